@@ -1,0 +1,51 @@
+"""Discrete bilevel optimisation through value networks. The names here are the public API."""
+
+import sys as _sys
+
+from .api import (
+    approximate_network,
+    bound,
+    check,
+    reduced_network,
+    smallest_budget,
+    state_network,
+    sweep,
+)
+from .describe import profile
+from .errors import InputError, SolverError, TooLargeError
+from .files import read, samples, write
+from .network import Network
+from .problem import Problem, Variable
+from .results import Bound, Solution, Sweep
+from .search.exact import solve
+from .study.generators import generate
+
+__all__ = [
+    "Bound",
+    "InputError",
+    "Network",
+    "Problem",
+    "Solution",
+    "SolverError",
+    "Sweep",
+    "TooLargeError",
+    "Variable",
+    "approximate_network",
+    "bound",
+    "check",
+    "generate",
+    "profile",
+    "read",
+    "reduced_network",
+    "samples",
+    "smallest_budget",
+    "solve",
+    "state_network",
+    "sweep",
+    "write",
+]
+
+if "IPython" in _sys.modules:
+    from .figures.notebook import register as _register
+
+    _register()

@@ -1,0 +1,119 @@
+"""The library's verbs. Each takes a `Problem` and returns something that prints well."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .arrays import as_number
+from .clock import Deadline
+from .errors import InputError
+from .form import form_of
+from .network import Network, exact_network, minimal_network
+from .network.merging import DEFAULT_RULE
+from .network.reduction import reduction
+from .problem import Problem
+from .results import Bound, Sweep
+from .search.bounds import ROUNDS, Bounder, Settings
+from .search.exact import solve
+from .search.verify import Verdict, verify
+
+DEFAULT_BUDGETS = (1, 2, 4, 8, 16, 32, 64)
+
+
+def _ignore(result: Any) -> None:
+    """The progress callback of a caller who gave none."""
+
+
+def state_network(problem: Problem, order: str = "natural") -> Network:
+    """One node for each state A x that the follower can answer."""
+    return exact_network(form_of(problem), order).network
+
+
+def reduced_network(problem: Problem, order: str = "natural") -> Network:
+    """The smallest exact network for this order of the variables."""
+    return minimal_network(form_of(problem), order)
+
+
+def approximate_network(
+    problem: Problem,
+    budget: int,
+    *,
+    merge: str = DEFAULT_RULE,
+    order: str | None = None,
+    strengthen: str = "none",
+    reduce: bool = True,
+) -> Network:
+    """At most `budget` nodes per layer. Without `reduce`, the merged boxes stay as built."""
+    bounder = Bounder(form_of(problem), Settings(merge, order, strengthen))
+    network = bounder.network(budget, Deadline())[0]
+    return reduction(network)[0] if reduce else network
+
+
+def bound(
+    problem: Problem,
+    method: str = "flow",
+    *,
+    budget: int | None = None,
+    merge: str = DEFAULT_RULE,
+    order: str | None = None,
+    strengthen: str = "none",
+    rounds: int = ROUNDS,
+    lp: bool = False,
+    solver: str = "highs",
+    time_limit: float | None = None,
+    progress: Callable[[Bound], None] = _ignore,
+) -> Bound:
+    """A proven bound by `hpr`, `indicator` or `flow`. Flow without a budget is exact."""
+    deadline, settings = (
+        Deadline(time_limit),
+        Settings(merge, order, strengthen, rounds, lp, solver),
+    )
+    return Bounder(form_of(problem), settings).bound(method, budget, deadline, progress)
+
+
+def sweep(
+    problem: Problem,
+    budgets: Iterable[int] = DEFAULT_BUDGETS,
+    *,
+    time_limit: float | None = None,
+    progress: Callable[[Sweep], None] = _ignore,
+    **settings: Any,
+) -> Sweep:
+    """The flow bound at each budget, within one time limit. `settings` are those of `bound`."""
+    deadline = Deadline(time_limit)
+    return Bounder(form_of(problem), Settings(**settings)).sweep(budgets, deadline, progress)
+
+
+def smallest_budget(
+    problem: Problem,
+    gap: float,
+    *,
+    objective: float | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[Sweep], None] = _ignore,
+    **settings: Any,
+) -> Sweep:
+    """Search for the smallest budget whose bound is within the relative `gap` of `objective`.
+
+    Without an `objective`, the best solution found in half of the time stands for it.
+    """
+    deadline = Deadline(time_limit)
+    bounder = Bounder(form_of(problem), Settings(**settings))
+    if objective is None:
+        solution = solve(problem, time_limit=deadline.left / 2)
+        if (objective := solution.objective) is None:
+            raise InputError(f"A gap needs a solution, and there is none ({solution.status}).")
+    return bounder.smallest_budget(gap, objective, deadline, progress)
+
+
+def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> Verdict:
+    """Whether (x, y) is bilevel feasible. A variable that is not named is 0."""
+    point = []
+    for player, variables, given in (("leader", problem.x, x), ("follower", problem.y, y)):
+        if unknown := set(given) - {v.name for v in variables}:
+            raise InputError(f"The solution names {min(unknown)}, which is no {player} variable.")
+        point += [as_number(given.get(v.name, 0), f"The value of {v.name}") for v in variables]
+    return verify(form_of(problem), np.array(point))

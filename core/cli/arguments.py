@@ -1,0 +1,109 @@
+"""The command line's grammar."""
+
+from __future__ import annotations
+
+import os
+from argparse import ArgumentParser
+from collections.abc import Callable
+from typing import Any
+
+from ..network.layers import ORDERS
+from ..network.merging import DEFAULT_RULE, RULES
+from ..search import bounds, strategies
+from ..search.strengthen import FORMS
+from ..solvers.python_mip import NAMES
+from ..study import generators, plan
+from . import commands
+
+
+def parser() -> ArgumentParser:
+    root = ArgumentParser(
+        prog="valuenet", description="Discrete bilevel optimisation through value networks."
+    )
+    group = root.add_subparsers(required=True, metavar="COMMAND")
+    group.add_parser("app", help="Start the app. Further flags go to Streamlit.")
+
+    def command(run: Callable[..., Any], *shared: Callable[[ArgumentParser], None]) -> Any:
+        sub = group.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
+        sub.set_defaults(run=run)
+        sub.add_argument("--json", action="store_true", help="print one JSON object")
+        for add in shared:
+            add(sub)
+        return sub.add_argument
+
+    command(commands.info, _file)
+
+    add = command(commands.network, _file, _network, _budget)
+    add("--kind", choices=("state", "reduced", "approximate"), help="default: by --budget")
+    add("-o", "--output", help="also draw it: a file ending in .html, .svg, .tex or .graphml")
+
+    add = command(commands.bound, _file, _network, _budget, _model)
+    add("--method", choices=bounds.METHODS, default="flow", help="default: flow")
+
+    add = command(commands.sweep, _file, _network, _model)
+    add("--budgets", default="1,2,4,8,16,32,64", help="default: %(default)s")
+    add("--gap", type=float, help="find the smallest budget within this gap, such as 0.05")
+    add("--objective", type=float, help="the known optimum for --gap; default: solve first")
+
+    add = command(commands.solve, _file, _time)
+    add("--method", choices=strategies.METHODS, default="auto", help="paper is DD+MaxMin+Sep")
+    add("--threads", type=int, choices=(1, 2), default=2, help="default: 2")
+    add("-o", "--output", help="write the solution here, as BOBILib JSON")
+
+    add = command(commands.check, _file)
+    add("solution", help="BOBILib JSON, the output of solve --json, or name and value per line")
+
+    add = command(commands.convert, _file)
+    add("output", help="ends in .json, .csv, .xlsx, .mps, .lp or .zip; .gz may follow")
+
+    add = command(commands.export, _file, _network, _budget)
+    add("output", help="ends in .mps or .lp")
+    add("--single-level", action="store_true", help="the flow model alone, with no AUX file")
+
+    add = command(commands.generate)
+    add("family", choices=generators.FAMILIES)
+    add("parameters", nargs="*", metavar="NAME=VALUE", help=_family_help())
+    add("--seed", type=int, default=0, help="default: 0")
+    add("-o", "--output", help="any format of convert; default: JSON on standard output")
+
+    add = command(commands.study)
+    add("instances", help=f"a folder, or a family: {', '.join(generators.FAMILIES)}")
+    add("grid", nargs="*", metavar="NAME=VALUES", help="for a family: m=1,10,20 seed=0..4")
+    add("-o", "--output", default="study.csv", help="results; an existing file is resumed")
+    add("--methods", default="hpr,dd,guided,solve", help=f"any of {','.join(plan.METHODS)}")
+    add("--budgets", default="16", help="default: 16")
+    add("--time-limit", type=float, default=60, metavar="S", help="for each run; default: 60")
+    add("--workers", type=int, default=os.cpu_count() or 1, help="default: one for each core")
+    add("--scheduler", metavar="ADDRESS", help="run on this trusted Dask cluster")
+    return root
+
+
+def _family_help() -> str:
+    return "; ".join(generators.recipe(f, generators.defaults(f)) for f in generators.FAMILIES)
+
+
+def _file(sub: ArgumentParser) -> None:
+    sub.add_argument("file", help="JSON, CSV, xlsx, MPS, LP, zip, or a sample's name")
+    sub.add_argument("--aux", help="the AUX file, if it is not beside the MPS or LP file")
+
+
+def _budget(sub: ArgumentParser) -> None:
+    sub.add_argument("--budget", type=int, metavar="N", help="nodes per layer; default: exact")
+
+
+def _time(sub: ArgumentParser) -> None:
+    sub.add_argument("--time-limit", type=float, metavar="S", help="seconds; default: none")
+
+
+def _network(sub: ArgumentParser) -> None:
+    rules = "; ".join(f"{name} {rule.summary}" for name, rule in RULES.items())
+    sub.add_argument("--merge", choices=RULES, default=DEFAULT_RULE, help=rules)
+    sub.add_argument("--order", choices=ORDERS, help="of the layers; default: the merge rule's")
+    sub.add_argument("--strengthen", choices=FORMS, default="none", help="terminals, by max-min")
+
+
+def _model(sub: ArgumentParser) -> None:
+    _time(sub)
+    sub.add_argument("--rounds", type=int, default=bounds.ROUNDS, help="of max-min, per terminal")
+    sub.add_argument("--lp", action="store_true", help="solve the LP relaxation")
+    sub.add_argument("--solver", choices=NAMES, default="highs", help="default: highs")

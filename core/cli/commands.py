@@ -1,0 +1,225 @@
+"""One function for each command. Each returns its JSON fields and its text for people."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from .. import api, describe, files, formats
+from ..clock import Deadline
+from ..errors import InputError, SolverError, choose
+from ..formats.json_format import to_dict, write_json
+from ..formats.mps_writer import Flat
+from ..formats.solutions import read_solution, write_solution
+from ..models.export import with_flow_rows
+from ..network import Network, check_budget
+from ..problem import Problem
+from ..results import Bound, Solution, Sweep, shown
+from ..study import generators
+from ..study.batch import run_study
+from ..study.plan import Plan, instance_files, parse_grid, parse_values
+from ..supervise import Call, supervise
+from ..workers import Worker
+
+Reply = tuple[dict[str, Any], str]
+
+
+def _problem(options: Namespace) -> Problem:
+    problem = files.read(options.file, options.aux)
+    for warning in describe.warnings(problem):
+        print(f"warning: {warning}", file=sys.stderr)
+    return problem
+
+
+def _owners(problem: Problem) -> str:
+    return "\n".join(f"{title}: {names}" for title, names in describe.ownership(problem).items())
+
+
+def _pick(options: Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names}
+
+
+def _supervised(function: Any, problem: Problem, options: Namespace, **more: Any) -> Any:
+    settings = _pick(options, "merge", "order", "strengthen", "rounds", "lp", "solver")
+    worker = Worker()
+    try:
+        return supervise(Call(function, (problem,), settings | more, options.time_limit), worker)
+    finally:
+        worker.kill()
+
+
+def _unanswered(method: str, options: Namespace, clock: Deadline, budget: int | None) -> Bound:
+    """For a run that was stopped before it had anything to report."""
+    late = options.time_limit is not None and clock.elapsed >= options.time_limit
+    status = "time_limit" if late else "interrupted"
+    return Bound(method, status, None, clock.elapsed, options.lp, budget)
+
+
+def _budgets(text: str) -> list[int]:
+    budgets: list[Any] = parse_values(text, "--budgets")
+    for budget in budgets:
+        check_budget(budget)
+    return budgets
+
+
+def info(options: Namespace) -> Reply:
+    """Show who owns which variables and rows, and a profile of A."""
+    problem = _problem(options)
+    profile = describe.profile(problem)
+    names = {"x": [v.name for v in problem.x], "y": [v.name for v in problem.y]}
+    names |= {"rows": list(problem.row_names), "leader_rows": list(problem.leader_row_names)}
+    fields = {"name": problem.name, **names, "profile": asdict(profile)}
+    return fields, "\n".join([problem.name, _owners(problem), profile.summary()])
+
+
+def _network(problem: Problem, options: Namespace, kind: str | None) -> Network:
+    kind = kind or ("reduced" if options.budget is None else "approximate")
+    if (kind == "approximate") != (options.budget is not None):
+        raise InputError("--kind approximate needs --budget N, and the exact kinds take none.")
+    if kind == "approximate":
+        settings = _pick(options, "budget", "merge", "order", "strengthen")
+        return api.approximate_network(problem, **settings)
+    build = api.state_network if kind == "state" else api.reduced_network
+    return build(problem, options.order or "natural")
+
+
+def network(options: Namespace) -> Reply:
+    """Build a value network, and report its widths and terminal values."""
+    built = _network(_problem(options), options, options.kind)
+    if options.output:
+        from ..figures.exports import EXPORTS
+
+        export = choose(EXPORTS, Path(options.output).suffix[1:].lower(), "ending")
+        files.write_bytes(options.output, export(built).encode())
+    keys = ("kind", "widths", "terminal_values", "exact", "leader_feasible_only")
+    fields = {key: getattr(built, key) for key in keys} | {
+        "layers": [s.label for s in built.layers]
+    }
+    values = [*map(shown, built.terminal_values[:60]), *["…"] * (built.widths[-1] > 60)]
+    lines = [repr(built)[1:-1], f"Widths: {' '.join(map(str, built.widths))}"]
+    lines.append(f"Terminal values: {' '.join(values)}")
+    lines += ["They hold for x within the leader's rows only."] * built.leader_feasible_only
+    return fields, "\n".join(lines)
+
+
+def bound(options: Namespace) -> Reply:
+    """Prove a bound on the optimum."""
+    problem, clock = _problem(options), Deadline()
+    result = _supervised(api.bound, problem, options, **_pick(options, "method", "budget"))
+    result = result or _unanswered(options.method, options, clock, options.budget)
+    return result.to_dict(), result.summary()
+
+
+def sweep(options: Namespace) -> Reply:
+    """Show what each budget buys, or find the smallest budget for a gap."""
+    problem, clock, budgets = _problem(options), Deadline(), _budgets(options.budgets)
+    if options.gap is None:
+        result = _supervised(api.sweep, problem, options, budgets=budgets)
+    else:
+        result = _supervised(
+            api.smallest_budget, problem, options, **_pick(options, "gap", "objective")
+        )
+    result = result or Sweep(problem, "", _unanswered("hpr", options, clock, None), ())
+    if options.gap is None:
+        rest = [_unanswered("flow", options, clock, b) for b in budgets[len(result.points) :]]
+        result = replace(result, points=(*result.points, *rest))
+        return result.to_dict(), result.summary()
+    found = result.smallest_budget
+    verdict = f"Smallest budget found within a gap of {options.gap:.2%}: {shown(found)}"
+    return result.to_dict() | {"smallest_budget": found}, f"{result.summary()}\n{verdict}"
+
+
+def solve(options: Namespace) -> Reply:
+    """Solve to proven optimality. Ctrl-C stops with the best solution and bound so far."""
+    clock = Deadline(options.time_limit)
+    problem = _problem(options)
+    printed: list[Any] = [0.0, None]
+
+    def progress(now: Solution) -> None:
+        if now.seconds > 0.5 and (now.seconds > printed[0] + 1 or now.objective != printed[1]):
+            printed[:] = now.seconds, now.objective
+            print(f"{now.seconds:7.1f} s  {now.progress()}", file=sys.stderr)
+
+    settings = _pick(options, "method", "threads")
+    result = api.solve(problem, time_limit=clock.left, progress=progress, **settings)
+    fields, text = result.to_dict(), result.summary()
+    if result.status == "infeasible":
+        fields["cause"] = describe.why_infeasible(problem, clock.part(most=30))
+        text += f"\n{fields['cause']}"
+    if options.output:
+        try:
+            files.write_bytes(options.output, write_solution(problem.name, fields))
+        except InputError:
+            print(text, file=sys.stderr)  # a long run's answer must not be lost with the file
+            raise
+    return fields, text
+
+
+def check(options: Namespace) -> Reply:
+    """Check anyone's solution: bounds, integrality, rows, and the follower solved again."""
+    problem, data = _problem(options), files.read_bytes(options.solution)
+    with formats.in_file(options.solution):
+        x, y, claim = read_solution(data, problem)
+    verdict = api.check(problem, x, y)
+    agrees = claim is None or abs(claim - verdict.objective) <= 1e-5 * max(1, abs(claim))
+    note = "" if agrees else f"\nThe file claims the objective {shown(claim)}, which is wrong."
+    fields = {"feasible": verdict.feasible, **asdict(verdict), "claimed_objective": claim}
+    return fields, verdict.summary() + note
+
+
+def _written(paths: list[Path], problem: Problem) -> Reply:
+    names = [str(path) for path in paths]
+    return {"files": names}, f"Wrote {' and '.join(names)}.\n{_owners(problem)}"
+
+
+def convert(options: Namespace) -> Reply:
+    """Write the problem in another format."""
+    problem = _problem(options)
+    return _written(files.write(problem, options.output), problem)
+
+
+def export(options: Namespace) -> Reply:
+    """Write the problem with the flow rows added, for MibS or any MILP solver."""
+    problem = with_flow_rows(_network(_problem(options), options, None))
+    if not options.single_level:
+        return _written(files.write(problem, options.output), problem)
+    ending = Path(options.output).suffix[1:].lower()
+    writer = choose({"mps": Flat.mps, "lp": Flat.lp}, ending, "ending")
+    files.write_bytes(options.output, writer(Flat(problem)))
+    return {"files": [options.output]}, f"Wrote {options.output}."
+
+
+def generate(options: Namespace) -> Reply:
+    """Make a seeded random problem."""
+    grid = parse_grid(options.parameters)
+    if many := [name for name, values in grid.items() if len(values) > 1]:
+        raise InputError(f"{many[0]} has several values. That is for `valuenet study`.")
+    parameters: dict[str, Any] = {name: values[0] for name, values in grid.items()}
+    problem = generators.generate(options.family, **{"seed": options.seed, **parameters})
+    if options.output:
+        return _written(files.write(problem, options.output), problem)
+    return to_dict(problem), write_json(problem).decode().rstrip()
+
+
+def study(options: Namespace) -> Reply:
+    """Run instances × methods × budgets into one CSV file. Run it again to resume."""
+    from tqdm import tqdm
+
+    output, name = Path(options.output), options.instances
+    instances: dict[str, Any] = {"family": name, "grid": parse_grid(options.grid)}
+    if not options.grid and (name not in generators.FAMILIES or Path(name).is_dir()):
+        instances = {"files": instance_files(Path(name), but=output)}
+    methods = options.methods.replace(",", " ").split()
+    plan = Plan(methods, _budgets(options.budgets), options.time_limit, **instances)
+    with tqdm(total=len(plan), unit="run", mininterval=0.5) as bar:
+
+        def progress(done: int, total: int) -> None:
+            bar.update(done - bar.n)
+
+        counts = run_study(plan, output, options.workers, options.scheduler, progress)
+        progress(len(plan), len(plan))
+    tally = ", ".join(f"{count} {status}" for status, count in counts.items() if count)
+    return {"file": str(output), "runs": len(plan), "counts": counts}, f"{output}: {tally}"

@@ -1,0 +1,119 @@
+"""A problem in words and figures, before anything is built: owners, warnings and a profile."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .clock import Deadline
+from .form import form_of
+from .network.network import classes, user_rows
+from .problem import Problem
+from .search.bounds import paper_budget
+from .solvers import optimise
+
+_WIDE_SPAN = 1e7
+_SAMPLES = 2_000
+
+
+def ownership(problem: Problem, most: int = 8) -> dict[str, str]:
+    """Who owns what, by name. A wrong AUX index shows here."""
+    groups = {
+        "Leader variables": [v.name for v in problem.x],
+        "Follower variables": [v.name for v in problem.y],
+        "Leader rows": list(problem.leader_row_names),
+        "Follower rows": list(problem.row_names),
+    }
+    return {
+        f"{title} ({len(names):,})": ", ".join(
+            names if len(names) <= most else [*names[: most - 2], "…", *names[-2:]]
+        )
+        or "none"
+        for title, names in groups.items()
+    }
+
+
+def warnings(problem: Problem) -> list[str]:
+    """Where coefficients are so far apart that a solver's tolerance can decide the answer."""
+    places = [("the leader's objective", np.append(problem.c, problem.p))]
+    places.append(("the follower's objective", problem.d))
+    for names, left, right in (
+        (problem.row_names, problem.A, problem.B),
+        (problem.leader_row_names, problem.Gx, problem.Gy),
+    ):
+        for i, name in enumerate(names):
+            parts = [m.data[m.indptr[i] : m.indptr[i + 1]] for m in (left, right)]
+            places.append((f"row {name}", np.concatenate(parts)))
+    found = []
+    for place, values in places:
+        sizes = np.abs(values[values != 0])
+        if len(sizes) and sizes.max() >= _WIDE_SPAN * sizes.min():
+            found.append(
+                f"In {place} the coefficients range from {sizes.min():g} to {sizes.max():g}. "
+                "A solver's tolerance may decide the answer; change the units if you can."
+            )
+    return found[:5]
+
+
+def why_infeasible(problem: Problem, deadline: Deadline) -> str:
+    """For a problem that is known to be infeasible."""
+    form = form_of(problem)
+    for leader_rows, cause in (
+        (False, "The follower's rows cannot be met, whatever the leader does."),
+        (True, "No x and y meet the leader's and the follower's rows together."),
+    ):
+        model = form.model(leader_rows)
+        model.cost[:] = 0
+        status = optimise(model, deadline).status
+        if status != "optimal":
+            return cause if status == "infeasible" else "There was no time left to find the cause."
+    names = np.unique(form.leader_rows.source[~form.uncoupled])[:10]
+    return (
+        "The rows can be met, but every best response of the follower breaks a leader row "
+        f"({', '.join(problem.leader_row_names[i] for i in names)})."
+    )
+
+
+@dataclass(frozen=True)
+class Profile:
+    linking: int
+    rows: int
+    density: float
+    distinct_values: int
+    states_log10: float
+    """An estimate of the number of distinct A x, feasible or not."""
+    suggested_budget: int
+
+    @property
+    def states(self) -> str:
+        if self.states_log10 < 6:
+            return f"{round(10**self.states_log10):,}"
+        return f"10^{round(self.states_log10)}"
+
+    def summary(self) -> str:
+        return (
+            f"{self.linking:,} linking variables meet {self.rows:,} rows. A is {self.density:.1%} "
+            f"dense, with {self.distinct_values:,} distinct values. States: about {self.states}. "
+            f"Suggested budget: {self.suggested_budget}."
+        )
+
+
+def profile(problem: Problem) -> Profile:
+    """States are counted in a sample of x and scaled up by how often they repeat (Chao's
+    estimator). If none repeats, the estimate is the lesser of two counting limits."""
+    form = form_of(problem)
+    steps, spans = form.steps[user_rows(form)], (form.most - form.least)[form.linking]
+    steps = steps[:, form.linking]
+    log10 = min(np.log10(1 + spans).sum(), np.log10(1 + abs(steps) @ spans).sum())
+    count = min(_SAMPLES, 1 + 2_000_000 // (1 + sum(steps.shape)))
+    x = np.random.default_rng(0).integers(0, spans.astype(np.int64) + 1, (count, len(spans)))
+    seen = np.bincount(classes((steps @ x.T).T)[0])
+    if seen.max() > 1:
+        once, twice = (seen == 1).sum(), (seen == 2).sum()
+        log10 = min(log10, math.log10(len(seen) + once * (once - 1) / (2 * twice + 2)))
+    budget = min(paper_budget(form.nx), math.ceil(10 ** min(log10, 6) - 1e-6))
+    density = problem.A.nnz / max(1, math.prod(problem.A.shape))
+    distinct = len(np.unique(problem.A.data))
+    return Profile(len(spans), steps.shape[0], density, distinct, float(log10), budget)

@@ -1,0 +1,25 @@
+"""The errors that reach users. Their text is a whole message: cause, place and, if known, cure."""
+
+from collections.abc import Mapping
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class InputError(ValueError):
+    """The problem, a file or an option cannot be used."""
+
+
+class TooLargeError(InputError):
+    """A stated limit would be passed."""
+
+
+class SolverError(RuntimeError):
+    """A solver failed, crashed or returned a point that does not satisfy its model."""
+
+
+def choose(table: Mapping[str, T], name: str, what: str) -> T:
+    """The entry of that name, or an error that lists the names."""
+    if name not in table:
+        raise InputError(f"The {what} {name!r} is not known. Use one of: {', '.join(table)}.")
+    return table[name]

@@ -1,0 +1,111 @@
+"""Bytes in, problem out, and back. `core.files` adds the disk."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+from ..errors import InputError
+from ..problem import Problem
+from . import archives, auxiliary, json_format, single_level, tables
+from .mps_writer import Flat
+from .text import decode
+
+_ENDINGS = {"json": "json", "csv": "csv", "tsv": "csv", "xlsx": "xlsx"}
+_ENDINGS |= {"mps": "mps", "lp": "lp", "aux": "aux"}
+_SIGNS = {
+    "json": r"\A\s*\{",
+    "csv": r'^\W*kind"? *[,;\t|]',
+    "mps": r"^ *ROWS\s*$",
+    "lp": r"^ *(min|max)(imi[sz]e)?\s(?s:.*)^ *end\s*$",
+}
+
+WRITERS: dict[str, Callable[[Problem], dict[str, bytes]]] = {
+    "json": lambda problem: {"json": json_format.write_json(problem)},
+    "csv": lambda problem: {"csv": tables.write_csv(problem)},
+    "xlsx": lambda problem: {"xlsx": tables.write_xlsx(problem)},
+    "mps": lambda problem: {"mps": (flat := Flat(problem)).mps(), "aux": flat.aux()},
+    "lp": lambda problem: {"lp": (flat := Flat(problem)).lp(), "aux": flat.aux()},
+    "zip": lambda problem: {"zip": _zipped(problem)},
+}
+"""For each ending, the files to write, by their endings."""
+
+
+def _zipped(problem: Problem) -> bytes:
+    files = WRITERS["mps"](problem).items()
+    return archives.pack({f"{file_stem(problem)}.{ending}": data for ending, data in files})
+
+
+def file_stem(problem: Problem) -> str:
+    """The problem's name made fit for a file name."""
+    return re.sub(r"[^\w.-]+", "-", problem.name).strip(".-")[:80] or "problem"
+
+
+def stem(name: str) -> str:
+    """A file's name without its folder and its format endings."""
+    base = re.split(r"[/\\]", name)[-1]
+    return re.sub(rf"(\.({'|'.join(_ENDINGS)}|txt|zip|gz))+$", "", base, flags=re.IGNORECASE)
+
+
+@contextmanager
+def in_file(name: str) -> Iterator[None]:
+    """Put the file's name before the message of any input error."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def kind_of(name: str, data: bytes) -> str | None:
+    """The format that the ending names or, failing that, that the content shows."""
+    if data.startswith(b"PK\x03\x04"):
+        return "xlsx" if b"xl/workbook.xml" in data else None
+    if kind := _ENDINGS.get(name.lower().rpartition(".")[2]):
+        return kind
+    try:
+        text = decode(data)
+    except InputError:
+        return None
+    flags = re.IGNORECASE | re.MULTILINE
+    shown = next((kind for kind, sign in _SIGNS.items() if re.search(sign, text, flags)), None)
+    return shown or ("aux" if auxiliary.looks_like_aux(text) else None)
+
+
+def load(uploads: Mapping[str, bytes]) -> Problem:
+    """Read one problem from its files, by name, in any order, packed or not."""
+    files: dict[str, bytes] = {}
+    for name, data in uploads.items():
+        with in_file(name):
+            files |= archives.unpack(name, data)
+    kinds = {name: kind_of(name, data) for name, data in files.items()}
+    models = [name for name, kind in kinds.items() if kind not in (None, "aux")]
+    helpers = [name for name, kind in kinds.items() if kind == "aux"]
+    given = ", ".join(uploads)
+    if len(helpers) > 1 or len(models) > 1:
+        found = ", ".join((models + helpers)[:6])
+        raise InputError(f"These files hold more than one problem: {found}. Give one at a time.")
+    if helpers and not any(kinds[name] in ("mps", "lp") for name in models):
+        raise InputError(f"{helpers[0]}: an AUX file needs its MPS or LP file with it.")
+    if not models:
+        raise InputError(f"{given}: not a JSON, CSV, xlsx, MPS or LP file, nor a zip of one.")
+    name, kind = models[0], kinds[models[0]]
+    with in_file(name):
+        if not files[name].strip():
+            raise InputError("the file is empty.")
+        if kind == "xlsx":
+            unpacked = archives.unpack(name, files[name])  # an xlsx inside a zip has a limit too
+            return tables.read_xlsx(unpacked.get(name, b""), stem(name))
+        text = decode(files[name])
+        if kind == "json":
+            return json_format.from_dict(json_format.parse_json(text), stem(name))
+        if kind == "csv":
+            return tables.read_csv(text, stem(name))
+        model = single_level.read_mps(text) if kind == "mps" else single_level.read_lp(text)
+        if not helpers:
+            raise InputError(
+                f"its AUX file is missing. Give {stem(name)}.aux with it: that file says "
+                "which variables and rows are the follower's."
+            )
+    with in_file(helpers[0]):
+        return auxiliary.split(model, auxiliary.parse_aux(decode(files[helpers[0]])), stem(name))

@@ -1,0 +1,225 @@
+"""Check an MPS file line by line and restate it plainly for HiGHS.
+
+HiGHS decides what the file means, but it reads "1,5" as 1, skips unknown names and reports no
+line numbers. So every field is checked here first, and HiGHS sees only free format, plain
+numbers and names of our own making.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from itertools import groupby
+
+from .. import limits
+from ..errors import InputError, TooLargeError
+from .text import SENSE_WORDS, parse_number, parse_word
+
+_ORDER = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
+_UNSUPPORTED = ("SOS", "SETS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "INDICATORS")
+_BOUND_SIDES = {"UP": "u", "UI": "u", "PL": "u", "LO": "l", "LI": "l", "MI": "l"}
+_BOUND_SIDES |= {"FX": "lu", "FR": "lu", "BV": "lu"}
+_MARKERS = ("INTORG", "INTEND")
+_WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
+_FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+_SIMPLE = re.compile(r"-?\d{1,15}\.?\d*", re.ASCII)
+
+
+class _LineError(InputError):
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__(f"line {line}: {message}")
+        self.line = line
+
+
+def _fixed_fields(line: str) -> list[str]:
+    gaps = line[:1] + line[3:4] + line[12:14] + line[22:24] + line[36:39] + line[47:49] + line[61:]
+    if gaps.strip():
+        return line.split()
+    return [field for start, end in _FIXED_FIELDS if (field := line[start:end].strip())]
+
+
+class CheckedMps:
+    """`rows` and `columns` map the file's names, in file order, to their stand-ins."""
+
+    def __init__(self, text: str) -> None:
+        lines = text.split("\n")
+        errors = []
+        for split in (str.split, _fixed_fields):  # names with spaces need the fixed columns
+            try:
+                self._read(lines, split)
+                return
+            except _LineError as error:
+                errors.append(error)
+        raise InputError(str(max(errors, key=lambda error: error.line)))
+
+    def text(self) -> str:
+        parts = ["NAME model", "OBJSENSE", " " + self._sense.upper(), "ROWS", " N cost"]
+        parts += self._lines["ROWS"]
+        parts.append("COLUMNS")
+        for column, lines in groupby(self._lines["COLUMNS"], lambda line: line.split()[0]):
+            marks = [f" mark 'MARKER' '{m}'" for m in _MARKERS if column in self._integers]
+            parts += [*marks[:1], *lines, *marks[1:]]
+        for section in ("RHS", "RANGES"):
+            parts += [section, *self._lines[section]]
+        parts.append("BOUNDS")
+        for column, sides in self._bounds.items():
+            if "l" not in sides and sides["u"].startswith("-"):
+                sides["l"] = "-1e30"  # the MPS rule for a negative upper bound alone
+            parts.append(f" LO set {column} {sides.get('l', 0)}")
+            parts.append(f" UP set {column} {sides.get('u', '1e30')}")
+        return "\n".join([*parts, "ENDATA", ""])
+
+    def _read(self, lines: list[str], split: Callable[[str], list[str]]) -> None:
+        self.rows: dict[str, str] = {}
+        self.columns: dict[str, str] = {}
+        self._free_rows: dict[str, str] = {}
+        self._objective: str | None = None
+        self._sense = "min"
+        self._lines: dict[str, list[str]] = {section: [] for section in _ORDER}
+        self._bounds: dict[str, dict[str, str]] = {}
+        self._integers: set[str] = set()
+        self._seen: set[str] = set()
+        self._set_name: str | None = None
+        self._marked = False
+        section = ""
+        for number, line in enumerate(lines, 1):
+            words = line.split()
+            if not words or words[0].startswith("*") and (line[0] == "*" or not self._known(words)):
+                continue
+            word = words[0].upper()
+            early = not self.rows and not self.columns
+            try:
+                if word == "ENDATA" and len(words) == 1:
+                    if not self.columns:
+                        raise InputError("the file ends without any columns.")
+                    return
+                if word in _UNSUPPORTED and (len(words) == 1 or not line[0].isspace()):
+                    raise InputError(f"the section {word} is not supported: rows must be linear.")
+                starts = len(words) == 1 or word[0] in "NO" and (early or word == "OBJSENSE")
+                if word in (*_ORDER, "OBJNAME") and starts and not self._known(words):
+                    section, words = word, words[1:]
+                    self._seen, self._set_name = set(), None
+                    if words and section != "NAME":
+                        self._entry(section, words)
+                elif section not in ("", "NAME"):
+                    self._entry(section, split(line))
+            except TooLargeError:
+                raise
+            except InputError as error:
+                raise _LineError(number, str(error)) from None
+        cause = "ENDATA is missing: the file is cut short." if section else "this is no MPS file."
+        raise _LineError(len(lines), cause)
+
+    def _known(self, words: list[str]) -> bool:
+        """Whether a line that looks like a comment or a heading is an entry of an odd name."""
+        return len(words) in (3, 5) and (words[1] in self.rows or words[1] in self._free_rows)
+
+    def _entry(self, section: str, fields: list[str]) -> None:
+        if section == "OBJSENSE":
+            self._sense = parse_word(" ".join(fields), SENSE_WORDS, "OBJSENSE")
+        elif section == "OBJNAME":
+            self._objective = " ".join(fields)
+        elif section == "ROWS":
+            self._row(fields)
+        elif section == "COLUMNS":
+            self._column(fields)
+        elif section == "BOUNDS":
+            self._bound(fields)
+        else:
+            if len(fields) % 2:
+                self._one_set(fields.pop(0), section)
+            self._pairs(section, "set", fields)
+
+    def _row(self, fields: list[str]) -> None:
+        if len(fields) != 2 or fields[0].upper() not in ("N", "L", "G", "E"):
+            raise InputError("a row is N, L, G or E and then its name.")
+        kind, name = fields[0].upper(), fields[1]
+        if name in self.rows or name in self._free_rows:
+            raise InputError(f"the row {name} stands twice.")
+        if kind == "N":
+            self._objective = self._objective or name
+            self._free_rows[name] = "cost" if name == self._objective else ""
+        else:
+            self.rows[name] = f"r{len(self.rows)}"
+            self._lines["ROWS"].append(f" {kind} {self.rows[name]}")
+            _within(len(self.rows), limits.MAX_ROWS, "rows")
+
+    def _column(self, fields: list[str]) -> None:
+        if len(fields) > 1 and fields[-2].strip("'\"").upper() == "MARKER":
+            marker = fields[-1].strip("'\"").upper()
+            if marker in _MARKERS:
+                self._marked = marker == "INTORG"
+                return
+        name = fields[0]
+        if name not in self.columns:
+            self.columns[name] = f"c{len(self.columns)}"
+            self._seen = set()
+            if self._marked:
+                self._integers.add(self.columns[name])
+            _within(len(self.columns), limits.MAX_VARIABLES, "variables")
+        elif self.columns[name] != f"c{len(self.columns) - 1}":
+            raise InputError(f"the entries of column {name} do not stand together.")
+        self._pairs("COLUMNS", self.columns[name], fields[1:])
+        _within(len(self._lines["COLUMNS"]), limits.MAX_NONZEROS, "non-zeros")
+
+    def _pairs(self, section: str, owner: str, fields: list[str]) -> None:
+        if len(fields) not in (2, 4):
+            raise InputError(f"a line of {section} holds a name, then one or two rows with values.")
+        for name, value in zip(fields[::2], fields[1::2], strict=True):
+            row = self.rows.get(name, self._free_rows.get(name))
+            if row is None:
+                raise InputError(f"the row {name} is not listed under ROWS.")
+            if name in self._seen:
+                raise InputError(f"a second value for the row {name}.")
+            self._seen.add(name)
+            number = _number(value, f"row {name}", infinite=section != "COLUMNS")
+            if row:
+                self._lines[section].append(f" {owner} {row} {number}")
+            elif section == "COLUMNS":
+                self._lines[section].append(f" {owner} cost 0")
+
+    def _bound(self, fields: list[str]) -> None:
+        kind, rest = fields[0].upper(), fields[1:]
+        if kind in ("SC", "SI"):
+            raise InputError("semi-continuous variables are not supported.")
+        if kind not in _BOUND_SIDES:
+            raise InputError(f"{fields[0][:40]!r} is no bound type ({', '.join(_BOUND_SIDES)}).")
+        if kind in _WITHOUT_VALUE and (
+            len(rest) == 1 or len(rest) == 2 and rest[1] in self.columns
+        ):
+            rest.append("0")
+        if len(rest) == 3:
+            self._one_set(rest.pop(0), "BOUNDS")
+        if len(rest) != 2:
+            raise InputError("a bound is a type, a set name, a column and a value.")
+        if rest[0] not in self.columns:
+            raise InputError(f"the column {rest[0]} is not listed under COLUMNS, or has no value.")
+        column, value = self.columns[rest[0]], _number(rest[1], f"column {rest[0]}", infinite=True)
+        values = {"l": value, "u": value}
+        if kind in _WITHOUT_VALUE:
+            values = {"l": "0", "u": "1"} if kind == "BV" else {"l": "-1e30", "u": "1e30"}
+        self._bounds.setdefault(column, {}).update({s: values[s] for s in _BOUND_SIDES[kind]})
+        if kind in ("BV", "LI", "UI"):
+            self._integers.add(column)
+
+    def _one_set(self, name: str, section: str) -> None:
+        if self._set_name not in (None, name):
+            raise InputError(f"{section} holds two sets, {self._set_name} and {name}; keep one.")
+        self._set_name = name
+
+
+def _number(text: str, where: str, infinite: bool) -> str:
+    if _SIMPLE.fullmatch(text) and float(text):
+        return text
+    value = parse_number(re.sub(r"(?<=[\d.])[dD](?=[-+\d])", "e", text), where, infinite=infinite)
+    if infinite and abs(value) >= 1e20:
+        return repr(math.copysign(1e30, value))
+    if abs(value) > limits.MAX_COEFFICIENT:
+        raise InputError(f"{where}: {text} is past the limit of ±{limits.MAX_COEFFICIENT:g}.")
+    return repr(value + 0.0)
+
+
+def _within(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise TooLargeError(f"more {what} than the limit of {limit:,}.")

@@ -1,0 +1,88 @@
+"""A matrix pasted from Excel, MATLAB, numpy or LaTeX."""
+
+from __future__ import annotations
+
+import re
+
+from .. import limits
+from ..errors import InputError, TooLargeError
+from .text import decimal_mark, parse_number, plain
+
+_ENVIRONMENT = re.compile(r"\\begin\{(\w+)\}(?:\{[lcr| ]*\})?(.*?)\\end\{\1\}", re.DOTALL)
+
+
+def parse_matrix(text: str) -> list[list[float]]:
+    if len(text) > limits.MAX_GRID_CELLS * 40:
+        raise TooLargeError("The pasted text is too long for the grids. Upload it as a file.")
+    text = plain(text).replace("\r\n", "\n").replace("\r", "\n")
+    usual: str | None = "."
+    if found := _ENVIRONMENT.search(text):
+        rows = _latex(found[2])
+    elif "&" in text or "\\\\" in text:
+        rows = _latex(text)
+    elif "[" in text:
+        rows = _bracketed(text)
+    else:
+        rows, usual = _delimited(text)
+    rows = [row for row in rows if any(cell.strip() for cell in row)]
+    if len(rows) > 1 and all(re.match(r"\s*([^\W\d]|$)", cell) for cell in rows[0]):
+        rows = rows[1:]  # a title, or a header of names
+    if not rows:
+        raise InputError("The pasted text holds no numbers.")
+    mark = decimal_mark((cell for row in rows for cell in row), usual)
+    for i, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            raise InputError(f"Row {i} has {len(row)} entries, but row 1 has {len(rows[0])}.")
+    return [
+        [parse_number(cell.strip() or "0", f"Row {i}, column {j}", mark) for j, cell in cells]
+        for i, cells in enumerate((enumerate(row, 1) for row in rows), 1)
+    ]
+
+
+def _latex(body: str) -> list[list[str]]:
+    body = re.sub(r"%.*|\\hline|\\phantom\{[^}]*\}|(?<!\\)\\[,;!:]|\\\[|\\\]|\$", "", body)
+    body = re.sub(r"(\d) *\\[dt]?frac", r"\1?", body)  # a mixed number is refused, not misread
+    body = re.sub(r"\\[dt]?frac *(?:\{([^{}]*)\}|(\d)) *(?:\{([^{}]*)\}|(\d))", r"\1\2/\3\4", body)
+    rows = re.split(r"\\\\(?:\[[^]]*\])?", body.replace("{,}", ","))
+    return [row.split("&") for row in rows]
+
+
+def _bracketed(text: str) -> list[list[str]]:
+    if text.count("[") != text.count("]"):
+        raise InputError("The brackets do not pair up: is the text cut short?")
+    text = re.sub(r"[%#].*", "", text)
+    before, after = text[: text.find("[")], text[text.rfind("]") + 1 :]
+    outside = before.rpartition("=")[2] + re.sub(r",\s*dtype\s*=\s*[\w.]+", "", after)
+    if extra := re.sub(r"(np\.|numpy\.)?(array|matrix|asarray)|[\s();]", "", outside):
+        raise InputError(f"{extra[:20]!r} stands outside the brackets. Paste the matrix alone.")
+    body = re.sub(r"\.\.\. *\n", " ", text[len(before) + 1 : text.rfind("]")])
+    if "[" not in body:
+        return [_cells(row) for row in re.split(r"[;\n]", body)]
+    inner = r"\[([^][]*)\]"
+    if re.sub(inner, "", body).strip(" ,;\n\t"):
+        raise InputError("Expected rows in brackets, as in [[1, 2], [3, 4]].")
+    return [_cells(row) for row in re.findall(inner, body)]
+
+
+def _cells(row: str) -> list[str]:
+    return re.sub(r" */ *", "/", row).replace(",", " ").split()
+
+
+def _delimited(text: str) -> tuple[list[list[str]], str | None]:
+    lines = [line for line in text.split("\n") if line.strip()]
+    if any("\t" in line for line in lines):
+        return [line.split("\t") for line in lines], "."
+    lines = [line.strip().rstrip(";") for line in lines]
+    if any(";" in line for line in lines):
+        if len(lines) > 1:
+            return [line.split(";") for line in lines], ","
+        if all(re.fullmatch(r"[^, ]+(,\d+)?", cell.strip()) for cell in lines[0].split(";")):
+            raise InputError(
+                "One line with semicolons can be a row or several rows. "
+                "Put it in brackets, as in [1 2; 3 4], or separate a row's entries by spaces."
+            )
+        lines = lines[0].split(";")
+    spaced = any(re.search(r"\d +[-+\d]", line) for line in lines)
+    if spaced and not any(", " in line for line in lines):
+        return [re.sub(r" */ *", "/", line).split() for line in lines], "."
+    return [line.split(",") if "," in line else _cells(line) for line in lines], "."

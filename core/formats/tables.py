@@ -1,0 +1,259 @@
+"""The one table layout of CSV and xlsx files: a column per variable, a row per fact."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, hstack, vstack
+
+from .. import limits
+from ..errors import InputError, TooLargeError
+from ..problem import Problem, Variable
+from . import text as words
+
+_ONCE = ("title", "description", "owner", "type", "lower", "upper")
+_OBJECTIVES = ("leader objective", "follower objective")
+_KINDS = {kind: kind for kind in (*_ONCE, *_OBJECTIVES, "leader row", "follower row")}
+_OWNERS = {"leader": "leader", "x": "leader", "follower": "follower", "y": "follower"}
+_XLSX_COLUMNS = 16_384
+_XLSX_CELL = 32_767
+
+Cell = str | int | float
+
+
+def read_csv(text: str, name: str) -> Problem:
+    header = re.search(r'^[ ,;\t|]*?"?kind"? *([,;\t|])', text, re.IGNORECASE | re.MULTILINE)
+    delimiter = header[1] if header else ","
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        return _Table(reader, "," if delimiter == ";" else ".").problem(name)
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: {error}.") from None
+
+
+def read_xlsx(data: bytes, name: str) -> Problem:
+    return _Table(_sheet_rows(data), ".").problem(name)
+
+
+def _sheet_rows(data: bytes) -> Iterator[list[Cell]]:
+    """The rows of the first sheet that has the header."""
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
+                for computed in (True, False)
+            )
+        for sheet in values.worksheets:
+            pair = (sheet, formulas[sheet.title])
+            for each in pair:
+                each.reset_dimensions()
+            if any(_is_header(row) for row in sheet.iter_rows(max_row=200, values_only=True)):
+                for row, typed in zip(*(each.values for each in pair), strict=True):
+                    # A formula that was never calculated must not pass for an empty cell.
+                    cells = (f if v is None else v for v, f in zip(row, typed, strict=True))
+                    yield [v if type(v) in (int, float) else str(v or "") for v in cells]
+                return
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        raise InputError(f"not a readable xlsx file ({str(error)[:80]}).") from None
+
+
+def _is_header(row: Sequence[Any]) -> bool:
+    return [str(cell).strip().lower() for cell in row if cell][:2] == ["kind", "name"]
+
+
+class _Table:
+    """The cells below the header, by row number and column."""
+
+    def __init__(self, rows: Iterable[Sequence[Cell]], usual_mark: str) -> None:
+        self.rows: dict[int, list[Cell]] = {}
+        self.header: list[str] = []
+        self.indent = cells = 0
+        for number, row in enumerate(rows, 1):
+            cells += len(row) + 1
+            if cells > limits.MAX_TABLE_CELLS:
+                raise TooLargeError(f"more cells than the limit of {limits.MAX_TABLE_CELLS:,}.")
+            filled = [j for j, cell in enumerate(row) if str(cell).strip()]
+            if not self.header and _is_header(row):
+                self.indent = filled[0]
+                self.header = [str(cell) for cell in row[self.indent : filled[-1] + 1]]
+            elif self.header and filled and not _is_header(row):
+                if filled[0] < self.indent or filled[-1] >= self.indent + len(self.header):
+                    raise InputError(f"row {number} has a cell outside the header's columns.")
+                padding = [""] * (self.indent + len(self.header) - len(row))
+                self.rows[number] = [*row[self.indent :], *padding]
+        if [cell.strip().lower() for cell in self.header[-2:]] != ["relation", "rhs"]:
+            raise InputError(
+                "no header row of the form: kind, name, one column per variable, relation, rhs. "
+                "Start from the template."
+            )
+        self.variables = range(2, len(self.header) - 2)
+        texts = {cell for row in self.rows.values() for cell in row[2:] if isinstance(cell, str)}
+        self.mark = words.decimal_mark(texts, usual_mark)
+        self.kinds: dict[str, list[int]] = {kind: [] for kind in _KINDS}
+        for number in self.rows:
+            kind = self.word(number, 0, _KINDS)
+            self.kinds[kind].append(number)
+            if len(self.kinds[kind]) > 1 and kind in _ONCE + _OBJECTIVES:
+                raise InputError(f"{self.place(number, 0)}: a second {kind!r} row.")
+        for kind in ("owner", *_OBJECTIVES):
+            if not self.kinds[kind]:
+                raise InputError(f"no row of the kind {kind!r}.")
+
+    def place(self, row: int, column: int) -> str:
+        letters, rest = "", self.indent + column + 1
+        while rest:
+            rest, letter = divmod(rest - 1, 26)
+            letters = chr(65 + letter) + letters
+        return f"cell {letters}{row} (line {row}, column {self.header[column].strip()})"
+
+    def empty(self, row: int | None, column: int) -> bool:
+        return row is None or not str(self.rows[row][column]).strip()
+
+    def word(self, row: int, column: int, known: dict[str, str]) -> str:
+        return words.parse_word(self.rows[row][column], known, self.place(row, column))
+
+    def number(self, row: int | None, column: int, empty: float | None = 0.0) -> float:
+        if row is None or empty is not None and self.empty(row, column):
+            return empty or 0.0
+        cell = self.rows[row][column]
+        if not isinstance(cell, str):
+            return cell
+        bound = row in self.kinds["lower"] + self.kinds["upper"]
+        text = words.from_cell(cell)
+        return words.parse_number(text, self.place(row, column), self.mark, infinite=bound)
+
+    def text(self, row: int | None, default: str) -> str:
+        if row is None or self.empty(row, 1):
+            return default
+        return words.from_cell(str(self.rows[row][1]))
+
+    def first(self, kind: str) -> int | None:
+        return next(iter(self.kinds[kind]), None)
+
+    def variable(self, column: int) -> Variable:
+        types = self.first("type")
+        kind = "binary"
+        if types is not None and not self.empty(types, column):
+            kind = self.word(types, column, words.TYPE_WORDS)
+        lower = self.number(self.first("lower"), column)
+        upper = self.number(self.first("upper"), column, math.inf)
+        return Variable(words.from_cell(self.header[column]), kind, lower, upper)
+
+    def matrix(self, rows: list[int], columns: list[int]) -> csr_array:
+        parts = [
+            csr_array([[self.number(i, j) if self.rows[i][j] else 0.0 for j in columns]])
+            for i in rows
+        ]
+        return vstack(parts, format="csr") if parts else csr_array((0, len(columns)))
+
+    def problem(self, name: str) -> Problem:
+        owners = {j: self.word(self.kinds["owner"][0], j, _OWNERS) for j in self.variables}
+        x, y = ([j for j in owners if owners[j] == owner] for owner in ("leader", "follower"))
+        relation, rhs = self.variables.stop, self.variables.stop + 1
+        leader, follower = (self.kinds[kind][0] for kind in _OBJECTIVES)
+        for j in (*x, rhs):
+            if self.number(follower, j):
+                raise InputError(
+                    f"{self.place(follower, j)}: the follower's objective holds "
+                    "follower variables only. Leave this cell empty."
+                )
+        fields: dict[str, Any] = {}
+        for kind, prefix, letter, keys in (
+            ("follower row", "", "f", ("A", "B", "b")),
+            ("leader row", "leader_", "g", ("Gx", "Gy", "h")),
+        ):
+            rows = self.kinds[kind]
+            sides = [self.number(i, rhs, None) for i in rows]
+            fields |= zip(keys, (self.matrix(rows, x), self.matrix(rows, y), sides), strict=True)
+            relations = [self.word(i, relation, words.RELATION_WORDS) for i in rows]
+            names = [self.text(i, f"{letter}{k}") for k, i in enumerate(rows, 1)]
+            fields |= {f"{prefix}relations": relations, f"{prefix}row_names": names}
+        return Problem(
+            c=[self.number(leader, j) for j in x],
+            p=[self.number(leader, j) for j in y],
+            d=[self.number(follower, j) for j in y],
+            constant=self.number(leader, rhs),
+            leader_sense=self.word(leader, relation, words.SENSE_WORDS),
+            follower_sense=self.word(follower, relation, words.SENSE_WORDS),
+            x=[self.variable(j) for j in x],
+            y=[self.variable(j) for j in y],
+            name=self.text(self.first("title"), name),
+            description=self.text(self.first("description"), ""),
+            **fields,
+        )
+
+
+def _rows(problem: Problem) -> Iterator[list[Cell]]:
+    variables = problem.x + problem.y
+    if (len(variables) + 5) * (len(problem.b) + len(problem.h) + 9) > limits.MAX_TABLE_CELLS:
+        raise TooLargeError(
+            f"As a table this problem has more than {limits.MAX_TABLE_CELLS:,} cells. "
+            "Write JSON or MPS, which stay sparse."
+        )
+
+    def row(kind: str, cells: Iterable[Cell], name: str = "", *end: Cell) -> list[Cell]:
+        return [kind, words.as_cell(name), *cells, *(end or ("", ""))]
+
+    def numbers(values: Iterable[float], blank: float = 0.0) -> list[Cell]:
+        return ["" if v == blank else words.exact(v) if v > -math.inf else "-inf" for v in values]
+
+    yield row("kind", (words.as_cell(v.name) for v in variables), "name", "relation", "rhs")
+    yield row("title", [""] * len(variables), problem.name)
+    yield row("description", [""] * len(variables), problem.description)
+    yield row("owner", ["leader"] * len(problem.x) + ["follower"] * len(problem.y))
+    yield row("type", (v.type for v in variables))
+    yield row("lower", numbers((v.lower for v in variables), math.inf))
+    yield row("upper", numbers((v.upper for v in variables), math.inf))
+    costs, constant = numbers([*problem.c, *problem.p]), words.exact(problem.constant)
+    yield row("leader objective", costs, "", problem.leader_sense, constant)
+    costs = numbers([*np.zeros(len(problem.x)), *problem.d])
+    yield row("follower objective", costs, "", problem.follower_sense, "")
+    for kind, prefix, blocks, sides in (
+        ("leader row", "leader_", [problem.Gx, problem.Gy], problem.h),
+        ("follower row", "", [problem.A, problem.B], problem.b),
+    ):
+        matrix = hstack(blocks, format="csr")
+        names, relations = (getattr(problem, prefix + key) for key in ("row_names", "relations"))
+        for i, side in enumerate(sides):
+            cells = numbers(matrix[[i]].toarray()[0].tolist())
+            yield row(kind, cells, names[i], relations[i], words.exact(side))
+
+
+def write_csv(problem: Problem) -> bytes:
+    output = io.StringIO()
+    csv.writer(output).writerows(_rows(problem))
+    return output.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def write_xlsx(problem: Problem) -> bytes:
+    import openpyxl
+    from openpyxl.utils.exceptions import IllegalCharacterError
+
+    if len(problem.x + problem.y) + 4 > _XLSX_COLUMNS or len(problem.description) > _XLSX_CELL:
+        raise TooLargeError("This problem is larger than an xlsx sheet. Write JSON or MPS.")
+    book = openpyxl.Workbook()
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = "problem", "C2"
+    sheet.column_dimensions["A"].width = 20
+    try:
+        for row in _rows(problem):
+            sheet.append({j: _xlsx_value(v) for j, v in enumerate(row, 1) if v != ""})
+    except IllegalCharacterError:
+        raise InputError("A name holds a control character, which xlsx cannot store.") from None
+    output = io.BytesIO()
+    book.save(output)
+    return output.getvalue()
+
+
+def _xlsx_value(cell: Cell) -> Cell:
+    """xlsx numbers keep 16 digits, so a longer one is stored as text."""
+    return repr(cell) if isinstance(cell, float) and float(f"{cell:.16g}") != cell else cell

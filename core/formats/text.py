@@ -1,0 +1,131 @@
+"""Text as people type and save it: encodings, numbers and keywords. All readers come here."""
+
+from __future__ import annotations
+
+import codecs
+import difflib
+import math
+import re
+from collections.abc import Iterable, Mapping
+
+from ..errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("−–‐‑﹣－", "-")
+    | dict.fromkeys("\u00a0\u2009\u202f", " ")
+    | dict.fromkeys("\u200b\ufeff", "")
+    | dict.fromkeys("≤⩽≦", "<=")
+    | dict.fromkeys("≥⩾≧", ">=")
+    | {"⁄": "/", "∞": "inf"}
+)
+_DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})*(?P<rest>(?!\1)[.,]\d+)?")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_INFINITE = re.compile(r"[+-]?inf(inity)?")
+
+RELATION_WORDS = {
+    **dict.fromkeys((">=", "=>", "ge"), ">="),
+    **dict.fromkeys(("<=", "=<", "le"), "<="),
+    **dict.fromkeys(("=", "==", "eq"), "="),
+}
+SENSE_WORDS = {s + end: s for s in ("min", "max") for end in ("", "imize", "imise", "imum")}
+TYPE_WORDS = {
+    **dict.fromkeys(("binary", "bin"), "binary"),
+    **dict.fromkeys(("integer", "int"), "integer"),
+    **dict.fromkeys(("continuous", "cont", "real"), "continuous"),
+}
+
+
+def decode(data: bytes) -> str:
+    """Text with LF line ends. What is neither marked nor UTF-8 is taken as Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"byte {error.start} is not valid {encoding} text.") from None
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError("this is not a text file.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").lstrip("\ufeff")
+
+
+def plain(text: str) -> str:
+    """Typographic signs and spaces replaced by their ASCII forms."""
+    return text if text.isascii() else text.translate(_LOOKALIKES)
+
+
+def decimal_mark(cells: Iterable[str], usual: str | None) -> str | None:
+    """The decimal mark that these cells prove, else `usual`; `None` if they use both."""
+    seen = set()
+    for cell in cells:
+        cell = plain(cell).strip()
+        found = re.fullmatch(r"[+-]?\d*([.,])\d+([eE][+-]?\d+)?", cell)
+        if found and not _EITHER_WAY.fullmatch(cell):
+            seen.add(found[1])
+    if len(seen) == 2:
+        return None
+    return seen.pop() if seen else usual
+
+
+def parse_number(text: str, where: str, mark: str | None = ".", infinite: bool = False) -> float:
+    """Read 2.5, 2,5, 3/4 or 1 200. The likes of 1,200 need their sign to be the decimal `mark`."""
+    word = re.sub(r"^([+-]) +", r"\1", plain(text).strip().lower())
+    if infinite and _INFINITE.fullmatch(word):
+        return float(word)
+    parts = [_decimal(part.strip(), where, mark) for part in word.split("/", 1)]
+    value = parts[0] if len(parts) == 1 else parts[0] / (parts[1] or math.nan)
+    if not math.isfinite(value):
+        raise InputError(f"{where}: {text.strip()[:40]!r} is no number.")
+    return value
+
+
+def _decimal(word: str, where: str, mark: str | None) -> float:
+    if either := _EITHER_WAY.fullmatch(word):
+        if either[1] != mark:
+            whole, decimal = word.replace(either[1], ""), word + "0"
+            raise InputError(f"{where}: {word!r} is ambiguous. Write {whole} or {decimal}.")
+    elif grouped := _GROUPED.fullmatch(word):
+        word = word.replace(grouped[1], "")
+    word = word.replace(",", ".")
+    return float(word) if _DECIMAL.fullmatch(word) else math.nan
+
+
+def parse_word(text: object, words: Mapping[str, str], where: str) -> str:
+    """Look a keyword up, whatever its case and spacing."""
+    word = " ".join(plain(str(text)).lower().replace("_", " ").split())
+    if word not in words:
+        hint = suggest(word, dict.fromkeys(words.values()))
+        raise InputError(f"{where}: {str(text)[:40]!r} is not known. {hint}")
+    return words[word]
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    known = list(choices)
+    close = difflib.get_close_matches(word[:40].lower(), [k.lower() for k in known], n=1)
+    if close:
+        return f"Did you mean {next(k for k in known if k.lower() == close[0])!r}?"
+    return f"Use one of: {', '.join(known)}."
+
+
+def exact(value: float) -> int | float:
+    """The shortest form that reads back as the same number."""
+    return int(value) if float(value).is_integer() else float(value)
+
+
+def as_cell(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula, and that `from_cell` gives back."""
+    return "'" + text if text[:1] in set("=+-@'") or text != text.strip() else text
+
+
+def from_cell(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") else cell.strip()

@@ -1,0 +1,26 @@
+"""Every stated limit. docs/limits.md is the users' table of the same numbers."""
+
+MAX_FILE_BYTES = 200 * 2**20
+MAX_VARIABLES = 200_000
+MAX_ROWS = 200_000
+MAX_NONZEROS = 5_000_000
+MAX_COEFFICIENT = 1e15
+
+MAX_BUDGET = 100_000
+MAX_NODES = 5_000_000
+MAX_LAYER_ENTRIES = 40_000_000
+"""Nodes of one layer times interaction rows."""
+MAX_FOLLOWER_SOLVES = 50_000
+"""Terminals of an exact network whose follower needs a solver call each."""
+MAX_LINKING_RANGE = 2**30
+
+MAX_ZIP_MEMBERS = 1_000
+MAX_NESTING = 20
+MAX_TABLE_CELLS = 10_000_000
+MAX_GRID_CELLS = 2_500
+MAX_LINK_CHARACTERS = 8_000
+MAX_JOBS = 4
+"""Solver processes that one app server runs at once."""
+MAX_WAITING_JOBS = 100
+MAX_JOB_BYTES = 4 * 2**30
+MAX_STUDY_RUNS = 1_000_000

@@ -1,0 +1,1 @@
+"""Single-level models over a network, and the bounds that they give."""

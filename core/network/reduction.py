@@ -1,0 +1,33 @@
+"""Algorithm 1: merge symmetric nodes, from the terminals up."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Ints
+from .network import Network, classes, fold
+
+
+def reduction(network: Network) -> tuple[Network, list[Ints]]:
+    """The minimal network, and for each layer the symmetry class of each original node."""
+    distinct, rank = np.unique(network.values, return_inverse=True)
+    if not network.form.value_whole:  # values that differ by rounding alone are one value
+        apart = np.diff(distinct) > 1e-11 * np.maximum(1, np.abs(distinct[1:]))
+        rank = np.cumsum(np.append(0, apart))[rank]
+    member, count = classes(rank[:, None])
+    values = fold(np.maximum, network.values, member, count)
+    members, layers = [member], []
+    for children in reversed(network.children):
+        arcs = np.append(member, -1)[children]
+        member, count = classes(arcs)
+        merged = np.empty((count, 2), np.int64)
+        merged[member] = arcs
+        members.append(member)
+        layers.append(merged)
+    kind = "reduced" if network.kind == "state" else network.kind
+    reduced = replace(
+        network, children=tuple(layers[::-1]), values=values, kind=kind, unstrengthened=None
+    )
+    return reduced, members[::-1]

@@ -1,0 +1,241 @@
+"""The immutable bilevel problem, in the user's own senses, names and units."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from . import limits
+from .arrays import Floats, Ints, as_matrix, as_number, as_vector
+from .errors import InputError, TooLargeError
+
+RELATIONS = (">=", "<=", "=")
+SENSES = ("min", "max")
+TYPES = ("binary", "integer", "continuous")
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A decision variable. A bound of `None` or infinity is no bound; binaries stay in [0, 1]."""
+
+    name: str
+    type: str = "binary"
+    lower: float = 0.0
+    upper: float = math.inf
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip():
+            raise InputError(f"A variable's name must be text and not empty, not {self.name!r}.")
+        where = f"Variable {self.name}"
+        _choose(self.type, TYPES, f"{where}: the type")
+        lower = _limit(self.lower, -math.inf, f"{where}: the lower bound")
+        upper = _limit(self.upper, math.inf, f"{where}: the upper bound")
+        if self.type == "binary":
+            if math.isfinite(upper) and upper > 1 or math.isfinite(lower) and lower < 0:
+                raise InputError(
+                    f"{where} is binary but has the bounds {lower:g} and {upper:g}. "
+                    "Make its type integer, or keep its bounds within 0 and 1."
+                )
+            lower, upper = max(lower, 0.0), min(upper, 1.0)
+        whole = self.type == "continuous" or np.ceil(lower - 1e-9) <= upper + 1e-9
+        if lower > upper or lower == math.inf or upper == -math.inf or not whole:
+            raise InputError(f"{where}: no value lies between its bounds {lower:g} and {upper:g}.")
+        object.__setattr__(self, "lower", lower)
+        object.__setattr__(self, "upper", upper)
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Problem:
+    """The leader optimises c·x + p·y + constant subject to Gx x + Gy y (≥ ≤ =) h, where y is
+    the follower's answer: it optimises d·y subject to A x + B y (≥ ≤ =) b.
+
+    The arguments are the keys of the JSON format. Matrices may be nested lists, numpy arrays or
+    scipy sparse arrays, and are kept sparse. `dataclasses.replace` makes a changed copy.
+    """
+
+    A: csr_array
+    B: csr_array
+    b: Floats
+    d: Floats
+    c: Floats
+    p: Floats
+    Gx: csr_array
+    Gy: csr_array
+    h: Floats
+    relations: tuple[str, ...]
+    leader_relations: tuple[str, ...]
+    leader_sense: str
+    follower_sense: str
+    x: tuple[Variable, ...]
+    y: tuple[Variable, ...]
+    constant: float
+    row_names: tuple[str, ...]
+    leader_row_names: tuple[str, ...]
+    name: str
+    description: str
+
+    def __init__(
+        self,
+        *,
+        A: Any,
+        B: Any,
+        b: Any,
+        d: Any,
+        c: Any,
+        p: Any,
+        Gx: Any = None,
+        Gy: Any = None,
+        h: Any = None,
+        relations: Sequence[str] | None = None,
+        leader_relations: Sequence[str] | None = None,
+        leader_sense: str = "min",
+        follower_sense: str = "min",
+        x: Sequence[Variable | Mapping[str, Any]] | None = None,
+        y: Sequence[Variable | Mapping[str, Any]] | None = None,
+        constant: float = 0.0,
+        row_names: Sequence[str] | None = None,
+        leader_row_names: Sequence[str] | None = None,
+        name: str = "problem",
+        description: str = "",
+    ) -> None:
+        c, d, p, b = as_vector(c, "c"), as_vector(d, "d"), as_vector(p, "p"), as_vector(b, "b")
+        h = as_vector([] if h is None else h, "h")
+        _check_size(len(c) + len(d), limits.MAX_VARIABLES, "variables")
+        _check_size(len(b) + len(h), limits.MAX_ROWS, "rows")
+        if not len(d):
+            raise InputError("d is empty: the follower needs at least one variable.")
+        _check_length(p, "p", len(d), "d")
+        fields: dict[str, Any] = {
+            "A": as_matrix(A, "A", ("b", len(b)), ("c", len(c))),
+            "B": as_matrix(B, "B", ("b", len(b)), ("d", len(d))),
+            "Gx": as_matrix(Gx, "Gx", ("h", len(h)), ("c", len(c)), optional=True),
+            "Gy": as_matrix(Gy, "Gy", ("h", len(h)), ("d", len(d)), optional=True),
+        }
+        _check_size(sum(m.nnz for m in fields.values()), limits.MAX_NONZEROS, "non-zeros")
+        if len(h) and Gx is None and Gy is None:
+            raise InputError("h is given without Gx or Gy: the leader rows have no left side.")
+        fields |= {
+            "b": b,
+            "d": d,
+            "c": c,
+            "p": p,
+            "h": h,
+            "relations": _relations(relations, "relations", len(b), "b"),
+            "leader_relations": _relations(leader_relations, "leader_relations", len(h), "h"),
+            "leader_sense": _choose(leader_sense, SENSES, "leader_sense"),
+            "follower_sense": _choose(follower_sense, SENSES, "follower_sense"),
+            "x": _variables(x, "x", len(c), "c"),
+            "y": _variables(y, "y", len(d), "d"),
+            "constant": as_number(constant, "constant"),
+            "row_names": _row_names(row_names, "row_names", "f", len(b), "b"),
+            "leader_row_names": _row_names(leader_row_names, "leader_row_names", "g", len(h), "h"),
+            "name": _text(name, "name"),
+            "description": _text(description, "description"),
+        }
+        self.__dict__.update(fields)
+        _check_distinct([v.name for v in self.x + self.y], "variables")
+        _check_distinct(self.row_names + self.leader_row_names, "rows")
+
+    @cached_property
+    def linking(self) -> Ints:
+        """Indices of the leader variables that the follower feels: the non-zero columns of A."""
+        return np.unique(self.A.indices).astype(np.int64)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the whole content, for use as a cache key."""
+        digest = hashlib.sha256()
+        for field in self.__dataclass_fields__:
+            value = getattr(self, field)
+            if isinstance(value, csr_array):
+                digest.update(np.concatenate([value.indptr, value.indices, value.data]).tobytes())
+            else:
+                text = value.tolist() if isinstance(value, np.ndarray) else value
+                digest.update(ascii(text).encode())
+        return digest.hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem {self.name!r}: {len(self.x)} leader and {len(self.y)} follower variables, "
+            f"{len(self.h)} leader and {len(self.b)} follower rows>"
+        )
+
+
+def _limit(value: Any, absent: float, where: str) -> float:
+    if value is None:
+        return absent
+    return value if isinstance(value, float) and math.isinf(value) else as_number(value, where)
+
+
+def _choose(value: Any, choices: tuple[str, ...], where: str) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{where} is {value!r}; it must be one of {', '.join(choices)}.")
+    return str(value)
+
+
+def _text(value: Any, where: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{where} must be text, not {value!r}.")
+    return str(value)
+
+
+def _check_size(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise TooLargeError(f"The problem has {count:,} {what}; the limit is {limit:,}.")
+
+
+def _check_length(items: Any, key: str, count: int, source: str) -> None:
+    if not isinstance(items, (list, tuple, np.ndarray)):
+        raise InputError(f"{key} must be a list with one entry for each entry of {source}.")
+    if len(items) != count:
+        raise InputError(f"{key} has length {len(items)}, but {source} has length {count}.")
+
+
+def _check_distinct(names: Sequence[str], what: str) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{count} {what} are named {name}; names must differ.")
+
+
+def _relations(given: Any, key: str, count: int, source: str) -> tuple[str, ...]:
+    if given is None:
+        return (">=",) * count
+    _check_length(given, key, count, source)
+    return tuple(_choose(r, RELATIONS, f"{key}, entry {i}") for i, r in enumerate(given, 1))
+
+
+def _row_names(given: Any, key: str, prefix: str, count: int, source: str) -> tuple[str, ...]:
+    if given is None:
+        return tuple(f"{prefix}{i}" for i in range(1, count + 1))
+    _check_length(given, key, count, source)
+    return tuple(_text(name, f"{key}, entry {i}") for i, name in enumerate(given, 1))
+
+
+def _variables(given: Any, key: str, count: int, source: str) -> tuple[Variable, ...]:
+    if given is None:
+        given = [{}] * count
+    _check_length(given, key, count, source)
+    return tuple(_variable(item, key, i) for i, item in enumerate(given, 1))
+
+
+def _variable(item: Any, key: str, position: int) -> Variable:
+    if isinstance(item, Variable):
+        return item
+    keys = Variable.__dataclass_fields__
+    if not isinstance(item, Mapping) or not set(item) <= set(keys):
+        raise InputError(f"{key}, entry {position} must have only the keys {', '.join(keys)}.")
+    return Variable(**{"name": f"{key}{position}", **item})

@@ -1,0 +1,157 @@
+"""What the library returns. Values are in the user's own sense, names and units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from .arrays import Floats
+from .form import Form, tidy
+from .network import Network
+from .problem import Problem
+
+
+def relative_gap(bound: float | None, objective: float | None) -> float | None:
+    """|objective − bound| / |objective|; `None` if either is missing or the ratio is infinite."""
+    if bound is None or objective is None or objective == 0 != bound:
+        return None
+    return 0.0 if bound == objective else abs(objective - bound) / abs(objective)
+
+
+def shown(value: float | None) -> str:
+    return "none" if value is None else f"{value:.10g}"
+
+
+def by_name(form: Form, point: Floats | None, relaxed: bool = False) -> tuple[Any, Any]:
+    """A point's x and y as dictionaries, or two `None`s."""
+    if point is None:
+        return None, None
+    values = [
+        (v.name, tidy(value) if relaxed or v.type == "continuous" else round(value))
+        for v, value in zip(form.variables, point.tolist(), strict=False)
+    ]
+    return dict(values[: form.nx]), dict(values[form.nx :])
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A proven bound on the leader's optimum: from below if the leader minimises, else from above.
+
+    `status` is about the relaxation. `x` and `y` are its solution, which the follower need not
+    accept. `network` is as built, with its boxes; `widths` and `nodes` are after reduction.
+    """
+
+    method: str
+    status: str
+    bound: float | None
+    seconds: float
+    lp: bool = False
+    budget: int | None = None
+    widths: list[int] | None = None
+    x: dict[str, float] | None = field(default=None, repr=False)
+    y: dict[str, float] | None = field(default=None, repr=False)
+    network: Network | None = field(default=None, repr=False)
+    flows: list[Floats] | None = field(default=None, repr=False)
+    """The flow on each arc of `network`, shaped like its `children`."""
+
+    @property
+    def nodes(self) -> int | None:
+        return None if self.widths is None else sum(self.widths)
+
+    @property
+    def exact(self) -> bool:
+        return self.network is not None and self.network.exact
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ["method", "status", "bound", "lp", "seconds"]
+        keys += ["budget", "widths", "nodes", "exact"] if self.method == "flow" else []
+        leader_only = self.network is not None and self.network.leader_feasible_only
+        return {key: getattr(self, key) for key in keys} | {"leader_feasible_only": leader_only}
+
+    def summary(self) -> str:
+        model = f"{self.method} {'LP' if self.lp else 'MILP'}"
+        lines = [f"Bound {shown(self.bound)} ({model}: {self.status}, {self.seconds:.2f} s)"]
+        if self.widths:
+            kind = "exact" if self.exact else "a relaxation"
+            lines.append(
+                f"Network: {self.nodes:,} nodes, widest layer {max(self.widths):,}, {kind}"
+            )
+        if self.network is not None and self.network.leader_feasible_only:
+            lines.append("Its terminal values hold for x within the leader's rows only.")
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    problem: Problem
+    label: str
+    hpr: Bound
+    points: tuple[Bound, ...]
+    smallest_budget: int | None = None
+    """In a search for a gap, the smallest budget that reached it."""
+
+    @property
+    def best_so_far(self) -> list[float | None]:
+        """The bound is not monotone in the budget, but every earlier bound still holds."""
+        better = max if self.problem.leader_sense == "min" else min
+        bounds = [point.bound for point in self.points]
+        return [
+            better((b for b in bounds[: k + 1] if b is not None), default=None)
+            for k in range(len(bounds))
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("budget", "bound", "nodes", "seconds", "status", "exact", "leader_feasible_only")
+        points = [
+            {key: point.to_dict()[key] for key in keys} | {"best_so_far": best}
+            for point, best in zip(self.points, self.best_so_far, strict=True)
+        ]
+        return {"hpr": self.hpr.bound, "hpr_status": self.hpr.status, "points": points}
+
+    def summary(self) -> str:
+        row = "{:>7} {:>14} {:>14} {:>9} {:>8}  {}".format
+        lines = [f"High point: {shown(self.hpr.bound)} ({self.hpr.status})"]
+        lines.append(row("budget", "bound", "best so far", "nodes", "seconds", "status"))
+        for point, best in zip(self.points, self.best_so_far, strict=True):
+            status = point.status + ", exact network" * point.exact
+            numbers = (point.budget, point.bound, best, point.nodes)
+            lines.append(row(*map(shown, numbers), f"{point.seconds:.2f}", status))
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The best verified bilevel-feasible solution, if any, and a proven bound on the optimum."""
+
+    problem: Problem = field(repr=False)
+    status: str
+    objective: float | None
+    bound: float | None
+    x: dict[str, float] | None
+    y: dict[str, float] | None
+    follower_objective: float | None
+    seconds: float
+    history: tuple[tuple[float, float | None, float | None], ...] = field(default=(), repr=False)
+    """(seconds, bound, objective) at each change."""
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.bound, self.objective)
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("status", "objective", "bound", "gap", "x", "y", "follower_objective", "seconds")
+        return {key: getattr(self, key) for key in keys}
+
+    def progress(self) -> str:
+        gap = "" if self.gap is None else f", gap {self.gap:.2%}"
+        return f"objective {shown(self.objective)}, bound {shown(self.bound)}{gap}"
+
+    def summary(self) -> str:
+        lines = [f"{self.status}: {self.progress()} ({self.seconds:.2f} s)"]
+        if self.x is not None and self.y is not None:
+            for player, values in (("Leader", self.x), ("Follower", self.y)):
+                used = [f"{name} = {shown(value)}" for name, value in values.items() if value]
+                rest = ["all else 0" if used else "all 0"] * (len(used) < len(values))
+                lines.append(f"{player}: {', '.join(used + rest)}")
+            lines.append(f"Follower's objective: {shown(self.follower_objective)}")
+        return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Bounds, their strengthening, and the exact search."""

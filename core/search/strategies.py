@@ -1,0 +1,95 @@
+"""What each lane of the exact search does, and which lanes a problem gets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ..form import Form
+from ..models.flow import add_flow
+from ..network import budget_network, value_cap
+from ..network.reduction import reduction
+from ..solvers import cpsat, optimise
+from .bounds import paper_budget
+from .cuts import Master
+from .directions import unit_moves
+from .lane import Lane
+from .strengthen import MaxMin, strengthen
+from .tree import Tree
+
+Strategy = Callable[[Lane], None]
+_FEW_DIGITS = 40
+_PAPER_ROUNDS = 5
+
+
+def cut_and_branch(lane: Lane, engine: str, patient: bool, tree_share: float) -> None:
+    """Rounds of cuts, with `tree_share` seconds in the tree for each second of a round.
+
+    A patient lane solves its masters far enough to move the bound; an eager one harvests cuts.
+    """
+    form, deadline = lane.form, lane.deadline
+    cap = value_cap(form, deadline)
+    if cap == -math.inf:
+        return lane.raise_bound(math.inf)
+    lane.known.cuts |= dict.fromkeys(map(lane.terms.direction, unit_moves(form)))
+    master = Master(lane.terms, lane.base(cap))
+    tree = None
+    if tree_share and optimise(master.base.relaxed(), deadline).status == "optimal":
+        tree = Tree(lane, master.base)
+    while lane.catch_up():
+        deadline.check()
+        start = deadline.elapsed
+        if tree is None or tree.full or tree_share < math.inf:
+            lane.round(master, engine, max(0.3, 0.5 * start) * patient, moves=True)
+        if tree is not None:
+            spent = deadline.elapsed - start
+            tree.grow(deadline.part(most=tree_share * spent if tree_share < math.inf else 0.2))
+    return None
+
+
+def as_published(lane: Lane) -> None:
+    """The paper's DD+MaxMin+Sep: the strengthened flow model, then blocking cuts."""
+    form, deadline = lane.form, lane.deadline
+    max_min = MaxMin(form, leader_rows=False, moves=False)
+    cap = max_min.cap(deadline.part(0.2))
+    if cap == -math.inf:
+        return lane.raise_bound(math.inf)
+    for point in max_min.decisions:
+        lane.answer(point)
+    network = budget_network(form, paper_budget(form.nx), "paper", deadline=deadline).network
+    network = strengthen(network, "box", max_min, _PAPER_ROUNDS, deadline.part(0.4))[0]
+    base = lane.base(cap)
+    add_flow(base, reduction(network)[0])
+    master = Master(lane.terms, base)
+    lane.known.cuts |= max_min.pool
+    while lane.catch_up():
+        deadline.check()
+        lane.round(master, "highspy", math.inf, moves=False)
+    return None
+
+
+first_try: Strategy = partial(cut_and_branch, engine="highspy", patient=True, tree_share=0)
+
+
+def _default(form: Form, threads: int) -> list[Strategy]:
+    lane = partial(partial, cut_and_branch)
+    few = np.log2(1 + (form.most - form.least)[form.linking]).sum() <= _FEW_DIGITS
+    bounded = form.model()
+    bounded.lower, bounded.upper = form.least, form.most
+    if form.cost_whole and form.value_whole and cpsat.accepts(bounded):
+        if threads == 1:
+            return [lane(engine="cpsat", patient=False, tree_share=0.5 * few)]
+        eager = lane(engine="cpsat", patient=False, tree_share=0)
+        return [eager, lane(engine="highspy", patient=True, tree_share=2.0 * few)]
+    if threads == 1:
+        return [lane(engine="highspy", patient=True, tree_share=1)]
+    return [first_try, lane(engine="highspy", patient=False, tree_share=math.inf)]
+
+
+METHODS: dict[str, Callable[[Form, int], list[Strategy]]] = {
+    "auto": _default,
+    "paper": lambda form, threads: [as_published],
+}

@@ -1,0 +1,133 @@
+"""Lower terminal values by the sampled max-min procedure.
+
+For a terminal, the outer model picks the x that blocks the known responses best; its dual bound
+is a valid value at every moment. The follower's answer to that x joins a pool that all
+terminals share.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Floats
+from ..clock import Deadline, OutOfTime
+from ..follower import follower_of
+from ..form import Form
+from ..models.flow import add_paths
+from ..network import Network, value_cap
+from ..solvers import LinearModel, optimise
+from .cuts import Cut, Master, Terms, add_value_column
+from .directions import unit_moves
+
+FORMS = {
+    "none": "keep the value at each box's tightest corner",
+    "box": "the worst that any x with its state in the box can do",
+    "paths": "the worst that any x on the terminal's own paths can do",
+}
+GLOBAL_ROUNDS = 50
+
+
+class MaxMin:
+    """The largest φ over sets of x. With `leader_rows`, over leader-feasible x only."""
+
+    def __init__(self, form: Form, leader_rows: bool, moves: bool = True) -> None:
+        self.form, self.terms, self.follower = form, Terms(form), follower_of(form)
+        self.leader_rows = form.uncoupled & leader_rows
+        self.pool: dict[Cut, None] = {}
+        self.decisions: list[Floats] = []
+        self._moves = [self.terms.direction(move) for move in unit_moves(form) if moves]
+        self._cap: float | None = None
+
+    def cap(self, deadline: Deadline) -> float:
+        """The limit on φ over all x. Finding it fills the pool."""
+        if self._cap is None:
+            start = value_cap(self.form, deadline)
+            self._cap = self.worst(start, lambda model: None, GLOBAL_ROUNDS, deadline)[0]
+        return self._cap
+
+    def worst(
+        self,
+        value: float,
+        confine: Callable[[LinearModel], object],
+        rounds: int,
+        deadline: Deadline,
+    ) -> tuple[float, bool]:
+        """Lower a valid `value`; also says whether it is now tight. -∞ means no feasible x."""
+        if value == -math.inf or deadline.passed:
+            return value, value == -math.inf
+        form = self.form
+        model = form.model(self.leader_rows)
+        column = add_value_column(model, form, value, equal=False)
+        confine(model)
+        model.cost = -np.eye(1, len(model.cost), column)[0]
+        master = Master(self.terms, model)
+        reached = -math.inf
+        for _ in range(rounds):
+            outcome = optimise(master.model([*self._moves, *self.pool]), deadline, watch=_never)
+            value, known = min(value, -outcome.bound), len(self.pool)
+            try:
+                for point in outcome.points[-3:]:
+                    reached = max(reached, self._answer(point[:column], deadline))
+            except OutOfTime:
+                break
+            if value <= reached + 1e-6 or value == -math.inf:
+                return reached if value > -math.inf else value, True
+            if outcome.status != "optimal" or len(self.pool) == known:
+                break
+            master.base.upper[column] = value
+        return value, False
+
+    def _answer(self, point: Floats, deadline: Deadline) -> float:
+        response = self.follower.respond(self.form.state(point), deadline)
+        if response is None:
+            return -math.inf
+        cut = self.terms.blocking(response)
+        if cut not in self.pool:
+            self.pool[cut] = None
+            self.decisions.append(point)
+        return float(self.form.d @ response)
+
+
+def _never(bound: float, points: list[Floats]) -> bool:
+    return False
+
+
+def strengthen(
+    network: Network, over: str, max_min: MaxMin, rounds: int, deadline: Deadline
+) -> tuple[Network, bool]:
+    """The network, still unreduced, with lower values; and whether time ran out first.
+
+    Each terminal gets an equal share of the time, and what the quick ones leave goes round again.
+    """
+    if over == "none" or network.exact:
+        return network, False
+    values = np.minimum(network.values, max_min.cap(deadline.part(0.3)))
+    *_, (low, high) = network.boxes()
+    waiting = np.argsort(-network.values, kind="stable").tolist()
+
+    def confine(terminal: int, model: LinearModel) -> None:
+        max_min.follower.confine(model, low[terminal], high[terminal])
+        if over == "paths":
+            add_paths(model, network.leading_to(np.arange(len(values)) == terminal)[0])
+
+    for _ in range(3):
+        unfinished = []
+        for done, terminal in enumerate(waiting):
+            share = deadline.part(min(1, 2 / (len(waiting) - done)))
+            value, tight = values[terminal], True
+            if (low[terminal] < high[terminal]).any():
+                value, tight = max_min.worst(value, partial(confine, terminal), rounds, share)
+            values[terminal] = min(values[terminal], value)
+            if not tight and share.passed:
+                unfinished.append(terminal)
+        waiting = unfinished
+    leader_only = network.leader_feasible_only or bool(max_min.leader_rows.any())
+    stronger = replace(
+        network, values=values, unstrengthened=network.values, leader_feasible_only=leader_only
+    )
+    return stronger.leading_to(np.isfinite(values))[0], bool(waiting)

@@ -1,0 +1,112 @@
+"""OR-Tools' CP-SAT, for models that are whole numbers throughout.
+
+OR-Tools cannot be imported beside python-mip's CBC, so only the search's own worker processes
+call `solve`.
+"""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..clock import Deadline
+from ..errors import SolverError
+from .highs import Watch
+from .model import LinearModel, Outcome
+
+_INFINITE = 2**62
+_PARAMETERS = {
+    "num_workers": 1,
+    "linearization_level": 2,
+    "absolute_gap_limit": 0,
+    "catch_sigint_signal": False,
+}
+
+
+def accepts(model: LinearModel) -> bool:
+    matrix = model.rows()[0]
+    reach = np.maximum(np.abs(model.lower), np.abs(model.upper))
+    numbers = np.concatenate([matrix.data, model.cost])
+    return bool(
+        model.integer.all()
+        and reach.max() < 2**40
+        and (numbers == np.round(numbers)).all()
+        and max((abs(matrix) @ reach).max(initial=0), np.abs(model.cost) @ reach) < 2**50
+    )
+
+
+def solve(model: LinearModel, deadline: Deadline, watch: Watch) -> Outcome:
+    from ortools.sat.python import cp_model
+
+    engine = cp_model.CpModel()
+    _load(engine.proto, model)
+    points: list[Floats] = []
+    bounds = [-math.inf]
+
+    class Collector(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            points.append(np.array(list(self.response_proto.solution), float)[: len(model.cost)])
+
+    solver = cp_model.CpSolver()
+    for name, value in (_PARAMETERS | {"max_time_in_seconds": deadline.left}).items():
+        setattr(solver.parameters, name, value)
+    solver.best_bound_callback = bounds.append
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(solver.solve, engine, Collector())
+        try:
+            while wait([running], 0.02).not_done:
+                if watch(model.sharpened(bounds[-1]), points):
+                    break
+        finally:
+            while not running.done():
+                solver.stop_search()
+                wait([running], 0.02)
+    status = solver.status_name(running.result())
+    if status == "INFEASIBLE":
+        return Outcome("infeasible", math.inf)
+    if status == "MODEL_INVALID" or points and not model.holds_at(points[-1], 0):
+        raise SolverError(f"CP-SAT gave no reliable answer: {solver.solution_info()}")
+    if status == "OPTIMAL":
+        points.append(np.array(list(solver.response_proto.solution), float)[: len(model.cost)])
+        return Outcome("optimal", float(model.cost @ points[-1]), points)
+    return Outcome("time_limit", model.sharpened(bounds[-1]), points)
+
+
+def _domain(lower: float, upper: float) -> list[int]:
+    low = math.ceil(lower - 1e-9 - 1e-15 * abs(lower)) if lower > -math.inf else -_INFINITE
+    high = math.floor(upper + 1e-9 + 1e-15 * abs(upper)) if upper < math.inf else _INFINITE
+    return [low, high] if low <= high else []
+
+
+def _load(proto: Any, model: LinearModel) -> None:
+    def linear(columns: Any, values: Any, lower: float, upper: float) -> Any:
+        constraint = proto.constraints.add()
+        constraint.linear.vars.extend(columns.tolist())
+        constraint.linear.coeffs.extend(values.astype(np.int64).tolist())
+        constraint.linear.domain.extend(_domain(lower, upper))
+        return constraint
+
+    for lower, upper in zip(model.lower, model.upper, strict=True):
+        proto.variables.add().domain.extend(_domain(lower, upper))
+    matrix, lowers, uppers = model.rows()
+    for i, (lower, upper) in enumerate(zip(lowers, uppers, strict=True)):
+        span = slice(matrix.indptr[i], matrix.indptr[i + 1])
+        linear(matrix.indices[span], matrix.data[span], lower, upper)
+    for columns, values, thresholds, flags in model.ladders:
+        if len(columns) > 1 and len(flags) > 1:
+            ends = values * model.lower[columns], values * model.upper[columns]
+            total = np.array([len(proto.variables)])
+            reach = np.minimum(*ends).sum(), np.maximum(*ends).sum()
+            proto.variables.add().domain.extend(_domain(*reach))
+            linear(np.append(columns, total), np.append(values, -1), 0, 0)
+            columns, values = total, np.ones(1)
+        for threshold, flag in zip(thresholds, flags.tolist(), strict=True):
+            linear(columns, values, -math.inf, threshold).enforcement_literal.append(flag)
+            linear(columns, values, threshold + 1, math.inf).enforcement_literal.append(~flag)
+    used = np.flatnonzero(model.cost)
+    proto.objective.vars.extend(used.tolist())
+    proto.objective.coeffs.extend(model.cost[used].astype(np.int64).tolist())

@@ -1,0 +1,97 @@
+"""CBC, HiGHS and Gurobi through python-mip: the engines of the bound models."""
+
+from __future__ import annotations
+
+import math
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..clock import Deadline, OutOfTime
+from ..errors import InputError, SolverError
+from .model import LinearModel, Outcome
+
+NAMES = {"highs": "HiGHS", "cbc": "CBC", "gurobi": "GUROBI"}
+_STATUS = {
+    "OPTIMAL": "optimal",
+    "INFEASIBLE": "infeasible",
+    "INT_INFEASIBLE": "infeasible",
+    "UNBOUNDED": "unbounded",
+    "INF_OR_UNBD": "unbounded",
+    "FEASIBLE": "time_limit",
+    "NO_SOLUTION_FOUND": "time_limit",
+    "TRUNCATED": "time_limit",
+}
+
+
+def available() -> list[str]:
+    gurobi = find_spec("gurobipy") or "GUROBI_HOME" in os.environ
+    return [name for name in NAMES if name != "gurobi" or gurobi]
+
+
+def _point_at_highs() -> None:
+    """python-mip cannot load HiGHS from highspy, so name the library that highsbox ships."""
+    import highsbox
+
+    root = Path(highsbox.highs_dist_dir())
+    for name in ("lib/libhighs.so", "lib64/libhighs.so", "lib/libhighs.dylib", "bin/highs.dll"):
+        if (root / name).exists():
+            os.environ.setdefault("PMIP_HIGHS_LIBRARY", str(root / name))
+
+
+def solve(model: LinearModel, deadline: Deadline, solver: str) -> Outcome:
+    _point_at_highs()
+    import mip
+
+    try:
+        engine = mip.Model(solver_name=NAMES[solver])
+    except Exception as error:  # each backend has its own way to say "missing" or "unlicensed"
+        raise InputError(f"The solver {solver} cannot be started: {error}") from None
+    engine.verbose = 0
+    engine.max_mip_gap, engine.max_mip_gap_abs = 0.0, 1e-7
+    if solver == "cbc":
+        engine.preprocess = 0
+    try:
+        columns = _load(mip, engine, model, deadline)
+    except OutOfTime:
+        return Outcome("time_limit")
+    reported = engine.optimize(max_seconds=deadline.left).name
+    if reported not in _STATUS:
+        raise SolverError(f"{NAMES[solver]} stopped with the status {reported}.")
+    status = _STATUS[reported]
+    if status in ("infeasible", "unbounded"):
+        if solver == "cbc" and deadline.passed:  # CBC calls an LP that it cut short infeasible
+            return Outcome("time_limit")
+        return Outcome(status, math.inf if status == "infeasible" else -math.inf)
+    points = []
+    if reported in ("OPTIMAL", "FEASIBLE"):
+        points.append(model.rounded(np.array([column.x for column in columns], float)))
+        if not model.holds_at(points[0], 1e-5):
+            raise SolverError(f"{NAMES[solver]} returned a point that breaks a row.")
+    if not model.integer.any() or status == "optimal" and solver == "cbc":
+        bound = engine.objective_value if status == "optimal" else None  # closed with gap 0
+    else:
+        bound = engine.objective_bound
+    proven = float(bound) if bound is not None and abs(bound) < 1e19 else -math.inf
+    return Outcome(status, model.sharpened(proven), points)
+
+
+def _load(mip: Any, engine: Any, model: LinearModel, deadline: Deadline) -> list[Any]:
+    columns = []
+    described = (model.lower, model.upper, model.cost, model.integer)
+    for lower, upper, cost, integer in zip(*(v.tolist() for v in described), strict=True):
+        deadline.check()
+        columns.append(engine.add_var(lb=lower, ub=upper, obj=cost, var_type="CI"[integer]))
+    matrix, lowers, uppers = model.rows()
+    starts, indices, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
+    for i, (lower, upper) in enumerate(zip(lowers.tolist(), uppers.tolist(), strict=True)):
+        deadline.check()
+        span = slice(starts[i], starts[i + 1])
+        terms = [columns[j] for j in indices[span]]
+        for sense, side in [("=", lower)] if lower == upper else [(">", lower), ("<", upper)]:
+            if math.isfinite(side):
+                engine.add_constr(mip.LinExpr(terms, values[span], -side, sense))
+    return columns

@@ -1,0 +1,1 @@
+"""Families of problems, and studies that run many of them."""

@@ -1,0 +1,164 @@
+"""Run a plan on local processes or on a Dask cluster, a row at a time."""
+
+from __future__ import annotations
+
+import itertools
+import platform
+import threading
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from .. import api
+from ..clock import Deadline
+from ..errors import InputError, SolverError
+from ..form import form_of
+from ..supervise import Call, supervise
+from ..workers import Worker
+from .plan import METHODS, Plan, Run, from_source
+from .rows import ResultsFile, Row
+
+_slot = threading.local()
+
+
+@cache
+def _versions() -> str:
+    names = ("valuenet", "mip", "highspy", "highsbox", "ortools", "numpy")
+    found = [
+        f"{d.name} {d.version}" for name in names for d in [*metadata.distributions(name=name)][:1]
+    ]
+    return "; ".join([*found, f"python {platform.python_version()}"])
+
+
+def blank_row(run: Run, **fields: Any) -> Row:
+    instance = run.instance
+    row = {"instance": instance.name, "source": instance.source, **instance.parameters}
+    row |= {"method": run.method, "budget": run.budget, "time_limit": run.time_limit}
+    return row | {"versions": _versions(), "key": run.key} | fields
+
+
+def measure(run: Run, time_limit: float | None, progress: Callable[[Row], None]) -> Row:
+    """One run in this process. Nothing that an earlier run cached helps it."""
+    form_of.cache_clear()
+    problem = run.instance.problem or from_source(run.instance.source)
+    if isinstance(problem, str):
+        raise InputError(problem)
+
+    def row(result: Any) -> Row:
+        keys = ("status", "bound", "objective", "seconds", "nodes", "exact")
+        fields = {key: value for key, value in result.to_dict().items() if key in keys}
+        network = getattr(result, "network", None)
+        before = network.nodes if network else None
+        return blank_row(run, sense=problem.leader_sense, nodes_before=before, **fields)
+
+    options = METHODS[run.method] | ({"budget": run.budget} if run.budget else {})
+    verb: Callable[..., Any] = api.solve if run.method.startswith("solve") else api.bound
+    return row(verb(problem, **options, time_limit=time_limit, progress=lambda r: progress(row(r))))
+
+
+def execute(run: Run, cancelled: Callable[[], bool] = lambda: False) -> Row:
+    """One run in this thread's own worker process. Whatever happens to it, there is a row."""
+    if not hasattr(_slot, "worker") or not _slot.worker.alive:
+        _slot.worker = Worker()
+    clock = Deadline()
+    try:
+        row = supervise(
+            Call(measure, (run,), {}, run.time_limit), _slot.worker, cancelled=cancelled
+        )
+    except (InputError, SolverError) as error:
+        status = "refused" if isinstance(error, InputError) else "failed"
+        return blank_row(run, status=status, error=str(error), seconds=clock.elapsed)
+    if row is None or not _slot.worker.alive and row["status"] == "time_limit":
+        return (row or blank_row(run, status="time_limit")) | {"seconds": clock.elapsed}
+    return dict(row)
+
+
+def run_locally(runs: Iterator[Run], workers: int) -> Generator[Row, None, None]:
+    stop = threading.Event()
+    started: set[Worker] = set()
+
+    def task(run: Run) -> Row:
+        row = execute(run, stop.is_set)
+        started.difference_update([worker for worker in tuple(started) if not worker.alive])
+        started.add(_slot.worker)
+        return row
+
+    pool = ThreadPoolExecutor(workers)
+    try:
+        pending = {pool.submit(task, run) for run in itertools.islice(runs, 2 * workers)}
+        while pending:
+            finished, pending = wait(pending, 0.5, FIRST_COMPLETED)
+            pending |= {pool.submit(task, run) for run in itertools.islice(runs, len(finished))}
+            yield from (future.result() for future in finished)
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+        for worker in started:
+            worker.kill()
+
+
+def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, None]:
+    """Each run travels with its problem, so the workers need no shared disk."""
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Install it: pip install ".[cluster]"') from None
+    try:
+        client: Any = Client(address, timeout=10)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address} ({error}).") from None
+    sent: dict[Any, Run] = {}
+    with client:
+        finished: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
+
+        def top_up() -> None:
+            room = max(8, 2 * sum(client.nthreads().values())) - len(sent)
+            for run in itertools.islice(runs, max(0, room)):
+                future = client.submit(execute, run, pure=False)
+                sent[future] = run
+                finished.add(future)
+
+        top_up()
+        for future in finished:
+            run = sent.pop(future)
+            try:
+                yield future.result()
+            except Exception as error:  # Dask raises whatever happened on the far side
+                if future.status != "error":
+                    raise SolverError("The scheduler went away. Run again to resume.") from None
+                yield blank_row(run, status="failed", error=f"{type(error).__name__}: {error}")
+            top_up()
+
+
+def run_study(
+    plan: Plan,
+    output: Path,
+    workers: int = 2,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> dict[str, int]:
+    """Append the runs that `output` lacks. Returns the count of new rows by status."""
+    if workers < 1:
+        raise InputError(f"The number of workers is {workers}; it must be 1 or more.")
+    results, counts = ResultsFile(output), {"resumed": 0}
+
+    def missing() -> Iterator[Run]:
+        for run in plan:
+            if run.key in results:
+                counts["resumed"] += 1
+            else:
+                yield run
+
+    progress(0, len(plan))
+    rows = run_on_cluster(missing(), scheduler) if scheduler else run_locally(missing(), workers)
+    try:
+        for row in rows:
+            results.append(row)
+            counts[row["status"]] = counts.get(row["status"], 0) + 1
+            progress(sum(counts.values()), len(plan))
+    finally:
+        rows.close()
+    return counts

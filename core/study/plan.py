@@ -1,0 +1,163 @@
+"""What a study runs: instances × methods × budgets."""
+
+from __future__ import annotations
+
+import hashlib
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .. import formats, limits
+from ..clock import Deadline
+from ..errors import InputError, TooLargeError, choose
+from ..files import read
+from ..formats.link import from_token, to_token
+from ..formats.text import parse_number
+from ..network import check_budget
+from ..problem import Problem
+from .generators import complete, generate, recipe
+
+METHODS: dict[str, dict[str, Any]] = {
+    "hpr": {"method": "hpr"},
+    "dd": {"merge": "paper"},
+    "dd-maxmin": {"merge": "paper", "strengthen": "box", "rounds": 5},
+    "guided": {"merge": "guided"},
+    "guided-maxmin": {"merge": "guided", "strengthen": "paths"},
+    "solve": {"method": "auto", "threads": 1},
+    "solve-paper": {"method": "paper", "threads": 1},
+}
+"""The arguments of `bound`, or of `solve` for the methods so named."""
+_MODEL_ENDINGS = (".json", ".csv", ".xlsx", ".mps", ".lp", ".zip")
+
+
+class Instance(NamedTuple):
+    """`source` makes the problem again: a recipe or a link token. `problem` is the problem, the
+    reason why it cannot be read, or `None` if it is yet to be generated."""
+
+    name: str
+    identity: str
+    source: str
+    parameters: dict[str, Any]
+    problem: Problem | str | None
+
+
+class Run(NamedTuple):
+    instance: Instance
+    method: str
+    budget: int | None
+    time_limit: float
+
+    @property
+    def key(self) -> str:
+        text = f"{self.instance.identity} {self.method} {self.budget} {float(self.time_limit)}"
+        return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
+
+
+def parse_grid(words: Iterable[str]) -> dict[str, list[float]]:
+    """Words such as m=1,10,20 or seed=0..9."""
+    grid: dict[str, list[float]] = {}
+    for word in words:
+        name, equals, text = word.partition("=")
+        if not equals or name in grid:
+            raise InputError(f"{word!r}: give each parameter once, as in m=1,10,20 or seed=0..9.")
+        grid[name] = parse_values(text, name)
+    return grid
+
+
+def parse_values(text: str, where: str) -> list[float]:
+    values: list[float] = []
+    for part in text.replace(",", " ").split():
+        first, *last = (parse_number(end, where) for end in part.split("..", 1))
+        if last and last[0] - first > limits.MAX_STUDY_RUNS:
+            raise TooLargeError(f"{where}: more than {limits.MAX_STUDY_RUNS:,} values.")
+        values += range(int(first), int(last[0]) + 1) if last else [first]
+    if not values:
+        raise InputError(f"{where}: no value is given.")
+    return [int(value) if value % 1 == 0 else value for value in dict.fromkeys(values)]
+
+
+def from_source(source: str) -> Problem:
+    family, *words = source.split(" ")
+    if not words:
+        return from_token(source)
+    parameters: dict[str, Any] = {name: values[0] for name, values in parse_grid(words).items()}
+    return generate(family, **parameters)
+
+
+def instance_files(folder: Path, but: Path) -> list[Path]:
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder.")
+    paths = [
+        path
+        for path in sorted(folder.iterdir())
+        if path.name.lower().removesuffix(".gz").endswith(_MODEL_ENDINGS)
+        and path.resolve() != but.resolve()
+        and (path.suffix.lower() != ".csv" or _is_instance_table(path))
+    ]
+    if not paths:
+        raise InputError(f"{folder}: the folder holds no instance files.")
+    return paths
+
+
+def _is_instance_table(path: Path) -> bool:
+    """Folders also hold reference and result tables."""
+    with path.open("rb") as stream:
+        return formats.kind_of("", stream.read(2**16)) == "csv"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The instances are the `files`, or the `family` at every point of the `grid`."""
+
+    methods: Sequence[str]
+    budgets: Sequence[int]
+    time_limit: float
+    files: Sequence[Path] = ()
+    family: str = ""
+    grid: Mapping[str, Sequence[float]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        Deadline(self.time_limit)
+        for method in self.methods:
+            choose(METHODS, method, "method")
+        for budget in self.budgets:
+            check_budget(budget)
+        if len(self) > limits.MAX_STUDY_RUNS:
+            raise TooLargeError(f"{len(self):,} runs; the limit is {limits.MAX_STUDY_RUNS:,}.")
+        if self.family:
+            complete(self.family, {})
+            for name, values in self.grid.items():
+                for value in values:
+                    complete(self.family, {name: value})
+
+    def _settings(self) -> list[tuple[str, int | None]]:
+        return [
+            (method, budget)
+            for method in dict.fromkeys(self.methods)
+            for budget in (dict.fromkeys(self.budgets) if "merge" in METHODS[method] else [None])
+        ]
+
+    def __len__(self) -> int:
+        instances = math.prod(map(len, self.grid.values())) if self.family else len(self.files)
+        return min(instances * len(self._settings()), 2**62)
+
+    def _instances(self) -> Iterator[Instance]:
+        for path in self.files:
+            try:
+                problem = read(path)
+                identity = f"{path.name} {problem.fingerprint}"
+                yield Instance(path.name, identity, to_token(problem) or "", {}, problem)
+            except InputError as error:
+                yield Instance(path.name, f"{path.name} {error}", "", {}, str(error))
+        for point in itertools.product(*self.grid.values()) if self.family else ():
+            values = complete(self.family, dict(zip(self.grid, point, strict=True)))
+            name = recipe(self.family, values)
+            yield Instance(name, name, name, {"family": self.family, **values}, None)
+
+    def __iter__(self) -> Iterator[Run]:
+        for instance in self._instances():
+            for method, budget in self._settings():
+                yield Run(instance, method, budget, self.time_limit)

@@ -1,0 +1,113 @@
+"""The results file: CSV with one row per run, appended as each finishes."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..formats.text import as_cell, decimal_mark, decode, from_cell, parse_number
+from ..results import relative_gap
+
+Row = dict[str, Any]
+_PARAMETERS = ("seed", "n", "n_l", "n_f", "m", "alpha", "beta", "density", "coupling")
+_MEASURES = ("budget", "bound", "objective", "seconds", "nodes_before", "nodes", "time_limit")
+COLUMNS = (
+    *("instance", "method", "status", *_MEASURES, "exact", "sense", "family", *_PARAMETERS),
+    *("error", "versions", "source", "key"),
+)
+
+
+def csv_lines(rows: Iterable[Iterable[Any]]) -> bytes:
+    """CSV whose text cells stay text in a spreadsheet, one line for each row."""
+    output = io.StringIO()
+    csv.writer(output, lineterminator="\n").writerows(
+        [as_cell(" ".join(cell.splitlines())) if isinstance(cell, str) else cell for cell in row]
+        for row in rows
+    )
+    return output.getvalue().encode(errors="replace")
+
+
+def table(rows: Iterable[Mapping[str, Any]], header: bool = True) -> bytes:
+    return csv_lines([COLUMNS] * header + [tuple(map(row.get, COLUMNS)) for row in rows])
+
+
+class ResultsFile:
+    """Opening it drops a last line that a killed client left unfinished."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.keys: set[int] = set()
+        try:
+            with open(path, "a+b") as stream:
+                stream.seek(0)
+                header, whole = table([]), 0
+                for number, line in enumerate(stream, 1):
+                    if number == 1 and line.strip() != header.strip():
+                        raise InputError(f"{path} is not a study's results file. Name a new file.")
+                    if line.endswith(b"\n"):
+                        whole += len(line)
+                        self._note(line.strip()[-16:].decode(errors="replace"), number)
+                stream.truncate(whole)
+                stream.write(b"" if whole else header)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
+
+    def _note(self, key: str, number: int) -> None:
+        try:
+            self.keys.update([int(key, 16)] if number > 1 and key else [])
+        except ValueError:
+            raise InputError(f"{self.path}, line {number}: the row's key is damaged.") from None
+
+    def __contains__(self, key: str) -> bool:
+        return int(key, 16) in self.keys
+
+    def append(self, row: Row) -> None:
+        with open(self.path, "ab") as stream:
+            stream.write(table([row], header=False))
+            stream.flush()
+            os.fsync(stream.fileno())
+
+
+def read_rows(data: bytes) -> list[Row]:
+    text = decode(data)
+    first = text.lstrip().partition("\n")[0]
+    delimiter = max(",;\t", key=first.count)
+    try:
+        lines = [line for line in csv.reader(io.StringIO(text), delimiter=delimiter) if any(line)]
+    except csv.Error as error:
+        raise InputError(f"not valid CSV ({error}).") from None
+    header = [name.strip().lower() for name in lines[0]] if lines else []
+    if missing := [name for name in COLUMNS if name not in header]:
+        raise InputError(f"not a study's results file: the column {missing[0]} is missing.")
+    mark = decimal_mark((c for line in lines for c in line), "," if delimiter == ";" else ".")
+    return list(_typed(header, lines[1:], mark))
+
+
+def _typed(header: list[str], lines: list[list[str]], mark: str | None) -> Iterator[Row]:
+    for number, line in enumerate(lines, 2):
+        if len(line) != len(header):
+            raise InputError(f"row {number} has {len(line)} cells, and the header {len(header)}.")
+        row: Row = dict(zip(header, map(from_cell, line), strict=True))
+        for name in _MEASURES + _PARAMETERS:
+            where = f"row {number}, column {name}"
+            row[name] = parse_number(row[name], where, mark) if row[name] else None
+        yield row
+
+
+def with_gaps(rows: list[Row]) -> list[Row]:
+    """Each row with its `gap` to the best solution that any run found for its instance."""
+    best: dict[str, float] = {}
+    for row in rows:
+        if row.get("objective") is not None:
+            better = max if row["sense"] == "max" else min
+            best[row["instance"]] = better(
+                row["objective"], best.get(row["instance"], row["objective"])
+            )
+    return [
+        row | {"gap": relative_gap(row.get("bound"), best.get(row["instance"]))} for row in rows
+    ]

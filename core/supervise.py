@@ -1,0 +1,66 @@
+"""Run a library call in a worker, so that its time limit holds and a crash stays there."""
+
+from __future__ import annotations
+
+import queue
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from .clock import Deadline
+from .errors import SolverError
+from .workers import Channel, Worker
+
+GRACE_SECONDS = 1.2
+"""How long past its limit a call may take to stop by itself."""
+
+
+class Call(NamedTuple):
+    """`function` takes `time_limit` and `progress` besides its arguments."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    options: dict[str, Any]
+    time_limit: float | None = None
+
+
+def supervise(
+    call: Call,
+    worker: Worker,
+    progress: Callable[[Any], None] = lambda result: None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Any:
+    """The call's result. If it has to be stopped, the worker is killed, and the result is its
+    last progress marked `time_limit` or `interrupted`, or `None` if there was none."""
+    Deadline(call.time_limit)
+    deadline = Deadline(None if call.time_limit is None else call.time_limit + GRACE_SECONDS)
+    worker.submit(_run, call)
+    last, status = None, "interrupted"
+    try:
+        while not cancelled():
+            if deadline.passed:
+                status = "time_limit"
+                break
+            try:
+                _, kind, value = worker.messages.get(timeout=0.05)
+            except queue.Empty:
+                continue
+            if kind == "done":
+                return value
+            if kind == "failed":
+                if isinstance(value, SolverError):
+                    worker.kill()
+                raise value
+            last = value
+            progress(value)
+    except KeyboardInterrupt:
+        pass
+    worker.kill()
+    if getattr(last, "status", None) == "time_limit":
+        return replace(last, status=status, seconds=deadline.elapsed)  # type: ignore[type-var]
+    return last
+
+
+def _run(channel: Channel, call: Call) -> Any:
+    control = {"time_limit": call.time_limit, "progress": channel.send}
+    return call.function(*call.arguments, **call.options, **control)

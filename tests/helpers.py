@@ -1,0 +1,37 @@
+import csv
+import os
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+CASES = ROOT / "tests" / "data" / "cases"
+GAMES = ROOT / "tests" / "data" / "games"
+SHARED = ROOT.parent / "shared" / "instances"
+
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the benchmark instances are not in ../shared"
+)
+
+
+def seeds(count):
+    """VALUENET_SEEDS=20 makes every property test twenty times as long."""
+    return range(count * int(os.environ.get("VALUENET_SEEDS", 1)))
+
+
+def table(path):
+    return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
+
+
+def near(value):
+    return None if value is None else pytest.approx(value, abs=1e-5)
+
+
+def eventually(condition, seconds=60):
+    """Wait for something that must happen; the limit only keeps a failure from hanging."""
+    end = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < end, "it did not happen"
+        time.sleep(0.05)
+    return result
