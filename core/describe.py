@@ -7,12 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .clock import Deadline
 from .form import form_of
 from .network.network import classes, user_rows
 from .problem import Problem
 from .search.bounds import paper_budget
-from .solvers import optimise
 
 _WIDE_SPAN = 1e7
 _SAMPLES = 2_000
@@ -55,25 +53,6 @@ def warnings(problem: Problem) -> list[str]:
                 "A solver's tolerance may decide the answer; change the units if you can."
             )
     return found[:5]
-
-
-def why_infeasible(problem: Problem, deadline: Deadline) -> str:
-    """For a problem that is known to be infeasible."""
-    form = form_of(problem)
-    for leader_rows, cause in (
-        (False, "The follower's rows cannot be met, whatever the leader does."),
-        (True, "No x and y meet the leader's and the follower's rows together."),
-    ):
-        model = form.model(leader_rows)
-        model.cost[:] = 0
-        status = optimise(model, deadline).status
-        if status != "optimal":
-            return cause if status == "infeasible" else "There was no time left to find the cause."
-    names = np.unique(form.leader_rows.source[~form.uncoupled])[:10]
-    return (
-        "The rows can be met, but every best response of the follower breaks a leader row "
-        f"({', '.join(problem.leader_row_names[i] for i in names)})."
-    )
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +21,13 @@ def relative_gap(bound: float | None, objective: float | None) -> float | None:
 
 def shown(value: float | None) -> str:
     return "none" if value is None else f"{value:.10g}"
+
+
+def assignment(values: Mapping[str, float], most: int = 10**9) -> str:
+    """The variables that are not 0, by name."""
+    used = [f"{name} = {shown(value)}" for name, value in values.items() if value]
+    rest = ["all else 0" if used else "all 0"] * (len(used) < len(values))
+    return ", ".join(used[:most] + [f"{len(used) - most} more"] * (len(used) > most) + rest)
 
 
 def by_name(form: Form, point: Floats | None, relaxed: bool = False) -> tuple[Any, Any]:
@@ -133,6 +141,8 @@ class Solution:
     seconds: float
     history: tuple[tuple[float, float | None, float | None], ...] = field(default=(), repr=False)
     """(seconds, bound, objective) at each change."""
+    cause: str = ""
+    """Why the problem is infeasible, if it is."""
 
     @property
     def gap(self) -> float | None:
@@ -140,7 +150,7 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("status", "objective", "bound", "gap", "x", "y", "follower_objective", "seconds")
-        return {key: getattr(self, key) for key in keys}
+        return {key: getattr(self, key) for key in (*keys, *["cause"] * bool(self.cause))}
 
     def progress(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"
@@ -148,10 +158,8 @@ class Solution:
 
     def summary(self) -> str:
         lines = [f"{self.status}: {self.progress()} ({self.seconds:.2f} s)"]
+        lines += [self.cause] * bool(self.cause)
         if self.x is not None and self.y is not None:
-            for player, values in (("Leader", self.x), ("Follower", self.y)):
-                used = [f"{name} = {shown(value)}" for name, value in values.items() if value]
-                rest = ["all else 0" if used else "all 0"] * (len(used) < len(values))
-                lines.append(f"{player}: {', '.join(used + rest)}")
+            lines += [f"Leader: {assignment(self.x)}", f"Follower: {assignment(self.y)}"]
             lines.append(f"Follower's objective: {shown(self.follower_objective)}")
         return "\n".join(lines)

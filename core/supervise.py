@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import queue
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,7 +17,7 @@ GRACE_SECONDS = 1.2
 
 
 class Call(NamedTuple):
-    """`function` takes `time_limit` and `progress` besides its arguments."""
+    """`function` also gets `time_limit` and `progress`, if it has such parameters."""
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
@@ -63,4 +64,6 @@ def supervise(
 
 def _run(channel: Channel, call: Call) -> Any:
     control = {"time_limit": call.time_limit, "progress": channel.send}
-    return call.function(*call.arguments, **call.options, **control)
+    taken = inspect.signature(call.function).parameters
+    options = call.options | {name: value for name, value in control.items() if name in taken}
+    return call.function(*call.arguments, **options)

@@ -90,10 +90,10 @@ def network(options: Namespace) -> Reply:
     """Build a value network, and report its widths and terminal values."""
     built = _network(_problem(options), options, options.kind)
     if options.output:
-        from ..figures.exports import EXPORTS
+        from ..figures.exports import EXPORTS, whole_scene
 
         export = choose(EXPORTS, Path(options.output).suffix[1:].lower(), "ending")
-        files.write_bytes(options.output, export(built).encode())
+        files.write_bytes(options.output, export(built, whole_scene(built)).encode())
     keys = ("kind", "widths", "terminal_values", "exact", "leader_feasible_only")
     fields = {key: getattr(built, key) for key in keys} | {
         "layers": [s.label for s in built.layers]
@@ -146,9 +146,6 @@ def solve(options: Namespace) -> Reply:
     settings = _pick(options, "method", "threads")
     result = api.solve(problem, time_limit=clock.left, progress=progress, **settings)
     fields, text = result.to_dict(), result.summary()
-    if result.status == "infeasible":
-        fields["cause"] = describe.why_infeasible(problem, clock.part(most=30))
-        text += f"\n{fields['cause']}"
     if options.output:
         try:
             files.write_bytes(options.output, write_solution(problem.name, fields))

@@ -64,7 +64,7 @@ def add_flow(model: LinearModel, network: Network) -> list[Ints]:
 def add_indicators(model: LinearModel, network: Network) -> None:
     """One binary for each terminal of a state-based network: A x is the chosen state."""
     form = network.form
-    *_, (states, _) = network.boxes()
+    states = network.terminal_box()[0]
     chosen = model.add_columns(len(states), 0, 1, integer=True)
     model.add_row(chosen, np.ones(len(chosen)), 1, 1)
     weights = csr_array(-(states * form.unit).T)

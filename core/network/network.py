@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -99,10 +100,13 @@ class Network:
             high = fold(np.maximum, high[parent] + shift, child, width)
             yield low, high
 
-    def path_counts(self) -> list[list[int]]:
-        """How many settings of the variables above it reach each node."""
+    def terminal_box(self) -> Box:
+        return deque(self.boxes(), maxlen=1)[0]
+
+    def path_counts(self, last: int) -> list[list[int]]:
+        """How many settings of the variables above it reach each node, down to layer `last`."""
         counts = [[1] * self.widths[0]]
-        for children, width in zip(self.children, self.widths[1:], strict=True):
+        for children, width in zip(self.children[:last], self.widths[1:], strict=False):
             below = [0] * width
             for parent, bit in np.argwhere(children >= 0).tolist():
                 below[children[parent, bit]] += counts[-1][parent]

@@ -6,6 +6,7 @@ import contextlib
 import math
 import queue
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from ..clock import Deadline, OutOfTime
 from ..errors import InputError, SolverError, choose
@@ -15,6 +16,7 @@ from ..results import Solution, by_name
 from ..workers import Channel, Message, Worker
 from .lane import Findings, Lane
 from .strategies import METHODS, Strategy, first_try
+from .verify import why_infeasible
 
 _SMALL_NONZEROS = 1_000
 _FIRST_TRY_SECONDS = 0.4
@@ -46,7 +48,10 @@ def solve(
             search.run(plan(search.form, threads))
     except KeyboardInterrupt:
         return search.solution("interrupted")
-    return search.solution("time_limit")
+    solution = search.solution("time_limit")
+    if solution.status == "infeasible":
+        return replace(solution, cause=why_infeasible(search.form, deadline.part(most=30)))
+    return solution
 
 
 class _Search:

@@ -107,7 +107,7 @@ def strengthen(
     if over == "none" or network.exact:
         return network, False
     values = np.minimum(network.values, max_min.cap(deadline.part(0.3)))
-    *_, (low, high) = network.boxes()
+    low, high = network.terminal_box()
     waiting = np.argsort(-network.values, kind="stable").tolist()
 
     def confine(terminal: int, model: LinearModel) -> None:

@@ -83,3 +83,21 @@ def _broken_rows(form: Form, point: Floats) -> list[str]:
             for i in broken
         ]
     return faults
+
+
+def why_infeasible(form: Form, deadline: Deadline) -> str:
+    """For a problem that is known to be infeasible."""
+    for leader_rows, cause in (
+        (False, "The follower's rows cannot be met, whatever the leader does."),
+        (True, "No x and y meet the leader's and the follower's rows together."),
+    ):
+        model = form.model(leader_rows)
+        model.cost[:] = 0
+        status = optimise(model, deadline).status
+        if status != "optimal":
+            return cause if status == "infeasible" else "There was no time left to find the cause."
+    names = np.unique(form.leader_rows.source[~form.uncoupled])[:10]
+    return (
+        "The rows can be met, but every best response of the follower breaks a leader row "
+        f"({', '.join(form.problem.leader_row_names[i] for i in names)})."
+    )

@@ -1,0 +1,124 @@
+"""A network, or a window of its layers, as a scene."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..explore import View
+from ..network import Network
+from ..network.network import box_text
+from ..network.reduction import reduction
+from .labels import count, follower_problem, letters, short, state_label, value_text
+from .scene import Arc, Node, Scene
+
+MOST_NODES = 3_000
+_READABLE_ZOOM = 0.5
+_READABLE_WIDTH, _READABLE_LAYERS = 32, 14
+
+Window = tuple[int, int]
+
+
+def node_id(depth: int, node: int) -> str:
+    return f"{depth}:{node}"
+
+
+def readable_window(network: Network) -> Window:
+    """All layers if they can be read on a screen, else as many from the root as can."""
+    last = len(network.layers)
+    wide = next((k for k, w in enumerate(network.widths) if w > _READABLE_WIDTH), last + 1)
+    end = min(last, wide - 1, _READABLE_LAYERS)
+    while end > 2 and network_scene(View(network, {}), (0, end)).zoom < _READABLE_ZOOM:
+        end -= 1
+    return 0, end
+
+
+def shared_classes(member: Ints) -> dict[int, int]:
+    """For each node with class mates, its class's rank among such classes of the layer."""
+    crowded = np.bincount(member) > 1 if len(member) else np.zeros(0, bool)
+    rank = np.cumsum(crowded) - 1
+    return {int(node): int(rank[member[node]]) for node in np.flatnonzero(crowded[member])}
+
+
+def network_scene(
+    view: View,
+    window: Window | None = None,
+    *,
+    symmetry: bool = False,
+    path: Sequence[float] | None = None,
+    flows: list[Floats] | None = None,
+) -> Scene:
+    """`path` is an x to mark; `flows` set the arcs' thickness; `symmetry` tints the classes."""
+    network = view.network
+    first, last = window or (0, len(network.layers))
+    widths = network.widths[first : last + 1]
+    most = max(widths) if sum(widths) <= MOST_NODES else max(2, MOST_NODES // len(widths))
+    members, counts = reduction(network)[1], network.path_counts(last)
+    nodes = []
+    for depth, box in itertools.islice(enumerate(network.boxes()), first, last + 1):
+        layer = _layer(view, depth, box[0][:most], box[1][:most], counts[depth])
+        _name_class_mates(layer, members[depth], symmetry)
+        nodes += layer
+    arcs = {}
+    for depth in range(first, last):
+        children = network.children[depth][:most]
+        for node, bit in np.argwhere((children >= 0) & (children < most)).tolist():
+            arc = Arc(node_id(depth, node), node_id(depth + 1, children[node, bit]), bit)
+            if flows is not None:
+                flow = flows[depth][node, bit]
+                arc.width, arc.label = 0.5 + 8 * flow, f"{flow:.2g}" if flow > 0.005 else ""
+            arcs[depth, node, bit] = arc
+    captions = [short(layer.label) for layer in network.layers[first:last]]
+    scene = Scene(nodes, list(arcs.values()), captions)
+    if path is not None:
+        steps = list(enumerate(network.path(path)))
+        for (depth, node), bit in zip(steps, network.bits(path) or (), strict=False):
+            if marked := arcs.get((depth, node, bit)):
+                marked.look, marked.width = "marked", marked.width if flows else 4
+        on_path = {node_id(*step) for step in steps}
+        for each in nodes:
+            each.look = "marked" if each.id in on_path else each.look
+    if most < max(widths):
+        scene.notes.append(f"Only the first {most:,} nodes of each layer are drawn.")
+    return scene.laid_out()
+
+
+def _layer(view: View, depth: int, low: Ints, high: Ints, counts: list[int]) -> list[Node]:
+    network, form = view.network, view.network.form
+    terminal, reduced = depth == len(network.layers), network.kind == "reduced"
+    nodes = []
+    for k, box in enumerate(zip(low, high, strict=True)):
+        spread, text = bool((box[0] < box[1]).any()), box_text(form, *box, 12)
+        what = ("States within" if reduced else "Box of states") if spread else "State"
+        reach = count(counts[k], "x" if terminal else "partial x", "x" if terminal else "partial x")
+        details = [f"{what} A x = {text}, reached by {reach}."]
+        label = f"#{k + 1}" if reduced else state_label(form, *box, k)
+        if terminal:
+            value = value_text(form, network.values[k])
+            before = network.values if network.unstrengthened is None else network.unstrengthened
+            if before[k] > network.values[k]:
+                value = f"{value_text(form, before[k])} → {value}"
+                details.append(f"Strengthening moved its value: {value}.")
+            worst = "≤" if form.value_factor > 0 else "≥"
+            value = f"φ {worst if spread and not network.exact else '='} {value}"
+            label = value if reduced else f"{label}\n{value}"
+            if k in view.answers:
+                details += ["At its tightest corner:"] * spread
+                details += follower_problem(form, box[0], view.answers[k])
+        look = "merged" if spread and not reduced else "plain"
+        nodes.append(Node(node_id(depth, k), depth, label, details=details, look=look))
+    return nodes
+
+
+def _name_class_mates(nodes: list[Node], member: Ints, tint: bool) -> None:
+    names = [node.label.split("\n")[0] for node in nodes]
+    for k, rank in shared_classes(member[: len(nodes)]).items():
+        mates = [names[j] for j in np.flatnonzero(member[: len(nodes)] == member[k])[:9] if j != k]
+        size = int((member == member[k]).sum())
+        more = [f"{size - 1 - len(mates)} more"] * (size - 1 > len(mates))
+        nodes[k].details.insert(1, f"Symmetric with {', '.join(mates + more)}.")
+        if tint:
+            nodes[k].tint, nodes[k].label = rank, f"{letters(rank)} · {nodes[k].label}"

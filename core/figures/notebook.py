@@ -1,0 +1,63 @@
+"""Let problems, networks and results display themselves in Jupyter, with the app's figures."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+from ..describe import ownership
+from ..explore import view_of
+from ..network import Network
+from ..problem import Problem
+from ..results import Bound, Solution, Sweep
+from . import charts
+from .interactive import to_html
+from .networks import network_scene, readable_window
+from .typeset import is_small, latex, markdown_text
+
+
+def _problem(problem: Problem) -> dict[str, Any]:
+    parts = [f"**{markdown_text(problem.name)}**", markdown_text(problem.description)]
+    owners = [markdown_text(f"{title}: {names}") for title, names in ownership(problem).items()]
+    parts += [f"$${latex(problem)}$$"] if is_small(problem) else owners
+    return {"text/markdown": "\n\n".join(parts)}
+
+
+def _network(network: Network, x: Any = None) -> dict[str, Any]:
+    window = readable_window(network)
+    scene = network_scene(view_of(network), window, symmetry=network.kind == "state", path=x)
+    if window[1] < len(network.layers):
+        scene.notes.append(f"The first {window[1]} of {len(network.layers):,} layers.")
+    page = html.escape(to_html(scene, network.form.problem.name))
+    style = "width: 100%; height: 520px; border: 0"
+    return {"text/html": f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'}
+
+
+def _summary(result: Bound | Solution | Sweep) -> dict[str, Any]:
+    return {"text/html": f"<pre>{html.escape(result.summary())}</pre>"}
+
+
+def _show(item: Any) -> None:
+    from IPython.display import display
+
+    parts: list[Any] = []
+    if isinstance(item, (Problem, Network)):
+        parts.append(_problem(item) if isinstance(item, Problem) else _network(item))
+    else:
+        parts.append(_summary(item))
+    if isinstance(item, Bound) and item.network is not None:
+        parts.append(_network(item.network, None if item.lp else item.x))
+    for part in parts:
+        display(part | {"text/plain": repr(item)}, raw=True)
+    if isinstance(item, Sweep):
+        display(charts.bound_chart({item.label: item}))
+    elif isinstance(item, Solution):
+        display(charts.progress_chart(item))
+
+
+def register() -> None:
+    from IPython.core.getipython import get_ipython
+
+    shell: Any = get_ipython()
+    for kind in (Problem, Network, Bound, Sweep, Solution) if shell else ():
+        shell.display_formatter.ipython_display_formatter.for_type(kind, _show)
