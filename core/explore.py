@@ -69,8 +69,12 @@ def budget_view(
     form, deadline = form_of(problem), Deadline(time_limit)
     if groups is not None:  # nothing else limits the width
         exact_network(form, settings.order or "natural", most_nodes=MOST_NODES // 100)
-    record = budget * len(form.linking) * len(form.unit) <= MOST_TRACED_ENTRIES
-    built = budget_network(form, budget, settings.merge, settings.order, groups=groups, record=record)
+    record = (
+        groups is not None or budget * len(form.linking) * len(form.unit) <= MOST_TRACED_ENTRIES
+    )
+    built = budget_network(
+        form, budget, settings.merge, settings.order, groups=groups, record=record
+    )
     bounder = Bounder(form, settings)
     view = view_of(bounder.strengthened(built.network, deadline)[0], construction=built)
     progress(view)
@@ -128,7 +132,9 @@ def landscape(problem: Problem, rows: tuple[int, ...], time_limit: float = 10) -
     values = follower_of(form).values(states, Deadline(min(10, 0.8 * time_limit)))
     shape = grid[0].shape
     places = user_box(form, states, states)[0].reshape(*shape, -1)
-    axes = [np.moveaxis(places[..., r], k, 0).reshape(shape[k], -1)[:, 0] for k, r in enumerate(rows)]
+    axes = [
+        np.moveaxis(places[..., r], k, 0).reshape(shape[k], -1)[:, 0] for k, r in enumerate(rows)
+    ]
     known = np.where(np.isfinite(values), values / form.value_factor, np.nan)
     return Landscape(rows, axes, known.reshape(shape), not np.isnan(values).any())
 

@@ -78,6 +78,10 @@ class Worker:
         """Run `task(channel, *arguments)`. The task must be importable by name."""
         self._outbox.put(pickle.dumps(("task", pickle.dumps((task, arguments)))))
 
+    def prepare(self, function: Callable[[], Any]) -> None:
+        """Call a function ahead of the first task, for its imports and caches. It sends nothing."""
+        self._outbox.put(pickle.dumps(("task", pickle.dumps((function, None)))))
+
     def tell(self, value: Any) -> None:
         """Put a value in the running task's `channel.inbox`."""
         self._outbox.put(pickle.dumps(("note", pickle.dumps(value))))
@@ -123,7 +127,10 @@ def _serve() -> None:
         data = tasks.get()
         try:
             task, arguments = pickle.loads(data)
-            channel.send(task(channel, *arguments), "done")
+            if arguments is None:
+                task()
+            else:
+                channel.send(task(channel, *arguments), "done")
         except (InputError, SolverError) as error:
             channel.send(error, "failed")
         except MemoryError:

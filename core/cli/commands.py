@@ -15,12 +15,12 @@ from ..formats.json_format import to_dict, write_json
 from ..formats.mps_writer import Flat
 from ..formats.solutions import read_solution, write_solution
 from ..models.export import with_flow_rows
-from ..network import Network, check_budget
+from ..network import Network
 from ..problem import Problem
 from ..results import Bound, Solution, Sweep, shown
 from ..study import generators
 from ..study.batch import run_study
-from ..study.plan import Plan, instance_files, parse_grid, parse_values
+from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
 from ..supervise import Call, supervise
 from ..workers import Worker
 
@@ -56,13 +56,6 @@ def _unanswered(method: str, options: Namespace, clock: Deadline, budget: int | 
     late = options.time_limit is not None and clock.elapsed >= options.time_limit
     status = "time_limit" if late else "interrupted"
     return Bound(method, status, None, clock.elapsed, options.lp, budget)
-
-
-def _budgets(text: str) -> list[int]:
-    budgets: list[Any] = parse_values(text, "--budgets")
-    for budget in budgets:
-        check_budget(budget)
-    return budgets
 
 
 def info(options: Namespace) -> Reply:
@@ -115,7 +108,7 @@ def bound(options: Namespace) -> Reply:
 
 def sweep(options: Namespace) -> Reply:
     """Show what each budget buys, or find the smallest budget for a gap."""
-    problem, clock, budgets = _problem(options), Deadline(), _budgets(options.budgets)
+    problem, clock, budgets = _problem(options), Deadline(), parse_budgets(options.budgets)
     if options.gap is None:
         result = _supervised(api.sweep, problem, options, budgets=budgets)
     else:
@@ -210,7 +203,7 @@ def study(options: Namespace) -> Reply:
     if not options.grid and (name not in generators.FAMILIES or Path(name).is_dir()):
         instances = {"files": instance_files(Path(name), but=output)}
     methods = options.methods.replace(",", " ").split()
-    plan = Plan(methods, _budgets(options.budgets), options.time_limit, **instances)
+    plan = Plan(methods, parse_budgets(options.budgets), options.time_limit, **instances)
     with tqdm(total=len(plan), unit="run", mininterval=0.5) as bar:
 
         def progress(done: int, total: int) -> None:

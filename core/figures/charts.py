@@ -28,7 +28,9 @@ def chart(across: str, up: str, height: int = 380, **layout: Any) -> go.Figure:
     figure = go.Figure(layout={"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}})
     figure.update_xaxes(title=html.escape(across), automargin=True)
     figure.update_yaxes(title=html.escape(up), automargin=True)
-    return figure.update_layout(legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"}, **layout)
+    return figure.update_layout(
+        legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"}, **layout
+    )
 
 
 def _by_budget(sweeps: Mapping[str, Sweep], up: str, height: int) -> go.Figure:
@@ -57,7 +59,9 @@ def bound_chart(sweeps: Mapping[str, Sweep], solution: Solution | None = None) -
             figure.add_scatter(x=budgets, y=result.best_so_far, mode="lines", line=line, **best)
         for point, _ in fallen:
             mark = {"text": ["dip"], "textposition": "bottom right", "hoverinfo": "skip"}
-            figure.add_scatter(x=[point.budget], y=[point.bound], mode="text", showlegend=False, **mark)
+            figure.add_scatter(
+                x=[point.budget], y=[point.bound], mode="text", showlegend=False, **mark
+            )
         figure.add_scatter(
             x=budgets,
             y=[point.bound for point in result.points],
@@ -78,7 +82,11 @@ def bound_chart(sweeps: Mapping[str, Sweep], solution: Solution | None = None) -
             note = {"annotation_text": f"{name} {shown(level)}", "annotation_position": corner}
             figure.add_hline(level, line={"dash": "dash", "color": LINE, "width": 1.5}, **note)
             # An invisible point keeps the line and its label within the axes.
-            hidden = {"marker": {"opacity": 0, "size": 40}, "hoverinfo": "skip", "showlegend": False}
+            hidden = {
+                "marker": {"opacity": 0, "size": 40},
+                "hoverinfo": "skip",
+                "showlegend": False,
+            }
             figure.add_scatter(x=(figure.layout.xaxis.tickvals or [1])[:1], y=[level], **hidden)
     return figure
 
@@ -104,7 +112,9 @@ def strengthening_chart(network: Network) -> go.Figure:
     before = [network.form.follower_objective(value) for value in network.unstrengthened]
     for k, (name, values) in enumerate((("before", before), ("after", network.terminal_values))):
         style = series(1 - k, 13 - 4 * k)
-        figure.add_scatter(x=numbers, y=values, name=f"{name} strengthening", mode="markers", **style)
+        figure.add_scatter(
+            x=numbers, y=values, name=f"{name} strengthening", mode="markers", **style
+        )
     return figure.update_xaxes(dtick=1 + len(numbers) // 20)
 
 

@@ -49,7 +49,9 @@ def to_svg(scene: Scene) -> str:
     ]
     for arc, *points in _curves(scene):
         path = "M{} Q{} {}".format(*(f"{x:.1f},{y:.1f}" for x, y in points))
-        stroke = f'stroke="{ACCENT if arc.look == "marked" else LINE}" stroke-width="{arc.width:.1f}"'
+        stroke = (
+            f'stroke="{ACCENT if arc.look == "marked" else LINE}" stroke-width="{arc.width:.1f}"'
+        )
         dashes = "" if arc.bit else ' stroke-dasharray="6 5"'
         parts.append(f'<path d="{path}" fill="none" {stroke}{dashes}/>')
     for node in scene.nodes:
@@ -59,7 +61,9 @@ def to_svg(scene: Scene) -> str:
             f'height="{height}" rx="6" fill="{node.fill}" stroke="{look.border}" '
             f'stroke-width="{look.weight}"/>'
         )
-        parts += [text(node.x, node.y + 15 * (k - (len(lines) - 1) / 2), s) for k, s in enumerate(lines)]
+        parts += [
+            text(node.x, node.y + 15 * (k - (len(lines) - 1) / 2), s) for k, s in enumerate(lines)
+        ]
     for caption, place in zip(scene.captions, scene.caption_places, strict=False):
         parts.append(text(*place, caption, ' font-style="italic" font-weight="bold"'))
     parts += [text((left + right) / 2, top + 12, note) for note in scene.notes]
@@ -70,7 +74,9 @@ def to_tikz(scene: Scene) -> str:
     """A whole document for pdflatex. Letters outside ASCII are written as their code points."""
 
     def text(words: str) -> str:
-        marks = (_TEX_SIGNS.get(c, c if c.isascii() else f"U+{ord(c):04X}") for c in latex_text(words))
+        marks = (
+            _TEX_SIGNS.get(c, c if c.isascii() else f"U+{ord(c):04X}") for c in latex_text(words)
+        )
         return "{" + "".join(marks) + "}"
 
     left, top, right, bottom = scene.box

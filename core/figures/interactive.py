@@ -36,7 +36,12 @@ def _properties(item: Item) -> dict[str, Any]:
     if isinstance(item, Node):
         look = LOOKS[item.look]
         colour = {"background": item.fill, "border": look.border}
-        return {"label": item.label, "color": colour, "borderWidth": look.weight, "hidden": item.hidden}
+        return {
+            "label": item.label,
+            "color": colour,
+            "borderWidth": look.weight,
+            "hidden": item.hidden,
+        }
     assert isinstance(item, Arc)
     colour = {"color": ACCENT if item.look == "marked" else LINE, "opacity": 1}
     return {"to": item.target, "color": colour, "width": item.width, "hidden": item.hidden}
@@ -55,7 +60,9 @@ def _legend(scene: Scene) -> list[dict[str, str]]:
     entries = [{"line": "dashed", "text": "0-arc"}, {"line": "solid", "text": "1-arc"}]
     fields = [vars(n) for n in scene.nodes] + [c for n in scene.nodes for _, c in n.changes]
     if any(each.get("tint") is not None for each in fields):
-        entries.append({"fill": TINTS[0], "border": LINE, "text": "same letter in a layer: symmetric"})
+        entries.append(
+            {"fill": TINTS[0], "border": LINE, "text": "same letter in a layer: symmetric"}
+        )
     for name in sorted({each.get("look", "plain") for each in fields}):
         if (look := LOOKS[name]).meaning:
             entries.append({"fill": look.fill, "border": look.border, "text": look.meaning})
@@ -68,7 +75,13 @@ def payload(scene: Scene) -> dict[str, Any]:
     canvas = Canvas(directed=True)
     # `add_node` and `add_edge` take quadratic time, so the lists are filled directly.
     canvas.nodes = [
-        {"id": n.id, "x": round(n.x, 1), "y": round(n.y, 1), "details": n.details, "looks": _timeline(n)}
+        {
+            "id": n.id,
+            "x": round(n.x, 1),
+            "y": round(n.y, 1),
+            "details": n.details,
+            "looks": _timeline(n),
+        }
         for n in scene.nodes
     ]
     canvas.edges = [

@@ -57,8 +57,13 @@ def follower_problem(form: Form, state: Ints, response: Floats | None) -> list[s
         sign = {">=": "≥", "<=": "≤", "=": "="}[problem.relations[i]]
         rows.append(f"{left} {sign} {' and '.join(sides)}")
     rows += ["…"] * (len(problem.b) > _MOST_ROWS)
-    statement = f"Follower: {problem.follower_sense} {linear(problem.d, names)} with {'; '.join(rows)}."
+    statement = (
+        f"Follower: {problem.follower_sense} {linear(problem.d, names)} with {'; '.join(rows)}."
+    )
     if response is None:
         return [statement, "No y is feasible at this corner, so the value is a proven cap."]
     y = by_name(form, np.append(np.zeros(form.nx), response))[1]
-    return [statement, f"Optimal y: {assignment(y, 12)}; value {value_text(form, form.d @ response)}."]
+    return [
+        statement,
+        f"Optimal y: {assignment(y, 12)}; value {value_text(form, form.d @ response)}.",
+    ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -48,7 +48,7 @@ def network_scene(
     window: Window | None = None,
     *,
     symmetry: bool = False,
-    path: Sequence[float] | None = None,
+    path: Sequence[float] | Mapping[str, float] | None = None,
     flows: list[Floats] | None = None,
 ) -> Scene:
     """`path` is an x to mark; `flows` set the arcs' thickness; `symmetry` tints the classes."""

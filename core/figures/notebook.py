@@ -30,7 +30,9 @@ def _network(network: Network, x: Any = None) -> dict[str, Any]:
         scene.notes.append(f"The first {window[1]} of {len(network.layers):,} layers.")
     page = html.escape(to_html(scene, network.form.problem.name))
     style = "width: 100%; height: 520px; border: 0"
-    return {"text/html": f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'}
+    return {
+        "text/html": f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
+    }
 
 
 def _summary(result: Bound | Solution | Sweep) -> dict[str, Any]:

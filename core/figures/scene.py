@@ -50,7 +50,11 @@ class Node(Item):
         """Room for the largest label that the node ever has."""
         labels = [self.label, *(change.get("label", "") for _, change in self.changes)]
         lines = [label.split("\n") for label in labels]
-        widths = (sum(15 if c == "…" else 4.5 if c in " ,().·" else 8.4 for c in line) for rows in lines for line in rows)
+        widths = (
+            sum(15 if c == "…" else 4.5 if c in " ,().·" else 8.4 for c in line)
+            for rows in lines
+            for line in rows
+        )
         return 16 + max(widths), 11 + 14 * max(map(len, lines))
 
     @property

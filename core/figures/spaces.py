@@ -71,7 +71,9 @@ def hull_chart(hulls: Hulls) -> go.Figure:
     outline = {"x": hulls.places + hulls.places[::-1], "y": one + other[::-1], "mode": "lines"}
     figure.add_scatter(name="z that indicators allow", row=1, col=2, **outline, **area)
     segment = {"mode": "lines", "line": {"color": COLOURS[0], "width": 4}}
-    figure.add_scatter(x=corners, y=hulls.phi, name="z that the hull allows", row=1, col=1, **segment)
+    figure.add_scatter(
+        x=corners, y=hulls.phi, name="z that the hull allows", row=1, col=1, **segment
+    )
     for column in (1, 2):
         dots = {"mode": "markers", "showlegend": column == 1, **series(2, 12)}
         figure.add_scatter(x=corners, y=hulls.phi, name="φ(x)", row=1, col=column, **dots)
@@ -83,4 +85,6 @@ def hull_chart(hulls: Hulls) -> go.Figure:
     figure.update_xaxes(tickvals=corners, ticktext=hulls.corners, title="x, along the cube's edges")
     figure.update_yaxes(title="z", col=1)
     legend = {"orientation": "h", "y": 1.12, "yanchor": "bottom"}
-    return figure.update_layout(height=420, margin={"l": 10, "r": 10, "t": 70, "b": 10}, legend=legend)
+    return figure.update_layout(
+        height=420, margin={"l": 10, "r": 10, "t": 70, "b": 10}, legend=legend
+    )

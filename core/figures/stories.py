@@ -41,7 +41,9 @@ class _Construction:
         shifts = columns(self.form.steps, self.network.layers)
         for depth, (step, shift) in enumerate(zip(built.trace, shifts, strict=True), 1):
             if len(self.scene.nodes) + len(step.node) > _MOST_NODES or depth > _MOST_LAYERS:
-                self.say(f"The other {len(built.trace) - depth + 1:,} layers follow in the same way.")
+                self.say(
+                    f"The other {len(built.trace) - depth + 1:,} layers follow in the same way."
+                )
                 break
             self.grow(depth, step, shift)
             layers.append(self.layer)
@@ -107,15 +109,25 @@ class _Construction:
         return next((c["label"] for _, c in node.changes[::-1] if "label" in c), node.label)
 
     def merge(
-        self, pair: tuple[int, int], width: int, nodes: list[Node], arcs: list[Arc], low: Ints, high: Ints
+        self,
+        pair: tuple[int, int],
+        width: int,
+        nodes: list[Node],
+        arcs: list[Arc],
+        low: Ints,
+        high: Ints,
     ) -> None:
         (a, b), scene = pair, self.scene
         both = f"{self.text(low[a], high[a])} and {self.text(low[b], high[b])}"
-        self.say(f"The layer has {width} nodes and the budget is {self.budget}: the rule picks {both}.")
+        self.say(
+            f"The layer has {width} nodes and the budget is {self.budget}: the rule picks {both}."
+        )
         for k in pair:
             _change(scene, nodes[k], look="marked")
         low[a], high[a] = np.minimum(low[a], low[b]), np.maximum(high[a], high[b])
-        self.say(f"{both} become one node, the smallest box around both: {self.text(low[a], high[a])}.")
+        self.say(
+            f"{both} become one node, the smallest box around both: {self.text(low[a], high[a])}."
+        )
         _change(scene, nodes[a], look="merged", label=state_label(self.form, low[a], high[a], a))
         _change(scene, nodes[b], hidden=True)
         for arc in arcs:
@@ -126,7 +138,10 @@ class _Construction:
         values = [value_text(self.form, value) for value in self.network.values]
         listed = ", ".join(values[:12] + ["…"] * (len(values) > 12)) or "none is feasible"
         where = "its state" if self.network.exact else "the tightest corner of its box"
-        caps = f"; {built.capped.sum()} with an infeasible corner get a cap" * built.capped.any().item()
+        caps = (
+            f"; {built.capped.sum()} with an infeasible corner get a cap"
+            * built.capped.any().item()
+        )
         self.say(f"Each terminal gets the follower's best value at {where}: {listed}{caps}.")
         terminals = (node for node, kept in zip(layers[-1], built.kept[-1], strict=True) if kept)
         for node, value in zip(terminals, values, strict=True):
@@ -154,14 +169,20 @@ def reduction_story(view: View) -> Scene:
     for depth in range(last, first - 1, -1):
         member = members[depth][: sum(node.layer == depth for node in scene.nodes)]
         ranks = shared_classes(member)
-        name = "terminals" if depth == last else f"nodes that decide {scene.captions[depth - first]}"
+        name = (
+            "terminals" if depth == last else f"nodes that decide {scene.captions[depth - first]}"
+        )
         if not ranks and depth:
-            scene.steps.append(f"Among the {name}, no two have the same future: all {len(member)} stay.")
+            scene.steps.append(
+                f"Among the {name}, no two have the same future: all {len(member)} stay."
+            )
         for rank in range(max(ranks.values(), default=-1) + 1):
             chosen = [k for k in ranks if ranks[k] == rank]
             reason = "their dashed arcs meet, and so do their solid arcs"
             if depth == last:
-                reason = f"they all have the value {value_text(network.form, network.values[chosen[0]])}"
+                reason = (
+                    f"they all have the value {value_text(network.form, network.values[chosen[0]])}"
+                )
             _collapse(scene, [nodes[node_id(depth, k)] for k in chosen], rank, name, reason)
     scene.steps.append(
         f"Done: {network.nodes:,} nodes became {reduced.nodes:,}, and every x still ends at φ(x)."
@@ -176,7 +197,9 @@ def _collapse(scene: Scene, group: list[Node], rank: int, name: str, reason: str
     scene.steps.append(f"Among the {name}, {listed} form class {letter}: {reason}.")
     for node in group:
         _change(scene, node, tint=rank, label=f"{letter} · {node.label}")
-    scene.steps.append(f"Class {letter} collapses: one node stands for its {len(group)}, with no loss.")
+    scene.steps.append(
+        f"Class {letter} collapses: one node stands for its {len(group)}, with no loss."
+    )
     keeper = group[len(group) // 2]
     _change(scene, keeper, label="\n".join([f"class {letter}", *keeper.label.split("\n")[1:]]))
     gone = {node.id for node in group} - {keeper.id}

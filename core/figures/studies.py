@@ -56,10 +56,15 @@ def time_by_setting(rows: list[Row]) -> go.Figure:
     for k, (name, group) in enumerate(by_method(rows, "seconds").items()):
         cells = defaultdict(list)
         for row in group:
-            parts = [f"{sign} = {row[key]:g}" for key, sign in names.items() if row.get(key) is not None]
+            parts = [
+                f"{sign} = {row[key]:g}" for key, sign in names.items() if row.get(key) is not None
+            ]
             cells[", ".join(parts) or "all instances"].append(row["seconds"])
         settings = sorted(cells)
-        marker = {"color": series(k)["line"]["color"], "pattern": {"shape": ["", "/", ".", "x"][k % 4]}}
+        marker = {
+            "color": series(k)["line"]["color"],
+            "pattern": {"shape": ["", "/", ".", "x"][k % 4]},
+        }
         figure.add_bar(x=settings, y=[mean(cells[s]) for s in settings], name=name, marker=marker)
     return figure
 
@@ -69,7 +74,11 @@ def head_to_head(rows: list[Row], first: str, second: str, measure: str) -> go.F
     a, b = ({row["instance"]: row[measure] for row in groups.get(n, [])} for n in (first, second))
     both = [name for name in a if name in b]
     figure = chart(*(f"{measure} of {html.unescape(name)}" for name in (first, second)))
-    points = {"x": [a[n] for n in both], "y": [b[n] for n in both], "text": [*map(html.escape, both)]}
+    points = {
+        "x": [a[n] for n in both],
+        "y": [b[n] for n in both],
+        "text": [*map(html.escape, both)],
+    }
     figure.add_scatter(mode="markers", name="instances", **points, **series(0))
     return _with_diagonal(figure)
 
@@ -77,7 +86,11 @@ def head_to_head(rows: list[Row], first: str, second: str, measure: str) -> go.F
 def performance_profile(rows: list[Row]) -> go.Figure:
     """An instance counts for a method once that method's bound has closed the gap."""
     figure = chart("time, as a multiple of the fastest method's", "share of instances closed")
-    closed = [row for row in rows if row.get("gap") is not None and row["gap"] <= 1e-6 and row.get("seconds")]
+    closed = [
+        row
+        for row in rows
+        if row.get("gap") is not None and row["gap"] <= 1e-6 and row.get("seconds")
+    ]
     fastest: dict[str, float] = {}
     for row in closed:
         fastest[row["instance"]] = min(row["seconds"], fastest.get(row["instance"], math.inf))

@@ -38,7 +38,9 @@ def _number(value: float) -> str:
     return re.sub(r"e\+?(-?)0*(\d+)", r"\\cdot 10^{\1\2}", f"{value:.10g}")
 
 
-def _sum(coefficients: Iterable[float], variables: tuple[Variable, ...], constant: float = 0) -> str:
+def _sum(
+    coefficients: Iterable[float], variables: tuple[Variable, ...], constant: float = 0
+) -> str:
     terms = [
         ("-" if a < 0 else "+") + (_number(abs(a)) + r"\," if abs(a) != 1 else "") + _name(v)
         for a, v in zip(coefficients, variables, strict=True)
@@ -68,8 +70,24 @@ def latex(problem: Problem) -> str:
     leader = _sum([*problem.c, *problem.p], both, problem.constant)
     follower = _sum(problem.d, problem.y)
     for title, sense, objective, blocks, relations, sides, own in (
-        ("Leader", problem.leader_sense, leader, (problem.Gx, problem.Gy), problem.leader_relations, problem.h, problem.x),
-        ("Follower", problem.follower_sense, follower, (problem.A, problem.B), problem.relations, problem.b, problem.y),
+        (
+            "Leader",
+            problem.leader_sense,
+            leader,
+            (problem.Gx, problem.Gy),
+            problem.leader_relations,
+            problem.h,
+            problem.x,
+        ),
+        (
+            "Follower",
+            problem.follower_sense,
+            follower,
+            (problem.A, problem.B),
+            problem.relations,
+            problem.b,
+            problem.y,
+        ),
     ):
         rows = zip(*(block.toarray() for block in blocks), relations, sides, strict=True)
         rules = [f"{_sum([*a, *b], both)} {_SIGNS[r]} {_number(side)}" for a, b, r, side in rows]

@@ -192,12 +192,17 @@ class _Table:
         )
 
 
+def fits(problem: Problem) -> bool:
+    columns, rows = len(problem.x + problem.y) + 5, len(problem.b) + len(problem.h) + 9
+    return columns <= _XLSX_COLUMNS and columns * rows <= limits.MAX_TABLE_CELLS
+
+
 def _rows(problem: Problem) -> Iterator[list[Cell]]:
     variables = problem.x + problem.y
-    if (len(variables) + 5) * (len(problem.b) + len(problem.h) + 9) > limits.MAX_TABLE_CELLS:
+    if not fits(problem):
         raise TooLargeError(
-            f"As a table this problem has more than {limits.MAX_TABLE_CELLS:,} cells. "
-            "Write JSON or MPS, which stay sparse."
+            f"As a table this problem has more than {limits.MAX_TABLE_CELLS:,} cells or "
+            f"{_XLSX_COLUMNS:,} columns. Write JSON or MPS, which stay sparse."
         )
 
     def row(kind: str, cells: Iterable[Cell], name: str = "", *end: Cell) -> list[Cell]:
@@ -238,8 +243,8 @@ def write_xlsx(problem: Problem) -> bytes:
     import openpyxl
     from openpyxl.utils.exceptions import IllegalCharacterError
 
-    if len(problem.x + problem.y) + 4 > _XLSX_COLUMNS or len(problem.description) > _XLSX_CELL:
-        raise TooLargeError("This problem is larger than an xlsx sheet. Write JSON or MPS.")
+    if len(problem.description) > _XLSX_CELL:
+        raise TooLargeError("The description is too long for an xlsx cell. Write JSON or MPS.")
     book = openpyxl.Workbook()
     sheet = book.worksheets[0]
     sheet.title, sheet.freeze_panes = "problem", "C2"

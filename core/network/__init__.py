@@ -35,6 +35,12 @@ class Construction:
     hurried: bool = False
     """Whether time ran out, so that some terminals got a cap in place of φ."""
 
+    def members(self, depth: int, nodes: Sequence[int]) -> list[int]:
+        """What these nodes were before any merge in their layer, numbered as `groups` wants."""
+        became = self.trace[depth - 1].node
+        chosen = np.flatnonzero(self.kept[depth])[list(nodes)]
+        return np.flatnonzero(np.isin(became[became >= 0], chosen)).tolist()
+
 
 def exact_network(
     form: Form,

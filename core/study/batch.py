@@ -19,7 +19,7 @@ from ..form import form_of
 from ..supervise import Call, supervise
 from ..workers import Worker
 from .plan import METHODS, Plan, Run, from_source
-from .rows import ResultsFile, Row
+from .rows import COLUMNS, ResultsFile, Row
 
 _slot = threading.local()
 
@@ -131,6 +131,15 @@ def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, No
                     raise SolverError("The scheduler went away. Run again to resume.") from None
                 yield blank_row(run, status="failed", error=f"{type(error).__name__}: {error}")
             top_up()
+
+
+def collect(plan: Plan, progress: Callable[[list[Row]], None]) -> list[Row]:
+    """A small study's rows, in memory."""
+    rows = []
+    for row in run_locally(iter(plan), workers=1):
+        rows.append(dict.fromkeys(COLUMNS) | row)
+        progress(rows)
+    return rows
 
 
 def run_study(

@@ -79,6 +79,13 @@ def parse_values(text: str, where: str) -> list[float]:
     return [int(value) if value % 1 == 0 else value for value in dict.fromkeys(values)]
 
 
+def parse_budgets(text: str) -> list[int]:
+    budgets: list[Any] = parse_values(text, "Budgets")
+    for budget in budgets:
+        check_budget(budget)
+    return budgets
+
+
 def from_source(source: str) -> Problem:
     family, *words = source.split(" ")
     if not words:

@@ -1,0 +1,44 @@
+import streamlit as st
+
+from core.explore import budget_view, hulls
+from core.figures.spaces import hull_chart
+from ui import controls, jobs, picture, state, views
+
+problem = state.problem()
+controls.sidebar("merge", "order", "strengthen")
+left, middle, right = st.columns([9, 5, 5], gap="medium", vertical_alignment="center")
+with left:
+    controls.heading("Flow", "flow", "bound", "phi")
+    choices = ("On the network", "Hull against indicators")
+    shown = st.segmented_control(
+        "View",
+        choices,
+        key=state.kept("flow", choices[0]),
+        required=True,
+        label_visibility="collapsed",
+    )
+
+if shown == choices[1]:
+    if found := jobs.result("Solving both relaxations", hulls, problem):
+        st.markdown(
+            "Both models say that z is the follower's value. Indicators can mix states that no "
+            "mix of paths can, so their LP allows a whole area where the flow model allows a line."
+        )
+        picture.plot(hull_chart(found))
+else:
+    budget = controls.budget(middle)
+    both = [
+        jobs.start(budget_view, problem, budget, controls.settings(lp=lp)) for lp in (True, False)
+    ]
+    with st.container():
+        ready = jobs.follow(both, "Solving the flow model")
+    if ready and all(job.result and job.result.bound for job in both):
+        relaxed, whole = (job.result for job in both)
+        st.markdown(
+            f"Thickness is the LP's flow, with bound **{views.bound_text(relaxed.bound)}**. The orange "
+            f"path is the integer optimum of the same model, with bound **{views.bound_text(whole.bound)}**."
+        )
+        scene = picture.windowed(
+            relaxed, "flow", 215, right, flows=relaxed.bound.flows, path=whole.bound.x
+        )
+        picture.downloads(relaxed.network, scene)

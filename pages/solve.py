@@ -1,0 +1,60 @@
+import streamlit as st
+
+from core import Solution, solve
+from core.figures.charts import progress_chart
+from core.formats import file_stem
+from core.formats.solutions import write_solution
+from core.results import shown
+from ui import controls, jobs, picture, state
+
+METHODS = {"Default": "auto", "Paper's DD+MaxMin+Sep": "paper"}
+
+
+def show(solution: Solution | None, running: bool) -> None:
+    if solution is None:
+        return
+    figures = {
+        "Status": "running" if running else solution.status.replace("_", " "),
+        "Best solution": shown(solution.objective),
+        "Proven bound": shown(solution.bound),
+        "Gap": "none" if solution.gap is None else f"{solution.gap:.2%}",
+    }
+    for place, (label, value) in zip(st.columns(4), figures.items(), strict=True):
+        place.metric(label, value)
+    if solution.cause:
+        st.text(solution.cause)
+    left, *sides = st.columns([2, 1, 1])
+    picture.plot(progress_chart(solution), left, key="closing")
+    if solution.x is not None and solution.y is not None:
+        for place, player, values in zip(
+            sides, ("leader", "follower"), (solution.x, solution.y), strict=True
+        ):
+            ranked = sorted(values.items(), key=lambda item: not item[1])
+            place.dataframe([{player: n, "value": v} for n, v in ranked], height=320)
+        st.caption(
+            f"The follower's objective is {shown(solution.follower_objective)}. Verified: bounds, "
+            "integrality, every row, and the follower solved again."
+        )
+
+
+problem = state.problem()
+controls.sidebar()
+controls.heading("Solve", "bound", "gap")
+with st.container(horizontal=True):
+    key = state.kept("method", "Default")
+    method = st.segmented_control(
+        "Method", METHODS, key=key, required=True, label_visibility="collapsed"
+    )
+    if st.button("Solve", type="primary"):
+        if (earlier := jobs.held("solve")) and not earlier.running:
+            jobs.forget(earlier)
+        jobs.hold("solve", jobs.start(solve, problem, method=METHODS[method or "Default"]))
+
+job = jobs.held("solve")
+if job is None or job.call.arguments[0] != problem:
+    st.info("Press Solve for the proven optimum. Cancel keeps the best solution and bound so far.")
+elif jobs.follow([job], "Solving", lambda: show(job and job.result, running=True)) and job.result:
+    show(job.result, running=False)
+    content = write_solution(problem.name, job.result.to_dict())
+    name = f"{file_stem(problem)}-solution.json"
+    st.download_button("Download as BOBILib JSON", content, name, on_click="ignore")

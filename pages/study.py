@@ -1,0 +1,78 @@
+import streamlit as st
+
+from core import InputError, formats, generate
+from core.figures.typeset import markdown_text
+from core.study import generators
+from core.study.batch import collect
+from core.study.plan import METHODS, Plan, parse_budgets, parse_values
+from core.study.rows import read_rows
+from ui import controls, jobs, state, study_results
+
+MOST_RUNS = 500
+SMALL = {"paper": {"n_l": "10", "m": "3", "alpha": "1, 5", "beta": "0.3, 0.5"}}
+
+
+def plan_form() -> None:
+    family = st.selectbox("Family", generators.FAMILIES, key=state.kept("family", "game"))
+    st.caption(generators.about(family))
+    texts = generators.defaults(family) | {"seed": "0..2"} | SMALL.get(family, {})
+    places, hint = st.columns(3), "One value, several as in 1, 10, 20, or a range as in 0..4."
+    for k, (name, value) in enumerate(texts.items()):
+        texts[name] = places[k % 3].text_input(
+            name, key=state.kept(family + name, str(value)), help=hint
+        )
+    methods = st.multiselect(
+        "Methods", METHODS, key=state.kept("methods", ["hpr", "dd", "guided", "solve"])
+    )
+    budgets = st.text_input("Budgets", key=state.kept("study_budgets", "4, 16"))
+    grid = {name: parse_values(text, name) for name, text in texts.items()}
+    plan = Plan(
+        methods, parse_budgets(budgets or ""), st.session_state.time_limit, family=family, grid=grid
+    )
+    if len(plan) > MOST_RUNS:
+        st.info(
+            f"That is {len(plan):,} runs, and this page takes {MOST_RUNS}. Use `valuenet study`."
+        )
+    elif st.button(f"Run the study ({len(plan)} runs)", type="primary", disabled=not methods):
+        jobs.hold("study", jobs.start(collect, plan, time_limit=None))
+        st.session_state.opened = None
+    if st.button("Generate one problem", help="From the first value of each parameter."):
+        first: dict = {name: values[0] for name, values in grid.items()}
+        state.load(generate(family, **first))
+        st.switch_page("pages/problem.py")
+
+
+def open_results() -> None:
+    if upload := st.session_state.results_file:
+        try:
+            with formats.in_file(upload.name):
+                st.session_state.opened = read_rows(upload.getvalue())
+        except InputError as error:
+            st.session_state.notice = str(error)
+
+
+controls.sidebar()
+controls.heading("Study", "gap", "budget", "high point")
+left, right = st.columns([1, 2], gap="medium")
+with left:
+    run, load = st.tabs(["Run a study", "Open results"])
+    load.file_uploader("A file from `valuenet study`", key="results_file", on_change=open_results)
+    with run:
+        try:
+            plan_form()
+        except InputError as error:
+            st.error(markdown_text(str(error)))
+
+with right:
+    job = jobs.held("study")
+
+    def tally() -> None:
+        if job:
+            st.text(f"{len(job.result or ())} of {len(job.call.arguments[0])} runs are done.")
+
+    if st.session_state.get("opened"):
+        study_results.show(st.session_state.opened)
+    elif job is None:
+        st.info("Run a study, or open a results file, to see what makes a budget pay.")
+    elif jobs.follow([job], "Running the study", tally) and job.result:
+        study_results.show(job.result)

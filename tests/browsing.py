@@ -1,0 +1,120 @@
+"""Start the app and drive it in Chromium. Shared by the browser tests and benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = os.environ.get("CHROMIUM") or next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+expect.set_options(timeout=60_000)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def running_app(folder=None):
+    """The server's process and its address."""
+    port = free_port()
+    command = [sys.executable, "-m", "valuenet.core.cli", "app", "--server.headless=true"]
+    process = subprocess.Popen([*command, f"--server.port={port}"], cwd=folder)
+    address = f"http://localhost:{port}"
+    try:
+        for _ in range(300):
+            try:
+                urllib.request.build_opener(urllib.request.ProxyHandler({})).open(address).close()
+                break
+            except OSError:
+                time.sleep(0.1)
+        yield process, address
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+        yield browser
+        browser.close()
+
+
+class Visitor:
+    """One fresh browser profile. Requests that would leave the app are blocked and noted."""
+
+    def __init__(self, browser, address, size=(1366, 768), scheme="light"):
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
+        self.address, self.outside, self.errors = address, [], []
+        self.context.route(lambda url: not url.startswith((address, "blob:", "file:")), self._block)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(60_000)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+
+    def _block(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def open(self, path=""):
+        self.page.goto(f"{self.address}/{path}")
+        self.page.get_by_test_id("stSidebar").wait_for()
+        self.settle()
+
+    def settle(self):
+        """Wait until the page's script and its jobs have finished."""
+        for _ in range(2):
+            self.page.wait_for_timeout(250)
+            self.page.locator('[data-test-script-state="notRunning"]').wait_for()
+            expect(self.button("Cancel")).to_have_count(0)
+
+    def go(self, section, title):
+        self.page.get_by_test_id("stTopNavSection").filter(has_text=section).last.click()
+        self.page.get_by_role("link", name=title, exact=True).click()
+        self.settle()
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def pick(self, name):
+        self.page.get_by_test_id("stButtonGroup").get_by_text(name, exact=True).click()
+        self.settle()
+
+    def select(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.settle()
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).first).to_be_visible()
+
+    def viewer(self, script, argument=None, index=0):
+        """Run `script` with a picture's viewer and the argument."""
+        picture = self.page.locator(".vn[data-drawn]").nth(index)
+        return picture.evaluate(f"(root, argument) => ({script})(root.viewer, argument)", argument)
+
+    def labels(self, index=0):
+        return self.viewer(
+            "v => v.nodes.get().filter(n => !n.hidden).map(n => n.label)", None, index
+        )
+
+    def click_node(self, node):
+        place = self.viewer("(v, id) => v.network.canvasToDOM(v.network.getPosition(id))", node)
+        self.page.locator(".vn canvas").first.click(position=place)
+
+    def upload(self, *paths):
+        self.page.get_by_role("tab", name="Upload").click()
+        self.page.locator("input[type=file]").set_input_files(paths)
+        self.settle()

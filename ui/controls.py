@@ -1,0 +1,71 @@
+"""The settings' widgets, and the help for the method's terms."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import streamlit as st
+
+from core.network.merging import RULES
+from core.search.bounds import Settings
+from core.search.strengthen import FORMS
+
+from . import state
+
+TERMS = {
+    "state": "A **state** is A x: all that the follower feels of the leader's choice.",
+    "phi": "**φ** is the best value that the follower can get at a state.",
+    "terminal": "A **terminal** ends a path, and carries the follower's value for every x on it.",
+    "symmetry": "Nodes are **symmetric** if every way to go on gives them the same value.",
+    "budget": "The **budget** is the most nodes that a layer may keep. Past it, nodes merge.",
+    "box": "A merged node is a **box** of states, valued at its tightest corner.",
+    "high point": "The **high point** lets the leader choose y as well: the weakest bound.",
+    "bound": "A **bound** is a proven limit on how well the leader can do.",
+    "flow": "The **flow model** sends one unit from the root to the terminals, which ties x to φ.",
+    "gap": "The **gap** is |solution − bound| / |solution|.",
+}
+_LABELS = {
+    "merge": ("Merge rule", "\n\n".join(f"**{n}** {r.summary}." for n, r in RULES.items())),
+    "order": (
+        "Variable order",
+        "Automatic is natural for exact networks, else the merge rule's own.",
+    ),
+    "strengthen": (
+        "Strengthen terminals",
+        "Replace a merged terminal's value by a max-min problem's.\n\n"
+        + "\n\n".join(f"**{name}**: {text}." for name, text in FORMS.items()),
+    ),
+    "time_limit": ("Time limit (s)", "For each computation."),
+}
+
+
+def heading(title: str, *terms: str) -> None:
+    st.subheader(title, anchor=False, help="\n\n".join(TERMS[term] for term in terms) or None)
+
+
+def sidebar(*keys: str) -> None:
+    """These settings, and always the time limit."""
+    for key in (*keys, "time_limit"):
+        label, explanation = _LABELS[key]
+        st.sidebar.selectbox(label, state.SETTINGS[key][1], key=key, help=explanation)
+
+
+def budget(place: Any = st) -> int:
+    return place.select_slider("Budget", state.BUDGETS, key="budget", help=TERMS["budget"])
+
+
+def choice(key: str, label: str, place: Any = st) -> Any:
+    options = state.SETTINGS[key][1]
+    return place.segmented_control(
+        label, options, key=key, required=True, label_visibility="collapsed"
+    )
+
+
+def order(automatic: str = "natural") -> str:
+    return automatic if st.session_state.order == "automatic" else st.session_state.order
+
+
+def settings(**changes: Any) -> Settings:
+    session = st.session_state
+    chosen = {"merge": session.merge, "strengthen": session.strengthen}
+    return Settings(**{**chosen, "order": order(RULES[session.merge].order), **changes})

@@ -1,0 +1,164 @@
+"""A problem while it is typed: cells of text that need not be valid yet."""
+
+from __future__ import annotations
+
+import math
+import uuid
+from typing import Any
+
+from core import InputError, Problem, Variable, limits
+from core.formats.pasted import parse_matrix
+from core.formats.text import exact, parse_number
+
+Key = tuple[str, str, str]
+"""A grid, a row and a column. Variables go by x1, y1, …, whatever their names are."""
+
+MOST = 50
+GRIDS = {"f": "Follower rows", "g": "Leader rows", "o": "Objectives", "v": "Variables"}
+PASTES = {
+    "A": "fx",
+    "B": "fy",
+    "b": "f",
+    "c": "ox",
+    "p": "oy",
+    "d": "oy",
+    "Gx": "gx",
+    "Gy": "gy",
+    "h": "g",
+}
+_DEFAULTS = {"relation": ">=", "sense": "min", "type": "binary", "upper": ""}
+_BLOCKS = {"f": ("A", "B", "b", ""), "g": ("Gx", "Gy", "h", "leader_")}
+
+
+def fits(problem: Problem) -> bool:
+    sizes = [len(part) for part in (problem.x, problem.y, problem.b, problem.h)]
+    return max(sizes) <= MOST and sum(sizes[:2]) * sum(sizes[2:]) <= limits.MAX_GRID_CELLS
+
+
+class Draft:
+    """Cells outside the present sizes are kept, so shrinking a grid loses nothing."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.name, self.description = problem.name, problem.description
+        self.sizes = {
+            "x": len(problem.x),
+            "y": len(problem.y),
+            "f": len(problem.b),
+            "g": len(problem.h),
+        }
+        self.cells: dict[Key, str] = {}
+        self.refresh()
+        ids = self.variables()
+        for key, v in zip(ids, problem.x + problem.y, strict=True):
+            bounds = [str(exact(b)) if b < math.inf else "" for b in (v.lower, v.upper)]
+            self._fill("v", key, self.columns("v"), [v.name, v.type, *bounds])
+        leader = [problem.leader_sense, *problem.c, *problem.p, problem.constant]
+        self._fill("o", "leader", self.columns("o"), leader)
+        self._fill("o", "follower", ["sense", *self.ids("y")], [problem.follower_sense, *problem.d])
+        for grid, (*keys, prefix) in _BLOCKS.items():
+            left, right, sides = (getattr(problem, key) for key in keys)
+            names, relations = (
+                getattr(problem, prefix + key) for key in ("row_names", "relations")
+            )
+            rows = zip(
+                self.ids(grid),
+                names,
+                left.toarray(),
+                right.toarray(),
+                relations,
+                sides,
+                strict=True,
+            )
+            for row, name, a, b, relation, side in rows:
+                self._fill(grid, row, self.columns(grid), [name, *a, *b, relation, side])
+
+    def refresh(self) -> None:
+        """Give the widgets new keys, so that they show what was changed behind them."""
+        self.version = uuid.uuid4().hex
+
+    def _fill(self, grid: str, row: str, columns: list[str], values: list[Any]) -> None:
+        for column, value in zip(columns, values, strict=True):
+            self.cells[grid, row, column] = value if isinstance(value, str) else str(exact(value))
+
+    def ids(self, letter: str) -> list[str]:
+        return [f"{letter}{k}" for k in range(1, self.sizes[letter] + 1)]
+
+    def variables(self) -> list[str]:
+        return self.ids("x") + self.ids("y")
+
+    def rows(self, grid: str) -> list[str]:
+        return {"o": ["leader", "follower"], "v": self.variables()}.get(grid) or self.ids(grid)
+
+    def columns(self, grid: str) -> list[str]:
+        if grid == "v":
+            return ["name", "type", "lower", "upper"]
+        if grid == "o":
+            return ["sense", *self.variables(), "constant"]
+        return ["name", *self.variables(), "relation", "rhs"]
+
+    def cell(self, grid: str, row: str, column: str) -> str:
+        unused = row == "follower" and column[0] in "xc"
+        default = row if column == "name" else _DEFAULTS.get(column, "" if unused else "0")
+        return self.cells.get((grid, row, column), default)
+
+    def _number(self, grid: str, row: str, column: str, empty: float = 0.0) -> float:
+        text = self.cell(grid, row, column)
+        title = self.cell("v", column, "name") if column in self.variables() else column
+        where = f"{GRIDS[grid]}, row {self.cell(grid, row, 'name')}, column {title}"
+        return parse_number(text, where, infinite=grid == "v") if text.strip() else empty
+
+    def problem(self) -> Problem:
+        def numbers(grid: str, row: str, letter: str) -> list[float]:
+            return [self._number(grid, row, column) for column in self.ids(letter)]
+
+        def variable(key: str) -> Variable:
+            bounds = (
+                self._number("v", key, "lower", -math.inf),
+                self._number("v", key, "upper", math.inf),
+            )
+            return Variable(self.cell("v", key, "name"), self.cell("v", key, "type"), *bounds)
+
+        if any(numbers("o", "follower", "x")) or self._number("o", "follower", "constant"):
+            raise InputError("Objectives, row follower: only follower variables can have a number.")
+        fields: dict[str, Any] = {}
+        for grid, (left, right, sides, prefix) in _BLOCKS.items():
+            rows = self.ids(grid)
+            fields[left], fields[right] = (
+                [numbers(grid, r, letter) for r in rows] for letter in "xy"
+            )
+            fields[sides] = [self._number(grid, row, "rhs") for row in rows]
+            fields[f"{prefix}relations"] = [self.cell(grid, row, "relation") for row in rows]
+            fields[f"{prefix}row_names"] = [self.cell(grid, row, "name") for row in rows]
+        return Problem(
+            c=numbers("o", "leader", "x"),
+            p=numbers("o", "leader", "y"),
+            d=numbers("o", "follower", "y"),
+            constant=self._number("o", "leader", "constant"),
+            leader_sense=self.cell("o", "leader", "sense"),
+            follower_sense=self.cell("o", "follower", "sense"),
+            x=[variable(key) for key in self.ids("x")],
+            y=[variable(key) for key in self.ids("y")],
+            name=self.name,
+            description=self.description,
+            **fields,
+        )
+
+    def paste(self, target: str, text: str) -> None:
+        """Put a pasted matrix or vector in its place, and resize the grids to fit it."""
+        matrix, (grid, letter) = parse_matrix(text), (PASTES[target] + " ")[:2]
+        if target.islower():
+            if min(len(matrix), len(matrix[0])) > 1:
+                raise InputError(
+                    f"{target} is a vector, but this is {len(matrix)} by {len(matrix[0])}."
+                )
+            values = [value for row in matrix for value in row]
+            matrix = [values] if grid == "o" else [[value] for value in values]
+        if max(len(matrix), len(matrix[0])) > MOST:
+            raise InputError(f"The grids hold {MOST} rows and columns. Upload this as a file.")
+        for size, length in ((grid, len(matrix)), (letter, len(matrix[0]))):
+            if size in self.sizes:
+                self.sizes[size] = length
+        rows = ["follower" if target == "d" else "leader"] if grid == "o" else self.ids(grid)
+        for row, values in zip(rows, matrix, strict=True):
+            self._fill(grid, row, self.ids(letter) if letter in "xy" else ["rhs"], values)
+        self.refresh()

@@ -1,0 +1,142 @@
+"""Background jobs as a page sees them: start, show progress, cancel."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime import Runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from core.clock import Deadline
+from core.figures.typeset import markdown_text
+from core.supervise import Call
+
+from .pool import Job, Pool, key_of
+
+_PATIENCE = 0.8
+"""Seconds to wait for a quick job before the page shows progress."""
+_LINGER = 1.0
+"""Seconds that a job may go on once no page shows it, so that it need not cost its worker."""
+
+
+@st.cache_resource(show_spinner=False)
+def _pool() -> Pool:
+    return Pool()
+
+
+def _mine() -> dict[str, Job]:
+    return st.session_state.setdefault("jobs", {})
+
+
+@contextmanager
+def page_run() -> Iterator[None]:
+    """Drop the jobs that this run of the page did not ask for, unless they are `held`."""
+    st.session_state.asked = set()
+    yield
+    wanted = st.session_state.asked | set(st.session_state.setdefault("held", {}).values())
+    for key in set(_mine()) - wanted:
+        if (job := _mine().pop(key)).running:
+            threading.Timer(_LINGER, job.cancelled.set).start()
+
+
+def start(function: Callable[..., Any], *arguments: Any, **options: Any) -> Job:
+    """The job for this call: running, finished or new. It has the sidebar's time limit unless
+    `time_limit` is given, and ends when the visitor's tab closes."""
+    limit = options.pop("time_limit", st.session_state.time_limit)
+    call = Call(function, arguments, options, limit)
+    key, context = key_of(call), get_script_run_ctx()
+    session = context.session_id if context else ""
+    st.session_state.asked.add(key)
+    if key not in _mine():
+
+        def abandoned() -> bool:
+            return Runtime.exists() and not Runtime.instance().is_active_session(session)
+
+        _mine()[key] = _pool().start(key, call, abandoned)
+    return _mine()[key]
+
+
+def hold(name: str, job: Job) -> None:
+    """Keep a job going, and its result at hand, while the visitor is on other pages."""
+    st.session_state.setdefault("held", {})[name] = job.key
+
+
+def held(name: str) -> Job | None:
+    return _mine().get(st.session_state.get("held", {}).get(name))
+
+
+def forget(*jobs: Job) -> None:
+    """The next `start` runs these again."""
+    for job in jobs:
+        job.cancelled.set()
+        _mine().pop(job.key, None)
+        _pool().forget(job.key)
+
+
+def follow(jobs: Sequence[Job], doing: str, live: Callable[[], Any] | None = None) -> bool:
+    """Whether the jobs are over. Until then this shows progress, Cancel and the `live` view."""
+    patience, name = Deadline(_PATIENCE), jobs[0].key
+    if all(job.finished.wait(patience.left) for job in jobs):
+        _explain_stops(jobs, name)
+        return True
+
+    def cancel() -> None:
+        for job in jobs:
+            if job.running:
+                job.cancelled.set()
+        for job in jobs:
+            job.finished.wait(1)
+
+    @st.fragment(run_every=0.5)
+    def progress() -> None:
+        running = [job for job in jobs if job.running]
+        if not running:
+            st.rerun()
+        spent = max((job.clock.elapsed for job in running if job.clock), default=None)
+        limit = running[0].call.time_limit
+        text = "waiting for a free worker" if spent is None else f"{spent:.0f} s"
+        text += f" of at most {limit:g} s" if limit and spent is not None else ""
+        bar, button = st.columns([6, 1], vertical_alignment="center")
+        bar.progress(min(1.0, (spent or 0) / (limit or 1e9)), f"{doing}: {text}")
+        button.button("Cancel", key=f"cancel{name}", on_click=cancel)
+        if live:
+            live()
+
+    progress()
+    return False
+
+
+def _explain_stops(jobs: Sequence[Job], name: str) -> None:
+    again = []
+    for text in dict.fromkeys(str(job.error) for job in jobs if job.error):
+        st.error(markdown_text(text))
+    for job in jobs:
+        if job.cancelled.is_set() or isinstance(job.error, RuntimeError):
+            again.append(job)
+        elif job.result is None and job.error is None and job.call.time_limit:
+            st.warning("The time limit came before any result. Raise it in the sidebar.")
+    if again:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown("Stopped before the end.", width="content")
+            st.button("Run again", key=f"again{name}", on_click=_rerun, args=again)
+
+
+def _rerun(*jobs: Job) -> None:
+    forget(*jobs)
+    for job in jobs:
+        start(
+            job.call.function,
+            *job.call.arguments,
+            **job.call.options,
+            time_limit=job.call.time_limit,
+        )
+
+
+def result(doing: str, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """The call's result; `None` while it runs, or if it failed, which the page then says."""
+    job = start(function, *arguments, **options)
+    return job.result if follow([job], doing) else None

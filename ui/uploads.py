@@ -1,0 +1,38 @@
+"""Read uploaded files in a worker, so that no file can harm the server."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from core import Problem, formats
+
+from . import jobs, state
+
+
+class _Files(dict[str, bytes]):
+    """Stands in a job's key by its upload's identity, not by its content."""
+
+    identity = ""
+
+    def __repr__(self) -> str:
+        return self.identity
+
+
+def _load(uploads: Sequence[Any]) -> Problem | None:
+    files = _Files({upload.name: upload.getvalue() for upload in uploads})
+    files.identity = " ".join(upload.file_id for upload in uploads)
+    return jobs.result("Reading", formats.load, files, time_limit=300)
+
+
+def problem_uploader(label: str) -> bool:
+    """Whether a problem was just loaded. The box then empties, ready for the next."""
+    count = st.session_state.setdefault("uploads", 0)
+    uploads = st.file_uploader(label, accept_multiple_files=True, key=f"upload{count}")
+    problem = _load(uploads) if uploads else None
+    if problem is not None:
+        state.load(problem)
+        st.session_state.uploads += 1
+    return problem is not None
