@@ -20,7 +20,9 @@ def relative_gap(bound: float | None, objective: float | None) -> float | None:
 
 
 def shown(value: float | None) -> str:
-    return "none" if value is None else f"{value:.10g}"
+    if value is None:
+        return "none"
+    return f"{value:.0f}" if value % 1 == 0 else f"{value:.9g}"
 
 
 def assignment(values: Mapping[str, float], most: int = 10**9) -> str:

@@ -23,6 +23,6 @@ if view is not None and view.construction is not None:
     if view.network.layers and not view.construction.trace:
         st.info("This network is too large to record. Lower the budget.")
     elif story == "Reduction":
-        picture.draw(reduction_story(view), "story", 175)
+        picture.draw(reduction_story(view), "steps", 175)
     else:
-        picture.draw(construction_story(view.construction, budget), "story", 175)
+        picture.draw(construction_story(view.construction, budget), "steps", 175)

@@ -51,11 +51,11 @@ def choose_x(form: Form) -> tuple[int, ...]:
 
 problem, settings = state.problem(), controls.settings()
 controls.sidebar("merge", "order", "strengthen")
-left, right = st.columns([3, 2], vertical_alignment="center")
+left, middle, right = st.columns([2, 1, 1], gap="medium", vertical_alignment="center")
 with left:
     controls.heading("Trace an x", "phi", "terminal", "box")
 with st.container():
-    budgeted = views.budgeted(problem, controls.budget(right), settings)
+    budgeted = views.budgeted(problem, controls.budget(middle), settings)
 
 if budgeted is not None:
     with left:
@@ -82,7 +82,7 @@ if budgeted is not None:
                     f"φ(x) = **{shown(phi)}**. Under the budget its terminal says **{shown(value)}**: "
                     f"an {error} of **{shown(abs(value - phi))}**."
                 )
-    span = picture.window(budgeted.network, "trace")
+    span = picture.window(budgeted.network, "trace", right)
     for pane, view, title in zip(
         panes, (exact, budgeted), ("Exact (reduced)", "Budget-limited"), strict=True
     ):

@@ -80,9 +80,8 @@ class Visitor:
             self.page.locator('[data-test-script-state="notRunning"]').wait_for()
             expect(self.button("Cancel")).to_have_count(0)
 
-    def go(self, section, title):
-        self.page.get_by_test_id("stTopNavSection").filter(has_text=section).last.click()
-        self.page.get_by_role("link", name=title, exact=True).click()
+    def go(self, title):
+        self.page.get_by_role("link", name=title, exact=True).first.click()
         self.settle()
 
     def button(self, name):

@@ -52,7 +52,7 @@ def draw(scene: Scene, key: str, reserved: int, merging: bool = False) -> list[s
         st.info("The network is empty: no x leaves the follower a feasible answer.")
         return None
     data = {"scene": payload(scene), "reserved": reserved, "merging": merging}
-    return _viewer(key=key, data=data, on_merge_change=lambda: None).merge
+    return _viewer(key=f"picture_{key}", data=data, on_merge_change=lambda: None).merge
 
 
 def window(network: Network, key: str, place: Any = st) -> tuple[int, int]:

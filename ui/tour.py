@@ -131,6 +131,6 @@ STOPS = (
         "What a budget buys", "long-climb", "bounds", _trade_off, ("budget", "high point"),
         "A bigger budget means a larger model and, usually, a better bound. Which nodes merge "
         "matters as much: **guided** merging spends the budget where the leader wants to go.\n\n"
-        "That is the method. Now enter your own problem under **Start → Problem**.",
+        "That is the method. Now enter your own problem on the **Problem** page.",
     ),
 )  # fmt: skip

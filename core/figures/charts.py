@@ -54,11 +54,11 @@ def bound_chart(sweeps: Mapping[str, Sweep], solution: Solution | None = None) -
     for k, (name, result) in enumerate(sweeps.items()):
         budgets, style = [point.budget for point in result.points], series(k, 14 - 2 * min(k, 3))
         if fallen := dips(result):
-            line = style["line"] | {"dash": "dot", "shape": "hv", "width": 1}
+            line = style["line"] | {"dash": "dot", "width": 1.5}
             best = {"name": "best so far", "showlegend": False, "hoverinfo": "skip"}
             figure.add_scatter(x=budgets, y=result.best_so_far, mode="lines", line=line, **best)
         for point, _ in fallen:
-            mark = {"text": ["dip"], "textposition": "bottom right", "hoverinfo": "skip"}
+            mark = {"text": ["<br>dip"], "textposition": "bottom center", "hoverinfo": "skip"}
             figure.add_scatter(
                 x=[point.budget], y=[point.bound], mode="text", showlegend=False, **mark
             )

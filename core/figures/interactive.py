@@ -19,7 +19,10 @@ _OPTIONS = {
     "layout": {"improvedLayout": False},
     "interaction": {"dragNodes": False, "selectable": False, "zoomSpeed": 0.5},
     "nodes": {"shape": "box", "margin": 5, "font": {"size": 14, "face": "Arial", "color": INK}},
-    "edges": {"smooth": False, "font": {"size": 13, "color": INK, "strokeWidth": 4}},
+    "edges": {
+        "smooth": False,
+        "font": {"size": 13, "color": INK, "strokeWidth": 0, "background": "#fff"},
+    },
 }
 
 

@@ -69,7 +69,7 @@ def network_scene(
             arc = Arc(node_id(depth, node), node_id(depth + 1, children[node, bit]), bit)
             if flows is not None:
                 flow = flows[depth][node, bit]
-                arc.width, arc.label = 0.5 + 8 * flow, f"{flow:.2g}" if flow > 0.005 else ""
+                arc.width, arc.label = 0.5 + 8 * flow, f"{flow:.2g}" if 0.005 < flow < 0.995 else ""
             arcs[depth, node, bit] = arc
     captions = [short(layer.label) for layer in network.layers[first:last]]
     scene = Scene(nodes, list(arcs.values()), captions)
@@ -77,7 +77,7 @@ def network_scene(
         steps = list(enumerate(network.path(path)))
         for (depth, node), bit in zip(steps, network.bits(path) or (), strict=False):
             if marked := arcs.get((depth, node, bit)):
-                marked.look, marked.width = "marked", marked.width if flows else 4
+                marked.look, marked.width = "marked", max(marked.width, 2) if flows else 4
         on_path = {node_id(*step) for step in steps}
         for each in nodes:
             each.look = "marked" if each.id in on_path else each.look

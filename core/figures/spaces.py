@@ -39,7 +39,9 @@ def state_chart(land: Landscape, budgeted: Network, exact: Network | None, depth
         figure.add_scatter(x=land.axes[0], y=land.values, mode="lines", line=line, name="φ")
     else:
         shading = {"colorscale": [[0, "#cfe8f7"], [1, "#0b4f7e"]], "colorbar": {"title": "φ"}}
-        figure.add_heatmap(x=land.axes[0], y=land.axes[1], z=land.values.T, name="φ", **shading)
+        x, y = (np.isfinite(land.values).any(axis=other) for other in (1, 0))
+        z = land.values[x][:, y].T
+        figure.add_heatmap(x=land.axes[0][x], y=land.axes[1][y], z=z, name="φ", **shading)
     across: list[float | None] = []
     up: list[float | None] = []
     for k, (low, high) in enumerate(zip(*layer(budgeted), strict=True)):

@@ -47,7 +47,7 @@ def _sum(
         if a
     ]
     terms += [("+" if constant > 0 else "") + _number(constant)] * bool(constant)
-    lines = [" ".join(terms[k : k + 12]) for k in range(0, len(terms), 12)]
+    lines = [" ".join(terms[k : k + 5]) for k in range(0, len(terms), 5)]
     return r" \\ &&&\quad ".join(lines).removeprefix("+") or "0"
 
 
@@ -58,7 +58,11 @@ def _domains(variables: tuple[Variable, ...]) -> list[str]:
         high = "\\infty)" if math.isinf(v.upper) else f"{_number(v.upper)}]"
         domain = f"{low}, {high}" + r" \cap \mathbb{Z}" * (v.type != "continuous")
         groups.setdefault(r"\{0,1\}" if v == Variable(v.name) else domain, []).append(_name(v))
-    return [rf"{', '.join(names)} \in {domain}" for domain, names in groups.items()]
+    return [
+        rf"{', '.join(names[k : k + 6])} \in {domain}"
+        for domain, names in groups.items()
+        for k in range(0, len(names), 6)
+    ]
 
 
 def is_small(problem: Problem) -> bool:
