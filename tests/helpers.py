@@ -3,6 +3,7 @@ import os
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -35,3 +36,10 @@ def eventually(condition, seconds=60):
         assert time.monotonic() < end, "it did not happen"
         time.sleep(0.05)
     return result
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

@@ -40,7 +40,7 @@ def parse_matrix(text: str) -> list[list[float]]:
 
 
 def _latex(body: str) -> list[list[str]]:
-    body = re.sub(r"%.*|\\hline|\\phantom\{[^}]*\}|(?<!\\)\\[,;!:]|\\\[|\\\]|\$", "", body)
+    body = re.sub(r"%.*|\\hline|\\phantom\{[^}]*\}|(?<!\\)\\[][,;!:]|\$", "", body)
     body = re.sub(r"(\d) *\\[dt]?frac", r"\1?", body)  # a mixed number is refused, not misread
     body = re.sub(r"\\[dt]?frac *(?:\{([^{}]*)\}|(\d)) *(?:\{([^{}]*)\}|(\d))", r"\1\2/\3\4", body)
     rows = re.split(r"\\\\(?:\[[^]]*\])?", body.replace("{,}", ","))

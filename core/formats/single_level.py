@@ -67,7 +67,23 @@ def read_lp(text: str) -> SingleLevel:
     if comma := re.search(r"(?<![^\s+\-=<>:])[\d.]+[,/]\S*", text):
         line = text.count("\n", 0, comma.start()) + 1
         raise InputError(f"line {line}: write {comma[0][:40]!r} with a decimal point.")
+    if constant := re.search(r"(?<![^\s+-])[\d.]+\s*(?=[-+<>=])", _rows_of(text)):
+        line = text.count("\n", 0, constant.start()) + 1
+        raise InputError(f"line {line}: move the constant {constant[0].strip()} to the right side.")
     return _parse(text, "lp", None)
+
+
+def _rows_of(text: str) -> str:
+    """The text with all but the rows' left sides blanked out. HiGHS drops constants there."""
+    flags = re.IGNORECASE | re.MULTILINE
+    start = re.search(r"^\s*(subject\s+to|such\s+that|s\.?t\.?)(?=\s)", text, flags)
+    if not start:
+        return ""
+    rows = re.split(
+        r"^\s*(?:bounds?|gen\w*|bin\w*|int\w*|end)\s*$", text[start.end() :], flags=flags
+    )[0]
+    ignored = r"(?<=[<>=])\s*[-+]?\s*[\d.]+(e[-+]?\d+)?|(?<=\de)[-+]\d+"
+    return " " * start.end() + re.sub(ignored, lambda m: "#" * len(m[0]), rows, flags=flags)
 
 
 def _quotient(match: re.Match[str]) -> str:

@@ -1,0 +1,134 @@
+import subprocess
+import sys
+
+import psutil
+import pytest
+from browsing import free_port
+from helpers import CASES, eventually
+
+import valuenet.core as vn
+from valuenet.core.cli import main
+from valuenet.core.figures import studies
+from valuenet.core.study.generators import FAMILIES
+from valuenet.core.study.plan import from_source
+from valuenet.core.study.rows import read_rows, with_gaps
+
+STUDY = [
+    "study",
+    "game",
+    "n_l=8",
+    "n_f=5",
+    "seed=0..11",
+    "--methods",
+    "hpr,dd,guided",
+    "--budgets",
+    "2,4",
+]
+RUNS = 60
+
+
+def rows_of(path):
+    return read_rows(path.read_bytes())
+
+
+def bounds_of(path):
+    return sorted((row["key"], row["status"], row["bound"]) for row in rows_of(path))
+
+
+def start(*words, **options):
+    return psutil.Popen(
+        [sys.executable, "-m", *map(str, words)], stderr=subprocess.DEVNULL, **options
+    )
+
+
+def wait_for_rows(path, count):
+    eventually(lambda: path.exists() and path.read_text().count("\n") > count, 120)
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    path = tmp_path_factory.mktemp("study") / "local.csv"
+    assert main([*STUDY, "-o", str(path)]) == 0
+    return path
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_generators_follow_their_seed(family):
+    assert (
+        vn.generate(family, 1) == vn.generate(family, 1) == from_source(vn.generate(family, 1).name)
+    )
+    assert (vn.generate(family, 1).d != vn.generate(family, 2).d).any()
+
+
+def test_profile():
+    profile = vn.profile(vn.read("symmetry"))
+    assert (profile.density, profile.distinct_values, profile.states) == (4 / 6, 2, "6")
+    assert vn.profile(vn.generate("paper", n_l=50, m=20)).suggested_budget == 50
+
+
+def test_rows_hold_what_a_direct_call_gives(local):
+    rows = rows_of(local)
+    assert len({row["key"] for row in rows}) == len(rows) == RUNS
+    row = next(r for r in rows if (r["method"], r["budget"], r["seed"]) == ("guided", 4, 3))
+    assert row["bound"] == vn.bound(from_source(row["source"]), budget=4).bound
+    assert "highspy" in row["versions"]
+
+
+def test_a_killed_client_resumes(local, tmp_path):
+    path = tmp_path / "resumed.csv"
+    client = start("valuenet.core.cli", *STUDY, "-o", path)
+    wait_for_rows(path, 5)
+    client.kill()
+    client.wait()
+    saved = path.read_text()
+    assert saved.count("\n") <= RUNS
+    path.write_text(saved + "game n_l=8,gui")
+    assert main([*STUDY, "-o", str(path)]) == 0
+    assert path.read_text().startswith(saved) and bounds_of(path) == bounds_of(local)
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_rows(local, tmp_path):
+    port, path = free_port(), tmp_path / "cluster.csv"
+    address, quiet = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
+    quiet += ["--dashboard-address", "127.0.0.1:0"]
+    processes = [start("dask", "scheduler", "--port", port, *quiet)]
+    try:
+        for name in "ab":
+            (tmp_path / name).mkdir()
+            flags = [address, "--nthreads", 1, "--no-nanny", *quiet]
+            processes.append(start("dask", "worker", *flags, cwd=tmp_path / name))
+        processes.append(start("valuenet.core.cli", *STUDY, "-o", path, "--scheduler", address))
+        wait_for_rows(path, 8)
+        eventually(processes[1].children)
+        processes[1].kill()
+        assert len(rows_of(path)) < RUNS
+        assert processes[-1].wait(180) == 0
+    finally:
+        for process in processes:
+            if process.poll() is None:
+                process.kill()
+    assert bounds_of(path) == bounds_of(local)
+
+
+def test_bad_instances_are_rows_and_figures_draw(tmp_path):
+    for name in ("tie.json", "merging.json", "continuous-linking.json", "expected.csv"):
+        (tmp_path / name).write_bytes((CASES / name).read_bytes())
+    (tmp_path / "=broken.json").write_text("{")
+    path = tmp_path / "out.csv"
+    assert (
+        main(["study", str(tmp_path), "--methods", "dd,solve", "--budgets", "1", "-o", str(path)])
+        == 0
+    )
+    rows = with_gaps(rows_of(path))
+    solved = {row["instance"]: row for row in rows if row["method"] == "solve"}
+    assert [solved[name]["status"] for name in sorted(solved)] == ["refused"] * 2 + ["optimal"] * 2
+    assert "price" in solved["continuous-linking.json"]["error"] and "\n=" not in path.read_text()
+    assert from_source(solved["tie.json"]["source"]) == vn.read(CASES / "tie.json")
+    assert all(figure(rows).data for figure in studies.FIGURES.values())
+    assert sorted(studies.head_to_head(rows, "solve", "dd (1)", "gap").data[0].x) == [0, 0]
+
+
+def test_another_file_is_not_overwritten(tmp_path):
+    (tmp_path / "notes.csv").write_text("mine")
+    assert main([*STUDY, "-o", str(tmp_path / "notes.csv")]) == 2
+    assert (tmp_path / "notes.csv").read_text() == "mine"

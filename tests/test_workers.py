@@ -1,0 +1,76 @@
+"""Crashes, hangs and cancellation end one job, and leave no process behind."""
+
+import os
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+from helpers import eventually, gone
+
+import valuenet.core as vn
+from valuenet.core import limits
+from valuenet.core.supervise import Call, supervise
+
+HARD = vn.generate("interdiction", n=300)
+
+
+def crash():
+    os.abort()
+
+
+def hang(progress):
+    progress("started")
+    time.sleep(600)
+
+
+def hoard():
+    limits.MAX_JOB_BYTES = 2**28
+    kept = b"x" * 2**29
+    time.sleep(600)
+    return kept
+
+
+@pytest.mark.parametrize(("task", "message"), [(crash, "crashed"), (hoard, "memory limit")])
+def test_a_failing_task_ends_with_a_message(worker, task, message):
+    with pytest.raises(vn.SolverError, match=message):
+        supervise(Call(task, (), {}), worker)
+    assert not worker.alive
+
+
+def test_a_task_that_ignores_its_limit_is_killed(worker):
+    assert supervise(Call(hang, (), {}, time_limit=0.5), worker) in ("started", None)
+    assert not worker.alive
+
+
+def test_cancel_keeps_the_best_so_far_and_ends_the_lanes(worker):
+    lanes = []
+
+    def progress(solution):
+        if solution.objective is not None:
+            lanes.extend(psutil.Process(worker.process.pid).children())
+
+    result = supervise(Call(vn.solve, (HARD,), {}), worker, progress, cancelled=lambda: bool(lanes))
+    assert result.status == "interrupted" and vn.check(HARD, result.x, result.y).feasible
+    assert eventually(lambda: all(map(gone, lanes)))
+
+
+def test_lanes_killed_in_mid_solve_give_an_error():
+    before = set(psutil.Process().children())
+
+    def kill_the_lanes(solution):
+        for lane in set(psutil.Process().children()) - before:
+            lane.kill()
+
+    with pytest.raises(vn.SolverError, match="signal 9"):
+        vn.solve(HARD, progress=kill_the_lanes)
+
+
+def test_no_worker_outlives_a_killed_parent():
+    script = "import valuenet.core as v; v.solve(v.generate('interdiction', n=300), progress=print)"
+    with psutil.Popen([sys.executable, "-u", "-c", script], stdout=subprocess.PIPE) as parent:
+        while not (lanes := parent.children()):
+            parent.stdout.readline()
+        parent.kill()
+    assert eventually(lambda: all(map(gone, lanes)))
