@@ -3,12 +3,12 @@
 import os
 import shutil
 import socket
-import subprocess
 import sys
 import time
 import urllib.request
 from contextlib import contextmanager
 
+import psutil
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = os.environ.get("CHROMIUM") or next(
@@ -29,7 +29,7 @@ def running_app(folder=None):
     """The server's process and its address."""
     port = free_port()
     command = [sys.executable, "-m", "valuenet.core.cli", "app", "--server.headless=true"]
-    process = subprocess.Popen([*command, f"--server.port={port}"], cwd=folder)
+    process = psutil.Popen([*command, f"--server.port={port}"], cwd=folder)
     address = f"http://localhost:{port}"
     try:
         for _ in range(300):
@@ -112,6 +112,26 @@ class Visitor:
     def click_node(self, node):
         place = self.viewer("(v, id) => v.network.canvasToDOM(v.network.getPosition(id))", node)
         self.page.locator(".vn canvas").first.click(position=place)
+
+    def click_point(self, index):
+        point = self.page.locator(".js-plotly-plot").first.locator(".point").nth(index)
+        box = point.bounding_box()
+        self.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=4)
+        self.page.wait_for_timeout(300)
+        self.page.mouse.down()
+        self.page.mouse.up()
+
+    def type_cells(self, grid, row, column, texts):
+        """Type along a row of a grid, without waiting for the app between cells."""
+        self.page.get_by_test_id("stDataFrame").nth(grid).click(position={"x": 20, "y": 52 + 35 * row})
+        for text, moves in zip(texts, [column] + [1] * len(texts), strict=False):
+            for _ in range(moves):
+                self.page.keyboard.press("ArrowRight", delay=80)
+            self.page.keyboard.press("Enter", delay=80)
+            self.page.locator(".gdg-input").fill(text)
+            self.page.keyboard.press("Enter", delay=150)
+            self.page.keyboard.press("ArrowUp", delay=150)
+        self.settle()
 
     def upload(self, *paths):
         self.page.get_by_role("tab", name="Upload").click()
