@@ -22,7 +22,8 @@ AWAIT_PICTURE = """() => {
   const before = now();
   window.redrawn = new Promise((done) => addEventListener("keydown", () => {
     const start = performance.now();
-    const look = () => now() && now() !== before ? done(performance.now() - start) : requestAnimationFrame(look);
+    const look = () =>
+      now() && now() !== before ? done(performance.now() - start) : requestAnimationFrame(look);
     look();
   }, { once: true, capture: true }));
 }"""
@@ -66,7 +67,9 @@ def crowd(browser: Any, address: str) -> None:
         visitor.sees(f"Bound on the optimum: {bound:g}.")
         faults += len(visitor.errors) + visitor.page.get_by_test_id("stAlert").count()
     seconds = time.perf_counter() - start
-    print(f"\n20 visitors each saw their own problem and bound in {seconds:.0f} s; {faults} errors.")
+    print(
+        f"\n20 visitors each saw their own problem and bound in {seconds:.0f} s; {faults} errors."
+    )
 
 
 def main() -> None:

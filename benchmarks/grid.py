@@ -18,7 +18,10 @@ def main() -> None:
             for method in methods:
                 runs = [row for row in rows if (row[key], row["method"]) == (value, method)]
                 gaps = [row["gap"] for row in runs if row["gap"] is not None]
-                closed, late = sum(gap < 1e-9 for gap in gaps), sum(r["status"] == "time_limit" for r in runs)
+                closed, late = (
+                    sum(gap < 1e-9 for gap in gaps),
+                    sum(r["status"] == "time_limit" for r in runs),
+                )
                 cells.append(f"{mean(gaps):.1%}, {closed} of {len(gaps)}, {late}")
             line(f"{key} = {value:g}", *cells)
 

@@ -42,7 +42,9 @@ def large_layers(path: str, merge: str) -> tuple[str, float]:
     form, rule = form_of(vn.read(path)), RULES[merge]
     layers = layers_of(form, rule.order)
     savings: dict[str, Any] = {"clip": rule.economical, "leader_rows": rule.economical}
-    seconds = timed(lambda: build_layers(form, layers, rule.start(form, layers, 50, NEVER), **savings))
+    seconds = timed(
+        lambda: build_layers(form, layers, rule.start(form, layers, 50, NEVER), **savings)
+    )
     return f"the layers of {form.problem.name} at budget 50, {merge}", seconds
 
 
@@ -67,8 +69,12 @@ def gap_closed() -> None:
         for merge in RULES:
             sweeps = [vn.sweep(game, BUDGETS, merge=merge) for game in games]
             floors = np.array([[result.hpr.bound] for result in sweeps], float)
-            bounds = np.array([[point.bound for point in result.points] for result in sweeps], float)
-            line(name, merge, *(f"{v:.2f}" for v in ((bounds - floors) / (optima - floors)).mean(0)))
+            bounds = np.array(
+                [[point.bound for point in result.points] for result in sweeps], float
+            )
+            line(
+                name, merge, *(f"{v:.2f}" for v in ((bounds - floors) / (optima - floors)).mean(0))
+            )
 
 
 def main() -> None:
@@ -78,7 +84,9 @@ def main() -> None:
         return
     header("case", "s", "peak MB")
     for case in CASES:
-        (what, seconds), _, peak = measured([sys.executable, "-m", __spec__.name, sys.argv[1], case])
+        (what, seconds), _, peak = measured(
+            [sys.executable, "-m", __spec__.name, sys.argv[1], case]
+        )
         line(what, f"{seconds:.2f}", f"{peak:.0f}")
     gap_closed()
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import api
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .clock import NEVER, Deadline, OutOfTime
 from .errors import InputError
 from .follower import follower_of
@@ -18,6 +19,7 @@ from .form import Form, form_of
 from .network import Construction, Network, budget_network, exact_network, minimal_network
 from .network.layers import columns, root_state
 from .network.network import user_box, user_rows
+from .network.reduction import reduction
 from .problem import Problem
 from .results import Bound, assignment, by_name, shown
 from .scaling import activity_range
@@ -36,6 +38,10 @@ class View:
     """The follower's optimal y at the tightest state of some terminals."""
     construction: Construction | None = None
     bound: Bound | None = None
+
+    @cached_property
+    def classes(self) -> list[Ints]:
+        return reduction(self.network)[1]
 
 
 def view_of(network: Network, **more: Any) -> View:
@@ -102,10 +108,11 @@ def objection(problem: Problem, point: Bound) -> tuple[View, str]:
     )
 
 
-def phi_at(problem: Problem, x: tuple[int, ...]) -> float | None:
+def phi_at(problem: Problem, x: tuple[int, ...]) -> float:
+    """Infinite where the follower is infeasible."""
     form = form_of(problem)
     response = follower_of(form).respond(form.state(np.array(x, float)))
-    return None if response is None else form.follower_objective(form.d @ response)
+    return np.inf if response is None else form.follower_objective(form.d @ response)
 
 
 class Landscape(NamedTuple):

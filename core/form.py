@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, hstack, vstack
@@ -19,10 +19,11 @@ from .solvers import LinearModel, optimise
 _FAR = 2.0**61
 
 
-def tidy(value: float) -> float:
+def tidy(value: SupportsFloat) -> float:
     """A value without the dust of scaling and of solver arithmetic."""
-    if not math.isfinite(value) or float(value).is_integer():
-        return float(value) + 0.0
+    value = float(value)
+    if not math.isfinite(value) or value.is_integer():
+        return value + 0.0
     return float(f"{value:.12g}" if abs(value) < 1e9 else f"{value:.15g}")
 
 
@@ -101,8 +102,8 @@ class Form:
             return None
         return tidy(tidy(cost / self.cost_factor) + self.problem.constant)
 
-    def follower_objective(self, value: float) -> float:
-        return tidy(value / self.value_factor)
+    def follower_objective(self, value: SupportsFloat) -> float:
+        return tidy(float(value) / self.value_factor)
 
     def model(self, leader_rows: Any = True, rounded: bool = True) -> LinearModel:
         """The high-point relaxation: all rows, and no regard for the follower's objective."""

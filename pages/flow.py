@@ -35,8 +35,9 @@ else:
     if ready and all(job.result and job.result.bound for job in both):
         relaxed, whole = (job.result for job in both)
         st.markdown(
-            f"Thickness is the LP's flow, with bound **{views.bound_text(relaxed.bound)}**. The orange "
-            f"path is the integer optimum of the same model, with bound **{views.bound_text(whole.bound)}**."
+            f"Thickness is the LP's flow, with bound **{views.bound_text(relaxed.bound)}**. "
+            "The orange path is the integer optimum of the same model, "
+            f"with bound **{views.bound_text(whole.bound)}**."
         )
         scene = picture.windowed(
             relaxed, "flow", 215, right, flows=relaxed.bound.flows, path=whole.bound.x

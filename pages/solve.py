@@ -53,7 +53,10 @@ with st.container(horizontal=True):
 job = jobs.held("solve")
 if job is None or job.call.arguments[0] != problem:
     st.info("Press Solve for the proven optimum. Cancel keeps the best solution and bound so far.")
-elif jobs.follow([job], "Solving", lambda: show(job and job.result, running=True)) and job.result:
+elif (
+    jobs.follow([job], "Solving", lambda: show(job.result if job else None, running=True))
+    and job.result
+):
     show(job.result, running=False)
     content = write_solution(problem.name, job.result.to_dict())
     name = f"{file_stem(problem)}-solution.json"

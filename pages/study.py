@@ -51,6 +51,7 @@ def open_results() -> None:
             st.session_state.notice = str(error)
 
 
+state.problem()
 controls.sidebar()
 controls.heading("Study", "gap", "budget", "high point")
 left, right = st.columns([1, 2], gap="medium")

@@ -9,6 +9,7 @@ def move(by: int) -> None:
     st.session_state.stop += by
 
 
+state.problem()
 number = st.session_state.stop
 stop = STOPS[number]
 text, figure = st.columns([2, 3], gap="large")

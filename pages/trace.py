@@ -1,3 +1,4 @@
+import math
 import re
 
 import streamlit as st
@@ -49,6 +50,18 @@ def choose_x(form: Form) -> tuple[int, ...]:
     return tuple(x)
 
 
+def compare(phi: float, value: float | None, sense: str) -> str:
+    if math.isinf(phi):
+        return "The follower has **no feasible answer** to this x."
+    if value is None:
+        return f"φ(x) = **{shown(phi)}**. This x breaks a leader row, so its path was pruned."
+    error = "overestimate" if sense == "min" else "underestimate"
+    return (
+        f"φ(x) = **{shown(phi)}**. Under the budget its terminal says **{shown(value)}**: "
+        f"an {error} of **{shown(abs(value - phi))}**."
+    )
+
+
 problem, settings = state.problem(), controls.settings()
 controls.sidebar("merge", "order", "strengthen")
 left, middle, right = st.columns([2, 1, 1], gap="medium", vertical_alignment="center")
@@ -64,24 +77,12 @@ if budgeted is not None:
     with panes[0]:
         exact = views.exact(problem, "reduced", str(settings.order))
     with sentence:
-        job = None if exact else jobs.start(phi_at, problem, x)
-        if job is None or jobs.follow([job], "Solving the follower") and not job.error:
-            phi, value = (
-                exact.network.value(x) if exact else job and job.result,
-                budgeted.network.value(x),
-            )
-            if not isinstance(phi, float):
-                st.markdown("The follower has **no feasible answer** to this x.")
-            elif value is None:
-                st.markdown(
-                    f"φ(x) = **{shown(phi)}**. This x breaks a leader row, so its path was pruned."
-                )
-            else:
-                error = "overestimate" if problem.follower_sense == "min" else "underestimate"
-                st.markdown(
-                    f"φ(x) = **{shown(phi)}**. Under the budget its terminal says **{shown(value)}**: "
-                    f"an {error} of **{shown(abs(value - phi))}**."
-                )
+        if exact is None:
+            phi = jobs.result("Solving the follower", phi_at, problem, x)
+        elif (phi := exact.network.value(x)) is None:
+            phi = math.inf
+        if phi is not None:
+            st.markdown(compare(phi, budgeted.network.value(x), problem.follower_sense))
     span = picture.window(budgeted.network, "trace", right)
     for pane, view, title in zip(
         panes, (exact, budgeted), ("Exact (reduced)", "Budget-limited"), strict=True

@@ -123,7 +123,9 @@ class Visitor:
 
     def type_cells(self, grid, row, column, texts):
         """Type along a row of a grid, without waiting for the app between cells."""
-        self.page.get_by_test_id("stDataFrame").nth(grid).click(position={"x": 20, "y": 52 + 35 * row})
+        self.page.get_by_test_id("stDataFrame").nth(grid).click(
+            position={"x": 20, "y": 52 + 35 * row}
+        )
         for text, moves in zip(texts, [column] + [1] * len(texts), strict=False):
             for _ in range(moves):
                 self.page.keyboard.press("ArrowRight", delay=80)

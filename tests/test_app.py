@@ -39,6 +39,16 @@ def visitor(browser, server):
     assert (visitor.outside, visitor.errors) == ([], [])
 
 
+def test_a_link_to_a_page_works_on_a_server_that_nobody_has_visited(browser):
+    with running_app() as (process, address):
+        visitor = Visitor(browser, address)
+        visitor.open("trace?sample=merging&budget=1")
+        visitor.sees("an overestimate of 200")
+        workers = process.children()
+        visitor.context.close()
+    assert workers and eventually(lambda: all(map(gone, workers)))
+
+
 def test_opens_on_a_picture_and_listens_on_localhost(visitor, server):
     visitor.open()
     assert len(visitor.labels()) == 12
@@ -98,7 +108,9 @@ def test_upload_a_pair_and_undo(visitor):
 
 
 @needs_shared
-@pytest.mark.parametrize(("name", "high_point"), [("p0033-0.5", 3089), ("stein27-0.5", 18), ("lseu-0.9", 1120)])
+@pytest.mark.parametrize(
+    ("name", "high_point"), [("p0033-0.5", 3089), ("stein27-0.5", 18), ("lseu-0.9", 1120)]
+)
 def test_sweep_an_uploaded_benchmark(visitor, name, high_point):
     visitor.open("problem?budgets=1,4,16&curves=Guided|Paper's DD")
     visitor.upload(*(SHARED / "miplib" / f"{name}.{ending}" for ending in ("mps.gz", "aux")))
@@ -214,7 +226,11 @@ def test_solve_study_and_tour(visitor):
 @pytest.mark.parametrize("page", ["", "problem", "steps", "trace", "merge", "space", "flow"])
 def test_names_stay_text_on_every_page(visitor, page):
     names = ["<img src=//a.test/i>", "![i](//a.test/j)", "$$\\bad{ :red[x]"]
-    odd = {"x": [{"name": name} for name in names], "row_names": names[:2], "description": " ".join(names)}
+    odd = {
+        "x": [{"name": name} for name in names],
+        "row_names": names[:2],
+        "description": " ".join(names),
+    }
     visitor.open(f"{page}?problem={to_token(replace(vn.read('symmetry'), name=names[1], **odd))}")
     visitor.sees(" ".join(names))
     expect(visitor.page.locator(".katex-error, img[src*='a.test']")).to_have_count(0)

@@ -189,7 +189,8 @@ def json_problem(**changes):
 
 
 def test_json_spellings():
-    text = '{"A": [[3/4]], "B": [["0,5"]], "b": [−1], "d": [1], "c": [1], "p": [1], "Relations": ["≤"]}'
+    text = '{"A": [[3/4]], "B": [["0,5"]], "b": [−1], "d": [1], "c": [1], "p": [1], '
+    text += '"Relations": ["≤"]}'
     problem = formats.load({"t.json": text.encode("utf-16")})
     assert (problem.A[0, 0], problem.B[0, 0], problem.b[0], problem.relations) == (
         0.75,
@@ -331,7 +332,8 @@ def test_aux_refusals(old, new, message):
 
 
 def test_interdiction_form():
-    mps = "NAME\nROWS\n N o\n L k\nCOLUMNS\n a k 2\n b k 3\nRHS\n r k 4\nBOUNDS\n BV s a\n UI s b 2\nENDATA"
+    mps = "NAME\nROWS\n N o\n L k\nCOLUMNS\n a k 2\n b k 3\nRHS\n r k 4\n"
+    mps += "BOUNDS\n BV s a\n UI s b 2\nENDATA"
     problem = pair(
         mps, "N 2\nM 3\nLC 2\nLC 3\nLR 1\nLR 2\nLR 3\nLO -5\nLO -7\nOS 1\nIC 1\nIC 1\nIB 1"
     )

@@ -15,8 +15,12 @@ SHIPPED = (".streamlit", "core", "pages", "sample_instances", "ui")
 def test_the_wheel_holds_the_whole_product_and_runs_from_any_folder(tmp_path):
     source, target = tmp_path / "source", tmp_path / "target"
     for folder in SHIPPED:
-        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    wanted = {f"valuenet/{p.relative_to(source).as_posix()}" for p in source.rglob("*") if p.is_file()}
+        shutil.copytree(
+            ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    wanted = {
+        f"valuenet/{p.relative_to(source).as_posix()}" for p in source.rglob("*") if p.is_file()
+    }
     for name in ("app.py", "pyproject.toml", "requirements.txt", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
     build = "from setuptools import build_meta; build_meta.build_wheel('..')"

@@ -58,9 +58,9 @@ def explain_dips(sweeps: Mapping[str, Sweep]) -> None:
     ]
     if places:
         st.caption(
-            f"**Why a dip?** {'; '.join(places[:3])}. Each budget builds a new network, and a wider "
-            "one may merge a pair that a narrower one kept apart. Every point is a valid bound, so "
-            "the best so far (dotted) still holds."
+            f"**Why a dip?** {'; '.join(places[:3])}. Each budget builds a new network, and a "
+            "wider one may merge a pair that a narrower one kept apart. Every point is a valid "
+            "bound, so the best so far (dotted) still holds."
         )
 
 

@@ -145,7 +145,7 @@ class Draft:
 
     def paste(self, target: str, text: str) -> None:
         """Put a pasted matrix or vector in its place, and resize the grids to fit it."""
-        matrix, (grid, letter) = parse_matrix(text), (PASTES[target] + " ")[:2]
+        matrix, (grid, letter) = parse_matrix(text), tuple(PASTES[target].ljust(2))
         if target.islower():
             if min(len(matrix), len(matrix[0])) > 1:
                 raise InputError(

@@ -33,7 +33,7 @@ _FORMULAS = {
 
 def _edited(draft: Draft) -> None:
     """A valid draft becomes the current problem. The first edit of a sample can be undone."""
-    if state.sample_name():
+    if state.sample_name() and draft.description:
         st.session_state.draft = None
         state.load(state.problem())
         st.session_state.draft = draft

@@ -22,7 +22,8 @@ export default function ({ parentElement, data, setTriggerValue }) {
   root.style.setProperty("--vn-reserved", data.reserved + "px");
   const onMerge = data.merging ? (nodes) => setTriggerValue("merge", nodes) : undefined;
   root.latest = data.scene;
-  const draw = () => (window.vis?.Network ? showScene(root, root.latest, onMerge) : setTimeout(draw, 20));
+  const draw = () =>
+    window.vis?.Network ? showScene(root, root.latest, onMerge) : setTimeout(draw, 20);
   draw();
 }
 """

@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.pages_manager import PagesManager
 
 from core import InputError, Problem, read, samples
 from core.formats.link import from_token, to_token
@@ -65,6 +66,10 @@ def kept(name: str, default: Any) -> str:
 
 
 def problem() -> Problem:
+    if "problem" not in st.session_state:
+        # Until app.py has run once, Streamlit runs a linked script of pages/ on its own.
+        PagesManager.uses_pages_directory = False
+        st.rerun()
     return st.session_state.problem
 
 

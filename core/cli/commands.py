@@ -10,7 +10,7 @@ from typing import Any
 
 from .. import api, describe, files, formats
 from ..clock import Deadline
-from ..errors import InputError, SolverError, choose
+from ..errors import InputError, choose
 from ..formats.json_format import to_dict, write_json
 from ..formats.mps_writer import Flat
 from ..formats.solutions import read_solution, write_solution

@@ -28,7 +28,7 @@ def _curves(scene: Scene) -> Iterator[tuple[Arc, Point, Point, Point]]:
     place, doubled = {node.id: (node.x, node.y) for node in scene.nodes}, scene.doubled()
     for arc in scene.arcs:
         (x0, y0), (x1, y1) = place[arc.source], place[arc.target]
-        bend = (18 if arc.bit else -18) * ((arc.source, arc.target) in doubled)
+        bend = (18.0 if arc.bit else -18.0) * ((arc.source, arc.target) in doubled)
         bend /= math.dist((x0, y0), (x1, y1))
         middle = ((x0 + x1) / 2 + bend * (y1 - y0), (y0 + y1) / 2 - bend * (x1 - x0))
         yield arc, (x0, y0), middle, (x1, y1)
@@ -85,7 +85,8 @@ def to_tikz(scene: Scene) -> str:
     def at(x: float, y: float) -> str:
         return f"({x * scale:.1f}pt,{-y * scale:.1f}pt)"
 
-    page = f"paperwidth={(right - left) * scale + 40:.0f}pt,paperheight={(bottom - top) * scale + 50:.0f}pt"
+    width, height = (right - left) * scale + 40, (bottom - top) * scale + 50
+    page = f"paperwidth={width:.0f}pt,paperheight={height:.0f}pt"
     fills = sorted({node.fill[1:].upper() for node in scene.nodes})
     parts = [r"\documentclass{article}", rf"\usepackage[{page},margin=10pt]{{geometry}}"]
     parts += [r"\usepackage{tikz}", r"\pagestyle{empty}", r"\begin{document}\noindent"]

@@ -46,8 +46,8 @@ def _properties(item: Item) -> dict[str, Any]:
             "hidden": item.hidden,
         }
     assert isinstance(item, Arc)
-    colour = {"color": ACCENT if item.look == "marked" else LINE, "opacity": 1}
-    return {"to": item.target, "color": colour, "width": item.width, "hidden": item.hidden}
+    line = {"color": ACCENT if item.look == "marked" else LINE, "opacity": 1}
+    return {"to": item.target, "color": line, "width": item.width, "hidden": item.hidden}
 
 
 def _timeline(item: Item) -> list[tuple[int, dict[str, Any]]]:

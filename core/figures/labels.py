@@ -65,5 +65,5 @@ def follower_problem(form: Form, state: Ints, response: Floats | None) -> list[s
     y = by_name(form, np.append(np.zeros(form.nx), response))[1]
     return [
         statement,
-        f"Optimal y: {assignment(y, 12)}; value {value_text(form, form.d @ response)}.",
+        f"Optimal y: {assignment(y, 12)}; value {value_text(form, float(form.d @ response))}.",
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from ..arrays import Floats, Ints
 from ..explore import View
 from ..network import Network
 from ..network.network import box_text
-from ..network.reduction import reduction
 from .labels import count, follower_problem, letters, short, state_label, value_text
 from .scene import Arc, Node, Scene
 
@@ -26,12 +26,14 @@ def node_id(depth: int, node: int) -> str:
     return f"{depth}:{node}"
 
 
+@lru_cache(maxsize=8)
 def readable_window(network: Network) -> Window:
     """All layers if they can be read on a screen, else as many from the root as can."""
     last = len(network.layers)
     wide = next((k for k, w in enumerate(network.widths) if w > _READABLE_WIDTH), last + 1)
     end = min(last, wide - 1, _READABLE_LAYERS)
-    while end > 2 and network_scene(View(network, {}), (0, end)).zoom < _READABLE_ZOOM:
+    view = View(network, {})
+    while end > 2 and network_scene(view, (0, end)).zoom < _READABLE_ZOOM:
         end -= 1
     return 0, end
 
@@ -56,7 +58,7 @@ def network_scene(
     first, last = window or (0, len(network.layers))
     widths = network.widths[first : last + 1]
     most = max(widths) if sum(widths) <= MOST_NODES else max(2, MOST_NODES // len(widths))
-    members, counts = reduction(network)[1], network.path_counts(last)
+    members, counts = view.classes, network.path_counts(last)
     nodes = []
     for depth, box in itertools.islice(enumerate(network.boxes()), first, last + 1):
         layer = _layer(view, depth, box[0][:most], box[1][:most], counts[depth])
@@ -114,10 +116,11 @@ def _layer(view: View, depth: int, low: Ints, high: Ints, counts: list[int]) -> 
 
 
 def _name_class_mates(nodes: list[Node], member: Ints, tint: bool) -> None:
+    sizes = np.bincount(member)
     names = [node.label.split("\n")[0] for node in nodes]
     for k, rank in shared_classes(member[: len(nodes)]).items():
         mates = [names[j] for j in np.flatnonzero(member[: len(nodes)] == member[k])[:9] if j != k]
-        size = int((member == member[k]).sum())
+        size = int(sizes[member[k]])
         more = [f"{size - 1 - len(mates)} more"] * (size - 1 > len(mates))
         nodes[k].details.insert(1, f"Symmetric with {', '.join(mates + more)}.")
         if tint:

@@ -64,7 +64,7 @@ class _Construction:
             Node(node_id(depth, k), depth, state_label(self.form, *box, k), hidden=True)
             for k, box in enumerate(zip(low, high, strict=True))
         ]
-        for node, spread in zip(nodes, (low < high).any(axis=1), strict=True):
+        for node, spread in zip(nodes, map(np.any, low < high), strict=True):
             node.look = "merged" if spread else "plain"
         arcs = [
             Arc(self.layer[parent].id, nodes[step.arcs[parent, bit]].id, bit, hidden=True)
@@ -72,7 +72,8 @@ class _Construction:
         ]
         self.say(
             f"Decide {name}: a dashed arc keeps the state and a solid arc adds "
-            f"{self.text(shift, shift)}, so {count(len(arcs), 'arc')} reach {count(len(nodes), 'node')}."
+            f"{self.text(shift, shift)}, so {count(len(arcs), 'arc')} "
+            f"reach {count(len(nodes), 'node')}."
         )
         for item in (*nodes, *arcs):
             _change(scene, item, hidden=False)
@@ -95,7 +96,8 @@ class _Construction:
         if row < followers:
             name = f"follower row {form.problem.row_names[form.rows.source[row]]}"
         else:
-            name = f"leader row {form.problem.leader_row_names[form.leader_rows.source[row - followers]]}"
+            source = form.leader_rows.source[row - followers]
+            name = f"leader row {form.problem.leader_row_names[source]}"
         others = f", and {count(len(pruned) - 1, 'other')} likewise" * (len(pruned) > 1)
         state = self.text(step.box[0][k], step.box[1][k])
         self.say(f"From {state} no way to go on can meet the {name}, so it is dropped{others}.")

@@ -73,7 +73,7 @@ def head_to_head(rows: list[Row], first: str, second: str, measure: str) -> go.F
     groups = by_method(rows, measure)
     a, b = ({row["instance"]: row[measure] for row in groups.get(n, [])} for n in (first, second))
     both = [name for name in a if name in b]
-    figure = chart(*(f"{measure} of {html.unescape(name)}" for name in (first, second)))
+    figure = chart(f"{measure} of {html.unescape(first)}", f"{measure} of {html.unescape(second)}")
     points = {
         "x": [a[n] for n in both],
         "y": [b[n] for n in both],

@@ -1,4 +1,4 @@
-"""Solution files: BOBILib's JSON, this program's `--json` output, or a name and a value per line."""
+"""Solution files: BOBILib's JSON, the output of `solve --json`, or a name and a value per line."""
 
 from __future__ import annotations
 

@@ -35,7 +35,7 @@ class Nodes(NamedTuple):
     """Whether the digits so far are those of the current variable's upper bound."""
 
     def take(self, chosen: Ints | Bools) -> Nodes:
-        return Nodes(*(values[chosen] for values in self))
+        return Nodes._make(values[chosen] for values in self)
 
     def joined(self, group: Ints, count: int) -> Nodes:
         low, high = np.minimum, np.maximum

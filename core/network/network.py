@@ -119,7 +119,7 @@ class Network:
         for children in reversed(self.children):
             number = np.append(np.where(kept[-1], np.cumsum(kept[-1]) - 1, -1), -1)
             renamed = number[children]
-            kept.append((renamed >= 0).any(axis=1))
+            kept.append(renamed.max(axis=1) >= 0)
             layers.append(renamed[kept[-1]])
         before = None if self.unstrengthened is None else self.unstrengthened[terminals]
         network = replace(

@@ -67,7 +67,7 @@ class Terms:
         loss = np.where(self._droppable, np.maximum(-form.d, 0) * above, np.inf)
         repairs = (self._B[rows] != 0) @ loss
         thresholds = (needs[rows] - 1) * self.step[rows]
-        return _cut([*rows, self.value], [*thresholds, form.d @ response], repairs.tolist())
+        return _cut([*rows, self.value], [*thresholds, float(form.d @ response)], repairs.tolist())
 
     def direction(self, move: Floats) -> Cut:
         """`move` improves the follower's value, so y + move must break a row or a bound.
@@ -137,13 +137,13 @@ class Master:
             flag |= {(term, t): f for t, f in zip(sorted(levels), flags.tolist(), strict=True)}
         value, cap = self.terms.matrix.shape[1] - 1, self.high[self.terms.value]
         for clause in clauses:
-            flags = [flag[term, threshold] for term, threshold, _ in clause]
-            model.add_row(flags, [1] * len(flags), lower=1)
+            ways = [flag[term, threshold] for term, threshold, _ in clause]
+            model.add_row(ways, [1] * len(ways), lower=1)
             if clause and clause[-1][0] == self.terms.value:
                 level = clause[-1][1]
                 repairs = [min(repair, cap - level) for *_, repair in clause[:-1]]
                 if min(repairs, default=math.inf) < cap - level:
-                    model.add_row([*flags[:-1], value], [*repairs, -1], lower=-level)
+                    model.add_row([*ways[:-1], value], [*repairs, -1], lower=-level)
         return model
 
     def _open_parts(self, cut: Cut) -> list[tuple[int, float, float]] | None:

@@ -19,7 +19,7 @@ _LONGEST = 12
 
 def unit_moves(form: Form) -> Iterator[Floats]:
     """One step of one variable, the way that the follower likes."""
-    for j in np.flatnonzero(form.d):
+    for j in np.flatnonzero(form.d).tolist():
         yield -np.sign(form.d[j]) * np.eye(1, len(form.d), j)[0]
 
 
@@ -55,14 +55,15 @@ def _grown(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[
     sign, variable = np.where(steps < count, 1.0, -1.0), steps % count
     effect, cost = form.B[:, variable].toarray().T * sign[:, None], form.d[variable] * sign
     weight = 1 / np.maximum(np.abs(effect).max(axis=0), 1e-9)
-    moves, work = [], 0
+    moves: list[Floats] = []
+    work = 0
     for seed in np.argsort(cost)[: int((cost < 0).sum())]:
         used, left, step = np.zeros(len(steps)), slack.copy(), seed
         while used.sum() < _LONGEST:
             used[step] += 1
             left += effect[step]
             if (left >= -1e-9).all():
-                move = np.bincount(variable, used * sign, count)
+                move = np.bincount(variable, used * sign, count).astype(float)
                 moves += [move] if form.d @ move < -1e-7 else []
                 break
             helpful = (effect[:, left < -1e-9] > 0).any(axis=1) & (used + 1 <= room[steps])

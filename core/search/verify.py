@@ -59,8 +59,8 @@ def verify(form: Form, point: Floats, deadline: Deadline = NEVER) -> Verdict:
             allowed = 0.5 if form.value_whole else TOLERANCE * (10 + 0.01 * abs(least))
             if form.value @ point > least + allowed:
                 faults.append(
-                    f"The follower would not answer so: this y gives it {tidy(problem.d @ y):.12g}, "
-                    f"and it can get {best:.12g}."
+                    f"The follower would not answer so: this y gives it "
+                    f"{tidy(problem.d @ y):.12g}, and it can get {best:.12g}."
                 )
     objective = tidy(np.concatenate([problem.c, problem.p]) @ point + problem.constant)
     return Verdict(tuple(faults), objective, tidy(problem.d @ y), best)

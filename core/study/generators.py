@@ -82,7 +82,7 @@ def _interdiction(random: Generator, n: int = 10, beta: float = 0.4) -> dict[str
 def _game(
     random: Generator, n_l: int = 12, n_f: int = 8, m: int = 2, density: float = 0.7
 ) -> dict[str, Any]:
-    """The leader pays to use up the follower's resources. A is large beside B, so budgets matter."""
+    """The leader pays to use up the follower's resources. A is large, so budgets matter."""
     B = random.integers(1, 15, (m, n_f))
     return {
         "A": random.integers(1, 10, (m, n_l)) * (random.random((m, n_l)) < density),
