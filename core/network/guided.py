@@ -177,9 +177,12 @@ def _merge_block(masks: Ints, weight: Floats, appeal: _Appeal, count: int, quick
         partner = table.argmin(axis=1)
         ranked = np.argsort(table[np.arange(len(masks)), partner], kind="stable")
         touched: set[int] = set()
+        went_to: dict[int, int] = {}
         for a in ranked[: count - len(merges) if quick else 1].tolist():
             b = int(partner[a])
-            if not gone[a] and not gone[b] and a not in touched:
+            b = went_to.get(b, b)
+            if not gone[a] and a not in touched:
+                went_to[a] = b
                 touched.add(b)
                 merges.append((b, a))
                 masks[b] &= masks[a]

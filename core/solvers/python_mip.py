@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import os
 from importlib.util import find_spec
@@ -42,6 +43,18 @@ def _point_at_highs() -> None:
             os.environ.setdefault("PMIP_HIGHS_LIBRARY", str(root / name))
 
 
+def _tune_highs(backend: Any) -> None:
+    """A bound needs the tree, not sub-MIP heuristics; they triple the time on small flow models.
+
+    python-mip has no public way to set HiGHS's options, so this does nothing if it changes.
+    """
+    with contextlib.suppress(AttributeError):
+        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+            backend._set_bool_option_value(f"mip_heuristic_run_{name}", False)
+        backend._set_bool_option_value("mip_allow_restart", False)
+        backend._set_int_option_value("mip_pscost_minreliable", 0)
+
+
 def solve(model: LinearModel, deadline: Deadline, solver: str) -> Outcome:
     _point_at_highs()
     import mip
@@ -54,6 +67,8 @@ def solve(model: LinearModel, deadline: Deadline, solver: str) -> Outcome:
     engine.max_mip_gap, engine.max_mip_gap_abs = 0.0, 1e-7
     if solver == "cbc":
         engine.preprocess = 0
+    if solver == "highs":
+        _tune_highs(engine.solver)
     try:
         columns = _load(mip, engine, model, deadline)
     except OutOfTime:
