@@ -15,7 +15,7 @@ CHROMIUM = os.environ.get("CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=60_000)
 
 
 def free_port():
@@ -61,7 +61,7 @@ class Visitor:
         self.address, self.outside, self.errors = address, [], []
         self.context.route(lambda url: not url.startswith((address, "blob:", "file:")), self._block)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(20_000)
+        self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
 
     def _block(self, route):

@@ -44,7 +44,7 @@ def _point_at_highs() -> None:
 
 
 def _tune_highs(backend: Any) -> None:
-    """A bound needs the tree, not sub-MIP heuristics; they triple the time on small flow models.
+    """Sub-MIP heuristics, restarts and cuts below the root triple the time on flow models.
 
     python-mip has no public way to set HiGHS's options, so this does nothing if it changes.
     """
@@ -52,7 +52,8 @@ def _tune_highs(backend: Any) -> None:
         for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
             backend._set_bool_option_value(f"mip_heuristic_run_{name}", False)
         backend._set_bool_option_value("mip_allow_restart", False)
-        backend._set_int_option_value("mip_pscost_minreliable", 0)
+        backend._set_bool_option_value("mip_allow_cut_separation_at_nodes", False)
+        backend._set_int_option_value("mip_pscost_minreliable", 1)
 
 
 def solve(model: LinearModel, deadline: Deadline, solver: str) -> Outcome:
