@@ -33,7 +33,8 @@ def nudge(visitor: Visitor, slider: Any, key: str = "ArrowRight") -> float:
     slider.focus()
     visitor.page.evaluate(AWAIT_PICTURE)
     visitor.page.keyboard.press(key)
-    milliseconds = visitor.page.evaluate("window.redrawn")
+    late = "new Promise((_, fail) => setTimeout(fail, 10000, 'the picture did not change'))"
+    milliseconds = visitor.page.evaluate(f"Promise.race([window.redrawn, {late}])")
     visitor.settle()
     return milliseconds
 
@@ -45,7 +46,8 @@ def response_times(visitor: Visitor) -> None:
         times["a step"] += [visitor.viewer(ACT, "step") for _ in range(3)]
         visitor.open(f"?sample={name}&kind=Budget-limited&budget=1")
         times["a click"].append(visitor.viewer(ACT, "click"))
-        times["a new budget"].append(nudge(visitor, visitor.page.get_by_role("slider").first))
+        if not vn.approximate_network(vn.read(name), 1).exact:  # else the picture stays the same
+            times["a new budget"].append(nudge(visitor, visitor.page.get_by_role("slider").first))
     visitor.open("?sample=dip")
     drawing = nudge(visitor, visitor.page.get_by_role("slider").last, "End")
     times[f"drawing {len(visitor.labels()):,} nodes"] = [drawing]
