@@ -74,7 +74,7 @@ class Profile:
     def summary(self) -> str:
         return (
             f"{self.linking:,} linking variables meet {self.rows:,} rows. A is {self.density:.1%} "
-            f"dense, with {self.distinct_values:,} distinct values. States: about {self.states}. "
+            f"dense. Distinct values: {self.distinct_values:,}. States: about {self.states}. "
             f"Suggested budget: {self.suggested_budget}."
         )
 

@@ -40,7 +40,7 @@ def show(solution: Solution | None, running: bool) -> None:
 problem = state.problem()
 controls.sidebar()
 controls.heading("Solve", "bound", "gap")
-with st.container(horizontal=True):
+with st.container(horizontal=True, vertical_alignment="center"):
     key = state.kept("method", "Default")
     method = st.segmented_control(
         "Method", METHODS, key=key, required=True, label_visibility="collapsed"

@@ -55,7 +55,7 @@ def to_svg(scene: Scene) -> str:
         dashes = "" if arc.bit else ' stroke-dasharray="6 5"'
         parts.append(f'<path d="{path}" fill="none" {stroke}{dashes}/>')
     for node in scene.nodes:
-        (width, height), look, lines = node.size, LOOKS[node.look], node.label.split("\n")
+        (width, height), look, lines = node.size, LOOKS[node.look], node.lines()
         parts.append(
             f'<rect x="{node.x - width / 2:.1f}" y="{node.y - height / 2:.1f}" width="{width:.1f}" '
             f'height="{height}" rx="6" fill="{node.fill}" stroke="{look.border}" '
@@ -99,7 +99,7 @@ def to_tikz(scene: Scene) -> str:
         parts.append(rf"\draw[{style}] {at(*start)} .. controls {at(*middle)} .. {at(*end)};")
     for node in scene.nodes:
         style = f"state,fill=vn{node.fill[1:].upper()}" + ",very thick" * (node.look != "plain")
-        label = r"\\".join(map(text, node.label.split("\n")))
+        label = r"\\".join(map(text, node.lines()))
         parts.append(rf"\node[{style}] at {at(node.x, node.y)} {{{label}}};")
     for caption, place in zip(scene.captions, scene.caption_places, strict=False):
         parts.append(rf"\node at {at(*place)} {{\itshape {text(caption)}}};")

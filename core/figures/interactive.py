@@ -40,7 +40,7 @@ def _properties(item: Item) -> dict[str, Any]:
         look = LOOKS[item.look]
         colour = {"background": item.fill, "border": look.border}
         return {
-            "label": item.label,
+            "label": "\n".join(item.lines()),
             "color": colour,
             "borderWidth": look.weight,
             "hidden": item.hidden,

@@ -44,12 +44,18 @@ class Node(Item):
     details: list[str] = field(default_factory=list)
     x: float = 0
     y: float = 0
+    flat: bool = False
+    """Whether the label stands on one line, as suits layers that run down the screen."""
+
+    def lines(self, label: str | None = None) -> list[str]:
+        text = self.label if label is None else label
+        return text.replace("\n", "   " if self.flat else "\n").split("\n")
 
     @property
     def size(self) -> tuple[float, float]:
         """Room for the largest label that the node ever has."""
         labels = [self.label, *(change.get("label", "") for _, change in self.changes)]
-        lines = [label.split("\n") for label in labels]
+        lines = [self.lines(label) for label in labels]
         widths = (
             sum(15 if c == "…" else 4.5 if c in " ,().·" else 8.4 for c in line)
             for rows in lines
@@ -131,6 +137,8 @@ class Scene:
 
     def _place(self, layers: list[list[Node]], downward: bool) -> None:
         across, along = (0, 1) if downward else (1, 0)
+        for node in self.nodes:
+            node.flat = not downward
         sizes = [[node.size for node in layer] for layer in layers]
         pitches = [max(size[across] for size in row) + (14 if downward else 5) for row in sizes]
         breadth = max(pitch * len(row) for pitch, row in zip(pitches, sizes, strict=True))

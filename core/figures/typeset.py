@@ -38,6 +38,17 @@ def _number(value: float) -> str:
     return re.sub(r"e\+?(-?)0*(\d+)", r"\\cdot 10^{\1\2}", f"{value:.10g}")
 
 
+def _wrapped(terms: list[str]) -> list[list[str]]:
+    """Lines that fit half a laptop screen."""
+    lines: list[list[str]] = []
+    for term in terms:
+        signs = re.sub(r"\\(textit|,)|[\\{}_]", "", "  ".join([*lines[-1], term])) if lines else ""
+        if not lines or len(signs) > 32:
+            lines.append([])
+        lines[-1].append(term)
+    return lines
+
+
 def _sum(
     coefficients: Iterable[float], variables: tuple[Variable, ...], constant: float = 0
 ) -> str:
@@ -47,7 +58,7 @@ def _sum(
         if a
     ]
     terms += [("+" if constant > 0 else "") + _number(constant)] * bool(constant)
-    lines = [" ".join(terms[k : k + 5]) for k in range(0, len(terms), 5)]
+    lines = [" ".join(line) for line in _wrapped(terms)]
     return r" \\ &&&\quad ".join(lines).removeprefix("+") or "0"
 
 
@@ -59,9 +70,9 @@ def _domains(variables: tuple[Variable, ...]) -> list[str]:
         domain = f"{low}, {high}" + r" \cap \mathbb{Z}" * (v.type != "continuous")
         groups.setdefault(r"\{0,1\}" if v == Variable(v.name) else domain, []).append(_name(v))
     return [
-        rf"{', '.join(names[k : k + 6])} \in {domain}"
+        rf"{', '.join(line)} \in {domain}"
         for domain, names in groups.items()
-        for k in range(0, len(names), 6)
+        for line in _wrapped(names)
     ]
 
 
