@@ -40,6 +40,6 @@ else:
             f"with bound **{views.bound_text(whole.bound)}**."
         )
         scene = picture.windowed(
-            relaxed, "flow", 215, right, flows=relaxed.bound.flows, path=whole.bound.x
+            relaxed, "flow", 255, right, flows=relaxed.bound.flows, path=whole.bound.x
         )
         picture.downloads(relaxed.network, scene)

@@ -23,7 +23,7 @@ with st.container():
 
 if view is not None:
     st.markdown(views.about(view))
-    scene = picture.windowed(view, "network", 215, right, symmetry=kind == "State-based")
+    scene = picture.windowed(view, "network", 255, right, symmetry=kind == "State-based")
     picture.downloads(view.network, scene)
     if view.network.unstrengthened is not None:
         picture.plot(strengthening_chart(view.network))

@@ -16,8 +16,8 @@ from .labels import count, follower_problem, letters, short, state_label, value_
 from .scene import Arc, Node, Scene
 
 MOST_NODES = 3_000
-_READABLE_ZOOM = 0.5
-_READABLE_WIDTH, _READABLE_LAYERS = 32, 14
+_READABLE_ZOOM = 0.55
+_READABLE_WIDTH, _READABLE_LAYERS = 28, 14
 
 Window = tuple[int, int]
 

@@ -146,6 +146,9 @@ class Scene:
         caption = 12 + 8.5 * max(map(len, self.captions), default=0)
         spare = _SCREEN[along] * max(1, breadth / _SCREEN[across]) - sum(depths)
         gap = max(22 if downward else 40, min(spare / len(layers), 60 + breadth / 12))
+        if any(arc.label for arc in self.arcs):  # a label sits midway between two nodes' centres
+            steps = (abs(a - b) for a, b in zip(depths, depths[1:], strict=False))
+            gap = max(gap, (20 if downward else 40) + max(steps, default=0) / 2)
         position, self.caption_places = 0.0, []
         for layer, pitch, depth in zip(layers, pitches, depths, strict=True):
             pitch = max(pitch, min(breadth / len(layer), 2.2 * pitch))

@@ -93,7 +93,7 @@ class _Table:
         if [cell.strip().lower() for cell in self.header[-2:]] != ["relation", "rhs"]:
             raise InputError(
                 "no header row of the form: kind, name, one column per variable, relation, rhs. "
-                "Start from the template."
+                "The columns must stand in that order; start from the template."
             )
         self.variables = range(2, len(self.header) - 2)
         texts = {cell for row in self.rows.values() for cell in row[2:] if isinstance(cell, str)}
