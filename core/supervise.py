@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import queue
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from .clock import Deadline
 from .errors import SolverError
 from .workers import Channel, Worker
 
-GRACE_SECONDS = 1.2
+GRACE_SECONDS = 1.0
 """How long past its limit a call may take to stop by itself."""
 
 
@@ -35,7 +36,7 @@ def supervise(
     last progress marked `time_limit` or `interrupted`, or `None` if there was none."""
     Deadline(call.time_limit)
     deadline = Deadline(None if call.time_limit is None else call.time_limit + GRACE_SECONDS)
-    worker.submit(_run, call)
+    worker.submit(_run, call, time.time())
     last, status = None, "interrupted"
     try:
         while not cancelled():
@@ -62,8 +63,10 @@ def supervise(
     return last
 
 
-def _run(channel: Channel, call: Call) -> Any:
-    control = {"time_limit": call.time_limit, "progress": channel.send}
+def _run(channel: Channel, call: Call, sent: float) -> Any:
+    """The time that the worker took to start counts against the limit."""
+    left = call.time_limit and max(0.0, call.time_limit - (time.time() - sent))
+    control = {"time_limit": left, "progress": channel.send}
     taken = inspect.signature(call.function).parameters
     options = call.options | {name: value for name, value in control.items() if name in taken}
     return call.function(*call.arguments, **options)

@@ -87,13 +87,12 @@ def _grid(draft: Draft, grid: str) -> None:
 
     looks: dict[str, Any] = {"_index": st.column_config.TextColumn("", width=72, disabled=True)}
     for column in columns:
+        label = draft.cell("v", column, "name") if column in draft.variables() else column
+        width = None if grid == "v" else 36 + 6 * len(label)
+        looks[column] = st.column_config.TextColumn(label, width=width)
         if column in _CHOICES:
-            looks[column] = st.column_config.SelectboxColumn(
-                options=_CHOICES[column], required=True
-            )
-        else:
-            label = draft.cell("v", column, "name") if column in draft.variables() else column
-            looks[column] = st.column_config.TextColumn(label)
+            options = _CHOICES[column]
+            looks[column] = st.column_config.SelectboxColumn(options=options, required=True)
     frame = pd.DataFrame([[draft.cell(grid, r, c) for c in columns] for r in rows], rows, columns)
     st.data_editor(frame, key=key, on_change=changed, column_config=looks, hide_index=grid in "fg")
 
