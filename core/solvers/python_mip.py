@@ -16,6 +16,7 @@ from ..errors import InputError, SolverError
 from .model import LinearModel, Outcome
 
 NAMES = {"highs": "HiGHS", "cbc": "CBC", "gurobi": "GUROBI"}
+_FEW_INTEGERS = 30
 _STATUS = {
     "OPTIMAL": "optimal",
     "INFEASIBLE": "infeasible",
@@ -44,7 +45,8 @@ def _point_at_highs() -> None:
 
 
 def _tune_highs(backend: Any) -> None:
-    """Sub-MIP heuristics, restarts and cuts below the root triple the time on flow models.
+    """Sub-MIP heuristics, restarts and cuts below the root triple the time when the tree is small.
+    Larger models need them: some MIPLIB high points do not finish without.
 
     python-mip has no public way to set HiGHS's options, so this does nothing if it changes.
     """
@@ -68,7 +70,7 @@ def solve(model: LinearModel, deadline: Deadline, solver: str) -> Outcome:
     engine.max_mip_gap, engine.max_mip_gap_abs = 0.0, 1e-7
     if solver == "cbc":
         engine.preprocess = 0
-    if solver == "highs":
+    if solver == "highs" and model.integer.sum() <= _FEW_INTEGERS:
         _tune_highs(engine.solver)
     try:
         columns = _load(mip, engine, model, deadline)
