@@ -116,7 +116,8 @@ def test_guided_merging_closes_more_of_the_gap():
 def test_miplib_high_point(row):
     problem = vn.read(SHARED / "miplib" / f"{row['name']}.mps.gz")
     assert (len(problem.x), len(problem.y)) == (int(row["leaders"]), int(row["followers"]))
-    assert vn.bound(problem, "hpr").bound == float(row["hpr"])
+    solver = "cbc" if row["name"].startswith("stein") else "highs"  # the quicker of the two
+    assert vn.bound(problem, "hpr", solver=solver).bound == float(row["hpr"])
 
 
 @needs_shared
