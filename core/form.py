@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, SupportsFloat
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, hstack, vstack
+from scipy.sparse import csr_array, diags_array, hstack
 
 from . import limits
 from .arrays import Floats, Ints
@@ -198,10 +198,6 @@ class Form:
         """Below this state, in any row, the follower has no answer."""
         self.ceiling = self.needs(weakest)
         """From this state up, a row no longer binds."""
-
-    def all_rows(self) -> tuple[csr_array, Floats]:
-        matrix = vstack([self.rows.matrix, self.leader_rows.matrix], format="csr")
-        return matrix, np.concatenate([self.rows.sides, self.leader_rows.sides])
 
 
 @lru_cache(maxsize=4)
