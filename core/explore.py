@@ -16,13 +16,13 @@ from .clock import NEVER, Deadline, OutOfTime
 from .errors import InputError
 from .follower import follower_of
 from .form import Form, form_of
+from .intervals import activity_range
 from .network import Construction, Network, budget_network, exact_network, minimal_network
 from .network.layers import columns, root_state
 from .network.network import user_box, user_rows
 from .network.reduction import reduction
 from .problem import Problem
 from .results import Bound, assignment, by_name, shown
-from .scaling import activity_range
 from .search.bounds import Bounder, Settings
 from .solvers import LinearModel, optimise
 
@@ -50,7 +50,8 @@ def view_of(network: Network, **more: Any) -> View:
         follower, deadline = follower_of(network.form), Deadline(2)
         with contextlib.suppress(OutOfTime):
             for terminal, state in enumerate(network.terminal_box()[0][:_MOST_ANSWERS]):
-                answers[terminal] = follower.respond(state, deadline)
+                response = follower.respond(state, deadline)
+                answers[terminal] = None if response is None else response.y
     return View(network, answers, **more)
 
 
@@ -104,7 +105,7 @@ def objection(problem: Problem, point: Bound) -> tuple[View, str]:
         f"The follower would not answer so. This y gives it {shown(verdict.follower_objective)}, "
         f"which the terminal's value of {shown(point.network.value(x))} lets pass. At this x it "
         f"can get {shown(verdict.best_follower_objective)}, with "
-        f"{assignment(by_name(form, np.append(x, response))[1], 12)}."
+        f"{assignment(by_name(form, np.append(x, response.y))[1], 12)}."
     )
 
 
@@ -112,7 +113,7 @@ def phi_at(problem: Problem, x: tuple[int, ...]) -> float:
     """Infinite where the follower is infeasible."""
     form = form_of(problem)
     response = follower_of(form).respond(form.state(np.array(x, float)))
-    return np.inf if response is None else form.follower_objective(form.d @ response)
+    return np.inf if response is None else form.follower_objective(response.value)
 
 
 class Landscape(NamedTuple):

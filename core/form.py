@@ -7,16 +7,24 @@ from functools import lru_cache
 from typing import Any, SupportsFloat
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, hstack
+from gmpy2 import mpq
+from scipy.sparse import csr_array
 
 from . import limits
 from .arrays import Floats, Ints
 from .errors import InputError, TooLargeError
+from .intervals import activity_range, implied_bounds
 from .problem import Problem
-from .scaling import activity_range, implied_bounds, integer_factor, round_up, scale_rows
+from .rational import WHOLE_FLOATS, ceiling, exact_product, is_whole, rationals
+from .rows import Rows
+from .scaling import round_up, to_ordinary_size, to_whole_numbers
 from .solvers import LinearModel, optimise
+from .states import count_in_steps
 
-_FAR = 2.0**61
+_FAR = 2**61
+"""A state beyond all that x can reach."""
+NEGLIGIBLE = 1e-11
+"""The most that the dust of a loose row moves a continuous variable."""
 
 
 def tidy(value: SupportsFloat) -> float:
@@ -25,39 +33,6 @@ def tidy(value: SupportsFloat) -> float:
     if not math.isfinite(value) or value.is_integer():
         return value + 0.0
     return float(f"{value:.12g}" if abs(value) < 1e9 else f"{value:.15g}")
-
-
-class Rows:
-    """One player's rows over all variables, scaled, and directed as `matrix` v ≥ `sides`.
-
-    An equality is two directed rows. `source` is each directed row's index in the problem, and
-    `factor` is what the problem's row was multiplied by.
-    """
-
-    def __init__(self, blocks: Any, relations: tuple[str, ...], sides: Floats, integer: Any):
-        scaled, factors, whole = scale_rows(hstack(blocks, format="csr"), integer)
-        signs = {">=": (1,), "<=": (-1,), "=": (1, -1)}
-        pairs = [(i, sign) for i, relation in enumerate(relations) for sign in signs[relation]]
-        self.source, sign = np.array(pairs, np.int64).reshape(-1, 2).T
-        self.factor = factors[self.source] * sign
-        self.whole = whole[self.source]
-        self.matrix = csr_array(diags_array(sign.astype(float)) @ scaled[self.source])
-        self.matrix.sort_indices()
-        stated = sides[self.source] * self.factor
-        near = np.abs(stated - np.round(stated)) <= 1e-14 * np.abs(stated)
-        stated = np.where(near, np.round(stated), stated)
-        self.sides = np.where(self.whole, round_up(stated), stated)
-        self._stated, self._sign = stated, sign
-
-    def add_to(self, model: LinearModel, chosen: Any = True, rounded: bool = True) -> None:
-        """An LP relaxation is that of the rows as stated, so it takes them unrounded."""
-        sides = self.sides if rounded else self._stated
-        second = np.append(False, self.source[1:] == self.source[:-1])[: len(sides)]
-        upper = np.where(np.roll(second, -1), -np.roll(sides, -1), np.inf)
-        first = ~second & chosen
-        model.add_rows(self.matrix[first], sides[first], upper[first])
-        if (sides > upper)[first].any():  # no whole value fits an equality
-            model.add_row([], [], lower=1)
 
 
 class Form:
@@ -90,20 +65,25 @@ class Form:
         self._refuse_unbounded_follower()
         self._bound_variables()
         self._scale_states()
+        self._make_room_for_dust()
 
     def _objective(self, costs: Floats, sense: str) -> tuple[Floats, float, bool]:
-        scaled, factor, whole = scale_rows(csr_array(costs[None]), self.integer)
+        scaled = to_whole_numbers(costs)
+        whole = scaled.typed and bool(self.integer[costs != 0].all())
+        if not whole:
+            scaled = to_ordinary_size(scaled)
         sign = 1 if sense == "min" else -1
-        return sign * scaled.toarray()[0] + 0.0, sign * float(factor[0]), bool(whole[0])
+        return sign * scaled.values + 0.0, sign * float(scaled.factor), whole
 
     def objective(self, cost: float) -> float | None:
         """A leader's cost in the user's sense and units; `None` for an infinite one."""
         if not math.isfinite(cost):
             return None
+        cost = 0.0 if abs(cost) < NEGLIGIBLE else cost
         return tidy(tidy(cost / self.cost_factor) + self.problem.constant)
 
     def follower_objective(self, value: SupportsFloat) -> float:
-        return tidy(float(value) / self.value_factor)
+        return 0.0 if abs(float(value)) < NEGLIGIBLE else tidy(float(value) / self.value_factor)
 
     def model(self, leader_rows: Any = True, rounded: bool = True) -> LinearModel:
         """The high-point relaxation: all rows, and no regard for the follower's objective."""
@@ -115,11 +95,20 @@ class Form:
     def state(self, x: Floats) -> Ints:
         return np.asarray(self.steps @ np.round(x[: self.nx]).astype(np.int64))
 
-    def needs(self, activity: Floats) -> Ints:
-        """The least state that a y with B y = `activity` is feasible for (on the last axis)."""
-        short = self.rows.sides[self.state_rows] - activity[..., self.state_rows]
-        steps = round_up((short - self.tolerance[self.state_rows]) / self.unit)
-        return np.clip(steps, -_FAR, _FAR).astype(np.int64)
+    def needs(self, responses: Any) -> Ints:
+        """The least state that each y is feasible for. Each row of `responses` is one y."""
+        return self._states_for(exact_product(self._state_B, responses))
+
+    def _states_for(self, activity: Any) -> Ints:
+        """The least state at which each row holds if B y is `activity` (on the last axis)."""
+        sides, unit = self.rows.sides[self.state_rows], self.unit
+        numbers = (sides, unit, activity)
+        if activity.dtype == float and all(
+            is_whole(n) and (np.abs(n) <= WHOLE_FLOATS).all() for n in numbers
+        ):
+            return -((activity - sides).astype(np.int64) // unit.astype(np.int64))
+        steps = (rationals(sides) - rationals(activity)) / rationals(unit)
+        return np.clip(np.frompyfunc(ceiling, 1, 1)(steps), -_FAR, _FAR).astype(np.int64)
 
     def _refuse_continuous_linking(self) -> None:
         if names := [self.variables[j].name for j in self.linking if not self.integer[j]]:
@@ -129,14 +118,15 @@ class Form:
             )
 
     def _refuse_unbounded_follower(self) -> None:
-        ways = np.isinf([self.lower[self.nx :], self.upper[self.nx :]]) * np.array([[-1], [1]])
-        if not (self.d * ways < 0).any():
+        lower, upper = self.lower[self.nx :], self.upper[self.nx :]
+        if not np.isinf(np.where(self.d > 0, lower, upper)[self.d != 0]).any():
             return
-        rays = LinearModel(self.d, ways[0], ways[1], np.zeros(len(self.d), bool))
-        rays.add_rows(self.B, 0)
-        ray = optimise(rays).points[-1]
-        if self.d @ ray < -1e-7:
-            names = [self.problem.y[j].name for j in np.flatnonzero(np.abs(ray) > 1e-9)]
+        follower = LinearModel(self.d, lower, upper, self.integer[self.nx :])
+        follower.add_rows(self.B, 0)
+        ray = optimise(follower.directions())
+        if ray.bound < (0 if ray.proved else -1e-7):
+            moving = np.abs(ray.points[-1]) > (0 if ray.proved else 1e-9)
+            names = [self.problem.y[j].name for j in np.flatnonzero(moving)]
             raise InputError(
                 "The follower is unbounded: it improves without end by moving "
                 f"{', '.join(names[:10])}. Add a bound, or a follower row that limits it."
@@ -145,10 +135,8 @@ class Form:
     def _bound_variables(self) -> None:
         """`least` and `most` hold wherever the follower is feasible. Leader rows come in only
         for a linking variable that nothing else bounds."""
-        bounds = (self.lower, self.upper)
-        least, most = implied_bounds(self.rows.matrix, self.rows.sides, *bounds, self.integer)
+        least, most = self._implied_by_follower_rows()
         binary = [j for j in self.linking if self.variables[j].type == "binary"]
-        least, most = least.copy(), most.copy()
         least[binary], most[binary] = self.lower[binary], self.upper[binary]
         self.bounded_by_leader_rows = False
         for j in self.linking:
@@ -162,6 +150,10 @@ class Form:
                     f"{limits.MAX_LINKING_RANGE:,} values. Give it tighter bounds."
                 )
         self.least, self.most = least, most
+
+    def _implied_by_follower_rows(self) -> tuple[Floats, Floats]:
+        bounds = (self.lower.copy(), self.upper.copy())
+        return implied_bounds(self.rows.matrix, self.rows.sides, *bounds, self.integer)
 
     def _extreme(self, j: int, sign: int, word: str) -> float:
         for leader_rows in (False, True):
@@ -178,26 +170,34 @@ class Form:
         )
 
     def _scale_states(self) -> None:
-        A = self.rows.matrix[:, : self.nx]
-        self.state_rows = np.flatnonzero(np.diff(A.indptr))
-        A = A[self.state_rows]
-        reach = abs(A) @ np.maximum(1, np.maximum(-self.least, self.most))[: self.nx]
-        self.unit = np.ones(len(reach))
-        for i, total in enumerate(reach):
-            values = A.data[A.indptr[i] : A.indptr[i + 1]]
-            # Coefficients with no common measure go on a grid far below any tolerance.
-            finest = 2.0**52 / total
-            factor = integer_factor(values, finest * np.abs(values).max()) or finest
-            self.unit[i] = 1 / factor
-            values[:] = np.round(values * factor)
+        rows, nx = self.rows, self.nx
+        self.state_rows = np.flatnonzero(np.diff(rows.matrix[:, :nx].indptr))
+        self.unit = np.array(
+            [count_in_steps(rows, i, nx, self.least, self.most) for i in self.state_rows.tolist()]
+        )
+        rows.matrix.eliminate_zeros()
+        A = rows.matrix[self.state_rows][:, :nx]
+        A.data /= np.repeat(self.unit, np.diff(A.indptr))
         self.steps = csr_array(A, dtype=np.int64)
-        base = 1e-9 if self.integer[self.nx :].all() else 1e-7
-        self.tolerance = np.where(self.rows.whole, 0, base + 1e-13 * np.abs(self.rows.sides))
-        weakest, strongest = activity_range(self.B, self.least[self.nx :], self.most[self.nx :])
-        self.floor = self.needs(strongest)
+        if rows.loose.any():  # a row may have become looser, and so allow more
+            least, most = self._implied_by_follower_rows()
+            self.least[nx:], self.most[nx:] = least[nx:], most[nx:]
+        self._state_B = self.B[self.state_rows]
+        weakest, strongest = activity_range(self._state_B, self.least[nx:], self.most[nx:])
+        self.floor = self._states_for(np.minimum(strongest, 1e100))
         """Below this state, in any row, the follower has no answer."""
-        self.ceiling = self.needs(weakest)
+        self.ceiling = self._states_for(np.maximum(weakest, -1e100))
         """From this state up, a row no longer binds."""
+
+    def _make_room_for_dust(self) -> None:
+        """A continuous follower takes the dust that its loose rows give it. That must not break
+        a leader row which is tight at its answer."""
+        continuous = ~self.integer & (np.arange(len(self.integer)) >= self.nx)
+        self.dusty = bool((abs(self.rows.matrix) @ continuous)[self.rows.loose].any())
+        if self.dusty:
+            sizes, sides = abs(self.leader_rows.matrix) @ continuous, self.leader_rows.sides
+            for i in np.flatnonzero(sizes).tolist():
+                self.leader_rows.loosen(i, mpq(NEGLIGIBLE * (sizes[i] + abs(sides[i]) / 100)))
 
 
 @lru_cache(maxsize=4)

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from .arrays import Floats
-from .form import Form, tidy
+from .form import NEGLIGIBLE, Form, tidy
 from .network import Network
 from .problem import Problem
 
@@ -36,6 +38,8 @@ def by_name(form: Form, point: Floats | None, relaxed: bool = False) -> tuple[An
     """A point's x and y as dictionaries, or two `None`s."""
     if point is None:
         return None, None
+    if form.dusty:
+        point = np.where(np.abs(point) < NEGLIGIBLE / 10, 0, point)
     values = [
         (v.name, tidy(value) if relaxed or v.type == "continuous" else round(value))
         for v, value in zip(form.variables, point.tolist(), strict=False)

@@ -1,97 +1,69 @@
-"""Exact scaling of rows to integers, and the bounds that rows imply."""
+"""Turn the user's numbers into floats that are exact: what was typed becomes whole numbers.
+
+0.35 y ≤ 1.4 is not what its floats say, but 7 y ≤ 28 is. After this step the floats *are* the
+problem, and exact arithmetic on them answers the user's question.
+"""
 
 from __future__ import annotations
 
 import math
-from fractions import Fraction
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from gmpy2 import mpq
 
-from .arrays import Bools, Floats
+from .arrays import Floats
+from .rational import WHOLE_FLOATS, Rational, is_whole, meant
 
-
-@lru_cache(maxsize=2**16)
-def _fraction(value: float) -> Fraction:
-    """The fraction that the user meant: 1/3 for 0.333…, and 7/20 for 0.35."""
-    simple = Fraction(value).limit_denominator(10**5)
-    return simple if abs(simple - value) <= 2e-15 * abs(value) else Fraction(repr(value))
+_ORDINARY = 1024
+"""Coefficients from 1 to this size are left as they are."""
 
 
-def integer_factor(values: Floats, largest: float) -> float | None:
-    """The factor that makes `values` coprime integers, unless one would then pass `largest`."""
-    top = float(np.abs(values).max(initial=0))
-    if top == 0:
-        return 1.0
-    if (values == np.round(values)).all() and top < 2**62:
-        factor = Fraction(1, int(np.gcd.reduce(values.astype(np.int64))))
-    else:
-        numerator, denominator = 0, 1
-        for value in np.unique(np.abs(values)).tolist():
-            fraction = _fraction(value)
-            numerator = math.gcd(numerator, fraction.numerator)
-            denominator = math.lcm(denominator, fraction.denominator)
-            if denominator > 10**30:
-                return None
-        factor = Fraction(denominator, numerator)
-    return float(factor) if factor * Fraction(top) <= largest else None
+class Scaled(NamedTuple):
+    """`values` are `factor` times the given ones. If `typed`, they are coprime whole numbers."""
+
+    values: Floats
+    factor: Rational
+    typed: bool
 
 
-def scale_rows(matrix: csr_array, integer: Bools) -> tuple[csr_array, Floats, Bools]:
-    """The scaled rows, their factors, and which of them now take whole values only.
+def to_whole_numbers(values: Floats) -> Scaled:
+    """Computed floats, and numbers with too many digits between them, stay as they are."""
+    if not values.any():
+        return Scaled(values, mpq(1), True)
+    largest = float(np.abs(values).max())
+    if is_whole(values) and largest <= WHOLE_FLOATS:
+        divisor = int(np.gcd.reduce(values.astype(np.int64)))
+        return Scaled(values / divisor, mpq(1, divisor), True)
+    distinct, place = np.unique(values, return_inverse=True)
+    for measure in (1.0, largest):  # (π, 2π) is as good as (1, 2)
+        fractions = [meant(value / measure) for value in distinct.tolist()]
+        typed = [fraction for fraction in fractions if fraction is not None]
+        if len(typed) < len(fractions):
+            continue
+        factor = 1 / common_measure(typed)
+        if factor * max(map(abs, typed)) <= WHOLE_FLOATS:
+            whole = np.array([float(fraction * factor) for fraction in typed])
+            return Scaled(whole[place], factor / mpq(measure), True)
+    return Scaled(values, mpq(1), False)
 
-    A row that cannot be made whole is at least scaled up to a largest coefficient of 1, so that
-    a solver's absolute tolerance does not swallow it.
-    """
-    scaled = csr_array(matrix, dtype=float, copy=True)
-    factors, whole = np.ones(matrix.shape[0]), np.zeros(matrix.shape[0], bool)
-    for i in range(matrix.shape[0]):
-        span = slice(scaled.indptr[i], scaled.indptr[i + 1])
-        values = scaled.data[span]
-        top = np.abs(values).max(initial=0)
-        if integer[scaled.indices[span]].all() and (f := integer_factor(values, max(1e8, top))):
-            factors[i], whole[i] = f, True
-            values[:] = np.round(values * f)
-        elif top < 1:
-            factors[i] = 1 / top
-            values /= top
-    return scaled, factors, whole
+
+def common_measure(fractions: list[Rational]) -> Rational:
+    """The largest number of which all are whole multiples."""
+    numerator = math.gcd(*(int(fraction.numerator) for fraction in fractions))
+    return mpq(numerator, math.lcm(*(int(fraction.denominator) for fraction in fractions)))
+
+
+def to_ordinary_size(scaled: Scaled) -> Scaled:
+    """Scaled by a power of two, which is exact, so that the middle coefficient is ordinary."""
+    sizes = np.sort(np.abs(scaled.values[scaled.values != 0]))
+    middle = sizes[(len(sizes) - 1) // 2] if len(sizes) else 1
+    if 1 <= middle <= _ORDINARY:
+        return scaled
+    power = 2.0 ** -math.floor(math.log2(middle))
+    return Scaled(scaled.values * power, scaled.factor * mpq(power), scaled.typed)
 
 
 def round_up(values: Floats) -> Floats:
-    """The ceiling, blind to floating-point dust."""
-    return np.ceil(values - 1e-9 - 1e-15 * np.abs(np.nan_to_num(values, posinf=0, neginf=0))) + 0.0
-
-
-def activity_range(matrix: csr_array, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """The least and the most that each row can be within the bounds."""
-    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-    ends = matrix.data * lower[matrix.indices], matrix.data * upper[matrix.indices]
-    least, most = (np.bincount(rows, f(*ends), matrix.shape[0]) for f in (np.minimum, np.maximum))
-    return least.astype(float), most.astype(float)
-
-
-def implied_bounds(
-    matrix: csr_array, sides: Floats, lower: Floats, upper: Floats, integer: Bools
-) -> tuple[Floats, Floats]:
-    """Bounds that hold wherever matrix v ≥ sides. They never cross, even if no such v exists."""
-    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-    columns, values = matrix.indices, matrix.data
-    for _ in range(10):
-        most = values * np.where(values > 0, upper[columns], lower[columns])
-        endless = np.isinf(most)
-        most[endless] = 0
-        others_end = np.bincount(rows, endless, len(sides))[rows] == endless
-        limit = (sides[rows] - np.bincount(rows, most, len(sides))[rows] + most) / values
-        dust = 1e-6 + 1e-12 * np.bincount(rows, np.abs(most), len(sides))[rows] / np.abs(values)
-        low, high = lower.copy(), upper.copy()
-        rising, falling = others_end & (values > 0), others_end & (values < 0)
-        np.maximum.at(low, columns[rising], (limit - dust)[rising])
-        np.minimum.at(high, columns[falling], (limit + dust)[falling])
-        low = np.minimum(np.where(integer, np.ceil(low), low), upper)
-        high = np.maximum(np.where(integer, np.floor(high), high), low)
-        if (low == lower).all() and (high == upper).all():
-            break
-        lower, upper = low, high
-    return lower, upper
+    """The ceiling of an integer variable's bound, for which 3.0000000001 is 3."""
+    return np.where(values <= np.round(values) + 1e-9, np.round(values), np.ceil(values)) + 0.0

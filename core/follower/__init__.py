@@ -6,11 +6,16 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from gmpy2 import mpq
+from scipy.sparse import csr_array
 
 from ..arrays import Floats, Ints
 from ..clock import NEVER, Deadline, OutOfTime
 from ..form import Form
-from ..solvers import LinearModel, optimise
+from ..intervals import activity_range
+from ..rational import WHOLE_FLOATS, Rational
+from ..solvers import LinearModel, Outcome, optimise
+from .response import Response, response_of
 from .table import enumerate_responses
 
 _REMEMBERED_ENTRIES = 2**23
@@ -20,23 +25,31 @@ class Follower:
     def __init__(self, form: Form) -> None:
         self.form = form
         self.table = enumerate_responses(form)
-        self._answers: list[Floats | None] = []
+        self.limits: dict[float, Rational] = dict(self.table.limits) if self.table else {}
+        """For each φ that was found, the fraction that its float stands for."""
+        self._answers: list[Response | None] = []
         # Answer k is optimal at every state between its need and the state it was solved for.
         self._spans = np.zeros((64, 2, len(form.unit)), np.int64)
 
     def model(self, state: Ints) -> LinearModel:
         form, nx = self.form, self.form.nx
         model = LinearModel(form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
-        sides = form.rows.sides.copy()
-        sides[form.state_rows] -= state * form.unit
-        model.add_rows(form.B, np.where(form.rows.whole, np.round(sides), sides))
+        sides, moved = form.rows.sides, np.zeros(len(form.rows.sides))
+        moved[form.state_rows] = state * form.unit
+        plain = form.rows.whole & (np.abs(sides) + np.abs(moved) <= WHOLE_FLOATS) | (moved == 0)
+        model.add_rows(form.B[plain], (sides - moved)[plain])
+        for k in np.flatnonzero(~plain[form.state_rows]).tolist():
+            i = form.state_rows[k]
+            span = slice(*form.B.indptr[i : i + 2])
+            side = mpq(sides[i]) - int(state[k]) * mpq(form.unit[k])
+            model.add_exact_row(form.B.indices[span], form.B.data[span].tolist(), lower=side)
         return model
 
-    def respond(self, state: Ints, deadline: Deadline = NEVER) -> Floats | None:
+    def respond(self, state: Ints, deadline: Deadline = NEVER) -> Response | None:
         """An optimal y, or `None` if the follower is infeasible."""
         if self.table is not None:
             index = self.table.best(state[None], deadline)[0]
-            return self.table.responses[index] if index >= 0 else None
+            return self.table.response(index) if index >= 0 else None
         state = np.minimum(state, self.form.ceiling)
         if (state < self.form.floor).any():
             return None
@@ -44,20 +57,28 @@ class Follower:
         known = np.flatnonzero(((spans[:, 0] <= state) & (state <= spans[:, 1])).all(axis=1))
         if len(known):
             return self._answers[known[0]]
-        outcome = optimise(self.model(state), deadline)
+        response = self.solve(state, deadline, second_look=False)
+        self._remember(state, response)
+        return response
+
+    def solve(self, state: Ints, deadline: Deadline, second_look: bool) -> Response | None:
+        """As `respond`, but afresh. An answer short of the best would only weaken a bound, so
+        the second look is for checking a solution."""
+        outcome = optimise(self.model(state), deadline, second_look=second_look)
         if outcome.status == "time_limit":
             raise OutOfTime
-        self._remember(state, outcome.point)
-        return outcome.point
+        return response_of(self.form, outcome, state)
 
-    def _remember(self, state: Ints, y: Floats | None) -> None:
+    def _remember(self, state: Ints, response: Response | None) -> None:
         if len(self._answers) * (len(state) + len(self.form.d)) > _REMEMBERED_ENTRIES:
             self._answers.clear()
         if len(self._answers) == len(self._spans):
             self._spans = np.concatenate([self._spans, self._spans])
-        need = self.form.floor if y is None else self.form.needs(self.form.B @ y)
-        self._spans[len(self._answers)] = np.minimum(need, state), state
-        self._answers.append(y)
+        need = self.form.floor if response is None else response.needs
+        self._spans[len(self._answers)] = need, state
+        self._answers.append(response)
+        if response is not None and response.limit > self.limits.get(response.value, -math.inf):
+            self.limits[response.value] = response.limit
 
     def values(self, states: Ints, deadline: Deadline = NEVER) -> Floats:
         """φ at each state: +∞ where infeasible, NaN where the deadline came first."""
@@ -67,8 +88,8 @@ class Follower:
                 return np.append(self.table.values, np.inf)[self.table.best(states, deadline)]
             for i in np.argsort(-(states @ self.form.unit), kind="stable"):  # loosest first
                 deadline.check()
-                y = self.respond(states[i], deadline)
-                values[i] = math.inf if y is None else self.form.d @ y
+                response = self.respond(states[i], deadline)
+                values[i] = math.inf if response is None else response.value
         except OutOfTime:
             pass
         return values
@@ -83,22 +104,27 @@ class Follower:
             useful = self.table.useful
             allowed = useful[(self.table.needs[useful] <= high).all(axis=1)]
             return float(self.table.values[allowed].max(initial=-math.inf))
-        used = form.value != 0
-        ends = np.maximum(form.value[used] * form.least[used], form.value[used] * form.most[used])
+        cap = float(activity_range(csr_array(form.value[None]), form.least, form.most)[1][0])
         if deadline.passed:
-            return float(ends.sum())
+            return cap
         model = form.model(leader_rows=False).relaxed()
         model.cost = -form.value
         self.confine(model, low, high)
-        cap = min(float(ends.sum()), -optimise(model, deadline).bound)
-        return math.floor(cap + 1e-4) if form.value_whole and math.isfinite(cap) else cap
+        return min(cap, highest_value(form, optimise(model, deadline, second_look=False)))
 
     def confine(self, model: LinearModel, low: Ints, high: Ints) -> None:
         """Keep the model's x within a box of states."""
-        form = self.form
-        A = form.rows.matrix[form.state_rows][:, : form.nx]
-        ends = (low * form.unit, high * form.unit)
-        model.add_rows(A, *(np.where(form.rows.whole[form.state_rows], e.round(), e) for e in ends))
+        model.add_rows(csr_array(self.form.steps, dtype=float), low, high)
+
+
+def highest_value(form: Form, outcome: Outcome) -> float:
+    """The limit on d·y that follows from a bound on −d·y, with room for an engine's error."""
+    value = -outcome.bound
+    if not math.isfinite(value):
+        return value
+    if not outcome.proved:
+        value += 1e-9 * abs(value) + (1e-4 if form.value_whole else 1e-9)
+    return float(math.floor(value)) if form.value_whole else value
 
 
 @lru_cache(maxsize=4)

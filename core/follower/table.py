@@ -2,25 +2,44 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from gmpy2 import mpq
+from scipy.sparse import csr_array
 
 from ..arrays import Floats, Ints
 from ..clock import Deadline
 from ..form import Form
-from ..scaling import activity_range
+from ..intervals import activity_range
+from ..rational import WHOLE_FLOATS, Rational, exact_product, float_above, floats_are_exact
+from .response import Response
 
 _MOST_RESPONSES = 2**16
 _MOST_ENTRIES = 2**22
+_MOST_FRACTIONS = 2**21
+"""Products of fractions that a table may cost, where floats are not exact."""
 
 
 class Table:
-    """Responses, the follower's best first, with the least state that each is feasible for."""
+    """Responses, the follower's best first, with the least state that each is feasible for.
 
-    def __init__(self, form: Form, responses: Floats) -> None:
-        self.responses = responses[np.argsort(responses @ form.d, kind="stable")]
-        self.values = self.responses @ form.d
-        self.needs = form.needs((form.B @ self.responses.T).T)
+    The `exact_values` are floats where those are exact, and fractions otherwise.
+    """
+
+    def __init__(self, responses: Floats, exact_values: Any, needs: Ints) -> None:
+        order = np.argsort(exact_values, kind="stable")
+        self.responses, self.needs = responses[order], needs[order]
+        self._exact_values = self.values = exact_values[order]
         self.useful = self._undominated()
+        self.limits: dict[float, Rational] = {}
+        if exact_values.dtype == object:
+            self.values = np.array([float_above(value) for value in self._exact_values], float)
+            self.limits = {float(self.values[k]): self._exact_values[k] for k in self.useful}
+
+    def response(self, index: int) -> Response:
+        value, limit = float(self.values[index]), mpq(self._exact_values[index])
+        return Response(self.responses[index], value, limit, self.needs[index])
 
     def _undominated(self) -> Ints:
         """Drop responses that a better one beats at every state, as far as that is cheap."""
@@ -65,7 +84,11 @@ def enumerate_responses(form: Form) -> Table | None:
     most = min(_MOST_RESPONSES, _MOST_ENTRIES // (form.B.shape[0] + len(lower)))
     # Slack: what each row has to spare with x and the undecided y at their most helpful.
     helpful = activity_range(form.rows.matrix, form.least, form.most)[1]
-    slack = (helpful - form.rows.sides + form.tolerance)[None]
+    size = abs(form.rows.matrix) @ np.maximum(-form.least, form.most) + np.abs(form.rows.sides)
+    exact = form.rows.whole & (size <= WHOLE_FLOATS)
+    slack = (helpful - form.rows.sides + np.where(exact, 0, 1e-12 * size))[None]
+    corners = np.array([lower, upper])
+    one_exact_row = exact.tolist() == [True] and floats_are_exact(csr_array(form.d[None]), corners)
     responses = np.zeros((1, 0))
     columns = form.B.tocsc()
     for j, (low, high) in enumerate(zip(lower, upper, strict=True)):
@@ -78,9 +101,20 @@ def enumerate_responses(form: Form) -> Table | None:
         last = np.tile(choices, len(responses))[:, None]
         responses = np.hstack([np.repeat(responses, len(choices), axis=0), last])
         keep = np.flatnonzero((slack >= 0).all(axis=1))
-        if len(column) == 1 and len(keep) > most // 16:
+        if one_exact_row and len(keep) > most // 16:
             keep = keep[np.lexsort((-slack[keep, 0], responses[keep] @ form.d[: j + 1]))]
             spare = slack[keep, 0]
             keep = keep[spare > np.maximum.accumulate(np.append(-1, spare))[:-1]]
         responses, slack = responses[keep], slack[keep]
-    return Table(form, responses) if len(responses) <= most else None
+    return _exact_table(form, responses) if len(responses) <= most else None
+
+
+def _exact_table(form: Form, responses: Floats) -> Table | None:
+    """The enumeration errs on the side of keeping a response. Here each is judged exactly."""
+    if not floats_are_exact(form.B, responses) and len(responses) * form.B.nnz > _MOST_FRACTIONS:
+        return None
+    without_x = np.setdiff1d(np.arange(len(form.rows.sides)), form.state_rows)
+    holds = exact_product(form.B[without_x], responses) >= form.rows.sides[without_x]
+    responses = responses[holds.all(axis=1)]
+    values = exact_product(csr_array(form.d[None]), responses)[:, 0]
+    return Table(responses, values, form.needs(responses))

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..network import Network
+from ..rational import Rational
 from ..solvers import LinearModel
 
 
@@ -52,12 +53,10 @@ def add_flow(model: LinearModel, network: Network) -> list[Ints]:
     value = network.form.value
     if arcs:
         real = arcs[-1] >= 0
-        columns = np.append(np.arange(len(value)), arcs[-1][real])
-        model.add_row(
-            columns, np.append(value, -network.values[network.children[-1][real]]), upper=0
-        )
+        _limit_value(model, value, arcs[-1][real], network.limits(network.children[-1][real]))
     elif len(network.values):
-        model.add_row(np.arange(len(value)), value, upper=network.values[0])
+        limit = network.limits(np.array([0]))[0]
+        model.add_exact_row(range(len(value)), value.tolist(), upper=limit)
     return arcs
 
 
@@ -67,9 +66,12 @@ def add_indicators(model: LinearModel, network: Network) -> None:
     states = network.terminal_box()[0]
     chosen = model.add_columns(len(states), 0, 1, integer=True)
     model.add_row(chosen, np.ones(len(chosen)), 1, 1)
-    weights = csr_array(-(states * form.unit).T)
-    rows = form.rows.matrix[form.state_rows]
-    gap = csr_array((rows.shape[0], len(form.d)))
-    model.add_rows(hstack([rows[:, : form.nx], gap, weights], format="csr"), 0, 0)
-    columns = np.append(np.arange(len(form.value)), chosen)
-    model.add_row(columns, np.append(form.value, -network.values), upper=0)
+    gap = csr_array((len(form.unit), len(form.d)))
+    model.add_rows(hstack([form.steps, gap, csr_array(-states.T)], "csr", dtype=float), 0, 0)
+    _limit_value(model, form.value, chosen, network.limits(np.arange(len(states))))
+
+
+def _limit_value(model: LinearModel, value: Floats, ways: Ints, limits: list[Rational]) -> None:
+    """d·y ≤ Σ limits[k] v[ways[k]]."""
+    columns = np.append(np.arange(len(value)), ways)
+    model.add_exact_row(columns, [*value.tolist(), *(-limit for limit in limits)], upper=0)

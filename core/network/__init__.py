@@ -14,7 +14,7 @@ from ..clock import NEVER, Deadline, OutOfTime
 from ..errors import InputError, TooLargeError, choose
 from ..follower import follower_of
 from ..form import Form
-from ..scaling import activity_range
+from ..intervals import activity_range
 from .build import Layout, Step, build_layers
 from .layers import Layer, layers_of
 from .merging import RULES, by_hand
@@ -144,6 +144,9 @@ def _finish(
     feasible = np.isfinite(values)
     exact = not layout.merged and not capped.any()
     leader_only = layout.pruned_by_leader or form.bounded_by_leader_rows
-    whole = Network(form, layers, tuple(layout.children), values, kind, exact, leader_only)
+    known, caps = follower_of(form).limits, set(values[capped].tolist())
+    fractions = {v: known[v] for v in np.unique(values).tolist() if v in known and v not in caps}
+    children = tuple(layout.children)
+    whole = Network(form, layers, children, values, kind, exact, leader_only, None, fractions)
     network, kept = whole.leading_to(feasible)
     return Construction(network, layout.trace, kept, capped[feasible])

@@ -16,7 +16,7 @@ from ..arrays import Bools, Floats, Ints
 from ..clock import NEVER, Deadline
 from ..errors import TooLargeError
 from ..form import Form
-from ..scaling import activity_range
+from ..intervals import activity_range
 from .layers import Layer, columns, root_state
 from .network import Box, classes, fold
 
@@ -90,6 +90,9 @@ def build_layers(
     for layer in reversed(layers):
         reach[layer.variable] = form.least[layer.variable] + 2 * layer.weight - 1
     spare = activity_range(rows.matrix[used], form.least, reach)[1] - rows.sides[used]
+    # The sums along a path are rounded, which must not make a tight row look broken.
+    size = abs(rows.matrix[used][:, form.linking]) @ (reach - form.least)[form.linking]
+    spare += 1e-12 * (size + np.abs(spare) + np.abs(rows.sides[used]))
     gain = sum(np.maximum(c, 0) for c in columns(form.steps, layers))
     loss = sum(np.minimum(c, 0) for c in columns(form.steps, layers))
     root = root_state(form)[None]
@@ -111,7 +114,7 @@ def build_layers(
         arcs = np.full(allowed.shape, -1)
         arcs[allowed] = candidate
 
-        beyond_leader = nodes.spare < -1e-6
+        beyond_leader = nodes.spare < 0
         broken = np.hstack([nodes.high + gain < form.floor, beyond_leader])
         alive = np.flatnonzero(~broken.any(axis=1))
         layout.pruned_by_leader |= bool(beyond_leader.any())

@@ -17,7 +17,7 @@ from ..clock import Deadline, OutOfTime
 from ..follower import Follower, follower_of
 from ..follower.table import Table
 from ..form import Form
-from ..solvers import optimise
+from ..solvers import ask
 from .build import Merges, Nodes
 from .layers import Layer
 
@@ -62,7 +62,7 @@ def _decisions(form: Form, deadline: Deadline) -> Floats:
     random, linking = np.random.default_rng(0), form.linking
     least, most = form.least[linking], form.most[linking]
     model = form.model().relaxed()
-    point = optimise(model, deadline).point
+    point = ask(model, deadline).point
     centre = least if point is None else np.clip(point[linking], least, most)
     count = 256
     shape = (count, len(linking))
@@ -78,14 +78,16 @@ def _decisions(form: Form, deadline: Deadline) -> Floats:
 
 
 def _sampled_table(form: Form, decisions: Floats, deadline: Deadline) -> Table:
-    follower, found = Follower(form), [np.zeros((0, len(form.d)))]
+    follower, found = Follower(form), {}
     try:
         for x in decisions[: int(np.clip(100_000 // (form.B.nnz + 1), 4, _POOL))]:
-            if (y := follower.respond(form.state(x), deadline)) is not None:
-                found.append(y[None])
+            if (response := follower.respond(form.state(x), deadline)) is not None:
+                found[tuple(response.y)] = response.needs
     except OutOfTime:
         pass
-    return Table(form, np.unique(np.vstack(found), axis=0))
+    responses = np.reshape(sorted(found), (len(found), len(form.d)))
+    needs = np.array([found[y] for y in sorted(found)], np.int64)
+    return Table(responses, responses @ form.d, needs.reshape(len(found), len(form.unit)))
 
 
 @lru_cache(maxsize=4)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..form import Form, tidy
+from ..rational import Rational
 from .layers import Layer, columns, root_state
 
 if TYPE_CHECKING:
@@ -36,6 +37,12 @@ class Network:
     exact: bool
     leader_feasible_only: bool
     unstrengthened: Floats | None = None
+    fractions: Mapping[float, Rational] = field(default_factory=dict)
+    """A value such as 10/3 is rounded up in `values`. This says what the float stands for."""
+
+    def limits(self, terminals: Ints) -> list[Rational]:
+        """What d·y may be at most at these terminals."""
+        return [self.fractions.get(value, value) for value in self.values[terminals].tolist()]
 
     @property
     def widths(self) -> list[int]:

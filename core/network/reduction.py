@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Ints
+from ..form import NEGLIGIBLE
 from .network import Network, classes, fold
 
 
@@ -14,7 +15,8 @@ def reduction(network: Network) -> tuple[Network, list[Ints]]:
     """The minimal network, and for each layer the symmetry class of each original node."""
     distinct, rank = np.unique(network.values, return_inverse=True)
     if not network.form.value_whole:  # values that differ by rounding alone are one value
-        apart = np.diff(distinct) > 1e-11 * np.maximum(1, np.abs(distinct[1:]))
+        rounding = np.clip(1e-13 * np.abs(distinct[1:]), 1e-12, NEGLIGIBLE)
+        apart = np.diff(distinct) > rounding
         rank = np.cumsum(np.append(0, apart))[rank]
     member, count = classes(rank[:, None])
     values = fold(np.maximum, network.values, member, count)

@@ -15,9 +15,15 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, hstack, vstack
 
 from ..arrays import Floats, Ints
+from ..follower.response import Response
 from ..form import Form
-from ..scaling import activity_range, implied_bounds
+from ..intervals import activity_range
+from ..rational import EPSILON, WHOLE_FLOATS, as_upper_bound, float_above, is_whole
 from ..solvers import Ladder, LinearModel
+
+_ROUNDING = 1e-13
+"""The share of its terms by which a number that was summed in floats may be off."""
+_COARSE_VALUE = 1e5
 
 
 class Cut(NamedTuple):
@@ -54,20 +60,24 @@ class Terms:
         rising = np.asarray((form.B > 0).sum(axis=0)) > 0
         self._droppable = ~rising & np.isfinite(form.lower[form.nx :])
 
-    def blocking(self, response: Floats) -> Cut:
+    def blocking(self, response: Response) -> Cut:
         """Unless x makes `response` infeasible, the follower does at least as well.
 
         A row whose variables can all be lowered without harm to any row is mended by lowering
         them, which bounds what blocking it can cost. That gives the interdiction cut.
         """
         form = self.form
-        needs = form.needs(form.B @ response)
+        needs = response.needs
         rows = np.flatnonzero(needs > form.floor)
-        above = response - np.where(self._droppable, form.lower[form.nx :], 0)
+        lowest = np.where(self._droppable, form.lower[form.nx :], 0)
+        above = response.y - lowest + _rounding(response.y, lowest)
         loss = np.where(self._droppable, np.maximum(-form.d, 0) * above, np.inf)
         repairs = (self._B[rows] != 0) @ loss
+        repairs += _rounding(repairs)
         thresholds = (needs[rows] - 1) * self.step[rows]
-        return _cut([*rows, self.value], [*thresholds, float(form.d @ response)], repairs.tolist())
+        return _cut(
+            [*rows, self.value], [*thresholds, float_above(response.limit)], repairs.tolist()
+        )
 
     def direction(self, move: Floats) -> Cut:
         """`move` improves the follower's value, so y + move must break a row or a bound.
@@ -77,12 +87,15 @@ class Terms:
         """
         form, nx = self.form, self.form.nx
         change = form.B @ move
-        rows = np.flatnonzero(change < -1e-10)
+        size = abs(form.B) @ np.abs(move)
+        exact = form.rows.whole & (size <= WHOLE_FLOATS)
+        error = np.where(exact, 0, _ROUNDING * size)
+        rows = np.flatnonzero(change < -error)
         length = float(move[form.integer[nx:]].any())
         down, up = nx + np.flatnonzero(move < 0), nx + np.flatnonzero(move > 0)
         terms = np.concatenate([self.row + rows, self.variable + down, self.negated + up])
         limits = (
-            form.rows.sides[rows] - length * change[rows],
+            form.rows.sides[rows] - length * (change - error)[rows],
             form.lower[down] - length * move[down - nx],
             length * move[up - nx] - form.upper[up],
         )
@@ -96,6 +109,13 @@ class Terms:
         return _cut(terms, [*(point[j] - 1), *(-point[j] - 1)])
 
 
+def _rounding(*numbers: Floats, share: float = _ROUNDING) -> Floats:
+    """A limit on the error in a sum of these numbers. Whole ones of moderate size have none."""
+    size = sum(np.abs(np.nan_to_num(n, posinf=0, neginf=0)) for n in numbers)
+    exact = all(map(is_whole, numbers)) and np.all(size <= WHOLE_FLOATS)
+    return np.asarray(size * (0 if exact else share))
+
+
 def _cut(terms: Iterable[int], thresholds: Iterable[float], repairs: Iterable[float] = ()) -> Cut:
     return Cut(tuple(map(int, terms)), tuple(map(float, thresholds)), tuple(repairs))
 
@@ -105,15 +125,11 @@ class Master:
 
     def __init__(self, terms: Terms, base: LinearModel) -> None:
         self.terms, self.base = terms, base
-        matrix, lower, upper = base.rows()
-        sides = np.concatenate([lower, -upper])
-        directed = vstack([matrix, -matrix], format="csr")[np.isfinite(sides)]
-        bounds = (base.lower, base.upper, base.integer)
-        least, most = implied_bounds(directed, sides[np.isfinite(sides)], *bounds)
+        form, linking = terms.form, terms.form.linking
+        base.lower[linking], base.upper[linking] = form.least[linking], form.most[linking]
+        least, most = base.implied_bounds()
         base.lower = np.where(base.integer, least, base.lower)
         base.upper = np.where(base.integer, most, base.upper)
-        form = terms.form
-        least[form.linking] = np.maximum(least, base.lower)[form.linking]
         self.low, self.high = activity_range(terms.matrix, least, most)
         states, rows = slice(terms.row), slice(terms.row, terms.variable)
         self.low[states] = np.maximum(self.low[states], form.floor * terms.step)
@@ -143,7 +159,8 @@ class Master:
                 level = clause[-1][1]
                 repairs = [min(repair, cap - level) for *_, repair in clause[:-1]]
                 if min(repairs, default=math.inf) < cap - level:
-                    model.add_row([*ways[:-1], value], [*repairs, -1], lower=-level)
+                    side = -level - float(_rounding(np.array([level, cap])).sum())
+                    model.add_row([*ways[:-1], value], [*repairs, -1], lower=side)
         return model
 
     def _open_parts(self, cut: Cut) -> list[tuple[int, float, float]] | None:
@@ -152,7 +169,10 @@ class Master:
         for k, (term, threshold) in enumerate(zip(cut.terms, cut.thresholds, strict=True)):
             if threshold >= self.high[term] or self.high[term] == math.inf:
                 return None
-            if threshold >= self.low[term] - 1e-7 or term == self.terms.value:
+            if (
+                threshold >= self.low[term] - 1e-7 - _ROUNDING * abs(threshold)
+                or term == self.terms.value
+            ):
                 parts.append(
                     (term, threshold, cut.repairs[k] if k < len(cut.repairs) else math.inf)
                 )
@@ -163,20 +183,29 @@ class Master:
         span = slice(matrix.indptr[term], matrix.indptr[term + 1])
         columns, values = matrix.indices[span], matrix.data[span]
         both, low, high = np.append(columns, flags), self.low[term], self.high[term]
-        model.add_row(both, np.append(values, np.diff(levels, append=high)), upper=high)
+        ends = np.append(levels, [high, low if gap and math.isfinite(low) else 0])
+        error = float(_rounding(ends, share=8 * EPSILON).max())  # of the differences below
+        model.add_row(both, np.append(values, np.diff(levels, append=high)), upper=high + error)
         if gap and math.isfinite(low):
             rises = np.diff(levels + gap, prepend=low)
-            model.add_row(both, np.append(values, rises), lower=levels[-1] + gap)
+            model.add_row(both, np.append(values, rises), lower=levels[-1] + gap - error)
         for tight, loose in zip(flags[:-1].tolist(), flags[1:].tolist(), strict=True):
             model.add_row((tight, loose), (1, -1), upper=0)
         if gap:
             model.ladders.append(Ladder(columns, values, levels, flags))
 
 
-def add_value_column(model: LinearModel, form: Form, cap: float, equal: bool) -> int:
-    """A column that equals d·y, or is at most d·y. It must be the first that the model gains."""
+def add_value_column(
+    model: LinearModel, form: Form, cap: float, equal: bool, whole: bool = False
+) -> int:
+    """A column that equals d·y, or is at most d·y. It must be the first that the model gains.
+
+    An integer column cannot be rescaled, so for large values it is one only if `whole` asks.
+    """
     least = activity_range(csr_array(form.value[None]), form.least, form.most)[0][0]
-    column = int(model.add_columns(1, min(least, cap), cap, integer=form.value_whole)[0])
-    upper = 0 if equal else math.inf
-    model.add_row(np.arange(column + 1), np.append(form.value, -1), 0, upper)
+    integer = form.value_whole and (whole or np.abs(form.value).max() <= _COARSE_VALUE)
+    lower, upper = -as_upper_bound(-float(min(least, cap))), as_upper_bound(float(cap))
+    column = int(model.add_columns(1, lower, upper, bool(integer))[0])
+    model.own += 1
+    model.add_row(np.arange(column + 1), np.append(form.value, -1), 0, 0 if equal else math.inf)
     return column

@@ -10,7 +10,7 @@ from scipy.sparse import hstack
 from ..arrays import Floats
 from ..clock import Deadline
 from ..form import Form
-from ..solvers import LinearModel, optimise
+from ..solvers import LinearModel, ask
 
 _DENSE_ENTRIES = 2**22
 _MOST_MOVES = 20
@@ -21,6 +21,12 @@ def unit_moves(form: Form) -> Iterator[Floats]:
     """One step of one variable, the way that the follower likes."""
     for j in np.flatnonzero(form.d).tolist():
         yield -np.sign(form.d[j]) * np.eye(1, len(form.d), j)[0]
+
+
+def improves(form: Form, move: Floats) -> bool:
+    """Whether the follower gains by the move, and by more than rounding can explain."""
+    size = float(np.abs(form.d) @ np.abs(move))
+    return bool(form.d @ move < -1e-7 - (1e-15 if form.value_whole else 1e-9) * size)
 
 
 def improving_moves(
@@ -64,7 +70,7 @@ def _grown(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[
             left += effect[step]
             if (left >= -1e-9).all():
                 move = np.bincount(variable, used * sign, count).astype(float)
-                moves += [move] if form.d @ move < -1e-7 else []
+                moves += [move] if improves(form, move) else []
                 break
             helpful = (effect[:, left < -1e-9] > 0).any(axis=1) & (used + 1 <= room[steps])
             options = np.flatnonzero(helpful & (used @ cost + cost < 0) | helpful & (cost <= 0))
@@ -85,6 +91,6 @@ def _shortest(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> li
     model.add_rows(hstack([form.B, -form.B], format="csr"), -slack)
     gain = 1 if form.value_whole or not room[whole].any() else 1e-2
     model.add_row(np.arange(2 * count), np.append(form.d, -form.d), upper=-gain)
-    points = optimise(model, deadline, watch=lambda bound, points: False).points
+    points = ask(model, deadline, watch=lambda bound, points: False).points
     moves = [point[:count] - point[count:] for point in points[::-1][:3]]
-    return [move for move in moves if form.d @ move < -1e-7]
+    return [move for move in moves if improves(form, move)]

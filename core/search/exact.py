@@ -14,7 +14,8 @@ from ..form import Form, form_of
 from ..problem import Problem
 from ..results import Solution, by_name
 from ..workers import Channel, Message, Worker
-from .lane import Findings, Lane
+from .findings import Findings
+from .lane import Lane
 from .strategies import METHODS, Strategy, first_try
 from .verify import why_infeasible
 
@@ -115,7 +116,7 @@ class _Search:
             form.problem,
             status,
             form.objective(known.cost),
-            form.objective(known.cost if known.closed else bound),
+            form.objective(known.cost if known.closed else min(bound, known.cost)),
             *by_name(form, point),
             None if point is None else form.follower_objective(form.value @ point),
             self.deadline.elapsed,

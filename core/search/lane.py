@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -13,33 +12,16 @@ from ..arrays import Floats
 from ..clock import Deadline, OutOfTime
 from ..errors import SolverError
 from ..follower import follower_of
+from ..follower.response import Response
 from ..form import Form
-from ..solvers import LinearModel, optimise
-from .cuts import Cut, Master, Terms, add_value_column
-from .directions import improving_moves
+from ..solvers import LinearModel, Outcome, ask, insist_on_proof, optimise, recheck
+from .cuts import Master, Terms, add_value_column
+from .directions import improves, improving_moves
+from .findings import Findings, resolution
 from .verify import verify
 
-
-@dataclass
-class Findings:
-    """What a search knows, or the part of it that is news. All costs are the working form's."""
-
-    bound: float = -math.inf
-    cost: float = math.inf
-    point: Floats | None = None
-    cuts: dict[Cut, None] = field(default_factory=dict)
-
-    def absorb(self, news: Findings) -> None:
-        self.bound = max(self.bound, news.bound)
-        if news.cost < self.cost:
-            self.cost, self.point = news.cost, news.point
-        self.cuts |= news.cuts
-
-    @property
-    def closed(self) -> bool:
-        if math.isinf(self.cost):
-            return self.bound >= self.cost
-        return self.bound >= self.cost - min(0.5, 1e-6 + 1e-10 * abs(self.cost))
+_LEAST_SECOND_LOOK, _SECOND_LOOK_SHARE = 1.0, 0.05
+"""Seconds, and the share of the time so far, for a second run to beat the best solution."""
 
 
 class Lane:
@@ -56,7 +38,7 @@ class Lane:
         self.follower, self.terms = follower_of(form), Terms(form)
         self.known = Findings()
         self.unbounded_master = False
-        self._answered: dict[bytes, Floats | None] = {}
+        self._answered: dict[bytes, Response | None] = {}
         self._optima: set[bytes] = set()
 
     def learn(self, news: Findings) -> None:
@@ -76,38 +58,101 @@ class Lane:
         if bound - rise > self.known.bound and (bound == math.inf or not self.unbounded_master):
             self.learn(Findings(bound=bound))
 
-    def base(self, cap: float) -> LinearModel:
+    def close(self) -> None:
+        """It is confirmed that no solution is better than the best known."""
+        self.learn(Findings(bound=self.known.cost, confirmed=self.known.cost))
+
+    def base(self, cap: float, whole: bool = False) -> LinearModel:
         model = self.form.model()
-        add_value_column(model, self.form, cap, equal=True)
+        add_value_column(model, self.form, cap, equal=True, whole=whole)
         return model
 
-    def round(self, master: Master, engine: str, patience: float, moves: bool) -> None:
-        """Solve the master once. After `patience` seconds, any point to cut off ends the solve."""
+    def _model(self, master: Master) -> LinearModel:
         form, known = self.form, self.known
         model = master.model(known.cuts)
         if form.cost_whole and known.cost < math.inf:
             model.add_row(np.arange(len(form.cost)), form.cost, upper=known.cost - 1)
-        if self.unbounded_master:
-            model.cost[:] = 0
-        outcome = optimise(model, self.deadline, engine, partial(self._watch, Deadline(patience)))
+        return model.without_cost() if self.unbounded_master else model
+
+    def round(self, master: Master, engine: str, patience: float, moves: bool) -> None:
+        """Solve the master once. After `patience` seconds, any point to cut off ends the solve."""
+        if self.known.met:
+            self._confirm(master, moves)
+            return
+        model, before = self._model(master), self._progress()
+        claim = ask(model, self.deadline, engine, partial(self._watch, Deadline(patience)))
+        if claim.credible:
+            self.raise_bound(claim.bound)
+        self._separate_all(claim, moves)
+        if self.known.met or not self.catch_up() or self.deadline.passed:
+            return
+        if claim.status == "unbounded":
+            self._take(optimise(model, self.deadline), moves)
+        elif self._progress() == before or self.known.meets(claim.bound):
+            # The engine failed, or its word does not count, or it ignores the cuts.
+            solve = partial(insist_on_proof, hint=claim.point) if claim.credible else recheck
+            self._take(solve(self._model(master), deadline=self.deadline), moves)
+
+    def _confirm(self, master: Master, moves: bool) -> None:
+        """Look for a better solution in a second way, before the search may end.
+
+        The second way may be far slower than the first, so a solution stands if it is not beaten
+        in a set time. That there is none must be shown in full.
+        """
+        cost, seconds = self.known.cost, math.inf
+        if cost < math.inf:
+            seconds = max(_LEAST_SECOND_LOOK, _SECOND_LOOK_SHARE * self.deadline.elapsed)
+        look = Deadline(seconds)
+        while self.catch_up() and self.known.met and self.known.cost == cost:
+            self.deadline.check()
+            if look.passed:
+                self.close()
+            else:
+                self._take(recheck(self._model(master), self.deadline.part(most=look.left)), moves)
+
+    def _take(self, outcome: Outcome, moves: bool) -> None:
+        """Learn from a master that was solved the second way, or proved."""
+        known, before = self.known, self._progress()
         # Cuts do not touch an endless ray, so any bilevel-feasible point will have it too.
         self.unbounded_master |= outcome.status == "unbounded"
-        self.raise_bound(outcome.bound)
-        points = {point.tobytes(): point[: len(form.cost)] for point in outcome.points[::-1][:8]}
-        for rank, point in enumerate(points.values()):
-            if not known.closed:
-                self.separate(point, moves, optimum=rank == 0)
+        self._separate_all(outcome, moves)
+        if outcome.status == "optimal" and self.unbounded_master:
+            outcome = Outcome("optimal")
+        if outcome.proved:
+            settled = outcome.bound >= known.cost - resolution(known.cost)
+        else:  # two engines must agree
+            settled = known.met and known.meets(outcome.bound)
+        if settled:
+            self.close()
+        elif outcome.status == "optimal" and self._progress() == before:
+            raise SolverError(
+                "There is no reliable answer: the solver ignores the cuts it is given."
+            )
+        else:
+            self.raise_bound(outcome.bound)
+
+    def _progress(self) -> tuple[float, int, int]:
+        return self.known.cost, len(self.known.cuts), len(self._optima)
 
     def _watch(self, patience: Deadline, bound: float, points: list[Floats]) -> bool:
         self.raise_bound(bound, least_rise=1e-4)
-        if not self.catch_up() or not points or not patience.passed:
-            return self.known.closed
+        if not self.catch_up() or self.known.met:
+            return True
+        if not points or not patience.passed:
+            return False
         point = points[-1][: len(self.form.cost)]
         try:
             self.answer(point)
-        except OutOfTime:
+        except (OutOfTime, SolverError):  # it comes again when the point is separated
             return True
         return bool(self.form.cost @ point < self.known.cost - 1e-6)
+
+    def _separate_all(self, outcome: Outcome, moves: bool) -> None:
+        newest = outcome.points[::-1][:8]
+        points = {point.tobytes(): point[: len(self.form.cost)] for point in newest}
+        for rank, point in enumerate(points.values()):
+            if rank == 0 or not self.known.met:
+                self.separate(point, moves, optimum=rank == 0)
 
     def separate(self, point: Floats, moves: bool, optimum: bool) -> None:
         form = self.form
@@ -115,8 +160,8 @@ class Lane:
         cuts = []
         if response is not None:
             cuts.append(self.terms.blocking(response))
-            if moves and form.d @ response < form.value @ point - 1e-6:
-                found = improving_moves(form, point, response, self.deadline)
+            if moves and improves(form, response.y - point[form.nx :]):
+                found = improving_moves(form, point, response.y, self.deadline)
                 cuts += map(self.terms.direction, found)
         # An x that comes back has slipped through its cut on a tolerance.
         key = point[form.linking].tobytes()
@@ -126,29 +171,34 @@ class Lane:
             self._optima.add(key)
         self.learn(Findings(cuts={cut: None for cut in cuts if cut not in self.known.cuts}))
 
-    def answer(self, point: Floats) -> Floats | None:
+    def answer(self, point: Floats) -> Response | None:
         """The follower's response to the point's x. Offers the leader's best solution there."""
         key = point[self.form.linking].tobytes()
         if key not in self._answered:
             response = self.follower.respond(self.form.state(point), self.deadline)
             if response is not None:
-                self._complete(point, float(self.form.d @ response))
+                self._complete(point, response)
             self._answered[key] = response
         return self._answered[key]
 
-    def _complete(self, point: Floats, value: float) -> None:
+    def _complete(self, point: Floats, response: Response) -> None:
         form = self.form
         model = form.model()
         model.lower[form.linking] = model.upper[form.linking] = point[form.linking]
-        lower = value if form.value_whole else -math.inf
-        model.add_row(np.arange(len(form.value)), form.value, lower, value)
-        outcome = optimise(model, self.deadline)
+        lower = response.limit if form.value_whole else -math.inf
+        model.add_exact_row(range(len(form.value)), form.value.tolist(), lower, response.limit)
+        # Where no leader row is in the way, the response itself is a point at hand.
+        at_hand = np.append(point[: form.nx], response.y)
+        reachable = math.inf if model.broken_rows(at_hand) else float(form.cost @ at_hand)
+        outcome = optimise(model, self.deadline, reachable=reachable, second_look=False)
         if outcome.status == "time_limit":
             raise OutOfTime
         if outcome.status == "unbounded":
             self.learn(Findings(cost=-math.inf))
-        elif outcome.point is not None and form.cost @ outcome.point < self.known.cost:
-            verdict = verify(form, outcome.point, self.deadline)
-            if not verdict.feasible:
-                raise SolverError(f"A solver's answer failed its check. {verdict.faults[0]}")
-            self.learn(Findings(cost=float(form.cost @ outcome.point), point=outcome.point))
+        elif outcome.point is not None:
+            cost = outcome.bound if outcome.proved else float(form.cost @ outcome.point)
+            if cost < self.known.cost:
+                verdict = verify(form, outcome.point, self.deadline)
+                if not verdict.feasible:
+                    raise SolverError(f"A solver's answer failed its check. {verdict.faults[0]}")
+                self.learn(Findings(cost=cost, point=outcome.point))

@@ -12,7 +12,7 @@ from ..form import Form
 from ..models.flow import add_flow
 from ..network import budget_network, value_cap
 from ..network.reduction import reduction
-from ..solvers import cpsat, optimise
+from ..solvers import ask, cpsat
 from .bounds import paper_budget
 from .cuts import Master
 from .directions import unit_moves
@@ -33,11 +33,11 @@ def cut_and_branch(lane: Lane, engine: str, patient: bool, tree_share: float) ->
     form, deadline = lane.form, lane.deadline
     cap = value_cap(form, deadline)
     if cap == -math.inf:
-        return lane.raise_bound(math.inf)
+        return lane.close()
     lane.known.cuts |= dict.fromkeys(map(lane.terms.direction, unit_moves(form)))
-    master = Master(lane.terms, lane.base(cap))
+    master = Master(lane.terms, lane.base(cap, whole=engine == "cpsat"))
     tree = None
-    if tree_share and optimise(master.base.relaxed(), deadline).status == "optimal":
+    if tree_share and ask(master.base.relaxed(), deadline).status != "unbounded":
         tree = Tree(lane, master.base)
     while lane.catch_up():
         deadline.check()
@@ -56,7 +56,7 @@ def as_published(lane: Lane) -> None:
     max_min = MaxMin(form, leader_rows=False, moves=False)
     cap = max_min.cap(deadline.part(0.2))
     if cap == -math.inf:
-        return lane.raise_bound(math.inf)
+        return lane.close()
     for point in max_min.decisions:
         lane.answer(point)
     network = budget_network(form, paper_budget(form.nx), "paper", deadline=deadline).network

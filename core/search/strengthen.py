@@ -7,6 +7,7 @@ terminals share.
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,11 +17,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..clock import Deadline, OutOfTime
-from ..follower import follower_of
+from ..errors import SolverError
+from ..follower import follower_of, highest_value
 from ..form import Form
 from ..models.flow import add_paths
 from ..network import Network, value_cap
-from ..solvers import LinearModel, optimise
+from ..solvers import LinearModel, ask, confirm, exceeds
 from .cuts import Cut, Master, Terms, add_value_column
 from .directions import unit_moves
 
@@ -30,6 +32,8 @@ FORMS = {
     "paths": "the worst that any x on the terminal's own paths can do",
 }
 GLOBAL_ROUNDS = 50
+_TIGHT = 1e-6
+"""A value this near to the φ of some x is not worth lowering."""
 
 
 class MaxMin:
@@ -66,31 +70,53 @@ class MaxMin:
         confine(model)
         model.cost = -np.eye(1, len(model.cost), column)[0]
         master = Master(self.terms, model)
-        reached = -math.inf
-        for _ in range(rounds):
-            outcome = optimise(master.model([*self._moves, *self.pool]), deadline, watch=_never)
-            value, known = min(value, -outcome.bound), len(self.pool)
+        ceiling, reached, lowest = model.upper[column], -math.inf, value
+        for done in range(1, rounds + 1):
+            outer, clock, known = (
+                master.model([*self._moves, *self.pool]),
+                Deadline(),
+                len(self.pool),
+            )
+            claim = ask(outer, deadline, watch=_never)
+            reached = max(reached, self._answer(claim.points[-3:], deadline))
+            settled = -claim.bound <= reached + _TIGHT or len(self.pool) == known
+            if claim.status == "optimal" and not settled and done < rounds:
+                if claim.credible:
+                    lowest = model.upper[column] = min(lowest, highest_value(form, claim))
+                continue
+            outer.upper[column] = ceiling  # so that no earlier claim is taken for granted
             try:
-                for point in outcome.points[-3:]:
-                    reached = max(reached, self._answer(point[:column], deadline))
-            except OutOfTime:
+                outcome = confirm(outer, claim, deadline, patience=clock.elapsed + 0.1)
+            except SolverError:
                 break
-            if value <= reached + 1e-6 or value == -math.inf:
-                return reached if value > -math.inf else value, True
+            known = len(self.pool)
+            reached = max(reached, self._answer(outcome.points[-1:], deadline))
+            found = highest_value(form, outcome)
+            if outcome.proved:
+                value = min(value, found)
+            elif not exceeds(reached, min(found, lowest)):  # else a point at hand refutes it
+                value = min(value, max(reached, min(found, lowest)))
+            if value <= reached + _TIGHT or value == -math.inf:
+                return value, True
             if outcome.status != "optimal" or len(self.pool) == known:
                 break
-            master.base.upper[column] = value
+            lowest = model.upper[column] = value
         return value, False
 
-    def _answer(self, point: Floats, deadline: Deadline) -> float:
-        response = self.follower.respond(self.form.state(point), deadline)
-        if response is None:
-            return -math.inf
-        cut = self.terms.blocking(response)
-        if cut not in self.pool:
-            self.pool[cut] = None
-            self.decisions.append(point)
-        return float(self.form.d @ response)
+    def _answer(self, points: list[Floats], deadline: Deadline) -> float:
+        """The largest φ at these points, as far as time allows. Their responses join the pool."""
+        form, reached = self.form, -math.inf
+        with contextlib.suppress(OutOfTime):
+            for point in points:
+                response = self.follower.respond(form.state(point), deadline)
+                if response is None:
+                    continue
+                reached = max(reached, response.value)
+                cut = self.terms.blocking(response)
+                if cut not in self.pool:
+                    self.pool[cut] = None
+                    self.decisions.append(point[: len(form.cost)])
+        return reached
 
 
 def _never(bound: float, points: list[Floats]) -> bool:
@@ -127,7 +153,12 @@ def strengthen(
                 unfinished.append(terminal)
         waiting = unfinished
     leader_only = network.leader_feasible_only or bool(max_min.leader_rows.any())
+    lowered = set(values[values < network.values].tolist())
     stronger = replace(
-        network, values=values, unstrengthened=network.values, leader_feasible_only=leader_only
+        network,
+        values=values,
+        unstrengthened=network.values,
+        leader_feasible_only=leader_only,
+        fractions={v: exact for v, exact in network.fractions.items() if v not in lowered},
     )
     return stronger.leading_to(np.isfinite(values))[0], bool(waiting)

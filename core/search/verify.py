@@ -5,15 +5,24 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import hstack
+from gmpy2 import mpq
+from scipy.sparse import csr_array, hstack
 
 from ..arrays import Floats
-from ..clock import NEVER, Deadline, OutOfTime
+from ..clock import NEVER, Deadline
 from ..follower import follower_of
+from ..follower.response import Response
 from ..form import Form, tidy
-from ..solvers import optimise
+from ..intervals import row_extremes
+from ..rational import exact_product
+from ..rows import DUST
+from ..solvers import LinearModel, optimise
 
 TOLERANCE = 1e-6
+_DIGITS = 1e-9
+"""The share of itself by which a continuous value in a solution may be off."""
+_SUMMED = 4
+"""The follower's objective gathers the errors of several rows."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +48,8 @@ def verify(form: Form, point: Floats, deadline: Deadline = NEVER) -> Verdict:
     problem, y = form.problem, point[form.nx :]
     faults = []
     for variable, value in zip(form.variables, point, strict=True):
-        if not variable.lower - TOLERANCE <= value <= variable.upper + TOLERANCE:
+        slack = TOLERANCE + (_DIGITS * abs(value) if variable.type == "continuous" else 0)
+        if not variable.lower - slack <= value <= variable.upper + slack:
             span = f"{variable.lower:g} to {variable.upper:g}"
             faults.append(f"{variable.name} = {value:.12g} is outside its bounds, {span}.")
         elif variable.type != "continuous" and abs(value - round(value)) > TOLERANCE:
@@ -50,20 +60,35 @@ def verify(form: Form, point: Floats, deadline: Deadline = NEVER) -> Verdict:
     faults += _broken_rows(form, point)
     best = None
     if in_range:
-        outcome = optimise(follower_of(form).model(form.state(point)), deadline)
-        if outcome.status == "time_limit":
-            raise OutOfTime
-        if outcome.point is not None:
-            least = float(form.d @ outcome.point)
-            best = form.follower_objective(least)
-            allowed = 0.5 if form.value_whole else TOLERANCE * (10 + 0.01 * abs(least))
-            if form.value @ point > least + allowed:
+        response = follower_of(form).solve(form.state(point), deadline, second_look=True)
+        if response is not None:
+            best = form.follower_objective(response.value)
+            if _falls_short(form, point, response):
                 faults.append(
                     f"The follower would not answer so: this y gives it "
-                    f"{tidy(problem.d @ y):.12g}, and it can get {best:.12g}."
+                    f"{tidy(problem.d @ y):.15g}, and it can get {best:.15g}."
                 )
+        elif not faults:
+            faults.append("The follower has no answer to this x: its rows cannot be met exactly.")
     objective = tidy(np.concatenate([problem.c, problem.p]) @ point + problem.constant)
     return Verdict(tuple(faults), objective, tidy(problem.d @ y), best)
+
+
+def _falls_short(form: Form, point: Floats, best: Response) -> bool:
+    objective = csr_array(form.value[None])
+    allowed = _allowance(form, objective, np.array([form.value_factor]), point)[0] * _SUMMED
+    if not form.value_whole:  # computed floats that were meant to tie
+        allowed += DUST * float(np.abs(form.value) @ np.abs(point))
+    return bool(mpq(exact_product(objective, point[None])[0, 0]) > best.limit + mpq(allowed))
+
+
+def _allowance(form: Form, matrix: csr_array, factors: Floats, point: Floats) -> Floats:
+    """By how much each row may be missed: by what the last digits of its continuous values can
+    explain. Integers have no last digits, so a row of those alone must hold exactly."""
+    sizes = np.abs(matrix.data) * ~form.integer[matrix.indices]
+    largest = row_extremes(matrix, sizes)[1]
+    terms = abs(matrix) @ np.where(form.integer, 0, np.abs(point))
+    return np.asarray(3 * TOLERANCE * np.minimum(largest, np.abs(factors)) + _DIGITS * terms)
 
 
 def _broken_rows(form: Form, point: Floats) -> list[str]:
@@ -72,14 +97,14 @@ def _broken_rows(form: Form, point: Floats) -> list[str]:
         ("leader", "leader_", form.leader_rows, [problem.Gx, problem.Gy], problem.h),
         ("follower", "", form.rows, [problem.A, problem.B], problem.b),
     ):
-        size = abs(rows.matrix) @ np.abs(point)
-        allowed = np.where(rows.whole, TOLERANCE, 3 * TOLERANCE + 1e-9 * size)
-        broken = np.unique(rows.source[rows.matrix @ point < rows.sides - allowed])
+        eased = LinearModel(form.cost, form.lower, form.upper, form.integer)
+        eased.add_rows(rows.matrix, rows.sides - _allowance(form, rows.matrix, rows.factor, point))
+        broken = np.unique(rows.source[eased.broken_rows(point)])
         left = hstack(blocks, format="csr") @ point
         names, relations = (getattr(problem, prefix + key) for key in ("row_names", "relations"))
         faults += [
-            f"The {owner} row {names[i]} is broken: {tidy(left[i]):.12g} is not "
-            f"{relations[i]} {sides[i]:.12g}."
+            f"The {owner} row {names[i]} is broken: {tidy(left[i]):.15g} is not "
+            f"{relations[i]} {sides[i]:.15g}."
             for i in broken
         ]
     return faults
@@ -91,9 +116,7 @@ def why_infeasible(form: Form, deadline: Deadline) -> str:
         (False, "The follower's rows cannot be met, whatever the leader does."),
         (True, "No x and y meet the leader's and the follower's rows together."),
     ):
-        model = form.model(leader_rows)
-        model.cost[:] = 0
-        status = optimise(model, deadline).status
+        status = optimise(form.model(leader_rows).without_cost(), deadline).status
         if status != "optimal":
             return cause if status == "infeasible" else "There was no time left to find the cause."
     names = np.unique(form.leader_rows.source[~form.uncoupled])[:10]

@@ -1,7 +1,7 @@
 """OR-Tools' CP-SAT, for models that are whole numbers throughout.
 
-OR-Tools cannot be imported beside python-mip's CBC, so only the search's own worker processes
-call `solve`.
+OR-Tools cannot be imported beside python-mip's CBC, which the user's program may have loaded, so
+only the search's own worker processes call `solve`.
 """
 
 from __future__ import annotations
@@ -68,7 +68,7 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch) -> Outcome:
     status = solver.status_name(running.result())
     if status == "INFEASIBLE":
         return Outcome("infeasible", math.inf)
-    if status == "MODEL_INVALID" or points and not model.holds_at(points[-1], 0):
+    if status == "MODEL_INVALID" or points and model.broken_rows(points[-1]):
         raise SolverError(f"CP-SAT gave no reliable answer: {solver.solution_info()}")
     if status == "OPTIMAL":
         points.append(np.array(list(solver.response_proto.solution), float)[: len(model.cost)])
@@ -77,8 +77,8 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch) -> Outcome:
 
 
 def _domain(lower: float, upper: float) -> list[int]:
-    low = math.ceil(lower - 1e-9 - 1e-15 * abs(lower)) if lower > -math.inf else -_INFINITE
-    high = math.floor(upper + 1e-9 + 1e-15 * abs(upper)) if upper < math.inf else _INFINITE
+    low = math.ceil(np.clip(lower, -_INFINITE, _INFINITE))
+    high = math.floor(np.clip(upper, -_INFINITE, _INFINITE))
     return [low, high] if low <= high else []
 
 

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 from scipy.sparse import csr_array, vstack
 
 from ..arrays import Bools, Floats, Ints
+from ..intervals import activity_range, implied_bounds
+from ..rational import Rational, is_whole
 
 
 class Ladder(NamedTuple):
@@ -22,13 +26,25 @@ class Ladder(NamedTuple):
     flags: Ints
 
 
+class ExactRow(NamedTuple):
+    """lower ≤ Σ terms[j] v[j] ≤ upper, in fractions. A missing side is an infinite float."""
+
+    terms: dict[int, Rational]
+    lower: Rational
+    upper: Rational
+
+
 @dataclass
 class Outcome:
-    """`bound` is the proven dual bound. `points` are the improving points, the best last."""
+    """`bound` is the dual bound. `points` are the improving points, the best last."""
 
     status: str
     bound: float = -math.inf
     points: list[Floats] = field(default_factory=list)
+    exact_point: list[Rational] | None = None
+    """The best point in fractions, if it is known to meet every row exactly."""
+    proved: bool = False
+    """Whether the status and the bound rest on exact arithmetic, and on no engine."""
 
     @property
     def point(self) -> Floats | None:
@@ -36,15 +52,22 @@ class Outcome:
 
 
 class LinearModel:
-    """Minimise cost·v over bounds, integrality and ranged rows. Columns and rows only grow."""
+    """Minimise cost·v over bounds, integrality and ranged rows. Columns and rows only grow.
+
+    Each float in the cost and the rows counts as exact. A row that floats cannot hold is added
+    with `add_exact_row`. A bound counts as the number that was typed, so 0.1 is a tenth.
+    """
 
     def __init__(self, cost: Floats, lower: Floats, upper: Floats, integer: Bools) -> None:
         self.cost, self.lower, self.upper = (np.array(v, float) for v in (cost, lower, upper))
         self.integer = np.array(integer, bool)
+        self.own = len(self.cost)
+        """The columns before this are the problem's own. Later ones are arcs and flags."""
         self.ladders: list[Ladder] = []
         """What some of the rows mean, for engines that reason on logic."""
         self._blocks: list[tuple[csr_array, Floats, Floats]] = []
         self._singles: list[tuple[Any, Any, float, float]] = []
+        self._exact: dict[int, ExactRow] = {}
 
     def copy(self) -> LinearModel:
         other = copy.copy(self)
@@ -54,6 +77,22 @@ class LinearModel:
     def relaxed(self) -> LinearModel:
         other = self.copy()
         other.integer[:] = False
+        return other
+
+    def without_cost(self) -> LinearModel:
+        other = self.copy()
+        other.cost[:] = 0
+        return other
+
+    def directions(self) -> LinearModel:
+        """The LP over the directions, none longer than 1, in which a point can move for ever."""
+        lower, upper = (np.where(np.isinf(e), np.sign(e), 0) for e in (self.lower, self.upper))
+        other = LinearModel(self.cost, lower, upper, np.zeros(len(lower), bool))
+        matrix, *sides = self.rows()
+        other.add_rows(matrix, *(np.where(np.isinf(side), side, 0) for side in sides))
+        for i, row in self._exact.items():
+            ends = (end if math.isinf(end) else mpq(0) for end in (row.lower, row.upper))
+            other._exact[i] = ExactRow(row.terms, *ends)
         return other
 
     def add_columns(self, count: int, lower: float, upper: float, integer: bool) -> Ints:
@@ -74,26 +113,79 @@ class LinearModel:
     ) -> None:
         self._singles.append((columns, values, lower, upper))
 
-    def rows(self) -> tuple[csr_array, Floats, Floats]:
+    def add_exact_row(
+        self,
+        columns: Any,
+        values: Sequence[Rational],
+        lower: Rational = -math.inf,
+        upper: Rational = math.inf,
+    ) -> None:
+        """Engines get the nearest floats; checks and proofs get the fractions."""
+        self._gather_singles()
+        index = sum(block[0].shape[0] for block in self._blocks)
+        terms = {int(j): mpq(value) for j, value in zip(columns, values, strict=True) if value}
+        self._exact[index] = ExactRow(terms, _exact_side(lower), _exact_side(upper))
+        self.add_row(list(terms), [float(v) for v in terms.values()], float(lower), float(upper))
+        self._gather_singles()
+
+    def replace_rows(self, changed: dict[int, ExactRow]) -> None:
+        """Give these rows other numbers on the same columns."""
+        matrix, lower, upper = self.rows()
+        matrix, lower, upper = matrix.copy(), lower.copy(), upper.copy()
+        for i, row in changed.items():
+            span = slice(matrix.indptr[i], matrix.indptr[i + 1])
+            matrix.data[span] = [float(row.terms[j]) for j in matrix.indices[span].tolist()]
+            lower[i], upper[i] = float(row.lower), float(row.upper)
+        self._blocks = [(matrix, lower, upper)]
+        self._exact |= changed
+
+    def _gather_singles(self) -> None:
         if self._singles:
             columns, values, lower, upper = zip(*self._singles, strict=True)
             starts = np.cumsum([0, *map(len, columns)])
             entries = (np.concatenate(values), np.concatenate(columns).astype(np.int64), starts)
             matrix = csr_array(entries, shape=(len(lower), len(self.cost)), dtype=float)
             matrix.sum_duplicates()
-            matrix.eliminate_zeros()
             self._singles = []
             self.add_rows(matrix, lower, upper)
+
+    def rows(self) -> tuple[csr_array, Floats, Floats]:
+        self._gather_singles()
         if not self._blocks:
             return csr_array((0, len(self.cost))), np.zeros(0), np.zeros(0)
-        if len(self._blocks) > 1 or self._blocks[0][0].shape[1] != len(self.cost):
+        first = self._blocks[0][0]
+        if len(self._blocks) > 1 or first.shape[1] != len(self.cost) or not first.data.all():
             matrices, lowers, uppers = zip(*self._blocks, strict=True)
             wide = [
                 csr_array((m.data, m.indices, m.indptr), shape=(m.shape[0], len(self.cost)))
                 for m in matrices
             ]
-            self._blocks = [(vstack(wide, "csr"), np.concatenate(lowers), np.concatenate(uppers))]
+            matrix = csr_array(vstack(wide, "csr"), dtype=float, copy=True)
+            matrix.eliminate_zeros()
+            self._blocks = [(matrix, np.concatenate(lowers), np.concatenate(uppers))]
         return self._blocks[0]
+
+    def exact_rows(self, chosen: Any = None) -> list[ExactRow]:
+        """The chosen rows, or all, in fractions."""
+        matrix, lower, upper = self.rows()
+        found = []
+        for i in range(len(lower)) if chosen is None else chosen:
+            if i in self._exact:
+                found.append(self._exact[i])
+                continue
+            span = slice(matrix.indptr[i], matrix.indptr[i + 1])
+            values = map(mpq, matrix.data[span].tolist())
+            terms = dict(zip(matrix.indices[span].tolist(), values, strict=True))
+            found.append(ExactRow(terms, _exact_side(lower[i]), _exact_side(upper[i])))
+        return found
+
+    def implied_bounds(self) -> tuple[Floats, Floats]:
+        """The bounds, tightened by what the rows imply."""
+        matrix, lower, upper = self.rows()
+        sides = np.concatenate([lower, -upper])
+        directed = vstack([matrix, -matrix], format="csr")[np.isfinite(sides)]
+        bounds = (self.lower, self.upper, self.integer)
+        return implied_bounds(directed, sides[np.isfinite(sides)], *bounds)
 
     def rounded(self, point: Any) -> Floats:
         return np.clip(np.where(self.integer, np.round(point), point), self.lower, self.upper) + 0.0
@@ -105,10 +197,29 @@ class LinearModel:
         slack = 2e-6 + tolerance * (abs(matrix) @ np.maximum(np.abs(point), 1))
         return bool(((activity >= lower - slack) & (activity <= upper + slack)).all())
 
+    def broken_rows(self, point: Floats) -> list[int]:
+        """The rows that the point misses, by however little."""
+        matrix, lower, upper = self.rows()
+        least, most = activity_range(matrix, point, point)
+        doubtful = (least < lower) | (most > upper)
+        doubtful[list(self._exact)] = True
+        chosen, broken = np.flatnonzero(doubtful).tolist(), []
+        for i, row in zip(chosen, self.exact_rows(chosen), strict=True):
+            activity = sum(value * mpq(point[j]) for j, value in row.terms.items() if point[j])
+            if not row.lower <= activity <= row.upper:
+                broken.append(i)
+        return broken
+
+    @property
+    def whole_cost(self) -> bool:
+        return bool(self.integer[self.cost != 0].all()) and is_whole(self.cost)
+
     def sharpened(self, bound: float) -> float:
-        """A dual bound, rounded up if the objective takes whole values only."""
-        used = self.cost != 0
-        whole = self.integer[used].all() and (self.cost == np.round(self.cost)).all()
-        if whole and math.isfinite(bound):
+        """An engine's dual bound, rounded up if the objective takes whole values only."""
+        if self.whole_cost and math.isfinite(bound):
             return float(math.ceil(bound - min(0.5, 1e-4 + 1e-9 * abs(bound))))
         return bound
+
+
+def _exact_side(side: Rational) -> Rational:
+    return float(side) if math.isinf(side) else mpq(side)

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..clock import Deadline, OutOfTime
 from ..errors import InputError, SolverError
+from .isolation import isolated
 from .model import LinearModel, Outcome
 
 NAMES = {"highs": "HiGHS", "cbc": "CBC", "gurobi": "GUROBI"}
@@ -44,41 +45,68 @@ def _point_at_highs() -> None:
             os.environ.setdefault("PMIP_HIGHS_LIBRARY", str(root / name))
 
 
+def _disarm_finaliser() -> None:
+    """A model's finaliser looks this function up under cffi's lock. If the collector runs it while
+    cffi holds that lock, the process hangs for good. Once looked up, it needs no lock."""
+    import mip.highs
+
+    with contextlib.suppress(AttributeError):
+        _ = mip.highs.highslib.Highs_destroy
+
+
 def _tune_highs(backend: Any) -> None:
     """Sub-MIP heuristics, restarts and cuts below the root triple the time when the tree is small.
-    Larger models need them: some MIPLIB high points do not finish without.
-
-    python-mip has no public way to set HiGHS's options, so this does nothing if it changes.
-    """
-    with contextlib.suppress(AttributeError):
-        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
-            backend._set_bool_option_value(f"mip_heuristic_run_{name}", False)
-        backend._set_bool_option_value("mip_allow_restart", False)
-        backend._set_bool_option_value("mip_allow_cut_separation_at_nodes", False)
-        backend._set_int_option_value("mip_pscost_minreliable", 1)
+    Larger models need them: some MIPLIB high points do not finish without."""
+    for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+        backend._set_bool_option_value(f"mip_heuristic_run_{name}", False)
+    backend._set_bool_option_value("mip_allow_restart", False)
+    backend._set_bool_option_value("mip_allow_cut_separation_at_nodes", False)
+    backend._set_int_option_value("mip_pscost_minreliable", 1)
 
 
-def solve(model: LinearModel, deadline: Deadline, solver: str) -> Outcome:
-    _point_at_highs()
-    import mip
+def solve(model: LinearModel, deadline: Deadline, solver: str, presolve: bool) -> Outcome:
+    """CBC aborts its process on some models, and both it and Gurobi print, so they run apart."""
+    if solver == "highs":
+        return _solve_here(model, deadline, solver, presolve)
+    return isolated(_solve_here, deadline, model=model, solver=solver, presolve=presolve)
 
-    try:
-        engine = mip.Model(solver_name=NAMES[solver])
-    except Exception as error:  # each backend has its own way to say "missing" or "unlicensed"
-        raise InputError(f"The solver {solver} cannot be started: {error}") from None
+
+def _solve_here(model: LinearModel, deadline: Deadline, solver: str, presolve: bool) -> Outcome:
+    engine = _started(solver)
     engine.verbose = 0
     engine.max_mip_gap, engine.max_mip_gap_abs = 0.0, 1e-7
     if solver == "cbc":
         engine.preprocess = 0
-    if solver == "highs" and model.integer.sum() <= _FEW_INTEGERS:
-        _tune_highs(engine.solver)
+    if solver == "highs":
+        with contextlib.suppress(AttributeError):  # python-mip has no public way to set these
+            engine.solver._set_string_option_value("presolve", "choose" if presolve else "off")
+            if model.integer.sum() <= _FEW_INTEGERS:
+                _tune_highs(engine.solver)
     try:
-        columns = _load(mip, engine, model, deadline)
+        return _optimised(engine, model, deadline, solver)
     except OutOfTime:
         return Outcome("time_limit")
+    except Exception as error:  # its own errors, and TypeErrors where a value is missing
+        raise SolverError(f"{NAMES[solver]} failed: {error}") from None
+
+
+def _started(solver: str) -> Any:
+    _point_at_highs()
+    import mip
+
+    try:
+        if solver == "highs":
+            _disarm_finaliser()
+        return mip.Model(solver_name=NAMES[solver])
+    except Exception as error:  # each backend has its own way to say "missing" or "unlicensed"
+        raise InputError(f"The solver {solver} cannot be started: {error}") from None
+
+
+def _optimised(engine: Any, model: LinearModel, deadline: Deadline, solver: str) -> Outcome:
+    columns = _load(engine, model, deadline)
     reported = engine.optimize(max_seconds=deadline.left).name
     if reported not in _STATUS:
-        raise SolverError(f"{NAMES[solver]} stopped with the status {reported}.")
+        raise SolverError(f"it stopped with the status {reported}.")
     status = _STATUS[reported]
     if status in ("infeasible", "unbounded"):
         if solver == "cbc" and deadline.passed:  # CBC calls an LP that it cut short infeasible
@@ -86,18 +114,19 @@ def solve(model: LinearModel, deadline: Deadline, solver: str) -> Outcome:
         return Outcome(status, math.inf if status == "infeasible" else -math.inf)
     points = []
     if reported in ("OPTIMAL", "FEASIBLE"):
-        points.append(model.rounded(np.array([column.x for column in columns], float)))
-        if not model.holds_at(points[0], 1e-5):
-            raise SolverError(f"{NAMES[solver]} returned a point that breaks a row.")
+        points.append(model.rounded(np.array([float(column.x) for column in columns])))
     if not model.integer.any() or status == "optimal" and solver == "cbc":
         bound = engine.objective_value if status == "optimal" else None  # closed with gap 0
     else:
         bound = engine.objective_bound
-    proven = float(bound) if bound is not None and abs(bound) < 1e19 else -math.inf
-    return Outcome(status, model.sharpened(proven), points)
+    if bound is None or abs(bound) >= 1e19:
+        bound = -math.inf
+    return Outcome(status, float(bound), points)
 
 
-def _load(mip: Any, engine: Any, model: LinearModel, deadline: Deadline) -> list[Any]:
+def _load(engine: Any, model: LinearModel, deadline: Deadline) -> list[Any]:
+    import mip
+
     columns = []
     described = (model.lower, model.upper, model.cost, model.integer)
     for lower, upper, cost, integer in zip(*(v.tolist() for v in described), strict=True):
@@ -112,4 +141,6 @@ def _load(mip: Any, engine: Any, model: LinearModel, deadline: Deadline) -> list
         for sense, side in [("=", lower)] if lower == upper else [(">", lower), ("<", upper)]:
             if math.isfinite(side):
                 engine.add_constr(mip.LinExpr(terms, values[span], -side, sense))
+    if not matrix.nnz:  # CBC aborts when every row is empty
+        engine.add_constr(engine.add_var(ub=1) <= 1)
     return columns

@@ -125,7 +125,7 @@ def complete(family: str, given: Mapping[str, Any]) -> dict[str, Any]:
         if not isinstance(value, Real) or not least <= float(value) <= most or whole and value % 1:
             kind = f"a whole number, {least} or more" if whole else "between 0 and 1"
             raise InputError(f"{name} is {value}; it must be {kind}.")
-        values[name] = type(known[name])(value)
+        values[name] = int(float(value)) if whole else float(value)
     columns = 2 * max(values.get(key, 0) for key in ("n", "n_l", "n_f"))
     if 2 * columns * values.get("m", values.get("n", 1)) > limits.MAX_NONZEROS:
         raise TooLargeError(f"These sizes pass the limit of {limits.MAX_NONZEROS:,} coefficients.")

@@ -105,9 +105,8 @@ def with_gaps(rows: list[Row]) -> list[Row]:
     for row in rows:
         if row.get("objective") is not None:
             better = max if row["sense"] == "max" else min
-            best[row["instance"]] = better(
-                row["objective"], best.get(row["instance"], row["objective"])
-            )
+            objective = float(row["objective"])
+            best[row["instance"]] = better(objective, best.get(row["instance"], objective))
     return [
         row | {"gap": relative_gap(row.get("bound"), best.get(row["instance"]))} for row in rows
     ]

@@ -1,0 +1,46 @@
+"""One answer of the follower, with the numbers that bounds and cuts are built from."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+from scipy.sparse import csr_array
+
+from ..arrays import Floats, Ints
+from ..form import Form
+from ..rational import Rational, exact_product, float_above
+from ..solvers import Outcome
+
+_ENGINE_ERROR = 1e-12
+"""How far an engine's LP optimum is taken to be from the true one, as a share of its terms."""
+_ENGINE_TOLERANCE = 1e-7
+
+
+class Response(NamedTuple):
+    y: Floats
+    value: float
+    """d·y, rounded up."""
+    limit: Rational
+    """What to put in the row d·y ≤ φ: the exact value, or else the value with room for error."""
+    needs: Ints
+    """The least state at which y is feasible."""
+
+
+def response_of(form: Form, outcome: Outcome, state: Ints) -> Response | None:
+    """The optimum of the follower's model at `state`; `None` if it has none."""
+    y = outcome.point
+    if y is None:
+        return None
+    if outcome.exact_point is not None:
+        exact = np.array([outcome.exact_point], object)
+        value = exact_product(csr_array(form.d[None]), exact)[0, 0]
+        return Response(y, float_above(value), value, form.needs(exact)[0])
+    activity = (form.B @ y)[form.state_rows]
+    tolerance = np.where(form.rows.whole[form.state_rows], 0, _ENGINE_TOLERANCE)
+    short = form.rows.sides[form.state_rows] - activity - tolerance
+    needs = np.clip(np.ceil(short / form.unit), form.floor, state).astype(np.int64)
+    value = float(form.d @ y)
+    room = 0 if form.value_whole else _ENGINE_ERROR * float(np.abs(form.d) @ np.abs(y))
+    return Response(y, value, mpq(value + room), needs)

@@ -1,0 +1,72 @@
+"""What rows and bounds imply for each other. Rounding errors only ever widen a range."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .arrays import Bools, Floats, Ints
+from .rational import EPSILON, WHOLE_FLOATS
+
+_PASSES = 10
+
+
+def row_of_entries(matrix: csr_array) -> Ints:
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def row_extremes(matrix: csr_array, sizes: Floats) -> tuple[Floats, Floats]:
+    """The least and the largest of each row's `sizes`, one for each entry. Zeros do not count."""
+    rows, used = row_of_entries(matrix), sizes > 0
+    least, largest = np.full(matrix.shape[0], np.inf), np.zeros(matrix.shape[0])
+    np.minimum.at(least, rows[used], sizes[used])
+    np.maximum.at(largest, rows[used], sizes[used])
+    return least, largest
+
+
+def activity_range(matrix: csr_array, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that each row can be within the bounds."""
+    rising = matrix.data > 0
+    lower, upper = lower[matrix.indices], upper[matrix.indices]
+    least, least_error = _row_sums(matrix, np.where(rising, lower, upper))
+    most, most_error = _row_sums(matrix, np.where(rising, upper, lower))
+    return least - least_error, most + most_error
+
+
+def _row_sums(matrix: csr_array, factors: Floats) -> tuple[Floats, Floats]:
+    """Each row's sum of entry times factor, and the most that rounding can have moved it."""
+    rows, count = row_of_entries(matrix), matrix.shape[0]
+    terms = matrix.data * factors
+    size = np.bincount(rows, np.where(np.isinf(terms), 0, np.abs(terms)), count)
+    broken = (matrix.data != np.round(matrix.data)) | (factors != np.round(factors))
+    exact = (np.bincount(rows, broken, count) == 0) & (size <= WHOLE_FLOATS)
+    # The 12 is for a bound such as 0.1, which the float only comes near.
+    error = np.where(exact, 0, (np.diff(matrix.indptr) + 12) * EPSILON * size)
+    return np.bincount(rows, terms, count).astype(float), error
+
+
+def implied_bounds(
+    matrix: csr_array, sides: Floats, lower: Floats, upper: Floats, integer: Bools
+) -> tuple[Floats, Floats]:
+    """Bounds that hold wherever matrix v ≥ sides. They never cross, even if no such v exists."""
+    rows = row_of_entries(matrix)
+    columns, values = matrix.indices, matrix.data
+    for _ in range(_PASSES):
+        most = values * np.where(values > 0, upper[columns], lower[columns])
+        endless = np.isinf(most)
+        most[endless] = 0
+        others_end = np.bincount(rows, endless, len(sides))[rows] == endless
+        limit = (sides[rows] - np.bincount(rows, most, len(sides))[rows] + most) / values
+        size = np.bincount(rows, np.abs(most), len(sides)) + np.abs(sides)
+        dust = 1e-6 + 1e-12 * size[rows] / np.abs(values)
+        low, high = lower.copy(), upper.copy()
+        others_end &= np.abs(limit) < WHOLE_FLOATS
+        rising, falling = others_end & (values > 0), others_end & (values < 0)
+        np.maximum.at(low, columns[rising], (limit - dust)[rising])
+        np.minimum.at(high, columns[falling], (limit + dust)[falling])
+        low = np.minimum(np.where(integer, np.ceil(low), low), upper)
+        high = np.maximum(np.where(integer, np.floor(high), high), low)
+        if (low == lower).all() and (high == upper).all():
+            break
+        lower, upper = low, high
+    return lower, upper

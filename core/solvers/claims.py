@@ -1,0 +1,89 @@
+"""Ask one engine, and hold what it says as a claim that is yet to be confirmed."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..arrays import Floats
+from ..clock import Deadline
+from ..errors import SolverError
+from . import cpsat, highs, python_mip
+from .conditioning import Conditioned
+from .highs import Watch
+from .model import LinearModel, Outcome
+from .tightening import tightened
+
+_DELICATE_SHARE, _DELICATE_SECONDS = 0.25, 10.0
+"""On a delicate model an engine only looks for points, so most of the time is kept for proof."""
+_ROUGHLY = 1e-5
+
+
+@dataclass
+class Claim(Outcome):
+    """The status is `failed` if the engine gave up, crashed or contradicted itself."""
+
+    delicate: bool = False
+    presolved: bool = True
+
+    @property
+    def credible(self) -> bool:
+        return not self.delicate and self.status != "failed"
+
+
+def ask(
+    model: LinearModel,
+    deadline: Deadline,
+    engine: str = "highspy",
+    watch: Watch | None = None,
+    presolve: bool = True,
+    strict: bool = False,
+) -> Claim:
+    """`engine` is `highspy`, `cpsat`, or one of python-mip's: `highs`, `cbc`, `gurobi`.
+
+    A model that CP-SAT cannot take goes to HiGHS. Points are as the engine found them. A `strict`
+    run has the tightest tolerance that HiGHS works with.
+    """
+    if engine == "cpsat" and watch and cpsat.accepts(model):
+        try:
+            found = cpsat.solve(model, deadline, watch)
+        except SolverError:
+            return Claim("failed")
+        return Claim(found.status, found.bound, found.points)
+
+    view = Conditioned(tightened(model), margins=not strict)
+    if view.delicate:
+        deadline = deadline.part(_DELICATE_SHARE, _DELICATE_SECONDS)
+    if deadline.passed:
+        return Claim("time_limit", delicate=view.delicate)
+
+    def restored(bound: float, points: list[Floats]) -> tuple[float, list[Floats]]:
+        return model.sharpened(view.cost(bound)), [model.rounded(view.outward(u)) for u in points]
+
+    def watching(bound: float, points: list[Floats]) -> bool:
+        assert watch
+        return watch(*restored(-math.inf if view.delicate else bound, points[-1:]))
+
+    try:
+        if engine in python_mip.NAMES:
+            found = python_mip.solve(view.model, deadline, engine, presolve)
+        else:
+            found = highs.solve(view.model, deadline, watching if watch else None, presolve, strict)
+    except SolverError:
+        found = Outcome("failed")
+    if _contradicts_itself(found, view.model):
+        found = Outcome("failed")
+    bound, points = restored(found.bound, found.points)
+    return Claim(found.status, bound, points, delicate=view.delicate, presolved=presolve)
+
+
+def _contradicts_itself(found: Outcome, model: LinearModel) -> bool:
+    if math.isnan(found.bound) or (found.bound == math.inf) != (found.status == "infeasible"):
+        return True
+    if found.point is None:
+        return found.status == "optimal"
+    cost = float(model.cost @ found.point)
+    margin = _ROUGHLY * (1 + float(abs(model.cost) @ (1 + abs(found.point))))
+    if found.bound > cost + margin or (found.status == "optimal" and found.bound < cost - margin):
+        return True
+    return not model.holds_at(found.point, _ROUGHLY)

@@ -1,0 +1,142 @@
+"""The one place where a model is scaled for the engines, whose tolerances are absolute.
+
+An engine takes 10⁻⁶ for nothing, whether the row counts millions or millionths. So it gets the
+model in units where what matters is near 1. A model of ordinary numbers passes unchanged.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arrays import Floats
+from ..intervals import activity_range, row_extremes, row_of_entries
+from ..rational import is_whole
+from .model import LinearModel
+
+WIDEST_SPAN = 1e6
+"""Where one coefficient is this many times another, the smaller is within an engine's tolerance
+of the larger, and no scaling helps. Such a model is *delicate*: the engine's word counts for
+nothing."""
+_FAR = 1e4
+"""A variable whose whole range is this far from 0 is counted from its nearer bound."""
+_ORDINARY_VALUE = 128.0
+_ORDINARY_ROW = 8192.0
+_FINE_MARGIN = 2e-6
+"""An all-integer row with steps finer than the tolerance is loosened by this share of its
+largest coefficient, so that no true solution lies at the edge of what the engine accepts."""
+
+
+class Conditioned:
+    """`model` is over u, where v = shift + column_scale · u. It has the same rows, in order."""
+
+    def __init__(self, given: LinearModel, margins: bool = True) -> None:
+        self._given = given
+        matrix, lower, upper = given.rows()
+        fixed = given.lower == given.upper
+        self.shift = np.where(fixed | (given.lower > _FAR), given.lower, 0.0)
+        self.shift = np.where(given.upper < -_FAR, given.upper, self.shift)
+        if self.shift.any():
+            least, most = activity_range(matrix, self.shift, self.shift)
+            lower, upper = lower - most, upper - least
+        matrix = _with_data(matrix, np.where(fixed[matrix.indices], 0, matrix.data))
+
+        self.column_scale = _column_scales(given, matrix, lower, upper, self.shift)
+        matrix.data *= self.column_scale[matrix.indices]
+        self.row_scale, margin = _row_scales(given, matrix)
+        margin *= margins
+        matrix.data *= self.row_scale[row_of_entries(matrix)]
+        lower, upper = (lower - margin) * self.row_scale, (upper + margin) * self.row_scale
+
+        cost = np.where(fixed, 0, given.cost) * self.column_scale
+        largest = np.abs(cost).max(initial=0)
+        whole = given.whole_cost and largest <= WIDEST_SPAN
+        self.cost_scale = 1.0 if whole else float(_towards_ordinary(np.array(largest)))
+        bounds = self.inward(given.lower), self.inward(given.upper)
+        self.model = LinearModel(cost * self.cost_scale, *bounds, given.integer)
+        self.model.add_rows(matrix, lower, upper)
+        self.delicate = max(_row_span(matrix, given.own), _span(cost)) > WIDEST_SPAN
+
+    def inward(self, point: Floats) -> Floats:
+        return (point - self.shift) / self.column_scale
+
+    def outward(self, point: Floats) -> Floats:
+        return self.shift + self.column_scale * point
+
+    def cost(self, value: float) -> float:
+        """An objective value of `model` in the units of the given model."""
+        return value / self.cost_scale + float(self._given.cost @ self.shift)
+
+
+def _with_data(matrix: csr_array, data: Floats) -> csr_array:
+    result = csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape, copy=True)
+    result.eliminate_zeros()
+    return result
+
+
+def _power_of_two(sizes: Any) -> Floats:
+    return np.asarray(2.0 ** np.floor(np.log2(sizes)))
+
+
+def _column_scales(
+    model: LinearModel, matrix: csr_array, lower: Floats, upper: Floats, shift: Floats
+) -> Floats:
+    """A unit for each continuous variable, from the values at which it matters to its rows.
+
+    If all of those are large, or all are small, the unit is the one that is nearest to 1.
+    """
+    scales = np.ones(len(shift))
+    if model.integer[: model.own].all():
+        return scales
+    rows, columns, sizes = row_of_entries(matrix), matrix.indices, np.abs(matrix.data)
+    sides = np.maximum(_finite_size(lower), _finite_size(upper))
+    reach = np.maximum(_finite_size(model.lower - shift), _finite_size(model.upper - shift))
+    settled = model.integer | (np.arange(len(shift)) >= model.own)
+    for _ in range(2):  # the second pass is for variables that meet only continuous ones
+        largest = row_extremes(matrix, sizes * (scales * settled)[columns])[1]
+        matters = np.maximum(sides, largest)[rows] / sizes
+        least, most = np.where(reach > 0, reach, np.inf), reach.copy()
+        np.minimum.at(least, columns[matters > 0], matters[matters > 0])
+        np.maximum.at(most, columns, matters)
+        known = ~settled & (most > 0)
+        large, small = known & (least > _ORDINARY_VALUE), known & (most < 1 / _ORDINARY_VALUE)
+        scales[large], scales[small] = _power_of_two(least[large] / 8), _power_of_two(most[small])
+        settled = settled | known
+    return scales
+
+
+def _finite_size(values: Floats) -> Floats:
+    return np.where(np.isinf(values), 0, np.abs(values))
+
+
+def _row_scales(model: LinearModel, matrix: csr_array) -> tuple[Floats, Floats]:
+    """Each row's factor, and the margin by which it is loosened before that."""
+    rows, count = row_of_entries(matrix), matrix.shape[0]
+    largest = row_extremes(matrix, np.abs(matrix.data))[1]
+    integer = np.bincount(rows, ~model.integer[matrix.indices], count) == 0
+    coarse = largest <= WIDEST_SPAN
+    if not is_whole(matrix.data):
+        coarse &= np.bincount(rows, matrix.data != np.round(matrix.data), count) == 0
+    scales = np.where(integer & coarse, 1, _towards_ordinary(largest))
+    return scales, np.where(integer & ~coarse, _FINE_MARGIN * largest, 0)
+
+
+def _towards_ordinary(largest: Floats) -> Floats:
+    """The power of two that brings each size to 1 at least and `_ORDINARY_ROW` at most."""
+    largest = np.where(largest > 0, largest, 1)
+    down = _power_of_two(np.minimum(1, _ORDINARY_ROW / largest))
+    return np.where(largest < 1, 1 / _power_of_two(largest), down)
+
+
+def _row_span(matrix: csr_array, own: int) -> float:
+    """A tiny coefficient of an arc or a flag is a value near 0, which does no harm."""
+    sizes = np.abs(matrix.data)
+    least = row_extremes(matrix, sizes * (matrix.indices < own))[0]
+    return float((row_extremes(matrix, sizes)[1] / least).max(initial=1))
+
+
+def _span(values: Floats) -> float:
+    sizes = np.abs(values[values != 0])
+    return float(sizes.max() / sizes.min()) if len(sizes) else 1.0

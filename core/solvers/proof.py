@@ -1,0 +1,159 @@
+"""Branch and bound that takes no engine's word.
+
+A box is dropped on a safe bound or on the exact simplex method, and a point is kept only if it
+meets every row in fractions. It has no cuts and no heuristics, so it suits small models, and is
+the last resort for delicate ones.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..arrays import Floats
+from ..clock import Deadline, OutOfTime
+from ..rational import Rational, ceiling, float_below, rationals
+from .model import LinearModel, Outcome
+from .safe_lp import SafeLp
+from .tightening import tightened
+
+_FRACTIONAL = 1e-6
+"""Nearer than this to a whole number, only fractions can tell whether a value is whole."""
+
+
+class _Box(NamedTuple):
+    estimate: float
+    ticket: int
+    """Of two boxes with one estimate, the newer comes first."""
+    bound: float
+    lower: Floats
+    upper: Floats
+
+
+class _Endless(Exception):
+    """An LP relaxation is unbounded."""
+
+
+def prove(
+    model: LinearModel, hint: Floats | None, deadline: Deadline, most_boxes: float = math.inf
+) -> Outcome:
+    """At either limit the status is `time_limit`, with the bound that is proven by then.
+
+    If the `hint` has the integers of an optimal point, the result has those too.
+    """
+    search = _Search(tightened(model), deadline)
+    try:
+        search.run(hint, most_boxes)
+    except _Endless:
+        # With rational numbers, such a model is itself unbounded if it has any point.
+        any_point = prove(model.without_cost(), hint, deadline, most_boxes)
+        if any_point.status == "optimal":
+            return Outcome("unbounded", points=any_point.points, proved=True)
+        return any_point if any_point.status == "infeasible" else Outcome("time_limit")
+    except OutOfTime:
+        pass
+    return search.outcome()
+
+
+class _Search:
+    def __init__(self, model: LinearModel, deadline: Deadline) -> None:
+        self.model, self.deadline, self.lp = model, deadline, SafeLp(model)
+        self.whole_cost = model.whole_cost
+        self.integers = np.flatnonzero(model.integer)
+        self.best_cost: Rational = math.inf
+        self.best_point: list[Rational] | None = None
+        self._tickets = itertools.count(0, -1)
+        lower = np.where(model.integer, self.lp.least, model.lower)
+        upper = np.where(model.integer, self.lp.most, model.upper)
+        self.open = [_Box(-math.inf, next(self._tickets), -math.inf, lower, upper)]
+
+    def run(self, hint: Floats | None, most_boxes: float) -> None:
+        root = self.open[0]
+        if hint is not None and len(self.integers):
+            fixed = np.clip(np.round(hint), root.lower, root.upper)
+            lower = np.where(self.model.integer, fixed, root.lower)
+            upper = np.where(self.model.integer, fixed, root.upper)
+            self._visit(root._replace(lower=lower, upper=upper))
+        visits = 0
+        while self.open and visits < most_boxes:
+            self.deadline.check()
+            parts = []
+            if self.open[0].bound < self.best_cost:
+                parts = self._visit(self.open[0])
+                visits += 1
+            heapq.heappop(self.open)
+            for part in parts:
+                heapq.heappush(self.open, part)
+
+    def outcome(self) -> Outcome:
+        bound = min([float_below(self.best_cost), *(box.bound for box in self.open)])
+        points = [] if self.best_point is None else [np.array(self.best_point, float)]
+        if any(box.bound < self.best_cost for box in self.open):
+            return Outcome("time_limit", bound, points, self.best_point, proved=True)
+        status = "optimal" if points else "infeasible"
+        return Outcome(status, bound, points, self.best_point, proved=True)
+
+    def _visit(self, box: _Box) -> list[_Box]:
+        """The parts of the box that may still hold a better point."""
+        relaxed = self.lp.solve(box.lower, box.upper)
+        box = box._replace(estimate=relaxed.estimate, bound=max(box.bound, relaxed.bound))
+        if self._lifted(box.bound) >= self.best_cost:
+            return []
+        if relaxed.point is not None and relaxed.estimate < self.best_cost:
+            point = np.clip(relaxed.point, box.lower, box.upper)
+            apart = np.abs(point - np.round(point))[self.integers]
+            if apart.max(initial=0) > _FRACTIONAL:
+                j = self._branching_column(np.where(apart > _FRACTIONAL, apart, 0))
+                return self._split(box, j, math.floor(point[j]))
+            if self.whole_cost:
+                self._try_whole_point(np.round(point), box)
+                if self._lifted(box.bound) >= self.best_cost:
+                    return []
+        return self._visit_exactly(box)
+
+    def _visit_exactly(self, box: _Box) -> list[_Box]:
+        value, point = self.lp.solve_exactly(box.lower, box.upper, self.deadline)
+        if value == -math.inf:
+            raise _Endless
+        if self._lifted(value) >= self.best_cost:
+            return []
+        apart = np.array([point[j].denominator != 1 for j in self.integers], float)
+        if not apart.any():
+            self.best_cost, self.best_point = value, point
+            return []
+        j = self._branching_column(apart)
+        box = box._replace(estimate=float(value), bound=float_below(value))
+        return self._split(box, j, ceiling(point[j]) - 1)
+
+    def _try_whole_point(self, point: Floats, box: _Box) -> None:
+        """A short cut past the simplex method, for when the arcs' flows are whole too."""
+        within = (box.lower <= point).all() and (point <= box.upper).all()
+        if within and not self.model.broken_rows(point):
+            exact, used = rationals(point), self.model.cost != 0
+            cost = sum(rationals(self.model.cost[used]) * exact[used], mpq(0))
+            if cost < self.best_cost:
+                self.best_cost, self.best_point = cost, exact.tolist()
+
+    def _lifted(self, bound: Rational) -> Rational:
+        if self.whole_cost and not math.isinf(bound):
+            return mpq(ceiling(mpq(bound)))
+        return bound
+
+    def _branching_column(self, apart: Floats) -> int:
+        """The problem's own variables come first, since arcs and flags follow from them."""
+        own = (self.integers < self.model.own) & (apart > 0)
+        return int(self.integers[np.argmax(apart + own)])
+
+    def _split(self, box: _Box, j: int, last_below: int) -> list[_Box]:
+        below, above = box.upper.copy(), box.lower.copy()
+        below[j], above[j] = last_below, last_below + 1
+        bound = float_below(self._lifted(box.bound))
+        return [
+            _Box(box.estimate, next(self._tickets), bound, above, box.upper),
+            _Box(box.estimate, next(self._tickets), bound, box.lower, below),
+        ]

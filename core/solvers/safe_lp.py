@@ -1,0 +1,110 @@
+"""LP bounds that hold even if the engine is wrong.
+
+Any multipliers λ of the rows give a bound: cost·v = λ·(A v) + (cost − λ A)·v, and each part is
+limited by the sides or by the bounds. HiGHS only proposes λ. The sum is taken here, less all that
+rounding can have added (Neumaier and Shcherbina, *Safe bounds in linear and mixed-integer linear
+programming*, 2004). With the cost left out, a positive sum proves that there is no point.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from ..arrays import Floats
+from ..clock import Deadline
+from ..rational import EPSILON, exact_limit, rationals
+from . import highs, simplex
+from .conditioning import Conditioned
+from .model import ExactRow, LinearModel
+
+_ENDLESS = 1e100
+"""Stands for an infinite bound, so that a reduced cost of exactly 0 cancels it."""
+
+
+class Relaxed(NamedTuple):
+    bound: float
+    """Proven: +∞ if there is no point, and -∞ if the multipliers prove nothing."""
+    estimate: float
+    """What the engine takes the optimum to be."""
+    point: Floats | None = None
+    reduced: Floats | None = None
+    """What each step of a variable away from its cheaper bound adds to `bound`, at least."""
+
+
+class SafeLp:
+    """A model's LP relaxation, solved again and again within changing boxes."""
+
+    def __init__(self, model: LinearModel) -> None:
+        self.model, self.view = model, Conditioned(model, margins=False)
+        self.least, self.most = model.implied_bounds()
+        # Reduced costs count from the corners of the caller's box, which branching moves.
+        self._least = np.where(model.integer & np.isfinite(model.lower), model.lower, self.least)
+        self._most = np.where(model.integer & np.isfinite(model.upper), model.upper, self.most)
+        self._highs: Any = highs.loaded(self.view.model.relaxed(), presolve="off")
+        self._all = np.arange(len(model.cost), dtype=np.int32)
+        matrix, self._lower, self._upper = model.rows()
+        self._columns = matrix.T.tocsr()
+        self._sizes = abs(self._columns)
+        self._column_error = (np.diff(self._columns.indptr) + 4) * EPSILON
+        self._exact_rows: list[ExactRow] | None = None
+
+    def solve(self, lower: Floats, upper: Floats) -> Relaxed:
+        if (lower > upper).any():
+            return Relaxed(math.inf, math.inf)
+        engine, view = self._highs, self.view
+        engine.changeColsBounds(len(lower), self._all, view.inward(lower), view.inward(upper))
+        engine.run()
+        status = engine.getModelStatus().name
+        lower, upper = np.maximum(lower, self._least), np.minimum(upper, self._most)
+        if (lower > upper).any():
+            return Relaxed(math.inf, math.inf)
+        if status == "kOptimal":
+            found = engine.getSolution()
+            multipliers = np.array(found.row_dual) * view.row_scale / view.cost_scale
+            bound, reduced = self._bound(self.model.cost, multipliers, lower, upper)
+            point = view.outward(np.array(found.col_value))
+            return Relaxed(bound, view.cost(engine.getObjectiveValue()), point, reduced)
+        if status == "kInfeasible":
+            _, has_ray, ray = engine.getDualRay()
+            no_cost = np.zeros(len(lower))
+            proven = has_ray and self._bound(no_cost, ray * view.row_scale, lower, upper)[0] > 0
+            return Relaxed(math.inf if proven else -math.inf, math.inf)
+        engine.clearSolver()
+        return Relaxed(-math.inf, -math.inf)
+
+    def _bound(
+        self, cost: Floats, multipliers: Floats, lower: Floats, upper: Floats
+    ) -> tuple[float, Floats]:
+        sides = np.where(multipliers > 0, self._lower, self._upper)
+        usable = np.isfinite(sides) & np.isfinite(multipliers)
+        multipliers, sides = np.where(usable, multipliers, 0), np.where(usable, sides, 0)
+        reduced = cost - self._columns @ multipliers
+        error = self._column_error * (np.abs(cost) + self._sizes @ np.abs(multipliers))
+        lower, upper = np.maximum(lower, -_ENDLESS), np.minimum(upper, _ENDLESS)
+        at_lower = reduced * lower - error * np.abs(lower)
+        at_upper = reduced * upper - error * np.abs(upper)
+        terms = np.concatenate([multipliers * sides, np.minimum(at_lower, at_upper)])
+        bound = math.fsum(terms.tolist()) - 16 * EPSILON * float(np.abs(terms).sum())
+        certain = np.sign(reduced) * np.maximum(np.abs(reduced) - 2 * error, 0)
+        return bound if abs(bound) < math.sqrt(_ENDLESS) else -math.inf, certain
+
+    def solve_exactly(self, lower: Floats, upper: Floats, deadline: Deadline) -> simplex.Vertex:
+        """In fractions, starting from the vertex at which the last `solve` ended."""
+        if self._exact_rows is None:
+            self._exact_rows = self.model.exact_rows()
+        used = np.flatnonzero(self.model.cost)
+        cost = dict(zip(used.tolist(), rationals(self.model.cost[used]), strict=True))
+        least, most = (list(map(exact_limit, ends.tolist())) for ends in (lower, upper))
+        return simplex.minimise(cost, self._exact_rows, least, most, self._basis(), deadline)
+
+    def _basis(self) -> simplex.Basis:
+        found, kinds = self._highs.getBasis(), highspy.HighsBasisStatus
+        states = [*found.col_status, *found.row_status] if found.valid else []
+        return simplex.Basis(
+            basic={j for j, state in enumerate(states) if state == kinds.kBasic},
+            at_upper={j for j, state in enumerate(states) if state == kinds.kUpper},
+        )

@@ -1,0 +1,149 @@
+"""The simplex method in fractions: slow, and never wrong.
+
+Each row is a variable too, numbered after the columns, whose bounds are the row's sides. The
+tableau writes each basic variable in terms of the others. Bland's rule, which always takes the
+variable with the least number, keeps it from cycling.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from ..clock import Deadline
+from ..rational import Rational
+from .model import ExactRow
+
+_COST = -1
+"""The objective is one more row of the tableau."""
+
+
+class Basis(NamedTuple):
+    """A guess at the optimal vertex. A poor one costs time, and nothing else."""
+
+    basic: set[int]
+    at_upper: set[int]
+
+
+class Vertex(NamedTuple):
+    """`value` is +∞ for an infeasible LP and -∞ for an unbounded one."""
+
+    value: Rational
+    point: list[Rational]
+
+
+def minimise(
+    cost: dict[int, Rational],
+    rows: Sequence[ExactRow],
+    lower: Sequence[Rational],
+    upper: Sequence[Rational],
+    guess: Basis,
+    deadline: Deadline,
+) -> Vertex:
+    tableau = _Tableau(cost, rows, lower, upper, guess, deadline)
+    if not tableau.make_feasible():
+        return Vertex(math.inf, [])
+    if not tableau.make_optimal():
+        return Vertex(-math.inf, [])
+    return Vertex(tableau.value[_COST], [tableau.value[j] for j in range(len(lower))])
+
+
+class _Tableau:
+    def __init__(
+        self,
+        cost: dict[int, Rational],
+        rows: Sequence[ExactRow],
+        lower: Sequence[Rational],
+        upper: Sequence[Rational],
+        guess: Basis,
+        deadline: Deadline,
+    ) -> None:
+        self.deadline, columns = deadline, len(lower)
+        self.lower = [*lower, *(row.lower for row in rows)]
+        self.upper = [*upper, *(row.upper for row in rows)]
+        self.value = {j: self._resting_place(j, guess) for j in range(columns)}
+        self.rows: dict[int, dict[int, Rational]] = {}
+        free = {j for j in range(columns) if lower[j] != upper[j]}
+        for i, terms in [(_COST, cost), *enumerate((row.terms for row in rows), columns)]:
+            self.value[i] = sum((a * self.value[j] for j, a in terms.items()), mpq(0))
+            self.rows[i] = {j: a for j, a in terms.items() if j in free}
+        tight = set(range(columns, len(self.lower))) - guess.basic
+        for j in sorted(guess.basic & free):
+            if choices := [i for i in tight if j in self.rows[i]]:
+                leaving = min(choices, key=lambda i: len(self.rows[i]))
+                tight.remove(leaving)
+                self._pivot(leaving, j, self._resting_place(leaving, guess))
+
+    def _resting_place(self, j: int, guess: Basis) -> Rational:
+        ends = [self.lower[j], self.upper[j]]
+        if j in guess.at_upper:
+            ends.reverse()
+        return next((mpq(end) for end in ends if not math.isinf(end)), mpq(0))
+
+    def _can_move(self, j: int, up: bool) -> bool:
+        return bool(self.value[j] < self.upper[j] if up else self.value[j] > self.lower[j])
+
+    def make_feasible(self) -> bool:
+        """Bring each basic variable within its bounds; `False` if one cannot get there."""
+        if any(low > high for low, high in zip(self.lower, self.upper, strict=True)):
+            return False
+        while outside := [
+            i
+            for i in self.rows
+            if i != _COST and not self.lower[i] <= self.value[i] <= self.upper[i]
+        ]:
+            i = min(outside)
+            too_low = self.value[i] < self.lower[i]
+            helpful = [j for j, a in self.rows[i].items() if self._can_move(j, (a > 0) == too_low)]
+            if not helpful:
+                return False
+            self._pivot(i, min(helpful), self.lower[i] if too_low else self.upper[i])
+        return True
+
+    def make_optimal(self) -> bool:
+        """Walk along edges that lower the cost; `False` if one of them has no end."""
+        while cheaper := [j for j, a in self.rows[_COST].items() if self._can_move(j, a < 0)]:
+            j = min(cheaper)
+            up = self.rows[_COST][j] < 0
+            rates = {i: row[j] for i, row in self.rows.items() if i != _COST and j in row}
+            stops = []
+            for i, rate in (rates | {j: mpq(1)}).items():
+                end = self.upper[i] if (rate > 0) == up else self.lower[i]
+                if not math.isinf(end):
+                    stops.append((abs((end - self.value[i]) / rate), i, end))
+            if not stops:
+                return False
+            _, first, end = min(stops)
+            if first == j:
+                self._move(j, end - self.value[j])
+            else:
+                self._pivot(first, j, end)
+        return True
+
+    def _move(self, j: int, step: Rational) -> None:
+        self.value[j] += step
+        for i, row in self.rows.items():
+            if j in row:
+                self.value[i] += row[j] * step
+
+    def _pivot(self, leaving: int, entering: int, end: Rational) -> None:
+        """Move `entering` until `leaving` is at `end`, and let the two change places."""
+        self.deadline.check()
+        rate = self.rows[leaving][entering]
+        if end != self.value[leaving]:
+            self._move(entering, (end - self.value[leaving]) / rate)
+        solved = {j: -a / rate for j, a in self.rows.pop(leaving).items() if j != entering}
+        if self.lower[leaving] != self.upper[leaving]:  # a fixed variable never moves again
+            solved[leaving] = 1 / rate
+        for row in self.rows.values():
+            if entering in row:
+                weight = row.pop(entering)
+                for j, a in solved.items():
+                    if total := row.get(j, 0) + weight * a:
+                        row[j] = total
+                    else:
+                        del row[j]
+        self.rows[entering] = solved

@@ -1,0 +1,60 @@
+"""Shrink each big-M to what the bounds need. The model keeps exactly the same solutions.
+
+In y ≤ 10⁹ x with y ≤ 40, an x of 10⁻⁷ passes for 0 in an engine and lets y be anything.
+y ≤ 40 x says the same about whole x, and leaves no such gap.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..arrays import Floats
+from ..intervals import row_extremes
+from ..rational import ceiling, exact_limit
+from .model import ExactRow, LinearModel
+
+_BIG = 1e4
+"""A coefficient this many times the least of its row may be a big-M."""
+
+
+def tightened(model: LinearModel) -> LinearModel:
+    matrix, lower, upper = model.rows()
+    least, largest = row_extremes(matrix, np.abs(matrix.data))
+    one_sided = np.isinf(lower) != np.isinf(upper)
+    suspects = np.flatnonzero(one_sided & (largest > _BIG * least)).tolist()
+    if not suspects or not model.integer.any():
+        return model
+    low, high = model.implied_bounds()
+    result = model.copy()
+    result.lower = np.where(model.integer, low, model.lower)
+    result.upper = np.where(model.integer, high, model.upper)
+    changed = {}
+    for i, row in zip(suspects, model.exact_rows(suspects), strict=True):
+        if math.isinf(row.upper):
+            changed[i] = _tightened_row(row, model, low, high)
+        else:
+            changed[i] = _negated(_tightened_row(_negated(row), model, low, high))
+    result.replace_rows(changed)
+    return result
+
+
+def _negated(row: ExactRow) -> ExactRow:
+    return ExactRow({j: -a for j, a in row.terms.items()}, -row.upper, -row.lower)
+
+
+def _tightened_row(row: ExactRow, model: LinearModel, low: Floats, high: Floats) -> ExactRow:
+    """In a ≥ row, one step of an integer need do no more than make the row hold for certain."""
+    weakest = {j: float(low[j] if a > 0 else high[j]) for j, a in row.terms.items()}
+    if any(map(math.isinf, weakest.values())):
+        return row
+    shortfall = row.lower - sum(a * exact_limit(weakest[j]) for j, a in row.terms.items())
+    enough = max(mpq(ceiling(shortfall)), min(map(abs, row.terms.values())))
+    terms, side = dict(row.terms), row.lower
+    for j, a in row.terms.items():
+        if model.integer[j] and abs(a) > enough:
+            terms[j] = enough if a > 0 else -enough
+            side -= (a - terms[j]) * mpq(weakest[j])
+    return ExactRow(terms, side, math.inf)
