@@ -1,103 +1,142 @@
-"""Brute force in exact arithmetic, and the random problems to try it on. Shares no solver code."""
+"""Brute force in fractions. It shares no code with the product, and uses no solver.
+
+Integer variables are enumerated. Continuous ones are projected out of the rows by Fourier-Motzkin
+elimination, once for the follower's problem and once for the leader's.
+"""
 
 import itertools
-import random
+import math
+import operator
 from fractions import Fraction
 
-from valuenet.core import Problem
+NUMBERS = ("A", "B", "b", "c", "p", "d", "Gx", "Gy", "h")
 
 
-def exact(values):
-    return [Fraction(float(v)).limit_denominator(10**6) for v in values]
+def typed(value):
+    """A third for 0.333…, and otherwise the decimal as it is written."""
+    simple = Fraction(value).limit_denominator(100)
+    if abs(value) < 1e6 and float(simple) == value:
+        return simple
+    return Fraction(repr(float(value)))
+
+
+def numbers_of(problem):
+    def exact(values):
+        return [exact(v) for v in values] if isinstance(values, list) else typed(values)
+
+    fields = {key: getattr(problem, key) for key in NUMBERS}
+    return {k: exact((v.toarray() if v.ndim == 2 else v).tolist()) for k, v in fields.items()}
 
 
 def dot(coefficients, point):
-    return sum(a * v for a, v in zip(coefficients, point, strict=True))
+    return sum(map(operator.mul, coefficients, point))
 
 
 def points(variables):
-    return list(itertools.product(*(range(int(v.lower), int(v.upper) + 1) for v in variables)))
+    """Every setting of the integer variables, with 0 in place of each continuous one."""
+    ranges = [
+        [0] if v.type == "continuous" else range(int(v.lower), int(v.upper) + 1) for v in variables
+    ]
+    return list(itertools.product(*ranges))
 
 
-def row_test(left, right, relations, sides):
-    rows = [exact([*a, *b]) for a, b in zip(left.toarray(), right.toarray(), strict=True)]
-    limits = list(zip(rows, relations, exact(sides), strict=True))
+def coprime(row):
+    """The same inequality in whole numbers. A row says: row · (x, y, value, cost, 1) ≥ 0."""
+    scale = math.lcm(*(Fraction(a).denominator for a in row))
+    whole = [int(a * scale) for a in row]
+    divisor = math.gcd(*whole) or 1
+    return tuple(a // divisor for a in whole)
 
-    def holds(x, y):
-        gaps = ((dot(row, x + y) - side, relation) for row, relation, side in limits)
-        return all({">=": gap >= 0, "<=": gap <= 0, "=": gap == 0}[r] for gap, r in gaps)
 
-    return holds
+def directed(left, right, relations, sides):
+    signs = {">=": [1], "<=": [-1], "=": [1, -1]}
+    return [
+        [sign * a for a in (*on_x, *on_y, 0, 0, -side)]
+        for on_x, on_y, relation, side in zip(left, right, relations, sides, strict=True)
+        for sign in signs[relation]
+    ]
+
+
+def project(rows, variables):
+    """Rows without continuous variables that hold just where some values of those would do."""
+    rows = list(rows)
+    continuous = [j for j, v in enumerate(variables) if v.type == "continuous"]
+    for j in continuous:
+        for sign, end in ((1, variables[j].lower), (-1, variables[j].upper)):
+            if math.isfinite(end):
+                unit = [sign * (k == j) for k in range(len(variables))]
+                rows.append([*unit, 0, 0, -sign * typed(end)])
+    current = {(coprime(row), frozenset([k])) for k, row in enumerate(rows)}
+    for gone, j in enumerate(continuous, 1):
+        rising = [entry for entry in current if entry[0][j] > 0]
+        falling = [entry for entry in current if entry[0][j] < 0]
+        current = {entry for entry in current if entry[0][j] == 0}
+        for (up, up_from), (down, down_from) in itertools.product(rising, falling):
+            if len(up_from | down_from) <= gone + 1:  # Chernikov: any other sum is redundant
+                row = [a * -down[j] + b * up[j] for a, b in zip(up, down, strict=True)]
+                current.add((coprime(row), up_from | down_from))
+    return {row for row, _ in current}
+
+
+class Projection:
+    """The least value that one unknown, `value` or `cost`, can take at given integers."""
+
+    def __init__(self, rows, problem, unknown):
+        self.nx, variables = len(problem.x), problem.x + problem.y
+        self.rows = sorted(project(rows, variables), key=lambda row: row[unknown])
+        self.weights = [row[unknown] for row in self.rows]
+        self.on_y = [[dot(row[self.nx :], y) for row in self.rows] for y in points(problem.y)]
+
+    def least(self, x, value=0):
+        """For each y in the order of `points`; +∞ where it is infeasible."""
+        on_x = [dot(row, x) + row[-3] * value + row[-1] for row in self.rows]
+        return [self._least(on_x, on_y) for on_y in self.on_y]
+
+    def _least(self, on_x, on_y):
+        least = -math.inf
+        for first, second, weight in zip(on_x, on_y, self.weights, strict=True):
+            if weight:
+                least = max(least, Fraction(-first - second, weight))
+            elif first + second < 0:
+                return math.inf
+        return least
 
 
 class Oracle:
-    """For problems whose variables are all bounded integers."""
+    """For problems whose integer variables are bounded. `numbers` are the fractions that the
+    problem's floats stand for, if they are not simply as typed.
 
-    def __init__(self, problem):
-        follower_ok = row_test(problem.A, problem.B, problem.relations, problem.b)
-        self.leader_ok = row_test(problem.Gx, problem.Gy, problem.leader_relations, problem.h)
-        d, cost = exact(problem.d), exact([*problem.c, *problem.p])
+    `optimum` and `high_point` are `None` if infeasible, and infinite if unbounded.
+    """
+
+    def __init__(self, problem, numbers=None):
+        n = numbers or numbers_of(problem)
         self.sign = 1 if problem.leader_sense == "min" else -1
         self.follower_sign = 1 if problem.follower_sense == "min" else -1
-        self.phi, self.allowed, self.solutions, relaxed = {}, set(), {}, []
+        rows = directed(n["A"], n["B"], problem.relations, n["b"])
+        value = [*[0] * len(problem.x), *(-self.follower_sign * a for a in n["d"]), 1, 0, 0]
+        cost = [*(-self.sign * a for a in (*n["c"], *n["p"])), 0, 1, 0]
+        both = [*rows, cost, *directed(n["Gx"], n["Gy"], problem.leader_relations, n["h"])]
+        follower = Projection([*rows, value], problem, unknown=-3)
+        relaxed = Projection(both, problem, unknown=-2)
+        leader = Projection([*both, value], problem, unknown=-2)
+
+        self.phi, self.allowed, costs, high_point = {}, set(), {}, math.inf
         for x in points(problem.x):
-            answers = [y for y in points(problem.y) if follower_ok(x, y)]
-            best = min((self.follower_sign * dot(d, y) for y in answers), default=None)
-            self.phi[x] = None if best is None else float(self.follower_sign * best)
-            for y in filter(lambda y, x=x: self.leader_ok(x, y), answers):
+            best = min(follower.least(x))
+            self.phi[x] = None if best == math.inf else float(self.follower_sign * best)
+            if best == math.inf:
+                continue
+            if (least := min(relaxed.least(x))) < math.inf:
                 self.allowed.add(x)
-                relaxed.append(float(dot(cost, x + y)) + problem.constant)
-                if self.follower_sign * dot(d, y) == best:
-                    self.solutions[x, y] = relaxed[-1]
-        better = min if self.sign == 1 else max
-        self.high_point = better(relaxed, default=None)
-        self.optimum = better(self.solutions.values(), default=None)
+                high_point = min(high_point, least)
+            for y, least in zip(points(problem.y), leader.least(x, best), strict=True):
+                if least < math.inf:
+                    costs[x, y] = least
 
+        def stated(cost):
+            return None if cost == math.inf else float(self.sign * cost + typed(problem.constant))
 
-def random_problem(seed, integers=True):
-    """Mixed signs, relations and senses, fractions, coupling rows and integer variables."""
-    rng = random.Random(seed)
-    scale = rng.choice([1, 1, 2, 3, 10])
-
-    def numbers(count, zeros=0.2):
-        return [Fraction(rng.randint(-6, 6), scale) * (rng.random() > zeros) for _ in range(count)]
-
-    def variables(count):
-        lows = [
-            rng.randint(-2, 1) if integers and rng.random() < 0.25 else None for _ in range(count)
-        ]
-        return [
-            {}
-            if low is None
-            else {"type": "integer", "lower": low, "upper": low + rng.randint(0, 4)}
-            for low in lows
-        ]
-
-    x, y = variables(rng.randint(2, 5)), variables(rng.randint(1, 3))
-    inside = [rng.randint(v.get("lower", 0), v.get("upper", 1)) for v in x + y]
-
-    def rows(count, y_zeros):
-        left, right, relations, sides = [], [], [], []
-        for _ in range(count):
-            row = numbers(len(x)) + numbers(len(y), y_zeros)
-            relation = rng.choice([">=", ">=", "<=", "<=", "="])
-            spare = Fraction(rng.randint(-1, 8), 2 * scale) * {">=": -1, "<=": 1, "=": 0}[relation]
-            left.append(row[: len(x)])
-            right.append(row[len(x) :])
-            relations.append(relation)
-            sides.append(dot(row, inside) + spare)
-        return left, right, relations, sides
-
-    fields = dict(zip(("A", "B", "relations", "b"), rows(rng.randint(1, 3), 0.1), strict=True))
-    fields |= zip(("Gx", "Gy", "leader_relations", "h"), rows(rng.randint(0, 2), 0.6), strict=True)
-    return Problem(
-        c=numbers(len(x)),
-        p=numbers(len(y), 0),
-        d=numbers(len(y)),
-        x=x,
-        y=y,
-        constant=rng.choice([0, 0, 2.5]),
-        leader_sense=rng.choice(["min", "max"]),
-        follower_sense=rng.choice(["min", "max"]),
-        **fields,
-    )
+        self.solutions = {point: stated(cost) for point, cost in costs.items()}
+        self.high_point = stated(high_point)
+        self.optimum = stated(min(costs.values(), default=math.inf))

@@ -7,8 +7,9 @@ import sys
 import highspy
 import psutil
 import pytest
+from families import random_problem
 from helpers import CASES, GAMES, eventually, near, seeds
-from oracle import Oracle, random_problem
+from oracle import Oracle
 
 import valuenet.core as vn
 from valuenet.core.cli import main

@@ -8,8 +8,9 @@ import nbclient
 import nbformat
 import networkx
 import pytest
+from families import random_problem
 from helpers import ROOT, near, seeds
-from oracle import Oracle, random_problem
+from oracle import Oracle
 
 import valuenet.core as vn
 from valuenet.core import explore

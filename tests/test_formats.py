@@ -6,8 +6,9 @@ import random
 from dataclasses import replace
 
 import pytest
+from families import random_problem
 from helpers import CASES, seeds
-from oracle import Oracle, random_problem
+from oracle import Oracle
 
 import valuenet.core as vn
 from valuenet.core import describe, formats, limits

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from families import random_problem
 from helpers import near, seeds
-from oracle import Oracle, points, random_problem
+from oracle import Oracle, points
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import valuenet.core as vn

@@ -1,0 +1,139 @@
+"""Hold the product's answers against the oracle's. Each function lists what is wrong."""
+
+import itertools
+import math
+import random
+
+import valuenet.core as vn
+from valuenet.core.clock import Deadline
+from valuenet.core.form import form_of
+from valuenet.core.network.layers import ORDERS
+from valuenet.core.network.merging import RULES
+from valuenet.core.search import strategies
+from valuenet.core.search.lane import Lane
+from valuenet.core.search.strengthen import FORMS
+
+SECONDS = 60
+"""Far more than any of these problems needs; it only keeps a stall from hanging."""
+SOLVES = [{}, {"threads": 1}, {"method": "paper"}]
+LANES = {
+    "master": {"engine": "highspy", "patient": True, "tree_share": 0},
+    "tree": {"engine": "highspy", "patient": False, "tree_share": math.inf},
+    "both": {"engine": "highspy", "patient": True, "tree_share": 1},
+    "cpsat": {"engine": "cpsat", "patient": False, "tree_share": 0},
+    "paper": None,
+}
+BUDGETED = list(itertools.product(RULES, FORMS, ["highs", "cbc"]))
+UNBUDGETED = list(itertools.product(["flow", "indicator", "hpr"], ["highs", "cbc"]))
+
+
+class GaveUp(Exception):
+    """No answer, which is no wrong answer."""
+
+
+def bound_options(seed):
+    """One bound with a budget and one without. Twelve seeds in a row meet every combination."""
+    rng = random.Random(seed)
+    merge, strengthen, solver = BUDGETED[seed % len(BUDGETED)]
+    first = {"merge": merge, "strengthen": strengthen, "solver": solver}
+    first |= {"budget": rng.randint(1, 4), "order": rng.choice([None, *ORDERS])}
+    method, solver = UNBUDGETED[seed % len(UNBUDGETED)]
+    return [
+        options | {"lp": rng.random() < 0.1}
+        for options in (first, {"method": method, "solver": solver})
+    ]
+
+
+def allowance(problem, value):
+    """Ten digits of the value, or a billionth of the leader's least coefficient."""
+    least = min((abs(a) for a in (*problem.c, *problem.p) if a), default=1)
+    return 1e-10 * abs(value) + 1e-9 * least
+
+
+def status_of(optimum):
+    return "infeasible" if optimum is None else "unbounded" if math.isinf(optimum) else "optimal"
+
+
+def differences(problem, status, value, optimum):
+    if status != status_of(optimum):
+        return [f"{status} {value} for {optimum}"]
+    if status == "optimal" and abs(value - optimum) > allowance(problem, optimum):
+        return [f"{value} for {optimum}"]
+    return []
+
+
+def passes(problem, oracle, bound, limit):
+    """Whether a bound lies beyond a value that it must not pass."""
+    if bound is None or limit is None:
+        return False
+    return math.isinf(limit) or oracle.sign * (bound - limit) > allowance(problem, limit)
+
+
+def try_solve(problem, oracle, **options):
+    result = vn.solve(problem, time_limit=SECONDS, **options)
+    if passes(problem, oracle, result.bound, oracle.optimum):
+        return [f"the bound {result.bound} passes {oracle.optimum}"]
+    if result.status == "time_limit":
+        raise GaveUp("time limit")
+    wrong = differences(problem, result.status, result.objective, oracle.optimum)
+    if result.status == "optimal":
+        wrong += vn.check(problem, result.x, result.y).faults
+        if integers_of(problem.x, result.x, problem.y, result.y) not in oracle.solutions:
+            wrong.append(f"{result.x}, {result.y} is no solution")
+    return wrong
+
+
+def integers_of(x, x_values, y, y_values):
+    return tuple(
+        tuple(0 if v.type == "continuous" else values[v.name] for v in variables)
+        for variables, values in ((x, x_values), (y, y_values))
+    )
+
+
+def try_lane(problem, oracle, name):
+    """One lane alone, from a cold start. CP-SAT's must run in a process that has no CBC."""
+    lane = Lane(form_of(problem), Deadline(SECONDS), lambda news: None, list)
+    if LANES[name]:
+        strategies.cut_and_branch(lane, **LANES[name])
+    else:
+        strategies.as_published(lane)
+    cost = lane.known.cost
+    status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(cost, "optimal")
+    return differences(problem, status, lane.form.objective(cost), oracle.optimum)
+
+
+def try_bound(problem, oracle, **options):
+    result = vn.bound(problem, **options)
+    relaxed = options.get("method") == "hpr"
+    optimum = oracle.high_point if relaxed else oracle.optimum
+    if passes(problem, oracle, result.bound, optimum):
+        return [f"the bound {result.bound} passes {optimum}"]
+    wrong = terminal_faults(oracle, result.network) if result.network else []
+    if result.status == "time_limit" and not wrong:
+        raise GaveUp("time limit")
+    if not result.lp and (result.exact or "budget" not in options):
+        return wrong + differences(problem, result.status, result.bound, optimum)
+    if result.status == "infeasible" and optimum is not None:
+        wrong.append(f"infeasible for {optimum}")
+    if not result.lp and result.status != "infeasible":
+        if result.status == "unbounded" and status_of(oracle.high_point) != "unbounded":
+            wrong.append(f"unbounded, with the high point {oracle.high_point}")
+        elif oracle.high_point is None or (
+            math.isfinite(oracle.high_point)
+            and passes(problem, oracle, oracle.high_point, result.bound)
+        ):
+            wrong.append(f"the bound {result.bound} is short of the high point")
+    return wrong
+
+
+def terminal_faults(oracle, network):
+    """Each x that the network covers must end at a value that is no better than φ(x)."""
+    least = min((abs(a) for a in network.form.problem.d if a), default=1)
+    for x, phi in oracle.phi.items():
+        if phi is not None and (x in oracle.allowed or not network.leader_feasible_only):
+            value, margin = network.value(x), 1e-10 * abs(phi) + 1e-9 * least
+            if value is None or oracle.follower_sign * (value - phi) < -margin:
+                return [f"the terminal of {x} has {value}, and φ is {phi}"]
+            if network.exact and abs(value - phi) > margin:
+                return [f"the exact terminal of {x} has {value}, and φ is {phi}"]
+    return []
