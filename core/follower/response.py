@@ -13,7 +13,7 @@ from ..form import Form
 from ..rational import Rational, exact_product, float_above
 from ..solvers import Outcome
 
-_ENGINE_ERROR = 1e-12
+_ENGINE_ERROR = 1e-11
 """How far an engine's LP optimum is taken to be from the true one, as a share of its terms."""
 _ENGINE_TOLERANCE = 1e-7
 
@@ -26,6 +26,7 @@ class Response(NamedTuple):
     """What to put in the row d·y ≤ φ: the exact value, or else the value with room for error."""
     needs: Ints
     """The least state at which y is feasible."""
+    exact: bool = True
 
 
 def response_of(form: Form, outcome: Outcome, state: Ints) -> Response | None:
@@ -43,4 +44,4 @@ def response_of(form: Form, outcome: Outcome, state: Ints) -> Response | None:
     needs = np.clip(np.ceil(short / form.unit), form.floor, state).astype(np.int64)
     value = float(form.d @ y)
     room = 0 if form.value_whole else _ENGINE_ERROR * float(np.abs(form.d) @ np.abs(y))
-    return Response(y, value, mpq(value + room), needs)
+    return Response(y, value, mpq(value + room), needs, exact=False)

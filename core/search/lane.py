@@ -193,6 +193,11 @@ class Lane:
         outcome = optimise(model, self.deadline, reachable=reachable, second_look=False)
         if outcome.status == "time_limit":
             raise OutOfTime
+        if outcome.status == "infeasible" and not response.exact and model.holds_at(at_hand, 1e-9):
+            raise SolverError(
+                "There is no reliable answer: the follower's problem is too large to solve "
+                "exactly, and the leader's options hang on its last digits."
+            )
         if outcome.status == "unbounded":
             self.learn(Findings(cost=-math.inf))
         elif outcome.point is not None:

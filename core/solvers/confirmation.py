@@ -24,6 +24,8 @@ _SMALL_INTEGERS, _SMALL_BOXES = 30, 300
 _SMALL_CONTINUOUS = 20
 _SMALL_NONZEROS = 20_000
 _SMALL_SECONDS = 5.0
+_EXACT_LP_WORK = 300_000
+"""Pivots times non-zeros: about a fifth of a second in fractions."""
 _PROOF_SECONDS = 60.0
 """The time for a proof that nothing can replace, when there is no time limit."""
 _OPTIMAL_WITHIN = 1e-6
@@ -199,7 +201,7 @@ def _completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome
         return Outcome("optimal", points=[whole], exact_point=rationals(whole).tolist())
     fixed = model.relaxed()
     fixed.lower[model.integer] = fixed.upper[model.integer] = whole[model.integer]
-    if is_small(fixed):
+    if _exact_lp_is_affordable(fixed, point):
         return prove(fixed, None, deadline)
     polished = ask(fixed, deadline).point if model.integer.any() else point
     if polished is None:
@@ -208,3 +210,9 @@ def _completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome
     if not touches_continuous[model.broken_rows(polished)].all():
         return Outcome("infeasible")
     return Outcome("optimal", points=[polished])
+
+
+def _exact_lp_is_affordable(model: LinearModel, vertex: Floats) -> bool:
+    """From the engine's vertex, it takes one pivot for each variable between its bounds."""
+    pivots = int(((model.lower < vertex) & (vertex < model.upper)).sum())
+    return is_small(model) or (pivots + 5) * model.rows()[0].nnz <= _EXACT_LP_WORK
