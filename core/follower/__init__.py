@@ -14,11 +14,12 @@ from ..clock import NEVER, Deadline, OutOfTime
 from ..form import Form
 from ..intervals import activity_range
 from ..rational import WHOLE_FLOATS, Rational
-from ..solvers import LinearModel, Outcome, optimise
+from ..solvers import LinearModel, Outcome, ask, exceeds, is_small, optimise
 from .response import Response, response_of
 from .table import enumerate_responses
 
 _REMEMBERED_ENTRIES = 2**23
+_SECOND_LOOK_SECONDS = 1.0
 
 
 class Follower:
@@ -57,14 +58,22 @@ class Follower:
         known = np.flatnonzero(((spans[:, 0] <= state) & (state <= spans[:, 1])).all(axis=1))
         if len(known):
             return self._answers[known[0]]
-        response = self.solve(state, deadline, second_look=False)
+        # An answer short of the best would only weaken a bound, so one run is enough.
+        outcome = optimise(self.model(state), deadline, second_look=False)
+        response = self._response(outcome, state)
         self._remember(state, response)
         return response
 
-    def solve(self, state: Ints, deadline: Deadline, second_look: bool) -> Response | None:
-        """As `respond`, but afresh. An answer short of the best would only weaken a bound, so
-        the second look is for checking a solution."""
-        outcome = optimise(self.model(state), deadline, second_look=second_look)
+    def confirmed(self, state: Ints, deadline: Deadline, first: Response | None) -> Response | None:
+        """The answer that a solution is checked against: solved afresh, and in a second way."""
+        model = self.model(state)
+        if first is not None and not is_small(model):
+            rival = ask(model, deadline.part(most=_SECOND_LOOK_SECONDS), presolve=False).point
+            if rival is None or not exceeds(first.value, float(self.form.d @ rival)):
+                return first
+        return self._response(optimise(model, deadline), state)
+
+    def _response(self, outcome: Outcome, state: Ints) -> Response | None:
         if outcome.status == "time_limit":
             raise OutOfTime
         return response_of(self.form, outcome, state)

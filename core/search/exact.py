@@ -20,7 +20,8 @@ from .strategies import METHODS, Strategy, first_try
 from .verify import why_infeasible
 
 _SMALL_NONZEROS = 1_000
-_FIRST_TRY_SECONDS = 0.4
+_FIRST_TRY_SECONDS = 0.5
+_CONFIRMATION_SECONDS = 1.5
 
 
 def solve(
@@ -63,8 +64,16 @@ class _Search:
 
     def try_here(self) -> None:
         """A small problem is often solved in less time than a worker takes to start."""
+
+        def hear(news: Findings) -> None:
+            self.hear(news)
+            if self.known.met and lane.deadline is first:  # only the confirmation is left
+                lane.deadline = self.deadline.part(most=_CONFIRMATION_SECONDS)
+
+        first = self.deadline.part(most=_FIRST_TRY_SECONDS)
+        lane = Lane(self.form, first, hear, list)
         with contextlib.suppress(OutOfTime, SolverError):
-            first_try(Lane(self.form, self.deadline.part(most=_FIRST_TRY_SECONDS), self.hear, list))
+            first_try(lane)
 
     def run(self, strategies: list[Strategy]) -> None:
         messages: queue.SimpleQueue[Message] = queue.SimpleQueue()

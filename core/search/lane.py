@@ -20,7 +20,7 @@ from .directions import improves, improving_moves
 from .findings import Findings, resolution
 from .verify import verify
 
-_LEAST_SECOND_LOOK, _SECOND_LOOK_SHARE = 1.0, 0.05
+_LEAST_SECOND_LOOK, _SECOND_LOOK_SHARE = 1.0, 0.03
 """Seconds, and the share of the time so far, for a second run to beat the best solution."""
 
 
@@ -190,7 +190,9 @@ class Lane:
         # Where no leader row is in the way, the response itself is a point at hand.
         at_hand = np.append(point[: form.nx], response.y)
         reachable = math.inf if model.broken_rows(at_hand) else float(form.cost @ at_hand)
-        outcome = optimise(model, self.deadline, reachable=reachable, second_look=False)
+        outcome = optimise(
+            model, self.deadline, reachable=reachable, cutoff=self.known.cost, second_look=False
+        )
         if outcome.status == "time_limit":
             raise OutOfTime
         if outcome.status == "infeasible" and not response.exact and model.holds_at(at_hand, 1e-9):
@@ -203,7 +205,7 @@ class Lane:
         elif outcome.point is not None:
             cost = outcome.bound if outcome.proved else float(form.cost @ outcome.point)
             if cost < self.known.cost:
-                verdict = verify(form, outcome.point, self.deadline)
+                verdict = verify(form, outcome.point, self.deadline, response)
                 if not verdict.feasible:
                     raise SolverError(f"A solver's answer failed its check. {verdict.faults[0]}")
                 self.learn(Findings(cost=cost, point=outcome.point))

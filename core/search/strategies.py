@@ -40,7 +40,7 @@ def cut_and_branch(lane: Lane, engine: str, patient: bool, tree_share: float) ->
     if tree_share and ask(master.base.relaxed(), deadline).status != "unbounded":
         tree = Tree(lane, master.base)
     while lane.catch_up():
-        deadline.check()
+        lane.deadline.check()
         start = deadline.elapsed
         if tree is None or tree.full or tree_share < math.inf:
             lane.round(master, engine, max(0.3, 0.5 * start) * patient, moves=True)

@@ -44,7 +44,10 @@ class Verdict:
         return "\n".join(["Not bilevel feasible.", *self.faults])
 
 
-def verify(form: Form, point: Floats, deadline: Deadline = NEVER) -> Verdict:
+def verify(
+    form: Form, point: Floats, deadline: Deadline = NEVER, first: Response | None = None
+) -> Verdict:
+    """`first` is the follower's answer to this x, if that has been found once already."""
     problem, y = form.problem, point[form.nx :]
     faults = []
     for variable, value in zip(form.variables, point, strict=True):
@@ -60,7 +63,7 @@ def verify(form: Form, point: Floats, deadline: Deadline = NEVER) -> Verdict:
     faults += _broken_rows(form, point)
     best = None
     if in_range:
-        response = follower_of(form).solve(form.state(point), deadline, second_look=True)
+        response = follower_of(form).confirmed(form.state(point), deadline, first)
         if response is not None:
             best = form.follower_objective(response.value)
             if _falls_short(form, point, response):

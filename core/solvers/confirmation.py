@@ -40,20 +40,31 @@ def optimise(
     engine: str = "highspy",
     *,
     reachable: float = math.inf,
+    cutoff: float = math.inf,
     second_look: bool = True,
 ) -> Outcome:
     """The confirmed outcome, with one checked point if there is any.
 
     `reachable` is the cost of a point that is known to be feasible. Without `second_look`, the
-    optimum of a large model may rest on one run; "infeasible" and "unbounded" never do.
+    optimum of a large model may rest on one run; "infeasible" and "unbounded" never do. A
+    large model may end with the status `cutoff`, and no point, once its bound reaches `cutoff`.
     """
     if engine == "highspy" and _boxes_for(model) == _TINY_BOXES:  # quicker than asking first
         proof = prove(model, None, deadline.part(most=_SMALL_SECONDS), _SMALL_BOXES)
         if proof.status != "time_limit":
             return proof
-    clock = Deadline()
+    clock, may_stop = Deadline(), cutoff < math.inf and not is_small(model)
+
+    def useless(bound: float, points: list[Floats]) -> bool:
+        return bound >= cutoff
+
     # The presolve of python-mip's HiGHS cuts off the optimum of about one flow model in 170.
-    claim = ask(model, deadline, engine, presolve=model.own == len(model.cost))
+    presolve = model.own == len(model.cost)
+    claim = ask(model, deadline, engine, useless if may_stop else None, presolve)
+    if may_stop and cutoff <= claim.bound < math.inf:
+        if _stands(claim, reachable):
+            return Outcome("cutoff", claim.bound)
+        claim.status = "failed"
     patience = clock.elapsed + _LEAST_SECOND_LOOK if second_look else 0.0
     outcome = confirm(model, claim, deadline, patience, reachable)
     if outcome.proved or outcome.point is None or outcome.status == "unbounded":

@@ -77,8 +77,8 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch) -> Outcome:
 
 
 def _domain(lower: float, upper: float) -> list[int]:
-    low = math.ceil(np.clip(lower, -_INFINITE, _INFINITE))
-    high = math.floor(np.clip(upper, -_INFINITE, _INFINITE))
+    low = math.ceil(max(lower, -_INFINITE))
+    high = math.floor(min(upper, _INFINITE))
     return [low, high] if low <= high else []
 
 
