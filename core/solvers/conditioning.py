@@ -57,6 +57,7 @@ class Conditioned:
         bounds = self.inward(given.lower), self.inward(given.upper)
         self.model = LinearModel(cost * self.cost_scale, *bounds, given.integer)
         self.model.add_rows(matrix, lower, upper)
+        self.model.own = given.own
         self.delicate = max(_row_span(matrix, given.own), _span(cost)) > WIDEST_SPAN
 
     def inward(self, point: Floats) -> Floats:

@@ -40,6 +40,8 @@ def solve(
 ) -> Outcome:
     """With a `watch`, the outcome has every improving point; without, the last."""
     options = {"time_limit": deadline.left, "presolve": "choose" if presolve else "off"}
+    # A follower's problem is closed soon after its root, where a restart costs a third more.
+    options["mip_allow_restart"] = model.own < len(model.cost)
     highs = loaded(model, **options, **(_STRICT if strict else {}))
     points: list[Floats] = []
     if watch:
