@@ -22,6 +22,7 @@ _INFINITE = 2**62
 _PARAMETERS = {
     "num_workers": 1,
     "linearization_level": 2,
+    "cut_level": 0,  # its own cuts cost a master more time than they save
     "absolute_gap_limit": 0,
     "catch_sigint_signal": False,
 }
