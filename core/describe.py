@@ -34,7 +34,7 @@ def ownership(problem: Problem, most: int = 8) -> dict[str, str]:
 
 
 def warnings(problem: Problem) -> list[str]:
-    """Where coefficients are so far apart that a solver's tolerance can decide the answer."""
+    """Where coefficients are so far apart that a floating-point solver cannot be believed."""
     places = [("the leader's objective", np.append(problem.c, problem.p))]
     places.append(("the follower's objective", problem.d))
     for names, left, right in (
@@ -50,7 +50,8 @@ def warnings(problem: Problem) -> list[str]:
         if len(sizes) and sizes.max() >= _WIDE_SPAN * sizes.min():
             found.append(
                 f"In {place} the coefficients range from {sizes.min():g} to {sizes.max():g}. "
-                "A solver's tolerance may decide the answer; change the units if you can."
+                "That may need exact arithmetic, which is slow on a large problem. "
+                "Tight bounds or other units help."
             )
     return found[:5]
 

@@ -13,10 +13,10 @@ from scipy.sparse import csr_array
 from . import limits
 from .arrays import Floats, Ints
 from .errors import InputError, TooLargeError
-from .intervals import activity_range, implied_bounds
+from .intervals import activity_range, bounds_of_optima, implied_bounds
 from .problem import Problem
 from .rational import WHOLE_FLOATS, ceiling, exact_product, is_whole, rationals
-from .rows import Rows
+from .rows import DUST, Rows
 from .scaling import round_up, to_ordinary_size, to_whole_numbers
 from .solvers import LinearModel, optimise
 from .states import count_in_steps
@@ -61,11 +61,13 @@ class Form:
         self.value, self.value_factor, self.value_whole = self._objective(
             padded, problem.follower_sense
         )
+        self.value_typed = to_whole_numbers(padded).typed
         self.d = self.value[nx:]
         self._refuse_unbounded_follower()
         self._bound_variables()
         self._scale_states()
         self._make_room_for_dust()
+        self._bound_answers()
 
     def _objective(self, costs: Floats, sense: str) -> tuple[Floats, float, bool]:
         scaled = to_whole_numbers(costs)
@@ -91,6 +93,18 @@ class Form:
         self.rows.add_to(model, rounded=rounded)
         self.leader_rows.add_to(model, leader_rows, rounded)
         return model
+
+    def model_of_answers(self, leader_rows: Any = True) -> LinearModel:
+        """The same, without values of y that are in no best answer. That shrinks many a big-M."""
+        model = self.model(leader_rows)
+        model.lower, model.upper = self.answer_lower.copy(), self.answer_upper.copy()
+        return model
+
+    def with_ties(self, values: Any) -> Any:
+        """Computed follower costs that were meant to tie do so only up to dust."""
+        if self.value_typed:
+            return values
+        return values + (abs(values) + mpq(np.abs(self.d).sum())) * mpq(DUST)
 
     def state(self, x: Floats) -> Ints:
         return np.asarray(self.steps @ np.round(x[: self.nx]).astype(np.int64))
@@ -188,6 +202,15 @@ class Form:
         """Below this state, in any row, the follower has no answer."""
         self.ceiling = self._states_for(np.maximum(weakest, -1e100))
         """From this state up, a row no longer binds."""
+
+    def _bound_answers(self) -> None:
+        rows, known = self.rows, (self.least, self.most)
+        least, most = bounds_of_optima(rows.matrix, rows.sides, self.value, *known, self.integer)
+        self.answer_lower = np.where(least > self.least, least, self.lower)
+        self.answer_upper = np.where(most < self.most, most, self.upper)
+        values = activity_range(csr_array(self.value[None]), least, most)
+        self.value_range = float(values[0][0]), float(values[1][0])
+        """The least and the most that φ can be, going by the bounds alone."""
 
     def _make_room_for_dust(self) -> None:
         """A continuous follower takes the dust that its loose rows give it. That must not break

@@ -70,3 +70,23 @@ def implied_bounds(
             break
         lower, upper = low, high
     return lower, upper
+
+
+def bounds_of_optima(
+    matrix: csr_array, sides: Floats, cost: Floats, lower: Floats, upper: Floats, integer: Bools
+) -> tuple[Floats, Floats]:
+    """Bounds that hold wherever cost·v is least over matrix v ≥ sides, for any fixed values of
+    the variables without cost: one that has a cost goes no further than some row can need it."""
+    rows, columns, values = row_of_entries(matrix), matrix.indices, matrix.data
+    cheap_end = np.where(cost > 0, lower, upper)
+    weakest = activity_range(matrix, lower, upper)[0]
+    wanted = values * cost[columns] > 0
+    needed = np.zeros(len(cost))
+    np.maximum.at(needed, columns[wanted], ((sides - weakest)[rows] / np.abs(values))[wanted])
+    needed = np.ceil(needed * (1 + 1e-12)) + np.where(integer, 0, 1e-9 * np.abs(cheap_end))
+    known = np.isfinite(cheap_end) & (needed < WHOLE_FLOATS)
+    start = np.where(known, cheap_end, 0)
+    return (
+        np.where(known & (cost < 0), np.maximum(lower, start - needed), lower),
+        np.where(known & (cost > 0), np.minimum(upper, start + needed), upper),
+    )

@@ -12,7 +12,6 @@ from scipy.sparse import csr_array
 from ..arrays import Floats, Ints
 from ..clock import NEVER, Deadline, OutOfTime
 from ..form import Form
-from ..intervals import activity_range
 from ..rational import WHOLE_FLOATS, Rational
 from ..solvers import LinearModel, Outcome, ask, exceeds, is_small, optimise
 from .response import Response, response_of
@@ -34,7 +33,9 @@ class Follower:
 
     def model(self, state: Ints) -> LinearModel:
         form, nx = self.form, self.form.nx
-        model = LinearModel(form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
+        model = LinearModel(
+            form.d, form.answer_lower[nx:], form.answer_upper[nx:], form.integer[nx:]
+        )
         sides, moved = form.rows.sides, np.zeros(len(form.rows.sides))
         moved[form.state_rows] = state * form.unit
         plain = form.rows.whole & (np.abs(sides) + np.abs(moved) <= WHOLE_FLOATS) | (moved == 0)
@@ -113,10 +114,10 @@ class Follower:
             useful = self.table.useful
             allowed = useful[(self.table.needs[useful] <= high).all(axis=1)]
             return float(self.table.values[allowed].max(initial=-math.inf))
-        cap = float(activity_range(csr_array(form.value[None]), form.least, form.most)[1][0])
+        cap = form.value_range[1]
         if deadline.passed:
             return cap
-        model = form.model(leader_rows=False).relaxed()
+        model = form.model_of_answers(leader_rows=False).relaxed()
         model.cost = -form.value
         self.confine(model, low, high)
         return min(cap, highest_value(form, optimise(model, deadline, second_look=False)))

@@ -36,7 +36,7 @@ def response_of(form: Form, outcome: Outcome, state: Ints) -> Response | None:
         return None
     if outcome.exact_point is not None:
         exact = np.array([outcome.exact_point], object)
-        value = exact_product(csr_array(form.d[None]), exact)[0, 0]
+        value = form.with_ties(exact_product(csr_array(form.d[None]), exact)[0, 0])
         return Response(y, float_above(value), value, form.needs(exact)[0])
     activity = (form.B @ y)[form.state_rows]
     tolerance = np.where(form.rows.whole[form.state_rows], 0, _ENGINE_TOLERANCE)

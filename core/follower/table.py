@@ -117,4 +117,4 @@ def _exact_table(form: Form, responses: Floats) -> Table | None:
     holds = exact_product(form.B[without_x], responses) >= form.rows.sides[without_x]
     responses = responses[holds.all(axis=1)]
     values = exact_product(csr_array(form.d[None]), responses)[:, 0]
-    return Table(responses, values, form.needs(responses))
+    return Table(responses, form.with_ties(values), form.needs(responses))

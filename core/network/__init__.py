@@ -15,6 +15,7 @@ from ..errors import InputError, TooLargeError, choose
 from ..follower import follower_of
 from ..form import Form
 from ..intervals import activity_range
+from ..rational import WHOLE_FLOATS
 from .build import Layout, Step, build_layers
 from .layers import Layer, layers_of
 from .merging import RULES, by_hand
@@ -143,6 +144,8 @@ def _finish(
 ) -> Construction:
     feasible = np.isfinite(values)
     exact = not layout.merged and not capped.any()
+    if form.value_whole and (np.abs(values[feasible]) > 2 * WHOLE_FLOATS).any():
+        exact = False  # floats no longer tell one value from the next
     leader_only = layout.pruned_by_leader or form.bounded_by_leader_rows
     known, caps = follower_of(form).limits, set(values[capped].tolist())
     fractions = {v: known[v] for v in np.unique(values).tolist() if v in known and v not in caps}

@@ -14,7 +14,7 @@ from .network import Network, classes, fold
 def reduction(network: Network) -> tuple[Network, list[Ints]]:
     """The minimal network, and for each layer the symmetry class of each original node."""
     distinct, rank = np.unique(network.values, return_inverse=True)
-    if not network.form.value_whole:  # values that differ by rounding alone are one value
+    if network.form.dusty or not network.form.value_typed:  # then dust alone parts some values
         rounding = np.clip(1e-13 * np.abs(distinct[1:]), 1e-12, NEGLIGIBLE)
         apart = np.diff(distinct) > rounding
         rank = np.cumsum(np.append(0, apart))[rank]

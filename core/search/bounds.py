@@ -59,13 +59,31 @@ class Bounder:
         self._max_min: MaxMin | None = None
         self._unmerged: Bound | None = None
         self._high_point: Bound | None = None
+        self._solutions: list[Floats] = []
+        """Of the relaxations so far. Each meets all of the problem's rows."""
 
     def _model(self) -> LinearModel:
         return self.form.model(rounded=not self.settings.lp)
 
-    def _solve(self, model: LinearModel, deadline: Deadline) -> Outcome:
-        model = model.relaxed() if self.settings.lp else model
-        return optimise(model, deadline, self.settings.solver)
+    def _solve(
+        self, model: LinearModel, deadline: Deadline, network: Network | None = None
+    ) -> Outcome:
+        if self.settings.lp:
+            return optimise(model.relaxed(), deadline, self.settings.solver)
+        reachable = self._cheapest_allowed(network) if network else math.inf
+        outcome = optimise(model, deadline, self.settings.solver, reachable=reachable)
+        if outcome.point is not None:
+            self._solutions.append(outcome.point[: len(self.form.cost)])
+        return outcome
+
+    def _cheapest_allowed(self, network: Network) -> float:
+        """No bound from this network may pass the cost of an earlier solution that it allows."""
+        form, costs = self.form, [math.inf]
+        for point in self._solutions:
+            path = network.path(point[: form.nx])
+            if len(path) == len(network.widths) and form.value @ point <= network.values[path[-1]]:
+                costs.append(float(form.cost @ point))
+        return min(costs)
 
     def _result(self, method: str, outcome: Outcome, deadline: Deadline) -> Bound:
         bound, point = self.form.objective(outcome.bound), outcome.point
@@ -125,7 +143,7 @@ class Bounder:
         reduced = reduction(network)[0]
         model = self._model()
         arcs = add_flow(model, network if self.settings.lp else reduced)
-        outcome = self._solve(model, deadline)
+        outcome = self._solve(model, deadline, reduced)
         flows = _flows(arcs, outcome) if self.settings.lp else None
         result = self._result("flow", outcome, deadline)
         return replace(result, widths=reduced.widths, network=network, flows=flows)
@@ -179,9 +197,8 @@ class Bounder:
             if point.bound is None:
                 return False
             reached = relative_gap(point.bound, reference)
-            return (
-                sign * (point.bound - reference) >= -1e-6 or reached is not None and reached <= gap
-            )
+            short = sign * (reference - point.bound) * abs(self.form.cost_factor)
+            return short <= 1e-6 or reached is not None and reached <= gap
 
         high_point = self.high_point(deadline.part(0.25))
         result = Sweep(self.form.problem, self.settings.label, high_point, ())

@@ -202,7 +202,7 @@ def add_value_column(
 
     An integer column cannot be rescaled, so for large values it is one only if `whole` asks.
     """
-    least = activity_range(csr_array(form.value[None]), form.least, form.most)[0][0]
+    least = form.value_range[0]
     integer = form.value_whole and (whole or np.abs(form.value).max() <= _COARSE_VALUE)
     lower, upper = -as_upper_bound(-float(min(least, cap))), as_upper_bound(float(cap))
     column = int(model.add_columns(1, lower, upper, bool(integer))[0])

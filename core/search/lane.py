@@ -63,7 +63,7 @@ class Lane:
         self.learn(Findings(bound=self.known.cost, confirmed=self.known.cost))
 
     def base(self, cap: float, whole: bool = False) -> LinearModel:
-        model = self.form.model()
+        model = self.form.model_of_answers()
         add_value_column(model, self.form, cap, equal=True, whole=whole)
         return model
 
@@ -90,8 +90,12 @@ class Lane:
             self._take(optimise(model, self.deadline), moves)
         elif self._progress() == before or self.known.meets(claim.bound):
             # The engine failed, or its word does not count, or it ignores the cuts.
-            solve = partial(insist_on_proof, hint=claim.point) if claim.credible else recheck
-            self._take(solve(self._model(master), deadline=self.deadline), moves)
+            model = self._model(master)
+            turn = self.deadline.part(most=max(_LEAST_SECOND_LOOK, self.deadline.elapsed))
+            if claim.status == "failed":
+                self._take(recheck(model, turn, strict=True), moves)
+            else:
+                self._take(insist_on_proof(model, claim.point, turn), moves)
 
     def _confirm(self, master: Master, moves: bool) -> None:
         """Look for a better solution in a second way, before the search may end.
@@ -183,7 +187,7 @@ class Lane:
 
     def _complete(self, point: Floats, response: Response) -> None:
         form = self.form
-        model = form.model()
+        model = form.model_of_answers()
         model.lower[form.linking] = model.upper[form.linking] = point[form.linking]
         lower = response.limit if form.value_whole else -math.inf
         model.add_exact_row(range(len(form.value)), form.value.tolist(), lower, response.limit)

@@ -17,12 +17,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..clock import Deadline, OutOfTime
-from ..errors import SolverError
 from ..follower import follower_of, highest_value
 from ..form import Form
 from ..models.flow import add_paths
 from ..network import Network, value_cap
-from ..solvers import LinearModel, ask, confirm, exceeds
+from ..solvers import LinearModel, Outcome, ask, confirm, exceeds
 from .cuts import Cut, Master, Terms, add_value_column
 from .directions import unit_moves
 
@@ -32,6 +31,7 @@ FORMS = {
     "paths": "the worst that any x on the terminal's own paths can do",
 }
 GLOBAL_ROUNDS = 50
+_LEAST_PATIENCE = 0.1
 _TIGHT = 1e-6
 """A value this near to the φ of some x is not worth lowering."""
 
@@ -64,44 +64,44 @@ class MaxMin:
         """Lower a valid `value`; also says whether it is now tight. -∞ means no feasible x."""
         if value == -math.inf or deadline.passed:
             return value, value == -math.inf
-        form = self.form
-        model = form.model(self.leader_rows)
-        column = add_value_column(model, form, value, equal=False)
+        model = self.form.model_of_answers(self.leader_rows)
+        column = add_value_column(model, self.form, value, equal=False)
         confine(model)
         model.cost = -np.eye(1, len(model.cost), column)[0]
-        master = Master(self.terms, model)
-        ceiling, reached, lowest = model.upper[column], -math.inf, value
+        master, cap = Master(self.terms, model), model.upper[column]
+        reached, claimed = -math.inf, value
         for done in range(1, rounds + 1):
-            outer, clock, known = (
-                master.model([*self._moves, *self.pool]),
-                Deadline(),
-                len(self.pool),
-            )
+            outer = master.model([*self._moves, *self.pool])
+            clock, known = Deadline(), len(self.pool)
             claim = ask(outer, deadline, watch=_never)
             reached = max(reached, self._answer(claim.points[-3:], deadline))
-            settled = -claim.bound <= reached + _TIGHT or len(self.pool) == known
-            if claim.status == "optimal" and not settled and done < rounds:
+            going_on = len(self.pool) > known and -claim.bound > reached + _TIGHT
+            if claim.status == "optimal" and going_on and done < rounds:
                 if claim.credible:
-                    lowest = model.upper[column] = min(lowest, highest_value(form, claim))
+                    claimed = model.upper[column] = min(claimed, highest_value(self.form, claim))
                 continue
-            outer.upper[column] = ceiling  # so that no earlier claim is taken for granted
-            try:
-                outcome = confirm(outer, claim, deadline, patience=clock.elapsed + 0.1)
-            except SolverError:
-                break
-            known = len(self.pool)
+            # Only the last round is confirmed, and it takes no earlier claim for granted.
+            outer.upper[column], known = cap, len(self.pool)
+            outcome = confirm(outer, claim, deadline, patience=clock.elapsed + _LEAST_PATIENCE)
             reached = max(reached, self._answer(outcome.points[-1:], deadline))
-            found = highest_value(form, outcome)
-            if outcome.proved:
-                value = min(value, found)
-            elif not exceeds(reached, min(found, lowest)):  # else a point at hand refutes it
-                value = min(value, max(reached, min(found, lowest)))
-            if value <= reached + _TIGHT or value == -math.inf:
+            value = min(value, self._supported(outcome, claimed, reached))
+            if value <= reached + _TIGHT:
                 return value, True
             if outcome.status != "optimal" or len(self.pool) == known:
                 break
-            lowest = model.upper[column] = value
+            claimed = model.upper[column] = value
         return value, False
+
+    def _supported(self, outcome: Outcome, claimed: float, reached: float) -> float:
+        """The least value that may be reported, given that some x has the φ `reached`."""
+        found = highest_value(self.form, outcome)
+        if outcome.proved:
+            return found
+        if outcome.status == "time_limit":
+            found = min(found, claimed)
+        if exceeds(reached, found):  # that x refutes the engine
+            return math.inf
+        return found if exceeds(-outcome.bound, reached) and found > reached else reached
 
     def _answer(self, points: list[Floats], deadline: Deadline) -> float:
         """The largest φ at these points, as far as time allows. Their responses join the pool."""

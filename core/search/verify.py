@@ -15,7 +15,6 @@ from ..follower.response import Response
 from ..form import Form, tidy
 from ..intervals import row_extremes
 from ..rational import exact_product
-from ..rows import DUST
 from ..solvers import LinearModel, optimise
 
 TOLERANCE = 1e-6
@@ -80,8 +79,6 @@ def verify(
 def _falls_short(form: Form, point: Floats, best: Response) -> bool:
     objective = csr_array(form.value[None])
     allowed = _allowance(form, objective, np.array([form.value_factor]), point)[0] * _SUMMED
-    if not form.value_whole:  # computed floats that were meant to tie
-        allowed += DUST * float(np.abs(form.value) @ np.abs(point))
     return bool(mpq(exact_product(objective, point[None])[0, 0]) > best.limit + mpq(allowed))
 
 

@@ -108,12 +108,12 @@ def confirm(
     return insist_on_proof(model, claim.point, deadline)
 
 
-def recheck(model: LinearModel, deadline: Deadline) -> Outcome:
+def recheck(model: LinearModel, deadline: Deadline, strict: bool = False) -> Outcome:
     """The second way alone, for a claim that came from elsewhere: proof, or no presolve."""
     proof = _quick_proof(model, None, deadline)
     if proof and proof.status != "time_limit":
         return proof
-    claim = ask(model, deadline, presolve=False)
+    claim = ask(model, deadline, presolve=False, strict=strict)
     return claim if _stands(claim, math.inf) else insist_on_proof(model, claim.point, deadline)
 
 
