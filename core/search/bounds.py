@@ -7,12 +7,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from .. import limits
 from ..arrays import Floats, Ints
 from ..clock import Deadline, OutOfTime
 from ..errors import InputError, choose
 from ..form import Form
+from ..intervals import activity_range
 from ..models.flow import add_flow, add_indicators
 from ..network import Network, budget_network, check_budget, exact_network, minimal_network
 from ..network.merging import DEFAULT_RULE, RULES
@@ -59,7 +61,9 @@ class Bounder:
         self._max_min: MaxMin | None = None
         self._unmerged: Bound | None = None
         self._high_point: Bound | None = None
-        self._solutions: list[Floats] = []
+        self._floor = -math.inf
+        """The high point's bound, in the working form."""
+        self._optima: list[Outcome] = []
         """Of the relaxations so far. Each meets all of the problem's rows."""
 
     def _model(self) -> LinearModel:
@@ -70,20 +74,26 @@ class Bounder:
     ) -> Outcome:
         if self.settings.lp:
             return optimise(model.relaxed(), deadline, self.settings.solver)
-        reachable = self._cheapest_allowed(network) if network else math.inf
+        at_hand = self._cheapest_allowed(network) if network else None
+        reachable = math.inf if at_hand is None else at_hand.bound
+        if at_hand is not None and reachable <= self._floor:
+            return at_hand  # no relaxation goes below the high point, and this one reaches it
         outcome = optimise(model, deadline, self.settings.solver, reachable=reachable)
-        if outcome.point is not None:
-            self._solutions.append(outcome.point[: len(self.form.cost)])
+        if outcome.status == "optimal":
+            point = outcome.points[-1][: len(self.form.cost)]
+            self._optima.append(Outcome("optimal", outcome.bound, [point]))
         return outcome
 
-    def _cheapest_allowed(self, network: Network) -> float:
-        """No bound from this network may pass the cost of an earlier solution that it allows."""
-        form, costs = self.form, [math.inf]
-        for point in self._solutions:
+    def _cheapest_allowed(self, network: Network) -> Outcome | None:
+        """The best earlier optimum that this network allows. No bound from it may pass that."""
+        form, allowed = self.form, []
+        for optimum in self._optima:
+            point = optimum.points[-1]
             path = network.path(point[: form.nx])
-            if len(path) == len(network.widths) and form.value @ point <= network.values[path[-1]]:
-                costs.append(float(form.cost @ point))
-        return min(costs)
+            value = activity_range(csr_array(form.value[None]), point, point)[1][0]
+            if len(path) == len(network.widths) and value <= network.values[path[-1]]:
+                allowed.append(optimum)
+        return min(allowed, key=lambda optimum: optimum.bound, default=None)
 
     def _result(self, method: str, outcome: Outcome, deadline: Deadline) -> Bound:
         bound, point = self.form.objective(outcome.bound), outcome.point
@@ -92,7 +102,8 @@ class Bounder:
 
     def high_point(self, deadline: Deadline) -> Bound:
         if self._high_point is None:
-            self._high_point = self._result("hpr", self._solve(self._model(), deadline), deadline)
+            outcome = self._solve(self._model(), deadline)
+            self._floor, self._high_point = outcome.bound, self._result("hpr", outcome, deadline)
         return self._high_point
 
     def indicator(self, deadline: Deadline) -> Bound:

@@ -31,7 +31,6 @@ FORMS = {
     "paths": "the worst that any x on the terminal's own paths can do",
 }
 GLOBAL_ROUNDS = 50
-_LEAST_PATIENCE = 0.1
 _TIGHT = 1e-6
 """A value this near to the φ of some x is not worth lowering."""
 
@@ -72,7 +71,7 @@ class MaxMin:
         reached, claimed = -math.inf, value
         for done in range(1, rounds + 1):
             outer = master.model([*self._moves, *self.pool])
-            clock, known = Deadline(), len(self.pool)
+            known = len(self.pool)
             claim = ask(outer, deadline, watch=_never)
             reached = max(reached, self._answer(claim.points[-3:], deadline))
             going_on = len(self.pool) > known and -claim.bound > reached + _TIGHT
@@ -82,7 +81,7 @@ class MaxMin:
                 continue
             # Only the last round is confirmed, and it takes no earlier claim for granted.
             outer.upper[column], known = cap, len(self.pool)
-            outcome = confirm(outer, claim, deadline, patience=clock.elapsed + _LEAST_PATIENCE)
+            outcome = confirm(outer, claim, deadline)
             reached = max(reached, self._answer(outcome.points[-1:], deadline))
             value = min(value, self._supported(outcome, claimed, reached))
             if value <= reached + _TIGHT:

@@ -10,7 +10,7 @@ from ..clock import Deadline
 from ..errors import SolverError
 from . import cpsat, highs, python_mip
 from .conditioning import Conditioned
-from .highs import Watch
+from .highs import Run, Watch
 from .model import LinearModel, Outcome
 from .tightening import tightened
 
@@ -25,6 +25,7 @@ class Claim(Outcome):
 
     delicate: bool = False
     presolved: bool = True
+    seconds: float = 0.0
 
     @property
     def credible(self) -> bool:
@@ -38,11 +39,12 @@ def ask(
     watch: Watch | None = None,
     presolve: bool = True,
     strict: bool = False,
+    to_beat: float = math.inf,
 ) -> Claim:
     """`engine` is `highspy`, `cpsat`, or one of python-mip's: `highs`, `cbc`, `gurobi`.
 
-    A model that CP-SAT cannot take goes to HiGHS. Points are as the engine found them. A `strict`
-    run has the tightest tolerance that HiGHS works with.
+    A model that CP-SAT cannot take goes to HiGHS. Points are as the engine found them.
+    The last three arguments are those of `highs.Run`.
     """
     if engine == "cpsat" and watch and cpsat.accepts(model):
         try:
@@ -51,7 +53,7 @@ def ask(
             return Claim("failed")
         return Claim(found.status, found.bound, found.points)
 
-    view = Conditioned(tightened(model), margins=not strict)
+    clock, view = Deadline(), Conditioned(tightened(model), margins=not strict)
     if view.delicate:
         deadline = deadline.part(_DELICATE_SHARE, _DELICATE_SECONDS)
     if deadline.passed:
@@ -68,13 +70,21 @@ def ask(
         if engine in python_mip.NAMES:
             found = python_mip.solve(view.model, deadline, engine, presolve)
         else:
-            found = highs.solve(view.model, deadline, watching if watch else None, presolve, strict)
+            run = Run(presolve, strict, view.inward_cost(to_beat))
+            found = highs.solve(view.model, deadline, watching if watch else None, run)
     except SolverError:
         found = Outcome("failed")
     if _contradicts_itself(found, view.model):
         found = Outcome("failed")
     bound, points = restored(found.bound, found.points)
-    return Claim(found.status, bound, points, delicate=view.delicate, presolved=presolve)
+    return Claim(
+        found.status,
+        bound,
+        points,
+        delicate=view.delicate,
+        presolved=presolve,
+        seconds=clock.elapsed,
+    )
 
 
 def _contradicts_itself(found: Outcome, model: LinearModel) -> bool:

@@ -66,6 +66,9 @@ class Conditioned:
     def outward(self, point: Floats) -> Floats:
         return self.shift + self.column_scale * point
 
+    def inward_cost(self, value: float) -> float:
+        return (value - float(self._given.cost @ self.shift)) * self.cost_scale
+
     def cost(self, value: float) -> float:
         """An objective value of `model` in the units of the given model."""
         return value / self.cost_scale + float(self._given.cost @ self.shift)

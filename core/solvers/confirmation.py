@@ -24,13 +24,14 @@ _SMALL_INTEGERS, _SMALL_BOXES = 30, 300
 _SMALL_CONTINUOUS = 20
 _SMALL_NONZEROS = 20_000
 _SMALL_SECONDS = 5.0
+_LEAST_PROOF, _PROOF_SHARE = 0.1, 0.2
 _EXACT_LP_WORK = 300_000
 """Pivots times non-zeros: about a fifth of a second in fractions."""
 _PROOF_SECONDS = 60.0
 """The time for a proof that nothing can replace, when there is no time limit."""
 _OPTIMAL_WITHIN = 1e-6
 """The share of a large mixed model's cost that its bound may lack at "optimal"."""
-_LEAST_SECOND_LOOK = 0.5
+_LEAST_SECOND_LOOK = 0.25
 """Seconds for the second run beyond those that the first took."""
 
 
@@ -49,11 +50,11 @@ def optimise(
     optimum of a large model may rest on one run; "infeasible" and "unbounded" never do. A
     large model may end with the status `cutoff`, and no point, once its bound reaches `cutoff`.
     """
-    if engine == "highspy" and _boxes_for(model) == _TINY_BOXES:  # quicker than asking first
+    if engine == "highspy" and _is_tiny(model):  # quicker than asking first
         proof = prove(model, None, deadline.part(most=_SMALL_SECONDS), _SMALL_BOXES)
         if proof.status != "time_limit":
             return proof
-    clock, may_stop = Deadline(), cutoff < math.inf and not is_small(model)
+    may_stop = cutoff < math.inf and not is_small(model)
 
     def useless(bound: float, points: list[Floats]) -> bool:
         return bound >= cutoff
@@ -65,8 +66,7 @@ def optimise(
         if _stands(claim, reachable):
             return Outcome("cutoff", claim.bound)
         claim.status = "failed"
-    patience = clock.elapsed + _LEAST_SECOND_LOOK if second_look else 0.0
-    outcome = confirm(model, claim, deadline, patience, reachable)
+    outcome = confirm(model, claim, deadline, reachable, second_look)
     if outcome.proved or outcome.point is None or outcome.status == "unbounded":
         return outcome
     return _with_checked_point(model, outcome, deadline)
@@ -76,16 +76,20 @@ def confirm(
     model: LinearModel,
     claim: Claim,
     deadline: Deadline,
-    patience: float,
     reachable: float = math.inf,
+    second_look: bool = True,
 ) -> Outcome:
     """An outcome whose status and bound may be reported. Its points may be an engine's.
 
-    A second run gets `patience` seconds to beat an optimum, and all the time for anything else.
+    A second run gets about the first one's time to beat an optimum. "Infeasible" must be shown
+    in full, however long that takes.
     """
     if claim.delicate:
         return insist_on_proof(model, claim.point, deadline)
-    if proof := _quick_proof(model, claim.point, deadline):
+    # A proof that takes longer than a second run would is tried on tiny models only.
+    hurry = claim.status == "optimal" and not _is_tiny(model)
+    seconds = _LEAST_PROOF + _PROOF_SHARE * claim.seconds if hurry else math.inf
+    if proof := _quick_proof(model, claim.point, deadline.part(most=seconds)):
         if proof.status != "time_limit":
             return proof
         reachable = min(reachable, _cost(model, proof.point))
@@ -93,10 +97,14 @@ def confirm(
         return unbounded
 
     stands = _stands(claim, reachable)
-    if stands and (claim.status == "time_limit" or (claim.status == "optimal" and not patience)):
+    if stands and (claim.status == "time_limit" or (claim.status == "optimal" and not second_look)):
         return claim
     if stands and claim.status == "optimal":
-        second = ask(model, deadline.part(most=patience), presolve=not claim.presolved)
+        look, step = (
+            deadline.part(most=claim.seconds + _LEAST_SECOND_LOOK),
+            0.5 if model.whole_cost else 0,
+        )
+        second = ask(model, look, presolve=not claim.presolved, to_beat=claim.bound - step)
         if not exceeds(claim.bound, _cost(model, second.point)):
             return claim
         reachable, stands = min(reachable, _cost(model, second.point)), False
@@ -138,6 +146,10 @@ def exceeds(value: float, limit: float) -> bool:
 def is_small(model: LinearModel) -> bool:
     """Whether exact arithmetic is cheap enough to be used without need."""
     return _boxes_for(model) > 0
+
+
+def _is_tiny(model: LinearModel) -> bool:
+    return _boxes_for(model) == _TINY_BOXES
 
 
 def _boxes_for(model: LinearModel) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -29,20 +29,46 @@ _OPTIONS = {
     "mip_heuristic_run_feasibility_jump": False,
     "large_matrix_value": 1e19,
 }
-_STRICT = {"mip_feasibility_tolerance": 1e-9}
+_FEW_INTEGERS = 30
 
 Watch = Callable[[float, list[Floats]], bool]
 """Gets the dual bound and the improving points so far; returns whether to stop."""
 
 
-def solve(
-    model: LinearModel, deadline: Deadline, watch: Watch | None, presolve: bool, strict: bool
-) -> Outcome:
+class Run(NamedTuple):
+    """The ways in which a second run can differ from the first."""
+
+    presolve: bool = True
+    strict: bool = False
+    """With the tightest tolerance that HiGHS works with."""
+    to_beat: float = math.inf
+    """Only points that cost less are sought. The status and the bound then mean nothing."""
+
+
+def options_for_small_trees(model: LinearModel) -> dict[str, Any]:
+    """Sub-MIP heuristics, restarts and cuts below the root triple the time when the tree is small.
+    Larger models need them: some MIPLIB high points do not finish without."""
+    if model.integer.sum() > _FEW_INTEGERS:
+        return {}
+    heuristics = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+    return {f"mip_heuristic_run_{name}": False for name in heuristics} | {
+        "mip_allow_restart": False,
+        "mip_allow_cut_separation_at_nodes": False,
+        "mip_pscost_minreliable": 1,
+    }
+
+
+def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run) -> Outcome:
     """With a `watch`, the outcome has every improving point; without, the last."""
-    options = {"time_limit": deadline.left, "presolve": "choose" if presolve else "off"}
+    options = {"time_limit": deadline.left, "presolve": "choose" if run.presolve else "off"}
     # A follower's problem is closed soon after its root, where a restart costs a third more.
     options["mip_allow_restart"] = model.own < len(model.cost)
-    highs = loaded(model, **options, **(_STRICT if strict else {}))
+    if run.strict:
+        options["mip_feasibility_tolerance"] = 1e-9
+    if run.to_beat < math.inf and model.integer.any():
+        options["objective_bound"] = run.to_beat
+        options |= options_for_small_trees(model)
+    highs = loaded(model, **options)
     points: list[Floats] = []
     if watch:
 

@@ -13,11 +13,11 @@ import numpy as np
 
 from ..clock import Deadline, OutOfTime
 from ..errors import InputError, SolverError
+from .highs import options_for_small_trees
 from .isolation import isolated
 from .model import LinearModel, Outcome
 
 NAMES = {"highs": "HiGHS", "cbc": "CBC", "gurobi": "GUROBI"}
-_FEW_INTEGERS = 30
 _STATUS = {
     "OPTIMAL": "optimal",
     "INFEASIBLE": "infeasible",
@@ -54,14 +54,15 @@ def _disarm_finaliser() -> None:
         _ = mip.highs.highslib.Highs_destroy
 
 
-def _tune_highs(backend: Any) -> None:
-    """Sub-MIP heuristics, restarts and cuts below the root triple the time when the tree is small.
-    Larger models need them: some MIPLIB high points do not finish without."""
-    for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
-        backend._set_bool_option_value(f"mip_heuristic_run_{name}", False)
-    backend._set_bool_option_value("mip_allow_restart", False)
-    backend._set_bool_option_value("mip_allow_cut_separation_at_nodes", False)
-    backend._set_int_option_value("mip_pscost_minreliable", 1)
+def _set_highs_options(backend: Any, model: LinearModel, presolve: bool) -> None:
+    """python-mip has no public way to set these, so this does nothing if it changes."""
+    with contextlib.suppress(AttributeError):
+        backend._set_string_option_value("presolve", "choose" if presolve else "off")
+        for name, value in options_for_small_trees(model).items():
+            if isinstance(value, bool):
+                backend._set_bool_option_value(name, value)
+            else:
+                backend._set_int_option_value(name, value)
 
 
 def solve(model: LinearModel, deadline: Deadline, solver: str, presolve: bool) -> Outcome:
@@ -78,10 +79,7 @@ def _solve_here(model: LinearModel, deadline: Deadline, solver: str, presolve: b
     if solver == "cbc":
         engine.preprocess = 0
     if solver == "highs":
-        with contextlib.suppress(AttributeError):  # python-mip has no public way to set these
-            engine.solver._set_string_option_value("presolve", "choose" if presolve else "off")
-            if model.integer.sum() <= _FEW_INTEGERS:
-                _tune_highs(engine.solver)
+        _set_highs_options(engine.solver, model, presolve)
     try:
         return _optimised(engine, model, deadline, solver)
     except OutOfTime:
