@@ -95,7 +95,7 @@ class Lane:
             if claim.status == "failed":
                 self._take(recheck(model, turn, strict=True), moves)
             else:
-                self._take(insist_on_proof(model, claim.point, turn), moves)
+                self._take(insist_on_proof(model, None, turn), moves)
 
     def _confirm(self, master: Master, moves: bool) -> None:
         """Look for a better solution in a second way, before the search may end.

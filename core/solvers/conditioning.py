@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..intervals import activity_range, row_extremes, row_of_entries
 from ..rational import is_whole
 from .model import LinearModel
@@ -22,6 +22,9 @@ of the larger, and no scaling helps. Such a model is *delicate*: the engine's wo
 nothing."""
 _FAR = 1e4
 """A variable whose whole range is this far from 0 is counted from its nearer bound."""
+_HUGE = 1e8
+"""HiGHS can loop for good, past its time limit, on integers of about 10⁹. So it gets no such
+bound, and a variable that may really be so large reaches it as a continuous one."""
 _ORDINARY_VALUE = 128.0
 _ORDINARY_ROW = 8192.0
 _FINE_MARGIN = 2e-6
@@ -43,7 +46,13 @@ class Conditioned:
             lower, upper = lower - most, upper - least
         matrix = _with_data(matrix, np.where(fixed[matrix.indices], 0, matrix.data))
 
-        self.column_scale = _column_scales(given, matrix, lower, upper, self.shift)
+        sides = np.maximum(_finite_size(lower), _finite_size(upper))
+        huge = _huge_integers(given, matrix, sides)
+        if huge.any():
+            given = given.copy()
+            given.integer[huge] = False
+
+        self.column_scale = _column_scales(given, matrix, sides, self.shift)
         matrix.data *= self.column_scale[matrix.indices]
         self.row_scale, margin = _row_scales(given, matrix)
         margin *= margins
@@ -54,11 +63,14 @@ class Conditioned:
         largest = np.abs(cost).max(initial=0)
         whole = given.whole_cost and largest <= WIDEST_SPAN
         self.cost_scale = 1.0 if whole else float(_towards_ordinary(np.array(largest)))
-        bounds = self.inward(given.lower), self.inward(given.upper)
-        self.model = LinearModel(cost * self.cost_scale, *bounds, given.integer)
+        least, most = self.inward(given.lower), self.inward(given.upper)
+        least[given.integer & (least < -_HUGE)] = -np.inf
+        most[given.integer & (most > _HUGE)] = np.inf
+        self.model = LinearModel(cost * self.cost_scale, least, most, given.integer)
         self.model.add_rows(matrix, lower, upper)
         self.model.own = given.own
-        self.delicate = max(_row_span(matrix, given.own), _span(cost)) > WIDEST_SPAN
+        span = max(_row_span(matrix, given.own), _span(cost))
+        self.delicate = bool(span > WIDEST_SPAN or huge.any())
 
     def inward(self, point: Floats) -> Floats:
         return (point - self.shift) / self.column_scale
@@ -84,9 +96,17 @@ def _power_of_two(sizes: Any) -> Floats:
     return np.asarray(2.0 ** np.floor(np.log2(sizes)))
 
 
-def _column_scales(
-    model: LinearModel, matrix: csr_array, lower: Floats, upper: Floats, shift: Floats
-) -> Floats:
+def _huge_integers(model: LinearModel, matrix: csr_array, sides: Floats) -> Bools:
+    """The integer variables that some row may take to a huge value."""
+    huge = model.integer & (model.upper - model.lower > _HUGE)
+    if not huge.any():
+        return huge
+    rows, sizes = row_of_entries(matrix), np.abs(matrix.data)
+    matters = np.maximum(sides, row_extremes(matrix, sizes)[1])[rows] / sizes
+    return huge & (np.bincount(matrix.indices, matters > _HUGE, len(huge)) > 0)
+
+
+def _column_scales(model: LinearModel, matrix: csr_array, sides: Floats, shift: Floats) -> Floats:
     """A unit for each continuous variable, from the values at which it matters to its rows.
 
     If all of those are large, or all are small, the unit is the one that is nearest to 1.
@@ -95,7 +115,6 @@ def _column_scales(
     if model.integer[: model.own].all():
         return scales
     rows, columns, sizes = row_of_entries(matrix), matrix.indices, np.abs(matrix.data)
-    sides = np.maximum(_finite_size(lower), _finite_size(upper))
     reach = np.maximum(_finite_size(model.lower - shift), _finite_size(model.upper - shift))
     settled = model.integer | (np.arange(len(shift)) >= model.own)
     for _ in range(2):  # the second pass is for variables that meet only continuous ones
