@@ -9,6 +9,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "tests" / "data" / "cases"
 GAMES = ROOT / "tests" / "data" / "games"
+NUMERICS = ROOT / "tests" / "data" / "numerics"
 SHARED = ROOT.parent / "shared" / "instances"
 
 needs_shared = pytest.mark.skipif(

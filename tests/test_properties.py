@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 from families import random_problem
 from helpers import near, seeds
-from oracle import Oracle, points
-from scipy.optimize import Bounds, LinearConstraint, milp
+from oracle import Oracle
 
 import valuenet.core as vn
 from valuenet.core import follower
@@ -142,44 +141,19 @@ def test_cpsat_alone_finds_the_optimum(worker):
     assert worker.messages.get(timeout=300).value == expected
 
 
-def optimum_by_enumerating_x(problem):
-    """For followers with continuous variables: two scipy solves for each x."""
-
-    def rows(left, right, relations, sides, x):
-        sides, relations = sides - left @ x, np.array(relations, str)
-        lower = np.where(relations == "<=", -np.inf, sides)
-        return LinearConstraint(right.toarray(), lower, np.where(relations == ">=", np.inf, sides))
-
-    shared = {
-        "integrality": [v.type != "continuous" for v in problem.y],
-        "bounds": Bounds([v.lower for v in problem.y], [v.upper for v in problem.y]),
-        "options": {"mip_rel_gap": 0, "presolve": False},
-    }
-    sign = 1 if problem.leader_sense == "min" else -1
-    d, found = problem.d * (1 if problem.follower_sense == "min" else -1), []
-    for x in map(np.array, points(problem.x)):
-        own = [rows(problem.A, problem.B, problem.relations, problem.b, x)]
-        if (answer := milp(d, constraints=own, **shared)).success:
-            own.append(rows(problem.Gx, problem.Gy, problem.leader_relations, problem.h, x))
-            own.append(LinearConstraint(d, ub=answer.fun + 1e-7))
-            if (best := milp(sign * problem.p, constraints=own, **shared)).success:
-                found.append(sign * (problem.c @ x + problem.constant) + best.fun)
-    return sign * min(found) if found else None
-
-
 @pytest.mark.parametrize("seed", seeds(30))
 def test_continuous_and_mixed_followers(seed):
     problem = random_problem(7000 + seed, integers=seed % 3 == 0)
     y = [replace(v, type="continuous") if k or seed % 2 else v for k, v in enumerate(problem.y)]
     problem = replace(problem, y=y)
-    optimum = optimum_by_enumerating_x(problem)
-    expected = None if optimum is None else pytest.approx(optimum, abs=1e-3)
+    optimum = Oracle(problem).optimum
+    expected = near(optimum)
     assert vn.solve(problem).objective == expected
     assert lane_result(problem, in_the_tree) == expected
     assert vn.bound(problem).bound == expected
     if optimum is not None:
         relaxed = vn.bound(problem, budget=2, strengthen="paths").bound
-        assert (optimum - relaxed) * (1 if problem.leader_sense == "min" else -1) >= -1e-3
+        assert (optimum - relaxed) * (1 if problem.leader_sense == "min" else -1) >= -1e-9
 
 
 @pytest.mark.parametrize("seed", seeds(10))
@@ -188,7 +162,7 @@ def test_coefficients_without_a_common_measure(seed):
     A, B = rng.uniform(0, 5, (2, 5)), rng.uniform(1, 6, (2, 3))
     costs = {"c": rng.uniform(0, 3, 5), "p": rng.uniform(1, 9, 3), "d": -rng.uniform(1, 9, 3)}
     problem = vn.Problem(A=A, B=B, b=B.sum(axis=1), relations=["<="] * 2, **costs)
-    optimum = near(optimum_by_enumerating_x(problem))
+    optimum = near(Oracle(problem).optimum)
     assert vn.solve(problem).objective == optimum
     assert vn.bound(problem).bound == optimum
 

@@ -20,6 +20,7 @@ from ..form import Form
 from ..intervals import activity_range
 from ..rational import EPSILON, WHOLE_FLOATS, as_upper_bound, float_above, is_whole
 from ..solvers import Ladder, LinearModel
+from ..solvers.conditioning import WIDEST_SPAN
 
 _ROUNDING = 1e-13
 """The share of its terms by which a number that was summed in floats may be off."""
@@ -56,6 +57,9 @@ class Terms:
         wholes = (form.rows.whole, form.integer, form.integer, [form.value_whole])
         self.gap = np.concatenate([~fine, *wholes]).astype(float)
         """How far above a threshold the next value of each term lies."""
+        self.blurred = bool(np.abs(form.steps.data).max(initial=0) > WIDEST_SPAN)
+        """Whether one step of a state is within an engine's tolerance, so that an x which just
+        allows a response seems to block it."""
         self._B = form.B[form.state_rows]
         rising = np.asarray((form.B > 0).sum(axis=0)) > 0
         self._droppable = ~rising & np.isfinite(form.lower[form.nx :])

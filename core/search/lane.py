@@ -169,11 +169,16 @@ class Lane:
                 cuts += map(self.terms.direction, found)
         # An x that comes back has slipped through its cut on a tolerance.
         key = point[form.linking].tobytes()
-        if response is None or optimum and key in self._optima:
+        slips = key in self._optima or (self.terms.blurred and self._on_the_edge(point, response))
+        if response is None or optimum and slips:
             cuts.append(self.terms.exclusion(point))
         if optimum:
             self._optima.add(key)
         self.learn(Findings(cuts={cut: None for cut in cuts if cut not in self.known.cuts}))
+
+    def _on_the_edge(self, point: Floats, response: Response | None) -> bool:
+        """A continuous response uses up its rows, so its own x only just allows it."""
+        return response is not None and bool((response.needs == self.form.state(point)).any())
 
     def answer(self, point: Floats) -> Response | None:
         """The follower's response to the point's x. Offers the leader's best solution there."""

@@ -23,6 +23,8 @@ from .tree import Tree
 Strategy = Callable[[Lane], None]
 _FEW_DIGITS = 40
 _PAPER_ROUNDS = 5
+_BLURRED_PATIENCE = 0.02
+"""As a share of the time so far."""
 
 
 def cut_and_branch(lane: Lane, engine: str, patient: bool, tree_share: float) -> None:
@@ -64,10 +66,19 @@ def as_published(lane: Lane) -> None:
     base = lane.base(cap)
     add_flow(base, reduction(network)[0])
     master = Master(lane.terms, base)
-    lane.known.cuts |= max_min.pool
+    # A blurred blocking cut does not stop even the x that it came from, yet slows every round.
+    # There the sampled x are settled one by one, and a round ends soon after its first point.
+    blurred = lane.terms.blurred
+    if blurred:
+        for point in max_min.decisions:
+            lane.answer(point)
+            lane.known.cuts[lane.terms.exclusion(point)] = None
+    else:
+        lane.known.cuts |= max_min.pool
     while lane.catch_up():
         deadline.check()
-        lane.round(master, "highspy", math.inf, moves=False)
+        patience = _BLURRED_PATIENCE * deadline.elapsed if blurred else math.inf
+        lane.round(master, "highspy", patience, moves=False)
     return None
 
 

@@ -1,0 +1,216 @@
+"""The seam to the solvers: the exact parts against brute force, and engines that lie or crash."""
+
+import math
+import os
+import random
+import subprocess
+import sys
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import trials
+from families import make
+from helpers import GAMES, NUMERICS, seeds
+from oracle import Oracle
+
+import valuenet.core as vn
+from valuenet.core.clock import NEVER, Deadline
+from valuenet.core.form import form_of
+from valuenet.core.search.findings import Findings
+from valuenet.core.solvers import (
+    LinearModel,
+    Outcome,
+    SafeLp,
+    confirmation,
+    highs,
+    optimise,
+    python_mip,
+    simplex,
+)
+from valuenet.core.solvers.conditioning import Conditioned
+from valuenet.core.solvers.isolation import isolated
+from valuenet.core.solvers.proof import prove
+from valuenet.core.solvers.tightening import tightened
+
+LIES = {
+    "infeasible": lambda true, model: Outcome("infeasible", math.inf),
+    "unbounded": lambda true, model: Outcome("unbounded"),
+    "bound too high": lambda true, model: replace(true, bound=true.bound + 3),
+    "no point": lambda true, model: replace(true, points=[]),
+    "broken point": lambda true, model: replace(true, points=[model.rounded(model.cost * -1e3)]),
+}
+
+
+@pytest.fixture(params=["small", "large"])
+def either_size(request, monkeypatch):
+    if request.param == "large":
+        monkeypatch.setattr(confirmation, "_SMALL_NONZEROS", -1)
+    form_of.cache_clear()
+    yield
+    form_of.cache_clear()
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("name", ["endless_ranges", "big_m", "penalty"])
+def test_simplex_finds_the_optimum_from_any_guess(name, seed):
+    problem, numbers = make(name, seed)
+    form, rng = form_of(problem), random.Random(seed)
+    x, y = ([replace(v, type="continuous") for v in side] for side in (problem.x, problem.y))
+    optimum = Oracle(replace(problem, x=x, y=y), numbers).high_point
+    lp = SafeLp(form.model(rounded=False).relaxed())
+    guess = simplex.Basis(*(set(rng.sample(range(12), 5)) for _ in range(2)))
+    lp._basis = lambda: guess
+    value = lp.solve_exactly(form.lower, form.upper, NEVER).value
+    if optimum is None or math.isinf(optimum):
+        assert value == (math.inf if optimum is None else -math.inf)
+    else:
+        assert form.objective(float(value)) == pytest.approx(optimum, rel=1e-11)
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+def test_a_safe_bound_holds_for_any_multipliers(seed):
+    model = form_of(make("large_numbers", seed)[0]).model().relaxed()
+    lp, rng = SafeLp(model), np.random.default_rng(seed)
+    found = lp.solve(model.lower, model.upper)
+    optimum = lp.solve_exactly(model.lower, model.upper, NEVER).value
+    assert found.bound <= optimum and found.bound == pytest.approx(float(optimum), rel=1e-9)
+    for _ in range(20):
+        multipliers = rng.normal(size=len(model.rows()[1]))
+        assert lp._bound(model.cost, multipliers, model.lower, model.upper)[0] <= optimum
+
+
+def test_a_proof_that_is_cut_short_gives_a_valid_bound():
+    model = form_of(vn.read(GAMES / "game-0.json")).model()
+    model.cost = -np.arange(1.0, len(model.cost) + 1)
+    whole, part = prove(model, None, NEVER), prove(model, None, NEVER, most_boxes=2)
+    assert (whole.status, part.status) == ("optimal", "time_limit")
+    assert -math.inf < part.bound <= whole.bound
+
+
+def test_an_exact_row_keeps_what_floats_lose():
+    model = LinearModel([-1], [0], [9], [True])
+    model.add_exact_row([0], [1], upper=Fraction(3) - Fraction(1, 10**30))
+    assert optimise(model).point.tolist() == [2]
+
+
+def switch(upper):
+    """y ≤ 10⁹ x, and y ≥ 5."""
+    model = LinearModel([7, 1], [0, 0], [1, upper], [True, False])
+    model.add_row([0, 1], [-1e9, 1], upper=0)
+    model.add_row([1], [1], lower=5)
+    return model
+
+
+def test_a_big_m_shrinks_to_the_bound():
+    assert tightened(switch(40)).rows()[0].toarray().tolist() == [[-40, 1], [0, 1]]
+    assert not Conditioned(tightened(switch(40))).delicate
+    assert Conditioned(tightened(switch(math.inf))).delicate
+
+
+@pytest.mark.parametrize("upper", [40, math.inf])
+@pytest.mark.parametrize("engine", ["highspy", "highs", "cbc"])
+def test_a_big_m_lets_nothing_through(upper, engine, either_size):
+    outcome = optimise(switch(upper), engine=engine)
+    assert (outcome.status, outcome.bound, outcome.point.tolist()) == ("optimal", 12, [1, 5])
+
+
+def test_without_a_reliable_answer_nothing_is_claimed(monkeypatch):
+    monkeypatch.setattr(confirmation, "_PROOF_SECONDS", 0)
+    with pytest.raises(vn.SolverError, match="no reliable answer.* too far apart"):
+        optimise(switch(math.inf), engine="highs")
+    assert optimise(switch(math.inf), Deadline(0), "highs") == Outcome("time_limit", proved=True)
+
+
+def lying(monkeypatch, engine, lie, when=lambda *arguments: True):
+    honest = engine.solve
+
+    def solve(model, *arguments):
+        true = honest(model, *arguments)
+        return lie(true, model) if when(*arguments) and true.status == "optimal" else true
+
+    monkeypatch.setattr(engine, "solve", solve)
+
+
+def second_best(true, model):
+    """A point and a bound that agree with each other, as after a faulty presolve."""
+    worse = model.copy()
+    worse.add_row(np.arange(len(model.cost)), model.cost, lower=true.bound + 1)
+    return prove(worse, None, NEVER) if model.integer.any() else true
+
+
+@pytest.mark.parametrize("lie", [*LIES.values(), second_best], ids=[*LIES, "second best"])
+def test_a_lie_of_python_mip_is_not_our_bound(lie, either_size, monkeypatch):
+    problem = vn.read("climb")
+    expected = [point.bound for point in vn.sweep(problem, [1, 2, 4]).points]
+    lying(monkeypatch, python_mip, lie)
+    assert [point.bound for point in vn.sweep(problem, [1, 2, 4]).points] == expected
+    assert (vn.bound(problem, "hpr").bound, vn.bound(problem).bound) == (0, 19)
+
+
+@pytest.mark.parametrize("lie", [*LIES.values(), second_best], ids=[*LIES, "second best"])
+@pytest.mark.parametrize("lane", ["master", "paper"])
+def test_a_lie_of_presolve_is_not_our_optimum(lane, lie, either_size, monkeypatch):
+    problem = vn.read("climb")
+    lying(monkeypatch, highs, lie, when=lambda deadline, watch, run: run.presolve)
+    assert trials.try_lane(problem, Oracle(problem), lane) == []
+
+
+@pytest.mark.parametrize("lie", LIES.values(), ids=LIES)
+def test_when_every_engine_lies_a_small_problem_is_still_proved(lie, monkeypatch):
+    problem = vn.read("smugglers")
+    lying(monkeypatch, highs, lie)
+    lying(monkeypatch, python_mip, lie)
+    assert trials.try_lane(problem, Oracle(problem), "master") == []
+    assert trials.try_bound(problem, Oracle(problem), budget=2, strengthen="paths") == []
+
+
+def test_a_solution_refutes_a_bound_above_it():
+    known = Findings()
+    known.absorb(Findings(bound=10))
+    known.absorb(Findings(cost=7))
+    assert (known.bound, known.met, known.closed) == (-math.inf, False, False)
+    known.absorb(Findings(bound=7))
+    assert known.met and not known.closed
+
+
+def abort(deadline):
+    os.abort()
+
+
+def test_an_engine_that_aborts_takes_only_its_own_process():
+    with pytest.raises(vn.SolverError, match="crashed"):
+        isolated(abort, NEVER)
+
+
+def run_alone(script):
+    script = f"import valuenet.core as vn\n{script}"
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=120
+    )
+    return done.returncode, done.stdout, done.stderr
+
+
+def test_the_library_prints_nothing_and_leaves_cbc_unloaded():
+    script = f"""
+for name in ("climb", {str(NUMERICS / "empty_rows.json")!r}):
+    for solver in ("highs", "cbc"):
+        for lp in (False, True):
+            vn.bound(vn.read(name), "hpr", solver=solver, lp=lp)
+            vn.bound(vn.read(name), budget=2, solver=solver, lp=lp)
+import ortools.sat.python.cp_model
+"""
+    assert run_alone(script) == (0, "", "")
+
+
+def test_python_mips_finaliser_may_run_while_cffi_holds_its_lock():
+    script = """
+import gc
+gc.disable()
+vn.bound(vn.read("climb"), "hpr")
+import mip.highs
+with mip.highs.ffi._lock:
+    print(gc.collect() > 0)
+"""
+    assert run_alone(script) == (0, "True\n", "")
