@@ -10,13 +10,15 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
+from tqdm import tqdm
+
 from benchmarks.common import header, line
 from tests import trials
 from tests.families import FAMILIES, make
 from tests.oracle import Oracle
 from valuenet.core import InputError, SolverError
 from valuenet.core.clock import OutOfTime
-from valuenet.core.solvers import confirmation
+from valuenet.core.solvers import sizes
 
 _SLOW_SECONDS = 10
 
@@ -49,7 +51,7 @@ def examine(case: tuple[str, int]) -> tuple[str, Counter[str]]:
 
 
 def treat_all_as_large() -> None:
-    confirmation._SMALL_NONZEROS = -1
+    sizes._SMALL_NONZEROS = -1
 
 
 def main() -> None:
@@ -69,7 +71,7 @@ def main() -> None:
     counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
     start, prepare = time.perf_counter(), treat_all_as_large if options.as_large else None
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), prepare) as pool:
-        for name, events in pool.map(examine, cases):
+        for name, events in tqdm(pool.map(examine, cases), total=len(cases), mininterval=10):
             counts[name] += events
     counts["all"] = sum(counts.values(), Counter())
     columns = ("problems", "optimal", "infeasible", "unbounded", "wrong", "gave up")

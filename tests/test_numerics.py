@@ -18,7 +18,7 @@ import valuenet.core as vn
 from valuenet.core.cli import main
 from valuenet.core.form import form_of
 from valuenet.core.rational import meant
-from valuenet.core.solvers import confirmation
+from valuenet.core.solvers import sizes
 
 IN_THIS_PROCESS = [name for name in trials.LANES if name != "cpsat"]
 
@@ -74,7 +74,7 @@ def test_family(name, seed):
 @pytest.mark.parametrize("name", [name for name in FAMILIES if name != "near_ties"])
 def test_family_on_the_path_of_large_models(name, seed, monkeypatch):
     """Near ties are left out: in a large model they are within the engine's tolerance."""
-    monkeypatch.setattr(confirmation, "_SMALL_NONZEROS", -1)
+    monkeypatch.setattr(sizes, "_SMALL_NONZEROS", -1)
     form_of.cache_clear()
     assert trial_of(name, 50 + seed) == []
     form_of.cache_clear()

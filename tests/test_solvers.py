@@ -28,6 +28,7 @@ from valuenet.core.solvers import (
     optimise,
     python_mip,
     simplex,
+    sizes,
 )
 from valuenet.core.solvers.conditioning import Conditioned
 from valuenet.core.solvers.isolation import isolated
@@ -46,7 +47,7 @@ LIES = {
 @pytest.fixture(params=["small", "large"])
 def either_size(request, monkeypatch):
     if request.param == "large":
-        monkeypatch.setattr(confirmation, "_SMALL_NONZEROS", -1)
+        monkeypatch.setattr(sizes, "_SMALL_NONZEROS", -1)
     form_of.cache_clear()
     yield
     form_of.cache_clear()

@@ -4,11 +4,13 @@
 `recheck` only those that its result rests on.
 """
 
-from .claims import Claim, ask
-from .confirmation import confirm, exceeds, insist_on_proof, is_small, optimise, recheck
+from .claims import Claim, ask, exceeds
+from .confirmation import confirm, insist_on_proof, recheck
 from .highs import Watch
 from .model import Ladder, LinearModel, Outcome
+from .optimisation import optimise
 from .safe_lp import SafeLp
+from .sizes import is_small
 
 __all__ = [
     "Claim",

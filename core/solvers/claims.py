@@ -17,6 +17,7 @@ from .tightening import tightened
 _DELICATE_SHARE, _DELICATE_SECONDS = 0.25, 10.0
 """On a delicate model an engine only looks for points, so most of the time is kept for proof."""
 _ROUGHLY = 1e-5
+"""Ten times an engine's tolerance. An answer that is further off is a failure."""
 
 
 @dataclass
@@ -30,6 +31,15 @@ class Claim(Outcome):
     @property
     def credible(self) -> bool:
         return not self.delicate and self.status != "failed"
+
+    def stands(self, reachable: float) -> bool:
+        """Whether nothing speaks against the claim, given a feasible point of that cost."""
+        return self.credible and self.status != "unbounded" and not exceeds(self.bound, reachable)
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """Whether `value` is above `limit` by more than an engine's tolerance."""
+    return value > limit + 1e-6 + 1e-9 * abs(limit) if math.isfinite(limit) else value > limit
 
 
 def ask(

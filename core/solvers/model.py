@@ -187,6 +187,9 @@ class LinearModel:
         bounds = (self.lower, self.upper, self.integer)
         return implied_bounds(directed, sides[np.isfinite(sides)], *bounds)
 
+    def cost_of(self, point: Floats | None) -> float:
+        return math.inf if point is None else float(self.cost @ point)
+
     def rounded(self, point: Any) -> Floats:
         return np.clip(np.where(self.integer, np.round(point), point), self.lower, self.upper) + 0.0
 

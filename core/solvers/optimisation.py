@@ -1,0 +1,68 @@
+"""A model solved from start to end: ask an engine, confirm its claim, and check its point."""
+
+from __future__ import annotations
+
+import math
+
+from ..arrays import Floats
+from ..clock import NEVER, Deadline
+from .claims import ask
+from .confirmation import confirm, insist_on_proof
+from .model import LinearModel, Outcome
+from .points import with_true_point
+from .proof import prove
+from .sizes import is_small, is_tiny
+
+_FIRST_BOXES, _FIRST_SECONDS = 300, 5.0
+"""How far the proof of a tiny model may go before any engine is asked."""
+
+
+def optimise(
+    model: LinearModel,
+    deadline: Deadline = NEVER,
+    engine: str = "highspy",
+    *,
+    reachable: float = math.inf,
+    cutoff: float = math.inf,
+    second_look: bool = True,
+) -> Outcome:
+    """The confirmed outcome, with one checked point if there is any.
+
+    reachable: the cost of a point that is known to be feasible. It refutes any higher bound.
+    cutoff: a large model may end with the status `cutoff` once its bound has reached this.
+    second_look: without it, the optimum of a large model may rest on one run. "Infeasible" and
+        "unbounded" never do.
+    """
+    if engine == "highspy" and is_tiny(model):
+        proof = prove(model, None, deadline.part(most=_FIRST_SECONDS), _FIRST_BOXES)
+        if proof.status != "time_limit":
+            return proof
+
+    def useless(bound: float, points: list[Floats]) -> bool:
+        return bound >= cutoff
+
+    may_stop = cutoff < math.inf and not is_small(model)
+    # The presolve of python-mip's HiGHS cuts off the optimum of about one flow model in 170.
+    presolve = model.own == len(model.cost)
+    claim = ask(model, deadline, engine, useless if may_stop else None, presolve)
+    if may_stop and cutoff <= claim.bound < math.inf and claim.stands(reachable):
+        return Outcome("cutoff", claim.bound)
+    outcome = confirm(model, claim, deadline, reachable, second_look)
+    if outcome.proved or outcome.point is None or outcome.status == "unbounded":
+        return outcome
+
+    checked = with_true_point(model, outcome, deadline)
+    if checked.status == outcome.status or deadline.passed:
+        return checked
+    return _past_the_tolerance(model, checked, deadline)
+
+
+def _past_the_tolerance(model: LinearModel, checked: Outcome, deadline: Deadline) -> Outcome:
+    """The engine's point owed its cost to a tolerance, so the optimum is not yet known."""
+    strict = ask(model, deadline, presolve=False, strict=True)
+    if strict.status == "optimal" and strict.stands(model.cost_of(checked.point)):
+        again = with_true_point(model, strict, deadline)
+        if again.status == "optimal":
+            return again
+    proof = insist_on_proof(model, checked.point, deadline)
+    return checked if proof.status == "time_limit" else proof

@@ -1,0 +1,47 @@
+"""From an engine's point, which meets the rows up to a tolerance, to one that truly does."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from ..clock import Deadline
+from ..rational import rationals
+from .claims import ask, exceeds
+from .model import LinearModel, Outcome
+from .proof import prove
+from .sizes import exact_lp_is_affordable
+
+_OPTIMAL_WITHIN = 1e-6
+"""The share of a large mixed model's cost that its bound may lack at "optimal"."""
+
+
+def with_true_point(model: LinearModel, outcome: Outcome, deadline: Deadline) -> Outcome:
+    """The status is `time_limit` if no true point comes as near to the bound as the engine's."""
+    point = outcome.points[-1]
+    found = completed(model, point, deadline)
+    cost, status, bound = model.cost_of(found.point), outcome.status, outcome.bound
+    size = 1 + float(np.abs(model.cost) @ np.abs(point))
+    if not exceeds(cost, bound):
+        bound = cost
+    elif model.whole_cost or cost > bound + _OPTIMAL_WITHIN * size:
+        status = "time_limit"
+    return Outcome(status, bound, found.points, found.exact_point)
+
+
+def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:
+    """The best point with these integers. It is exact, unless many variables are continuous."""
+    whole = np.round(point) + 0.0
+    if model.integer[: model.own].all() and not model.broken_rows(whole):
+        return Outcome("optimal", points=[whole], exact_point=rationals(whole).tolist())
+    fixed = model.relaxed()
+    fixed.lower[model.integer] = fixed.upper[model.integer] = whole[model.integer]
+    if exact_lp_is_affordable(fixed, point):
+        return prove(fixed, None, deadline)
+    polished = ask(fixed, deadline).point if model.integer.any() else point
+    if polished is None:
+        return Outcome("infeasible")
+    has_continuous = abs(model.rows()[0]) @ ~model.integer > 0
+    if not has_continuous[model.broken_rows(polished)].all():
+        return Outcome("infeasible")
+    return Outcome("optimal", points=[polished])
