@@ -48,6 +48,7 @@ class Rows:
                 source.append(i)
                 signs.append(sign)
                 directed.append(row._replace(factor=sign * row.factor, side=sign * row.side))
+        matrix.eliminate_zeros()
         self.source = np.array(source, np.int64)
         self.matrix = csr_array(diags_array(np.array(signs, float)) @ matrix[self.source])
         self.matrix.sort_indices()
@@ -83,7 +84,7 @@ def _scaled_row(values: Floats, side: float, integer: Bools) -> _Row:
     typed_side = _typed_side(side, scaled)
     if typed_side is not None and not whole:  # the side must be exact as a float too
         times = int(typed_side.denominator)
-        if max(abs(typed_side), np.abs(scaled.values).max()) * times <= WHOLE_FLOATS:
+        if max(abs(typed_side), mpq(np.abs(scaled.values).max())) * times <= WHOLE_FLOATS:
             scaled = Scaled(scaled.values * times, scaled.factor * times, True)
             typed_side *= times
         else:

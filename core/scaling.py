@@ -15,6 +15,10 @@ from gmpy2 import mpq
 from .arrays import Floats
 from .rational import WHOLE_FLOATS, Rational, is_whole, meant
 
+_UNDERFLOW = 1e-100
+"""Smaller coefficients count as 0, since their ratios would not fit a float."""
+_CANCELLED = 1e-14
+"""A computed coefficient this far below the largest of its row is what a subtraction left."""
 _ORDINARY = 1024
 """Coefficients from 1 to this size are left as they are."""
 
@@ -29,9 +33,10 @@ class Scaled(NamedTuple):
 
 def to_whole_numbers(values: Floats) -> Scaled:
     """Computed floats, and numbers with too many digits between them, stay as they are."""
+    largest = float(np.abs(values).max(initial=0))
+    values = _without_false_entries(values, largest)
     if not values.any():
         return Scaled(values, mpq(1), True)
-    largest = float(np.abs(values).max())
     if is_whole(values) and largest <= WHOLE_FLOATS:
         divisor = int(np.gcd.reduce(values.astype(np.int64)))
         return Scaled(values / divisor, mpq(1, divisor), True)
@@ -48,6 +53,14 @@ def to_whole_numbers(values: Floats) -> Scaled:
     return Scaled(values, mpq(1), False)
 
 
+def _without_false_entries(values: Floats, largest: float) -> Floats:
+    """0.1 + 0.2 − 0.3 is 5.6e-17 in floats, and was meant to be 0."""
+    tiny = np.flatnonzero(np.abs(values) <= _CANCELLED * largest)
+    values = np.where(np.abs(values) < _UNDERFLOW, 0, values)
+    values[[k for k in tiny.tolist() if values[k] and meant(float(values[k])) is None]] = 0
+    return values
+
+
 def common_measure(fractions: list[Rational]) -> Rational:
     """The largest number of which all are whole multiples."""
     numerator = math.gcd(*(int(fraction.numerator) for fraction in fractions))
@@ -60,6 +73,7 @@ def to_ordinary_size(scaled: Scaled) -> Scaled:
     middle = sizes[(len(sizes) - 1) // 2] if len(sizes) else 1
     if 1 <= middle <= _ORDINARY:
         return scaled
+    middle = max(middle, sizes[-1] / WHOLE_FLOATS)
     power = 2.0 ** -math.floor(math.log2(middle))
     return Scaled(scaled.values * power, scaled.factor * mpq(power), scaled.typed)
 

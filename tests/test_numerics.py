@@ -17,6 +17,7 @@ from oracle import Oracle, points
 import valuenet.core as vn
 from valuenet.core.cli import main
 from valuenet.core.form import form_of
+from valuenet.core.models.export import with_flow_rows
 from valuenet.core.rational import meant
 from valuenet.core.solvers import sizes
 
@@ -195,3 +196,38 @@ def test_a_tiny_objective_does_not_reach_every_gap():
     tiny = replace(climb, c=climb.c * 1e-9, p=climb.p * 1e-9)
     wanted = vn.smallest_budget(climb, 0.0, objective=19, merge="paper").smallest_budget
     assert vn.smallest_budget(tiny, 0.0, objective=19e-9, merge="paper").smallest_budget == wanted
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("name", ["continuous_follower", "revenue", "penalty", "computed_floats"])
+def test_exported_flow_rows_keep_the_optimum(name, seed):
+    problem, numbers = make(name, seed)
+    optimum = Oracle(problem, numbers).optimum
+    result = vn.bound(with_flow_rows(vn.reduced_network(problem)), "hpr")
+    assert result.bound == (None if optimum is None else pytest.approx(optimum, rel=1e-6, abs=1e-4))
+
+
+def test_what_a_subtraction_leaves_is_zero():
+    fields = {
+        "A": [[1]],
+        "b": [1],
+        "c": [5],
+        "p": [1, -1],
+        "y": [{}, {"type": "continuous", "upper": 3}],
+    }
+    dust = 0.1 + 0.2 - 0.3
+    problem = vn.Problem(B=[[1, dust]], d=[1, dust], **fields)
+    assert vn.solve(problem).objective == vn.bound(problem).bound == -2
+
+
+@pytest.mark.parametrize("tiny", [1e-30, 1e-300, 5e-324])
+@pytest.mark.parametrize("kind", ["binary", "continuous"])
+def test_the_smallest_floats_do_no_harm(tiny, kind):
+    y = [{"type": kind, "upper": 1}] * 2
+    rows = {
+        "A": [[1], [tiny], [0]],
+        "B": [[1e15, tiny], [tiny, 0], [0, tiny]],
+        "b": [1e15, 0, -tiny],
+    }
+    problem = vn.Problem(c=[5], p=[1, -1], d=[1, 1], y=y, **rows)
+    assert vn.solve(problem).objective == vn.bound(problem).bound == 1

@@ -15,7 +15,7 @@ from valuenet.core.search.strengthen import FORMS
 
 SECONDS = 60
 """Far more than any of these problems needs; it only keeps a stall from hanging."""
-SOLVES = [{}, {"threads": 1}, {"method": "paper"}]
+SOLVES = [{}, {}, {"threads": 1}, {}, {}, {"threads": 1}, {"method": "paper"}]
 LANES = {
     "master": {"engine": "highspy", "patient": True, "tree_share": 0},
     "tree": {"engine": "highspy", "patient": False, "tree_share": math.inf},

@@ -9,8 +9,20 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from ..network import Network
 from ..problem import Problem, Variable
+from ..rational import as_upper_bound, meant
 from ..solvers import LinearModel
 from .flow import add_flow
+
+
+def _readable(network: Network) -> Network:
+    """A file holds floats. A value that would be read back as a smaller one is raised a little."""
+    values = network.values.tolist()
+    limits = zip(values, network.limits(np.arange(len(values))), strict=True)
+    fractions = {
+        value: limit if meant(float(limit)) == limit else as_upper_bound(value)
+        for value, limit in limits
+    }
+    return replace(network, fractions=fractions)
 
 
 def with_flow_rows(network: Network) -> Problem:
@@ -20,7 +32,7 @@ def with_flow_rows(network: Network) -> Problem:
     """
     form, problem = network.form, network.form.problem
     model = LinearModel(form.cost, form.lower, form.upper, form.integer)
-    add_flow(model, network)
+    add_flow(model, _readable(network))
     matrix, lower, upper = model.rows()
     nx, n = form.nx, len(form.cost)
     count = len(model.cost) - n
