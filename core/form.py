@@ -71,7 +71,7 @@ class Form:
 
     def _objective(self, costs: Floats, sense: str) -> tuple[Floats, float, bool]:
         scaled = to_whole_numbers(costs)
-        whole = scaled.typed and bool(self.integer[costs != 0].all())
+        whole = scaled.typed and bool(self.integer[scaled.values != 0].all())
         if not whole:
             scaled = to_ordinary_size(scaled)
         sign = 1 if sense == "min" else -1

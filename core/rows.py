@@ -80,7 +80,7 @@ class Rows:
 
 def _scaled_row(values: Floats, side: float, integer: Bools) -> _Row:
     scaled = to_whole_numbers(values)
-    whole = scaled.typed and bool(integer.all())
+    whole = scaled.typed and bool(integer[scaled.values != 0].all())
     typed_side = _typed_side(side, scaled)
     if typed_side is not None and not whole:  # the side must be exact as a float too
         times = int(typed_side.denominator)
@@ -100,7 +100,9 @@ def _scaled_row(values: Floats, side: float, integer: Bools) -> _Row:
     dust = DUST * abs(float(computed))
     if not scaled.typed:
         sizes = np.abs(ordinary.values)
-        dust += min(DUST * sizes.sum(), _MOST_DUST * sizes[~integer].min(initial=np.inf))
+        dust += min(
+            DUST * sizes.sum(), _MOST_DUST * sizes[~integer & (sizes > 0)].min(initial=np.inf)
+        )
     return _Row(ordinary.values, ordinary.factor, computed, float(dust), whole)
 
 
