@@ -25,6 +25,7 @@ _FAR = 2**61
 """A state beyond all that x can reach."""
 NEGLIGIBLE = 1e-11
 """The most that the dust of a loose row moves a continuous variable."""
+_NEGLIGIBLE_TO_USERS = 1e-9
 
 
 def tidy(value: SupportsFloat) -> float:
@@ -33,6 +34,13 @@ def tidy(value: SupportsFloat) -> float:
     if not math.isfinite(value) or value.is_integer():
         return value + 0.0
     return float(f"{value:.12g}" if abs(value) < 1e9 else f"{value:.15g}")
+
+
+def _in_users_units(value: float, factor: float) -> float:
+    """Dust is 0. But large terms may nearly cancel, so it must be dust in both units."""
+    if abs(value) < NEGLIGIBLE and abs(value / factor) < _NEGLIGIBLE_TO_USERS:
+        return 0.0
+    return tidy(value / factor)
 
 
 class Form:
@@ -81,11 +89,10 @@ class Form:
         """A leader's cost in the user's sense and units; `None` for an infinite one."""
         if not math.isfinite(cost):
             return None
-        cost = 0.0 if abs(cost) < NEGLIGIBLE else cost
-        return tidy(tidy(cost / self.cost_factor) + self.problem.constant)
+        return tidy(_in_users_units(cost, self.cost_factor) + self.problem.constant)
 
     def follower_objective(self, value: SupportsFloat) -> float:
-        return 0.0 if abs(float(value)) < NEGLIGIBLE else tidy(float(value) / self.value_factor)
+        return _in_users_units(float(value), self.value_factor)
 
     def model(self, leader_rows: Any = True, rounded: bool = True) -> LinearModel:
         """The high-point relaxation: all rows, and no regard for the follower's objective."""

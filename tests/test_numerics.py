@@ -231,3 +231,10 @@ def test_the_smallest_floats_do_no_harm(tiny, kind):
     }
     problem = vn.Problem(c=[5], p=[1, -1], d=[1, 1], y=y, **rows)
     assert vn.solve(problem).objective == vn.bound(problem).bound == 1
+
+
+def test_what_is_left_of_large_terms_is_not_dust():
+    y = [{"type": "continuous", "upper": 1}] * 2
+    costs = [1e13 + 2, -1e13]
+    problem = vn.Problem(A=[[1]], B=[[1, 0]], b=[2], c=[0], p=costs, d=costs, y=y)
+    assert vn.solve(problem).objective == vn.reduced_network(problem).value([1]) == 2

@@ -15,7 +15,8 @@ from valuenet.core.search.strengthen import FORMS
 
 SECONDS = 60
 """Far more than any of these problems needs; it only keeps a stall from hanging."""
-SOLVES = [{}, {}, {"threads": 1}, {}, {}, {"threads": 1}, {"method": "paper"}]
+SOLVES = [{"method": "paper"}, *[{}, {"threads": 1}] * 11]
+"""The paper's method is rare here, since it starts a process. As a lane it needs none."""
 LANES = {
     "master": {"engine": "highspy", "patient": True, "tree_share": 0},
     "tree": {"engine": "highspy", "patient": False, "tree_share": math.inf},
