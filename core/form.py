@@ -16,15 +16,13 @@ from .errors import InputError, TooLargeError
 from .intervals import activity_range, bounds_of_optima, implied_bounds
 from .problem import Problem
 from .rational import WHOLE_FLOATS, ceiling, exact_product, is_whole, rationals
-from .rows import DUST, Rows
+from .rows import DUST, NEGLIGIBLE, Rows
 from .scaling import round_up, to_ordinary_size, to_whole_numbers
 from .solvers import LinearModel, optimise
 from .states import count_in_steps
 
 _FAR = 2**61
 """A state beyond all that x can reach."""
-NEGLIGIBLE = 1e-11
-"""The most that the dust of a loose row moves a continuous variable."""
 _NEGLIGIBLE_TO_USERS = 1e-9
 
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats
-from .form import NEGLIGIBLE, Form, tidy
+from .form import Form, tidy
 from .network import Network
 from .problem import Problem
+from .rows import NEGLIGIBLE
 
 
 def relative_gap(bound: float | None, objective: float | None) -> float | None:

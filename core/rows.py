@@ -16,7 +16,7 @@ from .solvers import LinearModel
 DUST = 4e-15
 """A row with computed floats may be missed by this share of its size. Whoever writes b as a sum
 of such floats means the row to be tight, whichever way the sum was rounded."""
-_MOST_DUST = 1e-11
+NEGLIGIBLE = 1e-11
 """Dust moves no continuous variable further than this, however large a big-M in its row."""
 _SIGNS = {">=": (1,), "<=": (-1,), "=": (1, -1)}
 
@@ -101,7 +101,7 @@ def _scaled_row(values: Floats, side: float, integer: Bools) -> _Row:
     if not scaled.typed:
         sizes = np.abs(ordinary.values)
         dust += min(
-            DUST * sizes.sum(), _MOST_DUST * sizes[~integer & (sizes > 0)].min(initial=np.inf)
+            DUST * sizes.sum(), NEGLIGIBLE * sizes[~integer & (sizes > 0)].min(initial=np.inf)
         )
     return _Row(ordinary.values, ordinary.factor, computed, float(dust), whole)
 

@@ -70,7 +70,7 @@ class Follower:
         model = self.model(state)
         if first is not None and not is_small(model):
             rival = ask(model, deadline.part(most=_SECOND_LOOK_SECONDS), presolve=False).point
-            if rival is None or not exceeds(first.value, float(self.form.d @ rival)):
+            if not exceeds(first.value, model.cost_of(rival)):
                 return first
         return self._response(optimise(model, deadline), state)
 

@@ -147,8 +147,10 @@ def _finish(
     if form.value_whole and (np.abs(values[feasible]) > 2 * WHOLE_FLOATS).any():
         exact = False  # floats no longer tell one value from the next
     leader_only = layout.pruned_by_leader or form.bounded_by_leader_rows
-    known, caps = follower_of(form).limits, set(values[capped].tolist())
-    fractions = {v: known[v] for v in np.unique(values).tolist() if v in known and v not in caps}
+    known = follower_of(form).limits
+    keys = np.array(list(known), float)
+    used = keys[np.isin(keys, values) & ~np.isin(keys, values[capped])]
+    fractions = {value: known[value] for value in used.tolist()}
     children = tuple(layout.children)
     whole = Network(form, layers, children, values, kind, exact, leader_only, None, fractions)
     network, kept = whole.leading_to(feasible)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Ints
-from ..form import NEGLIGIBLE
+from ..rows import NEGLIGIBLE
 from .network import Network, classes, fold
 
 

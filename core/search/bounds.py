@@ -208,8 +208,8 @@ class Bounder:
             if point.bound is None:
                 return False
             reached = relative_gap(point.bound, reference)
-            short = sign * (reference - point.bound) * abs(self.form.cost_factor)
-            return short <= 1e-6 or reached is not None and reached <= gap
+            lacking = sign * (reference - point.bound) * abs(self.form.cost_factor)
+            return lacking <= 1e-6 or reached is not None and reached <= gap
 
         high_point = self.high_point(deadline.part(0.25))
         result = Sweep(self.form.problem, self.settings.label, high_point, ())

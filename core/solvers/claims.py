@@ -102,7 +102,7 @@ def _contradicts_itself(found: Outcome, model: LinearModel) -> bool:
         return True
     if found.point is None:
         return found.status == "optimal"
-    cost = float(model.cost @ found.point)
+    cost = model.cost_of(found.point)
     margin = _ROUGHLY * (1 + float(abs(model.cost) @ (1 + abs(found.point))))
     if found.bound > cost + margin or (found.status == "optimal" and found.bound < cost - margin):
         return True

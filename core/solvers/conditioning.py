@@ -13,7 +13,6 @@ from scipy.sparse import csr_array
 
 from ..arrays import Bools, Floats
 from ..intervals import activity_range, row_extremes, row_of_entries
-from ..rational import is_whole
 from .model import LinearModel
 
 WIDEST_SPAN = 1e6
@@ -55,7 +54,8 @@ class Conditioned:
         self.column_scale = _column_scales(given, matrix, sides, self.shift)
         matrix.data *= self.column_scale[matrix.indices]
         self.row_scale, margin = _row_scales(given, matrix)
-        margin *= margins
+        if not margins:
+            margin[:] = 0
         matrix.data *= self.row_scale[row_of_entries(matrix)]
         lower, upper = (lower - margin) * self.row_scale, (upper + margin) * self.row_scale
 
@@ -139,9 +139,8 @@ def _row_scales(model: LinearModel, matrix: csr_array) -> tuple[Floats, Floats]:
     rows, count = row_of_entries(matrix), matrix.shape[0]
     largest = row_extremes(matrix, np.abs(matrix.data))[1]
     integer = np.bincount(rows, ~model.integer[matrix.indices], count) == 0
-    coarse = largest <= WIDEST_SPAN
-    if not is_whole(matrix.data):
-        coarse &= np.bincount(rows, matrix.data != np.round(matrix.data), count) == 0
+    whole = np.bincount(rows, matrix.data != np.round(matrix.data), count) == 0
+    coarse = whole & (largest <= WIDEST_SPAN)
     scales = np.where(integer & coarse, 1, _towards_ordinary(largest))
     return scales, np.where(integer & ~coarse, _FINE_MARGIN * largest, 0)
 

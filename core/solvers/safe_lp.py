@@ -99,7 +99,8 @@ class SafeLp:
         used = np.flatnonzero(self.model.cost)
         cost = dict(zip(used.tolist(), rationals(self.model.cost[used]), strict=True))
         least, most = (list(map(exact_limit, ends.tolist())) for ends in (lower, upper))
-        return simplex.minimise(cost, self._exact_rows, least, most, self._basis(), deadline)
+        tableau = simplex.Tableau(cost, self._exact_rows, least, most, self._basis(), deadline)
+        return tableau.minimise()
 
     def _basis(self) -> simplex.Basis:
         found, kinds = self._highs.getBasis(), highspy.HighsBasisStatus

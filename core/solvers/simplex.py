@@ -35,23 +35,9 @@ class Vertex(NamedTuple):
     point: list[Rational]
 
 
-def minimise(
-    cost: dict[int, Rational],
-    rows: Sequence[ExactRow],
-    lower: Sequence[Rational],
-    upper: Sequence[Rational],
-    guess: Basis,
-    deadline: Deadline,
-) -> Vertex:
-    tableau = _Tableau(cost, rows, lower, upper, guess, deadline)
-    if not tableau.make_feasible():
-        return Vertex(math.inf, [])
-    if not tableau.make_optimal():
-        return Vertex(-math.inf, [])
-    return Vertex(tableau.value[_COST], [tableau.value[j] for j in range(len(lower))])
+class Tableau:
+    """An LP, brought to the guessed vertex."""
 
-
-class _Tableau:
     def __init__(
         self,
         cost: dict[int, Rational],
@@ -61,7 +47,8 @@ class _Tableau:
         guess: Basis,
         deadline: Deadline,
     ) -> None:
-        self.deadline, columns = deadline, len(lower)
+        self.deadline = deadline
+        self.columns = columns = len(lower)
         self.lower = [*lower, *(row.lower for row in rows)]
         self.upper = [*upper, *(row.upper for row in rows)]
         self.value = {j: self._resting_place(j, guess) for j in range(columns)}
@@ -77,6 +64,13 @@ class _Tableau:
                 tight.remove(leaving)
                 self._pivot(leaving, j, self._resting_place(leaving, guess))
 
+    def minimise(self) -> Vertex:
+        if not self._make_feasible():
+            return Vertex(math.inf, [])
+        if not self._make_optimal():
+            return Vertex(-math.inf, [])
+        return Vertex(self.value[_COST], [self.value[j] for j in range(self.columns)])
+
     def _resting_place(self, j: int, guess: Basis) -> Rational:
         ends = [self.lower[j], self.upper[j]]
         if j in guess.at_upper:
@@ -86,7 +80,7 @@ class _Tableau:
     def _can_move(self, j: int, up: bool) -> bool:
         return bool(self.value[j] < self.upper[j] if up else self.value[j] > self.lower[j])
 
-    def make_feasible(self) -> bool:
+    def _make_feasible(self) -> bool:
         """Bring each basic variable within its bounds; `False` if one cannot get there."""
         if any(low > high for low, high in zip(self.lower, self.upper, strict=True)):
             return False
@@ -103,7 +97,7 @@ class _Tableau:
             self._pivot(i, min(helpful), self.lower[i] if too_low else self.upper[i])
         return True
 
-    def make_optimal(self) -> bool:
+    def _make_optimal(self) -> bool:
         """Walk along edges that lower the cost; `False` if one of them has no end."""
         while cheaper := [j for j, a in self.rows[_COST].items() if self._can_move(j, a < 0)]:
             j = min(cheaper)
