@@ -1,7 +1,7 @@
 """The strengthened flow bound at the paper's budgets, beside the paper's DD+MaxMin."""
 
 from benchmarks.common import VALUENET, folder_options, header, line, measured, references
-from valuenet.core.search.bounds import paper_budget
+from valuenet.core.network.merging import paper_budget
 
 
 def main() -> None:

@@ -8,23 +8,21 @@ from typing import Any
 import numpy as np
 
 from .arrays import as_number
-from .clock import Deadline
+from .bounds import sweeps
+from .bounds.best import bounder_for
+from .bounds.bounder import ignore
+from .bounds.settings import DEFAULT_RULE, ROUNDS, Settings
+from .clock import Deadline, OutOfTime
 from .errors import InputError
 from .form import form_of
-from .network import Network, exact_network, minimal_network
-from .network.merging import DEFAULT_RULE
+from .network import Network, check_budget, exact_network, minimal_network
 from .network.reduction import reduction
 from .problem import Problem
 from .results import Bound, Sweep
-from .search.bounds import ROUNDS, Bounder, Settings
 from .search.exact import solve
 from .search.verify import Verdict, verify
 
 DEFAULT_BUDGETS = (1, 2, 4, 8, 16, 32, 64)
-
-
-def _ignore(result: Any) -> None:
-    """The progress callback of a caller who gave none."""
 
 
 def state_network(problem: Problem, order: str = "natural") -> Network:
@@ -45,10 +43,21 @@ def approximate_network(
     order: str | None = None,
     strengthen: str = "none",
     reduce: bool = True,
+    time_limit: float | None = None,
 ) -> Network:
-    """At most `budget` nodes per layer. Without `reduce`, the merged boxes stay as built."""
-    bounder = Bounder(form_of(problem), Settings(merge, order, strengthen))
-    network = bounder.network(budget, Deadline())[0]
+    """At most `budget` nodes per layer. Without `reduce`, the merged boxes stay as built.
+
+    The rules that split solve models as they go. At a time limit they give their best so far.
+    """
+    deadline = Deadline(time_limit)
+    bounder = bounder_for(form_of(problem), Settings(merge, order, strengthen))
+    check_budget(budget)
+    try:
+        network = bounder.network_within(budget, deadline)
+    except OutOfTime:
+        raise InputError(
+            f"The time limit of {time_limit:g} s came before any network was built."
+        ) from None
     return reduction(network)[0] if reduce else network
 
 
@@ -64,14 +73,14 @@ def bound(
     lp: bool = False,
     solver: str = "highs",
     time_limit: float | None = None,
-    progress: Callable[[Bound], None] = _ignore,
+    progress: Callable[[Bound], None] = ignore,
 ) -> Bound:
     """A proven bound by `hpr`, `indicator` or `flow`. Flow without a budget is exact."""
     deadline, settings = (
         Deadline(time_limit),
         Settings(merge, order, strengthen, rounds, lp, solver),
     )
-    return Bounder(form_of(problem), settings).bound(method, budget, deadline, progress)
+    return bounder_for(form_of(problem), settings).bound(method, budget, deadline, progress)
 
 
 def sweep(
@@ -79,12 +88,13 @@ def sweep(
     budgets: Iterable[int] = DEFAULT_BUDGETS,
     *,
     time_limit: float | None = None,
-    progress: Callable[[Sweep], None] = _ignore,
+    progress: Callable[[Sweep], None] = ignore,
     **settings: Any,
 ) -> Sweep:
     """The flow bound at each budget, within one time limit. `settings` are those of `bound`."""
     deadline = Deadline(time_limit)
-    return Bounder(form_of(problem), Settings(**settings)).sweep(budgets, deadline, progress)
+    bounder = bounder_for(form_of(problem), Settings(**settings))
+    return sweeps.sweep(bounder, budgets, deadline, progress)
 
 
 def smallest_budget(
@@ -93,7 +103,7 @@ def smallest_budget(
     *,
     objective: float | None = None,
     time_limit: float | None = None,
-    progress: Callable[[Sweep], None] = _ignore,
+    progress: Callable[[Sweep], None] = ignore,
     **settings: Any,
 ) -> Sweep:
     """Search for the smallest budget whose bound is within the relative `gap` of `objective`.
@@ -101,12 +111,12 @@ def smallest_budget(
     Without an `objective`, the best solution found in half of the time stands for it.
     """
     deadline = Deadline(time_limit)
-    bounder = Bounder(form_of(problem), Settings(**settings))
+    bounder = bounder_for(form_of(problem), Settings(**settings))
     if objective is None:
         solution = solve(problem, time_limit=deadline.left / 2)
         if (objective := solution.objective) is None:
             raise InputError(f"A gap needs a solution, and there is none ({solution.status}).")
-    return bounder.smallest_budget(gap, objective, deadline, progress)
+    return sweeps.smallest_budget(bounder, gap, objective, deadline, progress)
 
 
 def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> Verdict:

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .form import form_of
+from .network.merging import paper_budget
 from .network.network import classes, user_rows
 from .problem import Problem
-from .search.bounds import paper_budget
 
 _WIDE_SPAN = 1e7
 _SAMPLES = 2_000

@@ -5,25 +5,27 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import api
 from .arrays import Floats, Ints
+from .bounds.best import bounder_for
+from .bounds.bounder import Bounder
+from .bounds.settings import Settings
 from .clock import NEVER, Deadline, OutOfTime
 from .errors import InputError
 from .follower import follower_of
 from .form import Form, form_of
 from .intervals import activity_range
 from .network import Construction, Network, budget_network, exact_network, minimal_network
-from .network.layers import columns, root_state
+from .network.layers import Order, columns, root_state
 from .network.network import user_box, user_rows
 from .network.reduction import reduction
 from .problem import Problem
 from .results import Bound, assignment, by_name, shown
-from .search.bounds import Bounder, Settings
 from .solvers import LinearModel, optimise
 
 MOST_NODES = 500_000
@@ -46,16 +48,17 @@ class View:
 
 def view_of(network: Network, **more: Any) -> View:
     answers: dict[int, Floats | None] = {}
-    if network.kind != "reduced":
+    if network.kind != "reduced" and not network.from_cells:
         follower, deadline = follower_of(network.form), Deadline(2)
+        corners = network.corners(*network.terminal_box())
         with contextlib.suppress(OutOfTime):
-            for terminal, state in enumerate(network.terminal_box()[0][:_MOST_ANSWERS]):
+            for terminal, state in enumerate(corners[:_MOST_ANSWERS]):
                 response = follower.respond(state, deadline)
                 answers[terminal] = None if response is None else response.y
     return View(network, answers, **more)
 
 
-def exact_view(problem: Problem, kind: str, order: str) -> View:
+def exact_view(problem: Problem, kind: str, order: Order) -> View:
     form = form_of(problem)
     if kind == "reduced":
         return view_of(minimal_network(form, order))
@@ -71,9 +74,11 @@ def budget_view(
     groups: Mapping[int, Sequence[Sequence[int]]] | None = None,
     time_limit: float | None = None,
     progress: Callable[[View], None] = lambda view: None,
-) -> View:
+) -> View | None:
     """The network goes to `progress` as soon as it stands, and its bound follows."""
     form, deadline = form_of(problem), Deadline(time_limit)
+    if settings.splits:
+        return _grown_view(_kept_bounder(form, settings), budget, deadline, progress)
     if groups is not None:  # nothing else limits the width
         exact_network(form, settings.order or "natural", most_nodes=MOST_NODES // 100)
     record = (
@@ -86,6 +91,37 @@ def budget_view(
     view = view_of(bounder.strengthened(built.network, deadline)[0], construction=built)
     progress(view)
     return replace(view, bound=bounder.through(view.network, deadline))
+
+
+@lru_cache(maxsize=2)
+def _kept_bounder(form: Form, settings: Settings) -> Bounder:
+    """A worker keeps its growth, so that a move of the budget's slider goes on from there."""
+    return bounder_for(form, settings)
+
+
+def _grown_view(
+    bounder: Bounder, budget: int, deadline: Deadline, progress: Callable[[View], None]
+) -> View | None:
+    """`None` if the time limit comes before there is any network."""
+
+    def report(result: Bound) -> None:
+        if result.network is not None:
+            progress(View(result.network, {}, bound=replace(result, status="so_far")))
+
+    result = bounder.flow(budget, deadline, report)
+    return None if result.network is None else view_of(result.network, bound=result)
+
+
+def flow_view(
+    problem: Problem, budget: int, settings: Settings, time_limit: float | None = None
+) -> tuple[View, Bound] | None:
+    """One network with the bound of its flow model, and the bound of that model's LP."""
+    deadline = Deadline(time_limit)
+    view = budget_view(problem, budget, settings, time_limit=deadline.part(0.7).left)
+    if view is None:
+        return None
+    relaxed = Bounder(form_of(problem), replace(settings, lp=True))
+    return view, relaxed.through(view.network, deadline)
 
 
 def objection(problem: Problem, point: Bound) -> tuple[View, str]:

@@ -12,6 +12,8 @@ MAX_LAYER_ENTRIES = 40_000_000
 """Nodes of one layer times interaction rows."""
 MAX_FOLLOWER_SOLVES = 50_000
 """Terminals of an exact network whose follower needs a solver call each."""
+MAX_CELLS = 5_000
+"""Of a partition that splitting grows."""
 MAX_LINKING_RANGE = 2**30
 
 MAX_ZIP_MEMBERS = 1_000

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -68,6 +68,8 @@ class Bound:
     network: Network | None = field(default=None, repr=False)
     flows: list[Floats] | None = field(default=None, repr=False)
     """The flow on each arc of `network`, shaped like its `children`."""
+    is_optimum: bool = False
+    """Whether the bound is known to be the optimum itself."""
 
     @property
     def nodes(self) -> int | None:
@@ -79,7 +81,9 @@ class Bound:
 
     def to_dict(self) -> dict[str, Any]:
         keys = ["method", "status", "bound", "lp", "seconds"]
-        keys += ["budget", "widths", "nodes", "exact"] if self.method == "flow" else []
+        keys += (
+            ["budget", "widths", "nodes", "exact", "is_optimum"] if self.method == "flow" else []
+        )
         leader_only = self.network is not None and self.network.leader_feasible_only
         return {key: getattr(self, key) for key in keys} | {"leader_feasible_only": leader_only}
 
@@ -93,7 +97,32 @@ class Bound:
             )
         if self.network is not None and self.network.leader_feasible_only:
             lines.append("Its terminal values hold for x within the leader's rows only.")
+        if self.is_optimum:
+            lines.append("The bound is the optimum.")
         return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Flat:
+    """Why a curve does not rise, and which changes could move it."""
+
+    reason: str
+    more_time: bool = False
+    splitting: bool = False
+    strengthen: bool = False
+    budget: int | None = None
+
+    def summary(self) -> str:
+        offers = []
+        if self.more_time:
+            offers.append("a longer time limit")
+        if self.splitting:
+            offers.append("the default rule, which splits (--merge best)")
+        if self.strengthen:
+            offers.append("strengthening (--strengthen paths)")
+        if self.budget:
+            offers.append(f"a budget of {self.budget}")
+        return f"{self.reason}\nTry {', or '.join(offers)}." if offers else self.reason
 
 
 @dataclass(frozen=True)
@@ -104,10 +133,14 @@ class Sweep:
     points: tuple[Bound, ...]
     smallest_budget: int | None = None
     """In a search for a gap, the smallest budget that reached it."""
+    optimal_from: int | None = None
+    """The least budget from which the bound is known to be the optimum."""
+    flat: Flat | None = None
+    """Why the curve does not rise, if it does not and is not at the optimum."""
 
     @property
     def best_so_far(self) -> list[float | None]:
-        """The bound is not monotone in the budget, but every earlier bound still holds."""
+        """A merge rule's bound can fall as the budget grows, but every earlier one holds."""
         better = max if self.problem.leader_sense == "min" else min
         bounds = [point.bound for point in self.points]
         return [
@@ -121,7 +154,13 @@ class Sweep:
             {key: point.to_dict()[key] for key in keys} | {"best_so_far": best}
             for point, best in zip(self.points, self.best_so_far, strict=True)
         ]
-        return {"hpr": self.hpr.bound, "hpr_status": self.hpr.status, "points": points}
+        return {
+            "hpr": self.hpr.bound,
+            "hpr_status": self.hpr.status,
+            "points": points,
+            "optimal_from": self.optimal_from,
+            "flat": None if self.flat is None else asdict(self.flat),
+        }
 
     def summary(self) -> str:
         row = "{:>7} {:>14} {:>14} {:>9} {:>8}  {}".format
@@ -131,6 +170,10 @@ class Sweep:
             status = point.status + ", exact network" * point.exact
             numbers = (point.budget, point.bound, best, point.nodes)
             lines.append(row(*map(shown, numbers), f"{point.seconds:.2f}", status))
+        if self.optimal_from:
+            lines.append(f"The bound is the optimum from budget {self.optimal_from} on.")
+        if self.flat:
+            lines.append(self.flat.summary())
         return "\n".join(lines)
 
 

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from core.explore import budget_view, hulls
+from core.explore import flow_view, hulls
 from core.figures.spaces import hull_chart
 from ui import controls, jobs, picture, state, views
 
@@ -27,19 +27,16 @@ if shown == choices[1]:
         picture.plot(hull_chart(found))
 else:
     budget = controls.budget(middle)
-    both = [
-        jobs.start(budget_view, problem, budget, controls.settings(lp=lp)) for lp in (True, False)
-    ]
     with st.container():
-        ready = jobs.follow(both, "Solving the flow model")
-    if ready and all(job.result and job.result.bound for job in both):
-        relaxed, whole = (job.result for job in both)
+        found = jobs.result(
+            "Solving the flow model", flow_view, problem, budget, controls.settings()
+        )
+    if found:
+        view, relaxed = found
         st.markdown(
-            f"Thickness is the LP's flow, with bound **{views.bound_text(relaxed.bound)}**. "
+            f"Thickness is the LP's flow, with bound **{views.bound_text(relaxed)}**. "
             "The orange path is the integer optimum of the same model, "
-            f"with bound **{views.bound_text(whole.bound)}**."
+            f"with bound **{views.bound_text(view.bound)}**."
         )
-        scene = picture.windowed(
-            relaxed, "flow", 255, right, flows=relaxed.bound.flows, path=whole.bound.x
-        )
-        picture.downloads(relaxed.network, scene)
+        scene = picture.windowed(view, "flow", 255, right, flows=relaxed.flows, path=view.bound.x)
+        picture.downloads(view.network, scene)

@@ -22,12 +22,14 @@ elif view is not None:
             "Rows", rows, rows[:2], format_func=names.__getitem__, max_selections=2
         )
     depth = right.slider("Layer", 0, last, last) if len(rows) == 2 else last
-    exact = jobs.start(exact_view, problem, "state", settings.order, time_limit=3)
+    exact = jobs.start(exact_view, problem, "state", view.network.layers, time_limit=3)
     land = jobs.result("Computing φ", landscape, problem, tuple(rows)) if rows else None
     if land is not None:
         exact.finished.wait(5)
         picture.plot(state_chart(land, view.network, exact.result and exact.result.network, depth))
         notes = ["A box takes the value of its tightest corner, even if no state lies there."]
+        if view.network.from_cells:
+            notes = ["Each box is the smallest around the states that reach one node."]
         notes += [
             "Where φ is blank, the follower is infeasible"
             + ", or time ran out" * (not land.complete)

@@ -22,7 +22,7 @@ def plan_form() -> None:
             name, key=state.kept(family + name, str(value)), help=hint
         )
     methods = st.multiselect(
-        "Methods", METHODS, key=state.kept("methods", ["hpr", "dd", "guided", "solve"])
+        "Methods", METHODS, key=state.kept("methods", ["hpr", "dd", "best", "solve"])
     )
     budgets = st.text_input("Budgets", key=state.kept("study_budgets", "4, 16"))
     grid = {name: parse_values(text, name) for name, text in texts.items()}

@@ -55,6 +55,8 @@ def compare(phi: float, value: float | None, sense: str) -> str:
         return "The follower has **no feasible answer** to this x."
     if value is None:
         return f"φ(x) = **{shown(phi)}**. This x breaks a leader row, so its path was pruned."
+    if (value < phi if sense == "min" else value > phi) and shown(value) != shown(phi):
+        return f"φ(x) = **{shown(phi)}**. This x breaks a leader row, so no terminal holds for it."
     error = "overestimate" if sense == "min" else "underestimate"
     return (
         f"φ(x) = **{shown(phi)}**. Under the budget its terminal says **{shown(value)}**: "
@@ -75,7 +77,7 @@ if budgeted is not None:
         x = choose_x(budgeted.network.form)
     sentence, panes = st.container(), st.columns(2)
     with panes[0]:
-        exact = views.exact(problem, "reduced", str(settings.order))
+        exact = views.exact(problem, "reduced", budgeted.network.layers)
     with sentence:
         if exact is None:
             phi = jobs.result("Solving the follower", phi_at, problem, x)

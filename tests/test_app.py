@@ -184,6 +184,35 @@ def test_open_a_point_of_the_curve(visitor):
     assert visitor.labels()
 
 
+def test_a_flat_curve_says_why_and_offers_what_moves_it(visitor):
+    visitor.open("bounds?sample=workshop&curves=Guided")
+    visitor.sees("which lets the follower settle for 12 where it can get 30")
+    visitor.button("Add Best, which splits").click()
+    visitor.sees("the bound is the optimum from budget")
+    visitor.settle()
+    visitor.button("Add budget 256").click()
+    expect(visitor.page.get_by_role("textbox", name="Budgets")).to_have_value(re.compile("256$"))
+
+
+def test_the_story_of_a_split(visitor):
+    visitor.open("steps?sample=climb&story=Splitting")
+    assert visitor.labels()[-1] == "φ ≤ 0"
+    for words in ("The relaxed solution has", "objects", "decides x3 splits", "from 0 to 4"):
+        visitor.button("Next ▶").click()
+        visitor.sees(words)
+    assert sorted(visitor.labels()[-2:]) == ["φ ≤ 0", "φ ≤ −29"]
+
+
+def test_cancel_keeps_the_points_of_a_sweep(visitor):
+    token = to_token(vn.generate("interdiction", n=40))
+    visitor.page.goto(f"{visitor.address}/bounds?problem={token}&curves=Best&budgets=1,2,1024")
+    points = visitor.page.locator(".js-plotly-plot").first.locator(".trace").first.locator(".point")
+    expect(points).to_have_count(2)
+    visitor.button("Cancel").click()
+    visitor.sees("Stopped before the end.")
+    expect(points).to_have_count(2)
+
+
 def busy_workers(server):
     return [p for worker in server[0].children() for p in worker.children() if not gone(p)]
 

@@ -42,6 +42,16 @@ def test_network(run):
     assert (max(result["widths"]), result["exact"]) == (2, False)
 
 
+def test_a_sweep_says_where_it_reaches_the_optimum_or_why_it_is_flat(run):
+    result = run("sweep", "workshop", "--budgets", "64,1")
+    assert [point["bound"] for point in result["points"]] == [-41, -52]
+    assert 1 < result["optimal_from"] <= 64 and result["flat"] is None
+    result = run("sweep", "workshop", "--budgets", "1,2", "--merge", "guided")
+    assert result["optimal_from"] is None and result["flat"]["budget"] == 8
+    grown = run("network", "workshop", "--budget", 4, "--merge", "split", "--time-limit", 60)
+    assert max(grown["widths"]) == 4
+
+
 def test_bound_and_sweep(run):
     assert run("bound", "weak-indicator", "--method", "indicator", "--lp", "--solver", "cbc")[
         "bound"

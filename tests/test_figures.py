@@ -14,11 +14,13 @@ from oracle import Oracle
 
 import valuenet.core as vn
 from valuenet.core import explore
+from valuenet.core.bounds.rounds import first_rounds
+from valuenet.core.bounds.settings import Settings
 from valuenet.core.figures.exports import EXPORTS, whole_scene
 from valuenet.core.figures.interactive import payload
 from valuenet.core.figures.networks import network_scene, readable_window
+from valuenet.core.figures.split_story import split_story
 from valuenet.core.figures.stories import construction_story, reduction_story
-from valuenet.core.search.bounds import Settings
 
 NAMES = ["</script><b>", r"\input{x}$%&#_^~", "é ≥ 中"]
 ODD = replace(vn.read("symmetry"), x=[{"name": name} for name in NAMES], name="</title><i>")
@@ -46,8 +48,19 @@ def test_stories_end_at_the_real_networks(seed):
     if view.network.nodes < 150:
         assert last_step(construction_story(view.construction)) == view.network.widths
         assert last_step(reduction_story(view)) == vn.reduced_network(problem).widths
-    view = explore.budget_view(problem, 2, Settings())
+    view = explore.budget_view(problem, 2, Settings("guided"))
     assert last_step(construction_story(view.construction, 2)) == view.network.widths
+
+
+@pytest.mark.parametrize("source", [*seeds(20), *vn.samples()])
+def test_the_story_of_splitting_ends_at_its_last_network(source):
+    problem = vn.read(source) if isinstance(source, str) else random_problem(source)
+    record = first_rounds(problem)
+    scene = split_story(record)
+    assert last_step(scene) == record.networks[-1].widths
+    assert "none" not in " ".join(scene.steps[1:])
+    if scene.steps[-1].endswith("The bound is the optimum."):
+        assert record.form.objective(record.rounds[-1].bound) == vn.solve(problem).objective
 
 
 @pytest.mark.parametrize("seed", seeds(8))

@@ -5,11 +5,12 @@ import pytest
 from helpers import CASES, GAMES, SHARED, near, needs_shared, table
 
 import valuenet.core as vn
+from valuenet.core.bounds.bounder import Bounder
+from valuenet.core.bounds.settings import Settings
 from valuenet.core.clock import NEVER
 from valuenet.core.form import form_of
 from valuenet.core.network import budget_network
 from valuenet.core.network.network import user_box
-from valuenet.core.search.bounds import Bounder, Settings
 
 GAME_ROWS = table(GAMES / "reference.csv")
 
@@ -67,7 +68,7 @@ def test_case(row):
         assert (result.status, result.bound) == expected
     if row["objective"]:
         sign = 1 if problem.leader_sense == "min" else -1
-        for merge in ("paper", "guided"):
+        for merge in ("paper", "guided", "split", "best"):
             relaxed = vn.bound(problem, budget=1, merge=merge, strengthen="box").bound
             assert sign * (float(row["objective"]) - relaxed) >= -1e-6
 

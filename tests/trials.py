@@ -5,10 +5,10 @@ import math
 import random
 
 import valuenet.core as vn
+from valuenet.core.bounds.settings import NETWORK_RULES
 from valuenet.core.clock import Deadline
 from valuenet.core.form import form_of
 from valuenet.core.network.layers import ORDERS
-from valuenet.core.network.merging import RULES
 from valuenet.core.search import strategies
 from valuenet.core.search.lane import Lane
 from valuenet.core.search.strengthen import FORMS
@@ -24,7 +24,7 @@ LANES = {
     "cpsat": {"engine": "cpsat", "patient": False, "tree_share": 0},
     "paper": None,
 }
-BUDGETED = list(itertools.product(RULES, FORMS, ["highs", "cbc"]))
+BUDGETED = list(itertools.product(NETWORK_RULES, FORMS, ["highs", "cbc"]))
 UNBUDGETED = list(itertools.product(["flow", "indicator", "hpr"], ["highs", "cbc"]))
 
 
@@ -33,7 +33,7 @@ class GaveUp(Exception):
 
 
 def bound_options(seed):
-    """One bound with a budget and one without. Twelve seeds in a row meet every combination."""
+    """One bound with a budget and one without. 24 seeds in a row meet every combination."""
     rng = random.Random(seed)
     merge, strengthen, solver = BUDGETED[seed % len(BUDGETED)]
     first = {"merge": merge, "strengthen": strengthen, "solver": solver}
@@ -110,9 +110,11 @@ def try_bound(problem, oracle, **options):
     if passes(problem, oracle, result.bound, optimum):
         return [f"the bound {result.bound} passes {optimum}"]
     wrong = terminal_faults(oracle, result.network) if result.network else []
+    if "budget" in options and result.network and max(result.network.widths) > options["budget"]:
+        wrong.append(f"the widths {result.network.widths} pass the budget")
     if result.status == "time_limit" and not wrong:
         raise GaveUp("time limit")
-    if not result.lp and (result.exact or "budget" not in options):
+    if not result.lp and (result.exact or result.is_optimum or "budget" not in options):
         return wrong + differences(problem, result.status, result.bound, optimum)
     if result.status == "infeasible" and optimum is not None:
         wrong.append(f"infeasible for {optimum}")

@@ -6,8 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from core.network.merging import RULES
-from core.search.bounds import Settings
+from core.bounds.settings import NETWORK_RULES, Settings
 from core.search.strengthen import FORMS
 
 from . import state
@@ -17,18 +16,22 @@ TERMS = {
     "phi": "**φ** is the best value that the follower can get at a state.",
     "terminal": "A **terminal** ends a path, and carries the follower's value for every x on it.",
     "symmetry": "Nodes are **symmetric** if every way to go on gives them the same value.",
-    "budget": "The **budget** is the most nodes that a layer may keep. Past it, nodes merge.",
+    "budget": "The **budget** is the most nodes that a layer may have.",
     "box": "A merged node is a **box** of states, valued at its tightest corner.",
+    "split": "To **split** a node is to send the x that pass through it two ways, by one variable.",
     "high point": "The **high point** lets the leader choose y as well: the weakest bound.",
     "bound": "A **bound** is a proven limit on how well the leader can do.",
     "flow": "The **flow model** sends one unit from the root to the terminals, which ties x to φ.",
     "gap": "The **gap** is |solution − bound| / |solution|.",
 }
 _LABELS = {
-    "merge": ("Merge rule", "\n\n".join(f"**{n}** {r.summary}." for n, r in RULES.items())),
+    "merge": (
+        "Budget rule",
+        "\n\n".join(f"**{name}** {summary}." for name, summary in NETWORK_RULES.items()),
+    ),
     "order": (
         "Variable order",
-        "Automatic is natural for exact networks, else the merge rule's own.",
+        "Automatic is natural for exact networks, else the budget rule's own.",
     ),
     "strengthen": (
         "Strengthen terminals",
@@ -68,4 +71,5 @@ def order(automatic: str = "natural") -> str:
 def settings(**changes: Any) -> Settings:
     session = st.session_state
     chosen = {"merge": session.merge, "strengthen": session.strengthen}
-    return Settings(**{**chosen, "order": order(RULES[session.merge].order), **changes})
+    chosen["order"] = None if session.order == "automatic" else session.order
+    return Settings(**(chosen | changes))

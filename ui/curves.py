@@ -13,14 +13,17 @@ from core.figures.charts import dips
 from core.figures.typeset import markdown_text
 from core.network.layers import ORDERS
 from core.network.merging import RULES
-from core.results import assignment, shown
+from core.results import Flat, assignment, shown
 from core.study.plan import METHODS
 
-from . import jobs, picture
+from . import jobs, picture, state
 
 CURVES: dict[str, dict[str, Any]] = {
+    "Best": METHODS["best"],
     "Guided": METHODS["guided"],
     "Paper's DD": METHODS["dd"],
+    "Splitting": METHODS["split"],
+    "Best+MaxMin": METHODS["best-maxmin"],
     "Paper's DD+MaxMin": METHODS["dd-maxmin"],
     "Guided+MaxMin": METHODS["guided-maxmin"],
 } | {
@@ -38,7 +41,10 @@ def choose(place: Any) -> list[str]:
 
     named = st.session_state.curves.split("|") if st.session_state.curves else _USUAL
     st.session_state.curve_box = [name for name in named if name in CURVES]
-    about = "DD is the paper's merge rule and order. MaxMin strengthens the terminals."
+    about = (
+        "Best is the default: splitting and guided merging together. "
+        "DD is the paper's merge rule and order. MaxMin strengthens the terminals."
+    )
     return place.multiselect("Curves", list(CURVES), key="curve_box", on_change=changed, help=about)
 
 
@@ -58,10 +64,45 @@ def explain_dips(sweeps: Mapping[str, Sweep]) -> None:
     ]
     if places:
         st.caption(
-            f"**Why a dip?** {'; '.join(places[:3])}. Each budget builds a new network, and a "
-            "wider one may merge a pair that a narrower one kept apart. Every point is a valid "
+            f"**Why a dip?** {'; '.join(places[:3])}. Merging starts afresh at each budget, and a "
+            "wider network may merge a pair that a narrower one kept apart. Every point is a valid "
             "bound, so the best so far (dotted) still holds."
         )
+
+
+def explain_ends(sweeps: Mapping[str, Sweep]) -> None:
+    """Say which curves reach the optimum, and why others are flat."""
+    reached = [
+        f"**{name}**: the bound is the optimum from budget {result.optimal_from} on."
+        for name, result in sweeps.items()
+        if result.optimal_from
+    ]
+    if reached:
+        st.success("  \n".join(reached))
+    for name, result in sweeps.items():
+        if result.flat is not None:
+            with st.container(border=True):
+                st.markdown(f"**Why is {name} flat?** {markdown_text(result.flat.reason)}")
+                _offer_remedies(name, result.flat, list(sweeps))
+
+
+def _offer_remedies(name: str, flat: Flat, drawn: list[str]) -> None:
+    """A button for each change that could move the curve, as the settings that it changes."""
+    session = st.session_state
+    remedies: dict[str, dict[str, Any]] = {}
+    stronger = f"{name}+MaxMin" if f"{name}+MaxMin" in CURVES else "Best+MaxMin"
+    longer = [limit for limit in state.TIME_LIMITS if limit > session.time_limit]
+    if flat.more_time and longer:
+        remedies[f"Allow {longer[0]} s"] = {"time_limit": longer[0]}
+    if flat.splitting and "Best" not in drawn:
+        remedies["Add Best, which splits"] = {"curves": "|".join([*drawn, "Best"])}
+    if flat.strengthen and stronger not in drawn:
+        remedies["Strengthen the terminals"] = {"curves": "|".join([*drawn, stronger])}
+    if flat.budget:
+        remedies[f"Add budget {flat.budget}"] = {"budgets": f"{session.budgets}, {flat.budget}"}
+    with st.container(horizontal=True):
+        for label, changes in remedies.items():
+            st.button(label, key=f"{name} {label}", on_click=session.update, args=(changes,))
 
 
 def open_point(problem: Problem, name: str, point: Bound) -> None:

@@ -10,21 +10,21 @@ import streamlit as st
 from streamlit.runtime.pages_manager import PagesManager
 
 from core import InputError, Problem, read, samples
+from core.bounds.settings import DEFAULT_RULE, NETWORK_RULES
 from core.formats.link import from_token, to_token
 from core.network.layers import ORDERS
-from core.network.merging import DEFAULT_RULE, RULES
 from core.search.strengthen import FORMS
 
 FIRST_SAMPLE = "symmetry"
 BUDGETS = (*range(1, 17), 20, 25, 32, 50, 64, 100, 128, 256, 512, 1024)
 TIME_LIMITS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)
 KINDS = ("State-based", "Reduced", "Budget-limited")
-STORIES = ("Construction", "Reduction", "Merging")
+STORIES = ("Construction", "Reduction", "Merging", "Splitting")
 SETTINGS: dict[str, tuple[Any, Sequence[Any]]] = {
     "kind": (KINDS[0], KINDS),
     "story": (STORIES[0], STORIES),
     "budget": (2, BUDGETS),
-    "merge": (DEFAULT_RULE, tuple(RULES)),
+    "merge": (DEFAULT_RULE, tuple(NETWORK_RULES)),
     "order": ("automatic", ("automatic", *ORDERS)),
     "strengthen": ("none", tuple(FORMS)),
     "time_limit": (60, TIME_LIMITS),

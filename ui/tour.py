@@ -8,6 +8,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from core import Problem, bound, sweep
+from core.bounds.settings import Settings
 from core.explore import hulls
 from core.figures.charts import bound_chart
 from core.figures.networks import network_scene
@@ -15,7 +16,6 @@ from core.figures.spaces import hull_chart
 from core.figures.stories import construction_story, reduction_story
 from core.figures.typeset import latex
 from core.results import assignment, shown
-from core.search.bounds import Settings
 
 from . import controls, jobs, picture, views
 
@@ -62,7 +62,7 @@ def _bound(problem: Problem) -> None:
 
 
 def _trade_off(problem: Problem) -> None:
-    rules = {"Guided": "guided", "Paper's DD": "paper"}
+    rules = {"Best": "best", "Guided": "guided", "Paper's DD": "paper"}
     curves = {name: jobs.start(sweep, problem, merge=rule) for name, rule in rules.items()}
     if jobs.follow(list(curves.values()), "Computing bounds"):
         picture.plot(bound_chart({name: job.result for name, job in curves.items() if job.result}))
@@ -129,8 +129,9 @@ STOPS = (
     ),
     Stop(
         "What a budget buys", "long-climb", "bounds", _trade_off, ("budget", "high point"),
-        "A bigger budget means a larger model and, usually, a better bound. Which nodes merge "
-        "matters as much: **guided** merging spends the budget where the leader wants to go.\n\n"
+        "A bigger budget means a larger model and, usually, a better bound. How it is spent "
+        "matters as much. **Guided** merging keeps apart what the leader is likely to choose. "
+        "**Best** also *splits* the node that sets the bound, and its curve never falls.\n\n"
         "That is the method. Now enter your own problem on the **Problem** page.",
     ),
 )  # fmt: skip

@@ -7,27 +7,28 @@ from typing import Any
 import streamlit as st
 
 from core import Bound, Problem
+from core.bounds.settings import Settings
 from core.explore import View, budget_view, exact_view
+from core.network.layers import Order
 from core.results import shown
-from core.search.bounds import Settings
 
 from . import jobs
 
 
-def exact(problem: Problem, kind: str, order: str) -> View | None:
+def exact(problem: Problem, kind: str, order: Order) -> View | None:
     return jobs.result("Building the exact network", exact_view, problem, kind, order)
 
 
 def budgeted(problem: Problem, budget: int, settings: Settings, **more: Any) -> View | None:
-    """The network as soon as it stands; its `bound` is `None` until that is solved too."""
+    """The network as soon as it stands, and again as it grows. Its `bound` may be yet to come."""
     job = jobs.start(budget_view, problem, budget, settings, **more)
     seen = job.result
 
-    def redraw_once_built() -> None:
-        if seen is None and job.result is not None:
+    def redraw_if_newer() -> None:
+        if job.result is not seen:
             st.rerun()
 
-    jobs.follow([job], "Building the network and its bound", redraw_once_built)
+    jobs.follow([job], "Building the network and its bound", redraw_if_newer)
     return job.result
 
 
@@ -50,5 +51,10 @@ def about(view: View) -> str:
     if network.kind == "reduced":
         return f"{size} Symmetric nodes are now one node; every x still ends at φ(x)."
     loss = "Nothing had to merge." if network.exact else "Merged boxes blur φ."
+    if network.from_cells:
+        loss = "It grew by splitting, so φ is sharp only where the bound is set."
+    bound = f"Bound on the optimum: **{bound_text(view.bound)}**"
+    if view.bound is not None and view.bound.is_optimum:
+        bound += ", which is the optimum itself"
     scope = " It covers x within the leader's rows only." * network.leader_feasible_only
-    return f"{size} {loss}{scope} Bound on the optimum: **{bound_text(view.bound)}**."
+    return f"{size} {loss}{scope} {bound}."

@@ -7,9 +7,9 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from typing import Any
 
+from ..bounds.settings import DEFAULT_RULE, METHODS, NETWORK_RULES, ROUNDS
 from ..network.layers import ORDERS
-from ..network.merging import DEFAULT_RULE, RULES
-from ..search import bounds, strategies
+from ..search import strategies
 from ..search.strengthen import FORMS
 from ..solvers.python_mip import NAMES
 from ..study import generators, plan
@@ -33,12 +33,12 @@ def parser() -> ArgumentParser:
 
     command(commands.info, _file)
 
-    add = command(commands.network, _file, _network, _budget)
+    add = command(commands.network, _file, _network, _budget, _time)
     add("--kind", choices=("state", "reduced", "approximate"), help="default: by --budget")
     add("-o", "--output", help="also draw it: a file ending in .html, .svg, .tex or .graphml")
 
     add = command(commands.bound, _file, _network, _budget, _model)
-    add("--method", choices=bounds.METHODS, default="flow", help="default: flow")
+    add("--method", choices=METHODS, default="flow", help="default: flow")
 
     add = command(commands.sweep, _file, _network, _model)
     add("--budgets", default="1,2,4,8,16,32,64", help="default: %(default)s")
@@ -56,7 +56,7 @@ def parser() -> ArgumentParser:
     add = command(commands.convert, _file)
     add("output", help="ends in .json, .csv, .xlsx, .mps, .lp or .zip; .gz may follow")
 
-    add = command(commands.export, _file, _network, _budget)
+    add = command(commands.export, _file, _network, _budget, _time)
     add("output", help="ends in .mps or .lp")
     add("--single-level", action="store_true", help="the flow model alone, with no AUX file")
 
@@ -96,14 +96,14 @@ def _time(sub: ArgumentParser) -> None:
 
 
 def _network(sub: ArgumentParser) -> None:
-    rules = "; ".join(f"{name} {rule.summary}" for name, rule in RULES.items())
-    sub.add_argument("--merge", choices=RULES, default=DEFAULT_RULE, help=rules)
-    sub.add_argument("--order", choices=ORDERS, help="of the layers; default: the merge rule's")
+    rules = "; ".join(f"{name} {summary}" for name, summary in NETWORK_RULES.items())
+    sub.add_argument("--merge", choices=NETWORK_RULES, default=DEFAULT_RULE, help=rules)
+    sub.add_argument("--order", choices=ORDERS, help="of the layers; default: the rule's own")
     sub.add_argument("--strengthen", choices=FORMS, default="none", help="terminals, by max-min")
 
 
 def _model(sub: ArgumentParser) -> None:
     _time(sub)
-    sub.add_argument("--rounds", type=int, default=bounds.ROUNDS, help="of max-min, per terminal")
+    sub.add_argument("--rounds", type=int, default=ROUNDS, help="of max-min, per terminal")
     sub.add_argument("--lp", action="store_true", help="solve the LP relaxation")
     sub.add_argument("--solver", choices=NAMES, default="highs", help="default: highs")

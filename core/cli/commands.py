@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import api, describe, files, formats
+from ..bounds.bounder import ignore
 from ..clock import Deadline
 from ..errors import InputError, choose
 from ..formats.json_format import to_dict, write_json
@@ -25,6 +26,8 @@ from ..supervise import Call, supervise
 from ..workers import Worker
 
 Reply = tuple[dict[str, Any], str]
+_QUIET_SECONDS = 3.0
+"""A sweep that ends sooner prints its table alone."""
 
 
 def _problem(options: Namespace) -> Problem:
@@ -42,11 +45,14 @@ def _pick(options: Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(options, name) for name in names}
 
 
-def _supervised(function: Any, problem: Problem, options: Namespace, **more: Any) -> Any:
+def _supervised(
+    function: Any, problem: Problem, options: Namespace, progress: Any = ignore, **more: Any
+) -> Any:
     settings = _pick(options, "merge", "order", "strengthen", "rounds", "lp", "solver")
     worker = Worker()
     try:
-        return supervise(Call(function, (problem,), settings | more, options.time_limit), worker)
+        call = Call(function, (problem,), settings | more, options.time_limit)
+        return supervise(call, worker, progress)
     finally:
         worker.kill()
 
@@ -73,7 +79,7 @@ def _network(problem: Problem, options: Namespace, kind: str | None) -> Network:
     if (kind == "approximate") != (options.budget is not None):
         raise InputError("--kind approximate needs --budget N, and the exact kinds take none.")
     if kind == "approximate":
-        settings = _pick(options, "budget", "merge", "order", "strengthen")
+        settings = _pick(options, "budget", "merge", "order", "strengthen", "time_limit")
         return api.approximate_network(problem, **settings)
     build = api.state_network if kind == "state" else api.reduced_network
     return build(problem, options.order or "natural")
@@ -109,16 +115,26 @@ def bound(options: Namespace) -> Reply:
 def sweep(options: Namespace) -> Reply:
     """Show what each budget buys, or find the smallest budget for a gap."""
     problem, clock, budgets = _problem(options), Deadline(), parse_budgets(options.budgets)
+    printed: set[int | None] = set()
+
+    def progress(now: Sweep) -> None:
+        for point in now.points:
+            if point.budget not in printed and clock.elapsed > _QUIET_SECONDS:
+                printed.add(point.budget)
+                line = f"{clock.elapsed:7.1f} s  budget {point.budget}: bound {shown(point.bound)}"
+                print(line, file=sys.stderr)
+
     if options.gap is None:
-        result = _supervised(api.sweep, problem, options, budgets=budgets)
+        result = _supervised(api.sweep, problem, options, progress, budgets=budgets)
     else:
         result = _supervised(
-            api.smallest_budget, problem, options, **_pick(options, "gap", "objective")
+            api.smallest_budget, problem, options, progress, **_pick(options, "gap", "objective")
         )
     result = result or Sweep(problem, "", _unanswered("hpr", options, clock, None), ())
     if options.gap is None:
-        rest = [_unanswered("flow", options, clock, b) for b in budgets[len(result.points) :]]
-        result = replace(result, points=(*result.points, *rest))
+        reached = {point.budget: point for point in result.points}
+        points = (reached.get(b) or _unanswered("flow", options, clock, b) for b in budgets)
+        result = replace(result, points=tuple(points))
         return result.to_dict(), result.summary()
     found = result.smallest_budget
     verdict = f"Smallest budget found within a gap of {options.gap:.2%}: {shown(found)}"

@@ -69,7 +69,8 @@ def _legend(scene: Scene) -> list[dict[str, str]]:
     for name in sorted({each.get("look", "plain") for each in fields}):
         if (look := LOOKS[name]).meaning:
             entries.append({"fill": look.fill, "border": look.border, "text": look.meaning})
-    if any(arc.look == "marked" for arc in scene.arcs):
+    arcs = [vars(a) for a in scene.arcs] + [c for a in scene.arcs for _, c in a.changes]
+    if any(each.get("look") == "marked" for each in arcs):
         entries.append({"fill": "#fff", "border": ACCENT, "text": "the path of x"})
     return entries
 

@@ -28,14 +28,26 @@ def node_id(depth: int, node: int) -> str:
 
 @lru_cache(maxsize=8)
 def readable_window(network: Network) -> Window:
-    """All layers if they can be read on a screen, else as many from the root as can."""
-    last = len(network.layers)
+    """All layers if they can be read on a screen, else as many from the root as can.
+
+    Splitting puts the variables that it never split first, so there they are the first to go.
+    """
+    first, last, view = 0, len(network.layers), View(network, {})
+    unsplit = sum(width == 1 for width in network.widths) - 1 if network.from_cells else 0
+    if unsplit > 0 and set(network.widths[: unsplit + 1]) == {1}:
+        first = min(unsplit, max(0, last - _READABLE_LAYERS))
+        while first < min(unsplit, last - 2) and _too_small(view, first, last):
+            first += 1
     wide = next((k for k, w in enumerate(network.widths) if w > _READABLE_WIDTH), last + 1)
-    end = min(last, wide - 1, _READABLE_LAYERS)
-    view = View(network, {})
-    while end > 2 and network_scene(view, (0, end)).zoom < _READABLE_ZOOM:
+    end = min(last, wide - 1, first + _READABLE_LAYERS)
+    while end > first + 2 and _too_small(view, first, end):
         end -= 1
-    return 0, end
+    return first, end
+
+
+def _too_small(view: View, first: int, end: int) -> bool:
+    window = first, min(end, first + _READABLE_LAYERS)
+    return network_scene(view, window).zoom < _READABLE_ZOOM
 
 
 def shared_classes(member: Ints) -> dict[int, int]:
@@ -105,11 +117,18 @@ def _layer(view: View, depth: int, low: Ints, high: Ints, counts: list[int]) -> 
                 value = f"{value_text(form, before[k])} → {value}"
                 details.append(f"Strengthening moved its value: {value}.")
             worst = "≤" if form.value_factor > 0 else "≥"
-            value = f"φ {worst if spread and not network.exact else '='} {value}"
+            blurred = network.from_cells or spread and not network.exact
+            value = f"φ {worst if blurred else '='} {value}"
             label = value if reduced else f"{label}\n{value}"
-            if k in view.answers:
-                details += ["At its tightest corner:"] * spread
-                details += follower_problem(form, box[0], view.answers[k])
+            if network.from_cells:
+                details.append("Its value is the worst of the cells of x that end here.")
+            elif k in view.answers:
+                corner = network.corners(*box)
+                if (corner > box[0]).any():
+                    details.append("At the tightest corner that the rows allow:")
+                elif spread:
+                    details.append("At its tightest corner:")
+                details += follower_problem(form, corner, view.answers[k])
         look = "merged" if spread and not reduced else "plain"
         nodes.append(Node(node_id(depth, k), depth, label, details=details, look=look))
     return nodes

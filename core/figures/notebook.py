@@ -27,7 +27,7 @@ def _network(network: Network, x: Any = None) -> dict[str, Any]:
     window = readable_window(network)
     scene = network_scene(view_of(network), window, symmetry=network.kind == "state", path=x)
     if window[1] < len(network.layers):
-        scene.notes.append(f"The first {window[1]} of {len(network.layers):,} layers.")
+        scene.notes.append(f"Layers {window[0]} to {window[1]} of {len(network.layers):,}.")
     page = html.escape(to_html(scene, network.form.problem.name))
     style = "width: 100%; height: 520px; border: 0"
     return {

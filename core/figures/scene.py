@@ -23,6 +23,7 @@ LOOKS = {
     "plain": Look("#f1f4f8", LINE, 1, ""),
     "merged": Look("#ffe3b3", "#b5750a", 3, "merged: a box of states"),
     "marked": Look("#ffffff", ACCENT, 4, ""),
+    "splitting": Look("#cfe8f7", "#0b6fb0", 4, "about to split"),
     "dropped": Look("#d5d8dc", LINE, 1, "✕ infeasible, dropped"),
 }
 
@@ -101,14 +102,14 @@ class Scene:
         zero, one = ({(a.source, a.target) for a in self.arcs if a.bit == bit} for bit in (0, 1))
         return zero & one
 
-    def laid_out(self) -> Scene:
-        """Top to bottom as in the paper, unless left to right is clearly easier to read."""
+    def laid_out(self, enough_zoom: float = 0.9) -> Scene:
+        """Top to bottom as in the paper, unless that is too small and left to right is larger."""
         if self.nodes:
             layers = self._untangled()
             self._place(layers, downward=False)
             sideways = self.zoom
             self._place(layers, downward=True)
-            if self.zoom < min(0.9, sideways):
+            if self.zoom < min(enough_zoom, sideways):
                 self._place(layers, downward=False)
         return self
 

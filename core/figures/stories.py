@@ -140,6 +140,8 @@ class _Construction:
         values = [value_text(self.form, value) for value in self.network.values]
         listed = ", ".join(values[:12] + ["…"] * (len(values) > 12)) or "none is feasible"
         where = "its state" if self.network.exact else "the tightest corner of its box"
+        if self.network.least_state is not None:
+            where += " that the rows allow"
         caps = (
             f"; {built.capped.sum()} with an infeasible corner get a cap"
             * built.capped.any().item()

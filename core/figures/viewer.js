@@ -118,10 +118,10 @@ class SceneViewer {
     const dim = (...ids) => this.lit && !ids.every((id) => this.lit.has(id));
     const arcs = edges.map(now);
     const pairs = new Map();
-    for (const { from, to } of arcs) pairs.set(`${from} ${to}`, pairs.has(`${from} ${to}`));
+    for (const { from, to, hidden } of arcs) if (!hidden) pairs.set(`${from} ${to}`, pairs.has(`${from} ${to}`));
     for (const arc of arcs) {
       const type = arc.dashes ? "curvedCCW" : "curvedCW";
-      arc.smooth = { enabled: pairs.get(`${arc.from} ${arc.to}`), type, roundness: 0.25 };
+      arc.smooth = { enabled: pairs.get(`${arc.from} ${arc.to}`) ?? false, type, roundness: 0.25 };
       if (dim(arc.from, arc.to)) arc.color = { ...arc.color, opacity: 0.2 };
     }
     const boxes = nodes.map(now);

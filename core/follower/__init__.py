@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from functools import lru_cache
 
@@ -30,6 +31,12 @@ class Follower:
         self._answers: list[Response | None] = []
         # Answer k is optimal at every state between its need and the state it was solved for.
         self._spans = np.zeros((64, 2, len(form.unit)), np.int64)
+
+    def without_memory(self) -> Follower:
+        """The same follower, but its answers do not depend on what it was asked before."""
+        other = copy.copy(self)
+        other._answers, other._spans = [], np.zeros_like(self._spans)
+        return other
 
     def model(self, state: Ints) -> LinearModel:
         form, nx = self.form, self.form.nx

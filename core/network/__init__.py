@@ -16,8 +16,9 @@ from ..follower import follower_of
 from ..form import Form
 from ..intervals import activity_range
 from ..rational import WHOLE_FLOATS
-from .build import Layout, Step, build_layers
-from .layers import Layer, layers_of
+from .build import Layout, Merges, Nodes, Step, build_layers
+from .cells import least_allowed_state
+from .layers import Layer, Order, layers_of
 from .merging import RULES, by_hand
 from .network import Network
 from .reduction import reduction
@@ -45,7 +46,7 @@ class Construction:
 
 def exact_network(
     form: Form,
-    order: str,
+    order: Order,
     *,
     clip: bool = False,
     record: bool = False,
@@ -68,7 +69,7 @@ def exact_network(
     return _finish(form, layers, layout, values, np.zeros(len(values), bool), "state")
 
 
-def minimal_network(form: Form, order: str, deadline: Deadline = NEVER) -> Network:
+def minimal_network(form: Form, order: Order, deadline: Deadline = NEVER) -> Network:
     return reduction(exact_network(form, order, clip=True, deadline=deadline).network)[0]
 
 
@@ -103,15 +104,41 @@ def budget_network(
     layout = build_layers(form, layers, chooser, record=record, deadline=deadline, **savings)
     low, high = layout.box
     follower = follower_of(form)
-    values = follower.values(low, deadline.part(0.5))
     single = (np.minimum(low, form.ceiling) == np.minimum(high, form.ceiling)).all(axis=1)
+    least_state = least_allowed_state(form) if rule.economical and layout.merged else None
+    corners = low if least_state is None else np.clip(least_state, low, high)
+    values = follower.values(corners, deadline.part(0.5))
     hurried = bool(np.isnan(values).any())
     capped = np.isnan(values) | np.isinf(values) & ~single
     for i in np.flatnonzero(capped):
         values[i] = follower.cap(low[i], high[i], deadline)
     if (uncapped := capped & (values == np.inf)).any():
         values[uncapped] = _worst_value(form, deadline)
-    return replace(_finish(form, layers, layout, values, capped, "approximate"), hurried=hurried)
+    built = _finish(form, layers, layout, values, capped, "approximate")
+    network = built.network
+    if (corners > low).any():
+        leader_only = network.leader_feasible_only or len(form.problem.h) > 0
+        network = replace(network, least_state=least_state, leader_feasible_only=leader_only)
+    return replace(built, network=network, hurried=hurried)
+
+
+def nothing_merges(form: Form, budget: int, order: str | None, deadline: Deadline) -> bool:
+    """Whether the guided rule's network is exact at this budget."""
+
+    class TooWide(Exception):
+        pass
+
+    def refuse(nodes: Nodes, depth: int) -> Merges:
+        if len(nodes.low) > budget:
+            raise TooWide
+        return []
+
+    layers = layers_of(form, order or RULES["guided"].order)
+    try:
+        build_layers(form, layers, refuse, clip=True, leader_rows=True, deadline=deadline)
+    except (TooWide, TooLargeError):
+        return False
+    return True
 
 
 def value_cap(form: Form, deadline: Deadline = NEVER) -> float:

@@ -47,7 +47,13 @@ ORDERS: dict[str, Callable[[Form], Floats]] = {
 """Each order gives every leader variable a sort key."""
 
 
-def layers_of(form: Form, order: str) -> tuple[Layer, ...]:
+Order = str | tuple[Layer, ...]
+"""A name in `ORDERS`, or another network's layers."""
+
+
+def layers_of(form: Form, order: Order) -> tuple[Layer, ...]:
+    if isinstance(order, tuple):
+        return order
     keys = choose(ORDERS, order, "order")(form)[form.linking]
     layers = []
     for j in form.linking[np.argsort(keys, kind="stable")].tolist():

@@ -25,6 +25,12 @@ def paper(form: Form, layers: tuple[Layer, ...], budget: int, deadline: Deadline
     return choose
 
 
+def paper_budget(leaders: int) -> int:
+    """The budget that the paper gives a benchmark instance with so many leader variables."""
+    steps = ((150, 50), (300, 25), (500, 16), (1000, 8))
+    return next((budget for most, budget in steps if leaders <= most), 4)
+
+
 def by_hand(groups: Mapping[int, Sequence[Sequence[int]]], otherwise: Chooser | None) -> Chooser:
     """Merge the given groups of nodes at each depth; other layers are left to `otherwise`."""
 
@@ -53,4 +59,3 @@ RULES = {
     "guided": Rule(Guided, "value", True, "merges where the leader is least likely to go"),
     "paper": Rule(paper, "paper", False, "merges the nodes with the dearest paths, as published"),
 }
-DEFAULT_RULE = "guided"

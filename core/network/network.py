@@ -39,6 +39,10 @@ class Network:
     unstrengthened: Floats | None = None
     fractions: Mapping[float, Rational] = field(default_factory=dict)
     """A value such as 10/3 is rounded up in `values`. This says what the float stands for."""
+    from_cells: bool = False
+    """Whether splitting built it, so that a terminal has the worst value of the cells in it."""
+    least_state: Ints | None = None
+    """No x that the rows allow has a tighter state, so no box's corner lies beyond it."""
 
     def limits(self, terminals: Ints) -> list[Rational]:
         """What d·y may be at most at these terminals."""
@@ -106,6 +110,10 @@ class Network:
             low = fold(np.minimum, low[parent] + shift, child, width)
             high = fold(np.maximum, high[parent] + shift, child, width)
             yield low, high
+
+    def corners(self, low: Ints, high: Ints) -> Ints:
+        """The states at which the terminals with these boxes take φ."""
+        return low if self.least_state is None else np.clip(self.least_state, low, high)
 
     def terminal_box(self) -> Box:
         return deque(self.boxes(), maxlen=1)[0]

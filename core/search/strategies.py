@@ -11,9 +11,9 @@ import numpy as np
 from ..form import Form
 from ..models.flow import add_flow
 from ..network import budget_network, value_cap
+from ..network.merging import paper_budget
 from ..network.reduction import reduction
 from ..solvers import ask, cpsat
-from .bounds import paper_budget
 from .cuts import Master
 from .directions import unit_moves
 from .lane import Lane

@@ -60,9 +60,8 @@ class Conditioned:
         lower, upper = (lower - margin) * self.row_scale, (upper + margin) * self.row_scale
 
         cost = np.where(fixed, 0, given.cost) * self.column_scale
-        largest = np.abs(cost).max(initial=0)
-        whole = given.whole_cost and largest <= WIDEST_SPAN
-        self.cost_scale = 1.0 if whole else float(_towards_ordinary(np.array(largest)))
+        whole = given.whole_cost and np.abs(cost).max(initial=0) <= WIDEST_SPAN
+        self.cost_scale = 1.0 if whole else ordinary_scale(cost)
         least, most = self.inward(given.lower), self.inward(given.upper)
         least[given.integer & (least < -_HUGE)] = -np.inf
         most[given.integer & (most > _HUGE)] = np.inf
@@ -84,6 +83,11 @@ class Conditioned:
     def cost(self, value: float) -> float:
         """An objective value of `model` in the units of the given model."""
         return value / self.cost_scale + float(self._given.cost @ self.shift)
+
+
+def ordinary_scale(cost: Floats) -> float:
+    """The power of two that brings an objective to an ordinary size."""
+    return float(_towards_ordinary(np.array(np.abs(cost).max(initial=0))))
 
 
 def _with_data(matrix: csr_array, data: Floats) -> csr_array:

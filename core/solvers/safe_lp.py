@@ -18,7 +18,7 @@ from ..arrays import Floats
 from ..clock import Deadline
 from ..rational import EPSILON, exact_limit, rationals
 from . import highs, simplex
-from .conditioning import Conditioned
+from .conditioning import Conditioned, ordinary_scale
 from .model import ExactRow, LinearModel
 
 _ENDLESS = 1e100
@@ -51,6 +51,13 @@ class SafeLp:
         self._sizes = abs(self._columns)
         self._column_error = (np.diff(self._columns.indptr) + 4) * EPSILON
         self._exact_rows: list[ExactRow] | None = None
+
+    def aim(self, cost: Floats) -> None:
+        """Minimise this from now on."""
+        self.model.cost = cost
+        scaled = cost * self.view.column_scale
+        self.view.cost_scale = ordinary_scale(scaled)
+        self._highs.changeColsCost(len(cost), self._all, scaled * self.view.cost_scale)
 
     def solve(self, lower: Floats, upper: Floats) -> Relaxed:
         if (lower > upper).any():

@@ -26,6 +26,9 @@ METHODS: dict[str, dict[str, Any]] = {
     "dd-maxmin": {"merge": "paper", "strengthen": "box", "rounds": 5},
     "guided": {"merge": "guided"},
     "guided-maxmin": {"merge": "guided", "strengthen": "paths"},
+    "split": {"merge": "split"},
+    "best": {"merge": "best"},
+    "best-maxmin": {"merge": "best", "strengthen": "paths"},
     "solve": {"method": "auto", "threads": 1},
     "solve-paper": {"method": "paper", "threads": 1},
 }

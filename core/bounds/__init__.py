@@ -1,0 +1,1 @@
+"""Bounds: the models solved for one budget, the growing partition, and sweeps."""

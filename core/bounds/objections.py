@@ -1,0 +1,72 @@
+"""What the follower says to a relaxed solution."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from ..clock import Deadline
+from ..follower import Follower
+from ..follower.response import Response
+from ..form import Form
+from ..rational import Rational, rationals
+from ..solvers import Outcome
+
+_ENGINE_TIE = 1e-9
+"""An engine's continuous y ties with the follower's best within this share of d·y's terms."""
+
+
+def is_as_good(form: Form, relaxed: Outcome, limit: Rational) -> bool:
+    """Whether d·y is at most `limit` at the relaxed solution."""
+    used = np.flatnonzero(form.value)
+    if relaxed.exact_point is not None:
+        y = np.array(relaxed.exact_point, object)[used]
+    elif form.value_whole:
+        y = rationals(relaxed.points[-1][used])
+    else:
+        terms = form.value[used] * relaxed.points[-1][used]
+        return bool(terms.sum() <= limit + _ENGINE_TIE * np.abs(terms).sum())
+    return bool(sum(rationals(form.value[used]) * y) <= limit)
+
+
+def objection(follower: Follower, relaxed: Outcome, deadline: Deadline) -> Response | None:
+    """The follower's answer to the relaxed x, if that is better than the relaxed y.
+
+    `None` says that the relaxed solution is bilevel feasible, so that answer is confirmed.
+    """
+    form = follower.form
+    state = form.state(relaxed.points[-1])
+    answer = follower.respond(state, deadline)
+    if answer is None or is_as_good(form, relaxed, answer.limit):
+        answer = follower.confirmed(state, deadline, answer)
+    if answer is None or is_as_good(form, relaxed, answer.limit):
+        return None
+    return answer
+
+
+class Incumbent:
+    """The cheapest x with the follower's answer that meets the leader's rows too.
+
+    Where relaxed optima tie, it shows that the bound is the optimum long before splitting does.
+    """
+
+    def __init__(self, follower: Follower) -> None:
+        self.follower, self.form = follower, follower.form
+        self._rows = self.form.model()
+        self._point: Floats | None = None
+
+    def offer(self, relaxed: Outcome, answer: Response) -> None:
+        point = np.append(relaxed.points[-1][: self.form.nx], answer.y)
+        cheaper = self._rows.cost_of(point) < self._rows.cost_of(self._point)
+        if cheaper and self.form.cost_whole and not self._rows.broken_rows(point):
+            self._point = point
+
+    def meeting(self, bound: float, deadline: Deadline) -> Floats | None:
+        """The solution, if it costs no more than `bound`."""
+        point = self._point
+        if point is None or self._rows.cost_of(point) > bound:
+            return None
+        if objection(self.follower, Outcome("optimal", points=[point]), deadline) is None:
+            return point
+        self._point = None
+        return None

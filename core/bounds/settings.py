@@ -1,0 +1,52 @@
+"""The choices that decide how a network is built and its model solved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..errors import InputError, choose
+from ..network.merging import RULES
+from ..search.strengthen import FORMS
+from ..solvers import python_mip
+
+METHODS = {"hpr": "high point", "indicator": "indicator model", "flow": "flow model"}
+NETWORK_RULES = {
+    "best": "splits, merges again, and takes guided's network where that is better",
+    "split": "grows from one path, by splitting the node that sets the bound",
+} | {name: rule.summary for name, rule in RULES.items()}
+"""The ways to keep a network within a budget. All but the first two merge from the root down."""
+DEFAULT_RULE = "best"
+ROUNDS = 50
+"""Max-min rounds for each terminal."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    merge: str = DEFAULT_RULE
+    order: str | None = None
+    strengthen: str = "none"
+    rounds: int = ROUNDS
+    lp: bool = False
+    solver: str = "highs"
+
+    def __post_init__(self) -> None:
+        choose(NETWORK_RULES, self.merge, "merge rule")
+        choose(FORMS, self.strengthen, "strengthening")
+        choose(python_mip.NAMES, self.solver, "solver")
+        if self.rounds < 1:
+            raise InputError(f"The number of rounds is {self.rounds}; it must be 1 or more.")
+
+    @property
+    def splits(self) -> bool:
+        return self.merge not in RULES
+
+    @property
+    def merge_rule(self) -> str:
+        """The rule to use wherever a network is merged from the root down."""
+        return "guided" if self.splits else self.merge
+
+    @property
+    def label(self) -> str:
+        order = f", {self.order} order" if self.order else ""
+        stronger = f" + max-min ({self.strengthen})" if self.strengthen != "none" else ""
+        return f"{self.merge}{order}{stronger}{', LP' * self.lp}"

@@ -1,0 +1,83 @@
+"""The bound at several budgets: given ones, or those that a search for a gap tries."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from .. import limits
+from ..clock import Deadline
+from ..errors import InputError
+from ..network import check_budget
+from ..results import Bound, Sweep, relative_gap
+from .bounder import HIGH_POINT_SHARE, Bounder
+from .flat import why_flat
+
+_REACHED = 1e-6
+"""A bound this near to the reference, in the working form, has no gap."""
+
+
+def sweep(
+    bounder: Bounder, budgets: Iterable[int], deadline: Deadline, report: Callable[[Sweep], None]
+) -> Sweep:
+    budgets = list(budgets)
+    for budget in budgets:
+        check_budget(budget)
+    result = _without_points(bounder, deadline)
+    report(result)
+    reached: dict[int, Bound] = {}
+    # Splitting carries its work on to the next budget. A merge rule starts afresh at each.
+    splits = bounder.settings.splits
+    turns = sorted(set(budgets)) if splits else list(dict.fromkeys(budgets))
+    for done, budget in enumerate(turns):
+        share = 1 if splits else min(1, 2 / (len(turns) - done))
+        reached[budget] = bounder.flow(budget, deadline.part(share))
+        points = tuple(reached[each] for each in budgets if each in reached)
+        result = replace(result, points=points, optimal_from=_optimal_from(bounder, points))
+        report(result)
+    return replace(result, flat=why_flat(bounder, result, deadline))
+
+
+def smallest_budget(
+    bounder: Bounder,
+    gap: float,
+    reference: float,
+    deadline: Deadline,
+    report: Callable[[Sweep], None],
+) -> Sweep:
+    """Double the budget until the gap is reached, then bisect. A merge rule's curve can dip, so
+    with one a still smaller budget may exist."""
+    if not gap >= 0:
+        raise InputError(f"The gap is {gap}; it must be 0 or more.")
+
+    def reaches(point: Bound) -> bool:
+        if point.bound is None:
+            return False
+        reached = relative_gap(point.bound, reference)
+        lacking = (reference - point.bound) * bounder.form.cost_factor
+        return lacking <= _REACHED or reached is not None and reached <= gap
+
+    result = _without_points(bounder, deadline)
+    short, enough, budget = 0, 0, 1
+    while short < budget <= limits.MAX_BUDGET and not deadline.passed:
+        point = bounder.flow(budget, deadline.part())
+        short, enough = (short, budget) if reaches(point) else (budget, enough)
+        points = tuple(sorted((*result.points, point), key=lambda p: p.budget or 0))
+        result = replace(result, points=points, smallest_budget=enough or None)
+        report(result)
+        if not enough and (point.exact or point.is_optimum or point.status == "infeasible"):
+            break
+        budget = (short + enough) // 2 if enough else 2 * budget
+    return result
+
+
+def _without_points(bounder: Bounder, deadline: Deadline) -> Sweep:
+    high_point = bounder.high_point(deadline.part(HIGH_POINT_SHARE))
+    return Sweep(bounder.form.problem, bounder.settings.label, high_point, ())
+
+
+def _optimal_from(bounder: Bounder, points: tuple[Bound, ...]) -> int | None:
+    proven = [point.budget for point in points if point.is_optimum and point.budget]
+    if not proven:
+        return None
+    return bounder.optimal_from() or min(proven)

@@ -1,0 +1,202 @@
+"""The story of splitting: the relaxed solution, the objection, the split, the new bound."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..bounds.rounds import Round, Rounds
+from ..network import Network
+from ..network.layers import Layer
+from ..results import assignment, by_name, shown
+from .labels import count, short, value_text
+from .networks import node_id
+from .scene import Arc, Node, Scene
+
+_MOST_NAMED = 6
+_LONGEST_LABEL = 22
+_ENOUGH_ZOOM = 0.6
+
+
+def split_story(record: Rounds) -> Scene:
+    return _Story(record).scene
+
+
+class _Story:
+    """Each layer has as many places as it ever needs, and each round's network takes some."""
+
+    def __init__(self, record: Rounds) -> None:
+        self.form, self.layers = record.form, record.networks[0].layers
+        self.widths = np.max([network.widths for network in record.networks], axis=0).tolist()
+        self.nodes = {
+            (depth, place): Node(node_id(depth, place), depth, "", hidden=True)
+            for depth, width in enumerate(self.widths)
+            for place in range(width)
+        }
+        self.arcs = {
+            (depth, place, bit): Arc(node.id, node_id(depth + 1, 0), bit, hidden=True)
+            for (depth, place), node in self.nodes.items()
+            for bit in (0, 1)
+            if depth < len(self.layers)
+        }
+        captions = [short(layer.label) for layer in self.layers]
+        self.scene = Scene(list(self.nodes.values()), [], captions)
+        before: Round | None = None
+        for now, network in zip(record.rounds, record.networks, strict=True):
+            self.tell_network(before, now, network)
+            self.tell_round(now, network, last=now is record.rounds[-1])
+            before = now
+        # The layout comes before the arcs, so that the places keep their order.
+        self.scene.laid_out(_ENOUGH_ZOOM)
+        self.scene.arcs = list(self.arcs.values())
+        if left_out := len(self.form.linking) - len({layer.variable for layer in self.layers}):
+            self.scene.notes.append(f"Not split, so not drawn: {count(left_out, 'variable')}.")
+
+    def tell_network(self, before: Round | None, now: Round, network: Network) -> None:
+        if before is None:
+            values = [value_text(self.form, value) for value in network.values] or ["none"]
+            sentence = (
+                f"At first every x ends at one terminal. Its value, {values[0]}, is what the "
+                "follower is sure to get at any x that the rows allow."
+            )
+            self.show(sentence, network)
+            return
+        assert before.point is not None
+        value = network.values[network.path(before.point[: self.form.nx])[-1]]
+        if value >= self.form.value @ before.point:
+            sentence = "That is enough: some x with the follower's own answer now meets the bound."
+        else:
+            sentence = (
+                f"That x now ends at the value {value_text(self.form, value)}, which rules its y "
+                f"out. {self.effect(before.bound, now.bound)}"
+            )
+        self.show(sentence, network, before)
+
+    def effect(self, old: float, new: float) -> str:
+        if new == math.inf:
+            return "No solution is left."
+        if new == -math.inf:
+            return "There is still no bound."
+        if old == new:
+            return f"Another solution does as well, so the bound stays at {self.text(new)}."
+        if old == -math.inf:
+            return f"Now there is a bound: {self.text(new)}."
+        return f"The bound moves from {self.text(old)} to {self.text(new)}."
+
+    def text(self, bound: float) -> str:
+        return shown(self.form.objective(bound)).replace("-", "−")
+
+    def tell_round(self, now: Round, network: Network, last: bool) -> None:
+        form = self.form
+        if now.point is None:
+            self.show("No x and y meet the rows and these values: there is no solution.", network)
+            return
+        x, y = (assignment(values, _MOST_NAMED) for values in by_name(form, now.point))
+        bound = f"The bound is {self.text(now.bound)}."
+        if now.bound == -math.inf:
+            bound = "The relaxation is unbounded."
+        self.show(f"{bound} The relaxed solution has x: {x}, and y: {y}.", network, now)
+        if now.answer is None:
+            ending = "The follower would answer just so. The bound is the optimum."
+            if now.bound == -math.inf:
+                ending = "The follower would answer just so, so the problem itself is unbounded."
+            self.show(ending, network, now)
+            return
+        answered = np.append(now.point[: form.nx], now.answer.y)
+        settled_for = value_text(form, float(form.value @ now.point))
+        objection = (
+            f"The follower objects. That y gives it {settled_for}, "
+            f"but at this x it can get {value_text(form, now.answer.value)}, with "
+            f"{assignment(by_name(form, answered)[1], _MOST_NAMED)}."
+        )
+        self.show(objection, network, now)
+        if now.splits:
+            self.show(_split_sentence(now.splits), network, now, now.splits)
+        if last:
+            ending = "Splitting goes on like this as far as the budget allows, past what fits here."
+            if now.next_bound is not None:
+                ending = f"{self.effect(now.bound, now.next_bound)} {ending}"
+            self.show(ending, network, now)
+
+    def show(
+        self,
+        sentence: str,
+        network: Network,
+        lit: Round | None = None,
+        splits: list[Layer] | None = None,
+    ) -> None:
+        """One step: this network, with the path of a round's x and the nodes on it that split."""
+        step = len(self.scene.steps)
+        self.scene.steps.append(sentence)
+        x = None if lit is None or lit.point is None else lit.point[: self.form.nx]
+        path, bits = ([], []) if x is None else (network.path(x), network.bits(x) or [])
+        labels, places = _labels(network), self.places(network)
+        for (depth, place), node in self.nodes.items():
+            if place not in places[depth]:
+                node.changes.append((step, {"hidden": True}))
+                continue
+            k = places[depth].index(place)
+            look = "marked" if path[depth : depth + 1] == [k] else "plain"
+            if look == "marked" and set(self.layers[depth : depth + 1]) & set(splits or ()):
+                look = "splitting"
+            node.changes.append((step, {"hidden": False, "look": look, "label": labels[depth][k]}))
+        for (depth, place, bit), arc in self.arcs.items():
+            k = places[depth].index(place) if place in places[depth] else -1
+            if k < 0 or network.children[depth][k, bit] < 0:
+                arc.changes.append((step, {"hidden": True}))
+                continue
+            target = node_id(depth + 1, places[depth + 1][network.children[depth][k, bit]])
+            look, width = "plain", Arc.width
+            if path[depth : depth + 1] == [k] and bits[depth] == bit:
+                look, width = "marked", 4
+            fields = {"hidden": False, "target": target, "look": look, "width": width}
+            arc.changes.append((step, fields))
+
+    def places(self, network: Network) -> list[list[int]]:
+        """The place of each node: in the middle of its layer, and under its parents."""
+        places = [[0] * network.widths[0]]
+        for depth, children in enumerate(network.children, 1):
+            parent, bit = np.nonzero(children >= 0)
+            child, above = children[parent, bit], np.array(places[-1])[parent]
+            centre = np.bincount(child, above + bit / 10) / np.bincount(child)
+            first = (self.widths[depth] - network.widths[depth]) // 2
+            places.append((first + np.argsort(np.argsort(centre, kind="stable"))).tolist())
+        return places
+
+
+def _split_sentence(splits: list[Layer]) -> str:
+    names = [short(layer.label) for layer in splits]
+    sentence = (
+        f"The terminal cannot count on that answer: other x end there too, and block it, mostly "
+        f"through {names[0]}. So the node that decides {names[0]} splits"
+    )
+    if len(names) == 1:
+        return f"{sentence}."
+    if len(names) > _MOST_NAMED:
+        return f"{sentence}, and then {count(len(names) - 1, 'other')}."
+    return f"{sentence}, and then the one for {', for '.join(names[1:])}."
+
+
+def _labels(network: Network) -> list[list[str]]:
+    """What all the paths to each node have in common; for a terminal, its value."""
+    shared: list[dict[Layer, int]] = [{}] * network.widths[0]
+    labels = []
+    for layer, children in zip(network.layers, network.children, strict=True):
+        labels.append([_conditions(digits, len(shared)) for digits in shared])
+        below: dict[int, dict[Layer, int]] = {}
+        for parent, bit in np.argwhere(children >= 0).tolist():
+            child, digits = int(children[parent, bit]), shared[parent] | {layer: bit}
+            others = below.get(child, digits)
+            below[child] = {s: digit for s, digit in digits.items() if others.get(s) == digit}
+        shared = [below[k] for k in range(len(below))]
+    relation = "≤" if network.form.value_factor > 0 else "≥"
+    return [*labels, [f"φ {relation} {value_text(network.form, v)}" for v in network.values]]
+
+
+def _conditions(digits: dict[Layer, int], width: int) -> str:
+    parts = [f"{short(layer.label, 14)} = {bit}" for layer, bit in digits.items()]
+    if not parts:
+        return "any" if width == 1 else "others"
+    text = ", ".join(parts)
+    return text if len(text) <= _LONGEST_LABEL else f"…, {parts[-1]}"

@@ -1,0 +1,134 @@
+"""From a partition of x into cells to a network.
+
+A node is the set of cells that a path to it can still end in, and a terminal takes the worst value
+of its set. Each cell has a *slack*: a worse value that it could take without harm. Two nodes merge
+if no way to go on from them ends in two cells of which one has a value past the other's slack.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Bools, Floats, Ints
+from ..clock import NEVER, Deadline
+from ..form import Form
+from ..rational import float_above
+from .cells import Cell
+from .layers import Layer, layers_of
+from .network import Network
+from .reduction import reduction
+
+_FREE = -1
+
+
+def split_order(form: Form, cells: Sequence[Cell]) -> tuple[Layer, ...]:
+    """The variables that were never split, which need no width; then the most split first."""
+    uses: Counter[int] = Counter()
+    for cell in cells:
+        uses.update({layer.variable for layer in cell.digits})
+    layers = layers_of(form, "natural")
+    return tuple(sorted(layers, key=lambda s: (s.variable in uses, -uses[s.variable])))
+
+
+def network_of(
+    form: Form,
+    cells: Sequence[Cell],
+    layers: tuple[Layer, ...],
+    slacks: Floats | None = None,
+    keep: int = 0,
+    most: float = np.inf,
+    deadline: Deadline = NEVER,
+) -> Network | None:
+    """The reduced network of these cells, or `None` once a layer needs more than `most` nodes.
+
+    slacks: each cell may take any value below its slack. Without them it keeps its own.
+    keep: a layer stops merging when it is down to so many nodes.
+    """
+    used = {layer for cell in cells for layer in cell.digits}
+    split = tuple(layer for layer in layers if layer in used)
+    digits = np.array([[cell.digits.get(layer, _FREE) for layer in split] for cell in cells], int)
+    digits = digits.reshape(len(cells), len(split))
+    clash_depth = _clash_depths(cells, digits, slacks)
+
+    nodes = [np.arange(len(cells))] if cells else []
+    children = []
+    for depth, column in enumerate(digits.T):
+        deadline.check()
+        reached = [node[column[node] != 1 - digit] for node in nodes for digit in (0, 1)]
+        nodes, became = _merged(reached, clash_depth <= depth, keep)
+        if len(nodes) > most:
+            return None
+        children.append(became.reshape(-1, 2))
+
+    worst = [max((cells[k] for k in node.tolist()), key=lambda cell: cell.limit) for node in nodes]
+    values = np.array([cell.value for cell in worst], float)
+    fractions = {cell.value: cell.limit for cell in sorted(worst, key=lambda cell: cell.limit)}
+    network = Network(
+        form,
+        split,
+        tuple(children),
+        values,
+        kind="approximate",
+        exact=False,
+        leader_feasible_only=len(form.problem.h) > 0,
+        fractions=fractions,
+        from_cells=True,
+    )
+    return _with_all_layers(reduction(network)[0], layers)
+
+
+def _with_all_layers(network: Network, layers: tuple[Layer, ...]) -> Network:
+    """In a layer that was never split, both arcs of a node lead to the same place."""
+    widths, children, done = network.widths, [], 0
+    for layer in layers:
+        if network.layers[done : done + 1] == (layer,):
+            children.append(network.children[done])
+            done += 1
+        else:
+            children.append(np.repeat(np.arange(widths[done]), 2).reshape(-1, 2))
+    return replace(network, layers=layers, children=tuple(children))
+
+
+def _clash_depths(cells: Sequence[Cell], digits: Ints, slacks: Floats | None) -> NDArray[np.int32]:
+    """For two cells that must not share a terminal, the last layer in which they have opposite
+    digits. Down to there they may share a node, since that layer will part them."""
+    levels = sorted({cell.limit for cell in cells})
+    rank_of = {limit: rank for rank, limit in enumerate(levels)}
+    own = worst = np.array([rank_of[cell.limit] for cell in cells], int)
+    if slacks is not None:
+        below_slack = np.searchsorted([float_above(limit) for limit in levels], slacks) - 1
+        worst = np.maximum(own, below_slack)
+    parted = np.zeros((len(cells), len(cells)), np.int32)
+    for depth, column in enumerate(digits.T):
+        zeros, ones = np.flatnonzero(column == 0), np.flatnonzero(column == 1)
+        parted[np.ix_(zeros, ones)] = parted[np.ix_(ones, zeros)] = depth
+    too_bad = own > worst[:, None]
+    parted[~(too_bad | too_bad.T)] = digits.shape[1]
+    return parted
+
+
+def _merged(reached: list[Ints], clashes: Bools, keep: int) -> tuple[list[Ints], Ints]:
+    """The nodes of a layer, and the node that each reached set became (-1 for an empty one).
+
+    The largest set comes first, and each joins the first node that it does not clash with.
+    """
+    distinct = {cells.tobytes(): cells for cells in reached if len(cells)}
+    members = np.zeros((len(distinct), len(clashes)), bool)
+    barred = members.copy()
+    count, excess, node_of = 0, len(distinct) - keep, {}
+    for key, cells in sorted(distinct.items(), key=lambda item: -len(item[1])):
+        welcome = np.flatnonzero(~barred[:count, cells].any(axis=1))
+        if excess > 0 and len(welcome):
+            node, excess = int(welcome[0]), excess - 1
+        else:
+            node, count = count, count + 1
+        members[node, cells] = True
+        barred[node] |= clashes[cells].any(axis=0)
+        node_of[key] = node
+    became = np.array([node_of.get(cells.tobytes(), -1) for cells in reached], np.int64)
+    return [np.flatnonzero(row) for row in members[:count]], became

@@ -1,0 +1,253 @@
+"""Splitting and the default rule, against brute force."""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from families import random_problem
+from helpers import GAMES, SHARED, near, needs_shared, seeds, table
+from oracle import Oracle
+from trials import terminal_faults
+
+import valuenet.core as vn
+from valuenet.core import follower, limits
+from valuenet.core.bounds import cell_models, growth, stages
+from valuenet.core.bounds.bounder import Bounder
+from valuenet.core.bounds.settings import Settings
+from valuenet.core.clock import NEVER, OutOfTime
+from valuenet.core.form import form_of
+from valuenet.core.models.export import with_flow_rows
+from valuenet.core.network.layers import ORDERS, layers_of
+from valuenet.core.search.strengthen import MaxMin
+
+BUDGETS = [1, 2, 3, 4, 6, 1000]
+
+
+def problem_with_a_gap(seed):
+    """Most random problems are settled by their first cell, so these are made to need more."""
+    rng = np.random.default_rng(seed)
+    n, k, m = rng.integers(3, 7), 3, rng.integers(1, 4)
+    kinds = [{}, {}, {"type": "integer", "upper": 2}, {"type": "integer", "lower": -1, "upper": 3}]
+    y = {"type": "continuous" if seed % 5 == 4 else "integer", "upper": 2}
+    sign = rng.choice([1, -1])
+    fields = {
+        "A": rng.integers(-2 * (seed % 2), 8, (m, n)),
+        "B": rng.integers(1, 8, (m, k)),
+        "b": rng.integers(12, 25, m),
+        "d": -rng.integers(1, 20, k),
+        "c": sign * rng.integers(-3, 8, n),
+        "p": sign * rng.integers(-4, 20, k),
+        "x": [kinds[j] for j in rng.integers(0, 4 if n < 5 else 2, n)],
+    }
+    if seed % 3:
+        fields |= {"Gx": [rng.integers(0, 4, n)], "h": [5], "leader_relations": ["<="]}
+        fields["Gy"] = [rng.integers(0, 2, k) * (seed % 3 - 1)]
+    sense = "min" if sign > 0 else "max"
+    return vn.Problem(**fields, y=[y] * k, relations=["<="] * m, leader_sense=sense)
+
+
+def flow_bound(network):
+    return Bounder(network.form, Settings("guided")).through(network, NEVER).bound
+
+
+def assert_sound(problem, result):
+    oracle = Oracle(problem)
+    for point in result.points:
+        assert max(point.network.widths) <= point.budget
+        assert terminal_faults(oracle, point.network) == []
+        assert flow_bound(point.network) == near(point.bound)
+        assert not point.is_optimum or point.bound == near(oracle.optimum)
+    assert result.points[-1].bound == near(oracle.optimum)
+    if oracle.optimum is not None:
+        curve = [oracle.high_point, *(point.bound for point in result.points), oracle.optimum]
+        assert all(oracle.sign * (b - a) >= -1e-9 for a, b in itertools.pairwise(curve))
+        assert result.points[-1].is_optimum and result.optimal_from
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("merge", ["split", "best"])
+def test_each_network_is_valid_and_the_curve_climbs_to_the_optimum(seed, merge):
+    problem = problem_with_a_gap(seed) if seed % 6 else random_problem(8000 + seed)
+    options = {"strengthen": "paths" if seed % 4 == 3 else "none"}
+    options["order"] = list(ORDERS)[seed % len(ORDERS)] if seed % 7 == 0 else None
+    result = vn.sweep(problem, BUDGETS, merge=merge, **options)
+    assert_sound(problem, result)
+    if options["order"]:
+        layers = layers_of(form_of(problem), options["order"])
+        assert all(point.network.layers == layers for point in result.points)
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_the_same_when_cells_are_solved_together_and_phi_by_a_solver(seed, monkeypatch):
+    monkeypatch.setattr(follower, "enumerate_responses", lambda form: None)
+    monkeypatch.setattr(cell_models, "is_small", lambda model: False)
+    monkeypatch.setattr(growth, "_MANY_TIED", 2)
+    problem = problem_with_a_gap(100 + seed)
+    assert_sound(problem, vn.sweep(problem, BUDGETS, merge="split"))
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+def test_the_default_is_no_worse_than_either_rule_in_a_sweep_or_alone(seed):
+    problem, budgets = problem_with_a_gap(200 + seed), [1, 2, 3, 5]
+    sign = 1 if problem.leader_sense == "min" else -1
+    best = vn.sweep(problem, budgets)
+    assert [vn.bound(problem, budget=b).bound for b in budgets] == [p.bound for p in best.points]
+    for merge in ("guided", "split"):
+        other = vn.sweep(problem, budgets, merge=merge)
+        for ours, theirs in zip(best.points, other.points, strict=True):
+            assert ours.status == "infeasible" or sign * (ours.bound - theirs.bound) >= -1e-9
+
+
+def test_the_default_does_not_dip_where_guided_does():
+    problem, budgets = vn.read(GAMES / "game-8.json"), range(1, 8)
+    guided = vn.sweep(problem, budgets, merge="guided")
+    assert [point.bound for point in guided.points] != guided.best_so_far
+    alone = [vn.bound(problem, budget=budget).bound for budget in budgets]
+    assert alone == sorted(alone) and (np.array(alone) >= guided.best_so_far).all()
+
+
+def test_merging_is_flat_on_the_workshop_and_splitting_climbs():
+    problem = vn.read("workshop")
+    for merge in ("guided", "paper"):
+        result = vn.sweep(problem, merge=merge)
+        assert {point.bound for point in result.points} == {result.hpr.bound}
+        assert "the value 0" in result.flat.reason and "it can get 30" in result.flat.reason
+        assert (result.flat.splitting, result.flat.strengthen, result.flat.budget) == (1, 1, 256)
+    result = vn.sweep(problem)
+    assert len({point.bound for point in result.points}) >= 4 and result.flat is None
+    first = result.optimal_from
+    assert f"The bound is the optimum from budget {first} on." in result.summary()
+    reached = vn.bound(problem, budget=first)
+    assert reached.is_optimum and vn.check(problem, reached.x, reached.y).feasible
+    assert vn.bound(problem, budget=first - 1).bound < reached.bound == vn.solve(problem).objective
+
+
+def test_an_exported_network_gives_the_bound_that_was_reported():
+    problem = vn.read("workshop")
+    exported = with_flow_rows(vn.approximate_network(problem, 4))
+    assert vn.bound(exported, "hpr").bound == vn.bound(problem, budget=4).bound
+
+
+def test_merging_again_fits_a_wider_partition_into_the_budget():
+    problem = vn.generate("interdiction", 1, n=10)
+    plain, merged = (vn.bound(problem, budget=3, merge=merge) for merge in ("split", "best"))
+    assert merged.bound > plain.bound and merged.network.from_cells
+    assert flow_bound(merged.network) == merged.bound
+
+
+def test_a_budget_that_holds_the_exact_network_gives_it():
+    assert vn.approximate_network(vn.read("climb"), 1000).exact
+
+
+def test_points_come_in_the_order_asked_and_arrive_as_they_are_reached():
+    seen = []
+    result = vn.sweep(vn.read("workshop"), [8, 1, 2], progress=seen.append)
+    assert [[p.budget for p in each.points] for each in seen] == [[], [1], [1, 2], [8, 1, 2]]
+    assert result.points[0].bound > result.points[2].bound > result.points[1].bound
+
+
+@pytest.mark.parametrize("solves", [0, 3, 9])
+def test_a_time_limit_keeps_what_was_reached(solves, monkeypatch):
+    step = growth.Growth.step
+
+    def step_until_time_is_up(self, deadline):
+        if self.solves >= solves:
+            raise OutOfTime
+        return step(self, deadline)
+
+    monkeypatch.setattr(growth.Growth, "step", step_until_time_is_up)
+    result = vn.sweep(vn.read("workshop"), [1, 4, 16, 64])
+    curve = [result.hpr.bound, *(point.bound for point in result.points)]
+    assert curve == sorted(curve) and result.points[-1].status == "time_limit"
+    assert all(flow_bound(point.network) >= point.bound for point in result.points)
+    assert (curve[-1] > curve[0]) if solves else result.flat.more_time
+
+
+def test_no_time_at_all():
+    problem = vn.read("workshop")
+    assert vn.bound(problem, budget=2, time_limit=0).status == "time_limit"
+    assert vn.sweep(problem, [1, 2], time_limit=0).points[1].status == "time_limit"
+    with pytest.raises(vn.InputError, match="time limit of 0 s came before any network"):
+        vn.approximate_network(problem, 2, time_limit=0)
+
+
+def test_the_work_and_the_cells_are_limited(monkeypatch):
+    solves = []
+    note = growth.Growth._note
+    monkeypatch.setattr(growth.Growth, "_note", lambda *a: solves.append(1) or note(*a))
+    vn.bound(vn.generate("interdiction", 0, n=14), budget=2)
+    assert len(solves) == 2 * stages.SOLVES_PER_NODE
+    monkeypatch.setattr(limits, "MAX_CELLS", 12)
+    assert not vn.bound(vn.read("workshop"), budget=64, merge="split").is_optimum
+
+
+def test_an_lp_curve_never_falls_and_is_no_worse_than_guided():
+    problem, budgets = vn.read("climb"), [1, 2, 3, 4]
+    best, guided = (vn.sweep(problem, budgets, merge=m, lp=True) for m in ("best", "guided"))
+    curve = [point.bound for point in best.points]
+    assert curve == sorted(curve) and (np.array(curve) >= guided.best_so_far).all()
+    assert not any(point.is_optimum for point in best.points)
+
+
+def test_an_unbounded_problem_is_told_from_an_unbounded_relaxation():
+    free = {"type": "continuous", "lower": None}
+    unbounded = vn.Problem(A=[[1, 0]], B=[[1]], b=[0], d=[1], c=[1, 1], p=[0], x=[{}, free])
+    assert vn.bound(unbounded, budget=4, merge="split").status == "unbounded"
+    bounded = replace(unbounded, c=[1, 0], p=[-1], y=[{"type": "continuous"}])
+    assert vn.bound(bounded, "hpr").status == "unbounded"
+    assert vn.bound(bounded, budget=4, merge="split").bound == 0
+
+
+def test_the_leaders_rows_tighten_a_merged_corner():
+    fields = {"A": [[2, 2, 2]], "B": [[2]], "b": [6], "d": [-1], "c": [0, 0, 0], "p": [1]}
+    fields |= {"Gx": [[1, 1, 1]], "Gy": [[0]], "h": [1], "leader_relations": ["<="]}
+    problem = vn.Problem(**fields, relations=["<="], y=[{"type": "integer", "upper": 3}])
+    for merge in ("guided", "split"):
+        network = vn.approximate_network(problem, 1, merge=merge)
+        assert network.terminal_values == [-2] and network.leader_feasible_only
+
+
+def spy_on_max_min(monkeypatch):
+    calls, worst = [], MaxMin.worst
+
+    def spy(self, value, confine, *rest):
+        if hasattr(confine, "args"):
+            calls.append((confine.args[0], value))
+        return worst(self, value, confine, *rest)
+
+    monkeypatch.setattr(MaxMin, "worst", spy)
+    return calls
+
+
+def test_strengthening_goes_first_to_the_terminal_that_sets_the_bound(monkeypatch):
+    problem, calls = vn.read("workshop"), spy_on_max_min(monkeypatch)
+    result = vn.sweep(problem, [8], merge="paper", strengthen="paths")
+    built = vn.approximate_network(problem, 8, merge="paper", reduce=False)
+    assert calls[0][0] == built.path(result.hpr.x)[-1]
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+def test_a_merge_rule_keeps_strengthened_values_for_the_next_budget(seed, monkeypatch):
+    problem = problem_with_a_gap(300 + seed)
+    bounder = Bounder(form_of(problem), Settings("guided", strengthen="paths"))
+    first = bounder.network_within(2, NEVER)
+    monkeypatch.setattr(MaxMin, "worst", lambda self, value, *rest: (value, True))
+    second = bounder.network_within(3, NEVER)
+    assert terminal_faults(Oracle(problem), second) == []
+    assert second.values.max(initial=-math.inf) <= first.values.max(initial=-math.inf) + 1e-9
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("folder", "name"),
+    [("general", "bmilplib_10_1"), ("general", "miblp_20_15_50_0110_10_1")]
+    + [("interdiction", "2AP05-2"), ("interdiction", "K5010W01.KNP")],
+)
+def test_public_instances_reach_their_optimum(folder, name):
+    rows = table(SHARED / folder / "reference.csv")
+    optimum = next(float(row["optimum"]) for row in rows if row["name"] == name)
+    result = vn.sweep(vn.read(SHARED / folder / f"{name}.mps"), [2, 16])
+    assert result.points[-1].bound == pytest.approx(optimum, abs=1e-3)
+    assert [flow_bound(p.network) for p in result.points] == [near(p.bound) for p in result.points]
