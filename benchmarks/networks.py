@@ -1,4 +1,4 @@
-"""Time and memory of building networks, and the share of the gap that each merge rule closes."""
+"""Time and memory of building networks, and the share of the gap that each rule closes."""
 
 import json
 import sys
@@ -11,6 +11,7 @@ import numpy as np
 
 import valuenet.core as vn
 from benchmarks.common import header, line, measured
+from valuenet.core.bounds.settings import NETWORK_RULES
 from valuenet.core.clock import NEVER
 from valuenet.core.form import form_of
 from valuenet.core.network.build import build_layers
@@ -66,14 +67,14 @@ def gap_closed() -> None:
     fresh = [vn.generate("game", seed, m=2 + seed % 2) for seed in range(100, 120)]
     for name, games in (("10 shipped", [*map(vn.read, GAMES)]), ("20 fresh", fresh)):
         optima = np.array([[vn.bound(game).bound] for game in games], float)
-        for merge in RULES:
+        for merge in NETWORK_RULES:
             sweeps = [vn.sweep(game, BUDGETS, merge=merge) for game in games]
             floors = np.array([[result.hpr.bound] for result in sweeps], float)
             bounds = np.array(
                 [[point.bound for point in result.points] for result in sweeps], float
             )
             line(
-                name, merge, *(f"{v:.2f}" for v in ((bounds - floors) / (optima - floors)).mean(0))
+                name, merge, *(f"{v:.3f}" for v in ((bounds - floors) / (optima - floors)).mean(0))
             )
 
 

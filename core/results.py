@@ -136,7 +136,7 @@ class Sweep:
     optimal_from: int | None = None
     """The least budget from which the bound is known to be the optimum."""
     flat: Flat | None = None
-    """Why the curve does not rise, if it does not and is not at the optimum."""
+    """Why the curve, or its end, is flat, unless it is known to be at the optimum."""
 
     @property
     def best_so_far(self) -> list[float | None]:

@@ -63,6 +63,14 @@ def test_the_story_of_splitting_ends_at_its_last_network(source):
         assert record.form.objective(record.rounds[-1].bound) == vn.solve(problem).objective
 
 
+def test_an_exact_network_can_follow_the_order_of_a_split_one():
+    problem = next(p for p in map(random_problem, range(50)) if max(v.upper for v in p.x) > 1)
+    parted = vn.state_network(problem).layers[::-1]
+    network = explore.exact_view(problem, "reduced", parted).network
+    assert network.layers[0].variable == parted[0].variable
+    assert all(network.value(x) == near(phi) for x, phi in Oracle(problem).phi.items())
+
+
 @pytest.mark.parametrize("seed", seeds(8))
 def test_path_counts_are_counts_of_x(seed):
     problem = random_problem(seed)

@@ -162,7 +162,8 @@ def test_a_time_limit_keeps_what_was_reached(solves, monkeypatch):
     curve = [result.hpr.bound, *(point.bound for point in result.points)]
     assert curve == sorted(curve) and result.points[-1].status == "time_limit"
     assert all(flow_bound(point.network) >= point.bound for point in result.points)
-    assert (curve[-1] > curve[0]) if solves else result.flat.more_time
+    assert curve[-1] > curve[0] or not solves
+    assert result.flat.more_time and "time ran out at budget" in result.flat.reason
 
 
 def test_no_time_at_all():

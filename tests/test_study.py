@@ -20,7 +20,7 @@ STUDY = [
     "n_f=5",
     "seed=0..11",
     "--methods",
-    "hpr,dd,guided",
+    "hpr,best,guided",
     "--budgets",
     "2,4",
 ]

@@ -12,42 +12,58 @@ from ..follower import follower_of
 from ..results import Bound, Flat, Sweep, shown
 from .bounder import Bounder
 
+_PLATEAU = 3
+"""So many points with one bound make the end of a curve flat."""
 _WIDER = 4
 """The factor by which a suggested budget is larger, when none is known to help."""
 _ANSWER_SECONDS = 2.0
 
 
 def why_flat(bounder: Bounder, result: Sweep, deadline: Deadline) -> Flat | None:
-    """`None` if the curve rises, has no bound, or has reached the optimum."""
-    points = sorted(result.points, key=lambda point: point.budget or 0)
-    bounds = {point.bound for point in points}
-    if len(points) == 1:
-        bounds.add(result.hpr.bound)
-    if len(bounds) != 1 or None in bounds or result.optimal_from:
+    """`None` if the curve ends rising, has no bound, or has reached the optimum."""
+    plateau = _plateau(result)
+    if not plateau or result.optimal_from:
         return None
-    last, settings = points[-1], bounder.settings
-    budget = last.budget or 1
-    level = "the high point" if last.bound == result.hpr.bound else shown(last.bound)
-    start = f"The bound stays at {level}"
+    settings, bound = bounder.settings, plateau[0].bound
+    start = f"The bound stays at {'the high point' if bound == result.hpr.bound else shown(bound)}"
+    if len(plateau) < len(result.points):
+        start += f" from budget {plateau[0].budget} on"
     strengthen = settings.strengthen == "none"
+    solved = [point for point in plateau if point.status == "optimal"]
+    late = [point for point in plateau if point.status == "time_limit"]
 
-    if late := [point for point in points if point.status == "time_limit"]:
+    if late and len(solved) < 2:
         when = f"at budget {late[0].budget}"
         if result.hpr.status == "time_limit":
             when = "before even the high point was solved"
         return Flat(f"{start} because time ran out {when}.", more_time=True, strengthen=strengthen)
     if settings.lp:
         return Flat(f"{start} because the LP may mix paths, which the integer model may not.")
-    reason = _objection(bounder, last, deadline)
+    reason = _objection(bounder, solved[-1], deadline)
     if reason is None:
         return Flat(f"{start} because that is the optimum.")
+    budget = plateau[-1].budget or 1
     wider = bounder.next_rise(budget) or min(_WIDER * budget, limits.MAX_BUDGET)
     return Flat(
         f"{start} because {reason}.",
-        strengthen=strengthen,
-        budget=wider if wider > budget else None,
+        more_time=bool(late),
         splitting=not settings.splits,
+        strengthen=strengthen,
+        budget=wider if wider > budget and not late else None,
     )
+
+
+def _plateau(result: Sweep) -> list[Bound]:
+    """The last points, if they have one bound and are many enough to call the curve flat."""
+    points = sorted(result.points, key=lambda point: point.budget or 0)
+    if not points or points[-1].bound is None:
+        return []
+    first = len(points)
+    while first and points[first - 1].bound == points[-1].bound:
+        first -= 1
+    if len(points) == 1:
+        return points if points[0].bound == result.hpr.bound else []
+    return points[first:] if first == 0 or len(points) - first >= _PLATEAU else []
 
 
 def _objection(bounder: Bounder, point: Bound, deadline: Deadline) -> str | None:

@@ -21,6 +21,8 @@ from .objections import objection
 
 _MOST_ROUNDS, _MOST_LAYERS, _MOST_CELLS = 12, 14, 20
 """What a picture holds."""
+_MOST_FIRST_LAYERS = 24
+"""A small picture is better than none of the first split."""
 
 
 @dataclass
@@ -56,6 +58,8 @@ def first_rounds(problem: Problem, time_limit: float | None = None) -> Rounds | 
             following = _settled(growth, deadline)
             layers = {*splits, *(layer for each in rounds for layer in each.splits)}
             too_large = len(layers) > _MOST_LAYERS or len(following.cells) > _MOST_CELLS
+            if len(rounds) == 1:
+                too_large = len(layers) > _MOST_FIRST_LAYERS
             rounds[-1].splits, rounds[-1].next_bound = splits, following.bound
             if too_large:
                 break

@@ -54,7 +54,8 @@ def state_chart(land: Landscape, budgeted: Network, exact: Network | None, depth
     outline = {"line": {"color": ACCENT, "width": 3}, "marker": {"size": 5}, "hoverinfo": "skip"}
     name = "merged terminals, at their values" if flat else "boxes under the budget"
     figure.add_scatter(x=across, y=up, mode="lines+markers", name=name, **outline)
-    if exact is not None and (terminal or not flat):
+    # Splitting may part a variable's digits, and then no layer but the last is the same in both.
+    if exact is not None and (terminal or not flat and exact.layers == budgeted.layers):
         states = layer(exact)[0]
         heights = exact.terminal_values[:_MOST_SHOWN] if flat else states[:, 1]
         dots = {"color": "#fff", "size": 8, "line": {"color": "#000", "width": 1.5}}

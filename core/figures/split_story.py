@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from os.path import commonprefix
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .scene import Arc, Node, Scene
 
 _MOST_NAMED = 6
 _LONGEST_LABEL = 22
+_LONG_PREFIX = 4
 _ENOUGH_ZOOM = 0.6
 
 
@@ -181,9 +183,9 @@ def _split_sentence(splits: list[Layer]) -> str:
 def _labels(network: Network) -> list[list[str]]:
     """What all the paths to each node have in common; for a terminal, its value."""
     shared: list[dict[Layer, int]] = [{}] * network.widths[0]
-    labels = []
+    labels, names = [], _short_names(network.layers)
     for layer, children in zip(network.layers, network.children, strict=True):
-        labels.append([_conditions(digits, len(shared)) for digits in shared])
+        labels.append([_conditions(digits, names, len(shared)) for digits in shared])
         below: dict[int, dict[Layer, int]] = {}
         for parent, bit in np.argwhere(children >= 0).tolist():
             child, digits = int(children[parent, bit]), shared[parent] | {layer: bit}
@@ -194,9 +196,17 @@ def _labels(network: Network) -> list[list[str]]:
     return [*labels, [f"φ {relation} {value_text(network.form, v)}" for v in network.values]]
 
 
-def _conditions(digits: dict[Layer, int], width: int) -> str:
-    parts = [f"{short(layer.label, 14)} = {bit}" for layer, bit in digits.items()]
+def _short_names(layers: tuple[Layer, ...]) -> dict[Layer, str]:
+    """Names from files often differ in their last few letters only."""
+    shared = len(commonprefix([layer.label for layer in layers]))
+    if shared < _LONG_PREFIX or any(len(layer.label) == shared for layer in layers):
+        return {layer: short(layer.label, 14) for layer in layers}
+    return {layer: "…" + short(layer.label[shared:], 13) for layer in layers}
+
+
+def _conditions(digits: dict[Layer, int], names: dict[Layer, str], width: int) -> str:
+    parts = [f"{names[layer]} = {bit}" for layer, bit in digits.items()]
     if not parts:
         return "any" if width == 1 else "others"
     text = ", ".join(parts)
-    return text if len(text) <= _LONGEST_LABEL else f"…, {parts[-1]}"
+    return text if len(text) <= _LONGEST_LABEL or len(parts) == 1 else f"…, {parts[-1]}"

@@ -25,6 +25,7 @@ class Cell:
     """The x that have these `digits`, and a value that is no better for the follower than φ."""
 
     digits: Mapping[Layer, int]
+    """In the order in which they were split."""
     lower: Floats
     upper: Floats
     """The range of each linking variable. Any other x with these digits breaks a row."""

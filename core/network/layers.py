@@ -48,15 +48,18 @@ ORDERS: dict[str, Callable[[Form], Floats]] = {
 
 
 Order = str | tuple[Layer, ...]
-"""A name in `ORDERS`, or another network's layers."""
+"""A name in `ORDERS`, or another network's layers, whose order of variables is followed."""
 
 
 def layers_of(form: Form, order: Order) -> tuple[Layer, ...]:
+    """The digits of each variable stand together, the highest first."""
     if isinstance(order, tuple):
-        return order
-    keys = choose(ORDERS, order, "order")(form)[form.linking]
+        variables = list(dict.fromkeys(layer.variable for layer in order))
+    else:
+        keys = choose(ORDERS, order, "order")(form)[form.linking]
+        variables = form.linking[np.argsort(keys, kind="stable")].tolist()
     layers = []
-    for j in form.linking[np.argsort(keys, kind="stable")].tolist():
+    for j in variables:
         name, digits = form.variables[j].name, int(form.most[j] - form.least[j]).bit_length()
         for digit in reversed(range(digits)):
             plain = form.variables[j].type == "binary"

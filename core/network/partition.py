@@ -7,7 +7,7 @@ if no way to go on from them ends in two cells of which one has a value past the
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -27,12 +27,13 @@ _FREE = -1
 
 
 def split_order(form: Form, cells: Sequence[Cell]) -> tuple[Layer, ...]:
-    """The variables that were never split, which need no width; then the most split first."""
-    uses: Counter[int] = Counter()
+    """The digits that were never split, which need no width; then those split earliest."""
+    turns: defaultdict[Layer, list[int]] = defaultdict(list)
     for cell in cells:
-        uses.update({layer.variable for layer in cell.digits})
-    layers = layers_of(form, "natural")
-    return tuple(sorted(layers, key=lambda s: (s.variable in uses, -uses[s.variable])))
+        for turn, layer in enumerate(cell.digits):
+            turns[layer].append(turn)
+    mean_turn = {layer: float(np.mean(each)) for layer, each in turns.items()}
+    return tuple(sorted(layers_of(form, "natural"), key=lambda layer: mean_turn.get(layer, -1)))
 
 
 def network_of(
