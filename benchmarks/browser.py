@@ -46,7 +46,8 @@ def response_times(visitor: Visitor) -> None:
         times["a step"] += [visitor.viewer(ACT, "step") for _ in range(3)]
         visitor.open(f"?sample={name}&kind=Budget-limited&budget=1")
         times["a click"].append(visitor.viewer(ACT, "click"))
-        if not vn.approximate_network(vn.read(name), 1).exact:  # else the picture stays the same
+        narrow, wider = (vn.approximate_network(vn.read(name), budget) for budget in (1, 2))
+        if narrow.widths != wider.widths:  # else the picture stays the same
             times["a new budget"].append(nudge(visitor, visitor.page.get_by_role("slider").first))
     visitor.open("?sample=dip")
     drawing = nudge(visitor, visitor.page.get_by_role("slider").last, "End")
@@ -66,7 +67,7 @@ def crowd(browser: Any, address: str) -> None:
     faults = 0
     for visitor, problem, bound in zip(visitors, problems, bounds, strict=True):
         visitor.sees(problem.name)
-        visitor.sees(f"Bound on the optimum: {bound:g}.")
+        visitor.sees(f"Bound on the optimum: {bound:g}")
         faults += len(visitor.errors) + visitor.page.get_by_test_id("stAlert").count()
     seconds = time.perf_counter() - start
     print(
