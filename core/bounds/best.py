@@ -13,7 +13,7 @@ from ..form import Form
 from ..network import Network, nothing_merges
 from ..results import Bound
 from ..solvers import Outcome
-from .bounder import HIGH_POINT_SHARE, Bounder, Report, ignore
+from .bounder import Bounder, Report, ignore
 from .cell_max_min import CellMaxMin
 from .growth import Growth
 from .objections import objection
@@ -37,6 +37,9 @@ def bounder_for(form: Form, settings: Settings) -> Bounder:
 
 class GrowingBounder(Bounder):
     """All budgets share one computation, so the bound never falls as the budget grows."""
+
+    high_point_share = 0.1
+    """The first cell's model takes over from there. It is no weaker, and often easier."""
 
     def __init__(self, form: Form, settings: Settings) -> None:
         super().__init__(form, settings)
@@ -107,7 +110,7 @@ class GrowingBounder(Bounder):
     def _started(self, deadline: Deadline) -> Stages:
         if self._stages is None:
             settings, max_min = self.settings, None
-            high_point = self.high_point_outcome(deadline.part(HIGH_POINT_SHARE))
+            high_point = self.high_point_outcome(deadline.part(self.high_point_share))
             if settings.strengthen != "none":
                 max_min = CellMaxMin(self.max_min, settings.rounds)
             deadline.check()

@@ -23,8 +23,6 @@ from ..solvers import LinearModel, Outcome, optimise
 from .known_points import KnownPoints
 from .settings import METHODS, Settings
 
-HIGH_POINT_SHARE = 0.6
-"""Of a time limit. No relaxation is much easier than the high point, and all fall back on it."""
 _STRENGTHENING_SHARE = 0.6
 
 Report = Callable[[Bound], None]
@@ -36,6 +34,9 @@ def ignore(result: object) -> None:
 
 class Bounder:
     """Bounds for one problem and one choice of settings. Later calls reuse earlier work."""
+
+    high_point_share = 0.25
+    """Of the time limit for one bound, which falls back on the high point."""
 
     def __init__(self, form: Form, settings: Settings) -> None:
         self.form, self.settings = form, settings
@@ -57,7 +58,7 @@ class Bounder:
         if method == "hpr":
             return self.high_point(deadline)
         if deadline.left < math.inf:
-            floor = self.high_point(deadline.part(HIGH_POINT_SHARE))
+            floor = self.high_point(deadline.part(self.high_point_share))
             early(replace(floor, method=method, budget=budget, status="time_limit", x=None, y=None))
         return self.flow(budget, deadline, early) if method == "flow" else self.indicator(deadline)
 

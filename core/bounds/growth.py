@@ -33,6 +33,8 @@ from .cell_models import CellModels
 from .known_points import KnownPoints
 from .objections import Incumbent, is_as_good, objection
 
+_CORNER_SHARE = 0.3
+"""Of the time left. A cell can do without φ at its corner, but not without its bound."""
 _MANY_TIED = 6
 """A run of splits leaves halves that all inherit one bound and value. From so many on, one flow
 model over them all is quicker than a model for each, unless those are small."""
@@ -131,7 +133,10 @@ class Growth:
     def _value_corner(self, leaf: Leaf, deadline: Deadline) -> None:
         cell = leaf.cell
         corner = self.tightener.allowed_corner(cell.lower, cell.upper)
-        answer = self.follower.respond(corner, deadline)
+        try:
+            answer = self.follower.respond(corner, deadline.part(_CORNER_SHARE))
+        except OutOfTime:
+            answer = None
         if answer is not None and answer.limit < cell.limit:
             cell = replace(cell, value=answer.value, limit=answer.limit)
         self._revalue(leaf, cell)

@@ -10,9 +10,11 @@ from ..clock import Deadline
 from ..errors import InputError
 from ..network import check_budget
 from ..results import Bound, Sweep, relative_gap
-from .bounder import HIGH_POINT_SHARE, Bounder
+from .bounder import Bounder
 from .flat import why_flat
 
+_HIGH_POINT_SHARE = 0.5
+"""Of the time limit. A curve is read against the high point."""
 _REACHED = 1e-6
 """A bound this near to the reference, in the working form, has no gap."""
 
@@ -72,7 +74,7 @@ def smallest_budget(
 
 
 def _without_points(bounder: Bounder, deadline: Deadline) -> Sweep:
-    high_point = bounder.high_point(deadline.part(HIGH_POINT_SHARE))
+    high_point = bounder.high_point(deadline.part(_HIGH_POINT_SHARE))
     return Sweep(bounder.form.problem, bounder.settings.label, high_point, ())
 
 

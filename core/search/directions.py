@@ -15,6 +15,12 @@ from ..solvers import LinearModel, ask
 _DENSE_ENTRIES = 2**22
 _MOST_MOVES = 20
 _LONGEST = 12
+_FEW_DIGITS = 40
+
+
+def has_few_digits(form: Form) -> bool:
+    """Whether the linking variables have so few values that it pays to deal with them directly."""
+    return bool(np.log2(1 + (form.most - form.least)[form.linking]).sum() <= _FEW_DIGITS)
 
 
 def unit_moves(form: Form) -> Iterator[Floats]:

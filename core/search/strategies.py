@@ -6,8 +6,6 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from ..form import Form
 from ..models.flow import add_flow
 from ..network import budget_network, value_cap
@@ -15,13 +13,12 @@ from ..network.merging import paper_budget
 from ..network.reduction import reduction
 from ..solvers import ask, cpsat
 from .cuts import Master
-from .directions import unit_moves
+from .directions import has_few_digits, unit_moves
 from .lane import Lane
 from .strengthen import MaxMin, strengthen
 from .tree import Tree
 
 Strategy = Callable[[Lane], None]
-_FEW_DIGITS = 40
 _PAPER_ROUNDS = 5
 _BLURRED_PATIENCE = 0.02
 """As a share of the time so far."""
@@ -87,7 +84,7 @@ first_try: Strategy = partial(cut_and_branch, engine="highspy", patient=True, tr
 
 def _default(form: Form, threads: int) -> list[Strategy]:
     lane = partial(partial, cut_and_branch)
-    few = np.log2(1 + (form.most - form.least)[form.linking]).sum() <= _FEW_DIGITS
+    few = has_few_digits(form)
     bounded = form.model()
     bounded.lower, bounded.upper = form.least, form.most
     if form.cost_whole and form.value_whole and cpsat.accepts(bounded):

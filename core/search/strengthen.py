@@ -26,7 +26,7 @@ from ..network import Network, value_cap
 from ..network.inheritance import inherited_values
 from ..solvers import LinearModel, Outcome, ask, confirm, exceeds
 from .cuts import Cut, Master, Terms, add_value_column
-from .directions import improves, improving_moves, unit_moves
+from .directions import has_few_digits, improves, improving_moves, unit_moves
 
 FORMS = {
     "none": "keep the value at each box's tightest corner",
@@ -53,7 +53,8 @@ class MaxMin:
         self.decisions: list[Floats] = []
         self.samples: list[tuple[Floats, float]] = []
         """The linking variables of each x that was answered, with its φ."""
-        self._seeks_moves = moves
+        # Among few x, blocking cuts soon cover all, and cuts from longer moves only slow a round.
+        self._seeks_moves = moves and not has_few_digits(form)
         self._moves = dict.fromkeys(self.terms.direction(m) for m in unit_moves(form) if moves)
         self._cap: float | None = None
         self.last: Network | None = None
