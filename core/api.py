@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -47,17 +48,20 @@ def approximate_network(
 ) -> Network:
     """At most `budget` nodes per layer. Without `reduce`, the merged boxes stay as built.
 
-    The rules that split solve models as they go. At a time limit they give their best so far.
+    The rules that split solve models as they go. At a time limit they give their best so far,
+    with a warning.
     """
     deadline = Deadline(time_limit)
     bounder = bounder_for(form_of(problem), Settings(merge, order, strengthen))
     check_budget(budget)
     try:
-        network = bounder.network_within(budget, deadline)
+        network, late = bounder.network_within(budget, deadline)
     except OutOfTime:
         raise InputError(
             f"The time limit of {time_limit:g} s came before any network was built."
         ) from None
+    if late and time_limit is not None:
+        warnings.warn("The time limit came first: the network is valid, but weaker.", stacklevel=2)
     return reduction(network)[0] if reduce else network
 
 

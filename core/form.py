@@ -34,10 +34,13 @@ def tidy(value: SupportsFloat) -> float:
     return float(f"{value:.12g}" if abs(value) < 1e9 else f"{value:.15g}")
 
 
-def _in_users_units(value: float, factor: float) -> float:
-    """Dust is 0. But large terms may nearly cancel, so it must be dust in both units."""
-    if abs(value) < NEGLIGIBLE and abs(value / factor) < _NEGLIGIBLE_TO_USERS:
-        return 0.0
+def _in_users_units(value: float, factor: float, costs: Floats) -> float:
+    """Dust is 0. But large terms may nearly cancel, so it must be dust in both units, and beside
+    the least of the `costs` too."""
+    if abs(value) < NEGLIGIBLE:
+        least = np.abs(costs[costs != 0]).min(initial=abs(factor))
+        if abs(value) < _NEGLIGIBLE_TO_USERS * least:
+            return 0.0
     return tidy(value / factor)
 
 
@@ -87,10 +90,10 @@ class Form:
         """A leader's cost in the user's sense and units; `None` for an infinite one."""
         if not math.isfinite(cost):
             return None
-        return tidy(_in_users_units(cost, self.cost_factor) + self.problem.constant)
+        return tidy(_in_users_units(cost, self.cost_factor, self.cost) + self.problem.constant)
 
     def follower_objective(self, value: SupportsFloat) -> float:
-        return _in_users_units(float(value), self.value_factor)
+        return _in_users_units(float(value), self.value_factor, self.d)
 
     def model(self, leader_rows: Any = True, rounded: bool = True) -> LinearModel:
         """The high-point relaxation: all rows, and no regard for the follower's objective."""

@@ -238,3 +238,11 @@ def test_what_is_left_of_large_terms_is_not_dust():
     costs = [1e13 + 2, -1e13]
     problem = vn.Problem(A=[[1]], B=[[1, 0]], b=[2], c=[0], p=costs, d=costs, y=y)
     assert vn.solve(problem).objective == vn.reduced_network(problem).value([1]) == 2
+
+
+def test_a_tiny_value_of_a_tiny_cost_is_not_dust():
+    y = [{}, {"type": "continuous", "lower": 0.1, "upper": 2}]
+    problem = vn.Problem(
+        A=[[1]], B=[[1, 0]], b=[1], d=[1.0000000000001, 1e-13], c=[1], p=[0, 0], y=y
+    )
+    assert vn.reduced_network(problem).value([1]) == 1e-14

@@ -164,6 +164,8 @@ def test_a_time_limit_keeps_what_was_reached(solves, monkeypatch):
     assert all(flow_bound(point.network) >= point.bound for point in result.points)
     assert curve[-1] > curve[0] or not solves
     assert result.flat.more_time and "time ran out at budget" in result.flat.reason
+    with pytest.warns(UserWarning, match="time limit came first"):
+        assert max(vn.approximate_network(result.problem, 16, time_limit=60).widths) <= 16
 
 
 def test_no_time_at_all():
@@ -233,9 +235,9 @@ def test_strengthening_goes_first_to_the_terminal_that_sets_the_bound(monkeypatc
 def test_a_merge_rule_keeps_strengthened_values_for_the_next_budget(seed, monkeypatch):
     problem = problem_with_a_gap(300 + seed)
     bounder = Bounder(form_of(problem), Settings("guided", strengthen="paths"))
-    first = bounder.network_within(2, NEVER)
+    first = bounder.network_within(2, NEVER)[0]
     monkeypatch.setattr(MaxMin, "worst", lambda self, value, *rest: (value, True))
-    second = bounder.network_within(3, NEVER)
+    second = bounder.network_within(3, NEVER)[0]
     assert terminal_faults(Oracle(problem), second) == []
     assert second.values.max(initial=-math.inf) <= first.values.max(initial=-math.inf) + 1e-9
 

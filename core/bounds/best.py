@@ -62,11 +62,11 @@ class GrowingBounder(Bounder):
             complete = False
         return self._best_bound(budget, deadline, complete, widen=True)
 
-    def network_within(self, budget: int, deadline: Deadline) -> Network:
-        network = self.flow(budget, deadline).network
-        if network is None:
+    def network_within(self, budget: int, deadline: Deadline) -> tuple[Network, bool]:
+        result = self.flow(budget, deadline)
+        if result.network is None:
             raise OutOfTime
-        return network
+        return result.network, result.status == "time_limit"
 
     def optimal_from(self) -> int | None:
         stages = self._all_stages()

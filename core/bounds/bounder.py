@@ -96,8 +96,9 @@ class Bounder:
             self._unmerged = result
         return result
 
-    def network_within(self, budget: int, deadline: Deadline) -> Network:
-        return self.merged_network(budget, deadline)[0]
+    def network_within(self, budget: int, deadline: Deadline) -> tuple[Network, bool]:
+        """The network, and whether the deadline cut the work short."""
+        return self.merged_network(budget, deadline)
 
     def optimal_from(self) -> int | None:
         """The least budget that is known to give the optimum, if it was not asked for."""

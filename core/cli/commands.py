@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from argparse import Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -80,7 +81,12 @@ def _network(problem: Problem, options: Namespace, kind: str | None) -> Network:
         raise InputError("--kind approximate needs --budget N, and the exact kinds take none.")
     if kind == "approximate":
         settings = _pick(options, "budget", "merge", "order", "strengthen", "time_limit")
-        return api.approximate_network(problem, **settings)
+        with warnings.catch_warnings(record=True) as raised:
+            warnings.simplefilter("always", UserWarning)
+            built = api.approximate_network(problem, **settings)
+        for warning in raised:
+            print(f"warning: {warning.message}", file=sys.stderr)
+        return built
     build = api.state_network if kind == "state" else api.reduced_network
     return build(problem, options.order or "natural")
 
