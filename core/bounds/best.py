@@ -11,6 +11,7 @@ from ..clock import Deadline, OutOfTime
 from ..follower import follower_of
 from ..form import Form
 from ..network import Network, nothing_merges
+from ..network.reduction import reduction
 from ..results import Bound
 from ..solvers import Outcome
 from .bounder import Bounder, Report, ignore
@@ -129,7 +130,7 @@ class GrowingBounder(Bounder):
             if not network.exact and self.known.cheapest_allowed(network, to_beat):
                 finished = not late
             else:
-                outcome = self.flow_outcome(network, deadline)
+                outcome = self.flow_outcome(reduction(network)[0], deadline)
                 finished = not late and outcome.status != "time_limit"
                 self._guided.append(self._stage_of(width, network, outcome, deadline))
         except OutOfTime:
@@ -179,7 +180,8 @@ class GrowingBounder(Bounder):
             result = self.result("flow", Outcome("time_limit", self.floor), deadline)
             return replace(result, budget=budget)
         network = best.network_for(budget, deadline) if widen else best.network
-        result = self.flow_result(network, best.outcome, deadline)
+        reduced = network if network.from_cells else reduction(network)[0]
+        result = self.flow_result(network, reduced.widths, best.outcome, deadline)
         if result.status == "optimal" and best.is_optimum:
             result = replace(result, is_optimum=True)
         elif not complete and not best.is_optimum:

@@ -142,15 +142,17 @@ class Bounder:
 
     def through(self, network: Network, deadline: Deadline) -> Bound:
         """The flow model's bound. The LP keeps the network as it is, so its flows can be drawn."""
+        reduced = reduction(network)[0]
         if not self.settings.lp:
-            return self.flow_result(network, self.flow_outcome(network, deadline), deadline)
+            outcome = self.flow_outcome(reduced, deadline)
+            return self.flow_result(network, reduced.widths, outcome, deadline)
         model = self._model()
         arcs = add_flow(model, network)
         outcome = self._solve(model, deadline)
-        return replace(self.flow_result(network, outcome, deadline), flows=_flows(arcs, outcome))
+        result = self.flow_result(network, reduced.widths, outcome, deadline)
+        return replace(result, flows=_flows(arcs, outcome))
 
-    def flow_outcome(self, network: Network, deadline: Deadline) -> Outcome:
-        reduced = reduction(network)[0]
+    def flow_outcome(self, reduced: Network, deadline: Deadline) -> Outcome:
         known = self.known.cheapest_allowed(reduced)
         if known is not None and known.cost <= self.floor:
             # No relaxation goes below the high point, and this one reaches it.
@@ -159,10 +161,12 @@ class Bounder:
         add_flow(model, reduced)
         return self._solve(model, deadline, math.inf if known is None else known.cost)
 
-    def flow_result(self, network: Network, outcome: Outcome, deadline: Deadline) -> Bound:
+    def flow_result(
+        self, network: Network, widths: list[int], outcome: Outcome, deadline: Deadline
+    ) -> Bound:
+        """`widths` are those after reduction."""
         is_optimum = network.exact and outcome.status == "optimal" and not self.settings.lp
         result = self.result("flow", outcome, deadline)
-        widths = network.widths if network.from_cells else reduction(network)[0].widths
         return replace(result, widths=widths, network=network, is_optimum=is_optimum)
 
     def result(self, method: str, outcome: Outcome, deadline: Deadline) -> Bound:

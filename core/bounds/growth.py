@@ -81,7 +81,7 @@ class Growth:
         self.incumbent = Incumbent(self.follower)
         self._tickets = itertools.count(0, -1)
 
-        box = self.tightener.tightened(form.least[form.linking], form.most[form.linking])
+        box = self.tightener.all_x()
         if box is None or high_point.status == "infeasible":
             return
         cap = value_cap(form, deadline)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
 from ..arrays import Floats, Ints
 from ..form import Form
@@ -44,10 +44,7 @@ class Tightener:
     def __init__(self, form: Form) -> None:
         self.form = form
         model = form.model()
-        matrix, lower, upper = model.rows()
-        sides = np.concatenate([lower, -upper])
-        self._matrix = vstack([matrix, -matrix], format="csr")[np.isfinite(sides)]
-        self._sides = sides[np.isfinite(sides)]
+        self._matrix, self._sides = model.directed_rows()
         self._lp = SafeLp(model)
         self.steps = csr_array(form.steps[:, form.linking])
         self._rising, self._falling = self.steps.maximum(0), self.steps.minimum(0)
@@ -66,6 +63,11 @@ class Tightener:
         if (activity_range(self._matrix, least, most)[1] < self._sides).any():
             return None
         return least[form.linking], most[form.linking]
+
+    def all_x(self) -> tuple[Floats, Floats] | None:
+        """The tightened box of the whole problem."""
+        form = self.form
+        return self.tightened(form.least[form.linking], form.most[form.linking])
 
     def corner(self, lower: Floats, upper: Floats) -> Ints:
         """The tightest state: each row at the least that an x in the box can give it."""
@@ -95,5 +97,5 @@ class Tightener:
 def least_allowed_state(form: Form) -> Ints | None:
     """The tightest corner of all x that the rows allow; `None` if they allow none."""
     tightener = Tightener(form)
-    box = tightener.tightened(form.least[form.linking], form.most[form.linking])
+    box = tightener.all_x()
     return None if box is None else tightener.allowed_corner(*box)

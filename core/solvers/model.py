@@ -179,13 +179,16 @@ class LinearModel:
             found.append(ExactRow(terms, _exact_side(lower[i]), _exact_side(upper[i])))
         return found
 
-    def implied_bounds(self) -> tuple[Floats, Floats]:
-        """The bounds, tightened by what the rows imply."""
+    def directed_rows(self) -> tuple[csr_array, Floats]:
+        """The rows as matrix·v ≥ sides, with one for each side that is finite."""
         matrix, lower, upper = self.rows()
         sides = np.concatenate([lower, -upper])
-        directed = vstack([matrix, -matrix], format="csr")[np.isfinite(sides)]
-        bounds = (self.lower, self.upper, self.integer)
-        return implied_bounds(directed, sides[np.isfinite(sides)], *bounds)
+        finite = np.isfinite(sides)
+        return vstack([matrix, -matrix], format="csr")[finite], sides[finite]
+
+    def implied_bounds(self) -> tuple[Floats, Floats]:
+        """The bounds, tightened by what the rows imply."""
+        return implied_bounds(*self.directed_rows(), self.lower, self.upper, self.integer)
 
     def cost_of(self, point: Floats | None) -> float:
         return math.inf if point is None else float(self.cost @ point)
