@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
-
 import numpy as np
 
 from .. import limits
 from ..clock import Deadline, OutOfTime
 from ..follower import follower_of
 from ..results import Bound, Flat, Sweep, shown
+from ..solvers import Outcome
 from .bounder import Bounder
+from .objections import objection
 
 _PLATEAU = 3
 """So many points with one bound make the end of a curve flat."""
@@ -39,7 +39,7 @@ def why_flat(bounder: Bounder, result: Sweep, deadline: Deadline) -> Flat | None
         return Flat(f"{start} because time ran out {when}.", more_time=True, strengthen=strengthen)
     if settings.lp:
         return Flat(f"{start} because the LP may mix paths, which the integer model may not.")
-    reason = _objection(bounder, solved[-1], deadline)
+    reason = _reason(bounder, solved[-1], deadline)
     if reason is None:
         return Flat(f"{start} because that is the optimum.")
     budget = plateau[-1].budget or 1
@@ -66,7 +66,7 @@ def _plateau(result: Sweep) -> list[Bound]:
     return points[first:] if first == 0 or len(points) - first >= _PLATEAU else []
 
 
-def _objection(bounder: Bounder, point: Bound, deadline: Deadline) -> str | None:
+def _reason(bounder: Bounder, point: Bound, deadline: Deadline) -> str | None:
     """What the network lets pass that the follower would not; `None` if nothing."""
     assert point.network and point.x is not None and point.y is not None
     form = bounder.form
@@ -76,13 +76,11 @@ def _objection(bounder: Bounder, point: Bound, deadline: Deadline) -> str | None
         f"even at budget {point.budget} the x that sets it ends at the value "
         f"{shown(point.network.value(x))}, which lets the follower settle for {shown(relaxed)}"
     )
-    with contextlib.suppress(OutOfTime):
-        answer = follower_of(form).respond(form.state(x), deadline.part(most=_ANSWER_SECONDS))
-        if answer is not None:
-            best = form.follower_objective(answer.value)
-            return (
-                None
-                if shown(best) == shown(relaxed)
-                else f"{reason} where it can get {shown(best)}"
-            )
-    return reason
+    solution = Outcome("optimal", points=[np.append(x, y)])
+    try:
+        answer = objection(follower_of(form), solution, deadline.part(most=_ANSWER_SECONDS))
+    except OutOfTime:
+        return reason
+    if answer is None:
+        return None
+    return f"{reason} where it can get {shown(form.follower_objective(answer.value))}"
