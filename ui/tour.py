@@ -56,7 +56,7 @@ def _merging(problem: Problem) -> None:
 
 
 def _bound(problem: Problem) -> None:
-    if view := views.budgeted(problem, controls.budget(), Settings()):
+    if view := views.budgeted(problem, controls.budget(), Settings("guided")):
         st.markdown(views.about(view))
         picture.draw(network_scene(view, path=view.bound.x if view.bound else None), "tour", 250)
 

@@ -121,7 +121,9 @@ def _layer(view: View, depth: int, low: Ints, high: Ints, counts: list[int]) -> 
             value = f"φ {worst if blurred else '='} {value}"
             label = value if reduced else f"{label}\n{value}"
             if network.from_cells:
-                details.append("Its value is the worst of the cells of x that end here.")
+                details.append(
+                    "Its value holds for every x that ends here and that the rows allow."
+                )
             elif k in view.answers:
                 corner = network.corners(*box)
                 if (corner > box[0]).any():
