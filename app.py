@@ -4,23 +4,12 @@ import streamlit as st
 
 from ui import frame
 
-TITLES = {
-    "tour": "Tour",
-    "problem": "Problem",
-    "networks": "Networks",
-    "steps": "Step through",
-    "trace": "Trace an x",
-    "merge": "Merge by hand",
-    "space": "State space",
-    "flow": "Flow",
-    "bounds": "Bounds",
-    "solve": "Solve",
-    "study": "Study",
-}
-
 st.set_page_config(page_title="valuenet", layout="wide")
-pages = [
-    st.Page(f"pages/{name}.py", title=title, default=name == "networks")
-    for name, title in TITLES.items()
-]
-frame.show(st.navigation(pages, position="top"))
+menu = {
+    group: [
+        st.Page(f"pages/{name}.py", title=title, default=name == frame.FIRST_PAGE)
+        for name, title in pages.items()
+    ]
+    for group, pages in frame.MENU.items()
+}
+frame.show(st.navigation(menu, position="top"))

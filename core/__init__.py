@@ -13,6 +13,7 @@ from .api import (
 )
 from .describe import profile
 from .errors import InputError, SolverError, TooLargeError
+from .explorers import explorer, side_by_side, step_through
 from .files import read, samples, write
 from .network import Network
 from .problem import Problem, Variable
@@ -33,14 +34,17 @@ __all__ = [
     "approximate_network",
     "bound",
     "check",
+    "explorer",
     "generate",
     "profile",
     "read",
     "reduced_network",
     "samples",
+    "side_by_side",
     "smallest_budget",
     "solve",
     "state_network",
+    "step_through",
     "sweep",
     "write",
 ]

@@ -11,6 +11,7 @@ from .form import form_of
 from .network.merging import paper_budget
 from .network.network import classes, user_rows
 from .problem import Problem
+from .words import counted
 
 _WIDE_SPAN = 1e7
 _SAMPLES = 2_000
@@ -65,19 +66,30 @@ class Profile:
     states_log10: float
     """An estimate of the number of distinct A x, feasible or not."""
     suggested_budget: int
+    most_states_log10: float
+    """A proven limit on that number."""
 
     @property
     def states(self) -> str:
-        if self.states_log10 < 6:
-            return f"{round(10**self.states_log10):,}"
-        return f"10^{round(self.states_log10)}"
+        return _power_of_ten(self.states_log10)
 
     def summary(self) -> str:
+        states = f"There are at most {_power_of_ten(self.most_states_log10)} states"
+        if self.states_log10 < self.most_states_log10 - math.log10(2):
+            states += f", and a sample of x suggests at most about {self.states}"
+        links = f"A links {counted(self.linking, 'leader variable')} to {counted(self.rows, 'row')}"
+        values = counted(self.distinct_values, "distinct value")
         return (
-            f"{self.linking:,} linking variables meet {self.rows:,} rows. A is {self.density:.1%} "
-            f"dense. Distinct values: {self.distinct_values:,}. States: about {self.states}. "
-            f"Suggested budget: {self.suggested_budget}."
+            f"{links}. It is {self.density:.1%} dense, with {values}. {states}. "
+            f"The suggested budget is {self.suggested_budget}."
         )
+
+
+def _power_of_ten(exponent: float) -> str:
+    """Rounded up, since it is read as a limit."""
+    if exponent < 9:
+        return f"{math.ceil(10**exponent - 1e-5):,}"
+    return f"10^{math.ceil(exponent - 1e-9)}"
 
 
 def profile(problem: Problem) -> Profile:
@@ -86,7 +98,7 @@ def profile(problem: Problem) -> Profile:
     form = form_of(problem)
     steps, spans = form.steps[user_rows(form)], (form.most - form.least)[form.linking]
     steps = steps[:, form.linking]
-    log10 = min(np.log10(1 + spans).sum(), np.log10(1 + abs(steps) @ spans).sum())
+    log10 = limit = min(np.log10(1 + spans).sum(), np.log10(1 + abs(steps) @ spans).sum())
     count = min(_SAMPLES, 1 + 2_000_000 // (1 + sum(steps.shape)))
     x = np.random.default_rng(0).integers(0, spans.astype(np.int64) + 1, (count, len(spans)))
     seen = np.bincount(classes((steps @ x.T).T)[0])
@@ -96,4 +108,6 @@ def profile(problem: Problem) -> Profile:
     budget = min(paper_budget(form.nx), math.ceil(10 ** min(log10, 6) - 1e-6))
     density = problem.A.nnz / max(1, math.prod(problem.A.shape))
     distinct = len(np.unique(problem.A.data))
-    return Profile(len(spans), steps.shape[0], density, distinct, float(log10), budget)
+    return Profile(
+        len(spans), steps.shape[0], density, distinct, float(log10), budget, float(limit)
+    )

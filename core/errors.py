@@ -14,6 +14,17 @@ class TooLargeError(InputError):
     """A stated limit would be passed."""
 
 
+class NeedsBudget(TooLargeError):
+    """An exact network is too large. The app shows the `cause`, and a button for the cure."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.cause} Set a budget of nodes per layer."
+
+
 class SolverError(RuntimeError):
     """A solver failed, crashed or returned a point that does not satisfy its model."""
 

@@ -28,6 +28,11 @@ def shown(value: float | None) -> str:
     return f"{value:.0f}" if value % 1 == 0 else f"{value:.9g}"
 
 
+def status_words(status: str) -> str:
+    """A bound's status is about its relaxation, so "optimal" would be misread."""
+    return "proven bound" if status == "optimal" else status.replace("_", " ")
+
+
 def assignment(values: Mapping[str, float], most: int = 10**9) -> str:
     """The variables that are not 0, by name."""
     used = [f"{name} = {shown(value)}" for name, value in values.items() if value]
@@ -89,12 +94,12 @@ class Bound:
 
     def summary(self) -> str:
         model = f"{self.method} {'LP' if self.lp else 'MILP'}"
-        lines = [f"Bound {shown(self.bound)} ({model}: {self.status}, {self.seconds:.2f} s)"]
+        status = status_words(self.status)
+        lines = [f"Bound {shown(self.bound)} ({model}: {status}, {self.seconds:.2f} s)"]
         if self.widths:
             kind = "exact" if self.exact else "a relaxation"
-            lines.append(
-                f"Network: {self.nodes:,} nodes, widest layer {max(self.widths):,}, {kind}"
-            )
+            size = f"{self.nodes:,} nodes, widest layer {max(self.widths):,}"
+            lines.append(f"Network after reduction: {size}, {kind}")
         if self.network is not None and self.network.leader_feasible_only:
             lines.append("Its terminal values hold for x within the leader's rows only.")
         if self.is_optimum:
@@ -164,10 +169,10 @@ class Sweep:
 
     def summary(self) -> str:
         row = "{:>7} {:>14} {:>14} {:>9} {:>8}  {}".format
-        lines = [f"High point: {shown(self.hpr.bound)} ({self.hpr.status})"]
+        lines = [f"High point: {shown(self.hpr.bound)} ({status_words(self.hpr.status)})"]
         lines.append(row("budget", "bound", "best so far", "nodes", "seconds", "status"))
         for point, best in zip(self.points, self.best_so_far, strict=True):
-            status = point.status + ", exact network" * point.exact
+            status = status_words(point.status) + ", exact network" * point.exact
             numbers = (point.budget, point.bound, best, point.nodes)
             lines.append(row(*map(shown, numbers), f"{point.seconds:.2f}", status))
         if self.optimal_from:

@@ -2,27 +2,24 @@ from typing import Any
 
 import streamlit as st
 
-from core import Sweep, smallest_budget, solve, sweep
+from core import Sweep, smallest_budget, sweep
 from core.figures.charts import bound_chart, cost_chart
 from core.formats import file_stem
-from core.results import shown
 from core.study.plan import parse_budgets
 from core.study.rows import csv_lines
-from ui import controls, curves, jobs, picture, state
-
-REFERENCE_SECONDS = 10
+from core.words import signed
+from ui import advice, controls, curves, jobs, picture, state, views
 
 problem = state.problem()
 controls.sidebar()
-controls.heading("Bounds: what a bigger budget buys", "bound", "budget", "high point", "gap")
+controls.heading("What a bigger budget buys", "bound", "budget", "high point", "gap", "DD")
 left, right = st.columns([5, 2], gap="medium")
 names = curves.choose(left)
 budgets = sorted(
     parse_budgets(right.text_input("Budgets", key="budgets", help=controls.TERMS["budget"]))
 )
 running = {name: jobs.start(sweep, problem, budgets, **curves.CURVES[name]) for name in names}
-seconds = min(REFERENCE_SECONDS, st.session_state.time_limit)
-reference = jobs.start(solve, problem, threads=1, time_limit=seconds)
+reference = views.reference(problem)
 
 
 def finished_points() -> dict[str, Sweep]:
@@ -33,23 +30,28 @@ def charts(**selection: Any) -> Any:
     sweeps, (left, right) = finished_points(), st.columns([5, 2], gap="medium")
     for measure in ("nodes", "seconds"):
         picture.plot(cost_chart(sweeps, measure), right, key=measure)
-    return picture.plot(bound_chart(sweeps, reference.result), left, **selection)
+    figure = bound_chart(sweeps, views.best_solution(problem, reference))
+    return picture.plot(figure, left, **selection)
 
 
 def reverse_question() -> None:
-    solution = reference.result
-    if not names or solution is None or solution.objective is None:
-        st.info("This needs a curve, and a solution to measure the gap against.")
+    solution = views.best_solution(problem, reference)
+    if not names:
+        advice.offer("This needs a curve.", {"Draw the usual curves": {"curves": ""}})
+        return
+    if solution is None or solution.objective is None:
+        advice.offer("This needs a solution to measure the gap against.", {"Solve": "solve"})
         return
     gap = st.number_input("Gap (%)", 0.0, 100.0, key=state.kept("gap", 5.0), width=200) / 100
     if st.toggle(f"Search with {names[0]}"):
         options = curves.CURVES[names[0]] | {"objective": solution.objective}
         if found := jobs.result("Searching", smallest_budget, problem, gap, **options):
             tried = ", ".join(str(point.budget) for point in found.points)
-            st.markdown(
-                f"Smallest budget found within {gap:.1%} of {shown(solution.objective)}: "
-                f"**{shown(found.smallest_budget)}** (tried {tried})."
-            )
+            target = f"within {gap:.1%} of {signed(solution.objective)}"
+            answer = f"No budget that was tried comes {target}."
+            if found.smallest_budget:
+                answer = f"The smallest budget found {target} is **{found.smallest_budget}**."
+            st.markdown(f"{answer} These were tried: {tried or 'none'}.")
 
 
 if jobs.follow([reference, *running.values()], "Computing bounds", lambda: charts(key="live")):
@@ -67,10 +69,9 @@ if jobs.follow([reference, *running.values()], "Computing bounds", lambda: chart
         st.caption("Click a point to open its network and the solution that sets its bound.")
     if rows := curves.rows(sweeps):
         if any(row["status"] == "time_limit" for row in rows):
-            st.warning(
-                "Some points met the time limit. They are proven, but weaker than they could be."
-            )
-        st.dataframe(rows, column_config={"seconds": st.column_config.NumberColumn(format="%.2f")})
+            late = "Some points met the time limit. They are proven, but weaker than they could be."
+            advice.offer(late, advice.more_time(), warning=True)
+        st.dataframe(curves.table(sweeps))
         table = csv_lines([rows[0], *(row.values() for row in rows)])
         st.download_button(
             "Download the table", table, f"{file_stem(problem)}-bounds.csv", on_click="ignore"

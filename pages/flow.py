@@ -1,12 +1,44 @@
 import streamlit as st
 
-from core.explore import flow_view, hulls
+from core import read
+from core.figures.networks import network_scene
 from core.figures.spaces import hull_chart
+from core.views.hulls import hulls
+from core.views.networks import flow_view
+from core.words import bound_text
 from ui import controls, jobs, picture, state, views
+
+
+def show_hulls() -> None:
+    job = jobs.start(hulls, problem)
+    if jobs.follow([job], "Solving both relaxations") and job.result:
+        st.markdown(
+            "Both models say that z is the follower's value. Indicators can mix states that no "
+            "mix of paths can, so their LP allows a whole area where the flow model allows a line."
+        )
+        picture.plot(hull_chart(job.result))
+    remedies = {"Open the paper's example": lambda: state.load(read("weak-indicator"))}
+    views.explain_size(job, remedies, "This comparison needs that network.")
+
+
+def show_flows(budget: int) -> None:
+    with st.container():
+        settings = controls.settings()
+        found = jobs.result("Solving the flow model", flow_view, problem, budget, settings)
+    if found:
+        view, relaxed = found
+        st.markdown(
+            f"An arc is as thick as its flow in the LP, whose bound is **{bound_text(relaxed)}**. "
+            "The lit path solves the same model in whole numbers, "
+            f"with the bound **{bound_text(view.bound)}**."
+        )
+        picture.draw(network_scene(view, flows=relaxed.flows, path=view.bound.x), "flow", 262)
+        picture.downloads(view, flows=relaxed.flows, path=view.bound.x)
+
 
 problem = state.problem()
 controls.sidebar("merge", "order", "strengthen")
-left, middle, right = st.columns([9, 5, 5], gap="medium", vertical_alignment="center")
+left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
 with left:
     controls.heading("Flow", "flow", "bound", "phi")
     choices = ("On the network", "Hull against indicators")
@@ -19,24 +51,6 @@ with left:
     )
 
 if shown == choices[1]:
-    if found := jobs.result("Solving both relaxations", hulls, problem):
-        st.markdown(
-            "Both models say that z is the follower's value. Indicators can mix states that no "
-            "mix of paths can, so their LP allows a whole area where the flow model allows a line."
-        )
-        picture.plot(hull_chart(found))
+    show_hulls()
 else:
-    budget = controls.budget(middle)
-    with st.container():
-        found = jobs.result(
-            "Solving the flow model", flow_view, problem, budget, controls.settings()
-        )
-    if found:
-        view, relaxed = found
-        st.markdown(
-            f"Thickness is the LP's flow, with bound **{views.bound_text(relaxed)}**. "
-            "The orange path is the integer optimum of the same model, "
-            f"with bound **{views.bound_text(view.bound)}**."
-        )
-        scene = picture.windowed(view, "flow", 255, right, flows=relaxed.flows, path=view.bound.x)
-        picture.downloads(view.network, scene)
+    show_flows(controls.budget(right))

@@ -1,47 +1,66 @@
+from functools import partial
+
 import streamlit as st
 
-from core import bound
+from core import bound, read
 from core.figures.networks import network_scene
+from core.figures.outline import Room, outline_of
+from core.network import Construction
 from core.network.merging import RULES
-from ui import controls, jobs, picture, state, views
+from core.views.networks import MOST_BY_HAND, budget_view
+from core.words import bound_text
+from ui import advice, controls, jobs, picture, state, views
+
+EVERY_NODE = Room(nodes=MOST_BY_HAND, layers=MOST_BY_HAND)
+
+
+def merge(built: Construction, chosen: list[str]) -> None:
+    depth = int(chosen[0].split(":")[0])
+    group = built.members(depth, [int(node.split(":")[1]) for node in chosen])
+    others = [old for old in history[-1].get(depth, []) if old[0] not in group]
+    above = {layer: groups for layer, groups in history[-1].items() if layer < depth}
+    history.append(above | {depth: [*others, group]})
+
+
+def compare(width: int) -> None:
+    options = {"budget": width, "order": order, "strengthen": st.session_state.strengthen}
+    rivals = {
+        f"The {name} rule, at this width": jobs.start(bound, problem, merge=name, **options)
+        for name in RULES
+    }
+    rivals["The optimum"] = jobs.start(bound, problem)
+    if jobs.follow(list(rivals.values()), "Comparing"):
+        for name, job in rivals.items():
+            st.markdown(f"{name}: {bound_text(job.result)}")
+
 
 problem, order = state.problem(), controls.order()
 controls.sidebar("order", "strengthen")
 controls.heading("Merge by hand", "box", "bound", "budget")
 history = st.session_state.setdefault("merges", {}).setdefault((problem.fingerprint, order), [{}])
 with st.container():
-    view = views.budgeted(
-        problem, 1, controls.settings(merge="paper", order=order), groups=history[-1]
-    )
+    settings = controls.settings(merge="paper", order=order)
+    job = jobs.start(budget_view, problem, 1, settings, groups=history[-1])
+    view = views.growing(job)
+    remedies: dict[str, advice.Remedy] = {
+        "Let a rule merge it": "overview",
+        "Open a small sample": lambda: state.load(read("merging")),
+    }
+    views.explain_size(job, remedies, "Merging by hand starts from that network.")
 
-if view is not None and view.construction is not None:
+if view is not None and (built := view.construction) is not None:
     left, right = st.columns([3, 1])
-    width = max(1, *view.network.widths)
     with left:
-        span = picture.window(view.network, "merge", right)
-        chosen = picture.draw(network_scene(view, span), "merge", 130, merging=True)
-    if chosen:
-        depth = int(chosen[0].split(":")[0])
-        group = view.construction.members(depth, [int(node.split(":")[1]) for node in chosen])
-        others = [old for old in history[-1].get(depth, []) if old[0] not in group]
-        above = {layer: groups for layer, groups in history[-1].items() if layer < depth}
-        history.append(above | {depth: [*others, group]})
-        st.rerun()
+        scene = network_scene(view, outline_of(view.network, room=EVERY_NODE))
+        picture.draw(scene, "merge", 130, partial(merge, built))
     with right:
-        st.markdown(f"Widest layer: **{width}**\n\nYour bound: **{views.bound_text(view.bound)}**")
-        options = {"budget": width, "order": order, "strengthen": st.session_state.strengthen}
-        rivals = {
-            f"{name} rule, same width": jobs.start(bound, problem, merge=name, **options)
-            for name in RULES
-        }
-        rivals["Optimum"] = jobs.start(bound, problem)
-        if jobs.follow(list(rivals.values()), "Comparing"):
-            for name, job in rivals.items():
-                st.markdown(f"{name[0].upper() + name[1:]}: {views.bound_text(job.result)}")
+        width = max(1, *view.network.widths)
+        st.markdown(f"Widest layer: **{width:,}**\n\nYour bound: **{bound_text(view.bound)}**")
+        compare(width)
         st.button("Undo merge", on_click=history.pop, disabled=len(history) == 1)
         st.caption("Work from the top: a merge rebuilds the layers below it.")
         if state.sample_name() == "merging":
             st.caption(
-                "For Figure 3, merge (0, 0), (−2, −2) and (−1, −3). Then merge the two terminals "
-                "under each node above them."
+                "For the paper's Figure 3, merge (0, 0), (−2, −2) and (−1, −3). Then merge the "
+                "two terminals under each node above them."
             )

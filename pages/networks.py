@@ -1,29 +1,73 @@
 import streamlit as st
 
 from core.figures.charts import strengthening_chart
+from core.figures.comparison import reduced_view, side_by_side
+from core.figures.marks import class_marks
+from core.figures.networks import Marks, network_scene
+from core.views.networks import View
 from ui import controls, picture, state, views
 
-problem = state.problem()
-left, middle, right = st.columns([9, 5, 5], gap="medium", vertical_alignment="center")
-with left:
-    controls.heading("Networks", "state", "phi", "terminal", "symmetry", "box", "bound")
-    kind = controls.choice("kind", "Network")
+BUDGETED = {"Show the budget-limited network": {"kind": "Budget-limited"}}
 
-with st.container():
-    if kind == "Budget-limited":
-        controls.sidebar("merge", "order", "strengthen")
-        view = views.budgeted(problem, controls.budget(middle), controls.settings())
-    else:
-        controls.sidebar("order")
-        view = views.exact(
-            problem, "state" if kind == "State-based" else "reduced", controls.order()
-        )
-        if view is None:
-            st.button("Set a budget", on_click=lambda: st.session_state.update(kind=state.KINDS[2]))
 
-if view is not None:
+def show_all(budget: int) -> None:
+    """The order is fixed, so the exact networks stay as they are when the budget moves."""
+    order = controls.order()
+    with st.container():
+        exact = views.exact(problem, "state", order)
+        budgeted = views.budgeted(problem, budget, controls.settings(order=order))
+        views.explain_size(exact, {}, "So only the budget-limited network is drawn.")
+    shown = [exact.result, reduced_view(exact.result)] if exact.result else []
+    if budgeted is not None:
+        shown.append(budgeted)
+        sentence = f"The variables stand in {order} order"
+        if st.session_state.order == "automatic":
+            sentence += " here; elsewhere the rule picks its own"
+        sentence += f". {views.about_bound(budgeted)}"
+        st.markdown(sentence)
+    if shown:
+        picture.draw(side_by_side(shown), "three", 205 if exact.result else 270)
+
+
+def show_one(view: View | None, marks: Marks | None = None) -> None:
+    if view is None:
+        return
     st.markdown(views.about(view))
-    scene = picture.windowed(view, "network", 255, right, symmetry=kind == "State-based")
-    picture.downloads(view.network, scene)
+    x = view.bound.x if view.bound else None
+    picture.draw(network_scene(view, marks=marks, path=x), "network", 262)
+    picture.downloads(view, marks=marks, path=x)
     if view.network.unstrengthened is not None:
         picture.plot(strengthening_chart(view.network))
+
+
+def show_exact(reduced: bool) -> None:
+    """The reduced network has the marks of the state-based one, unless that is too large."""
+    with st.container():
+        job = views.exact(problem, "state", controls.order())
+        if reduced and views.is_too_large(job):
+            job = views.exact(problem, "reduced", controls.order())
+        views.explain_size(job, BUDGETED)
+    if reduced and job.result and job.result.network.kind == "state":
+        show_one(reduced_view(job.result), class_marks(job.result.classes))
+    else:
+        show_one(job.result)
+
+
+problem = state.problem()
+left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
+with left:
+    controls.heading("Three networks", "state", "phi", "terminal", "symmetry", "box", "bound")
+    kind = controls.choice("kind", "Network")
+
+if kind in ("State-based", "Reduced"):
+    controls.sidebar("order")
+    show_exact(reduced=kind == "Reduced")
+else:
+    controls.sidebar("merge", "order", "strengthen")
+    budget = controls.budget(right)
+    if kind == "Side by side":
+        show_all(budget)
+    else:
+        with st.container():
+            view = views.budgeted(problem, budget, controls.settings())
+        show_one(view)

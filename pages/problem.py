@@ -1,22 +1,17 @@
 import streamlit as st
 
-from core import Problem, describe, formats, read
+from core import describe, formats, read
 from core.figures.typeset import is_small, latex, markdown_text
-from ui import controls, draft, grids, jobs, state, uploads
+from ui import advice, controls, draft, grids, jobs, state, uploads
 
 DOWNLOADS = {"json": "JSON", "csv": "CSV", "xlsx": "xlsx", "zip": "MPS + AUX"}
-
-
-def download(label: str, problem: Problem, ending: str) -> None:
-    name = f"{formats.file_stem(problem)}.{ending}"
-    st.download_button(
-        label, lambda: formats.WRITERS[ending](problem)[ending], name, on_click="ignore"
-    )
-
+START_AFRESH = {"Start a blank problem": grids.start_blank}
 
 problem = state.problem()
 controls.sidebar()
-controls.heading("Problem", "state", "phi")
+with st.container(horizontal=True, vertical_alignment="center"):
+    controls.heading("Problem", "state", "phi")
+    advice.buttons(START_AFRESH, "heading")
 entry, summary = st.columns([11, 9], gap="medium")
 
 with entry:
@@ -25,18 +20,18 @@ with entry:
         if draft.fits(problem) or st.session_state.draft:
             grids.editor()
         else:
-            st.info("This problem is too large for the grids. To type one, start from a sample.")
+            advice.offer("This problem is too large for the grids.", START_AFRESH)
     with pasted:
         if st.session_state.draft:
             grids.paste_box()
         else:
-            st.info("Pasting fills the grids. Start from a sample.")
+            advice.offer("Pasting fills the grids, which this problem does not fit.", START_AFRESH)
     with uploaded:
         if uploads.problem_uploader("JSON, CSV or xlsx; or MPS or LP together with its AUX file"):
             st.rerun()
         with st.container(horizontal=True):
             for ending in ("csv", "xlsx"):
-                download(f"{DOWNLOADS[ending]} template", read("smugglers"), ending)
+                advice.download_problem(f"{DOWNLOADS[ending]} template", read("smugglers"), ending)
 
 with summary:
     if is_small(problem):
@@ -47,9 +42,12 @@ with summary:
         st.warning(markdown_text(warning))
     if profile := jobs.result("Looking at A", describe.profile, problem):
         st.caption(profile.summary(), help=controls.TERMS["state"])
+        budget = state.nearest_budget(profile.suggested_budget)
+        if budget != st.session_state.budget:
+            advice.buttons({f"Use the budget {budget}": {"budget": budget}}, "profile")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Download:", width="content")
         for ending, label in DOWNLOADS.items():
             if ending in ("json", "zip") or formats.tables.fits(problem):
-                download(label, problem, ending)
-    st.page_link("pages/networks.py", label="Next: see its networks →")
+                advice.download_problem(label, problem, ending)
+    st.page_link("pages/overview.py", label="Next: see its network and its bounds →")

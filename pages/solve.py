@@ -4,10 +4,10 @@ from core import Solution, solve
 from core.figures.charts import progress_chart
 from core.formats import file_stem
 from core.formats.solutions import write_solution
-from core.results import shown
-from ui import controls, jobs, picture, state
+from core.words import signed
+from ui import advice, controls, jobs, picture, state
 
-METHODS = {"Default": "auto", "Paper's DD+MaxMin+Sep": "paper"}
+METHODS = {"Default": "auto", "The paper's method": "paper"}
 
 
 def show(solution: Solution | None, running: bool) -> None:
@@ -15,8 +15,8 @@ def show(solution: Solution | None, running: bool) -> None:
         return
     figures = {
         "Status": "running" if running else solution.status.replace("_", " "),
-        "Best solution": shown(solution.objective),
-        "Proven bound": shown(solution.bound),
+        "Best solution": signed(solution.objective),
+        "Proven bound": signed(solution.bound),
         "Gap": "none" if solution.gap is None else f"{solution.gap:.2%}",
     }
     for place, (label, value) in zip(st.columns(4), figures.items(), strict=True):
@@ -32,14 +32,14 @@ def show(solution: Solution | None, running: bool) -> None:
             ranked = sorted(values.items(), key=lambda item: not item[1])
             place.dataframe([{player: n, "value": v} for n, v in ranked], height=320)
         st.caption(
-            f"The follower's objective is {shown(solution.follower_objective)}. Verified: bounds, "
-            "integrality, every row, and the follower solved again."
+            f"The follower's objective is {signed(solution.follower_objective)}. Verified: the "
+            "solution meets every bound and row, and the follower, solved again, does no better."
         )
 
 
 problem = state.problem()
 controls.sidebar()
-controls.heading("Solve", "bound", "gap")
+controls.heading("Solve", "bound", "gap", "DD")
 with st.container(horizontal=True, vertical_alignment="center"):
     key = state.kept("method", "Default")
     method = st.segmented_control(
@@ -58,6 +58,8 @@ elif (
     and job.result
 ):
     show(job.result, running=False)
+    if job.result.status == "time_limit" and job.call.time_limit == st.session_state.time_limit:
+        advice.offer("The time limit came before a proof.", advice.more_time())
     content = write_solution(problem.name, job.result.to_dict())
     name = f"{file_stem(problem)}-solution.json"
     st.download_button("Download as BOBILib JSON", content, name, on_click="ignore")

@@ -2,7 +2,7 @@ import streamlit as st
 
 from core import InputError, formats, generate
 from core.figures.typeset import markdown_text
-from core.study import generators
+from core.study import generators, titles
 from core.study.batch import collect
 from core.study.plan import METHODS, Plan, parse_budgets, parse_values
 from core.study.rows import read_rows
@@ -16,16 +16,21 @@ def plan_form() -> None:
     family = st.selectbox("Family", generators.FAMILIES, key=state.kept("family", "game"))
     st.caption(generators.about(family))
     texts = generators.defaults(family) | {"seed": "0..2"} | SMALL.get(family, {})
-    places, hint = st.columns(3), "One value, several as in 1, 10, 20, or a range as in 0..4."
+    places, hint = st.columns(2), "One value, several as in 1, 10, 20, or a range as in 0..4."
     for k, (name, value) in enumerate(texts.items()):
-        texts[name] = places[k % 3].text_input(
-            name, key=state.kept(family + name, str(value)), help=hint
+        label = titles.PARAMETERS[name]
+        label = label[0].upper() + label[1:]
+        texts[name] = places[k % 2].text_input(
+            label, key=state.kept(family + name, str(value)), help=hint
         )
     methods = st.multiselect(
-        "Methods", METHODS, key=state.kept("methods", ["hpr", "dd", "best", "solve"])
+        "Methods",
+        METHODS,
+        format_func=titles.method,
+        key=state.kept("methods", ["hpr", "dd", "best", "solve"]),
     )
     budgets = st.text_input("Budgets", key=state.kept("study_budgets", "4, 16"))
-    grid = {name: parse_values(text, name) for name, text in texts.items()}
+    grid = {name: parse_values(text, titles.PARAMETERS[name]) for name, text in texts.items()}
     plan = Plan(
         methods, parse_budgets(budgets or ""), st.session_state.time_limit, family=family, grid=grid
     )
@@ -53,7 +58,7 @@ def open_results() -> None:
 
 state.problem()
 controls.sidebar()
-controls.heading("Study", "gap", "budget", "high point")
+controls.heading("Study", "gap", "budget", "high point", "DD", named=False)
 left, right = st.columns([1, 2], gap="medium")
 with left:
     run, load = st.tabs(["Run a study", "Open results"])
@@ -62,7 +67,7 @@ with left:
         try:
             plan_form()
         except InputError as error:
-            st.error(markdown_text(str(error)))
+            st.error(markdown_text(titles.in_words(str(error))))
 
 with right:
     job = jobs.held("study")

@@ -7,6 +7,7 @@ import sys
 import time
 import urllib.request
 from contextlib import contextmanager
+from pathlib import Path
 
 import psutil
 from playwright.sync_api import expect, sync_playwright
@@ -60,6 +61,7 @@ class Visitor:
         self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
         self.address, self.outside, self.errors = address, [], []
         self.context.route(lambda url: not url.startswith((address, "blob:", "file:")), self._block)
+        self.context.add_init_script(path=Path(__file__).with_name("eyes.js"))
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
@@ -70,7 +72,7 @@ class Visitor:
 
     def open(self, path=""):
         self.page.goto(f"{self.address}/{path}")
-        self.page.get_by_test_id("stSidebar").wait_for()
+        self.page.get_by_test_id("stHeading").first.wait_for()
         self.settle()
 
     def settle(self):
@@ -81,7 +83,13 @@ class Visitor:
             expect(self.button("Cancel")).to_have_count(0)
 
     def go(self, title):
-        self.page.get_by_role("link", name=title, exact=True).first.click()
+        """By the menu, in which some pages are under a heading."""
+        header, role = self.page.get_by_test_id("stHeader"), "link"
+        if title not in ("Overview", "Tour", "Problem"):
+            group = "Results" if title in ("Bounds", "Solve", "Study") else "Networks"
+            header.get_by_text(group, exact=True).click()
+            role = "menuitem"
+        self.page.get_by_role(role, name=title, exact=True).first.click()
         self.settle()
 
     def button(self, name):
@@ -96,22 +104,43 @@ class Visitor:
         self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()
 
+    def faults(self):
+        """What eyes would find wrong with the pictures on the page."""
+        self.page.locator(".vn[data-drawn]").first.wait_for()
+        return self.page.evaluate("eyes.faults()")
+
     def sees(self, text):
         expect(self.page.get_by_text(text).first).to_be_visible()
 
-    def viewer(self, script, argument=None, index=0):
-        """Run `script` with a picture's viewer and the argument."""
-        picture = self.page.locator(".vn[data-drawn]").nth(index)
+    def viewer(self, script, argument=None):
+        """Run `script` with the page's viewer, once that stands still, and the argument."""
+        picture = self.page.locator(".vn[data-drawn]").first
         return picture.evaluate(f"(root, argument) => ({script})(root.viewer, argument)", argument)
 
-    def labels(self, index=0):
-        return self.viewer(
-            "v => v.nodes.get().filter(n => !n.hidden).map(n => n.label)", None, index
+    def labels(self, pane=0):
+        """Of all nodes, in order. A node that is drawn as a dot has an empty one."""
+        script = (
+            "(v, k) => [...v.pictures[k].boxes.keys()].map(id => v.pictures[k].nodes.get(id).label)"
         )
+        return self.viewer(script, pane)
 
-    def click_node(self, node):
-        place = self.viewer("(v, id) => v.network.canvasToDOM(v.network.getPosition(id))", node)
-        self.page.locator(".vn canvas").first.click(position=place)
+    def ringed(self):
+        return self.viewer("v => v.pictures.map(picture => [...picture.pointed].sort())")
+
+    def _at_node(self, node, pane):
+        script = """(v, [id, k]) => {
+          const { network } = v.pictures[k];
+          return network.canvasToDOM(network.getPosition(id));
+        }"""
+        return self.page.locator(".vn canvas").nth(pane), self.viewer(script, [node, pane])
+
+    def click_node(self, node, pane=0):
+        canvas, place = self._at_node(node, pane)
+        canvas.click(position=place)
+
+    def point_at(self, node, pane=0):
+        canvas, place = self._at_node(node, pane)
+        canvas.hover(position=place)
 
     def click_point(self, index):
         point = self.page.locator(".js-plotly-plot").first.locator(".point").nth(index)

@@ -125,7 +125,9 @@ def test_bad_instances_are_rows_and_figures_draw(tmp_path):
     assert "price" in solved["continuous-linking.json"]["error"] and "\n=" not in path.read_text()
     assert from_source(solved["tie.json"]["source"]) == vn.read(CASES / "tie.json")
     assert all(figure(rows).data for figure in studies.FIGURES.values())
-    assert sorted(studies.head_to_head(rows, "solve", "dd (1)", "gap").data[0].x) == [0, 0]
+    assert sorted(
+        studies.head_to_head(rows, "Exact solver", "Paper's DD (1)", "gap").data[0].x
+    ) == [0, 0]
 
 
 def test_another_file_is_not_overwritten(tmp_path):

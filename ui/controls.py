@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from core.bounds.settings import NETWORK_RULES, Settings
+from core.figures.typeset import markdown_text
 from core.search.strengthen import FORMS
 
 from . import state
@@ -22,6 +23,7 @@ TERMS = {
     "high point": "The **high point** lets the leader choose y as well: the weakest bound.",
     "bound": "A **bound** is a proven limit on how well the leader can do.",
     "flow": "The **flow model** sends one unit from the root to the terminals, which ties x to φ.",
+    "DD": "**DD** stands for decision diagram. The paper's DD is its own rule for merging.",
     "gap": "The **gap** is |solution − bound| / |solution|.",
 }
 _LABELS = {
@@ -31,7 +33,8 @@ _LABELS = {
     ),
     "order": (
         "Variable order",
-        "Automatic is natural for exact networks, else the budget rule's own.",
+        "Automatic takes the variables as you wrote them for an exact network, and lets the "
+        "budget rule choose for a budget-limited one.",
     ),
     "strengthen": (
         "Strengthen terminals",
@@ -42,7 +45,10 @@ _LABELS = {
 }
 
 
-def heading(title: str, *terms: str) -> None:
+def heading(title: str, *terms: str, named: bool = True) -> None:
+    """With the problem's name, since the sidebar may be closed, as it is on a phone."""
+    if named:
+        title += f": {markdown_text(state.title(state.problem(), 24))}"
     st.subheader(title, anchor=False, help="\n\n".join(TERMS[term] for term in terms) or None)
 
 

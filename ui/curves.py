@@ -8,15 +8,17 @@ from typing import Any
 import streamlit as st
 
 from core import Bound, Problem, Sweep
-from core.explore import objection
-from core.figures.charts import dips
+from core.figures.charts import dips, nodes_drawn
+from core.figures.networks import network_scene
 from core.figures.typeset import markdown_text
 from core.network.layers import ORDERS
 from core.network.merging import RULES
-from core.results import Flat, assignment, shown
+from core.results import Flat, status_words
 from core.study.plan import METHODS
+from core.views.verdicts import judged_view
+from core.words import signed, with_minus
 
-from . import jobs, picture, state
+from . import advice, jobs, picture
 
 CURVES: dict[str, dict[str, Any]] = {
     "Best": METHODS["best"],
@@ -43,12 +45,40 @@ def choose(place: Any) -> list[str]:
     st.session_state.curve_box = [name for name in named if name in CURVES]
     about = (
         "Best is the default: splitting and guided merging together. "
-        "DD is the paper's merge rule and order. MaxMin strengthens the terminals."
+        "DD, for decision diagram, is the paper's merge rule and order. "
+        "MaxMin strengthens the terminals."
     )
     return place.multiselect("Curves", list(CURVES), key="curve_box", on_change=changed, help=about)
 
 
+def table(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
+    """The points, in words."""
+    return [
+        {
+            "Curve": name,
+            "Budget": point.budget,
+            "Bound": point.bound,
+            "Status": status_words(point.status),
+            "Best so far": best,
+            "Nodes": nodes_drawn(point),
+            "Nodes after reduction": point.nodes,
+            "Seconds": round(point.seconds, 2),
+            "Network": _kind(point),
+        }
+        for name, result in sweeps.items()
+        for point, best in zip(result.points, result.best_so_far, strict=True)
+    ]
+
+
+def _kind(point: Bound) -> str:
+    if point.network is None:
+        return "none"
+    kind = "exact" if point.exact else "relaxed"
+    return f"{kind}, within the leader's rows" if point.network.leader_feasible_only else kind
+
+
 def rows(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
+    """The points for a file, with the keys of the command line's JSON."""
     return [
         {"curve": name, **point}
         for name, result in sweeps.items()
@@ -58,7 +88,7 @@ def rows(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
 
 def explain_dips(sweeps: Mapping[str, Sweep]) -> None:
     places = [
-        f"{name} gives {shown(point.bound)} at budget {point.budget}, after {shown(best)}"
+        f"{name} gives {signed(point.bound)} at budget {point.budget}, after {signed(best)}"
         for name, result in sweeps.items()
         for point, best in dips(result)
     ]
@@ -82,18 +112,17 @@ def explain_ends(sweeps: Mapping[str, Sweep]) -> None:
     for name, result in sweeps.items():
         if result.flat is not None:
             with st.container(border=True):
-                st.markdown(f"**Why is {name} flat?** {markdown_text(result.flat.reason)}")
+                st.markdown(
+                    f"**Why is {name} flat?** {markdown_text(with_minus(result.flat.reason))}"
+                )
                 _offer_remedies(name, result.flat, list(sweeps))
 
 
 def _offer_remedies(name: str, flat: Flat, drawn: list[str]) -> None:
     """A button for each change that could move the curve, as the settings that it changes."""
     session = st.session_state
-    remedies: dict[str, dict[str, Any]] = {}
+    remedies = advice.more_time() if flat.more_time else {}
     stronger = f"{name}+MaxMin" if f"{name}+MaxMin" in CURVES else "Best+MaxMin"
-    longer = [limit for limit in state.TIME_LIMITS if limit > session.time_limit]
-    if flat.more_time and longer:
-        remedies[f"Allow {longer[0]} s"] = {"time_limit": longer[0]}
     if flat.splitting and "Best" not in drawn:
         remedies["Add Best, which splits"] = {"curves": "|".join([*drawn, "Best"])}
     if flat.strengthen and stronger not in drawn:
@@ -101,18 +130,14 @@ def _offer_remedies(name: str, flat: Flat, drawn: list[str]) -> None:
     if flat.budget:
         remedies[f"Add budget {flat.budget}"] = {"budgets": f"{session.budgets}, {flat.budget}"}
     with st.container(horizontal=True):
-        for label, changes in remedies.items():
-            st.button(label, key=f"{name} {label}", on_click=session.update, args=(changes,))
+        advice.buttons(remedies, name)
 
 
 def open_point(problem: Problem, name: str, point: Bound) -> None:
-    st.markdown(f"**{name} at budget {point.budget}: bound {shown(point.bound)}**")
-    if point.x is None or point.y is None:
-        st.info(f"No solution sets this bound: the status is {point.status.replace('_', ' ')}.")
-        return
-    st.markdown(markdown_text(f"Set by {assignment(point.x, 12)}; and {assignment(point.y, 12)}."))
-    job = jobs.start(objection, problem, point)
-    if jobs.follow([job], "Asking the follower") and job.result:
-        view, sentence = job.result
-        st.markdown(markdown_text(sentence))
-        picture.windowed(view, "point", 330, path=point.x)
+    st.markdown(f"**{name} at budget {point.budget}: bound {signed(point.bound)}**")
+    if point.network is None:
+        st.info("Time ran out before this budget had a network.")
+    elif found := jobs.result("Asking the follower", judged_view, problem, point):
+        view, verdict = found
+        st.markdown(markdown_text(verdict))
+        picture.draw(network_scene(view, path=point.x), "point", 330)

@@ -35,6 +35,12 @@ def fits(problem: Problem) -> bool:
     return max(sizes) <= MOST and sum(sizes[:2]) * sum(sizes[2:]) <= limits.MAX_GRID_CELLS
 
 
+def blank() -> Problem:
+    """Two rows, three leader variables and two follower variables, all of them zeros."""
+    A, B = [[0, 0, 0], [0, 0, 0]], [[0, 0], [0, 0]]
+    return Problem(A=A, B=B, b=[0, 0], c=[0, 0, 0], p=[0, 0], d=[0, 0], name="my problem")
+
+
 class Draft:
     """Cells outside the present sizes are kept, so shrinking a grid loses nothing."""
 
@@ -107,16 +113,56 @@ class Draft:
         where = f"{GRIDS[grid]}, row {self.cell(grid, row, 'name')}, column {title}"
         return parse_number(text, where, infinite=grid == "v") if text.strip() else empty
 
+    def _variable(self, key: str) -> Variable:
+        name, kind = self.cell("v", key, "name"), self.cell("v", key, "type")
+        return Variable(name, kind, *self._bounds(key))
+
+    def _bounds(self, key: str) -> tuple[float, float]:
+        return self._number("v", key, "lower", -math.inf), self._number("v", key, "upper", math.inf)
+
+    def fault(self) -> str | None:
+        """Why this is no problem yet."""
+        try:
+            self.problem()
+        except InputError as error:
+            return str(error)
+        return None
+
+    def bad_cells(self, grid: str) -> list[tuple[str, str]]:
+        """The rows and columns of the cells that need mending."""
+        cells = [(row, column) for row in self.rows(grid) for column in self.columns(grid)]
+        return [cell for cell in cells if self._is_bad(grid, *cell)]
+
+    def _is_bad(self, grid: str, row: str, column: str) -> bool:
+        if column == "name":
+            names = [self.cell(grid, other, "name") for other in self.rows(grid)]
+            name = self.cell(grid, row, "name")
+            return not name.strip() or names.count(name) > 1
+        if column in ("relation", "sense", "type"):
+            return False
+        try:
+            value = self._number(grid, row, column)
+        except InputError:
+            return True
+        if grid == "v":
+            return self._has_bad_bounds(row)
+        return value != 0 and row == "follower" and column not in self.ids("y")
+
+    def _has_bad_bounds(self, key: str) -> bool:
+        """Whether both bounds are numbers, and yet no value lies between them."""
+        try:
+            lower, upper = self._bounds(key)
+        except InputError:
+            return False
+        try:
+            Variable(key, self.cell("v", key, "type"), lower, upper)
+        except InputError:
+            return True
+        return False
+
     def problem(self) -> Problem:
         def numbers(grid: str, row: str, letter: str) -> list[float]:
             return [self._number(grid, row, column) for column in self.ids(letter)]
-
-        def variable(key: str) -> Variable:
-            bounds = (
-                self._number("v", key, "lower", -math.inf),
-                self._number("v", key, "upper", math.inf),
-            )
-            return Variable(self.cell("v", key, "name"), self.cell("v", key, "type"), *bounds)
 
         if any(numbers("o", "follower", "x")) or self._number("o", "follower", "constant"):
             raise InputError("Objectives, row follower: only follower variables can have a number.")
@@ -136,8 +182,8 @@ class Draft:
             constant=self._number("o", "leader", "constant"),
             leader_sense=self.cell("o", "leader", "sense"),
             follower_sense=self.cell("o", "follower", "sense"),
-            x=[variable(key) for key in self.ids("x")],
-            y=[variable(key) for key in self.ids("y")],
+            x=[self._variable(key) for key in self.ids("x")],
+            y=[self._variable(key) for key in self.ids("y")],
             name=self.name,
             description=self.description,
             **fields,

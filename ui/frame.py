@@ -1,4 +1,4 @@
-"""What surrounds every page: the sidebar, the link in the address bar, and error messages."""
+"""What surrounds every page: the menu, the sidebar, the address bar, and messages."""
 
 from __future__ import annotations
 
@@ -7,36 +7,65 @@ from typing import Any
 
 import streamlit as st
 
-from core import InputError, SolverError, read, samples
+from core import InputError, Problem, SolverError, read, samples
 from core.figures.typeset import markdown_text
 
-from . import jobs, picture, state
+from . import advice, jobs, links, picture, state
+from .pool import Busy
+from .tour import STOPS
 
+FIRST_PAGE = "overview"
+MENU = {
+    "": {"overview": "Overview", "tour": "Tour", "problem": "Problem"},
+    "Networks": {
+        "networks": "Three networks",
+        "steps": "Step through",
+        "trace": "Trace an x",
+        "merge": "Merge by hand",
+        "space": "State space",
+        "flow": "Flow",
+    },
+    "Results": {"bounds": "Bounds", "solve": "Solve", "study": "Study"},
+}
+"""Each page's script, which is also its address, and its title."""
+_WITHOUT_THE_PROBLEM = ("tour", "study")
 _STYLE = Path(__file__).with_name("style.css")
 
 
 def show(page: Any) -> None:
-    state.restore()
+    name = page.url_path or FIRST_PAGE
+    first_run = "problem" not in st.session_state
+    links.restore(name)
+    if first_run and name == FIRST_PAGE and st.query_params.get("kind") == "Reduced":
+        st.switch_page("pages/networks.py")  # release 4529253 had that page at this address
     st.html(_STYLE)
-    with st.sidebar:
-        _problem_box()
-    state.update_link()
-    if notice := st.session_state.pop("notice", None):
-        st.warning(markdown_text(notice))
+    with st.container(key="unseen"):
+        picture.load_library()
+        links.tidy_history()
+    with st.sidebar.container():
+        if name == "tour":
+            _tour_box()
+        else:
+            _problem_box(name)
+    links.update(without=("kind",) if name == FIRST_PAGE else ())
+    with st.container(key="notices"):
+        if notice := st.session_state.pop("notice", None):
+            st.warning(markdown_text(notice))
+        if name not in ("problem", *_WITHOUT_THE_PROBLEM):
+            _warn_of_a_stale_problem()
     with jobs.page_run():
         try:
             page.run()
+        except Busy as error:
+            advice.offer(str(error), {"Try again": {}})
         except (InputError, SolverError) as error:
             st.error(markdown_text(str(error)))
-    with st.sidebar:
-        if state.link_token() is None:
-            st.caption("This problem is too large for a link. Download it on the Problem page.")
-        else:
-            st.caption("The address bar holds this problem and its settings: copy it to share.")
-        picture.load_library()
+    if name not in _WITHOUT_THE_PROBLEM:
+        with st.sidebar:
+            _sharing()
 
 
-def _problem_box() -> None:
+def _problem_box(page: str) -> None:
     def open_sample() -> None:
         if st.session_state.sample:
             state.load(read(st.session_state.sample))
@@ -45,8 +74,45 @@ def _problem_box() -> None:
     st.session_state.sample = state.sample_name()
     st.selectbox("Sample", samples(), key="sample", on_change=open_sample, placeholder="Choose one")
     if st.session_state.sample is None:
-        st.markdown(f"**{markdown_text(problem.name[:80])}**")
+        st.markdown(f"**{markdown_text(state.title(problem, 120))}**")
     st.caption(markdown_text(problem.description[:400]))
+    _link_pages_named(problem, but=page)
     if st.session_state.earlier:
-        name = markdown_text(st.session_state.earlier[-1][0].name[:24])
+        name = markdown_text(state.title(st.session_state.earlier[-1][0], 20))
         st.button(f"Undo: back to {name}", on_click=state.undo, type="tertiary")
+
+
+def _link_pages_named(problem: Problem, but: str) -> None:
+    """A sample's description may send the reader to a page."""
+    for pages in MENU.values():
+        for name, title in pages.items():
+            if name != but and f"{title} page" in problem.description:
+                st.page_link(f"pages/{name}.py", label=f"Open the {title} page →")
+
+
+def _tour_box() -> None:
+    problem = read(STOPS[st.session_state.stop].sample)
+    st.markdown(f"This stop is about the sample **{problem.name}**.")
+    st.caption(markdown_text(problem.description.partition(" Look ")[0]))
+    if problem != state.problem():
+        st.caption(
+            f"The other pages keep your problem, {markdown_text(state.title(state.problem(), 40))}."
+        )
+
+
+def _warn_of_a_stale_problem() -> None:
+    draft = st.session_state.draft
+    if draft is not None and (fault := draft.fault()):
+        advice.offer(
+            f"This page shows the problem as it was before an edit that is not valid. {fault}",
+            {"Mend the edit": "problem", "Discard it": state.discard_draft},
+            warning=True,
+        )
+
+
+def _sharing() -> None:
+    if links.token() is None:
+        st.caption("This problem is too large for a link. To keep or share it, download it.")
+        advice.download_problem("Download as JSON", state.problem(), "json", key="sidebar")
+    else:
+        st.caption("The address bar holds this problem and its settings: copy it to share.")

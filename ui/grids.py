@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import itertools
 from typing import Any
 
 import pandas as pd
@@ -14,7 +15,7 @@ from core.figures.typeset import markdown_text
 from core.problem import RELATIONS, SENSES, TYPES
 
 from . import state
-from .draft import GRIDS, MOST, PASTES, Draft
+from .draft import GRIDS, MOST, PASTES, Draft, blank
 
 _SIZES = {
     "x": "Leader variables",
@@ -29,6 +30,13 @@ _FORMULAS = {
     "g": "Gx x + Gy y against h",
     "v": "an empty bound is no bound",
 }
+_MESSAGE_HEIGHT = 48
+"""The message has its room whether or not there is a fault, so the grids never move."""
+_ROW_HEIGHT, _INDEX_WIDTH, _NARROWEST, _WORD_WIDTH = 35, 72, 50, 100
+
+
+def start_blank() -> None:
+    state.load(blank())
 
 
 def _edited(draft: Draft) -> None:
@@ -47,7 +55,11 @@ def editor() -> None:
     if st.session_state.draft is None:
         st.session_state.draft = Draft(state.problem())
     draft: Draft = st.session_state.draft
-    message = st.empty()
+    with st.container(height=_MESSAGE_HEIGHT, border=False, key="draft_message"):
+        if fault := draft.fault():
+            st.error(markdown_text(f"{fault} Your entries are kept."))
+        else:
+            st.caption("Click a cell and type. Fractions such as 3/4 work. All entries are valid.")
 
     def changed(field: str, key: str) -> None:
         if field == "name":
@@ -67,12 +79,6 @@ def editor() -> None:
             _grid(draft, grid)
     key = f"name{draft.version}{draft.name}"
     st.text_input("Name", draft.name, key=key, on_change=changed, args=("name", key))
-    try:
-        draft.problem()
-    except InputError as error:
-        message.error(
-            markdown_text(f"{error} Your entries are kept; the last valid problem stays.")
-        )
 
 
 def _grid(draft: Draft, grid: str) -> None:
@@ -85,16 +91,42 @@ def _grid(draft: Draft, grid: str) -> None:
                 draft.cells[grid, rows[int(row)], column] = text or ""
         _edited(draft)
 
-    looks: dict[str, Any] = {"_index": st.column_config.TextColumn("", width=72, disabled=True)}
+    index = st.column_config.TextColumn("", width=_INDEX_WIDTH, disabled=True)
+    looks: dict[str, Any] = {"_index": index}
+    widths = {} if grid in "fg" else {"_index": _INDEX_WIDTH}
     for column in columns:
         label = draft.cell("v", column, "name") if column in draft.variables() else column
-        width = None if grid == "v" else 36 + 6 * len(label)
-        looks[column] = st.column_config.TextColumn(label, width=width)
+        widths[column] = _WORD_WIDTH if grid == "v" else max(_NARROWEST, 28 + 6 * len(label))
+        looks[column] = st.column_config.TextColumn(label, width=widths[column])
         if column in _CHOICES:
-            options = _CHOICES[column]
-            looks[column] = st.column_config.SelectboxColumn(options=options, required=True)
+            looks[column] = st.column_config.SelectboxColumn(
+                options=_CHOICES[column], required=True, width=widths[column]
+            )
     frame = pd.DataFrame([[draft.cell(grid, r, c) for c in columns] for r in rows], rows, columns)
-    st.data_editor(frame, key=key, on_change=changed, column_config=looks, hide_index=grid in "fg")
+    with st.container(key=f"grid_{grid}"):
+        st.data_editor(
+            frame,
+            key=key,
+            on_change=changed,
+            column_config=looks,
+            hide_index=grid in "fg",
+            width="content",
+            row_height=_ROW_HEIGHT,
+        )
+    _mark(grid, [(rows.index(row), column) for row, column in draft.bad_cells(grid)], widths)
+
+
+def _mark(grid: str, cells: list[tuple[int, str]], widths: dict[str, int]) -> None:
+    """Streamlit cannot colour a cell that can be edited. So the clear pane that scrolls above
+    the grid gets a red patch, at a place that follows from the columns' widths."""
+    lefts = dict(zip(widths, itertools.accumulate(widths.values(), initial=0), strict=False))
+    patches = [
+        f"linear-gradient(#f003, #f003) {lefts[column]}px {_ROW_HEIGHT * (row + 1)}px"
+        f" / {widths[column]}px {_ROW_HEIGHT}px no-repeat local"
+        for row, column in cells
+    ]
+    background = ", ".join(patches) or "none"
+    st.html(f"<style>.st-key-grid_{grid} .dvn-scroller {{ background: {background} }}</style>")
 
 
 def paste_box() -> None:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
@@ -12,15 +12,19 @@ from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from core.clock import Deadline
+from core.errors import NeedsBudget
 from core.figures.typeset import markdown_text
 from core.supervise import Call
 
+from . import advice
 from .pool import Job, Pool, key_of
 
 _PATIENCE = 0.8
 """Seconds to wait for a quick job before the page shows progress."""
 _LINGER = 1.0
 """Seconds that a job may go on once no page shows it, so that it need not cost its worker."""
+_RECONNECT_SECONDS = 15.0
+"""How long a job outlives its connection. A closed tab looks just like a dropped connection."""
 
 
 @st.cache_resource(show_spinner=False)
@@ -32,7 +36,7 @@ def _mine() -> dict[str, Job]:
     return st.session_state.setdefault("jobs", {})
 
 
-@contextmanager
+@contextlib.contextmanager
 def page_run() -> Iterator[None]:
     """Drop the jobs that this run of the page did not ask for, unless they are `held`."""
     st.session_state.asked = set()
@@ -45,19 +49,25 @@ def page_run() -> Iterator[None]:
 
 def start(function: Callable[..., Any], *arguments: Any, **options: Any) -> Job:
     """The job for this call: running, finished or new. It has the sidebar's time limit unless
-    `time_limit` is given, and ends when the visitor's tab closes."""
+    `time_limit` is given, and ends soon after the visitor's tab closes."""
     limit = options.pop("time_limit", st.session_state.time_limit)
     call = Call(function, arguments, options, limit)
     key, context = key_of(call), get_script_run_ctx()
     session = context.session_id if context else ""
     st.session_state.asked.add(key)
     if key not in _mine():
-
-        def abandoned() -> bool:
-            return Runtime.exists() and not Runtime.instance().is_active_session(session)
-
-        _mine()[key] = _pool().start(key, call, abandoned)
+        _mine()[key] = _pool().start(key, call, _Connection(session).is_gone)
     return _mine()[key]
+
+
+class _Connection:
+    def __init__(self, session: str) -> None:
+        self._session, self._patience = session, Deadline(_RECONNECT_SECONDS)
+
+    def is_gone(self) -> bool:
+        if not Runtime.exists() or Runtime.instance().is_active_session(self._session):
+            self._patience = Deadline(_RECONNECT_SECONDS)
+        return self._patience.passed
 
 
 def hold(name: str, job: Job) -> None:
@@ -77,12 +87,23 @@ def forget(*jobs: Job) -> None:
         _pool().forget(job.key)
 
 
-def follow(jobs: Sequence[Job], doing: str, live: Callable[[], Any] | None = None) -> bool:
-    """Whether the jobs are over. Until then this shows progress, Cancel and the `live` view."""
+def follow(
+    jobs: Sequence[Job],
+    doing: str,
+    live: Callable[[], Any] | None = None,
+    *,
+    redraw: bool = False,
+    place: Any = None,
+) -> bool:
+    """Whether the jobs are over. Until then this shows progress and Cancel, in `place` if given.
+
+    It also calls `live` again and again; or with `redraw`, runs the page again on any news.
+    """
     patience, name = Deadline(_PATIENCE), jobs[0].key
     if all(job.finished.wait(patience.left) for job in jobs):
         _explain_stops(jobs, name)
         return True
+    seen = [job.result for job in jobs]
 
     def cancel() -> None:
         for job in jobs:
@@ -94,35 +115,40 @@ def follow(jobs: Sequence[Job], doing: str, live: Callable[[], Any] | None = Non
     @st.fragment(run_every=0.5)
     def progress() -> None:
         running = [job for job in jobs if job.running]
-        if not running:
+        news = any(job.result is not old for job, old in zip(jobs, seen, strict=True))
+        if not running or redraw and news:
             st.rerun()
         spent = max((job.clock.elapsed for job in running if job.clock), default=None)
         limit = running[0].call.time_limit
         text = "waiting for a free worker" if spent is None else f"{spent:.0f} s"
         text += f" of at most {limit:g} s" if limit and spent is not None else ""
-        bar, button = st.columns([6, 1], vertical_alignment="center")
-        bar.progress(min(1.0, (spent or 0) / (limit or 1e9)), f"{doing}: {text}")
-        button.button("Cancel", key=f"cancel{name}", on_click=cancel)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.progress(min(1.0, (spent or 0) / (limit or 1e9)), f"{doing}: {text}")
+            st.button("Cancel", key=f"cancel{name}", on_click=cancel)
         if live:
             live()
 
-    progress()
+    with place or contextlib.nullcontext():
+        progress()
     return False
 
 
 def _explain_stops(jobs: Sequence[Job], name: str) -> None:
-    again = []
-    for text in dict.fromkeys(str(job.error) for job in jobs if job.error):
+    """A network that needs a budget is for the page to explain, since it knows the way out."""
+    errors = [job.error for job in jobs if job.error and not isinstance(job.error, NeedsBudget)]
+    for text in dict.fromkeys(map(str, errors)):
         st.error(markdown_text(text))
-    for job in jobs:
-        if job.cancelled.is_set() or isinstance(job.error, RuntimeError):
-            again.append(job)
-        elif job.result is None and job.error is None and job.call.time_limit:
-            st.warning("The time limit came before any result. Raise it in the sidebar.")
-    if again:
-        with st.container(horizontal=True, vertical_alignment="center"):
+    again = [job for job in jobs if job.cancelled.is_set() or isinstance(job.error, RuntimeError)]
+    empty = [job for job in jobs if job.result is None and job.error is None and job not in again]
+    if not again and not empty:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if again:
             st.markdown("Stopped before the end.", width="content")
             st.button("Run again", key=f"again{name}", on_click=_rerun, args=again)
+        if empty:
+            st.warning("The time limit came before any result.")
+            advice.buttons(advice.more_time(), name)
 
 
 def _rerun(*jobs: Job) -> None:

@@ -21,6 +21,10 @@ _IDLE_BYTES = 2**29
 """A worker that has grown past this is replaced."""
 
 
+class Busy(TooLargeError):
+    """The queue of jobs is full."""
+
+
 def key_of(call: Call) -> str:
     arguments = [a.fingerprint if isinstance(a, Problem) else a for a in call.arguments]
     text = ascii((call.function.__qualname__, arguments, call.options, call.time_limit))
@@ -65,9 +69,7 @@ class Pool:
                 job.finished.set()
                 return job
             if self._jobs >= limits.MAX_JOBS + limits.MAX_WAITING_JOBS:
-                raise TooLargeError(
-                    f"The server is busy with {self._jobs} jobs. Try again shortly."
-                )
+                raise Busy(f"The server is busy with {self._jobs} jobs.")
             self._jobs += 1
         threading.Thread(target=self._run, args=(job, abandoned), daemon=True).start()
         return job

@@ -1,28 +1,20 @@
-"""A study's rows as figures and as a table whose rows open in the explorer."""
+"""A study's rows as figures and as a table whose rows open on the Overview."""
 
 from __future__ import annotations
+
+from typing import Any
 
 import streamlit as st
 
 from core.figures import studies
 from core.figures.typeset import markdown_text
+from core.results import status_words
+from core.study import titles
 from core.study.plan import METHODS, from_source
 from core.study.rows import Row, table, with_gaps
 
-from . import picture, state, uploads
+from . import advice, picture, state, uploads
 
-_SHOWN = (
-    "instance",
-    "method",
-    "budget",
-    "status",
-    "bound",
-    "objective",
-    "gap",
-    "seconds",
-    "nodes",
-    "error",
-)
 _VERSUS = "One method against another"
 
 
@@ -42,16 +34,39 @@ def show(rows: list[Row]) -> None:
         measure = places[2].selectbox("Compare", ("gap", "seconds", "nodes"))
         picture.plot(studies.head_to_head(rows, first, second, measure))
     if all(row["gap"] is None for row in rows):
-        st.caption("Gaps need a solution to compare with: include the method solve.")
-    st.caption("Tick a row to open it in the explorer.")
-    cells = [{column: row.get(column) for column in _SHOWN} for row in rows]
+        key = state.kept("methods", [])
+        remedies = {"Add it to the methods": {key: [*st.session_state[key], "solve"]}}
+        advice.offer(
+            "A gap needs a solution to compare with, which the exact solver finds.",
+            {} if "solve" in st.session_state[key] else remedies,
+        )
+    st.caption("Tick a row to open it on the Overview.")
+    cells = [_in_words(row) for row in rows]
     for index in st.dataframe(cells, on_select="rerun", selection_mode="single-row").selection.rows:
         _open(rows[index])
     st.download_button("Download the results", lambda: table(rows), "study.csv", on_click="ignore")
 
 
+def _in_words(row: Row) -> dict[str, Any]:
+    """Only the exact solver's "optimal" is about the problem itself."""
+    solved = row["method"].startswith("solve")
+    return {
+        "Instance": titles.in_words(row["instance"]),
+        "Method": titles.method(row["method"]),
+        "Budget": row.get("budget"),
+        "Status": row["status"].replace("_", " ") if solved else status_words(row["status"]),
+        "Bound": row.get("bound"),
+        "Best solution": row.get("objective"),
+        "Gap": row.get("gap"),
+        "Seconds": row.get("seconds"),
+        "Nodes": row.get("nodes_before"),
+        "Nodes after reduction": row.get("nodes"),
+        "Error": row.get("error"),
+    }
+
+
 def _open(row: Row) -> None:
-    name = markdown_text(row["instance"])
+    name = markdown_text(titles.in_words(row["instance"]))
     if not row["source"]:
         if not uploads.problem_uploader(f"The results do not hold {name}. Upload it:"):
             return
@@ -60,9 +75,9 @@ def _open(row: Row) -> None:
     else:
         return
     options = METHODS.get(row["method"], {})
-    budget = min(state.BUDGETS, key=lambda choice: abs(choice - (row["budget"] or 8)))
+    budget = state.nearest_budget(row["budget"] or 8)
     settings = {
         key: options.get(key, state.SETTINGS[key][0]) for key in ("merge", "strengthen", "order")
     }
-    st.session_state.update(settings, kind=state.KINDS[2], budget=budget)
-    st.switch_page("pages/networks.py")
+    st.session_state.update(settings, budget=budget)
+    st.switch_page("pages/overview.py")

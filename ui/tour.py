@@ -9,63 +9,106 @@ import streamlit as st
 
 from core import Problem, bound, sweep
 from core.bounds.settings import Settings
-from core.explore import hulls
 from core.figures.charts import bound_chart
+from core.figures.construction_story import construction_story
 from core.figures.networks import network_scene
+from core.figures.reduction_story import reduction_story
 from core.figures.spaces import hull_chart
-from core.figures.stories import construction_story, reduction_story
-from core.figures.typeset import latex
-from core.results import assignment, shown
+from core.figures.typeset import latex, markdown_text
+from core.views.hulls import hulls
+from core.views.networks import flow_view
+from core.views.verdicts import judged_view
+from core.words import bound_text, chosen, signed
 
-from . import controls, jobs, picture, views
+from . import controls, jobs, picture, state, views
+
+_RESERVED = 100
+_EXACT_BUDGET = 4
+"""Enough for the whole network of the paper's Example 1."""
 
 
 def _two_players(problem: Problem) -> None:
     st.latex(latex(problem))
     both = [jobs.start(bound, problem, method) for method in ("hpr", "flow")]
     if jobs.follow(both, "Solving") and all(job.result for job in both):
-        titles = ("If the leader could choose y too", "With the follower choosing y")
+        titles = ("High point: the leader picks y too", "Optimum: the follower picks y")
         for place, title, job in zip(st.columns(2), titles, both, strict=True):
-            place.metric(title, shown(job.result.bound))
-            place.text(f"x: {assignment(job.result.x)}\ny: {assignment(job.result.y)}")
+            place.metric(title, signed(job.result.bound))
+            place.text(f"{chosen(job.result.x, 'x')}\n{chosen(job.result.y, 'y')}")
 
 
 def _construction(problem: Problem) -> None:
-    if (view := views.exact(problem, "state", "natural")) and view.construction:
-        picture.draw(construction_story(view.construction), "tour", 100)
+    if (view := views.exact(problem, "state", "natural").result) and view.construction:
+        picture.draw(construction_story(view.construction), "tour", _RESERVED)
 
 
 def _network(problem: Problem) -> None:
-    if view := views.exact(problem, "state", "natural"):
-        picture.draw(network_scene(view), "tour", 100)
+    if view := views.exact(problem, "state", "natural").result:
+        picture.draw(network_scene(view, marks=[]), "tour", _RESERVED)
 
 
 def _reduction(problem: Problem) -> None:
-    if view := views.exact(problem, "state", "natural"):
-        picture.draw(reduction_story(view), "tour", 100)
+    if view := views.exact(problem, "state", "natural").result:
+        picture.draw(reduction_story(view), "tour", _RESERVED)
 
 
-def _hull(problem: Problem) -> None:
-    if found := jobs.result("Solving", hulls, problem):
-        picture.plot(hull_chart(found))
+def _flow(problem: Problem) -> None:
+    choices = ("The flow", "What each LP allows")
+    key = state.kept("tour_flow", choices[0])
+    shown = st.segmented_control(
+        "View", choices, key=key, required=True, label_visibility="collapsed"
+    )
+    if shown == choices[1]:
+        if found := jobs.result("Solving", hulls, problem):
+            picture.plot(hull_chart(found))
+    elif both := jobs.result(
+        "Solving", flow_view, problem, _EXACT_BUDGET, Settings("paper", "natural")
+    ):
+        view, relaxed = both
+        st.markdown(
+            f"The thick path carries the flow. The LP gives **{bound_text(relaxed)}**, "
+            f"and the optimum is **{bound_text(view.bound)}**."
+        )
+        scene = network_scene(view, flows=relaxed.flows, path=view.bound.x)
+        picture.draw(scene, "tour", _RESERVED + 90)
 
 
 def _merging(problem: Problem) -> None:
     if (view := views.budgeted(problem, 2, Settings("paper", "natural"))) and view.construction:
-        picture.draw(construction_story(view.construction, 2), "tour", 100)
+        picture.draw(construction_story(view.construction, 2), "tour", _RESERVED)
 
 
 def _bound(problem: Problem) -> None:
-    if view := views.budgeted(problem, controls.budget(), Settings("guided")):
-        st.markdown(views.about(view))
-        picture.draw(network_scene(view, path=view.bound.x if view.bound else None), "tour", 250)
+    three = [
+        jobs.start(bound, problem, "hpr"),
+        jobs.start(bound, problem, budget=controls.budget(), merge="guided"),
+        jobs.start(bound, problem, "flow"),
+    ]
+    if not jobs.follow(three, "Solving") or not all(job.result for job in three):
+        return
+    high_point, point, optimum = (job.result for job in three)
+    st.markdown(
+        f"##### High point {bound_text(high_point)} ≤ bound {bound_text(point)} "
+        f"≤ optimum {bound_text(optimum)}",
+        anchors=False,
+    )
+    if point.network and (found := jobs.result("Asking the follower", judged_view, problem, point)):
+        view, verdict = found
+        picture.draw(network_scene(view, path=point.x), "tour", _RESERVED + 215)
+        st.markdown(markdown_text(verdict))
 
 
 def _trade_off(problem: Problem) -> None:
     rules = {"Best": "best", "Guided": "guided", "Paper's DD": "paper"}
     curves = {name: jobs.start(sweep, problem, merge=rule) for name, rule in rules.items()}
-    if jobs.follow(list(curves.values()), "Computing bounds"):
-        picture.plot(bound_chart({name: job.result for name, job in curves.items() if job.result}))
+    reference = views.reference(problem)
+
+    def draw() -> None:
+        sweeps = {name: job.result for name, job in curves.items() if job.result}
+        picture.plot(bound_chart(sweeps, reference.result).update_layout(height=520), key="tour")
+
+    if jobs.follow([reference, *curves.values()], "Computing bounds", draw):
+        draw()
 
 
 class Stop(NamedTuple):
@@ -104,14 +147,14 @@ STOPS = (
         "Different states often have the same future. Terminals with equal values are alike, "
         "and so are nodes whose arcs lead to the same places.\n\n"
         "Such **symmetric** nodes collapse into one, from the bottom up, and nothing is lost. "
-        "Press **Play**.",
+        "Press **Play**: the nodes of a class get one mark, and then become one node.",
     ),
     Stop(
-        "From network to model", "weak-indicator", "flow", _hull, ("flow",),
+        "From network to model", "weak-indicator", "flow", _flow, ("flow",),
         "Send one unit of **flow** through the network. The arcs that it uses give x, and the "
         "terminal gives z = φ(x). Ask that y be as good as z for the follower, and the bilevel "
-        "problem is one integer program.\n\nIts LP relaxation holds the convex hull of φ's graph. "
-        "A binary for each state does the same job with a far weaker LP.",
+        "problem is one integer program.\n\nIts linear relaxation, the **LP**, holds the convex "
+        "hull of φ's graph. One binary for each state would do the same job with a far weaker LP.",
     ),
     Stop(
         "Merging under a budget", "merging", "merge", _merging, ("budget", "box"),
@@ -121,17 +164,18 @@ STOPS = (
         "truth, and sometimes much worse. Press **Play**.",
     ),
     Stop(
-        "A bound", "climb", "trace", _bound, ("bound",),
+        "A bound", "climb", "overview", _bound, ("bound",),
         "Where a terminal is too pessimistic, the model accepts a y that the follower would "
         "reject. The leader has more choices than in truth, so the model's optimum is a "
         "**bound**.\n\nThe orange path is the x that sets it. **Move the budget** and watch the "
         "bound climb.",
     ),
     Stop(
-        "What a budget buys", "long-climb", "bounds", _trade_off, ("budget", "high point"),
+        "What a budget buys", "long-climb", "bounds", _trade_off, ("budget", "high point", "DD"),
         "A bigger budget means a larger model and, usually, a better bound. How it is spent "
-        "matters as much. **Guided** merging keeps apart what the leader is likely to choose. "
-        "**Best** also *splits* the node that sets the bound, and its curve never falls.\n\n"
-        "That is the method. Now enter your own problem on the **Problem** page.",
+        "matters as much. **Paper's DD** merges by the paper's rule; DD stands for *decision "
+        "diagram*, which is what a network is. **Guided** merging keeps apart what the leader is "
+        "likely to choose. **Best** also *splits* the node that sets the bound, and its curve "
+        "never falls.\n\nThat is the method. Now try it on a problem of your own.",
     ),
 )  # fmt: skip

@@ -7,7 +7,8 @@ from typing import Any
 
 import streamlit as st
 
-from core import Problem, formats
+from core import Problem
+from core.views.uploads import read_and_suggest
 
 from . import jobs, state
 
@@ -21,18 +22,22 @@ class _Files(dict[str, bytes]):
         return self.identity
 
 
-def _load(uploads: Sequence[Any]) -> Problem | None:
+def _load(uploads: Sequence[Any]) -> tuple[Problem, int | None] | None:
     files = _Files({upload.name: upload.getvalue() for upload in uploads})
     files.identity = " ".join(upload.file_id for upload in uploads)
-    return jobs.result("Reading", formats.load, files, time_limit=300)
+    return jobs.result("Reading", read_and_suggest, files, time_limit=300)
 
 
 def problem_uploader(label: str) -> bool:
     """Whether a problem was just loaded. The box then empties, ready for the next."""
     count = st.session_state.setdefault("uploads", 0)
     uploads = st.file_uploader(label, accept_multiple_files=True, key=f"upload{count}")
-    problem = _load(uploads) if uploads else None
-    if problem is not None:
-        state.load(problem)
-        st.session_state.uploads += 1
-    return problem is not None
+    loaded = _load(uploads) if uploads else None
+    if loaded is None:
+        return False
+    problem, budget = loaded
+    state.load(problem)
+    if budget is not None:
+        st.session_state.budget = state.nearest_budget(budget)
+    st.session_state.uploads += 1
+    return True

@@ -11,7 +11,7 @@ from ..follower.response import Response
 from ..form import Form, form_of
 from ..network import Network
 from ..network.cells import Cell
-from ..network.layers import Layer
+from ..network.layers import Layer, layers_of
 from ..network.partition import network_of
 from ..problem import Problem
 from ..solvers import optimise
@@ -67,8 +67,8 @@ def first_rounds(problem: Problem, time_limit: float | None = None) -> Rounds | 
     if not rounds:
         return None
     order = tuple(dict.fromkeys(layer for each in rounds[:-1] for layer in each.splits))
-    if len(rounds) == 1:
-        order = tuple(rounds[0].splits[:1])
+    if not order:  # one layer, so that there is a path to see
+        order = tuple(rounds[0].splits[:1]) or layers_of(form, "natural")[:1]
     networks = [network_of(form, each.cells, order) for each in rounds]
     return Rounds(form, rounds, [network for network in networks if network is not None])
 

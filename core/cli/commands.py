@@ -96,9 +96,10 @@ def network(options: Namespace) -> Reply:
     built = _network(_problem(options), options, options.kind)
     if options.output:
         from ..figures.exports import EXPORTS, whole_scene
+        from ..views.networks import view_of
 
         export = choose(EXPORTS, Path(options.output).suffix[1:].lower(), "ending")
-        files.write_bytes(options.output, export(built, whole_scene(built)).encode())
+        files.write_bytes(options.output, export(built, whole_scene(view_of(built))).encode())
     keys = ("kind", "widths", "terminal_values", "exact", "leader_feasible_only")
     fields = {key: getattr(built, key) for key in keys} | {
         "layers": [s.label for s in built.layers]

@@ -1,15 +1,16 @@
-"""Plotly charts of bounds, widths and the solver's progress."""
+"""Plotly charts of bounds and of the solver's progress."""
 
 from __future__ import annotations
 
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import plotly.graph_objects as go
 
 from ..network import Network
-from ..results import Bound, Solution, Sweep, shown
+from ..results import Bound, Solution, Sweep, status_words
+from ..words import signed
 from .scene import LINE
 
 COLOURS = ("#1b86c9", "#e08a00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933")
@@ -26,8 +27,8 @@ def series(index: int, size: int = 10) -> dict[str, Any]:
 def chart(across: str, up: str, height: int = 380, **layout: Any) -> go.Figure:
     """Titles may hold users' names, which plotly would read as HTML."""
     figure = go.Figure(layout={"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}})
-    figure.update_xaxes(title=html.escape(across), automargin=True)
-    figure.update_yaxes(title=html.escape(up), automargin=True)
+    figure.update_xaxes(title=html.escape(across, quote=False), automargin=True)
+    figure.update_yaxes(title=html.escape(up, quote=False), automargin=True)
     return figure.update_layout(
         legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"}, **layout
     )
@@ -68,7 +69,7 @@ def bound_chart(sweeps: Mapping[str, Sweep], solution: Solution | None = None) -
             name=name,
             mode="lines+markers",
             showlegend=True,
-            customdata=[[name, point.status] for point in result.points],
+            customdata=[[name, status_words(point.status)] for point in result.points],
             hovertemplate="budget %{x}: %{y} (%{customdata[1]})",
             unselected={"marker": {"opacity": 0.8}},
             **style,
@@ -79,7 +80,7 @@ def bound_chart(sweeps: Mapping[str, Sweep], solution: Solution | None = None) -
         levels.append((name, solution.objective, "top left"))
     for name, level, corner in levels:
         if level is not None:
-            note = {"annotation_text": f"{name} {shown(level)}", "annotation_position": corner}
+            note = {"annotation_text": f"{name} {signed(level)}", "annotation_position": corner}
             figure.add_hline(level, line={"dash": "dash", "color": LINE, "width": 1.5}, **note)
             # An invisible point keeps the line and its label within the axes.
             hidden = {
@@ -91,19 +92,19 @@ def bound_chart(sweeps: Mapping[str, Sweep], solution: Solution | None = None) -
     return figure
 
 
+def nodes_drawn(point: Bound) -> int | None:
+    """The count that goes with a picture. `Bound.nodes` is that after reduction."""
+    return None if point.network is None else point.network.nodes
+
+
 def cost_chart(sweeps: Mapping[str, Sweep], measure: str) -> go.Figure:
     """`measure` is `nodes` or `seconds`."""
     figure = _by_budget(sweeps, measure, 190).update_layout(showlegend=False, margin={"t": 10})
     for k, (name, result) in enumerate(sweeps.items()):
-        x, y = ([getattr(point, key) for point in result.points] for key in ("budget", measure))
+        x = [point.budget for point in result.points]
+        y = [nodes_drawn(p) if measure == "nodes" else p.seconds for p in result.points]
         figure.add_scatter(x=x, y=y, name=name, mode="lines+markers", **series(k, 6))
     return figure.update_yaxes(rangemode="tozero")
-
-
-def width_chart(widths: Sequence[int], window: tuple[int, int]) -> go.Figure:
-    figure = chart("layer", "nodes", 230, margin={"t": 10}, bargap=0.1 * (len(widths) < 100))
-    colours = [COLOURS[0] if window[0] <= k <= window[1] else LINE for k in range(len(widths))]
-    return figure.add_bar(y=list(widths), marker={"color": colours, "line": {"width": 0}})
 
 
 def strengthening_chart(network: Network) -> go.Figure:

@@ -6,16 +6,14 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..form import Form
-from ..network.network import box_text, number
-from ..results import assignment, by_name
+from ..network.network import box_text, number, user_box, user_rows
+from ..results import by_name
+from ..words import chosen
 
 _LONGEST_LABEL = 30
+_MOST_IN_ORDER = 8
+"""A state of more rows than these is written by the names of its rows that are not 0."""
 _MOST_ROWS, _MOST_TERMS = 6, 8
-
-
-def letters(index: int) -> str:
-    """A, B, …, Z, AA, …"""
-    return (letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
 
 
 def short(name: str, most: int = 18) -> str:
@@ -23,15 +21,34 @@ def short(name: str, most: int = 18) -> str:
     return name if len(name) <= most else name[: most - 8] + "…" + name[-7:]
 
 
-def count(amount: int, noun: str, plural: str = "") -> str:
-    text = f"{amount:,}" if amount < 10**12 else f"about 10^{round(amount.bit_length() * 0.30103)}"
-    return f"{text} {noun if amount == 1 else plural or noun + 's'}"
+def row_names(form: Form) -> list[str]:
+    """Of the rows that have any x, which make up a state."""
+    return [form.problem.row_names[i] for i in form.rows.source[form.state_rows][user_rows(form)]]
 
 
-def state_label(form: Form, low: Ints, high: Ints, node: int) -> str:
-    """The state or box if it fits on a node, else the node's number."""
-    text = box_text(form, low, high, 9) if len(low) <= 16 else ""
-    return text if 0 < len(text) <= _LONGEST_LABEL else f"#{node + 1}"
+def state_text(form: Form, low: Ints, high: Ints, most: int) -> str:
+    """A state or a box: (2…5, 0), or (weight: 2…5, the rest 0) if it has many rows."""
+    least, greatest = user_box(form, low, high)
+    if len(least) <= _MOST_IN_ORDER:
+        return box_text(form, low, high)
+    used, names = np.flatnonzero((least != 0) | (greatest != 0)), row_names(form)
+    parts = []
+    for i in used[:most]:
+        ends = dict.fromkeys((number(least[i]), number(greatest[i])))
+        parts.append(f"{short(names[i], 12)}: {'…'.join(ends)}")
+    if len(used) > most:
+        parts.append(f"and {len(used) - most} more")
+    elif len(used) < len(least):
+        parts.append("the rest 0" if parts else "all 0")
+    return f"({', '.join(parts)})"
+
+
+def state_label(form: Form, low: Ints, high: Ints) -> str:
+    """The state or box if it fits on a node. A number in its place would tell nothing."""
+    if len(low) > 2 * _MOST_IN_ORDER or len(user_rows(form)) > _MOST_IN_ORDER:
+        return ""
+    text = box_text(form, low, high)
+    return text if len(text) <= _LONGEST_LABEL else ""
 
 
 def value_text(form: Form, value: float) -> str:
@@ -57,13 +74,10 @@ def follower_problem(form: Form, state: Ints, response: Floats | None) -> list[s
         sign = {">=": "≥", "<=": "≤", "=": "="}[problem.relations[i]]
         rows.append(f"{left} {sign} {' and '.join(sides)}")
     rows += ["…"] * (len(problem.b) > _MOST_ROWS)
-    statement = (
-        f"Follower: {problem.follower_sense} {linear(problem.d, names)} with {'; '.join(rows)}."
-    )
+    aim = "minimises" if problem.follower_sense == "min" else "maximises"
+    statement = f"There the follower {aim} {linear(problem.d, names)} with {'; '.join(rows)}."
     if response is None:
         return [statement, "No y is feasible at this corner, so the value is a proven cap."]
     y = by_name(form, np.append(np.zeros(form.nx), response))[1]
-    return [
-        statement,
-        f"Optimal y: {assignment(y, 12)}; value {value_text(form, float(form.d @ response))}.",
-    ]
+    value = value_text(form, float(form.d @ response))
+    return [statement, f"Its best answer is {chosen(y, 'y', 80)}, worth {value}."]

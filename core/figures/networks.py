@@ -1,148 +1,184 @@
-"""A network, or a window of its layers, as a scene."""
+"""A network as a scene."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..explore import View
-from ..network import Network
-from ..network.network import box_text
-from .labels import count, follower_problem, letters, short, state_label, value_text
-from .scene import Arc, Node, Scene
+from ..network.network import Box
+from ..views.networks import View
+from ..words import counted
+from .labels import follower_problem, short, state_label, state_text, value_text
+from .marks import class_marks
+from .outline import Outline, foldable, node_id, outline_of
+from .scene import Arc, Mark, Node, Scene
 
-MOST_NODES = 3_000
-_READABLE_ZOOM = 0.55
-_READABLE_WIDTH, _READABLE_LAYERS = 28, 14
+SETS_THE_BOUND = "the x that sets the bound"
+_MOST_UNSORTED = 12
+"""More terminals than these stand in order of value, so that one label can serve several."""
+_MOST_NAMED = 6
+_THINNEST, _FULL_FLOW = 0.5, 8
+"""The width of an arc without flow, and what one unit of flow adds."""
 
-Window = tuple[int, int]
-
-
-def node_id(depth: int, node: int) -> str:
-    return f"{depth}:{node}"
-
-
-@lru_cache(maxsize=8)
-def readable_window(network: Network) -> Window:
-    """All layers if they can be read on a screen, else as many from the root as can.
-
-    Splitting puts the variables that it never split first, so there they are the first to go.
-    """
-    first, last, view = 0, len(network.layers), View(network, {})
-    unsplit = sum(width == 1 for width in network.widths) - 1 if network.from_cells else 0
-    if unsplit > 0 and set(network.widths[: unsplit + 1]) == {1}:
-        first = min(unsplit, max(0, last - _READABLE_LAYERS))
-        while first < min(unsplit, last - 2) and _too_small(view, first, last):
-            first += 1
-    wide = next((k for k, w in enumerate(network.widths) if w > _READABLE_WIDTH), last + 1)
-    end = min(last, wide - 1, first + _READABLE_LAYERS)
-    while end > first + 2 and _too_small(view, first, end):
-        end -= 1
-    return first, end
-
-
-def _too_small(view: View, first: int, end: int) -> bool:
-    window = first, min(end, first + _READABLE_LAYERS)
-    return network_scene(view, window).zoom < _READABLE_ZOOM
-
-
-def shared_classes(member: Ints) -> dict[int, int]:
-    """For each node with class mates, its class's rank among such classes of the layer."""
-    crowded = np.bincount(member) > 1 if len(member) else np.zeros(0, bool)
-    rank = np.cumsum(crowded) - 1
-    return {int(node): int(rank[member[node]]) for node in np.flatnonzero(crowded[member])}
+Choice = Sequence[float] | Mapping[str, float]
+Marks = list[dict[int, Mark]]
 
 
 def network_scene(
     view: View,
-    window: Window | None = None,
+    outline: Outline | None = None,
     *,
-    symmetry: bool = False,
-    path: Sequence[float] | Mapping[str, float] | None = None,
+    marks: Marks | None = None,
+    path: Choice | None = None,
     flows: list[Floats] | None = None,
 ) -> Scene:
-    """`path` is an x to mark; `flows` set the arcs' thickness; `symmetry` tints the classes."""
+    """`marks` go by class; a state-based network has its own. `path` is an x to light, and
+    `flows` set the arcs' thickness. Without an outline, layers where nothing branches fold."""
     network = view.network
-    first, last = window or (0, len(network.layers))
-    widths = network.widths[first : last + 1]
-    most = max(widths) if sum(widths) <= MOST_NODES else max(2, MOST_NODES // len(widths))
-    members, counts = view.classes, network.path_counts(last)
-    nodes = []
-    for depth, box in itertools.islice(enumerate(network.boxes()), first, last + 1):
-        layer = _layer(view, depth, box[0][:most], box[1][:most], counts[depth])
-        _name_class_mates(layer, members[depth], symmetry)
-        nodes += layer
-    arcs = {}
-    for depth in range(first, last):
-        children = network.children[depth][:most]
-        for node, bit in np.argwhere((children >= 0) & (children < most)).tolist():
-            arc = Arc(node_id(depth, node), node_id(depth + 1, children[node, bit]), bit)
-            if flows is not None:
-                flow = flows[depth][node, bit]
-                arc.width, arc.label = 0.5 + 8 * flow, f"{flow:.2g}" if 0.005 < flow < 0.995 else ""
-            arcs[depth, node, bit] = arc
-    captions = [short(layer.label) for layer in network.layers[first:last]]
-    scene = Scene(nodes, list(arcs.values()), captions)
+    if not network.nodes:
+        return Scene([], [], [])
+    if outline is None:
+        outline = outline_of(network, foldable(network) if flows is None else None)
+    if marks is None and network.kind == "state":
+        marks = class_marks(view.classes)
+    nodes, counts = [], network.path_counts()
+    for depth, box in enumerate(network.boxes()):
+        if depth in outline.groups:
+            layer = _Layer(view, depth, box, counts[depth], marks[depth] if marks else {})
+            nodes += layer.nodes(outline.groups[depth])
+    scene = Scene(nodes, [], [], list(outline.notes))
+    for top, bottom in itertools.pairwise(outline.depths):
+        scene.arcs += _arcs(outline, top, bottom, flows)
+        single = short(network.layers[top].label)
+        scene.captions.append(single if bottom == top + 1 else counted(bottom - top, "layer"))
     if path is not None:
-        steps = list(enumerate(network.path(path)))
-        for (depth, node), bit in zip(steps, network.bits(path) or (), strict=False):
-            if marked := arcs.get((depth, node, bit)):
-                marked.look, marked.width = "marked", max(marked.width, 2) if flows else 4
-        on_path = {node_id(*step) for step in steps}
-        for each in nodes:
-            each.look = "marked" if each.id in on_path else each.look
-    if most < max(widths):
-        scene.notes.append(f"Only the first {most:,} nodes of each layer are drawn.")
-    return scene.laid_out()
+        _light(scene, outline, path)
+        if view.bound is not None and path == view.bound.x:
+            scene.lit_meaning = SETS_THE_BOUND
+    return scene.untangle(keep_last=len(scene.layers()[-1]) > _MOST_UNSORTED)
 
 
-def _layer(view: View, depth: int, low: Ints, high: Ints, counts: list[int]) -> list[Node]:
-    network, form = view.network, view.network.form
-    terminal, reduced = depth == len(network.layers), network.kind == "reduced"
-    nodes = []
-    for k, box in enumerate(zip(low, high, strict=True)):
-        spread, text = bool((box[0] < box[1]).any()), box_text(form, *box, 12)
-        what = ("States within" if reduced else "Box of states") if spread else "State"
-        reach = count(counts[k], "x" if terminal else "partial x", "x" if terminal else "partial x")
-        details = [f"{what} A x = {text}, reached by {reach}."]
-        label = f"#{k + 1}" if reduced else state_label(form, *box, k)
-        if terminal:
-            value = value_text(form, network.values[k])
-            before = network.values if network.unstrengthened is None else network.unstrengthened
-            if before[k] > network.values[k]:
-                value = f"{value_text(form, before[k])} → {value}"
-                details.append(f"Strengthening moved its value: {value}.")
-            worst = "≤" if form.value_factor > 0 else "≥"
-            blurred = network.from_cells or spread and not network.exact
-            value = f"φ {worst if blurred else '='} {value}"
-            label = value if reduced else f"{label}\n{value}"
-            if network.from_cells:
-                details.append(
-                    "Its value holds for every x that ends here and that the rows allow."
-                )
-            elif k in view.answers:
-                corner = network.corners(*box)
-                if (corner > box[0]).any():
-                    details.append("At the tightest corner that the rows allow:")
-                elif spread:
-                    details.append("At its tightest corner:")
-                details += follower_problem(form, corner, view.answers[k])
-        look = "merged" if spread and not reduced else "plain"
-        nodes.append(Node(node_id(depth, k), depth, label, details=details, look=look))
-    return nodes
+def _arcs(outline: Outline, top: int, bottom: int, flows: list[Floats] | None) -> list[Arc]:
+    arcs = {
+        (source, target, bit): Arc(node_id(top, source), node_id(bottom, target), bit)
+        for source, target, bit in outline.arcs(top, bottom)
+    }
+    if flows is not None and bottom == top + 1:
+        children, total = outline.network.children[top], dict.fromkeys(arcs, 0.0)
+        for node, bit in np.argwhere(children >= 0).tolist():
+            ends = outline.groups[top][node], outline.groups[bottom][children[node, bit]]
+            total[(*ends, bit)] += flows[top][node, bit]
+        for key, flow in total.items():
+            arcs[key].width = _THINNEST + _FULL_FLOW * flow
+            arcs[key].label = f"{flow:.2g}" if 0.005 < flow < 0.995 else ""
+    return list(arcs.values())
 
 
-def _name_class_mates(nodes: list[Node], member: Ints, tint: bool) -> None:
-    sizes = np.bincount(member)
-    names = [node.label.split("\n")[0] for node in nodes]
-    for k, rank in shared_classes(member[: len(nodes)]).items():
-        mates = [names[j] for j in np.flatnonzero(member[: len(nodes)] == member[k])[:9] if j != k]
-        size = int(sizes[member[k]])
-        more = [f"{size - 1 - len(mates)} more"] * (size - 1 > len(mates))
-        nodes[k].details.insert(1, f"Symmetric with {', '.join(mates + more)}.")
-        if tint:
-            nodes[k].tint, nodes[k].label = rank, f"{letters(rank)} · {nodes[k].label}"
+def _light(scene: Scene, outline: Outline, x: Choice) -> None:
+    path, bits = outline.network.path(x), outline.network.bits(x) or []
+    depths = [depth for depth in outline.depths if depth < len(path)]
+    ids = {outline.id(depth, path[depth]): depth for depth in depths}
+    for node in scene.nodes:
+        node.lit = node.id in ids
+    for arc in scene.arcs:
+        if arc.source in ids and arc.target in ids:
+            arc.lit = arc.bit in (None, bits[ids[arc.source]])
+
+
+class _Layer:
+    """The drawn nodes of one layer, with their words."""
+
+    def __init__(
+        self, view: View, depth: int, box: Box, counts: list[int], marks: dict[int, Mark]
+    ) -> None:
+        self.view, self.network, self.form = view, view.network, view.network.form
+        self.depth, self.counts, self.marks = depth, counts, marks
+        self.low, self.high = box
+        self.terminal = depth == len(self.network.layers)
+
+    def nodes(self, group: Ints) -> list[Node]:
+        members = [np.flatnonzero(group == k) for k in np.unique(group[group >= 0])]
+        if self.terminal and len(members) > _MOST_UNSORTED:
+            values = self.network.values * np.sign(self.form.value_factor)
+            members.sort(key=lambda nodes: values[nodes].min())
+        drawn = []
+        for nodes in members:
+            node = Node(node_id(self.depth, group[nodes[0]]), self.depth)
+            if len(nodes) == 1:
+                self.describe(node, int(nodes[0]))
+            else:
+                self.describe_group(node, nodes)
+            drawn.append(node)
+        if self.network.kind != "reduced" and not all(node.label for node in drawn):
+            for node in drawn:  # a few labels among blank nodes would look like a difference
+                node.label = ""
+        if self.depth == 0:
+            drawn[0].label = drawn[0].label or "root"
+        return drawn
+
+    def describe(self, node: Node, k: int) -> None:
+        low, high, reduced = self.low[k], self.high[k], self.network.kind == "reduced"
+        spread = bool((low < high).any())
+        what = "The state"
+        if spread:
+            what = "A class of states within" if reduced else "A box of states,"
+        paths = counted(self.counts[k], "path") + (" leads" if self.counts[k] == 1 else " lead")
+        node.details = [f"{what} A x = {state_text(self.form, low, high, 12)}. {paths} here."]
+        node.label = "" if spread and reduced else state_label(self.form, low, high)
+        node.look = "merged" if spread and not reduced else "plain"
+        if self.marks:
+            node.mark = self.marks.get(int(self.view.classes[self.depth][k]))
+        if self.network.kind == "state":
+            node.details += self.class_mates(k)
+        if self.terminal:
+            self.describe_terminal(node, k, spread)
+
+    def class_mates(self, k: int) -> list[str]:
+        member = self.view.classes[self.depth]
+        mates = [j for j in np.flatnonzero(member == member[k]) if j != k]
+        if not mates:
+            return []
+        names = [state_label(self.form, self.low[j], self.high[j]) for j in mates[:_MOST_NAMED]]
+        if len(mates) > _MOST_NAMED or not all(names):
+            return [f"It is symmetric with {counted(len(mates), 'other node')}."]
+        return [f"It is symmetric with {' and '.join(names)}."]
+
+    def relation(self, blurred: bool) -> str:
+        if not blurred:
+            return "φ ="
+        return "φ ≤" if self.form.value_factor > 0 else "φ ≥"
+
+    def describe_terminal(self, node: Node, k: int, spread: bool) -> None:
+        network, form = self.network, self.form
+        node.value = value_text(form, network.values[k])
+        node.relation = self.relation(not network.exact and (network.from_cells or spread))
+        node.details.insert(0, f"{node.relation} {node.value}.")
+        if network.unstrengthened is not None and network.unstrengthened[k] > network.values[k]:
+            before = value_text(form, network.unstrengthened[k])
+            node.relation += f" {before} →"
+            node.details.append(f"Strengthening moved its value from {before} to {node.value}.")
+        if network.from_cells:
+            node.details.append(
+                "Its value holds for every x that ends here and that the rows allow."
+            )
+        elif k in self.view.answers:
+            corner = network.corners(self.low[k], self.high[k])
+            if (corner > self.low[k]).any():
+                node.details.append("It is valued at the tightest corner that the rows allow.")
+            elif spread:
+                node.details.append("It is valued at its tightest corner.")
+            node.details += follower_problem(form, corner, self.view.answers[k])
+
+    def describe_group(self, node: Node, nodes: Ints) -> None:
+        within = state_text(self.form, self.low[nodes].min(0), self.high[nodes].max(0), 12)
+        node.look = "group"
+        node.details = [f"A group of {len(nodes):,} nodes, with states within A x = {within}."]
+        if self.terminal:
+            values = self.network.values[nodes]
+            ends = sorted({values.min(), values.max()}, key=self.form.follower_objective)
+            node.value = "…".join(value_text(self.form, value) for value in ends)
+            node.relation = self.relation(not self.network.exact)
+            node.details.insert(0, f"{node.relation} {node.value}.")

@@ -6,13 +6,13 @@ import html
 from typing import Any
 
 from ..describe import ownership
-from ..explore import view_of
 from ..network import Network
 from ..problem import Problem
 from ..results import Bound, Solution, Sweep
+from ..views.networks import view_of
 from . import charts
 from .interactive import to_html
-from .networks import network_scene, readable_window
+from .networks import network_scene
 from .typeset import is_small, latex, markdown_text
 
 
@@ -23,11 +23,9 @@ def _problem(problem: Problem) -> dict[str, Any]:
     return {"text/markdown": "\n\n".join(parts)}
 
 
-def _network(network: Network, x: Any = None) -> dict[str, Any]:
-    window = readable_window(network)
-    scene = network_scene(view_of(network), window, symmetry=network.kind == "state", path=x)
-    if window[1] < len(network.layers):
-        scene.notes.append(f"Layers {window[0]} to {window[1]} of {len(network.layers):,}.")
+def _network(network: Network, bound: Bound | None = None) -> dict[str, Any]:
+    x = None if bound is None or bound.lp else bound.x
+    scene = network_scene(view_of(network, bound=bound), path=x)
     page = html.escape(to_html(scene, network.form.problem.name))
     style = "width: 100%; height: 520px; border: 0"
     return {
@@ -48,7 +46,7 @@ def _show(item: Any) -> None:
     else:
         parts.append(_summary(item))
     if isinstance(item, Bound) and item.network is not None:
-        parts.append(_network(item.network, None if item.lp else item.x))
+        parts.append(_network(item.network, item))
     for part in parts:
         display(part | {"text/plain": repr(item)}, raw=True)
     if isinstance(item, Sweep):

@@ -8,43 +8,34 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from ..explore import Hulls, Landscape
 from ..network import Network
-from ..network.network import user_box, user_rows
-from ..results import shown
+from ..network.network import user_box
+from ..views.hulls import Hulls
+from ..views.landscape import Landscape
+from ..words import signed
 from .charts import COLOURS, chart, series
+from .labels import row_names
 from .scene import ACCENT
 
 _MOST_SHOWN = 2_000
+_MARGIN = 0.06
+"""Of an axis, around the part where φ has values."""
 
 
-def row_names(network: Network) -> list[str]:
-    form = network.form
-    return [form.problem.row_names[i] for i in form.rows.source[form.state_rows][user_rows(form)]]
+def state_chart(
+    land: Landscape, budgeted: Network, exact: Network | None, depth: int, anchor: str | None
+) -> go.Figure:
+    """The boxes and the states of one layer: over a heat map for two rows, a staircase for one.
 
-
-def state_chart(land: Landscape, budgeted: Network, exact: Network | None, depth: int) -> go.Figure:
-    """The boxes and the states of one layer: over a heat map for two rows, a staircase for one."""
-    form, names = budgeted.form, [f"A x in row {row_names(budgeted)[r]}" for r in land.rows]
+    `anchor` names the x at which the other rows are held, if there are others.
+    """
+    names = [f"A x in row {row_names(budgeted.form)[r]}" for r in land.rows]
     flat, terminal = len(land.rows) == 1, depth == len(budgeted.layers)
-
-    def layer(network: Network) -> list[np.ndarray]:
-        box = next(itertools.islice(network.boxes(), depth, None))
-        return [corner[:_MOST_SHOWN, list(land.rows)] for corner in user_box(form, *box)]
-
     figure = chart(names[0], "φ" if flat else names[1], 470)
-    if flat:
-        shape = "hvh" if form.integer[form.nx :].all() else "linear"
-        line = {"shape": shape, "color": COLOURS[0], "width": 3}
-        figure.add_scatter(x=land.axes[0], y=land.values, mode="lines", line=line, name="φ")
-    else:
-        shading = {"colorscale": [[0, "#cfe8f7"], [1, "#0b4f7e"]], "colorbar": {"title": "φ"}}
-        x, y = (np.isfinite(land.values).any(axis=other) for other in (1, 0))
-        z = land.values[x][:, y].T
-        figure.add_heatmap(x=land.axes[0][x], y=land.axes[1][y], z=z, name="φ", **shading)
+    _add_phi(figure, land, stairs=bool(budgeted.form.integer[budgeted.form.nx :].all()))
     across: list[float | None] = []
     up: list[float | None] = []
-    for k, (low, high) in enumerate(zip(*layer(budgeted), strict=True)):
+    for k, (low, high) in enumerate(zip(*_boxes(budgeted, depth, land), strict=True)):
         if not flat:
             across += [low[0], high[0], high[0], low[0], low[0], None]
             up += [low[1], low[1], high[1], high[1], low[1], None]
@@ -56,17 +47,40 @@ def state_chart(land: Landscape, budgeted: Network, exact: Network | None, depth
     figure.add_scatter(x=across, y=up, mode="lines+markers", name=name, **outline)
     # Splitting may part a variable's digits, and then no layer but the last is the same in both.
     if exact is not None and (terminal or not flat and exact.layers == budgeted.layers):
-        states = layer(exact)[0]
+        states = _boxes(exact, depth, land)[0]
         heights = exact.terminal_values[:_MOST_SHOWN] if flat else states[:, 1]
-        dots = {"color": "#fff", "size": 8, "line": {"color": "#000", "width": 1.5}}
+        size = 8 if len(states) < 200 else 4
+        dots = {"color": "#fff", "size": size, "line": {"color": "#000", "width": size / 6}}
         figure.add_scatter(x=states[:, 0], y=heights, mode="markers", marker=dots, name="states")
+    if terminal and anchor:
+        height = land.values[land.axes[0] == land.anchor[0]] if flat else land.anchor[1:]
+        star = {"symbol": "star", "size": 18, "color": ACCENT, "line": {"width": 1.5}}
+        figure.add_scatter(x=land.anchor[:1], y=height, mode="markers", marker=star, name=anchor)
+    # A box may reach far into states that the follower cannot answer. It is cut off there.
+    for axis, update in zip(land.axes, (figure.update_xaxes, figure.update_yaxes), strict=False):
+        margin = np.ptp(axis) * max(_MARGIN, 0.6 / max(1, len(axis) - 1)) or 1
+        update(range=[axis.min() - margin, axis.max() + margin])
     return figure
+
+
+def _boxes(network: Network, depth: int, land: Landscape) -> list[np.ndarray]:
+    box = next(itertools.islice(network.boxes(), depth, None))
+    return [corner[:_MOST_SHOWN, list(land.rows)] for corner in user_box(network.form, *box)]
+
+
+def _add_phi(figure: go.Figure, land: Landscape, stairs: bool) -> None:
+    if len(land.rows) == 1:
+        line = {"shape": "hvh" if stairs else "linear", "color": COLOURS[0], "width": 3}
+        figure.add_scatter(x=land.axes[0], y=land.values, mode="lines", line=line, name="φ")
+    else:
+        shading = {"colorscale": [[0, "#cfe8f7"], [1, "#0b4f7e"]], "colorbar": {"title": "φ"}}
+        figure.add_heatmap(x=land.axes[0], y=land.axes[1], z=land.values.T, name="φ", **shading)
 
 
 def hull_chart(hulls: Hulls) -> go.Figure:
     """On an edge of the cube the hull of φ's graph is the segment between the two corners."""
-    titles = [f"Flow model: LP bound {shown(hulls.bounds['flow'])}"]
-    titles.append(f"Indicator model: LP bound {shown(hulls.bounds['indicator'])}")
+    titles = [f"Flow model: LP bound {signed(hulls.bounds['flow'])}"]
+    titles.append(f"Indicator model: LP bound {signed(hulls.bounds['indicator'])}")
     figure = make_subplots(cols=2, shared_yaxes=True, subplot_titles=titles)
     corners = list(range(len(hulls.corners)))
     one, other = ([ends[k] for ends in hulls.indicator] for k in (0, 1))
@@ -83,7 +97,7 @@ def hull_chart(hulls: Hulls) -> go.Figure:
     if hulls.stop in hulls.places:
         loosest = hulls.indicator[hulls.places.index(hulls.stop)][1]
         for column, z in ((1, hulls.phi[hulls.stop]), (2, loosest)):
-            text = f"at the optimal x, z can be {shown(z)}"
+            text = f"at the optimal x, z can be {signed(z)}"
             figure.add_annotation(x=hulls.stop, y=z, text=text, ax=0, ay=32, row=1, col=column)
     figure.update_xaxes(tickvals=corners, ticktext=hulls.corners, title="x, along the cube's edges")
     figure.update_yaxes(title="z", col=1)

@@ -10,15 +10,16 @@ import numpy as np
 from ..bounds.rounds import Round, Rounds
 from ..network import Network
 from ..network.layers import Layer
-from ..results import assignment, by_name, shown
-from .labels import count, short, value_text
-from .networks import node_id
+from ..results import by_name
+from ..words import chosen, counted, signed
+from .labels import short, value_text
+from .networks import SETS_THE_BOUND
+from .outline import node_id
 from .scene import Arc, Node, Scene
 
 _MOST_NAMED = 6
 _LONGEST_LABEL = 22
 _LONG_PREFIX = 4
-_ENOUGH_ZOOM = 0.6
 
 
 def split_story(record: Rounds) -> Scene:
@@ -32,7 +33,7 @@ class _Story:
         self.form, self.layers = record.form, record.networks[0].layers
         self.widths = np.max([network.widths for network in record.networks], axis=0).tolist()
         self.nodes = {
-            (depth, place): Node(node_id(depth, place), depth, "", hidden=True)
+            (depth, place): Node(node_id(depth, place), depth, hidden=True)
             for depth, width in enumerate(self.widths)
             for place in range(width)
         }
@@ -43,17 +44,15 @@ class _Story:
             if depth < len(self.layers)
         }
         captions = [short(layer.label) for layer in self.layers]
-        self.scene = Scene(list(self.nodes.values()), [], captions)
+        self.scene = Scene(list(self.nodes.values()), [], captions, lit_meaning=SETS_THE_BOUND)
         before: Round | None = None
         for now, network in zip(record.rounds, record.networks, strict=True):
             self.tell_network(before, now, network)
             self.tell_round(now, network, last=now is record.rounds[-1])
             before = now
-        # The layout comes before the arcs, so that the places keep their order.
-        self.scene.laid_out(_ENOUGH_ZOOM)
         self.scene.arcs = list(self.arcs.values())
         if left_out := len(self.form.linking) - len({layer.variable for layer in self.layers}):
-            self.scene.notes.append(f"Not split, so not drawn: {count(left_out, 'variable')}.")
+            self.scene.notes.append(f"Not drawn: {counted(left_out, 'variable')} with no split.")
 
     def tell_network(self, before: Round | None, now: Round, network: Network) -> None:
         if before is None:
@@ -87,18 +86,19 @@ class _Story:
         return f"The bound moves from {self.text(old)} to {self.text(new)}."
 
     def text(self, bound: float) -> str:
-        return shown(self.form.objective(bound)).replace("-", "−")
+        return signed(self.form.objective(bound))
 
     def tell_round(self, now: Round, network: Network, last: bool) -> None:
         form = self.form
         if now.point is None:
             self.show("No x and y meet the rows and these values: there is no solution.", network)
             return
-        x, y = (assignment(values, _MOST_NAMED) for values in by_name(form, now.point))
+        x, y = by_name(form, now.point)
         bound = f"The bound is {self.text(now.bound)}."
         if now.bound == -math.inf:
             bound = "The relaxation is unbounded."
-        self.show(f"{bound} The relaxed solution has x: {x}, and y: {y}.", network, now)
+        solution = f"The relaxed solution has {chosen(x, 'x')} and {chosen(y, 'y')}."
+        self.show(f"{bound} {solution}", network, now)
         if now.answer is None:
             ending = "The follower would answer just so. The bound is the optimum."
             if now.bound == -math.inf:
@@ -110,7 +110,7 @@ class _Story:
         objection = (
             f"The follower objects. That y gives it {settled_for}, "
             f"but at this x it can get {value_text(form, now.answer.value)}, with "
-            f"{assignment(by_name(form, answered)[1], _MOST_NAMED)}."
+            f"{chosen(by_name(form, answered)[1], 'y')}."
         )
         self.show(objection, network, now)
         if now.splits:
@@ -129,31 +129,40 @@ class _Story:
         splits: list[Layer] | None = None,
     ) -> None:
         """One step: this network, with the path of a round's x and the nodes on it that split."""
-        step = len(self.scene.steps)
-        self.scene.steps.append(sentence)
         x = None if lit is None or lit.point is None else lit.point[: self.form.nx]
         path, bits = ([], []) if x is None else (network.path(x), network.bits(x) or [])
-        labels, places = _labels(network), self.places(network)
-        for (depth, place), node in self.nodes.items():
-            if place not in places[depth]:
-                node.changes.append((step, {"hidden": True}))
-                continue
-            k = places[depth].index(place)
-            look = "marked" if path[depth : depth + 1] == [k] else "plain"
-            if look == "marked" and set(self.layers[depth : depth + 1]) & set(splits or ()):
-                look = "splitting"
-            node.changes.append((step, {"hidden": False, "look": look, "label": labels[depth][k]}))
+        places = self.places(network)
+        on_path = [self.nodes[depth, places[depth][k]] for depth, k in enumerate(path)]
+        pairs = zip(on_path, self.layers, strict=False)
+        splitting = [node for node, layer in pairs if layer in (splits or ())]
+        self.scene.say(sentence, *(splitting[:1] or on_path[-1:]))
+        self.show_nodes(network, places, on_path, splitting)
         for (depth, place, bit), arc in self.arcs.items():
             k = places[depth].index(place) if place in places[depth] else -1
             if k < 0 or network.children[depth][k, bit] < 0:
-                arc.changes.append((step, {"hidden": True}))
+                self.scene.change(arc, hidden=True)
                 continue
             target = node_id(depth + 1, places[depth + 1][network.children[depth][k, bit]])
-            look, width = "plain", Arc.width
-            if path[depth : depth + 1] == [k] and bits[depth] == bit:
-                look, width = "marked", 4
-            fields = {"hidden": False, "target": target, "look": look, "width": width}
-            arc.changes.append((step, fields))
+            taken = path[depth : depth + 1] == [k] and bits[depth] == bit
+            self.scene.change(arc, hidden=False, target=target, lit=taken)
+
+    def show_nodes(
+        self, network: Network, places: list[list[int]], on_path: list[Node], splitting: list[Node]
+    ) -> None:
+        labels = _labels(network)
+        relation = "φ ≤" if self.form.value_factor > 0 else "φ ≥"
+        for (depth, place), node in self.nodes.items():
+            if place not in places[depth]:
+                self.scene.change(node, hidden=True)
+                continue
+            k = places[depth].index(place)
+            look = "splitting" if node in splitting else "plain"
+            self.scene.change(node, hidden=False, look=look, lit=node in on_path)
+            if depth < len(self.layers):
+                self.scene.change(node, label=labels[depth][k])
+            else:
+                value = value_text(self.form, network.values[k])
+                self.scene.change(node, relation=relation, value=value)
 
     def places(self, network: Network) -> list[list[int]]:
         """The place of each node: in the middle of its layer, and under its parents."""
@@ -176,12 +185,12 @@ def _split_sentence(splits: list[Layer]) -> str:
     if len(names) == 1:
         return f"{sentence}."
     if len(names) > _MOST_NAMED:
-        return f"{sentence}, and then {count(len(names) - 1, 'other')}."
+        return f"{sentence}, and then {counted(len(names) - 1, 'other')}."
     return f"{sentence}, and then the one for {', for '.join(names[1:])}."
 
 
 def _labels(network: Network) -> list[list[str]]:
-    """What all the paths to each node have in common; for a terminal, its value."""
+    """For each node above the terminals, what all the paths to it have in common."""
     shared: list[dict[Layer, int]] = [{}] * network.widths[0]
     labels, names = [], _short_names(network.layers)
     for layer, children in zip(network.layers, network.children, strict=True):
@@ -192,8 +201,9 @@ def _labels(network: Network) -> list[list[str]]:
             others = below.get(child, digits)
             below[child] = {s: digit for s, digit in digits.items() if others.get(s) == digit}
         shared = [below[k] for k in range(len(below))]
-    relation = "≤" if network.form.value_factor > 0 else "≥"
-    return [*labels, [f"φ {relation} {value_text(network.form, v)}" for v in network.values]]
+    if labels and labels[0]:
+        labels[0] = ["any x"]
+    return labels
 
 
 def _short_names(layers: tuple[Layer, ...]) -> dict[Layer, str]:
@@ -207,6 +217,6 @@ def _short_names(layers: tuple[Layer, ...]) -> dict[Layer, str]:
 def _conditions(digits: dict[Layer, int], names: dict[Layer, str], width: int) -> str:
     parts = [f"{names[layer]} = {bit}" for layer, bit in digits.items()]
     if not parts:
-        return "any" if width == 1 else "others"
+        return "" if width == 1 else "others"
     text = ", ".join(parts)
     return text if len(text) <= _LONGEST_LABEL or len(parts) == 1 else f"…, {parts[-1]}"

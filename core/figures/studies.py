@@ -10,13 +10,16 @@ from statistics import mean
 
 import plotly.graph_objects as go
 
+from ..study import titles
 from ..study.rows import Row
 from .charts import chart, series
 from .scene import LINE
 
 
 def label(row: Row) -> str:
-    return html.escape(row["method"] + (f" ({row['budget']:g})" if row.get("budget") else ""))
+    method = titles.method(row["method"])
+    budget = f" ({row['budget']:g})" if row.get("budget") else ""
+    return html.escape(method + budget, quote=False)
 
 
 def by_method(rows: list[Row], *needed: str) -> dict[str, list[Row]]:
@@ -77,7 +80,7 @@ def head_to_head(rows: list[Row], first: str, second: str, measure: str) -> go.F
     points = {
         "x": [a[n] for n in both],
         "y": [b[n] for n in both],
-        "text": [*map(html.escape, both)],
+        "text": [html.escape(titles.in_words(name)) for name in both],
     }
     figure.add_scatter(mode="markers", name="instances", **points, **series(0))
     return _with_diagonal(figure)

@@ -92,12 +92,22 @@ def parse_number(text: str, where: str, mark: str | None = ".", infinite: bool =
 def _decimal(word: str, where: str, mark: str | None) -> float:
     if either := _EITHER_WAY.fullmatch(word):
         if either[1] != mark:
-            whole, decimal = word.replace(either[1], ""), word + "0"
-            raise InputError(f"{where}: {word!r} is ambiguous. Write {whole} or {decimal}.")
+            raise InputError(f"{where}: {word!r} is ambiguous. {_both_readings(word, either[1])}")
     elif grouped := _GROUPED.fullmatch(word):
         word = word.replace(grouped[1], "")
     word = word.replace(",", ".")
     return float(word) if _DECIMAL.fullmatch(word) else math.nan
+
+
+def _both_readings(word: str, sign: str) -> str:
+    whole = word.replace(sign, "")
+    decimal = word.rstrip("0").rstrip(sign)
+    if decimal == word:  # a fourth decimal is the only way to tell it from a group of three
+        decimal += "0"
+    name = "comma" if sign == "," else "point"
+    return (
+        f"If the {name} groups thousands, write {whole}; if it is a decimal mark, write {decimal}."
+    )
 
 
 def parse_word(text: object, words: Mapping[str, str], where: str) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from .. import limits
 from ..arrays import Bools, Floats
 from ..clock import NEVER, Deadline, OutOfTime
-from ..errors import InputError, TooLargeError, choose
+from ..errors import InputError, NeedsBudget, TooLargeError, choose
 from ..follower import follower_of
 from ..form import Form
 from ..intervals import activity_range
@@ -59,9 +59,9 @@ def exact_network(
     )
     states, follower = layout.box[0], follower_of(form)
     if follower.table is None and len(states) > limits.MAX_FOLLOWER_SOLVES:
-        raise TooLargeError(
+        raise NeedsBudget(
             f"The exact network is too large: its {len(states):,} terminals need a solver call "
-            "each. Set a budget of nodes per layer."
+            "each."
         )
     values = follower.values(states, deadline)
     if np.isnan(values).any():

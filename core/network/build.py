@@ -14,7 +14,7 @@ import numpy as np
 from .. import limits
 from ..arrays import Bools, Floats, Ints
 from ..clock import NEVER, Deadline
-from ..errors import TooLargeError
+from ..errors import NeedsBudget, TooLargeError
 from ..form import Form
 from ..intervals import activity_range
 from .layers import Layer, columns, root_state
@@ -167,8 +167,9 @@ def _groups(count: int, merges: Merges) -> tuple[Ints, int]:
 def _check_size(total: int, nodes: Nodes, depth: int, last: int, most: int, budget: bool) -> None:
     width = len(nodes.low)
     if total + width > most or 2 * (nodes.low.size + nodes.spare.size) > limits.MAX_LAYER_ENTRIES:
-        kind, cure = ("network", "a smaller budget") if budget else ("exact network", "a budget")
-        raise TooLargeError(
-            f"The {kind} is too large: {total:,} nodes after {depth - 1:,} of {last:,} layers, "
-            f"{width:,} of them in the last. Set {cure} of nodes per layer."
+        size = (
+            f"{total:,} nodes after {depth - 1:,} of {last:,} layers, {width:,} of them in the last"
         )
+        if budget:
+            raise TooLargeError(f"The network is too large for so high a budget: {size}.")
+        raise NeedsBudget(f"The exact network is too large: {size}.")

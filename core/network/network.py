@@ -118,15 +118,15 @@ class Network:
     def terminal_box(self) -> Box:
         return deque(self.boxes(), maxlen=1)[0]
 
-    def path_counts(self, last: int) -> list[list[int]]:
-        """How many settings of the variables above it reach each node, down to layer `last`."""
-        counts = [[1] * self.widths[0]]
-        for children, width in zip(self.children[:last], self.widths[1:], strict=False):
-            below = [0] * width
-            for parent, bit in np.argwhere(children >= 0).tolist():
-                below[children[parent, bit]] += counts[-1][parent]
+    def path_counts(self) -> list[list[int]]:
+        """How many paths from the root reach each node. They can pass 64 bits."""
+        counts = [np.ones(self.widths[0], object)]
+        for children, width in zip(self.children, self.widths[1:], strict=True):
+            parent, bit = np.nonzero(children >= 0)
+            below = np.zeros(width, object)
+            np.add.at(below, children[parent, bit], counts[-1][parent])
             counts.append(below)
-        return counts
+        return [layer.tolist() for layer in counts]
 
     def leading_to(self, terminals: Bools) -> tuple[Network, list[Bools]]:
         """The sub-network of the paths that end at these terminals, and the nodes it keeps."""

@@ -26,8 +26,8 @@ def _paper(
     density: float = 0.2,
     coupling: int = 0,
 ) -> dict[str, Any]:
-    """The paper's random family with packing rows. n_f = 0 means n_l; coupling = 1 puts y in the
-    leader's rows."""
+    """The paper's random family with packing rows. 0 follower variables means as many as the
+    leader has. A coupling of 1 puts y in the leader's rows."""
     n_f = n_f or n_l
 
     def rows() -> tuple[Any, Any]:

@@ -1,0 +1,65 @@
+"""Several networks of one problem side by side, and which of their nodes belong together."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..network.reduction import reduction
+from ..views.networks import View
+from ..words import counted
+from .marks import class_marks
+from .networks import Choice, network_scene
+from .outline import Outline, foldable, node_id, outline_of
+from .scene import Scene
+
+TITLES = {"state": "State-based", "reduced": "Reduced", "approximate": "Budget-limited"}
+
+
+class Panes(NamedTuple):
+    """Scenes by their titles. A link holds one node of each, or `None`, that some x all reaches."""
+
+    scenes: dict[str, Scene]
+    links: list[list[str | None]]
+
+
+def reduced_view(state: View) -> View:
+    """The reduced network whose nodes are numbered as the state-based network's classes."""
+    return View(reduction(state.network)[0], {})
+
+
+def side_by_side(views: list[View], x: Choice | None = None) -> Panes:
+    """A class keeps its mark from a state-based network into the `reduced_view` after it."""
+    networks = [view.network for view in views]
+    alike = all(network.layers == networks[0].layers for network in networks)
+    marks = class_marks(views[0].classes) if networks[0].kind == "state" else None
+    scenes, outlines = {}, []
+    for view in views:
+        network = view.network
+        outlines.append(outline_of(network, foldable(*networks) if alike else foldable(network)))
+        own = marks if network.kind in ("state", "reduced") else None
+        title = f"{TITLES[network.kind]}: {counted(network.nodes, 'node')}"
+        scenes[title] = network_scene(view, outlines[-1], marks=own, path=x)
+    linked = alike and len(views) > 1 and all(network.nodes for network in networks)
+    return Panes(scenes, _links(outlines) if linked else [])
+
+
+def _links(outlines: list[Outline]) -> list[list[str | None]]:
+    """Follow every x through all the networks at once. -1 is a path that has ended."""
+    links: list[list[str | None]] = []
+    together = np.zeros((1, len(outlines)), np.int64)
+    for depth in range(len(outlines[0].network.widths)):
+        if depth:
+            columns = []
+            for outline, nodes in zip(outlines, together.T, strict=True):
+                children = np.vstack([outline.network.children[depth - 1], [-1, -1]])
+                columns.append(children[nodes].ravel())
+            together = np.unique(np.column_stack(columns), axis=0)
+            together = together[(together >= 0).sum(axis=1) > 1]
+        if depth in outlines[0].groups:
+            pairs = zip(outlines, together.T, strict=True)
+            drawn = [np.append(outline.groups[depth], -1)[nodes] for outline, nodes in pairs]
+            for row in np.unique(np.column_stack(drawn), axis=0).tolist():
+                links.append([None if node < 0 else node_id(depth, node) for node in row])
+    return links

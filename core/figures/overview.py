@@ -1,0 +1,141 @@
+"""The one screen: a frame for each budget, all drawn beforehand so that the slider is instant."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..bounds import sweeps
+from ..bounds.best import bounder_for
+from ..bounds.bounder import ignore
+from ..bounds.settings import Settings
+from ..clock import Deadline
+from ..form import form_of
+from ..network import Network
+from ..problem import Problem
+from ..results import Bound, Solution, Sweep, status_words
+from ..views.networks import view_of
+from ..views.verdicts import verdict
+from ..words import counted, signed
+from .interactive import payload
+from .networks import network_scene
+from .statement import statement
+
+BUDGETS = (1, 2, 3, 4, 6, 8, 12, 16, 32, 64)
+SOLVE_SECONDS = 10
+"""For the optimum that a curve is read against."""
+_ANSWER_SECONDS = 0.2
+_SWEEP_SHARE = 0.95
+"""Of the time limit. The rest is for the last frames."""
+
+
+@dataclass(frozen=True)
+class Frames:
+    """The frames so far, by budget, as the browser wants them."""
+
+    high_point: Bound
+    by_budget: dict[int, dict[str, Any]]
+    optimum: float | None = None
+    """Known if some budget's bound proves it."""
+
+    @property
+    def met_time_limit(self) -> bool:
+        return any(frame["late"] for frame in self.by_budget.values())
+
+
+def frames(
+    problem: Problem,
+    budgets: Sequence[int],
+    settings: Settings,
+    time_limit: float | None = None,
+    progress: Callable[[Frames], None] = ignore,
+) -> Frames:
+    """Sweep the budgets, and draw each point as it comes."""
+    drawn: list[Frames] = []
+
+    def draw_news(result: Sweep) -> None:
+        now = drawn[-1] if drawn else Frames(result.hpr, {})
+        for point in result.points:
+            if point.budget is not None and point.budget not in now.by_budget:
+                now = replace(
+                    now, by_budget=now.by_budget | {point.budget: _frame(point, settings, now)}
+                )
+                if point.is_optimum:
+                    now = replace(now, optimum=point.bound)
+        drawn.append(now)
+        progress(now)
+
+    deadline = Deadline(time_limit).part(_SWEEP_SHARE)
+    sweeps.sweep(bounder_for(form_of(problem), settings), sorted(budgets), deadline, draw_news)
+    return drawn[-1]
+
+
+def about_budgeted(network: Network) -> str:
+    """Its size, and how it came to keep to its budget."""
+    size = f"{counted(network.nodes, 'node')}, at most {max(network.widths):,} in a layer"
+    if network.exact:
+        return f"{size}. Nothing had to merge."
+    if network.from_cells:
+        return f"{size}, grown by splitting."
+    return f"{size}, merged from the root down."
+
+
+def _frame(point: Bound, settings: Settings, earlier: Frames) -> dict[str, Any]:
+    same = [b for b, frame in earlier.by_budget.items() if frame["value"] == point.bound]
+    if point.status == "time_limit" and same:
+        about = f"Time ran out before a better bound, so this is the network of budget {same[0]}."
+        return earlier.by_budget[same[0]] | {"late": True, "remark": "time limit", "about": about}
+    frame = _number(point.bound, status_words(point.status))
+    frame |= {"late": point.status == "time_limit", "verdict": verdict(point)}
+    if point.network is None:
+        return frame | {"about": "Time ran out before there was a network.", "picture": None}
+    scene = network_scene(view_of(point.network, _ANSWER_SECONDS, bound=point), path=point.x)
+    about, narrow = about_budgeted(point.network), max(point.network.widths) < (point.budget or 0)
+    if narrow and settings.splits and point.status == "optimal" and not point.exact:
+        about += " No wider one is needed." if point.is_optimum else " No wider one did better."
+    return frame | {"about": about, "picture": payload(scene)}
+
+
+def _number(value: float | None, remark: str) -> dict[str, Any]:
+    return {"value": value, "text": signed(value), "remark": remark}
+
+
+def _pending(remark: str) -> dict[str, Any]:
+    return {"value": None, "text": "…", "remark": remark}
+
+
+def optimum_of(found: Frames | None, solution: Solution | None) -> dict[str, Any]:
+    """It is called the optimum only once it is proven."""
+    title = {"title": "Optimum"}
+    if solution is not None and solution.status == "optimal":
+        return title | _number(solution.objective, "proven")
+    if found is not None and found.optimum is not None:
+        return title | _number(found.optimum, "proven")
+    if solution is None:
+        return title | _pending("not known yet")
+    if solution.objective is not None:
+        return {"title": "Best found"} | _number(solution.objective, "not proven optimal")
+    if solution.status in ("infeasible", "unbounded"):
+        return title | _number(None, solution.status)
+    return title | _pending("no solution found yet")
+
+
+def screen(
+    problem: Problem, budgets: Sequence[int], found: Frames | None, solution: Solution | None
+) -> dict[str, Any]:
+    """All that `web/overview.js` shows. The frames and the solution may be unfinished."""
+    high_point = _pending("not known yet")
+    if found is not None:
+        solved = found.high_point.status == "optimal"
+        remark = "the leader picks y too" if solved else status_words(found.high_point.status)
+        high_point = _number(found.high_point.bound, remark)
+    by_budget = {} if found is None else found.by_budget
+    return {
+        "statement": statement(problem),
+        "sign": "≤" if problem.leader_sense == "min" else "≥",
+        "budgets": sorted(budgets),
+        "frames": [{"budget": budget, **frame} for budget, frame in by_budget.items()],
+        "highPoint": high_point,
+        "optimum": optimum_of(found, solution),
+    }

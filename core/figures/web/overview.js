@@ -1,0 +1,100 @@
+// The one screen, from overview.py: the problem, the network and the curve under one slider.
+// It holds every budget's frame, so the slider needs no server.
+
+const REPORT_MILLISECONDS = 300; // the slider must rest this long before Python hears of it
+
+function showOverview(root, data, onBudget) {
+  root.overview ??= new Overview(root);
+  root.overview.onBudget = onBudget;
+  root.overview.show(data);
+}
+
+class Overview {
+  constructor(root) {
+    root.classList.add("vn-overview");
+    const grid = append(root, "div");
+    const part = (name) => append(grid, "div", { className: `vn-${name}` });
+    const control = append(part("budget"), "label");
+    this.budgetText = append(control, "span");
+    this.slider = append(control, "input", { type: "range", min: 0, ariaLabel: "Budget" });
+    this.slider.oninput = () => this.pick(this.data.budgets[this.slider.value]);
+    this.numbers = part("numbers");
+    const network = part("network");
+    this.about = append(network, "div", { className: "vn-about" });
+    this.picture = append(network, "div");
+    this.viewer = this.picture.viewer = new Viewer(this.picture);
+    this.verdict = append(network, "div", { className: "vn-verdict", ariaLive: "polite" });
+    this.curve = appendSvg(part("curve"), "svg", { role: "img", "aria-label": "The bound at each budget" });
+    this.problem = part("problem");
+    new ResizeObserver(() => this.data && this.resized()).observe(grid);
+  }
+
+  // The app sends the data again as frames arrive. Its budget counts only until the slider moves.
+  show(data) {
+    if (data.identity !== this.data?.identity) this.touched = false;
+    if (data.statement !== this.data?.statement) this.problem.innerHTML = data.statement; // escaped by statement.py
+    const pictures = (each) => each?.frames.map((frame) => frame.picture?.digest).join();
+    if (pictures(data) !== pictures(this.data)) this.downward = undefined;
+    this.data = data;
+    this.slider.max = data.budgets.length - 1;
+    this.setBudget(this.touched ? this.budget : data.budget);
+  }
+
+  pick(budget) {
+    this.touched = true;
+    this.setBudget(budget);
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.onBudget(budget), REPORT_MILLISECONDS);
+  }
+
+  resized() {
+    this.downward = undefined;
+    this.setBudget(this.budget);
+  }
+
+  // A budget that has no frame yet shows the nearest below it that has.
+  setBudget(budget) {
+    const { budgets, frames } = this.data;
+    const frame = frames.findLast((each) => each.budget <= budget);
+    this.budget = budget;
+    this.slider.value = budgets.indexOf(budget);
+    this.slider.ariaValueText = budget;
+    this.budgetText.replaceChildren("Budget: ");
+    append(this.budgetText, "b", { textContent: budget });
+    this.budgetText.append(budget === 1 ? " node per layer" : " nodes per layer");
+    let about = frame?.about ?? "There is no network yet.";
+    if (frame && frame.budget < budget) about = `Budget ${budget} is not reached yet. This is budget ${frame.budget}: ${about}`;
+    if (frame?.picture && !frame.picture.panes[0].nodes.length) about = "The network is empty: no x leaves the follower a feasible answer.";
+    this.about.textContent = about;
+    this.verdict.textContent = frame?.verdict ?? "";
+    this.writeNumbers(frame);
+    drawCurve(this.curve, this.data, budget, (picked) => this.pick(picked));
+    this.picture.style.visibility = frame?.picture ? "" : "hidden";
+    if (frame?.picture) this.viewer.show(frame.picture, (this.downward ??= this.orientation()));
+  }
+
+  // One orientation for all budgets, so that the picture does not turn as the slider moves.
+  orientation() {
+    const pictures = this.data.frames.map((frame) => frame.picture).filter(Boolean);
+    const { clientWidth, clientHeight } = this.viewer.panes;
+    const gains = pictures.map((picture) => gainSideways(picture.panes[0], clientWidth, clientHeight));
+    return total(gains) / gains.length < SIDEWAYS_GAIN;
+  }
+
+  writeNumbers(frame) {
+    const { highPoint, optimum, sign } = this.data;
+    const bound = { title: "Bound", ...(frame ?? { value: null, text: "…", remark: "not known yet" }) };
+    if (frame && !frame.late && [highPoint, bound, optimum].every((each) => each.value !== null) && optimum.remark === "proven") {
+      const closed = (bound.value - highPoint.value) / (optimum.value - highPoint.value);
+      bound.remark = bound.value === optimum.value ? "equals the optimum" : `closes ${Math.floor(100 * closed)}% of the gap`;
+    }
+    this.numbers.replaceChildren();
+    for (const each of [{ title: "High point", ...highPoint }, bound, optimum]) {
+      if (this.numbers.children.length) append(this.numbers, "span", { textContent: sign });
+      const box = append(this.numbers, "div", { className: each === bound ? "vn-now" : "" });
+      append(box, "span", { textContent: `${each.title} ` });
+      append(box, "b", { textContent: each.text });
+      append(box, "small", { textContent: ` ${each.remark}` });
+    }
+  }
+}

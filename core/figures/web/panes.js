@@ -1,0 +1,56 @@
+// From a pane of interactive.py, whose items have a look for each step, to a plan of layout.js.
+
+const SIDEWAYS_GAIN = 0.35; // in legibility, before the paper's top-to-bottom is given up
+
+const lookAt = (item, step) => item.looks.findLast(([from]) => from <= step)[1];
+
+// The layers at a step. Without a step: every node that ever shows, with its longest words.
+function layersOf(pane, step) {
+  const layers = [];
+  const focus = new Set(pane.focus[step]);
+  for (const node of pane.nodes) {
+    const looks = step === undefined ? node.looks.map(([, look]) => look) : [lookAt(node, step)];
+    const shown = looks.filter((look) => !look.hidden);
+    if (!shown.length) continue;
+    const longest = (level) => shown.map((look) => look.texts[level]).sort((a, b) => b.length - a.length)[0];
+    const value = shown.at(-1).value ?? "";
+    const wanted = focus.has(node.id) || Boolean(value && shown[0].lit);
+    layers[node.layer] ??= { rank: node.layer, terminal: false, nodes: [] };
+    layers[node.layer].nodes.push({ id: node.id, texts: [WHOLE, SHORTER, SHORTEST].map(longest), value, wanted });
+    layers[node.layer].terminal ||= Boolean(value);
+  }
+  return layers.filter(Boolean);
+}
+
+// A story that fits whole keeps its places from step to step. Any other follows the step.
+function planPane(pane, step, width, height, downward, font) {
+  const gutter = gutterFor(pane.captions, downward);
+  const [across, along] = downward ? [width, height] : [height, width];
+  const room = { downward, across: across - gutter - 2 * EDGE, along: along - 2 * EDGE };
+  let plan = planLayers(layersOf(pane), room, font);
+  if (pane.focus.length && step !== undefined && !plan.whole) plan = planLayers(layersOf(pane, step), room, font);
+  return { ...plan, gutter, width, height };
+}
+
+// How much more can be read with the layers running across the screen than down it.
+function gainSideways(pane, width, height) {
+  if (!pane.nodes.length) return 0;
+  const read = (downward) => {
+    const plan = planPane(pane, undefined, width, height, downward);
+    const widest = largest(pane.captions.map((text) => textWidth(text, SMALLEST_FONT, CAPTION_STYLE)));
+    const need = (downward ? SMALLEST_FONT + 2 : widest + 6) * pane.captions.length;
+    return legibility(plan) + Math.min(1, plan.room.along / (need || 1));
+  };
+  return read(false) - read(true);
+}
+
+// The thickness of each layer in each plan: the same in all of them, if that fits.
+function lineUp(plans) {
+  const own = plans.map((plan) => plan.layers.map((layer) => layer.thickness));
+  if (plans.length === 1 || own.some((each) => each.length !== own[0].length)) return own;
+  const shared = own[0].map((_, k) => largest(own.map((each) => each[k])));
+  const valueRoom = largest(plans.map((plan) => plan.valueRoom));
+  if (total(shared) + valueRoom + 13 * shared.length > plans[0].room.along) return own;
+  for (const plan of plans) plan.valueRoom = valueRoom;
+  return plans.map(() => shared);
+}

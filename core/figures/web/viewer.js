@@ -1,0 +1,179 @@
+// One to three pictures with their legend, from interactive.py. Steps, clicks and zooming
+// never leave the browser.
+
+const MOST_ZOOM = 128;
+const DRAG_PIXELS = 4; // a shorter move is a click
+
+function showPicture(root, data, onMerge) {
+  root.viewer ??= new Viewer(root);
+  root.viewer.onMerge = onMerge;
+  root.viewer.show(data);
+}
+
+class Viewer {
+  constructor(root) {
+    Object.assign(this, { root, pictures: [], chosen: new Set() });
+    root.classList.add("vn");
+    root.tabIndex = 0;
+    this.player = new Player(root, (animated) => this.draw(animated));
+    const bar = append(root, "div", { className: "vn-bar vn-tools" });
+    this.merge = appendButton(bar, "Merge selected", () => this.onMerge([...this.chosen]));
+    this.legend = append(bar, "span", { className: "vn-legend" });
+    appendButton(bar, "+", () => this.zoomBy(2), { title: "Zoom in, for more labels", ariaLabel: "Zoom in" });
+    this.out = appendButton(bar, "−", () => this.zoomBy(1 / 2), { title: "Zoom out", ariaLabel: "Zoom out" });
+    this.panes = append(root, "div", { className: "vn-panes" });
+    this.details = append(root, "div", { className: "vn-details", ariaLive: "polite" });
+    this.watcher = new ResizeObserver(() => this.resized());
+    this.watcher.observe(this.panes);
+  }
+
+  // `downward` fixes the orientation, for a caller that shows one picture after another.
+  show(data, downward) {
+    if (data.digest === this.data?.digest && downward === this.fixed) return;
+    Object.assign(this, { data, fixed: downward, downward, chosen: new Set() });
+    while (this.pictures.length > data.panes.length) this.pictures.pop().destroy();
+    while (this.pictures.length < data.panes.length) this.addPicture(data.panes[0].options);
+    this.pictures.forEach((picture, k) => picture.load(data.panes[k]));
+    this.root.style.setProperty("--vn-panes", data.panes.length);
+    this.player.load(data.steps);
+    this.details.hidden = data.steps.length > 0;
+    this.merge.hidden = !this.onMerge;
+    this.writeLegend();
+    this.describe();
+    this.draw(false);
+  }
+
+  addPicture(options) {
+    const picture = new Picture(this.panes, options);
+    const { frame } = picture;
+    const place = (event) => {
+      const { left, top } = frame.getBoundingClientRect();
+      return [event.clientX - left - frame.clientLeft, event.clientY - top - frame.clientTop];
+    };
+    let press = null;
+    frame.onpointerdown = (event) => (press = { at: place(event), dragged: false });
+    frame.onpointermove = (event) => {
+      const [x, y] = place(event);
+      if (!press || !event.buttons) return this.hover(picture, picture.nodeAt(x, y)?.id);
+      if (!press.dragged && Math.hypot(x - press.at[0], y - press.at[1]) < DRAG_PIXELS) return;
+      picture.drag(x - press.at[0], y - press.at[1]);
+      press = { at: [x, y], dragged: true };
+    };
+    frame.onpointerup = (event) => {
+      if (press && !press.dragged) this.choose(picture, picture.nodeAt(...place(event))?.id);
+      press = null;
+    };
+    frame.onpointerleave = () => this.hover(picture, undefined);
+    // The wheel scrolls the page. With Ctrl, as in a pinch on a touchpad, it zooms.
+    const wheel = (event) => {
+      event.stopPropagation();
+      if (!event.ctrlKey) return;
+      event.preventDefault();
+      this.zoomBy(2 ** clamp(-event.deltaY / 100, -1, 1), picture, place(event));
+    };
+    frame.addEventListener("wheel", wheel, { capture: true });
+    this.pictures.push(picture);
+  }
+
+  resized() {
+    if (!this.data || this.frameSize === this.measure()) return;
+    this.downward = this.fixed;
+    this.draw(false);
+  }
+
+  measure() {
+    return `${this.pictures[0].frame.clientWidth} ${this.pictures[0].frame.clientHeight}`;
+  }
+
+  // All pictures share one orientation and one font, and their layers line up if they can.
+  async draw(animated) {
+    const { pictures, data } = this;
+    const { step } = this.player;
+    delete this.root.dataset.drawn;
+    this.frameSize = this.measure();
+    if (!pictures[0].frame.clientWidth || !pictures[0].frame.clientHeight) return;
+    const gain = ({ pane, frame }) => gainSideways(pane, frame.clientWidth, frame.clientHeight);
+    this.downward ??= total(pictures.map(gain)) / pictures.length < SIDEWAYS_GAIN;
+    let plans = pictures.map((picture) => picture.plan(step, this.downward));
+    const font = Math.min(...plans.map((plan) => plan.font));
+    plans = plans.map((plan, k) => (plan.font > font ? pictures[k].plan(step, this.downward, font) : plan));
+    const thicknesses = lineUp(plans);
+    this.out.disabled = pictures.every((picture) => picture.zoom === 1);
+    await Promise.all(pictures.map((picture, k) => picture.draw(plans[k], thicknesses[k], step, animated)));
+    this.root.dataset.drawn = `${data.digest} ${step}`;
+  }
+
+  zoomBy(factor, only, at) {
+    for (const picture of only ? [only] : this.pictures) {
+      const [x, y] = at ?? this.zoomCentre(picture);
+      Object.assign(picture, { zoom: clamp(picture.zoom * factor, 1, MOST_ZOOM), anchor: { x, y } });
+    }
+    this.draw(false);
+  }
+
+  // The buttons zoom in on the node last clicked, or else towards the terminals.
+  zoomCentre(picture) {
+    const { clientWidth, clientHeight } = picture.frame;
+    const box = picture.boxes.get([...picture.pointed][0]);
+    if (box) return [box.x - picture.corner.x, box.y - picture.corner.y];
+    return this.downward ? [clientWidth / 2, clientHeight] : [clientWidth, clientHeight / 2];
+  }
+
+  writeLegend() {
+    this.legend.replaceChildren();
+    for (const { text, style, look } of this.data.legend) {
+      const entry = append(this.legend, "span");
+      if (style || look) {
+        const line = style === "lit" ? `4px solid ${COLOURS.lit}` : `2px ${style} ${COLOURS.line}`;
+        append(entry, "i").style.cssText = look
+          ? `height: 13px; border-radius: 3px; background: ${look.fill}; border: 2px solid ${look.border}`
+          : `border-top: ${line}`;
+      }
+      entry.append(text);
+    }
+    for (const textContent of this.data.notes) append(this.legend, "b", { textContent });
+  }
+
+  // Ring a node and its counterparts. When the pointer leaves, the rings go back to the last click.
+  hover(picture, id) {
+    if (this.hovered === `${picture.pane.title} ${id}`) return;
+    this.hovered = `${picture.pane.title} ${id}`;
+    picture.frame.classList.toggle("vn-over", id !== undefined && !this.data.steps.length);
+    if (this.onMerge || this.data.steps.length) return;
+    const [source, ids] = id === undefined ? [this.clicked, [...this.chosen]] : [picture, [id]];
+    const column = this.pictures.indexOf(source);
+    const links = this.data.links.filter((link) => ids.includes(link[column]));
+    this.pictures.forEach((each, k) => each.point(new Set(k === column ? ids : links.map((link) => link[k]).filter(Boolean))));
+    this.describe(source?.boxes.get(ids[0]));
+  }
+
+  choose(picture, id) {
+    if (this.data.steps.length) return;
+    const sameLayer = id !== undefined && [...this.chosen].every((other) => other.split(":")[0] === id.split(":")[0]);
+    if (!this.onMerge || !sameLayer) this.chosen.clear();
+    if (id !== undefined && !this.chosen.delete(id)) this.chosen.add(id);
+    Object.assign(this, { clicked: picture, hovered: null });
+    if (this.onMerge) {
+      picture.point(new Set(this.chosen));
+      this.describe(picture.boxes.get(id));
+    } else {
+      for (const each of this.pictures) each.keepThrough(each === picture ? id : undefined);
+      this.hover(picture, id);
+    }
+  }
+
+  describe(box) {
+    let hint = "A path is a choice of x, a node holds its state A x so far, and φ is the follower's best value. Point at a node to read about it, or click it for its paths.";
+    if (this.data.links.length) hint = "Point at a node to ring its counterparts: the nodes that the same x reach in the other networks.";
+    if (this.onMerge) hint = "Click two or more nodes of one layer, then press Merge selected.";
+    this.details.textContent = box?.details ?? hint;
+    this.details.classList.toggle("vn-hint", !box);
+    this.merge.disabled = this.chosen.size < 2;
+  }
+
+  destroy() {
+    this.player.setPlaying(false);
+    this.watcher.disconnect();
+    for (const picture of this.pictures.splice(0)) picture.destroy();
+  }
+}

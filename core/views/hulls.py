@@ -1,0 +1,70 @@
+"""What the flow model's LP and the indicator model's LP each allow."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import api
+from ..arrays import Floats
+from ..clock import NEVER
+from ..errors import InputError
+from ..form import Form, form_of
+from ..network import exact_network
+from ..network.layers import columns, root_state
+from ..problem import Problem
+from ..solvers import LinearModel, optimise
+
+
+class Hulls(NamedTuple):
+    """The z that each relaxation allows along a walk on the edges of the leader's cube."""
+
+    corners: list[str]
+    phi: list[float | None]
+    places: list[float]
+    indicator: list[tuple[float, float]]
+    stop: int
+    """The corner that is the optimum's x."""
+    bounds: dict[str, float | None]
+
+
+def hulls(problem: Problem) -> Hulls:
+    """The walk raises the optimum's digits one by one, then the rest."""
+    form = form_of(problem)
+    network = exact_network(form, "natural", most_nodes=5_000).network
+    best = api.bound(problem)
+    if best.x is None or not network.layers or any(layer.weight > 1 for layer in network.layers):
+        raise InputError("This picture needs binary linking variables and an optimal solution.")
+    bits = np.array(network.bits(best.x))
+    order = np.argsort(-bits, kind="stable")
+    x = np.zeros(form.nx)
+    x[form.linking] = form.least[form.linking]
+    walk = [x]
+    for depth in order:
+        walk.append(walk[-1] + np.eye(1, form.nx, network.layers[depth].variable)[0])
+    steps = np.array([*columns(form.steps, network.layers)])[order]
+    corners = root_state(form) + np.cumsum([0 * steps[0], *steps], axis=0)
+    states, places, ranges = network.terminal_box()[0], [], []
+    for place in np.linspace(0, len(order), 4 * len(order) + 1).tolist():
+        state = [np.interp(place, range(len(corners)), row) for row in corners.T]
+        if found := _indicator_range(form, states, network.values, state):
+            places.append(place)
+            ranges.append(found)
+    bounds = {m: api.bound(problem, m, lp=True).bound for m in ("indicator", "flow")}
+    names = ["".join(f"{v:g}" for v in x[form.linking]) for x in walk]
+    phi = [network.value(x) for x in walk]
+    return Hulls(names, phi, places, ranges, int(bits.sum()), bounds | {"optimum": best.bound})
+
+
+def _indicator_range(form: Form, states: Any, values: Floats, state: Any) -> Any:
+    count, ends = len(values), []
+    for sign in (1, -1):
+        model = LinearModel(sign * values, np.zeros(count), np.ones(count), np.zeros(count, bool))
+        for row, level in zip([*states.T, np.ones(count)], [*state, 1], strict=True):
+            model.add_row(np.arange(count), row, level, level)
+        outcome = optimise(model, NEVER)
+        if outcome.status != "optimal":
+            return None
+        ends.append(form.follower_objective(sign * outcome.bound))
+    return tuple(ends)

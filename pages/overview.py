@@ -1,0 +1,60 @@
+import streamlit as st
+
+from core.figures import overview
+from ui import advice, controls, jobs, picture, state, views
+
+LARGER_BUDGETS = (128, 256, 512, 1024)
+
+
+def offered_budgets() -> list[int]:
+    """The usual ones, and one that a link or another page set. That stays on the slider while
+    the problem does, since a new list would start a new sweep."""
+    session, usual = st.session_state, max(overview.BUDGETS)
+    key = state.kept("largest_budget", usual)
+    largest = st.sidebar.selectbox("Largest budget", (usual, *LARGER_BUDGETS), key=key)
+    budgets = {*overview.BUDGETS, *(budget for budget in LARGER_BUDGETS if budget <= largest)}
+    if session.budget not in budgets:
+        session.odd_budget = {problem: session.budget}
+    return sorted(budgets | {session.get("odd_budget", {}).get(problem, session.budget)})
+
+
+def set_budget(budget: int) -> None:
+    if budget in state.BUDGETS:
+        st.session_state.budget = budget
+
+
+problem = state.problem()
+budgets = offered_budgets()
+controls.sidebar("merge", "order", "strengthen")
+settings = controls.settings()
+sweep = jobs.start(overview.frames, problem, budgets, settings)
+reference = views.reference(problem)
+
+title, progress, tour = st.columns([5, 5, 3], vertical_alignment="center")
+with title:
+    controls.heading("Overview", "phi", "terminal", "budget", "high point", "bound")
+with tour, st.container(horizontal=True, horizontal_alignment="right"):
+    st.page_link("pages/tour.py", label="New to this? **Take the tour** →")
+messages = st.container(key="messages")
+
+found = sweep.result
+solution = views.best_solution(problem, reference)
+screen = overview.screen(problem, budgets, found, solution)
+screen |= {"budget": st.session_state.budget, "identity": problem.fingerprint + str(budgets)}
+picture.overview(screen, 128, set_budget)
+
+proven = screen["optimum"]["remark"] == "proven"
+waiting_for = [sweep] if proven else [sweep, reference]
+with messages:
+    finished = jobs.follow(waiting_for, "Computing", redraw=True, place=progress)
+if sweep.result is not found or views.best_solution(problem, reference) is not solution:
+    st.rerun()
+if finished:
+    with progress, st.container(horizontal=True, vertical_alignment="center"):
+        if found and (found.met_time_limit or len(found.by_budget) < len(budgets)):
+            st.caption("Time ran out.", width="content")
+            advice.buttons(advice.more_time(), "overview")
+        if solution and solution.status == "time_limit" and not proven:
+            advice.buttons({"Solve for longer": "solve"}, "overview")
+    if solution and solution.cause:
+        messages.text(f"The problem is infeasible. {solution.cause}")

@@ -1,0 +1,89 @@
+"""The x that the Trace page follows. The link has it as "index:value" pairs, or by a name."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+import streamlit as st
+
+from core import Solution
+from core.figures.typeset import markdown_text
+from core.form import Form
+from core.views.networks import View
+
+from . import jobs, views
+
+_STARTS = {"": "The x that sets the bound", "optimum": "The optimal x"}
+_MOST_INPUTS, _FIRST_INPUTS = 60, 8
+
+
+def starting_points() -> None:
+    def changed() -> None:
+        st.session_state.x = st.session_state.start_of_x or ""
+
+    named = st.session_state.x if st.session_state.x in _STARTS else None
+    st.session_state.start_of_x = named
+    st.segmented_control(
+        "Start from",
+        _STARTS,
+        format_func=_STARTS.__getitem__,
+        key="start_of_x",
+        on_change=changed,
+        label_visibility="collapsed",
+    )
+
+
+def inputs(view: View) -> tuple[int, ...]:
+    """A switch or a box for each variable that the follower feels, and the x that they show."""
+    form = view.network.form
+    with st.container():
+        given = _given(view)
+    x, linking = [0] * form.nx, form.linking.tolist()
+    for j in linking:
+        x[j] = min(max(given.get(j, 0), int(form.least[j])), int(form.most[j]))
+
+    def changed(j: int, key: str) -> None:
+        x[j] = int(st.session_state[key])
+        st.session_state.x = ",".join(f"{k}:{x[k]}" for k in linking if x[k] or k == j)
+
+    with st.container(horizontal=True, key="inputs_of_x"):
+        for j in _variables_to_set(form):
+            key, name = f"x{j}{form.problem.fingerprint}", markdown_text(form.variables[j].name)
+            least, most = int(form.least[j]), int(form.most[j])
+            if (least, most) == (0, 1):
+                st.session_state[key] = bool(x[j])
+                st.toggle(name, key=key, on_change=changed, args=(j, key))
+            else:
+                st.session_state[key] = x[j]
+                st.number_input(
+                    name, least, most, key=key, on_change=changed, args=(j, key), width=84
+                )
+    return tuple(x)
+
+
+def _variables_to_set(form: Form) -> list[int]:
+    linking = form.linking.tolist()
+    if len(linking) <= _MOST_INPUTS:
+        return linking
+    names = {j: form.variables[j].name for j in linking}
+    return st.sidebar.multiselect(
+        "Variables to set", linking, linking[:_FIRST_INPUTS], format_func=names.__getitem__
+    )
+
+
+def _given(view: View) -> dict[int, int]:
+    text, problem = st.session_state.x, view.network.form.problem
+    if text not in _STARTS:
+        return {int(j): int(value) for j, value in re.findall(r"(\d{1,9}):(-?\d{1,18})", text)}
+    values: Mapping[str, float] | None = view.bound.x if view.bound else None
+    if text == "optimum":
+        job = views.reference(problem)
+        jobs.follow([job], "Solving", redraw=True)
+        solution: Solution | None = views.best_solution(problem, job)
+        values = solution.x if solution else None
+        if values and solution and solution.status != "optimal":
+            st.caption("This is the best x found so far. It is not proven optimal.")
+    if values is None:
+        st.caption("No such x is known, so each variable is as near to 0 as it can be.")
+    return {j: round(value) for j, value in enumerate((values or {}).values())}

@@ -1,0 +1,82 @@
+"""The address bar: it holds the problem and the settings, and Back leads where one came from."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from functools import lru_cache
+from pathlib import Path
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from core import InputError, Problem, limits, read, samples
+from core.formats.link import from_token, to_token
+
+from . import state
+
+_OPENING = {"sample": "climb", "budget": "3"}
+"""What a bare address shows: a bound that is well on its way, and still has a gap."""
+
+_HISTORY = Path(__file__).with_name("history.js").read_text("utf-8")
+_token = lru_cache(maxsize=16)(to_token)
+
+
+def tidy_history() -> None:
+    st.components.v2.component("history", js=_HISTORY)(key="history")
+
+
+def restore(page: str) -> None:
+    """Start from the link on a first run, and go back to it after Back within one page.
+
+    Back to another page keeps the current problem, as the menu does.
+    """
+    session, context = st.session_state, get_script_run_ctx()
+    link = st.query_params.to_dict()
+    if "problem" not in session:
+        link = link or _OPENING
+        _read_settings(link)
+        session.update(earlier=[], draft=None)
+        session.problem = _problem_in(link) or read(_OPENING["sample"])
+    elif context and context.is_history_navigation and session.page == page and link:
+        named = _problem_in(link)
+        if named is not None and named != session.problem:
+            state.load(named)
+        _read_settings(link)
+    else:
+        state.keep_widgets()
+    session.page = page
+
+
+def _read_settings(link: Mapping[str, str]) -> None:
+    for key, (default, choices) in state.SETTINGS.items():
+        st.session_state[key] = next((c for c in choices if str(c) == link.get(key)), default)
+    for key, default in state.TEXTS.items():
+        st.session_state[key] = link.get(key, default)[: limits.MAX_LINK_CHARACTERS]
+
+
+def _problem_in(link: Mapping[str, str]) -> Problem | None:
+    try:
+        if link.get("sample") in samples():
+            return read(link["sample"])
+        if "problem" in link:
+            return from_token(link["problem"])
+    except InputError as error:
+        st.session_state.notice = str(error)
+    return None
+
+
+def token() -> str | None:
+    """`None` if the problem is too large for a link."""
+    return _token(state.problem())
+
+
+def update(without: Collection[str] = ()) -> None:
+    session = st.session_state
+    link = {"sample": state.sample_name()} if state.sample_name() else {"problem": token()}
+    defaults = {key: default for key, (default, _) in state.SETTINGS.items()} | state.TEXTS
+    for key, default in defaults.items():
+        if session[key] != default and key not in without:
+            link[key] = str(session[key])
+    wanted = {key: value for key, value in link.items() if value is not None}
+    if wanted != st.query_params.to_dict():
+        st.query_params.from_dict(wanted)
