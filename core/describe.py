@@ -74,6 +74,8 @@ class Profile:
         return _power_of_ten(self.states_log10)
 
     def summary(self) -> str:
+        if self.most_states_log10 == 0:
+            return "No choice of the leader changes A x, so there is one state only."
         states = f"There are at most {_power_of_ten(self.most_states_log10)} states"
         if self.states_log10 < self.most_states_log10 - math.log10(2):
             states += f", and a sample of x suggests at most about {self.states}"

@@ -43,7 +43,7 @@ with summary:
     if profile := jobs.result("Looking at A", describe.profile, problem):
         st.caption(profile.summary(), help=controls.TERMS["state"])
         budget = state.nearest_budget(profile.suggested_budget)
-        if budget != st.session_state.budget:
+        if profile.linking and budget != st.session_state.budget:
             advice.buttons({f"Use the budget {budget}": {"budget": budget}}, "profile")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Download:", width="content")

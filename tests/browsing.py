@@ -1,6 +1,7 @@
 """Start the app and drive it in Chromium. Shared by the browser tests and benchmarks."""
 
 import os
+import secrets
 import shutil
 import socket
 import sys
@@ -10,12 +11,18 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
+import pytest
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = os.environ.get("CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+TOKEN = secrets.token_hex()
+IN_BROWSER = [
+    pytest.mark.skipif(not CHROMIUM, reason="no Chromium on PATH or in $CHROMIUM"),
+    pytest.mark.xdist_group("browser"),
+]
 expect.set_options(timeout=60_000)
 
 
@@ -28,9 +35,31 @@ def free_port():
 @contextmanager
 def running_app(folder=None):
     """The server's process and its address."""
-    port = free_port()
     command = [sys.executable, "-m", "valuenet.core.cli", "app", "--server.headless=true"]
-    process = psutil.Popen([*command, f"--server.port={port}"], cwd=folder)
+    with _serving(command, "--server.port", folder) as started:
+        yield started
+
+
+@contextmanager
+def running_jupyterlab(folder):
+    """With settings of its own, and with no look for news or updates."""
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"]
+    command += [f"--IdentityProvider.token={TOKEN}", "--LabApp.extension_manager=readonly"]
+    command += ["--LabApp.news_url=None", "--ServerApp.log_level=ERROR"]
+    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    own = {f"JUPYTER_{kind}_DIR": str(folder / kind) for kind in ("CONFIG", "DATA", "RUNTIME")}
+    with _serving(command, "--port", folder, os.environ | own) as (process, address):
+        try:
+            yield address
+        finally:
+            for kernel in process.children():
+                kernel.kill()
+
+
+@contextmanager
+def _serving(command, port_flag, folder, environment=None):
+    port = free_port()
+    process = psutil.Popen([*command, f"{port_flag}={port}"], cwd=folder, env=environment)
     address = f"http://localhost:{port}"
     try:
         for _ in range(300):
@@ -108,6 +137,13 @@ class Visitor:
         """What eyes would find wrong with the pictures on the page."""
         self.page.locator(".vn[data-drawn]").first.wait_for()
         return self.page.evaluate("eyes.faults()")
+
+    def slide(self, key):
+        """Press a key on the Overview's slider."""
+        self.page.get_by_role("slider", name="Budget").press(key)
+
+    def numbers(self):
+        return self.page.locator(".vn-numbers b").all_inner_texts()
 
     def sees(self, text):
         expect(self.page.get_by_text(text).first).to_be_visible()

@@ -1,4 +1,5 @@
 import pytest
+from browsing import Visitor, chromium, expect, running_app
 
 from valuenet.core.workers import Worker
 
@@ -8,3 +9,25 @@ def worker():
     worker = Worker()
     yield worker
     worker.kill()
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with running_app(tmp_path_factory.mktemp("elsewhere")) as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def visitor(browser, server):
+    visitor = Visitor(browser, server[1])
+    yield visitor
+    if not visitor.page.is_closed():
+        expect(visitor.page.get_by_test_id("stException")).to_have_count(0)
+    visitor.context.close()
+    assert (visitor.outside, visitor.errors) == ([], [])

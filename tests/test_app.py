@@ -5,38 +5,14 @@ from dataclasses import replace
 
 import psutil
 import pytest
-from browsing import CHROMIUM, Visitor, chromium, expect, running_app
+from browsing import IN_BROWSER, Visitor, expect, running_app
 from helpers import CASES, SHARED, eventually, gone, needs_shared
 
 import valuenet.core as vn
 from valuenet.core.formats.link import to_token
 
-pytestmark = [
-    pytest.mark.skipif(not CHROMIUM, reason="no Chromium on PATH or in $CHROMIUM"),
-    pytest.mark.xdist_group("browser"),
-]
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with running_app(tmp_path_factory.mktemp("elsewhere")) as started:
-        yield started
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
-
-
-@pytest.fixture
-def visitor(browser, server):
-    visitor = Visitor(browser, server[1])
-    yield visitor
-    if not visitor.page.is_closed():
-        expect(visitor.page.get_by_test_id("stException")).to_have_count(0)
-    visitor.context.close()
-    assert (visitor.outside, visitor.errors) == ([], [])
+pytestmark = IN_BROWSER
+MENU = ["Overview", "Tour", "Problem", "Networks", "Results"]
 
 
 def test_a_link_to_a_page_works_on_a_server_that_nobody_has_visited(browser):
@@ -49,30 +25,55 @@ def test_a_link_to_a_page_works_on_a_server_that_nobody_has_visited(browser):
     assert workers and eventually(lambda: all(map(gone, workers)))
 
 
-def test_opens_on_a_picture_and_listens_on_localhost(visitor, server):
+def test_the_one_screen(visitor, server):
     visitor.open()
-    assert len(visitor.labels()) == 12
+    menu = visitor.page.get_by_test_id("stHeader").inner_text().split()
+    assert [word for word in menu if word.istitle()][:6] == MENU
+    visitor.sees("Take the tour")
+    expect(visitor.page.locator(".vn-statement")).to_contain_text("8 x1 + 10 x2")
+    visitor.sees("The follower would not answer so: that y gives it 0")
+    curve = {point.budget: point for point in vn.sweep(vn.read("climb"), [1, 2, 3, 64]).points}
+    lit = "v => v.pictures[0].arcs.filter(arc => arc.lit && arc.bit).length"
+    for key, budget in (("Home", 1), ("ArrowRight", 2), ("End", 64)):
+        visitor.slide(key)
+        point = curve[budget]
+        assert visitor.numbers() == ["0", f"{point.bound:g}", "19"]
+        assert len(visitor.labels()) == point.network.nodes
+        assert visitor.viewer(lit) == sum(point.x.values())
+        expect(visitor.page.locator(".vn-curve circle.vn-now")).to_contain_text(f"budget {budget}:")
+    visitor.sees("The follower would answer just so")
+    expect(visitor.page).to_have_url(re.compile("budget=64"))
+    visitor.page.locator(".vn-curve circle").first.click()
+    visitor.sees("1 node per layer")
     listening = [c.laddr.ip for c in psutil.Process(server[0].pid).net_connections() if not c.raddr]
     assert listening and set(listening) <= {"127.0.0.1", "::1"}
 
 
 def test_type_a_problem_and_share_it(visitor, browser, server):
-    visitor.open("problem")
+    visitor.open("problem?sample=symmetry")
+    grid = visitor.page.get_by_test_id("stDataFrame").first
+    expect(grid.locator(".dvn-scroller")).to_have_css("background-image", "none")
+    place = grid.bounding_box()
     visitor.type_cells(0, 0, 1, ["-2", "oops"])
     visitor.sees("row f1, column x2: 'oops' is no number")
-    visitor.go("Networks")
-    visitor.go("Problem")
-    visitor.sees("'oops' is no number")
+    assert grid.bounding_box() == place
+    expect(grid.locator(".dvn-scroller")).to_have_css("background-image", re.compile("255, 0, 0"))
+    visitor.go("Overview")
+    visitor.sees("as it was before an edit that is not valid")
+    visitor.button("Mend the edit").click()
+    visitor.sees("'oops' is no number. Your entries are kept")
+    visitor.settle()
     for size in ("1", "2"):
         visitor.page.get_by_label("Follower rows").fill(size)
         visitor.page.keyboard.press("Enter")
         visitor.settle()
     visitor.type_cells(0, 0, 2, ["-1/2"])
     typed = replace(vn.read("symmetry"), A=[[-2, -0.5, -1], [0, 0, -2]])
-    visitor.go("Networks")
+    visitor.go("Three networks")
+    expect(visitor.page.get_by_text("not valid")).to_have_count(0)
     assert len(visitor.labels()) == vn.state_network(typed).nodes
     visitor.pick("Budget-limited")
-    sentence = f"Bound on the optimum: {vn.bound(typed, budget=2).bound:g}."
+    sentence = f"Bound on the optimum: {vn.bound(typed, budget=2).bound:g}"
     visitor.sees(sentence)
     other = Visitor(browser, server[1])
     other.page.goto(visitor.page.url)
@@ -82,8 +83,46 @@ def test_type_a_problem_and_share_it(visitor, browser, server):
     other.context.close()
 
 
+def test_pointing_at_a_node_rings_its_counterparts(visitor):
+    visitor.open("networks?sample=symmetry&merge=paper")
+    marks = [{label[0] for label in visitor.labels(pane)} & set("▲■◆★▼") for pane in (0, 1)]
+    assert marks[0] == marks[1] == set("▲■◆")
+    visitor.point_at("2:1", pane=1)
+    assert visitor.ringed()[:2] == [["2:1", "2:2"], ["2:1"]]
+    visitor.point_at("3:1", pane=0)
+    assert [len(ids) for ids in visitor.ringed()] == [1, 1, 1]
+    visitor.sees("φ = −2. The state A x = (−1, −2)")
+    visitor.page.mouse.move(5, 5)
+    assert visitor.ringed() == [[], [], []]
+
+
+def test_back_takes_one_press(visitor):
+    visitor.open()
+    visitor.select("Sample", "knapsack")
+    visitor.go("Trace an x")
+    visitor.select("Budget rule", "paper")
+    visitor.go("Flow")
+    for title in ("Trace an x: knapsack", "Overview: knapsack", "Overview: climb"):
+        visitor.page.go_back()
+        visitor.sees(title)
+        visitor.settle()
+    for title in ("Overview: knapsack", "Trace an x: knapsack"):
+        visitor.page.go_forward()
+        visitor.sees(title)
+        visitor.settle()
+
+
+def test_the_old_address_of_the_reduced_network(visitor):
+    visitor.open("?sample=symmetry&kind=Reduced")
+    visitor.sees("Symmetric nodes are now one node")
+    assert len(visitor.labels()) == 8
+
+
 def test_paste_a_matrix(visitor):
     visitor.open("problem")
+    visitor.button("Start a blank problem").click()
+    visitor.sees("Problem: my problem")
+    visitor.settle()
     visitor.page.get_by_role("tab", name="Paste a matrix").click()
     visitor.page.get_by_label("Matrix or vector").fill("[1 2 3 4; 5 6 7 8]")
     visitor.page.keyboard.press("Control+Enter")
@@ -93,13 +132,13 @@ def test_paste_a_matrix(visitor):
 
 
 def test_upload_a_pair_and_undo(visitor):
-    visitor.open("problem")
+    visitor.open("problem?sample=symmetry")
     visitor.upload(CASES / "spelled-index.aux")
     visitor.sees("an AUX file needs its MPS or LP file")
     visitor.sees("Leader variables (3)")
     visitor.upload(CASES / "spelled-index.mps")
     visitor.sees("Follower variables (1): v")
-    visitor.go("Networks")
+    visitor.go("Three networks")
     assert any("φ =" in label for label in visitor.labels())
     visitor.go("Bounds")
     visitor.sees("optimum 7")
@@ -115,6 +154,7 @@ def test_sweep_an_uploaded_benchmark(visitor, name, high_point):
     visitor.open("problem?budgets=1,4,16&curves=Guided|Paper's DD")
     visitor.upload(*(SHARED / "miplib" / f"{name}.{ending}" for ending in ("mps.gz", "aux")))
     visitor.sees(name)
+    expect(visitor.page).to_have_url(re.compile("budget=50"))
     visitor.go("Bounds")
     visitor.sees(f"high point {high_point}")
     with visitor.page.expect_download() as download:
@@ -124,42 +164,57 @@ def test_sweep_an_uploaded_benchmark(visitor, name, high_point):
 
 def test_stepping_keeps_places_and_zoom(visitor):
     visitor.open("steps?sample=merging&story=Merging&merge=paper&order=natural")
-    where = "v => [v.network.getPosition('0:0'), v.network.getScale(), v.network.getViewPosition()]"
-    visitor.page.locator(".vn canvas").hover()
-    visitor.page.mouse.wheel(0, -200)
-    visitor.settle()
+    where = "v => v.pictures[0].network.getPosition('0:0')"
+    visitor.button("Zoom in").click()
     before = visitor.viewer(where)
-    for _ in range(4):
+    for _ in range(3):
         visitor.button("Next ▶").click()
     visitor.sees("the smallest box around both: (−3…−1, −5…−3)")
     assert len(visitor.labels()) == 6 and visitor.viewer(where) == before
+    assert visitor.viewer("v => v.pictures[0].zoom") == 2
     visitor.button("◀ Back").click()
     assert len(visitor.labels()) == 7
     visitor.button("Play").click()
-    visitor.sees("Step 6 of")
+    visitor.sees("Step 5 of")
+
+
+def test_a_step_is_animated(visitor):
+    visitor.open("steps?sample=long-climb")
+    journey = """async (v) => {
+      const { network } = v.pictures[0];
+      const heights = new Set();
+      network.on("afterDrawing", () => heights.add(network.getPosition("2:0").y));
+      v.player.tell(1);
+      await v.draw(true);
+      return [...heights];
+    }"""
+    heights = visitor.viewer(journey)
+    assert len(heights) > 1 and heights == sorted(heights)
 
 
 def test_click_a_terminal_and_download(visitor, tmp_path):
-    visitor.open()
+    visitor.open("networks?sample=symmetry&kind=State-based")
     visitor.click_node("3:2")
-    visitor.sees("State A x = (−1, 0), reached by 2 x. Symmetric with (0, 0), (−2, 0).")
-    visitor.sees("Optimal y: y1 = 1")
+    visitor.sees("A x = (−1, 0). 2 paths lead here. It is symmetric with (0, 0) and (−2, 0).")
+    visitor.sees("Its best answer is y1 = 1")
     with visitor.page.expect_download() as download:
         visitor.button("Interactive HTML").click()
     download.value.save_as(tmp_path / "network.html")
     visitor.page.goto((tmp_path / "network.html").as_uri())
-    assert len(visitor.labels()) == 12
+    assert len(visitor.labels()) == 12 and visitor.faults() == []
 
 
 def test_trace_an_x(visitor):
     visitor.open("trace?sample=merging&budget=1")
-    visitor.sees("φ(x) = -200. Under the budget its terminal says 0: an overestimate of 200.")
+    visitor.sees("φ(x) = −200. Under the budget its terminal says 0: an overestimate of 200.")
     for name in ("x1", "x3"):
         visitor.page.get_by_text(name, exact=True).click()
         visitor.settle()
-    visitor.sees("φ(x) = -100.")
-    marked = "v => v.edges.get().filter(arc => arc.width > 3 && !arc.dashes).length"
-    assert [visitor.viewer(marked, index=k) for k in (0, 1)] == [2, 2]
+    visitor.sees("φ(x) = −100.")
+    ones = "v => v.pictures.map(each => each.arcs.filter(arc => arc.lit && arc.bit).length)"
+    assert visitor.viewer(ones) == [2, 2]
+    visitor.pick("The optimal x")
+    assert visitor.viewer(ones) == [sum(vn.solve(vn.read("merging")).x.values())] * 2
 
 
 def test_rebuild_figure_3_by_hand(visitor):
@@ -217,8 +272,33 @@ def busy_workers(server):
     return [p for worker in server[0].children() for p in worker.children() if not gone(p)]
 
 
+def slow_solve():
+    problem = vn.generate("paper", n_l=50, m=20, alpha=5, beta=0.5)
+    return f"solve?time_limit=600&problem={to_token(problem)}"
+
+
+def test_a_solve_outlasts_a_dropped_connection(visitor, server):
+    visitor.page.add_init_script("""window.WebSocket = class extends WebSocket {
+      constructor(...given) { super(...given); window.socket = this; }
+    }""")
+    visitor.open(slow_solve())
+    visitor.button("Solve").click()
+    visitor.sees("Proven bound")
+    lanes = eventually(lambda: busy_workers(server))
+    visitor.context.set_offline(True)
+    visitor.page.evaluate("(window.dropped = socket).close()")
+    visitor.page.wait_for_timeout(1500)
+    visitor.context.set_offline(False)
+    visitor.page.wait_for_function("socket !== dropped && socket.readyState === WebSocket.OPEN")
+    clock = visitor.page.get_by_text("Solving:")
+    expect(clock).not_to_have_text(clock.inner_text())
+    assert not any(map(gone, lanes))
+    visitor.button("Cancel").click()
+    visitor.sees("interrupted")
+
+
 def test_cancel_a_crash_and_a_closed_tab_each_end_only_their_job(visitor, server):
-    visitor.open(f"solve?problem={to_token(vn.generate('paper', n_l=50, m=20, alpha=5, beta=0.5))}")
+    visitor.open(slow_solve())
     for stop in ("cancel", "crash", "close"):
         visitor.button("Solve").click()
         visitor.sees("Proven bound")
@@ -231,7 +311,7 @@ def test_cancel_a_crash_and_a_closed_tab_each_end_only_their_job(visitor, server
             visitor.sees("it crashed or ran out of memory")
         else:
             visitor.page.close()
-        assert eventually(lambda: all(map(gone, lanes)), 30)  # noqa: B023
+        assert eventually(lambda: all(map(gone, lanes)))  # noqa: B023
 
 
 def test_solve_study_and_tour(visitor):
@@ -243,16 +323,23 @@ def test_solve_study_and_tour(visitor):
     visitor.sees("gap to the best solution found")
     visitor.page.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 52})
     visitor.page.get_by_role("button", name=re.compile("^Open game")).click()
-    visitor.sees("Bound on the optimum")
+    visitor.sees("Overview: game, leader variables")
     visitor.go("Tour")
     for stop in range(2, 9):
         visitor.button("Next stop →").click()
         visitor.settle()
         visitor.sees(f"Stop {stop} of 8")
         expect(visitor.page.locator(".vn[data-drawn], .js-plotly-plot")).to_have_count(1)
+        assert stop == 8 or visitor.faults() == []
+    visitor.sees("optimum 51")
+    visitor.sees("This stop is about the sample long-climb")
+    visitor.page.go_back()
+    visitor.sees("Stop 7 of 8")
 
 
-@pytest.mark.parametrize("page", ["", "problem", "steps", "trace", "merge", "space", "flow"])
+@pytest.mark.parametrize(
+    "page", ["", "problem", "networks", "steps", "trace", "merge", "space", "flow"]
+)
 def test_names_stay_text_on_every_page(visitor, page):
     names = ["<img src=//a.test/i>", "![i](//a.test/j)", "$$\\bad{ :red[x]"]
     odd = {

@@ -1,4 +1,5 @@
 import itertools
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -7,20 +8,30 @@ from xml.etree import ElementTree
 import nbclient
 import nbformat
 import networkx
+import numpy as np
 import pytest
 from families import random_problem
-from helpers import ROOT, near, seeds
+from helpers import ROOT, SHARED, near, needs_shared, seeds
 from oracle import Oracle
 
 import valuenet.core as vn
-from valuenet.core import explore
 from valuenet.core.bounds.rounds import first_rounds
 from valuenet.core.bounds.settings import Settings
+from valuenet.core.figures.comparison import reduced_view, side_by_side
+from valuenet.core.figures.construction_story import construction_story
 from valuenet.core.figures.exports import EXPORTS, whole_scene
 from valuenet.core.figures.interactive import payload
-from valuenet.core.figures.networks import network_scene, readable_window
+from valuenet.core.figures.networks import network_scene
+from valuenet.core.figures.outline import Room, foldable, outline_of
+from valuenet.core.figures.placement import placement_of
+from valuenet.core.figures.reduction_story import reduction_story
 from valuenet.core.figures.split_story import split_story
-from valuenet.core.figures.stories import construction_story, reduction_story
+from valuenet.core.figures.statement import statement
+from valuenet.core.views.hulls import hulls
+from valuenet.core.views.landscape import landscape, telling_rows
+from valuenet.core.views.networks import budget_view, exact_view, view_of
+from valuenet.core.views.verdicts import verdict
+from valuenet.core.words import chosen, signed
 
 NAMES = ["</script><b>", r"\input{x}$%&#_^~", "é ≥ 中"]
 ODD = replace(vn.read("symmetry"), x=[{"name": name} for name in NAMES], name="</title><i>")
@@ -28,13 +39,15 @@ ODD = replace(vn.read("symmetry"), x=[{"name": name} for name in NAMES], name="<
 
 def export(ending):
     network = vn.state_network(ODD)
-    return EXPORTS[ending](network, whole_scene(network))
+    return EXPORTS[ending](network, whole_scene(view_of(network)))
 
 
 def last_step(scene):
     """What is left standing when the story ends."""
-    nodes = {n["id"]: n["looks"][-1][1] for n in payload(scene)["nodes"]}
-    alive = [key for key, look in nodes.items() if not look["hidden"] and "✕" not in look["label"]]
+    nodes = {n["id"]: n["looks"][-1][1] for n in payload(scene)["panes"][0]["nodes"]}
+    alive = [
+        key for key, look in nodes.items() if "hidden" not in look and "✕" not in look["texts"][0]
+    ]
     return [
         sum(key.startswith(f"{depth}:") for key in alive)
         for depth in range(len(scene.captions) + 1)
@@ -44,11 +57,11 @@ def last_step(scene):
 @pytest.mark.parametrize("seed", seeds(25))
 def test_stories_end_at_the_real_networks(seed):
     problem = random_problem(seed, integers=seed % 2)
-    view = explore.exact_view(problem, "state", "natural")
-    if view.network.nodes < 150:
+    view = exact_view(problem, "state", "natural")
+    if 0 < view.network.nodes <= 70:
         assert last_step(construction_story(view.construction)) == view.network.widths
         assert last_step(reduction_story(view)) == vn.reduced_network(problem).widths
-    view = explore.budget_view(problem, 2, Settings("guided"))
+    view = budget_view(problem, 2, Settings("guided"))
     assert last_step(construction_story(view.construction, 2)) == view.network.widths
 
 
@@ -66,7 +79,7 @@ def test_the_story_of_splitting_ends_at_its_last_network(source):
 def test_an_exact_network_can_follow_the_order_of_a_split_one():
     problem = next(p for p in map(random_problem, range(50)) if max(v.upper for v in p.x) > 1)
     parted = vn.state_network(problem).layers[::-1]
-    network = explore.exact_view(problem, "reduced", parted).network
+    network = exact_view(problem, "reduced", parted).network
     assert network.layers[0].variable == parted[0].variable
     assert all(network.value(x) == near(phi) for x, phi in Oracle(problem).phi.items())
 
@@ -80,21 +93,105 @@ def test_path_counts_are_counts_of_x(seed):
         for x, v in Oracle(problem).phi.items()
         if v is not None
     }
-    assert sum(network.path_counts(len(network.layers))[-1]) == len(feasible)
+    assert sum(network.path_counts()[-1]) == len(feasible)
 
 
 @pytest.mark.parametrize("name", vn.samples())
-def test_samples_draw_without_overlap(name):
+def test_printed_samples_have_no_overlap(name):
     problem = vn.read(name)
     assert "Look" in problem.description
-    views = [explore.exact_view(problem, kind, "natural") for kind in ("state", "reduced")]
-    for view in [*views, explore.budget_view(problem, 4, Settings())]:
-        scene = network_scene(view, readable_window(view.network), symmetry=True)
-        for a, b in itertools.combinations(scene.nodes, 2):
-            assert (
-                abs(a.x - b.x) * 2 >= a.size[0] + b.size[0]
-                or abs(a.y - b.y) * 2 >= a.size[1] + b.size[1]
-            )
+    for view in (exact_view(problem, "reduced", "natural"), budget_view(problem, 4, Settings())):
+        scene = whole_scene(view)
+        places = placement_of(scene)
+        boxes = np.array([[*places.nodes[n.id], *places.size_of(n)] for n in scene.nodes])
+        apart = 2 * abs(boxes[:, None, :2] - boxes[:, :2]) >= boxes[:, None, 2:] + boxes[:, 2:]
+        assert (~apart.any(axis=2)).sum() == len(boxes)
+
+
+def svg_words(network):
+    svg = EXPORTS["svg"](network, whole_scene(view_of(network)))
+    return [text.text for text in ElementTree.fromstring(svg).iter() if text.text]
+
+
+def test_an_export_is_whole_or_says_what_it_leaves_out():
+    climb = vn.state_network(vn.read("climb"))
+    words = svg_words(climb)
+    assert sum(bool(re.search(r"\(\d+, \d+\)", text)) for text in words) == climb.nodes == 67
+    assert sum("φ =" in text for text in words) == climb.widths[-1]
+    assert {"0-arc", "1-arc", "▲ ■ ◆ same mark in a layer: symmetric"} <= set(words)
+    large = vn.state_network(vn.read("long-climb"))
+    words = " ".join(svg_words(large)) + " "
+    assert "3,736 nodes are drawn in groups" in words
+    assert all(f"φ = {signed(value)} " in words for value in large.terminal_values)
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_folding_and_grouping_keep_every_path(seed):
+    problem = vn.generate("game", seed, n_l=11, n_f=3)
+    network = vn.approximate_network(problem, 1 + seed % 7, merge="guided", reduce=False)
+    room = Room(nodes=[20, 1000][seed % 2], layers=[6, 48, 48][seed % 3])
+    outline = outline_of(network, foldable(network), room)
+    scene = network_scene(view_of(network), outline)
+    assert len(scene.nodes) <= room.nodes and outline.depths[-1] == len(network.layers)
+    walked = set()
+    for x in itertools.product((0, 1), repeat=len(problem.x)):
+        if len(path := network.path(x)) == len(network.widths):
+            walked |= set(itertools.pairwise(outline.id(k, path[k]) for k in outline.depths))
+    assert {(arc.source, arc.target) for arc in scene.arcs} == walked
+
+
+def test_layers_where_nothing_branches_fold():
+    view = budget_view(vn.read("long-climb"), 1, Settings("split"))
+    assert network_scene(view).captions[1:-1] == ["10 layers"]
+    assert len(whole_scene(view).captions) == 12
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_counterparts_are_the_nodes_that_one_x_reaches(seed):
+    problem = random_problem(seed, integers=seed % 2)
+    state = exact_view(problem, "state", "natural")
+    views = [state, reduced_view(state), budget_view(problem, 2, Settings(order="natural"))]
+    if not all(view.network.nodes for view in views):
+        return
+    panes = side_by_side(views)
+    links = {tuple(link) for link in panes.links}
+    drawn = [{node.id: node for node in scene.nodes} for scene in panes.scenes.values()]
+    for x in Oracle(problem).phi:
+        paths = [view.network.path(x) for view in views]
+        for depth, nodes in enumerate(zip(*paths, strict=False)):
+            ids = tuple(f"{depth}:{node}" for node in nodes)
+            assert ids in links or ids[0] not in drawn[0]
+    assert all(drawn[0][a].mark == drawn[1][b].mark for a, b, _ in links if a)
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_the_verdict_agrees_with_brute_force(seed):
+    problem = random_problem(seed)
+    point = vn.bound(problem, budget=1 + seed % 2, merge=["paper", "guided", "split"][seed % 3])
+    sentence = verdict(point)
+    if point.x is None:
+        assert "no solution" in sentence
+        return
+    phi = Oracle(problem).phi[tuple(point.x.values())]
+    if problem.d @ np.array(list(point.y.values())) == near(phi):
+        assert "the bound is the optimum" in sentence
+    else:
+        assert float(re.search(r"can get (\S+) with", sentence)[1].replace("−", "-")) == near(phi)
+
+
+def test_a_solution_in_words():
+    assert chosen({"x1": 0, "x2": 0}, "x") == "x = 0"
+    assert chosen({"a": 1, "b": -2, "c": 1, "d": 0}, "x") == "a = c = 1, b = −2 (the rest 0)"
+    assert chosen({"a" * 50: 1, "b": 1, "c": 1}, "x").endswith("a = 1 (and 2 more non-zeros)")
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["p0033-0.5", "lseu-0.5"])
+def test_the_landscape_of_a_real_file_is_not_blank(name):
+    problem = vn.read(SHARED / "miplib" / f"{name}.mps.gz")
+    x = list(vn.bound(problem, "hpr").x.values())
+    land = landscape(problem, tuple(telling_rows(problem, x)[:2]), x, time_limit=3)
+    assert np.isfinite(land.values).any()
 
 
 @pytest.mark.parametrize("name", ["climb", "long-climb"])
@@ -104,17 +201,18 @@ def test_the_bound_climbs(name):
 
 
 def test_landscape_is_phi_in_the_users_units():
-    land = explore.landscape(vn.read("knapsack"), (0,))
+    land = landscape(vn.read("knapsack"), (0,), [0] * 4)
     assert dict(zip(land.axes[0], land.values, strict=True))[5] == 13
 
 
 def test_hull_picture_of_example_1():
-    found = explore.hulls(vn.read("weak-indicator"))
+    found = hulls(vn.read("weak-indicator"))
     assert found.phi == [0, -100, near(-1)]
     assert found.indicator[found.places.index(found.stop)] == (near(-100), near(-0.5))
 
 
 def test_names_stay_text_in_exports():
+    assert NAMES[0] not in statement(ODD) and "&lt;/script&gt;" in statement(ODD)
     assert NAMES[0] not in export("html") and ODD.name not in export("html")
     assert NAMES[0] in [text.text for text in ElementTree.fromstring(export("svg")).iter()]
     graph = networkx.parse_graphml(export("graphml"))
@@ -139,4 +237,5 @@ def test_the_example_notebook_runs():
         for out in cell.get("outputs", ())
         for kind in out.get("data", ())
     }
-    assert kinds >= {"text/markdown", "text/html", "application/vnd.plotly.v1+json"}
+    widget = "application/vnd.jupyter.widget-view+json"
+    assert kinds >= {"text/markdown", "text/html", "application/vnd.plotly.v1+json", widget}

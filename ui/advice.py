@@ -19,7 +19,9 @@ Remedy = Mapping[str, Any] | Callable[[], Any] | str
 def offer(text: str, remedies: Mapping[str, Remedy], warning: bool = False) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         (st.warning if warning else st.info)(markdown_text(text))
-        buttons(remedies, text)
+        if remedies:
+            with st.container(horizontal=True, width="content"):
+                buttons(remedies, text)
 
 
 def buttons(remedies: Mapping[str, Remedy], about: str) -> None:

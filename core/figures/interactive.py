@@ -103,6 +103,7 @@ def _pane(title: str, scene: Scene) -> dict[str, Any]:
         "options": json.loads(options),
         "captions": scene.captions,
         "focus": scene.focus,
+        "steady": scene.steady,
     }
 
 

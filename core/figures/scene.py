@@ -117,6 +117,8 @@ class Scene:
     steps: list[str] = field(default_factory=list)
     focus: list[list[str]] = field(default_factory=list)
     """For each step, the nodes that it is about."""
+    steady: bool = True
+    """Whether each node should keep its place through all steps, if there is room for that."""
 
     def say(self, sentence: str, *about: Node) -> None:
         """Begin the next step."""

@@ -44,7 +44,9 @@ class _Story:
             if depth < len(self.layers)
         }
         captions = [short(layer.label) for layer in self.layers]
-        self.scene = Scene(list(self.nodes.values()), [], captions, lit_meaning=SETS_THE_BOUND)
+        self.scene = Scene(
+            list(self.nodes.values()), [], captions, lit_meaning=SETS_THE_BOUND, steady=False
+        )
         before: Round | None = None
         for now, network in zip(record.rounds, record.networks, strict=True):
             self.tell_network(before, now, network)

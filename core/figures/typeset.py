@@ -77,7 +77,9 @@ def _domains(variables: tuple[Variable, ...]) -> list[str]:
 
 
 def is_small(problem: Problem) -> bool:
-    return len(problem.x + problem.y) <= 30 and len(problem.b) + len(problem.h) <= 20
+    terms = sum(matrix.nnz for matrix in (problem.A, problem.B, problem.Gx, problem.Gy))
+    rows = len(problem.b) + len(problem.h)
+    return len(problem.x + problem.y) <= 30 and rows <= 20 and terms <= 100
 
 
 def latex(problem: Problem) -> str:

@@ -2,7 +2,8 @@
 // ever shrunk below a readable size: where room is short, labels get shorter and then go.
 //
 // "Across" runs within a layer, and "along" from the root to the terminals.
-// A layer is { rank, terminal, nodes }, and a node is { id, texts, value, wanted }.
+// A layer is { rank, terminal, nodes }, and a node is { id, texts, value, inFocus, wanted }.
+// A step is about the nodes `inFocus`. Those and a lit terminal are `wanted`: their labels go last.
 
 const FONTS = [19, 16, 14, 13];
 const SMALLEST_FONT = FONTS.at(-1);
@@ -60,7 +61,7 @@ function labelWanted(layer, font, room) {
   layer.cells = layer.cells.map((old) => {
     if (!old.node.wanted) return old;
     const choices = [WHOLE, SHORTER].map((level) => cellOf(old.node, level, font, room.downward));
-    const cell = choices.slice(layer.terminal ? 1 : 0).find((each) => each.across - old.across + NODE_GAP <= left);
+    const cell = choices.slice(old.node.inFocus ? 0 : 1).find((each) => each.across - old.across + NODE_GAP <= left);
     if (!cell) return old;
     left -= cell.across - old.across + NODE_GAP;
     return cell;
@@ -69,7 +70,7 @@ function labelWanted(layer, font, room) {
 
 function planWith(layers, retreat, font, room) {
   const planned = layers.map((layer) => {
-    const inFocus = layer.nodes.some((node) => node.wanted);
+    const inFocus = layer.nodes.some((node) => node.inFocus);
     let least = inFocus ? WHOLE : retreat.inner;
     if (layer.terminal) least = retreat.terminal;
     const plan = planLayer(layer, least, font, room);

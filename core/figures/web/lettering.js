@@ -54,12 +54,14 @@ class Lettering {
       if (cell.node.value === runs.at(-1)?.value) runs.at(-1).to = cell.at;
       else if (cell.node.value) runs.push({ value: cell.node.value, from: cell.at, to: cell.at });
     }
+    // A second row is used only if it lets every value be written. Else they thin out, as on an axis.
+    const need = total(runs.map((run) => textWidth(run.value, SMALLEST_FONT) + 6));
+    const rows = plan.room.downward && need < 1.5 * plan.room.across ? [beside, beside + VALUE_ROW] : [beside];
     for (const run of [...runs.splice(-1), ...runs]) {
       const middle = (run.from + run.to) / 2;
-      const rows = plan.room.downward ? [beside, beside + VALUE_ROW] : [beside];
-      const row = rows.find((each) => this.write(run.value, point(middle, each), SMALLEST_FONT));
+      const written = rows.some((row) => this.write(run.value, point(middle, row), SMALLEST_FONT));
       if (run.to > run.from) this.brackets.push([point(run.from, start), point(run.to, start)]);
-      if (row) this.brackets.push([point(middle, start), point(middle, start + 3 + row - beside)]);
+      if (written) this.brackets.push([point(middle, start), point(middle, start + 3)]);
     }
   }
 

@@ -14,21 +14,22 @@ function layersOf(pane, step) {
     if (!shown.length) continue;
     const longest = (level) => shown.map((look) => look.texts[level]).sort((a, b) => b.length - a.length)[0];
     const value = shown.at(-1).value ?? "";
-    const wanted = focus.has(node.id) || Boolean(value && shown[0].lit);
+    const inFocus = focus.has(node.id);
+    const wanted = inFocus || Boolean(value && shown[0].lit);
     layers[node.layer] ??= { rank: node.layer, terminal: false, nodes: [] };
-    layers[node.layer].nodes.push({ id: node.id, texts: [WHOLE, SHORTER, SHORTEST].map(longest), value, wanted });
+    layers[node.layer].nodes.push({ id: node.id, texts: [WHOLE, SHORTER, SHORTEST].map(longest), value, inFocus, wanted });
     layers[node.layer].terminal ||= Boolean(value);
   }
   return layers.filter(Boolean);
 }
 
-// A story that fits whole keeps its places from step to step. Any other follows the step.
+// A steady story that fits whole keeps its places from step to step. Any other follows the step.
 function planPane(pane, step, width, height, downward, font) {
   const gutter = gutterFor(pane.captions, downward);
   const [across, along] = downward ? [width, height] : [height, width];
   const room = { downward, across: across - gutter - 2 * EDGE, along: along - 2 * EDGE };
   let plan = planLayers(layersOf(pane), room, font);
-  if (pane.focus.length && step !== undefined && !plan.whole) plan = planLayers(layersOf(pane, step), room, font);
+  if (pane.focus.length && step !== undefined && !(pane.steady && plan.whole)) plan = planLayers(layersOf(pane, step), room, font);
   return { ...plan, gutter, width, height };
 }
 

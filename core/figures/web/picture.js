@@ -7,6 +7,14 @@ const POINTER_REACH = 12;
 const TWIN_GAP = 24;
 const ROOMY_LAYER = 110; // pixels from one layer to the next, past which zooming only widens
 
+// A 0-arc is dashed, a 1-arc solid and a fold dotted. An arc has a `width` of its own for a flow.
+function strokeOf(arc) {
+  const plain = arc.bit === null ? 2.4 : 1.3;
+  const width = arc.lit ? Math.max(arc.width ?? 3.5, 2) : (arc.width ?? plain);
+  if (arc.bit === 1) return { width, dashes: false };
+  return { width, dashes: [arc.bit === null ? 1 : 6, 3.5 + width] };
+}
+
 class Picture {
   constructor(parent, options) {
     this.element = append(parent, "div", { className: "vn-pane" });
@@ -119,15 +127,13 @@ class Picture {
       opacity: dim(box.id) ? 0.4 : 1,
     }));
     const faint = clamp(25 / Math.sqrt(this.arcs.length / this.zoom), 0.3, 1); // many arcs would make a blot
-    const edges = this.arcs.map((arc) => ({
-      id: arc.id,
-      from: arc.from,
-      to: arc.to,
-      dashes: arc.bit === null ? [1, arc.lit ? 7 : 5] : arc.bit === 0 && [6, arc.lit ? 7 : 5],
-      width: arc.width ? Math.max(arc.width, arc.lit ? 2 : 0) : arc.lit ? 3.5 : arc.bit === null ? 2.4 : 1.3,
-      color: { color: arc.lit ? COLOURS.lit : COLOURS.line, opacity: dim(arc.from, arc.to) ? 0.12 : arc.lit || arc.width ? 1 : faint },
-      smooth: arc.twin && { enabled: true, type: arc.bit ? "curvedCW" : "curvedCCW", roundness: this.bendOf(arc) },
-    }));
+    const edges = this.arcs.map((arc) => {
+      const { width, dashes } = strokeOf(arc);
+      const opacity = dim(arc.from, arc.to) ? 0.12 : arc.lit || arc.width ? 1 : faint;
+      const color = { color: arc.lit ? COLOURS.lit : COLOURS.line, opacity };
+      const smooth = arc.twin && { enabled: true, type: arc.bit ? "curvedCW" : "curvedCCW", roundness: this.bendOf(arc) };
+      return { id: arc.id, from: arc.from, to: arc.to, width, dashes, color, smooth };
+    });
     const present = new Set(edges.map((edge) => edge.id));
     this.forget(this.edges, this.edges.getIds().filter((id) => !present.has(id)));
     this.forget(this.nodes, this.nodes.getIds().filter((id) => !this.boxes.has(id)));

@@ -1,0 +1,131 @@
+"""Each page's script, with no browser."""
+
+import json
+import re
+from urllib.parse import parse_qsl
+
+import pytest
+from helpers import ROOT, eventually
+from streamlit.testing.v1 import AppTest
+
+import valuenet.core as vn
+from valuenet.core.formats.link import to_token
+
+pytestmark = pytest.mark.xdist_group("pages")
+RELEASED = ROOT.parent / "shared" / "released" / "4529253" / "links.txt"
+SAYS = {
+    "overview": "The follower would not answer so",
+    "tour": "Stop 1 of 8",
+    "problem": "There are at most 8 states",
+    "networks": "Reduced: 9 nodes",
+    "steps": "Nothing is decided yet",
+    "trace": "φ(x) = ",
+    "merge": "Your bound: **9**",
+    "space": "boxes under the budget",
+    "flow": "as thick as its flow",
+    "bounds": "proven bound",
+    "solve": "Press Solve",
+    "study": "Leader variables",
+}
+
+
+@pytest.fixture(autouse=True)
+def importable(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+
+
+def settled(app):
+    def is_idle():
+        return not any(button.label == "Cancel" for button in app.run().button)
+
+    eventually(is_idle, 120)
+    assert not app.exception
+    return app
+
+
+def opened(address):
+    page, _, query = address.lstrip("/").partition("?")
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=60)
+    app.query_params.update(parse_qsl(query))
+    if page not in ("", "overview"):
+        app.switch_page(f"pages/{page}.py")
+    return settled(app)
+
+
+def words(app):
+    """All that the page sends, but for keys, tables and the viewer's code."""
+    found = []
+    for element in app.main:
+        if element.type == "bidi_component":
+            found.append(json.dumps(json.loads(element.proto.json or "0"), ensure_ascii=False))
+        elif hasattr(getattr(element, "proto", None), "ListFields"):
+            fields = element.proto.ListFields()
+            found += [
+                value for field, value in fields if field.name != "id" and isinstance(value, str)
+            ]
+    return " ".join(found)
+
+
+def press(app, label):
+    next(button for button in app.button if button.label == label).click()
+    return settled(app)
+
+
+def test_no_page_is_without_a_test():
+    assert {path.stem for path in (ROOT / "pages").glob("*.py")} == set(SAYS)
+
+
+@pytest.mark.parametrize("page", SAYS)
+def test_a_page_says_its_piece(page):
+    app = opened(f"{page}?sample=merging")
+    assert SAYS[page] in words(app) and not app.error
+    assert not re.search(r"\b(n_l|n_f|leader_feasible_only|time_limit)\b", words(app))
+
+
+@pytest.mark.parametrize("page", SAYS)
+@pytest.mark.parametrize("b", [0, 9], ids=["blank", "infeasible"])
+def test_a_page_with_nothing_to_draw(page, b):
+    problem = vn.Problem(A=[[b // 9, 0]], B=[[0]], b=[b], c=[0, 0], p=[0], d=[0], name="empty")
+    app = opened(f"{page}?problem={to_token(problem)}")
+    assert not app.error and app.subheader
+
+
+@pytest.mark.skipif(not RELEASED.exists(), reason="the released links are not in ../shared")
+def test_every_released_address_opens_its_page_and_problem():
+    for address in RELEASED.read_text().split():
+        app = opened(address)
+        assert not app.error and not app.warning, address
+        for key, value in parse_qsl(address.partition("?")[2]):
+            if key == "sample":
+                assert app.subheader[0].value.replace("\\", "").endswith(value)
+            elif key != "problem":
+                assert str(app.session_state[key]) == value
+
+
+def test_one_network_has_one_node_count():
+    nodes = vn.bound(vn.read("climb"), budget=4, merge="paper").network.nodes
+    query = "?sample=climb&budget=4&merge=paper&kind=Budget-limited&budgets=4&curves=Paper's DD"
+    for page in ("overview", "networks", "trace"):
+        assert f"{nodes} nodes" in words(opened(page + query))
+    table = opened("bounds" + query).dataframe[0].value
+    assert (table["Nodes"][0], table["Status"][0]) == (nodes, "proven bound")
+
+
+def test_advice_has_its_button():
+    large = f"?merge=guided&problem={to_token(vn.generate('interdiction', n=24))}"
+    app = opened(f"networks{large}&kind=State-based")
+    assert "too large" in words(app) and "Set a budget" not in words(app)
+    assert "Bound on the optimum" in words(press(app, "Show the budget-limited network"))
+    app = press(opened(f"steps{large}"), "Step through merging under a budget")
+    assert "The rule picks" in words(app)
+    assert press(opened("problem?sample=merging"), "Use the budget 8").session_state["budget"] == 8
+
+
+def test_the_bad_cells_of_a_draft():
+    draft = opened("problem?sample=symmetry").session_state["draft"]
+    draft.cells |= {("f", "f2", "y1"): "1,000", ("o", "follower", "x1"): "2"}
+    draft.cells |= {("v", "x2", "lower"): "5", ("v", "y1", "name"): "x1"}
+    assert draft.bad_cells("f") == [("f2", "y1")] and draft.bad_cells("o") == [("follower", "x1")]
+    assert {row for row, _ in draft.bad_cells("v")} == {"x1", "x2", "y1"}
+    del draft.cells["o", "follower", "x1"]
+    assert draft.fault().endswith("write 1000; if it is a decimal mark, write 1.")

@@ -1,0 +1,66 @@
+"""What eyes would check, on each page with a network. `eyes.js` does the looking."""
+
+import pytest
+from browsing import IN_BROWSER, Visitor
+from helpers import SHARED, needs_shared
+
+import valuenet.core as vn
+from valuenet.core.formats.link import to_token
+
+pytestmark = IN_BROWSER
+FILES = ["miplib/p0033-0.5.mps.gz", "interdiction/K5020W01.KNP.mps", "general/bmilplib_10_1.mps"]
+STEPS = """async (v) => {
+  const { steps } = v.player;
+  const faults = [];
+  for (let step = 0; step < steps.length; step += Math.ceil(steps.length / 12)) {
+    v.player.tell(step);
+    await v.draw(false);
+    faults.push(...eyes.faults().map((fault) => `step ${step + 1}: ${fault}`));
+  }
+  return faults;
+}"""
+BUDGETS = """() => {
+  const { overview } = document.querySelector(".vn-overview");
+  return overview.data.budgets.flatMap((budget) => {
+    overview.setBudget(budget);
+    return eyes.faults().map((fault) => `budget ${budget}: ${fault}`);
+  });
+}"""
+
+
+@pytest.mark.parametrize(
+    "name", [*vn.samples(), *(pytest.param(file, marks=needs_shared) for file in FILES)]
+)
+def test_every_picture_can_be_read(visitor, name):
+    problem = vn.read(SHARED / name if name in FILES else name)
+    visitor.open(f"?budget=4&time_limit=10&problem={to_token(problem)}")
+    assert visitor.faults() == [] and visitor.page.evaluate(BUDGETS) == []
+    for page in ("Three networks", "Trace an x", "Flow"):
+        visitor.go(page)
+        assert visitor.faults() == [], page
+    visitor.go("Step through")
+    for story in ("Construction", "Reduction", "Merging", "Splitting"):
+        if story != "Construction":
+            visitor.pick(story)
+        if "K5020" in name and story in ("Construction", "Reduction"):
+            visitor.sees("Step through merging under a budget")
+        else:
+            assert visitor.viewer(STEPS) == [], story
+
+
+def test_a_shared_link_on_a_phone(browser, server):
+    visitor = Visitor(browser, server[1], size=(390, 750), scheme="dark")
+    visitor.open("?sample=climb&kind=Budget-limited&budget=4&merge=paper")
+    assert visitor.page.get_by_role("heading", name="climb").bounding_box()["y"] < 150
+    assert visitor.faults() == [] and visitor.numbers() == ["0", "14", "19"]
+    visitor.context.close()
+
+
+def test_the_eyes_see_a_fault(visitor):
+    visitor.open()
+    visitor.viewer("v => v.pictures[0].network.moveTo({ scale: 0.5 })")
+    visitor.viewer("v => v.pictures[0].network.redraw()")
+    assert any("too small" in fault for fault in visitor.faults())
+    visitor.viewer("v => v.pictures[0].network.moveTo({ scale: 3 })")
+    visitor.viewer("v => v.pictures[0].network.redraw()")
+    assert any("out of view" in fault for fault in visitor.faults())
