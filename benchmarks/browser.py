@@ -1,60 +1,61 @@
 """The app's response times, measured in Chromium, and twenty visitors at once."""
 
 import time
+from collections.abc import Callable
+from functools import partial
 from statistics import median
 from typing import Any
 
 import valuenet.core as vn
 from benchmarks.common import header, line
 from tests.browsing import Visitor, chromium, running_app
+from valuenet.core.figures.overview import BUDGETS
 from valuenet.core.formats.link import to_token
+from valuenet.core.study.titles import in_words
+from valuenet.core.words import signed
 
-# Each script resolves, with milliseconds, at the first frame after the picture has changed.
-ACT = """async (v, action) => {
-  const start = performance.now();
-  action === "step" ? v.next.click() : v.choose(v.scene.nodes.at(-1).id);
-  await new Promise((drawn) => { v.network.once("afterDrawing", drawn); v.network.redraw(); });
-  await new Promise(requestAnimationFrame);
-  return performance.now() - start;
-}"""
-AWAIT_PICTURE = """() => {
-  const now = () => document.querySelector(".vn")?.dataset.drawn;
-  const before = now();
-  window.redrawn = new Promise((done) => addEventListener("keydown", () => {
-    const start = performance.now();
-    const look = () =>
-      now() && now() !== before ? done(performance.now() - start) : requestAnimationFrame(look);
-    look();
+PAUSE = 400
+"""Milliseconds between moves, so that the server's answer to one may meet the next."""
+
+# It resolves with the milliseconds from a key or a button to the end of the frame that shows the
+# result. A task that is queued in an animation frame runs after that frame is painted.
+WATCH = """(event) => {
+  window.redrawn = new Promise((done) => addEventListener(event, ({ timeStamp }) => {
+    const stop = () => done(performance.now() - timeStamp);
+    setTimeout(() => requestAnimationFrame(() => setTimeout(stop)));
   }, { once: true, capture: true }));
 }"""
+SHOWS_ITS_BUDGET = """() => {
+  const { data, budget, picture } = document.querySelector(".vn-overview").overview;
+  const frame = data.frames.find((each) => each.budget === budget);
+  return picture.dataset.drawn.startsWith(frame.picture.digest);
+}"""
 
 
-def nudge(visitor: Visitor, slider: Any, key: str = "ArrowRight") -> float:
-    slider.focus()
-    visitor.page.evaluate(AWAIT_PICTURE)
-    visitor.page.keyboard.press(key)
-    late = "new Promise((_, fail) => setTimeout(fail, 10000, 'the picture did not change'))"
-    milliseconds = visitor.page.evaluate(f"Promise.race([window.redrawn, {late}])")
-    visitor.settle()
-    return milliseconds
+def timed(visitor: Visitor, event: str, action: Callable[[], Any]) -> float:
+    visitor.page.evaluate(WATCH, event)
+    action()
+    return visitor.page.evaluate("window.redrawn")
+
+
+def slider_times(visitor: Visitor, name: str) -> list[float]:
+    """Up through every budget and down again, once the sweep is done."""
+    visitor.open(f"?sample={name}&budget=1")
+    times = []
+    for key in ["ArrowRight"] * (len(BUDGETS) - 1) + ["ArrowLeft"] * (len(BUDGETS) - 1):
+        times.append(timed(visitor, "keydown", partial(visitor.slide, key)))
+        assert visitor.page.evaluate(SHOWS_ITS_BUDGET)
+        visitor.page.wait_for_timeout(PAUSE)
+    return times
 
 
 def response_times(visitor: Visitor) -> None:
-    times: dict[str, list[float]] = {"a step": [], "a click": [], "a new budget": []}
+    header("sample", "slider: median ms", "slowest ms", "a step begins: slowest ms")
     for name in vn.samples():
+        moves = slider_times(visitor, name)
         visitor.open(f"steps?sample={name}&story=Merging&budget=4")
-        times["a step"] += [visitor.viewer(ACT, "step") for _ in range(3)]
-        visitor.open(f"?sample={name}&kind=Budget-limited&budget=1")
-        times["a click"].append(visitor.viewer(ACT, "click"))
-        narrow, wider = (vn.approximate_network(vn.read(name), budget) for budget in (1, 2))
-        if narrow.widths != wider.widths:  # else the picture stays the same
-            times["a new budget"].append(nudge(visitor, visitor.page.get_by_role("slider").first))
-    visitor.open("?sample=dip")
-    drawing = nudge(visitor, visitor.page.get_by_role("slider").last, "End")
-    times[f"drawing {len(visitor.labels()):,} nodes"] = [drawing]
-    header("action", "median ms", "slowest ms")
-    for action, values in times.items():
-        line(action, round(median(values)), round(max(values)))
+        steps = [timed(visitor, "click", visitor.button("Next ▶").click) for _ in range(2)]
+        line(name, round(median(moves)), round(max(moves)), round(max(steps)))
 
 
 def crowd(browser: Any, address: str) -> None:
@@ -62,12 +63,12 @@ def crowd(browser: Any, address: str) -> None:
     bounds = [vn.bound(problem, budget=4).bound for problem in problems]
     visitors, start = [Visitor(browser, address) for _ in problems], time.perf_counter()
     for visitor, problem in zip(visitors, problems, strict=True):
-        link = f"{address}/?kind=Budget-limited&budget=4&problem={to_token(problem)}"
+        link = f"{address}/networks?kind=Budget-limited&budget=4&problem={to_token(problem)}"
         visitor.page.evaluate("link => setTimeout(() => location.assign(link))", link)
     faults = 0
     for visitor, problem, bound in zip(visitors, problems, bounds, strict=True):
-        visitor.sees(problem.name)
-        visitor.sees(f"Bound on the optimum: {bound:g}")
+        visitor.sees(in_words(problem.name))
+        visitor.sees(f"Bound on the optimum: {signed(bound)}")
         faults += len(visitor.errors) + visitor.page.get_by_test_id("stAlert").count()
     seconds = time.perf_counter() - start
     print(
@@ -77,7 +78,7 @@ def crowd(browser: Any, address: str) -> None:
 
 def main() -> None:
     with running_app() as (_, address), chromium() as browser:
-        response_times(Visitor(browser, address))
+        response_times(Visitor(browser, address, eyes=False))
         crowd(browser, address)
 
 

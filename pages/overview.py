@@ -47,9 +47,9 @@ proven = screen["optimum"]["remark"] == "proven"
 waiting_for = [sweep] if proven else [sweep, reference]
 with messages:
     finished = jobs.follow(waiting_for, "Computing", redraw=True, place=progress)
-if sweep.result is not found or views.best_solution(problem, reference) is not solution:
-    st.rerun()
 if finished:
+    if sweep.result is not found or views.best_solution(problem, reference) is not solution:
+        st.rerun()  # they ended while this run waited for them
     with progress, st.container(horizontal=True, vertical_alignment="center"):
         if found and (found.met_time_limit or len(found.by_budget) < len(budgets)):
             st.caption("Time ran out.", width="content")

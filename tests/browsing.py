@@ -85,12 +85,13 @@ def chromium():
 class Visitor:
     """One fresh browser profile. Requests that would leave the app are blocked and noted."""
 
-    def __init__(self, browser, address, size=(1366, 768), scheme="light"):
+    def __init__(self, browser, address, size=(1366, 768), scheme="light", eyes=True):
         viewport = {"width": size[0], "height": size[1]}
         self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
         self.address, self.outside, self.errors = address, [], []
         self.context.route(lambda url: not url.startswith((address, "blob:", "file:")), self._block)
-        self.context.add_init_script(path=Path(__file__).with_name("eyes.js"))
+        if eyes:
+            self.context.add_init_script(path=Path(__file__).with_name("eyes.js"))
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))

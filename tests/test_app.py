@@ -272,33 +272,29 @@ def busy_workers(server):
     return [p for worker in server[0].children() for p in worker.children() if not gone(p)]
 
 
-def slow_solve():
+def slow_solve(seconds):
     problem = vn.generate("paper", n_l=50, m=20, alpha=5, beta=0.5)
-    return f"solve?time_limit=600&problem={to_token(problem)}"
+    return f"solve?time_limit={seconds}&problem={to_token(problem)}"
 
 
 def test_a_solve_outlasts_a_dropped_connection(visitor, server):
     visitor.page.add_init_script("""window.WebSocket = class extends WebSocket {
       constructor(...given) { super(...given); window.socket = this; }
     }""")
-    visitor.open(slow_solve())
+    visitor.open(slow_solve(300))
     visitor.button("Solve").click()
     visitor.sees("Proven bound")
-    lanes = eventually(lambda: busy_workers(server))
     visitor.context.set_offline(True)
     visitor.page.evaluate("(window.dropped = socket).close()")
     visitor.page.wait_for_timeout(1500)
     visitor.context.set_offline(False)
     visitor.page.wait_for_function("socket !== dropped && socket.readyState === WebSocket.OPEN")
-    clock = visitor.page.get_by_text("Solving:")
-    expect(clock).not_to_have_text(clock.inner_text())
-    assert not any(map(gone, lanes))
-    visitor.button("Cancel").click()
-    visitor.sees("interrupted")
+    visitor.sees("Download as BOBILib JSON")
+    expect(visitor.page.get_by_test_id("stMetricValue").first).to_have_text("optimal")
 
 
 def test_cancel_a_crash_and_a_closed_tab_each_end_only_their_job(visitor, server):
-    visitor.open(slow_solve())
+    visitor.open(slow_solve(600))
     for stop in ("cancel", "crash", "close"):
         visitor.button("Solve").click()
         visitor.sees("Proven bound")

@@ -59,8 +59,8 @@ def test_a_shared_link_on_a_phone(browser, server):
 def test_the_eyes_see_a_fault(visitor):
     visitor.open()
     visitor.viewer("v => v.pictures[0].network.moveTo({ scale: 0.5 })")
-    visitor.viewer("v => v.pictures[0].network.redraw()")
+    visitor.viewer("v => v.pictures[0].repaint()")
     assert any("too small" in fault for fault in visitor.faults())
     visitor.viewer("v => v.pictures[0].network.moveTo({ scale: 3 })")
-    visitor.viewer("v => v.pictures[0].network.redraw()")
+    visitor.viewer("v => v.pictures[0].repaint()")
     assert any("out of view" in fault for fault in visitor.faults())

@@ -100,10 +100,10 @@ def follow(
     It also calls `live` again and again; or with `redraw`, runs the page again on any news.
     """
     patience, name = Deadline(_PATIENCE), jobs[0].key
+    seen, page_is_drawn = [job.result for job in jobs], False
     if all(job.finished.wait(patience.left) for job in jobs):
         _explain_stops(jobs, name)
         return True
-    seen = [job.result for job in jobs]
 
     def cancel() -> None:
         for job in jobs:
@@ -116,7 +116,7 @@ def follow(
     def progress() -> None:
         running = [job for job in jobs if job.running]
         news = any(job.result is not old for job, old in zip(jobs, seen, strict=True))
-        if not running or redraw and news:
+        if not running or (redraw and news and page_is_drawn):
             st.rerun()
         spent = max((job.clock.elapsed for job in running if job.clock), default=None)
         limit = running[0].call.time_limit
@@ -130,6 +130,7 @@ def follow(
 
     with place or contextlib.nullcontext():
         progress()
+    page_is_drawn = True
     return False
 
 

@@ -37,13 +37,12 @@ def restore(page: str) -> None:
         _read_settings(link)
         session.update(earlier=[], draft=None)
         session.problem = _problem_in(link) or read(_OPENING["sample"])
-    elif context and context.is_history_navigation and session.page == page and link:
+    elif context and context.is_history_navigation and session.get("page") == page and link:
         named = _problem_in(link)
         if named is not None and named != session.problem:
             state.load(named)
         _read_settings(link)
-    else:
-        state.keep_widgets()
+    state.keep_widgets()
     session.page = page
 
 

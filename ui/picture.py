@@ -24,8 +24,11 @@ export default function ({ parentElement, data, setTriggerValue }) {
   const root = parentElement.querySelector(".picture");
   root.style.setProperty("--vn-reserved", data.reserved + "px");
   const report = data.listening ? (value) => setTriggerValue("report", value) : undefined;
-  root.draw = () =>
-    window.valuenet ? valuenet[data.show](root, data.content, report) : setTimeout(root.draw, 20);
+  // The library may load later. A call that waits for it then draws the newest data, not its own.
+  root.draw = () => {
+    if (window.valuenet) valuenet[data.show](root, data.content, report);
+    else setTimeout(() => root.draw(), 20);
+  };
   root.draw();
 }
 """

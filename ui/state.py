@@ -36,10 +36,15 @@ _UNDO_DEPTH = 20
 
 
 def keep_widgets() -> None:
-    """Keep Streamlit from forgetting the values of widgets that are on another page."""
+    """Keep Streamlit from forgetting the values of widgets that are on another page.
+
+    A change of page in the middle of a run can drop them all the same, so there is a copy.
+    """
     session = st.session_state
-    for key in [*SETTINGS, *TEXTS, *(k for k in session if str(k).startswith(_KEPT_PREFIX))]:
-        session[key] = session[key]
+    copy = session.setdefault("copy_of_widgets", {})
+    kept_keys = [key for key in session if str(key).startswith(_KEPT_PREFIX)]
+    for key in {*SETTINGS, *TEXTS, *kept_keys, *copy}:
+        copy[key] = session[key] = session.get(key, copy.get(key))
 
 
 def kept(name: str, default: Any) -> str:

@@ -26,6 +26,16 @@ class Picture {
     this.network.on("beforeDrawing", (context) => this.paintRings(context));
     this.network.on("afterDrawing", (context) => this.lettering?.paint(context, getComputedStyle(this.frame).color));
     Object.assign(this, { zoom: 1, corner: { x: 0, y: 0 }, boxes: new Map(), drawn: new Map(), pointed: new Set() });
+    this.frame.ontransitionend = () => this.repaint(); // the theme has changed the text's colour
+    this.repaint();
+  }
+
+  // Left to itself, vis-network paints nine times for one new picture.
+  repaint() {
+    const { emitter } = this.network.body;
+    emitter.emit("_allowRedraw");
+    this.network.redraw();
+    emitter.emit("_blockRedraw");
   }
 
   load(pane) {
@@ -171,8 +181,9 @@ class Picture {
         journeys.forEach(([from, to], k) => {
           bodies[k].x = from.x + share * (to.x - from.x);
           bodies[k].y = from.y + share * (to.y - from.y);
+          bodies[k].updateBoundingBox(ruler); // or the first redraw may take it to be out of view
         });
-        this.network.redraw();
+        this.repaint();
         if (time < 1) this.motion = requestAnimationFrame(advance);
         else arrived();
       };
@@ -198,6 +209,7 @@ class Picture {
   drag(x, y) {
     this.corner = { x: this.corner.x - x, y: this.corner.y - y };
     this.aim();
+    this.repaint();
   }
 
   // A ring leaves the node's own colour and border as they are.
@@ -218,7 +230,7 @@ class Picture {
   point(ids) {
     if (!ids.size && !this.pointed.size) return;
     this.pointed = ids;
-    this.network.redraw();
+    this.repaint();
   }
 
   // The node nearest to a place in the frame, if one is near.
@@ -240,6 +252,7 @@ class Picture {
     for (const { from, to } of arcs.reverse()) if (above.has(to)) above.add(from);
     this.kept = id === undefined ? null : new Set([...above, ...below]);
     this.restyle();
+    this.repaint();
   }
 
   destroy() {
