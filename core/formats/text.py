@@ -92,18 +92,20 @@ def parse_number(text: str, where: str, mark: str | None = ".", infinite: bool =
 def _decimal(word: str, where: str, mark: str | None) -> float:
     if either := _EITHER_WAY.fullmatch(word):
         if either[1] != mark:
-            raise InputError(f"{where}: {word!r} is ambiguous. {_both_readings(word, either[1])}")
+            advice = _both_readings(word, either[1], mark)
+            raise InputError(f"{where}: {word!r} is ambiguous. {advice}")
     elif grouped := _GROUPED.fullmatch(word):
         word = word.replace(grouped[1], "")
     word = word.replace(",", ".")
     return float(word) if _DECIMAL.fullmatch(word) else math.nan
 
 
-def _both_readings(word: str, sign: str) -> str:
-    whole = word.replace(sign, "")
-    decimal = word.rstrip("0").rstrip(sign)
-    if decimal == word:  # a fourth decimal is the only way to tell it from a group of three
-        decimal += "0"
+def _both_readings(word: str, sign: str, mark: str | None) -> str:
+    whole, decimal = word.replace(sign, ""), word.rstrip("0").rstrip(sign)
+    if mark:
+        decimal = decimal.replace(sign, mark)
+    elif decimal == word:
+        decimal += " with one more 0 at its end"
     name = "comma" if sign == "," else "point"
     return (
         f"If the {name} groups thousands, write {whole}; if it is a decimal mark, write {decimal}."
