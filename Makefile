@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
+# The tests start hundreds of processes. Each module is compiled once, when it is first used.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint
 
 run: $(VENV)/app-installed
@@ -23,5 +26,5 @@ $(VENV)/app-installed: requirements.txt pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/dev-installed: requirements.txt pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[dev]"
 	touch $@ $(VENV)/app-installed

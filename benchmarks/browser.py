@@ -8,7 +8,7 @@ from typing import Any
 
 import valuenet.core as vn
 from benchmarks.common import header, line
-from tests.browsing import Visitor, chromium, running_app
+from tests.browsing import Visitor, chromium, profile, running_app
 from valuenet.core.figures.overview import BUDGETS
 from valuenet.core.formats.link import to_token
 from valuenet.core.study.titles import in_words
@@ -61,7 +61,8 @@ def response_times(visitor: Visitor) -> None:
 def crowd(browser: Any, address: str) -> None:
     problems = [vn.generate("game", seed, n_l=8, n_f=5) for seed in range(20)]
     bounds = [vn.bound(problem, budget=4).bound for problem in problems]
-    visitors, start = [Visitor(browser, address) for _ in problems], time.perf_counter()
+    visitors = [Visitor(profile(browser, eyes=False), address) for _ in problems]
+    start = time.perf_counter()
     for visitor, problem in zip(visitors, problems, strict=True):
         link = f"{address}/networks?kind=Budget-limited&budget=4&problem={to_token(problem)}"
         visitor.page.evaluate("link => setTimeout(() => location.assign(link))", link)
@@ -78,7 +79,7 @@ def crowd(browser: Any, address: str) -> None:
 
 def main() -> None:
     with running_app() as (_, address), chromium() as browser:
-        response_times(Visitor(browser, address, eyes=False))
+        response_times(Visitor(profile(browser, eyes=False), address))
         crowd(browser, address)
 
 

@@ -43,7 +43,7 @@ screen = overview.screen(problem, budgets, found, solution)
 screen |= {"budget": st.session_state.budget, "identity": problem.fingerprint + str(budgets)}
 picture.overview(screen, 128, set_budget)
 
-proven = screen["optimum"]["remark"] == "proven"
+proven = screen["optimum"]["settled"]
 waiting_for = [sweep] if proven else [sweep, reference]
 with messages:
     finished = jobs.follow(waiting_for, "Computing", redraw=True, place=progress)
@@ -51,7 +51,8 @@ if finished:
     if sweep.result is not found or views.best_solution(problem, reference) is not solution:
         st.rerun()  # they ended while this run waited for them
     with progress, st.container(horizontal=True, vertical_alignment="center"):
-        if found and (found.met_time_limit or len(found.by_budget) < len(budgets)):
+        stopped = sweep.cancelled.is_set() or sweep.error is not None
+        if found and not stopped and (found.met_time_limit or len(found.by_budget) < len(budgets)):
             st.caption("Time ran out.", width="content")
             advice.buttons(advice.more_time(), "overview")
         if solution and solution.status == "time_limit" and not proven:

@@ -18,11 +18,9 @@ CHROMIUM = os.environ.get("CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"]
 TOKEN = secrets.token_hex()
-IN_BROWSER = [
-    pytest.mark.skipif(not CHROMIUM, reason="no Chromium on PATH or in $CHROMIUM"),
-    pytest.mark.xdist_group("browser"),
-]
+needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="no Chromium on PATH or in $CHROMIUM")
 expect.set_options(timeout=60_000)
 
 
@@ -82,23 +80,28 @@ def chromium():
         browser.close()
 
 
-class Visitor:
-    """One fresh browser profile. Requests that would leave the app are blocked and noted."""
+def profile(browser, size=(1366, 768), scheme="light", eyes=True):
+    """A fresh browser profile. Tests share one, since its cache halves the time of a visit."""
+    viewport = {"width": size[0], "height": size[1]}
+    context = browser.new_context(viewport=viewport, color_scheme=scheme)
+    if eyes:
+        context.add_init_script(path=Path(__file__).with_name("eyes.js"))
+    return context
 
-    def __init__(self, browser, address, size=(1366, 768), scheme="light", eyes=True):
-        viewport = {"width": size[0], "height": size[1]}
-        self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
-        self.address, self.outside, self.errors = address, [], []
-        self.context.route(lambda url: not url.startswith((address, "blob:", "file:")), self._block)
-        if eyes:
-            self.context.add_init_script(path=Path(__file__).with_name("eyes.js"))
-        self.page = self.context.new_page()
+
+class Visitor:
+    """One new tab. No name but localhost resolves, and requests that would leave are noted."""
+
+    def __init__(self, context, address):
+        self.context, self.address, self.outside, self.errors = context, address, [], []
+        self.page = context.new_page()
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("request", self._note)
 
-    def _block(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _note(self, request):
+        if not request.url.startswith((self.address, "blob:", "data:", "file:")):
+            self.outside.append(request.url)
 
     def open(self, path=""):
         self.page.goto(f"{self.address}/{path}")

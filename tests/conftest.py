@@ -1,5 +1,5 @@
 import pytest
-from browsing import Visitor, chromium, expect, running_app
+from browsing import Visitor, chromium, expect, profile, running_app
 
 from valuenet.core.workers import Worker
 
@@ -23,11 +23,17 @@ def browser():
         yield started
 
 
+@pytest.fixture(scope="module")
+def context(browser):
+    return profile(browser)
+
+
 @pytest.fixture
-def visitor(browser, server):
-    visitor = Visitor(browser, server[1])
+def visitor(context, server):
+    visitor = Visitor(context, server[1])
     yield visitor
     if not visitor.page.is_closed():
         expect(visitor.page.get_by_test_id("stException")).to_have_count(0)
-    visitor.context.close()
+    visitor.page.close()
+    context.set_offline(False)
     assert (visitor.outside, visitor.errors) == ([], [])

@@ -1,23 +1,23 @@
-"""The app in a real browser, with every outside request blocked."""
+"""The app in a real browser, which cannot reach the outside."""
 
 import re
 from dataclasses import replace
 
 import psutil
 import pytest
-from browsing import IN_BROWSER, Visitor, expect, running_app
+from browsing import Visitor, expect, needs_chromium, profile, running_app
 from helpers import CASES, SHARED, eventually, gone, needs_shared
 
 import valuenet.core as vn
 from valuenet.core.formats.link import to_token
 
-pytestmark = IN_BROWSER
+pytestmark = [needs_chromium, pytest.mark.xdist_group("app")]
 MENU = ["Overview", "Tour", "Problem", "Networks", "Results"]
 
 
 def test_a_link_to_a_page_works_on_a_server_that_nobody_has_visited(browser):
     with running_app() as (process, address):
-        visitor = Visitor(browser, address)
+        visitor = Visitor(profile(browser), address)
         visitor.open("trace?sample=merging&budget=1")
         visitor.sees("an overestimate of 200")
         workers = process.children()
@@ -75,7 +75,7 @@ def test_type_a_problem_and_share_it(visitor, browser, server):
     visitor.pick("Budget-limited")
     sentence = f"Bound on the optimum: {vn.bound(typed, budget=2).bound:g}"
     visitor.sees(sentence)
-    other = Visitor(browser, server[1])
+    other = Visitor(profile(browser), server[1])
     other.page.goto(visitor.page.url)
     other.sees(sentence)
     other.page.reload()
@@ -171,7 +171,7 @@ def test_stepping_keeps_places_and_zoom(visitor):
         visitor.button("Next ▶").click()
     visitor.sees("the smallest box around both: (−3…−1, −5…−3)")
     assert len(visitor.labels()) == 6 and visitor.viewer(where) == before
-    assert visitor.viewer("v => v.pictures[0].zoom") == 2
+    assert visitor.viewer("v => v.pictures[0].camera.zoom") == 2
     visitor.button("◀ Back").click()
     assert len(visitor.labels()) == 7
     visitor.button("Play").click()

@@ -3,7 +3,7 @@
 import nbformat
 import pytest
 import traitlets
-from browsing import IN_BROWSER, TOKEN, Visitor, expect, running_jupyterlab
+from browsing import TOKEN, Visitor, expect, needs_chromium, profile, running_jupyterlab
 from families import random_problem
 from helpers import near, seeds
 from oracle import Oracle
@@ -48,14 +48,13 @@ def test_bad_arguments_are_named():
         vn.explorer(climb, 1, budgets=[2]).budget = 5
 
 
-@IN_BROWSER[0]
-@IN_BROWSER[1]
+@needs_chromium
 def test_the_widgets_in_jupyterlab(browser, tmp_path):
     notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, CELLS)])
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, tmp_path / "try.ipynb")
     with running_jupyterlab(tmp_path) as address:
-        visitor = Visitor(browser, address, size=(1366, 2400))
+        visitor = Visitor(profile(browser, size=(1366, 2400)), address)
         page = visitor.page
 
         def run(cell):

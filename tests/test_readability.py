@@ -1,13 +1,13 @@
 """What eyes would check, on each page with a network. `eyes.js` does the looking."""
 
 import pytest
-from browsing import IN_BROWSER, Visitor
+from browsing import Visitor, needs_chromium, profile
 from helpers import SHARED, needs_shared
 
 import valuenet.core as vn
 from valuenet.core.formats.link import to_token
 
-pytestmark = IN_BROWSER
+pytestmark = [needs_chromium, pytest.mark.xdist_group("readability")]
 FILES = ["miplib/p0033-0.5.mps.gz", "interdiction/K5020W01.KNP.mps", "general/bmilplib_10_1.mps"]
 STEPS = """async (v) => {
   const { steps } = v.player;
@@ -49,7 +49,7 @@ def test_every_picture_can_be_read(visitor, name):
 
 
 def test_a_shared_link_on_a_phone(browser, server):
-    visitor = Visitor(browser, server[1], size=(390, 750), scheme="dark")
+    visitor = Visitor(profile(browser, size=(390, 750), scheme="dark"), server[1])
     visitor.open("?sample=climb&kind=Budget-limited&budget=4&merge=paper")
     assert visitor.page.get_by_role("heading", name="climb").bounding_box()["y"] < 150
     assert visitor.faults() == [] and visitor.numbers() == ["0", "14", "19"]

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from core import Solution
+from core import Problem
 from core.figures.typeset import markdown_text
 from core.form import Form
 from core.views.networks import View
@@ -76,14 +76,22 @@ def _given(view: View) -> dict[int, int]:
     text, problem = st.session_state.x, view.network.form.problem
     if text not in _STARTS:
         return {int(j): int(value) for j, value in re.findall(r"(\d{1,9}):(-?\d{1,18})", text)}
-    values: Mapping[str, float] | None = view.bound.x if view.bound else None
-    if text == "optimum":
-        job = views.reference(problem)
-        jobs.follow([job], "Solving", redraw=True)
-        solution: Solution | None = views.best_solution(problem, job)
-        values = solution.x if solution else None
-        if values and solution and solution.status != "optimal":
-            st.caption("This is the best x found so far. It is not proven optimal.")
+    values = view.bound.x if view.bound and text != "optimum" else None
     if values is None:
+        values = _best_x(problem, asked_for=text == "optimum")
+    return {j: round(value) for j, value in enumerate(values.values())}
+
+
+def _best_x(problem: Problem, asked_for: bool) -> Mapping[str, float]:
+    """It also stands in for the x that sets the bound, while that is not known."""
+    job = views.reference(problem)
+    jobs.follow([job], "Solving", redraw=True)
+    solution = views.best_solution(problem, job)
+    if solution is None or solution.x is None:
         st.caption("No such x is known, so each variable is as near to 0 as it can be.")
-    return {j: round(value) for j, value in enumerate((values or {}).values())}
+        return {}
+    if not asked_for:
+        st.caption("The x that sets the bound is not known, so this is the best x found.")
+    elif solution.status != "optimal":
+        st.caption("This is the best x found so far. It is not proven optimal.")
+    return solution.x

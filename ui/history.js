@@ -15,7 +15,8 @@ export default function () {
   history.tidied = true;
   const push = history.pushState.bind(history);
   history.pushState = (state, title, address) => {
-    if (isNewPlace(new URL(location.href), new URL(address, location.href))) push(state, title, address);
+    if (isNewPlace(new URL(location.href), new URL(address, location.href)))
+      push(state, title, address);
     else history.replaceState(state, title, address);
   };
 }

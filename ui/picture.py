@@ -30,6 +30,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
     else setTimeout(() => root.draw(), 20);
   };
   root.draw();
+  return () => setTimeout(() => root.isConnected || (root.overview ?? root).viewer?.destroy());
 }
 """
 _FORMATS = {"html": "Interactive HTML", "svg": "SVG", "tex": "TikZ", "graphml": "GraphML"}

@@ -41,17 +41,24 @@ def show(rows: list[Row]) -> None:
             {} if "solve" in st.session_state[key] else remedies,
         )
     st.caption("Tick a row to open it on the Overview.")
-    cells = [_in_words(row) for row in rows]
+    pairs = zip(rows, _instance_names(rows), strict=True)
+    cells = [{"Instance": instance, **_in_words(row)} for row, instance in pairs]
     for index in st.dataframe(cells, on_select="rerun", selection_mode="single-row").selection.rows:
         _open(rows[index])
     st.download_button("Download the results", lambda: table(rows), "study.csv", on_click="ignore")
+
+
+def _instance_names(rows: list[Row]) -> list[str]:
+    """Without the parameters that all of them share."""
+    names = [titles.in_words(row["instance"]).split(", ") for row in rows]
+    shared = set.intersection(*(set(parts[1:]) for parts in names)) if names else set()
+    return [", ".join(part for part in parts if part not in shared) for parts in names]
 
 
 def _in_words(row: Row) -> dict[str, Any]:
     """Only the exact solver's "optimal" is about the problem itself."""
     solved = row["method"].startswith("solve")
     return {
-        "Instance": titles.in_words(row["instance"]),
         "Method": titles.method(row["method"]),
         "Budget": row.get("budget"),
         "Status": row["status"].replace("_", " ") if solved else status_words(row["status"]),

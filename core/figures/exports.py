@@ -74,9 +74,11 @@ class _Drawing:
 
     def add_arcs(self, scene: Scene) -> None:
         """Twin arcs bend apart."""
+        nodes = {node.id: node for node in scene.nodes}
         ends = {(arc.source, arc.target, arc.bit) for arc in scene.arcs}
         for arc in scene.arcs:
-            (x0, y0), (x1, y1) = self.places.nodes[arc.source], self.places.nodes[arc.target]
+            x0, y0 = self.places.port(nodes[arc.source], leaving=True)
+            x1, y1 = self.places.port(nodes[arc.target], leaving=False)
             bend = 0.0
             if arc.bit is not None and (arc.source, arc.target, 1 - arc.bit) in ends:
                 bend = (18 if arc.bit else -18) / math.dist((x0, y0), (x1, y1))

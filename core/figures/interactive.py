@@ -15,17 +15,8 @@ from pyvis.network import Network as Canvas
 from .comparison import Panes
 from .scene import ACCENT, INK, LINE, LOOKS, Arc, Item, Key, Node, Scene
 
-_SCRIPTS = (
-    "dom",
-    "layout",
-    "lettering",
-    "panes",
-    "picture",
-    "player",
-    "viewer",
-    "curve",
-    "overview",
-)
+_LAYOUT_SCRIPTS = ("dom", "layout", "lettering", "panes")
+_VIEWER_SCRIPTS = ("looks", "camera", "picture", "player", "viewer", "curve", "overview")
 _OPTIONS = {
     "physics": False,
     "autoResize": False,
@@ -47,7 +38,8 @@ def script() -> str:
     library = library.rpartition("//# sourceMappingURL")[0] or library
     parts = [f"const vis = {{}};\n(function (exports, module) {{\n{library}\n}})(vis, {{}});"]
     parts.append(f"const COLOURS = {json.dumps({'line': LINE, 'lit': ACCENT})};")
-    return "\n".join([*parts, *(_asset(f"{name}.js") for name in _SCRIPTS)])
+    parts += [_asset(f"{name}.js") for name in _LAYOUT_SCRIPTS + _VIEWER_SCRIPTS]
+    return "\n".join(parts)
 
 
 @cache

@@ -82,12 +82,14 @@ def about_budgeted(network: Network) -> str:
 
 
 def _frame(point: Bound, settings: Settings, earlier: Frames) -> dict[str, Any]:
-    same = [b for b, frame in earlier.by_budget.items() if frame["value"] == point.bound]
-    if point.status == "time_limit" and same:
-        about = f"Time ran out before a better bound, so this is the network of budget {same[0]}."
-        return earlier.by_budget[same[0]] | {"late": True, "remark": "time limit", "about": about}
-    frame = _number(point.bound, status_words(point.status))
-    frame |= {"late": point.status == "time_limit", "verdict": verdict(point)}
+    late = point.status == "time_limit"
+    if late and settings.splits:  # its network is a hurried one, which tells less
+        for budget, frame in earlier.by_budget.items():
+            if frame["picture"] and frame["value"] == point.bound:
+                about = f"Time ran out before a better bound, so this is budget {budget}'s network."
+                return frame | _number(point.bound, "time limit") | {"late": True, "about": about}
+    frame = _number(point.bound, status_words(point.status), settled=not late)
+    frame |= {"late": late, "verdict": verdict(point)}
     if point.network is None:
         return frame | {"about": "Time ran out before there was a network.", "picture": None}
     scene = network_scene(view_of(point.network, _ANSWER_SECONDS, bound=point), path=point.x)
@@ -97,27 +99,28 @@ def _frame(point: Bound, settings: Settings, earlier: Frames) -> dict[str, Any]:
     return frame | {"about": about, "picture": payload(scene)}
 
 
-def _number(value: float | None, remark: str) -> dict[str, Any]:
-    return {"value": value, "text": signed(value), "remark": remark}
+def _number(value: float | None, remark: str, settled: bool = False) -> dict[str, Any]:
+    """`settled` says that more time would not change it."""
+    return {"value": value, "text": signed(value), "remark": remark, "settled": settled}
 
 
 def _pending(remark: str) -> dict[str, Any]:
-    return {"value": None, "text": "…", "remark": remark}
+    return _number(None, remark) | {"text": "…"}
 
 
-def optimum_of(found: Frames | None, solution: Solution | None) -> dict[str, Any]:
+def _optimum(found: Frames | None, solution: Solution | None) -> dict[str, Any]:
     """It is called the optimum only once it is proven."""
     title = {"title": "Optimum"}
     if solution is not None and solution.status == "optimal":
-        return title | _number(solution.objective, "proven")
+        return title | _number(solution.objective, "proven", settled=True)
     if found is not None and found.optimum is not None:
-        return title | _number(found.optimum, "proven")
+        return title | _number(found.optimum, "proven", settled=True)
     if solution is None:
         return title | _pending("not known yet")
     if solution.objective is not None:
         return {"title": "Best found"} | _number(solution.objective, "not proven optimal")
     if solution.status in ("infeasible", "unbounded"):
-        return title | _number(None, solution.status)
+        return title | _number(None, solution.status, settled=True)
     return title | _pending("no solution found yet")
 
 
@@ -129,7 +132,7 @@ def screen(
     if found is not None:
         solved = found.high_point.status == "optimal"
         remark = "the leader picks y too" if solved else status_words(found.high_point.status)
-        high_point = _number(found.high_point.bound, remark)
+        high_point = _number(found.high_point.bound, remark, settled=solved)
     by_budget = {} if found is None else found.by_budget
     return {
         "statement": statement(problem),
@@ -137,5 +140,5 @@ def screen(
         "budgets": sorted(budgets),
         "frames": [{"budget": budget, **frame} for budget, frame in by_budget.items()],
         "highPoint": high_point,
-        "optimum": optimum_of(found, solution),
+        "optimum": _optimum(found, solution),
     }

@@ -30,6 +30,12 @@ class Placement:
     def size_of(self, node: Node) -> Point:
         return _size(node, self.downward)
 
+    def port(self, node: Node, leaving: bool) -> Point:
+        """Where arcs meet a node. One aimed at its centre would pass behind its neighbours."""
+        (x, y), (width, height) = self.nodes[node.id], self.size_of(node)
+        side = 0.5 if leaving else -0.5
+        return (x, y + side * height) if self.downward else (x + side * width, y)
+
 
 def text_width(text: str) -> float:
     """About what 14-point Arial needs."""

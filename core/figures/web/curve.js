@@ -9,12 +9,16 @@ function drawCurve(svg, { budgets, frames, highPoint, optimum }, current, onPick
   const { width, height } = svg.getBoundingClientRect();
   const { left, right, top, bottom } = CURVE_MARGIN;
   const points = frames.filter((frame) => frame.value !== null);
-  const values = [highPoint, optimum, ...points].map((each) => each.value).filter((value) => value !== null);
+  const values = [highPoint, optimum, ...points]
+    .map((each) => each.value)
+    .filter((value) => value !== null);
   const [least, most] = [Math.min(...values), Math.max(...values)];
   const span = Math.log(budgets.at(-1) / budgets[0]) || 1;
   const x = (budget) => left + ((width - left - right) * Math.log(budget / budgets[0])) / span;
-  const y = (value) => top + (height - top - bottom) * (most > least ? (most - value) / (most - least) : 0.5);
-  const write = (text, attributes) => appendSvg(svg, "text", { "text-anchor": "middle", ...attributes }, text);
+  const y = (value) =>
+    top + (height - top - bottom) * (most > least ? (most - value) / (most - least) : 0.5);
+  const write = (text, attributes) =>
+    appendSvg(svg, "text", { "text-anchor": "middle", ...attributes }, text);
 
   // The current budget's number comes first, and the others where there is room.
   const written = [];
@@ -25,20 +29,45 @@ function drawCurve(svg, { budgets, frames, highPoint, optimum }, current, onPick
     write(budget, { x: x(budget), y: height - 21, class: budget === current ? "vn-now" : "" });
   }
   write("budget: nodes per layer", { x: width / 2, y: height - 4 });
-  appendSvg(svg, "line", { x1: x(current), x2: x(current), y1: top, y2: height - 35, class: "vn-mark" });
+  appendSvg(svg, "line", {
+    x1: x(current),
+    x2: x(current),
+    y1: top,
+    y2: height - 35,
+    class: "vn-mark",
+  });
 
   // Each level has its name on the side away from the curve.
-  const levels = [{ ...highPoint, title: "high point" }, optimum].filter((level) => level.value !== null);
+  const levels = [{ ...highPoint, title: "high point" }, optimum].filter(
+    (level) => level.value !== null,
+  );
   levels.sort((a, b) => b.value - a.value);
   for (const level of levels) {
     const above = level === levels[0] && level.value === most;
-    appendSvg(svg, "line", { x1: left, x2: width - right, y1: y(level.value), y2: y(level.value), class: "vn-level" });
-    const side = !above && x(current) < width / 2 ? { x: width - right, "text-anchor": "end" } : { x: left, "text-anchor": "start" };
-    write(`${level.title.toLowerCase()} ${level.text}`, { ...side, y: y(level.value) + (above ? -10 : 19) });
+    appendSvg(svg, "line", {
+      x1: left,
+      x2: width - right,
+      y1: y(level.value),
+      y2: y(level.value),
+      class: "vn-level",
+    });
+    const side =
+      !above && x(current) < width / 2
+        ? { x: width - right, "text-anchor": "end" }
+        : { x: left, "text-anchor": "start" };
+    write(`${level.title.toLowerCase()} ${level.text}`, {
+      ...side,
+      y: y(level.value) + (above ? -10 : 19),
+    });
   }
 
   const line = points.map((point) => `${x(point.budget)},${y(point.value)}`).join(" ");
-  appendSvg(svg, "polyline", { points: line, fill: "none", stroke: CURVE_COLOUR, "stroke-width": 2.5 });
+  appendSvg(svg, "polyline", {
+    points: line,
+    fill: "none",
+    stroke: CURVE_COLOUR,
+    "stroke-width": 2.5,
+  });
   for (const point of points) {
     const now = point.budget === current;
     const colour = now ? COLOURS.lit : CURVE_COLOUR;

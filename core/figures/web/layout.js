@@ -49,7 +49,8 @@ const needOf = (cells) => total(cells.map((cell) => (cell.across ? cell.across +
 function planLayer(layer, least, font, room) {
   for (let level = least; level < DOT; level++) {
     const cells = layer.nodes.map((node) => cellOf(node, level, font, room.downward));
-    if (needOf(cells) <= room.across && cells.some((cell) => cell.across)) return { ...layer, level, cells };
+    if (needOf(cells) <= room.across && cells.some((cell) => cell.across))
+      return { ...layer, level, cells };
   }
   const cells = layer.nodes.map((node) => cellOf(node, DOT, font, room.downward));
   return { ...layer, level: DOT, cells };
@@ -57,11 +58,16 @@ function planLayer(layer, least, font, room) {
 
 // In a layer of dots or of bare marks, the nodes that matter now still get their words.
 function labelWanted(layer, font, room) {
-  let left = Math.min(WANTED_SHARE * room.across, room.across - (layer.level < DOT ? needOf(layer.cells) : 0));
+  let left = Math.min(
+    WANTED_SHARE * room.across,
+    room.across - (layer.level < DOT ? needOf(layer.cells) : 0),
+  );
   layer.cells = layer.cells.map((old) => {
     if (!old.node.wanted) return old;
     const choices = [WHOLE, SHORTER].map((level) => cellOf(old.node, level, font, room.downward));
-    const cell = choices.slice(old.node.inFocus ? 0 : 1).find((each) => each.across - old.across + NODE_GAP <= left);
+    const cell = choices
+      .slice(old.node.inFocus ? 0 : 1)
+      .find((each) => each.across - old.across + NODE_GAP <= left);
     if (!cell) return old;
     left -= cell.across - old.across + NODE_GAP;
     return cell;
@@ -86,8 +92,13 @@ function planWith(layers, retreat, font, room) {
   }
   // Arcs between wide layers run flat, and need more room to be told apart.
   const shortestArc = (layer) => (room.downward ? 12 : 24) + Math.min(16, 1.5 * layer.nodes.length);
-  const need = total(planned.map((layer) => layer.thickness)) + total(planned.slice(1).map(shortestArc)) + valueRoom;
-  const whole = planned.every((layer) => layer.level === WHOLE || layer.nodes.every((node) => !node.texts[WHOLE]));
+  const need =
+    total(planned.map((layer) => layer.thickness)) +
+    total(planned.slice(1).map(shortestArc)) +
+    valueRoom;
+  const whole = planned.every(
+    (layer) => layer.level === WHOLE || layer.nodes.every((node) => !node.texts[WHOLE]),
+  );
   return { layers: planned, font, room, valueRoom, need, fits: need <= room.along, whole };
 }
 
@@ -109,7 +120,9 @@ function planLayers(layers, room, largestFont = FONTS[0]) {
 // How much a plan lets one read, from 0 to 2. The terminals count as much as all other layers.
 function legibility(plan) {
   const share = (layer) => [1, 0.9, layer.terminal ? 0.8 : 0.3, 0][layer.level];
-  const inner = plan.layers.slice(0, -1).filter((layer) => layer.nodes.some((node) => node.texts[WHOLE]));
+  const inner = plan.layers
+    .slice(0, -1)
+    .filter((layer) => layer.nodes.some((node) => node.texts[WHOLE]));
   return (inner.length ? total(inner.map(share)) / inner.length : 1) + share(plan.layers.at(-1));
 }
 
@@ -117,9 +130,15 @@ function legibility(plan) {
 function placesAlong(thicknesses, length) {
   const sizes = thicknesses.map((thickness) => Math.max(thickness, 4));
   const count = sizes.length - 1;
-  const ends = Math.max(sizes[0], 2 * LARGEST_DOT) / 2 + Math.max(sizes.at(-1), 2 * LARGEST_DOT) / 2;
-  const least = sizes.slice(1).map((size, k) => (size + sizes[k]) / 2 + (size > 4 || sizes[k] > 4 ? 13 : 0));
-  const steps = evenly(least, Math.min(length - ends, total(least.map((step) => Math.max(step + 40, LONGEST_ARC)))));
+  const ends =
+    Math.max(sizes[0], 2 * LARGEST_DOT) / 2 + Math.max(sizes.at(-1), 2 * LARGEST_DOT) / 2;
+  const least = sizes
+    .slice(1)
+    .map((size, k) => (size + sizes[k]) / 2 + (size > 4 || sizes[k] > 4 ? 13 : 0));
+  const steps = evenly(
+    least,
+    Math.min(length - ends, total(least.map((step) => Math.max(step + 40, LONGEST_ARC)))),
+  );
   const centres = [(length - ends - total(steps)) / 2 + Math.max(sizes[0], 2 * LARGEST_DOT) / 2];
   for (let k = 0; k < count; k++) centres.push(centres[k] + steps[k]);
   return centres;
@@ -153,16 +172,25 @@ function placeAcross(layer, breadth) {
 // Each node's { x, y, level, radius }, and `point`, which turns (across, along) into [x, y].
 function placeNodes(plan, gutter, thicknesses) {
   const { downward, across, along } = plan.room;
-  const point = (a, b) => (downward ? [gutter + EDGE + a, EDGE + b] : [EDGE + b, gutter + EDGE + a]);
+  const point = (a, b) =>
+    downward ? [gutter + EDGE + a, EDGE + b] : [EDGE + b, gutter + EDGE + a];
   const centres = placesAlong(thicknesses, along - plan.valueRoom);
   const places = new Map();
   plan.layers.forEach((layer, k) => {
-    const nearest = Math.min(centres[k] - (centres[k - 1] ?? -Infinity), (centres[k + 1] ?? Infinity) - centres[k]);
+    const nearest = Math.min(
+      centres[k] - (centres[k - 1] ?? -Infinity),
+      (centres[k + 1] ?? Infinity) - centres[k],
+    );
     layer.centre = centres[k];
     placeAcross(layer, across);
     for (const { node, level, at, slot } of layer.cells) {
       const [x, y] = point(at, centres[k]);
-      places.set(node.id, { x, y, level, radius: clamp(Math.min(slot / 2.5, nearest / 4), 1.5, LARGEST_DOT) });
+      places.set(node.id, {
+        x,
+        y,
+        level,
+        radius: clamp(Math.min(slot / 2.5, nearest / 4), 1.5, LARGEST_DOT),
+      });
     }
   });
   return { places, point };

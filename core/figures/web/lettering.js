@@ -18,7 +18,10 @@ class Lettering {
     x = clamp(x, width / 2, this.width - width / 2);
     y = clamp(y, height / 2, this.height - height / 2);
     const touches = ([left, top, right, bottom]) =>
-      x + width / 2 > left && x - width / 2 < right && y + height / 2 > top && y - height / 2 < bottom;
+      x + width / 2 > left &&
+      x - width / 2 < right &&
+      y + height / 2 > top &&
+      y - height / 2 < bottom;
     if (this.taken.some(touches)) return false;
     this.reserve(x, y, width, height);
     this.words.push({ text, x, y, size, width, height, ...looks });
@@ -56,7 +59,8 @@ class Lettering {
     }
     // A second row is used only if it lets every value be written. Else they thin out, as on an axis.
     const need = total(runs.map((run) => textWidth(run.value, SMALLEST_FONT) + 6));
-    const rows = plan.room.downward && need < 1.5 * plan.room.across ? [beside, beside + VALUE_ROW] : [beside];
+    const rows =
+      plan.room.downward && need < 1.5 * plan.room.across ? [beside, beside + VALUE_ROW] : [beside];
     for (const run of [...runs.splice(-1), ...runs]) {
       const middle = (run.from + run.to) / 2;
       const written = rows.some((row) => this.write(run.value, point(middle, row), SMALLEST_FONT));
@@ -79,7 +83,12 @@ class Lettering {
   }
 
   paint(context, colour) {
-    Object.assign(context, { textAlign: "center", textBaseline: "middle", strokeStyle: colour, lineWidth: 1 });
+    Object.assign(context, {
+      textAlign: "center",
+      textBaseline: "middle",
+      strokeStyle: colour,
+      lineWidth: 1,
+    });
     context.beginPath();
     for (const [from, to] of this.brackets) {
       context.moveTo(...from);
@@ -109,5 +118,24 @@ function marginOf(plan) {
 // The room that the layers' names need beside the picture.
 function gutterFor(captions, downward) {
   if (!downward) return 18;
-  return largest(["φ", ...captions].map((text) => textWidth(text, captionSize(FONTS[0]), CAPTION_STYLE))) + 2;
+  return (
+    largest(
+      ["φ", ...captions].map((text) => textWidth(text, captionSize(FONTS[0]), CAPTION_STYLE)),
+    ) + 2
+  );
+}
+
+function letteringOf(pane, plan, point, boxes, arcs) {
+  const lettering = new Lettering(plan.width, plan.height);
+  for (const box of boxes.values())
+    if (box.label) lettering.reserve(box.x, box.y, box.width, box.height);
+  const ranks = new Set(pane.nodes.filter((node) => boxes.has(node.id)).map((node) => node.layer));
+  const shown = { ...plan, layers: plan.layers.filter((layer) => ranks.has(layer.rank)) };
+  if (shown.layers.length) {
+    const margin = marginOf(plan);
+    lettering.writeValues(shown, point, margin);
+    lettering.writeCaptions(shown, pane.captions, point, margin);
+    lettering.writeFlows(arcs, boxes);
+  }
+  return lettering;
 }

@@ -24,9 +24,12 @@ class Overview {
     this.picture = append(network, "div");
     this.viewer = this.picture.viewer = new Viewer(this.picture);
     this.verdict = append(network, "div", { className: "vn-verdict", ariaLive: "polite" });
-    this.curve = appendSvg(part("curve"), "svg", { role: "img", "aria-label": "The bound at each budget" });
+    this.curve = appendSvg(part("curve"), "svg", {
+      role: "img",
+      "aria-label": "The bound at each budget",
+    });
     this.problem = part("problem");
-    new ResizeObserver(() => this.data && this.resized()).observe(grid);
+    new ResizeObserver(() => this.data && root.isConnected && this.resized()).observe(grid);
   }
 
   // The app sends the data again as frames arrive. Its budget counts only until the slider moves.
@@ -63,8 +66,10 @@ class Overview {
     append(this.budgetText, "b", { textContent: budget });
     this.budgetText.append(budget === 1 ? " node per layer" : " nodes per layer");
     let about = frame?.about ?? "There is no network yet.";
-    if (frame && frame.budget < budget) about = `Budget ${budget} is not reached yet. This is budget ${frame.budget}: ${about}`;
-    if (frame?.picture && !frame.picture.panes[0].nodes.length) about = "The network is empty: no x leaves the follower a feasible answer.";
+    if (frame && frame.budget < budget)
+      about = `Budget ${budget} is not reached yet. This is budget ${frame.budget}: ${about}`;
+    if (frame?.picture && !frame.picture.panes[0].nodes.length)
+      about = "The network is empty: no x leaves the follower a feasible answer.";
     this.about.textContent = about;
     this.verdict.textContent = frame?.verdict ?? "";
     this.writeNumbers(frame);
@@ -77,16 +82,24 @@ class Overview {
   orientation() {
     const pictures = this.data.frames.map((frame) => frame.picture).filter(Boolean);
     const { clientWidth, clientHeight } = this.viewer.panes;
-    const gains = pictures.map((picture) => gainSideways(picture.panes[0], clientWidth, clientHeight));
+    const gains = pictures.map((picture) =>
+      gainSideways(picture.panes[0], clientWidth, clientHeight),
+    );
     return total(gains) / gains.length < SIDEWAYS_GAIN;
   }
 
   writeNumbers(frame) {
     const { highPoint, optimum, sign } = this.data;
-    const bound = { title: "Bound", ...(frame ?? { value: null, text: "…", remark: "not known yet" }) };
-    if (frame && !frame.late && [highPoint, bound, optimum].every((each) => each.value !== null) && optimum.remark === "proven") {
+    const bound = {
+      title: "Bound",
+      ...(frame ?? { value: null, text: "…", remark: "not known yet" }),
+    };
+    if ([highPoint, bound, optimum].every((each) => each.settled && each.value !== null)) {
       const closed = (bound.value - highPoint.value) / (optimum.value - highPoint.value);
-      bound.remark = bound.value === optimum.value ? "equals the optimum" : `closes ${Math.floor(100 * closed)}% of the gap`;
+      bound.remark =
+        bound.value === optimum.value
+          ? "equals the optimum"
+          : `closes ${Math.floor(100 * closed)}% of the gap`;
     }
     this.numbers.replaceChildren();
     for (const each of [{ title: "High point", ...highPoint }, bound, optimum]) {

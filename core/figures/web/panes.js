@@ -1,4 +1,4 @@
-// From a pane of interactive.py, whose items have a look for each step, to a plan of layout.js.
+// From a pane of interactive.py, whose items have a look for each step, to what one step shows.
 
 const SIDEWAYS_GAIN = 0.35; // in legibility, before the paper's top-to-bottom is given up
 
@@ -12,12 +12,19 @@ function layersOf(pane, step) {
     const looks = step === undefined ? node.looks.map(([, look]) => look) : [lookAt(node, step)];
     const shown = looks.filter((look) => !look.hidden);
     if (!shown.length) continue;
-    const longest = (level) => shown.map((look) => look.texts[level]).sort((a, b) => b.length - a.length)[0];
+    const longest = (level) =>
+      shown.map((look) => look.texts[level]).sort((a, b) => b.length - a.length)[0];
     const value = shown.at(-1).value ?? "";
     const inFocus = focus.has(node.id);
     const wanted = inFocus || Boolean(value && shown[0].lit);
     layers[node.layer] ??= { rank: node.layer, terminal: false, nodes: [] };
-    layers[node.layer].nodes.push({ id: node.id, texts: [WHOLE, SHORTER, SHORTEST].map(longest), value, inFocus, wanted });
+    layers[node.layer].nodes.push({
+      id: node.id,
+      texts: [WHOLE, SHORTER, SHORTEST].map(longest),
+      value,
+      inFocus,
+      wanted,
+    });
     layers[node.layer].terminal ||= Boolean(value);
   }
   return layers.filter(Boolean);
@@ -29,7 +36,8 @@ function planPane(pane, step, width, height, downward, font) {
   const [across, along] = downward ? [width, height] : [height, width];
   const room = { downward, across: across - gutter - 2 * EDGE, along: along - 2 * EDGE };
   let plan = planLayers(layersOf(pane), room, font);
-  if (pane.focus.length && step !== undefined && !(pane.steady && plan.whole)) plan = planLayers(layersOf(pane, step), room, font);
+  if (pane.focus.length && step !== undefined && !(pane.steady && plan.whole))
+    plan = planLayers(layersOf(pane, step), room, font);
   return { ...plan, gutter, width, height };
 }
 
@@ -38,7 +46,9 @@ function gainSideways(pane, width, height) {
   if (!pane.nodes.length) return 0;
   const read = (downward) => {
     const plan = planPane(pane, undefined, width, height, downward);
-    const widest = largest(pane.captions.map((text) => textWidth(text, SMALLEST_FONT, CAPTION_STYLE)));
+    const widest = largest(
+      pane.captions.map((text) => textWidth(text, SMALLEST_FONT, CAPTION_STYLE)),
+    );
     const need = (downward ? SMALLEST_FONT + 2 : widest + 6) * pane.captions.length;
     return legibility(plan) + Math.min(1, plan.room.along / (need || 1));
   };
@@ -54,4 +64,44 @@ function lineUp(plans) {
   if (total(shared) + valueRoom + 13 * shared.length > plans[0].room.along) return own;
   for (const plan of plans) plan.valueRoom = valueRoom;
   return plans.map(() => shared);
+}
+
+// The nodes that show at a step, each with its look, place, label and size.
+function boxesAt(pane, step, plan, places) {
+  const boxes = new Map();
+  for (const node of pane.nodes) {
+    const look = lookAt(node, step);
+    if (look.hidden) continue;
+    const place = places.get(node.id);
+    const label = labelAt(look, place.level, plan.room.downward);
+    const size = label
+      ? labelSize(label, plan.font)
+      : { width: 2 * place.radius, height: 2 * place.radius };
+    boxes.set(node.id, {
+      ...look,
+      ...place,
+      ...size,
+      id: node.id,
+      details: node.details,
+      label,
+      font: plan.font,
+    });
+  }
+  return boxes;
+}
+
+// The lit arcs come last, so that they are drawn on top.
+function arcsAt(pane, step, boxes) {
+  const all = pane.edges.map((edge) => ({
+    id: edge.id,
+    from: edge.from,
+    bit: edge.bit,
+    ...lookAt(edge, step),
+  }));
+  const arcs = all.filter((arc) => !arc.hidden && boxes.has(arc.from) && boxes.has(arc.to));
+  const counts = new Map();
+  for (const { from, to } of arcs)
+    counts.set(`${from} ${to}`, (counts.get(`${from} ${to}`) ?? 0) + 1);
+  for (const arc of arcs) arc.twin = counts.get(`${arc.from} ${arc.to}`) > 1;
+  return arcs.sort((a, b) => Boolean(a.lit) - Boolean(b.lit));
 }

@@ -1,7 +1,6 @@
 // One to three pictures with their legend, from interactive.py. Steps, clicks and zooming
 // never leave the browser.
 
-const MOST_ZOOM = 128;
 const DRAG_PIXELS = 4; // a shorter move is a click
 
 function showPicture(root, data, onMerge) {
@@ -19,8 +18,14 @@ class Viewer {
     const bar = append(root, "div", { className: "vn-bar vn-tools" });
     this.merge = appendButton(bar, "Merge selected", () => this.onMerge([...this.chosen]));
     this.legend = append(bar, "span", { className: "vn-legend" });
-    appendButton(bar, "+", () => this.zoomBy(2), { title: "Zoom in, for more labels", ariaLabel: "Zoom in" });
-    this.out = appendButton(bar, "−", () => this.zoomBy(1 / 2), { title: "Zoom out", ariaLabel: "Zoom out" });
+    appendButton(bar, "+", () => this.zoomBy(2), {
+      title: "Zoom in, for more labels",
+      ariaLabel: "Zoom in",
+    });
+    this.out = appendButton(bar, "−", () => this.zoomBy(1 / 2), {
+      title: "Zoom out",
+      ariaLabel: "Zoom out",
+    });
     this.panes = append(root, "div", { className: "vn-panes" });
     this.details = append(root, "div", { className: "vn-details", ariaLive: "polite" });
     this.watcher = new ResizeObserver(() => this.resized());
@@ -76,7 +81,7 @@ class Viewer {
   }
 
   resized() {
-    if (!this.data || this.frameSize === this.measure()) return;
+    if (!this.pictures.length || this.frameSize === this.measure()) return;
     this.downward = this.fixed;
     this.draw(false);
   }
@@ -96,17 +101,20 @@ class Viewer {
     this.downward ??= total(pictures.map(gain)) / pictures.length < SIDEWAYS_GAIN;
     let plans = pictures.map((picture) => picture.plan(step, this.downward));
     const font = Math.min(...plans.map((plan) => plan.font));
-    plans = plans.map((plan, k) => (plan.font > font ? pictures[k].plan(step, this.downward, font) : plan));
+    plans = plans.map((plan, k) =>
+      plan.font > font ? pictures[k].plan(step, this.downward, font) : plan,
+    );
     const thicknesses = lineUp(plans);
-    this.out.disabled = pictures.every((picture) => picture.zoom === 1);
-    await Promise.all(pictures.map((picture, k) => picture.draw(plans[k], thicknesses[k], step, animated)));
+    this.out.disabled = pictures.every((picture) => picture.camera.zoom === 1);
+    await Promise.all(
+      pictures.map((picture, k) => picture.draw(plans[k], thicknesses[k], step, animated)),
+    );
     this.root.dataset.drawn = `${data.digest} ${step}`;
   }
 
   zoomBy(factor, only, at) {
     for (const picture of only ? [only] : this.pictures) {
-      const [x, y] = at ?? this.zoomCentre(picture);
-      Object.assign(picture, { zoom: clamp(picture.zoom * factor, 1, MOST_ZOOM), anchor: { x, y } });
+      picture.camera.zoomBy(factor, ...(at ?? this.zoomCentre(picture)));
     }
     this.draw(false);
   }
@@ -115,7 +123,7 @@ class Viewer {
   zoomCentre(picture) {
     const { clientWidth, clientHeight } = picture.frame;
     const box = picture.boxes.get([...picture.pointed][0]);
-    if (box) return [box.x - picture.corner.x, box.y - picture.corner.y];
+    if (box) return [box.x - picture.camera.corner.x, box.y - picture.camera.corner.y];
     return this.downward ? [clientWidth / 2, clientHeight] : [clientWidth, clientHeight / 2];
   }
 
@@ -143,13 +151,17 @@ class Viewer {
     const [source, ids] = id === undefined ? [this.clicked, [...this.chosen]] : [picture, [id]];
     const column = this.pictures.indexOf(source);
     const links = this.data.links.filter((link) => ids.includes(link[column]));
-    this.pictures.forEach((each, k) => each.point(new Set(k === column ? ids : links.map((link) => link[k]).filter(Boolean))));
+    this.pictures.forEach((each, k) =>
+      each.point(new Set(k === column ? ids : links.map((link) => link[k]).filter(Boolean))),
+    );
     this.describe(source?.boxes.get(ids[0]));
   }
 
   choose(picture, id) {
     if (this.data.steps.length) return;
-    const sameLayer = id !== undefined && [...this.chosen].every((other) => other.split(":")[0] === id.split(":")[0]);
+    const sameLayer =
+      id !== undefined &&
+      [...this.chosen].every((other) => other.split(":")[0] === id.split(":")[0]);
     if (!this.onMerge || !sameLayer) this.chosen.clear();
     if (id !== undefined && !this.chosen.delete(id)) this.chosen.add(id);
     Object.assign(this, { clicked: picture, hovered: null });
@@ -163,8 +175,11 @@ class Viewer {
   }
 
   describe(box) {
-    let hint = "A path is a choice of x, a node holds its state A x so far, and φ is the follower's best value. Point at a node to read about it, or click it for its paths.";
-    if (this.data.links.length) hint = "Point at a node to ring its counterparts: the nodes that the same x reach in the other networks.";
+    let hint =
+      "A path is a choice of x, a node holds its state A x so far, and φ is the follower's best value. Point at a node to read about it, or click it for its paths.";
+    if (this.data.links.length)
+      hint =
+        "Point at a node to ring its counterparts: the nodes that the same x reach in the other networks.";
     if (this.onMerge) hint = "Click two or more nodes of one layer, then press Merge selected.";
     this.details.textContent = box?.details ?? hint;
     this.details.classList.toggle("vn-hint", !box);

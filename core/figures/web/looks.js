@@ -1,0 +1,54 @@
+// How nodes, arcs and rings look, in vis-network's terms.
+
+const POINTED = "#0a84d0";
+const TWIN_GAP = 24;
+const FAINTEST_ARC = 0.3;
+const CLEAR_ARCS = 625; // more than these fade, or they would make a blot
+
+function nodeLook(box, dim) {
+  return {
+    id: box.id,
+    label: box.label,
+    shape: box.label ? "box" : (box.shape ?? "dot"),
+    size: box.radius,
+    font: { size: box.font },
+    borderWidth: box.label || box.radius > 5 ? box.weight : 1,
+    color: { background: box.fill, border: box.border },
+    opacity: dim ? 0.4 : 1,
+  };
+}
+
+// `crowd` is the number of arcs in view.
+function arcLook(arc, boxes, crowd, dim) {
+  let opacity = clamp(Math.sqrt(CLEAR_ARCS / crowd), FAINTEST_ARC, 1);
+  if (arc.lit || arc.width) opacity = 1;
+  if (dim) opacity = 0.12;
+  const color = { color: arc.lit ? COLOURS.lit : COLOURS.line, opacity };
+  const smooth = arc.twin && bendOf(arc, boxes.get(arc.from), boxes.get(arc.to));
+  return { id: arc.id, from: arc.from, to: arc.to, ...strokeOf(arc), color, smooth };
+}
+
+// A 0-arc is dashed, a 1-arc solid and a fold dotted. An arc has a `width` of its own for a flow.
+function strokeOf(arc) {
+  const plain = arc.bit === null ? 2.4 : 1.3;
+  const width = arc.lit ? Math.max(arc.width ?? 3.5, 2) : (arc.width ?? plain);
+  if (arc.bit === 1) return { width, dashes: false };
+  return { width, dashes: [arc.bit === null ? 1 : 6, 3.5 + width] };
+}
+
+// Twin arcs part by about the same number of pixels, however long they are.
+function bendOf(arc, from, to) {
+  const gap = arc.width ? 2 * TWIN_GAP : TWIN_GAP;
+  const roundness = Math.min(0.9, gap / Math.hypot(to.x - from.x, to.y - from.y));
+  return { enabled: true, type: arc.bit ? "curvedCW" : "curvedCCW", roundness };
+}
+
+// A ring leaves the node's own colour and border as they are.
+function paintRing(context, box, { x, y }, pointed) {
+  const more = pointed ? 9 : 6;
+  const [width, height] = [box.width + more, box.height + more];
+  context.fillStyle = pointed ? POINTED : COLOURS.lit;
+  context.beginPath();
+  context.roundRect(x - width / 2, y - height / 2, width, height, box.label ? 9 : width);
+  context.fill();
+}
