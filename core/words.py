@@ -26,7 +26,7 @@ def counted(amount: int, noun: str) -> str:
     return f"1 {noun}" if amount == 1 else f"{amount:,} {noun}s"
 
 
-def chosen(values: Mapping[str, float], letter: str, most: int = 40) -> str:
+def chosen(values: Mapping[str, float], letter: str, most: int = 30) -> str:
     """The x or the y of a solution, as in "x1 = x3 = 1, x4 = 2 (the rest 0)".
 
     The names take `most` letters or so.

@@ -58,7 +58,7 @@ if jobs.follow([reference, *running.values()], "Computing bounds", lambda: chart
     key = f"curve{problem.fingerprint}{names}{budgets}"
     clicked = charts(key=key, on_select="rerun", selection_mode="points").selection.points
     sweeps = finished_points()
-    curves.explain_ends(sweeps)
+    curves.explain_ends(sweeps, views.best_solution(problem, reference))
     curves.explain_dips(sweeps)
     if reference.result and reference.result.cause:
         st.text(f"The problem is infeasible. {reference.result.cause}")

@@ -26,7 +26,11 @@ def show_all(budget: int) -> None:
         sentence += f". {views.about_bound(budgeted)}"
         st.markdown(sentence)
     if shown:
-        picture.draw(side_by_side(shown), "three", 205 if exact.result else 270)
+        picture.draw(
+            side_by_side(shown, orders={"approximate": order}),
+            "three",
+            205 if exact.result else 270,
+        )
 
 
 def show_one(view: View | None, marks: Marks | None = None) -> None:

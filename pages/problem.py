@@ -1,10 +1,12 @@
 import streamlit as st
 
 from core import describe, formats, read
+from core.figures.statement import statement
 from core.figures.typeset import is_small, latex, markdown_text
 from ui import advice, controls, draft, grids, jobs, state, uploads
 
 DOWNLOADS = {"json": "JSON", "csv": "CSV", "xlsx": "xlsx", "zip": "MPS + AUX"}
+MOST_IN_HALF_A_SCREEN = 6
 START_AFRESH = {"Start a blank problem": grids.start_blank}
 
 problem = state.problem()
@@ -12,7 +14,8 @@ controls.sidebar()
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.heading("Problem", "state", "phi")
     advice.buttons(START_AFRESH, "heading")
-entry, summary = st.columns([11, 9], gap="medium")
+wide = draft.fits(problem) and len(problem.x + problem.y) > MOST_IN_HALF_A_SCREEN
+entry, summary = st.columns([3, 1] if wide else [11, 9], gap="medium")
 
 with entry:
     typed, pasted, uploaded = st.tabs(["Type", "Paste a matrix", "Upload"])
@@ -34,8 +37,10 @@ with entry:
                 advice.download_problem(f"{DOWNLOADS[ending]} template", read("smugglers"), ending)
 
 with summary:
-    if is_small(problem):
+    if is_small(problem) and not wide:
         st.latex(latex(problem))
+    else:
+        st.html(statement(problem))
     for title, names in describe.ownership(problem).items():
         st.markdown(f"**{title}:** {markdown_text(names)}")
     for warning in describe.warnings(problem):

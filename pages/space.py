@@ -45,7 +45,7 @@ def caption(land: Landscape, network: Network, held_at: str | None, states: bool
         notes.append(f"For φ, the other rows are held where {held_at} puts them.")
     blank = "Where φ is blank, the follower has no feasible answer"
     notes.append(f"{blank}." if land.complete else f"{blank}, or time ran out.")
-    notes.append("Boxes are cut off at the edge of the part where φ has values.")
+    notes.append("A box may reach past the edge of the picture.")
     if not states:
         notes.append("There are too many states to draw.")
     return " ".join(notes)

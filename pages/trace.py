@@ -52,4 +52,4 @@ if budgeted is not None:
             sentences.append("The exact network is too large to draw beside it.")
         st.markdown(" ".join(sentences))
     drawn = [budgeted] if exact.result is None else [exact.result, budgeted]
-    picture.draw(side_by_side(drawn, x), "trace", 275)
+    picture.draw(side_by_side(drawn, x, {"reduced": "this"}), "trace", 275)

@@ -111,6 +111,11 @@ def test_one_network_has_one_node_count():
     assert (table["Nodes"][0], table["Status"][0]) == (nodes, "proven bound")
 
 
+def test_a_curve_is_said_to_be_at_the_optimum_where_it_gets_there():
+    app = opened("bounds?sample=climb&curves=Guided&budgets=4,8,32")
+    assert "the bound is the optimum from budget 8 on" in words(app)
+
+
 def test_advice_has_its_button():
     large = f"?merge=guided&problem={to_token(vn.generate('interdiction', n=24))}"
     app = opened(f"networks{large}&kind=State-based")

@@ -76,8 +76,10 @@ def _given(view: View) -> dict[int, int]:
     text, problem = st.session_state.x, view.network.form.problem
     if text not in _STARTS:
         return {int(j): int(value) for j, value in re.findall(r"(\d{1,9}):(-?\d{1,18})", text)}
-    values = view.bound.x if view.bound and text != "optimum" else None
-    if values is None:
+    values: Mapping[str, float]
+    if text != "optimum" and view.bound and view.bound.x is not None:
+        values = view.bound.x
+    else:
         values = _best_x(problem, asked_for=text == "optimum")
     return {j: round(value) for j, value in enumerate(values.values())}
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from core import Bound, Problem, Sweep
+from core import Bound, Problem, Solution, Sweep
 from core.figures.charts import dips, nodes_drawn
 from core.figures.networks import network_scene
 from core.figures.typeset import markdown_text
@@ -100,22 +100,34 @@ def explain_dips(sweeps: Mapping[str, Sweep]) -> None:
         )
 
 
-def explain_ends(sweeps: Mapping[str, Sweep]) -> None:
+def explain_ends(sweeps: Mapping[str, Sweep], solution: Solution | None) -> None:
     """Say which curves reach the optimum, and why others are flat."""
+    optimum = solution.objective if solution and solution.status == "optimal" else None
+    starts = {name: _optimal_from(result, optimum) for name, result in sweeps.items()}
     reached = [
-        f"**{name}**: the bound is the optimum from budget {result.optimal_from} on."
-        for name, result in sweeps.items()
-        if result.optimal_from
+        f"**{name}**: the bound is the optimum from budget {start} on."
+        for name, start in starts.items()
+        if start
     ]
     if reached:
         st.success("  \n".join(reached))
     for name, result in sweeps.items():
-        if result.flat is not None:
+        if result.flat is not None and not starts[name]:
             with st.container(border=True):
                 st.markdown(
                     f"**Why is {name} flat?** {markdown_text(with_minus(result.flat.reason))}"
                 )
                 _offer_remedies(name, result.flat, list(sweeps))
+
+
+def _optimal_from(result: Sweep, optimum: float | None) -> int | None:
+    """A curve may reach the optimum before it can prove so itself."""
+    starts = [result.optimal_from] if result.optimal_from else []
+    for point in sorted(result.points, key=lambda point: point.budget or 0, reverse=True):
+        if optimum is None or point.bound != optimum or point.budget is None:
+            break
+        starts.append(point.budget)
+    return min(starts, default=None)
 
 
 def _offer_remedies(name: str, flat: Flat, drawn: list[str]) -> None:

@@ -32,7 +32,8 @@ _FORMULAS = {
 }
 _MESSAGE_HEIGHT = 48
 """The message has its room whether or not there is a fault, so the grids never move."""
-_ROW_HEIGHT, _INDEX_WIDTH, _NARROWEST, _WORD_WIDTH = 35, 72, 42, 100
+_ROW_HEIGHT = 35
+_INDEX_WIDTH, _ICON_WIDTH, _NARROWEST, _WORD_WIDTH = 72, 39, 50, 100
 
 
 def start_blank() -> None:
@@ -96,7 +97,9 @@ def _grid(draft: Draft, grid: str) -> None:
     widths = {} if grid in "fg" else {"_index": _INDEX_WIDTH}
     for column in columns:
         label = draft.cell("v", column, "name") if column in draft.variables() else column
-        widths[column] = _WORD_WIDTH if grid == "v" else _NARROWEST + 6 * len(label)
+        widths[column] = (
+            _WORD_WIDTH if grid == "v" else max(_NARROWEST, _ICON_WIDTH + 6 * len(label))
+        )
         looks[column] = st.column_config.TextColumn(label, width=widths[column])
         if column in _CHOICES:
             looks[column] = st.column_config.SelectboxColumn(

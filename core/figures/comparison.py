@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from .networks import Choice, network_scene
 from .outline import Outline, foldable, node_id, outline_of
 from .scene import Scene
 
-TITLES = {"state": "State-based", "reduced": "Reduced", "approximate": "Budget-limited"}
+_TITLES = {"state": "State-based", "reduced": "Reduced", "approximate": "Budget-limited"}
 
 
 class Panes(NamedTuple):
@@ -29,8 +30,13 @@ def reduced_view(state: View) -> View:
     return View(reduction(state.network)[0], {})
 
 
-def side_by_side(views: list[View], x: Choice | None = None) -> Panes:
-    """A class keeps its mark from a state-based network into the `reduced_view` after it."""
+def side_by_side(
+    views: list[View], x: Choice | None = None, orders: Mapping[str, str] | None = None
+) -> Panes:
+    """A class keeps its mark from a state-based network into the `reduced_view` after it.
+
+    `orders` names, by kind, a variable order that is not the usual one, since the size differs.
+    """
     networks = [view.network for view in views]
     alike = all(network.layers == networks[0].layers for network in networks)
     marks = class_marks(views[0].classes) if networks[0].kind == "state" else None
@@ -39,7 +45,9 @@ def side_by_side(views: list[View], x: Choice | None = None) -> Panes:
         network = view.network
         outlines.append(outline_of(network, foldable(*networks) if alike else foldable(network)))
         own = marks if network.kind in ("state", "reduced") else None
-        title = f"{TITLES[network.kind]}: {counted(network.nodes, 'node')}"
+        title = f"{_TITLES[network.kind]}: {counted(network.nodes, 'node')}"
+        if orders and network.kind in orders:
+            title += f" in {orders[network.kind]} order"
         scenes[title] = network_scene(view, outlines[-1], marks=own, path=x)
     linked = alike and len(views) > 1 and all(network.nodes for network in networks)
     return Panes(scenes, _links(outlines) if linked else [])

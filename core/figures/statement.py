@@ -25,8 +25,8 @@ Line = tuple[str, str]
 def statement(problem: Problem) -> str:
     """Users' names are escaped."""
     lines = _typeset(problem) if _is_short(problem) else _summary(problem)
-    cells = "".join(f"<dt>{head}</dt><dd>{body}</dd>" for head, body in lines)
-    return f'<dl class="vn-statement">{cells}</dl>'
+    cells = "".join(f"<div>{head}</div><div>{body}</div>" for head, body in lines)
+    return f'<div class="vn-statement">{cells}</div>'
 
 
 def _is_short(problem: Problem) -> bool:
