@@ -78,7 +78,7 @@ class Profile:
             return "No choice of the leader changes A x, so there is one state only."
         states = f"There are at most {_power_of_ten(self.most_states_log10)} states"
         if self.states_log10 < self.most_states_log10 - math.log10(2):
-            states += f", and a sample of x suggests at most about {self.states}"
+            states += f"; a sample of x suggests about {self.states}, feasible or not"
         links = f"A links {counted(self.linking, 'leader variable')} to {counted(self.rows, 'row')}"
         values = counted(self.distinct_values, "distinct value")
         return (

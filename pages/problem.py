@@ -6,7 +6,8 @@ from core.figures.typeset import is_small, latex, markdown_text
 from ui import advice, controls, draft, grids, jobs, state, uploads
 
 DOWNLOADS = {"json": "JSON", "csv": "CSV", "xlsx": "xlsx", "zip": "MPS + AUX"}
-MOST_IN_HALF_A_SCREEN = 6
+WIDE_GRIDS = range(7, 13)
+"""Grids of so many variables need more than half of the screen, and fit in three quarters."""
 START_AFRESH = {"Start a blank problem": grids.start_blank}
 
 problem = state.problem()
@@ -14,7 +15,7 @@ controls.sidebar()
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.heading("Problem", "state", "phi")
     advice.buttons(START_AFRESH, "heading")
-wide = draft.fits(problem) and len(problem.x + problem.y) > MOST_IN_HALF_A_SCREEN
+wide = draft.fits(problem) and len(problem.x + problem.y) in WIDE_GRIDS
 entry, summary = st.columns([3, 1] if wide else [11, 9], gap="medium")
 
 with entry:

@@ -67,7 +67,7 @@ with left:
         try:
             plan_form()
         except InputError as error:
-            st.error(markdown_text(titles.in_words(str(error))))
+            st.error(markdown_text(titles.error_in_words(str(error))))
 
 with right:
     job = jobs.held("study")

@@ -33,7 +33,8 @@ _FORMULAS = {
 _MESSAGE_HEIGHT = 48
 """The message has its room whether or not there is a fault, so the grids never move."""
 _ROW_HEIGHT = 35
-_INDEX_WIDTH, _ICON_WIDTH, _NARROWEST, _WORD_WIDTH = 72, 39, 50, 100
+_INDEX_WIDTH, _ICON_WIDTH, _WORD_WIDTH = 72, 39, 100
+_NARROWEST, _WIDEST = 50, 180
 
 
 def start_blank() -> None:
@@ -100,6 +101,9 @@ def _grid(draft: Draft, grid: str) -> None:
         widths[column] = (
             _WORD_WIDTH if grid == "v" else max(_NARROWEST, _ICON_WIDTH + 6 * len(label))
         )
+        if column == "name":
+            longest = max(len(draft.cell(grid, row, column)) for row in rows)
+            widths[column] = max(widths[column], min(_WIDEST, 20 + 7 * longest))
         looks[column] = st.column_config.TextColumn(label, width=widths[column])
         if column in _CHOICES:
             looks[column] = st.column_config.SelectboxColumn(

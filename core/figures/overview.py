@@ -94,7 +94,9 @@ def _frame(point: Bound, settings: Settings, earlier: Frames) -> dict[str, Any]:
         return frame | {"about": "Time ran out before there was a network.", "picture": None}
     scene = network_scene(view_of(point.network, _ANSWER_SECONDS, bound=point), path=point.x)
     about, narrow = about_budgeted(point.network), max(point.network.widths) < (point.budget or 0)
-    if narrow and settings.splits and point.status == "optimal" and not point.exact:
+    if late:
+        about += " Time ran out."
+    elif narrow and settings.splits and point.status == "optimal" and not point.exact:
         about += " No wider one is needed." if point.is_optimum else " No wider one did better."
     return frame | {"about": about, "picture": payload(scene)}
 

@@ -44,10 +44,10 @@ def reduction_story(view: View) -> Scene:
             group = [layer[k] for k in np.flatnonzero(members[depth] == number)]
             _collapse(scene, group, marks[depth].get(number), name)
     left = sum(len(np.unique(member)) for member in view.classes)
-    scene.say(
-        f"Done: the network's {network.nodes:,} nodes have become {left:,}, "
-        "and every x still ends at φ(x)."
-    )
+    ending = f"the {network.nodes:,} nodes have become {left:,}, and every x still ends at φ(x)"
+    if left == network.nodes:
+        ending = "no two nodes are symmetric, so the network stays as it is"
+    scene.say(f"Done: {ending}.")
     return scene
 
 

@@ -34,8 +34,15 @@ def method(name: str) -> str:
     return METHODS.get(name, name)
 
 
-def in_words(text: str) -> str:
-    """A generated problem's name, or an error about a parameter, with the names written out."""
+def in_words(name: str) -> str:
+    """A generated problem's name with its parameters written out. Any other name stays."""
     names = "|".join(PARAMETERS)
-    text = re.sub(rf" ({names})=", lambda found: f", {PARAMETERS[found[1]]} ", text)
-    return re.sub(rf"^({names})(?= is )", lambda found: f"“{PARAMETERS[found[1]]}”", text)
+    if not re.fullmatch(rf"\w+( ({names})=\S+)+ seed=\d+", name):
+        return name
+    return re.sub(rf" ({names})=", lambda found: f", {PARAMETERS[found[1]]} ", name)
+
+
+def error_in_words(message: str) -> str:
+    """An error about a parameter begins with its short name."""
+    name, verb, rest = message.partition(" is ")
+    return f"“{PARAMETERS[name]}”{verb}{rest}" if name in PARAMETERS else message
