@@ -80,7 +80,9 @@ def bound_chart(sweeps: Mapping[str, Sweep], solution: Solution | None = None) -
         levels.append((name, solution.objective, "top left"))
     for name, level, corner in levels:
         if level is not None:
-            note = {"annotation_text": f"{name} {signed(level)}", "annotation_position": corner}
+            note: dict[str, Any] = {"annotation_text": f"{name} {signed(level)}"}
+            note["annotation_position"] = corner
+            note["annotation_yshift"] = 7 if corner.startswith("top") else -7  # clear of markers
             figure.add_hline(level, line={"dash": "dash", "color": LINE, "width": 1.5}, **note)
             # An invisible point keeps the line and its label within the axes.
             hidden = {

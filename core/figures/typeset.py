@@ -43,7 +43,7 @@ def _wrapped(terms: list[str]) -> list[list[str]]:
     lines: list[list[str]] = []
     for term in terms:
         signs = re.sub(r"\\(textit|,)|[\\{}_]", "", "  ".join([*lines[-1], term])) if lines else ""
-        if not lines or len(signs) > 32:
+        if not lines or len(signs) > 28:
             lines.append([])
         lines[-1].append(term)
     return lines
