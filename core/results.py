@@ -33,11 +33,11 @@ def status_words(status: str) -> str:
     return "proven bound" if status == "optimal" else status.replace("_", " ")
 
 
-def assignment(values: Mapping[str, float], most: int = 10**9) -> str:
+def assignment(values: Mapping[str, float]) -> str:
     """The variables that are not 0, by name."""
     used = [f"{name} = {shown(value)}" for name, value in values.items() if value]
     rest = ["all else 0" if used else "all 0"] * (len(used) < len(values))
-    return ", ".join(used[:most] + [f"{len(used) - most} more"] * (len(used) > most) + rest)
+    return ", ".join(used + rest)
 
 
 def by_name(form: Form, point: Floats | None, relaxed: bool = False) -> tuple[Any, Any]:

@@ -14,21 +14,15 @@ from core.figures.typeset import markdown_text
 from core.network.layers import ORDERS
 from core.network.merging import RULES
 from core.results import Flat, status_words
+from core.study import titles
 from core.study.plan import METHODS
 from core.views.verdicts import judged_view
 from core.words import signed, with_minus
 
 from . import advice, jobs, picture
 
-CURVES: dict[str, dict[str, Any]] = {
-    "Best": METHODS["best"],
-    "Guided": METHODS["guided"],
-    "Paper's DD": METHODS["dd"],
-    "Splitting": METHODS["split"],
-    "Best+MaxMin": METHODS["best-maxmin"],
-    "Paper's DD+MaxMin": METHODS["dd-maxmin"],
-    "Guided+MaxMin": METHODS["guided-maxmin"],
-} | {
+_NAMED = ("best", "guided", "dd", "split", "best-maxmin", "dd-maxmin", "guided-maxmin")
+CURVES: dict[str, dict[str, Any]] = {titles.METHODS[name]: METHODS[name] for name in _NAMED} | {
     f"{rule.capitalize()} rule in {order} order": {"merge": rule, "order": order}
     for rule in RULES
     for order in ORDERS

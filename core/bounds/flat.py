@@ -6,11 +6,9 @@ import numpy as np
 
 from .. import limits
 from ..clock import Deadline, OutOfTime
-from ..follower import follower_of
 from ..results import Bound, Flat, Sweep, shown
-from ..solvers import Outcome
 from .bounder import Bounder
-from .objections import objection
+from .objections import objection_to
 
 _PLATEAU = 3
 """So many points with one bound make the end of a curve flat."""
@@ -70,15 +68,15 @@ def _reason(bounder: Bounder, point: Bound, deadline: Deadline) -> str | None:
     """What the network lets pass that the follower would not; `None` if nothing."""
     assert point.network and point.x is not None and point.y is not None
     form = bounder.form
-    x, y = (np.array(list(values.values()), float) for values in (point.x, point.y))
+    y = np.array(list(point.y.values()), float)
     relaxed = form.follower_objective(form.d @ y)
+    promised = point.network.value(point.x)
     reason = (
         f"even at budget {point.budget} the x that sets it ends at the value "
-        f"{shown(point.network.value(x))}, which lets the follower settle for {shown(relaxed)}"
+        f"{shown(promised)}, which lets the follower settle for {shown(relaxed)}"
     )
-    solution = Outcome("optimal", points=[np.append(x, y)])
     try:
-        answer = objection(follower_of(form), solution, deadline.part(most=_ANSWER_SECONDS))
+        answer = objection_to(point, deadline.part(most=_ANSWER_SECONDS))
     except OutOfTime:
         return reason
     if answer is None:

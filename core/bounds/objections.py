@@ -6,10 +6,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..clock import Deadline
-from ..follower import Follower
+from ..follower import Follower, follower_of
 from ..follower.response import Response
 from ..form import Form
 from ..rational import Rational, rationals
+from ..results import Bound
 from ..solvers import Outcome
 
 _ENGINE_TIE = 1e-9
@@ -42,6 +43,13 @@ def objection(follower: Follower, relaxed: Outcome, deadline: Deadline) -> Respo
     if answer is None or is_as_good(form, relaxed, answer.limit):
         return None
     return answer
+
+
+def objection_to(point: Bound, deadline: Deadline) -> Response | None:
+    """The same for the solution that sets a reported bound."""
+    assert point.network and point.x is not None and point.y is not None
+    values = np.array([*point.x.values(), *point.y.values()], float)
+    return objection(follower_of(point.network.form), Outcome("optimal", points=[values]), deadline)
 
 
 class Incumbent:

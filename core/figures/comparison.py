@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network.reduction import reduction
 from ..views.networks import View
 from ..words import counted
 from .marks import class_marks
@@ -27,7 +26,7 @@ class Panes(NamedTuple):
 
 def reduced_view(state: View) -> View:
     """The reduced network whose nodes are numbered as the state-based network's classes."""
-    return View(reduction(state.network)[0], {})
+    return View(state.reduced, {})
 
 
 def side_by_side(
@@ -40,10 +39,11 @@ def side_by_side(
     networks = [view.network for view in views]
     alike = all(network.layers == networks[0].layers for network in networks)
     marks = class_marks(views[0].classes) if networks[0].kind == "state" else None
+    shared = foldable(*networks) if alike else None
     scenes, outlines = {}, []
     for view in views:
         network = view.network
-        outlines.append(outline_of(network, foldable(*networks) if alike else foldable(network)))
+        outlines.append(outline_of(network, foldable(network) if shared is None else shared))
         own = marks if network.kind in ("state", "reduced") else None
         title = f"{_TITLES[network.kind]}: {counted(network.nodes, 'node')}"
         if orders and network.kind in orders:

@@ -9,7 +9,7 @@ from ..network import Construction
 from ..network.build import Step
 from ..network.layers import columns, root_state
 from ..words import counted
-from .labels import short, state_label, state_text, value_text
+from .labels import relation_text, short, state_label, state_text, value_text
 from .outline import node_id
 from .scene import Arc, Node, Scene
 
@@ -147,10 +147,9 @@ class _Construction:
             sentence += " Where that corner is infeasible, it gets a proven cap."
         terminals = [node for node, kept in zip(layers[-1], built.kept[-1], strict=True) if kept]
         scene.say(sentence, *terminals[:1])
-        relation = "φ ≤" if self.form.value_factor > 0 else "φ ≥"
         for node, value in zip(terminals, values, strict=True):
             single = self.network.exact or node.ever("look")[-1] == "plain"
-            scene.change(node, value=value, relation="φ =" if single else relation)
+            scene.change(node, value=value, relation=relation_text(self.form, blurred=not single))
         pairs = zip(layers, built.kept, strict=True)
         dead = [layer[k] for layer, kept in pairs for k in np.flatnonzero(~kept)]
         if dead:

@@ -10,6 +10,7 @@ from ..network.network import box_text, number, user_box, user_rows
 from ..results import by_name
 from ..words import chosen
 
+SIGNS = {">=": "≥", "<=": "≤", "=": "="}
 _LONGEST_LABEL = 30
 _MOST_IN_ORDER = 8
 """A state of more rows than these is written by the names of its rows that are not 0."""
@@ -55,6 +56,13 @@ def value_text(form: Form, value: float) -> str:
     return f"{form.follower_objective(value):.6g}".replace("-", "−")
 
 
+def relation_text(form: Form, blurred: bool) -> str:
+    """What stands before a terminal's value. A blurred one is no better than the follower's."""
+    if not blurred:
+        return "φ ="
+    return "φ ≤" if form.value_factor > 0 else "φ ≥"
+
+
 def linear(coefficients: Floats, names: list[str]) -> str:
     used = np.flatnonzero(coefficients)
     terms = [f"{number(coefficients[j])} {names[j]}" for j in used[:_MOST_TERMS]]
@@ -71,7 +79,7 @@ def follower_problem(form: Form, state: Ints, response: Floats | None) -> list[s
         span = slice(*problem.B.indptr[i : i + 2])
         left = linear(problem.B.data[span], [names[j] for j in problem.B.indices[span]])
         sides = dict.fromkeys(number(problem.b[i] - s) for s in moved[form.rows.source == i])
-        sign = {">=": "≥", "<=": "≤", "=": "="}[problem.relations[i]]
+        sign = SIGNS[problem.relations[i]]
         rows.append(f"{left} {sign} {' and '.join(sides)}")
     rows += ["…"] * (len(problem.b) > _MOST_ROWS)
     aim = "minimises" if problem.follower_sense == "min" else "maximises"

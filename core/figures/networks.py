@@ -11,7 +11,7 @@ from ..arrays import Floats, Ints
 from ..network.network import Box
 from ..views.networks import View
 from ..words import counted
-from .labels import follower_problem, short, state_label, state_text, value_text
+from .labels import follower_problem, relation_text, short, state_label, state_text, value_text
 from .marks import class_marks
 from .outline import Outline, foldable, node_id, outline_of
 from .scene import Arc, Mark, Node, Scene
@@ -148,15 +148,10 @@ class _Layer:
             return [f"It is symmetric with {counted(len(mates), 'other node')}."]
         return [f"It is symmetric with {' and '.join(names)}."]
 
-    def relation(self, blurred: bool) -> str:
-        if not blurred:
-            return "φ ="
-        return "φ ≤" if self.form.value_factor > 0 else "φ ≥"
-
     def describe_terminal(self, node: Node, k: int, spread: bool) -> None:
         network, form = self.network, self.form
         node.value = value_text(form, network.values[k])
-        node.relation = self.relation(not network.exact and (network.from_cells or spread))
+        node.relation = relation_text(form, not network.exact and (network.from_cells or spread))
         node.details.insert(0, f"{node.relation} {node.value}.")
         if network.unstrengthened is not None and network.unstrengthened[k] > network.values[k]:
             before = value_text(form, network.unstrengthened[k])
@@ -182,5 +177,5 @@ class _Layer:
             values = self.network.values[nodes]
             ends = sorted({values.min(), values.max()}, key=self.form.follower_objective)
             node.value = "…".join(value_text(self.form, value) for value in ends)
-            node.relation = self.relation(not self.network.exact)
+            node.relation = relation_text(self.form, not self.network.exact)
             node.details.insert(0, f"{node.relation} {node.value}.")

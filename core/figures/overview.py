@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ..bounds import sweeps
@@ -29,19 +29,21 @@ _ANSWER_SECONDS = 0.2
 _SWEEP_SHARE = 0.95
 """Of the time limit. The rest is for the last frames."""
 
+Frame = dict[str, Any]
+
 
 @dataclass(frozen=True)
 class Frames:
     """The frames so far, by budget, as the browser wants them."""
 
     high_point: Bound
-    by_budget: dict[int, dict[str, Any]]
+    by_budget: dict[int, Frame]
     optimum: float | None = None
     """Known if some budget's bound proves it."""
 
     @property
     def met_time_limit(self) -> bool:
-        return any(frame["late"] for frame in self.by_budget.values())
+        return not all(frame["settled"] for frame in self.by_budget.values())
 
 
 def frames(
@@ -52,23 +54,18 @@ def frames(
     progress: Callable[[Frames], None] = ignore,
 ) -> Frames:
     """Sweep the budgets, and draw each point as it comes."""
-    drawn: list[Frames] = []
+    by_budget: dict[int, Frame] = {}
 
-    def draw_news(result: Sweep) -> None:
-        now = drawn[-1] if drawn else Frames(result.hpr, {})
+    def drawn(result: Sweep) -> Frames:
         for point in result.points:
-            if point.budget is not None and point.budget not in now.by_budget:
-                now = replace(
-                    now, by_budget=now.by_budget | {point.budget: _frame(point, settings, now)}
-                )
-                if point.is_optimum:
-                    now = replace(now, optimum=point.bound)
-        drawn.append(now)
-        progress(now)
+            if point.budget is not None and point.budget not in by_budget:
+                by_budget[point.budget] = _frame(point, settings, by_budget)
+        proven = [point.bound for point in result.points if point.is_optimum]
+        return Frames(result.hpr, dict(by_budget), proven[-1] if proven else None)
 
+    bounder = bounder_for(form_of(problem), settings)
     deadline = Deadline(time_limit).part(_SWEEP_SHARE)
-    sweeps.sweep(bounder_for(form_of(problem), settings), sorted(budgets), deadline, draw_news)
-    return drawn[-1]
+    return drawn(sweeps.sweep(bounder, sorted(budgets), deadline, lambda now: progress(drawn(now))))
 
 
 def about_budgeted(network: Network) -> str:
@@ -81,15 +78,15 @@ def about_budgeted(network: Network) -> str:
     return f"{size}, merged from the root down."
 
 
-def _frame(point: Bound, settings: Settings, earlier: Frames) -> dict[str, Any]:
+def _frame(point: Bound, settings: Settings, earlier: dict[int, Frame]) -> dict[str, Any]:
     late = point.status == "time_limit"
     if late and settings.splits:  # its network is a hurried one, which tells less
-        for budget, frame in earlier.by_budget.items():
+        for budget, frame in earlier.items():
             if frame["picture"] and frame["value"] == point.bound:
                 about = f"Time ran out before a better bound, so this is budget {budget}'s network."
-                return frame | _number(point.bound, "time limit") | {"late": True, "about": about}
+                return frame | _number(point.bound, "time limit") | {"about": about}
     frame = _number(point.bound, status_words(point.status), settled=not late)
-    frame |= {"late": late, "verdict": verdict(point)}
+    frame["verdict"] = verdict(point)
     if point.network is None:
         return frame | {"about": "Time ran out before there was a network.", "picture": None}
     scene = network_scene(view_of(point.network, _ANSWER_SECONDS, bound=point), path=point.x)

@@ -43,7 +43,7 @@ def reduction_story(view: View) -> Scene:
         for number in shared:
             group = [layer[k] for k in np.flatnonzero(members[depth] == number)]
             _collapse(scene, group, marks[depth].get(number), name)
-    left = sum(len(np.unique(member)) for member in view.classes)
+    left = view.reduced.nodes
     ending = f"the {network.nodes:,} nodes have become {left:,}, and every x still ends at φ(x)"
     if left == network.nodes:
         ending = "no two nodes are symmetric, so the network stays as it is"

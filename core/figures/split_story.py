@@ -12,7 +12,7 @@ from ..network import Network
 from ..network.layers import Layer
 from ..results import by_name
 from ..words import chosen, counted, signed
-from .labels import short, value_text
+from .labels import relation_text, short, value_text
 from .networks import SETS_THE_BOUND
 from .outline import node_id
 from .scene import Arc, Node, Scene
@@ -152,7 +152,7 @@ class _Story:
         self, network: Network, places: list[list[int]], on_path: list[Node], splitting: list[Node]
     ) -> None:
         labels = _labels(network)
-        relation = "φ ≤" if self.form.value_factor > 0 else "φ ≥"
+        relation = relation_text(self.form, blurred=True)
         for (depth, place), node in self.nodes.items():
             if place not in places[depth]:
                 self.scene.change(node, hidden=True)

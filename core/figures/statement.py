@@ -12,12 +12,11 @@ import numpy as np
 from ..network.network import number
 from ..problem import Problem, Variable
 from ..words import counted
-from .labels import short
+from .labels import SIGNS, short
 
 _MOST_TERMS, _MOST_ROWS = 75, 8
 """About what fits beside the network on a laptop."""
 _MOST_NAMED = 4
-_SIGNS = {">=": "≥", "<=": "≤", "=": "="}
 
 Line = tuple[str, str]
 
@@ -55,7 +54,7 @@ def _rules(
     own: tuple[Variable, ...],
 ) -> list[Line]:
     rules = [
-        f"{_sum(row, both)} <span>{_SIGNS[relation]} {number(side)}</span>"
+        f"{_sum(row, both)} <span>{SIGNS[relation]} {number(side)}</span>"
         for row, relation, side in zip(rows, relations, sides, strict=True)
     ]
     return [("" if k else "s.t.", rule) for k, rule in enumerate(rules + _domains(own))]

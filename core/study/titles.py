@@ -16,6 +16,7 @@ METHODS = {
     "solve": "Exact solver",
     "solve-paper": "Paper's exact solver",
 }
+"""Links name their curves by these titles, so a released one must stay."""
 PARAMETERS = {
     "n": "items",
     "n_l": "leader variables",

@@ -39,9 +39,17 @@ class View:
     bound: Bound | None = None
 
     @cached_property
+    def _reduction(self) -> tuple[Network, list[Ints]]:
+        return reduction(self.network)
+
+    @property
+    def reduced(self) -> Network:
+        return self._reduction[0]
+
+    @property
     def classes(self) -> list[Ints]:
         """For each layer, the node of the reduced network that each node becomes."""
-        return reduction(self.network)[1]
+        return self._reduction[1]
 
 
 def view_of(network: Network, seconds: float = _ANSWER_SECONDS, **more: Any) -> View:

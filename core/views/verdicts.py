@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..bounds.objections import objection
+from ..bounds.objections import objection_to
 from ..clock import Deadline, OutOfTime
-from ..follower import follower_of
 from ..problem import Problem
 from ..results import Bound, by_name
-from ..solvers import Outcome
 from ..words import chosen, signed
 from .networks import View, view_of
 
@@ -30,10 +28,8 @@ def verdict(point: Bound) -> str:
     opening = (
         f"The lit path is {chosen(point.x, 'x')}. The bound pairs it with {chosen(point.y, 'y')}."
     )
-    solution, answer = Outcome("optimal", points=[np.append(x, y)]), None
     try:
-        if not point.is_optimum:
-            answer = objection(follower_of(form), solution, Deadline(_ANSWER_SECONDS))
+        answer = None if point.is_optimum else objection_to(point, Deadline(_ANSWER_SECONDS))
     except OutOfTime:
         return f"{opening} The follower's own answer to that x was not found in time."
     if answer is None:
@@ -48,6 +44,9 @@ def verdict(point: Bound) -> str:
 
 
 def judged_view(problem: Problem, point: Bound) -> tuple[View, str]:
-    """The network behind a point of a curve, and the verdict on its solution."""
+    """The network behind a point of a curve, and the verdict on its solution.
+
+    `problem` is here for the key of the app's job, since a `Bound` does not print its problem.
+    """
     assert point.network is not None and point.network.form.problem == problem
     return view_of(point.network, bound=point), verdict(point)

@@ -76,7 +76,7 @@ function drawCurve(svg, { budgets, frames, highPoint, optimum }, current, onPick
       cy: y(point.value),
       r: now ? 7 : 4.5,
       class: now ? "vn-now" : "",
-      fill: point.late ? "#fff" : colour,
+      fill: point.settled ? colour : "#fff",
       stroke: colour,
       "stroke-width": 2,
     });

@@ -85,7 +85,7 @@ class Overview {
     const gains = pictures.map((picture) =>
       gainSideways(picture.panes[0], clientWidth, clientHeight),
     );
-    return total(gains) / gains.length < SIDEWAYS_GAIN;
+    return runsDownward(gains);
   }
 
   writeNumbers(frame) {

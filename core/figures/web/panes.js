@@ -35,10 +35,12 @@ function planPane(pane, step, width, height, downward, font) {
   const gutter = gutterFor(pane.captions, downward);
   const [across, along] = downward ? [width, height] : [height, width];
   const room = { downward, across: across - gutter - 2 * EDGE, along: along - 2 * EDGE };
-  let plan = planLayers(layersOf(pane), room, font);
-  if (pane.focus.length && step !== undefined && !(pane.steady && plan.whole))
-    plan = planLayers(layersOf(pane, step), room, font);
-  return { ...plan, gutter, width, height };
+  const inStory = pane.focus.length > 0 && step !== undefined;
+  if (!inStory || pane.steady) {
+    const plan = planLayers(layersOf(pane), room, font);
+    if (!inStory || plan.whole) return { ...plan, gutter, width, height };
+  }
+  return { ...planLayers(layersOf(pane, step), room, font), gutter, width, height };
 }
 
 // How much more can be read with the layers running across the screen than down it.
@@ -53,6 +55,11 @@ function gainSideways(pane, width, height) {
     return legibility(plan) + Math.min(1, plan.room.along / (need || 1));
   };
   return read(false) - read(true);
+}
+
+// The one orientation for pictures with these gains.
+function runsDownward(gains) {
+  return total(gains) / gains.length < SIDEWAYS_GAIN;
 }
 
 // The thickness of each layer in each plan: the same in all of them, if that fits.

@@ -39,7 +39,6 @@ class Viewer {
     while (this.pictures.length > data.panes.length) this.pictures.pop().destroy();
     while (this.pictures.length < data.panes.length) this.addPicture(data.panes[0].options);
     this.pictures.forEach((picture, k) => picture.load(data.panes[k]));
-    this.root.style.setProperty("--vn-panes", data.panes.length);
     this.player.load(data.steps);
     this.details.hidden = data.steps.length > 0;
     this.merge.hidden = !this.onMerge;
@@ -98,7 +97,7 @@ class Viewer {
     this.frameSize = this.measure();
     if (!pictures[0].frame.clientWidth || !pictures[0].frame.clientHeight) return;
     const gain = ({ pane, frame }) => gainSideways(pane, frame.clientWidth, frame.clientHeight);
-    this.downward ??= total(pictures.map(gain)) / pictures.length < SIDEWAYS_GAIN;
+    this.downward ??= runsDownward(pictures.map(gain));
     let plans = pictures.map((picture) => picture.plan(step, this.downward));
     const font = Math.min(...plans.map((plan) => plan.font));
     plans = plans.map((plan, k) =>
