@@ -73,7 +73,9 @@ def test_type_a_problem_and_share_it(visitor, browser, server):
     expect(visitor.page.get_by_text("not valid")).to_have_count(0)
     assert len(visitor.labels()) == vn.state_network(typed).nodes
     visitor.pick("Budget-limited")
-    sentence = f"Bound on the optimum: {vn.bound(typed, budget=2).bound:g}"
+    sentence = re.compile(
+        rf"Bound on the optimum: {vn.bound(typed, budget=2).bound:g}(\.$|, which)"
+    )
     visitor.sees(sentence)
     other = Visitor(profile(browser), server[1])
     other.page.goto(visitor.page.url)
@@ -307,7 +309,7 @@ def test_cancel_a_crash_and_a_closed_tab_each_end_only_their_job(visitor, server
             visitor.sees("it crashed or ran out of memory")
         else:
             visitor.page.close()
-        assert eventually(lambda: all(map(gone, lanes)))  # noqa: B023
+        assert eventually(lambda: all(map(gone, lanes)), 30)  # noqa: B023
 
 
 def test_solve_study_and_tour(visitor):

@@ -58,8 +58,9 @@ def last_step(scene):
 def test_stories_end_at_the_real_networks(seed):
     problem = random_problem(seed, integers=seed % 2)
     view = exact_view(problem, "state", "natural")
-    if 0 < view.network.nodes <= 70:
+    if view.network.nodes < 150:
         assert last_step(construction_story(view.construction)) == view.network.widths
+    if 0 < view.network.nodes <= 70:  # of a larger one, the story shows a part
         assert last_step(reduction_story(view)) == vn.reduced_network(problem).widths
     view = budget_view(problem, 2, Settings("guided"))
     assert last_step(construction_story(view.construction, 2)) == view.network.widths
@@ -100,7 +101,8 @@ def test_path_counts_are_counts_of_x(seed):
 def test_printed_samples_have_no_overlap(name):
     problem = vn.read(name)
     assert "Look" in problem.description
-    for view in (exact_view(problem, "reduced", "natural"), budget_view(problem, 4, Settings())):
+    views = [exact_view(problem, kind, "natural") for kind in ("state", "reduced")]
+    for view in [*views, budget_view(problem, 4, Settings())]:
         scene = whole_scene(view)
         places = placement_of(scene)
         boxes = np.array([[*places.nodes[n.id], *places.size_of(n)] for n in scene.nodes])
