@@ -6,7 +6,7 @@ from dataclasses import replace
 import psutil
 import pytest
 from browsing import Visitor, expect, needs_chromium, profile, running_app
-from helpers import CASES, SHARED, eventually, gone, needs_shared
+from helpers import CASES, ROOT, SHARED, eventually, gone, needs_shared
 
 import valuenet.core as vn
 from valuenet.core.formats.link import to_token
@@ -96,6 +96,24 @@ def test_pointing_at_a_node_rings_its_counterparts(visitor):
     visitor.sees("φ = −2. The state A x = (−1, −2)")
     visitor.page.mouse.move(5, 5)
     assert visitor.ringed() == [[], [], []]
+
+
+def test_older_data_that_arrives_later_is_not_drawn(visitor, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    from ui.picture import _MOUNT
+
+    script = """async (code) => {
+      const file = new Blob([code], { type: "text/javascript" });
+      const { default: mount } = await import(URL.createObjectURL(file));
+      const drawn = [];
+      window.valuenet = { show: (root, content) => drawn.push(content) };
+      document.body.innerHTML = '<div class="picture"></div>';
+      for (const sent of [2, 1, 3])
+        mount({ parentElement: document.body, data: { show: "show", content: sent, sent } });
+      return drawn;
+    }"""
+    visitor.page.goto(f"{visitor.address}/_stcore/health")
+    assert visitor.page.evaluate(script, _MOUNT) == [2, 3]
 
 
 def test_back_takes_one_press(visitor):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -22,6 +23,11 @@ export default () => {};
 _MOUNT = """
 export default function ({ parentElement, data, setTriggerValue }) {
   const root = parentElement.querySelector(".picture");
+  const destroy = () => root.isConnected || (root.overview ?? root).viewer?.destroy();
+  const cleanUp = () => setTimeout(destroy);
+  // Streamlit may make two calls that follow each other closely in the wrong order.
+  if (data.sent < root.sent) return cleanUp;
+  root.sent = data.sent;
   root.style.setProperty("--vn-reserved", data.reserved + "px");
   const report = data.listening ? (value) => setTriggerValue("report", value) : undefined;
   // The library may load later. A call that waits for it then draws the newest data, not its own.
@@ -30,7 +36,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
     else setTimeout(() => root.draw(), 20);
   };
   root.draw();
-  return () => setTimeout(() => root.isConnected || (root.overview ?? root).viewer?.destroy());
+  return cleanUp;
 }
 """
 _FORMATS = {"html": "Interactive HTML", "svg": "SVG", "tex": "TikZ", "graphml": "GraphML"}
@@ -55,7 +61,7 @@ def _mount(
         "viewer", html='<div class="picture"></div>', js=_MOUNT, isolate_styles=False
     )
     data = {"show": show, "content": content, "reserved": reserved, "listening": bool(listener)}
-    viewer(key=key, data=data, on_report_change=reported)
+    viewer(key=key, data=data | {"sent": time.time()}, on_report_change=reported)
 
 
 def draw(
