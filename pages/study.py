@@ -48,6 +48,7 @@ def plan_form() -> None:
 
 
 def open_results() -> None:
+    st.session_state.notice = None
     if upload := st.session_state.results_file:
         try:
             with formats.in_file(upload.name):

@@ -49,7 +49,7 @@ def show(page: Any) -> None:
             _problem_box(name)
     links.update(without=("kind",) if name == FIRST_PAGE else ())
     with st.container(key="notices"):
-        if notice := st.session_state.pop("notice", None):
+        if notice := st.session_state.get("notice"):
             st.warning(markdown_text(notice))
         if name not in ("problem", *_WITHOUT_THE_PROBLEM):
             _warn_of_a_stale_problem()

@@ -43,6 +43,8 @@ def restore(page: str) -> None:
             state.load(named)
         _read_settings(link)
     state.keep_widgets()
+    if session.get("page", page) != page:  # a notice outlasts reruns, but not its page
+        session.notice = None
     session.page = page
 
 

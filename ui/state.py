@@ -65,7 +65,7 @@ def load(new: Problem) -> None:
     """Replace the problem. The old one, with any unfinished edits, can be had back."""
     session = st.session_state
     session.earlier = [*session.earlier[1 - _UNDO_DEPTH :], (session.problem, session.draft)]
-    session.update(problem=new, draft=None, x="")
+    session.update(problem=new, draft=None, x="", notice=None)
 
 
 def discard_draft() -> None:
