@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from core import Problem, bound, sweep
+from core import Problem, bound, solve, sweep
 from core.bounds.settings import Settings
 from core.figures.charts import bound_chart
 from core.figures.construction_story import construction_story
@@ -101,7 +101,8 @@ def _bound(problem: Problem) -> None:
 def _trade_off(problem: Problem) -> None:
     rules = {"Best": "best", "Guided": "guided", "Paper's DD": "paper"}
     curves = {name: jobs.start(sweep, problem, merge=rule) for name, rule in rules.items()}
-    reference = views.reference(problem)
+    # No time limit: the sample is small, and a busy machine should show its optimum too.
+    reference = jobs.start(solve, problem, threads=1, time_limit=None)
 
     def draw() -> None:
         sweeps = {name: job.result for name, job in curves.items() if job.result}
