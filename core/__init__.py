@@ -15,6 +15,7 @@ from .describe import profile
 from .errors import InputError, SolverError, TooLargeError
 from .explorers import explorer, side_by_side, step_through
 from .files import read, samples, write
+from .gridding import gridded
 from .network import Network
 from .problem import Problem, Variable
 from .results import Bound, Solution, Sweep
@@ -36,6 +37,7 @@ __all__ = [
     "check",
     "explorer",
     "generate",
+    "gridded",
     "profile",
     "read",
     "reduced_network",

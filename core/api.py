@@ -6,8 +6,6 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
 from .arrays import as_number
 from .bounds import sweeps
 from .bounds.best import bounder_for
@@ -15,7 +13,7 @@ from .bounds.bounder import ignore
 from .bounds.settings import DEFAULT_RULE, ROUNDS, Settings
 from .clock import Deadline, OutOfTime
 from .errors import InputError
-from .form import form_of
+from .form import best_form_of, form_of
 from .network import Network, check_budget, exact_network, minimal_network
 from .network.reduction import reduction
 from .problem import Problem
@@ -130,4 +128,5 @@ def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> V
         if unknown := set(given) - {v.name for v in variables}:
             raise InputError(f"The solution names {min(unknown)}, which is no {player} variable.")
         point += [as_number(given.get(v.name, 0), f"The value of {v.name}") for v in variables]
-    return verify(form_of(problem), np.array(point))
+    form = best_form_of(problem)
+    return verify(form, form.from_users_units(point))

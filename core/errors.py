@@ -14,15 +14,35 @@ class TooLargeError(InputError):
     """A stated limit would be passed."""
 
 
-class NeedsBudget(TooLargeError):
-    """An exact network is too large. The app shows the `cause`, and a button for the cure."""
+class Curable(InputError):
+    """One choice would cure it. The app shows the `cause`, and a button in place of the `cure`."""
+
+    cure = ""
 
     def __init__(self, cause: str) -> None:
         super().__init__(cause)
         self.cause = cause
 
     def __str__(self) -> str:
-        return f"{self.cause} Set a budget of nodes per layer."
+        return f"{self.cause} {self.cure}"
+
+
+class NeedsBudget(Curable, TooLargeError):
+    """An exact network is too large."""
+
+    cure = "Set a budget of nodes per layer."
+
+
+class NeedsGrid(Curable):
+    """A variable that the follower feels is continuous."""
+
+    cure = "Use a grid: --grid on the command line, or gridded(problem) in Python."
+
+
+class NeedsRange(Curable):
+    """A variable that the follower feels has no end."""
+
+    cure = "Give it a lower and an upper bound."
 
 
 class SolverError(RuntimeError):

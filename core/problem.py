@@ -16,20 +16,26 @@ from scipy.sparse import csr_array
 from . import limits
 from .arrays import Floats, Ints, as_matrix, as_number, as_vector
 from .errors import InputError, TooLargeError
+from .rational import exact_limit
 
 RELATIONS = (">=", "<=", "=")
 SENSES = ("min", "max")
 TYPES = ("binary", "integer", "continuous")
+_LEAST_STEP = 1e-12
 
 
 @dataclass(frozen=True)
 class Variable:
-    """A decision variable. A bound of `None` or infinity is no bound; binaries stay in [0, 1]."""
+    """A decision variable. A bound of `None` or infinity is no bound; binaries stay in [0, 1].
+
+    A continuous variable of the leader may have a `step`. It then takes multiples of that only.
+    """
 
     name: str
     type: str = "binary"
     lower: float = 0.0
     upper: float = math.inf
+    step: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -50,6 +56,32 @@ class Variable:
             raise InputError(f"{where}: no value lies between its bounds {lower:g} and {upper:g}.")
         object.__setattr__(self, "lower", lower)
         object.__setattr__(self, "upper", upper)
+        if self.step is not None:
+            object.__setattr__(self, "step", self._checked_step(where))
+
+    def _checked_step(self, where: str) -> float:
+        step = as_number(self.step, f"{where}: the step")
+        if self.type != "continuous":
+            raise InputError(f"{where} is {self.type}; only a continuous variable has a step.")
+        if step < _LEAST_STEP:
+            raise InputError(f"{where}: the step is {step:g}; it must be {_LEAST_STEP:g} or more.")
+        if math.isfinite(self.upper - self.lower):
+            lower, upper = exact_limit(self.lower), exact_limit(self.upper)
+            if math.ceil(lower / exact_limit(step)) * exact_limit(step) > upper:
+                raise InputError(
+                    f"{where}: no multiple of the step {step:g} lies between its bounds "
+                    f"{self.lower:g} and {self.upper:g}."
+                )
+        return step
+
+    def __repr__(self) -> str:
+        """Study files know a problem by a digest of this text, so a missing step is left out."""
+        fields = (
+            f"name={self.name!r}, type={self.type!r}, lower={self.lower!r}, upper={self.upper!r}"
+        )
+        if self.step is not None:
+            fields += f", step={self.step!r}"
+        return f"Variable({fields})"
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -143,11 +175,39 @@ class Problem:
         self.__dict__.update(fields)
         _check_distinct([v.name for v in self.x + self.y], "variables")
         _check_distinct(self.row_names + self.leader_row_names, "rows")
+        if stepped := [v.name for v in self.y if v.step]:
+            raise InputError(f"{stepped[0]} is the follower's; only a leader variable has a step.")
 
     @cached_property
     def linking(self) -> Ints:
         """Indices of the leader variables that the follower feels: the non-zero columns of A."""
         return np.unique(self.A.indices).astype(np.int64)
+
+    @property
+    def continuous_linking(self) -> list[str]:
+        """The names of those among them that are continuous, and have no step."""
+        linking = (self.x[j] for j in self.linking)
+        return [v.name for v in linking if v.type == "continuous" and v.step is None]
+
+    @property
+    def has_linear_follower(self) -> bool:
+        return all(v.type == "continuous" for v in self.y)
+
+    @property
+    def grid(self) -> dict[str, float]:
+        """The step of each variable that has one."""
+        return {v.name: v.step for v in self.x if v.step}
+
+    @property
+    def title(self) -> str:
+        """The name, for wherever results stand under it."""
+        return f"{self.name} (gridded)" if self.grid else self.name
+
+    @property
+    def senses(self) -> str:
+        """In words. Some tools' files lose a sense, and this is where it shows."""
+        leader, follower = (f"{sense}imises" for sense in (self.leader_sense, self.follower_sense))
+        return f"The leader {leader}, and the follower {follower}."
 
     @cached_property
     def fingerprint(self) -> str:

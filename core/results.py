@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats
-from .form import Form, tidy
 from .network import Network
 from .problem import Problem
 from .rows import NEGLIGIBLE
+from .scaled import ScaledProblem, tidy
+from .steps import about_grid
 
 
 def relative_gap(bound: float | None, objective: float | None) -> float | None:
@@ -40,17 +41,28 @@ def assignment(values: Mapping[str, float]) -> str:
     return ", ".join(used + rest)
 
 
-def by_name(form: Form, point: Floats | None, relaxed: bool = False) -> tuple[Any, Any]:
+def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) -> tuple[Any, Any]:
     """A point's x and y as dictionaries, or two `None`s."""
     if point is None:
         return None, None
     if form.dusty:
         point = np.where(np.abs(point) < NEGLIGIBLE / 10, 0, point)
+    variables, point = form.problem.x + form.problem.y, form.in_users_units(point)
     values = [
         (v.name, tidy(value) if relaxed or v.type == "continuous" else round(value))
-        for v, value in zip(form.variables, point.tolist(), strict=False)
+        for v, value in zip(variables, point.tolist(), strict=False)
     ]
     return dict(values[: form.nx]), dict(values[form.nx :])
+
+
+def grid_field(grid: Mapping[str, float]) -> dict[str, Any]:
+    """The key by which JSON says that a result is for a gridded problem."""
+    return {"grid": dict(grid)} if grid else {}
+
+
+def report(lines: list[str], grid: Mapping[str, float]) -> str:
+    """A summary's lines, and then the same in words."""
+    return "\n".join([*lines, about_grid(grid)] if grid else lines)
 
 
 @dataclass(frozen=True)
@@ -75,6 +87,8 @@ class Bound:
     """The flow on each arc of `network`, shaped like its `children`."""
     is_optimum: bool = False
     """Whether the bound is known to be the optimum itself."""
+    grid: dict[str, float] = field(default_factory=dict)
+    """The steps, if the bound is for a gridded problem."""
 
     @property
     def nodes(self) -> int | None:
@@ -90,7 +104,8 @@ class Bound:
             ["budget", "widths", "nodes", "exact", "is_optimum"] if self.method == "flow" else []
         )
         leader_only = self.network is not None and self.network.leader_feasible_only
-        return {key: getattr(self, key) for key in keys} | {"leader_feasible_only": leader_only}
+        fields = {key: getattr(self, key) for key in keys} | {"leader_feasible_only": leader_only}
+        return fields | grid_field(self.grid)
 
     def summary(self) -> str:
         model = f"{self.method} {'LP' if self.lp else 'MILP'}"
@@ -104,7 +119,7 @@ class Bound:
             lines.append("Its terminal values hold for x within the leader's rows only.")
         if self.is_optimum:
             lines.append("The bound is the optimum.")
-        return "\n".join(lines)
+        return report(lines, self.grid)
 
 
 @dataclass(frozen=True)
@@ -165,6 +180,7 @@ class Sweep:
             "points": points,
             "optimal_from": self.optimal_from,
             "flat": None if self.flat is None else asdict(self.flat),
+            **grid_field(self.problem.grid),
         }
 
     def summary(self) -> str:
@@ -179,7 +195,7 @@ class Sweep:
             lines.append(f"The bound is the optimum from budget {self.optimal_from} on.")
         if self.flat:
             lines.append(self.flat.summary())
-        return "\n".join(lines)
+        return report(lines, self.problem.grid)
 
 
 @dataclass(frozen=True)
@@ -205,7 +221,11 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("status", "objective", "bound", "gap", "x", "y", "follower_objective", "seconds")
-        return {key: getattr(self, key) for key in (*keys, *["cause"] * bool(self.cause))}
+        fields = {key: getattr(self, key) for key in keys}
+        if self.cause:
+            fields["cause"] = self.cause
+        senses = {key: getattr(self.problem, key) for key in ("leader_sense", "follower_sense")}
+        return fields | senses | grid_field(self.problem.grid)
 
     def progress(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"
@@ -213,8 +233,10 @@ class Solution:
 
     def summary(self) -> str:
         lines = [f"{self.status}: {self.progress()} ({self.seconds:.2f} s)"]
-        lines += [self.cause] * bool(self.cause)
+        lines.append(self.problem.senses)
+        if self.cause:
+            lines.append(self.cause)
         if self.x is not None and self.y is not None:
             lines += [f"Leader: {assignment(self.x)}", f"Follower: {assignment(self.y)}"]
             lines.append(f"Follower's objective: {shown(self.follower_objective)}")
-        return "\n".join(lines)
+        return report(lines, self.problem.grid)

@@ -3,12 +3,23 @@ import streamlit as st
 from core import describe, formats, read
 from core.figures.statement import statement
 from core.figures.typeset import is_small, latex, markdown_text
-from ui import advice, controls, draft, grids, jobs, state, uploads
+from core.formats.mps_writer import how_it_is_written
+from core.views.plane import fits_a_plane
+from ui import advice, controls, draft, grids, jobs, obstacles, state, textbook, uploads
 
 DOWNLOADS = {"json": "JSON", "csv": "CSV", "xlsx": "xlsx", "zip": "MPS + AUX"}
 WIDE_GRIDS = range(7, 13)
 """Grids of so many variables need more than half of the screen, and fit in three quarters."""
 START_AFRESH = {"Start a blank problem": grids.start_blank}
+
+
+def show_profile() -> None:
+    if profile := jobs.result("Looking at A", describe.profile, problem):
+        st.caption(profile.summary(), help=controls.TERMS["state"])
+        budget = state.nearest_budget(profile.suggested_budget)
+        if profile.linking and budget != st.session_state.budget:
+            advice.buttons({f"Use the budget {budget}": {"budget": budget}}, "profile")
+
 
 problem = state.problem()
 controls.sidebar()
@@ -38,22 +49,27 @@ with entry:
                 advice.download_problem(f"{DOWNLOADS[ending]} template", read("smugglers"), ending)
 
 with summary:
+    with st.container():
+        uploads.show_remarks()
+    if fits_a_plane(problem):
+        with st.container():
+            textbook.show(problem, height=420)
     if is_small(problem) and not wide:
         st.latex(latex(problem))
     else:
         st.html(statement(problem))
+    st.markdown(problem.senses)
     for title, names in describe.ownership(problem).items():
         st.markdown(f"**{title}:** {markdown_text(names)}")
     for warning in describe.warnings(problem):
         st.warning(markdown_text(warning))
-    if profile := jobs.result("Looking at A", describe.profile, problem):
-        st.caption(profile.summary(), help=controls.TERMS["state"])
-        budget = state.nearest_budget(profile.suggested_budget)
-        if profile.linking and budget != st.session_state.budget:
-            advice.buttons({f"Use the budget {budget}": {"budget": budget}}, "profile")
+    if not obstacles.offer_a_way_out(problem):
+        show_profile()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Download:", width="content")
         for ending, label in DOWNLOADS.items():
             if ending in ("json", "zip") or formats.tables.fits(problem):
                 advice.download_problem(label, problem, ending)
+    if sentences := how_it_is_written(problem, "mps"):
+        st.caption(f"For MPS + AUX: {' '.join(sentences)}")
     st.page_link("pages/overview.py", label="Next: see its network and its bounds →")

@@ -1,11 +1,14 @@
 import streamlit as st
 
 from core import Solution, solve
+from core.errors import NeedsGrid, NeedsRange
 from core.figures.charts import progress_chart
+from core.figures.typeset import markdown_text
 from core.formats import file_stem
 from core.formats.solutions import write_solution
+from core.steps import about_grid
 from core.words import signed
-from ui import advice, controls, jobs, picture, state
+from ui import advice, controls, jobs, obstacles, picture, state
 
 METHODS = {"Default": "auto", "The paper's method": "paper"}
 
@@ -21,6 +24,7 @@ def show(solution: Solution | None, running: bool) -> None:
     }
     for place, (label, value) in zip(st.columns(4), figures.items(), strict=True):
         place.metric(label, value)
+    st.caption(f"{solution.problem.senses} {markdown_text(about_grid(solution.problem.grid))}")
     if solution.cause:
         st.text(solution.cause)
     left, *sides = st.columns([2, 1, 1])
@@ -60,6 +64,10 @@ elif (
     show(job.result, running=False)
     if job.result.status == "time_limit" and job.call.time_limit == st.session_state.time_limit:
         advice.offer("The time limit came before a proof.", advice.more_time())
-    content = write_solution(problem.name, job.result.to_dict())
+    content = write_solution(problem.title, job.result.to_dict())
     name = f"{file_stem(problem)}-solution.json"
     st.download_button("Download as BOBILib JSON", content, name, on_click="ignore")
+elif isinstance(job.error, NeedsGrid):
+    obstacles.offer_a_grid(problem, job.error.cause, {})
+elif isinstance(job.error, NeedsRange):
+    obstacles.offer_ranges(problem, "The search could not rule out every x far away.")

@@ -10,7 +10,7 @@ from core.words import signed
 from ui import choice_of_x, controls, jobs, picture, state, views
 
 
-def compare(phi: float, network: Network, x: tuple[int, ...]) -> str:
+def compare(phi: float, network: Network, x: tuple[float, ...]) -> str:
     if math.isinf(phi):
         return "The follower has **no feasible answer** to this x."
     value, truth = network.value(x), f"φ(x) = **{signed(phi)}**."

@@ -140,3 +140,38 @@ def terminal_faults(oracle, network):
             if network.exact and abs(value - phi) > margin:
                 return [f"the exact terminal of {x} has {value}, and φ is {phi}"]
     return []
+
+
+def try_linear(problem, oracle):
+    """`solve`, its progress and `check` against the vertices, for a linear follower."""
+    reports = []
+    try:
+        result = vn.solve(problem, time_limit=SECONDS, progress=reports.append)
+    except vn.InputError as error:
+        refused_rightly = "follower is unbounded" in str(error) and oracle.optimum is None
+        return [] if refused_rightly else [str(error)]
+    if result.status == "time_limit":
+        raise GaveUp("time limit")
+    wrong = differences(problem, result.status, result.objective, oracle.optimum)
+    wrong += [
+        f"the bound {report.bound} passes {oracle.optimum}"
+        for report in reports
+        if passes(problem, oracle, report.bound, oracle.optimum)
+    ]
+    if result.status == "optimal":
+        wrong += vn.check(problem, result.x, result.y).faults
+    return wrong + check_faults(problem, oracle)
+
+
+def check_faults(problem, oracle):
+    """Vertices, written with twelve digits, pass `check` just if the follower would answer so."""
+    near_corners = [v for v in oracle.corners if max(map(abs, v)) < 1e6]
+    wrong = []
+    for corner in near_corners[:4]:
+        values = iter(float(f"{float(value):.12g}") for value in corner)
+        x, y = ({v.name: next(values) for v in side} for side in (problem.x, problem.y))
+        regret, feasible = oracle.regret(corner), vn.check(problem, x, y).feasible
+        clearly = 1e-4 * max(1, *map(abs, oracle.d)) * max(1, *map(abs, corner))
+        if (regret == 0 and not feasible) or (regret > clearly and feasible):
+            wrong.append(f"check says {feasible} of {x}, {y}, with the regret {float(regret)}")
+    return wrong

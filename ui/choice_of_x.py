@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 import streamlit as st
 
@@ -34,7 +35,7 @@ def starting_points() -> None:
     )
 
 
-def inputs(view: View) -> tuple[int, ...]:
+def inputs(view: View) -> tuple[float, ...]:
     """A switch or a box for each variable that the follower feels, and the x that they show."""
     form = view.network.form
     with st.container():
@@ -44,14 +45,26 @@ def inputs(view: View) -> tuple[int, ...]:
         x[j] = min(max(given.get(j, 0), int(form.least[j])), int(form.most[j]))
 
     def changed(j: int, key: str) -> None:
-        x[j] = int(st.session_state[key])
+        x[j] = round(st.session_state[key] / (form.problem.x[j].step or 1))
         st.session_state.x = ",".join(f"{k}:{x[k]}" for k in linking if x[k] or k == j)
 
     with st.container(horizontal=True, key="inputs_of_x"):
         for j in _variables_to_set(form):
             key, name = f"x{j}{form.problem.fingerprint}", markdown_text(form.variables[j].name)
             least, most = int(form.least[j]), int(form.most[j])
-            if (least, most) == (0, 1):
+            if step := form.problem.x[j].step:
+                st.session_state[key] = x[j] * step
+                looks: dict[str, Any] = {"step": step, "format": "%g", "width": 84}
+                st.number_input(
+                    name,
+                    least * step,
+                    most * step,
+                    key=key,
+                    on_change=changed,
+                    args=(j, key),
+                    **looks,
+                )
+            elif (least, most) == (0, 1):
                 st.session_state[key] = bool(x[j])
                 st.toggle(name, key=key, on_change=changed, args=(j, key))
             else:
@@ -59,7 +72,7 @@ def inputs(view: View) -> tuple[int, ...]:
                 st.number_input(
                     name, least, most, key=key, on_change=changed, args=(j, key), width=84
                 )
-    return tuple(x)
+    return tuple(form.in_users_units(x).tolist())
 
 
 def _variables_to_set(form: Form) -> list[int]:
@@ -73,6 +86,7 @@ def _variables_to_set(form: Form) -> list[int]:
 
 
 def _given(view: View) -> dict[int, int]:
+    """By index. A gridded variable is counted in steps."""
     text, problem = st.session_state.x, view.network.form.problem
     if text not in _STARTS:
         return {int(j): int(value) for j, value in re.findall(r"(\d{1,9}):(-?\d{1,18})", text)}
@@ -81,7 +95,7 @@ def _given(view: View) -> dict[int, int]:
         values = view.bound.x
     else:
         values = _best_x(problem, asked_for=text == "optimum")
-    return {j: round(value) for j, value in enumerate(values.values())}
+    return {j: round(value / (problem.x[j].step or 1)) for j, value in enumerate(values.values())}
 
 
 def _best_x(problem: Problem, asked_for: bool) -> Mapping[str, float]:

@@ -26,7 +26,8 @@ PASTES = {
     "Gy": "gy",
     "h": "g",
 }
-_DEFAULTS = {"relation": ">=", "sense": "min", "type": "binary", "upper": ""}
+_DEFAULTS = {"relation": ">=", "sense": "min", "type": "binary", "upper": "", "step": ""}
+_VARIABLE_COLUMNS = ["name", "type", "lower", "upper", "step"]
 _BLOCKS = {"f": ("A", "B", "b", ""), "g": ("Gx", "Gy", "h", "leader_")}
 
 
@@ -53,11 +54,12 @@ class Draft:
             "g": len(problem.h),
         }
         self.cells: dict[Key, str] = {}
+        self.has_steps = bool(problem.grid)
         self.refresh()
         ids = self.variables()
         for key, v in zip(ids, problem.x + problem.y, strict=True):
             bounds = [str(exact(b)) if b < math.inf else "" for b in (v.lower, v.upper)]
-            self._fill("v", key, self.columns("v"), [v.name, v.type, *bounds])
+            self._fill("v", key, _VARIABLE_COLUMNS, [v.name, v.type, *bounds, v.step or ""])
         leader = [problem.leader_sense, *problem.c, *problem.p, problem.constant]
         self._fill("o", "leader", self.columns("o"), leader)
         self._fill("o", "follower", ["sense", *self.ids("y")], [problem.follower_sense, *problem.d])
@@ -97,7 +99,7 @@ class Draft:
 
     def columns(self, grid: str) -> list[str]:
         if grid == "v":
-            return ["name", "type", "lower", "upper"]
+            return _VARIABLE_COLUMNS if self.has_steps else _VARIABLE_COLUMNS[:-1]
         if grid == "o":
             return ["sense", *self.variables(), "constant"]
         return ["name", *self.variables(), "relation", "rhs"]
@@ -115,7 +117,10 @@ class Draft:
 
     def _variable(self, key: str) -> Variable:
         name, kind = self.cell("v", key, "name"), self.cell("v", key, "type")
-        return Variable(name, kind, *self._bounds(key))
+        return Variable(name, kind, *self._bounds(key), self._step(key))
+
+    def _step(self, key: str) -> float | None:
+        return self._number("v", key, "step") if self.cell("v", key, "step").strip() else None
 
     def _bounds(self, key: str) -> tuple[float, float]:
         return self._number("v", key, "lower", -math.inf), self._number("v", key, "upper", math.inf)
@@ -141,31 +146,33 @@ class Draft:
         if column in ("relation", "sense", "type"):
             return False
         try:
-            value = self._number(grid, row, column)
+            self._number(grid, row, column)
         except InputError:
             return True
-        if grid == "v":
-            return self._has_bad_bounds(row)
-        return value != 0 and row == "follower" and column not in self.ids("y")
+        return grid == "v" and self._has_bad_bounds(row)
 
     def _has_bad_bounds(self, key: str) -> bool:
-        """Whether both bounds are numbers, and yet no value lies between them."""
+        """Whether the bounds and the step are numbers, and yet leave the variable no value."""
         try:
-            lower, upper = self._bounds(key)
+            (lower, upper), step = self._bounds(key), self._step(key)
         except InputError:
             return False
         try:
-            Variable(key, self.cell("v", key, "type"), lower, upper)
+            Variable(key, self.cell("v", key, "type"), lower, upper, step)
         except InputError:
             return True
         return False
+
+    def follower_has_leaders_term(self) -> bool:
+        columns = [*self.ids("x"), "constant"]
+        numbers = [self._number("o", "follower", column) for column in columns]
+        return any(numbers)
 
     def problem(self) -> Problem:
         def numbers(grid: str, row: str, letter: str) -> list[float]:
             return [self._number(grid, row, column) for column in self.ids(letter)]
 
-        if any(numbers("o", "follower", "x")) or self._number("o", "follower", "constant"):
-            raise InputError("Objectives, row follower: only follower variables can have a number.")
+        self.follower_has_leaders_term()  # those cells must be numbers too
         fields: dict[str, Any] = {}
         for grid, (left, right, sides, prefix) in _BLOCKS.items():
             rows = self.ids(grid)

@@ -10,7 +10,7 @@ import streamlit as st
 from core import InputError, Problem, SolverError, read, samples
 from core.figures.typeset import markdown_text
 
-from . import advice, jobs, links, picture, state
+from . import advice, jobs, links, obstacles, picture, state
 from .pool import Busy
 from .tour import STOPS
 
@@ -29,6 +29,7 @@ MENU = {
 }
 """Each page's script, which is also its address, and its title."""
 _WITHOUT_THE_PROBLEM = ("tour", "study")
+_WITHOUT_A_NETWORK = ("problem", "solve", *_WITHOUT_THE_PROBLEM)
 _STYLE = Path(__file__).with_name("style.css")
 
 
@@ -55,7 +56,8 @@ def show(page: Any) -> None:
             _warn_of_a_stale_problem()
     with jobs.page_run():
         try:
-            page.run()
+            if name in _WITHOUT_A_NETWORK or not obstacles.replace_page(page.title):
+                page.run()
         except Busy as error:
             advice.offer(str(error), {"Try again": {}})
         except (InputError, SolverError) as error:
@@ -77,6 +79,8 @@ def _problem_box(page: str) -> None:
         st.markdown(f"**{markdown_text(state.title(problem, 120))}**")
     st.caption(markdown_text(problem.description[:400]))
     _link_pages_named(problem, but=page)
+    if problem.grid and page != "study":
+        obstacles.about_the_grid(problem)
     if st.session_state.earlier:
         name = markdown_text(state.title(st.session_state.earlier[-1][0], 20))
         st.button(f"Undo: back to {name}", on_click=state.undo, type="tertiary")

@@ -12,6 +12,7 @@ import streamlit as st
 
 from core import InputError
 from core.figures.typeset import markdown_text
+from core.formats.remarks import LEADERS_TERM
 from core.problem import RELATIONS, SENSES, TYPES
 
 from . import state
@@ -60,6 +61,8 @@ def editor() -> None:
     with st.container(height=_MESSAGE_HEIGHT, border=False, key="draft_message"):
         if fault := draft.fault():
             st.error(markdown_text(f"{fault} Your entries are kept."))
+        elif draft.follower_has_leaders_term():
+            st.info(markdown_text(LEADERS_TERM))
         else:
             st.caption("Click a cell and type. Fractions such as 3/4 work. All entries are valid.")
 

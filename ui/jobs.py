@@ -12,7 +12,7 @@ from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from core.clock import Deadline
-from core.errors import NeedsBudget
+from core.errors import Curable
 from core.figures.typeset import markdown_text
 from core.supervise import Call
 
@@ -135,8 +135,8 @@ def follow(
 
 
 def _explain_stops(jobs: Sequence[Job], name: str) -> None:
-    """A network that needs a budget is for the page to explain, since it knows the way out."""
-    errors = [job.error for job in jobs if job.error and not isinstance(job.error, NeedsBudget)]
+    """What one choice would cure is for the page to explain, since it has the button."""
+    errors = [job.error for job in jobs if job.error and not isinstance(job.error, Curable)]
     for text in dict.fromkeys(map(str, errors)):
         st.error(markdown_text(text))
     again = [job for job in jobs if job.cancelled.is_set() or isinstance(job.error, RuntimeError)]

@@ -90,7 +90,9 @@ def sample_name() -> str | None:
 def title(problem: Problem, most: int) -> str:
     """A problem's name, in `most` letters or so."""
     name = " ".join(in_words(problem.name).split())
-    return name if len(name) <= most else f"{name[: most - 1].rstrip()}…"
+    if len(name) > most:
+        name = f"{name[: most - 1].rstrip()}…"
+    return f"{name} (gridded)" if problem.grid else name
 
 
 def nearest_budget(wanted: float) -> int:

@@ -7,8 +7,9 @@ from typing import Any
 
 import streamlit as st
 
-from core import Problem
-from core.views.uploads import read_and_suggest
+from core.figures.typeset import markdown_text
+from core.formats.remarks import FileWarning
+from core.views.uploads import Upload, read_and_suggest
 
 from . import jobs, state
 
@@ -22,7 +23,7 @@ class _Files(dict[str, bytes]):
         return self.identity
 
 
-def _load(uploads: Sequence[Any]) -> tuple[Problem, int | None] | None:
+def _load(uploads: Sequence[Any]) -> Upload | None:
     files = _Files({upload.name: upload.getvalue() for upload in uploads})
     files.identity = " ".join(upload.file_id for upload in uploads)
     return jobs.result("Reading", read_and_suggest, files, time_limit=300)
@@ -35,9 +36,16 @@ def problem_uploader(label: str) -> bool:
     loaded = _load(uploads) if uploads else None
     if loaded is None:
         return False
-    problem, budget = loaded
-    state.load(problem)
-    if budget is not None:
-        st.session_state.budget = state.nearest_budget(budget)
+    state.load(loaded.problem)
+    st.session_state.remarks = {loaded.problem: loaded.remarks}
+    if loaded.budget is not None:
+        st.session_state.budget = state.nearest_budget(loaded.budget)
     st.session_state.uploads += 1
     return True
+
+
+def show_remarks() -> None:
+    """What the reader said about the files, for as long as the problem is as they gave it."""
+    for remark in st.session_state.get("remarks", {}).get(state.problem(), ()):
+        show = st.warning if isinstance(remark, FileWarning) else st.info
+        show(markdown_text(str(remark)))

@@ -132,7 +132,7 @@ class Bounder:
             known = self.known.cheapest_allowed(now)
             if known is None:
                 return None
-            terminal = now.path(known.point[: self.form.nx])[-1]
+            terminal = now.path_of(known.point)[-1]
             return Setter(terminal, known.value, decisive=known.cost <= to_beat)
 
         limited = deadline.left < math.inf
@@ -172,7 +172,8 @@ class Bounder:
     def result(self, method: str, outcome: Outcome, deadline: Deadline) -> Bound:
         bound, point = self.form.objective(outcome.bound), outcome.point
         x, y = by_name(self.form, point if outcome.status == "optimal" else None, self.settings.lp)
-        return Bound(method, outcome.status, bound, deadline.elapsed, self.settings.lp, x=x, y=y)
+        lp, grid = self.settings.lp, self.form.problem.grid
+        return Bound(method, outcome.status, bound, deadline.elapsed, lp, x=x, y=y, grid=grid)
 
     @property
     def floor(self) -> float:

@@ -39,7 +39,7 @@ class KnownPoints:
         for known in self._points:
             if known.cost > most:
                 break
-            path = network.path(known.point[: self.form.nx])
+            path = network.path_of(known.point)
             if len(path) == len(network.widths) and known.value <= network.values[path[-1]]:
                 return known
         return None

@@ -48,8 +48,9 @@ def objection(follower: Follower, relaxed: Outcome, deadline: Deadline) -> Respo
 def objection_to(point: Bound, deadline: Deadline) -> Response | None:
     """The same for the solution that sets a reported bound."""
     assert point.network and point.x is not None and point.y is not None
-    values = np.array([*point.x.values(), *point.y.values()], float)
-    return objection(follower_of(point.network.form), Outcome("optimal", points=[values]), deadline)
+    form = point.network.form
+    values = form.from_users_units([*point.x.values(), *point.y.values()])
+    return objection(follower_of(form), Outcome("optimal", points=[values]), deadline)
 
 
 class Incumbent:

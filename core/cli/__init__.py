@@ -6,8 +6,10 @@ import json
 import os
 import subprocess
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError, SolverError
 from .arguments import parser
@@ -24,7 +26,9 @@ def main(words: Sequence[str] | None = None) -> int:
         reconfigure(errors="backslashreplace")
     options = parser().parse_args(words)
     try:
-        fields, text = options.run(options)
+        with warnings.catch_warnings(action="always", category=UserWarning):
+            warnings.showwarning = _show_warning
+            fields, text = options.run(options)
         print(json.dumps(fields, allow_nan=False) if options.json else text, flush=True)
     except (InputError, SolverError) as error:
         print(f"valuenet: {error}", file=sys.stderr)
@@ -38,6 +42,11 @@ def main(words: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    label = getattr(message, "label", "warning")
+    print(f"{label}: {message}", file=sys.stderr)
 
 
 def _app(flags: list[str]) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from argparse import ArgumentParser
+from argparse import Action, ArgumentParser
 from collections.abc import Callable
 from typing import Any
 
@@ -16,10 +16,24 @@ from ..study import generators, plan
 from . import commands
 
 
+class _Version(Action):
+    """Looks the version up only when it is asked for, since that takes time."""
+
+    def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib import metadata
+
+        try:
+            print(f"valuenet {metadata.version('valuenet')}")
+        except metadata.PackageNotFoundError:
+            print("valuenet, run from a clone that is not installed")
+        parser.exit()
+
+
 def parser() -> ArgumentParser:
     root = ArgumentParser(
         prog="valuenet", description="Discrete bilevel optimisation through value networks."
     )
+    root.add_argument("--version", action=_Version, nargs=0, help="show the version, and exit")
     group = root.add_subparsers(required=True, metavar="COMMAND")
     group.add_parser("app", help="Start the app. Further flags go to Streamlit.")
 
@@ -85,6 +99,15 @@ def _family_help() -> str:
 def _file(sub: ArgumentParser) -> None:
     sub.add_argument("file", help="JSON, CSV, xlsx, MPS, LP, zip, or a sample's name")
     sub.add_argument("--aux", help="the AUX file, if it is not beside the MPS or LP file")
+    sub.add_argument(
+        "--grid",
+        nargs="?",
+        const="",
+        action="append",
+        metavar="STEP",
+        help="let continuous leader variables in follower rows take the multiples of a step only: "
+        "0.5 for all, NAME=0.5 for one, or no value for round steps. It may be repeated",
+    )
 
 
 def _budget(sub: ArgumentParser) -> None:

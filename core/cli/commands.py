@@ -12,14 +12,17 @@ from typing import Any
 from .. import api, describe, files, formats
 from ..bounds.bounder import ignore
 from ..clock import Deadline
-from ..errors import InputError, choose
+from ..errors import InputError, NeedsGrid, NeedsRange, choose
+from ..formats import mps_writer
 from ..formats.json_format import to_dict, write_json
-from ..formats.mps_writer import Flat
+from ..formats.remarks import FileNote
 from ..formats.solutions import read_solution, write_solution
+from ..formats.text import parse_number
+from ..gridding import gridded
 from ..models.export import with_flow_rows
 from ..network import Network
 from ..problem import Problem
-from ..results import Bound, Solution, Sweep, shown
+from ..results import Bound, Solution, Sweep, grid_field, report, shown
 from ..study import generators
 from ..study.batch import run_study
 from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
@@ -33,13 +36,29 @@ _QUIET_SECONDS = 3.0
 
 def _problem(options: Namespace) -> Problem:
     problem = files.read(options.file, options.aux)
+    if options.grid is not None:
+        problem = _on_grid(problem, options.grid)
     for warning in describe.warnings(problem):
         print(f"warning: {warning}", file=sys.stderr)
     return problem
 
 
-def _owners(problem: Problem) -> str:
-    return "\n".join(f"{title}: {names}" for title, names in describe.ownership(problem).items())
+def _on_grid(problem: Problem, choices: list[str]) -> Problem:
+    """A step that names its variable comes before one for all."""
+    steps: dict[str, float] = {}
+    for choice in filter(None, choices):
+        name, _, text = choice.rpartition("=")
+        step = parse_number(text, "--grid")
+        if name:
+            steps[name] = step
+        else:
+            steps = dict.fromkeys([*problem.continuous_linking, *problem.grid], step) | steps
+    return gridded(problem, steps)
+
+
+def _owners(problem: Problem) -> list[str]:
+    owners = [f"{title}: {names}" for title, names in describe.ownership(problem).items()]
+    return [problem.senses, *owners]
 
 
 def _pick(options: Namespace, *names: str) -> dict[str, Any]:
@@ -58,21 +77,29 @@ def _supervised(
         worker.kill()
 
 
-def _unanswered(method: str, options: Namespace, clock: Deadline, budget: int | None) -> Bound:
+def _unanswered(
+    problem: Problem, method: str, options: Namespace, clock: Deadline, budget: int | None
+) -> Bound:
     """For a run that was stopped before it had anything to report."""
     late = options.time_limit is not None and clock.elapsed >= options.time_limit
     status = "time_limit" if late else "interrupted"
-    return Bound(method, status, None, clock.elapsed, options.lp, budget)
+    return Bound(method, status, None, clock.elapsed, options.lp, budget, grid=problem.grid)
 
 
 def info(options: Namespace) -> Reply:
     """Show who owns which variables and rows, and a profile of A."""
     problem = _problem(options)
-    profile = describe.profile(problem)
+    try:
+        profile = describe.profile(problem)
+        measures, about = asdict(profile), profile.summary()
+    except (NeedsGrid, NeedsRange) as error:
+        measures, about = None, str(error)
     names = {"x": [v.name for v in problem.x], "y": [v.name for v in problem.y]}
     names |= {"rows": list(problem.row_names), "leader_rows": list(problem.leader_row_names)}
-    fields = {"name": problem.name, **names, "profile": asdict(profile)}
-    return fields, "\n".join([problem.name, _owners(problem), profile.summary()])
+    senses = {"leader_sense": problem.leader_sense, "follower_sense": problem.follower_sense}
+    fields = {"name": problem.name, **senses, **names, "profile": measures}
+    lines = [problem.name, *_owners(problem), about]
+    return fields | grid_field(problem.grid), report(lines, problem.grid)
 
 
 def _network(problem: Problem, options: Namespace, kind: str | None) -> Network:
@@ -81,19 +108,15 @@ def _network(problem: Problem, options: Namespace, kind: str | None) -> Network:
         raise InputError("--kind approximate needs --budget N, and the exact kinds take none.")
     if kind == "approximate":
         settings = _pick(options, "budget", "merge", "order", "strengthen", "time_limit")
-        with warnings.catch_warnings(record=True) as raised:
-            warnings.simplefilter("always", UserWarning)
-            built = api.approximate_network(problem, **settings)
-        for warning in raised:
-            print(f"warning: {warning.message}", file=sys.stderr)
-        return built
+        return api.approximate_network(problem, **settings)
     build = api.state_network if kind == "state" else api.reduced_network
     return build(problem, options.order or "natural")
 
 
 def network(options: Namespace) -> Reply:
     """Build a value network, and report its widths and terminal values."""
-    built = _network(_problem(options), options, options.kind)
+    problem = _problem(options)
+    built = _network(problem, options, options.kind)
     if options.output:
         from ..figures.exports import EXPORTS, whole_scene
         from ..views.networks import view_of
@@ -108,14 +131,14 @@ def network(options: Namespace) -> Reply:
     lines = [repr(built)[1:-1], f"Widths: {' '.join(map(str, built.widths))}"]
     lines.append(f"Terminal values: {' '.join(values)}")
     lines += ["They hold for x within the leader's rows only."] * built.leader_feasible_only
-    return fields, "\n".join(lines)
+    return fields | grid_field(problem.grid), report(lines, problem.grid)
 
 
 def bound(options: Namespace) -> Reply:
     """Prove a bound on the optimum."""
     problem, clock = _problem(options), Deadline()
     result = _supervised(api.bound, problem, options, **_pick(options, "method", "budget"))
-    result = result or _unanswered(options.method, options, clock, options.budget)
+    result = result or _unanswered(problem, options.method, options, clock, options.budget)
     return result.to_dict(), result.summary()
 
 
@@ -137,10 +160,12 @@ def sweep(options: Namespace) -> Reply:
         result = _supervised(
             api.smallest_budget, problem, options, progress, **_pick(options, "gap", "objective")
         )
-    result = result or Sweep(problem, "", _unanswered("hpr", options, clock, None), ())
+    result = result or Sweep(problem, "", _unanswered(problem, "hpr", options, clock, None), ())
     if options.gap is None:
         reached = {point.budget: point for point in result.points}
-        points = (reached.get(b) or _unanswered("flow", options, clock, b) for b in budgets)
+        points = (
+            reached.get(b) or _unanswered(problem, "flow", options, clock, b) for b in budgets
+        )
         result = replace(result, points=tuple(points))
         return result.to_dict(), result.summary()
     found = result.smallest_budget
@@ -164,7 +189,7 @@ def solve(options: Namespace) -> Reply:
     fields, text = result.to_dict(), result.summary()
     if options.output:
         try:
-            files.write_bytes(options.output, write_solution(problem.name, fields))
+            files.write_bytes(options.output, write_solution(problem.title, fields))
         except InputError:
             print(text, file=sys.stderr)  # a long run's answer must not be lost with the file
             raise
@@ -180,12 +205,16 @@ def check(options: Namespace) -> Reply:
     agrees = claim is None or abs(claim - verdict.objective) <= 1e-5 * max(1, abs(claim))
     note = "" if agrees else f"\nThe file claims the objective {shown(claim)}, which is wrong."
     fields = {"feasible": verdict.feasible, **asdict(verdict), "claimed_objective": claim}
-    return fields, verdict.summary() + note
+    del fields["grid"]
+    return fields | grid_field(problem.grid), verdict.summary() + note
 
 
-def _written(paths: list[Path], problem: Problem) -> Reply:
+def _written(paths: list[Path], problem: Problem, with_aux: bool = True) -> Reply:
     names = [str(path) for path in paths]
-    return {"files": names}, f"Wrote {' and '.join(names)}.\n{_owners(problem)}"
+    ending = names[0].lower().removesuffix(".gz").rpartition(".")[2]
+    notes = mps_writer.how_it_is_written(problem, ending, with_aux)
+    lines = [f"Wrote {' and '.join(names)}.", *(_owners(problem) if with_aux else []), *notes]
+    return {"files": names, "notes": notes} | grid_field(problem.grid), report(lines, problem.grid)
 
 
 def convert(options: Namespace) -> Reply:
@@ -200,9 +229,9 @@ def export(options: Namespace) -> Reply:
     if not options.single_level:
         return _written(files.write(problem, options.output), problem)
     ending = Path(options.output).suffix[1:].lower()
-    writer = choose({"mps": Flat.mps, "lp": Flat.lp}, ending, "ending")
-    files.write_bytes(options.output, writer(Flat(problem)))
-    return {"files": [options.output]}, f"Wrote {options.output}."
+    writer = choose({"mps": mps_writer.mps_alone, "lp": mps_writer.lp_alone}, ending, "ending")
+    files.write_bytes(options.output, writer(problem))
+    return _written([options.output], problem, with_aux=False)
 
 
 def generate(options: Namespace) -> Reply:
@@ -221,6 +250,7 @@ def study(options: Namespace) -> Reply:
     """Run instances × methods × budgets into one CSV file. Run it again to resume."""
     from tqdm import tqdm
 
+    warnings.simplefilter("ignore", FileNote)  # a folder may have one for each file
     output, name = Path(options.output), options.instances
     instances: dict[str, Any] = {"family": name, "grid": parse_grid(options.grid)}
     if not options.grid and (name not in generators.FAMILIES or Path(name).is_dir()):

@@ -186,7 +186,7 @@ def to_graphml(network: Network) -> str:
 
 
 EXPORTS: dict[str, Callable[[Network, Scene], str]] = {
-    "html": lambda network, scene: to_html(scene, network.form.problem.name),
+    "html": lambda network, scene: to_html(scene, network.form.problem.title),
     "svg": lambda network, scene: to_svg(scene),
     "tex": lambda network, scene: to_tikz(scene),
     "graphml": lambda network, scene: to_graphml(network),

@@ -50,6 +50,8 @@ def network_scene(
             layer = _Layer(view, depth, box, counts[depth], marks[depth] if marks else {})
             nodes += layer.nodes(outline.groups[depth])
     scene = Scene(nodes, [], [], list(outline.notes))
+    if network.form.problem.grid:
+        scene.notes.append("This is the network of the gridded problem.")
     if not network.layers:
         scene.notes.append("No leader variable reaches the follower, so there is one node.")
     for top, bottom in itertools.pairwise(outline.depths):

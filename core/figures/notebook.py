@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import contextlib
 import html
 from typing import Any
 
 from ..describe import ownership
+from ..errors import InputError
 from ..network import Network
 from ..problem import Problem
 from ..results import Bound, Solution, Sweep
 from ..views.networks import view_of
+from ..views.plane import fits_a_plane, plane
 from . import charts
 from .interactive import to_html
 from .networks import network_scene
+from .overview import SOLVE_SECONDS
+from .plane import plane_chart
 from .typeset import is_small, latex, markdown_text
 
 
 def _problem(problem: Problem) -> dict[str, Any]:
-    parts = [f"**{markdown_text(problem.name)}**", markdown_text(problem.description)]
+    parts = [f"**{markdown_text(problem.title)}**", markdown_text(problem.description)]
     owners = [markdown_text(f"{title}: {names}") for title, names in ownership(problem).items()]
     parts += [f"$${latex(problem)}$$"] if is_small(problem) else owners
     return {"text/markdown": "\n\n".join(parts)}
@@ -26,7 +31,7 @@ def _problem(problem: Problem) -> dict[str, Any]:
 def _network(network: Network, bound: Bound | None = None) -> dict[str, Any]:
     x = None if bound is None or bound.lp else bound.x
     scene = network_scene(view_of(network, bound=bound), path=x)
-    page = html.escape(to_html(scene, network.form.problem.name))
+    page = html.escape(to_html(scene, network.form.problem.title))
     style = "width: 100%; height: 520px; border: 0"
     return {
         "text/html": f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
@@ -49,7 +54,10 @@ def _show(item: Any) -> None:
         parts.append(_network(item.network, item))
     for part in parts:
         display(part | {"text/plain": repr(item)}, raw=True)
-    if isinstance(item, Sweep):
+    if isinstance(item, Problem) and fits_a_plane(item):
+        with contextlib.suppress(InputError):
+            display(plane_chart(plane(item, SOLVE_SECONDS), 420))
+    elif isinstance(item, Sweep):
         display(charts.bound_chart({item.label: item}))
     elif isinstance(item, Solution):
         display(charts.progress_chart(item))

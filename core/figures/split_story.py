@@ -66,7 +66,7 @@ class _Story:
             self.show(sentence, network)
             return
         assert before.point is not None
-        value = network.values[network.path(before.point[: self.form.nx])[-1]]
+        value = network.values[network.path_of(before.point)[-1]]
         if value >= self.form.value @ before.point:
             sentence = "That is enough: some x with the follower's own answer now meets the bound."
         else:
@@ -131,8 +131,10 @@ class _Story:
         splits: list[Layer] | None = None,
     ) -> None:
         """One step: this network, with the path of a round's x and the nodes on it that split."""
-        x = None if lit is None or lit.point is None else lit.point[: self.form.nx]
-        path, bits = ([], []) if x is None else (network.path(x), network.bits(x) or [])
+        path, bits = [], []
+        if lit is not None and lit.point is not None:
+            x = self.form.in_users_units(lit.point[: self.form.nx])
+            path, bits = network.path(x), network.bits(x) or []
         places = self.places(network)
         on_path = [self.nodes[depth, places[depth][k]] for depth, k in enumerate(path)]
         pairs = zip(on_path, self.layers, strict=False)

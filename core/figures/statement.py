@@ -88,6 +88,8 @@ def _domains(variables: tuple[Variable, ...]) -> list[str]:
         low = "(−∞" if math.isinf(v.lower) else f"[{number(v.lower)}"
         high = "∞)" if math.isinf(v.upper) else f"{number(v.upper)}]"
         domain = f"∈ {low}, {high}" if v.type == "continuous" else f"∈ {low}, {high}, integer"
+        if v.step:
+            domain += f", gridded in steps of {number(v.step)}"
         groups.setdefault("∈ {0, 1}" if v == Variable(v.name) else domain, []).append(_name(v))
     if len(groups) == 1 and len(variables) > _MOST_NAMED:
         ((domain, names),) = groups.items()
@@ -111,6 +113,6 @@ def _summary(problem: Problem) -> list[Line]:
 
 
 def _kinds(variables: tuple[Variable, ...]) -> str:
-    types = [v.type for v in variables]
+    types = ["gridded" if v.step else v.type for v in variables]
     parts = [counted(types.count(kind), f"{kind} variable") for kind in dict.fromkeys(types)]
     return " and ".join(parts) or "no variables"

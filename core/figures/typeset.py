@@ -68,6 +68,8 @@ def _domains(variables: tuple[Variable, ...]) -> list[str]:
         low = "(-\\infty" if math.isinf(v.lower) else f"[{_number(v.lower)}"
         high = "\\infty)" if math.isinf(v.upper) else f"{_number(v.upper)}]"
         domain = f"{low}, {high}" + r" \cap \mathbb{Z}" * (v.type != "continuous")
+        if v.step:
+            domain += rf"\text{{ in steps of }}{_number(v.step)}"
         groups.setdefault(r"\{0,1\}" if v == Variable(v.name) else domain, []).append(_name(v))
     return [
         rf"{', '.join(line)} \in {domain}"

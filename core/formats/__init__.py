@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 from ..errors import InputError
 from ..problem import Problem
-from . import archives, auxiliary, json_format, single_level, tables
-from .mps_writer import Flat
+from . import archives, auxiliary, interdiction, json_format, mps_writer, single_level, tables
+from .aux_syntax import looks_like_aux, parse_aux
+from .remarks import Remark, what_the_writer_lost
 from .text import decode
 
 _ENDINGS = {"json": "json", "csv": "csv", "tsv": "csv", "xlsx": "xlsx"}
 _ENDINGS |= {"mps": "mps", "lp": "lp", "aux": "aux"}
 _SIGNS = {
-    "json": r"\A\s*\{",
-    "csv": r'^\W*kind"? *[,;\t|]',
+    "json": json_format.OPENING,
+    "csv": tables.HEADER,
     "mps": r"^ *ROWS\s*$",
     "lp": r"^ *(min|max)(imi[sz]e)?\s(?s:.*)^ *end\s*$",
 }
@@ -25,8 +27,8 @@ WRITERS: dict[str, Callable[[Problem], dict[str, bytes]]] = {
     "json": lambda problem: {"json": json_format.write_json(problem)},
     "csv": lambda problem: {"csv": tables.write_csv(problem)},
     "xlsx": lambda problem: {"xlsx": tables.write_xlsx(problem)},
-    "mps": lambda problem: {"mps": (flat := Flat(problem)).mps(), "aux": flat.aux()},
-    "lp": lambda problem: {"lp": (flat := Flat(problem)).lp(), "aux": flat.aux()},
+    "mps": mps_writer.mps_and_aux,
+    "lp": mps_writer.lp_and_aux,
     "zip": lambda problem: {"zip": _zipped(problem)},
 }
 """For each ending, the files to write, by their endings."""
@@ -39,7 +41,7 @@ def _zipped(problem: Problem) -> bytes:
 
 def file_stem(problem: Problem) -> str:
     """The problem's name made fit for a file name."""
-    return re.sub(r"[^\w.-]+", "-", problem.name).strip(".-")[:80] or "problem"
+    return re.sub(r"[^\w.-]+", "-", problem.title).strip(".-")[:80] or "problem"
 
 
 def stem(name: str) -> str:
@@ -69,11 +71,28 @@ def kind_of(name: str, data: bytes) -> str | None:
         return None
     flags = re.IGNORECASE | re.MULTILINE
     shown = next((kind for kind, sign in _SIGNS.items() if re.search(sign, text, flags)), None)
-    return shown or ("aux" if auxiliary.looks_like_aux(text) else None)
+    return shown or ("aux" if looks_like_aux(text) else None)
 
 
 def load(uploads: Mapping[str, bytes]) -> Problem:
-    """Read one problem from its files, by name, in any order, packed or not."""
+    """Read one problem from its files. Each remark on them is raised as a Python warning."""
+    problem, remarks = load_with_remarks(uploads)
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=3)
+    return problem
+
+
+@contextmanager
+def _reading(name: str, remarks: list[Remark]) -> Iterator[list[Remark]]:
+    """Errors get the file's name, and so does what is added to the list that this yields."""
+    found: list[Remark] = []
+    with in_file(name):
+        yield found
+    remarks += [type(remark)(f"{name}: {remark}") for remark in found]
+
+
+def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remark]]:
+    """The files are by name, in any order, packed or not."""
     files: dict[str, bytes] = {}
     for name, data in uploads.items():
         with in_file(name):
@@ -83,29 +102,43 @@ def load(uploads: Mapping[str, bytes]) -> Problem:
     helpers = [name for name, kind in kinds.items() if kind == "aux"]
     given = ", ".join(uploads)
     if len(helpers) > 1 or len(models) > 1:
-        found = ", ".join((models + helpers)[:6])
-        raise InputError(f"These files hold more than one problem: {found}. Give one at a time.")
+        listed = ", ".join((models + helpers)[:6])
+        raise InputError(f"These files hold more than one problem: {listed}. Give one at a time.")
     if helpers and not any(kinds[name] in ("mps", "lp") for name in models):
         raise InputError(f"{helpers[0]}: an AUX file needs its MPS or LP file with it.")
     if not models:
         raise InputError(f"{given}: not a JSON, CSV, xlsx, MPS or LP file, nor a zip of one.")
     name, kind = models[0], kinds[models[0]]
+    if not files[name].strip():
+        raise InputError(f"{name}: the file is empty.")
+    remarks: list[Remark] = []
+    if kind not in ("mps", "lp"):
+        with _reading(name, remarks) as found:
+            problem = _read_whole(name, files[name], str(kind), found)
+        return problem, remarks
+
     with in_file(name):
-        if not files[name].strip():
-            raise InputError("the file is empty.")
-        if kind == "xlsx":
-            unpacked = archives.unpack(name, files[name])  # an xlsx inside a zip has a limit too
-            return tables.read_xlsx(unpacked.get(name, b""), stem(name))
         text = decode(files[name])
-        if kind == "json":
-            return json_format.from_dict(json_format.parse_json(text), stem(name))
-        if kind == "csv":
-            return tables.read_csv(text, stem(name))
         model = single_level.read_mps(text) if kind == "mps" else single_level.read_lp(text)
         if not helpers:
             raise InputError(
                 f"its AUX file is missing. Give {stem(name)}.aux with it: that file says "
                 "which variables and rows are the follower's."
             )
-    with in_file(helpers[0]):
-        return auxiliary.split(model, auxiliary.parse_aux(decode(files[helpers[0]])), stem(name))
+    with _reading(helpers[0], remarks) as found:
+        aux = parse_aux(decode(files[helpers[0]]))
+        problem = auxiliary.split(model, aux, stem(name), found)
+    if not interdiction.is_interdiction(aux):  # that form has no use for a sense or a constant
+        with _reading(name, remarks) as found:
+            found += what_the_writer_lost(text)
+    return problem, remarks
+
+
+def _read_whole(name: str, data: bytes, kind: str, remarks: list[Remark]) -> Problem:
+    """A format that holds the whole problem in one file."""
+    if kind == "xlsx":
+        unpacked = archives.unpack(name, data)  # an xlsx inside a zip has a limit too
+        return tables.read_xlsx(unpacked.get(name, b""), stem(name), remarks)
+    if kind == "csv":
+        return tables.read_csv(decode(data), stem(name), remarks)
+    return json_format.from_dict(json_format.parse_json(decode(data)), stem(name))

@@ -24,10 +24,17 @@ _MATRICES = {"A": "bc", "B": "bd", "Gx": "hc", "Gy": "hd"}
 _DENSE_CELLS = 100_000
 _STRING = r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"?'
 _LOOSE = re.compile(_STRING + r"|(?<![\d.])(-?[\d.]++ *+/ *+[\d.]++)")
+_COMMENT = r"(?://|#)[^\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?"
+_FENCED = re.compile(
+    r"^[ \t]*(?:```|~~~)[^\n{]*+(.*?)(?:(?:```|~~~)[ \t]*$|\Z)", re.DOTALL | re.MULTILINE
+)
+OPENING = rf"\A(?:\s++|{_COMMENT})*+\{{|^[ \t]*(?:```|~~~)\w*\s*\{{"
+"""A pattern for how JSON starts, in a file whose name does not tell."""
 
 
 def parse_json(text: str) -> Any:
     """JSON with a depth limit and no repeated key; Unicode minus and bare fractions pass."""
+    text = _without_extras(text)
     depth = 0
     for bracket in re.sub(_STRING + r'|[^][{}"]+', "", text):
         depth += 1 if bracket in "[{" else -1
@@ -46,6 +53,20 @@ def parse_json(text: str) -> Any:
         raise
     except ValueError:
         raise InputError("a number has too many digits.") from None
+
+
+def _without_extras(text: str) -> str:
+    """Blanks in place of a Markdown fence, comments and trailing commas, so that places stay."""
+    if fenced := _FENCED.search(text):
+        text = _blank(text[: fenced.start(1)]) + fenced[1]
+    for extra in (_COMMENT, r",(?=\s*+[]}])"):
+        if re.search(extra, text):
+            text = re.sub(f"{_STRING}|({extra})", lambda m: _blank(m[0]) if m[1] else m[0], text)
+    return text
+
+
+def _blank(text: str) -> str:
+    return re.sub(r"[^\n]", " ", text)
 
 
 def _object(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
@@ -131,7 +152,7 @@ def _variable(item: Any, where: str) -> Any:
     item = _known(item, Variable.__dataclass_fields__, f"{where}: ")
     if "type" in item:
         item["type"] = words.parse_word(item["type"], words.TYPE_WORDS, f"{where}, type")
-    for key in ("lower", "upper"):
+    for key in ("lower", "upper", "step"):
         if isinstance(item.get(key), str):
             item[key] = words.parse_number(item[key], f"{where}, {key}", infinite=True)
     return item
@@ -166,6 +187,8 @@ def _described(variable: Variable) -> dict[str, Any]:
         return {"name": variable.name}
     bounds = {"lower": variable.lower, "upper": variable.upper}
     finite = {key: words.exact(v) if math.isfinite(v) else None for key, v in bounds.items()}
+    if variable.step:
+        finite["step"] = words.exact(variable.step)
     return {"name": variable.name, "type": variable.type, **finite}
 
 

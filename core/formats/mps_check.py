@@ -24,6 +24,8 @@ _MARKERS = ("INTORG", "INTEND")
 _WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _SIMPLE = re.compile(r"-?\d{1,15}\.?\d*", re.ASCII)
+_PULP_MAXIMISES = re.compile(r"\s*\*\s*SENSE\s*:\s*MAX\w*\s*", re.IGNORECASE)
+_OPENING_LINES = 20
 
 
 class _LineError(InputError):
@@ -75,7 +77,9 @@ class CheckedMps:
         self.columns: dict[str, str] = {}
         self._free_rows: dict[str, str] = {}
         self._objective: str | None = None
-        self._sense = "min"
+        # PuLP gives the sense only in a comment. OBJSENSE, if there is one, overrules it.
+        maximises = any(_PULP_MAXIMISES.fullmatch(line) for line in lines[:_OPENING_LINES])
+        self._sense = "max" if maximises else "min"
         self._lines: dict[str, list[str]] = {section: [] for section in _ORDER}
         self._bounds: dict[str, dict[str, str]] = {}
         self._integers: set[str] = set()

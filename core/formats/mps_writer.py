@@ -2,23 +2,62 @@
 
 from __future__ import annotations
 
-import json
 import math
 import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy.sparse import block_array
+from scipy.sparse import block_array, csr_array, hstack
 
 from ..problem import Problem, Variable
-from .single_level import NOTE
+from ..steps import in_steps
+from .notes import Notes, as_comments
 from .text import exact
 
 _RESERVED = re.compile(
-    r"cost|rhs|bnd|name|objsense|marker|free|inf.*|nan.*|e\d*|end|st|bounds?|bin.*|gen.*|int.*"
+    r"cost|constant|rhs|bnd|name|objsense|marker|free|inf.*|nan.*|e\d*|end|st|bounds?|bin.*|gen.*|int.*"
     r"|semi.*|sos|min.*|max.*|subject|such|[nm]|l[cro]|os|i[cb]",
     re.IGNORECASE,
 )
+_CONSTANT = Variable("Constant", "integer", 1, 1)
+"""Its cost is the objective's constant, which MibS would drop and Gurobi misread in an LP file."""
+_NEGATED = (
+    "The leader maximises, and MibS can only minimise. So the MPS file minimises the negated "
+    "objective: the solutions are the same, and other solvers' values have the opposite sign."
+)
+
+
+def mps_and_aux(problem: Problem) -> dict[str, bytes]:
+    flat = Flat(problem, negated=problem.leader_sense == "max", constant_column=True)
+    return {"mps": flat.mps(), "aux": flat.aux_by_index()}
+
+
+def lp_and_aux(problem: Problem) -> dict[str, bytes]:
+    flat = Flat(problem, negated=False, constant_column=True)
+    return {"lp": flat.lp(), "aux": flat.aux_by_name()}
+
+
+def mps_alone(problem: Problem) -> bytes:
+    """For a MILP solver, which knows OBJSENSE and the constant."""
+    return Flat(problem, negated=False, constant_column=False).mps()
+
+
+def lp_alone(problem: Problem) -> bytes:
+    return lp_and_aux(problem)["lp"]
+
+
+def how_it_is_written(problem: Problem, ending: str, with_aux: bool = True) -> list[str]:
+    """What someone should know who gives such a file to another solver."""
+    if ending not in ("mps", "lp", "zip"):
+        return []
+    for_mibs, sentences = with_aux and ending != "lp", []
+    if for_mibs and problem.leader_sense == "max":
+        sentences.append(_NEGATED)
+    if problem.constant and (for_mibs or ending == "lp"):
+        sentences.append("The objective's constant is the cost of the column Constant, fixed at 1.")
+    if problem.grid:
+        sentences.append("Each gridded variable is written as the integer that counts its steps.")
+    return sentences
 
 
 def _portable(names: Sequence[str], prefix: str) -> list[str]:
@@ -34,21 +73,33 @@ def _portable(names: Sequence[str], prefix: str) -> list[str]:
 
 
 class Flat:
-    """All variables and rows of a problem, the leader's first."""
+    """All variables and rows of a problem, the leader's first. The constant's column is last."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, given: Problem, negated: bool, constant_column: bool) -> None:
+        self.given, self.negated = given, negated
+        self.problem = problem = in_steps(given)
         self.variables = problem.x + problem.y
         self.columns = _portable([v.name for v in self.variables], "v_")
         self.rows = _portable(problem.leader_row_names + problem.row_names, "r_")
         self.matrix = block_array([[problem.Gx, problem.Gy], [problem.A, problem.B]], format="csr")
-        self.cost = np.concatenate([problem.c, problem.p])
         self.relations = problem.leader_relations + problem.relations
         self.sides = np.concatenate([problem.h, problem.b])
+        sign = -1 if negated else 1
+        self.sense = "min" if negated else problem.leader_sense
+        self.cost = sign * np.concatenate([problem.c, problem.p])
+        self.constant = sign * problem.constant
+        if self.constant and constant_column:
+            self.variables += (_CONSTANT,)
+            self.columns.append(_CONSTANT.name)
+            self.matrix = hstack([self.matrix, csr_array((len(self.rows), 1))], format="csr")
+            self.cost, self.constant = np.append(self.cost, self.constant), 0.0
 
     def mps(self) -> bytes:
-        lines = [*self._notes(), f"NAME {_portable([self.problem.name], 'model')[0]} FREE"]
-        if self.problem.leader_sense == "max":
+        lines = as_comments(self._notes(), "*")
+        if self.negated:
+            lines.append("* The leader maximises minus this objective.")
+        lines.append(f"NAME {_portable([self.problem.name], 'model')[0]} FREE")
+        if self.sense == "max":
             lines += ["OBJSENSE", "    MAX"]
         letters = [{">=": "G", "<=": "L", "=": "E"}[relation] for relation in self.relations]
         lines += ["ROWS", " N  cost", *map(" {}  {}".format, letters, self.rows), "COLUMNS"]
@@ -62,7 +113,7 @@ class Flat:
             if variable.type != "continuous":
                 entries = ["    M 'MARKER' 'INTORG'", *entries, "    M 'MARKER' 'INTEND'"]
             lines += entries
-        sides = zip(["cost", *self.rows], [-self.problem.constant, *self.sides], strict=True)
+        sides = zip(["cost", *self.rows], [-self.constant, *self.sides], strict=True)
         lines += ["RHS", *(_entry("rhs", row, side) for row, side in sides if side), "BOUNDS"]
         for name, variable in zip(self.columns, self.variables, strict=True):
             for kind, absent, value in (("LO", "MI", variable.lower), ("UP", "PL", variable.upper)):
@@ -70,23 +121,28 @@ class Flat:
                 lines.append(finite if math.isfinite(value) else f" {absent} bnd {name}")
         return _file([*lines, "ENDATA"])
 
-    def aux(self) -> bytes:
-        """The index form, which every release of MibS reads."""
-        problem = self.problem
+    def aux_by_index(self) -> bytes:
+        """The form that every release of MibS reads. An MPS file keeps its order."""
+        problem, nx = self.problem, len(self.problem.x)
         lines = [f"N {len(problem.y)}", f"M {len(problem.b)}"]
-        lines += [f"LC {j}" for j in range(len(problem.x), len(self.columns))]
+        lines += [f"LC {j}" for j in range(nx, nx + len(problem.y))]
         lines += [f"LR {i}" for i in range(len(problem.h), len(self.rows))]
         lines += [f"LO {exact(value)}" for value in problem.d]
         return _file([*lines, f"OS {1 if problem.follower_sense == 'min' else -1}"])
 
+    def aux_by_name(self) -> bytes:
+        problem = self.problem
+        lines = ["@NUMVARS", str(len(problem.y)), "@NUMCONSTRS", str(len(problem.b))]
+        if problem.follower_sense == "max":
+            lines += ["@OBJSENSE", "MAX"]
+        costs = zip(self.columns[len(problem.x) :], problem.d, strict=False)
+        lines += ["@VARSBEGIN", *(f"{name} {exact(cost)}" for name, cost in costs), "@VARSEND"]
+        return _file([*lines, "@CONSTRSBEGIN", *self.rows[len(problem.h) :], "@CONSTRSEND"])
+
     def lp(self) -> bytes:
-        constant = self.problem.constant
-        objective = self._sum(range(len(self.columns)), self.cost)
-        lines = ["Minimize" if self.problem.leader_sense == "min" else "Maximize"]
-        lines += [
-            f" cost: {objective}" + (f" {exact(constant):+}" if constant else ""),
-            "Subject To",
-        ]
+        lines = as_comments(self._notes(), "\\")
+        lines.append("Minimize" if self.sense == "min" else "Maximize")
+        lines += [f" cost: {self._sum(range(len(self.columns)), self.cost)}", "Subject To"]
         for i, name in enumerate(self.rows):
             span = slice(*self.matrix.indptr[i : i + 2])
             left = self._sum(self.matrix.indices[span], self.matrix.data[span])
@@ -101,19 +157,24 @@ class Flat:
         terms = terms or [f"0 {self.columns[0]}"]
         return "\n  ".join(" ".join(terms[k : k + 4]) for k in range(0, len(terms), 4))
 
-    def _notes(self) -> list[str]:
-        """What MPS has no field for, as one JSON object cut into short comment lines."""
-        problem = self.problem
+    def _notes(self) -> Notes:
+        problem = self.given
         notes = {"name": problem.name, "description": problem.description}
-        for name, variable in zip(self.columns, self.variables, strict=True):
+        for name, variable in zip(self.columns, problem.x + problem.y, strict=False):
             if name != variable.name:
                 notes[f"column {name}"] = variable.name
             if _passes_for_binary(variable):
                 notes[f"type {name}"] = variable.type
+            if variable.step:
+                numbers = (variable.step, variable.lower, variable.upper)
+                notes[f"step {name}"] = " ".join(map(repr, numbers))
         given = problem.leader_row_names + problem.row_names
         notes |= {f"row {a}": b for a, b in zip(self.rows, given, strict=True) if a != b}
-        text = json.dumps(notes, separators=(",", ":")).replace(" ", "\\u0020")
-        return [NOTE + text[k : k + 68] for k in range(0, len(text), 68)]
+        if self.negated:
+            notes["objective"] = "negated"
+        if self.variables[-1] is _CONSTANT:
+            notes["constant"] = _CONSTANT.name
+        return notes
 
 
 def _passes_for_binary(variable: Variable) -> bool:

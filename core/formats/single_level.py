@@ -7,7 +7,6 @@ import re
 import tempfile
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import highspy
 import numpy as np
@@ -16,12 +15,9 @@ from scipy.sparse import csc_array, csr_array
 from ..arrays import Floats
 from ..errors import InputError
 from ..problem import Variable
-from .json_format import parse_json
+from .lp_check import CheckedLp
 from .mps_check import CheckedMps
-from .text import plain
-
-NOTE = "* valuenet "
-"""Starts a comment that holds, as JSON, what MPS itself cannot: see `mps_writer`."""
+from .notes import Notes, from_comments
 
 
 @dataclass(frozen=True)
@@ -36,7 +32,15 @@ class SingleLevel:
     lower: Floats
     upper: Floats
     row_names: list[str]
-    notes: dict[str, Any] = field(default_factory=dict)
+    ending: str
+    order_is_certain: bool = True
+    """Whether the file says in which order its columns and rows stand."""
+    notes: Notes = field(default_factory=dict)
+
+    @property
+    def cost_to_mibs(self) -> Floats:
+        """MibS always minimises. It negates a maximised objective in an LP file, not in MPS."""
+        return -self.cost if self.ending == "lp" and self.sense == "max" else self.cost
 
 
 def read_mps(text: str) -> SingleLevel:
@@ -45,49 +49,19 @@ def read_mps(text: str) -> SingleLevel:
     names = list(checked.rows)
     if len(model.row_names) != len(names):
         raise InputError("the rows could not all be read.")
-    notes: dict[str, Any] = {}
-    pieces = re.findall(f"^{re.escape(NOTE)}(.*)", text, re.MULTILINE)
-    if pieces:
-        notes = parse_json("".join(piece.strip() for piece in pieces))
-        if not isinstance(notes, dict) or not all(isinstance(v, str) for v in notes.values()):
-            raise InputError(f"the comments that start with {NOTE!r} are damaged.")
-    return replace(model, row_names=names, notes=notes)
+    return replace(model, row_names=names, notes=from_comments(text, "*"))
 
 
 def read_lp(text: str) -> SingleLevel:
-    text = re.sub(r"\\.*", "", plain(text))
-    if not re.search(r"^\s*end\s*\Z", text.rstrip()[-200:], re.IGNORECASE | re.MULTILINE):
-        raise InputError("the last line is not 'End': the file is cut short.")
-    start = re.search(r"^[ \t]*(min|max)(imi[sz]e|imum)?\b", text, re.IGNORECASE | re.MULTILINE)
-    if not start:
-        raise InputError("no line starts with Minimize or Maximize.")
-    text = "\n" * text.count("\n", 0, start.start()) + start[1] + text[start.end() :]
-    # HiGHS would take the slash or comma for the start of a variable's name.
-    text = re.sub(r"(?<![^\s+\-=<>:])(\d+) */ *([1-9]\d*)\b", _quotient, text)
-    if comma := re.search(r"(?<![^\s+\-=<>:])[\d.]+[,/]\S*", text):
-        line = text.count("\n", 0, comma.start()) + 1
-        raise InputError(f"line {line}: write {comma[0][:40]!r} with a decimal point.")
-    if constant := re.search(r"(?<![^\s+-])[\d.]+\s*(?=[-+<>=])", _rows_of(text)):
-        line = text.count("\n", 0, constant.start()) + 1
-        raise InputError(f"line {line}: move the constant {constant[0].strip()} to the right side.")
-    return _parse(text, "lp", None)
-
-
-def _rows_of(text: str) -> str:
-    """The text with all but the rows' left sides blanked out. HiGHS drops constants there."""
-    flags = re.IGNORECASE | re.MULTILINE
-    start = re.search(r"^\s*(subject\s+to|such\s+that|s\.?t\.?)(?=\s)", text, flags)
-    if not start:
-        return ""
-    rows = re.split(
-        r"^\s*(?:bounds?|gen\w*|bin\w*|int\w*|end)\s*$", text[start.end() :], flags=flags
-    )[0]
-    ignored = r"(?<=[<>=])\s*[-+]?\s*[\d.]+(e[-+]?\d+)?|(?<=\de)[-+]\d+"
-    return " " * start.end() + re.sub(ignored, lambda m: "#" * len(m[0]), rows, flags=flags)
-
-
-def _quotient(match: re.Match[str]) -> str:
-    return repr(float(match[1]) / float(match[2]))
+    checked = CheckedLp(text)
+    model = _parse(checked.text, "lp", None)
+    return replace(
+        model,
+        variables=[replace(v, name=checked.true_name(v.name)) for v in model.variables],
+        row_names=[checked.true_name(name) for name in model.row_names],
+        order_is_certain=checked.records_its_order([v.name for v in model.variables]),
+        notes=from_comments(text, "\\"),
+    )
 
 
 def _parse(text: str, ending: str, names: list[str] | None) -> SingleLevel:
@@ -129,6 +103,7 @@ def _parse(text: str, ending: str, names: list[str] | None) -> SingleLevel:
         upper=np.array(lp.row_upper_),
         row_names=[re.sub("^HiGHS_", "", name) for name in lp.row_names_]
         or [f"R{i}" for i in range(lp.num_row_)],
+        ending=ending,
     )
 
 

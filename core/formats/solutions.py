@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..problem import Problem
-from .json_format import parse_json
+from .json_format import OPENING, parse_json
 from .text import decode, parse_number
 
 Values = dict[str, float]
@@ -26,19 +26,21 @@ def write_solution(name: str, result: dict[str, Any]) -> bytes:
         "upper_level_decisions": result["x"] or {},
         "lower_level_decisions": result["y"] or {},
     }
+    if "grid" in result:
+        document["grid"] = result["grid"]
     return (json.dumps(document, indent=2) + "\n").encode()
 
 
 def read_solution(data: bytes, problem: Problem) -> tuple[Values, Values, float | None]:
     """x and y by name, and the objective that the file claims, if any."""
     text = decode(data)
-    if not text.lstrip().startswith("{"):
+    if not re.search(OPENING, text, re.MULTILINE):
         values, leader = _lines(text), {v.name for v in problem.x}
         x = {name: value for name, value in values.items() if name in leader}
         return x, {name: value for name, value in values.items() if name not in x}, None
     document = parse_json(text)
-    for keys in _SIDES:
-        sides = [document.get(key) for key in keys]
+    for keys in _SIDES if isinstance(document, dict) else ():
+        sides: list[Any] = [document.get(key) for key in keys]
         if all(isinstance(side, dict) for side in sides) and any(sides):
             x, y = ({k: parse_number(str(v), k) for k, v in side.items()} for side in sides)
             claim = document.get("objective_value", document.get("objective"))

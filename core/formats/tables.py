@@ -17,29 +17,33 @@ from .. import limits
 from ..errors import InputError, TooLargeError
 from ..problem import Problem, Variable
 from . import text as words
+from .remarks import LEADERS_TERM, FileNote, Remark
 
-_ONCE = ("title", "description", "owner", "type", "lower", "upper")
+_ONCE = ("title", "description", "owner", "type", "lower", "upper", "step")
 _OBJECTIVES = ("leader objective", "follower objective")
 _KINDS = {kind: kind for kind in (*_ONCE, *_OBJECTIVES, "leader row", "follower row")}
 _OWNERS = {"leader": "leader", "x": "leader", "follower": "follower", "y": "follower"}
+_NOTES = re.compile(r"(notes?|comments?|remarks?|descriptions?)\b.*", re.IGNORECASE | re.DOTALL)
+HEADER = r'(?:^|([,;\t|])) *"?kind"? *(?:([,;\t|])|$)'
+"""A pattern for the header's cell `kind`, with the delimiters around it."""
 _XLSX_COLUMNS = 16_384
 _XLSX_CELL = 32_767
 
 Cell = str | int | float
 
 
-def read_csv(text: str, name: str) -> Problem:
-    header = re.search(r'^[ ,;\t|]*?"?kind"? *([,;\t|])', text, re.IGNORECASE | re.MULTILINE)
-    delimiter = header[1] if header else ","
+def read_csv(text: str, name: str, remarks: list[Remark]) -> Problem:
+    cells = re.finditer(HEADER, text, re.IGNORECASE | re.MULTILINE)
+    delimiter = next((cell[2] or cell[1] for cell in cells if cell[2] or cell[1]), ",")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        return _Table(reader, "," if delimiter == ";" else ".").problem(name)
+        return _Table(reader, "," if delimiter == ";" else ".").problem(name, remarks)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}.") from None
 
 
-def read_xlsx(data: bytes, name: str) -> Problem:
-    return _Table(_sheet_rows(data), ".").problem(name)
+def read_xlsx(data: bytes, name: str, remarks: list[Remark]) -> Problem:
+    return _Table(_sheet_rows(data), ".").problem(name, remarks)
 
 
 def _sheet_rows(data: bytes) -> Iterator[list[Cell]]:
@@ -67,7 +71,7 @@ def _sheet_rows(data: bytes) -> Iterator[list[Cell]]:
 
 
 def _is_header(row: Sequence[Any]) -> bool:
-    return [str(cell).strip().lower() for cell in row if cell][:2] == ["kind", "name"]
+    return {"kind", "name"} <= {str(cell).strip().lower() for cell in row if cell}
 
 
 class _Table:
@@ -76,6 +80,7 @@ class _Table:
     def __init__(self, rows: Iterable[Sequence[Cell]], usual_mark: str) -> None:
         self.rows: dict[int, list[Cell]] = {}
         self.header: list[str] = []
+        self.variables: list[int] = []
         self.indent = cells = 0
         for number, row in enumerate(rows, 1):
             cells += len(row) + 1
@@ -87,26 +92,58 @@ class _Table:
                 self.header = [str(cell) for cell in row[self.indent : filled[-1] + 1]]
             elif self.header and filled and not _is_header(row):
                 if filled[0] < self.indent or filled[-1] >= self.indent + len(self.header):
-                    raise InputError(f"row {number} has a cell outside the header's columns.")
+                    raise InputError(
+                        f"row {number} has a cell outside the header's columns. "
+                        "For remarks, add a column with the header notes."
+                    )
                 padding = [""] * (self.indent + len(self.header) - len(row))
                 self.rows[number] = [*row[self.indent :], *padding]
-        if [cell.strip().lower() for cell in self.header[-2:]] != ["relation", "rhs"]:
-            raise InputError(
-                "no header row of the form: kind, name, one column per variable, relation, rhs. "
-                "The columns must stand in that order; start from the template."
-            )
-        self.variables = range(2, len(self.header) - 2)
-        texts = {cell for row in self.rows.values() for cell in row[2:] if isinstance(cell, str)}
-        self.mark = words.decimal_mark(texts, usual_mark)
+        self._find_columns()
         self.kinds: dict[str, list[int]] = {kind: [] for kind in _KINDS}
+        self._find_kinds()
+        self.variables = [j for j in self.variables if not self._holds_notes(j)]
+        numeric = (*self.variables, self.rhs)
+        cells_read = {row[j] for row in self.rows.values() for j in numeric}
+        self.mark = words.decimal_mark((c for c in cells_read if isinstance(c, str)), usual_mark)
+
+    def _find_columns(self) -> None:
+        """A variable may bear one of these titles too. It then stands between name and relation."""
+        titles = [cell.strip().lower() for cell in self.header]
+        if missing := [t for t in ("kind", "name", "relation", "rhs") if t not in titles]:
+            cause = f"the header has no column {missing[0]}" if titles else "there is no header row"
+            raise InputError(
+                f"{cause}. It needs kind, name, one column per variable, relation and rhs, "
+                "in any order. The template shows how."
+            )
+        self.kind, self.name = titles.index("kind"), titles.index("name")
+        last = {title: j for j, title in enumerate(titles)}
+        self.relation, self.rhs = last["relation"], last["rhs"]
+        fixed = (self.kind, self.name, self.relation, self.rhs)
+        self.variables = [j for j in range(len(titles)) if j not in fixed]
+
+    def _find_kinds(self) -> None:
+        noted = [j for j in self.variables if _NOTES.fullmatch(self.header[j].strip())]
         for number in self.rows:
-            kind = self.word(number, 0, _KINDS)
+            if all(j in noted or self.empty(number, j) for j in range(len(self.header))):
+                continue
+            kind = self.word(number, self.kind, _KINDS)
             self.kinds[kind].append(number)
             if len(self.kinds[kind]) > 1 and kind in _ONCE + _OBJECTIVES:
-                raise InputError(f"{self.place(number, 0)}: a second {kind!r} row.")
+                raise InputError(f"{self.place(number, self.kind)}: a second {kind!r} row.")
         for kind in ("owner", *_OBJECTIVES):
             if not self.kinds[kind]:
                 raise InputError(f"no row of the kind {kind!r}.")
+
+    def _holds_notes(self, column: int) -> bool:
+        """It has no owner, and a title that says so or else no number."""
+        owner = str(self.rows[self.kinds["owner"][0]][column]).strip().lower()
+        if owner in _OWNERS:
+            return False
+        if _NOTES.fullmatch(self.header[column].strip()):
+            return True
+        return not owner and not any(
+            words.is_number(str(row[column])) for row in self.rows.values()
+        )
 
     def place(self, row: int, column: int) -> str:
         letters, rest = "", self.indent + column + 1
@@ -132,9 +169,9 @@ class _Table:
         return words.parse_number(text, self.place(row, column), self.mark, infinite=bound)
 
     def text(self, row: int | None, default: str) -> str:
-        if row is None or self.empty(row, 1):
+        if row is None or self.empty(row, self.name):
             return default
-        return words.from_cell(str(self.rows[row][1]))
+        return words.from_cell(str(self.rows[row][self.name]))
 
     def first(self, kind: str) -> int | None:
         return next(iter(self.kinds[kind]), None)
@@ -146,7 +183,9 @@ class _Table:
             kind = self.word(types, column, words.TYPE_WORDS)
         lower = self.number(self.first("lower"), column)
         upper = self.number(self.first("upper"), column, math.inf)
-        return Variable(words.from_cell(self.header[column]), kind, lower, upper)
+        steps = self.first("step")
+        step = None if self.empty(steps, column) else self.number(steps, column)
+        return Variable(words.from_cell(self.header[column]), kind, lower, upper, step)
 
     def matrix(self, rows: list[int], columns: list[int]) -> csr_array:
         parts = [
@@ -155,17 +194,14 @@ class _Table:
         ]
         return vstack(parts, format="csr") if parts else csr_array((0, len(columns)))
 
-    def problem(self, name: str) -> Problem:
+    def problem(self, name: str, remarks: list[Remark]) -> Problem:
         owners = {j: self.word(self.kinds["owner"][0], j, _OWNERS) for j in self.variables}
         x, y = ([j for j in owners if owners[j] == owner] for owner in ("leader", "follower"))
-        relation, rhs = self.variables.stop, self.variables.stop + 1
+        relation, rhs = self.relation, self.rhs
         leader, follower = (self.kinds[kind][0] for kind in _OBJECTIVES)
-        for j in (*x, rhs):
-            if self.number(follower, j):
-                raise InputError(
-                    f"{self.place(follower, j)}: the follower's objective holds "
-                    "follower variables only. Leave this cell empty."
-                )
+        left_out = [self.number(follower, j) for j in (*x, rhs)]
+        if any(left_out):
+            remarks.append(FileNote(LEADERS_TERM))
         fields: dict[str, Any] = {}
         for kind, prefix, letter, keys in (
             ("follower row", "", "f", ("A", "B", "b")),
@@ -193,7 +229,7 @@ class _Table:
 
 
 def fits(problem: Problem) -> bool:
-    columns, rows = len(problem.x + problem.y) + 5, len(problem.b) + len(problem.h) + 9
+    columns, rows = len(problem.x + problem.y) + 5, len(problem.b) + len(problem.h) + 10
     return columns <= _XLSX_COLUMNS and columns * rows <= limits.MAX_TABLE_CELLS
 
 
@@ -218,6 +254,8 @@ def _rows(problem: Problem) -> Iterator[list[Cell]]:
     yield row("type", (v.type for v in variables))
     yield row("lower", numbers((v.lower for v in variables), math.inf))
     yield row("upper", numbers((v.upper for v in variables), math.inf))
+    if problem.grid:
+        yield row("step", numbers(v.step or 0 for v in variables))
     costs, constant = numbers([*problem.c, *problem.p]), words.exact(problem.constant)
     yield row("leader objective", costs, "", problem.leader_sense, constant)
     costs = numbers([*np.zeros(len(problem.x)), *problem.d])

@@ -89,6 +89,14 @@ def parse_number(text: str, where: str, mark: str | None = ".", infinite: bool =
     return value
 
 
+def is_number(text: str) -> bool:
+    try:
+        parse_number(text, "")
+    except InputError:
+        return False
+    return True
+
+
 def _decimal(word: str, where: str, mark: str | None) -> float:
     if either := _EITHER_WAY.fullmatch(word):
         if either[1] != mark:

@@ -11,6 +11,7 @@ from ..network import Network
 from ..problem import Problem, Variable
 from ..rational import as_upper_bound, meant
 from ..solvers import LinearModel
+from ..steps import with_steps
 from .flow import add_flow
 
 
@@ -30,7 +31,7 @@ def with_flow_rows(network: Network) -> Problem:
 
     The arcs become leader variables, and the flow rows leader rows.
     """
-    form, problem = network.form, network.form.problem
+    form, problem = network.form, network.form.counted
     model = LinearModel(form.cost, form.lower, form.upper, form.integer)
     add_flow(model, _readable(network))
     matrix, lower, upper = model.rows()
@@ -46,7 +47,7 @@ def with_flow_rows(network: Network) -> Problem:
     def widened(block: csr_array) -> csr_array:
         return hstack([block, csr_array((block.shape[0], count))])
 
-    return replace(
+    extended = replace(
         problem,
         x=(*problem.x, *(Variable(f"{prefix}{k}", kind, 0, 1) for k, kind in enumerate(kinds))),
         c=np.append(problem.c, np.zeros(count)),
@@ -57,3 +58,4 @@ def with_flow_rows(network: Network) -> Problem:
         leader_relations=(*problem.leader_relations, *relations),
         leader_row_names=(*problem.leader_row_names, *(f"{prefix}r{k}" for k in range(len(lower)))),
     )
+    return with_steps(extended, form.problem.x) if form.problem.grid else extended

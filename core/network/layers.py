@@ -11,6 +11,7 @@ from scipy.sparse import csc_array
 from ..arrays import Floats, Ints
 from ..errors import choose
 from ..form import Form
+from ..problem import Variable
 
 
 class Layer(NamedTuple):
@@ -24,7 +25,7 @@ class Layer(NamedTuple):
 def _paper(form: Form) -> Floats:
     """The sum of each column of A, with the rows read as ≥, smallest first."""
     signs = np.array([-1.0 if relation == "<=" else 1.0 for relation in form.problem.relations])
-    return np.asarray(signs @ form.problem.A)
+    return np.asarray(signs @ form.counted.A)
 
 
 def _impact(form: Form) -> Floats:
@@ -60,11 +61,16 @@ def layers_of(form: Form, order: Order) -> tuple[Layer, ...]:
         variables = form.linking[np.argsort(keys, kind="stable")].tolist()
     layers = []
     for j in variables:
-        name, digits = form.variables[j].name, int(form.most[j] - form.least[j]).bit_length()
+        digits = int(form.most[j] - form.least[j]).bit_length()
         for digit in reversed(range(digits)):
-            plain = form.variables[j].type == "binary"
-            layers.append(Layer(j, 2**digit, name if plain else f"{name} +{2**digit}"))
+            layers.append(Layer(j, 2**digit, _label(form.problem.x[j], 2**digit)))
     return tuple(layers)
+
+
+def _label(variable: Variable, weight: int) -> str:
+    if variable.type == "binary":
+        return variable.name
+    return f"{variable.name} +{weight * (variable.step or 1):.12g}"
 
 
 def root_state(form: Form) -> Ints:

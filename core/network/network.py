@@ -11,8 +11,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
-from ..form import Form, tidy
+from ..form import Form
 from ..rational import Rational
+from ..scaled import tidy
 from .layers import Layer, columns, root_state
 
 if TYPE_CHECKING:
@@ -63,6 +64,8 @@ class Network:
 
     def __repr__(self) -> str:
         size = f"{self.nodes:,} nodes, widest layer {max(self.widths):,}"
+        if self.form.problem.grid:
+            size += ", for the gridded problem"
         return f"<Network: {self.kind}, {'exact' if self.exact else 'a relaxation'}, {size}>"
 
     def bits(self, x: Sequence[float] | Mapping[str, float] | Floats) -> list[int] | None:
@@ -74,9 +77,10 @@ class Network:
             x = [x.get(v.name, 0) for v in form.problem.x]
         if len(x) != form.nx:
             raise InputError(f"x has length {len(x)}, but the leader has {form.nx} variables.")
-        if any(not form.least[j] <= x[j] <= form.most[j] or x[j] % 1 for j in form.linking):
+        at = form.from_users_units(x)
+        if any(not form.least[j] <= at[j] <= form.most[j] or at[j] % 1 for j in form.linking):
             return None
-        return [int(x[j] - form.least[j]) // weight % 2 for j, weight, _ in self.layers]
+        return [int(at[j] - form.least[j]) // weight % 2 for j, weight, _ in self.layers]
 
     def path(self, x: Sequence[float] | Mapping[str, float] | Floats) -> list[int]:
         """The node that x reaches in each layer, for as long as it has arcs."""
@@ -89,6 +93,10 @@ class Network:
                 break
             path.append(int(children[path[-1], bit]))
         return path
+
+    def path_of(self, point: Floats) -> list[int]:
+        """The same for a model's point, which is not in the user's units."""
+        return self.path(self.form.in_users_units(point[: self.form.nx]))
 
     def value(self, x: Sequence[float] | Mapping[str, float] | Floats) -> float | None:
         """The value at the end of x's path; `None` if there is no such path."""
@@ -146,7 +154,9 @@ class Network:
         """Nodes are named "depth:index"; an arc's key is its bit."""
         import networkx
 
-        graph = networkx.MultiDiGraph(name=self.form.problem.name, kind=self.kind, exact=self.exact)
+        graph = networkx.MultiDiGraph(
+            name=self.form.problem.title, kind=self.kind, exact=self.exact
+        )
         values = self.terminal_values
         for depth, (low, high) in enumerate(self.boxes()):
             for node, box in enumerate(zip(low, high, strict=True)):

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from gmpy2 import mpq
 from scipy.sparse import csr_array, hstack
 
 from ..arrays import Floats
-from ..clock import NEVER, Deadline
+from ..clock import NEVER, Deadline, OutOfTime
 from ..follower import follower_of
 from ..follower.response import Response
-from ..form import Form, tidy
+from ..form import Form
 from ..intervals import row_extremes
-from ..rational import exact_product
+from ..rational import Rational, exact_product, rationals
+from ..results import report
+from ..scaled import ScaledProblem, tidy
 from ..solvers import LinearModel, optimise
 
 TOLERANCE = 1e-6
@@ -32,57 +34,110 @@ class Verdict:
     objective: float
     follower_objective: float
     best_follower_objective: float | None
+    grid: dict[str, float] = field(default_factory=dict)
+    """The steps, if the verdict is for a gridded problem."""
 
     @property
     def feasible(self) -> bool:
         return not self.faults
 
     def summary(self) -> str:
+        lines = ["Not bilevel feasible.", *self.faults]
         if self.feasible:
-            return f"Bilevel feasible, with the objective {self.objective:.12g}."
-        return "\n".join(["Not bilevel feasible.", *self.faults])
+            lines = [f"Bilevel feasible, with the objective {self.objective:.12g}."]
+        return report(lines, self.grid)
 
 
 def verify(
-    form: Form, point: Floats, deadline: Deadline = NEVER, first: Response | None = None
+    form: ScaledProblem, point: Floats, deadline: Deadline = NEVER, first: Response | None = None
 ) -> Verdict:
     """`first` is the follower's answer to this x, if that has been found once already."""
     problem, y = form.problem, point[form.nx :]
-    faults = []
-    for variable, value in zip(form.variables, point, strict=True):
-        slack = TOLERANCE + (_DIGITS * abs(value) if variable.type == "continuous" else 0)
-        if not variable.lower - slack <= value <= variable.upper + slack:
-            span = f"{variable.lower:g} to {variable.upper:g}"
-            faults.append(f"{variable.name} = {value:.12g} is outside its bounds, {span}.")
-        elif variable.type != "continuous" and abs(value - round(value)) > TOLERANCE:
-            faults.append(f"{variable.name} = {value:.12g} is not a whole number.")
+    faults = _out_of_range(form, point)
     in_range = not faults
     if in_range:
         point = np.where(form.integer, np.round(point), point)
     faults += _broken_rows(form, point)
     best = None
     if in_range:
-        response = follower_of(form).confirmed(form.state(point), deadline, first)
-        if response is not None:
-            best = form.follower_objective(response.value)
-            if _falls_short(form, point, response):
+        found = _best_value(form, point, deadline, first)
+        if found is not None:
+            value, limit = found
+            best = form.follower_objective(value)
+            if _falls_short(form, point, limit):
                 faults.append(
                     f"The follower would not answer so: this y gives it "
                     f"{tidy(problem.d @ y):.15g}, and it can get {best:.15g}."
                 )
         elif not faults:
             faults.append("The follower has no answer to this x: its rows cannot be met exactly.")
-    objective = tidy(np.concatenate([problem.c, problem.p]) @ point + problem.constant)
-    return Verdict(tuple(faults), objective, tidy(problem.d @ y), best)
+    objective = tidy(np.concatenate([form.counted.c, problem.p]) @ point + problem.constant)
+    return Verdict(tuple(faults), objective, tidy(problem.d @ y), best, problem.grid)
 
 
-def _falls_short(form: Form, point: Floats, best: Response) -> bool:
+def _out_of_range(form: ScaledProblem, point: Floats) -> list[str]:
+    faults, variables = [], form.problem.x + form.problem.y
+    for variable, value, count in zip(variables, form.in_users_units(point), point, strict=True):
+        slack = TOLERANCE + (_DIGITS * abs(value) if variable.type == "continuous" else 0)
+        is_whole = abs(count - round(count)) <= TOLERANCE
+        start = f"{variable.name} = {value:.12g}"
+        if not variable.lower - slack <= value <= variable.upper + slack:
+            span = f"{variable.lower:g} to {variable.upper:g}"
+            faults.append(f"{start} is outside its bounds, {span}.")
+        elif variable.step and not is_whole:
+            faults.append(f"{start} is not a multiple of its step, {variable.step:g}.")
+        elif variable.type != "continuous" and not is_whole:
+            faults.append(f"{start} is not a whole number.")
+    return faults
+
+
+def _best_value(
+    form: ScaledProblem, point: Floats, deadline: Deadline, first: Response | None
+) -> tuple[float, Rational] | None:
+    """φ at the point's x, and the most that d·y may be to count as φ; `None` if infeasible."""
+    if isinstance(form, Form):
+        response = follower_of(form).confirmed(form.state(point), deadline, first)
+        return None if response is None else (response.value, response.limit)
+    outcome = optimise(_follower_at(form, point), deadline)
+    if outcome.status == "time_limit":
+        raise OutOfTime
+    if outcome.status != "optimal":
+        return None
+    if outcome.exact_point is None:
+        return outcome.bound, mpq(outcome.bound)
+    value = sum(rationals(form.d) * outcome.exact_point, mpq(0))
+    return float(value), form.with_ties(value)
+
+
+def _follower_at(form: ScaledProblem, point: Floats) -> LinearModel:
+    """The follower's problem at the point's x, for a problem that has no states.
+
+    A continuous x such as 8/9 is known to its last digits only. So a row that y meets with
+    equality, as far as those digits can tell, is taken to be met exactly so.
+    """
+    nx, rows = form.nx, form.rows
+    model = LinearModel(form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
+    x, y = point[:nx], np.clip(point[nx:], model.lower, model.upper)
+    A = rows.matrix[:, :nx]
+    sides = rationals(rows.sides) - rationals(exact_product(A, x[None])[0])
+    activities = rationals(exact_product(form.B, y[None])[0])
+    may_miss = _allowance(form, rows.matrix, rows.factor, point)
+    may_pass = _DIGITS * (abs(A) @ np.where(form.integer[:nx], 0, np.abs(x)))
+    for i, (side, activity) in enumerate(zip(sides, activities, strict=True)):
+        is_tight = -may_miss[i] <= activity - side <= may_pass[i]
+        span = slice(*form.B.indptr[i : i + 2])
+        columns, values = form.B.indices[span], form.B.data[span].tolist()
+        model.add_exact_row(columns, values, activity if is_tight else side)
+    return model
+
+
+def _falls_short(form: ScaledProblem, point: Floats, limit: Rational) -> bool:
     objective = csr_array(form.value[None])
     allowed = _allowance(form, objective, np.array([form.value_factor]), point)[0] * _SUMMED
-    return bool(mpq(exact_product(objective, point[None])[0, 0]) > best.limit + mpq(allowed))
+    return bool(mpq(exact_product(objective, point[None])[0, 0]) > limit + mpq(allowed))
 
 
-def _allowance(form: Form, matrix: csr_array, factors: Floats, point: Floats) -> Floats:
+def _allowance(form: ScaledProblem, matrix: csr_array, factors: Floats, point: Floats) -> Floats:
     """By how much each row may be missed: by what the last digits of its continuous values can
     explain. Integers have no last digits, so a row of those alone must hold exactly."""
     sizes = np.abs(matrix.data) * ~form.integer[matrix.indices]
@@ -91,8 +146,8 @@ def _allowance(form: Form, matrix: csr_array, factors: Floats, point: Floats) ->
     return np.asarray(3 * TOLERANCE * np.minimum(largest, np.abs(factors)) + _DIGITS * terms)
 
 
-def _broken_rows(form: Form, point: Floats) -> list[str]:
-    problem, faults = form.problem, []
+def _broken_rows(form: ScaledProblem, point: Floats) -> list[str]:
+    problem, faults = form.counted, []
     for owner, prefix, rows, blocks, sides in (
         ("leader", "leader_", form.leader_rows, [problem.Gx, problem.Gy], problem.h),
         ("follower", "", form.rows, [problem.A, problem.B], problem.b),
@@ -110,7 +165,7 @@ def _broken_rows(form: Form, point: Floats) -> list[str]:
     return faults
 
 
-def why_infeasible(form: Form, deadline: Deadline) -> str:
+def why_infeasible(form: ScaledProblem, deadline: Deadline) -> str:
     """For a problem that is known to be infeasible."""
     for leader_rows, cause in (
         (False, "The follower's rows cannot be met, whatever the leader does."),

@@ -63,6 +63,8 @@ def ask(
             return Claim("failed")
         return Claim(found.status, found.bound, found.points)
 
+    if engine == "highs" and not python_mip.is_installed():
+        engine = "highspy"
     clock, view = Deadline(), Conditioned(tightened(model), margins=not strict)
     if view.delicate:
         deadline = deadline.part(_DELICATE_SHARE, _DELICATE_SECONDS)

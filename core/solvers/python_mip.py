@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import os
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -30,9 +31,10 @@ _STATUS = {
 }
 
 
-def available() -> list[str]:
-    gurobi = find_spec("gurobipy") or "GUROBI_HOME" in os.environ
-    return [name for name in NAMES if name != "gurobi" or gurobi]
+@cache
+def is_installed() -> bool:
+    """It is left out on macOS 14 and older, for which its CBC has no wheel."""
+    return find_spec("mip") is not None
 
 
 def _point_at_highs() -> None:
@@ -89,6 +91,8 @@ def _solve_here(model: LinearModel, deadline: Deadline, solver: str, presolve: b
 
 
 def _started(solver: str) -> Any:
+    if not is_installed():
+        raise InputError(f"The solver {solver} needs python-mip, which is not installed.")
     _point_at_highs()
     import mip
 

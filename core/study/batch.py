@@ -76,6 +76,15 @@ def execute(run: Run, cancelled: Callable[[], bool] = lambda: False) -> Row:
     return dict(row)
 
 
+def execute_for_client(run: Run) -> Row:
+    """On a Dask worker. Dask lets a task run on when its client has gone, and only marks it."""
+    from distributed import get_worker
+
+    worker: Any = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return execute(run, cancelled=lambda: task.state == "cancelled")
+
+
 def run_locally(runs: Iterator[Run], workers: int) -> Generator[Row, None, None]:
     stop = threading.Event()
     started: set[Worker] = set()
@@ -117,7 +126,7 @@ def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, No
         def top_up() -> None:
             room = max(8, 2 * sum(client.nthreads().values())) - len(sent)
             for run in itertools.islice(runs, max(0, room)):
-                future = client.submit(execute, run, pure=False)
+                future = client.submit(execute_for_client, run, pure=False)
                 sent[future] = run
                 finished.add(future)
 

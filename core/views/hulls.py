@@ -52,6 +52,7 @@ def hulls(problem: Problem) -> Hulls:
             places.append(place)
             ranges.append(found)
     bounds = {m: api.bound(problem, m, lp=True).bound for m in ("indicator", "flow")}
+    walk = [form.in_users_units(x) for x in walk]
     names = ["".join(f"{v:g}" for v in x[form.linking]) for x in walk]
     phi = [network.value(x) for x in walk]
     return Hulls(names, phi, places, ranges, int(bits.sum()), bounds | {"optimum": best.bound})

@@ -131,8 +131,8 @@ def flow_view(
     return view, relaxed.through(view.network, deadline)
 
 
-def phi_at(problem: Problem, x: tuple[int, ...]) -> float:
+def phi_at(problem: Problem, x: tuple[float, ...]) -> float:
     """Infinite where the follower is infeasible."""
     form = form_of(problem)
-    response = follower_of(form).respond(form.state(np.array(x, float)))
+    response = follower_of(form).respond(form.state(form.from_users_units(x)))
     return np.inf if response is None else form.follower_objective(response.value)

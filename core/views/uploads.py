@@ -1,17 +1,26 @@
-"""An uploaded problem, with the budget to start from."""
+"""An uploaded problem, with the remarks on its files and the budget to start from."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 from .. import formats
 from ..describe import profile
 from ..errors import InputError
+from ..formats.remarks import Remark
 from ..problem import Problem
 
 
-def read_and_suggest(files: dict[str, bytes]) -> tuple[Problem, int | None]:
+class Upload(NamedTuple):
+    problem: Problem
+    remarks: list[Remark]
+    budget: int | None
     """A problem that no network can hold still opens, with no budget."""
-    problem = formats.load(files)
+
+
+def read_and_suggest(files: dict[str, bytes]) -> Upload:
+    problem, remarks = formats.load_with_remarks(files)
     try:
-        return problem, profile(problem).suggested_budget
+        return Upload(problem, remarks, profile(problem).suggested_budget)
     except InputError:
-        return problem, None
+        return Upload(problem, remarks, None)

@@ -34,7 +34,7 @@ def verdict(point: Bound) -> str:
         return f"{opening} The follower's own answer to that x was not found in time."
     if answer is None:
         return f"{opening} The follower would answer just so, and the bound is the optimum."
-    own_y = by_name(form, np.append(x, answer.y))[1]
+    own_y = by_name(form, np.append(np.zeros(form.nx), answer.y))[1]
     return (
         f"{opening} The follower would not answer so: that y gives it "
         f"{signed(form.follower_objective(form.d @ y))}, which the terminal's "

@@ -1,0 +1,192 @@
+"""The words of an AUX file. MibS reads them as one stream, so lines may be broken anywhere."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+from ..errors import InputError
+from .text import is_number, parse_number, suggest
+
+_KEYWORDS = {key: key for key in ("N", "M", "LC", "LR", "LO", "OS", "IC", "IB")} | {
+    "@NUMVARS": "N",
+    "@NUMCONSTRS": "M",
+    "@NUMCONSTR": "M",
+    "@OBJSENSE": "OS",
+    "@NAME": "name",
+    "@MPS": "file",
+    "@LP": "file",
+    "@VARSBEGIN": "variables",
+    "@VARSEND": "end",
+    **dict.fromkeys(("@CONSTRSBEGIN", "@CONSTRBEGIN", "@CONSTSBEGIN"), "rows"),
+    **dict.fromkeys(("@CONSTRSEND", "@CONSTREND", "@CONSTSEND"), "end"),
+}
+_COMMENT_SIGNS = ("#", "*", "//", "%")
+_TAKE_ANY_WORD = ("name", "file", "LC", "LR")
+
+
+class Entry(NamedTuple):
+    """`text` is all that follows a keyword: its value, and perhaps a remark on it."""
+
+    text: str
+    where: str
+    by_name: bool = False
+
+    @property
+    def first_word(self) -> str:
+        return self.text.split()[0].rstrip(",;")
+
+    def number(self) -> float:
+        return parse_number(self.text if is_number(self.text) else self.first_word, self.where)
+
+
+Aux = defaultdict[str, list[Entry]]
+
+
+def looks_like_aux(text: str) -> bool:
+    return bool(re.search(r"^[ \t]*(@[A-Z]+|LC\s)|\sLC\s+\d", text, re.IGNORECASE | re.MULTILINE))
+
+
+def parse_aux(text: str) -> Aux:
+    """The entries under each index-form keyword, whichever form the file has."""
+    parser = _Parser()
+    for number, line in enumerate(text.split("\n"), 1):
+        parser.read_line(_Line(line, f"line {number}"))
+    parser.refuse_lone_name()
+    if parser.waiting:
+        raise InputError("the last keyword has no value: the file is cut short.")
+    return parser.aux
+
+
+def before_comment(words: list[str], first: int) -> list[str]:
+    """The words up to a comment, which starts at the word `first` or later."""
+    starts = (k for k in range(first, len(words)) if words[k].startswith(_COMMENT_SIGNS))
+    return words[: next(starts, len(words))]
+
+
+class _Line:
+    def __init__(self, text: str, where: str) -> None:
+        self.where, self._text = where, text
+        self._spans = [word.span() for word in re.finditer(r"\S+", text)]
+        self.words = text.split()
+
+    def part(self, start: int, end: int) -> str:
+        """With its spaces, which a name may hold."""
+        return self._text[self._spans[start][0] : self._spans[end - 1][1]]
+
+    def next_keyword(self, start: int, marked_only: bool) -> int:
+        """Where the next statement starts. `marked_only` asks for a keyword with @."""
+        words = self.words
+        for k in range(start, len(words)):
+            if words[k].startswith(_COMMENT_SIGNS) and not marked_only:
+                break
+            key = _KEYWORDS.get(words[k].upper())
+            if key and words[k][0] == "@":
+                return k
+            if key and not marked_only and self._has_value(k, key):
+                return k
+        return len(words)
+
+    def _has_value(self, k: int, key: str) -> bool:
+        """An N in a remark is no keyword."""
+        word, following = self.words[k], self.words[k + 1 : k + 2]
+        if not word.isupper() and self.words[0].isupper():
+            return False
+        if not following:
+            return is_number(self.words[k - 1])
+        return key in ("LC", "LR", "OS") or is_number(following[0].rstrip(",;"))
+
+
+class _Parser:
+    """Each step reads one statement from a line's word `at` on, and returns where it ends."""
+
+    def __init__(self) -> None:
+        self.aux: Aux = defaultdict(list)
+        self.section = ""
+        self.waiting = ""
+        """A keyword whose value is yet to come."""
+        self._lone_name: Entry | None = None
+        """A variable whose coefficient is yet to come."""
+
+    def read_line(self, line: _Line) -> None:
+        at = 0
+        while at < len(line.words):
+            word, is_last = line.words[at], at + 1 == len(line.words)
+            key = _KEYWORDS.get(word.upper())
+            is_value = key is None or self.waiting in _TAKE_ANY_WORD and (is_last or at > 0)
+            if self.section and word[0] != "@" and not self._leaves_section(key, is_last):
+                at = self._section_entries(line, at)
+            elif word.startswith(_COMMENT_SIGNS) and not (self.waiting and at > 0):
+                return
+            elif self.waiting and is_value:
+                at = self._value(line, at)
+            elif key is None:
+                at = self._skip_prose(line, at)
+            else:
+                self._keyword(key, line.where)
+                at += 1
+
+    def refuse_lone_name(self) -> None:
+        if self._lone_name:
+            where = self._lone_name.where
+            raise InputError(f"{where}: expected a variable's name and its objective coefficient.")
+
+    def _keyword(self, key: str, where: str) -> None:
+        self.refuse_lone_name()
+        if self.waiting:
+            raise InputError(f"{where}: the keyword before this one has no value.")
+        self.section = key if key in ("variables", "rows") else ""
+        self.waiting = "" if key in ("variables", "rows", "end") else key
+
+    def _value(self, line: _Line, at: int) -> int:
+        end = line.next_keyword(at + 1, marked_only=self.waiting in ("name", "file"))
+        self.aux[self.waiting].append(Entry(line.part(at, end), line.where))
+        self.waiting = ""
+        return end
+
+    def _skip_prose(self, line: _Line, at: int) -> int:
+        """MibS skips any word that it does not know. A mistyped keyword must not pass so."""
+        word, words = line.words[at], line.words[at:]
+        is_title = not self.aux and len(words) > 1 and len(word) > 3
+        is_sentence = len(words) > 2 and not is_number(word) and not is_number(words[1])
+        if word[0] == "@" or not (is_title or is_sentence):
+            hint = suggest(word, _KEYWORDS)
+            raise InputError(f"{line.where}: the keyword {word[:40]!r} is not known. {hint}")
+        # In a sentence, "N 5" may be a keyword or not. It counts, as it does for MibS.
+        return len(line.words) if is_title else line.next_keyword(at + 1, marked_only=False)
+
+    def _leaves_section(self, key: str | None, is_last: bool) -> bool:
+        """End marks may be missing, yet a variable may be named N. The stated count decides."""
+        if key is None or is_last:
+            return False
+        if self.section == "rows":
+            return True
+        if self.aux["N"]:
+            return str(len(self.aux["LC"])) == self.aux["N"][0].first_word
+        return key in ("N", "M", "OS")
+
+    def _section_entries(self, line: _Line, at: int) -> int:
+        end = line.next_keyword(at + 1, marked_only=True)
+        if self.section == "rows":
+            self.aux["LR"].append(Entry(line.part(at, end), line.where, by_name=True))
+        else:
+            self._variables(line, at, at + len(before_comment(line.words[at:end], 2)))
+        return end
+
+    def _variables(self, line: _Line, at: int, end: int) -> None:
+        words = line.words[at:end]
+        if self._lone_name and is_number(words[0]):
+            words, self._lone_name = [self._lone_name.text, *words], None
+        self.refuse_lone_name()
+        if all(map(is_number, words[1::2])) and len(words) != 3:
+            pairs = list(zip(words[::2], words[1::2], strict=False))
+            if len(words) % 2:
+                self._lone_name = Entry(words[-1], line.where)
+        elif is_number(words[-1]) or len(words) == 2:  # the name may have spaces
+            pairs = [(line.part(at, max(at + 1, end - 1)), words[-1])]
+        else:
+            pairs = [(words[0], words[1])]
+        for name, coefficient in pairs:
+            self.aux["LC"].append(Entry(name, line.where, by_name=True))
+            self.aux["LO"].append(Entry(coefficient, line.where))

@@ -1,0 +1,95 @@
+"""Check an LP file, and restate it so that HiGHS reads it as it was meant."""
+
+from __future__ import annotations
+
+import re
+
+from ..errors import InputError
+from .text import plain
+
+_FLAGS = re.IGNORECASE | re.MULTILINE
+_SIGNS = r"\s+\-<>=:*^\[\]"
+_INDEX = r"\[(?:[^\s\[\]*^]|\[[^\s\[\]*^]*+\])*+\]"
+_WORD = re.compile(
+    r"(?P<number>[\d.]++(?:[eE][-+]?\d++)?)"
+    rf"|[^{_SIGNS}/][^{_SIGNS}]*+(?:{_INDEX}[^{_SIGNS}]*+)*+"
+)
+_AWKWARD = re.compile(r"[\[/]|^(inf(?!(inity)?$)|nan)", re.IGNORECASE)
+"""HiGHS takes a bracket for a quadratic term, a slash for a division, and inflow for ∞ × low."""
+_UNSUPPORTED = (
+    (r"^[ \t]*(general\s+constraints|sos|pwlobj)[ \t]*$", "the section {} is not supported"),
+    (r"^[ \t]*(lazy\s+constraints|user\s+cuts)[ \t]*$", "move the {} among the other rows"),
+    (r"(->)", "a row with {} is an indicator, which is not supported"),
+    (r"([\[^*])", "{} belongs to a quadratic term, which is not supported"),
+)
+
+
+class CheckedLp:
+    """`text` is for HiGHS. In it some names have stand-ins, which `true_name` undoes."""
+
+    def __init__(self, text: str) -> None:
+        text = re.sub(r"\\.*", "", plain(text))
+        if not re.search(r"^\s*end\s*\Z", text.rstrip()[-200:], _FLAGS):
+            raise InputError("the last line is not 'End': the file is cut short.")
+        start = re.search(r"^[ \t]*(min|max)(imi[sz]e|imum)?\b", text, _FLAGS)
+        if not start:
+            raise InputError("no line starts with Minimize or Maximize.")
+        text = "\n" * text.count("\n", 0, start.start()) + start[1] + text[start.end() :]
+        self._prefix = "name_"
+        while self._prefix in text:
+            self._prefix += "_"
+        self._stand_ins: dict[str, str] = {}
+        text = _WORD.sub(self._stand_in, text)
+        self._names = {stand_in: name for name, stand_in in self._stand_ins.items()}
+        # HiGHS would take the slash or comma for the start of a variable's name.
+        self.text = re.sub(r"(?<![^\s+\-=<>:])(\d+) */ *([1-9]\d*)\b", _quotient, text)
+        self._refuse_what_highs_misreads()
+
+    def true_name(self, name: str) -> str:
+        return self._names.get(name, name)
+
+    def _stand_in(self, word: re.Match[str]) -> str:
+        if word["number"] or not _AWKWARD.search(word[0]):
+            return word[0]
+        return self._stand_ins.setdefault(word[0], f"{self._prefix}{len(self._stand_ins)}")
+
+    def _refuse_what_highs_misreads(self) -> None:
+        text = self.text
+        for pattern, cause in _UNSUPPORTED:
+            if found := re.search(pattern, text, _FLAGS):
+                raise self._error(found, cause.format(repr(found[1])) + ".")
+        if comma := re.search(r"(?<![^\s+\-=<>:])[\d.]+[,/]\S*", text):
+            raise self._error(comma, f"write {comma[0][:40]!r} with a decimal point.")
+        if constant := re.search(r"(?<![^\s+-])[\d.]+\s*(?=[-+<>=])", _rows_of(text)):
+            raise self._error(
+                constant, f"move the constant {constant[0].strip()} to the right side."
+            )
+
+    def _error(self, found: re.Match[str], message: str) -> InputError:
+        line = self.text.count("\n", 0, found.start()) + 1
+        return InputError(f"line {line}: {message}")
+
+    def records_its_order(self, columns: list[str]) -> bool:
+        """Only valuenet's own layout does: the objective and the bounds each list every column."""
+        layout = re.match(r"\s*M..\n cost: (.*?)\nSubject To\n.*?^Bounds\n(.*?)^General\n",
+                          self.text, re.DOTALL | re.MULTILINE)  # fmt: skip
+        if not layout:
+            return False
+        in_objective = layout[1].split()[1::2]
+        in_bounds = layout[2].split()[2::5]
+        return in_objective == in_bounds == columns
+
+
+def _rows_of(text: str) -> str:
+    """The text with all but the rows' left sides blanked out. HiGHS drops constants there."""
+    start = re.search(r"^\s*(subject\s+to|such\s+that|s\.?t\.?)(?=\s)", text, _FLAGS)
+    if not start:
+        return ""
+    next_section = r"^\s*(?:bounds?|gen\w*|bin\w*|int\w*|end)\s*$"
+    rows = re.split(next_section, text[start.end() :], flags=_FLAGS)[0]
+    ignored = r"(?<=[<>=])\s*[-+]?\s*[\d.]+(e[-+]?\d+)?|(?<=\de)[-+]\d+"
+    return " " * start.end() + re.sub(ignored, lambda m: "#" * len(m[0]), rows, flags=_FLAGS)
+
+
+def _quotient(match: re.Match[str]) -> str:
+    return repr(float(match[1]) / float(match[2]))

@@ -1,0 +1,53 @@
+"""What a reader has to say about a file that it could read."""
+
+from __future__ import annotations
+
+import re
+
+
+class Remark(UserWarning):
+    """The library raises these as Python warnings. `label` starts one on the command line."""
+
+    label = ""
+
+
+class FileNote(Remark):
+    """The file is read as it stands, and there is something to know about it."""
+
+    label = "note"
+
+
+class FileWarning(Remark):
+    """The file may mean another problem than the one that was read."""
+
+    label = "warning"
+
+
+LEADERS_TERM = (
+    "A leader's term or a constant in the follower's objective cannot change its answer. "
+    "It is left out, also of the values shown."
+)
+
+_LOSSY_WRITERS = (
+    (
+        r"\A\*SENSE:|\A\\\* (?!Source Pyomo).* \*\\\n|\AOBJSENSE\n M..\nNAME",
+        "PuLP wrote this file, and it leaves out the objective's constant. If the model has one, "
+        "add it to every objective value and bound.",
+    ),
+    (
+        r"\ANAME.*\nROWS\n N  OBJROW\n",
+        "CBC's writer, which python-mip uses, leaves out the objective's sense and constant. So "
+        "the leader minimises. If it should maximise, put the line OBJSENSE MAX after NAME.",
+    ),
+    (
+        r"\A\\Problem name:.*\n\nMinimize\n",
+        "CBC's writer, which python-mip uses, leaves out the objective's constant, and turns a "
+        "maximised objective into its negative. If the leader maximises, the solution is right, "
+        "but objective values and bounds have the opposite sign.",
+    ),
+)
+"""How each writer starts a file, and what it loses."""
+
+
+def what_the_writer_lost(model_text: str) -> list[Remark]:
+    return [FileNote(loss) for start, loss in _LOSSY_WRITERS if re.match(start, model_text)]

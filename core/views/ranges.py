@@ -1,0 +1,46 @@
+"""A range to offer for each linking variable that has none, so that a network can be built."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..clock import Deadline
+from ..errors import NeedsRange
+from ..problem import Problem
+from ..scaled import ScaledProblem
+from ..search.exact import solve
+from ..search.ranges import RADII, Ranges, ended, ranges_in
+from ..solvers import optimise
+
+_SECONDS = 10.0
+
+
+class Offer(NamedTuple):
+    ranges: Ranges
+    """In the user's units. It is empty if no range is missing."""
+    holds_an_optimum: bool = False
+
+
+def offered_ranges(problem: Problem, time_limit: float | None = None) -> Offer:
+    """Around the optimum if that is found soon, and else around a point of the rows."""
+    deadline, scaled = Deadline(time_limit).part(0.8, _SECONDS), ScaledProblem(problem)
+    ranges = ranges_in(scaled, scaled.model())
+    missing = {j: (least, most) for j, (least, most) in ranges.items() if math.isinf(most - least)}
+    if not missing:
+        return Offer({})
+    centre, is_optimum = optimise(scaled.model().without_cost(), deadline.part(0.3)).point, False
+    with contextlib.suppress(NeedsRange):
+        solution = solve(problem, time_limit=deadline.left, threads=1)
+        if solution.x is not None:
+            centre = scaled.from_users_units(list(solution.x.values()))
+            is_optimum = solution.status == "optimal"
+    ranges = ended(missing, np.zeros(scaled.nx) if centre is None else centre, RADII[0])
+    ends = np.zeros((2, scaled.nx))
+    for j, pair in ranges.items():
+        ends[:, j] = pair
+    least, most = (scaled.in_users_units(end).tolist() for end in ends)
+    return Offer({j: (least[j], most[j]) for j in ranges}, is_optimum)

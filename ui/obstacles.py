@@ -1,0 +1,111 @@
+"""What keeps a problem from having a network, and the one click that removes it."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import streamlit as st
+
+from core import InputError, Problem, gridded
+from core.figures.statement import statement
+from core.figures.typeset import markdown_text
+from core.form import needs_grid
+from core.gridding import without_grid
+from core.search.ranges import Ranges, within
+from core.steps import about_grid
+from core.views.plane import fits_a_plane
+from core.views.ranges import offered_ranges
+from core.words import signed
+
+from . import advice, controls, jobs, state, textbook
+
+_MOST_NAMED = 4
+
+
+def replace_page(title: str) -> bool:
+    """In place of a page that needs a network which cannot be built. Whether that is so."""
+    problem = state.problem()
+    heading = st.empty()
+    if not offer_a_way_out(problem):
+        return False
+    controls.sidebar()
+    with heading:
+        controls.heading(title, "state", "high point")
+    left, right = st.columns([1, 2], gap="medium")
+    left.html(statement(problem))
+    if fits_a_plane(problem):
+        with right:
+            textbook.show(problem, height=440)
+    return True
+
+
+def offer_a_way_out(problem: Problem) -> bool:
+    """Whether a network has to wait: for a choice that this offers, or for a look at the rows."""
+    if problem.continuous_linking:
+        reason = "A value network needs separate values for its arcs."
+        remedies: dict[str, advice.Remedy] = {}
+        if problem.has_linear_follower:
+            reason += " Solving needs no grid."
+            remedies["Solve it as it is"] = "solve"
+        offer_a_grid(problem, needs_grid(problem, reason).cause, remedies)
+        return True
+    if all(math.isfinite(problem.x[j].upper - problem.x[j].lower) for j in problem.linking):
+        return False
+    return offer_ranges(problem, "A value network needs a range.")
+
+
+def offer_a_grid(problem: Problem, cause: str, others: dict[str, advice.Remedy]) -> None:
+    with st.container():
+        st.info(markdown_text(cause))
+        suggested = jobs.result("Choosing a step", gridded, problem)
+        if suggested is None:
+            return
+        with st.container(horizontal=True, vertical_alignment="center"):
+            steps = set(suggested.grid.values())
+            label = f"in steps of {min(steps):g}" if len(steps) == 1 else "with round steps"
+            st.button(
+                f"Use a grid, {label}", type="primary", on_click=state.load, args=(suggested,)
+            )
+            advice.buttons(others, cause)
+
+
+def offer_ranges(problem: Problem, need: str) -> bool:
+    """Whether any range is missing, or that is not known yet."""
+    with st.container():
+        offer = jobs.result("Looking for the range of x", offered_ranges, problem)
+        if offer is None or not offer.ranges:
+            return offer is None
+        names = ", ".join(problem.x[j].name for j in list(offer.ranges)[:_MOST_NAMED])
+        if len(offer.ranges) > _MOST_NAMED:
+            names += ", …"
+        promise = "holds an optimum" if offer.holds_an_optimum else "may leave out the optimum"
+        st.info(markdown_text(f"Nothing bounds {names}. {need} The one offered here {promise}."))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            label, limited = _range_label(problem, offer.ranges), within(problem, offer.ranges)
+            st.button(label, type="primary", on_click=state.load, args=(limited,))
+            if st.session_state.page != "problem":
+                advice.buttons({"Type another range": "problem"}, need)
+    return True
+
+
+def _range_label(problem: Problem, ranges: Ranges) -> str:
+    if len(ranges) > 1:
+        return f"Give these {len(ranges):,} variables a range"
+    ((j, (least, most)),) = ranges.items()
+    return markdown_text(f"Keep {problem.x[j].name} from {signed(least)} to {signed(most)}")
+
+
+def about_the_grid(problem: Problem) -> None:
+    """For the sidebar of a gridded problem."""
+
+    def halve() -> None:
+        try:
+            state.load(gridded(problem, {name: step / 2 for name, step in problem.grid.items()}))
+        except InputError as error:
+            st.session_state.notice = str(error)
+
+    st.info(markdown_text(about_grid(problem.grid)))
+    with st.container(horizontal=True):
+        st.button("Halve the step", on_click=halve)
+        st.button("No grid", on_click=partial(state.load, without_grid(problem)))

@@ -1,0 +1,18 @@
+"""The picture of a problem with one variable a side."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from core import Problem
+from core.figures.overview import SOLVE_SECONDS
+from core.figures.plane import about_plane, plane_chart
+from core.views.plane import plane
+
+from . import jobs, picture
+
+
+def show(problem: Problem, height: int) -> None:
+    if found := jobs.result("Drawing the plane", plane, problem, time_limit=SOLVE_SECONDS):
+        picture.plot(plane_chart(found, height), key="plane")
+        st.caption(about_plane(found))
