@@ -52,6 +52,8 @@ def slider_times(visitor: Visitor, name: str) -> list[float]:
 def response_times(visitor: Visitor) -> None:
     header("sample", "slider: median ms", "slowest ms", "a step begins: slowest ms")
     for name in vn.samples():
+        if vn.read(name).continuous_linking:  # it has no network, and so no slider
+            continue
         moves = slider_times(visitor, name)
         visitor.open(f"steps?sample={name}&story=Merging&budget=4")
         steps = [timed(visitor, "click", visitor.button("Next ▶").click) for _ in range(2)]

@@ -51,6 +51,7 @@ with entry:
 with summary:
     with st.container():
         uploads.show_remarks()
+    st.markdown(problem.senses)
     if fits_a_plane(problem):
         with st.container():
             textbook.show(problem, height=420)
@@ -58,7 +59,6 @@ with summary:
         st.latex(latex(problem))
     else:
         st.html(statement(problem))
-    st.markdown(problem.senses)
     for title, names in describe.ownership(problem).items():
         st.markdown(f"**{title}:** {markdown_text(names)}")
     for warning in describe.warnings(problem):

@@ -70,4 +70,4 @@ elif (
 elif isinstance(job.error, NeedsGrid):
     obstacles.offer_a_grid(problem, job.error.cause, {})
 elif isinstance(job.error, NeedsRange):
-    obstacles.offer_ranges(problem, "The search could not rule out every x far away.")
+    obstacles.offer_ranges(problem, job.error.cause)

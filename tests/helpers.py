@@ -10,6 +10,8 @@ ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "tests" / "data" / "cases"
 GAMES = ROOT / "tests" / "data" / "games"
 NUMERICS = ROOT / "tests" / "data" / "numerics"
+PUBLIC = ROOT / "tests" / "data" / "public"
+RELEASED = ROOT / "tests" / "data" / "released" / "4529253"
 SHARED = ROOT.parent / "shared" / "instances"
 
 needs_shared = pytest.mark.skipif(

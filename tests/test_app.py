@@ -6,7 +6,7 @@ from dataclasses import replace
 import psutil
 import pytest
 from browsing import Visitor, expect, needs_chromium, profile, running_app
-from helpers import CASES, ROOT, SHARED, eventually, gone, needs_shared
+from helpers import CASES, PUBLIC, ROOT, SHARED, eventually, gone, needs_shared
 
 import valuenet.core as vn
 from valuenet.core.formats.link import to_token
@@ -328,6 +328,17 @@ def test_cancel_a_crash_and_a_closed_tab_each_end_only_their_job(visitor, server
         else:
             visitor.page.close()
         assert eventually(lambda: all(map(gone, lanes)), 30)  # noqa: B023
+
+
+def test_a_textbook_example_and_another_tools_file(visitor):
+    visitor.open("?sample=bard-linear")
+    visitor.sees("optimum: −12, at (4, 4)")
+    visitor.button("Use a grid, in steps of 0.1").click()
+    visitor.sees("Overview: bard-linear (gridded)")
+    visitor.go("Problem")
+    visitor.upload(PUBLIC / "pulp.lp", PUBLIC / "pulp-lp-index.aux")
+    visitor.sees("the players may be swapped")
+    visitor.sees("The leader maximises, and the follower maximises.")
 
 
 def test_solve_study_and_tour(visitor):

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from importlib import metadata
 
 import highspy
 import psutil
@@ -130,6 +131,12 @@ def test_unusable_input_exits_2(words, cause, capfd):
     assert main([*words, "--json"]) == 2
     output = capfd.readouterr()
     assert cause in output.err and not output.out
+
+
+def test_version(capfd):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capfd.readouterr().out == f"valuenet {metadata.version('valuenet')}\n"
 
 
 def test_a_huge_exact_network_is_refused_with_advice(hard, capfd):

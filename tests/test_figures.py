@@ -68,7 +68,7 @@ def test_stories_end_at_the_real_networks(seed):
 
 @pytest.mark.parametrize("source", [*seeds(20), *vn.samples()])
 def test_the_story_of_splitting_ends_at_its_last_network(source):
-    problem = vn.read(source) if isinstance(source, str) else random_problem(source)
+    problem = vn.gridded(vn.read(source)) if isinstance(source, str) else random_problem(source)
     record = first_rounds(problem)
     scene = split_story(record)
     assert last_step(scene) == record.networks[-1].widths
@@ -99,7 +99,7 @@ def test_path_counts_are_counts_of_x(seed):
 
 @pytest.mark.parametrize("name", vn.samples())
 def test_printed_samples_have_no_overlap(name):
-    problem = vn.read(name)
+    problem = vn.gridded(vn.read(name))
     assert "Look" in problem.description
     views = [exact_view(problem, kind, "natural") for kind in ("state", "reduced")]
     for view in [*views, budget_view(problem, 4, Settings())]:

@@ -71,7 +71,7 @@ def awkward_problem(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(12))
-@pytest.mark.parametrize("ending", ["json", "csv", "xlsx", "mps", "mps.gz", "zip"])
+@pytest.mark.parametrize("ending", ["json", "csv", "xlsx", "mps", "mps.gz", "lp", "zip"])
 def test_round_trip(ending, seed, tmp_path):
     problem = awkward_problem(seed)
     vn.write(problem, tmp_path / f"p.{ending}")
@@ -123,7 +123,8 @@ def test_table_spellings(text):
         ("<=,3", "<,3", "cell F5.*'<' is not known"),
         ("<=,3", "<=,", "cell G5"),
         ("<=,3", "<=,3,9", "row 5 has a cell outside"),
-        ("objective,,,,-1", "objective,,4,,-1", "cell C4.*follower variables only"),
+        ("objective,,,,-1", "objective,,four,,-1", "cell C4.*no number"),
+        ("rhs", "right", "the header has no column rhs"),
         ("follower row", "folower row", "Did you mean 'follower row'"),
         ("x2", "x1", "2 variables are named x1"),
     ],
@@ -292,7 +293,8 @@ def test_mps_refusals(old, new, message):
 def test_lp_file():
     text = "\\ note\nMaximise\n o: -2 v + u + 10\nst\n cap: 3 v + 4/2 u ≤ 15\n band: u - v <= 1\n"
     text += "Bounds\n v <= 6\n u <= 6\nGeneral\n v u\n"
-    problem = formats.load({"m.lp": f"{text}End\n".encode(), "m.aux": AUX.encode()})
+    with pytest.warns(UserWarning, match="does not record their order"):
+        problem = formats.load({"m.lp": f"{text}End\n".encode(), "m.aux": AUX.encode()})
     assert (problem.A.toarray().tolist(), problem.constant) == ([[2], [1]], 10)
     for broken, message in (
         (text, "cut short"),
@@ -333,7 +335,7 @@ def test_aux_refusals(old, new, message):
 
 
 def test_interdiction_form():
-    mps = "NAME\nROWS\n N o\n L k\nCOLUMNS\n a k 2\n b k 3\nRHS\n r k 4\n"
+    mps = "NAME\nROWS\n N o\n L k\nCOLUMNS\n a o -5 k 2\n b o -7 k 3\nRHS\n r k 4\n"
     mps += "BOUNDS\n BV s a\n UI s b 2\nENDATA"
     problem = pair(
         mps, "N 2\nM 3\nLC 2\nLC 3\nLR 1\nLR 2\nLR 3\nLO -5\nLO -7\nOS 1\nIC 1\nIC 1\nIB 1"

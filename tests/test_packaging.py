@@ -5,6 +5,7 @@ import sys
 import zipfile
 
 from helpers import ROOT
+from packaging.requirements import Requirement
 
 import valuenet.core as vn
 from valuenet.core import limits
@@ -44,3 +45,21 @@ def test_the_docs_state_every_limit():
         value = getattr(limits, name)
         forms = (f"{value:,}", f"{value / 2**20:g} MB", f"{value / 2**30:g} GB", f"{value:g}")
         assert any(f"| {form} |" in page for form in forms), name
+
+
+def test_old_macs_go_without_python_mip():
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    marker = Requirement(next(line for line in lines if line.startswith("mip"))).marker
+    for version, wanted in (("23.6.0", False), ("22.1.0", False), ("24.0.0", True)):
+        assert marker.evaluate({"platform_version": f"Darwin Kernel Version {version}"}) == wanted
+    assert marker.evaluate({"platform_version": "#1 SMP PREEMPT_DYNAMIC Debian 6.1.0-1"})
+
+
+def test_bounds_work_without_python_mip():
+    script = (
+        "import sys; sys.modules['mip'] = None; import valuenet.core as vn; p = vn.read('climb'); "
+        "print(vn.bound(p, budget=4, merge='paper').bound, vn.bound(p, 'indicator').bound); "
+        "vn.bound(p, solver='cbc')"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout == "14.0 19.0\n" and "cbc needs python-mip" in done.stderr

@@ -5,14 +5,14 @@ import re
 from urllib.parse import parse_qsl
 
 import pytest
-from helpers import ROOT, eventually
+from helpers import CASES, PUBLIC, RELEASED, ROOT, eventually
+from streamlit.runtime.pages_manager import PagesManager
 from streamlit.testing.v1 import AppTest
 
 import valuenet.core as vn
 from valuenet.core.formats.link import to_token
 
 pytestmark = pytest.mark.xdist_group("pages")
-RELEASED = ROOT.parent / "shared" / "released" / "4529253" / "links.txt"
 SAYS = {
     "overview": "The follower would not answer so",
     "tour": "Stop 1 of 8",
@@ -30,7 +30,15 @@ SAYS = {
 
 
 @pytest.fixture(autouse=True)
-def importable(monkeypatch):
+def as_on_a_server(monkeypatch):
+    """AppTest forgets before each run that app.py is in charge, and would run a page alone."""
+    start = PagesManager.__init__
+
+    def remembering(*arguments, **options):
+        PagesManager.uses_pages_directory = False
+        start(*arguments, **options)
+
+    monkeypatch.setattr(PagesManager, "__init__", remembering)
     monkeypatch.syspath_prepend(ROOT)
 
 
@@ -90,9 +98,8 @@ def test_a_page_with_nothing_to_draw(page, b):
     assert not app.error and app.subheader
 
 
-@pytest.mark.skipif(not RELEASED.exists(), reason="the released links are not in ../shared")
 def test_every_released_address_opens_its_page_and_problem():
-    for address in RELEASED.read_text().split():
+    for address in (RELEASED / "links.txt").read_text().split():
         app = opened(address)
         assert not app.error and not app.warning, address
         for key, value in parse_qsl(address.partition("?")[2]):
@@ -128,9 +135,44 @@ def test_advice_has_its_button():
 
 def test_the_bad_cells_of_a_draft():
     draft = opened("problem?sample=symmetry").session_state["draft"]
-    draft.cells |= {("f", "f2", "y1"): "1,000", ("o", "follower", "x1"): "2"}
+    draft.cells |= {("f", "f2", "y1"): "1,000", ("o", "follower", "x1"): "two"}
     draft.cells |= {("v", "x2", "lower"): "5", ("v", "y1", "name"): "x1"}
     assert draft.bad_cells("f") == [("f2", "y1")] and draft.bad_cells("o") == [("follower", "x1")]
     assert {row for row, _ in draft.bad_cells("v")} == {"x1", "x2", "y1"}
     del draft.cells["o", "follower", "x1"]
     assert draft.fault().endswith("write 1000; if it is a decimal mark, write 1.")
+
+
+def test_a_leaders_term_in_a_draft_gets_a_note():
+    app = opened("problem?sample=symmetry")
+    app.session_state["draft"].cells["o", "follower", "x1"] = "2"
+    assert "cannot change its answer" in words(settled(app)) and not app.error
+    assert app.session_state["draft"].problem().fingerprint == vn.read("symmetry").fingerprint
+
+
+@pytest.mark.parametrize("page", sorted(set(SAYS) - {"tour", "study", "solve"}))
+def test_a_page_offers_a_grid_and_then_says_so(page):
+    app = opened(f"{page}?sample=bard-linear&budget=4")
+    assert (
+        json.loads(app.get("plotly_chart")[0].proto.spec)["data"][-1]["name"]
+        == "optimum: −12, at (4, 4)"
+    )
+    app = press(app, "Use a grid, in steps of 0.1")
+    assert "gridded" in app.subheader[0].value and not app.error
+    assert "x in steps of 0" in app.sidebar.info[0].value
+
+
+def test_solving_needs_a_grid_only_for_an_integer_follower():
+    assert press(opened("solve?sample=bard-linear"), "Solve").metric[1].value == "−12"
+    app = opened(f"solve?problem={to_token(vn.read(CASES / 'continuous-linking.json'))}")
+    app = press(press(press(app, "Solve"), "Use a grid, in steps of 0.1"), "Solve")
+    assert app.metric[1].value == "4.1" and "for the gridded problem" in words(app)
+    assert press(press(app, "Halve the step"), "Solve").metric[1].value == "4.05"
+    assert press(app, "No grid").session_state["problem"].grid == {}
+
+
+def test_a_network_asks_for_a_range():
+    app = opened(f"networks?problem={to_token(vn.read(PUBLIC / 'jump-mibs-example1.json'))}")
+    assert "holds an optimum" in words(app)
+    app = press(app, "Keep x from −2 to 6")
+    assert "Reduced: " in words(app) and not app.error

@@ -32,7 +32,7 @@ BUDGETS = """() => {
     "name", [*vn.samples(), *(pytest.param(file, marks=needs_shared) for file in FILES)]
 )
 def test_every_picture_can_be_read(visitor, name):
-    problem = vn.read(SHARED / name if name in FILES else name)
+    problem = vn.gridded(vn.read(SHARED / name if name in FILES else name))
     visitor.open(f"?budget=4&time_limit=10&problem={to_token(problem)}")
     assert visitor.faults() == [] and visitor.page.evaluate(BUDGETS) == []
     for page in ("Three networks", "Trace an x", "Flow"):

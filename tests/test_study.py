@@ -1,10 +1,12 @@
+import os
+import signal
 import subprocess
 import sys
 
 import psutil
 import pytest
 from browsing import free_port
-from helpers import CASES, eventually
+from helpers import CASES, eventually, gone
 
 import valuenet.core as vn
 from valuenet.core.cli import main
@@ -87,27 +89,43 @@ def test_a_killed_client_resumes(local, tmp_path):
     assert path.read_text().startswith(saved) and bounds_of(path) == bounds_of(local)
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_rows(local, tmp_path):
-    port, path = free_port(), tmp_path / "cluster.csv"
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler's address, and its two workers."""
+    port = free_port()
     address, quiet = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
     quiet += ["--dashboard-address", "127.0.0.1:0"]
     processes = [start("dask", "scheduler", "--port", port, *quiet)]
-    try:
-        for name in "ab":
-            (tmp_path / name).mkdir()
-            flags = [address, "--nthreads", 1, "--no-nanny", *quiet]
-            processes.append(start("dask", "worker", *flags, cwd=tmp_path / name))
-        processes.append(start("valuenet.core.cli", *STUDY, "-o", path, "--scheduler", address))
-        wait_for_rows(path, 8)
-        eventually(processes[1].children)
-        processes[1].kill()
-        assert len(rows_of(path)) < RUNS
-        assert processes[-1].wait(180) == 0
-    finally:
-        for process in processes:
-            if process.poll() is None:
-                process.kill()
+    for name in "ab":
+        (tmp_path / name).mkdir()
+        flags = [address, "--nthreads", 1, "--no-nanny", *quiet]
+        processes.append(start("dask", "worker", *flags, cwd=tmp_path / name))
+    yield address, processes[1:]
+    for process in processes:
+        if process.poll() is None:
+            process.kill()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_rows(local, cluster, tmp_path):
+    (address, workers), path = cluster, tmp_path / "cluster.csv"
+    client = start("valuenet.core.cli", *STUDY, "-o", path, "--scheduler", address)
+    wait_for_rows(path, 8)
+    eventually(workers[0].children)
+    workers[0].kill()
+    assert len(rows_of(path)) < RUNS
+    assert client.wait(180) == 0
     assert bounds_of(path) == bounds_of(local)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_ctrl_c_stops_the_jobs_on_a_cluster(cluster, tmp_path):
+    address, workers = cluster
+    study = ["study", "interdiction", "n=300", "--methods", "solve", "--time-limit", 600]
+    client = start("valuenet.core.cli", *study, "-o", tmp_path / "s.csv", "--scheduler", address)
+    jobs = eventually(lambda: [job for worker in workers for job in worker.children()])
+    client.send_signal(signal.SIGINT)
+    assert client.wait(60) == 130 and eventually(lambda: all(map(gone, jobs)))
+    assert all(worker.poll() is None for worker in workers)
 
 
 def test_bad_instances_are_rows_and_figures_draw(tmp_path):

@@ -28,7 +28,9 @@ def linear_problem(kind, seed):
     """Up to five variables. Some ranges have no end, and some leaders have an integer too."""
     rng = random.Random(f"linear {kind} {seed}")
     nx = rng.randint(1, 2)
-    x, y = ([continuous(*rng.choice(RANGES)) for _ in range(n)] for n in (nx, rng.randint(1, 4 - nx)))
+    x, y = (
+        [continuous(*rng.choice(RANGES)) for _ in range(n)] for n in (nx, rng.randint(1, 4 - nx))
+    )
     x += rng.choice([[], [], [BINARY], [integer(-1, 2)]])
     # A draft keeps continuous x out of the follower's rows, so it is told of integers.
     draft = Draft(rng, [v | {"type": "integer"} for v in x], y, NUMBERS[kind](rng))
@@ -47,7 +49,9 @@ def _solved(rows):
         rows[k], rows[pivot] = rows[pivot], rows[k]
         for i in range(len(rows)):
             if i != k and rows[i][k]:
-                rows[i] = [a * rows[k][k] - b * rows[i][k] for a, b in zip(rows[i], rows[k], strict=True)]
+                rows[i] = [
+                    a * rows[k][k] - b * rows[i][k] for a, b in zip(rows[i], rows[k], strict=True)
+                ]
     return tuple(Fraction(-row[-1], row[k]) for k, row in enumerate(rows))
 
 
@@ -59,7 +63,9 @@ def _whole(row):
 def vertices(rows, variables, fixed, far):
     """`fixed` has the values of some variables, by index. A missing bound is put at `far`."""
     free = [j for j in range(len(variables)) if j not in fixed]
-    rows = [[*(row[j] for j in free), row[-1] + sum(row[j] * fixed[j] for j in fixed)] for row in rows]
+    rows = [
+        [*(row[j] for j in free), row[-1] + sum(row[j] * fixed[j] for j in fixed)] for row in rows
+    ]
     for j in free:
         for sign, end in ((1, variables[j].lower), (-1, variables[j].upper)):
             side = -sign * typed(end) if math.isfinite(end) else far

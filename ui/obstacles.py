@@ -52,7 +52,7 @@ def offer_a_way_out(problem: Problem) -> bool:
         return True
     if all(math.isfinite(problem.x[j].upper - problem.x[j].lower) for j in problem.linking):
         return False
-    return offer_ranges(problem, "A value network needs a range.")
+    return offer_ranges(problem)
 
 
 def offer_a_grid(problem: Problem, cause: str, others: dict[str, advice.Remedy]) -> None:
@@ -70,7 +70,7 @@ def offer_a_grid(problem: Problem, cause: str, others: dict[str, advice.Remedy])
             advice.buttons(others, cause)
 
 
-def offer_ranges(problem: Problem, need: str) -> bool:
+def offer_ranges(problem: Problem, cause: str = "") -> bool:
     """Whether any range is missing, or that is not known yet."""
     with st.container():
         offer = jobs.result("Looking for the range of x", offered_ranges, problem)
@@ -79,13 +79,14 @@ def offer_ranges(problem: Problem, need: str) -> bool:
         names = ", ".join(problem.x[j].name for j in list(offer.ranges)[:_MOST_NAMED])
         if len(offer.ranges) > _MOST_NAMED:
             names += ", …"
+        cause = cause or f"A value network needs a range for {names}, and the rows imply none."
         promise = "holds an optimum" if offer.holds_an_optimum else "may leave out the optimum"
-        st.info(markdown_text(f"Nothing bounds {names}. {need} The one offered here {promise}."))
+        st.info(markdown_text(f"{cause} The range offered here {promise}."))
         with st.container(horizontal=True, vertical_alignment="center"):
             label, limited = _range_label(problem, offer.ranges), within(problem, offer.ranges)
             st.button(label, type="primary", on_click=state.load, args=(limited,))
             if st.session_state.page != "problem":
-                advice.buttons({"Type another range": "problem"}, need)
+                advice.buttons({"Type another range": "problem"}, cause)
     return True
 
 

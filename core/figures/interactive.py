@@ -113,11 +113,7 @@ def payload(picture: Scene | Panes) -> dict[str, Any]:
         "links": links,
         "steps": every[0].steps,
         "legend": [_key(key) for key in keys.values()],
-        "notes": [
-            f"{title.partition(':')[0]}: {note[0].lower()}{note[1:]}" if len(every) > 1 else note
-            for title, scene in scenes.items()
-            for note in scene.notes
-        ],
+        "notes": _notes(scenes),
     }
     return content | {"digest": hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]}
 
@@ -136,3 +132,14 @@ def to_html(scene: Scene, title: str) -> str:
 <script>{script()}
 showPicture(document.getElementById("picture"), {data});</script></html>
 """
+
+
+def _notes(scenes: dict[str, Scene]) -> list[str]:
+    """A note names its pane, unless all panes have it."""
+    notes = []
+    for title, scene in scenes.items():
+        for note in scene.notes:
+            is_shared = all(note in other.notes for other in scenes.values())
+            named = f"{title.partition(':')[0]}: {note[0].lower()}{note[1:]}"
+            notes.append(note if is_shared else named)
+    return list(dict.fromkeys(notes))

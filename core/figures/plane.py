@@ -8,7 +8,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ..views.plane import Answer, Plane, Point, optimum_of
+from ..views.plane import Answer, Plane, optimum_of
+from ..views.polygons import Point
 from ..words import signed
 from .charts import COLOURS, chart
 from .labels import short
@@ -78,19 +79,19 @@ def _add_rows(figure: go.Figure, plane: Plane) -> None:
         (False, "follower's rows", {"color": LINE, "width": 1.5}),
         (True, "leader's rows", {"color": _LEADER, "width": 2, "dash": "dash"}),
     ):
-        rows = [row for row in plane.rows if row.is_leaders == is_leaders and row.ends]
+        rows = [row for row in plane.rows if row.is_leaders == is_leaders]
         points = [point for row in rows for point in (*row.ends, (None, None))]
         _add(figure, points, mode="lines", line=line, name=title, hoverinfo="skip")
         for row in rows:
-            (x, y), (x_end, y_end) = row.ends[0], row.ends[-1]
+            # The name stands on the side where the row is broken, which is outside the region.
             figure.add_annotation(
-                x=x + 0.9 * (x_end - x),
-                y=y + 0.9 * (y_end - y),
+                x=row.label[0],
+                y=row.label[1],
                 text=html.escape(short(row.name), quote=False),
-                font={"color": line["color"], "size": 13},
+                font={"color": line["color"], "size": 14},
                 showarrow=False,
-                xanchor="right",
-                yanchor="bottom" if y_end > y else "top",
+                xanchor="right" if row.half.on_x > 0 else "left",
+                yanchor="top" if row.half.on_y > 0 else "bottom",
             )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ..arrays import Floats
 from ..clock import Deadline
-from ..errors import SolverError
+from ..errors import InputError, SolverError
 from . import cpsat, highs, python_mip
 from .conditioning import Conditioned
 from .highs import Run, Watch
@@ -63,7 +63,9 @@ def ask(
             return Claim("failed")
         return Claim(found.status, found.bound, found.points)
 
-    if engine == "highs" and not python_mip.is_installed():
+    if engine in python_mip.NAMES and not python_mip.is_installed():
+        if engine != "highs":
+            raise InputError(f"The solver {engine} needs python-mip, which is not installed.")
         engine = "highspy"
     clock, view = Deadline(), Conditioned(tightened(model), margins=not strict)
     if view.delicate:

@@ -91,8 +91,6 @@ def _solve_here(model: LinearModel, deadline: Deadline, solver: str, presolve: b
 
 
 def _started(solver: str) -> Any:
-    if not is_installed():
-        raise InputError(f"The solver {solver} needs python-mip, which is not installed.")
     _point_at_highs()
     import mip
 

@@ -18,30 +18,13 @@ from ..results import Solution
 from ..scaled import ScaledProblem
 from ..search.exact import solve
 from ..solvers import optimise
+from .polygons import Half, Point, between, clipped, crossings_of, on_the_line, rectangle, span_at
 
 MOST_ROWS = 20
 _MOST_DOTS = 2_500
 _SAMPLES = 400
 """Of x, where it has more values than these."""
 _MARGIN = 0.1
-_ROUNDING = 1e-9
-
-Point = tuple[float, float]
-
-
-class Half(NamedTuple):
-    """The half-plane on_x x + on_y y ≥ side."""
-
-    on_x: float
-    on_y: float
-    side: float
-
-    def slack(self, point: Point) -> float:
-        return self.on_x * point[0] + self.on_y * point[1] - self.side
-
-    def holds(self, point: Point) -> bool:
-        size = abs(self.on_x * point[0]) + abs(self.on_y * point[1])
-        return self.slack(point) >= -_ROUNDING * size
 
 
 class Row(NamedTuple):
@@ -49,6 +32,9 @@ class Row(NamedTuple):
     is_leaders: bool
     ends: list[Point]
     """Where its line crosses the window's edge."""
+    half: Half
+    label: Point
+    """A place on the line: the middle of the region's edge, if the row makes one."""
 
 
 class Answer(NamedTuple):
@@ -100,16 +86,11 @@ def plane(problem: Problem, time_limit: float | None = None) -> Plane:
     leader = list(itertools.chain(*leader_rows))
     marked = [point for point in (high_point, optimum_of(solution)) if point]
     window = _window(follower, leader, marked)
-    named = zip(
-        problem.row_names + problem.leader_row_names, follower_rows + leader_rows, strict=True
-    )
-    rows = [
-        Row(name, name in problem.leader_row_names, _line(halves[0], window))
-        for name, halves in named
-    ]
-    region = _rectangle(window)
+    region = rectangle(window)
     for half in follower:
-        region = _clipped(region, half)
+        region = clipped(region, half)
+    rows = _rows(problem.row_names, False, follower_rows, window, region)
+    rows += _rows(problem.leader_row_names, True, leader_rows, window, [])
     (left, bottom), (right, top) = window
     across, up = _values(problem.x[0], left, right), _values(problem.y[0], bottom, top)
     lattice = []
@@ -147,56 +128,39 @@ def _bounds(problem: Problem) -> list[Half]:
     return [half for half in halves if math.isfinite(half.side)]
 
 
-def _crossings(halves: list[Half]) -> list[Point]:
-    found = []
-    for a, b in itertools.combinations(halves, 2):
-        if determinant := a.on_x * b.on_y - a.on_y * b.on_x:
-            x = (a.side * b.on_y - a.on_y * b.side) / determinant
-            found.append((x, (a.on_x * b.side - a.side * b.on_x) / determinant))
-    return found
-
-
 def _window(follower: list[Half], leader: list[Half], marked: list[Point]) -> tuple[Point, Point]:
     """Around the region's corners, with more room on a side where the region goes on."""
-    crossings = _crossings(follower + leader)
+    crossings = crossings_of(follower + leader)
     corners = [point for point in crossings if all(half.holds(point) for half in follower)]
     points = np.array(corners + marked or crossings or [(0.0, 0.0)])
     low, high = points.min(axis=0), points.max(axis=0)
     size = np.where(high > low, high - low, np.maximum(4, np.abs(high) / 2))
-    wider = _rectangle((tuple(low - size / 2), tuple(high + size / 2)))
+    wider = rectangle((tuple(low - size), tuple(high + size)))
     for half in follower:
-        wider = _clipped(wider, half)
+        wider = clipped(wider, half)
     points = np.array([*points, *wider])
-    low, high = points.min(axis=0) - _MARGIN * size, points.max(axis=0) + _MARGIN * size
+    margin = _MARGIN * np.maximum(size, np.ptp(points, axis=0))
+    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
     return (low[0], low[1]), (high[0], high[1])
 
 
-def _rectangle(window: tuple[Point, Point]) -> list[Point]:
-    (left, bottom), (right, top) = window
-    return [(left, bottom), (right, bottom), (right, top), (left, top)]
-
-
-def _clipped(polygon: list[Point], half: Half) -> list[Point]:
-    """The part of a convex polygon within a half-plane."""
-    kept = []
-    for start, end in zip(polygon, polygon[1:] + polygon[:1], strict=True):
-        if half.holds(start):
-            kept.append(start)
-        before, after = half.slack(start), half.slack(end)
-        if half.holds(start) != half.holds(end) and before * after < 0:
-            share = before / (before - after)
-            kept.append(
-                (start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1]))
-            )
-    return kept
-
-
-def _line(half: Half, window: tuple[Point, Point]) -> list[Point]:
-    if not half.on_x and not half.on_y:
-        return []
-    other_half = Half(-half.on_x, -half.on_y, -half.side)
-    points = sorted(_clipped(_clipped(_rectangle(window), half), other_half))
-    return points[:1] + points[-1:]
+def _rows(
+    names: tuple[str, ...],
+    is_leaders: bool,
+    halves: list[list[Half]],
+    window: tuple[Point, Point],
+    region: list[Point],
+) -> list[Row]:
+    """Those whose line passes through the window."""
+    rows = []
+    for name, (half, *_) in zip(names, halves, strict=True):
+        ends, edge = on_the_line(rectangle(window), half), on_the_line(region, half)
+        if ends and (half.on_x or half.on_y):
+            label = between(ends[0], ends[1], 0.85)
+            if edge and edge[0] != edge[1]:
+                label = between(edge[0], edge[1], 0.5)
+            rows.append(Row(name, is_leaders, ends, half, label))
+    return rows
 
 
 def _step(variable: Variable) -> float | None:
@@ -222,21 +186,6 @@ def _samples(region: list[Point], variable: Variable) -> list[float]:
     return np.unique(samples).tolist()
 
 
-def _span(x: float, halves: list[Half], whole: bool) -> tuple[float, float] | None:
-    """The least and the most y that these half-planes allow at x."""
-    least, most = -math.inf, math.inf
-    for half in halves:
-        if half.on_y > 0:
-            least = max(least, (half.side - half.on_x * x) / half.on_y)
-        elif half.on_y < 0:
-            most = min(most, (half.side - half.on_x * x) / half.on_y)
-        elif not half.holds((x, 0)):
-            return None
-    if whole:
-        least, most = float(np.ceil(least - _ROUNDING)), float(np.floor(most + _ROUNDING))
-    return (least, max(least, most)) if least <= most + _ROUNDING * (1 + abs(most)) else None
-
-
 def _answer(
     problem: Problem,
     x: float,
@@ -245,7 +194,7 @@ def _answer(
     window: tuple[Point, Point],
 ) -> Answer | None:
     whole = problem.y[0].type != "continuous"
-    span = _span(x, follower, whole)
+    span = span_at(x, follower, whole)
     if span is None:
         return None
     least, most = span
@@ -257,4 +206,4 @@ def _answer(
     else:
         least, most = max(least, window[0][1]), min(most, window[1][1])
     among_answers = [Half(0, 1, least), Half(0, -1, -most)]
-    return Answer(x, least, most, _span(x, leader + among_answers, whole) is not None)
+    return Answer(x, least, most, span_at(x, leader + among_answers, whole) is not None)

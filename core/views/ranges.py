@@ -10,8 +10,8 @@ import numpy as np
 
 from ..clock import Deadline
 from ..errors import NeedsRange
+from ..form import Form, best_form_of
 from ..problem import Problem
-from ..scaled import ScaledProblem
 from ..search.exact import solve
 from ..search.ranges import RADII, Ranges, ended, ranges_in
 from ..solvers import optimise
@@ -27,11 +27,11 @@ class Offer(NamedTuple):
 
 def offered_ranges(problem: Problem, time_limit: float | None = None) -> Offer:
     """Around the optimum if that is found soon, and else around a point of the rows."""
-    deadline, scaled = Deadline(time_limit).part(0.8, _SECONDS), ScaledProblem(problem)
+    deadline, scaled = Deadline(time_limit).part(0.8, _SECONDS), best_form_of(problem)
+    if isinstance(scaled, Form):
+        return Offer({})
     ranges = ranges_in(scaled, scaled.model())
     missing = {j: (least, most) for j, (least, most) in ranges.items() if math.isinf(most - least)}
-    if not missing:
-        return Offer({})
     centre, is_optimum = optimise(scaled.model().without_cost(), deadline.part(0.3)).point, False
     with contextlib.suppress(NeedsRange):
         solution = solve(problem, time_limit=deadline.left, threads=1)

@@ -1,0 +1,80 @@
+"""Half-planes and convex polygons, in floats. They are for pictures; no result rests on them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+_ROUNDING = 1e-9
+
+Point = tuple[float, float]
+
+
+class Half(NamedTuple):
+    """The half-plane on_x x + on_y y ≥ side."""
+
+    on_x: float
+    on_y: float
+    side: float
+
+    def slack(self, point: Point) -> float:
+        return self.on_x * point[0] + self.on_y * point[1] - self.side
+
+    def holds(self, point: Point) -> bool:
+        size = abs(self.on_x * point[0]) + abs(self.on_y * point[1])
+        return self.slack(point) >= -_ROUNDING * size
+
+
+def crossings_of(halves: list[Half]) -> list[Point]:
+    found = []
+    for a, b in itertools.combinations(halves, 2):
+        if determinant := a.on_x * b.on_y - a.on_y * b.on_x:
+            x = (a.side * b.on_y - a.on_y * b.side) / determinant
+            found.append((x, (a.on_x * b.side - a.side * b.on_x) / determinant))
+    return found
+
+
+def rectangle(window: tuple[Point, Point]) -> list[Point]:
+    (left, bottom), (right, top) = window
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
+def clipped(polygon: list[Point], half: Half) -> list[Point]:
+    """The part of a convex polygon within a half-plane."""
+    kept = []
+    for start, end in zip(polygon, polygon[1:] + polygon[:1], strict=True):
+        if half.holds(start):
+            kept.append(start)
+        before, after = half.slack(start), half.slack(end)
+        if half.holds(start) != half.holds(end) and before * after < 0:
+            kept.append(between(start, end, before / (before - after)))
+    return kept
+
+
+def on_the_line(polygon: list[Point], half: Half) -> list[Point]:
+    """The two ends of what the polygon has of the half-plane's edge, if anything."""
+    other_half = Half(-half.on_x, -half.on_y, -half.side)
+    points = sorted(clipped(clipped(polygon, half), other_half))
+    return points[:1] + points[-1:]
+
+
+def between(start: Point, end: Point, share: float) -> Point:
+    return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+
+
+def span_at(x: float, halves: list[Half], whole: bool) -> tuple[float, float] | None:
+    """The least and the most y that these half-planes allow at x."""
+    least, most = -math.inf, math.inf
+    for half in halves:
+        if half.on_y > 0:
+            least = max(least, (half.side - half.on_x * x) / half.on_y)
+        elif half.on_y < 0:
+            most = min(most, (half.side - half.on_x * x) / half.on_y)
+        elif not half.holds((x, 0)):
+            return None
+    if whole:
+        least, most = float(np.ceil(least - _ROUNDING)), float(np.floor(most + _ROUNDING))
+    return (least, max(least, most)) if least <= most + _ROUNDING * (1 + abs(most)) else None
