@@ -132,6 +132,7 @@ def test_names_in_an_lp_file(name):
     ("old", "new", "message"),
     [
         ("<= 6", "+ [ y[1] ^2 ] <= 6", "line 6: .* quadratic"),
+        ("<= 6", "<= y[1]", r"^m.lp: line 6: expected a number, found `y\[1\]`.$"),
         ("staff:", "staff: w[1] = 1 ->", "line 6: .* indicator"),
         ("End", "General Constraints\n g: w[1] = MAX ( y[1] , y[2] )\nEnd", "line 18: the section"),
     ],

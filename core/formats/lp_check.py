@@ -25,7 +25,7 @@ _UNSUPPORTED = (
 
 
 class CheckedLp:
-    """`text` is for HiGHS. In it some names have stand-ins, which `true_name` undoes."""
+    """`text` is for HiGHS. In it some names have stand-ins, which `with_true_names` undoes."""
 
     def __init__(self, text: str) -> None:
         text = re.sub(r"\\.*", "", plain(text))
@@ -45,8 +45,10 @@ class CheckedLp:
         self.text = re.sub(r"(?<![^\s+\-=<>:])(\d+) */ *([1-9]\d*)\b", _quotient, text)
         self._refuse_what_highs_misreads()
 
-    def true_name(self, name: str) -> str:
-        return self._names.get(name, name)
+    def with_true_names(self, text: str) -> str:
+        return re.sub(
+            rf"{self._prefix}\d+", lambda found: self._names.get(found[0], found[0]), text
+        )
 
     def _stand_in(self, word: re.Match[str]) -> str:
         if word["number"] or not _AWKWARD.search(word[0]):

@@ -54,11 +54,14 @@ def read_mps(text: str) -> SingleLevel:
 
 def read_lp(text: str) -> SingleLevel:
     checked = CheckedLp(text)
-    model = _parse(checked.text, "lp", None)
+    try:
+        model = _parse(checked.text, "lp", None)
+    except InputError as error:
+        raise InputError(checked.with_true_names(str(error))) from None
     return replace(
         model,
-        variables=[replace(v, name=checked.true_name(v.name)) for v in model.variables],
-        row_names=[checked.true_name(name) for name in model.row_names],
+        variables=[replace(v, name=checked.with_true_names(v.name)) for v in model.variables],
+        row_names=[checked.with_true_names(name) for name in model.row_names],
         order_is_certain=checked.records_its_order([v.name for v in model.variables]),
         notes=from_comments(text, "\\"),
     )
@@ -83,7 +86,7 @@ def _parse(text: str, ending: str, names: list[str] | None) -> SingleLevel:
         if line.startswith(("WARNING", "ERROR")) and "inconsistent bounds" not in line
     ]
     if status == highspy.HighsStatus.kError or any("ignor" in c.lower() for c in complaints):
-        raise InputError(f"not a valid {ending.upper()} file. {' '.join(complaints)[:300]}")
+        raise InputError(_in_short(" ".join(complaints), ending))
     if highs.getModel().hessian_.dim_:
         raise InputError("the objective is quadratic; only linear problems are supported.")
     lp = highs.getLp()
@@ -105,6 +108,13 @@ def _parse(text: str, ending: str, names: list[str] | None) -> SingleLevel:
         or [f"R{i}" for i in range(lp.num_row_)],
         ending=ending,
     )
+
+
+def _in_short(complaint: str, ending: str) -> str:
+    """HiGHS's LP parser gives a cause, then the place, and then a drawing of the line."""
+    if found := re.search(r"(.*?) --> \S*:(\d+):\d+", complaint):
+        return f"line {found[2]}: {found[1][:200]}."
+    return f"not a valid {ending.upper()} file. {complaint[:300]}"
 
 
 def _variable(name: str, kind: str, lower: float, upper: float) -> Variable:
