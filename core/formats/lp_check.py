@@ -11,13 +11,12 @@ _FLAGS = re.IGNORECASE | re.MULTILINE
 _SIGNS = r"\s+\-<>=:*^\[\]"
 _INDEX = r"\[(?:[^\s\[\]*^]|\[[^\s\[\]*^]*+\])*+\]"
 _WORD = re.compile(
-    r"(?P<number>[\d.]++(?:[eE][-+]?\d++)?)"
+    r"[\d.]++(?:[eE][-+]?\d++)?"
     rf"|[^{_SIGNS}/][^{_SIGNS}]*+(?:{_INDEX}[^{_SIGNS}]*+)*+"
 )
-_AWKWARD = re.compile(r"[\[/]|^(inf(?!(inity)?$)|nan)", re.IGNORECASE)
-"""HiGHS takes a bracket for a quadratic term, a slash for a division, and inflow for ∞ × low."""
+"""A number, or a name with any indices. HiGHS would take x[1] for a quadratic term."""
 _UNSUPPORTED = (
-    (r"^[ \t]*(general\s+constraints|sos|pwlobj)[ \t]*$", "the section {} is not supported"),
+    (r"^[ \t]*(general\s+constraints|sos|pwlobj)[ \t]*$(?!\s*end\b)", "the section {} is not supported"),
     (r"^[ \t]*(lazy\s+constraints|user\s+cuts)[ \t]*$", "move the {} among the other rows"),
     (r"(->)", "a row with {} is an indicator, which is not supported"),
     (r"([\[^*])", "{} belongs to a quadratic term, which is not supported"),
@@ -25,7 +24,7 @@ _UNSUPPORTED = (
 
 
 class CheckedLp:
-    """`text` is for HiGHS. In it some names have stand-ins, which `with_true_names` undoes."""
+    """`text` is for HiGHS. In it names with brackets have stand-ins, which `with_true_names` undoes."""
 
     def __init__(self, text: str) -> None:
         text = re.sub(r"\\.*", "", plain(text))
@@ -39,7 +38,8 @@ class CheckedLp:
         while self._prefix in text:
             self._prefix += "_"
         self._stand_ins: dict[str, str] = {}
-        text = _WORD.sub(self._stand_in, text)
+        if "[" in text:
+            text = _WORD.sub(self._stand_in, text)
         self._names = {stand_in: name for name, stand_in in self._stand_ins.items()}
         # HiGHS would take the slash or comma for the start of a variable's name.
         self.text = re.sub(r"(?<![^\s+\-=<>:])(\d+) */ *([1-9]\d*)\b", _quotient, text)
@@ -51,7 +51,7 @@ class CheckedLp:
         )
 
     def _stand_in(self, word: re.Match[str]) -> str:
-        if word["number"] or not _AWKWARD.search(word[0]):
+        if "[" not in word[0]:
             return word[0]
         return self._stand_ins.setdefault(word[0], f"{self._prefix}{len(self._stand_ins)}")
 

@@ -24,8 +24,8 @@ _OBJECTIVES = ("leader objective", "follower objective")
 _KINDS = {kind: kind for kind in (*_ONCE, *_OBJECTIVES, "leader row", "follower row")}
 _OWNERS = {"leader": "leader", "x": "leader", "follower": "follower", "y": "follower"}
 _NOTES = re.compile(r"(notes?|comments?|remarks?|descriptions?)\b.*", re.IGNORECASE | re.DOTALL)
-HEADER = r'(?:^|([,;\t|])) *"?kind"? *(?:([,;\t|])|$)'
-"""A pattern for the header's cell `kind`, with the delimiters around it."""
+HEADER = r'(?:^|[,;\t|]) *"?kind"? *([,;\t|])|([,;\t|]) *"?kind"? *$'
+"""A pattern for the header's cell `kind`, with the delimiter after it or before it."""
 _XLSX_COLUMNS = 16_384
 _XLSX_CELL = 32_767
 
@@ -33,8 +33,8 @@ Cell = str | int | float
 
 
 def read_csv(text: str, name: str, remarks: list[Remark]) -> Problem:
-    cells = re.finditer(HEADER, text, re.IGNORECASE | re.MULTILINE)
-    delimiter = next((cell[2] or cell[1] for cell in cells if cell[2] or cell[1]), ",")
+    header = re.search(HEADER, text, re.IGNORECASE | re.MULTILINE)
+    delimiter = (header[1] or header[2]) if header else ","
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         return _Table(reader, "," if delimiter == ";" else ".").problem(name, remarks)
