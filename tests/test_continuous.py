@@ -43,6 +43,12 @@ def test_against_vertex_enumeration(kind, seed):
     assert trials.try_linear(problem, Vertices(problem, numbers)) == []
 
 
+@pytest.mark.parametrize("seed", [514, 542])
+def test_check_where_a_last_digit_is_worth_much_to_the_follower(seed):
+    problem, numbers = linear_problem("wide", seed)
+    assert trials.check_faults(problem, Vertices(problem, numbers)) == []
+
+
 @pytest.mark.parametrize("size", [10**3, 10**7, 10**11])
 def test_no_multiplier_is_too_large(size):
     """Pineda and Morales's trap: a guessed big-M on the multiplier, or on y, gives 1."""

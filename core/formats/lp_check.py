@@ -16,7 +16,10 @@ _WORD = re.compile(
 )
 """A number, or a name with any indices. HiGHS would take x[1] for a quadratic term."""
 _UNSUPPORTED = (
-    (r"^[ \t]*(general\s+constraints|sos|pwlobj)[ \t]*$(?!\s*end\b)", "the section {} is not supported"),
+    (
+        r"^[ \t]*(general\s+constraints|sos|pwlobj)[ \t]*$(?!\s*end\b)",
+        "the section {} is not supported",
+    ),
     (r"^[ \t]*(lazy\s+constraints|user\s+cuts)[ \t]*$", "move the {} among the other rows"),
     (r"(->)", "a row with {} is an indicator, which is not supported"),
     (r"([\[^*])", "{} belongs to a quadratic term, which is not supported"),

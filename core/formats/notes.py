@@ -91,4 +91,7 @@ def _stepped(column: Variable, notes: Notes) -> Variable:
 
 def _renamed(variable: Variable, notes: Notes) -> Variable:
     name = notes.get(f"column {variable.name}", variable.name)
-    return replace(variable, name=name, type=notes.get(f"type {variable.name}", variable.type))
+    kind = notes.get(f"type {variable.name}", variable.type)
+    if (name, kind) == (variable.name, variable.type):
+        return variable
+    return replace(variable, name=name, type=kind)

@@ -22,6 +22,8 @@ from ..solvers import LinearModel, optimise
 TOLERANCE = 1e-6
 _DIGITS = 1e-9
 """The share of itself by which a continuous value in a solution may be off."""
+_LAST_DIGIT = 1e-11
+"""The same for a value that is written with all of our twelve digits."""
 _SUMMED = 4
 """The follower's objective gathers the errors of several rows."""
 
@@ -118,11 +120,10 @@ def _follower_at(form: ScaledProblem, point: Floats) -> LinearModel:
     nx, rows = form.nx, form.rows
     model = LinearModel(form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
     x, y = point[:nx], np.clip(point[nx:], model.lower, model.upper)
-    A = rows.matrix[:, :nx]
-    sides = rationals(rows.sides) - rationals(exact_product(A, x[None])[0])
+    sides = rationals(rows.sides) - rationals(exact_product(rows.matrix[:, :nx], x[None])[0])
     activities = rationals(exact_product(form.B, y[None])[0])
     may_miss = _allowance(form, rows.matrix, rows.factor, point)
-    may_pass = _DIGITS * (abs(A) @ np.where(form.integer[:nx], 0, np.abs(x)))
+    may_pass = _LAST_DIGIT * (abs(rows.matrix) @ np.where(form.integer, 0, np.abs(point)))
     for i, (side, activity) in enumerate(zip(sides, activities, strict=True)):
         is_tight = -may_miss[i] <= activity - side <= may_pass[i]
         span = slice(*form.B.indptr[i : i + 2])
