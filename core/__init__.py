@@ -17,10 +17,11 @@ from .explorers import explorer, side_by_side, step_through
 from .files import read, samples, write
 from .gridding import gridded
 from .network import Network
-from .problem import Problem, Variable
+from .problem import Problem
 from .results import Bound, Solution, Sweep
 from .search.exact import solve
 from .study.generators import generate
+from .variables import Variable
 
 __all__ = [
     "Bound",

@@ -26,6 +26,12 @@ def as_number(value: Any, where: str) -> float:
     return float(value) + 0.0
 
 
+def as_choice(value: Any, choices: tuple[str, ...], where: str) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{where} is {value!r}; it must be one of {', '.join(choices)}.")
+    return str(value)
+
+
 def as_vector(values: Any, key: str, entry: str = "entry") -> Floats:
     if not _is_list(values):
         raise InputError(f"{key} must be a list of numbers.")

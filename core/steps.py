@@ -13,8 +13,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .arrays import Floats
-from .problem import Problem, Variable
+from .problem import Problem
 from .rational import Rational, exact_limit
+from .variables import Variable
 
 _MOST_NAMED = 6
 

@@ -68,7 +68,7 @@ with summary:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Download:", width="content")
         for ending, label in DOWNLOADS.items():
-            if ending in ("json", "zip") or formats.tables.fits(problem):
+            if ending in ("json", "zip") or formats.table_writer.fits(problem):
                 advice.download_problem(label, problem, ending)
     if sentences := how_it_is_written(problem, "mps"):
         st.caption(f"For MPS + AUX: {' '.join(sentences)}")

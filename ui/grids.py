@@ -13,7 +13,8 @@ import streamlit as st
 from core import InputError
 from core.figures.typeset import markdown_text
 from core.formats.remarks import LEADERS_TERM
-from core.problem import RELATIONS, SENSES, TYPES
+from core.problem import RELATIONS, SENSES
+from core.variables import TYPES
 
 from . import state
 from .draft import GRIDS, MOST, PASTES, Draft, blank

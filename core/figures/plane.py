@@ -33,15 +33,16 @@ def plane_chart(plane: Plane, height: int) -> go.Figure:
 
     if plane.high_point:
         look = {"symbol": "diamond-open", "size": 17, "color": _HIGH_POINT, "line": {"width": 3}}
-        _mark(figure, plane.high_point, f"high point: {signed(plane.high_point_value)}", look)
+        _mark(figure, plane.high_point, f"high point: {_brief(plane.high_point_value)}", look)
     if plane.solution and (optimum := optimum_of(plane.solution)):
         title = "optimum" if plane.solution.status == "optimal" else "best found"
         look = {"symbol": "star", "size": 18, "color": ACCENT}
-        _mark(figure, optimum, f"{title}: {signed(plane.solution.objective)}", look)
+        _mark(figure, optimum, f"{title}: {_brief(plane.solution.objective)}", look)
     (left, bottom), (right, top) = plane.window
     figure.update_xaxes(range=[left, right], showgrid=False, zeroline=False)
     figure.update_yaxes(range=[bottom, top], showgrid=False, zeroline=False)
-    return figure.update_layout(legend={"y": -0.2, "yanchor": "top", "traceorder": "reversed"})
+    legend = {"yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "reversed"}
+    return figure.update_layout(legend=legend)
 
 
 def about_plane(plane: Plane) -> str:
@@ -69,8 +70,12 @@ def _add(figure: go.Figure, points: list[Any], **looks: Any) -> None:
         figure.add_scatter(x=across, y=up, **looks)
 
 
+def _brief(value: float | None) -> str:
+    return signed(float(f"{value:.5g}") if value and value % 1 and abs(value) < 1e4 else value)
+
+
 def _mark(figure: go.Figure, point: Point, name: str, marker: dict[str, Any]) -> None:
-    place = ", ".join(signed(float(f"{value:.4g}" if value % 1 else value)) for value in point)
+    place = ", ".join(map(_brief, point))
     _add(figure, [point], mode="markers", marker=marker, name=f"{name}, at ({place})")
 
 

@@ -10,7 +10,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..network.network import number
-from ..problem import Problem, Variable
+from ..problem import Problem
+from ..variables import Variable
 from ..words import counted
 from .labels import SIGNS, short
 

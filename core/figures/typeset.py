@@ -6,7 +6,8 @@ import math
 import re
 from collections.abc import Iterable
 
-from ..problem import Problem, Variable
+from ..problem import Problem
+from ..variables import Variable
 
 _LATEX = {c: "\\" + c for c in "{}&#_%"} | {
     "\\": r"\textbackslash{}",

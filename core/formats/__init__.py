@@ -9,7 +9,16 @@ from contextlib import contextmanager
 
 from ..errors import InputError
 from ..problem import Problem
-from . import archives, auxiliary, interdiction, json_format, mps_writer, single_level, tables
+from . import (
+    archives,
+    auxiliary,
+    interdiction,
+    json_format,
+    mps_writer,
+    single_level,
+    table_writer,
+    tables,
+)
 from .aux_syntax import looks_like_aux, parse_aux
 from .remarks import Remark, what_the_writer_lost
 from .text import decode
@@ -25,8 +34,8 @@ _SIGNS = {
 
 WRITERS: dict[str, Callable[[Problem], dict[str, bytes]]] = {
     "json": lambda problem: {"json": json_format.write_json(problem)},
-    "csv": lambda problem: {"csv": tables.write_csv(problem)},
-    "xlsx": lambda problem: {"xlsx": tables.write_xlsx(problem)},
+    "csv": lambda problem: {"csv": table_writer.write_csv(problem)},
+    "xlsx": lambda problem: {"xlsx": table_writer.write_xlsx(problem)},
     "mps": mps_writer.mps_and_aux,
     "lp": mps_writer.lp_and_aux,
     "zip": lambda problem: {"zip": _zipped(problem)},

@@ -9,7 +9,7 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..problem import Variable
+from ..variables import Variable
 from .aux_syntax import Aux
 from .remarks import FileWarning, Remark
 from .single_level import SingleLevel

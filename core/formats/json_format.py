@@ -14,7 +14,8 @@ from scipy.sparse import csr_array
 from .. import limits
 from ..arrays import as_number
 from ..errors import InputError, TooLargeError
-from ..problem import Problem, Variable
+from ..problem import Problem
+from ..variables import Variable
 from . import text as words
 
 FORMAT = 1

@@ -27,7 +27,7 @@ _UNSUPPORTED = (
 
 
 class CheckedLp:
-    """`text` is for HiGHS. In it names with brackets have stand-ins, which `with_true_names` undoes."""
+    """`text` is for HiGHS. In it, names with brackets have stand-ins."""
 
     def __init__(self, text: str) -> None:
         text = re.sub(r"\\.*", "", plain(text))

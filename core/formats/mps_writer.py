@@ -9,8 +9,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from scipy.sparse import block_array, csr_array, hstack
 
-from ..problem import Problem, Variable
+from ..problem import Problem
 from ..steps import in_steps
+from ..variables import Variable
 from .notes import Notes, as_comments
 from .text import exact
 

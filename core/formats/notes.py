@@ -7,8 +7,9 @@ import re
 from dataclasses import replace
 
 from ..errors import InputError
-from ..problem import Problem, Variable
+from ..problem import Problem
 from ..steps import counted, with_steps
+from ..variables import Variable
 from .json_format import parse_json
 from .text import parse_number
 

@@ -14,7 +14,7 @@ from scipy.sparse import csc_array, csr_array
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..problem import Variable
+from ..variables import Variable
 from .lp_check import CheckedLp
 from .mps_check import CheckedMps
 from .notes import Notes, from_comments

@@ -8,10 +8,11 @@ import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
 from ..network import Network
-from ..problem import Problem, Variable
+from ..problem import Problem
 from ..rational import as_upper_bound, meant
 from ..solvers import LinearModel
 from ..steps import with_steps
+from ..variables import Variable
 from .flow import add_flow
 
 

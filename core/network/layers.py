@@ -11,7 +11,7 @@ from scipy.sparse import csc_array
 from ..arrays import Floats, Ints
 from ..errors import choose
 from ..form import Form
-from ..problem import Variable
+from ..variables import Variable
 
 
 class Layer(NamedTuple):

@@ -13,11 +13,12 @@ from scipy.sparse import csr_array
 from ..arrays import Floats
 from ..clock import Deadline
 from ..errors import Curable
-from ..problem import Problem, Variable
+from ..problem import Problem
 from ..results import Solution
 from ..scaled import ScaledProblem
 from ..search.exact import solve
 from ..solvers import optimise
+from ..variables import Variable
 from .polygons import Half, Point, between, clipped, crossings_of, on_the_line, rectangle, span_at
 
 MOST_ROWS = 20

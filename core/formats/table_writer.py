@@ -1,0 +1,94 @@
+"""Write a problem as CSV or xlsx, in the layout that `tables` reads."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from scipy.sparse import hstack
+
+from .. import limits
+from ..errors import InputError, TooLargeError
+from ..problem import Problem
+from . import text as words
+from .tables import Cell
+
+_XLSX_COLUMNS = 16_384
+_XLSX_CELL = 32_767
+
+
+def fits(problem: Problem) -> bool:
+    columns, rows = len(problem.x + problem.y) + 5, len(problem.b) + len(problem.h) + 10
+    return columns <= _XLSX_COLUMNS and columns * rows <= limits.MAX_TABLE_CELLS
+
+
+def _rows(problem: Problem) -> Iterator[list[Cell]]:
+    variables = problem.x + problem.y
+    if not fits(problem):
+        raise TooLargeError(
+            f"As a table this problem has more than {limits.MAX_TABLE_CELLS:,} cells or "
+            f"{_XLSX_COLUMNS:,} columns. Write JSON or MPS, which stay sparse."
+        )
+
+    def row(kind: str, cells: Iterable[Cell], name: str = "", *end: Cell) -> list[Cell]:
+        return [kind, words.as_cell(name), *cells, *(end or ("", ""))]
+
+    def numbers(values: Iterable[float], blank: float = 0.0) -> list[Cell]:
+        return ["" if v == blank else words.exact(v) if v > -math.inf else "-inf" for v in values]
+
+    yield row("kind", (words.as_cell(v.name) for v in variables), "name", "relation", "rhs")
+    yield row("title", [""] * len(variables), problem.name)
+    yield row("description", [""] * len(variables), problem.description)
+    yield row("owner", ["leader"] * len(problem.x) + ["follower"] * len(problem.y))
+    yield row("type", (v.type for v in variables))
+    yield row("lower", numbers((v.lower for v in variables), math.inf))
+    yield row("upper", numbers((v.upper for v in variables), math.inf))
+    if problem.grid:
+        yield row("step", numbers(v.step or 0 for v in variables))
+    costs, constant = numbers([*problem.c, *problem.p]), words.exact(problem.constant)
+    yield row("leader objective", costs, "", problem.leader_sense, constant)
+    costs = numbers([*np.zeros(len(problem.x)), *problem.d])
+    yield row("follower objective", costs, "", problem.follower_sense, "")
+    for kind, prefix, blocks, sides in (
+        ("leader row", "leader_", [problem.Gx, problem.Gy], problem.h),
+        ("follower row", "", [problem.A, problem.B], problem.b),
+    ):
+        matrix = hstack(blocks, format="csr")
+        names, relations = (getattr(problem, prefix + key) for key in ("row_names", "relations"))
+        for i, side in enumerate(sides):
+            cells = numbers(matrix[[i]].toarray()[0].tolist())
+            yield row(kind, cells, names[i], relations[i], words.exact(side))
+
+
+def write_csv(problem: Problem) -> bytes:
+    output = io.StringIO()
+    csv.writer(output).writerows(_rows(problem))
+    return output.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def write_xlsx(problem: Problem) -> bytes:
+    import openpyxl
+    from openpyxl.utils.exceptions import IllegalCharacterError
+
+    if len(problem.description) > _XLSX_CELL:
+        raise TooLargeError("The description is too long for an xlsx cell. Write JSON or MPS.")
+    book = openpyxl.Workbook()
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = "problem", "C2"
+    sheet.column_dimensions["A"].width = 20
+    try:
+        for row in _rows(problem):
+            sheet.append({j: _xlsx_value(v) for j, v in enumerate(row, 1) if v != ""})
+    except IllegalCharacterError:
+        raise InputError("A name holds a control character, which xlsx cannot store.") from None
+    output = io.BytesIO()
+    book.save(output)
+    return output.getvalue()
+
+
+def _xlsx_value(cell: Cell) -> Cell:
+    """xlsx numbers keep 16 digits, so a longer one is stored as text."""
+    return repr(cell) if isinstance(cell, float) and float(f"{cell:.16g}") != cell else cell
