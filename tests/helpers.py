@@ -17,11 +17,12 @@ SHARED = ROOT.parent / "shared" / "instances"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the benchmark instances are not in ../shared"
 )
+LENGTH = int(os.environ.get("VALUENET_SEEDS", 1))
+"""VALUENET_SEEDS=20 makes every property test twenty times as long, and adds the slow files."""
 
 
 def seeds(count):
-    """VALUENET_SEEDS=20 makes every property test twenty times as long."""
-    return range(count * int(os.environ.get("VALUENET_SEEDS", 1)))
+    return range(count * LENGTH)
 
 
 def table(path):

@@ -2,7 +2,7 @@
 
 import pytest
 from browsing import Visitor, needs_chromium, profile
-from helpers import SHARED, needs_shared
+from helpers import SHARED, eventually, needs_shared
 
 import valuenet.core as vn
 from valuenet.core.formats.link import to_token
@@ -33,9 +33,12 @@ BUDGETS = """() => {
 )
 def test_every_picture_can_be_read(visitor, name):
     problem = vn.gridded(vn.read(SHARED / name if name in FILES else name))
-    visitor.open(f"?budget=4&time_limit=10&problem={to_token(problem)}")
+    query = f"?budget=4&problem={to_token(problem)}"
+    visitor.open(f"{query}&time_limit=10")
     assert visitor.faults() == [] and visitor.page.evaluate(BUDGETS) == []
-    for page in ("Three networks", "Trace an x", "Flow"):
+    visitor.open(f"networks{query}")  # with the usual time, so that a busy machine draws the same
+    assert visitor.faults() == []
+    for page in ("Trace an x", "Flow"):
         visitor.go(page)
         assert visitor.faults() == [], page
     visitor.go("Step through")
@@ -46,6 +49,14 @@ def test_every_picture_can_be_read(visitor, name):
             visitor.sees("Step through merging under a budget")
         else:
             assert visitor.viewer(STEPS) == [], story
+
+
+def test_a_message_above_a_picture_leaves_its_terminals_in_view(visitor):
+    visitor.open("trace?sample=merging")
+    visitor.page.get_by_test_id("stHeading").evaluate("title => title.style.paddingTop = '90px'")
+    box = visitor.page.locator(".vn").bounding_box
+    assert eventually(lambda: box()["y"] > 300 and box()["y"] + box()["height"] <= 769)
+    assert eventually(lambda: visitor.faults() == [])
 
 
 def test_a_shared_link_on_a_phone(browser, server):

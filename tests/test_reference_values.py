@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import CASES, GAMES, SHARED, near, needs_shared, table
+from helpers import CASES, GAMES, LENGTH, SHARED, near, needs_shared, table
 
 import valuenet.core as vn
 from valuenet.core.bounds.bounder import Bounder
@@ -117,6 +117,9 @@ def test_guided_merging_closes_more_of_the_gap():
 def test_miplib_high_point(row):
     problem = vn.read(SHARED / "miplib" / f"{row['name']}.mps.gz")
     assert (len(problem.x), len(problem.y)) == (int(row["leaders"]), int(row["followers"]))
+    # The three splits of a model have one high point, which takes long to solve for these.
+    if LENGTH == 1 and row["name"].startswith(("stein45", "l152lav")) and "-0.5" not in row["name"]:
+        return
     solver = "cbc" if row["name"].startswith("stein") else "highs"  # the quicker of the two
     assert vn.bound(problem, "hpr", solver=solver).bound == float(row["hpr"])
 
@@ -127,7 +130,7 @@ def test_miplib_high_point(row):
     [
         r
         for r in table(SHARED / "miplib" / "reference.csv")
-        if name_of(r).startswith(("p0033", "stein27", "lseu-0.9"))
+        if name_of(r).startswith(("p0033", "stein27")) or (LENGTH > 1 and name_of(r) == "lseu-0.9")
     ],
     ids=name_of,
 )
@@ -145,6 +148,7 @@ def test_miplib_sweep(row):
     + [("general", "milp_4_20_10_0110"), ("general", "miblp_20_15_50_0110_10_2")]
     + [("interdiction", "2AP05-1"), ("interdiction", "K5020W01.KNP")],
 )
+@pytest.mark.filterwarnings("ignore:2AP05-1.aux")
 def test_library_instance(folder, name):
     optimum = next(
         r["optimum"] for r in table(SHARED / folder / "reference.csv") if r["name"] == name

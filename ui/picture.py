@@ -23,12 +23,25 @@ export default () => {};
 _MOUNT = """
 export default function ({ parentElement, data, setTriggerValue }) {
   const root = parentElement.querySelector(".picture");
-  const destroy = () => root.isConnected || (root.overview ?? root).viewer?.destroy();
+  const destroy = () => {
+    if (root.isConnected) return;
+    root.watcher?.disconnect();
+    (root.overview ?? root).viewer?.destroy();
+  };
   const cleanUp = () => setTimeout(destroy);
   // Streamlit may make two calls that follow each other closely in the wrong order.
   if (data.sent < root.sent) return cleanUp;
   root.sent = data.sent;
-  root.style.setProperty("--vn-reserved", data.reserved + "px");
+  // A message above the picture makes it shorter, and does not push its terminals off the screen.
+  const page = root.closest('[data-testid="stMainBlockContainer"]') ?? parentElement;
+  const fit = () => {
+    const top = root.getBoundingClientRect().top - page.getBoundingClientRect().top;
+    root.style.setProperty("--vn-reserved", Math.max(data.reserved, top) + "px");
+  };
+  fit();
+  root.watcher?.disconnect();
+  root.watcher = new ResizeObserver(() => requestAnimationFrame(fit));
+  root.watcher.observe(page);
   const report = data.listening ? (value) => setTriggerValue("report", value) : undefined;
   // The library may load later. A call that waits for it then draws the newest data, not its own.
   root.draw = () => {
