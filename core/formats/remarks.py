@@ -30,7 +30,7 @@ LEADERS_TERM = (
 
 _LOSSY_WRITERS = (
     (
-        r"\A\*SENSE:|\A\\\* (?!Source Pyomo).* \*\\\n|\AOBJSENSE\n M..\nNAME",
+        r"\A\*SENSE:|\A\\\* (?!Source Pyomo).* \*\\\nM..imize\n|\AOBJSENSE\n M..\nNAME",
         "PuLP wrote this file, and it leaves out the objective's constant. If the model has one, "
         "add it to every objective value and bound.",
     ),
