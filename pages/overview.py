@@ -30,7 +30,7 @@ settings = controls.settings()
 sweep = jobs.start(overview.frames, problem, budgets, settings)
 reference = views.reference(problem)
 
-title, progress, tour = st.columns([16, 13, 7], vertical_alignment="center")
+title, progress, tour = st.columns([31, 26, 15], vertical_alignment="center")
 with title:
     controls.heading("Overview", "phi", "terminal", "budget", "high point", "bound")
 with tour, st.container(horizontal=True, horizontal_alignment="right"):
