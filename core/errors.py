@@ -1,6 +1,6 @@
 """The errors that reach users. Their text is a whole message: cause, place and, if known, cure."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -54,3 +54,9 @@ def choose(table: Mapping[str, T], name: str, what: str) -> T:
     if name not in table:
         raise InputError(f"The {what} {name!r} is not known. Use one of: {', '.join(table)}.")
     return table[name]
+
+
+def some_of(names: Sequence[str], most: int) -> str:
+    """The first few, for a message."""
+    more = ", …" if len(names) > most else ""
+    return ", ".join(names[:most]) + more or "none"

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from . import limits
 from .arrays import Floats, Ints
-from .errors import NeedsGrid, NeedsRange, TooLargeError
+from .errors import NeedsGrid, NeedsRange, TooLargeError, some_of
 from .intervals import activity_range, bounds_of_optima, implied_bounds
 from .problem import Problem
 from .rational import WHOLE_FLOATS, ceiling, exact_product, is_whole, rationals
@@ -22,6 +22,7 @@ from .states import count_in_steps
 _FAR = 2**61
 """A state beyond all that x can reach."""
 _MOST_NAMED = 10
+FOR_A_NETWORK = "A value network needs separate values for its arcs."
 
 
 class Form(ScaledProblem):
@@ -30,7 +31,7 @@ class Form(ScaledProblem):
 
     def __init__(self, problem: Problem) -> None:
         if problem.continuous_linking:
-            raise needs_grid(problem, "A value network needs separate values for its arcs.")
+            raise needs_grid(problem, FOR_A_NETWORK)
         super().__init__(problem)
         self._bound_variables()
         self._scale_states()
@@ -151,7 +152,6 @@ def needs_grid(problem: Problem, reason: str) -> NeedsGrid:
     if len(names) == 1:
         subject = f"variable {names[0]} is continuous and stands in a follower row"
     else:
-        more = ", …" if len(names) > _MOST_NAMED else ""
-        listed = ", ".join(names[:_MOST_NAMED]) + more
+        listed = some_of(names, _MOST_NAMED)
         subject = f"variables {listed} are continuous and stand in follower rows"
     return NeedsGrid(f"The leader {subject}. {reason}")

@@ -55,6 +55,10 @@ def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) ->
     return dict(values[: form.nx]), dict(values[form.nx :])
 
 
+def sense_fields(problem: Problem) -> dict[str, Any]:
+    return {"leader_sense": problem.leader_sense, "follower_sense": problem.follower_sense}
+
+
 def grid_field(grid: Mapping[str, float]) -> dict[str, Any]:
     """The key by which JSON says that a result is for a gridded problem."""
     return {"grid": dict(grid)} if grid else {}
@@ -224,8 +228,7 @@ class Solution:
         fields = {key: getattr(self, key) for key in keys}
         if self.cause:
             fields["cause"] = self.cause
-        senses = {key: getattr(self.problem, key) for key in ("leader_sense", "follower_sense")}
-        return fields | senses | grid_field(self.problem.grid)
+        return fields | sense_fields(self.problem) | grid_field(self.problem.grid)
 
     def progress(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"

@@ -18,7 +18,8 @@ DUST = 4e-15
 of such floats means the row to be tight, whichever way the sum was rounded."""
 NEGLIGIBLE = 1e-11
 """Dust moves no continuous variable further than this, however large a big-M in its row."""
-_SIGNS = {">=": (1,), "<=": (-1,), "=": (1, -1)}
+DIRECTIONS = {">=": (1,), "<=": (-1,), "=": (1, -1)}
+"""What a row is multiplied by to read as ≥. An equation gives two rows."""
 
 
 class _Row(NamedTuple):
@@ -44,7 +45,7 @@ class Rows:
             span = slice(matrix.indptr[i], matrix.indptr[i + 1])
             row = _scaled_row(matrix.data[span], side, integer[matrix.indices[span]])
             matrix.data[span] = row.values
-            for sign in _SIGNS[relation]:
+            for sign in DIRECTIONS[relation]:
                 source.append(i)
                 signs.append(sign)
                 directed.append(row._replace(factor=sign * row.factor, side=sign * row.side))

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import streamlit as st
 
 from core import InputError, Problem, gridded
+from core.errors import some_of
 from core.figures.statement import statement
 from core.figures.typeset import markdown_text
-from core.form import needs_grid
+from core.form import FOR_A_NETWORK, needs_grid
 from core.gridding import without_grid
 from core.search.ranges import Ranges, within
 from core.steps import about_grid
@@ -43,7 +43,7 @@ def replace_page(title: str) -> bool:
 def offer_a_way_out(problem: Problem) -> bool:
     """Whether a network has to wait: for a choice that this offers, or for a look at the rows."""
     if problem.continuous_linking:
-        reason = "A value network needs separate values for its arcs."
+        reason = FOR_A_NETWORK
         remedies: dict[str, advice.Remedy] = {}
         if problem.has_linear_follower:
             reason += " Solving needs no grid."
@@ -76,9 +76,7 @@ def offer_ranges(problem: Problem, cause: str = "") -> bool:
         offer = jobs.result("Looking for the range of x", offered_ranges, problem)
         if offer is None or not offer.ranges:
             return offer is None
-        names = ", ".join(problem.x[j].name for j in list(offer.ranges)[:_MOST_NAMED])
-        if len(offer.ranges) > _MOST_NAMED:
-            names += ", …"
+        names = some_of([problem.x[j].name for j in offer.ranges], _MOST_NAMED)
         cause = cause or f"A value network needs a range for {names}, and the rows imply none."
         promise = "holds an optimum" if offer.holds_an_optimum else "may leave out the optimum"
         st.info(markdown_text(f"{cause} The range offered here {promise}."))
@@ -109,4 +107,4 @@ def about_the_grid(problem: Problem) -> None:
     st.info(markdown_text(about_grid(problem.grid)))
     with st.container(horizontal=True):
         st.button("Halve the step", on_click=halve)
-        st.button("No grid", on_click=partial(state.load, without_grid(problem)))
+        st.button("No grid", on_click=lambda: state.load(without_grid(problem)))

@@ -22,7 +22,7 @@ from ..gridding import gridded
 from ..models.export import with_flow_rows
 from ..network import Network
 from ..problem import Problem
-from ..results import Bound, Solution, Sweep, grid_field, report, shown
+from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields, shown
 from ..study import generators
 from ..study.batch import run_study
 from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
@@ -96,8 +96,7 @@ def info(options: Namespace) -> Reply:
         measures, about = None, str(error)
     names = {"x": [v.name for v in problem.x], "y": [v.name for v in problem.y]}
     names |= {"rows": list(problem.row_names), "leader_rows": list(problem.leader_row_names)}
-    senses = {"leader_sense": problem.leader_sense, "follower_sense": problem.follower_sense}
-    fields = {"name": problem.name, **senses, **names, "profile": measures}
+    fields = {"name": problem.name, **sense_fields(problem), **names, "profile": measures}
     lines = [problem.name, *_owners(problem), about]
     return fields | grid_field(problem.grid), report(lines, problem.grid)
 

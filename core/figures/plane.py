@@ -8,7 +8,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ..views.plane import Answer, Plane, optimum_of
+from ..views.plane import Answer, Plane, cost_of_y, optimum_of
 from ..views.polygons import Point
 from ..words import signed
 from .charts import COLOURS, chart
@@ -46,8 +46,7 @@ def plane_chart(plane: Plane, height: int) -> go.Figure:
 
 
 def about_plane(plane: Plane) -> str:
-    problem = plane.problem
-    cost = problem.d[0] if problem.follower_sense == "min" else -problem.d[0]
+    cost = cost_of_y(plane.problem)
     wish = "is content with any point" if cost == 0 else "takes the lowest point"
     if cost < 0:
         wish = "takes the highest point"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..errors import InputError
+from ..errors import InputError, some_of
 from .aux_syntax import Entry, before_comment
 from .text import plain
 
@@ -67,9 +67,8 @@ class Listed:
         respelled = [name for name in self._names if _parts(name) == _parts(wanted)]
         if respelled:
             return f"Its writer has respelled the name: use {' and '.join(respelled[:2])}."
-        more = ", …" if len(self._names) > _MOST_NAMED else ""
-        known = ", ".join(self._names[:_MOST_NAMED]) + more
-        hint = f"Its {self._what}s are {known or 'none'}. Some writers replace the names"
+        known = some_of(self._names, _MOST_NAMED)
+        hint = f"Its {self._what}s are {known}. Some writers replace the names"
         if self._what == "row":
             return f"{hint}."
         return f"{hint}, and many drop an unused column: one in no row and not in the objective."

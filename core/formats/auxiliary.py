@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, some_of
 from ..problem import Problem
 from . import interdiction
 from .aux_names import Listed
@@ -113,14 +113,12 @@ def _unlike_mibs(aux: Aux) -> list[Remark]:
 
 
 def _doubt_about_order(problem: Problem) -> Remark:
-    def some(names: list[str]) -> str:
-        more = ", …" if len(names) > _MOST_NAMED else ""
-        return ", ".join(names[:_MOST_NAMED]) + more or "none"
-
+    variables = some_of([v.name for v in problem.y], _MOST_NAMED)
+    rows = some_of(problem.row_names, _MOST_NAMED)
     return FileWarning(
         "it counts columns and rows, but an LP file does not record their order, so the players "
         "may be swapped. Counted as they first appear, the follower has the variables "
-        f"{some([v.name for v in problem.y])} and the rows {some(list(problem.row_names))}. "
+        f"{variables} and the rows {rows}. "
         "If that is wrong, list them by name after LC and LR, or use an MPS file."
     )
 

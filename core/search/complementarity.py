@@ -20,13 +20,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..clock import Deadline, OutOfTime
-from ..errors import SolverError
 from ..rational import Rational, ceiling, float_below
 from ..solvers import optimise
 from .findings import Findings, tolerance
 from .optimality import Box, Conditions, Limit
 from .record import Record
-from .verify import verify
+from .verify import insist_on_feasible
 
 _CLEARLY = 1e-6
 """A float above this is not a rounded 0, so it is worth branching on."""
@@ -73,8 +72,7 @@ class _Tree:
             for limit in branches:
                 child = _Node(max(node.bound, bound), next(self._tickets), (*node.limits, limit))
                 heapq.heappush(self._open, child)
-        cost = self.record.known.cost
-        self.record.hear(Findings(bound=cost, confirmed=cost))
+        self.record.close()
 
     def _visit(self, box: Box, may_guess: bool) -> tuple[float, Branches]:
         """A proven bound on the box, and its parts that may still hold a better solution."""
@@ -160,9 +158,7 @@ class _Tree:
             self.record.hear(Findings(cost=-math.inf))
 
     def _keep(self, cost: Rational, point: Floats) -> None:
-        verdict = verify(self.form, point, self.deadline)
-        if not verdict.feasible:
-            raise SolverError(f"A solver's answer failed its check. {verdict.faults[0]}")
+        insist_on_feasible(self.form, point, self.deadline)
         self.best_cost = cost
         self.record.hear(Findings(cost=float(cost), point=point))
 

@@ -18,7 +18,7 @@ from ..solvers import LinearModel, Outcome, ask, insist_on_proof, optimise, rech
 from .cuts import Master, Terms, add_value_column
 from .directions import improves, improving_moves
 from .findings import Findings, resolution
-from .verify import verify
+from .verify import insist_on_feasible
 
 _LEAST_SECOND_LOOK, _SECOND_LOOK_SHARE = 1.0, 0.03
 """Seconds, and the share of the time so far, for a second run to beat the best solution."""
@@ -214,7 +214,5 @@ class Lane:
         elif outcome.point is not None:
             cost = outcome.bound if outcome.proved else float(form.cost @ outcome.point)
             if cost < self.known.cost:
-                verdict = verify(form, outcome.point, self.deadline, response)
-                if not verdict.feasible:
-                    raise SolverError(f"A solver's answer failed its check. {verdict.faults[0]}")
+                insist_on_feasible(form, outcome.point, self.deadline, response)
                 self.learn(Findings(cost=cost, point=outcome.point))

@@ -34,14 +34,14 @@ def search_within_ranges(record: Record, threads: int) -> None:
     form, deadline, known = record.form, record.deadline, record.known
     high_point = optimise(form.model(), deadline)
     if high_point.status == "infeasible":
-        return record.hear(Findings(bound=math.inf, confirmed=math.inf))
+        return record.close()
     if high_point.point is None:
         raise OutOfTime
     record.hear(Findings(bound=high_point.bound))
 
     _find_a_solution(record, high_point.point, threads)
     if high_point.bound >= known.cost - resolution(known.cost):
-        return record.hear(Findings(bound=known.cost, confirmed=known.cost))
+        return record.close()
     deadline.check()
 
     model = form.model()

@@ -29,6 +29,10 @@ class Record:
             self.history.append((now.seconds, now.bound, now.objective))
             self.progress(self.solution("time_limit"))
 
+    def close(self) -> None:
+        """It is proved that no solution is better than the best known, or that there is none."""
+        self.hear(Findings(bound=self.known.cost, confirmed=self.known.cost))
+
     def solution(self, otherwise: str) -> Solution:
         form, known = self.form, self.known
         status = otherwise

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array, hstack
 
 from ..arrays import Floats
 from ..clock import NEVER, Deadline, OutOfTime
+from ..errors import SolverError
 from ..follower import follower_of
 from ..follower.response import Response
 from ..form import Form
@@ -75,6 +76,15 @@ def verify(
             faults.append("The follower has no answer to this x: its rows cannot be met exactly.")
     objective = tidy(np.concatenate([form.counted.c, problem.p]) @ point + problem.constant)
     return Verdict(tuple(faults), objective, tidy(problem.d @ y), best, problem.grid)
+
+
+def insist_on_feasible(
+    form: ScaledProblem, point: Floats, deadline: Deadline, first: Response | None = None
+) -> None:
+    """For a solution that a search is about to keep."""
+    verdict = verify(form, point, deadline, first)
+    if not verdict.feasible:
+        raise SolverError(f"A solver's answer failed its check. {verdict.faults[0]}")
 
 
 def _out_of_range(form: ScaledProblem, point: Floats) -> list[str]:

@@ -15,11 +15,12 @@ from ..clock import Deadline
 from ..errors import Curable
 from ..problem import Problem
 from ..results import Solution
+from ..rows import DIRECTIONS
 from ..scaled import ScaledProblem
 from ..search.exact import solve
 from ..solvers import optimise
 from ..variables import Variable
-from .polygons import Half, Point, between, clipped, crossings_of, on_the_line, rectangle, span_at
+from .polygons import Half, Point, between, crossings_of, on_the_line, part_of, rectangle, span_at
 
 MOST_ROWS = 20
 _MOST_DOTS = 2_500
@@ -87,9 +88,7 @@ def plane(problem: Problem, time_limit: float | None = None) -> Plane:
     leader = list(itertools.chain(*leader_rows))
     marked = [point for point in (high_point, optimum_of(solution)) if point]
     window = _window(follower, leader, marked)
-    region = rectangle(window)
-    for half in follower:
-        region = clipped(region, half)
+    region = part_of(window, follower)
     rows = _rows(problem.row_names, False, follower_rows, window, region)
     rows += _rows(problem.leader_row_names, True, leader_rows, window, [])
     (left, bottom), (right, top) = window
@@ -105,6 +104,11 @@ def plane(problem: Problem, time_limit: float | None = None) -> Plane:
     )
 
 
+def cost_of_y(problem: Problem) -> float:
+    """To the follower. It takes the lowest y if this is positive, and the highest if negative."""
+    return float(problem.d[0] if problem.follower_sense == "min" else -problem.d[0])
+
+
 def optimum_of(solution: Solution | None) -> Point | None:
     if solution is None or solution.x is None or solution.y is None:
         return None
@@ -116,9 +120,11 @@ def _halves(
     left: csr_array, right: csr_array, relations: tuple[str, ...], sides: Floats
 ) -> list[list[Half]]:
     """For each row, one half-plane, or two if it is an equation."""
-    signs = {">=": [1], "<=": [-1], "=": [1, -1]}
     return [
-        [Half(sign * left[i, 0], sign * right[i, 0], sign * sides[i]) for sign in signs[relation]]
+        [
+            Half(sign * left[i, 0], sign * right[i, 0], sign * sides[i])
+            for sign in DIRECTIONS[relation]
+        ]
         for i, relation in enumerate(relations)
     ]
 
@@ -136,9 +142,7 @@ def _window(follower: list[Half], leader: list[Half], marked: list[Point]) -> tu
     points = np.array(corners + marked or crossings or [(0.0, 0.0)])
     low, high = points.min(axis=0), points.max(axis=0)
     size = np.where(high > low, high - low, np.maximum(4, np.abs(high) / 2))
-    wider = rectangle((tuple(low - size), tuple(high + size)))
-    for half in follower:
-        wider = clipped(wider, half)
+    wider = part_of((tuple(low - size), tuple(high + size)), follower)
     points = np.array([*points, *wider])
     margin = _MARGIN * np.maximum(size, np.ptp(points, axis=0))
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
@@ -199,7 +203,7 @@ def _answer(
     if span is None:
         return None
     least, most = span
-    cost = problem.d[0] if problem.follower_sense == "min" else -problem.d[0]
+    cost = cost_of_y(problem)
     if cost > 0:
         most = least
     elif cost < 0:

@@ -54,6 +54,14 @@ def clipped(polygon: list[Point], half: Half) -> list[Point]:
     return kept
 
 
+def part_of(window: tuple[Point, Point], halves: list[Half]) -> list[Point]:
+    """The polygon that all these half-planes leave of a rectangle."""
+    polygon = rectangle(window)
+    for half in halves:
+        polygon = clipped(polygon, half)
+    return polygon
+
+
 def on_the_line(polygon: list[Point], half: Half) -> list[Point]:
     """The two ends of what the polygon has of the half-plane's edge, if anything."""
     other_half = Half(-half.on_x, -half.on_y, -half.side)
