@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import uuid
 from collections.abc import Mapping
 from typing import Any
 
@@ -44,34 +45,34 @@ def inputs(view: View) -> tuple[float, ...]:
     for j in linking:
         x[j] = min(max(given.get(j, 0), int(form.least[j])), int(form.most[j]))
 
+    # While a job redraws the page, Streamlit may report every input as changed, with the value that
+    # the browser last had. That must not pass for the visitor's choice. So an x from elsewhere gets
+    # new inputs, and only a value that differs from theirs counts.
+    session = st.session_state
+    if session.get("x_in_inputs") != x:
+        session.x_in_inputs, session.inputs_of_x_version = x, uuid.uuid4().hex
+
     def changed(j: int, key: str) -> None:
-        x[j] = round(st.session_state[key] / (form.problem.x[j].step or 1))
-        st.session_state.x = ",".join(f"{k}:{x[k]}" for k in linking if x[k] or k == j)
+        value = round(session[key] / (form.problem.x[j].step or 1))
+        if value == x[j]:
+            return
+        x[j] = value
+        session.x_in_inputs = x
+        session.x = ",".join(f"{k}:{x[k]}" for k in linking if x[k] or k == j)
 
     with st.container(horizontal=True, key="inputs_of_x"):
         for j in _variables_to_set(form):
-            key, name = f"x{j}{form.problem.fingerprint}", markdown_text(form.variables[j].name)
+            key = f"x{j} {form.problem.fingerprint} {session.inputs_of_x_version}"
+            name, step = markdown_text(form.variables[j].name), form.problem.x[j].step
             least, most = int(form.least[j]), int(form.most[j])
-            if step := form.problem.x[j].step:
-                st.session_state[key] = x[j] * step
-                looks: dict[str, Any] = {"step": step, "format": "%g", "width": 84}
-                st.number_input(
-                    name,
-                    least * step,
-                    most * step,
-                    key=key,
-                    on_change=changed,
-                    args=(j, key),
-                    **looks,
-                )
+            common: dict[str, Any] = {"key": key, "on_change": changed, "args": (j, key)}
+            if step:
+                ends = least * step, most * step
+                st.number_input(name, *ends, x[j] * step, step, "%g", width=84, **common)
             elif (least, most) == (0, 1):
-                st.session_state[key] = bool(x[j])
-                st.toggle(name, key=key, on_change=changed, args=(j, key))
+                st.toggle(name, bool(x[j]), **common)
             else:
-                st.session_state[key] = x[j]
-                st.number_input(
-                    name, least, most, key=key, on_change=changed, args=(j, key), width=84
-                )
+                st.number_input(name, least, most, x[j], width=84, **common)
     return tuple(form.in_users_units(x).tolist())
 
 
