@@ -314,7 +314,8 @@ def test_a_solve_outlasts_a_dropped_connection(visitor, server):
 
 
 def test_cancel_a_crash_and_a_closed_tab_each_end_only_their_job(visitor, server):
-    visitor.open(slow_solve(600))
+    endless = vn.generate("interdiction", n=120)  # it must not be solved before it is stopped
+    visitor.open(f"solve?time_limit=600&problem={to_token(endless)}")
     for stop in ("cancel", "crash", "close"):
         visitor.button("Solve").click()
         visitor.sees("Proven bound")
