@@ -49,9 +49,9 @@ class Form(ScaledProblem):
 
     def needs(self, responses: Any) -> Ints:
         """The least state that each y is feasible for. Each row of `responses` is one y."""
-        return self._states_for(exact_product(self._state_B, responses))
+        return self.states_for(exact_product(self._state_B, responses))
 
-    def _states_for(self, activity: Any) -> Ints:
+    def states_for(self, activity: Any) -> Ints:
         """The least state at which each row holds if B y is `activity` (on the last axis)."""
         sides, unit = self.rows.sides[self.state_rows], self.unit
         numbers = (sides, unit, activity)
@@ -111,9 +111,9 @@ class Form(ScaledProblem):
             self.least[nx:], self.most[nx:] = least[nx:], most[nx:]
         self._state_B = self.B[self.state_rows]
         weakest, strongest = activity_range(self._state_B, self.least[nx:], self.most[nx:])
-        self.floor = self._states_for(np.minimum(strongest, 1e100))
+        self.floor = self.states_for(np.minimum(strongest, 1e100))
         """Below this state, in any row, the follower has no answer."""
-        self.ceiling = self._states_for(np.maximum(weakest, -1e100))
+        self.ceiling = self.states_for(np.maximum(weakest, -1e100))
         """From this state up, a row no longer binds."""
 
     def _bound_answers(self) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from gmpy2 import mpq
@@ -16,7 +16,7 @@ from ..form import Form
 from ..rational import WHOLE_FLOATS, Rational
 from ..solvers import LinearModel, Outcome, ask, exceeds, is_small, optimise
 from .response import Response, response_of
-from .table import enumerate_responses
+from .table import Table, enumerate_responses
 
 _REMEMBERED_ENTRIES = 2**23
 _SECOND_LOOK_SECONDS = 1.0
@@ -25,16 +25,23 @@ _SECOND_LOOK_SECONDS = 1.0
 class Follower:
     def __init__(self, form: Form) -> None:
         self.form = form
-        self.table = enumerate_responses(form)
-        self.limits: dict[float, Rational] = dict(self.table.limits) if self.table else {}
-        """For each φ that was found, the fraction that its float stands for."""
         self._answers: list[Response | None] = []
         # Answer k is optimal at every state between its need and the state it was solved for.
         self._spans = np.zeros((64, 2, len(form.unit)), np.int64)
 
+    @cached_property
+    def table(self) -> Table | None:
+        return enumerate_responses(self.form)
+
+    @cached_property
+    def limits(self) -> dict[float, Rational]:
+        """For each φ that was found, the fraction that its float stands for."""
+        return dict(self.table.limits) if self.table else {}
+
     def without_memory(self) -> Follower:
         """The same follower, but its answers do not depend on what it was asked before."""
         other = copy.copy(self)
+        other.table, other.limits = self.table, self.limits
         other._answers, other._spans = [], np.zeros_like(self._spans)
         return other
 

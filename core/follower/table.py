@@ -78,7 +78,8 @@ def enumerate_responses(form: Form) -> Table | None:
     With one row this is the knapsack table: only the best value for each load is carried on.
     """
     nx = form.nx
-    lower, upper = form.least[nx:], form.most[nx:]
+    lower = np.maximum(form.least, form.answer_lower)[nx:]
+    upper = np.minimum(form.most, form.answer_upper)[nx:]
     if not form.integer[nx:].all() or not (upper - lower < _MOST_RESPONSES).all():
         return None
     most = min(_MOST_RESPONSES, _MOST_ENTRIES // (form.B.shape[0] + len(lower)))

@@ -1,7 +1,9 @@
-"""Branch and bound on the linking variables alone, in one tree of warm-started LPs.
+"""One tree of warm-started LPs, in which the follower's objections come in lazily.
 
-Each node is a box of x. It suits dense rows, where a blocking cut has many ways out and makes
-the master slow. A leaf is one x, and is settled by answering it.
+Each node is a box. Once its LP has a whole x, the follower looks for a y that it likes better
+than the LP's. If there is one, the box is divided: in the core no x can block that y, so the
+follower's value is capped there, and each other part moves one variable that might block it.
+Only a point that meets no objection is answered exactly, which is the costly step.
 """
 
 from __future__ import annotations
@@ -9,54 +11,76 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..clock import Deadline
-from ..rational import as_upper_bound, float_above, float_below
+from ..follower.estimates import Estimate, Estimates, estimate_of
+from ..rational import float_below
 from ..solvers import LinearModel, SafeLp, is_small, optimise
 from ..solvers.safe_lp import Relaxed
+from .boxes import Box, Fan, halves
 from .findings import resolution, tolerance
 from .lane import Lane
 
 _MOST_OPEN_BYTES = 2**28
-_NODES_PER_EARLY_ANSWER = 30
-_Part = tuple[float, Floats, Floats]
-"""A bound, and the corners of a box of x."""
+_FRACTIONAL = 1e-6
+_MOST_BRANCHINGS_ON_Y = 40
+"""For one x. After that, an engine finds the leader's best y there."""
+_EARLY_SHARE, _EARLY_AFTER = 0.2, 0.3
+"""The share of the time that goes to exact answers which the proof does not need yet, and the
+seconds before the first. They give a solution to report at a time limit."""
 
 
 class Tree:
     def __init__(self, lane: Lane, base: LinearModel) -> None:
         self.lane, self.form, self._base = lane, lane.form, base
-        form, linking = lane.form, lane.form.linking
+        form = lane.form
         self._lp = SafeLp(base)
         self._exactly = self._lp.view.delicate or is_small(base)
-        self._rising, self._falling = (
-            form.steps[:, linking].maximum(0),
-            form.steps[:, linking].minimum(0),
-        )
-        self._needs, self._values = np.zeros((0, len(form.unit)), np.int64), np.zeros(0)
+        self._estimates = Estimates(lane.follower)
+        steps = form.steps[:, form.linking]
+        self._rising, self._falling = steps.maximum(0), steps.minimum(0)
+        self._rising_T, self._falling_T = self._rising.T.tocsr(), self._falling.T.tocsr()
+        self._value = len(form.cost)
+        """The column of d·y."""
+        self._whole_y = form.nx + np.flatnonzero(form.integer[form.nx :])
         self._tickets = itertools.count(0, -1)
-        self._open = [(-math.inf, 0, base.lower[linking], base.upper[linking])]
-        self._visits = 0
+        self._open: list[tuple[float, int, Box, Iterator[Box]]] = []
+        """A heap. Each box comes with its later siblings, which are made when their turn comes."""
+        self._push(iter([Box(-math.inf, base.lower, base.upper)]))
+        self._branchings_left: dict[bytes, int] = {}
+        self._clock, self._early_seconds = Deadline(), 0.0
+        self.stats=Counter()
 
     @property
     def full(self) -> bool:
-        return len(self._open) * (400 + 12 * len(self.form.linking)) > _MOST_OPEN_BYTES
+        return len(self._open) * (1000 + 32 * len(self._base.cost)) > _MOST_OPEN_BYTES
 
     def grow(self, turn: Deadline) -> None:
         """Visit nodes, the least bound first, until the turn is over."""
         while self._open and self.lane.catch_up() and not turn.passed and not self.full:
-            bound, _, lower, upper = self._open[0]
-            parts = self._visit(bound, lower, upper) if self._room(bound) > 0 else []
+            _, _, box, siblings = self._open[0]
+            if self._room(box.bound) <= 0:
+                self._open.clear()
+                break
+            families = self._visit(box)
             heapq.heappop(self._open)
-            for bound, lower, upper in parts:
-                heapq.heappush(self._open, (bound, next(self._tickets) - 1, lower, upper))
+            for boxes in (siblings, *families):
+                self._push(boxes)
         if self._open:
             self.lane.raise_bound(self._open[0][0])
         else:
             self.lane.close()
+
+    def _push(self, boxes: Iterator[Box]) -> None:
+        """The boxes come in the order of their bounds."""
+        box = next(boxes, None)
+        if box is not None and self._room(box.bound) > 0:
+            heapq.heappush(self._open, (box.bound, next(self._tickets), box, boxes))
 
     def _room(self, bound: float) -> float:
         """By how much a bound may rise before its box holds nothing better than the best known."""
@@ -67,67 +91,119 @@ class Tree:
             return cost - 0.99 - bound
         return cost - (resolution if self._exactly else tolerance)(cost) - bound
 
-    def _relaxed(self, least: Floats, most: Floats) -> Relaxed:
-        """The LP over a box of x, with a bound that does not rest on the engine if it can."""
-        lower, upper, value = self._base.lower.copy(), self._base.upper.copy(), len(self.form.cost)
-        lower[self.form.linking], upper[self.form.linking] = least, most
-        # A response that the box's tightest corner allows is open to the follower throughout.
-        tightest = self._rising @ least + self._falling @ most
-        upper[value] = self._values[(self._needs <= tightest).all(axis=1)].min(initial=upper[value])
-        found = self._lp.solve(lower, upper)
+    def _corner(self, box: Box) -> Ints:
+        """The tightest state: each row at the least that an x in the box can give it."""
+        linking = self.form.linking
+        lower, upper = box.lower[linking].astype(np.int64), box.upper[linking].astype(np.int64)
+        return self._rising @ lower + self._falling @ upper
+
+    def _capped(self, box: Box) -> Box:
+        """A response that the tightest corner allows is open to the follower throughout."""
+        estimate = self._estimates.known(self._corner(box))
+        if estimate is None or estimate.value >= box.upper[self._value]:
+            return box
+        upper = box.upper.copy()
+        upper[self._value] = estimate.value
+        return box._replace(upper=upper)
+
+    def _relaxed(self, box: Box) -> Relaxed:
+        """The LP over a box, with a bound that does not rest on the engine if it can."""
+        found = self._lp.solve(box.lower, box.upper)
         if found.bound > -math.inf:
             return found
         # The multipliers proved nothing, mostly because a variable has no bound.
         if self._exactly:
-            bound = self._lp.solve_exactly(lower, upper, self.lane.deadline).value
+            bound = self._lp.solve_exactly(box.lower, box.upper, self.lane.deadline).value
             return Relaxed(float_below(bound), found.estimate, found.point)
         if found.point is not None:
             return Relaxed(found.estimate, found.estimate, found.point)
-        return Relaxed(self._second_opinion(lower, upper), found.estimate)
-
-    def _second_opinion(self, lower: Floats, upper: Floats) -> float:
         model = self._base.relaxed()
-        model.lower, model.upper = lower, upper
-        return optimise(model, self.lane.deadline).bound
+        model.lower, model.upper = box.lower, box.upper
+        return Relaxed(optimise(model, self.lane.deadline).bound, found.estimate)
 
-    def _visit(self, bound: float, lower: Floats, upper: Floats) -> list[_Part]:
+    def _visit(self, box: Box) -> list[Iterator[Box]]:
         """The parts of a box that may still hold a better solution."""
-        form = self.form
-        self._visits += 1
-        found = self._relaxed(lower, upper)
-        bound = max(bound, found.bound)
-        if self._room(bound) <= 0:
+        self.stats['lp']+=1
+        linking = self.form.linking
+        box = self._capped(box)
+        relaxed = self._relaxed(box)
+        box = box._replace(bound=max(box.bound, relaxed.bound))
+        if self._room(box.bound) <= 0:
             return []
-        point = np.zeros(len(self._base.cost)) if found.point is None else found.point
-        reduced = np.zeros(len(lower)) if found.reduced is None else found.reduced[form.linking]
-        x = np.clip(point[form.linking], lower, upper)
-        reach = np.floor(self._room(found.bound) / np.maximum(np.abs(reduced), 1e-9) + 1e-6)
-        lower, upper = (
-            np.where(reduced < -1e-6, np.maximum(lower, upper - reach), lower),
-            np.where(reduced > 1e-6, np.minimum(upper, lower + reach), upper),
-        )
-        x = np.clip(x, lower, upper)
-        apart = np.abs(x - np.round(x))
-        if apart.max(initial=0) > 1e-6:
-            j = int(apart.argmax())
-        else:
-            x = point[form.linking] = np.round(x) + 0.0
-            leaf = (lower == upper).all()
-            if leaf or len(self._values) * _NODES_PER_EARLY_ANSWER < self._visits:
-                self._answer(self._base.rounded(point)[: len(form.cost)])
-            if leaf:
-                return []
-            j = int(
-                np.argmax(np.where(lower < upper, 1e9 * (x > lower) - np.abs(reduced), -np.inf))
-            )
-        below, above = upper.copy(), lower.copy()
-        below[j] = np.clip(math.floor(x[j]), lower[j], upper[j] - 1)
-        above[j] = below[j] + 1
-        return [(bound, lower, below), (bound, above, upper)]
+        box = self._within_reach(box, relaxed)
+        point = np.zeros(len(box.lower)) if relaxed.point is None else relaxed.point
+        point = np.clip(point, box.lower, box.upper)
+        if (j := _most_fractional(point, linking)) is not None:
+            self.stats['xfrac']+=1
+            return [halves(box, j, point[j])]
+        point[linking] = np.round(point[linking]) + 0.0
+        return self._visit_whole_x(box, point, relaxed)
+
+    def _within_reach(self, box: Box, relaxed: Relaxed) -> Box:
+        """Without the values of x that their reduced costs rule out."""
+        room = self._room(relaxed.bound)
+        if relaxed.reduced is None or room == math.inf:
+            return box
+        linking = self.form.linking
+        reduced, least, most = relaxed.reduced[linking], box.lower[linking], box.upper[linking]
+        reach = np.floor(room / np.maximum(np.abs(reduced), 1e-9) + 1e-6)
+        lower, upper = box.lower.copy(), box.upper.copy()
+        lower[linking] = np.where(reduced < -1e-6, np.maximum(least, most - reach), least)
+        upper[linking] = np.where(reduced > 1e-6, np.minimum(most, least + reach), most)
+        return Box(box.bound, lower, upper)
+
+    def _visit_whole_x(self, box: Box, point: Floats, relaxed: Relaxed) -> list[Iterator[Box]]:
+        """From the cheapest means to the costliest, until one of them divides the box."""
+        linking, state = self.form.linking, self.form.state(point)
+        key = point[linking].tobytes()
+        self._answer_early(point)
+        objection = self._objection(box, point, state)
+        if objection is None and key not in self._branchings_left:
+            self.stats['seek']+=1
+            is_light = self._estimates.seek(state, self.lane.deadline)
+            self._branchings_left[key] = _MOST_BRANCHINGS_ON_Y if is_light else 0
+            objection = self._objection(box, point, state)
+        if objection is None:
+            j = _most_fractional(point, self._whole_y)
+            if j is not None and self._branchings_left[key] > 0:
+                self._branchings_left[key] -= 1
+                self.stats['yfrac']+=1
+                return [halves(box, j, point[j])]
+            self.stats['answer']+=1
+            self._answer(point)
+            objection = self._objection(box, point, state)
+        if objection is None:  # this x is settled, so every other one is left
+            return [Fan(box, point, linking, linking).parts(relaxed)]
+        self.stats['fan']+=1
+        blockable = objection.needs > self._corner(box)
+        rising = linking[self._falling_T @ blockable < 0]
+        falling = linking[self._rising_T @ blockable > 0]
+        fan = Fan(box, point, rising, falling)
+        return [fan.parts(relaxed), iter([fan.core()])]
+
+    def _objection(self, box: Box, point: Floats, state: Ints) -> Estimate | None:
+        """A response to the point's x that the follower likes clearly better than its y."""
+        estimate = self._estimates.known(state)
+        value = point[self._value]
+        if estimate is None or estimate.value >= value - tolerance(value):
+            return None
+        return estimate
 
     def _answer(self, point: Floats) -> None:
-        response = self.lane.answer(point)
+        response = self.lane.answer(self._base.rounded(point)[: self._value])
         if response is not None:
-            value = float_above(response.limit)
-            self._needs = np.vstack([self._needs, response.needs])
-            self._values = np.append(self._values, as_upper_bound(value))
+            self._estimates.keep(estimate_of(response))
+
+    def _answer_early(self, point: Floats) -> None:
+        start = self._clock.elapsed
+        if self._early_seconds < _EARLY_SHARE * (start - _EARLY_AFTER):
+            self.stats['early']+=1
+            self._answer(point)
+            self._early_seconds += self._clock.elapsed - start
+
+
+def _most_fractional(point: Floats, columns: Ints) -> int | None:
+    apart = np.abs(point[columns] - np.round(point[columns]))
+    if apart.max(initial=0) <= _FRACTIONAL:
+        return None
+    return int(columns[apart.argmax()])

@@ -6,6 +6,7 @@
 
 from .claims import Claim, ask, exceeds
 from .confirmation import confirm, insist_on_proof, recheck
+from .diving import Diver
 from .highs import Watch
 from .model import Ladder, LinearModel, Outcome
 from .optimisation import optimise
@@ -14,6 +15,7 @@ from .sizes import is_small
 
 __all__ = [
     "Claim",
+    "Diver",
     "Ladder",
     "LinearModel",
     "Outcome",

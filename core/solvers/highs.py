@@ -30,6 +30,7 @@ _OPTIONS = {
     "large_matrix_value": 1e19,
 }
 _FEW_INTEGERS = 30
+OPTIMAL = highspy.HighsModelStatus.kOptimal
 
 Watch = Callable[[float, list[Floats]], bool]
 """Gets the dual bound and the improving points so far; returns whether to stop."""

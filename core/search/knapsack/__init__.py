@@ -1,0 +1,1 @@
+"""Knapsack interdiction: the leader bans items within a budget, and the follower packs the rest."""

@@ -1,0 +1,69 @@
+"""Good points of one model whose sides keep changing, without the cost of starting an engine.
+
+It is a short depth-first branch and bound on a warm LP. Nothing that it says is proven, so the
+caller checks each point.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..clock import Deadline
+from . import highs
+from .model import LinearModel
+
+_MOST_NODES = 400
+"""By then an engine, with its cuts and presolve, would have been quicker."""
+_FRACTIONAL = 1e-6
+
+
+class Diver:
+    def __init__(self, model: LinearModel) -> None:
+        self.model = model
+        self.finished = False
+        """Whether the last search went through its whole tree."""
+        self._highs: Any = highs.loaded(model.relaxed(), presolve="off")
+        self._columns = np.arange(len(model.cost), dtype=np.int32)
+        self._least_gain = 1 - _FRACTIONAL if model.whole_cost else _FRACTIONAL
+
+    def best_point(self, sides: Floats, deadline: Deadline) -> Floats | None:
+        """The best point that is found with each row at least its side."""
+        model = self.model
+        rows = np.arange(len(sides), dtype=np.int32)
+        self._highs.changeRowsBounds(len(rows), rows, sides, np.full(len(rows), math.inf))
+        best, cutoff = None, math.inf
+        boxes = [(-math.inf, model.lower, model.upper)]
+        solved = 0
+        while boxes and solved < _MOST_NODES and not deadline.passed:
+            bound, lower, upper = boxes.pop()
+            if bound > cutoff:
+                continue
+            solved += 1
+            bound, point = self._relaxed(lower, upper)
+            if point is None or bound > cutoff:
+                continue
+            apart = np.abs(point - np.round(point)) * model.integer
+            j = int(apart.argmax())
+            if apart[j] <= _FRACTIONAL:
+                best, cutoff = model.rounded(point), bound - self._least_gain
+                continue
+            below, above = upper.copy(), lower.copy()
+            below[j], above[j] = math.floor(point[j]), math.ceil(point[j])
+            halves = [(bound, above, upper), (bound, lower, below)]
+            if point[j] - below[j] > 0.5:  # the nearer half is taken first
+                halves.reverse()
+            boxes += halves
+        self.finished = not boxes
+        return best
+
+    def _relaxed(self, lower: Floats, upper: Floats) -> tuple[float, Floats | None]:
+        engine = self._highs
+        engine.changeColsBounds(len(lower), self._columns, lower, upper)
+        engine.run()
+        if engine.getModelStatus() != highs.OPTIMAL:
+            return math.inf, None
+        return engine.getObjectiveValue(), np.array(engine.getSolution().col_value)
