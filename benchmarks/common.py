@@ -8,6 +8,7 @@ import json
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
@@ -49,9 +50,11 @@ def measured(command: Iterable[Any]) -> tuple[Any, float, float]:
     with tempfile.TemporaryFile() as output:
         start, peak = time.perf_counter(), 0
         process = psutil.Popen(list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL)
-        while process.poll() is None:
+        waiter = threading.Thread(target=process.communicate)  # it sees the end at once
+        waiter.start()
+        while waiter.is_alive():
             peak = max(peak, tree_memory(process))
-            time.sleep(0.05)
+            waiter.join(0.05)
         seconds = time.perf_counter() - start
         output.seek(0)
         return json.load(output), seconds, peak / 2**20

@@ -1,26 +1,63 @@
-"""`valuenet solve` with default settings on a folder, beside its reference values."""
+"""`valuenet solve` with default settings on some folders, beside their reference values."""
 
-from benchmarks.common import VALUENET, folder_options, header, line, measured, references
+import math
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from benchmarks.common import VALUENET, header, line, measured, references
+
+SHIFT = 1.0
+"""Seconds. Without it, the smallest problems would decide the geometric mean."""
+
+
+def shifted_mean(seconds: list[float]) -> float:
+    return math.exp(fmean(math.log(each + SHIFT) for each in seconds)) - SHIFT
+
+
+def is_at_odds(result: dict[str, Any], known: float, is_proved: bool) -> bool:
+    too_high = result["bound"] is not None and result["bound"] > known + 1e-3
+    too_low = result["objective"] is not None and result["objective"] < known - 1e-3
+    return too_high or (too_low and is_proved)
+
+
+def chosen_files() -> tuple[list[tuple[Path, dict[str, str]]], float]:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="+", type=Path, help="each with a reference.csv")
+    parser.add_argument("--only", nargs="+", default=[], metavar="NAME", help="default: all")
+    parser.add_argument("--mibs", action="store_true", help="only the files that MibS proves")
+    parser.add_argument("--time-limit", type=float, default=60)
+    options = parser.parse_args()
+    files = [
+        (path, row)
+        for folder in options.folders
+        for path, row in references(Namespace(folder=folder, names=options.only))
+        if row.get("mibs_seconds") or not options.mibs
+    ]
+    return files, options.time_limit
 
 
 def main() -> None:
-    options = folder_options(__doc__, 60)
+    files, time_limit = chosen_files()
     header("instance", "status", "bound", "objective", "reference", "s", "MibS s", "peak MB")
-    proved, ours, theirs, wrong = 0, 0.0, 0.0, []
-    for path, row in references(options):
-        command = [*VALUENET, "solve", path, "--time-limit", options.time_limit, "--json"]
+    proved, ours, theirs, wrong = 0, [], [], []
+    for path, row in files:
+        command = [*VALUENET, "solve", path, "--time-limit", time_limit, "--json"]
         result, seconds, peak = measured(command)
-        known, mibs = float(row.get("best_known") or row["optimum"]), row.get("mibs_seconds")
+        reference, mibs = row.get("best_known") or row.get("optimum"), row.get("mibs_seconds")
         values = (result[key] for key in ("status", "bound", "objective"))
-        line(row["name"], *values, known, f"{seconds:.1f}", mibs, f"{peak:.0f}")
+        line(row["name"], *values, reference, f"{seconds:.2f}", mibs, f"{peak:.0f}")
         proved += result["status"] == "optimal"
         if mibs:
-            ours, theirs = ours + seconds, theirs + float(mibs)
-        too_high = result["bound"] is not None and result["bound"] > known + 1e-3
-        too_low = result["objective"] is not None and result["objective"] < known - 1e-3
-        if too_high or too_low and row.get("proved_optimal") != "no":
+            ours.append(seconds)
+            theirs.append(float(mibs))
+        if reference and is_at_odds(result, float(reference), row.get("proved_optimal") != "no"):
             wrong.append(row["name"])
-    print(f"\nProved: {proved}. Where MibS finishes: {ours:.1f} s against its {theirs:.1f} s.")
+    print(f"\nProved: {proved} of {len(files)}.")
+    if ours:
+        means = f"{shifted_mean(ours):.2f} s against its {shifted_mean(theirs):.2f} s"
+        print(f"Shifted geometric mean on the {len(ours)} that MibS proves: {means}.")
     print(f"At odds with the reference: {', '.join(wrong) or 'none'}.")
 
 

@@ -16,6 +16,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
+_SMALL_ENTRIES = 20_000
+
 
 def as_number(value: Any, where: str) -> float:
     """Return a finite float, or say at `where` why there is none."""
@@ -93,3 +95,9 @@ def _is_plain(values: Any) -> bool:
         and values.dtype.kind in "fiu"
         and bool((np.abs(values.astype(float)) <= limits.MAX_COEFFICIENT).all())
     )
+
+
+def quick_to_multiply(matrix: csr_array) -> Any:
+    """The matrix, dense if it is small: a sparse product costs microseconds before it starts."""
+    rows, columns = matrix.shape
+    return matrix.toarray() if rows * columns <= _SMALL_ENTRIES else matrix

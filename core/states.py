@@ -8,7 +8,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from .arrays import Floats
-from .rational import WHOLE_FLOATS, Rational, rationals
+from .rational import WHOLE_FLOATS, Rational, is_whole, rationals
 from .rows import Rows
 from .scaling import to_whole_numbers
 
@@ -29,7 +29,7 @@ def count_in_steps(rows: Rows, i: int, nx: int, least: Floats, most: Floats) -> 
     steps, factor, typed = to_whole_numbers(values)
     unit = float(1 / factor)
     if typed and total / unit <= WHOLE_FLOATS:
-        if rows.whole[i] or (rationals(steps) * mpq(unit) == rationals(values)).all():
+        if is_whole(values) or (rationals(steps) * mpq(unit) == rationals(values)).all():
             return unit
         if np.abs(steps).max() <= _FEW_STEPS:  # such as 1.1 and 2.2, beside a computed float
             unit = _shortened(unit, by_bits=int(np.abs(steps).max()).bit_length())

@@ -19,16 +19,14 @@ import time
 from collections.abc import Callable
 from typing import IO, Any, Literal, NamedTuple
 
-import psutil
-
 from . import limits
 from .errors import InputError, SolverError
+from .startup import ONE_THREAD, load_quickly
 
 _START = (
     "import importlib, pickle, sys; sys.path[:], name = pickle.load(sys.stdin.buffer); "
     "importlib.import_module(name)._serve()"
 )
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
 class Message(NamedTuple):
@@ -67,7 +65,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | ONE_THREAD,
             start_new_session=True,
         )
         self._outbox.put(pickle.dumps((sys.path, __name__)))
@@ -123,6 +121,7 @@ def _serve() -> None:
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(tasks, channel), daemon=True).start()
     threading.Thread(target=_guard_memory, args=(channel,), daemon=True).start()
+    load_quickly(f"{__package__}.form")  # which every task needs
     while True:
         data = tasks.get()
         try:
@@ -140,6 +139,8 @@ def _serve() -> None:
 
 
 def _guard_memory(channel: Channel) -> None:
+    import psutil  # only a worker needs it
+
     process = psutil.Process()
     while process.memory_info().rss <= limits.MAX_JOB_BYTES:
         time.sleep(0.2)

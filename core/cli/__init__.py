@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, SolverError
-from .arguments import parser
+from ..startup import load_quickly
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 
@@ -24,7 +24,7 @@ def main(words: Sequence[str] | None = None) -> int:
         return _app(words[1:])
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
-    options = parser().parse_args(words)
+    options = load_quickly(f"{__name__}.arguments").parser().parse_args(words)
     try:
         with warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = _show_warning

@@ -24,7 +24,6 @@ from ..network import Network
 from ..problem import Problem
 from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields, shown
 from ..study import generators
-from ..study.batch import run_study
 from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
 from ..supervise import Call, supervise
 from ..workers import Worker
@@ -248,6 +247,8 @@ def generate(options: Namespace) -> Reply:
 def study(options: Namespace) -> Reply:
     """Run instances × methods × budgets into one CSV file. Run it again to resume."""
     from tqdm import tqdm
+
+    from ..study.batch import run_study
 
     warnings.simplefilter("ignore", FileNote)  # a folder may have one for each file
     output, name = Path(options.output), options.instances

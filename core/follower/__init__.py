@@ -52,7 +52,9 @@ class Follower:
         )
         sides, moved = form.rows.sides, np.zeros(len(form.rows.sides))
         moved[form.state_rows] = state * form.unit
-        plain = form.rows.whole & (np.abs(sides) + np.abs(moved) <= WHOLE_FLOATS) | (moved == 0)
+        whole = sides == np.round(sides)
+        whole[form.state_rows] &= form.unit == np.round(form.unit)
+        plain = whole & (np.abs(sides) + np.abs(moved) <= WHOLE_FLOATS) | (moved == 0)
         model.add_rows(form.B[plain], (sides - moved)[plain])
         for k in np.flatnonzero(~plain[form.state_rows]).tolist():
             i = form.state_rows[k]
@@ -64,8 +66,7 @@ class Follower:
     def respond(self, state: Ints, deadline: Deadline = NEVER) -> Response | None:
         """An optimal y, or `None` if the follower is infeasible."""
         if self.table is not None:
-            index = self.table.best(state[None], deadline)[0]
-            return self.table.response(index) if index >= 0 else None
+            return self.table.best_at(state)
         state = np.minimum(state, self.form.ceiling)
         if (state < self.form.floor).any():
             return None

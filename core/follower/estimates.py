@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from scipy.sparse import csr_array, vstack
 
 from ..arrays import Floats, Ints
-from ..clock import NEVER, Deadline
+from ..clock import Deadline
 from ..intervals import activity_range
 from ..rational import Rational, as_upper_bound, float_above
 from ..solvers import Diver, LinearModel
@@ -60,8 +60,8 @@ class Estimates:
     def known(self, state: Ints) -> Estimate | None:
         """The best that holds at this state, of the table or of those that were kept."""
         if self._table is not None:
-            index = self._table.best(state[None], NEVER)[0]
-            return estimate_of(self._table.response(index)) if index >= 0 else None
+            response = self._table.best_at(state)
+            return None if response is None else estimate_of(response)
         values = np.where((self._needs <= state).all(axis=1), self._values, math.inf)
         if not len(values) or values[best := values.argmin()] == math.inf:
             return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from .response import Response
 
 _MOST_RESPONSES = 2**16
 _MOST_ENTRIES = 2**22
+_SIFTING_WORK = 2**27
+"""Entries that can be scanned in about the time that it takes to find the useful responses."""
 _MOST_FRACTIONS = 2**21
 """Products of fractions that a table may cost, where floats are not exact."""
 
@@ -31,7 +34,8 @@ class Table:
         order = np.argsort(exact_values, kind="stable")
         self.responses, self.needs = responses[order], needs[order]
         self._exact_values = self.values = exact_values[order]
-        self.useful = self._undominated()
+        self._needs_by_row = np.ascontiguousarray(self.needs.T)
+        self._scanned = 0
         self.limits: dict[float, Rational] = {}
         if exact_values.dtype == object:
             self.values = np.array([float_above(value) for value in self._exact_values], float)
@@ -41,8 +45,20 @@ class Table:
         value, limit = float(self.values[index]), mpq(self._exact_values[index])
         return Response(self.responses[index], value, limit, self.needs[index])
 
-    def _undominated(self) -> Ints:
-        """Drop responses that a better one beats at every state, as far as that is cheap."""
+    def best_at(self, state: Ints) -> Response | None:
+        """The best response to one state. Sifting the table pays only after many such calls."""
+        if self._scanned <= _SIFTING_WORK < self._scanned + self.needs.size:
+            self._needs_by_row = np.ascontiguousarray(self.needs[self.useful].T)
+        self._scanned += self.needs.size
+        fits = (self._needs_by_row <= state[:, None]).all(axis=0)
+        if not fits.any():
+            return None
+        first = int(fits.argmax())
+        return self.response(self.useful[first] if self._scanned > _SIFTING_WORK else first)
+
+    @cached_property
+    def useful(self) -> Ints:
+        """Without responses that a better one beats at every state, as far as that is cheap."""
         if self.needs.shape[1] == 1:
             need = self.needs[:, 0]
             return np.flatnonzero(need < np.minimum.accumulate(np.append(2**62, need))[:-1])
@@ -84,30 +100,39 @@ def enumerate_responses(form: Form) -> Table | None:
         return None
     most = min(_MOST_RESPONSES, _MOST_ENTRIES // (form.B.shape[0] + len(lower)))
     # Slack: what each row has to spare with x and the undecided y at their most helpful.
-    helpful = activity_range(form.rows.matrix, form.least, form.most)[1]
-    size = abs(form.rows.matrix) @ np.maximum(-form.least, form.most) + np.abs(form.rows.sides)
+    low, high = np.append(form.least[:nx], lower), np.append(form.most[:nx], upper)
+    helpful = activity_range(form.rows.matrix, low, high)[1]
+    size = abs(form.rows.matrix) @ np.maximum(-low, high) + np.abs(form.rows.sides)
     exact = form.rows.whole & (size <= WHOLE_FLOATS)
     slack = (helpful - form.rows.sides + np.where(exact, 0, 1e-12 * size))[None]
     corners = np.array([lower, upper])
     one_exact_row = exact.tolist() == [True] and floats_are_exact(csr_array(form.d[None]), corners)
-    responses = np.zeros((1, 0))
-    columns = form.B.tocsc()
-    for j, (low, high) in enumerate(zip(lower, upper, strict=True)):
-        choices = np.arange(low, high + 1)
-        if len(responses) * len(choices) > 2 * most:
+    free = np.flatnonzero(lower < upper)
+    chosen = np.zeros((1, 0))
+    columns = form.B.T.tocsr()
+    for count, j in enumerate(free.tolist(), 1):
+        choices = np.arange(lower[j], upper[j] + 1)
+        if len(chosen) * len(choices) > 2 * most:
             return None
-        column = columns[:, [j]].toarray()[:, 0]
-        loss = np.maximum(column * low, column * high) - choices[:, None] * column
-        slack = (slack[:, None] - loss).reshape(len(slack) * len(choices), len(column))
-        last = np.tile(choices, len(responses))[:, None]
-        responses = np.hstack([np.repeat(responses, len(choices), axis=0), last])
-        keep = np.flatnonzero((slack >= 0).all(axis=1))
-        if one_exact_row and len(keep) > most // 16:
-            keep = keep[np.lexsort((-slack[keep, 0], responses[keep] @ form.d[: j + 1]))]
+        span = slice(*columns.indptr[j : j + 2])
+        column = np.bincount(columns.indices[span], columns.data[span], form.B.shape[0])
+        loss = np.maximum(column * lower[j], column * upper[j]) - choices[:, None] * column
+        kept = [np.flatnonzero((slack >= row).all(axis=1)) for row in loss]
+        before, choice = np.concatenate(kept), np.repeat(range(len(kept)), list(map(len, kept)))
+        order = np.argsort(before, kind="stable")
+        before, choice = before[order], choice[order]
+        chosen = np.column_stack([chosen[before], choices[choice]])
+        slack = slack[before] - loss[choice]
+        if one_exact_row and len(chosen) > most // 16:
+            keep = np.lexsort((-slack[:, 0], chosen @ form.d[free[:count]]))
             spare = slack[keep, 0]
             keep = keep[spare > np.maximum.accumulate(np.append(-1, spare))[:-1]]
-        responses, slack = responses[keep], slack[keep]
-    return _exact_table(form, responses) if len(responses) <= most else None
+            chosen, slack = chosen[keep], slack[keep]
+    if len(chosen) > most:
+        return None
+    responses = np.tile(lower, (len(chosen), 1))
+    responses[:, free] = chosen
+    return _exact_table(form, responses[(slack >= 0).all(axis=1)])
 
 
 def _exact_table(form: Form, responses: Floats) -> Table | None:

@@ -129,11 +129,8 @@ class Master:
 
     def __init__(self, terms: Terms, base: LinearModel) -> None:
         self.terms, self.base = terms, base
-        form, linking = terms.form, terms.form.linking
-        base.lower[linking], base.upper[linking] = form.least[linking], form.most[linking]
-        least, most = base.implied_bounds()
-        base.lower = np.where(base.integer, least, base.lower)
-        base.upper = np.where(base.integer, most, base.upper)
+        form = terms.form
+        least, most = bound_integers(base, form)
         self.low, self.high = activity_range(terms.matrix, least, most)
         states, rows = slice(terms.row), slice(terms.row, terms.variable)
         self.low[states] = np.maximum(self.low[states], form.floor * terms.step)
@@ -197,6 +194,16 @@ class Master:
             model.add_row((tight, loose), (1, -1), upper=0)
         if gap:
             model.ladders.append(Ladder(columns, values, levels, flags))
+
+
+def bound_integers(model: LinearModel, form: Form) -> tuple[Floats, Floats]:
+    """Give the integer variables the bounds that the rows imply. Returns those of all variables."""
+    linking = form.linking
+    model.lower[linking], model.upper[linking] = form.least[linking], form.most[linking]
+    least, most = model.implied_bounds()
+    model.lower = np.where(model.integer, least, model.lower)
+    model.upper = np.where(model.integer, most, model.upper)
+    return least, most
 
 
 def add_value_column(

@@ -12,8 +12,6 @@ from ..form import Form, best_form_of, form_of
 from ..problem import Problem
 from ..results import Solution
 from .complementarity import branch_on_complementarity
-from .knapsack.game import recognise
-from .knapsack.search import KnapsackSearch, TooManyPackings
 from .ranges import search_within_ranges
 from .record import Record
 from .strategies import METHODS
@@ -55,12 +53,7 @@ def solve(
 def _search(record: Record, method: str, threads: int) -> None:
     form = record.form
     if isinstance(form, Form):
-        if method == "auto" and (found := recognise(form)) is not None:
-            with contextlib.suppress(TooManyPackings):
-                return KnapsackSearch(form, found, record.deadline, record.hear).run()
-        team = Team(form, record.deadline, record.hear)
-        team.known.absorb(record.known)
-        team.search(method, threads)
+        Team(form, record.deadline, record.hear).search(method, threads)
     elif form.problem.continuous_linking:
         branch_on_complementarity(record)
     else:

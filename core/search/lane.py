@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -35,11 +35,15 @@ class Lane:
         listen: Callable[[], Iterable[Findings]],
     ) -> None:
         self.form, self.deadline, self._tell, self._listen = form, deadline, tell, listen
-        self.follower, self.terms = follower_of(form), Terms(form)
+        self.follower = follower_of(form)
         self.known = Findings()
         self.unbounded_master = False
         self._answered: dict[bytes, Response | None] = {}
         self._optima: set[bytes] = set()
+
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms(self.form)
 
     def learn(self, news: Findings) -> None:
         self.known.absorb(news)

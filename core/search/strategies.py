@@ -11,12 +11,12 @@ from ..models.flow import add_flow
 from ..network import budget_network, value_cap
 from ..network.merging import paper_budget
 from ..network.reduction import reduction
-from ..solvers import ask, cpsat
+from ..solvers import cpsat
 from .cuts import Master
-from .directions import has_few_digits, unit_moves
+from .directions import unit_moves
 from .lane import Lane
 from .strengthen import MaxMin, strengthen
-from .tree import Tree
+from .tree import Tree, suits_a_tree
 
 Strategy = Callable[[Lane], None]
 _PAPER_ROUNDS = 5
@@ -35,9 +35,7 @@ def cut_and_branch(lane: Lane, engine: str, patient: bool, tree_share: float) ->
         return lane.close()
     lane.known.cuts |= dict.fromkeys(map(lane.terms.direction, unit_moves(form)))
     master = Master(lane.terms, lane.base(cap, whole=engine == "cpsat"))
-    tree = None
-    if tree_share and ask(master.base.relaxed(), deadline).status != "unbounded":
-        tree = Tree(lane, master.base)
+    tree = Tree.planted(lane, cap) if tree_share else None
     while lane.catch_up():
         lane.deadline.check()
         start = deadline.elapsed
@@ -79,22 +77,24 @@ def as_published(lane: Lane) -> None:
     return None
 
 
-first_try: Strategy = partial(cut_and_branch, engine="highspy", patient=True, tree_share=0)
-
-
 def _default(form: Form, threads: int) -> list[Strategy]:
-    lane = partial(partial, cut_and_branch)
-    few = has_few_digits(form)
+    """The first starts beside the opening, and the second takes the opening's place."""
+
+    def lane(engine: str, patient: bool, tree_share: float) -> Strategy:
+        return partial(cut_and_branch, engine=engine, patient=patient, tree_share=tree_share)
+
+    suits = suits_a_tree(form)
     bounded = form.model()
     bounded.lower, bounded.upper = form.least, form.most
     if form.cost_whole and form.value_whole and cpsat.accepts(bounded):
         if threads == 1:
-            return [lane(engine="cpsat", patient=False, tree_share=0.5 * few)]
-        eager = lane(engine="cpsat", patient=False, tree_share=0)
-        return [eager, lane(engine="highspy", patient=True, tree_share=2.0 * few)]
+            return [lane("cpsat", patient=False, tree_share=1 if suits else 0)]
+        eager = lane("cpsat", patient=False, tree_share=0)
+        return [eager, lane("highspy", patient=True, tree_share=2 if suits else 0)]
     if threads == 1:
-        return [lane(engine="highspy", patient=True, tree_share=1)]
-    return [first_try, lane(engine="highspy", patient=False, tree_share=math.inf)]
+        return [lane("highspy", patient=True, tree_share=1)]
+    patient = lane("highspy", patient=True, tree_share=0)
+    return [patient, lane("highspy", patient=False, tree_share=math.inf)]
 
 
 METHODS: dict[str, Callable[[Form, int], list[Strategy]]] = {

@@ -1,4 +1,8 @@
-"""The search over a working form: lanes in worker processes share findings until bounds meet."""
+"""The search over a working form: lanes share their findings until the bounds meet.
+
+The opening runs in this process, since it often ends before a worker could start. If it lasts,
+one worker joins it. After it, each lane has a worker, which can be stopped at any moment.
+"""
 
 from __future__ import annotations
 
@@ -12,11 +16,11 @@ from ..form import Form
 from ..workers import Channel, Message, Worker
 from .findings import Findings
 from .lane import Lane
-from .strategies import METHODS, Strategy, first_try
+from .openings import open_with_what_suits
+from .strategies import METHODS, Strategy
 
-_SMALL_NONZEROS = 1_000
-_FIRST_TRY_SECONDS = 0.5
-_CONFIRMATION_SECONDS = 1.5
+_ALONE_SECONDS = 0.5
+"""How long the opening runs before a worker joins it."""
 
 
 class Team:
@@ -25,55 +29,71 @@ class Team:
     def __init__(self, form: Form, deadline: Deadline, tell: Callable[[Findings], None]) -> None:
         self.form, self.deadline, self._tell = form, deadline, tell
         self.known = Findings()
+        self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self._workers: list[Worker] = []
+        self._running: set[Worker] = set()
+        self._waiting: list[Strategy] = []
+        self._failure: Exception | None = None
 
     def search(self, method: str, threads: int) -> None:
-        if method == "auto" and self.form.rows.matrix.nnz <= _SMALL_NONZEROS:
-            self._try_here()
-        if not self.known.closed and not self.deadline.passed:
-            self._run(METHODS[method](self.form, threads))
+        self._waiting = METHODS[method](self.form, threads)
+        try:
+            if method == "auto":
+                self._open()
+            while self._waiting and self._has_work():
+                self._start_worker()
+            while self._running and self._has_work():
+                self._receive(wait=min(0.1, self.deadline.left))
+            if self._failure is not None and self._has_work():
+                raise self._failure
+        finally:
+            for worker in self._workers:
+                worker.kill()
 
-    def _hear(self, news: Findings) -> None:
-        self.known.absorb(news)
-        self._tell(news)
+    def _has_work(self) -> bool:
+        return not self.known.closed and not self.deadline.passed
 
-    def _try_here(self) -> None:
-        """A small problem is often solved in less time than a worker takes to start."""
+    def _open(self) -> None:
+        alone = Deadline(_ALONE_SECONDS)
 
-        def hear(news: Findings) -> None:
-            self._hear(news)
-            if self.known.met and lane.deadline is first:  # only the confirmation is left
-                lane.deadline = self.deadline.part(most=_CONFIRMATION_SECONDS)
+        def listen() -> Iterator[Findings]:
+            if alone.passed and len(self._waiting) > 1:  # the last lane's core is in use here
+                self._start_worker()
+            while not self._messages.empty():
+                if (news := self._receive(wait=0)) is not None:
+                    yield news
 
-        first = self.deadline.part(most=_FIRST_TRY_SECONDS)
-        lane = Lane(self.form, first, hear, list)
+        lane = Lane(self.form, self.deadline, self._hear, listen)
         lane.known.absorb(self.known)
         with contextlib.suppress(OutOfTime, SolverError):
-            first_try(lane)
+            open_with_what_suits(lane)
 
-    def _run(self, strategies: list[Strategy]) -> None:
-        messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
-        workers: list[Worker] = []
+    def _start_worker(self) -> None:
+        worker = Worker(self._messages)
+        self._workers.append(worker)
+        self._running.add(worker)
+        worker.submit(_work, self.form, self._waiting.pop(0), self.known, self.deadline.left)
+
+    def _receive(self, wait: float) -> Findings | None:
+        """Deal with the next message, if one comes in time. Returns it if it is news."""
         try:
-            for strategy in strategies:
-                workers.append(Worker(messages))
-                workers[-1].submit(_work, self.form, strategy, self.known, self.deadline.left)
-            running = set(workers)
-            while running and not self.known.closed and not self.deadline.passed:
-                try:
-                    worker, kind, value = messages.get(timeout=min(0.1, self.deadline.left))
-                except queue.Empty:
-                    continue
-                if kind == "progress":
-                    self._hear(value)
-                    for other in running - {worker}:
-                        other.tell(value)
-                else:
-                    running.discard(worker)
-                    if kind == "failed" and (not running or isinstance(value, InputError)):
-                        raise value
-        finally:
-            for worker in workers:
-                worker.kill()
+            worker, kind, value = self._messages.get(timeout=wait)
+        except queue.Empty:
+            return None
+        if kind == "progress":
+            self._hear(value, source=worker)
+            return value
+        self._running.discard(worker)
+        if kind == "failed" and isinstance(value, InputError):
+            raise value
+        self._failure = value if kind == "failed" else None
+        return None
+
+    def _hear(self, news: Findings, source: Worker | None = None) -> None:
+        self.known.absorb(news)
+        self._tell(news)
+        for worker in self._running - {source}:
+            worker.tell(news)
 
 
 def _work(

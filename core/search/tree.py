@@ -11,28 +11,41 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, quick_to_multiply
 from ..clock import Deadline
 from ..follower.estimates import Estimate, Estimates, estimate_of
+from ..form import Form
 from ..rational import float_below
 from ..solvers import LinearModel, SafeLp, is_small, optimise
 from ..solvers.safe_lp import Relaxed
 from .boxes import Box, Fan, halves
+from .cuts import bound_integers
+from .directions import has_few_digits
 from .findings import resolution, tolerance
 from .lane import Lane
 
 _MOST_OPEN_BYTES = 2**28
+_DENSE = 0.5
+"""The share of non-zeros in the linking part of A."""
 _FRACTIONAL = 1e-6
+_LEAST_NEWS = 1e-3
+"""The share by which the bound must rise in a turn for the other lanes to hear of it."""
 _MOST_BRANCHINGS_ON_Y = 40
 """For one x. After that, an engine finds the leader's best y there."""
 _EARLY_SHARE, _EARLY_AFTER = 0.2, 0.3
 """The share of the time that goes to exact answers which the proof does not need yet, and the
 seconds before the first. They give a solution to report at a time limit."""
+
+
+def suits_a_tree(form: Form) -> bool:
+    """With few values of x the tree is small. With dense rows a blocking cut has many ways out,
+    which makes a master slow."""
+    is_dense = form.steps.nnz >= _DENSE * len(form.unit) * len(form.linking)
+    return has_few_digits(form) or is_dense
 
 
 class Tree:
@@ -43,8 +56,8 @@ class Tree:
         self._exactly = self._lp.view.delicate or is_small(base)
         self._estimates = Estimates(lane.follower)
         steps = form.steps[:, form.linking]
-        self._rising, self._falling = steps.maximum(0), steps.minimum(0)
-        self._rising_T, self._falling_T = self._rising.T.tocsr(), self._falling.T.tocsr()
+        self._rising = quick_to_multiply(steps.maximum(0))
+        self._falling = quick_to_multiply(steps.minimum(0))
         self._value = len(form.cost)
         """The column of d·y."""
         self._whole_y = form.nx + np.flatnonzero(form.integer[form.nx :])
@@ -54,7 +67,15 @@ class Tree:
         self._push(iter([Box(-math.inf, base.lower, base.upper)]))
         self._branchings_left: dict[bytes, int] = {}
         self._clock, self._early_seconds = Deadline(), 0.0
-        self.stats=Counter()
+        self.visits = self.objections = 0
+
+    @classmethod
+    def planted(cls, lane: Lane, cap: float) -> Tree | None:
+        """With `cap` on the follower's value. `None` if the first LP seems to be unbounded."""
+        base = lane.base(cap)
+        bound_integers(base, lane.form)
+        tree = cls(lane, base)
+        return None if tree._lp.solve(base.lower, base.upper).estimate == -math.inf else tree
 
     @property
     def full(self) -> bool:
@@ -62,19 +83,23 @@ class Tree:
 
     def grow(self, turn: Deadline) -> None:
         """Visit nodes, the least bound first, until the turn is over."""
-        while self._open and self.lane.catch_up() and not turn.passed and not self.full:
-            _, _, box, siblings = self._open[0]
-            if self._room(box.bound) <= 0:
-                self._open.clear()
-                break
-            families = self._visit(box)
-            heapq.heappop(self._open)
-            for boxes in (siblings, *families):
-                self._push(boxes)
-        if self._open:
+        while self.lane.catch_up() and self._has_work() and not turn.passed and not self.full:
+            self.lane.raise_bound(self._open[0][0], _LEAST_NEWS)
+            _, _, box, siblings = heapq.heappop(self._open)
+            self._push(siblings)
+            families = [iter([box])]  # it stays open if its visit runs out of time
+            try:
+                families = self._visit(box)
+            finally:
+                for boxes in families:
+                    self._push(boxes)
+        if self._has_work():
             self.lane.raise_bound(self._open[0][0])
         else:
             self.lane.close()
+
+    def _has_work(self) -> bool:
+        return bool(self._open) and self._room(self._open[0][0]) > 0
 
     def _push(self, boxes: Iterator[Box]) -> None:
         """The boxes come in the order of their bounds."""
@@ -123,7 +148,7 @@ class Tree:
 
     def _visit(self, box: Box) -> list[Iterator[Box]]:
         """The parts of a box that may still hold a better solution."""
-        self.stats['lp']+=1
+        self.visits += 1
         linking = self.form.linking
         box = self._capped(box)
         relaxed = self._relaxed(box)
@@ -134,7 +159,6 @@ class Tree:
         point = np.zeros(len(box.lower)) if relaxed.point is None else relaxed.point
         point = np.clip(point, box.lower, box.upper)
         if (j := _most_fractional(point, linking)) is not None:
-            self.stats['xfrac']+=1
             return [halves(box, j, point[j])]
         point[linking] = np.round(point[linking]) + 0.0
         return self._visit_whole_x(box, point, relaxed)
@@ -159,7 +183,6 @@ class Tree:
         self._answer_early(point)
         objection = self._objection(box, point, state)
         if objection is None and key not in self._branchings_left:
-            self.stats['seek']+=1
             is_light = self._estimates.seek(state, self.lane.deadline)
             self._branchings_left[key] = _MOST_BRANCHINGS_ON_Y if is_light else 0
             objection = self._objection(box, point, state)
@@ -167,17 +190,17 @@ class Tree:
             j = _most_fractional(point, self._whole_y)
             if j is not None and self._branchings_left[key] > 0:
                 self._branchings_left[key] -= 1
-                self.stats['yfrac']+=1
                 return [halves(box, j, point[j])]
-            self.stats['answer']+=1
+            if self._open and self._open[0][0] < box.bound - tolerance(box.bound):
+                return [iter([box])]  # a cheaper box may spare it the answer
             self._answer(point)
             objection = self._objection(box, point, state)
         if objection is None:  # this x is settled, so every other one is left
             return [Fan(box, point, linking, linking).parts(relaxed)]
-        self.stats['fan']+=1
+        self.objections += 1
         blockable = objection.needs > self._corner(box)
-        rising = linking[self._falling_T @ blockable < 0]
-        falling = linking[self._rising_T @ blockable > 0]
+        rising = linking[blockable @ self._falling < 0]
+        falling = linking[blockable @ self._rising > 0]
         fan = Fan(box, point, rising, falling)
         return [fan.parts(relaxed), iter([fan.core()])]
 
@@ -197,7 +220,6 @@ class Tree:
     def _answer_early(self, point: Floats) -> None:
         start = self._clock.elapsed
         if self._early_seconds < _EARLY_SHARE * (start - _EARLY_AFTER):
-            self.stats['early']+=1
             self._answer(point)
             self._early_seconds += self._clock.elapsed - start
 

@@ -7,7 +7,6 @@ only the search's own worker processes call `solve`.
 from __future__ import annotations
 
 import math
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
@@ -41,6 +40,8 @@ def accepts(model: LinearModel) -> bool:
 
 
 def solve(model: LinearModel, deadline: Deadline, watch: Watch) -> Outcome:
+    from concurrent.futures import ThreadPoolExecutor, wait
+
     from ortools.sat.python import cp_model
 
     engine = cp_model.CpModel()

@@ -30,7 +30,7 @@ _OPTIONS = {
     "large_matrix_value": 1e19,
 }
 _FEW_INTEGERS = 30
-OPTIMAL = highspy.HighsModelStatus.kOptimal
+OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 Watch = Callable[[float, list[Floats]], bool]
 """Gets the dual bound and the improving points so far; returns whether to stop."""

@@ -165,9 +165,13 @@ class LinearModel:
             self._blocks = [(matrix, np.concatenate(lowers), np.concatenate(uppers))]
         return self._blocks[0]
 
-    def exact_rows(self, chosen: Any = None) -> list[ExactRow]:
-        """The chosen rows, or all, in fractions."""
+    def exact_rows(self, chosen: Any = None, zero: Bools | None = None) -> list[ExactRow]:
+        """The chosen rows, or all, in fractions. Columns that are `zero` may be left out."""
         matrix, lower, upper = self.rows()
+        if zero is not None and zero.any():
+            matrix = matrix.copy()
+            matrix.data[zero[matrix.indices]] = 0
+            matrix.eliminate_zeros()
         found = []
         for i in range(len(lower)) if chosen is None else chosen:
             if i in self._exact:
@@ -210,7 +214,7 @@ class LinearModel:
         doubtful = (least < lower) | (most > upper)
         doubtful[list(self._exact)] = True
         chosen, broken = np.flatnonzero(doubtful).tolist(), []
-        for i, row in zip(chosen, self.exact_rows(chosen), strict=True):
+        for i, row in zip(chosen, self.exact_rows(chosen, zero=point == 0), strict=True):
             activity = sum(value * mpq(point[j]) for j, value in row.terms.items() if point[j])
             if not row.lower <= activity <= row.upper:
                 broken.append(i)

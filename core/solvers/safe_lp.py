@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, quick_to_multiply
 from ..clock import Deadline
 from ..rational import EPSILON, exact_limit, rationals
 from . import highs, simplex
@@ -47,9 +47,10 @@ class SafeLp:
         self._highs: Any = highs.loaded(self.view.model.relaxed(), presolve="off")
         self._all = np.arange(len(model.cost), dtype=np.int32)
         matrix, self._lower, self._upper = model.rows()
-        self._columns = matrix.T.tocsr()
+        columns = matrix.T.tocsr()
+        self._columns = quick_to_multiply(columns)
         self._sizes = abs(self._columns)
-        self._column_error = (np.diff(self._columns.indptr) + 4) * EPSILON
+        self._column_error = (np.diff(columns.indptr) + 4) * EPSILON
         self._exact_rows: list[ExactRow] | None = None
 
     def aim(self, cost: Floats) -> None:
@@ -65,17 +66,17 @@ class SafeLp:
         engine, view = self._highs, self.view
         engine.changeColsBounds(len(lower), self._all, view.inward(lower), view.inward(upper))
         engine.run()
-        status = engine.getModelStatus().name
+        status = engine.getModelStatus()
         lower, upper = np.maximum(lower, self._least), np.minimum(upper, self._most)
         if (lower > upper).any():
             return Relaxed(math.inf, math.inf)
-        if status == "kOptimal":
+        if status == highs.OPTIMAL:
             found = engine.getSolution()
             multipliers = np.array(found.row_dual) * view.row_scale / view.cost_scale
             bound, reduced = self._bound(self.model.cost, multipliers, lower, upper)
             point = view.outward(np.array(found.col_value))
             return Relaxed(bound, view.cost(engine.getObjectiveValue()), point, reduced)
-        if status == "kInfeasible":
+        if status == highs.INFEASIBLE:
             _, has_ray, ray = engine.getDualRay()
             no_cost = np.zeros(len(lower))
             proven = has_ray and self._bound(no_cost, ray * view.row_scale, lower, upper)[0] > 0
@@ -102,7 +103,8 @@ class SafeLp:
     def solve_exactly(self, lower: Floats, upper: Floats, deadline: Deadline) -> simplex.Vertex:
         """In fractions, starting from the vertex at which the last `solve` ended."""
         if self._exact_rows is None:
-            self._exact_rows = self.model.exact_rows()
+            always_zero = (self.model.lower == 0) & (self.model.upper == 0)
+            self._exact_rows = self.model.exact_rows(zero=always_zero)
         used = np.flatnonzero(self.model.cost)
         cost = dict(zip(used.tolist(), rationals(self.model.cost[used]), strict=True))
         least, most = (list(map(exact_limit, ends.tolist())) for ends in (lower, upper))

@@ -110,17 +110,17 @@ def _recognised(form: Form) -> Recognised:
     room = matrix @ idle - sides
     has_x = np.diff(uses[:, :nx].indptr) > 0
     links, knapsacks = binding & ~is_leaders & has_x, binding & ~is_leaders & ~has_x
-    weights, capacity = _one_limit(uses[knapsacks], room[knapsacks])
+    y_sizes, capacity = _one_limit(uses[knapsacks], room[knapsacks])
     budgets = np.flatnonzero(binding & is_leaders)
     least_bans = _least_bans(uses[budgets], room[budgets])
     if least_bans is not None:
         budgets = np.delete(budgets, least_bans)
-    costs, budget = _one_limit(uses[budgets], room[budgets])
+    x_sizes, budget = _one_limit(uses[budgets], room[budgets])
 
     banners, packers = _items(_pairs(uses[links], room[links], nx), moves != 0, nx)
     profits = _of_items(_leaders_loss(form, moves), packers, 0)
     fees = _of_items(form.cost * moves, banners, 0)
-    weights, costs = _of_items(weights, packers, 0), _of_items(costs, banners, budget + 1)
+    weights, costs = _of_items(y_sizes, packers, 0), _of_items(x_sizes, banners, budget + 1)
     weights = np.where(profits > 0, weights, 0)
     profits = np.maximum(profits, 0)
     _require(least_bans is None or not fees.any(), "the leader must buy bans that have a fee")

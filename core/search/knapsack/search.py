@@ -7,16 +7,16 @@ bound rises to the target. If the passes take long, the networks are built again
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 
 from ...clock import Deadline
+from ...errors import SolverError
 from ...follower.response import Response
-from ...form import Form
 from ..findings import Findings
+from ..lane import Lane
 from ..verify import insist_on_feasible
 from .game import Recognised
 from .networks import MOST_BYTES, CountedNetwork, PricedNetwork
@@ -29,7 +29,8 @@ _NODES_PER_VISIT = 2**11
 _COUNTED_IS_QUICKER = 8
 """By this factor for each node, since it has small integers and no price to look for."""
 _MOST_PACKINGS = 2**24
-"""On the path to one branch. Huge weights with nearly equal rates can pass that."""
+"""On the path to one branch. Huge weights at nearly equal rates can pass that, and then
+the other lanes take over."""
 _QUIET_SECONDS = 0.25
 """Between two reports. Each new solution is checked by an engine, which takes longer than it
 took to find."""
@@ -47,22 +48,16 @@ class _Branch(NamedTuple):
     """Bit j says whether item j is banned."""
 
 
-class TooManyPackings(Exception):
-    """The follower's own knapsack is too hard for this search."""
-
-
 class KnapsackSearch:
-    """`tell` gets each better bound and each better solution, once that is verified."""
+    """Its bound and its best are the game's: what the leader pays beyond the idle point's cost."""
 
-    def __init__(
-        self, form: Form, found: Recognised, deadline: Deadline, tell: Callable[[Findings], None]
-    ) -> None:
-        self.form, self.found, self.deadline, self._tell = form, found, deadline, tell
+    def __init__(self, lane: Lane, found: Recognised) -> None:
+        self.lane, self.form, self.deadline, self.found = lane, lane.form, lane.deadline, found
         self.game, self._packer = found.game, Packer(found.game)
         self._costs, self._fees = self.game.costs.tolist(), self.game.fees.tolist()
-        self._constant = float(form.cost @ found.idle)
+        self._constant = float(lane.form.cost @ found.idle)
         self.bound, self.best, self._best_bans = -math.inf, math.inf, 0
-        self._reported_best, self._quiet = math.inf, deadline.part(0.5, _QUIET_SECONDS)
+        self._quiet = lane.deadline.part(0.5, _QUIET_SECONDS)
         self._counted: CountedNetwork | None = None
         self._visits_left = 0.0
 
@@ -71,13 +66,14 @@ class KnapsackSearch:
         self._priced = PricedNetwork(game, PricedNetwork.unit_within(game, nodes), self.deadline)
         self._dive()
         while not self._passes(nodes):
-            nodes *= _GROWTH
-            self._refine(nodes)
+            self._report()
+            if self.bound < self.best:
+                nodes *= _GROWTH
+                self._refine(nodes)
         self._report()
 
     def _refine(self, nodes: int) -> None:
         """Prices do well where items are many. Counting the budget does where they are alike."""
-        self._report()
         unit = PricedNetwork.unit_within(self.game, nodes)
         if unit < self._priced.unit:
             del self._priced  # its memory is needed for the next
@@ -110,7 +106,7 @@ class KnapsackSearch:
             target = self.bound + step
             if not self._search_below(target):
                 return False
-            self.bound = min(target, self.best)
+            self.bound = max(self.bound, min(target, self.best))
             step *= 2
         return True
 
@@ -141,7 +137,7 @@ class KnapsackSearch:
         _, j, budget, fees, packings, bans = branch
         offered = self._packer.offered(packings, j)
         if len(offered.rooms) * len(self._costs) > _MOST_PACKINGS:
-            raise TooManyPackings
+            raise SolverError("The follower's knapsack has too many good packings.")
         kept = self._branch(j + 1, budget, fees, offered, bans)
         if self._costs[j] > budget:
             return [kept]
@@ -149,9 +145,7 @@ class KnapsackSearch:
         banned = self._branch(j + 1, budget, fees, packings, bans | 1 << j)
         return [kept, banned] if banned.bound < kept.bound else [banned, kept]
 
-    def _branch(
-        self, j: int, budget: int, fees: int, packings: Packings, bans: int
-    ) -> _Branch:
+    def _branch(self, j: int, budget: int, fees: int, packings: Packings, bans: int) -> _Branch:
         if j == len(self._costs):
             return _Branch(fees + int(packings.profits[0]), j, budget, fees, packings, bans)
         rest: float = self._priced.bound(j, budget, packings)
@@ -164,13 +158,16 @@ class KnapsackSearch:
             self.best, self._best_bans = leaf.bound, leaf.bans
 
     def _report(self) -> None:
-        clock = Deadline()
-        self._tell(Findings(bound=self._constant + self.bound))
-        if self.best < self._reported_best:
-            self._tell(self._verified_best())
-            self._reported_best = self.best
+        """Tell the other lanes what is new, and take their best solution as the one to beat."""
+        lane, clock = self.lane, Deadline()
+        lane.raise_bound(self._constant + self.bound)
+        if self._constant + self.best < lane.known.cost:
+            lane.learn(self._verified_best())
+        if not lane.catch_up():
+            self.bound = math.inf
+        self.best = lane.known.cost - self._constant
         if self.bound >= self.best:
-            self._tell(Findings(confirmed=self._constant + self.bound))
+            lane.close()
         self._quiet = self.deadline.part(0.5, _QUIET_SECONDS + 4 * clock.elapsed)
 
     def _verified_best(self) -> Findings:
@@ -181,4 +178,6 @@ class KnapsackSearch:
         y, value = point[form.nx :], float(form.value @ point)
         response = Response(y, value, mpq(value), form.needs(y[None])[0])
         insist_on_feasible(form, point, self.deadline, response)
-        return Findings(cost=float(form.cost @ point), point=point)
+        cost = float(form.cost @ point)
+        assert cost <= self._constant + self.best
+        return Findings(cost=cost, point=point)

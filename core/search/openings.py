@@ -1,0 +1,54 @@
+"""How the exact search begins, in the caller's own process."""
+
+from __future__ import annotations
+
+import contextlib
+
+from ..clock import Deadline, OutOfTime
+from .knapsack.game import recognise
+from .knapsack.search import KnapsackSearch
+from .lane import Lane
+from .strategies import cut_and_branch
+from .tree import Tree, suits_a_tree
+
+_SMALL_NONZEROS = 1_000
+"""Up to here, a round of cuts takes less time than a worker takes to start."""
+_GLANCE_SECONDS, _CUTS_SECONDS, _TREE_SECONDS = 0.1, 0.5, 4.0
+"""For the tree at first, for rounds of cuts, and for all of the opening if the tree suits. An
+engine does not hear Ctrl-C, so the opening must not last."""
+_CONFIRMATION_SECONDS = 1.5
+_RARE_OBJECTIONS = 0.03
+"""With fewer for each node, the work is plain integer programming, which an engine does better."""
+
+
+def open_with_what_suits(lane: Lane) -> None:
+    """The valued networks for knapsack interdiction. Else the tree, and cuts if they may pay."""
+    form, deadline = lane.form, lane.deadline
+    if (found := recognise(form)) is not None:
+        KnapsackSearch(lane, found).run()
+        return
+    is_small, suits = form.rows.matrix.nnz <= _SMALL_NONZEROS, suits_a_tree(form)
+    if not is_small and not suits:
+        return
+
+    lane.deadline = opening = deadline.part(most=_TREE_SECONDS if suits else _CUTS_SECONDS)
+    tree = Tree.planted(lane, form.value_range[1])
+    if tree is not None:
+        with contextlib.suppress(OutOfTime):
+            tree.grow(opening.part(most=_GLANCE_SECONDS))
+    needs_an_engine = tree is None or not suits or tree.objections < _RARE_OBJECTIONS * tree.visits
+    if is_small and needs_an_engine and lane.catch_up():
+        _try_cuts(lane, deadline)
+    if tree is not None and suits:
+        lane.deadline = opening
+        tree.grow(opening)
+
+
+def _try_cuts(lane: Lane, deadline: Deadline) -> None:
+    lane.deadline = deadline.part(most=_CUTS_SECONDS)
+    with contextlib.suppress(OutOfTime):
+        cut_and_branch(lane, "highspy", patient=True, tree_share=0)
+    if lane.known.met and lane.catch_up():  # only the confirmation is left
+        lane.deadline = deadline.part(most=_CONFIRMATION_SECONDS)
+        with contextlib.suppress(OutOfTime):
+            cut_and_branch(lane, "highspy", patient=True, tree_share=0)
