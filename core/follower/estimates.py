@@ -81,11 +81,12 @@ class Estimates:
         form = self.form
         sides = form.rows.sides.copy()
         sides[form.state_rows] -= state * form.unit
-        y = self._diver.best_point(sides, deadline)
+        known = self.known(state)
+        y = self._diver.best_point(sides, math.inf if known is None else known.value, deadline)
         found = None if y is None else self._checked(y, state)
         if found is not None:
             self.keep(found)
-        succeeded = found is not None and self._diver.finished
+        succeeded = self._diver.finished and (y is None or found is not None)
         self._credit += 1 if succeeded else -1
         return succeeded
 

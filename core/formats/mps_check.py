@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import groupby
 
 from .. import limits
@@ -91,9 +92,12 @@ class CheckedMps:
             words = line.split()
             if not words or words[0].startswith("*") and (line[0] == "*" or not self._known(words)):
                 continue
-            word = words[0].upper()
-            early = not self.rows and not self.columns
             try:
+                if section == "COLUMNS" and line[0].isspace() and self._known(words):
+                    self._column(words if split is str.split else split(line))  # most lines
+                    continue
+                word = words[0].upper()
+                early = not self.rows and not self.columns
                 if word == "ENDATA" and len(words) == 1:
                     if not self.columns:
                         raise InputError("the file ends without any columns.")
@@ -170,14 +174,16 @@ class CheckedMps:
     def _pairs(self, section: str, owner: str, fields: list[str]) -> None:
         if len(fields) not in (2, 4):
             raise InputError(f"a line of {section} holds a name, then one or two rows with values.")
-        for name, value in zip(fields[::2], fields[1::2], strict=True):
-            row = self.rows.get(name, self._free_rows.get(name))
+        for place in range(0, len(fields), 2):
+            name, number = fields[place], fields[place + 1]
+            row = self.rows.get(name) or self._free_rows.get(name)
             if row is None:
                 raise InputError(f"the row {name} is not listed under ROWS.")
             if name in self._seen:
                 raise InputError(f"a second value for the row {name}.")
             self._seen.add(name)
-            number = _number(value, f"row {name}", infinite=section != "COLUMNS")
+            if not _is_simple(number):
+                number = _number(number, f"row {name}", infinite=section != "COLUMNS")
             if row:
                 self._lines[section].append(f" {owner} {row} {number}")
             elif section == "COLUMNS":
@@ -213,8 +219,13 @@ class CheckedMps:
         self._set_name = name
 
 
+@lru_cache(maxsize=2**12)
+def _is_simple(text: str) -> bool:
+    return bool(_SIMPLE.fullmatch(text) and float(text))
+
+
 def _number(text: str, where: str, infinite: bool) -> str:
-    if _SIMPLE.fullmatch(text) and float(text):
+    if _is_simple(text):
         return text
     value = parse_number(re.sub(r"(?<=[\d.])[dD](?=[-+\d])", "e", text), where, infinite=infinite)
     if infinite and abs(value) >= 1e20:

@@ -36,7 +36,7 @@ _LEAST_NEWS = 1e-3
 """The share by which the bound must rise in a turn for the other lanes to hear of it."""
 _MOST_BRANCHINGS_ON_Y = 40
 """For one x. After that, an engine finds the leader's best y there."""
-_EARLY_SHARE, _EARLY_AFTER = 0.2, 0.3
+_EARLY_SHARE, _EARLY_AFTER = 0.2, 1.0
 """The share of the time that goes to exact answers which the proof does not need yet, and the
 seconds before the first. They give a solution to report at a time limit."""
 
@@ -66,7 +66,8 @@ class Tree:
         """A heap. Each box comes with its later siblings, which are made when their turn comes."""
         self._push(iter([Box(-math.inf, base.lower, base.upper)]))
         self._branchings_left: dict[bytes, int] = {}
-        self._clock, self._early_seconds = Deadline(), 0.0
+        self._clock = Deadline()
+        self._early_seconds = _EARLY_SHARE * min(_EARLY_AFTER, lane.deadline.left / 4)
         self.visits = self.objections = 0
 
     @classmethod
@@ -219,7 +220,7 @@ class Tree:
 
     def _answer_early(self, point: Floats) -> None:
         start = self._clock.elapsed
-        if self._early_seconds < _EARLY_SHARE * (start - _EARLY_AFTER):
+        if self._early_seconds < _EARLY_SHARE * start:
             self._answer(point)
             self._early_seconds += self._clock.elapsed - start
 

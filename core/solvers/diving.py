@@ -30,12 +30,13 @@ class Diver:
         self._columns = np.arange(len(model.cost), dtype=np.int32)
         self._least_gain = 1 - _FRACTIONAL if model.whole_cost else _FRACTIONAL
 
-    def best_point(self, sides: Floats, deadline: Deadline) -> Floats | None:
-        """The best point that is found with each row at least its side."""
+    def best_point(self, sides: Floats, to_beat: float, deadline: Deadline) -> Floats | None:
+        """The best point that is found with each row at least its side, if it is better
+        than `to_beat`."""
         model = self.model
         rows = np.arange(len(sides), dtype=np.int32)
         self._highs.changeRowsBounds(len(rows), rows, sides, np.full(len(rows), math.inf))
-        best, cutoff = None, math.inf
+        best, cutoff = None, to_beat - self._least_gain
         boxes = [(-math.inf, model.lower, model.upper)]
         solved = 0
         while boxes and solved < _MOST_NODES and not deadline.passed:
