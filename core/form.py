@@ -54,6 +54,8 @@ class Form(ScaledProblem):
     def states_for(self, activity: Any) -> Ints:
         """The least state at which each row holds if B y is `activity` (on the last axis)."""
         sides, unit = self.rows.sides[self.state_rows], self.unit
+        if activity.dtype == float and is_whole(sides) and is_whole(unit):
+            activity = np.floor(activity)  # the rest of it spares no step
         numbers = (sides, unit, activity)
         if activity.dtype == float and all(
             is_whole(n) and (np.abs(n) <= WHOLE_FLOATS).all() for n in numbers

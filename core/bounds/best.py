@@ -17,6 +17,7 @@ from ..solvers import Outcome
 from .bounder import Bounder, Report, ignore
 from .cell_max_min import CellMaxMin
 from .growth import Growth
+from .listing import listing_of
 from .objections import objection
 from .settings import Settings
 from .stages import Stage, Stages
@@ -49,6 +50,7 @@ class GrowingBounder(Bounder):
         self._widths_tried: set[int] = set()
         if settings.solver == "highs":  # the high point is the first cell's model
             self.high_point_engine = "highspy"
+            self.listing = listing_of(form)
 
     def flow(self, budget: int | None, deadline: Deadline, report: Report = ignore) -> Bound:
         if budget is None:
@@ -88,6 +90,10 @@ class GrowingBounder(Bounder):
         order = self.settings.order
         if combined and not has_exact and nothing_merges(self.form, budget, order, deadline):
             self._try_guided(budget, deadline.part(_GUIDED_AFTER))
+        is_wide = combined and budget > _EVERY_WIDTH_UP_TO
+        if is_wide and self.listing is not None and not self._is_settled(budget):
+            # Its bound costs nothing here, and if that is the optimum, much splitting is spared.
+            self._try_guided(budget, deadline.part(_GUIDED_AFTER))
         if self._is_settled(budget):
             return True
         stages = self._started(deadline)
@@ -115,7 +121,7 @@ class GrowingBounder(Bounder):
             if settings.strengthen != "none":
                 max_min = CellMaxMin(self.max_min, settings.rounds)
             deadline.check()
-            growth = Growth(self.form, high_point, self.known, max_min, deadline)
+            growth = Growth(self.form, high_point, self.known, max_min, self.listing, deadline)
             self._stages = Stages(growth, settings.order, merging=settings.merge == "best")
         return self._stages
 
@@ -127,7 +133,7 @@ class GrowingBounder(Bounder):
         to_beat = -math.inf if best is None else best.outcome.bound
         try:
             network, late = self.merged_network(width, deadline, to_beat)
-            if not network.exact and self.known.cheapest_allowed(network, to_beat):
+            if not network.exact and self._cannot_beat(network, to_beat):
                 finished = not late
             else:
                 outcome = self.flow_outcome(reduction(network)[0], deadline)
@@ -137,6 +143,11 @@ class GrowingBounder(Bounder):
             return
         if finished:
             self._widths_tried.add(width)
+
+    def _cannot_beat(self, network: Network, bound: float) -> bool:
+        if self.listing is not None:
+            return self.listing.flow_optimum(network).bound <= bound
+        return self.known.cheapest_allowed(network, bound) is not None
 
     def _stage_of(
         self, width: int, network: Network, outcome: Outcome, deadline: Deadline
@@ -153,6 +164,9 @@ class GrowingBounder(Bounder):
         """A bilevel-feasible solution that costs what this relaxed one does, if one is at hand."""
         if objection(follower_of(self.form), outcome, deadline) is None:
             return outcome
+        if self.listing is not None and (point := self.listing.solution) is not None:
+            reached = self.form.cost @ point <= outcome.bound
+            return Outcome("optimal", outcome.bound, [point]) if reached else None
         if self._stages is None:
             return None
         point = self._stages.growth.incumbent.meeting(outcome.bound, deadline)

@@ -21,6 +21,7 @@ from ..results import Bound, by_name
 from ..search.strengthen import SECONDS_WITHOUT_LIMIT, MaxMin, Setter, strengthen
 from ..solvers import LinearModel, Outcome, optimise
 from .known_points import KnownPoints
+from .listing import Listing
 from .settings import METHODS, Settings
 
 _STRENGTHENING_SHARE = 0.6
@@ -42,6 +43,8 @@ class Bounder:
         self.form, self.settings = form, settings
         self.known = KnownPoints(form)
         self.high_point_engine = settings.solver
+        self.listing: Listing | None = None
+        """If there is one, it stands in for the solver on the integer models."""
         self._unmerged: Bound | None = None
         self._high_point: Outcome | None = None
 
@@ -66,6 +69,8 @@ class Bounder:
         return self.result("hpr", self.high_point_outcome(deadline), deadline)
 
     def high_point_outcome(self, deadline: Deadline) -> Outcome:
+        if self._high_point is None and self.listing is not None and not deadline.passed:
+            self._high_point = self._noted(self.listing.high_point())
         if self._high_point is None:
             self._high_point = self._solve(self._model(), deadline, engine=self.high_point_engine)
         return self._high_point
@@ -153,6 +158,8 @@ class Bounder:
         return replace(result, flows=_flows(arcs, outcome))
 
     def flow_outcome(self, reduced: Network, deadline: Deadline) -> Outcome:
+        if self.listing is not None:
+            return self._noted(self.listing.flow_optimum(reduced))
         known = self.known.cheapest_allowed(reduced)
         if known is not None and known.cost <= self.floor:
             # No relaxation goes below the high point, and this one reaches it.
@@ -194,11 +201,14 @@ class Bounder:
         if self.settings.lp:
             outcome = optimise(model.relaxed(), deadline, engine)
         else:
-            outcome = optimise(model, deadline, engine, reachable=reachable)
-            if outcome.status == "optimal":
-                self.known.add(outcome.bound, outcome.points[-1])
+            outcome = self._noted(optimise(model, deadline, engine, reachable=reachable))
         if outcome.status == "time_limit":
             outcome.bound = max(outcome.bound, self.floor)
+        return outcome
+
+    def _noted(self, outcome: Outcome) -> Outcome:
+        if outcome.status == "optimal":
+            self.known.add(outcome.bound, outcome.points[-1])
         return outcome
 
 

@@ -31,6 +31,7 @@ from ..solvers import Outcome
 from .cell_max_min import CellMaxMin
 from .cell_models import CellModels
 from .known_points import KnownPoints
+from .listing import ListedModels, ListedTightener, Listing
 from .objections import Incumbent, is_as_good, objection
 
 _CORNER_SHARE = 0.3
@@ -66,19 +67,21 @@ class Growth:
         high_point: Outcome,
         known: KnownPoints,
         max_min: CellMaxMin | None,
+        listing: Listing | None,
         deadline: Deadline,
     ) -> None:
         self.form, self.known, self.max_min = form, known, max_min
         # Remembered answers would break the follower's ties, and so the splits, by chance.
         self.follower = follower_of(form).without_memory()
-        self.tightener = Tightener(form)
-        self.models, self.splitter = CellModels(self.tightener), Splitter(self.tightener)
+        self.tightener = Tightener(form) if listing is None else ListedTightener(listing)
+        self.models = CellModels(self.tightener) if listing is None else ListedModels(listing)
+        self.splitter = Splitter(self.tightener)
         self.leaves: list[Leaf] = []
         """A heap: the first sets the bound."""
         self.solves = 0
         self.solution: Floats | None = None
         """A bilevel-feasible point whose cost is the bound, once there is one."""
-        self.incumbent = Incumbent(self.follower)
+        self.incumbent = Incumbent(self.follower, None if listing is None else listing.solution)
         self._tickets = itertools.count(0, -1)
 
         box = self.tightener.all_x()
@@ -142,14 +145,15 @@ class Growth:
         self._revalue(leaf, cell)
 
     def _solve(self, leaf: Leaf, deadline: Deadline) -> None:
-        tied = [other for other in self.leaves if other.is_like(leaf)]
-        if len(tied) >= _MANY_TIED and leaf.bound > -math.inf and not self.models.small:
-            before = leaf.bound
-            outcome = self.models.solve_together([other.cell for other in tied], deadline)
-            solved = [other for other in tied if self._holds(other.cell, outcome)]
-            self._note(outcome, tied, solved)
-            if solved or self.bound > before:
-                return
+        if isinstance(self.models, CellModels) and not self.models.small:
+            tied = [other for other in self.leaves if other.is_like(leaf)]
+            if len(tied) >= _MANY_TIED and leaf.bound > -math.inf:
+                before = leaf.bound
+                outcome = self.models.solve_together([other.cell for other in tied], deadline)
+                solved = [other for other in tied if self._holds(other.cell, outcome)]
+                self._note(outcome, tied, solved)
+                if solved or self.bound > before:
+                    return
         outcome = self.models.solve(leaf.cell, deadline)
         self._note(outcome, [leaf], [leaf])
 

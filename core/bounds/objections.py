@@ -9,7 +9,7 @@ from ..clock import Deadline
 from ..follower import Follower, follower_of
 from ..follower.response import Response
 from ..form import Form
-from ..rational import Rational, rationals
+from ..rational import WHOLE_FLOATS, Rational, is_whole, rationals
 from ..results import Bound
 from ..solvers import Outcome
 
@@ -20,12 +20,14 @@ _ENGINE_TIE = 1e-9
 def is_as_good(form: Form, relaxed: Outcome, limit: Rational) -> bool:
     """Whether d·y is at most `limit` at the relaxed solution."""
     used = np.flatnonzero(form.value)
+    terms = form.value[used] * relaxed.points[-1][used]
+    if form.value_whole and is_whole(terms) and np.abs(terms).sum() < WHOLE_FLOATS:
+        return bool(float(terms.sum()) <= limit)
     if relaxed.exact_point is not None:
         y = np.array(relaxed.exact_point, object)[used]
     elif form.value_whole:
         y = rationals(relaxed.points[-1][used])
     else:
-        terms = form.value[used] * relaxed.points[-1][used]
         return bool(terms.sum() <= limit + _ENGINE_TIE * np.abs(terms).sum())
     return bool(sum(rationals(form.value[used]) * y) <= limit)
 
@@ -59,10 +61,10 @@ class Incumbent:
     Where relaxed optima tie, it shows that the bound is the optimum long before splitting does.
     """
 
-    def __init__(self, follower: Follower) -> None:
+    def __init__(self, follower: Follower, point: Floats | None = None) -> None:
         self.follower, self.form = follower, follower.form
         self._rows = self.form.model()
-        self._point: Floats | None = None
+        self._point = point
 
     def offer(self, relaxed: Outcome, answer: Response) -> None:
         point = np.append(relaxed.points[-1][: self.form.nx], answer.y)

@@ -17,6 +17,7 @@ from ..problem import Problem
 from ..solvers import optimise
 from .growth import Growth
 from .known_points import KnownPoints
+from .listing import listing_of
 from .objections import objection
 
 _MOST_ROUNDS, _MOST_LAYERS, _MOST_CELLS = 12, 14, 20
@@ -51,7 +52,9 @@ def first_rounds(problem: Problem, time_limit: float | None = None) -> Rounds | 
     form, deadline = form_of(problem), Deadline(time_limit)
     rounds: list[Round] = []
     with contextlib.suppress(OutOfTime):
-        growth = Growth(form, optimise(form.model(), deadline), KnownPoints(form), None, deadline)
+        listing = listing_of(form)
+        high_point = listing.high_point() if listing else optimise(form.model(), deadline)
+        growth = Growth(form, high_point, KnownPoints(form), None, listing, deadline)
         rounds.append(_settled(growth, deadline))
         while rounds[-1].answer is not None and len(rounds) < _MOST_ROUNDS:
             splits = _cut_off(growth, deadline)

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, quick_to_multiply
 from ..form import Form
 from ..intervals import activity_range, implied_bounds
 from ..rational import Rational
@@ -47,7 +47,10 @@ class Tightener:
         self._matrix, self._sides = model.directed_rows()
         self._lp = SafeLp(model)
         self.steps = csr_array(form.steps[:, form.linking])
-        self._rising, self._falling = self.steps.maximum(0), self.steps.minimum(0)
+        self._rising, self._falling = (
+            quick_to_multiply(self.steps.maximum(0)),
+            quick_to_multiply(self.steps.minimum(0)),
+        )
 
     def whole_box(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """The bounds of all variables, given those of the linking ones."""

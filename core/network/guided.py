@@ -140,6 +140,13 @@ class Guided:
         needs = self.outlook.needs
         masks = np.full((len(low), len(finishes)), -1, np.int64)
         bits = 1 << np.arange(len(needs))
+        if needs.shape[1] < len(finishes):  # with few rows, it is quicker to go row by row
+            for row, need in enumerate(needs.T):
+                order = np.argsort(-need)
+                barred = np.append(0, np.cumsum(bits[order]))
+                states = low[:, row, None] + finishes[:, row]
+                masks &= ~barred[np.searchsorted(-need[order], -states)]
+            return masks
         least, most = low.min(axis=0), low.max(axis=0)
         for k, finish in enumerate(finishes):
             short = needs - finish

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import networkx
 
 Box = tuple[Ints, Ints]
+_FEW_ENTRIES = 300
+"""Up to here, going through an array entry by entry is quicker than sorting it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -175,7 +177,9 @@ def fold(operation: np.ufunc, values: Any, group: Ints, count: int) -> Any:
     """The minimum or maximum of the values in each group. No group is empty."""
     result = np.empty((count, *values.shape[1:]), values.dtype)
     result[group] = values
-    if len(group) > count:
+    if values.size <= _FEW_ENTRIES:
+        operation.at(result, group, values)
+    elif len(group) > count:
         order = np.argsort(group, kind="stable")
         starts = np.searchsorted(group[order], np.arange(count))
         sizes = np.diff(starts, append=len(group))
@@ -191,6 +195,10 @@ def classes(keys: Ints) -> tuple[Ints, int]:
     """Number the distinct rows in the order in which they first appear."""
     if not keys.size:
         return np.zeros(len(keys), np.int64), min(1, len(keys))
+    if keys.size <= _FEW_ENTRIES:
+        numbers: dict[tuple[int, ...], int] = {}
+        found = [numbers.setdefault(tuple(key), len(numbers)) for key in keys.tolist()]
+        return np.array(found), len(numbers)
     least, most = keys.min(axis=0), keys.max(axis=0)
     varying = most > least
     spans = (most - least + 1)[varying]

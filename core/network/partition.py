@@ -8,7 +8,7 @@ if no way to go on from them ends in two cells of which one has a value past the
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +24,8 @@ from .network import Network
 from .reduction import reduction
 
 _FREE = -1
+CellSet = int
+"""Bit k says whether cell k is in the set."""
 
 
 def split_order(form: Form, cells: Sequence[Cell]) -> tuple[Layer, ...]:
@@ -56,17 +58,18 @@ def network_of(
     digits = digits.reshape(len(cells), len(split))
     clash_depth = _clash_depths(cells, digits, slacks)
 
-    nodes = [np.arange(len(cells))] if cells else []
+    nodes = [2 ** len(cells) - 1] if cells else []
     children = []
     for depth, column in enumerate(digits.T):
         deadline.check()
-        reached = [node[column[node] != 1 - digit] for node in nodes for digit in (0, 1)]
-        nodes, became = _merged(reached, clash_depth <= depth, keep)
+        may_go = _as_sets(np.array([column != 1, column != 0]))
+        reached = [node & allowed for node in nodes for allowed in may_go]
+        nodes, became = _merged(reached, _as_sets(clash_depth <= depth), keep)
         if len(nodes) > most:
             return None
         children.append(became.reshape(-1, 2))
 
-    worst = [max((cells[k] for k in node.tolist()), key=lambda cell: cell.limit) for node in nodes]
+    worst = [max((cells[k] for k in _members(node)), key=lambda cell: cell.limit) for node in nodes]
     values = np.array([cell.value for cell in worst], float)
     fractions = {cell.value: cell.limit for cell in sorted(worst, key=lambda cell: cell.limit)}
     network = Network(
@@ -106,30 +109,50 @@ def _clash_depths(cells: Sequence[Cell], digits: Ints, slacks: Floats | None) ->
         worst = np.maximum(own, below_slack)
     parted = np.zeros((len(cells), len(cells)), np.int32)
     for depth, column in enumerate(digits.T):
-        zeros, ones = np.flatnonzero(column == 0), np.flatnonzero(column == 1)
-        parted[np.ix_(zeros, ones)] = parted[np.ix_(ones, zeros)] = depth
+        for digit in (0, 1):
+            rows = column == digit
+            parted[rows] = np.where(column == 1 - digit, depth, parted[rows])
     too_bad = own > worst[:, None]
     parted[~(too_bad | too_bad.T)] = digits.shape[1]
     return parted
 
 
-def _merged(reached: list[Ints], clashes: Bools, keep: int) -> tuple[list[Ints], Ints]:
+def _merged(
+    reached: list[CellSet], clashes: list[CellSet], keep: int
+) -> tuple[list[CellSet], Ints]:
     """The nodes of a layer, and the node that each reached set became (-1 for an empty one).
 
     The largest set comes first, and each joins the first node that it does not clash with.
     """
-    distinct = {cells.tobytes(): cells for cells in reached if len(cells)}
-    members = np.zeros((len(distinct), len(clashes)), bool)
-    barred = members.copy()
-    count, excess, node_of = 0, len(distinct) - keep, {}
-    for key, cells in sorted(distinct.items(), key=lambda item: -len(item[1])):
-        welcome = np.flatnonzero(~barred[:count, cells].any(axis=1))
-        if excess > 0 and len(welcome):
-            node, excess = int(welcome[0]), excess - 1
+    distinct = [cells for cells in dict.fromkeys(reached) if cells]
+    nodes: list[CellSet] = []
+    barred: list[CellSet] = []
+    excess, node_of = len(distinct) - keep, {0: -1}
+    for cells in sorted(distinct, key=int.bit_count, reverse=True):
+        node = len(nodes)
+        if excess > 0:
+            node = next((k for k, others in enumerate(barred) if not others & cells), node)
+        if node == len(nodes):
+            nodes.append(0)
+            barred.append(0)
         else:
-            node, count = count, count + 1
-        members[node, cells] = True
-        barred[node] |= clashes[cells].any(axis=0)
-        node_of[key] = node
-    became = np.array([node_of.get(cells.tobytes(), -1) for cells in reached], np.int64)
-    return [np.flatnonzero(row) for row in members[:count]], became
+            excess -= 1
+        for k in _members(cells & ~nodes[node]):
+            barred[node] |= clashes[k]
+        nodes[node] |= cells
+        node_of[cells] = node
+    return nodes, np.array([node_of[cells] for cells in reached], np.int64)
+
+
+def _as_sets(rows: Bools) -> list[CellSet]:
+    packed = np.packbits(rows, axis=1, bitorder="little")
+    data, size = packed.tobytes(), packed.shape[1]
+    return [int.from_bytes(data[k * size : (k + 1) * size], "little") for k in range(len(rows))]
+
+
+def _members(cells: CellSet) -> Iterator[int]:
+    """In rising order."""
+    while cells:
+        lowest = cells & -cells
+        yield lowest.bit_length() - 1
+        cells ^= lowest

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, quick_to_multiply
 from ..follower.response import Response
 from .cells import Cell, Tightener
 from .layers import Layer, layers_of
@@ -29,7 +29,7 @@ class Splitter:
         self._layers = {(layer.variable, layer.weight): layer for layer in layers}
         self._was_split = np.zeros(len(self.form.linking), bool)
         self._entries = tightener.steps.tocoo()
-        self._in_row = (self.form.B[self.form.state_rows] != 0).astype(float)
+        self._in_row = quick_to_multiply((self.form.B[self.form.state_rows] != 0).astype(float))
 
     def choose(self, cell: Cell, x: Floats, answer: Response, worst: list[Floats]) -> Layer:
         """The digit to split on. It parts x from the cell's `worst` x too, where those are known.

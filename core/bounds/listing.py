@@ -1,0 +1,180 @@
+"""A small problem as a list of all its x and y, so that a cell or a network needs no solver.
+
+A sweep solves hundreds of models that differ only in a box of x and a limit on d·y. One table
+answers them all: for each x and each limit, the least cost of a y that meets the rows.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from ..arrays import Floats, Ints
+from ..clock import Deadline
+from ..follower import follower_of
+from ..form import Form
+from ..network import Network
+from ..network.cells import Cell, Tightener
+from ..rational import float_below, floats_are_exact, rationals
+from ..solvers import Outcome
+
+_MOST_PAIRS = 2**21
+"""Of an x and a y. The table then has 16 MB at most."""
+_MOST_POINTS = 2**14
+"""Of x alone, since each question goes through them all."""
+_MOST_CHECKS = 2**26
+"""Pairs times rows: about a tenth of a second."""
+
+
+class Listing:
+    """`xs` are the leader's choices for which some y meets all rows."""
+
+    def __init__(self, form: Form, matrix: csr_array, sides: Floats) -> None:
+        self.form, nx = form, form.nx
+        xs, ys = _all_points(form, slice(nx)), _all_points(form, slice(nx, None))
+        self._ys = ys = ys[np.argsort(ys @ form.d, kind="stable")]
+        self._values = ys @ form.d
+        fits = np.ones((len(ys), len(xs)), bool)
+        lacking = sides[:, None] - matrix[:, :nx] @ xs.T
+        for given, needed in zip(matrix[:, nx:] @ ys.T, lacking, strict=True):
+            fits &= given[:, None] >= needed
+        possible = fits.any(axis=0)
+        self.xs, fits = xs[possible], fits[:, possible]
+        self.states = (form.steps @ self.xs.T.astype(np.int64)).T
+        self._linking = np.ascontiguousarray(self.xs[:, form.linking].T)
+        self._boxes: dict[bytes, Ints] = {}
+
+        self._least = np.full((len(ys) + 1, len(self.xs)), math.inf)
+        """Row k has each x's least cost with one of the follower's first k choices."""
+        x_costs = self.xs @ form.cost[:nx]
+        for k, y_cost in enumerate((ys @ form.cost[nx:]).tolist()):
+            self._least[k + 1] = self._least[k]
+            np.minimum(self._least[k], x_costs + y_cost, out=self._least[k + 1], where=fits[k])
+
+    def within(self, lower: Floats, upper: Floats) -> Ints:
+        """The numbers of the x in a box of the linking variables."""
+        key = lower.tobytes() + upper.tobytes()
+        if key not in self._boxes:
+            inside = (lower[:, None] <= self._linking) & (self._linking <= upper[:, None])
+            self._boxes[key] = np.flatnonzero(inside.all(axis=0))
+        return self._boxes[key]
+
+    def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
+        """The least box with the same x; `None` if there are none."""
+        chosen = self.within(lower, upper)
+        if not len(chosen):
+            return None
+        xs = self._linking[:, chosen]
+        lower, upper = xs.min(axis=1), xs.max(axis=1)
+        self._boxes[lower.tobytes() + upper.tobytes()] = chosen
+        return lower, upper
+
+    def high_point(self) -> Outcome:
+        return self.optimum(np.arange(len(self.xs)), math.inf)
+
+    @cached_property
+    def solution(self) -> Floats | None:
+        """The bilevel optimum. It tells a bound that has reached it from one that has not."""
+        values = follower_of(self.form).values(self.states)
+        return self.optimum(np.arange(len(self.xs)), values).point
+
+    def flow_optimum(self, network: Network) -> Outcome:
+        """The flow model's: each x has the limit that its path ends at."""
+        if not len(network.values):
+            return Outcome("infeasible", math.inf, proved=True)
+        chosen, node = np.arange(len(self.xs)), np.zeros(len(self.xs), np.int64)
+        for (j, weight, _), children in zip(network.layers, network.children, strict=True):
+            above_least = (self.xs[chosen, j] - self.form.least[j]).astype(np.int64)
+            node = children[node, above_least // weight % 2]
+            chosen, node = chosen[node >= 0], node[node >= 0]
+        limits = network.limits(np.arange(len(network.values)))
+        return self.optimum(chosen, np.array([float_below(limit) for limit in limits])[node])
+
+    def optimum(self, chosen: Ints, limits: Floats | float) -> Outcome:
+        """The cheapest of these x, with d·y at most its limit."""
+        costs = self._least[np.searchsorted(self._values, limits, side="right"), chosen]
+        if costs.min(initial=math.inf) == math.inf:
+            return Outcome("infeasible", math.inf, proved=True)
+        i, cost = chosen[costs.argmin()], float(costs.min())
+        k = np.argmax(self._least[:, i] == cost) - 1  # of the cheapest y, the follower's best
+        point = np.append(self.xs[i], self._ys[k])
+        return Outcome("optimal", cost, [point], rationals(point).tolist(), proved=True)
+
+    def steps(self, chosen: Ints) -> list[tuple[float, float]]:
+        """Each d·y at which the least cost of these x falls, and the cost from there on."""
+        costs = self._least[:, chosen].min(axis=1)
+        falls = costs[1:] < costs[:-1]
+        return list(zip(self._values[falls].tolist(), costs[1:][falls].tolist(), strict=True))
+
+
+def listing_of(form: Form) -> Listing | None:
+    """`None` unless the problem is small, and floats hold all of its sums exactly."""
+    counts = form.most - form.least + 1
+    if not form.integer.all() or not (counts >= 1).all():
+        return None
+    digits = np.log2(counts)
+    matrix = csr_array(vstack([form.rows.matrix, form.leader_rows.matrix]))
+    most_pairs = min(_MOST_PAIRS, _MOST_CHECKS / max(matrix.shape[0], 1))
+    on_one_side = max(digits[: form.nx].sum(), digits[form.nx :].sum())
+    if digits.sum() > math.log2(most_pairs) or on_one_side > math.log2(_MOST_POINTS):
+        return None
+    sums = csr_array(vstack([matrix, csr_array([form.cost, form.value])]))
+    whole = form.cost_whole and form.value_whole and form.rows.whole.all()
+    if not whole or not form.leader_rows.whole.all():
+        return None
+    if not floats_are_exact(sums, 2 * np.array([form.least, form.most])):
+        return None
+    return Listing(form, matrix, np.concatenate([form.rows.sides, form.leader_rows.sides]))
+
+
+def _all_points(form: Form, variables: slice) -> Floats:
+    least, most = form.least[variables], form.most[variables]
+    points = np.zeros((1, 0))
+    for low, high in zip(least, most, strict=True):
+        values = np.arange(low, high + 1)
+        earlier = np.repeat(points, len(values), axis=0)
+        points = np.column_stack([earlier, np.tile(values, len(points))])
+    return points
+
+
+class ListedTightener(Tightener):
+    """Boxes and corners that are as tight as they can be."""
+
+    def __init__(self, listing: Listing) -> None:
+        super().__init__(listing.form)
+        self._listing = listing
+
+    def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
+        return self._listing.tightened(lower, upper)
+
+    def allowed_corner(self, lower: Floats, upper: Floats) -> Ints:
+        return np.asarray(self._listing.states[self._listing.within(lower, upper)].min(axis=0))
+
+
+class ListedModels:
+    """What `CellModels` gives, from the list. Even the quick bound is exact."""
+
+    def __init__(self, listing: Listing) -> None:
+        self._listing = listing
+        self._steps: dict[bytes, list[tuple[float, float]]] = {}
+
+    def solve(self, cell: Cell, deadline: Deadline) -> Outcome:
+        chosen = self._listing.within(cell.lower, cell.upper)
+        return self._listing.optimum(chosen, float_below(cell.limit))
+
+    def lp_bound(self, cell: Cell) -> float:
+        limit = float_below(cell.limit)
+        costs = [cost for value, cost in self._steps_of(cell) if value <= limit]
+        return min(costs, default=math.inf)
+
+    def slack(self, cell: Cell, bound: float) -> float:
+        return next((value for value, cost in self._steps_of(cell) if cost < bound), math.inf)
+
+    def _steps_of(self, cell: Cell) -> list[tuple[float, float]]:
+        key = cell.lower.tobytes() + cell.upper.tobytes()
+        if key not in self._steps:
+            self._steps[key] = self._listing.steps(self._listing.within(cell.lower, cell.upper))
+        return self._steps[key]
