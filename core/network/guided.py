@@ -141,10 +141,10 @@ class Guided:
         masks = np.full((len(low), len(finishes)), -1, np.int64)
         bits = 1 << np.arange(len(needs))
         if needs.shape[1] < len(finishes):  # with few rows, it is quicker to go row by row
-            for row, need in enumerate(needs.T):
+            for i, need in enumerate(needs.T):
                 order = np.argsort(-need)
                 barred = np.append(0, np.cumsum(bits[order]))
-                states = low[:, row, None] + finishes[:, row]
+                states = low[:, i, None] + finishes[:, i]
                 masks &= ~barred[np.searchsorted(-need[order], -states)]
             return masks
         least, most = low.min(axis=0), low.max(axis=0)

@@ -78,18 +78,26 @@ class Lane:
             model.add_row(np.arange(len(form.cost)), form.cost, upper=known.cost - 1)
         return model.without_cost() if self.unbounded_master else model
 
-    def round(self, master: Master, engine: str, patience: float, moves: bool) -> None:
-        """Solve the master once. After `patience` seconds, any point to cut off ends the solve."""
+    def round(
+        self, master: Master, engine: str, limit: float = math.inf, *, patience: float, moves: bool
+    ) -> float | None:
+        """Solve the master once. After `patience` seconds, any point to cut off ends the solve.
+
+        Returns the engine's seconds, or `None` if it found no point within the `limit`.
+        """
         if self.known.met:
             self._confirm(master, moves)
-            return
-        model, before = self._model(master), self._progress()
-        claim = ask(model, self.deadline, engine, partial(self._watch, Deadline(patience)))
+            return 0.0
+        model, before, turn = self._model(master), self._progress(), self.deadline.part(most=limit)
+        claim = ask(model, turn, engine, partial(self._watch, Deadline(patience)))
+        seconds = turn.elapsed
+        if claim.status == "time_limit" and not claim.points and limit < math.inf:
+            return None
         if claim.credible:
             self.raise_bound(claim.bound)
         self._separate_all(claim, moves)
         if self.known.met or not self.catch_up() or self.deadline.passed:
-            return
+            return seconds
         if claim.status == "unbounded":
             self._take(optimise(model, self.deadline), moves)
         elif self._progress() == before or self.known.meets(claim.bound):
@@ -100,6 +108,7 @@ class Lane:
                 self._take(recheck(model, turn, strict=True), moves)
             else:
                 self._take(insist_on_proof(model, None, turn), moves)
+        return seconds
 
     def _confirm(self, master: Master, moves: bool) -> None:
         """Look for a better solution in a second way, before the search may end.

@@ -15,6 +15,7 @@ from ..solvers import cpsat
 from .cuts import Master
 from .directions import unit_moves
 from .lane import Lane
+from .lp_race import LpRace
 from .strengthen import MaxMin, strengthen
 from .tree import Tree, suits_a_tree
 
@@ -36,11 +37,17 @@ def cut_and_branch(lane: Lane, engine: str, patient: bool, tree_share: float) ->
     lane.known.cuts |= dict.fromkeys(map(lane.terms.direction, unit_moves(form)))
     master = Master(lane.terms, lane.base(cap, whole=engine == "cpsat"))
     tree = Tree.planted(lane, cap) if tree_share else None
+    race = LpRace()
     while lane.catch_up():
         lane.deadline.check()
         start = deadline.elapsed
         if tree is None or tree.full or tree_share < math.inf:
-            lane.round(master, engine, max(0.3, 0.5 * start) * patient, moves=True)
+            patience = max(0.3, 0.5 * start) if patient else 0
+            solve = partial(lane.round, master, patience=patience, moves=True)
+            if engine == cpsat.WITH_LP:
+                race.next_round(solve)
+            else:
+                solve(engine)
         if tree is not None:
             spent = deadline.elapsed - start
             tree.grow(deadline.part(most=tree_share * spent if tree_share < math.inf else 0.2))
@@ -73,7 +80,7 @@ def as_published(lane: Lane) -> None:
     while lane.catch_up():
         deadline.check()
         patience = _BLURRED_PATIENCE * deadline.elapsed if blurred else math.inf
-        lane.round(master, "highspy", patience, moves=False)
+        lane.round(master, "highspy", patience=patience, moves=False)
     return None
 
 

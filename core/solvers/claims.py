@@ -51,14 +51,14 @@ def ask(
     strict: bool = False,
     to_beat: float = math.inf,
 ) -> Claim:
-    """`engine` is `highspy`, `cpsat`, or one of python-mip's: `highs`, `cbc`, `gurobi`.
+    """`engine` is `highspy`, a name in `cpsat`, or python-mip's `highs`, `cbc`, `gurobi`.
 
     A model that CP-SAT cannot take goes to HiGHS. Points are as the engine found them.
     The last three arguments are those of `highs.Run`.
     """
-    if engine == "cpsat" and watch and cpsat.accepts(model):
+    if engine in (cpsat.WITH_LP, cpsat.WITHOUT_LP) and watch and cpsat.accepts(model):
         try:
-            found = cpsat.solve(model, deadline, watch)
+            found = cpsat.solve(model, deadline, watch, with_lp=engine == cpsat.WITH_LP)
         except SolverError:
             return Claim("failed")
         return Claim(found.status, found.bound, found.points)

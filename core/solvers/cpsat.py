@@ -17,10 +17,11 @@ from ..errors import SolverError
 from .highs import Watch
 from .model import LinearModel, Outcome
 
+WITH_LP, WITHOUT_LP = "cpsat", "cpsat without LP"
+"""The engine's two names."""
 _INFINITE = 2**62
 _PARAMETERS = {
     "num_workers": 1,
-    "linearization_level": 2,
     "cut_level": 0,  # its own cuts cost a master more time than they save
     "absolute_gap_limit": 0,
     "catch_sigint_signal": False,
@@ -39,7 +40,7 @@ def accepts(model: LinearModel) -> bool:
     )
 
 
-def solve(model: LinearModel, deadline: Deadline, watch: Watch) -> Outcome:
+def solve(model: LinearModel, deadline: Deadline, watch: Watch, with_lp: bool) -> Outcome:
     from concurrent.futures import ThreadPoolExecutor, wait
 
     from ortools.sat.python import cp_model
@@ -54,7 +55,8 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch) -> Outcome:
             points.append(np.array(list(self.response_proto.solution), float)[: len(model.cost)])
 
     solver = cp_model.CpSolver()
-    for name, value in (_PARAMETERS | {"max_time_in_seconds": deadline.left}).items():
+    settings = {"max_time_in_seconds": deadline.left, "linearization_level": 2 if with_lp else 0}
+    for name, value in (_PARAMETERS | settings).items():
         setattr(solver.parameters, name, value)
     solver.best_bound_callback = bounds.append
     with ThreadPoolExecutor(1) as thread:
