@@ -349,6 +349,84 @@ def degenerate(rng):
     return draft
 
 
+def ban_game(rng):
+    """Knapsack interdiction in a disguise: shuffled, scaled, and with variables turned round."""
+    n = rng.randint(2, 5)
+    draft = Draft(rng, [BINARY] * n, [BINARY] * n, lambda: Fraction(0))
+    size = rng.choice([9, 9, 100, 10**6])
+
+    def amounts(zeros=0.1):
+        return [Fraction(rng.randint(1, size)) * (rng.random() > zeros) for _ in range(n)]
+
+    profits = [a * rng.choice([1] * 9 + [-1]) for a in amounts()]
+    profits[0] = abs(profits[0]) + 1
+    weights, costs, none = amounts(), amounts(), [Fraction(0)] * n
+    exactly = rng.random() < 0.2
+    fees = none if exactly or rng.random() < 0.6 else [a / 4 - size // 16 for a in amounts()]
+    draft.cost, draft.d, draft.senses = fees + profits, [-a for a in profits], ["min", "min"]
+    draft.rows.append([none + weights, "<=", sum(weights) * Fraction(rng.randint(2, 9), 10)])
+    budget = [costs + none, "<=", sum(costs) * Fraction(rng.randint(1, 7), 10)]
+    if exactly:
+        budget = [[Fraction(1)] * n + none, "=", Fraction(rng.randint(1, n - 1))]
+    draft.leader_rows.append(budget)
+    for item, banner in enumerate(rng.sample(range(n), n)):
+        row, big_m = none + none, rng.choice([1, 1, 7])
+        row[banner], row[n + item] = Fraction(big_m), Fraction(1)
+        if exactly or item == 0 or rng.random() < 0.9:
+            draft.rows.append([row, "<=", Fraction(big_m)])
+    disguise(rng, draft)
+    return draft
+
+
+def disguise(rng, draft):
+    nx = len(draft.x)
+    for j in rng.sample(range(draft.size), rng.choice([0, nx])):  # v becomes 1 − v
+        for row in draft.rows + draft.leader_rows:
+            row[2] -= row[0][j]
+            row[0][j] *= -1
+        draft.cost[j] *= -1
+        if j >= nx:
+            draft.d[j - nx] *= -1
+    for row in draft.rows + draft.leader_rows:
+        factor = rng.choice([1, 1, -1, Fraction(1, 10), -3])
+        relation = row[1] if factor > 0 else {"<=": ">=", "=": "="}[row[1]]
+        row[:] = [factor * a for a in row[0]], relation, factor * row[2]
+    rng.shuffle(draft.rows)
+    for player, name in enumerate(("cost", "d")):
+        factor = rng.choice([1, 5, -1, Fraction(-1, 4)])
+        setattr(draft, name, [factor * a for a in getattr(draft, name)])
+        draft.senses[player] = "min" if factor > 0 else "max"
+
+
+family(ban_game)
+
+
+@family
+def nearly_a_ban_game(rng):
+    """One number or relation is changed, which mostly makes it another kind of problem."""
+    draft = ban_game(rng)
+    row = rng.choice(draft.rows + draft.leader_rows)
+    numbers = rng.choice([row[0], row[0], draft.cost, draft.d, None])
+    if numbers is None:
+        row[1] = rng.choice([relation for relation in SIDE if relation != row[1]])
+    else:
+        j = rng.randrange(len(numbers))
+        numbers[j] = rng.choice([-numbers[j], numbers[j] + 1, numbers[j] - 2])
+    return draft
+
+
+@family
+def packing(rng):
+    """Dense rows that both players use up, as in the public `miblp` and `bmilplib` files."""
+    y = [rng.choice([integer(0, 3), integer(0, 3), continuous(0, 5)]) for _ in range(3)]
+    draft = Draft(rng, [integer(0, 2)] * rng.randint(2, 3), y, small(rng))
+    for rows, count in ((draft.rows, rng.randint(2, 3)), (draft.leader_rows, rng.randint(0, 1))):
+        for _ in range(count):
+            row = [Fraction(rng.randint(0, 9)) for _ in range(draft.size)]
+            rows.append([row, "<=", Fraction(rng.randint(10, 30))])
+    return draft
+
+
 def random_problem(seed, integers=True):
     """Mixed signs, relations and senses, fractions, coupling rows and integer variables."""
     rng = random.Random(seed)

@@ -1,10 +1,14 @@
 import csv
 import os
 import time
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
+
+import valuenet.core as vn
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "tests" / "data" / "cases"
@@ -47,3 +51,14 @@ def gone(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def endless_problem(items):
+    """Interdiction with a second knapsack row. Solutions come at once, and a proof never."""
+    game = vn.generate("interdiction", n=items)
+    A, B = game.A.toarray(), game.B.toarray()
+    knapsack = int((B != 0).sum(axis=1).argmax())
+    rows = [*range(len(game.b)), knapsack]
+    fields = {"A": A[rows], "B": np.vstack([B, B[knapsack, ::-1]]), "b": game.b[rows]}
+    fields |= {"relations": [game.relations[i] for i in rows]}
+    return replace(game, **fields, row_names=[*game.row_names, "second_knapsack"])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import psutil
 import pytest
 from browsing import Visitor, expect, needs_chromium, profile, running_app
-from helpers import CASES, PUBLIC, ROOT, SHARED, eventually, gone, needs_shared
+from helpers import CASES, PUBLIC, ROOT, SHARED, endless_problem, eventually, gone, needs_shared
 
 import valuenet.core as vn
 from valuenet.core.formats.link import to_token
@@ -293,15 +293,14 @@ def busy_workers(server):
 
 
 def slow_solve(seconds):
-    problem = vn.generate("paper", n_l=50, m=20, alpha=5, beta=0.5)
-    return f"solve?time_limit={seconds}&problem={to_token(problem)}"
+    return f"solve?time_limit={seconds}&problem={to_token(endless_problem(120))}"
 
 
 def test_a_solve_outlasts_a_dropped_connection(visitor, server):
     visitor.page.add_init_script("""window.WebSocket = class extends WebSocket {
       constructor(...given) { super(...given); window.socket = this; }
     }""")
-    visitor.open(slow_solve(300))
+    visitor.open(slow_solve(8))
     visitor.button("Solve").click()
     visitor.sees("Proven bound")
     visitor.context.set_offline(True)
@@ -310,12 +309,11 @@ def test_a_solve_outlasts_a_dropped_connection(visitor, server):
     visitor.context.set_offline(False)
     visitor.page.wait_for_function("socket !== dropped && socket.readyState === WebSocket.OPEN")
     visitor.sees("Download as BOBILib JSON")
-    expect(visitor.page.get_by_test_id("stMetricValue").first).to_have_text("optimal")
+    expect(visitor.page.get_by_test_id("stMetricValue").first).to_have_text("time limit")
 
 
 def test_cancel_a_crash_and_a_closed_tab_each_end_only_their_job(visitor, server):
-    endless = vn.generate("interdiction", n=120)  # it must not be solved before it is stopped
-    visitor.open(f"solve?time_limit=600&problem={to_token(endless)}")
+    visitor.open(slow_solve(600))
     for stop in ("cancel", "crash", "close"):
         visitor.button("Solve").click()
         visitor.sees("Proven bound")

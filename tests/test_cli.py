@@ -9,7 +9,7 @@ import highspy
 import psutil
 import pytest
 from families import random_problem
-from helpers import CASES, GAMES, eventually, near, seeds
+from helpers import CASES, GAMES, endless_problem, eventually, near, seeds
 from oracle import Oracle
 
 import valuenet.core as vn
@@ -29,7 +29,7 @@ def run(capfd):
 
 @pytest.fixture
 def hard(tmp_path):
-    return vn.write(vn.generate("interdiction", n=300), tmp_path / "hard.json")[0]
+    return vn.write(endless_problem(300), tmp_path / "hard.json")[0]
 
 
 def test_network(run):
@@ -180,3 +180,13 @@ def test_oversized_input_is_refused_under_a_memory_cap(tmp_path):
     ]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 2 and "limit of 200 MB" in done.stderr
+
+
+def test_a_solve_loads_only_what_it_needs():
+    script = (
+        "import sys; from valuenet.core.cli import main; main(['solve', 'knapsack']); "
+        "print(*sys.modules); import numpy; numpy.testing.assert_equal(1, 1)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    heavy = {"numpy.f2py", "numpy.testing", "mip", "ortools", "pandas", "psutil", "streamlit"}
+    assert "highspy" in loaded and not heavy & set(loaded)

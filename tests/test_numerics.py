@@ -21,7 +21,7 @@ from valuenet.core.models.export import with_flow_rows
 from valuenet.core.rational import meant
 from valuenet.core.solvers import sizes
 
-IN_THIS_PROCESS = [name for name in trials.LANES if name != "cpsat"]
+IN_THIS_PROCESS = [name for name in trials.LANES if not name.startswith("cpsat")]
 
 
 @pytest.mark.parametrize("row", table(NUMERICS / "expected.csv"), ids=lambda row: row["file"])
@@ -84,7 +84,8 @@ def test_family_on_the_path_of_large_models(name, seed, monkeypatch):
 def faults_of_cpsat(channel, cases):
     made = [make(name, seed) for name, seed in cases]
     return [
-        trials.try_lane(problem, Oracle(problem, numbers), "cpsat") for problem, numbers in made
+        trials.try_lane(problem, Oracle(problem, numbers), ("cpsat", "cpsat without LP")[k % 2])
+        for k, (problem, numbers) in enumerate(made)
     ]
 
 

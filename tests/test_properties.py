@@ -9,6 +9,7 @@ import pytest
 from families import random_problem
 from helpers import near, seeds
 from oracle import Oracle
+from trials import in_the_tree
 
 import valuenet.core as vn
 from valuenet.core import follower
@@ -114,10 +115,6 @@ def lane_result(problem, strategy):
     strategy(lane)
     assert lane.known.closed
     return lane.form.objective(lane.known.cost)
-
-
-def in_the_tree(lane):
-    strategies.cut_and_branch(lane, "highspy", patient=False, tree_share=math.inf)
 
 
 @pytest.mark.parametrize("seed", seeds(30))

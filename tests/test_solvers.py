@@ -7,6 +7,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from oracle import Oracle
 import valuenet.core as vn
 from valuenet.core.clock import NEVER, Deadline
 from valuenet.core.form import form_of
+from valuenet.core.search import lp_race
 from valuenet.core.search.findings import Findings
 from valuenet.core.solvers import (
     LinearModel,
@@ -31,6 +33,7 @@ from valuenet.core.solvers import (
     sizes,
 )
 from valuenet.core.solvers.conditioning import Conditioned
+from valuenet.core.solvers.cpsat import WITH_LP, WITHOUT_LP
 from valuenet.core.solvers.isolation import isolated
 from valuenet.core.solvers.proof import prove
 from valuenet.core.solvers.tightening import tightened
@@ -215,3 +218,20 @@ with mip.highs.ffi._lock:
     print(gc.collect() > 0)
 """
     assert run_alone(script) == (0, "True\n", "")
+
+
+@pytest.mark.parametrize(("without_lp", "winner"), [(0.1, WITHOUT_LP), (100, WITH_LP)])
+def test_the_quicker_setting_of_cpsat_gets_the_rounds(without_lp, winner, monkeypatch):
+    clock = SimpleNamespace(elapsed=0.0)
+    monkeypatch.setattr(lp_race, "Deadline", lambda: clock)
+    race, engines = lp_race.LpRace(), []
+
+    def solve(engine, limit):
+        seconds = without_lp if engine == WITHOUT_LP else 1.0
+        engines.append(engine)
+        clock.elapsed += min(seconds, limit)
+        return seconds if seconds <= limit else None
+
+    for _ in range(50):
+        race.next_round(solve)
+    assert engines.count(winner) >= 45 and WITHOUT_LP in engines

@@ -13,7 +13,7 @@ from trials import terminal_faults
 
 import valuenet.core as vn
 from valuenet.core import follower, limits
-from valuenet.core.bounds import cell_models, growth, stages
+from valuenet.core.bounds import cell_models, growth, listing, stages
 from valuenet.core.bounds.bounder import Bounder
 from valuenet.core.bounds.settings import Settings
 from valuenet.core.clock import NEVER, OutOfTime
@@ -68,7 +68,9 @@ def assert_sound(problem, result):
 
 @pytest.mark.parametrize("seed", seeds(30))
 @pytest.mark.parametrize("merge", ["split", "best"])
-def test_each_network_is_valid_and_the_curve_climbs_to_the_optimum(seed, merge):
+def test_each_network_is_valid_and_the_curve_climbs_to_the_optimum(seed, merge, monkeypatch):
+    if seed % 4 == 1:  # as for a problem that is too large to list
+        monkeypatch.setattr(listing, "_MOST_PAIRS", 0.5)
     problem = problem_with_a_gap(seed) if seed % 6 else random_problem(8000 + seed)
     options = {"strengthen": "paths" if seed % 4 == 3 else "none"}
     options["order"] = list(ORDERS)[seed % len(ORDERS)] if seed % 7 == 0 else None
@@ -84,6 +86,7 @@ def test_the_same_when_cells_are_solved_together_and_phi_by_a_solver(seed, monke
     monkeypatch.setattr(follower, "enumerate_responses", lambda form: None)
     monkeypatch.setattr(cell_models, "is_small", lambda model: False)
     monkeypatch.setattr(growth, "_MANY_TIED", 2)
+    monkeypatch.setattr(listing, "_MOST_PAIRS", 0.5)
     problem = problem_with_a_gap(100 + seed)
     assert_sound(problem, vn.sweep(problem, BUDGETS, merge="split"))
 

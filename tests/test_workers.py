@@ -7,13 +7,13 @@ import time
 
 import psutil
 import pytest
-from helpers import eventually, gone
+from helpers import endless_problem, eventually, gone
 
 import valuenet.core as vn
 from valuenet.core import limits
 from valuenet.core.supervise import Call, supervise
 
-HARD = vn.generate("interdiction", n=300)
+HARD = endless_problem(300)
 
 
 def crash():
@@ -67,9 +67,10 @@ def test_lanes_killed_in_mid_solve_give_an_error():
         vn.solve(HARD, progress=kill_the_lanes)
 
 
-def test_no_worker_outlives_a_killed_parent():
-    script = "import valuenet.core as v; v.solve(v.generate('interdiction', n=300), progress=print)"
-    with psutil.Popen([sys.executable, "-u", "-c", script], stdout=subprocess.PIPE) as parent:
+def test_no_worker_outlives_a_killed_parent(tmp_path):
+    path = vn.write(HARD, tmp_path / "hard.json")[0]
+    script = "import sys, valuenet.core as v; v.solve(v.read(sys.argv[1]), progress=print)"
+    with psutil.Popen([sys.executable, "-u", "-c", script, path], stdout=subprocess.PIPE) as parent:
         while not (lanes := parent.children()):
             parent.stdout.readline()
         parent.kill()

@@ -3,26 +3,62 @@
 import itertools
 import math
 import random
+from functools import partial
+from unittest.mock import patch
 
 import valuenet.core as vn
+from valuenet.core.bounds import listing
 from valuenet.core.bounds.settings import NETWORK_RULES
 from valuenet.core.clock import Deadline
+from valuenet.core.follower import Follower
 from valuenet.core.form import form_of
 from valuenet.core.network.layers import ORDERS
 from valuenet.core.search import strategies
+from valuenet.core.search.knapsack import networks, search
+from valuenet.core.search.knapsack.game import recognise
 from valuenet.core.search.lane import Lane
 from valuenet.core.search.strengthen import FORMS
+from valuenet.core.solvers import cpsat
 
 SECONDS = 60
 """Far more than any of these problems needs; it only keeps a stall from hanging."""
 SOLVES = [{"method": "paper"}, *[{}, {"threads": 1}] * 11]
 """The paper's method is rare here, since it starts a process. As a lane it needs none."""
+
+
+def in_the_tree(lane):
+    strategies.cut_and_branch(lane, "highspy", patient=False, tree_share=math.inf)
+
+
+def in_the_tree_with_dives(lane):
+    """As for a follower that is too large for a table."""
+    lane.follower = Follower(lane.form)
+    lane.follower.table = None
+    in_the_tree(lane)
+
+
+def with_coarse_networks(lane):
+    """As for a large knapsack: the networks start in very coarse units, and lack some layers."""
+    found = recognise(lane.form)
+    if found is None:
+        return in_the_tree(lane)
+    with patch.object(search, "_FIRST_NODES", 16), patch.object(networks, "MOST_BYTES", 2**11):
+        return search.KnapsackSearch(lane, found).run()
+
+
+def cuts(engine, patient, tree_share):
+    return partial(strategies.cut_and_branch, engine=engine, patient=patient, tree_share=tree_share)
+
+
 LANES = {
-    "master": {"engine": "highspy", "patient": True, "tree_share": 0},
-    "tree": {"engine": "highspy", "patient": False, "tree_share": math.inf},
-    "both": {"engine": "highspy", "patient": True, "tree_share": 1},
-    "cpsat": {"engine": "cpsat", "patient": False, "tree_share": 0},
-    "paper": None,
+    "master": cuts("highspy", patient=True, tree_share=0),
+    "tree": in_the_tree,
+    "dives": in_the_tree_with_dives,
+    "both": cuts("highspy", patient=True, tree_share=1),
+    "coarse": with_coarse_networks,
+    "cpsat": cuts(cpsat.WITH_LP, patient=False, tree_share=0),
+    "cpsat without LP": cuts(cpsat.WITHOUT_LP, patient=False, tree_share=0),
+    "paper": strategies.as_published,
 }
 BUDGETED = list(itertools.product(NETWORK_RULES, FORMS, ["highs", "cbc"]))
 UNBUDGETED = list(itertools.product(["flow", "indicator", "hpr"], ["highs", "cbc"]))
@@ -38,6 +74,7 @@ def bound_options(seed):
     merge, strengthen, solver = BUDGETED[seed % len(BUDGETED)]
     first = {"merge": merge, "strengthen": strengthen, "solver": solver}
     first |= {"budget": rng.randint(1, 4), "order": rng.choice([None, *ORDERS])}
+    first["listed"] = rng.random() < 0.5
     method, solver = UNBUDGETED[seed % len(UNBUDGETED)]
     return [
         options | {"lp": rng.random() < 0.1}
@@ -94,17 +131,17 @@ def integers_of(x, x_values, y, y_values):
 def try_lane(problem, oracle, name):
     """One lane alone, from a cold start. CP-SAT's must run in a process that has no CBC."""
     lane = Lane(form_of(problem), Deadline(SECONDS), lambda news: None, list)
-    if LANES[name]:
-        strategies.cut_and_branch(lane, **LANES[name])
-    else:
-        strategies.as_published(lane)
+    LANES[name](lane)
+    assert lane.known.closed
     cost = lane.known.cost
     status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(cost, "optimal")
     return differences(problem, status, lane.form.objective(cost), oracle.optimum)
 
 
-def try_bound(problem, oracle, **options):
-    result = vn.bound(problem, **options)
+def try_bound(problem, oracle, listed=True, **options):
+    """Unless `listed`, a small problem's models go to a solver, as a large one's do."""
+    with patch.object(listing, "_MOST_PAIRS", listing._MOST_PAIRS if listed else 0.5):
+        result = vn.bound(problem, **options)
     relaxed = options.get("method") == "hpr"
     optimum = oracle.high_point if relaxed else oracle.optimum
     if passes(problem, oracle, result.bound, optimum):
