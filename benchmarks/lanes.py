@@ -1,0 +1,103 @@
+"""Each way to prove an optimum, alone and on one core, without Python's start.
+
+If PySCIPOpt is installed, it solves the high-point problem only. A tree with lazy cuts in SCIP
+would have to do at least that.
+"""
+
+import contextlib
+import math
+import time
+import warnings
+from collections.abc import Callable
+from importlib.util import find_spec
+
+import valuenet.core as vn
+from benchmarks.common import header, line
+from benchmarks.solve import chosen_files, shifted_mean
+from valuenet.core import limits
+from valuenet.core.clock import Deadline, OutOfTime
+from valuenet.core.form import form_of
+from valuenet.core.search.lane import Lane
+from valuenet.core.search.strategies import cut_and_branch
+from valuenet.core.search.tree import Tree
+
+Way = Callable[[vn.Problem, float], bool]
+"""Gets a time limit, and says whether it finished."""
+
+
+def as_lane(strategy: Callable[[Lane], None]) -> Way:
+    def way(problem: vn.Problem, seconds: float) -> bool:
+        lane = Lane(form_of(problem), Deadline(seconds), lambda news: None, list)
+        with contextlib.suppress(OutOfTime):
+            strategy(lane)
+        return bool(lane.known.closed)
+
+    return way
+
+
+def tree(lane: Lane) -> None:
+    Tree.planted(lane, lane.form.value_range[1]).grow(lane.deadline)
+
+
+def default(problem: vn.Problem, seconds: float) -> bool:
+    return bool(vn.solve(problem, time_limit=seconds, threads=1).status == "optimal")
+
+
+def growing_network(problem: vn.Problem, seconds: float) -> bool:
+    result = vn.bound(problem, budget=limits.MAX_BUDGET, merge="split", time_limit=seconds)
+    return bool(result.is_optimum)
+
+
+def high_point_in_scip(problem: vn.Problem, seconds: float) -> bool:
+    import pyscipopt
+
+    model, scip = form_of(problem).model(), pyscipopt.Model()
+    scip.hideOutput()
+    scip.setParam("limits/time", seconds)
+    described = zip(model.lower, model.upper, model.cost, model.integer, strict=True)
+    columns = [
+        scip.addVar(
+            vtype="I" if whole else "C", lb=low, ub=None if high == math.inf else high, obj=cost
+        )
+        for low, high, cost, whole in described
+    ]
+    matrix, sides = model.directed_rows()
+    for i, side in enumerate(sides):
+        span = slice(*matrix.indptr[i : i + 2])
+        terms = zip(matrix.data[span].tolist(), matrix.indices[span], strict=True)
+        scip.addCons(pyscipopt.quicksum(a * columns[j] for a, j in terms) >= side)
+    scip.optimize()
+    return bool(scip.getStatus() == "optimal")
+
+
+WAYS: dict[str, Way] = {
+    "solve, one thread": default,
+    "the tree": as_lane(tree),
+    "cuts with HiGHS": as_lane(lambda lane: cut_and_branch(lane, "highspy", True, 0)),
+    "cuts with CP-SAT": as_lane(lambda lane: cut_and_branch(lane, "cpsat", False, 0)),
+    "the growing network": growing_network,
+}
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    files, limit = chosen_files()
+    ways = dict(WAYS)
+    if find_spec("pyscipopt"):
+        ways["SCIP, the high point alone"] = high_point_in_scip
+    header("way", "finished", "shifted geometric mean, s", "within a tenth of the quickest")
+    times: dict[str, list[float]] = {name: [] for name in ways}
+    for name, way in ways.items():
+        for path, _ in files:
+            problem, start = vn.read(path), time.perf_counter()
+            finished = way(problem, limit)
+            times[name].append(min(time.perf_counter() - start, limit) if finished else limit)
+    quickest = [min(each) for each in zip(*(times[name] for name in WAYS), strict=True)]
+    for name, seconds in times.items():
+        pairs = zip(seconds, quickest, strict=True)
+        near = sum(ours < limit and ours <= 1.1 * best for ours, best in pairs)
+        line(name, sum(each < limit for each in seconds), f"{shifted_mean(seconds):.2f}", near)
+
+
+if __name__ == "__main__":
+    main()
