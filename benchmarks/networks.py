@@ -50,6 +50,7 @@ def large_layers(path: str, merge: str) -> tuple[str, float]:
 
 
 def slowest_game(verb: Callable[[vn.Problem], Any], what: str) -> tuple[str, float]:
+    verb(vn.read("climb"))  # so that all is imported
     return f"{what}, slowest game", max(timed(lambda: verb(vn.read(game))) for game in GAMES)  # noqa: B023
 
 

@@ -47,12 +47,13 @@ class Listing:
         self._linking = np.ascontiguousarray(self.xs[:, form.linking].T)
         self._boxes: dict[bytes, Ints] = {}
 
-        self._least = np.full((len(ys) + 1, len(self.xs)), math.inf)
-        """Row k has each x's least cost with one of the follower's first k choices."""
         x_costs = self.xs @ form.cost[:nx]
+        least = np.full((len(ys) + 1, len(self.xs)), math.inf)
         for k, y_cost in enumerate((ys @ form.cost[nx:]).tolist()):
-            self._least[k + 1] = self._least[k]
-            np.minimum(self._least[k], x_costs + y_cost, out=self._least[k + 1], where=fits[k])
+            least[k + 1] = least[k]
+            np.minimum(least[k], x_costs + y_cost, out=least[k + 1], where=fits[k])
+        self._least = np.ascontiguousarray(least.T)
+        """Column k has each x's least cost with one of the follower's first k choices."""
 
     def within(self, lower: Floats, upper: Floats) -> Ints:
         """The numbers of the x in a box of the linking variables."""
@@ -95,17 +96,17 @@ class Listing:
 
     def optimum(self, chosen: Ints, limits: Floats | float) -> Outcome:
         """The cheapest of these x, with d·y at most its limit."""
-        costs = self._least[np.searchsorted(self._values, limits, side="right"), chosen]
+        costs = self._least[chosen, np.searchsorted(self._values, limits, side="right")]
         if costs.min(initial=math.inf) == math.inf:
             return Outcome("infeasible", math.inf, proved=True)
         i, cost = chosen[costs.argmin()], float(costs.min())
-        k = np.argmax(self._least[:, i] == cost) - 1  # of the cheapest y, the follower's best
+        k = np.argmax(self._least[i] == cost) - 1  # of the cheapest y, the follower's best
         point = np.append(self.xs[i], self._ys[k])
         return Outcome("optimal", cost, [point], rationals(point).tolist(), proved=True)
 
     def steps(self, chosen: Ints) -> list[tuple[float, float]]:
         """Each d·y at which the least cost of these x falls, and the cost from there on."""
-        costs = self._least[:, chosen].min(axis=1)
+        costs = self._least[chosen].min(axis=0)
         falls = costs[1:] < costs[:-1]
         return list(zip(self._values[falls].tolist(), costs[1:][falls].tolist(), strict=True))
 

@@ -1,4 +1,7 @@
-"""One function for each command. Each returns its JSON fields and its text for people."""
+"""One function for each command. Each returns its JSON fields and its text for people.
+
+What `solve` does not need is imported by the command that does.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +12,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from .. import api, describe, files, formats
-from ..bounds.bounder import ignore
+from .. import describe, files, formats
 from ..clock import Deadline
 from ..errors import InputError, NeedsGrid, NeedsRange, choose
 from ..formats import mps_writer
@@ -23,6 +25,7 @@ from ..models.export import with_flow_rows
 from ..network import Network
 from ..problem import Problem
 from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields, shown
+from ..search import exact
 from ..study import generators
 from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
 from ..supervise import Call, supervise
@@ -65,7 +68,7 @@ def _pick(options: Namespace, *names: str) -> dict[str, Any]:
 
 
 def _supervised(
-    function: Any, problem: Problem, options: Namespace, progress: Any = ignore, **more: Any
+    function: Any, problem: Problem, options: Namespace, progress: Any, **more: Any
 ) -> Any:
     settings = _pick(options, "merge", "order", "strengthen", "rounds", "lp", "solver")
     worker = Worker()
@@ -101,6 +104,8 @@ def info(options: Namespace) -> Reply:
 
 
 def _network(problem: Problem, options: Namespace, kind: str | None) -> Network:
+    from .. import api
+
     kind = kind or ("reduced" if options.budget is None else "approximate")
     if (kind == "approximate") != (options.budget is not None):
         raise InputError("--kind approximate needs --budget N, and the exact kinds take none.")
@@ -134,14 +139,19 @@ def network(options: Namespace) -> Reply:
 
 def bound(options: Namespace) -> Reply:
     """Prove a bound on the optimum."""
+    from .. import api
+    from ..bounds.bounder import ignore
+
     problem, clock = _problem(options), Deadline()
-    result = _supervised(api.bound, problem, options, **_pick(options, "method", "budget"))
+    result = _supervised(api.bound, problem, options, ignore, **_pick(options, "method", "budget"))
     result = result or _unanswered(problem, options.method, options, clock, options.budget)
     return result.to_dict(), result.summary()
 
 
 def sweep(options: Namespace) -> Reply:
     """Show what each budget buys, or find the smallest budget for a gap."""
+    from .. import api
+
     problem, clock, budgets = _problem(options), Deadline(), parse_budgets(options.budgets)
     printed: set[int | None] = set()
 
@@ -183,7 +193,7 @@ def solve(options: Namespace) -> Reply:
             print(f"{now.seconds:7.1f} s  {now.progress()}", file=sys.stderr)
 
     settings = _pick(options, "method", "threads")
-    result = api.solve(problem, time_limit=clock.left, progress=progress, **settings)
+    result = exact.solve(problem, time_limit=clock.left, progress=progress, **settings)
     fields, text = result.to_dict(), result.summary()
     if options.output:
         try:
@@ -196,6 +206,8 @@ def solve(options: Namespace) -> Reply:
 
 def check(options: Namespace) -> Reply:
     """Check anyone's solution: bounds, integrality, rows, and the follower solved again."""
+    from .. import api
+
     problem, data = _problem(options), files.read_bytes(options.solution)
     with formats.in_file(options.solution):
         x, y, claim = read_solution(data, problem)

@@ -166,7 +166,7 @@ class _Appeal:
     def __call__(self, masks: Ints) -> Floats:
         """The lowest bit is the follower's best response. A union's mask is an AND of masks."""
         first = np.bitwise_count((~masks & (masks - 1)).view(np.uint64))
-        return np.asarray(self.responses[first] @ self.finishes)
+        return np.asarray(self.responses.take(first) @ self.finishes)
 
 
 def _merge_block(masks: Ints, weight: Floats, appeal: _Appeal, count: int, quick: bool) -> Merges:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 
 from ..clock import Deadline, OutOfTime
+from ..form import Form
 from .knapsack.game import recognise
 from .knapsack.search import KnapsackSearch
 from .lane import Lane
@@ -13,6 +14,8 @@ from .tree import Tree, suits_a_tree
 
 _SMALL_NONZEROS = 1_000
 """Up to here, a round of cuts takes less time than a worker takes to start."""
+_QUICK_ROWS, _QUICK_NONZEROS = 1_000, 500_000
+"""The tree's LPs have no time limit. A larger one is left to a worker, which can be stopped."""
 _GLANCE_SECONDS, _CUTS_SECONDS, _TREE_SECONDS = 0.1, 0.5, 4.0
 """For the tree at first, for rounds of cuts, and for all of the opening if the tree suits. An
 engine does not hear Ctrl-C, so the opening must not last."""
@@ -27,7 +30,8 @@ def open_with_what_suits(lane: Lane) -> None:
     if (found := recognise(form)) is not None:
         KnapsackSearch(lane, found).run()
         return
-    is_small, suits = form.rows.matrix.nnz <= _SMALL_NONZEROS, suits_a_tree(form)
+    is_small = form.rows.matrix.nnz <= _SMALL_NONZEROS
+    suits = suits_a_tree(form) and _lp_is_quick(form)
     if not is_small and not suits:
         return
 
@@ -42,6 +46,12 @@ def open_with_what_suits(lane: Lane) -> None:
     if tree is not None and suits:
         lane.deadline = opening
         tree.grow(opening)
+
+
+def _lp_is_quick(form: Form) -> bool:
+    matrices = form.rows.matrix, form.leader_rows.matrix
+    rows, nonzeros = sum(m.shape[0] for m in matrices), sum(m.nnz for m in matrices)
+    return bool(rows <= _QUICK_ROWS and nonzeros <= _QUICK_NONZEROS)
 
 
 def _try_cuts(lane: Lane, deadline: Deadline) -> None:

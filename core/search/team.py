@@ -65,7 +65,7 @@ class Team:
 
         lane = Lane(self.form, self.deadline, self._hear, listen)
         lane.known.absorb(self.known)
-        with contextlib.suppress(OutOfTime, SolverError):
+        with contextlib.suppress(OutOfTime, SolverError, MemoryError):  # the lanes may do better
             open_with_what_suits(lane)
 
     def _start_worker(self) -> None:
