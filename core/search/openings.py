@@ -10,15 +10,17 @@ from .knapsack.game import recognise
 from .knapsack.search import KnapsackSearch
 from .lane import Lane
 from .strategies import cut_and_branch
-from .tree import Tree, suits_a_tree
+from .tree import Tree, has_dense_rows, suits_a_tree
 
 _SMALL_NONZEROS = 1_000
 """Up to here, a round of cuts takes less time than a worker takes to start."""
 _QUICK_ROWS, _QUICK_NONZEROS = 1_000, 500_000
 """The tree's LPs have no time limit. A larger one is left to a worker, which can be stopped."""
-_GLANCE_SECONDS, _CUTS_SECONDS, _TREE_SECONDS = 0.1, 0.5, 4.0
-"""For the tree at first, for rounds of cuts, and for all of the opening if the tree suits. An
-engine does not hear Ctrl-C, so the opening must not last."""
+_GLANCE_IF_DENSE, _GLANCE_IF_SPARSE = 0.15, 0.03
+"""Seconds for the tree, before cuts may be tried. Those seldom win on dense rows."""
+_CUTS_SECONDS, _TREE_SECONDS = 0.5, 4.0
+"""For rounds of cuts, and for all of the opening if the tree suits. An engine does not hear
+Ctrl-C, so the opening must not last."""
 _CONFIRMATION_SECONDS = 1.5
 _RARE_OBJECTIONS = 0.03
 """With fewer for each node, the work is plain integer programming, which an engine does better."""
@@ -38,8 +40,9 @@ def open_with_what_suits(lane: Lane) -> None:
     lane.deadline = opening = deadline.part(most=_TREE_SECONDS if suits else _CUTS_SECONDS)
     tree = Tree.planted(lane, form.value_range[1])
     if tree is not None:
+        glance = _GLANCE_IF_DENSE if has_dense_rows(form) else _GLANCE_IF_SPARSE
         with contextlib.suppress(OutOfTime):
-            tree.grow(opening.part(most=_GLANCE_SECONDS))
+            tree.grow(opening.part(most=glance))
     needs_an_engine = tree is None or not suits or tree.objections < _RARE_OBJECTIONS * tree.visits
     if is_small and needs_an_engine and lane.catch_up():
         _try_cuts(lane, deadline)

@@ -44,8 +44,11 @@ seconds before the first. They give a solution to report at a time limit."""
 def suits_a_tree(form: Form) -> bool:
     """With few values of x the tree is small. With dense rows a blocking cut has many ways out,
     which makes a master slow."""
-    is_dense = form.steps.nnz >= _DENSE * len(form.unit) * len(form.linking)
-    return has_few_digits(form) or is_dense
+    return has_few_digits(form) or has_dense_rows(form)
+
+
+def has_dense_rows(form: Form) -> bool:
+    return bool(form.steps.nnz >= _DENSE * len(form.unit) * len(form.linking))
 
 
 class Tree:
@@ -182,11 +185,11 @@ class Tree:
         linking, state = self.form.linking, self.form.state(point)
         key = point[linking].tobytes()
         self._answer_early(point)
-        objection = self._objection(box, point, state)
+        objection = self._objection(point, state)
         if objection is None and key not in self._branchings_left:
             is_light = self._estimates.seek(state, self.lane.deadline)
             self._branchings_left[key] = _MOST_BRANCHINGS_ON_Y if is_light else 0
-            objection = self._objection(box, point, state)
+            objection = self._objection(point, state)
         if objection is None:
             j = _most_fractional(point, self._whole_y)
             if j is not None and self._branchings_left[key] > 0:
@@ -195,7 +198,7 @@ class Tree:
             if self._open and self._open[0][0] < box.bound - tolerance(box.bound):
                 return [iter([box])]  # a cheaper box may spare it the answer
             self._answer(point)
-            objection = self._objection(box, point, state)
+            objection = self._objection(point, state)
         if objection is None:  # this x is settled, so every other one is left
             return [Fan(box, point, linking, linking).parts(relaxed)]
         self.objections += 1
@@ -205,7 +208,7 @@ class Tree:
         fan = Fan(box, point, rising, falling)
         return [fan.parts(relaxed), iter([fan.core()])]
 
-    def _objection(self, box: Box, point: Floats, state: Ints) -> Estimate | None:
+    def _objection(self, point: Floats, state: Ints) -> Estimate | None:
         """A response to the point's x that the follower likes clearly better than its y."""
         estimate = self._estimates.known(state)
         value = point[self._value]
