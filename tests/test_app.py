@@ -300,7 +300,7 @@ def test_a_solve_outlasts_a_dropped_connection(visitor, server):
     visitor.page.add_init_script("""window.WebSocket = class extends WebSocket {
       constructor(...given) { super(...given); window.socket = this; }
     }""")
-    visitor.open(slow_solve(8))
+    visitor.open(slow_solve(10))
     visitor.button("Solve").click()
     visitor.sees("Proven bound")
     visitor.context.set_offline(True)

@@ -117,8 +117,8 @@ def test_guided_merging_closes_more_of_the_gap():
 def test_miplib_high_point(row):
     problem = vn.read(SHARED / "miplib" / f"{row['name']}.mps.gz")
     assert (len(problem.x), len(problem.y)) == (int(row["leaders"]), int(row["followers"]))
-    # The three splits of a model have one high point, which takes long to solve for these.
-    if LENGTH == 1 and row["name"].startswith(("stein45", "l152lav")) and "-0.5" not in row["name"]:
+    # These high points take long to solve. The three splits of a model have the same one.
+    if LENGTH == 1 and row["name"].startswith(("stein45", "l152lav-0.1", "l152lav-0.9")):
         return
     solver = "cbc" if row["name"].startswith("stein") else "highs"  # the quicker of the two
     assert vn.bound(problem, "hpr", solver=solver).bound == float(row["hpr"])

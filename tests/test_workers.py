@@ -13,7 +13,7 @@ import valuenet.core as vn
 from valuenet.core import limits
 from valuenet.core.supervise import Call, supervise
 
-HARD = endless_problem(300)
+HARD = endless_problem(120)
 
 
 def crash():
