@@ -1,7 +1,7 @@
 """Each way to prove an optimum, alone and on one core, without Python's start.
 
-If PySCIPOpt is installed, it solves the high-point problem only. A tree with lazy cuts in SCIP
-would have to do at least that.
+If PySCIPOpt is installed, it solves the high-point problem only, as a rough floor for a tree with
+lazy cuts in SCIP.
 """
 
 import contextlib

@@ -24,15 +24,17 @@ def is_at_odds(result: dict[str, Any], known: float, is_proved: bool) -> bool:
 
 def chosen_files() -> tuple[list[tuple[Path, dict[str, str]]], float]:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path, help="each with a reference.csv")
-    parser.add_argument("--only", nargs="+", default=[], metavar="NAME", help="default: all")
+    parser.add_argument("folder", type=Path, help="instances with a reference.csv")
+    parser.add_argument("more", nargs="*", help="further folders, and names; default: all")
     parser.add_argument("--mibs", action="store_true", help="only the files that MibS proves")
     parser.add_argument("--time-limit", type=float, default=60)
     options = parser.parse_args()
+    folders = [options.folder, *(Path(word) for word in options.more if Path(word).is_dir())]
+    names = [word for word in options.more if not Path(word).is_dir()]
     files = [
         (path, row)
-        for folder in options.folders
-        for path, row in references(Namespace(folder=folder, names=options.only))
+        for folder in folders
+        for path, row in references(Namespace(folder=folder, names=names))
         if row.get("mibs_seconds") or not options.mibs
     ]
     return files, options.time_limit

@@ -79,6 +79,12 @@ class ScaledProblem:
         sign = 1 if sense == "min" else -1
         return sign * scaled.values + 0.0, sign * float(scaled.factor), whole
 
+    @property
+    def is_all_whole(self) -> bool:
+        """Whether every variable, row and objective takes whole values only."""
+        rows = self.rows.whole.all() and self.leader_rows.whole.all()
+        return bool(self.integer.all() and rows and self.cost_whole and self.value_whole)
+
     def objective(self, cost: float) -> float | None:
         """A leader's cost in the user's sense and units; `None` for an infinite one."""
         if not math.isfinite(cost):

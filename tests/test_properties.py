@@ -172,6 +172,16 @@ def test_structured_families(family, seed):
     assert vn.solve(problem).objective == near(Oracle(problem).optimum)
 
 
+def test_a_table_answers_alike_before_and_after_it_is_sifted(monkeypatch):
+    form = form_of(vn.read("dip"))
+    table, rng = follower.Follower(form).table, np.random.default_rng(0)
+    states = np.array([form.state(x) for x in rng.integers(0, 2, (40, form.nx))])
+    monkeypatch.setattr(follower.table, "_SIFTING_WORK", 20 * table.needs.size)
+    found = [table.best_at(state).y.tolist() for state in states]
+    assert found == table.responses[table.best(states, Deadline())].tolist()
+    assert len(table.useful) < len(table.values)
+
+
 def test_knapsack_table_agrees_with_the_solver():
     form = form_of(vn.generate("knapsack", n_f=40))
     exact = follower.Follower(form)

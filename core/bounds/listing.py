@@ -24,7 +24,7 @@ from ..solvers import Outcome
 _MOST_PAIRS = 2**21
 """Of an x and a y. The table then has 16 MB at most."""
 _MOST_POINTS = 2**14
-"""Of x alone, since each question goes through them all."""
+"""Of x, and of y, since a question may go through them all."""
 _MOST_CHECKS = 2**26
 """Pairs times rows: about a tenth of a second."""
 
@@ -114,7 +114,7 @@ class Listing:
 def listing_of(form: Form) -> Listing | None:
     """`None` unless the problem is small, and floats hold all of its sums exactly."""
     counts = form.most - form.least + 1
-    if not form.integer.all() or not (counts >= 1).all():
+    if not form.is_all_whole or not (counts >= 1).all():
         return None
     digits = np.log2(counts)
     matrix = csr_array(vstack([form.rows.matrix, form.leader_rows.matrix]))
@@ -123,9 +123,6 @@ def listing_of(form: Form) -> Listing | None:
     if digits.sum() > math.log2(most_pairs) or on_one_side > math.log2(_MOST_POINTS):
         return None
     sums = csr_array(vstack([matrix, csr_array([form.cost, form.value])]))
-    whole = form.cost_whole and form.value_whole and form.rows.whole.all()
-    if not whole or not form.leader_rows.whole.all():
-        return None
     if not floats_are_exact(sums, 2 * np.array([form.least, form.most])):
         return None
     return Listing(form, matrix, np.concatenate([form.rows.sides, form.leader_rows.sides]))

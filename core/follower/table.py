@@ -47,14 +47,18 @@ class Table:
 
     def best_at(self, state: Ints) -> Response | None:
         """The best response to one state. Sifting the table pays only after many such calls."""
-        if self._scanned <= _SIFTING_WORK < self._scanned + self.needs.size:
-            self._needs_by_row = np.ascontiguousarray(self.needs[self.useful].T)
         self._scanned += self.needs.size
-        fits = (self._needs_by_row <= state[:, None]).all(axis=0)
+        is_worth_sifting = self._scanned > _SIFTING_WORK
+        needs = self._useful_needs_by_row if is_worth_sifting else self._needs_by_row
+        fits = (needs <= state[:, None]).all(axis=0)
         if not fits.any():
             return None
         first = int(fits.argmax())
-        return self.response(self.useful[first] if self._scanned > _SIFTING_WORK else first)
+        return self.response(self.useful[first] if is_worth_sifting else first)
+
+    @cached_property
+    def _useful_needs_by_row(self) -> Ints:
+        return np.ascontiguousarray(self.needs[self.useful].T)
 
     @cached_property
     def useful(self) -> Ints:

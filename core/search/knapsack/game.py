@@ -81,10 +81,8 @@ def recognise(form: Form) -> Recognised | None:
 
 def _recognised(form: Form) -> Recognised:
     nx, rows, leader_rows = form.nx, form.rows, form.leader_rows
-    _require(form.integer.all(), "a variable is continuous")
+    _require(form.is_all_whole, "a variable is continuous, or a number is a computed float")
     _require(form.uncoupled.all(), "a leader row has a y")
-    whole = rows.whole.all() and leader_rows.whole.all() and form.cost_whole and form.value_whole
-    _require(whole, "a number is a computed float")
 
     matrix = csr_array(vstack([rows.matrix, leader_rows.matrix]))
     sides = np.concatenate([rows.sides, leader_rows.sides])
@@ -118,8 +116,9 @@ def _recognised(form: Form) -> Recognised:
     x_sizes, budget = _one_limit(uses[budgets], room[budgets])
 
     banners, packers = _items(_pairs(uses[links], room[links], nx), moves != 0, nx)
-    profits = _of_items(_leaders_loss(form, moves), packers, 0)
-    fees = _of_items(form.cost * moves, banners, 0)
+    losses = form.cost * moves
+    _require_opposed(losses[nx:], -form.d * moves[nx:])
+    profits, fees = _of_items(losses, packers, 0), _of_items(losses, banners, 0)
     weights, costs = _of_items(y_sizes, packers, 0), _of_items(x_sizes, banners, budget + 1)
     weights = np.where(profits > 0, weights, 0)
     profits = np.maximum(profits, 0)
@@ -168,13 +167,11 @@ def _items(pairs: Ints, is_free: Bools, nx: int) -> tuple[Ints, Ints]:
     return banners, packers
 
 
-def _leaders_loss(form: Form, moves: Floats) -> Floats:
-    """What each move costs the leader. For y that must be the follower's gain, in other units."""
-    loss, gain = (form.cost * moves)[form.nx :], (-form.value * moves)[form.nx :]
+def _require_opposed(loss: Floats, gain: Floats) -> None:
+    """What each y's move costs the leader must be the follower's gain, in other units."""
     _require(loss.any() and gain.any(), "a player does not care about y")
     least_loss, least_gain = (np.gcd.reduce(v.astype(np.int64)) for v in (loss, gain))
     _require((loss / least_loss == gain / least_gain).all(), "the aims are not opposed")
-    return form.cost * moves
 
 
 def _of_items(values: Floats, variables: Ints, missing: int) -> Ints:

@@ -22,7 +22,6 @@ class Packings(NamedTuple):
 
 class Packer:
     def __init__(self, game: Game) -> None:
-        self.game = game
         self.empty = Packings(np.array([game.capacity]), np.array([0]))
         self._profits, self._weights = game.profits.tolist(), game.weights.tolist()
         self._largest_from = np.maximum.accumulate(game.profits[::-1])[::-1].tolist()
