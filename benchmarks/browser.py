@@ -11,8 +11,8 @@ from benchmarks.common import header, line
 from tests.browsing import Visitor, chromium, profile, running_app
 from valuenet.core.figures.overview import BUDGETS
 from valuenet.core.formats.link import to_token
+from valuenet.core.problem.words import signed
 from valuenet.core.study.titles import in_words
-from valuenet.core.words import signed
 
 PAUSE = 400
 """Milliseconds between moves, so that the server's answer to one may meet the next."""

@@ -1,4 +1,4 @@
-"""Seeded problems of every family against the exact oracle: `solve`, two bounds and one lane."""
+"""Seeded problems of each family against the exact oracle: `solve`, two bounds, one subsolver."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from tests import trials
 from tests.families import FAMILIES, make
 from tests.oracle import Oracle
 from valuenet.core import InputError, SolverError
-from valuenet.core.clock import OutOfTime
+from valuenet.core.processes.clock import OutOfTime
 from valuenet.core.solvers import sizes
 
 _SLOW_SECONDS = 10
@@ -31,7 +31,7 @@ def examine(case: tuple[str, int]) -> tuple[str, Counter[str]]:
     runs: list[tuple[Callable[..., list[str]], dict[str, Any]]] = [
         (trials.try_solve, trials.SOLVES[seed % len(trials.SOLVES)]),
         *((trials.try_bound, options) for options in trials.bound_options(seed)),
-        (trials.try_lane, {"name": list(trials.LANES)[seed % len(trials.LANES)]}),
+        (trials.try_subsolver, {"name": list(trials.SUBSOLVERS)[seed % len(trials.SUBSOLVERS)]}),
     ]
     events = {"problems", trials.status_of(oracle.optimum)}
     for trial, options in runs:
@@ -60,7 +60,9 @@ def main() -> None:
     parser.add_argument("--problems", type=int, default=10_000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument(
-        "--as-large", action="store_true", help="prove only delicate models, as on large problems"
+        "--as-large",
+        action="store_true",
+        help="prove only ill-conditioned models, as on large problems",
     )
     options = parser.parse_args()
     names = options.families or list(FAMILIES)

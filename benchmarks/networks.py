@@ -12,12 +12,12 @@ import numpy as np
 import valuenet.core as vn
 from benchmarks.common import header, line, measured
 from valuenet.core.bounds.settings import NETWORK_RULES
-from valuenet.core.clock import NEVER
-from valuenet.core.form import form_of
-from valuenet.core.network.build import build_layers
-from valuenet.core.network.layers import layers_of
-from valuenet.core.network.merging import RULES
-from valuenet.core.network.reduction import reduction
+from valuenet.core.network.algorithm1_reduction import reduction
+from valuenet.core.network.merge_rules import RULES
+from valuenet.core.network.orders import layers_of
+from valuenet.core.network.top_down import TopDown
+from valuenet.core.problem.form import form_of
+from valuenet.core.processes.clock import NEVER
 
 GAMES = sorted((Path(__file__).parents[1] / "tests" / "data" / "games").glob("*.json"))
 BUDGETS = (2, 4, 8, 16, 32, 64)
@@ -42,10 +42,18 @@ def million_nodes(path: str) -> tuple[str, float]:
 def large_layers(path: str, merge: str) -> tuple[str, float]:
     form, rule = form_of(vn.read(path)), RULES[merge]
     layers = layers_of(form, rule.order)
-    savings: dict[str, Any] = {"clip": rule.economical, "leader_rows": rule.economical}
-    seconds = timed(
-        lambda: build_layers(form, layers, rule.start(form, layers, 50, NEVER), **savings)
-    )
+    extras = not rule.as_published
+
+    def build() -> None:
+        """Algorithm 2 without the terminals' values, which are a solver's work."""
+        select = rule.start(form, layers, 50, NEVER)
+        top_down = TopDown(form, layers, join_loose_states=extras, prune_by_leader=extras)
+        for depth in range(1, len(layers) + 1):
+            top_down.expand()
+            top_down.prune()
+            top_down.merge(select(top_down.nodes, depth))
+
+    seconds = timed(build)
     return f"the layers of {form.problem.name} at budget 50, {merge}", seconds
 
 

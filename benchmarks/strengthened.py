@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.common import VALUENET, folder_options, header, line, measured, references
-from valuenet.core.network.merging import paper_budget
+from valuenet.core.problem.profile import paper_budget
 
 
 def main() -> None:

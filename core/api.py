@@ -1,36 +1,72 @@
-"""The library's verbs. Each takes a `Problem` and returns something that prints well."""
+"""The library's functions for networks and bounds. `public.py` lists all public names."""
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
 
-from .arrays import as_number
 from .bounds import sweeps
-from .bounds.best import bounder_for
-from .bounds.bounder import ignore
+from .bounds.best_network import relaxations_for
 from .bounds.settings import DEFAULT_RULE, ROUNDS, Settings
-from .clock import Deadline, OutOfTime
 from .errors import InputError
-from .form import best_form_of, form_of
-from .network import Network, check_budget, exact_network, minimal_network
-from .network.reduction import reduction
-from .problem import Problem
+from .exact.solve import solve
+from .exact.verify import Verdict, verify
+from .network.algorithm1_reduction import reduced
+from .network.budgets import check_budget
+from .network.network import Network
+from .network.state_based import minimal_network, state_based_network
+from .problem.checks import as_number
+from .problem.form import best_form_of, form_of
+from .problem.problem import Problem
+from .processes.callbacks import ignore
+from .processes.clock import Deadline, OutOfTime
 from .results import Bound, Sweep
-from .search.exact import solve
-from .search.verify import Verdict, verify
 
 DEFAULT_BUDGETS = (1, 2, 4, 8, 16, 32, 64)
+"""Each doubles the last, since a curve of bounds is read on a logarithmic axis."""
 
 
 def state_network(problem: Problem, order: str = "natural") -> Network:
-    """One node for each state A x that the follower can answer."""
-    return exact_network(form_of(problem), order).network
+    """Build the exact network with one node for each state A x that the follower can answer.
+
+    Args:
+        problem: Each of its leader variables in a follower row must have separate values, in a
+            range. For a continuous one, see `gridded`.
+        order: Of the layers: "natural" is as the problem lists its variables. The others are
+            "paper", "impact" and "value".
+
+    Returns:
+        A `Network` in which each path ends at the follower's best value for its x.
+
+    Raises:
+        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
+            a range first.
+        TooLargeError: If the network would pass the limit on nodes. `approximate_network` keeps to
+            a budget.
+        SolverError: If a solver failed, or floating point allows no reliable answer.
+    """
+    return state_based_network(form_of(problem), order).network
 
 
 def reduced_network(problem: Problem, order: str = "natural") -> Network:
-    """The smallest exact network for this order of the variables."""
+    """Build the smallest exact network for an order: all symmetric nodes are merged.
+
+    Args:
+        problem: Each of its leader variables in a follower row must have separate values, in a
+            range. For a continuous one, see `gridded`.
+        order: Of the layers: "natural" is as the problem lists its variables. The others are
+            "paper", "impact" and "value".
+
+    Returns:
+        A `Network` in which each path ends at the follower's best value for its x.
+
+    Raises:
+        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
+            a range first.
+        TooLargeError: If the network would pass the limit on nodes. `approximate_network` keeps to
+            a budget.
+        SolverError: If a solver failed, or floating point allows no reliable answer.
+    """
     return minimal_network(form_of(problem), order)
 
 
@@ -44,23 +80,43 @@ def approximate_network(
     reduce: bool = True,
     time_limit: float | None = None,
 ) -> Network:
-    """At most `budget` nodes per layer. Without `reduce`, the merged boxes stay as built.
+    """Build a network with at most `budget` nodes in each layer.
 
-    The rules that split solve models as they go. At a time limit they give their best so far,
-    with a warning.
+    Args:
+        problem: Each of its leader variables in a follower row must have separate values, in a
+            range. For a continuous one, see `gridded`.
+        budget: The most nodes that a layer may have.
+        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
+            down, "split" grows the network where the bound is set, and "best" takes the best of
+            splitting and guided merging.
+        order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
+            own.
+        strengthen: "none", or lower each merged terminal's value by max-min over the x in its "box"
+            or on its "paths".
+        reduce: Whether to merge symmetric nodes at the end. Without it the boxes stay as built.
+        time_limit: Seconds. At the limit you get the best network so far, and a warning.
+
+    Returns:
+        A `Network` in which each path ends at a value that is no better for the follower than its
+        true best.
+
+    Raises:
+        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
+            a range first; and if the time limit comes before any network.
+        SolverError: If a solver failed, or floating point allows no reliable answer.
     """
     deadline = Deadline(time_limit)
-    bounder = bounder_for(form_of(problem), Settings(merge, order, strengthen))
+    relaxations = relaxations_for(form_of(problem), Settings(merge, order, strengthen))
     check_budget(budget)
     try:
-        network, late = bounder.network_within(budget, deadline)
+        network, late = relaxations.network_within(budget, deadline)
     except OutOfTime:
         raise InputError(
             f"The time limit of {time_limit:g} s came before any network was built."
         ) from None
     if late and time_limit is not None:
         warnings.warn("The time limit came first: the network is valid, but weaker.", stacklevel=2)
-    return reduction(network)[0] if reduce else network
+    return reduced(network) if reduce else network
 
 
 def bound(
@@ -77,26 +133,90 @@ def bound(
     time_limit: float | None = None,
     progress: Callable[[Bound], None] = ignore,
 ) -> Bound:
-    """A proven bound by `hpr`, `indicator` or `flow`. Flow without a budget is exact."""
-    deadline, settings = (
-        Deadline(time_limit),
-        Settings(merge, order, strengthen, rounds, lp, solver),
+    """Prove a bound on the leader's optimum.
+
+    Args:
+        problem: Each of its leader variables in a follower row must have separate values, in a
+            range. For a continuous one, see `gridded`.
+        method: "flow" solves the flow model of a network. "indicator" has one binary for each state
+            instead. "hpr" is the high point, where the leader chooses y as well.
+        budget: The most nodes that a layer may have, for "flow". Without one the network is exact,
+            and so the bound is the optimum.
+        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
+            down, "split" grows the network where the bound is set, and "best" takes the best of
+            splitting and guided merging.
+        order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
+            own.
+        strengthen: "none", or lower each merged terminal's value by max-min over the x in its "box"
+            or on its "paths".
+        rounds: The most rounds of max-min for one terminal.
+        lp: Whether to solve only the model's LP relaxation, which is weaker.
+        solver: "highs", "cbc" or "gurobi".
+        time_limit: Seconds. At the limit you get the best bound that is proven by then.
+        progress: It is called with each `Bound` on the way.
+
+    Returns:
+        A `Bound`: from below if the leader minimises, and else from above.
+
+    Raises:
+        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
+            a range first.
+        TooLargeError: If an exact network is needed, and would pass the limit on nodes.
+        SolverError: If a solver failed, or floating point allows no reliable answer.
+    """
+    deadline = Deadline(time_limit)
+    settings = Settings(
+        merge=merge, order=order, strengthen=strengthen, rounds=rounds, lp=lp, solver=solver
     )
-    return bounder_for(form_of(problem), settings).bound(method, budget, deadline, progress)
+    return relaxations_for(form_of(problem), settings).bound(method, budget, deadline, progress)
 
 
 def sweep(
     problem: Problem,
     budgets: Iterable[int] = DEFAULT_BUDGETS,
     *,
+    merge: str = DEFAULT_RULE,
+    order: str | None = None,
+    strengthen: str = "none",
+    rounds: int = ROUNDS,
+    lp: bool = False,
+    solver: str = "highs",
     time_limit: float | None = None,
     progress: Callable[[Sweep], None] = ignore,
-    **settings: Any,
 ) -> Sweep:
-    """The flow bound at each budget, within one time limit. `settings` are those of `bound`."""
+    """Show what a bigger budget buys: the flow model's bound at each of several budgets.
+
+    Args:
+        problem: Each of its leader variables in a follower row must have separate values, in a
+            range. For a continuous one, see `gridded`.
+        budgets: The most nodes that a layer may have, for each point.
+        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
+            down, "split" grows the network where the bound is set, and "best" takes the best of
+            splitting and guided merging.
+        order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
+            own.
+        strengthen: "none", or lower each merged terminal's value by max-min over the x in its "box"
+            or on its "paths".
+        rounds: The most rounds of max-min for one terminal.
+        lp: Whether to solve only the model's LP relaxation, which is weaker.
+        solver: "highs", "cbc" or "gurobi".
+        time_limit: Seconds, for all budgets together. By default there is no limit.
+        progress: It is called with the `Sweep` so far, after each point.
+
+    Returns:
+        A `Sweep` with the high point and a `Bound` for each budget.
+
+    Raises:
+        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
+            a range first.
+        SolverError: If a solver failed, or floating point allows no reliable answer.
+    """
     deadline = Deadline(time_limit)
-    bounder = bounder_for(form_of(problem), Settings(**settings))
-    return sweeps.sweep(bounder, budgets, deadline, progress)
+    settings = Settings(
+        merge=merge, order=order, strengthen=strengthen, rounds=rounds, lp=lp, solver=solver
+    )
+    relaxations = relaxations_for(form_of(problem), settings)
+    return sweeps.sweep(relaxations, budgets, deadline, progress)
 
 
 def smallest_budget(
@@ -104,25 +224,77 @@ def smallest_budget(
     gap: float,
     *,
     objective: float | None = None,
+    merge: str = DEFAULT_RULE,
+    order: str | None = None,
+    strengthen: str = "none",
+    rounds: int = ROUNDS,
+    lp: bool = False,
+    solver: str = "highs",
     time_limit: float | None = None,
     progress: Callable[[Sweep], None] = ignore,
-    **settings: Any,
 ) -> Sweep:
-    """Search for the smallest budget whose bound is within the relative `gap` of `objective`.
+    """Search for the smallest budget whose bound comes within a gap of the optimum.
 
-    Without an `objective`, the best solution found in half of the time stands for it.
+    The budget doubles until it reaches the gap, and bisection then closes in. The curves of "paper"
+    and "guided" can dip, so with them a still smaller budget may exist.
+
+    Args:
+        problem: Each of its leader variables in a follower row must have separate values, in a
+            range. For a continuous one, see `gridded`.
+        gap: |objective − bound| / |objective|, such as 0.05.
+        objective: The optimum, if you know it. Otherwise the best solution that is found in half of
+            the time stands for it.
+        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
+            down, "split" grows the network where the bound is set, and "best" takes the best of
+            splitting and guided merging.
+        order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
+            own.
+        strengthen: "none", or lower each merged terminal's value by max-min over the x in its "box"
+            or on its "paths".
+        rounds: The most rounds of max-min for one terminal.
+        lp: Whether to solve only the model's LP relaxation, which is weaker.
+        solver: "highs", "cbc" or "gurobi".
+        time_limit: Seconds, for the whole search. By default there is no limit.
+        progress: It is called with the `Sweep` so far, after each point.
+
+    Returns:
+        A `Sweep` of the budgets that were tried. Its `smallest_budget` is `None` if none of them
+        reached the gap.
+
+    Raises:
+        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
+            a range first; and if there is no solution to measure the gap against.
+        SolverError: If a solver failed, or floating point allows no reliable answer.
     """
     deadline = Deadline(time_limit)
-    bounder = bounder_for(form_of(problem), Settings(**settings))
+    settings = Settings(
+        merge=merge, order=order, strengthen=strengthen, rounds=rounds, lp=lp, solver=solver
+    )
+    relaxations = relaxations_for(form_of(problem), settings)
     if objective is None:
         solution = solve(problem, time_limit=deadline.left / 2)
         if (objective := solution.objective) is None:
             raise InputError(f"A gap needs a solution, and there is none ({solution.status}).")
-    return sweeps.smallest_budget(bounder, gap, objective, deadline, progress)
+    return sweeps.smallest_budget(relaxations, gap, objective, deadline, progress)
 
 
 def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> Verdict:
-    """Whether (x, y) is bilevel feasible. A variable that is not named is 0."""
+    """Check anyone's solution: its bounds and rows, and that the follower would answer so.
+
+    Args:
+        problem: Any problem that `solve` takes.
+        x: The leader's values, by name. A variable that is not named is 0.
+        y: The follower's values, likewise.
+
+    Returns:
+        An object with `summary()` and these fields: `feasible`; `faults`, a sentence for each thing
+        that is wrong; and `objective`, the leader's at this point.
+
+    Raises:
+        InputError: For a name that is no variable of that player, a value that is no number, or a
+            problem that `solve` refuses.
+        SolverError: If a solver failed, or floating point allows no reliable answer.
+    """
     point = []
     for player, variables, given in (("leader", problem.x, x), ("follower", problem.y, y)):
         if unknown := set(given) - {v.name for v in variables}:

@@ -4,14 +4,18 @@ from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 T = TypeVar("T")
+MOST_NAMED = 10
+"""Variables or rows in one message. More would bury its cause."""
+MOST_QUOTED = 40
+"""Characters of a user's text in one message. A damaged file may be one endless word."""
 
 
 class InputError(ValueError):
-    """The problem, a file or an option cannot be used."""
+    """The problem, a file or an option cannot be used. The text names the cause and the place."""
 
 
 class TooLargeError(InputError):
-    """A stated limit would be passed."""
+    """A limit on size would be passed. The text names it, and `valuenet.core.limits` has all."""
 
 
 class Curable(InputError):
@@ -46,7 +50,7 @@ class NeedsRange(Curable):
 
 
 class SolverError(RuntimeError):
-    """A solver failed, crashed or returned a point that does not satisfy its model."""
+    """A solver failed or crashed, or floating point allows no reliable answer."""
 
 
 def choose(table: Mapping[str, T], name: str, what: str) -> T:
@@ -59,4 +63,4 @@ def choose(table: Mapping[str, T], name: str, what: str) -> T:
 def some_of(names: Sequence[str], most: int) -> str:
     """The first few, for a message."""
     more = ", …" if len(names) > most else ""
-    return ", ".join(names[:most]) + more or "none"
+    return ", ".join(names[:most]) + more if names else "none"

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from .bounds.rounds import first_rounds
 from .bounds.settings import DEFAULT_RULE, Settings
+from .bounds.splitting.rounds import first_rounds
 from .errors import InputError, NeedsBudget, TooLargeError, choose
-from .form import form_of
-from .network import budget_network, check_budget
-from .problem import Problem
-from .search.exact import solve
+from .exact.solve import solve
+from .network.algorithm2_merging import merged_network
+from .network.budgets import check_budget
+from .problem.form import form_of
+from .problem.problem import Problem
 from .views.networks import View, budget_view, exact_view
 
 if TYPE_CHECKING:
@@ -30,11 +31,29 @@ def explorer(
     strengthen: str = "none",
     time_limit: float | None = 60,
 ) -> Explorer:
-    """The app's Overview: the problem, its network and its curve, under one budget slider.
+    """Show the app's Overview in Jupyter: a problem, its network and its curve, under one slider.
 
-    The slider starts at `budget` and offers `budgets`, by default ten from 1 to 64. All are
-    computed now, within `time_limit` seconds; the optimum gets up to 10 more. The other options
-    are those of `bound`. The widget's `budget` follows the slider, and can be set.
+    Args:
+        problem: Each of its leader variables in a follower row must have separate values, in a
+            range. For a continuous one, see `gridded`.
+        budget: Where the slider starts.
+        budgets: What the slider offers; by default ten from 1 to 64. All are computed in the call.
+        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
+            down, "split" grows the network where the bound is set, and "best" takes the best of
+            splitting and guided merging.
+        order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
+            own.
+        strengthen: "none", or lower each merged terminal's value by max-min over the x in its "box"
+            or on its "paths".
+        time_limit: Seconds, for all budgets together. The optimum gets up to 10 more.
+
+    Returns:
+        A widget. Its `budget` follows the slider, and can be set.
+
+    Raises:
+        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
+            a range first.
+        SolverError: If a solver failed, or floating point allows no reliable answer.
     """
     from .figures import overview, widgets
 
@@ -59,10 +78,27 @@ def side_by_side(
     order: str = "natural",
     time_limit: float | None = 60,
 ) -> Picture:
-    """The state-based, reduced and budget-limited networks, in one `order` of the variables.
+    """Show the state-based, reduced and budget-limited networks side by side in Jupyter.
 
-    Pointing at a node lights its counterparts. Raises `TooLargeError` if the state-based network
-    cannot be built.
+    Args:
+        problem: Each of its leader variables in a follower row must have separate values, in a
+            range. For a continuous one, see `gridded`.
+        budget: The most nodes in a layer of the third network.
+        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
+            down, "split" grows the network where the bound is set, and "best" takes the best of
+            splitting and guided merging.
+        order: Of the layers: "natural" is as the problem lists its variables. The others are
+            "paper", "impact" and "value".
+        time_limit: Seconds, for the third network and its bound.
+
+    Returns:
+        A widget. Pointing at a node lights its counterparts in the other two networks.
+
+    Raises:
+        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
+            a range first; and if the time limit comes before any network.
+        TooLargeError: If the state-based network cannot be built.
+        SolverError: If a solver failed, or floating point allows no reliable answer.
     """
     from .figures import comparison, interactive, widgets
 
@@ -84,10 +120,26 @@ def step_through(
     order: str | None = None,
     time_limit: float | None = 60,
 ) -> Picture:
-    """One algorithm, a step at a time: `construction`, `reduction`, `merging` or `splitting`.
+    """Replay one algorithm in Jupyter, a step at a time.
 
-    `budget` and `merge`, which is `guided` or `paper`, are for merging. Construction and
-    reduction raise `TooLargeError` if the state-based network cannot be built.
+    Args:
+        problem: Each of its leader variables in a follower row must have separate values, in a
+            range. For a continuous one, see `gridded`.
+        story: "construction", "reduction", "merging" or "splitting".
+        budget: For merging: the most nodes that a layer may have.
+        merge: For merging: "guided" or "paper".
+        order: Of the layers: "natural", "paper", "impact" or "value". The default is natural, and
+            for merging the rule's own. Splitting chooses for itself.
+        time_limit: Seconds, for splitting.
+
+    Returns:
+        A widget with buttons that step forward and back.
+
+    Raises:
+        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
+            a range first; and if the time limit comes before the first bound.
+        TooLargeError: If construction or reduction needs a state-based network that is too large.
+        SolverError: If a solver failed, or floating point allows no reliable answer.
     """
     from .figures import interactive, widgets
     from .figures.construction_story import construction_story
@@ -101,7 +153,7 @@ def step_through(
             raise InputError(f"The time limit of {time_limit:g} s came before the first bound.")
         scene = split_story(rounds)
     elif story == "merging":
-        built = budget_network(form_of(problem), budget, merge, order, record=True)
+        built = merged_network(form_of(problem), budget, merge, order, record=True)
         scene = construction_story(built, budget)
     else:
         view = _state_view(problem, order or "natural", "The story 'merging' keeps to a budget")

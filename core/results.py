@@ -8,25 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats
-from .network import Network
-from .problem import Problem
-from .rows import NEGLIGIBLE
-from .scaled import ScaledProblem, tidy
-from .steps import about_grid
+from .arithmetic import tolerances
+from .arithmetic.arrays import Floats
+from .network.network import Network
+from .problem.problem import Problem
+from .problem.scaled import ScaledProblem, tidy
+from .problem.steps import about_grid
+from .problem.words import shown, signed
+
+_SHOWN_AS_ZERO = tolerances.NEGLIGIBLE / 10
+"""A value below this is what a loosened row left of a 0."""
 
 
 def relative_gap(bound: float | None, objective: float | None) -> float | None:
     """|objective − bound| / |objective|; `None` if either is missing or the ratio is infinite."""
-    if bound is None or objective is None or objective == 0 != bound:
+    if bound is None or objective is None:
         return None
-    return 0.0 if bound == objective else abs(objective - bound) / abs(objective)
-
-
-def shown(value: float | None) -> str:
-    if value is None:
-        return "none"
-    return f"{value:.0f}" if value % 1 == 0 else f"{value:.9g}"
+    if bound == objective:
+        return 0.0
+    return None if objective == 0 else abs(objective - bound) / abs(objective)
 
 
 def status_words(status: str) -> str:
@@ -37,16 +37,17 @@ def status_words(status: str) -> str:
 def assignment(values: Mapping[str, float]) -> str:
     """The variables that are not 0, by name."""
     used = [f"{name} = {shown(value)}" for name, value in values.items() if value]
-    rest = ["all else 0" if used else "all 0"] * (len(used) < len(values))
-    return ", ".join(used + rest)
+    if len(used) < len(values):
+        used.append("all else 0" if used else "all 0")
+    return ", ".join(used)
 
 
 def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) -> tuple[Any, Any]:
     """A point's x and y as dictionaries, or two `None`s."""
     if point is None:
         return None, None
-    if form.dusty:
-        point = np.where(np.abs(point) < NEGLIGIBLE / 10, 0, point)
+    if form.has_loose_answers:
+        point = np.where(np.abs(point) < _SHOWN_AS_ZERO, 0, point)
     variables, point = form.problem.x + form.problem.y, form.in_users_units(point)
     values = [
         (v.name, tidy(value) if relaxed or v.type == "continuous" else round(value))
@@ -73,8 +74,22 @@ def report(lines: list[str], grid: Mapping[str, float]) -> str:
 class Bound:
     """A proven bound on the leader's optimum: from below if the leader minimises, else from above.
 
-    `status` is about the relaxation. `x` and `y` are its solution, which the follower need not
-    accept. `network` is as built, with its boxes; `widths` and `nodes` are after reduction.
+    `bound` returns one, and a `Sweep` holds several. In Jupyter it draws itself.
+
+    Attributes:
+        status: Of the relaxation, not of the problem: "optimal", "infeasible", "unbounded" or
+            "time_limit". A bound is proven whatever the status.
+        bound: In the leader's own units; `None` if there is no finite one.
+        seconds: How long it took.
+        budget: The most nodes that a layer could have, if there was a limit.
+        widths: The nodes in each layer of the network, after reduction.
+        nodes: Their sum.
+        exact: Whether the network is exact.
+        is_optimum: Whether the bound is known to be the optimum itself.
+        x: The leader's part of the relaxation's solution, by name; `None` if it was not solved.
+        y: The follower's part. The follower itself may have a better answer to that x.
+        network: The `Network` as it was built, before reduction.
+        grid: The steps by name, if the bound is for a gridded problem.
     """
 
     method: str
@@ -90,28 +105,29 @@ class Bound:
     flows: list[Floats] | None = field(default=None, repr=False)
     """The flow on each arc of `network`, shaped like its `children`."""
     is_optimum: bool = False
-    """Whether the bound is known to be the optimum itself."""
     grid: dict[str, float] = field(default_factory=dict)
-    """The steps, if the bound is for a gridded problem."""
 
     @property
     def nodes(self) -> int | None:
+        """The network's nodes after reduction."""
         return None if self.widths is None else sum(self.widths)
 
     @property
     def exact(self) -> bool:
+        """Whether each path of the network ends at the follower's true best value."""
         return self.network is not None and self.network.exact
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields that `valuenet bound --json` prints."""
         keys = ["method", "status", "bound", "lp", "seconds"]
-        keys += (
-            ["budget", "widths", "nodes", "exact", "is_optimum"] if self.method == "flow" else []
-        )
+        if self.method == "flow":
+            keys += ["budget", "widths", "nodes", "exact", "is_optimum"]
         leader_only = self.network is not None and self.network.leader_feasible_only
         fields = {key: getattr(self, key) for key in keys} | {"leader_feasible_only": leader_only}
         return fields | grid_field(self.grid)
 
     def summary(self) -> str:
+        """A few lines of text, for people."""
         model = f"{self.method} {'LP' if self.lp else 'MILP'}"
         status = status_words(self.status)
         lines = [f"Bound {shown(self.bound)} ({model}: {status}, {self.seconds:.2f} s)"]
@@ -137,6 +153,7 @@ class Flat:
     budget: int | None = None
 
     def summary(self) -> str:
+        """A few lines of text, for people."""
         offers = []
         if self.more_time:
             offers.append("a longer time limit")
@@ -151,16 +168,27 @@ class Flat:
 
 @dataclass(frozen=True)
 class Sweep:
+    """Bounds at several budgets. `sweep` and `smallest_budget` return one.
+
+    In Jupyter it draws its curve.
+
+    Attributes:
+        hpr: The high point, as a `Bound`. No budget gives a weaker one.
+        points: A `Bound` for each budget.
+        best_so_far: For each point, the best bound up to there.
+        smallest_budget: In a search for a gap, the smallest budget that reached it.
+        optimal_from: The least budget from which the bound is known to be the optimum.
+        flat: If the curve ends flat, short of a known optimum, an object whose `reason` says why.
+            Its `more_time`, `splitting`, `strengthen` and `budget` say what could move the curve.
+    """
+
     problem: Problem
     label: str
     hpr: Bound
     points: tuple[Bound, ...]
     smallest_budget: int | None = None
-    """In a search for a gap, the smallest budget that reached it."""
     optimal_from: int | None = None
-    """The least budget from which the bound is known to be the optimum."""
     flat: Flat | None = None
-    """Why the curve, or its end, is flat, unless it is known to be at the optimum."""
 
     @property
     def best_so_far(self) -> list[float | None]:
@@ -173,6 +201,7 @@ class Sweep:
         ]
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields that `valuenet sweep --json` prints."""
         keys = ("budget", "bound", "nodes", "seconds", "status", "exact", "leader_feasible_only")
         points = [
             {key: point.to_dict()[key] for key in keys} | {"best_so_far": best}
@@ -188,11 +217,14 @@ class Sweep:
         }
 
     def summary(self) -> str:
+        """A few lines of text, for people."""
         row = "{:>7} {:>14} {:>14} {:>9} {:>8}  {}".format
         lines = [f"High point: {shown(self.hpr.bound)} ({status_words(self.hpr.status)})"]
         lines.append(row("budget", "bound", "best so far", "nodes", "seconds", "status"))
         for point, best in zip(self.points, self.best_so_far, strict=True):
-            status = status_words(point.status) + ", exact network" * point.exact
+            status = status_words(point.status)
+            if point.exact:
+                status += ", exact network"
             numbers = (point.budget, point.bound, best, point.nodes)
             lines.append(row(*map(shown, numbers), f"{point.seconds:.2f}", status))
         if self.optimal_from:
@@ -204,7 +236,23 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Solution:
-    """The best verified bilevel-feasible solution, if any, and a proven bound on the optimum."""
+    """The best verified solution, if there is one, and a proven bound. `solve` returns it.
+
+    In Jupyter it draws how the two closed in.
+
+    Attributes:
+        status: "optimal", "infeasible" or "unbounded" if that is proven. Otherwise "time_limit"
+            or "interrupted".
+        objective: The leader's, at this solution; `None` if none was found.
+        bound: No solution is better than this; `None` if no finite bound is known.
+        gap: |objective − bound| / |objective|, or `None` if that is not finite.
+        x: The leader's values, by name.
+        y: The follower's answer to them.
+        follower_objective: The follower's own objective there.
+        seconds: How long it took.
+        history: (seconds, bound, objective) at each change.
+        cause: Why the problem is infeasible, if it is.
+    """
 
     problem: Problem = field(repr=False)
     status: str
@@ -215,15 +263,15 @@ class Solution:
     follower_objective: float | None
     seconds: float
     history: tuple[tuple[float, float | None, float | None], ...] = field(default=(), repr=False)
-    """(seconds, bound, objective) at each change."""
     cause: str = ""
-    """Why the problem is infeasible, if it is."""
 
     @property
     def gap(self) -> float | None:
+        """|objective − bound| / |objective|."""
         return relative_gap(self.bound, self.objective)
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields that `valuenet solve --json` prints."""
         keys = ("status", "objective", "bound", "gap", "x", "y", "follower_objective", "seconds")
         fields = {key: getattr(self, key) for key in keys}
         if self.cause:
@@ -231,10 +279,12 @@ class Solution:
         return fields | sense_fields(self.problem) | grid_field(self.problem.grid)
 
     def progress(self) -> str:
+        """The objective, the bound and the gap, in one line."""
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"
         return f"objective {shown(self.objective)}, bound {shown(self.bound)}{gap}"
 
     def summary(self) -> str:
+        """A few lines of text, for people."""
         lines = [f"{self.status}: {self.progress()} ({self.seconds:.2f} s)"]
         lines.append(self.problem.senses)
         if self.cause:
@@ -243,3 +293,13 @@ class Solution:
             lines += [f"Leader: {assignment(self.x)}", f"Follower: {assignment(self.y)}"]
             lines.append(f"Follower's objective: {shown(self.follower_objective)}")
         return report(lines, self.problem.grid)
+
+
+def bound_text(result: Bound | None) -> str:
+    """The number, and its status unless that is just "proven"."""
+    if result is None:
+        return "not solved yet"
+    if result.status == "optimal":
+        return signed(result.bound)
+    status = status_words(result.status)
+    return status if result.bound is None else f"{signed(result.bound)} ({status})"

@@ -5,9 +5,9 @@ import streamlit as st
 from core import Sweep, smallest_budget, sweep
 from core.figures.charts import bound_chart, cost_chart
 from core.formats import file_stem
+from core.problem.words import signed
 from core.study.plan import parse_budgets
 from core.study.rows import csv_lines
-from core.words import signed
 from ui import advice, controls, curves, jobs, picture, state, views
 
 problem = state.problem()

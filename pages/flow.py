@@ -3,9 +3,9 @@ import streamlit as st
 from core import read
 from core.figures.networks import network_scene
 from core.figures.spaces import hull_chart
+from core.results import bound_text
 from core.views.hulls import hulls
 from core.views.networks import flow_view
-from core.words import bound_text
 from ui import controls, jobs, picture, state, views
 
 

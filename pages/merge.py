@@ -5,10 +5,10 @@ import streamlit as st
 from core import bound, read
 from core.figures.networks import network_scene
 from core.figures.outline import Room, outline_of
-from core.network import Construction
-from core.network.merging import RULES
+from core.network.construction import Construction
+from core.network.merge_rules import RULES
+from core.results import bound_text
 from core.views.networks import MOST_BY_HAND, budget_view
-from core.words import bound_text
 from ui import advice, controls, jobs, picture, state, views
 
 EVERY_NODE = Room(nodes=MOST_BY_HAND, layers=MOST_BY_HAND)

@@ -1,9 +1,11 @@
 import streamlit as st
 
-from core import describe, formats, read
+from core import formats, read
 from core.figures.statement import statement
 from core.figures.typeset import is_small, latex, markdown_text
 from core.formats.mps_writer import how_it_is_written
+from core.problem import describe
+from core.problem.profile import profile
 from core.views.plane import fits_a_plane
 from ui import advice, controls, draft, grids, jobs, obstacles, state, textbook, uploads
 
@@ -14,10 +16,10 @@ START_AFRESH = {"Start a blank problem": grids.start_blank}
 
 
 def show_profile() -> None:
-    if profile := jobs.result("Looking at A", describe.profile, problem):
-        st.caption(profile.summary(), help=controls.TERMS["state"])
-        budget = state.nearest_budget(profile.suggested_budget)
-        if profile.linking and budget != st.session_state.budget:
+    if found := jobs.result("Looking at A", profile, problem):
+        st.caption(found.summary(), help=controls.TERMS["state"])
+        budget = state.nearest_budget(found.suggested_budget)
+        if found.linking and budget != st.session_state.budget:
             advice.buttons({f"Use the budget {budget}": {"budget": budget}}, "profile")
 
 

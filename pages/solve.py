@@ -6,8 +6,8 @@ from core.figures.charts import progress_chart
 from core.figures.typeset import markdown_text
 from core.formats import file_stem
 from core.formats.solutions import write_solution
-from core.steps import about_grid
-from core.words import signed
+from core.problem.steps import about_grid
+from core.problem.words import signed
 from ui import advice, controls, jobs, obstacles, picture, state
 
 METHODS = {"Default": "auto", "The paper's method": "paper"}

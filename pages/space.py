@@ -7,7 +7,7 @@ from core.views.landscape import Landscape, landscape, telling_rows
 from core.views.networks import exact_view
 from ui import controls, jobs, picture, state, views
 
-EXACT_SECONDS = 3
+EXACT_SECONDS = 3  # the states are only an addition, so the page does not wait long for them
 
 
 def anchor() -> tuple[str, list[float]] | None:

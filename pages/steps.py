@@ -1,12 +1,12 @@
 import streamlit as st
 
-from core.bounds.rounds import first_rounds
+from core.bounds.splitting.rounds import first_rounds
 from core.figures.construction_story import construction_story
 from core.figures.reduction_story import reduction_story
 from core.figures.split_story import split_story
 from ui import advice, controls, jobs, picture, state, views
 
-RESERVED = 175
+RESERVED = 175  # pixels of height that the rest of the page needs
 
 problem = state.problem()
 left, right = st.columns([2, 1], vertical_alignment="center")

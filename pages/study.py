@@ -8,7 +8,7 @@ from core.study.plan import METHODS, Plan, parse_budgets, parse_values
 from core.study.rows import read_rows
 from ui import controls, jobs, state, study_results
 
-MOST_RUNS = 500
+MOST_RUNS = 500  # a page keeps its rows in memory, and cannot resume
 SMALL = {"paper": {"n_l": "10", "m": "3", "alpha": "1, 5", "beta": "0.3, 0.5"}}
 
 

@@ -4,9 +4,8 @@ import streamlit as st
 
 from core import Network
 from core.figures.comparison import side_by_side
-from core.results import shown
+from core.problem.words import shown, signed
 from core.views.networks import phi_at
-from core.words import signed
 from ui import choice_of_x, controls, jobs, picture, state, views
 
 

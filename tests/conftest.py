@@ -1,7 +1,7 @@
 import pytest
 from browsing import Visitor, chromium, expect, profile, running_app
 
-from valuenet.core.workers import Worker
+from valuenet.core.processes.workers import Worker
 
 
 @pytest.fixture

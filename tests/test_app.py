@@ -317,16 +317,16 @@ def test_cancel_a_crash_and_a_closed_tab_each_end_only_their_job(visitor, server
     for stop in ("cancel", "crash", "close"):
         visitor.button("Solve").click()
         visitor.sees("Proven bound")
-        lanes = eventually(lambda: busy_workers(server))
+        subsolvers = eventually(lambda: busy_workers(server))
         if stop == "cancel":
             visitor.button("Cancel").click()
             visitor.sees("interrupted")
         elif stop == "crash":
-            lanes[0].parent().kill()
+            subsolvers[0].parent().kill()
             visitor.sees("it crashed or ran out of memory")
         else:
             visitor.page.close()
-        assert eventually(lambda: all(map(gone, lanes)), 30)  # noqa: B023
+        assert eventually(lambda: all(map(gone, subsolvers)), 30)  # noqa: B023
 
 
 def test_a_textbook_example_and_another_tools_file(visitor):

@@ -189,5 +189,5 @@ def test_a_solve_loads_only_what_it_needs():
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     heavy = {"numpy.f2py", "numpy.testing", "mip", "ortools", "pandas", "psutil", "streamlit"}
-    heavy |= {"valuenet.core.bounds.growth", "valuenet.core.views"}
+    heavy |= {"valuenet.core.bounds.splitting", "valuenet.core.views"}
     assert "highspy" in loaded and not heavy & set(loaded)

@@ -12,8 +12,8 @@ from oracle import Oracle
 from vertices import NUMBERS, Vertices, linear_problem
 
 import valuenet.core as vn
-from valuenet.core.search import complementarity
-from valuenet.core.search.ranges import within
+from valuenet.core.exact import complementarity
+from valuenet.core.exact.ranges import within
 from valuenet.core.views.plane import plane
 from valuenet.core.views.ranges import offered_ranges
 

@@ -15,8 +15,8 @@ from helpers import ROOT, SHARED, near, needs_shared, seeds
 from oracle import Oracle
 
 import valuenet.core as vn
-from valuenet.core.bounds.rounds import first_rounds
 from valuenet.core.bounds.settings import Settings
+from valuenet.core.bounds.splitting.rounds import first_rounds
 from valuenet.core.figures.comparison import reduced_view, side_by_side
 from valuenet.core.figures.construction_story import construction_story
 from valuenet.core.figures.exports import EXPORTS, whole_scene
@@ -27,11 +27,11 @@ from valuenet.core.figures.placement import placement_of
 from valuenet.core.figures.reduction_story import reduction_story
 from valuenet.core.figures.split_story import split_story
 from valuenet.core.figures.statement import statement
+from valuenet.core.problem.words import chosen, signed
 from valuenet.core.views.hulls import hulls
 from valuenet.core.views.landscape import landscape, telling_rows
 from valuenet.core.views.networks import budget_view, exact_view, view_of
 from valuenet.core.views.verdicts import verdict
-from valuenet.core.words import chosen, signed
 
 NAMES = ["</script><b>", r"\input{x}$%&#_^~", "é ≥ 中"]
 ODD = replace(vn.read("symmetry"), x=[{"name": name} for name in NAMES], name="</title><i>")

@@ -11,10 +11,11 @@ from helpers import CASES, seeds
 from oracle import Oracle
 
 import valuenet.core as vn
-from valuenet.core import describe, formats, limits
+from valuenet.core import formats, limits
 from valuenet.core.formats import archives, link
 from valuenet.core.formats.pasted import parse_matrix
 from valuenet.core.formats.solutions import read_solution
+from valuenet.core.problem import describe
 
 MPS = (CASES / "spelled-index.mps").read_text()
 AUX = (CASES / "spelled-index.aux").read_text()

@@ -11,7 +11,7 @@ from helpers import CASES, near, seeds
 from oracle import Oracle
 
 import valuenet.core as vn
-from valuenet.core.bounds.rounds import first_rounds
+from valuenet.core.bounds.splitting.rounds import first_rounds
 from valuenet.core.cli import main
 from valuenet.core.figures.split_story import split_story
 from valuenet.core.formats import link

@@ -9,12 +9,12 @@ from families import make
 from helpers import SHARED, endless_problem, needs_shared, seeds, table
 
 import valuenet.core as vn
-from valuenet.core.clock import NEVER
-from valuenet.core.form import form_of
-from valuenet.core.search.knapsack import search
-from valuenet.core.search.knapsack.game import Game, recognise
-from valuenet.core.search.knapsack.networks import CountedNetwork, PricedNetwork
-from valuenet.core.search.knapsack.packings import Packer
+from valuenet.core.exact.knapsack import search
+from valuenet.core.exact.knapsack.game import Game, recognise
+from valuenet.core.exact.knapsack.networks import CountedNetwork, PricedNetwork
+from valuenet.core.exact.knapsack.packings import Packer
+from valuenet.core.problem.form import form_of
+from valuenet.core.processes.clock import NEVER
 
 
 def random_game(seed, items=9):

@@ -15,13 +15,13 @@ from helpers import NUMERICS, seeds, table
 from oracle import Oracle, points
 
 import valuenet.core as vn
+from valuenet.core.arithmetic.rational import meant
+from valuenet.core.bounds.export import with_flow_rows
 from valuenet.core.cli import main
-from valuenet.core.form import form_of
-from valuenet.core.models.export import with_flow_rows
-from valuenet.core.rational import meant
+from valuenet.core.problem.form import form_of
 from valuenet.core.solvers import sizes
 
-IN_THIS_PROCESS = [name for name in trials.LANES if not name.startswith("cpsat")]
+IN_THIS_PROCESS = [name for name in trials.SUBSOLVERS if not name.startswith("cpsat")]
 
 
 @pytest.mark.parametrize("row", table(NUMERICS / "expected.csv"), ids=lambda row: row["file"])
@@ -46,8 +46,8 @@ def test_case_by_every_way(path):
     problem = vn.read(path)
     oracle = Oracle(problem)
     assert trials.try_solve(problem, oracle) == []
-    for lane in IN_THIS_PROCESS:
-        assert trials.try_lane(problem, oracle, lane) == [], lane
+    for subsolver in IN_THIS_PROCESS:
+        assert trials.try_subsolver(problem, oracle, subsolver) == [], subsolver
     for method, solver in trials.UNBUDGETED:
         assert trials.try_bound(problem, oracle, method=method, solver=solver) == [], method
     for k, (merge, strengthen, solver) in enumerate(trials.BUDGETED):
@@ -59,7 +59,7 @@ def trial_of(name, seed):
     problem, numbers = make(name, seed)
     oracle, turn = Oracle(problem, numbers), seed + list(FAMILIES).index(name)
     wrong = trials.try_solve(problem, oracle)
-    wrong += trials.try_lane(problem, oracle, IN_THIS_PROCESS[turn % len(IN_THIS_PROCESS)])
+    wrong += trials.try_subsolver(problem, oracle, IN_THIS_PROCESS[turn % len(IN_THIS_PROCESS)])
     for options in trials.bound_options(turn):
         wrong += trials.try_bound(problem, oracle, **options)
     return wrong
@@ -84,12 +84,14 @@ def test_family_on_the_path_of_large_models(name, seed, monkeypatch):
 def faults_of_cpsat(channel, cases):
     made = [make(name, seed) for name, seed in cases]
     return [
-        trials.try_lane(problem, Oracle(problem, numbers), ("cpsat", "cpsat without LP")[k % 2])
+        trials.try_subsolver(
+            problem, Oracle(problem, numbers), ("cpsat", "cpsat without LP")[k % 2]
+        )
         for k, (problem, numbers) in enumerate(made)
     ]
 
 
-def test_families_in_the_cpsat_lane(worker):
+def test_families_in_the_cpsat_subsolver(worker):
     cases = [(name, seed) for name in FAMILIES for seed in seeds(3)]
     worker.submit(faults_of_cpsat, cases)
     assert worker.messages.get(timeout=600).value == [[]] * len(cases)

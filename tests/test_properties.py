@@ -12,13 +12,14 @@ from oracle import Oracle
 from trials import in_the_tree
 
 import valuenet.core as vn
-from valuenet.core import follower
-from valuenet.core.clock import Deadline
-from valuenet.core.form import form_of
-from valuenet.core.network.layers import ORDERS
-from valuenet.core.network.merging import RULES
-from valuenet.core.search import strategies
-from valuenet.core.search.lane import Lane
+from valuenet.core.exact.as_published import as_published
+from valuenet.core.exact.cut_and_branch import CutAndBranch
+from valuenet.core.exact.subsolver import Subsolver
+from valuenet.core.follower import follower
+from valuenet.core.network.merge_rules import RULES
+from valuenet.core.network.orders import ORDERS
+from valuenet.core.problem.form import form_of
+from valuenet.core.processes.clock import Deadline
 
 
 @pytest.fixture(params=["table", "solver"])
@@ -110,25 +111,25 @@ def test_solve_finds_the_optimum(seed):
         assert (tuple(solution.x.values()), tuple(solution.y.values())) in oracle.solutions
 
 
-def lane_result(problem, strategy):
-    lane = Lane(form_of(problem), Deadline(), lambda news: None, list)
-    strategy(lane)
-    assert lane.known.closed
-    return lane.form.objective(lane.known.cost)
+def subsolver_result(problem, strategy):
+    subsolver = Subsolver(form_of(problem), Deadline(), lambda news: None, list)
+    strategy(subsolver)
+    assert subsolver.known.closed
+    return subsolver.form.objective(subsolver.known.cost)
 
 
 @pytest.mark.parametrize("seed", seeds(30))
-@pytest.mark.parametrize("strategy", [in_the_tree, strategies.as_published])
+@pytest.mark.parametrize("strategy", [in_the_tree, as_published])
 def test_each_strategy_alone_finds_the_optimum(seed, strategy):
     problem = random_problem(5000 + seed)
-    assert lane_result(problem, strategy) == near(Oracle(problem).optimum)
+    assert subsolver_result(problem, strategy) == near(Oracle(problem).optimum)
 
 
 def cpsat_results(channel, problems):
-    def strategy(lane):
-        strategies.cut_and_branch(lane, "cpsat", patient=False, tree_share=0)
+    def strategy(subsolver):
+        CutAndBranch("cpsat", waits_for_bound=False)(subsolver)
 
-    return [lane_result(problem, strategy) for problem in problems]
+    return [subsolver_result(problem, strategy) for problem in problems]
 
 
 def test_cpsat_alone_finds_the_optimum(worker):
@@ -146,7 +147,7 @@ def test_continuous_and_mixed_followers(seed):
     optimum = Oracle(problem).optimum
     expected = near(optimum)
     assert vn.solve(problem).objective == expected
-    assert lane_result(problem, in_the_tree) == expected
+    assert subsolver_result(problem, in_the_tree) == expected
     assert vn.bound(problem).bound == expected
     if optimum is not None:
         relaxed = vn.bound(problem, budget=2, strengthen="paths").bound
@@ -176,7 +177,7 @@ def test_a_table_answers_alike_before_and_after_it_is_sifted(monkeypatch):
     form = form_of(vn.read("dip"))
     table, rng = follower.Follower(form).table, np.random.default_rng(0)
     states = np.array([form.state(x) for x in rng.integers(0, 2, (40, form.nx))])
-    monkeypatch.setattr(follower.table, "_SIFTING_WORK", 20 * table.needs.size)
+    monkeypatch.setattr("valuenet.core.follower.table._SIFTING_WORK", 20 * table.needs.size)
     found = [table.best_at(state).y.tolist() for state in states]
     assert found == table.responses[table.best(states, Deadline())].tolist()
     assert len(table.useful) < len(table.values)

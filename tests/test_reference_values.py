@@ -5,12 +5,12 @@ import pytest
 from helpers import CASES, GAMES, LENGTH, SHARED, near, needs_shared, table
 
 import valuenet.core as vn
-from valuenet.core.bounds.bounder import Bounder
+from valuenet.core.bounds.relaxations import Relaxations
 from valuenet.core.bounds.settings import Settings
-from valuenet.core.clock import NEVER
-from valuenet.core.form import form_of
-from valuenet.core.network import budget_network
-from valuenet.core.network.network import user_box
+from valuenet.core.network.algorithm2_merging import merged_network
+from valuenet.core.problem.form import form_of
+from valuenet.core.problem.user_states import user_box
+from valuenet.core.processes.clock import NEVER
 
 GAME_ROWS = table(GAMES / "reference.csv")
 
@@ -38,11 +38,13 @@ def test_weak_indicator_example(solver):
 def test_figure_3_merged_by_hand():
     form = form_of(vn.read("merging"))
     groups = {2: [[0, 1, 2]], 3: [[0, 1], [2, 3]]}
-    network = budget_network(form, 2, "paper", "natural", groups=groups).network
+    network = merged_network(form, 2, "paper", "natural", groups=groups).network
     *_, terminals = network.boxes()
     assert user_box(form, *terminals)[0].tolist() == [[-5, -4], [-6, -6]]
     assert network.terminal_values == [0, 0]
-    stronger, _ = Bounder(form, Settings("paper", strengthen="paths")).strengthened(network, NEVER)
+    stronger, _ = Relaxations(form, Settings("paper", strengthen="paths")).strengthened(
+        network, NEVER
+    )
     assert stronger.terminal_values == [-100, 0]
 
 

@@ -17,10 +17,10 @@ from helpers import GAMES, NUMERICS, seeds
 from oracle import Oracle
 
 import valuenet.core as vn
-from valuenet.core.clock import NEVER, Deadline
-from valuenet.core.form import form_of
-from valuenet.core.search import lp_race
-from valuenet.core.search.findings import Findings
+from valuenet.core.exact import lp_race
+from valuenet.core.exact.findings import Findings
+from valuenet.core.problem.form import form_of
+from valuenet.core.processes.clock import NEVER, Deadline
 from valuenet.core.solvers import (
     LinearModel,
     Outcome,
@@ -109,8 +109,8 @@ def switch(upper):
 
 def test_a_big_m_shrinks_to_the_bound():
     assert tightened(switch(40)).rows()[0].toarray().tolist() == [[-40, 1], [0, 1]]
-    assert not Conditioned(tightened(switch(40))).delicate
-    assert Conditioned(tightened(switch(math.inf))).delicate
+    assert not Conditioned(tightened(switch(40))).ill_conditioned
+    assert Conditioned(tightened(switch(math.inf))).ill_conditioned
 
 
 @pytest.mark.parametrize("upper", [40, math.inf])
@@ -154,11 +154,11 @@ def test_a_lie_of_python_mip_is_not_our_bound(lie, either_size, monkeypatch):
 
 
 @pytest.mark.parametrize("lie", [*LIES.values(), second_best], ids=[*LIES, "second best"])
-@pytest.mark.parametrize("lane", ["master", "paper"])
-def test_a_lie_of_presolve_is_not_our_optimum(lane, lie, either_size, monkeypatch):
+@pytest.mark.parametrize("subsolver", ["master", "paper"])
+def test_a_lie_of_presolve_is_not_our_optimum(subsolver, lie, either_size, monkeypatch):
     problem = vn.read("climb")
     lying(monkeypatch, highs, lie, when=lambda deadline, watch, run: run.presolve)
-    assert trials.try_lane(problem, Oracle(problem), lane) == []
+    assert trials.try_subsolver(problem, Oracle(problem), subsolver) == []
 
 
 @pytest.mark.parametrize("lie", LIES.values(), ids=LIES)
@@ -166,7 +166,7 @@ def test_when_every_engine_lies_a_small_problem_is_still_proved(lie, monkeypatch
     problem = vn.read("smugglers")
     lying(monkeypatch, highs, lie)
     lying(monkeypatch, python_mip, lie)
-    assert trials.try_lane(problem, Oracle(problem), "master") == []
+    assert trials.try_subsolver(problem, Oracle(problem), "master") == []
     assert trials.try_bound(problem, Oracle(problem), budget=2, strengthen="paths") == []
 
 

@@ -12,15 +12,17 @@ from oracle import Oracle
 from trials import terminal_faults
 
 import valuenet.core as vn
-from valuenet.core import follower, limits
-from valuenet.core.bounds import cell_models, growth, listing, stages
-from valuenet.core.bounds.bounder import Bounder
+from valuenet.core import limits
+from valuenet.core.bounds import enumeration, strengthening
+from valuenet.core.bounds.export import with_flow_rows
+from valuenet.core.bounds.max_min import Lowered, MaxMin
+from valuenet.core.bounds.relaxations import Relaxations
 from valuenet.core.bounds.settings import Settings
-from valuenet.core.clock import NEVER, OutOfTime
-from valuenet.core.form import form_of
-from valuenet.core.models.export import with_flow_rows
-from valuenet.core.network.layers import ORDERS, layers_of
-from valuenet.core.search.strengthen import MaxMin
+from valuenet.core.bounds.splitting import cell_models, splitting, stages
+from valuenet.core.follower import follower
+from valuenet.core.network.orders import ORDERS, layers_of
+from valuenet.core.problem.form import form_of
+from valuenet.core.processes.clock import NEVER, OutOfTime
 
 BUDGETS = [1, 2, 3, 4, 6, 1000]
 
@@ -49,7 +51,7 @@ def problem_with_a_gap(seed):
 
 
 def flow_bound(network):
-    return Bounder(network.form, Settings("guided")).through(network, NEVER).bound
+    return Relaxations(network.form, Settings("guided")).through(network, NEVER).bound
 
 
 def assert_sound(problem, result):
@@ -70,7 +72,7 @@ def assert_sound(problem, result):
 @pytest.mark.parametrize("merge", ["split", "best"])
 def test_each_network_is_valid_and_the_curve_climbs_to_the_optimum(seed, merge, monkeypatch):
     if seed % 4 == 1:  # as for a problem that is too large to list
-        monkeypatch.setattr(listing, "_MOST_PAIRS", 0.5)
+        monkeypatch.setattr(enumeration, "_MOST_PAIRS", 0.5)
     problem = problem_with_a_gap(seed) if seed % 6 else random_problem(8000 + seed)
     options = {"strengthen": "paths" if seed % 4 == 3 else "none"}
     options["order"] = list(ORDERS)[seed % len(ORDERS)] if seed % 7 == 0 else None
@@ -85,8 +87,8 @@ def test_each_network_is_valid_and_the_curve_climbs_to_the_optimum(seed, merge, 
 def test_the_same_when_cells_are_solved_together_and_phi_by_a_solver(seed, monkeypatch):
     monkeypatch.setattr(follower, "enumerate_responses", lambda form: None)
     monkeypatch.setattr(cell_models, "is_small", lambda model: False)
-    monkeypatch.setattr(growth, "_MANY_TIED", 2)
-    monkeypatch.setattr(listing, "_MOST_PAIRS", 0.5)
+    monkeypatch.setattr(splitting, "_MANY_TIED", 2)
+    monkeypatch.setattr(enumeration, "_MOST_PAIRS", 0.5)
     problem = problem_with_a_gap(100 + seed)
     assert_sound(problem, vn.sweep(problem, BUDGETS, merge="split"))
 
@@ -153,14 +155,14 @@ def test_points_come_in_the_order_asked_and_arrive_as_they_are_reached():
 
 @pytest.mark.parametrize("solves", [0, 3, 9])
 def test_a_time_limit_keeps_what_was_reached(solves, monkeypatch):
-    step = growth.Growth.step
+    step = splitting.Refinement.step
 
     def step_until_time_is_up(self, deadline):
         if self.solves >= solves:
             raise OutOfTime
         return step(self, deadline)
 
-    monkeypatch.setattr(growth.Growth, "step", step_until_time_is_up)
+    monkeypatch.setattr(splitting.Refinement, "step", step_until_time_is_up)
     result = vn.sweep(vn.read("workshop"), [1, 4, 16, 64])
     curve = [result.hpr.bound, *(point.bound for point in result.points)]
     assert curve == sorted(curve) and result.points[-1].status == "time_limit"
@@ -181,8 +183,10 @@ def test_no_time_at_all():
 
 def test_the_work_and_the_cells_are_limited(monkeypatch):
     solves = []
-    note = growth.Growth._note
-    monkeypatch.setattr(growth.Growth, "_note", lambda *a: solves.append(1) or note(*a))
+    note = splitting.Refinement._note
+    monkeypatch.setattr(
+        splitting.Refinement, "_note", lambda *a, **k: solves.append(1) or note(*a, **k)
+    )
     vn.bound(vn.generate("interdiction", 0, n=14), budget=2)
     assert len(solves) == 2 * stages.SOLVES_PER_NODE
     monkeypatch.setattr(limits, "MAX_CELLS", 12)
@@ -216,31 +220,30 @@ def test_the_leaders_rows_tighten_a_merged_corner():
 
 
 def spy_on_max_min(monkeypatch):
-    calls, worst = [], MaxMin.worst
+    terminals, confinement = [], strengthening._confinement
 
-    def spy(self, value, confine, *rest):
-        if hasattr(confine, "args"):
-            calls.append((confine.args[0], value))
-        return worst(self, value, confine, *rest)
+    def spy(network, terminal, *rest):
+        terminals.append(terminal)
+        return confinement(network, terminal, *rest)
 
-    monkeypatch.setattr(MaxMin, "worst", spy)
-    return calls
+    monkeypatch.setattr(strengthening, "_confinement", spy)
+    return terminals
 
 
 def test_strengthening_goes_first_to_the_terminal_that_sets_the_bound(monkeypatch):
-    problem, calls = vn.read("workshop"), spy_on_max_min(monkeypatch)
+    problem, terminals = vn.read("workshop"), spy_on_max_min(monkeypatch)
     result = vn.sweep(problem, [8], merge="paper", strengthen="paths")
     built = vn.approximate_network(problem, 8, merge="paper", reduce=False)
-    assert calls[0][0] == built.path(result.hpr.x)[-1]
+    assert terminals[0] == built.path(result.hpr.x)[-1]
 
 
 @pytest.mark.parametrize("seed", seeds(6))
 def test_a_merge_rule_keeps_strengthened_values_for_the_next_budget(seed, monkeypatch):
     problem = problem_with_a_gap(300 + seed)
-    bounder = Bounder(form_of(problem), Settings("guided", strengthen="paths"))
-    first = bounder.network_within(2, NEVER)[0]
-    monkeypatch.setattr(MaxMin, "worst", lambda self, value, *rest: (value, True))
-    second = bounder.network_within(3, NEVER)[0]
+    relaxations = Relaxations(form_of(problem), Settings("guided", strengthen="paths"))
+    first = relaxations.network_within(2, NEVER)[0]
+    monkeypatch.setattr(MaxMin, "lower", lambda self, value, *rest: Lowered(value, True))
+    second = relaxations.network_within(3, NEVER)[0]
     assert terminal_faults(Oracle(problem), second) == []
     assert second.values.max(initial=-math.inf) <= first.values.max(initial=-math.inf) + 1e-9
 

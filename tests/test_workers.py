@@ -11,7 +11,7 @@ from helpers import endless_problem, eventually, gone
 
 import valuenet.core as vn
 from valuenet.core import limits
-from valuenet.core.supervise import Call, supervise
+from valuenet.core.processes.supervise import Call, supervise
 
 HARD = endless_problem(120)
 
@@ -44,34 +44,36 @@ def test_a_task_that_ignores_its_limit_is_killed(worker):
     assert not worker.alive
 
 
-def test_cancel_keeps_the_best_so_far_and_ends_the_lanes(worker):
-    lanes = []
+def test_cancel_keeps_the_best_so_far_and_ends_the_subsolvers(worker):
+    subsolvers = []
 
     def progress(solution):
         if solution.objective is not None:
-            lanes.extend(psutil.Process(worker.process.pid).children())
+            subsolvers.extend(psutil.Process(worker.process.pid).children())
 
-    result = supervise(Call(vn.solve, (HARD,), {}), worker, progress, cancelled=lambda: bool(lanes))
+    result = supervise(
+        Call(vn.solve, (HARD,), {}), worker, progress, cancelled=lambda: bool(subsolvers)
+    )
     assert result.status == "interrupted" and vn.check(HARD, result.x, result.y).feasible
-    assert eventually(lambda: all(map(gone, lanes)))
+    assert eventually(lambda: all(map(gone, subsolvers)))
 
 
 def test_lanes_killed_in_mid_solve_give_an_error():
     before = set(psutil.Process().children())
 
-    def kill_the_lanes(solution):
-        for lane in set(psutil.Process().children()) - before:
-            lane.kill()
+    def kill_the_subsolvers(solution):
+        for subsolver in set(psutil.Process().children()) - before:
+            subsolver.kill()
 
     with pytest.raises(vn.SolverError, match="signal 9"):
-        vn.solve(HARD, progress=kill_the_lanes)
+        vn.solve(HARD, progress=kill_the_subsolvers)
 
 
 def test_no_worker_outlives_a_killed_parent(tmp_path):
     path = vn.write(HARD, tmp_path / "hard.json")[0]
     script = "import sys, valuenet.core as v; v.solve(v.read(sys.argv[1]), progress=print)"
     with psutil.Popen([sys.executable, "-u", "-c", script, path], stdout=subprocess.PIPE) as parent:
-        while not (lanes := parent.children()):
+        while not (subsolvers := parent.children()):
             parent.stdout.readline()
         parent.kill()
-    assert eventually(lambda: all(map(gone, lanes)))
+    assert eventually(lambda: all(map(gone, subsolvers)))

@@ -3,62 +3,59 @@
 import itertools
 import math
 import random
-from functools import partial
 from unittest.mock import patch
 
 import valuenet.core as vn
-from valuenet.core.bounds import listing
+from valuenet.core.bounds import enumeration as enumeration
 from valuenet.core.bounds.settings import NETWORK_RULES
-from valuenet.core.clock import Deadline
-from valuenet.core.follower import Follower
-from valuenet.core.form import form_of
-from valuenet.core.network.layers import ORDERS
-from valuenet.core.search import strategies
-from valuenet.core.search.knapsack import networks, search
-from valuenet.core.search.knapsack.game import recognise
-from valuenet.core.search.lane import Lane
-from valuenet.core.search.strengthen import FORMS
+from valuenet.core.bounds.strengthening import FORMS
+from valuenet.core.exact.as_published import as_published
+from valuenet.core.exact.cut_and_branch import CutAndBranch
+from valuenet.core.exact.knapsack import networks, search
+from valuenet.core.exact.knapsack.game import recognise
+from valuenet.core.exact.subsolver import Subsolver
+from valuenet.core.follower.follower import Follower
+from valuenet.core.network.orders import ORDERS
+from valuenet.core.problem.form import form_of
+from valuenet.core.processes.callbacks import ignore
+from valuenet.core.processes.clock import Deadline
 from valuenet.core.solvers import cpsat
 
 SECONDS = 60
 """Far more than any of these problems needs; it only keeps a stall from hanging."""
 SOLVES = [{"method": "paper"}, *[{}, {"threads": 1}] * 11]
-"""The paper's method is rare here, since it starts a process. As a lane it needs none."""
+"""The paper's method is rare here, since it starts a process. As a subsolver it needs none."""
 
 
-def in_the_tree(lane):
-    strategies.cut_and_branch(lane, "highspy", patient=False, tree_share=math.inf)
+def in_the_tree(subsolver):
+    CutAndBranch("highspy", waits_for_bound=False, tree_share=math.inf)(subsolver)
 
 
-def in_the_tree_with_dives(lane):
+def in_the_tree_with_dives(subsolver):
     """As for a follower that is too large for a table."""
-    lane.follower = Follower(lane.form)
-    lane.follower.table = None
-    in_the_tree(lane)
+    subsolver.follower = Follower(subsolver.form)
+    subsolver.follower.table = None
+    in_the_tree(subsolver)
 
 
-def with_coarse_networks(lane):
+def with_coarse_networks(subsolver):
     """As for a large knapsack: the networks start in very coarse units, and lack some layers."""
-    found = recognise(lane.form)
+    found = recognise(subsolver.form)
     if found is None:
-        return in_the_tree(lane)
+        return in_the_tree(subsolver)
     with patch.object(search, "_FIRST_NODES", 16), patch.object(networks, "MOST_BYTES", 2**11):
-        return search.KnapsackSearch(lane, found).run()
+        return search.KnapsackSearch(subsolver, found).run()
 
 
-def cuts(engine, patient, tree_share):
-    return partial(strategies.cut_and_branch, engine=engine, patient=patient, tree_share=tree_share)
-
-
-LANES = {
-    "master": cuts("highspy", patient=True, tree_share=0),
+SUBSOLVERS = {
+    "master": CutAndBranch("highspy", waits_for_bound=True),
     "tree": in_the_tree,
     "dives": in_the_tree_with_dives,
-    "both": cuts("highspy", patient=True, tree_share=1),
+    "both": CutAndBranch("highspy", waits_for_bound=True, tree_share=1),
     "coarse": with_coarse_networks,
-    "cpsat": cuts(cpsat.WITH_LP, patient=False, tree_share=0),
-    "cpsat without LP": cuts(cpsat.WITHOUT_LP, patient=False, tree_share=0),
-    "paper": strategies.as_published,
+    "cpsat": CutAndBranch(cpsat.WITH_LP, waits_for_bound=False),
+    "cpsat without LP": CutAndBranch(cpsat.WITHOUT_LP, waits_for_bound=False),
+    "paper": as_published,
 }
 BUDGETED = list(itertools.product(NETWORK_RULES, FORMS, ["highs", "cbc"]))
 UNBUDGETED = list(itertools.product(["flow", "indicator", "hpr"], ["highs", "cbc"]))
@@ -128,19 +125,19 @@ def integers_of(x, x_values, y, y_values):
     )
 
 
-def try_lane(problem, oracle, name):
-    """One lane alone, from a cold start. CP-SAT's must run in a process that has no CBC."""
-    lane = Lane(form_of(problem), Deadline(SECONDS), lambda news: None, list)
-    LANES[name](lane)
-    assert lane.known.closed
-    cost = lane.known.cost
+def try_subsolver(problem, oracle, name):
+    """One subsolver alone, from a cold start. CP-SAT's must run in a process that has no CBC."""
+    subsolver = Subsolver(form_of(problem), Deadline(SECONDS), ignore, list)
+    SUBSOLVERS[name](subsolver)
+    assert subsolver.known.closed
+    cost = subsolver.known.cost
     status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(cost, "optimal")
-    return differences(problem, status, lane.form.objective(cost), oracle.optimum)
+    return differences(problem, status, subsolver.form.objective(cost), oracle.optimum)
 
 
 def try_bound(problem, oracle, listed=True, **options):
     """Unless `listed`, a small problem's models go to a solver, as a large one's do."""
-    with patch.object(listing, "_MOST_PAIRS", listing._MOST_PAIRS if listed else 0.5):
+    with patch.object(enumeration, "_MOST_PAIRS", enumeration._MOST_PAIRS if listed else 0.5):
         result = vn.bound(problem, **options)
     relaxed = options.get("method") == "hpr"
     optimum = oracle.high_point if relaxed else oracle.optimum

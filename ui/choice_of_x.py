@@ -11,13 +11,14 @@ import streamlit as st
 
 from core import Problem
 from core.figures.typeset import markdown_text
-from core.form import Form
+from core.problem.form import Form
 from core.views.networks import View
 
 from . import jobs, views
 
 _STARTS = {"": "The x that sets the bound", "optimum": "The optimal x"}
 _MOST_INPUTS, _FIRST_INPUTS = 60, 8
+"""With more variables, the visitor chooses which get an input, starting from the first few."""
 
 
 def starting_points() -> None:

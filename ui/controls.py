@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from core.bounds.settings import NETWORK_RULES, Settings
+from core.bounds.strengthening import FORMS
 from core.figures.typeset import markdown_text
-from core.search.strengthen import FORMS
 
 from . import state
 

@@ -11,13 +11,13 @@ from core import Bound, Problem, Solution, Sweep
 from core.figures.charts import dips, nodes_drawn
 from core.figures.networks import network_scene
 from core.figures.typeset import markdown_text
-from core.network.layers import ORDERS
-from core.network.merging import RULES
+from core.network.merge_rules import RULES
+from core.network.orders import ORDERS
+from core.problem.words import signed, with_minus
 from core.results import Flat, status_words
 from core.study import titles
 from core.study.plan import METHODS
 from core.views.verdicts import judged_view
-from core.words import signed, with_minus
 
 from . import advice, jobs, picture
 

@@ -4,31 +4,40 @@ from __future__ import annotations
 
 import math
 import uuid
-from typing import Any
+from typing import Any, NamedTuple
 
 from core import InputError, Problem, Variable, limits
 from core.formats.pasted import parse_matrix
 from core.formats.text import exact, parse_number
+from core.problem.players import PlayerRows, follower_rows, leader_rows, row_arguments
 
 Key = tuple[str, str, str]
 """A grid, a row and a column. Variables go by x1, y1, …, whatever their names are."""
 
+
+class Place(NamedTuple):
+    """Where a pasted matrix goes: under the `columns` of x or of y, or else to the right side."""
+
+    grid: str
+    columns: str = ""
+
+
 MOST = 50
+"""Of each kind of variable or row. Larger grids are slow to draw, and no one types them."""
 GRIDS = {"f": "Follower rows", "g": "Leader rows", "o": "Objectives", "v": "Variables"}
 PASTES = {
-    "A": "fx",
-    "B": "fy",
-    "b": "f",
-    "c": "ox",
-    "p": "oy",
-    "d": "oy",
-    "Gx": "gx",
-    "Gy": "gy",
-    "h": "g",
+    "A": Place("f", "x"),
+    "B": Place("f", "y"),
+    "b": Place("f"),
+    "c": Place("o", "x"),
+    "p": Place("o", "y"),
+    "d": Place("o", "y"),
+    "Gx": Place("g", "x"),
+    "Gy": Place("g", "y"),
+    "h": Place("g"),
 }
 _DEFAULTS = {"relation": ">=", "sense": "min", "type": "binary", "upper": "", "step": ""}
 _VARIABLE_COLUMNS = ["name", "type", "lower", "upper", "step"]
-_BLOCKS = {"f": ("A", "B", "b", ""), "g": ("Gx", "Gy", "h", "leader_")}
 
 
 def fits(problem: Problem) -> bool:
@@ -63,22 +72,8 @@ class Draft:
         leader = [problem.leader_sense, *problem.c, *problem.p, problem.constant]
         self._fill("o", "leader", self.columns("o"), leader)
         self._fill("o", "follower", ["sense", *self.ids("y")], [problem.follower_sense, *problem.d])
-        for grid, (*keys, prefix) in _BLOCKS.items():
-            left, right, sides = (getattr(problem, key) for key in keys)
-            names, relations = (
-                getattr(problem, prefix + key) for key in ("row_names", "relations")
-            )
-            rows = zip(
-                self.ids(grid),
-                names,
-                left.toarray(),
-                right.toarray(),
-                relations,
-                sides,
-                strict=True,
-            )
-            for row, name, a, b, relation, side in rows:
-                self._fill(grid, row, self.columns(grid), [name, *a, *b, relation, side])
+        self._fill_rows("f", follower_rows(problem))
+        self._fill_rows("g", leader_rows(problem))
 
     def refresh(self) -> None:
         """Give the widgets new keys, so that they show what was changed behind them."""
@@ -87,6 +82,12 @@ class Draft:
     def _fill(self, grid: str, row: str, columns: list[str], values: list[Any]) -> None:
         for column, value in zip(columns, values, strict=True):
             self.cells[grid, row, column] = value if isinstance(value, str) else str(exact(value))
+
+    def _fill_rows(self, grid: str, rows: PlayerRows) -> None:
+        matrix = rows.matrix.toarray()
+        for i, row in enumerate(self.ids(grid)):
+            values = [rows.names[i], *matrix[i], rows.relations[i], rows.sides[i]]
+            self._fill(grid, row, self.columns(grid), values)
 
     def ids(self, letter: str) -> list[str]:
         return [f"{letter}{k}" for k in range(1, self.sizes[letter] + 1)]
@@ -168,24 +169,26 @@ class Draft:
         numbers = [self._number("o", "follower", column) for column in columns]
         return any(numbers)
 
-    def problem(self) -> Problem:
-        def numbers(grid: str, row: str, letter: str) -> list[float]:
-            return [self._number(grid, row, column) for column in self.ids(letter)]
+    def _numbers(self, grid: str, row: str, letter: str) -> list[float]:
+        return [self._number(grid, row, column) for column in self.ids(letter)]
 
+    def _player_rows(self, grid: str) -> PlayerRows:
+        rows = self.ids(grid)
+        return PlayerRows(
+            on_x=[self._numbers(grid, row, "x") for row in rows],
+            on_y=[self._numbers(grid, row, "y") for row in rows],
+            sides=[self._number(grid, row, "rhs") for row in rows],
+            relations=[self.cell(grid, row, "relation") for row in rows],
+            names=[self.cell(grid, row, "name") for row in rows],
+        )
+
+    def problem(self) -> Problem:
         self.follower_has_leaders_term()  # those cells must be numbers too
-        fields: dict[str, Any] = {}
-        for grid, (left, right, sides, prefix) in _BLOCKS.items():
-            rows = self.ids(grid)
-            fields[left], fields[right] = (
-                [numbers(grid, r, letter) for r in rows] for letter in "xy"
-            )
-            fields[sides] = [self._number(grid, row, "rhs") for row in rows]
-            fields[f"{prefix}relations"] = [self.cell(grid, row, "relation") for row in rows]
-            fields[f"{prefix}row_names"] = [self.cell(grid, row, "name") for row in rows]
+        stated = row_arguments(follower=self._player_rows("f"), leader=self._player_rows("g"))
         return Problem(
-            c=numbers("o", "leader", "x"),
-            p=numbers("o", "leader", "y"),
-            d=numbers("o", "follower", "y"),
+            c=self._numbers("o", "leader", "x"),
+            p=self._numbers("o", "leader", "y"),
+            d=self._numbers("o", "follower", "y"),
             constant=self._number("o", "leader", "constant"),
             leader_sense=self.cell("o", "leader", "sense"),
             follower_sense=self.cell("o", "follower", "sense"),
@@ -193,12 +196,12 @@ class Draft:
             y=[self._variable(key) for key in self.ids("y")],
             name=self.name,
             description=self.description,
-            **fields,
+            **stated,
         )
 
     def paste(self, target: str, text: str) -> None:
         """Put a pasted matrix or vector in its place, and resize the grids to fit it."""
-        matrix, (grid, letter) = parse_matrix(text), tuple(PASTES[target].ljust(2))
+        matrix, grid, letter = parse_matrix(text), PASTES[target].grid, PASTES[target].columns
         if target.islower():
             if min(len(matrix), len(matrix[0])) > 1:
                 raise InputError(
@@ -213,5 +216,5 @@ class Draft:
                 self.sizes[size] = length
         rows = ["follower" if target == "d" else "leader"] if grid == "o" else self.ids(grid)
         for row, values in zip(rows, matrix, strict=True):
-            self._fill(grid, row, self.ids(letter) if letter in "xy" else ["rhs"], values)
+            self._fill(grid, row, self.ids(letter) if letter else ["rhs"], values)
         self.refresh()

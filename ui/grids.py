@@ -13,8 +13,8 @@ import streamlit as st
 from core import InputError
 from core.figures.typeset import markdown_text
 from core.formats.remarks import LEADERS_TERM
-from core.problem import RELATIONS, SENSES
-from core.variables import TYPES
+from core.problem.problem import RELATIONS, SENSES
+from core.problem.variables import TYPES
 
 from . import state
 from .draft import GRIDS, MOST, PASTES, Draft, blank
@@ -37,6 +37,7 @@ _MESSAGE_HEIGHT = 48
 _ROW_HEIGHT = 35
 _INDEX_WIDTH, _ICON_WIDTH, _WORD_WIDTH = 72, 39, 100
 _NARROWEST, _WIDEST = 50, 180
+"""These sizes are pixels. They are fixed, so that `_mark` knows where each cell is."""
 
 
 def start_blank() -> None:
@@ -76,9 +77,8 @@ def editor() -> None:
 
     for place, (letter, label) in zip(st.columns(4), _SIZES.items(), strict=True):
         key, size = f"size_{letter}{draft.version}", draft.sizes[letter]
-        place.number_input(
-            label, int(letter == "y"), MOST, size, key=key, on_change=changed, args=(letter, key)
-        )
+        least = 1 if letter == "y" else 0
+        place.number_input(label, least, MOST, size, key=key, on_change=changed, args=(letter, key))
     for grid, formula in _FORMULAS.items():
         if draft.rows(grid):
             st.markdown(f"**{GRIDS[grid]}**: {formula}")

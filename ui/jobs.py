@@ -11,16 +11,18 @@ import streamlit as st
 from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from core.clock import Deadline
 from core.errors import Curable
 from core.figures.typeset import markdown_text
-from core.supervise import Call
+from core.processes.clock import Deadline
+from core.processes.supervise import Call
 
 from . import advice
 from .pool import Job, Pool, key_of
 
 _PATIENCE = 0.8
 """Seconds to wait for a quick job before the page shows progress."""
+_REDRAW_SECONDS = 0.5
+"""Between two looks at a running job."""
 _LINGER = 1.0
 """Seconds that a job may go on once no page shows it, so that it need not cost its worker."""
 _RECONNECT_SECONDS = 15.0
@@ -112,7 +114,7 @@ def follow(
         for job in jobs:
             job.finished.wait(1)
 
-    @st.fragment(run_every=0.5)
+    @st.fragment(run_every=_REDRAW_SECONDS)
     def progress() -> None:
         running = [job for job in jobs if job.running]
         news = any(job.result is not old for job, old in zip(jobs, seen, strict=True))
@@ -123,7 +125,7 @@ def follow(
         text = "waiting for a free worker" if spent is None else f"{spent:.0f} s"
         text += f" of at most {limit:g} s" if limit and spent is not None else ""
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.progress(min(1.0, (spent or 0) / (limit or 1e9)), f"{doing}: {text}")
+            st.progress(min(1.0, spent / limit) if spent and limit else 0.0, f"{doing}: {text}")
             st.button("Cancel", key=f"cancel{name}", on_click=cancel)
         if live:
             live()

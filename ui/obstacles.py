@@ -8,19 +8,20 @@ import streamlit as st
 
 from core import InputError, Problem, gridded
 from core.errors import some_of
+from core.exact.ranges import Ranges, within
 from core.figures.statement import statement
 from core.figures.typeset import markdown_text
-from core.form import FOR_A_NETWORK, needs_grid
-from core.gridding import without_grid
-from core.search.ranges import Ranges, within
-from core.steps import about_grid
+from core.problem.form import FOR_A_NETWORK, needs_grid
+from core.problem.gridding import without_grid
+from core.problem.steps import about_grid
+from core.problem.words import signed
 from core.views.plane import fits_a_plane
 from core.views.ranges import offered_ranges
-from core.words import signed
 
 from . import advice, controls, jobs, state, textbook
 
 _MOST_NAMED = 4
+"""Variables in one sentence."""
 
 
 def replace_page(title: str) -> bool:

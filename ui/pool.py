@@ -12,11 +12,12 @@ from typing import Any
 import psutil
 
 from core import InputError, Problem, SolverError, TooLargeError, bound, generate, limits
-from core.clock import Deadline
-from core.supervise import Call, supervise
-from core.workers import Worker
+from core.processes.clock import Deadline
+from core.processes.supervise import Call, supervise
+from core.processes.workers import Worker
 
 _CACHE_BYTES = 2**28
+"""Of finished results. Past that, the one that was used longest ago goes."""
 _IDLE_BYTES = 2**29
 """A worker that has grown past this is replaced."""
 

@@ -11,8 +11,8 @@ from streamlit.runtime.pages_manager import PagesManager
 
 from core import Problem, read, samples
 from core.bounds.settings import DEFAULT_RULE, NETWORK_RULES
-from core.network.layers import ORDERS
-from core.search.strengthen import FORMS
+from core.bounds.strengthening import FORMS
+from core.network.orders import ORDERS
 from core.study.titles import in_words
 
 BUDGETS = (*range(1, 17), 20, 25, 32, 50, 64, 100, 128, 256, 512, 1024)
@@ -33,6 +33,7 @@ SETTINGS: dict[str, tuple[Any, Sequence[Any]]] = {
 TEXTS = {"budgets": "1, 2, 4, 8, 16, 32, 64", "curves": "", "x": ""}
 _KEPT_PREFIX = "kept_"
 _UNDO_DEPTH = 20
+"""Problems that each visitor can go back to. They are held in memory."""
 
 
 def keep_widgets() -> None:

@@ -15,14 +15,16 @@ from core.figures.networks import network_scene
 from core.figures.reduction_story import reduction_story
 from core.figures.spaces import hull_chart
 from core.figures.typeset import latex, markdown_text
+from core.problem.words import chosen, signed
+from core.results import bound_text
 from core.views.hulls import hulls
 from core.views.networks import flow_view
 from core.views.verdicts import judged_view
-from core.words import bound_text, chosen, signed
 
 from . import controls, jobs, picture, state, views
 
 _RESERVED = 100
+"""Pixels of height that the rest of the page needs."""
 _EXACT_BUDGET = 4
 """Enough for the whole network of the paper's Example 1."""
 

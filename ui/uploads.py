@@ -13,6 +13,9 @@ from core.views.uploads import Upload, read_and_suggest
 
 from . import jobs, state
 
+_READING_SECONDS = 300
+"""The sidebar's time limit is for solving, and may be too short for a large file."""
+
 
 class _Files(dict[str, bytes]):
     """Stands in a job's key by its upload's identity, not by its content."""
@@ -26,7 +29,7 @@ class _Files(dict[str, bytes]):
 def _load(uploads: Sequence[Any]) -> Upload | None:
     files = _Files({upload.name: upload.getvalue() for upload in uploads})
     files.identity = " ".join(upload.file_id for upload in uploads)
-    return jobs.result("Reading", read_and_suggest, files, time_limit=300)
+    return jobs.result("Reading", read_and_suggest, files, time_limit=_READING_SECONDS)
 
 
 def problem_uploader(label: str) -> bool:

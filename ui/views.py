@@ -10,9 +10,10 @@ from core import Problem, Solution, solve
 from core.bounds.settings import Settings
 from core.errors import NeedsBudget
 from core.figures.overview import SOLVE_SECONDS, about_budgeted
-from core.network.layers import Order
+from core.network.orders import Order
+from core.problem.words import counted
+from core.results import bound_text
 from core.views.networks import View, budget_view, exact_view
-from core.words import bound_text, counted
 
 from . import advice, jobs
 from .pool import Job

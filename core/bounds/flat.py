@@ -5,24 +5,24 @@ from __future__ import annotations
 import numpy as np
 
 from .. import limits
-from ..clock import Deadline, OutOfTime
-from ..results import Bound, Flat, Sweep, shown
-from .bounder import Bounder
-from .objections import objection_to
+from ..problem.words import shown
+from ..processes.clock import Deadline, OutOfTime
+from ..results import Bound, Flat, Sweep
+from .objections import ANSWER_SECONDS, objection_to
+from .relaxations import Relaxations
 
 _PLATEAU = 3
 """So many points with one bound make the end of a curve flat."""
 _WIDER = 4
 """The factor by which a suggested budget is larger, when none is known to help."""
-_ANSWER_SECONDS = 2.0
 
 
-def why_flat(bounder: Bounder, result: Sweep, deadline: Deadline) -> Flat | None:
+def why_flat(relaxations: Relaxations, result: Sweep, deadline: Deadline) -> Flat | None:
     """`None` if the curve ends rising, has no bound, or has reached the optimum."""
     plateau = _plateau(result)
     if not plateau or result.optimal_from:
         return None
-    settings, bound = bounder.settings, plateau[0].bound
+    settings, bound = relaxations.settings, plateau[0].bound
     start = f"The bound stays at {'the high point' if bound == result.hpr.bound else shown(bound)}"
     if len(plateau) < len(result.points):
         start += f" from budget {plateau[0].budget} on"
@@ -37,11 +37,11 @@ def why_flat(bounder: Bounder, result: Sweep, deadline: Deadline) -> Flat | None
         return Flat(f"{start} because time ran out {when}.", more_time=True, strengthen=strengthen)
     if settings.lp:
         return Flat(f"{start} because the LP may mix paths, which the integer model may not.")
-    reason = _reason(bounder, solved[-1], deadline)
+    reason = _reason(relaxations, solved[-1], deadline)
     if reason is None:
         return Flat(f"{start} because that is the optimum.")
     budget = plateau[-1].budget or 1
-    wider = bounder.next_rise(budget) or min(_WIDER * budget, limits.MAX_BUDGET)
+    wider = relaxations.next_rise(budget) or min(_WIDER * budget, limits.MAX_BUDGET)
     return Flat(
         f"{start} because {reason}.",
         more_time=bool(late),
@@ -64,10 +64,10 @@ def _plateau(result: Sweep) -> list[Bound]:
     return points[first:] if first == 0 or len(points) - first >= _PLATEAU else []
 
 
-def _reason(bounder: Bounder, point: Bound, deadline: Deadline) -> str | None:
+def _reason(relaxations: Relaxations, point: Bound, deadline: Deadline) -> str | None:
     """What the network lets pass that the follower would not; `None` if nothing."""
     assert point.network and point.x is not None and point.y is not None
-    form = bounder.form
+    form = relaxations.form
     y = np.array(list(point.y.values()), float)
     relaxed = form.follower_objective(form.d @ y)
     promised = point.network.value(point.x)
@@ -76,7 +76,7 @@ def _reason(bounder: Bounder, point: Bound, deadline: Deadline) -> str | None:
         f"{shown(promised)}, which lets the follower settle for {shown(relaxed)}"
     )
     try:
-        answer = objection_to(point, deadline.part(most=_ANSWER_SECONDS))
+        answer = objection_to(point, deadline.part(most=ANSWER_SECONDS))
     except OutOfTime:
         return reason
     if answer is None:

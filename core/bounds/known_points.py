@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from scipy.sparse import csr_array
 
-from ..arrays import Floats
-from ..form import Form
-from ..intervals import activity_range
-from ..network import Network
+from ..arithmetic.arrays import Floats
+from ..arithmetic.intervals import activity_range
+from ..network.network import Network
+from ..problem.form import Form
 
 
 class KnownPoint(NamedTuple):
@@ -31,7 +31,7 @@ class KnownPoints:
 
     def add(self, cost: float, point: Floats) -> None:
         point = point[: len(self.form.cost)]
-        value = float(activity_range(self._value, point, point)[1][0])
+        value = float(activity_range(self._value, point, point).most[0])
         bisect.insort(self._points, KnownPoint(cost, value, point), key=lambda known: known.cost)
 
     def cheapest_allowed(self, network: Network, most: float = math.inf) -> KnownPoint | None:

@@ -1,20 +1,25 @@
-"""What the follower says to a relaxed solution."""
+"""What the follower says to a relaxed solution.
+
+It *objects* if it has a better answer to that x than the relaxed y. If it does not, the solution is
+bilevel feasible, and the bound is the optimum.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
-from ..clock import Deadline
-from ..follower import Follower, follower_of
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats
+from ..arithmetic.rational import WHOLE_FLOATS, Rational, is_whole, rationals
+from ..follower.follower import Follower, follower_of
 from ..follower.response import Response
-from ..form import Form
-from ..rational import WHOLE_FLOATS, Rational, is_whole, rationals
+from ..problem.form import Form
+from ..processes.clock import Deadline
 from ..results import Bound
 from ..solvers import Outcome
 
-_ENGINE_TIE = 1e-9
-"""An engine's continuous y ties with the follower's best within this share of d·y's terms."""
+ANSWER_SECONDS = 2.0
+"""For the follower's answer where it only adds to an explanation or a picture."""
 
 
 def is_as_good(form: Form, relaxed: Outcome, limit: Rational) -> bool:
@@ -28,7 +33,7 @@ def is_as_good(form: Form, relaxed: Outcome, limit: Rational) -> bool:
     elif form.value_whole:
         y = rationals(relaxed.points[-1][used])
     else:
-        return bool(terms.sum() <= limit + _ENGINE_TIE * np.abs(terms).sum())
+        return bool(terms.sum() <= limit + tolerances.ENGINE_SHARE * np.abs(terms).sum())
     return bool(sum(rationals(form.value[used]) * y) <= limit)
 
 

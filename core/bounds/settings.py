@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..errors import InputError, choose
-from ..network.merging import RULES
-from ..search.strengthen import FORMS
+from ..network.merge_rules import RULES
 from ..solvers import python_mip
+from .strengthening import FORMS
 
 METHODS = {"hpr": "high point", "indicator": "indicator model", "flow": "flow model"}
 NETWORK_RULES = {
@@ -22,6 +22,8 @@ ROUNDS = 50
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of `bound`, whose docstring explains each."""
+
     merge: str = DEFAULT_RULE
     order: str | None = None
     strengthen: str = "none"
@@ -47,6 +49,11 @@ class Settings:
 
     @property
     def label(self) -> str:
-        order = f", {self.order} order" if self.order else ""
-        stronger = f" + max-min ({self.strengthen})" if self.strengthen != "none" else ""
-        return f"{self.merge}{order}{stronger}{', LP' * self.lp}"
+        label = self.merge
+        if self.order:
+            label += f", {self.order} order"
+        if self.strengthen != "none":
+            label += f" + max-min ({self.strengthen})"
+        if self.lp:
+            label += ", LP"
+        return label

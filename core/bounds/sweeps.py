@@ -6,42 +6,44 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from .. import limits
-from ..clock import Deadline
+from ..arithmetic import tolerances
 from ..errors import InputError
-from ..network import check_budget
+from ..network.budgets import check_budget
+from ..processes.clock import Deadline
 from ..results import Bound, Sweep, relative_gap
-from .bounder import Bounder
 from .flat import why_flat
+from .relaxations import Relaxations
 
 _HIGH_POINT_SHARE = 0.5
 """Of the time limit. A curve is read against the high point."""
-_REACHED = 1e-6
-"""A bound this near to the reference, in the working form, has no gap."""
 
 
 def sweep(
-    bounder: Bounder, budgets: Iterable[int], deadline: Deadline, report: Callable[[Sweep], None]
+    relaxations: Relaxations,
+    budgets: Iterable[int],
+    deadline: Deadline,
+    report: Callable[[Sweep], None],
 ) -> Sweep:
     budgets = list(budgets)
     for budget in budgets:
         check_budget(budget)
-    result = _without_points(bounder, deadline)
+    result = _without_points(relaxations, deadline)
     report(result)
     reached: dict[int, Bound] = {}
     # Splitting carries its work on to the next budget. A merge rule starts afresh at each.
-    splits = bounder.settings.splits
+    splits = relaxations.settings.splits
     turns = sorted(set(budgets)) if splits else list(dict.fromkeys(budgets))
     for done, budget in enumerate(turns):
         share = 1 if splits else min(1, 2 / (len(turns) - done))
-        reached[budget] = bounder.flow(budget, deadline.part(share))
+        reached[budget] = relaxations.flow(budget, deadline.part(share))
         points = tuple(reached[each] for each in budgets if each in reached)
-        result = replace(result, points=points, optimal_from=_optimal_from(bounder, points))
+        result = replace(result, points=points, optimal_from=_optimal_from(relaxations, points))
         report(result)
-    return replace(result, flat=why_flat(bounder, result, deadline))
+    return replace(result, flat=why_flat(relaxations, result, deadline))
 
 
 def smallest_budget(
-    bounder: Bounder,
+    relaxations: Relaxations,
     gap: float,
     reference: float,
     deadline: Deadline,
@@ -56,14 +58,19 @@ def smallest_budget(
         if point.bound is None:
             return False
         reached = relative_gap(point.bound, reference)
-        lacking = (reference - point.bound) * bounder.form.cost_factor
-        return lacking <= _REACHED or reached is not None and reached <= gap
+        lacking = (reference - point.bound) * relaxations.form.cost_factor
+        return lacking <= tolerances.ENGINE or reached is not None and reached <= gap
 
-    result = _without_points(bounder, deadline)
-    short, enough, budget = 0, 0, 1
+    result = _without_points(relaxations, deadline)
+    short = 0  # the largest budget that fell short
+    enough = 0  # the least that reached the gap, once one has
+    budget = 1
     while short < budget <= limits.MAX_BUDGET and not deadline.passed:
-        point = bounder.flow(budget, deadline.part())
-        short, enough = (short, budget) if reaches(point) else (budget, enough)
+        point = relaxations.flow(budget, deadline.part())
+        if reaches(point):
+            enough = budget
+        else:
+            short = budget
         points = tuple(sorted((*result.points, point), key=lambda p: p.budget or 0))
         result = replace(result, points=points, smallest_budget=enough or None)
         report(result)
@@ -73,13 +80,13 @@ def smallest_budget(
     return result
 
 
-def _without_points(bounder: Bounder, deadline: Deadline) -> Sweep:
-    high_point = bounder.high_point(deadline.part(_HIGH_POINT_SHARE))
-    return Sweep(bounder.form.problem, bounder.settings.label, high_point, ())
+def _without_points(relaxations: Relaxations, deadline: Deadline) -> Sweep:
+    high_point = relaxations.high_point(deadline.part(_HIGH_POINT_SHARE))
+    return Sweep(relaxations.form.problem, relaxations.settings.label, high_point, ())
 
 
-def _optimal_from(bounder: Bounder, points: tuple[Bound, ...]) -> int | None:
+def _optimal_from(relaxations: Relaxations, points: tuple[Bound, ...]) -> int | None:
     proven = [point.budget for point in points if point.is_optimum and point.budget]
     if not proven:
         return None
-    return bounder.optimal_from() or min(proven)
+    return relaxations.optimal_from() or min(proven)

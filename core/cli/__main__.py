@@ -1,5 +1,5 @@
 """`python -m valuenet.core.cli` is the `valuenet` command."""
 
-from . import main
+from .entry import main
 
 raise SystemExit(main())

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ..bounds.settings import DEFAULT_RULE, METHODS, NETWORK_RULES, ROUNDS
-from ..network.layers import ORDERS
-from ..search import strategies
-from ..search.strengthen import FORMS
+from ..bounds.strengthening import FORMS
+from ..exact import strategies
+from ..network.orders import ORDERS
 from ..solvers.python_mip import NAMES
 from ..study import generators, plan
 from . import commands

@@ -12,28 +12,38 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from .. import describe, files, formats
-from ..clock import Deadline
+from .. import formats
+from ..bounds.export import with_flow_rows
 from ..errors import InputError, NeedsGrid, NeedsRange, choose
-from ..formats import mps_writer
+from ..exact.solve import solve as solve_exactly
+from ..formats import files, mps_writer
 from ..formats.json_format import to_dict, write_json
 from ..formats.remarks import FileNote
 from ..formats.solutions import read_solution, write_solution
 from ..formats.text import parse_number
-from ..gridding import gridded
-from ..models.export import with_flow_rows
-from ..network import Network
-from ..problem import Problem
-from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields, shown
-from ..search import exact
+from ..network.network import Network
+from ..problem import describe
+from ..problem.gridding import gridded
+from ..problem.problem import Problem
+from ..problem.profile import profile
+from ..problem.words import shown
+from ..processes.callbacks import ignore
+from ..processes.clock import Deadline
+from ..processes.supervise import Call, supervise
+from ..processes.workers import Worker
+from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields
 from ..study import generators
 from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
-from ..supervise import Call, supervise
-from ..workers import Worker
 
 Reply = tuple[dict[str, Any], str]
 _QUIET_SECONDS = 3.0
 """A sweep that ends sooner prints its table alone."""
+_FIRST_LINE_SECONDS, _LINE_SECONDS = 0.5, 1
+"""A solve prints its progress after the first, and then this often, or on a new solution."""
+_MOST_VALUES = 60
+"""Terminal values in the printed text. The JSON has all."""
+_CLAIM_TOLERANCE = 1e-5
+"""The share by which a file's objective may differ from ours, since many tools write six digits."""
 
 
 def _problem(options: Namespace) -> Problem:
@@ -85,15 +95,17 @@ def _unanswered(
     """For a run that was stopped before it had anything to report."""
     late = options.time_limit is not None and clock.elapsed >= options.time_limit
     status = "time_limit" if late else "interrupted"
-    return Bound(method, status, None, clock.elapsed, options.lp, budget, grid=problem.grid)
+    return Bound(
+        method, status, None, clock.elapsed, lp=options.lp, budget=budget, grid=problem.grid
+    )
 
 
 def info(options: Namespace) -> Reply:
     """Show who owns which variables and rows, and a profile of A."""
     problem = _problem(options)
     try:
-        profile = describe.profile(problem)
-        measures, about = asdict(profile), profile.summary()
+        found = profile(problem)
+        measures, about = asdict(found), found.summary()
     except (NeedsGrid, NeedsRange) as error:
         measures, about = None, str(error)
     names = {"x": [v.name for v in problem.x], "y": [v.name for v in problem.y]}
@@ -130,17 +142,19 @@ def network(options: Namespace) -> Reply:
     fields = {key: getattr(built, key) for key in keys} | {
         "layers": [s.label for s in built.layers]
     }
-    values = [*map(shown, built.terminal_values[:60]), *["…"] * (built.widths[-1] > 60)]
+    values = [shown(value) for value in built.terminal_values[:_MOST_VALUES]]
+    if built.widths[-1] > _MOST_VALUES:
+        values.append("…")
     lines = [repr(built)[1:-1], f"Widths: {' '.join(map(str, built.widths))}"]
     lines.append(f"Terminal values: {' '.join(values)}")
-    lines += ["They hold for x within the leader's rows only."] * built.leader_feasible_only
+    if built.leader_feasible_only:
+        lines.append("They hold for x within the leader's rows only.")
     return fields | grid_field(problem.grid), report(lines, problem.grid)
 
 
 def bound(options: Namespace) -> Reply:
     """Prove a bound on the optimum."""
     from .. import api
-    from ..bounds.bounder import ignore
 
     problem, clock = _problem(options), Deadline()
     result = _supervised(api.bound, problem, options, ignore, **_pick(options, "method", "budget"))
@@ -185,15 +199,17 @@ def solve(options: Namespace) -> Reply:
     """Solve to proven optimality. Ctrl-C stops with the best solution and bound so far."""
     clock = Deadline(options.time_limit)
     problem = _problem(options)
-    printed: list[Any] = [0.0, None]
+    last_seconds, last_objective = 0.0, None
 
     def progress(now: Solution) -> None:
-        if now.seconds > 0.5 and (now.seconds > printed[0] + 1 or now.objective != printed[1]):
-            printed[:] = now.seconds, now.objective
+        nonlocal last_seconds, last_objective
+        is_due = now.seconds > last_seconds + _LINE_SECONDS or now.objective != last_objective
+        if now.seconds > _FIRST_LINE_SECONDS and is_due:
+            last_seconds, last_objective = now.seconds, now.objective
             print(f"{now.seconds:7.1f} s  {now.progress()}", file=sys.stderr)
 
     settings = _pick(options, "method", "threads")
-    result = exact.solve(problem, time_limit=clock.left, progress=progress, **settings)
+    result = solve_exactly(problem, time_limit=clock.left, progress=progress, **settings)
     fields, text = result.to_dict(), result.summary()
     if options.output:
         try:
@@ -212,7 +228,9 @@ def check(options: Namespace) -> Reply:
     with formats.in_file(options.solution):
         x, y, claim = read_solution(data, problem)
     verdict = api.check(problem, x, y)
-    agrees = claim is None or abs(claim - verdict.objective) <= 1e-5 * max(1, abs(claim))
+    agrees = claim is None or abs(claim - verdict.objective) <= _CLAIM_TOLERANCE * max(
+        1, abs(claim)
+    )
     note = "" if agrees else f"\nThe file claims the objective {shown(claim)}, which is wrong."
     fields = {"feasible": verdict.feasible, **asdict(verdict), "claimed_objective": claim}
     del fields["grid"]
@@ -269,7 +287,7 @@ def study(options: Namespace) -> Reply:
         instances = {"files": instance_files(Path(name), but=output)}
     methods = options.methods.replace(",", " ").split()
     plan = Plan(methods, parse_budgets(options.budgets), options.time_limit, **instances)
-    with tqdm(total=len(plan), unit="run", mininterval=0.5) as bar:
+    with tqdm(total=len(plan), unit="run", mininterval=_LINE_SECONDS / 2) as bar:
 
         def progress(done: int, total: int) -> None:
             bar.update(done - bar.n)

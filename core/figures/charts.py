@@ -8,9 +8,10 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ..network import Network
+from ..arithmetic import tolerances
+from ..network.network import Network
+from ..problem.words import signed
 from ..results import Bound, Solution, Sweep, status_words
-from ..words import signed
 from .scene import LINE
 
 COLOURS = ("#1b86c9", "#e08a00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933")
@@ -46,7 +47,7 @@ def dips(result: Sweep) -> list[tuple[Bound, float]]:
         (point, best)
         for point, best in zip(result.points, result.best_so_far, strict=True)
         if point.status == "optimal" and point.bound is not None and best is not None
-        if abs(best - point.bound) > 1e-6
+        if abs(best - point.bound) > tolerances.ENGINE
     ]
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..problem.words import counted
 from ..views.networks import View
-from ..words import counted
 from .marks import class_marks
 from .networks import Choice, network_scene
 from .outline import Outline, foldable, node_id, outline_of

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Ints
-from ..network import Construction
-from ..network.build import Step
+from ..arithmetic.arrays import Ints
+from ..network.construction import Construction
 from ..network.layers import columns, root_state
-from ..words import counted
+from ..network.top_down import LayerRecord
+from ..problem.words import counted
 from .labels import relation_text, short, state_label, state_text, value_text
 from .outline import node_id
 from .scene import Arc, Node, Scene
 
-_MOST_NODES = 400
-_MOST_LAYERS = 24
+_MOST_NODES, _MOST_LAYERS = 400, 24
+"""The story stops there. By then a step changes too little of the picture to be seen."""
 _MOST_LISTED = 8
+"""Values in one sentence."""
 
 
 def construction_story(built: Construction, budget: int | None = None) -> Scene:
@@ -50,7 +51,7 @@ class _Construction:
     def label(self, low: Ints, high: Ints) -> str:
         return state_label(self.form, low, high) or state_text(self.form, low, high, 1)
 
-    def grow(self, depth: int, step: Step, shift: Ints, opening: str) -> None:
+    def grow(self, depth: int, step: LayerRecord, shift: Ints, opening: str) -> None:
         scene, name = self.scene, short(self.network.layers[depth - 1].label)
         low, high = (corner.copy() for corner in step.box)
         nodes = [
@@ -84,7 +85,7 @@ class _Construction:
         kept = [k for k in np.argsort(step.node) if step.node[k] >= 0 and k not in absorbed]
         self.layer = [nodes[k] for k in kept]
 
-    def prune(self, step: Step, nodes: list[Node]) -> None:
+    def prune(self, step: LayerRecord, nodes: list[Node]) -> None:
         pruned = np.flatnonzero(step.node < 0)
         if not len(pruned):
             return

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from ..errors import TooLargeError
-from ..network import Network
+from ..network.network import Network
 from ..views.networks import View
 from .interactive import to_html
 from .networks import network_scene
@@ -23,9 +23,11 @@ _TEX_SIGNS |= {"◆": r"$\blacklozenge$", "★": r"$\bigstar$", "▼": r"$\black
 _TEX_POINTS = 9_000
 """TeX stops at 16,383 points."""
 _MOST_GRAPH_NODES = 500_000
+"""NetworkX holds each node as Python objects, so more would fill the memory."""
 _STYLES = {0: "dashed", 1: "solid", None: "dotted"}
 _DASHES = {"dashed": "6 5", "solid": "none", "dotted": "2 4"}
 _LEGEND_ROW = 22
+"""Its height, in points."""
 
 
 class _Stroke(NamedTuple):

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..form import Form
-from ..network.network import box_text, number, user_box, user_rows
+from ..arithmetic.arrays import Floats, Ints
+from ..problem.form import Form
+from ..problem.user_states import box_text, user_box, user_rows
+from ..problem.words import chosen, number
 from ..results import by_name
-from ..words import chosen
 
 SIGNS = {">=": "≥", "<=": "≤", "=": "="}
 _LONGEST_LABEL = 30
+"""Characters. A longer state would not fit on a node."""
 _MOST_IN_ORDER = 8
 """A state of more rows than these is written by the names of its rows that are not 0."""
 _MOST_ROWS, _MOST_TERMS = 6, 8
+"""Of the follower's problem, as a click on a terminal shows it."""
 
 
 def short(name: str, most: int = 18) -> str:
@@ -66,7 +68,9 @@ def relation_text(form: Form, blurred: bool) -> str:
 def linear(coefficients: Floats, names: list[str]) -> str:
     used = np.flatnonzero(coefficients)
     terms = [f"{number(coefficients[j])} {names[j]}" for j in used[:_MOST_TERMS]]
-    return " + ".join(terms + ["…"] * (len(used) > _MOST_TERMS)).replace("+ −", "− ") or "0"
+    if len(used) > _MOST_TERMS:
+        terms.append("…")
+    return " + ".join(terms).replace("+ −", "− ") or "0"
 
 
 def follower_problem(form: Form, state: Ints, response: Floats | None) -> list[str]:
@@ -81,7 +85,8 @@ def follower_problem(form: Form, state: Ints, response: Floats | None) -> list[s
         sides = dict.fromkeys(number(problem.b[i] - s) for s in moved[form.rows.source == i])
         sign = SIGNS[problem.relations[i]]
         rows.append(f"{left} {sign} {' and '.join(sides)}")
-    rows += ["…"] * (len(problem.b) > _MOST_ROWS)
+    if len(problem.b) > _MOST_ROWS:
+        rows.append("…")
     aim = "minimises" if problem.follower_sense == "min" else "maximises"
     statement = f"There the follower {aim} {linear(problem.d, names)} with {'; '.join(rows)}."
     if response is None:

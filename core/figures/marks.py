@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arithmetic.arrays import Ints
 from .scene import GLYPHS, TINTS, Mark
 
 _MOST_MARKS = len(GLYPHS) * len(TINTS)

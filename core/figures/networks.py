@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arithmetic.arrays import Floats, Ints
 from ..network.network import Box
+from ..problem.words import counted
 from ..views.networks import View
-from ..words import counted
 from .labels import follower_problem, relation_text, short, state_label, state_text, value_text
 from .marks import class_marks
 from .outline import Outline, foldable, node_id, outline_of
@@ -20,6 +20,7 @@ SETS_THE_BOUND = "the x that sets the bound"
 _MOST_UNSORTED = 12
 """More terminals than these stand in order of value, so that one label can serve several."""
 _MOST_NAMED = 6
+"""Symmetric nodes in one sentence."""
 _THINNEST, _FULL_FLOW = 0.5, 8
 """The width of an arc without flow, and what one unit of flow adds."""
 

@@ -6,10 +6,10 @@ import contextlib
 import html
 from typing import Any
 
-from ..describe import ownership
 from ..errors import InputError
-from ..network import Network
-from ..problem import Problem
+from ..network.network import Network
+from ..problem.describe import ownership
+from ..problem.problem import Problem
 from ..results import Bound, Solution, Sweep
 from ..views.networks import view_of
 from ..views.plane import fits_a_plane, plane

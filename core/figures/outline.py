@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Ints
-from ..network import Network
+from ..arithmetic.arrays import Bools, Ints
+from ..network.network import Network
 
 
 class Room(NamedTuple):
@@ -19,6 +19,7 @@ class Room(NamedTuple):
 
 
 SCREEN, FILE = Room(1_500, 48), Room(3_000, 200)
+"""A screen must stay quick to draw. A file can be zoomed into at leisure."""
 _MOST_GROUPS = 64
 """In one layer. More would only add arcs to a grey area."""
 _MOST_UNFOLDED = 8

@@ -7,25 +7,27 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..bounds import sweeps
-from ..bounds.best import bounder_for
-from ..bounds.bounder import ignore
+from ..bounds.best_network import relaxations_for
 from ..bounds.settings import Settings
-from ..clock import Deadline
-from ..form import form_of
-from ..network import Network
-from ..problem import Problem
+from ..network.network import Network
+from ..problem.form import form_of
+from ..problem.problem import Problem
+from ..problem.words import counted, signed
+from ..processes.callbacks import ignore
+from ..processes.clock import Deadline
 from ..results import Bound, Solution, Sweep, status_words
 from ..views.networks import view_of
 from ..views.verdicts import verdict
-from ..words import counted, signed
 from .interactive import payload
 from .networks import network_scene
 from .statement import statement
 
 BUDGETS = (1, 2, 3, 4, 6, 8, 12, 16, 32, 64)
+"""The slider's stops. They are close where a curve changes most."""
 SOLVE_SECONDS = 10
 """For the optimum that a curve is read against."""
 _ANSWER_SECONDS = 0.2
+"""For the follower's answers at one frame's terminals. All frames must come within seconds."""
 _SWEEP_SHARE = 0.95
 """Of the time limit. The rest is for the last frames."""
 
@@ -63,9 +65,11 @@ def frames(
         proven = [point.bound for point in result.points if point.is_optimum]
         return Frames(result.hpr, dict(by_budget), proven[-1] if proven else None)
 
-    bounder = bounder_for(form_of(problem), settings)
+    relaxations = relaxations_for(form_of(problem), settings)
     deadline = Deadline(time_limit).part(_SWEEP_SHARE)
-    return drawn(sweeps.sweep(bounder, sorted(budgets), deadline, lambda now: progress(drawn(now))))
+    return drawn(
+        sweeps.sweep(relaxations, sorted(budgets), deadline, lambda now: progress(drawn(now)))
+    )
 
 
 def about_budgeted(network: Network) -> str:
@@ -80,7 +84,7 @@ def about_budgeted(network: Network) -> str:
 
 def _frame(point: Bound, settings: Settings, earlier: dict[int, Frame]) -> dict[str, Any]:
     late = point.status == "time_limit"
-    if late and settings.splits:  # its network is a hurried one, which tells less
+    if late and settings.splits:  # its network was cut short, and tells less
         for budget, frame in earlier.items():
             if frame["picture"] and frame["value"] == point.bound:
                 about = f"Time ran out before a better bound, so this is budget {budget}'s network."

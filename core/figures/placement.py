@@ -8,11 +8,12 @@ from .scene import Node, Scene
 
 Point = tuple[float, float]
 
-LINE_HEIGHT = 15
-_DOT = 14
+LINE_HEIGHT, _DOT = 15, 14
+"""In points: a line of text, and a node without any."""
 _PAGE = (960, 600)
 """The picture runs down the page, unless running across fits this shape much better."""
 _SHAPE_GAIN = 1.5
+"""By this factor."""
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from ..problem.words import signed
 from ..views.plane import Answer, Plane, cost_of_y, optimum_of
 from ..views.polygons import Point
-from ..words import signed
 from .charts import COLOURS, chart
 from .labels import short
 from .scene import ACCENT, LINE

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..network import Network
+from ..network.network import Network
+from ..problem.words import counted
 from ..views.networks import View
-from ..words import counted
 from .marks import class_marks
 from .networks import network_scene
 from .outline import Outline, node_id, part_below
@@ -15,6 +15,7 @@ from .scene import Mark, Node, Scene
 _MOST_NODES = 70
 """Of a larger network the story takes the part below one node, which reduces in the same way."""
 _MOST_LISTED = 4
+"""States in one sentence."""
 
 
 def reduction_story(view: View) -> Scene:

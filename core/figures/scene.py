@@ -12,6 +12,7 @@ GLYPHS = {"▲": "triangle", "■": "square", "◆": "diamond", "★": "star", "
 TINTS = ("#9ad0f2", "#8fd8c3", "#e6b3d0", "#c3b8f0")
 """None is near the amber of a merged node or the orange of a lit path."""
 _SWEEPS = 5
+"""Of untangling. Later ones seldom remove a crossing."""
 
 
 class Look(NamedTuple):

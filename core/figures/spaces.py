@@ -8,16 +8,17 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from ..network import Network
-from ..network.network import user_box
+from ..network.network import Network
+from ..problem.user_states import user_box
+from ..problem.words import signed
 from ..views.hulls import Hulls
 from ..views.landscape import Landscape
-from ..words import signed
 from .charts import COLOURS, chart, series
 from .labels import row_names
 from .scene import ACCENT
 
 _MOST_SHOWN = 2_000
+"""States or boxes. More would cover the picture, and slow the browser."""
 _MARGIN = 0.06
 """Of an axis, around the part where φ has values."""
 

@@ -7,19 +7,22 @@ from os.path import commonprefix
 
 import numpy as np
 
-from ..bounds.rounds import Round, Rounds
-from ..network import Network
+from ..bounds.splitting.rounds import Round, Rounds
 from ..network.layers import Layer
+from ..network.network import Network
+from ..problem.words import chosen, counted, signed
 from ..results import by_name
-from ..words import chosen, counted, signed
 from .labels import relation_text, short, value_text
 from .networks import SETS_THE_BOUND
 from .outline import node_id
 from .scene import Arc, Node, Scene
 
 _MOST_NAMED = 6
+"""Splits in one sentence."""
 _LONGEST_LABEL = 22
+"""Characters that fit on a node."""
 _LONG_PREFIX = 4
+"""So many letters that all names share are worth leaving out."""
 
 
 def split_story(record: Rounds) -> Scene:

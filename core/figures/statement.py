@@ -9,15 +9,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..network.network import number
-from ..problem import Problem
-from ..variables import Variable
-from ..words import counted
+from ..problem.players import PlayerRows, follower_rows, leader_rows, nonzeros
+from ..problem.problem import Problem
+from ..problem.variables import Variable
+from ..problem.words import counted, number
 from .labels import SIGNS, short
 
 _MOST_TERMS, _MOST_ROWS = 75, 8
 """About what fits beside the network on a laptop."""
 _MOST_NAMED = 4
+"""More variables of one kind are written as the first, …, the last."""
 
 Line = tuple[str, str]
 
@@ -30,7 +31,7 @@ def statement(problem: Problem) -> str:
 
 
 def _is_short(problem: Problem) -> bool:
-    terms = sum(matrix.nnz for matrix in (problem.A, problem.B, problem.Gx, problem.Gy))
+    terms = nonzeros(problem)
     terms += sum(int(np.count_nonzero(costs)) for costs in (problem.c, problem.p, problem.d))
     rows, variables = len(problem.b) + len(problem.h), len(problem.x + problem.y)
     return max(terms, variables) <= _MOST_TERMS and rows <= _MOST_ROWS
@@ -40,23 +41,15 @@ def _typeset(problem: Problem) -> list[Line]:
     both = problem.x + problem.y
     leader = _sum([*problem.c, *problem.p], both, problem.constant)
     lines = [("<b>Leader</b>", ""), (problem.leader_sense, leader)]
-    rows = np.hstack([problem.Gx.toarray(), problem.Gy.toarray()])
-    lines += _rules(rows, problem.leader_relations, problem.h, both, problem.x)
+    lines += _rules(leader_rows(problem), both, own=problem.x)
     lines += [("<b>Follower</b>", ""), (problem.follower_sense, _sum(problem.d, problem.y))]
-    rows = np.hstack([problem.A.toarray(), problem.B.toarray()])
-    return lines + _rules(rows, problem.relations, problem.b, both, problem.y)
+    return lines + _rules(follower_rows(problem), both, own=problem.y)
 
 
-def _rules(
-    rows: np.ndarray,
-    relations: Iterable[str],
-    sides: Iterable[float],
-    both: tuple[Variable, ...],
-    own: tuple[Variable, ...],
-) -> list[Line]:
+def _rules(rows: PlayerRows, both: tuple[Variable, ...], own: tuple[Variable, ...]) -> list[Line]:
     rules = [
-        f"{_sum(row, both)} <span>{SIGNS[relation]} {number(side)}</span>"
-        for row, relation, side in zip(rows, relations, sides, strict=True)
+        f"{_sum(row, both)} <span>{SIGNS[rows.relations[i]]} {number(rows.sides[i])}</span>"
+        for i, row in enumerate(rows.matrix.toarray())
     ]
     return [("" if k else "s.t.", rule) for k, rule in enumerate(rules + _domains(own))]
 

@@ -10,6 +10,7 @@ from statistics import mean
 
 import plotly.graph_objects as go
 
+from ..arithmetic import tolerances
 from ..study import titles
 from ..study.rows import Row
 from .charts import chart, series
@@ -92,7 +93,7 @@ def performance_profile(rows: list[Row]) -> go.Figure:
     closed = [
         row
         for row in rows
-        if row.get("gap") is not None and row["gap"] <= 1e-6 and row.get("seconds")
+        if row.get("gap") is not None and row["gap"] <= tolerances.ENGINE and row.get("seconds")
     ]
     fastest: dict[str, float] = {}
     for row in closed:

@@ -6,8 +6,9 @@ import math
 import re
 from collections.abc import Iterable
 
-from ..problem import Problem
-from ..variables import Variable
+from ..problem.players import PlayerRows, follower_rows, leader_rows, nonzeros
+from ..problem.problem import Problem
+from ..problem.variables import Variable
 
 _LATEX = {c: "\\" + c for c in "{}&#_%"} | {
     "\\": r"\textbackslash{}",
@@ -19,6 +20,10 @@ _LATEX = {c: "\\" + c for c in "{}&#_%"} | {
     "|": r"\textbar{}",
 }
 _SIGNS = {">=": r"\ge", "<=": r"\le", "=": "="}
+_MOST_VARIABLES, _MOST_ROWS, _MOST_TERMS = 30, 20, 100
+"""About what a page can show typeset."""
+_LINE_SIGNS = 28
+"""So many fit half a laptop screen."""
 
 
 def markdown_text(text: str) -> str:
@@ -40,11 +45,10 @@ def _number(value: float) -> str:
 
 
 def _wrapped(terms: list[str]) -> list[list[str]]:
-    """Lines that fit half a laptop screen."""
     lines: list[list[str]] = []
     for term in terms:
         signs = re.sub(r"\\(textit|,)|[\\{}_]", "", "  ".join([*lines[-1], term])) if lines else ""
-        if not lines or len(signs) > 28:
+        if not lines or len(signs) > _LINE_SIGNS:
             lines.append([])
         lines[-1].append(term)
     return lines
@@ -58,7 +62,8 @@ def _sum(
         for a, v in zip(coefficients, variables, strict=True)
         if a
     ]
-    terms += [("+" if constant > 0 else "") + _number(constant)] * bool(constant)
+    if constant:
+        terms.append(("+" if constant > 0 else "") + _number(constant))
     lines = [" ".join(line) for line in _wrapped(terms)]
     return r" \\ &&&\quad ".join(lines).removeprefix("+") or "0"
 
@@ -68,7 +73,9 @@ def _domains(variables: tuple[Variable, ...]) -> list[str]:
     for v in variables:
         low = "(-\\infty" if math.isinf(v.lower) else f"[{_number(v.lower)}"
         high = "\\infty)" if math.isinf(v.upper) else f"{_number(v.upper)}]"
-        domain = f"{low}, {high}" + r" \cap \mathbb{Z}" * (v.type != "continuous")
+        domain = f"{low}, {high}"
+        if v.type != "continuous":
+            domain += r" \cap \mathbb{Z}"
         if v.step:
             domain += rf"\text{{ in steps of }}{_number(v.step)}"
         groups.setdefault(r"\{0,1\}" if v == Variable(v.name) else domain, []).append(_name(v))
@@ -80,38 +87,28 @@ def _domains(variables: tuple[Variable, ...]) -> list[str]:
 
 
 def is_small(problem: Problem) -> bool:
-    terms = sum(matrix.nnz for matrix in (problem.A, problem.B, problem.Gx, problem.Gy))
-    rows = len(problem.b) + len(problem.h)
-    return len(problem.x + problem.y) <= 30 and rows <= 20 and terms <= 100
+    variables, rows = len(problem.x + problem.y), len(problem.b) + len(problem.h)
+    return variables <= _MOST_VARIABLES and rows <= _MOST_ROWS and nonzeros(problem) <= _MOST_TERMS
 
 
 def latex(problem: Problem) -> str:
-    both, lines = problem.x + problem.y, []
+    both = problem.x + problem.y
     leader = _sum([*problem.c, *problem.p], both, problem.constant)
-    follower = _sum(problem.d, problem.y)
-    for title, sense, objective, blocks, relations, sides, own in (
-        (
-            "Leader",
-            problem.leader_sense,
-            leader,
-            (problem.Gx, problem.Gy),
-            problem.leader_relations,
-            problem.h,
-            problem.x,
-        ),
-        (
-            "Follower",
-            problem.follower_sense,
-            follower,
-            (problem.A, problem.B),
-            problem.relations,
-            problem.b,
-            problem.y,
-        ),
-    ):
-        rows = zip(*(block.toarray() for block in blocks), relations, sides, strict=True)
-        rules = [f"{_sum([*a, *b], both)} {_SIGNS[r]} {_number(side)}" for a, b, r, side in rows]
-        lines.append(rf"&\textbf{{{title}}} & \{sense}\quad & {objective}")
-        for k, rule in enumerate(rules + _domains(own)):
-            lines.append(("&& \\text{s.t.}\\quad & " if k == 0 else "&&& ") + rule)
+    lines = [_objective("Leader", problem.leader_sense, leader)]
+    lines += _rules(leader_rows(problem), both, own=problem.x)
+    lines.append(_objective("Follower", problem.follower_sense, _sum(problem.d, problem.y)))
+    lines += _rules(follower_rows(problem), both, own=problem.y)
     return "\\begin{aligned}" + r" \\ ".join(lines) + "\\end{aligned}"
+
+
+def _objective(title: str, sense: str, terms: str) -> str:
+    return rf"&\textbf{{{title}}} & \{sense}\quad & {terms}"
+
+
+def _rules(rows: PlayerRows, both: tuple[Variable, ...], own: tuple[Variable, ...]) -> list[str]:
+    rules = [
+        f"{_sum(row, both)} {_SIGNS[rows.relations[i]]} {_number(rows.sides[i])}"
+        for i, row in enumerate(rows.matrix.toarray())
+    ]
+    first, other = "&& \\text{s.t.}\\quad & ", "&&& "
+    return [(other if k else first) + rule for k, rule in enumerate(rules + _domains(own))]

@@ -9,15 +9,16 @@ import numpy as np
 from gmpy2 import mpq
 from scipy.sparse import csr_array, vstack
 
-from ..arrays import Floats, Ints
-from ..clock import Deadline
-from ..intervals import activity_range
-from ..rational import Rational, as_upper_bound, float_above
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.intervals import activity_range
+from ..arithmetic.rational import Rational, as_upper_bound, float_above
+from ..processes.clock import Deadline
 from ..solvers import Diver, LinearModel
-from . import Follower
+from .follower import Follower
 from .response import Response
 
-_NUDGES = (1, 1 - 1e-9, 1 + 1e-9)
+_NUDGES = (1, 1 - tolerances.ENGINE_SHARE, 1 + tolerances.ENGINE_SHARE)
 """An engine's continuous values lie a hair off their rows. One of these factors often mends it."""
 _SPARE_FAILURES = 2
 """Diving stops for good once it has failed this much more often than it has finished."""
@@ -52,7 +53,6 @@ class Estimates:
         model.add_rows(form.B, 0)
         self._diver = Diver(model)
         self._rows_and_value = vstack([form.B, csr_array(-form.d[None])], format="csr")
-        self._without_x = np.setdiff1d(np.arange(form.B.shape[0]), form.state_rows)
         # A bound such as 0.1 means a tenth, which its float may miss.
         self._lower = np.array([as_upper_bound(end) for end in form.lower[nx:].tolist()])
         self._upper = np.array([-as_upper_bound(-end) for end in form.upper[nx:].tolist()])
@@ -96,9 +96,10 @@ class Estimates:
         for nudge in _NUDGES:
             nudged = np.where(form.integer[form.nx :], y, y * nudge)
             nudged = np.clip(nudged, self._lower, self._upper)
-            least = activity_range(self._rows_and_value, nudged, nudged)[0]
+            least = activity_range(self._rows_and_value, nudged, nudged).least
             needs = form.states_for(least[form.state_rows])
-            others_hold = (least[self._without_x] >= form.rows.sides[self._without_x]).all()
+            others = form.rows_without_x
+            others_hold = (least[others] >= form.rows.sides[others]).all()
             if others_hold and (needs <= state).all() and (self._lower <= nudged).all():
                 return Estimate(_as_bound(form.with_ties(mpq(-least[-1]))), needs)
         return None

@@ -8,14 +8,11 @@ import numpy as np
 from gmpy2 import mpq
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Ints
-from ..form import Form
-from ..rational import Rational, exact_product, float_above
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.rational import Rational, exact_product, float_above
+from ..problem.form import Form
 from ..solvers import Outcome
-
-_ENGINE_ERROR = 1e-11
-"""How far an engine's LP optimum is taken to be from the true one, as a share of its terms."""
-_ENGINE_TOLERANCE = 1e-7
 
 
 class Response(NamedTuple):
@@ -39,9 +36,9 @@ def response_of(form: Form, outcome: Outcome, state: Ints) -> Response | None:
         value = form.with_ties(exact_product(csr_array(form.d[None]), exact)[0, 0])
         return Response(y, float_above(value), value, form.needs(exact)[0])
     activity = (form.B @ y)[form.state_rows]
-    tolerance = np.where(form.rows.whole[form.state_rows], 0, _ENGINE_TOLERANCE)
+    tolerance = np.where(form.rows.whole[form.state_rows], 0, tolerances.LP_ROW)
     short = form.rows.sides[form.state_rows] - activity - tolerance
     needs = np.clip(np.ceil(short / form.unit), form.floor, state).astype(np.int64)
     value = float(form.d @ y)
-    room = 0 if form.value_whole else _ENGINE_ERROR * float(np.abs(form.d) @ np.abs(y))
+    room = 0 if form.value_whole else tolerances.LP_SHARE * float(np.abs(form.d) @ np.abs(y))
     return Response(y, value, mpq(value + room), needs, exact=False)

@@ -9,15 +9,30 @@ import numpy as np
 from gmpy2 import mpq
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Ints
-from ..clock import Deadline
-from ..form import Form
-from ..intervals import activity_range
-from ..rational import WHOLE_FLOATS, Rational, exact_product, float_above, floats_are_exact
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.intervals import activity_range
+from ..arithmetic.rational import (
+    WHOLE_FLOATS,
+    Rational,
+    exact_product,
+    float_above,
+    floats_are_exact,
+)
+from ..problem.form import Form
+from ..processes.clock import Deadline
 from .response import Response
 
-_MOST_RESPONSES = 2**16
-_MOST_ENTRIES = 2**22
+_MOST_RESPONSES, _MOST_ENTRIES = 2**16, 2**22
+"""Of a table, which then has 32 MB at most and is built in well under a second."""
+_MOST_SIFTED_ENTRIES, _ENTRIES_PER_CALL = 2**24, 10_000
+"""The work for finding the useful responses. A call to numpy costs as much as so many entries."""
+_BLOCK_ENTRIES, _LEAST_BLOCK = 2**20, 8
+"""So many pairs of a state and a response are compared at once, and so many responses at least."""
+_FULLNESS = 16
+"""A knapsack table drops its beaten entries once it has a 16th of its room. Sooner is slower."""
+_NO_STATE = 2**62
+"""More than any response needs."""
 _SIFTING_WORK = 2**27
 """Entries that can be scanned in about the time that it takes to find the useful responses."""
 _MOST_FRACTIONS = 2**21
@@ -65,12 +80,12 @@ class Table:
         """Without responses that a better one beats at every state, as far as that is cheap."""
         if self.needs.shape[1] == 1:
             need = self.needs[:, 0]
-            return np.flatnonzero(need < np.minimum.accumulate(np.append(2**62, need))[:-1])
+            return np.flatnonzero(need < np.minimum.accumulate(np.append(_NO_STATE, need))[:-1])
         kept: list[int] = []
         rest, work = np.arange(len(self.values)), 0
-        while len(rest) and work < 4 * _MOST_ENTRIES:
+        while len(rest) and work < _MOST_SIFTED_ENTRIES:
             kept.append(rest[0])
-            work += len(rest) * self.needs.shape[1] + 10_000
+            work += len(rest) * self.needs.shape[1] + _ENTRIES_PER_CALL
             rest = rest[(self.needs[rest] < self.needs[rest[0]]).any(axis=1)]
         return np.concatenate([kept, rest]).astype(np.int64)
 
@@ -82,7 +97,7 @@ class Table:
         found, waiting, start = np.full(len(states), -1), np.arange(len(states)), 0
         while len(waiting) and start < len(needs):
             deadline.check()
-            block = needs[start : start + max(8, _MOST_ENTRIES // 4 // len(waiting))]
+            block = needs[start : start + max(_LEAST_BLOCK, _BLOCK_ENTRIES // len(waiting))]
             fits = np.ones((len(waiting), len(block)), bool)
             for have, need in zip(states[waiting].T, block.T, strict=True):
                 fits &= have[:, None] >= need
@@ -105,10 +120,10 @@ def enumerate_responses(form: Form) -> Table | None:
     most = min(_MOST_RESPONSES, _MOST_ENTRIES // (form.B.shape[0] + len(lower)))
     # Slack: what each row has to spare with x and the undecided y at their most helpful.
     low, high = np.append(form.least[:nx], lower), np.append(form.most[:nx], upper)
-    helpful = activity_range(form.rows.matrix, low, high)[1]
+    helpful = activity_range(form.rows.matrix, low, high).most
     size = abs(form.rows.matrix) @ np.maximum(-low, high) + np.abs(form.rows.sides)
     exact = form.rows.whole & (size <= WHOLE_FLOATS)
-    slack = (helpful - form.rows.sides + np.where(exact, 0, 1e-12 * size))[None]
+    slack = (helpful - form.rows.sides + np.where(exact, 0, tolerances.LONG_SUM * size))[None]
     corners = np.array([lower, upper])
     one_exact_row = exact.tolist() == [True] and floats_are_exact(csr_array(form.d[None]), corners)
     free = np.flatnonzero(lower < upper)
@@ -127,7 +142,7 @@ def enumerate_responses(form: Form) -> Table | None:
         before, choice = before[order], choice[order]
         chosen = np.column_stack([chosen[before], choices[choice]])
         slack = slack[before] - loss[choice]
-        if one_exact_row and len(chosen) > most // 16:
+        if one_exact_row and len(chosen) > most // _FULLNESS:
             keep = np.lexsort((-slack[:, 0], chosen @ form.d[free[:count]]))
             spare = slack[keep, 0]
             keep = keep[spare > np.maximum.accumulate(np.append(-1, spare))[:-1]]
@@ -143,7 +158,7 @@ def _exact_table(form: Form, responses: Floats) -> Table | None:
     """The enumeration errs on the side of keeping a response. Here each is judged exactly."""
     if not floats_are_exact(form.B, responses) and len(responses) * form.B.nnz > _MOST_FRACTIONS:
         return None
-    without_x = np.setdiff1d(np.arange(len(form.rows.sides)), form.state_rows)
+    without_x = form.rows_without_x
     holds = exact_product(form.B[without_x], responses) >= form.rows.sides[without_x]
     responses = responses[holds.all(axis=1)]
     values = exact_product(csr_array(form.d[None]), responses)[:, 0]

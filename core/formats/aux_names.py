@@ -11,6 +11,7 @@ from .text import plain
 _INDEX = re.compile(r"([+-]?[0-9]{1,12})(\.0*)?")
 _PYOMO_ROW = re.compile(r"^[cr]_[elu]_")
 _MOST_NAMED = 4
+"""Enough to show how the model spells its names."""
 
 
 class Listed:

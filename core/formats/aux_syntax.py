@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from ..errors import InputError
+from ..errors import MOST_QUOTED, InputError
 from .text import is_number, parse_number, suggest
 
 _KEYWORDS = {key: key for key in ("N", "M", "LC", "LR", "LO", "OS", "IC", "IB")} | {
@@ -152,7 +152,9 @@ class _Parser:
         is_sentence = len(words) > 2 and not is_number(word) and not is_number(words[1])
         if word[0] == "@" or not (is_title or is_sentence):
             hint = suggest(word, _KEYWORDS)
-            raise InputError(f"{line.where}: the keyword {word[:40]!r} is not known. {hint}")
+            raise InputError(
+                f"{line.where}: the keyword {word[:MOST_QUOTED]!r} is not known. {hint}"
+            )
         # In a sentence, "N 5" may be a keyword or not. It counts, as it does for MibS.
         return len(line.words) if is_title else line.next_keyword(at + 1, marked_only=False)
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, some_of
-from ..problem import Problem
+from ..problem.players import PlayerRows, row_arguments
+from ..problem.problem import Problem
 from . import interdiction
 from .aux_names import Listed
 from .aux_syntax import Aux, Entry
@@ -19,6 +19,8 @@ from .single_level import SingleLevel
 from .text import SENSE_WORDS, parse_word
 
 _MOST_NAMED = 6
+"""Enough to tell whether the players are swapped."""
+_RANGE_ENDINGS = {">=": ".lower", "<=": ".upper"}
 
 
 def split(model: SingleLevel, aux: Aux, name: str, remarks: list[Remark]) -> Problem:
@@ -40,16 +42,9 @@ def split(model: SingleLevel, aux: Aux, name: str, remarks: list[Remark]) -> Pro
     p = model.cost[y]
     if interdiction.is_interdiction(aux):
         p = interdiction.leader_costs(p, d if sense == "min" else -d, remarks)
-    fields: dict[str, Any] = {}
-    for chosen, prefix, keys in (
-        (rows, "", ("A", "B", "b")),
-        (leader_rows, "leader_", ("Gx", "Gy", "h")),
-    ):
-        sides = [side for i in chosen for side in _sides(model, i)]
-        matrix = model.matrix[[side[0] for side in sides]]
-        fields |= zip(keys, (matrix[:, x], matrix[:, y], [s[3] for s in sides]), strict=True)
-        fields[f"{prefix}row_names"] = [side[1] for side in sides]
-        fields[f"{prefix}relations"] = [side[2] for side in sides]
+    stated = row_arguments(
+        leader=_player_rows(model, leader_rows, x, y), follower=_player_rows(model, rows, x, y)
+    )
     problem = Problem(
         c=model.cost[x],
         p=p,
@@ -60,7 +55,7 @@ def split(model: SingleLevel, aux: Aux, name: str, remarks: list[Remark]) -> Pro
         leader_sense=model.sense,
         follower_sense=sense,
         name=aux["name"][0].text if aux["name"] else name,
-        **fields,
+        **stated,
     )
     if not model.order_is_certain and (columns.counted or follower_rows.counted):
         remarks.append(_doubt_about_order(problem))
@@ -123,11 +118,24 @@ def _doubt_about_order(problem: Problem) -> Remark:
     )
 
 
-def _sides(model: SingleLevel, i: int) -> list[tuple[int, str, str, float]]:
-    """A row as (index, name, relation, right side); a ranged row becomes two."""
-    name, lower, upper = model.row_names[i], model.lower[i], model.upper[i]
+def _player_rows(model: SingleLevel, chosen: list[int], x: list[int], y: list[int]) -> PlayerRows:
+    """The chosen rows of the model. A ranged row becomes two."""
+    source, relations, sides, names = [], [], [], []
+    for i in chosen:
+        limits = _limits(model.lower[i], model.upper[i])
+        for relation, side in limits.items():
+            ending = _RANGE_ENDINGS[relation] if len(limits) == 2 else ""
+            source.append(i)
+            relations.append(relation)
+            sides.append(side)
+            names.append(model.row_names[i] + ending)
+    matrix = model.matrix[source]
+    return PlayerRows(matrix[:, x], matrix[:, y], relations=relations, sides=sides, names=names)
+
+
+def _limits(lower: float, upper: float) -> dict[str, float]:
+    """A row's finite sides, by their relation."""
     if lower == upper:
-        return [(i, name, "=", lower)]
-    sides = [(r, v) for r, v in ((">=", lower), ("<=", upper)) if math.isfinite(v)]
-    endings = (".lower", ".upper") if len(sides) == 2 else ("",)
-    return [(i, name + end, *side) for end, side in zip(endings, sides, strict=False)]
+        return {"=": lower}
+    both = {">=": lower, "<=": upper}
+    return {relation: side for relation, side in both.items() if math.isfinite(side)}

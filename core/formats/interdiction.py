@@ -7,9 +7,9 @@ import math
 import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array
 
-from ..arrays import Floats
+from ..arithmetic.arrays import Floats
 from ..errors import InputError
-from ..variables import Variable
+from ..problem.variables import Variable
 from .aux_syntax import Aux
 from .remarks import FileWarning, Remark
 from .single_level import SingleLevel

@@ -12,17 +12,19 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .. import limits
-from ..arrays import as_number
-from ..errors import InputError, TooLargeError
-from ..problem import Problem
-from ..variables import Variable
+from ..errors import MOST_QUOTED, InputError, TooLargeError
+from ..problem.checks import as_number
+from ..problem.problem import Problem
+from ..problem.variables import Variable
 from . import text as words
 
 FORMAT = 1
+"""Every release must read the files of this format."""
 _REQUIRED = ("A", "B", "b", "d", "c", "p")
 _KEYS = ("format", *Problem.__dataclass_fields__)
 _MATRICES = {"A": "bc", "B": "bd", "Gx": "hc", "Gy": "hd"}
 _DENSE_CELLS = 100_000
+"""A larger matrix is written as its entries. A smaller one is easier to read as rows."""
 _STRING = r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"?'
 _LOOSE = re.compile(_STRING + r"|(?<![\d.])(-?[\d.]++ *+/ *+[\d.]++)")
 _COMMENT = r"(?://|#)[^\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?"
@@ -114,7 +116,9 @@ def _known(document: dict[str, Any], keys: Iterable[str], where: str) -> dict[st
     for key, value in document.items():
         known = spellings.get(key.strip()) or spellings.get(key.strip().lower())
         if known is None:
-            raise InputError(f"{where}the key {key[:40]!r} is unknown. {words.suggest(key, keys)}")
+            raise InputError(
+                f"{where}the key {key[:MOST_QUOTED]!r} is unknown. {words.suggest(key, keys)}"
+            )
         pairs.append((known, value))
     return _object(pairs)
 

@@ -8,16 +8,18 @@ import json
 
 from .. import limits
 from ..errors import InputError, TooLargeError
-from ..problem import Problem
-from . import load
+from ..problem.players import nonzeros
+from ..problem.problem import Problem
 from .json_format import to_dict
+from .reading import load
 
 _MOST_NUMBERS = 20_000
+"""With more, a link is hopeless, and it is not worth packing the problem to find that out."""
 
 
 def to_token(problem: Problem) -> str | None:
     """`None` if the problem is too large for a link."""
-    numbers = problem.A.nnz + problem.B.nnz + problem.Gx.nnz + problem.Gy.nnz + len(problem.c)
+    numbers = nonzeros(problem) + len(problem.c)
     if numbers > _MOST_NUMBERS:
         return None
     text = json.dumps(to_dict(problem), separators=(",", ":"))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..errors import InputError
+from ..errors import MOST_QUOTED, InputError
 from .text import plain
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
@@ -64,7 +64,7 @@ class CheckedLp:
             if found := re.search(pattern, text, _FLAGS):
                 raise self._error(found, cause.format(repr(found[1])) + ".")
         if comma := re.search(r"(?<![^\s+\-=<>:])[\d.]+[,/]\S*", text):
-            raise self._error(comma, f"write {comma[0][:40]!r} with a decimal point.")
+            raise self._error(comma, f"write {comma[0][:MOST_QUOTED]!r} with a decimal point.")
         if constant := re.search(r"(?<![^\s+-])[\d.]+\s*(?=[-+<>=])", _rows_of(text)):
             raise self._error(
                 constant, f"move the constant {constant[0].strip()} to the right side."

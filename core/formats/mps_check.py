@@ -14,7 +14,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from .. import limits
-from ..errors import InputError, TooLargeError
+from ..errors import MOST_QUOTED, InputError, TooLargeError
 from .text import SENSE_WORDS, parse_number, parse_word
 
 _ORDER = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
@@ -24,9 +24,15 @@ _BOUND_SIDES |= {"FX": "lu", "FR": "lu", "BV": "lu"}
 _MARKERS = ("INTORG", "INTEND")
 _WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+"""Where the six fields of fixed MPS start and end."""
 _SIMPLE = re.compile(r"-?\d{1,15}\.?\d*", re.ASCII)
 _PULP_MAXIMISES = re.compile(r"\s*\*\s*SENSE\s*:\s*MAX\w*\s*", re.IGNORECASE)
 _OPENING_LINES = 20
+"""PuLP's comment is sought among so many."""
+INFINITE_FROM, _INFINITY = 1e20, 1e30
+"""In MPS, a bound or a side from the first up means none. HiGHS is given the second for it."""
+_REMEMBERED = 2**12
+"""Numbers that were checked already. Most files repeat a few."""
 
 
 class _LineError(InputError):
@@ -194,7 +200,9 @@ class CheckedMps:
         if kind in ("SC", "SI"):
             raise InputError("semi-continuous variables are not supported.")
         if kind not in _BOUND_SIDES:
-            raise InputError(f"{fields[0][:40]!r} is no bound type ({', '.join(_BOUND_SIDES)}).")
+            raise InputError(
+                f"{fields[0][:MOST_QUOTED]!r} is no bound type ({', '.join(_BOUND_SIDES)})."
+            )
         if kind in _WITHOUT_VALUE and (
             len(rest) == 1 or len(rest) == 2 and rest[1] in self.columns
         ):
@@ -219,7 +227,7 @@ class CheckedMps:
         self._set_name = name
 
 
-@lru_cache(maxsize=2**12)
+@lru_cache(maxsize=_REMEMBERED)
 def _is_simple(text: str) -> bool:
     return bool(_SIMPLE.fullmatch(text) and float(text))
 
@@ -228,8 +236,8 @@ def _number(text: str, where: str, infinite: bool) -> str:
     if _is_simple(text):
         return text
     value = parse_number(re.sub(r"(?<=[\d.])[dD](?=[-+\d])", "e", text), where, infinite=infinite)
-    if infinite and abs(value) >= 1e20:
-        return repr(math.copysign(1e30, value))
+    if infinite and abs(value) >= INFINITE_FROM:
+        return repr(math.copysign(_INFINITY, value))
     if abs(value) > limits.MAX_COEFFICIENT:
         raise InputError(f"{where}: {text} is past the limit of ±{limits.MAX_COEFFICIENT:g}.")
     return repr(value + 0.0)

@@ -7,11 +7,12 @@ import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy.sparse import block_array, csr_array, hstack
+from scipy.sparse import csr_array, hstack, vstack
 
-from ..problem import Problem
-from ..steps import in_steps
-from ..variables import Variable
+from ..problem.players import follower_rows, leader_rows
+from ..problem.problem import Problem
+from ..problem.steps import in_steps
+from ..problem.variables import Variable
 from .notes import Notes, as_comments
 from .text import exact
 
@@ -22,6 +23,8 @@ _RESERVED = re.compile(
 )
 _CONSTANT = Variable("Constant", "integer", 1, 1)
 """Its cost is the objective's constant, which MibS would drop and Gurobi misread in an LP file."""
+_TERMS_PER_LINE = 4
+"""In an LP file. Some readers refuse a line of more than 510 characters."""
 _NEGATED = (
     "The leader maximises, and MibS can only minimise. So the MPS file minimises the negated "
     "objective: the solutions are the same, and other solvers' values have the opposite sign."
@@ -81,10 +84,12 @@ class Flat:
         self.problem = problem = in_steps(given)
         self.variables = problem.x + problem.y
         self.columns = _portable([v.name for v in self.variables], "v_")
-        self.rows = _portable(problem.leader_row_names + problem.row_names, "r_")
-        self.matrix = block_array([[problem.Gx, problem.Gy], [problem.A, problem.B]], format="csr")
-        self.relations = problem.leader_relations + problem.relations
-        self.sides = np.concatenate([problem.h, problem.b])
+        leader, follower = leader_rows(problem), follower_rows(problem)
+        self.true_row_names = [*leader.names, *follower.names]
+        self.rows = _portable(self.true_row_names, "r_")
+        self.matrix = vstack([leader.matrix, follower.matrix], format="csr")
+        self.relations = [*leader.relations, *follower.relations]
+        self.sides = np.concatenate([leader.sides, follower.sides])
         sign = -1 if negated else 1
         self.sense = "min" if negated else problem.leader_sense
         self.cost = sign * np.concatenate([problem.c, problem.p])
@@ -156,7 +161,8 @@ class Flat:
     def _sum(self, columns: Iterable[int], values: Iterable[float]) -> str:
         terms = [f"{exact(v):+} {self.columns[j]}" for j, v in zip(columns, values, strict=True)]
         terms = terms or [f"0 {self.columns[0]}"]
-        return "\n  ".join(" ".join(terms[k : k + 4]) for k in range(0, len(terms), 4))
+        starts = range(0, len(terms), _TERMS_PER_LINE)
+        return "\n  ".join(" ".join(terms[k : k + _TERMS_PER_LINE]) for k in starts)
 
     def _notes(self) -> Notes:
         problem = self.given
@@ -169,8 +175,9 @@ class Flat:
             if variable.step:
                 numbers = (variable.step, variable.lower, variable.upper)
                 notes[f"step {name}"] = " ".join(map(repr, numbers))
-        given = problem.leader_row_names + problem.row_names
-        notes |= {f"row {a}": b for a, b in zip(self.rows, given, strict=True) if a != b}
+        for written, true_name in zip(self.rows, self.true_row_names, strict=True):
+            if written != true_name:
+                notes[f"row {written}"] = true_name
         if self.negated:
             notes["objective"] = "negated"
         if self.variables[-1] is _CONSTANT:

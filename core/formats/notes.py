@@ -7,9 +7,9 @@ import re
 from dataclasses import replace
 
 from ..errors import InputError
-from ..problem import Problem
-from ..steps import counted, with_steps
-from ..variables import Variable
+from ..problem.problem import Problem
+from ..problem.steps import counter_of, with_steps
+from ..problem.variables import Variable
 from .json_format import parse_json
 from .text import parse_number
 
@@ -19,6 +19,7 @@ Notes = dict[str, str]
 
 _MARK = " valuenet "
 _LINE_LENGTH = 68
+"""With its mark, a line then keeps within the 80 columns of MPS."""
 
 
 def as_comments(notes: Notes, sign: str) -> list[str]:
@@ -85,7 +86,7 @@ def _stepped(column: Variable, notes: Notes) -> Variable:
     if len(numbers) == 3:
         step, lower, upper = numbers
         variable = Variable(column.name, "continuous", lower, upper, step)
-        if (counted(variable).lower, counted(variable).upper) == (column.lower, column.upper):
+        if (counter_of(variable).lower, counter_of(variable).upper) == (column.lower, column.upper):
             return variable
     raise InputError(f"{where} does not fit that column's bounds. Delete the comments.")
 

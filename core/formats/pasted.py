@@ -9,10 +9,12 @@ from ..errors import InputError, TooLargeError
 from .text import decimal_mark, parse_number, plain
 
 _ENVIRONMENT = re.compile(r"\\begin\{(\w+)\}(?:\{[lcr| ]*\})?(.*?)\\end\{\1\}", re.DOTALL)
+_CHARACTERS_PER_CELL = 40
+"""Room for a long fraction in LaTeX."""
 
 
 def parse_matrix(text: str) -> list[list[float]]:
-    if len(text) > limits.MAX_GRID_CELLS * 40:
+    if len(text) > limits.MAX_GRID_CELLS * _CHARACTERS_PER_CELL:
         raise TooLargeError("The pasted text is too long for the grids. Upload it as a file.")
     text = plain(text).replace("\r\n", "\n").replace("\r", "\n")
     usual: str | None = "."

@@ -12,12 +12,15 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from ..arrays import Floats
+from ..arithmetic.arrays import Floats
 from ..errors import InputError
-from ..variables import Variable
+from ..problem.variables import Variable
 from .lp_check import CheckedLp
-from .mps_check import CheckedMps
+from .mps_check import INFINITE_FROM, CheckedMps
 from .notes import Notes, from_comments
+
+_LEAST_ENTRY = 1e-12
+"""HiGHS drops the entries below its limit. This is the lowest limit that it accepts."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ def _parse(text: str, ending: str, names: list[str] | None) -> SingleLevel:
     highs = highspy.Highs()
     complaints: list[str] = []
     highs.setOptionValue("log_to_console", False)
-    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.setOptionValue("small_matrix_value", _LEAST_ENTRY)
     highs.cbLogging.subscribe(lambda event: complaints.append(event.message))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model.{ending}")
@@ -120,6 +123,8 @@ def _in_short(complaint: str, ending: str) -> str:
 def _variable(name: str, kind: str, lower: float, upper: float) -> Variable:
     if kind not in ("kContinuous", "kInteger"):
         raise InputError(f"variable {name} is semi-continuous, which is not supported.")
-    lower, upper = (math.copysign(math.inf, v) if abs(v) >= 1e20 else v for v in (lower, upper))
+    lower, upper = (
+        math.copysign(math.inf, v) if abs(v) >= INFINITE_FROM else v for v in (lower, upper)
+    )
     integer = "binary" if lower >= 0 and upper <= 1 else "integer"
     return Variable(name, integer if kind == "kInteger" else "continuous", lower, upper)

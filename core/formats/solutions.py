@@ -7,7 +7,7 @@ import re
 from typing import Any
 
 from ..errors import InputError
-from ..problem import Problem
+from ..problem.problem import Problem
 from .json_format import OPENING, parse_json
 from .text import decode, parse_number
 

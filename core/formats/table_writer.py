@@ -8,20 +8,23 @@ import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy.sparse import hstack
 
 from .. import limits
 from ..errors import InputError, TooLargeError
-from ..problem import Problem
+from ..problem.players import rows_by_player
+from ..problem.problem import Problem
 from . import text as words
 from .tables import Cell
 
-_XLSX_COLUMNS = 16_384
-_XLSX_CELL = 32_767
+_XLSX_COLUMNS, _XLSX_CELL = 16_384, 32_767
+"""Excel's limits on columns, and on the characters of a cell."""
+_OTHER_COLUMNS, _OTHER_ROWS = 5, 10
+"""At most so many hold no variable, and no row of the problem."""
 
 
 def fits(problem: Problem) -> bool:
-    columns, rows = len(problem.x + problem.y) + 5, len(problem.b) + len(problem.h) + 10
+    columns = len(problem.x + problem.y) + _OTHER_COLUMNS
+    rows = len(problem.b) + len(problem.h) + _OTHER_ROWS
     return columns <= _XLSX_COLUMNS and columns * rows <= limits.MAX_TABLE_CELLS
 
 
@@ -52,15 +55,11 @@ def _rows(problem: Problem) -> Iterator[list[Cell]]:
     yield row("leader objective", costs, "", problem.leader_sense, constant)
     costs = numbers([*np.zeros(len(problem.x)), *problem.d])
     yield row("follower objective", costs, "", problem.follower_sense, "")
-    for kind, prefix, blocks, sides in (
-        ("leader row", "leader_", [problem.Gx, problem.Gy], problem.h),
-        ("follower row", "", [problem.A, problem.B], problem.b),
-    ):
-        matrix = hstack(blocks, format="csr")
-        names, relations = (getattr(problem, prefix + key) for key in ("row_names", "relations"))
-        for i, side in enumerate(sides):
+    for player, rows in rows_by_player(problem).items():
+        matrix = rows.matrix
+        for i, side in enumerate(rows.sides):
             cells = numbers(matrix[[i]].toarray()[0].tolist())
-            yield row(kind, cells, names[i], relations[i], words.exact(side))
+            yield row(f"{player} row", cells, rows.names[i], rows.relations[i], words.exact(side))
 
 
 def write_csv(problem: Problem) -> bytes:

@@ -8,14 +8,16 @@ import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from string import ascii_uppercase
 from typing import Any
 
 from scipy.sparse import csr_array, vstack
 
 from .. import limits
 from ..errors import InputError, TooLargeError
-from ..problem import Problem
-from ..variables import Variable
+from ..problem.players import PlayerRows, row_arguments
+from ..problem.problem import Problem
+from ..problem.variables import Variable
 from . import text as words
 from .remarks import LEADERS_TERM, FileNote, Remark
 
@@ -26,6 +28,8 @@ _OWNERS = {"leader": "leader", "x": "leader", "follower": "follower", "y": "foll
 _NOTES = re.compile(r"(notes?|comments?|remarks?|descriptions?)\b.*", re.IGNORECASE | re.DOTALL)
 HEADER = r'(?:^|[,;\t|]) *"?kind"? *([,;\t|])|([,;\t|]) *"?kind"? *$'
 """A pattern for the header's cell `kind`, with the delimiter after it or before it."""
+_HEADER_ROWS = 200
+"""A sheet whose header is not among its first so many rows is taken for another sheet."""
 
 Cell = str | int | float
 
@@ -58,7 +62,9 @@ def _sheet_rows(data: bytes) -> Iterator[list[Cell]]:
             pair = (sheet, formulas[sheet.title])
             for each in pair:
                 each.reset_dimensions()
-            if any(_is_header(row) for row in sheet.iter_rows(max_row=200, values_only=True)):
+            if any(
+                _is_header(row) for row in sheet.iter_rows(max_row=_HEADER_ROWS, values_only=True)
+            ):
                 for row, typed in zip(*(each.values for each in pair), strict=True):
                     # A formula that was never calculated must not pass for an empty cell.
                     cells = (f if v is None else v for v, f in zip(row, typed, strict=True))
@@ -146,8 +152,8 @@ class _Table:
     def place(self, row: int, column: int) -> str:
         letters, rest = "", self.indent + column + 1
         while rest:
-            rest, letter = divmod(rest - 1, 26)
-            letters = chr(65 + letter) + letters
+            rest, letter = divmod(rest - 1, len(ascii_uppercase))
+            letters = ascii_uppercase[letter] + letters
         return f"cell {letters}{row} (line {row}, column {self.header[column].strip()})"
 
     def empty(self, row: int | None, column: int) -> bool:
@@ -192,6 +198,17 @@ class _Table:
         ]
         return vstack(parts, format="csr") if parts else csr_array((0, len(columns)))
 
+    def player_rows(self, kind: str, letter: str, x: list[int], y: list[int]) -> PlayerRows:
+        """`x` and `y` are the players' columns. A row without a name gets `letter` and a number."""
+        rows = self.kinds[kind]
+        return PlayerRows(
+            sides=[self.number(i, self.rhs, empty=None) for i in rows],
+            on_x=self.matrix(rows, x),
+            on_y=self.matrix(rows, y),
+            relations=[self.word(i, self.relation, words.RELATION_WORDS) for i in rows],
+            names=[self.text(i, f"{letter}{k}") for k, i in enumerate(rows, 1)],
+        )
+
     def problem(self, name: str, remarks: list[Remark]) -> Problem:
         owners = {j: self.word(self.kinds["owner"][0], j, _OWNERS) for j in self.variables}
         x, y = ([j for j in owners if owners[j] == owner] for owner in ("leader", "follower"))
@@ -200,17 +217,10 @@ class _Table:
         left_out = [self.number(follower, j) for j in (*x, rhs)]
         if any(left_out):
             remarks.append(FileNote(LEADERS_TERM))
-        fields: dict[str, Any] = {}
-        for kind, prefix, letter, keys in (
-            ("follower row", "", "f", ("A", "B", "b")),
-            ("leader row", "leader_", "g", ("Gx", "Gy", "h")),
-        ):
-            rows = self.kinds[kind]
-            sides = [self.number(i, rhs, None) for i in rows]
-            fields |= zip(keys, (self.matrix(rows, x), self.matrix(rows, y), sides), strict=True)
-            relations = [self.word(i, relation, words.RELATION_WORDS) for i in rows]
-            names = [self.text(i, f"{letter}{k}") for k, i in enumerate(rows, 1)]
-            fields |= {f"{prefix}relations": relations, f"{prefix}row_names": names}
+        stated = row_arguments(
+            follower=self.player_rows("follower row", "f", x, y),
+            leader=self.player_rows("leader row", "g", x, y),
+        )
         return Problem(
             c=[self.number(leader, j) for j in x],
             p=[self.number(leader, j) for j in y],
@@ -222,5 +232,5 @@ class _Table:
             y=[self.variable(j) for j in y],
             name=self.text(self.first("title"), name),
             description=self.text(self.first("description"), ""),
-            **fields,
+            **stated,
         )

@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 
-from ..errors import InputError
+from ..errors import MOST_QUOTED, InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -85,7 +85,7 @@ def parse_number(text: str, where: str, mark: str | None = ".", infinite: bool =
     parts = [_decimal(part.strip(), where, mark) for part in word.split("/", 1)]
     value = parts[0] if len(parts) == 1 else parts[0] / (parts[1] or math.nan)
     if not math.isfinite(value):
-        raise InputError(f"{where}: {text.strip()[:40]!r} is no number.")
+        raise InputError(f"{where}: {text.strip()[:MOST_QUOTED]!r} is no number.")
     return value
 
 
@@ -125,13 +125,13 @@ def parse_word(text: object, words: Mapping[str, str], where: str) -> str:
     word = " ".join(plain(str(text)).lower().replace("_", " ").split())
     if word not in words:
         hint = suggest(word, dict.fromkeys(words.values()))
-        raise InputError(f"{where}: {str(text)[:40]!r} is not known. {hint}")
+        raise InputError(f"{where}: {str(text)[:MOST_QUOTED]!r} is not known. {hint}")
     return words[word]
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     known = list(choices)
-    close = difflib.get_close_matches(word[:40].lower(), [k.lower() for k in known], n=1)
+    close = difflib.get_close_matches(word[:MOST_QUOTED].lower(), [k.lower() for k in known], n=1)
     if close:
         return f"Did you mean {next(k for k in known if k.lower() == close[0])!r}?"
     return f"Use one of: {', '.join(known)}."

@@ -1,4 +1,8 @@
-"""The value network: one array of children per layer, and the terminals' values."""
+"""The value network: Definitions 1 and 3 of the paper (§4.1, §6.1).
+
+Each layer decides one variable, each x is one path from the root, and the terminal at its end holds
+the follower's value. The network is stored as one array of children for each layer.
+"""
 
 from __future__ import annotations
 
@@ -9,34 +13,47 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arithmetic.arrays import Bools, Floats, Ints
+from ..arithmetic.grouping import fold
+from ..arithmetic.rational import Rational
 from ..errors import InputError
-from ..form import Form
-from ..rational import Rational
-from ..scaled import tidy
-from .layers import Layer, columns, root_state
+from ..problem.form import Form
+from ..problem.user_states import box_text
+from .layers import Layer, columns, digit_of, root_state
 
 if TYPE_CHECKING:
     import networkx
 
 Box = tuple[Ints, Ints]
-_FEW_ENTRIES = 300
-"""Up to here, going through an array entry by entry is quicker than sorting it."""
+"""The corners ℓ and r of each node's box of states. Each node has a row."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """`children[depth][node, bit]` is a node of the next layer, or -1 where there is no arc.
+    """The follower's value function as a layered network.
 
-    `exact` says that each path ends at φ of its x; otherwise it ends at a value that is no better
-    for the follower. With `leader_feasible_only`, either holds only for x within the leader's rows.
+    `state_network`, `reduced_network` and `approximate_network` return one, and a `Bound` holds
+    one. In Jupyter it draws itself.
+
+    Attributes:
+        widths: The number of nodes in each layer, from the root to the terminals.
+        nodes: Their sum.
+        terminal_values: Each terminal's value, in the follower's own sense and units.
+        exact: Whether each path ends at φ of its x. If not, it ends at a value that is no better
+            for the follower.
+        leader_feasible_only: Whether that holds only for the x that the leader's rows allow.
+
+    With `value` and `to_networkx`, those are its public part. The other fields are internal.
     """
 
     form: Form
     layers: tuple[Layer, ...]
     children: tuple[Ints, ...]
+    """`children[depth][node, bit]` is a node of the next layer, or -1 where there is no arc."""
     values: Floats
+    """Of the terminals, in the working form, where the follower minimises."""
     kind: str
+    """`state`, `reduced` or `approximate`."""
     exact: bool
     leader_feasible_only: bool
     unstrengthened: Floats | None = None
@@ -53,10 +70,12 @@ class Network:
 
     @property
     def widths(self) -> list[int]:
+        """The number of nodes in each layer."""
         return [*map(len, self.children), len(self.values)]
 
     @property
     def nodes(self) -> int:
+        """The number of nodes in all layers."""
         return sum(self.widths)
 
     @property
@@ -82,7 +101,8 @@ class Network:
         at = form.from_users_units(x)
         if any(not form.least[j] <= at[j] <= form.most[j] or at[j] % 1 for j in form.linking):
             return None
-        return [int(at[j] - form.least[j]) // weight % 2 for j, weight, _ in self.layers]
+        above_least = at - form.least[: form.nx]
+        return [digit_of(int(above_least[layer.variable]), layer.weight) for layer in self.layers]
 
     def path(self, x: Sequence[float] | Mapping[str, float] | Floats) -> list[int]:
         """The node that x reaches in each layer, for as long as it has arcs."""
@@ -101,7 +121,18 @@ class Network:
         return self.path(self.form.in_users_units(point[: self.form.nx]))
 
     def value(self, x: Sequence[float] | Mapping[str, float] | Floats) -> float | None:
-        """The value at the end of x's path; `None` if there is no such path."""
+        """Follow one x from the root to its terminal.
+
+        Args:
+            x: The leader's values, in the problem's order or by name. A name left out is 0.
+
+        Returns:
+            The terminal's value, or `None` if x has no path: it is out of range, the follower
+            cannot answer it, or a leader row has ruled it out.
+
+        Raises:
+            InputError: If x has the wrong length, or a name that is no leader variable.
+        """
         path = self.path(x)
         reached = len(path) == len(self.widths)
         return self.form.follower_objective(self.values[path[-1]]) if reached else None
@@ -142,8 +173,7 @@ class Network:
         """The sub-network of the paths that end at these terminals, and the nodes it keeps."""
         kept, layers = [terminals], []
         for children in reversed(self.children):
-            number = np.append(np.where(kept[-1], np.cumsum(kept[-1]) - 1, -1), -1)
-            renamed = number[children]
+            renamed = redirected(children, np.where(kept[-1], np.cumsum(kept[-1]) - 1, -1))
             kept.append(renamed.max(axis=1) >= 0)
             layers.append(renamed[kept[-1]])
         before = None if self.unstrengthened is None else self.unstrengthened[terminals]
@@ -153,7 +183,12 @@ class Network:
         return network, kept[::-1]
 
     def to_networkx(self) -> networkx.MultiDiGraph:
-        """Nodes are named "depth:index"; an arc's key is its bit."""
+        """The network as a graph.
+
+        Returns:
+            A `networkx.MultiDiGraph`. Nodes are named "depth:index" and have a `layer` and a
+            `state`; terminals have a `value` too. An arc has its `variable`, and its `bit` as key.
+        """
         import networkx
 
         graph = networkx.MultiDiGraph(
@@ -173,63 +208,6 @@ class Network:
         return graph
 
 
-def fold(operation: np.ufunc, values: Any, group: Ints, count: int) -> Any:
-    """The minimum or maximum of the values in each group. No group is empty."""
-    result = np.empty((count, *values.shape[1:]), values.dtype)
-    result[group] = values
-    if values.size <= _FEW_ENTRIES:
-        operation.at(result, group, values)
-    elif len(group) > count:
-        order = np.argsort(group, kind="stable")
-        starts = np.searchsorted(group[order], np.arange(count))
-        sizes = np.diff(starts, append=len(group))
-        if sizes.max() > 16:
-            return operation.reduceat(values[order], starts)
-        for rank in range(sizes.max()):
-            live = np.flatnonzero(sizes > max(rank, 1))
-            result[live] = operation(result[live], values[order[starts[live] + rank]])
-    return result
-
-
-def classes(keys: Ints) -> tuple[Ints, int]:
-    """Number the distinct rows in the order in which they first appear."""
-    if not keys.size:
-        return np.zeros(len(keys), np.int64), min(1, len(keys))
-    if keys.size <= _FEW_ENTRIES:
-        numbers: dict[tuple[int, ...], int] = {}
-        found = [numbers.setdefault(tuple(key), len(numbers)) for key in keys.tolist()]
-        return np.array(found), len(numbers)
-    least, most = keys.min(axis=0), keys.max(axis=0)
-    varying = most > least
-    spans = (most - least + 1)[varying]
-    if np.log2(spans).sum() < 62:
-        flat = (keys[:, varying] - least[varying]) @ (np.cumprod(spans) // spans)
-    else:
-        flat = np.ascontiguousarray(keys[:, varying]).view(f"V{8 * len(spans)}")[:, 0]
-    _, first, inverse = np.unique(flat, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[inverse], len(first)
-
-
-def user_rows(form: Form) -> Ints:
-    """One directed state row for each of the problem's rows that has any x."""
-    return np.unique(form.rows.source[form.state_rows], return_index=True)[1]
-
-
-def user_box(form: Form, low: Ints, high: Ints) -> tuple[Floats, Floats]:
-    """A box as the least and the most of A x, in the rows and units that the user wrote."""
-    rows = user_rows(form)
-    worth = (form.unit / form.rows.factor[form.state_rows])[rows]
-    ends = low[..., rows] * worth + 0.0, high[..., rows] * worth + 0.0
-    return np.minimum(*ends), np.maximum(*ends)
-
-
-def number(value: float) -> str:
-    return f"{tidy(value):.10g}".replace("-", "−")
-
-
-def box_text(form: Form, low: Ints, high: Ints, most: int = 1000) -> str:
-    """A state as (2, 0), and a box as (2…5, 0)."""
-    ends = list(zip(*user_box(form, low, high), strict=True))
-    parts = [number(a) if a == b else f"{number(a)}…{number(b)}" for a, b in ends[:most]]
-    parts += [f"and {len(ends) - most} more"] * (len(ends) > most)
-    return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
+def redirected(arcs: Ints, number: Ints) -> Ints:
+    """An arc that led to node k now leads to node `number[k]`. A missing arc stays -1."""
+    return np.append(number, -1)[arcs]

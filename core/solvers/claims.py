@@ -5,32 +5,31 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ..arrays import Floats
-from ..clock import Deadline
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats
 from ..errors import InputError, SolverError
+from ..processes.clock import Deadline
 from . import cpsat, highs, python_mip
 from .conditioning import Conditioned
 from .highs import Run, Watch
 from .model import LinearModel, Outcome
 from .tightening import tightened
 
-_DELICATE_SHARE, _DELICATE_SECONDS = 0.25, 10.0
-"""On a delicate model an engine only looks for points, so most of the time is kept for proof."""
-_ROUGHLY = 1e-5
-"""Ten times an engine's tolerance. An answer that is further off is a failure."""
+_POINTS_SHARE, _POINTS_SECONDS = 0.25, 10.0
+"""On an ill-conditioned model an engine only looks for points. Most time is kept for the proof."""
 
 
 @dataclass
 class Claim(Outcome):
     """The status is `failed` if the engine gave up, crashed or contradicted itself."""
 
-    delicate: bool = False
+    ill_conditioned: bool = False
     presolved: bool = True
     seconds: float = 0.0
 
     @property
     def credible(self) -> bool:
-        return not self.delicate and self.status != "failed"
+        return not self.ill_conditioned and self.status != "failed"
 
     def stands(self, reachable: float) -> bool:
         """Whether nothing speaks against the claim, given a feasible point of that cost."""
@@ -39,7 +38,9 @@ class Claim(Outcome):
 
 def exceeds(value: float, limit: float) -> bool:
     """Whether `value` is above `limit` by more than an engine's tolerance."""
-    return value > limit + 1e-6 + 1e-9 * abs(limit) if math.isfinite(limit) else value > limit
+    if not math.isfinite(limit):
+        return value > limit
+    return value > limit + tolerances.ENGINE + tolerances.ENGINE_SHARE * abs(limit)
 
 
 def ask(
@@ -68,17 +69,17 @@ def ask(
             raise InputError(f"The solver {engine} needs python-mip, which is not installed.")
         engine = "highspy"
     clock, view = Deadline(), Conditioned(tightened(model), margins=not strict)
-    if view.delicate:
-        deadline = deadline.part(_DELICATE_SHARE, _DELICATE_SECONDS)
+    if view.ill_conditioned:
+        deadline = deadline.part(_POINTS_SHARE, _POINTS_SECONDS)
     if deadline.passed:
-        return Claim("time_limit", delicate=view.delicate)
+        return Claim("time_limit", ill_conditioned=view.ill_conditioned)
 
     def restored(bound: float, points: list[Floats]) -> tuple[float, list[Floats]]:
         return model.sharpened(view.cost(bound)), [model.rounded(view.outward(u)) for u in points]
 
     def watching(bound: float, points: list[Floats]) -> bool:
         assert watch
-        return watch(*restored(-math.inf if view.delicate else bound, points[-1:]))
+        return watch(*restored(-math.inf if view.ill_conditioned else bound, points[-1:]))
 
     try:
         if engine in python_mip.NAMES:
@@ -95,7 +96,7 @@ def ask(
         found.status,
         bound,
         points,
-        delicate=view.delicate,
+        ill_conditioned=view.ill_conditioned,
         presolved=presolve,
         seconds=clock.elapsed,
     )
@@ -107,7 +108,7 @@ def _contradicts_itself(found: Outcome, model: LinearModel) -> bool:
     if found.point is None:
         return found.status == "optimal"
     cost = model.cost_of(found.point)
-    margin = _ROUGHLY * (1 + float(abs(model.cost) @ (1 + abs(found.point))))
+    margin = tolerances.FAILURE * (1 + float(abs(model.cost) @ (1 + abs(found.point))))
     if found.bound > cost + margin or (found.status == "optimal" and found.bound < cost - margin):
         return True
-    return not model.holds_at(found.point, _ROUGHLY)
+    return not model.holds_at(found.point, tolerances.FAILURE)

@@ -11,21 +11,23 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Bools, Floats
-from ..intervals import activity_range, row_extremes, row_of_entries
+from ..arithmetic.arrays import Bools, Floats
+from ..arithmetic.intervals import activity_range, row_extremes, row_of_entries
 from .model import LinearModel
 
 WIDEST_SPAN = 1e6
 """Where one coefficient is this many times another, the smaller is within an engine's tolerance
-of the larger, and no scaling helps. Such a model is *delicate*: the engine's word counts for
-nothing."""
+of the larger, and no scaling helps. Such a model is *ill-conditioned*: the engine's word counts
+for nothing."""
 _FAR = 1e4
 """A variable whose whole range is this far from 0 is counted from its nearer bound."""
 _HUGE = 1e8
 """HiGHS can loop for good, past its time limit, on integers of about 10⁹. So it gets no such
 bound, and a variable that may really be so large reaches it as a continuous one."""
-_ORDINARY_VALUE = 128.0
+_ORDINARY_VALUE, _TARGET_VALUE = 128.0, 8
+"""A continuous variable that matters only beyond the first is scaled to matter near the second."""
 _ORDINARY_ROW = 8192.0
+"""A row with a larger coefficient is scaled down to this."""
 _FINE_MARGIN = 2e-6
 """An all-integer row with steps finer than the tolerance is loosened by this share of its
 largest coefficient, so that no true solution lies at the edge of what the engine accepts."""
@@ -69,7 +71,7 @@ class Conditioned:
         self.model.add_rows(matrix, lower, upper)
         self.model.own = given.own
         span = max(_row_span(matrix, given.own), _span(cost))
-        self.delicate = bool(span > WIDEST_SPAN or huge.any())
+        self.ill_conditioned = bool(span > WIDEST_SPAN or huge.any())
 
     def inward(self, point: Floats) -> Floats:
         return (point - self.shift) / self.column_scale
@@ -106,7 +108,7 @@ def _huge_integers(model: LinearModel, matrix: csr_array, sides: Floats) -> Bool
     if not huge.any():
         return huge
     rows, sizes = row_of_entries(matrix), np.abs(matrix.data)
-    matters = np.maximum(sides, row_extremes(matrix, sizes)[1])[rows] / sizes
+    matters = np.maximum(sides, row_extremes(matrix, sizes).most)[rows] / sizes
     return huge & (np.bincount(matrix.indices, matters > _HUGE, len(huge)) > 0)
 
 
@@ -122,14 +124,17 @@ def _column_scales(model: LinearModel, matrix: csr_array, sides: Floats, shift: 
     reach = np.maximum(_finite_size(model.lower - shift), _finite_size(model.upper - shift))
     settled = model.integer | (np.arange(len(shift)) >= model.own)
     for _ in range(2):  # the second pass is for variables that meet only continuous ones
-        largest = row_extremes(matrix, sizes * (scales * settled)[columns])[1]
+        largest = row_extremes(matrix, sizes * (scales * settled)[columns]).most
         matters = np.maximum(sides, largest)[rows] / sizes
         least, most = np.where(reach > 0, reach, np.inf), reach.copy()
         np.minimum.at(least, columns[matters > 0], matters[matters > 0])
         np.maximum.at(most, columns, matters)
         known = ~settled & (most > 0)
         large, small = known & (least > _ORDINARY_VALUE), known & (most < 1 / _ORDINARY_VALUE)
-        scales[large], scales[small] = _power_of_two(least[large] / 8), _power_of_two(most[small])
+        scales[large], scales[small] = (
+            _power_of_two(least[large] / _TARGET_VALUE),
+            _power_of_two(most[small]),
+        )
         settled = settled | known
     return scales
 
@@ -141,7 +146,7 @@ def _finite_size(values: Floats) -> Floats:
 def _row_scales(model: LinearModel, matrix: csr_array) -> tuple[Floats, Floats]:
     """Each row's factor, and the margin by which it is loosened before that."""
     rows, count = row_of_entries(matrix), matrix.shape[0]
-    largest = row_extremes(matrix, np.abs(matrix.data))[1]
+    largest = row_extremes(matrix, np.abs(matrix.data)).most
     integer = np.bincount(rows, ~model.integer[matrix.indices], count) == 0
     whole = np.bincount(rows, matrix.data != np.round(matrix.data), count) == 0
     coarse = whole & (largest <= WIDEST_SPAN)
@@ -159,8 +164,8 @@ def _towards_ordinary(largest: Floats) -> Floats:
 def _row_span(matrix: csr_array, own: int) -> float:
     """A tiny coefficient of an arc or a flag is a value near 0, which does no harm."""
     sizes = np.abs(matrix.data)
-    least = row_extremes(matrix, sizes * (matrix.indices < own))[0]
-    return float((row_extremes(matrix, sizes)[1] / least).max(initial=1))
+    least = row_extremes(matrix, sizes * (matrix.indices < own)).least
+    return float((row_extremes(matrix, sizes).most / least).max(initial=1))
 
 
 def _span(values: Floats) -> float:

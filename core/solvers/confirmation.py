@@ -1,29 +1,32 @@
 """Turn an engine's claim into a status and a bound that may be reported.
 
-A small model is proved in exact arithmetic. A delicate one is proved too, or nothing is said. For
-a large model of ordinary numbers the claim must survive a second, differently set-up run.
+A small model is proved in exact arithmetic. An ill-conditioned one is proved too, or nothing is
+said. For a large model of ordinary numbers the claim must survive a second, differently set-up run.
 """
 
 from __future__ import annotations
 
 import math
 
-from ..arrays import Floats
-from ..clock import Deadline
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats
 from ..errors import SolverError
+from ..processes.clock import Deadline
 from .claims import Claim, ask, exceeds
 from .model import LinearModel, Outcome
 from .points import completed
 from .proof import prove
 from .sizes import is_small, is_tiny
 
-_TINY_BOXES, _SMALL_BOXES, _QUICK_SECONDS = 5_000, 300, 5.0
+_TINY_BOXES, _SMALL_BOXES = 5_000, 300
 """How far a proof may go before the engines take over."""
-_HURRIED_SECONDS, _HURRIED_SHARE = 0.1, 0.2
+_QUICK_SHARE, _QUICK_SECONDS = 0.5, 5.0
+"""The same in time."""
+_SHORT_SECONDS, _SHORT_SHARE = 0.1, 0.2
 """The same where a second run would be quicker: seconds, and a share of the first run's."""
 _PROOF_SECONDS = 60.0
 """The time for a proof that nothing can replace, when there is no time limit."""
-_SECOND_LOOK_SECONDS = 0.25
+_SECOND_RUN_SECONDS = 0.25
 """The time for the second run, beyond that which the first took."""
 
 
@@ -32,22 +35,22 @@ def confirm(
     claim: Claim,
     deadline: Deadline,
     reachable: float = math.inf,
-    second_look: bool = True,
+    second_run: bool = True,
 ) -> Outcome:
     """The outcome's points may still be an engine's. The other arguments are as in `optimise`."""
-    if claim.delicate:
+    if claim.ill_conditioned:
         return insist_on_proof(model, claim.point, deadline)
 
     seconds = math.inf
     if claim.status == "optimal" and not is_tiny(model):
-        seconds = _HURRIED_SECONDS + _HURRIED_SHARE * claim.seconds
+        seconds = _SHORT_SECONDS + _SHORT_SHARE * claim.seconds
     proof = quick_proof(model, claim.point, deadline.part(most=seconds))
     if proof.status != "time_limit":
         return proof
     reachable = min(reachable, model.cost_of(proof.point))
 
     if claim.stands(reachable) and claim.status != "infeasible":
-        if claim.status == "time_limit" or not second_look:
+        if claim.status == "time_limit" or not second_run:
             return claim
         reachable = _best_rival(model, claim, deadline)
         if not exceeds(claim.bound, reachable):
@@ -80,7 +83,7 @@ def quick_proof(model: LinearModel, hint: Floats | None, deadline: Deadline) -> 
     if not is_small(model):
         return Outcome("time_limit")
     boxes = _TINY_BOXES if is_tiny(model) else _SMALL_BOXES
-    return prove(model, hint, deadline.part(0.5, _QUICK_SECONDS), boxes)
+    return prove(model, hint, deadline.part(_QUICK_SHARE, _QUICK_SECONDS), boxes)
 
 
 def insist_on_proof(model: LinearModel, hint: Floats | None, deadline: Deadline) -> Outcome:
@@ -98,8 +101,8 @@ def insist_on_proof(model: LinearModel, hint: Floats | None, deadline: Deadline)
 
 def _best_rival(model: LinearModel, claim: Claim, deadline: Deadline) -> float:
     """The cost of the best point that a second run finds in about the first one's time."""
-    look = deadline.part(most=claim.seconds + _SECOND_LOOK_SECONDS)
-    to_beat = claim.bound - 0.5 if model.whole_cost else claim.bound
+    look = deadline.part(most=claim.seconds + _SECOND_RUN_SECONDS)
+    to_beat = claim.bound - tolerances.HALF_STEP if model.whole_cost else claim.bound
     return model.cost_of(ask(model, look, presolve=not claim.presolved, to_beat=to_beat).point)
 
 
@@ -108,8 +111,8 @@ def _point_and_ray(model: LinearModel, deadline: Deadline) -> Outcome | None:
     and a direction in which the cost falls and no row or bound ever comes nearer."""
     if not model.cost.any():
         return None
-    aimless = model.without_cost()
-    any_point = confirm(aimless, ask(aimless, deadline), deadline, second_look=False)
+    without_cost = model.without_cost()
+    any_point = confirm(without_cost, ask(without_cost, deadline), deadline, second_run=False)
     if any_point.status == "infeasible":
         return any_point
     ray = prove(model.directions(), None, deadline)
@@ -117,6 +120,9 @@ def _point_and_ray(model: LinearModel, deadline: Deadline) -> Outcome | None:
         return Outcome("time_limit")
     if ray.bound >= 0:
         return None
-    if not any_point.proved and completed(aimless, any_point.points[-1], deadline).point is None:
+    if (
+        not any_point.proved
+        and completed(without_cost, any_point.points[-1], deadline).point is None
+    ):
         return None
     return Outcome("unbounded", points=any_point.points)

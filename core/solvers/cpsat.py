@@ -11,15 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..clock import Deadline
+from ..arithmetic.arrays import Floats
 from ..errors import SolverError
+from ..processes.clock import Deadline
 from .highs import Watch
 from .model import LinearModel, Outcome
 
 WITH_LP, WITHOUT_LP = "cpsat", "cpsat without LP"
 """The engine's two names."""
 _INFINITE = 2**62
+"""CP-SAT counts in 64 bits."""
+_LARGEST_VALUE, _LARGEST_SUM = 2**40, 2**50
+"""Of a variable and of a row. Floats hold these exactly, and CP-SAT's sums cannot overflow."""
+_POLL_SECONDS = 0.02
+"""Between two looks at a running search, which is how late a stop can come."""
 _PARAMETERS = {
     "num_workers": 1,
     "cut_level": 0,  # its own cuts cost a master more time than they save
@@ -29,14 +34,14 @@ _PARAMETERS = {
 
 
 def accepts(model: LinearModel) -> bool:
-    matrix = model.rows()[0]
+    matrix = model.rows().matrix
     reach = np.maximum(np.abs(model.lower), np.abs(model.upper))
     numbers = np.concatenate([matrix.data, model.cost])
     return bool(
         model.integer.all()
-        and reach.max() < 2**40
+        and reach.max() < _LARGEST_VALUE
         and (numbers == np.round(numbers)).all()
-        and max((abs(matrix) @ reach).max(initial=0), np.abs(model.cost) @ reach) < 2**50
+        and max((abs(matrix) @ reach).max(initial=0), np.abs(model.cost) @ reach) < _LARGEST_SUM
     )
 
 
@@ -62,17 +67,17 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch, with_lp: bool) -
     with ThreadPoolExecutor(1) as thread:
         running = thread.submit(solver.solve, engine, Collector())
         try:
-            while wait([running], 0.02).not_done:
+            while wait([running], _POLL_SECONDS).not_done:
                 if watch(model.sharpened(bounds[-1]), points):
                     break
         finally:
             while not running.done():
                 solver.stop_search()
-                wait([running], 0.02)
+                wait([running], _POLL_SECONDS)
     status = solver.status_name(running.result())
     if status == "INFEASIBLE":
         return Outcome("infeasible", math.inf)
-    if status == "MODEL_INVALID" or points and model.broken_rows(points[-1]):
+    if status == "MODEL_INVALID" or (points and model.broken_rows(points[-1])):
         raise SolverError(f"CP-SAT gave no reliable answer: {solver.solution_info()}")
     if status == "OPTIMAL":
         points.append(np.array(list(solver.response_proto.solution), float)[: len(model.cost)])

@@ -11,14 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..clock import Deadline
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats
+from ..processes.clock import Deadline
 from . import highs
+from .branching import halves, most_fractional
 from .model import LinearModel
 
 _MOST_NODES = 400
 """By then an engine, with its cuts and presolve, would have been quicker."""
-_FRACTIONAL = 1e-6
 
 
 class Diver:
@@ -28,7 +29,8 @@ class Diver:
         """Whether the last search went through its whole tree."""
         self._highs: Any = highs.loaded(model.relaxed(), presolve="off")
         self._columns = np.arange(len(model.cost), dtype=np.int32)
-        self._least_gain = 1 - _FRACTIONAL if model.whole_cost else _FRACTIONAL
+        self._integers = np.flatnonzero(model.integer)
+        self._least_gain = 1 - tolerances.ENGINE if model.whole_cost else tolerances.ENGINE
 
     def best_point(self, sides: Floats, to_beat: float, deadline: Deadline) -> Floats | None:
         """The best point that is found with each row at least its side, if it is better
@@ -47,17 +49,14 @@ class Diver:
             bound, point = self._relaxed(lower, upper)
             if point is None or bound > cutoff:
                 continue
-            apart = np.abs(point - np.round(point)) * model.integer
-            j = int(apart.argmax())
-            if apart[j] <= _FRACTIONAL:
+            j = most_fractional(point, self._integers)
+            if j is None:
                 best, cutoff = model.rounded(point), bound - self._least_gain
                 continue
-            below, above = upper.copy(), lower.copy()
-            below[j], above[j] = math.floor(point[j]), math.ceil(point[j])
-            halves = [(bound, above, upper), (bound, lower, below)]
-            if point[j] - below[j] > 0.5:  # the nearer half is taken first
-                halves.reverse()
-            boxes += halves
+            above, below = halves(lower, upper, j, math.floor(point[j]))
+            is_nearer_above = point[j] - math.floor(point[j]) > 1 / 2
+            for half in (below, above) if is_nearer_above else (above, below):  # the last is next
+                boxes.append((bound, half.lower, half.upper))
         self.finished = not boxes
         return best
 

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from ..arrays import Floats
-from ..clock import Deadline
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats
 from ..errors import SolverError
+from ..processes.clock import Deadline
 from .model import LinearModel, Outcome
 
 _STATUS = {
@@ -25,11 +26,12 @@ _STATUS = {
 _OPTIONS = {
     "output_flag": False,
     "mip_rel_gap": 0.0,
-    "mip_abs_gap": 1e-7,
+    "mip_abs_gap": tolerances.GAP,
     "mip_heuristic_run_feasibility_jump": False,
-    "large_matrix_value": 1e19,
+    "large_matrix_value": tolerances.ENGINE_INFINITY,
 }
 _FEW_INTEGERS = 30
+"""With no more, the tree is small."""
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 Watch = Callable[[float, list[Floats]], bool]
@@ -65,7 +67,7 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run)
     # A follower's problem is closed soon after its root, where a restart costs a third more.
     options["mip_allow_restart"] = model.own < len(model.cost)
     if run.strict:
-        options["mip_feasibility_tolerance"] = 1e-9
+        options["mip_feasibility_tolerance"] = tolerances.STRICT_ROW
     if run.to_beat < math.inf and model.integer.any():
         options["objective_bound"] = run.to_beat
         options |= options_for_small_trees(model)
@@ -104,7 +106,8 @@ def loaded(model: LinearModel, **options: Any) -> highspy.Highs:
     shape = (len(model.cost), len(lower), matrix.nnz)
     form = (int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0)
     # HiGHS takes 10²⁰ for infinity, and refuses a row that must be more than that.
-    lower, upper = np.minimum(lower, 1e19), np.maximum(upper, -1e19)
+    lower = np.minimum(lower, tolerances.ENGINE_INFINITY)
+    upper = np.maximum(upper, -tolerances.ENGINE_INFINITY)
     sides = (model.cost, model.lower, model.upper, lower, upper)
     entries = (matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data)
     arguments: Any = (*shape, *form, *sides, *entries, model.integer.astype(np.int32))

@@ -8,8 +8,8 @@ import queue
 from collections.abc import Callable
 from typing import Any
 
-from ..clock import Deadline
-from ..workers import Channel, Worker
+from ..processes.clock import Deadline
+from ..processes.workers import Channel, Worker
 from .model import Outcome
 
 _GRACE_SECONDS = 0.5

@@ -12,9 +12,10 @@ import numpy as np
 from gmpy2 import mpq
 from scipy.sparse import csr_array, vstack
 
-from ..arrays import Bools, Floats, Ints
-from ..intervals import activity_range, implied_bounds
-from ..rational import Rational, is_whole
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Bools, Floats, Ints
+from ..arithmetic.intervals import activity_range, implied_bounds
+from ..arithmetic.rational import Rational, is_whole
 
 
 class Ladder(NamedTuple):
@@ -24,6 +25,14 @@ class Ladder(NamedTuple):
     values: Floats
     thresholds: Floats
     flags: Ints
+
+
+class RangedRows(NamedTuple):
+    """lower ≤ matrix · v ≤ upper."""
+
+    matrix: csr_array
+    lower: Floats
+    upper: Floats
 
 
 class ExactRow(NamedTuple):
@@ -65,7 +74,7 @@ class LinearModel:
         """The columns before this are the problem's own. Later ones are arcs and flags."""
         self.ladders: list[Ladder] = []
         """What some of the rows mean, for engines that reason on logic."""
-        self._blocks: list[tuple[csr_array, Floats, Floats]] = []
+        self._blocks: list[RangedRows] = []
         self._singles: list[tuple[Any, Any, float, float]] = []
         self._exact: dict[int, ExactRow] = {}
 
@@ -105,8 +114,9 @@ class LinearModel:
 
     def add_rows(self, matrix: csr_array, lower: Any = -math.inf, upper: Any = math.inf) -> None:
         """The matrix may have fewer columns than the model."""
-        sides = (np.broadcast_to(np.asarray(v, float), matrix.shape[0]) for v in (lower, upper))
-        self._blocks.append((matrix, next(sides), next(sides)))
+        lower = np.broadcast_to(np.asarray(lower, float), matrix.shape[0])
+        upper = np.broadcast_to(np.asarray(upper, float), matrix.shape[0])
+        self._blocks.append(RangedRows(matrix, lower, upper))
 
     def add_row(
         self, columns: Any, values: Any, lower: float = -math.inf, upper: float = math.inf
@@ -122,7 +132,7 @@ class LinearModel:
     ) -> None:
         """Engines get the nearest floats; checks and proofs get the fractions."""
         self._gather_singles()
-        index = sum(block[0].shape[0] for block in self._blocks)
+        index = sum(block.matrix.shape[0] for block in self._blocks)
         terms = {int(j): mpq(value) for j, value in zip(columns, values, strict=True) if value}
         self._exact[index] = ExactRow(terms, _exact_side(lower), _exact_side(upper))
         self.add_row(list(terms), [float(v) for v in terms.values()], float(lower), float(upper))
@@ -136,7 +146,7 @@ class LinearModel:
             span = slice(matrix.indptr[i], matrix.indptr[i + 1])
             matrix.data[span] = [float(row.terms[j]) for j in matrix.indices[span].tolist()]
             lower[i], upper[i] = float(row.lower), float(row.upper)
-        self._blocks = [(matrix, lower, upper)]
+        self._blocks = [RangedRows(matrix, lower, upper)]
         self._exact |= changed
 
     def _gather_singles(self) -> None:
@@ -149,11 +159,11 @@ class LinearModel:
             self._singles = []
             self.add_rows(matrix, lower, upper)
 
-    def rows(self) -> tuple[csr_array, Floats, Floats]:
+    def rows(self) -> RangedRows:
         self._gather_singles()
         if not self._blocks:
-            return csr_array((0, len(self.cost))), np.zeros(0), np.zeros(0)
-        first = self._blocks[0][0]
+            return RangedRows(csr_array((0, len(self.cost))), np.zeros(0), np.zeros(0))
+        first = self._blocks[0].matrix
         if len(self._blocks) > 1 or first.shape[1] != len(self.cost) or not first.data.all():
             matrices, lowers, uppers = zip(*self._blocks, strict=True)
             wide = [
@@ -162,7 +172,7 @@ class LinearModel:
             ]
             matrix = csr_array(vstack(wide, "csr"), dtype=float, copy=True)
             matrix.eliminate_zeros()
-            self._blocks = [(matrix, np.concatenate(lowers), np.concatenate(uppers))]
+            self._blocks = [RangedRows(matrix, np.concatenate(lowers), np.concatenate(uppers))]
         return self._blocks[0]
 
     def exact_rows(self, chosen: Any = None, zero: Bools | None = None) -> list[ExactRow]:
@@ -204,7 +214,7 @@ class LinearModel:
         """Whether every row holds, up to `tolerance` times the size of its terms."""
         matrix, lower, upper = self.rows()
         activity = matrix @ point
-        slack = 2e-6 + tolerance * (abs(matrix) @ np.maximum(np.abs(point), 1))
+        slack = 2 * tolerances.ENGINE + tolerance * (abs(matrix) @ np.maximum(np.abs(point), 1))
         return bool(((activity >= lower - slack) & (activity <= upper + slack)).all())
 
     def broken_rows(self, point: Floats) -> list[int]:
@@ -227,7 +237,8 @@ class LinearModel:
     def sharpened(self, bound: float) -> float:
         """An engine's dual bound, rounded up if the objective takes whole values only."""
         if self.whole_cost and math.isfinite(bound):
-            return float(math.ceil(bound - min(0.5, 1e-4 + 1e-9 * abs(bound))))
+            error = tolerances.WHOLE_BOUND + tolerances.ENGINE_SHARE * abs(bound)
+            return float(math.ceil(bound - min(tolerances.HALF_STEP, error)))
         return bound
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ..arrays import Floats
-from ..clock import NEVER, Deadline
+from ..arithmetic.arrays import Floats
+from ..processes.clock import NEVER, Deadline
 from .claims import ask
 from .confirmation import confirm, insist_on_proof
 from .model import LinearModel, Outcome
@@ -24,13 +24,13 @@ def optimise(
     *,
     reachable: float = math.inf,
     cutoff: float = math.inf,
-    second_look: bool = True,
+    second_run: bool = True,
 ) -> Outcome:
     """The confirmed outcome, with one checked point if there is any.
 
     reachable: the cost of a point that is known to be feasible. It refutes any higher bound.
     cutoff: a large model may end with the status `cutoff` once its bound has reached this.
-    second_look: without it, the optimum of a large model may rest on one run. "Infeasible" and
+    second_run: without it, the optimum of a large model may rest on one run. "Infeasible" and
         "unbounded" never do.
     """
     if engine == "highspy" and is_tiny(model):
@@ -47,7 +47,7 @@ def optimise(
     claim = ask(model, deadline, engine, useless if may_stop else None, presolve)
     if may_stop and cutoff <= claim.bound < math.inf and claim.stands(reachable):
         return Outcome("cutoff", claim.bound)
-    outcome = confirm(model, claim, deadline, reachable, second_look)
+    outcome = confirm(model, claim, deadline, reachable, second_run)
     if outcome.proved or outcome.point is None or outcome.status == "unbounded":
         return outcome
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
-from ..clock import Deadline
-from ..rational import rationals
+from ..arithmetic.arrays import Floats
+from ..arithmetic.rational import rationals
+from ..processes.clock import Deadline
 from .claims import ask, exceeds
 from .model import LinearModel, Outcome
 from .proof import prove
@@ -41,7 +41,7 @@ def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:
     polished = ask(fixed, deadline).point if model.integer.any() else point
     if polished is None:
         return Outcome("infeasible")
-    has_continuous = abs(model.rows()[0]) @ ~model.integer > 0
+    has_continuous = abs(model.rows().matrix) @ ~model.integer > 0
     if not has_continuous[model.broken_rows(polished)].all():
         return Outcome("infeasible")
     return Outcome("optimal", points=[polished])

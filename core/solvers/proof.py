@@ -2,7 +2,7 @@
 
 A box is dropped on a safe bound or on the exact simplex method, and a point is kept only if it
 meets every row in fractions. It has no cuts and no heuristics, so it suits small models, and is
-the last resort for delicate ones.
+the last resort for ill-conditioned ones.
 """
 
 from __future__ import annotations
@@ -15,20 +15,18 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from ..arrays import Floats
-from ..clock import Deadline, OutOfTime
-from ..rational import Rational, ceiling, float_below, rationals
+from ..arithmetic.arrays import Floats
+from ..arithmetic.rational import Rational, ceiling, float_below, rationals
+from ..processes.clock import Deadline, OutOfTime
+from .branching import fractionality, halves
 from .model import LinearModel, Outcome
 from .safe_lp import SafeLp
 from .tightening import tightened
 
-_FRACTIONAL = 1e-6
-"""Nearer than this to a whole number, only fractions can tell whether a value is whole."""
-
 
 class _Box(NamedTuple):
     estimate: float
-    ticket: int
+    tie_break: int
     """Of two boxes with one estimate, the newer comes first."""
     bound: float
     lower: Floats
@@ -67,10 +65,10 @@ class _Search:
         self.integers = np.flatnonzero(model.integer)
         self.best_cost: Rational = math.inf
         self.best_point: list[Rational] | None = None
-        self._tickets = itertools.count(0, -1)
+        self._tie_breaks = itertools.count(0, -1)
         lower = np.where(model.integer, self.lp.least, model.lower)
         upper = np.where(model.integer, self.lp.most, model.upper)
-        self.open = [_Box(-math.inf, next(self._tickets), -math.inf, lower, upper)]
+        self.open = [_Box(-math.inf, next(self._tie_breaks), -math.inf, lower, upper)]
 
     def run(self, hint: Floats | None, most_boxes: float) -> None:
         root = self.open[0]
@@ -106,9 +104,9 @@ class _Search:
             return []
         if relaxed.point is not None and relaxed.estimate < self.best_cost:
             point = np.clip(relaxed.point, box.lower, box.upper)
-            apart = np.abs(point - np.round(point))[self.integers]
-            if apart.max(initial=0) > _FRACTIONAL:
-                j = self._branching_column(np.where(apart > _FRACTIONAL, apart, 0))
+            apart = fractionality(point[self.integers])
+            if apart.any():
+                j = self._branching_column(apart)
                 return self._split(box, j, math.floor(point[j]))
             if self.whole_cost:
                 self._try_whole_point(np.round(point), box)
@@ -150,10 +148,8 @@ class _Search:
         return int(self.integers[np.argmax(apart + own)])
 
     def _split(self, box: _Box, j: int, last_below: int) -> list[_Box]:
-        below, above = box.upper.copy(), box.lower.copy()
-        below[j], above[j] = last_below, last_below + 1
         bound = float_below(self._lifted(box.bound))
         return [
-            _Box(box.estimate, next(self._tickets), bound, above, box.upper),
-            _Box(box.estimate, next(self._tickets), bound, box.lower, below),
+            _Box(box.estimate, next(self._tie_breaks), bound, half.lower, half.upper)
+            for half in halves(box.lower, box.upper, j, last_below)
         ]

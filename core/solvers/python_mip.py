@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ..clock import Deadline, OutOfTime
+from ..arithmetic import tolerances
 from ..errors import InputError, SolverError
+from ..processes.clock import Deadline, OutOfTime
 from .highs import options_for_small_trees
 from .isolation import isolated
 from .model import LinearModel, Outcome
@@ -77,7 +78,7 @@ def solve(model: LinearModel, deadline: Deadline, solver: str, presolve: bool) -
 def _solve_here(model: LinearModel, deadline: Deadline, solver: str, presolve: bool) -> Outcome:
     engine = _started(solver)
     engine.verbose = 0
-    engine.max_mip_gap, engine.max_mip_gap_abs = 0.0, 1e-7
+    engine.max_mip_gap, engine.max_mip_gap_abs = 0.0, tolerances.GAP
     if solver == "cbc":
         engine.preprocess = 0
     if solver == "highs":
@@ -115,11 +116,11 @@ def _optimised(engine: Any, model: LinearModel, deadline: Deadline, solver: str)
     points = []
     if reported in ("OPTIMAL", "FEASIBLE"):
         points.append(model.rounded(np.array([float(column.x) for column in columns])))
-    if not model.integer.any() or status == "optimal" and solver == "cbc":
+    if not model.integer.any() or (status == "optimal" and solver == "cbc"):
         bound = engine.objective_value if status == "optimal" else None  # closed with gap 0
     else:
         bound = engine.objective_bound
-    if bound is None or abs(bound) >= 1e19:
+    if bound is None or abs(bound) >= tolerances.ENGINE_INFINITY:
         bound = -math.inf
     return Outcome(status, float(bound), points)
 
@@ -131,14 +132,16 @@ def _load(engine: Any, model: LinearModel, deadline: Deadline) -> list[Any]:
     described = (model.lower, model.upper, model.cost, model.integer)
     for lower, upper, cost, integer in zip(*(v.tolist() for v in described), strict=True):
         deadline.check()
-        columns.append(engine.add_var(lb=lower, ub=upper, obj=cost, var_type="CI"[integer]))
+        kind = mip.INTEGER if integer else mip.CONTINUOUS
+        columns.append(engine.add_var(lb=lower, ub=upper, obj=cost, var_type=kind))
     matrix, lowers, uppers = model.rows()
     starts, indices, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
     for i, (lower, upper) in enumerate(zip(lowers.tolist(), uppers.tolist(), strict=True)):
         deadline.check()
         span = slice(starts[i], starts[i + 1])
         terms = [columns[j] for j in indices[span]]
-        for sense, side in [("=", lower)] if lower == upper else [(">", lower), ("<", upper)]:
+        sides = {"=": lower} if lower == upper else {">": lower, "<": upper}
+        for sense, side in sides.items():
             if math.isfinite(side):
                 engine.add_constr(mip.LinExpr(terms, values[span], -side, sense))
     if not matrix.nnz:  # CBC aborts when every row is empty

@@ -14,15 +14,18 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from ..arrays import Floats, quick_to_multiply
-from ..clock import Deadline
-from ..rational import EPSILON, exact_limit, rationals
+from ..arithmetic.arrays import Floats, quick_to_multiply
+from ..arithmetic.rational import EPSILON, exact_limit, rationals
+from ..processes.clock import Deadline
 from . import highs, simplex
 from .conditioning import Conditioned, ordinary_scale
 from .model import ExactRow, LinearModel
 
 _ENDLESS = 1e100
 """Stands for an infinite bound, so that a reduced cost of exactly 0 cancels it."""
+_SPARE_ROUNDINGS, _ROUNDINGS_PER_TERM = 4, 16
+"""Generous counts of the operations on floats: in a reduced cost, beside one for each entry of its
+column; and in each term of the bound."""
 
 
 class Relaxed(NamedTuple):
@@ -50,7 +53,7 @@ class SafeLp:
         columns = matrix.T.tocsr()
         self._columns = quick_to_multiply(columns)
         self._sizes = abs(self._columns)
-        self._column_error = (np.diff(columns.indptr) + 4) * EPSILON
+        self._column_error = (np.diff(columns.indptr) + _SPARE_ROUNDINGS) * EPSILON
         self._exact_rows: list[ExactRow] | None = None
 
     def aim(self, cost: Floats) -> None:
@@ -79,8 +82,11 @@ class SafeLp:
         if status == highs.INFEASIBLE:
             _, has_ray, ray = engine.getDualRay()
             no_cost = np.zeros(len(lower))
-            proven = has_ray and self._bound(no_cost, ray * view.row_scale, lower, upper)[0] > 0
-            return Relaxed(math.inf if proven else -math.inf, math.inf)
+            if has_ray:
+                bound, _ = self._bound(no_cost, ray * view.row_scale, lower, upper)
+                if bound > 0:
+                    return Relaxed(bound=math.inf, estimate=math.inf)
+            return Relaxed(bound=-math.inf, estimate=math.inf)
         engine.clearSolver()
         return Relaxed(-math.inf, -math.inf)
 
@@ -96,7 +102,9 @@ class SafeLp:
         at_lower = reduced * lower - error * np.abs(lower)
         at_upper = reduced * upper - error * np.abs(upper)
         terms = np.concatenate([multipliers * sides, np.minimum(at_lower, at_upper)])
-        bound = math.fsum(terms.tolist()) - 16 * EPSILON * float(np.abs(terms).sum())
+        bound = math.fsum(terms.tolist()) - _ROUNDINGS_PER_TERM * EPSILON * float(
+            np.abs(terms).sum()
+        )
         certain = np.sign(reduced) * np.maximum(np.abs(reduced) - 2 * error, 0)
         return bound if abs(bound) < math.sqrt(_ENDLESS) else -math.inf, certain
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from ..clock import Deadline
-from ..rational import Rational
+from ..arithmetic.rational import Rational
+from ..processes.clock import Deadline
 from .model import ExactRow
 
 _COST = -1

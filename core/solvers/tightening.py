@@ -11,9 +11,9 @@ import math
 import numpy as np
 from gmpy2 import mpq
 
-from ..arrays import Floats
-from ..intervals import row_extremes
-from ..rational import ceiling, exact_limit
+from ..arithmetic.arrays import Floats
+from ..arithmetic.intervals import row_extremes
+from ..arithmetic.rational import ceiling, exact_limit
 from .model import ExactRow, LinearModel
 
 _BIG = 1e4

@@ -13,14 +13,21 @@ from pathlib import Path
 from typing import Any
 
 from .. import api
-from ..clock import Deadline
 from ..errors import InputError, SolverError
-from ..form import form_of
-from ..supervise import Call, supervise
-from ..workers import Worker
+from ..problem.form import form_of
+from ..processes.callbacks import ignore, never
+from ..processes.clock import Deadline
+from ..processes.supervise import Call, supervise
+from ..processes.workers import Worker
 from .plan import METHODS, Plan, Run, from_source
 from .rows import COLUMNS, ResultsFile, Row
 
+_POLL_SECONDS = 0.5
+"""The longest wait for a run. On Windows a wait cannot be ended by Ctrl-C."""
+_CONNECT_SECONDS = 10
+"""For a Dask scheduler to answer."""
+_LEAST_SENT = 8
+"""Runs that a cluster has in hand, even before any of its workers has joined."""
 _slot = threading.local()
 
 
@@ -59,7 +66,7 @@ def measure(run: Run, time_limit: float | None, progress: Callable[[Row], None])
     return row(verb(problem, **options, time_limit=time_limit, progress=lambda r: progress(row(r))))
 
 
-def execute(run: Run, cancelled: Callable[[], bool] = lambda: False) -> Row:
+def execute(run: Run, cancelled: Callable[[], bool] = never) -> Row:
     """One run in this thread's own worker process. Whatever happens to it, there is a row."""
     if not hasattr(_slot, "worker") or not _slot.worker.alive:
         _slot.worker = Worker()
@@ -99,7 +106,7 @@ def run_locally(runs: Iterator[Run], workers: int) -> Generator[Row, None, None]
     try:
         pending = {pool.submit(task, run) for run in itertools.islice(runs, 2 * workers)}
         while pending:
-            finished, pending = wait(pending, 0.5, FIRST_COMPLETED)
+            finished, pending = wait(pending, _POLL_SECONDS, FIRST_COMPLETED)
             pending |= {pool.submit(task, run) for run in itertools.islice(runs, len(finished))}
             yield from (future.result() for future in finished)
     finally:
@@ -116,7 +123,7 @@ def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, No
     except ImportError:
         raise InputError('--scheduler needs Dask. Install it: pip install ".[cluster]"') from None
     try:
-        client: Any = Client(address, timeout=10)  # type: ignore[no-untyped-call]
+        client: Any = Client(address, timeout=_CONNECT_SECONDS)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}).") from None
     sent: dict[Any, Run] = {}
@@ -124,7 +131,7 @@ def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, No
         finished: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
 
         def top_up() -> None:
-            room = max(8, 2 * sum(client.nthreads().values())) - len(sent)
+            room = max(_LEAST_SENT, 2 * sum(client.nthreads().values())) - len(sent)
             for run in itertools.islice(runs, max(0, room)):
                 future = client.submit(execute_for_client, run, pure=False)
                 sent[future] = run
@@ -156,7 +163,7 @@ def run_study(
     output: Path,
     workers: int = 2,
     scheduler: str | None = None,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Callable[[int, int], None] = ignore,
 ) -> dict[str, int]:
     """Append the runs that `output` lacks. Returns the count of new rows by status."""
     if workers < 1:

@@ -11,9 +11,13 @@ import numpy as np
 from numpy.random import Generator
 
 from .. import limits
+from ..arithmetic import tolerances
 from ..errors import InputError, TooLargeError, choose
 from ..formats.text import suggest
-from ..problem import Problem
+from ..problem.problem import Problem
+
+_INTERDICTION_ROOM, _GAME_ROOM = 0.5, 0.7
+"""The share of all its items that the follower has room for. Study files rest on these values."""
 
 
 def _paper(
@@ -35,14 +39,15 @@ def _paper(
         return left, random.integers(0, 101, (m, n_f))
 
     (A, B), (Gx, Gy) = rows(), rows()
-    Gy = Gy * bool(coupling)
+    if not coupling:
+        Gy = np.zeros_like(Gy)
     return {
         "A": A,
         "B": B,
-        "b": np.floor(beta * (A.sum(axis=1) + B.sum(axis=1)) + 1e-9),
+        "b": np.floor(beta * (A.sum(axis=1) + B.sum(axis=1)) + tolerances.NEARLY_WHOLE),
         "Gx": Gx,
         "Gy": Gy,
-        "h": np.floor(beta * (Gx.sum(axis=1) + Gy.sum(axis=1)) + 1e-9),
+        "h": np.floor(beta * (Gx.sum(axis=1) + Gy.sum(axis=1)) + tolerances.NEARLY_WHOLE),
         "c": random.integers(-100, 0, n_l),
         "p": random.integers(-100, 0, n_f),
         "d": random.integers(-50, 51, n_f),
@@ -69,7 +74,7 @@ def _interdiction(random: Generator, n: int = 10, beta: float = 0.4) -> dict[str
     return {
         "A": np.vstack([np.zeros(n), np.eye(n)]),
         "B": np.vstack([weight, np.eye(n)]),
-        "b": np.append(np.floor(0.5 * weight.sum()), np.ones(n)),
+        "b": np.append(np.floor(_INTERDICTION_ROOM * weight.sum()), np.ones(n)),
         "Gx": [cost],
         "h": [np.floor(beta * cost.sum())],
         "c": np.zeros(n),
@@ -87,7 +92,7 @@ def _game(
     return {
         "A": random.integers(1, 10, (m, n_l)) * (random.random((m, n_l)) < density),
         "B": B,
-        "b": np.floor(0.7 * B.sum(axis=1)),
+        "b": np.floor(_GAME_ROOM * B.sum(axis=1)),
         "Gx": np.ones((1, n_l)),
         "h": [n_l // 2],
         "c": random.integers(1, 12, n_l),
@@ -137,7 +142,28 @@ def recipe(family: str, parameters: Mapping[str, Any]) -> str:
 
 
 def generate(family: str, seed: int = 0, **parameters: float) -> Problem:
-    """A problem of the family `paper`, `knapsack`, `interdiction` or `game`."""
+    """Make a random problem. The same arguments always give the same one.
+
+    Args:
+        family: One of these. Each is shown with its parameters and their defaults.
+            "paper": the paper's family. n_l=25, n_f=0, m=10, alpha=3, beta=0.3, density=0.2,
+                coupling=0.
+            "knapsack": both players fill one knapsack. n_l=10, n_f=10, beta=0.6.
+            "interdiction": the leader bans items of a knapsack. n=10, beta=0.4.
+            "game": the leader pays to use up resources. n_l=12, n_f=8, m=2, density=0.7.
+        seed: A whole number, 0 or more.
+        parameters: n_l and n_f count the leader's and the follower's variables (n_f=0 is as many
+            as n_l), m the rows, and n the items. alpha scales A, and density is its share of
+            non-zeros. beta is a limit as a share of all that could use it. coupling=1 puts y in
+            the leader's rows.
+
+    Returns:
+        The `Problem`.
+
+    Raises:
+        InputError: For an unknown family or parameter, or a value out of range.
+        TooLargeError: If the problem would pass the limit on non-zeros.
+    """
     values = complete(family, {**parameters, "seed": seed})
     name = recipe(family, values)
     fields = FAMILIES[family](np.random.default_rng(values.pop("seed")), **values)

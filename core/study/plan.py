@@ -5,25 +5,28 @@ from __future__ import annotations
 import hashlib
 import itertools
 import math
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import formats, limits
-from ..clock import Deadline
 from ..errors import InputError, TooLargeError, choose
-from ..files import read
+from ..exact.as_published import PAPER_ROUNDS
+from ..formats.files import read
 from ..formats.link import from_token, to_token
 from ..formats.text import parse_number
-from ..network import check_budget
-from ..problem import Problem
+from ..network.budgets import check_budget
+from ..problem.problem import Problem
+from ..processes.clock import Deadline
 from .generators import complete, generate, recipe
+from .rows import KEY_DIGITS
 
 METHODS: dict[str, dict[str, Any]] = {
     "hpr": {"method": "hpr"},
     "dd": {"merge": "paper"},
-    "dd-maxmin": {"merge": "paper", "strengthen": "box", "rounds": 5},
+    "dd-maxmin": {"merge": "paper", "strengthen": "box", "rounds": PAPER_ROUNDS},
     "guided": {"merge": "guided"},
     "guided-maxmin": {"merge": "guided", "strengthen": "paths"},
     "split": {"merge": "split"},
@@ -34,6 +37,8 @@ METHODS: dict[str, dict[str, Any]] = {
 }
 """The arguments of `bound`, or of `solve` for the methods so named."""
 _MODEL_ENDINGS = (".json", ".csv", ".xlsx", ".mps", ".lp", ".zip")
+_OPENING_BYTES = 2**16
+"""Of a CSV file, within which its header stands."""
 
 
 class Instance(NamedTuple):
@@ -56,7 +61,7 @@ class Run(NamedTuple):
     @property
     def key(self) -> str:
         text = f"{self.instance.identity} {self.method} {self.budget} {float(self.time_limit)}"
-        return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
+        return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:KEY_DIGITS]
 
 
 def parse_grid(words: Iterable[str]) -> dict[str, list[float]]:
@@ -115,7 +120,7 @@ def instance_files(folder: Path, but: Path) -> list[Path]:
 def _is_instance_table(path: Path) -> bool:
     """Folders also hold reference and result tables."""
     with path.open("rb") as stream:
-        return formats.kind_of("", stream.read(2**16)) == "csv"
+        return formats.kind_of("", stream.read(_OPENING_BYTES)) == "csv"
 
 
 @dataclass(frozen=True)
@@ -152,7 +157,7 @@ class Plan:
 
     def __len__(self) -> int:
         instances = math.prod(map(len, self.grid.values())) if self.family else len(self.files)
-        return min(instances * len(self._settings()), 2**62)
+        return min(instances * len(self._settings()), sys.maxsize)
 
     def _instances(self) -> Iterator[Instance]:
         for path in self.files:

@@ -14,6 +14,8 @@ from ..formats.text import as_cell, decimal_mark, decode, from_cell, parse_numbe
 from ..results import relative_gap
 
 Row = dict[str, Any]
+KEY_DIGITS = 16
+"""Hexadecimal digits of a run's key. A million runs then almost surely have distinct keys."""
 _PARAMETERS = ("seed", "n", "n_l", "n_f", "m", "alpha", "beta", "density", "coupling")
 _MEASURES = ("budget", "bound", "objective", "seconds", "nodes_before", "nodes", "time_limit")
 COLUMNS = (
@@ -33,7 +35,8 @@ def csv_lines(rows: Iterable[Iterable[Any]]) -> bytes:
 
 
 def table(rows: Iterable[Mapping[str, Any]], header: bool = True) -> bytes:
-    return csv_lines([COLUMNS] * header + [tuple(map(row.get, COLUMNS)) for row in rows])
+    lines = [[row.get(column) for column in COLUMNS] for row in rows]
+    return csv_lines([COLUMNS, *lines] if header else lines)
 
 
 class ResultsFile:
@@ -51,7 +54,7 @@ class ResultsFile:
                         raise InputError(f"{path} is not a study's results file. Name a new file.")
                     if line.endswith(b"\n"):
                         whole += len(line)
-                        self._note(line.strip()[-16:].decode(errors="replace"), number)
+                        self._note(line.strip()[-KEY_DIGITS:].decode(errors="replace"), number)
                 stream.truncate(whole)
                 stream.write(b"" if whole else header)
         except OSError as error:
@@ -59,12 +62,13 @@ class ResultsFile:
 
     def _note(self, key: str, number: int) -> None:
         try:
-            self.keys.update([int(key, 16)] if number > 1 and key else [])
+            if number > 1 and key:
+                self.keys.add(int(key, base=16))
         except ValueError:
             raise InputError(f"{self.path}, line {number}: the row's key is damaged.") from None
 
     def __contains__(self, key: str) -> bool:
-        return int(key, 16) in self.keys
+        return int(key, base=16) in self.keys
 
     def append(self, row: Row) -> None:
         with open(self.path, "ab") as stream:

@@ -7,14 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import api
-from ..arrays import Floats
-from ..clock import NEVER
+from ..arithmetic.arrays import Floats, unit_vector
 from ..errors import InputError
-from ..form import Form, form_of
-from ..network import exact_network
 from ..network.layers import columns, root_state
-from ..problem import Problem
+from ..network.state_based import state_based_network
+from ..problem.form import Form, form_of
+from ..problem.problem import Problem
+from ..processes.clock import NEVER
 from ..solvers import LinearModel, optimise
+
+_MOST_NODES = 5_000
+"""Each place on the walk costs two LPs with a column for each terminal."""
+_PLACES_PER_EDGE = 4
+"""At which the indicator model's range is found. The picture joins them by straight lines."""
 
 
 class Hulls(NamedTuple):
@@ -32,7 +37,7 @@ class Hulls(NamedTuple):
 def hulls(problem: Problem) -> Hulls:
     """The walk raises the optimum's digits one by one, then the rest."""
     form = form_of(problem)
-    network = exact_network(form, "natural", most_nodes=5_000).network
+    network = state_based_network(form, "natural", most_nodes=_MOST_NODES).network
     best = api.bound(problem)
     if best.x is None or not network.layers or any(layer.weight > 1 for layer in network.layers):
         raise InputError("This picture needs binary linking variables and an optimal solution.")
@@ -42,11 +47,11 @@ def hulls(problem: Problem) -> Hulls:
     x[form.linking] = form.least[form.linking]
     walk = [x]
     for depth in order:
-        walk.append(walk[-1] + np.eye(1, form.nx, network.layers[depth].variable)[0])
+        walk.append(walk[-1] + unit_vector(form.nx, network.layers[depth].variable))
     steps = np.array([*columns(form.steps, network.layers)])[order]
     corners = root_state(form) + np.cumsum([0 * steps[0], *steps], axis=0)
     states, places, ranges = network.terminal_box()[0], [], []
-    for place in np.linspace(0, len(order), 4 * len(order) + 1).tolist():
+    for place in np.linspace(0, len(order), _PLACES_PER_EDGE * len(order) + 1).tolist():
         state = [np.interp(place, range(len(corners)), row) for row in corners.T]
         if found := _indicator_range(form, states, network.values, state):
             places.append(place)

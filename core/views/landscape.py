@@ -7,18 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..clock import Deadline
-from ..follower import follower_of
-from ..form import Form, form_of
-from ..intervals import activity_range
-from ..network.network import user_box, user_rows
-from ..problem import Problem
+from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.intervals import activity_range
+from ..follower.follower import follower_of
+from ..problem.form import Form, form_of
+from ..problem.problem import Problem
+from ..problem.user_states import user_box, user_rows
+from ..processes.clock import Deadline
 
 _LEVELS = {1: 400, 2: 61}
 """Values on each axis, for one row and for two."""
 _PROBED_LEVELS, _PROBED_ROWS, _PROBE_SECONDS = 13, 40, 3.0
-_MOST_SECONDS = 10
+"""A first, coarse look at φ: so many values along each of so many rows, within this time."""
+_MOST_SECONDS, _TIME_SHARE = 10, 0.8
+"""For the values. A page should not wait longer, and the job must end within its limit."""
+_COARSE_SHARE = 0.5
+"""Of that time, for finding where φ has values."""
 
 
 class Landscape(NamedTuple):
@@ -51,10 +55,10 @@ def landscape(
 ) -> Landscape:
     """`rows` count among the rows that have any x. A coarse grid finds where φ has values, so
     that the fine one is not spent on the rest."""
-    form, deadline = form_of(problem), Deadline(min(_MOST_SECONDS, 0.8 * time_limit))
+    form, deadline = form_of(problem), Deadline(min(_MOST_SECONDS, _TIME_SHARE * time_limit))
     anchor, follower = form.state(form.from_users_units(x)), follower_of(form)
     coarse = [_levels(form, anchor, row, _PROBED_LEVELS) for row in rows]
-    values = follower.values(_states(form, anchor, rows, coarse), deadline.part(0.5))
+    values = follower.values(_states(form, anchor, rows, coarse), deadline.part(_COARSE_SHARE))
     places = np.argwhere(~np.isinf(values).reshape([len(levels) for levels in coarse]))
     fine = []
     for axis, (row, levels) in enumerate(zip(rows, coarse, strict=True)):

@@ -10,24 +10,34 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..bounds.best import bounder_for
-from ..bounds.bounder import Bounder
+from ..arithmetic.arrays import Floats, Ints
+from ..bounds.best_network import relaxations_for
+from ..bounds.objections import ANSWER_SECONDS
+from ..bounds.relaxations import Relaxations
 from ..bounds.settings import Settings
-from ..clock import Deadline, OutOfTime
-from ..follower import follower_of
-from ..form import Form, form_of
-from ..network import Construction, Network, budget_network, exact_network, minimal_network
-from ..network.layers import Order
-from ..network.reduction import reduction
-from ..problem import Problem
+from ..follower.follower import follower_of
+from ..network.algorithm1_reduction import reduction
+from ..network.algorithm2_merging import merged_network
+from ..network.construction import Construction
+from ..network.network import Network
+from ..network.orders import Order
+from ..network.state_based import minimal_network, state_based_network
+from ..problem.form import Form, form_of
+from ..problem.problem import Problem
+from ..processes.callbacks import ignore
+from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound
 
-MOST_NODES = 500_000
+MOST_NODES, _MOST_ENTRIES = 500_000, 40_000_000
+"""Nodes, and nodes times rows, of a state-based network. It travels from a worker to the page."""
 MOST_BY_HAND = 5_000
+"""Nodes of a network to merge by hand, since every one must be drawn."""
 MOST_TRACED_ENTRIES = 2_000_000
+"""Nodes times rows, up to which merging is recorded for the step-by-step view."""
 _MOST_ANSWERS = 500
-_ANSWER_SECONDS = 2.0
+"""Terminals at which the follower is asked. A picture with more draws them in groups."""
+_NETWORK_SHARE = 0.7
+"""Of the time limit, for a network and its bound. The rest is for its LP."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +62,7 @@ class View:
         return self._reduction[1]
 
 
-def view_of(network: Network, seconds: float = _ANSWER_SECONDS, **more: Any) -> View:
+def view_of(network: Network, seconds: float = ANSWER_SECONDS, **more: Any) -> View:
     """`seconds` are for the follower's answers, which a click on a terminal shows."""
     answers: dict[int, Floats | None] = {}
     if network.kind != "reduced" and not network.from_cells:
@@ -69,8 +79,8 @@ def exact_view(problem: Problem, kind: str, order: Order) -> View:
     form = form_of(problem)
     if kind == "reduced":
         return view_of(minimal_network(form, order))
-    most = min(MOST_NODES, 20 * MOST_TRACED_ENTRIES // (1 + len(form.unit)))
-    built = exact_network(form, order, record=True, most_nodes=most)
+    most = min(MOST_NODES, _MOST_ENTRIES // (1 + len(form.unit)))
+    built = state_based_network(form, order, record=True, most_nodes=most)
     return view_of(built.network, construction=built)
 
 
@@ -80,34 +90,35 @@ def budget_view(
     settings: Settings,
     groups: Mapping[int, Sequence[Sequence[int]]] | None = None,
     time_limit: float | None = None,
-    progress: Callable[[View], None] = lambda view: None,
+    progress: Callable[[View], None] = ignore,
 ) -> View | None:
     """The network goes to `progress` as soon as it stands, and its bound follows."""
     form, deadline = form_of(problem), Deadline(time_limit)
     if settings.splits:
-        return _grown_view(_kept_bounder(form, settings), budget, deadline, progress)
+        return _grown_view(_kept_relaxations(form, settings), budget, deadline, progress)
     if groups is not None:  # nothing else limits the width
-        exact_network(form, settings.order or "natural", most_nodes=MOST_BY_HAND)
+        state_based_network(form, settings.order or "natural", most_nodes=MOST_BY_HAND)
     record = (
         groups is not None or budget * len(form.linking) * len(form.unit) <= MOST_TRACED_ENTRIES
     )
-    built = budget_network(
+    built = merged_network(
         form, budget, settings.merge, settings.order, groups=groups, record=record
     )
-    bounder = Bounder(form, settings)
-    view = view_of(bounder.strengthened(built.network, deadline)[0], construction=built)
+    relaxations = Relaxations(form, settings)
+    network, _ = relaxations.strengthened(built.network, deadline)
+    view = view_of(network, construction=built)
     progress(view)
-    return replace(view, bound=bounder.through(view.network, deadline))
+    return replace(view, bound=relaxations.through(view.network, deadline))
 
 
 @lru_cache(maxsize=2)
-def _kept_bounder(form: Form, settings: Settings) -> Bounder:
-    """A worker keeps its growth, so that a move of the budget's slider goes on from there."""
-    return bounder_for(form, settings)
+def _kept_relaxations(form: Form, settings: Settings) -> Relaxations:
+    """A worker keeps its refinement, so that a move of the budget's slider goes on from there."""
+    return relaxations_for(form, settings)
 
 
 def _grown_view(
-    bounder: Bounder, budget: int, deadline: Deadline, progress: Callable[[View], None]
+    relaxations: Relaxations, budget: int, deadline: Deadline, progress: Callable[[View], None]
 ) -> View | None:
     """`None` if the time limit comes before there is any network."""
 
@@ -115,7 +126,7 @@ def _grown_view(
         if result.network is not None:
             progress(View(result.network, {}, bound=replace(result, status="so_far")))
 
-    result = bounder.flow(budget, deadline, report)
+    result = relaxations.flow(budget, deadline, report)
     return None if result.network is None else view_of(result.network, bound=result)
 
 
@@ -124,10 +135,10 @@ def flow_view(
 ) -> tuple[View, Bound] | None:
     """One network with the bound of its flow model, and the bound of that model's LP."""
     deadline = Deadline(time_limit)
-    view = budget_view(problem, budget, settings, time_limit=deadline.part(0.7).left)
+    view = budget_view(problem, budget, settings, time_limit=deadline.part(_NETWORK_SHARE).left)
     if view is None:
         return None
-    relaxed = Bounder(form_of(problem), replace(settings, lp=True))
+    relaxed = Relaxations(form_of(problem), replace(settings, lp=True))
     return view, relaxed.through(view.network, deadline)
 
 

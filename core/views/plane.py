@@ -8,25 +8,29 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from ..arrays import Floats
-from ..clock import Deadline
 from ..errors import Curable
-from ..problem import Problem
+from ..exact.solve import solve
+from ..problem.players import PlayerRows, follower_rows, leader_rows
+from ..problem.problem import Problem
+from ..problem.rows import DIRECTIONS
+from ..problem.scaled import ScaledProblem
+from ..problem.variables import Variable
+from ..processes.clock import Deadline
 from ..results import Solution
-from ..rows import DIRECTIONS
-from ..scaled import ScaledProblem
-from ..search.exact import solve
 from ..solvers import optimise
-from ..variables import Variable
 from .polygons import Half, Point, between, crossings_of, on_the_line, part_of, rectangle, span_at
 
-MOST_ROWS = 20
-_MOST_DOTS = 2_500
+MOST_ROWS, _MOST_DOTS = 20, 2_500
+"""More lines, or more points, could not be told apart."""
 _SAMPLES = 400
 """Of x, where it has more values than these."""
-_MARGIN = 0.1
+_MARGIN, _LEAST_SIZE = 0.1, 4
+"""Around the region, as a share of its size; and the size to take for a region that has none."""
+_LABEL_PLACE = 0.85
+"""How far along its line a row is named, if it makes no edge of the region."""
+_HIGH_POINT_SHARE, _SOLVE_SHARE = 0.3, 0.8
+"""Of the time left. The picture must still be drawn within the limit."""
 
 
 class Row(NamedTuple):
@@ -74,23 +78,26 @@ def fits_a_plane(problem: Problem) -> bool:
 def plane(problem: Problem, time_limit: float | None = None) -> Plane:
     """The two marked points come from the solvers. All else is geometry in floats."""
     deadline, scaled = Deadline(time_limit), ScaledProblem(problem)
-    relaxed, high_point, value = optimise(scaled.model(), deadline.part(0.3)), None, None
+    relaxed, high_point, value = (
+        optimise(scaled.model(), deadline.part(_HIGH_POINT_SHARE)),
+        None,
+        None,
+    )
     if relaxed.status == "optimal":
         x, y = scaled.in_users_units(relaxed.point).tolist()
         high_point, value = (x, y), scaled.objective(relaxed.bound)
     solution = None
     with contextlib.suppress(Curable):
-        solution = solve(problem, time_limit=deadline.part(0.8).left, threads=1)
+        solution = solve(problem, time_limit=deadline.part(_SOLVE_SHARE).left, threads=1)
 
-    follower_rows = _halves(problem.A, problem.B, problem.relations, problem.b)
-    leader_rows = _halves(problem.Gx, problem.Gy, problem.leader_relations, problem.h)
-    follower = [*itertools.chain(*follower_rows), *_bounds(problem)]
-    leader = list(itertools.chain(*leader_rows))
+    follower_halves, leader_halves = _halves(follower_rows(problem)), _halves(leader_rows(problem))
+    follower = [*itertools.chain(*follower_halves), *_bounds(problem)]
+    leader = list(itertools.chain(*leader_halves))
     marked = [point for point in (high_point, optimum_of(solution)) if point]
     window = _window(follower, leader, marked)
     region = part_of(window, follower)
-    rows = _rows(problem.row_names, False, follower_rows, window, region)
-    rows += _rows(problem.leader_row_names, True, leader_rows, window, [])
+    rows = _rows(problem.row_names, False, follower_halves, window, region)
+    rows += _rows(problem.leader_row_names, True, leader_halves, window, [])
     (left, bottom), (right, top) = window
     across, up = _values(problem.x[0], left, right), _values(problem.y[0], bottom, top)
     lattice = []
@@ -100,7 +107,16 @@ def plane(problem: Problem, time_limit: float | None = None) -> Plane:
     samples = across if across is not None else _samples(region, problem.x[0])
     answers = [answer for x in samples if (answer := _answer(problem, x, follower, leader, window))]
     return Plane(
-        problem, window, rows, region, lattice, answers, across is None, high_point, value, solution
+        problem=problem,
+        window=window,
+        rows=rows,
+        region=region,
+        lattice=lattice,
+        answers=answers,
+        x_is_dense=across is None,
+        high_point=high_point,
+        high_point_value=value,
+        solution=solution,
     )
 
 
@@ -116,16 +132,14 @@ def optimum_of(solution: Solution | None) -> Point | None:
     return x, y
 
 
-def _halves(
-    left: csr_array, right: csr_array, relations: tuple[str, ...], sides: Floats
-) -> list[list[Half]]:
+def _halves(rows: PlayerRows) -> list[list[Half]]:
     """For each row, one half-plane, or two if it is an equation."""
     return [
         [
-            Half(sign * left[i, 0], sign * right[i, 0], sign * sides[i])
+            Half(sign * rows.on_x[i, 0], sign * rows.on_y[i, 0], sign * rows.sides[i])
             for sign in DIRECTIONS[relation]
         ]
-        for i, relation in enumerate(relations)
+        for i, relation in enumerate(rows.relations)
     ]
 
 
@@ -141,7 +155,7 @@ def _window(follower: list[Half], leader: list[Half], marked: list[Point]) -> tu
     corners = [point for point in crossings if all(half.holds(point) for half in follower)]
     points = np.array(corners + marked or crossings or [(0.0, 0.0)])
     low, high = points.min(axis=0), points.max(axis=0)
-    size = np.where(high > low, high - low, np.maximum(4, np.abs(high) / 2))
+    size = np.where(high > low, high - low, np.maximum(_LEAST_SIZE, np.abs(high) / 2))
     wider = part_of((tuple(low - size), tuple(high + size)), follower)
     points = np.array([*points, *wider])
     margin = _MARGIN * np.maximum(size, np.ptp(points, axis=0))
@@ -161,9 +175,9 @@ def _rows(
     for name, (half, *_) in zip(names, halves, strict=True):
         ends, edge = on_the_line(rectangle(window), half), on_the_line(region, half)
         if ends and (half.on_x or half.on_y):
-            label = between(ends[0], ends[1], 0.85)
+            label = between(ends[0], ends[1], _LABEL_PLACE)
             if edge and edge[0] != edge[1]:
-                label = between(edge[0], edge[1], 0.5)
+                label = between(edge[0], edge[1], 1 / 2)
             rows.append(Row(name, is_leaders, ends, half, label))
     return rows
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 _ROUNDING = 1e-9
+"""A point this near to a line is on it. That is far less than a pixel."""
 
 Point = tuple[float, float]
 

@@ -8,15 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..clock import Deadline
 from ..errors import NeedsRange
-from ..form import Form, best_form_of
-from ..problem import Problem
-from ..search.exact import solve
-from ..search.ranges import RADII, Ranges, ended, ranges_in
+from ..exact.ranges import RADII, Ranges, ended, ranges_in
+from ..exact.solve import solve
+from ..problem.form import Form, best_form_of
+from ..problem.problem import Problem
+from ..processes.clock import Deadline
 from ..solvers import optimise
 
-_SECONDS = 10.0
+_TIME_SHARE, _SECONDS = 0.8, 10.0
+"""For the whole offer. A page should not wait longer, and the job must end within its limit."""
+_POINT_SHARE = 0.3
+"""Of that time, for a point of the rows. The rest is for the optimum."""
 
 
 class Offer(NamedTuple):
@@ -27,12 +30,15 @@ class Offer(NamedTuple):
 
 def offered_ranges(problem: Problem, time_limit: float | None = None) -> Offer:
     """Around the optimum if that is found soon, and else around a point of the rows."""
-    deadline, scaled = Deadline(time_limit).part(0.8, _SECONDS), best_form_of(problem)
+    deadline, scaled = Deadline(time_limit).part(_TIME_SHARE, _SECONDS), best_form_of(problem)
     if isinstance(scaled, Form):
         return Offer({})
     ranges = ranges_in(scaled, scaled.model())
     missing = {j: (least, most) for j, (least, most) in ranges.items() if math.isinf(most - least)}
-    centre, is_optimum = optimise(scaled.model().without_cost(), deadline.part(0.3)).point, False
+    centre, is_optimum = (
+        optimise(scaled.model().without_cost(), deadline.part(_POINT_SHARE)).point,
+        False,
+    )
     with contextlib.suppress(NeedsRange):
         solution = solve(problem, time_limit=deadline.left, threads=1)
         if solution.x is not None:

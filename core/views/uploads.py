@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .. import formats
-from ..describe import profile
 from ..errors import InputError
 from ..formats.remarks import Remark
-from ..problem import Problem
+from ..problem.problem import Problem
+from ..problem.profile import profile
 
 
 class Upload(NamedTuple):

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..bounds.objections import objection_to
-from ..clock import Deadline, OutOfTime
-from ..problem import Problem
+from ..bounds.objections import ANSWER_SECONDS, objection_to
+from ..problem.problem import Problem
+from ..problem.words import chosen, signed
+from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound, by_name
-from ..words import chosen, signed
 from .networks import View, view_of
 
-_ANSWER_SECONDS = 2.0
 _WITHOUT_SOLUTION = {
     "infeasible": "No x and y meet the rows and these values, so the problem has no solution.",
     "unbounded": "This relaxation is unbounded, so it gives no bound.",
@@ -29,7 +28,7 @@ def verdict(point: Bound) -> str:
         f"The lit path is {chosen(point.x, 'x')}. The bound pairs it with {chosen(point.y, 'y')}."
     )
     try:
-        answer = None if point.is_optimum else objection_to(point, Deadline(_ANSWER_SECONDS))
+        answer = None if point.is_optimum else objection_to(point, Deadline(ANSWER_SECONDS))
     except OutOfTime:
         return f"{opening} The follower's own answer to that x was not found in time."
     if answer is None:

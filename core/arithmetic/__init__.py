@@ -1,0 +1,1 @@
+"""Arrays, fractions, ranges and tolerances. Nothing here knows of bilevel problems."""

@@ -1,0 +1,103 @@
+"""What rows and bounds imply for each other. Rounding errors only ever widen a range."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from . import tolerances
+from .arrays import Bools, Floats, Ints
+from .rational import EPSILON, WHOLE_FLOATS
+
+_PASSES = 10
+"""Of bound propagation. It can go on without end, and the first passes gain the most."""
+_SPARE_ROUNDINGS = 12
+"""Beside one for each term: for a bound such as 0.1, which its float only comes near."""
+
+
+class Ends(NamedTuple):
+    least: Floats
+    most: Floats
+
+
+def row_of_entries(matrix: csr_array) -> Ints:
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def row_extremes(matrix: csr_array, sizes: Floats) -> Ends:
+    """The least and the largest of each row's `sizes`, one for each entry. Zeros do not count."""
+    rows, used = row_of_entries(matrix), sizes > 0
+    least, largest = np.full(matrix.shape[0], np.inf), np.zeros(matrix.shape[0])
+    np.minimum.at(least, rows[used], sizes[used])
+    np.maximum.at(largest, rows[used], sizes[used])
+    return Ends(least, largest)
+
+
+def activity_range(matrix: csr_array, lower: Floats, upper: Floats) -> Ends:
+    """The least and the most that each row can be within the bounds."""
+    rising = matrix.data > 0
+    lower, upper = lower[matrix.indices], upper[matrix.indices]
+    least, least_error = _row_sums(matrix, np.where(rising, lower, upper))
+    most, most_error = _row_sums(matrix, np.where(rising, upper, lower))
+    return Ends(least - least_error, most + most_error)
+
+
+def _row_sums(matrix: csr_array, factors: Floats) -> tuple[Floats, Floats]:
+    """Each row's sum of entry times factor, and the most that rounding can have moved it."""
+    rows, count = row_of_entries(matrix), matrix.shape[0]
+    terms = matrix.data * factors
+    size = np.bincount(rows, np.where(np.isinf(terms), 0, np.abs(terms)), count)
+    broken = (matrix.data != np.round(matrix.data)) | (factors != np.round(factors))
+    exact = (np.bincount(rows, broken, count) == 0) & (size <= WHOLE_FLOATS)
+    error = np.where(exact, 0, (np.diff(matrix.indptr) + _SPARE_ROUNDINGS) * EPSILON * size)
+    return np.bincount(rows, terms, count).astype(float), error
+
+
+def implied_bounds(
+    matrix: csr_array, sides: Floats, lower: Floats, upper: Floats, integer: Bools
+) -> tuple[Floats, Floats]:
+    """Bounds that hold wherever matrix v ≥ sides. They never cross, even if no such v exists."""
+    rows = row_of_entries(matrix)
+    columns, values = matrix.indices, matrix.data
+    for _ in range(_PASSES):
+        most = values * np.where(values > 0, upper[columns], lower[columns])
+        endless = np.isinf(most)
+        most[endless] = 0
+        others_end = np.bincount(rows, endless, len(sides))[rows] == endless
+        limit = (sides[rows] - np.bincount(rows, most, len(sides))[rows] + most) / values
+        size = np.bincount(rows, np.abs(most), len(sides)) + np.abs(sides)
+        error = tolerances.ENGINE + tolerances.LONG_SUM * size[rows] / np.abs(values)
+        low, high = lower.copy(), upper.copy()
+        others_end &= np.abs(limit) < WHOLE_FLOATS
+        rising, falling = others_end & (values > 0), others_end & (values < 0)
+        np.maximum.at(low, columns[rising], (limit - error)[rising])
+        np.minimum.at(high, columns[falling], (limit + error)[falling])
+        low = np.minimum(np.where(integer, np.ceil(low), low), upper)
+        high = np.maximum(np.where(integer, np.floor(high), high), low)
+        if (low == lower).all() and (high == upper).all():
+            break
+        lower, upper = low, high
+    return lower, upper
+
+
+def bounds_of_optima(
+    matrix: csr_array, sides: Floats, cost: Floats, lower: Floats, upper: Floats, integer: Bools
+) -> tuple[Floats, Floats]:
+    """Bounds that hold wherever cost·v is least over matrix v ≥ sides, for any fixed values of
+    the variables without cost: one that has a cost goes no further than some row can need it."""
+    rows, columns, values = row_of_entries(matrix), matrix.indices, matrix.data
+    cheap_end = np.where(cost > 0, lower, upper)
+    weakest = activity_range(matrix, lower, upper).least
+    wanted = values * cost[columns] > 0
+    needed = np.zeros(len(cost))
+    np.maximum.at(needed, columns[wanted], ((sides - weakest)[rows] / np.abs(values))[wanted])
+    needed = np.ceil(needed * (1 + tolerances.LONG_SUM))
+    needed += np.where(integer, 0, tolerances.ENGINE_SHARE * np.abs(cheap_end))
+    known = np.isfinite(cheap_end) & (needed < WHOLE_FLOATS)
+    start = np.where(known, cheap_end, 0)
+    return (
+        np.where(known & (cost < 0), np.maximum(lower, start - needed), lower),
+        np.where(known & (cost > 0), np.minimum(upper, start + needed), upper),
+    )

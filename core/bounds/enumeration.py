@@ -1,0 +1,138 @@
+"""A speed-up: a small problem as a table of all its x and y, so that a bound needs no solver.
+
+A sweep solves hundreds of models that differ only in a box of x and a limit on d·y. One table
+answers them all: for each x and each limit, the least cost of a y that meets the rows.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.rational import float_below, floats_are_exact, rationals
+from ..follower.follower import follower_of
+from ..network.layers import digit_of
+from ..network.network import Network
+from ..problem.form import Form
+from ..solvers import Outcome
+
+_MOST_PAIRS = 2**21
+"""Of an x and a y. The table then has 16 MB at most."""
+_MOST_POINTS = 2**14
+"""Of x, and of y, since a question may go through them all."""
+_MOST_CHECKS = 2**26
+"""Pairs times rows: about a tenth of a second."""
+
+
+class Enumeration:
+    """`xs` are the leader's choices for which some y meets all rows."""
+
+    def __init__(self, form: Form, matrix: csr_array, sides: Floats) -> None:
+        self.form, nx = form, form.nx
+        xs, ys = _all_points(form, slice(nx)), _all_points(form, slice(nx, None))
+        self._ys = ys = ys[np.argsort(ys @ form.d, kind="stable")]
+        self._values = ys @ form.d
+        fits = np.ones((len(ys), len(xs)), bool)
+        lacking = sides[:, None] - matrix[:, :nx] @ xs.T
+        for given, needed in zip(matrix[:, nx:] @ ys.T, lacking, strict=True):
+            fits &= given[:, None] >= needed
+        possible = fits.any(axis=0)
+        self.xs, fits = xs[possible], fits[:, possible]
+        self.states = (form.steps @ self.xs.T.astype(np.int64)).T
+        self._linking = np.ascontiguousarray(self.xs[:, form.linking].T)
+        self._boxes: dict[bytes, Ints] = {}
+
+        x_costs = self.xs @ form.cost[:nx]
+        least = np.full((len(ys) + 1, len(self.xs)), math.inf)
+        for k, y_cost in enumerate((ys @ form.cost[nx:]).tolist()):
+            least[k + 1] = least[k]
+            np.minimum(least[k], x_costs + y_cost, out=least[k + 1], where=fits[k])
+        self._least = np.ascontiguousarray(least.T)
+        """Column k has each x's least cost with one of the follower's first k choices."""
+
+    def within(self, lower: Floats, upper: Floats) -> Ints:
+        """The numbers of the x in a box of the linking variables."""
+        key = lower.tobytes() + upper.tobytes()
+        if key not in self._boxes:
+            inside = (lower[:, None] <= self._linking) & (self._linking <= upper[:, None])
+            self._boxes[key] = np.flatnonzero(inside.all(axis=0))
+        return self._boxes[key]
+
+    def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
+        """The least box with the same x; `None` if there are none."""
+        chosen = self.within(lower, upper)
+        if not len(chosen):
+            return None
+        xs = self._linking[:, chosen]
+        lower, upper = xs.min(axis=1), xs.max(axis=1)
+        self._boxes[lower.tobytes() + upper.tobytes()] = chosen
+        return lower, upper
+
+    def high_point(self) -> Outcome:
+        return self.optimum(np.arange(len(self.xs)), math.inf)
+
+    @cached_property
+    def solution(self) -> Floats | None:
+        """The bilevel optimum. It tells a bound that has reached it from one that has not."""
+        values = follower_of(self.form).values(self.states)
+        return self.optimum(np.arange(len(self.xs)), values).point
+
+    def flow_optimum(self, network: Network) -> Outcome:
+        """The flow model's: each x has the limit that its path ends at."""
+        if not len(network.values):
+            return Outcome("infeasible", math.inf, proved=True)
+        chosen, node = np.arange(len(self.xs)), np.zeros(len(self.xs), np.int64)
+        for layer, children in zip(network.layers, network.children, strict=True):
+            j = layer.variable
+            above_least = (self.xs[chosen, j] - self.form.least[j]).astype(np.int64)
+            node = children[node, digit_of(above_least, layer.weight)]
+            chosen, node = chosen[node >= 0], node[node >= 0]
+        limits = network.limits(np.arange(len(network.values)))
+        return self.optimum(chosen, np.array([float_below(limit) for limit in limits])[node])
+
+    def optimum(self, chosen: Ints, limits: Floats | float) -> Outcome:
+        """The cheapest of these x, with d·y at most its limit."""
+        costs = self._least[chosen, np.searchsorted(self._values, limits, side="right")]
+        if costs.min(initial=math.inf) == math.inf:
+            return Outcome("infeasible", math.inf, proved=True)
+        i, cost = chosen[costs.argmin()], float(costs.min())
+        k = np.argmax(self._least[i] == cost) - 1  # of the cheapest y, the follower's best
+        point = np.append(self.xs[i], self._ys[k])
+        return Outcome("optimal", cost, [point], rationals(point).tolist(), proved=True)
+
+    def steps(self, chosen: Ints) -> list[tuple[float, float]]:
+        """Each d·y at which the least cost of these x falls, and the cost from there on."""
+        costs = self._least[chosen].min(axis=0)
+        falls = costs[1:] < costs[:-1]
+        return list(zip(self._values[falls].tolist(), costs[1:][falls].tolist(), strict=True))
+
+
+def enumeration_of(form: Form) -> Enumeration | None:
+    """`None` unless the problem is small, and floats hold all of its sums exactly."""
+    counts = form.most - form.least + 1
+    if not form.is_all_whole or not (counts >= 1).all():
+        return None
+    digits = np.log2(counts)
+    matrix = csr_array(vstack([form.rows.matrix, form.leader_rows.matrix]))
+    most_pairs = min(_MOST_PAIRS, _MOST_CHECKS / max(matrix.shape[0], 1))
+    on_one_side = max(digits[: form.nx].sum(), digits[form.nx :].sum())
+    if digits.sum() > math.log2(most_pairs) or on_one_side > math.log2(_MOST_POINTS):
+        return None
+    sums = csr_array(vstack([matrix, csr_array([form.cost, form.value])]))
+    if not floats_are_exact(sums, 2 * np.array([form.least, form.most])):
+        return None
+    return Enumeration(form, matrix, np.concatenate([form.rows.sides, form.leader_rows.sides]))
+
+
+def _all_points(form: Form, variables: slice) -> Floats:
+    least, most = form.least[variables], form.most[variables]
+    points = np.zeros((1, 0))
+    for low, high in zip(least, most, strict=True):
+        values = np.arange(low, high + 1)
+        earlier = np.repeat(points, len(values), axis=0)
+        points = np.column_stack([earlier, np.tile(values, len(points))])
+    return points

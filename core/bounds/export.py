@@ -1,0 +1,62 @@
+"""A problem with the flow model's rows added, for other solvers to start from."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array, hstack, vstack
+
+from ..arithmetic.rational import as_upper_bound, meant
+from ..network.network import Network
+from ..problem.problem import Problem
+from ..problem.steps import with_steps
+from ..problem.variables import Variable
+from ..solvers import LinearModel
+from .flow_model import add_flow
+
+
+def _readable(network: Network) -> Network:
+    """A file holds floats. A value that would be read back as a smaller one is raised a little."""
+    values = network.values.tolist()
+    limits = zip(values, network.limits(np.arange(len(values))), strict=True)
+    fractions = {
+        value: limit if meant(float(limit)) == limit else as_upper_bound(value)
+        for value, limit in limits
+    }
+    return replace(network, fractions=fractions)
+
+
+def with_flow_rows(network: Network) -> Problem:
+    """The same bilevel problem, whose high-point relaxation is now the network's flow model.
+
+    The arcs become leader variables, and the flow rows leader rows.
+    """
+    form, problem = network.form, network.form.counted
+    model = LinearModel(form.cost, form.lower, form.upper, form.integer)
+    add_flow(model, _readable(network))
+    matrix, lower, upper = model.rows()
+    nx, n = form.nx, len(form.cost)
+    count = len(model.cost) - n
+    prefix = "flow_"
+    names = (*(v.name for v in form.variables), *problem.row_names, *problem.leader_row_names)
+    while any(name.startswith(prefix) for name in names):
+        prefix += "_"
+    kinds = ["binary" if whole else "continuous" for whole in model.integer[n:]]
+    relations = np.where(lower == upper, "=", np.where(np.isinf(lower), "<=", ">=")).tolist()
+
+    def widened(block: csr_array) -> csr_array:
+        return hstack([block, csr_array((block.shape[0], count))])
+
+    extended = replace(
+        problem,
+        x=(*problem.x, *(Variable(f"{prefix}{k}", kind, 0, 1) for k, kind in enumerate(kinds))),
+        c=np.append(problem.c, np.zeros(count)),
+        A=widened(problem.A),
+        Gx=vstack([widened(problem.Gx), hstack([matrix[:, :nx], matrix[:, n:]])]),
+        Gy=vstack([problem.Gy, matrix[:, nx:n]]),
+        h=np.append(problem.h, np.where(np.isinf(lower), upper, lower)),
+        leader_relations=(*problem.leader_relations, *relations),
+        leader_row_names=(*problem.leader_row_names, *(f"{prefix}r{k}" for k in range(len(lower)))),
+    )
+    return with_steps(extended, form.problem.x) if form.problem.grid else extended

@@ -1,0 +1,231 @@
+"""From a problem to a bound: build the network, strengthen it, reduce it and solve its flow model.
+
+That this is a bound is Proposition 3 of the paper (§6.1). The paper's DD is `flow` with the merge
+rule `paper`, and its DD+MaxMin is the same with strengthening. The high point and the indicator
+model are here too.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arithmetic.arrays import Floats, Ints
+from ..errors import choose
+from ..network.algorithm1_reduction import reduced
+from ..network.algorithm2_merging import merged_network
+from ..network.budgets import check_budget
+from ..network.merge_rules import RULES
+from ..network.network import Network
+from ..network.state_based import minimal_network, state_based_network
+from ..problem.form import Form
+from ..processes.callbacks import ignore
+from ..processes.clock import Deadline, OutOfTime
+from ..results import Bound, by_name
+from ..solvers import LinearModel, Outcome, optimise
+from .enumeration import Enumeration
+from .flow_model import add_flow
+from .indicator_model import add_indicators
+from .known_points import KnownPoints
+from .max_min import MaxMin
+from .settings import METHODS, Settings
+from .strengthening import SECONDS_WITHOUT_LIMIT, Critical, strengthen
+
+_STRENGTHENING_SHARE = 0.6
+"""Of the time left. The rest is for the flow model, without which there is no bound."""
+
+Report = Callable[[Bound], None]
+
+
+class Relaxations:
+    """Bounds for one problem and one choice of settings. Later calls reuse earlier work."""
+
+    high_point_share = 0.25
+    """Of the time limit for one bound, which falls back on the high point."""
+
+    def __init__(self, form: Form, settings: Settings) -> None:
+        self.form, self.settings = form, settings
+        self.known = KnownPoints(form)
+        self.high_point_engine = settings.solver
+        self._unmerged: Bound | None = None
+        self._high_point: Outcome | None = None
+
+    @cached_property
+    def enumeration(self) -> Enumeration | None:
+        """If there is one, it stands in for the solver on the integer models."""
+        return None
+
+    @cached_property
+    def max_min(self) -> MaxMin:
+        return MaxMin(self.form, RULES[self.settings.merge_rule].as_published)
+
+    def bound(self, method: str, budget: int | None, deadline: Deadline, early: Report) -> Bound:
+        """Under a time limit the high point comes first, and goes to `early`, to fall back on."""
+        choose(METHODS, method, "method")
+        if budget is not None:
+            check_budget(budget)
+        if method == "hpr":
+            return self.high_point(deadline)
+        if deadline.left < math.inf:
+            floor = self.high_point(deadline.part(self.high_point_share))
+            early(replace(floor, method=method, budget=budget, status="time_limit", x=None, y=None))
+        return self.flow(budget, deadline, early) if method == "flow" else self.indicator(deadline)
+
+    def high_point(self, deadline: Deadline) -> Bound:
+        return self.result("hpr", self.high_point_outcome(deadline), deadline)
+
+    def high_point_outcome(self, deadline: Deadline) -> Outcome:
+        if self._high_point is None and self.enumeration is not None and not deadline.passed:
+            self._high_point = self._noted(self.enumeration.high_point())
+        if self._high_point is None:
+            self._high_point = self._solve(self._model(), deadline, engine=self.high_point_engine)
+        return self._high_point
+
+    def indicator(self, deadline: Deadline) -> Bound:
+        model = self._model()
+        try:
+            add_indicators(
+                model, state_based_network(self.form, "natural", deadline=deadline).network
+            )
+            outcome = self._solve(model, deadline)
+        except OutOfTime:
+            outcome = Outcome("time_limit", self.floor)
+        return self.result("indicator", outcome, deadline)
+
+    def flow(self, budget: int | None, deadline: Deadline, report: Report = ignore) -> Bound:
+        """The bound at a budget. `report` is for splitting, which has bounds on its way."""
+        known = self._unmerged
+        if known and known.budget and budget and budget >= known.budget:
+            return replace(known, budget=budget, seconds=deadline.elapsed)
+        try:
+            network, late = self.built_network(budget, deadline)
+            result = self.through(network, deadline)
+            if late and result.status == "optimal":
+                result = replace(result, status="time_limit")
+        except OutOfTime:
+            result = self.result("flow", Outcome("time_limit", self.floor), deadline)
+        result = replace(result, budget=budget)
+        if result.exact and result.status != "time_limit":
+            self._unmerged = result
+        return result
+
+    def network_within(self, budget: int, deadline: Deadline) -> tuple[Network, bool]:
+        """The network, and whether the deadline cut the work short."""
+        return self.built_network(budget, deadline)
+
+    def optimal_from(self) -> int | None:
+        """The least budget that is known to give the optimum, if it was not asked for."""
+        return None
+
+    def next_rise(self, budget: int) -> int | None:
+        """The least larger budget that is already known to give a better bound."""
+        return None
+
+    def built_network(
+        self, budget: int | None, deadline: Deadline, to_beat: float = -math.inf
+    ) -> tuple[Network, bool]:
+        """Strengthened but not reduced; and whether the deadline cut the work short."""
+        settings = self.settings
+        if budget is None:
+            return minimal_network(self.form, settings.order or "paper", deadline), False
+        rule = settings.merge_rule
+        built = merged_network(self.form, budget, rule, settings.order, deadline=deadline)
+        network, late = self.strengthened(built.network, deadline, to_beat)
+        return network, late or built.timed_out
+
+    def strengthened(
+        self, network: Network, deadline: Deadline, to_beat: float = -math.inf
+    ) -> tuple[Network, bool]:
+        """It stops early if the bound can no longer pass `to_beat`."""
+        settings = self.settings
+        if settings.strengthen == "none":
+            return network, False
+
+        def critical(now: Network) -> Critical | None:
+            known = self.known.cheapest_allowed(now)
+            if known is None:
+                return None
+            terminal = now.path_of(known.point)[-1]
+            return Critical(terminal, known.value, decisive=known.cost <= to_beat)
+
+        limited = deadline.left < math.inf
+        share = deadline.part(_STRENGTHENING_SHARE) if limited else Deadline(SECONDS_WITHOUT_LIMIT)
+        over, rounds = settings.strengthen, settings.rounds
+        return strengthen(network, over, self.max_min, rounds, share, critical)
+
+    def through(self, network: Network, deadline: Deadline) -> Bound:
+        """The flow model's bound. The LP keeps the network as it is, so its flows can be drawn."""
+        minimal = reduced(network)
+        if not self.settings.lp:
+            outcome = self.flow_outcome(minimal, deadline)
+            return self.flow_result(network, minimal.widths, outcome, deadline)
+        model = self._model()
+        arcs = add_flow(model, network)
+        outcome = self._solve(model, deadline)
+        result = self.flow_result(network, minimal.widths, outcome, deadline)
+        return replace(result, flows=_flows(arcs, outcome))
+
+    def flow_outcome(self, network: Network, deadline: Deadline) -> Outcome:
+        """The flow model of a reduced network, solved in whole numbers."""
+        if self.enumeration is not None:
+            return self._noted(self.enumeration.flow_optimum(network))
+        known = self.known.cheapest_allowed(network)
+        if known is not None and known.cost <= self.floor:
+            # No relaxation goes below the high point, and this one reaches it.
+            return Outcome("optimal", known.cost, [known.point])
+        model = self._model()
+        add_flow(model, network)
+        return self._solve(model, deadline, math.inf if known is None else known.cost)
+
+    def flow_result(
+        self, network: Network, widths: list[int], outcome: Outcome, deadline: Deadline
+    ) -> Bound:
+        """`widths` are those after reduction."""
+        is_optimum = network.exact and outcome.status == "optimal" and not self.settings.lp
+        result = self.result("flow", outcome, deadline)
+        return replace(result, widths=widths, network=network, is_optimum=is_optimum)
+
+    def result(self, method: str, outcome: Outcome, deadline: Deadline) -> Bound:
+        bound, point = self.form.objective(outcome.bound), outcome.point
+        x, y = by_name(self.form, point if outcome.status == "optimal" else None, self.settings.lp)
+        lp, grid = self.settings.lp, self.form.problem.grid
+        return Bound(method, outcome.status, bound, deadline.elapsed, lp=lp, x=x, y=y, grid=grid)
+
+    @property
+    def floor(self) -> float:
+        """The high point's bound in the working form, as far as it is known."""
+        return -math.inf if self._high_point is None else self._high_point.bound
+
+    def _model(self) -> LinearModel:
+        return self.form.model(rounded=not self.settings.lp)
+
+    def _solve(
+        self,
+        model: LinearModel,
+        deadline: Deadline,
+        reachable: float = math.inf,
+        engine: str | None = None,
+    ) -> Outcome:
+        engine = engine or self.settings.solver
+        if self.settings.lp:
+            outcome = optimise(model.relaxed(), deadline, engine)
+        else:
+            outcome = self._noted(optimise(model, deadline, engine, reachable=reachable))
+        if outcome.status == "time_limit":
+            outcome.bound = max(outcome.bound, self.floor)
+        return outcome
+
+    def _noted(self, outcome: Outcome) -> Outcome:
+        if outcome.status == "optimal":
+            self.known.add(outcome.bound, outcome.points[-1])
+        return outcome
+
+
+def _flows(arcs: list[Ints], outcome: Outcome) -> list[Floats] | None:
+    if outcome.status != "optimal":
+        return None
+    return [np.append(outcome.points[-1], 0)[columns] for columns in arcs]

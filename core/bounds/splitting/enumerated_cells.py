@@ -1,0 +1,59 @@
+"""A speed-up for small problems: what a cell's models give, read from the enumeration."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...arithmetic.arrays import Floats, Ints
+from ...arithmetic.rational import float_below
+from ...network.tightening import Tightener
+from ...processes.clock import Deadline
+from ...solvers import Outcome
+from ..enumeration import Enumeration
+from .cells import Cell
+
+
+class EnumeratedTightener(Tightener):
+    """Boxes and corners that are as tight as they can be."""
+
+    def __init__(self, enumeration: Enumeration) -> None:
+        super().__init__(enumeration.form)
+        self._enumeration = enumeration
+
+    def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
+        return self._enumeration.tightened(lower, upper)
+
+    def allowed_corner(self, lower: Floats, upper: Floats) -> Ints:
+        return np.asarray(
+            self._enumeration.states[self._enumeration.within(lower, upper)].min(axis=0)
+        )
+
+
+class EnumeratedModels:
+    """What `CellModels` gives, with no solver. Even the quick bound is exact."""
+
+    def __init__(self, enumeration: Enumeration) -> None:
+        self._enumeration = enumeration
+        self._steps: dict[bytes, list[tuple[float, float]]] = {}
+
+    def solve(self, cell: Cell, deadline: Deadline) -> Outcome:
+        chosen = self._enumeration.within(cell.lower, cell.upper)
+        return self._enumeration.optimum(chosen, float_below(cell.limit))
+
+    def lp_bound(self, cell: Cell) -> float:
+        limit = float_below(cell.limit)
+        costs = [cost for value, cost in self._steps_of(cell) if value <= limit]
+        return min(costs, default=math.inf)
+
+    def slack(self, cell: Cell, bound: float) -> float:
+        return next((value for value, cost in self._steps_of(cell) if cost < bound), math.inf)
+
+    def _steps_of(self, cell: Cell) -> list[tuple[float, float]]:
+        key = cell.lower.tobytes() + cell.upper.tobytes()
+        if key not in self._steps:
+            self._steps[key] = self._enumeration.steps(
+                self._enumeration.within(cell.lower, cell.upper)
+            )
+        return self._steps[key]

@@ -1,0 +1,132 @@
+"""Strengthen a merged network: each terminal gets a turn of `max_min.py` (§6.3 of the paper).
+
+The paper treats all terminals alike, and starts afresh for each network. Here the terminal that
+sets the bound goes first, and a network starts from the values of the one before it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic.arrays import Floats, Ints
+from ..follower.follower import follower_of
+from ..network.network import Network
+from ..processes.clock import Deadline
+from ..solvers import LinearModel
+from .flow_model import add_paths
+from .inheritance import inherited_values
+from .max_min import Confinement, MaxMin
+
+FORMS = {
+    "none": "keep the value at each box's tightest corner",
+    "box": "the worst that any x with its state in the box can do",
+    "paths": "the worst that any x on the terminal's own paths can do",
+}
+"""The sets of x that max-min can range over. A box holds more x, and is easier to solve."""
+SECONDS_WITHOUT_LIMIT = 60.0
+"""The time for strengthening when no limit is given."""
+_CAP_SHARE = 0.3
+"""Of the time, for the cap over all x. It lowers every terminal at once, and fills the pool."""
+_CRITICAL_SHARE = 0.5
+"""Of the time left, for the terminal that sets the bound."""
+_TURNS = 3
+"""A terminal that runs out of its share of the time waits for another turn, up to so many."""
+
+
+class Critical(NamedTuple):
+    """The terminal that sets the bound, as far as is known."""
+
+    terminal: int
+    value: float
+    """d·y of the relaxed solution there. A lower value cuts that solution off."""
+    decisive: bool
+    """Whether the network is of no use unless it does."""
+
+
+def strengthen(
+    network: Network,
+    over: str,
+    max_min: MaxMin,
+    rounds: int,
+    deadline: Deadline,
+    find_critical: Callable[[Network], Critical | None] | None = None,
+) -> tuple[Network, bool]:
+    """The network, still unreduced, with lower values; and whether time ran out first.
+
+    `over` is one of `FORMS`.
+    """
+    if over == "none" or network.exact:
+        return network, False
+    values, leader_only = _starting_values(network, max_min, deadline)
+    low, high = network.terminal_box()
+    waiting = np.argsort(-network.values, kind="stable").tolist()  # the worst first
+    turns: Counter[int] = Counter()
+    timed_out = False
+
+    while waiting:
+        # Each may take twice an equal share, since most end early.
+        terminal, share, give_up_at = waiting[0], min(1, 2 / len(waiting)), math.inf
+        critical = find_critical(replace(network, values=values)) if find_critical else None
+        if critical and critical.terminal in waiting:
+            terminal, share = critical.terminal, max(share, _CRITICAL_SHARE)
+            if critical.decisive:
+                give_up_at = critical.value
+        elif critical and critical.decisive:
+            break
+        waiting.remove(terminal)
+        if (low[terminal] == high[terminal]).all():
+            continue  # one state, so its value is φ
+
+        turn = deadline.part(share)
+        confine = _confinement(network, terminal, low[terminal], high[terminal], over)
+        lowered = max_min.lower(values[terminal], confine, rounds, turn, give_up_at)
+        values[terminal] = min(values[terminal], lowered.value)
+        if not lowered.is_tight and turn.passed:
+            turns[terminal] += 1
+            if turns[terminal] < _TURNS:
+                waiting.append(terminal)
+            else:
+                timed_out = True
+
+    max_min.last = _with_lower_values(network, values, leader_only)
+    return max_min.last, timed_out
+
+
+def _confinement(network: Network, terminal: int, low: Ints, high: Ints, over: str) -> Confinement:
+    def confine(model: LinearModel) -> None:
+        follower_of(network.form).confine(model, low, high)
+        if over == "paths":
+            paths, _ = network.leading_to(np.arange(len(network.values)) == terminal)
+            add_paths(model, paths)
+
+    return confine
+
+
+def _starting_values(network: Network, max_min: MaxMin, deadline: Deadline) -> tuple[Floats, bool]:
+    """And whether the values will hold only within the leader's rows."""
+    values = np.minimum(network.values, max_min.cap(deadline.part(_CAP_SHARE)))
+    leader_only = network.leader_feasible_only or bool(max_min.leader_rows.any())
+    if max_min.last is not None:
+        values = np.minimum(values, inherited_values(network, max_min.last))
+        leader_only |= max_min.last.leader_feasible_only
+    return values, leader_only
+
+
+def _with_lower_values(network: Network, values: Floats, leader_only: bool) -> Network:
+    """A terminal at which the follower can answer no x is dropped."""
+    lowered = set(values[values < network.values].tolist())
+    stronger = replace(
+        network,
+        values=values,
+        unstrengthened=network.values,
+        leader_feasible_only=leader_only,
+        fractions={v: exact for v, exact in network.fractions.items() if v not in lowered},
+    )
+    stronger, _ = stronger.leading_to(np.isfinite(values))
+    return stronger

@@ -1,0 +1,1 @@
+"""Cuts from the follower's responses. Both max-min and the exact solver are built on them."""

@@ -1,0 +1,124 @@
+"""Short moves that improve a follower's answer. The shorter the move, the wider its cut holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import hstack
+
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats, unit_vector
+from ..problem.form import Form
+from ..processes.callbacks import never
+from ..processes.clock import Deadline
+from ..solvers import LinearModel, ask
+
+_DENSE_ENTRIES = 2**22
+"""Steps times rows. The greedy search holds their effects in a dense array, of 32 MB at most."""
+_MOST_WORK, _ENTRIES_PER_CALL = 2**24, 20_000
+"""Array entries for one greedy search. Its calls to numpy for one step cost as much as so many."""
+_MOST_MOVES = 20
+"""For one point. Each cut makes every later master larger."""
+_LONGEST, _SHORT = 12, 3
+"""Steps in a move. The greedy search gives up at the first, and a MILP tries to beat the second."""
+_MILP_SECONDS, _MILP_MOVES = 0.3, 3
+"""For the shortest move. It need not be proved, and the last few that were found all give cuts."""
+_CONTINUOUS_SHARE = 0.9
+"""Of its room, for a continuous move. Its cut is not strict, so something must be left to spare."""
+_LEAST_GAIN = 1e-2
+"""For a move of integers when d is not whole. It is far above an engine's tolerance."""
+_FEW_DIGITS = 40
+"""Binary digits of x. Up to here a tree over x stays small on the benchmark files."""
+
+
+def has_few_digits(form: Form) -> bool:
+    """Whether the linking variables have so few values that it pays to deal with them directly."""
+    return bool(np.log2(1 + (form.most - form.least)[form.linking]).sum() <= _FEW_DIGITS)
+
+
+def unit_moves(form: Form) -> Iterator[Floats]:
+    """One step of one variable, the way that the follower likes."""
+    for j in np.flatnonzero(form.d).tolist():
+        yield -np.sign(form.d[j]) * unit_vector(len(form.d), j)
+
+
+def improves(form: Form, move: Floats) -> bool:
+    """Whether the follower gains by the move, and by more than rounding can explain."""
+    size = float(np.abs(form.d) @ np.abs(move))
+    share = tolerances.WHOLE_SUM if form.value_whole else tolerances.ENGINE_SHARE
+    return bool(form.d @ move < -tolerances.LP_ROW - share * size)
+
+
+def improving_moves(
+    form: Form, point: Floats, response: Floats, deadline: Deadline
+) -> list[Floats]:
+    """Feasible moves from the point's y, given the better `response` to the same x."""
+    nx = form.nx
+    y = point[nx:]
+    slack = np.maximum(form.rows.matrix @ point - form.rows.sides, 0)
+    # Each variable has two entries from here on: its step up, and after all those its step down.
+    room = np.concatenate([form.upper[nx:] - y, y - form.lower[nx:]])
+    whole = np.tile(form.integer[nx:], 2)
+    steps = np.where(whole, room, 0)
+    towards = np.minimum(steps, np.maximum(np.concatenate([response - y, y - response]), 0))
+    moves = _grown(form, slack, towards, deadline) + _grown(form, slack, steps, deadline)
+    moves.sort(key=lambda move: np.abs(move).sum())
+    if not moves or np.abs(moves[0]).sum() > _SHORT:
+        usable_slack = np.where(form.rows.whole, slack, _CONTINUOUS_SHARE * slack)
+        usable_room = np.where(whole, room, _CONTINUOUS_SHARE * room)
+        moves = _shortest(form, usable_slack, usable_room, deadline) + moves
+    if not whole.all():
+        # A continuous move can be as short as one likes, so only what is tight limits it.
+        any_slack = np.where(slack > tolerances.ENGINE, np.inf, 0)
+        any_room = np.where(~whole & (room > tolerances.ENGINE), np.inf, 0)
+        moves = _shortest(form, any_slack, any_room, deadline) + moves
+    return moves[:_MOST_MOVES]
+
+
+def _grown(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[Floats]:
+    """Start from each improving step, and add the step that best mends the broken rows."""
+    steps = np.flatnonzero(room >= 1)
+    if not 0 < len(steps) * len(slack) <= _DENSE_ENTRIES:
+        return []
+    count = len(form.d)
+    sign, variable = np.where(steps < count, 1.0, -1.0), steps % count
+    effect, cost = form.B[:, variable].toarray().T * sign[:, None], form.d[variable] * sign
+    weight = 1 / np.maximum(np.abs(effect).max(axis=0), tolerances.LP_ZERO)
+    moves: list[Floats] = []
+    work = 0
+    for seed in np.argsort(cost)[: int((cost < 0).sum())]:
+        used, left, step = np.zeros(len(steps)), slack.copy(), seed
+        while used.sum() < _LONGEST:
+            used[step] += 1
+            left += effect[step]
+            if (left >= -tolerances.LP_ZERO).all():
+                move = np.bincount(variable, used * sign, count).astype(float)
+                if improves(form, move):
+                    moves.append(move)
+                break
+            mends_a_row = (effect[:, left < -tolerances.LP_ZERO] > 0).any(axis=1)
+            has_room = used + 1 <= room[steps]
+            still_gains = (used @ cost + cost < 0) | (cost <= 0)
+            options = np.flatnonzero(mends_a_row & has_room & still_gains)
+            if not len(options):
+                break
+            broken = np.maximum(-(left + effect[options]), 0) @ weight
+            step = options[np.lexsort((cost[options], broken))[0]]
+            work += len(options) * len(slack) + _ENTRIES_PER_CALL
+        if work > _MOST_WORK or deadline.passed:
+            break
+    return moves
+
+
+def _shortest(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[Floats]:
+    """The fewest steps that improve the follower's value within the rows' slack, by a MILP."""
+    count = len(form.d)
+    whole = np.tile(form.integer[form.nx :], 2)
+    model = LinearModel(np.ones(2 * count), np.zeros(2 * count), room, whole)
+    model.add_rows(hstack([form.B, -form.B], format="csr"), -slack)
+    gain = 1 if form.value_whole or not room[whole].any() else _LEAST_GAIN
+    model.add_row(np.arange(2 * count), np.append(form.d, -form.d), upper=-gain)
+    points = ask(model, deadline.part(most=_MILP_SECONDS), watch=never).points
+    moves = [point[:count] - point[count:] for point in points[::-1][:_MILP_MOVES]]
+    return [move for move in moves if improves(form, move)]

@@ -1,0 +1,167 @@
+"""Branch and bound for a follower that is a linear program. The leader may be continuous.
+
+y is the follower's best answer exactly when its inequalities have multipliers that prove so, and
+each inequality is tight or has the multiplier 0. The two LPs of `optimality.py` hold all of that
+but the "or". So each node decides it for one inequality, and no big-M is needed (Bard and Moore,
+*A branch and bound algorithm for the bilevel programming problem*, 1990).
+
+Floats choose where to branch. A node is dropped only on a safe bound or in exact arithmetic, and a
+solution is kept only with exact multipliers.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats
+from ..arithmetic.rational import Rational, ceiling, float_below
+from ..processes.clock import Deadline, OutOfTime
+from ..solvers import optimise
+from ..solvers.branching import most_fractional
+from .findings import Findings, tolerance
+from .optimality import Box, Conditions, Limit
+from .record import Record
+from .verify import insist_on_feasible
+
+_NODES_PER_GUESS = 20
+"""Once there is a solution, a guess at a better one is made at one node in so many."""
+_REPORT_SECONDS = 0.1
+"""Between two reports of the bound. One costs more than a node does."""
+
+Branches = list[Limit]
+"""One limit for each child of a node. A node without children is settled."""
+
+
+class _Node(NamedTuple):
+    bound: float
+    tie_break: int
+    """Of two nodes with one bound, the newer comes first."""
+    limits: tuple[Limit, ...]
+
+
+def branch_on_complementarity(record: Record) -> None:
+    """Search until the record is closed. Raises `OutOfTime` at its deadline."""
+    _Tree(record).search()
+
+
+class _Tree:
+    def __init__(self, record: Record) -> None:
+        self.record, self.form, self.deadline = record, record.form, record.deadline
+        self.conditions = Conditions(self.form)
+        self.best_cost: Rational = record.known.cost
+        self._tie_breaks = itertools.count(0, -1)
+        self._open = [_Node(-math.inf, next(self._tie_breaks), ())]
+        self._visits = 0
+
+    def search(self) -> None:
+        """Visit the node with the least bound, until none can hold a better solution."""
+        next_report = Deadline(0)
+        while self._open and self._open[0].bound < self.best_cost:
+            node = heapq.heappop(self._open)
+            if next_report.passed or self.deadline.passed:
+                self.record.hear(Findings(bound=node.bound))
+                next_report = Deadline(_REPORT_SECONDS)
+            self.deadline.check()
+            self._visits += 1
+            bound, branches = self._visit(self.conditions.box(node.limits), may_guess=True)
+            for limit in branches:
+                child = _Node(max(node.bound, bound), next(self._tie_breaks), (*node.limits, limit))
+                heapq.heappush(self._open, child)
+        self.record.close()
+
+    def _visit(self, box: Box, may_guess: bool) -> tuple[float, Branches]:
+        """A proven bound on the box, and its parts that may still hold a better solution."""
+        relaxed = self.conditions.primal.solve(box.lower, box.upper)
+        if relaxed.bound >= self.best_cost:
+            return relaxed.bound, []
+        best = float(self.best_cost)
+        promising = relaxed.bound > -math.inf and relaxed.estimate < best - tolerance(best)
+        if promising and relaxed.point is not None:
+            branches = self._branches_by_floats(box, relaxed.point, may_guess)
+            if branches is not None:
+                return relaxed.bound, branches
+        return self._visit_exactly(box, may_guess)
+
+    def _branches_by_floats(self, box: Box, point: Floats, may_guess: bool) -> Branches | None:
+        """`None` if floats show no clear fault in the point."""
+        conditions = self.conditions
+        point = np.clip(point, box.lower, box.upper)
+        j = most_fractional(point, np.flatnonzero(conditions.bounded_integer))
+        if j is not None:
+            return _either_side(j, math.floor(point[j]))
+
+        slacks = conditions.slacks(point)
+        multipliers = conditions.multipliers(box, slacks)
+        if multipliers is None:
+            possible = conditions.exact_multipliers(box, slacks, self.deadline) is not None
+            return None if possible else []
+        # These sum to the duality gap: how much better than y the follower could do.
+        products = np.where(conditions.undecided(box), slacks * multipliers, 0)
+        if products.max(initial=0) <= tolerances.ENGINE:
+            return None
+        if may_guess:
+            self._guess(multipliers)
+        return conditions.tight_or_zero(int(products.argmax()))
+
+    def _visit_exactly(self, box: Box, may_guess: bool) -> tuple[float, Branches]:
+        conditions = self.conditions
+        value, point = conditions.primal.solve_exactly(box.lower, box.upper, self.deadline)
+        bound = float_below(value)
+        if value >= self.best_cost:
+            return bound, []
+
+        endless = value == -math.inf
+        if endless:  # there is no point to look at, so any inequality may have slack
+            slacks = conditions.may_have_slack(box).astype(float)
+        else:
+            slacks = conditions.exact_slacks(point)
+        conditions.multipliers(box, slacks)
+        multipliers = conditions.exact_multipliers(box, slacks, self.deadline)
+        if multipliers is None:
+            return bound, []
+        faults = [k for k, multiplier in enumerate(multipliers) if multiplier and slacks[k]]
+        if faults:
+            if may_guess and not endless:
+                self._guess(np.array(multipliers, float))
+            worst = max(faults, key=lambda k: slacks[k] * float(multipliers[k]))
+            return bound, conditions.tight_or_zero(worst)
+
+        if endless:
+            self._settle_endless(box)
+            return bound, []
+        for j in np.flatnonzero(self.form.integer).tolist():
+            if point[j].denominator != 1:
+                return bound, _either_side(j, ceiling(point[j]) - 1)
+        self._keep(value, np.array(point[: len(self.form.cost)], float))
+        return bound, []
+
+    def _guess(self, multipliers: Floats) -> None:
+        """Wherever the inequalities with these multipliers are tight, y is a best answer."""
+        if self.best_cost < math.inf and self._visits % _NODES_PER_GUESS:
+            return
+        self._visit(self.conditions.face(multipliers), may_guess=False)
+
+    def _settle_endless(self, box: Box) -> None:
+        """Each point of the box is bilevel feasible, and its LP is unbounded. So the problem is
+        unbounded too, unless the box has no point with whole integers."""
+        status = optimise(self.conditions.model_in(box).without_cost(), self.deadline).status
+        if status == "time_limit":
+            raise OutOfTime
+        if status == "optimal":
+            self.best_cost = -math.inf
+            self.record.hear(Findings(cost=-math.inf))
+
+    def _keep(self, cost: Rational, point: Floats) -> None:
+        insist_on_feasible(self.form, point, self.deadline)
+        self.best_cost = cost
+        self.record.hear(Findings(cost=float(cost), point=point))
+
+
+def _either_side(j: int, last_below: int) -> Branches:
+    return [Limit(j, -math.inf, last_below), Limit(j, last_below + 1, math.inf)]

@@ -1,0 +1,61 @@
+"""What an exact search has found so far, as the `Solution` that users get."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from ..arithmetic import tolerances
+from ..problem.scaled import ScaledProblem
+from ..processes.clock import Deadline
+from ..results import Solution, by_name
+from .findings import Findings
+
+_LONGEST_HISTORY = 1_000
+"""Past that, every other entry is dropped. A chart cannot show more."""
+
+
+class Record:
+    def __init__(
+        self, form: ScaledProblem, deadline: Deadline, progress: Callable[[Solution], None]
+    ) -> None:
+        self.form, self.deadline, self.progress = form, deadline, progress
+        self.known = Findings()
+        self.history: list[tuple[float, float | None, float | None]] = []
+
+    def hear(self, news: Findings) -> None:
+        better = news.bound > self.known.bound or news.cost < self.known.cost
+        self.known.absorb(news)
+        if better:
+            now = self.solution("time_limit")
+            if len(self.history) > _LONGEST_HISTORY:
+                del self.history[1::2]
+            self.history.append((now.seconds, now.bound, now.objective))
+            self.progress(self.solution("time_limit"))
+
+    def close(self) -> None:
+        """It is proved that no solution is better than the best known, or that there is none."""
+        self.hear(Findings(bound=self.known.cost, confirmed=self.known.cost))
+
+    def solution(self, otherwise: str) -> Solution:
+        """`otherwise` is the status if the search is not closed."""
+        form, known, point = self.form, self.known, self.known.point
+        status, bound = otherwise, known.bound
+        if known.closed:
+            status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(known.cost, "optimal")
+            bound = known.cost
+        elif form.cost_whole and math.isfinite(bound):
+            bound = math.ceil(bound - tolerances.WHOLE_BOUND)
+        value = None if point is None else form.follower_objective(form.value @ point)
+        x, y = by_name(form, point)
+        return Solution(
+            form.problem,
+            status=status,
+            objective=form.objective(known.cost),
+            bound=form.objective(min(bound, known.cost)),
+            x=x,
+            y=y,
+            follower_objective=value,
+            seconds=self.deadline.elapsed,
+            history=tuple(self.history),
+        )

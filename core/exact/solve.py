@@ -1,0 +1,84 @@
+"""The exact solver's entry: it picks the search that suits the leader's linking variables."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..errors import InputError, NeedsRange, choose
+from ..problem.form import Form, best_form_of, form_of
+from ..problem.problem import Problem
+from ..processes.callbacks import ignore
+from ..processes.clock import Deadline, OutOfTime
+from ..results import Solution
+from .complementarity import branch_on_complementarity
+from .portfolio import Portfolio
+from .ranges import search_within_ranges
+from .record import Record
+from .strategies import METHODS
+from .verify import why_infeasible
+
+_CAUSE_SECONDS = 30
+"""For finding why a problem is infeasible. That it is, is known by then."""
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    method: str = "auto",
+    threads: int = 2,
+    progress: Callable[[Solution], None] = ignore,
+) -> Solution:
+    """Solve the problem to proven optimality.
+
+    At the time limit, or on Ctrl-C, the result is the best verified solution and a proven bound.
+    It starts its own worker processes, and needs no `__main__` guard.
+
+    Args:
+        problem: Its leader variables in follower rows must be integers or gridded, unless the
+            follower is a linear program.
+        time_limit: Seconds. By default there is no limit.
+        method: "auto", or "paper" for the paper's DD+MaxMin+Sep, which needs a network.
+        threads: 1 or 2. More are not used.
+        progress: It is called with the `Solution` so far, whenever that or the bound improves.
+
+    Returns:
+        A `Solution`. Its status says whether it is proven optimal.
+
+    Raises:
+        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid
+            or a range first.
+        SolverError: If a solver crashed, or floating point allows no reliable answer.
+    """
+    deadline = Deadline(time_limit)
+    choose(METHODS, method, "method")
+    if threads < 1:
+        raise InputError(f"The number of threads is {threads}; it must be 1 or more.")
+    form = best_form_of(problem) if method == "auto" else form_of(problem)
+    record = Record(form, deadline, progress)
+    try:
+        with contextlib.suppress(OutOfTime):
+            _search(record, method, threads)
+    except KeyboardInterrupt:
+        return record.solution("interrupted")
+    solution = record.solution("time_limit")
+    if solution.status == "infeasible":
+        return replace(solution, cause=why_infeasible(form, deadline.part(most=_CAUSE_SECONDS)))
+    return solution
+
+
+def _search(record: Record, method: str, threads: int) -> None:
+    form = record.form
+    if isinstance(form, Form):
+        Portfolio(form, record.deadline, record.hear).search(method, threads)
+    elif form.problem.continuous_linking:
+        branch_on_complementarity(record)
+    else:
+        try:
+            search_within_ranges(record, threads)
+        except NeedsRange:
+            if not form.problem.has_linear_follower:
+                raise
+            branch_on_complementarity(record)

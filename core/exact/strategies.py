@@ -1,0 +1,47 @@
+"""Which subsolvers a problem gets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from ..problem.form import Form
+from ..solvers import cpsat
+from .as_published import as_published
+from .cut_and_branch import CutAndBranch
+from .subsolver import Subsolver
+from .tree import suits_a_tree
+
+Strategy = Callable[[Subsolver], None]
+"""What one subsolver does. It is sent to a worker, so it cannot be a local function."""
+
+
+def _default(form: Form, threads: int) -> list[Strategy]:
+    """The first starts beside the opening, and the second takes the opening's place."""
+    if not _suits_cpsat(form):
+        if threads == 1:
+            return [CutAndBranch("highspy", waits_for_bound=True, tree_share=1)]
+        return [
+            CutAndBranch("highspy", waits_for_bound=True),
+            CutAndBranch("highspy", waits_for_bound=False, tree_share=math.inf),
+        ]
+    suits = suits_a_tree(form)
+    if threads == 1:
+        return [CutAndBranch(cpsat.WITH_LP, waits_for_bound=False, tree_share=1 if suits else 0)]
+    return [
+        CutAndBranch(cpsat.WITH_LP, waits_for_bound=False),
+        CutAndBranch("highspy", waits_for_bound=True, tree_share=2 if suits else 0),
+    ]
+
+
+def _suits_cpsat(form: Form) -> bool:
+    bounded = form.model()
+    bounded.lower, bounded.upper = form.least, form.most
+    return form.cost_whole and form.value_whole and cpsat.accepts(bounded)
+
+
+def _paper(form: Form, threads: int) -> list[Strategy]:
+    return [as_published]
+
+
+METHODS: dict[str, Callable[[Form, int], list[Strategy]]] = {"auto": _default, "paper": _paper}

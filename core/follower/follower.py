@@ -1,0 +1,169 @@
+"""φ(s), the follower's best value at the state s (§3.1 of the paper).
+
+`model` is the definition: minimise d·y subject to B y ≥ b − s. All else here spares solving it. A
+small follower has a table of all its responses. For a large one, an answer is remembered, and
+serves every tighter state at which it stays feasible.
+"""
+
+from __future__ import annotations
+
+import copy
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+from gmpy2 import mpq
+from scipy.sparse import csr_array
+
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.rational import WHOLE_FLOATS, Rational
+from ..problem.form import PROBLEMS_KEPT, Form
+from ..processes.clock import NEVER, Deadline, OutOfTime
+from ..solvers import LinearModel, Outcome, ask, exceeds, is_small, optimise
+from .response import Response, response_of
+from .table import Table, enumerate_responses
+
+_REMEMBERED_ENTRIES = 2**23
+"""Of all remembered answers together, which then take about 100 MB. Past that they are dropped."""
+_FIRST_ROOM = 64
+"""For so many answers. The room doubles whenever it is full."""
+_SECOND_RUN_SECONDS = 1.0
+"""For a second engine run to beat an answer that a solution rests on."""
+
+
+class Follower:
+    def __init__(self, form: Form) -> None:
+        self.form = form
+        self._answers: list[Response | None] = []
+        # Answer k is optimal at every state between its need and the state it was solved for.
+        self._spans = np.zeros((_FIRST_ROOM, 2, len(form.unit)), np.int64)
+
+    @cached_property
+    def table(self) -> Table | None:
+        return enumerate_responses(self.form)
+
+    @cached_property
+    def limits(self) -> dict[float, Rational]:
+        """For each φ that was found, the fraction that its float stands for."""
+        return dict(self.table.limits) if self.table else {}
+
+    def without_memory(self) -> Follower:
+        """The same follower, but its answers do not depend on what it was asked before."""
+        other = copy.copy(self)
+        other.table, other.limits = self.table, self.limits
+        other._answers, other._spans = [], np.zeros_like(self._spans)
+        return other
+
+    def model(self, state: Ints) -> LinearModel:
+        """The follower's problem at this state. A side that floats cannot hold is a fraction."""
+        form, nx = self.form, self.form.nx
+        model = LinearModel(
+            form.d, form.answer_lower[nx:], form.answer_upper[nx:], form.integer[nx:]
+        )
+        sides, moved = form.rows.sides, np.zeros(len(form.rows.sides))
+        moved[form.state_rows] = state * form.unit
+        whole = sides == np.round(sides)
+        whole[form.state_rows] &= form.unit == np.round(form.unit)
+        plain = whole & (np.abs(sides) + np.abs(moved) <= WHOLE_FLOATS) | (moved == 0)
+        model.add_rows(form.B[plain], (sides - moved)[plain])
+        for k in np.flatnonzero(~plain[form.state_rows]).tolist():
+            i = form.state_rows[k]
+            span = slice(*form.B.indptr[i : i + 2])
+            side = mpq(sides[i]) - int(state[k]) * mpq(form.unit[k])
+            model.add_exact_row(form.B.indices[span], form.B.data[span].tolist(), lower=side)
+        return model
+
+    def respond(self, state: Ints, deadline: Deadline = NEVER) -> Response | None:
+        """An optimal y, or `None` if the follower is infeasible."""
+        if self.table is not None:
+            return self.table.best_at(state)
+        state = np.minimum(state, self.form.ceiling)
+        if (state < self.form.floor).any():
+            return None
+        spans = self._spans[: len(self._answers)]
+        known = np.flatnonzero(((spans[:, 0] <= state) & (state <= spans[:, 1])).all(axis=1))
+        if len(known):
+            return self._answers[known[0]]
+        # An answer short of the best would only weaken a bound, so one run is enough.
+        outcome = optimise(self.model(state), deadline, second_run=False)
+        response = self._response(outcome, state)
+        self._remember(state, response)
+        return response
+
+    def confirmed(self, state: Ints, deadline: Deadline, first: Response | None) -> Response | None:
+        """The answer that a solution is checked against: solved afresh, and in a second way."""
+        model = self.model(state)
+        if first is not None and not is_small(model):
+            rival = ask(model, deadline.part(most=_SECOND_RUN_SECONDS), presolve=False).point
+            if not exceeds(first.value, model.cost_of(rival)):
+                return first
+        return self._response(optimise(model, deadline), state)
+
+    def _response(self, outcome: Outcome, state: Ints) -> Response | None:
+        if outcome.status == "time_limit":
+            raise OutOfTime
+        return response_of(self.form, outcome, state)
+
+    def _remember(self, state: Ints, response: Response | None) -> None:
+        if len(self._answers) * (len(state) + len(self.form.d)) > _REMEMBERED_ENTRIES:
+            self._answers.clear()
+        if len(self._answers) == len(self._spans):
+            self._spans = np.concatenate([self._spans, self._spans])
+        need = self.form.floor if response is None else response.needs
+        self._spans[len(self._answers)] = need, state
+        self._answers.append(response)
+        if response is not None and response.limit > self.limits.get(response.value, -math.inf):
+            self.limits[response.value] = response.limit
+
+    def values(self, states: Ints, deadline: Deadline = NEVER) -> Floats:
+        """φ at each state: +∞ where infeasible, NaN where the deadline came first."""
+        values = np.full(len(states), np.nan)
+        try:
+            if self.table is not None:
+                return np.append(self.table.values, np.inf)[self.table.best(states, deadline)]
+            for i in np.argsort(-(states @ self.form.unit), kind="stable"):  # loosest first
+                deadline.check()
+                response = self.respond(states[i], deadline)
+                values[i] = math.inf if response is None else response.value
+        except OutOfTime:
+            pass
+        return values
+
+    def cap(self, low: Ints, high: Ints, deadline: Deadline = NEVER) -> float:
+        """A proven limit on φ over the feasible states of a box; -∞ if the box has none.
+
+        It is the worst value of any response that the box allows, so it may be +∞.
+        """
+        form = self.form
+        if self.table is not None:
+            useful = self.table.useful
+            allowed = useful[(self.table.needs[useful] <= high).all(axis=1)]
+            return float(self.table.values[allowed].max(initial=-math.inf))
+        cap = form.most_value
+        if deadline.passed:
+            return cap
+        model = form.model_of_answers(leader_rows=False).relaxed()
+        model.cost = -form.value
+        self.confine(model, low, high)
+        return min(cap, highest_value(form, optimise(model, deadline, second_run=False)))
+
+    def confine(self, model: LinearModel, low: Ints, high: Ints) -> None:
+        """Keep the model's x within a box of states."""
+        model.add_rows(csr_array(self.form.steps, dtype=float), low, high)
+
+
+def highest_value(form: Form, outcome: Outcome) -> float:
+    """The limit on d·y that follows from a bound on −d·y, with room for an engine's error."""
+    value = -outcome.bound
+    if not math.isfinite(value):
+        return value
+    if not outcome.proved:
+        room = tolerances.WHOLE_BOUND if form.value_whole else tolerances.LP_ZERO
+        value += tolerances.ENGINE_SHARE * abs(value) + room
+    return float(math.floor(value)) if form.value_whole else value
+
+
+@lru_cache(maxsize=PROBLEMS_KEPT)
+def follower_of(form: Form) -> Follower:
+    return Follower(form)

@@ -1,0 +1,132 @@
+"""Problems on disk: the samples, reading by path, and atomic writing."""
+
+from __future__ import annotations
+
+import difflib
+import gzip
+import os
+import uuid
+from pathlib import Path
+
+from ..errors import InputError
+from ..problem.problem import Problem
+from .archives import read_limited
+from .reading import in_file, kind_of, load, stem
+from .writing import WRITERS
+
+SAMPLE_FOLDER = Path(__file__).resolve().parents[2] / "sample_instances"
+_AUX_ENDINGS = ("aux", "txt", "aux.txt")
+_PARTNERS = {"mps": _AUX_ENDINGS, "lp": _AUX_ENDINGS, "aux": ("mps", "lp")}
+"""For a kind of file, the endings of the file that goes with it."""
+
+StrPath = str | os.PathLike[str]
+
+
+def samples() -> list[str]:
+    """List the sample problems.
+
+    Returns:
+        Their names, which `read` takes in place of a path.
+    """
+    return sorted(path.stem for path in SAMPLE_FOLDER.glob("*.json"))
+
+
+def read(source: StrPath, aux: StrPath | None = None) -> Problem:
+    """Read a problem from a file, or take a sample.
+
+    Anything doubtful about a file that could be read is raised as a `UserWarning`.
+
+    Args:
+        source: A sample's name, or the path of a JSON, CSV, xlsx, MPS, LP or zip file. It may be
+            gzipped.
+        aux: The AUX file of an MPS or LP file, which says what is the follower's. By default it is
+            found beside that file, under the same name.
+
+    Returns:
+        The `Problem`.
+
+    Raises:
+        InputError: If a file is missing or cannot be understood. The message names the place.
+        TooLargeError: If the file or the problem passes a limit on size.
+    """
+    path = Path(source)
+    if not os.path.isfile(path) and str(source) in samples():
+        path = SAMPLE_FOLDER / f"{source}.json"
+    elif not os.path.exists(path):
+        close = difflib.get_close_matches(str(source), samples(), n=1)
+        hint = f"Did you mean {close[0]}?" if close else f"Samples: {', '.join(samples())}."
+        raise InputError(f"{source}: there is no such file or sample. {hint}")
+    files = {path.name: read_bytes(path)}
+    partner = Path(aux) if aux is not None else _partner(path, files[path.name])
+    if partner is not None:
+        files[partner.name] = read_bytes(partner)
+    return load(files)
+
+
+def _partner(path: Path, data: bytes) -> Path | None:
+    kind = kind_of(path.name.lower().removesuffix(".gz"), data)
+    wanted = _PARTNERS.get(str(kind), ())
+    base = stem(path.name)
+    endings = [f".{ending}{packed}" for ending in wanted for packed in ("", ".gz")]
+    names = [base + ending for ending in endings]
+    names += [base + ending.upper() for ending in endings]
+    names += [base.lower() + ending for ending in endings]
+    for name in names:
+        if os.path.isfile(path.with_name(name)):
+            return path.with_name(name)
+    return None
+
+
+def read_bytes(path: StrPath) -> bytes:
+    try:
+        with in_file(str(path)), open(path, "rb") as stream:
+            return read_limited(stream)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def write(problem: Problem, target: StrPath) -> list[Path]:
+    """Write a problem to a file. A file of that name is replaced.
+
+    Args:
+        problem: Any problem.
+        target: The path. Its ending chooses the format: .json, .csv, .xlsx, .mps, .lp or .zip. A
+            further .gz packs the file.
+
+    Returns:
+        The paths that were written. An MPS or LP file has an AUX file beside it.
+
+    Raises:
+        InputError: If the ending is unknown, or the file cannot be written.
+        TooLargeError: If the problem is too large for a table.
+    """
+    path = Path(target)
+    packed = path.suffix.lower() == ".gz"
+    plain = path.with_suffix("") if packed else path
+    ending = plain.suffix.lower()[1:]
+    if ending not in WRITERS:
+        raise InputError(f"{target}: the ending must be one of {', '.join(WRITERS)}.")
+    files = WRITERS[ending](problem)
+    data = files.pop(ending)
+    contents = {path: gzip.compress(data) if packed else data}
+    contents |= {plain.with_suffix(f".{other}"): data for other, data in files.items()}
+    for each, data in contents.items():
+        write_bytes(each, data)
+    return list(contents)
+
+
+def write_bytes(target: StrPath, data: bytes) -> None:
+    """Replace the file in one step, so that a failure leaves the old content whole."""
+    path = Path(target)
+    draft = path.parent / f".{uuid.uuid4().hex}.part"
+    try:
+        with open(draft, "xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(draft, path)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written ({error.strerror}).") from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()

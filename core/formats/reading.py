@@ -1,0 +1,131 @@
+"""Tell which format some files have, and read the problem from them."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from ..errors import InputError
+from ..problem.problem import Problem
+from . import (
+    archives,
+    auxiliary,
+    interdiction,
+    json_format,
+    single_level,
+    tables,
+)
+from .aux_syntax import looks_like_aux, parse_aux
+from .remarks import Remark, what_the_writer_lost
+from .text import decode
+
+_ENDINGS = {"json": "json", "csv": "csv", "tsv": "csv", "xlsx": "xlsx"}
+_ENDINGS |= {"mps": "mps", "lp": "lp", "aux": "aux"}
+_SIGNS = {
+    "json": json_format.OPENING,
+    "csv": tables.HEADER,
+    "mps": r"^ *ROWS\s*$",
+    "lp": r"^ *(min|max)(imi[sz]e)?\s(?s:.*)^ *end\s*$",
+}
+
+
+def stem(name: str) -> str:
+    """A file's name without its folder and its format endings."""
+    base = re.split(r"[/\\]", name)[-1]
+    return re.sub(rf"(\.({'|'.join(_ENDINGS)}|txt|zip|gz))+$", "", base, flags=re.IGNORECASE)
+
+
+@contextmanager
+def in_file(name: str) -> Iterator[None]:
+    """Put the file's name before the message of any input error."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def kind_of(name: str, data: bytes) -> str | None:
+    """The format that the ending names or, failing that, that the content shows."""
+    if data.startswith(b"PK\x03\x04"):
+        return "xlsx" if b"xl/workbook.xml" in data else None
+    if kind := _ENDINGS.get(name.lower().rpartition(".")[2]):
+        return kind
+    try:
+        text = decode(data)
+    except InputError:
+        return None
+    flags = re.IGNORECASE | re.MULTILINE
+    shown = next((kind for kind, sign in _SIGNS.items() if re.search(sign, text, flags)), None)
+    return shown or ("aux" if looks_like_aux(text) else None)
+
+
+def load(uploads: Mapping[str, bytes]) -> Problem:
+    """Read one problem from its files. Each remark on them is raised as a Python warning."""
+    problem, remarks = load_with_remarks(uploads)
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=3)
+    return problem
+
+
+@contextmanager
+def _reading(name: str, remarks: list[Remark]) -> Iterator[list[Remark]]:
+    """Errors get the file's name, and so does what is added to the list that this yields."""
+    found: list[Remark] = []
+    with in_file(name):
+        yield found
+    remarks += [type(remark)(f"{name}: {remark}") for remark in found]
+
+
+def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remark]]:
+    """The files are by name, in any order, packed or not."""
+    files: dict[str, bytes] = {}
+    for name, data in uploads.items():
+        with in_file(name):
+            files |= archives.unpack(name, data)
+    kinds = {name: kind_of(name, data) for name, data in files.items()}
+    models = [name for name, kind in kinds.items() if kind not in (None, "aux")]
+    helpers = [name for name, kind in kinds.items() if kind == "aux"]
+    given = ", ".join(uploads)
+    if len(helpers) > 1 or len(models) > 1:
+        listed = ", ".join((models + helpers)[:6])
+        raise InputError(f"These files hold more than one problem: {listed}. Give one at a time.")
+    if helpers and not any(kinds[name] in ("mps", "lp") for name in models):
+        raise InputError(f"{helpers[0]}: an AUX file needs its MPS or LP file with it.")
+    if not models:
+        raise InputError(f"{given}: not a JSON, CSV, xlsx, MPS or LP file, nor a zip of one.")
+    name, kind = models[0], kinds[models[0]]
+    if not files[name].strip():
+        raise InputError(f"{name}: the file is empty.")
+    remarks: list[Remark] = []
+    if kind not in ("mps", "lp"):
+        with _reading(name, remarks) as found:
+            problem = _read_whole(name, files[name], str(kind), found)
+        return problem, remarks
+
+    with in_file(name):
+        text = decode(files[name])
+        model = single_level.read_mps(text) if kind == "mps" else single_level.read_lp(text)
+        if not helpers:
+            raise InputError(
+                f"its AUX file is missing. Give {stem(name)}.aux with it: that file says "
+                "which variables and rows are the follower's."
+            )
+    with _reading(helpers[0], remarks) as found:
+        aux = parse_aux(decode(files[helpers[0]]))
+        problem = auxiliary.split(model, aux, stem(name), found)
+    if not interdiction.is_interdiction(aux):  # that form has no use for a sense or a constant
+        with _reading(name, remarks) as found:
+            found += what_the_writer_lost(text)
+    return problem, remarks
+
+
+def _read_whole(name: str, data: bytes, kind: str, remarks: list[Remark]) -> Problem:
+    """A format that holds the whole problem in one file."""
+    if kind == "xlsx":
+        unpacked = archives.unpack(name, data)  # an xlsx inside a zip has a limit too
+        return tables.read_xlsx(unpacked.get(name, b""), stem(name), remarks)
+    if kind == "csv":
+        return tables.read_csv(decode(data), stem(name), remarks)
+    return json_format.from_dict(json_format.parse_json(decode(data)), stem(name))

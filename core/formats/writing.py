@@ -1,0 +1,29 @@
+"""The files that a problem is written to, for each format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from ..problem.problem import Problem
+from . import archives, json_format, mps_writer, table_writer
+
+WRITERS: dict[str, Callable[[Problem], dict[str, bytes]]] = {
+    "json": lambda problem: {"json": json_format.write_json(problem)},
+    "csv": lambda problem: {"csv": table_writer.write_csv(problem)},
+    "xlsx": lambda problem: {"xlsx": table_writer.write_xlsx(problem)},
+    "mps": mps_writer.mps_and_aux,
+    "lp": mps_writer.lp_and_aux,
+    "zip": lambda problem: {"zip": _zipped(problem)},
+}
+"""For each ending, the files to write, by their endings."""
+
+
+def _zipped(problem: Problem) -> bytes:
+    files = WRITERS["mps"](problem).items()
+    return archives.pack({f"{file_stem(problem)}.{ending}": data for ending, data in files})
+
+
+def file_stem(problem: Problem) -> str:
+    """The problem's name made fit for a file name."""
+    return re.sub(r"[^\w.-]+", "-", problem.title).strip(".-")[:80] or "problem"

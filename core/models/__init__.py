@@ -1,1 +1,0 @@
-"""Single-level models over a network, and the bounds that they give."""

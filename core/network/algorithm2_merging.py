@@ -1,0 +1,127 @@
+"""Algorithm 2 of the paper (§6.2): a network with at most a budget of nodes in each layer.
+
+A node is a box [ℓ, r] of states. While a layer has too many, two of them merge into the smallest
+box around both. A terminal gets φ at its tightest corner ℓ, which is no better for the follower
+than φ anywhere in the box. So the network relaxes the problem, and its flow model gives a bound.
+
+Which nodes merge is up to a rule of `merge_rules.py`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import limits
+from ..arithmetic.arrays import Ints
+from ..errors import TooLargeError, choose
+from ..follower.follower import follower_of
+from ..problem.form import Form
+from ..processes.clock import NEVER, Deadline
+from .budgets import check_budget
+from .caps import caps_of_boxes
+from .construction import Construction, with_values
+from .layers import Layer
+from .merge_rules import RULES, Groups, Rule, by_hand
+from .orders import layers_of
+from .tightening import least_allowed_state
+from .top_down import TopDown
+
+_CORNERS_SHARE = 0.5
+"""Of the time left, for φ at the corners. The rest is for the caps of those that it misses."""
+
+
+def merged_network(
+    form: Form,
+    budget: int,
+    merge: str,
+    order: str | None = None,
+    *,
+    groups: Groups | None = None,
+    record: bool = False,
+    deadline: Deadline = NEVER,
+) -> Construction:
+    """Lines 1 to 11. Line 12, the reduction, is left to the caller: it forgets the boxes, which
+    strengthening and the pictures need.
+
+    With `groups`, exactly those nodes merge and the budget is not applied.
+    """
+    check_budget(budget)
+    rule = choose(RULES, merge, "merge rule")
+    layers = layers_of(form, order or rule.order)
+    select = rule.start(form, layers, budget, deadline) if groups is None else by_hand(groups)
+
+    # Line 2: the root.
+    top_down = _root(form, layers, rule, record)
+    for depth in range(1, len(layers) + 1):
+        deadline.check()
+        _check_size(top_down)
+        # Lines 4 to 6: the children of each node.
+        top_down.expand()
+        top_down.prune()
+        # Lines 7 to 9: merge pairs of them, down to the budget.
+        top_down.merge(select(top_down.nodes, depth))
+
+    # Lines 10 and 11: each terminal gets φ at its tightest corner.
+    low, high = top_down.nodes.low, top_down.nodes.high
+    least_state = _least_state(top_down, rule)
+    corners = low if least_state is None else np.clip(least_state, low, high)
+    values = follower_of(form).values(corners, deadline.part(_CORNERS_SHARE))
+
+    # A correction: an infeasible corner does not make the whole box infeasible.
+    timed_out = np.isnan(values)
+    is_one_state = (np.minimum(low, form.ceiling) == np.minimum(high, form.ceiling)).all(axis=1)
+    capped = timed_out | (np.isinf(values) & ~is_one_state)
+    values[capped] = caps_of_boxes(form, low[capped], high[capped], deadline)
+
+    built = with_values(top_down, values, capped, kind="approximate")
+    if (corners > low).any():
+        built = _with_least_state(built, least_state)
+    return replace(built, timed_out=bool(timed_out.any()))
+
+
+def _check_size(top_down: TopDown) -> None:
+    if top_down.would_pass(limits.MAX_NODES):
+        size = top_down.size_in_words()
+        raise TooLargeError(f"The network is too large for so high a budget: {size}.")
+
+
+# The rest is not in the paper, and a rule that is `as_published` goes without it.
+
+
+def _root(form: Form, layers: tuple[Layer, ...], rule: Rule, record: bool = False) -> TopDown:
+    """With both speed-ups of `TopDown`, no budget is spent on nodes that do not matter."""
+    extras = not rule.as_published
+    return TopDown(form, layers, join_loose_states=extras, prune_by_leader=extras, record=record)
+
+
+def _least_state(top_down: TopDown, rule: Rule) -> Ints | None:
+    """A corner need be no tighter than any state that the rows of both players allow."""
+    if rule.as_published or not top_down.has_merged:
+        return None
+    return least_allowed_state(top_down.form)
+
+
+def _with_least_state(built: Construction, least_state: Ints | None) -> Construction:
+    """Values at such corners hold only for the x that the leader's rows allow."""
+    network = built.network
+    leader_only = network.leader_feasible_only or len(network.form.problem.h) > 0
+    network = replace(network, least_state=least_state, leader_feasible_only=leader_only)
+    return replace(built, network=network)
+
+
+def nothing_merges(form: Form, budget: int, order: str | None, deadline: Deadline) -> bool:
+    """Whether the guided rule's network is exact at this budget. It stops at the first layer
+    that is too wide, so it costs far less than that network."""
+    rule = RULES["guided"]
+    top_down = _root(form, layers_of(form, order or rule.order), rule)
+    for _ in top_down.layers:
+        deadline.check()
+        if top_down.would_pass(limits.MAX_NODES):
+            return False
+        top_down.expand()
+        top_down.prune()
+        if top_down.nodes.width > budget:
+            return False
+    return True

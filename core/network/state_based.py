@@ -1,0 +1,69 @@
+"""The state-based network: §5.1 and Lemma 1 of the paper.
+
+A node is a state: the part of A x that the variables decided so far add up to. Paths that reach
+the same state share a node, and a terminal's value is φ of its state.
+
+The paper lists the terminals first and works back to the root, which adds states that no x
+reaches. This works forward from the root, and drops the dead ends last.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import limits
+from ..arithmetic.arrays import Floats, Ints
+from ..errors import NeedsBudget
+from ..follower.follower import follower_of
+from ..problem.form import Form
+from ..processes.clock import NEVER, Deadline, OutOfTime
+from .algorithm1_reduction import reduced
+from .construction import Construction, with_values
+from .network import Network
+from .orders import Order, layers_of
+from .top_down import TopDown
+
+
+def state_based_network(
+    form: Form,
+    order: Order,
+    *,
+    join_loose_states: bool = False,
+    record: bool = False,
+    most_nodes: int = limits.MAX_NODES,
+    deadline: Deadline = NEVER,
+) -> Construction:
+    """Raises `NeedsBudget` if it is too large. The first two options are those of `TopDown`."""
+    layers = layers_of(form, order)
+    top_down = TopDown(form, layers, join_loose_states=join_loose_states, record=record)
+
+    # Lemma 1 (a) and (b): the states of each layer, and the arcs to them.
+    for _ in layers:
+        deadline.check()
+        if top_down.would_pass(most_nodes):
+            raise NeedsBudget(f"The exact network is too large: {top_down.size_in_words()}.")
+        top_down.expand()
+        top_down.prune()
+
+    # Lemma 1 (c): each terminal gets φ of its state.
+    values = _phi_at(form, top_down.nodes.low, deadline)
+    return with_values(top_down, values, capped=np.zeros(len(values), bool), kind="state")
+
+
+def minimal_network(form: Form, order: Order, deadline: Deadline = NEVER) -> Network:
+    """The state-based network after Algorithm 1. Loose states would merge there anyway."""
+    built = state_based_network(form, order, join_loose_states=True, deadline=deadline)
+    return reduced(built.network)
+
+
+def _phi_at(form: Form, states: Ints, deadline: Deadline) -> Floats:
+    follower = follower_of(form)
+    if follower.table is None and len(states) > limits.MAX_FOLLOWER_SOLVES:
+        raise NeedsBudget(
+            f"The exact network is too large: its {len(states):,} terminals need a solver call "
+            "each."
+        )
+    values = follower.values(states, deadline)
+    if np.isnan(values).any():
+        raise OutOfTime
+    return values

@@ -1,0 +1,79 @@
+"""Shrink a box of x, and move its corner in, as far as the rows of both players allow."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.intervals import activity_range, implied_bounds
+from ..follower.corners import Corners
+from ..problem.form import PROBLEMS_KEPT, Form
+from ..solvers import SafeLp
+
+_MOST_ROW_LPS = 32
+"""Rows of one corner that are tightened by an LP each. More would cost more than a split."""
+
+
+class Tightener:
+    """A box is the `lower` and `upper` bounds of the linking variables."""
+
+    def __init__(self, form: Form) -> None:
+        self.form = form
+        model = form.model()
+        self._matrix, self._sides = model.directed_rows()
+        self._lp = SafeLp(model)
+        self.steps = csr_array(form.steps[:, form.linking])
+        self._corners = Corners(form)
+
+    def whole_box(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """The bounds of all variables, given those of the linking ones."""
+        least, most = self.form.lower.copy(), self.form.upper.copy()
+        least[self.form.linking], most[self.form.linking] = lower, upper
+        return least, most
+
+    def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
+        """`None` if no x in the box has a y that meets all rows."""
+        form = self.form
+        box = self.whole_box(lower, upper)
+        least, most = implied_bounds(self._matrix, self._sides, *box, form.integer)
+        if (activity_range(self._matrix, least, most).most < self._sides).any():
+            return None
+        return least[form.linking], most[form.linking]
+
+    def all_x(self) -> tuple[Floats, Floats] | None:
+        """The tightened box of the whole problem."""
+        form = self.form
+        return self.tightened(form.least[form.linking], form.most[form.linking])
+
+    def corner(self, lower: Floats, upper: Floats) -> Ints:
+        """The box's tightest state, but none below which the follower has no answer."""
+        return np.maximum(self._corners.tightest(lower, upper), self.form.floor)
+
+    def allowed_corner(self, lower: Floats, upper: Floats) -> Ints:
+        """The same, over the x in the box that the LP relaxation of all rows allows."""
+        form = self.form
+        corner, box = self.corner(lower, upper), self.whole_box(lower, upper)
+        free_terms = (self.steps != 0) @ (lower < upper).astype(int)
+        rows = np.flatnonzero((free_terms > 1) & (corner < form.ceiling))
+        if len(rows) > _MOST_ROW_LPS:
+            return corner
+        for i in rows.tolist():
+            cost = np.zeros(len(form.cost))
+            span = slice(*form.steps.indptr[i : i + 2])
+            cost[form.steps.indices[span]] = form.steps.data[span]
+            self._lp.aim(cost)
+            least = self._lp.solve(*box).bound
+            if np.isfinite(least):
+                corner[i] = max(corner[i], int(np.ceil(least)))
+        return corner
+
+
+@lru_cache(maxsize=PROBLEMS_KEPT)
+def least_allowed_state(form: Form) -> Ints | None:
+    """The tightest corner of all x that the rows allow; `None` if they allow none."""
+    tightener = Tightener(form)
+    box = tightener.all_x()
+    return None if box is None else tightener.allowed_corner(*box)

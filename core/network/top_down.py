@@ -1,0 +1,176 @@
+"""The steps that build a network from the root down: expand, prune and merge.
+
+`state_based.py` and `algorithm2_merging.py` each have their own loop over these steps.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import limits
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.grouping import classes
+from ..arithmetic.intervals import activity_range
+from ..problem.form import Form
+from .layers import Layer, columns, root_state
+from .network import Box, redirected
+from .nodes import Merges, Nodes, children_of
+
+
+@dataclass
+class LayerRecord:
+    """What happened in one layer, for the step-by-step views. Its *candidates* are the nodes
+    as `expand` made them."""
+
+    arcs: Ints
+    """The candidate at the end of each arc from the layer above, or -1."""
+    box: Box
+    broken_row: Ints
+    """For a pruned candidate the directed row that it cannot meet, leader rows last; else -1."""
+    merges: Merges
+    node: Ints
+    """The node that each candidate became, or -1."""
+
+
+class TopDown:
+    """The layers so far. Each step works on the last one, whose nodes are `nodes`.
+
+    Two speed-ups are not in the paper:
+    join_loose_states: states that differ only in rows that can no longer bind are one node.
+    prune_by_leader: a node is dropped if no path through it meets the leader's rows.
+    """
+
+    def __init__(
+        self,
+        form: Form,
+        layers: tuple[Layer, ...],
+        *,
+        join_loose_states: bool = False,
+        prune_by_leader: bool = False,
+        record: bool = False,
+    ) -> None:
+        self.form, self.layers = form, layers
+        self.children: list[Ints] = []
+        self.trace: list[LayerRecord] = []
+        self.has_merged = False
+        self.has_pruned_by_leader = False
+        self._join_loose_states, self._record = join_loose_states, record
+
+        self._leader_rows = np.zeros(0, np.int64)
+        if prune_by_leader:
+            self._leader_rows = np.flatnonzero(np.diff(form.leader_rows.matrix.indptr))
+        self._columns = columns(form.steps, layers)
+        self._leader_columns = columns(form.leader_rows.matrix[self._leader_rows], layers)
+        # The most that the layers still to come can raise each row of the state, and lower it.
+        self._most_gain = sum(np.maximum(column, 0) for column in columns(form.steps, layers))
+        self._most_loss = sum(np.minimum(column, 0) for column in columns(form.steps, layers))
+        self._nodes_above = 0
+
+        root = root_state(form)[None]
+        self.nodes = Nodes(
+            low=root,
+            high=root,
+            shortest=np.zeros(1),
+            longest=np.zeros(1),
+            leader_slack=_slack_at_root(form, layers, self._leader_rows)[None],
+            at_limit=np.ones(1, bool),
+        )
+
+    def expand(self) -> None:
+        """Add a layer: each node gets its two children, and children with one box are one node."""
+        layer = self.layers[len(self.children)]
+        column, leader_column = next(self._columns), next(self._leader_columns)
+        self._most_gain = self._most_gain - np.maximum(column, 0)
+        self._most_loss = self._most_loss - np.minimum(column, 0)
+        self._nodes_above += self.nodes.width
+
+        has_arc, children = children_of(self.nodes, self.form, layer, column, leader_column)
+        number, count = classes(self._keys(children))
+        self.nodes = children.joined(number, count)
+        arcs = np.full(has_arc.shape, -1)
+        arcs[has_arc] = number
+        self.children.append(arcs)
+        if self._record:
+            box = self.nodes.low, self.nodes.high
+            record = LayerRecord(
+                arcs, box, broken_row=np.full(count, -1), merges=[], node=np.arange(count)
+            )
+            self.trace.append(record)
+
+    def prune(self) -> None:
+        """Drop each node from which no way to go on leaves the follower feasible (Appendix C).
+
+        The paper tests the box's lower corner, which would drop feasible states. This tests its
+        upper corner, with all that the remaining layers can add.
+        """
+        breaks_follower = self.nodes.high + self._most_gain < self.form.floor
+        breaks_leader = self.nodes.leader_slack < 0
+        breaks = np.hstack([breaks_follower, breaks_leader])
+        is_dropped = breaks.any(axis=1)
+        if not is_dropped.any():
+            return
+        self.has_pruned_by_leader |= bool(breaks_leader.any())
+        if self._record:
+            leader_rows = len(self.form.rows.sides) + self._leader_rows
+            first_broken = np.append(self.form.state_rows, leader_rows)[breaks.argmax(axis=1)]
+            self.trace[-1].broken_row = np.where(is_dropped, first_broken, -1)
+        self.nodes = self.nodes.take(np.flatnonzero(~is_dropped))
+        self._renumber(np.where(is_dropped, -1, np.cumsum(~is_dropped) - 1))
+
+    def merge(self, merges: Merges) -> None:
+        """Replace each pair by the smallest box around both. The arcs to them follow."""
+        if not merges:
+            return
+        self.has_merged = True
+        if self._record:
+            candidate = np.flatnonzero(self.trace[-1].node >= 0).tolist()
+            self.trace[-1].merges = [(candidate[a], candidate[b]) for a, b in merges]
+        keeper = list(range(self.nodes.width))
+        for kept, absorbed in reversed(merges):
+            keeper[absorbed] = keeper[kept]
+        number, count = classes(np.array(keeper)[:, None])
+        self.nodes = self.nodes.joined(number, count)
+        self._renumber(number)
+
+    def would_pass(self, most_nodes: int) -> bool:
+        """Whether one more layer is likely to pass so many nodes, or the limit on memory."""
+        nodes = self.nodes
+        entries = 2 * (nodes.low.size + nodes.leader_slack.size)
+        too_many = self._nodes_above + 2 * nodes.width > most_nodes
+        return too_many or entries > limits.MAX_LAYER_ENTRIES
+
+    def size_in_words(self) -> str:
+        width = self.nodes.width
+        return (
+            f"{self._nodes_above + width:,} nodes after {len(self.children):,} of "
+            f"{len(self.layers):,} layers, {width:,} of them in the last"
+        )
+
+    def _keys(self, nodes: Nodes) -> Ints:
+        """Nodes with the same key have the same future."""
+        corners = [nodes.low, nodes.high] if self.has_merged else [nodes.low]
+        if self._join_loose_states:
+            never_binding = self.form.ceiling - self._most_loss
+            corners = [np.minimum(corner, never_binding) for corner in corners]
+        return np.column_stack([*corners, nodes.at_limit])
+
+    def _renumber(self, number: Ints) -> None:
+        """Node k of the last layer is now node `number[k]`, or gone if that is -1."""
+        self.children[-1] = redirected(self.children[-1], number)
+        if self._record:
+            self.trace[-1].node = redirected(self.trace[-1].node, number)
+
+
+def _slack_at_root(form: Form, layers: tuple[Layer, ...], chosen: Ints) -> Floats:
+    """What the chosen leader rows have to spare, with every variable at its most helpful."""
+    matrix, sides = form.leader_rows.matrix[chosen], form.leader_rows.sides[chosen]
+    reach = form.most.copy()  # all digits together can pass a variable's upper bound
+    for layer in reversed(layers):
+        reach[layer.variable] = form.least[layer.variable] + 2 * layer.weight - 1
+    slack = activity_range(matrix, form.least, reach).most - sides
+    # The sums along a path are rounded, which must not make a tight row look broken.
+    size = abs(matrix[:, form.linking]) @ (reach - form.least)[form.linking]
+    return np.asarray(slack + tolerances.LONG_SUM * (size + np.abs(slack) + np.abs(sides)))

@@ -1,0 +1,91 @@
+"""What users pass as numbers, vectors and matrices, checked and made read-only."""
+
+from __future__ import annotations
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, issparse
+
+from .. import limits
+from ..arithmetic.arrays import Floats
+from ..errors import MOST_QUOTED, InputError
+
+
+def as_number(value: Any, where: str) -> float:
+    """Return a finite float, or say at `where` why there is none."""
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+        raise InputError(f"{where} is {str(value)[:MOST_QUOTED]!r}, which is no number.")
+    if abs(value) > limits.MAX_COEFFICIENT:  # type: ignore[operator]
+        raise InputError(f"{where} is too large: the limit is ±{limits.MAX_COEFFICIENT:g}.")
+    return float(value) + 0.0
+
+
+def as_choice(value: Any, choices: tuple[str, ...], where: str) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{where} is {value!r}; it must be one of {', '.join(choices)}.")
+    return str(value)
+
+
+def as_vector(values: Any, key: str, entry: str = "entry") -> Floats:
+    if not _is_list(values):
+        raise InputError(f"{key} must be a list of numbers.")
+    if _is_plain(values):
+        vector = np.array(values, dtype=float) + 0.0
+    else:
+        vector = np.array([as_number(v, f"{key}, {entry} {i}") for i, v in enumerate(values, 1)])
+    vector.flags.writeable = False
+    return vector
+
+
+def as_matrix(
+    values: Any,
+    key: str,
+    rows: tuple[str, int],
+    columns: tuple[str, int],
+    optional: bool = False,
+) -> csr_array:
+    """`rows` and `columns` each name the vector that sets that dimension, with its length."""
+    shape = (rows[1], columns[1])
+    if values is None and optional:
+        return csr_array(shape)
+    if not issparse(values) and not _is_list(values):
+        raise InputError(f"{key} must be a list of rows, each a list of numbers.")
+    height = values.shape[0] if issparse(values) else len(values)
+    if height != shape[0]:
+        raise InputError(f"{key} has {height} rows, but {rows[0]} has length {shape[0]}.")
+    expected = f"but {columns[0]} has length {shape[1]}."
+    if issparse(values):
+        if values.shape != shape:
+            raise InputError(f"{key} has {values.shape[-1]} columns, {expected}")
+        matrix = csr_array(values, dtype=float, copy=True)
+        matrix.sum_duplicates()
+        if not _is_plain(matrix.data):
+            for i, j, value in zip(*matrix.tocoo().coords, matrix.data, strict=True):
+                as_number(value, f"{key}, row {i + 1}, column {j + 1}")
+    else:
+        dense = [as_vector(row, f"{key}, row {i}", "column") for i, row in enumerate(values, 1)]
+        for i, row in enumerate(dense, 1):
+            if len(row) != shape[1]:
+                raise InputError(f"{key}, row {i} has {len(row)} columns, {expected}")
+        matrix = csr_array(np.reshape(dense, shape))
+    matrix.eliminate_zeros()
+    matrix.data.flags.writeable = False
+    return matrix
+
+
+def _is_list(values: Any) -> bool:
+    return isinstance(values, (list, tuple, range)) or getattr(values, "ndim", 0) > 0
+
+
+def _is_plain(values: Any) -> bool:
+    """Whether all entries are acceptable numbers, decided without a loop where possible."""
+    if isinstance(values, list) and set(map(type, values)) <= {int, float}:
+        values = np.array(values)
+    return (
+        isinstance(values, np.ndarray)
+        and values.ndim == 1
+        and values.dtype.kind in "fiu"
+        and bool((np.abs(values.astype(float)) <= limits.MAX_COEFFICIENT).all())
+    )

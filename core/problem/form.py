@@ -1,0 +1,164 @@
+"""The working form of a problem: a scaled problem whose states are integers, in a finite range."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .. import limits
+from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.intervals import activity_range, bounds_of_optima, implied_bounds
+from ..arithmetic.rational import WHOLE_FLOATS, ceiling, exact_product, is_whole, rationals
+from ..errors import MOST_NAMED, NeedsGrid, NeedsRange, TooLargeError, some_of
+from ..solvers import LinearModel
+from .problem import Problem
+from .scaled import ScaledProblem
+from .states import count_in_steps
+
+_FAR = 2**61
+"""A state beyond all that x can reach."""
+_ENDLESS = 1e100
+"""Stands for an infinite activity, which has no fraction."""
+PROBLEMS_KEPT = 4
+"""In each cache of what is known about a problem. The app goes back and forth between a few."""
+FOR_A_NETWORK = "A value network needs separate values for its arcs."
+
+
+class Form(ScaledProblem):
+    """A state is `steps` x, over the directed follower rows with any x: whole numbers, where more
+    is looser. One step of row i is worth `unit[i]` in that row."""
+
+    def __init__(self, problem: Problem) -> None:
+        if problem.continuous_linking:
+            raise needs_grid(problem, FOR_A_NETWORK)
+        super().__init__(problem)
+        self._bound_variables()
+        self._scale_states()
+        self.allow_for_loose_answers()
+        self._bound_answers()
+
+    def model_of_answers(self, leader_rows: Any = True) -> LinearModel:
+        """The high point without values of y that are in no best answer, which shrinks big-Ms."""
+        model = self.model(leader_rows)
+        model.lower, model.upper = self.answer_lower.copy(), self.answer_upper.copy()
+        return model
+
+    def state(self, x: Floats) -> Ints:
+        """A x, in whole steps."""
+        return np.asarray(self.steps @ np.round(x[: self.nx]).astype(np.int64))
+
+    def needs(self, responses: Any) -> Ints:
+        """The least state that each y is feasible for. Each row of `responses` is one y."""
+        return self.states_for(exact_product(self._state_B, responses))
+
+    def states_for(self, activity: Any) -> Ints:
+        """The least state at which each row holds if B y is `activity` (on the last axis)."""
+        sides, unit = self.rows.sides[self.state_rows], self.unit
+        if activity.dtype == float and is_whole(sides) and is_whole(unit):
+            activity = np.floor(activity)  # the rest of it spares no step
+        numbers = (sides, unit, activity)
+        if activity.dtype == float and all(
+            is_whole(n) and (np.abs(n) <= WHOLE_FLOATS).all() for n in numbers
+        ):
+            return -((activity - sides).astype(np.int64) // unit.astype(np.int64))
+        steps = (rationals(sides) - rationals(activity)) / rationals(unit)
+        return np.clip(np.frompyfunc(ceiling, 1, 1)(steps), -_FAR, _FAR).astype(np.int64)
+
+    def _bound_variables(self) -> None:
+        """`least` and `most` hold wherever the follower is feasible. Leader rows come in only
+        for a linking variable that nothing else bounds."""
+        least, most = self._implied_by_follower_rows()
+        binary = [j for j in self.linking if self.variables[j].type == "binary"]
+        least[binary], most[binary] = self.lower[binary], self.upper[binary]
+        self.bounded_by_leader_rows = False
+        for j in self.linking:
+            for sign, side, word in ((1, least, "a lower"), (-1, most, "an upper")):
+                if math.isinf(side[j]):
+                    side[j] = self._extreme(j, sign, word)
+            most[j] = max(least[j], most[j])
+            if most[j] - least[j] > limits.MAX_LINKING_RANGE:
+                raise TooLargeError(
+                    f"The leader variable {self.variables[j].name} has more than "
+                    f"{limits.MAX_LINKING_RANGE:,} values. Give it tighter bounds."
+                )
+        self.least, self.most = least, most
+
+    def _implied_by_follower_rows(self) -> tuple[Floats, Floats]:
+        bounds = (self.lower.copy(), self.upper.copy())
+        return implied_bounds(self.rows.matrix, self.rows.sides, *bounds, self.integer)
+
+    def _extreme(self, j: int, sign: int, word: str) -> float:
+        for leader_rows in (False, True):
+            found = self.extreme(self.model(leader_rows), j, sign)
+            if math.isfinite(found):
+                self.bounded_by_leader_rows |= leader_rows
+                return found
+        raise NeedsRange(
+            f"The leader variable {self.variables[j].name} stands in a follower row and lacks "
+            f"{word} bound, and no row implies one. A value network needs its whole range."
+        )
+
+    def _scale_states(self) -> None:
+        rows, nx = self.rows, self.nx
+        self.state_rows = np.flatnonzero(np.diff(rows.matrix[:, :nx].indptr))
+        self.rows_without_x = np.setdiff1d(np.arange(len(rows.sides)), self.state_rows)
+        self.unit = np.array(
+            [count_in_steps(rows, i, nx, self.least, self.most) for i in self.state_rows.tolist()]
+        )
+        rows.matrix.eliminate_zeros()
+        A = rows.matrix[self.state_rows][:, :nx]
+        A.data /= np.repeat(self.unit, np.diff(A.indptr))
+        self.steps = csr_array(A, dtype=np.int64)
+        if rows.loose.any():  # a row may have become looser, and so allow more
+            least, most = self._implied_by_follower_rows()
+            self.least[nx:], self.most[nx:] = least[nx:], most[nx:]
+        self._state_B = self.B[self.state_rows]
+        weakest, strongest = activity_range(self._state_B, self.least[nx:], self.most[nx:])
+        self.floor = self.states_for(np.minimum(strongest, _ENDLESS))
+        """Below this state, in any row, the follower has no answer."""
+        self.ceiling = self.states_for(np.maximum(weakest, -_ENDLESS))
+        """From this state up, a row no longer binds."""
+
+    def _bound_answers(self) -> None:
+        rows, known = self.rows, (self.least, self.most)
+        least, most = bounds_of_optima(rows.matrix, rows.sides, self.value, *known, self.integer)
+        self.answer_lower = np.where(least > self.least, least, self.lower)
+        self.answer_upper = np.where(most < self.most, most, self.upper)
+        values = activity_range(csr_array(self.value[None]), least, most)
+        self.least_value, self.most_value = float(values.least[0]), float(values.most[0])
+        """The least and the most that φ can be, going by the bounds alone."""
+
+
+@lru_cache(maxsize=PROBLEMS_KEPT)
+def form_of(problem: Problem) -> Form:
+    """The working form, or an `InputError` that says why the method does not apply."""
+    return Form(problem)
+
+
+def best_form_of(problem: Problem) -> ScaledProblem:
+    """What `solve` and `check` work on: a `Form` if there is one, and else the scaled problem."""
+    try:
+        return form_of(problem)
+    except NeedsGrid:
+        if not problem.has_linear_follower:
+            reason = "With integer variables in the follower, there may then be no optimum at all."
+            raise needs_grid(problem, reason) from None
+    except NeedsRange:
+        pass
+    scaled = ScaledProblem(problem)
+    scaled.allow_for_loose_answers()
+    return scaled
+
+
+def needs_grid(problem: Problem, reason: str) -> NeedsGrid:
+    names = problem.continuous_linking
+    if len(names) == 1:
+        subject = f"variable {names[0]} is continuous and stands in a follower row"
+    else:
+        listed = some_of(names, MOST_NAMED)
+        subject = f"variables {listed} are continuous and stand in follower rows"
+    return NeedsGrid(f"The leader {subject}. {reason}")

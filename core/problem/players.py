@@ -1,0 +1,76 @@
+"""Each player's rows under one set of names, so that code for both need be written only once.
+
+A `Problem` has the paper's names: A, B and b for the follower, and Gx, Gy and h for the leader.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from scipy.sparse import csr_array, hstack
+
+from .problem import Problem
+
+
+class PlayerRows(NamedTuple):
+    """Row i, named `names[i]`, says: on_x[i] · x + on_y[i] · y  `relations[i]`  sides[i].
+
+    From a problem, the matrices are sparse. On the way to one, they may be lists of rows.
+    """
+
+    on_x: Any
+    on_y: Any
+    relations: Sequence[str]
+    sides: Any
+    names: Sequence[str]
+
+    @property
+    def matrix(self) -> csr_array:
+        """Over x, then y."""
+        return csr_array(hstack([self.on_x, self.on_y], format="csr"))
+
+
+def leader_rows(problem: Problem) -> PlayerRows:
+    return PlayerRows(
+        on_x=problem.Gx,
+        on_y=problem.Gy,
+        relations=problem.leader_relations,
+        sides=problem.h,
+        names=problem.leader_row_names,
+    )
+
+
+def follower_rows(problem: Problem) -> PlayerRows:
+    return PlayerRows(
+        on_x=problem.A,
+        on_y=problem.B,
+        relations=problem.relations,
+        sides=problem.b,
+        names=problem.row_names,
+    )
+
+
+def rows_by_player(problem: Problem) -> dict[str, PlayerRows]:
+    return {"leader": leader_rows(problem), "follower": follower_rows(problem)}
+
+
+def row_arguments(*, leader: PlayerRows, follower: PlayerRows) -> dict[str, Any]:
+    """The way back: the arguments of `Problem` that state these rows."""
+    return {
+        "A": follower.on_x,
+        "B": follower.on_y,
+        "relations": follower.relations,
+        "b": follower.sides,
+        "row_names": follower.names,
+        "Gx": leader.on_x,
+        "Gy": leader.on_y,
+        "leader_relations": leader.relations,
+        "h": leader.sides,
+        "leader_row_names": leader.names,
+    }
+
+
+def nonzeros(problem: Problem) -> int:
+    """In the rows of both players."""
+    return sum(rows.on_x.nnz + rows.on_y.nnz for rows in rows_by_player(problem).values())

@@ -1,0 +1,177 @@
+"""A problem in the solvers' terms: both players minimise, rows are ≥, and numbers are exact."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, SupportsFloat
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats, unit_vector
+from ..arithmetic.rational import exact_limit
+from ..errors import MOST_NAMED, InputError
+from ..solvers import LinearModel, optimise
+from .players import follower_rows, leader_rows
+from .problem import Problem
+from .rows import Rows
+from .scaling import round_up, to_ordinary_size, to_whole_numbers
+from .steps import in_steps
+
+_NEGLIGIBLE_TO_USERS = 1e-9
+"""An objective value below this share of the least cost is shown as 0."""
+_LARGE = 1e9
+"""From here up a result has 15 digits in place of 12, so that it keeps its cents."""
+_SIDE_WEIGHT = 100
+"""Loosening a leader row for its side need only be a hundredth of that for its coefficients."""
+_ON_THE_GRID = 1e-11
+"""A value of twelve digits is this near to a multiple of its step, as a share of itself."""
+
+
+def tidy(value: SupportsFloat) -> float:
+    """A value without the rounding errors of scaling and of solver arithmetic."""
+    value = float(value)
+    if not math.isfinite(value) or value.is_integer():
+        return value + 0.0
+    return float(f"{value:.12g}" if abs(value) < _LARGE else f"{value:.15g}")
+
+
+def _in_users_units(value: float, factor: float, costs: Floats) -> float:
+    """A rounding error is shown as 0. But large terms may nearly cancel, so the value must be
+    negligible in both units, and beside the least of the `costs` too."""
+    if abs(value) < tolerances.NEGLIGIBLE:
+        least = np.abs(costs[costs != 0]).min(initial=abs(factor))
+        if abs(value) < _NEGLIGIBLE_TO_USERS * least:
+            return 0.0
+    return tidy(value / factor)
+
+
+class ScaledProblem:
+    """Variables are x, then y. In a point, a variable with a step is counted in steps.
+
+    `cost` is the leader's objective over all variables, and `value` the follower's. Each is the
+    user's times its `_factor`, and is `_whole` if it takes whole values only.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.counted = counted = in_steps(problem)
+        self.nx = nx = len(problem.x)
+        self.variables = counted.x + counted.y
+        self.integer = np.array([v.type != "continuous" for v in self.variables])
+        self.linking = problem.linking
+        self._grid = {j: exact_limit(v.step) for j, v in enumerate(problem.x) if v.step}
+        lower, upper = np.array([(v.lower, v.upper) for v in self.variables]).T
+        self.lower = np.where(self.integer, round_up(lower), lower)
+        self.upper = np.where(self.integer, -round_up(-upper), upper)
+
+        self.rows = Rows(follower_rows(counted), self.integer)
+        self.leader_rows = Rows(leader_rows(counted), self.integer)
+        self.uncoupled = np.diff(self.leader_rows.matrix[:, nx:].indptr) == 0
+        """The leader rows that have no y."""
+        self.B = self.rows.matrix[:, nx:]
+        cost = np.concatenate([counted.c, problem.p])
+        self.cost, self.cost_factor, self.cost_whole = self._objective(cost, problem.leader_sense)
+        padded = np.concatenate([np.zeros(nx), problem.d])
+        self.value, self.value_factor, self.value_whole = self._objective(
+            padded, problem.follower_sense
+        )
+        self.value_typed = to_whole_numbers(padded).typed
+        self.d = self.value[nx:]
+        self._refuse_unbounded_follower()
+        self.has_loose_answers = False
+        """Whether a continuous y stands in a loose row, and so may be off in its last digits."""
+
+    def _objective(self, costs: Floats, sense: str) -> tuple[Floats, float, bool]:
+        scaled = to_whole_numbers(costs)
+        whole = scaled.typed and bool(self.integer[scaled.values != 0].all())
+        if not whole:
+            scaled = to_ordinary_size(scaled)
+        sign = 1 if sense == "min" else -1
+        return sign * scaled.values + 0.0, sign * float(scaled.factor), whole
+
+    @property
+    def is_all_whole(self) -> bool:
+        """Whether every variable, row and objective takes whole values only."""
+        rows = self.rows.whole.all() and self.leader_rows.whole.all()
+        return bool(self.integer.all() and rows and self.cost_whole and self.value_whole)
+
+    def objective(self, cost: float) -> float | None:
+        """A leader's cost in the user's sense and units; `None` for an infinite one."""
+        if not math.isfinite(cost):
+            return None
+        return tidy(_in_users_units(cost, self.cost_factor, self.cost) + self.problem.constant)
+
+    def follower_objective(self, value: SupportsFloat) -> float:
+        return _in_users_units(float(value), self.value_factor, self.d)
+
+    def in_users_units(self, point: Any) -> Floats:
+        """A point, or its x, with each count of steps turned into the value that it stands for."""
+        values = np.array(point, float)
+        for j, step in self._grid.items():
+            values[j] = float(mpq(values[j]) * step)
+        return values
+
+    def from_users_units(self, values: Any) -> Floats:
+        """The way back. A value between two steps gives a count that is not whole."""
+        point = np.array(values, float)
+        for j, step in self._grid.items():
+            count = point[j] / float(step)
+            on_the_grid = abs(count - np.round(count)) <= _ON_THE_GRID * abs(count)
+            point[j] = np.round(count) if on_the_grid else count
+        return point
+
+    def model(self, leader_rows: Any = True, rounded: bool = True) -> LinearModel:
+        """The high-point relaxation: all rows, and no regard for the follower's objective."""
+        model = LinearModel(self.cost, self.lower, self.upper, self.integer)
+        self.rows.add_to(model, rounded=rounded)
+        self.leader_rows.add_to(model, leader_rows, rounded)
+        return model
+
+    def extreme(self, model: LinearModel, j: int, sign: int) -> float:
+        """The least (sign 1) or the most (sign −1) that variable j can be in the model's LP.
+
+        It is infinite if nothing limits it. If the LP has no point, any value will do.
+        """
+        relaxed = model.relaxed()
+        relaxed.cost = sign * unit_vector(len(relaxed.cost), j)
+        outcome = optimise(relaxed)
+        if outcome.status == "unbounded":
+            return -sign * math.inf
+        found = outcome.bound if outcome.status == "optimal" else 0
+        if self.integer[j]:
+            found = math.ceil(found - tolerances.ENGINE)
+        return float(np.clip(sign * found, self.lower[j], self.upper[j]))
+
+    def with_ties(self, values: Any) -> Any:
+        """Computed follower costs that were meant to tie do so only up to rounding."""
+        if self.value_typed:
+            return values
+        return values + (abs(values) + mpq(np.abs(self.d).sum())) * mpq(tolerances.COMPUTED_ROW)
+
+    def _refuse_unbounded_follower(self) -> None:
+        lower, upper = self.lower[self.nx :], self.upper[self.nx :]
+        if not np.isinf(np.where(self.d > 0, lower, upper)[self.d != 0]).any():
+            return
+        follower = LinearModel(self.d, lower, upper, self.integer[self.nx :])
+        follower.add_rows(self.B, 0)
+        ray = optimise(follower.directions())
+        if ray.bound < (0 if ray.proved else -tolerances.LP_ROW):
+            moving = np.abs(ray.points[-1]) > (0 if ray.proved else tolerances.LP_ZERO)
+            names = [self.problem.y[j].name for j in np.flatnonzero(moving)]
+            raise InputError(
+                "The follower is unbounded: it improves without end by moving "
+                f"{', '.join(names[:MOST_NAMED])}. Add a bound, or a follower row that limits it."
+            )
+
+    def allow_for_loose_answers(self) -> None:
+        """A continuous follower takes the room that its loose rows give it. That must not break
+        a leader row which is tight at its answer."""
+        continuous = ~self.integer & (np.arange(len(self.integer)) >= self.nx)
+        self.has_loose_answers = bool((abs(self.rows.matrix) @ continuous)[self.rows.loose].any())
+        if self.has_loose_answers:
+            sizes, sides = abs(self.leader_rows.matrix) @ continuous, self.leader_rows.sides
+            for i in np.flatnonzero(sizes).tolist():
+                size = sizes[i] + abs(sides[i]) / _SIDE_WEIGHT
+                self.leader_rows.loosen(i, mpq(tolerances.NEGLIGIBLE * size))

@@ -1,0 +1,84 @@
+"""A continuous leader variable with a `step` takes the multiples of that step, and no other value.
+
+The solvers count such a variable in steps, as an integer. A x is the same either way.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arithmetic.arrays import Floats
+from ..arithmetic.rational import Rational, exact_limit
+from .problem import Problem
+from .variables import Variable
+
+_MOST_NAMED = 6
+"""Steps in one sentence."""
+
+
+def in_steps(problem: Problem) -> Problem:
+    """The same problem, in which each variable with a step is the integer that counts its steps."""
+    if not problem.grid:
+        return problem
+    return _rescaled(problem, [_step_of(v) for v in problem.x], [counter_of(v) for v in problem.x])
+
+
+def with_steps(problem: Problem, originals: Iterable[Variable]) -> Problem:
+    """The way back: each of these variables takes the place of the one that has its name."""
+    by_name = {variable.name: variable for variable in originals}
+    x = [by_name.get(variable.name, variable) for variable in problem.x]
+    return _rescaled(problem, [1 / _step_of(variable) for variable in x], x)
+
+
+def _step_of(variable: Variable) -> Rational:
+    return exact_limit(variable.step or 1.0)
+
+
+def _rescaled(problem: Problem, factors: list[Rational], x: list[Variable]) -> Problem:
+    """The problem over the leader variables `x`, with each of their columns times its factor."""
+
+    def scaled(values: Floats, columns: np.ndarray) -> Floats:
+        pairs = zip(values.tolist(), columns.tolist(), strict=True)
+        return np.array([float(exact_limit(value) * factors[j]) for value, j in pairs])
+
+    def scaled_matrix(matrix: csr_array) -> csr_array:
+        entries = scaled(matrix.data, matrix.indices), matrix.indices, matrix.indptr
+        return csr_array(entries, shape=matrix.shape)
+
+    return replace(
+        problem,
+        x=tuple(x),
+        c=scaled(problem.c, np.arange(len(x))),
+        A=scaled_matrix(problem.A),
+        Gx=scaled_matrix(problem.Gx),
+    )
+
+
+def counter_of(variable: Variable) -> Variable:
+    """The integer that counts its steps. A variable without a step is its own."""
+    if variable.step is None:
+        return variable
+    step, lower, upper = _step_of(variable), variable.lower, variable.upper
+    if math.isfinite(lower):
+        lower = float(math.ceil(exact_limit(lower) / step))
+    if math.isfinite(upper):
+        upper = float(math.floor(exact_limit(upper) / step))
+    return Variable(variable.name, "integer", lower, upper)
+
+
+def about_grid(grid: Mapping[str, float]) -> str:
+    """What every result for a gridded problem says. It is empty for any other problem."""
+    if not grid:
+        return ""
+    parts = [f"{name} in steps of {step:.10g}" for name, step in list(grid.items())[:_MOST_NAMED]]
+    if len(grid) > _MOST_NAMED:
+        parts.append(f"and {len(grid) - _MOST_NAMED:,} more")
+    return (
+        f"This is for the gridded problem, with {', '.join(parts)}. "
+        "Between the steps the leader may do better."
+    )

@@ -1,0 +1,1 @@
+"""Time limits, progress callbacks and worker processes."""

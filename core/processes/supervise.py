@@ -1,0 +1,75 @@
+"""Run a library call in a worker, so that its time limit holds and a crash stays there."""
+
+from __future__ import annotations
+
+import inspect
+import queue
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ..errors import SolverError
+from .callbacks import ignore, never
+from .clock import Deadline
+from .workers import Channel, Worker
+
+GRACE_SECONDS = 1.0
+"""How long past its limit a call may take to stop by itself."""
+_POLL_SECONDS = 0.05
+"""Between two looks at the deadline and at Cancel."""
+
+
+class Call(NamedTuple):
+    """`function` also gets `time_limit` and `progress`, if it has such parameters."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    options: dict[str, Any]
+    time_limit: float | None = None
+
+
+def supervise(
+    call: Call,
+    worker: Worker,
+    progress: Callable[[Any], None] = ignore,
+    cancelled: Callable[[], bool] = never,
+) -> Any:
+    """The call's result. If it has to be stopped, the worker is killed, and the result is its
+    last progress marked `time_limit` or `interrupted`, or `None` if there was none."""
+    Deadline(call.time_limit)  # it refuses a negative limit
+    deadline = Deadline(None if call.time_limit is None else call.time_limit + GRACE_SECONDS)
+    worker.submit(_run, call, time.time())
+    last, status = None, "interrupted"
+    try:
+        while not cancelled():
+            if deadline.passed:
+                status = "time_limit"
+                break
+            try:
+                _, kind, value = worker.messages.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if kind == "done":
+                return value
+            if kind == "failed":
+                if isinstance(value, SolverError):
+                    worker.kill()
+                raise value
+            last = value
+            progress(value)
+    except KeyboardInterrupt:
+        pass
+    worker.kill()
+    if getattr(last, "status", None) == "time_limit":
+        return replace(last, status=status, seconds=deadline.elapsed)  # type: ignore[type-var]
+    return last
+
+
+def _run(channel: Channel, call: Call, sent: float) -> Any:
+    """The time that the worker took to start counts against the limit."""
+    left = call.time_limit and max(0.0, call.time_limit - (time.time() - sent))
+    control = {"time_limit": left, "progress": channel.send}
+    taken = inspect.signature(call.function).parameters
+    options = call.options | {name: value for name, value in control.items() if name in taken}
+    return call.function(*call.arguments, **options)

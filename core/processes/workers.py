@@ -1,0 +1,164 @@
+"""Worker processes: a task runs in one, sends progress back, and can be killed at any moment.
+
+Workers are fresh interpreters rather than `multiprocessing` children, so a user's script needs no
+`__main__` guard and a worker may start workers of its own. A worker exits as soon as its
+parent's pipe closes, so none outlives its parent, however that ends.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import IO, Any, Literal, NamedTuple
+
+from .. import limits
+from ..errors import InputError, SolverError
+from .startup import ONE_THREAD, load_quickly
+
+_GUARD_SECONDS = 0.2
+"""Between two looks at a worker's memory."""
+_START = (
+    "import importlib, pickle, sys; sys.path[:], name = pickle.load(sys.stdin.buffer); "
+    "importlib.import_module(name)._serve()"
+)
+
+
+class Message(NamedTuple):
+    """`progress` carries what the task sent, `done` its return value, `failed` an exception."""
+
+    worker: Worker
+    kind: Literal["progress", "done", "failed"]
+    value: Any
+
+
+class Channel:
+    """A task's line to its parent."""
+
+    def __init__(self, output: IO[bytes]) -> None:
+        self._output = output
+        self._lock = threading.Lock()
+        self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def send(self, value: Any, kind: str = "progress") -> None:
+        data = pickle.dumps((kind, value))
+        with self._lock:
+            self._output.write(data)
+            self._output.flush()
+
+
+class Worker:
+    """One process that runs tasks one after another. Its messages arrive in `messages`,
+    which several workers may share. If the process dies, a `failed` message says so."""
+
+    def __init__(self, messages: queue.SimpleQueue[Message] | None = None) -> None:
+        self.messages = queue.SimpleQueue() if messages is None else messages
+        self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._killed = False
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | ONE_THREAD,
+            start_new_session=True,
+        )
+        self._outbox.put(pickle.dumps((sys.path, __name__)))
+        for pump in (self._write, self._read):
+            threading.Thread(target=pump, daemon=True).start()
+
+    def submit(self, task: Callable[..., Any], *arguments: Any) -> None:
+        """Run `task(channel, *arguments)`. The task must be importable by name."""
+        self._outbox.put(pickle.dumps(("task", pickle.dumps((task, arguments)))))
+
+    def prepare(self, function: Callable[[], Any]) -> None:
+        """Call a function ahead of the first task, for its imports and caches. It sends nothing."""
+        self._outbox.put(pickle.dumps(("task", pickle.dumps((function, None)))))
+
+    def tell(self, value: Any) -> None:
+        """Put a value in the running task's `channel.inbox`."""
+        self._outbox.put(pickle.dumps(("note", pickle.dumps(value))))
+
+    @property
+    def alive(self) -> bool:
+        return self.process.poll() is None
+
+    def kill(self) -> None:
+        self._killed = True
+        self.process.kill()
+        self.process.wait()
+
+    def _write(self) -> None:
+        assert self.process.stdin
+        with contextlib.suppress(OSError), self.process.stdin as pipe:
+            while data := self._outbox.get():
+                pipe.write(data)
+                pipe.flush()
+
+    def _read(self) -> None:
+        assert self.process.stdout
+        with contextlib.suppress(EOFError, pickle.UnpicklingError), self.process.stdout as pipe:
+            while True:
+                self.messages.put(Message(self, *pickle.load(pipe)))
+        self._outbox.put(b"")
+        code = self.process.wait()
+        if not self._killed:
+            cause = f"signal {-code}" if code < 0 else f"exit code {code}"
+            text = f"The solver's process ended ({cause}): it crashed or ran out of memory."
+            self.messages.put(Message(self, "failed", SolverError(text)))
+
+
+def _serve() -> None:
+    """The worker's main loop."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    channel = Channel(os.fdopen(os.dup(1), "wb"))
+    os.dup2(2, 1)  # Solvers print; that must not land among the messages.
+    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(tasks, channel), daemon=True).start()
+    threading.Thread(target=_guard_memory, args=(channel,), daemon=True).start()
+    core = str(__package__).rpartition(".")[0]
+    load_quickly(f"{core}.problem.form")  # which every task needs
+    while True:
+        data = tasks.get()
+        try:
+            task, arguments = pickle.loads(data)
+            if arguments is None:
+                task()
+            else:
+                channel.send(task(channel, *arguments), "done")
+        except (InputError, SolverError) as error:
+            channel.send(error, "failed")
+        except MemoryError:
+            channel.send(SolverError("The solver ran out of memory."), "failed")
+        except Exception as error:
+            channel.send(SolverError(f"The run failed: {type(error).__name__}: {error}"), "failed")
+
+
+def _guard_memory(channel: Channel) -> None:
+    import psutil  # only a worker needs it
+
+    process = psutil.Process()
+    while process.memory_info().rss <= limits.MAX_JOB_BYTES:
+        time.sleep(_GUARD_SECONDS)
+    limit = f"{limits.MAX_JOB_BYTES / 2**30:g} GB"
+    channel.send(SolverError(f"The run passed its memory limit of {limit}."), "failed")
+    os._exit(1)
+
+
+def _listen(tasks: queue.SimpleQueue[bytes], channel: Channel) -> None:
+    try:
+        while True:
+            kind, data = pickle.load(sys.stdin.buffer)
+            if kind == "task":
+                tasks.put(data)
+            else:
+                channel.inbox.put(pickle.loads(data))
+    finally:
+        os._exit(0)

@@ -1,0 +1,62 @@
+"""The public names. Each loads on first use, so a program pays only for what it needs.
+
+`__init__.pyi` lists the same names for type checkers.
+"""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import sys
+from typing import Any
+
+_MODULE_OF = {
+    "Bound": "results",
+    "InputError": "errors",
+    "Network": "network.network",
+    "Problem": "problem.problem",
+    "Solution": "results",
+    "SolverError": "errors",
+    "Sweep": "results",
+    "TooLargeError": "errors",
+    "Variable": "problem.variables",
+    "approximate_network": "api",
+    "bound": "api",
+    "check": "api",
+    "explorer": "explorers",
+    "generate": "study.generators",
+    "gridded": "problem.gridding",
+    "profile": "problem.profile",
+    "read": "formats.files",
+    "reduced_network": "api",
+    "samples": "formats.files",
+    "side_by_side": "explorers",
+    "smallest_budget": "api",
+    "solve": "exact.solve",
+    "state_network": "api",
+    "step_through": "explorers",
+    "sweep": "api",
+    "write": "formats.files",
+}
+
+__all__ = list(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    """A public name, or else a module such as `limits`."""
+    if name in _MODULE_OF:
+        return getattr(importlib.import_module(f".{_MODULE_OF[name]}", __package__), name)
+    may_be_a_module = name.isidentifier() and not name.startswith("_")
+    if may_be_a_module and importlib.util.find_spec(f".{name}", __package__):
+        return importlib.import_module(f".{name}", __package__)
+    raise AttributeError(f"module {__package__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *vars(sys.modules[str(__package__)])})
+
+
+if "IPython" in sys.modules:  # there, problems and results draw themselves
+    from .figures.notebook import register
+
+    register()

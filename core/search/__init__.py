@@ -1,1 +1,0 @@
-"""Bounds, their strengthening, and the exact search."""

@@ -1,0 +1,86 @@
+"""What docs/architecture.md says of the tree, and what `help` says of the public API."""
+
+import ast
+import inspect
+import re
+
+import pytest
+from helpers import ROOT
+
+import valuenet.core as vn
+
+CORE = ROOT / "core"
+SOURCES = sorted(CORE.rglob("*.py"))
+BOTTOM_UP = ["errors", "limits", "arithmetic", "processes", "solvers", "problem", "formats"]
+BOTTOM_UP += ["follower", "network", "cuts", "results", "bounds", "exact", "api", "study", "views"]
+BOTTOM_UP += ["figures", "explorers", "cli", "public", "__init__"]
+
+
+def imported_parts(path):
+    """The files and folders directly under core/ that this file imports from."""
+    package = path.relative_to(CORE).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            above = package[: len(package) - node.level + 1]
+            for name in node.names:
+                yield [*above, *(node.module or name.name).split(".")][0]
+
+
+def test_imports_run_one_way():
+    upward = [
+        f"{path.relative_to(CORE)} imports {part}"
+        for path in SOURCES
+        for part in imported_parts(path)
+        if BOTTOM_UP.index(part) > BOTTOM_UP.index(path.relative_to(CORE).with_suffix("").parts[0])
+    ]
+    assert upward == []
+
+
+def test_an_init_file_only_exports():
+    for path in CORE.rglob("__init__.py"):
+        _, *statements = ast.parse(path.read_text()).body
+        for statement in statements:
+            is_export = ast.unparse(statement).startswith(("from ", "__all__ = ["))
+            assert is_export, f"{path}, line {statement.lineno}"
+
+
+def test_no_tolerance_is_a_bare_number():
+    bare = [
+        f"{path.relative_to(CORE)}, line {node.lineno}"
+        for path in SOURCES
+        if path.parent.name != "figures"
+        for function in ast.walk(ast.parse(path.read_text()))
+        if isinstance(function, ast.FunctionDef)
+        for statement in function.body
+        for node in ast.walk(statement)
+        if isinstance(node, ast.Constant) and isinstance(node.value, float) and node.value % 1
+    ]
+    assert bare == []
+
+
+def test_type_checkers_see_the_public_names():
+    stub = (CORE / "__init__.pyi").read_text()
+    seen = {name: module for module, name in re.findall(r"from \.(\S+) import (\w+) as \2", stub)}
+    homes = {name: getattr(vn, name).__module__ for name in vn.__all__}
+    assert {name: f"valuenet.core.{module}" for name, module in seen.items()} == homes
+
+
+@pytest.mark.parametrize("name", [name for name in vn.__all__ if not name.endswith("Error")])
+def test_help_explains_each_argument_and_field(name):
+    item = getattr(vn, name)
+    text = inspect.getdoc(item)
+    if "Attributes:" in text and "Args:" not in text:  # a result: users do not make one
+        row = re.search(rf"\| `{name}` \|(.*)", (ROOT / "docs" / "library.md").read_text())[1]
+        wanted = set(re.findall(r"`([a-z_]+)`", row))
+    else:
+        wanted = set(inspect.signature(item).parameters)
+        assert "Raises:" in text or not wanted
+    assert wanted <= set(re.findall(r"^    (\w+): ", text, re.MULTILINE))
+    assert "Returns:" in text or inspect.isclass(item)
+
+
+@pytest.mark.parametrize("function", [vn.sweep, vn.smallest_budget])
+def test_a_sweep_has_the_options_of_a_bound(function):
+    ours, bounds = inspect.signature(function).parameters, inspect.signature(vn.bound).parameters
+    for name in ("merge", "order", "strengthen", "rounds", "lp", "solver"):
+        assert ours[name] == bounds[name]
