@@ -7,8 +7,7 @@ from unittest.mock import patch
 
 import valuenet.core as vn
 from valuenet.core.bounds import enumeration as enumeration
-from valuenet.core.bounds.settings import NETWORK_RULES
-from valuenet.core.bounds.strengthening import FORMS
+from valuenet.core.bounds.settings import FORMS, NETWORK_RULES
 from valuenet.core.exact.as_published import as_published
 from valuenet.core.exact.cut_and_branch import CutAndBranch
 from valuenet.core.exact.knapsack import networks, search

@@ -6,8 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from core.bounds.settings import NETWORK_RULES, Settings
-from core.bounds.strengthening import FORMS
+from core.bounds.settings import FORMS, NETWORK_RULES, Settings
 from core.figures.typeset import markdown_text
 
 from . import state

@@ -10,8 +10,7 @@ import streamlit as st
 from streamlit.runtime.pages_manager import PagesManager
 
 from core import Problem, read, samples
-from core.bounds.settings import DEFAULT_RULE, NETWORK_RULES
-from core.bounds.strengthening import FORMS
+from core.bounds.settings import DEFAULT_RULE, FORMS, NETWORK_RULES
 from core.network.orders import ORDERS
 from core.study.titles import in_words
 

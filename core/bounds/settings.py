@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from ..errors import InputError, choose
 from ..network.merge_rules import RULES
 from ..solvers import python_mip
-from .strengthening import FORMS
 
 METHODS = {"hpr": "high point", "indicator": "indicator model", "flow": "flow model"}
 NETWORK_RULES = {
@@ -16,8 +15,14 @@ NETWORK_RULES = {
 } | {name: rule.summary for name, rule in RULES.items()}
 """The ways to keep a network within a budget. All but the first two merge from the root down."""
 DEFAULT_RULE = "best"
-ROUNDS = 50
-"""Max-min rounds for each terminal."""
+FORMS = {
+    "none": "keep the value at each box's tightest corner",
+    "box": "the worst that any x with its state in the box can do",
+    "paths": "the worst that any x on the terminal's own paths can do",
+}
+"""The sets of x that max-min can range over. A box holds more x, and is easier to solve."""
+ROUNDS, PAPER_ROUNDS = 50, 5
+"""Of max-min for each terminal: our default, and that of the paper's experiments."""
 
 
 @dataclass(frozen=True)

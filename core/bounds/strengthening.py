@@ -23,12 +23,6 @@ from .flow_model import add_paths
 from .inheritance import inherited_values
 from .max_min import Confinement, MaxMin
 
-FORMS = {
-    "none": "keep the value at each box's tightest corner",
-    "box": "the worst that any x with its state in the box can do",
-    "paths": "the worst that any x on the terminal's own paths can do",
-}
-"""The sets of x that max-min can range over. A box holds more x, and is easier to solve."""
 SECONDS_WITHOUT_LIMIT = 60.0
 """The time for strengthening when no limit is given."""
 _CAP_SHARE = 0.3
@@ -59,7 +53,7 @@ def strengthen(
 ) -> tuple[Network, bool]:
     """The network, still unreduced, with lower values; and whether time ran out first.
 
-    `over` is one of `FORMS`.
+    `over` is one of the `FORMS` in `settings.py`.
     """
     if over == "none" or network.exact:
         return network, False

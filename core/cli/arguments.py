@@ -7,8 +7,7 @@ from argparse import Action, ArgumentParser
 from collections.abc import Callable
 from typing import Any
 
-from ..bounds.settings import DEFAULT_RULE, METHODS, NETWORK_RULES, ROUNDS
-from ..bounds.strengthening import FORMS
+from ..bounds.settings import DEFAULT_RULE, FORMS, METHODS, NETWORK_RULES, ROUNDS
 from ..exact import strategies
 from ..network.orders import ORDERS
 from ..solvers.python_mip import NAMES

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from .. import formats
-from ..bounds.export import with_flow_rows
 from ..errors import InputError, NeedsGrid, NeedsRange, choose
 from ..exact.solve import solve as solve_exactly
 from ..formats import files, mps_writer
@@ -25,7 +24,6 @@ from ..network.network import Network
 from ..problem import describe
 from ..problem.gridding import gridded
 from ..problem.problem import Problem
-from ..problem.profile import profile
 from ..problem.words import shown
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline
@@ -102,6 +100,8 @@ def _unanswered(
 
 def info(options: Namespace) -> Reply:
     """Show who owns which variables and rows, and a profile of A."""
+    from ..problem.profile import profile
+
     problem = _problem(options)
     try:
         found = profile(problem)
@@ -253,6 +253,8 @@ def convert(options: Namespace) -> Reply:
 
 def export(options: Namespace) -> Reply:
     """Write the problem with the flow rows added, for MibS or any MILP solver."""
+    from ..bounds.export import with_flow_rows
+
     problem = with_flow_rows(_network(_problem(options), options, None))
     if not options.single_level:
         return _written(files.write(problem, options.output), problem)

@@ -6,6 +6,7 @@ import math
 
 from ..bounds.flow_model import add_flow
 from ..bounds.max_min import MaxMin
+from ..bounds.settings import PAPER_ROUNDS
 from ..bounds.strengthening import strengthen
 from ..cuts.master import Master
 from ..network.algorithm1_reduction import reduced
@@ -13,8 +14,6 @@ from ..network.algorithm2_merging import merged_network
 from ..problem.profile import paper_budget
 from .subsolver import Subsolver
 
-PAPER_ROUNDS = 5
-"""Of max-min for each terminal, as in the paper's experiments."""
 _CAP_SHARE, _STRENGTHENING_SHARE = 0.2, 0.4
 """Of the time left. Most of it is kept for the cuts, which alone can prove an optimum."""
 _WAIT_SHARE = 0.02

@@ -7,7 +7,6 @@ from collections.abc import Callable
 
 from ..problem.form import Form
 from ..solvers import cpsat
-from .as_published import as_published
 from .cut_and_branch import CutAndBranch
 from .subsolver import Subsolver
 from .tree import suits_a_tree
@@ -41,6 +40,8 @@ def _suits_cpsat(form: Form) -> bool:
 
 
 def _paper(form: Form, threads: int) -> list[Strategy]:
+    from .as_published import as_published  # the default method starts sooner without it
+
     return [as_published]
 
 

@@ -89,7 +89,7 @@ class TopDown:
 
         has_arc, children = children_of(self.nodes, self.form, layer, column, leader_column)
         number, count = classes(self._keys(children))
-        self.nodes = children.joined(number, count)
+        self.nodes = children.joined(number, count) if count < children.width else children
         arcs = np.full(has_arc.shape, -1)
         arcs[has_arc] = number
         self.children.append(arcs)
@@ -155,6 +155,8 @@ class TopDown:
         if self._join_loose_states:
             never_binding = self.form.ceiling - self._most_loss
             corners = [np.minimum(corner, never_binding) for corner in corners]
+        # Most rows of a large problem are the same at every node, and need not be copied.
+        corners = [corner[:, (corner != corner[:1]).any(axis=0)] for corner in corners]
         return np.column_stack([*corners, nodes.at_limit])
 
     def _renumber(self, number: Ints) -> None:

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import formats, limits
+from ..bounds.settings import PAPER_ROUNDS
 from ..errors import InputError, TooLargeError, choose
-from ..exact.as_published import PAPER_ROUNDS
 from ..formats.files import read
 from ..formats.link import from_token, to_token
 from ..formats.text import parse_number
