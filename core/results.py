@@ -56,6 +56,11 @@ def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) ->
     return dict(values[: form.nx]), dict(values[form.nx :])
 
 
+def y_by_name(form: ScaledProblem, y: Floats) -> dict[str, float]:
+    _, named = by_name(form, np.append(np.zeros(form.nx), y))
+    return named
+
+
 def sense_fields(problem: Problem) -> dict[str, Any]:
     return {"leader_sense": problem.leader_sense, "follower_sense": problem.follower_sense}
 

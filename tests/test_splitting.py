@@ -51,7 +51,7 @@ def problem_with_a_gap(seed):
 
 
 def flow_bound(network):
-    return Relaxations(network.form, Settings("guided")).through(network, NEVER).bound
+    return Relaxations(network.form, Settings("guided")).bound_from(network, NEVER).bound
 
 
 def assert_sound(problem, result):

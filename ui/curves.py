@@ -22,12 +22,25 @@ from core.views.verdicts import judged_view
 from . import advice, jobs, picture
 
 _NAMED = ("best", "guided", "dd", "split", "best-maxmin", "dd-maxmin", "guided-maxmin")
-CURVES: dict[str, dict[str, Any]] = {titles.METHODS[name]: METHODS[name] for name in _NAMED} | {
-    f"{rule.capitalize()} rule in {order} order": {"merge": rule, "order": order}
-    for rule in RULES
-    for order in ORDERS
-    if order != RULES[rule].order
-}
+
+
+def _curves() -> dict[str, dict[str, Any]]:
+    """The options of `sweep`, by title: the named methods, then each merge rule in each order."""
+    curves = {titles.METHODS[name]: METHODS[name] for name in _NAMED}
+    for rule in RULES:
+        if {"merge": rule} not in curves.values():  # a new rule, which has no title yet
+            curves[f"{rule.capitalize()} rule"] = {"merge": rule}
+    for rule in RULES:
+        for order in ORDERS:
+            if order != RULES[rule].order:
+                curves[f"{rule.capitalize()} rule in {order} order"] = {
+                    "merge": rule,
+                    "order": order,
+                }
+    return curves
+
+
+CURVES = _curves()
 _USUAL = list(CURVES)[:3]
 
 

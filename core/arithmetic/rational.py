@@ -12,6 +12,8 @@ import numpy as np
 from gmpy2 import mpq
 from scipy.sparse import csr_array
 
+from .arrays import no_minus_zero
+
 Rational: TypeAlias = Any
 """A fraction of gmpy2, which is like `Fraction` but ten times as fast."""
 
@@ -79,7 +81,7 @@ def float_above(value: Rational) -> float:
 
 
 def float_below(value: Rational) -> float:
-    return -float_above(-value) + 0.0
+    return no_minus_zero(-float_above(-value))
 
 
 def ceiling(value: Rational) -> int:

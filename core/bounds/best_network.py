@@ -10,7 +10,6 @@ import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 
 from ..follower.follower import follower_of
 from ..network.algorithm1_reduction import reduced
@@ -21,7 +20,7 @@ from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound
 from ..solvers import Outcome
-from .enumeration import Enumeration, enumeration_of
+from .enumeration import enumeration_of
 from .objections import objection
 from .relaxations import Relaxations, Report
 from .settings import Settings
@@ -58,10 +57,7 @@ class SplitRelaxations(Relaxations):
         self._widths_tried: set[int] = set()
         if settings.solver == "highs":  # the high point is the first cell's model
             self.high_point_engine = "highspy"
-
-    @cached_property
-    def enumeration(self) -> Enumeration | None:
-        return enumeration_of(self.form) if self.settings.solver == "highs" else None
+            self.enumeration = enumeration_of(form)
 
     def flow(self, budget: int | None, deadline: Deadline, report: Report = ignore) -> Bound:
         if budget is None:
@@ -207,7 +203,7 @@ class SplitRelaxations(Relaxations):
     def _best_bound(self, budget: int, deadline: Deadline, complete: bool, widen: bool) -> Bound:
         best = self._best(budget)
         if best is None:
-            result = self.result("flow", Outcome("time_limit", self.floor), deadline)
+            result = self.result("flow", Outcome("time_limit", self.high_point_bound), deadline)
             return replace(result, budget=budget)
         network = best.network_for(budget, deadline) if widen else best.network
         minimal = network if network.from_cells else reduced(network)
@@ -231,7 +227,7 @@ class SplitLpRelaxations(Relaxations):
         if budget is None:
             return super().flow(budget, deadline)
         chosen = self._chooser.flow(budget, deadline.part(_CHOOSING_SHARE))
-        new = [] if chosen.network is None else [self.through(chosen.network, deadline)]
+        new = [] if chosen.network is None else [self.bound_from(chosen.network, deadline)]
         if self.settings.merge == "best" or not new:
             new.append(super().flow(budget, deadline))
         self._found += [replace(result, budget=budget) for result in new]

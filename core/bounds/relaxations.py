@@ -51,13 +51,11 @@ class Relaxations:
         self.form, self.settings = form, settings
         self.known = KnownPoints(form)
         self.high_point_engine = settings.solver
-        self._unmerged: Bound | None = None
-        self._high_point: Outcome | None = None
-
-    @cached_property
-    def enumeration(self) -> Enumeration | None:
+        self.enumeration: Enumeration | None = None
         """If there is one, it stands in for the solver on the integer models."""
-        return None
+        self._unmerged: Bound | None = None
+        """The result of a budget at which nothing had to merge. It serves every larger one."""
+        self._high_point: Outcome | None = None
 
     @cached_property
     def max_min(self) -> MaxMin:
@@ -71,8 +69,8 @@ class Relaxations:
         if method == "hpr":
             return self.high_point(deadline)
         if deadline.left < math.inf:
-            floor = self.high_point(deadline.part(self.high_point_share))
-            early(replace(floor, method=method, budget=budget, status="time_limit", x=None, y=None))
+            hpr = self.high_point(deadline.part(self.high_point_share))
+            early(replace(hpr, method=method, budget=budget, status="time_limit", x=None, y=None))
         return self.flow(budget, deadline, early) if method == "flow" else self.indicator(deadline)
 
     def high_point(self, deadline: Deadline) -> Bound:
@@ -88,12 +86,11 @@ class Relaxations:
     def indicator(self, deadline: Deadline) -> Bound:
         model = self._model()
         try:
-            add_indicators(
-                model, state_based_network(self.form, "natural", deadline=deadline).network
-            )
+            built = state_based_network(self.form, "natural", deadline=deadline)
+            add_indicators(model, built.network)
             outcome = self._solve(model, deadline)
         except OutOfTime:
-            outcome = Outcome("time_limit", self.floor)
+            outcome = Outcome("time_limit", self.high_point_bound)
         return self.result("indicator", outcome, deadline)
 
     def flow(self, budget: int | None, deadline: Deadline, report: Report = ignore) -> Bound:
@@ -103,11 +100,11 @@ class Relaxations:
             return replace(known, budget=budget, seconds=deadline.elapsed)
         try:
             network, late = self.built_network(budget, deadline)
-            result = self.through(network, deadline)
+            result = self.bound_from(network, deadline)
             if late and result.status == "optimal":
                 result = replace(result, status="time_limit")
         except OutOfTime:
-            result = self.result("flow", Outcome("time_limit", self.floor), deadline)
+            result = self.result("flow", Outcome("time_limit", self.high_point_bound), deadline)
         result = replace(result, budget=budget)
         if result.exact and result.status != "time_limit":
             self._unmerged = result
@@ -157,7 +154,7 @@ class Relaxations:
         over, rounds = settings.strengthen, settings.rounds
         return strengthen(network, over, self.max_min, rounds, share, critical)
 
-    def through(self, network: Network, deadline: Deadline) -> Bound:
+    def bound_from(self, network: Network, deadline: Deadline) -> Bound:
         """The flow model's bound. The LP keeps the network as it is, so its flows can be drawn."""
         minimal = reduced(network)
         if not self.settings.lp:
@@ -174,7 +171,7 @@ class Relaxations:
         if self.enumeration is not None:
             return self._noted(self.enumeration.flow_optimum(network))
         known = self.known.cheapest_allowed(network)
-        if known is not None and known.cost <= self.floor:
+        if known is not None and known.cost <= self.high_point_bound:
             # No relaxation goes below the high point, and this one reaches it.
             return Outcome("optimal", known.cost, [known.point])
         model = self._model()
@@ -196,7 +193,7 @@ class Relaxations:
         return Bound(method, outcome.status, bound, deadline.elapsed, lp=lp, x=x, y=y, grid=grid)
 
     @property
-    def floor(self) -> float:
+    def high_point_bound(self) -> float:
         """The high point's bound in the working form, as far as it is known."""
         return -math.inf if self._high_point is None else self._high_point.bound
 
@@ -216,7 +213,7 @@ class Relaxations:
         else:
             outcome = self._noted(optimise(model, deadline, engine, reachable=reachable))
         if outcome.status == "time_limit":
-            outcome.bound = max(outcome.bound, self.floor)
+            outcome.bound = max(outcome.bound, self.high_point_bound)
         return outcome
 
     def _noted(self, outcome: Outcome) -> Outcome:

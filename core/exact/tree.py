@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic import tolerances
-from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.arrays import Floats, Ints, no_minus_zero
 from ..arithmetic.rational import float_below
 from ..cuts.directions import has_few_digits
 from ..cuts.master import bound_integers
@@ -180,7 +180,7 @@ class Tree:
         point = np.clip(point, box.lower, box.upper)
         if (j := most_fractional(point, linking)) is not None:
             return [either_side(box, j, point[j])]
-        point[linking] = np.round(point[linking]) + 0.0
+        point[linking] = no_minus_zero(np.round(point[linking]))
         return self._visit_whole_x(box, point, relaxed)
 
     def _within_reach(self, box: Box, relaxed: Relaxed) -> Box:

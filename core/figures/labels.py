@@ -8,7 +8,7 @@ from ..arithmetic.arrays import Floats, Ints
 from ..problem.form import Form
 from ..problem.user_states import box_text, user_box, user_rows
 from ..problem.words import chosen, number
-from ..results import by_name
+from ..results import y_by_name
 
 SIGNS = {">=": "≥", "<=": "≤", "=": "="}
 _LONGEST_LABEL = 30
@@ -91,6 +91,6 @@ def follower_problem(form: Form, state: Ints, response: Floats | None) -> list[s
     statement = f"There the follower {aim} {linear(problem.d, names)} with {'; '.join(rows)}."
     if response is None:
         return [statement, "No y is feasible at this corner, so the value is a proven cap."]
-    y = by_name(form, np.append(np.zeros(form.nx), response))[1]
+    y = y_by_name(form, response)
     value = value_text(form, float(form.d @ response))
     return [statement, f"Its best answer is {chosen(y, 'y', 80)}, worth {value}."]

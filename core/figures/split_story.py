@@ -11,7 +11,7 @@ from ..bounds.splitting.rounds import Round, Rounds
 from ..network.layers import Layer
 from ..network.network import Network
 from ..problem.words import chosen, counted, signed
-from ..results import by_name
+from ..results import by_name, y_by_name
 from .labels import relation_text, short, value_text
 from .networks import SETS_THE_BOUND
 from .outline import node_id
@@ -110,12 +110,11 @@ class _Story:
                 ending = "The follower would answer just so, so the problem itself is unbounded."
             self.show(ending, network, now)
             return
-        answered = np.append(now.point[: form.nx], now.answer.y)
         settled_for = value_text(form, float(form.value @ now.point))
         objection = (
             f"The follower objects. That y gives it {settled_for}, "
             f"but at this x it can get {value_text(form, now.answer.value)}, with "
-            f"{chosen(by_name(form, answered)[1], 'y')}."
+            f"{chosen(y_by_name(form, now.answer.y), 'y')}."
         )
         self.show(objection, network, now)
         if now.splits:

@@ -14,6 +14,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from .. import limits
+from ..arithmetic.arrays import no_minus_zero
 from ..errors import MOST_QUOTED, InputError, TooLargeError
 from .text import SENSE_WORDS, parse_number, parse_word
 
@@ -240,7 +241,7 @@ def _number(text: str, where: str, infinite: bool) -> str:
         return repr(math.copysign(_INFINITY, value))
     if abs(value) > limits.MAX_COEFFICIENT:
         raise InputError(f"{where}: {text} is past the limit of ±{limits.MAX_COEFFICIENT:g}.")
-    return repr(value + 0.0)
+    return repr(no_minus_zero(value))
 
 
 def _within(count: int, limit: int, what: str) -> None:

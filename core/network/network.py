@@ -6,7 +6,6 @@ the follower's value. The network is stored as one array of children for each la
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -157,7 +156,9 @@ class Network:
         return low if self.least_state is None else np.clip(self.least_state, low, high)
 
     def terminal_box(self) -> Box:
-        return deque(self.boxes(), maxlen=1)[0]
+        for box in self.boxes():
+            last = box
+        return last
 
     def path_counts(self) -> list[list[int]]:
         """How many paths from the root reach each node. They can pass 64 bits."""

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from .. import limits
-from ..arithmetic.arrays import Floats
+from ..arithmetic.arrays import Floats, no_minus_zero
 from ..errors import MOST_QUOTED, InputError
 
 
@@ -19,7 +19,7 @@ def as_number(value: Any, where: str) -> float:
         raise InputError(f"{where} is {str(value)[:MOST_QUOTED]!r}, which is no number.")
     if abs(value) > limits.MAX_COEFFICIENT:  # type: ignore[operator]
         raise InputError(f"{where} is too large: the limit is ±{limits.MAX_COEFFICIENT:g}.")
-    return float(value) + 0.0
+    return no_minus_zero(float(value))
 
 
 def as_choice(value: Any, choices: tuple[str, ...], where: str) -> str:
@@ -32,7 +32,7 @@ def as_vector(values: Any, key: str, entry: str = "entry") -> Floats:
     if not _is_list(values):
         raise InputError(f"{key} must be a list of numbers.")
     if _is_plain(values):
-        vector = np.array(values, dtype=float) + 0.0
+        vector = no_minus_zero(np.array(values, dtype=float))
     else:
         vector = np.array([as_number(v, f"{key}, {entry} {i}") for i, v in enumerate(values, 1)])
     vector.flags.writeable = False

@@ -9,7 +9,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..arithmetic import tolerances
-from ..arithmetic.arrays import Floats, unit_vector
+from ..arithmetic.arrays import Floats, no_minus_zero, unit_vector
 from ..arithmetic.rational import exact_limit
 from ..errors import MOST_NAMED, InputError
 from ..solvers import LinearModel, optimise
@@ -33,7 +33,7 @@ def tidy(value: SupportsFloat) -> float:
     """A value without the rounding errors of scaling and of solver arithmetic."""
     value = float(value)
     if not math.isfinite(value) or value.is_integer():
-        return value + 0.0
+        return no_minus_zero(value)
     return float(f"{value:.12g}" if abs(value) < _LARGE else f"{value:.15g}")
 
 
@@ -89,7 +89,7 @@ class ScaledProblem:
         if not whole:
             scaled = to_ordinary_size(scaled)
         sign = 1 if sense == "min" else -1
-        return sign * scaled.values + 0.0, sign * float(scaled.factor), whole
+        return no_minus_zero(sign * scaled.values), sign * float(scaled.factor), whole
 
     @property
     def is_all_whole(self) -> bool:

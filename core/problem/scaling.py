@@ -13,7 +13,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..arithmetic import tolerances
-from ..arithmetic.arrays import Floats
+from ..arithmetic.arrays import Floats, no_minus_zero
 from ..arithmetic.rational import WHOLE_FLOATS, Rational, is_whole, meant
 
 _UNDERFLOW = 1e-100
@@ -81,9 +81,8 @@ def to_ordinary_size(scaled: Scaled) -> Scaled:
 
 def round_up(values: Floats) -> Floats:
     """The ceiling of an integer variable's bound, for which 3.0000000001 is 3."""
-    return (
+    return no_minus_zero(
         np.where(
             values <= np.round(values) + tolerances.NEARLY_WHOLE, np.round(values), np.ceil(values)
         )
-        + 0.0
     )

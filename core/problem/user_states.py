@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.arrays import Ints, no_minus_zero
+from ..arithmetic.intervals import Ends
 from .form import Form
 from .words import number
 
@@ -17,12 +18,12 @@ def user_rows(form: Form) -> Ints:
     return np.unique(form.rows.source[form.state_rows], return_index=True)[1]
 
 
-def user_box(form: Form, low: Ints, high: Ints) -> tuple[Floats, Floats]:
+def user_box(form: Form, low: Ints, high: Ints) -> Ends:
     """A box as the least and the most of A x, in the rows and units that the user wrote."""
     rows = user_rows(form)
     worth = (form.unit / form.rows.factor[form.state_rows])[rows]
-    ends = low[..., rows] * worth + 0.0, high[..., rows] * worth + 0.0
-    return np.minimum(*ends), np.maximum(*ends)
+    ends = no_minus_zero(low[..., rows] * worth), no_minus_zero(high[..., rows] * worth)
+    return Ends(np.minimum(*ends), np.maximum(*ends))
 
 
 def box_text(form: Form, low: Ints, high: Ints, most: int = _MOST_ROWS) -> str:

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from scipy.sparse import csr_array, vstack
 
 from ..arithmetic import tolerances
-from ..arithmetic.arrays import Bools, Floats, Ints
+from ..arithmetic.arrays import Bools, Floats, Ints, no_minus_zero
 from ..arithmetic.intervals import activity_range, implied_bounds
 from ..arithmetic.rational import Rational, is_whole
 
@@ -208,7 +208,9 @@ class LinearModel:
         return math.inf if point is None else float(self.cost @ point)
 
     def rounded(self, point: Any) -> Floats:
-        return np.clip(np.where(self.integer, np.round(point), point), self.lower, self.upper) + 0.0
+        return no_minus_zero(
+            np.clip(np.where(self.integer, np.round(point), point), self.lower, self.upper)
+        )
 
     def holds_at(self, point: Floats, tolerance: float) -> bool:
         """Whether every row holds, up to `tolerance` times the size of its terms."""

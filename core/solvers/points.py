@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arithmetic.arrays import Floats
+from ..arithmetic.arrays import Floats, no_minus_zero
 from ..arithmetic.rational import rationals
 from ..processes.clock import Deadline
 from .claims import ask, exceeds
@@ -31,7 +31,7 @@ def with_true_point(model: LinearModel, outcome: Outcome, deadline: Deadline) ->
 
 def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:
     """The best point with these integers. It is exact, unless many variables are continuous."""
-    whole = np.round(point) + 0.0
+    whole = no_minus_zero(np.round(point))
     if model.integer[: model.own].all() and not model.broken_rows(whole):
         return Outcome("optimal", points=[whole], exact_point=rationals(whole).tolist())
     fixed = model.relaxed()

@@ -50,7 +50,8 @@ def hulls(problem: Problem) -> Hulls:
         walk.append(walk[-1] + unit_vector(form.nx, network.layers[depth].variable))
     steps = np.array([*columns(form.steps, network.layers)])[order]
     corners = root_state(form) + np.cumsum([0 * steps[0], *steps], axis=0)
-    states, places, ranges = network.terminal_box()[0], [], []
+    states, _ = network.terminal_box()
+    places, ranges = [], []
     for place in np.linspace(0, len(order), _PLACES_PER_EDGE * len(order) + 1).tolist():
         state = [np.interp(place, range(len(corners)), row) for row in corners.T]
         if found := _indicator_range(form, states, network.values, state):

@@ -72,8 +72,8 @@ def landscape(
     axes = []
     for row, levels in zip(rows, fine, strict=True):
         states = _states(form, anchor, [row], [levels])
-        axes.append(user_box(form, states, states)[0][:, row])
-    shape, spot = [len(axis) for axis in axes], user_box(form, anchor, anchor)[0][list(rows)]
+        axes.append(user_box(form, states, states).least[:, row])
+    shape, spot = [len(axis) for axis in axes], user_box(form, anchor, anchor).least[list(rows)]
     return Landscape(rows, axes, known.reshape(shape), not np.isnan(values).any(), spot)
 
 

@@ -108,7 +108,7 @@ def budget_view(
     network, _ = relaxations.strengthened(built.network, deadline)
     view = view_of(network, construction=built)
     progress(view)
-    return replace(view, bound=relaxations.through(view.network, deadline))
+    return replace(view, bound=relaxations.bound_from(view.network, deadline))
 
 
 @lru_cache(maxsize=2)
@@ -139,7 +139,7 @@ def flow_view(
     if view is None:
         return None
     relaxed = Relaxations(form_of(problem), replace(settings, lp=True))
-    return view, relaxed.through(view.network, deadline)
+    return view, relaxed.bound_from(view.network, deadline)
 
 
 def phi_at(problem: Problem, x: tuple[float, ...]) -> float:

@@ -8,7 +8,7 @@ from ..bounds.objections import ANSWER_SECONDS, objection_to
 from ..problem.problem import Problem
 from ..problem.words import chosen, signed
 from ..processes.clock import Deadline, OutOfTime
-from ..results import Bound, by_name
+from ..results import Bound, y_by_name
 from .networks import View, view_of
 
 _WITHOUT_SOLUTION = {
@@ -33,7 +33,7 @@ def verdict(point: Bound) -> str:
         return f"{opening} The follower's own answer to that x was not found in time."
     if answer is None:
         return f"{opening} The follower would answer just so, and the bound is the optimum."
-    own_y = by_name(form, np.append(np.zeros(form.nx), answer.y))[1]
+    own_y = y_by_name(form, answer.y)
     return (
         f"{opening} The follower would not answer so: that y gives it "
         f"{signed(form.follower_objective(form.d @ y))}, which the terminal's "

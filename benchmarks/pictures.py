@@ -1,0 +1,55 @@
+"""Draw the pictures of the docs: the worked example, and the chart of what a budget buys."""
+
+import re
+from pathlib import Path
+from urllib.parse import unquote
+
+import valuenet.core as vn
+from tests.browsing import chromium
+from valuenet.core.figures.charts import chart, series
+from valuenet.core.figures.exports import to_svg, whole_scene
+from valuenet.core.views.networks import view_of
+
+DOCS = Path(__file__).parents[1] / "docs"
+TITLES = {"best": "best (the default)", "paper": "paper (as published)"}
+TO_SVG = "Plotly.toImage(document.querySelector('.js-plotly-plot'), {format: 'svg', width: 720})"
+
+
+def worked_example() -> dict[str, str]:
+    problem = vn.read("symmetry")
+    scenes = {
+        "state-based": whole_scene(view_of(vn.state_network(problem))),
+        "reduced": whole_scene(view_of(vn.reduced_network(problem))),
+    }
+    for name, strengthen in (("merged", "none"), ("strengthened", "paths")):
+        found = vn.bound(problem, budget=3, merge="paper", order="natural", strengthen=strengthen)
+        scenes[name] = whole_scene(view_of(found.network, bound=found), path=found.x)
+    return {name: to_svg(scene) for name, scene in scenes.items()}
+
+
+def budget_chart() -> str:
+    """Of the first table of rules in benchmarks.md, so that the two cannot disagree."""
+    text = (DOCS / "benchmarks.md").read_text()
+    lines = text[text.index("| rule |") :].partition("\n\n")[0].splitlines()
+    header, _, *rows = (re.findall(r"\| (.*?) (?=\|)", line) for line in lines)
+    budgets = [int(cell) for cell in header if cell.isdigit()]
+    figure = chart("budget (nodes per layer)", "share of the gap that is closed", 380)
+    for k, (rule, *cells) in enumerate(rows):
+        shares = [float(cell) for cell in cells[: len(budgets)]]
+        figure.add_scatter(x=budgets, y=shares, name=TITLES.get(rule, rule), **series(k))
+    figure.update_layout(template="plotly_white", font={"family": "Arial", "size": 14})
+    figure.update_xaxes(type="log", tickvals=budgets)
+    figure.update_yaxes(tickformat=".0%", range=[0, 1.03])
+    with chromium() as browser:
+        page = browser.new_page()
+        page.set_content(figure.to_html())
+        return unquote(page.evaluate(TO_SVG).partition(",")[2])
+
+
+def main() -> None:
+    for name, picture in (worked_example() | {"budgets": budget_chart()}).items():
+        (DOCS / "pictures" / f"{name}.svg").write_text(picture, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,67 @@
+"""The docs against the product: their links, their file names and their examples."""
+
+import re
+
+import pytest
+from helpers import ROOT
+
+import valuenet.core as vn
+from valuenet.core.bounds.settings import NETWORK_RULES
+from valuenet.core.network import merge_rules
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text()
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_link_leads_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), (name, anchor)
+
+
+def test_each_file_on_the_map_exists():
+    folders = [ROOT / name for name in ("core", "tests", "ui")]
+    paths = [path.as_posix() for folder in folders for path in folder.rglob("*")]
+    named = re.findall(r"`([\w/]+\.(?:py|js))`", ARCHITECTURE)
+    assert [name for name in named if not any(p.endswith(f"/{name}") for p in paths)] == []
+
+
+def test_the_example_of_a_merge_rule_works(monkeypatch):
+    names = dict(vars(merge_rules))
+    for block in re.findall(r"```python\n(.*?)```", ARCHITECTURE, re.DOTALL):
+        exec(block, names)
+    monkeypatch.setitem(merge_rules.RULES, "dearest", names["RULES"]["dearest"])
+    monkeypatch.setitem(NETWORK_RULES, "dearest", "")
+    points = vn.sweep(vn.read("climb"), [1, 2, 5, 64], merge="dearest").points
+    assert all(max(p.network.widths) <= p.budget and 0 <= p.bound <= 19 for p in points)
+    assert points[-1].bound == 19
+
+
+def test_the_table_of_the_worked_example():
+    problem, text = vn.read("symmetry"), (ROOT / "docs" / "method.md").read_text()
+    rows = re.findall(
+        r"^\| ([01, ]+) \| \((.*)\) \| (\d\d) \| (\S+) \| \W*(\d)", text, re.MULTILINE
+    )
+    cases = [(x, *rest) for xs, *rest in rows for x in xs.split(", ")]
+    assert len(cases) == 8
+    for x, state, y, phi, cost in cases:
+        x, y = list(map(int, x)), list(map(int, y))
+        assert (problem.A @ x).tolist() == [int(s) for s in state.replace("−", "-").split(",")]
+        named = {f"x{j}": v for j, v in enumerate(x, 1)}, {f"y{j}": v for j, v in enumerate(y, 1)}
+        verdict = vn.check(problem, *named)
+        assert verdict.feasible and verdict.objective == int(cost)
+        assert problem.d @ y == int(phi.replace("−", "-"))
+
+
+def test_the_bounds_of_the_worked_example():
+    problem, options = vn.read("symmetry"), {"budget": 3, "merge": "paper", "order": "natural"}
+    merged, stronger = (vn.bound(problem, strengthen=s, **options) for s in ("none", "paths"))
+    assert (vn.bound(problem, "hpr").bound, vn.bound(problem).bound) == (0, 3)
+    assert (merged.bound, merged.network.terminal_values) == (2, [-5, 0, 0])
+    assert (stronger.bound, stronger.network.terminal_values) == (3, [-5, -2, 0])
