@@ -30,8 +30,8 @@ def state_network(problem: Problem, order: str = "natural") -> Network:
     """Build the exact network with one node for each state A x that the follower can answer.
 
     Args:
-        problem: Each of its leader variables in a follower row must have separate values, in a
-            range. For a continuous one, see `gridded`.
+        problem: Its leader variables in follower rows must be binary, or integers with a range. For
+            a continuous one, see `gridded`.
         order: Of the layers: "natural" is as the problem lists its variables. The others are
             "paper", "impact" and "value".
 
@@ -52,8 +52,8 @@ def reduced_network(problem: Problem, order: str = "natural") -> Network:
     """Build the smallest exact network for an order: all symmetric nodes are merged.
 
     Args:
-        problem: Each of its leader variables in a follower row must have separate values, in a
-            range. For a continuous one, see `gridded`.
+        problem: Its leader variables in follower rows must be binary, or integers with a range. For
+            a continuous one, see `gridded`.
         order: Of the layers: "natural" is as the problem lists its variables. The others are
             "paper", "impact" and "value".
 
@@ -83,8 +83,8 @@ def approximate_network(
     """Build a network with at most `budget` nodes in each layer.
 
     Args:
-        problem: Each of its leader variables in a follower row must have separate values, in a
-            range. For a continuous one, see `gridded`.
+        problem: Its leader variables in follower rows must be binary, or integers with a range. For
+            a continuous one, see `gridded`.
         budget: The most nodes that a layer may have.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
             down, "split" grows the network where the bound is set, and "best" takes the best of
@@ -133,11 +133,11 @@ def bound(
     time_limit: float | None = None,
     progress: Callable[[Bound], None] = ignore,
 ) -> Bound:
-    """Prove a bound on the leader's optimum.
+    """Prove a bound on the leader's optimum, as in `bound(problem, budget=8).bound`.
 
     Args:
-        problem: Each of its leader variables in a follower row must have separate values, in a
-            range. For a continuous one, see `gridded`.
+        problem: Its leader variables in follower rows must be binary, or integers with a range. For
+            a continuous one, see `gridded`.
         method: "flow" solves the flow model of a network. "indicator" has one binary for each state
             instead. "hpr" is the high point, where the leader chooses y as well.
         budget: The most nodes that a layer may have, for "flow". Without one the network is exact,
@@ -186,9 +186,11 @@ def sweep(
 ) -> Sweep:
     """Show what a bigger budget buys: the flow model's bound at each of several budgets.
 
+    `print(sweep(problem, [1, 4, 16]).summary())` shows them as a table.
+
     Args:
-        problem: Each of its leader variables in a follower row must have separate values, in a
-            range. For a continuous one, see `gridded`.
+        problem: Its leader variables in follower rows must be binary, or integers with a range. For
+            a continuous one, see `gridded`.
         budgets: The most nodes that a layer may have, for each point.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
             down, "split" grows the network where the bound is set, and "best" takes the best of
@@ -239,8 +241,8 @@ def smallest_budget(
     and "guided" can dip, so with them a still smaller budget may exist.
 
     Args:
-        problem: Each of its leader variables in a follower row must have separate values, in a
-            range. For a continuous one, see `gridded`.
+        problem: Its leader variables in follower rows must be binary, or integers with a range. For
+            a continuous one, see `gridded`.
         gap: |objective − bound| / |objective|, such as 0.05.
         objective: The optimum, if you know it. Otherwise the best solution that is found in half of
             the time stands for it.

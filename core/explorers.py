@@ -34,8 +34,8 @@ def explorer(
     """Show the app's Overview in Jupyter: a problem, its network and its curve, under one slider.
 
     Args:
-        problem: Each of its leader variables in a follower row must have separate values, in a
-            range. For a continuous one, see `gridded`.
+        problem: Its leader variables in follower rows must be binary, or integers with a range. For
+            a continuous one, see `gridded`.
         budget: Where the slider starts.
         budgets: What the slider offers; by default ten from 1 to 64. All are computed in the call.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
@@ -81,8 +81,8 @@ def side_by_side(
     """Show the state-based, reduced and budget-limited networks side by side in Jupyter.
 
     Args:
-        problem: Each of its leader variables in a follower row must have separate values, in a
-            range. For a continuous one, see `gridded`.
+        problem: Its leader variables in follower rows must be binary, or integers with a range. For
+            a continuous one, see `gridded`.
         budget: The most nodes in a layer of the third network.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
             down, "split" grows the network where the bound is set, and "best" takes the best of
@@ -123,8 +123,8 @@ def step_through(
     """Replay one algorithm in Jupyter, a step at a time.
 
     Args:
-        problem: Each of its leader variables in a follower row must have separate values, in a
-            range. For a continuous one, see `gridded`.
+        problem: Its leader variables in follower rows must be binary, or integers with a range. For
+            a continuous one, see `gridded`.
         story: "construction", "reduction", "merging" or "splitting".
         budget: For merging: the most nodes that a layer may have.
         merge: For merging: "guided" or "paper".

@@ -82,6 +82,8 @@ class Bound:
     `bound` returns one, and a `Sweep` holds several. In Jupyter it draws itself.
 
     Attributes:
+        method: "flow", "indicator" or "hpr", as it was asked for.
+        lp: Whether only the model's LP relaxation was solved.
         status: Of the relaxation, not of the problem: "optimal", "infeasible", "unbounded" or
             "time_limit". A bound is proven whatever the status.
         bound: In the leader's own units; `None` if there is no finite one.
@@ -95,6 +97,8 @@ class Bound:
         y: The follower's part. The follower itself may have a better answer to that x.
         network: The `Network` as it was built, before reduction.
         grid: The steps by name, if the bound is for a gridded problem.
+
+    The field `flows` is internal.
     """
 
     method: str

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 from helpers import ROOT
 
@@ -32,13 +33,17 @@ def test_each_file_on_the_map_exists():
     assert [name for name in named if not any(p.endswith(f"/{name}") for p in paths)] == []
 
 
+def enter_rule(monkeypatch, rule):
+    monkeypatch.setitem(merge_rules.RULES, "new", rule)
+    monkeypatch.setitem(NETWORK_RULES, "new", rule.summary)
+
+
 def test_the_example_of_a_merge_rule_works(monkeypatch):
     names = dict(vars(merge_rules))
     for block in re.findall(r"```python\n(.*?)```", ARCHITECTURE, re.DOTALL):
         exec(block, names)
-    monkeypatch.setitem(merge_rules.RULES, "dearest", names["RULES"]["dearest"])
-    monkeypatch.setitem(NETWORK_RULES, "dearest", "")
-    points = vn.sweep(vn.read("climb"), [1, 2, 5, 64], merge="dearest").points
+    enter_rule(monkeypatch, names["RULES"]["dearest"])
+    points = vn.sweep(vn.read("climb"), [1, 2, 5, 64], merge="new").points
     assert all(max(p.network.widths) <= p.budget and 0 <= p.bound <= 19 for p in points)
     assert points[-1].bound == 19
 
@@ -65,3 +70,26 @@ def test_the_bounds_of_the_worked_example():
     assert (vn.bound(problem, "hpr").bound, vn.bound(problem).bound) == (0, 3)
     assert (merged.bound, merged.network.terminal_values) == (2, [-5, 0, 0])
     assert (stronger.bound, stronger.network.terminal_values) == (3, [-5, -2, 0])
+
+
+@pytest.mark.parametrize(
+    ("selected", "words"),
+    [
+        ([], "leaves 2 nodes, and the budget is 1"),
+        (None, "must return pairs of node numbers, not None"),
+        ([(0, 0.5)], "must return pairs of node numbers"),
+        ([(0, 2)], r"the pair \(0, 2\) must be two different nodes from 0 to 1"),
+        ([(0, -1)], r"the pair \(0, -1\)"),
+        ([(1, 1)], r"the pair \(1, 1\)"),
+        ([(0, 1), (0, 1)], "absorbed before"),
+    ],
+)
+def test_a_faulty_merge_rule_is_told_its_fault(monkeypatch, selected, words):
+    enter_rule(monkeypatch, merge_rules.Rule(lambda *given: lambda *layer: selected, ""))
+    with pytest.raises(vn.InputError, match=f"rule 'new', in layer 1: .*{words}"):
+        vn.bound(vn.read("merging"), budget=1, merge="new")
+
+
+def test_a_merge_rule_may_return_an_array(monkeypatch):
+    enter_rule(monkeypatch, merge_rules.Rule(lambda *given: lambda *layer: np.array([[0, 1]]), ""))
+    assert vn.bound(vn.read("merging"), budget=1, merge="new").widths == [1, 1, 1, 1]

@@ -20,6 +20,10 @@ def crash():
     os.abort()
 
 
+def divide():
+    return 1 / 0
+
+
 def hang(progress):
     progress("started")
     time.sleep(600)
@@ -32,7 +36,10 @@ def hoard():
     return kept
 
 
-@pytest.mark.parametrize(("task", "message"), [(crash, "crashed"), (hoard, "memory limit")])
+@pytest.mark.parametrize(
+    ("task", "message"),
+    [(crash, "crashed"), (hoard, "memory limit"), (divide, r"zero \(test_workers.py, line \d+\)")],
+)
 def test_a_failing_task_ends_with_a_message(worker, task, message):
     with pytest.raises(vn.SolverError, match=message):
         supervise(Call(task, (), {}), worker)

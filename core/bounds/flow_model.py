@@ -4,7 +4,7 @@ Send one unit of flow from the root to the terminals. The 1-arcs that it uses gi
 terminals that it reaches give z. These (x, z) are the convex hull of the network's paths. With
 d·y ≤ z added to the high-point problem, y must be as good for the follower as x's terminal says.
 
-Two misprints are corrected: the paper has z ≤ d·y, and conserves flow at the terminals too.
+Two misprints are corrected: §4.2 conserves flow at the terminals too, and §7.1 has z ≤ d·y.
 """
 
 from __future__ import annotations

@@ -35,7 +35,7 @@ from ..solvers import LinearModel, Outcome, ask, confirm, exceeds
 _GLOBAL_ROUNDS = 50
 """For the cap over all x, as in Appendix C."""
 _POINTS_PER_ROUND = 3
-"""Of those that the engine met on its way. Each more response costs a solve, and spares rounds."""
+"""Of those that the engine met on its way. Answering more of them spares rounds."""
 
 Confinement = Callable[[LinearModel], object]
 """Adds the rows that keep a model's x within one terminal or cell."""
@@ -100,6 +100,9 @@ class MaxMin:
     ) -> Lowered:
         """Lower a valid `value` for the x that `confine` allows.
 
+        The true maximum lies between `reached`, the largest φ of any x so far, and `value`. The
+        rounds close in on it from both sides.
+
         It gives up, with the value unchanged, once some x has a φ of `give_up_at` or more.
         After `pause` it ends as soon as the round has an x to answer.
         """
@@ -107,8 +110,8 @@ class MaxMin:
             return Lowered(value, is_tight=value == -math.inf)
         model, delta = self._outer_model(value, confine)
         master, cap = Master(self.terms, model), model.upper[delta]
-        reached = -math.inf  # the largest φ of any x so far
-        claimed = value  # the least value so far that rests on one run of an engine
+        reached = -math.inf
+        claimed = value  # like `value`, but on an engine's word alone, so it is not reported
 
         def should_pause(bound: float, points: list[Floats]) -> bool:
             return pause.passed and bool(points)
@@ -123,11 +126,12 @@ class MaxMin:
                 return Lowered(value, is_tight=False)
             can_improve = len(self.pool) > pool_size and -claim.bound > reached + tolerances.ENGINE
             if claim.status == "optimal" and can_improve and done < rounds and not pause.passed:
-                if claim.credible:
+                if claim.credible:  # a speed-up: a lower δ makes the next round's big-M smaller
                     claimed = model.upper[delta] = min(claimed, highest_value(self.form, claim))
                 continue
 
-            # This seems to be the last round. Only it is confirmed, with no earlier claim in it.
+            # No further round seems of use. An engine may be wrong, so this one is confirmed, in a
+            # model with no earlier claim in it. If that finds a new response, the rounds go on.
             outer.upper[delta], pool_size = cap, len(self.pool)
             outcome = confirm(outer, claim, deadline)
             reached = max(reached, self._answer(outcome.points[-1:], deadline))
@@ -175,8 +179,10 @@ class MaxMin:
         found = highest_value(self.form, outcome)
         if outcome.proved:
             return found
-        if outcome.status == "time_limit":
+        if outcome.status == "time_limit":  # an unfinished run is one engine's word too
             found = min(found, claimed)
         if exceeds(reached, found):  # that x refutes the engine
             return math.inf
-        return found if exceeds(-outcome.bound, reached) and found > reached else reached
+        # A bound that only an engine's tolerance keeps from `reached` is that φ itself.
+        is_clearly_above = exceeds(-outcome.bound, reached) and found > reached
+        return found if is_clearly_above else reached

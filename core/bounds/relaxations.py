@@ -1,8 +1,8 @@
 """From a problem to a bound: build the network, strengthen it, reduce it and solve its flow model.
 
-That this is a bound is Proposition 3 of the paper (§6.1). The paper's DD is `flow` with the merge
-rule `paper`, and its DD+MaxMin is the same with strengthening. The high point and the indicator
-model are here too.
+That this is a bound is Proposition 3 of the paper (§6.1). The paper's DD, for decision diagram, is
+`flow` with the merge rule `paper`. Its DD+MaxMin adds five rounds of strengthening over boxes. The
+high point and the indicator model are here too.
 """
 
 from __future__ import annotations

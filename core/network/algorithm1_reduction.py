@@ -2,6 +2,8 @@
 
 Two nodes are symmetric if every way to go on gives both the same value, so nothing is lost. The
 paper merges one pair at a time. Here `classes` finds all the equal nodes of a layer at once.
+
+Lines are numbered as in the pseudocode. The paper's prose counts one less.
 """
 
 from __future__ import annotations

@@ -23,7 +23,9 @@ from .budgets import check_budget
 from .caps import caps_of_boxes
 from .construction import Construction, with_values
 from .layers import Layer
-from .merge_rules import RULES, Groups, Rule, by_hand
+from .merge_checks import checked_merges
+from .merge_rules import RULES, Groups, Rule, Selector, by_hand
+from .nodes import Merges, Nodes
 from .orders import layers_of
 from .tightening import least_allowed_state
 from .top_down import TopDown
@@ -50,7 +52,7 @@ def merged_network(
     check_budget(budget)
     rule = choose(RULES, merge, "merge rule")
     layers = layers_of(form, order or rule.order)
-    select = rule.start(form, layers, budget, deadline) if groups is None else by_hand(groups)
+    select = _selector(merge, form, layers, budget, deadline) if groups is None else by_hand(groups)
 
     # Line 2: the root.
     top_down = _root(form, layers, rule, record)
@@ -69,7 +71,9 @@ def merged_network(
     corners = low if least_state is None else np.clip(least_state, low, high)
     values = follower_of(form).values(corners, deadline.part(_CORNERS_SHARE))
 
-    # A correction: an infeasible corner does not make the whole box infeasible.
+    # A correction to line 11. If the corner is infeasible, φ is +∞ there, but other states of the
+    # box may be feasible. So it gets a cap, unless it is in effect one state: above its `ceiling`
+    # a row no longer binds, and all states are alike in that row.
     timed_out = np.isnan(values)
     is_one_state = (np.minimum(low, form.ceiling) == np.minimum(high, form.ceiling)).all(axis=1)
     capped = timed_out | (np.isinf(values) & ~is_one_state)
@@ -79,6 +83,19 @@ def merged_network(
     if (corners > low).any():
         built = _with_least_state(built, least_state)
     return replace(built, timed_out=bool(timed_out.any()))
+
+
+def _selector(
+    merge: str, form: Form, layers: tuple[Layer, ...], budget: int, deadline: Deadline
+) -> Selector:
+    """The rule's own, with a check of what it returns."""
+    select = RULES[merge].start(form, layers, budget, deadline)
+
+    def checked(nodes: Nodes, depth: int) -> Merges:
+        where = f"The merge rule {merge!r}, in layer {depth}"
+        return checked_merges(select(nodes, depth), nodes.width, budget, where)
+
+    return checked
 
 
 def _check_size(top_down: TopDown) -> None:

@@ -19,7 +19,8 @@ from .layers import Layer
 from .nodes import Merges, Nodes
 
 Selector = Callable[[Nodes, int], Merges]
-"""Gets a layer's nodes and its depth, from 1. Returns one pair for each node over the budget."""
+"""Gets a layer's nodes and its depth, from 1. Returns one pair for each node over the budget, and
+so an empty list for a layer within it."""
 Groups = Mapping[int, Sequence[Sequence[int]]]
 """For some depths, the groups of nodes that each become one."""
 
@@ -57,7 +58,8 @@ class Rule:
     order: str = "natural"
     """The variable order that the rule takes unless told otherwise."""
     as_published: bool = False
-    """Whether to go without our additions to Algorithm 2 and to max-min."""
+    """Whether to go without our additions to Algorithm 2 and to max-min's outer model. With them,
+    a rule mostly has better bounds."""
 
 
 RULES = {

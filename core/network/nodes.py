@@ -21,14 +21,20 @@ class Nodes(NamedTuple):
 
     low: Ints
     high: Ints
-    """The box [ℓ, r] of states. Until something merges, a box is a single state."""
+    """The box [ℓ, r] of states, with a row for each node. Until something merges, ℓ is r.
+
+    They are in the working form, where every row is ≥, so `low` is the tightest corner. A row that
+    the user wrote with ≤ is negated: a picture's (4…6) is `low` −6 and `high` −4. Each row is also
+    scaled to whole numbers, and an equation counts as two rows.
+    """
     shortest: Floats
     longest: Floats
     """The least and the most that the leader pays on a path from the root."""
     leader_slack: Floats
     """The most that each leader row can have to spare on a path through the node."""
     at_limit: Bools
-    """Whether the digits so far are those of the current variable's upper bound."""
+    """For an integer variable: whether its digits so far are those of its upper bound. If that is
+    5, or 101 in binary, a node that has taken the first 1 is at the limit and has no second 1."""
 
     @property
     def width(self) -> int:

@@ -29,7 +29,8 @@ class LayerRecord:
     """The candidate at the end of each arc from the layer above, or -1."""
     box: Box
     broken_row: Ints
-    """For a pruned candidate the directed row that it cannot meet, leader rows last; else -1."""
+    """For a pruned candidate the row of the working form that it cannot meet; else -1. The
+    leader's rows are numbered after the follower's."""
     merges: Merges
     node: Ints
     """The node that each candidate became, or -1."""

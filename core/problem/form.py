@@ -1,4 +1,8 @@
-"""The working form of a problem: a scaled problem whose states are integers, in a finite range."""
+"""The working form of a problem: a scaled problem that has states.
+
+A state is A x (§3.1 of the paper). Here it is counted in whole numbers and has a finite range, so
+that equal states can be told for certain.
+"""
 
 from __future__ import annotations
 

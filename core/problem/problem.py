@@ -30,7 +30,9 @@ class Problem:
         follower:  optimise  d·y                    subject to  A x + B y (≥ ≤ =) b
 
     The leader chooses x, and the follower answers with its own best y. If several are best, the
-    leader gets the one that it prefers.
+    leader gets the one that it prefers. For example:
+
+        Problem(A=[[2, 3]], B=[[4, 5]], relations=["<="], b=[9], c=[1, 2], p=[6, 7], d=[-3, -4])
 
     Matrices may be nested lists, numpy arrays or scipy sparse arrays. Each argument is a key of
     the JSON format, and afterwards a read-only field, in which matrices are sparse.
@@ -49,8 +51,9 @@ class Problem:
         leader_relations: The same for each leader row.
         leader_sense: "min" or "max".
         follower_sense: "min" or "max".
-        x: For each leader variable a `Variable`, or a dictionary with some of its arguments. The
-            default is binary variables named x1, x2, and so on.
+        x: For each leader variable a `Variable`, or a dictionary with some of its arguments, such
+            as {"name": "staff", "type": "integer", "lower": 0, "upper": 5}. The default is binary
+            variables named x1, x2, and so on.
         y: The same for the follower.
         constant: It is added to the leader's objective.
         row_names: Of the follower's rows. The default is f1, f2, and so on.

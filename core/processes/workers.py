@@ -138,7 +138,16 @@ def _serve() -> None:
         except MemoryError:
             channel.send(SolverError("The solver ran out of memory."), "failed")
         except Exception as error:
-            channel.send(SolverError(f"The run failed: {type(error).__name__}: {error}"), "failed")
+            channel.send(SolverError(_about_a_bug(error)), "failed")
+
+
+def _about_a_bug(error: Exception) -> str:
+    """The traceback stays in the worker, so the message names its last place."""
+    import traceback
+
+    last = traceback.extract_tb(error.__traceback__)[-1]
+    place = f"{os.path.basename(last.filename)}, line {last.lineno}"
+    return f"The run failed: {type(error).__name__}: {error} ({place})"
 
 
 def _guard_memory(channel: Channel) -> None:

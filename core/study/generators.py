@@ -1,4 +1,7 @@
-"""Seeded families of problems. The same family, parameters and seed give the same problem."""
+"""Seeded families of problems. The same family, parameters and seed give the same problem.
+
+The family `paper` is that of §7.1.
+"""
 
 from __future__ import annotations
 

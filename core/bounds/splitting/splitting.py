@@ -10,6 +10,8 @@ least of the cells' bounds is a bound on the optimum, and only the cell that set
 4. With strengthening, max-min tries to bring the value below d·y.
 5. Otherwise the cell is split.
 
+A cell's `value` and its `limit` are one number, as a float and as an exact fraction.
+
 No step lowers the bound. `Refinement.step` is these five, and the methods below it are their parts.
 """
 
@@ -52,7 +54,7 @@ class Leaf:
     bound: float
     unsolved: bool
     tie_break: int
-    """Then the newer does."""
+    """Of two leaves that are equal so far, the newer comes first."""
     cell: Cell = field(compare=False)
     relaxed: Outcome | None = field(compare=False)
     """Its relaxed optimum, unless that is yet to be found."""
