@@ -44,7 +44,7 @@ def default(problem: vn.Problem, seconds: float) -> bool:
     return bool(vn.solve(problem, time_limit=seconds, threads=1).status == "optimal")
 
 
-def growing_network(problem: vn.Problem, seconds: float) -> bool:
+def splitting_alone(problem: vn.Problem, seconds: float) -> bool:
     result = vn.bound(problem, budget=limits.MAX_BUDGET, merge="split", time_limit=seconds)
     return bool(result.is_optimum)
 
@@ -76,7 +76,7 @@ WAYS: dict[str, Way] = {
     "the tree": as_subsolver(tree),
     "cuts with HiGHS": as_subsolver(CutAndBranch("highspy", waits_for_bound=True)),
     "cuts with CP-SAT": as_subsolver(CutAndBranch("cpsat", waits_for_bound=False)),
-    "the growing network": growing_network,
+    "splitting, with no budget": splitting_alone,
 }
 
 
