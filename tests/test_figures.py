@@ -95,6 +95,7 @@ def test_path_counts_are_counts_of_x(seed):
         if v is not None
     }
     assert sum(network.path_counts()[-1]) == len(feasible)
+    assert network.path_counts(1) == network.path_counts()[:2]
 
 
 @pytest.mark.parametrize("name", vn.samples())

@@ -160,10 +160,13 @@ class Network:
             last = box
         return last
 
-    def path_counts(self) -> list[list[int]]:
-        """How many paths from the root reach each node. They can pass 64 bits."""
+    def path_counts(self, last: int | None = None) -> list[list[int]]:
+        """How many paths from the root reach each node, in all layers or down to layer `last`.
+
+        The counts can pass 64 bits, so they are Python's integers.
+        """
         counts = [np.ones(self.widths[0], object)]
-        for children, width in zip(self.children, self.widths[1:], strict=True):
+        for children, width in zip(self.children[:last], self.widths[1:], strict=False):
             parent, bit = np.nonzero(children >= 0)
             below = np.zeros(width, object)
             np.add.at(below, children[parent, bit], counts[-1][parent])
