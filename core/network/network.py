@@ -166,7 +166,8 @@ class Network:
         The counts can pass 64 bits, so they are Python's integers.
         """
         counts = [np.ones(self.widths[0], object)]
-        for children, width in zip(self.children[:last], self.widths[1:], strict=False):
+        layers = list(zip(self.children, self.widths[1:], strict=True))
+        for children, width in layers[:last]:
             parent, bit = np.nonzero(children >= 0)
             below = np.zeros(width, object)
             np.add.at(below, children[parent, bit], counts[-1][parent])
