@@ -25,10 +25,15 @@ from .startup import ONE_THREAD, load_quickly
 
 _GUARD_SECONDS = 0.2
 """Between two looks at a worker's memory."""
-_START = (
-    "import importlib, pickle, sys; sys.path[:], name = pickle.load(sys.stdin.buffer); "
-    "importlib.import_module(name)._serve()"
-)
+_START = """
+import importlib, os, pickle, sys
+from_parent = os.fdopen(os.dup(0), "rb")
+os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+sys.path[:], name = pickle.load(from_parent)
+importlib.import_module(name)._serve(from_parent)
+"""
+"""A worker first moves its parent's pipe away from standard input. On Windows, importing numpy
+hangs while another thread is reading a pipe there (numpy's issue 24290)."""
 
 
 class Message(NamedTuple):
@@ -115,13 +120,13 @@ class Worker:
             self.messages.put(Message(self, "failed", SolverError(text)))
 
 
-def _serve() -> None:
+def _serve(from_parent: IO[bytes]) -> None:
     """The worker's main loop."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     channel = Channel(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # Solvers print; that must not land among the messages.
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks, channel), daemon=True).start()
+    threading.Thread(target=_listen, args=(from_parent, tasks, channel), daemon=True).start()
     threading.Thread(target=_guard_memory, args=(channel,), daemon=True).start()
     core = str(__package__).rpartition(".")[0]
     load_quickly(f"{core}.problem.form")  # which every task needs
@@ -161,10 +166,10 @@ def _guard_memory(channel: Channel) -> None:
     os._exit(1)
 
 
-def _listen(tasks: queue.SimpleQueue[bytes], channel: Channel) -> None:
+def _listen(from_parent: IO[bytes], tasks: queue.SimpleQueue[bytes], channel: Channel) -> None:
     try:
         while True:
-            kind, data = pickle.load(sys.stdin.buffer)
+            kind, data = pickle.load(from_parent)
             if kind == "task":
                 tasks.put(data)
             else:
