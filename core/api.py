@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 from .bounds import sweeps
 from .bounds.best_network import relaxations_for
-from .bounds.settings import DEFAULT_RULE, ROUNDS, Settings
-from .errors import InputError
+from .bounds.settings import DEFAULT_RULE, METHODS, ROUNDS, Settings
+from .errors import InputError, choose
 from .exact.solve import solve
 from .exact.verify import Verdict, verify
 from .network.algorithm1_reduction import reduced
@@ -18,9 +20,10 @@ from .network.state_based import minimal_network, state_based_network
 from .problem.checks import as_number
 from .problem.form import best_form_of, form_of
 from .problem.problem import Problem
-from .processes.callbacks import ignore
+from .processes.callbacks import Latest, ignore
 from .processes.clock import Deadline, OutOfTime
-from .results import Bound, Sweep
+from .processes.hard_limit import hard_limit
+from .results import Bound, Sweep, unanswered
 
 DEFAULT_BUDGETS = (1, 2, 4, 8, 16, 32, 64)
 """Each doubles the last, since a curve of bounds is read on a logarithmic axis."""
@@ -106,17 +109,15 @@ def approximate_network(
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
     deadline = Deadline(time_limit)
-    relaxations = relaxations_for(form_of(problem), Settings(merge, order, strengthen))
+    settings = Settings(merge, order, strengthen)
     check_budget(budget)
-    try:
-        network, late = relaxations.network_within(budget, deadline)
-    except OutOfTime:
-        raise InputError(
-            f"The time limit of {time_limit:g} s came before any network was built."
-        ) from None
-    if late and time_limit is not None:
-        warnings.warn("The time limit came first: the network is valid, but weaker.", stacklevel=2)
-    return reduced(network) if reduce else network
+    with hard_limit(deadline), contextlib.suppress(OutOfTime):
+        network, late = relaxations_for(form_of(problem), settings).network_within(budget, deadline)
+        if late and time_limit is not None:
+            weaker = "The time limit came first: the network is valid, but weaker."
+            warnings.warn(weaker, stacklevel=2)
+        return reduced(network) if reduce else network
+    raise InputError(f"The time limit of {time_limit:g} s came before any network was built.")
 
 
 def bound(
@@ -168,7 +169,13 @@ def bound(
     settings = Settings(
         merge=merge, order=order, strengthen=strengthen, rounds=rounds, lp=lp, solver=solver
     )
-    return relaxations_for(form_of(problem), settings).bound(method, budget, deadline, progress)
+    choose(METHODS, method, "method")
+    if budget is not None:
+        check_budget(budget)
+    latest = Latest(unanswered(problem, method, lp, budget), progress)
+    with hard_limit(deadline):
+        return relaxations_for(form_of(problem), settings).bound(method, budget, deadline, latest)
+    return replace(latest.result, seconds=deadline.elapsed)
 
 
 def sweep(
@@ -217,8 +224,7 @@ def sweep(
     settings = Settings(
         merge=merge, order=order, strengthen=strengthen, rounds=rounds, lp=lp, solver=solver
     )
-    relaxations = relaxations_for(form_of(problem), settings)
-    return sweeps.sweep(relaxations, budgets, deadline, progress)
+    return sweeps.sweep(problem, settings, list(budgets), deadline, progress)
 
 
 def smallest_budget(
@@ -261,23 +267,30 @@ def smallest_budget(
 
     Returns:
         A `Sweep` of the budgets that were tried. Its `smallest_budget` is `None` if none of them
-        reached the gap.
+        reached the gap. None is tried if no solution is found in time.
 
     Raises:
         InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
-            a range first; and if there is no solution to measure the gap against.
+            a range first; and if the problem has no solution to measure the gap against.
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
     deadline = Deadline(time_limit)
     settings = Settings(
         merge=merge, order=order, strengthen=strengthen, rounds=rounds, lp=lp, solver=solver
     )
-    relaxations = relaxations_for(form_of(problem), settings)
-    if objective is None:
-        solution = solve(problem, time_limit=deadline.left / 2)
-        if (objective := solution.objective) is None:
-            raise InputError(f"A gap needs a solution, and there is none ({solution.status}).")
-    return sweeps.smallest_budget(relaxations, gap, objective, deadline, progress)
+    if not gap >= 0:
+        raise InputError(f"The gap is {gap}; it must be 0 or more.")
+    latest = Latest(sweeps.before_any_work(problem, settings), progress)
+    with hard_limit(deadline):
+        relaxations = relaxations_for(form_of(problem), settings)
+        if objective is None:
+            solution = solve(problem, time_limit=deadline.left / 2)
+            objective = solution.objective
+            if objective is None and solution.status != "time_limit":
+                raise InputError(f"A gap needs a solution, and there is none ({solution.status}).")
+        if objective is not None:
+            return sweeps.smallest_budget(relaxations, gap, objective, deadline, latest)
+    return latest.result
 
 
 def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> Verdict:

@@ -18,6 +18,13 @@ from .problem.words import shown, signed
 
 _SHOWN_AS_ZERO = tolerances.NEGLIGIBLE / 10
 """A value below this is what a loosened row left of a 0."""
+PYTHON_MIP = {
+    "solved": "python-mip solved the flow model.",
+    "time_limit": "python-mip ran out of time on the flow model. The bound holds without it.",
+    "not_installed": "python-mip or its HiGHS is not installed. The bound holds without it.",
+    "overruled": "python-mip's answer failed its check. The bound holds without it.",
+}
+"""What can become of python-mip's solve of a network's flow model."""
 
 
 def relative_gap(bound: float | None, objective: float | None) -> float | None:
@@ -96,6 +103,9 @@ class Bound:
         x: The leader's part of the relaxation's solution, by name; `None` if it was not solved.
         y: The follower's part. The follower itself may have a better answer to that x.
         network: The `Network` as it was built, before reduction.
+        python_mip: "solved" if python-mip solved that network's flow model. Otherwise "time_limit",
+            "not_installed", or "overruled" if its answer failed the check; the bound is then proved
+            another way. `None` if there is no network.
         grid: The steps by name, if the bound is for a gridded problem.
 
     The field `flows` is internal.
@@ -115,6 +125,7 @@ class Bound:
     """The flow on each arc of `network`, shaped like its `children`."""
     is_optimum: bool = False
     grid: dict[str, float] = field(default_factory=dict)
+    python_mip: str | None = None
 
     @property
     def nodes(self) -> int | None:
@@ -130,7 +141,7 @@ class Bound:
         """The fields that `valuenet bound --json` prints."""
         keys = ["method", "status", "bound", "lp", "seconds"]
         if self.method == "flow":
-            keys += ["budget", "widths", "nodes", "exact", "is_optimum"]
+            keys += ["budget", "widths", "nodes", "exact", "is_optimum", "python_mip"]
         leader_only = self.network is not None and self.network.leader_feasible_only
         fields = {key: getattr(self, key) for key in keys} | {"leader_feasible_only": leader_only}
         return fields | grid_field(self.grid)
@@ -146,6 +157,8 @@ class Bound:
             lines.append(f"Network after reduction: {size}, {kind}")
         if self.network is not None and self.network.leader_feasible_only:
             lines.append("Its terminal values hold for x within the leader's rows only.")
+        if self.python_mip:
+            lines.append(PYTHON_MIP[self.python_mip])
         if self.is_optimum:
             lines.append("The bound is the optimum.")
         return report(lines, self.grid)
@@ -213,7 +226,8 @@ class Sweep:
         """The fields that `valuenet sweep --json` prints."""
         keys = ("budget", "bound", "nodes", "seconds", "status", "exact", "leader_feasible_only")
         points = [
-            {key: point.to_dict()[key] for key in keys} | {"best_so_far": best}
+            {key: point.to_dict()[key] for key in keys}
+            | {"best_so_far": best, "python_mip": point.python_mip}
             for point, best in zip(self.points, self.best_so_far, strict=True)
         ]
         return {
@@ -236,11 +250,27 @@ class Sweep:
                 status += ", exact network"
             numbers = (point.budget, point.bound, best, point.nodes)
             lines.append(row(*map(shown, numbers), f"{point.seconds:.2f}", status))
+        lines += self._about_python_mip()
         if self.optimal_from:
-            lines.append(f"The bound is the optimum from budget {self.optimal_from} on.")
+            lines.append(self._about_the_optimum(self.optimal_from))
         if self.flat:
             lines.append(self.flat.summary())
         return report(lines, self.problem.grid)
+
+    def _about_python_mip(self) -> list[str]:
+        lines = []
+        for key, sentence in PYTHON_MIP.items():
+            budgets = [str(point.budget) for point in self.points if point.python_mip == key]
+            if budgets:
+                where = "each budget" if len(budgets) == len(self.points) else ", ".join(budgets)
+                lines.append(f"At {where}: {sentence}")
+        return lines
+
+    def _about_the_optimum(self, budget: int) -> str:
+        sentence = f"The bound is the optimum from budget {budget} on."
+        if set(range(1, budget)) <= {point.budget for point in self.points}:
+            return sentence
+        return f"{sentence} A smaller budget that is not in the table may reach it too."
 
 
 @dataclass(frozen=True)
@@ -302,6 +332,11 @@ class Solution:
             lines += [f"Leader: {assignment(self.x)}", f"Follower: {assignment(self.y)}"]
             lines.append(f"Follower's objective: {shown(self.follower_objective)}")
         return report(lines, self.problem.grid)
+
+
+def unanswered(problem: Problem, method: str, lp: bool, budget: int | None = None) -> Bound:
+    """For a call that meets its time limit before it knows any bound."""
+    return Bound(method, "time_limit", None, 0.0, lp=lp, budget=budget, grid=problem.grid)
 
 
 def bound_text(result: Bound | None) -> str:

@@ -108,7 +108,11 @@ def exact_product(matrix: csr_array, points: Any) -> Any:
     """For each point a row with matrix·point: in floats if those are exact, else in fractions."""
     if floats_are_exact(matrix, points):
         return (matrix @ points.T).T
-    points, values = rationals(points), rationals(matrix.data)
+    if points.dtype != object and is_whole(points) and (np.abs(points) <= WHOLE_FLOATS).all():
+        points = points.astype(np.int64).astype(object)  # far quicker than a fraction for each
+    else:
+        points = rationals(points)
+    values = rationals(matrix.data)
     product = np.full((len(points), matrix.shape[0]), mpq(0), object)
     for i in np.flatnonzero(np.diff(matrix.indptr)):
         span = slice(matrix.indptr[i], matrix.indptr[i + 1])

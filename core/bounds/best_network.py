@@ -21,6 +21,7 @@ from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound
 from ..solvers import Outcome
 from .enumeration import enumeration_of
+from .flow_solver import Solved
 from .objections import objection
 from .relaxations import Relaxations, Report
 from .settings import Settings
@@ -54,6 +55,7 @@ class SplitRelaxations(Relaxations):
         super().__init__(form, settings)
         self._stages: Stages | None = None
         self._guided: list[Stage] = []
+        self._refuted: list[Outcome] = []
         self._widths_tried: set[int] = set()
         if settings.solver == "highs":  # the high point is the first cell's model
             self.high_point_engine = "highspy"
@@ -64,21 +66,44 @@ class SplitRelaxations(Relaxations):
             return super().flow(budget, deadline)
 
         def report_stage() -> None:
-            report(self._best_bound(budget, deadline, complete=False, widen=False))
+            report(self.so_far(budget, deadline))
 
-        try:
-            complete = self._search(budget, deadline, report_stage)
-        except OutOfTime:
-            complete = False
-        return self._best_bound(budget, deadline, complete, widen=True)
+        complete = self._search(budget, self.flow_solver.before_its_turn(deadline), report_stage)
+        best = self._best(budget)
+        if best is None:
+            return self.so_far(budget, deadline)
+        network = best.network_for(budget, deadline)
+        minimal = _reduced(network)
+        solved = self.flow_solver.solve_known(minimal, best.outcome, deadline)
+        if solved.outcome is not best.outcome:
+            best = self._corrected(best, Stage(budget, solved.outcome, network))
+        result = self.flow_result(network, minimal.widths, solved, deadline)
+        return _as_of(result, best, budget, complete)
+
+    def so_far(self, budget: int | None, deadline: Deadline) -> Bound:
+        if budget is None or (best := self._best(budget)) is None:
+            return super().so_far(budget, deadline)
+        widths, unsolved = _reduced(best.network).widths, Solved(best.outcome, "time_limit")
+        result = self.flow_result(best.network, widths, unsolved, deadline)
+        return _as_of(result, best, budget, complete=False)
 
     def network_within(self, budget: int, deadline: Deadline) -> tuple[Network, bool]:
-        result = self.flow(budget, deadline)
-        if result.network is None:
+        complete = self._search(budget, deadline, ignore)
+        best = self._best(budget)
+        if best is None:
             raise OutOfTime
-        return result.network, result.status == "time_limit"
+        late = best.outcome.status == "time_limit" or not (complete or best.is_optimum)
+        return best.network_for(budget, deadline), late
 
-    def optimal_from(self) -> int | None:
+    def optimal_from(self, deadline: Deadline) -> int | None:
+        least = self._least_optimal_budget()
+        if least is not None and self.settings.merge == "best" and self.enumeration is not None:
+            # These cost little here, and the answer should not hang on the budgets asked for.
+            for width in _narrower_widths(least):
+                self._try_guided(width, deadline)
+        return self._least_optimal_budget()
+
+    def _least_optimal_budget(self) -> int | None:
         stages = self._all_stages()
         optimum = min((s.outcome.bound for s in stages if s.is_optimum), default=math.inf)
         if not math.isfinite(optimum):
@@ -92,6 +117,12 @@ class SplitRelaxations(Relaxations):
 
     def _search(self, budget: int, deadline: Deadline, report: Callable[[], None]) -> bool:
         """Find the stages that the budget pays for. Says whether the time was enough."""
+        try:
+            return self._take_turns(budget, deadline, report)
+        except OutOfTime:
+            return False
+
+    def _take_turns(self, budget: int, deadline: Deadline, report: Callable[[], None]) -> bool:
         # First the cases in which guided merging may settle the problem at once.
         combined = self.settings.merge == "best"
         has_exact = any(s.network.exact and s.budget <= budget for s in self._guided)
@@ -147,7 +178,8 @@ class SplitRelaxations(Relaxations):
             if not network.exact and self._cannot_beat(network, to_beat):
                 finished = not late
             else:
-                outcome = self.flow_outcome(reduced(network), deadline)
+                minimal = reduced(network)
+                outcome = self.known_optimum(minimal) or self.solve_flow(minimal, deadline).outcome
                 finished = not late and outcome.status != "time_limit"
                 self._guided.append(self._stage_of(width, network, outcome, deadline))
         except OutOfTime:
@@ -188,7 +220,8 @@ class SplitRelaxations(Relaxations):
         return best is not None and best.is_optimum
 
     def _all_stages(self) -> list[Stage]:
-        return self._guided + (self._stages.found if self._stages else [])
+        stages = self._guided + (self._stages.found if self._stages else [])
+        return [s for s in stages if not any(s.outcome is wrong for wrong in self._refuted)]
 
     def _best(self, budget: int) -> Stage | None:
         def merit(stage: Stage) -> tuple[float, bool, bool, bool, bool]:
@@ -200,19 +233,12 @@ class SplitRelaxations(Relaxations):
         stages = [stage for stage in reversed(self._all_stages()) if stage.budget <= budget]
         return max(stages, key=merit, default=None)
 
-    def _best_bound(self, budget: int, deadline: Deadline, complete: bool, widen: bool) -> Bound:
-        best = self._best(budget)
-        if best is None:
-            result = self.result("flow", Outcome("time_limit", self.high_point_bound), deadline)
-            return replace(result, budget=budget)
-        network = best.network_for(budget, deadline) if widen else best.network
-        minimal = network if network.from_cells else reduced(network)
-        result = self.flow_result(network, minimal.widths, best.outcome, deadline)
-        if result.status == "optimal" and best.is_optimum:
-            result = replace(result, is_optimum=True)
-        elif not complete and not best.is_optimum:
-            result = replace(result, status="time_limit")
-        return replace(result, budget=budget)
+    def _corrected(self, stage: Stage, by_flow_model: Stage) -> Stage:
+        """Later budgets should know what the flow model found. A stage that it refutes goes."""
+        if by_flow_model.outcome.bound < stage.outcome.bound:
+            self._refuted.append(stage.outcome)
+        self._guided.append(by_flow_model)
+        return by_flow_model
 
 
 class SplitLpRelaxations(Relaxations):
@@ -226,13 +252,16 @@ class SplitLpRelaxations(Relaxations):
     def flow(self, budget: int | None, deadline: Deadline, report: Report = ignore) -> Bound:
         if budget is None:
             return super().flow(budget, deadline)
-        chosen = self._chooser.flow(budget, deadline.part(_CHOOSING_SHARE))
-        new = [] if chosen.network is None else [self.bound_from(chosen.network, deadline)]
+        try:
+            network, late = self._chooser.network_within(budget, deadline.part(_CHOOSING_SHARE))
+            new = [self.bound_from(network, deadline)]
+        except OutOfTime:
+            new, late = [], True
         if self.settings.merge == "best" or not new:
             new.append(super().flow(budget, deadline))
         self._found += [replace(result, budget=budget) for result in new]
         best = max((r for r in self._found if (r.budget or 0) <= budget), key=self._merit)
-        late = any(result.status == "time_limit" for result in (chosen, *new))
+        late |= any(result.status == "time_limit" for result in new)
         status = "time_limit" if late and best.status == "optimal" else best.status
         return replace(best, budget=budget, status=status, seconds=deadline.elapsed)
 
@@ -240,6 +269,19 @@ class SplitLpRelaxations(Relaxations):
         if result.bound is None:
             return math.inf if result.status == "infeasible" else -math.inf
         return result.bound * self.form.cost_factor
+
+
+def _reduced(network: Network) -> Network:
+    return network if network.from_cells else reduced(network)
+
+
+def _as_of(result: Bound, stage: Stage, budget: int, complete: bool) -> Bound:
+    """With what the search knows: that it is the optimum, or that more time could raise it."""
+    if result.status == "optimal" and stage.is_optimum:
+        result = replace(result, is_optimum=True)
+    elif not complete and not stage.is_optimum:
+        result = replace(result, status="time_limit")
+    return replace(result, budget=budget)
 
 
 def _narrower_widths(budget: int) -> list[int]:

@@ -15,10 +15,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arithmetic.arrays import Floats, Ints
-from ..errors import choose
 from ..network.algorithm1_reduction import reduced
 from ..network.algorithm2_merging import merged_network
-from ..network.budgets import check_budget
 from ..network.merge_rules import RULES
 from ..network.network import Network
 from ..network.state_based import minimal_network, state_based_network
@@ -29,10 +27,11 @@ from ..results import Bound, by_name
 from ..solvers import LinearModel, Outcome, optimise
 from .enumeration import Enumeration
 from .flow_model import add_flow
+from .flow_solver import FlowSolver, Solved
 from .indicator_model import add_indicators
 from .known_points import KnownPoints
 from .max_min import MaxMin
-from .settings import METHODS, Settings
+from .settings import Settings
 from .strengthening import SECONDS_WITHOUT_LIMIT, Critical, strengthen
 
 _STRENGTHENING_SHARE = 0.6
@@ -50,9 +49,10 @@ class Relaxations:
     def __init__(self, form: Form, settings: Settings) -> None:
         self.form, self.settings = form, settings
         self.known = KnownPoints(form)
+        self.flow_solver = FlowSolver(form, settings.solver)
         self.high_point_engine = settings.solver
         self.enumeration: Enumeration | None = None
-        """If there is one, it stands in for the solver on the integer models."""
+        """If there is one, it knows the optimum of each integer model beforehand."""
         self._unmerged: Bound | None = None
         """The result of a budget at which nothing had to merge. It serves every larger one."""
         self._high_point: Outcome | None = None
@@ -63,9 +63,6 @@ class Relaxations:
 
     def bound(self, method: str, budget: int | None, deadline: Deadline, early: Report) -> Bound:
         """Under a time limit the high point comes first, and goes to `early`, to fall back on."""
-        choose(METHODS, method, "method")
-        if budget is not None:
-            check_budget(budget)
         if method == "hpr":
             return self.high_point(deadline)
         if deadline.left < math.inf:
@@ -80,7 +77,7 @@ class Relaxations:
         if self._high_point is None and self.enumeration is not None and not deadline.passed:
             self._high_point = self._noted(self.enumeration.high_point())
         if self._high_point is None:
-            self._high_point = self._solve(self._model(), deadline, engine=self.high_point_engine)
+            self._high_point = self._solve(self._model(), deadline, self.high_point_engine)
         return self._high_point
 
     def indicator(self, deadline: Deadline) -> Bound:
@@ -88,7 +85,7 @@ class Relaxations:
         try:
             built = state_based_network(self.form, "natural", deadline=deadline)
             add_indicators(model, built.network)
-            outcome = self._solve(model, deadline)
+            outcome = self._solve(model, deadline, self.settings.solver)
         except OutOfTime:
             outcome = Outcome("time_limit", self.high_point_bound)
         return self.result("indicator", outcome, deadline)
@@ -104,17 +101,22 @@ class Relaxations:
             if late and result.status == "optimal":
                 result = replace(result, status="time_limit")
         except OutOfTime:
-            result = self.result("flow", Outcome("time_limit", self.high_point_bound), deadline)
+            result = self.so_far(budget, deadline)
         result = replace(result, budget=budget)
         if result.exact and result.status != "time_limit":
             self._unmerged = result
         return result
 
+    def so_far(self, budget: int | None, deadline: Deadline) -> Bound:
+        """What is known for a budget with no more work."""
+        result = self.result("flow", Outcome("time_limit", self.high_point_bound), deadline)
+        return replace(result, budget=budget)
+
     def network_within(self, budget: int, deadline: Deadline) -> tuple[Network, bool]:
         """The network, and whether the deadline cut the work short."""
         return self.built_network(budget, deadline)
 
-    def optimal_from(self) -> int | None:
+    def optimal_from(self, deadline: Deadline) -> int | None:
         """The least budget that is known to give the optimum, if it was not asked for."""
         return None
 
@@ -157,34 +159,50 @@ class Relaxations:
     def bound_from(self, network: Network, deadline: Deadline) -> Bound:
         """The flow model's bound. The LP keeps the network as it is, so its flows can be drawn."""
         minimal = reduced(network)
-        if not self.settings.lp:
-            outcome = self.flow_outcome(minimal, deadline)
-            return self.flow_result(network, minimal.widths, outcome, deadline)
-        model = self._model()
-        arcs = add_flow(model, network)
-        outcome = self._solve(model, deadline)
-        result = self.flow_result(network, minimal.widths, outcome, deadline)
-        return replace(result, flows=_flows(arcs, outcome))
+        if self.settings.lp:
+            model = self._model()
+            arcs = add_flow(model, network)
+            solved = self.flow_solver.solve_model(model.relaxed(), deadline)
+            self._noted(solved.outcome)
+            result = self.flow_result(network, minimal.widths, solved, deadline)
+            return replace(result, flows=_flows(arcs, solved.outcome))
+        known = self.known_optimum(minimal)
+        if known is None:
+            solved = self.solve_flow(minimal, deadline)
+        else:
+            solved = self.flow_solver.solve_known(minimal, known, deadline)
+        return self.flow_result(network, minimal.widths, solved, deadline)
 
-    def flow_outcome(self, network: Network, deadline: Deadline) -> Outcome:
-        """The flow model of a reduced network, solved in whole numbers."""
+    def known_optimum(self, network: Network) -> Outcome | None:
+        """Of a network's flow model in whole numbers, if that can be told without solving it."""
         if self.enumeration is not None:
             return self._noted(self.enumeration.flow_optimum(network))
         known = self.known.cheapest_allowed(network)
         if known is not None and known.cost <= self.high_point_bound:
             # No relaxation goes below the high point, and this one reaches it.
             return Outcome("optimal", known.cost, [known.point])
-        model = self._model()
-        add_flow(model, network)
-        return self._solve(model, deadline, math.inf if known is None else known.cost)
+        return None
+
+    def solve_flow(self, network: Network, deadline: Deadline) -> Solved:
+        """The flow model of a reduced network, in whole numbers."""
+        known = self.known.cheapest_allowed(network)
+        reachable = math.inf if known is None else known.cost
+        solved = self.flow_solver.solve(network, deadline, reachable)
+        self._noted(solved.outcome)
+        return solved
 
     def flow_result(
-        self, network: Network, widths: list[int], outcome: Outcome, deadline: Deadline
+        self, network: Network, widths: list[int], solved: Solved, deadline: Deadline
     ) -> Bound:
         """`widths` are those after reduction."""
-        is_optimum = network.exact and outcome.status == "optimal" and not self.settings.lp
-        result = self.result("flow", outcome, deadline)
-        return replace(result, widths=widths, network=network, is_optimum=is_optimum)
+        is_optimum = network.exact and solved.outcome.status == "optimal" and not self.settings.lp
+        return replace(
+            self.result("flow", solved.outcome, deadline),
+            widths=widths,
+            network=network,
+            is_optimum=is_optimum,
+            python_mip=solved.python_mip,
+        )
 
     def result(self, method: str, outcome: Outcome, deadline: Deadline) -> Bound:
         bound, point = self.form.objective(outcome.bound), outcome.point
@@ -200,25 +218,16 @@ class Relaxations:
     def _model(self) -> LinearModel:
         return self.form.model(rounded=not self.settings.lp)
 
-    def _solve(
-        self,
-        model: LinearModel,
-        deadline: Deadline,
-        reachable: float = math.inf,
-        engine: str | None = None,
-    ) -> Outcome:
-        engine = engine or self.settings.solver
-        if self.settings.lp:
-            outcome = optimise(model.relaxed(), deadline, engine)
-        else:
-            outcome = self._noted(optimise(model, deadline, engine, reachable=reachable))
-        if outcome.status == "time_limit":
-            outcome.bound = max(outcome.bound, self.high_point_bound)
-        return outcome
+    def _solve(self, model: LinearModel, deadline: Deadline, engine: str) -> Outcome:
+        model = model.relaxed() if self.settings.lp else model
+        return self._noted(optimise(model, deadline, engine))
 
     def _noted(self, outcome: Outcome) -> Outcome:
-        if outcome.status == "optimal":
+        """A solution is kept for later networks. No unfinished bound is below the high point."""
+        if outcome.status == "optimal" and not self.settings.lp:
             self.known.add(outcome.bound, outcome.points[-1])
+        if outcome.status == "time_limit":
+            outcome.bound = max(outcome.bound, self.high_point_bound)
         return outcome
 
 

@@ -2,31 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from .. import limits
 from ..arithmetic import tolerances
-from ..errors import InputError
 from ..network.budgets import check_budget
+from ..problem.form import form_of
+from ..problem.problem import Problem
+from ..processes.callbacks import Latest
 from ..processes.clock import Deadline
-from ..results import Bound, Sweep, relative_gap
+from ..processes.hard_limit import hard_limit
+from ..results import Bound, Sweep, relative_gap, unanswered
+from .best_network import relaxations_for
 from .flat import why_flat
 from .relaxations import Relaxations
+from .settings import Settings
 
 _HIGH_POINT_SHARE = 0.5
 """Of the time limit. A curve is read against the high point."""
 
 
 def sweep(
-    relaxations: Relaxations,
-    budgets: Iterable[int],
+    problem: Problem,
+    settings: Settings,
+    budgets: Sequence[int],
     deadline: Deadline,
     report: Callable[[Sweep], None],
 ) -> Sweep:
-    budgets = list(budgets)
     for budget in budgets:
         check_budget(budget)
+    latest, relaxations = Latest(before_any_work(problem, settings), report), None
+    with hard_limit(deadline):
+        relaxations = relaxations_for(form_of(problem), settings)
+        return _sweep(relaxations, budgets, deadline, latest)
+
+    # It was cut off, so the other budgets get what is known by now.
+    reached = {point.budget: point for point in latest.result.points}
+    for budget in set(budgets) - set(reached):
+        if relaxations is None:
+            reached[budget] = unanswered(problem, "flow", settings.lp, budget)
+        else:
+            reached[budget] = relaxations.so_far(budget, Deadline())
+    return replace(latest.result, points=tuple(reached[budget] for budget in budgets))
+
+
+def _sweep(
+    relaxations: Relaxations,
+    budgets: Sequence[int],
+    deadline: Deadline,
+    report: Callable[[Sweep], None],
+) -> Sweep:
     result = _without_points(relaxations, deadline)
     report(result)
     reached: dict[int, Bound] = {}
@@ -37,7 +63,8 @@ def sweep(
         share = 1 if splits else min(1, 2 / (len(turns) - done))
         reached[budget] = relaxations.flow(budget, deadline.part(share))
         points = tuple(reached[each] for each in budgets if each in reached)
-        result = replace(result, points=points, optimal_from=_optimal_from(relaxations, points))
+        optimal_from = _optimal_from(relaxations, points, deadline)
+        result = replace(result, points=points, optimal_from=optimal_from)
         report(result)
     return replace(result, flat=why_flat(relaxations, result, deadline))
 
@@ -51,8 +78,6 @@ def smallest_budget(
 ) -> Sweep:
     """Double the budget until the gap is reached, then bisect. A merge rule's curve can dip, so
     with one a still smaller budget may exist."""
-    if not gap >= 0:
-        raise InputError(f"The gap is {gap}; it must be 0 or more.")
 
     def reaches(point: Bound) -> bool:
         if point.bound is None:
@@ -80,13 +105,19 @@ def smallest_budget(
     return result
 
 
+def before_any_work(problem: Problem, settings: Settings) -> Sweep:
+    return Sweep(problem, settings.label, unanswered(problem, "hpr", settings.lp), ())
+
+
 def _without_points(relaxations: Relaxations, deadline: Deadline) -> Sweep:
     high_point = relaxations.high_point(deadline.part(_HIGH_POINT_SHARE))
     return Sweep(relaxations.form.problem, relaxations.settings.label, high_point, ())
 
 
-def _optimal_from(relaxations: Relaxations, points: tuple[Bound, ...]) -> int | None:
+def _optimal_from(
+    relaxations: Relaxations, points: tuple[Bound, ...], deadline: Deadline
+) -> int | None:
     proven = [point.budget for point in points if point.is_optimum and point.budget]
     if not proven:
         return None
-    return relaxations.optimal_from() or min(proven)
+    return relaxations.optimal_from(deadline) or min(proven)

@@ -29,7 +29,7 @@ from ..processes.callbacks import ignore
 from ..processes.clock import Deadline
 from ..processes.supervise import Call, supervise
 from ..processes.workers import Worker
-from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields
+from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields, unanswered
 from ..study import generators
 from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
 
@@ -93,9 +93,8 @@ def _unanswered(
     """For a run that was stopped before it had anything to report."""
     late = options.time_limit is not None and clock.elapsed >= options.time_limit
     status = "time_limit" if late else "interrupted"
-    return Bound(
-        method, status, None, clock.elapsed, lp=options.lp, budget=budget, grid=problem.grid
-    )
+    result = unanswered(problem, method, options.lp, budget)
+    return replace(result, status=status, seconds=clock.elapsed)
 
 
 def info(options: Namespace) -> Reply:

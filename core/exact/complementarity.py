@@ -7,6 +7,9 @@ but the "or". So each node decides it for one inequality, and no big-M is needed
 
 Floats choose where to branch. A node is dropped only on a safe bound or in exact arithmetic, and a
 solution is kept only with exact multipliers.
+
+Branching on an integer that has no bound can go on for good, a step further out each time. So it
+stops at the radius of `solvers/radius.py`; and if that is out of reach, the search asks for bounds.
 """
 
 from __future__ import annotations
@@ -14,6 +17,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +25,11 @@ import numpy as np
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
 from ..arithmetic.rational import Rational, ceiling, float_below
+from ..errors import InputError
 from ..processes.clock import Deadline, OutOfTime
 from ..solvers import optimise
 from ..solvers.branching import most_fractional
+from ..solvers.radius import radius_of_optima
 from .findings import Findings, tolerance
 from .optimality import Box, Conditions, Limit
 from .record import Record
@@ -33,6 +39,9 @@ _NODES_PER_GUESS = 20
 """Once there is a solution, a guess at a better one is made at one node in so many."""
 _REPORT_SECONDS = 0.1
 """Between two reports of the bound. One costs more than a node does."""
+_PATIENT_VISITS, _MOST_STEPS_OUT = 3_000, 30
+"""Without a time limit: after so many nodes, the search gives up at a node that lies behind so
+many branchings on one integer without a bound."""
 
 Branches = list[Limit]
 """One limit for each child of a node. A node without children is settled."""
@@ -58,6 +67,8 @@ class _Tree:
         self._tie_breaks = itertools.count(0, -1)
         self._open = [_Node(-math.inf, next(self._tie_breaks), ())]
         self._visits = 0
+        endless = self.conditions.model.integer & ~self.conditions.bounded_integer
+        self._endless_integers = set(np.flatnonzero(endless).tolist())
 
     def search(self) -> None:
         """Visit the node with the least bound, until none can hold a better solution."""
@@ -70,10 +81,39 @@ class _Tree:
             self.deadline.check()
             self._visits += 1
             bound, branches = self._visit(self.conditions.box(node.limits), may_guess=True)
-            for limit in branches:
+            for limit in self._without_endless_steps(node, branches):
                 child = _Node(max(node.bound, bound), next(self._tie_breaks), (*node.limits, limit))
                 heapq.heappush(self._open, child)
         self.record.close()
+
+    def _without_endless_steps(self, node: _Node, branches: Branches) -> Branches:
+        if not branches or branches[0].column not in self._endless_integers:
+            return branches
+        j = branches[0].column
+        steps = sum(limit.column == j for limit in node.limits)
+        is_lost = self._visits > _PATIENT_VISITS and steps > _MOST_STEPS_OUT
+        if is_lost and self.deadline.left == math.inf:
+            raise InputError(self._about_no_end(j, node.bound))
+        radius = self._radius
+        return [limit for limit in branches if limit.lower <= radius and limit.upper >= -radius]
+
+    @cached_property
+    def _radius(self) -> float:
+        """The bilevel-feasible points are some faces of the high point's polyhedron."""
+        return radius_of_optima(self.form.model())
+
+    def _about_no_end(self, j: int, bound: float) -> str:
+        form, found = self.form, "No solution was found"
+        if self.best_cost < math.inf:
+            objective = form.objective(float(self.best_cost))
+            found = f"The best solution found has the objective {objective:.12g}"
+        if math.isfinite(bound):
+            found += f", and none is better than {form.objective(bound):.12g}"
+        return (
+            f"The search does not end: it follows the integer {form.variables[j].name} further and "
+            f"further out, and no row stops it. {found}. Give it a lower and an upper bound, or "
+            "set a time limit."
+        )
 
     def _visit(self, box: Box, may_guess: bool) -> tuple[float, Branches]:
         """A proven bound on the box, and its parts that may still hold a better solution."""

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from ..arithmetic.arrays import Floats
 from ..errors import NeedsRange
+from ..problem.extremes import Extremes
 from ..problem.form import Form, form_of
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
@@ -22,8 +23,9 @@ from .record import Record
 
 RADII = (8, 128, 2_048, 32_768)
 """How far from a point of the rows the first solution is sought, nearest first."""
-_TRIAL_SHARE, _TRIAL_SECONDS = 0.5, 10.0
-"""For each radius. Any solution will do, so the search need not end."""
+_TRIAL_SECONDS = 10.0
+"""For each radius. Any solution will do, so the search need not end. It is no share of the time
+limit, or a short limit could make a refusal of what a longer one solves."""
 
 Ranges = dict[int, tuple[float, float]]
 """The least and the most of some leader variables, by index, as they stand in a point."""
@@ -64,7 +66,7 @@ def _find_a_solution(record: Record, centre: Floats, threads: int) -> None:
     for radius in RADII:
         record.deadline.check()
         trial = _form_within(form, ended(ranges, centre, radius))
-        turn = record.deadline.part(_TRIAL_SHARE, _TRIAL_SECONDS)
+        turn = record.deadline.part(most=_TRIAL_SECONDS)
         Portfolio(trial, turn, hear_solution).search("auto", threads)
         if record.known.cost < math.inf:
             return
@@ -72,11 +74,11 @@ def _find_a_solution(record: Record, centre: Floats, threads: int) -> None:
 
 def ranges_in(form: ScaledProblem, model: LinearModel) -> Ranges:
     """Of each linking variable that lacks a bound: its range in the model's LP relaxation."""
-    ranges = {}
+    ranges, extremes = {}, Extremes(model)
     for j in form.linking.tolist():
         if math.isinf(form.upper[j] - form.lower[j]):
-            least = form.extreme(model, j, 1)
-            ranges[j] = least, max(least, form.extreme(model, j, -1))
+            least = extremes.of(j, 1)
+            ranges[j] = least, max(least, extremes.of(j, -1))
     return ranges
 
 

@@ -6,11 +6,12 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..errors import InputError, NeedsRange, choose
+from ..errors import InputError, choose
 from ..problem.form import Form, best_form_of, form_of
 from ..problem.problem import Problem
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
+from ..processes.hard_limit import hard_limit
 from ..results import Solution
 from .complementarity import branch_on_complementarity
 from .portfolio import Portfolio
@@ -56,17 +57,20 @@ def solve(
     choose(METHODS, method, "method")
     if threads < 1:
         raise InputError(f"The number of threads is {threads}; it must be 1 or more.")
-    form = best_form_of(problem) if method == "auto" else form_of(problem)
-    record = Record(form, deadline, progress)
+    record, otherwise, cause = None, "time_limit", ""
     try:
-        with contextlib.suppress(OutOfTime):
-            _search(record, method, threads)
+        with hard_limit(deadline):
+            form = best_form_of(problem) if method == "auto" else form_of(problem)
+            record = Record(form, deadline, progress)
+            with contextlib.suppress(OutOfTime):
+                _search(record, method, threads)
+            if record.solution(otherwise).status == "infeasible":
+                cause = why_infeasible(form, deadline.part(most=_CAUSE_SECONDS))
     except KeyboardInterrupt:
-        return record.solution("interrupted")
-    solution = record.solution("time_limit")
-    if solution.status == "infeasible":
-        return replace(solution, cause=why_infeasible(form, deadline.part(most=_CAUSE_SECONDS)))
-    return solution
+        otherwise = "interrupted"
+    if record is None:
+        return Solution(problem, otherwise, None, None, None, None, None, deadline.elapsed)
+    return replace(record.solution(otherwise), cause=cause)
 
 
 def _search(record: Record, method: str, threads: int) -> None:
@@ -78,7 +82,7 @@ def _search(record: Record, method: str, threads: int) -> None:
     else:
         try:
             search_within_ranges(record, threads)
-        except NeedsRange:
+        except InputError:  # no range was found, or none that a network can hold
             if not form.problem.has_linear_follower:
                 raise
             branch_on_complementarity(record)

@@ -28,6 +28,7 @@ from ..processes.clock import Deadline
 from ..solvers import LinearModel, SafeLp, is_small, optimise
 from ..solvers.branching import most_fractional
 from ..solvers.safe_lp import Relaxed
+from ..solvers.sizes import exact_lp_is_affordable
 from .boxes import Box, MultiwayBranch, either_side
 from .findings import resolution, tolerance
 from .subsolver import Subsolver
@@ -152,19 +153,20 @@ class Tree:
         return box._replace(upper=upper)
 
     def _relaxed(self, box: Box) -> Relaxed:
-        """The LP over a box, with a bound that does not rest on the engine if it can."""
-        found = self._lp.solve(box.lower, box.upper)
+        """The LP over a box. The warm engine's own value is never its bound."""
+        found, deadline = self._lp.solve(box.lower, box.upper), self.subsolver.deadline
         if found.bound > -math.inf:
             return found
         # The multipliers proved nothing, mostly because a variable has no bound.
-        if self._exactly:
-            bound = self._lp.solve_exactly(box.lower, box.upper, self.subsolver.deadline).value
-            return Relaxed(float_below(bound), found.estimate, found.point)
-        if found.point is not None:
-            return Relaxed(found.estimate, found.estimate, found.point)
         model = self._base.relaxed()
         model.lower, model.upper = box.lower, box.upper
-        return Relaxed(optimise(model, self.subsolver.deadline).bound, found.estimate)
+        if self._exactly or (
+            found.point is not None and exact_lp_is_affordable(model, found.point)
+        ):
+            bound = float_below(self._lp.solve_exactly(box.lower, box.upper, deadline).value)
+        else:
+            bound = optimise(model, deadline).bound
+        return Relaxed(bound, found.estimate, found.point)
 
     def _visit(self, box: Box) -> list[Iterator[Box]]:
         """The parts of a box that may still hold a better solution."""

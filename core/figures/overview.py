@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..bounds import sweeps
-from ..bounds.best_network import relaxations_for
 from ..bounds.settings import Settings
 from ..network.network import Network
-from ..problem.form import form_of
 from ..problem.problem import Problem
 from ..problem.words import counted, signed
 from ..processes.callbacks import ignore
@@ -65,10 +63,9 @@ def frames(
         proven = [point.bound for point in result.points if point.is_optimum]
         return Frames(result.hpr, dict(by_budget), proven[-1] if proven else None)
 
-    relaxations = relaxations_for(form_of(problem), settings)
     deadline = Deadline(time_limit).part(_SWEEP_SHARE)
     return drawn(
-        sweeps.sweep(relaxations, sorted(budgets), deadline, lambda now: progress(drawn(now)))
+        sweeps.sweep(problem, settings, sorted(budgets), deadline, lambda now: progress(drawn(now)))
     )
 
 

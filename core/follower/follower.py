@@ -146,7 +146,7 @@ class Follower:
         model = form.model_of_answers(leader_rows=False).relaxed()
         model.cost = -form.value
         self.confine(model, low, high)
-        return min(cap, highest_value(form, optimise(model, deadline, second_run=False)))
+        return min(cap, highest_value(form, optimise(model, deadline)))
 
     def confine(self, model: LinearModel, low: Ints, high: Ints) -> None:
         """Keep the model's x within a box of states."""

@@ -21,6 +21,7 @@ from ..arithmetic.rational import (
 )
 from ..problem.form import Form
 from ..processes.clock import Deadline
+from ..processes.hard_limit import heed
 from .response import Response
 
 _MOST_RESPONSES, _MOST_ENTRIES = 2**16, 2**22
@@ -35,8 +36,8 @@ _NO_STATE = 2**62
 """More than any response needs."""
 _SIFTING_WORK = 2**27
 """Entries that can be scanned in about the time that it takes to find the useful responses."""
-_MOST_FRACTIONS = 2**21
-"""Products of fractions that a table may cost, where floats are not exact."""
+_MOST_FRACTIONS = 2**19
+"""Operations on fractions that a table may cost where floats are not exact: a third of a second."""
 
 
 class Table:
@@ -130,6 +131,7 @@ def enumerate_responses(form: Form) -> Table | None:
     chosen = np.zeros((1, 0))
     columns = form.B.T.tocsr()
     for count, j in enumerate(free.tolist(), 1):
+        heed()
         choices = np.arange(lower[j], upper[j] + 1)
         if len(chosen) * len(choices) > 2 * most:
             return None
@@ -156,7 +158,8 @@ def enumerate_responses(form: Form) -> Table | None:
 
 def _exact_table(form: Form, responses: Floats) -> Table | None:
     """The enumeration errs on the side of keeping a response. Here each is judged exactly."""
-    if not floats_are_exact(form.B, responses) and len(responses) * form.B.nnz > _MOST_FRACTIONS:
+    fractions = len(responses) * (form.B.nnz + sum(form.B.shape))
+    if fractions > _MOST_FRACTIONS and not floats_are_exact(form.B, responses):
         return None
     without_x = form.rows_without_x
     holds = exact_product(form.B[without_x], responses) >= form.rows.sides[without_x]

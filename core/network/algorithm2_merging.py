@@ -15,10 +15,10 @@ import numpy as np
 
 from .. import limits
 from ..arithmetic.arrays import Ints
-from ..errors import TooLargeError, choose
+from ..errors import InputError, TooLargeError, choose
 from ..follower.follower import follower_of
 from ..problem.form import Form
-from ..processes.clock import NEVER, Deadline
+from ..processes.clock import NEVER, Deadline, OutOfTime
 from .budgets import check_budget
 from .caps import caps_of_boxes
 from .construction import Construction, with_values
@@ -77,7 +77,12 @@ def merged_network(
     timed_out = np.isnan(values)
     is_one_state = (np.minimum(low, form.ceiling) == np.minimum(high, form.ceiling)).all(axis=1)
     capped = timed_out | (np.isinf(values) & ~is_one_state)
-    values[capped] = caps_of_boxes(form, low[capped], high[capped], deadline)
+    try:
+        values[capped] = caps_of_boxes(form, low[capped], high[capped], deadline)
+    except InputError:
+        if timed_out.any():  # with more time, these terminals might need no cap
+            raise OutOfTime from None
+        raise
 
     built = with_values(top_down, values, capped, kind="approximate")
     if (corners > low).any():

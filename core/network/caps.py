@@ -17,7 +17,7 @@ from ..processes.clock import NEVER, Deadline
 from .state_based import minimal_network
 
 _CORNER_SHARE = 0.2
-"""Of the time left, for φ at the corner of all x. There is a cap without it."""
+"""Of the time left, for φ at the corner of all x, if there is a cap without it."""
 
 
 def value_cap(form: Form, deadline: Deadline = NEVER) -> float:
@@ -25,13 +25,15 @@ def value_cap(form: Form, deadline: Deadline = NEVER) -> float:
     follower = follower_of(form)
     low, high = (e.astype(np.int64) for e in activity_range(form.steps, form.least, form.most))
     cap = follower.cap(low, high, deadline)
-    corner = follower.values(np.maximum(low, form.floor)[None], deadline.part(_CORNER_SHARE))[0]
+    turn = deadline.part(_CORNER_SHARE if cap < np.inf else 1)
+    corner = follower.values(np.maximum(low, form.floor)[None], turn)[0]
     cap = float(np.fmin(cap, corner))
-    return cap if cap < np.inf else largest_phi(form, deadline)
+    return cap if cap < np.inf else _largest_phi(form, deadline)
 
 
-def largest_phi(form: Form, deadline: Deadline) -> float:
+def _largest_phi(form: Form, deadline: Deadline) -> float:
     """The cap of last resort, for a follower whose rows let d·y grow without end."""
+    deadline.check()  # or the refusal below could be for want of time
     try:
         return float(minimal_network(form, "paper", deadline).values.max(initial=-np.inf))
     except TooLargeError:
@@ -50,5 +52,5 @@ def caps_of_boxes(form: Form, low: Ints, high: Ints, deadline: Deadline) -> Floa
     follower = follower_of(form)
     caps = np.array([follower.cap(*box, deadline) for box in zip(low, high, strict=True)], float)
     if (caps == np.inf).any():
-        caps[caps == np.inf] = largest_phi(form, deadline)
+        caps[caps == np.inf] = _largest_phi(form, deadline)
     return caps

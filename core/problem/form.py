@@ -7,7 +7,8 @@ that equal states can be told for certain.
 from __future__ import annotations
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..arithmetic.intervals import activity_range, bounds_of_optima, implied_bou
 from ..arithmetic.rational import WHOLE_FLOATS, ceiling, exact_product, is_whole, rationals
 from ..errors import MOST_NAMED, NeedsGrid, NeedsRange, TooLargeError, some_of
 from ..solvers import LinearModel
+from .extremes import Extremes
 from .problem import Problem
 from .scaled import ScaledProblem
 from .states import count_in_steps
@@ -79,10 +81,11 @@ class Form(ScaledProblem):
         binary = [j for j in self.linking if self.variables[j].type == "binary"]
         least[binary], most[binary] = self.lower[binary], self.upper[binary]
         self.bounded_by_leader_rows = False
+        extremes = cache(lambda leader_rows: Extremes(self.model(leader_rows)))
         for j in self.linking:
             for sign, side, word in ((1, least, "a lower"), (-1, most, "an upper")):
                 if math.isinf(side[j]):
-                    side[j] = self._extreme(j, sign, word)
+                    side[j] = self._extreme(extremes, j, sign, word)
             most[j] = max(least[j], most[j])
             if most[j] - least[j] > limits.MAX_LINKING_RANGE:
                 raise TooLargeError(
@@ -95,9 +98,9 @@ class Form(ScaledProblem):
         bounds = (self.lower.copy(), self.upper.copy())
         return implied_bounds(self.rows.matrix, self.rows.sides, *bounds, self.integer)
 
-    def _extreme(self, j: int, sign: int, word: str) -> float:
+    def _extreme(self, extremes: Callable[[bool], Extremes], j: int, sign: int, word: str) -> float:
         for leader_rows in (False, True):
-            found = self.extreme(self.model(leader_rows), j, sign)
+            found = extremes(leader_rows).of(j, sign)
             if math.isfinite(found):
                 self.bounded_by_leader_rows |= leader_rows
                 return found

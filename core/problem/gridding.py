@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..errors import InputError
+from .extremes import Extremes
 from .problem import Problem
 from .scaled import ScaledProblem
 
@@ -63,8 +64,8 @@ def _round_step(scaled: ScaledProblem, j: int) -> float:
     """1, 2 or 5 times a power of ten."""
     least, most = scaled.lower[j], scaled.upper[j]
     if math.isinf(most - least):
-        model = scaled.model()
-        least, most = scaled.extreme(model, j, 1), scaled.extreme(model, j, -1)
+        extremes = Extremes(scaled.model())
+        least, most = extremes.of(j, 1), extremes.of(j, -1)
     if math.isinf(most - least):
         return 1.0
     if most <= least:  # the one value must be on the grid

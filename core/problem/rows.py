@@ -11,6 +11,7 @@ from scipy.sparse import csr_array, diags_array
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Bools, Floats
 from ..arithmetic.rational import WHOLE_FLOATS, Rational, ceiling, float_below, meant
+from ..processes.hard_limit import heed
 from ..solvers import LinearModel
 from .players import PlayerRows
 from .scaling import Scaled, to_ordinary_size, to_whole_numbers
@@ -42,6 +43,7 @@ class Rows:
         matrix = csr_array(stated.matrix, dtype=float, copy=True)
         source, signs, directed = [], [], []
         for i, relation in enumerate(stated.relations):
+            heed()
             side = float(stated.sides[i])
             span = slice(matrix.indptr[i], matrix.indptr[i + 1])
             row = _scaled_row(matrix.data[span], side, integer[matrix.indices[span]])

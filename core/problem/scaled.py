@@ -9,7 +9,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..arithmetic import tolerances
-from ..arithmetic.arrays import Floats, no_minus_zero, unit_vector
+from ..arithmetic.arrays import Floats, no_minus_zero
 from ..arithmetic.rational import exact_limit
 from ..errors import MOST_NAMED, InputError
 from ..solvers import LinearModel, optimise
@@ -128,21 +128,6 @@ class ScaledProblem:
         self.rows.add_to(model, rounded=rounded)
         self.leader_rows.add_to(model, leader_rows, rounded)
         return model
-
-    def extreme(self, model: LinearModel, j: int, sign: int) -> float:
-        """The least (sign 1) or the most (sign −1) that variable j can be in the model's LP.
-
-        It is infinite if nothing limits it. If the LP has no point, any value will do.
-        """
-        relaxed = model.relaxed()
-        relaxed.cost = sign * unit_vector(len(relaxed.cost), j)
-        outcome = optimise(relaxed)
-        if outcome.status == "unbounded":
-            return -sign * math.inf
-        found = outcome.bound if outcome.status == "optimal" else 0
-        if self.integer[j]:
-            found = math.ceil(found - tolerances.ENGINE)
-        return float(np.clip(sign * found, self.lower[j], self.upper[j]))
 
     def with_ties(self, values: Any) -> Any:
         """Computed follower costs that were meant to tie do so only up to rounding."""

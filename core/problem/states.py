@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from ..arithmetic.arrays import Floats
 from ..arithmetic.rational import WHOLE_FLOATS, Rational, is_whole, rationals
+from ..processes.hard_limit import heed
 from .rows import Rows
 from .scaling import to_whole_numbers
 
@@ -24,6 +25,7 @@ def count_in_steps(rows: Rows, i: int, nx: int, least: Floats, most: Floats) -> 
     If there is no such unit that keeps the states exact as floats, the coefficients move to a
     grid about 10⁻¹⁶ of the row's size, and the row is loosened by all that this can change.
     """
+    heed()
     start, end = rows.matrix.indptr[i : i + 2]
     end = start + np.searchsorted(rows.matrix.indices[start:end], nx)
     values, columns = rows.matrix.data[start:end], rows.matrix.indices[start:end]

@@ -9,7 +9,7 @@ from .confirmation import confirm, insist_on_proof, recheck
 from .diving import Diver
 from .highs import Watch
 from .model import Ladder, LinearModel, Outcome
-from .optimisation import optimise
+from .optimisation import optimise, settle
 from .safe_lp import SafeLp
 from .sizes import is_small
 
@@ -28,4 +28,5 @@ __all__ = [
     "is_small",
     "optimise",
     "recheck",
+    "settle",
 ]

@@ -11,12 +11,15 @@ from ..errors import InputError, SolverError
 from ..processes.clock import Deadline
 from . import cpsat, highs, python_mip
 from .conditioning import Conditioned
+from .endless import boxed, may_never_end
 from .highs import Run, Watch
 from .model import LinearModel, Outcome
 from .tightening import tightened
 
 _POINTS_SHARE, _POINTS_SECONDS = 0.25, 10.0
 """On an ill-conditioned model an engine only looks for points. Most time is kept for the proof."""
+_ENDLESS_SECONDS, _BOXED_SECONDS = 0.5, 10.0
+"""For a small model whose integers lack bounds: as it is; and in a box, if there is no limit."""
 
 
 @dataclass
@@ -57,6 +60,29 @@ def ask(
     A model that CP-SAT cannot take goes to HiGHS. Points are as the engine found them.
     The last three arguments are those of `highs.Run`.
     """
+    run = Run(presolve, strict, to_beat)
+    if not may_never_end(model):
+        return _ask(model, deadline, engine, watch, run)
+
+    turn = deadline.part(most=_ENDLESS_SECONDS)
+    claim = _ask(model, turn, engine, watch, run)
+    if claim.status != "time_limit" or not turn.passed or deadline.passed:
+        return claim
+    if deadline.left < math.inf:
+        return _ask(boxed(model), deadline, engine, watch, run)
+    turn = Deadline(_BOXED_SECONDS)
+    claim = _ask(boxed(model), turn, engine, watch, run)
+    if claim.status == "time_limit" and turn.passed:
+        raise InputError(
+            "The search does not end: it follows integer variables further and further out, and "
+            "no row stops them. Give each a lower and an upper bound, or set a time limit."
+        )
+    return claim
+
+
+def _ask(
+    model: LinearModel, deadline: Deadline, engine: str, watch: Watch | None, run: Run
+) -> Claim:
     if engine in (cpsat.WITH_LP, cpsat.WITHOUT_LP) and watch and cpsat.accepts(model):
         try:
             found = cpsat.solve(model, deadline, watch, with_lp=engine == cpsat.WITH_LP)
@@ -64,11 +90,11 @@ def ask(
             return Claim("failed")
         return Claim(found.status, found.bound, found.points)
 
-    if engine in python_mip.NAMES and not python_mip.is_installed():
+    if engine in python_mip.NAMES and not python_mip.can_drive(engine):
         if engine != "highs":
             raise InputError(f"The solver {engine} needs python-mip, which is not installed.")
         engine = "highspy"
-    clock, view = Deadline(), Conditioned(tightened(model), margins=not strict)
+    clock, view = Deadline(), Conditioned(tightened(model), margins=not run.strict)
     if view.ill_conditioned:
         deadline = deadline.part(_POINTS_SHARE, _POINTS_SECONDS)
     if deadline.passed:
@@ -83,9 +109,9 @@ def ask(
 
     try:
         if engine in python_mip.NAMES:
-            found = python_mip.solve(view.model, deadline, engine, presolve)
+            found = python_mip.solve(view.model, deadline, engine, run.presolve)
         else:
-            run = Run(presolve, strict, view.inward_cost(to_beat))
+            run = run._replace(to_beat=view.inward_cost(run.to_beat))
             found = highs.solve(view.model, deadline, watching if watch else None, run)
     except SolverError:
         found = Outcome("failed")
@@ -97,7 +123,7 @@ def ask(
         bound,
         points,
         ill_conditioned=view.ill_conditioned,
-        presolved=presolve,
+        presolved=run.presolve,
         seconds=clock.elapsed,
     )
 

@@ -63,7 +63,7 @@ class Diver:
     def _relaxed(self, lower: Floats, upper: Floats) -> tuple[float, Floats | None]:
         engine = self._highs
         engine.changeColsBounds(len(lower), self._columns, lower, upper)
-        engine.run()
+        highs.run_lp(engine)
         if engine.getModelStatus() != highs.OPTIMAL:
             return math.inf, None
         return engine.getObjectiveValue(), np.array(engine.getSolution().col_value)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import highspy
@@ -13,6 +15,8 @@ from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
 from ..errors import SolverError
 from ..processes.clock import Deadline
+from ..processes.hard_limit import heed
+from .engine_thread import EngineThread
 from .model import LinearModel, Outcome
 
 _STATUS = {
@@ -32,10 +36,16 @@ _OPTIONS = {
 }
 _FEW_INTEGERS = 30
 """With no more, the tree is small."""
+_QUICK_ROWS, _QUICK_NONZEROS = 1_000, 100_000
+"""An LP with no more takes a fraction of a second, and when warm less than a thread's start."""
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 Watch = Callable[[float, list[Floats]], bool]
 """Gets the dual bound and the improving points so far; returns whether to stop."""
+
+if hasattr(os, "register_at_fork"):
+    # A forked child would have HiGHS's scheduler without its threads, and wait for them for good.
+    os.register_at_fork(before=partial(highspy.Highs.resetGlobalScheduler, True))
 
 
 class Run(NamedTuple):
@@ -71,7 +81,7 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run)
     if run.to_beat < math.inf and model.integer.any():
         options["objective_bound"] = run.to_beat
         options |= options_for_small_trees(model)
-    highs = loaded(model, **options)
+    highs, thread = loaded(model, **options), EngineThread()
     points: list[Floats] = []
     if watch:
 
@@ -79,12 +89,12 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run)
             points.append(model.rounded(np.array(event.data_out.mip_solution)))
 
         def running(event: Any) -> None:
-            if watch(event.data_out.mip_dual_bound, points):
+            if thread.should_stop(partial(watch, event.data_out.mip_dual_bound, points)):
                 event.interrupt()
 
         highs.cbMipImprovingSolution.subscribe(found)
         highs.cbMipInterrupt.subscribe(running)
-    highs.run()
+    thread.run(highs.run, stop=partial(_stop, highs))
     reported = highs.getModelStatus().name
     if reported not in _STATUS:
         raise SolverError(f"HiGHS stopped with the status {reported[1:]}.")
@@ -97,6 +107,20 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run)
         return Outcome(status, info.mip_dual_bound, points)
     bound = info.objective_function_value if status == "optimal" else -math.inf
     return Outcome(status, bound, points)
+
+
+def run_lp(highs: highspy.Highs) -> None:
+    """Solve an LP that stays loaded, from the basis that it has."""
+    if highs.getNumRow() <= _QUICK_ROWS and highs.getNumNz() <= _QUICK_NONZEROS:
+        heed()
+        highs.run()
+    else:
+        EngineThread().run(highs.run, stop=partial(_stop, highs))
+
+
+def _stop(highs: highspy.Highs) -> None:
+    """A run reads its time limit afresh each time that it looks at the clock."""
+    highs.setOptionValue("time_limit", 0.0)
 
 
 def loaded(model: LinearModel, **options: Any) -> highspy.Highs:

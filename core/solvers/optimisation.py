@@ -6,7 +6,7 @@ import math
 
 from ..arithmetic.arrays import Floats
 from ..processes.clock import NEVER, Deadline
-from .claims import ask
+from .claims import Claim, ask
 from .confirmation import confirm, insist_on_proof
 from .model import LinearModel, Outcome
 from .points import with_true_point
@@ -42,11 +42,22 @@ def optimise(
         return bound >= cutoff
 
     may_stop = cutoff < math.inf and not is_small(model)
-    # The presolve of python-mip's HiGHS cuts off the optimum of about one flow model in 170.
+    # HiGHS's presolve cuts off the optimum of about one flow model in 170.
     presolve = model.own == len(model.cost)
     claim = ask(model, deadline, engine, useless if may_stop else None, presolve)
     if may_stop and cutoff <= claim.bound < math.inf and claim.stands(reachable):
         return Outcome("cutoff", claim.bound)
+    return settle(model, claim, deadline, reachable, second_run)
+
+
+def settle(
+    model: LinearModel,
+    claim: Claim,
+    deadline: Deadline,
+    reachable: float = math.inf,
+    second_run: bool = True,
+) -> Outcome:
+    """The rest of `optimise`, for a caller who has asked the engine already."""
     outcome = confirm(model, claim, deadline, reachable, second_run)
     if outcome.proved or outcome.point is None or outcome.status == "unbounded":
         return outcome

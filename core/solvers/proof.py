@@ -10,6 +10,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from ..arithmetic.rational import Rational, ceiling, float_below, rationals
 from ..processes.clock import Deadline, OutOfTime
 from .branching import fractionality, halves
 from .model import LinearModel, Outcome
+from .radius import radius_of_optima
 from .safe_lp import SafeLp
 from .tightening import tightened
 
@@ -149,7 +151,14 @@ class _Search:
 
     def _split(self, box: _Box, j: int, last_below: int) -> list[_Box]:
         bound = float_below(self._lifted(box.bound))
+        radius = self._radius if math.isinf(self.lp.most[j] - self.lp.least[j]) else math.inf
         return [
             _Box(box.estimate, next(self._tie_breaks), bound, half.lower, half.upper)
             for half in halves(box.lower, box.upper, j, last_below)
+            if half.lower[j] <= radius and half.upper[j] >= -radius
         ]
+
+    @cached_property
+    def _radius(self) -> float:
+        """Without it, branching on an integer that has no bound could go on for good."""
+        return radius_of_optima(self.model)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import os
-from functools import cache
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ import numpy as np
 from ..arithmetic import tolerances
 from ..errors import InputError, SolverError
 from ..processes.clock import Deadline, OutOfTime
+from .engine_thread import EngineThread
 from .highs import options_for_small_trees
 from .isolation import isolated
 from .model import LinearModel, Outcome
@@ -33,9 +34,10 @@ _STATUS = {
 
 
 @cache
-def is_installed() -> bool:
-    """It is left out on macOS 14 and older, for which its CBC has no wheel."""
-    return find_spec("mip") is not None
+def can_drive(solver: str) -> bool:
+    """python-mip is left out on macOS 14 and older, and its HiGHS on Python 3.15."""
+    needed = ("mip", "highsbox") if solver == "highs" else ("mip",)
+    return all(find_spec(package) for package in needed)
 
 
 def _point_at_highs() -> None:
@@ -92,7 +94,8 @@ def _solve_here(model: LinearModel, deadline: Deadline, solver: str, presolve: b
 
 
 def _started(solver: str) -> Any:
-    _point_at_highs()
+    if solver == "highs":
+        _point_at_highs()
     import mip
 
     try:
@@ -105,7 +108,8 @@ def _started(solver: str) -> Any:
 
 def _optimised(engine: Any, model: LinearModel, deadline: Deadline, solver: str) -> Outcome:
     columns = _load(engine, model, deadline)
-    reported = engine.optimize(max_seconds=deadline.left).name
+    work = partial(engine.optimize, max_seconds=deadline.left)
+    reported = EngineThread().run(work, stop=partial(setattr, engine, "max_seconds", 0)).name
     if reported not in _STATUS:
         raise SolverError(f"it stopped with the status {reported}.")
     status = _STATUS[reported]

@@ -68,7 +68,7 @@ class SafeLp:
             return Relaxed(math.inf, math.inf)
         engine, view = self._highs, self.view
         engine.changeColsBounds(len(lower), self._all, view.inward(lower), view.inward(upper))
-        engine.run()
+        highs.run_lp(engine)
         status = engine.getModelStatus()
         lower, upper = np.maximum(lower, self._least), np.minimum(upper, self._most)
         if (lower > upper).any():

@@ -1,0 +1,70 @@
+"""How long `solve`, `bound` and `sweep` take in the library under a short time limit."""
+
+import json
+import sys
+import time
+import warnings
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import valuenet.core as vn
+from benchmarks.common import header, line, measured
+
+CALLS: dict[str, Callable[[Any, float], Any]] = {
+    "solve": lambda problem, limit: vn.solve(problem, time_limit=limit),
+    "bound": lambda problem, limit: vn.bound(problem, time_limit=limit),
+    "bound at budget 16": lambda problem, limit: vn.bound(problem, budget=16, time_limit=limit),
+    "sweep": lambda problem, limit: vn.sweep(problem, time_limit=limit).points[-1],
+}
+_ENDINGS = (".json", ".json.gz", ".mps", ".mps.gz")
+
+
+def options() -> Namespace:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="+", type=Path, help="files, or folders to search")
+    parser.add_argument("--time-limit", type=float, default=1)
+    parser.add_argument("--call", choices=CALLS, help="make this one call here, and print JSON")
+    return parser.parse_args()
+
+
+def one_call(path: Path, call: str, limit: float) -> dict[str, Any]:
+    """The time includes what the call has yet to import, but not the reading of the file."""
+    warnings.simplefilter("ignore")
+    problem, start = vn.read(path), time.perf_counter()
+    try:
+        result = CALLS[call](problem, limit)
+        status, has_bound = result.status, result.bound is not None
+    except vn.InputError as error:
+        status, has_bound = type(error).__name__, False
+    return {"seconds": time.perf_counter() - start, "status": status, "has_bound": has_bound}
+
+
+def main() -> None:
+    given = options()
+    if given.call:
+        print(json.dumps(one_call(given.paths[0], given.call, given.time_limit)))
+        return
+    files = [f for path in given.paths for f in (path, *sorted(path.rglob("*")))]
+    runs: dict[str, dict[str, Any]] = {call: {} for call in CALLS}
+    header("instance", *CALLS)
+    for path in (file for file in files if file.name.endswith(_ENDINGS)):
+        command = [sys.executable, "-m", __spec__.name, path, "--time-limit", given.time_limit]
+        found = [measured([*command, "--call", call])[0] for call in CALLS]
+        for call, run in zip(CALLS, found, strict=True):
+            runs[call][path.name] = run
+        line(path.name, *(f"{run['seconds']:.2f} {run['status']}" for run in found))
+    header("call", "files", "with a bound", "median s", "slowest s", "slowest file")
+    for call, by_name in runs.items():
+        seconds = [run["seconds"] for run in by_name.values()]
+        with_bound = sum(run["has_bound"] for run in by_name.values())
+        slowest = list(by_name)[int(np.argmax(seconds))]
+        times = f"{np.median(seconds):.2f}", f"{max(seconds):.2f}"
+        line(call, len(seconds), with_bound, *times, slowest)
+
+
+if __name__ == "__main__":
+    main()

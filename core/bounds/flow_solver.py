@@ -1,0 +1,132 @@
+"""python-mip solves the flow model of every network that a bound is reported for.
+
+Often the model's optimum is known beforehand, from the table or the cells that chose the network.
+That value is then the check on python-mip's, in place of a second run. Where the two differ,
+neither is believed, and the model is settled as any other is.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic import tolerances
+from ..network.network import Network
+from ..problem.form import Form
+from ..processes.clock import Deadline
+from ..solvers import Claim, LinearModel, Outcome, ask, exceeds, python_mip, settle
+from .flow_model import add_flow
+
+_SHARE, _LEAST_SECONDS, _LONGEST_LIMIT = 0.1, 2.0, 600.0
+"""The models whose optimum is known get this share of the time limit between them, and these
+seconds at least. A longer limit, or none, counts as the last number."""
+_TURN = 0.5
+"""One model may take this share of what is left of that, so that later ones get a turn."""
+
+
+class Solved(NamedTuple):
+    outcome: Outcome
+    python_mip: str
+    """What became of python-mip's solve: a key of `PYTHON_MIP` in `results.py`."""
+
+
+class FlowSolver:
+    """For the networks of one problem. `solver` is the engine that python-mip drives."""
+
+    def __init__(self, form: Form, solver: str) -> None:
+        self.form, self.solver = form, solver
+        self._solved: dict[bytes, Solved] = {}
+        """Several budgets often have one network."""
+        self._clock, self._spent = Deadline(), 0.0
+
+    def solve_model(
+        self, model: LinearModel, deadline: Deadline, reachable: float = math.inf
+    ) -> Solved:
+        """A flow model or its LP, of which nothing is known but a `reachable` cost."""
+        claim = ask(model, deadline, self.solver, presolve=False)
+        return self._judged(claim, settle(model, claim, deadline, reachable))
+
+    def solve(self, network: Network, deadline: Deadline, reachable: float = math.inf) -> Solved:
+        key = _digest(network)
+        if key in self._solved:
+            return self._solved[key]
+        return self._kept(key, self.solve_model(self._model(network), deadline, reachable))
+
+    def solve_known(self, network: Network, known: Outcome, deadline: Deadline) -> Solved:
+        """The outcome is `known` itself, unless the flow model refutes it or says more."""
+        if self.solver == "highs" and not python_mip.can_drive("highs"):
+            return Solved(known, "not_installed")
+        key, turn = _digest(network), self.turn(deadline)
+        solved = self._solved.get(key)
+        if solved is None and turn.passed:
+            return Solved(known, "time_limit")
+        if solved is None:
+            solved = self._kept(key, self._checked(self._model(network), known, turn))
+            self._spent += turn.elapsed
+        return solved._replace(outcome=known) if _agree(solved.outcome, known) else solved
+
+    def turn(self, deadline: Deadline) -> Deadline:
+        """The time for the next model whose optimum is known."""
+        limit = min(self._clock.elapsed + deadline.left, _LONGEST_LIMIT)
+        left = max(_SHARE * limit, _LEAST_SECONDS) - self._spent
+        return deadline.part(most=max(0.0, _TURN * left))
+
+    def before_its_turn(self, deadline: Deadline) -> Deadline:
+        """The time for choosing a network."""
+        if deadline.left == math.inf:
+            return deadline
+        kept_back = min(self.turn(deadline).left, _SHARE * deadline.left)
+        return Deadline(max(0.0, deadline.left - kept_back))
+
+    def _checked(self, model: LinearModel, known: Outcome, deadline: Deadline) -> Solved:
+        claim = ask(model, deadline, self.solver, presolve=False)
+        if _agree(claim, known):
+            return Solved(known, "solved")
+        if claim.status == "time_limit" and not exceeds(known.bound, model.cost_of(claim.point)):
+            return Solved(known, "time_limit")
+        reachable = known.bound if known.status == "optimal" else math.inf
+        outcome = settle(model, claim, deadline, reachable)
+        if outcome.status == "time_limit" and not exceeds(
+            known.bound, model.cost_of(outcome.point)
+        ):
+            return Solved(known, "time_limit" if claim.status == "time_limit" else "overruled")
+        return self._judged(claim, outcome)
+
+    def _judged(self, claim: Claim, outcome: Outcome) -> Solved:
+        if not python_mip.can_drive(self.solver):
+            return Solved(outcome, "not_installed")
+        if "time_limit" in (claim.status, outcome.status):
+            return Solved(outcome, "time_limit")
+        near = math.isclose(
+            claim.bound, outcome.bound, rel_tol=tolerances.FAILURE, abs_tol=tolerances.FAILURE
+        )
+        return Solved(outcome, "solved" if claim.status == outcome.status and near else "overruled")
+
+    def _kept(self, key: bytes, solved: Solved) -> Solved:
+        if solved.python_mip != "time_limit" and solved.outcome.status != "time_limit":
+            self._solved[key] = solved
+        return solved
+
+    def _model(self, network: Network) -> LinearModel:
+        model = self.form.model()
+        add_flow(model, network)
+        return model
+
+
+def _agree(one: Outcome, other: Outcome) -> bool:
+    """Whether both are finished, with one result."""
+    if one.status != other.status or one.status == "time_limit":
+        return False
+    return not exceeds(one.bound, other.bound) and not exceeds(other.bound, one.bound)
+
+
+def _digest(network: Network) -> bytes:
+    """Of all that its flow model is made from."""
+    limits = network.limits(np.arange(len(network.values)))
+    digest = hashlib.sha256(repr((network.layers, network.widths, limits)).encode())
+    for children in network.children:
+        digest.update(children.tobytes())
+    return digest.digest()
