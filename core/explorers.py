@@ -13,6 +13,9 @@ from .network.algorithm2_merging import merged_network
 from .network.budgets import check_budget
 from .problem.form import form_of
 from .problem.problem import Problem
+from .processes.callbacks import Latest, ignore
+from .processes.clock import Deadline
+from .processes.hard_limit import hard_limit
 from .views.networks import View, budget_view, exact_view
 
 if TYPE_CHECKING:
@@ -104,7 +107,10 @@ def side_by_side(
 
     check_budget(budget)
     state = _state_view(problem, order, "explorer(problem) draws its budget-limited network")
-    budgeted = budget_view(problem, budget, Settings(merge, order), time_limit=time_limit)
+    latest: Latest[View | None] = Latest(None, ignore)
+    with hard_limit(Deadline(time_limit)):
+        latest(budget_view(problem, budget, Settings(merge, order), None, time_limit, latest))
+    budgeted = latest.result
     if budgeted is None:
         raise InputError(f"The time limit of {time_limit:g} s came before any network was built.")
     panes = comparison.side_by_side([state, comparison.reduced_view(state), budgeted])

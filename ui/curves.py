@@ -71,6 +71,7 @@ def table(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
             "Nodes after reduction": point.nodes,
             "Seconds": round(point.seconds, 2),
             "Network": _kind(point),
+            "python-mip": (point.python_mip or "").replace("_", " "),
         }
         for name, result in sweeps.items()
         for point, best in zip(result.points, result.best_so_far, strict=True)

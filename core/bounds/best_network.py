@@ -74,7 +74,7 @@ class SplitRelaxations(Relaxations):
             return self.so_far(budget, deadline)
         network = best.network_for(budget, deadline)
         minimal = _reduced(network)
-        solved = self.flow_solver.solve_known(minimal, best.outcome, deadline)
+        solved = self.solve_flow(minimal, deadline, known=best.outcome)
         if solved.outcome is not best.outcome:
             best = self._corrected(best, Stage(budget, solved.outcome, network))
         result = self.flow_result(network, minimal.widths, solved, deadline)

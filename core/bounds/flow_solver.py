@@ -82,28 +82,29 @@ class FlowSolver:
         return Deadline(max(0.0, deadline.left - kept_back))
 
     def _checked(self, model: LinearModel, known: Outcome, deadline: Deadline) -> Solved:
-        claim = ask(model, deadline, self.solver, presolve=False)
+        """Presolve and a cutoff halve the time. If either misleads, the check shows it."""
+        reachable = known.bound if known.status == "optimal" else math.inf
+        cutoff = reachable + tolerances.HALF_STEP + tolerances.FAILURE * abs(reachable)
+        claim = ask(model, deadline, self.solver, presolve=True, to_beat=cutoff)
         if _agree(claim, known):
             return Solved(known, "solved")
-        if claim.status == "time_limit" and not exceeds(known.bound, model.cost_of(claim.point)):
-            return Solved(known, "time_limit")
-        reachable = known.bound if known.status == "optimal" else math.inf
-        outcome = settle(model, claim, deadline, reachable)
-        if outcome.status == "time_limit" and not exceeds(
-            known.bound, model.cost_of(outcome.point)
-        ):
-            return Solved(known, "time_limit" if claim.status == "time_limit" else "overruled")
-        return self._judged(claim, outcome)
+        solved = Solved(Outcome("time_limit", points=claim.points), "time_limit")
+        if claim.status != "time_limit":
+            solved = self.solve_model(model, deadline, reachable)
+        # Without the time to settle it, `known` stands, unless a point of the model costs less.
+        cheapest = min(model.cost_of(claim.point), model.cost_of(solved.outcome.point))
+        is_refuted = cheapest < known.bound and not is_near(cheapest, known.bound)
+        if solved.outcome.status == "time_limit" and not is_refuted:
+            return solved._replace(outcome=known)
+        return solved
 
     def _judged(self, claim: Claim, outcome: Outcome) -> Solved:
         if not python_mip.can_drive(self.solver):
             return Solved(outcome, "not_installed")
         if "time_limit" in (claim.status, outcome.status):
             return Solved(outcome, "time_limit")
-        near = math.isclose(
-            claim.bound, outcome.bound, rel_tol=tolerances.FAILURE, abs_tol=tolerances.FAILURE
-        )
-        return Solved(outcome, "solved" if claim.status == outcome.status and near else "overruled")
+        stands = claim.status == outcome.status and is_near(claim.bound, outcome.bound)
+        return Solved(outcome, "solved" if stands else "overruled")
 
     def _kept(self, key: bytes, solved: Solved) -> Solved:
         if solved.python_mip != "time_limit" and solved.outcome.status != "time_limit":
@@ -121,6 +122,11 @@ def _agree(one: Outcome, other: Outcome) -> bool:
     if one.status != other.status or one.status == "time_limit":
         return False
     return not exceeds(one.bound, other.bound) and not exceeds(other.bound, one.bound)
+
+
+def is_near(one: float, other: float) -> bool:
+    """As near as an engine that has not failed brings a value."""
+    return math.isclose(one, other, rel_tol=tolerances.FAILURE, abs_tol=tolerances.FAILURE)
 
 
 def _digest(network: Network) -> bytes:

@@ -166,11 +166,7 @@ class Relaxations:
             self._noted(solved.outcome)
             result = self.flow_result(network, minimal.widths, solved, deadline)
             return replace(result, flows=_flows(arcs, solved.outcome))
-        known = self.known_optimum(minimal)
-        if known is None:
-            solved = self.solve_flow(minimal, deadline)
-        else:
-            solved = self.flow_solver.solve_known(minimal, known, deadline)
+        solved = self.solve_flow(minimal, deadline, self.known_optimum(minimal))
         return self.flow_result(network, minimal.widths, solved, deadline)
 
     def known_optimum(self, network: Network) -> Outcome | None:
@@ -183,12 +179,18 @@ class Relaxations:
             return Outcome("optimal", known.cost, [known.point])
         return None
 
-    def solve_flow(self, network: Network, deadline: Deadline) -> Solved:
-        """The flow model of a reduced network, in whole numbers."""
-        known = self.known.cheapest_allowed(network)
-        reachable = math.inf if known is None else known.cost
-        solved = self.flow_solver.solve(network, deadline, reachable)
-        self._noted(solved.outcome)
+    def solve_flow(
+        self, network: Network, deadline: Deadline, known: Outcome | None = None
+    ) -> Solved:
+        """The flow model of a reduced network, in whole numbers. `known` is the check on it."""
+        if known is not None:
+            solved = self.flow_solver.solve_known(network, known, deadline)
+        else:
+            allowed = self.known.cheapest_allowed(network)
+            reachable = math.inf if allowed is None else allowed.cost
+            solved = self.flow_solver.solve(network, deadline, reachable)
+        if solved.outcome is not known:
+            self._noted(solved.outcome)
         return solved
 
     def flow_result(

@@ -12,6 +12,7 @@ from ..arithmetic.arrays import Floats, unit_vector
 from ..problem.form import Form
 from ..processes.callbacks import never
 from ..processes.clock import Deadline
+from ..processes.hard_limit import heed
 from ..solvers import LinearModel, ask
 
 _DENSE_ENTRIES = 2**22
@@ -40,6 +41,7 @@ def has_few_digits(form: Form) -> bool:
 def unit_moves(form: Form) -> Iterator[Floats]:
     """One step of one variable, the way that the follower likes."""
     for j in np.flatnonzero(form.d).tolist():
+        heed()
         yield -np.sign(form.d[j]) * unit_vector(len(form.d), j)
 
 

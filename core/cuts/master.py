@@ -19,6 +19,7 @@ from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.intervals import activity_range
 from ..arithmetic.rational import EPSILON, as_upper_bound
 from ..problem.form import Form
+from ..processes.hard_limit import heed
 from ..solvers import Ladder, LinearModel
 from .cuts import Cut, Terms, rounding_error
 
@@ -86,6 +87,7 @@ class Master:
         columns = model.add_columns(sum(map(len, thresholds.values())), 0, 1, integer=True)
         flag_of: dict[tuple[int, float], int] = {}
         for term in thresholds:
+            heed()
             levels = sorted(thresholds[term])
             flags = columns[len(flag_of) : len(flag_of) + len(levels)]
             self._add_ladder(model, term, np.array(levels), flags)

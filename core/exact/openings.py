@@ -15,12 +15,12 @@ from .tree import Tree, has_dense_rows, suits_a_tree
 _SMALL_NONZEROS = 1_000
 """Up to here, a round of cuts takes less time than a worker takes to start."""
 _QUICK_ROWS, _QUICK_NONZEROS = 1_000, 500_000
-"""The tree's LPs have no time limit. A larger one is left to a worker, which can be stopped."""
+"""The tree cannot pause within an LP, so a larger one is left to a worker."""
 _GLANCE_IF_DENSE, _GLANCE_IF_SPARSE = 0.15, 0.03
 """Seconds for the tree, before cuts may be tried. Those seldom win on dense rows."""
 _CUTS_SECONDS, _TREE_SECONDS = 0.5, 4.0
-"""For rounds of cuts, and for all of the opening if the tree suits. An engine does not hear
-Ctrl-C, so the opening must not last."""
+"""For rounds of cuts, and for all of the opening if the tree suits. The second worker waits
+for the opening's core, so that must not last."""
 _CONFIRMATION_SECONDS = 1.5
 """The second run takes up to a second, and to start it over in a worker would take longer."""
 _RARE_OBJECTIONS = 0.03

@@ -18,6 +18,7 @@ from ..problem.form import Form
 from ..problem.players import rows_by_player
 from ..problem.scaled import ScaledProblem, tidy
 from ..processes.clock import NEVER, Deadline, OutOfTime
+from ..processes.hard_limit import heed
 from ..results import report
 from ..solvers import LinearModel, optimise
 
@@ -145,6 +146,7 @@ def _follower_at(form: ScaledProblem, point: Floats) -> LinearModel:
     may_miss = _allowance(form, rows.matrix, rows.factor, point)
     may_pass = _LAST_DIGIT * (abs(rows.matrix) @ np.where(form.integer, 0, np.abs(point)))
     for i, (side, activity) in enumerate(zip(sides, activities, strict=True)):
+        heed()
         is_tight = -may_miss[i] <= activity - side <= may_pass[i]
         span = slice(*form.B.indptr[i : i + 2])
         columns, values = form.B.indices[span], form.B.data[span].tolist()

@@ -10,20 +10,16 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from pyvis.network import Network as Canvas
-
+from ..network.canvas import Canvas
 from .comparison import Panes
 from .scene import ACCENT, INK, LINE, LOOKS, Arc, Item, Key, Node, Scene
 
 _LAYOUT_SCRIPTS = ("dom", "layout", "lettering", "panes")
 _VIEWER_SCRIPTS = ("looks", "camera", "picture", "player", "viewer", "curve", "overview")
 _OPTIONS = {
-    "physics": False,
     "autoResize": False,
-    "layout": {"improvedLayout": False},
     "interaction": {"dragNodes": False, "dragView": False, "zoomView": False, "selectable": False},
     "nodes": {"margin": 5, "font": {"face": "Arial", "color": INK}},
-    "edges": {"smooth": False},
 }
 
 
@@ -31,8 +27,8 @@ _OPTIONS = {
 def script() -> str:
     """All of the browser's code. It defines `showPicture` and `showOverview`.
 
-    pyvis's own template loads from a CDN, so only its copy of vis-network is used. That is given
-    an `exports` of its own, which keeps it away from a notebook's module loader.
+    pyvis's copy of vis-network is given an `exports` of its own, which keeps it away from a
+    notebook's module loader.
     """
     library = files("pyvis").joinpath("lib/vis-9.1.2/vis-network.min.js").read_text("utf-8")
     library = library.rpartition("//# sourceMappingURL")[0] or library
@@ -75,18 +71,13 @@ def _timeline(item: Item) -> list[tuple[int, dict[str, Any]]]:
 
 
 def _pane(title: str, scene: Scene) -> dict[str, Any]:
-    canvas = Canvas(directed=True)
+    canvas = Canvas(**_OPTIONS)
     rank = {layer[0].layer: k for k, layer in enumerate(scene.layers())}
-    # `add_node` and `add_edge` take quadratic time, so the lists are filled directly.
-    canvas.nodes = [
-        {"id": n.id, "layer": rank[n.layer], "details": " ".join(n.details), "looks": _timeline(n)}
-        for n in scene.nodes
-    ]
-    canvas.edges = [
-        {"id": k, "from": arc.source, "bit": arc.bit, "looks": _timeline(arc)}
-        for k, arc in enumerate(scene.arcs)
-    ]
-    canvas.set_options(json.dumps(_OPTIONS))
+    for node in scene.nodes:
+        details = " ".join(node.details)
+        canvas.add_node(node.id, level=rank[node.layer], title=details, looks=_timeline(node))
+    for k, arc in enumerate(scene.arcs):
+        canvas.add_arc(arc.source, arc.target, arc.bit, id=k, looks=_timeline(arc))
     nodes, edges, *_, options = canvas.get_network_data()
     return {
         "title": title,

@@ -10,6 +10,7 @@ import numpy as np
 from ..arithmetic.arrays import Floats, Ints
 from ..network.network import Box
 from ..problem.words import counted
+from ..results import PYTHON_MIP
 from ..views.networks import View
 from .labels import follower_problem, relation_text, short, state_label, state_text, value_text
 from .marks import class_marks
@@ -53,6 +54,9 @@ def network_scene(
     scene = Scene(nodes, [], [], list(outline.notes))
     if network.form.problem.grid:
         scene.notes.append("This is the network of the gridded problem.")
+    bound = view.bound
+    if bound and bound.python_mip and bound.python_mip != "solved" and bound.status != "so_far":
+        scene.notes.append(PYTHON_MIP[bound.python_mip])
     if not network.layers:
         scene.notes.append("No leader variable reaches the follower, so there is one node.")
     for top, bottom in itertools.pairwise(outline.depths):
@@ -61,7 +65,7 @@ def network_scene(
         scene.captions.append(single if bottom == top + 1 else counted(bottom - top, "layer"))
     if path is not None:
         _light(scene, outline, path)
-        if view.bound is not None and path == view.bound.x:
+        if bound is not None and path == bound.x:
             scene.lit_meaning = SETS_THE_BOUND
     return scene.untangle(keep_last=len(scene.layers()[-1]) > _MOST_UNSORTED)
 

@@ -11,7 +11,7 @@ from ..bounds.splitting.rounds import Round, Rounds
 from ..network.layers import Layer
 from ..network.network import Network
 from ..problem.words import chosen, counted, signed
-from ..results import by_name, y_by_name
+from ..results import PYTHON_MIP, by_name, y_by_name
 from .labels import relation_text, short, value_text
 from .networks import SETS_THE_BOUND
 from .outline import node_id
@@ -58,6 +58,8 @@ class _Story:
         self.scene.arcs = list(self.arcs.values())
         if left_out := len(self.form.linking) - len({layer.variable for layer in self.layers}):
             self.scene.notes.append(f"Not drawn: {counted(left_out, 'variable')} with no split.")
+        unsolved = dict.fromkeys(key for key in record.python_mip if key != "solved")
+        self.scene.notes += [PYTHON_MIP[key] for key in unsolved]
 
     def tell_network(self, before: Round | None, now: Round, network: Network) -> None:
         if before is None:

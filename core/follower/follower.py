@@ -20,6 +20,7 @@ from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.rational import WHOLE_FLOATS, Rational
 from ..problem.form import PROBLEMS_KEPT, Form
 from ..processes.clock import NEVER, Deadline, OutOfTime
+from ..processes.hard_limit import heed
 from ..solvers import LinearModel, Outcome, ask, exceeds, is_small, optimise
 from .response import Response, response_of
 from .table import Table, enumerate_responses
@@ -68,6 +69,7 @@ class Follower:
         plain = whole & (np.abs(sides) + np.abs(moved) <= WHOLE_FLOATS) | (moved == 0)
         model.add_rows(form.B[plain], (sides - moved)[plain])
         for k in np.flatnonzero(~plain[form.state_rows]).tolist():
+            heed()
             i = form.state_rows[k]
             span = slice(*form.B.indptr[i : i + 2])
             side = mpq(sides[i]) - int(state[k]) * mpq(form.unit[k])

@@ -50,6 +50,7 @@ def merged_network(
     With `groups`, exactly those nodes merge and the budget is not applied.
     """
     check_budget(budget)
+    deadline.check()
     rule = choose(RULES, merge, "merge rule")
     layers = layers_of(form, order or rule.order)
     select = _selector(merge, form, layers, budget, deadline) if groups is None else by_hand(groups)
@@ -136,6 +137,7 @@ def _with_least_state(built: Construction, least_state: Ints | None) -> Construc
 def nothing_merges(form: Form, budget: int, order: str | None, deadline: Deadline) -> bool:
     """Whether the guided rule's network is exact at this budget. It stops at the first layer
     that is too wide, so it costs far less than that network."""
+    deadline.check()
     rule = RULES["guided"]
     top_down = _root(form, layers_of(form, order or rule.order), rule)
     for _ in top_down.layers:

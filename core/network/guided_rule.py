@@ -19,6 +19,7 @@ import numpy as np
 from ..arithmetic.arrays import Floats, Ints
 from ..problem.form import Form
 from ..processes.clock import Deadline
+from ..processes.hard_limit import heed
 from .guided_samples import samples_of
 from .layers import Layer, digit_of
 from .nodes import Merges, Nodes
@@ -120,6 +121,7 @@ def _merge_block(
     gone = np.zeros(len(masks), bool)
     merges: Merges = []
     while len(merges) < min(count, len(masks) - 1):
+        heed()
         partner = table.argmin(axis=1)
         ranked = np.argsort(table[np.arange(len(masks)), partner], kind="stable")
         batch = count - len(merges) if in_batches else 1

@@ -10,6 +10,7 @@ from scipy.sparse import csc_array
 
 from ..arithmetic.arrays import Ints
 from ..problem.form import Form
+from ..processes.hard_limit import heed
 
 
 class Layer(NamedTuple):
@@ -31,6 +32,7 @@ def columns(matrix: Any, layers: tuple[Layer, ...]) -> Iterator[Any]:
     """What each layer's 1-arc adds to the rows of a matrix over the variables."""
     by_column = csc_array(matrix)
     for layer in layers:
+        heed()
         span = slice(*by_column.indptr[layer.variable : layer.variable + 2])
         column = np.zeros(matrix.shape[0], matrix.dtype)
         column[by_column.indices[span]] = by_column.data[span] * layer.weight

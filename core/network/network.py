@@ -22,6 +22,7 @@ from .layers import Layer, columns, digit_of, root_state
 
 if TYPE_CHECKING:
     import networkx
+    import pyvis.network
 
 Box = tuple[Ints, Ints]
 """The corners ℓ and r of each node's box of states. Each node has a row."""
@@ -42,7 +43,7 @@ class Network:
             for the follower.
         leader_feasible_only: Whether that holds only for the x that the leader's rows allow.
 
-    With `value` and `to_networkx`, those are its public part. The other fields are internal.
+    With `value`, `to_networkx` and `to_pyvis`, those are its public part. The rest is internal.
     """
 
     form: Form
@@ -211,6 +212,19 @@ class Network:
                 ends = f"{depth}:{node}", f"{depth + 1}:{children[node, bit]}"
                 graph.add_edge(*ends, key=bit, bit=bit, variable=layer.label)
         return graph
+
+    def to_pyvis(self) -> pyvis.network.Network:
+        """The network as a pyvis drawing. `write_html("network.html")` saves it as one file that
+        works offline, and `show("network.html")` shows it in Jupyter too.
+
+        Returns:
+            A `pyvis.network.Network` with the nodes and arcs of `to_networkx`, laid out in layers.
+            A node has its layer as `level`. Symmetric nodes of a layer have one `symmetry_class`
+            and one colour, which are those of their node in the reduced network. 0-arcs are dashed.
+        """
+        from .canvas import canvas_of
+
+        return canvas_of(self)
 
 
 def redirected(arcs: Ints, number: Ints) -> Ints:

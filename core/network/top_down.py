@@ -15,6 +15,7 @@ from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.grouping import classes
 from ..arithmetic.intervals import activity_range
 from ..problem.form import Form
+from ..processes.hard_limit import heed
 from .layers import Layer, columns, root_state
 from .network import Box, redirected
 from .nodes import Merges, Nodes, children_of
@@ -89,7 +90,9 @@ class TopDown:
         self._nodes_above += self.nodes.width
 
         has_arc, children = children_of(self.nodes, self.form, layer, column, leader_column)
+        heed()
         number, count = classes(self._keys(children))
+        heed()
         self.nodes = children.joined(number, count) if count < children.width else children
         arcs = np.full(has_arc.shape, -1)
         arcs[has_arc] = number
@@ -107,6 +110,7 @@ class TopDown:
         The paper tests the box's lower corner, which would drop feasible states. This tests its
         upper corner, with all that the remaining layers can add.
         """
+        heed()
         breaks_follower = self.nodes.high + self._most_gain < self.form.floor
         breaks_leader = self.nodes.leader_slack < 0
         breaks = np.hstack([breaks_follower, breaks_leader])

@@ -61,6 +61,7 @@ class Rows:
         self.loose = np.array([row.room > 0 for row in directed], bool)
         self.sides, self._stated = np.zeros(len(directed)), np.zeros(len(directed))
         for i, row in enumerate(directed):
+            heed()
             self._set_side(i, row.side - mpq(row.room))
 
     def _set_side(self, i: int, side: Rational) -> None:

@@ -107,11 +107,11 @@ def _ask(
         assert watch
         return watch(*restored(-math.inf if view.ill_conditioned else bound, points[-1:]))
 
+    run = run._replace(to_beat=view.inward_cost(run.to_beat))
     try:
         if engine in python_mip.NAMES:
-            found = python_mip.solve(view.model, deadline, engine, run.presolve)
+            found = python_mip.solve(view.model, deadline, engine, run)
         else:
-            run = run._replace(to_beat=view.inward_cost(run.to_beat))
             found = highs.solve(view.model, deadline, watching if watch else None, run)
     except SolverError:
         found = Outcome("failed")

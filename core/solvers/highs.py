@@ -55,7 +55,7 @@ class Run(NamedTuple):
     strict: bool = False
     """With the tightest tolerance that HiGHS works with."""
     to_beat: float = math.inf
-    """Only points that cost less are sought. The status and the bound then mean nothing."""
+    """Only points that cost less are sought. The status and the bound mean nothing without one."""
 
 
 def options_for_small_trees(model: LinearModel) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from ..arithmetic import tolerances
 from ..arithmetic.arrays import Bools, Floats, Ints, no_minus_zero
 from ..arithmetic.intervals import activity_range, implied_bounds
 from ..arithmetic.rational import Rational, is_whole
+from ..processes.hard_limit import heed
 
 
 class Ladder(NamedTuple):
@@ -184,6 +185,7 @@ class LinearModel:
             matrix.eliminate_zeros()
         found = []
         for i in range(len(lower)) if chosen is None else chosen:
+            heed()
             if i in self._exact:
                 found.append(self._exact[i])
                 continue

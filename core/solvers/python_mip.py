@@ -16,7 +16,7 @@ from ..arithmetic import tolerances
 from ..errors import InputError, SolverError
 from ..processes.clock import Deadline, OutOfTime
 from .engine_thread import EngineThread
-from .highs import options_for_small_trees
+from .highs import Run, options_for_small_trees
 from .isolation import isolated
 from .model import LinearModel, Outcome
 
@@ -31,6 +31,9 @@ _STATUS = {
     "NO_SOLUTION_FOUND": "time_limit",
     "TRUNCATED": "time_limit",
 }
+_OPTION_TYPES = {bool: "bool", int: "int", float: "double", str: "string"}
+_WITH_A_CUTOFF = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1}
+"""Strong branching and a pool of cuts then cost a flow model more than they save."""
 
 
 @cache
@@ -59,32 +62,31 @@ def _disarm_finaliser() -> None:
         _ = mip.highs.highslib.Highs_destroy
 
 
-def _set_highs_options(backend: Any, model: LinearModel, presolve: bool) -> None:
+def _set_highs_options(backend: Any, model: LinearModel, run: Run) -> None:
     """python-mip has no public way to set these, so this does nothing if it changes."""
+    options = options_for_small_trees(model) | {"presolve": "choose" if run.presolve else "off"}
+    if run.to_beat < math.inf and model.integer.any():
+        options |= _WITH_A_CUTOFF | {"objective_bound": float(run.to_beat)}
     with contextlib.suppress(AttributeError):
-        backend._set_string_option_value("presolve", "choose" if presolve else "off")
-        for name, value in options_for_small_trees(model).items():
-            if isinstance(value, bool):
-                backend._set_bool_option_value(name, value)
-            else:
-                backend._set_int_option_value(name, value)
+        for name, value in options.items():
+            getattr(backend, f"_set_{_OPTION_TYPES[type(value)]}_option_value")(name, value)
 
 
-def solve(model: LinearModel, deadline: Deadline, solver: str, presolve: bool) -> Outcome:
+def solve(model: LinearModel, deadline: Deadline, solver: str, run: Run) -> Outcome:
     """CBC aborts its process on some models, and both it and Gurobi print, so they run apart."""
     if solver == "highs":
-        return _solve_here(model, deadline, solver, presolve)
-    return isolated(_solve_here, deadline, model=model, solver=solver, presolve=presolve)
+        return _solve_here(model, deadline, solver, run)
+    return isolated(_solve_here, deadline, model=model, solver=solver, run=run)
 
 
-def _solve_here(model: LinearModel, deadline: Deadline, solver: str, presolve: bool) -> Outcome:
+def _solve_here(model: LinearModel, deadline: Deadline, solver: str, run: Run) -> Outcome:
     engine = _started(solver)
     engine.verbose = 0
     engine.max_mip_gap, engine.max_mip_gap_abs = 0.0, tolerances.GAP
     if solver == "cbc":
         engine.preprocess = 0
     if solver == "highs":
-        _set_highs_options(engine.solver, model, presolve)
+        _set_highs_options(engine.solver, model, run)
     try:
         return _optimised(engine, model, deadline, solver)
     except OutOfTime:

@@ -14,6 +14,7 @@ from gmpy2 import mpq
 from ..arithmetic.arrays import Floats
 from ..arithmetic.intervals import row_extremes
 from ..arithmetic.rational import ceiling, exact_limit
+from ..processes.hard_limit import heed
 from .model import ExactRow, LinearModel
 
 _BIG = 1e4
@@ -33,6 +34,7 @@ def tightened(model: LinearModel) -> LinearModel:
     result.upper = np.where(model.integer, high, model.upper)
     changed = {}
     for i, row in zip(suspects, model.exact_rows(suspects), strict=True):
+        heed()
         if math.isinf(row.upper):
             changed[i] = _tightened_row(row, model, low, high)
         else:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from dataclasses import dataclass, field
 
 from ...arithmetic.arrays import Floats
+from ...errors import SolverError
 from ...follower.response import Response
 from ...network.layers import Layer
 from ...network.network import Network
@@ -13,8 +15,10 @@ from ...network.orders import layers_of
 from ...problem.form import Form, form_of
 from ...problem.problem import Problem
 from ...processes.clock import Deadline, OutOfTime
-from ...solvers import optimise
+from ...processes.hard_limit import hard_limit
+from ...solvers import Outcome, optimise
 from ..enumeration import enumeration_of
+from ..flow_solver import FlowSolver, is_near
 from ..known_points import KnownPoints
 from ..objections import objection
 from .cells import Cell
@@ -39,6 +43,12 @@ class Round:
     splits: list[Layer] = field(default_factory=list)
     next_bound: float | None = None
 
+    @property
+    def outcome(self) -> Outcome:
+        """Of its network's flow model, going by the cells."""
+        status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(self.bound, "optimal")
+        return Outcome(status, self.bound)
+
 
 @dataclass(frozen=True)
 class Rounds:
@@ -46,11 +56,19 @@ class Rounds:
     rounds: list[Round]
     networks: list[Network]
     """Of each round, over the layers that any of them splits, in the order of their first split."""
+    python_mip: list[str]
+    """What became of its solve of each network's flow model."""
 
 
 def first_rounds(problem: Problem, time_limit: float | None = None) -> Rounds | None:
     """`None` if the time limit comes before the first round."""
-    form, deadline = form_of(problem), Deadline(time_limit)
+    deadline = Deadline(time_limit)
+    with hard_limit(deadline):
+        return _first_rounds(form_of(problem), deadline)
+    return None
+
+
+def _first_rounds(form: Form, deadline: Deadline) -> Rounds | None:
     rounds: list[Round] = []
     with contextlib.suppress(OutOfTime):
         enumeration = enumeration_of(form)
@@ -80,8 +98,16 @@ def first_rounds(problem: Problem, time_limit: float | None = None) -> Rounds | 
     order = tuple(dict.fromkeys(layer for each in rounds[:-1] for layer in each.splits))
     if not order:  # one layer, so that there is a path to see
         order = tuple(rounds[0].splits[:1]) or layers_of(form, "natural")[:1]
-    networks = [network_of(form, each.cells, order) for each in rounds]
-    return Rounds(form, rounds, [network for network in networks if network is not None])
+    found, solver = Rounds(form, rounds, [], []), FlowSolver(form, "highs")
+    for each in rounds:
+        network = network_of(form, each.cells, order)
+        assert network is not None
+        solved = solver.solve_known(network, each.outcome, deadline)
+        if not is_near(solved.outcome.bound, each.bound):
+            raise SolverError("There is no reliable answer: a flow model contradicts its cells.")
+        found.networks.append(network)
+        found.python_mip.append(solved.python_mip)
+    return found
 
 
 def _settled(refinement: Refinement, deadline: Deadline) -> Round:

@@ -129,7 +129,7 @@ function letteringOf(pane, plan, point, boxes, arcs) {
   const lettering = new Lettering(plan.width, plan.height);
   for (const box of boxes.values())
     if (box.label) lettering.reserve(box.x, box.y, box.width, box.height);
-  const ranks = new Set(pane.nodes.filter((node) => boxes.has(node.id)).map((node) => node.layer));
+  const ranks = new Set(pane.nodes.filter((node) => boxes.has(node.id)).map((node) => node.level));
   const shown = { ...plan, layers: plan.layers.filter((layer) => ranks.has(layer.rank)) };
   if (shown.layers.length) {
     const margin = marginOf(plan);

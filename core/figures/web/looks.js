@@ -28,12 +28,11 @@ function arcLook(arc, boxes, crowd, dim) {
   return { id: arc.id, from: arc.from, to: arc.to, ...strokeOf(arc), color, smooth };
 }
 
-// A 0-arc is dashed, a 1-arc solid and a fold dotted. An arc has a `width` of its own for a flow.
+// An arc has a `width` of its own for a flow. The gaps between its dashes grow with that.
 function strokeOf(arc) {
   const plain = arc.bit === null ? 2.4 : 1.3;
   const width = arc.lit ? Math.max(arc.width ?? 3.5, 2) : (arc.width ?? plain);
-  if (arc.bit === 1) return { width, dashes: false };
-  return { width, dashes: [arc.bit === null ? 1 : 6, 3.5 + width] };
+  return { width, dashes: arc.dashes && [arc.dashes[0], 3.5 + width] };
 }
 
 // Twin arcs part by about the same number of pixels, however long they are.

@@ -17,15 +17,15 @@ function layersOf(pane, step) {
     const value = shown.at(-1).value ?? "";
     const inFocus = focus.has(node.id);
     const wanted = inFocus || Boolean(value && shown[0].lit);
-    layers[node.layer] ??= { rank: node.layer, terminal: false, nodes: [] };
-    layers[node.layer].nodes.push({
+    layers[node.level] ??= { rank: node.level, terminal: false, nodes: [] };
+    layers[node.level].nodes.push({
       id: node.id,
       texts: [WHOLE, SHORTER, SHORTEST].map(longest),
       value,
       inFocus,
       wanted,
     });
-    layers[node.layer].terminal ||= Boolean(value);
+    layers[node.level].terminal ||= Boolean(value);
   }
   return layers.filter(Boolean);
 }
@@ -89,7 +89,7 @@ function boxesAt(pane, step, plan, places) {
       ...place,
       ...size,
       id: node.id,
-      details: node.details,
+      details: node.title,
       label,
       font: plan.font,
     });
@@ -103,6 +103,7 @@ function arcsAt(pane, step, boxes) {
     id: edge.id,
     from: edge.from,
     bit: edge.bit,
+    dashes: edge.dashes,
     ...lookAt(edge, step),
   }));
   const arcs = all.filter((arc) => !arc.hidden && boxes.has(arc.from) && boxes.has(arc.to));
