@@ -1,11 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
+# The versions to install. With LOCK= on the command line, pip takes the newest.
+LOCK ?= constraints.txt
 BIN = $(VENV)/bin
+INSTALL = $(BIN)/pip install --quiet $(if $(LOCK),--constraint $(LOCK))
+QUICK = docs exchange flow_solver formats grids knapsack layout properties
 
 # The tests start hundreds of processes. Each module is compiled once, when it is first used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint
+.PHONY: run test quick lint lock
 
 run: $(VENV)/app-installed
 	$(BIN)/valuenet app $(FLAGS)
@@ -13,18 +17,26 @@ run: $(VENV)/app-installed
 test: $(VENV)/dev-installed
 	$(BIN)/pytest -q -n 2 --dist loadgroup
 
+quick: $(VENV)/dev-installed
+	$(BIN)/pytest -q -n 2 $(QUICK:%=tests/test_%.py)
+
 lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+lock: | $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --upgrade \
+	  --quiet --no-annotate --custom-compile-command "make lock" --output-file constraints.txt
+
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/app-installed: requirements.txt pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+$(VENV)/app-installed: requirements.txt pyproject.toml $(LOCK) | $(BIN)/pip
+	$(INSTALL) --editable .
 	touch $@
 
-$(VENV)/dev-installed: requirements.txt pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --editable ".[dev]"
+$(VENV)/dev-installed: requirements.txt pyproject.toml $(LOCK) | $(BIN)/pip
+	$(INSTALL) --no-compile --editable ".[dev]"
 	touch $@ $(VENV)/app-installed

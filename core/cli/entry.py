@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import os
 import subprocess
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,8 @@ def main(words: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = _show_warning
-            fields, text = options.run(options)
+            with _chatter_on_stderr():
+                fields, text = options.run(options)
         print(json.dumps(fields, allow_nan=False) if options.json else text, flush=True)
     except (InputError, SolverError) as error:
         print(f"valuenet: {error}", file=sys.stderr)
@@ -44,6 +46,18 @@ def main(words: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+@contextlib.contextmanager
+def _chatter_on_stderr() -> Iterator[None]:
+    """Some releases of an engine print a banner, which would spoil the JSON."""
+    output = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        os.dup2(output, 1)
+        os.close(output)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -17,7 +17,7 @@ Strategy = Callable[[Subsolver], None]
 
 def _default(form: Form, threads: int) -> list[Strategy]:
     """The first starts beside the opening, and the second takes the opening's place."""
-    if not _suits_cpsat(form):
+    if not cpsat.is_installed() or not _suits_cpsat(form):
         if threads == 1:
             return [CutAndBranch("highspy", waits_for_bound=True, tree_share=1)]
         return [

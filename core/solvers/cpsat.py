@@ -7,6 +7,7 @@ only the search's own worker processes call `solve`.
 from __future__ import annotations
 
 import math
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,11 @@ _PARAMETERS = {
     "absolute_gap_limit": 0,
     "catch_sigint_signal": False,
 }
+
+
+def is_installed() -> bool:
+    """OR-Tools has no wheel for some systems. There HiGHS takes its place."""
+    return find_spec("ortools") is not None
 
 
 def accepts(model: LinearModel) -> bool:
