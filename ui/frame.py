@@ -10,7 +10,7 @@ import streamlit as st
 from core import InputError, Problem, SolverError, read, samples
 from core.figures.typeset import markdown_text
 
-from . import advice, jobs, links, obstacles, picture, state
+from . import advice, insides, jobs, links, obstacles, picture, state
 from .pool import Busy
 from .tour import STOPS
 
@@ -30,7 +30,21 @@ MENU = {
 """Each page's script, which is also its address, and its title."""
 _WITHOUT_THE_PROBLEM = ("tour", "study")
 _WITHOUT_A_NETWORK = ("problem", "solve", *_WITHOUT_THE_PROBLEM)
-_STYLE = Path(__file__).with_name("style.css")
+_STYLE = Path(__file__).with_name("style.css").read_text("utf-8") + insides.STYLE
+
+
+def pages() -> dict[str, list[Any]]:
+    """The menu. The first page has the bare address, and opens under its own name too."""
+
+    def page(name: str, title: str) -> Any:
+        is_first = name == FIRST_PAGE
+        address = "start" if is_first else name
+        return st.Page(f"pages/{name}.py", title=title, url_path=address, default=is_first)
+
+    menu = {group: [page(*entry) for entry in entries.items()] for group, entries in MENU.items()}
+    title = MENU[""][FIRST_PAGE]
+    menu[""].append(st.Page(f"pages/{FIRST_PAGE}.py", title=title, visibility="hidden"))
+    return menu
 
 
 def show(page: Any) -> None:
@@ -39,7 +53,7 @@ def show(page: Any) -> None:
     links.restore(name)
     if first_run and name == FIRST_PAGE and st.query_params.get("kind") == "Reduced":
         st.switch_page("pages/networks.py")  # release 4529253 had that page at this address
-    st.html(_STYLE)
+    st.html(f"<style>{_STYLE}</style>")
     with st.container(key="unseen"):
         picture.load_library()
         links.tidy_history()
@@ -88,8 +102,8 @@ def _problem_box(page: str) -> None:
 
 def _link_pages_named(problem: Problem, but: str) -> None:
     """A sample's description may send the reader to a page."""
-    for pages in MENU.values():
-        for name, title in pages.items():
+    for entries in MENU.values():
+        for name, title in entries.items():
             if name != but and f"{title} page" in problem.description:
                 st.page_link(f"pages/{name}.py", label=f"Open the {title} page →")
 

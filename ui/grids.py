@@ -16,7 +16,7 @@ from core.formats.remarks import LEADERS_TERM
 from core.problem.problem import RELATIONS, SENSES
 from core.problem.variables import TYPES
 
-from . import state
+from . import insides, state
 from .draft import GRIDS, MOST, PASTES, Draft, blank
 
 _SIZES = {
@@ -137,7 +137,8 @@ def _mark(grid: str, cells: list[tuple[int, str]], widths: dict[str, int]) -> No
         for row, column in cells
     ]
     background = ", ".join(patches) or "none"
-    st.html(f"<style>.st-key-grid_{grid} .dvn-scroller {{ background: {background} }}</style>")
+    pane = f".st-key-grid_{grid} {insides.GRID_PANE}"
+    st.html(f"<style>{pane} {{ background: {background} }}</style>")
 
 
 def paste_box() -> None:

@@ -8,15 +8,13 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime import Runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from core.errors import Curable
 from core.figures.typeset import markdown_text
 from core.processes.clock import Deadline
 from core.processes.supervise import Call
 
-from . import advice
+from . import advice, insides
 from .pool import Job, Pool, key_of
 
 _PATIENCE = 0.8
@@ -54,20 +52,19 @@ def start(function: Callable[..., Any], *arguments: Any, **options: Any) -> Job:
     `time_limit` is given, and ends soon after the visitor's tab closes."""
     limit = options.pop("time_limit", st.session_state.time_limit)
     call = Call(function, arguments, options, limit)
-    key, context = key_of(call), get_script_run_ctx()
-    session = context.session_id if context else ""
+    key = key_of(call)
     st.session_state.asked.add(key)
     if key not in _mine():
-        _mine()[key] = _pool().start(key, call, _Connection(session).is_gone)
+        _mine()[key] = _pool().start(key, call, _Connection().is_gone)
     return _mine()[key]
 
 
 class _Connection:
-    def __init__(self, session: str) -> None:
-        self._session, self._patience = session, Deadline(_RECONNECT_SECONDS)
+    def __init__(self) -> None:
+        self._session, self._patience = insides.session_id(), Deadline(_RECONNECT_SECONDS)
 
     def is_gone(self) -> bool:
-        if not Runtime.exists() or Runtime.instance().is_active_session(self._session):
+        if insides.is_connected(self._session):
             self._patience = Deadline(_RECONNECT_SECONDS)
         return self._patience.passed
 

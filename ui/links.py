@@ -7,12 +7,11 @@ from functools import lru_cache
 from pathlib import Path
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from core import InputError, Problem, limits, read, samples
 from core.formats.link import from_token, to_token
 
-from . import state
+from . import insides, state
 
 _OPENING = {"sample": "climb", "budget": "3"}
 """What a bare address shows: a bound that is well on its way, and still has a gap."""
@@ -30,14 +29,14 @@ def restore(page: str) -> None:
 
     Back to another page keeps the current problem, as the menu does.
     """
-    session, context = st.session_state, get_script_run_ctx()
+    session = st.session_state
     link = st.query_params.to_dict()
     if "problem" not in session:
         link = link or _OPENING
         _read_settings(link)
         session.update(earlier=[], draft=None)
         session.problem = _problem_in(link) or read(_OPENING["sample"])
-    elif context and context.is_history_navigation and session.get("page") == page and link:
+    elif insides.comes_from_back() and session.get("page") == page and link:
         named = _problem_in(link)
         if named is not None and named != session.problem:
             state.load(named)

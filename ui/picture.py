@@ -16,6 +16,8 @@ from core.figures.scene import Scene
 from core.formats import file_stem
 from core.views.networks import View
 
+from . import insides
+
 _LIBRARY = """
 window.valuenet ??= { showPicture, showOverview };
 export default () => {};
@@ -33,7 +35,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
   if (data.sent < root.sent) return cleanUp;
   root.sent = data.sent;
   // A message above the picture makes it shorter, and does not push its terminals off the screen.
-  const page = root.closest('[data-testid="stMainBlockContainer"]') ?? parentElement;
+  const page = root.closest(data.page) ?? parentElement;
   const fit = () => {
     const top = root.getBoundingClientRect().top - page.getBoundingClientRect().top;
     root.style.setProperty("--vn-reserved", Math.max(data.reserved, top) + "px");
@@ -74,7 +76,8 @@ def _mount(
         "viewer", html='<div class="picture"></div>', js=_MOUNT, isolate_styles=False
     )
     data = {"show": show, "content": content, "reserved": reserved, "listening": bool(listener)}
-    viewer(key=key, data=data | {"sent": time.time()}, on_report_change=reported)
+    data |= {"sent": time.time(), "page": insides.PAGE}
+    viewer(key=key, data=data, on_report_change=reported)
 
 
 def draw(

@@ -7,12 +7,13 @@ from functools import cache
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.pages_manager import PagesManager
 
 from core import Problem, read, samples
 from core.bounds.settings import DEFAULT_RULE, FORMS, NETWORK_RULES
 from core.network.orders import ORDERS
 from core.study.titles import in_words
+
+from . import insides
 
 BUDGETS = (*range(1, 17), 20, 25, 32, 50, 64, 100, 128, 256, 512, 1024)
 TIME_LIMITS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)
@@ -54,10 +55,10 @@ def kept(name: str, default: Any) -> str:
 
 
 def problem() -> Problem:
-    if "problem" not in st.session_state:
-        # Until app.py has run once, Streamlit runs a linked script of pages/ on its own.
-        PagesManager.uses_pages_directory = False
-        st.rerun()
+    if "problem" not in st.session_state:  # this page runs without app.py
+        if insides.put_app_in_charge():
+            st.rerun()
+        st.switch_page("app.py", query_params=st.query_params.to_dict())
     return st.session_state.problem
 
 
