@@ -21,7 +21,7 @@ _SHOWN_AS_ZERO = tolerances.NEGLIGIBLE / 10
 PYTHON_MIP = {
     "solved": "python-mip solved the flow model.",
     "time_limit": "python-mip ran out of time on the flow model. The bound holds without it.",
-    "not_installed": "python-mip or its HiGHS is not installed. The bound holds without it.",
+    "not_installed": "python-mip or its HiGHS is missing. The bound holds without it.",
     "overruled": "python-mip's answer failed its check. The bound holds without it.",
 }
 """What can become of python-mip's solve of a network's flow model."""
@@ -262,8 +262,9 @@ class Sweep:
         for key, sentence in PYTHON_MIP.items():
             budgets = [str(point.budget) for point in self.points if point.python_mip == key]
             if budgets:
-                where = "each budget" if len(budgets) == len(self.points) else ", ".join(budgets)
-                lines.append(f"At {where}: {sentence}")
+                is_all = len(budgets) == len(self.points)
+                where = "each budget" if is_all else f"budget {', '.join(budgets)}"
+                lines.append(f"At {where}, {sentence}")
         return lines
 
     def _about_the_optimum(self, budget: int) -> str:

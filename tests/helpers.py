@@ -1,5 +1,7 @@
 import csv
 import os
+import subprocess
+import sys
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +17,8 @@ CASES = ROOT / "tests" / "data" / "cases"
 GAMES = ROOT / "tests" / "data" / "games"
 NUMERICS = ROOT / "tests" / "data" / "numerics"
 PUBLIC = ROOT / "tests" / "data" / "public"
-RELEASED = ROOT / "tests" / "data" / "released" / "4529253"
+RELEASES = sorted((ROOT / "tests" / "data" / "released").iterdir())
+STALLS = ROOT / "tests" / "data" / "stalls"
 SHARED = ROOT.parent / "shared" / "instances"
 
 needs_shared = pytest.mark.skipif(
@@ -44,6 +47,15 @@ def eventually(condition, seconds=60):
         assert time.monotonic() < end, "it did not happen"
         time.sleep(0.05)
     return result
+
+
+def run_alone(script, seconds=120):
+    """In a new interpreter: its exit code, its output and its errors."""
+    script = f"import valuenet.core as vn\n{script}"
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=seconds
+    )
+    return done.returncode, done.stdout, done.stderr
 
 
 def gone(process):

@@ -25,6 +25,28 @@ def test_a_link_to_a_page_works_on_a_server_that_nobody_has_visited(browser):
     assert workers and eventually(lambda: all(map(gone, workers)))
 
 
+def test_the_overview_opens_under_its_own_name(visitor):
+    visitor.open()
+    link = visitor.page.get_by_test_id("stHeader").get_by_role("link", name="Overview")
+    assert link.get_attribute("href") == f"{visitor.address}/"
+    visitor.open("overview?sample=dip&budget=4")
+    visitor.sees("Overview: dip")
+    visitor.sees("4 nodes per layer")
+    expect(visitor.page.get_by_text("Page not found")).to_have_count(0)
+
+
+def test_a_pyvis_page_draws_offline(visitor, tmp_path):
+    names = ["</script><img src=//a.test/i>", "href", "é ≥ 中"]
+    network = vn.state_network(replace(vn.read("symmetry"), x=[{"name": name} for name in names]))
+    network.to_pyvis().write_html(str(tmp_path / "network.html"))
+    visitor.page.goto((tmp_path / "network.html").as_uri())
+    places = visitor.page.evaluate("network.getPositions()")
+    rows = sorted({place["y"] for place in places.values()})
+    assert [sum(p["y"] == y for p in places.values()) for y in rows] == network.widths
+    labels = visitor.page.evaluate("edges.get().map((edge) => edge.label).filter(Boolean)")
+    assert labels == names
+
+
 def test_the_one_screen(visitor, server):
     visitor.open()
     menu = visitor.page.get_by_test_id("stHeader").inner_text().split()

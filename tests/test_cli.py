@@ -191,3 +191,23 @@ def test_a_solve_loads_only_what_it_needs():
     heavy = {"numpy.f2py", "numpy.testing", "mip", "ortools", "pandas", "psutil", "streamlit"}
     heavy |= {"valuenet.core.bounds.splitting", "valuenet.core.views"}
     assert "highspy" in loaded and not heavy & set(loaded)
+
+
+def test_an_engines_banner_stays_out_of_the_json(run, monkeypatch):
+    start = highspy.Highs.__init__
+
+    def with_a_banner(self):
+        os.write(1, b"Running HiGHS\n")
+        start(self)
+
+    monkeypatch.setattr(highspy.Highs, "__init__", with_a_banner)
+    assert run("solve", "workshop")["objective"] == -41
+
+
+def test_sweeps_agree_on_the_budget_that_gives_the_optimum(run):
+    answers = [run("sweep", "climb", "--budgets", each) for each in ("1,2,4,8", "5,6,7", "64")]
+    assert [answer["optimal_from"] for answer in answers] == [5, 5, 5]
+    assert [run("bound", "climb", "--budget", k)["bound"] for k in (4, 5)] == [17, 19]
+    climb, hedge = vn.read("climb"), "A smaller budget that is not in the table may reach it too"
+    assert hedge in vn.sweep(climb, [64], merge="guided").summary()
+    assert hedge not in vn.sweep(climb, range(1, 7)).summary()

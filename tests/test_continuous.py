@@ -7,13 +7,17 @@ from dataclasses import replace
 import pytest
 import trials
 from families import Draft, any_follower, integer, small
-from helpers import CASES, PUBLIC, near, seeds, table
+from helpers import CASES, PUBLIC, STALLS, near, seeds, table
 from oracle import Oracle
 from vertices import NUMBERS, Vertices, linear_problem
 
 import valuenet.core as vn
 from valuenet.core.exact import complementarity
 from valuenet.core.exact.ranges import within
+from valuenet.core.processes.clock import NEVER
+from valuenet.core.solvers import LinearModel, ask, claims
+from valuenet.core.solvers.proof import prove
+from valuenet.core.solvers.radius import radius_of_optima
 from valuenet.core.views.plane import plane
 from valuenet.core.views.ranges import offered_ranges
 
@@ -146,6 +150,63 @@ def test_where_no_cost_bounds_x_the_refusal_says_so():
         vn.solve(problem)
     assert not offered_ranges(problem).holds_an_optimum
     assert vn.solve(replace(problem, y=free("continuous", 0, 5))).objective == 0
+
+
+def test_a_search_along_a_line_of_integers_ends():
+    result = vn.solve(vn.read(STALLS / "endless_integers.json"), time_limit=100)
+    assert (result.status, result.objective) == ("optimal", 2)
+
+
+def test_a_search_that_cannot_end_asks_for_bounds(monkeypatch):
+    monkeypatch.setattr(complementarity, "_PATIENT_VISITS", 200)
+    A = [[-2000, 2000], [2000, -2000], [0, 0]]
+    problem = replace(vn.read(STALLS / "endless_integers.json"), A=A, b=[-1000, 1000, -1])
+    words = r"follows the integer x\d.* objective 1001.* Give it a lower and an upper"
+    with pytest.raises(vn.InputError, match=words):
+        vn.solve(problem)
+    assert vn.solve(problem, time_limit=1).status == "time_limit"
+
+
+def between_two_steps(weights, step):
+    """weights·x is a multiple of `step`, and must lie between two such."""
+    count = len(weights)
+    lower, upper = [*[-math.inf] * count, 0.25], [*[math.inf] * count, 0.75]
+    model = LinearModel([0] * (count + 1), lower, upper, [*[True] * count, False])
+    model.add_row(range(count + 1), [*(step * w for w in weights), step], 0, 0)
+    return model
+
+
+def test_a_proof_over_integers_without_bounds_ends():
+    assert prove(between_two_steps([1, -1], 2), None, NEVER, 5_000).status == "infeasible"
+
+
+def test_an_engine_gets_a_box_or_is_stopped(monkeypatch):
+    def stall_unless_boxed(model, deadline, *more):
+        if max(model.upper) < math.inf:
+            return claims.Claim("infeasible", math.inf)
+        deadline._seconds = 0
+        return claims.Claim("time_limit")
+
+    monkeypatch.setattr(claims, "_ask", stall_unless_boxed)
+    assert ask(between_two_steps([1, -1], 2), NEVER).status == "infeasible"
+    falling = between_two_steps([1, -1], 2)
+    falling.cost[0] = -1  # a box would hide that it may be unbounded
+    for model in (between_two_steps([1, -1], 2 * 10**7), falling):
+        with pytest.raises(vn.InputError, match="does not end.* a lower and an upper bound"):
+            ask(model, NEVER)
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_the_nearest_optimum_lies_within_the_radius(seed):
+    """a x = b y + 1 with no common factor: the least such x can be nearly as large as b."""
+    rng = random.Random(seed)
+    a, b = rng.sample([3, 7, 11, 16, 25, 29], 2)
+    least = rng.randint(0, 50)
+    model = LinearModel([1, 0], [least, -math.inf], [math.inf] * 2, [True] * 2)
+    model.add_row([0, 1], [a / 4, -b / 4], 1 / 4, 1 / 4)
+    x = next(x for x in range(least, least + b) if (a * x - 1) % b == 0)
+    assert max(x, (a * x - 1) // b) <= radius_of_optima(model) < math.inf
+    assert prove(model, None, NEVER).bound == x
 
 
 def test_the_range_offered_for_a_network_keeps_the_optimum():

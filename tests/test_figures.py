@@ -10,6 +10,7 @@ import nbformat
 import networkx
 import numpy as np
 import pytest
+import pyvis.network
 from families import random_problem
 from helpers import ROOT, SHARED, near, needs_shared, seeds
 from oracle import Oracle
@@ -242,3 +243,42 @@ def test_the_example_notebook_runs():
     }
     widget = "application/vnd.jupyter.widget-view+json"
     assert kinds >= {"text/markdown", "text/html", "application/vnd.plotly.v1+json", widget}
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_pyvis_colours_are_the_classes_of_symmetry(seed):
+    network = vn.state_network(random_problem(900 + seed) if seed else vn.read("climb"))
+    canvas, graph = network.to_pyvis(), network.to_networkx()
+    assert isinstance(canvas, pyvis.network.Network) and canvas.get_nodes() == list(graph)
+    arcs = {(arc["from"], arc["to"], int(not arc["dashes"])) for arc in canvas.get_edges()}
+    assert arcs == set(graph.edges)
+
+    def future(node):
+        """Where each way to go on ends."""
+        arcs = graph.out_edges(node, keys=True)
+        return graph.nodes[node].get("value"), {bit: future(child) for _, child, bit in arcs}
+
+    for one, other in itertools.combinations(canvas.nodes, 2):
+        assert (one["level"] == other["level"]) == (one["y"] == other["y"])
+        if one["level"] == other["level"]:
+            assert (one["color"] == other["color"]) == (future(one["id"]) == future(other["id"]))
+            assert one["x"] != other["x"]
+
+
+def test_a_pyvis_page_names_nothing_to_load(tmp_path):
+    canvas = vn.reduced_network(vn.read("symmetry")).to_pyvis()
+    canvas.show(str(tmp_path / "network.html"))
+    page = (tmp_path / "network.html").read_text("utf-8")
+    assert "vis.Network(" in page and not re.search(r'(src|href)="http', page)
+    assert [path.name for path in tmp_path.iterdir()] == ["network.html"]
+
+
+def test_the_viewer_draws_what_pyvis_holds():
+    network = vn.state_network(vn.read("symmetry"))
+    (pane,), canvas = payload(network_scene(view_of(network)))["panes"], network.to_pyvis()
+
+    def held(nodes, edges):
+        arcs = {(arc["from"], arc["to"], str(arc["dashes"])) for arc in edges}
+        return {(node["id"], node["level"]) for node in nodes}, arcs
+
+    assert held(pane["nodes"], pane["edges"]) == held(canvas.nodes, canvas.edges)

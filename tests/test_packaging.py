@@ -1,16 +1,28 @@
+import os
 import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 
-from helpers import ROOT
+import pytest
+from helpers import RELEASES, ROOT, run_alone
 from packaging.requirements import Requirement
 
 import valuenet.core as vn
 from valuenet.core import limits
 
 SHIPPED = (".streamlit", "core", "pages", "sample_instances", "ui")
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def listed_in(name):
+    lines = (ROOT / name).read_text().splitlines()
+    return [Requirement(line) for line in lines if not line.startswith("#")]
+
+
+REQUIRED = {each.name: each for each in listed_in("requirements.txt")}
 
 
 def test_the_wheel_holds_the_whole_product_and_runs_from_any_folder(tmp_path):
@@ -48,8 +60,7 @@ def test_the_docs_state_every_limit():
 
 
 def test_old_macs_go_without_python_mip():
-    lines = (ROOT / "requirements.txt").read_text().splitlines()
-    marker = Requirement(next(line for line in lines if line.startswith("mip"))).marker
+    marker = REQUIRED["mip"].marker
     for version, wanted in (("23.6.0", False), ("22.1.0", False), ("24.0.0", True)):
         assert marker.evaluate({"platform_version": f"Darwin Kernel Version {version}"}) == wanted
     assert marker.evaluate({"platform_version": "#1 SMP PREEMPT_DYNAMIC Debian 6.1.0-1"})
@@ -63,3 +74,54 @@ def test_bounds_work_without_python_mip():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout == "14.0 19.0\n" and "cbc needs python-mip" in done.stderr
+
+
+def test_python_3_15_goes_without_what_has_no_wheel():
+    def wanted(version):
+        system = {"python_version": version, "platform_machine": "x86_64"}
+        return {n for n, r in REQUIRED.items() if not r.marker or r.marker.evaluate(system)}
+
+    assert wanted("3.14") - wanted("3.15") == {"ortools", "highsbox"}
+
+
+def test_solving_works_without_or_tools_and_highsbox(tmp_path, monkeypatch):
+    hide = "import sys; sys.modules.update(ortools=None, highsbox=None)"
+    (tmp_path / "sitecustomize.py").write_text(hide)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.delenv("PMIP_HIGHS_LIBRARY", raising=False)
+    script = """
+from valuenet.core.exact import portfolio
+portfolio.open_with_what_suits = lambda subsolver: None  # so that a worker has to solve it
+climb = vn.read("climb")
+found = vn.bound(climb, budget=4)
+print(vn.solve(climb, threads=1).objective, found.bound, found.python_mip)
+"""
+    assert run_alone(script) == (0, "19.0 17.0 not_installed\n", "")
+
+
+def test_the_lock_pins_all_that_make_installs():
+    pins = listed_in("constraints.txt")
+    extras = PROJECT["optional-dependencies"]
+    wanted = [*REQUIRED.values(), *map(Requirement, extras["dev"] + extras["cluster"])]
+    for each in (each for each in wanted if each.name != "valuenet"):
+        versions = [str(pin.specifier).removeprefix("==") for pin in pins if pin.name == each.name]
+        assert versions and all(version in each.specifier for version in versions), each.name
+    assert "1.16.0" not in REQUIRED["highspy"].specifier
+    assert "2.0" not in REQUIRED["streamlit"].specifier
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+@pytest.mark.parametrize("target", ["run", "test", "quick"])
+def test_make_installs_the_locked_versions(target, tmp_path):
+    command = ["make", "--dry-run", target, f"VENV={tmp_path}"]
+    plain = {"PATH": os.environ["PATH"]}  # without the settings of a make that runs this test
+    steps = subprocess.check_output(command, cwd=ROOT, env=plain, text=True)
+    assert re.search(r"pip install .*--constraint constraints.txt", steps)
+    for name in re.findall(r"tests/\w+\.py", steps):
+        assert "chromium" not in (ROOT / name).read_text()
+
+
+def test_the_version_is_new_and_stands_in_the_citation():
+    assert f"\nversion: {PROJECT['version']}\n" in (ROOT / "CITATION.cff").read_text()
+    for release in RELEASES:
+        assert f"valuenet {PROJECT['version']};" not in (release / "study.csv").read_text()

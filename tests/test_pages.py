@@ -5,7 +5,7 @@ import re
 from urllib.parse import parse_qsl
 
 import pytest
-from helpers import CASES, PUBLIC, RELEASED, ROOT, eventually
+from helpers import CASES, PUBLIC, RELEASES, ROOT, eventually
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.testing.v1 import AppTest
 
@@ -98,14 +98,18 @@ def test_a_page_with_nothing_to_draw(page, b):
     assert not app.error and app.subheader
 
 
-def test_every_released_address_opens_its_page_and_problem():
-    for address in (RELEASED / "links.txt").read_text().split():
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_every_released_address_opens_its_page_and_problem(release):
+    for address in (release / "links.txt").read_text().split():
         app = opened(address)
         assert not app.error and not app.warning, address
         for key, value in parse_qsl(address.partition("?")[2]):
             if key == "sample":
                 assert app.subheader[0].value.replace("\\", "").endswith(value)
-            elif key != "problem":
+            elif key == "problem":
+                saved = vn.read(next(release.glob("*.zip")))
+                assert app.session_state[key].fingerprint == saved.fingerprint
+            elif (key, value) != ("stop", "8"):  # the last stop is 7, so that opens the first
                 assert str(app.session_state[key]) == value
 
 
@@ -176,3 +180,24 @@ def test_a_network_asks_for_a_range():
     assert "holds an optimum" in words(app)
     app = press(app, "Keep x from −2 to 6")
     assert "Reduced: " in words(app) and not app.error
+
+
+def test_streamlits_private_parts_stand_in_one_file():
+    private = re.compile(r"streamlit\.runtime|from streamlit|data-testid|dvn-")
+    files = [ROOT / "app.py", *ROOT.glob("ui/*.*"), *ROOT.glob("pages/*.py")]
+    files += ROOT.glob("core/figures/web/*")
+    assert [path.name for path in files if private.search(path.read_text())] == ["insides.py"]
+
+
+@pytest.mark.parametrize("part", [None, object()], ids=["moved", "changed"])
+def test_the_app_works_without_those_parts(part, monkeypatch):
+    from ui import insides
+
+    def look_up(module, name):
+        if part is None:
+            raise ImportError(module)
+        return part
+
+    monkeypatch.setattr(insides, "_part", look_up)
+    assert SAYS["overview"] in words(opened("?sample=merging&time_limit=30"))
+    assert insides.is_connected("a session") and not insides.put_app_in_charge()

@@ -1,13 +1,14 @@
-"""The program and the files of release 4529253. Its links are opened in `test_pages.py`."""
+"""The program and the files of each release. Their links are opened in `test_pages.py`."""
 
 import json
 import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from typing import NamedTuple
 
 import pytest
-from helpers import RELEASED, ROOT
+from helpers import RELEASES, ROOT
 
 import valuenet.core as vn
 from valuenet.core import formats
@@ -16,53 +17,79 @@ from valuenet.core.figures import studies
 from valuenet.core.study.plan import from_source
 from valuenet.core.study.rows import read_rows, with_gaps
 
-PLAN = vn.read(RELEASED / "plan.json")
-ORIGINALS = ROOT.parent / "shared" / "released" / RELEASED.name
+ORIGINALS = ROOT.parent / "shared" / "released"
+
+
+class Saved(NamedTuple):
+    stem: str
+    objective: float
+    digest: str
+    methods: str
+
+
+SAVED = {
+    "4529253": Saved("plan", 111, "72bcd0b55e7b6868", "hpr,dd,guided,solve"),
+    "73112b2": Saved("quota", 7, "51378087888012ce", "split,best,best-maxmin"),
+}
+pytestmark = pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
+
+
+def file_of(folder, ending):
+    return folder / f"{SAVED[folder.name].stem}{ending}"
+
+
+def loaded(folder, *endings):
+    paths = [file_of(folder, ending) for ending in endings]
+    return formats.load_with_remarks({path.name: path.read_bytes() for path in paths})
 
 
 @pytest.mark.skipif(not ORIGINALS.is_dir(), reason="the originals are not in ../shared")
-def test_the_copies_are_whole():
+def test_the_copies_are_whole(folder):
     copies, originals = (
-        {p.name: p.read_bytes() for p in f.iterdir()} for f in (RELEASED, ORIGINALS)
+        {p.name: p.read_bytes() for p in f.iterdir()} for f in (folder, ORIGINALS / folder.name)
     )
     assert copies == originals
 
 
-def test_the_program_runs():
-    done = subprocess.run([sys.executable, RELEASED / "program.py"], capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("the program of 4529253 runs\n", "")
+def test_the_program_runs(folder):
+    done = subprocess.run([sys.executable, folder / "program.py"], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == (f"the program of {folder.name} runs\n", "")
 
 
-@pytest.mark.parametrize("names", ["plan.csv", "plan.xlsx", "plan.zip", "plan.mps plan.aux"])
-def test_a_file_opens_whole_and_without_a_remark(names):
-    files = {name: (RELEASED / name).read_bytes() for name in names.split()}
-    assert formats.load_with_remarks(files) == (PLAN, [])
+@pytest.mark.parametrize("endings", [".csv", ".xlsx", ".zip", ".mps .aux"])
+def test_a_file_opens_whole_and_without_a_remark(folder, endings):
+    assert loaded(folder, *endings.split()) == (vn.read(file_of(folder, ".json")), [])
 
 
-def test_its_lp_file_is_certain_of_its_order():
-    files = {name: (RELEASED / name).read_bytes() for name in ("plan-lp.lp", "plan-lp.aux")}
-    problem, remarks = formats.load_with_remarks(files)
+def test_its_lp_file_is_certain_of_its_order(folder):
+    problem, remarks = loaded(folder, "-lp.lp", "-lp.aux")
+    whole = vn.read(file_of(folder, ".json"))
     names = ("name", "description", "x", "y", "row_names")
-    assert replace(problem, **{key: getattr(PLAN, key) for key in names}) == PLAN and not remarks
+    assert replace(problem, **{key: getattr(whole, key) for key in names}) == whole and not remarks
 
 
-def test_its_solution_checks(capfd):
-    assert (
-        main(["check", str(RELEASED / "plan.json"), str(RELEASED / "plan-solution.json"), "--json"])
-        == 0
-    )
+def test_its_solution_checks(folder, capfd):
+    files = [str(file_of(folder, ending)) for ending in (".json", "-solution.json")]
+    assert main(["check", *files, "--json"]) == 0
     verdict = json.loads(capfd.readouterr().out)
-    assert verdict["feasible"] and verdict["objective"] == verdict["claimed_objective"] == 111
+    assert verdict["feasible"]
+    assert verdict["objective"] == verdict["claimed_objective"] == SAVED[folder.name].objective
 
 
-def test_its_study_draws_and_resumes(tmp_path, capfd):
-    path = shutil.copy(RELEASED / "study.csv", tmp_path)
-    rows = with_gaps(read_rows((RELEASED / "study.csv").read_bytes()))
-    assert all(figure(rows).data for figure in studies.FIGURES.values())
-    assert vn.solve(from_source(rows[3]["source"])).objective == rows[3]["objective"] == 12
-    assert main(["study", "game", "m=2", "seed=0,1", "--budgets", "4", "-o", path, "--json"]) == 0
-    assert json.loads(capfd.readouterr().out)["counts"] == {"resumed": 8}
+def test_its_study_draws_and_resumes(folder, tmp_path, capfd):
+    path = shutil.copy(folder / "study.csv", tmp_path)
+    rows = with_gaps(read_rows((folder / "study.csv").read_bytes()))
+    solved = [row for row in rows if row["objective"] is not None]
+    assert all(figure(rows).data or not solved for figure in studies.FIGURES.values())
+    for row in solved:
+        assert vn.solve(from_source(row["source"])).objective == row["objective"]
+    for row in (row for row in rows if row["method"] in ("split", "best", "guided")):
+        found = vn.bound(from_source(row["source"]), budget=4, merge=row["method"])
+        assert found.bound >= row["bound"]
+    plan = ["game", "m=2", "seed=0,1", "--budgets", "4", "--methods", SAVED[folder.name].methods]
+    assert main(["study", *plan, "-o", path, "--json"]) == 0
+    assert json.loads(capfd.readouterr().out)["counts"] == {"resumed": len(rows)}
 
 
-def test_a_study_of_files_knows_a_problem_by_the_same_digest():
-    assert PLAN.fingerprint.startswith("72bcd0b55e7b6868")
+def test_a_study_of_files_knows_a_problem_by_the_same_digest(folder):
+    assert vn.read(file_of(folder, ".json")).fingerprint.startswith(SAVED[folder.name].digest)

@@ -3,8 +3,6 @@
 import math
 import os
 import random
-import subprocess
-import sys
 from dataclasses import replace
 from fractions import Fraction
 from types import SimpleNamespace
@@ -13,8 +11,9 @@ import numpy as np
 import pytest
 import trials
 from families import make
-from helpers import GAMES, NUMERICS, seeds
+from helpers import GAMES, NUMERICS, run_alone, seeds
 from oracle import Oracle
+from scipy.sparse import block_diag
 
 import valuenet.core as vn
 from valuenet.core.exact import lp_race
@@ -128,13 +127,18 @@ def test_without_a_reliable_answer_nothing_is_claimed(monkeypatch):
 
 
 def lying(monkeypatch, engine, lie, when=lambda *arguments: True):
-    honest = engine.solve
+    """Returns a list that gains an entry with each lie."""
+    honest, told = engine.solve, []
 
     def solve(model, *arguments):
         true = honest(model, *arguments)
-        return lie(true, model) if when(*arguments) and true.status == "optimal" else true
+        if not when(*arguments) or true.status != "optimal":
+            return true
+        told.append(model)
+        return lie(true, model)
 
     monkeypatch.setattr(engine, "solve", solve)
+    return told
 
 
 def second_best(true, model):
@@ -145,29 +149,76 @@ def second_best(true, model):
 
 
 @pytest.mark.parametrize("lie", [*LIES.values(), second_best], ids=[*LIES, "second best"])
-def test_a_lie_of_python_mip_is_not_our_bound(lie, either_size, monkeypatch):
+@pytest.mark.parametrize("merge", ["best", "guided"])
+def test_a_lie_of_python_mip_is_not_our_bound(merge, lie, either_size, monkeypatch):
     problem = vn.read("climb")
-    expected = [point.bound for point in vn.sweep(problem, [1, 2, 4]).points]
-    lying(monkeypatch, python_mip, lie)
-    assert [point.bound for point in vn.sweep(problem, [1, 2, 4]).points] == expected
-    assert (vn.bound(problem, "hpr").bound, vn.bound(problem).bound) == (0, 19)
+    expected = [point.bound for point in vn.sweep(problem, [1, 2, 4], merge=merge).points]
+    told = lying(monkeypatch, python_mip, lie)
+    points = vn.sweep(problem, [1, 2, 4], merge=merge).points
+    assert [point.bound for point in points] == expected and len(told) >= 3
+    assert {point.python_mip for point in points[1:]} == {"overruled"}
+    assert (vn.bound(problem, "hpr", merge=merge).bound, vn.bound(problem, merge=merge).bound) == (
+        0,
+        19,
+    )
 
 
 @pytest.mark.parametrize("lie", [*LIES.values(), second_best], ids=[*LIES, "second best"])
 @pytest.mark.parametrize("subsolver", ["master", "paper"])
 def test_a_lie_of_presolve_is_not_our_optimum(subsolver, lie, either_size, monkeypatch):
     problem = vn.read("climb")
-    lying(monkeypatch, highs, lie, when=lambda deadline, watch, run: run.presolve)
-    assert trials.try_subsolver(problem, Oracle(problem), subsolver) == []
+    told = lying(monkeypatch, highs, lie, when=lambda deadline, watch, run: run.presolve)
+    assert trials.try_subsolver(problem, Oracle(problem), subsolver) == [] and told
 
 
 @pytest.mark.parametrize("lie", LIES.values(), ids=LIES)
 def test_when_every_engine_lies_a_small_problem_is_still_proved(lie, monkeypatch):
     problem = vn.read("smugglers")
     lying(monkeypatch, highs, lie)
-    lying(monkeypatch, python_mip, lie)
+    told = lying(monkeypatch, python_mip, lie)
     assert trials.try_subsolver(problem, Oracle(problem), "master") == []
-    assert trials.try_bound(problem, Oracle(problem), budget=2, strengthen="paths") == []
+    for listed in (True, False):
+        assert (
+            trials.try_bound(problem, Oracle(problem), listed, budget=2, strengthen="paths") == []
+        )
+    assert told
+
+
+def with_free_variables(problem, count=25):
+    """More leader variables, without bounds, that the rows hold at 0. Each row has two of them, so
+    no bound follows from one row, and an LP's multipliers prove nothing."""
+    pairs = np.eye(count) + np.roll(np.eye(count), 1, axis=1)
+    free = [vn.Variable(f"free{k}", "continuous", None, None) for k in range(count)]
+    return replace(
+        problem,
+        x=[*problem.x, *free],
+        c=[*problem.c, *[0.3] * count],
+        A=np.pad(problem.A.toarray(), ((0, 0), (0, count))),
+        Gx=block_diag([problem.Gx, pairs]),
+        Gy=np.pad(problem.Gy.toarray(), ((0, count), (0, 0))),
+        h=[*problem.h, *[0] * count],
+        leader_relations=[*problem.leader_relations, *["="] * count],
+        leader_row_names=None,
+    )
+
+
+@pytest.mark.parametrize("exact_work", [math.inf, 0], ids=["in fractions", "by two runs"])
+@pytest.mark.parametrize("liar", [2, 3, 5])
+def test_the_tree_takes_no_lp_value_on_trust(liar, exact_work, monkeypatch):
+    plain, honest, calls = vn.read("climb"), SafeLp.solve, []
+
+    def solve(lp, lower, upper):
+        found = honest(lp, lower, upper)
+        if found.bound == -math.inf and found.point is not None:
+            calls.append(lp)
+            if len(calls) >= liar:
+                return found._replace(estimate=found.estimate + 1000)
+        return found
+
+    monkeypatch.setattr(sizes, "_EXACT_LP_WORK", exact_work)
+    monkeypatch.setattr(SafeLp, "solve", solve)
+    assert trials.try_subsolver(with_free_variables(plain), Oracle(plain), "tree") == []
+    assert len(calls) > liar
 
 
 def test_a_solution_refutes_a_bound_above_it():
@@ -188,14 +239,6 @@ def test_an_engine_that_aborts_takes_only_its_own_process():
         isolated(abort, NEVER)
 
 
-def run_alone(script):
-    script = f"import valuenet.core as vn\n{script}"
-    done = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, timeout=120
-    )
-    return done.returncode, done.stdout, done.stderr
-
-
 def test_the_library_prints_nothing_and_leaves_cbc_unloaded():
     script = f"""
 for name in ("climb", {str(NUMERICS / "empty_rows.json")!r}):
@@ -210,12 +253,19 @@ import ortools.sat.python.cp_model
 
 def test_python_mips_finaliser_may_run_while_cffi_holds_its_lock():
     script = """
-import gc
+import faulthandler, gc, sys
 gc.disable()
-vn.bound(vn.read("climb"), "hpr")
-import mip.highs
-with mip.highs.ffi._lock:
-    print(gc.collect() > 0)
+vn.bound(vn.read("climb"), "hpr", merge="paper")
+highs = sys.modules["mip.highs"]
+
+def models():
+    return sum(type(item) is highs.SolverHighs for item in gc.get_objects())
+
+before = models()
+faulthandler.dump_traceback_later(30, exit=True)
+with highs.ffi._lock:
+    gc.collect()
+print(models() < before)
 """
     assert run_alone(script) == (0, "True\n", "")
 

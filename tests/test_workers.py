@@ -7,11 +7,12 @@ import time
 
 import psutil
 import pytest
-from helpers import endless_problem, eventually, gone
+from helpers import endless_problem, eventually, gone, run_alone
 
 import valuenet.core as vn
 from valuenet.core import limits
 from valuenet.core.processes.supervise import Call, supervise
+from valuenet.core.processes.workers import Worker
 
 HARD = endless_problem(120)
 
@@ -84,3 +85,59 @@ def test_no_worker_outlives_a_killed_parent(tmp_path):
             parent.stdout.readline()
         parent.kill()
     assert eventually(lambda: all(map(gone, subsolvers)))
+
+
+WATCH_IMPORTS = """
+import os, sys
+
+def note(event, arguments):
+    is_first = not hasattr(sys, "input_was_null")
+    if event == "import" and arguments[0].startswith("numpy") and is_first:
+        sys.input_was_null = os.path.samestat(os.fstat(0), os.stat(os.devnull))
+
+sys.addaudithook(note)
+"""
+
+
+def input_was_null():
+    return sys.input_was_null
+
+
+def test_a_worker_has_no_pipe_on_standard_input_when_it_imports_numpy(tmp_path, monkeypatch):
+    """On Windows that import would hang."""
+    (tmp_path / "sitecustomize.py").write_text(WATCH_IMPORTS)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    worker = Worker()
+    try:
+        assert supervise(Call(input_was_null, (), {}), worker) is True
+    finally:
+        worker.kill()
+
+
+MANY_SOLVES = """
+import multiprocessing, warnings
+import highspy, joblib
+from valuenet.core.problem.form import form_of
+from valuenet.core.solvers import highs
+
+warnings.simplefilter("ignore", DeprecationWarning)  # Python's own, of any fork beside a thread
+
+def answers(seed):
+    problem = vn.generate("game", seed, n_l=5, n_f=20)
+    own = highs.loaded(form_of(problem).model())  # as if the user's program called HiGHS too
+    own.run()
+    return vn.solve(problem).objective, vn.bound(problem, budget=2).bound, own.getObjectiveValue()
+
+first = [answers(seed) for seed in (0, 1)]
+"""
+POOLS = {
+    "fork": "multiprocessing.get_context('fork').Pool(2).map_async(answers, (0, 1)).get(90)",
+    "joblib": "joblib.Parallel(2, timeout=90)(map(joblib.delayed(answers), (0, 1)))",
+}
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.parametrize("pool", POOLS)
+def test_solves_in_a_pool_after_one_in_its_parent(pool):
+    code, output, _ = run_alone(f"{MANY_SOLVES}print({POOLS[pool]} == first)", seconds=200)
+    assert (code, output) == (0, "True\n")

@@ -76,10 +76,7 @@ class FlowSolver:
 
     def before_its_turn(self, deadline: Deadline) -> Deadline:
         """The time for choosing a network."""
-        if deadline.left == math.inf:
-            return deadline
-        kept_back = min(self.turn(deadline).left, _SHARE * deadline.left)
-        return Deadline(max(0.0, deadline.left - kept_back))
+        return deadline.less(min(self.turn(deadline).left, _SHARE * deadline.left))
 
     def _checked(self, model: LinearModel, known: Outcome, deadline: Deadline) -> Solved:
         """Presolve and a cutoff halve the time. If either misleads, the check shows it."""

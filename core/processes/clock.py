@@ -41,5 +41,9 @@ class Deadline:
         """An earlier deadline: this share of the time left, and `most` seconds at most."""
         return Deadline(min(self.left * share, most))
 
+    def less(self, seconds: float) -> Deadline:
+        """An earlier deadline, which keeps these seconds back."""
+        return Deadline(max(0.0, self.left - seconds))
+
 
 NEVER = Deadline()

@@ -39,8 +39,15 @@ _WITH_A_CUTOFF = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1}
 @cache
 def can_drive(solver: str) -> bool:
     """python-mip is left out on macOS 14 and older, and its HiGHS on Python 3.15."""
-    needed = ("mip", "highsbox") if solver == "highs" else ("mip",)
-    return all(find_spec(package) for package in needed)
+    if find_spec("mip") is None:
+        return False
+    if solver != "highs":  # it is started in a worker, which says what is missing
+        return True
+    try:
+        _started(solver)
+    except InputError:
+        return False
+    return True
 
 
 def _point_at_highs() -> None:
@@ -96,12 +103,11 @@ def _solve_here(model: LinearModel, deadline: Deadline, solver: str, run: Run) -
 
 
 def _started(solver: str) -> Any:
-    if solver == "highs":
-        _point_at_highs()
-    import mip
-
     try:
+        import mip
+
         if solver == "highs":
+            _point_at_highs()
             _disarm_finaliser()
         return mip.Model(solver_name=NAMES[solver])
     except Exception as error:  # each backend has its own way to say "missing" or "unlicensed"

@@ -98,16 +98,25 @@ def _first_rounds(form: Form, deadline: Deadline) -> Rounds | None:
     order = tuple(dict.fromkeys(layer for each in rounds[:-1] for layer in each.splits))
     if not order:  # one layer, so that there is a path to see
         order = tuple(rounds[0].splits[:1]) or layers_of(form, "natural")[:1]
-    found, solver = Rounds(form, rounds, [], []), FlowSolver(form, "highs")
+    networks = [network_of(form, each.cells, order) for each in rounds]
+    drawn = [network for network in networks if network is not None]
+    return Rounds(form, rounds, drawn, _solve_flow_models(form, rounds, order, deadline))
+
+
+def _solve_flow_models(
+    form: Form, rounds: list[Round], order: tuple[Layer, ...], deadline: Deadline
+) -> list[str]:
+    """A picture leaves out the layers without a split. The flow model needs them all."""
+    layers = tuple(dict.fromkeys([*order, *layers_of(form, "natural")]))
+    solver, python_mip = FlowSolver(form, "highs"), []
     for each in rounds:
-        network = network_of(form, each.cells, order)
+        network = network_of(form, each.cells, layers)
         assert network is not None
         solved = solver.solve_known(network, each.outcome, deadline)
         if not is_near(solved.outcome.bound, each.bound):
             raise SolverError("There is no reliable answer: a flow model contradicts its cells.")
-        found.networks.append(network)
-        found.python_mip.append(solved.python_mip)
-    return found
+        python_mip.append(solved.python_mip)
+    return python_mip
 
 
 def _settled(refinement: Refinement, deadline: Deadline) -> Round:

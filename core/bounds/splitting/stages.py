@@ -97,7 +97,7 @@ class Stages:
             while self.can_grow(budget) and not pause.passed:
                 self._needed = self._needed_for_next_step()
                 reserve = min(_LEAST_RESERVE + 2 * self._seconds, deadline.left / 2)
-                refinement.step(Deadline(deadline.left - reserve))
+                refinement.step(deadline.less(reserve))
                 due = refinement.solves >= _SPACING * self._solves and self._has_news()
                 if refinement.closed or (due and refinement.relaxed is not None):
                     self._record(deadline)

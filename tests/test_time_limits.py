@@ -1,0 +1,186 @@
+"""Each phase heeds a time limit and Ctrl-C, and no limit turns into a refusal or a wrong number.
+
+The clock here moves on each time that it is read, so no test hangs on the machine's speed.
+"""
+
+import itertools
+import math
+import signal
+import threading
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from helpers import STALLS, endless_problem, eventually
+from oracle import Oracle
+from scipy.sparse import eye_array
+
+import valuenet.core as vn
+from valuenet.core import limits
+from valuenet.core.exact import ranges
+from valuenet.core.follower.follower import Follower, follower_of
+from valuenet.core.network import caps
+from valuenet.core.network.algorithm2_merging import merged_network
+from valuenet.core.problem import extremes, rows
+from valuenet.core.problem.form import form_of
+from valuenet.core.processes import clock
+from valuenet.core.processes.clock import NEVER, Deadline, OutOfTime
+from valuenet.core.processes.hard_limit import hard_limit, heed
+from valuenet.core.solvers import LinearModel, ask, engine_thread
+
+CALLS = {
+    "solve": lambda problem, limit: [vn.solve(problem, time_limit=limit)],
+    "bound": lambda problem, limit: [vn.bound(problem, budget=3, time_limit=limit)],
+    "exact": lambda problem, limit: [vn.bound(problem, merge="paper", time_limit=limit)],
+    "sweep": lambda problem, limit: vn.sweep(problem, [1, 4], time_limit=limit).points,
+    "gap": lambda problem, limit: vn.smallest_budget(problem, 0.2, time_limit=limit).points,
+}
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    def start(seconds):
+        reads = itertools.count()
+        monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: next(reads) * seconds))
+
+    form_of.cache_clear()
+    yield start
+    form_of.cache_clear()
+
+
+def counting(monkeypatch, owner, name):
+    original, calls = getattr(owner, name), []
+    monkeypatch.setattr(owner, name, lambda *a, **k: calls.append(a) or original(*a, **k))
+    return calls
+
+
+@pytest.mark.parametrize("tick", [0.0002, 0.02], ids=["winding up", "cut off"])
+@pytest.mark.parametrize("call", CALLS)
+@pytest.mark.parametrize("name", ["climb", "continuous"])
+def test_a_limit_may_come_at_any_moment(name, call, tick, ticking):
+    problem = vn.read(name)
+    sign = 1 if problem.leader_sense == "min" else -1
+    optimum, statuses = Oracle(problem).optimum, set()
+    ticking(tick)
+    for reads in (0, 3, 10, 20, 45, 70, 100, 150, 250, 400, 700, math.inf):
+        form_of.cache_clear()
+        for result in CALLS[call](problem, reads * tick):
+            statuses.add(result.status)
+            assert result.bound is None or sign * (result.bound - optimum) <= 1e-9
+            if getattr(result, "is_optimum", result.status == "optimal"):
+                assert result.bound == pytest.approx(optimum)
+    assert statuses <= {"optimal", "time_limit"} and "optimal" in statuses
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_preparation_stops_at_the_limit(call, ticking, monkeypatch):
+    n = 400
+    problem = vn.Problem(
+        A=eye_array(n), B=eye_array(n), b=np.ones(n), c=np.ones(n), p=np.ones(n), d=np.ones(n)
+    )
+    scaled = counting(monkeypatch, rows, "_scaled_row")
+    ticking(0.01)
+    results = CALLS[call](problem, 1)
+    assert 0 < len(scaled) < n / 2
+    assert len(results) == {"sweep": 2, "gap": 0}.get(call, 1)
+    assert all((result.status, result.bound) == ("time_limit", None) for result in results)
+
+
+def test_ctrl_c_during_preparation_gives_a_result(monkeypatch):
+    monkeypatch.setattr(rows, "_scaled_row", lambda *row: signal.raise_signal(signal.SIGINT))
+    form_of.cache_clear()
+    assert vn.solve(vn.read("climb")).status == "interrupted"
+
+
+def test_a_table_that_is_cut_off_is_built_whole_next_time(ticking):
+    follower = Follower(form_of(vn.generate("knapsack", n_f=14)))
+    ticking(0.1)
+    with hard_limit(Deadline(0)):
+        pytest.fail(f"it was finished: {follower.table}")
+    assert len(follower.table.values) == len(Follower(follower.form).table.values) > 1
+
+
+def test_many_ranges_need_few_confirmed_solves(monkeypatch):
+    solves = counting(monkeypatch, extremes, "optimise")
+    form_of.cache_clear()
+    result = vn.solve(vn.read(STALLS / "many_ranges.json.gz"))
+    assert (result.status, result.objective, len(solves)) == ("optimal", 250, 1)
+
+
+def test_long_floats_get_no_table_in_fractions():
+    problem = vn.read(STALLS / "long_floats.json")
+    assert follower_of(form_of(problem)).table is None
+    assert vn.solve(problem).objective == pytest.approx(59.7898494, abs=1e-7)
+
+
+def market_split():
+    """Far too hard for any engine (Cornuéjols and Dawande)."""
+    weights = np.random.default_rng(0).integers(0, 100, (7, 60))
+    model = LinearModel(np.zeros(60), np.zeros(60), np.ones(60), np.ones(60, bool))
+    for row in weights:
+        model.add_row(np.arange(60), row, row.sum() // 2, row.sum() // 2)
+    return model
+
+
+@pytest.mark.parametrize("engine", ["highspy", "highs"])
+@pytest.mark.parametrize("stop", ["Ctrl-C", "limit"])
+def test_a_running_engine_is_left_and_stopped(engine, stop, monkeypatch):
+    before, looks, returned = set(threading.enumerate()), itertools.count(), []
+
+    def heed_ctrl_c():
+        if next(looks) == 5:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(engine_thread, "heed", heed_ctrl_c if stop == "Ctrl-C" else heed)
+    with pytest.raises(KeyboardInterrupt), hard_limit(NEVER):
+        with hard_limit(Deadline(0.1 if stop == "limit" else None)):
+            returned.append(ask(market_split(), Deadline(100), engine))
+        raise KeyboardInterrupt
+    assert not returned and eventually(lambda: set(threading.enumerate()) <= before, 30)
+
+
+def test_progress_is_reported_in_the_callers_thread():
+    threads = set()
+
+    def watch(bound, points):
+        threads.add(threading.current_thread())
+        return True
+
+    ask(form_of(endless_problem(40)).model(), NEVER, watch=watch)
+    ask(market_split(), NEVER, watch=watch)
+    assert threads == {threading.current_thread()}
+
+
+@pytest.mark.parametrize("reads", [30, 100, 200, 400, 800])
+def test_an_early_limit_is_no_refusal(reads, ticking):
+    ticking(0.0005)
+    result = vn.solve(vn.read(STALLS / "unbounded_refused.json"), time_limit=reads * 0.0005)
+    assert result.status in ("time_limit", "unbounded")
+
+
+def test_a_linear_follower_is_solved_where_the_trial_ranges_fail(monkeypatch):
+    monkeypatch.setattr(ranges, "RADII", (128,))
+    assert vn.solve(vn.read(STALLS / "unbounded_refused.json")).status == "unbounded"
+
+
+def endless_follower():
+    """Its rows let d·y grow without end, so only φ at a corner limits it."""
+    y = [{"type": "continuous"}, {"type": "continuous", "lower": None}]
+    fields = {"A": [[1, 2, 4], [0, 0, 0]], "B": [[1, -1], [1, 1]], "b": [9, 9], "d": [1, 0]}
+    return vn.Problem(**fields, c=[1, 1, 1], p=[1, 0], y=y)
+
+
+def test_a_cap_that_lacks_time_is_no_refusal(monkeypatch):
+    respond = Follower.respond
+
+    def slowly(follower, state, deadline):
+        if deadline.left < 60:
+            raise OutOfTime
+        return respond(follower, state, deadline)
+
+    monkeypatch.setattr(Follower, "respond", slowly)
+    monkeypatch.setattr(limits, "MAX_FOLLOWER_SOLVES", 1)
+    form = form_of(endless_follower())
+    assert form.most_value == math.inf and caps.value_cap(form, Deadline(100)) == 9
+    with pytest.raises(OutOfTime):
+        merged_network(form, 1, "paper", deadline=Deadline(100))
