@@ -8,13 +8,15 @@ from helpers import SHARED, near, needs_shared, run_alone
 
 import valuenet.core as vn
 from valuenet.core.bounds import enumeration, flow_solver
+from valuenet.core.bounds.best_network import relaxations_for
 from valuenet.core.bounds.settings import Settings
 from valuenet.core.bounds.splitting import cell_models
 from valuenet.core.bounds.splitting.rounds import first_rounds
 from valuenet.core.figures import overview
 from valuenet.core.figures.split_story import split_story
 from valuenet.core.network.algorithm1_reduction import reduced
-from valuenet.core.processes.clock import Deadline
+from valuenet.core.problem.form import form_of
+from valuenet.core.processes.clock import NEVER, Deadline
 from valuenet.core.solvers import Outcome, python_mip
 
 pytestmark = pytest.mark.skipif(not python_mip.can_drive("highs"), reason="needs python-mip")
@@ -96,6 +98,8 @@ def test_cells_that_claim_too_much_are_refuted(merge, monkeypatch):
     for point in result.points:
         assert point.bound <= 19 and (point.bound == 19 or not point.is_optimum)
     assert not result.optimal_from or result.points[-1].bound == 19
+    relaxations = relaxations_for(form_of(vn.read("climb")), Settings(merge))
+    assert relaxations.flow(2, NEVER).bound == relaxations.so_far(2, NEVER).bound
 
 
 @pytest.mark.parametrize("error", [100, -5])
@@ -108,6 +112,13 @@ def test_a_wrong_table_is_corrected(error, monkeypatch):
 
     monkeypatch.setattr(enumeration.Enumeration, "flow_optimum", wrong)
     assert [vn.bound(vn.read("climb"), budget=k).bound for k in (None, 64)] == [19, 19]
+
+
+def test_a_story_with_a_wrong_bound_is_not_told(monkeypatch):
+    honest = enumeration.Enumeration.high_point
+    monkeypatch.setattr(enumeration.Enumeration, "high_point", lambda table: raised(honest(table)))
+    with pytest.raises(vn.SolverError, match="contradicts its cells"):
+        first_rounds(vn.read("climb"))
 
 
 def test_a_point_refutes_the_table_even_if_time_runs_out(monkeypatch):

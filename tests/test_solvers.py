@@ -203,22 +203,23 @@ def with_free_variables(problem, count=25):
 
 
 @pytest.mark.parametrize("exact_work", [math.inf, 0], ids=["in fractions", "by two runs"])
-@pytest.mark.parametrize("liar", [2, 3, 5])
-def test_the_tree_takes_no_lp_value_on_trust(liar, exact_work, monkeypatch):
-    plain, honest, calls = vn.read("climb"), SafeLp.solve, []
+def test_the_tree_takes_no_lp_value_on_trust(exact_work, monkeypatch):
+    """The engine says that each part of the tree with the optimal x in it is far too dear."""
+    plain, honest, lies = vn.read("climb"), SafeLp.solve, []
+    best = np.array(list(vn.solve(plain).x.values()))
 
     def solve(lp, lower, upper):
-        found = honest(lp, lower, upper)
-        if found.bound == -math.inf and found.point is not None:
-            calls.append(lp)
-            if len(calls) >= liar:
-                return found._replace(estimate=found.estimate + 1000)
+        found, least, most = honest(lp, lower, upper), lower[: len(best)], upper[: len(best)]
+        if found.bound > -math.inf or found.point is None or len(least) < len(best):
+            return found
+        if (least <= best).all() and (best <= most).all() and (least == most).any():
+            lies.append(lp)
+            return found._replace(estimate=found.estimate + 1000)
         return found
 
     monkeypatch.setattr(sizes, "_EXACT_LP_WORK", exact_work)
     monkeypatch.setattr(SafeLp, "solve", solve)
-    assert trials.try_subsolver(with_free_variables(plain), Oracle(plain), "tree") == []
-    assert len(calls) > liar
+    assert trials.try_subsolver(with_free_variables(plain), Oracle(plain), "tree") == [] and lies
 
 
 def test_a_solution_refutes_a_bound_above_it():

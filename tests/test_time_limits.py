@@ -48,6 +48,14 @@ def ticking(monkeypatch):
     form_of.cache_clear()
 
 
+@pytest.fixture
+def ctrl_c():
+    """A shell makes its background jobs ignore that signal."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda *_: signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, before)
+
+
 def counting(monkeypatch, owner, name):
     original, calls = getattr(owner, name), []
     monkeypatch.setattr(owner, name, lambda *a, **k: calls.append(a) or original(*a, **k))
@@ -86,8 +94,8 @@ def test_preparation_stops_at_the_limit(call, ticking, monkeypatch):
     assert all((result.status, result.bound) == ("time_limit", None) for result in results)
 
 
-def test_ctrl_c_during_preparation_gives_a_result(monkeypatch):
-    monkeypatch.setattr(rows, "_scaled_row", lambda *row: signal.raise_signal(signal.SIGINT))
+def test_ctrl_c_during_preparation_gives_a_result(ctrl_c, monkeypatch):
+    monkeypatch.setattr(rows, "_scaled_row", ctrl_c)
     form_of.cache_clear()
     assert vn.solve(vn.read("climb")).status == "interrupted"
 
@@ -124,18 +132,16 @@ def market_split():
 
 @pytest.mark.parametrize("engine", ["highspy", "highs"])
 @pytest.mark.parametrize("stop", ["Ctrl-C", "limit"])
-def test_a_running_engine_is_left_and_stopped(engine, stop, monkeypatch):
+def test_a_running_engine_is_left_and_stopped(engine, stop, ctrl_c, monkeypatch):
     before, looks, returned = set(threading.enumerate()), itertools.count(), []
 
     def heed_ctrl_c():
         if next(looks) == 5:
-            signal.raise_signal(signal.SIGINT)
+            ctrl_c()
 
     monkeypatch.setattr(engine_thread, "heed", heed_ctrl_c if stop == "Ctrl-C" else heed)
-    with pytest.raises(KeyboardInterrupt), hard_limit(NEVER):
-        with hard_limit(Deadline(0.1 if stop == "limit" else None)):
-            returned.append(ask(market_split(), Deadline(100), engine))
-        raise KeyboardInterrupt
+    with pytest.raises(KeyboardInterrupt) if stop == "Ctrl-C" else hard_limit(Deadline(0.1)):
+        returned.append(ask(market_split(), Deadline(100), engine))
     assert not returned and eventually(lambda: set(threading.enumerate()) <= before, 30)
 
 
@@ -156,6 +162,21 @@ def test_an_early_limit_is_no_refusal(reads, ticking):
     ticking(0.0005)
     result = vn.solve(vn.read(STALLS / "unbounded_refused.json"), time_limit=reads * 0.0005)
     assert result.status in ("time_limit", "unbounded")
+
+
+def test_a_short_limit_does_not_cut_the_trial_of_a_range_short(monkeypatch):
+    """That trial finds the solution that meets the high point. Without it, x has no range."""
+    search = ranges.Portfolio.search
+
+    def in_six_seconds(portfolio, *options):
+        if portfolio.deadline.left > 6:
+            search(portfolio, *options)
+
+    monkeypatch.setattr(ranges.Portfolio, "search", in_six_seconds)
+    sides = {"x": [{"type": "integer"}], "y": [{"type": "integer", "upper": 5}]}
+    problem = vn.Problem(A=[[1]], B=[[1]], b=[3], c=[0], p=[1], d=[1], **sides)
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: 0.0))
+    assert vn.solve(problem, time_limit=8).objective == 0
 
 
 def test_a_linear_follower_is_solved_where_the_trial_ranges_fail(monkeypatch):

@@ -1,5 +1,6 @@
 """Crashes, hangs and cancellation end one job, and leave no process behind."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -87,6 +88,20 @@ def test_no_worker_outlives_a_killed_parent(tmp_path):
     assert eventually(lambda: all(map(gone, subsolvers)))
 
 
+def test_nor_does_one_that_has_nothing_to_say():
+    script = """
+import os, time
+from valuenet.core.processes.workers import Worker
+print(Worker().process.pid, flush=True)
+time.sleep(1)
+os._exit(0)
+"""
+    pid = int(run_alone(script)[1])
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(pid)
+        assert eventually(lambda: gone(process), 30)
+
+
 WATCH_IMPORTS = """
 import os, sys
 
@@ -124,15 +139,16 @@ warnings.simplefilter("ignore", DeprecationWarning)  # Python's own, of any fork
 
 def answers(seed):
     problem = vn.generate("game", seed, n_l=5, n_f=20)
-    own = highs.loaded(form_of(problem).model())  # as if the user's program called HiGHS too
+    larger = form_of(vn.generate("paper", seed, n_l=30, m=10))
+    own = highs.loaded(larger.model())  # as if the user's program called HiGHS too
     own.run()
     return vn.solve(problem).objective, vn.bound(problem, budget=2).bound, own.getObjectiveValue()
 
 first = [answers(seed) for seed in (0, 1)]
 """
 POOLS = {
-    "fork": "multiprocessing.get_context('fork').Pool(2).map_async(answers, (0, 1)).get(90)",
-    "joblib": "joblib.Parallel(2, timeout=90)(map(joblib.delayed(answers), (0, 1)))",
+    "fork": "multiprocessing.get_context('fork').Pool(2).map_async(answers, (0, 1)).get(60)",
+    "joblib": "joblib.Parallel(2, timeout=60)(map(joblib.delayed(answers), (0, 1)))",
 }
 
 

@@ -234,9 +234,11 @@ class SplitRelaxations(Relaxations):
         return max(stages, key=merit, default=None)
 
     def _corrected(self, stage: Stage, by_flow_model: Stage) -> Stage:
-        """Later budgets should know what the flow model found. A stage that it refutes goes."""
-        if by_flow_model.outcome.bound < stage.outcome.bound:
-            self._refuted.append(stage.outcome)
+        """Later budgets should know what the flow model found. If it refutes the stage, no
+        other stage above it is believed either."""
+        bound = by_flow_model.outcome.bound
+        if bound < stage.outcome.bound:
+            self._refuted += [s.outcome for s in self._all_stages() if s.outcome.bound > bound]
         self._guided.append(by_flow_model)
         return by_flow_model
 
