@@ -1,13 +1,10 @@
-"""Writes one model into the current folder with PuLP, Pyomo, python-mip and highspy.
+"""Writes one model into the current folder with PuLP, Pyomo, python-mip or highspy.
 
 It maximises, has a constant and an unused column, and its leader's row is last by name but first
 by place. With the follower's objective max 2 y1 + 3 y2 over the rows cap, its optimum is 40.
 """
 
-import highspy
-import mip
-import pulp
-import pyomo.environ as pyomo
+import sys
 
 BOUNDS = {"x1": (0, 4), "x2": (0, 100), "y1": (0, 100), "y2": (-2, 5), "unused": (0, 3)}
 
@@ -23,6 +20,8 @@ def model_over(x1, x2, y1, y2, unused):
 
 
 def by_pulp():
+    import pulp
+
     model = pulp.LpProblem("m", pulp.LpMaximize)
     objective, rows = model_over(*(model.add_variable(n, *b, "Integer") for n, b in BOUNDS.items()))
     model += objective
@@ -34,6 +33,8 @@ def by_pulp():
 
 
 def by_pyomo():
+    import pyomo.environ as pyomo
+
     model = pyomo.ConcreteModel()
     for name, bounds in BOUNDS.items():
         model.add_component(name, pyomo.Var(within=pyomo.Integers, bounds=bounds))
@@ -46,6 +47,8 @@ def by_pyomo():
 
 
 def by_python_mip():
+    import mip
+
     model = mip.Model(solver_name="CBC")
     objective, rows = model_over(*(model.add_var(n, *b, var_type="I") for n, b in BOUNDS.items()))
     model.objective = mip.maximize(objective)
@@ -56,6 +59,8 @@ def by_python_mip():
 
 
 def by_highspy():
+    import highspy
+
     model = highspy.Highs()
     objective, rows = model_over(*(model.addIntegral(*b, name=n) for n, b in BOUNDS.items()))
     for name, row in rows.items():
@@ -65,6 +70,7 @@ def by_highspy():
     model.writeModel("highspy.lp")
 
 
+WRITERS = {"pulp": by_pulp, "pyomo": by_pyomo, "python-mip": by_python_mip, "highspy": by_highspy}
+
 if __name__ == "__main__":
-    for write in (by_pulp, by_pyomo, by_python_mip, by_highspy):
-        write()
+    WRITERS[sys.argv[1]]()

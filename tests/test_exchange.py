@@ -12,6 +12,7 @@ import pytest
 from families import random_problem
 from helpers import CASES, PUBLIC, ROOT, SHARED, near, needs_shared, seeds
 from oracle import Oracle
+from other_writers import WRITERS
 from test_formats import AUX, SPELLED, TABLE, TABLED, awkward_problem, pair, table
 
 import valuenet.core as vn
@@ -39,10 +40,11 @@ def named_aux(variables, rows):
 
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
-    """In a process of its own, since CBC and OR-Tools cannot share one."""
+    """Each in a process of its own: CBC cannot share one with OR-Tools, which PuLP 4 loads."""
     folder = tmp_path_factory.mktemp("writers")
     script = [sys.executable, ROOT / "tests" / "other_writers.py"]
-    subprocess.run(script, cwd=folder, check=True, capture_output=True)
+    for writer in WRITERS:
+        subprocess.run([*script, writer], cwd=folder, check=True, capture_output=True)
     return folder
 
 
@@ -253,3 +255,21 @@ That's all."""
     with pytest.raises(vn.InputError, match="line 6, column 13"):
         formats.load({name: text.replace('"d": [1],', '"d": [1] ').encode()})
     assert read_solution(b'// mine\n{"x": {"x1": 1,}, "y": {}}', problem)[0] == {"x1": 1}
+
+
+def test_pulp_4_negates_what_it_maximises():
+    """Both write max 5 a + 7 b under the same comment."""
+
+    def written_by(sign, exponent, more=""):
+        costs = {f"-{cost}": f"{sign}{cost}.000000000000{exponent}" for cost in (5, 7)}
+        text = re.sub("-[57]", lambda found: costs[found[0]], KNAPSACK)
+        return "*SENSE:Maximize\n" + text.replace("ROWS", f"{more}ROWS")
+
+    aux = "N 1\nM 1\nLC 1\nLR 0\nLO -1\nOS 1"
+    old, _ = with_remarks(mps=written_by("", "e+00"), aux=aux)
+    new, remark = with_remarks(mps=written_by("-", "e0"), aux=aux)
+    assert new == old and (new.leader_sense, new.c[0], new.p[0]) == ("max", 5, 7)
+    assert "PuLP 4 wrote this file" in remark
+    assert with_remarks(mps=written_by("", "e0", "OBJSENSE MAX\n"), aux=aux)[0] == old
+    as_mibs_reads_it = with_remarks(mps=KNAPSACK, aux=INTERDICT)[0]
+    assert with_remarks(mps=written_by("-", "e0"), aux=INTERDICT)[0] == as_mibs_reads_it

@@ -47,7 +47,22 @@ _LOSSY_WRITERS = (
     ),
 )
 """How each writer starts a file, and what it loses."""
+_NEGATED_BY_PULP = (
+    "PuLP 4 wrote this file. It negates a maximised objective, which is undone here, and it leaves "
+    "out the objective's constant. If the model has one, add it to every objective value and bound."
+)
+
+
+def is_negated_by_pulp(model_text: str) -> bool:
+    """PuLP 3 and 4 both start with this comment, and only 4 negates. It writes 1.0e0 where 3 writes
+    1.0e+00. A line OBJSENSE that someone has added means what it says."""
+    maximises = re.match(r"\s*\*\s*SENSE\s*:\s*MAX", model_text, re.IGNORECASE)
+    if not maximises or re.search(r"^\s*OBJSENSE", model_text, re.IGNORECASE | re.MULTILINE):
+        return False
+    return re.search(r"\s-?\d\.\d{12}e(\d|-[1-9]\s)", model_text, re.IGNORECASE) is not None
 
 
 def what_the_writer_lost(model_text: str) -> list[Remark]:
+    if is_negated_by_pulp(model_text):
+        return [FileNote(_NEGATED_BY_PULP)]
     return [FileNote(loss) for start, loss in _LOSSY_WRITERS if re.match(start, model_text)]

@@ -18,6 +18,7 @@ from ..problem.variables import Variable
 from .lp_check import CheckedLp
 from .mps_check import INFINITE_FROM, CheckedMps
 from .notes import Notes, from_comments
+from .remarks import is_negated_by_pulp
 
 _LEAST_ENTRY = 1e-12
 """HiGHS drops the entries below its limit. This is the lowest limit that it accepts."""
@@ -39,11 +40,13 @@ class SingleLevel:
     order_is_certain: bool = True
     """Whether the file says in which order its columns and rows stand."""
     notes: Notes = field(default_factory=dict)
+    negated_in_file: bool = False
 
     @property
     def cost_to_mibs(self) -> Floats:
         """MibS always minimises. It negates a maximised objective in an LP file, not in MPS."""
-        return -self.cost if self.ending == "lp" and self.sense == "max" else self.cost
+        negated_by_mibs = self.ending == "lp" and self.sense == "max"
+        return -self.cost if negated_by_mibs or self.negated_in_file else self.cost
 
 
 def read_mps(text: str) -> SingleLevel:
@@ -52,6 +55,8 @@ def read_mps(text: str) -> SingleLevel:
     names = list(checked.rows)
     if len(model.row_names) != len(names):
         raise InputError("the rows could not all be read.")
+    if is_negated_by_pulp(text):
+        model = replace(model, cost=-model.cost, negated_in_file=True)
     return replace(model, row_names=names, notes=from_comments(text, "*"))
 
 
