@@ -21,6 +21,7 @@ from valuenet.core.exact import ranges
 from valuenet.core.follower.follower import Follower, follower_of
 from valuenet.core.network import caps
 from valuenet.core.network.algorithm2_merging import merged_network
+from valuenet.core.network.top_down import TopDown
 from valuenet.core.problem import extremes, rows
 from valuenet.core.problem.form import form_of
 from valuenet.core.processes import clock
@@ -106,6 +107,19 @@ def test_a_table_that_is_cut_off_is_built_whole_next_time(ticking):
     with hard_limit(Deadline(0)):
         pytest.fail(f"it was finished: {follower.table}")
     assert len(follower.table.values) == len(Follower(follower.form).table.values) > 1
+
+
+def test_no_layer_of_an_exact_network_starts_without_the_time_for_it(monkeypatch):
+    now, expand = [0.0], TopDown.expand
+
+    def a_second_for_each_node(top_down):
+        now[0] += top_down.nodes.width
+        expand(top_down)
+
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(TopDown, "expand", a_second_for_each_node)
+    result = vn.bound(vn.generate("interdiction", n=12), time_limit=32)
+    assert (result.status, result.seconds) == ("time_limit", 1 + 2 + 4 + 8 + 16)
 
 
 def test_many_ranges_need_few_confirmed_solves(monkeypatch):

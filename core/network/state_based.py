@@ -38,12 +38,15 @@ def state_based_network(
     top_down = TopDown(form, layers, join_loose_states=join_loose_states, record=record)
 
     # Lemma 1 (a) and (b): the states of each layer, and the arcs to them.
+    last_seconds = 0.0
     for _ in layers:
-        deadline.check()
+        deadline.less(last_seconds).check()  # a wide layer takes seconds, and the next one more
+        clock = Deadline()
         if top_down.would_pass(most_nodes):
             raise NeedsBudget(f"The exact network is too large: {top_down.size_in_words()}.")
         top_down.expand()
         top_down.prune()
+        last_seconds = clock.elapsed
 
     # Lemma 1 (c): each terminal gets φ of its state.
     values = _phi_at(form, top_down.nodes.low, deadline)
