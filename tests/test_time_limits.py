@@ -118,7 +118,7 @@ def test_no_layer_of_an_exact_network_starts_without_the_time_for_it(monkeypatch
 
     monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: now[0]))
     monkeypatch.setattr(TopDown, "expand", a_second_for_each_node)
-    result = vn.bound(vn.generate("interdiction", n=12), time_limit=32)
+    result = vn.bound(vn.generate("interdiction", n=12), time_limit=60)
     assert (result.status, result.seconds) == ("time_limit", 1 + 2 + 4 + 8 + 16)
 
 

@@ -40,7 +40,7 @@ def state_based_network(
     # Lemma 1 (a) and (b): the states of each layer, and the arcs to them.
     last_seconds = 0.0
     for _ in layers:
-        deadline.less(last_seconds).check()  # a wide layer takes seconds, and the next one more
+        deadline.less(2 * last_seconds).check()  # a layer can be twice as wide as the last
         clock = Deadline()
         if top_down.would_pass(most_nodes):
             raise NeedsBudget(f"The exact network is too large: {top_down.size_in_words()}.")

@@ -91,7 +91,9 @@ class TopDown:
 
         has_arc, children = children_of(self.nodes, self.form, layer, column, leader_column)
         heed()
-        number, count = classes(self._keys(children))
+        keys = self._keys(children)
+        heed()
+        number, count = classes(keys)
         heed()
         self.nodes = children.joined(number, count) if count < children.width else children
         arcs = np.full(has_arc.shape, -1)
