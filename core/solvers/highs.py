@@ -38,6 +38,8 @@ _FEW_INTEGERS = 30
 """With no more, the tree is small."""
 _QUICK_ROWS, _QUICK_NONZEROS = 1_000, 100_000
 """An LP with no more takes a fraction of a second, and when warm less than a thread's start."""
+IN_ITS_OWN_THREAD = {"threads": 1}
+"""HiGHS has a pool of threads for each thread that calls it, and would start one for every run."""
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 Watch = Callable[[float, list[Floats]], bool]
@@ -81,7 +83,7 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run)
     if run.to_beat < math.inf and model.integer.any():
         options["objective_bound"] = run.to_beat
         options |= options_for_small_trees(model)
-    highs, thread = loaded(model, **options), EngineThread()
+    highs, thread = loaded(model, **options, **IN_ITS_OWN_THREAD), EngineThread()
     points: list[Floats] = []
     if watch:
 

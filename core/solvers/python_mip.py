@@ -16,7 +16,7 @@ from ..arithmetic import tolerances
 from ..errors import InputError, SolverError
 from ..processes.clock import Deadline, OutOfTime
 from .engine_thread import EngineThread
-from .highs import Run, options_for_small_trees
+from .highs import IN_ITS_OWN_THREAD, Run, options_for_small_trees
 from .isolation import isolated
 from .model import LinearModel, Outcome
 
@@ -71,7 +71,8 @@ def _disarm_finaliser() -> None:
 
 def _set_highs_options(backend: Any, model: LinearModel, run: Run) -> None:
     """python-mip has no public way to set these, so this does nothing if it changes."""
-    options = options_for_small_trees(model) | {"presolve": "choose" if run.presolve else "off"}
+    options = options_for_small_trees(model) | IN_ITS_OWN_THREAD
+    options["presolve"] = "choose" if run.presolve else "off"
     if run.to_beat < math.inf and model.integer.any():
         options |= _WITH_A_CUTOFF | {"objective_bound": float(run.to_beat)}
     with contextlib.suppress(AttributeError):
