@@ -125,6 +125,7 @@ def test_one_network_has_one_node_count():
 def test_a_curve_is_said_to_be_at_the_optimum_where_it_gets_there():
     app = opened("bounds?sample=climb&curves=Guided&budgets=4,8,32")
     assert "the bound is the optimum from budget 8 on" in words(app)
+    assert "A smaller budget that is not drawn may reach it too" in words(app)
 
 
 def test_advice_has_its_button():

@@ -118,6 +118,8 @@ def explain_ends(sweeps: Mapping[str, Sweep], solution: Solution | None) -> None
         if start
     ]
     if reached:
+        if any(start and start > 1 for start in starts.values()):
+            reached.append("A smaller budget that is not drawn may reach it too.")
         st.success("  \n".join(reached))
     for name, result in sweeps.items():
         if result.flat is not None and not starts[name]:

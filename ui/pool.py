@@ -49,7 +49,7 @@ class Job:
 
 
 def _warm_up() -> None:
-    bound(generate("knapsack", n_l=1, n_f=1), "hpr")
+    bound(generate("knapsack", n_l=1, n_f=1), budget=1)
 
 
 class Pool:
