@@ -25,6 +25,27 @@ WATCH = """(event) => {
     setTimeout(() => requestAnimationFrame(() => setTimeout(stop)));
   }, { once: true, capture: true }));
 }"""
+# It puts the caret behind the leader's objective. It resolves with the milliseconds from the next
+# key until the new problem's network is painted, and until its whole curve and its optimum are.
+BEFORE_AN_EDIT = """() => {
+  const { overview } = document.querySelector(".vn-overview");
+  const [box, old] = [overview.editor.box, overview.data.identity];
+  const end = box.value.indexOf("\\n  s.t.");
+  box.setSelectionRange(end, end);
+  window.redrawn = new Promise((done) => box.addEventListener("input", ({ timeStamp }) => {
+    let network;
+    const look = () => {
+      const { data, budget, picture } = overview;
+      const frame = data.identity !== old && data.frames.find((each) => each.budget === budget);
+      const now = performance.now() - timeStamp;
+      if (frame && picture.dataset.drawn.startsWith(frame.picture.digest)) network ??= now;
+      if (network && data.frames.length === data.budgets.length && data.optimum.settled)
+        done([network, now]);
+      else requestAnimationFrame(() => setTimeout(look));
+    };
+    look();
+  }, { once: true }));
+}"""
 SHOWS_ITS_BUDGET = """() => {
   const { data, budget, picture } = document.querySelector(".vn-overview").overview;
   const frame = data.frames.find((each) => each.budget === budget);
@@ -60,6 +81,24 @@ def response_times(visitor: Visitor) -> None:
         line(name, round(median(moves)), round(max(moves)), round(max(steps)))
 
 
+def edit_times(visitor: Visitor) -> None:
+    """Each sample's leader gets a constant, three times. The first edit comes as soon as the page
+    has settled."""
+    header("sample", "edit: network, slowest s", "whole curve and optimum, slowest s")
+    for name in vn.samples():
+        if vn.read(name).continuous_linking:
+            continue
+        visitor.open(f"?sample={name}&budget=3")
+        visitor.button("Edit").click()
+        times = []
+        for constant in "123":
+            visitor.page.evaluate(BEFORE_AN_EDIT)
+            visitor.page.keyboard.insert_text(f" + {constant}")
+            times.append(visitor.page.evaluate("window.redrawn"))
+            visitor.settle()
+        line(name, *(f"{max(each) / 1000:.2f}" for each in zip(*times, strict=True)))
+
+
 def crowd(browser: Any, address: str) -> None:
     problems = [vn.generate("game", seed, n_l=8, n_f=5) for seed in range(20)]
     bounds = [vn.bound(problem, budget=4).bound for problem in problems]
@@ -82,6 +121,7 @@ def crowd(browser: Any, address: str) -> None:
 def main() -> None:
     with running_app() as (_, address), chromium() as browser:
         response_times(Visitor(profile(browser, eyes=False), address))
+        edit_times(Visitor(profile(browser, eyes=False), address))
         crowd(browser, address)
 
 

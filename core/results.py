@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -10,7 +10,10 @@ import numpy as np
 
 from .arithmetic import tolerances
 from .arithmetic.arrays import Floats
+from .errors import InputError
+from .formats.models.libraries import write_back
 from .network.network import Network
+from .problem.describe import about_untyped
 from .problem.problem import Problem
 from .problem.scaled import ScaledProblem, tidy
 from .problem.steps import about_grid
@@ -77,9 +80,15 @@ def grid_field(grid: Mapping[str, float]) -> dict[str, Any]:
     return {"grid": dict(grid)} if grid else {}
 
 
-def report(lines: list[str], grid: Mapping[str, float]) -> str:
-    """A summary's lines, and then the same in words."""
-    return "\n".join([*lines, about_grid(grid)] if grid else lines)
+def untyped_field(untyped: Sequence[str]) -> dict[str, Any]:
+    """The key by which JSON says that x, y or both are binary for want of types."""
+    return {"binary_by_default": list(untyped)} if untyped else {}
+
+
+def report(lines: list[str], grid: Mapping[str, float], untyped: Sequence[str] = ()) -> str:
+    """A summary's lines, and then the same two things in words."""
+    remarks = [about_untyped(untyped), about_grid(grid)]
+    return "\n".join([*lines, *filter(None, remarks)])
 
 
 @dataclass(frozen=True)
@@ -108,7 +117,7 @@ class Bound:
             another way. `None` if there is no network.
         grid: The steps by name, if the bound is for a gridded problem.
 
-    The field `flows` is internal.
+    The fields `flows` and `untyped` are internal.
     """
 
     method: str
@@ -126,6 +135,7 @@ class Bound:
     is_optimum: bool = False
     grid: dict[str, float] = field(default_factory=dict)
     python_mip: str | None = None
+    untyped: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def nodes(self) -> int | None:
@@ -144,7 +154,7 @@ class Bound:
             keys += ["budget", "widths", "nodes", "exact", "is_optimum", "python_mip"]
         leader_only = self.network is not None and self.network.leader_feasible_only
         fields = {key: getattr(self, key) for key in keys} | {"leader_feasible_only": leader_only}
-        return fields | grid_field(self.grid)
+        return fields | grid_field(self.grid) | untyped_field(self.untyped)
 
     def summary(self) -> str:
         """A few lines of text, for people."""
@@ -161,7 +171,7 @@ class Bound:
             lines.append(PYTHON_MIP[self.python_mip])
         if self.is_optimum:
             lines.append("The bound is the optimum.")
-        return report(lines, self.grid)
+        return report(lines, self.grid, self.untyped)
 
 
 @dataclass(frozen=True)
@@ -237,6 +247,7 @@ class Sweep:
             "optimal_from": self.optimal_from,
             "flat": None if self.flat is None else asdict(self.flat),
             **grid_field(self.problem.grid),
+            **untyped_field(self.problem.untyped),
         }
 
     def summary(self) -> str:
@@ -255,7 +266,7 @@ class Sweep:
             lines.append(self._about_the_optimum(self.optimal_from))
         if self.flat:
             lines.append(self.flat.summary())
-        return report(lines, self.problem.grid)
+        return report(lines, self.problem.grid, self.problem.untyped)
 
     def _about_python_mip(self) -> list[str]:
         lines = []
@@ -316,7 +327,21 @@ class Solution:
         fields = {key: getattr(self, key) for key in keys}
         if self.cause:
             fields["cause"] = self.cause
-        return fields | sense_fields(self.problem) | grid_field(self.problem.grid)
+        fields |= sense_fields(self.problem)
+        return fields | grid_field(self.problem.grid) | untyped_field(self.problem.untyped)
+
+    def write_back(self, model: Any) -> None:
+        """Put the values into the variables of the model that the problem was made from.
+
+        Pyomo's `value`, PuLP's `varValue` and python-mip's `x` then give them. For the last, the
+        model is solved once with its variables fixed, and their bounds are then put back.
+
+        Raises:
+            InputError: If there is no solution, or the model lacks one of its variables.
+        """
+        if self.x is None or self.y is None:
+            raise InputError(f"There is no solution to write back: the status is {self.status}.")
+        write_back(model, self.x | self.y)
 
     def progress(self) -> str:
         """The objective, the bound and the gap, in one line."""
@@ -332,7 +357,7 @@ class Solution:
         if self.x is not None and self.y is not None:
             lines += [f"Leader: {assignment(self.x)}", f"Follower: {assignment(self.y)}"]
             lines.append(f"Follower's objective: {shown(self.follower_objective)}")
-        return report(lines, self.problem.grid)
+        return report(lines, self.problem.grid, self.problem.untyped)
 
 
 def unanswered(problem: Problem, method: str, lp: bool, budget: int | None = None) -> Bound:

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from core.figures import overview
-from ui import advice, controls, jobs, picture, state, views
+from ui import advice, controls, jobs, picture, state, text_box, views
 
 LARGER_BUDGETS = (128, 256, 512, 1024)
 
@@ -37,11 +37,14 @@ with tour, st.container(horizontal=True, horizontal_alignment="right"):
     st.page_link("pages/tour.py", label="New to this? **Take the tour** →")
 messages = st.container(key="messages")
 
+wanted = st.session_state.budget
+jobs.wait_briefly(sweep, lambda so_far: wanted in so_far.by_budget)
 found = sweep.result
 solution = views.best_solution(problem, reference)
 screen = overview.screen(problem, budgets, found, solution)
 screen |= {"budget": st.session_state.budget, "identity": problem.fingerprint + str(budgets)}
-picture.overview(screen, 128, set_budget)
+screen["editor"] = text_box.for_the_overview()
+picture.overview(screen, 128, set_budget, text_box.hear)
 
 proven = screen["optimum"]["settled"]
 waiting_for = [sweep] if proven else [sweep, reference]

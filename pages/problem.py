@@ -3,16 +3,30 @@ import streamlit as st
 from core import formats, read
 from core.figures.statement import statement
 from core.figures.typeset import is_small, latex, markdown_text
+from core.formats.algebra.writer import surely_fits
 from core.formats.mps_writer import how_it_is_written
 from core.problem import describe
 from core.problem.profile import profile
 from core.views.plane import fits_a_plane
-from ui import advice, controls, draft, grids, jobs, obstacles, state, textbook, uploads
+from ui import advice, controls, draft, grids, jobs, obstacles, state, text_box, textbook, uploads
 
-DOWNLOADS = {"json": "JSON", "csv": "CSV", "xlsx": "xlsx", "zip": "MPS + AUX"}
+DOWNLOADS = {"bilevel": "Text", "json": "JSON", "csv": "CSV", "xlsx": "xlsx", "zip": "MPS + AUX"}
+TABS = ["Text", "Grids", "Paste a matrix", "Upload"]
 WIDE_GRIDS = range(7, 13)
 """Grids of so many variables need more than half of the screen, and fit in three quarters."""
 START_AFRESH = {"Start a blank problem": grids.start_blank}
+
+
+def put_in_the_text(text: str) -> None:
+    state.load(problem)
+    text_box.hear(text)
+    st.session_state.update({"entry": "Text", state.kept("pasted", ""): ""})
+
+
+def can_be_written(ending: str) -> bool:
+    if ending == "bilevel":
+        return surely_fits(problem)
+    return ending in ("json", "zip") or formats.table_writer.fits(problem)
 
 
 def show_profile() -> None:
@@ -28,23 +42,27 @@ controls.sidebar()
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.heading("Problem", "state", "phi")
     advice.buttons(START_AFRESH, "heading")
-wide = draft.fits(problem) and len(problem.x + problem.y) in WIDE_GRIDS
+shows_grids = st.session_state.get("entry") == "Grids" and draft.fits(problem)
+wide = shows_grids and len(problem.x + problem.y) in WIDE_GRIDS
 entry, summary = st.columns([3, 1] if wide else [11, 9], gap="medium")
 
 with entry:
-    typed, pasted, uploaded = st.tabs(["Type", "Paste a matrix", "Upload"])
-    with typed:
+    as_text, in_grids, pasted, uploaded = st.tabs(TABS, key="entry", on_change="rerun")
+    with as_text:
+        text_box.editor()
+    with in_grids:
         if draft.fits(problem) or st.session_state.draft:
             grids.editor()
         else:
             advice.offer("This problem is too large for the grids.", START_AFRESH)
     with pasted:
         if st.session_state.draft:
-            grids.paste_box()
+            grids.paste_box(put_in_the_text)
         else:
             advice.offer("Pasting fills the grids, which this problem does not fit.", START_AFRESH)
     with uploaded:
-        if uploads.problem_uploader("JSON, CSV or xlsx; or MPS or LP together with its AUX file"):
+        kinds = "A .bilevel text, JSON, CSV or xlsx; or MPS or LP together with its AUX file"
+        if uploads.problem_uploader(kinds):
             st.rerun()
         with st.container(horizontal=True):
             for ending in ("csv", "xlsx"):
@@ -53,7 +71,9 @@ with entry:
 with summary:
     with st.container():
         uploads.show_remarks()
-    st.markdown(problem.senses)
+    if state.fault():
+        st.caption("The problem as it was before the edit that is not valid:")
+    st.markdown(f"{problem.senses} {describe.about_untyped(problem.untyped)}")
     if fits_a_plane(problem):
         with st.container():
             textbook.show(problem, height=420)
@@ -70,7 +90,10 @@ with summary:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Download:", width="content")
         for ending, label in DOWNLOADS.items():
-            if ending in ("json", "zip") or formats.table_writer.fits(problem):
+            if ending == "bilevel" and (typed := st.session_state.typed):
+                name = f"{formats.file_stem(problem)}.bilevel"
+                st.download_button(label, typed.text, name, on_click="ignore")
+            elif can_be_written(ending):
                 advice.download_problem(label, problem, ending)
     if sentences := how_it_is_written(problem, "mps"):
         st.caption(f"For MPS + AUX: {' '.join(sentences)}")

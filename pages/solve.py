@@ -6,6 +6,7 @@ from core.figures.charts import progress_chart
 from core.figures.typeset import markdown_text
 from core.formats import file_stem
 from core.formats.solutions import write_solution
+from core.problem.describe import about_untyped
 from core.problem.steps import about_grid
 from core.problem.words import signed
 from ui import advice, controls, jobs, obstacles, picture, state
@@ -24,7 +25,8 @@ def show(solution: Solution | None, running: bool) -> None:
     }
     for place, (label, value) in zip(st.columns(4), figures.items(), strict=True):
         place.metric(label, value)
-    st.caption(f"{solution.problem.senses} {markdown_text(about_grid(solution.problem.grid))}")
+    remarks = (problem.senses, about_untyped(problem.untyped), about_grid(problem.grid))
+    st.caption(markdown_text(" ".join(remarks)))
     if solution.cause:
         st.text(solution.cause)
     left, *sides = st.columns([2, 1, 1])

@@ -7,6 +7,7 @@ import uuid
 from typing import Any, NamedTuple
 
 from core import InputError, Problem, Variable, limits
+from core.formats.link import UNNAMED
 from core.formats.pasted import parse_matrix
 from core.formats.text import exact, parse_number
 from core.problem.players import PlayerRows, follower_rows, leader_rows, row_arguments
@@ -48,7 +49,7 @@ def fits(problem: Problem) -> bool:
 def blank() -> Problem:
     """Two rows, three leader variables and two follower variables, all of them zeros."""
     A, B = [[0, 0, 0], [0, 0, 0]], [[0, 0], [0, 0]]
-    return Problem(A=A, B=B, b=[0, 0], c=[0, 0, 0], p=[0, 0], d=[0, 0], name="my problem")
+    return Problem(A=A, B=B, b=[0, 0], c=[0, 0, 0], p=[0, 0], d=[0, 0], name=UNNAMED)
 
 
 class Draft:

@@ -10,7 +10,7 @@ import streamlit as st
 from core import InputError, Problem, SolverError, read, samples
 from core.figures.typeset import markdown_text
 
-from . import advice, insides, jobs, links, obstacles, picture, state
+from . import advice, insides, jobs, links, obstacles, picture, state, text_box
 from .pool import Busy
 from .tour import STOPS
 
@@ -30,6 +30,7 @@ MENU = {
 """Each page's script, which is also its address, and its title."""
 _WITHOUT_THE_PROBLEM = ("tour", "study")
 _WITHOUT_A_NETWORK = ("problem", "solve", *_WITHOUT_THE_PROBLEM)
+_KEYS = Path(__file__).with_name("keys.js").read_text("utf-8")
 _STYLE = Path(__file__).with_name("style.css").read_text("utf-8") + insides.STYLE
 
 
@@ -51,12 +52,14 @@ def show(page: Any) -> None:
     name = page.url_path or FIRST_PAGE
     first_run = "problem" not in st.session_state
     links.restore(name)
+    text_box.catch_up()
     if first_run and name == FIRST_PAGE and st.query_params.get("kind") == "Reduced":
         st.switch_page("pages/networks.py")  # release 4529253 had that page at this address
     st.html(f"<style>{_STYLE}</style>")
     with st.container(key="unseen"):
         picture.load_library()
         links.tidy_history()
+        st.components.v2.component("keys", js=_KEYS)(key="keys", data=insides.GRID_PARTS)
     with st.sidebar.container():
         if name == "tour":
             _tour_box()
@@ -66,7 +69,7 @@ def show(page: Any) -> None:
     with st.container(key="notices"):
         if notice := st.session_state.get("notice"):
             st.warning(markdown_text(notice))
-        if name not in ("problem", *_WITHOUT_THE_PROBLEM):
+        if name not in _WITHOUT_THE_PROBLEM and not _shows_the_edit(name):
             _warn_of_a_stale_problem()
     with jobs.page_run():
         try:
@@ -82,14 +85,18 @@ def show(page: Any) -> None:
 
 
 def _problem_box(page: str) -> None:
-    def open_sample() -> None:
-        if st.session_state.sample:
-            state.load(read(st.session_state.sample))
+    # An edit turns a sample into the visitor's own. If the next click comes before the browser
+    # knows that, it reports the sample again, and that must not count as a choice.
+    problem, sample = state.problem(), state.sample_name()
+    key = "sample" if sample else "no_sample"
 
-    problem = state.problem()
-    st.session_state.sample = state.sample_name()
-    st.selectbox("Sample", samples(), key="sample", on_change=open_sample, placeholder="Choose one")
-    if st.session_state.sample is None:
+    def open_sample() -> None:
+        if st.session_state.get(key) not in (None, sample, state.sample_name()):
+            state.load(read(st.session_state[key]))
+
+    st.session_state[key] = sample
+    st.selectbox("Sample", samples(), key=key, on_change=open_sample, placeholder="Choose one")
+    if sample is None:
         st.markdown(f"**{markdown_text(state.title(problem, 120))}**")
     st.caption(markdown_text(problem.description[:400]))
     _link_pages_named(problem, but=page)
@@ -118,9 +125,14 @@ def _tour_box() -> None:
         )
 
 
+def _shows_the_edit(page: str) -> bool:
+    if page == FIRST_PAGE and st.session_state.typed:
+        return not obstacles.may_replace_page(state.problem())
+    return page == "problem"
+
+
 def _warn_of_a_stale_problem() -> None:
-    draft = st.session_state.draft
-    if draft is not None and (fault := draft.fault()):
+    if fault := state.fault():
         advice.offer(
             f"This page shows the problem as it was before an edit that is not valid. {fault}",
             {"Mend the edit": "problem", "Discard it": state.discard_draft},

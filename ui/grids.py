@@ -5,6 +5,8 @@ from __future__ import annotations
 import contextlib
 import copy
 import itertools
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,11 +14,13 @@ import streamlit as st
 
 from core import InputError
 from core.figures.typeset import markdown_text
+from core.formats.link import UNNAMED
+from core.formats.pasted import is_algebra
 from core.formats.remarks import LEADERS_TERM
 from core.problem.problem import RELATIONS, SENSES
 from core.problem.variables import TYPES
 
-from . import insides, state
+from . import advice, insides, state
 from .draft import GRIDS, MOST, PASTES, Draft, blank
 
 _SIZES = {
@@ -45,15 +49,22 @@ def start_blank() -> None:
 
 
 def _edited(draft: Draft) -> None:
-    """A valid draft becomes the current problem. The first edit of a sample can be undone."""
-    if state.sample_name() and draft.description:
+    """A valid draft becomes the current problem. Undo brings back a sample, or a typed text."""
+    sample = state.sample_name() if draft.description else None
+    if sample or st.session_state.typed:
         st.session_state.draft = None
         state.load(state.problem())
         st.session_state.draft = draft
+    if sample:
         draft.description = ""
-        draft.name = "my problem" if draft.name == state.sample_name() else draft.name
+        draft.name = UNNAMED if draft.name == sample else draft.name
     with contextlib.suppress(InputError):
         st.session_state.problem = draft.problem()
+
+
+def _is_outdated(draft: Draft) -> bool:
+    """A browser that has not yet seen the new grids reports the old ones as changed."""
+    return draft is not st.session_state.draft
 
 
 def editor() -> None:
@@ -63,12 +74,16 @@ def editor() -> None:
     with st.container(height=_MESSAGE_HEIGHT, border=False, key="draft_message"):
         if fault := draft.fault():
             st.error(markdown_text(f"{fault} Your entries are kept."))
+        elif st.session_state.typed and st.session_state.typed.fault:
+            st.warning("The text has a mistake. These grids show the problem as it was before.")
         elif draft.follower_has_leaders_term():
             st.info(markdown_text(LEADERS_TERM))
         else:
             st.caption("Click a cell and type. Fractions such as 3/4 work. All entries are valid.")
 
     def changed(field: str, key: str) -> None:
+        if _is_outdated(draft):
+            return
         if field == "name":
             draft.name = st.session_state[key]
         else:
@@ -92,6 +107,8 @@ def _grid(draft: Draft, grid: str) -> None:
     key = f"grid_{grid}{draft.version}{draft.sizes}"
 
     def changed() -> None:
+        if _is_outdated(draft):
+            return
         for row, cells in st.session_state[key]["edited_rows"].items():
             for column, text in cells.items():
                 draft.cells[grid, rows[int(row)], column] = text or ""
@@ -141,13 +158,17 @@ def _mark(grid: str, cells: list[tuple[int, str]], widths: dict[str, int]) -> No
     st.html(f"<style>{pane} {{ background: {background} }}</style>")
 
 
-def paste_box() -> None:
+def paste_box(to_the_text: Callable[[str], None]) -> None:
     target = st.segmented_control(
         "Paste into", PASTES, key=state.kept("target", "A"), required=True
     )
     hint = "From Excel, or [1 2; 3 4], or np.array([[1, 2], [3, 4]]), or a LaTeX bmatrix"
     text = st.text_area("Matrix or vector", key=state.kept("pasted", ""), placeholder=hint)
-    if st.button("Put it in the grids"):
+    pressed = st.button("Put it in the grids")
+    if is_algebra(text or ""):
+        remedy = {"Put it in the text": partial(to_the_text, text or "")}
+        advice.offer("This looks like algebra, and this box takes the numbers of a matrix.", remedy)
+    elif pressed:
         draft: Draft = copy.deepcopy(st.session_state.draft)
         try:
             draft.paste(target or "A", text or "")

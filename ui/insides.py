@@ -14,6 +14,8 @@ PAGE = '[data-testid="stMainBlockContainer"]'
 """A picture fits itself below what stands above it on this. Without it, it has a fixed height."""
 GRID_PANE = ".dvn-scroller"
 """The clear pane above a grid's cells. Without it a bad cell is named, but not painted."""
+GRID_PARTS = {"grid": '[class*="st-key-grid_"] canvas', "cellEditor": ".gdg-clip-region"}
+"""For `keys.js`. Without them, Tab stops at the end of a row."""
 STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 4.1rem 2rem 2rem; }
 [data-testid="stMainBlockContainer"] h3 { padding: 0 0 0.8rem; }

@@ -21,6 +21,8 @@ _PATIENCE = 0.8
 """Seconds to wait for a quick job before the page shows progress."""
 _REDRAW_SECONDS = 0.5
 """Between two looks at a running job."""
+_GLANCE_SECONDS = 0.02
+"""Between two looks while a page waits."""
 _LINGER = 1.0
 """Seconds that a job may go on once no page shows it, so that it need not cost its worker."""
 _RECONNECT_SECONDS = 15.0
@@ -67,6 +69,13 @@ class _Connection:
         if insides.is_connected(self._session):
             self._patience = Deadline(_RECONNECT_SECONDS)
         return self._patience.passed
+
+
+def wait_briefly(job: Job, is_enough: Callable[[Any], bool]) -> None:
+    """Give a job that has just begun a moment to have a result that is worth drawing."""
+    patience = Deadline(max(0.0, _PATIENCE - (job.clock.elapsed if job.clock else 0)))
+    while job.running and not patience.passed and not (job.result and is_enough(job.result)):
+        job.finished.wait(_GLANCE_SECONDS)
 
 
 def hold(name: str, job: Job) -> None:

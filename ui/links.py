@@ -9,9 +9,10 @@ from pathlib import Path
 import streamlit as st
 
 from core import InputError, Problem, limits, read, samples
-from core.formats.link import from_token, to_token
+from core.formats.link import text_token, to_token, with_its_text
 
 from . import insides, state
+from .typed import Typed
 
 _OPENING = {"sample": "climb", "budget": "3"}
 """What a bare address shows: a bound that is well on its way, and still has a gap."""
@@ -35,11 +36,13 @@ def restore(page: str) -> None:
         link = link or _OPENING
         _read_settings(link)
         session.update(earlier=[], draft=None)
-        session.problem = _problem_in(link) or read(_OPENING["sample"])
+        named, session.typed = _problem_in(link)
+        session.problem = named or read(_OPENING["sample"])
     elif insides.comes_from_back() and session.get("page") == page and link:
-        named = _problem_in(link)
+        named, typed = _problem_in(link)
         if named is not None and named != session.problem:
             state.load(named)
+            session.typed = typed
         _read_settings(link)
     state.keep_widgets()
     if session.get("page", page) != page:  # a notice outlasts reruns, but not its page
@@ -54,20 +57,23 @@ def _read_settings(link: Mapping[str, str]) -> None:
         st.session_state[key] = link.get(key, default)[: limits.MAX_LINK_CHARACTERS]
 
 
-def _problem_in(link: Mapping[str, str]) -> Problem | None:
+def _problem_in(link: Mapping[str, str]) -> tuple[Problem | None, Typed | None]:
     try:
         if link.get("sample") in samples():
-            return read(link["sample"])
+            return read(link["sample"]), None
         if "problem" in link:
-            return from_token(link["problem"])
+            problem, text = with_its_text(link["problem"])
+            return problem, None if text is None else Typed(text)
     except InputError as error:
         st.session_state.notice = str(error)
-    return None
+    return None, None
 
 
 def token() -> str | None:
     """`None` if the problem is too large for a link."""
-    return _token(state.problem())
+    typed = st.session_state.typed
+    with_comments = text_token(typed.text) if typed and not typed.fault else None
+    return with_comments or _token(state.problem())
 
 
 def update(without: Collection[str] = ()) -> None:

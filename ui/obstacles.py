@@ -24,6 +24,11 @@ _MOST_NAMED = 4
 """Variables in one sentence."""
 
 
+def may_replace_page(problem: Problem) -> bool:
+    ranges = (problem.x[j].upper - problem.x[j].lower for j in problem.linking)
+    return bool(problem.continuous_linking) or not all(map(math.isfinite, ranges))
+
+
 def replace_page(title: str) -> bool:
     """In place of a page that needs a network which cannot be built. Whether that is so."""
     problem = state.problem()
@@ -51,9 +56,7 @@ def offer_a_way_out(problem: Problem) -> bool:
             remedies["Solve it as it is"] = "solve"
         offer_a_grid(problem, needs_grid(problem, reason).cause, remedies)
         return True
-    if all(math.isfinite(problem.x[j].upper - problem.x[j].lower) for j in problem.linking):
-        return False
-    return offer_ranges(problem)
+    return may_replace_page(problem) and offer_ranges(problem)
 
 
 def offer_a_grid(problem: Problem, cause: str, others: dict[str, advice.Remedy]) -> None:

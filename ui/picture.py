@@ -44,10 +44,10 @@ export default function ({ parentElement, data, setTriggerValue }) {
   root.watcher?.disconnect();
   root.watcher = new ResizeObserver(() => requestAnimationFrame(fit));
   root.watcher.observe(page);
-  const report = data.listening ? (value) => setTriggerValue("report", value) : undefined;
+  const reporters = data.reports.map((name) => (value) => setTriggerValue(name, value));
   // The library may load later. A call that waits for it then draws the newest data, not its own.
   root.draw = () => {
-    if (window.valuenet) valuenet[data.show](root, data.content, report);
+    if (window.valuenet) valuenet[data.show](root, data.content, ...reporters);
     else setTimeout(() => root.draw(), 20);
   };
   root.draw();
@@ -55,6 +55,8 @@ export default function ({ parentElement, data, setTriggerValue }) {
 }
 """
 _FORMATS = {"html": "Interactive HTML", "svg": "SVG", "tex": "TikZ", "graphml": "GraphML"}
+
+Listener = Callable[[Any], None]
 
 
 def load_library() -> None:
@@ -65,19 +67,20 @@ def load_library() -> None:
     library(key="viewer_library")
 
 
-def _mount(
-    show: str, content: Any, key: str, reserved: int, listener: Callable[[Any], None] | None
-) -> None:
-    def reported() -> None:
-        if listener and (value := st.session_state[key].get("report")) is not None:
-            listener(value)
+def _mount(show: str, content: Any, key: str, reserved: int, **listeners: Listener) -> None:
+    """The function `show` of `web/` gets a way to call each listener, in their order."""
+
+    def reported(name: str) -> None:
+        if (value := st.session_state[key].get(name)) is not None:
+            listeners[name](value)
 
     viewer = st.components.v2.component(
         "viewer", html='<div class="picture"></div>', js=_MOUNT, isolate_styles=False
     )
-    data = {"show": show, "content": content, "reserved": reserved, "listening": bool(listener)}
+    data = {"show": show, "content": content, "reserved": reserved, "reports": list(listeners)}
     data |= {"sent": time.time(), "page": insides.PAGE}
-    viewer(key=key, data=data, on_report_change=reported)
+    callbacks: dict[str, Any] = {f"on_{name}_change": partial(reported, name) for name in listeners}
+    viewer(key=key, data=data, **callbacks)
 
 
 def draw(
@@ -89,13 +92,14 @@ def draw(
     """`reserved` is the height that the rest of the screen needs."""
     scenes = [picture] if isinstance(picture, Scene) else picture.scenes.values()
     if any(scene.nodes for scene in scenes):
-        _mount("showPicture", payload(picture), f"picture_{key}", reserved, on_merge)
+        listeners = {"report": on_merge} if on_merge else {}
+        _mount("showPicture", payload(picture), f"picture_{key}", reserved, **listeners)
     else:
         st.info("The network is empty: no x leaves the follower a feasible answer.")
 
 
-def overview(screen: dict[str, Any], reserved: int, on_budget: Callable[[int], None]) -> None:
-    _mount("showOverview", screen, "overview", reserved, on_budget)
+def overview(screen: dict[str, Any], reserved: int, on_budget: Listener, on_edit: Listener) -> None:
+    _mount("showOverview", screen, "overview", reserved, report=on_budget, edit=on_edit)
 
 
 def plot(figure: Any, place: Any = st, **options: Any) -> Any:

@@ -65,8 +65,9 @@ def problem() -> Problem:
 def load(new: Problem) -> None:
     """Replace the problem. The old one, with any unfinished edits, can be had back."""
     session = st.session_state
-    session.earlier = [*session.earlier[1 - _UNDO_DEPTH :], (session.problem, session.draft)]
-    session.update(problem=new, draft=None, x="", notice=None)
+    now = (session.problem, session.draft, session.typed)
+    session.earlier = [*session.earlier[1 - _UNDO_DEPTH :], now]
+    session.update(problem=new, draft=None, typed=None, x="", notice=None)
 
 
 def discard_draft() -> None:
@@ -75,8 +76,15 @@ def discard_draft() -> None:
 
 
 def undo() -> None:
-    if st.session_state.earlier:
-        st.session_state.problem, st.session_state.draft = st.session_state.earlier.pop()
+    session = st.session_state
+    if session.earlier:
+        session.problem, session.draft, session.typed = session.earlier.pop()
+
+
+def fault() -> str | None:
+    """Why the last edit, of the text or of the grids, has not become the problem."""
+    typed, draft = st.session_state.typed, st.session_state.draft
+    return typed.fault if typed else draft.fault() if draft else None
 
 
 @cache

@@ -12,6 +12,7 @@ from core.formats.remarks import FileWarning
 from core.views.uploads import Upload, read_and_suggest
 
 from . import jobs, state
+from .typed import as_sentence, from_file
 
 _READING_SECONDS = 300
 """The sidebar's time limit is for solving, and may be too short for a large file."""
@@ -40,6 +41,8 @@ def problem_uploader(label: str) -> bool:
     if loaded is None:
         return False
     state.load(loaded.problem)
+    if loaded.text is not None:
+        st.session_state.typed = from_file(loaded.text, loaded.problem)
     st.session_state.remarks = {loaded.problem: loaded.remarks}
     if loaded.budget is not None:
         st.session_state.budget = state.nearest_budget(loaded.budget)
@@ -48,7 +51,9 @@ def problem_uploader(label: str) -> bool:
 
 
 def show_remarks() -> None:
-    """What the reader said about the files, for as long as the problem is as they gave it."""
-    for remark in st.session_state.get("remarks", {}).get(state.problem(), ()):
+    """What the reader said about the text, or about the files while the problem is theirs."""
+    typed = st.session_state.typed
+    remarks = st.session_state.get("remarks", {}).get(state.problem(), ())
+    for remark in typed.remarks if typed else remarks:
         show = st.warning if isinstance(remark, FileWarning) else st.info
-        show(markdown_text(str(remark)))
+        show(markdown_text(as_sentence(remark) if typed else str(remark)))

@@ -209,8 +209,18 @@ class Relaxations:
     def result(self, method: str, outcome: Outcome, deadline: Deadline) -> Bound:
         bound, point = self.form.objective(outcome.bound), outcome.point
         x, y = by_name(self.form, point if outcome.status == "optimal" else None, self.settings.lp)
-        lp, grid = self.settings.lp, self.form.problem.grid
-        return Bound(method, outcome.status, bound, deadline.elapsed, lp=lp, x=x, y=y, grid=grid)
+        problem = self.form.problem
+        return Bound(
+            method,
+            outcome.status,
+            bound,
+            deadline.elapsed,
+            lp=self.settings.lp,
+            x=x,
+            y=y,
+            grid=problem.grid,
+            untyped=problem.untyped,
+        )
 
     @property
     def high_point_bound(self) -> float:

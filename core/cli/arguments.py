@@ -67,7 +67,7 @@ def parser() -> ArgumentParser:
     add("solution", help="BOBILib JSON, the output of solve --json, or name and value per line")
 
     add = command(commands.convert, _file)
-    add("output", help="ends in .json, .csv, .xlsx, .mps, .lp or .zip; .gz may follow")
+    add("output", help="ends in .bilevel, .json, .csv, .xlsx, .mps, .lp or .zip; .gz may follow")
 
     add = command(commands.export, _file, _network, _budget, _time)
     add("output", help="ends in .mps or .lp")
@@ -96,7 +96,7 @@ def _family_help() -> str:
 
 
 def _file(sub: ArgumentParser) -> None:
-    sub.add_argument("file", help="JSON, CSV, xlsx, MPS, LP, zip, or a sample's name")
+    sub.add_argument("file", help=".bilevel, JSON, CSV, xlsx, MPS, LP, zip, or a sample's name")
     sub.add_argument("--aux", help="the AUX file, if it is not beside the MPS or LP file")
     sub.add_argument(
         "--grid",

@@ -68,7 +68,7 @@ def _on_grid(problem: Problem, choices: list[str]) -> Problem:
 
 def _owners(problem: Problem) -> list[str]:
     owners = [f"{title}: {names}" for title, names in describe.ownership(problem).items()]
-    return [problem.senses, *owners]
+    return [problem.senses, *owners, *filter(None, [describe.about_untyped(problem.untyped)])]
 
 
 def _pick(options: Namespace, *names: str) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from .comparison import Panes
 from .scene import ACCENT, INK, LINE, LOOKS, Arc, Item, Key, Node, Scene
 
 _LAYOUT_SCRIPTS = ("dom", "layout", "lettering", "panes")
-_VIEWER_SCRIPTS = ("looks", "camera", "picture", "player", "viewer", "curve", "overview")
+_VIEWER_SCRIPTS = ("looks", "camera", "picture", "player", "viewer", "curve", "editor", "overview")
 _OPTIONS = {
     "autoResize": False,
     "interaction": {"dragNodes": False, "dragView": False, "zoomView": False, "selectable": False},

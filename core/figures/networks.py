@@ -140,7 +140,7 @@ class _Layer:
         node.look = "merged" if spread and not reduced else "plain"
         if self.marks:
             node.mark = self.marks.get(int(self.view.classes[self.depth][k]))
-        if self.network.kind == "state":
+        if self.network.kind == "state" or (node.mark and not reduced):
             node.details += self.class_mates(k)
         if self.terminal:
             self.describe_terminal(node, k, spread)

@@ -17,6 +17,7 @@ from ..results import Bound, Solution, Sweep, status_words
 from ..views.networks import view_of
 from ..views.verdicts import verdict
 from .interactive import payload
+from .marks import class_marks
 from .networks import network_scene
 from .statement import statement
 
@@ -90,7 +91,9 @@ def _frame(point: Bound, settings: Settings, earlier: dict[int, Frame]) -> dict[
     frame["verdict"] = verdict(point)
     if point.network is None:
         return frame | {"about": "Time ran out before there was a network.", "picture": None}
-    scene = network_scene(view_of(point.network, _ANSWER_SECONDS, bound=point), path=point.x)
+    view = view_of(point.network, _ANSWER_SECONDS, bound=point)
+    marks = class_marks(view.classes) if point.exact else None  # else equal values may be bounds
+    scene = network_scene(view, marks=marks, path=point.x)
     about, narrow = about_budgeted(point.network), max(point.network.widths) < (point.budget or 0)
     if late:
         about += " Time ran out."

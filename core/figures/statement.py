@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import html
-import math
 import re
-from collections.abc import Iterable
 
 import numpy as np
 
-from ..problem.players import PlayerRows, follower_rows, leader_rows, nonzeros
+from ..formats.algebra.statement import Notation, sections
+from ..formats.algebra.writer import spelt
+from ..problem.players import nonzeros
 from ..problem.problem import Problem
 from ..problem.variables import Variable
-from ..problem.words import counted, number
-from .labels import SIGNS, short
+from ..problem.words import counted
+from .labels import SIGNS
 
 _MOST_TERMS, _MOST_ROWS = 75, 8
 """About what fits beside the network on a laptop."""
-_MOST_NAMED = 4
-"""More variables of one kind are written as the first, …, the last."""
+_LONGEST_NAME = 60
+"""Names are shown whole, so that the statement can be copied and read again."""
+_SIGNS = {"-": "−", " ": "&hairsp;", "in": "∈", "...": "…", "inf": "∞"}
 
 Line = tuple[str, str]
 
@@ -33,62 +34,30 @@ def statement(problem: Problem) -> str:
 def _is_short(problem: Problem) -> bool:
     terms = nonzeros(problem)
     terms += sum(int(np.count_nonzero(costs)) for costs in (problem.c, problem.p, problem.d))
-    rows, variables = len(problem.b) + len(problem.h), len(problem.x + problem.y)
-    return max(terms, variables) <= _MOST_TERMS and rows <= _MOST_ROWS
+    rows, variables = len(problem.b) + len(problem.h), problem.x + problem.y
+    if max(terms, len(variables)) > _MOST_TERMS or rows > _MOST_ROWS:
+        return False
+    names = [*(v.name for v in variables), *problem.row_names, *problem.leader_row_names]
+    return max(map(len, names)) <= _LONGEST_NAME
+
+
+def _name(name: str) -> str:
+    if indexed := re.fullmatch(r"([a-zA-Z])([0-9]+)", name):
+        return f"<i>{indexed[1]}</i><sub>{indexed[2]}</sub>"
+    return f"<i>{html.escape(spelt(name))}</i>"
+
+
+_HTML = Notation(_name, SIGNS | _SIGNS | {"step": "gridded in steps of"}, has_sets=True)
 
 
 def _typeset(problem: Problem) -> list[Line]:
-    both = problem.x + problem.y
-    leader = _sum([*problem.c, *problem.p], both, problem.constant)
-    lines = [("<b>Leader</b>", ""), (problem.leader_sense, leader)]
-    lines += _rules(leader_rows(problem), both, own=problem.x)
-    lines += [("<b>Follower</b>", ""), (problem.follower_sense, _sum(problem.d, problem.y))]
-    return lines + _rules(follower_rows(problem), both, own=problem.y)
-
-
-def _rules(rows: PlayerRows, both: tuple[Variable, ...], own: tuple[Variable, ...]) -> list[Line]:
-    rules = [
-        f"{_sum(row, both)} <span>{SIGNS[rows.relations[i]]} {number(rows.sides[i])}</span>"
-        for i, row in enumerate(rows.matrix.toarray())
-    ]
-    return [("" if k else "s.t.", rule) for k, rule in enumerate(rules + _domains(own))]
-
-
-def _name(variable: Variable) -> str:
-    if indexed := re.fullmatch(r"([a-zA-Z])([0-9]+)", variable.name):
-        return f"<i>{indexed[1]}</i><sub>{indexed[2]}</sub>"
-    return f"<i>{html.escape(short(variable.name, 24))}</i>"
-
-
-def _sum(
-    coefficients: Iterable[float], variables: tuple[Variable, ...], constant: float = 0
-) -> str:
-    """Each term is a span, and a line breaks only between two."""
-    terms = [(a, _name(v)) for a, v in zip(coefficients, variables, strict=True) if a]
-    if constant:
-        terms.append((constant, ""))
-    spans: list[str] = []
-    for a, name in terms:
-        size = "" if abs(a) == 1 and name else number(abs(a)) + "&hairsp;"
-        plus, minus = ("+ ", "− ") if spans else ("", "−")
-        sign = minus if a < 0 else plus
-        spans.append(f"<span>{sign}{size}{name}</span>")
-    return " ".join(spans) or "0"
-
-
-def _domains(variables: tuple[Variable, ...]) -> list[str]:
-    groups: dict[str, list[str]] = {}
-    for v in variables:
-        low = "(−∞" if math.isinf(v.lower) else f"[{number(v.lower)}"
-        high = "∞)" if math.isinf(v.upper) else f"{number(v.upper)}]"
-        domain = f"∈ {low}, {high}" if v.type == "continuous" else f"∈ {low}, {high}, integer"
-        if v.step:
-            domain += f", gridded in steps of {number(v.step)}"
-        groups.setdefault("∈ {0, 1}" if v == Variable(v.name) else domain, []).append(_name(v))
-    if len(groups) == 1 and len(variables) > _MOST_NAMED:
-        ((domain, names),) = groups.items()
-        groups[domain] = [names[0], "…", names[-1]]
-    return [f"{', '.join(names)} <span>{domain}</span>" for domain, names in groups.items()]
+    """Each piece is a span, and a line breaks between two if it can."""
+    found: list[Line] = []
+    for title, lines in sections(problem, _HTML):
+        found.append((f"<b>{title}</b>", ""))
+        for head, pieces in lines:
+            found.append((head, " ".join(f"<span>{piece}</span>" for piece in pieces)))
+    return found
 
 
 def _summary(problem: Problem) -> list[Line]:

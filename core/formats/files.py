@@ -37,8 +37,8 @@ def read(source: StrPath, aux: StrPath | None = None) -> Problem:
     Anything doubtful about a file that could be read is raised as a `UserWarning`.
 
     Args:
-        source: A sample's name, or the path of a JSON, CSV, xlsx, MPS, LP or zip file. It may be
-            gzipped.
+        source: A sample's name, or the path of a .bilevel, JSON, CSV, xlsx, MPS, LP or zip
+            file. It may be gzipped.
         aux: The AUX file of an MPS or LP file, which says what is the follower's. By default it is
             found beside that file, under the same name.
 
@@ -90,15 +90,15 @@ def write(problem: Problem, target: StrPath) -> list[Path]:
 
     Args:
         problem: Any problem.
-        target: The path. Its ending chooses the format: .json, .csv, .xlsx, .mps, .lp or .zip. A
-            further .gz packs the file.
+        target: The path. Its ending chooses the format: .bilevel, .json, .csv, .xlsx, .mps, .lp or
+            .zip. A further .gz packs the file.
 
     Returns:
         The paths that were written. An MPS or LP file has an AUX file beside it.
 
     Raises:
         InputError: If the ending is unknown, or the file cannot be written.
-        TooLargeError: If the problem is too large for a table.
+        TooLargeError: If the problem is too large for a table or a text.
     """
     path = Path(target)
     packed = path.suffix.lower() == ".gz"

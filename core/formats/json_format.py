@@ -28,9 +28,6 @@ _DENSE_CELLS = 100_000
 _STRING = r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"?'
 _LOOSE = re.compile(_STRING + r"|(?<![\d.])(-?[\d.]++ *+/ *+[\d.]++)")
 _COMMENT = r"(?://|#)[^\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?"
-_FENCED = re.compile(
-    r"^[ \t]*(?:```|~~~)[^\n{]*+(.*?)(?:(?:```|~~~)[ \t]*$|\Z)", re.DOTALL | re.MULTILINE
-)
 OPENING = rf"\A(?:\s++|{_COMMENT})*+\{{|^[ \t]*(?:```|~~~)\w*\s*\{{"
 """A pattern for how JSON starts, in a file whose name does not tell."""
 
@@ -60,16 +57,12 @@ def parse_json(text: str) -> Any:
 
 def _without_extras(text: str) -> str:
     """Blanks in place of a Markdown fence, comments and trailing commas, so that places stay."""
-    if fenced := _FENCED.search(text):
-        text = _blank(text[: fenced.start(1)]) + fenced[1]
+    text = words.unfenced(text)
     for extra in (_COMMENT, r",(?=\s*+[]}])"):
         if re.search(extra, text):
-            text = re.sub(f"{_STRING}|({extra})", lambda m: _blank(m[0]) if m[1] else m[0], text)
+            pattern = f"{_STRING}|({extra})"
+            text = re.sub(pattern, lambda m: words.blank(m[0]) if m[1] else m[0], text)
     return text
-
-
-def _blank(text: str) -> str:
-    return re.sub(r"[^\n]", " ", text)
 
 
 def _object(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
@@ -172,9 +165,13 @@ def to_dict(problem: Problem) -> dict[str, Any]:
         if isinstance(value, (csr_array, np.ndarray)):
             if key in _REQUIRED or len(problem.h):
                 document[key] = _array(value)
-        elif value != getattr(defaults, key):
+        elif value != getattr(defaults, key) or (key in ("x", "y") and _was_given(problem, key)):
             document[key] = [_described(v) for v in value] if key in ("x", "y") else value
     return document
+
+
+def _was_given(problem: Problem, key: str) -> bool:
+    return bool(getattr(problem, key)) and key not in problem.untyped
 
 
 def _array(values: Any) -> Any:

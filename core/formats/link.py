@@ -10,9 +10,13 @@ from .. import limits
 from ..errors import InputError, TooLargeError
 from ..problem.players import nonzeros
 from ..problem.problem import Problem
+from .archives import unpack
 from .json_format import to_dict
-from .reading import load
+from .reading import kind_of, load, load_with_remarks
+from .text import decode
 
+UNNAMED = "my problem"
+"""What the app calls a problem that was typed with no title."""
 _MOST_NUMBERS = 20_000
 """With more, a link is hopeless, and it is not worth packing the problem to find that out."""
 
@@ -22,15 +26,28 @@ def to_token(problem: Problem) -> str | None:
     numbers = nonzeros(problem) + len(problem.c)
     if numbers > _MOST_NUMBERS:
         return None
-    text = json.dumps(to_dict(problem), separators=(",", ":"))
-    token = base64.urlsafe_b64encode(gzip.compress(text.encode(), mtime=0)).decode().rstrip("=")
+    return text_token(json.dumps(to_dict(problem), separators=(",", ":")))
+
+
+def text_token(text: str) -> str | None:
+    """For JSON, or for algebra, which so keeps its comments."""
+    packed = gzip.compress(text.encode(errors="backslashreplace"), mtime=0)
+    token = base64.urlsafe_b64encode(packed).decode().rstrip("=")
     return token if len(token) <= limits.MAX_LINK_CHARACTERS else None
 
 
 def from_token(token: str) -> Problem:
+    return with_its_text(token)[0]
+
+
+def with_its_text(token: str) -> tuple[Problem, str | None]:
+    """The problem, and the algebra if the token holds that."""
     if len(token) > limits.MAX_LINK_CHARACTERS:
         raise TooLargeError(f"The link is longer than {limits.MAX_LINK_CHARACTERS:,} characters.")
     try:
-        return load({"link.json": base64.urlsafe_b64decode(token + "==")})
+        (data,) = unpack("link", base64.urlsafe_b64decode(token + "==")).values()
+        if kind_of("link", data) == "json" or len(decode(data)) > limits.MAX_TYPED_CHARACTERS:
+            return load({"link.json": data}), None
+        return load_with_remarks({f"{UNNAMED}.bilevel": data})[0], decode(data)
     except ValueError:
         raise InputError("The link is damaged or cut short. Ask for it again.") from None

@@ -6,9 +6,13 @@ import re
 
 from .. import limits
 from ..errors import InputError, TooLargeError
-from .text import decimal_mark, parse_number, plain
+from .text import decimal_mark, parse_number, plain, unfenced
 
 _ENVIRONMENT = re.compile(r"\\begin\{(\w+)\}(?:\{[lcr| ]*\})?(.*?)\\end\{\1\}", re.DOTALL)
+_ALGEBRA = re.compile(
+    r"[<>]=|^[^\S\n]*+(leader|follower|m(in|ax)(imi[sz]e)?|s\.t)\b|[a-df-z]\d{0,9} ?\+ ?\w",
+    re.IGNORECASE | re.MULTILINE,
+)
 _CHARACTERS_PER_CELL = 40
 """Room for a long fraction in LaTeX."""
 
@@ -16,7 +20,7 @@ _CHARACTERS_PER_CELL = 40
 def parse_matrix(text: str) -> list[list[float]]:
     if len(text) > limits.MAX_GRID_CELLS * _CHARACTERS_PER_CELL:
         raise TooLargeError("The pasted text is too long for the grids. Upload it as a file.")
-    text = plain(text).replace("\r\n", "\n").replace("\r", "\n")
+    text = unfenced(plain(text).replace("\r\n", "\n").replace("\r", "\n"))
     usual: str | None = "."
     if found := _ENVIRONMENT.search(text):
         rows = _latex(found[2])
@@ -39,6 +43,17 @@ def parse_matrix(text: str) -> list[list[float]]:
         [parse_number(cell.strip() or "0", f"Row {i}, column {j}", mark) for j, cell in cells]
         for i, cells in enumerate((enumerate(row, 1) for row in rows), 1)
     ]
+
+
+def is_algebra(text: str) -> bool:
+    """Whether this is rather a problem, or a part of one, as it stands on paper."""
+    if not _ALGEBRA.search(plain(text)):
+        return False
+    try:
+        parse_matrix(text)
+    except InputError:
+        return True
+    return False
 
 
 def _latex(body: str) -> list[list[str]]:

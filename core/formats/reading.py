@@ -17,14 +17,16 @@ from . import (
     single_level,
     tables,
 )
+from .algebra import heading
 from .aux_syntax import looks_like_aux, parse_aux
 from .remarks import Remark, what_the_writer_lost
 from .text import decode
 
 _ENDINGS = {"json": "json", "csv": "csv", "tsv": "csv", "xlsx": "xlsx"}
-_ENDINGS |= {"mps": "mps", "lp": "lp", "aux": "aux"}
+_ENDINGS |= {"mps": "mps", "lp": "lp", "aux": "aux", "bilevel": "bilevel"}
 _SIGNS = {
     "json": json_format.OPENING,
+    "bilevel": heading.OPENING,
     "csv": tables.HEADER,
     "mps": r"^ *ROWS\s*$",
     "lp": r"^ *(min|max)(imi[sz]e)?\s(?s:.*)^ *end\s*$",
@@ -94,7 +96,10 @@ def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remar
     if helpers and not any(kinds[name] in ("mps", "lp") for name in models):
         raise InputError(f"{helpers[0]}: an AUX file needs its MPS or LP file with it.")
     if not models:
-        raise InputError(f"{given}: not a JSON, CSV, xlsx, MPS or LP file, nor a zip of one.")
+        raise InputError(
+            f"{given}: not a JSON, CSV, xlsx, MPS or LP file, nor a zip of one, nor algebra that "
+            "starts with the line leader."
+        )
     name, kind = models[0], kinds[models[0]]
     if not files[name].strip():
         raise InputError(f"{name}: the file is empty.")
@@ -126,6 +131,10 @@ def _read_whole(name: str, data: bytes, kind: str, remarks: list[Remark]) -> Pro
     if kind == "xlsx":
         unpacked = archives.unpack(name, data)  # an xlsx inside a zip has a limit too
         return tables.read_xlsx(unpacked.get(name, b""), stem(name), remarks)
+    if kind == "bilevel":
+        from .algebra.reader import read_algebra  # other formats need not wait for its parser
+
+        return read_algebra(decode(data), stem(name), remarks)
     if kind == "csv":
         return tables.read_csv(decode(data), stem(name), remarks)
     return json_format.from_dict(json_format.parse_json(decode(data)), stem(name))

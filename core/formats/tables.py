@@ -36,6 +36,8 @@ Cell = str | int | float
 
 def read_csv(text: str, name: str, remarks: list[Remark]) -> Problem:
     header = re.search(HEADER, text, re.IGNORECASE | re.MULTILINE)
+    if header and re.search(r"^[ \t]*(```|~~~)", text[: header.start()], re.MULTILINE):
+        text = words.unfenced(text)  # a fence below the header is part of a description
     delimiter = (header[1] or header[2]) if header else ","
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
@@ -217,6 +219,10 @@ class _Table:
         left_out = [self.number(follower, j) for j in (*x, rhs)]
         if any(left_out):
             remarks.append(FileNote(LEADERS_TERM))
+        if self.first("type") is None:
+            remarks.append(
+                FileNote("There is no row of the kind 'type', so all variables are binary.")
+            )
         stated = row_arguments(
             follower=self.player_rows("follower row", "f", x, y),
             leader=self.player_rows("leader row", "g", x, y),

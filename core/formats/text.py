@@ -6,6 +6,7 @@ import codecs
 import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 
 from ..errors import MOST_QUOTED, InputError
@@ -17,13 +18,21 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FULL_WIDTH, _MATH_DIGITS = range(0xFF01, 0xFF5F), range(0x1D7CE, 0x1D800)
+_SPACES = "\u00a0\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
+INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\u2061\u2062\ufeff"
+"""Marks for the typesetter, which copied text may hold."""
 _LOOKALIKES = str.maketrans(
-    dict.fromkeys("−–‐‑﹣－", "-")
-    | dict.fromkeys("\u00a0\u2009\u202f", " ")
-    | dict.fromkeys("\u200b\ufeff", "")
+    {chr(code): unicodedata.normalize("NFKC", chr(code)) for code in (*_FULL_WIDTH, *_MATH_DIGITS)}
+    | dict.fromkeys("−–—―‒‐‑﹣﹘⁃˗", "-")
+    | dict.fromkeys(_SPACES, " ")
+    | dict.fromkeys(INVISIBLE, "")
     | dict.fromkeys("≤⩽≦", "<=")
     | dict.fromkeys("≥⩾≧", ">=")
     | {"⁄": "/", "∞": "inf"}
+)
+_FENCED = re.compile(
+    r"^[ \t]*(?:```|~~~)[^\n{]*+(.*?)(?:(?:```|~~~)[ \t]*$|\Z)", re.DOTALL | re.MULTILINE
 )
 _DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})*(?P<rest>(?!\1)[.,]\d+)?")
@@ -62,6 +71,16 @@ def decode(data: bytes) -> str:
 def plain(text: str) -> str:
     """Typographic signs and spaces replaced by their ASCII forms."""
     return text if text.isascii() else text.translate(_LOOKALIKES)
+
+
+def unfenced(text: str) -> str:
+    """What a Markdown fence holds, if there is one. Lines and columns keep their numbers."""
+    fenced = _FENCED.search(text)
+    return blank(text[: fenced.start(1)]) + fenced[1] if fenced else text
+
+
+def blank(text: str) -> str:
+    return re.sub(r"[^\n]", " ", text)
 
 
 def decimal_mark(cells: Iterable[str], usual: str | None) -> str | None:

@@ -9,6 +9,7 @@ from ..problem.problem import Problem
 from . import archives, json_format, mps_writer, table_writer
 
 WRITERS: dict[str, Callable[[Problem], dict[str, bytes]]] = {
+    "bilevel": lambda problem: {"bilevel": _as_algebra(problem)},
     "json": lambda problem: {"json": json_format.write_json(problem)},
     "csv": lambda problem: {"csv": table_writer.write_csv(problem)},
     "xlsx": lambda problem: {"xlsx": table_writer.write_xlsx(problem)},
@@ -17,6 +18,12 @@ WRITERS: dict[str, Callable[[Problem], dict[str, bytes]]] = {
     "zip": lambda problem: {"zip": _zipped(problem)},
 }
 """For each ending, the files to write, by their endings."""
+
+
+def _as_algebra(problem: Problem) -> bytes:
+    from .algebra.writer import write_algebra  # other formats need not wait for its parser
+
+    return write_algebra(problem)
 
 
 def _zipped(problem: Problem) -> bytes:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .players import follower_rows, leader_rows
@@ -24,6 +26,14 @@ def ownership(problem: Problem) -> dict[str, str]:
         "Follower rows": list(problem.row_names),
     }
     return {f"{title} ({len(names):,})": _listed(names) for title, names in groups.items()}
+
+
+def about_untyped(untyped: Sequence[str]) -> str:
+    """Those who leave out the types often mean continuous variables."""
+    if not untyped:
+        return ""
+    whose = {"x": "the leader's", "y": "the follower's"}[untyped[0]] if len(untyped) == 1 else "all"
+    return f"No types were given for {' and '.join(untyped)}, so {whose} variables are binary."
 
 
 def _listed(names: list[str]) -> str:

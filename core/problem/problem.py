@@ -150,10 +150,16 @@ class Problem:
             "description": _text(description, "description"),
         }
         self.__dict__.update(fields)
+        self.__dict__["_untyped"] = [key for key, given in (("x", x), ("y", y)) if given is None]
         _check_distinct([v.name for v in self.x + self.y], "variables")
         _check_distinct(self.row_names + self.leader_row_names, "rows")
         if stepped := [v.name for v in self.y if v.step]:
             raise InputError(f"{stepped[0]} is the follower's; only a leader variable has a step.")
+
+    @property
+    def untyped(self) -> tuple[str, ...]:
+        """Those of "x" and "y" that are binary only because they were not given. Results say so."""
+        return tuple(key for key in self.__dict__.get("_untyped", ()) if getattr(self, key))
 
     @cached_property
     def linking(self) -> Ints:

@@ -170,10 +170,11 @@ def generate(family: str, seed: int = 0, **parameters: float) -> Problem:
     values = complete(family, {**parameters, "seed": seed})
     name = recipe(family, values)
     fields = FAMILIES[family](np.random.default_rng(values.pop("seed")), **values)
+    binary: dict[str, Any] = {"x": [{}] * len(fields["c"]), "y": [{}] * len(fields["d"])}
     return Problem(
         relations=["<="] * len(fields["b"]),
         leader_relations=["<="] * len(fields.get("h", ())),
         name=name,
         description=about(family),
-        **fields,
+        **(binary | fields),
     )

@@ -36,7 +36,7 @@ METHODS: dict[str, dict[str, Any]] = {
     "solve-paper": {"method": "paper", "threads": 1},
 }
 """The arguments of `bound`, or of `solve` for the methods so named."""
-_MODEL_ENDINGS = (".json", ".csv", ".xlsx", ".mps", ".lp", ".zip")
+_MODEL_ENDINGS = (".bilevel", ".json", ".csv", ".xlsx", ".mps", ".lp", ".zip")
 _OPENING_BYTES = 2**16
 """Of a CSV file, within which its header stands."""
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .. import formats
+from .. import formats, limits
 from ..errors import InputError
 from ..formats.remarks import Remark
+from ..formats.text import decode
 from ..problem.problem import Problem
 from ..problem.profile import profile
 
@@ -16,11 +17,21 @@ class Upload(NamedTuple):
     remarks: list[Remark]
     budget: int | None
     """A problem that no network can hold still opens, with no budget."""
+    text: str | None
+    """If it came as algebra, and is short enough to edit."""
 
 
 def read_and_suggest(files: dict[str, bytes]) -> Upload:
     problem, remarks = formats.load_with_remarks(files)
     try:
-        return Upload(problem, remarks, profile(problem).suggested_budget)
+        budget = profile(problem).suggested_budget
     except InputError:
-        return Upload(problem, remarks, None)
+        budget = None
+    return Upload(problem, remarks, budget, _algebra_among(files))
+
+
+def _algebra_among(files: dict[str, bytes]) -> str | None:
+    for name, data in files.items():
+        if len(data) <= limits.MAX_TYPED_CHARACTERS and formats.kind_of(name, data) == "bilevel":
+            return decode(data)
+    return None

@@ -3,9 +3,10 @@
 
 const REPORT_MILLISECONDS = 300; // the slider must rest this long before Python hears of it
 
-function showOverview(root, data, onBudget) {
+function showOverview(root, data, onBudget, onEdit) {
   root.overview ??= new Overview(root);
   root.overview.onBudget = onBudget;
+  root.overview.editor.show(data.statement, data.editor, onEdit);
   root.overview.show(data);
 }
 
@@ -28,14 +29,13 @@ class Overview {
       role: "img",
       "aria-label": "The bound at each budget",
     });
-    this.problem = part("problem");
+    this.editor = new Editor(part("problem"));
     new ResizeObserver(() => this.data && root.isConnected && this.resized()).observe(grid);
   }
 
   // The app sends the data again as frames arrive. Its budget counts only until the slider moves.
   show(data) {
     if (data.identity !== this.data?.identity) this.touched = false;
-    if (data.statement !== this.data?.statement) this.problem.innerHTML = data.statement; // escaped by statement.py
     const pictures = (each) => each?.frames.map((frame) => frame.picture?.digest).join();
     if (pictures(data) !== pictures(this.data)) this.downward = undefined;
     this.data = data;
@@ -74,7 +74,10 @@ class Overview {
     this.verdict.textContent = frame?.verdict ?? "";
     this.writeNumbers(frame);
     drawCurve(this.curve, this.data, budget, (picked) => this.pick(picked));
-    this.picture.style.visibility = frame?.picture ? "" : "hidden";
+    // After an edit the last network stays, faded, so that the eye can catch what changes.
+    const isStale = !frame && this.editor.isOpen;
+    this.picture.style.visibility = frame?.picture || isStale ? "" : "hidden";
+    this.picture.classList.toggle("vn-stale", isStale);
     if (frame?.picture) this.viewer.show(frame.picture, (this.downward ??= this.orientation()));
   }
 

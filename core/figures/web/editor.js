@@ -1,0 +1,100 @@
+// The Overview's statement, which a click turns into a text that can be edited in place.
+
+const TYPING_MILLISECONDS = 250; // the keys must rest this long before Python hears of the text
+// A comment; or else a sign or a keyword, and then a term's number and its name.
+const TERM =
+  /#.*|(?:[-+=≤≥:]|^|\bmin|\bmax|s\.t\.) *(?=[\w.])(?!min|max|s\.t\.)([\d./]*)( *\*? *\w*)(?![\w,:]| +\w)/dgm;
+
+class Editor {
+  constructor(root) {
+    this.root = root;
+    this.toggle = append(root, "button", { className: "vn-edit", hidden: true });
+    this.typeset = append(root, "div");
+    this.box = append(root, "textarea", { ariaLabel: "The problem as text", spellcheck: false });
+    this.message = append(root, "div", { className: "vn-message", ariaLive: "polite" });
+    this.toggle.onclick = () => (this.isOpen ? this.close() : this.open());
+    this.typeset.onclick = ({ target }) => {
+      if (this.data && getSelection().isCollapsed) this.open(target); // a drag selects, to copy
+    };
+    this.message.onclick = () => this.goToFault();
+    this.box.oninput = () => {
+      clearTimeout(this.timer);
+      this.timer = setTimeout(() => this.send(), TYPING_MILLISECONDS);
+    };
+    this.box.onblur = () => this.send();
+    this.box.onkeydown = ({ key }) => {
+      if (key === "Escape") this.close();
+    };
+  }
+
+  // Without `data`, as in a notebook, the statement cannot be edited.
+  show(statement, data, onEdit) {
+    if (statement !== this.statement) this.typeset.innerHTML = statement; // escaped by statement.py
+    // While the visitor types, what comes back is older than what the box holds.
+    const isNew = data && data.text !== this.data?.text;
+    if (isNew && !this.box.matches(":focus")) this.box.value = this.sent = data.text;
+    Object.assign(this, { statement, data, onEdit });
+    this.message.textContent = data?.fault ?? data?.remark ?? "";
+    this.draw();
+  }
+
+  // A text that is not valid stays open, since the statement would hide it.
+  get isOpen() {
+    return Boolean(this.data && (this.wanted || this.data.fault));
+  }
+
+  draw() {
+    this.root.classList.toggle("vn-editable", Boolean(this.data));
+    this.root.classList.toggle("vn-open", this.isOpen);
+    this.root.classList.toggle("vn-faulty", Boolean(this.data?.fault));
+    this.toggle.hidden = !this.data || Boolean(this.data.fault);
+    this.toggle.textContent = this.isOpen ? "Done" : "Edit";
+  }
+
+  open(clicked) {
+    const range = clicked && this.rangeOf(clicked.closest("span"));
+    this.wanted = true;
+    this.draw();
+    this.select(...(range ?? [0, 0]));
+  }
+
+  close() {
+    this.send();
+    this.wanted = false;
+    this.draw();
+  }
+
+  send() {
+    clearTimeout(this.timer);
+    if (!this.data || this.box.value === this.sent) return;
+    this.wanted = this.isOpen;
+    this.onEdit((this.sent = this.box.value));
+  }
+
+  // Where a clicked term's number stands in the text, so that typing replaces it. Terms that are
+  // spelt alike come in one order in both. A text that was typed may spell them otherwise.
+  rangeOf(piece) {
+    const spelling = (text) => text.replace(/^[^\p{L}\p{N}]+|[\s*]/gu, "");
+    const wanted = piece && spelling(piece.textContent);
+    const spans = [...this.typeset.querySelectorAll("span")];
+    const shown = spans.filter((span) => spelling(span.textContent) === wanted);
+    const terms = [...this.box.value.matchAll(TERM)].filter((term) => term[1] !== undefined);
+    const typed = terms.filter((term) => spelling(term[1] + term[2]) === wanted);
+    return piece && shown.length === typed.length ? typed[shown.indexOf(piece)].indices[1] : null;
+  }
+
+  goToFault() {
+    if (!this.data?.place) return;
+    const [line, column] = this.data.place;
+    const above = this.box.value.split("\n").slice(0, line - 1);
+    const position = above.reduce((sum, text) => sum + text.length + 1, column - 1);
+    this.select(position, position + 1);
+  }
+
+  // A box scrolls to its selection only when it gets the focus.
+  select(start, end) {
+    this.box.blur();
+    this.box.setSelectionRange(start, end);
+    this.box.focus();
+  }
+}

@@ -1,0 +1,76 @@
+"""Text from Word, a PDF or a chat, brought to the characters that the grammar knows.
+
+One character gives one, so columns stay where the user sees them. Names in quotes stay as they are.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from ..text import INVISIBLE, plain, unfenced
+from .mistakes import mistake, place_at
+
+_LINE_ENDS = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
+_KEPT_OR_ODD = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#.*|(?P<odd>[^"#]++)')
+_INDEX = re.compile(r"(?<=[^\W\d₀-₉])[₀-₉]+")
+_TO_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_BULLET = re.compile(r"^([ \t]*)(?:[•◦▪‣●\uf0b7]|\*(?= ))", re.MULTILINE)
+_BOLD = re.compile(r"^([ \t]*)\*\*([^*\n]+)\*\*", re.MULTILINE)
+_SIGNS = {
+    **dict.fromkeys("≤⩽≦\uf0a3", "≤"),
+    **dict.fromkeys("≥⩾≧\uf0b3", "≥"),
+    **dict.fromkeys("∈∊\uf0ce", "∈"),
+    **dict.fromkeys("∞\uf0a5", "∞"),
+    **dict.fromkeys("×·⋅∙∗", "*"),
+    **dict.fromkeys("…⋯", "…"),
+    **dict.fromkeys("“”„", '"'),
+    **dict.fromkeys("’′", "'"),
+    "÷": "/", "∕": "/", "₊": "+", "、": ",", "\uf02b": "+", "\uf02d": "-", "\uf03d": "=",
+}
+"""The codes from F000 on are the Symbol font's, which Word's PDF files use."""
+
+
+def with_plain_lines(text: str) -> str:
+    """What a Markdown fence holds, with one kind of line end and nothing invisible."""
+    return unfenced(_LINE_ENDS.sub("\n", re.sub(f"[{INVISIBLE}]", "", text)))
+
+
+def cleaned(text: str) -> str:
+    """`text` has plain lines."""
+    text = _BOLD.sub(r"\1  \2  ", _BULLET.sub(r"\1 ", text))
+    if text.isascii():
+        return text
+    return _KEPT_OR_ODD.sub(_cleaned_part, text)
+
+
+def _cleaned_part(part: re.Match[str]) -> str:
+    if not part["odd"] or part[0].isascii():
+        return part[0]
+    words = _INDEX.sub(lambda index: index[0].translate(_TO_DIGITS), part[0])
+    for position, character in enumerate(words):
+        if not character.isascii() and unicodedata.category(character) in ("No", "Nl"):
+            raise mistake(place_at(part.string, part.start() + position), _why_not(character))
+    return "".join(map(_cleaned_character, unicodedata.normalize("NFC", words)))
+
+
+@lru_cache(maxsize=4096)
+def _cleaned_character(character: str) -> str:
+    if character in _SIGNS:
+        return _SIGNS[character]
+    if character.isalpha():  # such as the italic letters of an equation editor, and ligatures
+        return unicodedata.normalize("NFKC", character)
+    return plain(character)
+
+
+def _why_not(character: str) -> str:
+    """Python would take these for letters, and x² would be a name."""
+    kind = unicodedata.decomposition(character)
+    if kind.startswith("<super>"):
+        return f"{character} is a power, and a problem must be linear. Write out a number's power."
+    if kind.startswith("<sub>"):
+        return f"the index {character} must stand right after a letter."
+    if kind.startswith("<fraction>"):
+        return f"write {character} with a slash, as in 1/2, or as a decimal."
+    return f"{character} has no meaning here."

@@ -1,0 +1,159 @@
+"""Make statements of a text's lines, and say what kind each is."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..remarks import FileWarning, Remark
+from .lines import whole_lines
+from .mistakes import located
+from .syntax import Token
+from .words import IN_DECLARATIONS, PLAYERS, SENSES, TIES, TYPES, word
+
+Tokens = list[Token]
+_LONG_STEP = ["gridded", "in", "steps", "of"]
+
+
+class Statement(NamedTuple):
+    kind: str
+    """A rule of the grammar, or "section" or "ties"."""
+    tokens: Tokens
+
+
+def statements(tokens: Tokens, remarks: list[Remark]) -> list[Statement]:
+    found: list[Statement] = []
+    signed: list[Tokens] = []  # lines that start with a sign, and may go on from the last statement
+    for line in whole_lines(tokens):
+        takes_terms = bool(found) and found[-1].kind in ("objective", "row")
+        if line.stands_alone or line.tokens[0].type != "SIGN" or not takes_terms:
+            _go_on(found, signed)
+            signed = []
+            found += _classified(line.tokens)
+            continue
+        signed.append(line.tokens)
+        if _has_relation(line.tokens):
+            if found[-1].kind == "objective" or _has_relation(found[-1].tokens):
+                start = _start_of_row(signed, remarks)
+                _go_on(found, signed[:start])
+                found += _classified([token for line in signed[start:] for token in line])
+            else:
+                _go_on(found, signed)
+            signed = []
+    _go_on(found, signed)
+    return found
+
+
+def _go_on(found: list[Statement], lines: list[Tokens]) -> None:
+    for line in lines:
+        found[-1].tokens.extend(line)
+
+
+def _has_relation(tokens: Tokens) -> bool:
+    return any(token.type == "RELATION" for token in tokens)
+
+
+def _start_of_row(lines: list[Tokens], remarks: list[Remark]) -> int:
+    """The last of these lines has a relation, so a new row has begun. It begins at the line that
+    is indented least, and of several at the last."""
+    least = min(line[0].column for line in lines)
+    *earlier, start = [k for k, line in enumerate(lines) if line[0].column == least]
+    if rivals := [lines[k][0] for k in earlier if lines[k][0] == "-"]:
+        sentence = (
+            f"this line is read as going on from the one before, and line {lines[start][0].line} "
+            "as a new row. If a row starts here, put s.t. before it."
+        )
+        remarks.append(FileWarning(located(rivals[-1], sentence)))
+    return start
+
+
+def _classified(tokens: Tokens) -> list[Statement]:
+    """One statement, or two if a section's line goes on as in "Leader: max x"."""
+    first = word(tokens[0])
+    if first in PLAYERS and (length := _length_of_heading(tokens)):
+        heading = [token for token in tokens[:length] if token.type != "_COLON"]
+        rest = tokens[length:]
+        return [Statement("section", heading), *([_statement(rest)] if rest else [])]
+    return [_statement(tokens)]
+
+
+def _length_of_heading(tokens: Tokens) -> int:
+    """0 if the player's word is a variable's name here."""
+    for length in (1, 2):
+        if length == 2 and tokens[1].type not in ("NAME", "NUMBER"):
+            break
+        if len(tokens) == length or word(tokens[length]) in (*SENSES, *TIES):
+            return length
+        if tokens[length].type == "_COLON":
+            return length + 1
+    return 0
+
+
+def _statement(tokens: Tokens) -> Statement:
+    first = word(tokens[0])
+    if first in TIES and len(tokens) == 1:
+        return Statement("ties", tokens)
+    if first in SENSES:
+        return Statement("objective", _objective(tokens))
+    if declaration := _declaration(tokens):
+        return Statement("declaration", declaration)
+    is_list = len(tokens) > 1 and tokens[0].type == "NAME" and tokens[1].type == "_COMMA"
+    if is_list and not _has_relation(tokens):
+        return Statement("declaration", tokens)
+    return Statement("rows" if is_list else "row", tokens)
+
+
+def _objective(tokens: Tokens) -> Tokens:
+    """In "max z = ..." and "min f(x, y) = ...", the objective has a name, as in "max z: ..."."""
+    sense, rest = tokens[0].update(type="SENSE"), tokens[1:]
+    if rest and rest[0].type == "STOP":
+        rest = rest[1:]
+    equals = next((k for k, token in enumerate(rest) if token == "="), 0)
+    arguments = [token.type for token in rest[1:equals] if token.type not in ("NAME", "_COMMA")]
+    if equals and rest[0].type == "NAME" and (equals == 1 or arguments == ["ROUND", "ROUND_END"]):
+        return [sense, rest[0], rest[equals].update(type="_COLON"), *rest[equals + 1 :]]
+    return [sense, *rest]
+
+
+def _declaration(tokens: Tokens) -> Tokens | None:
+    """The tokens with their keywords marked, if they declare variables."""
+    if _starts_with_type(tokens):
+        return [tokens[0].update(type="TYPE"), *tokens[1:]]
+    start = next((k for k, token in enumerate(tokens) if token.type == "NAME"), len(tokens))
+    end = _end_of_names(tokens, start)
+    rest = tokens[end:]
+    says_so = any(token.type in ("_IN", "IN_SET") for token in rest)
+    says_so = says_so or (bool(rest) and start == 0 and word(rest[0]) in TYPES)
+    says_so = says_so or (bool(rest) and word(rest[-1]) in TYPES.values())
+    if not says_so:
+        return None
+    return tokens[:end] + _with_keywords(rest)
+
+
+def _starts_with_type(tokens: Tokens) -> bool:
+    """As in "binary a, b". But "free binary" declares a variable that is called free."""
+    if len(tokens) < 2 or word(tokens[0]) not in TYPES or word(tokens[1]) in TYPES:
+        return False
+    are_names = all(token.type in ("NAME", "_COMMA", "DOTS") for token in tokens[2:])
+    return are_names and tokens[1].type in ("NAME", "_COLON") and word(tokens[-1]) not in TYPES
+
+
+def _end_of_names(tokens: Tokens, start: int) -> int:
+    end = start + 1
+    while end < len(tokens):
+        is_between = tokens[end].type in ("_COMMA", "DOTS")
+        if not is_between and (tokens[end].type != "NAME" or tokens[end - 1].type == "NAME"):
+            break
+        end += 1
+    return end
+
+
+def _with_keywords(tokens: Tokens) -> Tokens:
+    found: Tokens = []
+    for token in tokens:
+        keyword = IN_DECLARATIONS.get(word(token))
+        found.append(token.update(type=keyword) if keyword else token)
+        if [each.lower() for each in found[-len(_LONG_STEP) :]] == _LONG_STEP:
+            found[-len(_LONG_STEP) :] = [found[-2]]
+        elif len(found) > 1 and found[-1].type == found[-2].type == "_COMMA":  # ", and"
+            found.pop()
+    return found

@@ -1,0 +1,137 @@
+"""A problem's statement, written once: for the file, the screen and LaTeX.
+
+Each of the three brings its `Notation`, and lays the lines out. The reader takes what the screen
+shows as it takes the file.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...problem.parts import Player, Row, Terms, take_apart
+from ...problem.problem import Problem
+from ...problem.variables import Variable
+from . import runs
+
+_MOST_NAMED = 4
+"""A longer run of variables is written as the first, …, the last."""
+_LARGEST_DENOMINATOR = 1_000
+"""A number that needs a larger one is written as a decimal."""
+_SHORT_DECIMAL = 12
+"""Characters. A longer decimal is written as a fraction, if it is one."""
+
+
+class Notation(NamedTuple):
+    name: Callable[[str], str]
+    signs: Mapping[str, str]
+    """For signs and keywords, where they differ from the file's. " " is what follows a number."""
+    has_sets: bool
+    """Whether values are written as {0, 1} and {0, …, 3}, or as binary and 0..3."""
+
+    def sign(self, plain: str) -> str:
+        return self.signs.get(plain, plain)
+
+
+class Line(NamedTuple):
+    head: str
+    """min, max, s.t. or nothing."""
+    pieces: list[str]
+    """A long line may be broken between any two."""
+
+
+class Section(NamedTuple):
+    title: str
+    lines: list[Line]
+
+
+def sections(problem: Problem, notation: Notation) -> list[Section]:
+    leader, follower = take_apart(problem)
+    if not follower.objective:  # it must name a variable of the follower
+        follower.objective = {follower.variables[0].name: 0.0}
+    return [_section("Leader", leader, notation), _section("Follower", follower, notation)]
+
+
+def _section(title: str, player: Player, notation: Notation) -> Section:
+    rules = [_row(row, notation) for row in player.rows] + _declarations(player, notation)
+    lines = [Line(player.sense, _sum(player.objective, player.constant, notation))]
+    lines += [Line("" if k else "s.t.", rule) for k, rule in enumerate(rules)]
+    return Section(title, lines)
+
+
+def _row(row: Row, notation: Notation) -> list[str]:
+    label = [] if row.name is None else [f"{notation.name(row.name)}:"]
+    side = f"{notation.sign(row.relation)} {_number(row.side, notation)}"
+    return [*label, *_sum(row.terms, 0, notation), side]
+
+
+def _sum(terms: Terms, constant: float, notation: Notation) -> list[str]:
+    items = [(value, notation.name(name)) for name, value in terms.items()]
+    if constant or not items:
+        items.append((constant, ""))
+    pieces: list[str] = []
+    for value, name in items:
+        size = _number(abs(value), notation)
+        term = size if not name else name if size == "1" else size + notation.sign(" ") + name
+        if pieces:
+            pieces.append(f"{notation.sign('-') if value < 0 else '+'} {term}")
+        else:
+            pieces.append(notation.sign("-") + term if value < 0 else term)
+    return pieces
+
+
+def _number(value: float, notation: Notation) -> str:
+    """It reads back as the same float. With an exponent, 2e1 could be taken for 2 e1."""
+    if value < 0:
+        return notation.sign("-") + _number(-value, notation)
+    if math.isinf(value):
+        return notation.sign("inf")
+    if value % 1 == 0:
+        return str(int(value))
+    decimal = format(Decimal(repr(value)), "f")
+    if len(decimal) > _SHORT_DECIMAL:
+        fraction = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
+        if fraction.numerator / fraction.denominator == value:
+            return str(fraction)
+    return decimal
+
+
+def _declarations(player: Player, notation: Notation) -> list[list[str]]:
+    """Only neighbours share a line, since the order of the variables is the order of the layers."""
+    found = []
+    for domain, group in itertools.groupby(player.variables, lambda v: _domain(v, notation)):
+        *others, last = _names([variable.name for variable in group], notation)
+        found.append([*(f"{name}," for name in others), f"{last} {domain}"])
+    return found
+
+
+def _names(names: list[str], notation: Notation) -> list[str]:
+    is_run = len(names) > _MOST_NAMED and runs.distance(names[0], names[-1]) == len(names) - 1
+    if is_run and runs.between(names[0], names[-1]) == names[1:-1]:
+        return [notation.name(names[0]), notation.sign("..."), notation.name(names[-1])]
+    return [notation.name(name) for name in names]
+
+
+def _domain(variable: Variable, notation: Notation) -> str:
+    sign = notation.sign
+    lower, upper = _number(variable.lower, notation), _number(variable.upper, notation)
+    ends = (variable.lower, variable.upper)
+    if variable.type == "binary" and ends == (0, 1):
+        return f"{sign('in')} {sign('{')}0, 1{sign('}')}" if notation.has_sets else "binary"
+    if variable.type == "integer" and all(end % 1 == 0 for end in ends):
+        if notation.has_sets:
+            return f"{sign('in')} {sign('{')}{lower}, {sign('...')}, {upper}{sign('}')}"
+        return f"in {lower}..{upper}"
+    if ends == (0, math.inf) and not variable.step and not notation.has_sets:
+        return variable.type
+
+    opening = "(" if math.isinf(variable.lower) else "["
+    closing = ")" if math.isinf(variable.upper) else "]"
+    domain = f"{sign('in')} {opening}{lower}, {upper}{closing}"
+    if variable.step:
+        return f"{domain}, {sign('step')} {_number(variable.step, notation)}"
+    return domain if variable.type == "continuous" else f"{domain}, {sign(variable.type)}"

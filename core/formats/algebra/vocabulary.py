@@ -1,0 +1,116 @@
+"""What the numbers and the names of one text mean."""
+
+from __future__ import annotations
+
+import difflib
+import itertools
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+from ... import limits
+from ...errors import MOST_QUOTED, TooLargeError
+from ..text import decimal_mark, parse_number
+from . import runs
+from .mistakes import cut, located, mistake
+from .syntax import Token, name_of
+
+Exact: TypeAlias = int | Fraction
+"""Sums and products are exact, so 0.1 x + 0.2 x is 0.3 x."""
+
+_SCIENTIFIC = re.compile(r"([\d.,]+)(e)([+-]?)(\d+)", re.IGNORECASE)
+_SHORT = 15
+"""Digits that a float always holds."""
+_MOST_COMPARED = 2_000
+"""Names that a misspelt one is compared with. More would take too long."""
+
+
+class Vocabulary:
+    def __init__(self, numbers: Sequence[str]) -> None:
+        self.mark = decimal_mark((number for number in numbers if not number.isdigit()), ".") or "."
+        self.declared: dict[str, Token] = {}
+        """Where each variable is declared."""
+        self.names_in_runs = 0
+
+    def number(self, token: Token) -> Exact:
+        if len(token) <= _SHORT and token.isdigit():
+            return int(token)
+        where = located(token, "").removesuffix(": ")
+        return Fraction(repr(parse_number(token, where, self.mark)))
+
+    def variable(self, token: Token) -> str:
+        name = name_of(token)
+        if name not in self.declared:
+            raise mistake(token, f"{cut(name)} is not declared. {self._mend(name)}")
+        return name
+
+    def _mend(self, name: str) -> str:
+        if name.lower() in ("st", "subject"):
+            return "Before the rows, write s.t. or subject to."
+        if name.lower() in ("sum", "for", "abs", "sqrt", "exp", "log", "min", "max"):
+            return "There are no functions or loops. Write linear terms out, as in x1 + ... + x9."
+        if name.lower() in ("inf", "infinity"):
+            return "A row with no limit says nothing, so leave it out."
+        mend = (
+            f'add a line such as "{cut(name)} binary", "{cut(name)} in 0..3" or '
+            f'"{cut(name)} continuous" under the player who chooses it.'
+        )
+        meant = self._meant(name)
+        return f"Did you mean {cut(meant)}? If not, {mend}" if meant else f"To declare it, {mend}"
+
+    def _meant(self, name: str) -> str | None:
+        """y3 is more likely a variable that was forgotten than a slip for y2."""
+        known = list(itertools.islice(self.declared, _MOST_COMPARED))
+        alike = [other for other in known if _bare(other) == _bare(name)]
+        others = [other[:MOST_QUOTED] for other in known if runs.distance(name, other) is None]
+        return next(iter(alike or difflib.get_close_matches(name[:MOST_QUOTED], others, 1)), None)
+
+    def run(self, before: Sequence[Token], dots: Token, last: Token) -> list[str]:
+        """The names that the dots stand for. `before` are the one or two names before them."""
+        names = [name_of(token) for token in before]
+        steps = runs.distance(names[-1], name_of(last))
+        if steps is None or steps < 1:
+            raise mistake(dots, "a run's ends must differ in a rising number, as in y1, ..., y4.")
+        if len(names) > 1 and runs.distance(*names) not in (None, 1):
+            raise mistake(dots, "a run counts in steps of 1. Write these names out.")
+        self.names_in_runs += steps
+        if self.names_in_runs > limits.MAX_NAMES_IN_RUNS:
+            sentence = f"a text's runs may stand for {limits.MAX_NAMES_IN_RUNS:,} names in all."
+            raise mistake(dots, sentence, TooLargeError)
+        return runs.between(names[-1], name_of(last))
+
+    def with_names_freed(self, tokens: list[Token]) -> list[Token]:
+        """3e1 is 30, unless e1 is a variable."""
+        found: list[Token] = []
+        taken = False
+        for token, following in zip(tokens, [*tokens[1:], tokens[0]], strict=True):
+            if taken:
+                taken = False
+            elif token.type == "NUMBER" and (parts := _SCIENTIFIC.fullmatch(token)):
+                taken = following.type == "NAME" and following.start_pos == token.end_pos
+                freed = self._freed(token, parts, following if taken else "")
+                taken = taken and len(freed) > 1
+                found += freed
+            else:
+                found.append(token)
+        return found
+
+    def _freed(self, token: Token, parts: re.Match[str], tail: str) -> list[Token]:
+        coefficient, letter, sign, digits = parts.groups()
+        name = letter if sign else letter + digits + tail
+        if name not in self.declared:
+            return [token]
+        if sign or coefficient == "1":
+            raise mistake(
+                token,
+                f"{cut(token)} may be one number, or hold the variable {name}. Put a space before "
+                f"{name}, or write the number with no exponent.",
+            )
+        variable = token.update(type="NAME", value=name)
+        variable.column += len(coefficient)
+        return [token.update(value=coefficient), variable]
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).lower()

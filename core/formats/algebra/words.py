@@ -1,0 +1,29 @@
+"""The format's keywords, in lower case."""
+
+from __future__ import annotations
+
+from ..text import SENSE_WORDS
+from .syntax import Token
+
+PLAYERS = ("leader", "follower")
+TIES = ("optimistic", "pessimistic")
+SENSES = SENSE_WORDS | {s + end: s for s in ("min", "max") for end in ("imizes", "imises")}
+TYPES = {
+    **dict.fromkeys(("binary", "binaries", "bin"), "binary"),
+    **dict.fromkeys(("integer", "integers", "int"), "integer"),
+    **dict.fromkeys(("continuous", "free"), "continuous"),
+}
+IN_DECLARATIONS = {
+    **dict.fromkeys(TYPES, "TYPE"),
+    **dict.fromkeys(("inf", "infinity"), "INFINITY"),
+    **dict.fromkeys(("step", "steps"), "_STEP"),
+    "and": "_COMMA",
+}
+"""The token that a word is after the names of a declaration."""
+RESERVED = {*PLAYERS, *TIES, *SENSES, *IN_DECLARATIONS, "in", "subject", "such", "s.t"}
+"""A name like these is written in quotes."""
+
+
+def word(token: Token) -> str:
+    """What a token would be as a keyword."""
+    return str(token.lower()) if token.type == "NAME" else ""

@@ -1,0 +1,36 @@
+"""Tell which library a model is of, without importing any."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Mapping
+from typing import Any
+
+from ...errors import InputError
+
+_MODEL_CLASSES = {"pyomo": "BlockData", "mip": "Model", "pulp": "LpProblem"}
+_TITLES = {"pyomo": "Pyomo", "mip": "python-mip", "pulp": "PuLP"}
+
+
+def _library_of(model: Any) -> str | None:
+    for kind in type(model).__mro__:
+        library = kind.__module__.partition(".")[0]
+        if _MODEL_CLASSES.get(library) == kind.__name__:
+            return library
+    return None
+
+
+def insist_on(model: Any, library: str) -> None:
+    found = _library_of(model)
+    if found != library:
+        mend = f" For a model of {_TITLES[found]}, call from_{found}." if found else ""
+        given = type(model).__name__
+        raise InputError(f"from_{library} takes a model of {_TITLES[library]}, not {given}.{mend}")
+
+
+def write_back(model: Any, values: Mapping[str, float]) -> None:
+    library = _library_of(model)
+    if library is None:
+        given = type(model).__name__
+        raise InputError(f"write_back takes a model of Pyomo, python-mip or PuLP, not {given}.")
+    importlib.import_module(f".{library}_models", __package__).write_back(model, values)

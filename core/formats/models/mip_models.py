@@ -1,0 +1,123 @@
+"""Models of python-mip."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...errors import InputError, SolverError
+from ...problem.parts import Player, Row, Terms
+from ...problem.problem import Problem
+from .dividing import divide, flattened, insist_on_all, sense_of, variable
+from .libraries import insist_on
+
+_RELATIONS = {"<": "<=", ">": ">=", "=": "="}
+
+
+def from_mip(
+    model: Any,
+    follower_variables: Any,
+    follower_rows: Any,
+    follower_objective: Any,
+    follower_sense: str | None = None,
+) -> Problem:
+    """Make a problem of a python-mip model. Its objective is the leader's, and it is not changed.
+
+    python-mip does not give ordered sets and lazy constraints back, so they are not seen.
+
+    Args:
+        model: A `mip.Model` with both players' variables.
+        follower_variables: Variables or their names, in any lists, dictionaries or arrays. All
+            others are the leader's.
+        follower_rows: Likewise, constraints or their names. One that is not in the model is added
+            to the problem. The model's other rows are the leader's.
+        follower_objective: An expression, or `mip.maximize` or `mip.minimize` of one.
+        follower_sense: "min" or "max". By default it is the expression's, or else "min".
+
+    Returns:
+        The `Problem`, with the model's names. `Solution.write_back(model)` is the way back.
+
+    Raises:
+        InputError: If a part is not of this model, or the follower has no variable.
+    """
+    insist_on(model, "mip")
+    import mip
+
+    if model.lazy_constrs_generator is not None:
+        raise InputError("The model generates lazy constraints. Add them all as rows.")
+    variables = [
+        variable(each.name, each.var_type != mip.CONTINUOUS, each.lb, each.ub)
+        for each in model.vars
+    ]
+    names = [each.name for each in variables]
+
+    def name_of(given: Any) -> str:
+        if given.model is not model or given.idx < 0:
+            raise InputError("A variable that was given for the follower is not of this model.")
+        return names[given.idx]
+
+    def terms_of(expression: Any) -> Terms:
+        return {name_of(each): float(value) for each, value in expression.expr.items()}
+
+    def row_of(given: Any) -> Row:
+        is_added = isinstance(given, mip.Constr)
+        expression = _expression_of(given) if is_added else given
+        if expression.sense not in _RELATIONS:
+            raise InputError("follower_rows holds an expression with no <=, >= or ==.")
+        name = given.name if is_added else None
+        return Row(terms_of(expression), _RELATIONS[expression.sense], -expression.const, name)
+
+    objective = model.objective if names else mip.LinExpr()
+    whole = Player(model.sense.lower(), terms_of(objective), objective.const, variables=variables)
+    whole.rows = [row_of(each) for each in model.constrs]
+
+    if isinstance(follower_objective, mip.Var):
+        follower_objective = mip.LinExpr([follower_objective], [1])
+    if not isinstance(follower_objective, mip.LinExpr) or follower_objective.sense in _RELATIONS:
+        raise InputError("follower_objective must be a linear expression of python-mip.")
+    stated = follower_objective.sense.lower()
+    sense = sense_of(follower_sense or stated or "min")
+    if stated and stated != sense:
+        raise InputError(f"follower_sense is {sense}, but the follower's objective says {stated}.")
+    follower = Player(sense, terms_of(follower_objective), follower_objective.const)
+
+    own = flattened(follower_variables, (str, mip.Var), "follower_variables")
+    rows = flattened(follower_rows, (str, mip.Constr, mip.LinExpr), "follower_rows")
+    return divide(
+        whole,
+        follower,
+        variables=[each if isinstance(each, str) else name_of(each) for each in own],
+        rows=[each if isinstance(each, str) else row_of(each) for each in rows],
+        name=model.name or "problem",
+    )
+
+
+def _expression_of(row: Any) -> Any:
+    import mip
+
+    try:
+        return row.expr
+    except (mip.ParameterNotAvailable, AssertionError, ValueError):
+        raise InputError(
+            f"python-mip cannot give the row {row.name} back. It may be empty, or have two limits."
+        ) from None
+
+
+def write_back(model: Any, values: Mapping[str, float]) -> None:
+    """Only a solve can set a variable's `x`. So the model is solved with every variable fixed."""
+    insist_on_all(values, (each.name for each in model.vars))
+    fixed = [(each, each.lb, each.ub) for each in model.vars if each.name in values]
+    verbose, model.verbose = model.verbose, 0
+    try:
+        for each, _, _ in fixed:
+            each.lb = each.ub = values[each.name]
+        status = model.optimize()
+    finally:
+        model.verbose = verbose
+        for each, lower, upper in fixed:
+            each.lb, each.ub = lower, upper
+    if not model.num_solutions:
+        raise SolverError(
+            f"python-mip does not accept the solution ({status.name}). The model may have changed, "
+            "or have ordered sets or lazy constraints, which valuenet cannot see."
+        )

@@ -1,0 +1,109 @@
+"""The problem as text, which the Problem page and the Overview both edit."""
+
+from __future__ import annotations
+
+import uuid
+from typing import Any
+
+import streamlit as st
+
+from core.figures.typeset import markdown_text
+
+from . import state
+from .draft import blank
+from .typed import Typed, as_sentence, written
+
+_HEIGHT = 350
+"""Pixels. A message below the box is then still on a laptop's screen."""
+_EXAMPLE = """leader
+  max  3 trucks + 2 vans - 9 steel
+  s.t. trucks + vans <= 4
+       trucks, vans in 0..3
+
+follower
+  max  5 steel + 3 wood
+  s.t. 3 steel + 2 wood <= 10 - trucks - 2 vans
+       steel, wood in 0..2"""
+_HELP = """
+| Part | Written |
+|---|---|
+| Sections | a line `leader`, then a line `follower` |
+| Objective | `max 3x + 2y` or `min 0.8 (a + b)` |
+| Row | `3x + y <= 10 - z`, with `<=`, `>=` or `=`; `name:` may stand before it |
+| Variables | `a, b binary` · `n in 0..3` · `f in [0, 2.5]` · `n integer` · `f continuous` |
+| Many | `y1, ..., y4 binary` and `y1 + ... + y4` |
+| Owner | the player under whom a variable is declared |
+| Remark | from `#` to the end of the line |
+"""
+
+
+def current() -> str | None:
+    """`None` if the problem is too large to edit. An edit makes a sample the visitor's own, so
+    its text has no title."""
+    if st.session_state.typed:
+        return st.session_state.typed.text
+    if state.problem() == blank():
+        return ""
+    return written(state.problem(), with_heading=not state.sample_name())
+
+
+def hear(text: str) -> None:
+    """The next click may cut a callback short, so this only keeps the text for `catch_up`."""
+    st.session_state.unread = text
+
+
+def catch_up() -> None:
+    """A valid text becomes the current problem. The first edit can be undone."""
+    session = st.session_state
+    text = session.get("unread")
+    if text is not None and text != (current() or ""):
+        typed = Typed(text)
+        if session.typed is None:
+            state.load(state.problem())
+        if typed.problem is not None and typed.problem != session.problem:
+            session.update(problem=typed.problem, draft=None, x="")
+        session.typed = typed
+    session.unread = None
+
+
+def editor() -> None:
+    session, text = st.session_state, current()
+    if text is None:
+        st.info("This problem is too large to edit as text. What you type here replaces it.")
+    # A text from elsewhere gets a new box, so that a late report of the old one cannot undo it.
+    if session.get(session.get("box_key", "no box")) != (text or ""):
+        session.box_key = f"box{uuid.uuid4().hex}"
+        session[session.box_key] = text or ""
+    key = session.box_key
+
+    def changed() -> None:
+        if key == session.box_key:
+            hear(session[key])
+
+    st.container(key="text_box").text_area(
+        "The problem as text",
+        key=key,
+        on_change=changed,
+        height=_HEIGHT,
+        placeholder=_EXAMPLE,
+        label_visibility="collapsed",
+    )
+    typed = session.typed
+    if typed and typed.fault:
+        st.error(markdown_text(typed.fault))
+        if pointer := typed.pointer():
+            st.code(pointer, language=None)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Type or paste it as it stands on paper.")
+        st.popover("How to write it").markdown(_HELP)
+
+
+def for_the_overview() -> dict[str, Any] | None:
+    """What `web/editor.js` needs."""
+    text, typed = current(), st.session_state.typed
+    if text is None:
+        return None
+    if typed is None:
+        return {"text": text, "fault": None, "place": None, "remark": ""}
+    remark = as_sentence(typed.remarks[0]) if typed.remarks else ""
+    return {"text": text, "fault": typed.fault, "place": typed.place, "remark": remark}

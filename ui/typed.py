@@ -1,0 +1,82 @@
+"""A problem while it is typed as algebra: a text that need not be valid yet."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from core import InputError, Problem, limits
+from core.formats.algebra.characters import with_plain_lines
+from core.formats.algebra.heading import heading_of, without_heading
+from core.formats.algebra.mistakes import Place
+from core.formats.algebra.reader import read_algebra
+from core.formats.algebra.writer import as_text
+from core.formats.link import UNNAMED
+from core.formats.remarks import Remark
+from core.problem.players import nonzeros
+
+_PLACE = re.compile(r"line (\d+), column (\d+):")
+_WIDTH = 50
+"""Characters in a line. So many fit beside the Overview's network."""
+_BEFORE, _AFTER = 40, 20
+"""Characters that are shown around a mistake."""
+
+
+class Typed:
+    """It has either a `problem` or a `fault`."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.problem: Problem | None = None
+        self.fault: str | None = None
+        self.remarks: list[Remark] = []
+        if len(text) > limits.MAX_TYPED_CHARACTERS:
+            self.fault = (
+                f"This box takes {limits.MAX_TYPED_CHARACTERS:,} characters. Save the text as a "
+                ".bilevel file, and upload that."
+            )
+            return
+        try:
+            self.problem = read_algebra(text, UNNAMED, self.remarks)
+        except InputError as error:
+            self.fault = as_sentence(error)
+
+    @property
+    def place(self) -> Place | None:
+        """Of the fault."""
+        found = _PLACE.match((self.fault or "").lower())
+        return Place(int(found[1]), int(found[2])) if found else None
+
+    def pointer(self) -> str:
+        """The line of the fault, and a mark below its column. A text box numbers neither."""
+        lines = with_plain_lines(self.text).replace("\t", " ").split("\n")
+        if self.place is None or not lines[self.place.line - 1].strip():
+            return ""
+        before = self.place.column - 1
+        start = max(0, before - _BEFORE)
+        return f"{lines[self.place.line - 1][start : before + _AFTER]}\n{' ' * (before - start)}^"
+
+
+def as_sentence(message: object) -> str:
+    text = str(message)
+    return text[:1].upper() + text[1:]
+
+
+@lru_cache(maxsize=16)
+def written(problem: Problem, with_heading: bool) -> str | None:
+    """`None` if the problem is too large to edit."""
+    if nonzeros(problem) + len(problem.c) + len(problem.d) > limits.MAX_TYPED_CHARACTERS:
+        return None
+    is_unnamed = (problem.name, problem.description) == (UNNAMED, "")
+    heading = heading_of(problem) if with_heading and not is_unnamed else ""
+    text = heading + as_text(problem, _WIDTH)
+    return text if len(text) <= limits.MAX_TYPED_CHARACTERS else None
+
+
+def from_file(text: str, problem: Problem) -> Typed | None:
+    """An uploaded text keeps its comments, and the name that its file gave it."""
+    text = with_plain_lines(text)
+    if "title" not in without_heading(text)[1]:
+        text = heading_of(problem) + text
+    typed = Typed(text)
+    return typed if typed.problem == problem else None
