@@ -4,7 +4,7 @@ VENV ?= .venv
 LOCK ?= constraints.txt
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/pip install --quiet $(if $(LOCK),--constraint $(LOCK))
-QUICK = docs exchange flow_solver formats grids guards knapsack layout
+QUICK = algebra docs exchange flow_solver formats grids guards knapsack layout
 
 # The tests start hundreds of processes. Each module is compiled once, when it is first used.
 unexport PYTHONDONTWRITEBYTECODE

@@ -42,8 +42,9 @@ controls.sidebar()
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.heading("Problem", "state", "phi")
     advice.buttons(START_AFRESH, "heading")
-shows_grids = st.session_state.get("entry") == "Grids" and draft.fits(problem)
-wide = shows_grids and len(problem.x + problem.y) in WIDE_GRIDS
+has_bad_cell = state.fault() and not st.session_state.typed
+shows_grids = st.session_state.setdefault("entry", "Grids" if has_bad_cell else "Text") == "Grids"
+wide = shows_grids and draft.fits(problem) and len(problem.x + problem.y) in WIDE_GRIDS
 entry, summary = st.columns([3, 1] if wide else [11, 9], gap="medium")
 
 with entry:

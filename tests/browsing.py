@@ -204,7 +204,22 @@ class Visitor:
             self.page.keyboard.press("ArrowUp", delay=150)
         self.settle()
 
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        self.settle()
+
+    @property
+    def text_box(self):
+        return self.page.get_by_role("textbox", name="The problem as text")
+
+    def paste(self, text):
+        """Over all that the focused box holds."""
+        self.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.page.keyboard.press("Control+a")
+        self.page.keyboard.press("Control+v")
+
     def upload(self, *paths):
-        self.page.get_by_role("tab", name="Upload").click()
+        self.tab("Upload")
         self.page.locator("input[type=file]").set_input_files(paths)
         self.settle()

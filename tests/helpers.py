@@ -13,6 +13,7 @@ import pytest
 import valuenet.core as vn
 
 ROOT = Path(__file__).resolve().parents[1]
+ALGEBRA = ROOT / "tests" / "data" / "algebra"
 CASES = ROOT / "tests" / "data" / "cases"
 GAMES = ROOT / "tests" / "data" / "games"
 NUMERICS = ROOT / "tests" / "data" / "numerics"

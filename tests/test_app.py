@@ -73,6 +73,7 @@ def test_the_one_screen(visitor, server):
 
 def test_type_a_problem_and_share_it(visitor, browser, server):
     visitor.open("problem?sample=symmetry")
+    visitor.tab("Grids")
     grid = visitor.page.get_by_test_id("stDataFrame").first
     expect(grid.locator(".dvn-scroller")).to_have_css("background-image", "none")
     place = grid.bounding_box()

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from helpers import ROOT
+from oracle import Oracle
 
 import valuenet.core as vn
 from valuenet.core.bounds.settings import NETWORK_RULES
@@ -93,3 +94,18 @@ def test_a_faulty_merge_rule_is_told_its_fault(monkeypatch, selected, words):
 def test_a_merge_rule_may_return_an_array(monkeypatch):
     enter_rule(monkeypatch, merge_rules.Rule(lambda *given: lambda *layer: np.array([[0, 1]]), ""))
     assert vn.bound(vn.read("merging"), budget=1, merge="new").widths == [1, 1, 1, 1]
+
+
+def test_the_readme_starts_with_algebra_and_its_program_runs(tmp_path, monkeypatch, capsys):
+    blocks = re.findall(r"```(\w+)\n(.*?)```", PAGES[0].read_text(), re.DOTALL)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "trucks.bilevel").write_text(blocks[0][1])
+    exec(dict(blocks)["python"], names := {})
+    assert f"optimal: objective {Oracle(names['problem']).optimum}," in capsys.readouterr().out
+
+
+def test_the_example_of_algebra():
+    (text,) = re.findall(
+        r"```text\n(.*?)```", (ROOT / "docs" / "formats.md").read_text(), re.DOTALL
+    )
+    assert vn.parse(text).A.toarray().tolist() == [[1, 2]]

@@ -72,7 +72,7 @@ def awkward_problem(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(12))
-@pytest.mark.parametrize("ending", ["json", "csv", "xlsx", "mps", "mps.gz", "lp", "zip"])
+@pytest.mark.parametrize("ending", ["bilevel", "json", "csv", "xlsx", "mps", "mps.gz", "lp", "zip"])
 def test_round_trip(ending, seed, tmp_path):
     problem = awkward_problem(seed)
     vn.write(problem, tmp_path / f"p.{ending}")

@@ -18,7 +18,7 @@ import valuenet.core as vn
 from valuenet.core.arithmetic.rational import meant
 from valuenet.core.bounds.export import with_flow_rows
 from valuenet.core.cli import main
-from valuenet.core.problem.form import form_of
+from valuenet.core.problem.form import kept_form
 from valuenet.core.solvers import sizes
 
 IN_THIS_PROCESS = [name for name in trials.SUBSOLVERS if not name.startswith("cpsat")]
@@ -76,9 +76,9 @@ def test_family(name, seed):
 def test_family_on_the_path_of_large_models(name, seed, monkeypatch):
     """Near ties are left out: in a large model they are within the engine's tolerance."""
     monkeypatch.setattr(sizes, "_SMALL_NONZEROS", -1)
-    form_of.cache_clear()
+    kept_form.cache_clear()
     assert trial_of(name, 50 + seed) == []
-    form_of.cache_clear()
+    kept_form.cache_clear()
 
 
 def faults_of_cpsat(channel, cases):

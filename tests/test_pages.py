@@ -4,8 +4,9 @@ import json
 import re
 from urllib.parse import parse_qsl
 
+import numpy as np
 import pytest
-from helpers import CASES, PUBLIC, RELEASES, ROOT, eventually
+from helpers import ALGEBRA, CASES, PUBLIC, RELEASES, ROOT, eventually
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.testing.v1 import AppTest
 
@@ -202,3 +203,72 @@ def test_the_app_works_without_those_parts(part, monkeypatch):
     monkeypatch.setattr(insides, "_part", look_up)
     assert SAYS["overview"] in words(opened("?sample=merging&time_limit=30"))
     assert insides.is_connected("a session") and not insides.put_app_in_charge()
+
+
+HOMEWORK = (ALGEBRA / "homework.bilevel").read_text()
+
+
+def typing(app, text, label="The problem as text"):
+    next(box for box in app.text_area if box.label == label).set_value(text)
+    return settled(app)
+
+
+def resized(app):
+    """An edit of the grids: the follower loses its second row."""
+    next(box for box in app.number_input if box.label == "Follower rows").set_value(1)
+    return settled(app)
+
+
+def test_text_and_grids_are_two_views_of_one_problem():
+    app = typing(opened("problem?sample=climb"), HOMEWORK)
+    homework = vn.parse(HOMEWORK, "my problem")
+    assert app.session_state.problem.fingerprint == homework.fingerprint
+    assert app.dataframe[0].value["rhs"].tolist() == ["10", "9"]
+    assert "trucks" in app.latex[0].value
+    for page in ("solve", "problem"):
+        settled(app.switch_page(f"pages/{page}.py"))
+    assert app.text_area[0].value == HOMEWORK
+    text = resized(app).text_area[0].value
+    assert "#" not in text and "hours" not in text and "space:" in text
+    assert press(app, "Undo: back to my problem").text_area[0].value == HOMEWORK
+    assert app.session_state.problem.fingerprint == homework.fingerprint
+    assert "8 x1" in press(app, "Undo: back to climb").text_area[0].value
+
+
+def test_text_that_is_not_valid_is_kept():
+    wrong = HOMEWORK.replace("<= 9", "< 9 <b>")
+    app = typing(opened("problem?sample=climb"), wrong)
+    assert "Line 12\\, column 40" in app.error[0].value
+    line, mark = app.code[0].value.split("\n")
+    assert line[mark.index("^") :].startswith("< 9")
+    assert app.session_state.problem.name == "climb"
+    settled(app.switch_page("pages/solve.py"))
+    assert "as it was before an edit" in app.warning[0].value
+    assert press(app, "Mend the edit").text_area[0].value == wrong
+
+
+def test_a_link_has_the_text_with_its_comments():
+    app = typing(opened("problem"), HOMEWORK)
+    (token,) = np.ravel(app.query_params["problem"])
+    assert opened(f"problem?problem={token}").text_area[0].value == HOMEWORK
+
+
+def test_an_edit_keeps_the_name_of_a_problem_that_is_no_sample():
+    problem = vn.generate("knapsack", n_l=2, n_f=2)
+    app = opened(f"problem?problem={to_token(problem)}")
+    typing(app, app.text_area[0].value + "# checked")
+    assert app.session_state.problem.fingerprint == problem.fingerprint
+
+
+def test_algebra_in_the_matrix_box_is_offered_the_text():
+    app = typing(opened("problem?sample=climb"), HOMEWORK, "Matrix or vector")
+    assert "looks like algebra" in words(app)
+    press(app, "Put it in the text")
+    assert [box.value for box in app.text_area] == [HOMEWORK, ""]
+    assert (app.session_state.entry, app.session_state.problem.x[0].name) == ("Text", "trucks")
+
+
+def test_a_text_that_is_too_long_is_kept_and_not_read():
+    text = HOMEWORK + "#" * vn.limits.MAX_TYPED_CHARACTERS
+    app = typing(opened("problem?sample=climb"), text)
+    assert "upload that" in app.error[0].value and app.text_area[0].value == text

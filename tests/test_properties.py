@@ -18,7 +18,7 @@ from valuenet.core.exact.subsolver import Subsolver
 from valuenet.core.follower import follower
 from valuenet.core.network.merge_rules import RULES
 from valuenet.core.network.orders import ORDERS
-from valuenet.core.problem.form import form_of
+from valuenet.core.problem.form import form_of, kept_form
 from valuenet.core.processes.clock import Deadline
 
 
@@ -26,9 +26,9 @@ from valuenet.core.processes.clock import Deadline
 def either_follower(request, monkeypatch):
     if request.param == "solver":
         monkeypatch.setattr(follower, "enumerate_responses", lambda form: None)
-    form_of.cache_clear()
+    kept_form.cache_clear()
     yield
-    form_of.cache_clear()
+    kept_form.cache_clear()
 
 
 @pytest.mark.parametrize("seed", seeds(40))

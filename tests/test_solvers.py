@@ -18,7 +18,7 @@ from scipy.sparse import block_diag
 import valuenet.core as vn
 from valuenet.core.exact import lp_race
 from valuenet.core.exact.findings import Findings
-from valuenet.core.problem.form import form_of
+from valuenet.core.problem.form import form_of, kept_form
 from valuenet.core.processes.clock import NEVER, Deadline
 from valuenet.core.solvers import (
     LinearModel,
@@ -50,9 +50,9 @@ LIES = {
 def either_size(request, monkeypatch):
     if request.param == "large":
         monkeypatch.setattr(sizes, "_SMALL_NONZEROS", -1)
-    form_of.cache_clear()
+    kept_form.cache_clear()
     yield
-    form_of.cache_clear()
+    kept_form.cache_clear()
 
 
 @pytest.mark.parametrize("seed", seeds(12))

@@ -23,7 +23,7 @@ from valuenet.core.network import caps
 from valuenet.core.network.algorithm2_merging import merged_network
 from valuenet.core.network.top_down import TopDown
 from valuenet.core.problem import extremes, rows
-from valuenet.core.problem.form import form_of
+from valuenet.core.problem.form import form_of, kept_form
 from valuenet.core.processes import clock
 from valuenet.core.processes.clock import NEVER, Deadline, OutOfTime
 from valuenet.core.processes.hard_limit import hard_limit, heed
@@ -44,9 +44,9 @@ def ticking(monkeypatch):
         reads = itertools.count()
         monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: next(reads) * seconds))
 
-    form_of.cache_clear()
+    kept_form.cache_clear()
     yield start
-    form_of.cache_clear()
+    kept_form.cache_clear()
 
 
 @pytest.fixture
@@ -72,7 +72,7 @@ def test_a_limit_may_come_at_any_moment(name, call, tick, ticking):
     optimum, statuses = Oracle(problem).optimum, set()
     ticking(tick)
     for reads in (0, 3, 10, 20, 45, 70, 100, 150, 250, 400, 700, math.inf):
-        form_of.cache_clear()
+        kept_form.cache_clear()
         for result in CALLS[call](problem, reads * tick):
             statuses.add(result.status)
             assert result.bound is None or sign * (result.bound - optimum) <= 1e-9
@@ -97,7 +97,7 @@ def test_preparation_stops_at_the_limit(call, ticking, monkeypatch):
 
 def test_ctrl_c_during_preparation_gives_a_result(ctrl_c, monkeypatch):
     monkeypatch.setattr(rows, "_scaled_row", ctrl_c)
-    form_of.cache_clear()
+    kept_form.cache_clear()
     assert vn.solve(vn.read("climb")).status == "interrupted"
 
 
@@ -124,7 +124,7 @@ def test_no_layer_of_an_exact_network_starts_without_the_time_for_it(monkeypatch
 
 def test_many_ranges_need_few_confirmed_solves(monkeypatch):
     solves = counting(monkeypatch, extremes, "optimise")
-    form_of.cache_clear()
+    kept_form.cache_clear()
     result = vn.solve(vn.read(STALLS / "many_ranges.json.gz"))
     assert (result.status, result.objective, len(solves)) == ("optimal", 250, 1)
 

@@ -140,9 +140,14 @@ class Form(ScaledProblem):
         """The least and the most that φ can be, going by the bounds alone."""
 
 
-@lru_cache(maxsize=PROBLEMS_KEPT)
 def form_of(problem: Problem) -> Form:
     """The working form, or an `InputError` that says why the method does not apply."""
+    return kept_form(problem, problem.untyped)
+
+
+@lru_cache(maxsize=PROBLEMS_KEPT)
+def kept_form(problem: Problem, untyped: tuple[str, ...]) -> Form:
+    """Problems that are equal may differ in `untyped`, which their results repeat."""
     return Form(problem)
 
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from .. import api
 from ..errors import InputError, SolverError
-from ..problem.form import form_of
+from ..problem.form import kept_form
 from ..processes.callbacks import ignore, never
 from ..processes.clock import Deadline
 from ..processes.supervise import Call, supervise
@@ -49,7 +49,7 @@ def blank_row(run: Run, **fields: Any) -> Row:
 
 def measure(run: Run, time_limit: float | None, progress: Callable[[Row], None]) -> Row:
     """One run in this process. Nothing that an earlier run cached helps it."""
-    form_of.cache_clear()
+    kept_form.cache_clear()
     problem = run.instance.problem or from_source(run.instance.source)
     if isinstance(problem, str):
         raise InputError(problem)

@@ -27,7 +27,13 @@ _SIGNS = {
     **dict.fromkeys("…⋯", "…"),
     **dict.fromkeys("“”„", '"'),
     **dict.fromkeys("’′", "'"),
-    "÷": "/", "∕": "/", "₊": "+", "、": ",", "\uf02b": "+", "\uf02d": "-", "\uf03d": "=",
+    "÷": "/",
+    "∕": "/",
+    "₊": "+",
+    "、": ",",
+    "\uf02b": "+",
+    "\uf02d": "-",
+    "\uf03d": "=",
 }
 """The codes from F000 on are the Symbol font's, which Word's PDF files use."""
 

@@ -95,7 +95,7 @@ def _number(value: float, notation: Notation) -> str:
     decimal = format(Decimal(repr(value)), "f")
     if len(decimal) > _SHORT_DECIMAL:
         fraction = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
-        if fraction.numerator / fraction.denominator == value:
+        if float(fraction) == value and len(str(fraction)) < len(decimal):
             return str(fraction)
     return decimal
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import Any
 
+from gmpy2 import mpq
 from lark import Tree
 
 from ... import limits
+from ...arithmetic.rational import Rational
 from .mistakes import cut, mistake
 from .syntax import Node, Token, name_token
-from .vocabulary import Exact, Vocabulary
+from .vocabulary import Vocabulary
 
-Sum = dict[str | None, Exact]
+Sum = dict[str | None, Rational]
 """The coefficient of each variable that is named, be it 0. The constant's key is `None`."""
 
 _LARGEST = int(limits.MAX_COEFFICIENT)
@@ -35,20 +36,20 @@ def value_of(tree: Node, vocabulary: Vocabulary) -> Sum:
     return total
 
 
-def add(total: Sum, other: Sum, factor: Exact) -> None:
+def add(total: Sum, other: Sum, factor: Rational) -> None:
     for name, value in other.items():
         total[name] = _kept_short(total.get(name, 0) + factor * value)
 
 
-def _kept_short(value: Exact) -> Exact:
-    if type(value) is int or value.denominator.bit_length() <= _MOST_BITS:
+def _kept_short(value: Rational) -> Rational:
+    if value.denominator.bit_length() <= _MOST_BITS:
         return value
-    return Fraction(float(value))
+    return mpq(float(value))
 
 
 def _product(tree: Node, vocabulary: Vocabulary) -> Sum:
     """Numbers, and at most one factor that has variables."""
-    scale: Exact = 1
+    scale: Rational = 1
     linear: Sum | None = None
     divides = False
     for child in tree.children:
@@ -64,7 +65,7 @@ def _product(tree: Node, vocabulary: Vocabulary) -> Sum:
         elif not divides:
             scale = _checked(scale * factor[None], place)
         elif factor[None]:
-            scale = _checked(Fraction(scale) / factor[None], place)
+            scale = _checked(scale / factor[None], place)
         else:
             raise mistake(place, "this divides by 0.")
         divides = False
@@ -76,20 +77,17 @@ def _product(tree: Node, vocabulary: Vocabulary) -> Sum:
 
 def _factor(child: Any, vocabulary: Vocabulary) -> Sum:
     if isinstance(child, Tree):
-        opening, inside, closing = child.children
-        if f"{opening}{closing}" not in ("()", "[]"):
-            raise mistake(closing, f"this {closing} does not fit the {opening} that it closes.")
-        return value_of(inside, vocabulary)
+        return value_of(child.children[1], vocabulary)
     if child.type == "NAME":
         return {vocabulary.variable(child): 1}
     return {None: vocabulary.number(child)}
 
 
-def is_too_large(value: Exact) -> bool:
+def is_too_large(value: Rational) -> bool:
     return not -_LARGEST <= value <= _LARGEST
 
 
-def _checked(value: Exact, place: Token) -> Exact:
+def _checked(value: Rational, place: Token) -> Rational:
     if is_too_large(value):
         raise mistake(place, f"this number is too large: the limit is ±{limits.MAX_COEFFICIENT:g}.")
     return _kept_short(value)

@@ -7,37 +7,37 @@ import itertools
 import re
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TypeAlias
+
+from gmpy2 import mpq
 
 from ... import limits
+from ...arithmetic.rational import Rational
 from ...errors import MOST_QUOTED, TooLargeError
 from ..text import decimal_mark, parse_number
 from . import runs
-from .mistakes import cut, located, mistake
+from .mistakes import cut, mistake
 from .syntax import Token, name_of
 
-Exact: TypeAlias = int | Fraction
-"""Sums and products are exact, so 0.1 x + 0.2 x is 0.3 x."""
-
 _SCIENTIFIC = re.compile(r"([\d.,]+)(e)([+-]?)(\d+)", re.IGNORECASE)
-_SHORT = 15
-"""Digits that a float always holds."""
 _MOST_COMPARED = 2_000
 """Names that a misspelt one is compared with. More would take too long."""
 
 
 class Vocabulary:
     def __init__(self, numbers: Sequence[str]) -> None:
-        self.mark = decimal_mark((number for number in numbers if not number.isdigit()), ".") or "."
+        self.mark = decimal_mark(set(numbers), ".") or "."
         self.declared: dict[str, Token] = {}
         """Where each variable is declared."""
         self.names_in_runs = 0
+        self._numbers: dict[str, Rational] = {}
 
-    def number(self, token: Token) -> Exact:
-        if len(token) <= _SHORT and token.isdigit():
-            return int(token)
-        where = located(token, "").removesuffix(": ")
-        return Fraction(repr(parse_number(token, where, self.mark)))
+    def number(self, token: Token) -> Rational:
+        """As it was typed, so that 0.1 x + 0.2 x is 0.3 x."""
+        if token.value not in self._numbers:
+            where = f"line {token.line}, column {token.column}"
+            value = parse_number(token.value, where, self.mark)
+            self._numbers[token.value] = mpq(Fraction(repr(value)))
+        return self._numbers[token.value]
 
     def variable(self, token: Token) -> str:
         name = name_of(token)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -23,7 +24,7 @@ def from_mip(
 ) -> Problem:
     """Make a problem of a python-mip model. Its objective is the leader's, and it is not changed.
 
-    python-mip does not give ordered sets and lazy constraints back, so they are not seen.
+    python-mip does not give back what `add_lazy_constr` has added, so that is not seen.
 
     Args:
         model: A `mip.Model` with both players' variables.
@@ -45,6 +46,8 @@ def from_mip(
 
     if model.lazy_constrs_generator is not None:
         raise InputError("The model generates lazy constraints. Add them all as rows.")
+    if _has_ordered_sets(model):
+        raise InputError("The model has special ordered sets. Write them with binary variables.")
     variables = [
         variable(each.name, each.var_type != mip.CONTINUOUS, each.lb, each.ub)
         for each in model.vars
@@ -75,11 +78,11 @@ def from_mip(
         follower_objective = mip.LinExpr([follower_objective], [1])
     if not isinstance(follower_objective, mip.LinExpr) or follower_objective.sense in _RELATIONS:
         raise InputError("follower_objective must be a linear expression of python-mip.")
-    stated = follower_objective.sense.lower()
-    sense = sense_of(follower_sense or stated or "min")
-    if stated and stated != sense:
-        raise InputError(f"follower_sense is {sense}, but the follower's objective says {stated}.")
-    follower = Player(sense, terms_of(follower_objective), follower_objective.const)
+    terms, stated = terms_of(follower_objective), follower_objective.sense.lower()
+    if follower_sense is None and (stated, terms) == (whole.sense, whole.objective):
+        # mip.maximize marks the expression itself, so this may be the leader's mark
+        raise InputError('Both players have one objective. Give follower_sense, "min" or "max".')
+    follower = Player(sense_of(follower_sense or stated or "min"), terms, follower_objective.const)
 
     own = flattened(follower_variables, (str, mip.Var), "follower_variables")
     rows = flattened(follower_rows, (str, mip.Constr, mip.LinExpr), "follower_rows")
@@ -90,6 +93,14 @@ def from_mip(
         rows=[each if isinstance(each, str) else row_of(each) for each in rows],
         name=model.name or "problem",
     )
+
+
+def _has_ordered_sets(model: Any) -> bool:
+    """python-mip has no way to ask, so this goes to its engine. HiGHS has no such sets."""
+    engine = sys.modules[type(model.solver).__module__]
+    if hasattr(engine, "cbclib"):
+        return bool(engine.cbclib.Cbc_numberSOS(model.solver._model))
+    return hasattr(engine, "GRBgetintattr") and model.solver.get_int_attr("NumSOS") > 0
 
 
 def _expression_of(row: Any) -> Any:
@@ -116,8 +127,8 @@ def write_back(model: Any, values: Mapping[str, float]) -> None:
         model.verbose = verbose
         for each, lower, upper in fixed:
             each.lb, each.ub = lower, upper
-    if not model.num_solutions:
+    if status.name != "OPTIMAL":
         raise SolverError(
             f"python-mip does not accept the solution ({status.name}). The model may have changed, "
-            "or have ordered sets or lazy constraints, which valuenet cannot see."
+            "or have lazy constraints, which valuenet cannot see."
         )
