@@ -52,7 +52,6 @@ def main() -> None:
                 tracemalloc.stop()
                 size = path.stat().st_size
                 line(ending, count, f"{size / 2**20:.1f}", f"{seconds:.2f}", f"{peak / 2**20:.0f}")
-    print()
     long_texts()
 
 

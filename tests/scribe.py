@@ -56,6 +56,8 @@ class Scribe:
                 sides[1].append((-a, name))
             elif a:
                 sides[0].append((a, name))
+        if not any(name for _, name in sides[0]) and any(name for _, name in sides[1]):
+            sides, relation = [[(-a, name) for a, name in each] for each in sides], TURNED[relation]
         left, right = (self.sum(each, may_break=True) for each in sides)
         return f"{left} {self.rng.choice(SIGNS[relation])} {right}"
 

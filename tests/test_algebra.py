@@ -128,6 +128,7 @@ def test_only_a_true_run_is_shortened(names):
         ("2,5 x + 1 200 y <= 1,000,000", [([2.5, 1200, 0], "<=", 1e6)]),
         ("２𝑥\u3000＋\u2003ｙ\u200b — z ⩽ １０", [([2, 1, -1], "<=", 10)]),
         ("1 <= x + y <= 4", [([1, 1, 0], ">=", 1), ([1, 1, 0], "<=", 4)]),
+        ("4 >= x + y", [([1, 1, 0], "<=", 4)]),
         ("y, z >= 1", [([0, 1, 0], ">=", 1), ([0, 0, 1], ">=", 1)]),
         (
             "x <= 1, -y <= 2; z = 3.",
@@ -208,10 +209,12 @@ def test_a_variable_whose_name_looks_like_an_exponent():
 def test_unnamed_rows_keep_clear_of_named_ones():
     problem = vn.parse(framed("y <= 1\nf1: z <= 1\n3: 0 <= y <= 2"))
     assert problem.row_names == ("f1'", "f1", "3.lower", "3.upper")
+    problem = vn.parse(framed("in: y <= 1\nmax: z <= 1\nNorth-east 2: y <= 2"))
+    assert problem.row_names == ("in", "max", "North-east 2")
 
 
 def test_sections_on_one_line_and_in_any_order():
-    text = "**Follower** firm: max y s.t. y <= x; y binary; optimistic\nLEADER: min y; x binary"
+    text = "**Follower** big firm: max y s.t. y <= x; y binary; optimistic\nLEADER: min y; x binary"
     problem = vn.parse(text)
     assert ([v.name for v in problem.x + problem.y], problem.follower_sense) == (["x", "y"], "max")
 

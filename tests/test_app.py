@@ -128,11 +128,12 @@ def test_older_data_that_arrives_later_is_not_drawn(visitor, monkeypatch):
     script = """async (code) => {
       const file = new Blob([code], { type: "text/javascript" });
       const { default: mount } = await import(URL.createObjectURL(file));
-      const drawn = [];
+      const [drawn, reports] = [[], []];
       window.valuenet = { show: (root, content) => drawn.push(content) };
       document.body.innerHTML = '<div class="picture"></div>';
+      const parentElement = document.body;
       for (const sent of [2, 1, 3])
-        mount({ parentElement: document.body, data: { show: "show", content: sent, sent } });
+        mount({ parentElement, data: { show: "show", content: sent, sent, reports } });
       return drawn;
     }"""
     visitor.page.goto(f"{visitor.address}/_stcore/health")

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import NamedTuple
 
 from ..remarks import FileWarning, Remark
 from .lines import whole_lines
 from .mistakes import located
-from .syntax import Token
+from .syntax import Token, name_of, name_token
 from .words import IN_DECLARATIONS, PLAYERS, SENSES, TIES, TYPES, word
 
 Tokens = list[Token]
@@ -68,30 +69,42 @@ def _start_of_row(lines: list[Tokens], remarks: list[Remark]) -> int:
 
 def _classified(tokens: Tokens) -> list[Statement]:
     """One statement, or two if a section's line goes on as in "Leader: max x"."""
-    first = word(tokens[0])
-    if first in PLAYERS and (length := _length_of_heading(tokens)):
-        heading = [token for token in tokens[:length] if token.type != "_COLON"]
-        rest = tokens[length:]
-        return [Statement("section", heading), *([_statement(rest)] if rest else [])]
-    return [_statement(tokens)]
-
-
-def _length_of_heading(tokens: Tokens) -> int:
-    """0 if the player's word is a variable's name here."""
-    for length in (1, 2):
-        if length == 2 and tokens[1].type not in ("NAME", "NUMBER"):
+    if word(tokens[0]) not in PLAYERS:
+        return [_statement(tokens)]
+    end = 1
+    while end < len(tokens) and _may_be_in_a_name(tokens[end]):
+        if word(tokens[end]) in (*SENSES, *TIES):
             break
-        if len(tokens) == length or word(tokens[length]) in (*SENSES, *TIES):
-            return length
-        if tokens[length].type == "_COLON":
-            return length + 1
-    return 0
+        end += 1
+    rest = tokens[end:]
+    if rest and rest[0].type == "_COLON":
+        rest = rest[1:]
+    elif rest and word(rest[0]) not in (*SENSES, *TIES):  # the player's word is a variable's name
+        return [_statement(tokens)]
+    heading = [tokens[0], _as_one_name(tokens[1:end])] if end > 1 else tokens[:1]
+    return [Statement("section", heading), *([_statement(rest)] if rest else [])]
+
+
+def _may_be_in_a_name(token: Token) -> bool:
+    return token.type in ("NAME", "NUMBER", "_IN") or token == "-"
+
+
+def _as_one_name(tokens: Tokens) -> Token:
+    """A follower or a row may have a name of several words, such as "north-east 2"."""
+    name = name_of(tokens[0])
+    for before, token in itertools.pairwise(tokens):
+        name += ("" if before.end_pos == token.start_pos else " ") + name_of(token)
+    return name_token(name, tokens[0])
 
 
 def _statement(tokens: Tokens) -> Statement:
     first = word(tokens[0])
     if first in TIES and len(tokens) == 1:
         return Statement("ties", tokens)
+    colon = next((k for k, token in enumerate(tokens) if not _may_be_in_a_name(token)), 0)
+    is_named = colon > 0 and tokens[colon].type == "_COLON" and (colon == 1 or first not in SENSES)
+    if is_named and _has_relation(tokens):
+        return Statement("row", [_as_one_name(tokens[:colon]), *tokens[colon:]])
     if first in SENSES:
         return Statement("objective", _objective(tokens))
     if declaration := _declaration(tokens):

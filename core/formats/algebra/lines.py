@@ -85,6 +85,8 @@ def _has_two_words_in_a_row(tokens: list[Token]) -> bool:
 
 def _goes_on(before: list[Token], tokens: list[Token], only_names: bool) -> bool:
     last, first = before[-1], tokens[0]
+    if first.type == "_IN" and len(tokens) > 1 and tokens[1].type == "_COLON":  # a row's name
+        return False
     if last.type == first.type == "SIGN":
         raise mistake(first, "the line before ends with a sign too. Delete one of the two.")
     if last.type in _NEVER_LAST or first.type in _NEVER_FIRST:

@@ -14,7 +14,7 @@ from .syntax import Token, name_of, tree_of
 from .vocabulary import Vocabulary
 from .words import SENSES
 
-_TURNED = {"<=": ">=", ">=": "<="}
+_TURNED = {"<=": ">=", ">=": "<=", "=": "="}
 _IN_BRACKETS = ["ROUND", "NUMBER", "ROUND_END"]
 
 
@@ -74,6 +74,8 @@ def _both_limits(sides: list[Sum], relations: list[Token], name: str | None) -> 
 
 
 def _row(left: Sum, relation: str, right: Sum, place: Token, name: str | None = None) -> Row:
+    if set(left) == {None} != set(right):  # 4 >= x is kept as x <= 4
+        left, relation, right = right, _TURNED[relation], left
     difference = dict(left)
     add(difference, right, -1)
     terms, constant = _in_floats(difference, place)
