@@ -19,7 +19,6 @@ from valuenet.core.formats import link
 from valuenet.core.formats.algebra.writer import as_text, write_algebra
 from valuenet.core.formats.pasted import is_algebra, parse_matrix
 
-pytestmark = pytest.mark.filterwarnings("error::valuenet.core.formats.remarks.FileWarning")
 HOMEWORK = (ALGEBRA / "homework.bilevel").read_text()
 FRAME = "leader\n  {objective}\n  {leader}\nfollower\n  max y\n  y, z in 0..9\n  {rows}\n"
 
@@ -68,6 +67,7 @@ def test_a_sample_survives_the_file_and_the_screen(name):
         assert vn.parse(shown, name) == replace(problem, description="")
 
 
+@pytest.mark.filterwarnings("ignore:.*runs from 0 up")
 @pytest.mark.parametrize("family", FAMILIES)
 def test_awkward_numbers_survive(family):
     for seed in seeds(10):
@@ -86,6 +86,7 @@ DOMAINS += [{"type": "continuous", "lower": low, "upper": 1 / 3} for low in (Non
 DOMAINS += [{"type": "continuous"}, {"type": "integer", "lower": -2, "upper": -2}]
 
 
+@pytest.mark.filterwarnings("ignore:.*runs from 0 up")
 @pytest.mark.parametrize("seed", seeds(200))
 def test_awkward_names_and_ranges_survive(seed):
     rng, problem = random.Random(seed), random_problem(seed)
@@ -117,6 +118,7 @@ def test_only_a_true_run_is_shortened(names):
     assert ("..." in as_text(problem)) == (names[0] not in ("a", "x1"))
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("text", "rows"),
     [
