@@ -16,8 +16,8 @@ from valuenet.core.network.algorithm1_reduction import reduction
 from valuenet.core.network.merge_rules import RULES
 from valuenet.core.network.orders import layers_of
 from valuenet.core.network.top_down import TopDown
-from valuenet.core.problem.form import form_of
 from valuenet.core.processes.clock import NEVER
+from valuenet.core.rewriting.forms import form_of
 
 GAMES = sorted((Path(__file__).parents[1] / "tests" / "data" / "games").glob("*.json"))
 BUDGETS = (2, 4, 8, 16, 32, 64)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.common import VALUENET, folder_options, header, line, measured, references
-from valuenet.core.problem.profile import paper_budget
+from valuenet.core.rewriting.profile import paper_budget
 
 
 def share_closed(bound: float | None, high_point: float, best: float) -> float:

@@ -18,9 +18,9 @@ from valuenet.core import limits
 from valuenet.core.exact.cut_and_branch import CutAndBranch
 from valuenet.core.exact.subsolver import Subsolver
 from valuenet.core.exact.tree import Tree
-from valuenet.core.problem.form import form_of
 from valuenet.core.processes.callbacks import ignore
 from valuenet.core.processes.clock import Deadline, OutOfTime
+from valuenet.core.rewriting.forms import form_of
 
 Way = Callable[[vn.Problem, float], bool]
 """Gets a time limit, and says whether it finished."""

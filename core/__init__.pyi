@@ -22,11 +22,11 @@ from .formats.models.mip_models import from_mip as from_mip
 from .formats.models.pulp_models import from_pulp as from_pulp
 from .formats.models.pyomo_models import from_pyomo as from_pyomo
 from .network.network import Network as Network
-from .problem.gridding import gridded as gridded
 from .problem.problem import Problem as Problem
-from .problem.profile import profile as profile
 from .problem.variables import Variable as Variable
 from .results import Bound as Bound
 from .results import Solution as Solution
 from .results import Sweep as Sweep
+from .rewriting.gridding import gridded as gridded
+from .rewriting.profile import profile as profile
 from .study.generators import generate as generate

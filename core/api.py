@@ -18,12 +18,12 @@ from .network.budgets import check_budget
 from .network.network import Network
 from .network.state_based import minimal_network, state_based_network
 from .problem.checks import as_number
-from .problem.form import best_form_of, form_of
 from .problem.problem import Problem
 from .processes.callbacks import Latest, ignore
 from .processes.clock import Deadline, OutOfTime
 from .processes.hard_limit import hard_limit
 from .results import Bound, Sweep, unanswered
+from .rewriting.forms import form_of, optimistic_form_of
 
 DEFAULT_BUDGETS = (1, 2, 4, 8, 16, 32, 64)
 """Each doubles the last, since a curve of bounds is read on a logarithmic axis."""
@@ -315,5 +315,5 @@ def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> V
         if unknown := set(given) - {v.name for v in variables}:
             raise InputError(f"The solution names {min(unknown)}, which is no {player} variable.")
         point += [as_number(given.get(v.name, 0), f"The value of {v.name}") for v in variables]
-    form = best_form_of(problem)
+    form = optimistic_form_of(problem)
     return verify(form, form.from_users_units(point))

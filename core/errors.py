@@ -18,6 +18,10 @@ class TooLargeError(InputError):
     """A limit on size would be passed. The text names it, and `valuenet.core.limits` has all."""
 
 
+class UnboundedFollower(InputError):
+    """It has no best answer to any x."""
+
+
 class Curable(InputError):
     """One choice would cure it. The app shows the `cause`, and a button in place of the `cure`."""
 

@@ -11,11 +11,11 @@ from .errors import InputError, NeedsBudget, TooLargeError, choose
 from .exact.solve import solve
 from .network.algorithm2_merging import merged_network
 from .network.budgets import check_budget
-from .problem.form import form_of
 from .problem.problem import Problem
 from .processes.callbacks import Latest, ignore
 from .processes.clock import Deadline
 from .processes.hard_limit import hard_limit
+from .rewriting.forms import form_of
 from .views.networks import View, budget_view, exact_view
 
 if TYPE_CHECKING:

@@ -22,6 +22,8 @@ MAX_TEXT_CHARACTERS = 10_000_000
 """Of a problem as text."""
 MAX_NUMBER_CHARACTERS = 400
 MAX_NAMES_IN_RUNS = 500_000
+MAX_PRODUCTS = 200_000
+"""Terms that the products of one text give when they are multiplied out."""
 MAX_TYPED_CHARACTERS = 50_000
 """Of a text that the app lets a visitor edit."""
 MAX_TABLE_CELLS = 10_000_000

@@ -59,11 +59,12 @@ def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) ->
     if form.has_loose_answers:
         point = np.where(np.abs(point) < _SHOWN_AS_ZERO, 0, point)
     variables, point = form.problem.x + form.problem.y, form.in_users_units(point)
-    values = [
-        (v.name, tidy(value) if relaxed or v.type == "continuous" else round(value))
+    values = {
+        v.name: tidy(value) if relaxed or v.type == "continuous" else round(value)
         for v, value in zip(variables, point.tolist(), strict=False)
-    ]
-    return dict(values[: form.nx]), dict(values[form.nx :])
+    }
+    x, y = ({v.name: values[v.name] for v in each} for each in (form.stated.x, form.stated.y))
+    return x, y
 
 
 def y_by_name(form: ScaledProblem, y: Floats) -> dict[str, float]:

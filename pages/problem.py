@@ -6,7 +6,7 @@ from core.figures.typeset import is_small, latex, markdown_text
 from core.formats.algebra.writer import surely_fits
 from core.formats.mps_writer import how_it_is_written
 from core.problem import describe
-from core.problem.profile import profile
+from core.rewriting.profile import profile
 from core.views.plane import fits_a_plane
 from ui import advice, controls, draft, grids, jobs, obstacles, state, text_box, textbook, uploads
 

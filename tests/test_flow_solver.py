@@ -15,8 +15,8 @@ from valuenet.core.bounds.splitting.rounds import first_rounds
 from valuenet.core.figures import overview
 from valuenet.core.figures.split_story import split_story
 from valuenet.core.network.algorithm1_reduction import reduced
-from valuenet.core.problem.form import form_of
 from valuenet.core.processes.clock import NEVER, Deadline
+from valuenet.core.rewriting.forms import form_of
 from valuenet.core.solvers import Outcome, python_mip
 
 pytestmark = pytest.mark.skipif(not python_mip.can_drive("highs"), reason="needs python-mip")

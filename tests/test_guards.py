@@ -18,10 +18,11 @@ from valuenet.core.bounds import max_min, objections
 from valuenet.core.exact.verify import insist_on_feasible
 from valuenet.core.follower import follower
 from valuenet.core.follower.estimates import Estimates
-from valuenet.core.problem.form import Form, form_of
+from valuenet.core.problem.form import Form
 from valuenet.core.processes.callbacks import ignore
 from valuenet.core.processes.clock import NEVER, Deadline
 from valuenet.core.processes.supervise import Call, supervise
+from valuenet.core.rewriting.forms import form_of
 from valuenet.core.solvers import (
     Claim,
     LinearModel,

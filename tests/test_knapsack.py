@@ -13,8 +13,8 @@ from valuenet.core.exact.knapsack import search
 from valuenet.core.exact.knapsack.game import Game, recognise
 from valuenet.core.exact.knapsack.networks import CountedNetwork, PricedNetwork
 from valuenet.core.exact.knapsack.packings import Packer
-from valuenet.core.problem.form import form_of
 from valuenet.core.processes.clock import NEVER
+from valuenet.core.rewriting.forms import form_of
 
 
 def random_game(seed, items=9):

@@ -11,7 +11,8 @@ import valuenet.core as vn
 
 CORE = ROOT / "core"
 SOURCES = sorted(CORE.rglob("*.py"))
-BOTTOM_UP = ["errors", "limits", "arithmetic", "processes", "solvers", "problem", "formats"]
+BOTTOM_UP = ["errors", "limits", "arithmetic", "processes", "solvers", "problem", "rewriting"]
+BOTTOM_UP += ["formats"]
 BOTTOM_UP += ["follower", "network", "cuts", "results", "bounds", "exact", "api", "study", "views"]
 BOTTOM_UP += ["figures", "explorers", "cli", "public", "__init__"]
 

@@ -18,7 +18,7 @@ import valuenet.core as vn
 from valuenet.core.arithmetic.rational import meant
 from valuenet.core.bounds.export import with_flow_rows
 from valuenet.core.cli import main
-from valuenet.core.problem.form import kept_form
+from valuenet.core.rewriting.forms import kept_form
 from valuenet.core.solvers import sizes
 
 IN_THIS_PROCESS = [name for name in trials.SUBSOLVERS if not name.startswith("cpsat")]

@@ -18,8 +18,8 @@ from valuenet.core.exact.subsolver import Subsolver
 from valuenet.core.follower import follower
 from valuenet.core.network.merge_rules import RULES
 from valuenet.core.network.orders import ORDERS
-from valuenet.core.problem.form import form_of, kept_form
 from valuenet.core.processes.clock import Deadline
+from valuenet.core.rewriting.forms import form_of, kept_form
 
 
 @pytest.fixture(params=["table", "solver"])

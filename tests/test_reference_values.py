@@ -8,9 +8,9 @@ import valuenet.core as vn
 from valuenet.core.bounds.relaxations import Relaxations
 from valuenet.core.bounds.settings import Settings
 from valuenet.core.network.algorithm2_merging import merged_network
-from valuenet.core.problem.form import form_of
 from valuenet.core.problem.user_states import user_box
 from valuenet.core.processes.clock import NEVER
+from valuenet.core.rewriting.forms import form_of
 
 GAME_ROWS = table(GAMES / "reference.csv")
 

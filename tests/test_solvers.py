@@ -18,8 +18,8 @@ from scipy.sparse import block_diag
 import valuenet.core as vn
 from valuenet.core.exact import lp_race
 from valuenet.core.exact.findings import Findings
-from valuenet.core.problem.form import form_of, kept_form
 from valuenet.core.processes.clock import NEVER, Deadline
+from valuenet.core.rewriting.forms import form_of, kept_form
 from valuenet.core.solvers import (
     LinearModel,
     Outcome,

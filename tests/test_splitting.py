@@ -21,8 +21,8 @@ from valuenet.core.bounds.settings import Settings
 from valuenet.core.bounds.splitting import cell_models, splitting, stages
 from valuenet.core.follower import follower
 from valuenet.core.network.orders import ORDERS, layers_of
-from valuenet.core.problem.form import form_of
 from valuenet.core.processes.clock import NEVER, OutOfTime
+from valuenet.core.rewriting.forms import form_of
 
 BUDGETS = [1, 2, 3, 4, 6, 1000]
 

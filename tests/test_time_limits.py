@@ -23,10 +23,10 @@ from valuenet.core.network import caps
 from valuenet.core.network.algorithm2_merging import merged_network
 from valuenet.core.network.top_down import TopDown
 from valuenet.core.problem import extremes, rows
-from valuenet.core.problem.form import form_of, kept_form
 from valuenet.core.processes import clock
 from valuenet.core.processes.clock import NEVER, Deadline, OutOfTime
 from valuenet.core.processes.hard_limit import hard_limit, heed
+from valuenet.core.rewriting.forms import form_of, kept_form
 from valuenet.core.solvers import LinearModel, ask, engine_thread
 
 CALLS = {

@@ -132,7 +132,7 @@ def test_a_worker_has_no_pipe_on_standard_input_when_it_imports_numpy(tmp_path, 
 MANY_SOLVES = """
 import multiprocessing, warnings
 import highspy, joblib
-from valuenet.core.problem.form import form_of
+from valuenet.core.rewriting.forms import form_of
 from valuenet.core.solvers import highs
 
 warnings.simplefilter("ignore", DeprecationWarning)  # Python's own, of any fork beside a thread

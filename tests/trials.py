@@ -15,9 +15,9 @@ from valuenet.core.exact.knapsack.game import recognise
 from valuenet.core.exact.subsolver import Subsolver
 from valuenet.core.follower.follower import Follower
 from valuenet.core.network.orders import ORDERS
-from valuenet.core.problem.form import form_of
 from valuenet.core.processes.callbacks import ignore
 from valuenet.core.processes.clock import Deadline
+from valuenet.core.rewriting.forms import form_of
 from valuenet.core.solvers import cpsat
 
 SECONDS = 60

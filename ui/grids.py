@@ -17,7 +17,8 @@ from core.figures.typeset import markdown_text
 from core.formats.link import UNNAMED
 from core.formats.pasted import is_algebra
 from core.formats.remarks import LEADERS_TERM
-from core.problem.problem import RELATIONS, SENSES
+from core.problem.extensions import SENSES
+from core.problem.problem import RELATIONS
 from core.problem.variables import TYPES
 
 from . import advice, insides, state

@@ -12,9 +12,9 @@ from core.exact.ranges import Ranges, within
 from core.figures.statement import statement
 from core.figures.typeset import markdown_text
 from core.problem.form import FOR_A_NETWORK, needs_grid
-from core.problem.gridding import without_grid
 from core.problem.steps import about_grid
 from core.problem.words import signed
+from core.rewriting.gridding import without_grid
 from core.views.plane import fits_a_plane
 from core.views.ranges import offered_ranges
 

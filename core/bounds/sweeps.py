@@ -8,12 +8,12 @@ from dataclasses import replace
 from .. import limits
 from ..arithmetic import tolerances
 from ..network.budgets import check_budget
-from ..problem.form import form_of
 from ..problem.problem import Problem
 from ..processes.callbacks import Latest
 from ..processes.clock import Deadline
 from ..processes.hard_limit import hard_limit
 from ..results import Bound, Sweep, relative_gap, unanswered
+from ..rewriting.forms import form_of
 from .best_network import relaxations_for
 from .flat import why_flat
 from .relaxations import Relaxations

@@ -22,7 +22,6 @@ from ..formats.solutions import read_solution, write_solution
 from ..formats.text import parse_number
 from ..network.network import Network
 from ..problem import describe
-from ..problem.gridding import gridded
 from ..problem.problem import Problem
 from ..problem.words import shown
 from ..processes.callbacks import ignore
@@ -30,6 +29,7 @@ from ..processes.clock import Deadline
 from ..processes.supervise import Call, supervise
 from ..processes.workers import Worker
 from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields, unanswered
+from ..rewriting.gridding import gridded
 from ..study import generators
 from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
 
@@ -99,7 +99,7 @@ def _unanswered(
 
 def info(options: Namespace) -> Reply:
     """Show who owns which variables and rows, and a profile of A."""
-    from ..problem.profile import profile
+    from ..rewriting.profile import profile
 
     problem = _problem(options)
     try:

@@ -11,7 +11,7 @@ from ..bounds.strengthening import strengthen
 from ..cuts.master import Master
 from ..network.algorithm1_reduction import reduced
 from ..network.algorithm2_merging import merged_network
-from ..problem.profile import paper_budget
+from ..rewriting.profile import paper_budget
 from .subsolver import Subsolver
 
 _CAP_SHARE, _STRENGTHENING_SHARE = 0.2, 0.4

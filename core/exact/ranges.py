@@ -12,10 +12,11 @@ from dataclasses import replace
 from ..arithmetic.arrays import Floats
 from ..errors import NeedsRange
 from ..problem.extremes import Extremes
-from ..problem.form import Form, form_of
+from ..problem.form import Form
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..processes.clock import OutOfTime
+from ..rewriting.forms import form_of
 from ..solvers import LinearModel, optimise
 from .findings import Findings, resolution, tolerance
 from .portfolio import Portfolio

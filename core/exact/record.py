@@ -49,7 +49,7 @@ class Record:
         value = None if point is None else form.follower_objective(form.value @ point)
         x, y = by_name(form, point)
         return Solution(
-            form.problem,
+            form.stated,
             status=status,
             objective=form.objective(known.cost),
             bound=form.objective(min(bound, known.cost)),

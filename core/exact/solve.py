@@ -7,12 +7,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..errors import InputError, choose
-from ..problem.form import Form, best_form_of, form_of
+from ..problem.form import Form
 from ..problem.problem import Problem
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
 from ..processes.hard_limit import hard_limit
 from ..results import Solution
+from ..rewriting.forms import exact_form_of, form_of
 from .complementarity import branch_on_complementarity
 from .portfolio import Portfolio
 from .ranges import search_within_ranges
@@ -60,7 +61,9 @@ def solve(
     record, otherwise, cause = None, "time_limit", ""
     try:
         with hard_limit(deadline):
-            form = best_form_of(problem) if method == "auto" else form_of(problem)
+            form = exact_form_of(problem)
+            if method != "auto" and not isinstance(form, Form):
+                form = _form_for_the_paper(problem)
             record = Record(form, deadline, progress)
             with contextlib.suppress(OutOfTime):
                 _search(record, method, threads)
@@ -71,6 +74,14 @@ def solve(
     if record is None:
         return Solution(problem, otherwise, None, None, None, None, None, deadline.elapsed)
     return replace(record.solution(otherwise), cause=cause)
+
+
+def _form_for_the_paper(problem: Problem) -> Form:
+    """Its method needs a network, and `form_of` says why there is none."""
+    form = form_of(problem)
+    if not form.origin.is_exact:
+        raise InputError("The paper's method cannot break this follower's ties. Use the default.")
+    return form
 
 
 def _search(record: Record, method: str, threads: int) -> None:

@@ -19,7 +19,7 @@ _MOST_TERMS, _MOST_ROWS = 75, 8
 """About what fits beside the network on a laptop."""
 _LONGEST_NAME = 60
 """Names are shown whole, so that the statement can be copied and read again."""
-_SIGNS = {"-": "−", " ": "&hairsp;", "in": "∈", "...": "…", "inf": "∞"}
+_SIGNS = {"-": "−", " ": "&hairsp;", "in": "∈", "...": "…", "inf": "∞", "*": "·"}
 
 Line = tuple[str, str]
 
@@ -32,7 +32,7 @@ def statement(problem: Problem) -> str:
 
 
 def _is_short(problem: Problem) -> bool:
-    terms = nonzeros(problem)
+    terms = nonzeros(problem) + len(problem.products)
     terms += sum(int(np.count_nonzero(costs)) for costs in (problem.c, problem.p, problem.d))
     rows, variables = len(problem.b) + len(problem.h), problem.x + problem.y
     if max(terms, len(variables)) > _MOST_TERMS or rows > _MOST_ROWS:
@@ -53,8 +53,8 @@ _HTML = Notation(_name, SIGNS | _SIGNS | {"step": "gridded in steps of"}, has_se
 def _typeset(problem: Problem) -> list[Line]:
     """Each piece is a span, and a line breaks between two if it can."""
     found: list[Line] = []
-    for title, lines in sections(problem, _HTML):
-        found.append((f"<b>{title}</b>", ""))
+    for title, name, lines in sections(problem, _HTML):
+        found.append((f"<b>{title}</b> {name}".strip(), ""))
         for head, pieces in lines:
             found.append((head, " ".join(f"<span>{piece}</span>" for piece in pieces)))
     return found
@@ -67,11 +67,13 @@ def _summary(problem: Problem) -> list[Line]:
         (problem.leader_sense, "<i>c x</i> + <i>p y</i>"),
         ("over", f"<i>x</i>: {_kinds(problem.x)}"),
         *([("s.t.", f"{counted(len(problem.h), 'row')} of its own")] if len(problem.h) else []),
-        ("<b>Follower</b>", ""),
+        (f"<b>{counted(len(problem.followers), 'follower') if problem.followers else 'Follower'}</b>", ""),
         (problem.follower_sense, "<i>d y</i>"),
         ("over", f"<i>y</i>: {_kinds(problem.y)}"),
         ("s.t.", f"{counted(len(problem.b), 'row')} in <i>A x</i> + <i>B y</i>"),
         ("", f"<i>A</i> involves {linking}"),
+        *([("with", f"{counted(len(problem.products), 'product')} <i>x y</i>")] if problem.products else []),
+        *([("", "pessimistic")] if problem.has_pessimist else []),
     ]
 
 

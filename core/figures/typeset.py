@@ -21,6 +21,8 @@ _SIGNS = {
     ">=": r"\ge",
     "<=": r"\le",
     " ": r"\,",
+    "*": r"\cdot ",
+    "pessimistic": r"\text{pessimistic}",
     "in": r"\in",
     "...": r"\dots",
     "inf": r"\infty",
@@ -63,13 +65,16 @@ def _wrapped(pieces: list[str]) -> str:
 
 def is_small(problem: Problem) -> bool:
     variables, rows = len(problem.x + problem.y), len(problem.b) + len(problem.h)
-    return variables <= _MOST_VARIABLES and rows <= _MOST_ROWS and nonzeros(problem) <= _MOST_TERMS
+    terms = nonzeros(problem) + len(problem.products)
+    return variables <= _MOST_VARIABLES and rows <= _MOST_ROWS and terms <= _MOST_TERMS
 
 
 def latex(problem: Problem) -> str:
     rows = []
-    for title, (objective, *rules) in sections(problem, Notation(_name, _SIGNS, has_sets=True)):
-        rows.append(rf"&\textbf{{{title}}} & \{objective.head}\quad & {_wrapped(objective.pieces)}")
+    for title, name, lines in sections(problem, Notation(_name, _SIGNS, has_sets=True)):
+        objective, *rules = lines
+        heading = rf"\textbf{{{title}}}" + (rf"\ {name}" if name else "")
+        rows.append(rf"&{heading} & \{objective.head}\quad & {_wrapped(objective.pieces)}")
         for head, pieces in rules:
             rows.append(rf"&& \text{{{head}}}\quad & {_wrapped(pieces)}")
     return "\\begin{aligned}" + r" \\ ".join(rows) + "\\end{aligned}"

@@ -1,4 +1,4 @@
-"""The JSON instance file, format 1."""
+"""The JSON instance file."""
 
 from __future__ import annotations
 
@@ -18,8 +18,8 @@ from ..problem.problem import Problem
 from ..problem.variables import Variable
 from . import text as words
 
-FORMAT = 1
-"""Every release must read the files of this format."""
+FORMAT, EXTENDED_FORMAT = 1, 2
+"""Every release must read both. The second is written only for a problem that is not plain."""
 _REQUIRED = ("A", "B", "b", "d", "c", "p")
 _KEYS = ("format", *Problem.__dataclass_fields__)
 _MATRICES = {"A": "bc", "B": "bd", "Gx": "hc", "Gy": "hd"}
@@ -79,8 +79,8 @@ def from_dict(document: Any, name: str = "problem") -> Problem:
         raise InputError("expected one JSON object with the keys " + ", ".join(_REQUIRED) + ".")
     fields = {k: v for k, v in _known(document, _KEYS, "").items() if v is not None}
     version = fields.pop("format", FORMAT)
-    if str(version).strip() not in (str(FORMAT), f"{FORMAT}.0"):
-        raise InputError(f"the format is {version!r}, and this release reads format {FORMAT}.")
+    if str(version).strip().removesuffix(".0") not in (str(FORMAT), str(EXTENDED_FORMAT)):
+        raise InputError(f"the format is {version!r}, and this release reads formats 1 and 2.")
     if missing := [key for key in _REQUIRED if key not in fields]:
         raise InputError(f"these keys are missing: {', '.join(missing)}.")
     for key in set(fields) & {"b", "c", "d", "p", "h", "constant", *_MATRICES}:
@@ -100,6 +100,12 @@ def from_dict(document: Any, name: str = "problem") -> Problem:
     for key in ("x", "y"):
         if isinstance(fields.get(key), list):
             fields[key] = [_variable(v, f"{key}, entry {i}") for i, v in enumerate(fields[key], 1)]
+    for entry in fields["products"] if isinstance(fields.get("products"), list) else ():
+        if isinstance(entry, dict) and "coefficient" in entry:
+            entry["coefficient"] = _numbers(entry["coefficient"], "products, coefficient", ())
+    for entry in fields["followers"] if isinstance(fields.get("followers"), list) else ():
+        if isinstance(entry, dict) and entry.get("sense"):
+            entry["sense"] = words.parse_word(entry["sense"], words.SENSE_WORDS, "followers, sense")
     return Problem(**{"name": name, **fields})
 
 
@@ -159,15 +165,23 @@ def _variable(item: Any, where: str) -> Any:
 def to_dict(problem: Problem) -> dict[str, Any]:
     """The file's content, without the keys that hold their default."""
     defaults = Problem(**{key: getattr(problem, key) for key in (*_REQUIRED, "Gx", "Gy", "h")})
-    document: dict[str, Any] = {"format": FORMAT, "name": problem.name}
+    document: dict[str, Any] = {"format": FORMAT if problem.is_plain else EXTENDED_FORMAT}
+    document["name"] = problem.name
     for key in ("description", *Problem.__dataclass_fields__):
         value = getattr(problem, key)
         if isinstance(value, (csr_array, np.ndarray)):
             if key in _REQUIRED or len(problem.h):
                 document[key] = _array(value)
+        elif key in ("followers", "products") and value:
+            document[key] = [_without_defaults(entry) for entry in value]
         elif value != getattr(defaults, key) or (key in ("x", "y") and _was_given(problem, key)):
             document[key] = [_described(v) for v in value] if key in ("x", "y") else value
     return document
+
+
+def _without_defaults(entry: Any) -> dict[str, Any]:
+    fields = entry._asdict().items()
+    return {key: value for key, value in fields if value is not None and value is not False}
 
 
 def _was_given(problem: Problem, key: str) -> bool:

@@ -23,7 +23,7 @@ _MOST_NUMBERS = 20_000
 
 def to_token(problem: Problem) -> str | None:
     """`None` if the problem is too large for a link."""
-    numbers = nonzeros(problem) + len(problem.c)
+    numbers = nonzeros(problem) + len(problem.c) + len(problem.products)
     if numbers > _MOST_NUMBERS:
         return None
     return text_token(json.dumps(to_dict(problem), separators=(",", ":")))

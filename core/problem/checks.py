@@ -28,6 +28,12 @@ def as_choice(value: Any, choices: tuple[str, ...], where: str) -> str:
     return str(value)
 
 
+def as_flag(value: Any, where: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{where} is {value!r}; it must be true or false.")
+    return bool(value)
+
+
 def as_vector(values: Any, key: str, entry: str = "entry") -> Floats:
     if not _is_list(values):
         raise InputError(f"{key} must be a list of numbers.")

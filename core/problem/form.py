@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from ..arithmetic.rational import WHOLE_FLOATS, ceiling, exact_product, is_whole
 from ..errors import MOST_NAMED, NeedsGrid, NeedsRange, TooLargeError, some_of
 from ..solvers import LinearModel
 from .extremes import Extremes
+from .origin import Origin
 from .problem import Problem
 from .scaled import ScaledProblem
 from .states import count_in_steps
@@ -38,10 +39,10 @@ class Form(ScaledProblem):
     """A state is `steps` x, over the directed follower rows with any x: whole numbers, where more
     is looser. One step of row i is worth `unit[i]` in that row."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, origin: Origin | None = None) -> None:
         if problem.continuous_linking:
             raise needs_grid(problem, FOR_A_NETWORK)
-        super().__init__(problem)
+        super().__init__(problem, origin)
         self._bound_variables()
         self._scale_states()
         self.allow_for_loose_answers()
@@ -80,7 +81,7 @@ class Form(ScaledProblem):
         least, most = self._implied_by_follower_rows()
         binary = [j for j in self.linking if self.variables[j].type == "binary"]
         least[binary], most[binary] = self.lower[binary], self.upper[binary]
-        self.bounded_by_leader_rows = False
+        self.bounded_by_leader_rows = self.origin.leans_on_leader
         extremes = cache(lambda leader_rows: Extremes(self.model(leader_rows)))
         for j in self.linking:
             for sign, side, word in ((1, least, "a lower"), (-1, most, "an upper")):
@@ -138,32 +139,6 @@ class Form(ScaledProblem):
         values = activity_range(csr_array(self.value[None]), least, most)
         self.least_value, self.most_value = float(values.least[0]), float(values.most[0])
         """The least and the most that φ can be, going by the bounds alone."""
-
-
-def form_of(problem: Problem) -> Form:
-    """The working form, or an `InputError` that says why the method does not apply."""
-    return kept_form(problem, problem.untyped)
-
-
-@lru_cache(maxsize=PROBLEMS_KEPT)
-def kept_form(problem: Problem, untyped: tuple[str, ...]) -> Form:
-    """Problems that are equal may differ in `untyped`, which their results repeat."""
-    return Form(problem)
-
-
-def best_form_of(problem: Problem) -> ScaledProblem:
-    """What `solve` and `check` work on: a `Form` if there is one, and else the scaled problem."""
-    try:
-        return form_of(problem)
-    except NeedsGrid:
-        if not problem.has_linear_follower:
-            reason = "With integer variables in the follower, there may then be no optimum at all."
-            raise needs_grid(problem, reason) from None
-    except NeedsRange:
-        pass
-    scaled = ScaledProblem(problem)
-    scaled.allow_for_loose_answers()
-    return scaled
 
 
 def needs_grid(problem: Problem, reason: str) -> NeedsGrid:

@@ -1,6 +1,7 @@
 """A problem as people think of it: players, each with an objective, rows and variables by name.
 
-Text and other libraries' models are read into this form, and a statement is written from it.
+Text and other libraries' models are read into this form. A statement is written from it, and
+products and ties are rewritten in it.
 """
 
 from __future__ import annotations
@@ -13,12 +14,15 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..errors import InputError
+from .extensions import NamedFollower, Product, dependence
 from .players import PlayerRows, follower_rows, leader_rows, row_arguments
 from .problem import Problem
 from .variables import Variable
 
-Terms = dict[str, float]
-"""The coefficient of each variable, by name."""
+Term = str | tuple[str, str]
+"""A variable's name, or the names of a product's two factors."""
+Terms = dict[Term, float]
+"""The coefficient of each."""
 LEADERS_LETTER, FOLLOWERS_LETTER = "g", "f"
 """A row without a name gets its player's letter and its number."""
 
@@ -38,33 +42,69 @@ class Player:
     constant: float = 0.0
     rows: list[Row] = field(default_factory=list)
     variables: list[Variable] = field(default_factory=list)
+    name: str = "follower"
+    pessimistic: bool = False
+
+    @property
+    def names(self) -> set[str]:
+        return {variable.name for variable in self.variables}
+
+    @property
+    def sums(self) -> list[Terms]:
+        return [self.objective, *(row.terms for row in self.rows)]
+
+
+def factors(term: Term) -> tuple[str, ...]:
+    return (term,) if isinstance(term, str) else term
+
+
+def names_in(terms: Terms) -> set[str]:
+    return {name for term in terms for name in factors(term)}
 
 
 def has_leaders_term(follower: Player) -> bool:
     """Whether its objective has a part that it cannot change, and that `assemble` leaves out."""
-    own = {variable.name for variable in follower.variables}
-    others = [value for name, value in follower.objective.items() if name not in own]
+    own = follower.names
+    others = [a for term, a in follower.objective.items() if own.isdisjoint(factors(term))]
     return any(others) or follower.constant != 0
 
 
-def assemble(leader: Player, follower: Player, name: str, description: str = "") -> Problem:
-    x, y = leader.variables, follower.variables
-    columns = {variable.name: j for j, variable in enumerate(x + y)}
-    for player in (leader, follower):
-        for terms in (player.objective, *(row.terms for row in player.rows)):
-            if strangers := [name for name in terms if name not in columns]:
-                raise InputError(f"{strangers[0]} is no variable of this model.")
-    taken = {row.name for row in leader.rows + follower.rows if row.name is not None}
+def why_not_a_product(first: str, second: str, leaders: set[str]) -> str | None:
+    if (first in leaders) != (second in leaders):
+        return None
+    whose = "the leader's" if first in leaders else "the follower's"
+    return (
+        f"{first} times {second} is a product of two of {whose} variables. Only a leader variable "
+        "times a follower variable can be made linear."
+    )
 
-    def in_matrices(rows: list[Row], letter: str) -> PlayerRows:
+
+def assemble(
+    leader: Player, followers: Sequence[Player], name: str, description: str = ""
+) -> Problem:
+    x, y = leader.variables, [variable for each in followers for variable in each.variables]
+    columns = {variable.name: j for j, variable in enumerate(x + y)}
+    _refuse_strangers(leader, followers)
+    rows = [row for each in followers for row in each.rows]
+    taken = {row.name for row in leader.rows + rows if row.name is not None}
+    leader_names = _row_names(leader.rows, LEADERS_LETTER, taken)
+    row_names = _row_names(rows, FOLLOWERS_LETTER, taken)
+
+    def in_matrices(rows: list[Row], names: list[str]) -> PlayerRows:
         matrix = _matrix([row.terms for row in rows], columns, len(x + y))
-        return PlayerRows(
-            on_x=matrix[:, : len(x)],
-            on_y=matrix[:, len(x) :],
-            relations=[row.relation for row in rows],
-            sides=[row.side for row in rows],
-            names=_row_names(rows, letter, taken),
-        )
+        relations, sides = [row.relation for row in rows], [row.side for row in rows]
+        return PlayerRows(matrix[:, : len(x)], matrix[:, len(x) :], relations, sides, names)
+
+    leaders = leader.names
+    products = _products(leader.objective, leaders, objective="leader")
+    for row, row_name in zip(leader.rows + rows, leader_names + row_names, strict=True):
+        products += _products(row.terms, leaders, row=row_name)
+    named, unused_names = [], iter(row_names)
+    for each in followers:
+        products += _products(each.objective, leaders, objective="follower")
+        own_rows = tuple(itertools.islice(unused_names, len(each.rows)))
+        own = tuple(variable.name for variable in each.variables)
+        named.append(NamedFollower(each.name, own, own_rows, each.sense, each.pessimistic))
 
     return Problem(
         x=x,
@@ -73,21 +113,46 @@ def assemble(leader: Player, follower: Player, name: str, description: str = "")
         c=[leader.objective.get(variable.name, 0.0) for variable in x],
         p=[leader.objective.get(variable.name, 0.0) for variable in y],
         constant=leader.constant,
-        follower_sense=follower.sense,
-        d=[follower.objective.get(variable.name, 0.0) for variable in y],
+        d=[each.objective.get(v.name, 0.0) for each in followers for v in each.variables],
+        followers=named,
+        products=products,
         name=name,
         description=description,
         **row_arguments(
-            leader=in_matrices(leader.rows, LEADERS_LETTER),
-            follower=in_matrices(follower.rows, FOLLOWERS_LETTER),
+            leader=in_matrices(leader.rows, leader_names), follower=in_matrices(rows, row_names)
         ),
     )
 
 
+def _refuse_strangers(leader: Player, followers: Sequence[Player]) -> None:
+    owners = {name: player for player in (leader, *followers) for name in player.names}
+    for player in (leader, *followers):
+        if strangers := {name for terms in player.sums for name in names_in(terms)} - owners.keys():
+            raise InputError(f"{min(strangers)} is no variable of this model.")
+    for player in followers:
+        for name in sorted(names_in(player.objective)):
+            if owners[name] is not leader and owners[name] is not player:
+                raise InputError(dependence("The objective", player.name, name, owners[name].name))
+
+
+def _products(
+    terms: Terms, leaders: set[str], objective: str | None = None, row: str | None = None
+) -> list[Product]:
+    found = []
+    for term, coefficient in terms.items():
+        if isinstance(term, tuple):
+            if reason := why_not_a_product(*term, leaders):
+                raise InputError(f"In {row or f'the objective of the {objective}'}, {reason}")
+            first, second = term if term[0] in leaders else term[::-1]
+            found.append(Product(first, second, coefficient, objective, row))
+    return found
+
+
 def _matrix(rows: Sequence[Terms], columns: Mapping[str, int], width: int) -> csr_array:
-    values = np.array([value for terms in rows for value in terms.values()], float)
-    places = np.array([columns[name] for terms in rows for name in terms], np.int64)
-    starts = np.cumsum([0, *map(len, rows)])
+    linear = [{term: a for term, a in terms.items() if isinstance(term, str)} for terms in rows]
+    values = np.array([value for terms in linear for value in terms.values()], float)
+    places = np.array([columns[name] for terms in linear for name in terms], np.int64)
+    starts = np.cumsum([0, *map(len, linear)])
     return csr_array((values, places, starts), shape=(len(rows), width))
 
 
@@ -103,34 +168,55 @@ def _row_names(rows: Sequence[Row], letter: str, taken: set[str]) -> list[str]:
     return names
 
 
-def take_apart(problem: Problem) -> tuple[Player, Player]:
-    """The leader and the follower, from which `assemble` makes the same problem again."""
-    names = [variable.name for variable in problem.x + problem.y]
-    leader = Player(
-        sense=problem.leader_sense,
-        objective=_terms(names, np.append(problem.c, problem.p).tolist()),
-        constant=problem.constant,
-        rows=_rows(leader_rows(problem), names, LEADERS_LETTER),
-        variables=list(problem.x),
-    )
-    follower = Player(
-        sense=problem.follower_sense,
-        objective=_terms(names[len(problem.x) :], problem.d.tolist()),
-        rows=_rows(follower_rows(problem), names, FOLLOWERS_LETTER),
-        variables=list(problem.y),
-    )
-    return leader, follower
+def take_apart(problem: Problem) -> tuple[Player, list[Player]]:
+    """The leader and the followers, from which `assemble` makes the same problem again. Only
+    each follower's variables and rows then stand together."""
+    by_name = {variable.name: variable for variable in problem.x + problem.y}
+    names = list(by_name)
+    own_rows, rows = _rows(leader_rows(problem), names), _rows(follower_rows(problem), names)
+    costs = _terms(names, np.append(problem.c, problem.p).tolist())
+    leader = Player(problem.leader_sense, costs, problem.constant, list(own_rows.values()))
+    leader.variables, leader.name = list(problem.x), "leader"
+
+    values = _terms(names[len(problem.x) :], problem.d.tolist())
+    only = NamedFollower("follower", tuple(names[len(problem.x) :]), problem.row_names)
+    followers = [
+        Player(
+            sense=each.sense or problem.follower_sense,
+            objective={name: values[name] for name in each.variables if name in values},
+            rows=[rows[name] for name in each.rows],
+            variables=[by_name[name] for name in each.variables],
+            name=each.name,
+            pessimistic=each.pessimistic or problem.pessimistic,
+        )
+        for each in problem.followers or [only]
+    ]
+
+    owners, every_row = {name: each for each in followers for name in each.names}, own_rows | rows
+    for product in problem.products:
+        if product.row is not None:
+            terms = every_row[product.row].terms
+        else:
+            terms = (leader if product.objective == "leader" else owners[product.y]).objective
+        terms[product.x, product.y] = product.coefficient
+    return leader, followers
 
 
 def _terms(names: Iterable[str], values: Iterable[float]) -> Terms:
     return {name: value for name, value in zip(names, values, strict=True) if value}
 
 
-def _rows(rows: PlayerRows, names: list[str], letter: str) -> list[Row]:
-    matrix, found = rows.matrix, []
+def _rows(rows: PlayerRows, names: list[str]) -> dict[str, Row]:
+    matrix, found = rows.matrix, {}
     for i, (start, end) in enumerate(itertools.pairwise(matrix.indptr)):
         used = [names[j] for j in matrix.indices[start:end].tolist()]
         terms = _terms(used, matrix.data[start:end].tolist())
-        name = None if rows.names[i] == f"{letter}{i + 1}" else rows.names[i]
-        found.append(Row(terms, rows.relations[i], float(rows.sides[i]), name))
+        found[rows.names[i]] = Row(terms, rows.relations[i], float(rows.sides[i]), rows.names[i])
     return found
+
+
+def drop_default_names(rows: Iterable[Row], letter: str) -> None:
+    """Those that `assemble` would give these rows anyway."""
+    for number, row in enumerate(rows, 1):
+        if row.name == f"{letter}{number}":
+            row.name = None

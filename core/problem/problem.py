@@ -14,12 +14,14 @@ from scipy.sparse import csr_array
 
 from .. import limits
 from ..arithmetic.arrays import Floats, Ints
-from ..errors import InputError, TooLargeError
-from .checks import as_choice, as_matrix, as_number, as_vector
+from ..errors import MOST_NAMED, InputError, TooLargeError, some_of
+from .checks import as_choice, as_flag, as_matrix, as_number, as_vector
+from .extensions import SENSES, NamedFollower, Product, checked_followers, checked_products
 from .variables import Variable
 
 RELATIONS = (">=", "<=", "=")
-SENSES = ("min", "max")
+EXTENSIONS = ("followers", "products", "pessimistic")
+"""The fields that the paper's problem has no use for."""
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -30,7 +32,7 @@ class Problem:
         follower:  optimise  d·y                    subject to  A x + B y (≥ ≤ =) b
 
     The leader chooses x, and the follower answers with its own best y. If several are best, the
-    leader gets the one that it prefers. For example:
+    leader gets the one that it prefers, unless the problem is pessimistic. For example:
 
         Problem(A=[[2, 3]], B=[[4, 5]], relations=["<="], b=[9], c=[1, 2], p=[6, 7], d=[-3, -4])
 
@@ -60,6 +62,13 @@ class Problem:
         leader_row_names: The default is g1, g2, and so on.
         name: What results, pictures and files call the problem.
         description: Any text.
+        followers: If y is several followers': for each a dictionary with its "name" and the names
+            of its "variables". It may have its "rows", and its own "sense" and "pessimistic". No
+            row may hold the variables of two.
+        products: Terms x·y, each a dictionary with the names "x" and "y", a "coefficient", and
+            either "objective" ("leader" or "follower") or the name of a "row".
+        pessimistic: Whether a follower takes, of its best answers, the worst for the leader. The
+            leader's rows must then hold for all of them.
 
     Attributes:
         grid: The step of each variable that has one, by name. See `gridded`.
@@ -90,6 +99,9 @@ class Problem:
     leader_row_names: tuple[str, ...]
     name: str
     description: str
+    followers: tuple[NamedFollower, ...]
+    products: tuple[Product, ...]
+    pessimistic: bool
 
     def __init__(
         self,
@@ -114,6 +126,9 @@ class Problem:
         leader_row_names: Sequence[str] | None = None,
         name: str = "problem",
         description: str = "",
+        followers: Sequence[Any] | None = None,
+        products: Sequence[Any] | None = None,
+        pessimistic: bool = False,
     ) -> None:
         c, d, p, b = as_vector(c, "c"), as_vector(d, "d"), as_vector(p, "p"), as_vector(b, "b")
         h = as_vector([] if h is None else h, "h")
@@ -148,6 +163,7 @@ class Problem:
             "leader_row_names": _row_names(leader_row_names, "leader_row_names", "g", len(h), "h"),
             "name": _text(name, "name"),
             "description": _text(description, "description"),
+            "pessimistic": as_flag(pessimistic, "pessimistic"),
         }
         self.__dict__.update(fields)
         self.__dict__["_untyped"] = [key for key, given in (("x", x), ("y", y)) if given is None]
@@ -155,6 +171,17 @@ class Problem:
         _check_distinct(self.row_names + self.leader_row_names, "rows")
         if stepped := [v.name for v in self.y if v.step]:
             raise InputError(f"{stepped[0]} is the follower's; only a leader variable has a step.")
+        self.__dict__["products"] = checked_products(products, self)
+        self.__dict__.update(checked_followers(followers, self))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is linear and optimistic, and has one follower, as in the paper."""
+        return not (self.followers or self.products or self.pessimistic)
+
+    @property
+    def has_pessimist(self) -> bool:
+        return self.pessimistic or any(each.pessimistic for each in self.followers)
 
     @property
     def untyped(self) -> tuple[str, ...]:
@@ -163,8 +190,11 @@ class Problem:
 
     @cached_property
     def linking(self) -> Ints:
-        """Indices of the leader variables that the follower feels: the non-zero columns of A."""
-        return np.unique(self.A.indices).astype(np.int64)
+        """Indices of the leader variables that the follower feels: the non-zero columns of A, and
+        the factors of products."""
+        factors = {product.x for product in self.products}
+        prices = [j for j, variable in enumerate(self.x) if variable.name in factors]
+        return np.union1d(self.A.indices, prices).astype(np.int64)
 
     @property
     def continuous_linking(self) -> list[str]:
@@ -190,7 +220,17 @@ class Problem:
     def senses(self) -> str:
         """In words. Some tools' files lose a sense, and this is where it shows."""
         leader, follower = (f"{sense}imises" for sense in (self.leader_sense, self.follower_sense))
-        return f"The leader {leader}, and the follower {follower}."
+        if not self.followers:
+            ties = " and breaks ties against the leader" if self.pessimistic else ""
+            return f"The leader {leader}, and the follower {follower}{ties}."
+        if any(each.sense for each in self.followers):
+            follower = "has its own sense"
+        sentence = f"The leader {leader}, and each of {len(self.followers):,} followers {follower}."
+        pessimists = [each.name for each in self.followers if each.pessimistic]
+        if self.has_pessimist:
+            who = some_of(pessimists, MOST_NAMED) if pessimists else "all"
+            sentence += f" Ties are broken against the leader by {who}."
+        return sentence
 
     @cached_property
     def fingerprint(self) -> str:
@@ -198,6 +238,8 @@ class Problem:
         digest = hashlib.sha256()
         for field in self.__dataclass_fields__:
             value = getattr(self, field)
+            if field in EXTENSIONS and not value:  # study files know a problem by this digest
+                continue
             if isinstance(value, csr_array):
                 digest.update(np.concatenate([value.indptr, value.indices, value.data]).tobytes())
             else:

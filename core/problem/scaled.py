@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any, SupportsFloat
 
 import numpy as np
@@ -11,8 +12,9 @@ from gmpy2 import mpq
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats, no_minus_zero
 from ..arithmetic.rational import exact_limit
-from ..errors import MOST_NAMED, InputError
+from ..errors import MOST_NAMED, UnboundedFollower
 from ..solvers import LinearModel, optimise
+from .origin import Origin
 from .players import follower_rows, leader_rows
 from .problem import Problem
 from .rows import Rows
@@ -54,8 +56,11 @@ class ScaledProblem:
     user's times its `_factor`, and is `_whole` if it takes whole values only.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, origin: Origin | None = None) -> None:
+        assert problem.is_plain, "rewriting/forms.py makes any problem plain"
+        self.problem, self.origin = problem, origin or Origin(problem)
+        self.stated = self.origin.stated
+        """The user's problem. `problem` is that, or its rewriting."""
         self.counted = counted = in_steps(problem)
         self.nx = nx = len(problem.x)
         self.variables = counted.x + counted.y
@@ -104,7 +109,12 @@ class ScaledProblem:
         return tidy(_in_users_units(cost, self.cost_factor, self.cost) + self.problem.constant)
 
     def follower_objective(self, value: SupportsFloat) -> float:
-        return _in_users_units(float(value), self.value_factor, self.d)
+        return tidy(self.origin.own_value(_in_users_units(float(value), self.value_factor, self.d)))
+
+    def point_of(self, values: Mapping[str, float]) -> Floats:
+        """From the stated variables' values, by name. One that is left out is 0."""
+        values = self.origin.completed(values)
+        return self.from_users_units([values.get(v.name, 0) for v in self.variables])
 
     def in_users_units(self, point: Any) -> Floats:
         """A point, or its x, with each count of steps turned into the value that it stands for."""
@@ -145,7 +155,7 @@ class ScaledProblem:
         if ray.bound < (0 if ray.proved else -tolerances.LP_ROW):
             moving = np.abs(ray.points[-1]) > (0 if ray.proved else tolerances.LP_ZERO)
             names = [self.problem.y[j].name for j in np.flatnonzero(moving)]
-            raise InputError(
+            raise UnboundedFollower(
                 "The follower is unbounded: it improves without end by moving "
                 f"{', '.join(names[:MOST_NAMED])}. Add a bound, or a follower row that limits it."
             )

@@ -14,11 +14,11 @@ from typing import Any
 
 from .. import api
 from ..errors import InputError, SolverError
-from ..problem.form import kept_form
 from ..processes.callbacks import ignore, never
 from ..processes.clock import Deadline
 from ..processes.supervise import Call, supervise
 from ..processes.workers import Worker
+from ..rewriting.forms import kept_form
 from .plan import METHODS, Plan, Run, from_source
 from .rows import COLUMNS, ResultsFile, Row
 

@@ -11,9 +11,10 @@ from ..arithmetic.arrays import Floats, unit_vector
 from ..errors import InputError
 from ..network.layers import columns, root_state
 from ..network.state_based import state_based_network
-from ..problem.form import Form, form_of
+from ..problem.form import Form
 from ..problem.problem import Problem
 from ..processes.clock import NEVER
+from ..rewriting.forms import form_of
 from ..solvers import LinearModel, optimise
 
 _MOST_NODES = 5_000

@@ -10,10 +10,11 @@ import numpy as np
 from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.intervals import activity_range
 from ..follower.follower import follower_of
-from ..problem.form import Form, form_of
+from ..problem.form import Form
 from ..problem.problem import Problem
 from ..problem.user_states import user_box, user_rows
 from ..processes.clock import Deadline
+from ..rewriting.forms import form_of
 
 _LEVELS = {1: 400, 2: 61}
 """Values on each axis, for one row and for two."""

@@ -22,11 +22,12 @@ from ..network.construction import Construction
 from ..network.network import Network
 from ..network.orders import Order
 from ..network.state_based import minimal_network, state_based_network
-from ..problem.form import Form, form_of
+from ..problem.form import Form
 from ..problem.problem import Problem
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound
+from ..rewriting.forms import form_of
 
 MOST_NODES, _MOST_ENTRIES = 500_000, 40_000_000
 """Nodes, and nodes times rows, of a state-based network. It travels from a worker to the page."""

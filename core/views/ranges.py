@@ -11,9 +11,10 @@ import numpy as np
 from ..errors import NeedsRange
 from ..exact.ranges import RADII, Ranges, ended, ranges_in
 from ..exact.solve import solve
-from ..problem.form import Form, best_form_of
+from ..problem.form import Form
 from ..problem.problem import Problem
 from ..processes.clock import Deadline
+from ..rewriting.forms import optimistic_form_of
 from ..solvers import optimise
 
 _TIME_SHARE, _SECONDS = 0.8, 10.0
@@ -30,7 +31,7 @@ class Offer(NamedTuple):
 
 def offered_ranges(problem: Problem, time_limit: float | None = None) -> Offer:
     """Around the optimum if that is found soon, and else around a point of the rows."""
-    deadline, scaled = Deadline(time_limit).part(_TIME_SHARE, _SECONDS), best_form_of(problem)
+    deadline, scaled = Deadline(time_limit).part(_TIME_SHARE, _SECONDS), optimistic_form_of(problem)
     if isinstance(scaled, Form):
         return Offer({})
     ranges = ranges_in(scaled, scaled.model())

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..formats.remarks import Remark
 from ..formats.text import decode
 from ..problem.problem import Problem
-from ..problem.profile import profile
+from ..rewriting.profile import profile
 
 
 class Upload(NamedTuple):

@@ -12,10 +12,11 @@ from ...follower.response import Response
 from ...network.layers import Layer
 from ...network.network import Network
 from ...network.orders import layers_of
-from ...problem.form import Form, form_of
+from ...problem.form import Form
 from ...problem.problem import Problem
 from ...processes.clock import Deadline, OutOfTime
 from ...processes.hard_limit import hard_limit
+from ...rewriting.forms import form_of
 from ...solvers import Outcome, optimise
 from ..enumeration import enumeration_of
 from ..flow_solver import FlowSolver, is_near

@@ -13,7 +13,16 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...problem.parts import Player, Row, Terms, take_apart
+from ...problem.parts import (
+    FOLLOWERS_LETTER,
+    LEADERS_LETTER,
+    Player,
+    Row,
+    Terms,
+    drop_default_names,
+    factors,
+    take_apart,
+)
 from ...problem.problem import Problem
 from ...problem.variables import Variable
 from . import runs
@@ -46,21 +55,29 @@ class Line(NamedTuple):
 
 class Section(NamedTuple):
     title: str
+    name: str
+    """Of a follower that is one of several."""
     lines: list[Line]
 
 
 def sections(problem: Problem, notation: Notation) -> list[Section]:
-    leader, follower = take_apart(problem)
-    if not follower.objective:  # it must name a variable of the follower
-        follower.objective = {follower.variables[0].name: 0.0}
-    return [_section("Leader", leader, notation), _section("Follower", follower, notation)]
+    leader, followers = take_apart(problem)
+    drop_default_names(leader.rows, LEADERS_LETTER)
+    drop_default_names((row for each in followers for row in each.rows), FOLLOWERS_LETTER)
+    found = [Section("Leader", "", _lines(leader, notation))]
+    for each in followers:
+        if not each.objective:  # it must name a variable of the follower
+            each.objective = {each.variables[0].name: 0.0}
+        name = notation.name(each.name) if problem.followers else ""
+        found.append(Section("Follower", name, _lines(each, notation)))
+    return found
 
 
-def _section(title: str, player: Player, notation: Notation) -> Section:
+def _lines(player: Player, notation: Notation) -> list[Line]:
     rules = [_row(row, notation) for row in player.rows] + _declarations(player, notation)
     lines = [Line(player.sense, _sum(player.objective, player.constant, notation))]
     lines += [Line("" if k else "s.t.", rule) for k, rule in enumerate(rules)]
-    return Section(title, lines)
+    return [*lines, Line("", [notation.sign("pessimistic")])] if player.pessimistic else lines
 
 
 def _row(row: Row, notation: Notation) -> list[str]:
@@ -70,7 +87,8 @@ def _row(row: Row, notation: Notation) -> list[str]:
 
 
 def _sum(terms: Terms, constant: float, notation: Notation) -> list[str]:
-    items = [(value, notation.name(name)) for name, value in terms.items()]
+    times = notation.sign("*")
+    items = [(a, times.join(map(notation.name, factors(term)))) for term, a in terms.items()]
     if constant or not items:
         items.append((constant, ""))
     pieces: list[str] = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 from gmpy2 import mpq
@@ -9,12 +10,14 @@ from lark import Tree
 
 from ... import limits
 from ...arithmetic.rational import Rational
+from ...errors import TooLargeError
+from ...problem.parts import Term, factors, why_not_a_product
 from .mistakes import cut, mistake
 from .syntax import Node, Token, name_token
 from .vocabulary import Vocabulary
 
-Sum = dict[str | None, Rational]
-"""The coefficient of each variable that is named, be it 0. The constant's key is `None`."""
+Sum = dict[Term | None, Rational]
+"""The coefficient of each term that is named, be it 0. The constant's key is `None`."""
 
 _LARGEST = int(limits.MAX_COEFFICIENT)
 _MOST_BITS = 2_400
@@ -48,7 +51,7 @@ def _kept_short(value: Rational) -> Rational:
 
 
 def _product(tree: Node, vocabulary: Vocabulary) -> Sum:
-    """Numbers, and at most one factor that has variables."""
+    """Numbers, and at most two factors that have variables."""
     scale: Rational = 1
     linear: Sum | None = None
     divides = False
@@ -59,9 +62,9 @@ def _product(tree: Node, vocabulary: Vocabulary) -> Sum:
             continue
         factor, place = _factor(child, vocabulary), first_token(child)
         if any(name is not None for name in factor):
-            if divides or linear is not None:
-                raise _not_linear(place, linear, factor, divides)
-            linear = factor
+            if divides:
+                raise mistake(place, f"this divides by {_a_name(factor)}, which is not linear.")
+            linear = factor if linear is None else _times(linear, factor, place, vocabulary)
         elif not divides:
             scale = _checked(scale * factor[None], place)
         elif factor[None]:
@@ -93,18 +96,32 @@ def _checked(value: Rational, place: Token) -> Rational:
     return _kept_short(value)
 
 
-def _not_linear(place: Token, left: Sum | None, right: Sum, divides: bool) -> Exception:
-    if divides or left is None:
-        return mistake(place, f"this divides by {_a_name(right)}, which is not linear.")
-    return mistake(
-        place,
-        f"{_a_name(left)} times {_a_name(right)} is a product of variables, which is not linear. "
-        "Is a + or a - missing?",
-    )
+def _times(left: Sum, right: Sum, place: Token, vocabulary: Vocabulary) -> Sum:
+    vocabulary.multiplied += len(left) * len(right)
+    if vocabulary.multiplied > limits.MAX_PRODUCTS:
+        sentence = f"multiplied out, the products have more than {limits.MAX_PRODUCTS:,} terms."
+        raise mistake(place, sentence, TooLargeError)
+    total: Sum = {}
+    for (first, a), (second, b) in itertools.product(left.items(), right.items()):
+        term = second if first is None else first
+        if first is not None and second is not None:
+            term = _pair(first, second, place, vocabulary)
+        add(total, {term: a}, b)
+    return total
+
+
+def _pair(first: Term, second: Term, place: Token, vocabulary: Vocabulary) -> Term:
+    """The leader's factor comes first."""
+    if isinstance(first, tuple) or isinstance(second, tuple):
+        names = " times ".join(map(cut, factors(first) + factors(second)))
+        raise mistake(place, f"{names} has three factors, and a product may have two.")
+    if reason := why_not_a_product(first, second, vocabulary.leaders):
+        raise mistake(place, f"{reason} Is a + or a - missing?")
+    return (first, second) if first in vocabulary.leaders else (second, first)
 
 
 def _a_name(terms: Sum) -> str:
-    return cut(next(name for name in terms if name is not None))
+    return cut(next(factors(term)[0] for term in terms if term is not None))
 
 
 def first_token(node: Any) -> Token:

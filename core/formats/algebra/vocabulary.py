@@ -28,7 +28,8 @@ class Vocabulary:
         self.mark = decimal_mark(set(numbers), ".") or "."
         self.declared: dict[str, Token] = {}
         """Where each variable is declared."""
-        self.names_in_runs = 0
+        self.leaders: set[str] = set()
+        self.names_in_runs = self.multiplied = 0
         self._numbers: dict[str, Rational] = {}
 
     def number(self, token: Token) -> Rational:

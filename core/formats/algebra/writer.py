@@ -43,8 +43,8 @@ _PLAIN = Notation(name=spelt, signs={}, has_sets=False)
 def as_text(problem: Problem, width: int = _WIDTH) -> str:
     """Without its title and its description."""
     blocks = []
-    for title, lines in sections(problem, _PLAIN):
-        blocks.append("\n".join([title.lower(), *(_wrapped(line, width) for line in lines)]) + "\n")
+    for title, name, lines in sections(problem, _PLAIN):
+        blocks.append("\n".join([f"{title.lower()} {name}".strip(), *(_wrapped(line, width) for line in lines)]) + "\n")
     return "\n".join(blocks)
 
 
@@ -67,7 +67,7 @@ def surely_fits(problem: Problem) -> bool:
     """Whether the text keeps to its limit, told without writing it."""
     variables, rows = problem.x + problem.y, problem.row_names + problem.leader_row_names
     longest = max(len(name) for name in (*(variable.name for variable in variables), *rows))
-    pieces = nonzeros(problem) + 3 * len(variables) + 2 * len(rows)
+    pieces = nonzeros(problem) + 2 * len(problem.products) + 3 * len(variables) + 2 * len(rows)
     return pieces * (longest + _ROOM_FOR_A_NUMBER) <= limits.MAX_TEXT_CHARACTERS
 
 

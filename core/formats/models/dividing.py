@@ -97,7 +97,7 @@ def finished(leader: Player, follower: Player, name: str) -> Problem:
             f"The follower's objective has no variable of the follower: {min(follower.objective)} "
             "is the leader's."
         )
-    problem = assemble(leader, follower, name)
+    problem = assemble(leader, [follower], name)
     if has_leaders_term(follower):
         warnings.warn(FileNote(LEADERS_TERM), stacklevel=3)
     return problem

@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..errors import InputError
-from .extremes import Extremes
-from .problem import Problem
-from .scaled import ScaledProblem
+from ..problem.extremes import Extremes
+from ..problem.problem import Problem
+from ..problem.scaled import ScaledProblem
+from .draft import linear_rows_alone
 
 _LEAST_STEPS = 16
 """A range gets 16 to 40 steps: five or six layers, which a picture can still show."""
@@ -18,7 +19,7 @@ _ROUND_DIGITS = (1, 2, 5)
 
 
 def gridded(problem: Problem, step: float | Mapping[str, float] | None = None) -> Problem:
-    """Give a step to each continuous leader variable that stands in a follower row.
+    """Give a step to each continuous leader variable that stands in a follower row or a product.
 
     Such a variable keeps its name, bounds and units, and takes the multiples of its step only. That
     lets a network hold it. Bounds for the gridded problem do not hold between the steps.
@@ -49,7 +50,8 @@ def gridded(problem: Problem, step: float | Mapping[str, float] | None = None) -
 
     steps = problem.grid | steps
     if missing := [name for name in places if name not in steps]:
-        scaled = ScaledProblem(without_grid(problem))
+        free = without_grid(problem)
+        scaled = ScaledProblem(free) if problem.is_plain else linear_rows_alone(free)
         steps |= {name: _round_step(scaled, places[name]) for name in missing}
     x = [replace(v, step=steps[v.name]) if v.name in steps else v for v in problem.x]
     return replace(problem, x=tuple(x))

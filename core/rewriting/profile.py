@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arithmetic.grouping import classes
-from .form import form_of
-from .problem import Problem
-from .user_states import user_rows
-from .words import counted
+from ..problem.problem import Problem
+from ..problem.user_states import user_rows
+from ..problem.words import counted
+from .forms import form_of
 
 _SAMPLES, _SAMPLED_ENTRIES = 2_000, 2_000_000
 """Of x, and of all their entries and states together. That keeps a profile under a second."""
@@ -95,7 +95,7 @@ def profile(problem: Problem) -> Profile:
         once, twice = (seen == 1).sum(), (seen == 2).sum()
         log10 = min(log10, math.log10(len(seen) + once * (once - 1) / (2 * twice + 2)))
     states = math.ceil(10 ** min(log10, _WRITTEN_OUT) - _COUNT_ERROR)
-    density = problem.A.nnz / max(1, math.prod(problem.A.shape))
+    density = form.problem.A.nnz / max(1, math.prod(problem.A.shape))
     distinct = len(np.unique(problem.A.data))
     return Profile(
         linking=len(spans),

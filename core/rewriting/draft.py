@@ -1,0 +1,120 @@
+"""A problem while it is rewritten."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats
+from ..problem.extremes import Extremes
+from ..problem.origin import Origin
+from ..problem.parts import Player, Row, Terms, assemble, names_in, take_apart
+from ..problem.problem import Problem
+from ..problem.scaled import ScaledProblem
+from ..problem.variables import Variable
+
+
+class Draft:
+    """The players are changed in place, and `origin` keeps the way back."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.leader, self.followers = take_apart(problem)
+        self.origin = Origin(problem)
+        self.variables = {variable.name: variable for variable in problem.x + problem.y}
+        self.copied_from: dict[str, str] = {}
+        self._taken = {*self.variables, *problem.row_names, *problem.leader_row_names}
+
+    def new_name(self, wanted: str) -> str:
+        """For a variable or a row."""
+        while wanted in self._taken:
+            wanted += "'"
+        self._taken.add(wanted)
+        return wanted
+
+    def add_variable(self, owner: Player, variable: Variable) -> str:
+        variable = replace(variable, name=self.new_name(variable.name))
+        owner.variables.append(variable)
+        self.variables[variable.name] = variable
+        return variable.name
+
+    def add_row(self, owner: Player, name: str, terms: Terms, relation: str, side: float) -> str:
+        name = self.new_name(name)
+        owner.rows.append(Row(terms, relation, side, name))
+        return name
+
+    def range_of(self, name: str) -> tuple[float, float]:
+        """As declared, or else as the rows without products imply. An end may stay infinite."""
+        variable = self.variables[name]
+        ends = variable.lower, variable.upper
+        for ranges in (self._by_follower_rows, self._by_all_rows):
+            if math.isinf(ends[1] - ends[0]):
+                ends = ranges.of(variable)
+                if ranges is self._by_all_rows and math.isfinite(ends[1] - ends[0]):
+                    self.origin = replace(self.origin, leans_on_leader=True)
+        return ends
+
+    @cached_property
+    def _by_follower_rows(self) -> _Ranges:
+        return _Ranges(self.origin.stated, with_leader_rows=False)
+
+    @cached_property
+    def _by_all_rows(self) -> _Ranges:
+        return _Ranges(self.origin.stated, with_leader_rows=True)
+
+    def assembled(self) -> Problem:
+        stated = self.origin.stated
+        return assemble(self.leader, self.followers, stated.name, stated.description)
+
+    def summed(self) -> Problem:
+        """With one optimistic follower, whose objective is the sum of all. Since they share no row,
+        a y is its best answer exactly if each part is its own follower's."""
+        stated = self.origin.stated
+        one = Player(stated.follower_sense)
+        for each in self.followers:
+            sign = 1 if each.sense == one.sense else -1
+            one.objective |= {term: sign * value for term, value in each.objective.items()}
+            one.rows += each.rows
+            one.variables += each.variables
+        return assemble(self.leader, [one], stated.name, stated.description)
+
+
+def linear_rows_alone(problem: Problem) -> ScaledProblem:
+    """The variables, and the rows that have no product and are not the leader's on y. Whatever
+    those imply holds for each y that the follower could choose, be it a best answer or not."""
+    leader, followers = take_apart(problem)
+    own = leader.names
+    leader.rows = [row for row in leader.rows if names_in(row.terms) <= own]
+    rows = [row for each in followers for row in each.rows]
+    linear = [row for row in rows if all(isinstance(term, str) for term in row.terms)]
+    leader.objective = {}
+    return ScaledProblem(assemble(leader, [Player(rows=linear, variables=list(problem.y))], ""))
+
+
+class _Ranges:
+    def __init__(self, problem: Problem, with_leader_rows: bool) -> None:
+        self._problem, self._with_leader_rows = problem, with_leader_rows
+        self._places = {v.name: j for j, v in enumerate(problem.x + problem.y)}
+
+    @cached_property
+    def _prepared(self) -> tuple[tuple[Floats, Floats], Extremes]:
+        model = linear_rows_alone(self._problem).model(self._with_leader_rows)
+        return model.implied_bounds(), Extremes(model)
+
+    def of(self, variable: Variable) -> tuple[float, float]:
+        """An end that is computed is rounded outwards to a whole number, which keeps it exact."""
+        (implied, extremes), j = self._prepared, self._places[variable.name]
+        ends = [variable.lower, variable.upper]
+        for k, sign in enumerate((1, -1)):
+            if math.isinf(ends[k]):
+                end = implied[k][j]
+                if math.isinf(end):
+                    end = extremes.of(j, sign)
+                    is_counted = variable.type != "continuous" or variable.step
+                    end -= 0 if is_counted else sign * tolerances.FAILURE * (1 + abs(end))
+                end = float(sign * np.floor(sign * end))
+                ends[k] = end * (variable.step or 1)
+        return min(ends), max(ends)

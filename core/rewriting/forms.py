@@ -1,0 +1,114 @@
+"""From any problem to the working form of its rewriting."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache
+
+from ..errors import InputError, NeedsGrid, NeedsRange, UnboundedFollower
+from ..problem.form import PROBLEMS_KEPT, Form, needs_grid
+from ..problem.origin import Origin
+from ..problem.problem import Problem
+from ..problem.scaled import ScaledProblem
+from .draft import Draft
+from .products import make_linear
+from .ties import CannotWeigh, by_a_cap, by_weights, ties_matter
+
+Rewritten = tuple[Problem, Origin]
+
+
+def form_of(problem: Problem) -> Form:
+    """The form that networks are built on, or an `InputError` that says why there is none."""
+    return kept_form(problem, problem.untyped)
+
+
+@lru_cache(maxsize=PROBLEMS_KEPT)
+def kept_form(problem: Problem, untyped: tuple[str, ...]) -> Form:
+    """Problems that are equal may differ in `untyped`, which their results repeat."""
+    return Form(*for_networks(problem))
+
+
+def optimistic_form_of(problem: Problem) -> ScaledProblem:
+    """The follower is as the user stated it, and ties are not looked at. `check` works on this."""
+    if not problem.has_pessimist:
+        return _best_form(problem)
+    followers = [each._replace(pessimistic=False) for each in problem.followers]
+    return _best_form(replace(problem, pessimistic=False, followers=followers))
+
+
+def exact_form_of(problem: Problem) -> ScaledProblem:
+    """What `solve` works on. Its optimum is the problem's."""
+    optimistic = optimistic_form_of(problem)  # it refuses what is wrong whatever the ties
+    if optimistic.problem.continuous_linking or problem.has_pessimist:
+        try:
+            return _best_form(*equivalent(problem)) if not problem.is_plain else optimistic
+        except UnboundedFollower:
+            raise InputError(
+                "Among the pessimistic follower's best answers, some are worse and worse for the "
+                "leader, without end. Give bounds to the follower's variables."
+            ) from None
+    return optimistic
+
+
+def _best_form(problem: Problem, origin: Origin | None = None) -> ScaledProblem:
+    """A `Form` if there is one, and else the scaled problem."""
+    try:
+        return form_of(problem) if origin is None else Form(problem, origin)
+    except (NeedsGrid, NeedsRange):
+        if origin is None:
+            problem, origin = for_networks(problem)
+    if origin.stated.continuous_linking and not origin.stated.has_linear_follower:
+        reason = "With integer variables in the follower, there may then be no optimum at all."
+        raise needs_grid(problem, reason)
+    scaled = ScaledProblem(problem, origin)
+    scaled.allow_for_loose_answers()
+    return scaled
+
+
+def for_networks(problem: Problem) -> Rewritten:
+    """It has the problem's own x, and its follower's value tells the stated one's. Where ties
+    cannot be broken on those terms, the leader gets them, which still gives bounds."""
+    if problem.is_plain:
+        return problem, Origin(problem)
+    draft = _linear(problem)
+    if ties_matter(draft):
+        try:
+            by_weights(draft, for_rows=False)
+        except CannotWeigh:
+            draft = _linear(problem)
+            draft.origin = replace(draft.origin, is_exact=False)
+    return draft.summed(), draft.origin
+
+
+def equivalent(problem: Problem) -> Rewritten:
+    """A plain problem with the same solutions."""
+    if problem.is_plain:
+        return problem, Origin(problem)
+    stays_linear = problem.has_linear_follower and bool(problem.continuous_linking)
+    draft = _linear(problem, digits_are_leaders=stays_linear)
+    if ties_matter(draft):
+        try:
+            by_weights(draft, for_rows=True)
+        except CannotWeigh as reason:
+            if not problem.has_linear_follower:
+                raise InputError(
+                    f"Ties cannot be broken against the leader here: {reason}. That needs followers "
+                    "that are all linear programs, or bounded variables and an objective of "
+                    "integers alone. The optimistic problem's bounds hold for this one too."
+                ) from None
+            draft = _linear(problem, digits_are_leaders=True)
+            by_a_cap(draft)
+    return draft.summed(), draft.origin
+
+
+def without_products(problem: Problem) -> Problem:
+    """The same followers and the same ties, for a format that has no products."""
+    if not problem.products:
+        return problem
+    return _linear(problem, problem.has_linear_follower).assembled()
+
+
+def _linear(problem: Problem, digits_are_leaders: bool = False) -> Draft:
+    draft = Draft(problem)
+    make_linear(draft, digits_are_leaders)
+    return draft

@@ -1,0 +1,124 @@
+"""A leader variable times a follower variable, made linear without loss.
+
+The leader's factor is spelt in binary digits. A digit z times a y between L and U is a new variable
+w, which McCormick's four rows pin down: w is 0 if z is 0, and y if z is 1.
+
+The new variables and rows are the *follower's*, so that it sees what its y costs. The digits are its
+own too, and one row sets them. So no leader variable is added, and a state holds the price itself.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from ..arithmetic.rational import Rational, exact_limit
+from ..errors import InputError, NeedsGrid
+from ..problem.origin import Digit
+from ..problem.parts import Player, Term, Terms
+from ..problem.steps import counter_of
+from ..problem.variables import Variable
+from ..processes.hard_limit import heed
+from .blocks import block_numbers
+from .draft import Draft
+
+
+def make_linear(draft: Draft, digits_are_leaders: bool = False) -> None:
+    """With the leader's digits, a follower that is a linear program stays one."""
+    if draft.origin.stated.products:
+        _Products(draft, digits_are_leaders).replace_all()
+
+
+class _Products:
+    def __init__(self, draft: Draft, digits_are_leaders: bool) -> None:
+        self.draft, self.digits_are_leaders = draft, digits_are_leaders
+        self.owners = {name: each for each in draft.followers for name in each.names}
+        self.blocks = block_numbers(draft.origin.stated)
+        self.digits: dict[str, Digit] = {}
+        self.products: dict[str, tuple[str, str]] = {}
+        self.prices: dict[str, str] = {}
+        self._spelt: dict[tuple[str, int], tuple[Rational, dict[str, Rational]]] = {}
+        self._expanded: dict[tuple[str, str], dict[str, Rational]] = {}
+
+    def replace_all(self) -> None:
+        draft = self.draft
+        for terms in [terms for player in (draft.leader, *draft.followers) for terms in player.sums]:
+            for term in [term for term in terms if isinstance(term, tuple)]:
+                heed()
+                coefficient = exact_limit(terms.pop(term))
+                for name, factor in self._as_a_sum(*term).items():
+                    terms[name] = float(exact_limit(terms.get(name, 0.0)) + coefficient * factor)
+        draft.origin = replace(
+            draft.origin, digits=self.digits, products=self.products, prices=self.prices
+        )
+
+    def _as_a_sum(self, x: str, y: str) -> dict[str, Rational]:
+        """x y is the least x times y, and what each digit adds to x times its product with y."""
+        if (x, y) not in self._expanded:
+            least, digits = self._in_digits(x, y)
+            parts = {self._times(digit, y, x): worth for digit, worth in digits.items()}
+            self._expanded[x, y] = {y: least} | parts
+        return self._expanded[x, y]
+
+    def _in_digits(self, x: str, y: str) -> tuple[Rational, dict[str, Rational]]:
+        """The least x, and what each digit is worth. Each block has its own, and so stays apart."""
+        draft, key = self.draft, (x, 0 if self.digits_are_leaders else self.blocks[y])
+        if key not in self._spelt:
+            owner = draft.leader if self.digits_are_leaders else self.owners[y]
+            step, (first, last) = exact_limit(draft.variables[x].step or 1.0), self._counts(x, y)
+            least, digits = first * step, {}
+            for power in reversed(range((last - first).bit_length())):
+                name = draft.add_variable(owner, Variable(f"{x} digit {power}"))
+                self.digits[name] = Digit(x, float(least), float(step), 2**power)
+                digits[name] = step * 2**power
+            if digits:
+                terms: Terms = {x: 1.0} | {name: -float(worth) for name, worth in digits.items()}
+                self.prices[draft.add_row(owner, f"{x} in digits", terms, "=", float(least))] = x
+            self._spelt[key] = least, digits
+        return self._spelt[key]
+
+    def _is_continuous(self, name: str) -> bool:
+        return self.draft.variables[name].type == "continuous"
+
+    def _counts(self, x: str, y: str) -> tuple[int, int]:
+        """The least and the most of x, in steps."""
+        variable = self.draft.variables[x]
+        if variable.type == "continuous" and not variable.step:
+            raise NeedsGrid(
+                f"The leader variable {x} is continuous and multiplies {y}. A product is linear "
+                "only if the leader's factor has separate values."
+            )
+        lower, upper = self._range(x, y)
+        counter = counter_of(replace(variable, lower=lower, upper=upper))
+        return math.ceil(counter.lower), math.floor(counter.upper)
+
+    def _range(self, name: str, other: str) -> tuple[float, float]:
+        lower, upper = self.draft.range_of(name)
+        if math.isinf(upper - lower):
+            end = "a lower" if math.isinf(lower) else "an upper"
+            raise InputError(
+                f"{name} multiplies {other} and lacks {end} bound, and no row implies one. "
+                f"A product needs both. Give {name} {end} bound."
+            )
+        return lower, upper
+
+    def _times(self, digit: str, y: str, x: str) -> str:
+        draft, owner, (lower, upper) = self.draft, self.owners[y], self._range(y, x)
+        kind = "continuous" if self._is_continuous(y) else "integer"
+        if kind == "integer":
+            lower, upper = math.floor(lower), math.ceil(upper)
+        variable = Variable(f"{y} times {digit}", kind, min(lower, 0), max(upper, 0))
+        w = draft.add_variable(owner, variable)
+        self.products[w] = digit, y
+        if lower:
+            self._add(owner, w, 1, {w: 1, digit: -lower}, ">=", 0)
+        if upper:
+            self._add(owner, w, 2, {w: 1, digit: -upper}, "<=", 0)
+        self._add(owner, w, 3, {w: 1, y: -1, digit: -lower}, "<=", -lower)
+        self._add(owner, w, 4, {w: 1, y: -1, digit: -upper}, ">=", -upper)
+        return w
+
+    def _add(
+        self, owner: Player, w: str, number: int, terms: dict[Term, float], relation: str, side: float
+    ) -> None:
+        self.draft.add_row(owner, f"{w}, row {number}", terms, relation, side)
