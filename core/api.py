@@ -10,7 +10,9 @@ from dataclasses import replace
 from .bounds import sweeps
 from .bounds.best_network import relaxations_for
 from .bounds.settings import DEFAULT_RULE, METHODS, ROUNDS, Settings
+from .bounds.several import relaxations_by_follower
 from .errors import InputError, choose
+from .exact.remarks import pessimistic_faults
 from .exact.solve import solve
 from .exact.verify import Verdict, verify
 from .network.algorithm1_reduction import reduced
@@ -174,7 +176,8 @@ def bound(
         check_budget(budget)
     latest = Latest(unanswered(problem, method, lp, budget), progress)
     with hard_limit(deadline):
-        return relaxations_for(form_of(problem), settings).bound(method, budget, deadline, latest)
+        relaxations = relaxations_by_follower(form_of(problem), settings, deadline)
+        return relaxations.bound(method, budget, deadline, latest)
     return replace(latest.result, seconds=deadline.elapsed)
 
 
@@ -282,7 +285,7 @@ def smallest_budget(
         raise InputError(f"The gap is {gap}; it must be 0 or more.")
     latest = Latest(sweeps.before_any_work(problem, settings), progress)
     with hard_limit(deadline):
-        relaxations = relaxations_for(form_of(problem), settings)
+        relaxations = relaxations_by_follower(form_of(problem), settings, deadline)
         if objective is None:
             solution = solve(problem, time_limit=deadline.left / 2)
             objective = solution.objective
@@ -295,6 +298,8 @@ def smallest_budget(
 
 def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> Verdict:
     """Check anyone's solution: its bounds and rows, and that the follower would answer so.
+
+    A pessimistic follower must have no best answer that is worse for the leader, or breaks its rows.
 
     Args:
         problem: Any problem that `solve` takes.
@@ -310,10 +315,12 @@ def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> V
             problem that `solve` refuses.
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
-    point = []
+    values = {}
     for player, variables, given in (("leader", problem.x, x), ("follower", problem.y, y)):
         if unknown := set(given) - {v.name for v in variables}:
             raise InputError(f"The solution names {min(unknown)}, which is no {player} variable.")
-        point += [as_number(given.get(v.name, 0), f"The value of {v.name}") for v in variables]
+        values |= {name: as_number(value, f"The value of {name}") for name, value in given.items()}
     form = optimistic_form_of(problem)
-    return verify(form, form.from_users_units(point))
+    point = form.point_of(values)
+    verdict = verify(form, point)
+    return replace(verdict, faults=verdict.faults or tuple(pessimistic_faults(problem, form, point)))

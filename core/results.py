@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -10,14 +11,14 @@ import numpy as np
 
 from .arithmetic import tolerances
 from .arithmetic.arrays import Floats
-from .errors import InputError
+from .errors import MOST_NAMED, InputError, some_of
 from .formats.models.libraries import write_back
 from .network.network import Network
 from .problem.describe import about_untyped
 from .problem.problem import Problem
 from .problem.scaled import ScaledProblem, tidy
 from .problem.steps import about_grid
-from .problem.words import shown, signed
+from .problem.words import chosen, shown, signed
 
 _SHOWN_AS_ZERO = tolerances.NEGLIGIBLE / 10
 """A value below this is what a loosened row left of a 0."""
@@ -28,6 +29,10 @@ PYTHON_MIP = {
     "overruled": "python-mip's answer failed its check. The bound holds without it.",
 }
 """What can become of python-mip's solve of a network's flow model."""
+TIES_GIVEN_AWAY = (
+    "These networks let the leader have some ties. Their bounds hold for the pessimistic problem, "
+    "but may stay short of its optimum at any budget."
+)
 
 
 def relative_gap(bound: float | None, objective: float | None) -> float | None:
@@ -63,7 +68,8 @@ def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) ->
         v.name: tidy(value) if relaxed or v.type == "continuous" else round(value)
         for v, value in zip(variables, point.tolist(), strict=False)
     }
-    x, y = ({v.name: values[v.name] for v in each} for each in (form.stated.x, form.stated.y))
+    stated = form.stated.x, form.stated.y
+    x, y = ({v.name: values[v.name] for v in each if v.name in values} for each in stated)
     return x, y
 
 
@@ -73,7 +79,8 @@ def y_by_name(form: ScaledProblem, y: Floats) -> dict[str, float]:
 
 
 def sense_fields(problem: Problem) -> dict[str, Any]:
-    return {"leader_sense": problem.leader_sense, "follower_sense": problem.follower_sense}
+    fields = {"leader_sense": problem.leader_sense, "follower_sense": problem.follower_sense}
+    return fields | ({"pessimistic": True} if problem.has_pessimist else {})
 
 
 def grid_field(grid: Mapping[str, float]) -> dict[str, Any]:
@@ -112,13 +119,16 @@ class Bound:
         is_optimum: Whether the bound is known to be the optimum itself.
         x: The leader's part of the relaxation's solution, by name; `None` if it was not solved.
         y: The follower's part. The follower itself may have a better answer to that x.
-        network: The `Network` as it was built, before reduction.
+        network: The `Network` as it was built, before reduction. If there are `networks`, it is
+            valid for the sum of all followers, but plays no part in the bound.
+        networks: If each follower has a network of its own, those by name. The budget holds for
+            each, and `widths` runs through them all.
         python_mip: "solved" if python-mip solved that network's flow model. Otherwise "time_limit",
             "not_installed", or "overruled" if its answer failed the check; the bound is then proved
             another way. `None` if there is no network.
         grid: The steps by name, if the bound is for a gridded problem.
 
-    The fields `flows` and `untyped` are internal.
+    The fields `flows`, `untyped` and `gives_ties_away` are internal.
     """
 
     method: str
@@ -137,6 +147,18 @@ class Bound:
     grid: dict[str, float] = field(default_factory=dict)
     python_mip: str | None = None
     untyped: tuple[str, ...] = field(default=(), repr=False)
+    networks: dict[str, Network] = field(default_factory=dict, repr=False)
+    gives_ties_away: bool = field(default=False, repr=False)
+    """Whether the problem is pessimistic, and the relaxation lets the leader have some ties."""
+
+    def __post_init__(self) -> None:
+        if self.gives_ties_away:
+            object.__setattr__(self, "is_optimum", False)
+
+    @property
+    def used(self) -> list[Network]:
+        """The networks that the bound comes from."""
+        return list(self.networks.values()) or ([] if self.network is None else [self.network])
 
     @property
     def nodes(self) -> int | None:
@@ -146,15 +168,17 @@ class Bound:
     @property
     def exact(self) -> bool:
         """Whether each path of the network ends at the follower's true best value."""
-        return self.network is not None and self.network.exact
+        return bool(self.used) and all(network.exact for network in self.used)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that `valuenet bound --json` prints."""
         keys = ["method", "status", "bound", "lp", "seconds"]
         if self.method == "flow":
             keys += ["budget", "widths", "nodes", "exact", "is_optimum", "python_mip"]
-        leader_only = self.network is not None and self.network.leader_feasible_only
+        leader_only = any(network.leader_feasible_only for network in self.used)
         fields = {key: getattr(self, key) for key in keys} | {"leader_feasible_only": leader_only}
+        if self.networks:
+            fields["networks"] = {name: each.widths for name, each in self.networks.items()}
         return fields | grid_field(self.grid) | untyped_field(self.untyped)
 
     def summary(self) -> str:
@@ -165,8 +189,11 @@ class Bound:
         if self.widths:
             kind = "exact" if self.exact else "a relaxation"
             size = f"{self.nodes:,} nodes, widest layer {max(self.widths):,}"
-            lines.append(f"Network after reduction: {size}, {kind}")
-        if self.network is not None and self.network.leader_feasible_only:
+            what = f"{len(self.networks):,} networks, one for each follower," if self.networks else "Network"
+            lines.append(f"{what} after reduction: {size}, {kind}")
+        if self.gives_ties_away:
+            lines.append(TIES_GIVEN_AWAY)
+        if any(network.leader_feasible_only for network in self.used):
             lines.append("Its terminal values hold for x within the leader's rows only.")
         if self.python_mip:
             lines.append(PYTHON_MIP[self.python_mip])
@@ -262,6 +289,10 @@ class Sweep:
                 status += ", exact network"
             numbers = (point.budget, point.bound, best, point.nodes)
             lines.append(row(*map(shown, numbers), f"{point.seconds:.2f}", status))
+        if networks := max((len(point.networks) for point in self.points), default=0):
+            lines.append(f"Each of {networks:,} followers has a network of its own within the budget.")
+        if self.hpr.gives_ties_away:
+            lines.append(TIES_GIVEN_AWAY)
         lines += self._about_python_mip()
         if self.optimal_from:
             lines.append(self._about_the_optimum(self.optimal_from))
@@ -287,6 +318,42 @@ class Sweep:
 
 
 @dataclass(frozen=True)
+class Tie:
+    """The follower's answer that is worst for the leader, among those as good as the solution's."""
+
+    loss: float
+    """By how much it is worse: 0 if none is, and infinite if there is no worst."""
+    objective: float | None
+    y: dict[str, float] | None
+    broken_rows: tuple[str, ...]
+    """The leader's rows that some answer breaks."""
+    is_proven: bool
+    """Whether the time was enough to look at all."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"loss": self.loss if math.isfinite(self.loss) else None}
+
+    def summary(self) -> str:
+        sentences = []
+        if math.isinf(self.loss):
+            sentences.append("Equally good answers of the follower are worse for the leader without end.")
+        elif self.loss:
+            amount = shown(self.loss) if self.is_proven else f"at least {shown(self.loss)}"
+            sentences.append(
+                f"The follower has an equally good answer that is worse for the leader by {amount}: "
+                f"the objective would be {shown(self.objective)}."
+            )
+        if self.broken_rows:
+            rows = some_of(self.broken_rows, MOST_NAMED)
+            sentences.append(f"An equally good answer of the follower breaks the leader's {rows}.")
+        if sentences:
+            return " ".join([*sentences, "To guard against that, make the problem pessimistic."])
+        if self.is_proven:
+            return "No equally good answer of the follower is worse for the leader."
+        return "Time ran out before it was known whether a tie could hurt the leader."
+
+
+@dataclass(frozen=True)
 class Solution:
     """The best verified solution, if there is one, and a proven bound. `solve` returns it.
 
@@ -300,7 +367,13 @@ class Solution:
         gap: |objective − bound| / |objective|, or `None` if that is not finite.
         x: The leader's values, by name.
         y: The follower's answer to them.
-        follower_objective: The follower's own objective there.
+        follower_objective: The follower's own objective there. Of several, it is their sum, in the
+            first one's sense.
+        follower_objectives: If there are several followers, each one's, by name.
+        tie: For an optimistic follower, its equally good answer that is worst for the leader: an
+            object with `loss`, `objective`, `y`, `broken_rows` and `is_proven`. Else `None`.
+        x_without_answer: An x that the leader's own rows allow, but that leaves the follower no
+            answer and so is not allowed; `None` if a short search found none.
         seconds: How long it took.
         history: (seconds, bound, objective) at each change.
         cause: Why the problem is infeasible, if it is.
@@ -316,6 +389,9 @@ class Solution:
     seconds: float
     history: tuple[tuple[float, float | None, float | None], ...] = field(default=(), repr=False)
     cause: str = ""
+    follower_objectives: dict[str, float] = field(default_factory=dict, repr=False)
+    tie: Tie | None = field(default=None, repr=False)
+    x_without_answer: dict[str, float] | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -326,8 +402,10 @@ class Solution:
         """The fields that `valuenet solve --json` prints."""
         keys = ("status", "objective", "bound", "gap", "x", "y", "follower_objective", "seconds")
         fields = {key: getattr(self, key) for key in keys}
-        if self.cause:
-            fields["cause"] = self.cause
+        keys_if_any = ("cause", "follower_objectives", "x_without_answer")
+        fields |= {key: getattr(self, key) for key in keys_if_any if getattr(self, key)}
+        if self.tie is not None:
+            fields["tie"] = self.tie.to_dict()
         fields |= sense_fields(self.problem)
         return fields | grid_field(self.problem.grid) | untyped_field(self.problem.untyped)
 
@@ -344,6 +422,22 @@ class Solution:
             raise InputError(f"There is no solution to write back: the status is {self.status}.")
         write_back(model, self.x | self.y)
 
+    def about_the_followers(self) -> str:
+        if not self.follower_objectives:
+            return f"Follower's objective: {shown(self.follower_objective)}"
+        each = [f"{name} {shown(value)}" for name, value in self.follower_objectives.items()]
+        return f"Followers' objectives: {some_of(each, MOST_NAMED)}"
+
+    def remarks(self) -> list[str]:
+        found = [] if self.tie is None else [self.tie.summary()]
+        if self.x_without_answer is not None:
+            found.append(
+                "An x that leaves the follower no answer is not allowed, such as "
+                f"{chosen(self.x_without_answer, 'x', 80)}. To allow it, give the follower a way "
+                "out: a variable that meets its rows, at a penalty in its objective."
+            )
+        return found
+
     def progress(self) -> str:
         """The objective, the bound and the gap, in one line."""
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"
@@ -357,7 +451,7 @@ class Solution:
             lines.append(self.cause)
         if self.x is not None and self.y is not None:
             lines += [f"Leader: {assignment(self.x)}", f"Follower: {assignment(self.y)}"]
-            lines.append(f"Follower's objective: {shown(self.follower_objective)}")
+            lines += [self.about_the_followers(), *self.remarks()]
         return report(lines, self.problem.grid, self.problem.untyped)
 
 

@@ -262,15 +262,10 @@ class SplitLpRelaxations(Relaxations):
         if self.settings.merge == "best" or not new:
             new.append(super().flow(budget, deadline))
         self._found += [replace(result, budget=budget) for result in new]
-        best = max((r for r in self._found if (r.budget or 0) <= budget), key=self._merit)
+        best = max((r for r in self._found if (r.budget or 0) <= budget), key=self.merit)
         late |= any(result.status == "time_limit" for result in new)
         status = "time_limit" if late and best.status == "optimal" else best.status
         return replace(best, budget=budget, status=status, seconds=deadline.elapsed)
-
-    def _merit(self, result: Bound) -> float:
-        if result.bound is None:
-            return math.inf if result.status == "infeasible" else -math.inf
-        return result.bound * self.form.cost_factor
 
 
 def _reduced(network: Network) -> Network:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from .. import limits
 from ..problem.words import shown
 from ..processes.clock import Deadline, OutOfTime
@@ -38,6 +36,8 @@ def why_flat(relaxations: Relaxations, result: Sweep, deadline: Deadline) -> Fla
     if settings.lp:
         return Flat(f"{start} because the LP may mix paths, which the integer model may not.")
     reason = _reason(relaxations, solved[-1], deadline)
+    if reason is None and solved[-1].gives_ties_away:
+        return Flat(f"{start} because that is the optimum if the leader may have the ties.")
     if reason is None:
         return Flat(f"{start} because that is the optimum.")
     budget = plateau[-1].budget or 1
@@ -68,17 +68,20 @@ def _reason(relaxations: Relaxations, point: Bound, deadline: Deadline) -> str |
     """What the network lets pass that the follower would not; `None` if nothing."""
     assert point.network and point.x is not None and point.y is not None
     form = relaxations.form
-    y = np.array(list(point.y.values()), float)
-    relaxed = form.follower_objective(form.d @ y)
-    promised = point.network.value(point.x)
-    reason = (
-        f"even at budget {point.budget} the x that sets it ends at the value "
-        f"{shown(promised)}, which lets the follower settle for {shown(relaxed)}"
-    )
+    relaxed = form.follower_objective(form.value @ form.point_of(point.x | point.y))
+    reason = f"even at budget {point.budget} the x that sets it ends at "
+    if point.networks:
+        reason += f"values that let the followers settle for {shown(relaxed)} in all"
+    else:
+        promised = point.network.value(point.x)
+        reason += f"the value {shown(promised)}, which lets the follower settle for {shown(relaxed)}"
     try:
         answer = objection_to(point, deadline.part(most=ANSWER_SECONDS))
     except OutOfTime:
         return reason
     if answer is None:
         return None
-    return f"{reason} where it can get {shown(form.follower_objective(answer.value))}"
+    best = form.follower_objective(answer.value)
+    if best == relaxed and form.origin.tie_weight:
+        return f"{reason} with a tie that goes to the leader"
+    return f"{reason} where {'they' if point.networks else 'it'} can get {shown(best)}"

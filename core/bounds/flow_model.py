@@ -9,11 +9,14 @@ Two misprints are corrected: §4.2 conserves flow at the terminals too, and §7.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..arithmetic.arrays import Floats, Ints, unit_vector
 from ..network.network import Network
+from ..rewriting.separate import Part
 from ..solvers import LinearModel
 
 Arcs = list[Ints]
@@ -33,6 +36,14 @@ def add_flow(model: LinearModel, network: Network) -> Arcs:
         value, (z,) = network.form.value, network.limits(np.array([0]))
         model.add_exact_row(range(len(value)), value.tolist(), upper=z)
     return arcs
+
+
+def add_flows(model: LinearModel, parts: Sequence[Part], networks: Sequence[Network]) -> None:
+    """Not in the paper: the flow model of each follower's network. They share nothing but x."""
+    for part, network in zip(parts, networks, strict=True):
+        own = LinearModel(part.form.cost, part.form.lower, part.form.upper, part.form.integer)
+        add_flow(own, network)
+        model.take_in(own, part.columns)
 
 
 def add_paths(model: LinearModel, network: Network) -> Arcs:

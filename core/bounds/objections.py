@@ -56,7 +56,7 @@ def objection_to(point: Bound, deadline: Deadline) -> Response | None:
     """The same for the solution that sets a reported bound."""
     assert point.network and point.x is not None and point.y is not None
     form = point.network.form
-    values = form.from_users_units([*point.x.values(), *point.y.values()])
+    values = form.point_of(point.x | point.y)
     return objection(follower_of(form), Outcome("optimal", points=[values]), deadline)
 
 

@@ -209,7 +209,7 @@ class Relaxations:
     def result(self, method: str, outcome: Outcome, deadline: Deadline) -> Bound:
         bound, point = self.form.objective(outcome.bound), outcome.point
         x, y = by_name(self.form, point if outcome.status == "optimal" else None, self.settings.lp)
-        problem = self.form.problem
+        problem = self.form.stated
         return Bound(
             method,
             outcome.status,
@@ -220,7 +220,14 @@ class Relaxations:
             y=y,
             grid=problem.grid,
             untyped=problem.untyped,
+            gives_ties_away=not self.form.origin.is_exact,
         )
+
+    def merit(self, result: Bound) -> float:
+        """Higher for a better bound."""
+        if result.bound is None:
+            return math.inf if result.status == "infeasible" else -math.inf
+        return result.bound * self.form.cost_factor
 
     @property
     def high_point_bound(self) -> float:

@@ -14,10 +14,10 @@ from ..processes.clock import Deadline
 from ..processes.hard_limit import hard_limit
 from ..results import Bound, Sweep, relative_gap, unanswered
 from ..rewriting.forms import form_of
-from .best_network import relaxations_for
 from .flat import why_flat
 from .relaxations import Relaxations
 from .settings import Settings
+from .several import relaxations_by_follower
 
 _HIGH_POINT_SHARE = 0.5
 """Of the time limit. A curve is read against the high point."""
@@ -34,7 +34,7 @@ def sweep(
         check_budget(budget)
     latest, relaxations = Latest(before_any_work(problem, settings), report), None
     with hard_limit(deadline):
-        relaxations = relaxations_for(form_of(problem), settings)
+        relaxations = relaxations_by_follower(form_of(problem), settings, deadline)
         return _sweep(relaxations, budgets, deadline, latest)
 
     # It was cut off, so the other budgets get what is known by now.
@@ -111,7 +111,7 @@ def before_any_work(problem: Problem, settings: Settings) -> Sweep:
 
 def _without_points(relaxations: Relaxations, deadline: Deadline) -> Sweep:
     high_point = relaxations.high_point(deadline.part(_HIGH_POINT_SHARE))
-    return Sweep(relaxations.form.problem, relaxations.settings.label, high_point, ())
+    return Sweep(relaxations.form.stated, relaxations.settings.label, high_point, ())
 
 
 def _optimal_from(

@@ -6,6 +6,7 @@ import contextlib
 
 from ..problem.form import Form
 from ..processes.clock import Deadline, OutOfTime
+from .by_networks import solve_by_networks
 from .cut_and_branch import CutAndBranch
 from .knapsack.game import recognise
 from .knapsack.search import KnapsackSearch
@@ -28,10 +29,14 @@ _RARE_OBJECTIONS = 0.03
 
 
 def open_with_what_suits(subsolver: Subsolver) -> None:
-    """The valued networks for knapsack interdiction. Else the tree, and cuts if they may pay."""
+    """The valued networks for knapsack interdiction, and a network for each of several followers.
+    Else the tree, and cuts if they may pay."""
     form, deadline = subsolver.form, subsolver.deadline
     if (found := recognise(form)) is not None:
         KnapsackSearch(subsolver, found).run()
+        return
+    solve_by_networks(subsolver)
+    if subsolver.known.closed:
         return
     is_small = form.rows.matrix.nnz <= _SMALL_NONZEROS
     suits = suits_a_tree(form) and _lp_is_quick(form)

@@ -6,7 +6,9 @@ import math
 from collections.abc import Callable
 
 from ..arithmetic import tolerances
-from ..problem.scaled import ScaledProblem
+from ..problem.parts import take_apart, value_at
+from ..problem.problem import Problem
+from ..problem.scaled import ScaledProblem, tidy
 from ..processes.clock import Deadline
 from ..results import Solution, by_name
 from .findings import Findings
@@ -48,6 +50,9 @@ class Record:
             bound = math.ceil(bound - tolerances.WHOLE_BOUND)
         value = None if point is None else form.follower_objective(form.value @ point)
         x, y = by_name(form, point)
+        each: dict[str, float] = {}
+        if point is not None and not form.stated.is_plain:
+            value, each = followers_objectives(form.stated, x | y)
         return Solution(
             form.stated,
             status=status,
@@ -56,6 +61,16 @@ class Record:
             x=x,
             y=y,
             follower_objective=value,
+            follower_objectives=each,
             seconds=self.deadline.elapsed,
             history=tuple(self.history),
         )
+
+
+def followers_objectives(problem: Problem, values: dict[str, float]) -> tuple[float, dict[str, float]]:
+    """Their sum, in the first one's sense; and if they are several, each in its own."""
+    followers = take_apart(problem)[1]
+    each = {one.name: tidy(value_at(one.objective, values)) for one in followers}
+    signs = [1 if one.sense == problem.follower_sense else -1 for one in followers]
+    total = tidy(sum(sign * value for sign, value in zip(signs, each.values(), strict=True)))
+    return total, each if problem.followers else {}

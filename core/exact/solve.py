@@ -18,6 +18,7 @@ from .complementarity import branch_on_complementarity
 from .portfolio import Portfolio
 from .ranges import search_within_ranges
 from .record import Record
+from .remarks import with_remarks
 from .strategies import METHODS
 from .verify import why_infeasible
 
@@ -73,7 +74,11 @@ def solve(
         otherwise = "interrupted"
     if record is None:
         return Solution(problem, otherwise, None, None, None, None, None, deadline.elapsed)
-    return replace(record.solution(otherwise), cause=cause)
+    solution = replace(record.solution(otherwise), cause=cause)
+    with contextlib.suppress(KeyboardInterrupt), hard_limit(deadline):
+        if otherwise != "interrupted":
+            solution = with_remarks(solution, deadline)
+    return replace(solution, seconds=deadline.elapsed)
 
 
 def _form_for_the_paper(problem: Problem) -> Form:

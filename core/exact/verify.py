@@ -65,7 +65,8 @@ def verify(
     in_range = not faults
     if in_range:
         point = np.where(form.integer, np.round(point), point)
-    faults += _broken_rows(form, point)
+    if in_range or not form.origin.digits:  # a price out of its range has no digits
+        faults += _broken_rows(form, point)
     best = None
     if in_range:
         found = _best_value(form, point, deadline, first)
@@ -104,6 +105,8 @@ def _out_of_range(form: ScaledProblem, point: Floats) -> list[str]:
         slack = TOLERANCE + (_DIGITS * abs(value) if variable.type == "continuous" else 0)
         is_whole = abs(count - round(count)) <= TOLERANCE
         start = f"{variable.name} = {value:.12g}"
+        if variable.name in form.origin.products and faults:  # its factor has been named
+            continue
         if not variable.lower - slack <= value <= variable.upper + slack:
             span = f"{variable.lower:g} to {variable.upper:g}"
             faults.append(f"{start} is outside its bounds, {span}.")
@@ -121,7 +124,7 @@ def _best_value(
     if isinstance(form, Form):
         response = follower_of(form).confirmed(form.state(point), deadline, first)
         return None if response is None else (response.value, response.limit)
-    outcome = optimise(_follower_at(form, point), deadline)
+    outcome = optimise(follower_at(form, point), deadline)
     if outcome.status == "time_limit":
         raise OutOfTime
     if outcome.status != "optimal":
@@ -132,11 +135,11 @@ def _best_value(
     return float(value), form.with_ties(value)
 
 
-def _follower_at(form: ScaledProblem, point: Floats) -> LinearModel:
+def follower_at(form: ScaledProblem, point: Floats, as_stated: bool = False) -> LinearModel:
     """The follower's problem at the point's x, for a problem that has no states.
 
     A continuous x such as 8/9 is known to its last digits only. So a row that y meets with
-    equality, as far as those digits can tell, is taken to be met exactly so.
+    equality, as far as those digits can tell, is taken to be met exactly so; but not `as_stated`.
     """
     nx, rows = form.nx, form.rows
     model = LinearModel(form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
@@ -147,7 +150,7 @@ def _follower_at(form: ScaledProblem, point: Floats) -> LinearModel:
     may_pass = _LAST_DIGIT * (abs(rows.matrix) @ np.where(form.integer, 0, np.abs(point)))
     for i, (side, activity) in enumerate(zip(sides, activities, strict=True)):
         heed()
-        is_tight = -may_miss[i] <= activity - side <= may_pass[i]
+        is_tight = not as_stated and -may_miss[i] <= activity - side <= may_pass[i]
         span = slice(*form.B.indptr[i : i + 2])
         columns, values = form.B.indices[span], form.B.data[span].tolist()
         model.add_exact_row(columns, values, activity if is_tight else side)
@@ -156,8 +159,13 @@ def _follower_at(form: ScaledProblem, point: Floats) -> LinearModel:
 
 def _falls_short(form: ScaledProblem, point: Floats, limit: Rational) -> bool:
     objective = csr_array(form.value[None])
-    allowed = _allowance(form, objective, np.array([form.value_factor]), point)[0] * _SUMMED
+    allowed = allowance(form, form.value, form.value_factor, point) * _SUMMED
     return bool(mpq(exact_product(objective, point[None])[0, 0]) > limit + mpq(allowed))
+
+
+def allowance(form: ScaledProblem, row: Floats, factor: float, point: Floats) -> float:
+    """That of one row, or of an objective."""
+    return float(_allowance(form, csr_array(row[None]), np.array([factor]), point)[0])
 
 
 def _allowance(form: ScaledProblem, matrix: csr_array, factors: Floats, point: Floats) -> Floats:
@@ -194,8 +202,10 @@ def why_infeasible(form: ScaledProblem, deadline: Deadline) -> str:
         status = optimise(form.model(leader_rows).without_cost(), deadline).status
         if status != "optimal":
             return cause if status == "infeasible" else "There was no time left to find the cause."
-    names = np.unique(form.leader_rows.source[~form.uncoupled])[:MOST_NAMED]
+    coupled = [form.problem.leader_row_names[i] for i in form.leader_rows.source[~form.uncoupled]]
+    names = [name for name in dict.fromkeys(coupled) if name in form.stated.leader_row_names]
+    which = "for every x, some" if form.stated.has_pessimist else "every"
     return (
-        "The rows can be met, but every best response of the follower breaks a leader row "
-        f"({', '.join(form.problem.leader_row_names[i] for i in names)})."
+        f"The rows can be met, but {which} best response of the follower breaks a leader row "
+        f"({', '.join(names[:MOST_NAMED])})."
     )

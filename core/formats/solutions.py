@@ -20,7 +20,7 @@ def write_solution(name: str, result: dict[str, Any]) -> bytes:
     proven = result["status"] in ("optimal", "infeasible", "unbounded")
     document = {
         "name": name,
-        "bilevel_type": "optimistic",
+        "bilevel_type": "pessimistic" if result.get("pessimistic") else "optimistic",
         "status": result["status"] if proven else "feasible" if result["y"] else "open",
         "objective_value": result["objective"],
         "upper_level_decisions": result["x"] or {},

@@ -39,8 +39,7 @@ def with_values(top_down: TopDown, values: Floats, capped: Bools, kind: str) -> 
     """A terminal whose value is infinite is dropped, and so is each node that leads to no other."""
     form, feasible = top_down.form, np.isfinite(values)
     exact = not top_down.has_merged and not capped.any()
-    if form.value_whole and (np.abs(values[feasible]) > 2 * WHOLE_FLOATS).any():
-        exact = False  # floats no longer tell one value from the next
+    exact = exact and tells_values_apart(form, values[feasible])
     whole = Network(
         form,
         top_down.layers,
@@ -49,13 +48,18 @@ def with_values(top_down: TopDown, values: Floats, capped: Bools, kind: str) -> 
         kind=kind,
         exact=exact,
         leader_feasible_only=top_down.has_pruned_by_leader or form.bounded_by_leader_rows,
-        fractions=_fractions(form, values, capped),
+        fractions=fractions_of(form, values, capped),
     )
     network, kept = whole.leading_to(feasible)
     return Construction(network, top_down.trace, kept, capped[feasible])
 
 
-def _fractions(form: Form, values: Floats, capped: Bools) -> dict[float, Rational]:
+def tells_values_apart(form: Form, values: Floats) -> bool:
+    """Among very large whole numbers, floats no longer tell one from the next."""
+    return not (form.value_whole and (np.abs(values) > 2 * WHOLE_FLOATS).any())
+
+
+def fractions_of(form: Form, values: Floats, capped: Bools) -> dict[float, Rational]:
     """What the floats among these values stand for. A cap stands for itself."""
     known = follower_of(form).limits
     keys = np.array(list(known), float)

@@ -7,6 +7,7 @@ products and ties are rewritten in it.
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -60,6 +61,11 @@ def factors(term: Term) -> tuple[str, ...]:
 
 def names_in(terms: Terms) -> set[str]:
     return {name for term in terms for name in factors(term)}
+
+
+def value_at(terms: Terms, values: Mapping[str, float]) -> float:
+    parts = [a * math.prod(values[name] for name in factors(term)) for term, a in terms.items()]
+    return math.fsum(parts)
 
 
 def has_leaders_term(follower: Player) -> bool:

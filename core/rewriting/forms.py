@@ -39,15 +39,15 @@ def optimistic_form_of(problem: Problem) -> ScaledProblem:
 def exact_form_of(problem: Problem) -> ScaledProblem:
     """What `solve` works on. Its optimum is the problem's."""
     optimistic = optimistic_form_of(problem)  # it refuses what is wrong whatever the ties
-    if optimistic.problem.continuous_linking or problem.has_pessimist:
-        try:
-            return _best_form(*equivalent(problem)) if not problem.is_plain else optimistic
-        except UnboundedFollower:
-            raise InputError(
-                "Among the pessimistic follower's best answers, some are worse and worse for the "
-                "leader, without end. Give bounds to the follower's variables."
-            ) from None
-    return optimistic
+    if not problem.products and not problem.has_pessimist:
+        return optimistic
+    try:
+        return _best_form(*equivalent(problem))
+    except UnboundedFollower:
+        raise InputError(
+            "Among the pessimistic follower's best answers, some are worse and worse for the "
+            "leader, without end. Give bounds to the follower's variables."
+        ) from None
 
 
 def _best_form(problem: Problem, origin: Origin | None = None) -> ScaledProblem:
@@ -84,8 +84,7 @@ def equivalent(problem: Problem) -> Rewritten:
     """A plain problem with the same solutions."""
     if problem.is_plain:
         return problem, Origin(problem)
-    stays_linear = problem.has_linear_follower and bool(problem.continuous_linking)
-    draft = _linear(problem, digits_are_leaders=stays_linear)
+    draft = _linear(problem, digits_are_leaders=True)
     if ties_matter(draft):
         try:
             by_weights(draft, for_rows=True)
@@ -105,7 +104,7 @@ def without_products(problem: Problem) -> Problem:
     """The same followers and the same ties, for a format that has no products."""
     if not problem.products:
         return problem
-    return _linear(problem, problem.has_linear_follower).assembled()
+    return _linear(problem, digits_are_leaders=True).assembled()
 
 
 def _linear(problem: Problem, digits_are_leaders: bool = False) -> Draft:

@@ -3,8 +3,10 @@
 The leader's factor is spelt in binary digits. A digit z times a y between L and U is a new variable
 w, which McCormick's four rows pin down: w is 0 if z is 0, and y if z is 1.
 
-The new variables and rows are the *follower's*, so that it sees what its y costs. The digits are its
-own too, and one row sets them. So no leader variable is added, and a state holds the price itself.
+The w and their rows are the *follower's*, so that it sees what its y costs. The digits can be
+either player's. As the leader's they keep a linear follower linear, and the search is far quicker.
+As the follower's, set by one row, they add no leader variable: a network then has the user's x on
+its layers, and a state holds the price itself.
 """
 
 from __future__ import annotations
@@ -14,6 +16,7 @@ from dataclasses import replace
 
 from ..arithmetic.rational import Rational, exact_limit
 from ..errors import InputError, NeedsGrid
+from ..problem.extensions import Product
 from ..problem.origin import Digit
 from ..problem.parts import Player, Term, Terms
 from ..problem.steps import counter_of
@@ -24,7 +27,6 @@ from .draft import Draft
 
 
 def make_linear(draft: Draft, digits_are_leaders: bool = False) -> None:
-    """With the leader's digits, a follower that is a linear program stays one."""
     if draft.origin.stated.products:
         _Products(draft, digits_are_leaders).replace_all()
 
@@ -34,6 +36,9 @@ class _Products:
         self.draft, self.digits_are_leaders = draft, digits_are_leaders
         self.owners = {name: each for each in draft.followers for name in each.names}
         self.blocks = block_numbers(draft.origin.stated)
+        self._of_price: dict[tuple[str, int], list[Product]] = {}
+        for product in draft.origin.stated.products:
+            self._of_price.setdefault((product.x, self.blocks[product.y]), []).append(product)
         self.digits: dict[str, Digit] = {}
         self.products: dict[str, tuple[str, str]] = {}
         self.prices: dict[str, str] = {}
@@ -73,9 +78,27 @@ class _Products:
                 digits[name] = step * 2**power
             if digits:
                 terms: Terms = {x: 1.0} | {name: -float(worth) for name, worth in digits.items()}
-                self.prices[draft.add_row(owner, f"{x} in digits", terms, "=", float(least))] = x
+                relation = "=" if self.digits_are_leaders else self._relation(x, y)
+                row = draft.add_row(owner, f"{x} in digits", terms, relation, float(least))
+                self.prices[row] = x
+                if relation != "=":
+                    draft.add_row(draft.leader, f"{x} as spelt", dict(terms), "=", float(least))
             self._spelt[key] = least, digits
         return self._spelt[key]
+
+    def _relation(self, x: str, y: str) -> str:
+        """Between x and its digits. A follower that only ever pays the price x need merely be kept
+        from spelling less. A box of prices then has a corner that it can answer: the highest."""
+        stated, owner = self.draft.origin.stated, self.owners[y]
+        sign = 1 if owner.sense == "min" else -1
+        felt = [each for each in self._of_price[x, self.blocks[y]] if each.objective != "leader"]
+        only_pays = all(
+            each.objective == "follower"
+            and sign * each.coefficient > 0
+            and self._range(each.y, x)[0] >= 0
+            for each in felt
+        )
+        return "<=" if only_pays and not stated.has_pessimist else "="
 
     def _is_continuous(self, name: str) -> bool:
         return self.draft.variables[name].type == "continuous"

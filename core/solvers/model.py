@@ -139,6 +139,20 @@ class LinearModel:
         self.add_row(list(terms), [float(v) for v in terms.values()], float(lower), float(upper))
         self._gather_singles()
 
+    def take_in(self, other: LinearModel, columns: Ints) -> None:
+        """Add the rows of a model whose own columns are these, and its later columns as new ones."""
+        added = self.add_columns(len(other.cost) - other.own, 0, 0, integer=False)
+        for key in ("lower", "upper", "integer"):
+            getattr(self, key)[added] = getattr(other, key)[other.own :]
+        place, (matrix, lower, upper) = np.append(columns, added), other.rows()
+        self._gather_singles()
+        first = sum(block.matrix.shape[0] for block in self._blocks)
+        for i, row in other._exact.items():
+            terms = {int(place[j]): value for j, value in row.terms.items()}
+            self._exact[first + i] = row._replace(terms=terms)
+        entries = matrix.data, place[matrix.indices], matrix.indptr
+        self.add_rows(csr_array(entries, shape=(len(lower), len(self.cost))), lower, upper)
+
     def replace_rows(self, changed: dict[int, ExactRow]) -> None:
         """Give these rows other numbers on the same columns."""
         matrix, lower, upper = self.rows()

@@ -1,0 +1,117 @@
+"""Bounds from one network for each follower. One flow model ties them together by their x."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+
+from ..follower.follower import follower_of
+from ..network.algorithm1_reduction import reduced
+from ..network.algorithm2_merging import merged_network
+from ..network.narrowing import narrowed
+from ..network.network import Network
+from ..network.settling import exact_networks
+from ..problem.form import Form
+from ..processes.callbacks import ignore
+from ..processes.clock import Deadline, OutOfTime
+from ..results import Bound
+from ..rewriting.separate import Part, layer_count, parts_of
+from .best_network import relaxations_for
+from .flow_model import add_flows
+from .objections import objection
+from .relaxations import Relaxations, Report
+from .settings import Settings
+
+_BUILDING_SHARE = 0.3
+"""Of the time left, for the exact networks."""
+_MOST_LAYERS = 12
+"""Up to here, a result's one network for all followers is as wide as the budget allows."""
+
+
+def relaxations_by_follower(form: Form, settings: Settings, deadline: Deadline) -> Relaxations:
+    """Blocks that the user has not named are used only by the rules that choose for themselves,
+    and only if each has an exact network. Otherwise splitting the whole is likely to do better."""
+    is_named = bool(form.stated.followers)
+    parts = parts_of(form) if is_named or settings.splits else []
+    exact: dict[str, Network] = {}
+    if settings.splits:
+        turn = deadline.part(_BUILDING_SHARE)
+        exact = exact_networks(parts, settings.order, turn, all_or_none=not is_named)
+    if not parts or not (is_named or exact):
+        return relaxations_for(form, settings)
+    return SeveralRelaxations(form, settings, parts, exact)
+
+
+class SeveralRelaxations(Relaxations):
+    """A follower with an `exact` network has that narrowed. The others' are merged by boxes."""
+
+    def __init__(
+        self, form: Form, settings: Settings, parts: list[Part], exact: dict[str, Network]
+    ) -> None:
+        super().__init__(form, settings)
+        self.parts, self.exact = parts, exact
+        self._found: list[Bound] = []
+        self._chain: Network | None = None
+
+    def flow(self, budget: int | None, deadline: Deadline, report: Report = ignore) -> Bound:
+        """With a rule that chooses for itself, the bound never falls as the budget grows."""
+        rivals = [each for each in self._found if budget and (each.budget or 0) <= budget]
+        rivals = rivals if self.settings.splits else []
+        status = "optimal"
+        if not any(each.is_optimum for each in rivals):
+            try:
+                rivals.append(self._bound_at(budget, deadline))
+            except OutOfTime:
+                rivals.insert(0, self.so_far(budget, deadline))
+                status = "time_limit"
+            else:
+                status = rivals[-1].status
+                self._found += rivals[-1:] if budget else []
+        best = max(reversed(rivals), key=lambda each: (each.is_optimum, self.merit(each)))
+        return replace(best, budget=budget, status=status, seconds=deadline.elapsed)
+
+    def networks_within(self, budget: int | None, deadline: Deadline) -> tuple[list[Network], bool]:
+        """One for each part, and whether the deadline cut the work short."""
+        networks, is_late = [], False
+        for done, part in enumerate(self.parts):
+            if (network := self.exact.get(part.name)) is None:
+                turn = deadline.part(1 / (1 + len(self.parts) - done))
+                network, late = Relaxations(part.form, self.settings).built_network(budget, turn)
+                is_late = is_late or late
+            elif budget is not None:
+                network = narrowed(network, budget)
+            networks.append(network)
+        return networks, is_late
+
+    def _bound_at(self, budget: int | None, deadline: Deadline) -> Bound:
+        networks, is_late = self.networks_within(budget, deadline)
+        whole = self._for_the_whole(budget, deadline)
+        minimal, model = [reduced(network) for network in networks], self._model()
+        add_flows(model, self.parts, minimal)
+        solved = self.flow_solver.solve_model(model.relaxed() if self.settings.lp else model, deadline)
+        outcome = self._noted(solved.outcome)
+        is_optimum = outcome.status == "optimal" and not self.settings.lp
+        if is_optimum and not all(network.exact for network in networks):
+            is_optimum = False
+            with contextlib.suppress(OutOfTime):
+                is_optimum = objection(follower_of(self.form), outcome, deadline) is None
+        result = self.result("flow", outcome, deadline)
+        return replace(
+            result,
+            status="time_limit" if is_late and result.status == "optimal" else result.status,
+            budget=budget,
+            widths=[width for network in minimal for width in network.widths],
+            network=whole,
+            networks={part.name: each for part, each in zip(self.parts, networks, strict=True)},
+            is_optimum=is_optimum,
+            python_mip=solved.python_mip,
+        )
+
+    def _for_the_whole(self, budget: int | None, deadline: Deadline) -> Network:
+        """For callers who know of one network only. It plays no part in the bound."""
+        if layer_count(self.form) <= _MOST_LAYERS:
+            plain = Relaxations(self.form, replace(self.settings, strengthen="none"))
+            return plain.built_network(budget, deadline)[0]
+        if self._chain is None:
+            self._chain = merged_network(self.form, 1, "paper", None, deadline=deadline).network
+        return self._chain

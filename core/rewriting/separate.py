@@ -1,0 +1,121 @@
+"""A working form of its own for each follower, over only the x that it feels."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic.arrays import Ints
+from ..problem.form import PROBLEMS_KEPT, Form
+from ..problem.problem import Problem
+from ..problem.variables import Variable
+from ..processes.hard_limit import heed
+from .blocks import components
+
+_FEWEST_LAYERS = 9
+"""With fewer, one network holds the sum of any followers in 256 terminals, and stays as taught."""
+_LARGEST_SHARE = 2 / 3
+"""Of y. If one block has more, the others spare it little."""
+
+
+class Part(NamedTuple):
+    name: str
+    form: Form
+    columns: Ints
+    """Where its x and its y stand among all variables."""
+    likeness: str
+    """Followers that differ in names alone have the same."""
+
+
+def layer_count(form: Form) -> int:
+    return sum(int(span).bit_length() for span in (form.most - form.least)[form.linking])
+
+
+@lru_cache(maxsize=PROBLEMS_KEPT)
+def parts_of(form: Form) -> list[Part]:
+    """The named followers, or else the blocks of B if that pays. It is empty for one follower.
+
+    Computed floats get room for rounding that depends on the whole, so they stay together.
+    """
+    is_named = bool(form.stated.followers)
+    if form.rows.loose.any() or not form.value_typed:
+        return []
+    if not is_named and layer_count(form) < _FEWEST_LAYERS:
+        return []
+    groups = groups_of(form)
+    largest = max(map(len, groups.values()))
+    if len(groups) < 2 or (not is_named and largest > _LARGEST_SHARE * len(form.d)):
+        return []
+    senses = {each.name: each.sense for each in form.stated.followers}
+    by_column = form.problem.B.tocsc()
+    parts = []
+    for name, y in groups.items():
+        heed()
+        rows = np.unique(by_column[:, y].indices)
+        parts.append(_part(form, name, np.array(y), rows, senses.get(name)))
+    return parts
+
+
+def groups_of(form: Form) -> dict[str, list[int]]:
+    """Each follower's y. A block without a name is called after its first variable, and those
+    that no x reaches count as one."""
+    problem, first = form.problem, components(form.problem).tolist()
+    owners = {name: each.name for each in form.stated.followers for name in each.variables}
+    names = {first[j]: owners[v.name] for j, v in enumerate(problem.y) if v.name in owners}
+    with_x = problem.B[np.flatnonzero(np.diff(problem.A.indptr))]
+    reached = {first[j] for j in np.unique(with_x.indices).tolist()}
+    unreached = min(set(first) - reached - set(names), default=0)
+    groups: dict[str, list[int]] = {each.name: [] for each in form.stated.followers}
+    for j, block in enumerate(first):
+        lead = problem.y[block if block in reached else unreached].name
+        groups.setdefault(names.get(block, f"with {lead}"), []).append(j)
+    return groups
+
+
+def _part(form: Form, name: str, y: Ints, rows: Ints, sense: str | None) -> Part:
+    whole = form.problem
+    A = whole.A[rows]
+    x = np.unique(A.indices)
+    problem = Problem(
+        A=A[:, x],
+        B=whole.B[rows][:, y],
+        b=whole.b[rows],
+        relations=[whole.relations[i] for i in rows.tolist()],
+        row_names=[whole.row_names[i] for i in rows.tolist()],
+        d=-whole.d[y] if sense else whole.d[y],
+        follower_sense=sense or whole.follower_sense,
+        c=whole.c[x],
+        p=whole.p[y],
+        leader_sense=whole.leader_sense,
+        x=[_within_its_range(form, j) for j in x.tolist()],
+        y=[whole.y[j] for j in y.tolist()],
+        name=f"{whole.name}, follower {name}",
+    )
+    origin = replace(form.origin, leans_on_leader=form.bounded_by_leader_rows)
+    return Part(name, Form(problem, origin), np.append(x, form.nx + y), _likeness(problem))
+
+
+def _within_its_range(form: Form, j: int) -> Variable:
+    """The range may come from rows that this follower does not have."""
+    variable = form.problem.x[j]
+    if np.isfinite(variable.upper - variable.lower):
+        return variable
+    step = variable.step or 1  # half a step to spare, since the product is rounded
+    spare = step / 2 if variable.step else 0
+    return replace(variable, lower=form.least[j] * step - spare, upper=form.most[j] * step + spare)
+
+
+def _likeness(problem: Problem) -> str:
+    x, y = problem.x, problem.y
+    return replace(
+        problem,
+        x=[replace(variable, name=f"x{j}") for j, variable in enumerate(x)],
+        y=[replace(variable, name=f"y{j}") for j, variable in enumerate(y)],
+        c=np.zeros(len(x)),
+        p=np.zeros(len(y)),
+        row_names=None,  # type: ignore[arg-type]
+        name="",
+    ).fingerprint
