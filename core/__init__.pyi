@@ -24,9 +24,9 @@ from .formats.models.pyomo_models import from_pyomo as from_pyomo
 from .network.network import Network as Network
 from .problem.problem import Problem as Problem
 from .problem.variables import Variable as Variable
-from .results import Bound as Bound
-from .results import Solution as Solution
-from .results import Sweep as Sweep
+from .results.bound import Bound as Bound
+from .results.solution import Solution as Solution
+from .results.sweep import Sweep as Sweep
 from .rewriting.gridding import gridded as gridded
 from .rewriting.profile import profile as profile
 from .study.generators import generate as generate

@@ -299,7 +299,7 @@ def smallest_budget(
 def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> Verdict:
     """Check anyone's solution: its bounds and rows, and that the follower would answer so.
 
-    A pessimistic follower must have no best answer that is worse for the leader, or breaks its rows.
+    A pessimistic follower must have no best answer that is worse for the leader or breaks a row.
 
     Args:
         problem: Any problem that `solve` takes.
@@ -315,7 +315,7 @@ def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> V
             problem that `solve` refuses.
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
-    values = {}
+    values: dict[str, float] = {}
     for player, variables, given in (("leader", problem.x, x), ("follower", problem.y, y)):
         if unknown := set(given) - {v.name for v in variables}:
             raise InputError(f"The solution names {min(unknown)}, which is no {player} variable.")
@@ -323,4 +323,6 @@ def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> V
     form = optimistic_form_of(problem)
     point = form.point_of(values)
     verdict = verify(form, point)
-    return replace(verdict, faults=verdict.faults or tuple(pessimistic_faults(problem, form, point)))
+    return replace(
+        verdict, faults=verdict.faults or tuple(pessimistic_faults(problem, form, point))
+    )

@@ -11,13 +11,13 @@ import sys
 from typing import Any
 
 _MODULE_OF = {
-    "Bound": "results",
+    "Bound": "results.bound",
     "InputError": "errors",
     "Network": "network.network",
     "Problem": "problem.problem",
-    "Solution": "results",
+    "Solution": "results.solution",
     "SolverError": "errors",
-    "Sweep": "results",
+    "Sweep": "results.sweep",
     "TooLargeError": "errors",
     "Variable": "problem.variables",
     "approximate_network": "api",

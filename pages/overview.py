@@ -24,6 +24,7 @@ def set_budget(budget: int) -> None:
 
 
 problem = state.problem()
+chooser = st.sidebar.container()
 budgets = offered_budgets()
 controls.sidebar("merge", "order", "strengthen")
 settings = controls.settings()
@@ -41,7 +42,8 @@ wanted = st.session_state.budget
 jobs.wait_briefly(sweep, lambda so_far: wanted in so_far.by_budget)
 found = sweep.result
 solution = views.best_solution(problem, reference)
-screen = overview.screen(problem, budgets, found, solution)
+follower = controls.follower(found.followers if found else [], chooser)
+screen = overview.screen(problem, budgets, found, solution, follower)
 screen |= {"budget": st.session_state.budget, "identity": problem.fingerprint + str(budgets)}
 screen["editor"] = text_box.for_the_overview()
 picture.overview(screen, 128, set_budget, text_box.hear)

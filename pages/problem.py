@@ -8,6 +8,7 @@ from core.formats.mps_writer import how_it_is_written
 from core.problem import describe
 from core.rewriting.profile import profile
 from core.views.plane import fits_a_plane
+from core.views.uploads import formats_for
 from ui import advice, controls, draft, grids, jobs, obstacles, state, text_box, textbook, uploads
 
 DOWNLOADS = {"bilevel": "Text", "json": "JSON", "csv": "CSV", "xlsx": "xlsx", "zip": "MPS + AUX"}
@@ -26,7 +27,9 @@ def put_in_the_text(text: str) -> None:
 def can_be_written(ending: str) -> bool:
     if ending == "bilevel":
         return surely_fits(problem)
-    return ending in ("json", "zip") or formats.table_writer.fits(problem)
+    if ending == "json" or not problem.is_plain:
+        return ending == "json" or ending in rewritable
+    return ending == "zip" or formats.table_writer.fits(problem)
 
 
 def show_profile() -> None:
@@ -54,6 +57,10 @@ with entry:
     with in_grids:
         if draft.fits(problem) or st.session_state.draft:
             grids.editor()
+        elif problem.followers or problem.products:
+            advice.offer(
+                "The grids hold one follower and no products. Edit the text.", START_AFRESH
+            )
         else:
             advice.offer("This problem is too large for the grids.", START_AFRESH)
     with pasted:
@@ -88,6 +95,7 @@ with summary:
         st.warning(markdown_text(warning))
     if not obstacles.offer_a_way_out(problem):
         show_profile()
+    rewritable = () if problem.is_plain else jobs.result("Rewriting", formats_for, problem) or ()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Download:", width="content")
         for ending, label in DOWNLOADS.items():
@@ -96,6 +104,8 @@ with summary:
                 st.download_button(label, typed.text, name, on_click="ignore")
             elif can_be_written(ending):
                 advice.download_problem(label, problem, ending)
+    if problem.products:
+        st.caption("Only the text and JSON hold products. The others get the linear form.")
     if sentences := how_it_is_written(problem, "mps"):
         st.caption(f"For MPS + AUX: {' '.join(sentences)}")
     st.page_link("pages/overview.py", label="Next: see its network and its bounds →")

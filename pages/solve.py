@@ -1,3 +1,5 @@
+from functools import partial
+
 import streamlit as st
 
 from core import Solution, solve
@@ -8,7 +10,7 @@ from core.formats import file_stem
 from core.formats.solutions import write_solution
 from core.problem.describe import about_untyped
 from core.problem.steps import about_grid
-from core.problem.words import signed
+from core.problem.words import signed, with_minus
 from ui import advice, controls, jobs, obstacles, picture, state
 
 METHODS = {"Default": "auto", "The paper's method": "paper"}
@@ -27,6 +29,10 @@ def show(solution: Solution | None, running: bool) -> None:
         place.metric(label, value)
     remarks = (problem.senses, about_untyped(problem.untyped), about_grid(problem.grid))
     st.caption(markdown_text(" ".join(remarks)))
+    tie = solution.tie
+    if tie is not None and (tie.loss or tie.broken_rows):
+        remedy = {"Make it pessimistic": partial(state.set_pessimistic, True)}
+        advice.offer(with_minus(tie.summary()), remedy, warning=True)
     if solution.cause:
         st.text(solution.cause)
     left, *sides = st.columns([2, 1, 1])
@@ -38,9 +44,11 @@ def show(solution: Solution | None, running: bool) -> None:
             ranked = sorted(values.items(), key=lambda item: not item[1])
             place.dataframe([{player: n, "value": v} for n, v in ranked], height=320)
         st.caption(
-            f"The follower's objective is {signed(solution.follower_objective)}. Verified: the "
+            f"{markdown_text(with_minus(solution.about_the_followers()))}. Verified: the "
             "solution meets every bound and row, and the follower, solved again, does no better."
         )
+        for remark in solution.remarks()[1 if tie and (tie.loss or tie.broken_rows) else 0 :]:
+            st.caption(markdown_text(with_minus(remark)))
 
 
 problem = state.problem()

@@ -237,7 +237,9 @@ def test_a_leaders_term_in_the_followers_objective_is_left_out_with_a_note():
         (framed("x + y < 4"), "7, column 9: < is a strict relation.* Write <= instead"),
         (framed("x != 4"), "7, column 5: a row cannot say that two things differ"),
         (framed().replace("max y", "max x"), "5, column 3: .* no variable of the follower"),
-        (framed("x y <= 4"), "7, column 5: x times y is a product"),
+        (framed("y z <= 4"), "7, column 5: y times z is a product of two of the follower's"),
+        (framed("2 x (1 + x) <= 4"), "7, column 7: x times x is a product of two of the leader's"),
+        (framed("x y z <= 4"), "7, column 7: x times y times z has three factors"),
         (framed("4/(x + 1) <= 4"), "7, column 5: this divides by x"),
         (framed("x/(1 - 1) <= 4"), "7, column 5: this divides by 0"),
         (framed("x² <= 4"), "7, column 4: ² is a power"),
@@ -285,8 +287,12 @@ def test_a_leaders_term_in_the_followers_objective_is_left_out_with_a_note():
         ("```\n" + framed("x < 1") + "```", "8, column 5: < is a strict"),
         ("", "1, column 1: there is no leader"),
         (framed("leader"), "7, column 3: this is a second leader"),
-        (framed("follower b"), "7, column 3: this is a second follower"),
-        (framed("pessimistic"), "7, column 3: .*pessimistic"),
+        (
+            framed("follower b\nmin w + y\nw binary"),
+            "8, column 1: .* of the follower b holds y, .*third",
+        ),
+        (framed("follower 1\nmin w\nw binary"), "7, column 3: .* line 4 has the name 1 too"),
+        (framed(leader="x binary; pessimistic"), "3, column 13: .* belongs under a follower"),
     ],
     ids=lambda value: value[-40:],
 )
@@ -298,8 +304,9 @@ def test_a_mistake_has_its_place_and_its_mend(text, message):
 @pytest.mark.parametrize(
     "rows",
     ["(" * 21 + "x" + ")" * 21 + " <= 1", "w1, ..., w999999999 binary", "x <= 0." + "1" * 400]
+    + ["(x1 + ... + x500) (w1 + ... + w500) <= 1\nx1, ..., x500, w1, ..., w500 binary"]
     + ["#" * limits.MAX_TEXT_CHARACTERS],
-    ids=["nesting", "run", "digits", "length"],
+    ids=["nesting", "run", "digits", "products", "length"],
 )
 def test_limits(rows):
     with pytest.raises(vn.TooLargeError):

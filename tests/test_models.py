@@ -206,7 +206,10 @@ def test_what_pyomo_has_fixed_or_switched_off():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ("m.c = pyo.Constraint(expr=m.x * m.x <= 2)", "c is not linear: it has x times x"),
+        (
+            "m.c = pyo.Constraint(expr=m.x * m.x <= 2)",
+            "In c, x times x is a product of two of the leader's",
+        ),
         ("m.c = pyo.Constraint(expr=pyo.exp(m.x) <= 2)", "c is not linear in x"),
         ("m.v = pyo.Var([1, 2]); m.s = pyo.SOSConstraint(var=m.v, sos=1)", "s is a SOSConstraint"),
         ("m.v = pyo.Var(domain=pyo.RangeSet(0, 6, 2))", "The domain of v"),
@@ -217,7 +220,7 @@ def test_what_pyomo_has_fixed_or_switched_off():
         ("m.lower.deactivate()", "lower is deactivated"),
         ("m.p = pyo.Param(mutable=True); m.goal.set_value(m.p * m.x)", "In goal, a parameter"),
         ("o = small_pyomo()[1]; m.goal.set_value(o.x)", "goal holds x, which is no variable"),
-        ("m.del_component(m.lower)", "follower must be one block of this model"),
+        ("m.del_component(m.lower)", "follower must be a block of this model"),
     ],
 )
 def test_what_a_pyomo_model_may_not_have(change, message):
@@ -268,3 +271,67 @@ def test_a_pulp_variable_that_only_the_follower_names():
     model += x
     vn.solve(vn.from_pulp(model, "y", y + x <= 2, y, "max")).write_back(model)
     assert (x.varValue, y.varValue) == (0, 2)
+
+
+TWO = """leader
+max 3 x[0] + x[1] - 2 a - 3 b
+x[0], x[1] in 0..2
+follower north
+max a
+2 a <= 5 - x[0]
+a in 0..3
+follower south
+min -b
+b + x[1] >= 2 b - 1
+b in 0..3"""
+
+
+def test_several_followers_in_each_library():
+    import mip
+    import pulp
+    import pyomo.environ as pyo
+
+    def given(x, a, b):
+        rows = {"north": 2 * a <= 5 - x[0], "south": b + x[1] >= 2 * b - 1}
+        return (
+            {"north": a, "south": b},
+            rows,
+            {"north": a, "south": -b},
+            {"north": "max", "south": "min"},
+        )
+
+    first, second, third = (
+        mip.Model(solver_name="HIGHS"),
+        pulp.LpProblem("m", -1),
+        pyo.ConcreteModel(),
+    )
+    ranges = {"x0": 2, "x1": 2, "a": 3, "b": 3}
+    *x, a, b = (first.add_var(name, ub=most, var_type="I") for name, most in ranges.items())
+    first.objective = mip.maximize(3 * x[0] + x[1] - 2 * a - 3 * b)
+    problems = [vn.from_mip(first, *given(x, a, b))]
+    *x, a, b = (second.add_variable(name, 0, most, "Integer") for name, most in ranges.items())
+    second += 3 * x[0] + x[1] - 2 * a - 3 * b
+    problems.append(vn.from_pulp(second, *given(x, a, b)))
+
+    third.x, third.f = (
+        pyo.Var([0, 1], domain=pyo.Integers, bounds=(0, 2)),
+        pyo.Block(["north", "south"]),
+    )
+    for block in third.f.values():
+        block.y = pyo.Var(domain=pyo.Integers, bounds=(0, 3))
+    a, b = (block.y for block in third.f.values())
+    _, rows, objectives, senses = given(third.x, a, b)
+    for name, block in third.f.items():
+        block.row = pyo.Constraint(expr=rows[name])
+        block.goal = pyo.Objective(expr=objectives[name], sense=-1 if senses[name] == "max" else 1)
+    third.goal = pyo.Objective(expr=3 * third.x[0] + third.x[1] - 2 * a - 3 * b, sense=-1)
+    problems.append(vn.from_pyomo(third, third.f))
+
+    for problem in [*problems, vn.parse(TWO)]:
+        solution = vn.solve(problem)
+        assert (solution.objective, list(solution.follower_objectives.values())) == (1, [1, -1])
+    third.goal.set_value(third.x[0] * a + 0 * b)
+    assert vn.solve(vn.from_pyomo(third, list(third.f.values()))).objective == 2
+    third.f["north"].row.set_value(a + b <= 3)
+    with pytest.raises(vn.InputError, match=r"f\[north\].row .* holds f\[south\].y"):
+        vn.from_pyomo(third, third.f)

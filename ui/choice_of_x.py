@@ -89,7 +89,7 @@ def _variables_to_set(form: Form) -> list[int]:
 
 def _given(view: View) -> dict[int, int]:
     """By index. A gridded variable is counted in steps."""
-    text, problem = st.session_state.x, view.network.form.problem
+    text, problem = st.session_state.x, view.network.form.stated
     if text not in _STARTS:
         return {int(j): int(value) for j, value in re.findall(r"(\d{1,9}):(-?\d{1,18})", text)}
     values: Mapping[str, float]

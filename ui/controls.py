@@ -23,6 +23,8 @@ TERMS = {
     "bound": "A **bound** is a proven limit on how well the leader can do.",
     "flow": "The **flow model** sends one unit from the root to the terminals, which ties x to φ.",
     "DD": "**DD** stands for decision diagram. The paper's DD is its own rule for merging.",
+    "pessimistic": "Of its equally good answers, a **pessimistic** follower takes the worst for "
+    "the leader. Otherwise it takes the best.",
     "gap": "The **gap** is |solution − bound| / |solution|.",
 }
 _LABELS = {
@@ -60,6 +62,11 @@ def sidebar(*keys: str) -> None:
 
 def budget(place: Any = st) -> int:
     return place.select_slider("Budget", state.BUDGETS, key="budget", help=TERMS["budget"])
+
+
+def follower(names: list[str], place: Any = st) -> str | None:
+    """Whose network to draw, if they are too many to stand side by side."""
+    return place.selectbox("Network of the follower", names, key="follower") if names else None
 
 
 def choice(key: str, label: str, place: Any = st) -> Any:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from core import Bound, Problem, Solution, Sweep
 from core.figures.charts import dips, nodes_drawn
-from core.figures.networks import network_scene
+from core.figures.comparison import pictures_of
 from core.figures.typeset import markdown_text
 from core.network.merge_rules import RULES
 from core.network.orders import ORDERS
@@ -17,9 +17,9 @@ from core.problem.words import signed, with_minus
 from core.results import Flat, status_words
 from core.study import titles
 from core.study.plan import METHODS
-from core.views.verdicts import judged_view
+from core.views.verdicts import judged_views
 
-from . import advice, jobs, picture
+from . import advice, controls, jobs, picture
 
 _NAMED = ("best", "guided", "dd", "split", "best-maxmin", "dd-maxmin", "guided-maxmin")
 
@@ -82,7 +82,10 @@ def _kind(point: Bound) -> str:
     if point.network is None:
         return "none"
     kind = "exact" if point.exact else "relaxed"
-    return f"{kind}, within the leader's rows" if point.network.leader_feasible_only else kind
+    if point.networks:
+        kind += ", one for each follower"
+    leader_only = any(network.leader_feasible_only for network in point.used)
+    return f"{kind}, within the leader's rows" if leader_only else kind
 
 
 def rows(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
@@ -159,7 +162,9 @@ def open_point(problem: Problem, name: str, point: Bound) -> None:
     st.markdown(f"**{name} at budget {point.budget}: bound {signed(point.bound)}**")
     if point.network is None:
         st.info("Time ran out before this budget had a network.")
-    elif found := jobs.result("Asking the follower", judged_view, problem, point):
-        view, verdict = found
+    elif found := jobs.result("Asking the follower", judged_views, problem, point):
+        views, verdict = found
         st.markdown(markdown_text(verdict))
-        picture.draw(network_scene(view, path=point.x), "point", 330)
+        pictures = dict(zip(views, pictures_of(views), strict=False))
+        shown = controls.follower(list(pictures) if len(pictures) > 1 else [])
+        picture.draw(pictures[shown or next(iter(pictures))], "point", 330)

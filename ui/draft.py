@@ -42,6 +42,8 @@ _VARIABLE_COLUMNS = ["name", "type", "lower", "upper", "step"]
 
 
 def fits(problem: Problem) -> bool:
+    if problem.followers or problem.products:
+        return False
     sizes = [len(part) for part in (problem.x, problem.y, problem.b, problem.h)]
     return max(sizes) <= MOST and sum(sizes[:2]) * sum(sizes[2:]) <= limits.MAX_GRID_CELLS
 
@@ -57,6 +59,7 @@ class Draft:
 
     def __init__(self, problem: Problem) -> None:
         self.name, self.description = problem.name, problem.description
+        self.pessimistic = problem.pessimistic
         self.sizes = {
             "x": len(problem.x),
             "y": len(problem.y),
@@ -197,6 +200,7 @@ class Draft:
             y=[self._variable(key) for key in self.ids("y")],
             name=self.name,
             description=self.description,
+            pessimistic=self.pessimistic,
             **stated,
         )
 

@@ -10,7 +10,7 @@ import streamlit as st
 from core import InputError, Problem, SolverError, read, samples
 from core.figures.typeset import markdown_text
 
-from . import advice, insides, jobs, links, obstacles, picture, state, text_box
+from . import advice, controls, insides, jobs, links, obstacles, picture, state, text_box
 from .pool import Busy
 from .tour import STOPS
 
@@ -69,6 +69,11 @@ def show(page: Any) -> None:
     with st.container(key="notices"):
         if notice := st.session_state.get("notice"):
             st.warning(markdown_text(notice))
+        if name in MENU["Networks"] and (count := len(state.problem().followers)):
+            st.caption(
+                f"This page draws one network for the sum of all {count:,} followers. The Overview "
+                "gives each its own, which buys more for the same budget."
+            )
         if name not in _WITHOUT_THE_PROBLEM and not _shows_the_edit(name):
             _warn_of_a_stale_problem()
     with jobs.page_run():
@@ -100,11 +105,23 @@ def _problem_box(page: str) -> None:
         st.markdown(f"**{markdown_text(state.title(problem, 120))}**")
     st.caption(markdown_text(problem.description[:400]))
     _link_pages_named(problem, but=page)
+    if page != "study":
+        _tie_switch(problem)
     if problem.grid and page != "study":
         obstacles.about_the_grid(problem)
     if st.session_state.earlier:
         name = markdown_text(state.title(st.session_state.earlier[-1][0], 20))
         st.button(f"Undo: back to {name}", on_click=state.undo, type="tertiary")
+
+
+def _tie_switch(problem: Problem) -> None:
+    def switch() -> None:
+        if problem == state.problem() and st.session_state[key] != problem.has_pessimist:
+            state.set_pessimistic(st.session_state[key])
+
+    key = f"pessimistic {problem.fingerprint}"
+    st.session_state[key] = problem.has_pessimist
+    st.toggle("Pessimistic", key=key, on_change=switch, help=controls.TERMS["pessimistic"])
 
 
 def _link_pages_named(problem: Problem, but: str) -> None:

@@ -15,6 +15,7 @@ from core.problem.form import FOR_A_NETWORK, needs_grid
 from core.problem.steps import about_grid
 from core.problem.words import signed
 from core.rewriting.gridding import without_grid
+from core.rewriting.products import price_needs_grid
 from core.views.plane import fits_a_plane
 from core.views.ranges import offered_ranges
 
@@ -49,6 +50,9 @@ def replace_page(title: str) -> bool:
 def offer_a_way_out(problem: Problem) -> bool:
     """Whether a network has to wait: for a choice that this offers, or for a look at the rows."""
     if problem.continuous_linking:
+        if prices := {each.x for each in problem.products} & set(problem.continuous_linking):
+            offer_a_grid(problem, price_needs_grid(min(prices)).cause, {})
+            return True
         reason = FOR_A_NETWORK
         remedies: dict[str, advice.Remedy] = {}
         if problem.has_linear_follower:

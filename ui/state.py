@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -11,6 +12,7 @@ import streamlit as st
 from core import Problem, read, samples
 from core.bounds.settings import DEFAULT_RULE, FORMS, NETWORK_RULES
 from core.network.orders import ORDERS
+from core.rewriting.forms import with_ties
 from core.study.titles import in_words
 
 from . import insides
@@ -68,6 +70,13 @@ def load(new: Problem) -> None:
     now = (session.problem, session.draft, session.typed)
     session.earlier = [*session.earlier[1 - _UNDO_DEPTH :], now]
     session.update(problem=new, draft=None, typed=None, x="", notice=None)
+
+
+def set_pessimistic(is_pessimistic: bool) -> None:
+    """For all followers. A sample's description would no longer be true."""
+    old = problem()
+    description = "" if sample_name() else old.description
+    load(replace(with_ties(old, is_pessimistic), description=description))
 
 
 def discard_draft() -> None:

@@ -27,11 +27,13 @@ follower
 _HELP = """
 | Part | Written |
 |---|---|
-| Sections | a line `leader`, then a line `follower` |
+| Sections | a line `leader`, then a line `follower`, or several as in `follower north` |
 | Objective | `max 3x + 2y` or `min 0.8 (a + b)` |
 | Row | `3x + y <= 10 - z`, with `<=`, `>=` or `=`; `name:` may stand before it |
 | Variables | `a, b binary` · `n in 0..3` · `f in [0, 2.5]` · `n integer` · `f continuous` |
 | Many | `y1, ..., y4 binary` and `y1 + ... + y4` |
+| Price | `3 t*y`, a leader variable times a follower variable |
+| Ties | a line `pessimistic` under a follower |
 | Owner | the player under whom a variable is declared |
 | Remark | from `#` to the end of the line |
 """

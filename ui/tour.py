@@ -19,7 +19,7 @@ from core.problem.words import chosen, signed
 from core.results import bound_text
 from core.views.hulls import hulls
 from core.views.networks import flow_view
-from core.views.verdicts import judged_view
+from core.views.verdicts import judged_views
 
 from . import controls, jobs, picture, state, views
 
@@ -94,9 +94,11 @@ def _bound(problem: Problem) -> None:
         f"≤ optimum {bound_text(optimum)}",
         anchors=False,
     )
-    if point.network and (found := jobs.result("Asking the follower", judged_view, problem, point)):
-        view, verdict = found
-        picture.draw(network_scene(view, path=point.x), "tour", _RESERVED + 215)
+    if point.network and (
+        found := jobs.result("Asking the follower", judged_views, problem, point)
+    ):
+        drawn, verdict = found
+        picture.draw(network_scene(drawn[""], path=point.x), "tour", _RESERVED + 215)
         st.markdown(markdown_text(verdict))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +10,13 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from ..arithmetic.rational import as_upper_bound, meant
 from ..network.network import Network
+from ..problem.form import Form
 from ..problem.problem import Problem
 from ..problem.steps import with_steps
 from ..problem.variables import Variable
+from ..rewriting.separate import Part
 from ..solvers import LinearModel
-from .flow_model import add_flow
+from .flow_model import add_flow, add_flows
 
 
 def _readable(network: Network) -> Network:
@@ -28,13 +31,24 @@ def _readable(network: Network) -> Network:
 
 
 def with_flow_rows(network: Network) -> Problem:
-    """The same bilevel problem, whose high-point relaxation is now the network's flow model.
-
-    The arcs become leader variables, and the flow rows leader rows.
-    """
-    form, problem = network.form, network.form.counted
+    """The same bilevel problem, whose high-point relaxation is now the network's flow model."""
+    form = network.form
     model = LinearModel(form.cost, form.lower, form.upper, form.integer)
     add_flow(model, _readable(network))
+    return _extended(form, model)
+
+
+def with_each_followers_rows(
+    form: Form, parts: Sequence[Part], networks: Sequence[Network]
+) -> Problem:
+    model = LinearModel(form.cost, form.lower, form.upper, form.integer)
+    add_flows(model, parts, [_readable(network) for network in networks])
+    return _extended(form, model)
+
+
+def _extended(form: Form, model: LinearModel) -> Problem:
+    """The model's arcs become leader variables, and its rows leader rows."""
+    problem = form.counted
     matrix, lower, upper = model.rows()
     nx, n = form.nx, len(form.cost)
     count = len(model.cost) - n

@@ -74,7 +74,9 @@ def _reason(relaxations: Relaxations, point: Bound, deadline: Deadline) -> str |
         reason += f"values that let the followers settle for {shown(relaxed)} in all"
     else:
         promised = point.network.value(point.x)
-        reason += f"the value {shown(promised)}, which lets the follower settle for {shown(relaxed)}"
+        reason += (
+            f"the value {shown(promised)}, which lets the follower settle for {shown(relaxed)}"
+        )
     try:
         answer = objection_to(point, deadline.part(most=ANSWER_SECONDS))
     except OutOfTime:

@@ -30,7 +30,7 @@ _TURN = 0.5
 class Solved(NamedTuple):
     outcome: Outcome
     python_mip: str
-    """What became of python-mip's solve: a key of `PYTHON_MIP` in `results.py`."""
+    """What became of python-mip's solve: a key of `PYTHON_MIP` in `results/bound.py`."""
 
 
 class FlowSolver:

@@ -88,7 +88,9 @@ class SeveralRelaxations(Relaxations):
         whole = self._for_the_whole(budget, deadline)
         minimal, model = [reduced(network) for network in networks], self._model()
         add_flows(model, self.parts, minimal)
-        solved = self.flow_solver.solve_model(model.relaxed() if self.settings.lp else model, deadline)
+        solved = self.flow_solver.solve_model(
+            model.relaxed() if self.settings.lp else model, deadline
+        )
         outcome = self._noted(solved.outcome)
         is_optimum = outcome.status == "optimal" and not self.settings.lp
         if is_optimum and not all(network.exact for network in networks):

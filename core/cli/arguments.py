@@ -98,6 +98,7 @@ def _family_help() -> str:
 def _file(sub: ArgumentParser) -> None:
     sub.add_argument("file", help=".bilevel, JSON, CSV, xlsx, MPS, LP, zip, or a sample's name")
     sub.add_argument("--aux", help="the AUX file, if it is not beside the MPS or LP file")
+    sub.add_argument("--pessimistic", action="store_true", help="ties go against the leader")
     sub.add_argument(
         "--grid",
         nargs="?",

@@ -29,6 +29,7 @@ from ..processes.clock import Deadline
 from ..processes.supervise import Call, supervise
 from ..processes.workers import Worker
 from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields, unanswered
+from ..rewriting.forms import form_of
 from ..rewriting.gridding import gridded
 from ..study import generators
 from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
@@ -46,6 +47,8 @@ _CLAIM_TOLERANCE = 1e-5
 
 def _problem(options: Namespace) -> Problem:
     problem = files.read(options.file, options.aux)
+    if options.pessimistic:
+        problem = replace(problem, pessimistic=True)
     if options.grid is not None:
         problem = _on_grid(problem, options.grid)
     for warning in describe.warnings(problem):
@@ -110,6 +113,8 @@ def info(options: Namespace) -> Reply:
     names = {"x": [v.name for v in problem.x], "y": [v.name for v in problem.y]}
     names |= {"rows": list(problem.row_names), "leader_rows": list(problem.leader_row_names)}
     fields = {"name": problem.name, **sense_fields(problem), **names, "profile": measures}
+    if problem.followers:
+        fields["followers"] = {each.name: list(each.variables) for each in problem.followers}
     lines = [problem.name, *_owners(problem), about]
     return fields | grid_field(problem.grid), report(lines, problem.grid)
 
@@ -247,14 +252,33 @@ def _written(paths: list[Path], problem: Problem, with_aux: bool = True) -> Repl
 def convert(options: Namespace) -> Reply:
     """Write the problem in another format."""
     problem = _problem(options)
-    return _written(files.write(problem, options.output), problem)
+    with warnings.catch_warnings(action="ignore", category=FileNote):  # the reply has the notes
+        return _written(files.write(problem, options.output), problem)
 
 
 def export(options: Namespace) -> Reply:
     """Write the problem with the flow rows added, for MibS or any MILP solver."""
-    from ..bounds.export import with_flow_rows
+    from ..bounds.export import with_each_followers_rows, with_flow_rows
+    from ..bounds.settings import Settings
+    from ..bounds.several import SeveralRelaxations, relaxations_by_follower
+    from ..network.algorithm1_reduction import reduced
 
-    problem = with_flow_rows(_network(_problem(options), options, None))
+    stated = _problem(options)
+    if not form_of(stated).origin.is_exact:
+        raise InputError(
+            "No network can break this follower's ties against the leader, so the file would be of "
+            "another problem. `convert` writes this one, without flow rows."
+        )
+    settings = Settings(options.merge, options.order, options.strengthen)
+    deadline = Deadline(options.time_limit)
+    several = relaxations_by_follower(form_of(stated), settings, deadline)
+    if isinstance(several, SeveralRelaxations):
+        networks = [reduced(each) for each in several.networks_within(options.budget, deadline)[0]]
+        problem = with_each_followers_rows(several.form, several.parts, networks)
+    else:
+        problem = with_flow_rows(_network(stated, options, None))
+    if stated.products or stated.has_pessimist:
+        print("note: the file holds the linear, optimistic form of the problem.", file=sys.stderr)
     if not options.single_level:
         return _written(files.write(problem, options.output), problem)
     ending = Path(options.output).suffix[1:].lower()

@@ -1,7 +1,7 @@
 """Look for an x that the leader's own rows allow, and that leaves the follower no answer.
 
-Such an x is not allowed, which surprises those who meant it to be the leader's best move. The search
-takes turns: find an x that blocks each answer known so far, and ask the follower for another.
+Such an x is not allowed, which surprises those who meant it to be the leader's best move. The
+search takes turns: find an x that blocks each answer known so far, and ask for another.
 """
 
 from __future__ import annotations

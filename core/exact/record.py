@@ -67,7 +67,9 @@ class Record:
         )
 
 
-def followers_objectives(problem: Problem, values: dict[str, float]) -> tuple[float, dict[str, float]]:
+def followers_objectives(
+    problem: Problem, values: dict[str, float]
+) -> tuple[float, dict[str, float]]:
     """Their sum, in the first one's sense; and if they are several, each in its own."""
     followers = take_apart(problem)[1]
     each = {one.name: tidy(value_at(one.objective, values)) for one in followers}

@@ -56,7 +56,13 @@ def _tie(answers: BestAnswers) -> Tie:
     other = answers.point.copy()
     other[answers.may_move] = worst.point[answers.may_move]
     loss = tidy(worst.loss / abs(form.cost_factor))
-    return Tie(loss, form.objective(form.cost @ other), by_name(form, other)[1], tuple(rows), is_proven)
+    return Tie(
+        loss,
+        form.objective(float(form.cost @ other)),
+        by_name(form, other)[1],
+        tuple(rows),
+        is_proven,
+    )
 
 
 def pessimistic_faults(problem: Problem, form: ScaledProblem, point: Floats) -> list[str]:

@@ -43,7 +43,7 @@ class BestAnswers:
         self._model: LinearModel | None = None
 
     def worst(self, costs: Floats, factor: float) -> Worst:
-        """The one with the highest `costs`, which are over x and y, and `factor` times the user's."""
+        """The one with the highest `costs`. Those are over x and y, `factor` times the user's."""
         form, nx = self.form, self.form.nx
         if _is_multiple(costs[nx:][self.moves], form.d[self.moves]):
             return Worst(0.0, None, is_proven=True)
@@ -60,13 +60,16 @@ class BestAnswers:
             return Worst(0.0, None, is_proven)
         other = np.append(self.point[:nx], outcome.point)
         loss = float(costs[nx:] @ (outcome.point - self.point[nx:]))
-        if loss <= _NOTICEABLE * allowance(form, costs, factor, np.maximum(abs(other), abs(self.point))):
+        if loss <= _NOTICEABLE * allowance(
+            form, costs, factor, np.maximum(abs(other), abs(self.point))
+        ):
             return Worst(0.0, None, is_proven)
         return Worst(loss, other, is_proven)
 
     def broken_rows(self) -> tuple[list[str], bool]:
         """The leader rows that some answer breaks, and whether all were looked at."""
-        rows, broken, is_proven = self.form.leader_rows, [], True
+        rows, is_proven = self.form.leader_rows, True
+        broken: list[str] = []
         for i in np.flatnonzero(~self.form.uncoupled).tolist():
             if self.deadline.passed:
                 return broken, False

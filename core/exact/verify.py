@@ -100,7 +100,8 @@ def insist_on_feasible(
 
 
 def _out_of_range(form: ScaledProblem, point: Floats) -> list[str]:
-    faults, variables = [], form.problem.x + form.problem.y
+    faults: list[str] = []
+    variables = form.problem.x + form.problem.y
     for variable, value, count in zip(variables, form.in_users_units(point), point, strict=True):
         slack = TOLERANCE + (_DIGITS * abs(value) if variable.type == "continuous" else 0)
         is_whole = abs(count - round(count)) <= TOLERANCE

@@ -97,7 +97,7 @@ def bound_chart(sweeps: Mapping[str, Sweep], solution: Solution | None = None) -
 
 def nodes_drawn(point: Bound) -> int | None:
     """The count that goes with a picture. `Bound.nodes` is that after reduction."""
-    return None if point.network is None else point.network.nodes
+    return sum(network.nodes for network in point.used) if point.used else None
 
 
 def cost_chart(sweeps: Mapping[str, Sweep], measure: str) -> go.Figure:

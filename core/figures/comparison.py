@@ -9,11 +9,13 @@ import numpy as np
 
 from ..problem.words import counted
 from ..views.networks import View
+from .labels import short
 from .marks import class_marks
 from .networks import Choice, network_scene
 from .outline import Outline, foldable, node_id, outline_of
 from .scene import Scene
 
+MOST_SIDE_BY_SIDE = 3
 _TITLES = {"state": "State-based", "reduced": "Reduced", "approximate": "Budget-limited"}
 
 
@@ -51,6 +53,23 @@ def side_by_side(
         scenes[title] = network_scene(view, outlines[-1], marks=own, path=x)
     linked = alike and len(views) > 1 and all(network.nodes for network in networks)
     return Panes(scenes, _links(outlines) if linked else [])
+
+
+def pictures_of(views: Mapping[str, View]) -> list[Scene | Panes]:
+    """A bound's networks with its x lit in each: side by side, or if many, one at a time."""
+    scenes: dict[str, Scene] = {}
+    for name, view in views.items():
+        assert view.bound is not None
+        # In a relaxed network, equal values may be bounds only.
+        marks = class_marks(view.classes) if view.network.exact else None
+        title = f"{short(name, 24)}: {counted(view.network.nodes, 'node')}"
+        title += "" if title not in scenes else f" ({len(scenes) + 1})"
+        scenes[title] = network_scene(view, marks=marks, path=view.bound.x)
+    if "" in views:
+        return list(scenes.values())
+    if len(scenes) <= MOST_SIDE_BY_SIDE:
+        return [Panes(scenes, [])]
+    return [Panes({title: scene}, []) for title, scene in scenes.items()]
 
 
 def _links(outlines: list[Outline]) -> list[list[str | None]]:

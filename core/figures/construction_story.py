@@ -92,7 +92,9 @@ class _Construction:
         form, k = self.form, pruned[0]
         row, followers = step.broken_row[k], len(form.rows.source)
         if row < followers:
-            name = f"follower row {form.problem.row_names[form.rows.source[row]]}"
+            name = form.problem.row_names[form.rows.source[row]]
+            prices = form.origin.prices
+            name = f"the range of {prices[name]}" if name in prices else f"follower row {name}"
         else:
             source = form.leader_rows.source[row - followers]
             name = f"leader row {form.problem.leader_row_names[source]}"

@@ -25,8 +25,9 @@ def short(name: str, most: int = 18) -> str:
 
 
 def row_names(form: Form) -> list[str]:
-    """Of the rows that have any x, which make up a state."""
-    return [form.problem.row_names[i] for i in form.rows.source[form.state_rows][user_rows(form)]]
+    """Of the rows that have any x, which make up a state. A price has a row of its own."""
+    names = [form.problem.row_names[i] for i in form.rows.source[form.state_rows][user_rows(form)]]
+    return [form.origin.prices.get(name, name) for name in names]
 
 
 def state_text(form: Form, low: Ints, high: Ints, most: int) -> str:
@@ -89,6 +90,8 @@ def follower_problem(form: Form, state: Ints, response: Floats | None) -> list[s
         rows.append("…")
     aim = "minimises" if problem.follower_sense == "min" else "maximises"
     statement = f"There the follower {aim} {linear(problem.d, names)} with {'; '.join(rows)}."
+    if form.origin.products or form.origin.tie_weight:  # those rows and costs are not the user's
+        statement = f"There the follower {aim} its objective, as the statement has it."
     if response is None:
         return [statement, "No y is feasible at this corner, so the value is a proven cap."]
     y = y_by_name(form, response)

@@ -8,11 +8,21 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..arithmetic.arrays import Floats, Ints
+from ..errors import some_of
 from ..network.network import Box
+from ..problem.form import Form
 from ..problem.words import counted
 from ..results import PYTHON_MIP
 from ..views.networks import View
-from .labels import follower_problem, relation_text, short, state_label, state_text, value_text
+from .labels import (
+    follower_problem,
+    relation_text,
+    row_names,
+    short,
+    state_label,
+    state_text,
+    value_text,
+)
 from .marks import class_marks
 from .outline import Outline, foldable, node_id, outline_of
 from .scene import Arc, Mark, Node, Scene
@@ -20,6 +30,8 @@ from .scene import Arc, Mark, Node, Scene
 SETS_THE_BOUND = "the x that sets the bound"
 _MOST_UNSORTED = 12
 """More terminals than these stand in order of value, so that one label can serve several."""
+_MOST_IN_A_NOTE = 6
+"""Rows or prices."""
 _MOST_NAMED = 6
 """Symmetric nodes in one sentence."""
 _THINNEST, _FULL_FLOW = 0.5, 8
@@ -54,6 +66,7 @@ def network_scene(
     scene = Scene(nodes, [], [], list(outline.notes))
     if network.form.problem.grid:
         scene.notes.append("This is the network of the gridded problem.")
+    scene.notes += _about_the_rewriting(network.form)
     bound = view.bound
     if bound and bound.python_mip and bound.python_mip != "solved" and bound.status != "so_far":
         scene.notes.append(PYTHON_MIP[bound.python_mip])
@@ -68,6 +81,15 @@ def network_scene(
         if bound is not None and path == bound.x:
             scene.lit_meaning = SETS_THE_BOUND
     return scene.untangle(keep_last=len(scene.layers()[-1]) > _MOST_UNSORTED)
+
+
+def _about_the_rewriting(form: Form) -> list[str]:
+    notes = []
+    if form.origin.prices and len(names := row_names(form)):
+        notes.append(f"A state is ({some_of([short(name) for name in names], _MOST_IN_A_NOTE)}).")
+    if form.origin.tie_weight:
+        notes.append("Terminals with one φ stay apart if their worst ties differ for the leader.")
+    return notes
 
 
 def _arcs(outline: Outline, top: int, bottom: int, flows: list[Floats] | None) -> list[Arc]:

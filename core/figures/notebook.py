@@ -14,6 +14,7 @@ from ..results import Bound, Solution, Sweep
 from ..views.networks import view_of
 from ..views.plane import fits_a_plane, plane
 from . import charts
+from .comparison import MOST_SIDE_BY_SIDE
 from .interactive import to_html
 from .networks import network_scene
 from .overview import SOLVE_SECONDS
@@ -50,8 +51,8 @@ def _show(item: Any) -> None:
         parts.append(_problem(item) if isinstance(item, Problem) else _network(item))
     else:
         parts.append(_summary(item))
-    if isinstance(item, Bound) and item.network is not None:
-        parts.append(_network(item.network, item))
+    if isinstance(item, Bound):
+        parts += [_network(network, item) for network in item.used[:MOST_SIDE_BY_SIDE]]
     for part in parts:
         display(part | {"text/plain": repr(item)}, raw=True)
     if isinstance(item, Problem) and fits_a_plane(item):

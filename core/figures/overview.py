@@ -14,11 +14,10 @@ from ..problem.words import counted, signed
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline
 from ..results import Bound, Solution, Sweep, status_words
-from ..views.networks import view_of
+from ..views.networks import views_of
 from ..views.verdicts import verdict
+from .comparison import pictures_of
 from .interactive import payload
-from .marks import class_marks
-from .networks import network_scene
 from .statement import statement
 
 BUDGETS = (1, 2, 3, 4, 6, 8, 12, 16, 32, 64)
@@ -41,6 +40,13 @@ class Frames:
     by_budget: dict[int, Frame]
     optimum: float | None = None
     """Known if some budget's bound proves it."""
+
+    @property
+    def followers(self) -> list[str]:
+        """Those that are drawn one at a time."""
+        return next(
+            (list(each["others"]) for each in self.by_budget.values() if "others" in each), []
+        )
 
     @property
     def met_time_limit(self) -> bool:
@@ -80,6 +86,16 @@ def about_budgeted(network: Network) -> str:
     return f"{size}, merged from the root down."
 
 
+def about_several(point: Bound) -> str:
+    nodes, widest = (
+        sum(each.nodes for each in point.used),
+        max(max(each.widths) for each in point.used),
+    )
+    size = f"{counted(nodes, 'node')} in all, at most {widest:,} in a layer"
+    exact = " All are exact." if point.exact else ""
+    return f"A network for each of {len(point.networks):,} followers: {size}.{exact}"
+
+
 def _frame(point: Bound, settings: Settings, earlier: dict[int, Frame]) -> dict[str, Any]:
     late = point.status == "time_limit"
     if late and settings.splits:  # its network was cut short, and tells less
@@ -91,15 +107,22 @@ def _frame(point: Bound, settings: Settings, earlier: dict[int, Frame]) -> dict[
     frame["verdict"] = verdict(point)
     if point.network is None:
         return frame | {"about": "Time ran out before there was a network.", "picture": None}
-    view = view_of(point.network, _ANSWER_SECONDS, bound=point)
-    marks = class_marks(view.classes) if point.exact else None  # else equal values may be bounds
-    scene = network_scene(view, marks=marks, path=point.x)
-    about, narrow = about_budgeted(point.network), max(point.network.widths) < (point.budget or 0)
+    views = views_of(point, _ANSWER_SECONDS)
+    about = about_several(point) if point.networks else about_budgeted(point.network)
+    narrow = not point.networks and max(point.network.widths) < (point.budget or 0)
     if late:
         about += " Time ran out."
     elif narrow and settings.splits and point.status == "optimal" and not point.exact:
         about += " No wider one is needed." if point.is_optimum else " No wider one did better."
-    return frame | {"about": about, "picture": payload(scene)}
+    pictures = [payload(picture) for picture in pictures_of(views)]
+    if len(pictures) > 1:
+        frame["others"] = dict(zip(views, pictures, strict=True))
+    return frame | {"about": about, "picture": pictures[0]}
+
+
+def _shown(frame: Frame, follower: str | None) -> Frame:
+    picture = frame.get("others", {}).get(follower, frame["picture"])
+    return {key: value for key, value in frame.items() if key != "others"} | {"picture": picture}
 
 
 def _number(value: float | None, remark: str, settled: bool = False) -> dict[str, Any]:
@@ -128,9 +151,16 @@ def _optimum(found: Frames | None, solution: Solution | None) -> dict[str, Any]:
 
 
 def screen(
-    problem: Problem, budgets: Sequence[int], found: Frames | None, solution: Solution | None
+    problem: Problem,
+    budgets: Sequence[int],
+    found: Frames | None,
+    solution: Solution | None,
+    follower: str | None = None,
 ) -> dict[str, Any]:
-    """All that `web/overview.js` shows. The frames and the solution may be unfinished."""
+    """All that `web/overview.js` shows. The frames and the solution may be unfinished.
+
+    Of many followers it shows the one that is named, or else the first.
+    """
     high_point = _pending("not known yet")
     if found is not None:
         solved = found.high_point.status == "optimal"
@@ -141,7 +171,9 @@ def screen(
         "statement": statement(problem),
         "sign": "≤" if problem.leader_sense == "min" else "≥",
         "budgets": sorted(budgets),
-        "frames": [{"budget": budget, **frame} for budget, frame in by_budget.items()],
+        "frames": [
+            {"budget": budget, **_shown(frame, follower)} for budget, frame in by_budget.items()
+        ],
         "highPoint": high_point,
         "optimum": _optimum(found, solution),
     }

@@ -61,20 +61,24 @@ def _typeset(problem: Problem) -> list[Line]:
 
 
 def _summary(problem: Problem) -> list[Line]:
-    linking = counted(len(problem.linking), "leader variable")
-    return [
+    lines = [
         ("<b>Leader</b>", ""),
         (problem.leader_sense, "<i>c x</i> + <i>p y</i>"),
         ("over", f"<i>x</i>: {_kinds(problem.x)}"),
-        *([("s.t.", f"{counted(len(problem.h), 'row')} of its own")] if len(problem.h) else []),
-        (f"<b>{counted(len(problem.followers), 'follower') if problem.followers else 'Follower'}</b>", ""),
+    ]
+    if len(problem.h):
+        lines.append(("s.t.", f"{counted(len(problem.h), 'row')} of its own"))
+    title = counted(len(problem.followers), "follower") if problem.followers else "Follower"
+    lines += [
+        (f"<b>{title}</b>", ""),
         (problem.follower_sense, "<i>d y</i>"),
         ("over", f"<i>y</i>: {_kinds(problem.y)}"),
         ("s.t.", f"{counted(len(problem.b), 'row')} in <i>A x</i> + <i>B y</i>"),
-        ("", f"<i>A</i> involves {linking}"),
-        *([("with", f"{counted(len(problem.products), 'product')} <i>x y</i>")] if problem.products else []),
-        *([("", "pessimistic")] if problem.has_pessimist else []),
+        ("", f"<i>A</i> involves {counted(len(problem.linking), 'leader variable')}"),
     ]
+    if problem.products:
+        lines.append(("with", f"{counted(len(problem.products), 'product')} <i>x y</i>"))
+    return [*lines, ("", "pessimistic")] if problem.has_pessimist else lines
 
 
 def _kinds(variables: tuple[Variable, ...]) -> str:

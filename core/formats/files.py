@@ -6,12 +6,15 @@ import difflib
 import gzip
 import os
 import uuid
+import warnings
 from pathlib import Path
 
 from ..errors import InputError
 from ..problem.problem import Problem
 from .archives import read_limited
+from .mps_writer import how_it_is_written
 from .reading import in_file, kind_of, load, stem
+from .remarks import FileNote
 from .writing import WRITERS
 
 SAMPLE_FOLDER = Path(__file__).resolve().parents[2] / "sample_instances"
@@ -88,6 +91,9 @@ def read_bytes(path: StrPath) -> bytes:
 def write(problem: Problem, target: StrPath) -> list[Path]:
     """Write a problem to a file. A file of that name is replaced.
 
+    If the format lacks products, several followers or pessimistic ties, the file holds a problem
+    with the same solutions, and a `UserWarning` says so.
+
     Args:
         problem: Any problem.
         target: The path. Its ending chooses the format: .bilevel, .json, .csv, .xlsx, .mps, .lp or
@@ -107,6 +113,9 @@ def write(problem: Problem, target: StrPath) -> list[Path]:
     if ending not in WRITERS:
         raise InputError(f"{target}: the ending must be one of {', '.join(WRITERS)}.")
     files = WRITERS[ending](problem)
+    if not problem.is_plain:
+        for sentence in how_it_is_written(problem, ending):
+            warnings.warn(FileNote(f"{path.name}: {sentence}"), stacklevel=2)
     data = files.pop(ending)
     contents = {path: gzip.compress(data) if packed else data}
     contents |= {plain.with_suffix(f".{other}"): data for other, data in files.items()}

@@ -13,6 +13,7 @@ from ..problem.players import follower_rows, leader_rows
 from ..problem.problem import Problem
 from ..problem.steps import in_steps
 from ..problem.variables import Variable
+from ..rewriting.forms import equivalent
 from .notes import Notes, as_comments
 from .text import exact
 
@@ -28,6 +29,14 @@ _TERMS_PER_LINE = 4
 _NEGATED = (
     "The leader maximises, and MibS can only minimise. So the MPS file minimises the negated "
     "objective: the solutions are the same, and other solvers' values have the opposite sign."
+)
+_LINEAR = (
+    "This format has no products, so it holds the linear form: the same solutions, with added "
+    "variables for each price's binary digits and their products."
+)
+_OPTIMISTIC = (
+    "This format has no pessimistic follower, so it holds an optimistic problem with the same "
+    "optimum. Its follower has another objective, and may have copies of its variables."
 )
 
 
@@ -52,9 +61,14 @@ def lp_alone(problem: Problem) -> bytes:
 
 def how_it_is_written(problem: Problem, ending: str, with_aux: bool = True) -> list[str]:
     """What someone should know who gives such a file to another solver."""
+    sentences = [_LINEAR] if problem.products and ending not in ("json", "bilevel") else []
     if ending not in ("mps", "lp", "zip"):
-        return []
-    for_mibs, sentences = with_aux and ending != "lp", []
+        return sentences
+    if problem.followers:
+        sentences.append("The followers are written as one, whose objective is their sum.")
+    if problem.has_pessimist:
+        sentences.append(_OPTIMISTIC)
+    for_mibs = with_aux and ending != "lp"
     if for_mibs and problem.leader_sense == "max":
         sentences.append(_NEGATED)
     if problem.constant and (for_mibs or ending == "lp"):
@@ -80,6 +94,7 @@ class Flat:
     """All variables and rows of a problem, the leader's first. The constant's column is last."""
 
     def __init__(self, given: Problem, negated: bool, constant_column: bool) -> None:
+        given, _ = equivalent(given)
         self.given, self.negated = given, negated
         self.problem = problem = in_steps(given)
         self.variables = problem.x + problem.y

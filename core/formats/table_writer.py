@@ -7,12 +7,12 @@ import io
 import math
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from .. import limits
 from ..errors import InputError, TooLargeError
+from ..problem.parts import take_apart
 from ..problem.players import rows_by_player
 from ..problem.problem import Problem
+from ..rewriting.forms import without_products
 from . import text as words
 from .tables import Cell
 
@@ -29,6 +29,7 @@ def fits(problem: Problem) -> bool:
 
 
 def _rows(problem: Problem) -> Iterator[list[Cell]]:
+    problem = without_products(problem)
     variables = problem.x + problem.y
     if not fits(problem):
         raise TooLargeError(
@@ -45,7 +46,13 @@ def _rows(problem: Problem) -> Iterator[list[Cell]]:
     yield row("kind", (words.as_cell(v.name) for v in variables), "name", "relation", "rhs")
     yield row("title", [""] * len(variables), problem.name)
     yield row("description", [""] * len(variables), problem.description)
-    yield row("owner", ["leader"] * len(problem.x) + ["follower"] * len(problem.y))
+    followers = take_apart(problem)[1]
+    titles = {each.name: each.name if problem.followers else "" for each in followers}
+    owners = {
+        name: f"follower {each.name}" for each in problem.followers for name in each.variables
+    }
+    cells = [words.as_cell(owners.get(v.name, "follower")) for v in problem.y]
+    yield row("owner", ["leader"] * len(problem.x) + cells)
     yield row("type", (v.type for v in variables))
     yield row("lower", numbers((v.lower for v in variables), math.inf))
     yield row("upper", numbers((v.upper for v in variables), math.inf))
@@ -53,13 +60,16 @@ def _rows(problem: Problem) -> Iterator[list[Cell]]:
         yield row("step", numbers(v.step or 0 for v in variables))
     costs, constant = numbers([*problem.c, *problem.p]), words.exact(problem.constant)
     yield row("leader objective", costs, "", problem.leader_sense, constant)
-    costs = numbers([*np.zeros(len(problem.x)), *problem.d])
-    yield row("follower objective", costs, "", problem.follower_sense, "")
+    for each in followers:
+        costs = numbers(each.objective.get(v.name, 0) for v in variables)
+        yield row("follower objective", costs, titles[each.name], each.sense, "")
+        if each.pessimistic:
+            yield row("pessimistic", [""] * len(variables), titles[each.name])
     for player, rows in rows_by_player(problem).items():
         matrix = rows.matrix
         for i, side in enumerate(rows.sides):
-            cells = numbers(matrix[[i]].toarray()[0].tolist())
-            yield row(f"{player} row", cells, rows.names[i], rows.relations[i], words.exact(side))
+            entries = numbers(matrix[[i]].toarray()[0].tolist())
+            yield row(f"{player} row", entries, rows.names[i], rows.relations[i], words.exact(side))
 
 
 def write_csv(problem: Problem) -> bytes:

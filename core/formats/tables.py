@@ -15,6 +15,7 @@ from scipy.sparse import csr_array, vstack
 
 from .. import limits
 from ..errors import InputError, TooLargeError
+from ..problem.extensions import dependence
 from ..problem.players import PlayerRows, row_arguments
 from ..problem.problem import Problem
 from ..problem.variables import Variable
@@ -23,8 +24,11 @@ from .remarks import LEADERS_TERM, FileNote, Remark
 
 _ONCE = ("title", "description", "owner", "type", "lower", "upper", "step")
 _OBJECTIVES = ("leader objective", "follower objective")
-_KINDS = {kind: kind for kind in (*_ONCE, *_OBJECTIVES, "leader row", "follower row")}
+_KINDS = {
+    kind: kind for kind in (*_ONCE, *_OBJECTIVES, "leader row", "follower row", "pessimistic")
+}
 _OWNERS = {"leader": "leader", "x": "leader", "follower": "follower", "y": "follower"}
+_NAMED_OWNER = re.compile(r"follower[ :](.+)", re.IGNORECASE | re.DOTALL)
 _NOTES = re.compile(r"(notes?|comments?|remarks?|descriptions?)\b.*", re.IGNORECASE | re.DOTALL)
 HEADER = r'(?:^|[,;\t|]) *"?kind"? *([,;\t|])|([,;\t|]) *"?kind"? *$'
 """A pattern for the header's cell `kind`, with the delimiter after it or before it."""
@@ -134,7 +138,7 @@ class _Table:
                 continue
             kind = self.word(number, self.kind, _KINDS)
             self.kinds[kind].append(number)
-            if len(self.kinds[kind]) > 1 and kind in _ONCE + _OBJECTIVES:
+            if len(self.kinds[kind]) > 1 and kind in (*_ONCE, "leader objective"):
                 raise InputError(f"{self.place(number, self.kind)}: a second {kind!r} row.")
         for kind in ("owner", *_OBJECTIVES):
             if not self.kinds[kind]:
@@ -143,7 +147,7 @@ class _Table:
     def _holds_notes(self, column: int) -> bool:
         """It has no owner, and a title that says so or else no number."""
         owner = str(self.rows[self.kinds["owner"][0]][column]).strip().lower()
-        if owner in _OWNERS:
+        if owner in _OWNERS or _NAMED_OWNER.search(owner):
             return False
         if _NOTES.fullmatch(self.header[column].strip()):
             return True
@@ -211,12 +215,63 @@ class _Table:
             names=[self.text(i, f"{letter}{k}") for k, i in enumerate(rows, 1)],
         )
 
+    def follower_of(self, column: int) -> str | None:
+        """Its name, which is empty for the only one; `None` for a variable of the leader."""
+        row = self.kinds["owner"][0]
+        if named := _NAMED_OWNER.fullmatch(words.from_cell(str(self.rows[row][column]))):
+            return named[1] if str(self.rows[row][column]).startswith("'") else named[1].strip()
+        return None if self.word(row, column, _OWNERS) == "leader" else ""
+
+    def objectives(self, followers: set[str]) -> dict[str, int]:
+        """The row of each follower's objective. With several, its name is the follower's."""
+        found: dict[str, int] = {}
+        for row in self.kinds["follower objective"]:
+            name = self.text(row, "") if len(followers) > 1 else min(followers, default="")
+            if name in found:
+                raise InputError(
+                    f"{self.place(row, self.kind)}: a second 'follower objective' row."
+                )
+            if followers and name not in followers:
+                raise InputError(f"{self.place(row, self.name)}: no owner is 'follower {name}'.")
+            found[name] = row
+        if without := followers - set(found):
+            raise InputError(f"no row of the kind 'follower objective' is named {min(without)!r}.")
+        return found
+
+    def followers(self, owners: dict[int, str | None], objectives: dict[str, int]) -> list[Any]:
+        """A row `pessimistic` names one follower, or else is for all."""
+        pessimists = {self.text(row, ""): row for row in self.kinds["pessimistic"]}
+        for name, row in pessimists.items():
+            if name and name not in objectives:
+                raise InputError(f"{self.place(row, self.name)}: no owner is 'follower {name}'.")
+        found = []
+        for name, row in objectives.items():
+            for j, owner in owners.items():
+                if owner not in (None, name) and self.number(row, j):
+                    variable = words.from_cell(self.header[j])
+                    reason = dependence("the objective", name, variable, str(owner))
+                    raise InputError(f"{self.place(row, j)}: {reason}")
+            own = [words.from_cell(self.header[j]) for j in owners if owners[j] == name]
+            sense = self.word(row, self.relation, words.SENSE_WORDS)
+            is_pessimist = name in pessimists or "" in pessimists
+            found.append(
+                {
+                    "name": name or "follower",
+                    "variables": own,
+                    "sense": sense,
+                    "pessimistic": is_pessimist,
+                }
+            )
+        return found
+
     def problem(self, name: str, remarks: list[Remark]) -> Problem:
-        owners = {j: self.word(self.kinds["owner"][0], j, _OWNERS) for j in self.variables}
-        x, y = ([j for j in owners if owners[j] == owner] for owner in ("leader", "follower"))
+        owners = {j: self.follower_of(j) for j in self.variables}
+        x = [j for j, owner in owners.items() if owner is None]
+        y = [j for j, owner in owners.items() if owner is not None]
         relation, rhs = self.relation, self.rhs
-        leader, follower = (self.kinds[kind][0] for kind in _OBJECTIVES)
-        left_out = [self.number(follower, j) for j in (*x, rhs)]
+        leader = self.kinds["leader objective"][0]
+        objectives = self.objectives({owners[j] or "" for j in y})
+        left_out = [self.number(row, j) for row in objectives.values() for j in (*x, rhs)]
         if any(left_out):
             remarks.append(FileNote(LEADERS_TERM))
         if self.first("type") is None:
@@ -230,10 +285,10 @@ class _Table:
         return Problem(
             c=[self.number(leader, j) for j in x],
             p=[self.number(leader, j) for j in y],
-            d=[self.number(follower, j) for j in y],
+            d=[self.number(objectives[owners[j] or ""], j) for j in y],
             constant=self.number(leader, rhs),
             leader_sense=self.word(leader, relation, words.SENSE_WORDS),
-            follower_sense=self.word(follower, relation, words.SENSE_WORDS),
+            followers=self.followers(owners, objectives),
             x=[self.variable(j) for j in x],
             y=[self.variable(j) for j in y],
             name=self.text(self.first("title"), name),

@@ -24,7 +24,8 @@ def narrowed(exact: Network, budget: int) -> Network:
     nodes, layers = [frozenset([0])], []
     for depth, children in enumerate(exact.children, 1):
         ends = [
-            [frozenset(children[list(node), bit].tolist()) - {-1} for bit in (0, 1)] for node in nodes
+            [frozenset(children[list(node), bit].tolist()) - {-1} for bit in (0, 1)]
+            for node in nodes
         ]
         candidates = list(dict.fromkeys(end for pair in ends for end in pair if end))
         groups = _alike(candidates, best[depth], worst[depth], budget)

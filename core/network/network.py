@@ -93,13 +93,17 @@ class Network:
         """The arc that x takes in each layer; `None` if x is out of range."""
         form = self.form
         if not isinstance(x, Mapping) and form.nx != len(x) == len(form.stated.x):
-            x = dict(zip([v.name for v in form.stated.x], x, strict=True))  # one follower of several
+            x = dict(
+                zip([v.name for v in form.stated.x], x, strict=True)
+            )  # one follower of several
         if isinstance(x, Mapping):
             if unknown := set(x) - {v.name for v in form.stated.x}:
                 raise InputError(f"{min(unknown)} is not a leader variable.")
             x = [x.get(v.name, 0) for v in form.problem.x]
         if len(x) != form.nx:
-            raise InputError(f"x has length {len(x)}, but the leader has {len(form.stated.x)} variables.")
+            raise InputError(
+                f"x has length {len(x)}, but the leader has {len(form.stated.x)} variables."
+            )
         at = form.from_users_units(x)
         if any(not form.least[j] <= at[j] <= form.most[j] or at[j] % 1 for j in form.linking):
             return None

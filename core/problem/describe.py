@@ -22,6 +22,7 @@ def ownership(problem: Problem) -> dict[str, str]:
     groups = {
         "Leader variables": [v.name for v in problem.x],
         "Follower variables": [v.name for v in problem.y],
+        **({"Followers": [each.name for each in problem.followers]} if problem.followers else {}),
         "Leader rows": list(problem.leader_row_names),
         "Follower rows": list(problem.row_names),
     }

@@ -71,7 +71,7 @@ def _places(names: Any) -> dict[str, int]:
 
 
 def checked_products(given: Any, problem: Problem) -> tuple[Product, ...]:
-    """Equal ones are added up, and all come in one order, so that equal problems have equal ones."""
+    """Like terms are added up and all are sorted, so that equal problems have equal ones."""
     entries = _entries(given, Product, ("x", "y", "coefficient"), "products")
     if not entries:
         return ()
@@ -79,7 +79,11 @@ def checked_products(given: Any, problem: Problem) -> tuple[Product, ...]:
     rows = _places(problem.leader_row_names + problem.row_names)
     sums: dict[Product, float] = {}
     for position, entry in enumerate(entries, 1):
-        where, objective, row = f"products, entry {position}", entry.get("objective"), entry.get("row")
+        where, objective, row = (
+            f"products, entry {position}",
+            entry.get("objective"),
+            entry.get("row"),
+        )
         if (objective is None) == (row is None):
             raise InputError(f"{where} must name either an objective or a row.")
         if row is None:

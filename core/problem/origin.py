@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from .problem import Problem
 
@@ -20,7 +22,7 @@ class Digit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """The plain problem has all of the stated one's variables, under their names, and maybe more."""
+    """The plain problem has the stated one's variables, under their names, and maybe more."""
 
     stated: Problem
     digits: Mapping[str, Digit] = field(default_factory=dict)
@@ -46,6 +48,6 @@ class Origin:
             found[name] = found[digit] * found.get(y, 0)
         return found
 
-    def own_value(self, value: float) -> float:
-        """The plain follower's objective, without the part that breaks ties."""
-        return round(value / self.tie_weight) * self.least_step if self.tie_weight else value
+    def own_value(self, value: Any) -> Any:
+        """The plain follower's objective, or an array of them, without the part for ties."""
+        return np.round(value / self.tie_weight) * self.least_step if self.tie_weight else value

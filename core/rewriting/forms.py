@@ -32,8 +32,13 @@ def optimistic_form_of(problem: Problem) -> ScaledProblem:
     """The follower is as the user stated it, and ties are not looked at. `check` works on this."""
     if not problem.has_pessimist:
         return _best_form(problem)
-    followers = [each._replace(pessimistic=False) for each in problem.followers]
-    return _best_form(replace(problem, pessimistic=False, followers=followers))
+    return _best_form(with_ties(problem, pessimistic=False))
+
+
+def with_ties(problem: Problem, pessimistic: bool) -> Problem:
+    """For all followers alike."""
+    followers = tuple(each._replace(pessimistic=False) for each in problem.followers)
+    return replace(problem, followers=followers, pessimistic=pessimistic)
 
 
 def exact_form_of(problem: Problem) -> ScaledProblem:
@@ -91,9 +96,9 @@ def equivalent(problem: Problem) -> Rewritten:
         except CannotWeigh as reason:
             if not problem.has_linear_follower:
                 raise InputError(
-                    f"Ties cannot be broken against the leader here: {reason}. That needs followers "
-                    "that are all linear programs, or bounded variables and an objective of "
-                    "integers alone. The optimistic problem's bounds hold for this one too."
+                    f"Ties cannot be broken against the leader here: {reason}. That needs "
+                    "followers that are all linear programs, or else bounded variables and an "
+                    "objective of integers alone. `bound` and `sweep` still give bounds."
                 ) from None
             draft = _linear(problem, digits_are_leaders=True)
             by_a_cap(draft)

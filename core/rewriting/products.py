@@ -31,6 +31,13 @@ def make_linear(draft: Draft, digits_are_leaders: bool = False) -> None:
         _Products(draft, digits_are_leaders).replace_all()
 
 
+def price_needs_grid(x: str) -> NeedsGrid:
+    return NeedsGrid(
+        f"The leader variable {x} is continuous and multiplies a follower variable. A product can "
+        "be made linear only if the leader's factor has separate values."
+    )
+
+
 class _Products:
     def __init__(self, draft: Draft, digits_are_leaders: bool) -> None:
         self.draft, self.digits_are_leaders = draft, digits_are_leaders
@@ -47,7 +54,9 @@ class _Products:
 
     def replace_all(self) -> None:
         draft = self.draft
-        for terms in [terms for player in (draft.leader, *draft.followers) for terms in player.sums]:
+        for terms in [
+            terms for player in (draft.leader, *draft.followers) for terms in player.sums
+        ]:
             for term in [term for term in terms if isinstance(term, tuple)]:
                 heed()
                 coefficient = exact_limit(terms.pop(term))
@@ -77,7 +86,8 @@ class _Products:
                 self.digits[name] = Digit(x, float(least), float(step), 2**power)
                 digits[name] = step * 2**power
             if digits:
-                terms: Terms = {x: 1.0} | {name: -float(worth) for name, worth in digits.items()}
+                terms: Terms = {name: -float(worth) for name, worth in digits.items()}
+                terms[x] = 1
                 relation = "=" if self.digits_are_leaders else self._relation(x, y)
                 row = draft.add_row(owner, f"{x} in digits", terms, relation, float(least))
                 self.prices[row] = x
@@ -107,10 +117,7 @@ class _Products:
         """The least and the most of x, in steps."""
         variable = self.draft.variables[x]
         if variable.type == "continuous" and not variable.step:
-            raise NeedsGrid(
-                f"The leader variable {x} is continuous and multiplies {y}. A product is linear "
-                "only if the leader's factor has separate values."
-            )
+            raise price_needs_grid(x)
         lower, upper = self._range(x, y)
         counter = counter_of(replace(variable, lower=lower, upper=upper))
         return math.ceil(counter.lower), math.floor(counter.upper)
@@ -142,6 +149,12 @@ class _Products:
         return w
 
     def _add(
-        self, owner: Player, w: str, number: int, terms: dict[Term, float], relation: str, side: float
+        self,
+        owner: Player,
+        w: str,
+        number: int,
+        terms: dict[Term, float],
+        relation: str,
+        side: float,
     ) -> None:
         self.draft.add_row(owner, f"{w}, row {number}", terms, relation, side)

@@ -12,6 +12,7 @@ from ..problem.problem import Problem
 from ..problem.user_states import user_rows
 from ..problem.words import counted
 from .forms import form_of
+from .separate import groups_of
 
 _SAMPLES, _SAMPLED_ENTRIES = 2_000, 2_000_000
 """Of x, and of all their entries and states together. That keeps a profile under a second."""
@@ -38,6 +39,8 @@ class Profile:
     suggested_budget: int
     most_states_log10: float
     """A proven limit on that number."""
+    followers: int = 1
+    """If more than one, named or found as blocks of B, each may get its own network."""
 
     @property
     def states(self) -> str:
@@ -53,8 +56,13 @@ class Profile:
         values = counted(self.distinct_values, "distinct value")
         return (
             f"{links}. It is {self.density:.1%} dense, with {values}. {states}. "
-            f"The suggested budget is {self.suggested_budget}."
+            f"The suggested budget is {self.suggested_budget}.{self._about_followers()}"
         )
+
+    def _about_followers(self) -> str:
+        if self.followers == 1:
+            return ""
+        return f" y falls into {self.followers:,} blocks that share no row."
 
 
 def _power_of_ten(exponent: float) -> str:
@@ -79,6 +87,7 @@ def profile(problem: Problem) -> Profile:
         distinct_values: How many different non-zero numbers A has.
         states_log10: The logarithm of an estimate of how many distinct A x there are.
         suggested_budget: The paper's budget for this size, or the number of states if less.
+        followers: How many followers y is, named or not.
 
     Raises:
         InputError: If a leader variable in a follower row is continuous or has no range.
@@ -105,6 +114,7 @@ def profile(problem: Problem) -> Profile:
         states_log10=float(log10),
         suggested_budget=min(paper_budget(form.nx), states),
         most_states_log10=float(limit),
+        followers=len(groups_of(form)),
     )
 
 

@@ -112,10 +112,10 @@ def _likeness(problem: Problem) -> str:
     x, y = problem.x, problem.y
     return replace(
         problem,
-        x=[replace(variable, name=f"x{j}") for j, variable in enumerate(x)],
-        y=[replace(variable, name=f"y{j}") for j, variable in enumerate(y)],
+        x=tuple(replace(variable, name=f"x{j}") for j, variable in enumerate(x)),
+        y=tuple(replace(variable, name=f"y{j}") for j, variable in enumerate(y)),
         c=np.zeros(len(x)),
         p=np.zeros(len(y)),
-        row_names=None,  # type: ignore[arg-type]
+        row_names=tuple(map(str, range(len(problem.b)))),
         name="",
     ).fingerprint

@@ -145,7 +145,9 @@ def _harms(draft: Draft, followers: list[Player], for_rows: bool) -> list[Harm]:
             for sign in DIRECTIONS[row.relation]:
                 copy, renamed = _copy(draft, follower)
                 terms = _renamed(row.terms, renamed)
-                name = row.name if row.relation != "=" or sign > 0 else draft.new_name(f"{row.name}")
+                name = (
+                    row.name if row.relation != "=" or sign > 0 else draft.new_name(f"{row.name}")
+                )
                 rows.append(Row(terms, ">=" if sign > 0 else "<=", row.side, name))
                 harms.append((copy, _part(terms, copy, -sign)))
         leader.rows = rows

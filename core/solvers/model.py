@@ -140,7 +140,7 @@ class LinearModel:
         self._gather_singles()
 
     def take_in(self, other: LinearModel, columns: Ints) -> None:
-        """Add the rows of a model whose own columns are these, and its later columns as new ones."""
+        """Add the rows of a model whose own columns are these. Its later columns are added too."""
         added = self.add_columns(len(other.cost) - other.own, 0, 0, integer=False)
         for key in ("lower", "upper", "integer"):
             getattr(self, key)[added] = getattr(other, key)[other.own :]

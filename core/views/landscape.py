@@ -70,6 +70,7 @@ def landscape(
         fine.append(_levels(form, anchor, row, _LEVELS[len(rows)], span))
     values = follower.values(_states(form, anchor, rows, fine), deadline)
     known = np.where(np.isfinite(values), values / form.value_factor, np.nan)
+    known = form.origin.own_value(known)
     axes = []
     for row, levels in zip(rows, fine, strict=True):
         states = _states(form, anchor, [row], [levels])

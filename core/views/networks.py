@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -35,6 +36,8 @@ MOST_BY_HAND = 5_000
 """Nodes of a network to merge by hand, since every one must be drawn."""
 MOST_TRACED_ENTRIES = 2_000_000
 """Nodes times rows, up to which merging is recorded for the step-by-step view."""
+MOST_FOLLOWERS = 24
+"""Whose networks can be looked at. The Overview draws each at every budget beforehand."""
 _MOST_ANSWERS = 500
 """Terminals at which the follower is asked. A picture with more draws them in groups."""
 _NETWORK_SHARE = 0.7
@@ -74,6 +77,14 @@ def view_of(network: Network, seconds: float = ANSWER_SECONDS, **more: Any) -> V
                 response = follower.respond(state, deadline)
                 answers[terminal] = None if response is None else response.y
     return View(network, answers, **more)
+
+
+def views_of(point: Bound, seconds: float = ANSWER_SECONDS) -> dict[str, View]:
+    """Of the networks that a bound comes from: by follower, or one without a name."""
+    assert point.network is not None
+    networks = dict(itertools.islice(point.networks.items(), MOST_FOLLOWERS)) or {"": point.network}
+    share = seconds / len(networks)
+    return {name: view_of(network, share, bound=point) for name, network in networks.items()}
 
 
 def exact_view(problem: Problem, kind: str, order: Order) -> View:

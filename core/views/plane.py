@@ -72,7 +72,10 @@ class Plane(NamedTuple):
 
 
 def fits_a_plane(problem: Problem) -> bool:
-    return len(problem.x) == len(problem.y) == 1 and len(problem.b) + len(problem.h) <= MOST_ROWS
+    is_small = (
+        len(problem.x) == len(problem.y) == 1 and len(problem.b) + len(problem.h) <= MOST_ROWS
+    )
+    return is_small and problem.is_plain
 
 
 def plane(problem: Problem, time_limit: float | None = None) -> Plane:

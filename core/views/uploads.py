@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import NamedTuple
 
 from .. import formats, limits
@@ -35,3 +36,13 @@ def _algebra_among(files: dict[str, bytes]) -> str | None:
         if len(data) <= limits.MAX_TYPED_CHARACTERS and formats.kind_of(name, data) == "bilevel":
             return decode(data)
     return None
+
+
+def formats_for(problem: Problem) -> list[str]:
+    """Of those that need a rewriting, the ones that it works for. A price may lack its grid."""
+    found = []
+    for ending in ("csv", "xlsx", "zip"):
+        with contextlib.suppress(InputError):
+            formats.WRITERS[ending](problem)
+            found.append(ending)
+    return found

@@ -190,7 +190,9 @@ class _Reader:
         for name in () if section.is_leaders else sorted(names_in(terms)):
             owner = self.owners[name]
             if owner is not section and not owner.is_leaders:
-                raise mistake(start, dependence(where, section.player.name, name, owner.player.name))
+                raise mistake(
+                    start, dependence(where, section.player.name, name, owner.player.name)
+                )
 
     def _check_row(self, row: Row, start: Token) -> None:
         if row.name in self.row_lines:

@@ -44,7 +44,12 @@ def as_text(problem: Problem, width: int = _WIDTH) -> str:
     """Without its title and its description."""
     blocks = []
     for title, name, lines in sections(problem, _PLAIN):
-        blocks.append("\n".join([f"{title.lower()} {name}".strip(), *(_wrapped(line, width) for line in lines)]) + "\n")
+        blocks.append(
+            "\n".join(
+                [f"{title.lower()} {name}".strip(), *(_wrapped(line, width) for line in lines)]
+            )
+            + "\n"
+        )
     return "\n".join(blocks)
 
 

@@ -6,12 +6,12 @@ import math
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import MOST_QUOTED, InputError
-from ...problem.parts import Player, Row, assemble, has_leaders_term
+from ...problem.parts import Player, Row, assemble, has_leaders_term, names_in
 from ...problem.problem import Problem
 from ...problem.variables import Variable
 from ..remarks import LEADERS_TERM, FileNote
@@ -46,33 +46,61 @@ def sense_of(given: Any) -> str:
     return parse_word(given, SENSE_WORDS, "follower_sense")
 
 
-def divide(
-    whole: Player, follower: Player, variables: Sequence[str], rows: Sequence[Row | str], name: str
-) -> Problem:
-    """`whole` is the model, and `follower` has an objective so far. It gets the `variables` and
-    the `rows`, which are by name or by content, and need not be in the model."""
-    by_name = {each.name: each for each in whole.variables}
-    if len(by_name) < len(whole.variables):
+class Share(NamedTuple):
+    """What one follower gets of a model. Its `player` has an objective so far."""
+
+    player: Player
+    variables: Sequence[str]
+    rows: Sequence[Row | str]
+    """By name or by content. They need not be in the model."""
+
+
+def by_follower(
+    variables: Any, rows: Any, objective: Any, sense: Any
+) -> dict[str, tuple[Any, ...]]:
+    """The four arguments for each follower. If they are several, the objectives come by name."""
+    if not isinstance(objective, Mapping):
+        return {"follower": (variables, rows, objective, sense)}
+    senses = sense if isinstance(sense, Mapping) else dict.fromkeys(objective, sense)
+    for what, given in (("variables", variables), ("rows", rows), ("sense", senses)):
+        if not isinstance(given, Mapping) or given.keys() != objective.keys():
+            raise InputError(
+                f"follower_{what} must be a dictionary with follower_objective's keys."
+            )
+    return {str(k): (variables[k], rows[k], objective[k], senses[k]) for k in objective}
+
+
+def divide(whole: Player, shares: Sequence[Share], name: str) -> Problem:
+    """What no follower gets of the `whole` model is the leader's."""
+    known = whole.names
+    if len(known) < len(whole.variables):
         ((twice, _),) = Counter(each.name for each in whole.variables).most_common(1)
         raise InputError(f"Several variables of the model are named {twice}; names must differ.")
-    if strangers := [each for each in variables if each not in by_name]:
-        raise InputError(f"follower_variables: the model has no variable {strangers[0]}.")
-    own = set(variables)
-    follower.variables = [each for each in whole.variables if each.name in own]
     leader = Player(whole.sense, whole.objective, whole.constant)
-    leader.variables = [each for each in whole.variables if each.name not in own]
+    row_names = {row.name for row in whole.rows}
+    owners: dict[str, Player] = {}
+    row_owners: dict[Any, Player] = {}  # by name, and by content
+    for player, variables, rows in shares:
+        for each in variables:
+            if each not in known:
+                raise InputError(f"follower_variables: the model has no variable {each}.")
+            if owners.setdefault(each, player) is not player:
+                raise InputError(f"{each} belongs to both {owners[each].name} and {player.name}.")
+        for row in rows:
+            if isinstance(row, str) and row not in row_names:
+                raise InputError(f"follower_rows: the model has no row {row}.")
+            row_owners[row if isinstance(row, str) else _content(row)] = player
 
-    names = {row for row in rows if isinstance(row, str)}
-    if unknown := names - {row.name for row in whole.rows}:
-        raise InputError(f"follower_rows: the model has no row {min(unknown)}.")
-    stated = {_content(row): row for row in rows if isinstance(row, Row)}
+    for each_variable in whole.variables:
+        owners.get(each_variable.name, leader).variables.append(each_variable)
     for row in whole.rows:
-        is_followers = row.name in names or _content(row) in stated
-        (follower if is_followers else leader).rows.append(row)
-    in_model = {_content(row) for row in follower.rows}
-    follower.rows += [row for content, row in stated.items() if content not in in_model]
-    _number_repeated_names(leader.rows + follower.rows)
-    return finished(leader, follower, name)
+        row_owners.get(row.name, row_owners.get(_content(row), leader)).rows.append(row)
+    for player, _, rows in shares:
+        has = {_content(row) for row in player.rows}
+        player.rows += [row for row in rows if isinstance(row, Row) and _content(row) not in has]
+    followers = [share.player for share in shares]
+    _number_repeated_names([row for player in (leader, *followers) for row in player.rows])
+    return finished(leader, followers, name)
 
 
 def _content(row: Row) -> tuple[Any, ...]:
@@ -88,17 +116,20 @@ def _number_repeated_names(rows: list[Row]) -> None:
             row.name = f"{row.name} ({seen[row.name]})"
 
 
-def finished(leader: Player, follower: Player, name: str) -> Problem:
-    own = {each.name for each in follower.variables}
-    if not own:
-        raise InputError("The follower has no variables. It needs at least one of its own.")
-    if follower.objective and not own & set(follower.objective):
-        raise InputError(
-            f"The follower's objective has no variable of the follower: {min(follower.objective)} "
-            "is the leader's."
-        )
-    problem = assemble(leader, [follower], name)
-    if has_leaders_term(follower):
+def finished(leader: Player, followers: Sequence[Player], name: str) -> Problem:
+    if not followers:
+        raise InputError("There is no follower.")
+    for follower in followers:
+        who = "The follower" if len(followers) == 1 else f"The follower {follower.name}"
+        named = names_in(follower.objective)
+        if not follower.variables:
+            raise InputError(f"{who} has no variables. It needs at least one of its own.")
+        if named and named <= leader.names:
+            raise InputError(
+                f"{who}'s objective has no variable of the follower: {min(named)} is the leader's."
+            )
+    problem = assemble(leader, followers, name)
+    if any(map(has_leaders_term, followers)):
         warnings.warn(FileNote(LEADERS_TERM), stacklevel=3)
     return problem
 

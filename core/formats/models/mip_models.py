@@ -9,7 +9,7 @@ from typing import Any
 from ...errors import InputError, SolverError
 from ...problem.parts import Player, Row, Terms
 from ...problem.problem import Problem
-from .dividing import divide, flattened, insist_on_all, sense_of, variable
+from .dividing import Share, by_follower, divide, flattened, insist_on_all, sense_of, variable
 from .libraries import insist_on
 
 _RELATIONS = {"<": "<=", ">": ">=", "=": "="}
@@ -20,11 +20,12 @@ def from_mip(
     follower_variables: Any,
     follower_rows: Any,
     follower_objective: Any,
-    follower_sense: str | None = None,
+    follower_sense: Any = None,
 ) -> Problem:
     """Make a problem of a python-mip model. Its objective is the leader's, and it is not changed.
 
     python-mip does not give back what `add_lazy_constr` has added, so that is not seen.
+    For several followers, give each of the four follower arguments as a dictionary by name.
 
     Args:
         model: A `mip.Model` with both players' variables.
@@ -74,25 +75,28 @@ def from_mip(
     whole = Player(model.sense.lower(), terms_of(objective), objective.const, variables=variables)
     whole.rows = [row_of(each) for each in model.constrs]
 
-    if isinstance(follower_objective, mip.Var):
-        follower_objective = mip.LinExpr([follower_objective], [1])
-    if not isinstance(follower_objective, mip.LinExpr) or follower_objective.sense in _RELATIONS:
-        raise InputError("follower_objective must be a linear expression of python-mip.")
-    terms, stated = terms_of(follower_objective), follower_objective.sense.lower()
-    if follower_sense is None and (stated, terms) == (whole.sense, whole.objective):
-        # mip.maximize marks the expression itself, so this may be the leader's mark
-        raise InputError('Both players have one objective. Give follower_sense, "min" or "max".')
-    follower = Player(sense_of(follower_sense or stated or "min"), terms, follower_objective.const)
+    def share(name: str, variables: Any, rows: Any, objective: Any, sense: Any) -> Share:
+        if isinstance(objective, mip.Var):
+            objective = mip.LinExpr([objective], [1])
+        if not isinstance(objective, mip.LinExpr) or objective.sense in _RELATIONS:
+            raise InputError("follower_objective must be a linear expression of python-mip.")
+        terms, stated = terms_of(objective), objective.sense.lower()
+        if sense is None and (stated, terms) == (whole.sense, whole.objective):
+            # mip.maximize marks the expression itself, so this may be the leader's mark
+            raise InputError(
+                'Both players have one objective. Give follower_sense, "min" or "max".'
+            )
+        own = flattened(variables, (str, mip.Var), "follower_variables")
+        rows = flattened(rows, (str, mip.Constr, mip.LinExpr), "follower_rows")
+        return Share(
+            Player(sense_of(sense or stated or "min"), terms, objective.const, name=name),
+            variables=[each if isinstance(each, str) else name_of(each) for each in own],
+            rows=[each if isinstance(each, str) else row_of(each) for each in rows],
+        )
 
-    own = flattened(follower_variables, (str, mip.Var), "follower_variables")
-    rows = flattened(follower_rows, (str, mip.Constr, mip.LinExpr), "follower_rows")
-    return divide(
-        whole,
-        follower,
-        variables=[each if isinstance(each, str) else name_of(each) for each in own],
-        rows=[each if isinstance(each, str) else row_of(each) for each in rows],
-        name=model.name or "problem",
-    )
+    given = by_follower(follower_variables, follower_rows, follower_objective, follower_sense)
+    shares = [share(name, *arguments) for name, arguments in given.items()]
+    return divide(whole, shares, model.name or "problem")
 
 
 def _has_ordered_sets(model: Any) -> bool:

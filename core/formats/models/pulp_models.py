@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 from ...errors import InputError
 from ...problem.parts import Player, Row, Terms
 from ...problem.problem import Problem
-from .dividing import divide, flattened, insist_on_all, sense_of, variable
+from .dividing import Share, by_follower, divide, flattened, insist_on_all, sense_of, variable
 from .libraries import insist_on
 
 _RELATIONS = {-1: "<=", 1: ">=", 0: "="}
@@ -26,9 +26,10 @@ def from_pulp(
     follower_variables: Any,
     follower_rows: Any,
     follower_objective: Any,
-    follower_sense: str | int = "min",
+    follower_sense: Any = "min",
 ) -> Problem:
     """Make a problem of a PuLP model. Its objective is the leader's, and it is not changed.
+    For several followers, give each of the four follower arguments as a dictionary by name.
 
     Args:
         model: A `pulp.LpProblem`.
@@ -53,18 +54,9 @@ def from_pulp(
         raise InputError("The model has special ordered sets. Write them with binary variables.")
     if model.objective is None:
         raise InputError("The model has no objective. It needs the leader's.")
-    is_expression = isinstance(follower_objective, pulp.LpVariable | pulp.LpAffineExpression)
-    if not is_expression or getattr(follower_objective, "sense", None) is not None:
-        raise InputError("follower_objective must be a linear expression of PuLP.")
-    objective = pulp.lpSum([follower_objective])
-    own = list(flattened(follower_variables, (str, pulp.LpVariable), "follower_variables"))
-    kinds = (str, pulp.LpConstraint, pulp.LpAffineExpression)
-    rows = list(flattened(follower_rows, kinds, "follower_rows"))
-
-    named = [each for each in own if not isinstance(each, str)]
-    for expression in [objective, *(row for row in rows if not isinstance(row, str))]:
-        named += [each for each, _ in expression.items()]
-    _followers[model] = named
+    given = by_follower(follower_variables, follower_rows, follower_objective, follower_sense)
+    _followers[model] = []
+    shares = [_share(model, name, *arguments) for name, arguments in given.items()]
     whole = Player(_SENSES[model.sense], _terms(model.objective), model.objective.constant)
     whole.variables = [
         variable(each.name, each.cat != pulp.LpContinuous, each.lowBound, each.upBound)
@@ -72,13 +64,26 @@ def from_pulp(
     ]
     in_model = model.constraints() if callable(model.constraints) else model.constraints.values()
     whole.rows = [_row(row) for row in in_model]
-    sense = sense_of(_SENSES[follower_sense] if follower_sense in (1, -1) else follower_sense)
-    return divide(
-        whole,
-        Player(sense, _terms(objective), objective.constant),
+    return divide(whole, shares, model.name)
+
+
+def _share(model: Any, name: str, variables: Any, rows: Any, objective: Any, sense: Any) -> Share:
+    import pulp
+
+    is_expression = isinstance(objective, pulp.LpVariable | pulp.LpAffineExpression)
+    if not is_expression or getattr(objective, "sense", None) is not None:
+        raise InputError("follower_objective must be a linear expression of PuLP.")
+    objective = pulp.lpSum([objective])
+    own = list(flattened(variables, (str, pulp.LpVariable), "follower_variables"))
+    rows = list(flattened(rows, (str, pulp.LpConstraint, pulp.LpAffineExpression), "follower_rows"))
+    _followers[model] += [each for each in own if not isinstance(each, str)]
+    for expression in [objective, *(row for row in rows if not isinstance(row, str))]:
+        _followers[model] += [each for each, _ in expression.items()]
+    sense = sense_of(_SENSES[sense] if sense in (1, -1) else sense)
+    return Share(
+        Player(sense, _terms(objective), objective.constant, name=name),
         variables=[each if isinstance(each, str) else each.name for each in own],
         rows=[each if isinstance(each, str) else _row(each) for each in rows],
-        name=model.name,
     )
 
 

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...problem.parts import Player, Row, Terms
 from ...problem.problem import Problem
 from ...problem.variables import Variable
-from .dividing import finished, insist_on_all, variable
+from .dividing import finished, flattened, insist_on_all, variable
 from .libraries import insist_on
 
 
@@ -21,52 +21,67 @@ def from_pyomo(model: Any, follower: Any) -> Problem:
     Args:
         model: A concrete model. What stands outside `follower` is the leader's.
         follower: A block of it. Its variables, constraints and objective are the follower's.
+            For several followers, a list of blocks, or an indexed block.
 
     Returns:
         The `Problem`, with the model's names, such as "lower.y[1,2]". `Solution.write_back(model)`
         is the way back.
 
     Raises:
-        InputError: If a part is not linear, or a player has no objective or several. The message
+        InputError: If a term is neither linear nor a leader variable times a follower's, or
+            a player has no objective or several. The message
             names the part.
     """
     insist_on(model, "pyomo")
     import pyomo.environ as pyo
+    from pyomo.core.base.block import BlockData
 
-    _check_blocks(model, follower)
+    if getattr(follower, "is_indexed", bool)():
+        follower = list(follower.values())
+    blocks = list(flattened(follower, (BlockData, type(None)), "follower"))
+    for block in blocks:
+        _check_blocks(model, block)
     _refuse_other_parts(model)
-    inner = {id(block) for block in follower.block_data_objects(active=None)}
-    players = {"leader": Player(), "follower": Player()}
+    leader, followers = Player(name="leader"), [Player(name=block.name) for block in blocks]
+    owners: dict[int, Player] = {}
+    for block, player in zip(blocks, followers, strict=True):
+        for inner in block.block_data_objects(active=None):
+            if owners.setdefault(id(inner), player) is not player:
+                raise InputError(f"{inner.name} is in two followers, and valuenet has two levels.")
 
-    def owner(part: Any) -> str:
-        return "follower" if id(part.parent_block()) in inner else "leader"
+    def owner(part: Any) -> Player:
+        return owners.get(id(part.parent_block()), leader)
 
     names: dict[int, str] = {}
     for each in _variables(model):
         if not each.fixed:
             names[id(each)] = each.name
-            players[owner(each)].variables.append(_variable(each))
+            owner(each).variables.append(_variable(each))
     for constraint in _active(model, pyo.Constraint):
-        players[owner(constraint)].rows += _rows(constraint, names)
-    objectives = _active(model, pyo.Objective)
-    for who, player in players.items():
-        objective = _only([each for each in objectives if owner(each) == who], who)
+        owner(constraint).rows += _rows(constraint, names)
+    objectives: dict[int, list[Any]] = {id(player): [] for player in (leader, *followers)}
+    for each in _active(model, pyo.Objective):
+        objectives[id(owner(each))].append(each)
+    for player in (leader, *followers):
+        who = "leader" if player is leader else f"follower {player.name}"
+        objective = _only(objectives[id(player)], who)
         player.sense = "min" if objective.is_minimizing() else "max"
         player.objective, player.constant = _linear(objective.expr, objective.name, names)
-    if not players["follower"].variables:
-        raise InputError(
-            f"The block {follower.name} has no variable that is not fixed. Declare the follower's "
-            "variables in it."
-        )
-    name = "problem" if model.local_name == "unknown" else model.local_name
-    return finished(players["leader"], players["follower"], name)
+        if player is not leader and not player.variables:
+            raise InputError(
+                f"The block {player.name} has no variable that is not fixed. Declare the "
+                "follower's variables in it."
+            )
+    return finished(
+        leader, followers, "problem" if model.local_name == "unknown" else model.local_name
+    )
 
 
 def _check_blocks(model: Any, follower: Any) -> None:
     if not model.is_constructed():
         raise InputError("The model is abstract. Give the result of its create_instance().")
     if not any(block is follower for block in model.block_data_objects(active=None)):
-        raise InputError("follower must be one block of this model, such as model.lower.")
+        raise InputError("follower must be a block of this model, such as model.lower.")
     if follower is model:
         raise InputError("follower is the whole model. Put the follower's parts in a block.")
     if not any(block is follower for block in model.block_data_objects(active=True)):
@@ -106,7 +121,7 @@ def _only(objectives: list[Any], who: str) -> Any:
     if len(objectives) > 1:
         raise InputError(
             f"The {who} has the objectives {objectives[0].name} and {objectives[1].name}. It needs "
-            "one: valuenet takes two levels, and one follower."
+            "one. Each follower is a block of its own, and there is no third level."
         )
     return objectives[0]
 
@@ -128,16 +143,19 @@ def _linear(expression: Any, where: str, names: Mapping[int, str]) -> tuple[Term
         form = generate_standard_repn(expression, compute_values=True)
     except (ValueError, TypeError, ZeroDivisionError):
         raise InputError(f"In {where}, a parameter or a fixed variable has no value.") from None
-    if form.quadratic_vars:
-        first, second = form.quadratic_vars[0]
-        raise InputError(f"{where} is not linear: it has {first.name} times {second.name}.")
-    if not form.is_linear():
+    if form.nonlinear_expr is not None:
         raise InputError(f"{where} is not linear in {form.nonlinear_vars[0].name}.")
-    terms = {}
-    for each, value in zip(form.linear_vars, form.linear_coefs, strict=True):
+
+    def name_of(each: Any) -> str:
         if id(each) not in names:
             raise InputError(f"{where} holds {each.name}, which is no variable of this model.")
-        terms[names[id(each)]] = float(value)
+        return names[id(each)]
+
+    terms: Terms = {}
+    for each, value in zip(form.linear_vars, form.linear_coefs, strict=True):
+        terms[name_of(each)] = float(value)
+    for (first, second), value in zip(form.quadratic_vars, form.quadratic_coefs, strict=True):
+        terms[name_of(first), name_of(second)] = float(value)
     return terms, float(form.constant)
 
 

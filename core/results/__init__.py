@@ -1,0 +1,34 @@
+"""What the library returns."""
+
+from .bound import PYTHON_MIP, Bound, bound_text, unanswered
+from .fields import (
+    assignment,
+    by_name,
+    grid_field,
+    relative_gap,
+    report,
+    sense_fields,
+    status_words,
+    y_by_name,
+)
+from .solution import Solution, Tie
+from .sweep import Flat, Sweep
+
+__all__ = [
+    "Bound",
+    "Flat",
+    "PYTHON_MIP",
+    "Solution",
+    "Sweep",
+    "Tie",
+    "assignment",
+    "bound_text",
+    "by_name",
+    "grid_field",
+    "relative_gap",
+    "report",
+    "sense_fields",
+    "status_words",
+    "unanswered",
+    "y_by_name",
+]
