@@ -249,7 +249,6 @@ def test_a_format_without_products_gets_a_note(tmp_path):
         ({"products": [{"x": "x1", "y": "y1", "coefficient": 1, "row": []}]}, "is no row"),
         ({"products": 3}, "must be a list"),
         ({"pessimistic": "no"}, "true or false"),
-        ({"format": 3}, "reads formats 1 and 2"),
     ],
 )
 def test_wrong_json(changes, message):

@@ -211,7 +211,7 @@ def test_json_spellings():
         ({"b": [1, 2]}, "A has 1 rows, but b has length 2"),
         ({"B": [[1, None]]}, "B, row 1, column 2"),
         ({"c": [float("nan")]}, "c, entry 1"),
-        ({"format": 2}, "reads format 1"),
+        ({"format": 3}, "reads formats 1 and 2"),
         ({"x": [{"uper": 1}]}, "Did you mean 'upper'"),
         ({"x": [{"upper": 5}]}, "x1 is binary"),
     ],

@@ -72,7 +72,7 @@ def show(page: Any) -> None:
         if name in MENU["Networks"] and (count := len(state.problem().followers)):
             st.caption(
                 f"This page draws one network for the sum of all {count:,} followers. The Overview "
-                "gives each its own, which buys more for the same budget."
+                "gives each its own, so its bounds differ."
             )
         if name not in _WITHOUT_THE_PROBLEM and not _shows_the_edit(name):
             _warn_of_a_stale_problem()

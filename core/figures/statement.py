@@ -19,7 +19,7 @@ _MOST_TERMS, _MOST_ROWS = 75, 8
 """About what fits beside the network on a laptop."""
 _LONGEST_NAME = 60
 """Names are shown whole, so that the statement can be copied and read again."""
-_SIGNS = {"-": "−", " ": "&hairsp;", "in": "∈", "...": "…", "inf": "∞", "*": "·"}
+_SIGNS = {"-": "−", " ": "&hairsp;", "in": "∈", "...": "…", "inf": "∞", "*": "&hairsp;·&hairsp;"}
 
 Line = tuple[str, str]
 

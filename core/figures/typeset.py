@@ -71,9 +71,13 @@ def is_small(problem: Problem) -> bool:
 
 def latex(problem: Problem) -> str:
     rows = []
-    for title, name, lines in sections(problem, Notation(_name, _SIGNS, has_sets=True)):
-        objective, *rules = lines
-        heading = rf"\textbf{{{title}}}" + (rf"\ {name}" if name else "")
+    found = sections(problem, Notation(_name, _SIGNS, has_sets=True))
+    names = ["", *(f" {latex_text(each.name)}" for each in problem.followers)]
+    for k, (title, _, (objective, *rules)) in enumerate(found):
+        heading = rf"\textbf{{{title}}}"
+        if problem.followers:  # beside a name, the rows would have too little room
+            rows.append(rf"&\rlap{{\textbf{{{title}{names[k]}}}}}")
+            heading = ""
         rows.append(rf"&{heading} & \{objective.head}\quad & {_wrapped(objective.pieces)}")
         for head, pieces in rules:
             rows.append(rf"&& \text{{{head}}}\quad & {_wrapped(pieces)}")

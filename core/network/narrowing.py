@@ -33,8 +33,7 @@ def narrowed(exact: Network, budget: int) -> Network:
         layers.append(np.array([[number.get(end, -1) for end in pair] for pair in ends]))
         nodes = [frozenset[int]().union(*group) for group in groups]
     values = np.array([exact.values[list(node)].max() for node in nodes])
-    network = replace(exact, children=tuple(layers), values=values)
-    return reduced(replace(network, kind="approximate", exact=False, from_cells=True))
+    return reduced(replace(exact, children=tuple(layers), values=values, exact=False))
 
 
 def _values_below(network: Network) -> tuple[list[Floats], list[Floats]]:

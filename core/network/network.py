@@ -60,7 +60,7 @@ class Network:
     fractions: Mapping[float, Rational] = field(default_factory=dict)
     """A value such as 10/3 is rounded up in `values`. This says what the float stands for."""
     from_cells: bool = False
-    """Whether splitting built it, so that a terminal has the worst value of the cells in it."""
+    """Whether a terminal has the worst value of its x, as after splitting, and not a corner's."""
     least_state: Ints | None = None
     """No x that the rows allow has a tighter state, so no box's corner lies beyond it."""
 

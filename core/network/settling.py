@@ -104,7 +104,8 @@ class _Settling:
             tuple(layers),
             tuple(children),
             values,
-            kind="state",
+            kind="approximate",  # as far as a picture goes: its nodes are boxes
+            from_cells=True,
             exact=tells_values_apart(form, values),
             leader_feasible_only=form.bounded_by_leader_rows,
             fractions=fractions_of(form, values, capped=np.zeros(len(values), bool)),

@@ -80,8 +80,8 @@ def for_networks(problem: Problem) -> Rewritten:
         try:
             by_weights(draft, for_rows=False)
         except CannotWeigh:
-            draft = _linear(problem)
-            draft.origin = replace(draft.origin, is_exact=False)
+            draft = _linear(with_ties(problem, pessimistic=False))
+            draft.origin = replace(draft.origin, stated=problem, is_exact=False)
     return draft.summed(), draft.origin
 
 

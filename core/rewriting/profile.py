@@ -41,6 +41,7 @@ class Profile:
     """A proven limit on that number."""
     followers: int = 1
     """If more than one, named or found as blocks of B, each may get its own network."""
+    has_prices: bool = False
 
     @property
     def states(self) -> str:
@@ -54,15 +55,12 @@ class Profile:
             states += f"; a sample of x suggests about {self.states}, feasible or not"
         links = f"A links {counted(self.linking, 'leader variable')} to {counted(self.rows, 'row')}"
         values = counted(self.distinct_values, "distinct value")
-        return (
-            f"{links}. It is {self.density:.1%} dense, with {values}. {states}. "
-            f"The suggested budget is {self.suggested_budget}.{self._about_followers()}"
-        )
-
-    def _about_followers(self) -> str:
-        if self.followers == 1:
-            return ""
-        return f" y falls into {self.followers:,} blocks that share no row."
+        sentences = [f"{links}. It is {self.density:.1%} dense, with {values}."]
+        if self.has_prices:  # then A has rows that the user did not write
+            sentences = [f"The follower feels {counted(self.linking, 'leader variable')}."]
+        if self.followers > 1:
+            sentences.append(f"There are {self.followers:,} followers that share no row.")
+        return " ".join([*sentences, f"{states}. The suggested budget is {self.suggested_budget}."])
 
 
 def _power_of_ten(exponent: float) -> str:
@@ -105,7 +103,7 @@ def profile(problem: Problem) -> Profile:
         log10 = min(log10, math.log10(len(seen) + once * (once - 1) / (2 * twice + 2)))
     states = math.ceil(10 ** min(log10, _WRITTEN_OUT) - _COUNT_ERROR)
     density = form.problem.A.nnz / max(1, math.prod(problem.A.shape))
-    distinct = len(np.unique(problem.A.data))
+    distinct = len(np.unique(form.problem.A.data))
     return Profile(
         linking=len(spans),
         rows=steps.shape[0],
@@ -115,6 +113,7 @@ def profile(problem: Problem) -> Profile:
         suggested_budget=min(paper_budget(form.nx), states),
         most_states_log10=float(limit),
         followers=len(groups_of(form)),
+        has_prices=bool(problem.products),
     )
 
 

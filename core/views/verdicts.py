@@ -23,7 +23,7 @@ def verdict(point: Bound) -> str:
         return _WITHOUT_SOLUTION.get(point.status, late)
     form = point.network.form
     relaxed = form.follower_objective(form.value @ form.point_of(point.x | point.y))
-    who, path = ("followers", "paths are") if point.networks else ("follower", "path is")
+    who, path = ("followers", "x is") if point.networks else ("follower", "path is")
     opening = (
         f"The lit {path} {chosen(point.x, 'x')}. The bound pairs it with {chosen(point.y, 'y')}."
     )

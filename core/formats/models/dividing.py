@@ -59,7 +59,7 @@ def by_follower(
     variables: Any, rows: Any, objective: Any, sense: Any
 ) -> dict[str, tuple[Any, ...]]:
     """The four arguments for each follower. If they are several, the objectives come by name."""
-    if not isinstance(objective, Mapping):
+    if not isinstance(objective, Mapping) or hasattr(objective, "constant"):  # PuLP 3's is a dict
         return {"follower": (variables, rows, objective, sense)}
     senses = sense if isinstance(sense, Mapping) else dict.fromkeys(objective, sense)
     for what, given in (("variables", variables), ("rows", rows), ("sense", senses)):
