@@ -144,7 +144,8 @@ def bound(
         method: "flow" solves the flow model of a network. "indicator" has one binary for each state
             instead. "hpr" is the high point, where the leader chooses y as well.
         budget: The most nodes that a layer may have, for "flow". Without one the network is exact,
-            and so the bound is the optimum.
+            and so the bound is the optimum, unless ties are pessimistic and the result says
+            otherwise. With several followers, the budget holds for the network of each.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
             down, "split" grows the network where the bound is set, and "best" takes the best of
             splitting and guided merging.

@@ -8,7 +8,7 @@ from core.figures.outline import Room, outline_of
 from core.network.construction import Construction
 from core.network.merge_rules import RULES
 from core.results import bound_text
-from core.views.networks import MOST_BY_HAND, budget_view
+from core.views.networks import MOST_BY_HAND, budget_view, merged_bound
 from ui import advice, controls, jobs, picture, state, views
 
 EVERY_NODE = Room(nodes=MOST_BY_HAND, layers=MOST_BY_HAND)
@@ -23,12 +23,14 @@ def merge(built: Construction, chosen: list[str]) -> None:
 
 
 def compare(width: int) -> None:
-    options = {"budget": width, "order": order, "strengthen": st.session_state.strengthen}
     rivals = {
-        f"The {name} rule, at this width": jobs.start(bound, problem, merge=name, **options)
+        f"The {name} rule, at this width": jobs.start(
+            merged_bound, problem, width, controls.settings(merge=name, order=order)
+        )
         for name in RULES
     }
-    rivals["The optimum"] = jobs.start(bound, problem)
+    best = "With an exact network" if problem.has_pessimist else "The optimum"
+    rivals[best] = jobs.start(bound, problem)
     if jobs.follow(list(rivals.values()), "Comparing"):
         for name, job in rivals.items():
             st.markdown(f"{name}: {bound_text(job.result)}")

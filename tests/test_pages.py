@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -272,3 +273,40 @@ def test_a_text_that_is_too_long_is_kept_and_not_read():
     text = HOMEWORK + "#" * vn.limits.MAX_TYPED_CHARACTERS
     app = typing(opened("problem?sample=climb"), text)
     assert "upload that" in app.error[0].value and app.text_area[0].value == text
+
+
+@pytest.mark.parametrize("page", SAYS)
+@pytest.mark.parametrize("name", ["three-shops", "tolls"])
+def test_a_page_shows_no_variable_that_a_rewriting_added(page, name):
+    problem = replace(vn.read(name), pessimistic=page in ("overview", "trace", "space", "problem"))
+    app = opened(f"{page}?problem={to_token(problem)}")
+    assert not app.error and not re.search(r"digit \d|in digits|\(copy", words(app))
+
+
+def test_a_tie_leads_to_the_pessimistic_problem():
+    app = press(opened("solve?sample=tolls"), "Solve")
+    assert "worse for the leader by" in app.warning[0].value
+    press(press(app, "Make it pessimistic"), "Solve")
+    assert app.metric[1].value == "7" and app.sidebar.toggle[0].value
+    settled(app.sidebar.toggle[0].set_value(False).run())
+    assert not app.session_state.problem.pessimistic
+
+
+def test_many_followers_are_drawn_one_at_a_time():
+    sections = [f"follower f{k}\nmax y{k}\ny{k} <= 2 - x{k}\ny{k} integer" for k in range(1, 6)]
+    problem = vn.parse("\n".join(["leader\nmin y1 + ... + y5\nx1, ..., x5 binary", *sections]))
+    app = opened(f"?problem={to_token(problem)}")
+    assert "f1: 3 nodes" in words(app) and "f4: 3 nodes" not in words(app)
+    app.sidebar.selectbox(key="follower").set_value("f4")
+    assert "f4: 3 nodes" in words(settled(app))
+
+
+def test_a_continuous_price_is_offered_a_grid():
+    problem = replace(
+        vn.read("tolls"),
+        x=[{"name": n, "type": "continuous", "upper": 7} for n in ("bridge", "tunnel")],
+    )
+    for page in ("overview", "problem"):
+        app = opened(f"{page}?problem={to_token(problem)}")
+        assert "multiplies a follower variable" in words(app) and not app.error
+    assert press(app, "Use a grid, in steps of 0.2").session_state.problem.grid

@@ -9,6 +9,7 @@ import streamlit as st
 
 from core import InputError, Problem, SolverError, read, samples
 from core.figures.typeset import markdown_text
+from core.rewriting.separate import may_have_parts
 
 from . import advice, controls, insides, jobs, links, obstacles, picture, state, text_box
 from .pool import Busy
@@ -69,10 +70,10 @@ def show(page: Any) -> None:
     with st.container(key="notices"):
         if notice := st.session_state.get("notice"):
             st.warning(markdown_text(notice))
-        if name in MENU["Networks"] and (count := len(state.problem().followers)):
+        if name in MENU["Networks"] and may_have_parts(state.problem()):
             st.caption(
-                f"This page draws one network for the sum of all {count:,} followers. The Overview "
-                "gives each its own, so its bounds differ."
+                "This page draws one network for the sum of all followers. The Overview gives each "
+                "its own where it can, so its bounds may differ."
             )
         if name not in _WITHOUT_THE_PROBLEM and not _shows_the_edit(name):
             _warn_of_a_stale_problem()

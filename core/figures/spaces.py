@@ -30,7 +30,8 @@ def state_chart(
 
     `anchor` names the x at which the other rows are held, if there are others.
     """
-    names = [f"A x in row {row_names(budgeted.form)[r]}" for r in land.rows]
+    names, prices = row_names(budgeted.form), budgeted.form.origin.prices.values()
+    names = [names[r] if names[r] in prices else f"A x in row {names[r]}" for r in land.rows]
     flat, terminal = len(land.rows) == 1, depth == len(budgeted.layers)
     figure = chart(names[0], "φ" if flat else names[1], 470)
     _add_phi(figure, land, stairs=bool(budgeted.form.integer[budgeted.form.nx :].all()))

@@ -11,7 +11,7 @@ from ..bounds.splitting.rounds import Round, Rounds
 from ..network.layers import Layer
 from ..network.network import Network
 from ..problem.words import chosen, counted, signed
-from ..results import PYTHON_MIP, by_name, y_by_name
+from ..results import PYTHON_MIP, TIES_GIVEN_AWAY, by_name, y_by_name
 from .labels import relation_text, short, value_text
 from .networks import SETS_THE_BOUND
 from .outline import node_id
@@ -110,6 +110,8 @@ class _Story:
             ending = "The follower would answer just so. The bound is the optimum."
             if now.bound == -math.inf:
                 ending = "The follower would answer just so, so the problem itself is unbounded."
+            if not form.origin.is_exact:
+                ending = f"That y is a best answer. {TIES_GIVEN_AWAY}"
             self.show(ending, network, now)
             return
         settled_for = value_text(form, float(form.value @ now.point))

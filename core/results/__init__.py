@@ -1,6 +1,6 @@
 """What the library returns."""
 
-from .bound import PYTHON_MIP, Bound, bound_text, unanswered
+from .bound import PYTHON_MIP, TIES_GIVEN_AWAY, Bound, bound_text, unanswered
 from .fields import (
     assignment,
     by_name,
@@ -19,6 +19,7 @@ __all__ = [
     "Flat",
     "PYTHON_MIP",
     "Solution",
+    "TIES_GIVEN_AWAY",
     "Sweep",
     "Tie",
     "assignment",

@@ -34,6 +34,16 @@ def layer_count(form: Form) -> int:
     return sum(int(span).bit_length() for span in (form.most - form.least)[form.linking])
 
 
+def may_have_parts(problem: Problem) -> bool:
+    """What `parts_of` is likely to say, with no working form at hand."""
+    if problem.followers:
+        return True
+    spans = [problem.x[j].upper - problem.x[j].lower for j in problem.linking.tolist()]
+    layers = np.log2(1 + np.array(spans)).sum()
+    largest = np.bincount(components(problem)).max()
+    return bool(layers >= _FEWEST_LAYERS and largest <= _LARGEST_SHARE * len(problem.y))
+
+
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def parts_of(form: Form) -> list[Part]:
     """The named followers, or else the blocks of B if that pays. It is empty for one follower.

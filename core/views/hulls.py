@@ -8,11 +8,14 @@ import numpy as np
 
 from .. import api
 from ..arithmetic.arrays import Floats, unit_vector
+from ..bounds.relaxations import Relaxations
+from ..bounds.settings import Settings
 from ..errors import InputError
 from ..network.layers import columns, root_state
 from ..network.state_based import state_based_network
 from ..problem.form import Form
 from ..problem.problem import Problem
+from ..processes.callbacks import ignore
 from ..processes.clock import NEVER
 from ..rewriting.forms import form_of
 from ..solvers import LinearModel, optimise
@@ -40,7 +43,12 @@ def hulls(problem: Problem) -> Hulls:
     form = form_of(problem)
     network = state_based_network(form, "natural", most_nodes=_MOST_NODES).network
     best = api.bound(problem)
-    if best.x is None or not network.layers or any(layer.weight > 1 for layer in network.layers):
+    if (
+        not best.is_optimum
+        or best.x is None
+        or not network.layers
+        or any(layer.weight > 1 for layer in network.layers)
+    ):
         raise InputError("This picture needs binary linking variables and an optimal solution.")
     bits = np.array(network.bits(best.x))
     order = np.argsort(-bits, kind="stable")
@@ -58,7 +66,8 @@ def hulls(problem: Problem) -> Hulls:
         if found := _indicator_range(form, states, network.values, state):
             places.append(place)
             ranges.append(found)
-    bounds = {m: api.bound(problem, m, lp=True).bound for m in ("indicator", "flow")}
+    relaxed = Relaxations(form, Settings(lp=True))
+    bounds = {m: relaxed.bound(m, None, NEVER, ignore).bound for m in ("indicator", "flow")}
     walk = [form.in_users_units(x) for x in walk]
     names = ["".join(f"{v:g}" for v in x[form.linking]) for x in walk]
     phi = [network.value(x) for x in walk]

@@ -154,6 +154,13 @@ def flow_view(
     return view, relaxed.bound_from(view.network, deadline)
 
 
+def merged_bound(
+    problem: Problem, budget: int | None, settings: Settings, time_limit: float | None = None
+) -> Bound:
+    """From one network, however many followers there are."""
+    return Relaxations(form_of(problem), settings).flow(budget, Deadline(time_limit))
+
+
 def phi_at(problem: Problem, x: tuple[float, ...]) -> float:
     """Infinite where the follower is infeasible."""
     form = form_of(problem)
