@@ -26,6 +26,7 @@ from .processes.clock import Deadline, OutOfTime
 from .processes.hard_limit import hard_limit
 from .results import Bound, Sweep, unanswered
 from .rewriting.forms import form_of, optimistic_form_of
+from .rewriting.products import at_prices
 
 DEFAULT_BUDGETS = (1, 2, 4, 8, 16, 32, 64)
 """Each doubles the last, since a curve of bounds is read on a logarithmic axis."""
@@ -321,7 +322,7 @@ def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> V
         if unknown := set(given) - {v.name for v in variables}:
             raise InputError(f"The solution names {min(unknown)}, which is no {player} variable.")
         values |= {name: as_number(value, f"The value of {name}") for name, value in given.items()}
-    form = optimistic_form_of(problem)
+    form = optimistic_form_of(at_prices(problem, values))
     point = form.point_of(values)
     verdict = verify(form, point)
     return replace(

@@ -78,6 +78,7 @@ def try_check(made, truth, problem, rng):
             is_right &= all(holds(value_of(terms, point), *rest) for terms, *rest in made.rows)
         verdict = vn.check(problem, *({k: float(v) for k, v in part.items()} for part in (x, y)))
         assert verdict.feasible == is_right, (x, y, verdict)
+        assert "digit" not in verdict.summary()
         assert verdict.objective == close(value_of(made.objective, x | y))
 
 

@@ -186,6 +186,7 @@ def test_a_price_asks_for_its_grid_and_a_factor_for_its_bound():
         with pytest.raises(vn.InputError, match="x is continuous and multiplies .* Use a grid"):
             call(priced)
     assert vn.solve(vn.gridded(priced)).objective == 2
+    assert [vn.check(priced, {"x": x}, {"y": 1}).feasible for x in (1.9, 2.1)] == [True, False]
     with pytest.raises(vn.InputError, match="y multiplies x and lacks an upper bound"):
         vn.solve(small("min y + x y\ny >= x\ny integer"))
     with pytest.raises(vn.InputError, match="x multiplies y and lacks an upper bound"):

@@ -7,13 +7,14 @@ import math
 from dataclasses import replace
 
 from ..arithmetic.arrays import Floats
-from ..errors import SolverError
+from ..errors import InputError, SolverError
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem, tidy
 from ..problem.words import chosen, shown
 from ..processes.clock import NEVER, Deadline
 from ..results import Solution, Tie, by_name
 from ..rewriting.forms import optimistic_form_of
+from ..rewriting.products import at_prices
 from .no_answer import without_an_answer
 from .ties import BestAnswers
 
@@ -27,13 +28,15 @@ def with_remarks(solution: Solution, deadline: Deadline) -> Solution:
     if solution.x is None or solution.y is None:
         return solution
     problem, extra = solution.problem, _SHARE * solution.seconds
-    form = optimistic_form_of(problem)
-    point = form.point_of(solution.x | solution.y)
-    with contextlib.suppress(SolverError):
+    values = solution.x | solution.y
+    with contextlib.suppress(InputError, SolverError):
         if optimists := _variables(problem, pessimistic=False):
             turn = deadline.part(most=_TIE_SECONDS + extra)
-            solution = replace(solution, tie=_tie(BestAnswers(form, point, optimists, turn)))
-        found = without_an_answer(form, point, deadline.part(most=_NO_ANSWER_SECONDS + extra))
+            form = optimistic_form_of(at_prices(problem, values))
+            answers = BestAnswers(form, form.point_of(values), optimists, turn)
+            solution = replace(solution, tie=_tie(answers))
+        form, turn = optimistic_form_of(problem), deadline.part(most=_NO_ANSWER_SECONDS + extra)
+        found = without_an_answer(form, form.point_of(values), turn)
         solution = replace(solution, x_without_answer=by_name(form, found)[0])
     return solution
 

@@ -30,13 +30,12 @@ class Worst(NamedTuple):
 
 class BestAnswers:
     """All that are as good as the point's y, which must be a best answer itself. Of y, only the
-    variables named in `free` may change, and those that stand for their products."""
+    variables named in `free` may change. The form has no digits: its prices are set."""
 
     def __init__(
         self, form: ScaledProblem, point: Floats, free: set[str], deadline: Deadline
     ) -> None:
         self.form, self.point, self.deadline = form, point, deadline
-        free = free | {w for w, (_, y) in form.origin.products.items() if y in free}
         self.moves = np.array([v.name in free for v in form.problem.y])
         self.may_move = np.append(np.zeros(form.nx, bool), self.moves)
         """The same over x and y."""
@@ -87,8 +86,6 @@ class BestAnswers:
         if self._model is None:
             form, y = self.form, self.point[self.form.nx :]
             model = follower_at(form, self.point)
-            is_digit = np.array([v.name in form.origin.digits for v in form.problem.y])
-            model.lower[is_digit] = model.upper[is_digit] = y[is_digit]
             # The followers share no row, so those that stay cannot matter to those that move.
             model.cost = np.where(self.moves, form.d, 0)
             best = optimise(model, self.deadline)

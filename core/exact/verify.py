@@ -65,8 +65,7 @@ def verify(
     in_range = not faults
     if in_range:
         point = np.where(form.integer, np.round(point), point)
-    if in_range or not form.origin.digits:  # a price out of its range has no digits
-        faults += _broken_rows(form, point)
+    faults += _broken_rows(form, point)
     best = None
     if in_range:
         found = _best_value(form, point, deadline, first)
@@ -106,8 +105,6 @@ def _out_of_range(form: ScaledProblem, point: Floats) -> list[str]:
         slack = TOLERANCE + (_DIGITS * abs(value) if variable.type == "continuous" else 0)
         is_whole = abs(count - round(count)) <= TOLERANCE
         start = f"{variable.name} = {value:.12g}"
-        if variable.name in form.origin.products and faults:  # its factor has been named
-            continue
         if not variable.lower - slack <= value <= variable.upper + slack:
             span = f"{variable.lower:g} to {variable.upper:g}"
             faults.append(f"{start} is outside its bounds, {span}.")

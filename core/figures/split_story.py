@@ -120,6 +120,9 @@ class _Story:
             f"but at this x it can get {value_text(form, now.answer.value)}, with "
             f"{chosen(y_by_name(form, now.answer.y), 'y')}."
         )
+        if form.origin.tie_weight and settled_for == value_text(form, now.answer.value):
+            worse = chosen(y_by_name(form, now.answer.y), "y")
+            objection = f"The follower objects. It is pessimistic, and {worse} is as good for it."
         self.show(objection, network, now)
         if now.splits:
             self.show(_split_sentence(now.splits), network, now, now.splits)

@@ -12,13 +12,15 @@ its layers, and a state holds the price itself.
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 from ..arithmetic.rational import Rational, exact_limit
 from ..errors import InputError, NeedsGrid
 from ..problem.extensions import Product
 from ..problem.origin import Digit
-from ..problem.parts import Player, Term, Terms
+from ..problem.parts import Player, Term, Terms, assemble, take_apart
+from ..problem.problem import Problem
 from ..problem.steps import counter_of
 from ..problem.variables import Variable
 from ..processes.hard_limit import heed
@@ -29,6 +31,18 @@ from .draft import Draft
 def make_linear(draft: Draft, digits_are_leaders: bool = False) -> None:
     if draft.origin.stated.products:
         _Products(draft, digits_are_leaders).replace_all()
+
+
+def at_prices(problem: Problem, values: Mapping[str, float]) -> Problem:
+    """At one x, a product is just a coefficient of its y. An x that is not named is 0."""
+    if not problem.products:
+        return problem
+    leader, followers = take_apart(problem)
+    for terms in [terms for player in (leader, *followers) for terms in player.sums]:
+        for x, y in [term for term in terms if isinstance(term, tuple)]:
+            added = exact_limit(terms.pop((x, y))) * exact_limit(float(values.get(x, 0)))
+            terms[y] = float(exact_limit(terms.get(y, 0.0)) + added)
+    return assemble(leader, followers, problem.name, problem.description)
 
 
 def price_needs_grid(x: str) -> NeedsGrid:
