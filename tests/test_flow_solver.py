@@ -41,7 +41,8 @@ def solves(monkeypatch):
 
 def assert_solved(point, solves):
     form = point.network.form
-    arcs = sum(int((layer >= 0).sum()) for layer in reduced(point.network).children)
+    networks = list(point.networks.values()) or [point.network]
+    arcs = sum(int((layer >= 0).sum()) for each in networks for layer in reduced(each).children)
     optima = [cost for columns, cost in solves if columns == arcs + (~form.integer).sum()]
     assert point.python_mip == "solved"
     assert near(point.bound) in [form.objective(cost) for cost in optima if cost is not None]
