@@ -31,7 +31,7 @@ def examine(case: tuple[tuple[str, ...], int]) -> str:
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--problems", type=int, default=5_000)
-    parser.add_argument("--first-seed", type=int, default=10_000)
+    parser.add_argument("--first-seed", type=int, default=20_000)
     options = parser.parse_args()
     cases = [
         (FEATURES[k % len(FEATURES)], options.first_seed + k // len(FEATURES))

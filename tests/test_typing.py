@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from browsing import expect, needs_chromium
+from browsing import Visitor, expect, needs_chromium, profile
 from helpers import ALGEBRA
 
 import valuenet.core as vn
@@ -27,6 +27,13 @@ def test_homework_to_its_network_in_three_clicks(visitor):
     visitor.page.reload()
     visitor.button("Edit").click()
     expect(visitor.text_box).to_have_value(HOMEWORK)
+
+
+def test_a_first_visit_to_the_problem_page_shows_the_text(browser, server):
+    newcomer = Visitor(profile(browser), server[1])
+    newcomer.open("problem?sample=three-shops")
+    expect(newcomer.text_box).to_have_value(re.compile("follower north"))
+    newcomer.context.close()
 
 
 def test_the_text_applies_itself_and_an_upload_keeps_its_comments(visitor):

@@ -75,7 +75,6 @@ def editor() -> None:
     # A text from elsewhere gets a new box, so that a late report of the old one cannot undo it.
     if session.get(session.get("box_key", "no box")) != (text or ""):
         session.box_key = f"box{uuid.uuid4().hex}"
-        session[session.box_key] = text or ""
     key = session.box_key
 
     def changed() -> None:
@@ -84,6 +83,7 @@ def editor() -> None:
 
     st.container(key="text_box").text_area(
         "The problem as text",
+        value=text or "",  # one that is set through the key is lost if the browser is slow to start
         key=key,
         on_change=changed,
         height=_HEIGHT,
