@@ -29,6 +29,7 @@ def show(solution: Solution | None, running: bool) -> None:
         place.metric(label, value)
     remarks = (problem.senses, about_untyped(problem.untyped), about_grid(problem.grid))
     st.caption(markdown_text(" ".join(remarks)))
+    st.caption(markdown_text(" ".join(solution.about_the_method())))
     tie = solution.tie
     if tie is not None and (tie.loss or tie.broken_rows):
         remedy = {"Make it pessimistic": partial(state.set_pessimistic, True)}

@@ -60,7 +60,8 @@ def parser() -> ArgumentParser:
 
     add = command(commands.solve, _file, _time)
     add("--method", choices=strategies.METHODS, default="auto", help="paper is DD+MaxMin+Sep")
-    add("--threads", type=int, choices=(1, 2), default=2, help="default: 2")
+    add("--threads", type=int, default=2, help="the most to use; default: 2")
+    add("--start", metavar="FILE", help="a known x, in any file that check reads")
     add("-o", "--output", help="write the solution here, as BOBILib JSON")
 
     add = command(commands.check, _file)

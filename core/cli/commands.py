@@ -5,6 +5,7 @@ What `solve` does not need is imported by the command that does.
 
 from __future__ import annotations
 
+import contextlib
 import sys
 import warnings
 from argparse import Namespace
@@ -14,6 +15,7 @@ from typing import Any
 
 from .. import formats
 from ..errors import InputError, NeedsGrid, NeedsRange, choose
+from ..exact.solve import plan_of
 from ..exact.solve import solve as solve_exactly
 from ..formats import files, mps_writer
 from ..formats.json_format import to_dict, write_json
@@ -29,7 +31,8 @@ from ..processes.clock import Deadline
 from ..processes.supervise import Call, supervise
 from ..processes.workers import Worker
 from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields, unanswered
-from ..rewriting.forms import form_of
+from ..results.solution import about_a_method
+from ..rewriting.forms import exact_form_of, form_of
 from ..rewriting.gridding import gridded
 from ..study import generators
 from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
@@ -101,7 +104,7 @@ def _unanswered(
 
 
 def info(options: Namespace) -> Reply:
-    """Show who owns which variables and rows, and a profile of A."""
+    """Show who owns which variables and rows, a profile of A, and the method that solve picks."""
     from ..rewriting.profile import profile
 
     problem = _problem(options)
@@ -116,6 +119,10 @@ def info(options: Namespace) -> Reply:
     if problem.followers:
         fields["followers"] = {each.name: list(each.variables) for each in problem.followers}
     lines = [problem.name, *_owners(problem), about]
+    with contextlib.suppress(InputError):  # `solve` says why it cannot take the problem
+        structure, method = plan_of(exact_form_of(problem))
+        fields |= {"structure": list(structure), "method": method}
+        lines += about_a_method(structure, method)
     return fields | grid_field(problem.grid), report(lines, problem.grid)
 
 
@@ -213,6 +220,12 @@ def solve(options: Namespace) -> Reply:
             print(f"{now.seconds:7.1f} s  {now.progress()}", file=sys.stderr)
 
     settings = _pick(options, "method", "threads")
+    if options.start is not None:
+        data = files.read_bytes(options.start)
+        with formats.in_file(options.start):
+            x, y, _ = read_solution(data, problem)
+        followers = {variable.name for variable in problem.y}
+        settings["start"] = x | {name: y[name] for name in y if name not in followers}
     result = solve_exactly(problem, time_limit=clock.left, progress=progress, **settings)
     fields, text = result.to_dict(), result.summary()
     if options.output:

@@ -14,8 +14,6 @@ stops at the radius of `solvers/radius.py`; and if that is out of reach, the sea
 
 from __future__ import annotations
 
-import heapq
-import itertools
 import math
 from functools import cached_property
 from typing import NamedTuple
@@ -30,6 +28,7 @@ from ..processes.clock import Deadline, OutOfTime
 from ..solvers import optimise
 from ..solvers.branching import most_fractional
 from ..solvers.radius import radius_of_optima
+from ..solvers.search import Search
 from .findings import Findings, tolerance
 from .optimality import Box, Conditions, Limit
 from .record import Record
@@ -49,8 +48,6 @@ Branches = list[Limit]
 
 class _Node(NamedTuple):
     bound: float
-    tie_break: int
-    """Of two nodes with one bound, the newer comes first."""
     limits: tuple[Limit, ...]
 
 
@@ -64,34 +61,32 @@ class _Tree:
         self.record, self.form, self.deadline = record, record.form, record.deadline
         self.conditions = Conditions(self.form)
         self.best_cost: Rational = record.known.cost
-        self._tie_breaks = itertools.count(0, -1)
-        self._open = [_Node(-math.inf, next(self._tie_breaks), ())]
-        self._visits = 0
+        self._open = Search(_Node(-math.inf, ()), self._parts, lambda bound: bound < self.best_cost)
         endless = self.conditions.model.integer & ~self.conditions.bounded_integer
         self._endless_integers = set(np.flatnonzero(endless).tolist())
 
     def search(self) -> None:
         """Visit the node with the least bound, until none can hold a better solution."""
         next_report = Deadline(0)
-        while self._open and self._open[0].bound < self.best_cost:
-            node = heapq.heappop(self._open)
+        while self._open.has_work():
             if next_report.passed or self.deadline.passed:
-                self.record.hear(Findings(bound=node.bound))
+                self.record.hear(Findings(bound=self._open.next_bound))
                 next_report = Deadline(_REPORT_SECONDS)
             self.deadline.check()
-            self._visits += 1
-            bound, branches = self._visit(self.conditions.box(node.limits), may_guess=True)
-            for limit in self._without_endless_steps(node, branches):
-                child = _Node(max(node.bound, bound), next(self._tie_breaks), (*node.limits, limit))
-                heapq.heappush(self._open, child)
+            self._open.step()
         self.record.close()
+
+    def _parts(self, node: _Node) -> list[list[_Node]]:
+        bound, branches = self._visit(self.conditions.box(node.limits), may_guess=True)
+        limits = self._without_endless_steps(node, branches)
+        return [[_Node(max(node.bound, bound), (*node.limits, limit))] for limit in limits]
 
     def _without_endless_steps(self, node: _Node, branches: Branches) -> Branches:
         if not branches or branches[0].column not in self._endless_integers:
             return branches
         j = branches[0].column
         steps = sum(limit.column == j for limit in node.limits)
-        is_lost = self._visits > _PATIENT_VISITS and steps > _MOST_STEPS_OUT
+        is_lost = self._open.visits > _PATIENT_VISITS and steps > _MOST_STEPS_OUT
         if is_lost and self.deadline.left == math.inf:
             raise InputError(self._about_no_end(j, node.bound))
         radius = self._radius
@@ -183,7 +178,7 @@ class _Tree:
 
     def _guess(self, multipliers: Floats) -> None:
         """Wherever the inequalities with these multipliers are tight, y is a best answer."""
-        if self.best_cost < math.inf and self._visits % _NODES_PER_GUESS:
+        if self.best_cost < math.inf and self._open.visits % _NODES_PER_GUESS:
             return
         self._visit(self.conditions.face(multipliers), may_guess=False)
 

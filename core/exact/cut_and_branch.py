@@ -27,6 +27,8 @@ class CutAndBranch:
     can be cut off, which finds cuts and solutions sooner."""
     tree_share: float = 0
     """Seconds in the tree for each second of a round. With ∞, rounds wait until it is full."""
+    threads: int = 1
+    """For CP-SAT."""
 
     def __call__(self, subsolver: Subsolver) -> None:
         form, deadline = subsolver.form, subsolver.deadline
@@ -53,7 +55,9 @@ class CutAndBranch:
             wait = max(_LEAST_WAIT, _WAIT_SHARE * subsolver.deadline.elapsed)
 
         def solve(engine: str, limit: float = math.inf) -> float | None:
-            return subsolver.round(master, engine, limit, wait=wait, moves=True)
+            return subsolver.round(
+                master, engine, limit, wait=wait, moves=True, threads=self.threads
+            )
 
         if self.engine == cpsat.WITH_LP:
             race.next_round(solve)

@@ -22,6 +22,10 @@ class Findings:
     point: Floats | None = None
     cuts: dict[Cut, None] = field(default_factory=dict)
     confirmed: float = -math.inf
+    method: str = ""
+    """The name of the one that was started last."""
+    threads: int = 1
+    """The most that were at work at once."""
 
     def absorb(self, news: Findings) -> None:
         if news.cost < self.cost:
@@ -29,6 +33,7 @@ class Findings:
         self.bound = self._best_of(self.bound, news.bound)
         self.confirmed = self._best_of(self.confirmed, news.confirmed)
         self.cuts |= news.cuts
+        self.method, self.threads = news.method or self.method, max(news.threads, self.threads)
 
     def _best_of(self, *bounds: float) -> float:
         """A bound above the cost of a verified solution is an engine's mistake."""

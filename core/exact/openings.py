@@ -1,4 +1,4 @@
-"""How the exact search begins, in the caller's own process."""
+"""How the search begins on a problem without a structure, in the caller's own process."""
 
 from __future__ import annotations
 
@@ -6,10 +6,8 @@ import contextlib
 
 from ..problem.form import Form
 from ..processes.clock import Deadline, OutOfTime
-from .by_networks import solve_by_networks
 from .cut_and_branch import CutAndBranch
-from .knapsack.game import recognise
-from .knapsack.search import KnapsackSearch
+from .structure.structure import Structure
 from .subsolver import Subsolver
 from .tree import Tree, has_dense_rows, suits_a_tree
 
@@ -28,16 +26,9 @@ _RARE_OBJECTIONS = 0.03
 """With fewer for each node, the work is plain integer programming, which an engine does better."""
 
 
-def open_with_what_suits(subsolver: Subsolver) -> None:
-    """The valued networks for knapsack interdiction, and a network for each of several followers.
-    Else the tree, and cuts if they may pay."""
+def open_with_tree_and_cuts(subsolver: Subsolver, structure: Structure) -> None:
+    """The tree, and cuts if they may pay."""
     form, deadline = subsolver.form, subsolver.deadline
-    if (found := recognise(form)) is not None:
-        KnapsackSearch(subsolver, found).run()
-        return
-    solve_by_networks(subsolver)
-    if subsolver.known.closed:
-        return
     is_small = form.rows.matrix.nnz <= _SMALL_NONZEROS
     suits = suits_a_tree(form) and _lp_is_quick(form)
     if not is_small and not suits:
@@ -49,7 +40,7 @@ def open_with_what_suits(subsolver: Subsolver) -> None:
         glance = _GLANCE_IF_DENSE if has_dense_rows(form) else _GLANCE_IF_SPARSE
         with contextlib.suppress(OutOfTime):
             tree.grow(opening.part(most=glance))
-    needs_an_engine = tree is None or not suits or tree.objections < _RARE_OBJECTIONS * tree.visits
+    needs_an_engine = tree is None or not suits or tree.objections_per_visit < _RARE_OBJECTIONS
     if is_small and needs_an_engine and subsolver.catch_up():
         _try_cuts(subsolver, deadline)
     if tree is not None and suits:

@@ -10,13 +10,13 @@ import contextlib
 import queue
 from collections.abc import Callable, Iterator
 
-from ..errors import InputError, SolverError
+from ..errors import InputError
 from ..problem.form import Form
 from ..processes.clock import Deadline, OutOfTime
 from ..processes.workers import Channel, Message, Worker
 from .findings import Findings
-from .openings import open_with_what_suits
-from .strategies import METHODS, Strategy
+from .methods import open_with_what_suits
+from .strategies import METHODS, Strategy, threads_of
 from .subsolver import Subsolver
 
 _ALONE_SECONDS = 0.5
@@ -34,8 +34,10 @@ class Portfolio:
         self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._workers: list[Worker] = []
         self._running: set[Worker] = set()
+        self._threads: dict[Worker, int] = {}
         self._waiting: list[Strategy] = []
         self._failure: Exception | None = None
+        self._is_opening = False
 
     def search(self, method: str, threads: int) -> None:
         self._waiting = METHODS[method](self.form, threads)
@@ -67,16 +69,20 @@ class Portfolio:
 
         subsolver = Subsolver(self.form, self.deadline, self._hear, listen)
         subsolver.known.absorb(self.known)
-        with contextlib.suppress(
-            OutOfTime, SolverError, MemoryError
-        ):  # the subsolvers may do better
+        self._is_opening = True
+        with contextlib.suppress(OutOfTime):
             open_with_what_suits(subsolver)
+        self._is_opening = False
 
     def _start_worker(self) -> None:
         worker = Worker(self._messages)
         self._workers.append(worker)
         self._running.add(worker)
-        worker.submit(_work, self.form, self._waiting.pop(0), self.known, self.deadline.left)
+        strategy = self._waiting.pop(0)
+        worker.submit(_work, self.form, strategy, self.known, self.deadline.left)
+        self._threads[worker] = threads_of(strategy)
+        in_workers = sum(self._threads[each] for each in self._running)
+        self._tell(Findings(threads=in_workers + self._is_opening))
 
     def _receive(self, wait: float) -> Findings | None:
         """Deal with the next message, if one comes in time. Returns it if it is news."""

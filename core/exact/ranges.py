@@ -21,6 +21,7 @@ from ..solvers import LinearModel, optimise
 from .findings import Findings, resolution, tolerance
 from .portfolio import Portfolio
 from .record import Record
+from .tidily import search_tidily
 
 RADII = (8, 128, 2_048, 32_768)
 """How far from a point of the rows the first solution is sought, nearest first."""
@@ -52,9 +53,7 @@ def search_within_ranges(record: Record, threads: int) -> None:
         model.add_row(range(len(form.cost)), form.cost, upper=known.cost + tolerance(known.cost))
     ranges = ranges_in(form, model)
     _refuse_endless(record, ranges)
-    portfolio = Portfolio(_form_within(form, ranges), deadline, record.hear)
-    portfolio.known.absorb(Findings(cost=known.cost, point=known.point))
-    return portfolio.search("auto", threads)
+    return search_tidily(_form_within(form, ranges), record, threads)
 
 
 def _find_a_solution(record: Record, centre: Floats, threads: int) -> None:

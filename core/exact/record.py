@@ -24,6 +24,7 @@ class Record:
         self.form, self.deadline, self.progress = form, deadline, progress
         self.known = Findings()
         self.history: list[tuple[float, float | None, float | None]] = []
+        self.structure: tuple[str, ...] = ()
 
     def hear(self, news: Findings) -> None:
         better = news.bound > self.known.bound or news.cost < self.known.cost
@@ -64,6 +65,9 @@ class Record:
             follower_objectives=each,
             seconds=self.deadline.elapsed,
             history=tuple(self.history),
+            structure=self.structure,
+            method=known.method,
+            threads=known.threads,
         )
 
 

@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from ..errors import InputError, choose
 from ..problem.form import Form
 from ..problem.problem import Problem
+from ..problem.scaled import ScaledProblem
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
 from ..processes.hard_limit import hard_limit
 from ..results import Solution
 from ..rewriting.forms import exact_form_of, form_of
 from .complementarity import branch_on_complementarity
+from .findings import Findings
 from .portfolio import Portfolio
 from .ranges import search_within_ranges
 from .record import Record
 from .remarks import with_remarks
+from .start import begin_at, checked_start
 from .strategies import METHODS
+from .tidily import plan_for, search_tidily
 from .verify import why_infeasible
 
+_COMPLEMENTARITY = "branching on complementarity"
+_RANGES = "a search for the integers' ranges, and then the method that suits"
 _CAUSE_SECONDS = 30
 """For finding why a problem is infeasible. That it is, is known by then."""
 
@@ -32,6 +38,7 @@ def solve(
     time_limit: float | None = None,
     method: str = "auto",
     threads: int = 2,
+    start: Mapping[str, float] | None = None,
     progress: Callable[[Solution], None] = ignore,
 ) -> Solution:
     """Solve the problem to proven optimality.
@@ -44,7 +51,9 @@ def solve(
             follower is a linear program.
         time_limit: Seconds. By default there is no limit.
         method: "auto", or "paper" for the paper's DD+MaxMin+Sep, which needs a network.
-        threads: 1 or 2. More are not used.
+        threads: The most to use. Those past the second go to CP-SAT, on all-integer problems.
+        start: A known decision: the leader's values, by name. One that the follower feels and
+            that is not named is 0. A start that is not allowed brings a warning.
         progress: It is called with the `Solution` so far, whenever that or the bound improves.
 
     Returns:
@@ -59,6 +68,7 @@ def solve(
     choose(METHODS, method, "method")
     if threads < 1:
         raise InputError(f"The number of threads is {threads}; it must be 1 or more.")
+    values = None if start is None else checked_start(problem, start)
     record, otherwise, cause = None, "time_limit", ""
     try:
         with hard_limit(deadline):
@@ -67,6 +77,8 @@ def solve(
                 form = _form_for_the_paper(problem)
             record = Record(form, deadline, progress)
             with contextlib.suppress(OutOfTime):
+                if values is not None:
+                    begin_at(record, values, lambda trial: _search(trial, "auto", threads=1))
                 _search(record, method, threads)
             if record.solution(otherwise).status == "infeasible":
                 cause = why_infeasible(form, deadline.part(most=_CAUSE_SECONDS))
@@ -89,10 +101,26 @@ def _form_for_the_paper(problem: Problem) -> Form:
     return form
 
 
-def _search(record: Record, method: str, threads: int) -> None:
-    form = record.form
+def plan_of(form: ScaledProblem) -> tuple[tuple[str, ...], str]:
+    """What `solve` finds in the problem, and the method that it starts with."""
     if isinstance(form, Form):
-        Portfolio(form, record.deadline, record.hear).search(method, threads)
+        return plan_for(form)
+    linear = ("the follower is a linear program",) if form.problem.has_linear_follower else ()
+    if form.problem.continuous_linking:
+        return (*linear, "the leader is continuous"), _COMPLEMENTARITY
+    return (*linear, "an integer of the leader has no range"), _RANGES
+
+
+def _search(record: Record, method: str, threads: int) -> None:
+    form, known = record.form, record.known
+    record.structure, first = plan_of(form)
+    record.hear(Findings(method=first if method == "auto" else "the paper's DD+MaxMin+Sep"))
+    if isinstance(form, Form) and method == "auto":
+        search_tidily(form, record, threads)
+    elif isinstance(form, Form):
+        portfolio = Portfolio(form, record.deadline, record.hear)
+        portfolio.known.absorb(Findings(cost=known.cost, point=known.point))
+        portfolio.search(method, threads)
     elif form.problem.continuous_linking:
         branch_on_complementarity(record)
     else:
@@ -101,4 +129,5 @@ def _search(record: Record, method: str, threads: int) -> None:
         except InputError:  # no range was found, or none that a network can hold
             if not form.problem.has_linear_follower:
                 raise
+            record.hear(Findings(method=_COMPLEMENTARITY))
             branch_on_complementarity(record)

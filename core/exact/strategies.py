@@ -28,9 +28,13 @@ def _default(form: Form, threads: int) -> list[Strategy]:
     if threads == 1:
         return [CutAndBranch(cpsat.WITH_LP, waits_for_bound=False, tree_share=1 if suits else 0)]
     return [
-        CutAndBranch(cpsat.WITH_LP, waits_for_bound=False),
+        CutAndBranch(cpsat.WITH_LP, waits_for_bound=False, threads=threads - 1),
         CutAndBranch("highspy", waits_for_bound=True, tree_share=2 if suits else 0),
     ]
+
+
+def threads_of(strategy: Strategy) -> int:
+    return strategy.threads if isinstance(strategy, CutAndBranch) else 1
 
 
 def _suits_cpsat(form: Form) -> bool:

@@ -23,7 +23,7 @@ from ..follower.response import Response
 from ..problem.form import Form
 from ..processes.clock import Deadline, OutOfTime
 from ..solvers import LinearModel, Outcome, ask, insist_on_proof, optimise, recheck
-from .findings import Findings, resolution
+from .findings import Findings, resolution, tolerance
 from .verify import insist_on_feasible
 
 _LEAST_SECOND_RUN, _SECOND_RUN_SHARE = 1.0, 0.03
@@ -72,6 +72,15 @@ class Subsolver:
         if bound - rise > self.known.bound and (bound == math.inf or not self.unbounded_master):
             self.learn(Findings(bound=bound))
 
+    def room(self, bound: float, exactly: bool) -> float:
+        """By how much a bound may rise before it leaves nothing better than the best known."""
+        cost = self.known.cost
+        if bound == math.inf or cost == -math.inf:
+            return -math.inf
+        if self.form.cost_whole:
+            return cost - tolerances.NEARLY_A_STEP - bound
+        return cost - (resolution(cost) if exactly else tolerance(cost)) - bound
+
     def close(self) -> None:
         """It is confirmed that no solution is better than the best known."""
         self.learn(Findings(bound=self.known.cost, confirmed=self.known.cost))
@@ -90,7 +99,14 @@ class Subsolver:
         return model.without_cost() if self.unbounded_master else model
 
     def round(
-        self, master: Master, engine: str, limit: float = math.inf, *, wait: float, moves: bool
+        self,
+        master: Master,
+        engine: str,
+        limit: float = math.inf,
+        *,
+        wait: float,
+        moves: bool,
+        threads: int = 1,
     ) -> float | None:
         """Solve the master once. After `wait` seconds, any point to cut off ends the solve.
 
@@ -100,7 +116,7 @@ class Subsolver:
             self._confirm(master, moves)
             return 0.0
         model, before, turn = self._model(master), self._progress(), self.deadline.part(most=limit)
-        claim = ask(model, turn, engine, partial(self._watch, Deadline(wait)))
+        claim = ask(model, turn, engine, partial(self._watch, Deadline(wait)), threads=threads)
         seconds = turn.elapsed
         if claim.status == "time_limit" and not claim.points and limit < math.inf:
             return None
@@ -121,16 +137,16 @@ class Subsolver:
                 self._take(insist_on_proof(model, None, turn), moves)
         return seconds
 
-    def _confirm(self, master: Master, moves: bool) -> None:
-        """Look for a better solution in a second way, before the search may end.
+    def second_run_seconds(self) -> float:
+        """The second way may be far slower than the first, so a solution stands if it is not
+        beaten in a set time. That there is none must be shown in full."""
+        if self.known.cost == math.inf:
+            return math.inf
+        return max(_LEAST_SECOND_RUN, _SECOND_RUN_SHARE * self.deadline.elapsed)
 
-        The second way may be far slower than the first, so a solution stands if it is not beaten
-        in a set time. That there is none must be shown in full.
-        """
-        cost, seconds = self.known.cost, math.inf
-        if cost < math.inf:
-            seconds = max(_LEAST_SECOND_RUN, _SECOND_RUN_SHARE * self.deadline.elapsed)
-        second_run = Deadline(seconds)
+    def _confirm(self, master: Master, moves: bool) -> None:
+        """Look for a better solution in a second way, before the search may end."""
+        cost, second_run = self.known.cost, Deadline(self.second_run_seconds())
         while self.catch_up() and self.known.met and self.known.cost == cost:
             self.deadline.check()
             if second_run.passed:

@@ -8,11 +8,8 @@ Only a point that meets no objection is answered exactly, which is the costly st
 
 from __future__ import annotations
 
-import heapq
-import itertools
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -28,9 +25,10 @@ from ..processes.clock import Deadline
 from ..solvers import LinearModel, SafeLp, is_small, optimise
 from ..solvers.branching import most_fractional
 from ..solvers.safe_lp import Relaxed
+from ..solvers.search import Search
 from ..solvers.sizes import exact_lp_is_affordable
 from .boxes import Box, MultiwayBranch, either_side
-from .findings import resolution, tolerance
+from .findings import tolerance
 from .subsolver import Subsolver
 
 _MOST_OPEN_BYTES = 2**28
@@ -60,15 +58,6 @@ def has_dense_rows(form: Form) -> bool:
     return bool(form.steps.nnz >= _DENSE * len(form.unit) * len(form.linking))
 
 
-class _Open(NamedTuple):
-    bound: float
-    tie_break: int
-    """Of two boxes with one bound, the newer comes first."""
-    box: Box
-    siblings: Iterator[Box]
-    """The later ones, which are made when their turn comes."""
-
-
 class Tree:
     def __init__(self, subsolver: Subsolver, base: LinearModel) -> None:
         self.subsolver, self.form, self._base = subsolver, subsolver.form, base
@@ -80,14 +69,12 @@ class Tree:
         self._value = len(form.cost)
         """The column of d·y."""
         self._whole_y = form.nx + np.flatnonzero(form.integer[form.nx :])
-        self._tie_breaks = itertools.count(0, -1)
-        self._open: list[_Open] = []
-        """A heap."""
-        self._push(iter([Box(-math.inf, base.lower, base.upper)]))
+        root = Box(-math.inf, base.lower, base.upper)
+        self._open = Search(root, self._visit, may_pay=lambda bound: self._room(bound) > 0)
         self._branchings_left: dict[bytes, int] = {}
         self._clock = Deadline()
         self._early_seconds = _EARLY_SHARE * min(_EARLY_AFTER, _EARLY_BY * subsolver.deadline.left)
-        self.visits = self.objections = 0
+        self._objections = 0
 
     @classmethod
     def at_root(cls, subsolver: Subsolver, cap: float) -> Tree | None:
@@ -102,42 +89,23 @@ class Tree:
         each = _BYTES_PER_BOX + _BYTES_PER_COLUMN * len(self._base.cost)
         return len(self._open) * each > _MOST_OPEN_BYTES
 
+    @property
+    def objections_per_visit(self) -> float:
+        return self._objections / max(1, self._open.visits)
+
     def grow(self, turn: Deadline) -> None:
         """Visit nodes, the least bound first, until the turn is over."""
-        while self.subsolver.catch_up() and self._has_work() and not turn.passed and not self.full:
-            self.subsolver.raise_bound(self._open[0].bound, _LEAST_NEWS)
-            first = heapq.heappop(self._open)
-            box = first.box
-            self._push(first.siblings)
-            families = [iter([box])]  # it stays open if its visit runs out of time
-            try:
-                families = self._visit(box)
-            finally:
-                for boxes in families:
-                    self._push(boxes)
-        if self._has_work():
-            self.subsolver.raise_bound(self._open[0].bound)
+        subsolver, nodes = self.subsolver, self._open
+        while subsolver.catch_up() and nodes.has_work() and not turn.passed and not self.full:
+            subsolver.raise_bound(nodes.next_bound, _LEAST_NEWS)
+            nodes.step()
+        if nodes.has_work():
+            subsolver.raise_bound(nodes.next_bound)
         else:
-            self.subsolver.close()
-
-    def _has_work(self) -> bool:
-        return bool(self._open) and self._room(self._open[0].bound) > 0
-
-    def _push(self, boxes: Iterator[Box]) -> None:
-        """The boxes come in the order of their bounds."""
-        box = next(boxes, None)
-        if box is not None and self._room(box.bound) > 0:
-            heapq.heappush(self._open, _Open(box.bound, next(self._tie_breaks), box, boxes))
+            subsolver.close()
 
     def _room(self, bound: float) -> float:
-        """By how much a bound may rise before its box holds nothing better than the best known."""
-        cost = self.subsolver.known.cost
-        if bound == math.inf or cost == -math.inf:
-            return -math.inf
-        if self.form.cost_whole:
-            return cost - tolerances.NEARLY_A_STEP - bound
-        margin = resolution(cost) if self._exactly else tolerance(cost)
-        return cost - margin - bound
+        return self.subsolver.room(bound, self._exactly)
 
     def _corner(self, box: Box) -> Ints:
         linking = self.form.linking
@@ -170,7 +138,6 @@ class Tree:
 
     def _visit(self, box: Box) -> list[Iterator[Box]]:
         """The parts of a box that may still hold a better solution."""
-        self.visits += 1
         linking = self.form.linking
         box = self._capped(box)
         relaxed = self._relaxed(box)
@@ -215,13 +182,13 @@ class Tree:
             if j is not None and self._branchings_left[key] > 0:
                 self._branchings_left[key] -= 1
                 return [either_side(box, j, point[j])]
-            if self._open and self._open[0].bound < box.bound - tolerance(box.bound):
+            if self._open.next_bound < box.bound - tolerance(box.bound):
                 return [iter([box])]  # a cheaper box may spare it the answer
             self._answer(point)
             objection = self._objection(point, state)
         if objection is None:  # this x is settled, so every other one is left
             return [MultiwayBranch(box, point, linking, linking).parts(relaxed)]
-        self.objections += 1
+        self._objections += 1
         blockable = objection.needs > self._corner(box)
         rising = linking[blockable @ self._corners.falling < 0]
         falling = linking[blockable @ self._corners.rising > 0]

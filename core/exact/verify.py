@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -61,7 +62,7 @@ def verify(
 ) -> Verdict:
     """`first` is the follower's answer to this x, if that has been found once already."""
     problem, y = form.problem, point[form.nx :]
-    faults = _out_of_range(form, point)
+    faults = out_of_range(form, point, range(len(point)))
     in_range = not faults
     if in_range:
         point = np.where(form.integer, np.round(point), point)
@@ -98,10 +99,17 @@ def insist_on_feasible(
         raise SolverError(f"A solver's answer failed its check. {verdict.faults[0]}")
 
 
-def _out_of_range(form: ScaledProblem, point: Floats) -> list[str]:
+def insist_on_rows(form: ScaledProblem, point: Floats) -> None:
+    """For a solution that was verified on the tidied problem."""
+    if faults := out_of_range(form, point, range(len(point))) + _broken_rows(form, point):
+        raise SolverError(f"A solver's answer failed its check. {faults[0]}")
+
+
+def out_of_range(form: ScaledProblem, point: Floats, columns: Iterable[int]) -> list[str]:
     faults: list[str] = []
-    variables = form.problem.x + form.problem.y
-    for variable, value, count in zip(variables, form.in_users_units(point), point, strict=True):
+    variables, values = form.problem.x + form.problem.y, form.in_users_units(point)
+    for j in columns:
+        variable, value, count = variables[j], values[j], point[j]
         slack = TOLERANCE + (_DIGITS * abs(value) if variable.type == "continuous" else 0)
         is_whole = abs(count - round(count)) <= TOLERANCE
         start = f"{variable.name} = {value:.12g}"

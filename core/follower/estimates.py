@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,10 @@ from scipy.sparse import csr_array, vstack
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.intervals import activity_range
-from ..arithmetic.rational import Rational, as_upper_bound, float_above
+from ..arithmetic.rational import Rational, as_upper_bound, ceiling, exact_limit, float_above
 from ..processes.clock import Deadline
 from ..solvers import Diver, LinearModel
+from ..solvers.vertex import activity
 from .follower import Follower
 from .response import Response
 
@@ -22,6 +24,12 @@ _NUDGES = (1, 1 - tolerances.ENGINE_SHARE, 1 + tolerances.ENGINE_SHARE)
 """An engine's continuous values lie a hair off their rows. One of these factors often mends it."""
 _SPARE_FAILURES = 2
 """Diving stops for good once it has failed this much more often than it has finished."""
+_KEPT_ENTRIES, _FEWEST_KEPT = 2**19, 256
+"""Of all needs together. Past that the older half goes, since each look goes through all."""
+_FIRST_ROOM = 64
+"""For so many estimates. The room doubles whenever it is full."""
+_LOWEST = -(2**61)
+"""A need that every state meets."""
 
 
 class Estimate(NamedTuple):
@@ -29,6 +37,16 @@ class Estimate(NamedTuple):
 
     value: float
     needs: Ints
+
+
+class _Fractions(NamedTuple):
+    """The follower's numbers, but for B."""
+
+    sides: list[Rational]
+    units: list[Rational]
+    costs: dict[int, Rational]
+    bounds: list[tuple[Rational, Rational]]
+    integers: list[int]
 
 
 def estimate_of(response: Response) -> Estimate:
@@ -43,8 +61,11 @@ class Estimates:
     def __init__(self, follower: Follower) -> None:
         self.form = form = follower.form
         self._table, nx = follower.table, form.nx
-        self._needs, self._values = np.zeros((0, len(form.unit)), np.int64), np.zeros(0)
+        self._needs = np.zeros((_FIRST_ROOM, len(form.unit)), np.int64)
+        self._values, self._count = np.zeros(_FIRST_ROOM), 0
         self._credit = _SPARE_FAILURES
+        self._checks = [self._checked, self._checked_in_fractions]
+        """The one that passed last comes first."""
         if self._table is not None:
             return
         model = LinearModel(
@@ -62,15 +83,31 @@ class Estimates:
         if self._table is not None:
             response = self._table.best_at(state)
             return None if response is None else estimate_of(response)
-        values = np.where((self._needs <= state).all(axis=1), self._values, math.inf)
-        if not len(values) or values[best := values.argmin()] == math.inf:
+        values, needs = self.all_known(state)
+        if not len(values):
             return None
-        return Estimate(float(values[best]), self._needs[best])
+        return Estimate(float(values.min()), needs[values.argmin()])
+
+    def all_known(self, state: Ints) -> tuple[Floats, Ints]:
+        """The value and the needs of each that holds at this state. A table gives its best."""
+        if self._table is not None and (best := self.known(state)) is not None:
+            return np.array([best.value]), best.needs[None]
+        holding = np.flatnonzero((self._needs[: self._count] <= state).all(axis=1))
+        return self._values[holding], self._needs[holding]
 
     def keep(self, estimate: Estimate) -> None:
-        if self._table is None:
-            self._needs = np.vstack([self._needs, estimate.needs])
-            self._values = np.append(self._values, estimate.value)
+        if self._table is not None:
+            return
+        if self._count == len(self._values):
+            if self._needs.size >= _KEPT_ENTRIES and self._count >= _FEWEST_KEPT:
+                self._count //= 2
+                self._needs = np.roll(self._needs, self._count, axis=0)
+                self._values = np.roll(self._values, self._count)
+            else:
+                self._needs = np.concatenate([self._needs, self._needs])
+                self._values = np.concatenate([self._values, self._values])
+        self._values[self._count], self._needs[self._count] = estimate
+        self._count += 1
 
     def seek(self, state: Ints, deadline: Deadline) -> bool:
         """Look for a better estimate at this state. Says whether φ itself is likely known now."""
@@ -78,17 +115,32 @@ class Estimates:
             return True
         if self._credit <= 0:
             return False
-        form = self.form
-        sides = form.rows.sides.copy()
-        sides[form.state_rows] -= state * form.unit
         known = self.known(state)
-        y = self._diver.best_point(sides, math.inf if known is None else known.value, deadline)
-        found = None if y is None else self._checked(y, state)
-        if found is not None:
-            self.keep(found)
+        y = self.guess(state, math.inf if known is None else known.value, deadline)
+        found = None if y is None else self.keep_guess(y, state)
         succeeded = self._diver.finished and (y is None or found is not None)
         self._credit += 1 if succeeded else -1
         return succeeded
+
+    def guess(self, state: Ints, to_beat: float, deadline: Deadline) -> Floats | None:
+        """A good y with a value below `to_beat`, if one is found. It is not checked."""
+        if self._table is not None:
+            best = self._table.best_at(state)
+            return best.y if best is not None and best.value < to_beat else None
+        sides = self.form.rows.sides.copy()
+        sides[self.form.state_rows] -= state * self.form.unit
+        return self._diver.best_point(sides, to_beat, deadline)
+
+    def keep_guess(self, y: Floats, state: Ints) -> Estimate | None:
+        """The last guess, if it passes its check."""
+        if self._table is not None:
+            return self.known(state)
+        for check in self._checks:
+            if (found := check(y, state)) is not None:
+                self._checks.sort(key=lambda each: each != check)
+                self.keep(found)
+                return found
+        return None
 
     def _checked(self, y: Floats, state: Ints) -> Estimate | None:
         """`None` unless y, or a point beside it, meets the rows whatever floats have rounded."""
@@ -97,9 +149,45 @@ class Estimates:
             nudged = np.where(form.integer[form.nx :], y, y * nudge)
             nudged = np.clip(nudged, self._lower, self._upper)
             least = activity_range(self._rows_and_value, nudged, nudged).least
-            needs = form.states_for(least[form.state_rows])
             others = form.rows_without_x
-            others_hold = (least[others] >= form.rows.sides[others]).all()
-            if others_hold and (needs <= state).all() and (self._lower <= nudged).all():
+            if (least[others] < form.rows.sides[others]).any() or (self._lower > nudged).any():
+                continue
+            needs = form.states_for(least[form.state_rows])
+            if (needs <= state).all():
                 return Estimate(_as_bound(form.with_ties(mpq(-least[-1]))), needs)
         return None
+
+    def _checked_in_fractions(self, _: Floats, state: Ints) -> Estimate | None:
+        """Floats seldom meet an equation, but the vertex that they stand for does."""
+        form, numbers = self.form, self._fractions
+        sides, state_rows = numbers.sides.copy(), form.state_rows.tolist()
+        for i, steps, unit in zip(state_rows, state.tolist(), numbers.units, strict=True):
+            if steps:
+                sides[i] -= steps * unit
+        y = self._diver.in_fractions(sides)
+        if y is None or any(y[j].denominator != 1 for j in numbers.integers):
+            return None
+        if not all(low <= v <= high for v, (low, high) in zip(y, numbers.bounds, strict=True)):
+            return None
+        spare = []
+        for row, side in zip(self._diver.exact_rows, sides, strict=True):
+            spare.append(activity(row.terms, y) - side)
+            if spare[-1] < 0:
+                return None
+        less = [
+            ceiling(-spare[i] / unit) for i, unit in zip(state_rows, numbers.units, strict=True)
+        ]
+        needs = state + np.array([max(steps, _LOWEST) for steps in less], np.int64)
+        return Estimate(_as_bound(form.with_ties(activity(numbers.costs, y))), needs)
+
+    @cached_property
+    def _fractions(self) -> _Fractions:
+        form, nx = self.form, self.form.nx
+        ends = zip(form.lower[nx:].tolist(), form.upper[nx:].tolist(), strict=True)
+        return _Fractions(
+            sides=[mpq(side) for side in form.rows.sides.tolist()],
+            units=[mpq(unit) for unit in form.unit.tolist()],
+            costs={j: mpq(cost) for j, cost in enumerate(form.d.tolist()) if cost},
+            bounds=[(exact_limit(low), exact_limit(high)) for low, high in ends],
+            integers=np.flatnonzero(form.integer[nx:]).tolist(),
+        )

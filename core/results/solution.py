@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -18,6 +19,13 @@ from .fields import (
     sense_fields,
     untyped_field,
 )
+
+
+def about_a_method(structure: Sequence[str], method: str) -> list[str]:
+    return [
+        f"Structure: {'; '.join(structure) or 'none that a method uses'}.",
+        f"Method: {method}.",
+    ]
 
 
 @dataclass(frozen=True)
@@ -82,6 +90,9 @@ class Solution:
         seconds: How long it took.
         history: (seconds, bound, objective) at each change.
         cause: Why the problem is infeasible, if it is.
+        structure: What was found that a method can use, in words.
+        method: The method that this chose, in words.
+        threads: The most that were at work at once.
     """
 
     problem: Problem = field(repr=False)
@@ -97,6 +108,9 @@ class Solution:
     follower_objectives: dict[str, float] = field(default_factory=dict, repr=False)
     tie: Tie | None = field(default=None, repr=False)
     x_without_answer: dict[str, float] | None = field(default=None, repr=False)
+    structure: tuple[str, ...] = field(default=(), repr=False)
+    method: str = field(default="", repr=False)
+    threads: int = field(default=1, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -109,6 +123,7 @@ class Solution:
         fields = {key: getattr(self, key) for key in keys}
         keys_if_any = ("cause", "follower_objectives", "x_without_answer")
         fields |= {key: getattr(self, key) for key in keys_if_any if getattr(self, key)}
+        fields |= {"structure": [*self.structure], "method": self.method, "threads": self.threads}
         if self.tie is not None:
             fields["tie"] = self.tie.to_dict()
         fields |= sense_fields(self.problem)
@@ -143,6 +158,10 @@ class Solution:
             )
         return found
 
+    def about_the_method(self) -> list[str]:
+        threads = "one thread" if self.threads == 1 else f"{self.threads} threads"
+        return about_a_method(self.structure, f"{self.method}; {threads}") if self.method else []
+
     def progress(self) -> str:
         """The objective, the bound and the gap, in one line."""
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"
@@ -157,4 +176,5 @@ class Solution:
         if self.x is not None and self.y is not None:
             lines += [f"Leader: {assignment(self.x)}", f"Follower: {assignment(self.y)}"]
             lines += [self.about_the_followers(), *self.remarks()]
+        lines += self.about_the_method()
         return report(lines, self.problem.grid, self.problem.untyped)

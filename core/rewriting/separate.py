@@ -82,7 +82,7 @@ def groups_of(form: Form) -> dict[str, list[int]]:
     for j, block in enumerate(first):
         lead = problem.y[block if block in reached else unreached].name
         groups.setdefault(names.get(block, f"with {lead}"), []).append(j)
-    return groups
+    return {name: y for name, y in groups.items() if y}  # tidying may leave a follower none
 
 
 def _part(form: Form, name: str, y: Ints, rows: Ints, sense: str | None) -> Part:

@@ -54,13 +54,14 @@ def ask(
     presolve: bool = True,
     strict: bool = False,
     to_beat: float = math.inf,
+    threads: int = 1,
 ) -> Claim:
     """`engine` is `highspy`, a name in `cpsat`, or python-mip's `highs`, `cbc`, `gurobi`.
 
     A model that CP-SAT cannot take goes to HiGHS. Points are as the engine found them.
-    The last three arguments are those of `highs.Run`.
+    The last four arguments are those of `highs.Run`.
     """
-    run = Run(presolve, strict, to_beat)
+    run = Run(presolve, strict, to_beat, threads)
     if not may_never_end(model):
         return _ask(model, deadline, engine, watch, run)
 
@@ -85,7 +86,7 @@ def _ask(
 ) -> Claim:
     if engine in (cpsat.WITH_LP, cpsat.WITHOUT_LP) and watch and cpsat.accepts(model):
         try:
-            found = cpsat.solve(model, deadline, watch, with_lp=engine == cpsat.WITH_LP)
+            found = cpsat.solve(model, deadline, watch, engine == cpsat.WITH_LP, run.threads)
         except SolverError:
             return Claim("failed")
         return Claim(found.status, found.bound, found.points)

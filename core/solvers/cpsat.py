@@ -27,7 +27,6 @@ _LARGEST_VALUE, _LARGEST_SUM = 2**40, 2**50
 _POLL_SECONDS = 0.02
 """Between two looks at a running search, which is how late a stop can come."""
 _PARAMETERS = {
-    "num_workers": 1,
     "cut_level": 0,  # its own cuts cost a master more time than they save
     "absolute_gap_limit": 0,
     "catch_sigint_signal": False,
@@ -51,7 +50,9 @@ def accepts(model: LinearModel) -> bool:
     )
 
 
-def solve(model: LinearModel, deadline: Deadline, watch: Watch, with_lp: bool) -> Outcome:
+def solve(
+    model: LinearModel, deadline: Deadline, watch: Watch, with_lp: bool, threads: int = 1
+) -> Outcome:
     from concurrent.futures import ThreadPoolExecutor, wait
 
     from ortools.sat.python import cp_model
@@ -67,7 +68,7 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch, with_lp: bool) -
 
     solver = cp_model.CpSolver()
     settings = {"max_time_in_seconds": deadline.left, "linearization_level": 2 if with_lp else 0}
-    for name, value in (_PARAMETERS | settings).items():
+    for name, value in (_PARAMETERS | settings | {"num_workers": threads}).items():
         setattr(solver.parameters, name, value)
     solver.best_bound_callback = bounds.append
     with ThreadPoolExecutor(1) as thread:

@@ -58,6 +58,8 @@ class Run(NamedTuple):
     """With the tightest tolerance that HiGHS works with."""
     to_beat: float = math.inf
     """Only points that cost less are sought. The status and the bound mean nothing without one."""
+    threads: int = 1
+    """Only CP-SAT uses more."""
 
 
 def options_for_small_trees(model: LinearModel) -> dict[str, Any]:

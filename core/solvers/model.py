@@ -78,6 +78,7 @@ class LinearModel:
         self._blocks: list[RangedRows] = []
         self._singles: list[tuple[Any, Any, float, float]] = []
         self._exact: dict[int, ExactRow] = {}
+        self._exact_singles: dict[int, ExactRow] = {}
 
     def copy(self) -> LinearModel:
         other = copy.copy(self)
@@ -115,6 +116,8 @@ class LinearModel:
 
     def add_rows(self, matrix: csr_array, lower: Any = -math.inf, upper: Any = math.inf) -> None:
         """The matrix may have fewer columns than the model."""
+        if self._exact_singles:
+            self._gather_singles()
         lower = np.broadcast_to(np.asarray(lower, float), matrix.shape[0])
         upper = np.broadcast_to(np.asarray(upper, float), matrix.shape[0])
         self._blocks.append(RangedRows(matrix, lower, upper))
@@ -132,12 +135,10 @@ class LinearModel:
         upper: Rational = math.inf,
     ) -> None:
         """Engines get the nearest floats; checks and proofs get the fractions."""
-        self._gather_singles()
-        index = sum(block.matrix.shape[0] for block in self._blocks)
         terms = {int(j): mpq(value) for j, value in zip(columns, values, strict=True) if value}
-        self._exact[index] = ExactRow(terms, _exact_side(lower), _exact_side(upper))
+        row = ExactRow(terms, _exact_side(lower), _exact_side(upper))
+        self._exact_singles[len(self._singles)] = row
         self.add_row(list(terms), [float(v) for v in terms.values()], float(lower), float(upper))
-        self._gather_singles()
 
     def take_in(self, other: LinearModel, columns: Ints) -> None:
         """Add the rows of a model whose own columns are these. Its later columns are added too."""
@@ -171,7 +172,9 @@ class LinearModel:
             entries = (np.concatenate(values), np.concatenate(columns).astype(np.int64), starts)
             matrix = csr_array(entries, shape=(len(lower), len(self.cost)), dtype=float)
             matrix.sum_duplicates()
-            self._singles = []
+            first = sum(block.matrix.shape[0] for block in self._blocks)
+            self._exact |= {first + i: row for i, row in self._exact_singles.items()}
+            self._singles, self._exact_singles = [], {}
             self.add_rows(matrix, lower, upper)
 
     def rows(self) -> RangedRows:

@@ -7,8 +7,6 @@ the last resort for ill-conditioned ones.
 
 from __future__ import annotations
 
-import heapq
-import itertools
 import math
 from functools import cached_property
 from typing import NamedTuple
@@ -23,13 +21,12 @@ from .branching import fractionality, halves
 from .model import LinearModel, Outcome
 from .radius import radius_of_optima
 from .safe_lp import SafeLp
+from .search import Search
 from .tightening import tightened
 
 
 class _Box(NamedTuple):
     estimate: float
-    tie_break: int
-    """Of two boxes with one estimate, the newer comes first."""
     bound: float
     lower: Floats
     upper: Floats
@@ -46,7 +43,7 @@ def prove(
 
     If the `hint` has the integers of an optimal point, the result has those too.
     """
-    search = _Search(tightened(model), deadline)
+    search = _Proof(tightened(model), deadline)
     try:
         search.run(hint, most_boxes)
     except _Endless:
@@ -60,40 +57,38 @@ def prove(
     return search.outcome()
 
 
-class _Search:
+class _Proof:
     def __init__(self, model: LinearModel, deadline: Deadline) -> None:
         self.model, self.deadline, self.lp = model, deadline, SafeLp(model)
         self.whole_cost = model.whole_cost
         self.integers = np.flatnonzero(model.integer)
         self.best_cost: Rational = math.inf
         self.best_point: list[Rational] | None = None
-        self._tie_breaks = itertools.count(0, -1)
         lower = np.where(model.integer, self.lp.least, model.lower)
         upper = np.where(model.integer, self.lp.most, model.upper)
-        self.open = [_Box(-math.inf, next(self._tie_breaks), -math.inf, lower, upper)]
+        self.root = _Box(-math.inf, -math.inf, lower, upper)
+        self.open = Search(
+            self.root,
+            visit=lambda box: [[part] for part in self._visit(box)],
+            may_pay=lambda bound: bound < self.best_cost,
+            rank=lambda box: box.estimate,
+        )
 
     def run(self, hint: Floats | None, most_boxes: float) -> None:
-        root = self.open[0]
+        root = self.root
         if hint is not None and len(self.integers):
             fixed = np.clip(np.round(hint), root.lower, root.upper)
             lower = np.where(self.model.integer, fixed, root.lower)
             upper = np.where(self.model.integer, fixed, root.upper)
             self._visit(root._replace(lower=lower, upper=upper))
-        visits = 0
-        while self.open and visits < most_boxes:
+        while self.open.has_work() and self.open.visits < most_boxes:
             self.deadline.check()
-            parts = []
-            if self.open[0].bound < self.best_cost:
-                parts = self._visit(self.open[0])
-                visits += 1
-            heapq.heappop(self.open)
-            for part in parts:
-                heapq.heappush(self.open, part)
+            self.open.step()
 
     def outcome(self) -> Outcome:
-        bound = min([float_below(self.best_cost), *(box.bound for box in self.open)])
+        bound = min(float_below(self.best_cost), self.open.least_bound())
         points = [] if self.best_point is None else [np.array(self.best_point, float)]
-        if any(box.bound < self.best_cost for box in self.open):
+        if self.open.has_work():
             return Outcome("time_limit", bound, points, self.best_point, proved=True)
         status = "optimal" if points else "infeasible"
         return Outcome(status, bound, points, self.best_point, proved=True)
@@ -153,7 +148,7 @@ class _Search:
         bound = float_below(self._lifted(box.bound))
         radius = self._radius if math.isinf(self.lp.most[j] - self.lp.least[j]) else math.inf
         return [
-            _Box(box.estimate, next(self._tie_breaks), bound, half.lower, half.upper)
+            _Box(box.estimate, bound, half.lower, half.upper)
             for half in halves(box.lower, box.upper, j, last_below)
             if half.lower[j] <= radius and half.upper[j] >= -radius
         ]

@@ -20,6 +20,7 @@ from ..processes.clock import Deadline
 from . import highs, simplex
 from .conditioning import Conditioned, ordinary_scale
 from .model import ExactRow, LinearModel
+from .vertex import optimal_vertex
 
 _ENDLESS = 1e100
 """Stands for an infinite bound, so that a reduced cost of exactly 0 cancels it."""
@@ -116,8 +117,9 @@ class SafeLp:
         used = np.flatnonzero(self.model.cost)
         cost = dict(zip(used.tolist(), rationals(self.model.cost[used]), strict=True))
         least, most = (list(map(exact_limit, ends.tolist())) for ends in (lower, upper))
-        tableau = simplex.Tableau(cost, self._exact_rows, least, most, self._basis(), deadline)
-        return tableau.minimise()
+        lp = cost, self._exact_rows, least, most, self._basis()
+        deadline.check()
+        return optimal_vertex(*lp) or simplex.Tableau(*lp, deadline).minimise()
 
     def _basis(self) -> simplex.Basis:
         found, kinds = self._highs.getBasis(), highspy.HighsBasisStatus

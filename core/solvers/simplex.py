@@ -28,6 +28,11 @@ class Basis(NamedTuple):
     basic: set[int]
     at_upper: set[int]
 
+    def place(self, j: int, lower: Rational, upper: Rational) -> Rational:
+        """Where a variable with these bounds rests if it is not basic."""
+        ends = (upper, lower) if j in self.at_upper else (lower, upper)
+        return next((mpq(end) for end in ends if not math.isinf(end)), mpq(0))
+
 
 class Vertex(NamedTuple):
     """`value` is +∞ for an infeasible LP and -∞ for an unbounded one."""
@@ -74,10 +79,7 @@ class Tableau:
         return Vertex(self.value[_COST], [self.value[j] for j in range(self.columns)])
 
     def _resting_place(self, j: int, guess: Basis) -> Rational:
-        ends = [self.lower[j], self.upper[j]]
-        if j in guess.at_upper:
-            ends.reverse()
-        return next((mpq(end) for end in ends if not math.isinf(end)), mpq(0))
+        return guess.place(j, self.lower[j], self.upper[j])
 
     def _can_move(self, j: int, up: bool) -> bool:
         return bool(self.value[j] < self.upper[j] if up else self.value[j] > self.lower[j])

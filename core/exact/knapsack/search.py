@@ -16,6 +16,7 @@ from ...errors import SolverError
 from ...follower.response import Response
 from ...processes.clock import Deadline
 from ..findings import Findings
+from ..structure.structure import Structure
 from ..subsolver import Subsolver
 from ..verify import insist_on_feasible
 from .game import Recognised
@@ -50,6 +51,11 @@ class _Branch(NamedTuple):
     packings: Packings
     bans: int
     """Bit j says whether item j is banned."""
+
+
+def solve_knapsack(subsolver: Subsolver, structure: Structure) -> None:
+    assert structure.knapsack is not None
+    KnapsackSearch(subsolver, structure.knapsack).run()
 
 
 class KnapsackSearch:

@@ -1,0 +1,146 @@
+"""Opposed players: branch on what blocks the follower's answer (after Scaparra and Church, 2008).
+
+A *witness* is any y that costs the leader as much as the best solution does. While the follower
+can choose it, the leader does no better. So a better x must make some move that blocks the witness,
+and a box has one part for each such move, without the earlier ones. This needs no high point and no
+M. Where every move may block, it is plain enumeration.
+
+A witness need not be a best answer, so only a new best solution has the follower solved exactly.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Bools, Floats, Ints
+from ..follower.estimates import Estimates, estimate_of
+from ..solvers import SafeLp, is_small
+from ..solvers.search import Search, depth_first
+from .structure.structure import Structure
+from .subsolver import Subsolver
+
+
+class _Box(NamedTuple):
+    """Each variable has `made` so many steps at least, and so many at `most`."""
+
+    bound: float
+    made: Floats
+    most: Floats
+
+
+def solve_by_blocking(subsolver: Subsolver, structure: Structure) -> None:
+    _Blocking(subsolver, structure).search()
+
+
+class _Blocking:
+    def __init__(self, subsolver: Subsolver, structure: Structure) -> None:
+        self.subsolver, self.form, self.moves = subsolver, structure.form, structure.moves
+        assert structure.opposition is not None
+        self._opposition = float(structure.opposition)
+        self._estimates = Estimates(subsolver.follower)
+        model = self.form.model_of_answers()
+        high_point = SafeLp(model)
+        self._exactly = high_point.view.ill_conditioned or is_small(model)
+        self._least = high_point.solve(model.lower, model.upper).bound
+        self._harms = (self.moves.harms < 0).astype(np.float32)
+        self._times_blocking = np.zeros(len(self.moves.columns))
+        self._group_size = 2
+        """How many last moves one witness is asked to withstand."""
+
+    def search(self) -> None:
+        subsolver, spans = self.subsolver, self.moves.spans
+        subsolver.raise_bound(self._least)
+        root = _Box(self._least, np.zeros(len(spans)), spans)
+        boxes = Search(root, self._visit, self._may_pay, depth_first)
+        while subsolver.catch_up() and boxes.has_work():
+            subsolver.deadline.check()
+            boxes.step()
+        subsolver.close()
+
+    def _may_pay(self, bound: float) -> bool:
+        return self.subsolver.room(bound, self._exactly) > 0
+
+    def _visit(self, box: _Box) -> list[Iterator[_Box]]:
+        most = self.moves.reach(box.made, box.most)
+        if most is None:
+            return []
+        box = box._replace(most=most)
+        threats = self._threats(box)
+        if not len(threats) and self._seek(box, self.moves.state(box.made)):
+            threats = self._threats(box)
+        if not len(threats) and self.moves.allows(box.made):
+            self._answer(box.made)
+            threats = self._threats(box)
+
+        blockers = np.flatnonzero(box.made < box.most)  # without a witness, any move may pay
+        if len(threats):
+            blockers = np.flatnonzero(threats[threats.sum(axis=1).argmin()])
+        self._times_blocking[blockers] += 1
+        blockers = blockers[np.argsort(-self._times_blocking[blockers], kind="stable")]
+        if len(blockers) and self.moves.is_last(box.made, box.most):
+            blockers = self._without_harmless(box, blockers)
+        return [_parts(box, blockers)]
+
+    def _answer(self, made: Floats) -> None:
+        response = self.subsolver.answer(self.moves.point(made))
+        if response is not None:
+            self._estimates.keep(estimate_of(response))
+
+    def _worst_value(self, box: _Box) -> float:
+        """A y is a witness in this box if the follower's value is no more than this."""
+        fee, to_beat = self.moves.least_fee(box.made), self.subsolver.room(0.0, self._exactly)
+        if math.isinf(fee) or math.isinf(to_beat):
+            return -math.inf
+        return (fee - to_beat - tolerances.WHOLE_SUM * (abs(fee) + abs(to_beat))) / self._opposition
+
+    def _threats(self, box: _Box) -> Bools:
+        """For each known witness of the box's least x, a row that says which moves may block it."""
+        values, needs = self._estimates.all_known(self.moves.state(box.made))
+        at_risk = needs[values <= self._worst_value(box)] > self.moves.tightest(box.made, box.most)
+        return np.asarray((at_risk.astype(np.float32) @ self._harms > 0) & (box.made < box.most))
+
+    def _seek(self, box: _Box, state: Ints) -> bool:
+        """Look for a witness at this state. Only a y that is good enough is checked."""
+        worst = self._worst_value(box)
+        if worst == -math.inf:
+            return False
+        to_beat = worst + self.form.value_whole + 2 * tolerances.ENGINE * (1 + abs(worst))
+        y = self._estimates.guess(state, to_beat, self.subsolver.deadline)
+        return y is not None and self._estimates.keep_guess(y, state) is not None
+
+    def _without_harmless(self, box: _Box, blockers: Ints) -> Ints:
+        """One more variable can move at most, so it has to block every witness. A witness at the
+        tightest corner of a group of moves withstands them all."""
+
+        def dangerous(some: Ints) -> Ints:
+            return some[self._threats(box).all(axis=0)[some]]
+
+        waiting, left = dangerous(blockers), []
+        while len(waiting) > 1 and not self.subsolver.deadline.passed:
+            group, most = waiting[: self._group_size], box.made.copy()
+            most[group] = box.most[group]
+            is_found = self._seek(box, self.moves.tightest(box.made, most))
+            if is_found and len(fewer := dangerous(waiting)) < len(waiting):
+                waiting = fewer
+                self._group_size += len(group) == self._group_size
+            elif len(group) > 2:
+                self._group_size = max(2, len(group) // 2)
+            else:
+                left.append(waiting[0])
+                waiting = waiting[1:]
+        return np.array([*left, *waiting], np.int64)
+
+
+def _parts(box: _Box, blockers: Ints) -> Iterator[_Box]:
+    """In each, one of these variables makes a further step, and the earlier ones make none."""
+    most = box.most.copy()
+    for j in blockers.tolist():
+        made = box.made.copy()
+        made[j] += 1
+        yield _Box(box.bound, made, most.copy())
+        most[j] = box.made[j]

@@ -1,0 +1,80 @@
+"""The table from structure to method.
+
+Each row that applies gets its turn in the caller's own process, from the top, until one has closed
+the search. The last row takes any problem. `portfolio.py` adds the subsolvers with cuts.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..errors import SolverError
+from ..problem.form import Form
+from .blocking import solve_by_blocking
+from .by_networks import solve_by_networks
+from .duality import solve_by_duality
+from .findings import Findings
+from .knapsack.search import solve_knapsack
+from .openings import open_with_tree_and_cuts
+from .small_master import solve_by_small_master
+from .structure.structure import Structure, structure_of
+from .subsolver import Subsolver
+from .swaps import try_greedy_and_swaps
+
+
+class Method(NamedTuple):
+    name: str
+    applies: Callable[[Structure], object]
+    run: Callable[[Subsolver, Structure], None]
+    wants_a_start: bool = True
+
+
+def is_interdiction(found: Structure) -> bool:
+    """The leader's moves serve only to hurt the follower, so the high point says nothing."""
+    moves = found.moves
+    are_bans = moves.only_take_options or moves.have_a_budget
+    return found.value_decides and moves.never_pay and are_bans
+
+
+def has_a_dual(found: Structure) -> bool:
+    """One with a proven M. A row with room for rounding has no exact multiplier."""
+    has_limits = found.may_drop or found.graph is not None
+    is_exact = found.moves.are_binary and not found.form.rows.loose.any()
+    return found.value_decides and is_exact and has_limits and found.is_linear
+
+
+def has_a_small_master(found: Structure) -> bool:
+    moves, form = found.moves, found.form
+    is_whole = form.integer[form.nx :].all() and form.rows.whole.all() and form.cost_whole
+    are_bans = moves.are_binary and moves.only_take_options
+    return is_interdiction(found) and found.may_drop and are_bans and bool(is_whole)
+
+
+TABLE = (
+    Method("a search that networks prune", lambda found: found.knapsack, solve_knapsack, False),
+    Method("duality, with a proven M", has_a_dual, solve_by_duality),
+    Method("a network for each follower", lambda found: found.parts, solve_by_networks, False),
+    Method("a master without y", has_a_small_master, solve_by_small_master, False),
+    Method("branching on what blocks the answer", is_interdiction, solve_by_blocking),
+    Method("a tree and cuts over the high point", lambda found: True, open_with_tree_and_cuts),
+)
+
+
+def methods_for(form: Form) -> list[Method]:
+    return [method for method in TABLE if method.applies(structure_of(form))]
+
+
+def open_with_what_suits(subsolver: Subsolver) -> None:
+    found, moves = structure_of(subsolver.form), structure_of(subsolver.form).moves
+    may_swap = moves.are_binary and moves.have_a_budget and moves.never_pay
+    for method in methods_for(subsolver.form):
+        if not subsolver.catch_up():
+            return
+        subsolver.learn(Findings(method=method.name))
+        with contextlib.suppress(SolverError, MemoryError):  # a later one may do better
+            if method.wants_a_start and may_swap:
+                may_swap = False
+                try_greedy_and_swaps(subsolver, found)
+            method.run(subsolver, found)

@@ -1,0 +1,78 @@
+"""The loop of the methods that hand an engine one model, whose optimum is a bound.
+
+The model starts with the columns of x and y. Each x that the engine finds is answered by the
+follower. If the model's optimum was too good to be true, the method adds to it, and it is solved
+again.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+
+from ..arithmetic.arrays import Floats
+from ..errors import SolverError
+from ..processes.clock import Deadline, OutOfTime
+from ..solvers import LinearModel, ask, settle
+from .findings import resolution
+from .subsolver import Subsolver
+
+_LEAST_NEWS = 1e-3
+"""The share by which the bound must rise during a solve for the other subsolvers to hear of it."""
+_ANSWERING_SHARE = 0.2
+"""Of the time, for answering the engine's points while it runs."""
+
+
+def solve_as_one_model(
+    subsolver: Subsolver,
+    model: LinearModel,
+    deadline: Deadline,
+    refine: Callable[[Floats], bool] = lambda point: False,
+) -> None:
+    """`refine` gets a point that has been answered, and says whether it has added to the model."""
+    known, columns = subsolver.known, len(subsolver.form.cost)
+    clock, answering = Deadline(), 0.0
+
+    def watch(bound: float, points: list[Floats]) -> bool:
+        nonlocal answering
+        subsolver.raise_bound(bound, _LEAST_NEWS)
+        is_due = answering < _ANSWERING_SHARE * clock.elapsed
+        if points and is_due and model.cost_of(points[-1]) < known.cost:
+            start = clock.elapsed
+            with contextlib.suppress(OutOfTime, SolverError):
+                subsolver.answer(points[-1][:columns])
+            answering += clock.elapsed - start
+        return not subsolver.catch_up()
+
+    def is_refined_at(point: Floats | None, bound: float) -> bool:
+        if point is None:
+            return False
+        subsolver.answer(point[:columns])
+        return not known.meets(bound) and refine(point)
+
+    while subsolver.catch_up() and not deadline.passed:
+        # HiGHS's presolve cuts off the optimum of about one flow model in 170.
+        claim = ask(model, deadline, watch=watch, presolve=model.own == len(model.cost))
+        if claim.credible:
+            subsolver.raise_bound(claim.bound)
+        if is_refined_at(claim.point, claim.bound) or not subsolver.catch_up():
+            continue
+        outcome = settle(
+            model, claim, deadline.part(most=subsolver.second_run_seconds()), known.cost
+        )
+        if outcome.status == "time_limit" and not deadline.passed:
+            outcome = settle(model, claim, deadline, known.cost)
+        if outcome.status == "unbounded":
+            return
+        if is_refined_at(outcome.point, outcome.bound):
+            continue
+        if outcome.proved:
+            is_closed = outcome.bound >= known.cost - resolution(known.cost)
+        else:
+            is_closed = outcome.status != "time_limit" and known.meets(outcome.bound)
+            is_closed &= not deadline.passed  # the second run has had its time
+        if is_closed:
+            subsolver.close()
+        else:
+            subsolver.raise_bound(outcome.bound)
+        return

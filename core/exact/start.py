@@ -1,0 +1,57 @@
+"""A decision that the user knows, as the first solution."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from ..errors import InputError
+from ..problem.checks import as_number
+from ..problem.form import Form
+from ..problem.problem import Problem
+from ..problem.scaled import ScaledProblem
+from ..processes.callbacks import ignore
+from .findings import Findings
+from .ranges import within
+from .record import Record
+from .verify import out_of_range
+
+
+def checked_start(problem: Problem, start: Mapping[str, float]) -> dict[str, float]:
+    """With 0 for each linking variable that is not named."""
+    if not isinstance(start, Mapping):
+        raise InputError("The start must be a dictionary of the leader's values, by name.")
+    if unknown := set(start) - {variable.name for variable in problem.x}:
+        raise InputError(f"The start names {min(map(str, unknown))}, which is no leader variable.")
+    values = {problem.x[j].name: 0.0 for j in problem.linking.tolist()}
+    return values | {name: as_number(v, f"The start's {name}") for name, v in start.items()}
+
+
+def begin_at(record: Record, values: dict[str, float], search: Callable[[Record], None]) -> None:
+    """Solve the problem with those variables fixed. A bound of that says nothing of the rest."""
+    form = record.form
+    given = [j for j, variable in enumerate(form.problem.x) if variable.name in values]
+    point = form.from_users_units([values.get(v.name, 0) for v in form.variables])
+    if faults := out_of_range(form, point, given):
+        raise InputError(f"In the start, {faults[0]}")
+    point = np.clip(np.where(form.integer, np.round(point), point), form.lower, form.upper)
+    fixed = within(form.counted, {j: (point[j], point[j]) for j in given})
+    there: ScaledProblem
+    if isinstance(form, Form):
+        there = Form(fixed, form.origin)
+    else:
+        there = ScaledProblem(fixed, form.origin)
+        there.allow_for_loose_answers()
+    trial = Record(there, record.deadline, ignore)
+    try:
+        search(trial)
+    finally:
+        record.hear(Findings(cost=trial.known.cost, point=trial.known.point))
+    if trial.solution("time_limit").status == "infeasible":
+        warnings.warn(
+            "The start is not allowed: it leaves the follower no answer, or a leader row is "
+            "broken. The search begins without it.",
+            stacklevel=4,
+        )

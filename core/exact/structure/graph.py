@@ -1,0 +1,81 @@
+"""The graph of a follower whose rows are a network matrix.
+
+A row with one y only limits that y. Every other row is a node, and after scaling each y must leave
+one node at most and enter one at most. Where it has no such row, its end is the *ground*.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arithmetic.arrays import Floats, Ints
+from ...arithmetic.intervals import row_extremes
+from ...problem.form import Form
+
+GROUND = 0
+
+
+class Graph(NamedTuple):
+    tails: Ints
+    heads: Ints
+    """For each y, the node that it leaves and the one that it enters."""
+    nodes: Ints
+    """For each directed follower row, its node; the ground for a row that is none."""
+    scales: Floats
+    """A node's row is this times (what leaves − what enters). Any other row is this times its y."""
+
+
+def graph_of(form: Form) -> Graph | None:
+    B = form.B.copy()
+    B.sort_indices()
+    counts, sizes = np.diff(B.indptr), row_extremes(B, np.abs(B.data))
+    if (sizes.least != sizes.most)[counts > 0].any():
+        return None
+
+    # Rows that are multiples of each other are one node.
+    nodes, scales = np.full(len(counts), GROUND), np.ones(len(counts))
+    scales[counts > 0] = B.data[B.indptr[:-1][counts > 0]]
+    numbers: dict[tuple[bytes, bytes], int] = {}
+    ends: list[list[tuple[int, float]]] = [[] for _ in form.d]
+    for i in np.flatnonzero(counts > 1).tolist():
+        span = slice(*B.indptr[i : i + 2])
+        signs = B.data[span] / scales[i]
+        key = B.indices[span].tobytes(), signs.tobytes()
+        if key not in numbers:
+            numbers[key] = len(numbers) + 1
+            for j, sign in zip(B.indices[span].tolist(), signs.tolist(), strict=True):
+                ends[j].append((numbers[key], sign))
+                if len(ends[j]) > 2:
+                    return None
+        nodes[i] = numbers[key]
+
+    turns = _turns(ends, len(numbers))
+    if turns is None:
+        return None
+    tails, heads = np.full(len(ends), GROUND), np.full(len(ends), GROUND)
+    for j, own in enumerate(ends):
+        for node, sign in own:
+            (tails if sign * turns[node] > 0 else heads)[j] = node
+    return Graph(tails, heads, nodes, scales * turns[nodes])
+
+
+def _turns(ends: list[list[tuple[int, float]]], count: int) -> Floats | None:
+    """1 or −1 for each node's row, so that the two entries of each y differ in sign."""
+    neighbours = defaultdict(list)
+    for (one, sign), (other, other_sign) in (own for own in ends if len(own) == 2):
+        neighbours[one].append((other, -sign * other_sign))
+        neighbours[other].append((one, -sign * other_sign))
+    turns = np.zeros(count + 1)
+    for first in range(count + 1):
+        waiting = [] if turns[first] else [(first, 1.0)]
+        while waiting:
+            node, turn = waiting.pop()
+            if not turns[node]:
+                turns[node] = turn
+                waiting += [(other, turn * factor) for other, factor in neighbours[node]]
+            elif turns[node] != turn:
+                return None
+    return turns

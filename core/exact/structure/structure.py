@@ -1,0 +1,104 @@
+"""The facts that the table of methods asks for, and the same in words."""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ...arithmetic.intervals import activity_range
+from ...arithmetic.rational import Rational, is_whole, rationals
+from ...problem.form import PROBLEMS_KEPT, Form
+from ...rewriting.separate import Part, parts_of
+from ..knapsack.game import Recognised, recognise
+from .graph import Graph, graph_of
+from .moves import Moves
+
+_FEW_CHOICES = 20_000
+"""At a millisecond or two for each, all can be tried."""
+
+
+class Structure:
+    def __init__(self, form: Form) -> None:
+        self.form, self.moves = form, Moves(form)
+
+    @cached_property
+    def opposition(self) -> Rational | None:
+        """The k > 0 for which y costs the leader −k times the follower's value, if there is one."""
+        costs, values = self.form.cost[self.form.nx :], self.form.d
+        used = values != 0
+        if not used.any() or (np.sign(costs) != -np.sign(values)).any():
+            return None
+        ratios = set((-rationals(costs[used]) / rationals(values[used])).tolist())
+        return ratios.pop() if len(ratios) == 1 else None
+
+    @property
+    def value_decides(self) -> bool:
+        """Whether φ says what an x costs: the players are opposed, and no leader row has y."""
+        return self.opposition is not None and bool(self.form.uncoupled.all())
+
+    @cached_property
+    def knapsack(self) -> Recognised | None:
+        return recognise(self.form)
+
+    @property
+    def parts(self) -> list[Part]:
+        return parts_of(self.form)
+
+    @cached_property
+    def graph(self) -> Graph | None:
+        return graph_of(self.form)
+
+    @cached_property
+    def has_whole_vertices(self) -> bool:
+        """A network matrix with whole sides and bounds has no others, whatever x is."""
+        form, nx = self.form, self.form.nx
+        if self.graph is None:
+            return False
+        on_x = form.rows.matrix[:, :nx]
+        scales = self.graph.scales
+        rests = form.rows.sides % scales, on_x.data % np.repeat(scales, np.diff(on_x.indptr))
+        return not any(map(np.any, rests)) and is_whole(np.append(form.lower[nx:], form.upper[nx:]))
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the follower's value is that of a linear program."""
+        return self.form.problem.has_linear_follower or self.has_whole_vertices
+
+    @cached_property
+    def may_drop(self) -> bool:
+        """Whether any y can be lowered, as far as 0, whatever x is."""
+        form, moves, nx = self.form, self.moves, self.form.nx
+        if (form.B.data > 0).any() or form.lower[nx:].any() or (form.upper[nx:] < 0).any():
+            return False
+        least = activity_range(csr_array(form.rows.matrix[:, :nx]), moves.lower, moves.upper).least
+        return bool((least >= form.rows.sides).all())
+
+    @cached_property
+    def choices(self) -> int | None:
+        """At most so many, if they are few."""
+        return self.moves.choices(_FEW_CHOICES)
+
+    def facts(self) -> list[str]:
+        moves = self.moves
+        found = {
+            "the players are opposed": self.opposition is not None,
+            "the follower is a linear program": self.form.problem.has_linear_follower,
+            "the follower's rows are those of a flow in a graph": (
+                self.graph is not None and self.graph.nodes.any()
+            ),
+            "the leader's bans only take options away": (
+                len(moves.columns) and moves.only_take_options and moves.never_pay
+            ),
+            "the follower may always drop a variable": self.may_drop,
+            "the follower packs one knapsack": self.knapsack is not None,
+            f"y falls into {len(self.parts):,} independent blocks": self.parts,
+            f"the leader has at most {self.choices or 0:,} choices": self.choices,
+        }
+        return [fact for fact, holds in found.items() if holds]
+
+
+@lru_cache(maxsize=PROBLEMS_KEPT)
+def structure_of(form: Form) -> Structure:
+    return Structure(form)

@@ -1,0 +1,118 @@
+"""The vertex at which an engine stopped, in fractions.
+
+The tight rows are equations in the basic variables, and sparse elimination solves them. That is
+far quicker than bringing a whole tableau there.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+from gmpy2 import mpq
+
+from ..arithmetic.rational import Rational
+from ..processes.hard_limit import heed
+from .model import ExactRow
+from .simplex import Basis, Vertex
+
+Terms = dict[int, Rational]
+
+
+def optimal_vertex(
+    cost: Terms,
+    rows: Sequence[ExactRow],
+    lower: Sequence[Rational],
+    upper: Sequence[Rational],
+    guess: Basis,
+) -> Vertex | None:
+    """`None` unless the guessed vertex meets every row, and no edge from it lowers the cost."""
+    columns = len(lower)
+    lower, upper = [*lower, *(row.lower for row in rows)], [*upper, *(row.upper for row in rows)]
+    resting = {j: guess.place(j, lower[j], upper[j]) for j in range(len(lower))}
+    basic = {j for j in guess.basic if j < columns}
+    tight = [i for i in range(columns, len(lower)) if i not in guess.basic]
+    equations = [(rows[i - columns].terms, resting[i]) for i in tight]
+    point = completed([resting[j] for j in range(columns)], basic, equations)
+    if point is None:
+        return None
+    values = [*point, *(activity(row.terms, point) for row in rows)]
+    if not all(low <= v <= high for low, v, high in zip(lower, values, upper, strict=True)):
+        return None
+
+    by_column: dict[int, Terms] = {j: {} for j in range(columns)}
+    for i in tight:
+        for j, a in rows[i - columns].terms.items():
+            by_column[j][i] = a
+    multipliers = solve_equations(
+        [dict(by_column[j]) for j in basic], [cost.get(j, mpq(0)) for j in basic]
+    )
+    if multipliers is None:
+        return None
+    reduced = {
+        j: cost.get(j, 0) - sum(a * multipliers[i] for i, a in by_column[j].items())
+        for j in range(columns)
+        if j not in basic
+    }
+    for j, rate in (reduced | multipliers).items():
+        if (rate > 0 and values[j] > lower[j]) or (rate < 0 and values[j] < upper[j]):
+            return None
+    return Vertex(activity(cost, point), point)
+
+
+def activity(terms: Terms, point: Sequence[Rational]) -> Rational:
+    return sum([a * point[j] for j, a in terms.items()], mpq(0))
+
+
+def completed(
+    point: list[Rational], basic: Collection[int], equations: list[tuple[Terms, Rational]]
+) -> list[Rational] | None:
+    """The point with the `basic` values that meet the equations; `None` unless those are unique."""
+    rows, sides = [], []
+    for terms, side in equations:
+        rows.append({j: a for j, a in terms.items() if j in basic})
+        sides.append(side - sum([a * point[j] for j, a in terms.items() if j not in basic]))
+    solved = solve_equations(rows, sides) if len(rows) == len(basic) else None
+    return None if solved is None else [solved.get(j, value) for j, value in enumerate(point)]
+
+
+def solve_equations(rows: list[Terms], sides: list[Rational]) -> dict[int, Rational] | None:
+    """`None` unless there is just one solution. It uses up its arguments."""
+    rows_of: defaultdict[int, set[int]] = defaultdict(set)
+    for i, row in enumerate(rows):
+        for j in row:
+            rows_of[j].add(i)
+    lengths = {i: len(row) for i, row in enumerate(rows)}
+    if len(rows_of) != len(rows):
+        return None
+
+    pivots = []
+    while lengths:
+        heed()
+        i = min(lengths, key=lengths.__getitem__)  # a short row fills the others least
+        row = rows[i]
+        if not row:
+            return None
+        del lengths[i]
+        for column in row:
+            rows_of[column].remove(i)
+        j = min(row, key=lambda column: len(rows_of[column]))
+        rate = row.pop(j)
+        pivots.append((i, j, rate))
+        for k in rows_of[j]:
+            other = rows[k]
+            times = other.pop(j) / rate
+            sides[k] -= times * sides[i]
+            for column, value in row.items():
+                if left := other.get(column, 0) - times * value:
+                    other[column] = left
+                    rows_of[column].add(k)
+                else:
+                    del other[column]
+                    rows_of[column].remove(k)
+            lengths[k] = len(other)
+
+    values: dict[int, Rational] = {}
+    for i, j, rate in reversed(pivots):
+        values[j] = (sides[i] - sum(a * values[column] for column, a in rows[i].items())) / rate
+    return values
