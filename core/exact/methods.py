@@ -23,6 +23,9 @@ from .structure.structure import Structure, structure_of
 from .subsolver import Subsolver
 from .swaps import try_greedy_and_swaps
 
+_QUICKLY_TRIED = 2_000
+"""With no more choices, trying them takes less time than building a model would."""
+
 
 class Method(NamedTuple):
     name: str
@@ -36,6 +39,10 @@ def is_interdiction(found: Structure) -> bool:
     moves = found.moves
     are_bans = moves.only_take_options or moves.have_a_budget
     return found.value_decides and moves.never_pay and are_bans
+
+
+def has_few_bans(found: Structure) -> bool:
+    return is_interdiction(found) and found.moves.choices(_QUICKLY_TRIED) is not None
 
 
 def has_a_dual(found: Structure) -> bool:
@@ -55,7 +62,8 @@ def has_a_small_master(found: Structure) -> bool:
 TABLE = (
     Method("a search that networks prune", lambda found: found.knapsack, solve_knapsack, False),
     Method("duality, with a proven M", has_a_dual, solve_by_duality),
-    Method("a network for each follower", lambda found: found.parts, solve_by_networks, False),
+    Method("trying the leader's few choices", has_few_bans, solve_by_blocking),
+    Method("a network for each follower", lambda found: found.blocks, solve_by_networks, False),
     Method("a master without y", has_a_small_master, solve_by_small_master, False),
     Method("branching on what blocks the answer", is_interdiction, solve_by_blocking),
     Method("a tree and cuts over the high point", lambda found: True, open_with_tree_and_cuts),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 
 from ..problem.form import Form
 from ..processes.clock import Deadline, OutOfTime
@@ -30,11 +31,15 @@ def open_with_tree_and_cuts(subsolver: Subsolver, structure: Structure) -> None:
     """The tree, and cuts if they may pay."""
     form, deadline = subsolver.form, subsolver.deadline
     is_small = form.rows.matrix.nnz <= _SMALL_NONZEROS
-    suits = suits_a_tree(form) and _lp_is_quick(form)
+    has_few_lps = structure.choices is not None and form.problem.has_linear_follower
+    suits = (has_few_lps or suits_a_tree(form)) and _lp_is_quick(form)
     if not is_small and not suits:
         return
 
-    subsolver.deadline = opening = deadline.part(most=_TREE_SECONDS if suits else _CUTS_SECONDS)
+    seconds = _TREE_SECONDS if suits else _CUTS_SECONDS
+    if suits and has_few_lps:
+        seconds = math.inf  # the tree is small, and no worker would do better
+    subsolver.deadline = opening = deadline.part(most=seconds)
     tree = Tree.at_root(subsolver, form.most_value)
     if tree is not None:
         glance = _GLANCE_IF_DENSE if has_dense_rows(form) else _GLANCE_IF_SPARSE

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, vstack
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.intervals import activity_range
-from ..arithmetic.rational import Rational, as_upper_bound, ceiling, exact_limit, float_above
+from ..arithmetic.rational import Rational, as_upper_bound, exact_limit, float_above
 from ..processes.clock import Deadline
 from ..solvers import Diver, LinearModel
 from ..solvers.vertex import activity
@@ -28,8 +28,8 @@ _KEPT_ENTRIES, _FEWEST_KEPT = 2**19, 256
 """Of all needs together. Past that the older half goes, since each look goes through all."""
 _FIRST_ROOM = 64
 """For so many estimates. The room doubles whenever it is full."""
-_LOWEST = -(2**61)
-"""A need that every state meets."""
+_FAR = 2**61
+"""More steps than any x can make."""
 
 
 class Estimate(NamedTuple):
@@ -40,8 +40,10 @@ class Estimate(NamedTuple):
 
 
 class _Fractions(NamedTuple):
-    """The follower's numbers, but for B."""
+    """The follower's numbers."""
 
+    columns: list[list[tuple[int, Rational]]]
+    """Of B, as pairs of a row and an entry."""
     sides: list[Rational]
     units: list[Rational]
     costs: dict[int, Rational]
@@ -169,22 +171,26 @@ class Estimates:
             return None
         if not all(low <= v <= high for v, (low, high) in zip(y, numbers.bounds, strict=True)):
             return None
-        spare = []
-        for row, side in zip(self._diver.exact_rows, sides, strict=True):
-            spare.append(activity(row.terms, y) - side)
-            if spare[-1] < 0:
-                return None
-        less = [
-            ceiling(-spare[i] / unit) for i, unit in zip(state_rows, numbers.units, strict=True)
-        ]
-        needs = state + np.array([max(steps, _LOWEST) for steps in less], np.int64)
+        spare = [-side for side in sides]
+        for value, column in zip(y, numbers.columns, strict=True):
+            for i, a in column if value else ():
+                spare[i] += a * value
+        if min(spare, default=0) < 0:
+            return None
+        steps = [spare[i] // unit for i, unit in zip(state_rows, numbers.units, strict=True)]
+        needs = state - np.array([min(int(each), _FAR) for each in steps], np.int64)
         return Estimate(_as_bound(form.with_ties(activity(numbers.costs, y))), needs)
 
     @cached_property
     def _fractions(self) -> _Fractions:
         form, nx = self.form, self.form.nx
         ends = zip(form.lower[nx:].tolist(), form.upper[nx:].tolist(), strict=True)
+        columns: list[list[tuple[int, Rational]]] = [[] for _ in form.d]
+        for i, row in enumerate(self._diver.exact_rows):
+            for j, a in row.terms.items():
+                columns[j].append((i, a))
         return _Fractions(
+            columns=columns,
             sides=[mpq(side) for side in form.rows.sides.tolist()],
             units=[mpq(unit) for unit in form.unit.tolist()],
             costs={j: mpq(cost) for j, cost in enumerate(form.d.tolist()) if cost},

@@ -44,25 +44,30 @@ def may_have_parts(problem: Problem) -> bool:
     return bool(layers >= _FEWEST_LAYERS and largest <= _LARGEST_SHARE * len(problem.y))
 
 
-@lru_cache(maxsize=PROBLEMS_KEPT)
-def parts_of(form: Form) -> list[Part]:
+def groups_apart(form: Form) -> dict[str, list[int]]:
     """The named followers, or else the blocks of B if that pays. It is empty for one follower.
 
     Computed floats get room for rounding that depends on the whole, so they stay together.
     """
     is_named = bool(form.stated.followers)
     if form.rows.loose.any() or not form.value_typed:
-        return []
+        return {}
     if not is_named and layer_count(form) < _FEWEST_LAYERS:
-        return []
+        return {}
     groups = groups_of(form)
     largest = max(map(len, groups.values()))
     if len(groups) < 2 or (not is_named and largest > _LARGEST_SHARE * len(form.d)):
-        return []
+        return {}
+    return groups
+
+
+@lru_cache(maxsize=PROBLEMS_KEPT)
+def parts_of(form: Form) -> list[Part]:
+    """One for each of the `groups_apart`."""
     senses = {each.name: each.sense for each in form.stated.followers}
     by_column = form.problem.B.tocsc()
     parts = []
-    for name, y in groups.items():
+    for name, y in groups_apart(form).items():
         heed()
         rows = np.unique(by_column[:, y].indices)
         parts.append(_part(form, name, np.array(y), rows, senses.get(name)))

@@ -6,6 +6,7 @@ far quicker than bringing a whole tableau there.
 
 from __future__ import annotations
 
+import heapq
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
@@ -17,6 +18,8 @@ from .model import ExactRow
 from .simplex import Basis, Vertex
 
 Terms = dict[int, Rational]
+_SHORT_ROW = 8
+"""A pivot on no more entries takes less time than a look at the clock is worth."""
 
 
 def optimal_vertex(
@@ -70,8 +73,14 @@ def completed(
     """The point with the `basic` values that meet the equations; `None` unless those are unique."""
     rows, sides = [], []
     for terms, side in equations:
-        rows.append({j: a for j, a in terms.items() if j in basic})
-        sides.append(side - sum([a * point[j] for j, a in terms.items() if j not in basic]))
+        row = {}
+        for j, a in terms.items():
+            if j in basic:
+                row[j] = a
+            elif point[j]:
+                side -= a * point[j]
+        rows.append(row)
+        sides.append(side)
     solved = solve_equations(rows, sides) if len(rows) == len(basic) else None
     return None if solved is None else [solved.get(j, value) for j, value in enumerate(point)]
 
@@ -82,23 +91,26 @@ def solve_equations(rows: list[Terms], sides: list[Rational]) -> dict[int, Ratio
     for i, row in enumerate(rows):
         for j in row:
             rows_of[j].add(i)
-    lengths = {i: len(row) for i, row in enumerate(rows)}
     if len(rows_of) != len(rows):
         return None
 
-    pivots = []
-    while lengths:
-        heed()
-        i = min(lengths, key=lengths.__getitem__)  # a short row fills the others least
+    pivots, waiting = [], set(range(len(rows)))
+    by_length = sorted((len(row), i) for i, row in enumerate(rows))
+    while waiting:
+        length, i = heapq.heappop(by_length)  # a short row fills the others least
         row = rows[i]
+        if i not in waiting or length != len(row):
+            continue
         if not row:
             return None
-        del lengths[i]
+        waiting.remove(i)
         for column in row:
             rows_of[column].remove(i)
         j = min(row, key=lambda column: len(rows_of[column]))
         rate = row.pop(j)
         pivots.append((i, j, rate))
+        if length > _SHORT_ROW:
+            heed()
         for k in rows_of[j]:
             other = rows[k]
             times = other.pop(j) / rate
@@ -110,9 +122,12 @@ def solve_equations(rows: list[Terms], sides: list[Rational]) -> dict[int, Ratio
                 else:
                     del other[column]
                     rows_of[column].remove(k)
-            lengths[k] = len(other)
+            heapq.heappush(by_length, (len(other), k))
 
     values: dict[int, Rational] = {}
     for i, j, rate in reversed(pivots):
-        values[j] = (sides[i] - sum(a * values[column] for column, a in rows[i].items())) / rate
+        side = sides[i]
+        for column, a in rows[i].items():
+            side -= a * values[column]
+        values[j] = side / rate
     return values

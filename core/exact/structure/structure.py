@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from ...arithmetic.intervals import activity_range
 from ...arithmetic.rational import Rational, is_whole, rationals
 from ...problem.form import PROBLEMS_KEPT, Form
-from ...rewriting.separate import Part, parts_of
+from ...rewriting.separate import groups_apart
 from ..knapsack.game import Recognised, recognise
 from .graph import Graph, graph_of
 from .moves import Moves
@@ -42,9 +42,10 @@ class Structure:
     def knapsack(self) -> Recognised | None:
         return recognise(self.form)
 
-    @property
-    def parts(self) -> list[Part]:
-        return parts_of(self.form)
+    @cached_property
+    def blocks(self) -> int:
+        """The followers that may get a network each: those that are named, or parts of B."""
+        return len(groups_apart(self.form))
 
     @cached_property
     def graph(self) -> Graph | None:
@@ -93,7 +94,7 @@ class Structure:
             ),
             "the follower may always drop a variable": self.may_drop,
             "the follower packs one knapsack": self.knapsack is not None,
-            f"y falls into {len(self.parts):,} independent blocks": self.parts,
+            f"y falls into {self.blocks:,} independent blocks": self.blocks > 1,
             f"the leader has at most {self.choices or 0:,} choices": self.choices,
         }
         return [fact for fact, holds in found.items() if holds]
