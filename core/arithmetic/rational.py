@@ -48,7 +48,7 @@ def meant(value: float) -> Rational | None:
     """
     if value.is_integer():
         return mpq(value)
-    decimal = Decimal(repr(value))
+    decimal = Decimal(repr(float(value)))
     digits = len(decimal.as_tuple().digits)
     if digits <= _TYPED_DIGITS or (digits == _TYPED_DIGITS + 1 and abs(value) >= _MONEY):
         return mpq(Fraction(decimal))

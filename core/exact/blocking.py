@@ -42,7 +42,7 @@ class _Blocking:
         self.subsolver, self.form, self.moves = subsolver, structure.form, structure.moves
         assert structure.opposition is not None
         self._opposition = float(structure.opposition)
-        self._estimates = Estimates(subsolver.follower)
+        self._estimates = Estimates(subsolver.follower, by_table=False)
         model = self.form.model_of_answers()
         high_point = SafeLp(model)
         self._exactly = high_point.view.ill_conditioned or is_small(model)

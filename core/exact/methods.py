@@ -55,7 +55,7 @@ def has_a_dual(found: Structure) -> bool:
 def has_a_small_master(found: Structure) -> bool:
     moves, form = found.moves, found.form
     is_whole = form.integer[form.nx :].all() and form.rows.whole.all() and form.cost_whole
-    are_bans = moves.are_binary and moves.only_take_options
+    are_bans = moves.are_binary and moves.only_take_options and moves.have_rows_of_their_own
     return is_interdiction(found) and found.may_drop and are_bans and bool(is_whole)
 
 

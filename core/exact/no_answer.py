@@ -18,6 +18,8 @@ from .verify import follower_at
 
 _ROUNDS = 30
 """Answers to block. It is only a remark, so the search may give up."""
+_MOST_FLAGS = 200
+"""For one answer. With more, an engine takes seconds before it looks at its clock."""
 _FAR = 1_000
 """How far from the solution an x without a bound is tried."""
 _LEAST_BREAK = 1e-3
@@ -41,7 +43,7 @@ def without_an_answer(form: ScaledProblem, solution: Floats, deadline: Deadline)
     for _ in range(_ROUNDS):
         limits = rows.sides - form.B @ y - margin
         breakable = np.flatnonzero((least <= limits) & (least < most))
-        if not len(breakable) or deadline.passed:
+        if not 0 < len(breakable) <= _MOST_FLAGS or deadline.passed:
             return None
         flags = choices.add_columns(len(breakable), 0, 1, integer=True)
         choices.add_row(flags, np.ones(len(flags)), lower=1)

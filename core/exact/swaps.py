@@ -31,7 +31,7 @@ class _Swaps:
 
     def __init__(self, subsolver: Subsolver, structure: Structure) -> None:
         self.subsolver, self.form, self.moves = subsolver, structure.form, structure.moves
-        self._estimates = Estimates(subsolver.follower)
+        self._estimates = Estimates(subsolver.follower, by_table=False)
         self._deadline = subsolver.deadline.part(_SHARE, _SECONDS)
         self._answers: dict[frozenset[int], Floats | None] = {}
         on_x = self.form.rows.matrix[:, : self.form.nx]

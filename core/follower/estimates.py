@@ -60,9 +60,10 @@ def _as_bound(limit: Rational) -> float:
 
 
 class Estimates:
-    def __init__(self, follower: Follower) -> None:
+    def __init__(self, follower: Follower, by_table: bool = True) -> None:
+        """A table has only the best at each state. Without it, any may be sought and kept."""
         self.form = form = follower.form
-        self._table, nx = follower.table, form.nx
+        self._table, nx = follower.table if by_table else None, form.nx
         self._needs = np.zeros((_FIRST_ROOM, len(form.unit)), np.int64)
         self._values, self._count = np.zeros(_FIRST_ROOM), 0
         self._credit = _SPARE_FAILURES
@@ -91,9 +92,7 @@ class Estimates:
         return Estimate(float(values.min()), needs[values.argmin()])
 
     def all_known(self, state: Ints) -> tuple[Floats, Ints]:
-        """The value and the needs of each that holds at this state. A table gives its best."""
-        if self._table is not None and (best := self.known(state)) is not None:
-            return np.array([best.value]), best.needs[None]
+        """The value and the needs of each that was kept and holds at this state."""
         holding = np.flatnonzero((self._needs[: self._count] <= state).all(axis=1))
         return self._values[holding], self._needs[holding]
 
@@ -126,17 +125,12 @@ class Estimates:
 
     def guess(self, state: Ints, to_beat: float, deadline: Deadline) -> Floats | None:
         """A good y with a value below `to_beat`, if one is found. It is not checked."""
-        if self._table is not None:
-            best = self._table.best_at(state)
-            return best.y if best is not None and best.value < to_beat else None
         sides = self.form.rows.sides.copy()
         sides[self.form.state_rows] -= state * self.form.unit
         return self._diver.best_point(sides, to_beat, deadline)
 
     def keep_guess(self, y: Floats, state: Ints) -> Estimate | None:
         """The last guess, if it passes its check."""
-        if self._table is not None:
-            return self.known(state)
         for check in self._checks:
             if (found := check(y, state)) is not None:
                 self._checks.sort(key=lambda each: each != check)

@@ -44,6 +44,7 @@ class Moves:
         effects = csr_array(form.steps[:, columns].multiply(self.direction[columns][None]))
         self.effects, self.harms = quick_to_multiply(effects), quick_to_multiply(effects.minimum(0))
         """What a step does to the state, and the part of that which tightens a row."""
+        self.have_rows_of_their_own = bool((np.diff(effects.indptr) <= 1).all())
         self._idle_state = form.state(self.idle)
 
         # The variables that are not linking are wherever they help most, row by row.

@@ -1,0 +1,64 @@
+"""Run seeded trials of the tests on two cores, and count what became of them."""
+
+from __future__ import annotations
+
+import multiprocessing
+import sys
+import time
+from argparse import ArgumentParser
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from tqdm import tqdm
+
+from benchmarks.common import header, line
+
+Trial = Callable[[str, int], Iterable[str]]
+"""Gets a kind of problem and a seed, and returns events. It raises for a wrong answer."""
+
+
+def from_the_tests(name: str) -> ModuleType:
+    """Their modules import each other by name."""
+    sys.path.append(str(Path(__file__).parents[1] / "tests"))
+    return import_module(name)
+
+
+def _events(trial: Trial, kind: str, seed: int) -> list[str]:
+    try:
+        return ["problems", *trial(kind, seed)]
+    except Exception as error:
+        print(f"wrong: {kind} {seed}: {error!r}", flush=True)
+        return ["problems", "wrong"]
+
+
+def tally(
+    about: str, trial: Trial, kinds: Sequence[str], events: Sequence[str], problems: int
+) -> None:
+    """The `kinds` take turns, and each counts its own seeds up."""
+    parser = ArgumentParser(description=about)
+    parser.add_argument("--problems", type=int, default=problems)
+    parser.add_argument("--first-seed", type=int, default=20_000)
+    options = parser.parse_args()
+    names, seeds, used = [], [], Counter[str]()
+    for k in range(options.problems):
+        names.append(kinds[k % len(kinds)])
+        seeds.append(options.first_seed + used[names[-1]])
+        used[names[-1]] += 1
+
+    counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    start = time.perf_counter()
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        found = pool.map(partial(_events, trial), names, seeds)
+        for name, happened in zip(tqdm(names, mininterval=30), found, strict=True):
+            counts[name].update(happened)
+    counts["all"] = sum(counts.values(), Counter())
+    columns = ("problems", *events, "wrong")
+    header("kind", *columns)
+    for name, counted in counts.items():
+        line(name, *(counted[column] for column in columns))
+    print(f"\n{time.perf_counter() - start:.0f} s on two cores.")

@@ -1,0 +1,69 @@
+"""What `solve`, and each method of its table alone, must say of a problem of `structured.py`."""
+
+import math
+import random
+
+from disguises import disguised, is_typed
+from structured import case
+from trials import SECONDS, allowance, differences
+
+import valuenet.core as vn
+from valuenet.core.exact import methods
+from valuenet.core.exact.structure.structure import Structure
+from valuenet.core.exact.subsolver import Subsolver
+from valuenet.core.processes.callbacks import ignore
+from valuenet.core.processes.clock import Deadline
+from valuenet.core.rewriting.forms import form_of
+
+ALONE = {
+    "duality": (methods.has_a_dual, methods.solve_by_duality),
+    "small master": (methods.has_a_small_master, methods.solve_by_small_master),
+    "blocking": (methods.is_interdiction, methods.solve_by_blocking),
+}
+
+
+def alone(problem, run, tell=ignore):
+    """With no solution to start from."""
+    subsolver = Subsolver(form_of(problem), Deadline(SECONDS), tell, list)
+    run(subsolver, Structure(subsolver.form))
+    return subsolver
+
+
+def assert_bounds(problem, bounds, optimum):
+    sign = 1 if problem.leader_sense == "min" else -1
+    for bound in bounds if optimum is not None else ():
+        assert bound is None or sign * (bound - optimum) <= 1e-6 + allowance(problem, optimum)
+
+
+def assert_solved(problem, optimum):
+    reports = []
+    found = vn.solve(problem, threads=1, time_limit=SECONDS, progress=reports.append)
+    assert differences(problem, found.status, found.objective, optimum) == []
+    assert_bounds(problem, [report.bound for report in reports], optimum)
+    if found.x is not None:
+        verdict = vn.check(problem, found.x, found.y)
+        assert verdict.feasible and abs(verdict.objective - optimum) < 1e-7 * (1 + abs(optimum))
+    return found
+
+
+def trial(name, seed):
+    """It raises `AssertionError` for a wrong answer. Returns what was tried."""
+    problem, optimum = case(name, seed)
+    assert_solved(problem, optimum)
+    tried = []
+    if is_typed(problem):
+        assert_solved(disguised(problem, random.Random(seed)), optimum)
+        tried.append("disguised")
+    form = form_of(problem)
+    for method, (applies, run) in ALONE.items():
+        if applies(Structure(form)):
+            news = []
+            known = alone(problem, run, news.append).known
+            assert_bounds(problem, [form.objective(each.bound) for each in news], optimum)
+            # If the follower can answer no x, the dual is unbounded, and later methods say why.
+            if known.closed or optimum is not None:
+                status = "infeasible" if known.cost == math.inf else "optimal"
+                assert known.closed, method
+                assert differences(problem, status, form.objective(known.cost), optimum) == []
+                tried.append(method)
+    return tried
