@@ -118,7 +118,7 @@ class _Blocking:
         tightest corner of a group of moves withstands them all."""
 
         def dangerous(some: Ints) -> Ints:
-            return some[self._threats(box).all(axis=0)[some]]
+            return some[self._threats(box)[:, some].all(axis=0)]
 
         waiting, left = dangerous(blockers), []
         while len(waiting) > 1 and not self.subsolver.deadline.passed:

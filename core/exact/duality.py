@@ -50,8 +50,8 @@ def leaders_model(structure: Structure) -> LinearModel:
     form, moves, y = structure.form, structure.moves, np.zeros(len(structure.form.d))
     lower, upper = form.lower[: form.nx].copy(), form.upper[: form.nx].copy()
     lower[form.linking], upper[form.linking] = moves.lower[form.linking], moves.upper[form.linking]
-    columns = (form.cost[: form.nx], lower, upper, form.integer[: form.nx])
-    model = LinearModel(*(np.append(each, y) for each in columns))
+    cost, integer = np.append(form.cost[: form.nx], y), np.append(form.integer[: form.nx], y > 0)
+    model = LinearModel(cost, np.append(lower, y), np.append(upper, y), integer)
     form.leader_rows.add_to(model)
     return model
 

@@ -49,7 +49,7 @@ def has_a_dual(found: Structure) -> bool:
     """One with a proven M. A row with room for rounding has no exact multiplier."""
     has_limits = found.may_drop or found.graph is not None
     is_exact = found.moves.are_binary and not found.form.rows.loose.any()
-    return found.value_decides and is_exact and has_limits and found.is_linear
+    return is_interdiction(found) and is_exact and has_limits and found.is_linear
 
 
 def has_a_small_master(found: Structure) -> bool:
