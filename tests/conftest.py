@@ -2,6 +2,8 @@ import pytest
 from browsing import Visitor, chromium, expect, profile, running_app
 
 from valuenet.core.processes.workers import Worker
+from valuenet.core.rewriting.forms import kept_form
+from valuenet.core.solvers import sizes
 
 
 @pytest.fixture
@@ -37,3 +39,12 @@ def visitor(context, server):
     visitor.page.close()
     context.set_offline(False)
     assert (visitor.outside, visitor.errors) == ([], [])
+
+
+@pytest.fixture(params=["small", "large"])
+def either_size(request, monkeypatch):
+    if request.param == "large":
+        monkeypatch.setattr(sizes, "_SMALL_NONZEROS", -1)
+    kept_form.cache_clear()
+    yield
+    kept_form.cache_clear()

@@ -58,10 +58,12 @@ def trial(name, seed):
     for method, (applies, run) in ALONE.items():
         if applies(Structure(form)):
             news = []
-            known = alone(problem, run, news.append).known
+            found = alone(problem, run, news.append)
+            known = found.known
             assert_bounds(problem, [form.objective(each.bound) for each in news], optimum)
-            # If the follower can answer no x, the dual is unbounded, and later methods say why.
-            if known.closed or optimum is not None:
+            # Where the follower may lack an answer, the dual leaves the rest to the next method.
+            is_handed_on = optimum is None or None in found._answered.values()
+            if known.closed or method != "duality" or not is_handed_on:
                 status = "infeasible" if known.cost == math.inf else "optimal"
                 assert known.closed, method
                 assert differences(problem, status, form.objective(known.cost), optimum) == []

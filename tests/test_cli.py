@@ -156,7 +156,7 @@ def test_ctrl_c_returns_the_best_so_far(hard):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with psutil.Popen([*COMMAND, "solve", hard, "--json"], **pipes) as process:
         next(line for line in process.stderr if "gap" in line)
-        workers = process.children(recursive=True)
+        workers = eventually(lambda: process.children(recursive=True))
         process.send_signal(signal.SIGINT)
         result = json.loads(process.communicate()[0])
     assert (process.returncode, result["status"]) == (0, "interrupted")

@@ -178,6 +178,11 @@ def test_solving_needs_a_grid_only_for_an_integer_follower():
     assert press(app, "No grid").session_state["problem"].grid == {}
 
 
+def test_the_solve_page_names_the_structure_and_the_method():
+    app = press(opened("solve?sample=three-shops"), "Solve")
+    assert "3 independent blocks" in words(app) and "a network for each follower" in words(app)
+
+
 def test_a_network_asks_for_a_range():
     app = opened(f"networks?problem={to_token(vn.read(PUBLIC / 'jump-mibs-example1.json'))}")
     assert "holds an optimum" in words(app)

@@ -12,6 +12,7 @@ import pytest
 import trials
 from families import make
 from helpers import GAMES, NUMERICS, run_alone, seeds
+from lies import LIES, lying, second_best
 from oracle import Oracle
 from scipy.sparse import block_diag
 
@@ -19,7 +20,7 @@ import valuenet.core as vn
 from valuenet.core.exact import lp_race
 from valuenet.core.exact.findings import Findings
 from valuenet.core.processes.clock import NEVER, Deadline
-from valuenet.core.rewriting.forms import form_of, kept_form
+from valuenet.core.rewriting.forms import form_of
 from valuenet.core.solvers import (
     LinearModel,
     Outcome,
@@ -36,23 +37,6 @@ from valuenet.core.solvers.cpsat import WITH_LP, WITHOUT_LP
 from valuenet.core.solvers.isolation import isolated
 from valuenet.core.solvers.proof import prove
 from valuenet.core.solvers.tightening import tightened
-
-LIES = {
-    "infeasible": lambda true, model: Outcome("infeasible", math.inf),
-    "unbounded": lambda true, model: Outcome("unbounded"),
-    "bound too high": lambda true, model: replace(true, bound=true.bound + 3),
-    "no point": lambda true, model: replace(true, points=[]),
-    "broken point": lambda true, model: replace(true, points=[model.rounded(model.cost * -1e3)]),
-}
-
-
-@pytest.fixture(params=["small", "large"])
-def either_size(request, monkeypatch):
-    if request.param == "large":
-        monkeypatch.setattr(sizes, "_SMALL_NONZEROS", -1)
-    kept_form.cache_clear()
-    yield
-    kept_form.cache_clear()
 
 
 @pytest.mark.parametrize("seed", seeds(12))
@@ -124,28 +108,6 @@ def test_without_a_reliable_answer_nothing_is_claimed(monkeypatch):
     with pytest.raises(vn.SolverError, match="no reliable answer.* too far apart"):
         optimise(switch(math.inf), engine="highs")
     assert optimise(switch(math.inf), Deadline(0), "highs") == Outcome("time_limit", proved=True)
-
-
-def lying(monkeypatch, engine, lie, when=lambda *arguments: True):
-    """Returns a list that gains an entry with each lie."""
-    honest, told = engine.solve, []
-
-    def solve(model, *arguments):
-        true = honest(model, *arguments)
-        if not when(*arguments) or true.status != "optimal":
-            return true
-        told.append(model)
-        return lie(true, model)
-
-    monkeypatch.setattr(engine, "solve", solve)
-    return told
-
-
-def second_best(true, model):
-    """A point and a bound that agree with each other, as after a faulty presolve."""
-    worse = model.copy()
-    worse.add_row(np.arange(len(model.cost)), model.cost, lower=true.bound + 1)
-    return prove(worse, None, NEVER) if model.integer.any() else true
 
 
 @pytest.mark.parametrize("lie", [*LIES.values(), second_best], ids=[*LIES, "second best"])

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import structured
 from helpers import STALLS, endless_problem, eventually
 from oracle import Oracle
 from scipy.sparse import eye_array
@@ -79,6 +80,18 @@ def test_a_limit_may_come_at_any_moment(name, call, tick, ticking):
             if getattr(result, "is_optimum", result.status == "optimal"):
                 assert result.bound == pytest.approx(optimum)
     assert statuses <= {"optimal", "time_limit"} and "optimal" in statuses
+
+
+@pytest.mark.parametrize("name", ["maximum_flows", "covers"])
+def test_a_limit_may_come_at_any_moment_of_an_interdiction(name, ticking):
+    problem, optimum = structured.case(name, 1)
+    ticking(0.0002)
+    results = [vn.solve(problem, time_limit=n * 0.0002, threads=1) for n in (300, 900, 2000, 1e9)]
+    for result in results:
+        assert result.bound is None or result.bound <= optimum
+        assert result.objective is None or result.objective >= optimum
+        assert result.status == "time_limit" or result.objective == optimum
+    assert [results[0].status, results[-1].status] == ["time_limit", "optimal"]
 
 
 @pytest.mark.parametrize("call", CALLS)

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -75,7 +76,7 @@ def test_lanes_killed_in_mid_solve_give_an_error():
             subsolver.kill()
 
     with pytest.raises(vn.SolverError, match="signal 9"):
-        vn.solve(HARD, progress=kill_the_subsolvers)
+        vn.solve(replace(HARD, p=HARD.p + 1), progress=kill_the_subsolvers)  # with no structure
 
 
 def test_no_worker_outlives_a_killed_parent(tmp_path):

@@ -74,7 +74,11 @@ class _Blocking:
         if not len(threats) and self._seek(box, self.moves.state(box.made)):
             threats = self._threats(box)
         if not len(threats) and self.moves.allows(box.made):
-            self._answer(box.made)
+            response = self.subsolver.answer(self.moves.point(box.made))
+            if response is not None:
+                self._estimates.keep(estimate_of(response))
+            elif self.moves.only_take_options:  # no further move gives the follower an answer
+                return []
             threats = self._threats(box)
 
         blockers = np.flatnonzero(box.made < box.most)  # without a witness, any move may pay
@@ -85,11 +89,6 @@ class _Blocking:
         if len(blockers) and self.moves.is_last(box.made, box.most):
             blockers = self._without_harmless(box, blockers)
         return [_parts(box, blockers)]
-
-    def _answer(self, made: Floats) -> None:
-        response = self.subsolver.answer(self.moves.point(made))
-        if response is not None:
-            self._estimates.keep(estimate_of(response))
 
     def _worst_value(self, box: _Box) -> float:
         """A y is a witness in this box if the follower's value is no more than this."""

@@ -18,7 +18,6 @@ import numpy as np
 from gmpy2 import mpq
 from scipy.sparse import csr_array, eye_array, hstack
 
-from ..arithmetic.arrays import Floats
 from ..arithmetic.intervals import activity_range
 from ..arithmetic.rational import Rational, exact_limit, is_whole
 from ..solvers import LinearModel
@@ -29,20 +28,7 @@ from .subsolver import Subsolver
 
 
 def solve_by_duality(subsolver: Subsolver, structure: Structure) -> None:
-    form, model = subsolver.form, dual_model(structure)
-    y = slice(form.nx, len(form.cost))
-    has_y = False
-
-    def require_an_answer(point: Floats) -> bool:
-        """An x that leaves the follower no answer is not allowed. Then y has to come back."""
-        nonlocal has_y
-        if has_y or subsolver.answer(point[: y.stop]) is not None:
-            return False
-        model.lower[y], model.upper[y], has_y = form.lower[y], form.upper[y], True
-        form.rows.add_to(model)
-        return True
-
-    solve_as_one_model(subsolver, model, subsolver.deadline, require_an_answer)
+    solve_as_one_model(subsolver, dual_model(structure), subsolver.deadline)
 
 
 def leaders_model(structure: Structure) -> LinearModel:

@@ -78,7 +78,7 @@ def open_with_what_suits(subsolver: Subsolver) -> None:
     found, moves = structure_of(subsolver.form), structure_of(subsolver.form).moves
     may_swap = moves.are_binary and moves.have_a_budget and moves.never_pay
     for method in methods_for(subsolver.form):
-        if not subsolver.catch_up():
+        if not subsolver.catch_up() or subsolver.deadline.passed:
             return
         subsolver.learn(Findings(method=method.name))
         with contextlib.suppress(SolverError, MemoryError):  # a later one may do better

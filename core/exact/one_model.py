@@ -13,7 +13,7 @@ from collections.abc import Callable
 from ..arithmetic.arrays import Floats
 from ..errors import SolverError
 from ..processes.clock import Deadline, OutOfTime
-from ..solvers import LinearModel, ask, settle
+from ..solvers import LinearModel, ask, confirm, settle
 from .findings import resolution
 from .subsolver import Subsolver
 
@@ -21,6 +21,8 @@ _LEAST_NEWS = 1e-3
 """The share by which the bound must rise during a solve for the other subsolvers to hear of it."""
 _ANSWERING_SHARE = 0.2
 """Of the time, for answering the engine's points while it runs."""
+_PROOF_SHARE, _PROOF_SECONDS = 0.25, 10.0
+"""For an ill-conditioned model, which only a proof can settle. Then the next method takes over."""
 
 
 def solve_as_one_model(
@@ -53,15 +55,22 @@ def solve_as_one_model(
     while subsolver.catch_up() and not deadline.passed:
         # HiGHS's presolve cuts off the optimum of about one flow model in 170.
         claim = ask(model, deadline, watch=watch, presolve=model.own == len(model.cost))
-        if claim.credible:
+        if claim.stands(known.cost):
             subsolver.raise_bound(claim.bound)
         if is_refined_at(claim.point, claim.bound) or not subsolver.catch_up():
             continue
-        outcome = settle(
-            model, claim, deadline.part(most=subsolver.second_run_seconds()), known.cost
+        if claim.point is not None and subsolver.answer(claim.point[:columns]) is None:
+            return  # the model does not know that such an x is not allowed
+        second_run = deadline.part(most=subsolver.second_run_seconds())
+        outcome = confirm(model, claim, second_run, known.cost)
+        is_enough = outcome.status != "time_limit" and (
+            outcome.proved or known.meets(outcome.bound)
         )
-        if outcome.status == "time_limit" and not deadline.passed:
-            outcome = settle(model, claim, deadline, known.cost)
+        if not is_enough and not deadline.passed:
+            turn = (
+                deadline.part(_PROOF_SHARE, _PROOF_SECONDS) if claim.ill_conditioned else deadline
+            )
+            outcome = settle(model, claim, turn, known.cost)
         if outcome.status == "unbounded":
             return
         if is_refined_at(outcome.point, outcome.bound):

@@ -51,7 +51,7 @@ def solve(
             follower is a linear program.
         time_limit: Seconds. By default there is no limit.
         method: "auto", or "paper" for the paper's DD+MaxMin+Sep, which needs a network.
-        threads: The most to use. Those past the second go to CP-SAT, on all-integer problems.
+        threads: The most to use. More than two or three help on all-integer problems only.
         start: A known decision: the leader's values, by name. One that the follower feels and
             that is not named is 0. A start that is not allowed brings a warning.
         progress: It is called with the `Solution` so far, whenever that or the bound improves.

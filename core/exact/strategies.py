@@ -7,7 +7,12 @@ from collections.abc import Callable
 
 from ..problem.form import Form
 from ..solvers import cpsat
+from .blocking import solve_by_blocking
 from .cut_and_branch import CutAndBranch
+from .duality import solve_by_duality
+from .methods import methods_for
+from .small_master import solve_by_small_master
+from .structure.structure import structure_of
 from .subsolver import Subsolver
 from .tree import suits_a_tree
 
@@ -16,7 +21,20 @@ Strategy = Callable[[Subsolver], None]
 
 
 def _default(form: Form, threads: int) -> list[Strategy]:
-    """The first starts beside the opening, and the second takes the opening's place."""
+    """The last takes the opening's place, and the others start beside it.
+
+    An engine's model and blocking each beat the other on some interdictions, so both run.
+    """
+    if threads > 1 and methods_for(form)[0].run in (solve_by_duality, solve_by_small_master):
+        return [_blocking, *_with_cuts(form, threads - 1)]
+    return _with_cuts(form, threads)
+
+
+def _blocking(subsolver: Subsolver) -> None:
+    solve_by_blocking(subsolver, structure_of(subsolver.form))
+
+
+def _with_cuts(form: Form, threads: int) -> list[Strategy]:
     if not cpsat.is_installed() or not _suits_cpsat(form):
         if threads == 1:
             return [CutAndBranch("highspy", waits_for_bound=True, tree_share=1)]

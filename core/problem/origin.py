@@ -45,7 +45,7 @@ class Origin:
         for name, (variable, least, step, weight) in self.digits.items():
             found[name] = round((found.get(variable, 0) - least) / step) // weight % 2
         for name, (digit, y) in self.products.items():
-            found[name] = found[digit] * found.get(y, 0)
+            found[name] = found.get(digit, 0) * found.get(y, 0)
         return found
 
     def own_value(self, value: Any) -> Any:

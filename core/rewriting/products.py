@@ -91,6 +91,8 @@ class _Products:
     def _in_digits(self, x: str, y: str) -> tuple[Rational, dict[str, Rational]]:
         """The least x, and what each digit is worth. Each block has its own, and so stays apart."""
         draft, key = self.draft, (x, 0 if self.digits_are_leaders else self.blocks[y])
+        if self.digits_are_leaders and draft.variables[x].type == "binary":
+            return 0, {x: 1}  # it is its own digit, so a budget on it stays in plain sight
         if key not in self._spelt:
             owner = draft.leader if self.digits_are_leaders else self.owners[y]
             step, (first, last) = exact_limit(draft.variables[x].step or 1.0), self._counts(x, y)

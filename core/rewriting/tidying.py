@@ -76,9 +76,9 @@ class Tidied:
 def tidied(form: Form) -> Tidied:
     untouched = Tidied(form, form, np.arange(len(form.cost)))
     work = _Tidying(form)
+    work.drop_implied_sides()
     for _ in range(_ROUNDS):
         before = work.size()
-        work.drop_implied_sides()
         work.drop_repeated_sides()
         work.remove_variables()
         if work.size() == before:
@@ -157,11 +157,12 @@ class _Tidying:
 
     def drop_implied_sides(self) -> None:
         """Those that hold wherever the variables are within their bounds."""
-        least, most = activity_range(self.matrix, self.form.lower, self.form.upper)
-        for sides, ends, sign in ((self.low, least, 1), (self.high, most, -1)):
-            finite = np.where(np.isinf(sides), 0, sides)
-            doubt = np.where(finite == np.round(finite), 0, tolerances.SHORT_SUM * np.abs(finite))
-            sides[(sign * (ends - finite) >= doubt) & ~self.is_loose] = -sign * math.inf
+        form = self.form
+        for rows, first in ((form.rows, 0), (form.leader_rows, len(form.problem.b))):
+            least = activity_range(rows.matrix, form.lower, form.upper).least
+            implied = (least >= rows.sides) & ~self.is_loose[first + rows.source]
+            self.low[first + rows.source[implied & (rows.factor > 0)]] = -math.inf
+            self.high[first + rows.source[implied & (rows.factor < 0)]] = math.inf
 
     def drop_repeated_sides(self) -> None:
         """Of one player's rows that are multiples of each other, the tightest sides stay."""
