@@ -50,7 +50,7 @@ def test_small_problems(name, seed):
 @pytest.mark.parametrize("seed", seeds(1))
 @pytest.mark.parametrize(
     ("name", "method"),
-    [("paths", "duality"), ("maximum_flows", "duality"), ("cliques", "small master")]
+    [("paths", "blocking"), ("maximum_flows", "duality"), ("cliques", "small master")]
     + [("covers", "blocking"), ("leaky_routes", "blocking")],
 )
 def test_medium_problems(name, method, seed):
@@ -93,7 +93,7 @@ def test_a_solution_of_the_tidied_problem_is_checked_on_the_users_rows():
     text = "leader \n min y \n x binary \n follower \n max y \n y + s = 3 + x \n y, s in 0..8"
     tidy = tidied(form_of(problem := vn.parse(text)))
     assert (vn.solve(problem).y, len(tidy.form.d)) == ({"y": 3, "s": 0}, 1)
-    tidy.removed[0].terms[2] = Fraction(-1, 3)
+    object.__setattr__(tidy, "removed", (tidy.removed[0]._replace(constant=2),))
     with pytest.raises(vn.SolverError, match="row f1 is broken"):
         vn.solve(problem)
 

@@ -86,7 +86,7 @@ def test_a_limit_may_come_at_any_moment(name, call, tick, ticking):
 def test_a_limit_may_come_at_any_moment_of_an_interdiction(name, ticking):
     problem, optimum = structured.case(name, 1)
     ticking(0.0002)
-    results = [vn.solve(problem, time_limit=n * 0.0002, threads=1) for n in (300, 900, 2000, 1e9)]
+    results = [vn.solve(problem, time_limit=n * 0.0002, threads=1) for n in (100, 300, 900, 1e9)]
     for result in results:
         assert result.bound is None or result.bound <= optimum
         assert result.objective is None or result.objective >= optimum

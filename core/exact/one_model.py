@@ -13,7 +13,7 @@ from collections.abc import Callable
 from ..arithmetic.arrays import Floats
 from ..errors import SolverError
 from ..processes.clock import Deadline, OutOfTime
-from ..solvers import LinearModel, ask, confirm, settle
+from ..solvers import Claim, LinearModel, Outcome, ask, confirm, settle
 from .findings import resolution
 from .subsolver import Subsolver
 
@@ -61,16 +61,7 @@ def solve_as_one_model(
             continue
         if claim.point is not None and subsolver.answer(claim.point[:columns]) is None:
             return  # the model does not know that such an x is not allowed
-        second_run = deadline.part(most=subsolver.second_run_seconds())
-        outcome = confirm(model, claim, second_run, known.cost)
-        is_enough = outcome.status != "time_limit" and (
-            outcome.proved or known.meets(outcome.bound)
-        )
-        if not is_enough and not deadline.passed:
-            turn = (
-                deadline.part(_PROOF_SHARE, _PROOF_SECONDS) if claim.ill_conditioned else deadline
-            )
-            outcome = settle(model, claim, turn, known.cost)
+        outcome = _confirmed(subsolver, model, claim, deadline)
         if outcome.status == "unbounded":
             return
         if is_refined_at(outcome.point, outcome.bound):
@@ -85,3 +76,17 @@ def solve_as_one_model(
         else:
             subsolver.raise_bound(outcome.bound)
         return
+
+
+def _confirmed(
+    subsolver: Subsolver, model: LinearModel, claim: Claim, deadline: Deadline
+) -> Outcome:
+    """A claim that meets a verified solution needs a short second run, and no point of its own."""
+    known = subsolver.known
+    outcome = confirm(model, claim, deadline.part(most=subsolver.second_run_seconds()), known.cost)
+    is_finished = outcome.status != "time_limit"
+    if deadline.passed or (is_finished and (outcome.proved or known.meets(outcome.bound))):
+        return outcome
+    if claim.ill_conditioned:
+        deadline = deadline.part(_PROOF_SHARE, _PROOF_SECONDS)
+    return settle(model, claim, deadline, known.cost)

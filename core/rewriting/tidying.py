@@ -32,6 +32,9 @@ _ROUNDS = 5
 """One step may open the way for another. The first rounds gain the most."""
 _DIGITS_ALIKE = 9
 """Rows that agree so far, once scaled alike, are compared in fractions."""
+_OFFSET, _WHOLE_OFFSET = 100, 2.0**40
+"""What removed variables may add to the objective: in its least costs, or in steps if it is whole.
+The rest may nearly cancel a larger sum, and its last digits would then be lost."""
 
 
 class _Removed(NamedTuple):
@@ -69,6 +72,8 @@ class Tidied:
         if math.isinf(cost) or self.form is self.original:
             return cost
         objective = mpq(cost) / mpq(self.form.cost_factor) + self.offset
+        if abs(objective) <= tolerances.WHOLE_SUM * abs(self.offset):
+            return 0.0
         return float(objective * mpq(self.original.cost_factor))
 
 
@@ -141,6 +146,10 @@ class _Tidying:
         self.kept = np.ones(len(self.costs), bool)
         self.removed: list[_Removed] = []
         self.offset: Rational = mpq(0)
+        least_cost = np.abs(self.costs[self.costs != 0]).min(initial=math.inf)
+        self.largest_offset = (
+            _WHOLE_OFFSET / abs(form.cost_factor) if form.cost_whole else _OFFSET * least_cost
+        )
 
     def size(self) -> int:
         return int(self.kept.sum() + np.isfinite([self.low, self.high]).sum())
@@ -285,7 +294,10 @@ class _Tidying:
                 costs[k] = _as_float(_typed(self.costs[k]) + _typed(cost) * a)
             if value and k >= self.form.nx:
                 values[k] = _as_float(_typed(self.values[k]) + _typed(value) * a)
-        self.offset += _typed(cost) * removed.constant
+        offset = self.offset + _typed(cost) * removed.constant
+        if abs(offset) > self.largest_offset:
+            raise _Inexact
+        self.offset = offset
         self.costs[list(costs)], self.values[list(values)] = [*costs.values()], [*values.values()]
         self.costs[j] = self.values[j] = self.kept[j] = False
         for i, (low, high) in sides.items():
