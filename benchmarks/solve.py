@@ -17,8 +17,9 @@ def shifted_mean(seconds: list[float]) -> float:
 
 
 def is_at_odds(result: dict[str, Any], known: float, is_proved: bool) -> bool:
-    too_high = result["bound"] is not None and result["bound"] > known + 1e-3
-    too_low = result["objective"] is not None and result["objective"] < known - 1e-3
+    sign = 1 if result["leader_sense"] == "min" else -1
+    too_high = result["bound"] is not None and sign * (result["bound"] - known) > 1e-3
+    too_low = result["objective"] is not None and sign * (result["objective"] - known) < -1e-3
     return too_high or (too_low and is_proved)
 
 

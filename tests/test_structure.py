@@ -82,6 +82,7 @@ def test_what_tidying_must_leave():
         ("min y", "max y \n 2y + 3s = 7 + x \n s integer \n y in 0..9", 2),
         ("min y \n y <= 2", "max y \n y <= 2 + x \n y <= 2 + x \n y <= 3 \n y in 0..9", 2),
         ("min y + 5x", "max z \n z <= y \n y <= 4 + x \n z in [0, 2] \n y in 0..9", 2),
+        ("min y - 3v \n v in 2..2", "max y \n y <= 1 + x + v \n y in 0..9", -3),
         ("min -u + y", "max y \n y <= 1 + x \n y in 0..9 \n u in 0..3", -2),
         ("min z \n z >= y - 5 \n z continuous", "max y \n y <= 1 + x \n y in 0..9", 0),
     ]:
@@ -96,6 +97,7 @@ def test_a_solution_of_the_tidied_problem_is_checked_on_the_users_rows():
     object.__setattr__(tidy, "removed", (tidy.removed[0]._replace(constant=2),))
     with pytest.raises(vn.SolverError, match="row f1 is broken"):
         vn.solve(problem)
+    tidied.cache_clear()
 
 
 def limits_of(problem):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from ..errors import SolverError
 from ..problem.form import Form
 from ..rewriting.tidying import Tidied, tidied
 from .findings import Findings
@@ -11,7 +12,11 @@ from .methods import methods_for
 from .portfolio import Portfolio
 from .record import Record
 from .structure.structure import structure_of
-from .verify import insist_on_rows
+from .verify import broken_limits
+
+
+class _NotTheSame(Exception):
+    """It is no `SolverError`, since the search would go on from one of those."""
 
 
 def plan_for(form: Form) -> tuple[tuple[str, ...], str]:
@@ -36,19 +41,23 @@ def search_tidily(form: Form, record: Record, threads: int) -> None:
     portfolio = Portfolio(tidy.form, record.deadline, hear)
     cost, point = record.known.cost, record.known.point
     if point is not None and tidy.form is not form:
-        point = point[tidy.kept]
+        point = tidy.point(point)
         cost = float(tidy.form.cost @ point)
     start = Findings(cost=cost, point=point)
     portfolio.known.absorb(start)
-    hear(start)
-    portfolio.search("auto", threads)
+    try:
+        hear(start)
+        portfolio.search("auto", threads)
+    except _NotTheSame as error:
+        raise SolverError(f"A solution of the tidied problem failed its check. {error}") from None
 
 
 def _untidied(tidy: Tidied, news: Findings) -> Findings:
     cost, point = tidy.original_cost(news.cost), news.point
     if point is not None:
         point = tidy.original_point(point)
-        insist_on_rows(tidy.original, point)
+        if faults := broken_limits(tidy.original, point):
+            raise _NotTheSame(faults[0])
     if tidy.original.cost_whole and math.isfinite(cost):
         cost = float(round(cost))
     bound = tidy.original_cost(news.bound)

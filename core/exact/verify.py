@@ -99,10 +99,9 @@ def insist_on_feasible(
         raise SolverError(f"A solver's answer failed its check. {verdict.faults[0]}")
 
 
-def insist_on_rows(form: ScaledProblem, point: Floats) -> None:
-    """For a solution that was verified on the tidied problem."""
-    if faults := out_of_range(form, point, range(len(point))) + _broken_rows(form, point):
-        raise SolverError(f"A solver's answer failed its check. {faults[0]}")
+def broken_limits(form: ScaledProblem, point: Floats) -> list[str]:
+    """A sentence for each bound and row that the point misses."""
+    return out_of_range(form, point, range(len(point))) + _broken_rows(form, point)
 
 
 def out_of_range(form: ScaledProblem, point: Floats, columns: Iterable[int]) -> list[str]:

@@ -1,86 +1,63 @@
-"""Take out of a plain problem what only hides its structure.
-
-That is rows which others or the bounds imply, variables that are fixed or unused, slacks, and a
-variable that only carries an objective. No entry of a row changes. Sides and costs do, in
-fractions, and a step is left out unless floats can hold its result.
-"""
+"""A plain problem without what only hides its structure, and the way back."""
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
-from scipy.sparse import csr_array, vstack
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats, Ints, no_minus_zero
-from ..arithmetic.intervals import activity_range
-from ..arithmetic.rational import Rational, meant
 from ..errors import InputError
 from ..problem.form import PROBLEMS_KEPT, Form
-from ..problem.players import PlayerRows, follower_rows, leader_rows, row_arguments
-from ..problem.problem import Problem
-from ..processes.hard_limit import heed
+from ..problem.scaling import to_whole_numbers
+from .tidying_steps import Removed, Tidying
 
 _ROUNDS = 5
 """One step may open the way for another. The first rounds gain the most."""
-_DIGITS_ALIKE = 9
-"""Rows that agree so far, once scaled alike, are compared in fractions."""
-_OFFSET, _WHOLE_OFFSET = 100, 2.0**40
-"""What removed variables may add to the objective: in its least costs, or in steps if it is whole.
-The rest may nearly cancel a larger sum, and its last digits would then be lost."""
-
-
-class _Removed(NamedTuple):
-    """A variable that is the constant plus the terms."""
-
-    column: int
-    constant: Rational
-    terms: dict[int, Rational]
 
 
 @dataclass(frozen=True, eq=False)
 class Tidied:
-    """`form` has the solutions of `original`, over the `kept` variables."""
+    """`form` has the solutions of `original`, over the `kept` columns.
+
+    What the removed variables cost is the cost of one more column, which is fixed at 1. Added
+    afterwards, it could nearly cancel the rest, whose last digits would be lost by then.
+    """
 
     original: Form
     form: Form
     kept: Ints
-    removed: tuple[_Removed, ...] = ()
-    offset: Rational = 0
-    """What the removed variables add to the leader's objective, in the user's units."""
+    removed: tuple[Removed, ...] = ()
     fewer_rows: int = 0
+
+    def point(self, original_point: Floats) -> Floats:
+        return np.append(original_point, 1)[self.kept]
 
     def original_point(self, point: Floats) -> Floats:
         original = self.original
-        full = np.zeros(len(original.cost))
+        full = np.zeros(len(original.cost) + 1)
         full[self.kept] = point
         for j, constant, terms in reversed(self.removed):
             parts = [constant, *(a * mpq(full[k]) for k, a in terms.items())]
             is_noise = abs(sum(parts)) <= tolerances.WHOLE_SUM * sum(map(abs, parts))
             value = 0.0 if is_noise and not original.integer[j] else float(sum(parts))
             full[j] = np.clip(value, original.lower[j], original.upper[j])
-        return no_minus_zero(full)
+        return no_minus_zero(full[:-1])
 
     def original_cost(self, cost: float) -> float:
-        if math.isinf(cost) or self.form is self.original:
+        if math.isinf(cost):
             return cost
-        objective = mpq(cost) / mpq(self.form.cost_factor) + self.offset
-        if abs(objective) <= tolerances.WHOLE_SUM * abs(self.offset):
-            return 0.0
-        return float(objective * mpq(self.original.cost_factor))
+        return float(mpq(cost) / mpq(self.form.cost_factor) * mpq(self.original.cost_factor))
 
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def tidied(form: Form) -> Tidied:
     untouched = Tidied(form, form, np.arange(len(form.cost)))
-    work = _Tidying(form)
+    work = Tidying(form)
     work.drop_implied_sides()
     for _ in range(_ROUNDS):
         before = work.size()
@@ -95,245 +72,13 @@ def tidied(form: Form) -> Tidied:
         smaller = Form(work.problem(), form.origin)
     except InputError:  # a variable has lost its range, or a number has passed a limit
         return untouched
-    is_as_exact = _loose_rows(smaller) <= _loose_rows(form)
-    if not is_as_exact or (form.value_typed and not smaller.value_typed):
+    if (_rounded_parts(smaller) > _rounded_parts(form)).any():
         return untouched
-    kept = np.flatnonzero(work.kept)
-    return Tidied(form, smaller, kept, tuple(work.removed), work.offset, fewer_rows)
+    return Tidied(form, smaller, np.concatenate(work.columns()), tuple(work.removed), fewer_rows)
 
 
-def _loose_rows(form: Form) -> int:
-    return int(form.rows.loose.sum() + form.leader_rows.loose.sum())
-
-
-class _Inexact(Exception):
-    """A number of this step was computed and not typed, or would be read as another."""
-
-
-def _typed(value: float) -> Rational:
-    found = value if math.isinf(value) else meant(float(value))
-    if found is None:
-        raise _Inexact
-    return found
-
-
-def _as_float(value: Rational) -> float:
-    if _typed(float(value)) != value:
-        raise _Inexact
-    return float(value)
-
-
-class _Tidying:
-    """The follower's rows and then the leader's, as `low` ≤ `matrix` v ≤ `high`."""
-
-    def __init__(self, form: Form) -> None:
-        self.form, problem = form, form.counted
-        players = follower_rows(problem), leader_rows(problem)
-        self.matrix = csr_array(vstack([rows.matrix for rows in players], format="csr"))
-        self.matrix.sort_indices()
-        relations = np.array([*problem.relations, *problem.leader_relations], str)
-        sides = np.append(problem.b, problem.h)
-        self.low = np.where(relations == "<=", -math.inf, sides)
-        self.high = np.where(relations == ">=", math.inf, sides)
-        self.is_leaders = np.arange(len(sides)) >= len(problem.b)
-        self.is_loose = np.zeros(len(sides), bool)
-        """Such a row has room for rounding that depends on all of it, so it stays as it is."""
-        self.is_loose[form.rows.source[form.rows.loose]] = True
-        self.is_loose[len(problem.b) + form.leader_rows.source[form.leader_rows.loose]] = True
-
-        self.costs = np.append(problem.c, problem.p)
-        self.values = np.append(np.zeros(form.nx), problem.d)
-        self.kept = np.ones(len(self.costs), bool)
-        self.removed: list[_Removed] = []
-        self.offset: Rational = mpq(0)
-        least_cost = np.abs(self.costs[self.costs != 0]).min(initial=math.inf)
-        self.largest_offset = (
-            _WHOLE_OFFSET / abs(form.cost_factor) if form.cost_whole else _OFFSET * least_cost
-        )
-
-    def size(self) -> int:
-        return int(self.kept.sum() + np.isfinite([self.low, self.high]).sum())
-
-    def rows_in_use(self) -> np.ndarray:
-        return np.isfinite(self.low) | np.isfinite(self.high)
-
-    def _entries(self, i: int) -> dict[int, Rational]:
-        span = slice(*self.matrix.indptr[i : i + 2])
-        pairs = zip(self.matrix.indices[span].tolist(), self.matrix.data[span], strict=True)
-        return {j: _typed(a) for j, a in pairs if self.kept[j]}
-
-    # Rows
-
-    def drop_implied_sides(self) -> None:
-        """Those that hold wherever the variables are within their bounds."""
-        form = self.form
-        for rows, first in ((form.rows, 0), (form.leader_rows, len(form.problem.b))):
-            least = activity_range(rows.matrix, form.lower, form.upper).least
-            implied = (least >= rows.sides) & ~self.is_loose[first + rows.source]
-            self.low[first + rows.source[implied & (rows.factor > 0)]] = -math.inf
-            self.high[first + rows.source[implied & (rows.factor < 0)]] = math.inf
-
-    def drop_repeated_sides(self) -> None:
-        """Of one player's rows that are multiples of each other, the tightest sides stay."""
-        matrix, alike = self.matrix, defaultdict(list)
-        for i in np.flatnonzero(self.rows_in_use() & ~self.is_loose).tolist():
-            heed()
-            span = slice(*matrix.indptr[i : i + 2])
-            if span.start < span.stop:
-                shape = np.round(matrix.data[span] / matrix.data[span.start], _DIGITS_ALIKE)
-                alike[self.is_leaders[i], matrix.indices[span].tobytes(), shape.tobytes()].append(i)
-        for rows in alike.values():
-            if len(rows) > 1:
-                self._keep_the_tightest(rows)
-
-    def _keep_the_tightest(self, rows: list[int]) -> None:
-        tightest: dict[tuple[Rational, ...], tuple[Rational, Floats, int, float]] = {}
-        for i, (sides, sign) in itertools.product(rows, ((self.low, 1), (self.high, -1))):
-            try:
-                entries, side = list(self._entries(i).values()), _typed(sides[i])
-            except _Inexact:
-                continue
-            if math.isinf(side):
-                continue
-            scale = sign / abs(entries[0])
-            key, new = tuple(a * scale for a in entries), (side * scale, sides, i, -sign * math.inf)
-            if key in tightest:
-                new, weaker = sorted([tightest[key], new], key=lambda each: -each[0])
-                _, its_sides, row, no_side = weaker
-                its_sides[row] = no_side
-            tightest[key] = new
-
-    # Variables
-
-    def remove_variables(self) -> None:
-        """Each player keeps one at least."""
-        form, in_use = self.form, np.flatnonzero(self.rows_in_use())
-        columns = self.matrix[in_use].tocsc()
-        counts = np.diff(columns.indptr)
-        left = [int(self.kept[: form.nx].sum()), int(self.kept[form.nx :].sum())]
-        for j in np.flatnonzero(self.kept & ((counts <= 1) | (form.lower == form.upper))).tolist():
-            heed()
-            rows, is_y = in_use[columns.indices[slice(*columns.indptr[j : j + 2])]], j >= form.nx
-            if left[is_y] == 1 or self.is_loose[rows].any() or (is_y and not form.value_typed):
-                continue
-            try:
-                if form.lower[j] == form.upper[j] or not len(rows):
-                    self._fix(j, rows.tolist())
-                else:
-                    self._solve_for(j, int(rows[0]))
-            except _Inexact:
-                continue
-            left[is_y] -= not self.kept[j]
-        self.matrix.data[~self.kept[self.matrix.indices]] = 0
-        self.matrix.eliminate_zeros()
-
-    def _pull(self, j: int) -> float:
-        """Positive if the owner of the variable wants it large."""
-        problem = self.form.problem
-        if j < self.form.nx:
-            return float(self.costs[j] if problem.leader_sense == "max" else -self.costs[j])
-        return float(self.values[j] if problem.follower_sense == "max" else -self.values[j])
-
-    def _fix(self, j: int, rows: list[int]) -> None:
-        """A variable in no row goes where its owner wants it, or else where the leader does."""
-        lower, upper = self.form.lower[j], self.form.upper[j]
-        leaders_pull = self.costs[j] * (1 if self.form.problem.leader_sense == "max" else -1)
-        pull = self._pull(j) or leaders_pull
-        value = _typed(upper if pull > 0 else lower if pull < 0 else np.clip(0, lower, upper))
-        if math.isinf(value) or lower > upper:
-            return
-        sides = {}
-        for i in rows if value else []:
-            share = _typed(self.matrix[i, j]) * value
-            sides[i] = [_as_float(_typed(side[i]) - share) for side in (self.low, self.high)]
-        self._remove(_Removed(j, value, {}), sides)
-
-    def _solve_for(self, j: int, i: int) -> None:
-        """The variable stands in this row alone, which its owner has."""
-        form, is_x = self.form, j < self.form.nx
-        is_equation, pull = self.low[i] == self.high[i], self._pull(j)
-        if is_x != self.is_leaders[i] or not (is_equation or pull) or form.lower[j] > form.upper[j]:
-            return
-        is_slack = not self.costs[j] and not self.values[j]
-        is_objective = pull != 0 and np.count_nonzero(self.costs if is_x else self.values) == 1
-        if not (is_slack or is_objective or is_x):
-            return
-        rate = _typed(self.matrix[i, j])
-        side = _typed(self.high[i] if pull * rate > 0 else self.low[i])
-        if math.isinf(side):
-            return
-        terms = {k: -a / rate for k, a in self._entries(i).items() if k != j}
-        constant = side / rate
-        are_whole = all(a.denominator == 1 for a in [constant, *terms.values()])
-        if form.integer[j] and not (are_whole and form.integer[list(terms)].all()):
-            return
-
-        lower, upper = _typed(form.lower[j]), _typed(form.upper[j])
-        least, most = self._range(constant, terms)
-        if not is_equation and (most > upper if pull > 0 else least < lower):
-            return  # it may reach its bound before the row is tight
-        if not (is_slack or is_objective) and (least < lower or most > upper):
-            return  # its row would stay, so nothing is gained
-        ends = [-math.inf if least >= lower else lower, math.inf if most <= upper else upper]
-        sides = sorted(_as_float(side - rate * end) for end in ends)
-        self._remove(_Removed(j, constant, terms), {i: sides})
-
-    def _range(self, constant: Rational, terms: dict[int, Rational]) -> tuple[Rational, Rational]:
-        least = most = constant
-        for k, a in terms.items():
-            ends = a * _typed(self.form.lower[k]), a * _typed(self.form.upper[k])
-            least, most = least + min(ends), most + max(ends)
-        return least, most
-
-    def _remove(self, removed: _Removed, sides: dict[int, list[float]]) -> None:
-        """Nothing changes unless all can. The follower does not care what x adds to its value."""
-        j, cost, value = removed.column, self.costs[removed.column], self.values[removed.column]
-        costs, values = {}, {}
-        for k, a in removed.terms.items():
-            if cost:
-                costs[k] = _as_float(_typed(self.costs[k]) + _typed(cost) * a)
-            if value and k >= self.form.nx:
-                values[k] = _as_float(_typed(self.values[k]) + _typed(value) * a)
-        offset = self.offset + _typed(cost) * removed.constant
-        if abs(offset) > self.largest_offset:
-            raise _Inexact
-        self.offset = offset
-        self.costs[list(costs)], self.values[list(values)] = [*costs.values()], [*values.values()]
-        self.costs[j] = self.values[j] = self.kept[j] = False
-        for i, (low, high) in sides.items():
-            self.low[i], self.high[i] = low, high
-        self.removed.append(removed)
-
-    # The result
-
-    def problem(self) -> Problem:
-        given, nx = self.form.counted, self.form.nx
-        x, y = np.flatnonzero(self.kept[:nx]), nx + np.flatnonzero(self.kept[nx:])
-        rows = row_arguments(
-            leader=self._rows(self.is_leaders, "g", x, y),
-            follower=self._rows(~self.is_leaders, "f", x, y),
-        )
-        return Problem(
-            x=[self.form.variables[j] for j in x.tolist()],
-            y=[self.form.variables[j] for j in y.tolist()],
-            c=self.costs[x],
-            p=self.costs[y],
-            d=self.values[y],
-            leader_sense=given.leader_sense,
-            follower_sense=given.follower_sense,
-            name=given.name,
-            **rows,
-        )
-
-    def _rows(self, chosen: np.ndarray, letter: str, x: Ints, y: Ints) -> PlayerRows:
-        places, relations, sides = [], [], []
-        for i in np.flatnonzero(chosen).tolist():
-            low, high = self.low[i], self.high[i]
-            for relation, side in ({"=": low} if low == high else {">=": low, "<=": high}).items():
-                if math.isfinite(side):
-                    places.append(i)
-                    relations.append(relation)
-                    sides.append(side)
-        matrix = self.matrix[np.array(places, np.int64)]
-        names = [f"{letter}{number}" for number in range(1, len(places) + 1)]
-        return PlayerRows(matrix[:, x], matrix[:, y], relations, sides, names)
+def _rounded_parts(form: Form) -> Ints:
+    """How many rows of each player, and which objectives, are not exactly as they were typed."""
+    costs = to_whole_numbers(np.append(form.counted.c, form.problem.p))
+    rows = form.rows.loose.sum(), form.leader_rows.loose.sum()
+    return np.array([*rows, not costs.typed, not form.value_typed], np.int64)
