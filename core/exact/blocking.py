@@ -49,8 +49,7 @@ class _Blocking:
         self._least = high_point.solve(model.lower, model.upper).bound
         self._harms = (self.moves.harms < 0).astype(np.float32)
         self._times_blocking = np.zeros(len(self.moves.columns))
-        self._group_size = 2
-        """How many last moves one witness is asked to withstand."""
+        """The variables that block most often come first, so that most parts are without them."""
 
     def search(self) -> None:
         subsolver, spans = self.subsolver, self.moves.spans
@@ -71,7 +70,7 @@ class _Blocking:
             return []
         box = box._replace(most=most)
         threats = self._threats(box)
-        if not len(threats) and self._seek(box, self.moves.state(box.made)):
+        if not len(threats) and self._seek(box):
             threats = self._threats(box)
         if not len(threats) and self.moves.allows(box.made):
             response = self.subsolver.answer(self.moves.point(box.made))
@@ -81,13 +80,14 @@ class _Blocking:
                 return []
             threats = self._threats(box)
 
-        blockers = np.flatnonzero(box.made < box.most)  # without a witness, any move may pay
-        if len(threats):
-            blockers = np.flatnonzero(threats[threats.sum(axis=1).argmin()])
+        may_pay = box.made < box.most  # without a witness, any move may
+        if len(threats) and self.moves.is_last(box.made, box.most):
+            may_pay = np.asarray(threats.all(axis=0))  # one move has to block them all
+        elif len(threats):
+            may_pay = threats[threats.sum(axis=1).argmin()]
+        blockers = np.flatnonzero(may_pay)
         self._times_blocking[blockers] += 1
         blockers = blockers[np.argsort(-self._times_blocking[blockers], kind="stable")]
-        if len(blockers) and self.moves.is_last(box.made, box.most):
-            blockers = self._without_harmless(box, blockers)
         return [_parts(box, blockers)]
 
     def _worst_value(self, box: _Box) -> float:
@@ -103,36 +103,14 @@ class _Blocking:
         at_risk = needs[values <= self._worst_value(box)] > self.moves.tightest(box.made, box.most)
         return np.asarray((at_risk.astype(np.float32) @ self._harms > 0) & (box.made < box.most))
 
-    def _seek(self, box: _Box, state: Ints) -> bool:
-        """Look for a witness at this state. Only a y that is good enough is checked."""
-        worst = self._worst_value(box)
+    def _seek(self, box: _Box) -> bool:
+        """Look for a witness of the box's least x. Only a y that is good enough is checked."""
+        worst, state = self._worst_value(box), self.moves.state(box.made)
         if worst == -math.inf:
             return False
         to_beat = worst + self.form.value_whole + 2 * tolerances.ENGINE * (1 + abs(worst))
         y = self._estimates.guess(state, to_beat, self.subsolver.deadline)
         return y is not None and self._estimates.keep_guess(y, state) is not None
-
-    def _without_harmless(self, box: _Box, blockers: Ints) -> Ints:
-        """One more variable can move at most, so it has to block every witness. A witness at the
-        tightest corner of a group of moves withstands them all."""
-
-        def dangerous(some: Ints) -> Ints:
-            return some[self._threats(box)[:, some].all(axis=0)]
-
-        waiting, left = dangerous(blockers), []
-        while len(waiting) > 1 and not self.subsolver.deadline.passed:
-            group, most = waiting[: self._group_size], box.made.copy()
-            most[group] = box.most[group]
-            is_found = self._seek(box, self.moves.tightest(box.made, most))
-            if is_found and len(fewer := dangerous(waiting)) < len(waiting):
-                waiting = fewer
-                self._group_size += len(group) == self._group_size
-            elif len(group) > 2:
-                self._group_size = max(2, len(group) // 2)
-            else:
-                left.append(waiting[0])
-                waiting = waiting[1:]
-        return np.array([*left, *waiting], np.int64)
 
 
 def _parts(box: _Box, blockers: Ints) -> Iterator[_Box]:

@@ -20,6 +20,8 @@ _ROUNDS = 30
 """Answers to block. It is only a remark, so the search may give up."""
 _MOST_FLAGS = 200
 """For one answer. With more, an engine takes seconds before it looks at its clock."""
+_WORST_SHARE = 0.5
+"""Of the time, for a y that fits the tightest corner of all x."""
 _FAR = 1_000
 """How far from the solution an x without a bound is tried."""
 _LEAST_BREAK = 1e-3
@@ -34,6 +36,10 @@ def without_an_answer(form: ScaledProblem, solution: Floats, deadline: Deadline)
     upper = np.where(np.isinf(upper), np.ceil(solution[:nx]) + _FAR, upper)
     A = csr_array(rows.matrix[:, :nx])
     least, most = activity_range(A, lower, upper)
+    at_worst = LinearModel(0 * form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
+    at_worst.add_rows(form.B, rows.sides - least)
+    if ask(at_worst, deadline.part(_WORST_SHARE)).point is not None:  # that y answers every x
+        return None
     margin = np.where(rows.whole, 1, _LEAST_BREAK * (most - least))
     own = np.flatnonzero(form.uncoupled)
     leader = LinearModel(np.zeros(nx), lower, upper, form.integer[:nx])

@@ -18,7 +18,7 @@ from .subsolver import Subsolver
 
 _MOST_ANSWERS = 600
 """Quick ones, in all."""
-_SHARE, _SECONDS = 0.25, 1.0
+_SHARE, _SECONDS = 0.25, 0.5
 """Of the time left, and at most, where quick answers are slow."""
 
 

@@ -1,7 +1,7 @@
 """The steps of tidying.
 
-They take out rows which others or the bounds imply, variables that are fixed or unused, slacks, and a
-variable that only carries an objective. No entry of a row changes. Sides and costs do, in
+They take out rows which others or the bounds imply, variables that are fixed or unused, slacks,
+and a variable that only carries an objective. No entry of a row changes. Sides and costs do, in
 fractions, and a step is left out unless floats can hold its result.
 """
 
