@@ -31,13 +31,12 @@ def open_with_tree_and_cuts(subsolver: Subsolver, structure: Structure) -> None:
     """The tree, and cuts if they may pay."""
     form, deadline = subsolver.form, subsolver.deadline
     is_small = form.rows.matrix.nnz <= _SMALL_NONZEROS
-    has_few_lps = structure.choices is not None and form.problem.has_linear_follower
-    suits = (has_few_lps or suits_a_tree(form)) and _lp_is_quick(form)
+    suits = (structure.has_few_lps or suits_a_tree(form)) and _lp_is_quick(form)
     if not is_small and not suits:
         return
 
     seconds = _TREE_SECONDS if suits else _CUTS_SECONDS
-    if suits and has_few_lps:
+    if suits and structure.has_few_lps:
         seconds = math.inf  # the tree is small, and no worker would do better
     subsolver.deadline = opening = deadline.part(most=seconds)
     tree = Tree.at_root(subsolver, form.most_value)

@@ -16,11 +16,9 @@ from ..processes.clock import Deadline, OutOfTime
 from ..processes.workers import Channel, Message, Worker
 from .findings import Findings
 from .methods import open_with_what_suits
-from .strategies import METHODS, Strategy, threads_of
+from .strategies import METHODS, Strategy, seconds_alone, threads_of
 from .subsolver import Subsolver
 
-_ALONE_SECONDS = 0.5
-"""How long the opening runs before a worker joins it."""
 _POLL_SECONDS = 0.1
 """The longest wait for a message. On Windows a wait cannot be ended by Ctrl-C."""
 
@@ -58,7 +56,7 @@ class Portfolio:
         return not self.known.closed and not self.deadline.passed
 
     def _open(self) -> None:
-        alone = Deadline(_ALONE_SECONDS)
+        alone = Deadline(seconds_alone(self.form))
 
         def listen() -> Iterator[Findings]:
             if alone.passed and len(self._waiting) > 1:  # the last subsolver's core is in use here

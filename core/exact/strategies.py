@@ -18,6 +18,14 @@ from .tree import suits_a_tree
 
 Strategy = Callable[[Subsolver], None]
 """What one subsolver does. It is sent to a worker, so it cannot be a local function."""
+_ALONE_SECONDS, _PATIENT_SECONDS = 0.5, 5.0
+"""How long the opening runs before a worker joins it; and the same where cuts seldom help, since
+a worker slows the opening on a machine whose cores share their parts."""
+
+
+def seconds_alone(form: Form) -> float:
+    is_blocking = methods_for(form)[0].run is solve_by_blocking
+    return _PATIENT_SECONDS if is_blocking or structure_of(form).has_few_lps else _ALONE_SECONDS
 
 
 def _default(form: Form, threads: int) -> list[Strategy]:

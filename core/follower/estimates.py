@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq
 from scipy.sparse import csr_array, vstack
 
 from ..arithmetic import tolerances
@@ -165,13 +165,17 @@ class Estimates:
             return None
         if not all(low <= v <= high for v, (low, high) in zip(y, numbers.bounds, strict=True)):
             return None
-        spare = [-side for side in sides]
+        common = lcm(*(value.denominator for value in y))  # whole numbers add far more quickly
+        spare = [-side * common for side in sides]
         for value, column in zip(y, numbers.columns, strict=True):
-            for i, a in column if value else ():
-                spare[i] += a * value
+            whole = value * common
+            for i, a in column if whole else ():
+                spare[i] += a * whole
         if min(spare, default=0) < 0:
             return None
-        steps = [spare[i] // unit for i, unit in zip(state_rows, numbers.units, strict=True)]
+        steps = [
+            spare[i] // (unit * common) for i, unit in zip(state_rows, numbers.units, strict=True)
+        ]
         needs = state - np.array([min(int(each), _FAR) for each in steps], np.int64)
         return Estimate(_as_bound(form.with_ties(activity(numbers.costs, y))), needs)
 

@@ -81,6 +81,10 @@ class Structure:
         """At most so many, if they are few."""
         return self.moves.choices(_FEW_CHOICES)
 
+    @property
+    def has_few_lps(self) -> bool:
+        return self.choices is not None and self.form.problem.has_linear_follower
+
     def facts(self) -> list[str]:
         moves = self.moves
         found = {
