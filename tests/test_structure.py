@@ -136,7 +136,7 @@ def test_a_false_witness_drops_nothing(name, monkeypatch):
     problem, optimum = medium(name)
     honest, loosest = Diver.best_point, {}
 
-    def best_point(diver, sides, to_beat, deadline):
+    def best_point(diver, sides, to_beat, deadline, first):
         loosest[diver] = np.minimum(loosest.get(diver, sides), sides)
         return honest(diver, loosest[diver], math.inf, deadline)
 

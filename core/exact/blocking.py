@@ -81,6 +81,8 @@ class _Blocking:
             threats = self._threats(box)
 
         may_pay = box.made < box.most  # without a witness, any move may
+        if len(threats) and not threats.any(axis=1).all():  # no move can block one of them
+            return []
         if len(threats) and self.moves.is_last(box.made, box.most):
             may_pay = np.asarray(threats.all(axis=0))  # one move has to block them all
         elif len(threats):
@@ -109,7 +111,7 @@ class _Blocking:
         if worst == -math.inf:
             return False
         to_beat = worst + self.form.value_whole + 2 * tolerances.ENGINE * (1 + abs(worst))
-        y = self._estimates.guess(state, to_beat, self.subsolver.deadline)
+        y = self._estimates.guess(state, to_beat, self.subsolver.deadline, first=True)
         return y is not None and self._estimates.keep_guess(y, state) is not None
 
 

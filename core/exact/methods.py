@@ -1,7 +1,7 @@
 """The table from structure to method.
 
 Each row that applies gets its turn in the caller's own process, from the top, until one has closed
-the search. The last row takes any problem. `portfolio.py` adds the subsolvers with cuts.
+the search. The last row takes any problem. `portfolio.py` adds the workers.
 """
 
 from __future__ import annotations

@@ -123,11 +123,13 @@ class Estimates:
         self._credit += 1 if succeeded else -1
         return succeeded
 
-    def guess(self, state: Ints, to_beat: float, deadline: Deadline) -> Floats | None:
+    def guess(
+        self, state: Ints, to_beat: float, deadline: Deadline, first: bool = False
+    ) -> Floats | None:
         """A good y with a value below `to_beat`, if one is found. It is not checked."""
         sides = self.form.rows.sides.copy()
         sides[self.form.state_rows] -= state * self.form.unit
-        return self._diver.best_point(sides, to_beat, deadline)
+        return self._diver.best_point(sides, to_beat, deadline, first)
 
     def keep_guess(self, y: Floats, state: Ints) -> Estimate | None:
         """The last guess, if it passes its check."""

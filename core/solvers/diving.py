@@ -48,9 +48,11 @@ class Diver:
         self._basic: Ints | None = None
         """At the best point: the basic columns, and as −1 − i each row i that need not be tight."""
 
-    def best_point(self, sides: Floats, to_beat: float, deadline: Deadline) -> Floats | None:
+    def best_point(
+        self, sides: Floats, to_beat: float, deadline: Deadline, first: bool = False
+    ) -> Floats | None:
         """The best point that is found with each row at least its side, if it is better
-        than `to_beat`."""
+        than `to_beat`; or the `first` such."""
         rows = np.arange(len(sides), dtype=np.int32)
         self._highs.changeRowsBounds(len(rows), rows, sides, np.full(len(rows), math.inf))
         self._best, self._basic, self._cutoff = None, None, to_beat - self._least_gain
@@ -58,6 +60,8 @@ class Diver:
         boxes = Search(root, self._visit, lambda bound: bound <= self._cutoff, depth_first)
         while boxes.has_work() and boxes.visits < _MOST_NODES and not deadline.passed:
             boxes.step()
+            if first and self._best is not None:
+                break
         self.finished = not boxes.has_work()
         return self._best
 
