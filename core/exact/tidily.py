@@ -24,7 +24,8 @@ def plan_for(form: Form) -> tuple[tuple[str, ...], str]:
     tidy = tidied(form)
     facts = structure_of(tidy.form).facts()
     counts = {"row": tidy.fewer_rows, "variable": len(tidy.removed)}
-    if spared := [f"{n:,} {word}{'s' * (n > 1)}" for word, n in counts.items() if n]:
+    spared = [f"{n:,} {word}{'s' * (n > 1)}" for word, n in counts.items() if n]
+    if spared and not form.stated.products and not form.stated.has_pessimist:  # the user's own
         facts.append(f"{' and '.join(spared)} can be left out")
     return tuple(facts), methods_for(tidy.form)[0].name
 
