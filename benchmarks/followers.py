@@ -1,21 +1,14 @@
-"""Several followers: the two menu problems, and building from 10 to 1,000 networks.
-
-Takes the folder of the application instances.
-"""
+"""Several followers: building from 10 to 1,000 networks."""
 
 import random
-import sys
-from pathlib import Path
 from timeit import default_timer
 
 import valuenet.core as vn
-from benchmarks.common import VALUENET, header, line, measured
+from benchmarks.common import header, line
 from valuenet.core.network.settling import exact_networks
 from valuenet.core.processes.clock import NEVER
 from valuenet.core.rewriting.forms import form_of
 from valuenet.core.rewriting.separate import parts_of
-
-RUNS = 3
 
 
 def menus(drivers: int, offers: int, tastes: int) -> vn.Problem:
@@ -39,12 +32,6 @@ def building(problem: vn.Problem) -> tuple[float, int]:
 
 
 def main() -> None:
-    header("instance", "status", "objective", f"s, slowest of {RUNS}")
-    for name in ("menus-6x6", "menus-10x10", "smugglers-k3"):
-        command = [*VALUENET, "solve", Path(sys.argv[1], f"{name}.json.gz"), "--json"]
-        runs = [measured(command) for _ in range(RUNS)]
-        result, slowest = runs[0][0], max(seconds for _, seconds, _ in runs)
-        line(name, result["status"], f"{result['objective']:.6g}", f"{slowest:.1f}")
     header("followers", "offers each", "widest layer", "all different: s", "all alike: s")
     for drivers, offers in ((10, 10), (100, 10), (1000, 10), (10, 30)):
         seconds, width = building(menus(drivers, offers, tastes=drivers))
