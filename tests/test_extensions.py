@@ -180,6 +180,13 @@ def test_bounds_that_give_ties_away_never_claim_the_optimum():
     assert "may stay short" in result.summary() and "may have the ties" in result.flat.reason
 
 
+def test_nor_do_bounds_that_cannot_hold_a_row_for_every_answer():
+    problem = vn.parse("""leader \n max x \n y <= 0 \n x binary
+        follower \n max z \n pessimistic \n y <= x \n y, z binary""")
+    found = vn.bound(problem)
+    assert (vn.solve(problem).objective, found.bound, found.is_optimum) == (0, 1, False)
+
+
 def test_a_price_asks_for_its_grid_and_a_factor_for_its_bound():
     priced = small("min (1 + x) y + 3 z\ny + z = 1\ny, z continuous", "max x y", "x in [0, 4]")
     for call in (vn.solve, vn.bound):

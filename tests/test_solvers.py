@@ -56,6 +56,16 @@ def test_simplex_finds_the_optimum_from_any_guess(name, seed):
         assert form.objective(float(value)) == pytest.approx(optimum, rel=1e-11)
 
 
+def test_a_vertex_that_is_feasible_is_not_taken_for_the_best():
+    model = LinearModel([1, 2], [0, 0], [4, 4], [False, False])
+    model.add_row([0, 1], [3, 3], lower=1, upper=20)
+    lp = SafeLp(model)
+    lp.solve(model.lower, model.upper)
+    assert lp.solve_exactly(model.lower, model.upper, NEVER).value == Fraction(1, 3)
+    model.cost = -model.cost
+    assert lp.solve_exactly(model.lower, model.upper, NEVER).value == Fraction(-32, 3)
+
+
 @pytest.mark.parametrize("seed", seeds(10))
 def test_a_safe_bound_holds_for_any_multipliers(seed):
     model = form_of(make("large_numbers", seed)[0]).model().relaxed()

@@ -18,17 +18,18 @@ from structured_trials import ALONE, alone, assert_solved, trial
 
 import valuenet.core as vn
 from valuenet.core.cli import main
-from valuenet.core.exact import methods, portfolio, strategies
+from valuenet.core.exact import blocking, methods, portfolio, strategies
+from valuenet.core.exact.duality import dual_model
 from valuenet.core.exact.multipliers import Multipliers, tightenings
 from valuenet.core.exact.solve import plan_of
 from valuenet.core.exact.structure.structure import Structure
 from valuenet.core.exact.subsolver import Subsolver
 from valuenet.core.exact.swaps import try_greedy_and_swaps
-from valuenet.core.follower.estimates import Estimates
+from valuenet.core.follower.estimates import Estimate, Estimates
 from valuenet.core.follower.follower import Follower
 from valuenet.core.rewriting.forms import form_of
 from valuenet.core.rewriting.tidying import tidied
-from valuenet.core.solvers import Diver, cpsat, highs
+from valuenet.core.solvers import Diver, cpsat, highs, optimise
 
 
 def medium(name):
@@ -98,6 +99,48 @@ def test_a_solution_of_the_tidied_problem_is_checked_on_the_users_rows():
     with pytest.raises(vn.SolverError, match="row f1 is broken"):
         vn.solve(problem)
     tidied.cache_clear()
+
+
+@pytest.mark.parametrize("name", ["flows", "delays", "packings"])
+def test_the_dual_model_gives_each_x_its_cost(name):
+    compared = 0
+    for seed in seeds(16):
+        problem, numbers = structured.SMALL[name](random.Random(seed)).finished()
+        structure = Structure(form_of(problem))
+        if methods.has_a_dual(structure):
+            costs = {x: cost for (x, _), cost in Oracle(problem, numbers).solutions.items()}
+            for x, cost in costs.items():
+                model = dual_model(structure)
+                model.lower[: len(x)] = model.upper[: len(x)] = x
+                assert structure.form.objective(optimise(model).bound) == pytest.approx(cost)
+            compared += len(costs)
+    assert compared > 10
+
+
+def test_two_moves_may_block_two_witnesses_between_them():
+    """The follower takes one item, and the leader can ban the three dear ones."""
+    for gains in ([9, 9, 9, 1, 2], [2, 9, 1, 9, 9]):
+        problem = vn.Problem(
+            A=np.vstack([np.eye(5), np.zeros(5)]),
+            B=np.vstack([np.eye(5), np.ones(5)]),
+            relations=["<="] * 6,
+            b=np.ones(6),
+            Gx=[np.ones(5)],
+            leader_relations=["<="],
+            h=[3],
+            c=np.zeros(5),
+            p=gains,
+            d=gains,
+            follower_sense="max",
+        )
+        assert alone(problem, with_every_witness).known.cost == 2
+
+
+def with_every_witness(subsolver, structure):
+    search = blocking._Blocking(subsolver, structure)
+    for y, value in zip(np.eye(5), structure.form.d, strict=True):
+        search._estimates.keep(Estimate(value, structure.form.needs(y[None])[0]))
+    search.search()
 
 
 def limits_of(problem):
