@@ -153,6 +153,7 @@ def test_m_is_one_for_a_maximum_flow_and_the_delay_for_a_road():
     roads = """leader \n max 2a + 9s + 4b \n x binary \n follower \n min 2a + 9s + 4b
         a + s = 1 \n b - a - s = 0 \n a <= 1 - x \n a, b in [0, 1] \n s in [0, {}]"""
     assert limits_of(vn.parse(roads.format(1))) == {7}
+    assert limits_of(vn.parse(roads.format(1) + "\n s <= x")) == {7, 0}
     assert min(limits_of(vn.parse(roads.format(0.5)))) > 7
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import formats
-from ..errors import InputError, NeedsGrid, NeedsRange, choose
+from ..errors import InputError, NeedsGrid, NeedsRange, SolverError, choose
 from ..exact.solve import plan_of
 from ..exact.solve import solve as solve_exactly
 from ..formats import files, mps_writer
@@ -119,7 +119,7 @@ def info(options: Namespace) -> Reply:
     if problem.followers:
         fields["followers"] = {each.name: list(each.variables) for each in problem.followers}
     lines = [problem.name, *_owners(problem), about]
-    with contextlib.suppress(InputError):  # `solve` says why it cannot take the problem
+    with contextlib.suppress(InputError, SolverError):  # `solve` says why it cannot go on
         structure, method = plan_of(exact_form_of(problem))
         fields |= {"structure": list(structure), "method": method}
         lines += about_a_method(structure, method)

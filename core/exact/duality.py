@@ -20,6 +20,7 @@ from scipy.sparse import csr_array, eye_array, hstack
 
 from ..arithmetic.intervals import activity_range
 from ..arithmetic.rational import Rational, exact_limit, is_whole
+from ..processes.hard_limit import heed
 from ..solvers import LinearModel
 from .multipliers import Multipliers, Tightening, tightenings
 from .one_model import solve_as_one_model
@@ -64,6 +65,7 @@ def dual_model(structure: Structure) -> LinearModel:
     per_row = Counter(each.row for each in found)
     least = activity_range(form.B, lower, upper).least
     for each in found:
+        heed()
         w = multiplier = of_rows[each.row]
         if per_row[each.row] > 1 or least[each.row] < -loosest[each.row]:
             (w,) = model.add_columns(1, 0, math.inf, integer=False).tolist()

@@ -12,10 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
+from scipy.sparse import csr_array
 
 from ..arithmetic.rational import Rational, as_upper_bound, exact_limit, float_above, rationals
+from ..processes.hard_limit import heed
 from .structure.graph import GROUND, Graph
 from .structure.structure import Structure
+
+_MOST_FELT = 4
+"""An arc that more variables limit is seldom opened by one of them alone."""
 
 
 class Tightening(NamedTuple):
@@ -31,6 +36,13 @@ def tightenings(structure: Structure) -> list[Tightening]:
     on_x = form.rows.matrix[:, : form.nx].tocoo()
     entries = map(Tightening, on_x.row.tolist(), on_x.col.tolist(), on_x.data.tolist())
     return [each for each in entries if moves.lower[each.column] < moves.upper[each.column]]
+
+
+class _End(NamedTuple):
+    """Of a variable's range."""
+
+    column: int
+    is_high: bool
 
 
 class Multipliers:
@@ -50,16 +62,17 @@ class Multipliers:
         return min(self._cycle, self._twins.loss(each)) / abs(mpq(self.graph.scales[each.row]))
 
 
-def _entries(structure: Structure, i: int) -> list[tuple[int, float]]:
-    B = structure.form.B
-    span = slice(*B.indptr[i : i + 2])
-    return list(zip(B.indices[span].tolist(), B.data[span].tolist(), strict=True))
+def _entries(matrix: csr_array, i: int) -> list[tuple[int, float]]:
+    span = slice(*matrix.indptr[i : i + 2])
+    return list(zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True))
 
 
 def _by_dropping(structure: Structure, i: int) -> Rational:
     """The follower can win back a unit of the row by lowering its y, at this loss at most."""
     profits = structure.form.cost[structure.form.nx :]
-    return max([mpq(0), *(mpq(profits[j]) / -mpq(rate) for j, rate in _entries(structure, i))])
+    return max(
+        [mpq(0), *(mpq(profits[j]) / -mpq(rate) for j, rate in _entries(structure.form.B, i))]
+    )
 
 
 def _dearest_cycle(structure: Structure, graph: Graph) -> Rational:
@@ -83,18 +96,26 @@ class _Twins:
         self.structure, self.graph, form = structure, graph, structure.form
         self.profits, self.upper = form.cost[form.nx :], form.upper[form.nx :]
         self.on_x = form.rows.matrix[:, : form.nx]
-        self.between = defaultdict(list)
-        for j, ends in enumerate(zip(graph.tails.tolist(), graph.heads.tolist(), strict=True)):
-            self.between[ends].append(j)
+        self.ends = list(zip(graph.tails.tolist(), graph.heads.tolist(), strict=True))
         self.rows_of = defaultdict(list)
         """For each y, the rows that are upper limits on it alone."""
         has_floor = bool(form.lower[form.nx :].any())
         for i in np.flatnonzero(graph.nodes == GROUND).tolist():
-            for j, rate in _entries(structure, i):
+            for j, rate in _entries(structure.form.B, i):
                 has_floor |= rate > 0
                 if rate < 0:
                     self.rows_of[j].append(i)
         self.most_flow = math.inf if has_floor or (self.profits > 0).any() else self._supply()
+        self.best_open: dict[tuple[tuple[int, int], _End | None], float] = {}
+        """Between two nodes, the best profit of an arc that has room: always, or at this end."""
+        for k, ends in enumerate(self.ends):
+            heed()
+            felt = [entry for i in self.rows_of[k] for entry in _entries(self.on_x, i)]
+            felt = felt if len(felt) <= _MOST_FELT else []
+            for end in [None, *(_End(j, is_high=rate > 0) for j, rate in felt)]:  # its loose end
+                if self._capacity(k, end) >= self.most_flow:
+                    best = self.best_open.get((ends, end), -math.inf)
+                    self.best_open[ends, end] = max(best, self.profits[k])
 
     def _supply(self) -> Rational:
         """No arc needs more than this, if flow never pays and may be 0."""
@@ -113,24 +134,21 @@ class _Twins:
 
     def loss(self, ban: Tightening) -> Rational:
         """Infinite if the row is no upper limit on one arc, or no twin is sure to have room."""
-        entries = _entries(self.structure, ban.row)
+        entries = _entries(self.structure.form.B, ban.row)
         if len(entries) != 1 or entries[0][1] > 0:
             return math.inf
-        j = entries[0][0]
-        twins = self.between[self.graph.tails[j], self.graph.heads[j]]
-        for k in sorted(twins, key=lambda k: -self.profits[k]):
-            if k != j and self._capacity(k, ban) >= self.most_flow:
-                return max(mpq(0), mpq(self.profits[j]) - mpq(self.profits[k]))
-        return math.inf
+        j, tight_end = entries[0][0], _End(ban.column, is_high=ban.rate < 0)
+        best = max(self.best_open.get((self.ends[j], end), -math.inf) for end in (None, tight_end))
+        return math.inf if math.isinf(best) else max(mpq(0), mpq(self.profits[j]) - mpq(best))
 
-    def _capacity(self, k: int, ban: Tightening) -> Rational:
-        """The least that y[k] may be limited to, while the ban's variable is at its tight end."""
+    def _capacity(self, k: int, end: _End | None) -> Rational:
+        """The least that y[k] may be limited to, while one variable is at this end."""
         moves, sides = self.structure.moves, self.structure.form.rows.sides
         capacity = exact_limit(self.upper[k])
         for i in self.rows_of[k]:
-            room, span = -mpq(sides[i]), slice(*self.on_x.indptr[i : i + 2])
-            for j, rate in zip(self.on_x.indices[span], self.on_x.data[span], strict=True):
-                is_high = (ban.rate if j == ban.column else rate) < 0
+            room = -mpq(sides[i])
+            for j, rate in _entries(self.on_x, i):
+                is_high = end.is_high if end is not None and j == end.column else rate < 0
                 room += mpq(rate) * mpq(moves.upper[j] if is_high else moves.lower[j])
             capacity = min(capacity, room / abs(mpq(self.graph.scales[i])))
         return capacity

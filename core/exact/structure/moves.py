@@ -11,6 +11,7 @@ from ...arithmetic import tolerances
 from ...arithmetic.arrays import Floats, Ints, quick_to_multiply
 from ...arithmetic.intervals import activity_range, implied_bounds
 from ...problem.form import Form
+from ...processes.hard_limit import heed
 
 
 class Moves:
@@ -118,6 +119,7 @@ class Moves:
         """How many variables it lets move; its number, and what a step of each takes of it."""
         most, tightest = len(self.columns), None
         for i, room in enumerate(self._room_left(0 * self.spans, self.spans).tolist()):
+            heed()
             sizes = self._takes.data[slice(*self._takes.indptr[i : i + 2])]
             fitting = len(self.columns) - len(sizes) + _most_fitting(sizes, room)
             if fitting < most:
