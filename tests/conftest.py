@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 from browsing import Visitor, chromium, expect, profile, running_app
 
@@ -48,3 +50,11 @@ def either_size(request, monkeypatch):
     kept_form.cache_clear()
     yield
     kept_form.cache_clear()
+
+
+@pytest.fixture
+def ctrl_c():
+    """A shell makes its background jobs ignore that signal."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda *_: signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, before)

@@ -152,7 +152,7 @@ def test_time_limits_are_reported(run, hard):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_ctrl_c_returns_the_best_so_far(hard):
+def test_ctrl_c_returns_the_best_so_far(hard, ctrl_c):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with psutil.Popen([*COMMAND, "solve", hard, "--json"], **pipes) as process:
         next(line for line in process.stderr if "gap" in line)

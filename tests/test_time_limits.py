@@ -5,7 +5,6 @@ The clock here moves on each time that it is read, so no test hangs on the machi
 
 import itertools
 import math
-import signal
 import threading
 from types import SimpleNamespace
 
@@ -48,14 +47,6 @@ def ticking(monkeypatch):
     kept_form.cache_clear()
     yield start
     kept_form.cache_clear()
-
-
-@pytest.fixture
-def ctrl_c():
-    """A shell makes its background jobs ignore that signal."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield lambda *_: signal.raise_signal(signal.SIGINT)
-    signal.signal(signal.SIGINT, before)
 
 
 def counting(monkeypatch, owner, name):
