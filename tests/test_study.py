@@ -118,7 +118,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_rows(local, cluster, tmp_p
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_ctrl_c_stops_the_jobs_on_a_cluster(cluster, tmp_path):
+def test_ctrl_c_stops_the_jobs_on_a_cluster(cluster, tmp_path, ctrl_c):
     address, workers = cluster
     study = ["study", "paper", "n_l=200", "m=10", "--methods", "solve", "--time-limit", 600]
     client = start("valuenet.core.cli", *study, "-o", tmp_path / "s.csv", "--scheduler", address)
