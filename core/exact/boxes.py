@@ -1,24 +1,15 @@
-"""The nodes of the search tree, and the ways to divide one."""
+"""The ways to divide a node of the tree, which bounds x, y and the follower's value."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arithmetic.arrays import Floats, Ints
-from ..solvers.branching import halves
+from ..solvers.branching import Box, halves
 from ..solvers.safe_lp import Relaxed
-
-
-class Box(NamedTuple):
-    """No solution within these bounds on x, y and the follower's value costs less than `bound`."""
-
-    bound: float
-    lower: Floats
-    upper: Floats
 
 
 def either_side(box: Box, j: int, value: float) -> Iterator[Box]:

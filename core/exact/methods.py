@@ -32,6 +32,10 @@ class Method(NamedTuple):
     applies: Callable[[Structure], object]
     run: Callable[[Subsolver, Structure], None]
     wants_a_start: bool = True
+    has_a_rival: bool = False
+    """An engine's model and blocking each beat the other on some interdictions, so both run."""
+    likes_help: bool = True
+    """Whether a worker with cuts may be quicker."""
 
 
 def is_interdiction(found: Structure) -> bool:
@@ -60,12 +64,30 @@ def has_a_small_master(found: Structure) -> bool:
 
 
 TABLE = (
-    Method("a search that networks prune", lambda found: found.knapsack, solve_knapsack, False),
-    Method("duality, with a proven M", has_a_dual, solve_by_duality),
-    Method("trying the leader's few choices", has_few_bans, solve_by_blocking),
-    Method("a network for each follower", lambda found: found.blocks, solve_by_networks, False),
-    Method("a master without y", has_a_small_master, solve_by_small_master, False),
-    Method("branching on what blocks the answer", is_interdiction, solve_by_blocking),
+    Method(
+        "a search that networks prune",
+        lambda found: found.knapsack,
+        solve_knapsack,
+        wants_a_start=False,
+    ),
+    Method("duality, with a proven M", has_a_dual, solve_by_duality, has_a_rival=True),
+    Method("trying the leader's few choices", has_few_bans, solve_by_blocking, likes_help=False),
+    Method(
+        "a network for each follower",
+        lambda found: found.blocks,
+        solve_by_networks,
+        wants_a_start=False,
+    ),
+    Method(
+        "a master without y",
+        has_a_small_master,
+        solve_by_small_master,
+        wants_a_start=False,
+        has_a_rival=True,
+    ),
+    Method(
+        "branching on what blocks the answer", is_interdiction, solve_by_blocking, likes_help=False
+    ),
     Method("a tree and cuts over the high point", lambda found: True, open_with_tree_and_cuts),
 )
 

@@ -113,14 +113,16 @@ def plan_of(form: ScaledProblem) -> tuple[tuple[str, ...], str]:
 
 def _search(record: Record, method: str, threads: int) -> None:
     form, known = record.form, record.known
-    record.structure, first = plan_of(form)
-    record.hear(Findings(method=first if method == "auto" else "the paper's DD+MaxMin+Sep"))
-    if isinstance(form, Form) and method == "auto":
-        search_tidily(form, record, threads)
-    elif isinstance(form, Form):
+    if isinstance(form, Form) and method != "auto":  # it takes the problem as it stands
+        record.hear(Findings(method="the paper's DD+MaxMin+Sep"))
         portfolio = Portfolio(form, record.deadline, record.hear)
         portfolio.known.absorb(Findings(cost=known.cost, point=known.point))
         portfolio.search(method, threads)
+        return
+    record.structure, first = plan_of(form)
+    record.hear(Findings(method=first))
+    if isinstance(form, Form):
+        search_tidily(form, record, threads)
     elif form.problem.continuous_linking:
         branch_on_complementarity(record)
     else:

@@ -9,9 +9,7 @@ from ..problem.form import Form
 from ..solvers import cpsat
 from .blocking import solve_by_blocking
 from .cut_and_branch import CutAndBranch
-from .duality import solve_by_duality
 from .methods import methods_for
-from .small_master import solve_by_small_master
 from .structure.structure import structure_of
 from .subsolver import Subsolver
 from .tree import suits_a_tree
@@ -24,16 +22,13 @@ a worker slows the opening on a machine whose cores share their parts."""
 
 
 def seconds_alone(form: Form) -> float:
-    is_blocking = methods_for(form)[0].run is solve_by_blocking
-    return _PATIENT_SECONDS if is_blocking or structure_of(form).has_few_lps else _ALONE_SECONDS
+    likes_help = methods_for(form)[0].likes_help and not structure_of(form).has_few_lps
+    return _ALONE_SECONDS if likes_help else _PATIENT_SECONDS
 
 
 def _default(form: Form, threads: int) -> list[Strategy]:
-    """The last takes the opening's place, and the others start beside it.
-
-    An engine's model and blocking each beat the other on some interdictions, so both run.
-    """
-    if threads > 1 and methods_for(form)[0].run in (solve_by_duality, solve_by_small_master):
+    """The last takes the opening's place, and the others start beside it."""
+    if threads > 1 and methods_for(form)[0].has_a_rival:
         return [_blocking, *_with_cuts(form, threads - 1)]
     return _with_cuts(form, threads)
 

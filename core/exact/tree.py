@@ -23,11 +23,11 @@ from ..follower.estimates import Estimate, Estimates, estimate_of
 from ..problem.form import Form
 from ..processes.clock import Deadline
 from ..solvers import LinearModel, SafeLp, is_small, optimise
-from ..solvers.branching import most_fractional
+from ..solvers.branching import Box, most_fractional
 from ..solvers.safe_lp import Relaxed
 from ..solvers.search import Search
 from ..solvers.sizes import exact_lp_is_affordable
-from .boxes import Box, MultiwayBranch, either_side
+from .boxes import MultiwayBranch, either_side
 from .findings import tolerance
 from .subsolver import Subsolver
 

@@ -7,18 +7,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import lcm, mpq
+from gmpy2 import mpq
 from scipy.sparse import csr_array, vstack
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.intervals import activity_range
-from ..arithmetic.rational import Rational, as_upper_bound, exact_limit, float_above
+from ..arithmetic.rational import Rational, as_upper_bound, float_above
 from ..processes.clock import Deadline
 from ..solvers import Diver, LinearModel
-from ..solvers.vertex import activity
 from .follower import Follower
 from .response import Response
+from .vertex_check import VertexCheck
 
 _NUDGES = (1, 1 - tolerances.ENGINE_SHARE, 1 + tolerances.ENGINE_SHARE)
 """An engine's continuous values lie a hair off their rows. One of these factors often mends it."""
@@ -28,8 +28,6 @@ _KEPT_ENTRIES, _FEWEST_KEPT = 2**19, 256
 """Of all needs together. Past that the older half goes, since each look goes through all."""
 _FIRST_ROOM = 64
 """For so many estimates. The room doubles whenever it is full."""
-_FAR = 2**61
-"""More steps than any x can make."""
 
 
 class Estimate(NamedTuple):
@@ -37,18 +35,6 @@ class Estimate(NamedTuple):
 
     value: float
     needs: Ints
-
-
-class _Fractions(NamedTuple):
-    """The follower's numbers."""
-
-    columns: list[list[tuple[int, Rational]]]
-    """Of B, as pairs of a row and an entry."""
-    sides: list[Rational]
-    units: list[Rational]
-    costs: dict[int, Rational]
-    bounds: list[tuple[Rational, Rational]]
-    integers: list[int]
 
 
 def estimate_of(response: Response) -> Estimate:
@@ -156,44 +142,11 @@ class Estimates:
         return None
 
     def _checked_in_fractions(self, _: Floats, state: Ints) -> Estimate | None:
-        """Floats seldom meet an equation, but the vertex that they stand for does."""
-        form, numbers = self.form, self._fractions
-        sides, state_rows = numbers.sides.copy(), form.state_rows.tolist()
-        for i, steps, unit in zip(state_rows, state.tolist(), numbers.units, strict=True):
-            if steps:
-                sides[i] -= steps * unit
-        y = self._diver.in_fractions(sides)
-        if y is None or any(y[j].denominator != 1 for j in numbers.integers):
+        checked = self._vertex_check.last_point(state)
+        if checked is None:
             return None
-        if not all(low <= v <= high for v, (low, high) in zip(y, numbers.bounds, strict=True)):
-            return None
-        common = lcm(*(value.denominator for value in y))  # whole numbers add far more quickly
-        spare = [-side * common for side in sides]
-        for value, column in zip(y, numbers.columns, strict=True):
-            whole = value * common
-            for i, a in column if whole else ():
-                spare[i] += a * whole
-        if min(spare, default=0) < 0:
-            return None
-        steps = [
-            spare[i] // (unit * common) for i, unit in zip(state_rows, numbers.units, strict=True)
-        ]
-        needs = state - np.array([min(int(each), _FAR) for each in steps], np.int64)
-        return Estimate(_as_bound(form.with_ties(activity(numbers.costs, y))), needs)
+        return Estimate(_as_bound(self.form.with_ties(checked.value)), checked.needs)
 
     @cached_property
-    def _fractions(self) -> _Fractions:
-        form, nx = self.form, self.form.nx
-        ends = zip(form.lower[nx:].tolist(), form.upper[nx:].tolist(), strict=True)
-        columns: list[list[tuple[int, Rational]]] = [[] for _ in form.d]
-        for i, row in enumerate(self._diver.exact_rows):
-            for j, a in row.terms.items():
-                columns[j].append((i, a))
-        return _Fractions(
-            columns=columns,
-            sides=[mpq(side) for side in form.rows.sides.tolist()],
-            units=[mpq(unit) for unit in form.unit.tolist()],
-            costs={j: mpq(cost) for j, cost in enumerate(form.d.tolist()) if cost},
-            bounds=[(exact_limit(low), exact_limit(high)) for low, high in ends],
-            integers=np.flatnonzero(form.integer[nx:]).tolist(),
-        )
+    def _vertex_check(self) -> VertexCheck:
+        return VertexCheck(self.form, self._diver)

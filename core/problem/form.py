@@ -26,7 +26,7 @@ from .problem import Problem
 from .scaled import ScaledProblem
 from .states import count_in_steps
 
-_FAR = 2**61
+FAR_STATE = 2**61
 """A state beyond all that x can reach."""
 _ENDLESS = 1e100
 """Stands for an infinite activity, which has no fraction."""
@@ -73,7 +73,7 @@ class Form(ScaledProblem):
         ):
             return -((activity - sides).astype(np.int64) // unit.astype(np.int64))
         steps = (rationals(sides) - rationals(activity)) / rationals(unit)
-        return np.clip(np.frompyfunc(ceiling, 1, 1)(steps), -_FAR, _FAR).astype(np.int64)
+        return np.clip(np.frompyfunc(ceiling, 1, 1)(steps), -FAR_STATE, FAR_STATE).astype(np.int64)
 
     def _bound_variables(self) -> None:
         """`least` and `most` hold wherever the follower is feasible. Leader rows come in only

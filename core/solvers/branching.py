@@ -15,6 +15,14 @@ class Bounds(NamedTuple):
     upper: Floats
 
 
+class Box(NamedTuple):
+    """No solution within these bounds on the variables costs less than `bound`."""
+
+    bound: float
+    lower: Floats
+    upper: Floats
+
+
 def fractionality(values: Floats) -> Floats:
     """How far each value is from a whole number; 0 where that is within an engine's tolerance."""
     apart = np.abs(values - np.round(values))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,21 +17,15 @@ from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.rational import Rational, exact_limit
 from ..processes.clock import Deadline
 from . import highs
-from .branching import halves, most_fractional
+from .branching import Box, halves, most_fractional
 from .model import ExactRow, LinearModel
 from .search import Search, depth_first
-from .vertex import completed
+from .vertex import with_basic_values
 
 _MOST_NODES = 400
 """By then an engine, with its cuts and presolve, would have been quicker."""
 _MOST_EXACT_ENTRIES = 5_000
 """In the tight rows of a vertex that is wanted in fractions."""
-
-
-class _Box(NamedTuple):
-    bound: float
-    lower: Floats
-    upper: Floats
 
 
 class Diver:
@@ -56,7 +50,7 @@ class Diver:
         rows = np.arange(len(sides), dtype=np.int32)
         self._highs.changeRowsBounds(len(rows), rows, sides, np.full(len(rows), math.inf))
         self._best, self._basic, self._cutoff = None, None, to_beat - self._least_gain
-        root = _Box(-math.inf, self.model.lower, self.model.upper)
+        root = Box(-math.inf, self.model.lower, self.model.upper)
         boxes = Search(root, self._visit, lambda bound: bound <= self._cutoff, depth_first)
         while boxes.has_work() and boxes.visits < _MOST_NODES and not deadline.passed:
             boxes.step()
@@ -79,9 +73,9 @@ class Diver:
             return None
         point = [None if j in basic else exact_limit(v) for j, v in enumerate(self._best.tolist())]
         equations = [(self.exact_rows[i].terms, sides[i]) for i in tight]
-        return completed(point, {j for j in basic if j >= 0}, equations)
+        return with_basic_values(point, {j for j in basic if j >= 0}, equations)
 
-    def _visit(self, box: _Box) -> list[list[_Box]]:
+    def _visit(self, box: Box) -> list[list[Box]]:
         bound, point = self._relaxed(box.lower, box.upper)
         if point is None or bound > self._cutoff:
             return []
@@ -94,7 +88,7 @@ class Diver:
         above, below = halves(box.lower, box.upper, j, math.floor(point[j]))
         is_nearer_above = point[j] - math.floor(point[j]) > 1 / 2
         first, second = (above, below) if is_nearer_above else (below, above)
-        return [[_Box(bound, *first), _Box(bound, *second)]]
+        return [[Box(bound, *first), Box(bound, *second)]]
 
     def _relaxed(self, lower: Floats, upper: Floats) -> tuple[float, Floats | None]:
         engine = self._highs

@@ -57,7 +57,7 @@ class Tableau:
         self.columns = columns = len(lower)
         self.lower = [*lower, *(row.lower for row in rows)]
         self.upper = [*upper, *(row.upper for row in rows)]
-        self.value = {j: self._resting_place(j, guess) for j in range(columns)}
+        self.value = {j: guess.place(j, lower[j], upper[j]) for j in range(columns)}
         self.rows: dict[int, dict[int, Rational]] = {}
         free = {j for j in range(columns) if lower[j] != upper[j]}
         for i, terms in [(_COST, cost), *enumerate((row.terms for row in rows), columns)]:
@@ -69,7 +69,8 @@ class Tableau:
             if choices := [i for i in tight if j in self.rows[i]]:
                 leaving = min(choices, key=lambda i: len(self.rows[i]))
                 tight.remove(leaving)
-                self._pivot(leaving, j, self._resting_place(leaving, guess))
+                place = guess.place(leaving, self.lower[leaving], self.upper[leaving])
+                self._pivot(leaving, j, place)
 
     def minimise(self) -> Vertex:
         if not self._make_feasible():
@@ -77,9 +78,6 @@ class Tableau:
         if not self._make_optimal():
             return Vertex(-math.inf, [])
         return Vertex(self.value[_COST], [self.value[j] for j in range(self.columns)])
-
-    def _resting_place(self, j: int, guess: Basis) -> Rational:
-        return guess.place(j, self.lower[j], self.upper[j])
 
     def _can_move(self, j: int, up: bool) -> bool:
         return bool(self.value[j] < self.upper[j] if up else self.value[j] > self.lower[j])

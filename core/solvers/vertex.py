@@ -36,7 +36,7 @@ def optimal_vertex(
     basic = {j for j in guess.basic if j < columns}
     tight = [i for i in range(columns, len(lower)) if i not in guess.basic]
     equations = [(rows[i - columns].terms, resting[i]) for i in tight]
-    point = completed([resting[j] for j in range(columns)], basic, equations)
+    point = with_basic_values([resting[j] for j in range(columns)], basic, equations)
     if point is None:
         return None
     values = [*point, *(activity(row.terms, point) for row in rows)]
@@ -67,7 +67,7 @@ def activity(terms: Terms, point: Sequence[Rational]) -> Rational:
     return sum([a * point[j] for j, a in terms.items()], mpq(0))
 
 
-def completed(
+def with_basic_values(
     point: list[Rational], basic: Collection[int], equations: list[tuple[Terms, Rational]]
 ) -> list[Rational] | None:
     """The point with the `basic` values that meet the equations; `None` unless those are unique."""

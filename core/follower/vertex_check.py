@@ -1,0 +1,62 @@
+"""Check an engine's y in fractions. Floats seldom meet an equation, but their vertex does."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import lcm, mpq
+
+from ..arithmetic.arrays import Ints
+from ..arithmetic.rational import Rational, exact_limit
+from ..problem.form import FAR_STATE, Form
+from ..solvers import Diver
+from ..solvers.vertex import activity
+
+
+class Checked(NamedTuple):
+    """A y that the follower may choose at every state from `needs` up, and its d·y."""
+
+    value: Rational
+    needs: Ints
+
+
+class VertexCheck:
+    """It holds the follower's numbers as fractions. The diver's rows are those of B."""
+
+    def __init__(self, form: Form, diver: Diver) -> None:
+        self._diver, self._state_rows, nx = diver, form.state_rows.tolist(), form.nx
+        self._columns: list[list[tuple[int, Rational]]] = [[] for _ in form.d]
+        """Of B, as pairs of a row and an entry."""
+        for i, row in enumerate(diver.exact_rows):
+            for j, a in row.terms.items():
+                self._columns[j].append((i, a))
+        self._sides = [mpq(side) for side in form.rows.sides.tolist()]
+        self._units = [mpq(unit) for unit in form.unit.tolist()]
+        self._costs = {j: mpq(cost) for j, cost in enumerate(form.d.tolist()) if cost}
+        ends = zip(form.lower[nx:].tolist(), form.upper[nx:].tolist(), strict=True)
+        self._bounds = [(exact_limit(low), exact_limit(high)) for low, high in ends]
+        self._integers = np.flatnonzero(form.integer[nx:]).tolist()
+
+    def last_point(self, state: Ints) -> Checked | None:
+        """`None` unless the follower may choose the diver's last vertex at this state."""
+        sides = self._sides.copy()
+        for i, steps, unit in zip(self._state_rows, state.tolist(), self._units, strict=True):
+            if steps:
+                sides[i] -= steps * unit
+        y = self._diver.in_fractions(sides)
+        if y is None or any(y[j].denominator != 1 for j in self._integers):
+            return None
+        if not all(low <= v <= high for v, (low, high) in zip(y, self._bounds, strict=True)):
+            return None
+        common = lcm(*(value.denominator for value in y))  # whole numbers add far more quickly
+        spare = [-side * common for side in sides]
+        for value, column in zip(y, self._columns, strict=True):
+            whole = value * common
+            for i, a in column if whole else ():
+                spare[i] += a * whole
+        if min(spare, default=0) < 0:
+            return None
+        rows = zip(self._state_rows, self._units, strict=True)
+        spare_steps = [min(int(spare[i] // (unit * common)), FAR_STATE) for i, unit in rows]
+        return Checked(activity(self._costs, y), state - np.array(spare_steps, np.int64))
