@@ -7,10 +7,11 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
-from .bounds import sweeps
-from .bounds.best_network import relaxations_for
-from .bounds.settings import DEFAULT_RULE, METHODS, ROUNDS, Settings
-from .bounds.several import relaxations_by_follower
+from .bounds.settings import DEFAULT_FORM, DEFAULT_RULE, METHODS, ROUNDS, Settings
+from .curves.best_network import relaxations_for
+from .curves.computation import Computation
+from .curves.several import relaxations_by_follower
+from .curves.smallest_budget import search_budgets
 from .errors import InputError, choose
 from .exact.remarks import pessimistic_faults
 from .exact.solve import solve
@@ -82,7 +83,7 @@ def approximate_network(
     *,
     merge: str = DEFAULT_RULE,
     order: str | None = None,
-    strengthen: str = "none",
+    strengthen: str = DEFAULT_FORM,
     reduce: bool = True,
     time_limit: float | None = None,
 ) -> Network:
@@ -97,8 +98,8 @@ def approximate_network(
             splitting and guided merging.
         order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
             own.
-        strengthen: "none", or lower each merged terminal's value by max-min over the x in its "box"
-            or on its "paths".
+        strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
+            "paths", or "none". With "auto", only "best" does so, where corners stop paying.
         reduce: Whether to merge symmetric nodes at the end. Without it the boxes stay as built.
         time_limit: Seconds. At the limit you get the best network so far, and a warning.
 
@@ -130,7 +131,7 @@ def bound(
     budget: int | None = None,
     merge: str = DEFAULT_RULE,
     order: str | None = None,
-    strengthen: str = "none",
+    strengthen: str = DEFAULT_FORM,
     rounds: int = ROUNDS,
     lp: bool = False,
     solver: str = "highs",
@@ -152,8 +153,8 @@ def bound(
             splitting and guided merging.
         order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
             own.
-        strengthen: "none", or lower each merged terminal's value by max-min over the x in its "box"
-            or on its "paths".
+        strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
+            "paths", or "none". With "auto", only "best" does so, where corners stop paying.
         rounds: The most rounds of max-min for one terminal.
         lp: Whether to solve only the model's LP relaxation, which is weaker.
         solver: "highs", "cbc" or "gurobi".
@@ -189,7 +190,7 @@ def sweep(
     *,
     merge: str = DEFAULT_RULE,
     order: str | None = None,
-    strengthen: str = "none",
+    strengthen: str = DEFAULT_FORM,
     rounds: int = ROUNDS,
     lp: bool = False,
     solver: str = "highs",
@@ -209,8 +210,8 @@ def sweep(
             splitting and guided merging.
         order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
             own.
-        strengthen: "none", or lower each merged terminal's value by max-min over the x in its "box"
-            or on its "paths".
+        strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
+            "paths", or "none". With "auto", only "best" does so, where corners stop paying.
         rounds: The most rounds of max-min for one terminal.
         lp: Whether to solve only the model's LP relaxation, which is weaker.
         solver: "highs", "cbc" or "gurobi".
@@ -218,7 +219,8 @@ def sweep(
         progress: It is called with the `Sweep` so far, after each point.
 
     Returns:
-        A `Sweep` with the high point and a `Bound` for each budget.
+        A `Sweep` with the high point and a `Bound` for each budget. Its `continued` goes on from
+        there.
 
     Raises:
         InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
@@ -229,7 +231,7 @@ def sweep(
     settings = Settings(
         merge=merge, order=order, strengthen=strengthen, rounds=rounds, lp=lp, solver=solver
     )
-    return sweeps.sweep(problem, settings, list(budgets), deadline, progress)
+    return Computation(problem, settings).sweep(list(budgets), deadline, progress)
 
 
 def smallest_budget(
@@ -239,7 +241,7 @@ def smallest_budget(
     objective: float | None = None,
     merge: str = DEFAULT_RULE,
     order: str | None = None,
-    strengthen: str = "none",
+    strengthen: str = DEFAULT_FORM,
     rounds: int = ROUNDS,
     lp: bool = False,
     solver: str = "highs",
@@ -262,8 +264,8 @@ def smallest_budget(
             splitting and guided merging.
         order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
             own.
-        strengthen: "none", or lower each merged terminal's value by max-min over the x in its "box"
-            or on its "paths".
+        strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
+            "paths", or "none". With "auto", only "best" does so, where corners stop paying.
         rounds: The most rounds of max-min for one terminal.
         lp: Whether to solve only the model's LP relaxation, which is weaker.
         solver: "highs", "cbc" or "gurobi".
@@ -285,7 +287,7 @@ def smallest_budget(
     )
     if not gap >= 0:
         raise InputError(f"The gap is {gap}; it must be 0 or more.")
-    latest = Latest(sweeps.before_any_work(problem, settings), progress)
+    latest = Latest(Computation(problem, settings).result(()), progress)
     with hard_limit(deadline):
         relaxations = relaxations_by_follower(form_of(problem), settings, deadline)
         if objective is None:
@@ -294,7 +296,7 @@ def smallest_budget(
             if objective is None and solution.status != "time_limit":
                 raise InputError(f"A gap needs a solution, and there is none ({solution.status}).")
         if objective is not None:
-            return sweeps.smallest_budget(relaxations, gap, objective, deadline, latest)
+            return search_budgets(relaxations, gap, objective, deadline, latest)
     return latest.result
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from .bounds.settings import DEFAULT_RULE, Settings
+from .bounds.settings import DEFAULT_FORM, DEFAULT_RULE, Settings
 from .bounds.splitting.rounds import first_rounds
 from .errors import InputError, NeedsBudget, TooLargeError, choose
 from .exact.solve import solve
@@ -31,7 +31,7 @@ def explorer(
     budgets: Iterable[int] | None = None,
     merge: str = DEFAULT_RULE,
     order: str | None = None,
-    strengthen: str = "none",
+    strengthen: str = DEFAULT_FORM,
     time_limit: float | None = 60,
 ) -> Explorer:
     """Show the app's Overview in Jupyter: a problem, its network and its curve, under one slider.
@@ -46,8 +46,8 @@ def explorer(
             splitting and guided merging.
         order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
             own.
-        strengthen: "none", or lower each merged terminal's value by max-min over the x in its "box"
-            or on its "paths".
+        strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
+            "paths", or "none". With "auto", only "best" does so, where corners stop paying.
         time_limit: Seconds, for all budgets together. The optimum gets up to 10 more.
 
     Returns:

@@ -8,10 +8,10 @@ from helpers import SHARED, near, needs_shared, run_alone
 
 import valuenet.core as vn
 from valuenet.core.bounds import enumeration, flow_solver
-from valuenet.core.bounds.best_network import relaxations_for
 from valuenet.core.bounds.settings import Settings
 from valuenet.core.bounds.splitting import cell_models
 from valuenet.core.bounds.splitting.rounds import first_rounds
+from valuenet.core.curves.best_network import relaxations_for
 from valuenet.core.figures import overview
 from valuenet.core.figures.split_story import split_story
 from valuenet.core.network.algorithm1_reduction import reduced

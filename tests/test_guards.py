@@ -241,7 +241,12 @@ def test_max_min_confirms_its_last_round(knapsack, monkeypatch):
         return honest(narrow, *more, **options)
 
     monkeypatch.setattr(max_min, "ask", without_x)
-    assert max_min.MaxMin(knapsack, as_published=True).lower(0, ignore, 9, NEVER).value == -3
+    assert (
+        max_min.MaxMin(follower.follower_of(knapsack), as_published=True)
+        .lower(0, ignore, 9, NEVER)
+        .value
+        == -3
+    )
 
 
 def test_max_min_believes_no_engine_that_an_x_refutes(knapsack, monkeypatch):
@@ -249,7 +254,12 @@ def test_max_min_believes_no_engine_that_an_x_refutes(knapsack, monkeypatch):
         return replace(claim, bound=6)
 
     monkeypatch.setattr(max_min, "confirm", too_low)
-    assert max_min.MaxMin(knapsack, as_published=True).lower(0, ignore, 1, NEVER).value == 0
+    assert (
+        max_min.MaxMin(follower.follower_of(knapsack), as_published=True)
+        .lower(0, ignore, 1, NEVER)
+        .value
+        == 0
+    )
 
 
 def test_the_search_ends_only_after_a_second_look(as_large, monkeypatch):

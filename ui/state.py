@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from core import Problem, read, samples
-from core.bounds.settings import DEFAULT_RULE, FORMS, NETWORK_RULES
+from core.bounds.settings import DEFAULT_FORM, DEFAULT_RULE, FORMS, NETWORK_RULES
 from core.network.orders import ORDERS
 from core.rewriting.forms import with_ties
 from core.study.titles import in_words
@@ -27,7 +27,7 @@ SETTINGS: dict[str, tuple[Any, Sequence[Any]]] = {
     "budget": (2, BUDGETS),
     "merge": (DEFAULT_RULE, tuple(NETWORK_RULES)),
     "order": ("automatic", ("automatic", *ORDERS)),
-    "strengthen": ("none", tuple(FORMS)),
+    "strengthen": (DEFAULT_FORM, tuple(FORMS)),
     "time_limit": (60, TIME_LIMITS),
     "stop": (0, range(8)),
 }

@@ -40,7 +40,13 @@ class FlowSolver:
         self.form, self.solver = form, solver
         self._solved: dict[bytes, Solved] = {}
         """Several budgets often have one network."""
-        self._clock, self._spent = Deadline(), 0.0
+        self._seconds: float | None = None
+        """That the models whose optimum is known may still take."""
+
+    def allow_for(self, deadline: Deadline) -> float:
+        """Each time limit brings its own share."""
+        self._seconds = max(_SHARE * min(deadline.left, _LONGEST_LIMIT), _LEAST_SECONDS)
+        return self._seconds
 
     def solve_model(
         self, model: LinearModel, deadline: Deadline, reachable: float = math.inf
@@ -65,14 +71,15 @@ class FlowSolver:
             return Solved(known, "time_limit")
         if solved is None:
             solved = self._kept(key, self._checked(self._model(network), known, turn))
-            self._spent += turn.elapsed
+            self._seconds = self._seconds_left(deadline) - turn.elapsed
         return solved._replace(outcome=known) if _agree(solved.outcome, known) else solved
 
     def turn(self, deadline: Deadline) -> Deadline:
         """The time for the next model whose optimum is known."""
-        limit = min(self._clock.elapsed + deadline.left, _LONGEST_LIMIT)
-        left = max(_SHARE * limit, _LEAST_SECONDS) - self._spent
-        return deadline.part(most=max(0.0, _TURN * left))
+        return deadline.part(most=max(0.0, _TURN * self._seconds_left(deadline)))
+
+    def _seconds_left(self, deadline: Deadline) -> float:
+        return self.allow_for(deadline) if self._seconds is None else self._seconds
 
     def before_its_turn(self, deadline: Deadline) -> Deadline:
         """The time for choosing a network."""

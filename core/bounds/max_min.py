@@ -24,12 +24,11 @@ from ..arithmetic.arrays import Floats, unit_vector
 from ..cuts.cuts import Cut, Terms
 from ..cuts.directions import has_few_digits, improves, improving_moves, unit_moves
 from ..cuts.master import Master, add_value_column
-from ..follower.follower import follower_of, highest_value
+from ..follower.follower import Follower, highest_value
 from ..network.caps import value_cap
 from ..network.network import Network
-from ..problem.form import Form
-from ..processes.callbacks import ignore
-from ..processes.clock import NEVER, Deadline, OutOfTime
+from ..processes.callbacks import ignore, never
+from ..processes.clock import Deadline, OutOfTime
 from ..solvers import LinearModel, Outcome, ask, confirm, exceeds
 
 _GLOBAL_ROUNDS = 50
@@ -46,6 +45,9 @@ class Lowered(NamedTuple):
     """No x of the set has a larger φ. It is -∞ if the follower can answer none."""
     is_tight: bool
     """Whether some x has just that φ."""
+    rounds: int = 0
+    was_cut_short: bool = False
+    """Whether the last outer model ran out of nodes or of time."""
 
 
 class Sample(NamedTuple):
@@ -62,8 +64,9 @@ class MaxMin:
     cuts. Both leave it fewer x and y, so that it needs fewer rounds.
     """
 
-    def __init__(self, form: Form, as_published: bool) -> None:
-        self.form, self.terms, self.follower = form, Terms(form), follower_of(form)
+    def __init__(self, follower: Follower, as_published: bool) -> None:
+        self.form = form = follower.form
+        self.terms, self.follower = Terms(form), follower
         self.pool: dict[Cut, None] = {}
         """The blocking cut of each response: unless x blocks it, φ is at most its value."""
         self.decisions: list[Floats] = []
@@ -96,7 +99,7 @@ class MaxMin:
         rounds: int,
         deadline: Deadline,
         give_up_at: float = math.inf,
-        pause: Deadline = NEVER,
+        nodes: int | None = None,
     ) -> Lowered:
         """Lower a valid `value` for the x that `confine` allows.
 
@@ -104,28 +107,25 @@ class MaxMin:
         rounds close in on it from both sides.
 
         It gives up, with the value unchanged, once some x has a φ of `give_up_at` or more.
-        After `pause` it ends as soon as the round has an x to answer.
+        It ends early if an outer model needs more than so many `nodes`.
         """
         if value == -math.inf or deadline.passed:
-            return Lowered(value, is_tight=value == -math.inf)
+            return Lowered(value, value == -math.inf, was_cut_short=deadline.passed)
         model, delta = self._outer_model(value, confine)
         master, cap = Master(self.terms, model), model.upper[delta]
         reached = -math.inf
         claimed = value  # like `value`, but on an engine's word alone, so it is not reported
 
-        def should_pause(bound: float, points: list[Floats]) -> bool:
-            return pause.passed and bool(points)
-
         for done in range(1, rounds + 1):
             # Step 1: the x that blocks the pool best.
             outer, pool_size = master.model([*self._direction_cuts, *self.pool]), len(self.pool)
-            claim = ask(outer, deadline, watch=should_pause)
+            claim = ask(outer, deadline, watch=never, nodes=nodes)
             # Step 2: the follower's answers join the pool.
             reached = max(reached, self._answer(claim.points[-_POINTS_PER_ROUND:], deadline))
             if reached >= give_up_at:
-                return Lowered(value, is_tight=False)
+                return Lowered(value, is_tight=False, rounds=done)
             can_improve = len(self.pool) > pool_size and -claim.bound > reached + tolerances.ENGINE
-            if claim.status == "optimal" and can_improve and done < rounds and not pause.passed:
+            if claim.status == "optimal" and can_improve and done < rounds:
                 if claim.credible:  # a speed-up: a lower δ makes the next round's big-M smaller
                     claimed = model.upper[delta] = min(claimed, highest_value(self.form, claim))
                 continue
@@ -137,11 +137,11 @@ class MaxMin:
             reached = max(reached, self._answer(outcome.points[-1:], deadline))
             value = min(value, self._supported(outcome, claimed, reached))
             if value <= reached + tolerances.ENGINE:
-                return Lowered(value, is_tight=True)
-            if outcome.status != "optimal" or len(self.pool) == pool_size or pause.passed:
+                return Lowered(value, is_tight=True, rounds=done)
+            if outcome.status != "optimal" or len(self.pool) == pool_size:
                 break
             claimed = model.upper[delta] = value
-        return Lowered(value, is_tight=False)
+        return Lowered(value, False, done, was_cut_short=outcome.status == "time_limit")
 
     def _outer_model(self, cap: float, confine: Confinement) -> tuple[LinearModel, int]:
         """Appendix B before any cut: maximise δ. Returns the model and the column of δ.

@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arithmetic.arrays import Floats, Ints
+from ..follower.follower import follower_of
 from ..network.algorithm1_reduction import reduced
 from ..network.algorithm2_merging import merged_network
 from ..network.merge_rules import RULES
@@ -25,13 +26,12 @@ from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound, by_name
 from ..solvers import LinearModel, Outcome, optimise
-from .enumeration import Enumeration
 from .flow_model import add_flow
 from .flow_solver import FlowSolver, Solved
 from .indicator_model import add_indicators
-from .known_points import KnownPoints
 from .max_min import MaxMin
 from .settings import Settings
+from .sources import Solvers
 from .strengthening import SECONDS_WITHOUT_LIMIT, Critical, strengthen
 
 _STRENGTHENING_SHARE = 0.6
@@ -46,20 +46,23 @@ class Relaxations:
     high_point_share = 0.25
     """Of the time limit for one bound, which falls back on the high point."""
 
-    def __init__(self, form: Form, settings: Settings) -> None:
+    def __init__(self, form: Form, settings: Settings, source: Solvers | None = None) -> None:
         self.form, self.settings = form, settings
-        self.known = KnownPoints(form)
+        self.source = source or Solvers(form, settings.solver, settings.lp)
+        self.known = self.source.known
         self.flow_solver = FlowSolver(form, settings.solver)
-        self.high_point_engine = settings.solver
-        self.enumeration: Enumeration | None = None
-        """If there is one, it knows the optimum of each integer model beforehand."""
         self._unmerged: Bound | None = None
         """The result of a budget at which nothing had to merge. It serves every larger one."""
         self._high_point: Outcome | None = None
+        self._high_point_seconds = 0.0
+
+    @property
+    def uses_max_min(self) -> bool:
+        return self.settings.strengthens
 
     @cached_property
     def max_min(self) -> MaxMin:
-        return MaxMin(self.form, RULES[self.settings.merge_rule].as_published)
+        return MaxMin(follower_of(self.form), RULES[self.settings.merge_rule].as_published)
 
     def bound(self, method: str, budget: int | None, deadline: Deadline, early: Report) -> Bound:
         """Under a time limit the high point comes first, and goes to `early`, to fall back on."""
@@ -71,13 +74,19 @@ class Relaxations:
         return self.flow(budget, deadline, early) if method == "flow" else self.indicator(deadline)
 
     def high_point(self, deadline: Deadline) -> Bound:
+        """If time ran out on it before, it is tried again once there is twice as much."""
+        was_late = self._high_point is not None and self._high_point.status == "time_limit"
+        if was_late and deadline.left > 2 * self._high_point_seconds:
+            self._solve_high_point(deadline)
         return self.result("hpr", self.high_point_outcome(deadline), deadline)
 
     def high_point_outcome(self, deadline: Deadline) -> Outcome:
-        if self._high_point is None and self.enumeration is not None and not deadline.passed:
-            self._high_point = self._noted(self.enumeration.high_point())
-        if self._high_point is None:
-            self._high_point = self._solve(self._model(), deadline, self.high_point_engine)
+        return self._high_point or self._solve_high_point(deadline)
+
+    def _solve_high_point(self, deadline: Deadline) -> Outcome:
+        seconds = deadline.left
+        self._high_point = self._noted(self.source.high_point(deadline))
+        self._high_point_seconds = seconds
         return self._high_point
 
     def indicator(self, deadline: Deadline) -> Bound:
@@ -85,13 +94,17 @@ class Relaxations:
         try:
             built = state_based_network(self.form, "natural", deadline=deadline)
             add_indicators(model, built.network)
-            outcome = self._solve(model, deadline, self.settings.solver)
+            model = model.relaxed() if self.settings.lp else model
+            outcome = self._noted(optimise(model, deadline, self.settings.solver))
         except OutOfTime:
             outcome = Outcome("time_limit", self.high_point_bound)
         return self.result("indicator", outcome, deadline)
 
-    def flow(self, budget: int | None, deadline: Deadline, report: Report = ignore) -> Bound:
-        """The bound at a budget. `report` is for splitting, which has bounds on its way."""
+    def flow(
+        self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry: bool = False
+    ) -> Bound:
+        """The bound at a budget. The last two arguments are for splitting: it has bounds on its
+        way, and in a hurry it leaves the less promising work for later."""
         known = self._unmerged
         if known and known.budget and budget and budget >= known.budget:
             return replace(known, budget=budget, seconds=deadline.elapsed)
@@ -111,6 +124,21 @@ class Relaxations:
         """What is known for a budget with no more work."""
         result = self.result("flow", Outcome("time_limit", self.high_point_bound), deadline)
         return replace(result, budget=budget)
+
+    def glance(self, deadline: Deadline) -> None:
+        """Find something that `so_far` can show, if that is quick and the high point may not be."""
+
+    def may_hurry(self, deadline: Deadline) -> bool:
+        """Whether a sweep should first go through all its budgets in a hurry."""
+        return False
+
+    def has_news(self, point: Bound) -> bool:
+        """Whether work at other budgets has changed this budget's bound."""
+        return False
+
+    def refutes(self, point: Bound) -> bool:
+        """Whether a later solve has shown the point's bound to be an engine's mistake."""
+        return False
 
     def network_within(self, budget: int, deadline: Deadline) -> tuple[Network, bool]:
         """The network, and whether the deadline cut the work short."""
@@ -141,7 +169,7 @@ class Relaxations:
     ) -> tuple[Network, bool]:
         """It stops early if the bound can no longer pass `to_beat`."""
         settings = self.settings
-        if settings.strengthen == "none":
+        if not settings.strengthens:
             return network, False
 
         def critical(now: Network) -> Critical | None:
@@ -171,13 +199,7 @@ class Relaxations:
 
     def known_optimum(self, network: Network) -> Outcome | None:
         """Of a network's flow model in whole numbers, if that can be told without solving it."""
-        if self.enumeration is not None:
-            return self._noted(self.enumeration.flow_optimum(network))
-        known = self.known.cheapest_allowed(network)
-        if known is not None and known.cost <= self.high_point_bound:
-            # No relaxation goes below the high point, and this one reaches it.
-            return Outcome("optimal", known.cost, [known.point])
-        return None
+        return self.source.flow_optimum(network, self.high_point_bound)
 
     def solve_flow(
         self, network: Network, deadline: Deadline, known: Outcome | None = None
@@ -203,6 +225,8 @@ class Relaxations:
             widths=widths,
             network=network,
             is_optimum=is_optimum,
+            max_min=network.unstrengthened is not None
+            and bool((network.unstrengthened > network.values).any()),
             python_mip=solved.python_mip,
         )
 
@@ -224,10 +248,7 @@ class Relaxations:
         )
 
     def merit(self, result: Bound) -> float:
-        """Higher for a better bound."""
-        if result.bound is None:
-            return math.inf if result.status == "infeasible" else -math.inf
-        return result.bound * self.form.cost_factor
+        return result.strength(self.form.stated.leader_sense)
 
     @property
     def high_point_bound(self) -> float:
@@ -236,10 +257,6 @@ class Relaxations:
 
     def _model(self) -> LinearModel:
         return self.form.model(rounded=not self.settings.lp)
-
-    def _solve(self, model: LinearModel, deadline: Deadline, engine: str) -> Outcome:
-        model = model.relaxed() if self.settings.lp else model
-        return self._noted(optimise(model, deadline, engine))
 
     def _noted(self, outcome: Outcome) -> Outcome:
         """A solution is kept for later networks. No unfinished bound is below the high point."""

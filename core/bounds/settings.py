@@ -16,11 +16,13 @@ NETWORK_RULES = {
 """The ways to keep a network within a budget. All but the first two merge from the root down."""
 DEFAULT_RULE = "best"
 FORMS = {
+    "auto": "the rule best turns to max-min where corners stop paying; other rules do not",
     "none": "keep the value at each box's tightest corner",
     "box": "the worst that any x with its state in the box can do",
     "paths": "the worst that any x on the terminal's own paths can do",
 }
 """The sets of x that max-min can range over. A box holds more x, and is easier to solve."""
+DEFAULT_FORM = "auto"
 ROUNDS, PAPER_ROUNDS = 50, 5
 """Of max-min for each terminal: our default, and that of the paper's experiments."""
 
@@ -31,7 +33,7 @@ class Settings:
 
     merge: str = DEFAULT_RULE
     order: str | None = None
-    strengthen: str = "none"
+    strengthen: str = DEFAULT_FORM
     rounds: int = ROUNDS
     lp: bool = False
     solver: str = "highs"
@@ -48,6 +50,11 @@ class Settings:
         return self.merge not in RULES
 
     @property
+    def strengthens(self) -> bool:
+        """Whether max-min was asked for."""
+        return self.strengthen in ("box", "paths")
+
+    @property
     def merge_rule(self) -> str:
         """The rule to use wherever a network is merged from the root down."""
         return "guided" if self.splits else self.merge
@@ -57,7 +64,7 @@ class Settings:
         label = self.merge
         if self.order:
             label += f", {self.order} order"
-        if self.strengthen != "none":
+        if self.strengthens:
             label += f" + max-min ({self.strengthen})"
         if self.lp:
             label += ", LP"

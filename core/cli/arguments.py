@@ -7,7 +7,7 @@ from argparse import Action, ArgumentParser
 from collections.abc import Callable
 from typing import Any
 
-from ..bounds.settings import DEFAULT_RULE, FORMS, METHODS, NETWORK_RULES, ROUNDS
+from ..bounds.settings import DEFAULT_FORM, DEFAULT_RULE, FORMS, METHODS, NETWORK_RULES, ROUNDS
 from ..exact import strategies
 from ..network.orders import ORDERS
 from ..solvers.python_mip import NAMES
@@ -123,7 +123,8 @@ def _network(sub: ArgumentParser) -> None:
     rules = "; ".join(f"{name} {summary}" for name, summary in NETWORK_RULES.items())
     sub.add_argument("--merge", choices=NETWORK_RULES, default=DEFAULT_RULE, help=rules)
     sub.add_argument("--order", choices=ORDERS, help="of the layers; default: the rule's own")
-    sub.add_argument("--strengthen", choices=FORMS, default="none", help="terminals, by max-min")
+    forms = "terminals, by max-min; auto lets the rule best decide"
+    sub.add_argument("--strengthen", choices=FORMS, default=DEFAULT_FORM, help=forms)
 
 
 def _model(sub: ArgumentParser) -> None:

@@ -178,12 +178,13 @@ def sweep(options: Namespace) -> Reply:
     from .. import api
 
     problem, clock, budgets = _problem(options), Deadline(), parse_budgets(options.budgets)
-    printed: set[int | None] = set()
+    printed: set[tuple[int | None, float | None]] = set()
 
     def progress(now: Sweep) -> None:
         for point in now.points:
-            if point.budget not in printed and clock.elapsed > _QUIET_SECONDS:
-                printed.add(point.budget)
+            is_new = (point.budget, point.bound) not in printed
+            if is_new and point.budget not in now.unreached and clock.elapsed > _QUIET_SECONDS:
+                printed.add((point.budget, point.bound))
                 line = f"{clock.elapsed:7.1f} s  budget {point.budget}: bound {shown(point.bound)}"
                 print(line, file=sys.stderr)
 
@@ -273,7 +274,7 @@ def export(options: Namespace) -> Reply:
     """Write the problem with the flow rows added, for MibS or any MILP solver."""
     from ..bounds.export import with_each_followers_rows, with_flow_rows
     from ..bounds.settings import Settings
-    from ..bounds.several import SeveralRelaxations, relaxations_by_follower
+    from ..curves.several import SeveralRelaxations, relaxations_by_follower
     from ..network.algorithm1_reduction import reduced
 
     stated = _problem(options)

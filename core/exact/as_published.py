@@ -24,7 +24,7 @@ def as_published(subsolver: Subsolver) -> None:
     form, deadline = subsolver.form, subsolver.deadline
 
     # The big-M, and the first sample of responses.
-    max_min = MaxMin(form, as_published=True)
+    max_min = MaxMin(subsolver.follower, as_published=True)
     cap = max_min.cap(deadline.part(_CAP_SHARE))
     if cap == -math.inf:  # the follower can answer no x
         subsolver.close()

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..bounds import sweeps
 from ..bounds.settings import Settings
+from ..curves.computation import Computation
 from ..network.network import Network
 from ..problem.problem import Problem
 from ..problem.words import counted, signed
@@ -72,7 +72,9 @@ def frames(
 
     deadline = Deadline(time_limit).part(_SWEEP_SHARE)
     return drawn(
-        sweeps.sweep(problem, settings, sorted(budgets), deadline, lambda now: progress(drawn(now)))
+        Computation(problem, settings).sweep(
+            sorted(budgets), deadline, lambda now: progress(drawn(now))
+        )
     )
 
 

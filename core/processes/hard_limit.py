@@ -8,15 +8,16 @@ a problem, a table or a model cannot wind up, and is reached from everywhere. So
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 
-from .clock import NEVER, Deadline
+from .callbacks import never
+from .clock import Deadline
 
 _GRACE_SECONDS, _GRACE_SHARE = 0.5, 0.01
 """The time for winding up: seconds, and a share of the limit."""
 
-_current: ContextVar[Deadline] = ContextVar("hard limit", default=NEVER)
+_is_over: ContextVar[Callable[[], bool]] = ContextVar("hard limit", default=never)
 
 
 class Overrun(BaseException):
@@ -24,17 +25,18 @@ class Overrun(BaseException):
 
 
 @contextlib.contextmanager
-def hard_limit(deadline: Deadline) -> Iterator[None]:
-    """If the block overruns the deadline, it ends, and the statement after it runs."""
-    outer = _current.set(Deadline(deadline.left * (1 + _GRACE_SHARE) + _GRACE_SECONDS))
+def hard_limit(deadline: Deadline, is_stopped: Callable[[], bool] = never) -> Iterator[None]:
+    """If the block overruns the deadline or is stopped, it ends, and the next statement runs."""
+    limit = Deadline(deadline.left * (1 + _GRACE_SHARE) + _GRACE_SECONDS)
+    outer = _is_over.set(lambda: limit.passed or is_stopped())
     try:
         with contextlib.suppress(Overrun):
             yield
     finally:
-        _current.reset(outer)
+        _is_over.reset(outer)
 
 
 def heed() -> None:
     """Call this in any loop that may take long and has no `Deadline`."""
-    if _current.get().passed:
+    if _is_over.get()():
         raise Overrun

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -47,6 +48,7 @@ class Bound:
         nodes: Their sum.
         exact: Whether the network is exact.
         is_optimum: Whether the bound is known to be the optimum itself.
+        max_min: Whether max-min gave some terminal its value, in place of φ at a corner.
         x: The leader's part of the relaxation's solution, by name; `None` if it was not solved.
         y: The follower's part. The follower itself may have a better answer to that x.
         network: The `Network` as it was built, before reduction. If there are `networks`, it is
@@ -58,7 +60,7 @@ class Bound:
             another way. `None` if there is no network.
         grid: The steps by name, if the bound is for a gridded problem.
 
-    The fields `flows`, `untyped` and `gives_ties_away` are internal.
+    Any other field is internal.
     """
 
     method: str
@@ -80,6 +82,11 @@ class Bound:
     networks: dict[str, Network] = field(default_factory=dict, repr=False)
     gives_ties_away: bool = field(default=False, repr=False)
     """Whether the problem is pessimistic, and the relaxation lets the leader have some ties."""
+    max_min: bool = False
+    was_reached: bool = field(default=False, repr=False)
+    """Whether, though time ran out, the way that did best had done all that the budget pays for."""
+    least_width: int | None = field(default=None, repr=False)
+    """Of the narrowest network that is known to have this bound, where the budget buys solves."""
 
     def __post_init__(self) -> None:
         if self.gives_ties_away:
@@ -100,11 +107,17 @@ class Bound:
         """Whether each path of the network ends at the follower's true best value."""
         return bool(self.used) and all(network.exact for network in self.used)
 
+    def strength(self, leader_sense: str) -> float:
+        """Higher for a better bound."""
+        if self.bound is None:
+            return math.inf if self.status == "infeasible" else -math.inf
+        return self.bound if leader_sense == "min" else -self.bound
+
     def to_dict(self) -> dict[str, Any]:
         """The fields that `valuenet bound --json` prints."""
         keys = ["method", "status", "bound", "lp", "seconds"]
         if self.method == "flow":
-            keys += ["budget", "widths", "nodes", "exact", "is_optimum", "python_mip"]
+            keys += ["budget", "widths", "nodes", "exact", "is_optimum", "max_min", "python_mip"]
         leader_only = any(network.leader_feasible_only for network in self.used)
         fields = {key: getattr(self, key) for key in keys} | {"leader_feasible_only": leader_only}
         if self.networks:
@@ -125,6 +138,8 @@ class Bound:
                 else "Network"
             )
             lines.append(f"{what} after reduction: {size}, {kind}")
+        if self.max_min:
+            lines.append("Max-min has strengthened its terminals.")
         if self.gives_ties_away:
             lines.append(TIES_GIVEN_AWAY)
         if any(network.leader_feasible_only for network in self.used):

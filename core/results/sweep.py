@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
-from typing import Any
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, Protocol
 
+from ..errors import InputError
 from ..problem.problem import Problem
 from ..problem.words import shown
+from ..processes.callbacks import ignore
+from ..processes.clock import Deadline
 from .bound import PYTHON_MIP, TIES_GIVEN_AWAY, Bound
 from .fields import (
     grid_field,
@@ -14,6 +19,20 @@ from .fields import (
     status_words,
     untyped_field,
 )
+
+WORK_NOT_WIDTH = (
+    "Here the budget buys solves, not width: narrower networks would hold most of these bounds."
+)
+
+
+class Search(Protocol):
+    """What a sweep keeps in order to go on: the `Computation` of `curves/`."""
+
+    def adopt(self, earlier: Sweep) -> None: ...
+
+    def sweep(
+        self, budgets: Sequence[int], deadline: Deadline, report: Callable[[Sweep], None]
+    ) -> Sweep: ...
 
 
 @dataclass(frozen=True)
@@ -50,10 +69,14 @@ class Sweep:
         hpr: The high point, as a `Bound`. No budget gives a weaker one.
         points: A `Bound` for each budget.
         best_so_far: For each point, the best bound up to there.
+        unreached: The budgets that time did not reach. Their points only repeat a smaller budget's
+            bound, or the high point.
         smallest_budget: In a search for a gap, the smallest budget that reached it.
         optimal_from: The least budget from which the bound is known to be the optimum.
         flat: If the curve ends flat, short of a known optimum, an object whose `reason` says why.
             Its `more_time`, `splitting`, `strengthen` and `budget` say what could move the curve.
+
+    Any other field is internal.
     """
 
     problem: Problem
@@ -63,6 +86,77 @@ class Sweep:
     smallest_budget: int | None = None
     optimal_from: int | None = None
     flat: Flat | None = None
+    computation: Search | None = field(default=None, repr=False, compare=False)
+
+    def continued(
+        self,
+        budgets: Iterable[int] | None = None,
+        *,
+        time_limit: float | None = None,
+        progress: Callable[[Sweep], None] = ignore,
+    ) -> Sweep:
+        """Go on from where this sweep stopped, with more time or with other budgets.
+
+        No point gets worse. A sweep that was pickled keeps its points, but its search starts again.
+
+        Args:
+            budgets: For the new sweep. By default they are the same.
+            time_limit: Further seconds. By default there is no limit.
+            progress: It is called with the `Sweep` so far, after each point.
+
+        Returns:
+            A new `Sweep`, with the same problem and settings.
+
+        Raises:
+            InputError: For a budget that is not allowed, or a result of `smallest_budget`.
+            SolverError: If a solver failed, or floating point allows no reliable answer.
+        """
+        deadline = Deadline(time_limit)
+        if self.computation is None:
+            raise InputError("Only a result of `sweep` can be continued.")
+        if budgets is None:
+            budgets = [point.budget for point in self.points if point.budget]
+        self.computation.adopt(self)
+        return self.computation.sweep(list(budgets), deadline, progress)
+
+    @property
+    def unreached(self) -> list[int]:
+        """The budgets at which time ran out before anything better than before was found."""
+        sense, budgets = self.problem.leader_sense, []
+        best = None
+        for point in sorted(self.points, key=lambda point: point.budget or 0):
+            strength = point.strength(sense)
+            is_late = point.status == "time_limit" and not point.was_reached
+            if is_late and (point.network is None or (best is not None and strength <= best)):
+                budgets.append(point.budget or 0)
+            else:
+                best = strength if best is None else max(best, strength)
+        return budgets
+
+    @property
+    def measures_work(self) -> bool:
+        """Whether most of the curve's rise is by networks that a smaller budget had room for."""
+        points = [point for point in self.points if point.bound is not None]
+        points.sort(key=lambda point: point.budget or 0)
+        by_work = by_width = 0.0
+        for before, point in itertools.pairwise(points):
+            rise = abs((point.bound or 0) - (before.bound or 0))
+            if point.least_width and point.least_width <= (before.budget or 0):
+                by_work += rise
+            else:
+                by_width += rise
+        return by_work > by_width
+
+    def about_max_min(self) -> str:
+        """Where the default rule turned to max-min by itself; empty if it did not."""
+        budgets = sorted({point.budget or 0 for point in self.points if point.max_min})
+        if not budgets or "max-min" in self.label:
+            return ""
+        later = {point.budget for point in self.points if (point.budget or 0) >= budgets[0]}
+        where = f"At budget {', '.join(map(str, budgets))}"
+        if later == set(budgets) and len(budgets) > 1:
+            where = f"From budget {budgets[0]} on"
+        return f"{where}, max-min gave better values than the corners did."
 
     @property
     def best_so_far(self) -> list[float | None]:
@@ -77,9 +171,11 @@ class Sweep:
     def to_dict(self) -> dict[str, Any]:
         """The fields that `valuenet sweep --json` prints."""
         keys = ("budget", "bound", "nodes", "seconds", "status", "exact", "leader_feasible_only")
+        unreached = self.unreached
         points = [
             {key: point.to_dict()[key] for key in keys}
-            | {"best_so_far": best, "python_mip": point.python_mip}
+            | {"best_so_far": best, "python_mip": point.python_mip, "max_min": point.max_min}
+            | {"reached": point.budget not in unreached}
             for point, best in zip(self.points, self.best_so_far, strict=True)
         ]
         return {
@@ -87,6 +183,7 @@ class Sweep:
             "hpr_status": self.hpr.status,
             "points": points,
             "optimal_from": self.optimal_from,
+            "measures_work": self.measures_work,
             "flat": None if self.flat is None else asdict(self.flat),
             **grid_field(self.problem.grid),
             **untyped_field(self.problem.untyped),
@@ -99,6 +196,8 @@ class Sweep:
         lines.append(row("budget", "bound", "best so far", "nodes", "seconds", "status"))
         for point, best in zip(self.points, self.best_so_far, strict=True):
             status = status_words(point.status)
+            if point.budget in self.unreached:
+                status = "not reached in time"
             if point.exact:
                 status += ", exact network"
             numbers = (point.budget, point.bound, best, point.nodes)
@@ -109,6 +208,10 @@ class Sweep:
             )
         if self.hpr.gives_ties_away:
             lines.append(TIES_GIVEN_AWAY)
+        if turned := self.about_max_min():
+            lines.append(turned)
+        if self.measures_work:
+            lines.append(WORK_NOT_WIDTH)
         lines += self._about_python_mip()
         if self.optimal_from:
             lines.append(self._about_the_optimum(self.optimal_from))

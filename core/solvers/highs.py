@@ -26,6 +26,7 @@ _STATUS = {
     "kUnboundedOrInfeasible": "unbounded",
     "kTimeLimit": "time_limit",
     "kInterrupt": "time_limit",
+    "kSolutionLimit": "time_limit",
 }
 _OPTIONS = {
     "output_flag": False,
@@ -60,6 +61,8 @@ class Run(NamedTuple):
     """Only points that cost less are sought. The status and the bound mean nothing without one."""
     threads: int = 1
     """Only CP-SAT uses more."""
+    nodes: int | None = None
+    """highspy stops after so many, as at a time limit, but at the same place on any machine."""
 
 
 def options_for_small_trees(model: LinearModel) -> dict[str, Any]:
@@ -80,6 +83,8 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run)
     options = {"time_limit": deadline.left, "presolve": "choose" if run.presolve else "off"}
     # A follower's problem is closed soon after its root, where a restart costs a third more.
     options["mip_allow_restart"] = model.own < len(model.cost)
+    if run.nodes is not None:
+        options["mip_max_nodes"] = min(run.nodes, highspy.kHighsIInf)
     if run.strict:
         options["mip_feasibility_tolerance"] = tolerances.STRICT_ROW
     if run.to_beat < math.inf and model.integer.any():

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic.arrays import Floats, Ints
-from ..bounds.best_network import relaxations_for
 from ..bounds.objections import ANSWER_SECONDS
 from ..bounds.relaxations import Relaxations
 from ..bounds.settings import Settings
+from ..curves.best_network import relaxations_for
 from ..follower.follower import follower_of
 from ..network.algorithm1_reduction import reduction
 from ..network.algorithm2_merging import merged_network

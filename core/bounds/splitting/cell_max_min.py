@@ -1,4 +1,8 @@
-"""Max-min strengthening for the cell that sets the bound, for as long as it pays."""
+"""Max-min strengthening for the cell that sets the bound, for as long as it pays.
+
+It works in turns, after each of which the cell's bound is solved again. Its work is counted in
+rounds and in an engine's nodes, so that it does the same on any machine.
+"""
 
 from __future__ import annotations
 
@@ -13,51 +17,58 @@ from ...arithmetic.rational import float_above
 from ...processes.clock import Deadline
 from ...solvers import LinearModel
 from ..max_min import MaxMin
-from ..strengthening import SECONDS_WITHOUT_LIMIT
 from .cells import Cell
 
-_TURN, _LONGEST_TURN = 0.15, 0.4
-"""Shares of the time left. After the first, a turn ends as soon as it has learnt something."""
-_FREE_SECONDS, _WASTED_SHARE = 2.0, 0.25
-"""Turns that cut off no solution may take so many seconds, and then this share of all the time."""
+_SHORTEST_TURN, _TURN_SHARE = 4, 0.25
+"""In rounds, and as a share of all rounds so far. So a time limit cuts off little work."""
+_FIRST_NODES = 200
+"""For an outer model. They double whenever a turn fails for lack of them."""
+_FREE_ROUNDS, _WASTED_SHARE = 20, 0.25
+"""Turns that cut off no solution may take so many rounds, and then this share of all work."""
+_TIME_SHARE = 0.5
+"""Of the time left. A lower value is of no use without the time to solve its cell."""
 
 
 class CellMaxMin:
-    def __init__(self, max_min: MaxMin, rounds: int) -> None:
-        self.max_min, self.rounds, self.form = max_min, rounds, max_min.form
-        self._clock = Deadline()
-        self._spent = self._wasted = 0.0
-        self._turn_share = _TURN
-        self.cut_short = False
-        """Whether it has used all the time that it gets when there is no time limit."""
+    """`rounds` are the most for one cell. With no time limit, all turns get `seconds` together."""
 
-    def may_cut_off(self, cell: Cell, value: float) -> bool:
+    def __init__(self, max_min: MaxMin, rounds: int, seconds: float = math.inf) -> None:
+        self.max_min, self.rounds, self.form = max_min, rounds, max_min.form
+        self.rounds_done = 0
+        self._seconds, self._wasted, self._nodes = seconds, 0, _FIRST_NODES
+
+    @property
+    def cut_short(self) -> bool:
+        return self._seconds <= 0
+
+    def may_cut_off(self, cell: Cell, value: float, solves: int) -> bool:
         """Whether it is worth trying to bring the cell's value below `value`."""
-        if self.cut_short or self._wasted > _FREE_SECONDS + _WASTED_SHARE * self._clock.elapsed:
+        if self._wasted > _FREE_ROUNDS + _WASTED_SHARE * (solves + self.rounds_done):
             return False
-        return not self.witnesses(cell, value)
+        return not self.cut_short and not self.witnesses(cell, value)
 
     def witnesses(self, cell: Cell, value: float) -> list[Floats]:
         """The known x in the cell whose φ keeps its value from going below `value`."""
         return [x for x, phi in self.max_min.samples if phi >= value and cell.has(x)]
 
-    def lowered(self, cell: Cell, value: float, deadline: Deadline) -> tuple[Cell, bool]:
-        """The cell with a lower value if one is proved, and whether another turn could do more."""
-        available = deadline
-        if deadline.left == math.inf:
-            available = Deadline(max(_FREE_SECONDS, SECONDS_WITHOUT_LIMIT - self._spent))
-        turn, pause = available.part(_LONGEST_TURN), available.part(self._turn_share)
+    def lowered(self, cell: Cell, value: float, had: int, deadline: Deadline) -> tuple[Cell, int]:
+        """The cell, with a lower value if one is proved, and the rounds that it has `had` now.
+        If no further turn can help, it counts as having had them all."""
+        rounds = max(_SHORTEST_TURN, int(_TURN_SHARE * self.rounds_done))
+        rounds = min(rounds, self.rounds - had)
+        is_limited = deadline.left < math.inf
+        turn = deadline.part(_TIME_SHARE) if is_limited else Deadline(self._seconds)
         start, confine = float_above(cell.limit), partial(self._confine, cell)
-        found, tight = self.max_min.lower(start, confine, self.rounds, turn, value, pause)
-        self._spent += turn.elapsed
-        self.cut_short = deadline.left == math.inf and self._spent > SECONDS_WITHOUT_LIMIT
-        if found >= value:
-            self._wasted += turn.elapsed
-            if pause.passed:
-                self._turn_share = min(2 * self._turn_share, _LONGEST_TURN)
-        if found < cell.limit:
-            cell = replace(cell, value=found, limit=found)
-        return cell, pause.passed and not tight
+        found = self.max_min.lower(start, confine, rounds, turn, value, self._nodes)
+        self.rounds_done += found.rounds
+        self._seconds -= 0 if is_limited else turn.elapsed
+        if found.value >= value and not turn.passed:
+            self._wasted += found.rounds
+            self._nodes *= 2 if found.was_cut_short else 1
+        if found.value < cell.limit:
+            cell = replace(cell, value=found.value, limit=found.value, by_max_min=True)
+        can_go_on = not found.is_tight and (found.was_cut_short or found.rounds == rounds)
+        return cell, had + found.rounds if can_go_on else self.rounds
 
     def _confine(self, cell: Cell, model: LinearModel) -> None:
         form, linking = self.form, self.form.linking

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...arithmetic.arrays import Floats
 from ...arithmetic.rational import Rational
+from ...follower.response import Response
 from ...network.layers import Layer
 
 
@@ -22,6 +23,12 @@ class Cell:
     value: float
     limit: Rational
     """The value as a fraction: what d·y may be at most."""
+    by_max_min: bool = False
+    """Whether the value is from max-min, and not from a corner."""
+
+    def valued_by(self, answer: Response) -> Cell:
+        """With the value of an answer that is feasible for each of its x."""
+        return replace(self, value=answer.value, limit=answer.limit, by_max_min=False)
 
     def has(self, x: Floats) -> bool:
         """`x` has the linking variables only."""

@@ -34,13 +34,18 @@ class EnumeratedTightener(Tightener):
 class EnumeratedModels:
     """What `CellModels` gives, with no solver. Even the quick bound is exact."""
 
+    small = True
+
     def __init__(self, enumeration: Enumeration) -> None:
-        self._enumeration = enumeration
+        self.tightener, self._enumeration = EnumeratedTightener(enumeration), enumeration
         self._steps: dict[bytes, list[tuple[float, float]]] = {}
 
     def solve(self, cell: Cell, deadline: Deadline) -> Outcome:
         chosen = self._enumeration.within(cell.lower, cell.upper)
         return self._enumeration.optimum(chosen, float_below(cell.limit))
+
+    def solve_together(self, cells: list[Cell], deadline: Deadline) -> Outcome:
+        return min((self.solve(cell, deadline) for cell in cells), key=lambda each: each.bound)
 
     def lp_bound(self, cell: Cell) -> float:
         limit = float_below(cell.limit)

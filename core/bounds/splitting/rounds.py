@@ -17,11 +17,10 @@ from ...problem.problem import Problem
 from ...processes.clock import Deadline, OutOfTime
 from ...processes.hard_limit import hard_limit
 from ...rewriting.forms import form_of
-from ...solvers import Outcome, optimise
-from ..enumeration import enumeration_of
+from ...solvers import Outcome
 from ..flow_solver import FlowSolver, is_near
-from ..known_points import KnownPoints
 from ..objections import objection
+from ..sources import quickest_source
 from .cells import Cell
 from .partition import network_of
 from .splitting import Refinement
@@ -72,16 +71,8 @@ def first_rounds(problem: Problem, time_limit: float | None = None) -> Rounds | 
 def _first_rounds(form: Form, deadline: Deadline) -> Rounds | None:
     rounds: list[Round] = []
     with contextlib.suppress(OutOfTime):
-        enumeration = enumeration_of(form)
-        high_point = enumeration.high_point() if enumeration else optimise(form.model(), deadline)
-        refinement = Refinement(
-            form,
-            high_point,
-            KnownPoints(form),
-            max_min=None,
-            enumeration=enumeration,
-            deadline=deadline,
-        )
+        source = quickest_source(form)
+        refinement = Refinement(source, source.high_point(deadline), None, deadline)
         rounds.append(_settled(refinement, deadline))
         while rounds[-1].answer is not None and len(rounds) < _MOST_ROUNDS:
             splits = _cut_off(refinement, deadline)

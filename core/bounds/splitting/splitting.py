@@ -13,6 +13,7 @@ least of the cells' bounds is a bound on the optimum, and only the cell that set
 A cell's `value` and its `limit` are one number, as a float and as an exact fraction.
 
 No step lowers the bound. `Refinement.step` is these five, and the methods below it are their parts.
+A step may be cut off anywhere, and be taken again later. So it changes the cells in one assignment.
 """
 
 from __future__ import annotations
@@ -21,23 +22,20 @@ import heapq
 import itertools
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from ...arithmetic.arrays import Floats
+from ...arithmetic.rational import Rational
 from ...follower.follower import follower_of
 from ...follower.response import Response
 from ...network.caps import value_cap
 from ...network.layers import Layer
-from ...network.tightening import Tightener
-from ...problem.form import Form
 from ...processes.clock import Deadline, OutOfTime
 from ...solvers import Outcome
-from ..enumeration import Enumeration
-from ..known_points import KnownPoints
 from ..objections import Incumbent, is_as_good, objection
+from ..sources import Solvers
 from .cell_max_min import CellMaxMin
-from .cell_models import CellModels
 from .cells import Cell
-from .enumerated_cells import EnumeratedModels, EnumeratedTightener
 from .split_choice import Splitter
 
 _CORNER_SHARE = 0.3
@@ -47,21 +45,31 @@ _MANY_TIED = 6
 model over them all is quicker than a model for each, unless those are small."""
 
 
-@dataclass(order=True)
+class WorstCase(NamedTuple):
+    """A limit on φ over all x, as a float and as a fraction."""
+
+    value: float
+    limit: Rational
+    point: Floats | None
+    """The worst x that is known, with the follower's answer."""
+    is_tight: bool
+
+
+@dataclass(order=True, frozen=True)
 class Leaf:
     """A cell, and what is known of it. Of two with one bound, the solved one comes first."""
 
     bound: float
     unsolved: bool
     tie_break: int
-    """Of two leaves that are equal so far, the newer comes first."""
+    """Its own number. Of two leaves that are equal so far, the newer comes first."""
     cell: Cell = field(compare=False)
     relaxed: Outcome | None = field(compare=False)
     """Its relaxed optimum, unless that is yet to be found."""
     valued: bool = field(compare=False)
     """Whether φ at its corner has been tried."""
-    strengthened: bool = field(compare=False)
-    """Whether max-min has done what it can."""
+    rounds: int = field(compare=False)
+    """Of max-min, that it has had."""
 
     def is_like(self, other: Leaf) -> bool:
         return self.unsolved and (self.bound, self.cell.limit) == (other.bound, other.cell.limit)
@@ -69,32 +77,21 @@ class Leaf:
 
 class Refinement:
     def __init__(
-        self,
-        form: Form,
-        high_point: Outcome,
-        known: KnownPoints,
-        max_min: CellMaxMin | None,
-        enumeration: Enumeration | None,
-        deadline: Deadline,
+        self, source: Solvers, high_point: Outcome, max_min: CellMaxMin | None, deadline: Deadline
     ) -> None:
-        self.form, self.known, self.max_min = form, known, max_min
+        self.form = form = source.form
+        self.known, self.max_min = source.known, max_min
         # Remembered answers would break the follower's ties, and so the splits, by chance.
         self.follower = follower_of(form).without_memory()
-        self.tightener = (
-            Tightener(form) if enumeration is None else EnumeratedTightener(enumeration)
-        )
-        self.models = (
-            CellModels(self.tightener) if enumeration is None else EnumeratedModels(enumeration)
-        )
+        self.models = source.cell_models()
+        self.tightener = self.models.tightener
         self.splitter = Splitter(self.tightener)
         self.leaves: list[Leaf] = []
         """A heap: the first sets the bound."""
         self.solves = 0
         self.solution: Floats | None = None
         """A bilevel-feasible point whose cost is the bound, once there is one."""
-        self.incumbent = Incumbent(
-            self.follower, None if enumeration is None else enumeration.solution
-        )
+        self.incumbent = Incumbent(self.follower, source.solution)
         self._tie_breaks = itertools.count(0, -1)
 
         box = self.tightener.all_x()
@@ -103,7 +100,17 @@ class Refinement:
         cap = value_cap(form, deadline)
         if cap > -math.inf:
             solved = high_point if high_point.status == "optimal" else None
-            self._add(Cell({}, *box, value=cap, limit=cap), high_point.bound, solved)
+            self.leaves = [self._leaf(Cell({}, *box, cap, cap), high_point.bound, solved)]
+
+    def start_from(self, worst: WorstCase, work: int) -> None:
+        """Give the first cell a value that was found elsewhere, for the price of some solves."""
+        (leaf,) = self.leaves
+        self.solves += work
+        if worst.point is not None:
+            self.incumbent = Incumbent(self.follower, worst.point)
+        if worst.limit < leaf.cell.limit:
+            cell = replace(leaf.cell, value=worst.value, limit=worst.limit, by_max_min=True)
+            self._revalue(leaf, cell, self.max_min.rounds if self.max_min and worst.is_tight else 0)
 
     @property
     def bound(self) -> float:
@@ -160,89 +167,99 @@ class Refinement:
         except OutOfTime:
             answer = None
         if answer is not None and answer.limit < cell.limit:
-            cell = replace(cell, value=answer.value, limit=answer.limit)
+            cell = cell.valued_by(answer)
         self._revalue(leaf, cell)
 
     def _solve(self, leaf: Leaf, deadline: Deadline) -> None:
         if not self._solve_tied(leaf, deadline):
-            self._note(self.models.solve(leaf.cell, deadline), leaves=[leaf], solved=[leaf])
+            self._note(
+                self.models.solve(leaf.cell, deadline), leaves=[leaf], solved={leaf.tie_break}
+            )
 
     def _solve_tied(self, leaf: Leaf, deadline: Deadline) -> bool:
         """A speed-up: one model for all the cells that are like this one. Says if that helped."""
-        if not isinstance(self.models, CellModels) or self.models.small:
+        if self.models.small:
             return False
         tied, before = [other for other in self.leaves if other.is_like(leaf)], leaf.bound
         if len(tied) < _MANY_TIED or before == -math.inf:
             return False
         outcome = self.models.solve_together([other.cell for other in tied], deadline)
-        solved = [other for other in tied if self._holds(other.cell, outcome)]
+        solved = {other.tie_break for other in tied if self._holds(other.cell, outcome)}
         self._note(outcome, leaves=tied, solved=solved)
         return bool(solved) or self.bound > before
 
-    def _note(self, outcome: Outcome, leaves: list[Leaf], solved: list[Leaf]) -> None:
+    def _note(self, outcome: Outcome, leaves: list[Leaf], solved: set[int]) -> None:
         """The outcome's bound holds for all the `leaves`, and is the optimum of those `solved`."""
-        self.solves += 1
+        changed = {}
         for leaf in leaves:
-            leaf.bound = max(leaf.bound, outcome.bound)
-        if outcome.status != "time_limit":
-            for leaf in solved:
-                leaf.relaxed, leaf.unsolved = outcome, False
-        heapq.heapify(self.leaves)
+            changed[leaf.tie_break] = leaf = replace(leaf, bound=max(leaf.bound, outcome.bound))
+            if outcome.status != "time_limit" and leaf.tie_break in solved:
+                changed[leaf.tie_break] = replace(leaf, relaxed=outcome, unsolved=False)
+        heap = [changed.get(leaf.tie_break, leaf) for leaf in self.leaves]
+        heapq.heapify(heap)
+        self.leaves = heap
         if outcome.status == "time_limit":
             raise OutOfTime
+        self.solves += 1
         if outcome.status == "optimal":
             self.known.add(outcome.bound, outcome.points[-1])
 
     def _strengthen(self, leaf: Leaf, point: Floats, deadline: Deadline) -> bool:
         """Whether max-min had a turn."""
-        value = float(self.form.value @ point)
-        if not self.max_min or leaf.strengthened or not self.max_min.may_cut_off(leaf.cell, value):
+        value, max_min = float(self.form.value @ point), self.max_min
+        if max_min is None or leaf.rounds >= max_min.rounds:
             return False
-        cell, unfinished = self.max_min.lowered(leaf.cell, value, deadline)
+        if not max_min.may_cut_off(leaf.cell, value, self.solves):
+            return False
+        cell, rounds = max_min.lowered(leaf.cell, value, leaf.rounds, deadline)
         if cell.value == -math.inf:
-            heapq.heappop(self.leaves)
+            self._replace_first([])
         else:
-            self._revalue(leaf, cell, strengthened=not unfinished)
+            self._revalue(leaf, cell, rounds)
         return True
 
     def _split(self, leaf: Leaf, point: Floats, answer: Response) -> Layer | None:
         cell, form = leaf.cell, self.form
         if (answer.needs <= self.tightener.corner(cell.lower, cell.upper)).all():
             # Nothing blocks the answer, so an engine's φ at the corner was not the best.
-            self._revalue(leaf, replace(cell, value=answer.value, limit=answer.limit))
+            self._revalue(leaf, cell.valued_by(answer))
             return None
         worst = self.max_min.witnesses(cell, float(form.value @ point)) if self.max_min else []
         layer = self.splitter.choose(cell, point[form.linking], answer, worst)
-        heapq.heappop(self.leaves)
-        for half in self.splitter.halves(cell, layer):
-            self._add(half, leaf.bound, leaf.relaxed)
+        halves = self.splitter.halves(cell, layer)
+        self._replace_first([self._leaf(half, leaf.bound, leaf.relaxed) for half in halves])
         return layer
 
-    def _revalue(self, leaf: Leaf, cell: Cell, strengthened: bool = False) -> None:
-        heapq.heappop(self.leaves)
-        self._add(cell, leaf.bound, leaf.relaxed, valued=True, strengthened=strengthened)
+    def _revalue(self, leaf: Leaf, cell: Cell, rounds: int = 0) -> None:
+        self._replace_first([self._leaf(cell, leaf.bound, leaf.relaxed, True, rounds)])
 
-    def _add(
+    def _replace_first(self, new: list[Leaf]) -> None:
+        heap = self.leaves.copy()
+        heapq.heappop(heap)
+        for leaf in new:
+            heapq.heappush(heap, leaf)
+        self.leaves = heap
+
+    def _leaf(
         self,
         cell: Cell,
         bound: float,
         relaxed: Outcome | None,
         valued: bool = False,
-        strengthened: bool = False,
-    ) -> None:
+        rounds: int = 0,
+    ) -> Leaf:
         """`bound` and `relaxed` are those of a cell that holds this one and has no better value."""
         if relaxed is None or not self._holds(cell, relaxed):
             bound, relaxed = max(bound, self.models.lp_bound(cell)), None
-        leaf = Leaf(
+        return Leaf(
             bound=bound,
             unsolved=relaxed is None,
             tie_break=next(self._tie_breaks),
             cell=cell,
             relaxed=relaxed,
             valued=valued,
-            strengthened=strengthened,
+            rounds=rounds,
         )
-        heapq.heappush(self.leaves, leaf)
 
     def _holds(self, cell: Cell, relaxed: Outcome) -> bool:
         if relaxed.status != "optimal" or not cell.has(relaxed.points[-1][self.form.linking]):

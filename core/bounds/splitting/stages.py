@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,7 +28,7 @@ players' aims are opposed, any partition merges into a single path with no loss 
 _OVERSHOOT = 2
 """Refinement goes on until the network is this many times too wide, since it may narrow again."""
 _SPACING = 1.1
-"""A network is built each time that the solves have grown by this factor."""
+"""A network is built each time that the work has grown by this factor."""
 _LEAST_RESERVE = 0.1
 """Seconds that are kept back for the last network, beside twice what the one before took."""
 
@@ -45,6 +44,8 @@ class Stage:
     cells: list[Cell] | None = None
     slacks: Floats | None = None
     """With these two, a network that had to merge can be built again with less merging."""
+    by_max_min: bool = False
+    """Whether max-min gave some cell its value."""
 
     def network_for(self, budget: int, deadline: Deadline) -> Network:
         """The bound is the same, but a network that uses its budget says more about φ."""
@@ -65,48 +66,56 @@ class Stage:
 
 
 class Stages:
-    """With `merging`, nodes merge again after splitting, wherever the bound does not feel it."""
+    """With `merging`, nodes merge again after splitting, wherever the bound does not feel it.
+    If it `counts_rounds`, a round of max-min costs the budget as much as a solve."""
 
-    def __init__(self, refinement: Refinement, order: str | None, merging: bool) -> None:
+    def __init__(
+        self, refinement: Refinement, order: str | None, merging: bool, counts_rounds: bool = False
+    ) -> None:
         self.refinement, self.form, self.merging = refinement, refinement.form, merging
+        self._counts_rounds = counts_rounds
         self.found: list[Stage] = []
         self._layers = layers_of(self.form, order) if order else None
-        self._needed = 1
-        """The least budget that pays for the refinement so far."""
         self._width = 1
-        self._solves = 0
+        self._work = 0
         self._seconds = 0.0
         """These three are those of the last stage."""
+        self._needed = 1
+        """The least budget that pays for the refinement so far."""
+        self._needed = self._needed_for_next_step()
         self._record(NEVER)
 
     def can_grow(self, budget: int) -> bool:
+        if self._network_is_due():
+            return self._needed <= budget
         full = len(self.refinement.leaves) >= limits.MAX_CELLS
         return not self.refinement.closed and not full and self._needed_for_next_step() <= budget
 
-    def is_complete(self, budget: int) -> bool:
-        """Whether all the work was done that the budget pays for."""
-        max_min = self.refinement.max_min
-        return not self.can_grow(budget) and not (max_min and max_min.cut_short)
-
-    def grow(
-        self, budget: int, deadline: Deadline, pause: Deadline, report: Callable[[], None]
-    ) -> None:
-        """Up to the budget. `deadline` cuts a step short; `pause` lets it finish."""
-        refinement = self.refinement
+    def grow(self, deadline: Deadline) -> None:
+        """One step: the network of the cells as they are, if that is due, or else better cells."""
+        if self._network_is_due():
+            self._record(deadline)
+            return
+        self._needed = self._needed_for_next_step()
+        reserve = min(_LEAST_RESERVE + 2 * self._seconds, deadline.left / 2)
         try:
-            while self.can_grow(budget) and not pause.passed:
-                self._needed = self._needed_for_next_step()
-                reserve = min(_LEAST_RESERVE + 2 * self._seconds, deadline.left / 2)
-                refinement.step(deadline.less(reserve))
-                due = refinement.solves >= _SPACING * self._solves and self._has_news()
-                if refinement.closed or (due and refinement.relaxed is not None):
-                    self._record(deadline)
-                    report()
+            self.refinement.step(deadline.less(reserve))
         except OutOfTime:
             if self._has_news() and self.refinement.bound > -math.inf:
                 self._record(deadline)
-                report()
             raise
+
+    def _network_is_due(self) -> bool:
+        refinement = self.refinement
+        if refinement.closed:
+            return not self.found[-1].is_optimum
+        is_time = self._work_done() >= _SPACING * self._work
+        return is_time and refinement.relaxed is not None and self._has_news()
+
+    def _work_done(self) -> int:
+        max_min = self.refinement.max_min
+        rounds = max_min.rounds_done if max_min and self._counts_rounds else 0
+        return self.refinement.solves + rounds
 
     def _has_news(self) -> bool:
         last = self.found[-1].outcome
@@ -116,7 +125,7 @@ class Stages:
     def _needed_for_next_step(self) -> int:
         return max(
             self._needed,
-            self.refinement.solves // SOLVES_PER_NODE + 1,
+            self._work_done() // SOLVES_PER_NODE + 1,
             len(self.refinement.leaves) // CELLS_PER_NODE + 1,
             math.ceil(self._width / _OVERSHOOT),
         )
@@ -127,20 +136,24 @@ class Stages:
         layers = self._layers or split_order(form, cells)
         plain = network_of(form, cells, layers)
         assert plain is not None
-        self._width = max(plain.widths)
-        stages = [Stage(max(self._needed, self._width), outcome, plain, refinement.closed)]
-        if self.merging and self._width > self._needed:
+        width, by_max_min = max(plain.widths), any(cell.by_max_min for cell in cells)
+        budget = max(self._needed, width)
+        stages = [Stage(budget, outcome, plain, refinement.closed, by_max_min=by_max_min)]
+        if self.merging and width > self._needed:
             slacks = np.full(len(cells), -math.inf)
             for k, cell in enumerate(cells):
                 if not deadline.passed:
                     slacks[k] = refinement.models.slack(cell, outcome.bound)
-            merged = network_of(form, cells, layers, slacks, most=self._width - 1)
+            merged = network_of(form, cells, layers, slacks, most=width - 1)
             if merged is not None:
-                self._width = max(merged.widths)
-                budget = max(self._needed, self._width)
-                stages.insert(0, Stage(budget, outcome, merged, refinement.closed, cells, slacks))
+                width = max(merged.widths)
+                budget = max(self._needed, width)
+                again = replace(
+                    stages[0], budget=budget, network=merged, cells=cells, slacks=slacks
+                )
+                stages.insert(0, again)
         self.found += stages
-        self._solves, self._seconds = refinement.solves, clock.elapsed
+        self._width, self._work, self._seconds = width, self._work_done(), clock.elapsed
 
     def _outcome(self) -> Outcome:
         refinement = self.refinement

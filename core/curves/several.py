@@ -5,6 +5,10 @@ from __future__ import annotations
 import contextlib
 from dataclasses import replace
 
+from ..bounds.flow_model import add_flows
+from ..bounds.objections import objection
+from ..bounds.relaxations import Relaxations, Report
+from ..bounds.settings import Settings
 from ..follower.follower import follower_of
 from ..network.algorithm1_reduction import reduced
 from ..network.algorithm2_merging import merged_network
@@ -17,10 +21,6 @@ from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound
 from ..rewriting.separate import Part, layer_count, parts_of
 from .best_network import relaxations_for
-from .flow_model import add_flows
-from .objections import objection
-from .relaxations import Relaxations, Report
-from .settings import Settings
 
 _BUILDING_SHARE = 0.3
 """Of the time left, for the exact networks."""
@@ -53,7 +53,9 @@ class SeveralRelaxations(Relaxations):
         self._found: list[Bound] = []
         self._chain: Network | None = None
 
-    def flow(self, budget: int | None, deadline: Deadline, report: Report = ignore) -> Bound:
+    def flow(
+        self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry: bool = False
+    ) -> Bound:
         """With a rule that chooses for itself, the bound never falls as the budget grows."""
         rivals = [each for each in self._found if budget and (each.budget or 0) <= budget]
         rivals = rivals if self.settings.splits else []

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from .. import limits
+from ..bounds.objections import ANSWER_SECONDS, objection_to
+from ..bounds.relaxations import Relaxations
 from ..problem.words import shown
 from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound, Flat, Sweep
-from .objections import ANSWER_SECONDS, objection_to
-from .relaxations import Relaxations
 
 _PLATEAU = 3
 """So many points with one bound make the end of a curve flat."""
@@ -24,7 +24,7 @@ def why_flat(relaxations: Relaxations, result: Sweep, deadline: Deadline) -> Fla
     start = f"The bound stays at {'the high point' if bound == result.hpr.bound else shown(bound)}"
     if len(plateau) < len(result.points):
         start += f" from budget {plateau[0].budget} on"
-    strengthen = settings.strengthen == "none"
+    strengthen = not relaxations.uses_max_min
     solved = [point for point in plateau if point.status == "optimal"]
     late = [point for point in plateau if point.status == "time_limit"]
 

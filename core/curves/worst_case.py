@@ -1,0 +1,61 @@
+"""Max-min over all x, by the exact solver's methods for a structure.
+
+Where the players are opposed, max-min is the problem itself without the leader's own costs. If that
+is an interdiction, the table of `exact/methods.py` has a far quicker method for it than sampling.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from dataclasses import replace
+
+from gmpy2 import mpq
+
+from ..arithmetic.rational import float_above
+from ..bounds.splitting.splitting import WorstCase
+from ..errors import SolverError
+from ..exact.methods import TABLE, methods_for
+from ..exact.record import Record
+from ..exact.structure.structure import structure_of
+from ..exact.tidily import search_tidily
+from ..follower.follower import follower_of, highest_value
+from ..problem.form import Form
+from ..processes.callbacks import ignore
+from ..processes.clock import Deadline, OutOfTime
+from ..rewriting.tidying import tidied
+from ..solvers import Outcome
+
+_MOST_SECONDS = 10.0
+"""Those methods do not count their work. After this, sampling goes on from their bound."""
+
+
+def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
+    """`None` if there is no such structure, or no limit on φ comes of it."""
+    if not structure_of(form).value_decides:
+        return None
+    has_fees = bool(form.cost[: form.nx].any())
+    game = Form(replace(form.problem, c=0 * form.problem.c)) if has_fees else form
+    opposition = structure_of(game).opposition
+    if opposition is None or methods_for(tidied(game).form)[0] is TABLE[-1]:
+        return None
+
+    record = Record(game, deadline.part(most=_MOST_SECONDS), ignore)
+    with contextlib.suppress(OutOfTime, SolverError):
+        search_tidily(game, record, threads=1)
+    known = record.known
+    if not known.closed:
+        deadline.check()  # with more time it may get further, so it is asked again
+    bound = known.cost if known.closed else min(known.bound, known.cost)
+    if not math.isfinite(bound):
+        return None
+
+    # y costs the leader at least `bound`, and that cost is −opposition times the follower's value.
+    most = float_above(form.with_ties(-mpq(bound) / opposition))
+    value = highest_value(form, Outcome("optimal", -most))
+    worst = WorstCase(value, mpq(value), known.point, is_tight=known.closed)
+    if known.closed and known.point is not None and not has_fees:  # it needs no room for error
+        answer = follower_of(form).respond(form.state(known.point), deadline)
+        if answer is not None and answer.value <= value:
+            return worst._replace(value=answer.value, limit=answer.limit)
+    return worst
