@@ -58,15 +58,15 @@ def explorer(
             a range first.
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
-    from .figures import overview, widgets
+    from .figures import frames, overview, widgets
 
     wanted = [budget, *(overview.BUDGETS if budgets is None else budgets)]
     for each in wanted:
         check_budget(each)
     offered = sorted(set(map(int, wanted)))
-    found = overview.frames(problem, offered, Settings(merge, order, strengthen), time_limit)
+    found = frames.swept(problem, offered, Settings(merge, order, strengthen), time_limit)
     solution = None
-    if found.optimum is None:
+    if found.sweep.optimal_from is None:
         seconds = overview.SOLVE_SECONDS
         solution = solve(problem, time_limit=min(seconds, time_limit or seconds))
     data = overview.screen(problem, offered, found, solution)

@@ -2,7 +2,8 @@ from typing import Any
 
 import streamlit as st
 
-from core import Sweep, smallest_budget, sweep
+from core import Sweep, smallest_budget
+from core.bounds.settings import Settings
 from core.figures.charts import bound_chart, cost_chart
 from core.formats import file_stem
 from core.problem.words import signed
@@ -18,19 +19,19 @@ names = curves.choose(left)
 budgets = sorted(
     parse_budgets(right.text_input("Budgets", key="budgets", help=controls.TERMS["budget"]))
 )
-running = {name: jobs.start(sweep, problem, budgets, **curves.CURVES[name]) for name in names}
+running = {name: views.curve(problem, Settings(**curves.CURVES[name]), budgets) for name in names}
 reference = views.reference(problem)
 
 
 def finished_points() -> dict[str, Sweep]:
-    return {name: job.result for name, job in running.items() if job.result}
+    return {name: job.result.at(budgets) for name, job in running.items() if job.result}
 
 
 def charts(**selection: Any) -> Any:
     sweeps, (left, right) = finished_points(), st.columns([5, 2], gap="medium")
     for measure in ("nodes", "seconds"):
         picture.plot(cost_chart(sweeps, measure), right, key=measure)
-    figure = bound_chart(sweeps, views.best_solution(problem, reference))
+    figure = bound_chart(sweeps, views.best_solution(problem, reference), budgets)
     return picture.plot(figure, left, **selection)
 
 
@@ -59,6 +60,7 @@ if jobs.follow([reference, *running.values()], "Computing bounds", lambda: chart
     clicked = charts(key=key, on_select="rerun", selection_mode="points").selection.points
     sweeps = finished_points()
     curves.explain_ends(sweeps, views.best_solution(problem, reference))
+    curves.explain_kinds(sweeps)
     curves.explain_dips(sweeps)
     if reference.result and reference.result.cause:
         st.text(f"The problem is infeasible. {reference.result.cause}")
@@ -67,10 +69,11 @@ if jobs.follow([reference, *running.values()], "Computing bounds", lambda: chart
         curves.open_point(problem, name, sweeps[name].points[picked["point_index"]])
     else:
         st.caption("Click a point to open its network and the solution that sets its bound.")
+    ended = [job for job in running.values() if job.result and not job.cancelled.is_set()]
+    if any(job.result.unfinished(budgets) and not job.error for job in ended):
+        late = "Some points met the time limit. They are proven, and more time goes on from there."
+        advice.offer(late, advice.more_time(), warning=True)
     if rows := curves.rows(sweeps):
-        if any(row["status"] == "time_limit" for row in rows):
-            late = "Some points met the time limit. They are proven, but weaker than they could be."
-            advice.offer(late, advice.more_time(), warning=True)
         st.dataframe(curves.table(sweeps))
         table = csv_lines([rows[0], *(row.values() for row in rows)])
         st.download_button(

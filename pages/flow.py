@@ -5,7 +5,6 @@ from core.figures.networks import network_scene
 from core.figures.spaces import hull_chart
 from core.results import bound_text
 from core.views.hulls import hulls
-from core.views.networks import flow_view
 from ui import controls, jobs, picture, state, views
 
 
@@ -23,17 +22,16 @@ def show_hulls() -> None:
 
 def show_flows(budget: int) -> None:
     with st.container():
-        settings = controls.settings()
-        found = jobs.result("Solving the flow model", flow_view, problem, budget, settings)
+        found = views.with_flows(problem, budget, controls.settings())
     if found:
-        view, relaxed = found
+        view, whole, relaxed = found
         st.markdown(
             f"An arc is as thick as its flow in the LP, whose bound is **{bound_text(relaxed)}**. "
             "The lit path solves the same model in whole numbers, "
-            f"with the bound **{bound_text(view.bound)}**."
+            f"with the bound **{bound_text(whole)}**."
         )
-        picture.draw(network_scene(view, flows=relaxed.flows, path=view.bound.x), "flow", 262)
-        picture.downloads(view, flows=relaxed.flows, path=view.bound.x)
+        picture.draw(network_scene(view, flows=relaxed.flows, path=whole.x), "flow", 262)
+        picture.downloads(view, flows=relaxed.flows, path=whole.x)
 
 
 problem = state.problem()

@@ -8,7 +8,7 @@ LARGER_BUDGETS = (128, 256, 512, 1024)
 
 def offered_budgets() -> list[int]:
     """The usual ones, and one that a link or another page set. That stays on the slider while
-    the problem does, since a new list would start a new sweep."""
+    the problem does, so that its point stays too."""
     session, usual = st.session_state, max(overview.BUDGETS)
     key = state.kept("largest_budget", usual)
     largest = st.sidebar.selectbox("Largest budget", (usual, *LARGER_BUDGETS), key=key)
@@ -28,7 +28,7 @@ chooser = st.sidebar.container()
 budgets = offered_budgets()
 controls.sidebar("merge", "order", "strengthen")
 settings = controls.settings()
-sweep = jobs.start(overview.frames, problem, budgets, settings)
+sweep = views.curve(problem, settings, budgets, is_drawn=True)
 reference = views.reference(problem)
 
 title, progress, tour = st.columns([31, 26, 15], vertical_alignment="center")
@@ -40,10 +40,10 @@ messages = st.container(key="messages")
 
 wanted = st.session_state.budget
 jobs.wait_briefly(sweep, lambda so_far: wanted in so_far.by_budget)
-found = sweep.result
+is_running, found = sweep.running, sweep.result
 solution = views.best_solution(problem, reference)
 follower = controls.follower(found.followers if found else [], chooser)
-screen = overview.screen(problem, budgets, found, solution, follower)
+screen = overview.screen(problem, budgets, found, solution, follower, is_running)
 screen |= {"budget": st.session_state.budget, "identity": problem.fingerprint + str(budgets)}
 screen["editor"] = text_box.for_the_overview()
 picture.overview(screen, 128, set_budget, text_box.hear)
@@ -53,11 +53,11 @@ waiting_for = [sweep] if proven else [sweep, reference]
 with messages:
     finished = jobs.follow(waiting_for, "Computing", redraw=True, place=progress)
 if finished:
-    if sweep.result is not found or views.best_solution(problem, reference) is not solution:
+    if is_running or views.best_solution(problem, reference) is not solution:
         st.rerun()  # they ended while this run waited for them
     with progress, st.container(horizontal=True, vertical_alignment="center"):
         stopped = sweep.cancelled.is_set() or sweep.error is not None
-        if found and not stopped and (found.met_time_limit or len(found.by_budget) < len(budgets)):
+        if found and not stopped and found.unfinished(budgets):
             st.caption("Time ran out.", width="content")
             advice.buttons(advice.more_time(), "overview")
         if solution and solution.status == "time_limit" and not proven:

@@ -1,3 +1,5 @@
+from typing import Any
+
 import streamlit as st
 
 from core import InputError, formats, generate
@@ -6,13 +8,14 @@ from core.study import generators, titles
 from core.study.batch import collect
 from core.study.plan import METHODS, Plan, parse_budgets, parse_values
 from core.study.rows import read_rows
-from ui import controls, jobs, state, study_results
+from ui import controls, jobs, state, study_results, uploads
 
+SOURCES = ("Generated", "Uploaded")
 MOST_RUNS = 500  # a page keeps its rows in memory, and cannot resume
 SMALL = {"paper": {"n_l": "10", "m": "3", "alpha": "1, 5", "beta": "0.3, 0.5"}}
 
 
-def plan_form() -> None:
+def generated() -> dict[str, Any]:
     family = st.selectbox("Family", generators.FAMILIES, key=state.kept("family", "game"))
     st.caption(generators.about(family))
     texts = generators.defaults(family) | {"seed": "0..2"} | SMALL.get(family, {})
@@ -23,6 +26,19 @@ def plan_form() -> None:
         texts[name] = places[k % 2].text_input(
             label, key=state.kept(family + name, str(value)), help=hint
         )
+    grid = {name: parse_values(text, titles.PARAMETERS[name]) for name, text in texts.items()}
+    return {"family": family, "grid": grid}
+
+
+def plan_form() -> None:
+    source = st.segmented_control(
+        "Instances", SOURCES, key=state.kept("instances", SOURCES[0]), required=True
+    )
+    if source == "Generated":
+        instances = generated()
+    else:
+        label = "Problem files, each MPS with its AUX, or a zip of them"
+        instances = {"given": uploads.instances_uploader(label)}
     methods = st.multiselect(
         "Methods",
         METHODS,
@@ -30,20 +46,18 @@ def plan_form() -> None:
         key=state.kept("methods", ["hpr", "dd", "best", "solve"]),
     )
     budgets = st.text_input("Budgets", key=state.kept("study_budgets", "4, 16"))
-    grid = {name: parse_values(text, titles.PARAMETERS[name]) for name, text in texts.items()}
-    plan = Plan(
-        methods, parse_budgets(budgets or ""), st.session_state.time_limit, family=family, grid=grid
-    )
+    plan = Plan(methods, parse_budgets(budgets or ""), st.session_state.time_limit, **instances)
     if len(plan) > MOST_RUNS:
         st.info(
             f"That is {len(plan):,} runs, and this page takes {MOST_RUNS}. Use `valuenet study`."
         )
-    elif st.button(f"Run the study ({len(plan)} runs)", type="primary", disabled=not methods):
+    elif st.button(f"Run the study ({len(plan)} runs)", type="primary", disabled=not len(plan)):
         jobs.hold("study", jobs.start(collect, plan, time_limit=None))
         st.session_state.opened = None
-    if st.button("Generate one problem", help="From the first value of each parameter."):
-        first: dict = {name: values[0] for name, values in grid.items()}
-        state.load(generate(family, **first))
+    about = "From the first value of each parameter."
+    if plan.family and st.button("Generate one problem", help=about):
+        first: dict = {name: values[0] for name, values in plan.grid.items()}
+        state.load(generate(plan.family, **first))
         st.switch_page("pages/problem.py")
 
 
@@ -82,4 +96,4 @@ with right:
     elif job is None:
         st.info("Run a study, or open a results file, to see what makes a budget pay.")
     elif jobs.follow([job], "Running the study", tally) and job.result:
-        study_results.show(job.result)
+        study_results.show(job.result, job.call.arguments[0].given)

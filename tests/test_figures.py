@@ -172,7 +172,7 @@ def test_counterparts_are_the_nodes_that_one_x_reaches(seed):
 def test_the_verdict_agrees_with_brute_force(seed):
     problem = random_problem(seed)
     point = vn.bound(problem, budget=1 + seed % 2, merge=["paper", "guided", "split"][seed % 3])
-    sentence = verdict(point)
+    sentence = verdict(point).gist
     if point.x is None:
         assert "no solution" in sentence
         return

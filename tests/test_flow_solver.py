@@ -12,7 +12,7 @@ from valuenet.core.bounds.settings import Settings
 from valuenet.core.bounds.splitting import cell_models
 from valuenet.core.bounds.splitting.rounds import first_rounds
 from valuenet.core.curves.best_network import relaxations_for
-from valuenet.core.figures import overview
+from valuenet.core.figures import frames
 from valuenet.core.figures.split_story import split_story
 from valuenet.core.network.algorithm1_reduction import reduced
 from valuenet.core.processes.clock import NEVER, Deadline
@@ -74,7 +74,7 @@ def test_on_public_files(name, solves):
 
 
 def test_the_overview_and_the_story_of_splitting(solves):
-    found = overview.frames(vn.read("climb"), [1, 2, 4], Settings())
+    found = frames.swept(vn.read("climb"), [1, 2, 4], Settings())
     assert [frame["value"] for frame in found.by_budget.values()] == [near(c) for _, c in solves]
     solves.clear()
     story = first_rounds(vn.read("climb"))
@@ -136,7 +136,7 @@ def test_the_result_says_when_time_ran_out(monkeypatch):
     result = vn.bound(climb, budget=4)
     assert (result.status, result.bound, result.python_mip) == ("optimal", 17, "time_limit")
     assert words in result.summary() and words in vn.sweep(climb, [2, 4]).summary()
-    assert words in overview.frames(climb, [4], Settings()).by_budget[4]["picture"]["notes"][-1]
+    assert words in frames.swept(climb, [4], Settings()).by_budget[4]["picture"]["notes"][-1]
     assert words in split_story(first_rounds(climb)).notes[-1]
 
 

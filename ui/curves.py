@@ -14,7 +14,8 @@ from core.figures.typeset import markdown_text
 from core.network.merge_rules import RULES
 from core.network.orders import ORDERS
 from core.problem.words import signed, with_minus
-from core.results import Flat, status_words
+from core.results import Flat
+from core.results.sweep import WORK_NOT_WIDTH
 from core.study import titles
 from core.study.plan import METHODS
 from core.views.verdicts import judged_views
@@ -65,7 +66,7 @@ def table(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
             "Curve": name,
             "Budget": point.budget,
             "Bound": point.bound,
-            "Status": status_words(point.status),
+            "Status": result.status_at(point),
             "Best so far": best,
             "Nodes": nodes_drawn(point),
             "Nodes after reduction": point.nodes,
@@ -95,6 +96,17 @@ def rows(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
         for name, result in sweeps.items()
         for point in result.to_dict()["points"]
     ]
+
+
+def explain_kinds(sweeps: Mapping[str, Sweep]) -> None:
+    """What a curve's line alone would not tell."""
+    for name, result in sweeps.items():
+        sentences = [result.about_max_min(), WORK_NOT_WIDTH if result.measures_work else ""]
+        if result.unreached:
+            budgets = ", ".join(map(str, result.unreached))
+            sentences.append(f"Time did not reach budget {budgets}, so nothing is drawn there.")
+        if any(sentences):
+            st.caption(f"**{name}.** {' '.join(filter(None, sentences))}")
 
 
 def explain_dips(sweeps: Mapping[str, Sweep]) -> None:
@@ -164,7 +176,9 @@ def open_point(problem: Problem, name: str, point: Bound) -> None:
         st.info("Time ran out before this budget had a network.")
     elif found := jobs.result("Asking the follower", judged_views, problem, point):
         views, verdict = found
-        st.markdown(markdown_text(verdict))
+        st.markdown(markdown_text(verdict.gist))
+        if verdict.details:
+            st.expander("Show x and y").text("\n\n".join(verdict.details))
         pictures = dict(zip(views, pictures_of(views), strict=False))
         shown = controls.follower(list(pictures) if len(pictures) > 1 else [])
         picture.draw(pictures[shown or next(iter(pictures))], "point", 330)

@@ -9,13 +9,18 @@ from typing import Any
 
 import streamlit as st
 
+from core import Problem
+from core.bounds.settings import Settings
 from core.errors import Curable
+from core.figures.frames import Wish
 from core.figures.typeset import markdown_text
 from core.processes.clock import Deadline
 from core.processes.supervise import Call
 
 from . import advice, insides
-from .pool import Job, Pool, key_of
+from .curve_run import CurveRun, take_turn
+from .pool import Pool
+from .runs import Job, Run, key_of
 
 _PATIENCE = 0.8
 """Seconds to wait for a quick job before the page shows progress."""
@@ -43,7 +48,10 @@ def page_run() -> Iterator[None]:
     """Drop the jobs that this run of the page did not ask for, unless they are `held`."""
     st.session_state.asked = set()
     yield
-    wanted = st.session_state.asked | set(st.session_state.setdefault("held", {}).values())
+    wanted = set(st.session_state.asked)
+    for key, problem in _held().values():
+        if problem is None or problem == st.session_state.problem:
+            wanted.add(key)
     for key in set(_mine()) - wanted:
         if (job := _mine().pop(key)).running:
             threading.Timer(_LINGER, job.cancelled.set).start()
@@ -54,10 +62,24 @@ def start(function: Callable[..., Any], *arguments: Any, **options: Any) -> Job:
     `time_limit` is given, and ends soon after the visitor's tab closes."""
     limit = options.pop("time_limit", st.session_state.time_limit)
     call = Call(function, arguments, options, limit)
+    return _job(call, Run(key_of(call)))
+
+
+def curve(problem: Problem, settings: Settings, wish: Wish) -> Job:
+    """A share in the one computation of that curve. Its result is all that is known of it."""
+    call = Call(take_turn, (problem, settings, (wish,)), {}, st.session_state.time_limit)
+    job = _job(call, CurveRun(problem, settings))
+    job.result = job.run.result  # another page may have added to it since this job ended
+    return job
+
+
+def _job(call: Call, run: Run) -> Job:
     key = key_of(call)
     st.session_state.asked.add(key)
     if key not in _mine():
-        _mine()[key] = _pool().start(key, call, _Connection().is_gone)
+        job = Job(call, run, _Connection().is_gone)
+        _pool().start(job)
+        _mine()[key] = job
     return _mine()[key]
 
 
@@ -73,18 +95,23 @@ class _Connection:
 
 def wait_briefly(job: Job, is_enough: Callable[[Any], bool]) -> None:
     """Give a job that has just begun a moment to have a result that is worth drawing."""
-    patience = Deadline(max(0.0, _PATIENCE - (job.clock.elapsed if job.clock else 0)))
+    patience = Deadline(max(0.0, _PATIENCE - (job.seconds or 0)))
     while job.running and not patience.passed and not (job.result and is_enough(job.result)):
         job.finished.wait(_GLANCE_SECONDS)
 
 
-def hold(name: str, job: Job) -> None:
-    """Keep a job going, and its result at hand, while the visitor is on other pages."""
-    st.session_state.setdefault("held", {})[name] = job.key
+def _held() -> dict[str, tuple[str, Problem | None]]:
+    return st.session_state.setdefault("held", {})
+
+
+def hold(name: str, job: Job, only_for: Problem | None = None) -> None:
+    """Keep a job going, and its result at hand, while the visitor is on other pages. With
+    `only_for`, that ends when the visitor turns to another problem."""
+    _held()[name] = job.key, only_for
 
 
 def held(name: str) -> Job | None:
-    return _mine().get(st.session_state.get("held", {}).get(name))
+    return _mine().get(_held()[name][0]) if name in _held() else None
 
 
 def forget(*jobs: Job) -> None:
@@ -92,7 +119,7 @@ def forget(*jobs: Job) -> None:
     for job in jobs:
         job.cancelled.set()
         _mine().pop(job.key, None)
-        _pool().forget(job.key)
+        _pool().forget(job)
 
 
 def follow(
@@ -126,12 +153,13 @@ def follow(
         news = any(job.result is not old for job, old in zip(jobs, seen, strict=True))
         if not running or (redraw and news and page_is_drawn):
             st.rerun()
-        spent = max((job.clock.elapsed for job in running if job.clock), default=None)
+        spent = max((s for job in running if (s := job.seconds) is not None), default=None)
         limit = running[0].call.time_limit
+        spent = min(spent, limit) if spent and limit else spent
         text = "waiting for a free worker" if spent is None else f"{spent:.0f} s"
         text += f" of at most {limit:g} s" if limit and spent is not None else ""
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.progress(min(1.0, spent / limit) if spent and limit else 0.0, f"{doing}: {text}")
+            st.progress(spent / limit if spent and limit else 0.0, f"{doing}: {text}")
             st.button("Cancel", key=f"cancel{name}", on_click=cancel)
         if live:
             live()
@@ -163,12 +191,7 @@ def _explain_stops(jobs: Sequence[Job], name: str) -> None:
 def _rerun(*jobs: Job) -> None:
     forget(*jobs)
     for job in jobs:
-        start(
-            job.call.function,
-            *job.call.arguments,
-            **job.call.options,
-            time_limit=job.call.time_limit,
-        )
+        _job(job.call, job.run)
 
 
 def result(doing: str, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

@@ -1,54 +1,37 @@
-"""The server's worker processes, and the cache of their results. Knows nothing of pages."""
+"""The server's worker processes, and the runs that they serve. Knows nothing of pages."""
 
 from __future__ import annotations
 
-import hashlib
 import pickle
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
-from typing import Any
 
 import psutil
 
-from core import InputError, Problem, SolverError, TooLargeError, bound, generate, limits
+from core import InputError, SolverError, TooLargeError, bound, generate, limits
 from core.processes.clock import Deadline
-from core.processes.supervise import Call, supervise
+from core.processes.supervise import supervise
 from core.processes.workers import Worker
 
+from .runs import Job, Run
+
 _CACHE_BYTES = 2**28
-"""Of finished results. Past that, the one that was used longest ago goes."""
+"""Of the results of runs that are not going on. Past that, the one used longest ago goes."""
 _IDLE_BYTES = 2**29
 """A worker that has grown past this is replaced."""
+_MOST_PARKED = 2
+"""Workers that hold an unfinished search, and do nothing else until it goes on."""
+_POLL_SECONDS = 0.1
+"""Between two looks at the jobs of a run that waits for a worker."""
 
 
 class Busy(TooLargeError):
-    """The queue of jobs is full."""
-
-
-def key_of(call: Call) -> str:
-    arguments = [a.fingerprint if isinstance(a, Problem) else a for a in call.arguments]
-    text = ascii((call.function.__qualname__, arguments, call.options, call.time_limit))
-    return hashlib.sha256(text.encode()).hexdigest()
-
-
-class Job:
-    """`result` is the latest progress until `finished` is set."""
-
-    def __init__(self, key: str, call: Call) -> None:
-        self.key, self.call = key, call
-        self.result: Any = None
-        self.error: Exception | None = None
-        self.finished, self.cancelled = threading.Event(), threading.Event()
-        self.clock: Deadline | None = None
-        """Starts when a worker takes the job."""
-
-    @property
-    def running(self) -> bool:
-        return not self.finished.is_set()
+    """The queue of runs is full."""
 
 
 def _warm_up() -> None:
+    import core.figures.frames  # noqa: F401
+
     bound(generate("knapsack", n_l=1, n_f=1), budget=1)
 
 
@@ -57,68 +40,111 @@ class Pool:
         self._lock = threading.Lock()
         self._slots = threading.Semaphore(limits.MAX_JOBS)
         self._idle: list[Worker] = []
-        self._cache: OrderedDict[str, tuple[Any, int]] = OrderedDict()
-        self._jobs = 0
+        self._parked: OrderedDict[str, Worker] = OrderedDict()
+        self._active: dict[str, Run] = {}
+        self._cache: OrderedDict[str, tuple[Run, int]] = OrderedDict()
+        """With the bytes of each result. All three are by the key of a run."""
         self._spare()
 
-    def start(self, key: str, call: Call, abandoned: Callable[[], bool]) -> Job:
-        job = Job(key, call)
+    def start(self, job: Job) -> None:
         with self._lock:
+            key = job.run.key
             if key in self._cache:
                 self._cache.move_to_end(key)
-                job.result = self._cache[key][0]
+                job.run = self._cache[key][0]
+            job.run = run = self._active.get(key, job.run)
+            if run.has_answered(job):
+                job.result = run.result
                 job.finished.set()
-                return job
-            if self._jobs >= limits.MAX_JOBS + limits.MAX_WAITING_JOBS:
-                raise Busy(f"The server is busy with {self._jobs} jobs.")
-            self._jobs += 1
-        threading.Thread(target=self._run, args=(job, abandoned), daemon=True).start()
-        return job
+                return
+            if key not in self._active:
+                if len(self._active) >= limits.MAX_JOBS + limits.MAX_WAITING_JOBS:
+                    raise Busy(f"The server is busy with {len(self._active)} jobs.")
+                self._active[key] = run
+                threading.Thread(target=self._serve, args=(run,), daemon=True).start()
+            job.result = run.result
+            run.jobs.append(job)
 
-    def forget(self, key: str) -> None:
+    def forget(self, job: Job) -> None:
         with self._lock:
-            self._cache.pop(key, None)
+            job.run.forget()
 
-    def _run(self, job: Job, abandoned: Callable[[], bool]) -> None:
-        def stop() -> bool:
-            if abandoned():
-                job.cancelled.set()
-            return job.cancelled.is_set()
+    def _serve(self, run: Run) -> None:
+        while self._is_wanted(run):
+            if self._slots.acquire(timeout=_POLL_SECONDS):
+                try:
+                    self._take_turn(run)
+                except (InputError, SolverError) as error:
+                    with self._lock:
+                        run.fail(error)
+                finally:
+                    self._slots.release()
 
-        try:
-            while not stop():
-                if self._slots.acquire(timeout=0.1):
-                    try:
-                        return self._supervise(job, stop)
-                    finally:
-                        self._slots.release()
-        except (InputError, SolverError) as error:
-            job.error = error
-        finally:
+    def _is_wanted(self, run: Run) -> bool:
+        with self._lock:
+            run.release_jobs()
+            if not run.jobs:
+                del self._active[run.key]
+            return bool(run.jobs)
+
+    def _take_turn(self, run: Run) -> None:
+        patience, was_cancelled = Deadline(run.patience), False
+
+        def hear(result: object) -> None:
             with self._lock:
-                self._jobs -= 1
-            job.finished.set()
-        return None
+                run.hear(result)
 
-    def _supervise(self, job: Job, stop: Callable[[], bool]) -> None:
-        worker, job.clock = self._take(), Deadline()
-        try:
-            job.result = supervise(job.call, worker, lambda now: setattr(job, "result", now), stop)
-            if worker.alive and not job.cancelled.is_set():
-                self._remember(job)
-        finally:
-            if worker.alive and psutil.Process(worker.process.pid).memory_info().rss > _IDLE_BYTES:
-                worker.kill()
+        def is_cancelled() -> bool:
+            nonlocal patience, was_cancelled
             with self._lock:
+                run.release_jobs()
+                if run.jobs:
+                    patience = Deadline(run.patience)
+                was_cancelled = not run.jobs and patience.passed
+            return was_cancelled
+
+        def should_stop() -> bool:
+            with self._lock:
+                return run.should_stop()
+
+        with self._lock:
+            run.release_jobs()
+            if not run.jobs:
+                return
+            worker, call = self._take(run), run.begin_turn()
+        try:
+            result = supervise(call, worker, hear, is_cancelled, should_stop)
+            if result is not None and not was_cancelled:
+                hear(result)
+            size = len(pickle.dumps(run.result))
+            with self._lock:
+                run.end_turn(was_cancelled, was_killed=not worker.alive)
+                self._remember(run, size)
+        finally:
+            self._put_back(worker, run)
+
+    def _take(self, run: Run) -> Worker:
+        parked = self._parked.pop(run.key, None)
+        if parked is not None and parked.alive:
+            return parked
+        self._idle = [worker for worker in self._idle if worker.alive]
+        self._spare()
+        worker = self._idle.pop()
+        self._spare()
+        return worker
+
+    def _put_back(self, worker: Worker, run: Run) -> None:
+        if worker.alive and psutil.Process(worker.process.pid).memory_info().rss > _IDLE_BYTES:
+            worker.kill()
+        with self._lock:
+            if worker.alive and run.needs_its_worker:
+                self._parked[run.key] = worker
+            else:
                 self._idle.append(worker)
-
-    def _take(self) -> Worker:
-        with self._lock:
-            self._idle = [worker for worker in self._idle if worker.alive]
-            self._spare()
-            worker = self._idle.pop()
-            self._spare()
-            return worker
+            if len(self._parked) > _MOST_PARKED:
+                self._parked.popitem(last=False)[1].kill()
+            if len(self._idle) > limits.MAX_JOBS + 1:
+                self._idle.pop(0).kill()
 
     def _spare(self) -> None:
         """Keep one worker ready, since starting one takes longer than most jobs."""
@@ -126,9 +152,8 @@ class Pool:
             self._idle.append(Worker())
             self._idle[0].prepare(_warm_up)
 
-    def _remember(self, job: Job) -> None:
-        size = len(pickle.dumps(job.result))
-        with self._lock:
-            self._cache[job.key] = job.result, size
-            while sum(size for _, size in self._cache.values()) > _CACHE_BYTES:
-                self._cache.popitem(last=False)
+    def _remember(self, run: Run, size: int) -> None:
+        self._cache[run.key] = run, size
+        self._cache.move_to_end(run.key)
+        while sum(size for _, size in self._cache.values()) > _CACHE_BYTES:
+            self._cache.popitem(last=False)

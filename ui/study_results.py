@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
 
+from core import Problem
 from core.figures import studies
 from core.figures.typeset import markdown_text
 from core.results import status_words
 from core.study import titles
-from core.study.plan import METHODS, from_source
+from core.study.plan import METHODS, Instance, from_source
 from core.study.rows import Row, table, with_gaps
 
 from . import advice, picture, state, uploads
@@ -18,7 +20,8 @@ from . import advice, picture, state, uploads
 _VERSUS = "One method against another"
 
 
-def show(rows: list[Row]) -> None:
+def show(rows: list[Row], given: Sequence[Instance] = ()) -> None:
+    """A problem that is too large to stand in its rows can be opened if it is among the `given`."""
     rows = with_gaps(rows)
     key = state.kept("figure", "Gap by method")
     names = [*studies.FIGURES, _VERSUS]
@@ -44,7 +47,7 @@ def show(rows: list[Row]) -> None:
     pairs = zip(rows, _instance_names(rows), strict=True)
     cells = [{"Instance": instance, **_in_words(row)} for row, instance in pairs]
     for index in st.dataframe(cells, on_select="rerun", selection_mode="single-row").selection.rows:
-        _open(rows[index])
+        _open(rows[index], given)
     st.download_button("Download the results", lambda: table(rows), "study.csv", on_click="ignore")
 
 
@@ -72,13 +75,14 @@ def _in_words(row: Row) -> dict[str, Any]:
     }
 
 
-def _open(row: Row) -> None:
+def _open(row: Row, given: Sequence[Instance]) -> None:
     name = markdown_text(titles.in_words(row["instance"]))
-    if not row["source"]:
+    at_hand = next((each.problem for each in given if each.name == row["instance"]), None)
+    if not row["source"] and at_hand is None:
         if not uploads.problem_uploader(f"The results do not hold {name}. Upload it:"):
             return
     elif st.button(f"Open {name}", type="primary"):
-        state.load(from_source(row["source"]))
+        state.load(at_hand if isinstance(at_hand, Problem) else from_source(row["source"]))
     else:
         return
     options = METHODS.get(row["method"], {})

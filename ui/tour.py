@@ -18,7 +18,6 @@ from core.figures.typeset import latex, markdown_text
 from core.problem.words import chosen, signed
 from core.results import bound_text
 from core.views.hulls import hulls
-from core.views.networks import flow_view
 from core.views.verdicts import judged_views
 
 from . import controls, jobs, picture, state, views
@@ -63,15 +62,13 @@ def _flow(problem: Problem) -> None:
     if shown == choices[1]:
         if found := jobs.result("Solving", hulls, problem):
             picture.plot(hull_chart(found))
-    elif both := jobs.result(
-        "Solving", flow_view, problem, _EXACT_BUDGET, Settings("paper", "natural")
-    ):
-        view, relaxed = both
+    elif found := views.with_flows(problem, _EXACT_BUDGET, Settings("paper", "natural")):
+        view, whole, relaxed = found
         st.markdown(
             f"The thick path carries the flow. The LP gives **{bound_text(relaxed)}**, "
-            f"and the optimum is **{bound_text(view.bound)}**."
+            f"and the optimum is **{bound_text(whole)}**."
         )
-        scene = network_scene(view, flows=relaxed.flows, path=view.bound.x)
+        scene = network_scene(view, flows=relaxed.flows, path=whole.x)
         picture.draw(scene, "tour", _RESERVED + 90)
 
 
@@ -99,7 +96,7 @@ def _bound(problem: Problem) -> None:
     ):
         drawn, verdict = found
         picture.draw(network_scene(drawn[""], path=point.x), "tour", _RESERVED + 215)
-        st.markdown(markdown_text(verdict))
+        st.markdown(markdown_text(verdict.gist))
 
 
 def _trade_off(problem: Problem) -> None:

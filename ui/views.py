@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import streamlit as st
 
-from core import Problem, Solution, solve
+from core import Bound, Problem, Solution, solve
 from core.bounds.settings import Settings
 from core.errors import NeedsBudget
-from core.figures.overview import SOLVE_SECONDS, about_budgeted
+from core.figures.frames import Wish, about_budgeted
+from core.figures.overview import SOLVE_SECONDS
 from core.network.orders import Order
 from core.problem.words import counted
 from core.results import bound_text
-from core.views.networks import View, budget_view, exact_view
+from core.rewriting.separate import may_have_parts
+from core.views.networks import View, budget_view, exact_view, lp_bound, point_view
 
-from . import advice, jobs
-from .pool import Job
+from . import advice, controls, jobs
+from .runs import Job
+
+_BUILDING = "Building the network and its bound"
 
 
 def exact(problem: Problem, kind: str, order: Order) -> Job:
@@ -36,33 +42,79 @@ def explain_size(job: Job, remedies: Mapping[str, advice.Remedy], so: str = "") 
         advice.offer(f"{job.error.cause} {so}", remedies)
 
 
+def curve(
+    problem: Problem, settings: Settings, budgets: Sequence[int], is_drawn: bool = False
+) -> Job:
+    """The curve of the sidebar's settings goes on while the visitor is on other pages."""
+    job = jobs.curve(problem, settings, Wish(tuple(budgets), is_drawn))
+    if settings == controls.settings():
+        jobs.hold("drawn curve" if is_drawn else "curve", job, only_for=problem)
+    return job
+
+
 def budgeted(problem: Problem, budget: int, settings: Settings) -> View | None:
-    """The network as soon as it stands, and again as it grows. Its `bound` may be yet to come."""
-    return growing(jobs.start(budget_view, problem, budget, settings))
+    """The network as soon as it stands, and again as it grows. Its `bound` may be yet to come.
+
+    A merge rule's view also records how it merged, and a curve has no one network for several
+    followers. Any other is the curve's own point.
+    """
+    if not settings.splits or may_have_parts(problem):
+        return growing(jobs.start(budget_view, problem, budget, settings))
+    job = jobs.curve(problem, settings, Wish((budget,)))
+    is_over = jobs.follow([job], _BUILDING, redraw=True)
+    points = job.result.sweep.at(range(budget + 1)).points if job.result else ()
+    if not points or points[-1].network is None:
+        if is_over and not job.error and not job.cancelled.is_set():
+            advice.offer("The time limit came before any network.", advice.more_time(), True)
+        return None
+    point = points[-1]
+    if point.budget != budget or (point.status == "time_limit" and not is_over):
+        status = "time_limit" if is_over else "so_far"
+        return View(point.network, {}, bound=replace(point, status=status, python_mip=None))
+    if point.network.from_cells:
+        return View(point.network, {}, bound=point)
+    return jobs.result("Asking the follower", point_view, problem, settings, point)
 
 
 def growing(job: Job) -> View | None:
-    jobs.follow([job], "Building the network and its bound", redraw=True)
+    jobs.follow([job], _BUILDING, redraw=True)
     return job.result
+
+
+def with_flows(
+    problem: Problem, budget: int, settings: Settings
+) -> tuple[View, Bound, Bound] | None:
+    """One network, the bound of its flow model, and the bound of that model's LP."""
+    view = budgeted(problem, budget, settings)
+    if view is None or view.bound is None or view.bound.status == "so_far":
+        return None
+    relaxed = jobs.result("Solving the flow model's LP", lp_bound, problem, settings, view.bound)
+    return None if relaxed is None else (view, view.bound, relaxed)
 
 
 def reference(problem: Problem) -> Job:
     """A short solve, for the optimum that a bound is read against."""
     seconds = min(SOLVE_SECONDS, st.session_state.time_limit)
-    return jobs.start(solve, problem, threads=1, time_limit=seconds)
+    job = jobs.start(solve, problem, threads=1, time_limit=seconds)
+    jobs.hold("reference", job, only_for=problem)
+    return job
 
 
 def best_solution(problem: Problem, short: Job) -> Solution | None:
-    """The short solve's result, unless the Solve page has found more."""
-    held = jobs.held("solve")
-    if held is None or held.call.arguments[0] != problem or held.result is None:
-        return short.result
-    if short.result is None or short.result.objective is None:
-        return held.result
-    if short.result.status == "optimal" or held.result.objective is None:
-        return short.result
+    """The best that the visitor has seen of this problem, here or on the Solve page."""
     sign = 1 if problem.leader_sense == "min" else -1
-    return min(held.result, short.result, key=lambda solution: sign * solution.objective)
+
+    def merit(solution: Solution) -> tuple[bool, float, float]:
+        cost = math.inf if solution.objective is None else sign * solution.objective
+        bound = -math.inf if solution.bound is None else sign * solution.bound
+        return solution.status not in ("time_limit", "interrupted"), -cost, bound
+
+    found = [st.session_state.get("best_seen", {}).get(problem), short.result]
+    if (held := jobs.held("solve")) and held.call.arguments[0] == problem:
+        found.append(held.result)
+    best = max(filter(None, found), key=merit, default=None)
+    st.session_state.best_seen = {problem: best}
+    return best
 
 
 def about(view: View) -> str:

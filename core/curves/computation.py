@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -45,7 +46,7 @@ class Computation:
         if self._is_better(earlier.hpr, self._high_point):
             self._high_point = earlier.hpr
         for point in earlier.points:
-            self._keep(replace(point, status="time_limit") if point.status == "so_far" else point)
+            self._keep(point)
         self._note_optimal_from(earlier.optimal_from)
 
     def sweep(
@@ -56,34 +57,32 @@ class Computation:
         glimpse: Progress | None = None,
         is_stopped: Callable[[], bool] = never,
     ) -> Sweep:
-        """`report` hears of each point. `glimpse` also hears of each network on the way to one,
-        as a point with the status `so_far`."""
+        """`report` hears of each point. If it takes solvers to get there, `glimpse` hears of each
+        better network on the way, as a point that has not had all its time."""
         for budget in budgets:
             check_budget(budget)
         with hard_limit(deadline, is_stopped):
             self._work(budgets, deadline, report, glimpse)
             return self.explained(budgets, deadline)
 
-        # It was cut off, so each budget gets what is known by now.
-        for budget in budgets:
-            if self._relaxations is None:
-                self._keep(unanswered(self.problem, "flow", self.settings.lp, budget))
-            elif self._needs_work(budget):
-                self._keep(self._relaxations.so_far(budget, Deadline()))
+        if not is_stopped():  # it was cut off, so each budget gets what is known by now
+            for budget in budgets:
+                if self._relaxations is None:
+                    self._keep(unanswered(self.problem, "flow", self.settings.lp, budget))
+                elif self._needs_work(budget):
+                    self._keep(self._relaxations.so_far(budget, Deadline()))
         return self.result(budgets)
+
+    def whole(self) -> Sweep:
+        """With every budget that has a point."""
+        return self.result(sorted(self._points))
 
     def result(self, budgets: Sequence[int]) -> Sweep:
         """With the points that there are so far."""
-        points = tuple(self._points[each] for each in budgets if each in self._points)
-        proven = [point.budget for point in points if point.is_optimum and point.budget]
-        return Sweep(
-            self.problem,
-            self.settings.label,
-            self._high_point,
-            points,
-            optimal_from=(self._optimal_from or min(proven)) if proven else None,
-            computation=self,
-        )
+        points = tuple(self._points.values())
+        label, high_point = self.settings.label, self._high_point
+        whole = Sweep(self.problem, label, high_point, points, None, self._optimal_from, None, self)
+        return whole.at(budgets)
 
     def explained(self, budgets: Sequence[int], deadline: Deadline) -> Sweep:
         """The same, with the reason if the curve is flat."""
@@ -96,15 +95,10 @@ class Computation:
         self, budgets: Sequence[int], deadline: Deadline, report: Progress, glimpse: Progress | None
     ) -> None:
         def on_the_way(point: Bound) -> None:
-            if (
-                glimpse
-                and point.network
-                and self._is_better(point, self._points.get(point.budget or 0))
-            ):
-                shown = {each.budget: each for each in self.result(budgets).points}
-                shown[point.budget] = replace(point, status="so_far")
-                points = tuple(shown[each] for each in budgets if each in shown)
-                glimpse(replace(self.result(budgets), points=points))
+            if glimpse is None or point.network is None or relaxations.source.are_free:
+                return
+            if self._keep(replace(point, status="time_limit", is_optimum=False, python_mip=None)):
+                glimpse(self.result(budgets))
 
         if self._relaxations is None:
             form = form_of(self.problem)
@@ -144,25 +138,40 @@ class Computation:
         assert point.budget is not None
         old = self._points.get(point.budget)
         is_refuted = old and self._relaxations and self._relaxations.refutes(old)
-        if old is None or is_refuted or self._is_better(point, old):
-            self._points[point.budget] = point
-        return self._points[point.budget] is point
+        if not is_refuted and not self._is_better(point, old):
+            return False
+        unreached = self.whole().unreached
+        self._points[point.budget] = point
+        if self.settings.splits and not is_refuted:
+            self._pass_networks_on(unreached)
+        return True
+
+    def _pass_networks_on(self, unreached: list[int]) -> None:
+        """A network is within every larger budget too, so the curve never falls."""
+        sense = self.problem.leader_sense
+        for smaller, budget in itertools.pairwise(sorted(self._points)):
+            better = self._points[smaller]
+            if better.strength(sense) > self._points[budget].strength(sense):
+                status = better.status if better.is_optimum else "time_limit"
+                was_reached = budget not in unreached
+                self._points[budget] = replace(
+                    better, budget=budget, status=status, was_reached=was_reached
+                )
 
     def _is_better(self, point: Bound, other: Bound | None) -> bool:
-        def merit(each: Bound) -> tuple[float, bool, bool, bool, bool, bool]:
-            """The bound decides. Each later entry breaks the ties of those before it."""
-            is_finished, has_network = each.status != "time_limit", each.network is not None
-            strength = each.strength(self.problem.leader_sense)
-            return (
-                strength,
-                each.is_optimum,
-                is_finished,
-                has_network,
-                each.was_reached,
-                bool(each.x),
-            )
+        return other is None or self._merit(point) > self._merit(other)
 
-        return other is None or merit(point) > merit(other)
+    def _merit(self, point: Bound) -> tuple[float, ...]:
+        """The bound decides. Each later entry breaks the ties of those before it."""
+        return (
+            point.strength(self.problem.leader_sense),
+            point.is_optimum,
+            point.status != "time_limit",
+            point.network is not None,
+            point.was_reached,
+            point.x is not None,
+            point.python_mip not in (None, "time_limit"),
+        )
 
     def _note_optimal_from(self, budget: int | None) -> None:
         self._optimal_from = min(filter(None, (budget, self._optimal_from)), default=None)

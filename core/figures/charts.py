@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -15,6 +16,7 @@ from ..results import Bound, Solution, Sweep, status_words
 from .scene import LINE
 
 COLOURS = ("#1b86c9", "#e08a00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933")
+_AXIS_MARGIN = 1.2
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "cross")
 
 
@@ -35,10 +37,26 @@ def chart(across: str, up: str, height: int = 380, **layout: Any) -> go.Figure:
     )
 
 
-def _by_budget(sweeps: Mapping[str, Sweep], up: str, height: int) -> go.Figure:
-    budgets = sorted({p.budget or 0 for result in sweeps.values() for p in result.points})
+def _by_budget(
+    sweeps: Mapping[str, Sweep], up: str, height: int, asked: Sequence[int] = ()
+) -> go.Figure:
+    """The axis also has the budgets that were `asked` for, and have no point yet."""
+    budgets = sorted(
+        {*asked, *(p.budget or 0 for result in sweeps.values() for p in result.points)}
+    )
     figure = chart("budget (nodes per layer)", up, height)
-    return figure.update_xaxes(type="log", tickvals=budgets)
+    figure.update_xaxes(type="log", tickvals=budgets)
+    if budgets:
+        ends = [math.log10(budgets[0] / _AXIS_MARGIN), math.log10(budgets[-1] * _AXIS_MARGIN)]
+        figure.update_xaxes(range=ends)
+    return figure
+
+
+def _where_reached(result: Sweep, values: Sequence[float | None]) -> list[float | None]:
+    """A budget that time did not reach is left out, since a level line would say too much."""
+    unreached = result.unreached
+    pairs = zip(result.points, values, strict=True)
+    return [None if point.budget in unreached else value for point, value in pairs]
 
 
 def dips(result: Sweep) -> list[tuple[Bound, float]]:
@@ -51,14 +69,25 @@ def dips(result: Sweep) -> list[tuple[Bound, float]]:
     ]
 
 
-def bound_chart(sweeps: Mapping[str, Sweep], solution: Solution | None = None) -> go.Figure:
-    figure = _by_budget(sweeps, "bound on the leader's optimum", 400)
+def bound_chart(
+    sweeps: Mapping[str, Sweep], solution: Solution | None = None, asked: Sequence[int] = ()
+) -> go.Figure:
+    figure = _by_budget(sweeps, "bound on the leader's optimum", 400, asked)
+    if by_work := [name for name, result in sweeps.items() if result.measures_work]:
+        names = html.escape(", ".join(by_work), quote=False)
+        figure.update_xaxes(title=f"budget (for {names} it buys solves, not width)")
     for k, (name, result) in enumerate(sweeps.items()):
         budgets, style = [point.budget for point in result.points], series(k, 14 - 2 * min(k, 3))
         if fallen := dips(result):
             line = style["line"] | {"dash": "dot", "width": 1.5}
             best = {"name": "best so far", "showlegend": False, "hoverinfo": "skip"}
-            figure.add_scatter(x=budgets, y=result.best_so_far, mode="lines", line=line, **best)
+            figure.add_scatter(
+                x=budgets,
+                y=_where_reached(result, result.best_so_far),
+                mode="lines",
+                line=line,
+                **best,
+            )
         for point, _ in fallen:
             mark = {"text": ["<br>dip"], "textposition": "bottom center", "hoverinfo": "skip"}
             figure.add_scatter(
@@ -66,7 +95,8 @@ def bound_chart(sweeps: Mapping[str, Sweep], solution: Solution | None = None) -
             )
         figure.add_scatter(
             x=budgets,
-            y=[point.bound for point in result.points],
+            y=_where_reached(result, [point.bound for point in result.points]),
+            connectgaps=True,
             name=name,
             mode="lines+markers",
             showlegend=True,
@@ -106,7 +136,9 @@ def cost_chart(sweeps: Mapping[str, Sweep], measure: str) -> go.Figure:
     for k, (name, result) in enumerate(sweeps.items()):
         x = [point.budget for point in result.points]
         y = [nodes_drawn(p) if measure == "nodes" else p.seconds for p in result.points]
-        figure.add_scatter(x=x, y=y, name=name, mode="lines+markers", **series(k, 6))
+        figure.add_scatter(
+            x=x, y=_where_reached(result, y), name=name, mode="lines+markers", **series(k, 6)
+        )
     return figure.update_yaxes(rangemode="tozero")
 
 

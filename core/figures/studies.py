@@ -24,11 +24,12 @@ def label(row: Row) -> str:
 
 
 def by_method(rows: list[Row], *needed: str) -> dict[str, list[Row]]:
+    """In the order of the methods' titles, and then of the budgets."""
     groups = defaultdict(list)
-    for row in rows:
+    for row in sorted(rows, key=lambda row: (titles.method(row["method"]), row.get("budget") or 0)):
         if all(row.get(key) is not None for key in needed):
             groups[label(row)].append(row)
-    return dict(sorted(groups.items()))
+    return dict(groups)
 
 
 def gap_by_method(rows: list[Row]) -> go.Figure:
@@ -59,12 +60,12 @@ def time_by_setting(rows: list[Row]) -> go.Figure:
     names = {"alpha": "α", "beta": "β"}
     for k, (name, group) in enumerate(by_method(rows, "seconds").items()):
         cells = defaultdict(list)
-        for row in group:
+        for row in sorted(group, key=lambda row: [row.get(key) or 0 for key in names]):
             parts = [
                 f"{sign} = {row[key]:g}" for key, sign in names.items() if row.get(key) is not None
             ]
             cells[", ".join(parts) or "all instances"].append(row["seconds"])
-        settings = sorted(cells)
+        settings = list(cells)
         marker = {
             "color": series(k)["line"]["color"],
             "pattern": {"shape": ["", "/", ".", "x"][k % 4]},

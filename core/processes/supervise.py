@@ -21,7 +21,7 @@ _POLL_SECONDS = 0.05
 
 
 class Call(NamedTuple):
-    """`function` also gets `time_limit` and `progress`, if it has such parameters."""
+    """`function` also gets `time_limit`, `progress` and `is_stopped`, if it has such parameters."""
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
@@ -34,18 +34,26 @@ def supervise(
     worker: Worker,
     progress: Callable[[Any], None] = ignore,
     cancelled: Callable[[], bool] = never,
+    should_stop: Callable[[], bool] = never,
 ) -> Any:
     """The call's result. If it has to be stopped, the worker is killed, and the result is its
-    last progress marked `time_limit` or `interrupted`, or `None` if there was none."""
+    last progress marked `time_limit` or `interrupted`, or `None` if there was none.
+
+    `should_stop` only asks the call to end by itself, through its `is_stopped`.
+    """
     Deadline(call.time_limit)  # it refuses a negative limit
     deadline = Deadline(None if call.time_limit is None else call.time_limit + GRACE_SECONDS)
-    worker.submit(_run, call, time.time())
-    last, status = None, "interrupted"
+    sent = time.time()
+    worker.submit(_run, call, sent)
+    last, status, was_asked = None, "interrupted", False
     try:
         while not cancelled():
             if deadline.passed:
                 status = "time_limit"
                 break
+            if not was_asked and should_stop():
+                worker.tell(sent)
+                was_asked = True
             try:
                 _, kind, value = worker.messages.get(timeout=_POLL_SECONDS)
             except queue.Empty:
@@ -61,15 +69,27 @@ def supervise(
     except KeyboardInterrupt:
         pass
     worker.kill()
-    if getattr(last, "status", None) == "time_limit":
-        return replace(last, status=status, seconds=deadline.elapsed)  # type: ignore[type-var]
-    return last
+    return as_stopped(last, status, deadline.elapsed)
+
+
+def as_stopped(progress: Any, status: str, seconds: float) -> Any:
+    if getattr(progress, "status", None) == "time_limit":
+        return replace(progress, status=status, seconds=seconds)
+    return progress
 
 
 def _run(channel: Channel, call: Call, sent: float) -> Any:
     """The time that the worker took to start counts against the limit."""
     left = call.time_limit and max(0.0, call.time_limit - (time.time() - sent))
-    control = {"time_limit": left, "progress": channel.send}
+    notes: set[float] = set()
+
+    def is_stopped() -> bool:
+        """A note may come too late for its call, so it says which call it is for."""
+        while not channel.inbox.empty():
+            notes.add(channel.inbox.get())
+        return sent in notes
+
+    control = {"time_limit": left, "progress": channel.send, "is_stopped": is_stopped}
     taken = inspect.signature(call.function).parameters
     options = call.options | {name: value for name, value in control.items() if name in taken}
     return call.function(*call.arguments, **options)

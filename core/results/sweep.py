@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Protocol
 
 from ..errors import InputError
@@ -119,6 +119,14 @@ class Sweep:
         self.computation.adopt(self)
         return self.computation.sweep(list(budgets), deadline, progress)
 
+    def at(self, budgets: Iterable[int]) -> Sweep:
+        """The points at these budgets, as far as there are any. It computes nothing."""
+        by_budget = {point.budget: point for point in self.points}
+        points = tuple(by_budget[budget] for budget in budgets if budget in by_budget)
+        proven = [point.budget for point in points if point.is_optimum and point.budget]
+        optimal_from = (self.optimal_from or min(proven)) if proven else None
+        return replace(self, points=points, optimal_from=optimal_from, flat=None)
+
     @property
     def unreached(self) -> list[int]:
         """The budgets at which time ran out before anything better than before was found."""
@@ -146,6 +154,10 @@ class Sweep:
             else:
                 by_width += rise
         return by_work > by_width
+
+    def status_at(self, point: Bound) -> str:
+        """In words."""
+        return "not reached" if point.budget in self.unreached else status_words(point.status)
 
     def about_max_min(self) -> str:
         """Where the default rule turned to max-min by itself; empty if it did not."""
@@ -195,9 +207,7 @@ class Sweep:
         lines = [f"High point: {shown(self.hpr.bound)} ({status_words(self.hpr.status)})"]
         lines.append(row("budget", "bound", "best so far", "nodes", "seconds", "status"))
         for point, best in zip(self.points, self.best_so_far, strict=True):
-            status = status_words(point.status)
-            if point.budget in self.unreached:
-                status = "not reached in time"
+            status = self.status_at(point)
             if point.exact:
                 status += ", exact network"
             numbers = (point.budget, point.bound, best, point.nodes)

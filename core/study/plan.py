@@ -52,6 +52,10 @@ class Instance(NamedTuple):
     problem: Problem | str | None
 
 
+def instance_of(name: str, problem: Problem) -> Instance:
+    return Instance(name, f"{name} {problem.fingerprint}", to_token(problem) or "", {}, problem)
+
+
 class Run(NamedTuple):
     instance: Instance
     method: str
@@ -125,7 +129,8 @@ def _is_instance_table(path: Path) -> bool:
 
 @dataclass(frozen=True)
 class Plan:
-    """The instances are the `files`, or the `family` at every point of the `grid`."""
+    """The instances are the `files`, the problems that are `given`, or the `family` at every point
+    of the `grid`."""
 
     methods: Sequence[str]
     budgets: Sequence[int]
@@ -133,6 +138,7 @@ class Plan:
     files: Sequence[Path] = ()
     family: str = ""
     grid: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    given: Sequence[Instance] = ()
 
     def __post_init__(self) -> None:
         Deadline(self.time_limit)
@@ -156,15 +162,15 @@ class Plan:
         ]
 
     def __len__(self) -> int:
-        instances = math.prod(map(len, self.grid.values())) if self.family else len(self.files)
+        generated = math.prod(map(len, self.grid.values())) if self.family else 0
+        instances = len(self.files) + len(self.given) + generated
         return min(instances * len(self._settings()), sys.maxsize)
 
     def _instances(self) -> Iterator[Instance]:
+        yield from self.given
         for path in self.files:
             try:
-                problem = read(path)
-                identity = f"{path.name} {problem.fingerprint}"
-                yield Instance(path.name, identity, to_token(problem) or "", {}, problem)
+                yield instance_of(path.name, read(path))
             except InputError as error:
                 yield Instance(path.name, f"{path.name} {error}", "", {}, str(error))
         for point in itertools.product(*self.grid.values()) if self.family else ():

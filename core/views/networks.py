@@ -6,7 +6,7 @@ import contextlib
 import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,6 @@ from ..network.construction import Construction
 from ..network.network import Network
 from ..network.orders import Order
 from ..network.state_based import minimal_network, state_based_network
-from ..problem.form import Form
 from ..problem.problem import Problem
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
@@ -40,8 +39,6 @@ MOST_FOLLOWERS = 24
 """Whose networks can be looked at. The Overview draws each at every budget beforehand."""
 _MOST_ANSWERS = 500
 """Terminals at which the follower is asked. A picture with more draws them in groups."""
-_NETWORK_SHARE = 0.7
-"""Of the time limit, for a network and its bound. The rest is for its LP."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +104,7 @@ def budget_view(
     """The network goes to `progress` as soon as it stands, and its bound follows."""
     form, deadline = form_of(problem), Deadline(time_limit)
     if settings.splits:
-        return _grown_view(_kept_relaxations(form, settings), budget, deadline, progress)
+        return _grown_view(relaxations_for(form, settings), budget, deadline, progress)
     if groups is not None:  # nothing else limits the width
         state_based_network(form, settings.order or "natural", most_nodes=MOST_BY_HAND)
     record = (
@@ -123,12 +120,6 @@ def budget_view(
     return replace(view, bound=relaxations.bound_from(view.network, deadline))
 
 
-@lru_cache(maxsize=2)
-def _kept_relaxations(form: Form, settings: Settings) -> Relaxations:
-    """A worker keeps its refinement, so that a move of the budget's slider goes on from there."""
-    return relaxations_for(form, settings)
-
-
 def _grown_view(
     relaxations: Relaxations, budget: int, deadline: Deadline, progress: Callable[[View], None]
 ) -> View | None:
@@ -142,16 +133,19 @@ def _grown_view(
     return None if result.network is None else view_of(result.network, bound=result)
 
 
-def flow_view(
-    problem: Problem, budget: int, settings: Settings, time_limit: float | None = None
-) -> tuple[View, Bound] | None:
-    """One network with the bound of its flow model, and the bound of that model's LP."""
-    deadline = Deadline(time_limit)
-    view = budget_view(problem, budget, settings, time_limit=deadline.part(_NETWORK_SHARE).left)
-    if view is None:
-        return None
+def point_view(problem: Problem, settings: Settings, point: Bound) -> View:
+    """The first two arguments are for the key of the app's job, as a `Bound` prints neither."""
+    assert point.network is not None and point.network.form.stated == problem and settings.splits
+    return view_of(point.network, bound=point)
+
+
+def lp_bound(
+    problem: Problem, settings: Settings, point: Bound, time_limit: float | None = None
+) -> Bound:
+    """Of the LP over a point's network, with the flow on each arc."""
+    assert point.network is not None
     relaxed = Relaxations(form_of(problem), replace(settings, lp=True))
-    return view, relaxed.bound_from(view.network, deadline)
+    return relaxed.bound_from(point.network, Deadline(time_limit))
 
 
 def merged_bound(

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from .. import formats, limits
 from ..errors import InputError
+from ..formats.many import problems_in
 from ..formats.remarks import Remark
 from ..formats.text import decode
 from ..problem.problem import Problem
 from ..rewriting.profile import profile
+from ..study.plan import Instance, instance_of
 
 
 class Upload(NamedTuple):
@@ -29,6 +31,12 @@ def read_and_suggest(files: dict[str, bytes]) -> Upload:
     except InputError:
         budget = None
     return Upload(problem, remarks, budget, _algebra_among(files))
+
+
+def read_instances(files: dict[str, bytes]) -> tuple[list[Instance], list[str], list[str]]:
+    """For a study: its instances, the faults of the files that are left out, and any warnings."""
+    problems, faults, warnings = problems_in(files)
+    return [instance_of(name, problem) for name, problem in problems.items()], faults, warnings
 
 
 def _algebra_among(files: dict[str, bytes]) -> str | None:

@@ -4,7 +4,8 @@
 const CURVE_COLOUR = "#1b86c9";
 const CURVE_MARGIN = { left: 14, right: 16, top: 24, bottom: 58 };
 
-function drawCurve(svg, { budgets, frames, highPoint, optimum }, current, onPick) {
+function drawCurve(svg, data, current, onPick) {
+  const { budgets, frames, highPoint, optimum, isRunning, measuresWork } = data;
   svg.replaceChildren();
   const { width, height } = svg.getBoundingClientRect();
   const { left, right, top, bottom } = CURVE_MARGIN;
@@ -28,7 +29,19 @@ function drawCurve(svg, { budgets, frames, highPoint, optimum }, current, onPick
     written.push([x(budget), half]);
     write(budget, { x: x(budget), y: height - 21, class: budget === current ? "vn-now" : "" });
   }
-  write("budget: nodes per layer", { x: width / 2, y: height - 4 });
+  const axis = measuresWork ? "budget: here it buys solves, not width" : "budget: nodes per layer";
+  write(axis, { x: width / 2, y: height - 4 });
+
+  // Past the last point nothing is known, which is not the same as no gain.
+  const last = frames.at(-1)?.budget;
+  if (last < budgets.at(-1)) {
+    const start = (x(last) + x(budgets[budgets.indexOf(last) + 1])) / 2;
+    const room = { x: start, y: top, width: width - right - start, height: height - top - bottom };
+    appendSvg(svg, "rect", { ...room, class: "vn-unreached" });
+    const words = isRunning ? "yet to come" : "not reached";
+    if (textWidth(words, 13) < room.width)
+      write(words, { x: start + room.width / 2, y: top + room.height / 2 + 4 });
+  }
   appendSvg(svg, "line", {
     x1: x(current),
     x2: x(current),

@@ -10,6 +10,21 @@ function showOverview(root, data, onBudget, onEdit) {
   root.overview.show(data);
 }
 
+// A button that lays more text over the picture beside it. Without any text it is hidden.
+class Aside {
+  constructor(parent, title) {
+    this.root = append(parent, "details", { className: "vn-aside", hidden: true });
+    append(this.root, "summary", { textContent: title });
+    this.text = append(this.root, "div");
+  }
+
+  show(paragraphs) {
+    this.root.hidden = !paragraphs.length;
+    const text = paragraphs.join("\n\n");
+    if (this.text.textContent !== text) this.text.textContent = text;
+  }
+}
+
 class Overview {
   constructor(root) {
     root.classList.add("vn-overview");
@@ -25,10 +40,10 @@ class Overview {
     this.picture = append(network, "div");
     this.viewer = this.picture.viewer = new Viewer(this.picture);
     this.verdict = append(network, "div", { className: "vn-verdict", ariaLive: "polite" });
-    this.curve = appendSvg(part("curve"), "svg", {
-      role: "img",
-      "aria-label": "The bound at each budget",
-    });
+    this.details = new Aside(network, "Show x and y");
+    const curve = part("curve");
+    this.curve = appendSvg(curve, "svg", { role: "img", "aria-label": "The bound at each budget" });
+    this.flat = new Aside(curve, "Why flat?");
     this.editor = new Editor(part("problem"));
     new ResizeObserver(() => this.data && root.isConnected && this.resized()).observe(grid);
   }
@@ -57,7 +72,7 @@ class Overview {
 
   // A budget that has no frame yet shows the nearest below it that has.
   setBudget(budget) {
-    const { budgets, frames } = this.data;
+    const { budgets, frames, isRunning, flat } = this.data;
     const frame = frames.findLast((each) => each.budget <= budget);
     this.budget = budget;
     this.slider.value = budgets.indexOf(budget);
@@ -65,13 +80,17 @@ class Overview {
     this.budgetText.replaceChildren("Budget: ");
     append(this.budgetText, "b", { textContent: budget });
     this.budgetText.append(budget === 1 ? " node per layer" : " nodes per layer");
-    let about = frame?.about ?? "There is no network yet.";
-    if (frame && frame.budget < budget)
-      about = `Budget ${budget} is not reached yet. This is budget ${frame.budget}: ${about}`;
+    let about = frame?.about ?? (isRunning ? "There is no network yet." : "There is no network.");
+    if (frame && frame.budget < budget) {
+      const why = isRunning ? `Budget ${budget} is yet to come` : `Time did not reach ${budget}`;
+      about = `${why}. This is budget ${frame.budget}: ${about.replace(" Time ran out.", "")}`;
+    }
     if (frame?.picture && !frame.picture.panes[0].nodes.length)
       about = "The network is empty: no x leaves the follower a feasible answer.";
     this.about.textContent = about;
     this.verdict.textContent = frame?.verdict ?? "";
+    this.details.show(frame?.details ?? []);
+    this.flat.show(flat ? [flat] : []);
     this.writeNumbers(frame);
     drawCurve(this.curve, this.data, budget, (picked) => this.pick(picked));
     // After an edit the last network stays, faded, so that the eye can catch what changes.

@@ -1,0 +1,88 @@
+"""Read all the problems that some files hold between them, as a study of uploads needs."""
+
+from __future__ import annotations
+
+import posixpath
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from .. import limits
+from ..errors import InputError, TooLargeError
+from ..problem.problem import Problem
+from . import archives
+from .reading import in_file, kind_of, load_with_remarks, stem
+from .remarks import FileWarning
+
+_ZIP_DEPTH = 2
+"""A library's zip may hold a zip for each instance."""
+
+
+class Found(NamedTuple):
+    problems: dict[str, Problem]
+    """By the name of the file, with its folders if another has that name too."""
+    faults: list[str]
+    """A message for each file that could not be read."""
+    warnings: list[str]
+
+
+def problems_in(uploads: Mapping[str, bytes]) -> Found:
+    """Within a zip, a file that is no problem is passed over, as a folder's README would be."""
+    found = Found({}, [], [])
+    files = _unpacked(uploads, found.faults)
+    kinds = {path: kind_of(path, data) for path, data in files.items()}
+    helpers = [path for path in files if kinds[path] == "aux"]
+    models = [
+        path
+        for path in sorted(files)
+        if path not in helpers and ("/" not in path or _may_be_a_problem(kinds[path], files[path]))
+    ]
+    names, unused = Counter(map(posixpath.basename, models)), set(helpers)
+    for path in models:
+        own = _helpers_of(path, helpers) if kinds[path] in ("mps", "lp") else []
+        unused -= set(own)
+        name = posixpath.basename(path)
+        try:
+            problem, remarks = load_with_remarks({each: files[each] for each in [path, *own]})
+        except InputError as error:
+            found.faults.append(str(error))
+        else:
+            found.problems[name if names[name] == 1 else path] = problem
+            found.warnings.extend(str(each) for each in remarks if isinstance(each, FileWarning))
+    for path in sorted(unused):
+        found.faults.append(f"{path}: an AUX file needs its MPS or LP file with it.")
+    if not found.problems and not found.faults:
+        found.faults.append(f"{', '.join(uploads)}: there is no problem in it.")
+    return found
+
+
+def _unpacked(uploads: Mapping[str, bytes], faults: list[str]) -> dict[str, bytes]:
+    """A zip counts as a folder of its name."""
+    files = dict(uploads)
+    for _ in range(_ZIP_DEPTH):
+        packed, files = files, {}
+        for path, data in packed.items():
+            try:
+                with in_file(path):
+                    members = archives.unpack(path, data)
+            except InputError as error:
+                faults.append(str(error))
+                continue
+            folder = f"{path}/" if data.startswith(b"PK") and list(members) != [path] else ""
+            files |= {folder + name: content for name, content in members.items()}
+            if sum(map(len, files.values())) > limits.MAX_FILE_BYTES:
+                limit = f"{limits.MAX_FILE_BYTES // 2**20} MB"
+                raise TooLargeError(f"Once unpacked, these files pass the limit of {limit}.")
+    return files
+
+
+def _may_be_a_problem(kind: str | None, data: bytes) -> bool:
+    """Folders also hold tables of reference values and of results."""
+    return kind is not None and (kind != "csv" or kind_of("", data) == "csv")
+
+
+def _helpers_of(model: str, helpers: list[str]) -> list[str]:
+    """The AUX files of the model's name: those in its own folder, if there are any."""
+    named = [path for path in helpers if stem(path).lower() == stem(model).lower()]
+    beside = [path for path in named if posixpath.dirname(path) == posixpath.dirname(model)]
+    return beside or named
