@@ -1,4 +1,4 @@
-"""Seeded problems of each family against the exact oracle: `solve`, two bounds, one subsolver."""
+"""Seeded problems of each family against the exact oracle: `solve`, three bounds, one subsolver."""
 
 from __future__ import annotations
 

@@ -62,7 +62,7 @@ def main() -> None:
             seconds.append(time.perf_counter() - start)
             closed.append(shares(result, float(row.get("optimum") or row["best_known"])))
             if rule == given.rules[0]:
-                cells = (f"{share:.2f}" for share in closed[-1])
+                cells = (f"{abs(share):.2f}" for share in closed[-1])
                 turned = next((point.budget for point in result.points if point.max_min), None)
                 line(row["name"], *cells, result.optimal_from, turned, f"{seconds[-1]:.1f}")
                 if result.flat:

@@ -17,4 +17,4 @@ def examine(name: str, seed: int) -> Iterable[str]:
 
 if __name__ == "__main__":
     kinds = [*MEDIUM, *list(SMALL) * SMALL_FOR_EACH_MEDIUM]
-    tally(__doc__, examine, kinds, ["disguised", *trials.ALONE], problems=1_060)
+    tally(__doc__, examine, kinds, ["disguised", *trials.ALONE, "max-min"], problems=1_060)

@@ -5,7 +5,7 @@ import random
 
 from disguises import disguised, is_typed
 from structured import case
-from trials import SECONDS, allowance, differences
+from trials import SECONDS, allowance, as_if_large, differences
 
 import valuenet.core as vn
 from valuenet.core.exact import methods
@@ -46,11 +46,24 @@ def assert_solved(problem, optimum):
     return found
 
 
+def assert_curve(problem, optimum):
+    """Says whether max-min set a bound, as the structure's own method lets it."""
+    if problem.continuous_linking:
+        return False
+    with as_if_large():
+        points = vn.sweep(problem, [1, 2], time_limit=SECONDS).points
+    assert_bounds(problem, [point.bound for point in points], optimum)
+    for point in points:
+        if point.is_optimum or point.status == "infeasible":
+            assert differences(problem, point.status, point.bound, optimum) == []
+    return any(point.max_min for point in points)
+
+
 def trial(name, seed):
     """It raises `AssertionError` for a wrong answer. Returns what was tried."""
     problem, optimum = case(name, seed)
     assert_solved(problem, optimum)
-    tried = []
+    tried = ["max-min"] if assert_curve(problem, optimum) else []
     if is_typed(problem):
         assert_solved(disguised(problem, random.Random(seed)), optimum)
         tried.append("disguised")

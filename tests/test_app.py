@@ -6,9 +6,20 @@ from dataclasses import replace
 import psutil
 import pytest
 from browsing import Visitor, expect, needs_chromium, profile, running_app
-from helpers import CASES, PUBLIC, ROOT, SHARED, endless_problem, eventually, gone, needs_shared
+from helpers import (
+    CASES,
+    PUBLIC,
+    ROOT,
+    SHARED,
+    endless_problem,
+    eventually,
+    gone,
+    needs_shared,
+    table,
+)
 
 import valuenet.core as vn
+from valuenet.core.formats.archives import pack
 from valuenet.core.formats.link import to_token
 
 pytestmark = [needs_chromium, pytest.mark.xdist_group("app")]
@@ -303,13 +314,13 @@ def test_the_story_of_a_split(visitor):
 
 
 def test_cancel_keeps_the_points_of_a_sweep(visitor):
-    token = to_token(vn.generate("interdiction", n=40))
+    token = to_token(endless_problem(60))
     visitor.page.goto(f"{visitor.address}/bounds?problem={token}&curves=Best&budgets=1,2,1024")
     points = visitor.page.locator(".js-plotly-plot").first.locator(".trace").first.locator(".point")
-    expect(points).to_have_count(2)
+    drawn = eventually(points.count)
     visitor.button("Cancel").click()
     visitor.sees("Stopped before the end.")
-    expect(points).to_have_count(2)
+    eventually(lambda: points.count() >= drawn)
 
 
 def busy_workers(server):
@@ -406,3 +417,109 @@ def test_a_damaged_link_says_so(visitor):
     visitor.open("?problem=abc&budget=nine")
     visitor.sees("The link is damaged")
     assert visitor.labels()
+
+
+def drawn_curve(visitor):
+    """The Overview's bound at each budget, and how many nodes its picture has."""
+    script = """() => document.querySelector(".vn-overview").overview.data.frames
+      .map((frame) => [frame.budget, frame.value, frame.about])"""
+    frames = visitor.page.evaluate(script)
+    return {
+        budget: (value, int(about.split()[0].replace(",", ""))) for budget, value, about in frames
+    }
+
+
+def open_an_endless_curve(visitor, items):
+    """The leader minimises. Each test has a problem of its own, since visitors share curves."""
+    visitor.open(f"?time_limit=5&budget=64&problem={to_token(endless_problem(items))}")
+    visitor.sees("Time ran out.")
+    before = drawn_curve(visitor)
+    assert before and 64 not in before
+    return before
+
+
+def test_more_time_keeps_what_is_drawn(visitor):
+    before = open_an_endless_curve(visitor, 121)
+    expect(visitor.page.locator(".vn-curve circle")).to_have_count(len(before))
+    expect(visitor.page.locator(".vn-unreached")).to_be_visible()
+    visitor.page.evaluate("""() => {
+      const { overview } = document.querySelector(".vn-overview");
+      const show = overview.show.bind(overview);
+      window.shown = [];
+      overview.show = (data) => (shown.push(data), show(data));
+    }""")
+    visitor.button("Allow 10 s").click()
+    visitor.sees(re.compile(r"Computing: ([5-9]|10) s of at most 10 s"))
+    visitor.sees("Allow 30 s")
+    shown = visitor.page.evaluate("shown")
+    assert any(screen["isRunning"] for screen in shown)
+    for screen in shown:
+        now = {frame["budget"]: frame for frame in screen["frames"]}
+        assert all(
+            now[b]["value"] >= value and now[b]["picture"] for b, (value, _) in before.items()
+        )
+        assert screen["highPoint"]["value"] is not None and screen["optimum"]["value"] is not None
+
+
+def test_all_pages_and_visitors_have_one_curve(visitor, browser, server):
+    before = open_an_endless_curve(visitor, 122)
+    numbers, link = visitor.numbers(), visitor.page.url.removeprefix(f"{server[1]}/")
+    visitor.go("Solve")
+    visitor.page.get_by_role("link", name="Overview", exact=True).first.click()
+    visitor.page.locator(".vn-overview .vn[data-drawn]").wait_for()
+    assert (drawn_curve(visitor), visitor.numbers()) == (before, numbers)
+    expect(visitor.button("Cancel")).to_have_count(0)
+
+    other = Visitor(profile(browser), server[1])
+    other.page.goto(f"{server[1]}/{link}")
+    other.page.locator(".vn-overview .vn[data-drawn]").wait_for()
+    assert drawn_curve(other) == before
+    other.context.close()
+
+    visitor.go("Bounds")
+    script = """(plots) => plots.map(({ data }) => data.find((trace) => trace.name === "Best"))
+      .map(({ x, y }) => x.map((budget, k) => [budget, y[k]]))"""
+    bounds, nodes, _ = map(dict, visitor.page.locator(".js-plotly-plot").evaluate_all(script))
+    on_bounds = {b: (bounds[b], nodes[b]) for b in bounds if bounds[b] is not None}
+    assert on_bounds and 64 not in on_bounds
+    for budget, point in on_bounds.items():
+        assert point == before[max(b for b in before if b <= budget)]
+    visitor.go("Trace an x")
+    visitor.go("Overview")
+    assert drawn_curve(visitor) == before
+
+
+def test_a_long_verdict_gives_its_gist_and_the_rest_on_request(visitor):
+    problem = vn.generate("interdiction", n=40)
+    names = [replace(v, name=f"the_item_with_the_number_{k}") for k, v in enumerate(problem.y)]
+    visitor.open(f"?budget=1&problem={to_token(replace(problem, y=names))}")
+    verdict = visitor.page.locator(".vn-verdict")
+    assert "the_item" not in verdict.inner_text() and "it can get" in verdict.inner_text()
+    assert verdict.evaluate("box => box.scrollHeight <= box.clientHeight + 1")
+    assert verdict.evaluate("box => box.getBoundingClientRect().bottom <= innerHeight")
+    visitor.page.get_by_text("Show x and y").click()
+    visitor.sees(re.compile("The true answer to that x: the_item"))
+
+
+def test_a_study_of_uploaded_files(visitor, tmp_path):
+    for name in ("climb", "dip"):
+        vn.write(vn.read(name), tmp_path / f"{name}.mps")
+    inside = {f"set/{path.name}": path.read_bytes() for path in tmp_path.iterdir()}
+    (tmp_path / "two.zip").write_bytes(pack(inside | {"README": b"Two problems."}))
+    vn.write(vn.read("symmetry"), tmp_path / "third.json")
+    (tmp_path / "broken.json").write_text("{")
+    visitor.open("study")
+    visitor.pick("Uploaded")
+    files = [tmp_path / name for name in ("two.zip", "third.json", "broken.json")]
+    visitor.page.locator("input[type=file]").first.set_input_files(files)
+    visitor.sees("3 problems read")
+    visitor.sees("broken.json: ")
+    visitor.button("Run the study (18 runs)").click()
+    visitor.sees("gap to the best solution found")
+    ticks = visitor.page.locator(".xtick").all_text_contents()
+    assert ticks.index("Best (4)") + 1 == ticks.index("Best (16)")
+    with visitor.page.expect_download() as download:
+        visitor.button("Download the results").click()
+    rows = table(download.value.path())
+    solved = {row["instance"]: float(row["objective"]) for row in rows if row["method"] == "solve"}
+    assert solved.keys() == {"climb.mps", "dip.mps", "third.json"} and solved["climb.mps"] == 19

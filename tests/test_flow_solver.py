@@ -136,7 +136,7 @@ def test_the_result_says_when_time_ran_out(monkeypatch):
     result = vn.bound(climb, budget=4)
     assert (result.status, result.bound, result.python_mip) == ("optimal", 17, "time_limit")
     assert words in result.summary() and words in vn.sweep(climb, [2, 4]).summary()
-    assert words in frames.swept(climb, [4], Settings()).by_budget[4]["picture"]["notes"][-1]
+    assert words in frames.swept(climb, [4], Settings()).by_budget[4]["picture"]
     assert words in split_story(first_rounds(climb)).notes[-1]
 
 

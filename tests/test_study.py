@@ -1,3 +1,4 @@
+import gzip
 import os
 import signal
 import subprocess
@@ -9,8 +10,11 @@ from browsing import free_port
 from helpers import CASES, eventually, gone
 
 import valuenet.core as vn
+from valuenet.core import formats, limits
 from valuenet.core.cli import main
 from valuenet.core.figures import studies
+from valuenet.core.formats.archives import pack
+from valuenet.core.formats.many import problems_in
 from valuenet.core.study.generators import FAMILIES
 from valuenet.core.study.plan import from_source
 from valuenet.core.study.rows import read_rows, with_gaps
@@ -152,3 +156,47 @@ def test_another_file_is_not_overwritten(tmp_path):
     (tmp_path / "notes.csv").write_text("mine")
     assert main([*STUDY, "-o", str(tmp_path / "notes.csv")]) == 2
     assert (tmp_path / "notes.csv").read_text() == "mine"
+
+
+def files_of(name, ending, folder=""):
+    written = formats.WRITERS[ending](vn.read(name))
+    return {f"{folder}{name}.{kind}": data for kind, data in written.items()}
+
+
+def test_many_problems_from_loose_files_and_zips():
+    same_name = {
+        path.replace("dip", "climb"): d for path, d in files_of("dip", "mps", "b/").items()
+    }
+    library = files_of("climb", "mps", "a/") | same_name | {"reference.csv": b"name,optimum\nx,1"}
+    library["inner.zip"] = pack(files_of("merging", "lp"))
+    uploads = {"all.zip": pack(library)} | files_of("symmetry", "xlsx")
+    uploads |= {f"{n}.gz": gzip.compress(data) for n, data in files_of("knapsack", "mps").items()}
+    problems, faults, _ = problems_in(uploads)
+    samples = {"all.zip/a/climb.mps": "climb", "all.zip/b/climb.mps": "dip"}
+    samples |= {"merging.lp": "merging", "symmetry.xlsx": "symmetry", "knapsack.mps": "knapsack"}
+    assert (problems.keys(), faults) == (samples.keys(), [])
+    for name, sample in samples.items():
+        assert vn.solve(problems[name]).objective == vn.solve(vn.read(sample)).objective
+
+
+@pytest.mark.parametrize(
+    ("bad", "message"),
+    [
+        ({"notes.txt": b"hello"}, "notes.txt: not a JSON"),
+        ({"cut.zip": pack({"a.json": b"{}" * 99})[:40]}, "cut.zip: the archive is damaged"),
+        ({"dip.aux": files_of("dip", "mps")["dip.aux"]}, "dip.aux: an AUX file needs its MPS"),
+        ({"dip.mps": files_of("dip", "mps")["dip.mps"]}, "dip.mps: its AUX file is missing"),
+        ({"texts.zip": pack({"README": b"hello"})}, "texts.zip: it holds no problem"),
+    ],
+)
+def test_a_bad_file_among_many_is_named_and_left_out(bad, message):
+    problems, faults, _ = problems_in(files_of("climb", "json") | bad)
+    assert list(problems) == ["climb.json"]
+    assert len(faults) == 1 and faults[0].startswith(message)
+
+
+def test_many_zips_share_one_limit_on_size(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 2**20)
+    half = pack({"a.json": b" " * 600_000})
+    with pytest.raises(vn.TooLargeError, match="Once unpacked"):
+        problems_in({"all.zip": pack({"1.zip": half, "2.zip": half})})

@@ -3,11 +3,13 @@
 import itertools
 import math
 import random
+from contextlib import contextmanager
 from unittest.mock import patch
 
 import valuenet.core as vn
 from valuenet.core.bounds import enumeration as enumeration
 from valuenet.core.bounds.settings import FORMS, NETWORK_RULES
+from valuenet.core.curves import best_network
 from valuenet.core.exact.as_published import as_published
 from valuenet.core.exact.cut_and_branch import CutAndBranch
 from valuenet.core.exact.knapsack import networks, search
@@ -65,17 +67,19 @@ class GaveUp(Exception):
 
 
 def bound_options(seed):
-    """One bound with a budget and one without. 24 seeds in a row meet every combination."""
+    """A bound with a budget, one without, and the default as on a large problem. 32 seeds in a row
+    meet every combination."""
     rng = random.Random(seed)
     merge, strengthen, solver = BUDGETED[seed % len(BUDGETED)]
     first = {"merge": merge, "strengthen": strengthen, "solver": solver}
     first |= {"budget": rng.randint(1, 4), "order": rng.choice([None, *ORDERS])}
     first["listed"] = rng.random() < 0.5
     method, solver = UNBUDGETED[seed % len(UNBUDGETED)]
-    return [
+    both = [
         options | {"lp": rng.random() < 0.1}
         for options in (first, {"method": method, "solver": solver})
     ]
+    return [*both, {"budget": rng.randint(1, 3), "listed": rng.random() < 0.3, "many_digits": True}]
 
 
 def allowance(problem, value):
@@ -134,9 +138,21 @@ def try_subsolver(problem, oracle, name):
     return differences(problem, status, subsolver.form.objective(cost), oracle.optimum)
 
 
-def try_bound(problem, oracle, listed=True, **options):
-    """Unless `listed`, a small problem's models go to a solver, as a large one's do."""
-    with patch.object(enumeration, "_MOST_PAIRS", enumeration._MOST_PAIRS if listed else 0.5):
+@contextmanager
+def as_if_large(listed=False, many_digits=True):
+    """Unless `listed`, a small problem's models go to a solver. With `many_digits`, the default
+    rule tries max-min too."""
+    pairs = enumeration._MOST_PAIRS if listed else 0.5
+    digits = -1 if many_digits else best_network._FEW_DIGITS
+    with (
+        patch.object(enumeration, "_MOST_PAIRS", pairs),
+        patch.object(best_network, "_FEW_DIGITS", digits),
+    ):
+        yield
+
+
+def try_bound(problem, oracle, listed=True, many_digits=False, **options):
+    with as_if_large(listed, many_digits):
         result = vn.bound(problem, **options)
     relaxed = options.get("method") == "hpr"
     optimum = oracle.high_point if relaxed else oracle.optimum

@@ -24,8 +24,8 @@ from .runs import Job, Run, key_of
 
 _PATIENCE = 0.8
 """Seconds to wait for a quick job before the page shows progress."""
-_REDRAW_SECONDS = 0.5
-"""Between two looks at a running job."""
+_REDRAW_SECONDS, _SECONDS_PER_WATCHER = 0.5, 0.02
+"""Between two looks at a running job. Each look costs the server, so a class looks less often."""
 _GLANCE_SECONDS = 0.02
 """Between two looks while a page waits."""
 _LINGER = 1.0
@@ -147,7 +147,9 @@ def follow(
         for job in jobs:
             job.finished.wait(1)
 
-    @st.fragment(run_every=_REDRAW_SECONDS)
+    others = max(0, *(len(job.run.jobs) - 1 for job in jobs))
+
+    @st.fragment(run_every=_REDRAW_SECONDS + _SECONDS_PER_WATCHER * others)
     def progress() -> None:
         running = [job for job in jobs if job.running]
         news = any(job.result is not old for job, old in zip(jobs, seen, strict=True))

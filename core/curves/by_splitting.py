@@ -12,7 +12,9 @@ from ..bounds.splitting.splitting import Refinement
 from ..bounds.splitting.stages import SOLVES_PER_NODE, Stage, Stages
 from ..bounds.strengthening import SECONDS_WITHOUT_LIMIT
 from ..follower.follower import follower_of
+from ..processes.callbacks import never
 from ..processes.clock import Deadline
+from ..processes.hard_limit import stopped_by
 from .turns import Way
 from .worst_case import worst_case
 
@@ -38,10 +40,12 @@ class Splitting(Way):
         return budget > 0 and (self._stages is None or self._stages.can_grow(budget))
 
     def step(self, budget: int, deadline: Deadline) -> None:
-        if self._stages is None:
-            self._stages = self._started(deadline)
-        else:
-            self._stages.grow(deadline)
+        """A stop waits for its end, since half a step would leave traces in the later ones."""
+        with stopped_by(never):
+            if self._stages is None:
+                self._stages = self._started(deadline)
+            else:
+                self._stages.grow(deadline)
 
     def solution_at(self, bound: float, deadline: Deadline) -> Floats | None:
         """A solution of the problem that costs no more than this, if one has turned up."""

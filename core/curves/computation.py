@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -43,8 +44,7 @@ class Computation:
 
     def adopt(self, earlier: Sweep) -> None:
         """Take over the points of another computation, where they are better."""
-        if self._is_better(earlier.hpr, self._high_point):
-            self._high_point = earlier.hpr
+        self._keep_high_point(earlier.hpr)
         for point in earlier.points:
             self._keep(point)
         self._note_optimal_from(earlier.optimal_from)
@@ -109,9 +109,7 @@ class Computation:
             relaxations.glance(deadline.part(_GLANCE_SHARE, _GLANCE_SECONDS))
             on_the_way(relaxations.so_far(min(budgets), deadline))
         if self._high_point.status == "time_limit":
-            high_point = relaxations.high_point(deadline.part(HIGH_POINT_SHARE))
-            if not self._is_better(self._high_point, high_point):
-                self._high_point = high_point
+            self._keep_high_point(relaxations.high_point(deadline.part(HIGH_POINT_SHARE)))
         report(self.result(budgets))
 
         # Splitting carries its work on to the next budget. A merge rule starts afresh at each.
@@ -133,29 +131,42 @@ class Computation:
             return True
         return point.status == "time_limit" and not (hurry and point.was_reached)
 
+    def _keep_high_point(self, high_point: Bound) -> None:
+        if not self._is_better(self._high_point, high_point):
+            self._high_point = high_point
+            self._points = {budget: self._raised(point) for budget, point in self._points.items()}
+
+    def _raised(self, point: Bound) -> Bound:
+        """No network's bound is short of the high point, even if it was cut off before that."""
+        sense, high_point = self.problem.leader_sense, self._high_point
+        is_short = point.strength(sense) < high_point.strength(sense) < math.inf
+        if is_short and point.status == "time_limit":
+            return replace(point, bound=high_point.bound)
+        return point
+
     def _keep(self, point: Bound) -> bool:
         """Says whether the point is news."""
+        point = self._raised(point)
         assert point.budget is not None
         old = self._points.get(point.budget)
         is_refuted = old and self._relaxations and self._relaxations.refutes(old)
         if not is_refuted and not self._is_better(point, old):
             return False
-        unreached = self.whole().unreached
+        reached = set(self._points) - set(self.whole().unreached)
         self._points[point.budget] = point
         if self.settings.splits and not is_refuted:
-            self._pass_networks_on(unreached)
+            self._pass_networks_on(reached)
         return True
 
-    def _pass_networks_on(self, unreached: list[int]) -> None:
+    def _pass_networks_on(self, reached: set[int]) -> None:
         """A network is within every larger budget too, so the curve never falls."""
         sense = self.problem.leader_sense
         for smaller, budget in itertools.pairwise(sorted(self._points)):
             better = self._points[smaller]
             if better.strength(sense) > self._points[budget].strength(sense):
                 status = better.status if better.is_optimum else "time_limit"
-                was_reached = budget not in unreached
                 self._points[budget] = replace(
-                    better, budget=budget, status=status, was_reached=was_reached
+                    better, budget=budget, status=status, was_reached=budget in reached
                 )
 
     def _is_better(self, point: Bound, other: Bound | None) -> bool:

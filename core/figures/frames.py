@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -117,8 +118,12 @@ def _redrawn(old: Frames, computation: Computation, budgets: set[int]) -> Frames
 
 
 def _explained(found: Frames, computation: Computation, wishes: Sequence[Wish]) -> Frames:
-    deadline = Deadline(ANSWER_SECONDS)
-    flats = {wish.budgets: computation.explained(wish.budgets, deadline).flat for wish in wishes}
+    """Only the points that are drawn can look flat."""
+    deadline, flats = Deadline(ANSWER_SECONDS), {}
+    for wish in wishes:
+        unreached = found.sweep.at(wish.budgets).unreached
+        drawn = [budget for budget in wish.budgets if budget not in unreached]
+        flats[wish.budgets] = computation.explained(drawn, deadline).flat
     return replace(found, flats=flats)
 
 
@@ -157,7 +162,8 @@ def _frame(point: Bound, settings: Settings) -> Frame:
     narrow = not point.networks and max(point.network.widths) < (point.budget or 0)
     if narrow and settings.splits and point.status == "optimal" and not point.exact:
         about += " No wider one is needed." if point.is_optimum else " No wider one did better."
-    pictures = [payload(picture) for picture in pictures_of(views)]
+    # As text, so that the app's server need not encode them again for each visitor.
+    pictures = [json.dumps(payload(each), ensure_ascii=False) for each in pictures_of(views)]
     if len(pictures) > 1:
         frame["others"] = dict(zip(views, pictures, strict=True))
     return frame | {"about": about, "picture": pictures[0]}

@@ -51,8 +51,9 @@ def problems_in(uploads: Mapping[str, bytes]) -> Found:
             found.warnings.extend(str(each) for each in remarks if isinstance(each, FileWarning))
     for path in sorted(unused):
         found.faults.append(f"{path}: an AUX file needs its MPS or LP file with it.")
-    if not found.problems and not found.faults:
-        found.faults.append(f"{', '.join(uploads)}: there is no problem in it.")
+    for folder in dict.fromkeys(path.split("/")[0] for path in files):
+        if not any(path.split("/")[0] == folder for path in [*models, *helpers]):
+            found.faults.append(f"{folder}: it holds no problem.")
     return found
 
 
@@ -68,6 +69,8 @@ def _unpacked(uploads: Mapping[str, bytes], faults: list[str]) -> dict[str, byte
             except InputError as error:
                 faults.append(str(error))
                 continue
+            if not members:
+                faults.append(f"{path}: it holds no problem.")
             folder = f"{path}/" if data.startswith(b"PK") and list(members) != [path] else ""
             files |= {folder + name: content for name, content in members.items()}
             if sum(map(len, files.values())) > limits.MAX_FILE_BYTES:

@@ -12,12 +12,13 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 
 from .callbacks import never
-from .clock import Deadline
+from .clock import NEVER, Deadline
 
 _GRACE_SECONDS, _GRACE_SHARE = 0.5, 0.01
 """The time for winding up: seconds, and a share of the limit."""
 
-_is_over: ContextVar[Callable[[], bool]] = ContextVar("hard limit", default=never)
+_limit: ContextVar[Deadline] = ContextVar("hard limit", default=NEVER)
+_is_stopped: ContextVar[Callable[[], bool]] = ContextVar("is stopped", default=never)
 
 
 class Overrun(BaseException):
@@ -27,16 +28,25 @@ class Overrun(BaseException):
 @contextlib.contextmanager
 def hard_limit(deadline: Deadline, is_stopped: Callable[[], bool] = never) -> Iterator[None]:
     """If the block overruns the deadline or is stopped, it ends, and the next statement runs."""
-    limit = Deadline(deadline.left * (1 + _GRACE_SHARE) + _GRACE_SECONDS)
-    outer = _is_over.set(lambda: limit.passed or is_stopped())
+    outer = _limit.set(Deadline(deadline.left * (1 + _GRACE_SHARE) + _GRACE_SECONDS))
     try:
-        with contextlib.suppress(Overrun):
+        with contextlib.suppress(Overrun), stopped_by(is_stopped):
             yield
     finally:
-        _is_over.reset(outer)
+        _limit.reset(outer)
+
+
+@contextlib.contextmanager
+def stopped_by(is_stopped: Callable[[], bool]) -> Iterator[None]:
+    """Within the block, only this is asked whether to stop. The time limit still holds."""
+    outer = _is_stopped.set(is_stopped)
+    try:
+        yield
+    finally:
+        _is_stopped.reset(outer)
 
 
 def heed() -> None:
     """Call this in any loop that may take long and has no `Deadline`."""
-    if _is_over.get()():
+    if _limit.get().passed or _is_stopped.get()():
         raise Overrun

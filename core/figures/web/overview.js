@@ -49,7 +49,9 @@ class Overview {
   }
 
   // The app sends the data again as frames arrive. Its budget counts only until the slider moves.
-  show(data) {
+  show(sent) {
+    const parsed = (frame) => ({ ...frame, picture: JSON.parse(frame.picture) });
+    const data = { ...sent, frames: sent.frames.map(parsed) };
     if (data.identity !== this.data?.identity) this.touched = false;
     const pictures = (each) => each?.frames.map((frame) => frame.picture?.digest).join();
     if (pictures(data) !== pictures(this.data)) this.downward = undefined;
