@@ -101,10 +101,10 @@ class Relaxations:
         return self.result("indicator", outcome, deadline)
 
     def flow(
-        self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry: bool = False
+        self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry_to: int = 0
     ) -> Bound:
         """The bound at a budget. The last two arguments are for splitting: it has bounds on its
-        way, and in a hurry it leaves the less promising work for later."""
+        way, and in a hurry to a larger budget it leaves the less promising work for later."""
         known = self._unmerged
         if known and known.budget and budget and budget >= known.budget:
             return replace(known, budget=budget, seconds=deadline.elapsed)

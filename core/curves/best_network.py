@@ -77,7 +77,7 @@ class SplitRelaxations(Relaxations):
                 self._first = [stage for stage in stages if stage.outcome.status == "time_limit"]
 
     def flow(
-        self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry: bool = False
+        self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry_to: int = 0
     ) -> Bound:
         if budget is None:
             return super().flow(budget, deadline)
@@ -85,7 +85,7 @@ class SplitRelaxations(Relaxations):
         def report_stage() -> None:
             report(self.so_far(budget, deadline))
 
-        self._search(budget, self.flow_solver.before_its_turn(deadline), report_stage, hurry)
+        self._search(budget, self.flow_solver.before_its_turn(deadline), report_stage, hurry_to)
         best = self._best(budget)
         if best is None:
             return self.so_far(budget, deadline)
@@ -116,7 +116,7 @@ class SplitRelaxations(Relaxations):
         return any(self.form.objective(wrong.bound) == point.bound for wrong in self._refuted)
 
     def network_within(self, budget: int, deadline: Deadline) -> tuple[Network, bool]:
-        self._search(budget, deadline, ignore, hurry=False)
+        self._search(budget, deadline, ignore, hurry_to=0)
         best = self._best(budget)
         if best is None:
             raise OutOfTime
@@ -135,7 +135,7 @@ class SplitRelaxations(Relaxations):
         return min((s.budget for s in self._all_stages() if s.outcome.bound > bound), default=None)
 
     def _search(
-        self, budget: int, deadline: Deadline, report: Callable[[], None], hurry: bool
+        self, budget: int, deadline: Deadline, report: Callable[[], None], hurry_to: int
     ) -> None:
         """Find the stages that the budget pays for, as far as the time allows."""
         if self._merging in self._ways and not self._is_settled(budget):
@@ -151,7 +151,7 @@ class SplitRelaxations(Relaxations):
                 report()
 
         take_turns(
-            self._ways, lambda: self._goal(budget, deadline), deadline, after_each_step, hurry
+            self._ways, lambda: self._goal(budget, deadline), deadline, after_each_step, hurry_to
         )
 
     def _goal(self, budget: int, deadline: Deadline) -> int:
@@ -233,7 +233,7 @@ class SplitRelaxations(Relaxations):
             result,
             budget=budget,
             max_min=result.max_min or stage.by_max_min,
-            was_reached=not leader_of(self._ways, budget).has_step(budget),
+            was_reached=not leader_of(self._ways).has_step(budget),
             least_width=min(max(each.network.widths) for each in [stage, *as_good]),
         )
 
@@ -247,7 +247,7 @@ class SplitLpRelaxations(Relaxations):
         self._found: list[Bound] = []
 
     def flow(
-        self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry: bool = False
+        self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry_to: int = 0
     ) -> Bound:
         if budget is None:
             return super().flow(budget, deadline)

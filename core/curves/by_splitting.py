@@ -22,6 +22,8 @@ from .worst_case import worst_case
 class Splitting(Way):
     """Its first step makes the first cell. A strengthening that was asked for costs no budget."""
 
+    may_run_ahead = True
+
     def __init__(self, relaxations: Relaxations) -> None:
         self.relaxations, self.settings = relaxations, relaxations.settings
         self._stages: Stages | None = None

@@ -114,12 +114,13 @@ class Computation:
 
         # Splitting carries its work on to the next budget. A merge rule starts afresh at each.
         turns = sorted(set(budgets)) if splits else list(dict.fromkeys(budgets))
-        for hurry in (True, False) if relaxations.may_hurry(deadline) else (False,):
+        may_hurry = relaxations.may_hurry(deadline) and bool(turns)
+        for hurry_to in (max(turns), 0) if may_hurry else (0,):
             for done, budget in enumerate(turns):
-                if not self._needs_work(budget, hurry):
+                if not self._needs_work(budget, hurry=hurry_to > 0):
                     continue
                 turn = deadline.part(1 if splits else min(1, 2 / (len(turns) - done)))
-                point = relaxations.flow(budget, turn, on_the_way, hurry)
+                point = relaxations.flow(budget, turn, on_the_way, hurry_to)
                 if point.is_optimum:
                     self._note_optimal_from(relaxations.optimal_from(deadline))
                 if self._keep(point):

@@ -54,7 +54,7 @@ class SeveralRelaxations(Relaxations):
         self._chain: Network | None = None
 
     def flow(
-        self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry: bool = False
+        self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry_to: int = 0
     ) -> Bound:
         """With a rule that chooses for itself, the bound never falls as the budget grows."""
         rivals = [each for each in self._found if budget and (each.budget or 0) <= budget]

@@ -17,6 +17,8 @@ from ..processes.hard_limit import heed
 
 _TRAILING_SHARE = 0.2
 """A way that trails gets this share of the time of the one that leads."""
+_TRIAL_BUDGET = 2
+"""Until a way has done what this pays for, it is too early to say that it trails."""
 _FREE_SECONDS = 0.5
 """Besides that share. On a small problem, each way then finishes a budget before the next."""
 _STEP_SHARE = 0.4
@@ -26,6 +28,8 @@ _STEP_SHARE = 0.4
 class Way(ABC):
     seconds = 0.0
     """That its steps have taken."""
+    may_run_ahead = False
+    """Whether its work for a larger budget is just more of the same steps."""
 
     @property
     @abstractmethod
@@ -40,14 +44,15 @@ class Way(ABC):
     def step(self, budget: int, deadline: Deadline) -> None:
         """It raises `OutOfTime` if it could not finish, and may then be asked again."""
 
-    def bound(self, budget: int) -> float:
-        within = [stage.outcome.bound for stage in self.found if stage.budget <= budget]
-        return max(within, default=-math.inf)
+    @property
+    def bound(self) -> float:
+        """Its best, at any budget."""
+        return max((stage.outcome.bound for stage in self.found), default=-math.inf)
 
 
-def leader_of(ways: list[Way], budget: int) -> Way:
+def leader_of(ways: list[Way]) -> Way:
     """The one with the best bound. Of two that are level, the later is the likelier to rise."""
-    return max(reversed(ways), key=lambda way: way.bound(budget))
+    return max(reversed(ways), key=lambda way: way.bound)
 
 
 def take_turns(
@@ -55,29 +60,32 @@ def take_turns(
     goal: Callable[[], int],
     deadline: Deadline,
     after_each: Callable[[], None],
-    hurry: bool = False,
+    hurry_to: int = 0,
 ) -> None:
     """Until no way has a step that the budget `goal()` pays for.
 
-    In a `hurry`, the ways that trail are left behind once they have had their share of the time.
+    In a hurry to a larger budget, only the leader must finish this one. The others get their share
+    of the time, in which they may fall behind or run ahead.
     """
     out_of_time: list[Way] = []
     while not deadline.passed:
         heed()
-        budget = goal()
-        leader = leader_of(ways, budget)
-        offers = [way for way in ways if way.has_step(budget) and way not in out_of_time]
+        budget, leader, offers = goal(), leader_of(ways), []
+        for way in ways:
+            runs_ahead = way.may_run_ahead and way is not leader and budget > 0
+            if way not in out_of_time and way.has_step(max(budget, hurry_to if runs_ahead else 0)):
+                offers.append(way)
         due = [way for way in offers if way is not leader and _is_due(way, leader)]
         if due:
             way = min(due, key=lambda each: each.seconds)
         elif leader in offers:
             way = leader
-        elif offers and not hurry:
+        elif offers and not hurry_to:
             way = min(offers, key=lambda each: each.seconds)
         else:
             return
 
-        is_unhindered = way is leader or (offers == [way] and not hurry)
+        is_unhindered = way is leader or (offers == [way] and not hurry_to)
         turn = deadline.part(1 if is_unhindered else _STEP_SHARE)
         try:
             way.step(budget, turn)
@@ -89,4 +97,6 @@ def take_turns(
 
 
 def _is_due(way: Way, leader: Way) -> bool:
-    return way.seconds <= _TRAILING_SHARE * leader.seconds + _FREE_SECONDS
+    is_level = way.bound == leader.bound or way.has_step(_TRIAL_BUDGET)
+    share = 1 if is_level and way.may_run_ahead else _TRAILING_SHARE
+    return way.seconds <= share * leader.seconds + _FREE_SECONDS
