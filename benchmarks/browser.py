@@ -105,7 +105,8 @@ def crowd(browser: Any, address: str) -> None:
     visitors = [Visitor(profile(browser, eyes=False), address) for _ in problems]
     start = time.perf_counter()
     for visitor, problem in zip(visitors, problems, strict=True):
-        link = f"{address}/networks?kind=Budget-limited&budget=4&problem={to_token(problem)}"
+        query = f"kind=Budget-limited&best_here=True&budget=4&problem={to_token(problem)}"
+        link = f"{address}/networks?{query}"
         visitor.page.evaluate("link => setTimeout(() => location.assign(link))", link)
     faults = 0
     for visitor, problem, bound in zip(visitors, problems, bounds, strict=True):

@@ -1,12 +1,14 @@
 """Draw the pictures of the docs: the worked example, and the chart of what a budget buys."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 
 import valuenet.core as vn
 from tests.browsing import chromium
 from valuenet.core.figures.charts import chart, series
+from valuenet.core.figures.drawing import drawing_of
 from valuenet.core.figures.exports import to_svg, whole_scene
 from valuenet.core.views.networks import view_of
 
@@ -24,7 +26,7 @@ def worked_example() -> dict[str, str]:
     for name, strengthen in (("merged", "none"), ("strengthened", "paths")):
         found = vn.bound(problem, budget=3, merge="paper", order="natural", strengthen=strengthen)
         scenes[name] = whole_scene(view_of(found.network, bound=found), path=found.x)
-    return {name: to_svg(scene) for name, scene in scenes.items()}
+    return {name: to_svg(drawing_of(replace(scene, heading=[]))) for name, scene in scenes.items()}
 
 
 def budget_chart() -> str:

@@ -21,6 +21,8 @@ from .formats.files import write as write
 from .formats.models.mip_models import from_mip as from_mip
 from .formats.models.pulp_models import from_pulp as from_pulp
 from .formats.models.pyomo_models import from_pyomo as from_pyomo
+from .lessons.handouts import lesson as lesson
+from .lessons.handouts import worksheet as worksheet
 from .network.network import Network as Network
 from .problem.problem import Problem as Problem
 from .problem.variables import Variable as Variable

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from .bounds.settings import DEFAULT_FORM, DEFAULT_RULE, Settings
 from .bounds.splitting.rounds import first_rounds
 from .errors import InputError, NeedsBudget, TooLargeError, choose
-from .exact.solve import solve
 from .network.algorithm2_merging import merged_network
 from .network.budgets import check_budget
 from .problem.problem import Problem
@@ -19,6 +19,7 @@ from .rewriting.forms import form_of
 from .views.networks import View, budget_view, exact_view
 
 if TYPE_CHECKING:
+    from .figures.drawing import Drawing
     from .figures.widgets import Explorer, Picture
 
 _STORIES = {name: name for name in ("construction", "reduction", "merging", "splitting")}
@@ -58,19 +59,22 @@ def explorer(
             a range first.
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
-    from .figures import frames, overview, widgets
+    from .figures import frames, overview, printed, widgets
 
     wanted = [budget, *(overview.BUDGETS if budgets is None else budgets)]
     for each in wanted:
         check_budget(each)
     offered = sorted(set(map(int, wanted)))
-    found = frames.swept(problem, offered, Settings(merge, order, strengthen), time_limit)
-    solution = None
-    if found.sweep.optimal_from is None:
-        seconds = overview.SOLVE_SECONDS
-        solution = solve(problem, time_limit=min(seconds, time_limit or seconds))
-    data = overview.screen(problem, offered, found, solution)
-    return widgets.Explorer(_data=data, budget=int(budget))
+    settings = Settings(merge, order, strengthen)
+    found = frames.swept(problem, offered, settings, time_limit)
+    solution = overview.reference(problem, found, time_limit)
+    data = overview.screen(problem, offered, found, solution, settings)
+
+    def draw() -> Drawing:
+        return printed.overview_drawing(found.sweep, widget.budget, settings, solution)
+
+    widget = widgets.Explorer(draw, _data=data, budget=int(budget))
+    return widget
 
 
 def side_by_side(
@@ -103,7 +107,7 @@ def side_by_side(
         TooLargeError: If the state-based network cannot be built.
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
-    from .figures import comparison, interactive, widgets
+    from .figures import comparison, interactive, printed, widgets
 
     check_budget(budget)
     state = _state_view(problem, order, "explorer(problem) draws its budget-limited network")
@@ -113,8 +117,10 @@ def side_by_side(
     budgeted = latest.result
     if budgeted is None:
         raise InputError(f"The time limit of {time_limit:g} s came before any network was built.")
-    panes = comparison.side_by_side([state, comparison.reduced_view(state), budgeted])
-    return widgets.Picture(_data=interactive.payload(panes))
+    views = [state, comparison.reduced_view(state), budgeted]
+    panes = comparison.side_by_side(views)
+    draw = partial(printed.networks_drawing, panes, views, Settings(merge, order))
+    return widgets.Picture(draw, _data=interactive.payload(panes))
 
 
 def step_through(
@@ -147,27 +153,22 @@ def step_through(
         TooLargeError: If construction or reduction needs a state-based network that is too large.
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
-    from .figures import interactive, widgets
-    from .figures.construction_story import construction_story
-    from .figures.reduction_story import reduction_story
-    from .figures.split_story import split_story
+    from .figures import interactive, printed, stories, widgets
 
     choose(_STORIES, story, "story")
     if story == "splitting":
         rounds = first_rounds(problem, time_limit)
         if rounds is None:
             raise InputError(f"The time limit of {time_limit:g} s came before the first bound.")
-        scene = split_story(rounds)
+        told = stories.of_splitting(rounds)
     elif story == "merging":
         built = merged_network(form_of(problem), budget, merge, order, record=True)
-        scene = construction_story(built, budget)
+        told = stories.of_a_view(View(built.network, {}, built), budget)
     else:
         view = _state_view(problem, order or "natural", "The story 'merging' keeps to a budget")
-        assert view.construction is not None
-        scene = (
-            reduction_story(view) if story == "reduction" else construction_story(view.construction)
-        )
-    return widgets.Picture(_data=interactive.payload(scene))
+        told = stories.of_reduction(view) if story == "reduction" else stories.of_a_view(view)
+    draw = partial(printed.step_drawing, problem, story, *told, len(told.scene.steps) - 1)
+    return widgets.Picture(draw, _data=interactive.payload(told.scene))
 
 
 def _state_view(problem: Problem, order: str, way_out: str) -> View:

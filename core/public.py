@@ -29,6 +29,7 @@ _MODULE_OF = {
     "from_pyomo": "formats.models.pyomo_models",
     "generate": "study.generators",
     "gridded": "rewriting.gridding",
+    "lesson": "lessons.handouts",
     "parse": "formats.algebra.reader",
     "profile": "rewriting.profile",
     "read": "formats.files",
@@ -40,6 +41,7 @@ _MODULE_OF = {
     "state_network": "api",
     "step_through": "explorers",
     "sweep": "api",
+    "worksheet": "lessons.handouts",
     "write": "formats.files",
 }
 

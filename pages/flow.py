@@ -1,6 +1,7 @@
 import streamlit as st
 
 from core import read
+from core.figures.listings import flow_listing
 from core.figures.networks import network_scene
 from core.figures.spaces import hull_chart
 from core.results import bound_text
@@ -28,10 +29,21 @@ def show_flows(budget: int) -> None:
         st.markdown(
             f"An arc is as thick as its flow in the LP, whose bound is **{bound_text(relaxed)}**. "
             "The lit path solves the same model in whole numbers, "
-            f"with the bound **{bound_text(whole)}**."
+            f"with the bound **{bound_text(whole)}** (rule {controls.settings().label})."
         )
         picture.draw(network_scene(view, flows=relaxed.flows, path=whole.x), "flow", 262)
         picture.downloads(view, flows=relaxed.flows, path=whole.x)
+
+
+def show_algebra(budget: int) -> None:
+    with st.container():
+        settings = controls.settings()
+        view = views.budgeted(problem, budget, settings)
+        if view is None or view.bound is None or view.bound.status == "so_far":
+            return
+        listing = jobs.result("Writing the model", flow_listing, problem, settings, view.bound)
+    if listing:
+        picture.listing(listing, 175)
 
 
 problem = state.problem()
@@ -39,16 +51,11 @@ controls.sidebar("merge", "order", "strengthen")
 left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
 with left:
     controls.heading("Flow", "flow", "bound", "phi")
-    choices = ("On the network", "Hull against indicators")
-    shown = st.segmented_control(
-        "View",
-        choices,
-        key=state.kept("flow", choices[0]),
-        required=True,
-        label_visibility="collapsed",
-    )
+    shown = controls.view("flow", ("On the network", "In algebra", "Hull against indicators"))
 
-if shown == choices[1]:
-    show_hulls()
-else:
+if shown == "On the network":
     show_flows(controls.budget(right))
+elif shown == "In algebra":
+    show_algebra(controls.budget(right))
+else:
+    show_hulls()

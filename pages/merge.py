@@ -9,7 +9,7 @@ from core.network.construction import Construction
 from core.network.merge_rules import RULES
 from core.results import bound_text
 from core.views.networks import MOST_BY_HAND, budget_view, merged_bound
-from ui import advice, controls, jobs, picture, state, views
+from ui import advice, controls, jobs, picture, practice, state, views
 
 EVERY_NODE = Room(nodes=MOST_BY_HAND, layers=MOST_BY_HAND)
 
@@ -36,29 +36,28 @@ def compare(width: int) -> None:
             st.markdown(f"{name}: {bound_text(job.result)}")
 
 
-problem, order = state.problem(), controls.order()
-controls.sidebar("order", "strengthen")
-controls.heading("Merge by hand", "box", "bound", "budget")
-history = st.session_state.setdefault("merges", {}).setdefault((problem.fingerprint, order), [{}])
-with st.container():
-    settings = controls.settings(merge="paper", order=order)
-    job = jobs.start(budget_view, problem, 1, settings, groups=history[-1])
-    view = views.growing(job)
-    remedies: dict[str, advice.Remedy] = {
-        "Let a rule merge it": "overview",
-        "Open a small sample": lambda: state.load(read("merging")),
-    }
-    views.explain_size(job, remedies, "Merging by hand starts from that network.")
+def merge_by_hand() -> None:
+    with st.container():
+        settings = controls.settings(merge="paper", order=order)
+        job = jobs.start(budget_view, problem, 1, settings, groups=history[-1])
+        view = views.growing(job)
+        remedies: dict[str, advice.Remedy] = {
+            "Let a rule merge it": "overview",
+            "Open a small sample": lambda: state.load(read("merging")),
+        }
+        views.explain_size(job, remedies, "Merging by hand starts from that network.")
+    if view is None or view.construction is None:
+        return
 
-if view is not None and (built := view.construction) is not None:
     left, right = st.columns([3, 1])
     with left:
         scene = network_scene(view, outline_of(view.network, room=EVERY_NODE))
-        picture.draw(scene, "merge", 130, partial(merge, built))
+        picture.draw(scene, "merge", 130, partial(merge, view.construction))
     with right:
         width = max(1, *view.network.widths)
         st.markdown(f"Widest layer: **{width:,}**\n\nYour bound: **{bound_text(view.bound)}**")
-        compare(width)
+        if not st.toggle("Hide the rules' results", key="hide_rules"):
+            compare(width)
         st.button("Undo merge", on_click=history.pop, disabled=len(history) == 1)
         st.caption("Work from the top: a merge rebuilds the layers below it.")
         if state.sample_name() == "merging":
@@ -66,3 +65,16 @@ if view is not None and (built := view.construction) is not None:
                 "For the paper's Figure 3, merge (0, 0), (−2, −2) and (−1, −3). Then merge the "
                 "two terminals under each node above them."
             )
+
+
+problem, order = state.problem(), controls.order()
+history = st.session_state.setdefault("merges", {}).setdefault((problem.fingerprint, order), [{}])
+with st.container(horizontal=True, vertical_alignment="center"):
+    controls.heading("Practice", "state", "phi", "symmetry", "box", "bound", "budget")
+    shown = controls.view("practice", ("Merge by hand", "Questions"))
+if shown == "Questions":
+    controls.sidebar()
+    practice.show(problem)
+else:
+    controls.sidebar("order", "strengthen")
+    merge_by_hand()

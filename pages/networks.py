@@ -1,42 +1,53 @@
+from functools import partial
+
 import streamlit as st
 
+from core.bounds.settings import Settings
 from core.figures.charts import strengthening_chart
 from core.figures.comparison import reduced_view, side_by_side
 from core.figures.marks import class_marks
 from core.figures.networks import Marks, network_scene
+from core.figures.printed import networks_drawing
 from core.views.networks import View
-from ui import controls, picture, state, views
+from ui import controls, handouts, picture, state, views
 
 BUDGETED = {"Show the budget-limited network": {"kind": "Budget-limited"}}
+
+
+def third_settings(**changes: str) -> Settings:
+    """These are the paper's three networks, so the third is merged unless the visitor chooses."""
+    session = st.session_state
+    if session.merge == "best":
+        about = "This page shows the paper's rule for merging. The rule best may split instead."
+        if not st.sidebar.toggle("Use the rule best here", key="best_here", help=about):
+            return controls.merged(**changes)
+    return controls.settings(**changes)
 
 
 def show_all(budget: int) -> None:
     """The order is fixed, so the exact networks stay as they are when the budget moves."""
     order = controls.order()
+    settings = third_settings(order=order)
     with st.container():
         exact = views.exact(problem, "state", order)
-        budgeted = views.budgeted(problem, budget, controls.settings(order=order))
+        budgeted = views.budgeted(problem, budget, settings)
         views.explain_size(exact, {}, "So only the budget-limited network is drawn.")
     shown = [exact.result, reduced_view(exact.result)] if exact.result else []
     if budgeted is not None:
         shown.append(budgeted)
-        sentence = f"The variables stand in {order} order"
-        if st.session_state.order == "automatic":
-            sentence += " here; elsewhere the rule picks its own"
-        sentence += f". {views.about_bound(budgeted)}"
-        st.markdown(sentence)
+        st.markdown(views.about_bound(budgeted, settings))
     if shown:
-        picture.draw(
-            side_by_side(shown, orders={"approximate": order}),
-            "three",
-            205 if exact.result else 270,
-        )
+        panes = side_by_side(shown)
+        picture.draw(panes, "three", 205 if exact.result else 270)
+        if budgeted is not None and budgeted.bound is not None:
+            draw = partial(networks_drawing, panes, shown, settings)
+            handouts.of_a_screen(problem, "three-networks", draw)
 
 
-def show_one(view: View | None, marks: Marks | None = None) -> None:
+def show_one(view: View | None, settings: Settings, marks: Marks | None = None) -> None:
     if view is None:
         return
-    st.markdown(views.about(view))
+    st.markdown(views.about(view, settings))
     x = view.bound.x if view.bound else None
     picture.draw(network_scene(view, marks=marks, path=x), "network", 262)
     picture.downloads(view, marks=marks, path=x)
@@ -52,9 +63,9 @@ def show_exact(reduced: bool) -> None:
             job = views.exact(problem, "reduced", controls.order())
         views.explain_size(job, BUDGETED)
     if reduced and job.result and job.result.network.kind == "state":
-        show_one(reduced_view(job.result), class_marks(job.result.classes))
+        show_one(reduced_view(job.result), controls.settings(), class_marks(job.result.classes))
     else:
-        show_one(job.result)
+        show_one(job.result, controls.settings())
 
 
 problem = state.problem()
@@ -72,6 +83,7 @@ else:
     if kind == "Side by side":
         show_all(budget)
     else:
+        settings = third_settings()
         with st.container():
-            view = views.budgeted(problem, budget, controls.settings())
-        show_one(view)
+            view = views.budgeted(problem, budget, settings)
+        show_one(view, settings)

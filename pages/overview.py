@@ -1,7 +1,8 @@
 import streamlit as st
 
 from core.figures import overview
-from ui import advice, controls, jobs, picture, state, text_box, views
+from core.lessons.lesson import Lesson
+from ui import advice, controls, handouts, jobs, picture, state, text_box, views
 
 LARGER_BUDGETS = (128, 256, 512, 1024)
 
@@ -43,10 +44,13 @@ jobs.wait_briefly(sweep, lambda so_far: wanted in so_far.by_budget)
 is_running, found = sweep.running, sweep.result
 solution = views.best_solution(problem, reference)
 follower = controls.follower(found.followers if found else [], chooser)
-screen = overview.screen(problem, budgets, found, solution, follower, is_running)
+screen = overview.screen(problem, budgets, found, solution, settings, follower, is_running)
 screen |= {"budget": st.session_state.budget, "identity": problem.fingerprint + str(budgets)}
 screen["editor"] = text_box.for_the_overview()
 picture.overview(screen, 128, set_budget, text_box.hear)
+if found is not None:
+    with st.sidebar:
+        handouts.of_the_overview(Lesson(problem, wanted, budgets, settings, found, solution))
 
 proven = screen["optimum"]["settled"]
 waiting_for = [sweep] if proven else [sweep, reference]

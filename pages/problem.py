@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import streamlit as st
 
 from core import formats, read
@@ -34,8 +36,8 @@ def can_be_written(ending: str) -> bool:
 
 def show_profile() -> None:
     if found := jobs.result("Looking at A", profile, problem):
-        st.caption(found.summary(), help=controls.TERMS["state"])
-        budget = state.nearest_budget(found.suggested_budget)
+        budget = state.nearest_budget(found.suggested_budget)  # one that the sliders have
+        st.caption(replace(found, suggested_budget=budget).summary(), help=controls.TERMS["state"])
         if found.linking and budget != st.session_state.budget:
             advice.buttons({f"Use the budget {budget}": {"budget": budget}}, "profile")
 

@@ -1,10 +1,10 @@
 import streamlit as st
 
-from core import Network, bound
+from core import bound
 from core.figures.labels import row_names
 from core.figures.spaces import state_chart
 from core.views.landscape import Landscape, landscape, telling_rows
-from core.views.networks import exact_view
+from core.views.networks import View, exact_view
 from ui import controls, jobs, picture, state, views
 
 EXACT_SECONDS = 3  # the states are only an addition, so the page does not wait long for them
@@ -37,10 +37,14 @@ def choose_rows(names: list[str], x: list[float]) -> list[int]:
     )
 
 
-def caption(land: Landscape, network: Network, held_at: str | None, states: bool) -> str:
+def caption(land: Landscape, view: View, held_at: str | None, states: bool) -> str:
     notes = ["A box takes the value of its tightest corner, even if no state lies there."]
-    if network.from_cells:
-        notes = ["Each box is the smallest around the states that reach one node."]
+    if view.network.from_cells:
+        states_of = "the allowed x" if view.traffic else "the paths"
+        notes = [
+            f"This is a split network. Each box is the smallest around the states of {states_of} "
+            "that reach one node, and its value is not that of its corner."
+        ]
     if held_at:
         notes.append(f"For φ, the other rows are held where {held_at} puts them.")
     blank = "Where φ is blank, the follower has no feasible answer"
@@ -51,7 +55,8 @@ def caption(land: Landscape, network: Network, held_at: str | None, states: bool
     return " ".join(notes)
 
 
-def show(network: Network, name_of_x: str, x: list[float]) -> None:
+def show(view: View, name_of_x: str, x: list[float]) -> None:
+    network = view.network
     names, last = row_names(network.form), len(network.layers)
     rows = choose_rows(names, x)
     depth = right.slider("Layer", 0, last, last) if len(rows) == 2 else last
@@ -61,8 +66,8 @@ def show(network: Network, name_of_x: str, x: list[float]) -> None:
         exact.finished.wait(EXACT_SECONDS + 2)
         held_at = name_of_x if len(rows) < len(names) else None
         states = exact.result and exact.result.network
-        picture.plot(state_chart(land, network, states, depth, held_at))
-        st.caption(caption(land, network, held_at, states is not None))
+        picture.plot(state_chart(land, view, states, depth, held_at))
+        st.caption(caption(land, view, held_at, states is not None))
 
 
 problem = state.problem()
@@ -76,4 +81,4 @@ with st.container():
 if view is not None and not view.network.layers:
     st.info("No leader variable reaches the follower, so there is one state only.")
 elif view is not None and (found := anchor()):
-    show(view.network, *found)
+    show(view, *found)

@@ -1,12 +1,19 @@
+from functools import partial
+
 import streamlit as st
 
 from core.bounds.splitting.rounds import first_rounds
-from core.figures.construction_story import construction_story
-from core.figures.reduction_story import reduction_story
-from core.figures.split_story import split_story
-from ui import advice, controls, jobs, picture, state, views
+from core.figures import stories
+from core.figures.printed import story_drawings
+from ui import advice, controls, handouts, jobs, picture, state, views
 
 RESERVED = 175  # pixels of height that the rest of the page needs
+
+
+def tell(told: stories.Story) -> None:
+    picture.draw(told.scene, "steps", RESERVED)
+    handouts.of_a_story(problem, story.lower(), partial(story_drawings, problem, story, *told))
+
 
 problem = state.problem()
 left, right = st.columns([2, 1], vertical_alignment="center")
@@ -19,14 +26,13 @@ with st.container():
     if story == "Splitting":
         controls.sidebar()
         if rounds := jobs.result("Splitting", first_rounds, problem):
-            picture.draw(split_story(rounds), "steps", RESERVED)
+            tell(stories.of_splitting(rounds))
     elif story == "Merging":
         controls.sidebar("merge", "order")
         budget = controls.budget(right)
-        rule = controls.settings().merge_rule
-        if rule != st.session_state.merge:
-            st.sidebar.caption(f"Merging is shown with the {rule} rule.")
-        view = views.budgeted(problem, budget, controls.settings(merge=rule, strengthen="none"))
+        if controls.settings().splits:
+            st.sidebar.caption("Merging is shown with the paper's rule, as in Three networks.")
+        view = views.budgeted(problem, budget, controls.merged(strengthen="auto"))
     else:
         controls.sidebar("order")
         job = views.exact(problem, "state", controls.order())
@@ -40,6 +46,6 @@ if view is not None and view.construction is not None:
             "This network is too large to record.", lower | {"Split": {"story": "Splitting"}}
         )
     elif story == "Reduction":
-        picture.draw(reduction_story(view), "steps", RESERVED)
+        tell(stories.of_reduction(view))
     else:
-        picture.draw(construction_story(view.construction, budget), "steps", RESERVED)
+        tell(stories.of_a_view(view, budget))

@@ -4,6 +4,7 @@ import streamlit as st
 
 from core import Network
 from core.figures.comparison import side_by_side
+from core.figures.listings import x_listing
 from core.problem.words import shown, signed
 from core.views.networks import phi_at
 from ui import choice_of_x, controls, jobs, picture, state, views
@@ -29,16 +30,11 @@ def compare(phi: float, network: Network, x: tuple[float, ...]) -> str:
     )
 
 
-problem = state.problem()
-controls.sidebar("merge", "order", "strengthen")
-left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
-with left:
-    controls.heading("Trace an x", "phi", "terminal", "box")
-    choice_of_x.starting_points()
-with st.container():
-    budgeted = views.budgeted(problem, controls.budget(right), controls.settings())
-
-if budgeted is not None:
+def show_one(budget: int) -> None:
+    with st.container():
+        budgeted = views.budgeted(problem, budget, controls.settings())
+    if budgeted is None:
+        return
     x = choice_of_x.inputs(budgeted)
     with st.container():
         exact = views.exact(problem, "reduced", budgeted.network.layers)
@@ -52,3 +48,21 @@ if budgeted is not None:
         st.markdown(" ".join(sentences))
     drawn = [budgeted] if exact.result is None else [exact.result, budgeted]
     picture.draw(side_by_side(drawn, x, {"reduced": "this"}), "trace", 275)
+
+
+problem = state.problem()
+left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
+with left:
+    controls.heading("Trace an x", "phi", "terminal", "box")
+    with st.container(horizontal=True):
+        is_one = controls.view("trace", ("One x", "Every x")) == "One x"
+        if is_one:
+            choice_of_x.starting_points()
+
+if is_one:
+    controls.sidebar("merge", "order", "strengthen")
+    show_one(controls.budget(right))
+else:
+    controls.sidebar()
+    if listing := jobs.result("Going through every x", x_listing, problem):
+        picture.listing(listing, 175)

@@ -14,7 +14,7 @@ SOURCES = sorted(CORE.rglob("*.py"))
 BOTTOM_UP = ["errors", "limits", "arithmetic", "processes", "solvers", "problem", "rewriting"]
 BOTTOM_UP += ["formats"]
 BOTTOM_UP += ["follower", "network", "cuts", "results", "bounds", "exact", "curves", "api"]
-BOTTOM_UP += ["study", "views", "figures", "explorers", "cli", "public", "__init__"]
+BOTTOM_UP += ["study", "views", "figures", "lessons", "explorers", "cli", "public", "__init__"]
 
 
 def imported_parts(path):

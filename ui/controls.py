@@ -76,6 +76,15 @@ def choice(key: str, label: str, place: Any = st) -> Any:
     )
 
 
+def view(page: str, choices: tuple[str, ...]) -> str:
+    """Which of its views a page shows. The first is the default."""
+    key = state.kept(page, choices[0])
+    shown = st.segmented_control(
+        "View", choices, key=key, required=True, label_visibility="collapsed"
+    )
+    return str(shown)
+
+
 def order(automatic: str = "natural") -> str:
     return automatic if st.session_state.order == "automatic" else st.session_state.order
 
@@ -85,3 +94,10 @@ def settings(**changes: Any) -> Settings:
     chosen = {"merge": session.merge, "strengthen": session.strengthen}
     chosen["order"] = None if session.order == "automatic" else session.order
     return Settings(**(chosen | changes))
+
+
+def merged(**changes: Any) -> Settings:
+    """For a page that teaches merging. A rule that splits gives way to the paper's."""
+    if settings().splits:
+        changes = {"merge": "paper", "order": order()} | changes
+    return settings(**changes)

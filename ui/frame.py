@@ -22,7 +22,7 @@ MENU = {
         "networks": "Three networks",
         "steps": "Step through",
         "trace": "Trace an x",
-        "merge": "Merge by hand",
+        "merge": "Practice",
         "space": "State space",
         "flow": "Flow",
     },

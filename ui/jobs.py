@@ -30,6 +30,8 @@ _GLANCE_SECONDS = 0.02
 """Between two looks while a page waits."""
 _LINGER = 1.0
 """Seconds that a job may go on once no page shows it, so that it need not cost its worker."""
+_DOWNLOAD_SECONDS = 120
+"""For a file that a worker makes. The parts of a lesson have shorter limits of their own."""
 _RECONNECT_SECONDS = 15.0
 """How long a job outlives its connection. A closed tab looks just like a dropped connection."""
 
@@ -63,6 +65,22 @@ def start(function: Callable[..., Any], *arguments: Any, **options: Any) -> Job:
     limit = options.pop("time_limit", st.session_state.time_limit)
     call = Call(function, arguments, options, limit)
     return _job(call, Run(key_of(call)))
+
+
+def on_click(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+    """For a download button, which calls it outside any run of the page and waits for the file."""
+    pool, connection = _pool(), _Connection()
+
+    def result() -> Any:
+        call = Call(function, arguments, {}, _DOWNLOAD_SECONDS)
+        job = Job(call, Run(key_of(call)), connection.is_gone)
+        pool.start(job)
+        job.finished.wait()
+        if job.result is None:
+            raise job.error or TimeoutError("The file was not ready in time.")
+        return job.result
+
+    return result
 
 
 def curve(problem: Problem, settings: Settings, wish: Wish) -> Job:

@@ -19,7 +19,7 @@ from core.views.networks import View
 from . import insides
 
 _LIBRARY = """
-window.valuenet ??= { showPicture, showOverview };
+window.valuenet ??= { showPicture, showOverview, showListing, showQuestions };
 export default () => {};
 """
 _MOUNT = """
@@ -100,6 +100,14 @@ def draw(
 
 def overview(screen: dict[str, Any], reserved: int, on_budget: Listener, on_edit: Listener) -> None:
     _mount("showOverview", screen, "overview", reserved, report=on_budget, edit=on_edit)
+
+
+def listing(content: dict[str, Any], reserved: int) -> None:
+    _mount("showListing", content, "listing", reserved)
+
+
+def questions(asked: list[dict[str, Any]]) -> None:
+    _mount("showQuestions", asked, "questions", 0)
 
 
 def plot(figure: Any, place: Any = st, **options: Any) -> Any:

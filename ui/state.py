@@ -26,9 +26,11 @@ SETTINGS: dict[str, tuple[Any, Sequence[Any]]] = {
     "story": (STORIES[0], STORIES),
     "budget": (2, BUDGETS),
     "merge": (DEFAULT_RULE, tuple(NETWORK_RULES)),
+    "best_here": (False, (False, True)),
     "order": ("automatic", ("automatic", *ORDERS)),
     "strengthen": (DEFAULT_FORM, tuple(FORMS)),
     "time_limit": (60, TIME_LIMITS),
+    "hide_rules": (False, (False, True)),
     "stop": (0, range(8)),
 }
 """Each setting's default and choices."""

@@ -20,7 +20,7 @@ from core.results import bound_text
 from core.views.hulls import hulls
 from core.views.verdicts import judged_views
 
-from . import controls, jobs, picture, state, views
+from . import controls, jobs, picture, views
 
 _RESERVED = 100
 """Pixels of height that the rest of the page needs."""
@@ -55,10 +55,7 @@ def _reduction(problem: Problem) -> None:
 
 def _flow(problem: Problem) -> None:
     choices = ("The flow", "What each LP allows")
-    key = state.kept("tour_flow", choices[0])
-    shown = st.segmented_control(
-        "View", choices, key=key, required=True, label_visibility="collapsed"
-    )
+    shown = controls.view("tour_flow", choices)
     if shown == choices[1]:
         if found := jobs.result("Solving", hulls, problem):
             picture.plot(hull_chart(found))
@@ -178,6 +175,7 @@ STOPS = (
         "matters as much. **Paper's DD** merges by the paper's rule; DD stands for *decision "
         "diagram*, which is what a network is. **Guided** merging keeps apart what the leader is "
         "likely to choose. **Best** also *splits* the node that sets the bound, and its curve "
-        "never falls.\n\nThat is the method. Now try it on a problem of your own.",
+        "never falls.\n\nThat is the method. Now try it on a problem of your own, or answer some "
+        "questions under **Networks → Practice**.",
     ),
 )  # fmt: skip

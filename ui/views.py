@@ -71,8 +71,6 @@ def budgeted(problem: Problem, budget: int, settings: Settings) -> View | None:
     if point.budget != budget or (point.status == "time_limit" and not is_over):
         status = "time_limit" if is_over else "so_far"
         return View(point.network, {}, bound=replace(point, status=status, python_mip=None))
-    if point.network.from_cells:
-        return View(point.network, {}, bound=point)
     return jobs.result("Asking the follower", point_view, problem, settings, point)
 
 
@@ -117,7 +115,7 @@ def best_solution(problem: Problem, short: Job) -> Solution | None:
     return best
 
 
-def about(view: View) -> str:
+def about(view: View, settings: Settings) -> str:
     network = view.network
     size = f"**{counted(network.nodes, 'node')}**, at most {max(network.widths):,} in a layer."
     if network.kind == "state":
@@ -127,11 +125,14 @@ def about(view: View) -> str:
     sentences = [about_budgeted(network)]
     if network.leader_feasible_only:
         sentences.append("It covers only the x that the leader's rows allow.")
-    return " ".join([*sentences, about_bound(view)])
+    return " ".join([*sentences, about_bound(view, settings)])
 
 
-def about_bound(view: View) -> str:
-    sentence = f"Bound on the optimum: **{bound_text(view.bound)}**"
+def about_bound(view: View, settings: Settings) -> str:
+    """With its rule and order, since another page may have another bound at this budget."""
+    sentence = f"Bound on the optimum: **{bound_text(view.bound)}**, with the rule {settings.label}"
     if view.bound is not None and view.bound.is_optimum:
-        return f"{sentence}, which is the optimum itself."
+        return f"{sentence}. That is the optimum itself."
+    if settings != controls.settings():
+        return f"{sentence}. The Overview has the rule {controls.settings().label}, and may differ."
     return f"{sentence}."

@@ -67,6 +67,14 @@ def parser() -> ArgumentParser:
     add = command(commands.check, _file)
     add("solution", help="BOBILib JSON, the output of solve --json, or name and value per line")
 
+    add = command(commands.lesson, _file, _seed)
+    add("-o", "--output", default="lesson.html", help="with .zip, its screens as SVG and TikZ")
+    add("--budget", type=int, default=3, metavar="N", help="of the merged network; default: 3")
+    add("--time-limit", type=float, default=60, metavar="S", help="for the curve; default: 60")
+
+    add = command(commands.worksheet, _file, _seed)
+    add("-o", "--output", default="worksheet.html", help="the key's name ends in -key.html")
+
     add = command(commands.convert, _file)
     add("output", help="ends in .bilevel, .json, .csv, .xlsx, .mps, .lp or .zip; .gz may follow")
 
@@ -109,6 +117,10 @@ def _file(sub: ArgumentParser) -> None:
         help="let continuous leader variables in follower rows take the multiples of a step only: "
         "0.5 for all, NAME=0.5 for one, or no value for round steps. It may be repeated",
     )
+
+
+def _seed(sub: ArgumentParser) -> None:
+    sub.add_argument("--seed", type=int, help="take a problem of the same size with other numbers")
 
 
 def _budget(sub: ArgumentParser) -> None:

@@ -42,6 +42,8 @@ _QUIET_SECONDS = 3.0
 """A sweep that ends sooner prints its table alone."""
 _FIRST_LINE_SECONDS, _LINE_SECONDS = 0.5, 1
 """A solve prints its progress after the first, and then this often, or on a new solution."""
+_HEADING_SECONDS = 10
+"""For the bound that stands above a picture."""
 _MOST_VALUES = 60
 """Terminal values in the printed text. The JSON has all."""
 _CLAIM_TOLERANCE = 1e-5
@@ -139,6 +141,17 @@ def _network(problem: Problem, options: Namespace, kind: str | None) -> Network:
     return build(problem, options.order or "natural")
 
 
+def _bound_of(built: Network, options: Namespace) -> Bound | None:
+    """For the heading of a picture."""
+    from ..bounds.relaxations import Relaxations
+    from ..bounds.settings import Settings
+
+    if options.budget is None:
+        return None
+    found = Relaxations(built.form, Settings()).bound_from(built, Deadline(_HEADING_SECONDS))
+    return replace(found, budget=options.budget)
+
+
 def network(options: Namespace) -> Reply:
     """Build a value network, and report its widths and terminal values."""
     problem = _problem(options)
@@ -148,7 +161,8 @@ def network(options: Namespace) -> Reply:
         from ..views.networks import view_of
 
         export = choose(EXPORTS, Path(options.output).suffix[1:].lower(), "ending")
-        files.write_bytes(options.output, export(built, whole_scene(view_of(built))).encode())
+        scene = whole_scene(view_of(built, bound=_bound_of(built, options)))
+        files.write_bytes(options.output, export(built, scene).encode())
     keys = ("kind", "widths", "terminal_values", "exact", "leader_feasible_only")
     fields = {key: getattr(built, key) for key in keys} | {
         "layers": [s.label for s in built.layers]
@@ -261,6 +275,26 @@ def _written(paths: list[Path], problem: Problem, with_aux: bool = True) -> Repl
     notes = mps_writer.how_it_is_written(problem, ending, with_aux)
     lines = [f"Wrote {' and '.join(names)}.", *(_owners(problem) if with_aux else []), *notes]
     return {"files": names, "notes": notes} | grid_field(problem.grid), report(lines, problem.grid)
+
+
+def lesson(options: Namespace) -> Reply:
+    """Write a lesson on the problem: one HTML file that needs no server and no network."""
+    from ..lessons import handouts
+
+    given = _pick(options, "budget", "seed", "time_limit")
+    return _wrote(handouts.lesson(_problem(options), options.output, **given))
+
+
+def worksheet(options: Namespace) -> Reply:
+    """Write questions on a small problem as a page to print, and their key."""
+    from ..lessons import handouts
+
+    return _wrote(handouts.worksheet(_problem(options), options.output, seed=options.seed))
+
+
+def _wrote(paths: list[Path]) -> Reply:
+    names = [str(path) for path in paths]
+    return {"files": names}, f"Wrote {' and '.join(names)}."
 
 
 def convert(options: Namespace) -> Reply:

@@ -16,9 +16,8 @@ from ..processes.clock import Deadline, OutOfTime
 from ..processes.hard_limit import heed
 
 _TRAILING_SHARE = 0.2
-"""A way that trails gets this share of the time of the one that leads."""
-_TRIAL_BUDGET = 2
-"""Until a way has done what this pays for, it is too early to say that it trails."""
+"""A way that trails gets this share of the time of the one that leads. One that is level, and
+may run ahead, gets as much as the leader."""
 _FREE_SECONDS = 0.5
 """Besides that share. On a small problem, each way then finishes a budget before the next."""
 _STEP_SHARE = 0.4
@@ -97,6 +96,5 @@ def take_turns(
 
 
 def _is_due(way: Way, leader: Way) -> bool:
-    is_level = way.bound == leader.bound or way.has_step(_TRIAL_BUDGET)
-    share = 1 if is_level and way.may_run_ahead else _TRAILING_SHARE
+    share = 1 if way.bound == leader.bound and way.may_run_ahead else _TRAILING_SHARE
     return way.seconds <= share * leader.seconds + _FREE_SECONDS

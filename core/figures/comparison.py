@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arithmetic.arrays import Ints
 from ..problem.words import counted
+from ..views.census import nodes_of
 from ..views.networks import View
 from .labels import short
 from .marks import class_marks
@@ -24,6 +26,17 @@ class Panes(NamedTuple):
 
     scenes: dict[str, Scene]
     links: list[list[str | None]]
+
+    @property
+    def notes(self) -> list[str]:
+        """A note names its pane, unless all panes have it."""
+        notes = []
+        for title, scene in self.scenes.items():
+            for note in scene.notes:
+                is_shared = all(note in other.notes for other in self.scenes.values())
+                named = f"{title.partition(':')[0]}: {note[0].lower()}{note[1:]}"
+                notes.append(note if is_shared else named)
+        return list(dict.fromkeys(notes))
 
 
 def reduced_view(state: View) -> View:
@@ -47,12 +60,21 @@ def side_by_side(
         network = view.network
         outlines.append(outline_of(network, foldable(network) if shared is None else shared))
         own = marks if network.kind in ("state", "reduced") else None
-        title = f"{_TITLES[network.kind]}: {counted(network.nodes, 'node')}"
+        title = _TITLES[network.kind]
+        if network.kind == "approximate" and not network.exact:
+            title = "Split" if network.from_cells else "Merged"
+        title += f": {counted(network.nodes, 'node')}"
         if orders and network.kind in orders:
             title += f" in {orders[network.kind]} order"
         scenes[title] = network_scene(view, outlines[-1], marks=own, path=x)
     linked = alike and len(views) > 1 and all(network.nodes for network in networks)
-    return Panes(scenes, _links(outlines) if linked else [])
+    if not linked:
+        return Panes(scenes, [])
+    if (traffic := views[-1].traffic) is None:
+        return Panes(scenes, _links(outlines))
+    # An x that the last network does not cover has no counterpart there.
+    others = [[*link, None] for link in _links(outlines[:-1])] if len(views) > 2 else []
+    return Panes(scenes, others + _links_of(outlines, traffic.covered))
 
 
 def pictures_of(views: Mapping[str, View]) -> list[Scene | Panes]:
@@ -72,6 +94,21 @@ def pictures_of(views: Mapping[str, View]) -> list[Scene | Panes]:
     return [Panes({title: scene}, []) for title, scene in scenes.items()]
 
 
+def _links_of(outlines: list[Outline], bits: Ints) -> list[list[str | None]]:
+    """Follow the x with these bits through all the networks."""
+    paths = np.stack([nodes_of(outline.network, bits) for outline in outlines], axis=-1)
+    return [
+        link for depth in outlines[0].groups for link in _drawn(outlines, depth, paths[:, depth])
+    ]
+
+
+def _drawn(outlines: list[Outline], depth: int, together: Ints) -> list[list[str | None]]:
+    pairs = zip(outlines, together.T, strict=True)
+    drawn = [np.append(outline.groups[depth], -1)[nodes] for outline, nodes in pairs]
+    rows = np.unique(np.column_stack(drawn), axis=0).tolist()
+    return [[None if node < 0 else node_id(depth, node) for node in row] for row in rows]
+
+
 def _links(outlines: list[Outline]) -> list[list[str | None]]:
     """Follow every x through all the networks at once. -1 is a path that has ended."""
     links: list[list[str | None]] = []
@@ -85,8 +122,5 @@ def _links(outlines: list[Outline]) -> list[list[str | None]]:
             together = np.unique(np.column_stack(columns), axis=0)
             together = together[(together >= 0).sum(axis=1) > 1]
         if depth in outlines[0].groups:
-            pairs = zip(outlines, together.T, strict=True)
-            drawn = [np.append(outline.groups[depth], -1)[nodes] for outline, nodes in pairs]
-            for row in np.unique(np.column_stack(drawn), axis=0).tolist():
-                links.append([None if node < 0 else node_id(depth, node) for node in row])
+            links += _drawn(outlines, depth, together)
     return links

@@ -145,6 +145,20 @@ def about_several(point: Bound) -> str:
     return f"A network for each of {len(point.networks):,} followers: {size}.{exact}"
 
 
+def about_point(point: Bound, settings: Settings) -> str:
+    assert point.network is not None
+    about = about_several(point) if point.networks else about_budgeted(point.network)
+    if point.max_min and not settings.strengthens:
+        about += " Max-min beat the corners."
+    narrow = not point.networks and max(point.network.widths) < (point.budget or 0)
+    if narrow and settings.splits and point.status == "optimal" and not point.exact:
+        is_enough = point.is_optimum
+        about += (
+            " No wider one is needed." if is_enough else " At this budget, none wider did better."
+        )
+    return about
+
+
 def number(value: float | None, remark: str, settled: bool = False) -> dict[str, Any]:
     """`settled` says that more time would not change it."""
     return {"value": value, "text": signed(value), "remark": remark, "settled": settled}
@@ -156,12 +170,7 @@ def _frame(point: Bound, settings: Settings) -> Frame:
     if point.network is None:
         return frame | {"about": "There is no network.", "picture": None}
     views = views_of(point, _TERMINAL_SECONDS)
-    about = about_several(point) if point.networks else about_budgeted(point.network)
-    if point.max_min and not settings.strengthens:
-        about += " Max-min beat the corners."
-    narrow = not point.networks and max(point.network.widths) < (point.budget or 0)
-    if narrow and settings.splits and point.status == "optimal" and not point.exact:
-        about += " No wider one is needed." if point.is_optimum else " No wider one did better."
+    about = about_point(point, settings)
     # As text, so that the app's server need not encode them again for each visitor.
     pictures = [json.dumps(payload(each), ensure_ascii=False) for each in pictures_of(views)]
     if len(pictures) > 1:

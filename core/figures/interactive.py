@@ -15,7 +15,8 @@ from .comparison import Panes
 from .scene import ACCENT, INK, LINE, LOOKS, Arc, Item, Key, Node, Scene
 
 _LAYOUT_SCRIPTS = ("dom", "layout", "lettering", "panes")
-_VIEWER_SCRIPTS = ("looks", "camera", "picture", "player", "viewer", "curve", "editor", "overview")
+_VIEWER_SCRIPTS = ("looks", "camera", "picture", "player", "reasons", "viewer")
+_SCREEN_SCRIPTS = ("curve", "editor", "overview", "listing", "questions")
 _OPTIONS = {
     "autoResize": False,
     "interaction": {"dragNodes": False, "dragView": False, "zoomView": False, "selectable": False},
@@ -25,7 +26,7 @@ _OPTIONS = {
 
 @cache
 def script() -> str:
-    """All of the browser's code. It defines `showPicture` and `showOverview`.
+    """All of the browser's code. Each of its four `show…` functions draws one screen.
 
     pyvis's copy of vis-network is given an `exports` of its own, which keeps it away from a
     notebook's module loader.
@@ -34,16 +35,16 @@ def script() -> str:
     library = library.rpartition("//# sourceMappingURL")[0] or library
     parts = [f"const vis = {{}};\n(function (exports, module) {{\n{library}\n}})(vis, {{}});"]
     parts.append(f"const COLOURS = {json.dumps({'line': LINE, 'lit': ACCENT})};")
-    parts += [_asset(f"{name}.js") for name in _LAYOUT_SCRIPTS + _VIEWER_SCRIPTS]
+    parts += [asset(f"{name}.js") for name in _LAYOUT_SCRIPTS + _VIEWER_SCRIPTS + _SCREEN_SCRIPTS]
     return "\n".join(parts)
 
 
 @cache
 def style() -> str:
-    return _asset("viewer.css") + _asset("overview.css")
+    return asset("viewer.css") + asset("overview.css") + asset("lists.css")
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return files(__package__).joinpath("web", name).read_text("utf-8")
 
 
@@ -58,6 +59,7 @@ def _properties(item: Item) -> dict[str, Any]:
     else:
         assert isinstance(item, Arc)
         properties |= {"to": item.target, "width": item.width, "label": item.label}
+        properties["unused"] = item.is_unused
     return {name: value for name, value in properties.items() if value}
 
 
@@ -70,12 +72,20 @@ def _timeline(item: Item) -> list[tuple[int, dict[str, Any]]]:
     return list(looks.items())
 
 
+def _reasons(node: Node) -> dict[str, Any]:
+    """What a click on one node or on two needs."""
+    ends = node.value and f"{node.relation} {node.value}"
+    reasons: dict[str, Any] = {"why": node.derivation, "name": node.label, "ends": ends}
+    reasons = {name: value for name, value in reasons.items() if value}
+    return {} if node.kind is None else reasons | {"kind": node.kind}
+
+
 def _pane(title: str, scene: Scene) -> dict[str, Any]:
     canvas = Canvas(**_OPTIONS)
     rank = {layer[0].layer: k for k, layer in enumerate(scene.layers())}
     for node in scene.nodes:
-        details = " ".join(node.details)
-        canvas.add_node(node.id, level=rank[node.layer], title=details, looks=_timeline(node))
+        more = _reasons(node) | {"title": " ".join(node.details), "looks": _timeline(node)}
+        canvas.add_node(node.id, level=rank[node.layer], **more)
     for k, arc in enumerate(scene.arcs):
         canvas.add_arc(arc.source, arc.target, arc.bit, id=k, looks=_timeline(arc))
     nodes, edges, *_, options = canvas.get_network_data()
@@ -104,33 +114,27 @@ def payload(picture: Scene | Panes) -> dict[str, Any]:
         "links": links,
         "steps": every[0].steps,
         "legend": [_key(key) for key in keys.values()],
-        "notes": _notes(scenes),
+        "notes": Panes(scenes, links).notes,
     }
     return content | {"digest": hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]}
 
 
 def to_html(scene: Scene, title: str) -> str:
-    """One file that needs no network."""
+    body = '<div id="picture"></div>'
+    looks = "body { margin: 8px; font-family: sans-serif; background: #fff; --vn-reserved: 20px }"
     data = json.dumps(payload(scene)).replace("<", "\\u003c")
+    code = f'showPicture(document.getElementById("picture"), {data});'
+    return page(title, looks + style(), body, script() + code)
+
+
+def page(title: str, looks: str, body: str, code: str = "") -> str:
+    """One file that needs no network, and may not use any."""
     return f"""<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>{html.escape(title)}</title>
 <meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy"
  content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
-<style>body {{ margin: 8px; font-family: sans-serif; background: #fff; --vn-reserved: 20px }}
-{style()}</style>
-<div id="picture"></div>
-<script>{script()}
-showPicture(document.getElementById("picture"), {data});</script></html>
+<style>{looks}</style>
+{body}
+<script>{code}</script></html>
 """
-
-
-def _notes(scenes: dict[str, Scene]) -> list[str]:
-    """A note names its pane, unless all panes have it."""
-    notes = []
-    for title, scene in scenes.items():
-        for note in scene.notes:
-            is_shared = all(note in other.notes for other in scenes.values())
-            named = f"{title.partition(':')[0]}: {note[0].lower()}{note[1:]}"
-            notes.append(note if is_shared else named)
-    return list(dict.fromkeys(notes))

@@ -7,16 +7,13 @@ import numpy as np
 from ..arithmetic.arrays import Floats, Ints
 from ..problem.form import Form
 from ..problem.user_states import box_text, user_box, user_rows
-from ..problem.words import chosen, number
-from ..results import y_by_name
+from ..problem.words import number
 
 SIGNS = {">=": "≥", "<=": "≤", "=": "="}
 _LONGEST_LABEL = 30
 """Characters. A longer state would not fit on a node."""
 _MOST_IN_ORDER = 8
 """A state of more rows than these is written by the names of its rows that are not 0."""
-_MOST_ROWS, _MOST_TERMS = 6, 8
-"""Of the follower's problem, as a click on a terminal shows it."""
 
 
 def short(name: str, most: int = 18) -> str:
@@ -66,34 +63,12 @@ def relation_text(form: Form, blurred: bool) -> str:
     return "φ ≤" if form.value_factor > 0 else "φ ≥"
 
 
-def linear(coefficients: Floats, names: list[str]) -> str:
-    used = np.flatnonzero(coefficients)
-    terms = [f"{number(coefficients[j])} {names[j]}" for j in used[:_MOST_TERMS]]
-    if len(used) > _MOST_TERMS:
+def linear(coefficients: Floats, names: list[str], most: int | None = None) -> str:
+    """With `most`, the terms after so many are left out."""
+    used, terms = np.flatnonzero(coefficients), []
+    for j in used[:most]:
+        factor = {1: "", -1: "−"}.get(coefficients[j], f"{number(coefficients[j])} ")
+        terms.append(f"{factor}{names[j]}")
+    if len(used) > len(terms):
         terms.append("…")
     return " + ".join(terms).replace("+ −", "− ") or "0"
-
-
-def follower_problem(form: Form, state: Ints, response: Floats | None) -> list[str]:
-    """The follower's problem at a state, and its optimal y."""
-    problem, names = form.problem, [v.name for v in form.problem.y]
-    moved = np.zeros((len(form.rows.sides),))
-    moved[form.state_rows] = state * form.unit / form.rows.factor[form.state_rows]
-    rows = []
-    for i in range(min(_MOST_ROWS, len(problem.b))):
-        span = slice(*problem.B.indptr[i : i + 2])
-        left = linear(problem.B.data[span], [names[j] for j in problem.B.indices[span]])
-        sides = dict.fromkeys(number(problem.b[i] - s) for s in moved[form.rows.source == i])
-        sign = SIGNS[problem.relations[i]]
-        rows.append(f"{left} {sign} {' and '.join(sides)}")
-    if len(problem.b) > _MOST_ROWS:
-        rows.append("…")
-    aim = "minimises" if problem.follower_sense == "min" else "maximises"
-    statement = f"There the follower {aim} {linear(problem.d, names)} with {'; '.join(rows)}."
-    if form.origin.products or form.origin.tie_weight:  # those rows and costs are not the user's
-        statement = f"There the follower {aim} its objective, as the statement has it."
-    if response is None:
-        return [statement, "No y is feasible at this corner, so the value is a proven cap."]
-    y = y_by_name(form, response)
-    value = value_text(form, float(form.d @ response))
-    return [statement, f"Its best answer is {chosen(y, 'y', 80)}, worth {value}."]

@@ -13,9 +13,10 @@ from ..network.network import Box
 from ..problem.form import Form
 from ..problem.words import counted
 from ..results import PYTHON_MIP
+from ..views.census import Traffic
 from ..views.networks import View
+from .derivations import derivation
 from .labels import (
-    follower_problem,
     relation_text,
     row_names,
     short,
@@ -24,7 +25,7 @@ from .labels import (
     value_text,
 )
 from .marks import class_marks
-from .outline import Outline, foldable, node_id, outline_of
+from .outline import FILE, Outline, foldable, node_id, outline_of
 from .scene import Arc, Mark, Node, Scene
 
 SETS_THE_BOUND = "the x that sets the bound"
@@ -59,21 +60,21 @@ def network_scene(
     if marks is None and network.kind == "state":
         marks = class_marks(view.classes)
     nodes, counts = [], network.path_counts()
-    for depth, box in enumerate(network.boxes()):
+    for depth, box in enumerate(view.boxes()):
         if depth in outline.groups:
             layer = _Layer(view, depth, box, counts[depth], marks[depth] if marks else {})
             nodes += layer.nodes(outline.groups[depth])
     scene = Scene(nodes, [], [], list(outline.notes))
     if network.form.problem.grid:
         scene.notes.append("This is the network of the gridded problem.")
-    scene.notes += _about_the_rewriting(network.form)
+    scene.notes += _about_its_kind(view) + _about_the_rewriting(network.form)
     bound = view.bound
     if bound and bound.python_mip and bound.python_mip != "solved" and bound.status != "so_far":
         scene.notes.append(PYTHON_MIP[bound.python_mip])
     if not network.layers:
         scene.notes.append("No leader variable reaches the follower, so there is one node.")
     for top, bottom in itertools.pairwise(outline.depths):
-        scene.arcs += _arcs(outline, top, bottom, flows)
+        scene.arcs += _arcs(outline, top, bottom, flows, view.traffic)
         single = short(network.layers[top].label)
         scene.captions.append(single if bottom == top + 1 else counted(bottom - top, "layer"))
     if path is not None:
@@ -81,6 +82,16 @@ def network_scene(
         if bound is not None and path == bound.x:
             scene.lit_meaning = SETS_THE_BOUND
     return scene.untangle(keep_last=len(scene.layers()[-1]) > _MOST_UNSORTED)
+
+
+def _about_its_kind(view: View) -> list[str]:
+    network, traffic, notes = view.network, view.traffic, []
+    is_one_of_several = view.bound is not None and bool(view.bound.networks)
+    if network.from_cells and network.kind == "approximate" and not is_one_of_several:
+        notes.append("A split network: its values are not those of the boxes' corners.")
+    if traffic and len(traffic.covered) < traffic.x_count and not is_one_of_several:
+        notes.append(f"It is for the {len(traffic.covered):,} allowed x of {traffic.x_count:,}.")
+    return notes
 
 
 def _about_the_rewriting(form: Form) -> list[str]:
@@ -92,11 +103,18 @@ def _about_the_rewriting(form: Form) -> list[str]:
     return notes
 
 
-def _arcs(outline: Outline, top: int, bottom: int, flows: list[Floats] | None) -> list[Arc]:
+def _arcs(
+    outline: Outline, top: int, bottom: int, flows: list[Floats] | None, traffic: Traffic | None
+) -> list[Arc]:
     arcs = {
         (source, target, bit): Arc(node_id(top, source), node_id(bottom, target), bit)
         for source, target, bit in outline.arcs(top, bottom)
     }
+    if traffic is not None and bottom == top + 1:
+        sources, bits = np.nonzero(traffic.used_arcs[top])
+        used = set(zip(outline.groups[top][sources].tolist(), bits.tolist(), strict=True))
+        for (source, _, bit), arc in arcs.items():
+            arc.is_unused = (source, bit) not in used
     if flows is not None and bottom == top + 1:
         children, total = outline.network.children[top], dict.fromkeys(arcs, 0.0)
         for node, bit in np.argwhere(children >= 0).tolist():
@@ -117,6 +135,11 @@ def _light(scene: Scene, outline: Outline, x: Choice) -> None:
     for arc in scene.arcs:
         if arc.source in ids and arc.target in ids:
             arc.lit = arc.bit in (None, bits[ids[arc.source]])
+
+
+def _has_spare_digits(form: Form) -> bool:
+    spans = (form.most - form.least)[form.linking].astype(np.int64)
+    return bool((spans & (spans + 1)).any())
 
 
 class _Layer:
@@ -156,16 +179,34 @@ class _Layer:
         what = "The state"
         if spread:
             what = "A class of states within" if reduced else "A box of states,"
-        paths = counted(self.counts[k], "path") + (" leads" if self.counts[k] == 1 else " lead")
-        node.details = [f"{what} A x = {state_text(self.form, low, high, 12)}. {paths} here."]
+        state = f"{what} A x = {state_text(self.form, low, high, 12)}."
+        node.details = [f"{state} {self.about_its_paths(k)}"]
         node.label = "" if spread and reduced else state_label(self.form, low, high)
-        node.look = "merged" if spread and not reduced else "plain"
+        if spread and not reduced:
+            node.look = "split" if self.network.from_cells else "merged"
+        if self.view.traffic and not self.view.traffic.covered_paths[self.depth][k]:
+            node.look = "unused"
+        if self.network.nodes <= FILE.nodes:
+            node.kind = int(self.view.classes[self.depth][k])
         if self.marks:
             node.mark = self.marks.get(int(self.view.classes[self.depth][k]))
         if self.network.kind == "state" or (node.mark and not reduced):
             node.details += self.class_mates(k)
         if self.terminal:
             self.describe_terminal(node, k, spread)
+
+    def about_its_paths(self, k: int) -> str:
+        """The digits of an integer can spell more than its upper bound. No x does that."""
+        traffic, count, remark = self.view.traffic, self.counts[k], ""
+        if traffic is None and not self.network.exact and _has_spare_digits(self.form):
+            remark = ", with any that pass a variable's range"
+        elif traffic is not None:
+            count = int(traffic.paths[self.depth][k])
+            if count < self.counts[k]:
+                remark = " within the variables' ranges"
+            if (covered := int(traffic.covered_paths[self.depth][k])) < count:
+                remark += f"; allowed x take {covered or 'none'}"
+        return f"{counted(count, 'path')} {'leads' if count == 1 else 'lead'} here{remark}."
 
     def class_mates(self, k: int) -> list[str]:
         member = self.view.classes[self.depth]
@@ -186,17 +227,10 @@ class _Layer:
             before = value_text(form, network.unstrengthened[k])
             node.relation += f" {before} →"
             node.details.append(f"Strengthening moved its value from {before} to {node.value}.")
-        if network.from_cells:
-            node.details.append(
-                "Its value holds for every x that ends here and that the rows allow."
-            )
-        elif k in self.view.answers:
-            corner = network.corners(self.low[k], self.high[k])
-            if (corner > self.low[k]).any():
-                node.details.append("It is valued at the tightest corner that the rows allow.")
-            elif spread:
-                node.details.append("It is valued at its tightest corner.")
-            node.details += follower_problem(form, corner, self.view.answers[k])
+        if node.kind is not None:
+            node.derivation = derivation(self.view, k, self.low[k], self.high[k])
+        if node.derivation:
+            node.details.append("Click it to see why.")
 
     def describe_group(self, node: Node, nodes: Ints) -> None:
         within = state_text(self.form, self.low[nodes].min(0), self.high[nodes].max(0), 12)

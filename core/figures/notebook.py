@@ -19,6 +19,7 @@ from .interactive import to_html
 from .networks import network_scene
 from .overview import SOLVE_SECONDS
 from .plane import plane_chart
+from .stills import with_a_still
 from .typeset import is_small, latex, markdown_text
 
 
@@ -57,11 +58,11 @@ def _show(item: Any) -> None:
         display(part | {"text/plain": repr(item)}, raw=True)
     if isinstance(item, Problem) and fits_a_plane(item):
         with contextlib.suppress(InputError):
-            display(plane_chart(plane(item, SOLVE_SECONDS), 420))
+            display(with_a_still(plane_chart(plane(item, SOLVE_SECONDS), 420)), raw=True)
     elif isinstance(item, Sweep):
-        display(charts.bound_chart({item.label: item}))
+        display(with_a_still(charts.bound_chart({item.label: item})), raw=True)
     elif isinstance(item, Solution):
-        display(charts.progress_chart(item))
+        display(with_a_still(charts.progress_chart(item)), raw=True)
 
 
 def register() -> None:

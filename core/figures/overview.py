@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ..bounds.settings import Settings
+from ..errors import InputError
+from ..exact.solve import solve
 from ..problem.problem import Problem
 from ..problem.words import signed, with_minus
 from ..results import Solution, Sweep, status_words
@@ -17,11 +20,22 @@ SOLVE_SECONDS = 10
 """For the optimum that a curve is read against."""
 
 
+def reference(problem: Problem, found: Frames, time_limit: float | None) -> Solution | None:
+    """A short solve, unless it refuses a pessimistic follower whose bounds hold all the same."""
+    try:
+        return solve(problem, time_limit=min(SOLVE_SECONDS, time_limit or SOLVE_SECONDS))
+    except InputError:
+        if found.sweep.hpr.gives_ties_away:
+            return None
+        raise
+
+
 def screen(
     problem: Problem,
     budgets: Sequence[int],
     found: Frames | None,
     solution: Solution | None,
+    settings: Settings,
     follower: str | None = None,
     is_running: bool = False,
 ) -> dict[str, Any]:
@@ -41,6 +55,7 @@ def screen(
         "statement": statement(problem),
         "sign": "≤" if problem.leader_sense == "min" else "≥",
         "budgets": sorted(budgets),
+        "rule": settings.label,
         "frames": frames,
         "highPoint": _high_point(sweep, is_running),
         "optimum": _optimum(sweep, solution),

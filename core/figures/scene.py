@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
-INK, LINE, ACCENT = "#16202b", "#7f8894", "#e06a10"
+INK, LINE, ACCENT, FAINT = "#16202b", "#7f8894", "#e06a10", "#d5d9de"
 GLYPHS = {"▲": "triangle", "■": "square", "◆": "diamond", "★": "star", "▼": "triangleDown"}
 """The marks of classes, and the shape that a node takes when it has no room for a label."""
 TINTS = ("#9ad0f2", "#8fd8c3", "#e6b3d0", "#c3b8f0")
@@ -25,6 +25,8 @@ class Look(NamedTuple):
 LOOKS = {
     "plain": Look("#f1f4f8", LINE, 1, ""),
     "merged": Look("#ffe9a8", "#a07a10", 2, "merged: a box of states"),
+    "split": Look("#ffe9a8", "#a07a10", 2, "the box around a group of x"),
+    "unused": Look("#f7f8fa", FAINT, 1, ""),
     "group": Look("#aab2bd", "#5d6672", 1, "a group of nodes"),
     "splitting": Look("#cfe8f7", "#0b6fb0", 4, "about to split"),
     "dropped": Look("#d5d8dc", LINE, 1, "✕ infeasible, dropped"),
@@ -61,6 +63,12 @@ class Item:
         """The values that a field takes in any step."""
         return [getattr(self, name), *(new[name] for _, new in self.changes if name in new)]
 
+    def at_step(self, step: int) -> Self:
+        item = replace(self, changes=[])
+        for start, new in self.changes:
+            item = replace(item, **new) if start <= step else item
+        return item
+
 
 @dataclass
 class Node(Item):
@@ -74,6 +82,10 @@ class Node(Item):
     mark: Mark | None = None
     look: str = "plain"
     details: list[str] = field(default_factory=list)
+    derivation: list[str] = field(default_factory=list)
+    """Where a terminal's value comes from. A click shows it."""
+    kind: int | None = None
+    """Symmetric nodes of a layer have the same."""
     into: str = ""
     """The node that absorbs this one, once it is hidden."""
 
@@ -103,6 +115,7 @@ class Arc(Item):
     """`None` for an arc that stands for the paths through several layers."""
     width: float | None = None
     label: str = ""
+    is_unused: bool = False
 
 
 @dataclass
@@ -114,6 +127,8 @@ class Scene:
     captions: list[str]
     notes: list[str] = field(default_factory=list)
     """What the picture leaves out."""
+    heading: list[str] = field(default_factory=list)
+    """Lines above an exported picture."""
     lit_meaning: str = "the path of x"
     steps: list[str] = field(default_factory=list)
     focus: list[list[str]] = field(default_factory=list)
@@ -130,6 +145,15 @@ class Scene:
         """Change an item from the step last begun."""
         item.changes.append((len(self.steps) - 1, fields))
 
+    def at_step(self, step: int) -> Scene:
+        """What a story shows then, as a picture of its own."""
+        nodes = [node for each in self.nodes if not (node := each.at_step(step)).hidden]
+        shown = {node.id for node in nodes}
+        arcs = [arc for each in self.arcs if not (arc := each.at_step(step)).hidden]
+        arcs = [arc for arc in arcs if arc.source in shown and arc.target in shown]
+        captions = self.captions[: max(0, len({node.layer for node in nodes}) - 1)]
+        return replace(self, nodes=nodes, arcs=arcs, captions=captions, steps=[], focus=[])
+
     def layers(self) -> list[list[Node]]:
         grouped: defaultdict[int, list[Node]] = defaultdict(list)
         for node in self.nodes:
@@ -142,6 +166,8 @@ class Scene:
             keys.append(Key("folded layers", "dotted"))
         if any(any(item.ever("lit")) for item in (*self.nodes, *self.arcs)):
             keys.append(Key(self.lit_meaning, "lit"))
+        if any(arc.is_unused for arc in self.arcs):
+            keys.append(Key("no allowed x goes here", "faint"))
         if any(any(node.ever("mark")) for node in self.nodes):
             keys.append(Key("▲ ■ ◆ same mark in a layer: symmetric"))
         used = {look for node in self.nodes for look in node.ever("look")}

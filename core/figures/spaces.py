@@ -13,6 +13,7 @@ from ..problem.user_states import user_box
 from ..problem.words import signed
 from ..views.hulls import Hulls
 from ..views.landscape import Landscape
+from ..views.networks import View
 from .charts import COLOURS, chart, series
 from .labels import row_names
 from .scene import ACCENT
@@ -24,12 +25,13 @@ _MARGIN = 0.06
 
 
 def state_chart(
-    land: Landscape, budgeted: Network, exact: Network | None, depth: int, anchor: str | None
+    land: Landscape, view: View, exact: Network | None, depth: int, anchor: str | None
 ) -> go.Figure:
     """The boxes and the states of one layer: over a heat map for two rows, a staircase for one.
 
     `anchor` names the x at which the other rows are held, if there are others.
     """
+    budgeted = view.network
     names, prices = row_names(budgeted.form), budgeted.form.origin.prices.values()
     names = [names[r] if names[r] in prices else f"A x in row {names[r]}" for r in land.rows]
     flat, terminal = len(land.rows) == 1, depth == len(budgeted.layers)
@@ -37,7 +39,7 @@ def state_chart(
     _add_phi(figure, land, stairs=bool(budgeted.form.integer[budgeted.form.nx :].all()))
     across: list[float | None] = []
     up: list[float | None] = []
-    for k, (low, high) in enumerate(zip(*_boxes(budgeted, depth, land), strict=True)):
+    for k, (low, high) in enumerate(zip(*_boxes(view, depth, land), strict=True)):
         if not flat:
             across += [low[0], high[0], high[0], low[0], low[0], None]
             up += [low[1], low[1], high[1], high[1], low[1], None]
@@ -45,11 +47,11 @@ def state_chart(
             across += [low[0], high[0], None]
             up += [budgeted.terminal_values[k]] * 2 + [None]
     outline = {"line": {"color": ACCENT, "width": 3}, "marker": {"size": 5}, "hoverinfo": "skip"}
-    name = "merged terminals, at their values" if flat else "boxes under the budget"
+    name = "terminals, at their values" if flat else "boxes under the budget"
     figure.add_scatter(x=across, y=up, mode="lines+markers", name=name, **outline)
     # Splitting may part a variable's digits, and then no layer but the last is the same in both.
     if exact is not None and (terminal or not flat and exact.layers == budgeted.layers):
-        states = _boxes(exact, depth, land)[0]
+        states = _boxes(View(exact, {}), depth, land)[0]
         heights = exact.terminal_values[:_MOST_SHOWN] if flat else states[:, 1]
         size = 8 if len(states) < 200 else 4
         dots = {"color": "#fff", "size": size, "line": {"color": "#000", "width": size / 6}}
@@ -65,9 +67,9 @@ def state_chart(
     return figure
 
 
-def _boxes(network: Network, depth: int, land: Landscape) -> list[np.ndarray]:
-    box = next(itertools.islice(network.boxes(), depth, None))
-    return [corner[:_MOST_SHOWN, list(land.rows)] for corner in user_box(network.form, *box)]
+def _boxes(view: View, depth: int, land: Landscape) -> list[np.ndarray]:
+    box = next(itertools.islice(view.boxes(), depth, None))
+    return [corner[:_MOST_SHOWN, list(land.rows)] for corner in user_box(view.network.form, *box)]
 
 
 def _add_phi(figure: go.Figure, land: Landscape, stairs: bool) -> None:

@@ -17,6 +17,8 @@ from .labels import SIGNS
 
 _MOST_TERMS, _MOST_ROWS = 75, 8
 """About what fits beside the network on a laptop."""
+_ROOM_IN_FULL = 10
+"""Times that."""
 _LONGEST_NAME = 60
 """Names are shown whole, so that the statement can be copied and read again."""
 _SIGNS = {"-": "−", " ": "&hairsp;", "in": "∈", "...": "…", "inf": "∞", "*": "&hairsp;·&hairsp;"}
@@ -24,18 +26,19 @@ _SIGNS = {"-": "−", " ": "&hairsp;", "in": "∈", "...": "…", "inf": "∞", 
 Line = tuple[str, str]
 
 
-def statement(problem: Problem) -> str:
-    """Users' names are escaped."""
-    lines = _typeset(problem) if _is_short(problem) else _summary(problem)
+def statement(problem: Problem, in_full: bool = False) -> str:
+    """Users' names are escaped. `in_full` is for a page with more room than the Overview."""
+    is_short = _is_short(problem, _ROOM_IN_FULL if in_full else 1)
+    lines = _typeset(problem) if is_short else _summary(problem)
     cells = "".join(f"<div>{head}</div><div>{body}</div>" for head, body in lines)
     return f'<div class="vn-statement">{cells}</div>'
 
 
-def _is_short(problem: Problem) -> bool:
+def _is_short(problem: Problem, room: int) -> bool:
     terms = nonzeros(problem) + len(problem.products)
     terms += sum(int(np.count_nonzero(costs)) for costs in (problem.c, problem.p, problem.d))
     rows, variables = len(problem.b) + len(problem.h), problem.x + problem.y
-    if max(terms, len(variables)) > _MOST_TERMS or rows > _MOST_ROWS:
+    if max(terms, len(variables)) > room * _MOST_TERMS or rows > room * _MOST_ROWS:
         return False
     names = [*(v.name for v in variables), *problem.row_names, *problem.leader_row_names]
     return max(map(len, names)) <= _LONGEST_NAME

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -20,7 +20,7 @@ from ..follower.follower import follower_of
 from ..network.algorithm1_reduction import reduction
 from ..network.algorithm2_merging import merged_network
 from ..network.construction import Construction
-from ..network.network import Network
+from ..network.network import Box, Network
 from ..network.orders import Order
 from ..network.state_based import minimal_network, state_based_network
 from ..problem.problem import Problem
@@ -28,6 +28,7 @@ from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound
 from ..rewriting.forms import form_of
+from .census import Traffic, traffic_of
 
 MOST_NODES, _MOST_ENTRIES = 500_000, 40_000_000
 """Nodes, and nodes times rows, of a state-based network. It travels from a worker to the page."""
@@ -48,6 +49,10 @@ class View:
     """The follower's optimal y at the tightest state of some terminals."""
     construction: Construction | None = None
     bound: Bound | None = None
+    traffic: Traffic | None = None
+
+    def boxes(self) -> Iterable[Box]:
+        return self.traffic.boxes if self.traffic else self.network.boxes()
 
     @cached_property
     def _reduction(self) -> tuple[Network, list[Ints]]:
@@ -73,7 +78,7 @@ def view_of(network: Network, seconds: float = ANSWER_SECONDS, **more: Any) -> V
             for terminal, state in enumerate(corners[:_MOST_ANSWERS]):
                 response = follower.respond(state, deadline)
                 answers[terminal] = None if response is None else response.y
-    return View(network, answers, **more)
+    return View(network, answers, traffic=traffic_of(network), **more)
 
 
 def views_of(point: Bound, seconds: float = ANSWER_SECONDS) -> dict[str, View]:
@@ -117,7 +122,8 @@ def budget_view(
     network, _ = relaxations.strengthened(built.network, deadline)
     view = view_of(network, construction=built)
     progress(view)
-    return replace(view, bound=relaxations.bound_from(view.network, deadline))
+    bound = relaxations.bound_from(view.network, deadline)
+    return replace(view, bound=replace(bound, budget=budget if groups is None else None))
 
 
 def _grown_view(

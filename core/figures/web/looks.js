@@ -22,6 +22,7 @@ function nodeLook(box, dim) {
 function arcLook(arc, boxes, crowd, dim) {
   let opacity = clamp(Math.sqrt(CLEAR_ARCS / crowd), FAINTEST_ARC, 1);
   if (arc.lit || arc.width) opacity = 1;
+  if (arc.unused && !arc.lit) opacity = 0.22;
   if (dim) opacity = 0.12;
   const color = { color: arc.lit ? COLOURS.lit : COLOURS.line, opacity };
   const smooth = arc.twin && bendOf(arc, boxes.get(arc.from), boxes.get(arc.to));

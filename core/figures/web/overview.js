@@ -82,6 +82,7 @@ class Overview {
     this.budgetText.replaceChildren("Budget: ");
     append(this.budgetText, "b", { textContent: budget });
     this.budgetText.append(budget === 1 ? " node per layer" : " nodes per layer");
+    append(this.budgetText, "small", { textContent: `, rule ${this.data.rule}` });
     let about = frame?.about ?? (isRunning ? "There is no network yet." : "There is no network.");
     if (frame && frame.budget < budget) {
       const why = isRunning ? `Budget ${budget} is yet to come` : `Time did not reach ${budget}`;

@@ -163,6 +163,15 @@ class Picture {
     }
   }
 
+  // Light these nodes, and these arcs by their node and bit, in place of those that were lit.
+  light(parts) {
+    if (!this.arcs) return;
+    for (const box of this.boxes.values()) box.lit = parts.has(box.id);
+    for (const arc of this.arcs) arc.lit = parts.has(`${arc.from}/${arc.bit}`);
+    this.restyle();
+    this.repaint();
+  }
+
   point(ids) {
     if (!ids.size && !this.pointed.size) return;
     this.pointed = ids;
@@ -186,13 +195,13 @@ class Picture {
     return nearest;
   }
 
-  // Dim all but the paths through a node, or nothing. Arcs are listed layer by layer.
-  keepThrough(id) {
-    const [above, below] = [new Set([id]), new Set([id])];
+  // Dim all but the paths through these nodes of one layer. Arcs are listed layer by layer.
+  keepThrough(ids) {
+    const [above, below] = [new Set(ids), new Set(ids)];
     const arcs = [...this.arcs].sort((a, b) => a.id - b.id);
     for (const { from, to } of arcs) if (below.has(from)) below.add(to);
     for (const { from, to } of arcs.reverse()) if (above.has(to)) above.add(from);
-    this.kept = id === undefined ? null : new Set([...above, ...below]);
+    this.kept = ids.length ? new Set([...above, ...below]) : null;
     this.restyle();
     this.repaint();
   }

@@ -27,6 +27,7 @@ class Viewer {
       ariaLabel: "Zoom out",
     });
     this.panes = append(root, "div", { className: "vn-panes" });
+    this.why = append(this.panes, "div", { className: "vn-why", hidden: true, ariaLive: "polite" });
     this.details = append(root, "div", { className: "vn-details", ariaLive: "polite" });
     this.watcher = new ResizeObserver(() => this.resized());
     this.watcher.observe(this.panes);
@@ -44,6 +45,7 @@ class Viewer {
     this.merge.hidden = !this.onMerge;
     this.writeLegend();
     this.describe();
+    this.explain();
     this.draw(false);
   }
 
@@ -131,7 +133,8 @@ class Viewer {
     for (const { text, style, look } of this.data.legend) {
       const entry = append(this.legend, "span");
       if (style || look) {
-        const line = style === "lit" ? `4px solid ${COLOURS.lit}` : `2px ${style} ${COLOURS.line}`;
+        const lines = { lit: `4px solid ${COLOURS.lit}`, faint: `2px solid ${COLOURS.line}38` };
+        const line = lines[style] ?? `2px ${style} ${COLOURS.line}`;
         append(entry, "i").style.cssText = look
           ? `height: 13px; border-radius: 3px; background: ${look.fill}; border: 2px solid ${look.border}`
           : `border-top: ${line}`;
@@ -153,7 +156,7 @@ class Viewer {
     this.pictures.forEach((each, k) =>
       each.point(new Set(k === column ? ids : links.map((link) => link[k]).filter(Boolean))),
     );
-    this.describe(source?.boxes.get(ids[0]));
+    this.describe(source?.boxes.get(ids.at(-1)));
   }
 
   choose(picture, id) {
@@ -161,24 +164,40 @@ class Viewer {
     const sameLayer =
       id !== undefined &&
       [...this.chosen].every((other) => other.split(":")[0] === id.split(":")[0]);
-    if (!this.onMerge || !sameLayer) this.chosen.clear();
+    if (!sameLayer || picture !== this.clicked) this.chosen.clear();
     if (id !== undefined && !this.chosen.delete(id)) this.chosen.add(id);
+    if (!this.onMerge) this.chosen = new Set([...this.chosen].slice(-2));
     Object.assign(this, { clicked: picture, hovered: null });
     if (this.onMerge) {
       picture.point(new Set(this.chosen));
       this.describe(picture.boxes.get(id));
     } else {
-      for (const each of this.pictures) each.keepThrough(each === picture ? id : undefined);
-      this.hover(picture, id);
+      for (const each of this.pictures) each.keepThrough(each === picture ? [...this.chosen] : []);
+      this.hover(picture, undefined);
+      this.explain();
     }
+  }
+
+  // Whether the two chosen nodes are symmetric, and where the value of the last comes from.
+  explain() {
+    const ids = [...this.chosen];
+    const pane = this.clicked?.pane;
+    const paragraphs = ids.length === 2 ? comparison(pane, ...ids) : [];
+    if (ids.length) paragraphs.push(...(pane.nodes.find(({ id }) => id === ids.at(-1)).why ?? []));
+    this.why.hidden = !paragraphs.length;
+    // It stands over another picture than the one that was clicked, if there is one.
+    this.why.classList.toggle("vn-far", this.pictures.length > 1 && this.clicked === this.pictures[0]);
+    this.why.replaceChildren();
+    appendButton(this.why, "✕", () => this.choose(this.clicked, undefined), { ariaLabel: "Close" });
+    for (const textContent of paragraphs) append(this.why, "p", { textContent });
   }
 
   describe(box) {
     let hint =
-      "A path is a choice of x, a node holds its state A x so far, and φ is the follower's best value. Point at a node to read about it, or click it for its paths.";
+      "A path is a choice of x, a node holds its state A x so far, and φ is the follower's best value. Click a terminal for the reason for its value, or two nodes of a layer to compare them.";
     if (this.data.links.length)
       hint =
-        "Point at a node to ring its counterparts: the nodes that the same x reach in the other networks.";
+        "Point at a node to ring its counterparts: the nodes that the same x reach in the other networks. Click a terminal for its reason, or two nodes of a layer to compare them.";
     if (this.onMerge) hint = "Click two or more nodes of one layer, then press Merge selected.";
     this.details.textContent = box?.details ?? hint;
     this.details.classList.toggle("vn-hint", !box);

@@ -1,0 +1,35 @@
+"""The four stories of a problem, each with the line that gives its budget and its bound."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..bounds.splitting.rounds import Rounds
+from ..problem.words import signed
+from ..views.networks import View
+from .construction_story import construction_story
+from .printed import budget_and_bound
+from .reduction_story import reduction_story
+from .scene import Scene
+from .split_story import split_story
+
+
+class Story(NamedTuple):
+    scene: Scene
+    numbers: str
+
+
+def of_a_view(view: View, budget: int | None = None) -> Story:
+    """Construction; or with a budget, merging."""
+    assert view.construction is not None
+    numbers = budget_and_bound(view.bound) if view.bound or not budget else f"Budget {budget}."
+    return Story(construction_story(view.construction, budget), numbers)
+
+
+def of_reduction(view: View) -> Story:
+    return Story(reduction_story(view), budget_and_bound(None))
+
+
+def of_splitting(record: Rounds) -> Story:
+    last = signed(record.form.objective(record.rounds[-1].bound))
+    return Story(split_story(record), f"No budget. The bound of the last network here: {last}.")

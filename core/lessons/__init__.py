@@ -1,0 +1,1 @@
+"""What a lecturer hands out: questions, a worksheet, and a lesson in one file."""

@@ -1,0 +1,173 @@
+"""A lesson: the app's screens for one problem, as one HTML file or as pictures to print.
+
+A screen that the problem is too large for gives way to the sentence that says so.
+"""
+
+from __future__ import annotations
+
+import base64
+import gzip
+import html
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+from ..bounds.settings import Settings
+from ..bounds.splitting.rounds import first_rounds
+from ..errors import InputError, NeedsBudget, SolverError
+from ..figures import overview, printed, stories
+from ..figures.comparison import Panes, reduced_view, side_by_side
+from ..figures.drawing import Drawing
+from ..figures.frames import Frames
+from ..figures.interactive import asset, page, payload, script, style
+from ..figures.listings import flow_listing, x_listing
+from ..figures.statement import statement
+from ..problem.problem import Problem
+from ..processes.clock import Deadline, OutOfTime
+from ..processes.hard_limit import hard_limit
+from ..results import Solution, bound_text
+from ..views.networks import View, budget_view, exact_view
+from .questions import questions
+
+MERGED = Settings("paper", "natural")
+"""For the third of the paper's three networks."""
+_SCREEN_SECONDS = 10
+"""For each screen but the Overview."""
+
+T = TypeVar("T")
+
+
+def _or_why_not(make: Callable[[], T | None]) -> T | str:
+    try:
+        with hard_limit(Deadline(_SCREEN_SECONDS)):
+            if (made := make()) is not None:
+                return made
+    except OutOfTime:
+        pass
+    except NeedsBudget as error:
+        return error.cause
+    except (InputError, SolverError) as error:
+        return str(error)
+    return f"This takes more than the {_SCREEN_SECONDS} s that a lesson has for it."
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """`found` has the Overview's frames at the `budgets`, under the `settings`."""
+
+    problem: Problem
+    budget: int
+    budgets: Sequence[int]
+    settings: Settings
+    found: Frames
+    solution: Solution | None
+
+    @cached_property
+    def _exact(self) -> View | str:
+        return _or_why_not(lambda: exact_view(self.problem, "state", "natural"))
+
+    @cached_property
+    def _merged(self) -> View | str:
+        arguments = self.problem, self.budget, MERGED, None, _SCREEN_SECONDS
+        return _or_why_not(lambda: budget_view(*arguments))
+
+    def _three(self) -> tuple[Panes, list[View]] | str:
+        exact, merged = self._exact, self._merged
+        if isinstance(merged, str):
+            return merged
+        views = [merged] if isinstance(exact, str) else [exact, reduced_view(exact), merged]
+        return side_by_side(views), views
+
+    def _stories(self) -> dict[str, stories.Story | str]:
+        exact, merged = self._exact, self._merged
+        if not isinstance(merged, str) and not (merged.construction and merged.construction.trace):
+            merged = "This network has no merging that can be recorded."
+        rounds = _or_why_not(lambda: first_rounds(self.problem, _SCREEN_SECONDS))
+        return {
+            "Construction": exact if isinstance(exact, str) else stories.of_a_view(exact),
+            "Reduction": exact if isinstance(exact, str) else stories.of_reduction(exact),
+            "Merging": merged
+            if isinstance(merged, str)
+            else stories.of_a_view(merged, self.budget),
+            "Splitting": rounds if isinstance(rounds, str) else stories.of_splitting(rounds),
+        }
+
+    def html(self) -> str:
+        problem = self.problem
+        first = overview.screen(problem, self.budgets, self.found, self.solution, self.settings)
+        told = {
+            name: _screen("showPicture", story if isinstance(story, str) else payload(story.scene))
+            for name, story in self._stories().items()
+        }
+        asked = _or_why_not(lambda: [*map(asdict, questions(problem, _SCREEN_SECONDS))])
+        screens = {
+            "Overview": _screen("showOverview", first | {"budget": self.budget}),
+            "Three networks": self._three_screen(),
+            "Step through": {"parts": told},
+            "Every x": _screen("showListing", _or_why_not(self._every_x)),
+            "Flow model": _screen("showListing", _or_why_not(self._flow_model)),
+            "Questions": _screen("showQuestions", asked) | {"hasProblem": True},
+        }
+        body = (
+            f"<header><h1>{html.escape(problem.title)}</h1><nav></nav></header><main></main>"
+            f"<template>{statement(problem, in_full=True)}</template>"
+            f"<footer>{html.escape(_ABOUT)}</footer>"
+        )
+        code = f"{script()}\n{asset('lesson.js')}\nshowLesson('{_packed(screens)}');"
+        return page(problem.title, style() + asset("lesson.css"), body, code)
+
+    def _three_screen(self) -> dict[str, Any]:
+        three = self._three()
+        if isinstance(three, str):
+            return _screen("showPicture", three)
+        panes, views = three
+        about = (
+            f"The {'last ' if len(views) > 1 else ''}network is merged to budget {self.budget}, by "
+            f"the paper's rule in natural order. Its bound is {bound_text(views[-1].bound)}. The "
+            "Overview's rule can get another."
+        )
+        if isinstance(self._exact, str):
+            about += f" {self._exact}"
+        return _screen("showPicture", payload(panes)) | {"about": about}
+
+    def _every_x(self) -> dict[str, Any] | None:
+        return x_listing(self.problem, _SCREEN_SECONDS)
+
+    def _flow_model(self) -> dict[str, Any] | str:
+        merged = self._merged
+        if isinstance(merged, str) or merged.bound is None:
+            return str(merged)
+        return flow_listing(self.problem, MERGED, merged.bound)
+
+    def overview_drawing(self) -> Drawing:
+        sweep = self.found.at(self.budgets)
+        return printed.overview_drawing(sweep, self.budget, self.settings, self.solution)
+
+    def drawings(self) -> dict[str, list[Drawing]]:
+        """By the name of each screen. A story has one for each step."""
+        found = {"overview": [self.overview_drawing()]}
+        if not isinstance(three := self._three(), str):
+            found["three-networks"] = [printed.networks_drawing(*three, MERGED)]
+        for name, story in self._stories().items():
+            if not isinstance(story, str):
+                found[name.lower()] = printed.story_drawings(self.problem, name, *story)
+        return found
+
+
+_ABOUT = (
+    "The leader chooses x, and the follower answers with its own best y. A state is A x: all that "
+    "the follower feels of x. φ is the follower's best value there. The budget is the most nodes "
+    "that a layer may have. The high point lets the leader choose y as well. Made with valuenet."
+)
+
+
+def _packed(screens: dict[str, Any]) -> str:
+    """The pictures are much alike, so they pack to a tenth."""
+    return base64.b64encode(gzip.compress(json.dumps(screens).encode(), mtime=0)).decode()
+
+
+def _screen(show: str, content: Any) -> dict[str, Any]:
+    """`show` is the function of `web/` that draws the content."""
+    return {"about": content} if isinstance(content, str) else {"show": show, "content": content}

@@ -1,0 +1,89 @@
+"""A problem for each student: the same variables, rows and signs, with other numbers."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from numbers import Integral
+
+import numpy as np
+from numpy.random import Generator
+
+from ..arithmetic.arrays import Floats
+from ..errors import InputError
+from ..problem.problem import Problem
+from ..problem.scaled import tidy
+from ..processes.clock import Deadline, OutOfTime
+from ..rewriting.forms import form_of
+from ..views.choices import choices_of, small_census
+
+_CHANGE = 0.3
+"""The most that a number moves, as a share of itself. A whole number may always move by 1."""
+_TRIES, _DECIMALS = 30, 6
+MOST_SEED = 2**32 - 1
+
+
+def variant(problem: Problem, seed: int, time_limit: float | None = None) -> Problem:
+    """The first that is drawn whose high point is short of its optimum, or else any with one.
+
+    The objectives change, and so do the follower's inequalities, but for those of ones alone: such
+    a row is a rule, as in "at most one of these".
+    """
+    if not isinstance(seed, Integral) or not 0 <= int(seed) <= MOST_SEED:
+        raise InputError(f"The seed is {seed}; it must be a whole number from 0 to {MOST_SEED:,}.")
+    random, deadline, found = np.random.default_rng(seed), Deadline(time_limit), []
+    try:
+        small_census(form_of(problem), deadline)
+        for _ in range(_TRIES):
+            drawn = _drawn(problem, random, seed)
+            has_solution, has_gap = _judged(drawn, deadline)
+            if has_gap:
+                return drawn
+            found += [drawn] if has_solution else []
+    except OutOfTime:
+        raise InputError("The time limit came before a problem for this seed was found.") from None
+    if not found:
+        raise InputError(
+            f"None of {_TRIES} problems like this one has an optimum, so none is given."
+        )
+    return found[0]
+
+
+def _drawn(problem: Problem, random: Generator, seed: int) -> Problem:
+    A, B, b = problem.A.copy(), problem.B.copy(), problem.b.copy()
+    for i, relation in enumerate(problem.relations):
+        spans = [slice(*matrix.indptr[i : i + 2]) for matrix in (A, B)]
+        is_a_rule = (np.abs(B.data[spans[1]]) == 1).all()
+        if relation != "=" and not is_a_rule:
+            A.data[spans[0]] = _moved(A.data[spans[0]], random)
+            B.data[spans[1]] = _moved(B.data[spans[1]], random)
+            b[i] = _moved(b[i : i + 1], random)[0]
+    d, p = _moved(problem.d, random), _moved(problem.p, random)
+    for sign in (1, -1):  # players who are opposed stay so
+        if problem.d.any() and (problem.p == sign * problem.d).all():
+            p = sign * d
+    name, c = f"{problem.name}, seed {seed}", _moved(problem.c, random)
+    return replace(problem, A=A, B=B, b=b, c=c, p=p, d=d, name=name, description="")
+
+
+def _moved(values: Floats, random: Generator) -> Floats:
+    """No number becomes 0, changes its sign or gets more decimals than the others have."""
+    step = next(
+        (10.0**-k for k in range(_DECIMALS) if (values == values.round(k)).all()), 10.0**-_DECIMALS
+    )
+    steps = np.round(np.abs(values) / step)
+    reach = np.maximum(1, np.round(_CHANGE * steps))
+    moved = np.maximum(1, steps + np.round(random.uniform(-1, 1, len(values)) * reach))
+    return np.array([tidy(value) for value in np.sign(values) * moved * step], float)
+
+
+def _judged(problem: Problem, deadline: Deadline) -> tuple[bool, bool]:
+    """Whether it has an optimum, and whether the high point falls short of that."""
+    try:
+        census = small_census(form_of(problem), deadline)
+    except InputError:
+        return False, False
+    if not census.form.origin.is_exact:  # its networks do not tell the optimum
+        return bool(census.allowed.any()), False
+    optimum = min(choice.outcome.bound for choice in choices_of(census, deadline))
+    has_solution = bool(np.isfinite(optimum))
+    return has_solution, has_solution and census.source.high_point(deadline).bound < optimum

@@ -1,0 +1,203 @@
+"""Every x of a small problem, one by one: its φ, and where it goes in a network.
+
+A network's paths are not its x. The digits of an integer can spell more than its upper bound, and
+an x that is not *allowed*, because no y meets all rows with it, may take any path.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic.arrays import Bools, Floats, Ints
+from ..bounds.enumeration import enumeration_of
+from ..bounds.sources import Solvers, Table
+from ..bounds.splitting.cell_models import CellModels
+from ..bounds.splitting.cells import Cell
+from ..bounds.splitting.enumerated_cells import EnumeratedModels
+from ..follower.follower import follower_of
+from ..follower.response import Response
+from ..network.layers import columns, digit_of, root_state
+from ..network.network import Box, Network
+from ..problem.form import PROBLEMS_KEPT, Form
+from ..processes.clock import Deadline, OutOfTime
+from ..solvers import Outcome, optimise
+
+MOST_X, MOST_X_BY_SOLVER = 4096, 256
+"""The second holds if the problem has no table of all x and y, so that each x takes some solves."""
+_SECONDS = 3.0
+"""For those solves. A picture can do without them."""
+
+
+@dataclass(frozen=True)
+class Census:
+    """Each array has a row for each x in range. Variables that the follower does not feel are 0."""
+
+    form: Form
+    source: Solvers
+    xs: Floats
+    states: Ints
+    phi: Floats
+    """+∞ where the follower has no answer."""
+    allowed: Bools
+
+    def relaxed(self, k: int, answer: Response, deadline: Deadline) -> Outcome:
+        """The leader's best with x number k, and a y as good for the follower as this answer."""
+        x = self.xs[k, self.form.linking]
+        outcome = self._models.solve(Cell({}, x, x, answer.value, answer.limit), deadline)
+        if outcome.status == "time_limit":
+            raise OutOfTime
+        return outcome
+
+    @cached_property
+    def _models(self) -> CellModels | EnumeratedModels:
+        return self.source.cell_models()
+
+
+@lru_cache(maxsize=PROBLEMS_KEPT)
+def _kept(form: Form) -> list[Census | None]:
+    return []
+
+
+def census_of(form: Form, deadline: Deadline | None = None) -> Census | None:
+    """`None` if there are too many x. Without a deadline also if they take too long."""
+    kept = _kept(form)
+    if deadline is not None and not any(kept):
+        kept.append(_counted(form, deadline))
+    if not kept:
+        found = None
+        with contextlib.suppress(OutOfTime):
+            found = _counted(form, Deadline(_SECONDS))
+        kept.append(found)
+    return kept[-1]
+
+
+def _counted(form: Form, deadline: Deadline) -> Census | None:
+    linking = form.linking
+    if np.log2((form.most - form.least + 1)[linking]).sum() > np.log2(MOST_X):
+        return None
+    ranges = [np.arange(form.least[j], form.most[j] + 1) for j in linking]
+    xs = np.zeros((int(np.prod([len(each) for each in ranges])), form.nx))
+    enumeration = enumeration_of(form)
+    if enumeration is None and len(xs) > MOST_X_BY_SOLVER:
+        return None
+    xs[:, linking] = list(itertools.product(*ranges))
+    states = np.asarray((form.steps @ xs.T.astype(np.int64)).T)
+    phi = follower_of(form).values(states, deadline)
+    if np.isnan(phi).any():
+        raise OutOfTime
+    if enumeration is not None:
+        known = {tuple(x) for x in enumeration.xs[:, linking].tolist()}
+        allowed = [tuple(x) in known for x in xs[:, linking].tolist()]
+        return Census(form, Table(enumeration), xs, states, phi, np.array(allowed))
+    pairs = zip(xs, phi, strict=True)
+    allowed = [value < np.inf and _is_allowed(form, x, deadline) for x, value in pairs]
+    return Census(form, Solvers(form), xs, states, phi, np.array(allowed))
+
+
+def _is_allowed(form: Form, x: Floats, deadline: Deadline) -> bool:
+    """For an x that the follower can answer."""
+    if not len(form.problem.h):
+        return True
+    model = form.model().without_cost()
+    model.lower[form.linking] = model.upper[form.linking] = x[form.linking]
+    status = optimise(model, deadline).status
+    if status == "time_limit":
+        raise OutOfTime
+    return status == "optimal"
+
+
+def bits_of(network: Network, xs: Floats) -> Ints:
+    """The arc that each x takes in each layer."""
+    whole = xs.astype(np.int64)
+    bits = np.zeros((len(xs), len(network.layers)), np.int64)
+    for depth, layer in enumerate(network.layers):
+        least = int(network.form.least[layer.variable])
+        bits[:, depth] = digit_of(whole[:, layer.variable] - least, layer.weight)
+    return bits
+
+
+def nodes_of(network: Network, bits: Ints) -> Ints:
+    """The node that each x reaches in each layer; -1 once its path has ended."""
+    nodes = np.zeros((len(bits), len(network.widths)), np.int64)
+    for depth, children in enumerate(network.children):
+        nodes[:, depth + 1] = np.vstack([children, [-1, -1]])[nodes[:, depth], bits[:, depth]]
+    return nodes
+
+
+class Traffic(NamedTuple):
+    """Where the x go in a network that is not exact. Each list has an entry for each layer."""
+
+    x_count: int
+    covered: Ints
+    """The bits of the x that its values hold for: the allowed ones, or else all in range."""
+    paths: list[Ints]
+    """For each node, how many ways to it keep x in range."""
+    covered_paths: list[Ints]
+    """And how many of those a covered x takes."""
+    used_arcs: list[Bools]
+    boxes: list[Box]
+    """For a split network the least around the covered x, and else those that merging made."""
+    worst: dict[int, tuple[Floats, Floats]]
+    """For a split network's terminal, the covered x at which the follower does worst, and its y."""
+
+
+def traffic_of(network: Network) -> Traffic | None:
+    is_plain = network.exact and not network.from_cells and not network.leader_feasible_only
+    census = None if is_plain or not network.nodes else census_of(network.form)
+    if census is None:
+        return None
+    is_covered = np.ones(len(census.xs), bool)
+    if network.from_cells or network.leader_feasible_only:
+        is_covered = census.allowed
+    bits = bits_of(network, census.xs)
+    nodes = nodes_of(network, bits)
+    used_arcs = [np.zeros(children.shape, bool) for children in network.children]
+    for depth, used in enumerate(used_arcs):
+        goes_on = is_covered & (nodes[:, depth + 1] >= 0)
+        used[nodes[goes_on, depth], bits[goes_on, depth]] = True
+    boxes, worst = list(network.boxes()), {}
+    if network.from_cells:
+        boxes = _narrowed(network, boxes, bits, nodes)
+        boxes = _narrowed(network, boxes, bits[is_covered], nodes[is_covered])
+        worst = _worst(census, np.where(is_covered, nodes[:, -1], -1))
+    paths = _paths(network, bits, nodes)
+    covered_paths = _paths(network, bits[is_covered], nodes[is_covered])
+    return Traffic(len(bits), bits[is_covered], paths, covered_paths, used_arcs, boxes, worst)
+
+
+def _paths(network: Network, bits: Ints, nodes: Ints) -> list[Ints]:
+    """The x that agree down to a layer take one path to there."""
+    counts = []
+    for depth, width in enumerate(network.widths):
+        _, first = np.unique(bits[:, :depth] @ 2 ** np.arange(depth), return_index=True)
+        reached = nodes[first, depth]
+        counts.append(np.bincount(reached[reached >= 0], minlength=width))
+    return counts
+
+
+def _narrowed(network: Network, boxes: list[Box], bits: Ints, nodes: Ints) -> list[Box]:
+    """Each box around the states of these x alone. A node that none of them reaches keeps its."""
+    states, found = np.tile(root_state(network.form), (len(bits), 1)), boxes[:1]
+    for depth, column in enumerate(columns(network.form.steps, network.layers), 1):
+        states = states + bits[:, depth - 1, None] * column
+        low, high = (corner.copy() for corner in boxes[depth])
+        for node in np.setdiff1d(nodes[:, depth], [-1]):
+            here = states[nodes[:, depth] == node]
+            low[node], high[node] = here.min(axis=0), here.max(axis=0)
+        found.append((low, high))
+    return found
+
+
+def _worst(census: Census, terminals: Ints) -> dict[int, tuple[Floats, Floats]]:
+    found = {}
+    for terminal in np.setdiff1d(terminals, [-1]).tolist():
+        k = np.where(terminals == terminal, census.phi, -np.inf).argmax()
+        if answer := follower_of(census.form).respond(census.states[k]):
+            found[terminal] = census.xs[k], answer.y
+    return found

@@ -1,0 +1,57 @@
+"""The downloads that a lecturer takes away: a lesson, and each screen as SVG and TikZ."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from core import Problem
+from core.figures.drawing import Drawing
+from core.figures.exports import as_zip, to_svg, to_tikz
+from core.formats import file_stem
+from core.lessons.lesson import Lesson
+
+from . import jobs
+
+Writer = Callable[[Drawing], str]
+_WRITERS: dict[str, tuple[str, Writer]] = {"svg": ("SVG", to_svg), "tex": ("TikZ", to_tikz)}
+_ABOUT_A_LESSON = (
+    "A **lesson** is one HTML file that needs no server. It has this screen, the three networks, "
+    "the stories and the questions. **SVG** and **TikZ** are this screen as a picture."
+)
+
+
+def button(label: str, make: Callable[[], Any] | str, problem: Problem, ending: str) -> None:
+    """`ending` follows the problem's name."""
+    st.download_button(label, make, f"{file_stem(problem)}-{ending}", on_click="ignore")
+
+
+def of_the_overview(lesson: Lesson) -> None:
+    """With the curve as far as it has come. Workers make them, since that takes solves."""
+    st.markdown("Hand out:", help=_ABOUT_A_LESSON)
+    with st.container(horizontal=True, gap="xsmall"):
+        button("Lesson", jobs.on_click(Lesson.html, lesson), lesson.problem, "lesson.html")
+        for ending, (label, write) in _WRITERS.items():
+            draw = jobs.on_click(Lesson.overview_drawing, lesson)
+            button(label, partial(_written, write, draw), lesson.problem, f"overview.{ending}")
+
+
+def of_a_screen(problem: Problem, name: str, draw: Callable[[], Drawing]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("Download:", width="content")
+        for ending, (label, write) in _WRITERS.items():
+            button(label, partial(_written, write, draw), problem, f"{name}.{ending}")
+
+
+def of_a_story(problem: Problem, name: str, draw: Callable[[], list[Drawing]]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("Download every step:", width="content")
+        button("SVG, in a zip", lambda: as_zip({name: draw()}), problem, f"{name}.zip")
+        button("TikZ, a page for each", lambda: to_tikz(*draw()), problem, f"{name}.tex")
+
+
+def _written(write: Writer, draw: Callable[[], Drawing]) -> str:
+    return write(draw())
