@@ -21,6 +21,8 @@ from helpers import (
 import valuenet.core as vn
 from valuenet.core.formats.archives import pack
 from valuenet.core.formats.link import to_token
+from valuenet.core.lessons.questions import questions
+from valuenet.core.lessons.variants import variant
 
 pytestmark = [needs_chromium, pytest.mark.xdist_group("app")]
 MENU = ["Overview", "Tour", "Problem", "Networks", "Results"]
@@ -523,3 +525,52 @@ def test_a_study_of_uploaded_files(visitor, tmp_path):
     rows = table(download.value.path())
     solved = {row["instance"]: float(row["objective"]) for row in rows if row["method"] == "solve"}
     assert solved.keys() == {"climb.mps", "dip.mps", "third.json"} and solved["climb.mps"] == 19
+
+
+def test_hand_out_a_lesson_and_the_overview(visitor, tmp_path):
+    visitor.open("?sample=climb&budget=3")
+    for label, words in (
+        ("SVG", "Budget 3, rule best. Bound on the optimum: 17."),
+        ("TikZ", "climb"),
+    ):
+        with visitor.page.expect_download() as download:
+            visitor.button(label).click()
+        assert words in download.value.path().read_text()
+    with visitor.page.expect_download() as download:
+        visitor.button("Lesson").click()
+    download.value.save_as(tmp_path / "lesson.html")
+    visitor.page.goto((tmp_path / "lesson.html").as_uri())
+    assert visitor.faults() == [] and visitor.numbers() == ["0", "17", "19"]
+
+
+def test_two_clicks_compare_two_nodes(visitor):
+    visitor.open("networks?sample=symmetry&kind=State-based")
+    nodes = visitor.viewer("v => v.pictures[0].pane.nodes")
+    ids = {node["name"]: node["id"] for node in nodes if node["level"] == 2}
+    visitor.click_node(ids["(−1, 0)"])
+    visitor.click_node(ids["(−2, 0)"])
+    visitor.sees("(−1, 0) and (−2, 0) are symmetric")
+    visitor.click_node(ids["(0, 0)"])
+    visitor.sees("Go on with x3 solid: (−2, 0) ends at φ = 0, and (0, 0) ends at φ = −2.")
+
+
+def test_practise_with_a_problem_of_ones_own(visitor):
+    visitor.open("merge?sample=climb&hide_rules=True")
+    expect(visitor.page.get_by_text("rule, at this width")).to_have_count(0)
+    visitor.page.get_by_text("Hide the rules' results").click()
+    visitor.sees("The paper rule, at this width")
+    visitor.pick("Questions")
+    for seed in ("5", "6"):
+        visitor.page.get_by_role("spinbutton", name="Seed").fill(seed)
+        visitor.page.keyboard.press("Enter")
+        visitor.settle()
+        visitor.button("Take the problem of this seed").click()
+        visitor.sees(f"Practice: climb, seed {seed}")
+        visitor.settle()
+    form = visitor.page.locator(".vn-questions form").first
+    form.locator("input").fill("1234")
+    form.get_by_text("Check").click()
+    expect(form).to_contain_text(questions(variant(vn.read("climb"), 6))[0].answer)
+    with visitor.page.expect_download() as download:
+        visitor.button("Key").click()
+    assert "Its best answer" in download.value.path().read_text()

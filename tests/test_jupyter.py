@@ -73,6 +73,8 @@ def test_the_widgets_in_jupyterlab(browser, tmp_path):
         visitor.sees("Step 2 of")
         expect(page.locator(".vn[data-drawn]")).to_have_count(3)
         assert visitor.faults() == []
+        expect(page.locator(".jp-OutputArea img")).to_have_count(3)
+        expect(page.locator(".jp-OutputArea img:visible")).to_have_count(0)
         run(3)
         visitor.sees("the budget is 64")
         expect(page.locator(".vn-numbers b").nth(1)).to_have_text("17")

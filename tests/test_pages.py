@@ -315,3 +315,27 @@ def test_a_continuous_price_is_offered_a_grid():
         app = opened(f"{page}?problem={to_token(problem)}")
         assert "multiplies a follower variable" in words(app) and not app.error
     assert press(app, "Use a grid, in steps of 0.2").session_state.problem.grid
+
+
+def test_three_networks_are_the_papers_unless_the_visitor_chooses():
+    link = f"networks?budget=3&problem={to_token(vn.read(ALGEBRA / 'homework.bilevel'))}"
+    merged = words(opened(link))
+    assert "Merged: " in merged and "A split network" not in merged.replace("a split", "A split")
+    assert "**13**, with the rule paper, natural order. The Overview has the rule best" in merged
+    for choice in ("best_here=True", "merge=split"):
+        assert "Split: a split network" in words(opened(f"{link}&{choice}"))
+
+
+def test_the_suggested_budget_is_the_one_on_the_button():
+    app = opened(f"problem?problem={to_token(vn.read(ALGEBRA / 'homework.bilevel'))}")
+    budget = re.search(r"The suggested budget is (\d+)", words(app))[1]
+    assert f"Use the budget {budget}" in words(app)
+
+
+@pytest.mark.parametrize(
+    ("page", "view", "says"), [("trace", "Every x", "★ 19"), ("flow", "In algebra", "f1 + f2 = 1")]
+)
+def test_a_listing_is_a_view_of_its_page(page, view, says):
+    app = opened(f"{page}?sample=climb&budget=3")
+    app.session_state[f"kept_{page}"] = view
+    assert says in words(settled(app))

@@ -33,6 +33,10 @@ class Splitting(Way):
         return self._stages.found if self._stages else []
 
     @property
+    def has_hope(self) -> bool:
+        return True
+
+    @property
     def cut_short(self) -> bool:
         """Whether strengthening has used all the time that it gets when there is no limit."""
         max_min = self._stages and self._stages.refinement.max_min
@@ -70,6 +74,22 @@ class Splitting(Way):
 
 class SplittingWithMaxMin(Splitting):
     """For where corners stop paying. Each round of max-min costs the budget as much as a solve."""
+
+    @property
+    def has_hope(self) -> bool:
+        """Until it has tried max-min, and again once that has lowered a value."""
+        max_min = self._stages and self._stages.refinement.max_min
+        return not max_min or not max_min.rounds_done or max_min.has_lowered
+
+    @property
+    def is_midway(self) -> bool:
+        """Before its first try, and from a lower value until the network that shows its worth."""
+        if self._stages is None or self._stages.network_is_due():
+            return True
+        refinement = self._stages.refinement
+        if refinement.closed or not refinement.max_min or not refinement.max_min.rounds_done:
+            return True
+        return refinement.relaxed is None and refinement.leaves[0].cell.by_max_min
 
     def _started(self, deadline: Deadline) -> Stages:
         form = self.relaxations.form

@@ -16,8 +16,8 @@ from ..processes.clock import Deadline, OutOfTime
 from ..processes.hard_limit import heed
 
 _TRAILING_SHARE = 0.2
-"""A way that trails gets this share of the time of the one that leads. One that is level, and
-may run ahead, gets as much as the leader."""
+"""A way that trails gets this share of the time of the one that leads. One that is level, and has
+hope, gets as much as the leader."""
 _FREE_SECONDS = 0.5
 """Besides that share. On a small problem, each way then finishes a budget before the next."""
 _STEP_SHARE = 0.4
@@ -44,6 +44,16 @@ class Way(ABC):
         """It raises `OutOfTime` if it could not finish, and may then be asked again."""
 
     @property
+    def has_hope(self) -> bool:
+        """Whether more steps are likely to raise its bound."""
+        return False
+
+    @property
+    def is_midway(self) -> bool:
+        """Whether its bound is yet to show what it can do, so that it is too early to judge it."""
+        return False
+
+    @property
     def bound(self) -> float:
         """Its best, at any budget."""
         return max((stage.outcome.bound for stage in self.found), default=-math.inf)
@@ -51,7 +61,7 @@ class Way(ABC):
 
 def leader_of(ways: list[Way]) -> Way:
     """The one with the best bound. Of two that are level, the later is the likelier to rise."""
-    return max(reversed(ways), key=lambda way: way.bound)
+    return max(reversed(ways), key=lambda way: (way.bound, way.has_hope))
 
 
 def take_turns(
@@ -96,5 +106,6 @@ def take_turns(
 
 
 def _is_due(way: Way, leader: Way) -> bool:
-    share = 1 if way.bound == leader.bound and way.may_run_ahead else _TRAILING_SHARE
-    return way.seconds <= share * leader.seconds + _FREE_SECONDS
+    is_level = way.bound == leader.bound and way.has_hope
+    share = 1 if is_level else _TRAILING_SHARE
+    return way.is_midway or way.seconds <= share * leader.seconds + _FREE_SECONDS

@@ -80,7 +80,7 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
     count, state = int(traffic.covered_paths[-1][terminal]), form.state(x)
     which = f"{count:,} allowed x end here. The follower does worst" if count > 1 else ""
     where = f"{chosen(named_x(form, x), 'x', _MOST_LETTERS)}, where A x = {text_of(form, state)}"
-    steps = [f"This value is not that of the box's corner: it need only hold for x. {ALLOWED}"]
+    steps = [f"The value need only hold for the allowed x, not for the whole box. {ALLOWED}"]
     steps.append(f"{which} at {where}." if which else f"One allowed x ends here: {where}.")
     steps += [follower_at(form, state), best_answer(form, y)]
     value = value_text(form, network.values[terminal])

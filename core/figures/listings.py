@@ -66,7 +66,8 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
     x_names = named_x(form, best.x)
     y_names = y_by_name(form, np.zeros(len(form.d)))
     pays = "The leader pays" if problem.leader_sense == "min" else "The leader gets"
-    scene = network_scene(view, outline, path=form.in_users_units(best.x).tolist())
+    scene = network_scene(view, outline)
+    scene.lit_meaning, scene.may_light = "the path of x", True
     return {
         "about": about,
         "columns": [_names("x", x_names), "State A x", _names("Answer y", y_names), "φ", pays],
@@ -128,12 +129,15 @@ def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
     rows.append({"cells": ["ranges", _ranges(model, names)], "lights": ""})
 
     scene = network_scene(View(network, {}), outline_of(network))
+    for node in scene.nodes:  # after reduction, a box is no longer what gave the value
+        node.label, node.look, node.details = "" if node.layer else "root", "plain", []
+    scene.lit_meaning, scene.may_light = "in the row", True
     name_of = {arc: names[j] for j, arc in arc_of.items()}
     for arc in scene.arcs:
         arc.label = name_of.get(f"{arc.source}/{arc.bit}", "")
     about = (
         f"This model gives the bound {bound_text(point)} at budget {point.budget}, with the rule "
-        f"{settings.label}. Each arc of the reduced network has a flow. Point at a row to light it."
+        f"{settings.label}. Each arc of the reduced network has a flow. Point at a row to see them."
     )
     return {
         "about": f"{about} {_about_the_working_form(form)}",

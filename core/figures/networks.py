@@ -88,9 +88,9 @@ def _about_its_kind(view: View) -> list[str]:
     network, traffic, notes = view.network, view.traffic, []
     is_one_of_several = view.bound is not None and bool(view.bound.networks)
     if network.from_cells and network.kind == "approximate" and not is_one_of_several:
-        notes.append("A split network: its values are not those of the boxes' corners.")
+        notes.append("A split network: a value holds for a group of x, not for its whole box.")
     if traffic and len(traffic.covered) < traffic.x_count and not is_one_of_several:
-        notes.append(f"It is for the {len(traffic.covered):,} allowed x of {traffic.x_count:,}.")
+        notes.append(f"The rows allow {len(traffic.covered):,} of the {traffic.x_count:,} x.")
     return notes
 
 
@@ -230,7 +230,7 @@ class _Layer:
         if node.kind is not None:
             node.derivation = derivation(self.view, k, self.low[k], self.high[k])
         if node.derivation:
-            node.details.append("Click it to see why.")
+            node.details.append("A click shows why.")
 
     def describe_group(self, node: Node, nodes: Ints) -> None:
         within = state_text(self.form, self.low[nodes].min(0), self.high[nodes].max(0), 12)

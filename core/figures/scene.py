@@ -130,6 +130,8 @@ class Scene:
     heading: list[str] = field(default_factory=list)
     """Lines above an exported picture."""
     lit_meaning: str = "the path of x"
+    may_light: bool = False
+    """Whether the browser lights a part by itself."""
     steps: list[str] = field(default_factory=list)
     focus: list[list[str]] = field(default_factory=list)
     """For each step, the nodes that it is about."""
@@ -164,7 +166,7 @@ class Scene:
         keys = [Key("0-arc", "dashed"), Key("1-arc", "solid")]
         if any(arc.bit is None for arc in self.arcs):
             keys.append(Key("folded layers", "dotted"))
-        if any(any(item.ever("lit")) for item in (*self.nodes, *self.arcs)):
+        if self.may_light or any(any(item.ever("lit")) for item in (*self.nodes, *self.arcs)):
             keys.append(Key(self.lit_meaning, "lit"))
         if any(arc.is_unused for arc in self.arcs):
             keys.append(Key("no allowed x goes here", "faint"))

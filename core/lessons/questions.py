@@ -32,6 +32,8 @@ from ..views.choices import choices_of, small_census
 
 MOST_ROWS = 8
 """Of a state. A student writes two numbers for each."""
+_MOST_LETTERS = 400
+"""Of the names in one x or y."""
 _MOST_OPTIONS, _MOST_PAIRS = 4, 150
 """Nodes to pick from, and merges that are looked at for a telling one."""
 
@@ -209,7 +211,8 @@ class _Teacher:
             return "None of them meets the leader's rows with such a y, so the bound stays."
         x, y = by_name(self.form, best.point)
         cost = signed(self.form.objective(best.bound))
-        return f"The leader's best among them is {chosen(x, 'x')}, with {chosen(y, 'y')}: {cost}."
+        x_text, y_text = chosen(x, "x", _MOST_LETTERS), chosen(y, "y", _MOST_LETTERS)
+        return f"The leader's best among them is {x_text}, with {y_text}: {cost}."
 
     def _pairs(self) -> Iterator[tuple[Ints, Ints]]:
         """Of terminals' states, in an order by chance."""
@@ -249,8 +252,8 @@ class _Teacher:
             return f"A state is ({', '.join(self.rows)})."
         rows = "rows" if len(self.rows) > 1 else "row"
         return (
-            f"A state is A x, with x moved to the left side, in the follower's {rows} "
-            f"{', '.join(self.rows)}."
+            f"A state is A x: what the terms with x add up to, on the left side of the follower's "
+            f"{rows} {', '.join(self.rows)}."
         )
 
     def _solved(self, state: Ints) -> list[str]:
@@ -265,7 +268,7 @@ class _Teacher:
         return value_text(self.form, answer.value)
 
     def _text(self, state: Ints) -> str:
-        return text_of(self.form, state)
+        return text_of(self.form, state).replace(" ", "\N{NO-BREAK SPACE}")
 
     def _bracketed(self, state: Ints) -> str:
         text = self._text(state)

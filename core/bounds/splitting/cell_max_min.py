@@ -34,7 +34,7 @@ class CellMaxMin:
 
     def __init__(self, max_min: MaxMin, rounds: int, seconds: float = math.inf) -> None:
         self.max_min, self.rounds, self.form = max_min, rounds, max_min.form
-        self.rounds_done = 0
+        self.rounds_done, self.has_lowered = 0, False
         self._seconds, self._wasted, self._nodes = seconds, 0, _FIRST_NODES
 
     @property
@@ -67,6 +67,7 @@ class CellMaxMin:
             self._nodes *= 2 if found.was_cut_short else 1
         if found.value < cell.limit:
             cell = replace(cell, value=found.value, limit=found.value, by_max_min=True)
+            self.has_lowered = True
         can_go_on = not found.is_tight and (found.was_cut_short or found.rounds == rounds)
         return cell, had + found.rounds if can_go_on else self.rounds
 

@@ -86,14 +86,14 @@ class Stages:
         self._record(NEVER)
 
     def can_grow(self, budget: int) -> bool:
-        if self._network_is_due():
+        if self.network_is_due():
             return self._needed <= budget
         full = len(self.refinement.leaves) >= limits.MAX_CELLS
         return not self.refinement.closed and not full and self._needed_for_next_step() <= budget
 
     def grow(self, deadline: Deadline) -> None:
         """One step: the network of the cells as they are, if that is due, or else better cells."""
-        if self._network_is_due():
+        if self.network_is_due():
             self._record(deadline)
             return
         self._needed = self._needed_for_next_step()
@@ -105,7 +105,7 @@ class Stages:
                 self._record(deadline)
             raise
 
-    def _network_is_due(self) -> bool:
+    def network_is_due(self) -> bool:
         refinement = self.refinement
         if refinement.closed:
             return not self.found[-1].is_optimum

@@ -24,5 +24,6 @@ function showListing(root, data) {
       row.classList.add("vn-now");
       root.viewer.pictures[0]?.light(new Set(lights.split(" ")));
     };
+    if (k === 0 && data.isPinned) row.onfocus();
   });
 }

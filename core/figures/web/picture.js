@@ -100,6 +100,8 @@ class Picture {
 
   // Hand vis-network whatever has changed. `kept` are the nodes that stay bright after a click.
   restyle() {
+    for (const box of this.lit ? this.boxes.values() : []) box.lit = this.lit.has(box.id);
+    for (const arc of this.lit ? this.arcs : []) arc.lit = this.lit.has(`${arc.from}/${arc.bit}`);
     const dim = (...ids) => this.kept && !ids.every((id) => this.kept.has(id));
     const nodes = [...this.boxes.values()].map((box) => nodeLook(box, dim(box.id)));
     const crowd = this.arcs.length / this.camera.zoom;
@@ -165,9 +167,8 @@ class Picture {
 
   // Light these nodes, and these arcs by their node and bit, in place of those that were lit.
   light(parts) {
+    this.lit = parts;
     if (!this.arcs) return;
-    for (const box of this.boxes.values()) box.lit = parts.has(box.id);
-    for (const arc of this.arcs) arc.lit = parts.has(`${arc.from}/${arc.bit}`);
     this.restyle();
     this.repaint();
   }

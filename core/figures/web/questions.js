@@ -15,8 +15,10 @@ function ask(form, { title, prompt, blanks, options, answer, derivation }, numbe
   for (const textContent of prompt) append(form, "p", { textContent });
   const fields = append(form, "div", { className: "vn-fields" });
   const checks = [];
+  let line;
   for (const [label, value] of blanks) {
-    const input = append(append(fields, "label", { textContent: `${label} ` }), "input");
+    if (label !== "to") line = append(fields, "span"); // the two ends of a range stay together
+    const input = append(append(line, "label", { textContent: ` ${label} ` }), "input");
     checks.push({ input, isRight: () => isNear(input.value, value) });
   }
   for (const [label, value] of options) {

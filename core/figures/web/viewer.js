@@ -193,14 +193,14 @@ class Viewer {
   }
 
   describe(box) {
-    let hint =
-      "A path is a choice of x, a node holds its state A x so far, and φ is the follower's best value. Click a terminal for the reason for its value, or two nodes of a layer to compare them.";
+    const hasReasons = this.data.panes.some((pane) => pane.nodes.some((node) => node.why));
+    const clicks = `Click ${hasReasons ? "a terminal for its reason, or " : ""}two nodes of a layer to compare them.`;
+    let hint = `A path is a choice of x, a node holds its state A x so far, and φ is the follower's best value. ${clicks}`;
     if (this.data.links.length)
-      hint =
-        "Point at a node to ring its counterparts: the nodes that the same x reach in the other networks. Click a terminal for its reason, or two nodes of a layer to compare them.";
+      hint = `Point at a node to ring its counterparts: the nodes that the same x reach in the other networks. ${clicks}`;
     if (this.onMerge) hint = "Click two or more nodes of one layer, then press Merge selected.";
-    this.details.textContent = box?.details ?? hint;
-    this.details.classList.toggle("vn-hint", !box);
+    this.details.textContent = box?.details || hint;
+    this.details.classList.toggle("vn-hint", !box?.details);
     this.merge.disabled = this.chosen.size < 2;
   }
 

@@ -1,0 +1,373 @@
+"""Every label, count, derivation, table and answer that a student reads, against brute force."""
+
+import itertools
+import re
+from dataclasses import replace
+
+import mip
+import numpy as np
+import pytest
+import reading_back as read
+from families import random_problem
+from helpers import ALGEBRA, near, seeds
+from oracle import Oracle, points
+from reading_back import NUMBER, STATE, PrintedFollower
+from trials import as_if_large
+
+import valuenet.core as vn
+from valuenet.core.bounds.settings import Settings
+from valuenet.core.figures.comparison import side_by_side
+from valuenet.core.figures.exports import whole_scene
+from valuenet.core.figures.listings import flow_listing, x_listing
+from valuenet.core.lessons.questions import questions
+from valuenet.core.lessons.variants import variant
+from valuenet.core.views.networks import budget_view, exact_view, views_of
+
+HOMEWORK = vn.read(ALGEBRA / "homework.bilevel")
+RULES = [Settings(rule) for rule in ("paper", "guided", "split", "best")]
+RULES += [Settings("paper", strengthen="box"), Settings("best", strengthen="paths")]
+
+
+def roughly(value):
+    """Pictures show six digits."""
+    return None if value is None else pytest.approx(value, rel=1e-5, abs=1e-7)
+
+
+def problem_of(seed):
+    return random_problem(3000 + seed) if seed else HOMEWORK
+
+
+class Brute:
+    """The oracle's answers by the variables that the follower feels; the others are at 0."""
+
+    def __init__(self, problem):
+        self.problem, self.oracle, A = problem, Oracle(problem), problem.A.toarray()
+        self.rows, self.A = A.any(axis=1), A[A.any(axis=1)]
+        self.phi = {self.felt(x): phi for x, phi in self.oracle.phi.items()}
+        self.allowed = {self.felt(x) for x in self.oracle.allowed}
+        self.worst = max if problem.follower_sense == "min" else min
+        self.best = min if problem.leader_sense == "min" else max
+
+    def felt(self, x):
+        return tuple(value if j in self.problem.linking else 0 for j, value in enumerate(x))
+
+    def at(self, state):
+        return [x for x in self.phi if np.allclose(self.A @ x, state)]
+
+    def corner(self, low, high):
+        relations = np.array(self.problem.relations)[self.rows]
+        return np.where(relations == "<=", high, low)
+
+    def phi_at(self, state):
+        """Also at a state that no x has."""
+        b = self.problem.b.copy()
+        b[self.rows] -= state
+        found = [self.problem.d @ y for y in points(self.problem.y) if self.meets(y, b)]
+        return (min if self.problem.follower_sense == "min" else max)(found, default=None)
+
+    def meets(self, y, b):
+        return holds(self.problem.B @ y, self.problem.relations, b)
+
+
+def holds(left, relations, sides):
+    spare = zip(left - sides, relations, strict=True)
+    return all({">=": s > -1e-7, "<=": s < 1e-7, "=": abs(s) < 1e-7}[r] for s, r in spare)
+
+
+def ways_to_nodes(network, brute):
+    """For each node, each x that reaches it, with its arcs so far and the state that they make."""
+    ways = {}
+    for x in brute.phi:
+        if (bits := network.bits(x)) is not None:
+            so_far = np.array(brute.felt(network.form.least[: len(x)]), float)
+            for depth, node in enumerate(network.path(x)):
+                ways.setdefault(f"{depth}:{node}", []).append(
+                    (x, (*bits[:depth],), brute.A @ so_far)
+                )
+                if depth < len(bits):
+                    so_far[network.layers[depth].variable] += (
+                        bits[depth] * network.layers[depth].weight
+                    )
+    return ways
+
+
+def check_the_follower(paragraphs, brute, state):
+    """The problem that is printed is the one at this state, and the answer is a best one."""
+    printed = PrintedFollower(next(p for p in paragraphs if p.startswith("There")), brute.problem.y)
+    if state is not None:
+        assert printed.best == roughly(brute.phi_at(state))
+    text = " ".join(paragraphs)
+    if printed.best is None:
+        assert "No y meets these rows" in text
+        return None
+    y, worth = re.search(rf"Its best answer is (.*), worth {NUMBER}", text).groups()
+    assert printed.allows(read.values(y))
+    assert printed.worth(read.values(y)) == roughly(printed.best) == roughly(read.number(worth))
+    return printed.best
+
+
+def check_derivation(node, network, brute, covered):
+    text, value = " ".join(node.derivation), read.number(node.value)
+    phis = [brute.phi[x] for x in covered if brute.phi[x] is not None]
+    assert brute.worst([*phis, value]) == roughly(value)
+    if network.from_cells and not covered:
+        assert text.startswith("No allowed x ends here")
+    elif network.from_cells:
+        count = re.search(r"(One|\d+) allowed x end", text)[1].replace("One", "1")
+        x, state = re.search(rf"(?:worst at|here:) (.*), where A x = {STATE}", text).groups()
+        x = tuple(read.values(x).get(v.name, 0) for v in brute.problem.x)
+        assert int(count) == len(covered) and x in covered
+        assert read.state(state) == roughly(brute.A @ x)
+        assert check_the_follower(node.derivation, brute, brute.A @ x) == roughly(brute.worst(phis))
+        assert ("is weaker" in text) == (value != roughly(brute.worst(phis)))
+    else:
+        low, high = read.box(re.search(rf"is A x = {STATE}", text)[1])
+        named = re.findall(rf"(?:state is A x =|corner is|tighter than) {STATE}", text)
+        if named and "tighter than" not in text:
+            assert read.state(named[0]) == roughly(brute.corner(low, high))
+        corner = read.state(named[-1]) if named and "An equation" not in text else None
+        phi = check_the_follower(node.derivation, brute, corner)
+        assert phi is None or "Max-min" in text or phi == roughly(value)
+        assert "another way" not in text
+
+
+def check_picture(view, brute):
+    network, scene = view.network, whole_scene(view)
+    ways = ways_to_nodes(network, brute)
+    is_partial = network.from_cells or network.leader_feasible_only
+    for node in scene.nodes:
+        text, here = " ".join(node.details), ways.get(node.id, [])
+        covered = [way for way in here if way[0] in brute.allowed or not is_partial]
+        paths = int(re.search(r"(\d+) paths? leads? here", text)[1])
+        taken = re.search(r"allowed x take (\w+)", text)
+        assert paths == len({bits for _, bits, _ in here})
+        assert (int(taken[1].replace("none", "0")) if taken else paths) == len(
+            {bits for _, bits, _ in covered}
+        )
+        low, high = read.box(re.search(rf"A x = {STATE}", text)[1])
+        states = np.array([state for *_, state in covered])
+        if covered:
+            assert (low <= states + 1e-7).all() and (states <= high + 1e-7).all()
+        if covered and network.from_cells:
+            assert (low, high) == (roughly(states.min(axis=0)), roughly(states.max(axis=0)))
+        if node.value:
+            check_derivation(node, network, brute, [x for x, *_ in covered])
+    for arc in scene.arcs if is_partial else ():
+        on_it = [x for x, bits, _ in ways.get(arc.target, []) if bits[-1] == arc.bit]
+        from_here = {x for x, *_ in ways.get(arc.source, [])}
+        assert arc.is_unused == (not brute.allowed & from_here & set(on_it))
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_labels_counts_and_derivations(seed):
+    problem = problem_of(seed)
+    brute = Brute(problem)
+    check_picture(exact_view(problem, "state", "natural"), brute)
+    for k, settings in enumerate(RULES):
+        with as_if_large(listed=(seed + k) % 3 > 0, many_digits=False):
+            check_picture(budget_view(problem, 1 + (seed + k) % 4, settings), brute)
+
+
+def test_the_split_network_of_the_homework_has_no_false_counterpart():
+    exact, split = exact_view(HOMEWORK, "state", "natural"), Settings("split", "natural")
+    panes = side_by_side([exact, budget_view(HOMEWORK, 3, split)])
+    values = [
+        {n.id: read.number(n.value) for n in s.nodes if n.value} for s in panes.scenes.values()
+    ]
+    ends = [(a, b) for a, b in panes.links if a in values[0] and b]
+    assert ends and all(values[0][a] >= values[1][b] for a, b in ends)
+    assert "The rows allow 35 of the 48 x" in " ".join(panes.notes).replace("the rows", "The rows")
+
+
+@pytest.mark.parametrize("name", ["tolls", "three-shops"])
+@pytest.mark.parametrize("pessimistic", [False, True])
+def test_derivations_with_prices_followers_and_ties(name, pessimistic):
+    problem = replace(vn.read(name), pessimistic=pessimistic)
+    views = [exact_view(problem, "state", "natural"), budget_view(problem, 3, RULES[0])]
+    views += views_of(vn.bound(problem, budget=3), 10).values()
+    checked = 0
+    for view in views:
+        present = {v.name for v in view.network.form.problem.y}
+        own = [v for v in problem.y if v.name in present]
+        for node in [node for node in whole_scene(view).nodes if node.value][:6]:
+            text = " ".join(node.derivation)
+            for paragraph in [p for p in node.derivation if re.match("There the follower m", p)]:
+                best = PrintedFollower(paragraph, own).best
+                worth = re.search(rf"worth {NUMBER}", text)
+                assert best == roughly(worth and read.number(worth[1]))
+                assert best is None or "weaker" in text or best == read.number(node.value)
+                checked += 1
+    assert checked >= 7
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_the_table_of_every_x(seed):
+    problem = problem_of(seed)
+    brute = Brute(problem)
+    with as_if_large(listed=seed % 2 == 0):
+        listing = x_listing(problem)
+    seen = set()
+    for row in listing["rows"]:
+        felt, state, y, phi, cost = row["cells"]
+        x = np.zeros(len(problem.x), int)
+        x[problem.linking] = [*map(read.number, felt.split())]
+        x = tuple(x.tolist())
+        seen.add(x)
+        assert read.state(state) == roughly(brute.A @ x)
+        assert (read.number(phi) if phi else None) == roughly(brute.phi[x])
+        costs = [c for (own, _), c in brute.oracle.solutions.items() if brute.felt(own) == x]
+        if costs:
+            assert read.number(cost.lstrip("★ ")) == near(brute.best(costs))
+            assert ("★" in cost) == (brute.best(costs) == near(brute.oracle.optimum))
+        else:
+            assert cost == ("a leader row breaks" if phi else "")
+        if phi:
+            y = np.array([*map(read.number, y.split())])
+            assert brute.meets(y, problem.b - problem.A @ x) and problem.d @ y == roughly(
+                brute.phi[x]
+            )
+    assert {x for x, phi in brute.phi.items() if phi is not None} <= seen
+    assert ("★" in listing["rows"][0]["cells"][-1]) == (brute.oracle.optimum is not None)
+
+
+@pytest.mark.parametrize("name", ["tolls", "three-shops", "continuous", "long-climb"])
+@pytest.mark.parametrize("pessimistic", [False, True])
+def test_the_optimal_x_is_on_top(name, pessimistic):
+    problem = replace(vn.read(name), pessimistic=pessimistic)
+    if name == "continuous" and pessimistic:
+        with pytest.raises(vn.InputError, match="cannot break this follower's ties"):
+            x_listing(problem)
+    else:
+        cost = x_listing(problem)["rows"][0]["cells"][-1]
+        assert read.number(cost.removeprefix("★ ")) == near(vn.solve(problem).objective)
+
+
+def solved_as_printed(listing):
+    model, variables = mip.Model(solver_name="HIGHS"), {}
+    model.verbose = 0
+    objective, *rows, ranges = (row["cells"][1] for row in listing["rows"])
+    for line in ranges.split("\n"):
+        names, span = line.split(" ∈ ")
+        low, high = map(read.number, re.split(r"\.\.|, ", span.strip("[]")))
+        for name in names.split(", "):
+            variables[name] = model.add_var(lb=low, ub=high, var_type="I" if ".." in span else "C")
+
+    def linear(text):
+        return mip.xsum(a * variables[name] for name, a in read.terms(text).items())
+
+    for row in rows:
+        left, relation, side = re.fullmatch(r"(.*) ([≤≥=]) (.*)", row).groups()
+        more = linear(left) - read.number(side)
+        if read.terms(left):
+            model += {"≥": more >= 0, "≤": more <= 0, "=": more == 0}[relation]
+    model.objective = linear(objective)
+    assert model.optimize() == mip.OptimizationStatus.OPTIMAL
+    return sum(a * variables[name].x for name, a in read.terms(objective).items())
+
+
+@pytest.mark.parametrize("seed", seeds(16))
+def test_the_printed_flow_model_gives_the_bound(seed):
+    problem, settings = problem_of(seed), RULES[seed % len(RULES)]
+    point = budget_view(problem, 1 + seed % 4, settings).bound
+    listing = flow_listing(problem, settings, point)
+    if point.status == "optimal":
+        assert point.network.form.objective(solved_as_printed(listing)) == near(point.bound)
+    edges = listing["picture"]["panes"][0]["edges"]
+    names = {
+        f"{e['from']}/{e['bit']}": (e["looks"][0][1]["label"], e["from"], e["to"]) for e in edges
+    }
+    role = ""
+    for row in listing["rows"][:-1]:
+        role, lights = row["cells"][0] or role, row["lights"].split()
+        arcs = [names[light] for light in lights if "/" in light]
+        assert {name for name, *_ in arcs} == set(re.findall(r"\bf\d+", row["cells"][1]))
+        if role == "flow out is flow in":
+            assert {n for n, *ends in names.values() if lights[0] in ends} == {a[0] for a in arcs}
+
+
+def states_in(question, pattern):
+    text = " ".join(question.prompt).replace("\N{NO-BREAK SPACE}", " ")
+    return [read.state(found) for found in re.search(pattern, text).groups()]
+
+
+def check_phi(question, brute):
+    (state,) = states_in(question, rf"at the state {STATE}")
+    assert question.blanks[0][1] == near(brute.phi[brute.at(state)[0]])
+    check_the_follower(question.derivation, brute, state)
+
+
+def check_symmetry(question, brute):
+    """From the values that the question gives, which are checked first."""
+    text = " ".join(question.prompt).replace("\N{NO-BREAK SPACE}", " ")
+    (shift,), (first,) = (states_in(question, rf"{word} {STATE}") for word in ("adds", "with"))
+    given = re.findall(rf"φ(\([^)]*\)) = {NUMBER}", text)
+    for state, value in given:
+        assert read.number(value) == roughly(brute.phi[brute.at(read.state(state))[0]])
+    missing = [(read.state(s), arc) for s, arc in re.findall(rf"{STATE} has no (\w+) arc", text)]
+
+    def future(node):
+        for bit, arc in enumerate(("dashed", "solid")):
+            if any(np.allclose(node, state) and arc == which for state, which in missing):
+                yield None
+            else:
+                yield next(v for s, v in given if np.allclose(read.state(s), node + bit * shift))
+
+    for label, is_right in question.options:
+        assert is_right == ([*future(read.state(label))] == [*future(first)])
+
+
+def check_merge(question, brute):
+    pair = states_in(question, rf"terminals {STATE} and {STATE}")
+    low, high, (*ends, (_, value)) = np.minimum(*pair), np.maximum(*pair), question.blanks
+    assert all(map(brute.at, pair))
+    assert [end for _, end in ends] == roughly([*itertools.chain(*zip(low, high, strict=True))])
+    is_torn = ((np.array(brute.problem.relations)[brute.rows] == "=") & (low < high)).any()
+    assert value == near(None if is_torn else brute.phi_at(brute.corner(low, high)))
+    assert check_the_follower(question.derivation, brute, None) == roughly(value)
+
+
+def check_bound(question, brute):
+    problem, pair = brute.problem, states_in(question, rf"terminals {STATE} and {STATE}")
+    merged, costs = brute.phi_at(brute.corner(np.minimum(*pair), np.maximum(*pair))), []
+    assert states_in(question, rf"the value {STATE}")[0] == roughly(merged)
+    for x, y in itertools.product(points(problem.x), points(problem.y)):
+        is_merged = any(np.allclose(brute.A @ x, state) for state in pair)
+        limit = merged if is_merged else brute.oracle.phi[x]
+        is_feasible = brute.meets(y, problem.b - problem.A @ x) and holds(
+            problem.Gx @ x + problem.Gy @ y, problem.leader_relations, problem.h
+        )
+        if is_feasible and brute.oracle.follower_sign * (problem.d @ y - limit) < 1e-7:
+            costs.append(problem.c @ x + problem.p @ y + problem.constant)
+    assert question.blanks[0][1] == near(brute.best(costs))
+
+
+CHECKS = {"The value at a state": check_phi, "Symmetric nodes": check_symmetry}
+CHECKS |= {"A merge": check_merge, "The bound": check_bound}
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_every_answer_is_true(seed):
+    problem = variant(HOMEWORK, seed) if seed % 8 == 1 else problem_of(seed)
+    brute = Brute(problem)
+    if all(phi is None for phi in brute.phi.values()):
+        with pytest.raises(vn.InputError, match="nothing to ask"):
+            questions(problem)
+        return
+    with as_if_large(listed=seed % 4 > 0 or not seed):
+        asked = questions(problem)
+    assert asked and (seed % 8 > 1 or seed > 1 or len(asked) == 4)
+    for question in asked:
+        CHECKS[question.title](question, brute)
+
+
+@pytest.mark.parametrize(
+    "problem", [HOMEWORK, *map(vn.read, ["tolls", "three-shops", "smugglers"])]
+)
+def test_a_seed_gives_a_problem_of_the_same_size(problem):
+    drawn = [variant(problem, seed) for seed in range(4)]
+    assert len({replace(each, name="") for each in drawn}) == 4 and variant(problem, 2) == drawn[2]
+    for each in drawn:
+        assert (each.x, each.y, each.followers) == (problem.x, problem.y, problem.followers)
+        for key in ("A", "B", "Gx", "Gy"):
+            assert (getattr(each, key).sign() != getattr(problem, key).sign()).nnz == 0
+        assert vn.solve(each).objective != vn.bound(each, "hpr").bound
