@@ -25,7 +25,7 @@ def set_budget(budget: int) -> None:
 
 
 problem = state.problem()
-chooser = st.sidebar.container()
+chooser, to_hand_out = st.sidebar.container(), st.sidebar.container()
 budgets = offered_budgets()
 controls.sidebar("merge", "order", "strengthen")
 settings = controls.settings()
@@ -49,7 +49,7 @@ screen |= {"budget": st.session_state.budget, "identity": problem.fingerprint + 
 screen["editor"] = text_box.for_the_overview()
 picture.overview(screen, 128, set_budget, text_box.hear)
 if found is not None:
-    with st.sidebar:
+    with to_hand_out:
         handouts.of_the_overview(Lesson(problem, wanted, budgets, settings, found, solution))
 
 proven = screen["optimum"]["settled"]

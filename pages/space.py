@@ -43,8 +43,10 @@ def caption(land: Landscape, view: View, held_at: str | None, states: bool) -> s
         states_of = "the allowed x" if view.traffic else "the paths"
         notes = [
             f"This is a split network. Each box is the smallest around the states of {states_of} "
-            "that reach one node, and its value is not that of its corner."
+            "that reach one node, and its value need not be that of its corner."
         ]
+    if view.traffic and view.traffic.leaves_some_out:
+        notes.append("The boxes need not hold the states of x that break a leader row.")
     if held_at:
         notes.append(f"For φ, the other rows are held where {held_at} puts them.")
     blank = "Where φ is blank, the follower has no feasible answer"

@@ -2,27 +2,28 @@ import math
 
 import streamlit as st
 
-from core import Network
 from core.figures.comparison import side_by_side
 from core.figures.listings import x_listing
 from core.problem.words import shown, signed
-from core.views.networks import phi_at
+from core.views.networks import View, phi_at
 from ui import choice_of_x, controls, jobs, picture, state, views
 
 
-def compare(phi: float, network: Network, x: tuple[float, ...]) -> str:
+def compare(phi: float, view: View, x: tuple[float, ...]) -> str:
     if math.isinf(phi):
         return "The follower has **no feasible answer** to this x."
-    value, truth = network.value(x), f"φ(x) = **{signed(phi)}**."
+    network, truth = view.network, f"φ(x) = **{signed(phi)}**."
+    value = network.value(x)
     if value is None:
         return (
             f"{truth} This x breaks a leader row, so the budget-limited network dropped its path."
         )
-    if shown(value) == shown(phi):
+    minimises, is_same = problem.follower_sense == "min", shown(value) == shown(phi)
+    is_left_out = view.traffic and network.bits(x) not in view.traffic.covered.tolist()
+    if is_left_out or (not is_same and (value < phi) == minimises):
+        return f"{truth} This x breaks a leader row, so no terminal under the budget is for it."
+    if is_same:
         return f"{truth} Its terminal under the budget says the same."
-    minimises = problem.follower_sense == "min"
-    if (value < phi) == minimises:
-        return f"{truth} This x breaks a leader row, so no terminal under the budget holds for it."
     error = "an overestimate" if minimises else "an underestimate"
     return (
         f"{truth} Under the budget its terminal says **{signed(value)}**: "
@@ -42,7 +43,7 @@ def show_one(budget: int) -> None:
             phi = jobs.result("Solving the follower", phi_at, problem, x)
         elif (phi := exact.result.network.value(x)) is None:
             phi = math.inf
-        sentences = [] if phi is None else [compare(phi, budgeted.network, x)]
+        sentences = [] if phi is None else [compare(phi, budgeted, x)]
         if views.is_too_large(exact):
             sentences.append("The exact network is too large to draw beside it.")
         st.markdown(" ".join(sentences))

@@ -28,7 +28,7 @@ def state(text):
 def terms(text):
     """Of a sum such as "−2 y1 + y2", by name."""
     found = {}
-    for term in text.replace(" − ", " + −").split(" + "):
+    for term in text.replace("\N{NO-BREAK SPACE}", " ").replace(" − ", " + −").split(" + "):
         sign, factor, name = re.fullmatch(r"(−?)(?:([\d.e−]+) )?(.+)", term).groups()
         if term != "0":
             found[name] = (-1 if sign else 1) * number(factor or "1")

@@ -61,7 +61,7 @@ def test_a_lesson_works_from_disk(reader, tmp_path):
 
     reader.button("Three networks").click()
     expect(in_view(reader, ".vn-title")).to_have_text(
-        [re.compile("State"), re.compile("Red"), re.compile("Merged")]
+        [re.compile("State"), re.compile("Red"), re.compile("Budget-limited")]
     )
     reader.button("Step through").click()
     reader.button("Splitting").click()

@@ -320,10 +320,10 @@ def test_a_continuous_price_is_offered_a_grid():
 def test_three_networks_are_the_papers_unless_the_visitor_chooses():
     link = f"networks?budget=3&problem={to_token(vn.read(ALGEBRA / 'homework.bilevel'))}"
     merged = words(opened(link))
-    assert "Merged: " in merged and "A split network" not in merged.replace("a split", "A split")
-    assert "**13**, with the rule paper, natural order. The Overview has the rule best" in merged
+    assert "merged: a box of states" in merged and "not merged" not in merged
+    assert "**13**, with the rule paper, natural order. The Overview" in merged
     for choice in ("best_here=True", "merge=split"):
-        assert "Split: a split network" in words(opened(f"{link}&{choice}"))
+        assert "Budget-limited: split, not merged" in words(opened(f"{link}&{choice}"))
 
 
 def test_the_suggested_budget_is_the_one_on_the_button():

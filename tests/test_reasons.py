@@ -113,7 +113,7 @@ def check_derivation(node, network, brute, covered):
     if network.from_cells and not covered:
         assert text.startswith("No allowed x ends here")
     elif network.from_cells:
-        count = re.search(r"(One|\d+) allowed x end", text)[1].replace("One", "1")
+        count = re.search(r"(One|\d+) (allowed )?x end", text)[1].replace("One", "1")
         x, state = re.search(rf"(?:worst at|here:) (.*), where A x = {STATE}", text).groups()
         x = tuple(read.values(x).get(v.name, 0) for v in brute.problem.x)
         assert int(count) == len(covered) and x in covered
@@ -154,6 +154,7 @@ def check_picture(view, brute):
             check_derivation(node, network, brute, [x for x, *_ in covered])
     for arc in scene.arcs if is_partial else ():
         on_it = [x for x, bits, _ in ways.get(arc.target, []) if bits[-1] == arc.bit]
+        on_it = [x for x in on_it if network.value(x) is not None]
         from_here = {x for x, *_ in ways.get(arc.source, [])}
         assert arc.is_unused == (not brute.allowed & from_here & set(on_it))
 
@@ -176,7 +177,16 @@ def test_the_split_network_of_the_homework_has_no_false_counterpart():
     ]
     ends = [(a, b) for a, b in panes.links if a in values[0] and b]
     assert ends and all(values[0][a] >= values[1][b] for a, b in ends)
-    assert "The rows allow 35 of the 48 x" in " ".join(panes.notes).replace("the rows", "The rows")
+    assert "the 35 allowed x of 48" in " ".join(panes.notes)
+    unused = [arc for arc in next(iter(panes.scenes.values())).arcs if arc.is_unused]
+    brute, network = Brute(HOMEWORK), exact.network
+    taken = {
+        (f"{depth}:{node}", bit)
+        for x in brute.allowed
+        for depth, (node, bit) in enumerate(zip(network.path(x), network.bits(x), strict=False))
+    }
+    assert len(unused) == sum((arcs >= 0).sum() for arcs in network.children) - len(taken) > 0
+    assert not taken & {(arc.source, arc.bit) for arc in unused}
 
 
 @pytest.mark.parametrize("name", ["tolls", "three-shops"])

@@ -134,5 +134,7 @@ def about_bound(view: View, settings: Settings) -> str:
     if view.bound is not None and view.bound.is_optimum:
         return f"{sentence}. That is the optimum itself."
     if settings != controls.settings():
-        return f"{sentence}. The Overview has the rule {controls.settings().label}, and may differ."
+        theirs = controls.settings()
+        how = f"the rule {theirs.label}{'' if theirs.order else ' in its own order'}"
+        return f"{sentence}. The Overview has {how}, so its bound may differ."
     return f"{sentence}."

@@ -55,22 +55,21 @@ def side_by_side(
     alike = all(network.layers == networks[0].layers for network in networks)
     marks = class_marks(views[0].classes) if networks[0].kind == "state" else None
     shared = foldable(*networks) if alike else None
+    traffic = views[-1].traffic if alike else None
+    covered = traffic.covered if traffic and traffic.leaves_some_out else None
     scenes, outlines = {}, []
     for view in views:
         network = view.network
         outlines.append(outline_of(network, foldable(network) if shared is None else shared))
         own = marks if network.kind in ("state", "reduced") else None
-        title = _TITLES[network.kind]
-        if network.kind == "approximate" and not network.exact:
-            title = "Split" if network.from_cells else "Merged"
-        title += f": {counted(network.nodes, 'node')}"
+        title = f"{_TITLES[network.kind]}: {counted(network.nodes, 'node')}"
         if orders and network.kind in orders:
             title += f" in {orders[network.kind]} order"
-        scenes[title] = network_scene(view, outlines[-1], marks=own, path=x)
+        scenes[title] = network_scene(view, outlines[-1], marks=own, path=x, covered=covered)
     linked = alike and len(views) > 1 and all(network.nodes for network in networks)
     if not linked:
         return Panes(scenes, [])
-    if (traffic := views[-1].traffic) is None:
+    if traffic is None:
         return Panes(scenes, _links(outlines))
     # An x that the last network does not cover has no counterpart there.
     others = [[*link, None] for link in _links(outlines[:-1])] if len(views) > 2 else []

@@ -27,7 +27,6 @@ TIGHTEST_PRICES = (
     "It takes the end of each range that is worst for the follower, such as the highest price. "
     "So the follower does at least as well in the whole box."
 )
-ALLOWED = "An x is allowed if some y meets all rows with it, the leader's too."
 
 
 def derivation(view: View, terminal: int, low: Ints, high: Ints) -> list[str]:
@@ -43,7 +42,7 @@ def derivation(view: View, terminal: int, low: Ints, high: Ints) -> list[str]:
         steps = about_a_box(form, low, high)
     if (corner > low).any():
         moved = f"No allowed x has a state tighter than {text_of(form, corner)}"
-        steps.append(f"{moved}, so the corner moves in to there. {ALLOWED}")
+        steps.append(f"{moved}, so the corner moves in to there. {_allowed(form)}")
     value, before = network.values[terminal], network.unstrengthened
     first = value if before is None else before[terminal]
     if y is None:
@@ -73,15 +72,19 @@ def about_a_box(form: Form, low: Ints, high: Ints) -> list[str]:
 def _from_its_x(view: View, terminal: int) -> list[str]:
     network, form, traffic = view.network, view.network.form, view.traffic
     if traffic is None:
-        return [f"This value holds for every allowed x that ends here. {ALLOWED}"]
+        return [f"This value holds for every allowed x that ends here. {_allowed(form)}"]
     if terminal not in traffic.worst:
-        return [f"No allowed x ends here, so this value says nothing. {ALLOWED}"]
+        return [f"No allowed x ends here, so this value says nothing. {_allowed(form)}"]
     x, y = traffic.worst[terminal]
     count, state = int(traffic.covered_paths[-1][terminal]), form.state(x)
-    which = f"{count:,} allowed x end here. The follower does worst" if count > 1 else ""
+    kind = "allowed x" if traffic.leaves_some_out else "x"
     where = f"{chosen(named_x(form, x), 'x', _MOST_LETTERS)}, where A x = {text_of(form, state)}"
-    steps = [f"The value need only hold for the allowed x, not for the whole box. {ALLOWED}"]
-    steps.append(f"{which} at {where}." if which else f"One allowed x ends here: {where}.")
+    steps = [f"One {kind} ends here: {where}."]
+    if count > 1:
+        steps = [f"{count:,} {kind} end here. The value must hold for them, not for the whole box."]
+        steps.append(f"The follower does worst at {where}.")
+    if traffic.leaves_some_out:
+        steps[0] += f" {_allowed(form)}"
     steps += [follower_at(form, state), best_answer(form, y)]
     value = value_text(form, network.values[terminal])
     if value != value_text(form, float(form.d @ y)):
@@ -90,6 +93,12 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
             "of x at once, without trying each."
         )
     return steps
+
+
+def _allowed(form: Form) -> str:
+    if len(form.problem.h):
+        return "An x is allowed if some y meets all rows with it, the leader's too."
+    return "An x is allowed if the follower can answer it."
 
 
 def text_of(form: Form, state: Ints) -> str:

@@ -10,6 +10,7 @@ from ..problem.user_states import box_text, user_box, user_rows
 from ..problem.words import number
 
 SIGNS = {">=": "≥", "<=": "≤", "=": "="}
+UNBROKEN = "\N{NO-BREAK SPACE}"
 _LONGEST_LABEL = 30
 """Characters. A longer state would not fit on a node."""
 _MOST_IN_ORDER = 8
@@ -67,7 +68,7 @@ def linear(coefficients: Floats, names: list[str], most: int | None = None) -> s
     """With `most`, the terms after so many are left out."""
     used, terms = np.flatnonzero(coefficients), []
     for j in used[:most]:
-        factor = {1: "", -1: "−"}.get(coefficients[j], f"{number(coefficients[j])} ")
+        factor = {1: "", -1: "−"}.get(coefficients[j], f"{number(coefficients[j])}{UNBROKEN}")
         terms.append(f"{factor}{names[j]}")
     if len(used) > len(terms):
         terms.append("…")

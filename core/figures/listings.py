@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..arithmetic.arrays import Floats
 from ..bounds.flow_model import Arcs, add_flow
 from ..bounds.settings import Settings
 from ..errors import TooLargeError
+from ..formats.algebra.writer import spelt
 from ..network.algorithm1_reduction import reduced
 from ..network.network import Network
 from ..problem.form import Form
@@ -28,15 +30,15 @@ from ..views.networks import View, exact_view
 from .comparison import reduced_view
 from .derivations import named_x, text_of
 from .interactive import payload
-from .labels import linear, value_text
-from .networks import network_scene
+from .labels import UNBROKEN, linear, value_text
+from .networks import about_its_kind, network_scene
 from .outline import Outline, node_id, outline_of
 
-MOST_ROWS = 256
+MOST_ROWS = 512
 """Of the table of x. Past that, it has those that are best for the leader."""
 MOST_TERMS = 1500
 """Of a flow model that is written out."""
-_MOST_STATE_NODES = 120
+_MOST_STATE_NODES = 150
 """A larger state-based network is drawn reduced."""
 
 Listing = dict[str, Any]
@@ -61,6 +63,8 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
         about += " The optimal x has a star, and stays on top."
     if len(choices) > MOST_ROWS:
         about += f" Of {len(choices):,} choices, these are the leader's {MOST_ROWS} best."
+    if view.network.kind == "reduced":
+        about += " The network is the reduced one."
     if len(form.linking) < len(problem.x):
         about += " Leader variables that the follower does not feel are set at their best."
     x_names = named_x(form, best.x)
@@ -68,17 +72,18 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
     pays = "The leader pays" if problem.leader_sense == "min" else "The leader gets"
     scene = network_scene(view, outline)
     scene.lit_meaning, scene.may_light = "the path of x", True
+    columns = [_title("x", x_names), _title("State A x"), _title("Answer y", y_names), "φ"]
     return {
         "about": about,
-        "columns": [_names("x", x_names), "State A x", _names("Answer y", y_names), "φ", pays],
+        "columns": [*columns, _title(pays)],
         "rows": rows,
         "isPinned": best.outcome.status == "optimal",
         "picture": payload(scene),
     }
 
 
-def _names(title: str, values: dict[str, float]) -> str:
-    return f"{title}\n{', '.join(values)}"
+def _title(title: str, names: Iterable[str] = ()) -> str:
+    return f"{title.replace(' ', UNBROKEN)}\n{', '.join(names)}".strip()
 
 
 def _x_row(choice: Choice, best: Choice, outline: Outline) -> dict[str, Any]:
@@ -120,7 +125,8 @@ def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
     names, arc_of = _column_names(form, model, arcs)
     rows = [{"cells": ["minimise", linear(model.cost, names)], "lights": ""}]
     roles = [("the problem's rows", "")] * own_rows + _roles(network)
-    for i, (role, nodes) in enumerate(roles):
+    for i in [*range(own_rows, len(roles)), *range(own_rows)]:  # what is new comes first
+        role, nodes = roles[i]
         row = matrix[[i]].toarray()[0]
         lit = [arc_of[j] for j in np.flatnonzero(row).tolist() if j in arc_of]
         is_repeated = i > 0 and role == roles[i - 1][0]
@@ -128,7 +134,9 @@ def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
         rows.append({"cells": cells, "lights": " ".join([nodes, *lit]).strip()})
     rows.append({"cells": ["ranges", _ranges(model, names)], "lights": ""})
 
-    scene = network_scene(View(network, {}), outline_of(network))
+    view = View(network, {})
+    scene = network_scene(view, outline_of(network))
+    scene.notes = [note for note in scene.notes if note not in about_its_kind(view)]
     for node in scene.nodes:  # after reduction, a box is no longer what gave the value
         node.label, node.look, node.details = "" if node.layer else "root", "plain", []
     scene.lit_meaning, scene.may_light = "in the row", True
@@ -149,7 +157,7 @@ def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
 
 def _column_names(form: Form, model: LinearModel, arcs: Arcs) -> tuple[list[str], dict[int, str]]:
     """Also the arc of each column that is a flow."""
-    names = [variable.name for variable in form.variables]
+    names = [_name(form, variable.name) for variable in form.variables]
     taken, arc_of = set(names), {}
     for depth, columns in enumerate(arcs):
         for node, bit in np.argwhere(columns >= 0).tolist():
@@ -159,6 +167,17 @@ def _column_names(form: Form, model: LinearModel, arcs: Arcs) -> tuple[list[str]
             stem += "'"
         names += [f"{stem}{k + 1}" for k in range(count)]
     return names, arc_of
+
+
+def _name(form: Form, name: str) -> str:
+    """Also of a variable that a rewriting has added."""
+    if name in form.origin.digits:
+        digit = form.origin.digits[name]
+        return f"{spelt(digit.variable)}[{number(digit.weight * digit.step)}]"
+    if name in form.origin.products:
+        digit_name, y = form.origin.products[name]
+        return f"({spelt(y)}·{_name(form, digit_name)})"
+    return spelt(name)
 
 
 def _roles(network: Network) -> list[tuple[str, str]]:
@@ -195,7 +214,9 @@ def _ranges(model: LinearModel, names: list[str]) -> str:
 def _about_the_working_form(form: Form) -> str:
     sentence = "Inside, both players minimise, your rows are turned to ≥, and numbers are scaled."
     if len(form.variables) > len(form.stated.x) + len(form.stated.y):
-        sentence += " Variables that you did not write make the products linear."
+        sentence += (
+            " x[4] is the digit of x that is worth 4. A product in brackets is one variable."
+        )
     if form.problem.grid:
         sentence += " A gridded variable counts its steps."
     return sentence

@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.arrays import Bools, Floats, Ints
 from ..errors import some_of
 from ..network.network import Box
 from ..problem.form import Form
 from ..problem.words import counted
 from ..results import PYTHON_MIP
-from ..views.census import Traffic
+from ..views.census import arcs_taken
 from ..views.networks import View
 from .derivations import derivation
 from .labels import (
@@ -49,9 +49,11 @@ def network_scene(
     marks: Marks | None = None,
     path: Choice | None = None,
     flows: list[Floats] | None = None,
+    covered: Ints | None = None,
 ) -> Scene:
     """`marks` go by class; a state-based network has its own. `path` is an x to light, and
-    `flows` set the arcs' thickness. Without an outline, layers where nothing branches fold."""
+    `flows` set the arcs' thickness. Without an outline, layers where nothing branches fold.
+    Arcs are faint unless some x takes them whose bits are `covered`, here or in the view."""
     network = view.network
     if not network.nodes:
         return Scene([], [], [])
@@ -67,14 +69,16 @@ def network_scene(
     scene = Scene(nodes, [], [], list(outline.notes))
     if network.form.problem.grid:
         scene.notes.append("This is the network of the gridded problem.")
-    scene.notes += _about_its_kind(view) + _about_the_rewriting(network.form)
+    scene.notes += about_its_kind(view) + _about_the_rewriting(network.form)
     bound = view.bound
     if bound and bound.python_mip and bound.python_mip != "solved" and bound.status != "so_far":
         scene.notes.append(PYTHON_MIP[bound.python_mip])
     if not network.layers:
         scene.notes.append("No leader variable reaches the follower, so there is one node.")
+    covered = view.traffic.covered if view.traffic else covered
+    taken = None if covered is None else arcs_taken(network, covered)
     for top, bottom in itertools.pairwise(outline.depths):
-        scene.arcs += _arcs(outline, top, bottom, flows, view.traffic)
+        scene.arcs += _arcs(outline, top, bottom, flows, taken)
         single = short(network.layers[top].label)
         scene.captions.append(single if bottom == top + 1 else counted(bottom - top, "layer"))
     if path is not None:
@@ -84,14 +88,17 @@ def network_scene(
     return scene.untangle(keep_last=len(scene.layers()[-1]) > _MOST_UNSORTED)
 
 
-def _about_its_kind(view: View) -> list[str]:
-    network, traffic, notes = view.network, view.traffic, []
-    is_one_of_several = view.bound is not None and bool(view.bound.networks)
-    if network.from_cells and network.kind == "approximate" and not is_one_of_several:
-        notes.append("A split network: a value holds for a group of x, not for its whole box.")
-    if traffic and len(traffic.covered) < traffic.x_count and not is_one_of_several:
-        notes.append(f"The rows allow {len(traffic.covered):,} of the {traffic.x_count:,} x.")
-    return notes
+def about_its_kind(view: View) -> list[str]:
+    """Where a value is not simply that of a box's corner. One follower of several is not split."""
+    network, traffic = view.network, view.traffic
+    if network.kind != "approximate" or (view.bound is not None and view.bound.networks):
+        return []
+    which = "the x that end there"
+    if traffic and traffic.leaves_some_out:
+        which = f"the {len(traffic.covered):,} allowed x of {traffic.x_count:,}"
+    if network.from_cells:
+        return [f"Split, not merged: values hold for {which}, not for whole boxes."]
+    return [f"Its values hold for {which}."] if traffic and traffic.leaves_some_out else []
 
 
 def _about_the_rewriting(form: Form) -> list[str]:
@@ -104,14 +111,14 @@ def _about_the_rewriting(form: Form) -> list[str]:
 
 
 def _arcs(
-    outline: Outline, top: int, bottom: int, flows: list[Floats] | None, traffic: Traffic | None
+    outline: Outline, top: int, bottom: int, flows: list[Floats] | None, taken: list[Bools] | None
 ) -> list[Arc]:
     arcs = {
         (source, target, bit): Arc(node_id(top, source), node_id(bottom, target), bit)
         for source, target, bit in outline.arcs(top, bottom)
     }
-    if traffic is not None and bottom == top + 1:
-        sources, bits = np.nonzero(traffic.used_arcs[top])
+    if taken is not None and bottom == top + 1:
+        sources, bits = np.nonzero(taken[top])
         used = set(zip(outline.groups[top][sources].tolist(), bits.tolist(), strict=True))
         for (source, _, bit), arc in arcs.items():
             arc.is_unused = (source, bit) not in used

@@ -15,7 +15,7 @@ import numpy as np
 from ..arithmetic.arrays import Ints
 from ..errors import InputError
 from ..figures.derivations import about_a_box, best_answer, follower_at, text_of
-from ..figures.labels import row_names, short, state_text, value_text
+from ..figures.labels import UNBROKEN, row_names, short, state_text, value_text
 from ..follower.follower import follower_of
 from ..follower.response import Response
 from ..network.algorithm1_reduction import reduction
@@ -88,7 +88,7 @@ class _Teacher:
         ask = f"What is φ, the follower's best value, at the state {self._text(state)}?"
         return Question(
             "The value at a state",
-            [f"{self._about_states()} {ask}".strip()],
+            [*filter(None, [self._about_states()]), ask],
             f"φ is {self._value(answer)}.",
             self._solved(state),
             blanks=[("φ =", self.form.follower_objective(answer.value))],
@@ -240,21 +240,29 @@ class _Teacher:
         """A pessimistic follower's terminals with one φ differ if their worst ties do."""
         form, value = self.form, self.network.values[terminal]
         text = f"φ{self._bracketed(self.states[-1][terminal])} = {value_text(form, value)}"
+        text = text.replace(" ", UNBROKEN)
         alike = [each for each in np.unique(self.network.values) if each != value]
         alike = [each for each in alike if value_text(form, each) == value_text(form, value)]
         rank = 1 + sum(each < value for each in alike)
         return f"{text} (tie no. {rank})" if alike else text
 
     def _about_states(self) -> str:
-        if not self.rows:
-            return ""
+        stated, rows, sentences = self.form.stated, ", ".join(self.rows), []
         if self.form.origin.prices:
-            return f"A state is ({', '.join(self.rows)})."
-        rows = "rows" if len(self.rows) > 1 else "row"
-        return (
-            f"A state is A x: what the terms with x add up to, on the left side of the follower's "
-            f"{rows} {', '.join(self.rows)}."
-        )
+            sentences.append(f"A state is ({rows}).")
+        elif self.rows:
+            sentences.append(
+                "A state is A x: what the terms with x add up to, on the left side of each follower "
+                f"row that has any. From the top, those rows are called {rows}."
+            )
+        if len(stated.followers) > 1:
+            sentences.append("The followers count as one, whose objective is the sum of theirs.")
+        if any(each.sense for each in stated.followers):
+            aim = "minimises" if self.form.problem.follower_sense == "min" else "maximises"
+            sentences.append(f"It {aim}, so an objective of the other sense counts with a minus.")
+        if stated.grid:
+            sentences.append("x is on its grid.")
+        return " ".join(sentences)
 
     def _solved(self, state: Ints) -> list[str]:
         answer = self._answer(state)
@@ -268,7 +276,7 @@ class _Teacher:
         return value_text(self.form, answer.value)
 
     def _text(self, state: Ints) -> str:
-        return text_of(self.form, state).replace(" ", "\N{NO-BREAK SPACE}")
+        return text_of(self.form, state).replace(" ", UNBROKEN)
 
     def _bracketed(self, state: Ints) -> str:
         text = self._text(state)

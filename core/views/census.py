@@ -130,6 +130,16 @@ def nodes_of(network: Network, bits: Ints) -> Ints:
     return nodes
 
 
+def arcs_taken(network: Network, bits: Ints) -> list[Bools]:
+    """For each layer, whether some of these x takes each arc all the way to a terminal."""
+    nodes = nodes_of(network, bits)
+    arrives = nodes[:, -1] >= 0
+    taken = [np.zeros(children.shape, bool) for children in network.children]
+    for depth, layer in enumerate(taken):
+        layer[nodes[arrives, depth], bits[arrives, depth]] = True
+    return taken
+
+
 class Traffic(NamedTuple):
     """Where the x go in a network that is not exact. Each list has an entry for each layer."""
 
@@ -140,11 +150,14 @@ class Traffic(NamedTuple):
     """For each node, how many ways to it keep x in range."""
     covered_paths: list[Ints]
     """And how many of those a covered x takes."""
-    used_arcs: list[Bools]
     boxes: list[Box]
     """For a split network the least around the covered x, and else those that merging made."""
     worst: dict[int, tuple[Floats, Floats]]
     """For a split network's terminal, the covered x at which the follower does worst, and its y."""
+
+    @property
+    def leaves_some_out(self) -> bool:
+        return len(self.covered) < self.x_count
 
 
 def traffic_of(network: Network) -> Traffic | None:
@@ -157,10 +170,6 @@ def traffic_of(network: Network) -> Traffic | None:
         is_covered = census.allowed
     bits = bits_of(network, census.xs)
     nodes = nodes_of(network, bits)
-    used_arcs = [np.zeros(children.shape, bool) for children in network.children]
-    for depth, used in enumerate(used_arcs):
-        goes_on = is_covered & (nodes[:, depth + 1] >= 0)
-        used[nodes[goes_on, depth], bits[goes_on, depth]] = True
     boxes, worst = list(network.boxes()), {}
     if network.from_cells:
         boxes = _narrowed(network, boxes, bits, nodes)
@@ -168,7 +177,7 @@ def traffic_of(network: Network) -> Traffic | None:
         worst = _worst(census, np.where(is_covered, nodes[:, -1], -1))
     paths = _paths(network, bits, nodes)
     covered_paths = _paths(network, bits[is_covered], nodes[is_covered])
-    return Traffic(len(bits), bits[is_covered], paths, covered_paths, used_arcs, boxes, worst)
+    return Traffic(len(bits), bits[is_covered], paths, covered_paths, boxes, worst)
 
 
 def _paths(network: Network, bits: Ints, nodes: Ints) -> list[Ints]:

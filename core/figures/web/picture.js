@@ -161,7 +161,8 @@ class Picture {
   paintRings(context) {
     for (const box of this.boxes.values()) {
       const pointed = this.pointed.has(box.id);
-      if (pointed || box.lit) paintRing(context, box, this.network.body.nodes[box.id], pointed);
+      const isLit = box.lit && (!this.kept || this.kept.has(box.id)); // it would shine through
+      if (pointed || isLit) paintRing(context, box, this.network.body.nodes[box.id], pointed);
     }
   }
 
