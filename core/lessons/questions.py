@@ -252,8 +252,8 @@ class _Teacher:
             sentences.append(f"A state is ({rows}).")
         elif self.rows:
             sentences.append(
-                "A state is A x: what the terms with x add up to, on the left side of each follower "
-                f"row that has any. From the top, those rows are called {rows}."
+                "A state is A x: what the terms with x add up to, on the left side of each "
+                f"follower row that has any. From the top, those rows are called {rows}."
             )
         if len(stated.followers) > 1:
             sentences.append("The followers count as one, whose objective is the sum of theirs.")
