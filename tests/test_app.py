@@ -109,9 +109,8 @@ def test_type_a_problem_and_share_it(visitor, browser, server):
     expect(visitor.page.get_by_text("not valid")).to_have_count(0)
     assert len(visitor.labels()) == vn.state_network(typed).nodes
     visitor.pick("Budget-limited")
-    sentence = re.compile(
-        rf"Bound on the optimum: {vn.bound(typed, budget=2).bound:g}(\.$|, which)"
-    )
+    merged = vn.bound(typed, budget=2, merge="paper", order="natural")
+    sentence = f"Bound on the optimum: {merged.bound:g}, with the rule paper"
     visitor.sees(sentence)
     other = Visitor(profile(browser), server[1])
     other.page.goto(visitor.page.url)

@@ -139,3 +139,9 @@ def test_a_curve_says_whether_it_measures_work_or_width():
     assert by_work.measures_work and not by_width.measures_work
     titles = [bound_chart({"A": each}).layout.xaxis.title.text for each in (by_work, by_width)]
     assert ["not width" in title for title in titles] == [True, False]
+
+
+@pytest.mark.parametrize("time_limit", [None, 600])
+def test_a_sweep_ends_at_the_exact_network_once_that_fits(time_limit):
+    points = vn.sweep(vn.read("symmetry"), [3, 4, 8], time_limit=time_limit).points
+    assert [(point.bound, point.exact) for point in points] == [(3, False), (3, False), (3, True)]

@@ -160,11 +160,13 @@ def test_counterparts_are_the_nodes_that_one_x_reaches(seed):
     panes = side_by_side(views)
     links = {tuple(link) for link in panes.links}
     drawn = [{node.id: node for node in scene.nodes} for scene in panes.scenes.values()]
-    for x in Oracle(problem).phi:
+    oracle = Oracle(problem)
+    for x in oracle.phi:
         paths = [view.network.path(x) for view in views]
         for depth, nodes in enumerate(zip(*paths, strict=False)):
             ids = tuple(f"{depth}:{node}" for node in nodes)
-            assert ids in links or ids[0] not in drawn[0]
+            is_left_out = x not in oracle.allowed and (*ids[:2], None) in links
+            assert ids in links or is_left_out or ids[0] not in drawn[0]
     assert all(drawn[0][a].mark == drawn[1][b].mark for a, b, _ in links if a)
 
 

@@ -201,7 +201,7 @@ def test_each_screen_is_exported_with_its_name_budget_and_bound(tmp_path):
     says["three-networks"] = f"natural order. Bound on the optimum: {merged.bound:g}."
     says["merging-002"] = f"Budget 3. Bound on the optimum: {merged.bound:g}."
     says |= {"construction-001": "No budget", "reduction-003": "No budget"}
-    says["splitting-001"] = "last network here: 3."
+    says["splitting-001"] = "ends at the bound 3."
     for name, words in says.items():
         texts = [each.text for each in ElementTree.parse(tmp_path / f"{name}.svg").iter()]
         shown = " ".join(filter(None, map(str.strip, filter(None, texts))))

@@ -138,8 +138,8 @@ class SplitRelaxations(Relaxations):
         self, budget: int, deadline: Deadline, report: Callable[[], None], hurry_to: int
     ) -> None:
         """Find the stages that the budget pays for, as far as the time allows."""
-        if self._merging in self._ways and not self._is_settled(budget):
-            self._merging.take_short_cut(budget, deadline)
+        if self._merging in self._ways:
+            self._merging.take_short_cut(budget, deadline, self._is_settled(budget))
         last = self._best(budget)
 
         def after_each_step() -> None:
@@ -155,12 +155,13 @@ class SplitRelaxations(Relaxations):
         )
 
     def _goal(self, budget: int, deadline: Deadline) -> int:
-        """The budget that is still worth working for. Once the optimum is reached, a run without a
-        time limit lets the other ways get as far, so that it does not matter who came first."""
+        """The budget that is still worth working for. Once the optimum is reached, a run that has
+        the time lets the other ways get as far, so that it does not matter who came first."""
         optima = [s for s in self._all_stages() if s.is_optimum and s.budget <= budget]
         if not optima:
             return budget
-        if deadline.left < math.inf or any(map(self._merging.was_short_cut, optima)):
+        is_pressed = deadline.left < math.inf and not self.source.are_free
+        if is_pressed or any(map(self._merging.was_short_cut, optima)):
             return 0
         return min(stage.budget for stage in optima)
 

@@ -43,11 +43,13 @@ class Merging(Way):
     def step(self, budget: int, deadline: Deadline) -> None:
         self._try(self._untried(budget)[0], deadline)
 
-    def take_short_cut(self, budget: int, deadline: Deadline) -> None:
-        """Go first where that may settle the problem at once, and so spare much splitting."""
-        if budget in self._tried:
+    def take_short_cut(self, budget: int, deadline: Deadline, is_settled: bool) -> None:
+        """Go first where that may settle the problem at once, and so spare much splitting. An exact
+        network is worth having even if the problem is settled, since it tells all of φ."""
+        has_exact = any(stage.network.exact and stage.budget <= budget for stage in self._found)
+        if budget in self._tried or has_exact:
             return
-        is_free = self.source.are_free and budget > _EVERY_WIDTH_UP_TO
+        is_free = self.source.are_free and budget > _EVERY_WIDTH_UP_TO and not is_settled
         with contextlib.suppress(OutOfTime):
             if is_free or self._is_exact_at(budget, deadline):
                 self._short_cuts.add(budget)

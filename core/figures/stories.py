@@ -32,4 +32,4 @@ def of_reduction(view: View) -> Story:
 
 def of_splitting(record: Rounds) -> Story:
     last = signed(record.form.objective(record.rounds[-1].bound))
-    return Story(split_story(record), f"No budget. The bound of the last network here: {last}.")
+    return Story(split_story(record), f"No budget. The story ends at the bound {last}.")

@@ -71,6 +71,8 @@ class Sweep:
         best_so_far: For each point, the best bound up to there.
         unreached: The budgets that time did not reach. Their points only repeat a smaller budget's
             bound, or the high point.
+        measures_work: Whether the curve rises mostly by the solves that a budget pays for, and not
+            by width.
         smallest_budget: In a search for a gap, the smallest budget that reached it.
         optimal_from: The least budget from which the bound is known to be the optimum.
         flat: If the curve ends flat, short of a known optimum, an object whose `reason` says why.
