@@ -84,7 +84,7 @@ def test_a_small_wish_does_not_wait_for_a_large_one(app):
 
 
 def test_a_lost_worker_loses_no_point(app):
-    before = bounds(ended(app.curve(app.endless, [1, 2, 1024], 5)))
+    before = bounds(ended(app.curve(app.read("climb"), [1, 2], 60)))
     app.turns[0].worker.kill()
-    after = bounds(ended(app.curve(app.endless, [1, 2, 1024], 5.1)))
-    assert before and all(after[budget] >= bound for budget, bound in before.items())
+    after = bounds(ended(app.curve(app.read("climb"), [3], 60)))
+    assert (before, after) == ({1: 0, 2: 9}, {1: 0, 2: 9, 3: 17})
