@@ -165,7 +165,8 @@ class Computation:
         for smaller, budget in itertools.pairwise(sorted(self._points)):
             better = self._points[smaller]
             if better.strength(sense) > self._points[budget].strength(sense):
-                status = better.status if better.is_optimum else "time_limit"
+                is_final = better.is_optimum or better.status == "infeasible"
+                status = better.status if is_final else "time_limit"
                 self._points[budget] = replace(
                     better, budget=budget, status=status, was_reached=budget in reached
                 )
