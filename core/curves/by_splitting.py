@@ -18,6 +18,9 @@ from ..processes.hard_limit import stopped_by
 from .turns import Way
 from .worst_case import worst_case
 
+_MOST_FAILURES = 4
+"""Turns of max-min. If the first so many lower no value, that way gives up."""
+
 
 class Splitting(Way):
     """Its first step makes the first cell. A strengthening that was asked for costs no budget."""
@@ -90,6 +93,12 @@ class SplittingWithMaxMin(Splitting):
         if refinement.closed or not refinement.max_min or not refinement.max_min.rounds_done:
             return True
         return refinement.relaxed is None and refinement.leaves[0].cell.by_max_min
+
+    def has_step(self, budget: int) -> bool:
+        max_min = self._stages and self._stages.refinement.max_min
+        if max_min and not max_min.has_lowered and max_min.failed_turns >= _MOST_FAILURES:
+            return False
+        return super().has_step(budget)
 
     def _started(self, deadline: Deadline) -> Stages:
         form = self.relaxations.form

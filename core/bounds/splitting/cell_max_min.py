@@ -34,7 +34,7 @@ class CellMaxMin:
 
     def __init__(self, max_min: MaxMin, rounds: int, seconds: float = math.inf) -> None:
         self.max_min, self.rounds, self.form = max_min, rounds, max_min.form
-        self.rounds_done, self.has_lowered = 0, False
+        self.rounds_done, self.failed_turns, self.has_lowered = 0, 0, False
         self._seconds, self._wasted, self._nodes = seconds, 0, _FIRST_NODES
 
     @property
@@ -63,6 +63,7 @@ class CellMaxMin:
         self.rounds_done += found.rounds
         self._seconds -= 0 if is_limited else turn.elapsed
         if found.value >= value and not turn.passed:
+            self.failed_turns += 1
             self._wasted += found.rounds
             self._nodes *= 2 if found.was_cut_short else 1
         if found.value < cell.limit:
