@@ -160,7 +160,8 @@ class SplitRelaxations(Relaxations):
         optima = [s for s in self._all_stages() if s.is_optimum and s.budget <= budget]
         if not optima:
             return budget
-        is_pressed = deadline.left < math.inf and not self.source.are_free
+        is_timed = deadline.left < math.inf or self.settings.strengthens
+        is_pressed = is_timed and not self.source.are_free
         if is_pressed or any(map(self._merging.was_short_cut, optima)):
             return 0
         return min(stage.budget for stage in optima)

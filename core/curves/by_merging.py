@@ -27,6 +27,7 @@ class Merging(Way):
 
     def __init__(self, relaxations: Relaxations, to_beat: Callable[[int], float]) -> None:
         self.relaxations, self.source, self._to_beat = relaxations, relaxations.source, to_beat
+        self.has_long_steps = relaxations.settings.strengthens
         self._found: list[Stage] = []
         self._tried: set[int] = set()
         self._must_merge_at = 0

@@ -29,6 +29,8 @@ class Way(ABC):
     """That its steps have taken."""
     may_run_ahead = False
     """Whether its work for a larger budget is just more of the same steps."""
+    has_long_steps = False
+    """If so, it leaves the first half of the time to the others."""
 
     @property
     @abstractmethod
@@ -85,6 +87,8 @@ def take_turns(
             if way not in out_of_time and way.has_step(max(budget, hurry_to if runs_ahead else 0)):
                 offers.append(way)
         due = [way for way in offers if way is not leader and _is_due(way, leader)]
+        if deadline.elapsed < deadline.left:
+            due = [way for way in due if not way.has_long_steps]
         if due:
             way = min(due, key=lambda each: each.seconds)
         elif leader in offers:
