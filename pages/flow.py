@@ -5,11 +5,15 @@ from core.figures.listings import flow_listing
 from core.figures.networks import network_scene
 from core.figures.spaces import hull_chart
 from core.results import bound_text
-from core.views.hulls import hulls
-from ui import controls, jobs, picture, state, views
+from core.views.hulls import hulls, why_no_hulls
+from ui import advice, controls, jobs, picture, state, views
 
 
 def show_hulls() -> None:
+    remedies = {"Open the paper's example": lambda: state.load(read("weak-indicator"))}
+    if reason := why_no_hulls(problem):
+        advice.offer(reason, remedies)
+        return
     job = jobs.start(hulls, problem)
     if jobs.follow([job], "Solving both relaxations") and job.result:
         st.markdown(
@@ -17,7 +21,6 @@ def show_hulls() -> None:
             "mix of paths can, so their LP allows a whole area where the flow model allows a line."
         )
         picture.plot(hull_chart(job.result))
-    remedies = {"Open the paper's example": lambda: state.load(read("weak-indicator"))}
     views.explain_size(job, remedies, "This comparison needs that network.")
 
 
@@ -47,15 +50,15 @@ def show_algebra(budget: int) -> None:
 
 
 problem = state.problem()
-controls.sidebar("merge", "order", "strengthen")
 left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
 with left:
     controls.heading("Flow", "flow", "bound", "phi")
     shown = controls.view("flow", ("On the network", "In algebra", "Hull against indicators"))
 
-if shown == "On the network":
-    show_flows(controls.budget(right))
-elif shown == "In algebra":
-    show_algebra(controls.budget(right))
-else:
+if shown == "Hull against indicators":
+    controls.sidebar()
     show_hulls()
+else:
+    controls.sidebar("merge", "order", "strengthen")
+    show = show_flows if shown == "On the network" else show_algebra
+    show(controls.budget(right))

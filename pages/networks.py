@@ -14,13 +14,17 @@ from ui import controls, handouts, picture, state, views
 BUDGETED = {"Show the budget-limited network": {"kind": "Budget-limited"}}
 
 
+def choose_the_rule() -> None:
+    controls.setting("merge")
+    if st.session_state.merge == "best":
+        about = "Otherwise this page shows the paper's rule. The rule best may split instead."
+        st.sidebar.toggle("Use best on this page too", key="best_here", help=about)
+
+
 def third_settings(**changes: str) -> Settings:
     """These are the paper's three networks, so the third is merged unless the visitor chooses."""
-    session = st.session_state
-    if session.merge == "best":
-        about = "This page shows the paper's rule for merging. The rule best may split instead."
-        if not st.sidebar.toggle("Use the rule best here", key="best_here", help=about):
-            return controls.merged(**changes)
+    if st.session_state.merge == "best" and not st.session_state.best_here:
+        return controls.merged(**changes)
     return controls.settings(**changes)
 
 
@@ -71,14 +75,15 @@ def show_exact(reduced: bool) -> None:
 problem = state.problem()
 left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
 with left:
-    controls.heading("Three networks", "state", "phi", "terminal", "symmetry", "box", "bound")
+    controls.heading("Three networks", "state", "phi", "terminal", "digit", "symmetry", "box")
     kind = controls.choice("kind", "Network")
 
 if kind in ("State-based", "Reduced"):
     controls.sidebar("order")
     show_exact(reduced=kind == "Reduced")
 else:
-    controls.sidebar("merge", "order", "strengthen")
+    choose_the_rule()
+    controls.sidebar("order", "strengthen")
     budget = controls.budget(right)
     if kind == "Side by side":
         show_all(budget)

@@ -34,7 +34,8 @@ reference = views.reference(problem)
 
 title, progress, tour = st.columns([31, 26, 15], vertical_alignment="center")
 with title:
-    controls.heading("Overview", "phi", "terminal", "budget", "high point", "bound")
+    terms = "phi", "terminal", "digit", "allowed", "budget", "high point", "bound"
+    controls.heading("Overview", *terms)
 with tour, st.container(horizontal=True, horizontal_alignment="right"):
     st.page_link("pages/tour.py", label="New to this? **Take the tour** →")
 messages = st.container(key="messages")

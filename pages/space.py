@@ -1,3 +1,4 @@
+import numpy as np
 import streamlit as st
 
 from core import bound
@@ -50,7 +51,8 @@ def caption(land: Landscape, view: View, held_at: str | None, states: bool) -> s
     if held_at:
         notes.append(f"For φ, the other rows are held where {held_at} puts them.")
     blank = "Where φ is blank, the follower has no feasible answer"
-    notes.append(f"{blank}." if land.complete else f"{blank}, or time ran out.")
+    if np.isnan(land.values).any():
+        notes.append(f"{blank}." if land.complete else f"{blank}, or time ran out.")
     notes.append("A box may reach past the edge of the picture.")
     if not states:
         notes.append("There are too many states to draw.")
@@ -76,7 +78,7 @@ problem = state.problem()
 controls.sidebar("merge", "order", "strengthen")
 left, middle, right = st.columns([2, 1, 1], gap="medium", vertical_alignment="center")
 with left:
-    controls.heading("State space", "state", "phi", "box")
+    controls.heading("State space", "state", "phi", "box", "allowed")
 with st.container():
     view = views.budgeted(problem, controls.budget(middle), controls.settings())
 

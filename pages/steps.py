@@ -18,7 +18,7 @@ def tell(told: stories.Story) -> None:
 problem = state.problem()
 left, right = st.columns([2, 1], vertical_alignment="center")
 with left:
-    controls.heading("Step through", "state", "terminal", "symmetry", "budget", "box", "split")
+    controls.heading("Step through", "state", "terminal", "digit", "symmetry", "box", "split")
     story = controls.choice("story", "Algorithm")
 
 budget, view = None, None
@@ -28,10 +28,11 @@ with st.container():
         if rounds := jobs.result("Splitting", first_rounds, problem):
             tell(stories.of_splitting(rounds))
     elif story == "Merging":
-        controls.sidebar("merge", "order")
-        budget = controls.budget(right)
+        controls.setting("merge")
         if controls.settings().splits:
             st.sidebar.caption("Merging is shown with the paper's rule, as in Three networks.")
+        controls.sidebar("order")
+        budget = controls.budget(right)
         view = views.budgeted(problem, budget, controls.merged(strengthen="auto"))
     else:
         controls.sidebar("order")

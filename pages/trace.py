@@ -24,10 +24,10 @@ def compare(phi: float, view: View, x: tuple[float, ...]) -> str:
         return f"{truth} This x breaks a leader row, so no terminal under the budget is for it."
     if is_same:
         return f"{truth} Its terminal under the budget says the same."
-    error = "an overestimate" if minimises else "an underestimate"
+    error = "too high" if minimises else "too low"
     return (
         f"{truth} Under the budget its terminal says **{signed(value)}**: "
-        f"{error} of **{shown(abs(value - phi))}**."
+        f"{error} by **{shown(abs(value - phi))}**."
     )
 
 
@@ -54,7 +54,7 @@ def show_one(budget: int) -> None:
 problem = state.problem()
 left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
 with left:
-    controls.heading("Trace an x", "phi", "terminal", "box")
+    controls.heading("Trace an x", "phi", "terminal", "box", "digit", "allowed")
     with st.container(horizontal=True):
         is_one = controls.view("trace", ("One x", "Every x")) == "One x"
         if is_one:

@@ -32,7 +32,7 @@ def test_a_link_to_a_page_works_on_a_server_that_nobody_has_visited(browser):
     with running_app() as (process, address):
         visitor = Visitor(profile(browser), address)
         visitor.open("trace?sample=merging&budget=1")
-        visitor.sees("an overestimate of 200")
+        visitor.sees("too high by 200")
         workers = process.children()
         visitor.context.close()
     assert workers and eventually(lambda: all(map(gone, workers)))
@@ -262,7 +262,7 @@ def test_click_a_terminal_and_download(visitor, tmp_path):
 
 def test_trace_an_x(visitor):
     visitor.open("trace?sample=merging&budget=1")
-    visitor.sees("φ(x) = −200. Under the budget its terminal says 0: an overestimate of 200.")
+    visitor.sees("φ(x) = −200. Under the budget its terminal says 0: too high by 200.")
     for name in ("x1", "x3"):
         visitor.page.get_by_text(name, exact=True).click()
         visitor.settle()

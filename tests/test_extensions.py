@@ -299,3 +299,9 @@ def test_the_command_line(tmp_path, capfd):
         assert vn.bound(vn.read(tmp_path / "e.mps"), "hpr").bound == optimum
     ties = ALGEBRA / "toll-levels-pessimistic.bilevel"
     assert main(["export", str(ties), str(tmp_path / "e.mps")]) == 2
+
+
+def test_best_is_never_behind_guided_for_a_few_followers():
+    best, guided = (vn.sweep(SHOPS, [1, 2, 3, 4], merge=rule) for rule in ("best", "guided"))
+    assert all(a.bound >= b.bound for a, b in zip(best.points, guided.points, strict=True))
+    assert best.points[-1].bound > guided.points[-1].bound

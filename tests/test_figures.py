@@ -211,6 +211,15 @@ def test_landscape_is_phi_in_the_users_units():
     assert dict(zip(land.axes[0], land.values, strict=True))[5] == 13
 
 
+def test_a_digit_is_not_written_as_an_equation():
+    def labels(name):
+        nodes = split_story(first_rounds(vn.read(name))).nodes
+        return {label for node in nodes for label in node.ever("label")}
+
+    assert {"tunnel +4", "not tunnel +4"} <= labels("tolls")
+    assert {"x7 = 0", "x7 = 1"} <= labels("three-shops")
+
+
 def test_hull_picture_of_example_1():
     found = hulls(vn.read("weak-indicator"))
     assert found.phi == [0, -100, near(-1)]

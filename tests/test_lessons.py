@@ -29,6 +29,7 @@ ODD = replace(
     y=[{"name": "<i>y</template>"}, {"name": "<u>é"}],
     row_names=["<s>one", "two"],
     name="</title><img src=//a.test/j>",
+    description="<u>Look</u> here. Look again.",
 )
 
 
@@ -69,7 +70,7 @@ def test_a_lesson_works_from_disk(reader, tmp_path):
     expect(in_view(reader, ".vn-sentence")).to_contain_text("The relaxed solution has")
 
     reader.button("Every x").click()
-    in_view(reader, "tbody tr").filter(has_text="1 1 0 1").first.hover()
+    in_view(reader, "tbody tr").filter(has_text=re.compile(r"^1\s1\s0\s1")).first.hover()
     lit = "root => root.viewer.pictures[0].arcs.filter((arc) => arc.lit).map((arc) => arc.bit)"
     assert in_view(reader, ".vn[data-drawn]").evaluate(lit) == [0, 1, 0, 1, 0, 1]
 
@@ -94,9 +95,20 @@ def test_a_lesson_works_from_disk(reader, tmp_path):
 
 
 @needs_chromium
+def test_a_lesson_says_how_it_draws_several_followers(reader, tmp_path):
+    open_lesson(reader, vn.read("three-shops"), tmp_path)
+    expect(in_view(reader, "section > p")).to_have_text(re.compile("^The leader takes .* best.$"))
+    reader.sees("Narrowed, not merged")
+    for tab in ("Three networks", "Step through", "Every x", "Flow model"):
+        reader.button(tab).click()
+        expect(in_view(reader, "section > p")).to_contain_text("the sum of all followers")
+
+
+@needs_chromium
 def test_markup_in_names_stays_text(reader, tmp_path):
     open_lesson(reader, ODD, tmp_path)
     expect(reader.page.locator("h1")).to_have_text(ODD.name)
+    reader.sees(ODD.description)
     reader.click_node(reader.viewer("v => v.pictures[0].pane.nodes.at(-1).id"))
     expect(reader.page.locator(".vn-why")).to_contain_text("<i>y</template>")
     for tab in ("Three networks", "Step through", "Every x", "Flow model", "Questions"):

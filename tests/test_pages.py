@@ -326,6 +326,13 @@ def test_three_networks_are_the_papers_unless_the_visitor_chooses():
         assert "Budget-limited: split, not merged" in words(opened(f"{link}&{choice}"))
 
 
+def test_a_problem_without_a_cube_is_led_to_the_papers_hull():
+    app = opened("flow?sample=tolls")
+    app.session_state.kept_flow = "Hull against indicators"
+    assert "bridge has more than two values" in words(settled(app)) and not app.error
+    assert "Indicators can mix" in words(press(app, "Open the paper's example"))
+
+
 def test_the_suggested_budget_is_the_one_on_the_button():
     app = opened(f"problem?problem={to_token(vn.read(ALGEBRA / 'homework.bilevel'))}")
     budget = re.search(r"The suggested budget is (\d+)", words(app))[1]
@@ -333,7 +340,7 @@ def test_the_suggested_budget_is_the_one_on_the_button():
 
 
 @pytest.mark.parametrize(
-    ("page", "view", "says"), [("trace", "Every x", "★ 19"), ("flow", "In algebra", "f1 + f2 = 1")]
+    ("page", "view", "says"), [("trace", "Every x", "★ 19"), ("flow", "In algebra", "ω1 + ω2 = 1")]
 )
 def test_a_listing_is_a_view_of_its_page(page, view, says):
     app = opened(f"{page}?sample=climb&budget=3")

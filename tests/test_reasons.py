@@ -290,7 +290,7 @@ def test_the_printed_flow_model_gives_the_bound(seed):
     for row in listing["rows"][:-1]:
         role, lights = row["cells"][0] or role, row["lights"].split()
         arcs = [names[light] for light in lights if "/" in light]
-        assert {name for name, *_ in arcs} == set(re.findall(r"\bf\d+", row["cells"][1]))
+        assert {name for name, *_ in arcs} == set(re.findall(r"\bω\d+", row["cells"][1]))
         if role == "flow out is flow in":
             assert {n for n, *ends in names.values() if lights[0] in ends} == {a[0] for a in arcs}
 

@@ -16,6 +16,8 @@ TERMS = {
     "phi": "**φ** is the best value that the follower can get at a state.",
     "terminal": "A **terminal** ends a path, and carries the follower's value for every x on it.",
     "symmetry": "Nodes are **symmetric** if every way to go on gives them the same value.",
+    "digit": "An integer has a layer for each binary **digit**: the 1-arc of x +2 adds 2 to x.",
+    "allowed": "An x is **allowed** if some y meets all rows with it, the leader's too.",
     "budget": "The **budget** is the most nodes that a layer may have.",
     "box": "A merged node is a **box** of states, valued at its tightest corner.",
     "split": "To **split** a node is to send the x that pass through it two ways, by one variable.",
@@ -56,8 +58,12 @@ def heading(title: str, *terms: str, named: bool = True) -> None:
 def sidebar(*keys: str) -> None:
     """These settings, and always the time limit."""
     for key in (*keys, "time_limit"):
-        label, explanation = _LABELS[key]
-        st.sidebar.selectbox(label, state.SETTINGS[key][1], key=key, help=explanation)
+        setting(key)
+
+
+def setting(key: str) -> None:
+    label, explanation = _LABELS[key]
+    st.sidebar.selectbox(label, state.SETTINGS[key][1], key=key, help=explanation)
 
 
 def budget(place: Any = st) -> int:

@@ -25,7 +25,8 @@ from .best_network import relaxations_for
 _BUILDING_SHARE = 0.3
 """Of the time left, for the exact networks."""
 _MOST_LAYERS = 12
-"""Up to here, a result's one network for all followers is as wide as the budget allows."""
+"""Up to here, a result's one network for all followers is as wide as the budget allows, and the
+rule `best` tries guided merging too."""
 
 
 def relaxations_by_follower(form: Form, settings: Settings, deadline: Deadline) -> Relaxations:
@@ -62,7 +63,7 @@ class SeveralRelaxations(Relaxations):
         status = "optimal"
         if not any(each.is_optimum for each in rivals):
             try:
-                rivals.append(self._bound_at(budget, deadline))
+                rivals.append(self._best_at(budget, deadline))
             except OutOfTime:
                 rivals.insert(0, self.so_far(budget, deadline))
                 status = "time_limit"
@@ -84,6 +85,19 @@ class SeveralRelaxations(Relaxations):
                 network = narrowed(network, budget)
             networks.append(network)
         return networks, is_late
+
+    def _best_at(self, budget: int | None, deadline: Deadline) -> Bound:
+        found = self._bound_at(budget, deadline)
+        has_a_rival = self.settings.merge == "best" and layer_count(self.form) <= _MOST_LAYERS
+        if not has_a_rival or found.exact or found.is_optimum:
+            return found
+        guided = replace(self.settings, merge="guided")
+        merging = SeveralRelaxations(self.form, guided, self.parts, exact={})
+        try:
+            merged = merging._bound_at(budget, deadline)
+        except OutOfTime:
+            return replace(found, status="time_limit")
+        return max(found, merged, key=self.merit)
 
     def _bound_at(self, budget: int | None, deadline: Deadline) -> Bound:
         networks, is_late = self.networks_within(budget, deadline)

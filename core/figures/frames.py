@@ -152,10 +152,8 @@ def about_point(point: Bound, settings: Settings) -> str:
         about += " Max-min beat the corners."
     narrow = not point.networks and max(point.network.widths) < (point.budget or 0)
     if narrow and settings.splits and point.status == "optimal" and not point.exact:
-        is_enough = point.is_optimum
-        about += (
-            " No wider one is needed." if is_enough else " At this budget, none wider did better."
-        )
+        no_better = f" A width of {point.budget:,} did no better."
+        about += " No wider one is needed." if point.is_optimum else no_better
     return about
 
 

@@ -113,6 +113,7 @@ def payload(picture: Scene | Panes) -> dict[str, Any]:
         "panes": [_pane(title, scene) for title, scene in scenes.items()],
         "links": links,
         "steps": every[0].steps,
+        "hint": every[0].hint,
         "legend": [_key(key) for key in keys.values()],
         "notes": Panes(scenes, links).notes,
     }

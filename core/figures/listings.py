@@ -31,7 +31,7 @@ from .comparison import reduced_view
 from .derivations import named_x, text_of
 from .interactive import payload
 from .labels import UNBROKEN, linear, value_text
-from .networks import about_its_kind, network_scene
+from .networks import about_its_kind, about_the_rewriting, network_scene
 from .outline import Outline, node_id, outline_of
 
 MOST_ROWS = 512
@@ -40,6 +40,8 @@ MOST_TERMS = 1500
 """Of a flow model that is written out."""
 _MOST_STATE_NODES = 150
 """A larger state-based network is drawn reduced."""
+_LONGEST_RUN = 10
+"""Values of an x or y that stay on one line."""
 
 Listing = dict[str, Any]
 
@@ -58,7 +60,7 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
     best = choices[ranked[0]]
     rows = [_x_row(choices[k], best, outline) for k in [ranked[0], *sorted(ranked[1:MOST_ROWS])]]
 
-    about = "Each row is one choice of the leader. Point at it to light its path."
+    about = "Each row is one choice of the leader. Point at it, or tap it, to light its path."
     if best.outcome.status == "optimal":
         about += " The optimal x has a star, and stays on top."
     if len(choices) > MOST_ROWS:
@@ -69,13 +71,13 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
         about += " Leader variables that the follower does not feel are set at their best."
     x_names = named_x(form, best.x)
     y_names = y_by_name(form, np.zeros(len(form.d)))
-    pays = "The leader pays" if problem.leader_sense == "min" else "The leader gets"
+    pays = "Leader pays" if problem.leader_sense == "min" else "Leader gets"
     scene = network_scene(view, outline)
     scene.lit_meaning, scene.may_light = "the path of x", True
     columns = [_title("x", x_names), _title("State A x"), _title("Answer y", y_names), "φ"]
     return {
         "about": about,
-        "columns": [*columns, _title(pays)],
+        "columns": [*columns, pays],
         "rows": rows,
         "isPinned": best.outcome.status == "optimal",
         "picture": payload(scene),
@@ -106,7 +108,10 @@ def _x_row(choice: Choice, best: Choice, outline: Outline) -> dict[str, Any]:
 
 
 def _values(named: dict[str, float]) -> str:
-    return " ".join(map(number, named.values()))
+    """A line may break only after a run of values."""
+    texts = [number(value) for value in named.values()]
+    runs = [texts[k : k + _LONGEST_RUN] for k in range(0, len(texts), _LONGEST_RUN)]
+    return " ".join(UNBROKEN.join(run) for run in runs)
 
 
 def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
@@ -136,20 +141,22 @@ def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
 
     view = View(network, {})
     scene = network_scene(view, outline_of(network))
-    scene.notes = [note for note in scene.notes if note not in about_its_kind(view)]
+    about_states = about_its_kind(view) + about_the_rewriting(form)
+    scene.notes = [note for note in scene.notes if note not in about_states]
     for node in scene.nodes:  # after reduction, a box is no longer what gave the value
         node.label, node.look, node.details = "" if node.layer else "root", "plain", []
     scene.lit_meaning, scene.may_light = "in the row", True
+    scene.hint = "This is the budget's network after reduction, so its nodes have no boxes."
     name_of = {arc: names[j] for j, arc in arc_of.items()}
     for arc in scene.arcs:
         arc.label = name_of.get(f"{arc.source}/{arc.bit}", "")
     about = (
         f"This model gives the bound {bound_text(point)} at budget {point.budget}, with the rule "
-        f"{settings.label}. Each arc of the reduced network has a flow. Point at a row to see them."
+        f"{settings.label}. Each arc has a flow ω. Point at a row, or tap it, to light its arcs."
     )
     return {
         "about": f"{about} {_about_the_working_form(form)}",
-        "columns": ["What for", "The model"],
+        "columns": ["What it is for".replace(" ", UNBROKEN), "The model"],
         "rows": rows,
         "picture": payload(scene),
     }
@@ -162,7 +169,7 @@ def _column_names(form: Form, model: LinearModel, arcs: Arcs) -> tuple[list[str]
     for depth, columns in enumerate(arcs):
         for node, bit in np.argwhere(columns >= 0).tolist():
             arc_of[int(columns[node, bit])] = f"{node_id(depth, node)}/{bit}"
-    for stem, count in (("f", len(arc_of)), ("digit", len(model.cost) - model.own - len(arc_of))):
+    for stem, count in (("ω", len(arc_of)), ("digit", len(model.cost) - model.own - len(arc_of))):
         while any(f"{stem}{k + 1}" in taken for k in range(count)):
             stem += "'"
         names += [f"{stem}{k + 1}" for k in range(count)]
@@ -212,7 +219,9 @@ def _ranges(model: LinearModel, names: list[str]) -> str:
 
 
 def _about_the_working_form(form: Form) -> str:
-    sentence = "Inside, both players minimise, your rows are turned to ≥, and numbers are scaled."
+    sentence = "Inside, both players minimise, rows are turned to ≥, and numbers may be scaled."
+    if form.stated.leader_sense == "max":
+        sentence += " So the leader's objective has the opposite sign here."
     if len(form.variables) > len(form.stated.x) + len(form.stated.y):
         sentence += (
             " x[4] is the digit of x that is worth 4. A product in brackets is one variable."

@@ -69,7 +69,7 @@ def network_scene(
     scene = Scene(nodes, [], [], list(outline.notes))
     if network.form.problem.grid:
         scene.notes.append("This is the network of the gridded problem.")
-    scene.notes += about_its_kind(view) + _about_the_rewriting(network.form)
+    scene.notes += about_its_kind(view) + about_the_rewriting(network.form)
     bound = view.bound
     if bound and bound.python_mip and bound.python_mip != "solved" and bound.status != "so_far":
         scene.notes.append(PYTHON_MIP[bound.python_mip])
@@ -89,10 +89,13 @@ def network_scene(
 
 
 def about_its_kind(view: View) -> list[str]:
-    """Where a value is not simply that of a box's corner. One follower of several is not split."""
+    """Where a value is not simply that of a box's corner."""
     network, traffic = view.network, view.traffic
-    if network.kind != "approximate" or (view.bound is not None and view.bound.networks):
+    if network.kind != "approximate":
         return []
+    if view.bound is not None and view.bound.networks:
+        is_narrowed = network.from_cells and not network.exact
+        return ["Narrowed, not merged: a terminal has the worst φ of its x."] if is_narrowed else []
     which = "the x that end there"
     if traffic and traffic.leaves_some_out:
         which = f"the {len(traffic.covered):,} allowed x of {traffic.x_count:,}"
@@ -101,7 +104,7 @@ def about_its_kind(view: View) -> list[str]:
     return [f"Its values hold for {which}."] if traffic and traffic.leaves_some_out else []
 
 
-def _about_the_rewriting(form: Form) -> list[str]:
+def about_the_rewriting(form: Form) -> list[str]:
     notes = []
     if form.origin.prices and len(names := row_names(form)):
         notes.append(f"A state is ({some_of([short(name) for name in names], _MOST_IN_A_NOTE)}).")

@@ -129,6 +129,8 @@ class Scene:
     """What the picture leaves out."""
     heading: list[str] = field(default_factory=list)
     """Lines above an exported picture."""
+    hint: str = ""
+    """Stands under the picture, if the usual words on states and clicks do not fit it."""
     lit_meaning: str = "the path of x"
     may_light: bool = False
     """Whether the browser lights a part by itself."""

@@ -83,9 +83,10 @@ def _add_phi(figure: go.Figure, land: Landscape, stairs: bool) -> None:
 
 def hull_chart(hulls: Hulls) -> go.Figure:
     """On an edge of the cube the hull of φ's graph is the segment between the two corners."""
-    titles = [f"Flow model: LP bound {signed(hulls.bounds['flow'])}"]
-    titles.append(f"Indicator model: LP bound {signed(hulls.bounds['indicator'])}")
+    titles = [f"Flow model<br>LP bound {signed(hulls.bounds['flow'])}"]
+    titles.append(f"Indicator model<br>LP bound {signed(hulls.bounds['indicator'])}")
     figure = make_subplots(cols=2, shared_yaxes=True, subplot_titles=titles)
+    figure.update_annotations(font_size=13)
     corners = list(range(len(hulls.corners)))
     one, other = ([ends[k] for ends in hulls.indicator] for k in (0, 1))
     area = {"fill": "toself", "fillcolor": "rgba(224,138,0,0.3)", "line": {"color": COLOURS[1]}}
@@ -101,11 +102,11 @@ def hull_chart(hulls: Hulls) -> go.Figure:
     if hulls.stop in hulls.places:
         loosest = hulls.indicator[hulls.places.index(hulls.stop)][1]
         for column, z in ((1, hulls.phi[hulls.stop]), (2, loosest)):
-            text = f"at the optimal x, z can be {signed(z)}"
-            figure.add_annotation(x=hulls.stop, y=z, text=text, ax=0, ay=32, row=1, col=column)
-    figure.update_xaxes(tickvals=corners, ticktext=hulls.corners, title="x, along the cube's edges")
+            text = f"at the optimal x,<br>z can be {signed(z)}"
+            figure.add_annotation(x=hulls.stop, y=z, text=text, ax=0, ay=64, row=1, col=column)
+    figure.update_xaxes(tickvals=corners, ticktext=hulls.corners, title="x, edge by edge")
     figure.update_yaxes(title="z", col=1)
-    legend = {"orientation": "h", "y": 1.12, "yanchor": "bottom"}
+    legend = {"orientation": "h", "y": 1.2, "yanchor": "bottom"}
     return figure.update_layout(
         height=420, margin={"l": 10, "r": 10, "t": 70, "b": 10}, legend=legend
     )

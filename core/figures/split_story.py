@@ -205,9 +205,9 @@ def _split_sentence(splits: list[Layer]) -> str:
 def _labels(network: Network) -> list[list[str]]:
     """For each node above the terminals, what all the paths to it have in common."""
     shared: list[dict[Layer, int]] = [{}] * network.widths[0]
-    labels, names = [], _short_names(network.layers)
+    labels, words = [], _arc_words(network)
     for layer, children in zip(network.layers, network.children, strict=True):
-        labels.append([_conditions(digits, names, len(shared)) for digits in shared])
+        labels.append([_conditions(digits, words, len(shared)) for digits in shared])
         below: dict[int, dict[Layer, int]] = {}
         for parent, bit in np.argwhere(children >= 0).tolist():
             child, digits = int(children[parent, bit]), shared[parent] | {layer: bit}
@@ -227,8 +227,17 @@ def _short_names(layers: tuple[Layer, ...]) -> dict[Layer, str]:
     return {layer: "…" + short(layer.label[shared:], 13) for layer in layers}
 
 
-def _conditions(digits: dict[Layer, int], names: dict[Layer, str], width: int) -> str:
-    parts = [f"{names[layer]} = {bit}" for layer, bit in digits.items()]
+def _arc_words(network: Network) -> dict[Layer, tuple[str, str]]:
+    """For each layer's 0-arc and 1-arc. A digit's "x +4 = 0" would read as an equation."""
+    words = {}
+    for layer, name in _short_names(network.layers).items():
+        is_binary = layer.label == network.form.problem.x[layer.variable].name
+        words[layer] = (f"{name} = 0", f"{name} = 1") if is_binary else (f"not {name}", name)
+    return words
+
+
+def _conditions(digits: dict[Layer, int], words: dict[Layer, tuple[str, str]], width: int) -> str:
+    parts = [words[layer][bit] for layer, bit in digits.items()]
     if not parts:
         return "" if width == 1 else "others"
     text = ", ".join(parts)

@@ -72,13 +72,10 @@ def is_small(problem: Problem) -> bool:
 def latex(problem: Problem) -> str:
     rows = []
     found = sections(problem, Notation(_name, _SIGNS, has_sets=True))
-    names = ["", *(f" {latex_text(each.name)}" for each in problem.followers)]
-    for k, (title, _, (objective, *rules)) in enumerate(found):
-        heading = rf"\textbf{{{title}}}"
-        if problem.followers:  # beside a name, the rows would have too little room
-            rows.append(rf"&\rlap{{\textbf{{{title}{names[k]}}}}}")
-            heading = ""
-        rows.append(rf"&{heading} & \{objective.head}\quad & {_wrapped(objective.pieces)}")
+    names = [f" {latex_text(each.name)}" for each in problem.followers] or [""]
+    for (title, _, (objective, *rules)), name in zip(found, ["", *names], strict=True):
+        rows.append(rf"&\rlap{{\textbf{{{title}{name}}}}}")
+        rows.append(rf"&& \{objective.head}\quad & {_wrapped(objective.pieces)}")
         for head, pieces in rules:
             rows.append(rf"&& \text{{{head}}}\quad & {_wrapped(pieces)}")
     return "\\begin{aligned}" + r" \\ ".join(rows) + "\\end{aligned}"

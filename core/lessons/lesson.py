@@ -24,6 +24,7 @@ from ..figures.frames import Frames
 from ..figures.interactive import asset, page, payload, script, style
 from ..figures.listings import flow_listing, x_listing
 from ..figures.statement import statement
+from ..formats.files import samples
 from ..problem.problem import Problem
 from ..processes.clock import Deadline, OutOfTime
 from ..processes.hard_limit import hard_limit
@@ -110,6 +111,10 @@ class Lesson:
             "Flow model": _screen("showListing", _or_why_not(self._flow_model)),
             "Questions": _screen("showQuestions", asked) | {"hasProblem": True},
         }
+        if any(point.networks for point in self.found.sweep.points):
+            for title in ("Three networks", "Step through", "Every x", "Flow model"):
+                screens[title]["about"] = f"{_AS_ONE} {screens[title].get('about', '')}".strip()
+        screens["Overview"]["about"] = _story_of(problem)
         body = (
             f"<header><h1>{html.escape(problem.title)}</h1><nav></nav></header><main></main>"
             f"<template>{statement(problem, in_full=True)}</template>"
@@ -126,7 +131,7 @@ class Lesson:
         about = (
             f"The {'last ' if len(views) > 1 else ''}network is merged to budget {self.budget}, by "
             f"the paper's rule in natural order. Its bound is {bound_text(views[-1].bound)}. The "
-            "Overview's rule can get another."
+            f"Overview has the rule {self.settings.label}, so its bound may differ."
         )
         if isinstance(self._exact, str):
             about += f" {self._exact}"
@@ -159,8 +164,17 @@ class Lesson:
 _ABOUT = (
     "The leader chooses x, and the follower answers with its own best y. A state is A x: all that "
     "the follower feels of x. φ is the follower's best value there. The budget is the most nodes "
-    "that a layer may have. The high point lets the leader choose y as well. Made with valuenet."
+    "that a layer may have. The high point lets the leader choose y as well. An x is allowed if "
+    "some y meets all rows with it. An integer has a layer for each binary digit: the 1-arc of "
+    "x +2 adds 2 to x. Made with valuenet."
 )
+_AS_ONE = "Here one network stands for the sum of all followers. The Overview gives each its own."
+
+
+def _story_of(problem: Problem) -> str:
+    """A sample's description goes on to say where to look in the app."""
+    is_a_sample = problem.name in samples()
+    return problem.description.partition(" Look ")[0] if is_a_sample else problem.description
 
 
 def _packed(screens: dict[str, Any]) -> str:

@@ -54,7 +54,7 @@ class Tie:
             amount = shown(self.loss) if self.is_proven else f"at least {shown(self.loss)}"
             sentences.append(
                 f"An equally good answer of the follower is worse for the leader by {amount}: "
-                f"the objective would be {shown(self.objective)}."
+                f"at this x the objective would be {shown(self.objective)}."
             )
         if self.broken_rows:
             rows = some_of(self.broken_rows, MOST_NAMED)

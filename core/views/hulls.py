@@ -38,18 +38,27 @@ class Hulls(NamedTuple):
     bounds: dict[str, float | None]
 
 
+def why_no_hulls(problem: Problem) -> str | None:
+    """The walk needs a cube, with an edge for each variable that the follower feels."""
+    form = form_of(problem)
+    needs = "This picture walks along the edges of a cube of binary x"
+    if not len(form.linking):
+        return f"{needs}, but no leader variable reaches the follower."
+    for j in form.linking:
+        if form.most[j] - form.least[j] > 1:
+            return f"{needs}, but {form.variables[j].name} has more than two values."
+    return None
+
+
 def hulls(problem: Problem) -> Hulls:
     """The walk raises the optimum's digits one by one, then the rest."""
+    if reason := why_no_hulls(problem):
+        raise InputError(reason)
     form = form_of(problem)
     network = state_based_network(form, "natural", most_nodes=_MOST_NODES).network
     best = api.bound(problem)
-    if (
-        not best.is_optimum
-        or best.x is None
-        or not network.layers
-        or any(layer.weight > 1 for layer in network.layers)
-    ):
-        raise InputError("This picture needs binary linking variables and an optimal solution.")
+    if not best.is_optimum or best.x is None:
+        raise InputError("This picture walks through the optimal x, and none is known.")
     bits = np.array(network.bits(best.x))
     order = np.argsort(-bits, kind="stable")
     x = np.zeros(form.nx)

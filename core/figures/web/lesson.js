@@ -24,8 +24,8 @@ function showTabs(bar, parent, screens) {
 }
 
 function fill(section, { about, parts, show, content, hasProblem }) {
-  if (parts) return showTabs(append(section, "nav"), section, parts);
   if (about) append(section, "p", { textContent: about });
+  if (parts) return showTabs(append(section, "nav"), section, parts);
   if (!show) return;
   if (hasProblem) {
     section.className = "vn-with-problem";

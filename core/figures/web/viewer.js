@@ -199,7 +199,7 @@ class Viewer {
     if (this.data.links.length)
       hint = `Point at a node to ring its counterparts: the nodes that the same x reach in the other networks. ${clicks}`;
     if (this.onMerge) hint = "Click two or more nodes of one layer, then press Merge selected.";
-    this.details.textContent = box?.details || hint;
+    this.details.textContent = box?.details || this.data.hint || hint;
     this.details.classList.toggle("vn-hint", !box?.details);
     this.merge.disabled = this.chosen.size < 2;
   }
