@@ -240,3 +240,7 @@ def test_a_converted_notebook_shows_its_pictures_offline(browser, tmp_path):
         assert cell.locator("img:visible").evaluate("image => image.naturalHeight") > 250
     assert visitor.page.locator("img:visible").count() == 6
     visitor.context.close()
+
+
+def test_the_questions_do_not_depend_on_the_problems_name():
+    assert questions(replace(HOMEWORK, name="mine", description="Typed.")) == questions(HOMEWORK)

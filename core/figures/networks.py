@@ -11,7 +11,7 @@ from ..arithmetic.arrays import Bools, Floats, Ints
 from ..errors import some_of
 from ..network.network import Box
 from ..problem.form import Form
-from ..problem.words import counted
+from ..problem.words import counted, listed
 from ..results import PYTHON_MIP
 from ..views.census import arcs_taken
 from ..views.networks import View
@@ -216,7 +216,10 @@ class _Layer:
                 remark = " within the variables' ranges"
             if (covered := int(traffic.covered_paths[self.depth][k])) < count:
                 remark += f"; allowed x take {covered or 'none'}"
-        return f"{counted(count, 'path')} {'leads' if count == 1 else 'lead'} here{remark}."
+        sentence = f"{counted(count, 'path')} {'leads' if count == 1 else 'lead'} here{remark}."
+        if count < self.counts[k] and not self.network.from_cells:
+            sentence += " Merging has let in paths past a range, and the box may hold those too."
+        return sentence
 
     def class_mates(self, k: int) -> list[str]:
         member = self.view.classes[self.depth]
@@ -226,7 +229,7 @@ class _Layer:
         names = [state_label(self.form, self.low[j], self.high[j]) for j in mates[:_MOST_NAMED]]
         if len(mates) > _MOST_NAMED or not all(names):
             return [f"It is symmetric with {counted(len(mates), 'other node')}."]
-        return [f"It is symmetric with {' and '.join(names)}."]
+        return [f"It is symmetric with {listed(names)}."]
 
     def describe_terminal(self, node: Node, k: int, spread: bool) -> None:
         network, form = self.network, self.form

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..network.network import Network
-from ..problem.words import counted
+from ..problem.words import counted, listed
 from ..views.networks import View
 from .marks import class_marks
 from .networks import network_scene
@@ -83,7 +83,7 @@ def _collapse(scene: Scene, group: list[Node], mark: Mark | None, name: str) -> 
     states = [node.label for node in group]
     which = f"{len(group)} {name}"
     if len(group) <= _MOST_LISTED and all(states):
-        which = f"Of the {name}, {', '.join(states[:-1])} and {states[-1]}"
+        which = f"Of the {name}, {listed(states)}"
     title = f"the class {mark.text}" if mark else "a class"
     scene.say(f"{which} form {title}: {reason}.", *group)
     for node in group:

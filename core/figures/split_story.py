@@ -192,7 +192,7 @@ class _Story:
 def _split_sentence(splits: list[Layer]) -> str:
     names = [short(layer.label) for layer in splits]
     sentence = (
-        f"The terminal cannot count on that answer: other x end there too, and block it, mostly "
+        f"The terminal cannot count on that answer: other x end there too, and spoil it, mostly "
         f"through {names[0]}. So the node that decides {names[0]} splits"
     )
     if len(names) == 1:

@@ -23,7 +23,7 @@ from ..network.layers import columns
 from ..network.state_based import state_based_network
 from ..problem.problem import Problem
 from ..problem.user_states import user_box
-from ..problem.words import chosen, signed
+from ..problem.words import chosen, listed, signed
 from ..processes.clock import Deadline, OutOfTime
 from ..results import by_name
 from ..rewriting.forms import form_of
@@ -66,7 +66,7 @@ class _Teacher:
 
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
         self.form = form = form_of(problem)
-        self.deadline, self.random = deadline, random.Random(problem.fingerprint)
+        self.deadline, self.random = deadline, random.Random(0)
         self.census = small_census(form, deadline)
         self.rows = [short(name) for name in row_names(form)]
         if len(self.rows) > MOST_ROWS:
@@ -131,7 +131,7 @@ class _Teacher:
         return Question(
             "Symmetric nodes",
             prompt,
-            f"Symmetric with {texts[first]}: {' and '.join(right) or 'none of them'}.",
+            f"Symmetric with {texts[first]}: {listed(right) or 'none of them'}.",
             ["Nodes are symmetric if each arc gives them the same value.", "\n".join(ways)],
             options=[(texts[node], node in mates) for node in offered],
         )

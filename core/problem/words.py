@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from .scaled import tidy
 
@@ -27,6 +27,11 @@ def counted(amount: int, noun: str) -> str:
     if amount >= 10**_MOST_DIGITS:
         return f"about 10^{round(math.log10(amount))} {noun}s"
     return f"1 {noun}" if amount == 1 else f"{amount:,} {noun}s"
+
+
+def listed(words: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def chosen(values: Mapping[str, float], letter: str, most: int = _MOST_LETTERS) -> str:
