@@ -16,7 +16,7 @@ from ..views.landscape import Landscape
 from ..views.networks import View
 from .charts import COLOURS, chart, series
 from .labels import row_names
-from .scene import ACCENT
+from .scene import ACCENT, INK
 
 _MOST_SHOWN = 2_000
 """States or boxes. More would cover the picture, and slow the browser."""
@@ -101,9 +101,10 @@ def hull_chart(hulls: Hulls) -> go.Figure:
         figure.add_scatter(x=corners, y=hulls.phi, name="φ(x)", row=1, col=column, **dots)
     if hulls.stop in hulls.places:
         loosest = hulls.indicator[hulls.places.index(hulls.stop)][1]
+        label = {"ax": 0, "ay": 44, "bgcolor": "white", "font_color": INK}
         for column, z in ((1, hulls.phi[hulls.stop]), (2, loosest)):
             text = f"at the optimal x,<br>z can be {signed(z)}"
-            figure.add_annotation(x=hulls.stop, y=z, text=text, ax=0, ay=64, row=1, col=column)
+            figure.add_annotation(x=hulls.stop, y=z, text=text, row=1, col=column, **label)
     figure.update_xaxes(tickvals=corners, ticktext=hulls.corners, title="x, edge by edge")
     figure.update_yaxes(title="z", col=1)
     legend = {"orientation": "h", "y": 1.2, "yanchor": "bottom"}

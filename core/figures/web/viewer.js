@@ -190,6 +190,10 @@ class Viewer {
     this.why.replaceChildren();
     appendButton(this.why, "✕", () => this.choose(this.clicked, undefined), { ariaLabel: "Close" });
     for (const textContent of paragraphs) append(this.why, "p", { textContent });
+    // On a phone it stands under that picture instead, so that a second node can still be tapped.
+    if (this.why.hidden || getComputedStyle(this.why).position !== "static") return;
+    this.clicked.element.after(this.why);
+    this.why.scrollIntoView({ block: "nearest" });
   }
 
   describe(box) {
