@@ -131,11 +131,13 @@ def test_a_lesson_on_a_phone_in_the_dark(browser, tmp_path):
     open_lesson(visitor, vn.read("tolls"), tmp_path)
     expect(visitor.page.locator("body")).to_have_css("background-color", "rgb(14, 17, 23)")
     assert visitor.faults() == []
+    why, picture = visitor.page.locator(".vn-why"), visitor.page.locator(".vn-canvas")
     for terminal in visitor.viewer("v => v.pictures[0].pane.nodes.slice(-2).map((n) => n.id)"):
+        picture.evaluate("canvas => canvas.scrollIntoView({ block: 'end' })")
         visitor.click_node(terminal)
-        why, picture = (visitor.page.locator(part) for part in (".vn-why", ".vn-canvas"))
         expect(why).to_be_in_viewport(ratio=0.9)
-        assert why.bounding_box()["y"] >= picture.bounding_box()["y"] + 400
+        above = picture.bounding_box()
+        assert why.bounding_box()["y"] >= above["y"] + above["height"]
     expect(why).to_contain_text("are not symmetric")
     for tab in visitor.page.locator("header button").all():
         tab.click()

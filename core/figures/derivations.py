@@ -96,7 +96,7 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
 
 
 def _allowed(form: Form) -> str:
-    if len(form.problem.h):
+    if len(form.stated.h):
         return "An x is allowed if some y meets all rows with it, the leader's too."
     return "An x is allowed if the follower can answer it."
 

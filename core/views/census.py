@@ -101,8 +101,8 @@ def _counted(form: Form, deadline: Deadline) -> Census | None:
 
 
 def _is_allowed(form: Form, x: Floats, deadline: Deadline) -> bool:
-    """For an x that the follower can answer."""
-    if not len(form.problem.h):
+    """For an x that the follower can answer. The rows that a rewriting adds can always be met."""
+    if not len(form.stated.h):
         return True
     model = form.model().without_cost()
     model.lower[form.linking] = model.upper[form.linking] = x[form.linking]
