@@ -16,7 +16,7 @@ from ..views.landscape import Landscape
 from ..views.networks import View
 from .charts import COLOURS, chart, series
 from .labels import row_names
-from .scene import ACCENT, INK
+from .scene import ACCENT, LINE
 
 _MOST_SHOWN = 2_000
 """States or boxes. More would cover the picture, and slow the browser."""
@@ -85,6 +85,10 @@ def hull_chart(hulls: Hulls) -> go.Figure:
     """On an edge of the cube the hull of φ's graph is the segment between the two corners."""
     titles = [f"Flow model<br>LP bound {signed(hulls.bounds['flow'])}"]
     titles.append(f"Indicator model<br>LP bound {signed(hulls.bounds['indicator'])}")
+    if hulls.stop in hulls.places:
+        loosest = hulls.indicator[hulls.places.index(hulls.stop)][1]
+        for k, z in enumerate((hulls.phi[hulls.stop], loosest)):
+            titles[k] += f"<br>optimal x: z can be {signed(z)}"
     figure = make_subplots(cols=2, shared_yaxes=True, subplot_titles=titles)
     figure.update_annotations(font_size=13)
     corners = list(range(len(hulls.corners)))
@@ -99,15 +103,10 @@ def hull_chart(hulls: Hulls) -> go.Figure:
     for column in (1, 2):
         dots = {"mode": "markers", "showlegend": column == 1, **series(2, 12)}
         figure.add_scatter(x=corners, y=hulls.phi, name="φ(x)", row=1, col=column, **dots)
-    if hulls.stop in hulls.places:
-        loosest = hulls.indicator[hulls.places.index(hulls.stop)][1]
-        label = {"ax": 0, "ay": 44, "bgcolor": "white", "font_color": INK}
-        for column, z in ((1, hulls.phi[hulls.stop]), (2, loosest)):
-            text = f"at the optimal x,<br>z can be {signed(z)}"
-            figure.add_annotation(x=hulls.stop, y=z, text=text, row=1, col=column, **label)
+    figure.add_vline(x=hulls.stop, line={"color": LINE, "dash": "dot"})
     figure.update_xaxes(tickvals=corners, ticktext=hulls.corners, title="x, edge by edge")
     figure.update_yaxes(title="z", col=1)
-    legend = {"orientation": "h", "y": 1.2, "yanchor": "bottom"}
+    legend = {"orientation": "h", "y": 1.3, "yanchor": "bottom"}
     return figure.update_layout(
-        height=420, margin={"l": 10, "r": 10, "t": 70, "b": 10}, legend=legend
+        height=440, margin={"l": 10, "r": 10, "t": 70, "b": 10}, legend=legend
     )

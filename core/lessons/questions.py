@@ -80,9 +80,15 @@ class _Teacher:
         self._told: set[bytes] = set()
 
     def phi(self) -> Question:
-        states = list(self.states[-1])
-        self.random.shuffle(states)
-        state = min(states, key=lambda each: (each.tobytes() in self._told, not each.any()))
+        """The state 0 is too easy, and so is the one that leaves the follower worst off."""
+        states, values = self.states[-1], self.network.values
+        terminals = list(range(len(states)))
+        self.random.shuffle(terminals)
+
+        def flaws(k: int) -> tuple[bool, ...]:
+            return states[k].tobytes() in self._told, values[k] == values.max(), not states[k].any()
+
+        state = states[min(terminals, key=flaws)]
         answer = self._answer(state)
         assert answer is not None
         ask = f"What is φ, the follower's best value, at the state {self._text(state)}?"
