@@ -22,6 +22,7 @@ from valuenet.core.figures.comparison import reduced_view, side_by_side
 from valuenet.core.figures.construction_story import construction_story
 from valuenet.core.figures.exports import EXPORTS, whole_scene
 from valuenet.core.figures.interactive import payload
+from valuenet.core.figures.marks import class_marks
 from valuenet.core.figures.networks import network_scene
 from valuenet.core.figures.outline import Room, foldable, outline_of
 from valuenet.core.figures.placement import placement_of
@@ -209,6 +210,12 @@ def test_the_bound_climbs(name):
 def test_landscape_is_phi_in_the_users_units():
     land = landscape(vn.read("knapsack"), (0,), [0] * 4)
     assert dict(zip(land.axes[0], land.values, strict=True))[5] == 13
+
+
+def test_no_mark_runs_together_with_a_value():
+    (marks,) = class_marks([np.arange(40) // 2])
+    texts = {mark.text for mark in marks.values()}
+    assert len(texts) == 20 and not any(text[-1].isdigit() for text in texts)
 
 
 def test_a_digit_is_not_written_as_an_equation():

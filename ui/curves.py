@@ -85,7 +85,8 @@ def _kind(point: Bound) -> str:
     kind = "exact" if point.exact else "relaxed"
     if point.networks:
         kind += ", one for each follower"
-    leader_only = any(network.leader_feasible_only for network in point.used)
+    has_rows = len(point.network.form.stated.h) > 0  # a rewriting's own rows rule out no x
+    leader_only = has_rows and any(network.leader_feasible_only for network in point.used)
     return f"{kind}, within the leader's rows" if leader_only else kind
 
 

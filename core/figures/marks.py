@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from string import ascii_lowercase
 
 import numpy as np
 
@@ -30,6 +31,7 @@ def class_marks(members: Sequence[Ints]) -> list[dict[int, Mark]]:
 
 
 def _mark(index: int, rank_in_layer: int) -> Mark:
-    """A glyph that comes again in its layer gets a number, so that no one needs the colour."""
+    """A glyph that comes again in its layer gets a letter, so that no one needs the colour. A
+    number would run together with a terminal's value."""
     glyph, turn = list(GLYPHS)[index % len(GLYPHS)], rank_in_layer // len(GLYPHS)
-    return Mark(f"{glyph}{turn + 1}" if turn else glyph, TINTS[index % len(TINTS)])
+    return Mark(glyph + ascii_lowercase[turn] if turn else glyph, TINTS[index % len(TINTS)])

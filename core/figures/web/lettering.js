@@ -65,7 +65,9 @@ class Lettering {
       const middle = (run.from + run.to) / 2;
       const written = rows.some((row) => this.write(run.value, point(middle, row), SMALLEST_FONT));
       if (run.to > run.from) this.brackets.push([point(run.from, start), point(run.to, start)]);
-      if (written) this.brackets.push([point(middle, start), point(middle, start + 3)]);
+      // Beside a value, a tick would read as a minus sign.
+      if (written && plan.room.downward)
+        this.brackets.push([point(middle, start), point(middle, start + 3)]);
     }
   }
 
