@@ -212,6 +212,12 @@ def test_landscape_is_phi_in_the_users_units():
     assert dict(zip(land.axes[0], land.values, strict=True))[5] == 13
 
 
+def test_the_story_says_why_an_arc_is_missing():
+    problem = vn.parse("leader\n min x\n x in 0..2\nfollower\n max y\n x + y <= 3\n y in 0..3")
+    steps = construction_story(exact_view(problem, "state", "natural").construction).steps
+    assert ["no solid arc" in step for step in steps[:2]] == [False, True]
+
+
 def test_no_mark_runs_together_with_a_value():
     (marks,) = class_marks([np.arange(40) // 2])
     texts = {mark.text for mark in marks.values()}

@@ -68,6 +68,8 @@ class _Construction:
             f"{opening} Decide {name}: a dashed arc keeps the state and a solid arc adds "
             f"{self.text(shift, shift)}. That makes {counted(len(nodes), 'node')}."
         )
+        if (step.arcs < 0).any():
+            sentence += " There is no solid arc where it would pass the variable's range."
         # In a crowded layer, one node and its children show the rule.
         example = len(self.layer) // 2
         family = self.layer[example : example + 1]
