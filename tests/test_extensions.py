@@ -1,9 +1,11 @@
 """Several followers, prices and pessimistic ties: their answers, their files and their refusals."""
 
+import itertools
 import json
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from extended import FEATURES, Maker, Truth
 from extended_trials import close, exactly, trial
@@ -156,6 +158,29 @@ def test_a_tie_may_break_a_row_or_have_no_worst():
     assert "without end" in vn.solve(endless).summary()
     with pytest.raises(vn.InputError, match="worse and worse"):
         vn.solve(replace(endless, pessimistic=True))
+
+
+def terms(coefficients):
+    return " ".join(f"{value:+d} y{j}" for j, value in enumerate(coefficients))
+
+
+@pytest.mark.parametrize("seed", seeds(100))
+def test_the_rows_that_a_tie_breaks_are_those_that_trying_every_answer_finds(seed):
+    """Some followers have one best answer. Others move an integer off a bound, or between them."""
+    rng = random.Random(seed)
+    profits, weights = ([rng.randint(1, 3) for _ in range(4)] for _ in range(2))
+    room = rng.randint(3, 14)
+    fitting = [y for y in itertools.product(range(4), repeat=4) if np.dot(weights, y) <= room]
+    most = max(np.dot(profits, y) for y in fitting)
+    answers = [y for y in fitting if np.dot(profits, y) == most]
+    liked = rng.choice(answers)
+    rows = {f"r{i}": [rng.choice([-2, -1, 1, 2]) for _ in range(4)] for i in range(5)}
+    sides = {name: np.dot(row, liked) + rng.randint(0, 1) for name, row in rows.items()}
+    leader = ["min x", *(f"{name}: {terms(row)} <= {sides[name]}" for name, row in rows.items())]
+    follower = [f"max {terms(profits)}", f"{terms(weights)} + x <= {room}", "y0, ..., y3 in 0..3"]
+    tie = vn.solve(small("\n".join(follower), "\n".join(leader))).tie
+    broken = [name for name in rows if any(np.dot(rows[name], y) > sides[name] for y in answers)]
+    assert tie.is_proven and list(tie.broken_rows) == broken
 
 
 def test_cutting_every_path_is_not_allowed_and_the_result_says_so():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from typing import NamedTuple
 
@@ -18,6 +19,10 @@ from .verify import allowance, follower_at
 
 _NOTICEABLE = 4
 """Times the allowance for last digits. A smaller difference may be theirs alone."""
+_FEW_ROWS = 2
+"""With no more, one more model cannot save time."""
+_FIXING_SHARE = 0.5
+"""Of the time, for that model."""
 
 
 class Worst(NamedTuple):
@@ -69,7 +74,11 @@ class BestAnswers:
         """The leader rows that some answer breaks, and whether all were looked at."""
         rows, is_proven = self.form.leader_rows, True
         broken: list[str] = []
-        for i in np.flatnonzero(~self.form.uncoupled).tolist():
+        coupled = np.flatnonzero(~self.form.uncoupled).tolist()
+        if len(coupled) > _FEW_ROWS:
+            with contextlib.suppress(OutOfTime):
+                self._fix_integers_that_stay()
+        for i in coupled:
             if self.deadline.passed:
                 return broken, False
             row = rows.matrix[[i]].toarray()[0]
@@ -81,6 +90,24 @@ class BestAnswers:
             if worst.loss > max(spare, 0) + margin and name not in broken:
                 broken.append(name)
         return broken, is_proven
+
+    def _fix_integers_that_stay(self) -> None:
+        """Most answers have their integers at a bound, and no other best answer moves one of
+        those. One model shows that, and each row's model is then much smaller."""
+        model, y = self._answers(), self.point[self.form.nx :]
+        bounded = self.moves & model.integer & np.isfinite(model.upper - model.lower)
+        at_lower, at_upper = bounded & (y == model.lower), bounded & (y == model.upper)
+        at_a_bound = at_lower | at_upper
+        if not at_a_bound.any():
+            return
+        farthest = model.copy()
+        farthest.cost = at_upper.astype(float) - at_lower.astype(float)
+        outcome = optimise(farthest, self.deadline.part(_FIXING_SHARE))
+        if outcome.status != "optimal" or outcome.point is None:
+            return
+        if (outcome.point == y)[at_a_bound].all():
+            model.lower = np.where(at_a_bound, y, model.lower)
+            model.upper = np.where(at_a_bound, y, model.upper)
 
     def _answers(self) -> LinearModel:
         if self._model is None:
