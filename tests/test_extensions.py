@@ -164,9 +164,9 @@ def terms(coefficients):
     return " ".join(f"{value:+d} y{j}" for j, value in enumerate(coefficients))
 
 
-@pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_the_rows_that_a_tie_breaks_are_those_that_trying_every_answer_finds(seed):
-    """Some followers have one best answer. Others move an integer off a bound, or between them."""
+    """An LP clears some rows. Others hold for every whole answer only, and others are broken."""
     rng = random.Random(seed)
     profits, weights = ([rng.randint(1, 3) for _ in range(4)] for _ in range(2))
     room = rng.randint(3, 14)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 from typing import NamedTuple
 
@@ -14,15 +13,11 @@ from ..arithmetic.arrays import Floats
 from ..arithmetic.rational import rationals
 from ..problem.scaled import ScaledProblem
 from ..processes.clock import Deadline, OutOfTime
-from ..solvers import LinearModel, optimise
+from ..solvers import LinearModel, SafeLp, optimise
 from .verify import allowance, follower_at
 
 _NOTICEABLE = 4
 """Times the allowance for last digits. A smaller difference may be theirs alone."""
-_FEW_ROWS = 2
-"""With no more, one more model cannot save time."""
-_FIXING_SHARE = 0.5
-"""Of the time, for that model."""
 
 
 class Worst(NamedTuple):
@@ -45,6 +40,7 @@ class BestAnswers:
         self.may_move = np.append(np.zeros(form.nx, bool), self.moves)
         """The same over x and y."""
         self._model: LinearModel | None = None
+        self._lp: SafeLp | None = None
 
     def worst(self, costs: Floats, factor: float) -> Worst:
         """The one with the highest `costs`. Those are over x and y, `factor` times the user's."""
@@ -74,40 +70,36 @@ class BestAnswers:
         """The leader rows that some answer breaks, and whether all were looked at."""
         rows, is_proven = self.form.leader_rows, True
         broken: list[str] = []
-        coupled = np.flatnonzero(~self.form.uncoupled).tolist()
-        if len(coupled) > _FEW_ROWS:
-            with contextlib.suppress(OutOfTime):
-                self._fix_integers_that_stay()
-        for i in coupled:
+        for i in np.flatnonzero(~self.form.uncoupled).tolist():
             if self.deadline.passed:
                 return broken, False
             row = rows.matrix[[i]].toarray()[0]
-            worst = self.worst(-row * self.may_move, rows.factor[i])
+            costs = -row * self.may_move
+            room = max(row @ self.point - rows.sides[i], 0)
+            room += allowance(self.form, row, rows.factor[i], self.point)
+            if self._most_loss(costs) <= room:
+                continue
+            worst = self.worst(costs, rows.factor[i])
             is_proven = is_proven and worst.is_proven
-            spare = row @ self.point - rows.sides[i]
-            margin = allowance(self.form, row, rows.factor[i], self.point)
             name = self.form.problem.leader_row_names[rows.source[i]]
-            if worst.loss > max(spare, 0) + margin and name not in broken:
+            if worst.loss > room and name not in broken:
                 broken.append(name)
         return broken, is_proven
 
-    def _fix_integers_that_stay(self) -> None:
-        """Most answers have their integers at a bound, and no other best answer moves one of
-        those. One model shows that, and each row's model is then much smaller."""
-        model, y = self._answers(), self.point[self.form.nx :]
-        bounded = self.moves & model.integer & np.isfinite(model.upper - model.lower)
-        at_lower, at_upper = bounded & (y == model.lower), bounded & (y == model.upper)
-        at_a_bound = at_lower | at_upper
-        if not at_a_bound.any():
-            return
-        farthest = model.copy()
-        farthest.cost = at_upper.astype(float) - at_lower.astype(float)
-        outcome = optimise(farthest, self.deadline.part(_FIXING_SHARE))
-        if outcome.status != "optimal" or outcome.point is None:
-            return
-        if (outcome.point == y)[at_a_bound].all():
-            model.lower = np.where(at_a_bound, y, model.lower)
-            model.upper = np.where(at_a_bound, y, model.upper)
+    def _most_loss(self, costs: Floats) -> float:
+        """A proven limit on the loss, from a warm LP. Most rows then need no model of their own."""
+        on_y, y = costs[self.form.nx :], self.point[self.form.nx :]
+        if _is_multiple(on_y[self.moves], self.form.d[self.moves]):
+            return 0.0
+        try:
+            model = self._answers()
+        except OutOfTime:
+            return math.inf
+        if self._lp is None:
+            self._lp = SafeLp(model.copy())
+        self._lp.aim(-on_y)
+        most = -self._lp.solve(model.lower, model.upper).bound
+        return most - float(on_y @ y)
 
     def _answers(self) -> LinearModel:
         if self._model is None:
