@@ -39,6 +39,9 @@ _FEW_INTEGERS = 30
 """With no more, the tree is small."""
 _QUICK_ROWS, _QUICK_NONZEROS = 1_000, 100_000
 """An LP with no more takes a fraction of a second, and when warm less than a thread's start."""
+_PAUSE_SECONDS = 0.01
+"""Between two calls of a watch that has no news. Each call stops the engine for a change of
+threads, and HiGHS would make one at every node."""
 IN_ITS_OWN_THREAD = {"threads": 1}
 """HiGHS has a pool of threads for each thread that calls it, and would start one for every run."""
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
@@ -93,12 +96,18 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run)
     highs, thread = loaded(model, **options, **IN_ITS_OWN_THREAD), EngineThread()
     points: list[Floats] = []
     if watch:
+        told, pause = None, Deadline(0)
 
         def found(event: Any) -> None:
             points.append(model.rounded(np.array(event.data_out.mip_solution)))
 
         def running(event: Any) -> None:
-            if thread.should_stop(partial(watch, event.data_out.mip_dual_bound, points)):
+            nonlocal told, pause
+            bound = event.data_out.mip_dual_bound
+            if (bound, len(points)) == told and not pause.passed:
+                return
+            told, pause = (bound, len(points)), Deadline(_PAUSE_SECONDS)
+            if thread.should_stop(partial(watch, bound, points)):
                 event.interrupt()
 
         highs.cbMipImprovingSolution.subscribe(found)
