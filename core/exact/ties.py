@@ -42,15 +42,19 @@ class BestAnswers:
         self._model: LinearModel | None = None
         self._lp: SafeLp | None = None
 
-    def worst(self, costs: Floats, factor: float) -> Worst:
-        """The one with the highest `costs`. Those are over x and y, `factor` times the user's."""
+    def worst(self, costs: Floats, factor: float, room: float | None = None) -> Worst:
+        """The one with the highest `costs`. Those are over x and y, `factor` times the user's.
+        A loss that an LP proves to be within `room` counts as none."""
         form, nx = self.form, self.form.nx
         if _is_multiple(costs[nx:][self.moves], form.d[self.moves]):
             return Worst(0.0, None, is_proven=True)
         try:
-            model = self._answers().copy()
+            answers = self._answers()
         except OutOfTime:
             return Worst(0.0, None, is_proven=False)
+        if room is not None and self._most_loss(answers, costs[nx:]) <= room:
+            return Worst(0.0, None, is_proven=True)
+        model = answers.copy()
         model.cost = -costs[nx:]
         outcome = optimise(model, self.deadline)
         if outcome.status == "unbounded":
@@ -74,32 +78,22 @@ class BestAnswers:
             if self.deadline.passed:
                 return broken, False
             row = rows.matrix[[i]].toarray()[0]
-            costs = -row * self.may_move
             room = max(row @ self.point - rows.sides[i], 0)
             room += allowance(self.form, row, rows.factor[i], self.point)
-            if self._most_loss(costs) <= room:
-                continue
-            worst = self.worst(costs, rows.factor[i])
+            worst = self.worst(-row * self.may_move, rows.factor[i], room)
             is_proven = is_proven and worst.is_proven
             name = self.form.problem.leader_row_names[rows.source[i]]
             if worst.loss > room and name not in broken:
                 broken.append(name)
         return broken, is_proven
 
-    def _most_loss(self, costs: Floats) -> float:
+    def _most_loss(self, answers: LinearModel, on_y: Floats) -> float:
         """A proven limit on the loss, from a warm LP. Most rows then need no model of their own."""
-        on_y, y = costs[self.form.nx :], self.point[self.form.nx :]
-        if _is_multiple(on_y[self.moves], self.form.d[self.moves]):
-            return 0.0
-        try:
-            model = self._answers()
-        except OutOfTime:
-            return math.inf
         if self._lp is None:
-            self._lp = SafeLp(model.copy())
+            self._lp = SafeLp(answers.copy())
         self._lp.aim(-on_y)
-        most = -self._lp.solve(model.lower, model.upper).bound
-        return most - float(on_y @ y)
+        most = -self._lp.solve(answers.lower, answers.upper).bound
+        return most - float(on_y @ self.point[self.form.nx :])
 
     def _answers(self) -> LinearModel:
         if self._model is None:
