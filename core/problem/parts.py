@@ -133,7 +133,8 @@ def assemble(
 def _refuse_strangers(leader: Player, followers: Sequence[Player]) -> None:
     owners = {name: player for player in (leader, *followers) for name in player.names}
     for player in (leader, *followers):
-        if strangers := {name for terms in player.sums for name in names_in(terms)} - owners.keys():
+        used = {name for terms in player.sums for name in names_in(terms)}
+        if strangers := [name for name in used if name not in owners]:
             raise InputError(f"{min(strangers)} is no variable of this model.")
     for player in followers:
         for name in sorted(names_in(player.objective)):
