@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-import tempfile
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import highspy
 import numpy as np
@@ -15,6 +13,7 @@ from scipy.sparse import csc_array, csr_array
 from ..arithmetic.arrays import Floats
 from ..errors import InputError
 from ..problem.variables import Variable
+from .ascii_folder import ascii_folder
 from .lp_check import CheckedLp
 from .mps_check import INFINITE_FROM, CheckedMps
 from .notes import Notes, from_comments
@@ -81,8 +80,8 @@ def _parse(text: str, ending: str, names: list[str] | None) -> SingleLevel:
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("small_matrix_value", _LEAST_ENTRY)
     highs.cbLogging.subscribe(lambda event: complaints.append(event.message))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"model.{ending}")
+    with ascii_folder() as folder:
+        path = folder / f"model.{ending}"
         path.write_bytes(text.encode(errors="replace"))
         try:
             status = highs.readModel(str(path))
