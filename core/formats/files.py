@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import gzip
+import itertools
 import os
 import uuid
 import warnings
@@ -85,7 +87,8 @@ def read_bytes(path: StrPath) -> bytes:
         with in_file(str(path)), open(path, "rb") as stream:
             return read_limited(stream)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+        hint = _lock_hint(path, error)
+        raise InputError(f"{path}: cannot be read ({error.strerror}).{hint}") from None
 
 
 def write(problem: Problem, target: StrPath) -> list[Path]:
@@ -125,7 +128,10 @@ def write(problem: Problem, target: StrPath) -> list[Path]:
 
 
 def write_bytes(target: StrPath, data: bytes) -> None:
-    """Replace the file in one step, so that a failure leaves the old content whole."""
+    """Replace the file in one step, so that a failure leaves the old content whole.
+
+    If the old file is locked, the new content is saved under another name, which the error gives.
+    """
     path = Path(target)
     draft = path.parent / f".{uuid.uuid4().hex}.part"
     try:
@@ -133,9 +139,34 @@ def write_bytes(target: StrPath, data: bytes) -> None:
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
-        os.replace(draft, path)
+        _replace(draft, path)
     except OSError as error:
-        raise InputError(f"{target}: cannot be written ({error.strerror}).") from None
+        raise cannot_write(target, error) from None
     finally:
-        if os.path.exists(draft):
+        with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def _replace(draft: Path, path: Path) -> None:
+    try:
+        os.replace(draft, path)
+    except PermissionError as error:
+        if not os.path.isfile(path):
+            raise
+        names = (path.with_name(f"new-{number}-{path.name}") for number in itertools.count(1))
+        spare = next(name for name in names if not os.path.exists(name))
+        draft.rename(spare)
+        raise cannot_write(path, error, f"The new content is saved in {spare}.") from None
+
+
+def cannot_write(path: StrPath, error: OSError, advice: str = "") -> InputError:
+    """Return the error for a file that cannot be written, with its name and the likely cause."""
+    message = f"{path}: cannot be written ({error.strerror}).{_lock_hint(path, error)}"
+    return InputError(f"{message} {advice}".rstrip())
+
+
+def _lock_hint(path: StrPath, error: OSError) -> str:
+    """Return a hint if the file may be locked, which Windows reports as a lack of permission."""
+    if isinstance(error, PermissionError) and os.path.isfile(path):
+        return " If the file is open in another program, such as Excel, close it there."
+    return ""

@@ -20,7 +20,8 @@ from ..processes.supervise import Call, supervise
 from ..processes.workers import Worker
 from ..rewriting.forms import kept_form
 from .plan import METHODS, Plan, Run, from_source
-from .rows import COLUMNS, ResultsFile, Row
+from .rows import COLUMNS, Row
+from .saving import RowSaver
 
 _POLL_SECONDS = 0.5
 """The longest wait for a run. On Windows a wait cannot be ended by Ctrl-C."""
@@ -168,7 +169,7 @@ def run_study(
     """Append the runs that `output` lacks. Returns the count of new rows by status."""
     if workers < 1:
         raise InputError(f"The number of workers is {workers}; it must be 1 or more.")
-    results, counts = ResultsFile(output), {"resumed": 0}
+    results, counts = RowSaver(output), {"resumed": 0}
 
     def missing() -> Iterator[Run]:
         for run in plan:
@@ -186,4 +187,5 @@ def run_study(
             progress(sum(counts.values()), len(plan))
     finally:
         rows.close()
+    results.finish()
     return counts
