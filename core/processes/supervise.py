@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import itertools
 import queue
 import time
 from collections.abc import Callable
@@ -18,6 +19,8 @@ GRACE_SECONDS = 1.0
 """How long past its limit a call may take to stop by itself."""
 _POLL_SECONDS = 0.05
 """Between two looks at the deadline and at Cancel."""
+_call_numbers = itertools.count()
+"""Each call gets a number. The time cannot identify a call, since Windows's clock is too coarse."""
 
 
 class Call(NamedTuple):
@@ -43,8 +46,8 @@ def supervise(
     """
     Deadline(call.time_limit)  # it refuses a negative limit
     deadline = Deadline(None if call.time_limit is None else call.time_limit + GRACE_SECONDS)
-    sent = time.time()
-    worker.submit(_run, call, sent)
+    number = next(_call_numbers)
+    worker.submit(_run, call, number, time.time())
     last, status, was_asked = None, "interrupted", False
     try:
         while not cancelled():
@@ -52,7 +55,7 @@ def supervise(
                 status = "time_limit"
                 break
             if not was_asked and should_stop():
-                worker.tell(sent)
+                worker.tell(number)
                 was_asked = True
             try:
                 _, kind, value = worker.messages.get(timeout=_POLL_SECONDS)
@@ -78,16 +81,16 @@ def as_stopped(progress: Any, status: str, seconds: float) -> Any:
     return progress
 
 
-def _run(channel: Channel, call: Call, sent: float) -> Any:
+def _run(channel: Channel, call: Call, number: int, sent: float) -> Any:
     """The time that the worker took to start counts against the limit."""
     left = call.time_limit and max(0.0, call.time_limit - (time.time() - sent))
-    notes: set[float] = set()
+    notes: set[int] = set()
 
     def is_stopped() -> bool:
         """A note may come too late for its call, so it says which call it is for."""
         while not channel.inbox.empty():
             notes.add(channel.inbox.get())
-        return sent in notes
+        return number in notes
 
     control = {"time_limit": left, "progress": channel.send, "is_stopped": is_stopped}
     taken = inspect.signature(call.function).parameters

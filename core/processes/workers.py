@@ -67,14 +67,7 @@ class Worker:
         self.messages = queue.SimpleQueue() if messages is None else messages
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._killed = False
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | ONE_THREAD,
-            start_new_session=True,
-        )
+        self.process = _start_python()
         self._outbox.put(pickle.dumps((sys.path, __name__)))
         for pump in (self._write, self._read):
             threading.Thread(target=pump, daemon=True).start()
@@ -118,6 +111,25 @@ class Worker:
             cause = f"signal {-code}" if code < 0 else f"exit code {code}"
             text = f"The solver's process ended ({cause}): it crashed or ran out of memory."
             self.messages.put(Message(self, "failed", SolverError(text)))
+
+
+def _start_python() -> subprocess.Popen[bytes]:
+    """Start a worker's interpreter, in a process group that Ctrl-C does not reach."""
+    python, environment = sys.executable, os.environ | ONE_THREAD
+    if sys.platform == "win32":
+        # In a venv, python.exe is only a launcher, and its child does the work. We must be able to
+        # measure and kill that child, so we start it ourselves, as `multiprocessing` does.
+        python = getattr(sys, "_base_executable", sys.executable)
+        environment["__PYVENV_LAUNCHER__"] = sys.executable
+    return subprocess.Popen(
+        [python, "-P", "-c", _START],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=environment,
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
 
 
 def _serve(from_parent: IO[bytes]) -> None:
