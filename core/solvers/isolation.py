@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import math
 import os
 import queue
 from collections.abc import Callable
 from typing import Any
 
-from ..processes.clock import Deadline
-from ..processes.workers import Channel, Worker
+from ..processes.clock import Deadline, OutOfTime
+from ..processes.workers import Channel, Message, Worker
 from .model import Outcome
 
 _GRACE_SECONDS = 0.5
 """How long past its limit an engine may take to stop by itself."""
+_POLL_SECONDS = 0.05
+"""The longest single wait for the worker. On Windows, Ctrl-C takes effect only after a wait."""
 _idle: list[Worker] = []
 """Workers are kept for the next model, since one takes half a second to start."""
 if hasattr(os, "register_at_fork"):
@@ -29,19 +30,27 @@ def isolated(solve: Callable[..., Outcome], deadline: Deadline, **arguments: Any
     reusable = False
     try:
         worker.submit(_run, solve, deadline, arguments)
-        wait = None if deadline.left == math.inf else deadline.left + _GRACE_SECONDS
-        _, kind, value = worker.messages.get(timeout=wait)
+        _, kind, value = _next_message(worker, Deadline(deadline.left + _GRACE_SECONDS))
         if kind == "failed":
             raise value
         reusable = True
         return value
-    except queue.Empty:
+    except OutOfTime:
         return Outcome("time_limit")
     finally:
         if reusable:
             _idle.append(worker)
         else:
             worker.kill()
+
+
+def _next_message(worker: Worker, deadline: Deadline) -> Message:
+    """Wait for the worker's message, and raise `OutOfTime` if the deadline passes first."""
+    while True:
+        try:
+            return worker.messages.get(timeout=_POLL_SECONDS)
+        except queue.Empty:
+            deadline.check()
 
 
 def _run(
