@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import codecs
 import contextlib
+import errno
 import json
 import os
-import subprocess
+import runpy
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -18,6 +20,8 @@ from ..processes.startup import load_quickly
 APP = Path(__file__).resolve().parents[2] / "app.py"
 _INTERRUPTED = 130
 """The exit code by which shells know a Ctrl-C."""
+_ASCII_SIGNS = str.maketrans({"−": "-", "≤": "<=", "≥": ">=", "…": "...", "∞": "inf"})
+"""How our mathematical signs are printed if the output's encoding lacks them."""
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -25,15 +29,14 @@ def main(words: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if words is None else words)
     if words[:1] == ["app"]:
         return _app(words[1:])
-    if reconfigure := getattr(sys.stdout, "reconfigure", None):
-        reconfigure(errors="backslashreplace")
+    _allow_every_character()
     options = load_quickly(f"{__package__}.arguments").parser().parse_args(words)
     try:
         with warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = _show_warning
             with _chatter_on_stderr():
                 fields, text = options.run(options)
-        print(json.dumps(fields, allow_nan=False) if options.json else text, flush=True)
+        _print_reply(json.dumps(fields, allow_nan=False) if options.json else text)
     except (InputError, SolverError) as error:
         print(f"valuenet: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
@@ -46,6 +49,31 @@ def main(words: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def _allow_every_character() -> None:
+    """Make any text printable. On Windows, redirected output has an encoding such as cp1252."""
+    codecs.register_error("valuenet.ascii", _in_ascii)
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="valuenet.ascii")
+
+
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    """Return ASCII for the characters that could not be encoded, and the position after them."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    text = error.object[error.start : error.end].translate(_ASCII_SIGNS)
+    return text.encode("ascii", "backslashreplace").decode(), error.end
+
+
+def _print_reply(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # This is how Windows reports a pipe that nobody reads.
+            raise BrokenPipeError from None
+        raise
 
 
 @contextlib.contextmanager
@@ -66,8 +94,10 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def _app(flags: list[str]) -> int:
-    """Streamlit finds the defaults (localhost, no statistics) in `.streamlit` beside the app."""
-    command = [sys.executable, "-m", "streamlit", "run", str(APP), *flags]
-    if os.name == "posix":
-        os.execv(sys.executable, command)
-    return subprocess.call(command)
+    """Run Streamlit in this process, so that whatever stops the command also stops the server.
+
+    Streamlit finds the defaults (localhost, no statistics) in `.streamlit` beside the app.
+    """
+    sys.argv = ["streamlit", "run", str(APP), *flags]
+    runpy.run_module("streamlit", run_name="__main__")
+    return 0
