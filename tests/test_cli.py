@@ -78,7 +78,7 @@ def test_solve_then_check(run, tmp_path):
         0,
         result["objective"],
     )
-    assert json.loads(solution.read_text())["upper_level_decisions"] == result["x"]
+    assert json.loads(solution.read_text("utf-8"))["upper_level_decisions"] == result["x"]
     assert run("check", "smugglers", solution)["feasible"]
     for text, fault in (
         ("ferry 1", "follower would not answer so"),

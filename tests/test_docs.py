@@ -12,17 +12,17 @@ from valuenet.core.bounds.settings import NETWORK_RULES
 from valuenet.core.network import merge_rules
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text()
+ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
 
 
 def anchors(page):
-    titles = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    titles = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_each_link_leads_somewhere(page):
-    for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
+    for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
         target = page.parent / name if name else page
         assert target.exists() and (not anchor or anchor in anchors(target)), (name, anchor)
 
@@ -50,7 +50,7 @@ def test_the_example_of_a_merge_rule_works(monkeypatch):
 
 
 def test_the_table_of_the_worked_example():
-    problem, text = vn.read("symmetry"), (ROOT / "docs" / "method.md").read_text()
+    problem, text = vn.read("symmetry"), (ROOT / "docs" / "method.md").read_text("utf-8")
     rows = re.findall(
         r"^\| ([01, ]+) \| \((.*)\) \| (\d\d) \| (\S+) \| \W*(\d)", text, re.MULTILINE
     )
@@ -97,15 +97,15 @@ def test_a_merge_rule_may_return_an_array(monkeypatch):
 
 
 def test_the_readme_starts_with_algebra_and_its_program_runs(tmp_path, monkeypatch, capsys):
-    blocks = re.findall(r"```(\w+)\n(.*?)```", PAGES[0].read_text(), re.DOTALL)
+    blocks = re.findall(r"```(\w+)\n(.*?)```", PAGES[0].read_text("utf-8"), re.DOTALL)
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "trucks.bilevel").write_text(blocks[0][1])
+    (tmp_path / "trucks.bilevel").write_text(blocks[0][1], "utf-8")
     exec(dict(blocks)["python"], names := {})
     assert f"optimal: objective {Oracle(names['problem']).optimum:g}," in capsys.readouterr().out
 
 
 def test_the_example_of_algebra():
     (text,) = re.findall(
-        r"```text\n(.*?)```", (ROOT / "docs" / "formats.md").read_text(), re.DOTALL
+        r"```text\n(.*?)```", (ROOT / "docs" / "formats.md").read_text("utf-8"), re.DOTALL
     )
     assert vn.parse(text).A.toarray().tolist() == [[1, 2]]

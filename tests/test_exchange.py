@@ -92,7 +92,9 @@ def test_the_advice_for_python_mips_lost_sense_works(written):
 )
 def test_a_name_that_the_model_lacks(variables, message):
     with pytest.raises(vn.InputError, match=message):
-        with_remarks(lp=(PUBLIC / "pulp.lp").read_text(), aux=named_aux(variables, ["cap_1_"] * 3))
+        with_remarks(
+            lp=(PUBLIC / "pulp.lp").read_text("utf-8"), aux=named_aux(variables, ["cap_1_"] * 3)
+        )
 
 
 def test_counting_the_columns_of_an_lp_file(capfd):
@@ -141,7 +143,7 @@ def test_names_in_an_lp_file(name):
 )
 def test_what_an_lp_file_may_not_hold(old, new, message):
     with pytest.raises(vn.InputError, match=message):
-        with_remarks(lp=(PUBLIC / "gurobi.lp").read_text().replace(old, new), aux="")
+        with_remarks(lp=(PUBLIC / "gurobi.lp").read_text("utf-8").replace(old, new), aux="")
 
 
 def test_interdiction_follows_mibs():
@@ -186,8 +188,10 @@ def test_a_number_that_mibs_reads_otherwise():
 
 def as_mibs_reads(path):
     """No comments, no OBJSENSE, no constant, and the AUX file by index."""
-    text = re.sub(r"^\*.*\n|^OBJSENSE\n.*\n|^ +rhs +cost .*\n", "", path.read_text(), flags=re.M)
-    return with_remarks(mps=text, aux=path.with_suffix(".aux").read_text())[0]
+    text = re.sub(
+        r"^\*.*\n|^OBJSENSE\n.*\n|^ +rhs +cost .*\n", "", path.read_text("utf-8"), flags=re.M
+    )
+    return with_remarks(mps=text, aux=path.with_suffix(".aux").read_text("utf-8"))[0]
 
 
 @pytest.mark.parametrize("seed", seeds(8))

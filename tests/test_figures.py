@@ -249,7 +249,7 @@ def test_names_stay_text_in_exports():
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_tikz_compiles(tmp_path):
-    (tmp_path / "n.tex").write_text(export("tex"))
+    (tmp_path / "n.tex").write_text(export("tex"), "utf-8")
     done = subprocess.run(
         ["pdflatex", "-halt-on-error", "n.tex"], cwd=tmp_path, capture_output=True
     )

@@ -17,8 +17,8 @@ from valuenet.core.formats.pasted import parse_matrix
 from valuenet.core.formats.solutions import read_solution
 from valuenet.core.problem import describe
 
-MPS = (CASES / "spelled-index.mps").read_text()
-AUX = (CASES / "spelled-index.aux").read_text()
+MPS = (CASES / "spelled-index.mps").read_text("utf-8")
+AUX = (CASES / "spelled-index.aux").read_text("utf-8")
 SPELLED = vn.read(CASES / "spelled-index.mps")
 TABLE = """kind,name,x1,x2,y1,relation,rhs
 owner,,leader,leader,follower,,
@@ -90,7 +90,7 @@ def test_lp_and_link_round_trips(seed, tmp_path):
 def test_a_large_problem_is_written_sparse(tmp_path):
     problem = vn.generate("interdiction", n=400)
     vn.write(problem, tmp_path / "p.json")
-    assert len(json.loads((tmp_path / "p.json").read_text())["A"]["entries"]) == 400
+    assert len(json.loads((tmp_path / "p.json").read_text("utf-8"))["A"]["entries"]) == 400
     assert vn.read(tmp_path / "p.json") == problem
 
 
@@ -187,7 +187,7 @@ def test_pasted_refusals(text, message):
 
 
 def json_problem(**changes):
-    document = json.loads((CASES / "tie.json").read_text()) | changes
+    document = json.loads((CASES / "tie.json").read_text("utf-8")) | changes
     return formats.load({"t.json": json.dumps(document).encode()})
 
 

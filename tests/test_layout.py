@@ -20,7 +20,7 @@ BOTTOM_UP += ["study", "views", "figures", "lessons", "explorers", "cli", "publi
 def imported_parts(path):
     """The files and folders directly under core/ that this file imports from."""
     package = path.relative_to(CORE).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text())):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.ImportFrom) and node.level:
             above = package[: len(package) - node.level + 1]
             for name in node.names:
@@ -39,7 +39,7 @@ def test_imports_run_one_way():
 
 def test_an_init_file_only_exports():
     for path in CORE.rglob("__init__.py"):
-        _, *statements = ast.parse(path.read_text()).body
+        _, *statements = ast.parse(path.read_text("utf-8")).body
         for statement in statements:
             is_export = ast.unparse(statement).startswith(("from ", "__all__ = ["))
             assert is_export, f"{path}, line {statement.lineno}"
@@ -50,7 +50,7 @@ def test_no_tolerance_is_a_bare_number():
         f"{path.relative_to(CORE)}, line {node.lineno}"
         for path in SOURCES
         if path.parent.name != "figures"
-        for function in ast.walk(ast.parse(path.read_text()))
+        for function in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(function, ast.FunctionDef)
         for statement in function.body
         for node in ast.walk(statement)
@@ -60,7 +60,7 @@ def test_no_tolerance_is_a_bare_number():
 
 
 def test_type_checkers_see_the_public_names():
-    stub = (CORE / "__init__.pyi").read_text()
+    stub = (CORE / "__init__.pyi").read_text("utf-8")
     seen = {name: module for module, name in re.findall(r"from \.(\S+) import (\w+) as \2", stub)}
     homes = {name: getattr(vn, name).__module__ for name in vn.__all__}
     assert {name: f"valuenet.core.{module}" for name, module in seen.items()} == homes
@@ -71,7 +71,9 @@ def test_help_explains_each_argument_and_field(name):
     item = getattr(vn, name)
     text = inspect.getdoc(item)
     if "Attributes:" in text and "Args:" not in text:  # a result: users do not make one
-        row = re.search(rf"\| `{name}` \|(.*)", (ROOT / "docs" / "library.md").read_text())[1]
+        row = re.search(rf"\| `{name}` \|(.*)", (ROOT / "docs" / "library.md").read_text("utf-8"))[
+            1
+        ]
         wanted = set(re.findall(r"`([a-z_]+)`", row))
     else:
         wanted = set(inspect.signature(item).parameters)

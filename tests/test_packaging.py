@@ -14,11 +14,11 @@ import valuenet.core as vn
 from valuenet.core import limits
 
 SHIPPED = (".streamlit", "core", "pages", "sample_instances", "ui")
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
 
 def listed_in(name):
-    lines = (ROOT / name).read_text().splitlines()
+    lines = (ROOT / name).read_text("utf-8").splitlines()
     return [Requirement(line) for line in lines if not line.startswith("#")]
 
 
@@ -47,12 +47,12 @@ def test_the_wheel_holds_the_whole_product_and_runs_from_any_folder(tmp_path):
 
 
 def test_the_docs_list_the_public_api():
-    page = (ROOT / "docs" / "library.md").read_text()
+    page = (ROOT / "docs" / "library.md").read_text("utf-8")
     assert [name for name in vn.__all__ if not re.search(rf"`{name}\b", page)] == []
 
 
 def test_the_docs_state_every_limit():
-    page = (ROOT / "docs" / "limits.md").read_text()
+    page = (ROOT / "docs" / "limits.md").read_text("utf-8")
     for name in filter(str.isupper, vars(limits)):
         value = getattr(limits, name)
         forms = (f"{value:,}", f"{value / 2**20:g} MB", f"{value / 2**30:g} GB", f"{value:g}")
@@ -118,10 +118,10 @@ def test_make_installs_the_locked_versions(target, tmp_path):
     steps = subprocess.check_output(command, cwd=ROOT, env=plain, text=True)
     assert re.search(r"pip install .*--constraint constraints.txt", steps)
     for name in re.findall(r"tests/\w+\.py", steps):
-        assert "chromium" not in (ROOT / name).read_text()
+        assert "chromium" not in (ROOT / name).read_text("utf-8")
 
 
 def test_the_version_is_new_and_stands_in_the_citation():
-    assert f"\nversion: {PROJECT['version']}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f"\nversion: {PROJECT['version']}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
     for release in RELEASES:
-        assert f"valuenet {PROJECT['version']};" not in (release / "study.csv").read_text()
+        assert f"valuenet {PROJECT['version']};" not in (release / "study.csv").read_text("utf-8")

@@ -10,7 +10,7 @@ from helpers import ALGEBRA
 import valuenet.core as vn
 
 pytestmark = [needs_chromium, pytest.mark.xdist_group("typing")]
-HOMEWORK = (ALGEBRA / "homework.bilevel").read_text()
+HOMEWORK = (ALGEBRA / "homework.bilevel").read_text("utf-8")
 
 
 def test_homework_to_its_network_in_three_clicks(visitor):
