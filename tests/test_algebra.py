@@ -47,6 +47,7 @@ def test_the_examples(case):
         assert (solution.status, solution.objective) == ("optimal", float(case["optimum"]))
 
 
+@pytest.mark.filterwarnings("ignore:.* is read as ")
 @pytest.mark.parametrize("seed", seeds(300))
 def test_a_problem_as_people_write_it(seed):
     problem = random_problem(seed)
@@ -86,7 +87,7 @@ DOMAINS += [{"type": "continuous", "lower": low, "upper": 1 / 3} for low in (Non
 DOMAINS += [{"type": "continuous"}, {"type": "integer", "lower": -2, "upper": -2}]
 
 
-@pytest.mark.filterwarnings("ignore:.*runs from 0 up")
+@pytest.mark.filterwarnings("ignore:.*(runs from 0 up|unintended|multiples of)")
 @pytest.mark.parametrize("seed", seeds(200))
 def test_awkward_names_and_ranges_survive(seed):
     rng, problem = random.Random(seed), random_problem(seed)
@@ -151,7 +152,7 @@ def test_rows(text, rows):
 
 
 def test_a_row_that_may_start_in_two_places_gets_a_warning():
-    with pytest.warns(UserWarning, match="line 8, column 1: .* line 9 as a new row"):
+    with pytest.warns(UserWarning, match="line 8, column 1: .* line 9 as a new constraint"):
         rows = follower_rows(framed("x <= 4\n-y\n+ z <= 2"))
     assert rows == [([1, 1, 0], "<=", 4), ([0, 0, 1], "<=", 2)]
 

@@ -11,6 +11,7 @@ from core.formats.algebra.heading import heading_of, without_heading
 from core.formats.algebra.mistakes import Place
 from core.formats.algebra.reader import read_algebra
 from core.formats.algebra.writer import as_text
+from core.formats.fences import code_blocks
 from core.formats.link import UNNAMED
 from core.formats.remarks import Remark
 from core.problem.players import nonzeros
@@ -76,7 +77,8 @@ def written(problem: Problem, with_heading: bool) -> str | None:
 def from_file(text: str, problem: Problem) -> Typed | None:
     """An uploaded text keeps its comments, and the name that its file gave it."""
     text = with_plain_lines(text)
-    if "title" not in without_heading(text)[1]:
-        text = heading_of(problem) + text
+    start = next((block.start + 1 for block in code_blocks(text)), 0)
+    if "title" not in without_heading(text[start:])[1]:
+        text = text[:start] + heading_of(problem) + text[start:]
     typed = Typed(text)
     return typed if typed.problem == problem else None

@@ -17,6 +17,8 @@ from ..problem.checks import as_number
 from ..problem.problem import Problem
 from ..problem.variables import Variable
 from . import text as words
+from .fences import unfenced
+from .remarks import Remark
 
 FORMAT, EXTENDED_FORMAT = 1, 2
 """Every release must read both. The second is written only for a problem that is not plain."""
@@ -32,9 +34,9 @@ OPENING = rf"\A(?:\s++|{_COMMENT})*+\{{|^[ \t]*(?:```|~~~)\w*\s*\{{"
 """A pattern for how JSON starts, in a file whose name does not tell."""
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str, remarks: list[Remark] | None = None) -> Any:
     """JSON with a depth limit and no repeated key; Unicode minus and bare fractions pass."""
-    text = _without_extras(text)
+    text = _without_extras(unfenced(text, [] if remarks is None else remarks))
     depth = 0
     for bracket in re.sub(_STRING + r'|[^][{}"]+', "", text):
         depth += 1 if bracket in "[{" else -1
@@ -56,8 +58,7 @@ def parse_json(text: str) -> Any:
 
 
 def _without_extras(text: str) -> str:
-    """Blanks in place of a Markdown fence, comments and trailing commas, so that places stay."""
-    text = words.unfenced(text)
+    """Blanks in place of comments and trailing commas, so that places stay."""
     for extra in (_COMMENT, r",(?=\s*+[]}])"):
         if re.search(extra, text):
             pattern = f"{_STRING}|({extra})"

@@ -6,7 +6,8 @@ import re
 
 from .. import limits
 from ..errors import InputError, TooLargeError
-from .text import decimal_mark, parse_number, plain, unfenced
+from .fences import code_blocks
+from .text import decimal_mark, parse_number, plain
 
 _ENVIRONMENT = re.compile(r"\\begin\{(\w+)\}(?:\{[lcr| ]*\})?(.*?)\\end\{\1\}", re.DOTALL)
 _ALGEBRA = re.compile(
@@ -20,10 +21,15 @@ _CHARACTERS_PER_CELL = 40
 def parse_matrix(text: str) -> list[list[float]]:
     if len(text) > limits.MAX_GRID_CELLS * _CHARACTERS_PER_CELL:
         raise TooLargeError("The pasted text is too long for the grids. Upload it as a file.")
-    text = unfenced(plain(text).replace("\r\n", "\n").replace("\r", "\n"))
+    text = plain(text).replace("\r\n", "\n").replace("\r", "\n")
+    blocks = code_blocks(text)
+    text = blocks[0].content if blocks else text
+    environments = [content for _, content in _ENVIRONMENT.findall(text)]
+    if len(blocks) > 1 or len(environments) > 1:
+        raise InputError("The pasted text holds several matrices. Paste one matrix at a time.")
     usual: str | None = "."
-    if found := _ENVIRONMENT.search(text):
-        rows = _latex(found[2])
+    if environments:
+        rows = _latex(environments[0])
     elif "&" in text or "\\\\" in text:
         rows = _latex(text)
     elif "[" in text:

@@ -137,4 +137,4 @@ def _read_whole(name: str, data: bytes, kind: str, remarks: list[Remark]) -> Pro
         return read_algebra(decode(data), stem(name), remarks)
     if kind == "csv":
         return tables.read_csv(decode(data), stem(name), remarks)
-    return json_format.from_dict(json_format.parse_json(decode(data)), stem(name))
+    return json_format.from_dict(json_format.parse_json(decode(data), remarks), stem(name))

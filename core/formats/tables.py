@@ -7,7 +7,7 @@ import io
 import math
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from string import ascii_uppercase
 from typing import Any
 
@@ -20,6 +20,7 @@ from ..problem.players import PlayerRows, row_arguments
 from ..problem.problem import Problem
 from ..problem.variables import Variable
 from . import text as words
+from .fences import unfenced
 from .remarks import LEADERS_TERM, FileNote, Remark
 
 _ONCE = ("title", "description", "owner", "type", "lower", "upper", "step")
@@ -41,7 +42,7 @@ Cell = str | int | float
 def read_csv(text: str, name: str, remarks: list[Remark]) -> Problem:
     header = re.search(HEADER, text, re.IGNORECASE | re.MULTILINE)
     if header and re.search(r"^[ \t]*(```|~~~)", text[: header.start()], re.MULTILINE):
-        text = words.unfenced(text)  # a fence below the header is part of a description
+        text = unfenced(text, remarks)  # a fence below the header is part of a description
     delimiter = (header[1] or header[2]) if header else ","
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
@@ -51,10 +52,10 @@ def read_csv(text: str, name: str, remarks: list[Remark]) -> Problem:
 
 
 def read_xlsx(data: bytes, name: str, remarks: list[Remark]) -> Problem:
-    return _Table(_sheet_rows(data), ".").problem(name, remarks)
+    return _Table(sheet_rows(data, _is_header), ".").problem(name, remarks)
 
 
-def _sheet_rows(data: bytes) -> Iterator[list[Cell]]:
+def sheet_rows(data: bytes, is_header: Callable[[Sequence[Any]], bool]) -> Iterator[list[Cell]]:
     """The rows of the first sheet that has the header."""
     import openpyxl
 
@@ -69,7 +70,7 @@ def _sheet_rows(data: bytes) -> Iterator[list[Cell]]:
             for each in pair:
                 each.reset_dimensions()
             if any(
-                _is_header(row) for row in sheet.iter_rows(max_row=_HEADER_ROWS, values_only=True)
+                is_header(row) for row in sheet.iter_rows(max_row=_HEADER_ROWS, values_only=True)
             ):
                 for row, typed in zip(*(each.values for each in pair), strict=True):
                     # A formula that was never calculated must not pass for an empty cell.

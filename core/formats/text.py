@@ -31,9 +31,6 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("≥⩾≧", ">=")
     | {"⁄": "/", "∞": "inf"}
 )
-_FENCED = re.compile(
-    r"^[ \t]*(?:```|~~~)[^\n{]*+(.*?)(?:(?:```|~~~)[ \t]*$|\Z)", re.DOTALL | re.MULTILINE
-)
 _DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})*(?P<rest>(?!\1)[.,]\d+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -71,12 +68,6 @@ def decode(data: bytes) -> str:
 def plain(text: str) -> str:
     """Typographic signs and spaces replaced by their ASCII forms."""
     return text if text.isascii() else text.translate(_LOOKALIKES)
-
-
-def unfenced(text: str) -> str:
-    """What a Markdown fence holds, if there is one. Lines and columns keep their numbers."""
-    fenced = _FENCED.search(text)
-    return blank(text[: fenced.start(1)]) + fenced[1] if fenced else text
 
 
 def blank(text: str) -> str:

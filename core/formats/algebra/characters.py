@@ -9,11 +9,11 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from ..text import INVISIBLE, plain, unfenced
+from ..text import INVISIBLE, plain
 from .mistakes import mistake, place_at
 
 _LINE_ENDS = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
-_KEPT_OR_ODD = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#.*|(?P<odd>[^"#]++)')
+_KEPT_OR_ODD = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|#.*|(?P<odd>[^"#]++)')
 _INDEX = re.compile(r"(?<=[^\W\d₀-₉])[₀-₉]+")
 _TO_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _BULLET = re.compile(r"^([ \t]*)(?:[•◦▪‣●\uf0b7]|\*(?= ))", re.MULTILINE)
@@ -39,8 +39,8 @@ _SIGNS = {
 
 
 def with_plain_lines(text: str) -> str:
-    """What a Markdown fence holds, with one kind of line end and nothing invisible."""
-    return unfenced(_LINE_ENDS.sub("\n", re.sub(f"[{INVISIBLE}]", "", text)))
+    """Return the text with one kind of line end and no invisible characters."""
+    return _LINE_ENDS.sub("\n", re.sub(f"[{INVISIBLE}]", "", text))
 
 
 def cleaned(text: str) -> str:

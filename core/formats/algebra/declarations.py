@@ -9,10 +9,12 @@ from typing import Any
 
 from lark import Tree
 
+from ...arithmetic.rational import exact_limit
 from ...errors import InputError
 from ...problem.variables import Variable
+from ..remarks import Remark
 from ..text import RELATION_WORDS, plain
-from .mistakes import cut, mistake
+from .mistakes import cut, doubt, mistake
 from .sums import first_token
 from .syntax import Node, Token, name_of, name_token
 from .vocabulary import Vocabulary
@@ -53,15 +55,21 @@ def listed_names(names: Node, vocabulary: Vocabulary) -> list[Token]:
 
 
 def declare(tree: Node, vocabulary: Vocabulary) -> tuple[list[Variable], bool]:
-    """The variables, which the vocabulary then knows, and whether they run from 0 by default."""
+    """Return the variables, and whether their lower bound is 0 only because none is written.
+
+    The vocabulary knows the variables afterwards.
+    """
     domain, names = _Domain(), []
     for part in tree.children:
         if part is not None and part.data == "names":
             names = listed_names(part, vocabulary)
         elif part is not None:
             _hear(part, domain, vocabulary)
-    lower = 0.0 if domain.lower is None else domain.lower
     upper = math.inf if domain.upper is None else domain.upper
+    if domain.lower is None and upper <= 0 and domain.type != "binary":
+        domain.lower = -math.inf
+        vocabulary.remarks.append(_about_a_nonpositive_variable(names[0], upper))
+    lower = 0.0 if domain.lower is None else domain.lower
     variables = []
     for token in names:
         name = name_of(token)
@@ -76,7 +84,35 @@ def declare(tree: Node, vocabulary: Vocabulary) -> tuple[list[Variable], bool]:
             variables.append(Variable(name, domain.type or "continuous", lower, upper, domain.step))
         except InputError as error:
             raise mistake(token, str(error)) from None
+    if domain.step:
+        vocabulary.remarks += _about_the_step(names[0], variables[0])
     return variables, domain.lower is None and domain.type != "binary"
+
+
+def _about_a_nonpositive_variable(token: Token, upper: float) -> Remark:
+    name = cut(name_of(token))
+    sentence = (
+        f"{name} is read as having no lower bound, because its upper bound {upper:g} leaves no "
+        f"room for the default lower bound of 0. To confirm or change that, write both bounds, as "
+        f'in "{name} in [-inf, {upper:g}]".'
+    )
+    return doubt(token, sentence)
+
+
+def _about_the_step(token: Token, variable: Variable) -> list[Remark]:
+    """Warn if counting the steps from a bound would give other values than counting from 0."""
+    bound = variable.lower if math.isfinite(variable.lower) else variable.upper
+    step = exact_limit(variable.step or 1.0)
+    if math.isinf(bound) or exact_limit(bound) % step == 0:
+        return []
+    name, size = cut(variable.name), f"{float(step):.10g}"
+    steps = "n" if step == 1 else f"{size} n"
+    sentence = (
+        f"{name} takes the multiples of its step {size}, so it cannot be {bound:.10g}. To count "
+        f"the steps from {bound:.10g}, declare an integer n, and write ({bound:.10g} + {steps}) "
+        f"in place of {name}."
+    )
+    return [doubt(token, sentence)]
 
 
 def _hear(part: Node, domain: _Domain, vocabulary: Vocabulary) -> None:

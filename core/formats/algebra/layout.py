@@ -5,11 +5,11 @@ from __future__ import annotations
 import itertools
 from typing import NamedTuple
 
-from ..remarks import FileWarning, Remark
+from ..remarks import Remark
 from .lines import whole_lines
-from .mistakes import located
 from .syntax import Token, name_of, name_token
 from .words import IN_DECLARATIONS, PLAYERS, SENSES, TIES, TYPES, word
+from .wrapping import count_continuing, has_relation
 
 Tokens = list[Token]
 _LONG_STEP = ["gridded", "in", "steps", "of"]
@@ -23,48 +23,33 @@ class Statement(NamedTuple):
 
 def statements(tokens: Tokens, remarks: list[Remark]) -> list[Statement]:
     found: list[Statement] = []
-    signed: list[Tokens] = []  # lines that start with a sign, and may go on from the last statement
-    for line in whole_lines(tokens):
+    signed: list[Tokens] = []  # lines that start with a sign, and may continue the last statement
+    for line in whole_lines(tokens, remarks):
         takes_terms = bool(found) and found[-1].kind in ("objective", "row")
         if line.stands_alone or line.tokens[0].type != "SIGN" or not takes_terms:
-            _go_on(found, signed)
+            _place(signed, found, remarks)
             signed = []
             found += _classified(line.tokens)
             continue
         signed.append(line.tokens)
-        if _has_relation(line.tokens):
-            if found[-1].kind == "objective" or _has_relation(found[-1].tokens):
-                start = _start_of_row(signed, remarks)
-                _go_on(found, signed[:start])
-                found += _classified([token for line in signed[start:] for token in line])
-            else:
-                _go_on(found, signed)
+        if has_relation(line.tokens):
+            _place(signed, found, remarks)
             signed = []
-    _go_on(found, signed)
+    _place(signed, found, remarks)
     return found
 
 
-def _go_on(found: list[Statement], lines: list[Tokens]) -> None:
-    for line in lines:
-        found[-1].tokens.extend(line)
-
-
-def _has_relation(tokens: Tokens) -> bool:
-    return any(token.type == "RELATION" for token in tokens)
-
-
-def _start_of_row(lines: list[Tokens], remarks: list[Remark]) -> int:
-    """The last of these lines has a relation, so a new row has begun. It begins at the line that
-    is indented least, and of several at the last."""
-    least = min(line[0].column for line in lines)
-    *earlier, start = [k for k, line in enumerate(lines) if line[0].column == least]
-    if rivals := [lines[k][0] for k in earlier if lines[k][0] == "-"]:
-        sentence = (
-            f"this line is read as going on from the one before, and line {lines[start][0].line} "
-            "as a new row. If a row starts here, put s.t. before it."
-        )
-        remarks.append(FileWarning(located(rivals[-1], sentence)))
-    return start
+def _place(lines: list[Tokens], found: list[Statement], remarks: list[Remark]) -> None:
+    """Add lines that start with a sign to the last statement, or make a new constraint of them."""
+    if not lines:
+        return
+    last, continuing = found[-1], len(lines)
+    if last.kind == "objective" or has_relation(last.tokens):
+        continuing = count_continuing(last.tokens, lines, remarks)
+    for line in lines[:continuing]:
+        last.tokens.extend(line)
+    if continuing < len(lines):
+        found += _classified([token for line in lines[continuing:] for token in line])
 
 
 def _classified(tokens: Tokens) -> list[Statement]:
@@ -103,14 +88,14 @@ def _statement(tokens: Tokens) -> Statement:
         return Statement("ties", tokens)
     colon = next((k for k, token in enumerate(tokens) if not _may_be_in_a_name(token)), 0)
     is_named = colon > 0 and tokens[colon].type == "_COLON" and (colon == 1 or first not in SENSES)
-    if is_named and _has_relation(tokens):
+    if is_named and has_relation(tokens):
         return Statement("row", [_as_one_name(tokens[:colon]), *tokens[colon:]])
     if first in SENSES:
         return Statement("objective", _objective(tokens))
     if declaration := _declaration(tokens):
         return Statement("declaration", declaration)
     is_list = len(tokens) > 1 and tokens[0].type == "NAME" and tokens[1].type == "_COMMA"
-    if is_list and not _has_relation(tokens):
+    if is_list and not has_relation(tokens):
         return Statement("declaration", tokens)
     return Statement("rows" if is_list else "row", tokens)
 

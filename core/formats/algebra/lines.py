@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 from ... import limits
 from ...errors import TooLargeError
-from .mistakes import mistake
+from ..remarks import Remark
+from .labels import Labels
+from .mistakes import gap, mistake
 from .syntax import Token
 from .words import IN_DECLARATIONS, PLAYERS, SENSES, word
 
@@ -24,9 +26,12 @@ class Line:
     """Whether it cannot go on from the one before, as after "s.t." or a semicolon."""
 
 
-def whole_lines(tokens: list[Token]) -> Iterator[Line]:
-    for line in _joined(_pieces(tokens)):
+def whole_lines(tokens: list[Token], remarks: list[Remark]) -> Iterator[Line]:
+    labels = Labels()
+    pieces = (Line(labels.without_labels(p.tokens), p.stands_alone) for p in _pieces(tokens))
+    for line in _joined(pieces):
         yield from _cut_at_commas(line)
+    remarks += labels.remarks()
 
 
 def _pieces(tokens: list[Token]) -> Iterator[Line]:
@@ -152,16 +157,12 @@ def _with_whole_numbers(tokens: list[Token]) -> list[Token]:
     return found
 
 
-def _gap(left: Token, right: Token) -> int | None:
-    return right.column - left.column - len(left) if left.line == right.line else None
-
-
 def _is_group_of_thousands(before: Token, token: Token) -> bool:
     has_three_digits = len(token.partition(".")[0]) == 3
-    return before.type == "NUMBER" and _gap(before, token) == 1 and has_three_digits
+    return before.type == "NUMBER" and gap(before, token) == 1 and has_three_digits
 
 
 def _is_decimal_comma(before: list[Token], token: Token) -> bool:
     if [each.type for each in before] != ["NUMBER", "_COMMA"]:
         return False
-    return _gap(before[0], before[1]) == _gap(before[1], token) == 0
+    return gap(before[0], before[1]) == gap(before[1], token) == 0

@@ -1,10 +1,11 @@
-"""A mistake in a text, with its line and its column."""
+"""A mistake or a doubt about a text, with its line and its column."""
 
 from __future__ import annotations
 
 from typing import Any, NamedTuple
 
 from ...errors import MOST_QUOTED, InputError
+from ..remarks import FileWarning, Remark
 
 
 class Place(NamedTuple):
@@ -22,12 +23,22 @@ def after(token: Any) -> Place:
     return Place(token.line, token.column + len(token))
 
 
+def gap(left: Any, right: Any) -> int | None:
+    """Return the number of spaces between two tokens, or `None` if they are on different lines."""
+    return right.column - left.column - len(left) if left.line == right.line else None
+
+
 def located(place: Any, sentence: str) -> str:
     return f"line {place.line}, column {place.column}: {sentence}"
 
 
 def mistake(place: Any, sentence: str, kind: type[InputError] = InputError) -> InputError:
     return kind(located(place, sentence))
+
+
+def doubt(place: Any, sentence: str) -> Remark:
+    """Return a warning that the text may mean another problem than the one that is read."""
+    return FileWarning(located(place, sentence))
 
 
 def cut(word: str) -> str:

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass, field
 
 from ... import limits
 from ...errors import InputError, TooLargeError
 from ...problem.extensions import dependence
-from ...problem.parts import Player, Row, Terms, assemble, has_leaders_term, names_in
+from ...problem.parts import Row, Terms, assemble, has_leaders_term, names_in
 from ...problem.problem import Problem
-from ..remarks import LEADERS_TERM, FileNote, FileWarning, Remark
-from ..text import suggest
+from ..fences import code_blocks, only_blocks
+from ..remarks import LEADERS_TERM, FileNote, Remark
+from .blocks import about_the_rest, with_sections
 from .characters import cleaned, with_plain_lines
 from .declarations import declare
-from .heading import without_heading
-from .layout import Statement, statements
-from .mistakes import Place, after, cut, located, mistake
+from .heading import heading_of, without_heading
+from .layout import statements
+from .mistakes import cut, doubt, located, mistake
+from .ownership import Ownership
 from .rows import objective_of, rows_of
-from .syntax import Token, name_of, tokens_of, tree_of
+from .sections import Section, sections_of
+from .syntax import Token, tokens_of, tree_of
 from .vocabulary import Vocabulary
-from .words import PLAYERS, word
+from .words import FILLERS, word
+from .wrapping import warn_of_dashes
+from .writer import as_text
 
 
 def parse(text: str, name: str = "problem") -> Problem:
@@ -59,107 +63,100 @@ def parse(text: str, name: str = "problem") -> Problem:
 def read_algebra(text: str, name: str, remarks: list[Remark]) -> Problem:
     if len(text) > limits.MAX_TEXT_CHARACTERS:
         raise TooLargeError(f"the text is longer than {limits.MAX_TEXT_CHARACTERS:,} characters.")
-    text, heading = without_heading(with_plain_lines(text))
-    found = statements(tokens_of(cleaned(text)), remarks)
-    leader, followers = _sections(found)
-    numbers = [token for each in found for token in each.tokens if token.type == "NUMBER"]
-    reader = _Reader(Vocabulary(numbers), remarks)
-    for section in (leader, *followers):
-        reader.read_declarations(section)
-    for section in (leader, *followers):
-        reader.read_objective_and_rows(section)
-    for section in followers:
-        reader.check_follower(section)
-    title, description = heading.get("title", name), heading.get("description", "")
-    return assemble(leader.player, [each.player for each in followers], title, description)
+    text = with_plain_lines(text)
+    blocks = code_blocks(text)
+    if not blocks:
+        return _read_unfenced(text, name, remarks)
+    read = with_sections(blocks)
+    try:
+        problem = _read_unfenced(only_blocks(text, read), name, remarks)
+    except InputError as error:
+        # The later blocks may be another problem, or the output of a solver.
+        if len(read) == 1:
+            raise
+        read = read[:1]
+        try:
+            problem = _read_unfenced(only_blocks(text, read), name, remarks)
+        except InputError:
+            raise error from None
+    remarks += about_the_rest(text, blocks, read)
+    return problem
 
 
-@dataclass
-class _Section:
-    start: Token
-    player: Player
-    statements: list[Statement] = field(default_factory=list)
-
-    @property
-    def is_leaders(self) -> bool:
-        return word(self.start) == "leader"
-
-    def of_kind(self, *kinds: str) -> list[Statement]:
-        return [statement for statement in self.statements if statement.kind in kinds]
-
-
-def _sections(found: list[Statement]) -> tuple[_Section, list[_Section]]:
-    sections: list[_Section] = []
-    for statement in found:
-        start = statement.tokens[0]
-        if statement.kind == "section":
-            name = name_of(statement.tokens[1]) if len(statement.tokens) > 1 else ""
-            sections.append(_Section(start, Player(name=name)))
-        elif not sections or _is_misspelt_player(statement):
-            raise mistake(start, _about_a_missing_section(statement))
-        else:
-            sections[-1].statements.append(statement)
-    leaders = [section for section in sections if section.is_leaders]
-    followers = [section for section in sections if not section.is_leaders]
-    for player, its_sections in zip(PLAYERS, (leaders, followers), strict=True):
-        if not its_sections:
-            raise mistake(
-                after(found[-1].tokens[-1]) if found else Place(1, 1),
-                f'there is no {player}. Add a line "{player}", and below it that player\'s '
-                "objective, rows and variables.",
-            )
-    if len(leaders) > 1:
-        raise mistake(leaders[1].start, "this is a second leader. A problem has one.")
-    _name_followers(followers)
-    return leaders[0], followers
+def _read_unfenced(text: str, name: str, remarks: list[Remark]) -> Problem:
+    reader = _Reader(text, name)
+    meant = reader.ownership.meant_for_the_leader()
+    if meant and not _is_written_by_valuenet(text, name):
+        reader.remarks.append(reader.ownership.give_to_the_leader(meant))
+    elif not reader.leader.player.variables:
+        reader.remarks += reader.ownership.about_a_leader_without_variables()
+    elif (doubts := reader.ownership.doubts()) and not _is_written_by_valuenet(text, name):
+        reader.remarks += doubts
+    problem = reader.problem()
+    remarks += reader.remarks
+    return problem
 
 
-def _name_followers(followers: list[_Section]) -> None:
-    """One without a name is known by its number."""
-    lines: dict[str, int] = {}
-    for number, section in enumerate(followers, 1):
-        if not section.player.name.strip():
-            section.player.name = str(number)
-        name = section.player.name
-        if name in lines:
-            sentence = f"the follower in line {lines[name]} has the name {cut(name)} too."
-            raise mistake(section.start, sentence)
-        lines[name] = section.start.line
-
-
-def _is_misspelt_player(statement: Statement) -> bool:
-    first = word(statement.tokens[0])
-    return len(statement.tokens) == 1 and suggest(first, PLAYERS).startswith("Did")
-
-
-def _about_a_missing_section(statement: Statement) -> str:
-    if _is_misspelt_player(statement):
-        return f"{cut(statement.tokens[0])} is not known. {suggest(statement.tokens[0], PLAYERS)}"
-    return 'a problem starts with the line "leader". If this line is a remark, start it with #.'
+def _is_written_by_valuenet(text: str, name: str) -> bool:
+    """Return whether this is a saved file. Each variable then stands under its true owner."""
+    if not text.lstrip().startswith("title:"):
+        return False
+    try:
+        problem = _Reader(text, name).problem()
+    except InputError:
+        return False
+    return text.split() == (heading_of(problem) + as_text(problem)).split()
 
 
 class _Reader:
-    def __init__(self, vocabulary: Vocabulary, remarks: list[Remark]) -> None:
-        self.vocabulary, self.remarks = vocabulary, remarks
+    """Reads the declarations at once, and the objectives and constraints in `problem`."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self.remarks: list[Remark] = []
+        text, heading = without_heading(text)
+        self.title, self.description = heading.get("title", name), heading.get("description", "")
+        found = statements(tokens_of(cleaned(text)), self.remarks)
+        self.leader, self.followers = sections_of(found, self.remarks)
+        numbers = [token for each in found for token in each.tokens if token.type == "NUMBER"]
+        self.vocabulary = Vocabulary(numbers, self.remarks)
         self.from_zero: set[str] = set()
         """The variables whose lower bound is 0 because none was given."""
         self.row_lines: dict[str, int] = {}
-        self.owners: dict[str, _Section] = {}
+        self.owners: dict[str, Section] = {}
+        for section in (self.leader, *self.followers):
+            self._read_declarations(section)
+        self.ownership = Ownership(self.leader, self.followers, self.vocabulary)
 
-    def read_declarations(self, section: _Section) -> None:
+    def problem(self) -> Problem:
+        sections = (self.leader, *self.followers)
+        self.owners = {name: section for section in sections for name in section.player.names}
+        self.vocabulary.leaders = self.leader.player.names
+        for section in self.followers:
+            self._refuse_steps(section)
+        for section in sections:
+            self._read_objective_and_rows(section)
+            warn_of_dashes([each.tokens for each in section.of_kind("row")], self.remarks)
+        for section in self.followers:
+            self._check_follower(section)
+        self._warn_of_words_read_as_variables()
+        followers = [section.player for section in self.followers]
+        return assemble(self.leader.player, followers, self.title, self.description)
+
+    def _read_declarations(self, section: Section) -> None:
         for statement in section.of_kind("declaration"):
             tree = tree_of("declaration", statement.tokens)
             variables, from_zero = declare(tree, self.vocabulary)
-            if variables[0].step and not section.is_leaders:
-                raise mistake(statement.tokens[0], "only the leader's variables can have a step.")
             section.player.variables += variables
-            self.owners |= {variable.name: section for variable in variables}
-            if section.is_leaders:
-                self.vocabulary.leaders.update(variable.name for variable in variables)
             if from_zero:
                 self.from_zero.update(variable.name for variable in variables)
 
-    def read_objective_and_rows(self, section: _Section) -> None:
+    def _refuse_steps(self, follower: Section) -> None:
+        for variable in follower.player.variables:
+            if variable.step:
+                place = self.vocabulary.declared[variable.name]
+                raise mistake(place, "only the leader's variables can have a step.")
+
+    def _read_objective_and_rows(self, section: Section) -> None:
         player, who = section.player, word(section.start)
         objectives = section.of_kind("objective")
         if len(objectives) > 1:
@@ -186,7 +183,7 @@ class _Reader:
         if not objectives:
             raise mistake(section.start, f"the {who} has no objective. Add a line with min or max.")
 
-    def _refuse_dependence(self, section: _Section, where: str, terms: Terms, start: Token) -> None:
+    def _refuse_dependence(self, section: Section, where: str, terms: Terms, start: Token) -> None:
         for name in () if section.is_leaders else sorted(names_in(terms)):
             owner = self.owners[name]
             if owner is not section and not owner.is_leaders:
@@ -200,16 +197,44 @@ class _Reader:
             raise mistake(start, f"the row in line {earlier} has the name {cut(row.name)} too.")
         if row.name is not None:
             self.row_lines[row.name] = start.line
-        if len(row.terms) == 1 and row.relation == ">=" and row.side < 0:
-            ((name, coefficient),) = row.terms.items()
-            if isinstance(name, str) and name in self.from_zero and coefficient == 1:
-                sentence = (
-                    f"{cut(name)} runs from 0 up, whatever this row allows. To let it be "
-                    f'negative, declare its range, as in "{cut(name)} in [-5, inf]" or "in -5..9".'
-                )
-                self.remarks.append(FileWarning(located(start, sentence)))
+        if name := self._held_at_zero(row):
+            sentence = (
+                f"{cut(name)} runs from 0 up, although this constraint suggests that it may be "
+                f'negative. To allow that, declare its range, as in "{cut(name)} in [-5, inf]" '
+                'or "in -5..9".'
+            )
+            self.remarks.append(doubt(start, sentence))
 
-    def check_follower(self, section: _Section) -> None:
+    def _held_at_zero(self, row: Row) -> str | None:
+        """Return a variable whose default lower bound of 0 seems to contradict the constraint.
+
+        Examples are u <= 0, -u <= 5 and u + v = -3.
+        """
+        terms = {name: a for name, a in row.terms.items() if a}
+        signs = {a > 0 for a in terms.values()}
+        if len(signs) != 1 or not terms.keys() <= self.from_zero:
+            return None
+        side, at_most = (row.side, "<=") if signs == {True} else (-row.side, ">=")
+        if side < 0 or (side == 0 and row.relation == at_most):
+            return str(next(iter(terms)))
+        return None
+
+    def _warn_of_words_read_as_variables(self) -> None:
+        """In "x, y in [0, 4], all integer", the word "all" would be a new variable."""
+        words = [name for name in self.vocabulary.declared if name.lower() in FILLERS]
+        if not words:
+            return
+        players = [section.player for section in (self.leader, *self.followers)]
+        used = {name for player in players for terms in player.sums for name in names_in(terms)}
+        for name in words:
+            if name not in used:
+                sentence = (
+                    f'"{name}" is read as a new variable, so this declaration does not apply to '
+                    'any other. Name the variables, as in "x, y in [0, 4], integer".'
+                )
+                self.remarks.append(doubt(self.vocabulary.declared[name], sentence))
+
+    def _check_follower(self, section: Section) -> None:
         start = section.of_kind("objective")[0].tokens[0]
         if not section.player.names & names_in(section.player.objective):
             raise mistake(

@@ -7,6 +7,8 @@ from lark import Tree
 from ... import limits
 from ...problem.parts import Row, Terms
 from .declarations import listed_names, relation_of
+from .exponents import with_names_freed
+from .labels import refuse_a_close_label
 from .layout import Statement
 from .mistakes import after, cut, mistake
 from .sums import Sum, add, first_token, is_too_large, value_of
@@ -15,7 +17,6 @@ from .vocabulary import Vocabulary
 from .words import SENSES
 
 _TURNED = {"<=": ">=", ">=": "<=", "=": "="}
-_IN_BRACKETS = ["ROUND", "NUMBER", "ROUND_END"]
 
 
 def objective_of(statement: Statement, vocabulary: Vocabulary) -> tuple[str, Terms, float]:
@@ -28,18 +29,18 @@ def objective_of(statement: Statement, vocabulary: Vocabulary) -> tuple[str, Ter
         raise mistake(
             relations[0], "an objective has no relation. Put the row on a line of its own."
         )
-    _refuse_numbering(tokens)
-    sense, _, expression = tree_of("objective", vocabulary.with_names_freed(tokens)).children
+    refuse_a_close_label(tokens)
+    sense, _, expression = tree_of("objective", with_names_freed(tokens, vocabulary)).children
     terms, constant = _in_floats(value_of(expression, vocabulary), sense)
     return SENSES[sense.lower()], terms, constant
 
 
 def rows_of(statement: Statement, vocabulary: Vocabulary) -> list[Row]:
     tokens = statement.tokens
-    _refuse_numbering(tokens)
+    refuse_a_close_label(tokens)
     if not any(token.type == "RELATION" for token in tokens):
         raise _missing_relation(tokens, vocabulary)
-    tree = tree_of(statement.kind, vocabulary.with_names_freed(tokens))
+    tree = tree_of(statement.kind, with_names_freed(tokens, vocabulary))
     if statement.kind == "rows":
         names, relation, right = tree.children
         side = value_of(right, vocabulary)
@@ -101,16 +102,3 @@ def _missing_relation(tokens: list[Token], vocabulary: Vocabulary) -> Exception:
         "a relation is missing. A row has <=, >= or =, an objective starts with min or max, and a "
         "line that goes on from the one before starts with + or -.",
     )
-
-
-def _refuse_numbering(tokens: list[Token]) -> None:
-    """As algebra, "x <= 4 (2)" would be x <= 8."""
-    first, last = tokens[:3], tokens[-3:]
-    is_a_term = len(tokens) > 3 and tokens[-4].type not in ("NAME", "NUMBER", "ROUND_END")
-    for three in (first, [] if is_a_term else last):
-        if [token.type for token in three] == _IN_BRACKETS and three[1].replace(".", "").isdigit():
-            raise mistake(
-                three[0],
-                f"({cut(three[1])}) looks like the number of an equation. Delete it, or if it is a "
-                "coefficient, delete its brackets.",
-            )

@@ -7,24 +7,26 @@ import itertools
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 
 from gmpy2 import mpq
 
 from ... import limits
 from ...arithmetic.rational import Rational
 from ...errors import MOST_QUOTED, TooLargeError
+from ..remarks import Remark
 from ..text import decimal_mark, parse_number
 from . import runs
 from .mistakes import cut, mistake
 from .syntax import Token, name_of
 
-_SCIENTIFIC = re.compile(r"([\d.,]+)(e)([+-]?)(\d+)", re.IGNORECASE)
 _MOST_COMPARED = 2_000
 """Names that a misspelt one is compared with. More would take too long."""
 
 
 class Vocabulary:
-    def __init__(self, numbers: Sequence[str]) -> None:
+    def __init__(self, numbers: Sequence[str], remarks: list[Remark]) -> None:
+        self.remarks = remarks
         self.mark = decimal_mark(set(numbers), ".") or "."
         self.declared: dict[str, Token] = {}
         """Where each variable is declared."""
@@ -45,6 +47,11 @@ class Vocabulary:
         if name not in self.declared:
             raise mistake(token, f"{cut(name)} is not declared. {self._mend(name)}")
         return name
+
+    @cached_property
+    def like_exponents(self) -> dict[str, str]:
+        """For e and for E, a variable whose name starts with that letter and a digit."""
+        return {name[0]: name for name in self.declared if re.match(r"[eE]_?\d", name)}
 
     def _mend(self, name: str) -> str:
         if name.lower() in ("st", "subject"):
@@ -80,37 +87,6 @@ class Vocabulary:
             sentence = f"a text's runs may stand for {limits.MAX_NAMES_IN_RUNS:,} names in all."
             raise mistake(dots, sentence, TooLargeError)
         return runs.between(names[-1], name_of(last))
-
-    def with_names_freed(self, tokens: list[Token]) -> list[Token]:
-        """3e1 is 30, unless e1 is a variable."""
-        found: list[Token] = []
-        taken = False
-        for token, following in zip(tokens, [*tokens[1:], tokens[0]], strict=True):
-            if taken:
-                taken = False
-            elif token.type == "NUMBER" and (parts := _SCIENTIFIC.fullmatch(token)):
-                taken = following.type == "NAME" and following.start_pos == token.end_pos
-                freed = self._freed(token, parts, following if taken else "")
-                taken = taken and len(freed) > 1
-                found += freed
-            else:
-                found.append(token)
-        return found
-
-    def _freed(self, token: Token, parts: re.Match[str], tail: str) -> list[Token]:
-        coefficient, letter, sign, digits = parts.groups()
-        name = letter if sign else letter + digits + tail
-        if name not in self.declared:
-            return [token]
-        if sign or coefficient == "1":
-            raise mistake(
-                token,
-                f"{cut(token)} may be one number, or hold the variable {name}. Put a space before "
-                f"{name}, or write the number with no exponent.",
-            )
-        variable = token.update(type="NAME", value=name)
-        variable.column += len(coefficient)
-        return [token.update(value=coefficient), variable]
 
 
 def _bare(name: str) -> str:

@@ -20,6 +20,10 @@ IN_DECLARATIONS = {
     "and": "_COMMA",
 }
 """The token that a word is after the names of a declaration."""
+FILLERS = {"all", "also", "and", "are", "be", "both", "but", "each", "else", "everything", "is"}
+FILLERS |= {"others", "otherwise", "rest", "they", "values", "variable", "variables", "vars"}
+FILLERS |= {"general", "negative", "nonneg", "nonnegative", "positive", "pure", "unrestricted"}
+"""Words that people write before a type, and that would be read as the name of a variable."""
 RESERVED = {*PLAYERS, *TIES, *SENSES, *IN_DECLARATIONS, "in", "subject", "such", "s.t"}
 """A name like these is written in quotes."""
 

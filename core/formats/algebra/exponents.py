@@ -1,0 +1,67 @@
+"""Tell a number with an exponent from a coefficient and a variable whose name starts with e."""
+
+from __future__ import annotations
+
+import re
+
+from .mistakes import cut, doubt, mistake
+from .syntax import Token
+from .vocabulary import Vocabulary
+
+_SCIENTIFIC = re.compile(r"([\d.,]+)(e)([+-]?)(\d+)", re.IGNORECASE)
+_MOST_PARTS = 40
+"""The most tokens after the exponent that may belong to one name, as in 2e1[2, 3].x."""
+
+
+def with_names_freed(tokens: list[Token], vocabulary: Vocabulary) -> list[Token]:
+    """Return the tokens with 3e1 divided into 3 and e1, if e1 is a variable. Otherwise it is 30."""
+    found: list[Token] = []
+    k = 0
+    while k < len(tokens):
+        token = tokens[k]
+        k += 1
+        parts = _SCIENTIFIC.fullmatch(token) if token.type == "NUMBER" else None
+        if parts is None:
+            found.append(token)
+            continue
+        coefficient, letter, sign, digits = parts.groups()
+        following = tokens[k : k + _MOST_PARTS]
+        candidates = [letter] if sign else _names(letter + digits, token, following)
+        declared = [n for n, name in enumerate(candidates) if name in vocabulary.declared]
+        if not declared:
+            if not sign and coefficient != "1" and letter in vocabulary.like_exponents:
+                _warn_of_a_number(token, vocabulary.like_exponents[letter], vocabulary)
+            found.append(token)
+            continue
+        name = candidates[declared[-1]]
+        if sign or coefficient == "1":
+            raise mistake(
+                token,
+                f"{cut(token)} may be one number, or hold the variable {name}. Put a space before "
+                f"{name}, or write the number with no exponent.",
+            )
+        variable = token.update(type="NAME", value=name)
+        variable.column += len(coefficient)
+        found += [token.update(value=coefficient), variable]
+        k += declared[-1]
+    return found
+
+
+def _names(start: str, number: Token, following: list[Token]) -> list[str]:
+    """Return `start`, and its longer forms with each further token that touches it."""
+    names, previous, in_index = [start], number, False
+    for token in following:
+        if token.start_pos != previous.end_pos and not in_index:
+            break
+        names.append(names[-1] + token.replace(" ", ""))
+        in_index = token.type in ("SQUARE", "CURLY") or (in_index and token not in ("]", "}"))
+        previous = token
+    return names
+
+
+def _warn_of_a_number(token: Token, similar: str, vocabulary: Vocabulary) -> None:
+    sentence = (
+        f"{cut(token)} is read as one number with an exponent. If it is a coefficient and a "
+        f"variable like {cut(similar)}, declare that variable."
+    )
+    vocabulary.remarks.append(doubt(token, sentence))

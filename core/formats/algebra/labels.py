@@ -1,0 +1,115 @@
+"""Equation numbers such as (2) or [2.1], which algebra would take for factors."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ...errors import MOST_NAMED, some_of
+from ..remarks import Remark
+from .mistakes import cut, doubt, gap, mistake
+from .syntax import Token
+
+_NUMBERED = re.compile(r"[(\[]\d+([.-]\d+)*[a-h]?[)\]]")
+_NAMED = re.compile(r"[(\[][^\W\d]\w*[)\]]")
+_MOST_TOKENS = 7
+"""The most tokens in a label. (1-2-3) has so many."""
+_OPENING, _CLOSING = ("ROUND", "SQUARE"), ("ROUND_END", "SQUARE_END")
+_ENDS_A_STATEMENT = ("NAME", "NUMBER", "IN_SET", "CURLY_END", *_CLOSING, "_COMMA", "STOP")
+_STARTS_A_STATEMENT = ("NAME", "NUMBER", "SIGN", *_OPENING)
+_IN_ROUND_BRACKETS = ["ROUND", "NUMBER", "ROUND_END"]
+
+
+class Labels:
+    """Removes the equation numbers from the lines of one text."""
+
+    def __init__(self) -> None:
+        self._removed: list[list[Token]] = []
+        self._kept: list[list[Token]] = []
+
+    def without_labels(self, tokens: list[Token]) -> list[Token]:
+        """Return the tokens of a line without a label that is set apart at its start or end."""
+        label = _bracket_at_the_end(tokens)
+        rest = tokens[: len(tokens) - len(label)]
+        if label and rest and rest[-1] == "-":  # a dash may lead from the equation to its number
+            self._note_if_numbered(label)
+        elif label and rest and rest[-1].type in _ENDS_A_STATEMENT:
+            space = gap(rest[-1], label[0])
+            is_an_index = space == 0 and "e" in rest[-1].lower()  # as in 2e1[2]
+            if not is_an_index and self._is_removed(label, space):
+                tokens = rest
+
+        label = _bracket_at_the_start(tokens)
+        rest = tokens[len(label) :]
+        may_be_a_label = bool(label and rest) and rest[0].type in _STARTS_A_STATEMENT
+        if may_be_a_label and self._is_removed(label, gap(label[-1], rest[0])):
+            return rest
+        return tokens
+
+    def _note_if_numbered(self, label: list[Token]) -> None:
+        if _NUMBERED.fullmatch("".join(label)):
+            self._kept.append(label)
+
+    def _is_removed(self, label: list[Token], space: int | None) -> bool:
+        """One space before a round bracket is usual in a product, so a label needs two."""
+        least_space = 2 if label[0].type == "ROUND" else 1
+        if _NUMBERED.fullmatch("".join(label)) and (space or 0) >= least_space:
+            self._removed.append(label)
+            return True
+        if _NAMED.fullmatch("".join(label)) and space:
+            self._kept.append(label)
+        else:
+            self._note_if_numbered(label)
+        return False
+
+    def remarks(self) -> list[Remark]:
+        """Return one warning for all removed labels, and one for all that may be labels."""
+        found = []
+        if self._removed:
+            reading = "is read as the number of the equation, and is left out"
+            advice = "If it is a factor, write * between it and the other factor."
+            found.append(_about(self._removed, reading, advice))
+        if self._kept:
+            reading = "is read as a part of the formula"
+            advice = "If it is the label of the equation, delete it."
+            found.append(_about(self._kept, reading, advice))
+        return found
+
+
+def _about(labels: Sequence[list[Token]], reading: str, advice: str) -> Remark:
+    first, *others = labels
+    sentences = [f"{cut(''.join(first))} {reading}.", advice]
+    if others:
+        lines = some_of([str(label[0].line) for label in others], MOST_NAMED)
+        sentences.append(f"The same holds in line{'s' if len(others) > 1 else ''} {lines}.")
+    return doubt(first[0], " ".join(sentences))
+
+
+def _bracket_at_the_end(tokens: list[Token]) -> list[Token]:
+    if tokens[-1].type in _CLOSING:
+        for length in range(3, min(_MOST_TOKENS, len(tokens)) + 1):
+            if tokens[-length].type in _OPENING:
+                return tokens[-length:]
+    return []
+
+
+def _bracket_at_the_start(tokens: list[Token]) -> list[Token]:
+    if tokens[0].type in _OPENING:
+        for length in range(3, min(_MOST_TOKENS, len(tokens)) + 1):
+            if tokens[length - 1].type in _CLOSING:
+                return tokens[:length]
+    return []
+
+
+def refuse_a_close_label(tokens: list[Token]) -> None:
+    """Refuse "x <= 4 (2)", which is as likely to mean x <= 8 as x <= 4."""
+    first, last = tokens[:3], tokens[-3:]
+    is_a_term = len(tokens) > 3 and tokens[-4].type not in ("NAME", "NUMBER", "ROUND_END")
+    for three in (first, [] if is_a_term else last):
+        is_in_brackets = [token.type for token in three] == _IN_ROUND_BRACKETS
+        if is_in_brackets and three[1].replace(".", "").isdigit():
+            raise mistake(
+                three[0],
+                f"({cut(three[1])}) looks like the number of an equation. Delete it, or if it is a "
+                "coefficient, delete its brackets.",
+            )

@@ -1,0 +1,175 @@
+"""Find variables that are declared under another player than the one who should choose them.
+
+A variable belongs to the player under whom it is declared. But on paper a problem often ends with
+one line for all variables, such as "x, y >= 0 and integer", which then stands under the follower.
+
+The rules look at families of names. The family of x1, x_a and x[2] is x.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+from ...errors import some_of
+from ..remarks import Remark
+from .mistakes import cut, doubt
+from .sections import Section
+from .syntax import Token, name_of
+from .vocabulary import Vocabulary
+
+_FAMILY = re.compile(r"[^\W\d_](?=_)|[^\d\[{']*+")
+_MOST_NAMED = 4
+"""Variables in one warning."""
+_CONSTRAINTS = ("row", "rows")
+_HOW = 'declare each variable under the player who chooses it, as in "{0} in 0..9" under "{1}".'
+
+
+def family(name: str) -> str:
+    found = _FAMILY.match(name)
+    return (found[0].rstrip("_") if found else "") or name
+
+
+def _families(names: Iterable[str]) -> set[str]:
+    return {family(name) for name in names}
+
+
+class Ownership:
+    """The variables of a text, and where each is used. Each section has its declared variables."""
+
+    def __init__(self, leader: Section, followers: Sequence[Section], vocabulary: Vocabulary):
+        self.leader, self.followers, self.vocabulary = leader, followers, vocabulary
+        self.in_leaders_section = self._used(leader, "objective", *_CONSTRAINTS)
+        self.in_objective = {each: self._used(each, "objective") for each in followers}
+
+    def _used(self, section: Section, *kinds: str) -> set[str]:
+        """Return the variables that are named in the section's statements of these kinds."""
+        return {name for each in section.of_kind(*kinds) for name in self._named(each.tokens)}
+
+    def _named(self, tokens: list[Token]) -> set[str]:
+        names = {name_of(token) for token in tokens if token.type == "NAME"}
+        return {name for name in names if name in self.vocabulary.declared}
+
+    def _idle(self, follower: Section) -> list[str]:
+        """Return the follower's variables whose whole family is absent from its objective."""
+        valued = _families(self.in_objective[follower] & follower.player.names)
+        return [v.name for v in follower.player.variables if family(v.name) not in valued]
+
+    def meant_for_the_leader(self) -> list[str]:
+        """If the leader has no variable, return those that are clearly meant to be the leader's."""
+        if self.leader.player.variables:
+            return []
+        names = [v.name for each in self.followers for v in each.player.variables]
+        valued = set().union(*self.in_objective.values())
+        idle = [name for each in self.followers for name in self._idle(each)]
+        found = []
+        if "x" in _families(names) and "y" in _families(valued):
+            found = [name for name in names if family(name) == "x"]
+        elif idle and _families(idle) <= _families(self.in_leaders_section):
+            found = idle
+        elif len(names) == 2:
+            found = [name for name in names if name in self.in_leaders_section - valued]
+        taken = set(found)
+        for each in self.followers:
+            if not (self.in_objective[each] & each.player.names) - taken:
+                return []
+        return found
+
+    def give_to_the_leader(self, names: list[str]) -> Remark:
+        """Move the variables to the leader, and return the warning that says so."""
+        taken = set(names)
+        for player in (each.player for each in self.followers):
+            self.leader.player.variables += [v for v in player.variables if v.name in taken]
+            player.variables = [v for v in player.variables if v.name not in taken]
+        others = [v.name for each in self.followers for v in each.player.variables]
+        sentence = (
+            f"no variable is declared under the leader, so the text is read as follows: the leader "
+            f"chooses {_listed(names)}, and the follower chooses {_listed(others)}. To confirm or "
+            f"change that, {_HOW.format(cut(names[0]), 'leader')}"
+        )
+        return doubt(self.vocabulary.declared[names[0]], sentence)
+
+    def doubts(self) -> list[Remark]:
+        """Return a warning if the ownership looks unintended."""
+        leaders = self.leader.player.names
+        leaders_families = _families(leaders)
+        shared = self._families_in_constraints_without_valued_variables()
+        for follower in self.followers:
+            if found := self._misplaced_under(follower, leaders, leaders_families, shared):
+                return [self._about(*found, "follower", "leader")]
+        if names := self._misplaced_under_the_leader():
+            reason = "the follower has variables with similar names"
+            return [self._about(names, reason, "leader", "follower")]
+        return []
+
+    def about_a_leader_without_variables(self) -> list[Remark]:
+        names = [v.name for each in self.followers for v in each.player.variables]
+        if not names:
+            return []
+        sentence = (
+            f"the leader has no variable, because {_listed(names)} {_are(names)} declared under "
+            f"the follower. To give the leader a choice, {_HOW.format(cut(names[0]), 'leader')}"
+        )
+        return [doubt(self.vocabulary.declared[names[0]], sentence)]
+
+    def _families_in_constraints_without_valued_variables(self) -> set[str]:
+        """Look at the leader's constraints that hold nothing which a follower optimises."""
+        valued = _families(set().union(*self.in_objective.values()) - self.leader.player.names)
+        found: set[str] = set()
+        for statement in self.leader.of_kind(*_CONSTRAINTS):
+            families = _families(self._named(statement.tokens))
+            if families.isdisjoint(valued):
+                found |= families
+        return found
+
+    def _misplaced_under(
+        self, follower: Section, leaders: set[str], leaders_families: set[str], shared: set[str]
+    ) -> tuple[list[str], str] | None:
+        """Return variables of the follower that look like the leader's, and the reason."""
+        own = [variable.name for variable in follower.player.variables]
+        valued = _families(self.in_objective[follower].intersection(own))
+        idle = self._idle(follower)
+        in_problem = self._used(follower, "objective", *_CONSTRAINTS)
+        is_linked = not leaders.isdisjoint(in_problem)
+
+        names = [name for name in own if family(name) in leaders_families]
+        if names and not valued <= leaders_families:
+            return names, "the leader has variables with similar names"
+        names = [name for name in own if family(name) == "x"]
+        if names and "y" in valued and not (is_linked and "x" in valued):
+            return names, "x is the usual name for the leader's variables"
+        idle = [name for name in idle if name in self.in_leaders_section]
+        constrained = _families(in_problem)
+        if names := [name for name in idle if family(name) not in constrained]:
+            return names, "the follower's objective and constraints do not use it"
+        if names := [name for name in idle if family(name) in shared]:
+            return (
+                names,
+                "a constraint of the leader uses it, and the follower's objective does not",
+            )
+        if idle and not is_linked:
+            return idle, "no variable of the leader then appears in the follower's problem"
+        return None
+
+    def _misplaced_under_the_leader(self) -> list[str]:
+        own = [variable.name for variable in self.leader.player.variables]
+        followers = _families(name for each in self.followers for name in each.player.names)
+        if _families(own) <= followers:  # both players use one letter, as in x1 and x2
+            return []
+        return [name for name in own if family(name) in followers]
+
+    def _about(self, names: list[str], reason: str, owner: str, other: str) -> Remark:
+        sentence = (
+            f"{cut(names[0])} is declared under the {owner}, so the {owner} chooses it. That may "
+            f"be unintended, because {reason}. If the {other} should choose {_listed(names)}, move "
+            f'the declaration under the line "{other}".'
+        )
+        return doubt(self.vocabulary.declared[names[0]], sentence)
+
+
+def _listed(names: list[str]) -> str:
+    return some_of([cut(name) for name in names[: _MOST_NAMED + 1]], _MOST_NAMED)
+
+
+def _are(names: list[str]) -> str:
+    return "is" if len(names) == 1 else "are"

@@ -1,0 +1,147 @@
+"""Decide whether a line that starts with a sign continues a statement or starts a constraint.
+
+Both are common on paper. Where the layout leaves a doubt, a warning names the line.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..remarks import Remark
+from .declarations import relation_of
+from .mistakes import doubt, gap
+from .syntax import Token
+
+Tokens = list[Token]
+_TO_START = "If a new constraint starts here, put s.t. before it."
+_TO_CONTINUE = "If it continues the constraint above, move its sign to the end of the line above."
+
+
+def has_relation(tokens: Tokens) -> bool:
+    return any(token.type == "RELATION" for token in tokens)
+
+
+def count_continuing(statement: Tokens, lines: Sequence[Tokens], remarks: list[Remark]) -> int:
+    """Return how many of the lines continue the statement. The others are one new constraint.
+
+    The statement is an objective or has a relation. Each line starts with a sign, and only the last
+    may have a relation.
+    """
+    if not has_relation(lines[-1]):
+        _warn_of_a_missing_relation(statement, lines, remarks)
+        return len(lines)
+    if _completes_a_range(statement, lines, remarks):
+        return len(lines)
+    return _first_of_new_constraint(statement, lines, remarks)
+
+
+def _starts_with_a_negative_term(line: Tokens) -> bool:
+    """A constraint usually starts as "-x", and a continued line as "- x" or "+ x"."""
+    return line[0] == "-" and len(line) > 1 and gap(line[0], line[1]) == 0
+
+
+def _has_names(tokens: Tokens) -> bool:
+    return any(token.type == "NAME" for token in tokens)
+
+
+def _sides(tokens: Tokens) -> tuple[list[Tokens], list[str]]:
+    """Return the expressions of a constraint, without its name, and the relations between them."""
+    sides: list[Tokens] = [[]]
+    relations = []
+    for token in tokens:
+        if token.type == "RELATION":
+            relations.append(relation_of(token))
+            sides.append([])
+        elif token.type == "_COLON":
+            sides[-1] = []
+        else:
+            sides[-1].append(token)
+    return sides, relations
+
+
+def _warn_of_a_missing_relation(
+    statement: Tokens, lines: Sequence[Tokens], remarks: list[Remark]
+) -> None:
+    for line in lines if has_relation(statement) else ():
+        if _starts_with_a_negative_term(line) and line[0].column <= statement[0].column:
+            sentence = (
+                "this line is read as the rest of the constraint above. If it is a constraint of "
+                "its own, add its relation and its right-hand side."
+            )
+            remarks.append(doubt(line[0], sentence))
+            return
+
+
+def _completes_a_range(statement: Tokens, lines: Sequence[Tokens], remarks: list[Remark]) -> bool:
+    """Return whether the lines are the rest of one constraint with two limits.
+
+    An example is "1 <= x" followed by an indented "+ z <= 4".
+    """
+    sides, relations = _sides(statement)
+    if len(relations) != 1 or not _has_names(sides[-1]):
+        return False
+    last_sides, last_relations = _sides(lines[-1])
+    has_numbers_outside = not _has_names(sides[0]) and not _has_names(last_sides[-1])
+    may_be_a_range = has_numbers_outside and last_relations == relations != ["="]
+    is_indented = all(line[0].column > statement[0].column for line in lines)
+    is_past_the_relation = all(line[0].column >= sides[-1][0].column for line in lines)
+    starts_with_plus = lines[0][0] == "+"
+    if may_be_a_range and (is_past_the_relation or (is_indented and starts_with_plus)):
+        sentence = (
+            f"this line is read as the rest of the constraint in line {statement[0].line}, which "
+            f"then has a lower and an upper limit. {_TO_START}"
+        )
+        remarks.append(doubt(lines[-1][0], sentence))
+        return True
+    looks_continued = is_indented and not _starts_with_a_negative_term(lines[0])
+    if may_be_a_range or (len(lines) == 1 and (looks_continued or starts_with_plus)):
+        sentence = f"this line is read as part of a new constraint. {_TO_CONTINUE}"
+        remarks.append(doubt(lines[-1][0], sentence))
+    return False
+
+
+def _first_of_new_constraint(
+    statement: Tokens, lines: Sequence[Tokens], remarks: list[Remark]
+) -> int:
+    """Return the index of the line that is indented least, and of several the last.
+
+    But if the + of that line hangs in the margin, the constraint starts at an earlier line that
+    is aligned with the statement.
+    """
+    columns, margin = [line[0].column for line in lines], statement[0].column
+    least = min(columns)
+    start = max(k for k, column in enumerate(columns) if column == least)
+    negative = [k for k in range(start) if lines[k][0] == "-"]
+    aligned = [k for k in negative if least < columns[k] and abs(columns[k] - margin) <= 1]
+    if aligned and lines[start][0] == "+":
+        sentence = (
+            f"this line is read as the rest of the constraint in line {lines[aligned[-1]][0].line}."
+        )
+        remarks.append(doubt(lines[start][0], f"{sentence} {_TO_START}"))
+        return aligned[-1]
+
+    rivals = [k for k in negative if columns[k] <= max(least, margin + 1)]
+    if lines[start][0] == "+":
+        rivals = negative or list(range(start))
+    elif not _starts_with_a_negative_term(lines[start]):
+        rivals = rivals or [k for k in negative if _starts_with_a_negative_term(lines[k])]
+    if rivals:
+        sentence = (
+            f"this line is read as the rest of the line above, and line {lines[start][0].line} as "
+            f"a new constraint. {_TO_START}"
+        )
+        remarks.append(doubt(lines[rivals[-1]][0], sentence))
+    return start
+
+
+def warn_of_dashes(constraints: Sequence[Tokens], remarks: list[Remark]) -> None:
+    """Warn if a player's constraints look like a list whose bullets are dashes."""
+    have_dashes = all(
+        tokens[0] == "-" and not _starts_with_a_negative_term(tokens) for tokens in constraints
+    )
+    if len(constraints) > 1 and have_dashes:
+        sentence = (
+            "the dash before each of these constraints is read as a minus sign. If the dashes "
+            "only mark a list, delete them. If they are signs, delete the space after them."
+        )
+        remarks.append(doubt(constraints[0][0], sentence))
