@@ -62,15 +62,16 @@ def parser() -> ArgumentParser:
     add("--method", choices=strategies.METHODS, default="auto", help="paper is DD+MaxMin+Sep")
     add("--threads", type=int, default=2, help="the most to use; default: 2")
     add("--start", metavar="FILE", help="a known x, in any file that check reads")
-    add("-o", "--output", help="write the solution here, as BOBILib JSON")
+    add("-o", "--output", help="write the solution here: .json (BOBILib), .csv, .tsv or .xlsx")
 
     add = command(commands.check, _file)
-    add("solution", help="BOBILib JSON, the output of solve --json, or name and value per line")
+    add("solution", help="a file of solve -o or solve --json, or a name and a value on each line")
 
     add = command(commands.lesson, _file, _seed)
     add("-o", "--output", default="lesson.html", help="with .zip, its screens as SVG and TikZ")
     add("--budget", type=int, default=3, metavar="N", help="of the merged network; default: 3")
-    add("--time-limit", type=float, default=60, metavar="S", help="for the curve; default: 60")
+    limit = "seconds for the Overview's curve; the other screens take extra time; default: 60"
+    add("--time-limit", type=float, default=60, metavar="S", help=limit)
 
     add = command(commands.worksheet, _file, _seed)
     add("-o", "--output", default="worksheet.html", help="the key's name ends in -key.html")

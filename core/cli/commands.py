@@ -20,7 +20,7 @@ from ..exact.solve import solve as solve_exactly
 from ..formats import files, mps_writer
 from ..formats.json_format import to_dict, write_json
 from ..formats.remarks import FileNote
-from ..formats.solutions import read_solution, write_solution
+from ..formats.solutions import read_solution, solution_writer
 from ..formats.text import parse_number
 from ..network.network import Network
 from ..problem import describe
@@ -224,6 +224,7 @@ def sweep(options: Namespace) -> Reply:
 def solve(options: Namespace) -> Reply:
     """Solve to proven optimality. Ctrl-C stops with the best solution and bound so far."""
     clock = Deadline(options.time_limit)
+    write_solution = solution_writer(options.output or "")  # a wrong ending must not cost a solve
     problem = _problem(options)
     last_seconds, last_objective = 0.0, None
 

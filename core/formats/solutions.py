@@ -1,22 +1,60 @@
-"""Solution files: BOBILib's JSON, the output of `solve --json`, or a name and a value per line."""
+"""Solution files: BOBILib's JSON, `solve --json`, a table, or a name and a value per line."""
 
 from __future__ import annotations
 
+import gzip
 import json
 import re
+from collections.abc import Callable, Mapping
+from pathlib import PurePath
 from typing import Any
 
 from ..errors import InputError
 from ..problem.problem import Problem
+from . import archives, solution_tables
 from .json_format import OPENING, parse_json
 from .text import decode, parse_number
 
 Values = dict[str, float]
+Writer = Callable[[str, dict[str, Any]], bytes]
+"""It takes the problem's name and a solution's `to_dict()`."""
 _SIDES = (("upper_level_decisions", "lower_level_decisions"), ("x", "y"))
+_TABLES = {
+    ".csv": solution_tables.write_csv,
+    ".tsv": solution_tables.write_tsv,
+    ".xlsx": solution_tables.write_xlsx,
+}
+_OTHER_FORMATS = {".bilevel", ".mps", ".lp", ".aux", ".zip", ".xls", ".xlsm", ".ods", ".xml"}
+_OTHER_FORMATS |= {".html", ".htm", ".pdf", ".docx", ".tex", ".svg", ".png", ".parquet", ".pkl"}
+"""Endings that name a format which is not written. Any other, such as .out, gets JSON."""
+
+
+def solution_writer(path: str) -> Writer:
+    """Return the writer for the format that the file's ending asks for."""
+    is_packed = path.lower().endswith(".gz")
+    ending = PurePath(path.lower().removesuffix(".gz")).suffix
+    if ending in _OTHER_FORMATS:
+        raise InputError(
+            f"{path}: a solution cannot be written as {ending}. Use .json, .csv, .tsv or .xlsx."
+        )
+
+    def write(name: str, result: dict[str, Any]) -> bytes:
+        data = _TABLES.get(ending, _as_json)(_document(name, result))
+        return gzip.compress(data) if is_packed else data
+
+    return write
 
 
 def write_solution(name: str, result: dict[str, Any]) -> bytes:
-    """BOBILib JSON from a solution's `to_dict()`."""
+    """Return BOBILib JSON for a solution's `to_dict()`."""
+    return _as_json(_document(name, result))
+
+
+def _as_json(document: Mapping[str, Any]) -> bytes:
+    return (json.dumps(document, indent=2) + "\n").encode()
+
+
+def _document(name: str, result: dict[str, Any]) -> dict[str, Any]:
     proven = result["status"] in ("optimal", "infeasible", "unbounded")
     document = {
         "name": name,
@@ -26,18 +64,33 @@ def write_solution(name: str, result: dict[str, Any]) -> bytes:
         "upper_level_decisions": result["x"] or {},
         "lower_level_decisions": result["y"] or {},
     }
-    if "grid" in result:
-        document["grid"] = result["grid"]
-    return (json.dumps(document, indent=2) + "\n").encode()
+    return document | {key: result[key] for key in ("grid", "warnings") if key in result}
 
 
 def read_solution(data: bytes, problem: Problem) -> tuple[Values, Values, float | None]:
-    """x and y by name, and the objective that the file claims, if any."""
-    text = decode(data)
-    if not re.search(OPENING, text, re.MULTILINE):
-        values, leader = _lines(text), {v.name for v in problem.x}
-        x = {name: value for name, value in values.items() if name in leader}
-        return x, {name: value for name, value in values.items() if name not in x}, None
+    """Return x and y by name, and the objective that the file claims, if any.
+
+    The content decides the format, since saved files may hold JSON under any ending.
+    """
+    files = list(archives.unpack("solution", data).values())
+    if len(files) != 1:
+        raise InputError("the archive must hold exactly one file, the solution.")
+    if files[0].startswith(b"PK\x03\x04"):
+        values, claim = solution_tables.read_xlsx(files[0])
+    elif re.search(OPENING, text := decode(files[0]), re.MULTILINE):
+        return _read_json(text)
+    elif solution_tables.has_header(text):
+        values, claim = solution_tables.read_csv(text)
+    else:
+        values, claim = _lines(text), None
+    if not values:
+        raise InputError("the file holds no values.")
+    leader = {variable.name for variable in problem.x}
+    x = {name: value for name, value in values.items() if name in leader}
+    return x, {name: value for name, value in values.items() if name not in x}, claim
+
+
+def _read_json(text: str) -> tuple[Values, Values, float | None]:
     document = parse_json(text)
     for keys in _SIDES if isinstance(document, dict) else ():
         sides: list[Any] = [document.get(key) for key in keys]
@@ -56,6 +109,4 @@ def _lines(text: str) -> Values:
             if len(value) != 1 or name in values:
                 raise InputError(f"line {number}: expected a new variable's name and its value.")
             values[name] = parse_number(value[0], f"line {number}")
-    if not values:
-        raise InputError("the file holds no values.")
     return values

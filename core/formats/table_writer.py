@@ -73,23 +73,31 @@ def _rows(problem: Problem) -> Iterator[list[Cell]]:
 
 
 def write_csv(problem: Problem) -> bytes:
-    output = io.StringIO()
-    csv.writer(output).writerows(_rows(problem))
-    return output.getvalue().encode("utf-8-sig", errors="replace")
+    return as_csv(_rows(problem))
 
 
 def write_xlsx(problem: Problem) -> bytes:
+    if len(problem.description) > _XLSX_CELL:
+        raise TooLargeError("The description is too long for an xlsx cell. Write JSON or MPS.")
+    return as_xlsx(_rows(problem), "problem")
+
+
+def as_csv(rows: Iterable[list[Cell]], delimiter: str = ",") -> bytes:
+    output = io.StringIO()
+    csv.writer(output, delimiter=delimiter).writerows(rows)
+    return output.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def as_xlsx(rows: Iterable[list[Cell]], title: str) -> bytes:
     import openpyxl
     from openpyxl.utils.exceptions import IllegalCharacterError
 
-    if len(problem.description) > _XLSX_CELL:
-        raise TooLargeError("The description is too long for an xlsx cell. Write JSON or MPS.")
     book = openpyxl.Workbook()
     sheet = book.worksheets[0]
-    sheet.title, sheet.freeze_panes = "problem", "C2"
+    sheet.title, sheet.freeze_panes = title, "C2"
     sheet.column_dimensions["A"].width = 20
     try:
-        for row in _rows(problem):
+        for row in rows:
             sheet.append({j: _xlsx_value(v) for j, v in enumerate(row, 1) if v != ""})
     except IllegalCharacterError:
         raise InputError("A name holds a control character, which xlsx cannot store.") from None
