@@ -109,7 +109,7 @@ def test_every_released_address_opens_its_page_and_problem(release):
             if key == "sample":
                 assert app.subheader[0].value.replace("\\", "").endswith(value)
             elif key == "problem":
-                saved = vn.read(next(release.glob("*.zip")))
+                saved = vn.read(min(release.glob("*.json"), key=lambda path: len(path.name)))
                 assert app.session_state[key].fingerprint == saved.fingerprint
             elif (key, value) != ("stop", "8"):  # the last stop is 7, so that opens the first
                 assert str(app.session_state[key]) == value

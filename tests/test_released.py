@@ -24,12 +24,17 @@ class Saved(NamedTuple):
     stem: str
     objective: float
     digest: str
-    methods: str
+    study: str
+    is_plain: bool = True
+    """Whether tables and MPS files can hold the problem itself. They cannot hold products."""
 
 
+GAMES = "game m=2 seed=0,1 --budgets 4 --methods"
+PAPER = "paper n_l=8 m=2 seed=0,1 --budgets 4 --methods"
 SAVED = {
-    "4529253": Saved("plan", 111, "72bcd0b55e7b6868", "hpr,dd,guided,solve"),
-    "73112b2": Saved("quota", 7, "51378087888012ce", "split,best,best-maxmin"),
+    "4529253": Saved("plan", 111, "72bcd0b55e7b6868", f"{GAMES} hpr,dd,guided,solve"),
+    "73112b2": Saved("quota", 7, "51378087888012ce", f"{GAMES} split,best,best-maxmin"),
+    "abf1cc3": Saved("market", 10, "d717610b481b8427", f"{PAPER} hpr,best,dd", is_plain=False),
 }
 pytestmark = pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
 
@@ -56,16 +61,20 @@ def test_the_program_runs(folder):
     assert (done.stdout, done.stderr) == (f"the program of {folder.name} runs\n", "")
 
 
-@pytest.mark.parametrize("endings", [".csv", ".xlsx", ".zip", ".mps .aux"])
-def test_a_file_opens_whole_and_without_a_remark(folder, endings):
-    assert loaded(folder, *endings.split()) == (vn.read(file_of(folder, ".json")), [])
-
-
-def test_its_lp_file_is_certain_of_its_order(folder):
-    problem, remarks = loaded(folder, "-lp.lp", "-lp.aux")
+def test_its_files_open_whole_and_without_a_remark(folder):
     whole = vn.read(file_of(folder, ".json"))
-    names = ("name", "description", "x", "y", "row_names")
-    assert replace(problem, **{key: getattr(whole, key) for key in names}) == whole and not remarks
+    if SAVED[folder.name].is_plain:
+        for endings in (".csv", ".xlsx", ".zip", ".mps .aux"):
+            assert loaded(folder, *endings.split()) == (whole, [])
+        problem, remarks = loaded(folder, "-lp.lp", "-lp.aux")
+        names = ("name", "description", "x", "y", "row_names")
+        assert replace(problem, **{key: getattr(whole, key) for key in names}) == whole
+        assert not remarks
+    else:
+        assert loaded(folder, ".bilevel") == (whole, [])
+        for ending in (".csv", ".xlsx", ".zip"):
+            problem, remarks = loaded(folder, ending)
+            assert vn.solve(problem).objective == SAVED[folder.name].objective and not remarks
 
 
 def test_its_solution_checks(folder, capfd):
@@ -86,8 +95,7 @@ def test_its_study_draws_and_resumes(folder, tmp_path, capfd):
     for row in (row for row in rows if row["method"] in ("split", "best", "guided")):
         found = vn.bound(from_source(row["source"]), budget=4, merge=row["method"])
         assert found.bound >= row["bound"]
-    plan = ["game", "m=2", "seed=0,1", "--budgets", "4", "--methods", SAVED[folder.name].methods]
-    assert main(["study", *plan, "-o", path, "--json"]) == 0
+    assert main(["study", *SAVED[folder.name].study.split(), "-o", str(path), "--json"]) == 0
     assert json.loads(capfd.readouterr().out)["counts"] == {"resumed": len(rows)}
 
 
