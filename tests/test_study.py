@@ -7,7 +7,7 @@ import sys
 import psutil
 import pytest
 from browsing import free_port
-from helpers import CASES, eventually, gone
+from helpers import CASES, RELEASES, eventually, gone
 
 import valuenet.core as vn
 from valuenet.core import formats, limits
@@ -16,7 +16,7 @@ from valuenet.core.figures import studies
 from valuenet.core.formats.archives import pack
 from valuenet.core.formats.many import problems_in
 from valuenet.core.study.generators import FAMILIES
-from valuenet.core.study.plan import from_source
+from valuenet.core.study.plan import from_source, parse_grid
 from valuenet.core.study.rows import read_rows, with_gaps
 
 STUDY = [
@@ -200,3 +200,29 @@ def test_many_zips_share_one_limit_on_size(monkeypatch):
     half = pack({"a.json": b" " * 600_000})
     with pytest.raises(vn.TooLargeError, match="Once unpacked"):
         problems_in({"all.zip": pack({"1.zip": half, "2.zip": half})})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0.3..0.7", "density: the range 0.3..0.7 .* whole numbers.* 0.3,0.5,0.7"),
+        ("1..2.5", "whole numbers"),
+        ("5..1,7", "the range 5..1 is empty. Write 1..5"),
+    ],
+)
+def test_a_range_that_cannot_be_counted_is_refused(text, message):
+    with pytest.raises(vn.InputError, match=message):
+        parse_grid([f"density={text}"])
+    assert parse_grid(["m=0...2,7"]) == {"m": [0, 1, 2, 7]}
+
+
+def test_a_study_records_how_many_variables_the_follower_has(tmp_path, capfd):
+    """A saved row that says n_f=0 belongs to the same instance as a new row."""
+    path = tmp_path / "study.csv"
+    path.write_bytes((RELEASES[-1] / "study.csv").read_bytes())
+    assert main(["study", "paper", "n_l=8", "m=2", "--methods", "hpr,solve", "-o", str(path)]) == 0
+    assert "1 resumed" in capfd.readouterr().out
+    assert b"paper n_l=8 n_f=8 m=2" in path.read_bytes().splitlines()[-1]
+    rows = with_gaps(read_rows(path.read_bytes()))
+    assert {row["n_f"] for row in rows} == {8} and rows[0]["gap"] > 0
+    assert len(from_source(rows[0]["source"]).y) == 8

@@ -140,6 +140,13 @@ def complete(family: str, given: Mapping[str, Any]) -> dict[str, Any]:
     return values
 
 
+def as_generated(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the parameters with n_f=0, which means as many as n_l, replaced by that number."""
+    if parameters.get("n_f") == 0:
+        return {**parameters, "n_f": parameters["n_l"]}
+    return dict(parameters)
+
+
 def recipe(family: str, parameters: Mapping[str, Any]) -> str:
     return " ".join([family, *(f"{name}={value}" for name, value in parameters.items())])
 

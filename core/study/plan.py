@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import itertools
 import math
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,7 +21,7 @@ from ..formats.text import parse_number
 from ..network.budgets import check_budget
 from ..problem.problem import Problem
 from ..processes.clock import Deadline
-from .generators import complete, generate, recipe
+from .generators import as_generated, complete, generate, recipe
 from .rows import KEY_DIGITS
 
 METHODS: dict[str, dict[str, Any]] = {
@@ -82,13 +83,27 @@ def parse_grid(words: Iterable[str]) -> dict[str, list[float]]:
 def parse_values(text: str, where: str) -> list[float]:
     values: list[float] = []
     for part in text.replace(",", " ").split():
-        first, *last = (parse_number(end, where) for end in part.split("..", 1))
-        if last and last[0] - first > limits.MAX_STUDY_RUNS:
-            raise TooLargeError(f"{where}: more than {limits.MAX_STUDY_RUNS:,} values.")
-        values += range(int(first), int(last[0]) + 1) if last else [first]
+        if ".." in part:
+            values += _parse_range(part, where)
+        else:
+            values.append(parse_number(part, where))
     if not values:
         raise InputError(f"{where}: no value is given.")
     return [int(value) if value % 1 == 0 else value for value in dict.fromkeys(values)]
+
+
+def _parse_range(text: str, where: str) -> range:
+    first, last = (parse_number(end, where) for end in re.split(r"\.{2,3}", text, maxsplit=1))
+    if first % 1 or last % 1:
+        raise InputError(
+            f"{where}: the range {text} counts in steps of 1, so its ends must be whole numbers. "
+            f"List the values instead, as in {first:g},{(first + last) / 2:g},{last:g}."
+        )
+    if first > last:
+        raise InputError(f"{where}: the range {text} is empty. Write {last:.0f}..{first:.0f}.")
+    if last - first > limits.MAX_STUDY_RUNS:
+        raise TooLargeError(f"{where}: more than {limits.MAX_STUDY_RUNS:,} values.")
+    return range(int(first), int(last) + 1)
 
 
 def parse_budgets(text: str) -> list[int]:
@@ -175,8 +190,10 @@ class Plan:
                 yield Instance(path.name, f"{path.name} {error}", "", {}, str(error))
         for point in itertools.product(*self.grid.values()) if self.family else ():
             values = complete(self.family, dict(zip(self.grid, point, strict=True)))
+            identity = recipe(self.family, values)  # saved studies have keys that rest on it
+            values = as_generated(values)
             name = recipe(self.family, values)
-            yield Instance(name, name, name, {"family": self.family, **values}, None)
+            yield Instance(name, identity, name, {"family": self.family, **values}, None)
 
     def __iter__(self) -> Iterator[Run]:
         for instance in self._instances():

@@ -100,7 +100,16 @@ def _typed(header: list[str], lines: list[list[str]], mark: str | None) -> Itera
         for name in _MEASURES + _PARAMETERS:
             where = f"row {number}, column {name}"
             row[name] = parse_number(row[name], where, mark) if row[name] else None
-        yield row
+        yield _with_follower_count(row)
+
+
+def _with_follower_count(row: Row) -> Row:
+    """Some saved studies have n_f=0 where the follower has as many variables as the leader."""
+    if row["n_f"] != 0 or row["n_l"] is None:
+        return row
+    stated = f" n_f={row['n_l']:.0f} "
+    texts = {key: row[key].replace(" n_f=0 ", stated) for key in ("instance", "source")}
+    return row | texts | {"n_f": row["n_l"]}
 
 
 def with_gaps(rows: list[Row]) -> list[Row]:
