@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -75,7 +76,7 @@ elif (
     show(job.result, running=False)
     if job.result.status == "time_limit" and job.call.time_limit == st.session_state.time_limit:
         advice.offer("The time limit came before a proof.", advice.more_time())
-    content = write_solution(problem.title, job.result.to_dict())
+    content = write_solution(problem.title, replace(job.result, problem=problem).to_dict())
     name = f"{file_stem(problem)}-solution.json"
     st.download_button("Download as BOBILib JSON", content, name, on_click="ignore")
 elif isinstance(job.error, NeedsGrid):

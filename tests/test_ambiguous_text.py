@@ -1,5 +1,6 @@
 """A text that could mean two problems gets its intended meaning, or a warning with the line."""
 
+import json
 import random
 import re
 from dataclasses import replace
@@ -11,6 +12,7 @@ from scribe import Scribe
 
 import valuenet.core as vn
 from valuenet.core import formats
+from valuenet.core.cli import main
 from valuenet.core.formats.algebra import characters
 from valuenet.core.formats.algebra.reader import read_algebra
 from valuenet.core.formats.algebra.writer import as_text, write_algebra
@@ -297,3 +299,22 @@ def test_numbered_equations_mean_the_same(seed):
     lines = [line.replace("s.t.", "    ") for line in as_text(problem).split("\n")]
     numbered = [style.format(line, k) if "=" in line else line for k, line in enumerate(lines)]
     assert read("\n".join(numbered))[0] == problem
+
+
+@pytest.mark.filterwarnings("ignore:.*no variable is declared")
+def test_results_and_handouts_repeat_the_warning(tmp_path, capfd):
+    path, words = MISREAD / "declared-last.bilevel", "the leader chooses x, and"
+    problem = vn.read(path)
+    certain = vn.parse(write_algebra(problem).decode())
+    assert certain == problem and not certain.warnings
+    for verb in (vn.solve, vn.bound, lambda each: vn.sweep(each, [2])):
+        assert (
+            "Warning" not in verb(certain).summary() and "warnings" not in verb(certain).to_dict()
+        )
+        assert words in verb(problem).summary() and words in verb(problem).to_dict()["warnings"][0]
+    assert main(["solve", str(path), "--pessimistic", "--json"]) == 0
+    assert words in json.loads(capfd.readouterr().out)["warnings"][0]
+    (lesson,) = vn.lesson(problem, tmp_path / "lesson.html")
+    _, key = vn.worksheet(problem, tmp_path / "sheet.html")
+    assert words in lesson.read_text("utf-8") and words in key.read_text("utf-8")
+    assert b"warnings" not in formats.WRITERS["json"](problem)["json"]

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pytest
 from browsing import Visitor, expect, needs_chromium, profile
-from helpers import ALGEBRA
+from helpers import ALGEBRA, ROOT
 
 import valuenet.core as vn
+from valuenet.core.formats.link import text_token
 
 pytestmark = [needs_chromium, pytest.mark.xdist_group("typing")]
 HOMEWORK = (ALGEBRA / "homework.bilevel").read_text("utf-8")
@@ -105,3 +106,28 @@ def test_tab_goes_on_to_the_next_row(visitor):
     visitor.settle()
     visitor.tab("Text")
     expect(visitor.text_box).to_have_value(re.compile(">= -7"))
+
+
+def test_a_warning_about_the_text_is_visible_until_the_text_is_clear(visitor, tmp_path):
+    path, words = ROOT / "tests/data/misread/declared-last.bilevel", "the leader chooses x, and"
+    text = path.read_text("utf-8")
+    warning = visitor.page.locator(".vn-warnings:not(:empty)")
+    visitor.open(f"?problem={text_token(text)}")
+    expect(warning).to_contain_text("line 10, column 2: no variable is declared under the leader")
+    expect(warning).to_be_in_viewport(ratio=1)
+    with visitor.page.expect_download() as download:
+        visitor.button("Lesson").click()
+    download.value.save_as(tmp_path / "lesson.html")
+    visitor.go("Solve")
+    visitor.sees(words)
+
+    visitor.go("Overview")
+    visitor.button("Edit").click()
+    visitor.paste(text.replace("x, y >=", "y >=").replace("10y\n", "10y\n x integer\n", 1))
+    expect(warning).to_have_count(0)
+
+    visitor.page.goto((tmp_path / "lesson.html").as_uri())
+    visitor.button("Questions").click()
+    expect(warning).to_contain_text(words)
+    expect(warning).to_be_in_viewport()
+    visitor.button("Overview").click()

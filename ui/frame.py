@@ -9,6 +9,7 @@ import streamlit as st
 
 from core import InputError, Problem, SolverError, read, samples
 from core.figures.typeset import markdown_text
+from core.problem.describe import about_the_input
 from core.rewriting.separate import may_have_parts
 
 from . import advice, controls, insides, jobs, links, obstacles, picture, state, text_box
@@ -70,6 +71,9 @@ def show(page: Any) -> None:
     with st.container(key="notices"):
         if notice := st.session_state.get("notice"):
             st.warning(markdown_text(notice))
+        if name not in (FIRST_PAGE, "problem", *_WITHOUT_THE_PROBLEM):  # those have their own place
+            for warning in about_the_input(state.problem().warnings):
+                st.warning(markdown_text(warning))
         if name in MENU["Networks"] and may_have_parts(state.problem()):
             st.caption(
                 "This page draws one network for the sum of all followers. The Overview gives each "

@@ -63,7 +63,8 @@ def _problem_in(link: Mapping[str, str]) -> tuple[Problem | None, Typed | None]:
             return read(link["sample"]), None
         if "problem" in link:
             problem, text = with_its_text(link["problem"])
-            return problem, None if text is None else Typed(text)
+            typed = None if text is None else Typed(text)
+            return (typed and typed.problem) or problem, typed
     except InputError as error:
         st.session_state.notice = str(error)
     return None, None

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from core.figures.typeset import markdown_text
+from core.formats.remarks import FileNote
 
 from . import state
 from .draft import blank
@@ -63,7 +64,8 @@ def catch_up() -> None:
         if session.typed is None:
             state.load(state.problem())
         if typed.problem is not None and typed.problem != session.problem:
-            session.update(problem=typed.problem, draft=None, x="")
+            session.update(draft=None, x="")
+        session.problem = typed.problem or session.problem  # an equal one may have other warnings
         session.typed = typed
     session.unread = None
 
@@ -107,5 +109,6 @@ def for_the_overview() -> dict[str, Any] | None:
         return None
     if typed is None:
         return {"text": text, "fault": None, "place": None, "remark": ""}
-    remark = as_sentence(typed.remarks[0]) if typed.remarks else ""
+    notes = [each for each in typed.remarks if isinstance(each, FileNote)]
+    remark = as_sentence(notes[0]) if notes else ""  # the Overview shows the warnings itself
     return {"text": text, "fault": typed.fault, "place": typed.place, "remark": remark}

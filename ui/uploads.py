@@ -47,6 +47,8 @@ def problem_uploader(label: str) -> bool:
     state.load(loaded.problem)
     if loaded.text is not None:
         st.session_state.typed = from_file(loaded.text, loaded.problem)
+    if st.session_state.typed:  # its warnings count the lines as the text box shows them
+        st.session_state.problem = st.session_state.typed.problem
     st.session_state.remarks = {loaded.problem: loaded.remarks}
     if loaded.budget is not None:
         st.session_state.budget = state.nearest_budget(loaded.budget)
@@ -80,6 +82,8 @@ def show_remarks() -> None:
     """What the reader said about the text, or about the files while the problem is theirs."""
     typed = st.session_state.typed
     remarks = st.session_state.get("remarks", {}).get(state.problem(), ())
+    if not typed and not remarks:  # a changed copy of a problem keeps its warnings
+        remarks = [FileWarning(each) for each in state.problem().warnings]
     for remark in typed.remarks if typed else remarks:
         show = st.warning if isinstance(remark, FileWarning) else st.info
         show(markdown_text(as_sentence(remark) if typed else str(remark)))

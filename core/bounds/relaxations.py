@@ -244,6 +244,7 @@ class Relaxations:
             y=y,
             grid=problem.grid,
             untyped=problem.untyped,
+            warnings=problem.warnings,
             gives_ties_away=not self.form.origin.is_exact,
         )
 

@@ -8,6 +8,7 @@ from typing import Any
 from ..bounds.settings import Settings
 from ..errors import InputError
 from ..exact.solve import solve
+from ..problem.describe import about_the_input
 from ..problem.problem import Problem
 from ..problem.words import signed, with_minus
 from ..results import Solution, Sweep, status_words
@@ -53,6 +54,7 @@ def screen(
     flat = sweep.flat if sweep and not is_running else None
     return {
         "statement": statement(problem),
+        "warnings": about_the_input(problem.warnings),
         "sign": "≤" if problem.leader_sense == "min" else "≥",
         "budgets": sorted(budgets),
         "rule": settings.label,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..bounds.settings import Settings
+from ..problem.describe import about_the_input
 from ..problem.problem import Problem
 from ..problem.words import signed
 from ..results import Bound, Solution, Sweep, bound_text
@@ -53,7 +54,8 @@ def overview_drawing(
         numbers += f" {name}: {signed(solution.objective)}."
     network = stacked(*map(drawing_of, pictures_of(views_of(point))))
     both = beside(chart, stacked(paragraph(about_point(point, settings), network.width), network))
-    return headed([title, numbers], stacked(both, paragraph(verdict(point).gist, both.width)))
+    heading = [title, numbers, *about_the_input(sweep.problem.warnings)]
+    return headed(heading, stacked(both, paragraph(verdict(point).gist, both.width)))
 
 
 def networks_drawing(panes: Panes, views: Sequence[View], settings: Settings) -> Drawing:

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from .. import limits
 from ..errors import MOST_QUOTED, InputError, TooLargeError
 from ..problem.checks import as_number
-from ..problem.problem import Problem
+from ..problem.problem import CONTENT, Problem
 from ..problem.variables import Variable
 from . import text as words
 from .fences import unfenced
@@ -23,7 +23,7 @@ from .remarks import Remark
 FORMAT, EXTENDED_FORMAT = 1, 2
 """Every release must read both. The second is written only for a problem that is not plain."""
 _REQUIRED = ("A", "B", "b", "d", "c", "p")
-_KEYS = ("format", *Problem.__dataclass_fields__)
+_KEYS = ("format", *CONTENT)
 _MATRICES = {"A": "bc", "B": "bd", "Gx": "hc", "Gy": "hd"}
 _DENSE_CELLS = 100_000
 """A larger matrix is written as its entries. A smaller one is easier to read as rows."""
@@ -168,7 +168,7 @@ def to_dict(problem: Problem) -> dict[str, Any]:
     defaults = Problem(**{key: getattr(problem, key) for key in (*_REQUIRED, "Gx", "Gy", "h")})
     document: dict[str, Any] = {"format": FORMAT if problem.is_plain else EXTENDED_FORMAT}
     document["name"] = problem.name
-    for key in ("description", *Problem.__dataclass_fields__):
+    for key in ("description", *CONTENT):
         value = getattr(problem, key)
         if isinstance(value, (csr_array, np.ndarray)):
             if key in _REQUIRED or len(problem.h):

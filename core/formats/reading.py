@@ -19,7 +19,7 @@ from . import (
 )
 from .algebra import heading
 from .aux_syntax import looks_like_aux, parse_aux
-from .remarks import Remark, what_the_writer_lost
+from .remarks import Remark, keeping_warnings, what_the_writer_lost
 from .text import decode
 
 _ENDINGS = {"json": "json", "csv": "csv", "tsv": "csv", "xlsx": "xlsx"}
@@ -107,7 +107,7 @@ def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remar
     if kind not in ("mps", "lp"):
         with _reading(name, remarks) as found:
             problem = _read_whole(name, files[name], str(kind), found)
-        return problem, remarks
+        return keeping_warnings(problem, remarks), remarks
 
     with in_file(name):
         text = decode(files[name])
@@ -123,7 +123,7 @@ def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remar
     if not interdiction.is_interdiction(aux):  # that form has no use for a sense or a constant
         with _reading(name, remarks) as found:
             found += what_the_writer_lost(text)
-    return problem, remarks
+    return keeping_warnings(problem, remarks), remarks
 
 
 def _read_whole(name: str, data: bytes, kind: str, remarks: list[Remark]) -> Problem:

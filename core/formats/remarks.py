@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+
+from ..problem.problem import Problem
 
 
 class Remark(UserWarning):
@@ -21,6 +24,11 @@ class FileWarning(Remark):
     """The file may mean another problem than the one that was read."""
 
     label = "warning"
+
+
+def keeping_warnings(problem: Problem, remarks: Sequence[Remark]) -> Problem:
+    """Return the problem with the warnings among the remarks, so that its results repeat them."""
+    return problem.with_warnings([str(each) for each in remarks if isinstance(each, FileWarning)])
 
 
 LEADERS_TERM = (

@@ -98,6 +98,8 @@ class Lesson:
     def html(self) -> str:
         problem = self.problem
         first = overview.screen(problem, self.budgets, self.found, self.solution, self.settings)
+        # They stand above every screen, so the Overview need not repeat them.
+        warnings, first["warnings"] = "\n".join(first["warnings"]), []
         told = {
             name: _screen("showPicture", story if isinstance(story, str) else payload(story.scene))
             for name, story in self._stories().items()
@@ -116,7 +118,8 @@ class Lesson:
                 screens[title]["about"] = f"{_AS_ONE} {screens[title].get('about', '')}".strip()
         screens["Overview"]["about"] = _story_of(problem)
         body = (
-            f"<header><h1>{html.escape(problem.title)}</h1><nav></nav></header><main></main>"
+            f"<header><h1>{html.escape(problem.title)}</h1><nav></nav></header>"
+            f'<div class="vn-warnings">{html.escape(warnings)}</div><main></main>'
             f"<template>{statement(problem, in_full=True)}</template>"
             f"<footer>{html.escape(_ABOUT)}</footer>"
         )

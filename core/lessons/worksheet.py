@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from ..figures.interactive import asset, page
 from ..figures.statement import statement
+from ..problem.describe import about_the_input
 from ..problem.problem import Problem
 from .questions import Question
 
@@ -22,7 +23,7 @@ section { break-inside: avoid; } p { margin: 0.4em 0; white-space: pre-wrap; }
 
 
 def sheet_and_key(problem: Problem, questions: Sequence[Question]) -> tuple[str, str]:
-    sheet, key = [], []
+    sheet, key = [], [_paragraphs(about_the_input(problem.warnings))]
     for number, question in enumerate(questions, 1):
         start = f"<section><h2>{number}. {question.title}</h2>{_paragraphs(question.prompt)}"
         blanks = [f"{html.escape(label)} <i></i>" for label, _ in question.blanks]

@@ -37,6 +37,14 @@ def about_untyped(untyped: Sequence[str]) -> str:
     return f"No types were given for {' and '.join(untyped)}, so {whose} variables are binary."
 
 
+def about_the_input(warnings: Sequence[str]) -> list[str]:
+    """Return the first of a problem's warnings as sentences to show beside a result."""
+    sentences = [f"Warning: {warning}" for warning in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > _MOST_WARNINGS:
+        sentences.append(f"There are {len(warnings):,} warnings about the input in all.")
+    return sentences
+
+
 def _listed(names: list[str]) -> str:
     if len(names) > _MOST_NAMES:
         names = [*names[: _MOST_NAMES - 2], "…", *names[-2:]]

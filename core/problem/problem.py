@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -36,8 +37,8 @@ class Problem:
 
         Problem(A=[[2, 3]], B=[[4, 5]], relations=["<="], b=[9], c=[1, 2], p=[6, 7], d=[-3, -4])
 
-    Matrices may be nested lists, numpy arrays or scipy sparse arrays. Each argument is a key of
-    the JSON format, and afterwards a read-only field, in which matrices are sparse.
+    Matrices may be nested lists, numpy arrays or scipy sparse arrays. Each argument becomes a
+    read-only field, in which matrices are sparse. All but `warnings` are keys of the JSON format.
 
     Args:
         A: The follower's rows on x, with a column for each entry of c.
@@ -69,6 +70,9 @@ class Problem:
             either "objective" ("leader" or "follower") or the name of a "row".
         pessimistic: Whether a follower takes, of its best answers, the worst for the leader. The
             leader's rows must then hold for all of them.
+        warnings: Sentences which say that the input may mean another problem. `read` and `parse`
+            give them, and results repeat them. They are not saved in files, and two problems
+            that differ only in them are equal.
 
     Attributes:
         grid: The step of each variable that has one, by name. See `gridded`.
@@ -102,6 +106,7 @@ class Problem:
     followers: tuple[NamedFollower, ...]
     products: tuple[Product, ...]
     pessimistic: bool
+    warnings: tuple[str, ...]
 
     def __init__(
         self,
@@ -129,6 +134,7 @@ class Problem:
         followers: Sequence[Any] | None = None,
         products: Sequence[Any] | None = None,
         pessimistic: bool = False,
+        warnings: Sequence[str] = (),
     ) -> None:
         c, d, p, b = as_vector(c, "c"), as_vector(d, "d"), as_vector(p, "p"), as_vector(b, "b")
         h = as_vector([] if h is None else h, "h")
@@ -164,6 +170,7 @@ class Problem:
             "name": _text(name, "name"),
             "description": _text(description, "description"),
             "pessimistic": as_flag(pessimistic, "pessimistic"),
+            "warnings": tuple(_text(each, "Each warning") for each in warnings),
         }
         self.__dict__.update(fields)
         self.__dict__["_untyped"] = [key for key, given in (("x", x), ("y", y)) if given is None]
@@ -232,11 +239,17 @@ class Problem:
             sentence += f" Ties are broken against the leader by {who}."
         return sentence
 
+    def with_warnings(self, warnings: Sequence[str]) -> Problem:
+        """Return the problem with these warnings. Unlike `replace`, this keeps `untyped`."""
+        changed = copy.copy(self)
+        changed.__dict__["warnings"] = tuple(warnings)
+        return changed
+
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the whole content, for use as a cache key."""
         digest = hashlib.sha256()
-        for field in self.__dataclass_fields__:
+        for field in CONTENT:
             value = getattr(self, field)
             if field in EXTENSIONS and not value:  # study files know a problem by this digest
                 continue
@@ -258,6 +271,10 @@ class Problem:
             f"<Problem {self.name!r}: {len(self.x)} leader and {len(self.y)} follower variables, "
             f"{len(self.h)} leader and {len(self.b)} follower rows>"
         )
+
+
+CONTENT = tuple(field for field in Problem.__dataclass_fields__ if field != "warnings")
+"""The fields that make up the problem itself."""
 
 
 def _text(value: Any, where: str) -> str:

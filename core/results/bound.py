@@ -12,9 +12,9 @@ from ..problem.problem import Problem
 from ..problem.words import shown, signed
 from .fields import (
     grid_field,
+    input_fields,
     report,
     status_words,
-    untyped_field,
 )
 
 PYTHON_MIP = {
@@ -87,6 +87,7 @@ class Bound:
     """Whether, though time ran out, the way that did best had done all that the budget pays for."""
     least_width: int | None = field(default=None, repr=False)
     """Of the narrowest network that is known to have this bound, where the budget buys solves."""
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         if self.gives_ties_away:
@@ -122,7 +123,7 @@ class Bound:
         fields = {key: getattr(self, key) for key in keys} | {"leader_feasible_only": leader_only}
         if self.networks:
             fields["networks"] = {name: each.widths for name, each in self.networks.items()}
-        return fields | grid_field(self.grid) | untyped_field(self.untyped)
+        return fields | grid_field(self.grid) | input_fields(self.untyped, self.warnings)
 
     def summary(self) -> str:
         """A few lines of text, for people."""
@@ -148,7 +149,7 @@ class Bound:
             lines.append(PYTHON_MIP[self.python_mip])
         if self.is_optimum:
             lines.append("The bound is the optimum.")
-        return report(lines, self.grid, self.untyped)
+        return report(lines, self.grid, self.untyped, self.warnings)
 
 
 def unanswered(problem: Problem, method: str, lp: bool, budget: int | None = None) -> Bound:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
-from ..problem.describe import about_untyped
+from ..problem.describe import about_the_input, about_untyped
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem, tidy
 from ..problem.steps import about_grid
@@ -72,12 +72,18 @@ def grid_field(grid: Mapping[str, float]) -> dict[str, Any]:
     return {"grid": dict(grid)} if grid else {}
 
 
-def untyped_field(untyped: Sequence[str]) -> dict[str, Any]:
-    """The key by which JSON says that x, y or both are binary for want of types."""
-    return {"binary_by_default": list(untyped)} if untyped else {}
+def input_fields(untyped: Sequence[str], warnings: Sequence[str]) -> dict[str, Any]:
+    """Return the JSON keys for variables that are binary by default, and for a doubtful input."""
+    fields = {"binary_by_default": list(untyped), "warnings": list(warnings)}
+    return {key: value for key, value in fields.items() if value}
 
 
-def report(lines: list[str], grid: Mapping[str, float], untyped: Sequence[str] = ()) -> str:
-    """A summary's lines, and then the same two things in words."""
-    remarks = [about_untyped(untyped), about_grid(grid)]
+def report(
+    lines: list[str],
+    grid: Mapping[str, float],
+    untyped: Sequence[str] = (),
+    warnings: Sequence[str] = (),
+) -> str:
+    """Join a summary's lines, and add what the user should know about the problem."""
+    remarks = [about_untyped(untyped), about_grid(grid), *about_the_input(warnings)]
     return "\n".join([*lines, *filter(None, remarks)])

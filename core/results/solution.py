@@ -14,10 +14,10 @@ from ..problem.words import chosen, shown
 from .fields import (
     assignment,
     grid_field,
+    input_fields,
     relative_gap,
     report,
     sense_fields,
-    untyped_field,
 )
 
 
@@ -127,7 +127,11 @@ class Solution:
         if self.tie is not None:
             fields["tie"] = self.tie.to_dict()
         fields |= sense_fields(self.problem)
-        return fields | grid_field(self.problem.grid) | untyped_field(self.problem.untyped)
+        return (
+            fields
+            | grid_field(self.problem.grid)
+            | input_fields(self.problem.untyped, self.problem.warnings)
+        )
 
     def write_back(self, model: Any) -> None:
         """Put the values into the variables of the model that the problem was made from.
@@ -177,4 +181,4 @@ class Solution:
             lines += [f"Leader: {assignment(self.x)}", f"Follower: {assignment(self.y)}"]
             lines += [self.about_the_followers(), *self.remarks()]
         lines += self.about_the_method()
-        return report(lines, self.problem.grid, self.problem.untyped)
+        return report(lines, self.problem.grid, self.problem.untyped, self.problem.warnings)

@@ -15,9 +15,9 @@ from ..processes.clock import Deadline
 from .bound import PYTHON_MIP, TIES_GIVEN_AWAY, Bound
 from .fields import (
     grid_field,
+    input_fields,
     report,
     status_words,
-    untyped_field,
 )
 
 WORK_NOT_WIDTH = (
@@ -200,7 +200,7 @@ class Sweep:
             "measures_work": self.measures_work,
             "flat": None if self.flat is None else asdict(self.flat),
             **grid_field(self.problem.grid),
-            **untyped_field(self.problem.untyped),
+            **input_fields(self.problem.untyped, self.problem.warnings),
         }
 
     def summary(self) -> str:
@@ -229,7 +229,7 @@ class Sweep:
             lines.append(self._about_the_optimum(self.optimal_from))
         if self.flat:
             lines.append(self.flat.summary())
-        return report(lines, self.problem.grid, self.problem.untyped)
+        return report(lines, self.problem.grid, self.problem.untyped, self.problem.warnings)
 
     def _about_python_mip(self) -> list[str]:
         lines = []

@@ -19,12 +19,12 @@ Rewritten = tuple[Problem, Origin]
 
 def form_of(problem: Problem) -> Form:
     """The form that networks are built on, or an `InputError` that says why there is none."""
-    return kept_form(problem, problem.untyped)
+    return kept_form(problem, problem.untyped, problem.warnings)
 
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
-def kept_form(problem: Problem, untyped: tuple[str, ...]) -> Form:
-    """Problems that are equal may differ in `untyped`, which their results repeat."""
+def kept_form(problem: Problem, untyped: tuple[str, ...], warnings: tuple[str, ...]) -> Form:
+    """Problems that are equal may differ in `untyped` and `warnings`, which their results repeat."""
     return Form(*for_networks(problem))
 
 

@@ -45,6 +45,7 @@ class Overview {
     this.curve = appendSvg(curve, "svg", { role: "img", "aria-label": "The bound at each budget" });
     this.flat = new Aside(curve, "Why flat?");
     this.editor = new Editor(part("problem"));
+    this.warnings = Object.assign(part("warnings"), { role: "alert" });
     new ResizeObserver(() => this.data && root.isConnected && this.resized()).observe(grid);
   }
 
@@ -56,6 +57,8 @@ class Overview {
     const pictures = (each) => each?.frames.map((frame) => frame.picture?.digest).join();
     if (pictures(data) !== pictures(this.data)) this.downward = undefined;
     this.data = data;
+    const warnings = data.warnings.join("\n");
+    if (this.warnings.textContent !== warnings) this.warnings.textContent = warnings;
     this.slider.max = data.budgets.length - 1;
     this.setBudget(this.touched ? this.budget : data.budget);
   }

@@ -10,7 +10,7 @@ from ...problem.extensions import dependence
 from ...problem.parts import Row, Terms, assemble, has_leaders_term, names_in
 from ...problem.problem import Problem
 from ..fences import code_blocks, only_blocks
-from ..remarks import LEADERS_TERM, FileNote, Remark
+from ..remarks import LEADERS_TERM, FileNote, Remark, keeping_warnings
 from .blocks import about_the_rest, with_sections
 from .characters import cleaned, with_plain_lines
 from .declarations import declare
@@ -66,7 +66,7 @@ def read_algebra(text: str, name: str, remarks: list[Remark]) -> Problem:
     text = with_plain_lines(text)
     blocks = code_blocks(text)
     if not blocks:
-        return _read_unfenced(text, name, remarks)
+        return keeping_warnings(_read_unfenced(text, name, remarks), remarks)
     read = with_sections(blocks)
     try:
         problem = _read_unfenced(only_blocks(text, read), name, remarks)
@@ -80,7 +80,7 @@ def read_algebra(text: str, name: str, remarks: list[Remark]) -> Problem:
         except InputError:
             raise error from None
     remarks += about_the_rest(text, blocks, read)
-    return problem
+    return keeping_warnings(problem, remarks)
 
 
 def _read_unfenced(text: str, name: str, remarks: list[Remark]) -> Problem:

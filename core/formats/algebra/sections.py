@@ -106,9 +106,9 @@ def _about_ties(section: Section, followers: list[Section]) -> list[Remark]:
             if any(each.of_kind("ties") for each in concerned):
                 return []
             sentence = (
-                f'"{cut(name)}" is read as the name of {whose}, so ties are broken in the '
-                "leader's favour. To break them against the leader, write the word pessimistic on "
-                "a line of its own under the follower."
+                f'"{cut(name)}" is read as the name of {whose}, and has no effect on ties. To '
+                "break ties against the leader, write the word pessimistic on a line of its own "
+                "under the follower."
             )
             return [doubt(place, sentence)]
     return []
