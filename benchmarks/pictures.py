@@ -7,9 +7,9 @@ from urllib.parse import unquote
 
 import valuenet.core as vn
 from tests.browsing import chromium
-from valuenet.core.figures.charts import chart, series
-from valuenet.core.figures.drawing import drawing_of
-from valuenet.core.figures.exports import to_svg, whole_scene
+from valuenet.core.figures.charts.charts import chart, series
+from valuenet.core.figures.paper.drawing import drawing_of
+from valuenet.core.figures.paper.exports import to_svg, whole_scene
 from valuenet.core.views.networks import view_of
 
 DOCS = Path(__file__).parents[1] / "docs"

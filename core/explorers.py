@@ -19,8 +19,8 @@ from .rewriting.forms import form_of
 from .views.networks import View, budget_view, exact_view
 
 if TYPE_CHECKING:
-    from .figures.drawing import Drawing
-    from .figures.widgets import Explorer, Picture
+    from .figures.jupyter.widgets import Explorer, Picture
+    from .figures.paper.drawing import Drawing
 
 _STORIES = {name: name for name in ("construction", "reduction", "merging", "splitting")}
 
@@ -59,7 +59,9 @@ def explorer(
             a range first.
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
-    from .figures import frames, overview, printed, widgets
+    from .figures.jupyter import widgets
+    from .figures.paper import printed
+    from .figures.screens import frames, overview
 
     wanted = [budget, *(overview.BUDGETS if budgets is None else budgets)]
     for each in wanted:
@@ -107,7 +109,10 @@ def side_by_side(
         TooLargeError: If the state-based network cannot be built.
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
-    from .figures import comparison, interactive, printed, widgets
+    from .figures.jupyter import widgets
+    from .figures.paper import printed
+    from .figures.scenes import comparison
+    from .figures.screens import interactive
 
     check_budget(budget)
     state = _state_view(problem, order, "explorer(problem) draws its budget-limited network")
@@ -153,7 +158,10 @@ def step_through(
         TooLargeError: If construction or reduction needs a state-based network that is too large.
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
-    from .figures import interactive, printed, stories, widgets
+    from .figures.jupyter import widgets
+    from .figures.paper import printed
+    from .figures.screens import interactive
+    from .figures.stories import stories
 
     choose(_STORIES, story, "story")
     if story == "splitting":

@@ -63,6 +63,6 @@ def __dir__() -> list[str]:
 
 
 if "IPython" in sys.modules:  # there, problems and results draw themselves
-    from .figures.notebook import register
+    from .figures.jupyter.notebook import register
 
     register()

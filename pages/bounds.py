@@ -4,7 +4,7 @@ import streamlit as st
 
 from core import Sweep, smallest_budget
 from core.bounds.settings import Settings
-from core.figures.charts import bound_chart, cost_chart
+from core.figures.charts.charts import bound_chart, cost_chart
 from core.formats import file_stem
 from core.problem.words import signed
 from core.study.plan import parse_budgets

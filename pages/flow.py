@@ -1,9 +1,9 @@
 import streamlit as st
 
 from core import read
-from core.figures.listings import flow_listing
-from core.figures.networks import network_scene
-from core.figures.spaces import hull_chart
+from core.figures.charts.spaces import hull_chart
+from core.figures.scenes.networks import network_scene
+from core.figures.screens.listings import flow_listing
 from core.results import bound_text
 from core.views.hulls import hulls, why_no_hulls
 from ui import advice, controls, jobs, picture, state, views

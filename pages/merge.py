@@ -3,8 +3,8 @@ from functools import partial
 import streamlit as st
 
 from core import bound, read
-from core.figures.networks import network_scene
-from core.figures.outline import Room, outline_of
+from core.figures.scenes.networks import network_scene
+from core.figures.scenes.outline import Room, outline_of
 from core.network.construction import Construction
 from core.network.merge_rules import RULES
 from core.results import bound_text

@@ -3,11 +3,11 @@ from functools import partial
 import streamlit as st
 
 from core.bounds.settings import Settings
-from core.figures.charts import strengthening_chart
-from core.figures.comparison import reduced_view, side_by_side
-from core.figures.marks import class_marks
-from core.figures.networks import Marks, network_scene
-from core.figures.printed import networks_drawing
+from core.figures.charts.charts import strengthening_chart
+from core.figures.paper.printed import networks_drawing
+from core.figures.scenes.comparison import reduced_view, side_by_side
+from core.figures.scenes.marks import class_marks
+from core.figures.scenes.networks import Marks, network_scene
 from core.views.networks import View
 from ui import controls, handouts, picture, state, views
 

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from core.figures import overview
+from core.figures.screens import overview
 from core.lessons.lesson import Lesson
 from ui import advice, controls, handouts, jobs, picture, state, text_box, views
 

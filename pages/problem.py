@@ -3,8 +3,8 @@ from dataclasses import replace
 import streamlit as st
 
 from core import formats, read
-from core.figures.statement import statement
-from core.figures.typeset import is_small, latex, markdown_text
+from core.figures.paper.typeset import is_small, latex, markdown_text
+from core.figures.screens.statement import statement
 from core.formats.algebra.writer import surely_fits
 from core.formats.mps_writer import how_it_is_written
 from core.problem import describe

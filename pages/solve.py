@@ -5,8 +5,8 @@ import streamlit as st
 
 from core import Solution, solve
 from core.errors import NeedsGrid, NeedsRange
-from core.figures.charts import progress_chart
-from core.figures.typeset import markdown_text
+from core.figures.charts.charts import progress_chart
+from core.figures.paper.typeset import markdown_text
 from core.formats import file_stem
 from core.formats.solutions import write_solution
 from core.problem.describe import about_untyped

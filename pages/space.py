@@ -2,8 +2,8 @@ import numpy as np
 import streamlit as st
 
 from core import bound
-from core.figures.labels import row_names
-from core.figures.spaces import state_chart
+from core.figures.charts.spaces import state_chart
+from core.figures.scenes.labels import row_names
 from core.views.landscape import Landscape, landscape, telling_rows
 from core.views.networks import View, exact_view
 from ui import controls, jobs, picture, state, views

@@ -3,8 +3,8 @@ from functools import partial
 import streamlit as st
 
 from core.bounds.splitting.rounds import first_rounds
-from core.figures import stories
-from core.figures.printed import story_drawings
+from core.figures.paper.printed import story_drawings
+from core.figures.stories import stories
 from ui import advice, controls, handouts, jobs, picture, state, views
 
 RESERVED = 175  # pixels of height that the rest of the page needs

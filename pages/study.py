@@ -3,7 +3,7 @@ from typing import Any
 import streamlit as st
 
 from core import InputError, formats, generate
-from core.figures.typeset import markdown_text
+from core.figures.paper.typeset import markdown_text
 from core.study import generators, titles
 from core.study.batch import collect
 from core.study.plan import METHODS, Plan, parse_budgets, parse_values

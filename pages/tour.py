@@ -1,7 +1,7 @@
 import streamlit as st
 
 from core import read
-from core.figures.statement import statement
+from core.figures.screens.statement import statement
 from ui import controls, grids, state
 from ui.tour import STOPS
 

@@ -2,8 +2,8 @@ import math
 
 import streamlit as st
 
-from core.figures.comparison import side_by_side
-from core.figures.listings import x_listing
+from core.figures.scenes.comparison import side_by_side
+from core.figures.screens.listings import x_listing
 from core.problem.words import shown, signed
 from core.views.networks import View, phi_at
 from ui import choice_of_x, controls, jobs, picture, state, views

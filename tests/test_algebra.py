@@ -14,7 +14,7 @@ from scribe import Scribe
 
 import valuenet.core as vn
 from valuenet.core import formats, limits
-from valuenet.core.figures.statement import statement
+from valuenet.core.figures.screens.statement import statement
 from valuenet.core.formats import link
 from valuenet.core.formats.algebra.writer import as_text, write_algebra
 from valuenet.core.formats.pasted import is_algebra, parse_matrix

@@ -13,7 +13,7 @@ from valuenet.core.bounds.settings import Settings
 from valuenet.core.bounds.splitting.splitting import Refinement
 from valuenet.core.curves import turns
 from valuenet.core.curves.computation import Computation
-from valuenet.core.figures.charts import bound_chart
+from valuenet.core.figures.charts.charts import bound_chart
 from valuenet.core.processes.clock import Deadline
 from valuenet.core.rewriting.forms import kept_form
 

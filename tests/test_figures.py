@@ -18,17 +18,17 @@ from oracle import Oracle
 import valuenet.core as vn
 from valuenet.core.bounds.settings import Settings
 from valuenet.core.bounds.splitting.rounds import first_rounds
-from valuenet.core.figures.comparison import reduced_view, side_by_side
-from valuenet.core.figures.construction_story import construction_story
-from valuenet.core.figures.exports import EXPORTS, whole_scene
-from valuenet.core.figures.interactive import payload
-from valuenet.core.figures.marks import class_marks
-from valuenet.core.figures.networks import network_scene
-from valuenet.core.figures.outline import Room, foldable, outline_of
-from valuenet.core.figures.placement import placement_of
-from valuenet.core.figures.reduction_story import reduction_story
-from valuenet.core.figures.split_story import split_story
-from valuenet.core.figures.statement import statement
+from valuenet.core.figures.paper.exports import EXPORTS, whole_scene
+from valuenet.core.figures.paper.placement import placement_of
+from valuenet.core.figures.scenes.comparison import reduced_view, side_by_side
+from valuenet.core.figures.scenes.marks import class_marks
+from valuenet.core.figures.scenes.networks import network_scene
+from valuenet.core.figures.scenes.outline import Room, foldable, outline_of
+from valuenet.core.figures.screens.interactive import payload
+from valuenet.core.figures.screens.statement import statement
+from valuenet.core.figures.stories.construction import construction_story
+from valuenet.core.figures.stories.reduction import reduction_story
+from valuenet.core.figures.stories.splitting import split_story
 from valuenet.core.problem.words import chosen, signed
 from valuenet.core.views.hulls import hulls
 from valuenet.core.views.landscape import landscape, telling_rows

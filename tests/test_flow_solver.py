@@ -12,8 +12,8 @@ from valuenet.core.bounds.settings import Settings
 from valuenet.core.bounds.splitting import cell_models
 from valuenet.core.bounds.splitting.rounds import first_rounds
 from valuenet.core.curves.best_network import relaxations_for
-from valuenet.core.figures import frames
-from valuenet.core.figures.split_story import split_story
+from valuenet.core.figures.screens import frames
+from valuenet.core.figures.stories.splitting import split_story
 from valuenet.core.network.algorithm1_reduction import reduced
 from valuenet.core.processes.clock import NEVER, Deadline
 from valuenet.core.rewriting.forms import form_of

@@ -13,7 +13,7 @@ from oracle import Oracle
 import valuenet.core as vn
 from valuenet.core.bounds.splitting.rounds import first_rounds
 from valuenet.core.cli import main
-from valuenet.core.figures.split_story import split_story
+from valuenet.core.figures.stories.splitting import split_story
 from valuenet.core.formats import link
 from valuenet.core.views.verdicts import verdict
 

@@ -49,7 +49,7 @@ def test_no_tolerance_is_a_bare_number():
     bare = [
         f"{path.relative_to(CORE)}, line {node.lineno}"
         for path in SOURCES
-        if path.parent.name != "figures"
+        if "figures" not in path.parts
         for function in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(function, ast.FunctionDef)
         for statement in function.body

@@ -16,9 +16,9 @@ from trials import as_if_large
 
 import valuenet.core as vn
 from valuenet.core.bounds.settings import Settings
-from valuenet.core.figures.comparison import side_by_side
-from valuenet.core.figures.exports import whole_scene
-from valuenet.core.figures.listings import flow_listing, x_listing
+from valuenet.core.figures.paper.exports import whole_scene
+from valuenet.core.figures.scenes.comparison import side_by_side
+from valuenet.core.figures.screens.listings import flow_listing, x_listing
 from valuenet.core.lessons.questions import questions
 from valuenet.core.lessons.variants import variant
 from valuenet.core.views.networks import budget_view, exact_view, views_of

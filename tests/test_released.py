@@ -13,7 +13,7 @@ from helpers import RELEASES, ROOT
 import valuenet.core as vn
 from valuenet.core import formats
 from valuenet.core.cli import main
-from valuenet.core.figures import studies
+from valuenet.core.figures.charts import studies
 from valuenet.core.study.plan import from_source
 from valuenet.core.study.rows import read_rows, with_gaps
 

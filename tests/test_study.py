@@ -12,7 +12,7 @@ from helpers import CASES, RELEASES, eventually, gone
 import valuenet.core as vn
 from valuenet.core import formats, limits
 from valuenet.core.cli import main
-from valuenet.core.figures import studies
+from valuenet.core.figures.charts import studies
 from valuenet.core.formats.archives import pack
 from valuenet.core.formats.many import problems_in
 from valuenet.core.study.generators import FAMILIES

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from core import Problem, formats
-from core.figures.typeset import markdown_text
+from core.figures.paper.typeset import markdown_text
 
 from . import state
 

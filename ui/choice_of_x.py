@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from core import Problem
-from core.figures.typeset import markdown_text
+from core.figures.paper.typeset import markdown_text
 from core.problem.form import Form
 from core.views.networks import View
 

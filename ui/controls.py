@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from core.bounds.settings import FORMS, NETWORK_RULES, Settings
-from core.figures.typeset import markdown_text
+from core.figures.paper.typeset import markdown_text
 
 from . import state
 

@@ -14,7 +14,7 @@ from functools import lru_cache
 from core import Problem
 from core.bounds.settings import Settings
 from core.curves.computation import Computation
-from core.figures.frames import Frames, Wish, carried_on
+from core.figures.screens.frames import Frames, Wish, carried_on
 from core.processes.clock import Deadline
 from core.processes.supervise import Call
 

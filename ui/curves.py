@@ -8,9 +8,9 @@ from typing import Any
 import streamlit as st
 
 from core import Bound, Problem, Solution, Sweep
-from core.figures.charts import dips, nodes_drawn
-from core.figures.comparison import pictures_of
-from core.figures.typeset import markdown_text
+from core.figures.charts.charts import dips, nodes_drawn
+from core.figures.paper.typeset import markdown_text
+from core.figures.scenes.comparison import pictures_of
 from core.network.merge_rules import RULES
 from core.network.orders import ORDERS
 from core.problem.words import signed, with_minus

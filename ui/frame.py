@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from core import InputError, Problem, SolverError, read, samples
-from core.figures.typeset import markdown_text
+from core.figures.paper.typeset import markdown_text
 from core.problem.describe import about_the_input
 from core.rewriting.separate import may_have_parts
 

@@ -13,7 +13,7 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
-from core.figures.typeset import markdown_text
+from core.figures.paper.typeset import markdown_text
 from core.formats.link import UNNAMED
 from core.formats.pasted import is_algebra
 from core.formats.remarks import LEADERS_TERM

@@ -9,8 +9,8 @@ from typing import Any
 import streamlit as st
 
 from core import Problem
-from core.figures.drawing import Drawing
-from core.figures.exports import as_zip, to_svg, to_tikz
+from core.figures.paper.drawing import Drawing
+from core.figures.paper.exports import as_zip, to_svg, to_tikz
 from core.formats import file_stem
 from core.lessons.lesson import Lesson
 

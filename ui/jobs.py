@@ -12,8 +12,8 @@ import streamlit as st
 from core import Problem
 from core.bounds.settings import Settings
 from core.errors import Curable
-from core.figures.frames import Wish
-from core.figures.typeset import markdown_text
+from core.figures.paper.typeset import markdown_text
+from core.figures.screens.frames import Wish
 from core.processes.clock import Deadline
 from core.processes.supervise import Call
 

@@ -9,8 +9,8 @@ import streamlit as st
 from core import InputError, Problem, gridded
 from core.errors import some_of
 from core.exact.ranges import Ranges, within
-from core.figures.statement import statement
-from core.figures.typeset import markdown_text
+from core.figures.paper.typeset import markdown_text
+from core.figures.screens.statement import statement
 from core.problem.form import FOR_A_NETWORK, needs_grid
 from core.problem.steps import about_grid
 from core.problem.words import signed

@@ -9,10 +9,10 @@ from typing import Any
 
 import streamlit as st
 
-from core.figures.comparison import Panes
-from core.figures.exports import EXPORTS, whole_scene
-from core.figures.interactive import payload, script, style
-from core.figures.scene import Scene
+from core.figures.paper.exports import EXPORTS, whole_scene
+from core.figures.scenes.comparison import Panes
+from core.figures.scenes.scene import Scene
+from core.figures.screens.interactive import payload, script, style
 from core.formats import file_stem
 from core.views.networks import View
 

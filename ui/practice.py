@@ -7,7 +7,7 @@ from dataclasses import asdict
 import streamlit as st
 
 from core import Problem
-from core.figures.statement import statement
+from core.figures.screens.statement import statement
 from core.lessons.questions import questions
 from core.lessons.variants import MOST_SEED, variant
 from core.lessons.worksheet import sheet_and_key

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from core import Problem
-from core.figures import studies
-from core.figures.typeset import markdown_text
+from core.figures.charts import studies
+from core.figures.paper.typeset import markdown_text
 from core.results import status_words
 from core.study import titles
 from core.study.plan import METHODS, Instance, from_source

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from core.figures.typeset import markdown_text
+from core.figures.paper.typeset import markdown_text
 from core.formats.remarks import FileNote
 
 from . import state

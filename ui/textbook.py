@@ -5,8 +5,8 @@ from __future__ import annotations
 import streamlit as st
 
 from core import Problem
-from core.figures.overview import SOLVE_SECONDS
-from core.figures.plane import about_plane, plane_chart
+from core.figures.charts.plane import about_plane, plane_chart
+from core.figures.screens.overview import SOLVE_SECONDS
 from core.views.plane import plane
 
 from . import jobs, picture

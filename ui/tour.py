@@ -9,12 +9,12 @@ import streamlit as st
 
 from core import Problem, bound, solve, sweep
 from core.bounds.settings import Settings
-from core.figures.charts import bound_chart
-from core.figures.construction_story import construction_story
-from core.figures.networks import network_scene
-from core.figures.reduction_story import reduction_story
-from core.figures.spaces import hull_chart
-from core.figures.typeset import latex, markdown_text
+from core.figures.charts.charts import bound_chart
+from core.figures.charts.spaces import hull_chart
+from core.figures.paper.typeset import latex, markdown_text
+from core.figures.scenes.networks import network_scene
+from core.figures.stories.construction import construction_story
+from core.figures.stories.reduction import reduction_story
 from core.problem.words import chosen, signed
 from core.results import bound_text
 from core.views.hulls import hulls

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from core.figures.typeset import markdown_text
+from core.figures.paper.typeset import markdown_text
 from core.formats.remarks import FileWarning
 from core.problem.words import counted
 from core.study.plan import Instance

@@ -11,8 +11,8 @@ import streamlit as st
 from core import Bound, Problem, Solution, solve
 from core.bounds.settings import Settings
 from core.errors import NeedsBudget
-from core.figures.frames import Wish, about_budgeted
-from core.figures.overview import SOLVE_SECONDS
+from core.figures.screens.frames import Wish, about_budgeted
+from core.figures.screens.overview import SOLVE_SECONDS
 from core.network.orders import Order
 from core.problem.words import counted
 from core.results import bound_text

@@ -157,7 +157,7 @@ def network(options: Namespace) -> Reply:
     problem = _problem(options)
     built = _network(problem, options, options.kind)
     if options.output:
-        from ..figures.exports import EXPORTS, whole_scene
+        from ..figures.paper.exports import EXPORTS, whole_scene
         from ..views.networks import view_of
 
         export = choose(EXPORTS, Path(options.output).suffix[1:].lower(), "ending")

@@ -45,8 +45,8 @@ def lesson(
         TooLargeError: For a seed, if the problem is not small.
         SolverError: If a solver failed, or floating point allows no reliable answer.
     """
-    from ..figures import frames, overview
-    from ..figures.exports import as_zip
+    from ..figures.paper.exports import as_zip
+    from ..figures.screens import frames, overview
     from .lesson import Lesson
 
     ending = _ending(path, ".html", ".zip")

@@ -17,13 +17,15 @@ from typing import Any, TypeVar
 from ..bounds.settings import Settings
 from ..bounds.splitting.rounds import first_rounds
 from ..errors import InputError, NeedsBudget, SolverError
-from ..figures import overview, printed, stories
-from ..figures.comparison import Panes, reduced_view, side_by_side
-from ..figures.drawing import Drawing
-from ..figures.frames import Frames
-from ..figures.interactive import asset, page, payload, script, style
-from ..figures.listings import flow_listing, x_listing
-from ..figures.statement import statement
+from ..figures.paper import printed
+from ..figures.paper.drawing import Drawing
+from ..figures.scenes.comparison import Panes, reduced_view, side_by_side
+from ..figures.screens import overview
+from ..figures.screens.frames import Frames
+from ..figures.screens.interactive import asset, page, payload, script, style
+from ..figures.screens.listings import flow_listing, x_listing
+from ..figures.screens.statement import statement
+from ..figures.stories import stories
 from ..formats.files import samples
 from ..problem.problem import Problem
 from ..processes.clock import Deadline, OutOfTime

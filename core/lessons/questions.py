@@ -14,8 +14,8 @@ import numpy as np
 
 from ..arithmetic.arrays import Ints
 from ..errors import InputError
-from ..figures.derivations import about_a_box, best_answer, follower_at, text_of
-from ..figures.labels import UNBROKEN, row_names, short, state_text, value_text
+from ..figures.scenes.derivations import about_a_box, best_answer, follower_at, text_of
+from ..figures.scenes.labels import UNBROKEN, row_names, short, state_text, value_text
 from ..follower.follower import follower_of
 from ..follower.response import Response
 from ..network.algorithm1_reduction import reduction

@@ -5,8 +5,8 @@ from __future__ import annotations
 import html
 from collections.abc import Sequence
 
-from ..figures.interactive import asset, page
-from ..figures.statement import statement
+from ..figures.screens.interactive import asset, page
+from ..figures.screens.statement import statement
 from ..problem.describe import about_the_input
 from ..problem.problem import Problem
 from .questions import Question

@@ -1,0 +1,1 @@
+"""Draw bounds, states and studies as plotly charts."""

@@ -1,0 +1,163 @@
+"""Plotly charts of bounds and of the solver's progress."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from ...arithmetic import tolerances
+from ...network.network import Network
+from ...problem.words import signed
+from ...results import Bound, Solution, Sweep, status_words
+from ..scenes.scene import LINE
+
+COLOURS = ("#1b86c9", "#e08a00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933")
+_AXIS_MARGIN = 1.2
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "cross")
+
+
+def series(index: int, size: int = 10) -> dict[str, Any]:
+    """Colour and symbol together, so that neither is needed alone."""
+    colour = COLOURS[index % len(COLOURS)]
+    marker = {"color": colour, "symbol": _SYMBOLS[index % len(_SYMBOLS)], "size": size}
+    return {"marker": marker, "line": {"color": colour}}
+
+
+def chart(across: str, up: str, height: int = 380, **layout: Any) -> go.Figure:
+    """Titles may hold users' names, which plotly would read as HTML."""
+    figure = go.Figure(layout={"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}})
+    figure.update_xaxes(title=html.escape(across, quote=False), automargin=True)
+    figure.update_yaxes(title=html.escape(up, quote=False), automargin=True)
+    return figure.update_layout(
+        legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"}, **layout
+    )
+
+
+def _by_budget(
+    sweeps: Mapping[str, Sweep], up: str, height: int, asked: Sequence[int] = ()
+) -> go.Figure:
+    """The axis also has the budgets that were `asked` for, and have no point yet."""
+    budgets = sorted(
+        {*asked, *(p.budget or 0 for result in sweeps.values() for p in result.points)}
+    )
+    figure = chart("budget (nodes per layer)", up, height)
+    figure.update_xaxes(type="log", tickvals=budgets)
+    if budgets:
+        ends = [math.log10(budgets[0] / _AXIS_MARGIN), math.log10(budgets[-1] * _AXIS_MARGIN)]
+        figure.update_xaxes(range=ends)
+    return figure
+
+
+def _where_reached(result: Sweep, values: Sequence[float | None]) -> list[float | None]:
+    """A budget that time did not reach is left out, since a level line would say too much."""
+    unreached = result.unreached
+    pairs = zip(result.points, values, strict=True)
+    return [None if point.budget in unreached else value for point, value in pairs]
+
+
+def dips(result: Sweep) -> list[tuple[Bound, float]]:
+    """The points that are weaker than an earlier one, each with the best bound so far."""
+    return [
+        (point, best)
+        for point, best in zip(result.points, result.best_so_far, strict=True)
+        if point.status == "optimal" and point.bound is not None and best is not None
+        if abs(best - point.bound) > tolerances.ENGINE
+    ]
+
+
+def bound_chart(
+    sweeps: Mapping[str, Sweep], solution: Solution | None = None, asked: Sequence[int] = ()
+) -> go.Figure:
+    figure = _by_budget(sweeps, "bound on the leader's optimum", 400, asked)
+    if by_work := [name for name, result in sweeps.items() if result.measures_work]:
+        names = html.escape(", ".join(by_work), quote=False)
+        figure.update_xaxes(title=f"budget (for {names} it buys solves, not width)")
+    for k, (name, result) in enumerate(sweeps.items()):
+        budgets, style = [point.budget for point in result.points], series(k, 14 - 2 * min(k, 3))
+        if fallen := dips(result):
+            line = style["line"] | {"dash": "dot", "width": 1.5}
+            best = {"name": "best so far", "showlegend": False, "hoverinfo": "skip"}
+            figure.add_scatter(
+                x=budgets,
+                y=_where_reached(result, result.best_so_far),
+                mode="lines",
+                line=line,
+                **best,
+            )
+        for point, _ in fallen:
+            mark = {"text": ["<br>dip"], "textposition": "bottom center", "hoverinfo": "skip"}
+            figure.add_scatter(
+                x=[point.budget], y=[point.bound], mode="text", showlegend=False, **mark
+            )
+        figure.add_scatter(
+            x=budgets,
+            y=_where_reached(result, [point.bound for point in result.points]),
+            connectgaps=True,
+            name=name,
+            mode="lines+markers",
+            showlegend=True,
+            customdata=[[name, status_words(point.status)] for point in result.points],
+            hovertemplate="budget %{x}: %{y} (%{customdata[1]})",
+            unselected={"marker": {"opacity": 0.8}},
+            **style,
+        )
+    levels = [("high point", r.hpr.bound, "bottom right") for r in list(sweeps.values())[:1]]
+    if solution is not None:
+        name = "optimum" if solution.status == "optimal" else "best solution found"
+        levels.append((name, solution.objective, "top left"))
+    for name, level, corner in levels:
+        if level is not None:
+            note: dict[str, Any] = {"annotation_text": f"{name} {signed(level)}"}
+            note["annotation_position"] = corner
+            note["annotation_yshift"] = 7 if corner.startswith("top") else -7  # clear of markers
+            figure.add_hline(level, line={"dash": "dash", "color": LINE, "width": 1.5}, **note)
+            # An invisible point keeps the line and its label within the axes.
+            hidden = {
+                "marker": {"opacity": 0, "size": 40},
+                "hoverinfo": "skip",
+                "showlegend": False,
+            }
+            figure.add_scatter(x=(figure.layout.xaxis.tickvals or [1])[:1], y=[level], **hidden)
+    return figure
+
+
+def nodes_drawn(point: Bound) -> int | None:
+    """The count that goes with a picture. `Bound.nodes` is that after reduction."""
+    return sum(network.nodes for network in point.used) if point.used else None
+
+
+def cost_chart(sweeps: Mapping[str, Sweep], measure: str) -> go.Figure:
+    """`measure` is `nodes` or `seconds`."""
+    figure = _by_budget(sweeps, measure, 190).update_layout(showlegend=False, margin={"t": 10})
+    for k, (name, result) in enumerate(sweeps.items()):
+        x = [point.budget for point in result.points]
+        y = [nodes_drawn(p) if measure == "nodes" else p.seconds for p in result.points]
+        figure.add_scatter(
+            x=x, y=_where_reached(result, y), name=name, mode="lines+markers", **series(k, 6)
+        )
+    return figure.update_yaxes(rangemode="tozero")
+
+
+def strengthening_chart(network: Network) -> go.Figure:
+    assert network.unstrengthened is not None
+    figure, numbers = chart("terminal", "value", 260), list(range(1, len(network.values) + 1))
+    before = [network.form.follower_objective(value) for value in network.unstrengthened]
+    for k, (name, values) in enumerate((("before", before), ("after", network.terminal_values))):
+        style = series(1 - k, 13 - 4 * k)
+        figure.add_scatter(
+            x=numbers, y=values, name=f"{name} strengthening", mode="markers", **style
+        )
+    return figure.update_xaxes(dtick=1 + len(numbers) // 20)
+
+
+def progress_chart(solution: Solution) -> go.Figure:
+    figure = chart("seconds", "leader's objective", 320)
+    history = [*solution.history, (solution.seconds, solution.bound, solution.objective)]
+    seconds, *curves = zip(*history, strict=True)
+    for k, name in enumerate(("proven bound", "best solution")):
+        figure.add_scatter(x=seconds, y=curves[k], name=name, mode="lines+markers", **series(k, 7))
+    return figure.update_traces(line_shape="hv")

@@ -1,0 +1,132 @@
+"""The textbook picture: the rows, the follower's answers, the high point and the optimum."""
+
+from __future__ import annotations
+
+import html
+import itertools
+from typing import Any
+
+import plotly.graph_objects as go
+
+from ...problem.words import signed
+from ...views.plane import Answer, Plane, cost_of_y, optimum_of
+from ...views.polygons import Point
+from ..scenes.labels import short
+from ..scenes.scene import ACCENT, LINE
+from .charts import COLOURS, chart
+
+_ANSWERS, _LEADER, _HIGH_POINT = COLOURS[0], COLOURS[3], COLOURS[2]
+
+
+def plane_chart(plane: Plane, height: int) -> go.Figure:
+    problem = plane.problem
+    (x,), (y,) = problem.x, problem.y
+    figure = chart(
+        f"{short(x.name, 40)}, the leader's", f"{short(y.name, 40)}, the follower's", height
+    )
+    shade = {"fill": "toself", "fillcolor": "rgba(127,136,148,0.18)", "line": {"width": 0}}
+    _add(figure, plane.region, mode="lines", showlegend=False, hoverinfo="skip", **shade)
+    _add_rows(figure, plane)
+    dots = {"color": LINE, "size": 5}
+    _add(figure, plane.lattice, mode="markers", marker=dots, name="points that the rows allow")
+    _add_answers(figure, plane)
+
+    if plane.high_point:
+        look = {"symbol": "diamond-open", "size": 17, "color": _HIGH_POINT, "line": {"width": 3}}
+        _mark(figure, plane.high_point, f"high point: {_brief(plane.high_point_value)}", look)
+    if plane.solution and (optimum := optimum_of(plane.solution)):
+        title = "optimum" if plane.solution.status == "optimal" else "best found"
+        look = {"symbol": "star", "size": 18, "color": ACCENT}
+        _mark(figure, optimum, f"{title}: {_brief(plane.solution.objective)}", look)
+    (left, bottom), (right, top) = plane.window
+    figure.update_xaxes(range=[left, right], showgrid=False, zeroline=False)
+    figure.update_yaxes(range=[bottom, top], showgrid=False, zeroline=False)
+    legend = {"yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "reversed"}
+    return figure.update_layout(legend=legend)
+
+
+def about_plane(plane: Plane) -> str:
+    cost = cost_of_y(plane.problem)
+    wish = "is content with any point" if cost == 0 else "takes the lowest point"
+    if cost < 0:
+        wish = "takes the highest point"
+    sentences = [f"The follower's rows hold in the shaded region. At each x it {wish} there."]
+    status = plane.solution.status if plane.solution else None
+    if status in ("infeasible", "unbounded"):
+        sentences.append(f"The problem is {status}, so there is no optimum to mark.")
+    elif status is None:
+        sentences.append("The optimum is not known for the problem as it stands.")
+    else:
+        sentences.append("The optimum is the leader's best among those answers.")
+    if plane.high_point:
+        sentences.append("The high point is the leader's best if it could choose y as well.")
+    return " ".join(sentences)
+
+
+def _add(figure: go.Figure, points: list[Any], **looks: Any) -> None:
+    if points:
+        across, up = zip(*points, strict=True)
+        figure.add_scatter(x=across, y=up, **looks)
+
+
+def _brief(value: float | None) -> str:
+    return signed(float(f"{value:.5g}") if value and value % 1 and abs(value) < 1e4 else value)
+
+
+def _mark(figure: go.Figure, point: Point, name: str, marker: dict[str, Any]) -> None:
+    place = ", ".join(map(_brief, point))
+    _add(figure, [point], mode="markers", marker=marker, name=f"{name}, at ({place})")
+
+
+def _add_rows(figure: go.Figure, plane: Plane) -> None:
+    for is_leaders, title, line in (
+        (False, "follower's rows", {"color": LINE, "width": 1.5}),
+        (True, "leader's rows", {"color": _LEADER, "width": 2, "dash": "dash"}),
+    ):
+        rows = [row for row in plane.rows if row.is_leaders == is_leaders]
+        points = [point for row in rows for point in (*row.ends, (None, None))]
+        _add(figure, points, mode="lines", line=line, name=title, hoverinfo="skip")
+        for row in rows:
+            # The name stands on the side where the row is broken, which is outside the region.
+            figure.add_annotation(
+                x=row.label[0],
+                y=row.label[1],
+                text=html.escape(short(row.name), quote=False),
+                font={"color": line["color"], "size": 14},
+                showarrow=False,
+                xanchor="right" if row.half.on_x > 0 else "left",
+                yanchor="top" if row.half.on_y > 0 else "bottom",
+            )
+
+
+def _add_answers(figure: go.Figure, plane: Plane) -> None:
+    for allowed, name in ((False, "answers that break a leader row"), (True, "follower's answers")):
+        answers = [answer for answer in plane.answers if answer.allowed == allowed]
+        line = {
+            "color": _ANSWERS,
+            "width": 5 if allowed else 2,
+            "dash": "solid" if allowed else "dot",
+        }
+        if any(answer.least < answer.most for answer in answers):
+            ends = [[(a.x, a.least), (a.x, a.most), (None, None)] for a in answers]
+            points = list(itertools.chain(*ends))
+            _add(figure, points, mode="lines", line=line, opacity=0.4, name=name)
+        elif plane.x_is_dense:
+            _add(figure, _stretches(plane, allowed), mode="lines", line=line, name=name)
+        else:
+            dots = {"color": _ANSWERS, "size": 10, "symbol": "circle" if allowed else "circle-open"}
+            _add(figure, [(a.x, a.least) for a in answers], mode="markers", marker=dots, name=name)
+
+
+def _stretches(plane: Plane, allowed: bool) -> list[Any]:
+    """A line through the answers, broken where an integer y jumps."""
+    jumps = plane.problem.y[0].type != "continuous"
+
+    def stretch(answer: Answer) -> tuple[bool, float]:
+        return answer.allowed, answer.least if jumps else 0
+
+    points: list[Any] = []
+    for (is_allowed, _), answers in itertools.groupby(plane.answers, stretch):
+        if is_allowed == allowed:
+            points += [*((answer.x, answer.least) for answer in answers), (None, None)]
+    return points

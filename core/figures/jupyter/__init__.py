@@ -1,0 +1,1 @@
+"""Show problems, networks and results in a notebook."""

@@ -1,0 +1,87 @@
+"""Places for a printed picture, which is as large as all its labels need."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..scenes.scene import Node, Scene
+
+Point = tuple[float, float]
+
+LINE_HEIGHT, _DOT = 15, 14
+"""In points: a line of text, and a node without any."""
+_PAGE = (960, 600)
+"""The picture runs down the page, unless running across fits this shape much better."""
+_SHAPE_GAIN = 1.5
+"""By this factor."""
+
+
+@dataclass(frozen=True)
+class Placement:
+    """In points, with the origin at the top left."""
+
+    nodes: dict[str, Point]
+    captions: list[Point]
+    size: Point
+    downward: bool
+
+    def lines(self, node: Node) -> list[str]:
+        return _lines(node, self.downward)
+
+    def size_of(self, node: Node) -> Point:
+        return _size(node, self.downward)
+
+    def port(self, node: Node, leaving: bool) -> Point:
+        """Where arcs meet a node. One aimed at its centre would pass behind its neighbours."""
+        (x, y), (width, height) = self.nodes[node.id], self.size_of(node)
+        side = 0.5 if leaving else -0.5
+        return (x, y + side * height) if self.downward else (x + side * width, y)
+
+
+def text_width(text: str) -> float:
+    """About what 14-point Arial needs."""
+    return sum(15 if c in "…▲■◆★▼→" else 4.5 if c in " ,().:" else 8.4 for c in text)
+
+
+def placement_of(scene: Scene) -> Placement:
+    down, across = _placed(scene, downward=True), _placed(scene, downward=False)
+    return across if _shrinking(down) > max(1, _SHAPE_GAIN * _shrinking(across)) else down
+
+
+def _shrinking(placement: Placement) -> float:
+    return max(placement.size[0] / _PAGE[0], placement.size[1] / _PAGE[1])
+
+
+def _lines(node: Node, downward: bool) -> list[str]:
+    text = node.texts()[0]
+    return text.split("\n") if downward else [text.replace("\n", "   ")]
+
+
+def _size(node: Node, downward: bool) -> Point:
+    lines = _lines(node, downward)
+    if lines == [""]:
+        return _DOT, _DOT
+    return 16 + max(map(text_width, lines)), 10 + LINE_HEIGHT * len(lines)
+
+
+def _placed(scene: Scene, downward: bool) -> Placement:
+    across, along = (0, 1) if downward else (1, 0)
+    layers = scene.layers()
+    sizes = [[_size(node, downward) for node in layer] for layer in layers]
+    pitches = [max(size[across] for size in row) + (14 if downward else 5) for row in sizes]
+    breadth = max((pitch * len(row) for pitch, row in zip(pitches, sizes, strict=True)), default=0)
+    caption = 16 + max(map(text_width, scene.captions), default=0)
+    margin = caption if downward else 30
+    gap = 45 + min(breadth / 20, 200) if downward else max(caption, 50 + min(breadth / 12, 200))
+    nodes, captions, position = {}, [], 10.0
+    for layer, pitch, row in zip(layers, pitches, sizes, strict=True):
+        depth = max(size[along] for size in row)
+        pitch = max(pitch, min(breadth / len(layer), 2.2 * max(pitch, 40)))
+        for k, node in enumerate(layer):
+            place = margin + breadth / 2 + (k - (len(layer) - 1) / 2) * pitch, position + depth / 2
+            nodes[node.id] = place if downward else place[::-1]
+        position += depth + gap
+        edge = margin / 2, position - gap / 2
+        captions.append(edge if downward else edge[::-1])
+    size = margin + breadth + 10, max(position - gap, 0) + 10
+    return Placement(nodes, captions[:-1], size if downward else size[::-1], downward)

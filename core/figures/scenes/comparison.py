@@ -1,0 +1,125 @@
+"""Several networks of one problem side by side, and which of their nodes belong together."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arithmetic.arrays import Ints
+from ...problem.words import counted
+from ...views.census import nodes_of
+from ...views.networks import View
+from .labels import short
+from .marks import class_marks
+from .networks import Choice, network_scene
+from .outline import Outline, foldable, node_id, outline_of
+from .scene import Scene
+
+MOST_SIDE_BY_SIDE = 3
+_TITLES = {"state": "State-based", "reduced": "Reduced", "approximate": "Budget-limited"}
+
+
+class Panes(NamedTuple):
+    """Scenes by their titles. A link holds one node of each, or `None`, that some x all reaches."""
+
+    scenes: dict[str, Scene]
+    links: list[list[str | None]]
+
+    @property
+    def notes(self) -> list[str]:
+        """A note names its pane, unless all panes have it."""
+        notes = []
+        for title, scene in self.scenes.items():
+            for note in scene.notes:
+                is_shared = all(note in other.notes for other in self.scenes.values())
+                named = f"{title.partition(':')[0]}: {note[0].lower()}{note[1:]}"
+                notes.append(note if is_shared else named)
+        return list(dict.fromkeys(notes))
+
+
+def reduced_view(state: View) -> View:
+    """The reduced network whose nodes are numbered as the state-based network's classes."""
+    return View(state.reduced, {})
+
+
+def side_by_side(
+    views: list[View], x: Choice | None = None, orders: Mapping[str, str] | None = None
+) -> Panes:
+    """A class keeps its mark from a state-based network into the `reduced_view` after it.
+
+    `orders` names, by kind, a variable order that is not the usual one, since the size differs.
+    """
+    networks = [view.network for view in views]
+    alike = all(network.layers == networks[0].layers for network in networks)
+    marks = class_marks(views[0].classes) if networks[0].kind == "state" else None
+    shared = foldable(*networks) if alike else None
+    traffic = views[-1].traffic if alike else None
+    covered = traffic.covered if traffic and traffic.leaves_some_out else None
+    scenes, outlines = {}, []
+    for view in views:
+        network = view.network
+        outlines.append(outline_of(network, foldable(network) if shared is None else shared))
+        own = marks if network.kind in ("state", "reduced") else None
+        title = f"{_TITLES[network.kind]}: {counted(network.nodes, 'node')}"
+        if orders and network.kind in orders:
+            title += f" in {orders[network.kind]} order"
+        scenes[title] = network_scene(view, outlines[-1], marks=own, path=x, covered=covered)
+    linked = alike and len(views) > 1 and all(network.nodes for network in networks)
+    if not linked:
+        return Panes(scenes, [])
+    if traffic is None:
+        return Panes(scenes, _links(outlines))
+    # An x that the last network does not cover has no counterpart there.
+    others = [[*link, None] for link in _links(outlines[:-1])] if len(views) > 2 else []
+    return Panes(scenes, others + _links_of(outlines, traffic.covered))
+
+
+def pictures_of(views: Mapping[str, View]) -> list[Scene | Panes]:
+    """A bound's networks with its x lit in each: side by side, or if many, one at a time."""
+    scenes: dict[str, Scene] = {}
+    for name, view in views.items():
+        assert view.bound is not None
+        # In a relaxed network, equal values may be bounds only.
+        marks = class_marks(view.classes) if view.network.exact else None
+        title = f"{short(name, 24)}: {counted(view.network.nodes, 'node')}"
+        title += "" if title not in scenes else f" ({len(scenes) + 1})"
+        scenes[title] = network_scene(view, marks=marks, path=view.bound.x)
+    if "" in views:
+        return list(scenes.values())
+    if len(scenes) <= MOST_SIDE_BY_SIDE:
+        return [Panes(scenes, [])]
+    return [Panes({title: scene}, []) for title, scene in scenes.items()]
+
+
+def _links_of(outlines: list[Outline], bits: Ints) -> list[list[str | None]]:
+    """Follow the x with these bits through all the networks."""
+    paths = np.stack([nodes_of(outline.network, bits) for outline in outlines], axis=-1)
+    return [
+        link for depth in outlines[0].groups for link in _drawn(outlines, depth, paths[:, depth])
+    ]
+
+
+def _drawn(outlines: list[Outline], depth: int, together: Ints) -> list[list[str | None]]:
+    pairs = zip(outlines, together.T, strict=True)
+    drawn = [np.append(outline.groups[depth], -1)[nodes] for outline, nodes in pairs]
+    rows = np.unique(np.column_stack(drawn), axis=0).tolist()
+    return [[None if node < 0 else node_id(depth, node) for node in row] for row in rows]
+
+
+def _links(outlines: list[Outline]) -> list[list[str | None]]:
+    """Follow every x through all the networks at once. -1 is a path that has ended."""
+    links: list[list[str | None]] = []
+    together = np.zeros((1, len(outlines)), np.int64)
+    for depth in range(len(outlines[0].network.widths)):
+        if depth:
+            columns = []
+            for outline, nodes in zip(outlines, together.T, strict=True):
+                children = np.vstack([outline.network.children[depth - 1], [-1, -1]])
+                columns.append(children[nodes].ravel())
+            together = np.unique(np.column_stack(columns), axis=0)
+            together = together[(together >= 0).sum(axis=1) > 1]
+        if depth in outlines[0].groups:
+            links += _drawn(outlines, depth, together)
+    return links

@@ -1,0 +1,1 @@
+"""Prepare the data that the scripts in `web/` show in a browser."""

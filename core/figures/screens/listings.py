@@ -1,0 +1,231 @@
+"""A list beside a network, in which pointing at a row lights its part: every x, and the flow model.
+
+`web/listing.js` shows one. A row's `lights` are nodes, and arcs as their node and their bit.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...arithmetic.arrays import Floats
+from ...bounds.flow_model import Arcs, add_flow
+from ...bounds.settings import Settings
+from ...errors import TooLargeError
+from ...formats.algebra.writer import spelt
+from ...network.algorithm1_reduction import reduced
+from ...network.network import Network
+from ...problem.form import Form
+from ...problem.problem import Problem
+from ...problem.words import number, signed
+from ...processes.clock import Deadline, OutOfTime
+from ...results import Bound, bound_text, by_name, y_by_name
+from ...rewriting.forms import form_of
+from ...solvers import LinearModel
+from ...views.choices import Choice, choices_of, small_census
+from ...views.networks import View, exact_view
+from ..scenes.comparison import reduced_view
+from ..scenes.derivations import named_x, text_of
+from ..scenes.labels import UNBROKEN, linear, value_text
+from ..scenes.networks import about_its_kind, about_the_rewriting, network_scene
+from ..scenes.outline import Outline, node_id, outline_of
+from .interactive import payload
+
+MOST_ROWS = 512
+"""Of the table of x. Past that, it has those that are best for the leader."""
+MOST_TERMS = 1500
+"""Of a flow model that is written out."""
+_MOST_STATE_NODES = 150
+"""A larger state-based network is drawn reduced."""
+_LONGEST_RUN = 10
+"""Values of an x or y that stay on one line."""
+
+Listing = dict[str, Any]
+
+
+def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | None:
+    """The optimal x comes first. `None` if time runs out."""
+    form, deadline = form_of(problem), Deadline(time_limit)
+    try:
+        choices = choices_of(small_census(form, deadline), deadline)
+    except OutOfTime:
+        return None
+    view = exact_view(problem, "state", "natural")
+    view = view if view.network.nodes <= _MOST_STATE_NODES else reduced_view(view)
+    outline = outline_of(view.network)
+    ranked = sorted(range(len(choices)), key=lambda k: choices[k].outcome.bound)
+    best = choices[ranked[0]]
+    rows = [_x_row(choices[k], best, outline) for k in [ranked[0], *sorted(ranked[1:MOST_ROWS])]]
+
+    about = "Each row is one choice of the leader. Point at it, or tap it, to light its path."
+    if best.outcome.status == "optimal":
+        about += " The optimal x has a star, and stays on top."
+    if len(choices) > MOST_ROWS:
+        about += f" Of {len(choices):,} choices, these are the leader's {MOST_ROWS} best."
+    if view.network.kind == "reduced":
+        about += " The network is the reduced one."
+    if len(form.linking) < len(problem.x):
+        about += " Leader variables that the follower does not feel are set at their best."
+    x_names = named_x(form, best.x)
+    y_names = y_by_name(form, np.zeros(len(form.d)))
+    pays = "Leader pays" if problem.leader_sense == "min" else "Leader gets"
+    scene = network_scene(view, outline)
+    scene.lit_meaning, scene.may_light = "the path of x", True
+    columns = [_title("x", x_names), _title("State A x"), _title("Answer y", y_names), "φ"]
+    return {
+        "about": about,
+        "columns": [*columns, pays],
+        "rows": rows,
+        "isPinned": best.outcome.status == "optimal",
+        "picture": payload(scene),
+    }
+
+
+def _title(title: str, names: Iterable[str] = ()) -> str:
+    return f"{title.replace(' ', UNBROKEN)}\n{', '.join(names)}".strip()
+
+
+def _x_row(choice: Choice, best: Choice, outline: Outline) -> dict[str, Any]:
+    network, (x, answer, outcome) = outline.network, choice
+    form = network.form
+    y, phi, cost = "none is feasible", "", ""
+    if answer is not None:
+        named_y = y_by_name(form, answer.y)
+        cost = "a leader row breaks" if outcome.status == "infeasible" else "without limit"
+        if outcome.status == "optimal":
+            named_y = by_name(form, outcome.point)[1]
+            star = "★ " if outcome.bound == best.outcome.bound else ""
+            cost = star + signed(form.objective(outcome.bound))
+        y, phi = _values(named_y), value_text(form, answer.value)
+    own = form.in_users_units(x)
+    ids = [outline.id(depth, node) for depth, node in enumerate(network.path(own))]
+    arcs = [f"{node}/{bit}" for node, bit in zip(ids[:-1], network.bits(own) or [], strict=False)]
+    cells = [_values(named_x(form, x)), text_of(form, form.state(x)), y, phi, cost]
+    return {"cells": cells, "lights": " ".join([*ids, *arcs])}
+
+
+def _values(named: dict[str, float]) -> str:
+    """A line may break only after a run of values."""
+    texts = [number(value) for value in named.values()]
+    runs = [texts[k : k + _LONGEST_RUN] for k in range(0, len(texts), _LONGEST_RUN)]
+    return " ".join(UNBROKEN.join(run) for run in runs)
+
+
+def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
+    """The very model of `flow_model.py`, over the point's network after reduction."""
+    assert point.network is not None and point.network.form.stated == problem
+    network = reduced(point.network)
+    form, model = network.form, network.form.model()
+    own_rows = len(model.rows().lower)
+    arcs = add_flow(model, network)
+    matrix, lower, upper = model.rows()
+    if matrix.nnz > MOST_TERMS:
+        raise TooLargeError(
+            f"This flow model has {matrix.nnz:,} terms, and {MOST_TERMS:,} can be written out."
+        )
+
+    names, arc_of = _column_names(form, model, arcs)
+    rows = [{"cells": ["minimise", linear(model.cost, names)], "lights": ""}]
+    roles = [("the problem's rows", "")] * own_rows + _roles(network)
+    for i in [*range(own_rows, len(roles)), *range(own_rows)]:  # what is new comes first
+        role, nodes = roles[i]
+        row = matrix[[i]].toarray()[0]
+        lit = [arc_of[j] for j in np.flatnonzero(row).tolist() if j in arc_of]
+        is_repeated = i > 0 and role == roles[i - 1][0]
+        cells = ["" if is_repeated else role, _algebra(row, names, lower[i], upper[i])]
+        rows.append({"cells": cells, "lights": " ".join([nodes, *lit]).strip()})
+    rows.append({"cells": ["ranges", _ranges(model, names)], "lights": ""})
+
+    view = View(network, {})
+    scene = network_scene(view, outline_of(network))
+    about_states = about_its_kind(view) + about_the_rewriting(form)
+    scene.notes = [note for note in scene.notes if note not in about_states]
+    for node in scene.nodes:  # after reduction, a box is no longer what gave the value
+        node.label, node.look, node.details = "" if node.layer else "root", "plain", []
+    scene.lit_meaning, scene.may_light = "in the row", True
+    scene.hint = "This is the budget's network after reduction, so its nodes have no boxes."
+    name_of = {arc: names[j] for j, arc in arc_of.items()}
+    for arc in scene.arcs:
+        arc.label = name_of.get(f"{arc.source}/{arc.bit}", "")
+    about = (
+        f"This model gives the bound {bound_text(point)} at budget {point.budget}, with the rule "
+        f"{settings.label}. Each arc has a flow ω. Point at a row, or tap it, to light its arcs."
+    )
+    return {
+        "about": f"{about} {_about_the_working_form(form)}",
+        "columns": ["What it is for".replace(" ", UNBROKEN), "The model"],
+        "rows": rows,
+        "picture": payload(scene),
+    }
+
+
+def _column_names(form: Form, model: LinearModel, arcs: Arcs) -> tuple[list[str], dict[int, str]]:
+    """Also the arc of each column that is a flow."""
+    names = [_name(form, variable.name) for variable in form.variables]
+    taken, arc_of = set(names), {}
+    for depth, columns in enumerate(arcs):
+        for node, bit in np.argwhere(columns >= 0).tolist():
+            arc_of[int(columns[node, bit])] = f"{node_id(depth, node)}/{bit}"
+    for stem, count in (("ω", len(arc_of)), ("digit", len(model.cost) - model.own - len(arc_of))):
+        while any(f"{stem}{k + 1}" in taken for k in range(count)):
+            stem += "'"
+        names += [f"{stem}{k + 1}" for k in range(count)]
+    return names, arc_of
+
+
+def _name(form: Form, name: str) -> str:
+    """Also of a variable that a rewriting has added."""
+    if name in form.origin.digits:
+        digit = form.origin.digits[name]
+        return f"{spelt(digit.variable)}[{number(digit.weight * digit.step)}]"
+    if name in form.origin.products:
+        digit_name, y = form.origin.products[name]
+        return f"({spelt(y)}·{_name(form, digit_name)})"
+    return spelt(name)
+
+
+def _roles(network: Network) -> list[tuple[str, str]]:
+    """What each row of `add_flow` is for, and the nodes that it is about."""
+    if not len(network.values):
+        return [("there is no path", "")]
+    ids = [[node_id(depth, k) for k in range(width)] for depth, width in enumerate(network.widths)]
+    roles = [("one unit leaves the root", node) for layer in ids[:-1][:1] for node in layer]
+    roles += [("flow out is flow in", node) for layer in ids[1:-1] for node in layer]
+    roles += [("x is the flow on its solid arcs", "")] * len({s.variable for s in network.layers})
+    roles += [("each digit is 0 or 1", "") for layer in network.layers if layer.weight > 1]
+    return [*roles, ("y is as good as the terminal says", " ".join(ids[-1]))]
+
+
+def _algebra(row: Floats, names: list[str], lower: float, upper: float) -> str:
+    left = linear(row, names)
+    if lower == upper:
+        return f"{left} = {number(lower)}"
+    if math.isinf(upper):
+        return f"{left} ≥ {number(lower)}"
+    start = "" if math.isinf(lower) else f"{number(lower)} ≤ "
+    return f"{start}{left} ≤ {number(upper)}"
+
+
+def _ranges(model: LinearModel, names: list[str]) -> str:
+    """Variables of one kind and range stand together."""
+    groups: dict[str, list[str]] = {}
+    for name, *ends, is_whole in zip(names, model.lower, model.upper, model.integer, strict=True):
+        low, high = (number(end).replace("inf", "∞") for end in ends)
+        groups.setdefault(f"{low}..{high}" if is_whole else f"[{low}, {high}]", []).append(name)
+    return "\n".join(f"{', '.join(group)} ∈ {span}" for span, group in groups.items())
+
+
+def _about_the_working_form(form: Form) -> str:
+    sentence = "Inside, both players minimise, rows are turned to ≥, and numbers may be scaled."
+    if form.stated.leader_sense == "max":
+        sentence += " So the leader's objective has the opposite sign here."
+    if len(form.variables) > len(form.stated.x) + len(form.stated.y):
+        sentence += (
+            " x[4] is the digit of x that is worth 4. A product in brackets is one variable."
+        )
+    if form.problem.grid:
+        sentence += " A gridded variable counts its steps."
+    return sentence

@@ -1,0 +1,90 @@
+"""A problem in HTML that wraps to any width and needs no library: typeset, or summarised."""
+
+from __future__ import annotations
+
+import html
+import re
+
+import numpy as np
+
+from ...formats.algebra.statement import Notation, sections
+from ...formats.algebra.writer import spelt
+from ...problem.players import nonzeros
+from ...problem.problem import Problem
+from ...problem.variables import Variable
+from ...problem.words import counted
+from ..scenes.labels import SIGNS
+
+_MOST_TERMS, _MOST_ROWS = 75, 8
+"""About what fits beside the network on a laptop."""
+_ROOM_IN_FULL = 10
+"""Times that."""
+_LONGEST_NAME = 60
+"""Names are shown whole, so that the statement can be copied and read again."""
+_SIGNS = {"-": "−", " ": "&hairsp;", "in": "∈", "...": "…", "inf": "∞", "*": "&hairsp;·&hairsp;"}
+
+Line = tuple[str, str]
+
+
+def statement(problem: Problem, in_full: bool = False) -> str:
+    """Users' names are escaped. `in_full` is for a page with more room than the Overview."""
+    is_short = _is_short(problem, _ROOM_IN_FULL if in_full else 1)
+    lines = _typeset(problem) if is_short else _summary(problem)
+    cells = "".join(f"<div>{head}</div><div>{body}</div>" for head, body in lines)
+    return f'<div class="vn-statement">{cells}</div>'
+
+
+def _is_short(problem: Problem, room: int) -> bool:
+    terms = nonzeros(problem) + len(problem.products)
+    terms += sum(int(np.count_nonzero(costs)) for costs in (problem.c, problem.p, problem.d))
+    rows, variables = len(problem.b) + len(problem.h), problem.x + problem.y
+    if max(terms, len(variables)) > room * _MOST_TERMS or rows > room * _MOST_ROWS:
+        return False
+    names = [*(v.name for v in variables), *problem.row_names, *problem.leader_row_names]
+    return max(map(len, names)) <= _LONGEST_NAME
+
+
+def _name(name: str) -> str:
+    if indexed := re.fullmatch(r"([a-zA-Z])([0-9]+)", name):
+        return f"<i>{indexed[1]}</i><sub>{indexed[2]}</sub>"
+    return f"<i>{html.escape(spelt(name))}</i>"
+
+
+_HTML = Notation(_name, SIGNS | _SIGNS | {"step": "gridded in steps of"}, has_sets=True)
+
+
+def _typeset(problem: Problem) -> list[Line]:
+    """Each piece is a span, and a line breaks between two if it can."""
+    found: list[Line] = []
+    for title, name, lines in sections(problem, _HTML):
+        found.append((f"<b>{title}</b> {name}".strip(), ""))
+        for head, pieces in lines:
+            found.append((head, " ".join(f"<span>{piece}</span>" for piece in pieces)))
+    return found
+
+
+def _summary(problem: Problem) -> list[Line]:
+    lines = [
+        ("<b>Leader</b>", ""),
+        (problem.leader_sense, "<i>c x</i> + <i>p y</i>"),
+        ("over", f"<i>x</i>: {_kinds(problem.x)}"),
+    ]
+    if len(problem.h):
+        lines.append(("s.t.", f"{counted(len(problem.h), 'row')} of its own"))
+    title = counted(len(problem.followers), "follower") if problem.followers else "Follower"
+    lines += [
+        (f"<b>{title}</b>", ""),
+        (problem.follower_sense, "<i>d y</i>"),
+        ("over", f"<i>y</i>: {_kinds(problem.y)}"),
+        ("s.t.", f"{counted(len(problem.b), 'row')} in <i>A x</i> + <i>B y</i>"),
+        ("", f"<i>A</i> involves {counted(len(problem.linking), 'leader variable')}"),
+    ]
+    if problem.products:
+        lines.append(("with", f"{counted(len(problem.products), 'product')} <i>x y</i>"))
+    return [*lines, ("", "pessimistic")] if problem.has_pessimist else lines
+
+
+def _kinds(variables: tuple[Variable, ...]) -> str:
+    types = ["gridded" if v.step else v.type for v in variables]
+    parts = [counted(types.count(kind), f"{kind} variable") for kind in dict.fromkeys(types)]
+    return " and ".join(parts) or "no variables"

@@ -1,0 +1,1 @@
+"""Replay an algorithm step by step, as a scene that changes."""

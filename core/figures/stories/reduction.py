@@ -1,0 +1,102 @@
+"""The story of reduction: symmetric nodes get a mark, and then collapse into one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...network.network import Network
+from ...problem.words import counted, listed
+from ...views.networks import View
+from ..scenes.marks import class_marks
+from ..scenes.networks import network_scene
+from ..scenes.outline import Outline, node_id, part_below
+from ..scenes.scene import Mark, Node, Scene
+
+_MOST_NODES = 70
+"""Of a larger network the story takes the part below one node, which reduces in the same way."""
+_MOST_LISTED = 4
+"""States in one sentence."""
+
+
+def reduction_story(view: View) -> Scene:
+    network = view.network
+    if not network.nodes:
+        return Scene([], [], [])
+    part = _part_to_show(view)
+    scene = network_scene(view, part, marks=[])
+    nodes, first = {node.id: node for node in scene.nodes}, part.depths[0]
+    opening = f"The state-based network has {counted(network.nodes, 'node')}."
+    if first:
+        opening += f" Here are the {len(nodes)} below one of them."
+        scene.notes.append(f"Only the part below one node of layer {first} is drawn.")
+    scene.say(f"{opening} Reduction looks for nodes with the same future, from the terminals up.")
+    drawn = {depth: np.flatnonzero(group >= 0) for depth, group in part.groups.items()}
+    members = {depth: view.classes[depth][drawn[depth]] for depth in drawn}
+    marks = dict(zip(members, class_marks(list(members.values())), strict=True))
+    for depth in reversed(part.depths):
+        layer = [nodes[node_id(depth, k)] for k in drawn[depth].tolist()]
+        name = "terminals"
+        if depth < len(network.layers):
+            name = f"nodes that decide {scene.captions[depth - first]}"
+        shared = np.flatnonzero(np.bincount(members[depth]) > 1).tolist()
+        if not shared and len(layer) > 1:
+            scene.say(f"No two of the {len(layer)} {name} have the same future.", *layer)
+        for number in shared:
+            group = [layer[k] for k in np.flatnonzero(members[depth] == number)]
+            _collapse(scene, group, marks[depth].get(number), name)
+    left = view.reduced.nodes
+    ending = f"the {network.nodes:,} nodes have become {left:,}, and every x still ends at φ(x)"
+    if left == network.nodes:
+        ending = "no two nodes are symmetric, so the network stays as it is"
+    scene.say(f"Done: {ending}.")
+    return scene
+
+
+def _part_to_show(view: View) -> Outline:
+    """Walk down from the root, each time to the child below which more nodes collapse."""
+    network, depth = view.network, 0
+    part = part_below(network, 0, 0)
+    node = 0
+    while _size(part) > _MOST_NODES:
+        parts = {k: part_below(network, depth + 1, k) for k in _children(network, depth, node)}
+        savings = {k: _size(each) - _size(each, view) for k, each in parts.items()}
+        node = max(savings, key=savings.__getitem__)
+        part, depth = parts[node], depth + 1
+    return part
+
+
+def _children(network: Network, depth: int, node: int) -> list[int]:
+    return [child for child in network.children[depth][node].tolist() if child >= 0]
+
+
+def _size(part: Outline, reduced: View | None = None) -> int:
+    if reduced is None:
+        return sum(int((group >= 0).sum()) for group in part.groups.values())
+    classes = reduced.classes
+    return sum(len(np.unique(classes[depth][group >= 0])) for depth, group in part.groups.items())
+
+
+def _collapse(scene: Scene, group: list[Node], mark: Mark | None, name: str) -> None:
+    reason = "their dashed arcs meet, and so do their solid arcs"
+    if group[0].value:
+        reason = f"each has the value {group[0].value}"
+    states = [node.label for node in group]
+    which = f"{len(group)} {name}"
+    if len(group) <= _MOST_LISTED and all(states):
+        which = f"Of the {name}, {listed(states)}"
+    title = f"the class {mark.text}" if mark else "a class"
+    scene.say(f"{which} form {title}: {reason}.", *group)
+    for node in group:
+        scene.change(node, mark=mark)
+    keeper = group[len(group) // 2]
+    scene.say(f"The class collapses: one node stands for its {len(group)}, with no loss.", keeper)
+    scene.change(keeper, label="")
+    gone = {node.id for node in group} - {keeper.id}
+    for node in group:
+        if node is not keeper:
+            scene.change(node, hidden=True, into=keeper.id)
+    for arc in scene.arcs:
+        if arc.target in gone:
+            scene.change(arc, target=keeper.id)
+        elif arc.source in gone:
+            scene.change(arc, hidden=True)

@@ -1,0 +1,244 @@
+"""The story of splitting: the relaxed solution, the objection, the split, the new bound."""
+
+from __future__ import annotations
+
+import math
+from os.path import commonprefix
+
+import numpy as np
+
+from ...bounds.splitting.rounds import Round, Rounds
+from ...network.layers import Layer
+from ...network.network import Network
+from ...problem.words import chosen, counted, signed
+from ...results import PYTHON_MIP, TIES_GIVEN_AWAY, by_name, y_by_name
+from ..scenes.labels import relation_text, short, value_text
+from ..scenes.networks import SETS_THE_BOUND
+from ..scenes.outline import node_id
+from ..scenes.scene import Arc, Node, Scene
+
+_MOST_NAMED = 6
+"""Splits in one sentence."""
+_LONGEST_LABEL = 22
+"""Characters that fit on a node."""
+_LONG_PREFIX = 4
+"""So many letters that all names share are worth leaving out."""
+
+
+def split_story(record: Rounds) -> Scene:
+    return _Story(record).scene
+
+
+class _Story:
+    """Each layer has as many places as it ever needs, and each round's network takes some."""
+
+    def __init__(self, record: Rounds) -> None:
+        self.form, self.layers = record.form, record.networks[0].layers
+        self.widths = np.max([network.widths for network in record.networks], axis=0).tolist()
+        self.nodes = {
+            (depth, place): Node(node_id(depth, place), depth, hidden=True)
+            for depth, width in enumerate(self.widths)
+            for place in range(width)
+        }
+        self.arcs = {
+            (depth, place, bit): Arc(node.id, node_id(depth + 1, 0), bit, hidden=True)
+            for (depth, place), node in self.nodes.items()
+            for bit in (0, 1)
+            if depth < len(self.layers)
+        }
+        captions = [short(layer.label) for layer in self.layers]
+        self.scene = Scene(
+            list(self.nodes.values()), [], captions, lit_meaning=SETS_THE_BOUND, steady=False
+        )
+        before: Round | None = None
+        for now, network in zip(record.rounds, record.networks, strict=True):
+            self.tell_network(before, now, network)
+            self.tell_round(now, network, last=now is record.rounds[-1])
+            before = now
+        self.scene.arcs = list(self.arcs.values())
+        if left_out := len(self.form.linking) - len({layer.variable for layer in self.layers}):
+            self.scene.notes.append(f"Not drawn: {counted(left_out, 'variable')} with no split.")
+        unsolved = dict.fromkeys(key for key in record.python_mip if key != "solved")
+        self.scene.notes += [PYTHON_MIP[key] for key in unsolved]
+
+    def tell_network(self, before: Round | None, now: Round, network: Network) -> None:
+        if before is None:
+            values = [value_text(self.form, value) for value in network.values] or ["none"]
+            sentence = (
+                f"At first every x ends at one terminal. Its value, {values[0]}, is what the "
+                "follower is sure to get at any x that the rows allow."
+            )
+            self.show(sentence, network)
+            return
+        assert before.point is not None
+        value = network.values[network.path_of(before.point)[-1]]
+        if value >= self.form.value @ before.point:
+            sentence = "That is enough: some x with the follower's own answer now meets the bound."
+        else:
+            sentence = (
+                f"That x now ends at the value {value_text(self.form, value)}, which rules its y "
+                f"out. {self.effect(before.bound, now.bound)}"
+            )
+        self.show(sentence, network, before)
+
+    def effect(self, old: float, new: float) -> str:
+        if new == math.inf:
+            return "No solution is left."
+        if new == -math.inf:
+            return "There is still no bound."
+        if old == new:
+            return f"Another solution does as well, so the bound stays at {self.text(new)}."
+        if old == -math.inf:
+            return f"Now there is a bound: {self.text(new)}."
+        return f"The bound moves from {self.text(old)} to {self.text(new)}."
+
+    def text(self, bound: float) -> str:
+        return signed(self.form.objective(bound))
+
+    def tell_round(self, now: Round, network: Network, last: bool) -> None:
+        form = self.form
+        if now.point is None:
+            self.show("No x and y meet the rows and these values: there is no solution.", network)
+            return
+        x, y = by_name(form, now.point)
+        bound = f"The bound is {self.text(now.bound)}."
+        if now.bound == -math.inf:
+            bound = "The relaxation is unbounded."
+        solution = f"The relaxed solution has {chosen(x, 'x')} and {chosen(y, 'y')}."
+        self.show(f"{bound} {solution}", network, now)
+        if now.answer is None:
+            ending = "The follower would answer just so. The bound is the optimum."
+            if now.bound == -math.inf:
+                ending = "The follower would answer just so, so the problem itself is unbounded."
+            if not form.origin.is_exact:
+                ending = f"That y is a best answer. {TIES_GIVEN_AWAY}"
+            self.show(ending, network, now)
+            return
+        settled_for = value_text(form, float(form.value @ now.point))
+        objection = (
+            f"The follower objects. That y gives it {settled_for}, "
+            f"but at this x it can get {value_text(form, now.answer.value)}, with "
+            f"{chosen(y_by_name(form, now.answer.y), 'y')}."
+        )
+        if form.origin.tie_weight and settled_for == value_text(form, now.answer.value):
+            worse = chosen(y_by_name(form, now.answer.y), "y")
+            objection = f"The follower objects. It is pessimistic, and {worse} is as good for it."
+        self.show(objection, network, now)
+        if now.splits:
+            self.show(_split_sentence(now.splits), network, now, now.splits)
+        if last:
+            ending = "Splitting goes on like this as far as the budget allows, past what fits here."
+            if now.next_bound is not None:
+                ending = f"{self.effect(now.bound, now.next_bound)} {ending}"
+            self.show(ending, network, now)
+
+    def show(
+        self,
+        sentence: str,
+        network: Network,
+        lit: Round | None = None,
+        splits: list[Layer] | None = None,
+    ) -> None:
+        """One step: this network, with the path of a round's x and the nodes on it that split."""
+        path, bits = [], []
+        if lit is not None and lit.point is not None:
+            x = self.form.in_users_units(lit.point[: self.form.nx])
+            path, bits = network.path(x), network.bits(x) or []
+        places = self.places(network)
+        on_path = [self.nodes[depth, places[depth][k]] for depth, k in enumerate(path)]
+        pairs = zip(on_path, self.layers, strict=False)
+        splitting = [node for node, layer in pairs if layer in (splits or ())]
+        self.scene.say(sentence, *(splitting[:1] or on_path[-1:]))
+        self.show_nodes(network, places, on_path, splitting)
+        for (depth, place, bit), arc in self.arcs.items():
+            k = places[depth].index(place) if place in places[depth] else -1
+            if k < 0 or network.children[depth][k, bit] < 0:
+                self.scene.change(arc, hidden=True)
+                continue
+            target = node_id(depth + 1, places[depth + 1][network.children[depth][k, bit]])
+            taken = path[depth : depth + 1] == [k] and bits[depth] == bit
+            self.scene.change(arc, hidden=False, target=target, lit=taken)
+
+    def show_nodes(
+        self, network: Network, places: list[list[int]], on_path: list[Node], splitting: list[Node]
+    ) -> None:
+        labels = _labels(network)
+        relation = relation_text(self.form, blurred=True)
+        for (depth, place), node in self.nodes.items():
+            if place not in places[depth]:
+                self.scene.change(node, hidden=True)
+                continue
+            k = places[depth].index(place)
+            look = "splitting" if node in splitting else "plain"
+            self.scene.change(node, hidden=False, look=look, lit=node in on_path)
+            if depth < len(self.layers):
+                self.scene.change(node, label=labels[depth][k])
+            else:
+                value = value_text(self.form, network.values[k])
+                self.scene.change(node, relation=relation, value=value)
+
+    def places(self, network: Network) -> list[list[int]]:
+        """The place of each node: in the middle of its layer, and under its parents."""
+        places = [[0] * network.widths[0]]
+        for depth, children in enumerate(network.children, 1):
+            parent, bit = np.nonzero(children >= 0)
+            child, above = children[parent, bit], np.array(places[-1])[parent]
+            centre = np.bincount(child, above + bit / 10) / np.bincount(child)
+            first = (self.widths[depth] - network.widths[depth]) // 2
+            places.append((first + np.argsort(np.argsort(centre, kind="stable"))).tolist())
+        return places
+
+
+def _split_sentence(splits: list[Layer]) -> str:
+    names = [short(layer.label) for layer in splits]
+    sentence = (
+        f"The terminal cannot count on that answer: other x end there too, and spoil it, mostly "
+        f"through {names[0]}. So the node that decides {names[0]} splits"
+    )
+    if len(names) == 1:
+        return f"{sentence}."
+    if len(names) > _MOST_NAMED:
+        return f"{sentence}, and then {counted(len(names) - 1, 'other')}."
+    return f"{sentence}, and then the one for {', for '.join(names[1:])}."
+
+
+def _labels(network: Network) -> list[list[str]]:
+    """For each node above the terminals, what all the paths to it have in common."""
+    shared: list[dict[Layer, int]] = [{}] * network.widths[0]
+    labels, words = [], _arc_words(network)
+    for layer, children in zip(network.layers, network.children, strict=True):
+        labels.append([_conditions(digits, words, len(shared)) for digits in shared])
+        below: dict[int, dict[Layer, int]] = {}
+        for parent, bit in np.argwhere(children >= 0).tolist():
+            child, digits = int(children[parent, bit]), shared[parent] | {layer: bit}
+            others = below.get(child, digits)
+            below[child] = {s: digit for s, digit in digits.items() if others.get(s) == digit}
+        shared = [below[k] for k in range(len(below))]
+    if labels and labels[0]:
+        labels[0] = ["any x"]
+    return labels
+
+
+def _short_names(layers: tuple[Layer, ...]) -> dict[Layer, str]:
+    """Names from files often differ in their last few letters only."""
+    shared = len(commonprefix([layer.label for layer in layers]))
+    if shared < _LONG_PREFIX or any(len(layer.label) == shared for layer in layers):
+        return {layer: short(layer.label, 14) for layer in layers}
+    return {layer: "…" + short(layer.label[shared:], 13) for layer in layers}
+
+
+def _arc_words(network: Network) -> dict[Layer, tuple[str, str]]:
+    """For each layer's 0-arc and 1-arc. A digit's "x +4 = 0" would read as an equation."""
+    words = {}
+    for layer, name in _short_names(network.layers).items():
+        is_binary = layer.label == network.form.problem.x[layer.variable].name
+        words[layer] = (f"{name} = 0", f"{name} = 1") if is_binary else (f"not {name}", name)
+    return words
+
+
+def _conditions(digits: dict[Layer, int], words: dict[Layer, tuple[str, str]], width: int) -> str:
+    parts = [words[layer][bit] for layer, bit in digits.items()]
+    if not parts:
+        return "" if width == 1 else "others"
+    text = ", ".join(parts)
+    return text if len(text) <= _LONGEST_LABEL or len(parts) == 1 else f"…, {parts[-1]}"
