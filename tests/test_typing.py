@@ -130,4 +130,3 @@ def test_a_warning_about_the_text_is_visible_until_the_text_is_clear(visitor, tm
     visitor.button("Questions").click()
     expect(warning).to_contain_text(words)
     expect(warning).to_be_in_viewport()
-    visitor.button("Overview").click()

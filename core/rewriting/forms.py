@@ -24,7 +24,7 @@ def form_of(problem: Problem) -> Form:
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def kept_form(problem: Problem, untyped: tuple[str, ...], warnings: tuple[str, ...]) -> Form:
-    """Problems that are equal may differ in `untyped` and `warnings`, which their results repeat."""
+    """Equal problems may differ in `untyped` and `warnings`, which their results repeat."""
     return Form(*for_networks(problem))
 
 

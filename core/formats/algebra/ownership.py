@@ -22,7 +22,7 @@ _FAMILY = re.compile(r"[^\W\d_](?=_)|[^\d\[{']*+")
 _MOST_NAMED = 4
 """Variables in one warning."""
 _CONSTRAINTS = ("row", "rows")
-_HOW = 'declare each variable under the player who chooses it, as in "{0} in 0..9" under "{1}".'
+_HOW = "declare each variable under the player who chooses it"
 
 
 def family(name: str) -> str:
@@ -85,7 +85,7 @@ class Ownership:
         sentence = (
             f"no variable is declared under the leader, so the text is read as follows: the leader "
             f"chooses {_listed(names)}, and the follower chooses {_listed(others)}. To confirm or "
-            f"change that, {_HOW.format(cut(names[0]), 'leader')}"
+            f'change that, {_HOW}: move the declaration of {cut(names[0])} under "leader".'
         )
         return doubt(self.vocabulary.declared[names[0]], sentence)
 
@@ -108,7 +108,8 @@ class Ownership:
             return []
         sentence = (
             f"the leader has no variable, because {_listed(names)} {_are(names)} declared under "
-            f"the follower. To give the leader a choice, {_HOW.format(cut(names[0]), 'leader')}"
+            f"the follower. To give the leader a choice, {_HOW}. "
+            'Move the declarations of the leader\'s variables under "leader".'
         )
         return [doubt(self.vocabulary.declared[names[0]], sentence)]
 
