@@ -97,6 +97,13 @@ def rationals(values: Any) -> Any:
     return np.frompyfunc(mpq, 1, 1)(np.asarray(values, object))
 
 
+def exact_dot(coefficients: Any, point: Any) -> Rational:
+    """Return coefficients · point without rounding. The point holds floats or fractions."""
+    used = np.flatnonzero(coefficients)
+    pairs = zip(coefficients[used].tolist(), np.asarray(point)[used].tolist(), strict=True)
+    return sum((mpq(coefficient) * mpq(value) for coefficient, value in pairs if value), mpq(0))
+
+
 def floats_are_exact(matrix: csr_array, points: Any) -> bool:
     """Whether floats multiply the matrix and the points, one in each row, without error."""
     if points.dtype == object or not is_whole(matrix.data) or not is_whole(points):

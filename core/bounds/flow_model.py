@@ -41,7 +41,7 @@ def add_flow(model: LinearModel, network: Network) -> Arcs:
 def add_flows(model: LinearModel, parts: Sequence[Part], networks: Sequence[Network]) -> None:
     """Not in the paper: the flow model of each follower's network. They share nothing but x."""
     for part, network in zip(parts, networks, strict=True):
-        own = LinearModel(part.form.cost, part.form.lower, part.form.upper, part.form.integer)
+        own = part.empty_model()
         add_flow(own, network)
         model.take_in(own, part.columns)
 

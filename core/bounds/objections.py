@@ -6,16 +6,19 @@ bilevel feasible, and the bound is the optimum.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
-from ..arithmetic.rational import WHOLE_FLOATS, Rational, is_whole, rationals
+from ..arithmetic.rational import WHOLE_FLOATS, Rational, exact_dot, is_whole, rationals
 from ..follower.follower import Follower, follower_of
 from ..follower.response import Response
 from ..problem.form import Form
 from ..processes.clock import Deadline
 from ..results import Bound
+from ..rewriting.separate import parts_of, sum_hides_a_block
 from ..solvers import Outcome
 
 ANSWER_SECONDS = 2.0
@@ -34,7 +37,7 @@ def is_as_good(form: Form, relaxed: Outcome, limit: Rational) -> bool:
         y = rationals(relaxed.points[-1][used])
     else:
         return bool(terms.sum() <= limit + tolerances.ENGINE_SHARE * np.abs(terms).sum())
-    return bool(sum(rationals(form.value[used]) * y) <= limit)
+    return bool(exact_dot(form.value[used], y) <= limit)
 
 
 def objection(follower: Follower, relaxed: Outcome, deadline: Deadline) -> Response | None:
@@ -52,12 +55,31 @@ def objection(follower: Follower, relaxed: Outcome, deadline: Deadline) -> Respo
     return answer
 
 
+def objection_of_any(form: Form, relaxed: Outcome, deadline: Deadline) -> Response | None:
+    """Return the same, and ask each block by itself if the sum of their objectives may hide one."""
+    follower = follower_of(form)
+    answer = objection(follower, relaxed, deadline)
+    if answer is not None or not sum_hides_a_block(form):
+        return answer
+    point, exact = relaxed.points[-1], relaxed.exact_point
+    for part in parts_of(form):
+        own_exact = exact and [exact[j] for j in part.columns.tolist()]
+        own = Outcome("optimal", points=[point[part.columns]], exact_point=own_exact)
+        if (better := objection(follower_of(part.form), own, deadline)) is not None:
+            whole = follower.respond(form.state(point), deadline)
+            assert whole is not None
+            y = whole.y.copy()
+            y[part.columns[part.form.nx :] - form.nx] = better.y
+            return whole._replace(y=y, fractions=None)
+    return None
+
+
 def objection_to(point: Bound, deadline: Deadline) -> Response | None:
     """The same for the solution that sets a reported bound."""
     assert point.network and point.x is not None and point.y is not None
     form = point.network.form
     values = form.point_of(point.x | point.y)
-    return objection(follower_of(form), Outcome("optimal", points=[values]), deadline)
+    return objection_of_any(form, Outcome("optimal", points=[values]), deadline)
 
 
 class Incumbent:
@@ -70,17 +92,18 @@ class Incumbent:
         self.follower, self.form = follower, follower.form
         self._rows = self.form.model()
         self._point = point
+        self._cost = math.inf if point is None else exact_dot(self.form.cost, point)
 
     def offer(self, relaxed: Outcome, answer: Response) -> None:
         point = np.append(relaxed.points[-1][: self.form.nx], answer.y)
         cheaper = self._rows.cost_of(point) < self._rows.cost_of(self._point)
         if cheaper and self.form.cost_whole and not self._rows.broken_rows(point):
-            self._point = point
+            self._point, self._cost = point, exact_dot(self.form.cost, point)
 
-    def meeting(self, bound: float, deadline: Deadline) -> Floats | None:
+    def meeting(self, bound: Rational, deadline: Deadline) -> Floats | None:
         """The solution, if it costs no more than `bound`."""
         point = self._point
-        if point is None or self._rows.cost_of(point) > bound:
+        if point is None or self._cost > bound:
             return None
         if objection(self.follower, Outcome("optimal", points=[point]), deadline) is None:
             return point

@@ -90,15 +90,18 @@ class Relaxations:
         return self._high_point
 
     def indicator(self, deadline: Deadline) -> Bound:
-        model = self._model()
         try:
-            built = state_based_network(self.form, "natural", deadline=deadline)
-            add_indicators(model, built.network)
+            model = self.indicator_model(deadline)
             model = model.relaxed() if self.settings.lp else model
             outcome = self._noted(optimise(model, deadline, self.settings.solver))
         except OutOfTime:
             outcome = Outcome("time_limit", self.high_point_bound)
         return self.result("indicator", outcome, deadline)
+
+    def indicator_model(self, deadline: Deadline) -> LinearModel:
+        model = self._model()
+        add_indicators(model, state_based_network(self.form, "natural", deadline=deadline).network)
+        return model
 
     def flow(
         self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry_to: int = 0
@@ -199,7 +202,8 @@ class Relaxations:
 
     def known_optimum(self, network: Network) -> Outcome | None:
         """Of a network's flow model in whole numbers, if that can be told without solving it."""
-        return self.source.flow_optimum(network, self.high_point_bound)
+        high_point = self._high_point or Outcome("time_limit")
+        return self.source.flow_optimum(network, high_point.exact_bound)
 
     def solve_flow(
         self, network: Network, deadline: Deadline, known: Outcome | None = None
@@ -231,7 +235,7 @@ class Relaxations:
         )
 
     def result(self, method: str, outcome: Outcome, deadline: Deadline) -> Bound:
-        bound, point = self.form.objective(outcome.bound), outcome.point
+        bound, point = self.form.bound(outcome), outcome.point
         x, y = by_name(self.form, point if outcome.status == "optimal" else None, self.settings.lp)
         problem = self.form.stated
         return Bound(
@@ -261,7 +265,7 @@ class Relaxations:
     def _noted(self, outcome: Outcome) -> Outcome:
         """A solution is kept for later networks. No unfinished bound is below the high point."""
         if outcome.status == "optimal" and not self.settings.lp:
-            self.known.add(outcome.bound, outcome.points[-1])
+            self.known.add(outcome)
         if outcome.status == "time_limit":
             outcome.bound = max(outcome.bound, self.high_point_bound)
         return outcome

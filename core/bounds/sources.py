@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..arithmetic.arrays import Floats
+from ..arithmetic.rational import Rational
 from ..network.network import Network
 from ..network.tightening import Tightener
 from ..problem.form import Form
@@ -33,11 +36,11 @@ class Solvers:
         model = self.form.model(rounded=not self._lp)
         return optimise(model.relaxed() if self._lp else model, deadline, self._engine)
 
-    def flow_optimum(self, network: Network, high_point: float) -> Outcome | None:
+    def flow_optimum(self, network: Network, high_point: Rational) -> Outcome | None:
         """Of a network's flow model in whole numbers, if that can be told without solving it."""
         known = self.known.cheapest_allowed(network, high_point)
         # No relaxation goes below the high point, and this one reaches it.
-        return None if known is None else Outcome("optimal", known.cost, [known.point])
+        return None if known is None else replace(known.outcome)
 
     def cannot_beat(self, network: Network, bound: float) -> bool:
         return self.known.cheapest_allowed(network, bound) is not None
@@ -62,7 +65,7 @@ class Table(Solvers):
     def high_point(self, deadline: Deadline) -> Outcome:
         return Outcome("time_limit") if deadline.passed else self._enumeration.high_point()
 
-    def flow_optimum(self, network: Network, high_point: float) -> Outcome:
+    def flow_optimum(self, network: Network, high_point: Rational) -> Outcome:
         return self._enumeration.flow_optimum(network)
 
     def cannot_beat(self, network: Network, bound: float) -> bool:

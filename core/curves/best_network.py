@@ -13,6 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arithmetic.rational import Rational
 from ..bounds.flow_solver import Solved
 from ..bounds.relaxations import Relaxations, Report
 from ..bounds.settings import Settings
@@ -110,10 +111,10 @@ class SplitRelaxations(Relaxations):
 
     def has_news(self, point: Bound) -> bool:
         best = self._best(point.budget or 0)
-        return best is not None and self.form.objective(best.outcome.bound) != point.bound
+        return best is not None and self.form.bound(best.outcome) != point.bound
 
     def refutes(self, point: Bound) -> bool:
-        return any(self.form.objective(wrong.bound) == point.bound for wrong in self._refuted)
+        return any(self.form.bound(wrong) == point.bound for wrong in self._refuted)
 
     def network_within(self, budget: int, deadline: Deadline) -> tuple[Network, bool]:
         self._search(budget, deadline, ignore, hurry_to=0)
@@ -172,8 +173,8 @@ class SplitRelaxations(Relaxations):
             return
         for way in self._splittings:
             with contextlib.suppress(OutOfTime):
-                if (point := way.solution_at(stage.outcome.bound, deadline)) is not None:
-                    outcome = Outcome("optimal", stage.outcome.bound, [point])
+                if (point := way.solution_at(stage.outcome.exact_bound, deadline)) is not None:
+                    outcome = replace(stage.outcome, points=[point], exact_point=None)
                     self._amended.append(replace(stage, outcome=outcome, is_optimum=True))
 
     def _is_complete(self, budget: int) -> bool:
@@ -187,10 +188,10 @@ class SplitRelaxations(Relaxations):
 
     def _least_optimal_budget(self) -> int | None:
         stages = self._all_stages()
-        optimum = min((s.outcome.bound for s in stages if s.is_optimum), default=math.inf)
+        optimum = min((s.outcome.exact_bound for s in stages if s.is_optimum), default=math.inf)
         if not math.isfinite(optimum):
             return None
-        return min(s.budget for s in stages if s.outcome.bound >= optimum)
+        return min(s.budget for s in stages if s.outcome.exact_bound >= optimum)
 
     def _all_stages(self) -> list[Stage]:
         """Of two that are equally good, the later is preferred: corners to max-min, and those to
@@ -201,12 +202,13 @@ class SplitRelaxations(Relaxations):
         return [s for s in stages if not any(s.outcome is wrong for wrong in self._refuted)]
 
     def _best(self, budget: int) -> Stage | None:
-        def merit(stage: Stage) -> tuple[float, bool, bool, bool, bool, bool]:
+        def merit(stage: Stage) -> tuple[Rational, bool, bool, bool, bool, bool]:
             """The bound decides. Each later entry breaks the ties of those before it."""
             solved, network = stage.outcome.status != "time_limit", stage.network
             by_corners = network.from_cells and not stage.by_max_min
             plain = network.from_cells and stage.cells is None
-            return stage.outcome.bound, stage.is_optimum, solved, network.exact, by_corners, plain
+            bound = stage.outcome.exact_bound
+            return bound, stage.is_optimum, solved, network.exact, by_corners, plain
 
         stages = [stage for stage in reversed(self._all_stages()) if stage.budget <= budget]
         return max(stages, key=merit, default=None)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ..arithmetic.arrays import Floats
+from ..arithmetic.rational import Rational
 from ..bounds.max_min import MaxMin
 from ..bounds.relaxations import Relaxations
 from ..bounds.splitting.cell_max_min import CellMaxMin
@@ -56,7 +57,7 @@ class Splitting(Way):
             else:
                 self._stages.grow(deadline)
 
-    def solution_at(self, bound: float, deadline: Deadline) -> Floats | None:
+    def solution_at(self, bound: Rational, deadline: Deadline) -> Floats | None:
         """A solution of the problem that costs no more than this, if one has turned up."""
         return self._stages.refinement.incumbent.meeting(bound, deadline) if self._stages else None
 

@@ -6,20 +6,22 @@ import contextlib
 from dataclasses import replace
 
 from ..bounds.flow_model import add_flows
-from ..bounds.objections import objection
+from ..bounds.indicator_model import add_indicators
+from ..bounds.objections import objection_of_any
 from ..bounds.relaxations import Relaxations, Report
 from ..bounds.settings import Settings
-from ..follower.follower import follower_of
 from ..network.algorithm1_reduction import reduced
 from ..network.algorithm2_merging import merged_network
 from ..network.narrowing import narrowed
 from ..network.network import Network
 from ..network.settling import exact_networks
+from ..network.state_based import state_based_network
 from ..problem.form import Form
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound
-from ..rewriting.separate import Part, layer_count, parts_of
+from ..rewriting.separate import Part, layer_count, parts_of, sum_hides_a_block
+from ..solvers import LinearModel
 from .best_network import relaxations_for
 
 _BUILDING_SHARE = 0.3
@@ -31,14 +33,15 @@ rule `best` tries guided merging too."""
 
 def relaxations_by_follower(form: Form, settings: Settings, deadline: Deadline) -> Relaxations:
     """Blocks that the user has not named are used only by the rules that choose for themselves,
-    and only if each has an exact network. Otherwise splitting the whole is likely to do better."""
-    is_named = bool(form.stated.followers)
-    parts = parts_of(form) if is_named or settings.splits else []
+    and only if each has an exact network. Otherwise splitting the whole is likely to do better.
+    But blocks of very different scales are always kept apart."""
+    must_part = bool(form.stated.followers) or sum_hides_a_block(form)
+    parts = parts_of(form) if must_part or settings.splits else []
     exact: dict[str, Network] = {}
     if settings.splits:
         turn = deadline.part(_BUILDING_SHARE)
-        exact = exact_networks(parts, settings.order, turn, all_or_none=not is_named)
-    if not parts or not (is_named or exact):
+        exact = exact_networks(parts, settings.order, turn, all_or_none=not must_part)
+    if not parts or not (must_part or exact):
         return relaxations_for(form, settings)
     return SeveralRelaxations(form, settings, parts, exact)
 
@@ -72,6 +75,18 @@ class SeveralRelaxations(Relaxations):
                 self._found += rivals[-1:] if budget else []
         best = max(reversed(rivals), key=lambda each: (each.is_optimum, self.merit(each)))
         return replace(best, budget=budget, status=status, seconds=deadline.elapsed)
+
+    def indicator_model(self, deadline: Deadline) -> LinearModel:
+        if not sum_hides_a_block(self.form):
+            return super().indicator_model(deadline)
+        model = self._model()
+        for part in self.parts:
+            own = part.empty_model()
+            add_indicators(
+                own, state_based_network(part.form, "natural", deadline=deadline).network
+            )
+            model.take_in(own, part.columns)
+        return model
 
     def networks_within(self, budget: int | None, deadline: Deadline) -> tuple[list[Network], bool]:
         """One for each part, and whether the deadline cut the work short."""
@@ -112,7 +127,7 @@ class SeveralRelaxations(Relaxations):
         if is_optimum and not all(network.exact for network in networks):
             is_optimum = False
             with contextlib.suppress(OutOfTime):
-                is_optimum = objection(follower_of(self.form), outcome, deadline) is None
+                is_optimum = objection_of_any(self.form, outcome, deadline) is None
         result = self.result("flow", outcome, deadline)
         return replace(
             result,

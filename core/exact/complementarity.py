@@ -60,7 +60,7 @@ class _Tree:
     def __init__(self, record: Record) -> None:
         self.record, self.form, self.deadline = record, record.form, record.deadline
         self.conditions = Conditions(self.form)
-        self.best_cost: Rational = record.known.cost
+        self.best_cost: Rational = record.known.exact_cost
         self._open = Search(_Node(-math.inf, ()), self._parts, lambda bound: bound < self.best_cost)
         endless = self.conditions.model.integer & ~self.conditions.bounded_integer
         self._endless_integers = set(np.flatnonzero(endless).tolist())
@@ -195,7 +195,7 @@ class _Tree:
     def _keep(self, cost: Rational, point: Floats) -> None:
         insist_on_feasible(self.form, point, self.deadline)
         self.best_cost = cost
-        self.record.hear(Findings(cost=float(cost), point=point))
+        self.record.hear(Findings.of_solution(cost, point))
 
 
 def _either_side(j: int, last_below: int) -> Branches:

@@ -14,7 +14,7 @@ from ..arithmetic.intervals import activity_range
 from ..problem.scaled import ScaledProblem
 from ..processes.clock import Deadline
 from ..solvers import LinearModel, ask, optimise
-from .verify import follower_at
+from .best_response import follower_at
 
 _ROUNDS = 30
 """Answers to block. It is only a remark, so the search may give up."""

@@ -14,7 +14,6 @@ from ..arithmetic.arrays import Floats
 from ..errors import SolverError
 from ..processes.clock import Deadline, OutOfTime
 from ..solvers import Claim, LinearModel, Outcome, ask, confirm, settle
-from .findings import resolution
 from .subsolver import Subsolver
 
 _LEAST_NEWS = 1e-3
@@ -67,7 +66,7 @@ def solve_as_one_model(
         if is_refined_at(outcome.point, outcome.bound):
             continue
         if outcome.proved:
-            is_closed = outcome.bound >= known.cost - resolution(known.cost)
+            is_closed = known.meets(outcome.exact_bound, is_proof=True)
         else:
             is_closed = outcome.status != "time_limit" and known.meets(outcome.bound)
             is_closed &= not deadline.passed  # the second run has had its time

@@ -10,15 +10,15 @@ import math
 from dataclasses import replace
 
 from ..arithmetic.arrays import Floats
+from ..arithmetic.rational import float_above
 from ..errors import NeedsRange
 from ..problem.extremes import Extremes
 from ..problem.form import Form
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..processes.clock import OutOfTime
-from ..rewriting.forms import form_of
 from ..solvers import LinearModel, optimise
-from .findings import Findings, resolution, tolerance
+from .findings import Findings, tolerance
 from .portfolio import Portfolio
 from .record import Record
 from .tidily import search_tidily
@@ -44,13 +44,14 @@ def search_within_ranges(record: Record, threads: int) -> None:
     record.hear(Findings(bound=high_point.bound))
 
     _find_a_solution(record, high_point.point, threads)
-    if high_point.bound >= known.cost - resolution(known.cost):
+    if known.meets(high_point.exact_bound, is_proof=True):
         return record.close()
     deadline.check()
 
     model = form.model()
     if known.cost < math.inf:
-        model.add_row(range(len(form.cost)), form.cost, upper=known.cost + tolerance(known.cost))
+        most = float_above(known.exact_cost) + tolerance(known.cost)
+        model.add_row(range(len(form.cost)), form.cost, upper=most)
     ranges = ranges_in(form, model)
     _refuse_endless(record, ranges)
     return search_tidily(_form_within(form, ranges), record, threads)
@@ -59,7 +60,7 @@ def search_within_ranges(record: Record, threads: int) -> None:
 def _find_a_solution(record: Record, centre: Floats, threads: int) -> None:
     def hear_solution(news: Findings) -> None:
         """A bound from a part of the range says nothing about the rest."""
-        record.hear(Findings(cost=news.cost, point=news.point))
+        record.hear(news.incumbent())
 
     form = record.form
     ranges = ranges_in(form, form.model())
@@ -104,7 +105,7 @@ def within(problem: Problem, ranges: Ranges) -> Problem:
 
 def _form_within(form: ScaledProblem, ranges: Ranges) -> Form:
     """Its points and costs are those of `form`."""
-    return form_of(within(form.counted, ranges))
+    return Form(within(form.counted, ranges), form.origin)
 
 
 def _refuse_endless(record: Record, ranges: Ranges) -> None:

@@ -6,12 +6,13 @@ import math
 from collections.abc import Callable
 
 from ..arithmetic import tolerances
+from ..arithmetic.rounding import tidy
 from ..problem.parts import take_apart, value_at
 from ..problem.problem import Problem
-from ..problem.scaled import ScaledProblem, tidy
+from ..problem.scaled import ScaledProblem
 from ..processes.clock import Deadline
 from ..results import Solution, by_name
-from .findings import Findings
+from .findings import Findings, Precision
 
 _LONGEST_HISTORY = 1_000
 """Past that, every other entry is dropped. A chart cannot show more."""
@@ -22,12 +23,12 @@ class Record:
         self, form: ScaledProblem, deadline: Deadline, progress: Callable[[Solution], None]
     ) -> None:
         self.form, self.deadline, self.progress = form, deadline, progress
-        self.known = Findings()
+        self.known = Findings(precision=Precision.of(form))
         self.history: list[tuple[float, float | None, float | None]] = []
         self.structure: tuple[str, ...] = ()
 
     def hear(self, news: Findings) -> None:
-        better = news.bound > self.known.bound or news.cost < self.known.cost
+        better = news.bound > self.known.bound or news.exact_cost < self.known.exact_cost
         self.known.absorb(news)
         if better:
             now = self.solution("time_limit")
@@ -43,22 +44,22 @@ class Record:
     def solution(self, otherwise: str) -> Solution:
         """`otherwise` is the status if the search is not closed."""
         form, known, point = self.form, self.known, self.known.point
-        status, bound = otherwise, known.bound
+        status = otherwise
         if known.closed:
             status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(known.cost, "optimal")
-            bound = known.cost
-        elif form.cost_whole and math.isfinite(bound):
-            bound = math.ceil(bound - tolerances.WHOLE_BOUND)
-        value = None if point is None else form.follower_objective(form.value @ point)
+        objective, bound = self._objective_and_bound()
         x, y = by_name(form, point)
+        value: float | None = None
         each: dict[str, float] = {}
-        if point is not None and not form.stated.is_plain:
+        if point is not None and form.stated.is_plain and not form.origin.has_own_scales:
+            value = form.follower_objective(form.value @ point)
+        elif point is not None:
             value, each = followers_objectives(form.stated, x | y)
         return Solution(
             form.stated,
             status=status,
-            objective=form.objective(known.cost),
-            bound=form.objective(min(bound, known.cost)),
+            objective=objective,
+            bound=bound,
             x=x,
             y=y,
             follower_objective=value,
@@ -69,6 +70,21 @@ class Record:
             method=known.method,
             threads=known.threads,
         )
+
+    def _objective_and_bound(self) -> tuple[float | None, float | None]:
+        """Round both so that the optimum lies between them. A proven optimum is its own bound."""
+        form, known = self.form, self.known
+        if not (form.is_as_typed and known.is_exact):
+            convert = form.leader.nearest
+        else:
+            convert = form.leader.bound if known.closed else form.leader.attained
+        objective = convert(known.exact_cost, known.point)
+        if known.closed:
+            return objective, objective
+        bound = min(known.bound, known.cost)
+        if form.cost_whole and math.isfinite(bound):
+            bound = math.ceil(bound - tolerances.WHOLE_BOUND)
+        return objective, form.leader.bound(bound)
 
 
 def followers_objectives(

@@ -6,16 +6,21 @@ import contextlib
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from ..arithmetic.arrays import Floats
+from ..arithmetic.rounding import rounded
 from ..errors import InputError, SolverError
 from ..problem.problem import Problem
-from ..problem.scaled import ScaledProblem, tidy
+from ..problem.scaled import ScaledProblem
 from ..problem.words import chosen, shown
-from ..processes.clock import NEVER, Deadline
+from ..processes.clock import NEVER, Deadline, OutOfTime
 from ..results import Solution, Tie, by_name
 from ..rewriting.forms import optimistic_form_of
 from ..rewriting.products import at_prices
+from .accuracy import EXACT, GIVEN
 from .no_answer import without_an_answer
+from .record import Record
 from .ties import BestAnswers
 
 _TIE_SECONDS, _NO_ANSWER_SECONDS = 1.0, 0.25
@@ -23,22 +28,30 @@ _SHARE = 0.05
 """Each look may take those seconds, and this share of the time that the search took."""
 
 
-def with_remarks(solution: Solution, deadline: Deadline) -> Solution:
+def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solution:
     """As far as the time allows."""
-    if solution.x is None or solution.y is None:
+    if record.known.point is None:
         return solution
     problem, extra = solution.problem, _SHARE * solution.seconds
-    values = solution.x | solution.y
+    values = _unrounded(record.form, record.known.point)
+    accuracy = EXACT if record.known.is_exact and record.form.is_as_typed else GIVEN
     with contextlib.suppress(InputError, SolverError):
         if optimists := _variables(problem, pessimistic=False):
             turn = deadline.part(most=_TIE_SECONDS + extra)
             form = optimistic_form_of(at_prices(problem, values))
-            answers = BestAnswers(form, form.point_of(values), optimists, turn)
+            answers = BestAnswers(form, form.point_of(values), optimists, turn, accuracy)
             solution = replace(solution, tie=_tie(answers))
         form, turn = optimistic_form_of(problem), deadline.part(most=_NO_ANSWER_SECONDS + extra)
         found = without_an_answer(form, form.point_of(values), turn)
         solution = replace(solution, x_without_answer=by_name(form, found)[0])
     return solution
+
+
+def _unrounded(form: ScaledProblem, point: Floats) -> dict[str, float]:
+    """Return the values of the user's variables, with all their digits."""
+    names = [v.name for v in form.problem.x + form.problem.y]
+    values = dict(zip(names, form.in_users_units(point).tolist(), strict=True))
+    return {v.name: values[v.name] for v in form.stated.x + form.stated.y}
 
 
 def _variables(problem: Problem, pessimistic: bool) -> set[str]:
@@ -50,22 +63,25 @@ def _variables(problem: Problem, pessimistic: bool) -> set[str]:
 
 
 def _tie(answers: BestAnswers) -> Tie:
-    form = answers.form
-    worst = answers.worst(form.cost * answers.may_move, form.cost_factor)
-    rows, rows_are_proven = answers.broken_rows()
-    is_proven = worst.is_proven and rows_are_proven
-    if worst.point is None:
-        return Tie(worst.loss, None, None, tuple(rows), is_proven)
-    other = answers.point.copy()
-    other[answers.may_move] = worst.point[answers.may_move]
-    loss = tidy(worst.loss / abs(form.cost_factor))
-    return Tie(
-        loss,
-        form.objective(float(form.cost @ other)),
-        by_name(form, other)[1],
-        tuple(rows),
-        is_proven,
-    )
+    """Describe the worst of these responses. What is found before the deadline is kept."""
+    form, rows = answers.form, answers.form.leader_rows
+    tie = Tie(0.0, None, None, (), is_proven=False)
+    with contextlib.suppress(OutOfTime, SolverError):
+        worst = answers.worst()
+        if worst is not None and worst.point is None:
+            tie = replace(tie, loss=math.inf)
+        elif worst is not None:
+            loss = abs(form.leader.at(worst.changed) - form.leader.at(answers.point))
+            objective = rounded(form.leader.at(worst.point))
+            y = by_name(form, worst.point.astype(float))[1]
+            tie = replace(tie, loss=rounded(loss), objective=objective, y=y)
+        for i in np.flatnonzero(~form.uncoupled).tolist():
+            answers.deadline.check()
+            name = form.problem.leader_row_names[rows.source[i]]
+            if name not in tie.broken_rows and answers.breaks(i):
+                tie = replace(tie, broken_rows=(*tie.broken_rows, name))
+        return replace(tie, is_proven=worst is None or worst.is_proven)
+    return tie
 
 
 def pessimistic_faults(problem: Problem, form: ScaledProblem, point: Floats) -> list[str]:

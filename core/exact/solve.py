@@ -14,7 +14,7 @@ from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
 from ..processes.hard_limit import hard_limit
 from ..results import Solution
-from ..rewriting.forms import exact_form_of, form_of
+from ..rewriting.forms import exact_form_of, form_of, with_own_scales
 from .complementarity import branch_on_complementarity
 from .findings import Findings
 from .portfolio import Portfolio
@@ -89,7 +89,7 @@ def solve(
     solution = replace(record.solution(otherwise), cause=cause)
     with contextlib.suppress(KeyboardInterrupt), hard_limit(deadline):
         if otherwise != "interrupted":
-            solution = with_remarks(solution, deadline)
+            solution = with_remarks(solution, record, deadline)
     return replace(solution, seconds=deadline.elapsed)
 
 
@@ -98,7 +98,7 @@ def _form_for_the_paper(problem: Problem) -> Form:
     form = form_of(problem)
     if not form.origin.is_exact:
         raise InputError("The paper's method cannot break this follower's ties. Use the default.")
-    return form
+    return with_own_scales(form)
 
 
 def plan_of(form: ScaledProblem) -> tuple[tuple[str, ...], str]:
@@ -116,7 +116,7 @@ def _search(record: Record, method: str, threads: int) -> None:
     if isinstance(form, Form) and method != "auto":  # it takes the problem as it stands
         record.hear(Findings(method="the paper's DD+MaxMin+Sep"))
         portfolio = Portfolio(form, record.deadline, record.hear)
-        portfolio.known.absorb(Findings(cost=known.cost, point=known.point))
+        portfolio.known.absorb(known.incumbent())
         portfolio.search(method, threads)
         return
     record.structure, first = plan_of(form)

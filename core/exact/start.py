@@ -13,7 +13,6 @@ from ..problem.form import Form
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..processes.callbacks import ignore
-from .findings import Findings
 from .ranges import within
 from .record import Record
 from .verify import out_of_range
@@ -48,7 +47,7 @@ def begin_at(record: Record, values: dict[str, float], search: Callable[[Record]
     try:
         search(trial)
     finally:
-        record.hear(Findings(cost=trial.known.cost, point=trial.known.point))
+        record.hear(trial.known.incumbent())
     if trial.solution("time_limit").status == "infeasible":
         warnings.warn(
             "The start is not allowed: it leaves the follower no answer, or a leader row is "

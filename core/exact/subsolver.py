@@ -14,16 +14,18 @@ import numpy as np
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
+from ..arithmetic.rational import Rational, exact_dot, float_above
 from ..cuts.cuts import Terms
 from ..cuts.directions import improves, improving_moves
 from ..cuts.master import Master, add_value_column
 from ..errors import SolverError
+from ..follower.block_values import block_values_of
 from ..follower.follower import follower_of
 from ..follower.response import Response
 from ..problem.form import Form
 from ..processes.clock import Deadline, OutOfTime
 from ..solvers import LinearModel, Outcome, ask, insist_on_proof, optimise, recheck
-from .findings import Findings, resolution, tolerance
+from .findings import Findings, Precision
 from .verify import insist_on_feasible
 
 _LEAST_SECOND_RUN, _SECOND_RUN_SHARE = 1.0, 0.03
@@ -46,7 +48,7 @@ class Subsolver:
     ) -> None:
         self.form, self.deadline, self._tell, self._listen = form, deadline, tell, listen
         self.follower = follower_of(form)
-        self.known = Findings()
+        self.known = Findings(precision=Precision.of(form))
         self.unbounded_master = False
         self._answered: dict[bytes, Response | None] = {}
         self._optima: set[bytes] = set()
@@ -74,12 +76,8 @@ class Subsolver:
 
     def room(self, bound: float, exactly: bool) -> float:
         """By how much a bound may rise before it leaves nothing better than the best known."""
-        cost = self.known.cost
-        if bound == math.inf or cost == -math.inf:
-            return -math.inf
-        if self.form.cost_whole:
-            return cost - tolerances.NEARLY_A_STEP - bound
-        return cost - (resolution(cost) if exactly else tolerance(cost)) - bound
+        margin = tolerances.NEARLY_A_STEP if self.form.cost_whole else self.known.margin(exactly)
+        return self.known.gap(bound) - margin
 
     def close(self) -> None:
         """It is confirmed that no solution is better than the best known."""
@@ -95,7 +93,8 @@ class Subsolver:
         form, known = self.form, self.known
         model = master.model(known.cuts)
         if form.cost_whole and known.cost < math.inf:
-            model.add_row(np.arange(len(form.cost)), form.cost, upper=known.cost - 1)
+            most = float_above(known.exact_cost - 1)
+            model.add_row(np.arange(len(form.cost)), form.cost, upper=most)
         return model.without_cost() if self.unbounded_master else model
 
     def round(
@@ -146,8 +145,8 @@ class Subsolver:
 
     def _confirm(self, master: Master, moves: bool) -> None:
         """Look for a better solution in a second way, before the search may end."""
-        cost, second_run = self.known.cost, Deadline(self.second_run_seconds())
-        while self.catch_up() and self.known.met and self.known.cost == cost:
+        cost, second_run = self.known.exact_cost, Deadline(self.second_run_seconds())
+        while self.catch_up() and self.known.met and self.known.exact_cost == cost:
             self.deadline.check()
             if second_run.passed:
                 self.close()
@@ -165,7 +164,7 @@ class Subsolver:
         if outcome.status == "optimal" and self.unbounded_master:
             outcome = Outcome("optimal")
         if outcome.proved:
-            settled = outcome.bound >= known.cost - resolution(known.cost)
+            settled = known.meets(outcome.exact_bound, is_proof=True)
         else:  # two engines must agree
             settled = known.met and known.meets(outcome.bound)
         if settled:
@@ -177,9 +176,9 @@ class Subsolver:
         else:
             self.raise_bound(outcome.bound)
 
-    def _progress(self) -> tuple[float, int, int]:
+    def _progress(self) -> tuple[Rational, int, int]:
         """It changes whenever a round has learnt something."""
-        return self.known.cost, len(self.known.cuts), len(self._optima)
+        return self.known.exact_cost, len(self.known.cuts), len(self._optima)
 
     def _watch(self, wait: Deadline, bound: float, points: list[Floats]) -> bool:
         """The engine calls this as it runs. Says whether to stop it."""
@@ -244,6 +243,7 @@ class Subsolver:
         model.lower[form.linking] = model.upper[form.linking] = point[form.linking]
         lower = response.limit if form.value_whole else -math.inf
         model.add_exact_row(range(len(form.value)), form.value.tolist(), lower, response.limit)
+        block_values_of(form).keep_each_optimal(model, response)
         # Where no leader row is in the way, the response itself is a point at hand.
         at_hand = np.append(point[: form.nx], response.y)
         reachable = math.inf if model.broken_rows(at_hand) else float(form.cost @ at_hand)
@@ -264,7 +264,8 @@ class Subsolver:
         if outcome.status == "unbounded":
             self.learn(Findings(cost=-math.inf))
         elif outcome.point is not None:
-            cost = outcome.bound if outcome.proved else float(form.cost @ outcome.point)
-            if cost < self.known.cost:
+            is_exact = outcome.exact_point is not None
+            cost = exact_dot(form.cost, outcome.exact_point if is_exact else outcome.point)
+            if cost < self.known.exact_cost:
                 insist_on_feasible(form, outcome.point, self.deadline, response)
-                self.learn(Findings(cost=cost, point=outcome.point))
+                self.learn(Findings.of_solution(cost, outcome.point, is_exact))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-import math
+from dataclasses import replace
+
+from gmpy2 import mpq
 
 from ..errors import SolverError
 from ..problem.form import Form
@@ -40,11 +42,11 @@ def search_tidily(form: Form, record: Record, threads: int) -> None:
             record.close()
 
     portfolio = Portfolio(tidy.form, record.deadline, hear)
-    cost, point = record.known.cost, record.known.point
-    if point is not None and tidy.form is not form:
-        point = tidy.point(point)
-        cost = float(tidy.form.cost @ point)
-    start = Findings(cost=cost, point=point)
+    start = record.known.incumbent()
+    if start.point is not None and tidy.form is not form:
+        point = tidy.point(start.point)
+        cost = tidy.form.leader.cost(form.leader.value(start.exact_cost, start.point), point)
+        start = Findings.of_solution(cost, point, start.is_exact)
     portfolio.known.absorb(start)
     try:
         hear(start)
@@ -54,12 +56,15 @@ def search_tidily(form: Form, record: Record, threads: int) -> None:
 
 
 def _untidied(tidy: Tidied, news: Findings) -> Findings:
-    cost, point = tidy.original_cost(news.cost), news.point
-    if point is not None:
-        point = tidy.original_point(point)
+    found = Findings(cost=news.cost)
+    if news.point is not None:
+        point = tidy.original_point(news.point)
         if faults := broken_limits(tidy.original, point):
             raise _NotTheSame(faults[0])
-    if tidy.original.cost_whole and math.isfinite(cost):
-        cost = float(round(cost))
-    bound = tidy.original_cost(news.bound)
-    return Findings(bound, cost, point, method=news.method, threads=news.threads)
+        objective = tidy.form.leader.value(news.exact_cost, news.point)
+        cost = tidy.original.leader.cost(objective, point)
+        if tidy.original.cost_whole:
+            cost = mpq(round(cost))
+        found = Findings.of_solution(cost, point, news.is_exact)
+    bound = tidy.original_bound(news.bound)
+    return replace(found, bound=bound, method=news.method, threads=news.threads)

@@ -2,120 +2,182 @@
 
 from __future__ import annotations
 
-import math
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
+from scipy.sparse import csr_array
 
 from ..arithmetic import tolerances
-from ..arithmetic.arrays import Floats
-from ..arithmetic.rational import rationals
+from ..arithmetic.arrays import Bools, Floats
+from ..arithmetic.rational import exact_dot, rationals
+from ..errors import SolverError
+from ..follower.block_values import block_values_of
 from ..problem.scaled import ScaledProblem
 from ..processes.clock import Deadline, OutOfTime
-from ..solvers import LinearModel, SafeLp, optimise
-from .verify import allowance, follower_at
-
-_NOTICEABLE = 4
-"""Times the allowance for last digits. A smaller difference may be theirs alone."""
+from ..solvers import LinearModel, Outcome, SafeLp, optimise
+from .accuracy import GIVEN, SUMMED, Accuracy
+from .best_response import Optimum, feel_continuous_x, follower_at, optimum_in, point_in
 
 
 class Worst(NamedTuple):
-    loss: float
-    """In the working form; 0 if no answer is worse, and infinite if there is no worst."""
-    point: Floats | None
-    is_proven: bool
-    """Whether no answer is worse still."""
+    """The best response that is worst for the leader. Both points are over x and y."""
+
+    point: Any
+    """It has fractions. It is `None` if the responses are worse and worse without end."""
+    changed: Any
+    """The same point, in which each variable that has not moved keeps its given value."""
+    is_proven: bool = True
+    """If not, time ran out, and some response may be worse still."""
 
 
 class BestAnswers:
     """All that are as good as the point's y, which must be a best answer itself. Of y, only the
-    variables named in `free` may change. The form has no digits: its prices are set."""
+    variables named in `free` may change. The form has no digits: its prices are set.
+
+    A variable *moves* if it changes by more than the point's `accuracy` explains. Only the
+    variables that move count towards a tolerance, so a large one that stays hides nothing.
+    The methods raise `OutOfTime` at the deadline.
+    """
 
     def __init__(
-        self, form: ScaledProblem, point: Floats, free: set[str], deadline: Deadline
+        self,
+        form: ScaledProblem,
+        point: Floats,
+        free: set[str],
+        deadline: Deadline,
+        accuracy: Accuracy = GIVEN,
     ) -> None:
-        self.form, self.point, self.deadline = form, point, deadline
-        self.moves = np.array([v.name in free for v in form.problem.y])
-        self.may_move = np.append(np.zeros(form.nx, bool), self.moves)
-        """The same over x and y."""
-        self._model: LinearModel | None = None
-        self._lp: SafeLp | None = None
+        self.form, self.point, self.deadline, self.accuracy = form, point, deadline, accuracy
+        self.is_free = np.array([False] * form.nx + [v.name in free for v in form.problem.y])
 
-    def worst(self, costs: Floats, factor: float, room: float | None = None) -> Worst:
-        """The one with the highest `costs`. Those are over x and y, `factor` times the user's.
-        A loss that an LP proves to be within `room` counts as none."""
-        form, nx = self.form, self.form.nx
-        if _is_multiple(costs[nx:][self.moves], form.d[self.moves]):
-            return Worst(0.0, None, is_proven=True)
-        try:
-            answers = self._answers()
-        except OutOfTime:
-            return Worst(0.0, None, is_proven=False)
-        if room is not None and self._most_loss(answers, costs[nx:]) <= room:
-            return Worst(0.0, None, is_proven=True)
-        model = answers.copy()
-        model.cost = -costs[nx:]
-        outcome = optimise(model, self.deadline)
+    def worst(self) -> Worst | None:
+        """Return the best response with the highest cost, unless that is the point's own cost."""
+        costs = self.form.cost * self.is_free
+        if self._are_all_alike(costs):
+            return None
+        outcome = self._highest(costs)
         if outcome.status == "unbounded":
-            return Worst(math.inf, None, is_proven=True)
+            return Worst(None, None)
         is_proven = outcome.status != "time_limit"
-        if outcome.point is None:
-            return Worst(0.0, None, is_proven)
-        other = np.append(self.point[:nx], outcome.point)
-        loss = float(costs[nx:] @ (outcome.point - self.point[nx:]))
-        if loss <= _NOTICEABLE * allowance(
-            form, costs, factor, np.maximum(abs(other), abs(self.point))
-        ):
-            return Worst(0.0, None, is_proven)
-        return Worst(loss, other, is_proven)
+        if outcome.point is not None and self._is_worse(costs, worst := point_in(outcome)):
+            point, moved = self._with(worst)
+            return Worst(point, np.where(moved, point, self.point), is_proven)
+        if not is_proven:
+            raise OutOfTime
+        return None
 
-    def broken_rows(self) -> tuple[list[str], bool]:
-        """The leader rows that some answer breaks, and whether all were looked at."""
-        rows, is_proven = self.form.leader_rows, True
-        broken: list[str] = []
-        for i in np.flatnonzero(~self.form.uncoupled).tolist():
-            if self.deadline.passed:
-                return broken, False
-            row = rows.matrix[[i]].toarray()[0]
-            room = max(row @ self.point - rows.sides[i], 0)
-            room += allowance(self.form, row, rows.factor[i], self.point)
-            worst = self.worst(-row * self.may_move, rows.factor[i], room)
-            is_proven = is_proven and worst.is_proven
-            name = self.form.problem.leader_row_names[rows.source[i]]
-            if worst.loss > room and name not in broken:
-                broken.append(name)
-        return broken, is_proven
+    def breaks(self, i: int) -> bool:
+        """Return whether some best response breaks the leader's directed row i."""
+        form, rows = self.form, self.form.leader_rows
+        matrix, side = rows.matrix[[i]], mpq(rows.sides[i])
+        row = matrix.toarray()[0]
+        harms = -row * self.is_free
+        if self._are_all_alike(harms):
+            return False
 
-    def _most_loss(self, answers: LinearModel, on_y: Floats) -> float:
-        """A proven limit on the loss, from a warm LP. Most rows then need no model of their own."""
-        if self._lp is None:
-            self._lp = SafeLp(answers.copy())
-        self._lp.aim(-on_y)
-        most = -self._lp.solve(answers.lower, answers.upper).bound
-        return most - float(on_y @ self.point[self.form.nx :])
+        def allowance(values: Floats, accuracy: Accuracy = self._accuracy) -> Any:
+            return mpq(accuracy.allowance(matrix, rows.factor[[i]], values, form.integer)[0])
 
+        known, in_doubt = self._known
+        fixed_part = exact_dot(row * ~self.is_free, known)
+        if self._least(-harms) >= side - allowance(in_doubt) - fixed_part:
+            return False
+        outcome = self._highest(harms)
+        if (worst := optimum_in(outcome)) is None:
+            return outcome.status == "unbounded"
+        point, moved = self._with(worst)
+        if worst.is_exact and self._best.is_exact:
+            return bool(exact_dot(row, point) < side - allowance(in_doubt))
+        side = min(side, exact_dot(row, self.point))
+        in_doubt = np.where(moved, np.asarray(point, float), 0)
+        changed = np.where(moved, point, self.point)
+        return bool(exact_dot(row, changed) < side - allowance(in_doubt, GIVEN))
+
+    def _is_worse(self, costs: Floats, worst: Optimum) -> bool:
+        """Return whether that response costs more than the point does, beyond all doubt."""
+        form, (point, moved) = self.form, self._with(worst)
+        steps = np.where(moved, point - rationals(self.point), 0)
+        loss = exact_dot(costs, steps)
+        if not form.leader.is_typed:
+            loss -= tolerances.COMPUTED_ROW * (np.abs(costs) @ np.abs(steps.astype(float)))
+        if loss <= 0:
+            return False
+        if not (worst.is_exact and self._best.is_exact):
+            sizes = np.maximum(np.abs(self.point), np.abs(point.astype(float)))
+            row, factor = csr_array((costs * moved)[None]), np.array([form.cost_factor])
+            return bool(loss > SUMMED * GIVEN.allowance(row, factor, sizes, form.integer)[0])
+        if loss > SUMMED * np.abs(costs) @ self._accuracy.radius(self.point, form.integer):
+            return True
+        # The last digits could explain this loss. They do if a response within them is as bad.
+        nearby = self._accuracy.near(self._answers, self.point[form.nx :])
+        nearby.cost = -costs[form.nx :]
+        if (rival := optimum_in(optimise(nearby, self.deadline))) is None:
+            return False
+        negligible = SUMMED * self._accuracy.absolute * np.abs(costs[costs != 0]).min()
+        return bool(exact_dot(costs[form.nx :], worst.y - rationals(rival.y)) > negligible)
+
+    def _are_all_alike(self, costs: Floats) -> bool:
+        """Return whether the costs are a multiple of the follower's, as in interdiction."""
+        values = self.form.value * self.is_free
+        if not np.array_equal(costs != 0, values != 0):
+            return not costs.any()
+        return len(set(rationals(costs[costs != 0]) / rationals(values[values != 0]))) <= 1
+
+    def _highest(self, costs: Floats) -> Outcome:
+        model = self._answers.copy()
+        model.cost = -costs[self.form.nx :]
+        return optimise(model, self.deadline)
+
+    def _with(self, response: Optimum) -> tuple[Any, Bools]:
+        """Return the point with the free variables of this response, and which of those move."""
+        known, _ = self._known
+        point = np.where(self.is_free, np.append(known[: self.form.nx], response.y), known)
+        accuracy = self._accuracy if response.is_exact else GIVEN
+        distance = np.abs(point.astype(float) - self.point)
+        moved = self.is_free & (distance > accuracy.radius(self.point, self.form.integer))
+        return rationals(point), moved
+
+    def _least(self, costs: Floats) -> float:
+        """Return a proven lower bound from a warm LP. Most rows then need no model of their own."""
+        self._lp.aim(costs[self.form.nx :])
+        return self._lp.solve(self._answers.lower, self._answers.upper).bound
+
+    @cached_property
+    def _accuracy(self) -> Accuracy:
+        return self.accuracy if self._best.is_exact and self.form.is_as_typed else GIVEN
+
+    @cached_property
+    def _known(self) -> tuple[Any, Floats]:
+        """The point with the exact value of each y that is near the follower's optimum, and the
+        values whose last digits are still in doubt, with 0 for the others."""
+        form, best = self.form, np.append(self.point[: self.form.nx], self._best.y)
+        distance = np.abs(best.astype(float) - self.point)
+        is_near = distance <= self._accuracy.radius(self.point, form.integer)
+        follows_x = np.append(np.ones(form.nx, bool), feel_continuous_x(form))
+        is_sharp = (is_near | self.is_free) & ~follows_x & self._best.is_exact
+        return np.where(is_near & is_sharp, best, self.point), np.where(is_sharp, 0, self.point)
+
+    @cached_property
+    def _follower(self) -> LinearModel:
+        return follower_at(self.form, self.point)
+
+    @cached_property
+    def _best(self) -> Optimum:
+        best = optimum_in(optimise(self._follower, self.deadline))
+        if best is None:
+            raise SolverError("There is no reliable answer on the follower's other best answers.")
+        return best
+
+    @cached_property
     def _answers(self) -> LinearModel:
-        if self._model is None:
-            form, y = self.form, self.point[self.form.nx :]
-            model = follower_at(form, self.point)
-            # The followers share no row, so those that stay cannot matter to those that move.
-            model.cost = np.where(self.moves, form.d, 0)
-            best = optimise(model, self.deadline)
-            if best.point is None or best.status != "optimal":
-                raise OutOfTime
-            exact = rationals(best.point) if best.exact_point is None else best.exact_point
-            value = form.with_ties(sum(rationals(model.cost) * exact, mpq(0)))
-            if best.exact_point is None and not form.value_whole:
-                value += mpq(tolerances.LP_SHARE * float(np.abs(model.cost) @ np.abs(best.point)))
-            model.add_exact_row(range(len(y)), model.cost.tolist(), upper=value)
-            self._model = model
-        return self._model
+        """The follower's problem, in which each block must be as good as it can be."""
+        model, blocks, best = self._follower.copy(), block_values_of(self.form), self._best
+        room = blocks.room(best.y, best.is_exact)
+        blocks.limit(model, 0, best.y, room, chosen=np.ones(len(room), bool))
+        return model
 
-
-def _is_multiple(costs: Floats, values: Floats) -> bool:
-    """Then all best answers cost the same, as in interdiction."""
-    if not costs.any():
-        return True
-    j = int(np.abs(costs).argmax())
-    return bool(values[j] and (costs * values[j] == values * costs[j]).all())
+    @cached_property
+    def _lp(self) -> SafeLp:
+        return SafeLp(self._answers.copy())

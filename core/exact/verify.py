@@ -2,37 +2,39 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 from gmpy2 import mpq
-from scipy.sparse import csr_array
 
-from ..arithmetic.arrays import Floats
-from ..arithmetic.intervals import row_extremes
-from ..arithmetic.rational import Rational, exact_product, rationals
-from ..errors import MOST_NAMED, SolverError
-from ..follower.follower import follower_of
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.rational import exact_dot
+from ..arithmetic.rounding import rounded, tidy
+from ..errors import MOST_NAMED, SolverError, some_of
+from ..follower.block_values import block_values_of
 from ..follower.response import Response
-from ..problem.form import Form
 from ..problem.players import rows_by_player
-from ..problem.scaled import ScaledProblem, tidy
-from ..processes.clock import NEVER, Deadline, OutOfTime
-from ..processes.hard_limit import heed
+from ..problem.rows import Rows
+from ..problem.scaled import ScaledProblem
+from ..processes.clock import NEVER, Deadline
 from ..results import report
 from ..solvers import LinearModel, optimise
+from .accuracy import GIVEN, Accuracy
+from .best_response import (
+    Optimum,
+    best_response,
+    clearly_worse_blocks,
+    feel_continuous_x,
+    follower_at,
+    optimum_in,
+    worse_blocks_nearby,
+)
 
-TOLERANCE = 1e-6
-"""By so much a value in a solution may be off, since most solutions come from an engine."""
-_ROW_TOLERANCE = 3 * TOLERANCE
-"""For a row, whose continuous values may each be off."""
-_DIGITS = 1e-9
-"""The share of itself by which a continuous value in a solution may be off."""
-_LAST_DIGIT = 1e-11
-"""The same for a value that is written with all of our twelve digits."""
-_SUMMED = 4
-"""The follower's objective gathers the errors of several rows."""
+_WITHOUT_SHARE = GIVEN._replace(share=0)
+"""A constraint that is missed by more than this allows needs a large value's last digits."""
 
 
 @dataclass(frozen=True)
@@ -67,25 +69,20 @@ def verify(
     if in_range:
         point = np.where(form.integer, np.round(point), point)
     faults += _broken_rows(form, point)
-    best = None
-    if in_range:
-        found = _best_value(form, point, deadline, first)
-        if found is not None:
-            value, limit = found
-            best = form.follower_objective(value)
-            if _falls_short(form, point, limit):
-                faults.append(
-                    f"The follower would not answer so: this y gives it "
-                    f"{tidy(problem.d @ y):.15g}, and it can get {best:.15g}."
-                )
+    best = best_response(form, point, deadline, first) if in_range else None
+    if best is not None:
+        worse = np.flatnonzero(clearly_worse_blocks(form, point[form.nx :], best))
+        if len(worse):
+            faults.append(_about_a_better_response(form, y, best, worse[0]))
         elif not faults:
-            faults.append("The follower has no answer to this x: its rows cannot be met exactly.")
-    objective = tidy(np.concatenate([form.counted.c, problem.p]) @ point + problem.constant)
+            faults = _hidden_faults(form, point, best, deadline)
+    elif not faults:
+        faults.append("The follower has no answer to this x: its rows cannot be met exactly.")
     return Verdict(
         faults=tuple(faults),
-        objective=objective,
-        follower_objective=tidy(problem.d @ y),
-        best_follower_objective=best,
+        objective=rounded(form.leader.at(point)),
+        follower_objective=_follower_value(problem.d, y),
+        best_follower_objective=None if best is None else _follower_value(problem.d, best.y),
         grid=problem.grid,
     )
 
@@ -109,8 +106,10 @@ def out_of_range(form: ScaledProblem, point: Floats, columns: Iterable[int]) -> 
     variables, values = form.problem.x + form.problem.y, form.in_users_units(point)
     for j in columns:
         variable, value, count = variables[j], values[j], point[j]
-        slack = TOLERANCE + (_DIGITS * abs(value) if variable.type == "continuous" else 0)
-        is_whole = abs(count - round(count)) <= TOLERANCE
+        slack = tolerances.ENGINE + (
+            GIVEN.share * abs(value) if variable.type == "continuous" else 0
+        )
+        is_whole = abs(count - round(count)) <= tolerances.FRACTIONAL
         start = f"{variable.name} = {value:.12g}"
         if not variable.lower - slack <= value <= variable.upper + slack:
             span = f"{variable.lower:g} to {variable.upper:g}"
@@ -122,75 +121,86 @@ def out_of_range(form: ScaledProblem, point: Floats, columns: Iterable[int]) -> 
     return faults
 
 
-def _best_value(
-    form: ScaledProblem, point: Floats, deadline: Deadline, first: Response | None
-) -> tuple[float, Rational] | None:
-    """φ at the point's x, and the most that d·y may be to count as φ; `None` if infeasible."""
-    if isinstance(form, Form):
-        response = follower_of(form).confirmed(form.state(point), deadline, first)
-        return None if response is None else (response.value, response.limit)
-    outcome = optimise(follower_at(form, point), deadline)
-    if outcome.status == "time_limit":
-        raise OutOfTime
-    if outcome.status != "optimal":
-        return None
-    if outcome.exact_point is None:
-        return outcome.bound, mpq(outcome.bound)
-    value = sum(rationals(form.d) * outcome.exact_point, mpq(0))
-    return float(value), form.with_ties(value)
+def _hidden_faults(
+    form: ScaledProblem, point: Floats, best: Optimum, deadline: Deadline
+) -> list[str]:
+    """Find the faults that the tolerance of a large continuous value has excused so far.
 
-
-def follower_at(form: ScaledProblem, point: Floats, as_stated: bool = False) -> LinearModel:
-    """The follower's problem at the point's x, for a problem that has no states.
-
-    A continuous x such as 8/9 is known to its last digits only. So a row that y meets with
-    equality, as far as those digits can tell, is taken to be met exactly so; but not `as_stated`.
+    Some y within the tolerances must be a best response and meet the constraints exactly.
     """
-    nx, rows = form.nx, form.rows
-    model = LinearModel(form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
-    x, y = point[:nx], np.clip(point[nx:], model.lower, model.upper)
-    sides = rationals(rows.sides) - rationals(exact_product(rows.matrix[:, :nx], x[None])[0])
-    activities = rationals(exact_product(form.B, y[None])[0])
-    may_miss = _allowance(form, rows.matrix, rows.factor, point)
-    may_pass = _LAST_DIGIT * (abs(rows.matrix) @ np.where(form.integer, 0, np.abs(point)))
-    for i, (side, activity) in enumerate(zip(sides, activities, strict=True)):
-        heed()
-        is_tight = not as_stated and -may_miss[i] <= activity - side <= may_pass[i]
-        span = slice(*form.B.indptr[i : i + 2])
-        columns, values = form.B.indices[span], form.B.data[span].tolist()
-        model.add_exact_row(columns, values, activity if is_tight else side)
-    return model
+    nx, y = form.nx, point[form.nx :]
+    if form.integer[nx:].all():
+        return []
+    doubtful = _broken_rows(form, point, _WITHOUT_SHARE)
+    distance = np.abs(y - np.asarray(best.y, float))
+    is_near_best = (distance <= GIVEN.radius(y, form.integer[nx:])).all()
+    if not doubtful and (is_near_best or not block_values_of(form).largest.any()):
+        return []
+
+    model = GIVEN.near(follower_at(form, point), y)
+    _add_doubtful_leader_rows(model, form, point)
+    nearby = optimum_in(optimise(model, deadline))
+    if nearby is None:
+        return doubtful if best.is_exact else []
+    worse = np.flatnonzero(worse_blocks_nearby(form, nearby, best))
+    if not len(worse):
+        return []
+    return doubtful or [_about_a_better_response(form, y, best, worse[0])]
 
 
-def _falls_short(form: ScaledProblem, point: Floats, limit: Rational) -> bool:
-    objective = csr_array(form.value[None])
-    allowed = allowance(form, form.value, form.value_factor, point) * _SUMMED
-    return bool(mpq(exact_product(objective, point[None])[0, 0]) > limit + mpq(allowed))
+def _add_doubtful_leader_rows(model: LinearModel, form: ScaledProblem, point: Floats) -> None:
+    """Add the leader's constraints that the point misses to a model over y.
+
+    They keep their tolerance for a continuous x, and for each y that follows such an x.
+    """
+    nx, rows = form.nx, form.leader_rows
+    in_doubt = np.where(np.append(np.ones(nx, bool), feel_continuous_x(form)), point, 0)
+    allowances = GIVEN.allowance(rows.matrix, rows.factor, in_doubt, form.integer)
+    for i in _missed(form, rows, point, _WITHOUT_SHARE).tolist():
+        row = rows.matrix[[i]].toarray()[0]
+        side = mpq(rows.sides[i]) - mpq(allowances[i]) - exact_dot(row[:nx], point)
+        model.add_exact_row(range(len(form.d)), row[nx:].tolist(), lower=side)
 
 
-def allowance(form: ScaledProblem, row: Floats, factor: float, point: Floats) -> float:
-    """That of one row, or of an objective."""
-    return float(_allowance(form, csr_array(row[None]), np.array([factor]), point)[0])
+def _about_a_better_response(form: ScaledProblem, y: Floats, best: Optimum, block: int) -> str:
+    """Name the follower that loses by y, and give its two values in the user's units."""
+    problem, columns = form.problem, block_values_of(form).blocks[block]
+    names = [problem.y[j].name for j in columns.tolist()]
+    who, d = "The follower", problem.d
+    for each in form.stated.followers:
+        if names[0] in each.variables:
+            is_its_own = np.isin([v.name for v in problem.y], each.variables)
+            who, d = f"The follower {each.name}", (-d if each.sense else d) * is_its_own
+    where = ""
+    if _follower_value(d, y) == _follower_value(d, best.y):  # a larger block fills all digits
+        where = f" from {some_of(names, MOST_NAMED)}"
+        d = d * np.isin(np.arange(len(d)), columns)
+    return (
+        f"{who} would not answer so: this y gives it {_follower_value(d, y):.15g}{where}, and it "
+        f"can get {_follower_value(d, best.y):.15g}."
+    )
 
 
-def _allowance(form: ScaledProblem, matrix: csr_array, factors: Floats, point: Floats) -> Floats:
-    """By how much each row may be missed: by what the last digits of its continuous values can
-    explain. Integers have no last digits, so a row of those alone must hold exactly."""
-    sizes = np.abs(matrix.data) * ~form.integer[matrix.indices]
-    largest = row_extremes(matrix, sizes).most
-    terms = abs(matrix) @ np.where(form.integer, 0, np.abs(point))
-    return np.asarray(_ROW_TOLERANCE * np.minimum(largest, np.abs(factors)) + _DIGITS * terms)
+def _follower_value(d: Floats, y: Floats) -> float:
+    terms = d * np.asarray(y, float)
+    total = math.fsum(terms.tolist())
+    return 0.0 if abs(total) <= tolerances.WHOLE_SUM * np.abs(terms).max() else tidy(total)
 
 
-def _broken_rows(form: ScaledProblem, point: Floats) -> list[str]:
+def _missed(form: ScaledProblem, rows: Rows, point: Floats, accuracy: Accuracy) -> Ints:
+    """Return the directed rows that the point misses by more than their allowance."""
+    allowances = accuracy.allowance(rows.matrix, rows.factor, point, form.integer)
+    eased = LinearModel(form.cost, form.lower, form.upper, form.integer)
+    eased.add_rows(rows.matrix, rows.sides - allowances)
+    return np.array(eased.broken_rows(point), np.int64)
+
+
+def _broken_rows(form: ScaledProblem, point: Floats, accuracy: Accuracy = GIVEN) -> list[str]:
     """A row is judged in the working form, and named as the user stated it."""
     working, faults = {"leader": form.leader_rows, "follower": form.rows}, []
     for player, stated in rows_by_player(form.counted).items():
-        rows = working[player]
-        eased = LinearModel(form.cost, form.lower, form.upper, form.integer)
-        eased.add_rows(rows.matrix, rows.sides - _allowance(form, rows.matrix, rows.factor, point))
-        left = stated.matrix @ point
-        for i in np.unique(rows.source[eased.broken_rows(point)]):
+        rows, left = working[player], stated.matrix @ point
+        for i in np.unique(rows.source[_missed(form, rows, point, accuracy)]):
             faults.append(
                 f"The {player} row {stated.names[i]} is broken: {tidy(left[i]):.15g} is not "
                 f"{stated.relations[i]} {stated.sides[i]:.15g}."

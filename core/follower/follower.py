@@ -39,6 +39,8 @@ class Follower:
         self._answers: list[Response | None] = []
         # Answer k is optimal at every state between its need and the state it was solved for.
         self._spans = np.zeros((_FIRST_ROOM, 2, len(form.unit)), np.int64)
+        self._exact_values: dict[float, set[Rational]] = {}
+        """For each φ that was found exactly, all the fractions that have had this float."""
 
     @cached_property
     def table(self) -> Table | None:
@@ -48,6 +50,12 @@ class Follower:
     def limits(self) -> dict[float, Rational]:
         """For each φ that was found, the fraction that its float stands for."""
         return dict(self.table.limits) if self.table else {}
+
+    def confuses(self, values: Floats) -> bool:
+        """Return whether one of these floats may stand for two different values of φ."""
+        if self.table is not None:
+            return self.table.confuses_values
+        return any(len(self._exact_values.get(value, ())) > 1 for value in values.tolist())
 
     def without_memory(self) -> Follower:
         """The same follower, but its answers do not depend on what it was asked before."""
@@ -115,6 +123,8 @@ class Follower:
         need = self.form.floor if response is None else response.needs
         self._spans[len(self._answers)] = need, state
         self._answers.append(response)
+        if response is not None and response.exact:
+            self._exact_values.setdefault(response.value, set()).add(response.limit)
         if response is not None and response.limit > self.limits.get(response.value, -math.inf):
             self.limits[response.value] = response.limit
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -24,6 +24,13 @@ class Response(NamedTuple):
     needs: Ints
     """The least state at which y is feasible."""
     exact: bool = True
+    fractions: Any = None
+    """y in fractions, if it is exact and some variable is continuous."""
+
+    @property
+    def exact_y(self) -> Any:
+        """y with all the digits that are known."""
+        return self.y if self.fractions is None else self.fractions
 
 
 def response_of(form: Form, outcome: Outcome, state: Ints) -> Response | None:
@@ -34,7 +41,8 @@ def response_of(form: Form, outcome: Outcome, state: Ints) -> Response | None:
     if outcome.exact_point is not None:
         exact = np.array([outcome.exact_point], object)
         value = form.with_ties(exact_product(csr_array(form.d[None]), exact)[0, 0])
-        return Response(y, float_above(value), value, form.needs(exact)[0])
+        fractions = None if form.integer[form.nx :].all() else exact[0]
+        return Response(y, float_above(value), value, form.needs(exact)[0], fractions=fractions)
     activity = (form.B @ y)[form.state_rows]
     tolerance = np.where(form.rows.whole[form.state_rows], 0, tolerances.LP_ROW)
     short = form.rows.sides[form.state_rows] - activity - tolerance

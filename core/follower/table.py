@@ -53,9 +53,12 @@ class Table:
         self._needs_by_row = np.ascontiguousarray(self.needs.T)
         self._scanned = 0
         self.limits: dict[float, Rational] = {}
+        self.confuses_values = False
+        """Whether two different values have the same float."""
         if exact_values.dtype == object:
             self.values = np.array([float_above(value) for value in self._exact_values], float)
             self.limits = {float(self.values[k]): self._exact_values[k] for k in self.useful}
+            self.confuses_values = len(self.limits) < len(set(self._exact_values[self.useful]))
 
     def response(self, index: int) -> Response:
         value, limit = float(self.values[index]), mpq(self._exact_values[index])

@@ -55,8 +55,11 @@ def with_values(top_down: TopDown, values: Floats, capped: Bools, kind: str) -> 
 
 
 def tells_values_apart(form: Form, values: Floats) -> bool:
-    """Among very large whole numbers, floats no longer tell one from the next."""
-    return not (form.value_whole and (np.abs(values) > 2 * WHOLE_FLOATS).any())
+    """Return whether different values of φ have different floats. Very large ones may not."""
+    if form.value_whole:
+        return not (np.abs(values) > 2 * WHOLE_FLOATS).any()
+    is_as_typed = form.value_typed and not form.rows.loose.any()  # else near values are one value
+    return not (is_as_typed and follower_of(form).confuses(values))
 
 
 def fractions_of(form: Form, values: Floats, capped: Bools) -> dict[float, Rational]:

@@ -38,6 +38,9 @@ class Origin:
     """That step, in the user's units."""
     is_exact: bool = True
     """If not, the plain problem lets the leader have some ties, and so is only a relaxation."""
+    has_own_scales: bool = False
+    """Whether each block of the follower's objective is scaled by itself. The best responses are
+    the same, but a value of the working form then says nothing in the user's units."""
 
     def completed(self, values: Mapping[str, float]) -> dict[str, float]:
         """The stated variables' values, and with them those of the digits and the products."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from typing import Any, SupportsFloat
 
@@ -10,43 +9,36 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..arithmetic import tolerances
-from ..arithmetic.arrays import Floats, no_minus_zero
-from ..arithmetic.rational import exact_limit
+from ..arithmetic.arrays import Bools, Floats, no_minus_zero
+from ..arithmetic.rational import WHOLE_FLOATS, exact_limit, is_whole
+from ..arithmetic.rounding import tidy
 from ..errors import MOST_NAMED, UnboundedFollower
-from ..solvers import LinearModel, optimise
+from ..solvers import LinearModel, Outcome, optimise
+from .blocks import on_own_scales
+from .objective import LeaderObjective, is_rounding_error
 from .origin import Origin
 from .players import follower_rows, leader_rows
 from .problem import Problem
 from .rows import Rows
-from .scaling import round_up, to_ordinary_size, to_whole_numbers
+from .scaling import Scaled, round_up, to_ordinary_size, to_whole_numbers
 from .steps import in_steps
 
-_NEGLIGIBLE_TO_USERS = 1e-9
-"""An objective value below this share of the least cost is shown as 0."""
-_LARGE = 1e9
-"""From here up a result has 15 digits in place of 12, so that it keeps its cents."""
 _SIDE_WEIGHT = 100
 """Loosening a leader row for its side need only be a hundredth of that for its coefficients."""
 _ON_THE_GRID = 1e-11
 """A value of twelve digits is this near to a multiple of its step, as a share of itself."""
 
 
-def tidy(value: SupportsFloat) -> float:
-    """A value without the rounding errors of scaling and of solver arithmetic."""
-    value = float(value)
-    if not math.isfinite(value) or value.is_integer():
-        return no_minus_zero(value)
-    return float(f"{value:.12g}" if abs(value) < _LARGE else f"{value:.15g}")
-
-
-def _in_users_units(value: float, factor: float, costs: Floats) -> float:
-    """A rounding error is shown as 0. But large terms may nearly cancel, so the value must be
-    negligible in both units, and beside the least of the `costs` too."""
-    if abs(value) < tolerances.NEGLIGIBLE:
-        least = np.abs(costs[costs != 0]).min(initial=abs(factor))
-        if abs(value) < _NEGLIGIBLE_TO_USERS * least:
-            return 0.0
-    return tidy(value / factor)
+def _minimised(scaled: Scaled, sense: str, integer: Bools) -> tuple[Scaled, bool]:
+    """Return an objective as the working form has it, and whether it takes only integer values."""
+    values = scaled.values
+    are_integers = scaled.typed and is_whole(values) and (np.abs(values) <= WHOLE_FLOATS).all()
+    is_whole_valued = bool(are_integers and integer[values != 0].all())
+    if not is_whole_valued:
+        scaled = to_ordinary_size(scaled)
+    sign = 1 if sense == "min" else -1
+    minimised = Scaled(no_minus_zero(sign * scaled.values), sign * scaled.factor, scaled.typed)
+    return minimised, is_whole_valued
 
 
 class ScaledProblem:
@@ -76,25 +68,22 @@ class ScaledProblem:
         self.uncoupled = np.diff(self.leader_rows.matrix[:, nx:].indptr) == 0
         """The leader rows that have no y."""
         self.B = self.rows.matrix[:, nx:]
-        cost = np.concatenate([counted.c, problem.p])
-        self.cost, self.cost_factor, self.cost_whole = self._objective(cost, problem.leader_sense)
-        padded = np.concatenate([np.zeros(nx), problem.d])
-        self.value, self.value_factor, self.value_whole = self._objective(
-            padded, problem.follower_sense
+        stated = np.concatenate([counted.c, problem.p])
+        cost, self.cost_whole = _minimised(
+            to_whole_numbers(stated), problem.leader_sense, self.integer
         )
-        self.value_typed = to_whole_numbers(padded).typed
+        self.cost, self.cost_factor = cost.values, float(cost.factor)
+        self.leader = LeaderObjective(stated, problem.constant, cost, self.lower, self.upper)
+        d = to_whole_numbers(problem.d, may_be_huge=True)
+        if self.origin.has_own_scales:
+            d = on_own_scales(problem)
+        d, self.value_whole = _minimised(d, problem.follower_sense, self.integer[nx:])
+        self.value, self.value_factor = np.append(np.zeros(nx), d.values), float(d.factor)
+        self.value_typed = d.typed
         self.d = self.value[nx:]
         self._refuse_unbounded_follower()
         self.has_loose_answers = False
         """Whether a continuous y stands in a loose row, and so may be off in its last digits."""
-
-    def _objective(self, costs: Floats, sense: str) -> tuple[Floats, float, bool]:
-        scaled = to_whole_numbers(costs)
-        whole = scaled.typed and bool(self.integer[scaled.values != 0].all())
-        if not whole:
-            scaled = to_ordinary_size(scaled)
-        sign = 1 if sense == "min" else -1
-        return no_minus_zero(sign * scaled.values), sign * float(scaled.factor), whole
 
     @property
     def is_all_whole(self) -> bool:
@@ -102,14 +91,33 @@ class ScaledProblem:
         rows = self.rows.whole.all() and self.leader_rows.whole.all()
         return bool(self.integer.all() and rows and self.cost_whole and self.value_whole)
 
+    @property
+    def is_as_typed(self) -> bool:
+        """Whether an optimum of the working form is the user's to the last digit. It is not if
+        continuous variables can use the room that computed floats are given."""
+        has_room = self.rows.loose.any() or self.leader_rows.loose.any() or not self.value_typed
+        return bool(self.integer.all() or not has_room)
+
     def objective(self, cost: float) -> float | None:
-        """A leader's cost in the user's sense and units; `None` for an infinite one."""
-        if not math.isfinite(cost):
-            return None
-        return tidy(_in_users_units(cost, self.cost_factor, self.cost) + self.problem.constant)
+        """Convert a leader's cost to the nearest value in the user's sense and units.
+
+        An infinite cost gives `None`. For a number that is reported as a bound, use `bound`.
+        """
+        return self.leader.nearest(cost)
+
+    def bound(self, outcome: Outcome) -> float | None:
+        """Convert the bound of a model with the leader's cost, and round it to the safe side."""
+        if outcome.status != "optimal":
+            return self.leader.bound(outcome.bound)
+        if self.is_as_typed and (self.cost_whole or outcome.exact_point is not None):
+            return self.leader.bound(outcome.exact_bound, outcome.point)
+        return self.leader.nearest(outcome.exact_bound, outcome.point)
 
     def follower_objective(self, value: SupportsFloat) -> float:
-        return tidy(self.origin.own_value(_in_users_units(float(value), self.value_factor, self.d)))
+        assert not self.origin.has_own_scales, "the blocks have no common unit"
+        if is_rounding_error(float(value), self.d, self.value_factor):
+            return 0.0
+        return tidy(self.origin.own_value(tidy(float(value) / self.value_factor)))
 
     def point_of(self, values: Mapping[str, float]) -> Floats:
         """From the stated variables' values, by name. One that is left out is 0."""

@@ -32,8 +32,12 @@ class Scaled(NamedTuple):
     typed: bool
 
 
-def to_whole_numbers(values: Floats) -> Scaled:
-    """Computed floats, and numbers with too many digits between them, stay as they are."""
+def to_whole_numbers(values: Floats, may_be_huge: bool = False) -> Scaled:
+    """Computed floats, and numbers with too many digits between them, stay as they are.
+
+    With `may_be_huge`, the integers may pass 2⁵² as long as floats hold each of them exactly, as
+    they do 10¹⁶. Their sums are then no longer exact in floats.
+    """
     largest = float(np.abs(values).max(initial=0))
     values = _without_false_entries(values, largest)
     if not values.any():
@@ -48,8 +52,10 @@ def to_whole_numbers(values: Floats) -> Scaled:
         if len(typed) < len(fractions):
             continue
         factor = 1 / common_measure(typed)
-        if factor * max(map(abs, typed)) <= WHOLE_FLOATS:
-            whole = np.array([float(fraction * factor) for fraction in typed])
+        integers = [fraction * factor for fraction in typed]
+        is_held = may_be_huge and measure == 1 and all(float(n) == n for n in integers)
+        if is_held or max(map(abs, integers)) <= WHOLE_FLOATS:
+            whole = np.array([float(n) for n in integers])
             return Scaled(whole[place], factor / mpq(measure), typed=True)
     return Scaled(values, mpq(1), typed=False)
 

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-from .scaled import tidy
+from ..arithmetic.rounding import tidy
 
 _MOST_DIGITS = 12
 """A longer count is written as a power of ten."""

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
+from ..arithmetic.rounding import tidy
 from ..problem.describe import about_untyped
 from ..problem.problem import Problem
-from ..problem.scaled import ScaledProblem, tidy
+from ..problem.scaled import ScaledProblem
 from ..problem.steps import about_grid
 from ..problem.words import shown
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
+from ..problem.blocks import components
 from ..problem.extremes import Extremes
 from ..problem.origin import Origin
-from ..problem.parts import Player, Row, Terms, assemble, names_in, take_apart
+from ..problem.parts import Player, Row, Terms, assemble, factors, names_in, take_apart
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..problem.variables import Variable
@@ -36,7 +37,8 @@ class Draft:
         return wanted
 
     def add_variable(self, owner: Player, variable: Variable) -> str:
-        variable = replace(variable, name=self.new_name(variable.name))
+        if (name := self.new_name(variable.name)) != variable.name:
+            variable = replace(variable, name=name)
         owner.variables.append(variable)
         self.variables[variable.name] = variable
         return variable.name
@@ -45,6 +47,18 @@ class Draft:
         name = self.new_name(name)
         owner.rows.append(Row(terms, relation, side, name))
         return name
+
+    def divide_pessimists(self) -> None:
+        """Make each block of a pessimistic follower a follower of its own. The best responses stay
+        the same, but each block keeps its own scale, and is copied only where it matters."""
+        stated = self.origin.stated
+        blocks = dict(zip([v.name for v in stated.y], components(stated).tolist(), strict=True))
+        blocks |= {w: blocks[y] for w, (_, y) in self.origin.products.items()}
+        self.followers = [
+            part
+            for each in self.followers
+            for part in (_divided(each, blocks) if each.pessimistic else [each])
+        ]
 
     def range_of(self, name: str) -> tuple[float, float]:
         """As declared, or else as the rows without products imply. An end may stay infinite."""
@@ -80,6 +94,39 @@ class Draft:
             one.rows += each.rows
             one.variables += each.variables
         return assemble(self.leader, [one], stated.name, stated.description)
+
+
+def owners_of(followers: list[Player]) -> dict[str, int]:
+    """Return the number of the follower that each of their variables belongs to."""
+    return {v.name: k for k, follower in enumerate(followers) for v in follower.variables}
+
+
+def shares_of(terms: Terms, owners: dict[str, int], sign: int = 1) -> dict[int, Terms]:
+    """Return the terms of each owner that has any in this sum, multiplied by `sign`."""
+    shares: dict[int, Terms] = {}
+    for term, value in terms.items():
+        for name in factors(term):
+            if value and name in owners:
+                shares.setdefault(owners[name], {})[term] = sign * value
+    return shares
+
+
+def _divided(follower: Player, blocks: dict[str, int]) -> list[Player]:
+    """Return a follower for each block. The first gets the constraints that have no y."""
+    parts: dict[int, Player] = {}
+    for variable in follower.variables:
+        name = f"{follower.name} with {variable.name}"
+        new = Player(follower.sense, name=name, pessimistic=follower.pessimistic)
+        parts.setdefault(blocks[variable.name], new).variables.append(variable)
+    if len(parts) == 1:
+        return [follower]
+    for block, objective in shares_of(follower.objective, blocks).items():
+        parts[block].objective = objective
+    first = next(iter(parts))
+    for row in follower.rows:
+        own = [blocks[name] for name in names_in(row.terms) if name in blocks]
+        parts[min(own, default=first)].rows.append(row)
+    return list(parts.values())
 
 
 def linear_rows_alone(problem: Problem) -> ScaledProblem:

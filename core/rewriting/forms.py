@@ -6,13 +6,15 @@ from dataclasses import replace
 from functools import lru_cache
 
 from ..errors import InputError, NeedsGrid, NeedsRange, UnboundedFollower
+from ..problem.blocks import has_different_scales
 from ..problem.form import PROBLEMS_KEPT, Form, needs_grid
 from ..problem.origin import Origin
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
+from .copies import refuse_too_many_copies
 from .draft import Draft
 from .products import make_linear
-from .ties import CannotWeigh, by_a_cap, by_weights, ties_matter
+from .ties import CannotWeigh, by_a_cap, by_one_weight, by_weights, ties_matter
 
 Rewritten = tuple[Problem, Origin]
 
@@ -43,6 +45,10 @@ def with_ties(problem: Problem, pessimistic: bool) -> Problem:
 
 def exact_form_of(problem: Problem) -> ScaledProblem:
     """What `solve` works on. Its optimum is the problem's."""
+    if problem.has_pessimist and problem.Gy.nnz:  # before any work that a time limit could end
+        draft = Draft(problem)
+        draft.divide_pessimists()
+        refuse_too_many_copies(draft, ties_matter(draft))
     optimistic = optimistic_form_of(problem)  # it refuses what is wrong whatever the ties
     if not problem.products and not problem.has_pessimist:
         return optimistic
@@ -56,18 +62,26 @@ def exact_form_of(problem: Problem) -> ScaledProblem:
 
 
 def _best_form(problem: Problem, origin: Origin | None = None) -> ScaledProblem:
-    """A `Form` if there is one, and else the scaled problem."""
+    """Return a `Form` if there is one, and else the scaled problem."""
     try:
-        return form_of(problem) if origin is None else Form(problem, origin)
+        return with_own_scales(form_of(problem) if origin is None else Form(problem, origin))
     except (NeedsGrid, NeedsRange):
         if origin is None:
             problem, origin = for_networks(problem)
     if origin.stated.continuous_linking and not origin.stated.has_linear_follower:
         reason = "With integer variables in the follower, there may then be no optimum at all."
         raise needs_grid(problem, reason)
-    scaled = ScaledProblem(problem, origin)
+    scaled = ScaledProblem(problem, replace(origin, has_own_scales=has_different_scales(problem)))
     scaled.allow_for_loose_answers()
     return scaled
+
+
+def with_own_scales(form: Form) -> Form:
+    """Scale each block of the follower's objective by itself, if a large one could hide a small
+    one. Networks that users see cannot use this form, since their terminals show the sum."""
+    if not has_different_scales(form.problem):
+        return form
+    return Form(form.problem, replace(form.origin, has_own_scales=True))
 
 
 def for_networks(problem: Problem) -> Rewritten:
@@ -78,7 +92,7 @@ def for_networks(problem: Problem) -> Rewritten:
     draft = _linear(problem)
     if ties_matter(draft):
         try:
-            by_weights(draft, for_rows=False)
+            by_one_weight(draft)
         except CannotWeigh:
             draft = _linear(with_ties(problem, pessimistic=False))
             draft.origin = replace(draft.origin, stated=problem, is_exact=False)
@@ -89,10 +103,10 @@ def equivalent(problem: Problem) -> Rewritten:
     """A plain problem with the same solutions."""
     if problem.is_plain:
         return problem, Origin(problem)
-    draft = _linear(problem, digits_are_leaders=True)
+    draft = _in_blocks(problem)
     if ties_matter(draft):
         try:
-            by_weights(draft, for_rows=True)
+            by_weights(draft)
         except CannotWeigh as reason:
             if not problem.has_linear_follower:
                 raise InputError(
@@ -100,7 +114,7 @@ def equivalent(problem: Problem) -> Rewritten:
                     "followers that are all linear programs, or else bounded variables and an "
                     "objective of integers alone. `bound` and `sweep` still give bounds."
                 ) from None
-            draft = _linear(problem, digits_are_leaders=True)
+            draft = _in_blocks(problem)
             by_a_cap(draft)
     return draft.summed(), draft.origin
 
@@ -110,6 +124,12 @@ def without_products(problem: Problem) -> Problem:
     if not problem.products:
         return problem
     return _linear(problem, digits_are_leaders=True).assembled()
+
+
+def _in_blocks(problem: Problem) -> Draft:
+    draft = _linear(problem, digits_are_leaders=True)
+    draft.divide_pessimists()
+    return draft
 
 
 def _linear(problem: Problem, digits_are_leaders: bool = False) -> Draft:

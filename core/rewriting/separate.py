@@ -9,16 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic.arrays import Ints
+from ..arithmetic.grouping import fold
+from ..problem.blocks import components, has_different_scales
 from ..problem.form import PROBLEMS_KEPT, Form
 from ..problem.problem import Problem
 from ..problem.variables import Variable
 from ..processes.hard_limit import heed
-from .blocks import components
+from ..solvers import LinearModel
 
 _FEWEST_LAYERS = 9
 """With fewer, one network holds the sum of any followers in 256 terminals, and stays as taught."""
 _LARGEST_SHARE = 2 / 3
 """Of y. If one block has more, the others spare it little."""
+_WIDEST_SUM, _WIDEST_COMPUTED_SUM = 1e9, 1e6
+"""If one block's value may be so many times another's largest coefficient, the rounding of their
+sum may hide a wrong response of the second. Computed floats are rounded more."""
 
 
 class Part(NamedTuple):
@@ -29,6 +34,10 @@ class Part(NamedTuple):
     likeness: str
     """Followers that differ in names alone have the same."""
 
+    def empty_model(self) -> LinearModel:
+        """Return a model over its x and y that has no constraints yet."""
+        return LinearModel(self.form.cost, self.form.lower, self.form.upper, self.form.integer)
+
 
 def layer_count(form: Form) -> int:
     return sum(int(span).bit_length() for span in (form.most - form.least)[form.linking])
@@ -36,7 +45,7 @@ def layer_count(form: Form) -> int:
 
 def may_have_parts(problem: Problem) -> bool:
     """What `parts_of` is likely to say, with no working form at hand."""
-    if problem.followers:
+    if problem.followers or has_different_scales(problem):
         return True
     spans = [problem.x[j].upper - problem.x[j].lower for j in problem.linking.tolist()]
     layers = np.log2(1 + np.array(spans)).sum()
@@ -47,8 +56,11 @@ def may_have_parts(problem: Problem) -> bool:
 def groups_apart(form: Form) -> dict[str, list[int]]:
     """The named followers, or else the blocks of B if that pays. It is empty for one follower.
 
-    Computed floats get room for rounding that depends on the whole, so they stay together.
+    Computed floats get room for rounding that depends on the whole, so they stay together,
+    unless their sum hides a block.
     """
+    if sum_hides_a_block(form):
+        return _groups_of_like_scale(form)
     is_named = bool(form.stated.followers)
     if form.rows.loose.any() or not form.value_typed:
         return {}
@@ -62,15 +74,52 @@ def groups_apart(form: Form) -> dict[str, list[int]]:
 
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
+def sum_hides_a_block(form: Form) -> bool:
+    """Return whether the blocks of y differ so much in scale that each needs its own network."""
+    return _hides_a_block(form, components(form.problem), np.arange(len(form.d)))
+
+
+def _hides_a_block(form: Form, blocks: Ints, y: Ints) -> bool:
+    """Return the same for the sum over these y. `blocks` has the block of every y."""
+    costs = np.abs(form.d[y] if form.origin.has_own_scales else form.problem.d[y])
+    y, costs = y[costs > 0], costs[costs > 0]
+    numbers, block = np.unique(blocks[y], return_inverse=True)
+    if len(numbers) < 2:
+        return False
+    j = form.nx + y
+    least = np.maximum(form.least[j], form.answer_lower[j])
+    most = np.minimum(form.most[j], form.answer_upper[j])
+    reach = np.nan_to_num(np.abs([least, most]), posinf=0).max(axis=0, initial=1)
+    sizes, scales = np.bincount(block, costs * reach), fold(np.maximum, costs, block, len(numbers))
+    others_least = np.where(scales > scales.min(), scales.min(), np.partition(scales, 1)[1])
+    widest = _WIDEST_SUM if form.value_typed else _WIDEST_COMPUTED_SUM
+    return bool((sizes > widest * others_least).any())
+
+
+def _groups_of_like_scale(form: Form) -> dict[str, list[int]]:
+    """Return `groups_of`, in which each group whose sum hides a block is divided into blocks."""
+    blocks, groups = components(form.problem), dict[str, list[int]]()
+    for name, y in groups_of(form).items():
+        if len(y) == 1 or not _hides_a_block(form, blocks, np.array(y)):
+            groups[name] = y
+            continue
+        start = f"{name}, " if form.stated.followers else ""
+        for j in y:
+            groups.setdefault(f"{start}with {form.problem.y[blocks[j]].name}", []).append(j)
+    return groups
+
+
+@lru_cache(maxsize=PROBLEMS_KEPT)
 def parts_of(form: Form) -> list[Part]:
     """One for each of the `groups_apart`."""
-    senses = {each.name: each.sense for each in form.stated.followers}
+    senses = {name: each.sense for each in form.stated.followers for name in each.variables}
     by_column = form.problem.B.tocsc()
     parts = []
     for name, y in groups_apart(form).items():
         heed()
         rows = np.unique(by_column[:, y].indices)
-        parts.append(_part(form, name, np.array(y), rows, senses.get(name)))
+        sense = next(filter(None, (senses.get(form.problem.y[j].name) for j in y)), None)
+        parts.append(_part(form, name, np.array(y), rows, sense))
     return parts
 
 
@@ -114,9 +163,10 @@ def _part(form: Form, name: str, y: Ints, rows: Ints, sense: str | None) -> Part
 
 
 def _within_its_range(form: Form, j: int) -> Variable:
-    """The range may come from rows that this follower does not have."""
+    """The range may come from rows that this follower does not have. The room for rounding in a
+    constraint depends on the range, so with such room it must be the whole form's."""
     variable = form.problem.x[j]
-    if np.isfinite(variable.upper - variable.lower):
+    if np.isfinite(variable.upper - variable.lower) and not form.rows.loose.any():
         return variable
     step = variable.step or 1  # half a step to spare, since the product is rounded
     spare = step / 2 if variable.step else 0

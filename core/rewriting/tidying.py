@@ -11,6 +11,7 @@ from gmpy2 import mpq
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats, Ints, no_minus_zero
+from ..arithmetic.rational import float_below
 from ..errors import InputError
 from ..problem.form import PROBLEMS_KEPT, Form
 from ..problem.scaling import to_whole_numbers
@@ -48,10 +49,10 @@ class Tidied:
             full[j] = np.clip(value, original.lower[j], original.upper[j])
         return no_minus_zero(full[:-1])
 
-    def original_cost(self, cost: float) -> float:
-        if math.isinf(cost):
-            return cost
-        return float(mpq(cost) / mpq(self.form.cost_factor) * mpq(self.original.cost_factor))
+    def original_bound(self, bound: float) -> float:
+        if math.isinf(bound):
+            return bound
+        return float_below(self.original.leader.cost(self.form.leader.value(bound)))
 
 
 @lru_cache(maxsize=PROBLEMS_KEPT)

@@ -249,6 +249,7 @@ class Tidying:
             y=[variables[j] for j in y.tolist()],
             c=np.append(self.costs, self.constant)[x],
             p=self.costs[y],
+            constant=given.constant,
             d=self.values[y],
             leader_sense=given.leader_sense,
             follower_sense=given.follower_sense,

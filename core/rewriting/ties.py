@@ -22,11 +22,12 @@ import numpy as np
 from .. import limits
 from ..arithmetic.rational import exact_limit
 from ..errors import InputError
-from ..problem.parts import Player, Row, Terms, factors, names_in
-from ..problem.rows import DIRECTIONS
-from ..problem.scaling import to_whole_numbers
+from ..problem.parts import Player, Terms, names_in
+from ..problem.scaling import to_ordinary_size, to_whole_numbers
 from ..problem.variables import Variable
-from .draft import Draft
+from ..processes.hard_limit import heed
+from .copies import copy_for_each_row, copy_of, refuse_too_many_copies
+from .draft import Draft, owners_of, shares_of
 
 _SIGNS = {"min": 1, "max": -1}
 Harm = tuple[Player, Terms]
@@ -39,51 +40,73 @@ class CannotWeigh(InputError):
 
 def ties_matter(draft: Draft) -> list[Player]:
     """The pessimistic followers whose best answers the leader may tell apart."""
-    in_rows = {name for row in draft.leader.rows for name in names_in(row.terms)}
+    pessimists, in_rows = [each for each in draft.followers if each.pessimistic], _in_rows(draft)
     return [
-        each
-        for each in draft.followers
-        if each.pessimistic and (in_rows & each.names or not _is_indifferent(draft.leader, each))
+        follower
+        for follower, costs in _harms_to_the_objective(draft, pessimists)
+        if follower.names & in_rows or not _is_multiple(costs, follower.objective)
     ]
 
 
-def _is_indifferent(leader: Player, follower: Player) -> bool:
+def _in_rows(draft: Draft) -> set[str]:
+    """Return the variables that appear in the leader's constraints."""
+    return {name for row in draft.leader.rows for name in names_in(row.terms)}
+
+
+def _is_multiple(costs: Terms, objective: Terms) -> bool:
     """Whether the leader's costs on this y are a multiple of the follower's, as in interdiction."""
-    costs = _part(leader.objective, follower)
-    values = _part(follower.objective, follower)
+    values = {term: value for term, value in objective.items() if value}
     if not costs or costs.keys() != values.keys():
         return not costs
     return len({exact_limit(costs[term]) / exact_limit(values[term]) for term in costs}) == 1
 
 
-def _part(terms: Terms, follower: Player, sign: float = 1) -> Terms:
-    own = follower.names
-    return {t: sign * a for t, a in terms.items() if a and not own.isdisjoint(factors(t))}
+def _harms_to_the_objective(draft: Draft, followers: list[Player]) -> list[Harm]:
+    leader = draft.leader
+    shares = shares_of(leader.objective, owners_of(followers), _SIGNS[leader.sense])
+    return [(follower, shares.get(k, {})) for k, follower in enumerate(followers)]
 
 
-def by_weights(draft: Draft, for_rows: bool) -> None:
-    """Without `for_rows` no copy is made, and a row need only hold for the answer that is taken.
-    The sum of all followers' objectives is then K times what it was, up to less than K / 2."""
+def by_weights(draft: Draft) -> None:
+    """Give each follower, and each copy of one, a weight K of its own."""
     chosen = ties_matter(draft)
-    scaled = chosen if for_rows else draft.followers
-    least_step = _make_whole(draft, scaled)
-    harms = _harms(draft, chosen, for_rows)
-    whole = [_in_whole_numbers(terms) for _, terms in harms]
-    weight = 2 * math.ceil(sum(_reach(draft, terms) for terms in whole)) + 1
-    for player in {id(each): each for each in [*scaled, *(each for each, _ in harms)]}.values():
-        player.objective = {term: weight * value for term, value in player.objective.items()}
-    for (player, _), terms in zip(harms, whole, strict=True):
-        for term, value in terms.items():
-            player.objective[term] = player.objective.get(term, 0) - _SIGNS[player.sense] * value
-    sizes = [abs(value) for each in draft.followers for value in each.objective.values()]
-    if max(sizes, default=0) > limits.MAX_COEFFICIENT:
-        raise CannotWeigh("the numbers of the two objectives have too many digits between them")
+    refuse_too_many_copies(draft, chosen)
+    for follower in chosen:
+        _make_whole(draft, [follower])
+    for player, terms in _harms_to_the_objective(draft, chosen) + copy_for_each_row(draft, chosen):
+        heed()
+        harm = _in_whole_numbers(terms)
+        _weigh(player, harm, weight=2 * math.ceil(_reach(draft, harm)) + 1)
 
-    in_rows = {name for row in draft.leader.rows for name in names_in(row.terms)}
-    is_exact = for_rows or not any(in_rows & each.names for each in chosen)
-    draft.origin = replace(draft.origin, is_exact=is_exact)
-    if not for_rows:
-        draft.origin = replace(draft.origin, tie_weight=weight, least_step=least_step)
+
+def by_one_weight(draft: Draft) -> None:
+    """Give all followers the same weight K, so that a network's terminals still tell φ.
+
+    The sum of all objectives is then K times what it was, up to less than K / 2. No copy is made,
+    so a leader constraint need only hold for the response that is taken.
+    """
+    chosen = ties_matter(draft)
+    least_step = _make_whole(draft, draft.followers)
+    harms = {
+        id(follower): _in_whole_numbers(terms)
+        for follower, terms in _harms_to_the_objective(draft, chosen)
+    }
+    weight = 2 * math.ceil(sum(_reach(draft, harm) for harm in harms.values())) + 1
+    for follower in draft.followers:
+        _weigh(follower, harms.get(id(follower), {}), weight)
+    is_exact = _in_rows(draft).isdisjoint(owners_of(chosen))
+    draft.origin = replace(
+        draft.origin, is_exact=is_exact, tie_weight=weight, least_step=least_step
+    )
+
+
+def _weigh(player: Player, harm: Terms, weight: int) -> None:
+    objective = {term: weight * value for term, value in player.objective.items()}
+    for term, value in harm.items():
+        objective[term] = objective.get(term, 0) - _SIGNS[player.sense] * value
+    if max(map(abs, objective.values()), default=0) > limits.MAX_COEFFICIENT:
+        raise CannotWeigh("the numbers of the two objectives have too many digits between them")
+    player.objective = objective
 
 
 def _make_whole(draft: Draft, followers: list[Player]) -> float:
@@ -121,53 +144,25 @@ def _reach(draft: Draft, terms: Terms) -> float:
 
 
 def by_a_cap(draft: Draft) -> None:
-    for follower in ties_matter(draft):
-        answering, _ = _copy(draft, follower)
+    chosen, settings = ties_matter(draft), []
+    refuse_too_many_copies(draft, chosen)
+    for follower in chosen:
+        follower.objective = _of_ordinary_size(follower.objective)
+        answering, _ = copy_of(draft, follower)
         free = Variable(f"value of {follower.name}", "continuous", -math.inf, math.inf)
         z = draft.add_variable(draft.leader, free)
         relation = "<=" if follower.sense == "min" else ">="
         draft.add_row(follower, f"{z}, kept", follower.objective | {z: -1}, relation, 0)
-        for player, harm in _harms(draft, [follower], for_rows=True):
-            player.sense, player.objective = "max", harm
-        draft.add_row(draft.leader, f"{z}, set", answering.objective | {z: -1}, "=", 0)
+        settings.append((f"{z}, set", answering.objective | {z: -1}))
+    for player, harm in _harms_to_the_objective(draft, chosen) + copy_for_each_row(draft, chosen):
+        player.sense, player.objective = "max", harm
+    for name, terms in settings:
+        draft.add_row(draft.leader, name, terms, "=", 0)
 
 
-def _harms(draft: Draft, followers: list[Player], for_rows: bool) -> list[Harm]:
-    """Each follower with the leader's cost, and a copy of it for each side of each row."""
-    leader = draft.leader
-    harms = [(each, _part(leader.objective, each, _SIGNS[leader.sense])) for each in followers]
-    for follower in followers if for_rows else ():
-        rows, own = [], follower.names
-        for row in leader.rows:
-            if own.isdisjoint(names_in(row.terms)):
-                rows.append(row)
-                continue
-            for sign in DIRECTIONS[row.relation]:
-                copy, renamed = _copy(draft, follower)
-                terms = _renamed(row.terms, renamed)
-                name = (
-                    row.name if row.relation != "=" or sign > 0 else draft.new_name(f"{row.name}")
-                )
-                rows.append(Row(terms, ">=" if sign > 0 else "<=", row.side, name))
-                harms.append((copy, _part(terms, copy, -sign)))
-        leader.rows = rows
-    return harms
-
-
-def _copy(draft: Draft, follower: Player) -> tuple[Player, dict[str, str]]:
-    """One more follower, and its name for each variable."""
-    copy, renamed = Player(follower.sense), {}
-    number = len(draft.followers)
-    for variable in follower.variables:
-        name = draft.add_variable(copy, replace(variable, name=f"{variable.name} (copy {number})"))
-        renamed[variable.name], draft.copied_from[name] = name, variable.name
-    copy.objective = _renamed(follower.objective, renamed)
-    for row in follower.rows:
-        terms = _renamed(row.terms, renamed)
-        draft.add_row(copy, f"{row.name} (copy {number})", terms, row.relation, row.side)
-    draft.followers.append(copy)
-    return copy, renamed
-
-
-def _renamed(terms: Terms, renamed: dict[str, str]) -> Terms:
-    return {renamed.get(str(term), term): value for term, value in terms.items()}
+def _of_ordinary_size(terms: Terms) -> Terms:
+    """Scale an objective so that it can share a constraint with z, whose coefficient is 1."""
+    scaled = to_whole_numbers(np.array(list(terms.values()), float))
+    if not scaled.typed or np.abs(scaled.values).max(initial=0) > limits.MAX_COEFFICIENT:
+        scaled = to_ordinary_size(scaled)
+    return dict(zip(terms, scaled.values.tolist(), strict=True))

@@ -6,13 +6,16 @@ model in units where what matters is near 1. A model of ordinary numbers passes 
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 from scipy.sparse import csr_array
 
 from ..arithmetic.arrays import Bools, Floats
 from ..arithmetic.intervals import activity_range, row_extremes, row_of_entries
+from ..arithmetic.rational import exact_dot, float_below
 from .model import LinearModel
 
 WIDEST_SPAN = 1e6
@@ -37,11 +40,11 @@ class Conditioned:
     """`model` is over u, where v = shift + column_scale · u. It has the same rows, in order."""
 
     def __init__(self, given: LinearModel, margins: bool = True) -> None:
-        self._given = given
         matrix, lower, upper = given.rows()
         fixed = given.lower == given.upper
         self.shift = np.where(fixed | (given.lower > _FAR), given.lower, 0.0)
         self.shift = np.where(given.upper < -_FAR, given.upper, self.shift)
+        self._shift_cost = exact_dot(self.shift, given.cost)
         if self.shift.any():
             least, most = activity_range(matrix, self.shift, self.shift)
             lower, upper = lower - most, upper - least
@@ -80,11 +83,21 @@ class Conditioned:
         return self.shift + self.column_scale * point
 
     def inward_cost(self, value: float) -> float:
-        return (value - float(self._given.cost @ self.shift)) * self.cost_scale
+        return (value - float(self._shift_cost)) * self.cost_scale
 
     def cost(self, value: float) -> float:
-        """An objective value of `model` in the units of the given model."""
-        return value / self.cost_scale + float(self._given.cost @ self.shift)
+        """Convert an objective value of `model` to the given model's units, rounded down."""
+        value /= self.cost_scale
+        if not self._shift_cost or not math.isfinite(value):
+            return value
+        return float_below(mpq(value) + self._shift_cost)
+
+    def aim(self, cost: Floats) -> Floats:
+        """Give the given model another objective, and return that in the units of `model`."""
+        scaled = cost * self.column_scale
+        self.cost_scale = ordinary_scale(scaled)
+        self._shift_cost = exact_dot(self.shift, cost)
+        return scaled * self.cost_scale
 
 
 def ordinary_scale(cost: Floats) -> float:

@@ -55,6 +55,13 @@ class Outcome:
     """The best point in fractions, if it is known to meet every row exactly."""
     proved: bool = False
     """Whether the status and the bound rest on exact arithmetic, and on no engine."""
+    fraction: Rational | None = None
+    """The optimum before it was rounded down to `bound`, if that is known."""
+
+    @property
+    def exact_bound(self) -> Rational:
+        """The bound with all its digits. The objective's constant may cancel the first ones."""
+        return self.bound if self.fraction is None else self.fraction
 
     @property
     def point(self) -> Floats | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arithmetic.arrays import Floats, no_minus_zero
-from ..arithmetic.rational import rationals
+from ..arithmetic.rational import exact_dot, float_below, rationals
 from ..processes.clock import Deadline
 from .claims import ask, exceeds
 from .model import LinearModel, Outcome
@@ -22,11 +22,14 @@ def with_true_point(model: LinearModel, outcome: Outcome, deadline: Deadline) ->
     found = completed(model, point, deadline)
     cost, status, bound = model.cost_of(found.point), outcome.status, outcome.bound
     size = 1 + float(np.abs(model.cost) @ np.abs(point))
-    if not exceeds(cost, bound):
-        bound = cost
-    elif model.whole_cost or cost > bound + _OPTIMAL_WITHIN * size:
+    if status == "optimal" and not exceeds(cost, bound):
+        best = found.point if found.exact_point is None else found.exact_point
+        fraction = exact_dot(model.cost, best)
+        bound = float_below(fraction)
+        return Outcome(status, bound, found.points, found.exact_point, fraction=fraction)
+    if model.whole_cost or cost > bound + _OPTIMAL_WITHIN * size:
         status = "time_limit"
-    return Outcome(status, bound, found.points, found.exact_point)
+    return Outcome(status, min(bound, cost), found.points, found.exact_point)
 
 
 def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:

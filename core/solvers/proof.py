@@ -15,7 +15,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..arithmetic.arrays import Floats
-from ..arithmetic.rational import Rational, ceiling, float_below, rationals
+from ..arithmetic.rational import Rational, ceiling, exact_dot, float_below, rationals
 from ..processes.clock import Deadline, OutOfTime
 from .branching import fractionality, halves
 from .model import LinearModel, Outcome
@@ -90,8 +90,9 @@ class _Proof:
         points = [] if self.best_point is None else [np.array(self.best_point, float)]
         if self.open.has_work():
             return Outcome("time_limit", bound, points, self.best_point, proved=True)
-        status = "optimal" if points else "infeasible"
-        return Outcome(status, bound, points, self.best_point, proved=True)
+        if not points:
+            return Outcome("infeasible", bound, proved=True)
+        return Outcome("optimal", bound, points, self.best_point, True, self.best_cost)
 
     def _visit(self, box: _Box) -> list[_Box]:
         """The parts of the box that may still hold a better point."""
@@ -129,10 +130,9 @@ class _Proof:
         """A short cut past the simplex method, for when the arcs' flows are whole too."""
         within = (box.lower <= point).all() and (point <= box.upper).all()
         if within and not self.model.broken_rows(point):
-            exact, used = rationals(point), self.model.cost != 0
-            cost = sum(rationals(self.model.cost[used]) * exact[used], mpq(0))
+            cost = exact_dot(self.model.cost, point)
             if cost < self.best_cost:
-                self.best_cost, self.best_point = cost, exact.tolist()
+                self.best_cost, self.best_point = cost, rationals(point).tolist()
 
     def _lifted(self, bound: Rational) -> Rational:
         if self.whole_cost and not math.isinf(bound):

@@ -18,7 +18,7 @@ from ..arithmetic.arrays import Floats, quick_to_multiply
 from ..arithmetic.rational import EPSILON, exact_limit, rationals
 from ..processes.clock import Deadline
 from . import highs, simplex
-from .conditioning import Conditioned, ordinary_scale
+from .conditioning import Conditioned
 from .model import ExactRow, LinearModel
 from .vertex import optimal_vertex
 
@@ -60,9 +60,7 @@ class SafeLp:
     def aim(self, cost: Floats) -> None:
         """Minimise this from now on."""
         self.model.cost = cost
-        scaled = cost * self.view.column_scale
-        self.view.cost_scale = ordinary_scale(scaled)
-        self._highs.changeColsCost(len(cost), self._all, scaled * self.view.cost_scale)
+        self._highs.changeColsCost(len(cost), self._all, self.view.aim(cost))
 
     def solve(self, lower: Floats, upper: Floats) -> Relaxed:
         if (lower > upper).any():

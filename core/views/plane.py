@@ -88,7 +88,7 @@ def plane(problem: Problem, time_limit: float | None = None) -> Plane:
     )
     if relaxed.status == "optimal":
         x, y = scaled.in_users_units(relaxed.point).tolist()
-        high_point, value = (x, y), scaled.objective(relaxed.bound)
+        high_point, value = (x, y), scaled.bound(relaxed)
     solution = None
     with contextlib.suppress(Curable):
         solution = solve(problem, time_limit=deadline.part(_SOLVE_SHARE).left, threads=1)

@@ -10,7 +10,7 @@ from ..problem.problem import Problem
 from ..problem.words import chosen, signed
 from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound, y_by_name
-from ..rewriting.separate import parts_of
+from ..rewriting.separate import parts_of, sum_hides_a_block
 from .networks import View, views_of
 
 _MOST_LETTERS = 300
@@ -68,7 +68,7 @@ def _reply(point: Bound, answer: Response | None, own_y: str | None) -> str:
     form = point.network.form
     relaxed = form.follower_objective(form.value @ form.point_of(point.x | point.y))
     best = form.follower_objective(answer.value)
-    if best == relaxed and form.origin.tie_weight:
+    if best == relaxed and form.origin.tie_weight and not sum_hides_a_block(form):
         return f"That y is a best answer, but so is {own_y}, which is worse for the leader."
     if point.networks:
         return _first_objection(point, y_by_name(form, answer.y))

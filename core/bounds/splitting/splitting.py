@@ -25,7 +25,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ...arithmetic.arrays import Floats
-from ...arithmetic.rational import Rational
+from ...arithmetic.rational import Rational, float_below
 from ...follower.follower import follower_of
 from ...follower.response import Response
 from ...network.caps import value_cap
@@ -59,7 +59,7 @@ class WorstCase(NamedTuple):
 class Leaf:
     """A cell, and what is known of it. Of two with one bound, the solved one comes first."""
 
-    bound: float
+    bound: Rational
     unsolved: bool
     tie_break: int
     """Its own number. Of two leaves that are equal so far, the newer comes first."""
@@ -100,7 +100,7 @@ class Refinement:
         cap = value_cap(form, deadline)
         if cap > -math.inf:
             solved = high_point if high_point.status == "optimal" else None
-            self.leaves = [self._leaf(Cell({}, *box, cap, cap), high_point.bound, solved)]
+            self.leaves = [self._leaf(Cell({}, *box, cap, cap), high_point.exact_bound, solved)]
 
     def start_from(self, worst: WorstCase, work: int) -> None:
         """Give the first cell a value that was found elsewhere, for the price of some solves."""
@@ -114,6 +114,10 @@ class Refinement:
 
     @property
     def bound(self) -> float:
+        return float_below(self.exact_bound)
+
+    @property
+    def exact_bound(self) -> Rational:
         return self.leaves[0].bound if self.leaves else math.inf
 
     @property
@@ -186,13 +190,15 @@ class Refinement:
         outcome = self.models.solve_together([other.cell for other in tied], deadline)
         solved = {other.tie_break for other in tied if self._holds(other.cell, outcome)}
         self._note(outcome, leaves=tied, solved=solved)
-        return bool(solved) or self.bound > before
+        return bool(solved) or self.exact_bound > before
 
     def _note(self, outcome: Outcome, leaves: list[Leaf], solved: set[int]) -> None:
         """The outcome's bound holds for all the `leaves`, and is the optimum of those `solved`."""
         changed = {}
         for leaf in leaves:
-            changed[leaf.tie_break] = leaf = replace(leaf, bound=max(leaf.bound, outcome.bound))
+            changed[leaf.tie_break] = leaf = replace(
+                leaf, bound=max(leaf.bound, outcome.exact_bound)
+            )
             if outcome.status != "time_limit" and leaf.tie_break in solved:
                 changed[leaf.tie_break] = replace(leaf, relaxed=outcome, unsolved=False)
         heap = [changed.get(leaf.tie_break, leaf) for leaf in self.leaves]
@@ -202,7 +208,7 @@ class Refinement:
             raise OutOfTime
         self.solves += 1
         if outcome.status == "optimal":
-            self.known.add(outcome.bound, outcome.points[-1])
+            self.known.add(outcome)
 
     def _strengthen(self, leaf: Leaf, point: Floats, deadline: Deadline) -> bool:
         """Whether max-min had a turn."""
@@ -243,7 +249,7 @@ class Refinement:
     def _leaf(
         self,
         cell: Cell,
-        bound: float,
+        bound: Rational,
         relaxed: Outcome | None,
         valued: bool = False,
         rounds: int = 0,

@@ -120,7 +120,7 @@ class Stages:
     def _has_news(self) -> bool:
         last = self.found[-1].outcome
         now_solved = last.status == "time_limit" and self.refinement.relaxed is not None
-        return self.refinement.bound > last.bound or now_solved
+        return self.refinement.exact_bound > last.exact_bound or now_solved
 
     def _needed_for_next_step(self) -> int:
         return max(
@@ -161,8 +161,12 @@ class Stages:
             return Outcome("infeasible", math.inf)
         if refinement.relaxed is not None and refinement.relaxed.status == "unbounded":
             return Outcome("unbounded")
-        if refinement.solution is not None:
-            return Outcome("optimal", refinement.bound, [refinement.solution])
-        if refinement.relaxed is not None:
-            return Outcome("optimal", refinement.bound, refinement.relaxed.points[-1:])
-        return Outcome("time_limit", refinement.bound)
+        relaxed = refinement.relaxed
+        point = refinement.solution
+        if point is None and relaxed is not None:
+            point = relaxed.point
+        if point is None:
+            return Outcome("time_limit", refinement.bound)
+        exact_point = relaxed.exact_point if relaxed and relaxed.point is point else None
+        fraction = refinement.exact_bound
+        return Outcome("optimal", refinement.bound, [point], exact_point, fraction=fraction)

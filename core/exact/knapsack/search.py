@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
+from ...arithmetic.rational import exact_dot
 from ...errors import SolverError
 from ...follower.response import Response
 from ...processes.clock import Deadline
@@ -198,4 +199,4 @@ class KnapsackSearch:
         insist_on_feasible(form, point, self.deadline, response)
         cost = float(form.cost @ point)
         assert cost <= self._constant + self.best
-        return Findings(cost=cost, point=point)
+        return Findings.of_solution(exact_dot(form.cost, point), point)

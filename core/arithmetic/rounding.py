@@ -1,0 +1,38 @@
+"""Round a result to the digits that users see."""
+
+from __future__ import annotations
+
+import decimal
+import math
+from typing import SupportsFloat
+
+from .arrays import no_minus_zero
+from .rational import Rational, float_above, float_below
+
+_DIGITS, _DIGITS_IF_LARGE = 12, 15
+_LARGE = 1e9
+"""From here up a result has more digits, so that it keeps its cents."""
+
+
+def tidy(value: SupportsFloat) -> float:
+    """Round a float to the nearest result. That removes the errors of scaling and of solvers."""
+    value = float(value)
+    if not math.isfinite(value) or value.is_integer():
+        return no_minus_zero(value)
+    return float(f"{value:.{_digits(value)}g}")
+
+
+def rounded(value: Rational, direction: int = 0) -> float:
+    """Round a fraction down (direction −1), up (1) or to the nearest result (0).
+
+    An integer keeps all the digits that a float can hold.
+    """
+    if value.denominator == 1:
+        return {-1: float_below, 0: float, 1: float_above}[direction](value)
+    rule = {-1: decimal.ROUND_FLOOR, 0: decimal.ROUND_HALF_EVEN, 1: decimal.ROUND_CEILING}
+    context = decimal.Context(prec=_digits(value), rounding=rule[direction])
+    return float(context.divide(int(value.numerator), int(value.denominator)))
+
+
+def _digits(value: Rational) -> int:
+    return _DIGITS if abs(value) < _LARGE else _DIGITS_IF_LARGE

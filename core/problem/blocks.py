@@ -1,0 +1,75 @@
+"""The blocks of y, which share no constraint, and the scale of the objective in each.
+
+A y is a best response exactly if each block's part is. So a block's objective may be multiplied by
+any positive number, and no best response changes.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..arithmetic.arrays import Floats, Ints
+from ..processes.hard_limit import heed
+from .problem import Problem
+from .scaling import Scaled, to_ordinary_size, to_whole_numbers
+
+_WIDEST_RATIO = 1e4
+"""If one block's coefficients are so many times another's, an engine's tolerance for the first
+block is no longer negligible for the second."""
+
+
+def components(problem: Problem) -> Ints:
+    """For each y, the first y that a chain of rows joins it to."""
+    entries = problem.B.tocoo()
+    row, column = entries.row, entries.col
+    if problem.products:
+        columns = {variable.name: j for j, variable in enumerate(problem.y)}
+        rows = {name: i for i, name in enumerate(problem.row_names)}
+        held = [each for each in problem.products if each.row in rows]
+        row = np.append(row, [rows[str(each.row)] for each in held]).astype(np.int64)
+        column = np.append(column, [columns[each.y] for each in held]).astype(np.int64)
+
+    first = np.arange(len(problem.y))
+    while True:
+        first_in_row = np.full(len(problem.b), len(first))
+        np.minimum.at(first_in_row, row, first[column])
+        earlier = first.copy()
+        np.minimum.at(earlier, first[column], first_in_row[row])
+        while (earlier != earlier[earlier]).any():
+            earlier = earlier[earlier]
+        if (earlier == first).all():
+            return first
+        first = earlier
+
+
+def blocks_with_costs(problem: Problem) -> list[Ints]:
+    """Return, for each block that has any, its y that appear in the follower's objective."""
+    used = np.flatnonzero(problem.d)
+    blocks = components(problem)[used]
+    order = np.argsort(blocks, kind="stable")
+    starts = np.flatnonzero(np.diff(blocks[order])) + 1
+    return np.split(used[order], starts) if len(used) else []
+
+
+def has_different_scales(problem: Problem) -> bool:
+    """Return whether the blocks' objectives are too far apart to be solved as one sum."""
+    sizes = np.abs(problem.d[problem.d != 0])
+    if not len(sizes) or sizes.max() <= _WIDEST_RATIO * sizes.min():
+        return False
+    scales = [np.abs(problem.d[block]).max() for block in blocks_with_costs(problem)]
+    return bool(max(scales) > _WIDEST_RATIO * min(scales))
+
+
+def on_own_scales(problem: Problem) -> Scaled:
+    """Return d with each block scaled by itself. The result has no common factor."""
+    values: Floats = np.zeros(len(problem.d))
+    is_typed = True
+    for block in blocks_with_costs(problem):
+        heed()
+        scaled = to_whole_numbers(problem.d[block], may_be_huge=True)
+        if not scaled.typed or any(problem.y[j].type == "continuous" for j in block.tolist()):
+            scaled = to_ordinary_size(scaled)
+        values[block] = scaled.values
+        is_typed = is_typed and scaled.typed
+    return Scaled(values, mpq(1), is_typed)
