@@ -14,11 +14,16 @@ from ...errors import MOST_QUOTED, InputError
 from ...problem.parts import Player, Row, assemble, has_leaders_term, names_in
 from ...problem.problem import Problem
 from ...problem.variables import Variable
-from ..remarks import LEADERS_TERM, FileNote
+from ..remarks import LEADERS_TERM, FileNote, FileWarning, Remark
 from ..text import SENSE_WORDS, parse_word
+from .typed_numbers import NumberReader
 
 _INFINITE = 1e20
 """Solvers write a missing bound as this or more."""
+_NO_LEADER = (
+    "The leader has no variable to decide: every variable is a follower's or is fixed. "
+    "Check which variables you gave to the follower."
+)
 
 
 def flattened(given: Any, kinds: tuple[type, ...], what: str) -> Iterator[Any]:
@@ -34,9 +39,12 @@ def flattened(given: Any, kinds: tuple[type, ...], what: str) -> Iterator[Any]:
         raise InputError(f"{what} holds {str(given)[:MOST_QUOTED]!r}, which does not belong there.")
 
 
-def variable(name: str, is_integer: bool, lower: float | None, upper: float | None) -> Variable:
-    lower = -math.inf if lower is None or lower <= -_INFINITE else float(lower)
-    upper = math.inf if upper is None or upper >= _INFINITE else float(upper)
+def variable(
+    name: str, is_integer: bool, lower: float | None, upper: float | None, numbers: NumberReader
+) -> Variable:
+    where = f"the bounds of {name}"
+    lower = -math.inf if lower is None or lower <= -_INFINITE else numbers.read(lower, where)
+    upper = math.inf if upper is None or upper >= _INFINITE else numbers.read(upper, where)
     if is_integer:
         return Variable(name, "binary" if (lower, upper) == (0, 1) else "integer", lower, upper)
     return Variable(name, "continuous", lower, upper)
@@ -70,8 +78,8 @@ def by_follower(
     return {str(k): (variables[k], rows[k], objective[k], senses[k]) for k in objective}
 
 
-def divide(whole: Player, shares: Sequence[Share], name: str) -> Problem:
-    """What no follower gets of the `whole` model is the leader's."""
+def divide(whole: Player, shares: Sequence[Share]) -> tuple[Player, list[Player]]:
+    """Return the leader and the followers. The leader gets what no follower gets."""
     known = whole.names
     if len(known) < len(whole.variables):
         ((twice, _),) = Counter(each.name for each in whole.variables).most_common(1)
@@ -89,21 +97,51 @@ def divide(whole: Player, shares: Sequence[Share], name: str) -> Problem:
         for row in rows:
             if isinstance(row, str) and row not in row_names:
                 raise InputError(f"follower_rows: the model has no row {row}.")
-            row_owners[row if isinstance(row, str) else _content(row)] = player
+            row_owners[row if isinstance(row, str) else content_of(row)] = player
 
     for each_variable in whole.variables:
         owners.get(each_variable.name, leader).variables.append(each_variable)
     for row in whole.rows:
-        row_owners.get(row.name, row_owners.get(_content(row), leader)).rows.append(row)
+        row_owners.get(row.name, row_owners.get(content_of(row), leader)).rows.append(row)
     for player, _, rows in shares:
-        has = {_content(row) for row in player.rows}
-        player.rows += [row for row in rows if isinstance(row, Row) and _content(row) not in has]
+        has = {content_of(row) for row in player.rows}
+        player.rows += [row for row in rows if isinstance(row, Row) and content_of(row) not in has]
     followers = [share.player for share in shares]
     _number_repeated_names([row for player in (leader, *followers) for row in player.rows])
-    return finished(leader, followers, name)
+    return leader, followers
 
 
-def _content(row: Row) -> tuple[Any, ...]:
+def outdated_copies(whole: Player, shares: Sequence[Share]) -> list[Remark]:
+    """Warn of a follower's constraint that is not in the model, but is nearly one of the leader's.
+
+    python-mip and PuLP 4 copy a constraint when it is added, so a later change reaches only one
+    of the two copies.
+    """
+    given = [row for share in shares for row in share.rows]
+    names = {row for row in given if isinstance(row, str)}
+    contents = {content_of(row) for row in given if isinstance(row, Row)}
+    absent = contents - {content_of(row) for row in whole.rows}
+    outlines = {outline for content in absent for outline in _outlines(*content)}
+    for row in whole.rows if outlines else ():
+        content = content_of(row)
+        is_leaders = row.name not in names and content not in contents
+        if is_leaders and not outlines.isdisjoint(_outlines(*content)):
+            message = (
+                "follower_rows holds a constraint that is not in the model, but resembles the "
+                f"model's constraint {row.name}. Both are used, and {row.name} is the leader's. If "
+                "one is a changed copy of the other, give the model's constraint by its name."
+            )
+            return [FileWarning(message)]
+    return []
+
+
+def _outlines(terms: frozenset[tuple[Any, float]], relation: str, side: float) -> list[Any]:
+    """Return what remains of a constraint if its right-hand side or its coefficients change."""
+    return [(terms, relation), (frozenset(name for name, _ in terms), relation, side)]
+
+
+def content_of(row: Row) -> tuple[Any, ...]:
+    """Return a key that is equal for two constraints if they differ in their names at most."""
     return frozenset(item for item in row.terms.items() if item[1]), row.relation, row.side
 
 
@@ -116,21 +154,29 @@ def _number_repeated_names(rows: list[Row]) -> None:
             row.name = f"{row.name} ({seen[row.name]})"
 
 
-def finished(leader: Player, followers: Sequence[Player], name: str) -> Problem:
+def finished(
+    leader: Player, followers: Sequence[Player], name: str, remarks: Sequence[Remark]
+) -> Problem:
+    """Return the problem of these players, and raise the remarks as warnings for the caller."""
     if not followers:
         raise InputError("There is no follower.")
+    leaders = leader.names
     for follower in followers:
         who = "The follower" if len(followers) == 1 else f"The follower {follower.name}"
         named = names_in(follower.objective)
         if not follower.variables:
             raise InputError(f"{who} has no variables. It needs at least one of its own.")
-        if named and named <= leader.names:
+        if named and named <= leaders:
             raise InputError(
                 f"{who}'s objective has no variable of the follower: {min(named)} is the leader's."
             )
     problem = assemble(leader, followers, name)
+    if not leaders:
+        remarks = [*remarks, FileWarning(_NO_LEADER)]
     if any(map(has_leaders_term, followers)):
-        warnings.warn(FileNote(LEADERS_TERM), stacklevel=3)
+        remarks = [*remarks, FileNote(LEADERS_TERM)]
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=3)
     return problem
 
 

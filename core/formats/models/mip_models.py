@@ -2,15 +2,28 @@
 
 from __future__ import annotations
 
-import sys
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from ...errors import InputError, SolverError
 from ...problem.parts import Player, Row, Terms
 from ...problem.problem import Problem
-from .dividing import Share, by_follower, divide, flattened, insist_on_all, sense_of, variable
+from ..remarks import FileWarning, Remark
+from .dividing import (
+    Share,
+    by_follower,
+    divide,
+    finished,
+    flattened,
+    insist_on_all,
+    outdated_copies,
+    sense_of,
+    variable,
+)
 from .libraries import insist_on
+from .mip_engines import is_integer, name_of, refuse_hidden_parts
+from .typed_numbers import NumberReader
 
 _RELATIONS = {"<": "<=", ">": ">=", "=": "="}
 
@@ -34,7 +47,8 @@ def from_mip(
         follower_rows: Likewise, constraints or their names. One that is not in the model is added
             to the problem. The model's other rows are the leader's.
         follower_objective: An expression, or `mip.maximize` or `mip.minimize` of one.
-        follower_sense: "min" or "max". By default it is the expression's, or else "min".
+        follower_sense: "min" or "max". By default it is the expression's, or else "min". It is
+            required if the objective is built from the leader's, whose sense it inherits.
 
     Returns:
         The `Problem`, with the model's names. `Solution.write_back(model)` is the way back.
@@ -43,68 +57,105 @@ def from_mip(
         InputError: If a part is not of this model, or the follower has no variable.
     """
     insist_on(model, "mip")
-    import mip
+    refuse_hidden_parts(model)
+    reader = _Reader(model)
+    whole = reader.whole()
+    given = by_follower(follower_variables, follower_rows, follower_objective, follower_sense)
+    shares = [reader.share(whole, name, *arguments) for name, arguments in given.items()]
+    remarks = [*reader.remarks, *reader.numbers.remarks(), *outdated_copies(whole, shares)]
+    leader, followers = divide(whole, shares)
+    return finished(leader, followers, model.name or "problem", remarks)
 
-    if model.lazy_constrs_generator is not None:
-        raise InputError("The model generates lazy constraints. Add them all as rows.")
-    if _has_ordered_sets(model):
-        raise InputError("The model has special ordered sets. Write them with binary variables.")
-    variables = [
-        variable(each.name, each.var_type != mip.CONTINUOUS, each.lb, each.ub)
-        for each in model.vars
-    ]
-    names = [each.name for each in variables]
 
-    def name_of(given: Any) -> str:
-        if given.model is not model or given.idx < 0:
-            raise InputError("A variable that was given for the follower is not of this model.")
-        return names[given.idx]
+class _Reader:
+    """Translates the variables, expressions and constraints of one model."""
 
-    def terms_of(expression: Any) -> Terms:
-        return {name_of(each): float(value) for each, value in expression.expr.items()}
+    def __init__(self, model: Any) -> None:
+        self.model = model
+        self.names = [name_of(each) for each in model.vars]
+        self.numbers = NumberReader()
+        self.remarks: list[Remark] = []
 
-    def row_of(given: Any) -> Row:
-        is_added = isinstance(given, mip.Constr)
-        expression = _expression_of(given) if is_added else given
-        if expression.sense not in _RELATIONS:
-            raise InputError("follower_rows holds an expression with no <=, >= or ==.")
-        name = given.name if is_added else None
-        return Row(terms_of(expression), _RELATIONS[expression.sense], -expression.const, name)
+    def whole(self) -> Player:
+        """Return the whole model as one player."""
+        whole = Player(self.model.sense.lower())
+        whole.variables = [
+            variable(name, is_integer(each), each.lb, each.ub, self.numbers)
+            for name, each in zip(self.names, self.model.vars, strict=True)
+        ]
+        if whole.variables:
+            objective = self.model.objective
+            whole.objective = self._terms(objective, "the objective")
+            whole.constant = self.numbers.read(objective.const, "the objective")
+        whole.rows = [self._row(each) for each in self.model.constrs]
+        return whole
 
-    objective = model.objective if names else mip.LinExpr()
-    whole = Player(model.sense.lower(), terms_of(objective), objective.const, variables=variables)
-    whole.rows = [row_of(each) for each in model.constrs]
+    def share(
+        self, whole: Player, name: str, variables: Any, rows: Any, objective: Any, sense: Any
+    ) -> Share:
+        import mip
 
-    def share(name: str, variables: Any, rows: Any, objective: Any, sense: Any) -> Share:
         if isinstance(objective, mip.Var):
             objective = mip.LinExpr([objective], [1])
         if not isinstance(objective, mip.LinExpr) or objective.sense in _RELATIONS:
             raise InputError("follower_objective must be a linear expression of python-mip.")
-        terms, stated = terms_of(objective), objective.sense.lower()
-        if sense is None and (stated, terms) == (whole.sense, whole.objective):
-            # mip.maximize marks the expression itself, so this may be the leader's mark
-            raise InputError(
-                'Both players have one objective. Give follower_sense, "min" or "max".'
-            )
+        terms = self._terms(objective, "follower_objective")
+        mark = objective.sense.lower()
+        if sense is None and mark == whole.sense:
+            self.remarks += _check_inherited_sense(terms, whole)
         own = flattened(variables, (str, mip.Var), "follower_variables")
         rows = flattened(rows, (str, mip.Constr, mip.LinExpr), "follower_rows")
         return Share(
-            Player(sense_of(sense or stated or "min"), terms, objective.const, name=name),
-            variables=[each if isinstance(each, str) else name_of(each) for each in own],
-            rows=[each if isinstance(each, str) else row_of(each) for each in rows],
+            Player(sense_of(sense or mark or "min"), terms, objective.const, name=name),
+            variables=[each if isinstance(each, str) else self._name(each) for each in own],
+            rows=[each if isinstance(each, str) else self._row(each) for each in rows],
         )
 
-    given = by_follower(follower_variables, follower_rows, follower_objective, follower_sense)
-    shares = [share(name, *arguments) for name, arguments in given.items()]
-    return divide(whole, shares, model.name or "problem")
+    def _name(self, given: Any) -> str:
+        if given.model is not self.model or given.idx < 0:
+            raise InputError("A variable that was given for the follower is not of this model.")
+        return self.names[given.idx]
+
+    def _terms(self, expression: Any, where: str) -> Terms:
+        return {
+            self._name(each): self.numbers.read(a, where) for each, a in expression.expr.items()
+        }
+
+    def _row(self, given: Any) -> Row:
+        import mip
+
+        is_added = isinstance(given, mip.Constr)
+        if is_added and given.idx < 0:
+            raise InputError("follower_rows holds a constraint that was removed from its model.")
+        expression = _expression_of(given) if is_added else given
+        if expression.sense not in _RELATIONS:
+            raise InputError("follower_rows holds an expression with no <=, >= or ==.")
+        name = given.name if is_added else None
+        where = name or "follower_rows"
+        side = self.numbers.read(-expression.const, where)
+        return Row(self._terms(expression, where), _RELATIONS[expression.sense], side, name)
 
 
-def _has_ordered_sets(model: Any) -> bool:
-    """python-mip has no way to ask, so this goes to its engine. HiGHS has no such sets."""
-    engine = sys.modules[type(model.solver).__module__]
-    if hasattr(engine, "cbclib"):
-        return bool(engine.cbclib.Cbc_numberSOS(model.solver._model))
-    return hasattr(engine, "GRBgetintattr") and model.solver.get_int_attr("NumSOS") > 0
+def _check_inherited_sense(terms: Terms, whole: Player) -> list[Remark]:
+    """Refuse or warn if the sense on the follower's objective may have come from the leader's.
+
+    `mip.maximize(e)` marks `e` itself, and every expression that is built from `e` keeps the mark
+    and all variables of `e`. Only the coefficients can show that this has happened.
+    """
+    leaders = whole.objective
+    shared = [name for name in terms if name in leaders]
+    ratios = [terms[name] / leaders[name] for name in shared if leaders[name]]
+    is_multiple = all(math.isclose(ratio, ratios[0]) for ratio in ratios)
+    has_all_of_leaders = 0 < len(shared) == len(leaders)
+    cause = (
+        f"mip.{whole.sense}imize marks an expression itself, and expressions that are built from "
+        'it keep the mark. Give follower_sense, "min" or "max".'
+    )
+    if has_all_of_leaders and is_multiple and (len(shared) > 1 or len(terms) == 1):
+        raise InputError(f"The follower's objective is built from the leader's. {cause}")
+    if has_all_of_leaders or (is_multiple and len(shared) > 1):
+        return [FileWarning(f"The follower {whole.sense}imises, as the leader does. {cause}")]
+    return []
 
 
 def _expression_of(row: Any) -> Any:
@@ -120,16 +171,17 @@ def _expression_of(row: Any) -> Any:
 
 def write_back(model: Any, values: Mapping[str, float]) -> None:
     """Only a solve can set a variable's `x`. So the model is solved with every variable fixed."""
-    insist_on_all(values, (each.name for each in model.vars))
-    fixed = [(each, each.lb, each.ub) for each in model.vars if each.name in values]
+    variables = {name_of(each): each for each in model.vars}
+    insist_on_all(values, variables)
+    bounds = [(variables[name], variables[name].lb, variables[name].ub) for name in values]
     verbose, model.verbose = model.verbose, 0
     try:
-        for each, _, _ in fixed:
-            each.lb = each.ub = values[each.name]
+        for name, value in values.items():
+            variables[name].lb = variables[name].ub = value
         status = model.optimize()
     finally:
         model.verbose = verbose
-        for each, lower, upper in fixed:
+        for each, lower, upper in bounds:
             each.lb, each.ub = lower, upper
     if status.name != "OPTIMAL":
         raise SolverError(

@@ -1,0 +1,124 @@
+"""Check that Pyomo's transformations have kept each player's problem with that player.
+
+A transformation knows nothing of players. Those for disjunctions and logic put what they make
+beside its source, so it has the right owner. Others put everything at the top of the model, where
+it would become the leader's.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from pyomo.core.expr.visitor import identify_variables
+
+from ...errors import InputError
+from .pyomo_owners import Level, Owners
+from .pyomo_parts import binary_of, blocks_around
+
+_LOGIC = "_logical_to_disjunctive"
+_AGGREGATION = "_var_aggregator_info"
+_BESIDE_THE_SOURCE = ("_pyomo_gdp_", "_pyomo_contrib_", _LOGIC, "logic_to_linear")
+"""How the names of the blocks start that transformations put beside their source."""
+_AT_THE_TOP = (
+    "_pyomo_gdp_cuttingplane",
+    "_pyomo_contrib_fme",
+    "_int_to_binary_reform",
+    "_core_",
+    "_radix_linearization",
+    "_induced_linearity_info",
+    "bilinear_data_",
+)
+"""The same for the blocks that transformations put at the top of the model."""
+_CURE = "Apply the transformation to each player's part separately, or leave it out."
+
+
+def booleans_by_binary(owners: Owners) -> dict[int, Any]:
+    """Return the Boolean variable that each generated binary variable stands for, by its `id`.
+
+    The binary variable is put beside the first constraint that uses the Boolean variable, and that
+    constraint may be the other player's.
+    """
+    found = {}
+    for boolean in owners.booleans:
+        binary = binary_of(boolean)
+        if binary is None:
+            continue
+        if boolean.fixed and not (binary.fixed and binary.value == boolean.value):
+            raise InputError(
+                f"{boolean.name} is fixed, but its binary variable {binary.name} is not fixed to "
+                "the same value. Fix it before the transformation."
+            )
+        if binary.parent_block().local_name.startswith(_LOGIC):
+            found[id(binary)] = boolean
+    return found
+
+
+def refuse_misplaced_parts(owners: Owners, booleans: Mapping[int, Any]) -> None:
+    """Refuse a model in which a transformation has joined the problems of two players."""
+    for level in owners.levels:
+        for block in level.active("Block"):
+            if block.local_name.startswith(_AGGREGATION):
+                raise InputError(
+                    f"{block.name} merges variables, whoever owns them. Leave out the "
+                    "transformation contrib.aggregate_vars."
+                )
+        for part in level.parts:
+            if part.kind == "Disjunction":
+                _check_disjunction(part.item, owners)
+            if level is not owners.leader and part.needs_transformation:
+                _check_declared_inside(part.item, level, owners)
+        for key in level.used:
+            if key not in booleans:
+                _check_variable(owners.variables[key], level, owners)
+
+
+def refuse_misplaced_constraints(owners: Owners, owner_of: Mapping[int, Level]) -> None:
+    """Refuse constraints on a follower's variables that a transformation has put at the top."""
+    for constraint in owners.leader.active("Constraint"):
+        if maker := _made_by(constraint, _AT_THE_TOP):
+            for variable in identify_variables(constraint.body, include_fixed=False):
+                if owner_of.get(id(variable), owners.leader) is not owners.leader:
+                    raise InputError(
+                        "A transformation has put constraints on the follower's variable "
+                        f"{variable.name} into the leader's block {maker}. {_CURE}"
+                    )
+
+
+def _check_disjunction(disjunction: Any, owners: Owners) -> None:
+    """Refuse a disjunction whose parts are declared in the blocks of different players."""
+    level = owners.home(disjunction)
+    for item in (*disjunction.disjuncts, disjunction.algebraic_constraint):
+        if item is not None and owners.home(item) is not level:
+            raise InputError(
+                f"The disjunction {disjunction.name} belongs to {level.title}, but {item.name} "
+                f"belongs to {owners.home(item).title}. Declare a disjunction and its disjuncts in "
+                "the block of one player."
+            )
+
+
+def _check_declared_inside(item: Any, follower: Level, owners: Owners) -> None:
+    """Refuse a follower's `Reference` to a part that is transformed where it is declared."""
+    if owners.home(item) is not follower:
+        raise InputError(
+            f"The block {follower.block.name} holds a Reference to {item.name}, but a "
+            "transformation puts its constraints outside that block. Declare it in the block."
+        )
+
+
+def _check_variable(variable: Any, user: Level, owners: Owners) -> None:
+    """Refuse a variable that a transformation has made in one player's block for another player."""
+    maker = _made_by(variable, _BESIDE_THE_SOURCE + _AT_THE_TOP)
+    if maker and owners.home(variable) is not user:
+        raise InputError(
+            f"A transformation has put a variable that {user.title} uses into {maker}, which "
+            f"belongs to {owners.home(variable).title}. {_CURE}"
+        )
+
+
+def _made_by(item: Any, starts: tuple[str, ...]) -> str | None:
+    """Return the name of the block around an item that a transformation has made, if any."""
+    for block in blocks_around(item):
+        if block.parent_component().local_name.startswith(starts):
+            return block.name
+    return None

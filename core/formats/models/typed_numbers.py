@@ -1,0 +1,169 @@
+"""Recover the number that a user meant from what a subtraction in floats has left of it.
+
+python-mip and PuLP move the constants of a constraint to one side as soon as it is written, so
+`y + 125.2 <= 128.2` reaches us as `y <= 2.999999999999986`. The difference of two floats is a
+multiple of their last binary digit. Its own binary digits therefore end early, and the last one
+shows how large the rounding error can be. docs/models.md states the resulting rules.
+"""
+
+from __future__ import annotations
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from ...arithmetic.rational import meant
+from ..remarks import FileNote, FileWarning, Remark
+
+_ERROR_IN_LAST_DIGITS = 4
+"""The error of a few operations, in units of the last binary digit of their result."""
+_CERTAIN = 1e-4
+"""A match is certain if an arbitrary float would give it with at most this probability."""
+_LIKELY = 2e-3
+"""A match up to this probability is used, with a warning."""
+_POSSIBLE = 0.05
+"""A match up to this probability only brings a warning, and only if many digits are missing."""
+_MANY_MISSING = 2**20
+"""The last binary digit of such a float is this many times that of a float with all its digits."""
+_STRIKING = 1e-7
+"""The same limit where the binary digits give no evidence: about seven zeros or nines in a row."""
+_MOST_DECIMALS = 6
+"""Only decimals with at most this many places can be such a striking match."""
+_SUSPICIOUS = 2e-5
+"""The same limit for a match with at most two decimal places, which only brings a warning."""
+_LARGEST_CHANGE = 5e-10
+"""Without that evidence, no number is changed by more. A margin such as 1e-9 is then kept."""
+_INVISIBLE = 5e-13
+"""A smaller change, or relative change, does not show in a result and is not reported."""
+_TINY, _FEW_BITS = 5e-7, 2**32
+"""A number this small that has so few binary digits may be what is left of a sum of zero."""
+_LONG_MARGIN = 12
+"""A typed margin such as 2.9999999 raises no doubt unless it has more digits than this."""
+
+
+class Recovery(NamedTuple):
+    """The number to use, and the other possible reading if there is a doubt."""
+
+    number: float
+    alternative: float | None = None
+
+
+class NumberReader:
+    """Recovers the numbers of one model, and collects what the user should know about them."""
+
+    def __init__(self) -> None:
+        self._doubts: list[str] = []
+        self._changes: list[str] = []
+
+    def read(self, given: float, where: str) -> float:
+        value = float(given)
+        if value.is_integer() or not math.isfinite(value):
+            return value
+        number, alternative = recover(value)
+        if alternative is not None:
+            self._doubts.append(f"In {where}, {number!r} is used, but {alternative!r} may be meant")
+        elif not _is_invisible(value, number):
+            self._changes.append(f"In {where}, {value!r} is read as {number!r}")
+        return number
+
+    def remarks(self) -> list[Remark]:
+        cause = "Adding or subtracting large constants in floating point leaves such an error."
+        cure = "Write the constant that you mean as one number, rounded to at most 12 digits."
+        found: list[Remark] = []
+        if self._doubts:
+            found.append(FileWarning(f"{_first_of(self._doubts)} {cause} {cure}"))
+        if self._changes:
+            found.append(FileNote(f"{_first_of(self._changes)} {cause}"))
+        return found
+
+
+def _first_of(sentences: list[str]) -> str:
+    count = len(set(sentences))
+    return sentences[0] + (f" (one of {count:,} such numbers)." if count > 1 else ".")
+
+
+@lru_cache(maxsize=2**16)
+def recover(value: float) -> Recovery:
+    """Return the reading of a finite float that is not an integer."""
+    last_digit = 1 / value.as_integer_ratio()[1]
+    error = _ERROR_IN_LAST_DIGITS * last_digit
+    if abs(value) <= min(_TINY, _FEW_BITS * last_digit):
+        return _weak_match(value, 0.0)
+    decimal, chance = _short_decimal(value, error)
+    if meant(value) == Fraction(repr(value)):
+        return _typed(value, decimal, chance)
+    if chance <= _CERTAIN:
+        return Recovery(decimal)
+    if (neighbour := _close_decimal(value)) is not None and chance > _LIKELY:
+        return _weak_match(value, neighbour)
+    if meant(value) is not None:
+        return Recovery(value)
+    if chance <= _LIKELY:
+        return Recovery(decimal, value)
+    fraction = Fraction(value).limit_denominator(_largest_denominator(error))
+    if fraction.denominator > 1 and abs(fraction - Fraction(value)) <= error:
+        return Recovery(float(fraction))
+    if chance <= _POSSIBLE and last_digit >= _MANY_MISSING * math.ulp(value):
+        return Recovery(value, decimal)
+    return Recovery(value)
+
+
+def _short_decimal(value: float, error: float) -> tuple[float, float]:
+    """Return a short decimal within `error`, and the probability of finding one by accident."""
+    places = math.floor(math.log10(_POSSIBLE / 2) - math.log10(error))
+    decimal = round(value, max(places, 0))
+    if decimal == 0 or abs(value - decimal) > error:
+        return value, 1
+    return decimal, 2 * error / _last_place(decimal)
+
+
+def _close_decimal(value: float) -> float | None:
+    """Return a short decimal that is remarkably close, whatever the binary digits say."""
+    for places, closeness in ((_MOST_DECIMALS, _STRIKING), (2, _SUSPICIOUS)):
+        decimal = round(value, places)
+        if decimal and abs(value - decimal) <= closeness * _last_place(decimal):
+            return decimal
+    return None
+
+
+def _last_place(decimal: float) -> float:
+    """Return the unit of the last decimal place, such as 0.01 for 3.25, and 1 for an integer."""
+    return 10.0 ** min(0, int(Decimal(repr(decimal)).normalize().as_tuple().exponent))
+
+
+def _largest_denominator(error: float) -> int:
+    """Return the largest denominator for which a fraction within `error` is a certain match."""
+    return max(1, math.isqrt(int(_CERTAIN / max(error, _INVISIBLE))))
+
+
+def _typed(value: float, decimal: float, chance: float) -> Recovery:
+    """Return the reading of a number that is short enough to have been typed.
+
+    About one rounding error in 200 happens to be that short, such as 3.2000000000698. A number
+    that somebody would type, such as 2.9999999999999 or an exact binary fraction, is kept.
+    """
+    written = Decimal(repr(value))
+    if decimal == value or chance > _LIKELY:
+        is_long = len(written.as_tuple().digits) > _LONG_MARGIN
+        neighbour = _close_decimal(value) if is_long else None
+        return Recovery(value, None if neighbour == value else neighbour)
+    distance = (written - Decimal(repr(decimal))).normalize()
+    is_margin = len(distance.as_tuple().digits) == 1
+    if is_margin or written == Decimal(value) or chance > _CERTAIN:
+        return Recovery(value, decimal)
+    return Recovery(decimal, value)
+
+
+def _weak_match(value: float, decimal: float) -> Recovery:
+    """Return the reading of a number that is very near `decimal`, for no known reason."""
+    if _is_invisible(value, decimal):
+        return Recovery(decimal)
+    if abs(value - decimal) <= _LARGEST_CHANGE:
+        return Recovery(decimal, value)
+    return Recovery(value, decimal)
+
+
+def _is_invisible(value: float, number: float) -> bool:
+    return abs(value - number) <= _INVISIBLE * max(1, abs(number))
