@@ -7,11 +7,11 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
+from .bounds.models import Models
+from .bounds.pipeline import build_network
 from .bounds.settings import DEFAULT_FORM, DEFAULT_RULE, METHODS, ROUNDS, Settings
-from .curves.best_network import relaxations_for
-from .curves.computation import Computation
-from .curves.several import relaxations_by_follower
-from .curves.smallest_budget import search_budgets
+from .curves.scheduler import Scheduler
+from .curves.smallest_budget import next_budget, with_smallest_budget
 from .errors import InputError, choose
 from .exact.remarks import pessimistic_faults
 from .exact.solve import solve
@@ -116,7 +116,11 @@ def approximate_network(
     settings = Settings(merge, order, strengthen)
     check_budget(budget)
     with hard_limit(deadline), contextlib.suppress(OutOfTime):
-        network, late = relaxations_for(form_of(problem), settings).network_within(budget, deadline)
+        if settings.splits:
+            scheduler = Scheduler(problem, settings, one_network=True)
+            network, late = scheduler.network_within(budget, deadline)
+        else:
+            network, late = build_network(Models(form_of(problem), settings), budget, deadline)
         if late and time_limit is not None:
             weaker = "The time limit came first: the network is valid, but weaker."
             warnings.warn(weaker, stacklevel=2)
@@ -179,8 +183,7 @@ def bound(
         check_budget(budget)
     latest = Latest(unanswered(problem, method, lp, budget), progress)
     with hard_limit(deadline):
-        relaxations = relaxations_by_follower(form_of(problem), settings, deadline)
-        return relaxations.bound(method, budget, deadline, latest)
+        return Scheduler(problem, settings).bound(method, budget, deadline, latest)
     return replace(latest.result, seconds=deadline.elapsed)
 
 
@@ -231,7 +234,7 @@ def sweep(
     settings = Settings(
         merge=merge, order=order, strengthen=strengthen, rounds=rounds, lp=lp, solver=solver
     )
-    return Computation(problem, settings).sweep(list(budgets), deadline, progress)
+    return Scheduler(problem, settings).sweep(list(budgets), deadline, progress)
 
 
 def smallest_budget(
@@ -287,17 +290,20 @@ def smallest_budget(
     )
     if not gap >= 0:
         raise InputError(f"The gap is {gap}; it must be 0 or more.")
-    latest = Latest(Computation(problem, settings).result(()), progress)
+    scheduler = Scheduler(problem, settings)
+    result = scheduler.result()
     with hard_limit(deadline):
-        relaxations = relaxations_by_follower(form_of(problem), settings, deadline)
+        scheduler.team(deadline)  # it refuses a problem that has no network, before any solve
         if objective is None:
             solution = solve(problem, time_limit=deadline.left / 2)
             objective = solution.objective
             if objective is None and solution.status != "time_limit":
                 raise InputError(f"A gap needs a solution, and there is none ({solution.status}).")
-        if objective is not None:
-            return search_budgets(relaxations, gap, objective, deadline, latest)
-    return latest.result
+    while objective is not None and not deadline.passed and (budget := next_budget(result)):
+        scheduler.sweep([budget], deadline)
+        result = replace(with_smallest_budget(scheduler.result(), gap, objective), scheduler=None)
+        progress(result)
+    return replace(result, scheduler=None)
 
 
 def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> Verdict:

@@ -2,9 +2,11 @@ from typing import Any
 
 import streamlit as st
 
-from core import Sweep, smallest_budget
+from core import Sweep
 from core.bounds.settings import Settings
+from core.curves.smallest_budget import next_budget, with_smallest_budget
 from core.figures.charts.charts import bound_chart, cost_chart
+from core.figures.screens.frames import Wish
 from core.formats import file_stem
 from core.problem.words import signed
 from core.study.plan import parse_budgets
@@ -45,14 +47,29 @@ def reverse_question() -> None:
         return
     gap = st.number_input("Gap (%)", 0.0, 100.0, key=state.kept("gap", 5.0), width=200) / 100
     if st.toggle(f"Search with {names[0]}"):
-        options = curves.CURVES[names[0]] | {"objective": solution.objective}
-        if found := jobs.result("Searching", smallest_budget, problem, gap, **options):
-            tried = ", ".join(str(point.budget) for point in found.points)
-            target = f"within {gap:.1%} of {signed(solution.objective)}"
-            answer = f"No budget that was tried comes {target}."
-            if found.smallest_budget:
-                answer = f"The smallest budget found {target} is **{found.smallest_budget}**."
-            st.markdown(f"{answer} These were tried: {tried or 'none'}.")
+        search(Settings(**curves.CURVES[names[0]]), gap, solution.objective)
+
+
+def search(settings: Settings, gap: float, objective: float) -> None:
+    """Add budgets to the page's own curve until the smallest one within the gap is known."""
+    job, asked = running[names[0]], st.session_state.setdefault("searched", {})
+    wanted = asked.get(key := (problem, settings, gap), [])
+    st.session_state.searched = {key: wanted}
+    while True:
+        if wanted:
+            job = jobs.curve(problem, settings, Wish(tuple(wanted)))
+            if not jobs.follow([job], "Searching"):
+                return
+        if job.result is None:
+            return
+        found = with_smallest_budget(job.result.sweep, gap, objective)
+        budget = next_budget(found)
+        if budget is None or budget in wanted or job.cancelled.is_set() or job.error:
+            break
+        wanted.append(budget)
+    answer = found.about_the_search(f"within {gap:.1%} of {signed(objective)}")
+    tried = ", ".join(str(point.budget) for point in found.points)
+    st.markdown(f"{answer} These budgets were tried: {tried or 'none'}.")
 
 
 if jobs.follow([reference, *running.values()], "Computing bounds", lambda: charts(key="live")):

@@ -12,7 +12,7 @@ import valuenet.core as vn
 from valuenet.core.bounds.settings import Settings
 from valuenet.core.bounds.splitting.splitting import Refinement
 from valuenet.core.curves import turns
-from valuenet.core.curves.computation import Computation
+from valuenet.core.curves.scheduler import Scheduler
 from valuenet.core.figures.charts.charts import bound_chart
 from valuenet.core.processes.clock import Deadline
 from valuenet.core.rewriting.forms import kept_form
@@ -40,10 +40,10 @@ def stops_after(looks):
 
 def in_pieces(problem, settings):
     """Each piece is cut off a little later than the last, wherever it happens to be."""
-    computation = Computation(problem, settings)
+    scheduler = Scheduler(problem, settings)
     for piece in itertools.count(1):
         is_stopped = stops_after(3 * piece)
-        result = computation.sweep(BUDGETS, Deadline(), is_stopped=is_stopped)
+        result = scheduler.sweep(BUDGETS, Deadline(), is_stopped=is_stopped)
         if len(result.points) == len(BUDGETS):
             return result, piece
 
@@ -107,10 +107,10 @@ def test_no_point_is_short_of_the_high_point():
     first = vn.sweep(problem, [1])
     worse = first.hpr.bound + (-1 if problem.leader_sense == "min" else 1)
     early = replace(first.points[0], status="time_limit", bound=worse)
-    computation = Computation(problem, Settings())
-    computation.adopt(replace(first, points=(early,), hpr=replace(early, method="hpr")))
-    computation.adopt(replace(first, points=()))
-    assert computation.whole().points[0].bound == first.hpr.bound
+    scheduler = Scheduler(problem, Settings())
+    scheduler.adopt(replace(first, points=(early,), hpr=replace(early, method="hpr")))
+    scheduler.adopt(replace(first, points=()))
+    assert scheduler.result().points[0].bound == first.hpr.bound
 
 
 def test_a_search_for_a_gap_cannot_be_continued():

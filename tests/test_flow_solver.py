@@ -11,12 +11,11 @@ from valuenet.core.bounds import enumeration, flow_solver
 from valuenet.core.bounds.settings import Settings
 from valuenet.core.bounds.splitting import cell_models
 from valuenet.core.bounds.splitting.rounds import first_rounds
-from valuenet.core.curves.best_network import relaxations_for
+from valuenet.core.curves.scheduler import Scheduler
 from valuenet.core.figures.screens import frames
 from valuenet.core.figures.stories.splitting import split_story
 from valuenet.core.network.algorithm1_reduction import reduced
 from valuenet.core.processes.clock import NEVER, Deadline
-from valuenet.core.rewriting.forms import form_of
 from valuenet.core.solvers import Outcome, python_mip
 
 pytestmark = pytest.mark.skipif(not python_mip.can_drive("highs"), reason="needs python-mip")
@@ -99,8 +98,8 @@ def test_cells_that_claim_too_much_are_refuted(merge, monkeypatch):
     for point in result.points:
         assert point.bound <= 19 and (point.bound == 19 or not point.is_optimum)
     assert not result.optimal_from or result.points[-1].bound == 19
-    relaxations = relaxations_for(form_of(vn.read("climb")), Settings(merge))
-    assert relaxations.flow(2, NEVER).bound == relaxations.so_far(2, NEVER).bound
+    scheduler = Scheduler(vn.read("climb"), Settings(merge))
+    assert scheduler.flow_bound(2, NEVER).bound == scheduler.flow_bound(2, Deadline(0)).bound
 
 
 @pytest.mark.parametrize("error", [100, -5])
@@ -152,7 +151,7 @@ def test_models_that_never_finish_take_a_small_share(limit, monkeypatch):
     monkeypatch.setattr(python_mip, "solve", use_it_up)
     vn.sweep(vn.read("climb"), range(1, 6), time_limit=limit)
     assert len(turns) == 5 and sum(turns) <= min(0.1 * limit, 60)
-    solver = flow_solver.FlowSolver(None, "highs")
+    solver = flow_solver.FlowSolver("highs")
     assert 90 <= solver.before_its_turn(Deadline(100)).left <= 96
 
 

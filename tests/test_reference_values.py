@@ -5,8 +5,9 @@ import pytest
 from helpers import CASES, GAMES, LENGTH, SHARED, near, needs_shared, table
 
 import valuenet.core as vn
-from valuenet.core.bounds.relaxations import Relaxations
+from valuenet.core.bounds.models import Models
 from valuenet.core.bounds.settings import Settings
+from valuenet.core.bounds.strengthening import strengthened
 from valuenet.core.network.algorithm2_merging import merged_network
 from valuenet.core.problem.user_states import user_box
 from valuenet.core.processes.clock import NEVER
@@ -42,9 +43,7 @@ def test_figure_3_merged_by_hand():
     *_, terminals = network.boxes()
     assert user_box(form, *terminals)[0].tolist() == [[-5, -4], [-6, -6]]
     assert network.terminal_values == [0, 0]
-    stronger, _ = Relaxations(form, Settings("paper", strengthen="paths")).strengthened(
-        network, NEVER
-    )
+    stronger, _ = strengthened(Models(form, Settings("paper", strengthen="paths")), network, NEVER)
     assert stronger.terminal_values == [-100, 0]
 
 

@@ -16,7 +16,8 @@ from valuenet.core import limits
 from valuenet.core.bounds import enumeration, strengthening
 from valuenet.core.bounds.export import with_flow_rows
 from valuenet.core.bounds.max_min import Lowered, MaxMin
-from valuenet.core.bounds.relaxations import Relaxations
+from valuenet.core.bounds.models import Models
+from valuenet.core.bounds.pipeline import build_network, solve_network
 from valuenet.core.bounds.settings import Settings
 from valuenet.core.bounds.splitting import cell_models, splitting, stages
 from valuenet.core.follower import follower
@@ -51,7 +52,8 @@ def problem_with_a_gap(seed):
 
 
 def flow_bound(network):
-    return Relaxations(network.form, Settings("guided")).bound_from(network, NEVER).bound
+    solved = solve_network(Models(network.form, Settings("guided")), network, NEVER)
+    return network.form.bound(solved.outcome)
 
 
 def assert_sound(problem, result):
@@ -240,10 +242,10 @@ def test_strengthening_goes_first_to_the_terminal_that_sets_the_bound(monkeypatc
 @pytest.mark.parametrize("seed", seeds(6))
 def test_a_merge_rule_keeps_strengthened_values_for_the_next_budget(seed, monkeypatch):
     problem = problem_with_a_gap(300 + seed)
-    relaxations = Relaxations(form_of(problem), Settings("guided", strengthen="paths"))
-    first = relaxations.network_within(2, NEVER)[0]
+    models = Models(form_of(problem), Settings("guided", strengthen="paths"))
+    first = build_network(models, 2, NEVER)[0]
     monkeypatch.setattr(MaxMin, "lower", lambda self, value, *rest: Lowered(value, True))
-    second = relaxations.network_within(3, NEVER)[0]
+    second = build_network(models, 3, NEVER)[0]
     assert terminal_faults(Oracle(problem), second) == []
     assert second.values.max(initial=-math.inf) <= first.values.max(initial=-math.inf) + 1e-9
 

@@ -9,7 +9,7 @@ from unittest.mock import patch
 import valuenet.core as vn
 from valuenet.core.bounds import enumeration as enumeration
 from valuenet.core.bounds.settings import FORMS, NETWORK_RULES
-from valuenet.core.curves import best_network
+from valuenet.core.curves import team
 from valuenet.core.exact.as_published import as_published
 from valuenet.core.exact.cut_and_branch import CutAndBranch
 from valuenet.core.exact.knapsack import networks, search
@@ -143,10 +143,10 @@ def as_if_large(listed=False, many_digits=True):
     """Unless `listed`, a small problem's models go to a solver. With `many_digits`, the default
     rule tries max-min too."""
     pairs = enumeration._MOST_PAIRS if listed else 0.5
-    digits = -1 if many_digits else best_network._FEW_DIGITS
+    digits = -1 if many_digits else team._FEW_DIGITS
     with (
         patch.object(enumeration, "_MOST_PAIRS", pairs),
-        patch.object(best_network, "_FEW_DIGITS", digits),
+        patch.object(team, "_FEW_DIGITS", digits),
     ):
         yield
 

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 from core import Problem
 from core.bounds.settings import Settings
-from core.curves.computation import Computation
+from core.curves.scheduler import Scheduler
 from core.figures.screens.frames import Frames, Wish, carried_on
 from core.processes.clock import Deadline
 from core.processes.supervise import Call
@@ -31,8 +31,8 @@ _WORTH_KEEPING_SECONDS = 2.0
 
 
 @lru_cache(maxsize=2)
-def _computation(problem: Problem, settings: Settings) -> Computation:
-    return Computation(problem, settings)
+def _scheduler(problem: Problem, settings: Settings) -> Scheduler:
+    return Scheduler(problem, settings)
 
 
 def take_turn(
@@ -47,8 +47,8 @@ def take_turn(
     is_stopped: Callable[[], bool],
 ) -> Frames:
     """In the worker."""
-    computation, deadline = _computation(problem, settings), Deadline(seconds)
-    return carried_on(computation, earlier, wishes, budgets, deadline, progress, is_stopped)
+    scheduler, deadline = _scheduler(problem, settings), Deadline(seconds)
+    return carried_on(scheduler, earlier, wishes, budgets, deadline, progress, is_stopped)
 
 
 class CurveRun(Run):

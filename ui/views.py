@@ -67,7 +67,7 @@ def budgeted(problem: Problem, budget: int, settings: Settings) -> View | None:
         if is_over and not job.error and not job.cancelled.is_set():
             advice.offer("The time limit came before any network.", advice.more_time(), True)
         return None
-    point = points[-1]
+    point = replace(points[-1], seconds=0.0)  # other work adds to them, and they are in a job's key
     if point.budget != budget or (point.status == "time_limit" and not is_over):
         status = "time_limit" if is_over else "so_far"
         return View(point.network, {}, bound=replace(point, status=status, python_mip=None))

@@ -15,10 +15,8 @@ import numpy as np
 
 from ..arithmetic import tolerances
 from ..network.network import Network
-from ..problem.form import Form
 from ..processes.clock import Deadline
 from ..solvers import Claim, LinearModel, Outcome, ask, exceeds, python_mip, settle
-from .flow_model import add_flow
 
 _SHARE, _LEAST_SECONDS, _LONGEST_LIMIT = 0.1, 2.0, 600.0
 """The models whose optimum is known get this share of the time limit between them, and these
@@ -36,8 +34,8 @@ class Solved(NamedTuple):
 class FlowSolver:
     """For the networks of one problem. `solver` is the engine that python-mip drives."""
 
-    def __init__(self, form: Form, solver: str) -> None:
-        self.form, self.solver = form, solver
+    def __init__(self, solver: str) -> None:
+        self.solver = solver
         self._solved: dict[bytes, Solved] = {}
         """Several budgets often have one network."""
         self._seconds: float | None = None
@@ -55,13 +53,17 @@ class FlowSolver:
         claim = ask(model, deadline, self.solver, presolve=False)
         return self._judged(claim, settle(model, claim, deadline, reachable))
 
-    def solve(self, network: Network, deadline: Deadline, reachable: float = math.inf) -> Solved:
+    def solve(
+        self, model: LinearModel, network: Network, deadline: Deadline, reachable: float = math.inf
+    ) -> Solved:
         key = _digest(network)
         if key in self._solved:
             return self._solved[key]
-        return self._kept(key, self.solve_model(self._model(network), deadline, reachable))
+        return self._kept(key, self.solve_model(model, deadline, reachable))
 
-    def solve_known(self, network: Network, known: Outcome, deadline: Deadline) -> Solved:
+    def solve_known(
+        self, model: LinearModel, network: Network, known: Outcome, deadline: Deadline
+    ) -> Solved:
         """The outcome is `known` itself, unless the flow model refutes it or says more."""
         if self.solver == "highs" and not python_mip.can_drive("highs"):
             return Solved(known, "not_installed")
@@ -70,7 +72,7 @@ class FlowSolver:
         if solved is None and turn.passed:
             return Solved(known, "time_limit")
         if solved is None:
-            solved = self._kept(key, self._checked(self._model(network), known, turn))
+            solved = self._kept(key, self._checked(model, known, turn))
             self._seconds = self._seconds_left(deadline) - turn.elapsed
         return solved._replace(outcome=known) if _agree(solved.outcome, known) else solved
 
@@ -114,11 +116,6 @@ class FlowSolver:
         if solved.python_mip != "time_limit" and solved.outcome.status != "time_limit":
             self._solved[key] = solved
         return solved
-
-    def _model(self, network: Network) -> LinearModel:
-        model = self.form.model()
-        add_flow(model, network)
-        return model
 
 
 def _agree(one: Outcome, other: Outcome) -> bool:

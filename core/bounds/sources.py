@@ -20,7 +20,7 @@ from .splitting.enumerated_cells import EnumeratedModels
 class Solvers:
     """Each value costs a solve, so the solutions of earlier ones are kept, and asked first."""
 
-    are_free = False
+    is_enumerated = False
     """Whether a network's bound costs next to nothing."""
 
     def __init__(self, form: Form, engine: str = "highspy", lp: bool = False) -> None:
@@ -52,7 +52,7 @@ class Solvers:
 class Table(Solvers):
     """A small problem: every value is read from the list of all its x and y."""
 
-    are_free = True
+    is_enumerated = True
 
     def __init__(self, enumeration: Enumeration) -> None:
         super().__init__(enumeration.form)

@@ -22,9 +22,12 @@ from ..solvers import LinearModel
 from .flow_model import add_paths
 from .inheritance import inherited_values
 from .max_min import Confinement, MaxMin
+from .models import Models
 
 SECONDS_WITHOUT_LIMIT = 60.0
 """The time for strengthening when no limit is given."""
+_SHARE = 0.6
+"""The share of a time limit for strengthening. The flow model needs the rest."""
 _CAP_SHARE = 0.3
 """Of the time, for the cap over all x. It lowers every terminal at once, and fills the pool."""
 _CRITICAL_SHARE = 0.5
@@ -41,6 +44,29 @@ class Critical(NamedTuple):
     """d·y of the relaxed solution there. A lower value cuts that solution off."""
     decisive: bool
     """Whether the network is of no use unless it does."""
+
+
+def strengthened(
+    models: Models, network: Network, deadline: Deadline, to_beat: float = -math.inf
+) -> tuple[Network, bool]:
+    """Strengthen as the settings ask. Return the network, and whether time ran out first.
+
+    The work stops early once the network's bound can no longer pass `to_beat`.
+    """
+    settings = models.settings
+    if not settings.strengthens:
+        return network, False
+
+    def critical(now: Network) -> Critical | None:
+        known = models.source.known.cheapest_allowed(now)
+        if known is None:
+            return None
+        return Critical(now.path_of(known.point)[-1], known.value, decisive=known.cost <= to_beat)
+
+    share = deadline.part(_SHARE) if deadline.left < math.inf else Deadline(SECONDS_WITHOUT_LIMIT)
+    return strengthen(
+        network, settings.strengthen, models.max_min, settings.rounds, share, critical
+    )
 
 
 def strengthen(

@@ -143,13 +143,15 @@ def _network(problem: Problem, options: Namespace, kind: str | None) -> Network:
 
 def _bound_of(built: Network, options: Namespace) -> Bound | None:
     """For the heading of a picture."""
-    from ..bounds.relaxations import Relaxations
+    from ..bounds.models import Models
+    from ..bounds.pipeline import solve_network
     from ..bounds.settings import Settings
 
     if options.budget is None:
         return None
-    found = Relaxations(built.form, Settings()).bound_from(built, Deadline(_HEADING_SECONDS))
-    return replace(found, budget=options.budget)
+    models, deadline = Models(built.form, Settings()), Deadline(_HEADING_SECONDS)
+    solved = solve_network(models, built, deadline)
+    return models.report_candidate(solved, options.budget, deadline.elapsed)
 
 
 def network(options: Namespace) -> Reply:
@@ -216,9 +218,9 @@ def sweep(options: Namespace) -> Reply:
         )
         result = replace(result, points=tuple(points))
         return result.to_dict(), result.summary()
-    found = result.smallest_budget
-    verdict = f"Smallest budget found within a gap of {options.gap:.2%}: {shown(found)}"
-    return result.to_dict() | {"smallest_budget": found}, f"{result.summary()}\n{verdict}"
+    verdict = result.about_the_search(f"within a gap of {options.gap:.2%}")
+    fields = {"smallest_budget": result.smallest_budget, "undecided": list(result.undecided)}
+    return result.to_dict() | fields, f"{result.summary()}\n{verdict}"
 
 
 def solve(options: Namespace) -> Reply:
@@ -309,7 +311,7 @@ def export(options: Namespace) -> Reply:
     """Write the problem with the flow rows added, for MibS or any MILP solver."""
     from ..bounds.export import with_each_followers_rows, with_flow_rows
     from ..bounds.settings import Settings
-    from ..curves.several import SeveralRelaxations, relaxations_by_follower
+    from ..curves.builders.by_follower import builder_by_follower
     from ..network.algorithm1_reduction import reduced
 
     stated = _problem(options)
@@ -320,10 +322,10 @@ def export(options: Namespace) -> Reply:
         )
     settings = Settings(options.merge, options.order, options.strengthen)
     deadline = Deadline(options.time_limit)
-    several = relaxations_by_follower(form_of(stated), settings, deadline)
-    if isinstance(several, SeveralRelaxations):
+    several = builder_by_follower(form_of(stated), settings, deadline)
+    if several is not None:
         networks = [reduced(each) for each in several.networks_within(options.budget, deadline)[0]]
-        problem = with_each_followers_rows(several.form, several.parts, networks)
+        problem = with_each_followers_rows(several.models.form, several.parts, networks)
     else:
         problem = with_flow_rows(_network(stated, options, None))
     if stated.products or stated.has_pessimist:

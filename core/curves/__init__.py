@@ -1,1 +1,1 @@
-"""What a budget buys: the best network within it, and the curve over several budgets."""
+"""The best bound at each budget. Builders make networks, and `scheduler.py` gives them turns."""

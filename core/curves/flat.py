@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from .. import limits
 from ..bounds.objections import ANSWER_SECONDS, objection_to
-from ..bounds.relaxations import Relaxations
 from ..problem.words import shown
 from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound, Flat, Sweep
+from .team import Team
 
 _PLATEAU = 3
 """So many points with one bound make the end of a curve flat."""
@@ -15,16 +15,16 @@ _WIDER = 4
 """The factor by which a suggested budget is larger, when none is known to help."""
 
 
-def why_flat(relaxations: Relaxations, result: Sweep, deadline: Deadline) -> Flat | None:
+def why_flat(team: Team, result: Sweep, deadline: Deadline) -> Flat | None:
     """`None` if the curve ends rising, has no bound, or has reached the optimum."""
     plateau = _plateau(result)
     if not plateau or result.optimal_from:
         return None
-    settings, bound = relaxations.settings, plateau[0].bound
+    settings, bound = team.models.settings, plateau[0].bound
     start = f"The bound stays at {'the high point' if bound == result.hpr.bound else shown(bound)}"
     if len(plateau) < len(result.points):
         start += f" from budget {plateau[0].budget} on"
-    strengthen = not relaxations.uses_max_min
+    strengthen = not team.uses_max_min
     solved = [point for point in plateau if point.status == "optimal"]
     late = [point for point in plateau if point.status == "time_limit"]
 
@@ -35,13 +35,13 @@ def why_flat(relaxations: Relaxations, result: Sweep, deadline: Deadline) -> Fla
         return Flat(f"{start} because time ran out {when}.", more_time=True, strengthen=strengthen)
     if settings.lp:
         return Flat(f"{start} because the LP may mix paths, which the integer model may not.")
-    reason = _reason(relaxations, solved[-1], deadline)
+    reason = _reason(solved[-1], deadline)
     if reason is None and solved[-1].gives_ties_away:
         return Flat(f"{start} because that is the optimum if the leader may have the ties.")
     if reason is None:
         return Flat(f"{start} because that is the optimum.")
     budget = plateau[-1].budget or 1
-    wider = relaxations.next_rise(budget) or min(_WIDER * budget, limits.MAX_BUDGET)
+    wider = team.next_rise(budget) or min(_WIDER * budget, limits.MAX_BUDGET)
     return Flat(
         f"{start} because {reason}.",
         more_time=bool(late),
@@ -64,10 +64,10 @@ def _plateau(result: Sweep) -> list[Bound]:
     return points[first:] if first == 0 or len(points) - first >= _PLATEAU else []
 
 
-def _reason(relaxations: Relaxations, point: Bound, deadline: Deadline) -> str | None:
+def _reason(point: Bound, deadline: Deadline) -> str | None:
     """What the network lets pass that the follower would not; `None` if nothing."""
     assert point.network and point.x is not None and point.y is not None
-    form = relaxations.form
+    form = point.network.form
     relaxed = form.follower_objective(form.value @ form.point_of(point.x | point.y))
     reason = f"even at budget {point.budget} the x that sets it ends at "
     if point.networks:

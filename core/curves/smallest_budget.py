@@ -1,50 +1,55 @@
-"""The search for the smallest budget whose bound comes within a gap."""
+"""The search for the smallest budget whose bound comes within a gap.
+
+The search only reads a curve and names the next budget to compute. So it uses every point that is
+already known, and cannot contradict one.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from .. import limits
 from ..arithmetic import tolerances
-from ..bounds.relaxations import Relaxations
-from ..processes.clock import Deadline
 from ..results import Bound, Sweep, relative_gap
-from .computation import HIGH_POINT_SHARE
 
 
-def search_budgets(
-    relaxations: Relaxations,
-    gap: float,
-    reference: float,
-    deadline: Deadline,
-    report: Callable[[Sweep], None],
-) -> Sweep:
-    """Double the budget until the gap is reached, then bisect. A merge rule's curve can dip, so
-    with one a still smaller budget may exist."""
+def with_smallest_budget(curve: Sweep, gap: float, objective: float) -> Sweep:
+    """Return the curve with its `smallest_budget`, and with the budgets that are `undecided`."""
+    reaching = [p.budget or 0 for p in curve.points if _reaches(curve, p, gap, objective)]
+    smallest = min(reaching, default=None)
+    short = [p for p in curve.points if smallest is None or (p.budget or 0) < smallest]
+    undecided = {point.budget or 0 for point in short if point.status == "time_limit"}
+    if curve.shares_work:  # the curve never falls, so a finished point decides those below it
+        decided = max((p.budget or 0 for p in short if p.status != "time_limit"), default=0)
+        undecided = {budget for budget in undecided if budget > decided}
+    return replace(curve, smallest_budget=smallest, undecided=tuple(sorted(undecided)))
 
-    def reaches(point: Bound) -> bool:
-        if point.bound is None:
-            return False
-        reached = relative_gap(point.bound, reference)
-        lacking = (reference - point.bound) * relaxations.form.cost_factor
-        return lacking <= tolerances.ENGINE or reached is not None and reached <= gap
 
-    high_point = relaxations.high_point(deadline.part(HIGH_POINT_SHARE))
-    result = Sweep(relaxations.form.stated, relaxations.settings.label, high_point, ())
-    short = 0  # the largest budget that fell short
-    enough = 0  # the least that reached the gap, once one has
-    budget = 1
-    while short < budget <= limits.MAX_BUDGET and not deadline.passed:
-        point = relaxations.flow(budget, deadline.part())
-        if reaches(point):
-            enough = budget
-        else:
-            short = budget
-        points = tuple(sorted((*result.points, point), key=lambda p: p.budget or 0))
-        result = replace(result, points=points, smallest_budget=enough or None)
-        report(result)
-        if not enough and (point.exact or point.is_optimum or point.status == "infeasible"):
-            break
-        budget = (short + enough) // 2 if enough else 2 * budget
-    return result
+def next_budget(curve: Sweep) -> int | None:
+    """Return the budget to compute next, or `None` if the search is over.
+
+    `curve` comes from `with_smallest_budget`. The budget doubles until it reaches the gap, and
+    bisection follows. A merge rule's curve can fall, so with one a still smaller budget may exist.
+    """
+    enough, tried = curve.smallest_budget, [point.budget or 0 for point in curve.points]
+    if enough is not None:
+        short = max((budget for budget in tried if budget < enough), default=0)
+        return (short + enough) // 2 if enough - short > 1 else None
+    if any(p.exact or p.is_optimum or p.status == "infeasible" for p in curve.points):
+        return None
+    largest = max(tried, default=0)
+    if largest in curve.unreached or 2 * largest > limits.MAX_BUDGET:
+        return None
+    return 2 * largest or 1
+
+
+def _reaches(curve: Sweep, point: Bound, gap: float, objective: float) -> bool:
+    if point.bound is None:
+        return False
+    lacking = objective - point.bound
+    if point.network is not None:
+        is_closed = lacking * point.network.form.cost_factor <= tolerances.ENGINE
+    else:
+        is_closed = lacking <= 0 if curve.problem.leader_sense == "min" else lacking >= 0
+    reached = relative_gap(point.bound, objective)
+    return is_closed or (reached is not None and reached <= gap)

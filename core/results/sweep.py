@@ -25,8 +25,8 @@ WORK_NOT_WIDTH = (
 )
 
 
-class Search(Protocol):
-    """What a sweep keeps in order to go on: the `Computation` of `curves/`."""
+class Continuable(Protocol):
+    """What a sweep keeps in order to go on: the `Scheduler` of `curves/`."""
 
     def adopt(self, earlier: Sweep) -> None: ...
 
@@ -67,13 +67,16 @@ class Sweep:
 
     Attributes:
         hpr: The high point, as a `Bound`. No budget gives a weaker one.
-        points: A `Bound` for each budget.
+        points: A `Bound` for each budget. Its `seconds` count all calls that worked on that budget.
+            Under "split" and "best", they are in addition to those of the smaller budgets.
         best_so_far: For each point, the best bound up to there.
         unreached: The budgets that time did not reach. Their points only repeat a smaller budget's
             bound, or the high point.
         measures_work: Whether the curve rises mostly by the solves that a budget pays for, and not
             by width.
         smallest_budget: In a search for a gap, the smallest budget that reached it.
+        undecided: In that search, the smaller budgets at which time ran out. They may reach the gap
+            with more time.
         optimal_from: The least budget from which the bound is known to be the optimum.
         flat: If the curve ends flat, short of a known optimum, an object whose `reason` says why.
             Its `more_time`, `splitting`, `strengthen` and `budget` say what could move the curve.
@@ -88,7 +91,10 @@ class Sweep:
     smallest_budget: int | None = None
     optimal_from: int | None = None
     flat: Flat | None = None
-    computation: Search | None = field(default=None, repr=False, compare=False)
+    scheduler: Continuable | None = field(default=None, repr=False, compare=False)
+    undecided: tuple[int, ...] = ()
+    shares_work: bool = field(default=False, repr=False)
+    """Whether each budget builds on the work of the smaller ones."""
 
     def continued(
         self,
@@ -114,16 +120,23 @@ class Sweep:
             SolverError: If a solver failed, or floating point allows no reliable answer.
         """
         deadline = Deadline(time_limit)
-        if self.computation is None:
+        if self.scheduler is None:
             raise InputError("Only a result of `sweep` can be continued.")
         if budgets is None:
             budgets = [point.budget for point in self.points if point.budget]
-        self.computation.adopt(self)
-        return self.computation.sweep(list(budgets), deadline, progress)
+        self.scheduler.adopt(self)
+        return self.scheduler.sweep(list(budgets), deadline, progress)
 
     def at(self, budgets: Iterable[int]) -> Sweep:
         """The points at these budgets, as far as there are any. It computes nothing."""
-        by_budget = {point.budget: point for point in self.points}
+        budgets, by_budget, skipped = list(budgets), {}, 0.0
+        wanted = set(budgets)
+        for point in sorted(self.points, key=lambda point: point.budget or 0):
+            if point.budget in wanted:
+                by_budget[point.budget] = replace(point, seconds=point.seconds + skipped)
+                skipped = 0.0
+            elif self.shares_work:  # the next budget needs this work too
+                skipped += point.seconds
         points = tuple(by_budget[budget] for budget in budgets if budget in by_budget)
         proven = [point.budget for point in points if point.is_optimum and point.budget]
         optimal_from = (self.optimal_from or min(proven)) if proven else None
@@ -230,6 +243,16 @@ class Sweep:
         if self.flat:
             lines.append(self.flat.summary())
         return report(lines, self.problem.grid, self.problem.untyped, self.problem.warnings)
+
+    def about_the_search(self, target: str) -> str:
+        """Return the answer of a search for a gap. `target` is such as "within a gap of 5%"."""
+        sentence = f"No budget was found {target}."
+        if self.smallest_budget:
+            sentence = f"The smallest budget found {target} is {self.smallest_budget}."
+        if self.undecided:
+            budgets = ", ".join(map(str, self.undecided))
+            sentence += f" Time ran out at budget {budgets}, so more time may change this answer."
+        return sentence
 
     def _about_python_mip(self) -> list[str]:
         lines = []

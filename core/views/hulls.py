@@ -8,8 +8,8 @@ import numpy as np
 
 from .. import api
 from ..arithmetic.arrays import Floats, unit_vector
-from ..bounds.relaxations import Relaxations
 from ..bounds.settings import Settings
+from ..curves.scheduler import Scheduler
 from ..errors import InputError
 from ..network.layers import columns, root_state
 from ..network.state_based import state_based_network
@@ -75,7 +75,7 @@ def hulls(problem: Problem) -> Hulls:
         if found := _indicator_range(form, states, network.values, state):
             places.append(place)
             ranges.append(found)
-    relaxed = Relaxations(form, Settings(lp=True))
+    relaxed = Scheduler(form.stated, Settings(lp=True), one_network=True)
     bounds = {m: relaxed.bound(m, None, NEVER, ignore).bound for m in ("indicator", "flow")}
     walk = [form.in_users_units(x) for x in walk]
     names = ["".join(f"{v:g}" for v in x[form.linking]) for x in walk]

@@ -12,10 +12,12 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic.arrays import Floats, Ints
+from ..bounds.models import Models
 from ..bounds.objections import ANSWER_SECONDS
-from ..bounds.relaxations import Relaxations
+from ..bounds.pipeline import solve_network
 from ..bounds.settings import Settings
-from ..curves.best_network import relaxations_for
+from ..bounds.strengthening import strengthened
+from ..curves.scheduler import Scheduler
 from ..follower.follower import follower_of
 from ..network.algorithm1_reduction import reduction
 from ..network.algorithm2_merging import merged_network
@@ -109,7 +111,9 @@ def budget_view(
     """The network goes to `progress` as soon as it stands, and its bound follows."""
     form, deadline = form_of(problem), Deadline(time_limit)
     if settings.splits:
-        return _grown_view(relaxations_for(form, settings), budget, deadline, progress)
+        return _grown_view(
+            Scheduler(problem, settings, one_network=True), budget, deadline, progress
+        )
     if groups is not None:  # nothing else limits the width
         state_based_network(form, settings.order or "natural", most_nodes=MOST_BY_HAND)
     record = (
@@ -118,16 +122,17 @@ def budget_view(
     built = merged_network(
         form, budget, settings.merge, settings.order, groups=groups, record=record
     )
-    relaxations = Relaxations(form, settings)
-    network, _ = relaxations.strengthened(built.network, deadline)
+    models = Models(form, settings)
+    network, _ = strengthened(models, built.network, deadline)
     view = view_of(network, construction=built)
     progress(view)
-    bound = relaxations.bound_from(view.network, deadline)
-    return replace(view, bound=replace(bound, budget=budget if groups is None else None))
+    solved = solve_network(models, network, deadline)
+    bound = models.report_candidate(solved, budget if groups is None else None, deadline.elapsed)
+    return replace(view, bound=bound)
 
 
 def _grown_view(
-    relaxations: Relaxations, budget: int, deadline: Deadline, progress: Callable[[View], None]
+    scheduler: Scheduler, budget: int, deadline: Deadline, progress: Callable[[View], None]
 ) -> View | None:
     """`None` if the time limit comes before there is any network."""
 
@@ -135,7 +140,7 @@ def _grown_view(
         if result.network is not None:
             progress(View(result.network, {}, bound=replace(result, status="so_far")))
 
-    result = relaxations.flow(budget, deadline, report)
+    result = scheduler.flow_bound(budget, deadline, report)
     return None if result.network is None else view_of(result.network, bound=result)
 
 
@@ -150,15 +155,17 @@ def lp_bound(
 ) -> Bound:
     """Of the LP over a point's network, with the flow on each arc."""
     assert point.network is not None
-    relaxed = Relaxations(form_of(problem), replace(settings, lp=True))
-    return relaxed.bound_from(point.network, Deadline(time_limit))
+    models, deadline = Models(form_of(problem), replace(settings, lp=True)), Deadline(time_limit)
+    solved = solve_network(models, point.network, deadline)
+    return models.report_candidate(solved, None, deadline.elapsed)
 
 
 def merged_bound(
     problem: Problem, budget: int | None, settings: Settings, time_limit: float | None = None
 ) -> Bound:
     """From one network, however many followers there are."""
-    return Relaxations(form_of(problem), settings).flow(budget, Deadline(time_limit))
+    scheduler = Scheduler(problem, replace(settings, merge=settings.merge_rule), one_network=True)
+    return scheduler.bound("flow", budget, Deadline(time_limit), ignore)
 
 
 def phi_at(problem: Problem, x: tuple[float, ...]) -> float:

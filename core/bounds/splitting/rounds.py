@@ -18,6 +18,7 @@ from ...processes.clock import Deadline, OutOfTime
 from ...processes.hard_limit import hard_limit
 from ...rewriting.forms import form_of
 from ...solvers import Outcome
+from ..flow_model import add_flow
 from ..flow_solver import FlowSolver, is_near
 from ..objections import objection
 from ..sources import quickest_source
@@ -100,11 +101,13 @@ def _solve_flow_models(
 ) -> list[str]:
     """A picture leaves out the layers without a split. The flow model needs them all."""
     layers = tuple(dict.fromkeys([*order, *layers_of(form, "natural")]))
-    solver, python_mip = FlowSolver(form, "highs"), []
+    solver, python_mip = FlowSolver("highs"), []
     for each in rounds:
         network = network_of(form, each.cells, layers)
         assert network is not None
-        solved = solver.solve_known(network, each.outcome, deadline)
+        model = form.model()
+        add_flow(model, network)
+        solved = solver.solve_known(model, network, each.outcome, deadline)
         if not is_near(solved.outcome.bound, each.bound):
             raise SolverError("There is no reliable answer: a flow model contradicts its cells.")
         python_mip.append(solved.python_mip)

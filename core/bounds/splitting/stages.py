@@ -8,17 +8,16 @@ from __future__ import annotations
 
 import contextlib
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ... import limits
-from ...arithmetic.arrays import Floats
 from ...network.network import Network
 from ...network.orders import layers_of
 from ...processes.clock import NEVER, Deadline, OutOfTime
 from ...solvers import Outcome
-from .cells import Cell
+from ..candidate import Candidate
 from .partition import network_of, split_order
 from .splitting import Refinement
 
@@ -33,36 +32,22 @@ _LEAST_RESERVE = 0.1
 """Seconds that are kept back for the last network, beside twice what the one before took."""
 
 
-@dataclass(frozen=True)
-class Stage:
-    budget: int
-    """The least budget that reaches this stage."""
-    outcome: Outcome
-    """Of the flow model over `network`."""
-    network: Network
-    is_optimum: bool = False
-    cells: list[Cell] | None = None
-    slacks: Floats | None = None
-    """With these two, a network that had to merge can be built again with less merging."""
-    by_max_min: bool = False
-    """Whether max-min gave some cell its value."""
-
-    def network_for(self, budget: int, deadline: Deadline) -> Network:
-        """The bound is the same, but a network that uses its budget says more about φ."""
-        network = self.network
-        if self.cells is not None and max(network.widths) < budget:
-            with contextlib.suppress(OutOfTime):
-                wider = network_of(
-                    network.form,
-                    self.cells,
-                    network.layers,
-                    self.slacks,
-                    keep=budget,
-                    most=budget,
-                    deadline=deadline,
-                )
-                network = wider or network
-        return network
+def widened(candidate: Candidate, budget: int, deadline: Deadline) -> Network:
+    """Return a network with the same bound that uses more of the budget, and so shows more of φ."""
+    network = candidate.network
+    if candidate.cells is not None and max(network.widths) < budget:
+        with contextlib.suppress(OutOfTime):
+            wider = network_of(
+                network.form,
+                candidate.cells,
+                network.layers,
+                candidate.slacks,
+                keep=budget,
+                most=budget,
+                deadline=deadline,
+            )
+            network = wider or network
+    return network
 
 
 class Stages:
@@ -74,7 +59,7 @@ class Stages:
     ) -> None:
         self.refinement, self.form, self.merging = refinement, refinement.form, merging
         self._counts_rounds = counts_rounds
-        self.found: list[Stage] = []
+        self.found: list[Candidate] = []
         self._layers = layers_of(self.form, order) if order else None
         self._width = 1
         self._work = 0
@@ -85,11 +70,12 @@ class Stages:
         self._needed = self._needed_for_next_step()
         self._record(NEVER)
 
-    def can_grow(self, budget: int) -> bool:
+    def budget_for_next_step(self) -> int | None:
+        """Return the least budget that pays for the next step, or `None` if there is no step."""
         if self.network_is_due():
-            return self._needed <= budget
-        full = len(self.refinement.leaves) >= limits.MAX_CELLS
-        return not self.refinement.closed and not full and self._needed_for_next_step() <= budget
+            return self._needed
+        is_full = len(self.refinement.leaves) >= limits.MAX_CELLS
+        return None if self.refinement.closed or is_full else self._needed_for_next_step()
 
     def grow(self, deadline: Deadline) -> None:
         """One step: the network of the cells as they are, if that is due, or else better cells."""
@@ -138,7 +124,7 @@ class Stages:
         assert plain is not None
         width, by_max_min = max(plain.widths), any(cell.by_max_min for cell in cells)
         budget = max(self._needed, width)
-        stages = [Stage(budget, outcome, plain, refinement.closed, by_max_min=by_max_min)]
+        stages = [Candidate(budget, outcome, plain, refinement.closed, by_max_min=by_max_min)]
         if self.merging and width > self._needed:
             slacks = np.full(len(cells), -math.inf)
             for k, cell in enumerate(cells):

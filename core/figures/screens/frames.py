@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ...bounds.objections import ANSWER_SECONDS
 from ...bounds.settings import Settings
-from ...curves.computation import Computation
+from ...curves.scheduler import Scheduler
 from ...network.network import Network
 from ...problem.problem import Problem
 from ...problem.words import counted, signed
@@ -70,14 +70,14 @@ def swept(
     problem: Problem, budgets: Sequence[int], settings: Settings, time_limit: float | None = None
 ) -> Frames:
     """A new sweep, with all its frames."""
-    computation = Computation(problem, settings)
-    computation.sweep(budgets, Deadline(time_limit).part(_SWEEP_SHARE))
-    drawn = _redrawn(Frames(computation.whole()), computation, set(budgets))
-    return _explained(drawn, computation, [Wish(tuple(budgets))])
+    scheduler = Scheduler(problem, settings)
+    scheduler.sweep(budgets, Deadline(time_limit).part(_SWEEP_SHARE))
+    drawn = _redrawn(Frames(scheduler.result()), scheduler, set(budgets))
+    return _explained(drawn, scheduler, [Wish(tuple(budgets))])
 
 
 def carried_on(
-    computation: Computation,
+    scheduler: Scheduler,
     earlier: Frames | None,
     wishes: Sequence[Wish],
     budgets: Sequence[int],
@@ -86,44 +86,45 @@ def carried_on(
     is_stopped: Callable[[], bool] = never,
 ) -> Frames:
     """Work on these budgets, and draw each point as it comes. No earlier point is lost."""
-    now = earlier or Frames(computation.whole())
-    computation.adopt(now.sweep)
+    now = earlier or Frames(scheduler.result())
+    scheduler.adopt(now.sweep)
     to_draw = {budget for wish in wishes if wish.is_drawn for budget in wish.budgets}
     drawing_seconds = 0.0
 
     def report(_: Sweep) -> None:
         nonlocal now, drawing_seconds
         clock = Deadline()
-        now = _redrawn(now, computation, to_draw)
+        now = _redrawn(now, scheduler, to_draw)
         progress(now)
         drawing_seconds += clock.elapsed
 
-    def glimpse(sweep: Sweep) -> None:
+    def preview(sweep: Sweep) -> None:
         if drawing_seconds <= _DRAWING_SHARE * deadline.elapsed + _FREE_SECONDS:
             report(sweep)
 
-    computation.sweep(budgets, deadline.part(_SWEEP_SHARE), report, glimpse, is_stopped)
-    return _explained(_redrawn(now, computation, to_draw), computation, wishes)
+    scheduler.sweep(budgets, deadline.part(_SWEEP_SHARE), report, preview, is_stopped)
+    return _explained(_redrawn(now, scheduler, to_draw), scheduler, wishes)
 
 
-def _redrawn(old: Frames, computation: Computation, budgets: set[int]) -> Frames:
+def _redrawn(old: Frames, scheduler: Scheduler, budgets: set[int]) -> Frames:
     """Only a point that has changed is drawn again."""
-    sweep, by_budget, drawn_from = computation.whole(), dict(old.by_budget), dict(old.drawn_from)
+    sweep, by_budget, drawn_from = scheduler.result(), dict(old.by_budget), dict(old.drawn_from)
     wanted = (budgets - set(sweep.unreached)) | set(by_budget)
     for point in sweep.points:
-        if point.budget in wanted and drawn_from.get(point.budget) != repr(point):
-            by_budget[point.budget] = _frame(point, computation.settings)
-            drawn_from[point.budget] = repr(point)
+        printed = repr(replace(point, seconds=0.0))
+        if point.budget in wanted and drawn_from.get(point.budget) != printed:
+            by_budget[point.budget] = _frame(point, scheduler.settings)
+            drawn_from[point.budget] = printed
     return Frames(sweep, by_budget, drawn_from)
 
 
-def _explained(found: Frames, computation: Computation, wishes: Sequence[Wish]) -> Frames:
+def _explained(found: Frames, scheduler: Scheduler, wishes: Sequence[Wish]) -> Frames:
     """Only the points that are drawn can look flat."""
     deadline, flats = Deadline(ANSWER_SECONDS), {}
     for wish in wishes:
         unreached = found.sweep.at(wish.budgets).unreached
         drawn = [budget for budget in wish.budgets if budget not in unreached]
-        flats[wish.budgets] = computation.explained(drawn, deadline).flat
+        flats[wish.budgets] = scheduler.explained(drawn, deadline).flat
     return replace(found, flats=flats)
 
 

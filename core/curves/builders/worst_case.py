@@ -12,19 +12,19 @@ from dataclasses import replace
 
 from gmpy2 import mpq
 
-from ..arithmetic.rational import float_above
-from ..bounds.splitting.splitting import WorstCase
-from ..errors import SolverError
-from ..exact.methods import TABLE, methods_for
-from ..exact.record import Record
-from ..exact.structure.structure import structure_of
-from ..exact.tidily import search_tidily
-from ..follower.follower import follower_of, highest_value
-from ..problem.form import Form
-from ..processes.callbacks import ignore
-from ..processes.clock import Deadline, OutOfTime
-from ..rewriting.tidying import tidied
-from ..solvers import Outcome
+from ...arithmetic.rational import float_above
+from ...bounds.splitting.splitting import WorstCase
+from ...errors import SolverError
+from ...exact.methods import TABLE, methods_for
+from ...exact.record import Record
+from ...exact.structure.structure import structure_of
+from ...exact.tidily import search_tidily
+from ...follower.follower import follower_of, highest_value
+from ...problem.form import Form
+from ...processes.callbacks import ignore
+from ...processes.clock import Deadline, OutOfTime
+from ...rewriting.tidying import tidied
+from ...solvers import Outcome
 
 _MOST_SECONDS = 10.0
 """Those methods do not count their work. After this, sampling goes on from their bound."""

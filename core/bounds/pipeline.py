@@ -1,0 +1,76 @@
+"""The paper's bound in four steps: build a network, strengthen it, reduce it, solve its flow model.
+
+Proposition 3 (§6.1) shows that the result is a bound. The paper's method DD is this pipeline with
+the merge rule `paper`. Its method DD+MaxMin adds five rounds of strengthening over boxes.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..network.algorithm1_reduction import reduced
+from ..network.algorithm2_merging import merged_network
+from ..network.network import Network
+from ..network.state_based import minimal_network
+from ..processes.clock import Deadline
+from ..solvers import Outcome
+from .candidate import Candidate
+from .flow_model import add_flow
+from .models import Models
+from .strengthening import strengthened
+
+
+def run_pipeline(models: Models, budget: int | None, deadline: Deadline) -> Candidate:
+    """Return the network for a budget, together with the bound that it proves."""
+    network, was_cut_short = build_network(models, budget, deadline)
+    candidate = solve_network(models, network, deadline)
+    return replace(candidate, budget=budget or candidate.budget, was_cut_short=was_cut_short)
+
+
+def build_network(
+    models: Models, budget: int | None, deadline: Deadline, to_beat: float = -np.inf
+) -> tuple[Network, bool]:
+    """Take steps 1 and 2. Return the network, and whether the deadline cut the work short.
+
+    Strengthening stops early once it is clear that the bound will not pass `to_beat`.
+    """
+    form, settings = models.form, models.settings
+    if budget is None:
+        return minimal_network(form, settings.order or "paper", deadline), False
+
+    # Step 1 (§6.2, Algorithm 2): merge nodes until no layer has more than the budget.
+    built = merged_network(form, budget, settings.merge_rule, settings.order, deadline=deadline)
+
+    # Step 2 (§6.3): lower the terminal values by max-min, if the settings ask for that.
+    network, was_cut_short = strengthened(models, built.network, deadline, to_beat)
+    return network, was_cut_short or built.timed_out
+
+
+def solve_network(
+    models: Models, network: Network, deadline: Deadline, expected: Outcome | None = None
+) -> Candidate:
+    """Take steps 3 and 4. If the optimum is `expected`, it serves as a check on the solver."""
+    # Step 3 (§5.3, Algorithm 1): merge symmetric nodes. It comes after step 2, which needs the
+    # boxes that it forgets. The LP keeps the whole network, so that its flows can be drawn.
+    minimal = reduced(network)
+    in_model = network if models.settings.lp else minimal
+
+    # Step 4 (§4.2): add the flow model to the high-point relaxation, and let python-mip solve it.
+    model = models.high_point_model()
+    arcs = add_flow(model, in_model)
+    outcome, python_mip = models.solve_flow_model(model, in_model, deadline, expected)
+
+    is_solved, flows = outcome.status == "optimal", None
+    if is_solved and models.settings.lp:
+        flows = [np.append(outcome.points[-1], 0)[columns] for columns in arcs]
+    return Candidate(
+        budget=max(network.widths),
+        outcome=outcome,
+        network=network,
+        is_optimum=is_solved and network.exact and not models.settings.lp,
+        python_mip=python_mip,
+        widths=minimal.widths,
+        flows=flows,
+    )

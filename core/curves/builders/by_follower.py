@@ -1,0 +1,124 @@
+"""A builder with one network for each follower. One flow model joins them. Not in the paper."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...bounds.candidate import Candidate
+from ...bounds.flow_model import add_flows
+from ...bounds.models import Models
+from ...bounds.objections import objection_of_any
+from ...bounds.pipeline import build_network
+from ...bounds.settings import Settings
+from ...network.algorithm1_reduction import reduced
+from ...network.algorithm2_merging import merged_network
+from ...network.narrowing import narrowed
+from ...network.network import Network
+from ...network.settling import exact_networks
+from ...problem.form import Form
+from ...processes.clock import Deadline, OutOfTime
+from ...rewriting.separate import Part, layer_count, parts_of, sum_hides_a_block
+from .builder import OneStepBuilder
+
+_BUILDING_SHARE = 0.3
+"""The share of the time for building the followers' exact networks."""
+_MOST_LAYERS = 12
+"""With no more layers than this, the rule `best` tries guided merging too, and a result's one
+network for all followers is as wide as the budget allows."""
+
+
+def builder_by_follower(form: Form, settings: Settings, deadline: Deadline) -> ByFollower | None:
+    """Return the builder, or `None` if one network for the whole problem is likely to do better.
+
+    Named followers, and blocks of very different scales, always get their own networks. Other
+    blocks do so only under `split` and `best`, and only if each has an exact network.
+    """
+    must_part = bool(form.stated.followers) or sum_hides_a_block(form)
+    parts = parts_of(form) if must_part or settings.splits else []
+    exact: dict[str, Network] = {}
+    if settings.splits:
+        turn = deadline.part(_BUILDING_SHARE)
+        exact = exact_networks(parts, settings.order, turn, all_or_none=not must_part)
+    if parts and (must_part or exact):
+        return ByFollower(Models(form, settings), parts, exact)
+    return None
+
+
+class ByFollower(OneStepBuilder):
+    """A follower's `exact` network is narrowed to the budget. The other followers' are merged."""
+
+    def __init__(self, models: Models, parts: list[Part], exact: dict[str, Network]) -> None:
+        super().__init__()
+        self.models, self.parts, self.exact = models, parts, exact
+        self._chain: Network | None = None
+
+    def build(self, budget: int | None, deadline: Deadline) -> Candidate:
+        models, settings = self.models, self.models.settings
+        networks, was_cut_short = self.networks_within(budget, deadline)
+        found = solve_networks(
+            models, self.parts, networks, self._whole(budget, deadline), deadline
+        )
+        found = replace(found, budget=budget or found.budget, was_cut_short=was_cut_short)
+        tries_guided = settings.merge == "best" and layer_count(models.form) <= _MOST_LAYERS
+        if not tries_guided or found.is_exact or found.is_optimum:
+            return found
+        guided = Models(models.form, replace(settings, merge="guided"), models.source)
+        try:
+            rival = ByFollower(guided, self.parts, exact={}).build(budget, deadline)
+        except OutOfTime:
+            return replace(found, was_cut_short=True)
+        return max(found, rival, key=lambda each: each.outcome.exact_bound)
+
+    def networks_within(self, budget: int | None, deadline: Deadline) -> tuple[list[Network], bool]:
+        """Return a network for each part, and whether the deadline cut the work short."""
+        networks, any_cut_short = [], False
+        for done, part in enumerate(self.parts):
+            network = self.exact.get(part.name)
+            if network is None:
+                turn = deadline.part(1 / (1 + len(self.parts) - done))
+                own = Models(part.form, self.models.settings)
+                network, was_cut_short = build_network(own, budget, turn)
+                any_cut_short = any_cut_short or was_cut_short
+            elif budget is not None:
+                network = narrowed(network, budget)
+            networks.append(network)
+        return networks, any_cut_short
+
+    def _whole(self, budget: int | None, deadline: Deadline) -> Network:
+        """Return one network for the sum of all followers. It plays no part in the bound."""
+        form, settings = self.models.form, self.models.settings
+        if layer_count(form) <= _MOST_LAYERS:
+            plain = Models(form, replace(settings, strengthen="none"))
+            return build_network(plain, budget, deadline)[0]
+        if self._chain is None:
+            self._chain = merged_network(form, 1, "paper", None, deadline=deadline).network
+        return self._chain
+
+
+def solve_networks(
+    models: Models,
+    parts: Sequence[Part],
+    networks: Sequence[Network],
+    whole: Network,
+    deadline: Deadline,
+) -> Candidate:
+    """Reduce the parts' networks, and solve the one flow model that holds them all."""
+    minimal, model = [reduced(network) for network in networks], models.high_point_model()
+    add_flows(model, parts, minimal)
+    outcome, python_mip = models.solve_flow_model(model, None, deadline)
+    is_optimum = outcome.status == "optimal" and not models.settings.lp
+    if is_optimum and not all(network.exact for network in networks):
+        is_optimum = False
+        with contextlib.suppress(OutOfTime):
+            is_optimum = objection_of_any(models.form, outcome, deadline) is None
+    return Candidate(
+        budget=max(max(network.widths) for network in networks),
+        outcome=outcome,
+        network=whole,
+        networks={part.name: each for part, each in zip(parts, networks, strict=True)},
+        is_optimum=is_optimum,
+        python_mip=python_mip,
+        widths=[width for network in minimal for width in network.widths],
+    )
