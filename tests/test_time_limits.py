@@ -5,15 +5,17 @@ The clock here moves on each time that it is read, so no test hangs on the machi
 
 import itertools
 import math
+import sys
 import threading
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import structured
-from helpers import STALLS, endless_problem, eventually
+from helpers import ROOT, STALLS, endless_problem, eventually
 from oracle import Oracle
-from scipy.sparse import eye_array
+from scipy.sparse import eye_array, kron
 
 import valuenet.core as vn
 from valuenet.core import limits
@@ -25,8 +27,11 @@ from valuenet.core.network.top_down import TopDown
 from valuenet.core.problem import extremes, rows
 from valuenet.core.processes import clock
 from valuenet.core.processes.clock import NEVER, Deadline, OutOfTime
-from valuenet.core.processes.hard_limit import hard_limit, heed
-from valuenet.core.rewriting.forms import form_of, kept_form
+from valuenet.core.processes.hard_limit import Overrun, hard_limit, heed
+from valuenet.core.rewriting import separate
+from valuenet.core.rewriting.copies import copy_for_each_row
+from valuenet.core.rewriting.draft import Draft
+from valuenet.core.rewriting.forms import equivalent, for_networks, form_of, kept_form
 from valuenet.core.solvers import LinearModel, ask, engine_thread
 
 CALLS = {
@@ -97,6 +102,81 @@ def test_preparation_stops_at_the_limit(call, ticking, monkeypatch):
     assert 0 < len(scaled) < n / 2
     assert len(results) == {"sweep": 2, "gap": 0}.get(call, 1)
     assert all((result.status, result.bound) == ("time_limit", None) for result in results)
+
+
+def many_pessimists(count, coupled):
+    """Return followers that each take a or b if their x allows it, and do not care which."""
+    pairs = [[f"a{k}", f"b{k}"] for k in range(count)]
+    return vn.Problem(
+        A=-eye_array(count),
+        B=kron(eye_array(count), [[1, 1]]),
+        b=np.zeros(count),
+        relations=["<="] * count,
+        c=[-2] * count,
+        p=[1, 3] * count,
+        d=[-1, -1] * count,
+        Gy=-kron(eye_array(count), [[1, 0]]) if coupled else None,
+        h=-np.ones(count) if coupled else None,
+        y=[{"name": name} for pair in pairs for name in pair],
+        followers=[{"name": f"f{k}", "variables": pair} for k, pair in enumerate(pairs)],
+        pessimistic=True,
+    )
+
+
+@pytest.mark.parametrize("limit", [0, 1, None])
+def test_too_many_copies_are_refused_before_any_is_made(limit, ticking, monkeypatch):
+    problem = vn.read(ROOT / "tests" / "data" / "tolerances" / "pessimistic-copies.bilevel")
+    added = counting(monkeypatch, Draft, "add_variable")
+    ticking(1)
+    with pytest.raises(vn.TooLargeError, match="pessimistic .* has 600 .* 360,601 variables"):
+        vn.solve(problem, time_limit=limit)
+    assert added == []
+
+
+def test_copying_stops_at_the_limit(ticking, monkeypatch):
+    problem = many_pessimists(100, coupled=True)
+    made = counting(monkeypatch, Draft, "add_row")
+    draft = Draft(problem)
+    ticking(0.05)
+    with hard_limit(Deadline(1)):
+        copy_for_each_row(draft, list(draft.followers))
+    assert 0 < len(made) < 50
+
+
+@pytest.mark.parametrize("rewriting", [equivalent, for_networks])
+@pytest.mark.parametrize("kind", ["plain", "coupled", "linear", "one price"])
+def test_a_rewriting_is_linear_in_the_number_of_followers(rewriting, kind):
+    def lines_run(count):
+        problem = many_pessimists(count, coupled=kind != "plain")
+        if kind == "linear":
+            y = [replace(variable, type="continuous") for variable in problem.y]
+            problem = replace(problem, y=y)
+        if kind == "one price":
+            paid = {"x": "x1", "coefficient": 1, "objective": "follower"}
+            problem = replace(problem, products=[paid | {"y": v.name} for v in problem.y])
+        lines, earlier = itertools.count(), sys.gettrace()
+
+        def trace(*_):
+            next(lines)
+            return trace
+
+        sys.settrace(trace)
+        try:
+            rewriting(problem)
+        finally:
+            sys.settrace(earlier)
+        return next(lines)
+
+    assert lines_run(400) < 4.1 * lines_run(100)
+
+
+def test_many_followers_get_the_high_point_before_their_networks(ticking, monkeypatch):
+    def overrun(*_):
+        raise Overrun
+
+    monkeypatch.setattr(separate, "_part", overrun)
+    result = vn.bound(many_pessimists(3, coupled=False), time_limit=1e6)
+    assert (result.status, result.bound) == ("time_limit", -6)
 
 
 def test_ctrl_c_during_preparation_gives_a_result(ctrl_c, monkeypatch):

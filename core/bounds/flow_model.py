@@ -16,6 +16,7 @@ from scipy.sparse import csr_array
 
 from ..arithmetic.arrays import Floats, Ints, unit_vector
 from ..network.network import Network
+from ..processes.hard_limit import heed
 from ..rewriting.separate import Part
 from ..solvers import LinearModel
 
@@ -40,10 +41,11 @@ def add_flow(model: LinearModel, network: Network) -> Arcs:
 
 def add_flows(model: LinearModel, parts: Sequence[Part], networks: Sequence[Network]) -> None:
     """Not in the paper: the flow model of each follower's network. They share nothing but x."""
-    for part, network in zip(parts, networks, strict=True):
-        own = part.empty_model()
+    models = [(part.empty_model(), part.columns) for part in parts]
+    for (own, _), network in zip(models, networks, strict=True):
+        heed()
         add_flow(own, network)
-        model.take_in(own, part.columns)
+    model.take_in(models)
 
 
 def add_paths(model: LinearModel, network: Network) -> Arcs:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from dataclasses import replace
+from functools import cached_property
 
 from ..bounds.flow_model import add_flows
 from ..bounds.indicator_model import add_indicators
@@ -19,8 +20,9 @@ from ..network.state_based import state_based_network
 from ..problem.form import Form
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
+from ..processes.hard_limit import heed
 from ..results import Bound
-from ..rewriting.separate import Part, layer_count, parts_of, sum_hides_a_block
+from ..rewriting.separate import Part, groups_apart, layer_count, parts_of, sum_hides_a_block
 from ..solvers import LinearModel
 from .best_network import relaxations_for
 
@@ -35,27 +37,32 @@ def relaxations_by_follower(form: Form, settings: Settings, deadline: Deadline) 
     """Blocks that the user has not named are used only by the rules that choose for themselves,
     and only if each has an exact network. Otherwise splitting the whole is likely to do better.
     But blocks of very different scales are always kept apart."""
-    must_part = bool(form.stated.followers) or sum_hides_a_block(form)
-    parts = parts_of(form) if must_part or settings.splits else []
-    exact: dict[str, Network] = {}
+    if sum_hides_a_block(form) or (form.stated.followers and groups_apart(form)):
+        return SeveralRelaxations(form, settings)
     if settings.splits:
         turn = deadline.part(_BUILDING_SHARE)
-        exact = exact_networks(parts, settings.order, turn, all_or_none=not must_part)
-    if not parts or not (must_part or exact):
-        return relaxations_for(form, settings)
-    return SeveralRelaxations(form, settings, parts, exact)
+        if exact := exact_networks(parts_of(form), settings.order, turn, all_or_none=True):
+            return SeveralRelaxations(form, settings, exact)
+    return relaxations_for(form, settings)
 
 
 class SeveralRelaxations(Relaxations):
-    """A follower with an `exact` network has that narrowed. The others' are merged by boxes."""
+    """A follower with an `exact` network has that narrowed. The others' are merged by boxes.
+
+    The followers' forms and networks are built on first use, so that the high point comes first.
+    """
 
     def __init__(
-        self, form: Form, settings: Settings, parts: list[Part], exact: dict[str, Network]
+        self, form: Form, settings: Settings, exact: dict[str, Network] | None = None
     ) -> None:
         super().__init__(form, settings)
-        self.parts, self.exact = parts, exact
+        self._exact = exact if settings.splits else {}
         self._found: list[Bound] = []
         self._chain: Network | None = None
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return parts_of(self.form)
 
     def flow(
         self, budget: int | None, deadline: Deadline, report: Report = ignore, hurry_to: int = 0
@@ -79,20 +86,23 @@ class SeveralRelaxations(Relaxations):
     def indicator_model(self, deadline: Deadline) -> LinearModel:
         if not sum_hides_a_block(self.form):
             return super().indicator_model(deadline)
-        model = self._model()
-        for part in self.parts:
-            own = part.empty_model()
-            add_indicators(
-                own, state_based_network(part.form, "natural", deadline=deadline).network
-            )
-            model.take_in(own, part.columns)
+        model, models = self._model(), [(part.empty_model(), part.columns) for part in self.parts]
+        for part, (own, _) in zip(self.parts, models, strict=True):
+            built = state_based_network(part.form, "natural", deadline=deadline)
+            add_indicators(own, built.network)
+        model.take_in(models)
         return model
 
     def networks_within(self, budget: int | None, deadline: Deadline) -> tuple[list[Network], bool]:
         """One for each part, and whether the deadline cut the work short."""
+        if self._exact is None:
+            parts, order = self.parts, self.settings.order
+            turn = deadline.part(_BUILDING_SHARE)
+            self._exact = exact_networks(parts, order, turn, all_or_none=False)
         networks, is_late = [], False
         for done, part in enumerate(self.parts):
-            if (network := self.exact.get(part.name)) is None:
+            heed()
+            if (network := self._exact.get(part.name)) is None:
                 turn = deadline.part(1 / (1 + len(self.parts) - done))
                 network, late = Relaxations(part.form, self.settings).built_network(budget, turn)
                 is_late = is_late or late
@@ -107,7 +117,7 @@ class SeveralRelaxations(Relaxations):
         if not has_a_rival or found.exact or found.is_optimum:
             return found
         guided = replace(self.settings, merge="guided")
-        merging = SeveralRelaxations(self.form, guided, self.parts, exact={})
+        merging = SeveralRelaxations(self.form, guided)
         try:
             merged = merging._bound_at(budget, deadline)
         except OutOfTime:

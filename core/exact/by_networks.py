@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..network.settling import exact_networks
-from ..rewriting.separate import parts_of
+from ..rewriting.separate import each_part
 from .one_model import solve_as_one_model
 from .structure.structure import Structure
 from .subsolver import Subsolver
@@ -16,8 +16,12 @@ _MODEL_SHARE, _MODEL_SECONDS = 0.7, 300.0
 
 def solve_by_networks(subsolver: Subsolver, structure: Structure) -> None:
     """It does nothing if the networks cannot be had."""
-    deadline, parts = subsolver.deadline, parts_of(structure.form)
+    deadline, parts = subsolver.deadline, []
     turn = deadline.part(_BUILDING_SHARE, _BUILDING_SECONDS)
+    for part in each_part(structure.form):
+        if turn.passed:
+            return
+        parts.append(part)
     networks = exact_networks(parts, None, turn, all_or_none=True)
     if not networks:
         return

@@ -75,10 +75,11 @@ class Record:
         """Round both so that the optimum lies between them. A proven optimum is its own bound."""
         form, known = self.form, self.known
         if not (form.is_as_typed and known.is_exact):
-            convert = form.leader.nearest
+            objective = form.leader.nearest(known.exact_cost, known.point)
+        elif known.closed:
+            objective = form.leader.bound(known.exact_cost, known.point)
         else:
-            convert = form.leader.bound if known.closed else form.leader.attained
-        objective = convert(known.exact_cost, known.point)
+            objective = form.leader.attained(known.exact_cost, known.point)
         if known.closed:
             return objective, objective
         bound = min(known.bound, known.cost)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 
@@ -17,6 +18,7 @@ from ..problem.parts import Player, Row, Terms, assemble, factors, names_in, tak
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..problem.variables import Variable
+from ..processes.hard_limit import heed
 
 
 class Draft:
@@ -28,13 +30,17 @@ class Draft:
         self.variables = {variable.name: variable for variable in problem.x + problem.y}
         self.copied_from: dict[str, str] = {}
         self._taken = {*self.variables, *problem.row_names, *problem.leader_row_names}
+        self._clashes: Counter[str] = Counter()
 
     def new_name(self, wanted: str) -> str:
-        """For a variable or a row."""
-        while wanted in self._taken:
-            wanted += "'"
-        self._taken.add(wanted)
-        return wanted
+        """Return an unused name for a variable or a row: x, or else x', x'2, x'3 and so on."""
+        name = wanted
+        while name in self._taken:
+            self._clashes[wanted] += 1
+            count = self._clashes[wanted]
+            name = f"{wanted}'{count if count > 1 else ''}"
+        self._taken.add(name)
+        return name
 
     def add_variable(self, owner: Player, variable: Variable) -> str:
         if (name := self.new_name(variable.name)) != variable.name:
@@ -62,6 +68,7 @@ class Draft:
 
     def range_of(self, name: str) -> tuple[float, float]:
         """As declared, or else as the rows without products imply. An end may stay infinite."""
+        heed()
         variable = self.variables[name]
         ends = variable.lower, variable.upper
         for ranges in (self._by_follower_rows, self._by_all_rows):

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..arithmetic.arrays import Ints
 from ..arithmetic.grouping import fold
@@ -112,15 +114,18 @@ def _groups_of_like_scale(form: Form) -> dict[str, list[int]]:
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def parts_of(form: Form) -> list[Part]:
     """One for each of the `groups_apart`."""
+    return list(each_part(form))
+
+
+def each_part(form: Form) -> Iterator[Part]:
+    """Build the parts one by one, for a caller that may give up on the way."""
     senses = {name: each.sense for each in form.stated.followers for name in each.variables}
-    by_column = form.problem.B.tocsc()
-    parts = []
+    by_column, x = form.problem.B.tocsc(), _within_their_ranges(form)
     for name, y in groups_apart(form).items():
         heed()
         rows = np.unique(by_column[:, y].indices)
         sense = next(filter(None, (senses.get(form.problem.y[j].name) for j in y)), None)
-        parts.append(_part(form, name, np.array(y), rows, sense))
-    return parts
+        yield _part(form, name, x, np.array(y), rows, sense)
 
 
 def groups_of(form: Form) -> dict[str, list[int]]:
@@ -139,13 +144,15 @@ def groups_of(form: Form) -> dict[str, list[int]]:
     return {name: y for name, y in groups.items() if y}  # tidying may leave a follower none
 
 
-def _part(form: Form, name: str, y: Ints, rows: Ints, sense: str | None) -> Part:
+def _part(
+    form: Form, name: str, all_x: list[Variable], y: Ints, rows: Ints, sense: str | None
+) -> Part:
     whole = form.problem
     A = whole.A[rows]
     x = np.unique(A.indices)
     problem = Problem(
-        A=A[:, x],
-        B=whole.B[rows][:, y],
+        A=_on_columns(A, x),
+        B=_on_columns(whole.B[rows], y),
         b=whole.b[rows],
         relations=[whole.relations[i] for i in rows.tolist()],
         row_names=[whole.row_names[i] for i in rows.tolist()],
@@ -154,7 +161,7 @@ def _part(form: Form, name: str, y: Ints, rows: Ints, sense: str | None) -> Part
         c=whole.c[x],
         p=whole.p[y],
         leader_sense=whole.leader_sense,
-        x=[_within_its_range(form, j) for j in x.tolist()],
+        x=[all_x[j] for j in x.tolist()],
         y=[whole.y[j] for j in y.tolist()],
         name=f"{whole.name}, follower {name}",
     )
@@ -162,15 +169,26 @@ def _part(form: Form, name: str, y: Ints, rows: Ints, sense: str | None) -> Part
     return Part(name, Form(problem, origin), np.append(x, form.nx + y), _likeness(problem))
 
 
-def _within_its_range(form: Form, j: int) -> Variable:
-    """The range may come from rows that this follower does not have. The room for rounding in a
-    constraint depends on the range, so with such room it must be the whole form's."""
-    variable = form.problem.x[j]
-    if np.isfinite(variable.upper - variable.lower) and not form.rows.loose.any():
-        return variable
-    step = variable.step or 1  # half a step to spare, since the product is rounded
-    spare = step / 2 if variable.step else 0
-    return replace(variable, lower=form.least[j] * step - spare, upper=form.most[j] * step + spare)
+def _on_columns(matrix: csr_array, columns: Ints) -> csr_array:
+    """Return these sorted columns, which hold all entries. Slicing would visit every column."""
+    entries = matrix.data, np.searchsorted(columns, matrix.indices), matrix.indptr
+    return csr_array(entries, shape=(matrix.shape[0], len(columns)))
+
+
+def _within_their_ranges(form: Form) -> list[Variable]:
+    """Return the x with the ranges that a part needs, but that its own constraints may not imply.
+
+    The room for rounding in a constraint depends on the ranges. If there is such room, all ranges
+    are therefore the whole form's.
+    """
+    x, has_room = list(form.problem.x), form.rows.loose.any()
+    for j in form.linking.tolist():
+        if has_room or np.isinf(x[j].upper - x[j].lower):
+            step = x[j].step or 1  # half a step to spare, since the product is rounded
+            spare = step / 2 if x[j].step else 0
+            lower, upper = form.least[j] * step - spare, form.most[j] * step + spare
+            x[j] = replace(x[j], lower=lower, upper=upper)
+    return x
 
 
 def _likeness(problem: Problem) -> str:

@@ -72,6 +72,7 @@ def by_weights(draft: Draft) -> None:
     chosen = ties_matter(draft)
     refuse_too_many_copies(draft, chosen)
     for follower in chosen:
+        heed()
         _make_whole(draft, [follower])
     for player, terms in _harms_to_the_objective(draft, chosen) + copy_for_each_row(draft, chosen):
         heed()

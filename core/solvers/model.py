@@ -147,19 +147,28 @@ class LinearModel:
         self._exact_singles[len(self._singles)] = row
         self.add_row(list(terms), [float(v) for v in terms.values()], float(lower), float(upper))
 
-    def take_in(self, other: LinearModel, columns: Ints) -> None:
-        """Add the rows of a model whose own columns are these. Its later columns are added too."""
-        added = self.add_columns(len(other.cost) - other.own, 0, 0, integer=False)
-        for key in ("lower", "upper", "integer"):
-            getattr(self, key)[added] = getattr(other, key)[other.own :]
-        place, (matrix, lower, upper) = np.append(columns, added), other.rows()
+    def take_in(self, others: Sequence[tuple[LinearModel, Ints]]) -> None:
+        """Add the rows of other models, and the columns that come after their own.
+
+        Each model comes with the columns of this one that its own columns stand for.
+        """
         self._gather_singles()
-        first = sum(block.matrix.shape[0] for block in self._blocks)
-        for i, row in other._exact.items():
-            terms = {int(place[j]): value for j, value in row.terms.items()}
-            self._exact[first + i] = row._replace(terms=terms)
-        entries = matrix.data, place[matrix.indices], matrix.indptr
-        self.add_rows(csr_array(entries, shape=(len(lower), len(self.cost))), lower, upper)
+        first_row = sum(block.matrix.shape[0] for block in self._blocks)
+        first_column = len(self.cost)
+        added = sum(len(other.cost) - other.own for other, _ in others)
+        self.add_columns(added, 0, 0, integer=False)
+        for other, columns in others:
+            heed()
+            later = np.arange(first_column, first_column + len(other.cost) - other.own)
+            for key in ("lower", "upper", "integer"):
+                getattr(self, key)[later] = getattr(other, key)[other.own :]
+            place, (matrix, lower, upper) = np.append(columns, later), other.rows()
+            for i, row in other._exact.items():
+                terms = {int(place[j]): value for j, value in row.terms.items()}
+                self._exact[first_row + i] = row._replace(terms=terms)
+            entries = matrix.data, place[matrix.indices], matrix.indptr
+            self.add_rows(csr_array(entries, shape=(len(lower), len(self.cost))), lower, upper)
+            first_row, first_column = first_row + len(lower), first_column + len(later)
 
     def replace_rows(self, changed: dict[int, ExactRow]) -> None:
         """Give these rows other numbers on the same columns."""

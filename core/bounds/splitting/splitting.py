@@ -196,9 +196,8 @@ class Refinement:
         """The outcome's bound holds for all the `leaves`, and is the optimum of those `solved`."""
         changed = {}
         for leaf in leaves:
-            changed[leaf.tie_break] = leaf = replace(
-                leaf, bound=max(leaf.bound, outcome.exact_bound)
-            )
+            bound = max(leaf.bound, outcome.exact_bound)
+            changed[leaf.tie_break] = leaf = replace(leaf, bound=bound)
             if outcome.status != "time_limit" and leaf.tie_break in solved:
                 changed[leaf.tie_break] = replace(leaf, relaxed=outcome, unsolved=False)
         heap = [changed.get(leaf.tie_break, leaf) for leaf in self.leaves]
