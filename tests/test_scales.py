@@ -63,6 +63,21 @@ def test_nor_does_a_large_variable_of_the_same_block(kind, v):
     assert vn.check(problem, {"x": 0}, {"v": v, "w": 0}).feasible
 
 
+@pytest.mark.parametrize("size", [10**5, 10**12])
+def test_nor_does_one_among_many_continuous_variables(size):
+    """A follower of this size is not solved in fractions unless its numbers call for that."""
+    pairs = range(200)
+    others = " + ".join(f"a{k} + b{k}" for k in pairs)
+    rules = ";".join(
+        f"3 a{k} + b{k} <= 2; a{k} + 3 b{k} <= 2; a{k}, b{k} continuous" for k in pairs
+    )
+    problem = parsed(f"""leader; max w - 2 x; x binary; follower; max 50 v - 0.01 w + {others}
+        v <= {size} + x; v + w <= {2 * size}; w >= x; v continuous; w in [0, 1]; {rules}""")
+    solution = vn.solve(problem, threads=1)
+    assert (solution.status, solution.objective) == ("optimal", 0)
+    assert not vn.check(problem, solution.x, solution.y | {"w": 0.001}).feasible
+
+
 def test_a_large_variable_hides_no_broken_constraint():
     problem = parsed("""leader; max w; v + w <= 10000000000; x binary
         follower; max v; v <= 10000000000 + x; v continuous; w binary""")

@@ -10,10 +10,12 @@ from ..processes.clock import Deadline
 from .claims import ask, exceeds
 from .model import LinearModel, Outcome
 from .proof import prove
-from .sizes import exact_lp_is_affordable
+from .sizes import exact_lp_is_affordable, has_a_dominant_term
 
 _OPTIMAL_WITHIN = 1e-6
 """The share of a large mixed model's cost that its bound may lack at "optimal"."""
+_EXACT_SHARE, _EXACT_SECONDS = 0.5, 5.0
+"""The time for making a large model's point exact, where its last digits could hide a variable."""
 
 
 def with_true_point(model: LinearModel, outcome: Outcome, deadline: Deadline) -> Outcome:
@@ -41,6 +43,10 @@ def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:
     fixed.lower[model.integer] = fixed.upper[model.integer] = whole[model.integer]
     if exact_lp_is_affordable(fixed, point):
         return prove(fixed, None, deadline)
+    if has_a_dominant_term(model, point):
+        exact = prove(fixed, None, deadline.part(_EXACT_SHARE, _EXACT_SECONDS))
+        if exact.status != "time_limit":
+            return exact
     polished = ask(fixed, deadline).point if model.integer.any() else point
     if polished is None:
         return Outcome("infeasible")
