@@ -9,13 +9,16 @@ QUICK = algebra docs exchange flow_solver formats grids guards knapsack layout
 # The tests start hundreds of processes. Each module is compiled once, when it is first used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test quick lint lock
+.PHONY: run test test-wine quick lint lock
 
 run: $(VENV)/app-installed
 	$(BIN)/valuenet app $(FLAGS)
 
 test: $(VENV)/dev-installed
 	$(BIN)/pytest -q -n 2 --dist loadgroup
+
+test-wine:
+	.ci/wine -n 2 --dist loadgroup $(FLAGS)
 
 quick: $(VENV)/dev-installed
 	$(BIN)/pytest -q -n 2 $(QUICK:%=tests/test_%.py)
