@@ -1,15 +1,18 @@
 """Reading time and memory for 1 to 10 copies of an instance, and time for long texts.
 
-Takes the path of p2756-0.5.mps.gz.
+It also times the models of other libraries, for a growing number of followers.
+Takes the path of p2756-0.5.mps.gz. Without a path, it measures only the texts and the models.
 """
 
 import sys
 import tempfile
 import time
 import tracemalloc
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from timeit import timeit
+from typing import Any
 
 import numpy as np
 from scipy.sparse import block_diag
@@ -36,8 +39,60 @@ def long_texts() -> None:
         line(f"{count:,}", *(f"{each:.2f}" for each in seconds))
 
 
-def main() -> None:
-    problem = vn.read(sys.argv[1])
+def pyomo_followers(count: int) -> Callable[[], vn.Problem]:
+    """Return the call that reads a model in which each follower has one variable and constraint."""
+    import pyomo.environ as pyo
+
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(count), domain=pyo.Binary)
+    model.lower = pyo.Block(range(count))
+    for k, block in model.lower.items():
+        block.y = pyo.Var(domain=pyo.Integers, bounds=(0, 9))
+        block.room = pyo.Constraint(expr=block.y + 0.5 <= 3.7 + model.x[k])
+        block.gain = pyo.Objective(expr=-block.y)
+    model.cost = pyo.Objective(expr=sum(block.y for block in model.lower.values()))
+    return partial(vn.from_pyomo, model, model.lower)
+
+
+def follower_arguments(x: list[Any], y: list[Any], add: Callable[[Any], Any]) -> list[Any]:
+    """Return the same followers as arguments for `from_mip` and `from_pulp`."""
+    rows = {k: add(y[k] + 0.5 <= 3.7 + x[k]) for k in range(len(y))}
+    return [dict(enumerate(y)), rows, {k: -each for k, each in enumerate(y)}, "min"]
+
+
+def mip_followers(count: int) -> Callable[[], vn.Problem]:
+    import mip
+
+    model = mip.Model(solver_name="HIGHS")
+    model.verbose = 0
+    x = [model.add_var(f"x{k}", var_type=mip.BINARY) for k in range(count)]
+    y = [model.add_var(f"y{k}", ub=9, var_type=mip.INTEGER) for k in range(count)]
+    model.objective = mip.xsum(y)
+    return partial(vn.from_mip, model, *follower_arguments(x, y, model.add_constr))
+
+
+def pulp_followers(count: int) -> Callable[[], vn.Problem]:
+    import pulp
+
+    model = pulp.LpProblem("followers")
+    x = [model.add_variable(f"x{k}", cat="Binary") for k in range(count)]
+    y = [model.add_variable(f"y{k}", 0, 9, "Integer") for k in range(count)]
+    model += pulp.lpSum(y)
+    return partial(vn.from_pulp, model, *follower_arguments(x, y, lambda row: row))
+
+
+def many_followers() -> None:
+    builders = (pyomo_followers, mip_followers, pulp_followers)
+    for build in builders:
+        build(1)()  # so that the imports are not timed
+    header("followers", "from_pyomo: CPU s", "from_mip: CPU s", "from_pulp: CPU s")
+    for count in (500, 2_000, 8_000):
+        seconds = [timeit(build(count), number=1, timer=time.process_time) for build in builders]
+        line(f"{count:,}", *(f"{each:.2f}" for each in seconds))
+
+
+def large_files(instance: str) -> None:
+    problem = vn.read(instance)
     header("format", "copies", "file MB", "s", "peak Python MB")
     with tempfile.TemporaryDirectory() as folder:
         for ending in ("mps", "json", "bilevel"):
@@ -52,7 +107,13 @@ def main() -> None:
                 tracemalloc.stop()
                 size = path.stat().st_size
                 line(ending, count, f"{size / 2**20:.1f}", f"{seconds:.2f}", f"{peak / 2**20:.0f}")
+
+
+def main() -> None:
+    if len(sys.argv) > 1:
+        large_files(sys.argv[1])
     long_texts()
+    many_followers()
 
 
 if __name__ == "__main__":

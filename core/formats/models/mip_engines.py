@@ -1,7 +1,11 @@
-"""What python-mip does not report about a model, or reports wrongly, asked of its engine."""
+"""Ask a python-mip model's engine for what python-mip reports wrongly, slowly or not at all.
+
+HiGHS may scan its whole matrix to return one row or column, so all are requested in one call.
+"""
 
 from __future__ import annotations
 
+import math
 import sys
 from typing import Any
 
@@ -62,6 +66,63 @@ def is_integer(variable: Any) -> bool:
             "a binary variable."
         )
     return kind[0] == highs.kHighsVarTypeInteger
+
+
+def bounds_of(model: Any) -> list[tuple[float, float]]:
+    """Return the lower and the upper bound of each variable."""
+    engine, count = _engine(model), model.num_cols
+    if not hasattr(engine, "highslib") or count == 0:
+        return [(each.lb, each.ub) for each in model.vars]
+    new, null = engine.ffi.new, engine.ffi.NULL
+    costs, lower, upper = (new("double[]", count) for _ in range(3))
+    outputs = (new("int*"), costs, lower, upper, new("int*"), null, null, null)
+    model.solver._flush()
+    engine.check(engine.highslib.Highs_getColsByRange(model.solver._model, 0, count - 1, *outputs))
+    return list(zip(lower, upper, strict=True))
+
+
+def expressions_of(model: Any) -> dict[int, Any]:
+    """Return the `LinExpr` of each constraint, by the `id` of the constraint."""
+    import mip
+
+    engine, count = _engine(model), model.num_rows
+    if not hasattr(engine, "highslib") or count == 0:
+        return {id(row): _expression_of(row) for row in model.constrs}
+    model.solver._flush()
+    new, size = engine.ffi.new, model.num_nz
+    lower, upper, values = new("double[]", count), new("double[]", count), new("double[]", size)
+    starts, columns = new("int[]", count), new("int[]", size)
+    outputs = (new("int*"), lower, upper, new("int*"), starts, columns, values)
+    engine.check(engine.highslib.Highs_getRowsByRange(model.solver._model, 0, count - 1, *outputs))
+    found = {}
+    for i, row in enumerate(model.constrs):
+        if lower[i] == upper[i]:
+            sense, side = mip.EQUAL, lower[i]
+        elif math.isinf(lower[i]) == math.isinf(upper[i]):
+            raise _unreadable(row)
+        elif math.isinf(lower[i]):
+            sense, side = mip.LESS_OR_EQUAL, upper[i]
+        else:
+            sense, side = mip.GREATER_OR_EQUAL, lower[i]
+        end = starts[i + 1] if i + 1 < count else size
+        terms = {model.vars[columns[k]]: values[k] for k in range(starts[i], end)}
+        found[id(row)] = mip.LinExpr(expr=terms, const=-side, sense=sense)
+    return found
+
+
+def _expression_of(row: Any) -> Any:
+    import mip
+
+    try:
+        return row.expr
+    except (mip.ParameterNotAvailable, ValueError):
+        raise _unreadable(row) from None
+
+
+def _unreadable(row: Any) -> InputError:
+    return InputError(
+        f"python-mip cannot give the row {row.name} back. It may be empty, or have two limits."
+    )
 
 
 def _engine(model: Any) -> Any:

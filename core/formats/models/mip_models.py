@@ -22,7 +22,7 @@ from .dividing import (
     variable,
 )
 from .libraries import insist_on
-from .mip_engines import is_integer, name_of, refuse_hidden_parts
+from .mip_engines import bounds_of, expressions_of, is_integer, name_of, refuse_hidden_parts
 from .typed_numbers import NumberReader
 
 _RELATIONS = {"<": "<=", ">": ">=", "=": "="}
@@ -73,16 +73,16 @@ class _Reader:
     def __init__(self, model: Any) -> None:
         self.model = model
         self.names = [name_of(each) for each in model.vars]
+        self.expressions = expressions_of(model)
         self.numbers = NumberReader()
         self.remarks: list[Remark] = []
 
     def whole(self) -> Player:
         """Return the whole model as one player."""
         whole = Player(self.model.sense.lower())
-        whole.variables = [
-            variable(name, is_integer(each), each.lb, each.ub, self.numbers)
-            for name, each in zip(self.names, self.model.vars, strict=True)
-        ]
+        for each, (lower, upper) in zip(self.model.vars, bounds_of(self.model), strict=True):
+            name = self.names[each.idx]
+            whole.variables.append(variable(name, is_integer(each), lower, upper, self.numbers))
         if whole.variables:
             objective = self.model.objective
             whole.objective = self._terms(objective, "the objective")
@@ -125,9 +125,11 @@ class _Reader:
         import mip
 
         is_added = isinstance(given, mip.Constr)
-        if is_added and given.idx < 0:
-            raise InputError("follower_rows holds a constraint that was removed from its model.")
-        expression = _expression_of(given) if is_added else given
+        if is_added and id(given) not in self.expressions:
+            raise InputError(
+                "follower_rows holds a constraint that was removed, or is not of this model."
+            )
+        expression = self.expressions[id(given)] if is_added else given
         if expression.sense not in _RELATIONS:
             raise InputError("follower_rows holds an expression with no <=, >= or ==.")
         name = given.name if is_added else None
@@ -158,22 +160,11 @@ def _check_inherited_sense(terms: Terms, whole: Player) -> list[Remark]:
     return []
 
 
-def _expression_of(row: Any) -> Any:
-    import mip
-
-    try:
-        return row.expr
-    except (mip.ParameterNotAvailable, AssertionError, ValueError):
-        raise InputError(
-            f"python-mip cannot give the row {row.name} back. It may be empty, or have two limits."
-        ) from None
-
-
 def write_back(model: Any, values: Mapping[str, float]) -> None:
     """Only a solve can set a variable's `x`. So the model is solved with every variable fixed."""
     variables = {name_of(each): each for each in model.vars}
     insist_on_all(values, variables)
-    bounds = [(variables[name], variables[name].lb, variables[name].ub) for name in values]
+    bounds = bounds_of(model)
     verbose, model.verbose = model.verbose, 0
     try:
         for name, value in values.items():
@@ -181,8 +172,8 @@ def write_back(model: Any, values: Mapping[str, float]) -> None:
         status = model.optimize()
     finally:
         model.verbose = verbose
-        for each, lower, upper in bounds:
-            each.lb, each.ub = lower, upper
+        for each in (variables[name] for name in values):
+            each.lb, each.ub = bounds[each.idx]
     if status.name != "OPTIMAL":
         raise SolverError(
             f"python-mip does not accept the solution ({status.name}). The model may have changed, "
