@@ -35,6 +35,8 @@ class ModelMaker(Maker):
     def __init__(self, seed, has_products):
         features = ("several",) * (seed % 3 == 0) + ("prices",) * (has_products and seed % 4 == 0)
         super().__init__(features, seed)
+        while self.is_summed:  # such a problem has 512 leader decisions, which slow the oracle down
+            super().__init__(features, self.rng.random())
         for follower in self.followers:
             follower.plain_rows = list(follower.rows)
             follower.plain_variables = list(follower.variables)
@@ -45,7 +47,7 @@ class ModelMaker(Maker):
 
     def leader_variable(self, name):
         low = self.rng.randint(-1, 1)
-        return variable(name, [0, 1] if self.is_summed else list(range(low, low + 3)))
+        return variable(name, list(range(low, low + 3)))
 
     def _add_choice(self, follower):
         switch = variable(f"{follower.name}z", [0, 1])
@@ -110,6 +112,9 @@ def in_pyomo(made, seed, submodel=None):
             place = model if submodel and rng.random() < 0.6 else rng.choice(places)
             place.add_component(each.name, variables[each.name])
             model.add_component(f"{each.name}_again", pyo.Reference(variables[each.name]))
+            if submodel:  # it owns only the variables that it uses
+                top = pyo.Constraint(expr=variables[each.name] <= each.values[-1])
+                block.add_component(f"{each.name}_top", top)
         for number, row in enumerate(follower.plain_rows):
             name = f"{follower.name}row{number}"
             constraint = pyo.Constraint(expr=_pyomo_relation(write, row))

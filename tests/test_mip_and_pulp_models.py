@@ -88,6 +88,7 @@ def test_a_typed_or_irrational_number_is_not_changed():
     rng = random.Random(2)
     numbers = [float(f"{rng.random() * 100:.{rng.randint(3, 14)}g}") for _ in range(5000)]
     numbers += [float(n - Fraction(1, 10**k)) for n in range(1, 10) for k in range(1, 14)]
+    numbers += [float(Fraction(n, 100) - Fraction(1, 10**13)) for n in range(101, 1000)]
     numbers += [2.0**-k for k in range(1, 31)] + [math.sqrt(n) for n in range(2, 500)]
     numbers += [10.0**-k for k in range(1, 30)] + [1 / 3, 0.33333333333333]
     assert [each for each in numbers if each % 1 and recover(each).number != each] == []
@@ -136,6 +137,17 @@ def test_a_model_that_highs_has_read(tmp_path, monkeypatch):
         problem_of(read_with_highs(tmp_path, ending="Semi-Continuous\n x\n"))
     with pytest.raises(vn.InputError, match="quadratic terms"):
         problem_of(read_with_highs(tmp_path, objective="4 y + [ - 2 x^2 ] / 2"))
+
+
+def test_a_constraint_with_two_limits_is_refused(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = ["NAME m", "ROWS", " N cost", " L room", "COLUMNS", " x room 1", " y room 1", "RHS"]
+    lines += [" rhs room 4", "RANGES", " range room 2", "ENDATA", ""]
+    (tmp_path / "model.mps").write_text("\n".join(lines), encoding="ascii")
+    (model,) = mip_model()
+    model.read("model.mps")
+    with pytest.raises(vn.InputError, match="the row room back"):
+        vn.from_mip(model, "y", "room", model.var_by_name("y"))
 
 
 def test_python_mip_variables_without_names():

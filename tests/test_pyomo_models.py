@@ -122,20 +122,20 @@ def test_a_piecewise_function_in_the_follower():
 
 
 @pytest.mark.parametrize(
-    ("name", "block"),
+    ("name", "words"),
     [
         ("contrib.integer_to_binary", "_int_to_binary_reform"),
         ("core.add_slack_variables", "_core_add_slack_variables"),
-        ("contrib.aggregate_vars", "_var_aggregator_info"),
+        ("contrib.aggregate_vars", "_var_aggregator_info merges variables"),
     ],
 )
-def test_a_transformation_that_joins_the_players_is_refused(name, block):
+def test_a_transformation_that_joins_the_players_is_refused(name, words):
     m = firm()
     m.lower.copy = pyo.Var()
     m.lower.same = pyo.Constraint(expr=m.lower.copy == m.lower.y)
     transform(name, m)
     m.lower.gain.activate()
-    assert block in refusal(m)
+    assert words in refusal(m)
 
 
 def test_a_complementarity_condition_is_read_or_refused():
