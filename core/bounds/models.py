@@ -7,7 +7,6 @@ finds is kept, since it often spares or checks a later one.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -19,7 +18,7 @@ from ..network.state_based import state_based_network
 from ..problem.form import Form
 from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound, by_name
-from ..rewriting.separate import Part, parts_of, sum_hides_a_block
+from ..rewriting.separate import parts_of, sum_hides_a_block
 from ..solvers import LinearModel, Outcome, optimise
 from .candidate import Candidate
 from .flow_solver import FlowSolver, Solved
@@ -58,13 +57,14 @@ class Models:
 
     def solve_indicator_model(self, deadline: Deadline) -> Outcome:
         form, model = self.form, self.high_point_model()
-        parts: Sequence[Part] = parts_of(form) if sum_hides_a_block(form) else ()
         try:
-            for part in parts:
-                own = part.empty_model()
-                add_indicators(own, _state_network(part.form, deadline))
-                model.take_in(own, part.columns)
-            if not parts:
+            if sum_hides_a_block(form):  # each block then gets its own indicators
+                parts = parts_of(form)
+                own = [part.empty_model() for part in parts]
+                for part, each in zip(parts, own, strict=True):
+                    add_indicators(each, _state_network(part.form, deadline))
+                model.take_in(list(zip(own, (part.columns for part in parts), strict=True)))
+            else:
                 add_indicators(model, _state_network(form, deadline))
         except OutOfTime:
             return self.unfinished()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from ...bounds.candidate import Candidate
 from ...bounds.flow_model import add_flows
@@ -19,7 +20,8 @@ from ...network.network import Network
 from ...network.settling import exact_networks
 from ...problem.form import Form
 from ...processes.clock import Deadline, OutOfTime
-from ...rewriting.separate import Part, layer_count, parts_of, sum_hides_a_block
+from ...processes.hard_limit import heed
+from ...rewriting.separate import Part, groups_apart, layer_count, parts_of, sum_hides_a_block
 from .builder import OneStepBuilder
 
 _BUILDING_SHARE = 0.3
@@ -35,24 +37,29 @@ def builder_by_follower(form: Form, settings: Settings, deadline: Deadline) -> B
     Named followers, and blocks of very different scales, always get their own networks. Other
     blocks do so only under `split` and `best`, and only if each has an exact network.
     """
-    must_part = bool(form.stated.followers) or sum_hides_a_block(form)
-    parts = parts_of(form) if must_part or settings.splits else []
-    exact: dict[str, Network] = {}
+    if sum_hides_a_block(form) or (form.stated.followers and groups_apart(form)):
+        return ByFollower(Models(form, settings))
     if settings.splits:
         turn = deadline.part(_BUILDING_SHARE)
-        exact = exact_networks(parts, settings.order, turn, all_or_none=not must_part)
-    if parts and (must_part or exact):
-        return ByFollower(Models(form, settings), parts, exact)
+        if exact := exact_networks(parts_of(form), settings.order, turn, all_or_none=True):
+            return ByFollower(Models(form, settings), exact)
     return None
 
 
 class ByFollower(OneStepBuilder):
-    """A follower's `exact` network is narrowed to the budget. The other followers' are merged."""
+    """A follower's `exact` network is narrowed to the budget. The other followers' are merged.
 
-    def __init__(self, models: Models, parts: list[Part], exact: dict[str, Network]) -> None:
+    The followers' forms and networks are built on first use, after the high-point relaxation.
+    """
+
+    def __init__(self, models: Models, exact: dict[str, Network] | None = None) -> None:
         super().__init__()
-        self.models, self.parts, self.exact = models, parts, exact
+        self.models, self._exact = models, exact if models.settings.splits else {}
         self._chain: Network | None = None
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return parts_of(self.models.form)
 
     def build(self, budget: int | None, deadline: Deadline) -> Candidate:
         models, settings = self.models, self.models.settings
@@ -66,16 +73,21 @@ class ByFollower(OneStepBuilder):
             return found
         guided = Models(models.form, replace(settings, merge="guided"), models.source)
         try:
-            rival = ByFollower(guided, self.parts, exact={}).build(budget, deadline)
+            rival = ByFollower(guided).build(budget, deadline)
         except OutOfTime:
             return replace(found, was_cut_short=True)
         return max(found, rival, key=lambda each: each.outcome.exact_bound)
 
     def networks_within(self, budget: int | None, deadline: Deadline) -> tuple[list[Network], bool]:
         """Return a network for each part, and whether the deadline cut the work short."""
+        if self._exact is None:
+            parts, order = self.parts, self.models.settings.order
+            turn = deadline.part(_BUILDING_SHARE)
+            self._exact = exact_networks(parts, order, turn, all_or_none=False)
         networks, any_cut_short = [], False
         for done, part in enumerate(self.parts):
-            network = self.exact.get(part.name)
+            heed()
+            network = self._exact.get(part.name)
             if network is None:
                 turn = deadline.part(1 / (1 + len(self.parts) - done))
                 own = Models(part.form, self.models.settings)
