@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..errors import InputError
 from .checks import as_choice, as_flag, as_number
-
-if TYPE_CHECKING:
-    from .problem import Problem
+from .variables import Variable
 
 SENSES = ("min", "max")
 _DEPENDENT = (
@@ -38,6 +38,20 @@ class Product(NamedTuple):
     coefficient: float
     objective: str | None = None
     row: str | None = None
+
+
+@dataclass(frozen=True, match_args=False)
+class _Unfinished(Protocol):
+    """The fields of a `Problem` that these checks read, while that problem is being made."""
+
+    x: tuple[Variable, ...]
+    y: tuple[Variable, ...]
+    B: csr_array
+    row_names: tuple[str, ...]
+    leader_row_names: tuple[str, ...]
+    follower_sense: str
+    pessimistic: bool
+    products: tuple[Product, ...]
 
 
 def dependence(where: str, follower: str, variable: str, owner: str) -> str:
@@ -70,7 +84,7 @@ def _places(names: Any) -> dict[str, int]:
     return {name: k for k, name in enumerate(names)}
 
 
-def checked_products(given: Any, problem: Problem) -> tuple[Product, ...]:
+def checked_products(given: Any, problem: _Unfinished) -> tuple[Product, ...]:
     """Like terms are added up and all are sorted, so that equal problems have equal ones."""
     entries = _entries(given, Product, ("x", "y", "coefficient"), "products")
     if not entries:
@@ -101,7 +115,7 @@ def checked_products(given: Any, problem: Problem) -> tuple[Product, ...]:
     return tuple(key._replace(coefficient=sums[key]) for key in sorted(sums, key=rank) if sums[key])
 
 
-def checked_followers(given: Any, problem: Problem) -> dict[str, Any]:
+def checked_followers(given: Any, problem: _Unfinished) -> dict[str, Any]:
     """The fields `followers`, `follower_sense` and `pessimistic`, in the one way to say them."""
     entries = _entries(given, NamedFollower, ("name", "variables"), "followers")
     if not entries:
@@ -149,7 +163,7 @@ def _listed(entry: dict[str, Any], key: str, places: Mapping[str, int]) -> list[
     return [_known(name, places, where, f"follower {key[:-1]}") for name in names]
 
 
-def _owners_of_variables(entries: list[dict[str, Any]], problem: Problem) -> dict[str, int]:
+def _owners_of_variables(entries: list[dict[str, Any]], problem: _Unfinished) -> dict[str, int]:
     places, owners = _places(v.name for v in problem.y), dict[str, int]()
     for k, entry in enumerate(entries):
         if not (names := _listed(entry, "variables", places)):
@@ -164,7 +178,7 @@ def _owners_of_variables(entries: list[dict[str, Any]], problem: Problem) -> dic
 
 
 def _owners_of_rows(
-    entries: list[dict[str, Any]], problem: Problem, owners: dict[str, int]
+    entries: list[dict[str, Any]], problem: _Unfinished, owners: dict[str, int]
 ) -> list[list[str]]:
     """A row that is not listed is the follower's whose variables it holds, or else the first's."""
     places = _places(problem.row_names)
