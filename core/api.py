@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from .bounds.settings import DEFAULT_FORM, DEFAULT_RULE, METHODS, ROUNDS, Settings
@@ -18,6 +18,7 @@ from .exact.solve import solve
 from .exact.verify import Verdict, verify
 from .network.algorithm1_reduction import reduced
 from .network.budgets import check_budget
+from .network.merge_rules import Merge
 from .network.network import Network
 from .network.state_based import minimal_network, state_based_network
 from .problem.checks import as_number
@@ -33,14 +34,14 @@ DEFAULT_BUDGETS = (1, 2, 4, 8, 16, 32, 64)
 """Each doubles the last, since a curve of bounds is read on a logarithmic axis."""
 
 
-def state_network(problem: Problem, order: str = "natural") -> Network:
+def state_network(problem: Problem, order: str | Sequence[str] = "natural") -> Network:
     """Build the exact network with one node for each state A x that the follower can answer.
 
     Args:
         problem: Its leader variables in follower rows must be binary, or integers with a range. For
             a continuous one, see `gridded`.
         order: Of the layers: "natural" is as the problem lists its variables. The others are
-            "paper", "impact" and "value".
+            "paper", "impact", "value", and a list of the names of the leader's variables.
 
     Returns:
         A `Network` in which each path ends at the follower's best value for its x.
@@ -55,14 +56,14 @@ def state_network(problem: Problem, order: str = "natural") -> Network:
     return state_based_network(form_of(problem), order).network
 
 
-def reduced_network(problem: Problem, order: str = "natural") -> Network:
+def reduced_network(problem: Problem, order: str | Sequence[str] = "natural") -> Network:
     """Build the smallest exact network for an order: all symmetric nodes are merged.
 
     Args:
         problem: Its leader variables in follower rows must be binary, or integers with a range. For
             a continuous one, see `gridded`.
         order: Of the layers: "natural" is as the problem lists its variables. The others are
-            "paper", "impact" and "value".
+            "paper", "impact", "value", and a list of the names of the leader's variables.
 
     Returns:
         A `Network` in which each path ends at the follower's best value for its x.
@@ -81,8 +82,8 @@ def approximate_network(
     problem: Problem,
     budget: int,
     *,
-    merge: str = DEFAULT_RULE,
-    order: str | None = None,
+    merge: Merge = DEFAULT_RULE,
+    order: str | Sequence[str] | None = None,
     strengthen: str = DEFAULT_FORM,
     reduce: bool = True,
     time_limit: float | None = None,
@@ -95,9 +96,10 @@ def approximate_network(
         budget: The most nodes that a layer may have.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
             down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging.
-        order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
-            own.
+            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
+            and returns a group number for each node.
+        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
+            leader's variables. The default is the rule's own.
         strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
             "paths", or "none". With "auto", only "best" does so, where corners stop paying.
         reduce: Whether to merge symmetric nodes at the end. Without it the boxes stay as built.
@@ -129,8 +131,8 @@ def bound(
     method: str = "flow",
     *,
     budget: int | None = None,
-    merge: str = DEFAULT_RULE,
-    order: str | None = None,
+    merge: Merge = DEFAULT_RULE,
+    order: str | Sequence[str] | None = None,
     strengthen: str = DEFAULT_FORM,
     rounds: int = ROUNDS,
     lp: bool = False,
@@ -150,9 +152,10 @@ def bound(
             otherwise. With several followers, the budget holds for the network of each.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
             down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging.
-        order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
-            own.
+            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
+            and returns a group number for each node.
+        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
+            leader's variables. The default is the rule's own.
         strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
             "paths", or "none". With "auto", only "best" does so, where corners stop paying.
         rounds: The most rounds of max-min for one terminal.
@@ -188,8 +191,8 @@ def sweep(
     problem: Problem,
     budgets: Iterable[int] = DEFAULT_BUDGETS,
     *,
-    merge: str = DEFAULT_RULE,
-    order: str | None = None,
+    merge: Merge = DEFAULT_RULE,
+    order: str | Sequence[str] | None = None,
     strengthen: str = DEFAULT_FORM,
     rounds: int = ROUNDS,
     lp: bool = False,
@@ -207,9 +210,10 @@ def sweep(
         budgets: The most nodes that a layer may have, for each point.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
             down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging.
-        order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
-            own.
+            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
+            and returns a group number for each node.
+        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
+            leader's variables. The default is the rule's own.
         strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
             "paths", or "none". With "auto", only "best" does so, where corners stop paying.
         rounds: The most rounds of max-min for one terminal.
@@ -239,8 +243,8 @@ def smallest_budget(
     gap: float,
     *,
     objective: float | None = None,
-    merge: str = DEFAULT_RULE,
-    order: str | None = None,
+    merge: Merge = DEFAULT_RULE,
+    order: str | Sequence[str] | None = None,
     strengthen: str = DEFAULT_FORM,
     rounds: int = ROUNDS,
     lp: bool = False,
@@ -250,8 +254,8 @@ def smallest_budget(
 ) -> Sweep:
     """Search for the smallest budget whose bound comes within a gap of the optimum.
 
-    The budget doubles until it reaches the gap, and bisection then closes in. The curves of "paper"
-    and "guided" can dip, so with them a still smaller budget may exist.
+    The budget doubles until it reaches the gap, and bisection then closes in. The curves of
+    "paper", "guided" and your own function can dip, so with them a still smaller budget may exist.
 
     Args:
         problem: Its leader variables in follower rows must be binary, or integers with a range. For
@@ -261,9 +265,10 @@ def smallest_budget(
             the time stands for it.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
             down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging.
-        order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
-            own.
+            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
+            and returns a group number for each node.
+        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
+            leader's variables. The default is the rule's own.
         strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
             "paths", or "none". With "auto", only "best" does so, where corners stop paying.
         rounds: The most rounds of max-min for one terminal.

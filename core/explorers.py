@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from .bounds.splitting.rounds import first_rounds
 from .errors import InputError, NeedsBudget, TooLargeError, choose
 from .network.algorithm2_merging import merged_network
 from .network.budgets import check_budget
+from .network.merge_rules import Merge
 from .problem.problem import Problem
 from .processes.callbacks import Latest, ignore
 from .processes.clock import Deadline
@@ -30,8 +31,8 @@ def explorer(
     budget: int = 4,
     *,
     budgets: Iterable[int] | None = None,
-    merge: str = DEFAULT_RULE,
-    order: str | None = None,
+    merge: Merge = DEFAULT_RULE,
+    order: str | Sequence[str] | None = None,
     strengthen: str = DEFAULT_FORM,
     time_limit: float | None = 60,
 ) -> Explorer:
@@ -44,9 +45,10 @@ def explorer(
         budgets: What the slider offers; by default ten from 1 to 64. All are computed in the call.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
             down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging.
-        order: Of the layers: "natural", "paper", "impact" or "value". The default is the rule's
-            own.
+            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
+            and returns a group number for each node.
+        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
+            leader's variables. The default is the rule's own.
         strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
             "paths", or "none". With "auto", only "best" does so, where corners stop paying.
         time_limit: Seconds, for all budgets together. The optimum gets up to 10 more.
@@ -83,8 +85,8 @@ def side_by_side(
     problem: Problem,
     budget: int = 4,
     *,
-    merge: str = DEFAULT_RULE,
-    order: str = "natural",
+    merge: Merge = DEFAULT_RULE,
+    order: str | Sequence[str] = "natural",
     time_limit: float | None = 60,
 ) -> Picture:
     """Show the state-based, reduced and budget-limited networks side by side in Jupyter.
@@ -95,9 +97,10 @@ def side_by_side(
         budget: The most nodes in a layer of the third network.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
             down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging.
+            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
+            and returns a group number for each node.
         order: Of the layers: "natural" is as the problem lists its variables. The others are
-            "paper", "impact" and "value".
+            "paper", "impact", "value", and a list of the names of the leader's variables.
         time_limit: Seconds, for the third network and its bound.
 
     Returns:
@@ -115,16 +118,18 @@ def side_by_side(
     from .figures.screens import interactive
 
     check_budget(budget)
-    state = _state_view(problem, order, "explorer(problem) draws its budget-limited network")
+    settings = Settings(merge, order)
+    way_out = "explorer(problem) draws its budget-limited network"
+    state = _state_view(problem, settings.order, way_out)
     latest: Latest[View | None] = Latest(None, ignore)
     with hard_limit(Deadline(time_limit)):
-        latest(budget_view(problem, budget, Settings(merge, order), None, time_limit, latest))
+        latest(budget_view(problem, budget, settings, None, time_limit, latest))
     budgeted = latest.result
     if budgeted is None:
         raise InputError(f"The time limit of {time_limit:g} s came before any network was built.")
     views = [state, comparison.reduced_view(state), budgeted]
     panes = comparison.side_by_side(views)
-    draw = partial(printed.networks_drawing, panes, views, Settings(merge, order))
+    draw = partial(printed.networks_drawing, panes, views, settings)
     return widgets.Picture(draw, _data=interactive.payload(panes))
 
 
@@ -133,8 +138,8 @@ def step_through(
     story: str = "construction",
     *,
     budget: int = 2,
-    merge: str = "guided",
-    order: str | None = None,
+    merge: Merge = "guided",
+    order: str | Sequence[str] | None = None,
     time_limit: float | None = 60,
 ) -> Picture:
     """Replay one algorithm in Jupyter, a step at a time.
@@ -144,9 +149,10 @@ def step_through(
             a continuous one, see `gridded`.
         story: "construction", "reduction", "merging" or "splitting".
         budget: For merging: the most nodes that a layer may have.
-        merge: For merging: "guided" or "paper".
-        order: Of the layers: "natural", "paper", "impact" or "value". The default is natural, and
-            for merging the rule's own. Splitting chooses for itself.
+        merge: For merging: "guided", "paper", or your own function as in `bound`.
+        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
+            leader's variables. The default is natural, and for merging the rule's own. Splitting
+            chooses for itself.
         time_limit: Seconds, for splitting.
 
     Returns:
@@ -173,14 +179,14 @@ def step_through(
         built = merged_network(form_of(problem), budget, merge, order, record=True)
         told = stories.of_a_view(View(built.network, {}, built), budget)
     else:
-        view = _state_view(problem, order or "natural", "The story 'merging' keeps to a budget")
+        view = _state_view(problem, order, "The story 'merging' keeps to a budget")
         told = stories.of_reduction(view) if story == "reduction" else stories.of_a_view(view)
     draw = partial(printed.step_drawing, problem, story, *told, len(told.scene.steps) - 1)
     return widgets.Picture(draw, _data=interactive.payload(told.scene))
 
 
-def _state_view(problem: Problem, order: str, way_out: str) -> View:
+def _state_view(problem: Problem, order: str | Sequence[str] | None, way_out: str) -> View:
     try:
-        return exact_view(problem, "state", order)
+        return exact_view(problem, "state", "natural" if order is None else order)
     except NeedsBudget as error:
         raise TooLargeError(f"{error.cause} {way_out}.") from None

@@ -18,7 +18,7 @@ from ..arithmetic.arrays import Floats, Ints
 from ..follower.follower import follower_of
 from ..network.algorithm1_reduction import reduced
 from ..network.algorithm2_merging import merged_network
-from ..network.merge_rules import RULES
+from ..network.merge_rules import rule_of
 from ..network.network import Network
 from ..network.state_based import minimal_network, state_based_network
 from ..problem.form import Form
@@ -62,7 +62,7 @@ class Relaxations:
 
     @cached_property
     def max_min(self) -> MaxMin:
-        return MaxMin(follower_of(self.form), RULES[self.settings.merge_rule].as_published)
+        return MaxMin(follower_of(self.form), rule_of(self.settings.merge_rule).as_published)
 
     def bound(self, method: str, budget: int | None, deadline: Deadline, early: Report) -> Bound:
         """Under a time limit the high point comes first, and goes to `early`, to fall back on."""
@@ -158,7 +158,8 @@ class Relaxations:
         """Strengthened but not reduced; and whether the deadline cut the work short."""
         settings = self.settings
         if budget is None:
-            return minimal_network(self.form, settings.order or "paper", deadline), False
+            order = "paper" if settings.order is None else settings.order
+            return minimal_network(self.form, order, deadline), False
         rule = settings.merge_rule
         built = merged_network(self.form, budget, rule, settings.order, deadline=deadline)
         network, late = self.strengthened(built.network, deadline, to_beat)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from ..errors import InputError, choose
-from ..network.merge_rules import RULES
+from ..errors import InputError, choose, some_of
+from ..network.merge_functions import name_of
+from ..network.merge_rules import RULES, Merge
+from ..network.orders import as_names
 from ..solvers import python_mip
 
 METHODS = {"hpr": "high point", "indicator": "indicator model", "flow": "flow model"}
@@ -25,21 +28,26 @@ FORMS = {
 DEFAULT_FORM = "auto"
 ROUNDS, PAPER_ROUNDS = 50, 5
 """Of max-min for each terminal: our default, and that of the paper's experiments."""
+_NAMES_IN_A_LABEL = 4
+"""The most variables of a listed order that a label shows."""
 
 
 @dataclass(frozen=True)
 class Settings:
     """The options of `bound`, whose docstring explains each."""
 
-    merge: str = DEFAULT_RULE
-    order: str | None = None
+    merge: Merge = field(default=DEFAULT_RULE, hash=False)  # a callable object may have no hash
+    order: str | Sequence[str] | None = None
     strengthen: str = DEFAULT_FORM
     rounds: int = ROUNDS
     lp: bool = False
     solver: str = "highs"
 
     def __post_init__(self) -> None:
-        choose(NETWORK_RULES, self.merge, "merge rule")
+        if not callable(self.merge):
+            choose(NETWORK_RULES, str(self.merge), "merge rule")
+        if self.order is not None and not isinstance(self.order, str):
+            object.__setattr__(self, "order", as_names(self.order))
         choose(FORMS, self.strengthen, "strengthening")
         choose(python_mip.NAMES, self.solver, "solver")
         if self.rounds < 1:
@@ -47,7 +55,7 @@ class Settings:
 
     @property
     def splits(self) -> bool:
-        return self.merge not in RULES
+        return not callable(self.merge) and self.merge not in RULES
 
     @property
     def strengthens(self) -> bool:
@@ -55,15 +63,17 @@ class Settings:
         return self.strengthen in ("box", "paths")
 
     @property
-    def merge_rule(self) -> str:
+    def merge_rule(self) -> Merge:
         """The rule to use wherever a network is merged from the root down."""
         return "guided" if self.splits else self.merge
 
     @property
     def label(self) -> str:
-        label = self.merge
-        if self.order:
+        label = name_of(self.merge) if callable(self.merge) else self.merge
+        if isinstance(self.order, str):
             label += f", {self.order} order"
+        elif self.order:
+            label += f", order ({some_of(self.order, _NAMES_IN_A_LABEL)})"
         if self.strengthens:
             label += f" + max-min ({self.strengthen})"
         if self.lp:

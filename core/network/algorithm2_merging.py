@@ -15,7 +15,7 @@ import numpy as np
 
 from .. import limits
 from ..arithmetic.arrays import Ints
-from ..errors import InputError, TooLargeError, choose
+from ..errors import InputError, TooLargeError
 from ..follower.follower import follower_of
 from ..problem.form import Form
 from ..processes.clock import NEVER, Deadline, OutOfTime
@@ -23,10 +23,8 @@ from .budgets import check_budget
 from .caps import caps_of_boxes
 from .construction import Construction, with_values
 from .layers import Layer
-from .merge_checks import checked_merges
-from .merge_rules import RULES, Groups, Rule, Selector, by_hand
-from .nodes import Merges, Nodes
-from .orders import layers_of
+from .merge_rules import RULES, Groups, Merge, Rule, by_hand, rule_of
+from .orders import Order, layers_of
 from .tightening import least_allowed_state
 from .top_down import TopDown
 
@@ -37,8 +35,8 @@ _CORNERS_SHARE = 0.5
 def merged_network(
     form: Form,
     budget: int,
-    merge: str,
-    order: str | None = None,
+    merge: Merge,
+    order: Order | None = None,
     *,
     groups: Groups | None = None,
     record: bool = False,
@@ -51,9 +49,9 @@ def merged_network(
     """
     check_budget(budget)
     deadline.check()
-    rule = choose(RULES, merge, "merge rule")
-    layers = layers_of(form, order or rule.order)
-    select = _selector(merge, form, layers, budget, deadline) if groups is None else by_hand(groups)
+    rule = rule_of(merge)
+    layers = layers_of(form, rule.order if order is None else order)
+    select = rule.start(form, layers, budget, deadline) if groups is None else by_hand(groups)
 
     # Line 2: the root.
     top_down = _root(form, layers, rule, record)
@@ -91,19 +89,6 @@ def merged_network(
     return replace(built, timed_out=bool(timed_out.any()))
 
 
-def _selector(
-    merge: str, form: Form, layers: tuple[Layer, ...], budget: int, deadline: Deadline
-) -> Selector:
-    """The rule's own, with a check of what it returns."""
-    select = RULES[merge].start(form, layers, budget, deadline)
-
-    def checked(nodes: Nodes, depth: int) -> Merges:
-        where = f"The merge rule {merge!r}, in layer {depth}"
-        return checked_merges(select(nodes, depth), nodes.width, budget, where)
-
-    return checked
-
-
 def _check_size(top_down: TopDown) -> None:
     if top_down.would_pass(limits.MAX_NODES):
         size = top_down.size_in_words()
@@ -134,12 +119,12 @@ def _with_least_state(built: Construction, least_state: Ints | None) -> Construc
     return replace(built, network=network)
 
 
-def nothing_merges(form: Form, budget: int, order: str | None, deadline: Deadline) -> bool:
+def nothing_merges(form: Form, budget: int, order: Order | None, deadline: Deadline) -> bool:
     """Whether the guided rule's network is exact at this budget. It stops at the first layer
     that is too wide, so it costs far less than that network."""
     deadline.check()
     rule = RULES["guided"]
-    top_down = _root(form, layers_of(form, order or rule.order), rule)
+    top_down = _root(form, layers_of(form, rule.order if order is None else order), rule)
     for _ in top_down.layers:
         deadline.check()
         if top_down.would_pass(limits.MAX_NODES):

@@ -1,26 +1,28 @@
 """Merge rules: which nodes Algorithm 2 selects in its line 8.
 
-A new rule is a function like `paper` and an entry in `RULES`. Whichever pairs it selects, the
-bound is valid; a rule only decides how good the bound is.
+Whichever nodes a rule selects, the bound is valid; the rule only decides how good the bound is.
+Our rules are in `RULES`, and `merge_functions.py` makes a rule of the user's own function.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, choose
 from ..problem.form import Form
 from ..processes.clock import Deadline
 from .guided_rule import GuidedRule
 from .layers import Layer
+from .merge_functions import FunctionRule, MergeFunction
 from .nodes import Merges, Nodes
 
 Selector = Callable[[Nodes, int], Merges]
-"""Gets a layer's nodes and its depth, from 1. Returns one pair for each node over the budget, and
-so an empty list for a layer within it."""
+"""Gets a layer's nodes and its depth, from 1. Returns pairs whose merging brings the layer within
+the budget, and so an empty list for a layer that is within it already."""
 Groups = Mapping[int, Sequence[Sequence[int]]]
 """For some depths, the groups of nodes that each become one."""
 
@@ -71,3 +73,13 @@ RULES = {
         as_published=True,
     ),
 }
+
+Merge = str | MergeFunction
+"""The name of one of our rules, or the user's own function."""
+
+
+def rule_of(merge: Merge) -> Rule:
+    """Return the rule with this name, or the rule that calls this function."""
+    if callable(merge):
+        return Rule(partial(FunctionRule, merge), "merges the groups that a function returns")
+    return choose(RULES, str(merge), "merge rule")

@@ -1,4 +1,4 @@
-"""The nodes of one layer while a network is built. This is what a merge rule gets to see."""
+"""The nodes of one layer while a network is built. This is what our merge rules see."""
 
 from __future__ import annotations
 

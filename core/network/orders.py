@@ -1,13 +1,15 @@
-"""The orders in which the variables can stand. A new one is a sort key and an entry in `ORDERS`."""
+"""The order of the variables in a network: one of `ORDERS`, or the user's own list of names."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..arithmetic.arrays import Floats
-from ..errors import choose
+from ..errors import MOST_NAMED, MOST_QUOTED, InputError, choose, some_of
 from ..problem.form import Form
 from ..problem.variables import Variable
 from .layers import Layer
@@ -47,23 +49,61 @@ ORDERS: dict[str, Callable[[Form], Floats]] = {
 """Each order gives every leader variable a sort key."""
 
 
-Order = str | tuple[Layer, ...]
-"""A name in `ORDERS`, or another network's layers, whose order of variables is followed."""
+Order = str | Sequence[str] | tuple[Layer, ...]
+"""A name in `ORDERS`, the names of the leader's variables, or another network's layers."""
+
+
+def as_names(order: Any) -> tuple[str, ...]:
+    """Return the user's list of names as a tuple, or say why it is no such list."""
+    if not isinstance(order, Iterable) or isinstance(order, set | frozenset):
+        raise InputError(
+            f"The order is {repr(order)[:MOST_QUOTED]}. It must be a list of the names of the "
+            f"leader's variables, or one of: {', '.join(ORDERS)}."
+        )
+    names = tuple(order)
+    for name in names:
+        if not isinstance(name, str):
+            given = repr(name)[:MOST_QUOTED]
+            raise InputError(f"The order contains {given}. It must list the variables by name.")
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"The order names {some_of(repeated, MOST_NAMED)} more than once.")
+    return tuple(map(str, names))
 
 
 def layers_of(form: Form, order: Order) -> tuple[Layer, ...]:
     """The digits of each variable stand together, the highest first."""
-    if isinstance(order, tuple):
-        variables = list(dict.fromkeys(layer.variable for layer in order))
-    else:
+    if isinstance(order, str):
         keys = choose(ORDERS, order, "order")(form)[form.linking]
         variables = form.linking[np.argsort(keys, kind="stable")].tolist()
+    elif isinstance(order, tuple) and order and isinstance(order[0], Layer):
+        variables = list(dict.fromkeys(layer.variable for layer in order))
+    else:
+        variables = _named_variables(form, as_names(order))
     layers = []
     for j in variables:
         digits = int(form.most[j] - form.least[j]).bit_length()
         for digit in reversed(range(digits)):
             layers.append(Layer(j, 2**digit, _label(form.problem.x[j], 2**digit)))
     return tuple(layers)
+
+
+def _named_variables(form: Form, names: tuple[str, ...]) -> list[int]:
+    """Return the variables that need a layer, in the order of these names."""
+    leaders = dict.fromkeys(variable.name for variable in form.stated.x)
+    if unknown := [name for name in names if name not in leaders]:
+        raise InputError(
+            f"The order names {unknown[0]!r}, which is not a leader variable. The leader's "
+            f"variables are {some_of(list(leaders), MOST_NAMED)}."
+        )
+    varying = [j for j in form.linking.tolist() if form.most[j] > form.least[j]]
+    waiting = {form.problem.x[j].name: j for j in varying}
+    variables = [waiting.pop(name) for name in names if name in waiting]
+    if waiting:
+        raise InputError(
+            f"The order leaves out {some_of(list(waiting), MOST_NAMED)}. It must name every leader "
+            "variable that appears in the follower's problem."
+        )
+    return variables
 
 
 def _label(variable: Variable, weight: int) -> str:

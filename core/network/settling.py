@@ -80,7 +80,7 @@ class _Settling:
     def network(self, order: Order | None) -> Network | None:
         form, most = self.form, _MOST_OPENED_WITH_TABLE if self.follower.table else _MOST_OPENED
         waiting: dict[int, list[Layer]] = {}
-        for layer in layers_of(form, order or "natural"):
+        for layer in layers_of(form, "natural" if order is None else order):
             waiting.setdefault(layer.variable, []).append(layer)
         self._look_ahead()
         root = self._judged(root_state(form), at_limit=True)

@@ -15,7 +15,7 @@ import numpy as np
 from ... import limits
 from ...arithmetic.arrays import Floats
 from ...network.network import Network
-from ...network.orders import layers_of
+from ...network.orders import Order, layers_of
 from ...processes.clock import NEVER, Deadline, OutOfTime
 from ...solvers import Outcome
 from .cells import Cell
@@ -70,12 +70,16 @@ class Stages:
     If it `counts_rounds`, a round of max-min costs the budget as much as a solve."""
 
     def __init__(
-        self, refinement: Refinement, order: str | None, merging: bool, counts_rounds: bool = False
+        self,
+        refinement: Refinement,
+        order: Order | None,
+        merging: bool,
+        counts_rounds: bool = False,
     ) -> None:
         self.refinement, self.form, self.merging = refinement, refinement.form, merging
         self._counts_rounds = counts_rounds
         self.found: list[Stage] = []
-        self._layers = layers_of(self.form, order) if order else None
+        self._layers = None if order is None else layers_of(self.form, order)
         self._width = 1
         self._work = 0
         self._seconds = 0.0

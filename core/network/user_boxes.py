@@ -1,0 +1,45 @@
+"""Boxes of states as arrays in the user's units and signs, with a column for each constraint."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arithmetic.arrays import Ints
+from ..arithmetic.intervals import Ends
+from ..problem.form import Form
+from ..problem.user_states import user_box, user_rows
+
+
+class BoxColumns:
+    """The follower's constraints in the user's order, and then the prices.
+
+    A price is a leader variable that multiplies a follower variable. A state holds its value.
+    """
+
+    def __init__(self, form: Form) -> None:
+        self._form = form
+        rows = form.problem.row_names
+        own = set(rows)  # one follower of several has only some of the constraints
+        prices = {row: f"{x} (price)" for row, x in form.origin.prices.items() if row in own}
+        constraints = [row for row in form.stated.row_names if row in own]
+        self.names = (*constraints, *dict.fromkeys(prices.values()))
+
+        column_of = {name: column for column, name in enumerate(self.names)}
+        in_states = [rows[i] for i in form.rows.source[form.state_rows][user_rows(form)]]
+        self.with_x = [column_of[prices.get(row, row)] for row in in_states]
+        """The column of each entry of a state. All other columns are always 0."""
+
+    def converted(self, low: Ints, high: Ints) -> Ends:
+        """Return new arrays with the least and the most of A x in each of these boxes."""
+        least, most = np.zeros((2, len(low), len(self.names)))
+        least[:, self.with_x], most[:, self.with_x] = user_box(self._form, low, high)
+        return Ends(least, most)
+
+    def by_name(self, low: Ints, high: Ints) -> dict[str, list[float]]:
+        """Return the columns that contain x, as low_NAME and high_NAME, for a graph's nodes."""
+        least, most = user_box(self._form, low, high)
+        found = {}
+        for k, column in enumerate(self.with_x):
+            found[f"low_{self.names[column]}"] = least[:, k].tolist()
+            found[f"high_{self.names[column]}"] = most[:, k].tolist()
+        return found
