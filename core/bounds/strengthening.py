@@ -17,9 +17,9 @@ import numpy as np
 from ..arithmetic.arrays import Floats, Ints
 from ..follower.follower import follower_of
 from ..network.network import Network
+from ..network.path_flows import add_paths
 from ..processes.clock import Deadline
 from ..solvers import LinearModel
-from .flow_model import add_paths
 from .inheritance import inherited_values
 from .max_min import Confinement, MaxMin
 

@@ -28,9 +28,15 @@ def insist_on(model: Any, library: str) -> None:
         raise InputError(f"from_{library} takes a model of {_TITLES[library]}, not {given}.{mend}")
 
 
-def write_back(model: Any, values: Mapping[str, float]) -> None:
+def library_for(model: Any, call: str) -> str:
+    """Return the model's library, or say which models the named call takes."""
     library = _library_of(model)
     if library is None:
         given = type(model).__name__
-        raise InputError(f"write_back takes a model of Pyomo, python-mip or PuLP, not {given}.")
+        raise InputError(f"{call} takes a model of Pyomo, python-mip or PuLP, not {given}.")
+    return library
+
+
+def write_back(model: Any, values: Mapping[str, float]) -> None:
+    library = library_for(model, "write_back")
     importlib.import_module(f".{library}_models", __package__).write_back(model, values)
