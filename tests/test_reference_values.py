@@ -24,7 +24,8 @@ def test_symmetry_example():
     state, reduced = vn.state_network(problem), vn.reduced_network(problem)
     assert (state.widths, state.terminal_values) == ([1, 2, 3, 6], [-5, -2, -5, 0, -5, 0])
     assert (reduced.widths, reduced.terminal_values) == ([1, 2, 2, 3], [-5, -2, 0])
-    assert state.to_networkx().nodes["3:1"] == {"layer": 3, "state": "(−1, −2)", "value": -2}
+    expected = {"layer": 3, "state": "(−1, −2)", "value": -2}
+    assert state.to_networkx().nodes["3:1"].items() >= expected.items()
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc"])

@@ -32,6 +32,8 @@ TIGHTEST_PRICES = (
 def derivation(view: View, terminal: int, low: Ints, high: Ints) -> list[str]:
     """Paragraphs; none if the follower was not asked. `low` and `high` are the terminal's box."""
     network, form = view.network, view.network.form
+    if network.has_given_values:
+        return ["This value was given by the user, and valuenet has not proven it."]
     if network.from_cells:
         return _from_its_x(view, terminal)
     if terminal not in view.answers:

@@ -84,6 +84,8 @@ def network_scene(
 def about_its_kind(view: View) -> list[str]:
     """Where a value is not simply that of a box's corner."""
     network, traffic = view.network, view.traffic
+    if network.has_given_values:
+        return ["The terminal values were given by the user, and valuenet has not proven them."]
     if network.kind != "approximate":
         return []
     if view.bound is not None and view.bound.networks:
@@ -227,7 +229,8 @@ class _Layer:
     def describe_terminal(self, node: Node, k: int, spread: bool) -> None:
         network, form = self.network, self.form
         node.value = value_text(form, network.values[k])
-        node.relation = relation_text(form, not network.exact and (network.from_cells or spread))
+        is_a_limit = network.from_cells or spread or network.has_given_values
+        node.relation = relation_text(form, not network.exact and is_a_limit)
         node.details.insert(0, f"{node.relation} {node.value}.")
         if network.unstrengthened is not None and network.unstrengthened[k] > network.values[k]:
             before = value_text(form, network.unstrengthened[k])
