@@ -1,0 +1,190 @@
+"""The followers' best response to one leader decision: the problem is solved with x fixed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from .api import check
+from .arithmetic import tolerances
+from .arithmetic.rational import exact_limit
+from .errors import InputError
+from .exact.solve import solve
+from .problem.checks import as_number
+from .problem.parts import assemble, names_in, take_apart
+from .problem.problem import Problem
+from .problem.variables import Variable
+from .problem.words import shown
+from .results import Solution
+from .results.fields import assignment, report
+from .rewriting.products import at_prices
+
+_LARGEST_DENOMINATOR = 10**4
+"""A value such as 0.888888888889 stands for a fraction, if its denominator is no larger."""
+_NO_RESPONSE = "The follower has no feasible response to this x."
+
+
+@dataclass(frozen=True)
+class BestResponse:
+    """The result of `respond`, whose docstring explains the fields."""
+
+    problem: Problem = field(repr=False)
+    x: dict[str, float]
+    y: dict[str, float] | None = None
+    objective: float | None = None
+    follower_objective: float | None = None
+    follower_objectives: dict[str, float] = field(default_factory=dict)
+    faults: tuple[str, ...] = ()
+
+    @property
+    def feasible(self) -> bool:
+        return not self.faults
+
+    def summary(self) -> str:
+        """Return a few lines of text, for people."""
+        lines = ["This x is not feasible.", *self.faults]
+        if self.feasible:
+            lines = [f"This x is feasible, and the leader's objective is {shown(self.objective)}."]
+        lines.append(f"Leader: {assignment(self.x)}")
+        if self.y is not None:
+            lines.append(f"Follower: {assignment(self.y)}")
+            values = self.follower_objectives.items() or [("the follower", self.follower_objective)]
+            lines += [f"The objective of {who} is {shown(value)}." for who, value in values]
+        return report(lines, self.problem.grid, self.problem.untyped, self.problem.warnings)
+
+
+def respond(problem: Problem, x: Mapping[str, float]) -> BestResponse:
+    """Find the follower's best response to one leader decision, and both players' objectives.
+
+    Among equally good responses, an optimistic follower takes the best for the leader that
+    satisfies the leader's constraints. A pessimistic follower takes the worst for the leader.
+
+    Args:
+        problem: Any problem. Continuous leader variables need no grid here.
+        x: The leader's values, by name. A variable that is not named is 0.
+
+    Returns:
+        An object with `summary()` and these fields. `feasible` says whether the leader may choose
+        x, and `faults` has a sentence for each reason why not. `objective` is the leader's, or
+        `None` if x is not feasible. `x`, `y`, `follower_objective` and `follower_objectives` are
+        as in a `Solution`; `y` is `None` if x is out of range or the follower has no response.
+
+    Raises:
+        InputError: For a name that is no leader variable, a value that is no number, or an
+            objective that is unbounded at this x.
+        SolverError: If a solver failed, or floating point allows no reliable answer.
+    """
+    if not isinstance(x, Mapping):
+        raise InputError("x must be a dictionary of the leader's values, by name.")
+    if unknown := set(x) - {v.name for v in problem.x}:
+        raise InputError(f"x names {min(map(str, unknown))}, which is not a leader variable.")
+    given = {v.name: as_number(x.get(v.name, 0), f"The value of {v.name}") for v in problem.x}
+    if faults := tuple(filter(None, (_range_fault(v, given[v.name]) for v in problem.x))):
+        return BestResponse(problem, given, faults=faults)
+    x = {v.name: _nearest(v, given[v.name]) for v in problem.x}
+
+    # The leader's constraints can decide which of its best responses an optimist takes.
+    linear = at_prices(problem, x)
+    constrained = _with_constraints_on_optimists(linear)
+    solution = None if constrained is None else _solve_at(constrained, x)
+    solution = solution or _solve_at(_without_leader_constraints(linear), x)
+    if solution is None or solution.y is None:
+        return BestResponse(problem, x, faults=(_NO_RESPONSE,))
+
+    y = {v.name: solution.y[v.name] for v in problem.y}
+    verdict = check(_fixed(linear, x, allow_for_rounding=True), x, y)
+    objective = verdict.objective if problem.has_pessimist else solution.objective
+    return BestResponse(
+        problem,
+        x,
+        y,
+        objective if verdict.feasible else None,
+        solution.follower_objective,
+        solution.follower_objectives,
+        verdict.faults,
+    )
+
+
+def _nearest(variable: Variable, value: float) -> float:
+    """Return the value that was meant, without the rounding errors of a solver or a printout."""
+    if variable.type != "continuous":
+        return round(value)
+    if variable.step:
+        return float(round(value / variable.step) * exact_limit(variable.step))
+    value = min(max(value, variable.lower), variable.upper)
+    if abs(value) < tolerances.LEAST_DIFFERENCE:
+        return 0.0
+    fraction = float(Fraction(value).limit_denominator(_LARGEST_DENOMINATOR))
+    return fraction if abs(fraction - value) <= tolerances.NEGLIGIBLE * abs(value) else value
+
+
+def _range_fault(variable: Variable, value: float) -> str | None:
+    nearest, start = _nearest(variable, value), f"{variable.name} = {value:.12g}"
+    is_near = abs(nearest - value) <= tolerances.ENGINE * min(variable.step or 1, 1)
+    is_near = is_near or abs(nearest - value) <= tolerances.NEGLIGIBLE * abs(value)
+    margin = tolerances.NEARLY_WHOLE * min(variable.step or 1, 1)
+    if not variable.lower - margin <= (nearest if is_near else value) <= variable.upper + margin:
+        return f"{start} is outside its bounds, {variable.lower:g} to {variable.upper:g}."
+    if is_near:
+        return None
+    if variable.step:
+        return f"{start} is not a multiple of its step, {variable.step:g}."
+    return f"{start} is not an integer."
+
+
+def _with_constraints_on_optimists(problem: Problem) -> Problem | None:
+    """Keep the leader's constraints that contain an optimist's y; `None` if there are none."""
+    leader, followers = take_apart(problem)
+    optimists = {name for each in followers if not each.pessimistic for name in each.names}
+    leader.rows = [row for row in leader.rows if names_in(row.terms) & optimists]
+    return assemble(leader, followers, problem.name) if leader.rows else None
+
+
+def _without_leader_constraints(problem: Problem) -> Problem:
+    """Drop them. At one x, a pessimist then acts as an optimist for the opposite costs."""
+    leader, followers = take_apart(problem)
+    leader.rows = []
+    for follower in followers:
+        if follower.pessimistic:
+            follower.pessimistic = False
+            for name in follower.names & leader.objective.keys():
+                leader.objective[name] *= -1
+    return assemble(leader, followers, problem.name)
+
+
+def _solve_at(problem: Problem, x: dict[str, float]) -> Solution | None:
+    """Solve with x fixed, and return `None` if that is infeasible.
+
+    An optimal continuous x often lies on the edge of the feasible set, and its twelve digits may
+    put it just outside. So a second attempt lets it move within the last digit.
+    """
+    for attempt in dict.fromkeys(_fixed(problem, x, allow) for allow in (False, True)):
+        solution = solve(attempt, threads=1)
+        if solution.status == "interrupted":
+            raise KeyboardInterrupt
+        if solution.status == "unbounded":
+            raise InputError(
+                "The leader's objective is unbounded over the follower's best responses to this "
+                "x. Give bounds to the follower's variables."
+            )
+        if solution.status == "optimal":
+            return solution
+    return None
+
+
+def _fixed(problem: Problem, x: dict[str, float], allow_for_rounding: bool) -> Problem:
+    """Return the problem in which each leader variable can only take its value in x."""
+    variables = []
+    for j, variable in enumerate(problem.x):
+        name, value = variable.name, float(x[variable.name])
+        is_rounded = not variable.step and exact_limit(value).denominator > _LARGEST_DENOMINATOR
+        may_be_continuous = problem.has_linear_follower or j not in problem.linking
+        if value.is_integer():
+            variables.append(Variable(name, "integer", value, value))
+        elif allow_for_rounding and is_rounded and may_be_continuous:
+            room = tolerances.NEGLIGIBLE * abs(value)
+            variables.append(Variable(name, "continuous", value - room, value + room))
+        else:  # A grid with one point suits every kind of follower.
+            variables.append(Variable(name, "continuous", value, value, step=abs(value)))
+    return replace(problem, x=tuple(variables))
