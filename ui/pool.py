@@ -30,7 +30,7 @@ class Busy(TooLargeError):
 
 
 def _warm_up() -> None:
-    import core.figures.frames  # noqa: F401
+    import core.figures.screens.frames  # noqa: F401
 
     bound(generate("knapsack", n_l=1, n_f=1), budget=1)
 
