@@ -12,7 +12,7 @@ from functools import cached_property
 
 from ..follower.follower import follower_of
 from ..network.algorithm1_reduction import reduced
-from ..network.merge_rules import RULES
+from ..network.merge_rules import rule_of
 from ..network.network import Network
 from ..network.state_based import state_based_network
 from ..problem.form import Form
@@ -41,7 +41,7 @@ class Models:
     @cached_property
     def max_min(self) -> MaxMin:
         """All networks of the problem share the follower's responses that this collects."""
-        return MaxMin(follower_of(self.form), RULES[self.settings.merge_rule].as_published)
+        return MaxMin(follower_of(self.form), rule_of(self.settings.merge_rule).as_published)
 
     def high_point_model(self) -> LinearModel:
         return self.form.model(rounded=not self.settings.lp)

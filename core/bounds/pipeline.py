@@ -38,7 +38,8 @@ def build_network(
     """
     form, settings = models.form, models.settings
     if budget is None:
-        return minimal_network(form, settings.order or "paper", deadline), False
+        order = "paper" if settings.order is None else settings.order
+        return minimal_network(form, order, deadline), False
 
     # Step 1 (§6.2, Algorithm 2): merge nodes until no layer has more than the budget.
     built = merged_network(form, budget, settings.merge_rule, settings.order, deadline=deadline)
