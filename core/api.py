@@ -10,6 +10,7 @@ from dataclasses import replace
 from .bounds.models import Models
 from .bounds.pipeline import build_network
 from .bounds.settings import DEFAULT_FORM, DEFAULT_RULE, METHODS, ROUNDS, Settings
+from .curves.given import bound_of_networks
 from .curves.scheduler import Scheduler
 from .curves.smallest_budget import next_budget, with_smallest_budget
 from .errors import InputError, choose
@@ -135,6 +136,7 @@ def bound(
     method: str = "flow",
     *,
     budget: int | None = None,
+    network: Network | Mapping[str, Network] | None = None,
     merge: Merge = DEFAULT_RULE,
     order: str | Sequence[str] | None = None,
     strengthen: str = DEFAULT_FORM,
@@ -154,6 +156,9 @@ def bound(
         budget: The most nodes that a layer may have, for "flow". Without one the network is exact,
             and so the bound is the optimum, unless ties are pessimistic and the result says
             otherwise. With several followers, the budget holds for the network of each.
+        network: A network of this problem to use in place of building one, or a dictionary with
+            networks of its followers. If a network has values from `with_values`, the bound rests
+            on them, and the result says so.
         merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
             down, "split" grows the network where the bound is set, and "best" takes the best of
             splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
@@ -184,8 +189,16 @@ def bound(
     choose(METHODS, method, "method")
     if budget is not None:
         check_budget(budget)
+    for_building = Settings(merge, order, strengthen) != Settings() or budget is not None
+    if network is not None and (for_building or method != "flow"):
+        raise InputError(
+            "A given network is used as it is, in the flow model. Leave out method, budget, merge, "
+            "order and strengthen."
+        )
     latest = Latest(unanswered(problem, method, lp, budget), progress)
     with hard_limit(deadline):
+        if network is not None:
+            return bound_of_networks(form_of(problem), network, settings, deadline)
         return Scheduler(problem, settings).bound(method, budget, deadline, latest)
     return replace(latest.result, seconds=deadline.elapsed)
 

@@ -143,15 +143,12 @@ def _network(problem: Problem, options: Namespace, kind: str | None) -> Network:
 
 def _bound_of(built: Network, options: Namespace) -> Bound | None:
     """For the heading of a picture."""
-    from ..bounds.models import Models
-    from ..bounds.pipeline import solve_network
-    from ..bounds.settings import Settings
+    from .. import api
 
     if options.budget is None:
         return None
-    models, deadline = Models(built.form, Settings()), Deadline(_HEADING_SECONDS)
-    solved = solve_network(models, built, deadline)
-    return models.report_candidate(solved, options.budget, deadline.elapsed)
+    found = api.bound(built.form.stated, network=built, time_limit=_HEADING_SECONDS)
+    return replace(found, budget=options.budget)
 
 
 def network(options: Namespace) -> Reply:

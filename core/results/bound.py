@@ -48,6 +48,8 @@ class Bound:
         nodes: Their sum.
         exact: Whether the network is exact.
         is_optimum: Whether the bound is known to be the optimum itself.
+        has_given_values: Whether the bound rests on terminal values that the user gave. It is then
+            proven only if those values are valid.
         max_min: Whether max-min gave some terminal its value, in place of φ at a corner.
         x: The leader's part of the relaxation's solution, by name; `None` if it was not solved.
         y: The follower's part. The follower itself may have a better answer to that x.
@@ -108,6 +110,11 @@ class Bound:
         """Whether each path of the network ends at the follower's true best value."""
         return bool(self.used) and all(network.exact for network in self.used)
 
+    @property
+    def has_given_values(self) -> bool:
+        """Whether the bound rests on terminal values that the user gave."""
+        return any(network.has_given_values for network in self.used)
+
     def strength(self, leader_sense: str) -> float:
         """Higher for a better bound."""
         if self.bound is None:
@@ -121,6 +128,8 @@ class Bound:
             keys += ["budget", "widths", "nodes", "exact", "is_optimum", "max_min", "python_mip"]
         leader_only = any(network.leader_feasible_only for network in self.used)
         fields = {key: getattr(self, key) for key in keys} | {"leader_feasible_only": leader_only}
+        if self.has_given_values:
+            fields["has_given_values"] = True
         if self.networks:
             fields["networks"] = {name: each.widths for name, each in self.networks.items()}
         return fields | grid_field(self.grid) | input_fields(self.untyped, self.warnings)
@@ -129,9 +138,12 @@ class Bound:
         """A few lines of text, for people."""
         model = f"{self.method} {'LP' if self.lp else 'MILP'}"
         status = status_words(self.status)
+        if self.has_given_values and self.status == "optimal":
+            status = "solved"
         lines = [f"Bound {shown(self.bound)} ({model}: {status}, {self.seconds:.2f} s)"]
         if self.widths:
             kind = "exact" if self.exact else "a relaxation"
+            kind = "with given values" if self.has_given_values else kind
             size = f"{self.nodes:,} nodes, widest layer {max(self.widths):,}"
             what = (
                 f"{len(self.networks):,} networks, one for each follower,"
@@ -139,6 +151,8 @@ class Bound:
                 else "Network"
             )
             lines.append(f"{what} after reduction: {size}, {kind}")
+        if self.has_given_values:
+            lines.append("This result rests on the given terminal values, which are not checked.")
         if self.max_min:
             lines.append("Max-min has strengthened its terminals.")
         if self.gives_ties_away:
@@ -161,6 +175,8 @@ def bound_text(result: Bound | None) -> str:
     """The number, and its status unless that is just "proven"."""
     if result is None:
         return "not solved yet"
+    if result.status == "optimal" and result.has_given_values:
+        return f"{signed(result.bound)} (if the given values are valid)"
     if result.status == "optimal":
         return signed(result.bound)
     status = status_words(result.status)

@@ -17,6 +17,7 @@ from ..bounds.objections import ANSWER_SECONDS
 from ..bounds.pipeline import solve_network
 from ..bounds.settings import Settings
 from ..bounds.strengthening import strengthened
+from ..curves.given import bound_of_networks
 from ..curves.scheduler import Scheduler
 from ..follower.follower import follower_of
 from ..network.algorithm1_reduction import reduction
@@ -155,9 +156,8 @@ def lp_bound(
 ) -> Bound:
     """Of the LP over a point's network, with the flow on each arc."""
     assert point.network is not None
-    models, deadline = Models(form_of(problem), replace(settings, lp=True)), Deadline(time_limit)
-    solved = solve_network(models, point.network, deadline)
-    return models.report_candidate(solved, None, deadline.elapsed)
+    relaxed = replace(settings, lp=True)
+    return bound_of_networks(form_of(problem), point.network, relaxed, Deadline(time_limit))
 
 
 def merged_bound(
