@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import itertools
+import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
+from ..above import call_above
 from ..errors import InputError
 from ..problem.problem import Problem
 from ..problem.words import shown
@@ -19,6 +21,10 @@ from .fields import (
     report,
     status_words,
 )
+from .solution import Solution
+
+if TYPE_CHECKING:
+    import pandas
 
 WORK_NOT_WIDTH = (
     "Here the budget buys solves, not width: narrower networks would hold most of these bounds."
@@ -181,6 +187,44 @@ class Sweep:
             better((b for b in bounds[: k + 1] if b is not None), default=None)
             for k in range(len(bounds))
         ]
+
+    @property
+    def optimum(self) -> float | None:
+        """The optimum, if the bound of some point is known to be it."""
+        return next((point.bound for point in self.points if point.is_optimum), None)
+
+    def to_dataframe(
+        self, objective: float | None = None, *, time_limit: float | None = 10
+    ) -> pandas.DataFrame:
+        """Return a table with a row for each budget, and with the gap of each bound.
+
+        The column "gap" is |reference − bound| / |reference|. The reference is `objective`, if you
+        give it, or else the optimum, if this sweep has proved it. Otherwise this call solves the
+        problem, and takes the best solution that it finds. The column "reference_kind" says which
+        it was: "given", "optimum" or "best found". Without a solution the gaps are missing.
+
+        Args:
+            objective: The value to measure the gaps against, such as an optimum that you know.
+            time_limit: Seconds for the solve, if one is needed. `None` sets no limit.
+
+        Raises:
+            InputError: If a solve is needed, and `solve` refuses the problem.
+        """
+        return call_above("sweep_dataframe", self, objective, time_limit)
+
+    def save(self, path: str | os.PathLike[str], solution: Solution | None = None) -> None:
+        """Draw the bound against the budget in a file. A file of that name is replaced.
+
+        Args:
+            path: Its ending chooses the format: .svg, .tex for TikZ, or .html for a page that
+                works offline.
+            solution: A result of `solve`, whose objective is drawn as a line. Without one, the
+                chart shows the optimum only if this sweep has proved it.
+
+        Raises:
+            InputError: If the ending is unknown, or the file cannot be written.
+        """
+        call_above("save_sweep", self, path, solution)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that `valuenet sweep --json` prints."""

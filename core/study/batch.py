@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import platform
 import threading
+import traceback
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from functools import cache
@@ -14,12 +15,13 @@ from typing import Any
 
 from .. import api
 from ..errors import InputError, SolverError
+from ..network.merge_functions import FunctionRule
 from ..processes.callbacks import ignore, never
 from ..processes.clock import Deadline
 from ..processes.supervise import Call, supervise
 from ..processes.workers import Worker
 from ..rewriting.forms import kept_form
-from .plan import METHODS, Plan, Run, from_source
+from .plan import SOLVERS, Plan, Run, from_source
 from .rows import COLUMNS, Row
 from .saving import RowSaver
 
@@ -62,9 +64,26 @@ def measure(run: Run, time_limit: float | None, progress: Callable[[Row], None])
         before = network.nodes if network else None
         return blank_row(run, sense=problem.leader_sense, nodes_before=before, **fields)
 
-    options = METHODS[run.method] | ({"budget": run.budget} if run.budget else {})
-    verb: Callable[..., Any] = api.solve if run.method.startswith("solve") else api.bound
+    options = dict(run.options) | ({"budget": run.budget} if run.budget else {})
+    verb: Callable[..., Any] = api.solve if run.method in SOLVERS else api.bound
     return row(verb(problem, **options, time_limit=time_limit, progress=lambda r: progress(row(r))))
+
+
+def _error_row(run: Run, error: Exception, clock: Deadline) -> Row:
+    status = "refused" if isinstance(error, InputError) else "failed"
+    return blank_row(run, status=status, error=str(error), seconds=clock.elapsed)
+
+
+def execute_here(run: Run) -> Row:
+    """One run in the caller's process. An error of the user's merge function is raised as it is."""
+    clock = Deadline()
+    try:
+        return measure(run, run.time_limit, ignore)
+    except (InputError, SolverError) as error:
+        frames = traceback.walk_tb(error.__traceback__)
+        if any(frame.f_code is FunctionRule.__call__.__code__ for frame, _ in frames):
+            raise
+        return _error_row(run, error, clock)
 
 
 def execute(run: Run, cancelled: Callable[[], bool] = never) -> Row:
@@ -77,8 +96,7 @@ def execute(run: Run, cancelled: Callable[[], bool] = never) -> Row:
             Call(measure, (run,), {}, run.time_limit), _slot.worker, cancelled=cancelled
         )
     except (InputError, SolverError) as error:
-        status = "refused" if isinstance(error, InputError) else "failed"
-        return blank_row(run, status=status, error=str(error), seconds=clock.elapsed)
+        return _error_row(run, error, clock)
     if row is None or not _slot.worker.alive and row["status"] == "time_limit":
         return (row or blank_row(run, status="time_limit")) | {"seconds": clock.elapsed}
     return dict(row)
@@ -115,6 +133,17 @@ def run_locally(runs: Iterator[Run], workers: int) -> Generator[Row, None, None]
         pool.shutdown(cancel_futures=True)
         for worker in started:
             worker.kill()
+
+
+def run_here_or_in_workers(runs: list[Run], workers: int) -> Generator[Row, None, None]:
+    """A user's function cannot be sent to a worker. Its runs come first, so a fault shows early."""
+    yield from (execute_here(run) for run in runs if callable(run.options.get("merge")))
+    yield from run_locally((run for run in runs if not callable(run.options.get("merge"))), workers)
+
+
+def check_workers(workers: int) -> None:
+    if workers < 1:
+        raise InputError(f"The number of workers is {workers}; it must be 1 or more.")
 
 
 def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, None]:
@@ -167,8 +196,7 @@ def run_study(
     progress: Callable[[int, int], None] = ignore,
 ) -> dict[str, int]:
     """Append the runs that `output` lacks. Returns the count of new rows by status."""
-    if workers < 1:
-        raise InputError(f"The number of workers is {workers}; it must be 1 or more.")
+    check_workers(workers)
     results, counts = RowSaver(output), {"resumed": 0}
 
     def missing() -> Iterator[Run]:

@@ -22,7 +22,7 @@ from ..network.budgets import check_budget
 from ..problem.problem import Problem
 from ..processes.clock import Deadline
 from .generators import as_generated, complete, generate, recipe
-from .rows import KEY_DIGITS
+from .rows import KEY_DIGITS, Row
 
 METHODS: dict[str, dict[str, Any]] = {
     "hpr": {"method": "hpr"},
@@ -36,7 +36,8 @@ METHODS: dict[str, dict[str, Any]] = {
     "solve": {"method": "auto", "threads": 1},
     "solve-paper": {"method": "paper", "threads": 1},
 }
-"""The arguments of `bound`, or of `solve` for the methods so named."""
+"""The arguments of `bound`, or of `solve` for the `SOLVERS`."""
+SOLVERS = ("solve", "solve-paper")
 _MODEL_ENDINGS = (".bilevel", ".json", ".csv", ".xlsx", ".mps", ".lp", ".zip")
 _OPENING_BYTES = 2**16
 """Of a CSV file, within which its header stands."""
@@ -51,10 +52,29 @@ class Instance(NamedTuple):
     source: str
     parameters: dict[str, Any]
     problem: Problem | str | None
+    budget: int | None = None
+    """If it is set, it takes the place of the plan's budgets."""
+
+    def renamed(self, name: str) -> Instance:
+        """Return an instance that was not generated under another name, and so with other keys."""
+        return self._replace(name=name, identity=name + self.identity.removeprefix(self.name))
+
+    def has_row(self, row: Row) -> bool:
+        """Return whether a saved row belongs to this very problem, and not only to its name."""
+        budget = row["budget"] and int(row["budget"])
+        return Run(self, row["method"], budget, row["time_limit"] or 0, {}).key == row["key"]
 
 
 def instance_of(name: str, problem: Problem) -> Instance:
     return Instance(name, f"{name} {problem.fingerprint}", to_token(problem) or "", {}, problem)
+
+
+def file_instance(path: Path) -> Instance:
+    """Read a file. If that fails, the instance holds the reason, and its runs are refused."""
+    try:
+        return instance_of(path.name, read(path))
+    except InputError as error:
+        return Instance(path.name, f"{path.name} {error}", "", {}, str(error))
 
 
 class Run(NamedTuple):
@@ -62,6 +82,7 @@ class Run(NamedTuple):
     method: str
     budget: int | None
     time_limit: float
+    options: Mapping[str, Any]
 
     @property
     def key(self) -> str:
@@ -121,14 +142,14 @@ def from_source(source: str) -> Problem:
     return generate(family, **parameters)
 
 
-def instance_files(folder: Path, but: Path) -> list[Path]:
+def instance_files(folder: Path, but: Path | None) -> list[Path]:
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder.")
     paths = [
         path
         for path in sorted(folder.iterdir())
         if path.name.lower().removesuffix(".gz").endswith(_MODEL_ENDINGS)
-        and path.resolve() != but.resolve()
+        and (but is None or path.resolve() != but.resolve())
         and (path.suffix.lower() != ".csv" or _is_instance_table(path))
     ]
     if not paths:
@@ -154,11 +175,13 @@ class Plan:
     family: str = ""
     grid: Mapping[str, Sequence[float]] = field(default_factory=dict)
     given: Sequence[Instance] = ()
+    own: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The options of `bound` for those of the `methods` that are the user's own."""
 
     def __post_init__(self) -> None:
         Deadline(self.time_limit)
         for method in self.methods:
-            choose(METHODS, method, "method")
+            self._options(method)
         for budget in self.budgets:
             check_budget(budget)
         if len(self) > limits.MAX_STUDY_RUNS:
@@ -169,25 +192,23 @@ class Plan:
                 for value in values:
                     complete(self.family, {name: value})
 
-    def _settings(self) -> list[tuple[str, int | None]]:
-        return [
-            (method, budget)
-            for method in dict.fromkeys(self.methods)
-            for budget in (dict.fromkeys(self.budgets) if "merge" in METHODS[method] else [None])
-        ]
+    def _options(self, method: str) -> Mapping[str, Any]:
+        return self.own[method] if method in self.own else choose(METHODS, method, "method")
+
+    def _settings(self, budgets: Sequence[int]) -> Iterator[tuple[str, int | None]]:
+        for method in dict.fromkeys(self.methods):
+            has_budget = self._options(method).get("method", "flow") == "flow"
+            for budget in dict.fromkeys(budgets) if has_budget else [None]:
+                yield method, budget
 
     def __len__(self) -> int:
         generated = math.prod(map(len, self.grid.values())) if self.family else 0
         instances = len(self.files) + len(self.given) + generated
-        return min(instances * len(self._settings()), sys.maxsize)
+        return min(instances * len([*self._settings(self.budgets)]), sys.maxsize)
 
     def _instances(self) -> Iterator[Instance]:
         yield from self.given
-        for path in self.files:
-            try:
-                yield instance_of(path.name, read(path))
-            except InputError as error:
-                yield Instance(path.name, f"{path.name} {error}", "", {}, str(error))
+        yield from map(file_instance, self.files)
         for point in itertools.product(*self.grid.values()) if self.family else ():
             values = complete(self.family, dict(zip(self.grid, point, strict=True)))
             identity = recipe(self.family, values)  # saved studies have keys that rest on it
@@ -197,5 +218,6 @@ class Plan:
 
     def __iter__(self) -> Iterator[Run]:
         for instance in self._instances():
-            for method, budget in self._settings():
-                yield Run(instance, method, budget, self.time_limit)
+            budgets = [instance.budget] if instance.budget else self.budgets
+            for method, budget in self._settings(budgets):
+                yield Run(instance, method, budget, self.time_limit, self._options(method))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -16,12 +17,15 @@ from ..results import relative_gap
 Row = dict[str, Any]
 KEY_DIGITS = 16
 """Hexadecimal digits of a run's key. A million runs then almost surely have distinct keys."""
-_PARAMETERS = ("seed", "n", "n_l", "n_f", "m", "alpha", "beta", "density", "coupling")
-_MEASURES = ("budget", "bound", "objective", "seconds", "nodes_before", "nodes", "time_limit")
+PARAMETERS = ("seed", "n", "n_l", "n_f", "m", "alpha", "beta", "density", "coupling")
+MEASURES = ("budget", "bound", "objective", "seconds", "nodes_before", "nodes", "time_limit")
 COLUMNS = (
-    *("instance", "method", "status", *_MEASURES, "exact", "sense", "family", *_PARAMETERS),
+    *("instance", "method", "status", *MEASURES, "exact", "sense", "family", *PARAMETERS),
     *("error", "versions", "source", "key"),
 )
+OPTIMUM, BEST_FOUND = "optimum", "best found"
+"""The two kinds of solution that a gap is measured against."""
+NO_GAPS = 'A gap needs a solution, and no run has found one. The method "solve" looks for one.'
 
 
 def csv_lines(rows: Iterable[Iterable[Any]]) -> bytes:
@@ -97,9 +101,10 @@ def _typed(header: list[str], lines: list[list[str]], mark: str | None) -> Itera
         if len(line) != len(header):
             raise InputError(f"row {number} has {len(line)} cells, and the header {len(header)}.")
         row: Row = dict(zip(header, map(from_cell, line), strict=True))
-        for name in _MEASURES + _PARAMETERS:
+        for name in MEASURES + PARAMETERS:
             where = f"row {number}, column {name}"
             row[name] = parse_number(row[name], where, mark) if row[name] else None
+        row["exact"] = {"true": True, "false": False}.get(row["exact"].lower())
         yield _with_follower_count(row)
 
 
@@ -113,13 +118,25 @@ def _with_follower_count(row: Row) -> Row:
 
 
 def with_gaps(rows: list[Row]) -> list[Row]:
-    """Each row with its `gap` to the best solution that any run found for its instance."""
+    """Return each row with its `gap` to the `reference`: the best solution that any run found for
+    its instance. That is called the optimum only if some run has proved it."""
     best: dict[str, float] = {}
     for row in rows:
         if row.get("objective") is not None:
             better = max if row["sense"] == "max" else min
             objective = float(row["objective"])
             best[row["instance"]] = better(objective, best.get(row["instance"], objective))
-    return [
-        row | {"gap": relative_gap(row.get("bound"), best.get(row["instance"]))} for row in rows
-    ]
+    proven = {
+        row["instance"]
+        for row in rows
+        if (row.get("objective") is not None and row["status"] == "optimal")
+        or row.get("bound") == best.get(row["instance"], math.nan)
+    }
+
+    def gap_fields(row: Row) -> Row:
+        reference = best.get(row["instance"])
+        kind = OPTIMUM if row["instance"] in proven else None if reference is None else BEST_FOUND
+        gap = relative_gap(row.get("bound"), reference)
+        return {"gap": gap, "reference": reference, "reference_kind": kind}
+
+    return [row | gap_fields(row) for row in rows]

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from .rows import Row
+
 METHODS = {
     "hpr": "High point",
     "dd": "Paper's DD",
@@ -33,6 +35,26 @@ PARAMETERS = {
 def method(name: str) -> str:
     """A results file may name a method that this release does not have."""
     return METHODS.get(name, name)
+
+
+def tagged(method: str, digest: str) -> str:
+    """Return the name by which a results file tells the versions of a user's method apart."""
+    return f"{method} #{digest[:8]}"
+
+
+def untagged(method: str) -> str:
+    return re.sub(r" #[0-9a-f]{8}$", "", method)
+
+
+def with_budget(row: Row) -> str:
+    """Return the title of a run's method, and its budget if it has one."""
+    return method(row["method"]) + (f" ({row['budget']:g})" if row.get("budget") else "")
+
+
+def rank(row: Row) -> tuple[int, str, float]:
+    """Return a key that sorts runs by method, with the users' own last, and then by budget."""
+    place = [*METHODS, row["method"]].index(row["method"])
+    return place, row["method"], row.get("budget") or 0
 
 
 def in_words(name: str) -> str:

@@ -1,0 +1,75 @@
+"""The paper's table of benchmark instances (§7.2): their sizes, and two bounds on each."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..problem.problem import Problem
+from .plan import Instance
+from .rows import BEST_FOUND, Row
+from .summaries import cell_text, mean_of
+
+_COLUMNS = {
+    "instance": ("instance", "s"),
+    "n_l": ("n_l", "d"),
+    "n_f": ("n_f", "d"),
+    "m": ("m", "d"),
+    "alpha": ("α", "d"),
+    "tau": ("τ", ".1%"),
+    "budget": ("budget", "d"),
+    "reference": ("best solution", ".9g"),
+    "hpr_seconds": ("HPR seconds", ".1f"),
+    "hpr_bound": ("bound", ".9g"),
+    "hpr_gap": ("gap", ".1%"),
+    "maxmin_seconds": ("DD+MaxMin seconds", ".1f"),
+    "maxmin_bound": ("bound", ".9g"),
+    "maxmin_gap": ("gap", ".1%"),
+}
+"""The heading and the format of each column that is printed."""
+FOOTNOTE = "A * marks a solution that is not proven optimal, or a run that met the time limit."
+
+
+def benchmark_rows(instances: Sequence[Instance], runs: list[Row]) -> list[Row]:
+    """Return a row for each instance, from its runs of "hpr" and "dd-maxmin"."""
+    by_name = {(run["instance"], run["method"]): run for run in runs}
+    rows = []
+    for instance in instances:
+        row: Row = dict.fromkeys(_COLUMNS) | {"instance": instance.name, "budget": instance.budget}
+        if isinstance(instance.problem, Problem):
+            row |= _sizes(instance.problem)
+        for prefix, method in (("hpr", "hpr"), ("maxmin", "dd-maxmin")):
+            run = by_name[instance.name, method]
+            row |= {f"{prefix}_{key}": run[key] for key in ("seconds", "bound", "gap", "status")}
+            row |= {key: run[key] for key in ("reference", "reference_kind")}
+        rows.append(row)
+    return rows
+
+
+def _sizes(problem: Problem) -> Row:
+    """Measure the problem with all constraints as ≥, where an equation counts as two."""
+    relations = np.array(problem.relations, str)
+    at_least, at_most = (problem.A[np.flatnonzero(relations != other)] for other in ("<=", ">="))
+    values = np.concatenate([at_least.data, -at_most.data])
+    n_l, m = len(problem.x), at_least.shape[0] + at_most.shape[0]
+    sizes = {"n_l": n_l, "n_f": len(problem.y), "m": m}
+    return sizes | {"alpha": len(np.unique(values)), "tau": len(values) / max(1, n_l * m)}
+
+
+def printed_table(rows: list[Row]) -> list[list[str]]:
+    """Return the table's cells as text, with the headings first and the means last."""
+    means = [
+        cell_text(mean_of(rows, column), style) if column.endswith(("_seconds", "_gap")) else ""
+        for column, (_, style) in _COLUMNS.items()
+    ]
+    cells = [[_cell(row, column) for column in _COLUMNS] for row in rows]
+    return [[heading for heading, _ in _COLUMNS.values()], *cells, ["mean", *means[1:]]]
+
+
+def _cell(row: Row, column: str) -> str:
+    is_unproven = column == "reference" and row["reference_kind"] == BEST_FOUND
+    is_late = (
+        column.endswith("_seconds") and row[column.replace("seconds", "status")] == "time_limit"
+    )
+    return cell_text(row[column], _COLUMNS[column][1]) + "*" * (is_unproven or is_late)

@@ -1,0 +1,198 @@
+"""The library's `run_study`, and the `Study` that it returns."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..above import call_above
+from ..errors import InputError
+from ..formats.files import StrPath, samples
+from ..problem.checks import as_number
+from ..processes.callbacks import ignore
+from . import inputs
+from .batch import check_workers, run_here_or_in_workers
+from .dataframes import study_dataframe
+from .generators import FAMILIES
+from .plan import METHODS, Plan, Run
+from .rows import COLUMNS, NO_GAPS, Row, read_rows, with_gaps
+from .saving import RowSaver
+from .summaries import summary_of
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True)
+class Study:
+    """The results of several methods on several problems. `run_study` returns one.
+
+    A run's gap is |reference − bound| / |reference|. The reference is the best solution that any
+    run of this study found for the instance, which is usually the run of the method "solve".
+
+    Attributes:
+        rows: A dictionary for each run. Its keys include the columns of `to_dataframe`.
+    """
+
+    rows: list[Row]
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def to_dataframe(self) -> pandas.DataFrame:
+        """Return a table with a row for each run.
+
+        The column "gap" is measured against the column "reference". The column "reference_kind"
+        is "optimum" if a run proved that, and "best found" if none did. A gap is missing if there
+        is no bound or no reference, or if the reference is 0 and the bound is not.
+        """
+        if all(row["reference"] is None for row in self.rows):
+            warnings.warn(NO_GAPS, stacklevel=2)
+        return study_dataframe(self.rows)
+
+    def save(self, path: StrPath, chart: str = "gap") -> None:
+        """Draw a chart of the study in a file. A file of that name is replaced.
+
+        Args:
+            path: Its ending chooses the format: .svg, .tex for TikZ, or .html for a page that
+                works offline.
+            chart: "gap" has a box plot for each method, and "sizes" has box plots of the networks'
+                nodes for each m. "reduction" compares the nodes before and after reduction, "time"
+                shows the mean seconds, and "profile" is a performance profile.
+
+        Raises:
+            InputError: If the ending or the chart is unknown, the chart would be empty, or the
+                file cannot be written.
+        """
+        call_above("save_study", self.rows, path, chart)
+
+    def summary(self) -> str:
+        """Return the means of each method as a table, for people."""
+        return summary_of(self.rows)
+
+
+def run_study(
+    problems: Any,
+    methods: Iterable[Any] = ("hpr", "dd", "guided", "solve"),
+    budgets: Iterable[int] = (16,),
+    *,
+    grid: Mapping[str, Any] | None = None,
+    time_limit: float = 60,
+    output: StrPath | None = None,
+    workers: int | None = None,
+    progress: Callable[[int, int], None] = ignore,
+) -> Study:
+    """Run each method at each budget on each problem.
+
+    A method with your own function runs first, in your process, so the function may be a lambda or
+    come from a notebook, and its exceptions reach you unchanged. The other methods run in worker
+    processes, which need no `__main__` guard.
+
+    Args:
+        problems: A list of `Problem`s, names of samples, files or folders; or a dictionary that
+            gives each problem a name; or, with `grid`, the name of a family of `generate`. If two
+            problems have one name, the second is called "name (2)".
+        methods: A list. An entry is one of "hpr", "dd", "dd-maxmin", "guided", "guided-maxmin",
+            "split", "best", "best-maxmin", "solve" and "solve-paper"; or a merge function
+            `f(layer, budget)`; or a dictionary from names to such functions or to options of
+            `bound`, as in `{"mine": {"merge": f, "strengthen": "box"}}`. Gaps need "solve".
+        budgets: The most nodes that a layer may have, for each run of a method with a network.
+        grid: The values of a family's parameters, as in `{"m": [2, 3], "seed": range(5)}`. Each
+            combination is one problem.
+        time_limit: Seconds for each run.
+        output: A CSV file, which gets each row as its run ends. A run that already has a row there
+            is not repeated, unless your function, or a value that it uses, has changed.
+        workers: How many runs go on at once. The default is one for each core.
+        progress: It is called with the number of finished runs and the number of all runs.
+
+    Returns:
+        A `Study` of these runs. A problem that a method cannot take has the status "refused".
+
+    Raises:
+        InputError: For an unknown method, option or parameter, a missing file, an output that is
+            not a study's results file, or a merge function that returns invalid groups.
+    """
+    options = inputs.methods_of(methods)
+    own = {name: each for name, each in options.items() if name not in METHODS}
+    path = None if output is None else Path(output)
+    if grid is None and not _is_only_a_family(problems):
+        instances: dict[str, Any] = {"given": inputs.instances_of(problems, path)}
+    elif isinstance(problems, str) and isinstance(grid or {}, Mapping):
+        values = {name: inputs.as_list(each) for name, each in (grid or {}).items()}
+        instances = {"family": problems, "grid": values}
+    else:
+        example = 'run_study("game", grid={"m": [2, 3]})'
+        raise InputError(f"A grid is a dictionary, and needs the name of a family: {example}.")
+    plan = Plan(list(options), inputs.as_list(budgets), time_limit, own=own, **instances)
+    return study_of(plan, path, workers, progress)
+
+
+def _is_only_a_family(name: Any) -> bool:
+    is_family = isinstance(name, str) and name in FAMILIES
+    return is_family and name not in samples() and not os.path.exists(name)
+
+
+def study_of(
+    plan: Plan, output: Path | None, workers: int | None, progress: Callable[[int, int], None]
+) -> Study:
+    """Carry out the runs that the output file lacks, and return the rows of all the plan's runs."""
+    workers = (os.cpu_count() or 1) if workers is None else workers
+    check_workers(workers)
+    as_number(plan.time_limit, "The time limit of a run")
+    runs = list({run.key: run for run in plan}.values())
+    if not runs:
+        raise InputError("The study has no runs. A list of budgets or of values is empty.")
+    saver, saved, filed = None, [], runs
+    if output is not None:
+        saver, saved = RowSaver(output), read_rows(output.read_bytes())
+        filed = _as_in_the_file(runs, plan, saved)
+    rows = {row["key"]: row | {"error": row["error"] or None} for row in saved}
+    missing = [run for run in filed if run.key not in rows]
+    done = len(runs) - len(missing)
+    progress(done, len(runs))
+    with contextlib.closing(run_here_or_in_workers(missing, workers)) as new_rows:
+        for number, row in enumerate(new_rows, done + 1):
+            rows[row["key"]] = dict.fromkeys(COLUMNS) | row
+            if saver:
+                saver.append(row)
+            progress(number, len(runs))
+    if saver:
+        saver.finish()
+    named = [
+        rows[in_file.key] | {"instance": run.instance.name, "method": run.method}
+        for run, in_file in zip(runs, filed, strict=True)
+    ]
+    return Study(with_gaps(named))
+
+
+def _as_in_the_file(runs: list[Run], plan: Plan, saved: list[Row]) -> list[Run]:
+    """Rename the runs, so that each name in the file stands for one problem or one method.
+
+    Whatever reads the file, in any release, groups its rows by those names.
+    """
+    methods = {name: inputs.name_in_a_file(name, options) for name, options in plan.own.items()}
+    instances = {run.instance.name: run.instance for run in runs}
+    rows_of = defaultdict(list)
+    for row in saved:
+        rows_of[row["instance"]].append(row)
+    taken = set(instances)
+    for name, instance in instances.items() if plan.given else ():
+        candidates = (each for each in inputs.numbered(name) if each == name or each not in taken)
+        instances[name] = next(
+            renamed
+            for renamed in map(instance.renamed, candidates)
+            if not rows_of[renamed.name] or any(map(renamed.has_row, rows_of[renamed.name]))
+        )
+        taken.add(instances[name].name)
+    return [
+        run._replace(
+            instance=instances[run.instance.name], method=methods.get(run.method, run.method)
+        )
+        for run in runs
+    ]

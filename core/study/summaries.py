@@ -1,0 +1,67 @@
+"""A study's means and remarks as text, for people."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from statistics import mean
+from typing import Any
+
+from ..problem.words import counted
+from . import titles
+from .rows import NO_GAPS, OPTIMUM, Row
+
+
+def summary_of(rows: list[Row]) -> str:
+    """Return a table with the means of each method and budget, and remarks under it."""
+    groups = defaultdict(list)
+    for row in sorted(rows, key=titles.rank):
+        groups[titles.with_budget(row)].append(row)
+    lines = [["method (budget)", "mean gap", "mean nodes", "mean seconds", "runs with a gap"]]
+    styles = {"gap": ".1%", "nodes": ".0f", "seconds": ".2f"}
+    for name, group in groups.items():
+        means = [cell_text(mean_of(group, column), style) for column, style in styles.items()]
+        gaps = sum(row["gap"] is not None for row in group)
+        lines.append([name, *means, f"{gaps} of {len(group)}"])
+    return "\n".join([aligned(lines), *remarks_on(rows)])
+
+
+def remarks_on(rows: list[Row]) -> list[str]:
+    """Return sentences on what the gaps are measured against, and on unfinished runs."""
+    kinds = {row["instance"]: row["reference_kind"] for row in rows}
+    proven = list(kinds.values()).count(OPTIMUM)
+    lines = [
+        "Gaps are measured against the best solution found. It is proven optimal for "
+        f"{proven} of {counted(len(kinds), 'instance')}."
+    ]
+    if not any(kinds.values()):
+        lines = [NO_GAPS]
+    elif any(row["reference"] == 0 and row["bound"] for row in rows):
+        lines.append("A bound other than 0 has no gap if the best solution is 0.")
+    if late := sum(row["status"] == "time_limit" for row in rows):
+        lines.append(
+            f"{counted(late, 'run')} met the time limit. Every bound is valid all the same."
+        )
+    if errors := [row for row in rows if row["error"]]:
+        first = f"The first was on {errors[0]['instance']}: {errors[0]['error']}"
+        lines.append(f"{counted(len(errors), 'run')} ended with an error. {first}")
+    return lines
+
+
+def mean_of(rows: list[Row], column: str) -> float | None:
+    """Return the mean of the values that this column has, or `None` if it has none."""
+    values = [row[column] for row in rows if row[column] is not None]
+    return mean(values) if values else None
+
+
+def cell_text(value: Any, style: str) -> str:
+    return "-" if value is None else format(value, style)
+
+
+def aligned(lines: Sequence[Sequence[str]]) -> str:
+    """Return a table as text, with its first column on the left and the others on the right."""
+    first, *others = (max(map(len, column)) for column in zip(*lines, strict=True))
+    return "\n".join(
+        "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], others)]).rstrip()
+        for line in lines
+    )
