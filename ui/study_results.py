@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,8 +13,9 @@ from core.figures.charts import studies
 from core.figures.paper.typeset import markdown_text
 from core.results import status_words
 from core.study import titles
-from core.study.plan import METHODS, Instance, from_source
+from core.study.plan import METHODS, SOLVERS, Instance, from_source
 from core.study.rows import Row, table, with_gaps
+from core.study.summaries import remarks_on
 
 from . import advice, picture, state, uploads
 
@@ -22,11 +24,11 @@ _VERSUS = "One method against another"
 
 def show(rows: list[Row], given: Sequence[Instance] = ()) -> None:
     """A problem that is too large to stand in its rows can be opened if it is among the `given`."""
-    rows = with_gaps(rows)
+    saved, rows = rows, with_gaps(_without_needless_tags(rows))
     key = state.kept("figure", "Gap by method")
     names = [*studies.FIGURES, _VERSUS]
     name = st.segmented_control(
-        "Figure", names, key=key, required=True, label_visibility="collapsed"
+        "Figure", names, key=key, required=True, wrap=True, label_visibility="collapsed"
     )
     if name in studies.FIGURES:
         picture.plot(studies.FIGURES[name](rows))
@@ -43,12 +45,22 @@ def show(rows: list[Row], given: Sequence[Instance] = ()) -> None:
             "A gap needs a solution to compare with, which the exact solver finds.",
             {} if "solve" in st.session_state[key] else remedies,
         )
+    else:
+        st.caption(markdown_text(" ".join(remarks_on(rows))))
     st.caption("Tick a row to open it on the Overview.")
     pairs = zip(rows, _instance_names(rows), strict=True)
     cells = [{"Instance": instance, **_in_words(row)} for row, instance in pairs]
     for index in st.dataframe(cells, on_select="rerun", selection_mode="single-row").selection.rows:
         _open(rows[index], given)
-    st.download_button("Download the results", lambda: table(rows), "study.csv", on_click="ignore")
+    st.download_button("Download the results", lambda: table(saved), "study.csv", on_click="ignore")
+
+
+def _without_needless_tags(rows: list[Row]) -> list[Row]:
+    """The user's own method keeps its tag only if the rows hold several versions of it."""
+    plain = {row["method"]: titles.untagged(row["method"]) for row in rows}
+    versions = Counter(plain.values())
+    shown = {method: name if versions[name] == 1 else method for method, name in plain.items()}
+    return [row | {"method": shown[row["method"]]} for row in rows]
 
 
 def _instance_names(rows: list[Row]) -> list[str]:
@@ -60,7 +72,7 @@ def _instance_names(rows: list[Row]) -> list[str]:
 
 def _in_words(row: Row) -> dict[str, Any]:
     """Only the exact solver's "optimal" is about the problem itself."""
-    solved = row["method"].startswith("solve")
+    solved = row["method"] in SOLVERS
     return {
         "Method": titles.method(row["method"]),
         "Budget": row.get("budget"),

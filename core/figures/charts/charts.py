@@ -14,16 +14,16 @@ from ...network.network import Network
 from ...problem.words import signed
 from ...results import Bound, Solution, Sweep, status_words
 from ..scenes.scene import LINE
+from .colours import SYMBOLS, method_style
 
 COLOURS = ("#1b86c9", "#e08a00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933")
 _AXIS_MARGIN = 1.2
-_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "cross")
 
 
 def series(index: int, size: int = 10) -> dict[str, Any]:
-    """Colour and symbol together, so that neither is needed alone."""
+    """Return a colour and a symbol for a series that is not a method."""
     colour = COLOURS[index % len(COLOURS)]
-    marker = {"color": colour, "symbol": _SYMBOLS[index % len(_SYMBOLS)], "size": size}
+    marker = {"color": colour, "symbol": SYMBOLS[index % len(SYMBOLS)], "size": size}
     return {"marker": marker, "line": {"color": colour}}
 
 
@@ -77,7 +77,8 @@ def bound_chart(
         names = html.escape(", ".join(by_work), quote=False)
         figure.update_xaxes(title=f"budget (for {names} it buys solves, not width)")
     for k, (name, result) in enumerate(sweeps.items()):
-        budgets, style = [point.budget for point in result.points], series(k, 14 - 2 * min(k, 3))
+        budgets = [point.budget for point in result.points]
+        style = method_style(result.label, 14 - 2 * min(k, 3))
         if fallen := dips(result):
             line = style["line"] | {"dash": "dot", "width": 1.5}
             best = {"name": "best so far", "showlegend": False, "hoverinfo": "skip"}
@@ -97,7 +98,7 @@ def bound_chart(
             x=budgets,
             y=_where_reached(result, [point.bound for point in result.points]),
             connectgaps=True,
-            name=name,
+            name=html.escape(name, quote=False),
             mode="lines+markers",
             showlegend=True,
             customdata=[[name, status_words(point.status)] for point in result.points],
@@ -106,7 +107,9 @@ def bound_chart(
             **style,
         )
     levels = [("high point", r.hpr.bound, "bottom right") for r in list(sweeps.values())[:1]]
-    if solution is not None:
+    if optima := [result.optimum for result in sweeps.values() if result.optimum is not None]:
+        levels.append(("optimum", optima[0], "top left"))
+    elif solution is not None:
         name = "optimum" if solution.status == "optimal" else "best solution found"
         levels.append((name, solution.objective, "top left"))
     for name, level, corner in levels:
@@ -133,12 +136,11 @@ def nodes_drawn(point: Bound) -> int | None:
 def cost_chart(sweeps: Mapping[str, Sweep], measure: str) -> go.Figure:
     """`measure` is `nodes` or `seconds`."""
     figure = _by_budget(sweeps, measure, 190).update_layout(showlegend=False, margin={"t": 10})
-    for k, (name, result) in enumerate(sweeps.items()):
+    for name, result in sweeps.items():
         x = [point.budget for point in result.points]
         y = [nodes_drawn(p) if measure == "nodes" else p.seconds for p in result.points]
-        figure.add_scatter(
-            x=x, y=_where_reached(result, y), name=name, mode="lines+markers", **series(k, 6)
-        )
+        style = method_style(result.label, 6) | {"name": html.escape(name, quote=False)}
+        figure.add_scatter(x=x, y=_where_reached(result, y), mode="lines+markers", **style)
     return figure.update_yaxes(rangemode="tozero")
 
 

@@ -4,40 +4,93 @@ from __future__ import annotations
 
 import html
 import math
-from collections import defaultdict
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from statistics import mean
+from typing import Any, NamedTuple
 
+import numpy as np
 import plotly.graph_objects as go
 
 from ...arithmetic import tolerances
 from ...study import titles
 from ...study.rows import Row
 from ..scenes.scene import LINE
-from .charts import chart, series
+from .charts import chart
+from .colours import method_style
+
+_WHISKER = 1.5
+"""A whisker ends at the last value within this many lengths of its box, as in the paper."""
+_LEAST_HEIGHT, _ROW_HEIGHT = 380, 34
+"""In pixels: of a chart, and of each category on its vertical axis."""
 
 
 def label(row: Row) -> str:
-    method = titles.method(row["method"])
-    budget = f" ({row['budget']:g})" if row.get("budget") else ""
-    return html.escape(method + budget, quote=False)
+    return html.escape(titles.with_budget(row), quote=False)
 
 
 def by_method(rows: list[Row], *needed: str) -> dict[str, list[Row]]:
-    """In the order of the methods' titles, and then of the budgets."""
+    """Group the rows that have the `needed` columns by method and budget, in a fixed order."""
     groups = defaultdict(list)
-    for row in sorted(rows, key=lambda row: (titles.method(row["method"]), row.get("budget") or 0)):
+    for row in sorted(rows, key=titles.rank):
         if all(row.get(key) is not None for key in needed):
             groups[label(row)].append(row)
     return dict(groups)
 
 
+def _series(rows: list[Row], *needed: str) -> Iterator[tuple[str, list[Row], dict[str, Any]]]:
+    """Yield each group's name, rows and style. The budgets of one method differ in their symbol."""
+    earlier: Counter[str] = Counter()
+    for name, group in by_method(rows, *needed).items():
+        method = group[0]["method"]
+        yield name, group, method_style(titles.untagged(method), 8, earlier[method])
+        earlier[method] += 1
+
+
+def _by_category(figure: go.Figure) -> go.Figure:
+    """List the categories from the top down, where long names have room."""
+    count = len({name for trace in figure.data for name in trace.y})
+    figure.update_layout(height=max(_LEAST_HEIGHT, 90 + _ROW_HEIGHT * count))
+    figure.update_xaxes(rangemode="tozero")
+    return figure.update_yaxes(type="category", autorange="reversed")
+
+
+def _add_box(figure: go.Figure, name: str, values: list[float], style: dict[str, Any]) -> None:
+    """Add a box plot. Its numbers are computed here, so that all formats draw the same ones."""
+    first, median, third = np.percentile(values, [25, 50, 75]).tolist()
+    reach = _WHISKER * (third - first)
+    inside = [value for value in values if first - reach <= value <= third + reach]
+    outside = [value for value in values if not first - reach <= value <= third + reach]
+    box = {"q1": [first], "median": [median], "q3": [third], "line": style["line"]}
+    box |= {"lowerfence": [min(first, *inside)], "upperfence": [max(third, *inside)]}
+    figure.add_box(y=[name], orientation="h", name="", showlegend=False, **box)
+    dots = {"mode": "markers", "marker": style["line"] | {"size": 5}, "showlegend": False}
+    figure.add_scatter(x=outside, y=[name] * len(outside), name="", **dots)
+
+
 def gap_by_method(rows: list[Row]) -> go.Figure:
-    figure = chart("method (budget)", "gap to the best solution found", showlegend=False)
-    for k, (name, group) in enumerate(by_method(rows, "gap").items()):
+    figure = chart("gap to the best solution found", "method (budget)")
+    for name, group, style in _series(rows, "gap"):
         gaps = [row["gap"] for row in group]
-        figure.add_box(y=gaps, name=name, boxpoints="all", pointpos=0, boxmean=True, **series(k, 6))
-    return figure.update_yaxes(tickformat=".0%")
+        _add_box(figure, f"{name}, mean {mean(gaps):.1%}", gaps, style)
+    return _by_category(figure).update_xaxes(tickformat=".1~%")
+
+
+def sizes_by_m(rows: list[Row]) -> go.Figure:
+    """Problems that were not generated have no m in their rows, and so they form one group."""
+    figure = chart("nodes", "")
+    series = list(_series(rows, "nodes", "nodes_before"))
+    for name, group, style in series:
+        for m in sorted({row.get("m") or 0 for row in group}):
+            parts = [name] * (len(series) > 1) + [f"m = {m:g}"] * (m > 0)
+            for column, stage in (("nodes_before", "as built"), ("nodes", "reduced")):
+                sizes = [row[column] for row in group if (row.get("m") or 0) == m]
+                _add_box(
+                    figure, ", ".join([*parts, stage, f"mean {mean(sizes):.0f}"]), sizes, style
+                )
+    if len(series) == 1:
+        figure.update_yaxes(title=series[0][0])
+    return _by_category(figure)
 
 
 def _with_diagonal(figure: go.Figure) -> go.Figure:
@@ -49,29 +102,27 @@ def _with_diagonal(figure: go.Figure) -> go.Figure:
 
 def reduction_sizes(rows: list[Row]) -> go.Figure:
     figure = chart("nodes before reduction", "nodes after reduction")
-    for k, (name, group) in enumerate(by_method(rows, "nodes", "nodes_before").items()):
+    for name, group, style in _series(rows, "nodes", "nodes_before"):
         x, y = ([row[key] for row in group] for key in ("nodes_before", "nodes"))
-        figure.add_scatter(x=x, y=y, name=name, mode="markers", **series(k))
+        figure.add_scatter(x=x, y=y, name=name, mode="markers", **style)
     return _with_diagonal(figure)
 
 
 def time_by_setting(rows: list[Row]) -> go.Figure:
-    figure = chart("setting", "mean seconds")
+    """Without the parameters α and β, each method has a line of its own."""
+    figure = chart("mean seconds", "")
     names = {"alpha": "α", "beta": "β"}
-    for k, (name, group) in enumerate(by_method(rows, "seconds").items()):
+    for name, group, style in _series(rows, "seconds"):
         cells = defaultdict(list)
         for row in sorted(group, key=lambda row: [row.get(key) or 0 for key in names]):
             parts = [
                 f"{sign} = {row[key]:g}" for key, sign in names.items() if row.get(key) is not None
             ]
-            cells[", ".join(parts) or "all instances"].append(row["seconds"])
-        settings = list(cells)
-        marker = {
-            "color": series(k)["line"]["color"],
-            "pattern": {"shape": ["", "/", ".", "x"][k % 4]},
-        }
-        figure.add_bar(x=settings, y=[mean(cells[s]) for s in settings], name=name, marker=marker)
-    return figure
+            cells[", ".join(parts) or name].append(row["seconds"])
+        means = [mean(seconds) for seconds in cells.values()]
+        style["showlegend"] = name not in cells
+        figure.add_scatter(x=means, y=list(cells), name=name, mode="markers", **style)
+    return _by_category(figure)
 
 
 def head_to_head(rows: list[Row], first: str, second: str, measure: str) -> go.Figure:
@@ -84,7 +135,8 @@ def head_to_head(rows: list[Row], first: str, second: str, measure: str) -> go.F
         "y": [b[n] for n in both],
         "text": [html.escape(titles.in_words(name)) for name in both],
     }
-    figure.add_scatter(mode="markers", name="instances", **points, **series(0))
+    marker = {"color": LINE, "size": 10}  # A point belongs to both methods, so it has no colour.
+    figure.add_scatter(mode="markers", name="instances", marker=marker, **points)
     return _with_diagonal(figure)
 
 
@@ -100,20 +152,32 @@ def performance_profile(rows: list[Row]) -> go.Figure:
     for row in closed:
         fastest[row["instance"]] = min(row["seconds"], fastest.get(row["instance"], math.inf))
     total = len({row["instance"] for row in rows})
-    end = max((row["seconds"] / fastest[row["instance"]] for row in closed), default=1) * 1.2
+    end = 1.2 * max([2, *(row["seconds"] / fastest[row["instance"]] for row in closed)])
     groups = by_method(closed)
-    for k, name in enumerate(by_method(rows)):
+    for name, _, style in _series(rows):
         ratio = {r["instance"]: r["seconds"] / fastest[r["instance"]] for r in groups.get(name, [])}
         x = [1, *sorted(ratio.values()), end]
         y = [done / total for done in (*range(len(ratio) + 1), len(ratio))]
-        figure.add_scatter(x=x, y=y, name=name, mode="lines+markers", **series(k, 6))
+        figure.add_scatter(x=x, y=y, name=name, mode="lines+markers", **style)
     figure.update_traces(line_shape="hv").update_xaxes(type="log")
     return figure.update_yaxes(tickformat=".0%", range=[-0.03, 1.03])
 
 
-FIGURES: dict[str, Callable[[list[Row]], go.Figure]] = {
-    "Gap by method": gap_by_method,
-    "Reduction": reduction_sizes,
-    "Time by α and β": time_by_setting,
-    "Performance profile": performance_profile,
+class Chart(NamedTuple):
+    title: str
+    draw: Callable[[list[Row]], go.Figure]
+    column: str
+    """The chart is empty if no row has a value in this column."""
+    caption: str = ""
+
+
+_BOXES = "A box holds the middle half of the instances, and the line in it is their median."
+CHARTS = {
+    "gap": Chart("Gap by method", gap_by_method, "gap", _BOXES),
+    "sizes": Chart("Network sizes", sizes_by_m, "nodes", _BOXES),
+    "reduction": Chart("Reduction", reduction_sizes, "nodes"),
+    "time": Chart("Time by α and β", time_by_setting, "seconds"),
+    "profile": Chart("Performance profile", performance_profile, "gap"),
 }
+"""By the names that `Study.save` takes."""
+FIGURES = {each.title: each.draw for each in CHARTS.values()}

@@ -21,6 +21,7 @@ from .typeset import latex_text
 _TEX_SIGNS = {"−": "$-$", "…": r"\ldots{}", "φ": r"$\phi$", "≤": r"$\le$", "≥": r"$\ge$"}
 _TEX_SIGNS |= {"→": r"$\to$", "✕": r"$\times$", "▲": r"$\blacktriangle$", "■": r"$\blacksquare$"}
 _TEX_SIGNS |= {"◆": r"$\blacklozenge$", "★": r"$\bigstar$", "▼": r"$\blacktriangledown$"}
+_TEX_SIGNS |= {"α": r"$\alpha$", "β": r"$\beta$", "τ": r"$\tau$"}
 _TEX_POINTS = 9_000
 """TeX stops at 16,383 points."""
 _MOST_GRAPH_NODES = 500_000
@@ -98,14 +99,15 @@ def _tikz_shapes(drawing: Drawing, scale: float) -> Iterator[str]:
     for (x, y), (across, down), look in drawing.boxes:
         pen = f"vn{look.border[1:]},fill=vn{look.fill[1:]},line width={look.weight * scale:.2f}pt"
         corners = at(x - across / 2, y - down / 2), at(x + across / 2, y + down / 2)
-        yield rf"\draw[{pen},rounded corners={5 * scale:.1f}pt] {' rectangle '.join(corners)};"
+        radius = min(5, across / 2, down / 2) * scale
+        yield rf"\draw[{pen},rounded corners={radius:.1f}pt] {' rectangle '.join(corners)};"
     for place, words, style, anchor in drawing.texts:
-        text = _TEX_STYLES.get(style, "") + _tex(words)
+        text = _TEX_STYLES.get(style, "") + tex_text(words)
         yield rf"\node{_TEX_ANCHORS.get(anchor, '')} at {at(*place)} {{{text}}};"
 
 
-def _tex(words: str) -> str:
-    """Other letters outside ASCII are written as their code points."""
+def tex_text(words: str) -> str:
+    """Return any text in a form that pdflatex prints. Rare letters become their code points."""
     return "".join(
         _TEX_SIGNS.get(c, c if c.isascii() else f"U+{ord(c):04X}") for c in latex_text(words)
     )

@@ -44,7 +44,7 @@ def text_width(text: str) -> float:
 
 
 def placement_of(scene: Scene) -> Placement:
-    down, across = _placed(scene, downward=True), _placed(scene, downward=False)
+    down, across = placed(scene, downward=True), placed(scene, downward=False)
     return across if _shrinking(down) > max(1, _SHAPE_GAIN * _shrinking(across)) else down
 
 
@@ -64,7 +64,8 @@ def _size(node: Node, downward: bool) -> Point:
     return 16 + max(map(text_width, lines)), 10 + LINE_HEIGHT * len(lines)
 
 
-def _placed(scene: Scene, downward: bool) -> Placement:
+def placed(scene: Scene, downward: bool) -> Placement:
+    """Return places for a picture that runs down the page, or else across it."""
     across, along = (0, 1) if downward else (1, 0)
     layers = scene.layers()
     sizes = [[_size(node, downward) for node in layer] for layer in layers]

@@ -10,9 +10,9 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from ...network.canvas import Canvas
 from ..scenes.comparison import Panes
 from ..scenes.scene import ACCENT, INK, LINE, LOOKS, Arc, Item, Key, Node, Scene
+from .canvas import Canvas
 
 _LAYOUT_SCRIPTS = ("dom", "layout", "lettering", "panes")
 _VIEWER_SCRIPTS = ("looks", "camera", "picture", "player", "reasons", "viewer")

@@ -12,6 +12,7 @@ from ...problem.describe import about_the_input
 from ...problem.problem import Problem
 from ...problem.words import signed, with_minus
 from ...results import Solution, Sweep, status_words
+from ..charts.colours import colour_of
 from .frames import Frame, Frames, number
 from .statement import statement
 
@@ -58,6 +59,7 @@ def screen(
         "sign": "≤" if problem.leader_sense == "min" else "≥",
         "budgets": sorted(budgets),
         "rule": settings.label,
+        "colour": colour_of(settings.label),
         "frames": frames,
         "highPoint": _high_point(sweep, is_running),
         "optimum": _optimum(sweep, solution),

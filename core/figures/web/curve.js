@@ -1,11 +1,10 @@
 // The bound against the budget, between the high point and the optimum. It is plain SVG, since
 // plotly would add megabytes to each notebook and could not follow the slider as fast.
 
-const CURVE_COLOUR = "#1b86c9";
 const CURVE_MARGIN = { left: 14, right: 16, top: 24, bottom: 58 };
 
 function drawCurve(svg, data, current, onPick) {
-  const { budgets, frames, highPoint, optimum, isRunning, measuresWork } = data;
+  const { budgets, frames, highPoint, optimum, isRunning, measuresWork, colour } = data;
   svg.replaceChildren();
   const { width, height } = svg.getBoundingClientRect();
   const { left, right, top, bottom } = CURVE_MARGIN;
@@ -78,19 +77,19 @@ function drawCurve(svg, data, current, onPick) {
   appendSvg(svg, "polyline", {
     points: line,
     fill: "none",
-    stroke: CURVE_COLOUR,
+    stroke: colour,
     "stroke-width": 2.5,
   });
   for (const point of points) {
     const now = point.budget === current;
-    const colour = now ? COLOURS.lit : CURVE_COLOUR;
+    const ink = now ? COLOURS.lit : colour;
     const dot = appendSvg(svg, "circle", {
       cx: x(point.budget),
       cy: y(point.value),
       r: now ? 7 : 4.5,
       class: now ? "vn-now" : "",
-      fill: point.settled ? colour : "#fff",
-      stroke: colour,
+      fill: point.settled ? ink : "#fff",
+      stroke: ink,
       "stroke-width": 2,
     });
     appendSvg(dot, "title", {}, `budget ${point.budget}: ${point.text} (${point.remark})`);

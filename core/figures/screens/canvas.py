@@ -6,15 +6,16 @@ import colorsys
 import json
 import re
 import webbrowser
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import pyvis.network
 
-from ..problem.words import signed
-from .algorithm1_reduction import reduction
-from .network import Network
+from ...network.algorithm1_reduction import reduction
+from ...network.network import Network
+from ...problem.words import signed
+from ..paper.placement import placed
+from ..scenes.scene import LINE, Arc, Node, Scene
 
 _DASHES = {0: [6, 5], 1: False, None: [1, 6]}
 """For a 0-arc, a 1-arc, and an arc that stands for the paths through several layers."""
@@ -26,11 +27,9 @@ _OPTIONS = {
 _FROM_THE_WEB = re.compile(r'<link\s+href="https:[^>]*>|<script\s+src="https:[^>]*></script>')
 """pyvis's page loads Bootstrap, which only its menus use."""
 
-_LAYER_GAP, _NODE_GAP, _LETTER_WIDTH = 110, 30, 8
-"""In pixels."""
 _FIRST_HUE, _HUE_STEP, _LIGHTNESS, _SATURATION = 0.56, 0.381966, 0.8, 0.75
 """The step is the golden angle, so each new class gets a hue far from those before it."""
-_ARC_COLOUR, _TWIN_BEND = "#7f8894", 0.15
+_TWIN_BEND = 0.15
 
 
 class _Ids(list[str]):
@@ -72,31 +71,40 @@ class Canvas(pyvis.network.Network):
 
 
 def canvas_of(network: Network) -> Canvas:
+    """Return the whole network, with the places that it would have in an SVG or TikZ file."""
     graph, canvas = network.to_networkx(), Canvas()
+    scene = _scene_of(network, graph)
     _, classes = reduction(network)
-    relation = "≤" if network.form.problem.follower_sense == "min" else "≥"
-    relation = "=" if network.exact else relation
-
-    layers: defaultdict[int, list[str]] = defaultdict(list)
-    for node, data in graph.nodes(data=True):
-        depth, label = data["layer"], data["state"]
-        symmetry_class = int(classes[depth][len(layers[depth])])
-        if "value" in data:
-            label += f"\nφ {relation} {signed(data['value'])}"
-        canvas.add_node(
-            node,
-            label=label,
-            shape="box",
-            color=_colour(symmetry_class),
-            level=depth,
-            symmetry_class=symmetry_class,
-            title=f"Layer {depth}, class {symmetry_class + 1}",
-        )
-        layers[depth].append(node)
-    for nodes in layers.values():
-        _place(canvas, graph, nodes)
-        _add_arcs(canvas, graph, nodes)
+    for depth, layer in enumerate(scene.layers()):
+        for node, symmetry_class in zip(layer, classes[depth].tolist(), strict=True):
+            canvas.add_node(
+                node.id,
+                label=node.texts()[0],
+                shape="box",
+                color=_colour(symmetry_class),
+                level=depth,
+                symmetry_class=symmetry_class,
+                title=f"Layer {depth}, class {symmetry_class + 1}",
+            )
+    for name, (x, y) in placed(scene.untangle(), downward=True).nodes.items():
+        canvas.get_node(name).update(x=x, y=y)
+    for layer in scene.layers():
+        _add_arcs(canvas, graph, [node.id for node in layer])
     return canvas
+
+
+def _scene_of(network: Network, graph: Any) -> Scene:
+    """Return a scene in which every node shows its state, however large the network is."""
+    relation = (
+        "=" if network.exact else "≤" if network.form.problem.follower_sense == "min" else "≥"
+    )
+    nodes = []
+    for name, data in graph.nodes(data=True):
+        node = Node(name, data["layer"], data["state"])
+        if "value" in data:
+            node.relation, node.value = f"φ {relation}", signed(data["value"])
+        nodes.append(node)
+    return Scene(nodes, [Arc(source, target, bit) for source, target, bit in graph.edges], [])
 
 
 def _colour(symmetry_class: int) -> str:
@@ -105,27 +113,11 @@ def _colour(symmetry_class: int) -> str:
     return "#" + bytes(round(255 * part) for part in (red, green, blue)).hex()
 
 
-def _place(canvas: Canvas, graph: Any, nodes: list[str]) -> None:
-    """Sort a layer so that each node stands below its parents, and give it its places."""
-
-    def under_its_parents(node: str) -> float:
-        arcs = graph.in_edges(node, keys=True)
-        places = [canvas.get_node(parent)["x"] + bit for parent, _, bit in arcs]
-        return sum(places) / len(places) if places else 0
-
-    nodes.sort(key=under_its_parents)
-    drawn = [canvas.get_node(node) for node in nodes]
-    longest = max(len(line) for node in drawn for line in node["label"].split("\n"))
-    pitch = _NODE_GAP + _LETTER_WIDTH * longest
-    for k, node in enumerate(drawn):
-        node["x"], node["y"] = pitch * (k - (len(drawn) - 1) / 2), _LAYER_GAP * node["level"]
-
-
 def _add_arcs(canvas: Canvas, graph: Any, nodes: list[str]) -> None:
     """The arcs out of a layer. The last 1-arc says what the layer decides."""
     arcs = sorted(graph.out_edges(nodes, data=True), key=lambda arc: arc[2]["bit"])
     for k, (source, target, data) in enumerate(arcs, 1):
-        looks: dict[str, Any] = {"color": _ARC_COLOUR}
+        looks: dict[str, Any] = {"color": LINE}
         if k == len(arcs):
             looks["label"] = data["variable"]
         if graph.number_of_edges(source, target) > 1:
