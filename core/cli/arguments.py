@@ -12,7 +12,7 @@ from ..exact import strategies
 from ..network.orders import ORDERS
 from ..solvers.python_mip import NAMES
 from ..study import generators, plan
-from . import commands
+from . import commands, studies
 
 
 class _Version(Action):
@@ -37,7 +37,8 @@ def parser() -> ArgumentParser:
     group.add_parser("app", help="Start the app. Further flags go to Streamlit.")
 
     def command(run: Callable[..., Any], *shared: Callable[[ArgumentParser], None]) -> Any:
-        sub = group.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
+        name = run.__name__.replace("_", "-")
+        sub = group.add_parser(name, help=run.__doc__, description=run.__doc__)
         sub.set_defaults(run=run)
         sub.add_argument("--json", action="store_true", help="print one JSON object")
         for add in shared:
@@ -57,6 +58,7 @@ def parser() -> ArgumentParser:
     add("--budgets", default="1,2,4,8,16,32,64", help="default: %(default)s")
     add("--gap", type=float, help="find the smallest budget within this gap, such as 0.05")
     add("--objective", type=float, help="the known optimum for --gap; default: solve first")
+    add("-o", "--output", help="also draw the curve: a file ending in .html, .svg or .tex")
 
     add = command(commands.solve, _file, _time)
     add("--method", choices=strategies.METHODS, default="auto", help="paper is DD+MaxMin+Sep")
@@ -89,15 +91,30 @@ def parser() -> ArgumentParser:
     add("--seed", type=int, default=0, help="default: 0")
     add("-o", "--output", help="any format of convert; default: JSON on standard output")
 
-    add = command(commands.study)
+    add = command(studies.study, _workers)
     add("instances", help=f"a folder, or a family: {', '.join(generators.FAMILIES)}")
     add("grid", nargs="*", metavar="NAME=VALUES", help="for a family: m=1,10,20 seed=0..4")
     add("-o", "--output", default="study.csv", help="results; an existing file is resumed")
     add("--methods", default="hpr,dd,guided,solve", help=f"any of {','.join(plan.METHODS)}")
     add("--budgets", default="16", help="default: 16")
     add("--time-limit", type=float, default=60, metavar="S", help="for each run; default: 60")
-    add("--workers", type=int, default=os.cpu_count() or 1, help="default: one for each core")
     add("--scheduler", metavar="ADDRESS", help="run on this trusted Dask cluster")
+
+    add = command(studies.paper_study, _workers)
+    add(
+        "parameters", nargs="*", metavar="NAME=VALUES", help="in place of its own: n_l=10 seed=0..2"
+    )
+    add("--benchmarks", metavar="FOLDER", help="instances for the table; default: no table")
+    add("--full", action="store_true", help="the paper's 270 random instances; it may need days")
+    add(
+        "-o", "--output", default="paper-study", metavar="FOLDER", help="an existing one is resumed"
+    )
+    add(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help="for each run; default: 20, or 3600 with --full",
+    )
     return root
 
 
@@ -118,6 +135,11 @@ def _file(sub: ArgumentParser) -> None:
         help="let continuous leader variables in follower rows take the multiples of a step only: "
         "0.5 for all, NAME=0.5 for one, or no value for round steps. It may be repeated",
     )
+
+
+def _workers(sub: ArgumentParser) -> None:
+    cores = os.cpu_count() or 1
+    sub.add_argument("--workers", type=int, default=cores, help="default: one for each core")
 
 
 def _seed(sub: ArgumentParser) -> None:

@@ -9,6 +9,7 @@ import contextlib
 import sys
 import warnings
 from argparse import Namespace
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,7 @@ from ..results.solution import about_a_method
 from ..rewriting.forms import exact_form_of, form_of
 from ..rewriting.gridding import gridded
 from ..study import generators
-from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
+from ..study.plan import parse_budgets, parse_grid
 
 Reply = tuple[dict[str, Any], str]
 _QUIET_SECONDS = 3.0
@@ -154,15 +155,14 @@ def _bound_of(built: Network, options: Namespace) -> Bound | None:
 
 def network(options: Namespace) -> Reply:
     """Build a value network, and report its widths and terminal values."""
+    if options.output:
+        from ..figures import saving
+
+        saving.export_for(options.output, saving.EXPORTS)
     problem = _problem(options)
     built = _network(problem, options, options.kind)
     if options.output:
-        from ..figures.paper.exports import EXPORTS, whole_scene
-        from ..views.networks import view_of
-
-        export = choose(EXPORTS, Path(options.output).suffix[1:].lower(), "ending")
-        scene = whole_scene(view_of(built, bound=_bound_of(built, options)))
-        files.write_bytes(options.output, export(built, scene).encode())
+        saving.save_network(built, options.output, _bound_of(built, options))
     keys = ("kind", "widths", "terminal_values", "exact", "leader_feasible_only")
     fields = {key: getattr(built, key) for key in keys} | {
         "layers": [s.label for s in built.layers]
@@ -191,6 +191,10 @@ def sweep(options: Namespace) -> Reply:
     """Show what each budget buys, or find the smallest budget for a gap."""
     from .. import api
 
+    if options.output:
+        from ..figures import saving
+
+        saving.export_for(options.output, saving.CHART_EXPORTS)
     problem, clock, budgets = _problem(options), Deadline(), parse_budgets(options.budgets)
     printed: set[tuple[int | None, float | None]] = set()
 
@@ -215,10 +219,24 @@ def sweep(options: Namespace) -> Reply:
             reached.get(b) or _unanswered(problem, "flow", options, clock, b) for b in budgets
         )
         result = replace(result, points=tuple(points))
-        return result.to_dict(), result.summary()
-    found = result.smallest_budget
-    verdict = f"Smallest budget found within a gap of {options.gap:.2%}: {shown(found)}"
-    return result.to_dict() | {"smallest_budget": found}, f"{result.summary()}\n{verdict}"
+    fields, text = result.to_dict(), result.summary()
+    if options.gap is not None:
+        found = fields["smallest_budget"] = result.smallest_budget
+        text += f"\nSmallest budget found within a gap of {options.gap:.2%}: {shown(found)}"
+    if options.output:
+        with _shown_if_not_saved(text):
+            result.save(options.output)
+    return fields, text
+
+
+@contextlib.contextmanager
+def _shown_if_not_saved(text: str) -> Iterator[None]:
+    """Print a long run's answer if its file cannot be written, so that the answer is not lost."""
+    try:
+        yield
+    except InputError:
+        print(text, file=sys.stderr)
+        raise
 
 
 def solve(options: Namespace) -> Reply:
@@ -245,11 +263,8 @@ def solve(options: Namespace) -> Reply:
     result = solve_exactly(problem, time_limit=clock.left, progress=progress, **settings)
     fields, text = result.to_dict(), result.summary()
     if options.output:
-        try:
+        with _shown_if_not_saved(text):
             files.write_bytes(options.output, write_solution(problem.title, fields))
-        except InputError:
-            print(text, file=sys.stderr)  # a long run's answer must not be lost with the file
-            raise
     return fields, text
 
 
@@ -346,27 +361,3 @@ def generate(options: Namespace) -> Reply:
     if options.output:
         return _written(files.write(problem, options.output), problem)
     return to_dict(problem), write_json(problem).decode().rstrip()
-
-
-def study(options: Namespace) -> Reply:
-    """Run instances × methods × budgets into one CSV file. Run it again to resume."""
-    from tqdm import tqdm
-
-    from ..study.batch import run_study
-
-    warnings.simplefilter("ignore", FileNote)  # a folder may have one for each file
-    output, name = Path(options.output), options.instances
-    instances: dict[str, Any] = {"family": name, "grid": parse_grid(options.grid)}
-    if not options.grid and (name not in generators.FAMILIES or Path(name).is_dir()):
-        instances = {"files": instance_files(Path(name), but=output)}
-    methods = options.methods.replace(",", " ").split()
-    plan = Plan(methods, parse_budgets(options.budgets), options.time_limit, **instances)
-    with tqdm(total=len(plan), unit="run", mininterval=_LINE_SECONDS / 2) as bar:
-
-        def progress(done: int, total: int) -> None:
-            bar.update(done - bar.n)
-
-        counts = run_study(plan, output, options.workers, options.scheduler, progress)
-        progress(len(plan), len(plan))
-    tally = ", ".join(f"{count} {status}" for status, count in counts.items() if count)
-    return {"file": str(output), "runs": len(plan), "counts": counts}, f"{output}: {tally}"
