@@ -2,14 +2,11 @@
 
 import re
 
-import numpy as np
 import pytest
 from helpers import ROOT
 from oracle import Oracle
 
 import valuenet.core as vn
-from valuenet.core.bounds.settings import NETWORK_RULES
-from valuenet.core.network import merge_rules
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
@@ -34,19 +31,32 @@ def test_each_file_on_the_map_exists():
     assert [name for name in named if not any(p.endswith(f"/{name}") for p in paths)] == []
 
 
-def enter_rule(monkeypatch, rule):
-    monkeypatch.setitem(merge_rules.RULES, "new", rule)
-    monkeypatch.setitem(NETWORK_RULES, "new", rule.summary)
-
-
-def test_the_example_of_a_merge_rule_works(monkeypatch):
-    names = dict(vars(merge_rules))
-    for block in re.findall(r"```python\n(.*?)```", ARCHITECTURE, re.DOTALL):
+def example(page, heading):
+    """Run the Python blocks under one heading of a page, and return the names that they define."""
+    section = (ROOT / "docs" / page).read_text("utf-8").split(f"\n## {heading}\n")[1]
+    names = {"vn": vn}
+    for block in re.findall(r"```python\n(.*?)```", section.split("\n## ")[0], re.DOTALL):
         exec(block, names)
-    enter_rule(monkeypatch, names["RULES"]["dearest"])
-    points = vn.sweep(vn.read("climb"), [1, 2, 5, 64], merge="new").points
-    assert all(max(p.network.widths) <= p.budget and 0 <= p.bound <= 19 for p in points)
-    assert points[-1].bound == 19
+    return names
+
+
+def test_the_example_of_a_merge_function_works():
+    names = example("library.md", "Your own merge rule and order")
+    points, optimum = names["curve"].points, Oracle(names["problem"]).optimum
+    assert all(max(p.network.widths) <= p.budget and p.bound <= optimum for p in points)
+    assert points[0].bound < points[-1].bound == optimum
+
+
+def test_the_examples_of_numbers_and_responses_work():
+    names = example("library.md", "A network as numbers")
+    assert Oracle(vn.read("symmetry")).phi[tuple(names["x"].values())] == names["value"]
+    assert example("library.md", "The follower's best response")["response"].feasible
+
+
+def test_the_example_of_a_flow_model_works():
+    names = example("models.md", "A flow model in your own model")
+    oracle = Oracle(names["problem"])
+    assert (names["model"].profit(), oracle.optimum, oracle.high_point) == (0, 0, 3)
 
 
 def test_the_table_of_the_worked_example():
@@ -71,29 +81,6 @@ def test_the_bounds_of_the_worked_example():
     assert (vn.bound(problem, "hpr").bound, vn.bound(problem).bound) == (0, 3)
     assert (merged.bound, merged.network.terminal_values) == (2, [-5, 0, 0])
     assert (stronger.bound, stronger.network.terminal_values) == (3, [-5, -2, 0])
-
-
-@pytest.mark.parametrize(
-    ("selected", "words"),
-    [
-        ([], "leaves 2 nodes, and the budget is 1"),
-        (None, "must return pairs of node numbers, not None"),
-        ([(0, 0.5)], "must return pairs of node numbers"),
-        ([(0, 2)], r"the pair \(0, 2\) must be two different nodes from 0 to 1"),
-        ([(0, -1)], r"the pair \(0, -1\)"),
-        ([(1, 1)], r"the pair \(1, 1\)"),
-        ([(0, 1), (0, 1)], "absorbed before"),
-    ],
-)
-def test_a_faulty_merge_rule_is_told_its_fault(monkeypatch, selected, words):
-    enter_rule(monkeypatch, merge_rules.Rule(lambda *given: lambda *layer: selected, ""))
-    with pytest.raises(vn.InputError, match=f"rule 'new', in layer 1: .*{words}"):
-        vn.bound(vn.read("merging"), budget=1, merge="new")
-
-
-def test_a_merge_rule_may_return_an_array(monkeypatch):
-    enter_rule(monkeypatch, merge_rules.Rule(lambda *given: lambda *layer: np.array([[0, 1]]), ""))
-    assert vn.bound(vn.read("merging"), budget=1, merge="new").widths == [1, 1, 1, 1]
 
 
 def test_the_readme_starts_with_algebra_and_its_program_runs(tmp_path, monkeypatch, capsys):

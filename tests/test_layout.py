@@ -1,6 +1,7 @@
 """What docs/architecture.md says of the tree, and what `help` says of the public API."""
 
 import ast
+import graphlib
 import inspect
 import re
 
@@ -11,9 +12,10 @@ import valuenet.core as vn
 
 CORE = ROOT / "core"
 SOURCES = sorted(CORE.rglob("*.py"))
-BOTTOM_UP = ["errors", "limits", "arithmetic", "processes", "solvers", "problem", "rewriting"]
-BOTTOM_UP += ["formats"]
+BOTTOM_UP = ["errors", "limits", "above", "arithmetic", "processes", "solvers", "problem"]
+BOTTOM_UP += ["rewriting", "formats"]
 BOTTOM_UP += ["follower", "network", "cuts", "results", "bounds", "exact", "curves", "api"]
+BOTTOM_UP += ["responses"]
 BOTTOM_UP += ["study", "views", "figures", "lessons", "explorers", "cli", "public", "__init__"]
 
 
@@ -35,6 +37,23 @@ def test_imports_run_one_way():
         if BOTTOM_UP.index(part) > BOTTOM_UP.index(path.relative_to(CORE).with_suffix("").parts[0])
     ]
     assert upward == []
+
+
+def imported_files(path):
+    """The files that this file imports, also inside a function or for type checkers."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for name in node.names:
+                inner = module / name.name
+                files = [inner.with_suffix(".py"), inner / "__init__.py"]
+                files += [module.with_suffix(".py"), module / "__init__.py"]
+                yield next(file for file in files if file in SOURCES)
+
+
+def test_no_files_import_each_other_in_a_cycle():
+    imports = {path: set(imported_files(path)) for path in SOURCES}
+    graphlib.TopologicalSorter(imports).prepare()  # Its error lists the files of a cycle.
 
 
 def test_an_init_file_only_exports():

@@ -6,19 +6,27 @@ the follower's value. The network is stored as one array of children for each la
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
+from ..above import call_above
 from ..arithmetic.arrays import Bools, Floats, Ints
 from ..arithmetic.grouping import fold
-from ..arithmetic.rational import Rational
+from ..arithmetic.rational import Rational, exact_limit
 from ..errors import InputError
+from ..formats.models.additions import add_equations
+from ..problem.checks import as_number
 from ..problem.form import Form
 from ..problem.user_states import box_text
+from .given_values import working_value
 from .layers import Layer, columns, digit_of, root_state
+from .user_boxes import BoxColumns
+from .user_model import Z, flow_equations
 
 if TYPE_CHECKING:
     import networkx
@@ -26,6 +34,20 @@ if TYPE_CHECKING:
 
 Box = tuple[Ints, Ints]
 """The corners ℓ and r of each node's box of states. Each node has a row."""
+_MOST_GRAPH_ENTRIES = 1_000_000
+"""Nodes times constraints, up to which a graph has its boxes as numbers. They take 200 MB then."""
+
+
+class NetworkArc(NamedTuple):
+    """An arc from node `source` at `depth` to node `target` at the next depth."""
+
+    depth: int
+    source: int
+    target: int
+    bit: int
+    variable_name: str
+    amount: float
+    """What the arc adds to that variable, in the user's units. It is 0 on a 0-arc."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,8 +64,12 @@ class Network:
         exact: Whether each path ends at φ of its x. If not, it ends at a value that is no better
             for the follower.
         leader_feasible_only: Whether that holds only for the x that the leader's rows allow.
+        has_given_values: Whether the terminal values come from `with_values`, and so are unproven.
+        start: For each variable that has layers, in their order, its value at the root.
+        constraints: The names of the columns of `state_boxes`, as in a `WideLayer`.
 
-    With `value`, `to_networkx` and `to_pyvis`, those are its public part. The rest is internal.
+    Its public methods are `value`, `arcs`, `state_boxes`, `with_values`, `add_to`, `save`,
+    `to_networkx` and `to_pyvis`. The rest is internal.
     """
 
     form: Form
@@ -63,6 +89,7 @@ class Network:
     """Whether a terminal has the worst value of its x, as after splitting, and not a corner's."""
     least_state: Ints | None = None
     """No x that the rows allow has a tighter state, so no box's corner lies beyond it."""
+    has_given_values: bool = False
 
     def limits(self, terminals: Ints) -> list[Rational]:
         """What d·y may be at most at these terminals."""
@@ -83,11 +110,25 @@ class Network:
         """In the follower's own sense and units."""
         return [self.form.follower_objective(value) for value in self.values.tolist()]
 
+    @property
+    def start(self) -> dict[str, float]:
+        """Each variable's value at the root, to which the arcs of a path add their amounts."""
+        x, least = self.form.problem.x, self.form.in_users_units(self.form.least)
+        return {x[layer.variable].name: float(least[layer.variable]) for layer in self.layers}
+
+    @property
+    def constraints(self) -> tuple[str, ...]:
+        """The names of the columns of `state_boxes`."""
+        return BoxColumns(self.form).names
+
     def __repr__(self) -> str:
         size = f"{self.nodes:,} nodes, widest layer {max(self.widths):,}"
         if self.form.problem.grid:
             size += ", for the gridded problem"
-        return f"<Network: {self.kind}, {'exact' if self.exact else 'a relaxation'}, {size}>"
+        status = "exact" if self.exact else "a relaxation"
+        if self.has_given_values:
+            status = "with given terminal values"
+        return f"<Network: {self.kind}, {status}, {size}>"
 
     def bits(self, x: Sequence[float] | Mapping[str, float] | Floats) -> list[int] | None:
         """The arc that x takes in each layer; `None` if x is out of range."""
@@ -142,6 +183,96 @@ class Network:
         path = self.path(x)
         reached = len(path) == len(self.widths)
         return self.form.follower_objective(self.values[path[-1]]) if reached else None
+
+    def arcs(self) -> list[NetworkArc]:
+        """List the arcs, from the root down.
+
+        Returns:
+            Named tuples. An arc leads from node `source` at `depth` to node `target` at the next
+            depth. It adds `amount` to the variable `variable_name`, and its `bit` is 0 or 1.
+        """
+        found = []
+        for depth, (layer, children) in enumerate(zip(self.layers, self.children, strict=True)):
+            variable = self.form.problem.x[layer.variable]
+            amounts = 0.0, float(layer.weight * exact_limit(variable.step or 1.0))
+            for node, bit in np.argwhere(children >= 0).tolist():
+                child = int(children[node, bit])
+                found.append(NetworkArc(depth, node, child, bit, variable.name, amounts[bit]))
+        return found
+
+    def state_boxes(self) -> list[tuple[Floats, Floats]]:
+        """Compute each node's box: the least and the most of A x on the paths to it.
+
+        Returns:
+            For each depth, two arrays `low` and `high` in the problem's own units and signs. They
+            have a row for each node, and a column for each of the `constraints`.
+        """
+        box_columns = BoxColumns(self.form)
+        return [box_columns.converted(*box) for box in self.boxes()]
+
+    def with_values(self, values: Iterable[float]) -> Network:
+        """Make a copy with other terminal values.
+
+        A bound from the copy is valid if no value is better for the follower than its true best
+        at any feasible x that ends there. This is not checked.
+
+        Args:
+            values: One for each of the `terminal_values`, in the follower's own sense and units.
+
+        Returns:
+            A `Network` that has `has_given_values` set, and is not `exact`.
+
+        Raises:
+            InputError: If there is not one finite number for each terminal.
+        """
+        if not isinstance(values, Iterable) or isinstance(values, str | Mapping | set):
+            raise InputError("The values must be a list with a number for each terminal.")
+        given, working = list(values), self.values.copy()
+        if len(given) != len(working):
+            raise InputError(
+                f"The list of values has length {len(given):,}, but the number of terminals is "
+                f"{len(working):,}."
+            )
+        for k, (old, value) in enumerate(zip(self.terminal_values, given, strict=True)):
+            new = as_number(value, f"The value of terminal {k}")
+            if new != old:  # an unchanged value keeps the digits that are not shown
+                working[k] = working_value(self.form, new)
+        return replace(
+            self, values=working, exact=False, unstrengthened=None, has_given_values=True
+        )
+
+    def add_to(self, model: Any, x: Mapping[str, Any], name: str = "network") -> Any:
+        """Add the flow model to your own model, as in `follower_cost <= network.add_to(model, x)`.
+
+        The new constraints keep x on a path, and set a new variable z to the value of that path's
+        terminal. You add the constraint on z; if the follower maximises, it is `gain >= z`.
+
+        Args:
+            model: A model of python-mip, Pyomo or PuLP.
+            x: The model's variable for each name in `start`. Other entries are ignored.
+            name: The prefix of the new names, or the name of the new block in Pyomo. It gets a
+                number if the model uses it already.
+
+        Returns:
+            The model's new variable z, in the follower's own sense and units.
+
+        Raises:
+            InputError: If x lacks a variable of this model, or the network is for a pessimistic
+                follower whose ties matter to the leader. The model is then not changed.
+        """
+        form = self.form
+        if form.origin.tie_weight or not form.origin.is_exact:
+            raise InputError(
+                "add_to cannot model pessimistic ties: a limit on the follower's objective lets "
+                "the leader choose among the best responses. Build the network for the problem "
+                "with optimistic ties, whose optimum is a bound on the pessimistic optimum."
+            )
+        if not isinstance(x, Mapping):
+            raise InputError("x must be a dictionary with the model's variable for each name.")
+        factor = exact_limit(form.value_factor)
+        limits = self.limits(np.arange(len(self.values)))
+        values = [float(mpq(limit) / factor) for limit in limits]
+        return add_equations(model, x, name, *flow_equations(self, values))[Z]
 
     def boxes(self) -> Iterator[Box]:
         """For each layer, the least box around the states that reach each node.
@@ -199,24 +330,31 @@ class Network:
 
         Returns:
             A `networkx.MultiDiGraph`. Nodes are named "depth:index" and have a `layer` and a
-            `state`; terminals have a `value` too. An arc has its `variable`, and its `bit` as key.
+            `state` as text; terminals have a `value` too. For each constraint f that contains x,
+            a node has the numbers `low_f` and `high_f`, unless that makes over a million pairs.
+            An arc has its `bit` as key, a label `variable`, a `variable_name` and an `amount`. For
+            each variable v with layers, the graph has its value at the root as `start_v`.
         """
         import networkx
 
         graph = networkx.MultiDiGraph(
             name=self.form.problem.title, kind=self.kind, exact=self.exact
         )
-        values = self.terminal_values
+        graph.graph["has_given_values"] = self.has_given_values
+        graph.graph.update({f"start_{name}": value for name, value in self.start.items()})
+        values, box_columns = self.terminal_values, BoxColumns(self.form)
+        fits = self.nodes * len(box_columns.with_x) <= _MOST_GRAPH_ENTRIES
         for depth, (low, high) in enumerate(self.boxes()):
+            numbers = box_columns.by_name(low, high) if fits else {}
             for node, box in enumerate(zip(low, high, strict=True)):
                 data: dict[str, Any] = {"layer": depth, "state": box_text(self.form, *box)}
                 if depth == len(self.layers):
                     data["value"] = values[node]
+                data |= {key: column[node] for key, column in numbers.items()}
                 graph.add_node(f"{depth}:{node}", **data)
-        for depth, (layer, children) in enumerate(zip(self.layers, self.children, strict=True)):
-            for node, bit in np.argwhere(children >= 0).tolist():
-                ends = f"{depth}:{node}", f"{depth + 1}:{children[node, bit]}"
-                graph.add_edge(*ends, key=bit, bit=bit, variable=layer.label)
+        for depth, source, target, bit, name, amount in self.arcs():
+            ends, label = (f"{depth}:{source}", f"{depth + 1}:{target}"), self.layers[depth].label
+            graph.add_edge(*ends, bit, bit=bit, variable=label, variable_name=name, amount=amount)
         return graph
 
     def to_pyvis(self) -> pyvis.network.Network:
@@ -228,9 +366,19 @@ class Network:
             A node has its layer as `level`. Symmetric nodes of a layer have one `symmetry_class`
             and one colour, which are those of their node in the reduced network. 0-arcs are dashed.
         """
-        from .canvas import canvas_of
+        return call_above("canvas_of", self)
 
-        return canvas_of(self)
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Draw the network in a file. A file of that name is replaced.
+
+        Args:
+            path: Its ending chooses the format: .svg, .tex for TikZ, .html for a page that works
+                offline, or .graphml.
+
+        Raises:
+            InputError: If the ending is unknown, or the file cannot be written.
+        """
+        call_above("save_network", self, path)
 
 
 def redirected(arcs: Ints, number: Ints) -> Ints:
