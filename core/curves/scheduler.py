@@ -16,7 +16,7 @@ from typing import Any
 
 from ..bounds.candidate import Candidate
 from ..bounds.models import Models
-from ..bounds.pipeline import run_pipeline, solve_network
+from ..bounds.pipeline import solve_network
 from ..bounds.settings import Settings
 from ..bounds.splitting.stages import widened
 from ..network.budgets import check_budget
@@ -28,7 +28,7 @@ from ..processes.hard_limit import hard_limit, heed
 from ..results import Bound, Sweep, unanswered
 from ..rewriting.forms import form_of
 from .builders import splitting
-from .builders.builder import Builder
+from .builders.builder import Builder, OneStepBuilder
 from .builders.by_follower import ByFollower, builder_by_follower
 from .builders.merging import Merging
 from .builders.relaxing import Relaxing
@@ -93,16 +93,18 @@ class Scheduler:
             report(replace(_unfinished(models, budget, deadline), method=method))
         if method == "indicator":
             return models.report(method, models.solve_indicator_model(deadline), deadline.elapsed)
-        if budget is not None:
+        builder = team.builders[0]
+        if budget is None and not isinstance(builder, ByFollower):
+            builder = Merging(models)  # without a budget, the pipeline builds the exact network
+        if not isinstance(builder, OneStepBuilder):
+            assert budget is not None
             return self.flow_bound(budget, deadline, report)
+        logger.info("Builder %s builds a network.", type(builder).__name__)
         try:
-            if isinstance(builder := team.builders[0], ByFollower):
-                exact = builder.build(None, deadline)
-            else:
-                exact = run_pipeline(models, None, deadline)
+            built = builder.build(budget, deadline)
         except OutOfTime:
-            return _unfinished(models, None, deadline)
-        return models.report_candidate(exact, None, deadline.elapsed)
+            return _unfinished(models, budget, deadline)
+        return models.report_candidate(built, budget, deadline.elapsed)
 
     def flow_bound(
         self, budget: int, deadline: Deadline, report: Report = ignore, hurry_to: int = 0

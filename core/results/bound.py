@@ -86,7 +86,7 @@ class Bound:
     """Whether the problem is pessimistic, and the relaxation lets the leader have some ties."""
     max_min: bool = False
     was_reached: bool = field(default=False, repr=False)
-    """Whether, though time ran out, the way that did best had done all that the budget pays for."""
+    """Whether, though time ran out, the best builder had done all that the budget pays for."""
     least_width: int | None = field(default=None, repr=False)
     """Of the narrowest network that is known to have this bound, where the budget buys solves."""
     warnings: tuple[str, ...] = field(default=(), repr=False)
