@@ -4,7 +4,7 @@ import streamlit as st
 
 from core import Sweep
 from core.bounds.settings import Settings
-from core.curves.smallest_budget import next_budget, with_smallest_budget
+from core.curves.smallest_budget import gap_reference, next_budget, with_smallest_budget
 from core.figures.charts.charts import bound_chart, cost_chart
 from core.figures.screens.frames import Wish
 from core.formats import file_stem
@@ -67,7 +67,8 @@ def search(settings: Settings, gap: float, objective: float) -> None:
         if budget is None or budget in wanted or job.cancelled.is_set() or job.error:
             break
         wanted.append(budget)
-    answer = found.about_the_search(f"within {gap:.1%} of {signed(objective)}")
+    target = signed(gap_reference(found, objective))
+    answer = found.about_the_search(f"within {gap:.1%} of {target}")
     tried = ", ".join(str(point.budget) for point in found.points)
     st.markdown(f"{answer} These budgets were tried: {tried or 'none'}.")
 

@@ -573,3 +573,12 @@ def test_practise_with_a_problem_of_ones_own(visitor):
     with visitor.page.expect_download() as download:
         visitor.button("Key").click()
     assert "Its best answer" in download.value.path().read_text()
+
+
+def test_the_search_for_a_budget_agrees_with_the_curve_above_it(visitor):
+    smallest = vn.smallest_budget(vn.read("long-climb"), 0.05).smallest_budget
+    visitor.open("bounds?sample=long-climb&curves=Best&budgets=3,50")
+    visitor.page.get_by_text("Which budget reaches a given gap?").click()
+    visitor.page.get_by_text("Search with Best").click()
+    visitor.sees(re.compile(rf"The smallest budget found within 5.0% of .* is {smallest}\."))
+    visitor.sees(re.compile(r"These budgets were tried: 3, .*50\."))

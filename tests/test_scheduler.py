@@ -85,6 +85,7 @@ def test_the_search_uses_the_points_that_are_known():
     smallest = vn.smallest_budget(problem, 0).smallest_budget
     known = with_smallest_budget(vn.sweep(problem, [smallest - 1, smallest, 64]), 0, 19)
     assert known.smallest_budget == smallest and next_budget(known) is None
+    assert with_smallest_budget(known, 0, 30).smallest_budget == smallest  # 30 is not optimal
     assert next_budget(with_smallest_budget(vn.sweep(problem, [2, 64]), 0, 19)) == 33
 
 

@@ -13,8 +13,15 @@ from ..arithmetic import tolerances
 from ..results import Bound, Sweep, relative_gap
 
 
+def gap_reference(curve: Sweep, objective: float) -> float:
+    """Return the optimum if the curve has proved it, and otherwise the best known `objective`."""
+    optima = [point.bound for point in curve.points if point.is_optimum and point.bound is not None]
+    return optima[0] if optima else objective
+
+
 def with_smallest_budget(curve: Sweep, gap: float, objective: float) -> Sweep:
     """Return the curve with its `smallest_budget`, and with the budgets that are `undecided`."""
+    objective = gap_reference(curve, objective)
     reaching = [p.budget or 0 for p in curve.points if _reaches(curve, p, gap, objective)]
     smallest = min(reaching, default=None)
     short = [p for p in curve.points if smallest is None or (p.budget or 0) < smallest]

@@ -139,20 +139,21 @@ def checked_followers(given: Any, problem: _Unfinished) -> dict[str, Any]:
     variables: list[list[str]] = [[] for _ in entries]
     for variable in problem.y:
         variables[owners[variable.name]].append(variable.name)
+    all_pessimistic = all(ties)
     followers = tuple(
         NamedFollower(
             name=names[k],
             variables=tuple(variables[k]),
             rows=tuple(rows[k]),
             sense=None if senses[k] == senses[0] else senses[k],
-            pessimistic=ties[k] and not all(ties),
+            pessimistic=ties[k] and not all_pessimistic,
         )
         for k in range(len(entries))
     )
     return {
         "followers": followers if len(followers) > 1 else (),
         "follower_sense": senses[0],
-        "pessimistic": all(ties),
+        "pessimistic": all_pessimistic,
     }
 
 
