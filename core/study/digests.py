@@ -21,11 +21,7 @@ from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-_LIBRARY_FOLDERS = (
-    sysconfig.get_path("stdlib"),
-    *site.getsitepackages(),
-    site.getusersitepackages(),
-)
+_LIBRARY_FOLDERS = (*map(sysconfig.get_path, ("stdlib", "purelib")), site.getusersitepackages())
 _OUR_PACKAGE = str(__package__).rpartition(".")[0]
 _CLASS_DETAILS = {"__module__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"}
 _CLASS_DETAILS |= {"_abc_impl", "__dataclass_fields__", "__dataclass_params__"}
