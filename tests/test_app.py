@@ -517,7 +517,7 @@ def test_a_study_of_uploaded_files(visitor, tmp_path):
     visitor.sees("broken.json: ")
     visitor.button("Run the study (18 runs)").click()
     visitor.sees("gap to the best solution found")
-    ticks = visitor.page.locator(".xtick").all_text_contents()
+    ticks = [text.split(",")[0] for text in visitor.page.locator(".ytick").all_text_contents()]
     assert ticks.index("Best (4)") + 1 == ticks.index("Best (16)")
     with visitor.page.expect_download() as download:
         visitor.button("Download the results").click()
