@@ -518,7 +518,7 @@ def test_a_study_of_uploaded_files(visitor, tmp_path):
     visitor.button("Run the study (18 runs)").click()
     visitor.sees("gap to the best solution found")
     ticks = [text.split(",")[0] for text in visitor.page.locator(".ytick").all_text_contents()]
-    assert ticks.index("Best (4)") + 1 == ticks.index("Best (16)")
+    assert ticks.index("Best (4)") - 1 == ticks.index("Best (16)")  # They come from the bottom up.
     with visitor.page.expect_download() as download:
         visitor.button("Download the results").click()
     rows = table(download.value.path())
