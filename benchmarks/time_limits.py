@@ -2,6 +2,7 @@
 
 import json
 import sys
+import tempfile
 import time
 import warnings
 from argparse import ArgumentParser, Namespace
@@ -13,6 +14,7 @@ import numpy as np
 
 import valuenet.core as vn
 from benchmarks.common import header, line, measured
+from benchmarks.tally import from_the_tests
 
 CALLS: dict[str, Callable[[Any, float], Any]] = {
     "solve": lambda problem, limit: vn.solve(problem, time_limit=limit),
@@ -20,12 +22,15 @@ CALLS: dict[str, Callable[[Any, float], Any]] = {
     "bound at budget 16": lambda problem, limit: vn.bound(problem, budget=16, time_limit=limit),
     "sweep": lambda problem, limit: vn.sweep(problem, time_limit=limit).points[-1],
 }
-_ENDINGS = (".json", ".json.gz", ".mps", ".mps.gz")
+_ENDINGS = (".json", ".json.gz", ".mps", ".mps.gz", ".bilevel")
 
 
 def options() -> Namespace:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("paths", nargs="+", type=Path, help="files, or folders to search")
+    parser.add_argument("paths", nargs="*", type=Path, help="files, or folders to search")
+    parser.add_argument(
+        "--pessimists", nargs="+", type=int, default=[], help="add problems with so many followers"
+    )
     parser.add_argument("--time-limit", type=float, default=1)
     parser.add_argument("--call", choices=CALLS, help="make this one call here, and print JSON")
     return parser.parse_args()
@@ -49,10 +54,18 @@ def main() -> None:
         print(json.dumps(one_call(given.paths[0], given.call, given.time_limit)))
         return
     files = [f for path in given.paths for f in (path, *sorted(path.rglob("*")))]
+    with tempfile.TemporaryDirectory() as folder:
+        for count in given.pessimists:
+            problem = from_the_tests("scales").many_pessimists(count, coupled=True)
+            files += map(Path, vn.write(problem, Path(folder) / f"{count}-pessimists.json"))
+        measure(files, given.time_limit)
+
+
+def measure(files: list[Path], limit: float) -> None:
     runs: dict[str, dict[str, Any]] = {call: {} for call in CALLS}
     header("instance", *CALLS)
     for path in (file for file in files if file.name.endswith(_ENDINGS)):
-        command = [sys.executable, "-m", __spec__.name, path, "--time-limit", given.time_limit]
+        command = [sys.executable, "-m", __spec__.name, path, "--time-limit", limit]
         found = [measured([*command, "--call", call])[0] for call in CALLS]
         for call, run in zip(CALLS, found, strict=True):
             runs[call][path.name] = run

@@ -7,7 +7,11 @@ import itertools
 from fractions import Fraction
 from types import SimpleNamespace
 
+import numpy as np
 from extended import SIGN, Maker, Truth, rules, summed, variable, written
+from scipy.sparse import eye_array, kron
+
+import valuenet.core as vn
 
 STRAINS = ("scales", "large variable", "constant", "all")
 KINDS = list(itertools.product(STRAINS, ("optimistic", "prices", "ties")))
@@ -94,3 +98,22 @@ class StrainedMaker(Maker):
             lines += [f"follower {each.name}", f"{each.sense} {written(each.objective)}"]
             lines += [*rules(each.rows, each.variables, self.rng), "pessimistic" * each.pessimistic]
         return "\n".join(lines)
+
+
+def many_pessimists(count, coupled):
+    """Return followers that each take a or b if their x allows it, and do not care which."""
+    pairs = [[f"a{k}", f"b{k}"] for k in range(count)]
+    return vn.Problem(
+        A=-eye_array(count),
+        B=kron(eye_array(count), [[1, 1]]),
+        b=np.zeros(count),
+        relations=["<="] * count,
+        c=[-2] * count,
+        p=[1, 3] * count,
+        d=[-1, -1] * count,
+        Gy=-kron(eye_array(count), [[1, 0]]) if coupled else None,
+        h=-np.ones(count) if coupled else None,
+        y=[{"name": name} for pair in pairs for name in pair],
+        followers=[{"name": f"f{k}", "variables": pair} for k, pair in enumerate(pairs)],
+        pessimistic=True,
+    )

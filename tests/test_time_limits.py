@@ -15,7 +15,8 @@ import pytest
 import structured
 from helpers import ROOT, STALLS, endless_problem, eventually
 from oracle import Oracle
-from scipy.sparse import eye_array, kron
+from scales import many_pessimists
+from scipy.sparse import eye_array
 
 import valuenet.core as vn
 from valuenet.core import limits
@@ -102,25 +103,6 @@ def test_preparation_stops_at_the_limit(call, ticking, monkeypatch):
     assert 0 < len(scaled) < n / 2
     assert len(results) == {"sweep": 2, "gap": 0}.get(call, 1)
     assert all((result.status, result.bound) == ("time_limit", None) for result in results)
-
-
-def many_pessimists(count, coupled):
-    """Return followers that each take a or b if their x allows it, and do not care which."""
-    pairs = [[f"a{k}", f"b{k}"] for k in range(count)]
-    return vn.Problem(
-        A=-eye_array(count),
-        B=kron(eye_array(count), [[1, 1]]),
-        b=np.zeros(count),
-        relations=["<="] * count,
-        c=[-2] * count,
-        p=[1, 3] * count,
-        d=[-1, -1] * count,
-        Gy=-kron(eye_array(count), [[1, 0]]) if coupled else None,
-        h=-np.ones(count) if coupled else None,
-        y=[{"name": name} for pair in pairs for name in pair],
-        followers=[{"name": f"f{k}", "variables": pair} for k, pair in enumerate(pairs)],
-        pessimistic=True,
-    )
 
 
 @pytest.mark.parametrize("limit", [0, 1, None])

@@ -34,5 +34,10 @@ def rounded(value: Rational, direction: int = 0) -> float:
     return float(context.divide(int(value.numerator), int(value.denominator)))
 
 
+def ends_in_zeros(result: float) -> bool:
+    """Return whether the last three digits of a rounded result are 0."""
+    return float(f"{result:.{_digits(result) - 3}g}") == result
+
+
 def _digits(value: Rational) -> int:
     return _DIGITS if abs(value) < _LARGE else _DIGITS_IF_LARGE

@@ -23,10 +23,10 @@ from ..problem.scaled import ScaledProblem
 from ..processes.clock import Deadline, OutOfTime
 from ..processes.hard_limit import heed
 from ..solvers import LinearModel, Outcome, optimise
-from .accuracy import GIVEN, SUMMED
+from .accuracy import GIVEN, SUMMED, Accuracy
 
-_LAST_DIGIT = 1e-11
-"""The share of itself by which a value may be off that is written with all our twelve digits."""
+_WRITTEN = Accuracy(tolerances.LP_ZERO, tolerances.NEGLIGIBLE)
+"""The accuracy of a solution that is written with all our twelve digits."""
 
 
 class Optimum(NamedTuple):
@@ -74,7 +74,7 @@ def follower_at(form: ScaledProblem, point: Floats, as_stated: bool = False) -> 
     activities = rationals(exact_product(form.B, y[None])[0])
     may_change = (abs(form.B) @ feel_continuous_x(form) > 0) | (np.diff(form.B.indptr) == 0)
     may_miss = GIVEN.allowance(rows.matrix, rows.factor, point, form.integer)
-    may_pass = _LAST_DIGIT * (abs(rows.matrix) @ np.where(form.integer, 0, np.abs(point)))
+    may_pass = _WRITTEN.share * (abs(rows.matrix) @ np.where(form.integer, 0, np.abs(point)))
     for i, (side, activity) in enumerate(zip(sides, activities, strict=True)):
         heed()
         if may_change[i] and not as_stated and -may_miss[i] <= activity - side <= may_pass[i]:
@@ -96,6 +96,23 @@ def clearly_worse_blocks(form: ScaledProblem, y: Floats, best: Optimum) -> Bools
     blocks = block_values_of(form)
     errors = GIVEN.absolute * blocks.largest + GIVEN.share * blocks.continuous_terms(y)
     return _worse_blocks(form, y, best, SUMMED * errors)
+
+
+def is_clearly_best(form: ScaledProblem, point: Floats, best: Optimum) -> bool:
+    """Return whether the point's y is a best response, as far as that can be told without a model.
+
+    It must meet the follower's constraints to all twelve digits, and be as good as `best` even if
+    those digits have helped it.
+    """
+    blocks, rows, y = block_values_of(form), form.rows, point[form.nx :]
+    if not blocks.largest.any():
+        return True
+    allowances = _WRITTEN.allowance(rows.matrix, rows.factor, point, form.integer)
+    is_outside = ((y < form.lower[form.nx :]) | (y > form.upper[form.nx :])).any()
+    if is_outside or (rows.matrix @ point < rows.sides - allowances).any():
+        return False
+    gain = _WRITTEN.absolute * blocks.largest + _WRITTEN.share * blocks.continuous_terms(y)
+    return not _worse_blocks(form, y, best, SUMMED * GIVEN.absolute * blocks.least - gain).any()
 
 
 def worse_blocks_nearby(form: ScaledProblem, nearby: Optimum, best: Optimum) -> Bools:

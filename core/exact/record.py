@@ -74,18 +74,16 @@ class Record:
     def _objective_and_bound(self) -> tuple[float | None, float | None]:
         """Round both so that the optimum lies between them. A proven optimum is its own bound."""
         form, known = self.form, self.known
-        if not (form.is_as_typed and known.is_exact):
-            objective = form.leader.nearest(known.exact_cost, known.point)
-        elif known.closed:
-            objective = form.leader.bound(known.exact_cost, known.point)
-        else:
-            objective = form.leader.attained(known.exact_cost, known.point)
+        cost, point, is_exact = known.exact_cost, known.point, form.is_as_typed and known.is_exact
+        leader = form.leader
         if known.closed:
-            return objective, objective
+            optimum = leader.bound(cost, point) if is_exact else leader.computed_bound(cost, point)
+            return optimum, optimum
+        objective = leader.attained(cost, point) if is_exact else leader.nearest(cost, point)
         bound = min(known.bound, known.cost)
         if form.cost_whole and math.isfinite(bound):
             bound = math.ceil(bound - tolerances.WHOLE_BOUND)
-        return objective, form.leader.bound(bound)
+        return objective, leader.bound(bound)
 
 
 def followers_objectives(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from gmpy2 import mpq
@@ -29,12 +29,15 @@ from .best_response import (
     clearly_worse_blocks,
     feel_continuous_x,
     follower_at,
+    is_clearly_best,
     optimum_in,
     worse_blocks_nearby,
 )
 
 _WITHOUT_SHARE = GIVEN._replace(share=0)
 """A constraint that is missed by more than this allows needs a large value's last digits."""
+_NEARBY_SECONDS = 10.0
+"""The time for finding the best y within the tolerances of a given one."""
 
 
 @dataclass(frozen=True)
@@ -59,10 +62,19 @@ class Verdict:
         return report(lines, self.grid)
 
 
-def verify(
-    form: ScaledProblem, point: Floats, deadline: Deadline = NEVER, first: Response | None = None
-) -> Verdict:
-    """`first` is the follower's answer to this x, if that has been found once already."""
+def verify(form: ScaledProblem, point: Floats) -> Verdict:
+    """Judge anyone's point, whose continuous values may have been rounded."""
+    verdict, best = _within_tolerances(form, point, NEVER, first=None)
+    if best is None or not verdict.feasible:
+        return verdict
+    point = np.where(form.integer, np.round(point), point)
+    return replace(verdict, faults=tuple(_hidden_faults(form, point, best)))
+
+
+def _within_tolerances(
+    form: ScaledProblem, point: Floats, deadline: Deadline, first: Response | None
+) -> tuple[Verdict, Optimum | None]:
+    """Judge each bound, constraint and block by its own tolerance. Also return a best response."""
     problem, y = form.problem, point[form.nx :]
     faults = out_of_range(form, point, range(len(point)))
     in_range = not faults
@@ -74,24 +86,23 @@ def verify(
         worse = np.flatnonzero(clearly_worse_blocks(form, point[form.nx :], best))
         if len(worse):
             faults.append(_about_a_better_response(form, y, best, worse[0]))
-        elif not faults:
-            faults = _hidden_faults(form, point, best, deadline)
     elif not faults:
         faults.append("The follower has no answer to this x: its rows cannot be met exactly.")
-    return Verdict(
+    verdict = Verdict(
         faults=tuple(faults),
         objective=rounded(form.leader.at(point)),
         follower_objective=_follower_value(problem.d, y),
         best_follower_objective=None if best is None else _follower_value(problem.d, best.y),
         grid=problem.grid,
     )
+    return verdict, best
 
 
 def insist_on_feasible(
     form: ScaledProblem, point: Floats, deadline: Deadline, first: Response | None = None
 ) -> None:
-    """For a solution that a search is about to keep."""
-    verdict = verify(form, point, deadline, first)
+    """For a solution that a search is about to keep. `first` is an earlier response to its x."""
+    verdict, _ = _within_tolerances(form, point, deadline, first)
     if not verdict.feasible:
         raise SolverError(f"A solver's answer failed its check. {verdict.faults[0]}")
 
@@ -121,9 +132,7 @@ def out_of_range(form: ScaledProblem, point: Floats, columns: Iterable[int]) -> 
     return faults
 
 
-def _hidden_faults(
-    form: ScaledProblem, point: Floats, best: Optimum, deadline: Deadline
-) -> list[str]:
+def _hidden_faults(form: ScaledProblem, point: Floats, best: Optimum) -> list[str]:
     """Find the faults that the tolerance of a large continuous value has excused so far.
 
     Some y within the tolerances must be a best response and meet the constraints exactly.
@@ -134,12 +143,15 @@ def _hidden_faults(
     doubtful = _broken_rows(form, point, _WITHOUT_SHARE)
     distance = np.abs(y - np.asarray(best.y, float))
     is_near_best = (distance <= GIVEN.radius(y, form.integer[nx:])).all()
-    if not doubtful and (is_near_best or not block_values_of(form).largest.any()):
+    if not doubtful and (is_near_best or is_clearly_best(form, point, best)):
         return []
 
     model = GIVEN.near(follower_at(form, point), y)
     _add_doubtful_leader_rows(model, form, point)
-    nearby = optimum_in(optimise(model, deadline))
+    outcome = optimise(model, Deadline(_NEARBY_SECONDS))
+    if outcome.status == "time_limit":  # the point has met the tolerances of each block
+        return []
+    nearby = optimum_in(outcome)
     if nearby is None:
         return doubtful if best.is_exact else []
     worse = np.flatnonzero(worse_blocks_nearby(form, nearby, best))

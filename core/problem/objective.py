@@ -16,7 +16,7 @@ from gmpy2 import mpq
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
 from ..arithmetic.rational import Rational, exact_limit
-from ..arithmetic.rounding import rounded
+from ..arithmetic.rounding import ends_in_zeros, rounded
 from .scaling import Scaled
 
 _NEGLIGIBLE_TO_USERS = 1e-9
@@ -80,6 +80,12 @@ class LeaderObjective:
         if is_rounding_error(total, self._scaled.values, factor, abs(float(self.offset))):
             return 0.0
         return rounded(value)
+
+    def computed_bound(self, cost: Rational, point: Any) -> float | None:
+        """Round a bound whose last digits are in doubt. It is rounded as an exact one would be,
+        unless it is a short number apart from those digits, as 2.9999999999999 is."""
+        nearest = self.nearest(cost, point)
+        return nearest if nearest is None or ends_in_zeros(nearest) else self.bound(cost, point)
 
     def _rounded(self, cost: Rational, point: Any, direction: int) -> float | None:
         if math.isinf(cost):

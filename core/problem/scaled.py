@@ -111,7 +111,7 @@ class ScaledProblem:
             return self.leader.bound(outcome.bound)
         if self.is_as_typed and (self.cost_whole or outcome.exact_point is not None):
             return self.leader.bound(outcome.exact_bound, outcome.point)
-        return self.leader.nearest(outcome.exact_bound, outcome.point)
+        return self.leader.computed_bound(outcome.exact_bound, outcome.point)
 
     def follower_objective(self, value: SupportsFloat) -> float:
         assert not self.origin.has_own_scales, "the blocks have no common unit"
