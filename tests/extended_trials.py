@@ -22,17 +22,23 @@ def trial(features, seed):
         problem, truth = vn.parse(made.text()), Truth(made)
     try_check(made, truth, problem, random.Random(seed))
     try_bounds(made, truth, problem, random.Random(seed))
-    try:
-        solution = vn.solve(problem, threads=1)
-    except vn.InputError as error:
-        kinds = {v.is_continuous for v in made.y}
-        assert "Ties cannot be broken" in str(error) and len(kinds) == 2, error
+    if (solution := solved(made, problem)) is None:
         return "refused"
     if truth.optimum is None:
         assert solution.status == "infeasible"
     else:
         try_solution(made, truth, solution)
     return solution.status
+
+
+def solved(made, problem, **options):
+    """Return the solution, or `None` if a pessimistic problem of mixed types is refused."""
+    try:
+        return vn.solve(problem, threads=1, **options)
+    except vn.InputError as error:
+        kinds = {v.is_continuous for v in made.y}
+        assert "Ties cannot be broken" in str(error) and len(kinds) == 2, error
+        return None
 
 
 def exactly(values):

@@ -9,6 +9,7 @@ import warnings
 from fractions import Fraction
 
 from extended import Truth, corners, holds, own_part, value_of
+from extended_trials import solved
 from scales import StrainedMaker
 
 import valuenet.core as vn
@@ -32,11 +33,7 @@ def trial(strain, feature, seed):
     try_check(made, truth, problem, random.Random(seed))
     try_bounds(truth, problem, random.Random(seed))
     reports = []
-    try:
-        solution = vn.solve(problem, threads=1, progress=reports.append)
-    except vn.InputError as error:
-        kinds = {v.is_continuous for v in made.y}
-        assert "Ties cannot be broken" in str(error) and len(kinds) == 2, error
+    if (solution := solved(made, problem, progress=reports.append)) is None:
         return "refused"
     if truth.optimum is None:
         assert solution.status == "infeasible"

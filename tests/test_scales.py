@@ -125,11 +125,12 @@ def test_a_large_value_with_computed_costs_hides_no_block(either_size):
 
 
 def test_a_network_that_confuses_two_values_is_not_exact():
-    problem = parsed("""leader; max w - 2 x; x binary; follower; max 50 v - 0.01 w
-        v <= 100000000000000; v + w <= 200000000000000; w >= x; v continuous; w binary""")
+    """The follower's two values differ in their eighteenth digit."""
+    problem = parsed("""leader; max w - 2 x; x binary; follower; max 50 v - 0.01 w; w >= x + 1
+        v <= 100000000000000; v + w <= 200000000000000; v continuous; w in [0, 2] integer""")
     bound = vn.bound(problem)
-    assert vn.solve(problem).objective == 0
-    assert bound.bound == 0 or (bound.bound > 0 and not bound.is_optimum and not bound.exact)
+    assert vn.solve(problem).objective == 1
+    assert bound.bound == 1 or (bound.bound > 1 and not bound.is_optimum and not bound.exact)
 
 
 @pytest.mark.parametrize("size", [1e6, 1e12])
