@@ -1,15 +1,14 @@
 import json
 import os
-import signal
 import subprocess
 import sys
 from importlib import metadata
 
 import highspy
-import psutil
 import pytest
 from families import random_problem
 from helpers import CASES, GAMES, endless_problem, eventually, near, seeds
+from interrupting import Command
 from oracle import Oracle
 
 import valuenet.core as vn
@@ -151,13 +150,12 @@ def test_time_limits_are_reported(run, hard):
     assert run("bound", hard, "--budget", 500, "--time-limit", 0.5)["status"] == "time_limit"
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_ctrl_c_returns_the_best_so_far(hard, ctrl_c):
+def test_ctrl_c_returns_the_best_so_far(hard, ctrl_c, tmp_path):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with psutil.Popen([*COMMAND, "solve", hard, "--json"], **pipes) as process:
+    with Command(tmp_path, "solve", hard, "--json", **pipes) as process:
         next(line for line in process.stderr if "gap" in line)
         workers = eventually(lambda: process.children(recursive=True))
-        process.send_signal(signal.SIGINT)
+        process.press_ctrl_c()
         result = json.loads(process.communicate()[0])
     assert (process.returncode, result["status"]) == (0, "interrupted")
     assert vn.check(vn.read(hard), result["x"], result["y"]).objective == result["objective"]

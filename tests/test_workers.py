@@ -75,7 +75,7 @@ def test_lanes_killed_in_mid_solve_give_an_error():
         for subsolver in set(psutil.Process().children()) - before:
             subsolver.kill()
 
-    with pytest.raises(vn.SolverError, match="signal 9"):
+    with pytest.raises(vn.SolverError, match="exit code 15" if os.name == "nt" else "signal 9"):
         vn.solve(replace(HARD, p=HARD.p + 1), progress=kill_the_subsolvers)  # with no structure
 
 
@@ -153,8 +153,9 @@ POOLS = {
 }
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.parametrize("pool", POOLS)
 def test_solves_in_a_pool_after_one_in_its_parent(pool):
+    if pool == "fork" and not hasattr(os, "fork"):
+        pytest.skip("needs fork")
     code, output, _ = run_alone(f"{MANY_SOLVES}print({POOLS[pool]} == first)", seconds=200)
     assert (code, output) == (0, "True\n")
