@@ -1,3 +1,5 @@
+import ctypes
+import os
 import signal
 
 import pytest
@@ -6,6 +8,13 @@ from browsing import Visitor, chromium, expect, profile, running_app
 from valuenet.core.processes.workers import Worker
 from valuenet.core.rewriting.forms import kept_form
 from valuenet.core.solvers import sizes
+
+UNDER_WINE = os.name == "nt" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
+
+
+def pytest_runtest_setup(item):
+    if UNDER_WINE and "cluster" in item.fixturenames:
+        pytest.skip("Dask waits for Windows's coarse clock to repeat a time, and Wine's does not")
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """The app's pool: visitors who ask for the same share one run. No page is involved."""
 
 import importlib
+import os
 from types import SimpleNamespace
 
 import pytest
@@ -16,6 +17,8 @@ def app(monkeypatch):
     pool, runs, curves = (importlib.import_module(f"ui.{n}") for n in ("pool", "runs", "curve_run"))
     core, link = importlib.import_module("core"), importlib.import_module("core.formats.link")
     turns, supervise, own = [], pool.supervise, pool.Pool()
+    # The first worker must be ready, or its start would use up a test's short time limit.
+    supervise(runs.Call(os.getpid, (), {}), own._idle[0])
 
     def noted(call, worker, *rest):
         turns.append(SimpleNamespace(call=call, worker=worker))
