@@ -1,4 +1,4 @@
-"""Tidying, the structure, and the methods that use it: against oracles, and engines that lie."""
+"""Presolver, the structure, and the methods that use it: against oracles, and engines that lie."""
 
 import json
 import math
@@ -28,7 +28,7 @@ from valuenet.core.exact.swaps import try_greedy_and_swaps
 from valuenet.core.follower.estimates import Estimate, Estimates
 from valuenet.core.follower.follower import Follower
 from valuenet.core.rewriting.forms import form_of
-from valuenet.core.rewriting.tidying import tidied
+from valuenet.core.rewriting.presolve import presolved
 from valuenet.core.solvers import Diver, cpsat, highs, optimise
 
 
@@ -76,7 +76,7 @@ def test_a_disguise_keeps_the_structure(chosen):
     assert vn.solve(other, threads=1).objective == vn.solve(problem, threads=1).objective
 
 
-def test_what_tidying_must_leave():
+def test_what_presolve_must_leave():
     """Each of these rows or variables looks as if it could go, and decides the optimum."""
     for leader, follower, optimum in [
         ("min y", "max y \n y + s = 3 + x \n s in [1, 9] \n y in 0..9", 2),
@@ -91,14 +91,14 @@ def test_what_tidying_must_leave():
         assert_solved(problem, optimum)
 
 
-def test_a_solution_of_the_tidied_problem_is_checked_on_the_users_rows():
+def test_a_solution_of_the_presolved_problem_is_checked_on_the_users_rows():
     text = "leader \n min y \n x binary \n follower \n max y \n y + s = 3 + x \n y, s in 0..8"
-    tidy = tidied(form_of(problem := vn.parse(text)))
+    tidy = presolved(form_of(problem := vn.parse(text)))
     assert (vn.solve(problem).y, len(tidy.form.d)) == ({"y": 3, "s": 0}, 1)
     object.__setattr__(tidy, "removed", (tidy.removed[0]._replace(constant=2),))
     with pytest.raises(vn.SolverError, match="row f1 is broken"):
         vn.solve(problem)
-    tidied.cache_clear()
+    presolved.cache_clear()
 
 
 @pytest.mark.parametrize("name", ["flows", "delays", "packings"])

@@ -20,8 +20,8 @@ from ..processes.clock import OutOfTime
 from ..solvers import LinearModel, optimise
 from .findings import Findings, tolerance
 from .portfolio import Portfolio
+from .presolved import solve_presolved
 from .record import Record
-from .tidily import search_tidily
 
 RADII = (8, 128, 2_048, 32_768)
 """How far from a point of the rows the first solution is sought, nearest first."""
@@ -54,7 +54,7 @@ def search_within_ranges(record: Record, threads: int) -> None:
         model.add_row(range(len(form.cost)), form.cost, upper=most)
     ranges = ranges_in(form, model)
     _refuse_endless(record, ranges)
-    return search_tidily(_form_within(form, ranges), record, threads)
+    return solve_presolved(_form_within(form, ranges), record, threads)
 
 
 def _find_a_solution(record: Record, centre: Floats, threads: int) -> None:

@@ -18,12 +18,12 @@ from ..rewriting.forms import exact_form_of, form_of, with_own_scales
 from .complementarity import branch_on_complementarity
 from .findings import Findings
 from .portfolio import Portfolio
+from .presolved import plan_for, solve_presolved
 from .ranges import search_within_ranges
 from .record import Record
 from .remarks import with_remarks
 from .start import begin_at, checked_start
 from .strategies import METHODS
-from .tidily import plan_for, search_tidily
 from .verify import why_infeasible
 
 _COMPLEMENTARITY = "branching on complementarity"
@@ -122,7 +122,7 @@ def _search(record: Record, method: str, threads: int) -> None:
     record.structure, first = plan_of(form)
     record.hear(Findings(method=first))
     if isinstance(form, Form):
-        search_tidily(form, record, threads)
+        solve_presolved(form, record, threads)
     elif form.problem.continuous_linking:
         branch_on_complementarity(record)
     else:

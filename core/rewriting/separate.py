@@ -141,7 +141,7 @@ def groups_of(form: Form) -> dict[str, list[int]]:
     for j, block in enumerate(first):
         lead = problem.y[block if block in reached else unreached].name
         groups.setdefault(names.get(block, f"with {lead}"), []).append(j)
-    return {name: y for name, y in groups.items() if y}  # tidying may leave a follower none
+    return {name: y for name, y in groups.items() if y}  # presolve may leave a follower none
 
 
 def _part(

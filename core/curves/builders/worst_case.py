@@ -16,14 +16,14 @@ from ...arithmetic.rational import float_above
 from ...bounds.splitting.splitting import WorstCase
 from ...errors import SolverError
 from ...exact.methods import TABLE, methods_for
+from ...exact.presolved import solve_presolved
 from ...exact.record import Record
 from ...exact.structure.structure import structure_of
-from ...exact.tidily import search_tidily
 from ...follower.follower import follower_of, highest_value
 from ...problem.form import Form
 from ...processes.callbacks import ignore
 from ...processes.clock import Deadline, OutOfTime
-from ...rewriting.tidying import tidied
+from ...rewriting.presolve import presolved
 from ...solvers import Outcome
 
 _MOST_SECONDS = 10.0
@@ -37,12 +37,12 @@ def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
     has_fees = bool(form.cost[: form.nx].any())
     game = Form(replace(form.problem, c=0 * form.problem.c)) if has_fees else form
     opposition = structure_of(game).opposition
-    if opposition is None or methods_for(tidied(game).form)[0] is TABLE[-1]:
+    if opposition is None or methods_for(presolved(game).form)[0] is TABLE[-1]:
         return None
 
     record = Record(game, deadline.part(most=_MOST_SECONDS), ignore)
     with contextlib.suppress(OutOfTime, SolverError):
-        search_tidily(game, record, threads=1)
+        solve_presolved(game, record, threads=1)
     known = record.known
     if not known.closed:
         deadline.check()  # with more time it may get further, so it is asked again

@@ -1,4 +1,4 @@
-"""The steps of tidying.
+"""The steps of presolve.
 
 They take out rows which others or the bounds imply, variables that are fixed or unused, slacks,
 and a variable that only carries an objective. No entry of a row changes. Sides and costs do, in
@@ -53,7 +53,7 @@ def _as_float(value: Rational) -> float:
     return float(value)
 
 
-class Tidying:
+class Presolver:
     """The follower's rows and then the leader's, as `low` ≤ `matrix` v ≤ `high`."""
 
     def __init__(self, form: Form) -> None:

@@ -1,4 +1,4 @@
-"""Search the tidied problem, and keep the record in terms of the one that was given."""
+"""Search the presolved problem, and keep the record in terms of the one that was given."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from ..errors import SolverError
 from ..problem.form import Form
-from ..rewriting.tidying import Tidied, tidied
+from ..rewriting.presolve import Presolved, presolved
 from .findings import Findings
 from .methods import methods_for
 from .portfolio import Portfolio
@@ -23,7 +23,7 @@ class _NotTheSame(Exception):
 
 def plan_for(form: Form) -> tuple[tuple[str, ...], str]:
     """The structure in words, and the first method of the table that applies."""
-    tidy = tidied(form)
+    tidy = presolved(form)
     facts = structure_of(tidy.form).facts()
     counts = {"row": tidy.fewer_rows, "variable": len(tidy.removed)}
     spared = [f"{n:,} {word}{'s' * (n > 1)}" for word, n in counts.items() if n]
@@ -32,12 +32,12 @@ def plan_for(form: Form) -> tuple[tuple[str, ...], str]:
     return tuple(facts), methods_for(tidy.form)[0].name
 
 
-def search_tidily(form: Form, record: Record, threads: int) -> None:
+def solve_presolved(form: Form, record: Record, threads: int) -> None:
     """The points and costs of `form` are the record's."""
-    tidy = tidied(form)
+    tidy = presolved(form)
 
     def hear(news: Findings) -> None:
-        record.hear(news if tidy.form is form else _untidied(tidy, news))
+        record.hear(news if tidy.form is form else _in_original_terms(tidy, news))
         if portfolio.known.closed and not record.known.closed:
             record.close()
 
@@ -52,10 +52,12 @@ def search_tidily(form: Form, record: Record, threads: int) -> None:
         hear(start)
         portfolio.search("auto", threads)
     except _NotTheSame as error:
-        raise SolverError(f"A solution of the tidied problem failed its check. {error}") from None
+        raise SolverError(
+            f"A solution of the presolved problem failed its check. {error}"
+        ) from None
 
 
-def _untidied(tidy: Tidied, news: Findings) -> Findings:
+def _in_original_terms(tidy: Presolved, news: Findings) -> Findings:
     found = Findings(cost=news.cost)
     if news.point is not None:
         point = tidy.original_point(news.point)

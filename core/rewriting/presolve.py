@@ -15,14 +15,14 @@ from ..arithmetic.rational import float_below
 from ..errors import InputError
 from ..problem.form import PROBLEMS_KEPT, Form
 from ..problem.scaling import to_whole_numbers
-from .tidying_steps import Removed, Tidying
+from .presolve_steps import Presolver, Removed
 
 _ROUNDS = 5
 """One step may open the way for another. The first rounds gain the most."""
 
 
 @dataclass(frozen=True, eq=False)
-class Tidied:
+class Presolved:
     """`form` has the solutions of `original`, over the `kept` columns.
 
     What the removed variables cost is the cost of one more column, which is fixed at 1. Added
@@ -56,9 +56,9 @@ class Tidied:
 
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
-def tidied(form: Form) -> Tidied:
-    untouched = Tidied(form, form, np.arange(len(form.cost)))
-    work = Tidying(form)
+def presolved(form: Form) -> Presolved:
+    untouched = Presolved(form, form, np.arange(len(form.cost)))
+    work = Presolver(form)
     work.drop_implied_sides()
     for _ in range(_ROUNDS):
         before = work.size()
@@ -75,7 +75,7 @@ def tidied(form: Form) -> Tidied:
         return untouched
     if (_rounded_parts(smaller) > _rounded_parts(form)).any():
         return untouched
-    return Tidied(form, smaller, np.concatenate(work.columns()), tuple(work.removed), fewer_rows)
+    return Presolved(form, smaller, np.concatenate(work.columns()), tuple(work.removed), fewer_rows)
 
 
 def _rounded_parts(form: Form) -> Ints:
