@@ -336,7 +336,7 @@ def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> V
             raise InputError(f"The solution names {min(unknown)}, which is no {player} variable.")
         values |= {name: as_number(value, f"The value of {name}") for name, value in given.items()}
     form = optimistic_form_of(at_prices(problem, values))
-    point = form.point_of(values)
+    point = form.chain.forward(values)
     verdict = verify(form, point)
     return replace(
         verdict, faults=verdict.faults or tuple(pessimistic_faults(problem, form, point))

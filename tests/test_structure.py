@@ -93,9 +93,9 @@ def test_what_presolve_must_leave():
 
 def test_a_solution_of_the_presolved_problem_is_checked_on_the_users_rows():
     text = "leader \n min y \n x binary \n follower \n max y \n y + s = 3 + x \n y, s in 0..8"
-    tidy = presolved(form_of(problem := vn.parse(text)))
-    assert (vn.solve(problem).y, len(tidy.form.d)) == ({"y": 3, "s": 0}, 1)
-    object.__setattr__(tidy, "removed", (tidy.removed[0]._replace(constant=2),))
+    smaller, step = presolved(form_of(problem := vn.parse(text)))
+    assert (vn.solve(problem).y, len(smaller.d)) == ({"y": 3, "s": 0}, 1)
+    object.__setattr__(step, "removed", (step.removed[0]._replace(constant=2),))
     with pytest.raises(vn.SolverError, match="row f1 is broken"):
         vn.solve(problem)
     presolved.cache_clear()

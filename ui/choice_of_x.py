@@ -74,7 +74,7 @@ def inputs(view: View) -> tuple[float, ...]:
                 st.toggle(name, bool(x[j]), **common)
             else:
                 st.number_input(name, least, most, x[j], width=84, **common)
-    return tuple(form.in_users_units(x).tolist())
+    return tuple(form.grid.back(x).tolist())
 
 
 def _variables_to_set(form: Form) -> list[int]:

@@ -64,13 +64,13 @@ def objection_of_any(form: Form, relaxed: Outcome, deadline: Deadline) -> Respon
     point, exact = relaxed.points[-1], relaxed.exact_point
     for part in parts_of(form):
         own_exact = exact and [exact[j] for j in part.columns.tolist()]
-        own = Outcome("optimal", points=[point[part.columns]], exact_point=own_exact)
+        own = Outcome("optimal", points=[part.forward(point)], exact_point=own_exact)
         if (better := objection(follower_of(part.form), own, deadline)) is not None:
             whole = follower.respond(form.state(point), deadline)
             assert whole is not None
-            y = whole.y.copy()
-            y[part.columns[part.form.nx :] - form.nx] = better.y
-            return whole._replace(y=y, fractions=None)
+            improved = np.append(own.points[-1][: part.form.nx], better.y)
+            improved = part.back(improved, np.append(point[: form.nx], whole.y))
+            return whole._replace(y=improved[form.nx :], fractions=None)
     return None
 
 
@@ -78,7 +78,7 @@ def objection_to(point: Bound, deadline: Deadline) -> Response | None:
     """The same for the solution that sets a reported bound."""
     assert point.network and point.x is not None and point.y is not None
     form = point.network.form
-    values = form.point_of(point.x | point.y)
+    values = form.chain.forward(point.x | point.y)
     return objection_of_any(form, Outcome("optimal", points=[values]), deadline)
 
 

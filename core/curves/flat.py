@@ -68,7 +68,7 @@ def _reason(point: Bound, deadline: Deadline) -> str | None:
     """What the network lets pass that the follower would not; `None` if nothing."""
     assert point.network and point.x is not None and point.y is not None
     form = point.network.form
-    relaxed = form.follower_objective(form.value @ form.point_of(point.x | point.y))
+    relaxed = form.follower_objective(form.value @ form.chain.forward(point.x | point.y))
     reason = f"even at budget {point.budget} the x that sets it ends at "
     if point.networks:
         reason += f"values that let the followers settle for {shown(relaxed)} in all"

@@ -105,7 +105,7 @@ def within(problem: Problem, ranges: Ranges) -> Problem:
 
 def _form_within(form: ScaledProblem, ranges: Ranges) -> Form:
     """Its points and costs are those of `form`."""
-    return Form(within(form.counted, ranges), form.origin)
+    return Form(within(form.counted, ranges), form.origin, form.chain)
 
 
 def _refuse_endless(record: Record, ranges: Ranges) -> None:

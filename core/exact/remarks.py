@@ -33,25 +33,18 @@ def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solu
     if record.known.point is None:
         return solution
     problem, extra = solution.problem, _SHARE * solution.seconds
-    values = _unrounded(record.form, record.known.point)
+    values = record.form.chain.back(record.known.point)
     accuracy = EXACT if record.known.is_exact and record.form.is_as_typed else GIVEN
     with contextlib.suppress(InputError, SolverError):
         if optimists := _variables(problem, pessimistic=False):
             turn = deadline.part(most=_TIE_SECONDS + extra)
             form = optimistic_form_of(at_prices(problem, values))
-            answers = BestAnswers(form, form.point_of(values), optimists, turn, accuracy)
+            answers = BestAnswers(form, form.chain.forward(values), optimists, turn, accuracy)
             solution = replace(solution, tie=_tie(answers))
         form, turn = optimistic_form_of(problem), deadline.part(most=_NO_ANSWER_SECONDS + extra)
-        found = without_an_answer(form, form.point_of(values), turn)
+        found = without_an_answer(form, form.chain.forward(values), turn)
         solution = replace(solution, x_without_answer=by_name(form, found)[0])
     return solution
-
-
-def _unrounded(form: ScaledProblem, point: Floats) -> dict[str, float]:
-    """Return the values of the user's variables, with all their digits."""
-    names = [v.name for v in form.problem.x + form.problem.y]
-    values = dict(zip(names, form.in_users_units(point).tolist(), strict=True))
-    return {v.name: values[v.name] for v in form.stated.x + form.stated.y}
 
 
 def _variables(problem: Problem, pessimistic: bool) -> set[str]:

@@ -32,16 +32,16 @@ def begin_at(record: Record, values: dict[str, float], search: Callable[[Record]
     """Solve the problem with those variables fixed. A bound of that says nothing of the rest."""
     form = record.form
     given = [j for j, variable in enumerate(form.problem.x) if variable.name in values]
-    point = form.from_users_units([values.get(v.name, 0) for v in form.variables])
+    point = form.grid.forward([values.get(v.name, 0) for v in form.variables])
     if faults := out_of_range(form, point, given):
         raise InputError(f"In the start, {faults[0]}")
     point = np.clip(np.where(form.integer, np.round(point), point), form.lower, form.upper)
     fixed = within(form.counted, {j: (point[j], point[j]) for j in given})
     there: ScaledProblem
     if isinstance(form, Form):
-        there = Form(fixed, form.origin)
+        there = Form(fixed, form.origin, form.chain)
     else:
-        there = ScaledProblem(fixed, form.origin)
+        there = ScaledProblem(fixed, form.origin, form.chain)
         there.allow_for_loose_answers()
     trial = Record(there, record.deadline, ignore)
     try:

@@ -103,7 +103,7 @@ def broken_limits(form: ScaledProblem, point: Floats) -> list[str]:
 
 def out_of_range(form: ScaledProblem, point: Floats, columns: Iterable[int]) -> list[str]:
     faults: list[str] = []
-    variables, values = form.problem.x + form.problem.y, form.in_users_units(point)
+    variables, values = form.problem.x + form.problem.y, form.grid.back(point)
     for j in columns:
         variable, value, count = variables[j], values[j], point[j]
         slack = tolerances.ENGINE + (

@@ -104,7 +104,7 @@ class Network:
             raise InputError(
                 f"x has length {len(x)}, but the leader has {len(form.stated.x)} variables."
             )
-        at = form.from_users_units(x)
+        at = form.grid.forward(x)
         if any(not form.least[j] <= at[j] <= form.most[j] or at[j] % 1 for j in form.linking):
             return None
         above_least = at - form.least[: form.nx]
@@ -124,7 +124,7 @@ class Network:
 
     def path_of(self, point: Floats) -> list[int]:
         """The same for a model's point, which is not in the user's units."""
-        return self.path(self.form.in_users_units(point[: self.form.nx]))
+        return self.path(self.form.grid.back(point[: self.form.nx]))
 
     def value(self, x: Sequence[float] | Mapping[str, float] | Floats) -> float | None:
         """Follow one x from the root to its terminal.

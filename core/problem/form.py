@@ -20,6 +20,7 @@ from ..arithmetic.intervals import activity_range, bounds_of_optima, implied_bou
 from ..arithmetic.rational import WHOLE_FLOATS, ceiling, exact_product, is_whole, rationals
 from ..errors import MOST_NAMED, NeedsGrid, NeedsRange, TooLargeError, some_of
 from ..solvers import LinearModel
+from .chain import Chain
 from .extremes import Extremes
 from .origin import Origin
 from .problem import Problem
@@ -39,10 +40,12 @@ class Form(ScaledProblem):
     """A state is `steps` x, over the directed follower rows with any x: whole numbers, where more
     is looser. One step of row i is worth `unit[i]` in that row."""
 
-    def __init__(self, problem: Problem, origin: Origin | None = None) -> None:
+    def __init__(
+        self, problem: Problem, origin: Origin | None = None, chain: Chain | None = None
+    ) -> None:
         if problem.continuous_linking:
             raise needs_grid(problem, FOR_A_NETWORK)
-        super().__init__(problem, origin)
+        super().__init__(problem, origin, chain)
         self._bound_variables()
         self._scale_states()
         self.allow_for_loose_answers()

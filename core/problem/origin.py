@@ -1,23 +1,14 @@
-"""How a plain problem came from the one that the user stated, so that results can go back."""
+"""What the rewritings did to the user's problem to make it plain."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from .chain import Products, Ties
 from .problem import Problem
-
-
-class Digit(NamedTuple):
-    """A binary digit of (variable − least) / step."""
-
-    variable: str
-    least: float
-    step: float
-    weight: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +16,9 @@ class Origin:
     """The plain problem has the stated one's variables, under their names, and maybe more."""
 
     stated: Problem
-    digits: Mapping[str, Digit] = field(default_factory=dict)
-    products: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    """For each variable that stands for a digit times a y, those two."""
-    prices: Mapping[str, str] = field(default_factory=dict)
+    products: Products = field(default_factory=Products)
+    ties: Ties = field(default_factory=Ties)
+    prices: dict[str, str] = field(default_factory=dict)
     """For each row that spells a variable in digits, that variable."""
     leans_on_leader: bool = False
     """Whether it took a bound from the leader's rows, and so holds only where those do."""
@@ -41,15 +31,6 @@ class Origin:
     has_own_scales: bool = False
     """Whether each block of the follower's objective is scaled by itself. The best responses are
     the same, but a value of the working form then says nothing in the user's units."""
-
-    def completed(self, values: Mapping[str, float]) -> dict[str, float]:
-        """The stated variables' values, and with them those of the digits and the products."""
-        found = dict(values)
-        for name, (variable, least, step, weight) in self.digits.items():
-            found[name] = round((found.get(variable, 0) - least) / step) // weight % 2
-        for name, (digit, y) in self.products.items():
-            found[name] = found.get(digit, 0) * found.get(y, 0)
-        return found
 
     def own_value(self, value: Any) -> Any:
         """The plain follower's objective, or an array of them, without the part for ties."""

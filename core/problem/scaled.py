@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any, SupportsFloat
 
 import numpy as np
 from gmpy2 import mpq
 
 from ..arithmetic import tolerances
-from ..arithmetic.arrays import Bools, Floats, no_minus_zero
+from ..arithmetic.arrays import Bools, no_minus_zero
 from ..arithmetic.rational import WHOLE_FLOATS, exact_limit, is_whole
 from ..arithmetic.rounding import tidy
 from ..errors import MOST_NAMED, UnboundedFollower
 from ..solvers import LinearModel, Outcome, optimise
 from .blocks import on_own_scales
+from .chain import Chain, Columns, Grid
 from .objective import LeaderObjective, is_rounding_error
 from .origin import Origin
 from .players import follower_rows, leader_rows
@@ -25,8 +25,6 @@ from .steps import in_steps
 
 _SIDE_WEIGHT = 100
 """Loosening a leader row for its side need only be a hundredth of that for its coefficients."""
-_ON_THE_GRID = 1e-11
-"""A value of twelve digits is this near to a multiple of its step, as a share of itself."""
 
 
 def _minimised(scaled: Scaled, sense: str, integer: Bools) -> tuple[Scaled, bool]:
@@ -48,7 +46,9 @@ class ScaledProblem:
     user's times its `_factor`, and is `_whole` if it takes whole values only.
     """
 
-    def __init__(self, problem: Problem, origin: Origin | None = None) -> None:
+    def __init__(
+        self, problem: Problem, origin: Origin | None = None, chain: Chain | None = None
+    ) -> None:
         assert problem.is_plain, "rewriting/forms.py makes any problem plain"
         self.problem, self.origin = problem, origin or Origin(problem)
         self.stated = self.origin.stated
@@ -58,7 +58,10 @@ class ScaledProblem:
         self.variables = counted.x + counted.y
         self.integer = np.array([v.type != "continuous" for v in self.variables])
         self.linking = problem.linking
-        self._grid = {j: exact_limit(v.step) for j, v in enumerate(problem.x) if v.step}
+        self.grid = Grid({j: exact_limit(v.step) for j, v in enumerate(problem.x) if v.step})
+        columns = Columns([v.name for v in self.variables])
+        self.chain = chain or Chain(self.origin.products, self.origin.ties, columns, self.grid)
+        """From the user's values by name to a point. A form made from another is given its own."""
         lower, upper = np.array([(v.lower, v.upper) for v in self.variables]).T
         self.lower = np.where(self.integer, round_up(lower), lower)
         self.upper = np.where(self.integer, -round_up(-upper), upper)
@@ -118,27 +121,6 @@ class ScaledProblem:
         if is_rounding_error(float(value), self.d, self.value_factor):
             return 0.0
         return tidy(self.origin.own_value(tidy(float(value) / self.value_factor)))
-
-    def point_of(self, values: Mapping[str, float]) -> Floats:
-        """From the stated variables' values, by name. One that is left out is 0."""
-        values = self.origin.completed(values)
-        return self.from_users_units([values.get(v.name, 0) for v in self.variables])
-
-    def in_users_units(self, point: Any) -> Floats:
-        """A point, or its x, with each count of steps turned into the value that it stands for."""
-        values = np.array(point, float)
-        for j, step in self._grid.items():
-            values[j] = float(mpq(values[j]) * step)
-        return values
-
-    def from_users_units(self, values: Any) -> Floats:
-        """The way back. A value between two steps gives a count that is not whole."""
-        point = np.array(values, float)
-        for j, step in self._grid.items():
-            count = point[j] / float(step)
-            on_the_grid = abs(count - np.round(count)) <= _ON_THE_GRID * abs(count)
-            point[j] = np.round(count) if on_the_grid else count
-        return point
 
     def model(self, leader_rows: Any = True, rounded: bool = True) -> LinearModel:
         """The high-point relaxation: all rows, and no regard for the follower's objective."""

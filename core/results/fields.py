@@ -43,18 +43,20 @@ def assignment(values: Mapping[str, float]) -> str:
 
 
 def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) -> tuple[Any, Any]:
-    """A point's x and y as dictionaries, or two `None`s."""
+    """Return the user's x and y at a point, rounded as results are, or two `None`s."""
     if point is None:
         return None, None
     if form.has_loose_answers:
         point = np.where(np.abs(point) < _SHOWN_AS_ZERO, 0, point)
-    variables, point = form.problem.x + form.problem.y, form.in_users_units(point)
-    values = {
-        v.name: tidy(value) if relaxed or v.type == "continuous" else round(value)
-        for v, value in zip(variables, point.tolist(), strict=False)
-    }
-    stated = form.stated.x, form.stated.y
-    x, y = ({v.name: values[v.name] for v in each if v.name in values} for each in stated)
+    values = form.chain.back(point)
+    x, y = (
+        {
+            v.name: (tidy if relaxed or v.type == "continuous" else round)(values[v.name])
+            for v in variables
+            if v.name in values
+        }
+        for variables in (form.stated.x, form.stated.y)
+    )
     return x, y
 
 

@@ -75,7 +75,7 @@ def copy_of(draft: Draft, follower: Player) -> tuple[Player, dict[str, str]]:
     number = len(draft.followers)
     for variable in follower.variables:
         name = draft.add_variable(copy, replace(variable, name=f"{variable.name} (copy {number})"))
-        renamed[variable.name], draft.copied_from[name] = name, variable.name
+        renamed[variable.name], draft.origin.ties.copied_from[name] = name, variable.name
     copy.objective = _renamed(follower.objective, renamed)
     for row in follower.rows:
         terms = _renamed(row.terms, renamed)

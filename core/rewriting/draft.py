@@ -28,7 +28,6 @@ class Draft:
         self.leader, self.followers = take_apart(problem)
         self.origin = Origin(problem)
         self.variables = {variable.name: variable for variable in problem.x + problem.y}
-        self.copied_from: dict[str, str] = {}
         self._taken = {*self.variables, *problem.row_names, *problem.leader_row_names}
         self._clashes: Counter[str] = Counter()
 
@@ -59,7 +58,7 @@ class Draft:
         the same, but each block keeps its own scale, and is copied only where it matters."""
         stated = self.origin.stated
         blocks = dict(zip([v.name for v in stated.y], components(stated).tolist(), strict=True))
-        blocks |= {w: blocks[y] for w, (_, y) in self.origin.products.items()}
+        blocks |= {w: blocks[y] for w, (_, y) in self.origin.products.factors.items()}
         self.followers = [
             part
             for each in self.followers

@@ -1,8 +1,7 @@
-"""A plain problem without what only hides its structure, and the way back."""
+"""Presolve removes the constraints and variables that only hide a problem's structure."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -10,9 +9,9 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..arithmetic import tolerances
-from ..arithmetic.arrays import Floats, Ints, no_minus_zero
-from ..arithmetic.rational import float_below
+from ..arithmetic.arrays import Bools, Floats, Ints, no_minus_zero
 from ..errors import InputError
+from ..problem.chain import Chain
 from ..problem.form import PROBLEMS_KEPT, Form
 from ..problem.scaling import to_whole_numbers
 from .presolve_steps import Presolver, Removed
@@ -22,42 +21,39 @@ _ROUNDS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Presolved:
-    """`form` has the solutions of `original`, over the `kept` columns.
+class Presolve:
+    """The step from a point of a form to its `kept` columns. The bounds are that form's.
 
     What the removed variables cost is the cost of one more column, which is fixed at 1. Added
     afterwards, it could nearly cancel the rest, whose last digits would be lost by then.
     """
 
-    original: Form
-    form: Form
+    lower: Floats
+    upper: Floats
+    integer: Bools
     kept: Ints
     removed: tuple[Removed, ...] = ()
     fewer_rows: int = 0
 
-    def point(self, original_point: Floats) -> Floats:
-        return np.append(original_point, 1)[self.kept]
+    def forward(self, point: Floats) -> Floats:
+        return np.append(point, 1)[self.kept]
 
-    def original_point(self, point: Floats) -> Floats:
-        original = self.original
-        full = np.zeros(len(original.cost) + 1)
+    def back(self, point: Floats) -> Floats:
+        full = np.zeros(len(self.lower) + 1)
         full[self.kept] = point
         for j, constant, terms in reversed(self.removed):
             parts = [constant, *(a * mpq(full[k]) for k, a in terms.items())]
             is_noise = abs(sum(parts)) <= tolerances.WHOLE_SUM * sum(map(abs, parts))
-            value = 0.0 if is_noise and not original.integer[j] else float(sum(parts))
-            full[j] = np.clip(value, original.lower[j], original.upper[j])
+            value = 0.0 if is_noise and not self.integer[j] else float(sum(parts))
+            full[j] = np.clip(value, self.lower[j], self.upper[j])
         return no_minus_zero(full[:-1])
-
-    def original_bound(self, bound: float) -> float:
-        if math.isinf(bound):
-            return bound
-        return float_below(self.original.leader.cost(self.form.leader.value(bound)))
 
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
-def presolved(form: Form) -> Presolved:
-    untouched = Presolved(form, form, np.arange(len(form.cost)))
+def presolved(form: Form) -> tuple[Form, Presolve]:
+    """Return a smaller form with the same optimum, or else this form, and the step to it."""
+    variables = form.lower, form.upper, form.integer
+    untouched = form, Presolve(*variables, np.arange(len(form.cost)))
     work = Presolver(form)
     work.drop_implied_sides()
     for _ in range(_ROUNDS):
@@ -69,13 +65,14 @@ def presolved(form: Form) -> Presolved:
     fewer_rows = int((~work.rows_in_use()).sum())
     if not work.removed and not fewer_rows:
         return untouched
+    step = Presolve(*variables, np.concatenate(work.columns()), tuple(work.removed), fewer_rows)
     try:
-        smaller = Form(work.problem(), form.origin)
+        smaller = Form(work.problem(), form.origin, Chain(*form.chain.steps, step))
     except InputError:  # a variable has lost its range, or a number has passed a limit
         return untouched
     if (_rounded_parts(smaller) > _rounded_parts(form)).any():
         return untouched
-    return Presolved(form, smaller, np.concatenate(work.columns()), tuple(work.removed), fewer_rows)
+    return smaller, step
 
 
 def _rounded_parts(form: Form) -> Ints:

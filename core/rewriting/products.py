@@ -17,8 +17,8 @@ from dataclasses import replace
 
 from ..arithmetic.rational import Rational, exact_limit
 from ..errors import InputError, NeedsGrid
+from ..problem.chain import Digit
 from ..problem.extensions import Product
-from ..problem.origin import Digit
 from ..problem.parts import Player, Term, Terms, assemble, take_apart
 from ..problem.problem import Problem
 from ..problem.steps import counter_of
@@ -60,9 +60,6 @@ class _Products:
         self._of_price: dict[tuple[str, int], list[Product]] = {}
         for product in draft.origin.stated.products:
             self._of_price.setdefault((product.x, self.blocks[product.y]), []).append(product)
-        self.digits: dict[str, Digit] = {}
-        self.products: dict[str, tuple[str, str]] = {}
-        self.prices: dict[str, str] = {}
         self._spelt: dict[tuple[str, int], tuple[Rational, dict[str, Rational]]] = {}
         self._expanded: dict[tuple[str, str], dict[str, Rational]] = {}
 
@@ -76,9 +73,6 @@ class _Products:
                 coefficient = exact_limit(terms.pop(term))
                 for name, factor in self._as_a_sum(*term).items():
                     terms[name] = float(exact_limit(terms.get(name, 0.0)) + coefficient * factor)
-        draft.origin = replace(
-            draft.origin, digits=self.digits, products=self.products, prices=self.prices
-        )
 
     def _as_a_sum(self, x: str, y: str) -> dict[str, Rational]:
         """x y is the least x times y, and what each digit adds to x times its product with y."""
@@ -99,14 +93,14 @@ class _Products:
             least, digits = first * step, {}
             for power in reversed(range((last - first).bit_length())):
                 name = draft.add_variable(owner, Variable(f"{x} digit {power}"))
-                self.digits[name] = Digit(x, float(least), float(step), 2**power)
+                draft.origin.products.digits[name] = Digit(x, float(least), float(step), 2**power)
                 digits[name] = step * 2**power
             if digits:
                 terms: Terms = {name: -float(worth) for name, worth in digits.items()}
                 terms[x] = 1
                 relation = "=" if self.digits_are_leaders else self._relation(x, y)
                 row = draft.add_row(owner, f"{x} in digits", terms, relation, float(least))
-                self.prices[row] = x
+                draft.origin.prices[row] = x
                 if relation != "=":
                     draft.add_row(draft.leader, f"{x} as spelt", dict(terms), "=", float(least))
             self._spelt[key] = least, digits
@@ -155,7 +149,7 @@ class _Products:
             lower, upper = math.floor(lower), math.ceil(upper)
         variable = Variable(f"{y} times {digit}", kind, min(lower, 0), max(upper, 0))
         w = draft.add_variable(owner, variable)
-        self.products[w] = digit, y
+        draft.origin.products.factors[w] = digit, y
         if lower:
             self._add(owner, w, 1, {w: 1, digit: -lower}, ">=", 0)
         if upper:

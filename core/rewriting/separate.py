@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arithmetic.arrays import Ints
+from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.grouping import fold
 from ..problem.blocks import components, has_different_scales
 from ..problem.form import PROBLEMS_KEPT, Form
@@ -35,6 +35,16 @@ class Part(NamedTuple):
     """Where its x and its y stand among all variables."""
     likeness: str
     """Followers that differ in names alone have the same."""
+
+    def forward(self, point: Floats) -> Floats:
+        """Return this follower's part of a point of the whole form."""
+        return point[self.columns]
+
+    def back(self, own: Floats, others: Floats) -> Floats:
+        """Return a point of the whole form. The other followers' values come from `others`."""
+        point = others.copy()
+        point[self.columns] = own
+        return point
 
     def empty_model(self) -> LinearModel:
         """Return a model over its x and y that has no constraints yet."""

@@ -115,7 +115,7 @@ def _make_whole(draft: Draft, followers: list[Player]) -> float:
     terms = [(each, term) for each in followers for term, a in each.objective.items() if a]
     for _, name in terms:
         if draft.variables[str(name)].type == "continuous":
-            shown = draft.origin.products.get(str(name), (name, name))[1]
+            shown = draft.origin.products.factors.get(str(name), (name, name))[1]
             raise CannotWeigh(f"the follower's objective holds the continuous variable {shown}")
     scaled = to_whole_numbers(np.array([each.objective[term] for each, term in terms], float))
     if not scaled.typed:
@@ -136,7 +136,7 @@ def _reach(draft: Draft, terms: Terms) -> float:
     """The most that the sum can be away from 0."""
     reach = 0.0
     for term, value in terms.items():
-        name = draft.copied_from.get(str(term), str(term))
+        name = draft.origin.ties.copied_from.get(str(term), str(term))
         size = max(map(abs, draft.range_of(name)))
         if math.isinf(size):
             raise CannotWeigh(f"{name} lacks a bound, and no row implies one")
@@ -152,6 +152,7 @@ def by_a_cap(draft: Draft) -> None:
         answering, _ = copy_of(draft, follower)
         free = Variable(f"value of {follower.name}", "continuous", -math.inf, math.inf)
         z = draft.add_variable(draft.leader, free)
+        draft.origin.ties.caps[z] = {str(y): a for y, a in follower.objective.items()}
         relation = "<=" if follower.sense == "min" else ">="
         draft.add_row(follower, f"{z}, kept", follower.objective | {z: -1}, relation, 0)
         settings.append((f"{z}, set", answering.objective | {z: -1}))

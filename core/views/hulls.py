@@ -77,7 +77,7 @@ def hulls(problem: Problem) -> Hulls:
             ranges.append(found)
     relaxed = Scheduler(form.stated, Settings(lp=True), one_network=True)
     bounds = {m: relaxed.bound(m, None, NEVER, ignore).bound for m in ("indicator", "flow")}
-    walk = [form.in_users_units(x) for x in walk]
+    walk = [form.grid.back(x) for x in walk]
     names = ["".join(f"{v:g}" for v in x[form.linking]) for x in walk]
     phi = [network.value(x) for x in walk]
     return Hulls(names, phi, places, ranges, int(bits.sum()), bounds | {"optimum": best.bound})

@@ -40,7 +40,7 @@ class Landscape(NamedTuple):
 def telling_rows(problem: Problem, x: Sequence[float]) -> list[int]:
     """The rows that have any x, with those first along which φ takes the most values."""
     form, deadline = form_of(problem), Deadline(_PROBE_SECONDS)
-    anchor = form.state(form.from_users_units(x))
+    anchor = form.state(form.grid.forward(x))
     rows = range(len(user_rows(form)))
     variety = dict.fromkeys(rows, (0, 0))
     for row in rows[:_PROBED_ROWS]:
@@ -57,7 +57,7 @@ def landscape(
     """`rows` count among the rows that have any x. A coarse grid finds where φ has values, so
     that the fine one is not spent on the rest."""
     form, deadline = form_of(problem), Deadline(min(_MOST_SECONDS, _TIME_SHARE * time_limit))
-    anchor, follower = form.state(form.from_users_units(x)), follower_of(form)
+    anchor, follower = form.state(form.grid.forward(x)), follower_of(form)
     coarse = [_levels(form, anchor, row, _PROBED_LEVELS) for row in rows]
     values = follower.values(_states(form, anchor, rows, coarse), deadline.part(_COARSE_SHARE))
     places = np.argwhere(~np.isinf(values).reshape([len(levels) for levels in coarse]))

@@ -171,5 +171,5 @@ def merged_bound(
 def phi_at(problem: Problem, x: tuple[float, ...]) -> float:
     """Infinite where the follower is infeasible."""
     form = form_of(problem)
-    response = follower_of(form).respond(form.state(form.from_users_units(x)))
+    response = follower_of(form).respond(form.state(form.grid.forward(x)))
     return np.inf if response is None else form.follower_objective(response.value)

@@ -87,7 +87,7 @@ def plane(problem: Problem, time_limit: float | None = None) -> Plane:
         None,
     )
     if relaxed.status == "optimal":
-        x, y = scaled.in_users_units(relaxed.point).tolist()
+        x, y = scaled.grid.back(relaxed.point).tolist()
         high_point, value = (x, y), scaled.bound(relaxed)
     solution = None
     with contextlib.suppress(Curable):

@@ -43,11 +43,11 @@ def offered_ranges(problem: Problem, time_limit: float | None = None) -> Offer:
     with contextlib.suppress(NeedsRange):
         solution = solve(problem, time_limit=deadline.left, threads=1)
         if solution.x is not None:
-            centre = scaled.from_users_units(list(solution.x.values()))
+            centre = scaled.grid.forward(list(solution.x.values()))
             is_optimum = solution.status == "optimal"
     ranges = ended(missing, np.zeros(scaled.nx) if centre is None else centre, RADII[0])
     ends = np.zeros((2, scaled.nx))
     for j, pair in ranges.items():
         ends[:, j] = pair
-    least, most = (scaled.in_users_units(end).tolist() for end in ends)
+    least, most = (scaled.grid.back(end).tolist() for end in ends)
     return Offer({j: (least[j], most[j]) for j in ranges}, is_optimum)

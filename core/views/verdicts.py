@@ -66,7 +66,7 @@ def _reply(point: Bound, answer: Response | None, own_y: str | None) -> str:
         who = "followers" if point.networks else "follower"
         return f"The {who} would answer just so, and the bound is the optimum."
     form = point.network.form
-    relaxed = form.follower_objective(form.value @ form.point_of(point.x | point.y))
+    relaxed = form.follower_objective(form.value @ form.chain.forward(point.x | point.y))
     best = form.follower_objective(answer.value)
     if best == relaxed and form.origin.tie_weight and not sum_hides_a_block(form):
         return f"That y is a best answer, but so is {own_y}, which is worse for the leader."
@@ -83,11 +83,11 @@ def _first_objection(point: Bound, answer: dict[str, float]) -> str:
     """Of the follower that loses most by the relaxed y."""
     assert point.network and point.x is not None and point.y is not None
     whole, found = point.network.form, []
-    points = [whole.point_of(point.x | y) for y in (point.y, answer)]
+    points = [whole.chain.forward(point.x | y) for y in (point.y, answer)]
     for part in parts_of(whole):
         form = part.form
         relaxed, best = (
-            form.follower_objective(form.value @ each[part.columns]) for each in points
+            form.follower_objective(form.value @ part.forward(each)) for each in points
         )
         found.append((abs(relaxed - best), relaxed, best, part.name))
     _, relaxed, best, name = max(found)

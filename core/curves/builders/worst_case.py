@@ -37,7 +37,7 @@ def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
     has_fees = bool(form.cost[: form.nx].any())
     game = Form(replace(form.problem, c=0 * form.problem.c)) if has_fees else form
     opposition = structure_of(game).opposition
-    if opposition is None or methods_for(presolved(game).form)[0] is TABLE[-1]:
+    if opposition is None or methods_for(presolved(game)[0])[0] is TABLE[-1]:
         return None
 
     record = Record(game, deadline.part(most=_MOST_SECONDS), ignore)

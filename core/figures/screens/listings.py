@@ -100,7 +100,7 @@ def _x_row(choice: Choice, best: Choice, outline: Outline) -> dict[str, Any]:
             star = "★ " if outcome.bound == best.outcome.bound else ""
             cost = star + signed(form.objective(outcome.bound))
         y, phi = _values(named_y), value_text(form, answer.value)
-    own = form.in_users_units(x)
+    own = form.grid.back(x)
     ids = [outline.id(depth, node) for depth, node in enumerate(network.path(own))]
     arcs = [f"{node}/{bit}" for node, bit in zip(ids[:-1], network.bits(own) or [], strict=False)]
     cells = [_values(named_x(form, x)), text_of(form, form.state(x)), y, phi, cost]
@@ -178,11 +178,11 @@ def _column_names(form: Form, model: LinearModel, arcs: Arcs) -> tuple[list[str]
 
 def _name(form: Form, name: str) -> str:
     """Also of a variable that a rewriting has added."""
-    if name in form.origin.digits:
-        digit = form.origin.digits[name]
+    if name in form.origin.products.digits:
+        digit = form.origin.products.digits[name]
         return f"{spelt(digit.variable)}[{number(digit.weight * digit.step)}]"
-    if name in form.origin.products:
-        digit_name, y = form.origin.products[name]
+    if name in form.origin.products.factors:
+        digit_name, y = form.origin.products.factors[name]
         return f"({spelt(y)}·{_name(form, digit_name)})"
     return spelt(name)
 

@@ -142,7 +142,7 @@ class _Story:
         """One step: this network, with the path of a round's x and the nodes on it that split."""
         path, bits = [], []
         if lit is not None and lit.point is not None:
-            x = self.form.in_users_units(lit.point[: self.form.nx])
+            x = self.form.grid.back(lit.point[: self.form.nx])
             path, bits = network.path(x), network.bits(x) or []
         places = self.places(network)
         on_path = [self.nodes[depth, places[depth][k]] for depth, k in enumerate(path)]
