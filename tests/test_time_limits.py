@@ -29,9 +29,10 @@ from valuenet.core.processes import clock
 from valuenet.core.processes.clock import NEVER, Deadline, OutOfTime
 from valuenet.core.processes.hard_limit import Overrun, hard_limit, heed
 from valuenet.core.rewriting import separate
+from valuenet.core.rewriting.chains import for_networks, for_solving
 from valuenet.core.rewriting.copies import copy_for_each_row
 from valuenet.core.rewriting.draft import Draft
-from valuenet.core.rewriting.forms import equivalent, for_networks, form_of, kept_form
+from valuenet.core.rewriting.forms import form_of, kept_form
 from valuenet.core.solvers import LinearModel, ask, engine_thread
 
 CALLS = {
@@ -143,7 +144,7 @@ def test_copying_stops_at_the_limit(ticking, monkeypatch):
     assert 0 < len(made) < 50
 
 
-@pytest.mark.parametrize("rewriting", [equivalent, for_networks])
+@pytest.mark.parametrize("rewriting", [for_solving, for_networks])
 @pytest.mark.parametrize("kind", ["plain", "coupled", "linear", "one price"])
 def test_a_rewriting_is_linear_in_the_number_of_followers(rewriting, kind):
     def lines_run(count):

@@ -13,7 +13,7 @@ from ..problem.players import follower_rows, leader_rows
 from ..problem.problem import Problem
 from ..problem.steps import in_steps
 from ..problem.variables import Variable
-from ..rewriting.forms import equivalent
+from ..rewriting.chains import for_solving
 from .notes import Notes, as_comments
 from .text import exact
 
@@ -94,7 +94,7 @@ class Flat:
     """All variables and rows of a problem, the leader's first. The constant's column is last."""
 
     def __init__(self, given: Problem, negated: bool, constant_column: bool) -> None:
-        given, _ = equivalent(given)
+        given, _ = for_solving(given)
         self.given, self.negated = given, negated
         self.problem = problem = in_steps(given)
         self.variables = problem.x + problem.y

@@ -12,7 +12,7 @@ from ..errors import InputError, TooLargeError
 from ..problem.parts import take_apart
 from ..problem.players import rows_by_player
 from ..problem.problem import Problem
-from ..rewriting.forms import without_products
+from ..rewriting.products import without_products
 from . import text as words
 from .tables import Cell
 

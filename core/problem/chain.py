@@ -1,6 +1,6 @@
 """The steps that convert a solution of the user's problem to a point of its working form, and back.
 
-`rewriting/forms.py` says which rewritings a problem goes through. Each rewriting that changes the
+`rewriting/chains.py` says which rewritings a problem goes through. Each rewriting that changes the
 variables has a step here, except presolve, whose step is in `rewriting/presolve.py`.
 """
 

@@ -49,7 +49,7 @@ class ScaledProblem:
     def __init__(
         self, problem: Problem, origin: Origin | None = None, chain: Chain | None = None
     ) -> None:
-        assert problem.is_plain, "rewriting/forms.py makes any problem plain"
+        assert problem.is_plain, "rewriting/chains.py makes any problem plain"
         self.problem, self.origin = problem, origin or Origin(problem)
         self.stated = self.origin.stated
         """The user's problem. `problem` is that, or its rewriting."""

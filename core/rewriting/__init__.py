@@ -1,4 +1,4 @@
 """Products, ties and several followers, rewritten as the one kind of problem that the paper has.
 
-`forms.py` leads from any problem to the working form of its rewriting.
+`chains.py` shows which rewritings serve networks, `solve` and `check`.
 """

@@ -85,10 +85,6 @@ class Draft:
     def _by_all_rows(self) -> _Ranges:
         return _Ranges(self.origin.stated, with_leader_rows=True)
 
-    def assembled(self) -> Problem:
-        stated = self.origin.stated
-        return assemble(self.leader, self.followers, stated.name, stated.description)
-
     def summed(self) -> Problem:
         """With one optimistic follower, whose objective is the sum of all. Since they share no row,
         a y is its best answer exactly if each part is its own follower's."""

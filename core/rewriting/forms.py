@@ -1,4 +1,4 @@
-"""From any problem to the working form of its rewriting."""
+"""The working forms of a problem, each at the end of one of the chains in `chains.py`."""
 
 from __future__ import annotations
 
@@ -11,12 +11,10 @@ from ..problem.form import PROBLEMS_KEPT, Form, needs_grid
 from ..problem.origin import Origin
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
+from .chains import for_networks, for_solving
 from .copies import refuse_too_many_copies
 from .draft import Draft
-from .products import make_linear
-from .ties import CannotWeigh, by_a_cap, by_one_weight, by_weights, ties_matter
-
-Rewritten = tuple[Problem, Origin]
+from .ties import ties_matter
 
 
 def form_of(problem: Problem) -> Form:
@@ -53,7 +51,7 @@ def exact_form_of(problem: Problem) -> ScaledProblem:
     if not problem.products and not problem.has_pessimist:
         return optimistic
     try:
-        return _best_form(*equivalent(problem))
+        return _best_form(*for_solving(problem))
     except UnboundedFollower:
         raise InputError(
             "Among the pessimistic follower's best answers, some are worse and worse for the "
@@ -82,57 +80,3 @@ def with_own_scales(form: Form) -> Form:
     if not has_different_scales(form.problem):
         return form
     return Form(form.problem, replace(form.origin, has_own_scales=True))
-
-
-def for_networks(problem: Problem) -> Rewritten:
-    """It has the problem's own x, and its follower's value tells the stated one's. Where ties
-    cannot be broken on those terms, the leader gets them, which still gives bounds."""
-    if problem.is_plain:
-        return problem, Origin(problem)
-    draft = _linear(problem)
-    if ties_matter(draft):
-        try:
-            by_one_weight(draft)
-        except CannotWeigh:
-            draft = _linear(with_ties(problem, pessimistic=False))
-            draft.origin = replace(draft.origin, stated=problem, is_exact=False)
-    return draft.summed(), draft.origin
-
-
-def equivalent(problem: Problem) -> Rewritten:
-    """A plain problem with the same solutions."""
-    if problem.is_plain:
-        return problem, Origin(problem)
-    draft = _in_blocks(problem)
-    if ties_matter(draft):
-        try:
-            by_weights(draft)
-        except CannotWeigh as reason:
-            if not problem.has_linear_follower:
-                raise InputError(
-                    f"Ties cannot be broken against the leader here: {reason}. That needs "
-                    "followers that are all linear programs, or else bounded variables and an "
-                    "objective of integers alone. `bound` and `sweep` still give bounds."
-                ) from None
-            draft = _in_blocks(problem)
-            by_a_cap(draft)
-    return draft.summed(), draft.origin
-
-
-def without_products(problem: Problem) -> Problem:
-    """The same followers and the same ties, for a format that has no products."""
-    if not problem.products:
-        return problem
-    return _linear(problem, digits_are_leaders=True).assembled()
-
-
-def _in_blocks(problem: Problem) -> Draft:
-    draft = _linear(problem, digits_are_leaders=True)
-    draft.divide_pessimists()
-    return draft
-
-
-def _linear(problem: Problem, digits_are_leaders: bool = False) -> Draft:
-    draft = Draft(problem)
-    make_linear(draft, digits_are_leaders)
-    return draft

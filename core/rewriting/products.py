@@ -28,9 +28,23 @@ from .blocks import block_numbers
 from .draft import Draft
 
 
-def make_linear(draft: Draft, digits_are_leaders: bool = False) -> None:
+def with_followers_digits(draft: Draft) -> None:
     if draft.origin.stated.products:
-        _Products(draft, digits_are_leaders).replace_all()
+        _Products(draft, digits_are_leaders=False).replace_all()
+
+
+def with_leaders_digits(draft: Draft) -> None:
+    if draft.origin.stated.products:
+        _Products(draft, digits_are_leaders=True).replace_all()
+
+
+def without_products(problem: Problem) -> Problem:
+    """Return the problem with the same followers and ties, for a format that has no products."""
+    if not problem.products:
+        return problem
+    draft = Draft(problem)
+    with_leaders_digits(draft)
+    return assemble(draft.leader, draft.followers, problem.name, problem.description)
 
 
 def at_prices(problem: Problem, values: Mapping[str, float]) -> Problem:
@@ -56,6 +70,7 @@ class _Products:
     def __init__(self, draft: Draft, digits_are_leaders: bool) -> None:
         self.draft, self.digits_are_leaders = draft, digits_are_leaders
         self.owners = {name: each for each in draft.followers for name in each.names}
+        self.has_pessimist = any(each.pessimistic for each in draft.followers)
         self.blocks = block_numbers(draft.origin.stated)
         self._of_price: dict[tuple[str, int], list[Product]] = {}
         for product in draft.origin.stated.products:
@@ -109,7 +124,7 @@ class _Products:
     def _relation(self, x: str, y: str) -> str:
         """Between x and its digits. A follower that only ever pays the price x need merely be kept
         from spelling less. A box of prices then has a corner that it can answer: the highest."""
-        stated, owner = self.draft.origin.stated, self.owners[y]
+        owner = self.owners[y]
         sign = 1 if owner.sense == "min" else -1
         felt = [each for each in self._of_price[x, self.blocks[y]] if each.objective != "leader"]
         only_pays = all(
@@ -118,7 +133,7 @@ class _Products:
             and self._range(each.y, x)[0] >= 0
             for each in felt
         )
-        return "<=" if only_pays and not stated.has_pessimist else "="
+        return "<=" if only_pays and not self.has_pessimist else "="
 
     def _is_continuous(self, name: str) -> bool:
         return self.draft.variables[name].type == "continuous"

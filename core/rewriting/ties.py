@@ -67,6 +67,13 @@ def _harms_to_the_objective(draft: Draft, followers: list[Player]) -> list[Harm]
     return [(follower, shares.get(k, {})) for k, follower in enumerate(followers)]
 
 
+def ignore_ties(draft: Draft) -> None:
+    """Make every follower optimistic. The result is only a relaxation."""
+    for follower in draft.followers:
+        follower.pessimistic = False
+    draft.origin = replace(draft.origin, is_exact=False)
+
+
 def by_weights(draft: Draft) -> None:
     """Give each follower, and each copy of one, a weight K of its own."""
     chosen = ties_matter(draft)
@@ -86,7 +93,8 @@ def by_one_weight(draft: Draft) -> None:
     The sum of all objectives is then K times what it was, up to less than K / 2. No copy is made,
     so a leader constraint need only hold for the response that is taken.
     """
-    chosen = ties_matter(draft)
+    if not (chosen := ties_matter(draft)):
+        return
     least_step = _make_whole(draft, draft.followers)
     harms = {
         id(follower): _in_whole_numbers(terms)

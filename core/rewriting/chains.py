@@ -1,0 +1,54 @@
+"""Which rewritings make a problem plain: for networks, for `solve` and for `check`.
+
+Every chain ends by adding up the followers. `forms.py` then builds the working form, which counts
+gridded variables in steps. Only `solve` goes on to presolve. `form.chain` converts a solution
+through all of these steps, forward and back.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ..errors import InputError
+from ..problem.origin import Origin
+from ..problem.problem import Problem
+from .draft import Draft
+from .products import with_followers_digits, with_leaders_digits
+from .ties import CannotWeigh, by_a_cap, by_one_weight, by_weights, ignore_ties
+
+Rewritten = tuple[Problem, Origin]
+
+
+def for_networks(problem: Problem) -> Rewritten:
+    """Keep the user's x, and a follower's value from which the user's own can be read.
+
+    Where ties cannot be broken on those terms, the leader gets them, which still gives bounds.
+    `check` takes this chain too, once it has put in the given x and made all followers optimistic.
+    """
+    try:
+        return _rewrite(problem, with_followers_digits, by_one_weight)
+    except CannotWeigh:
+        return _rewrite(problem, ignore_ties, with_followers_digits)
+
+
+def for_solving(problem: Problem) -> Rewritten:
+    """Return a plain problem that has the same solutions."""
+    try:
+        return _rewrite(problem, with_leaders_digits, Draft.divide_pessimists, by_weights)
+    except CannotWeigh as reason:
+        if not problem.has_linear_follower:
+            raise InputError(
+                f"Ties cannot be broken against the leader here: {reason}. That needs "
+                "followers that are all linear programs, or else bounded variables and an "
+                "objective of integers alone. `bound` and `sweep` still give bounds."
+            ) from None
+        return _rewrite(problem, with_leaders_digits, Draft.divide_pessimists, by_a_cap)
+
+
+def _rewrite(problem: Problem, *rewritings: Callable[[Draft], None]) -> Rewritten:
+    if problem.is_plain:
+        return problem, Origin(problem)
+    draft = Draft(problem)
+    for rewriting in rewritings:
+        rewriting(draft)
+    return draft.summed(), draft.origin
