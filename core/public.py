@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import importlib
 import importlib.util
+import logging
 import sys
 from typing import Any
 
@@ -46,6 +47,9 @@ _MODULE_OF = {
 }
 
 __all__ = list(_MODULE_OF)
+
+# Every import of the package runs this file. Without a handler, Python would print our warnings.
+logging.getLogger(__package__).addHandler(logging.NullHandler())
 
 
 def __getattr__(name: str) -> Any:

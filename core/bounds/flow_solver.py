@@ -8,6 +8,7 @@ neither is believed, and the model is settled as any other is.
 from __future__ import annotations
 
 import hashlib
+import logging
 import math
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from ..network.network import Network
 from ..processes.clock import Deadline
 from ..solvers import Claim, LinearModel, Outcome, ask, exceeds, python_mip, settle
 
+logger = logging.getLogger(__name__)
 _SHARE, _LEAST_SECONDS, _LONGEST_LIMIT = 0.1, 2.0, 600.0
 """The models whose optimum is known get this share of the time limit between them, and these
 seconds at least. A longer limit, or none, counts as the last number."""
@@ -96,6 +98,9 @@ class FlowSolver:
             return Solved(known, "solved")
         solved = Solved(Outcome("time_limit", points=claim.points), "time_limit")
         if claim.status != "time_limit":
+            logger.warning(
+                "python-mip did not confirm a known bound, so it solves the model again."
+            )
             solved = self.solve_model(model, deadline, reachable)
         # Without the time to settle it, `known` stands, unless a point of the model costs less.
         cheapest = min(model.cost_of(claim.point), model.cost_of(solved.outcome.point))

@@ -13,6 +13,7 @@ above, with a pool of responses in place of all y:
 from __future__ import annotations
 
 import contextlib
+import logging
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -31,6 +32,7 @@ from ..processes.callbacks import ignore, never
 from ..processes.clock import Deadline, OutOfTime
 from ..solvers import LinearModel, Outcome, ask, confirm, exceeds
 
+logger = logging.getLogger(__name__)
 _GLOBAL_ROUNDS = 50
 """For the cap over all x, as in Appendix C."""
 _POINTS_PER_ROUND = 3
@@ -182,6 +184,7 @@ class MaxMin:
         if outcome.status == "time_limit":  # an unfinished run is one engine's word too
             found = min(found, claimed)
         if exceeds(reached, found):  # that x refutes the engine
+            logger.warning("A known x refutes a solver's max-min value, which is not used.")
             return math.inf
         # A bound that only an engine's tolerance keeps from `reached` is that φ itself.
         is_clearly_above = exceeds(-outcome.bound, reached) and found > reached

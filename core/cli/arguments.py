@@ -40,6 +40,7 @@ def parser() -> ArgumentParser:
         sub = group.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
         sub.set_defaults(run=run)
         sub.add_argument("--json", action="store_true", help="print one JSON object")
+        sub.add_argument("--verbose", action="store_true", help="log the steps on standard error")
         for add in shared:
             add(sub)
         return sub.add_argument

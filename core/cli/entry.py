@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, SolverError
+from ..processes.logs import shown_on_stderr
 from ..processes.startup import load_quickly
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
@@ -34,7 +35,8 @@ def main(words: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = _show_warning
-            with _chatter_on_stderr():
+            log = shown_on_stderr() if options.verbose else contextlib.nullcontext()
+            with _chatter_on_stderr(), log:
                 fields, text = options.run(options)
         _print_reply(json.dumps(fields, allow_nan=False) if options.json else text)
     except (InputError, SolverError) as error:
@@ -98,6 +100,7 @@ def _app(flags: list[str]) -> int:
 
     Streamlit finds the defaults (localhost, no statistics) in `.streamlit` beside the app.
     """
-    sys.argv = ["streamlit", "run", str(APP), *flags]
-    runpy.run_module("streamlit", run_name="__main__")
+    sys.argv = ["streamlit", "run", str(APP), *(flag for flag in flags if flag != "--verbose")]
+    with shown_on_stderr("core") if "--verbose" in flags else contextlib.nullcontext():
+        runpy.run_module("streamlit", run_name="__main__")
     return 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Sequence
 
@@ -18,6 +19,7 @@ from .builders.builder import Builder
 from .builders.merging import MergingAtManyWidths
 from .builders.splitting import Splitting, SplittingWithMaxMin
 
+logger = logging.getLogger(__name__)
 _FEW_DIGITS = 14
 """If x has no more binary digits than this, a few splits bring each corner near a true state."""
 
@@ -74,6 +76,7 @@ class Team:
         """Keep what a flow model gave. If it refutes the claim, distrust every higher bound."""
         bound = solved.outcome.bound
         if bound < claimed.outcome.bound:
+            logger.warning("A flow model refutes its builder's bound, which is not used.")
             self.refuted += [c.outcome for c in self.candidates() if c.outcome.bound > bound]
         self.added.append(solved)
 

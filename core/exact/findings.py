@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from ..arithmetic.rational import Rational, float_below
 from ..cuts.cuts import Cut
 from ..problem.scaled import ScaledProblem
 
+logger = logging.getLogger(__name__)
 _SHARE_OF_CHEAPEST = 0.01
 """An engine's tolerance never hides more than this share of the least cost coefficient."""
 
@@ -95,6 +97,8 @@ class Findings:
     def _best_of(self, *bounds: float) -> float:
         """A bound above the cost of a verified solution is an engine's mistake."""
         limit = self.cost + tolerance(self.cost)
+        if max(bounds) > limit:
+            logger.warning("A verified solution refutes a solver's bound, which is not used.")
         return max((bound for bound in bounds if bound <= limit), default=-math.inf)
 
     def gap(self, bound: Rational) -> float:

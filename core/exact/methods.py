@@ -6,7 +6,7 @@ the search. The last row takes any problem. `portfolio.py` adds the workers.
 
 from __future__ import annotations
 
-import contextlib
+import logging
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from .structure.structure import Structure, structure_of
 from .subsolver import Subsolver
 from .swaps import try_greedy_and_swaps
 
+logger = logging.getLogger(__name__)
 _QUICKLY_TRIED = 2_000
 """With no more choices, trying them takes less time than building a model would."""
 
@@ -103,8 +104,10 @@ def open_with_what_suits(subsolver: Subsolver) -> None:
         if not subsolver.catch_up() or subsolver.deadline.passed:
             return
         subsolver.learn(Findings(method=method.name))
-        with contextlib.suppress(SolverError, MemoryError):  # a later one may do better
+        try:
             if method.wants_a_start and may_swap:
                 may_swap = False
                 try_greedy_and_swaps(subsolver, found)
             method.run(subsolver, found)
+        except (SolverError, MemoryError) as error:
+            logger.warning('The method "%s" failed, so the next takes over: %r', method.name, error)

@@ -8,14 +8,16 @@ again.
 from __future__ import annotations
 
 import contextlib
+import logging
 from collections.abc import Callable
 
 from ..arithmetic.arrays import Floats
-from ..errors import SolverError
 from ..processes.clock import Deadline, OutOfTime
+from ..processes.logs import recovering
 from ..solvers import Claim, LinearModel, Outcome, ask, confirm, settle
 from .subsolver import Subsolver
 
+logger = logging.getLogger(__name__)
 _LEAST_NEWS = 1e-3
 """The share by which the bound must rise during a solve for the other subsolvers to hear of it."""
 _ANSWERING_SHARE = 0.2
@@ -40,7 +42,7 @@ def solve_as_one_model(
         is_due = answering < _ANSWERING_SHARE * clock.elapsed
         if points and is_due and model.cost_of(points[-1]) < known.cost:
             start = clock.elapsed
-            with contextlib.suppress(OutOfTime, SolverError):
+            with contextlib.suppress(OutOfTime), recovering(logger, "A solver's x was skipped."):
                 subsolver.answer(points[-1][:columns])
             answering += clock.elapsed - start
         return not subsolver.catch_up()

@@ -7,6 +7,7 @@ one worker joins it. After it, each subsolver has a worker, which can be stopped
 from __future__ import annotations
 
 import contextlib
+import logging
 import queue
 from collections.abc import Callable, Iterator
 
@@ -19,6 +20,7 @@ from .methods import open_with_what_suits
 from .strategies import METHODS, Strategy, seconds_alone, threads_of
 from .subsolver import Subsolver
 
+logger = logging.getLogger(__name__)
 _POLL_SECONDS = 0.1
 """The longest wait for a message. On Windows a wait cannot be ended by Ctrl-C."""
 
@@ -77,6 +79,7 @@ class Portfolio:
         self._workers.append(worker)
         self._running.add(worker)
         strategy = self._waiting.pop(0)
+        logger.info("A worker starts the subsolver %s.", getattr(strategy, "__name__", strategy))
         worker.submit(_work, self.form, strategy, self.known, self.deadline.left)
         self._threads[worker] = threads_of(strategy)
         in_workers = sum(self._threads[each] for each in self._running)

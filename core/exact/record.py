@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Callable
 
@@ -14,6 +15,7 @@ from ..processes.clock import Deadline
 from ..results import Solution, by_name
 from .findings import Findings, Precision
 
+logger = logging.getLogger(__name__)
 _LONGEST_HISTORY = 1_000
 """Past that, every other entry is dropped. A chart cannot show more."""
 
@@ -28,6 +30,8 @@ class Record:
         self.structure: tuple[str, ...] = ()
 
     def hear(self, news: Findings) -> None:
+        if news.method and news.method != self.known.method:
+            logger.info('The exact solver starts the method "%s".', news.method)
         better = news.bound > self.known.bound or news.exact_cost < self.known.exact_cost
         self.known.absorb(news)
         if better:

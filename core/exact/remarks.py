@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import math
 from dataclasses import replace
 
@@ -15,6 +16,7 @@ from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..problem.words import chosen, shown
 from ..processes.clock import NEVER, Deadline, OutOfTime
+from ..processes.logs import recovering
 from ..results import Solution, Tie, by_name
 from ..rewriting.forms import optimistic_form_of
 from ..rewriting.products import at_prices
@@ -23,6 +25,7 @@ from .no_answer import without_an_answer
 from .record import Record
 from .ties import BestAnswers
 
+logger = logging.getLogger(__name__)
 _TIE_SECONDS, _NO_ANSWER_SECONDS = 1.0, 0.25
 _SHARE = 0.05
 """Each look may take those seconds, and this share of the time that the search took."""
@@ -35,7 +38,7 @@ def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solu
     problem, extra = solution.problem, _SHARE * solution.seconds
     values = record.form.chain.back(record.known.point)
     accuracy = EXACT if record.known.is_exact and record.form.is_as_typed else GIVEN
-    with contextlib.suppress(InputError, SolverError):
+    with contextlib.suppress(InputError), recovering(logger, "A remark is left out."):
         if optimists := _variables(problem, pessimistic=False):
             turn = deadline.part(most=_TIE_SECONDS + extra)
             form = optimistic_form_of(at_prices(problem, values))
@@ -59,7 +62,7 @@ def _tie(answers: BestAnswers) -> Tie:
     """Describe the worst of these responses. What is found before the deadline is kept."""
     form, rows = answers.form, answers.form.leader_rows
     tie = Tie(0.0, None, None, (), is_proven=False)
-    with contextlib.suppress(OutOfTime, SolverError):
+    with contextlib.suppress(OutOfTime), recovering(logger, "The check of ties is incomplete."):
         worst = answers.worst()
         if worst is not None and worst.point is None:
             tie = replace(tie, loss=math.inf)

@@ -6,6 +6,7 @@ solutions, and the search ends when a confirmed bound meets the best solution.
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial
@@ -28,6 +29,7 @@ from ..solvers import LinearModel, Outcome, ask, insist_on_proof, optimise, rech
 from .findings import Findings, Precision
 from .verify import insist_on_feasible
 
+logger = logging.getLogger(__name__)
 _LEAST_SECOND_RUN, _SECOND_RUN_SHARE = 1.0, 0.03
 """Seconds, and the share of the time so far, for a second run to beat the best solution."""
 _LEAST_NEWS = 1e-4
@@ -190,7 +192,9 @@ class Subsolver:
         point = points[-1][: len(self.form.cost)]
         try:
             self.answer(point)
-        except (OutOfTime, SolverError):  # it comes again when the point is separated
+        except (OutOfTime, SolverError) as error:  # it comes again when the point is separated
+            if isinstance(error, SolverError):
+                logger.warning("A round of cuts ended early. %s", error)
             return True
         return bool(self.form.cost @ point < self.known.cost - tolerances.ENGINE)
 

@@ -8,6 +8,7 @@ serves every tighter state at which it stays feasible.
 from __future__ import annotations
 
 import copy
+import logging
 import math
 from functools import cached_property, lru_cache
 
@@ -25,6 +26,7 @@ from ..solvers import LinearModel, Outcome, ask, exceeds, is_small, optimise
 from .response import Response, response_of
 from .table import Table, enumerate_responses
 
+logger = logging.getLogger(__name__)
 _REMEMBERED_ENTRIES = 2**23
 """Of all remembered answers together, which then take about 100 MB. Past that they are dropped."""
 _FIRST_ROOM = 64
@@ -108,6 +110,7 @@ class Follower:
             rival = ask(model, deadline.part(most=_SECOND_RUN_SECONDS), presolve=False).point
             if not exceeds(first.value, model.cost_of(rival)):
                 return first
+            logger.warning("A second run found a better response, so the follower is solved again.")
         return self._response(optimise(model, deadline), state)
 
     def _response(self, outcome: Outcome, state: Ints) -> Response | None:

@@ -8,6 +8,7 @@ parent's pipe closes, so none outlives its parent, however that ends.
 from __future__ import annotations
 
 import contextlib
+import logging
 import os
 import pickle
 import queue
@@ -21,8 +22,10 @@ from typing import IO, Any, Literal, NamedTuple
 
 from .. import limits
 from ..errors import InputError, SolverError
+from .logs import CORE, Forwarder, log_forwarded, lowest_level
 from .startup import ONE_THREAD, load_quickly
 
+logger = logging.getLogger(__name__)
 _GUARD_SECONDS = 0.2
 """Between two looks at a worker's memory."""
 _START = """
@@ -74,6 +77,7 @@ class Worker:
 
     def submit(self, task: Callable[..., Any], *arguments: Any) -> None:
         """Run `task(channel, *arguments)`. The task must be importable by name."""
+        self._outbox.put(pickle.dumps(("level", lowest_level())))
         self._outbox.put(pickle.dumps(("task", pickle.dumps((task, arguments)))))
 
     def prepare(self, function: Callable[[], Any]) -> None:
@@ -104,13 +108,21 @@ class Worker:
         assert self.process.stdout
         with contextlib.suppress(EOFError, pickle.UnpicklingError), self.process.stdout as pipe:
             while True:
-                self.messages.put(Message(self, *pickle.load(pipe)))
+                self._receive(*pickle.load(pipe))
         self._outbox.put(b"")
         code = self.process.wait()
         if not self._killed:
             cause = f"signal {-code}" if code < 0 else f"exit code {code}"
             text = f"The solver's process ended ({cause}): it crashed or ran out of memory."
-            self.messages.put(Message(self, "failed", SolverError(text)))
+            self._receive("failed", SolverError(text))
+
+    def _receive(self, kind: Any, value: Any) -> None:
+        if kind == "log":
+            log_forwarded(value)
+            return
+        if kind == "failed" and isinstance(value, SolverError):
+            logger.warning("A worker process failed. %s", value)
+        self.messages.put(Message(self, kind, value))
 
 
 def _start_python() -> subprocess.Popen[bytes]:
@@ -137,11 +149,11 @@ def _serve(from_parent: IO[bytes]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     channel = Channel(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # Solvers print; that must not land among the messages.
+    logging.getLogger(CORE).addHandler(Forwarder(lambda fields: channel.send(fields, "log")))
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(from_parent, tasks, channel), daemon=True).start()
     threading.Thread(target=_guard_memory, args=(channel,), daemon=True).start()
-    core = str(__package__).rpartition(".")[0]
-    load_quickly(f"{core}.problem.form")  # which every task needs
+    load_quickly(f"{CORE}.problem.form")  # which every task needs
     while True:
         data = tasks.get()
         try:
@@ -184,6 +196,8 @@ def _listen(from_parent: IO[bytes], tasks: queue.SimpleQueue[bytes], channel: Ch
             kind, data = pickle.load(from_parent)
             if kind == "task":
                 tasks.put(data)
+            elif kind == "level":
+                logging.getLogger(CORE).setLevel(data)
             else:
                 channel.inbox.put(pickle.loads(data))
     finally:

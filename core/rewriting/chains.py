@@ -7,6 +7,7 @@ through all of these steps, forward and back.
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 
 from ..errors import InputError
@@ -15,6 +16,9 @@ from ..problem.problem import Problem
 from .draft import Draft
 from .products import with_followers_digits, with_leaders_digits
 from .ties import CannotWeigh, by_a_cap, by_one_weight, by_weights, ignore_ties
+
+logger = logging.getLogger(__name__)
+
 
 Rewritten = tuple[Problem, Origin]
 
@@ -46,9 +50,13 @@ def for_solving(problem: Problem) -> Rewritten:
 
 
 def _rewrite(problem: Problem, *rewritings: Callable[[Draft], None]) -> Rewritten:
+    if problem.grid:
+        logger.info("Gridded variables are counted in steps: %d of them.", len(problem.grid))
     if problem.is_plain:
         return problem, Origin(problem)
     draft = Draft(problem)
     for rewriting in rewritings:
         rewriting(draft)
+    if len(draft.followers) > 1:
+        logger.info("The objectives of %d followers are added up.", len(draft.followers))
     return draft.summed(), draft.origin

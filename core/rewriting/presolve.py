@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -16,6 +17,7 @@ from ..problem.form import PROBLEMS_KEPT, Form
 from ..problem.scaling import to_whole_numbers
 from .presolve_steps import Presolver, Removed
 
+logger = logging.getLogger(__name__)
 _ROUNDS = 5
 """One step may open the way for another. The first rounds gain the most."""
 
@@ -24,6 +26,7 @@ _ROUNDS = 5
 class Presolve:
     """The step from a point of a form to its `kept` columns. The bounds are that form's.
 
+    A variable that stands in no constraint comes back with its best value, whatever it had before.
     What the removed variables cost is the cost of one more column, which is fixed at 1. Added
     afterwards, it could nearly cancel the rest, whose last digits would be lost by then.
     """
@@ -72,6 +75,7 @@ def presolved(form: Form) -> tuple[Form, Presolve]:
         return untouched
     if (_rounded_parts(smaller) > _rounded_parts(form)).any():
         return untouched
+    logger.info("Presolve removes constraints: %d; variables: %d.", fewer_rows, len(work.removed))
     return smaller, step
 
 

@@ -11,6 +11,7 @@ its layers, and a state holds the price itself.
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -26,6 +27,8 @@ from ..problem.variables import Variable
 from ..processes.hard_limit import heed
 from .blocks import block_numbers
 from .draft import Draft
+
+logger = logging.getLogger(__name__)
 
 
 def with_followers_digits(draft: Draft) -> None:
@@ -88,6 +91,8 @@ class _Products:
                 coefficient = exact_limit(terms.pop(term))
                 for name, factor in self._as_a_sum(*term).items():
                     terms[name] = float(exact_limit(terms.get(name, 0.0)) + coefficient * factor)
+        owner = "leader" if self.digits_are_leaders else "follower"
+        logger.info("Products are made linear, with binary digits that belong to the %s.", owner)
 
     def _as_a_sum(self, x: str, y: str) -> dict[str, Rational]:
         """x y is the least x times y, and what each digit adds to x times its product with y."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -19,6 +20,7 @@ from ..problem.variables import Variable
 from ..processes.hard_limit import heed
 from ..solvers import LinearModel
 
+logger = logging.getLogger(__name__)
 _FEWEST_LAYERS = 9
 """With fewer, one network holds the sum of any followers in 256 terminals, and stays as taught."""
 _LARGEST_SHARE = 2 / 3
@@ -131,7 +133,9 @@ def each_part(form: Form) -> Iterator[Part]:
     """Build the parts one by one, for a caller that may give up on the way."""
     senses = {name: each.sense for each in form.stated.followers for name in each.variables}
     by_column, x = form.problem.B.tocsc(), _within_their_ranges(form)
-    for name, y in groups_apart(form).items():
+    if groups := groups_apart(form):
+        logger.info("The follower's problem is divided into %d independent parts.", len(groups))
+    for name, y in groups.items():
         heed()
         rows = np.unique(by_column[:, y].indices)
         sense = next(filter(None, (senses.get(form.problem.y[j].name) for j in y)), None)

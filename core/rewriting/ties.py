@@ -14,6 +14,7 @@ variable z to its value. The others maximise their harm, subject to d·y ≤ z.
 
 from __future__ import annotations
 
+import logging
 import math
 from dataclasses import replace
 
@@ -29,6 +30,7 @@ from ..processes.hard_limit import heed
 from .copies import copy_for_each_row, copy_of, refuse_too_many_copies
 from .draft import Draft, owners_of, shares_of
 
+logger = logging.getLogger(__name__)
 _SIGNS = {"min": 1, "max": -1}
 Harm = tuple[Player, Terms]
 """A follower or a copy of one, and the sum that it should make large among its best answers."""
@@ -72,6 +74,7 @@ def ignore_ties(draft: Draft) -> None:
     for follower in draft.followers:
         follower.pessimistic = False
     draft.origin = replace(draft.origin, is_exact=False)
+    logger.info("Ties are broken in the leader's favour, which gives a relaxation.")
 
 
 def by_weights(draft: Draft) -> None:
@@ -85,6 +88,8 @@ def by_weights(draft: Draft) -> None:
         heed()
         harm = _in_whole_numbers(terms)
         _weigh(player, harm, weight=2 * math.ceil(_reach(draft, harm)) + 1)
+    if chosen:
+        logger.info("Ties are broken against the leader by a weight for each follower.")
 
 
 def by_one_weight(draft: Draft) -> None:
@@ -107,6 +112,7 @@ def by_one_weight(draft: Draft) -> None:
     draft.origin = replace(
         draft.origin, is_exact=is_exact, tie_weight=weight, least_step=least_step
     )
+    logger.info("Ties are broken against the leader by one weight for all followers.")
 
 
 def _weigh(player: Player, harm: Terms, weight: int) -> None:
@@ -168,6 +174,7 @@ def by_a_cap(draft: Draft) -> None:
         player.sense, player.objective = "max", harm
     for name, terms in settings:
         draft.add_row(draft.leader, name, terms, "=", 0)
+    logger.info("Ties are broken against the leader by a cap on each follower's objective.")
 
 
 def _of_ordinary_size(terms: Terms) -> Terms:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from dataclasses import dataclass
 
@@ -16,6 +17,7 @@ from .highs import Run, Watch
 from .model import LinearModel, Outcome
 from .tightening import tightened
 
+logger = logging.getLogger(__name__)
 _POINTS_SHARE, _POINTS_SECONDS = 0.25, 10.0
 """On an ill-conditioned model an engine only looks for points. Most time is kept for the proof."""
 _ENDLESS_SECONDS, _BOXED_SECONDS = 0.5, 10.0
@@ -88,7 +90,8 @@ def _ask(
     if engine in (cpsat.WITH_LP, cpsat.WITHOUT_LP) and watch and cpsat.accepts(model):
         try:
             found = cpsat.solve(model, deadline, watch, engine == cpsat.WITH_LP, run.threads)
-        except SolverError:
+        except SolverError as error:
+            logger.warning("The solver %s failed. %s", engine, error)
             return Claim("failed")
         return Claim(found.status, found.bound, found.points)
 
@@ -115,9 +118,11 @@ def _ask(
             found = python_mip.solve(view.model, deadline, engine, run)
         else:
             found = highs.solve(view.model, deadline, watching if watch else None, run)
-    except SolverError:
+    except SolverError as error:
+        logger.warning("The solver %s failed. %s", engine, error)
         found = Outcome("failed")
     if _contradicts_itself(found, view.model):
+        logger.warning("The answer of the solver %s contradicts itself, and is not used.", engine)
         found = Outcome("failed")
     bound, points = restored(found.bound, found.points)
     return Claim(

@@ -6,6 +6,7 @@ said. For a large model of ordinary numbers the claim must survive a second, dif
 
 from __future__ import annotations
 
+import logging
 import math
 
 from ..arithmetic import tolerances
@@ -18,6 +19,7 @@ from .points import completed
 from .proof import prove
 from .sizes import is_small, is_tiny
 
+logger = logging.getLogger(__name__)
 _TINY_BOXES, _SMALL_BOXES = 5_000, 300
 """How far a proof may go before the engines take over."""
 _QUICK_SHARE, _QUICK_SECONDS = 0.5, 5.0
@@ -46,6 +48,8 @@ def confirm(
         seconds = _SHORT_SECONDS + _SHORT_SHARE * claim.seconds
     proof = quick_proof(model, claim.point, deadline.part(most=seconds))
     if proof.status != "time_limit":
+        if claim.status not in (proof.status, "time_limit") or exceeds(claim.bound, proof.bound):
+            _log_refuted(claim, "an exact proof")
         return proof
     reachable = min(reachable, model.cost_of(proof.point))
 
@@ -60,6 +64,8 @@ def confirm(
 
     # The claim is refuted, or it is "infeasible", which needs two whole runs that agree.
     second = ask(model, deadline, presolve=not claim.presolved)
+    if not claim.stands(min(reachable, model.cost_of(second.point))):
+        _log_refuted(claim, "a second check")
     if second.stands(reachable) and (second.status != "infeasible" or claim.stands(reachable)):
         return second
     if second.status == "unbounded" and (settled := _point_and_ray(model, deadline)):
@@ -75,7 +81,13 @@ def recheck(model: LinearModel, deadline: Deadline, strict: bool = False) -> Out
     claim = ask(model, deadline, presolve=False, strict=strict)
     if claim.stands(model.cost_of(proof.point)):
         return claim
+    _log_refuted(claim, "a second check")
     return insist_on_proof(model, claim.point, deadline)
+
+
+def _log_refuted(claim: Claim, check: str) -> None:
+    if claim.credible:  # A failure has been logged already, and other claims never counted.
+        logger.warning("A solver's answer (%s) failed %s, and is not used.", claim.status, check)
 
 
 def quick_proof(model: LinearModel, hint: Floats | None, deadline: Deadline) -> Outcome:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import queue
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from ..processes.clock import Deadline, OutOfTime
 from ..processes.workers import Channel, Message, Worker
 from .model import Outcome
 
+logger = logging.getLogger(__name__)
 _GRACE_SECONDS = 0.5
 """How long past its limit an engine may take to stop by itself."""
 _POLL_SECONDS = 0.05
@@ -36,6 +38,7 @@ def isolated(solve: Callable[..., Outcome], deadline: Deadline, **arguments: Any
         reusable = True
         return value
     except OutOfTime:
+        logger.warning("A solver ran past its time limit, so its process is stopped.")
         return Outcome("time_limit")
     finally:
         if reusable:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 
 from ..arithmetic.arrays import Floats
@@ -13,6 +14,7 @@ from .points import with_true_point
 from .proof import prove
 from .sizes import is_small, is_tiny
 
+logger = logging.getLogger(__name__)
 _FIRST_BOXES, _FIRST_SECONDS = 300, 5.0
 """How far the proof of a tiny model may go before any engine is asked."""
 
@@ -70,6 +72,7 @@ def settle(
 
 def _past_the_tolerance(model: LinearModel, checked: Outcome, deadline: Deadline) -> Outcome:
     """The engine's point owed its cost to a tolerance, so the optimum is not yet known."""
+    logger.warning("A solver's optimum relied on its tolerance, so the model is solved again.")
     strict = ask(model, deadline, presolve=False, strict=True)
     if strict.status == "optimal" and strict.stands(model.cost_of(checked.point)):
         again = with_true_point(model, strict, deadline)

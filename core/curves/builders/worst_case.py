@@ -7,6 +7,7 @@ is an interdiction, the table of `exact/methods.py` has a far quicker method for
 from __future__ import annotations
 
 import contextlib
+import logging
 import math
 from dataclasses import replace
 
@@ -14,7 +15,6 @@ from gmpy2 import mpq
 
 from ...arithmetic.rational import float_above
 from ...bounds.splitting.splitting import WorstCase
-from ...errors import SolverError
 from ...exact.methods import TABLE, methods_for
 from ...exact.presolved import solve_presolved
 from ...exact.record import Record
@@ -23,9 +23,11 @@ from ...follower.follower import follower_of, highest_value
 from ...problem.form import Form
 from ...processes.callbacks import ignore
 from ...processes.clock import Deadline, OutOfTime
+from ...processes.logs import recovering
 from ...rewriting.presolve import presolved
 from ...solvers import Outcome
 
+logger = logging.getLogger(__name__)
 _MOST_SECONDS = 10.0
 """Those methods do not count their work. After this, sampling goes on from their bound."""
 
@@ -41,7 +43,7 @@ def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
         return None
 
     record = Record(game, deadline.part(most=_MOST_SECONDS), ignore)
-    with contextlib.suppress(OutOfTime, SolverError):
+    with contextlib.suppress(OutOfTime), recovering(logger, "Max-min over all x ended early."):
         solve_presolved(game, record, threads=1)
     known = record.known
     if not known.closed:
