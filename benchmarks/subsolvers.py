@@ -15,9 +15,9 @@ import valuenet.core as vn
 from benchmarks.common import header, line
 from benchmarks.solve import chosen_files, shifted_mean
 from valuenet.core import limits
-from valuenet.core.exact.cut_and_branch import CutAndBranch
-from valuenet.core.exact.subsolver import Subsolver
-from valuenet.core.exact.tree import Tree
+from valuenet.core.exact.general.cut_and_branch import CutAndBranch
+from valuenet.core.exact.general.tree import Tree
+from valuenet.core.exact.search.subsolver import Subsolver
 from valuenet.core.processes.callbacks import ignore
 from valuenet.core.processes.clock import Deadline, OutOfTime
 from valuenet.core.rewriting.forms import form_of

@@ -13,9 +13,9 @@ from .bounds.settings import DEFAULT_FORM, DEFAULT_RULE, METHODS, ROUNDS, Settin
 from .curves.scheduler import Scheduler
 from .curves.smallest_budget import next_budget, with_smallest_budget
 from .errors import InputError, choose
+from .exact.checking.verify import Verdict, verify
 from .exact.remarks import pessimistic_faults
 from .exact.solve import solve
-from .exact.verify import Verdict, verify
 from .network.algorithm1_reduction import reduced
 from .network.budgets import check_budget
 from .network.merge_rules import Merge

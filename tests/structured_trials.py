@@ -8,9 +8,9 @@ from structured import case
 from trials import SECONDS, allowance, as_if_large, differences
 
 import valuenet.core as vn
-from valuenet.core.exact import methods
+from valuenet.core.exact.portfolio import methods
+from valuenet.core.exact.search.subsolver import Subsolver
 from valuenet.core.exact.structure.structure import Structure
-from valuenet.core.exact.subsolver import Subsolver
 from valuenet.core.processes.callbacks import ignore
 from valuenet.core.processes.clock import Deadline
 from valuenet.core.rewriting.forms import form_of

@@ -13,7 +13,7 @@ from oracle import Oracle
 from own_problems import as_floats, by_name, extended_problem
 
 import valuenet.core as vn
-from valuenet.core.exact.verify import broken_limits
+from valuenet.core.exact.checking.verify import broken_limits
 from valuenet.core.problem.form import Form
 from valuenet.core.problem.parts import take_apart, value_at
 from valuenet.core.rewriting.forms import exact_form_of, form_of, optimistic_form_of

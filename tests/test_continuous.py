@@ -12,7 +12,7 @@ from oracle import Oracle
 from vertices import NUMBERS, Vertices, linear_problem
 
 import valuenet.core as vn
-from valuenet.core.exact import complementarity
+from valuenet.core.exact.general import complementarity
 from valuenet.core.exact.ranges import within
 from valuenet.core.processes.clock import NEVER
 from valuenet.core.solvers import LinearModel, ask, claims

@@ -15,7 +15,7 @@ from oracle import Oracle
 
 import valuenet.core as vn
 from valuenet.core.bounds import max_min, objections
-from valuenet.core.exact.verify import insist_on_feasible
+from valuenet.core.exact.checking.verify import insist_on_feasible
 from valuenet.core.follower import follower
 from valuenet.core.follower.estimates import Estimates
 from valuenet.core.problem.form import Form

@@ -9,10 +9,10 @@ from families import make
 from helpers import SHARED, endless_problem, needs_shared, seeds, table
 
 import valuenet.core as vn
-from valuenet.core.exact.knapsack import search
-from valuenet.core.exact.knapsack.game import Game, recognise
-from valuenet.core.exact.knapsack.networks import CountedNetwork, PricedNetwork
-from valuenet.core.exact.knapsack.packings import Packer
+from valuenet.core.exact.special.knapsack import search
+from valuenet.core.exact.special.knapsack.networks import CountedNetwork, PricedNetwork
+from valuenet.core.exact.special.knapsack.packings import Packer
+from valuenet.core.exact.structure.knapsack import Game, recognise
 from valuenet.core.processes.clock import NEVER
 from valuenet.core.rewriting.forms import form_of
 

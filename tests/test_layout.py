@@ -37,6 +37,15 @@ def test_imports_run_one_way():
     assert upward == []
 
 
+def test_the_folders_of_the_exact_solver_import_one_way():
+    folders = ["checking", "structure", "search", "general", "special", "portfolio"]
+    for k, folder in enumerate(folders):
+        for path in (CORE / "exact" / folder).rglob("*.py"):
+            dots = len(path.relative_to(CORE / "exact").parts)
+            imported = re.findall(rf"from \.{{{dots}}}(\w+)", path.read_text("utf-8"))
+            assert set(imported) <= set(folders[: k + 1]), path
+
+
 def test_an_init_file_only_exports():
     for path in CORE.rglob("__init__.py"):
         _, *statements = ast.parse(path.read_text("utf-8")).body

@@ -13,7 +13,7 @@ from lies import LIES, lying, second_best
 import valuenet.core as vn
 from valuenet.core.cli import main
 from valuenet.core.cli.arguments import parser
-from valuenet.core.exact import methods, portfolio
+from valuenet.core.exact.portfolio import methods, portfolio
 from valuenet.core.processes.clock import NEVER
 from valuenet.core.processes.supervise import Call, supervise
 from valuenet.core.processes.workers import Worker

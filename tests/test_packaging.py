@@ -90,7 +90,7 @@ def test_solving_works_without_or_tools_and_highsbox(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     monkeypatch.delenv("PMIP_HIGHS_LIBRARY", raising=False)
     script = """
-from valuenet.core.exact import portfolio
+from valuenet.core.exact.portfolio import portfolio
 portfolio.open_with_what_suits = lambda subsolver: None  # so that a worker has to solve it
 climb = vn.read("climb")
 found = vn.bound(climb, budget=4)

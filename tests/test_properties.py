@@ -12,9 +12,9 @@ from oracle import Oracle
 from trials import in_the_tree
 
 import valuenet.core as vn
-from valuenet.core.exact.as_published import as_published
-from valuenet.core.exact.cut_and_branch import CutAndBranch
-from valuenet.core.exact.subsolver import Subsolver
+from valuenet.core.exact.general.as_published import as_published
+from valuenet.core.exact.general.cut_and_branch import CutAndBranch
+from valuenet.core.exact.search.subsolver import Subsolver
 from valuenet.core.follower import follower
 from valuenet.core.network.merge_rules import RULES
 from valuenet.core.network.orders import ORDERS

@@ -17,8 +17,8 @@ from oracle import Oracle
 from scipy.sparse import block_diag
 
 import valuenet.core as vn
-from valuenet.core.exact import lp_race
-from valuenet.core.exact.findings import Findings
+from valuenet.core.exact.general import lp_race
+from valuenet.core.exact.search.findings import Findings
 from valuenet.core.processes.clock import NEVER, Deadline
 from valuenet.core.rewriting.forms import form_of
 from valuenet.core.solvers import (

@@ -18,13 +18,14 @@ from structured_trials import ALONE, alone, assert_solved, trial
 
 import valuenet.core as vn
 from valuenet.core.cli import main
-from valuenet.core.exact import blocking, methods, portfolio, strategies
-from valuenet.core.exact.duality import dual_model
-from valuenet.core.exact.multipliers import Multipliers, tightenings
+from valuenet.core.exact.portfolio import methods, portfolio, strategies
+from valuenet.core.exact.search.subsolver import Subsolver
 from valuenet.core.exact.solve import plan_of
+from valuenet.core.exact.special import blocking
+from valuenet.core.exact.special.duality import dual_model
+from valuenet.core.exact.special.multipliers import Multipliers, tightenings
+from valuenet.core.exact.special.swaps import try_greedy_and_swaps
 from valuenet.core.exact.structure.structure import Structure
-from valuenet.core.exact.subsolver import Subsolver
-from valuenet.core.exact.swaps import try_greedy_and_swaps
 from valuenet.core.follower.estimates import Estimate, Estimates
 from valuenet.core.follower.follower import Follower
 from valuenet.core.rewriting.forms import form_of
@@ -218,7 +219,7 @@ def test_only_a_new_best_solution_is_answered_exactly(monkeypatch):
 
 def test_a_swap_mends_what_greed_gets_wrong(monkeypatch):
     """The best first ban is x1, and the best two are x2 and x3."""
-    monkeypatch.setattr("valuenet.core.exact.swaps._SECONDS", math.inf)
+    monkeypatch.setattr("valuenet.core.exact.special.swaps._SECONDS", math.inf)
     gain = "2a + 2b + 3c + 3d + 3e + 3f"
     text = f"""leader \n min {gain} \n x1 + x2 + x3 <= 2 \n x1, x2, x3 binary
         follower \n max {gain}

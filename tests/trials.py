@@ -10,11 +10,11 @@ import valuenet.core as vn
 from valuenet.core.bounds import enumeration as enumeration
 from valuenet.core.bounds.settings import FORMS, NETWORK_RULES
 from valuenet.core.curves import team
-from valuenet.core.exact.as_published import as_published
-from valuenet.core.exact.cut_and_branch import CutAndBranch
-from valuenet.core.exact.knapsack import networks, search
-from valuenet.core.exact.knapsack.game import recognise
-from valuenet.core.exact.subsolver import Subsolver
+from valuenet.core.exact.general.as_published import as_published
+from valuenet.core.exact.general.cut_and_branch import CutAndBranch
+from valuenet.core.exact.search.subsolver import Subsolver
+from valuenet.core.exact.special.knapsack import networks, search
+from valuenet.core.exact.structure.knapsack import recognise
 from valuenet.core.follower.follower import Follower
 from valuenet.core.network.orders import ORDERS
 from valuenet.core.processes.callbacks import ignore

@@ -1,7 +1,7 @@
 """The tolerances of the algorithms: how far our own floats may be off, and how far an engine's.
 
 Two other kinds have their own place. `rational.py` and `problem/scaling.py` decide which number a
-user meant, and `exact/accuracy.py` decides how far a user's solution may be off.
+user meant, and `exact/checking/accuracy.py` decides how far a user's solution may be off.
 """
 
 from __future__ import annotations

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..bounds.settings import DEFAULT_FORM, DEFAULT_RULE, FORMS, METHODS, NETWORK_RULES, ROUNDS
-from ..exact import strategies
+from ..exact.portfolio import strategies
 from ..network.orders import ORDERS
 from ..solvers.python_mip import NAMES
 from ..study import generators, plan

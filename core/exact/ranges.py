@@ -18,10 +18,10 @@ from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..processes.clock import OutOfTime
 from ..solvers import LinearModel, optimise
-from .findings import Findings, tolerance
-from .portfolio import Portfolio
-from .presolved import solve_presolved
-from .record import Record
+from .portfolio.portfolio import Portfolio
+from .portfolio.presolved import solve_presolved
+from .search.findings import Findings, tolerance
+from .search.record import Record
 
 RADII = (8, 128, 2_048, 32_768)
 """How far from a point of the rows the first solution is sought, nearest first."""

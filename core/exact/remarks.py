@@ -20,10 +20,10 @@ from ..processes.logs import recovering
 from ..results import Solution, Tie, by_name
 from ..rewriting.forms import optimistic_form_of
 from ..rewriting.products import at_prices
-from .accuracy import EXACT, GIVEN
-from .no_answer import without_an_answer
-from .record import Record
-from .ties import BestAnswers
+from .checking.accuracy import EXACT, GIVEN
+from .checking.no_answer import without_an_answer
+from .checking.ties import BestAnswers
+from .search.record import Record
 
 logger = logging.getLogger(__name__)
 _TIE_SECONDS, _NO_ANSWER_SECONDS = 1.0, 0.25

@@ -15,16 +15,16 @@ from ..processes.clock import Deadline, OutOfTime
 from ..processes.hard_limit import hard_limit
 from ..results import Solution
 from ..rewriting.forms import exact_form_of, form_of, with_own_scales
-from .complementarity import branch_on_complementarity
-from .findings import Findings
-from .portfolio import Portfolio
-from .presolved import plan_for, solve_presolved
+from .checking.verify import why_infeasible
+from .general.complementarity import branch_on_complementarity
+from .portfolio.portfolio import Portfolio
+from .portfolio.presolved import plan_for, solve_presolved
+from .portfolio.strategies import METHODS
 from .ranges import search_within_ranges
-from .record import Record
 from .remarks import with_remarks
+from .search.findings import Findings
+from .search.record import Record
 from .start import begin_at, checked_start
-from .strategies import METHODS
-from .verify import why_infeasible
 
 _COMPLEMENTARITY = "branching on complementarity"
 _RANGES = "a search for the integers' ranges, and then the method that suits"

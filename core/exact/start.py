@@ -13,9 +13,9 @@ from ..problem.form import Form
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..processes.callbacks import ignore
+from .checking.verify import out_of_range
 from .ranges import within
-from .record import Record
-from .verify import out_of_range
+from .search.record import Record
 
 
 def checked_start(problem: Problem, start: Mapping[str, float]) -> dict[str, float]:

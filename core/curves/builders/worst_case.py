@@ -1,7 +1,7 @@
 """Max-min over all x, by the exact solver's methods for a structure.
 
 Where the players are opposed, max-min is the problem itself without the leader's own costs. If that
-is an interdiction, the table of `exact/methods.py` has a far quicker method for it than sampling.
+is an interdiction, `exact/portfolio/methods.py` has a far quicker method for it than sampling.
 """
 
 from __future__ import annotations
@@ -15,9 +15,9 @@ from gmpy2 import mpq
 
 from ...arithmetic.rational import float_above
 from ...bounds.splitting.splitting import WorstCase
-from ...exact.methods import TABLE, methods_for
-from ...exact.presolved import solve_presolved
-from ...exact.record import Record
+from ...exact.portfolio.methods import TABLE, methods_for
+from ...exact.portfolio.presolved import solve_presolved
+from ...exact.search.record import Record
 from ...exact.structure.structure import structure_of
 from ...follower.follower import follower_of, highest_value
 from ...problem.form import Form

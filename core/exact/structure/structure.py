@@ -11,8 +11,8 @@ from ...arithmetic.intervals import activity_range
 from ...arithmetic.rational import Rational, is_whole, rationals
 from ...problem.form import PROBLEMS_KEPT, Form
 from ...rewriting.separate import groups_apart
-from ..knapsack.game import Recognised, recognise
 from .graph import Graph, graph_of
+from .knapsack import Recognised, recognise
 from .moves import Moves
 
 _FEW_CHOICES = 20_000

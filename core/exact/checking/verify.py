@@ -1,0 +1,226 @@
+"""Check a solution against the problem as stated, with the follower solved afresh."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+from gmpy2 import mpq
+
+from ...arithmetic import tolerances
+from ...arithmetic.arrays import Floats, Ints
+from ...arithmetic.rational import exact_dot
+from ...arithmetic.rounding import rounded, tidy
+from ...errors import MOST_NAMED, SolverError, some_of
+from ...follower.block_values import block_values_of
+from ...follower.response import Response
+from ...problem.players import rows_by_player
+from ...problem.rows import Rows
+from ...problem.scaled import ScaledProblem
+from ...processes.clock import NEVER, Deadline
+from ...results import report
+from ...solvers import LinearModel, optimise
+from .accuracy import GIVEN, Accuracy
+from .best_response import (
+    Optimum,
+    best_response,
+    clearly_worse_blocks,
+    feel_continuous_x,
+    follower_at,
+    optimum_in,
+    worse_blocks_nearby,
+)
+
+_WITHOUT_SHARE = GIVEN._replace(share=0)
+"""A constraint that is missed by more than this allows needs a large value's last digits."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`faults` has a sentence for each thing that keeps the point from being bilevel feasible."""
+
+    faults: tuple[str, ...]
+    objective: float
+    follower_objective: float
+    best_follower_objective: float | None
+    grid: dict[str, float] = field(default_factory=dict)
+    """The steps, if the verdict is for a gridded problem."""
+
+    @property
+    def feasible(self) -> bool:
+        return not self.faults
+
+    def summary(self) -> str:
+        lines = ["Not bilevel feasible.", *self.faults]
+        if self.feasible:
+            lines = [f"Bilevel feasible, with the objective {self.objective:.12g}."]
+        return report(lines, self.grid)
+
+
+def verify(
+    form: ScaledProblem, point: Floats, deadline: Deadline = NEVER, first: Response | None = None
+) -> Verdict:
+    """`first` is the follower's answer to this x, if that has been found once already."""
+    problem, y = form.problem, point[form.nx :]
+    faults = out_of_range(form, point, range(len(point)))
+    in_range = not faults
+    if in_range:
+        point = np.where(form.integer, np.round(point), point)
+    faults += _broken_rows(form, point)
+    best = best_response(form, point, deadline, first) if in_range else None
+    if best is not None:
+        worse = np.flatnonzero(clearly_worse_blocks(form, point[form.nx :], best))
+        if len(worse):
+            faults.append(_about_a_better_response(form, y, best, worse[0]))
+        elif not faults:
+            faults = _hidden_faults(form, point, best, deadline)
+    elif not faults:
+        faults.append("The follower has no answer to this x: its rows cannot be met exactly.")
+    return Verdict(
+        faults=tuple(faults),
+        objective=rounded(form.leader.at(point)),
+        follower_objective=_follower_value(problem.d, y),
+        best_follower_objective=None if best is None else _follower_value(problem.d, best.y),
+        grid=problem.grid,
+    )
+
+
+def insist_on_feasible(
+    form: ScaledProblem, point: Floats, deadline: Deadline, first: Response | None = None
+) -> None:
+    """For a solution that a search is about to keep."""
+    verdict = verify(form, point, deadline, first)
+    if not verdict.feasible:
+        raise SolverError(f"A solver's answer failed its check. {verdict.faults[0]}")
+
+
+def broken_limits(form: ScaledProblem, point: Floats) -> list[str]:
+    """A sentence for each bound and row that the point misses."""
+    return out_of_range(form, point, range(len(point))) + _broken_rows(form, point)
+
+
+def out_of_range(form: ScaledProblem, point: Floats, columns: Iterable[int]) -> list[str]:
+    faults: list[str] = []
+    variables, values = form.problem.x + form.problem.y, form.grid.back(point)
+    for j in columns:
+        variable, value, count = variables[j], values[j], point[j]
+        slack = tolerances.ENGINE + (
+            GIVEN.share * abs(value) if variable.type == "continuous" else 0
+        )
+        is_whole = abs(count - round(count)) <= tolerances.FRACTIONAL
+        start = f"{variable.name} = {value:.12g}"
+        if not variable.lower - slack <= value <= variable.upper + slack:
+            span = f"{variable.lower:g} to {variable.upper:g}"
+            faults.append(f"{start} is outside its bounds, {span}.")
+        elif variable.step and not is_whole:
+            faults.append(f"{start} is not a multiple of its step, {variable.step:g}.")
+        elif variable.type != "continuous" and not is_whole:
+            faults.append(f"{start} is not a whole number.")
+    return faults
+
+
+def _hidden_faults(
+    form: ScaledProblem, point: Floats, best: Optimum, deadline: Deadline
+) -> list[str]:
+    """Find the faults that the tolerance of a large continuous value has excused so far.
+
+    Some y within the tolerances must be a best response and meet the constraints exactly.
+    """
+    nx, y = form.nx, point[form.nx :]
+    if form.integer[nx:].all():
+        return []
+    doubtful = _broken_rows(form, point, _WITHOUT_SHARE)
+    distance = np.abs(y - np.asarray(best.y, float))
+    is_near_best = (distance <= GIVEN.radius(y, form.integer[nx:])).all()
+    if not doubtful and (is_near_best or not block_values_of(form).largest.any()):
+        return []
+
+    model = GIVEN.near(follower_at(form, point), y)
+    _add_doubtful_leader_rows(model, form, point)
+    nearby = optimum_in(optimise(model, deadline))
+    if nearby is None:
+        return doubtful if best.is_exact else []
+    worse = np.flatnonzero(worse_blocks_nearby(form, nearby, best))
+    if not len(worse):
+        return []
+    return doubtful or [_about_a_better_response(form, y, best, worse[0])]
+
+
+def _add_doubtful_leader_rows(model: LinearModel, form: ScaledProblem, point: Floats) -> None:
+    """Add the leader's constraints that the point misses to a model over y.
+
+    They keep their tolerance for a continuous x, and for each y that follows such an x.
+    """
+    nx, rows = form.nx, form.leader_rows
+    in_doubt = np.where(np.append(np.ones(nx, bool), feel_continuous_x(form)), point, 0)
+    allowances = GIVEN.allowance(rows.matrix, rows.factor, in_doubt, form.integer)
+    for i in _missed(form, rows, point, _WITHOUT_SHARE).tolist():
+        row = rows.matrix[[i]].toarray()[0]
+        side = mpq(rows.sides[i]) - mpq(allowances[i]) - exact_dot(row[:nx], point)
+        model.add_exact_row(range(len(form.d)), row[nx:].tolist(), lower=side)
+
+
+def _about_a_better_response(form: ScaledProblem, y: Floats, best: Optimum, block: int) -> str:
+    """Name the follower that loses by y, and give its two values in the user's units."""
+    problem, columns = form.problem, block_values_of(form).blocks[block]
+    names = [problem.y[j].name for j in columns.tolist()]
+    who, d = "The follower", problem.d
+    for each in form.stated.followers:
+        if names[0] in each.variables:
+            is_its_own = np.isin([v.name for v in problem.y], each.variables)
+            who, d = f"The follower {each.name}", (-d if each.sense else d) * is_its_own
+    where = ""
+    if _follower_value(d, y) == _follower_value(d, best.y):  # a larger block fills all digits
+        where = f" from {some_of(names, MOST_NAMED)}"
+        d = d * np.isin(np.arange(len(d)), columns)
+    return (
+        f"{who} would not answer so: this y gives it {_follower_value(d, y):.15g}{where}, and it "
+        f"can get {_follower_value(d, best.y):.15g}."
+    )
+
+
+def _follower_value(d: Floats, y: Floats) -> float:
+    terms = d * np.asarray(y, float)
+    total = math.fsum(terms.tolist())
+    return 0.0 if abs(total) <= tolerances.WHOLE_SUM * np.abs(terms).max() else tidy(total)
+
+
+def _missed(form: ScaledProblem, rows: Rows, point: Floats, accuracy: Accuracy) -> Ints:
+    """Return the directed rows that the point misses by more than their allowance."""
+    allowances = accuracy.allowance(rows.matrix, rows.factor, point, form.integer)
+    eased = LinearModel(form.cost, form.lower, form.upper, form.integer)
+    eased.add_rows(rows.matrix, rows.sides - allowances)
+    return np.array(eased.broken_rows(point), np.int64)
+
+
+def _broken_rows(form: ScaledProblem, point: Floats, accuracy: Accuracy = GIVEN) -> list[str]:
+    """A row is judged in the working form, and named as the user stated it."""
+    working, faults = {"leader": form.leader_rows, "follower": form.rows}, []
+    for player, stated in rows_by_player(form.counted).items():
+        rows, left = working[player], stated.matrix @ point
+        for i in np.unique(rows.source[_missed(form, rows, point, accuracy)]):
+            faults.append(
+                f"The {player} row {stated.names[i]} is broken: {tidy(left[i]):.15g} is not "
+                f"{stated.relations[i]} {stated.sides[i]:.15g}."
+            )
+    return faults
+
+
+def why_infeasible(form: ScaledProblem, deadline: Deadline) -> str:
+    """For a problem that is known to be infeasible."""
+    for leader_rows, cause in (
+        (False, "The follower's rows cannot be met, whatever the leader does."),
+        (True, "No x and y meet the leader's and the follower's rows together."),
+    ):
+        status = optimise(form.model(leader_rows).without_cost(), deadline).status
+        if status != "optimal":
+            return cause if status == "infeasible" else "There was no time left to find the cause."
+    coupled = [form.problem.leader_row_names[i] for i in form.leader_rows.source[~form.uncoupled]]
+    names = [name for name in dict.fromkeys(coupled) if name in form.stated.leader_row_names]
+    which = "for every x, some" if form.stated.has_pessimist else "every"
+    return (
+        f"The rows can be met, but {which} best response of the follower breaks a leader row "
+        f"({', '.join(names[:MOST_NAMED])})."
+    )

@@ -1,0 +1,202 @@
+"""Branch and bound for a follower that is a linear program. The leader may be continuous.
+
+y is the follower's best answer exactly when its inequalities have multipliers that prove so, and
+each inequality is tight or has the multiplier 0. The two LPs of `optimality.py` hold all of that
+but the "or". So each node decides it for one inequality, and no big-M is needed (Bard and Moore,
+*A branch and bound algorithm for the bilevel programming problem*, 1990).
+
+Floats choose where to branch. A node is dropped only on a safe bound or in exact arithmetic, and a
+solution is kept only with exact multipliers.
+
+Branching on an integer that has no bound can go on for good, a step further out each time. So it
+stops at the radius of `solvers/radius.py`; and if that is out of reach, the search asks for bounds.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arithmetic import tolerances
+from ...arithmetic.arrays import Floats
+from ...arithmetic.rational import Rational, ceiling, float_below
+from ...errors import InputError
+from ...processes.clock import Deadline, OutOfTime
+from ...solvers import optimise
+from ...solvers.branching import most_fractional
+from ...solvers.radius import radius_of_optima
+from ...solvers.search import Search
+from ..checking.verify import insist_on_feasible
+from ..search.findings import Findings, tolerance
+from ..search.record import Record
+from .optimality import Box, Conditions, Limit
+
+_NODES_PER_GUESS = 20
+"""Once there is a solution, a guess at a better one is made at one node in so many."""
+_REPORT_SECONDS = 0.1
+"""Between two reports of the bound. One costs more than a node does."""
+_PATIENT_VISITS, _MOST_STEPS_OUT = 3_000, 30
+"""Without a time limit: after so many nodes, the search gives up at a node that lies behind so
+many branchings on one integer without a bound."""
+
+Branches = list[Limit]
+"""One limit for each child of a node. A node without children is settled."""
+
+
+class _Node(NamedTuple):
+    bound: float
+    limits: tuple[Limit, ...]
+
+
+def branch_on_complementarity(record: Record) -> None:
+    """Search until the record is closed. Raises `OutOfTime` at its deadline."""
+    _Tree(record).search()
+
+
+class _Tree:
+    def __init__(self, record: Record) -> None:
+        self.record, self.form, self.deadline = record, record.form, record.deadline
+        self.conditions = Conditions(self.form)
+        self.best_cost: Rational = record.known.exact_cost
+        self._open = Search(_Node(-math.inf, ()), self._parts, lambda bound: bound < self.best_cost)
+        endless = self.conditions.model.integer & ~self.conditions.bounded_integer
+        self._endless_integers = set(np.flatnonzero(endless).tolist())
+
+    def search(self) -> None:
+        """Visit the node with the least bound, until none can hold a better solution."""
+        next_report = Deadline(0)
+        while self._open.has_work():
+            if next_report.passed or self.deadline.passed:
+                self.record.hear(Findings(bound=self._open.next_bound))
+                next_report = Deadline(_REPORT_SECONDS)
+            self.deadline.check()
+            self._open.step()
+        self.record.close()
+
+    def _parts(self, node: _Node) -> list[list[_Node]]:
+        bound, branches = self._visit(self.conditions.box(node.limits), may_guess=True)
+        limits = self._without_endless_steps(node, branches)
+        return [[_Node(max(node.bound, bound), (*node.limits, limit))] for limit in limits]
+
+    def _without_endless_steps(self, node: _Node, branches: Branches) -> Branches:
+        if not branches or branches[0].column not in self._endless_integers:
+            return branches
+        j = branches[0].column
+        steps = sum(limit.column == j for limit in node.limits)
+        is_lost = self._open.visits > _PATIENT_VISITS and steps > _MOST_STEPS_OUT
+        if is_lost and self.deadline.left == math.inf:
+            raise InputError(self._about_no_end(j, node.bound))
+        radius = self._radius
+        return [limit for limit in branches if limit.lower <= radius and limit.upper >= -radius]
+
+    @cached_property
+    def _radius(self) -> float:
+        """The bilevel-feasible points are some faces of the high point's polyhedron."""
+        return radius_of_optima(self.form.model())
+
+    def _about_no_end(self, j: int, bound: float) -> str:
+        form, found = self.form, "No solution was found"
+        if self.best_cost < math.inf:
+            objective = form.objective(float(self.best_cost))
+            found = f"The best solution found has the objective {objective:.12g}"
+        if math.isfinite(bound):
+            found += f", and none is better than {form.objective(bound):.12g}"
+        return (
+            f"The search does not end: it follows the integer {form.variables[j].name} further and "
+            f"further out, and no row stops it. {found}. Give it a lower and an upper bound, or "
+            "set a time limit."
+        )
+
+    def _visit(self, box: Box, may_guess: bool) -> tuple[float, Branches]:
+        """A proven bound on the box, and its parts that may still hold a better solution."""
+        relaxed = self.conditions.primal.solve(box.lower, box.upper)
+        if relaxed.bound >= self.best_cost:
+            return relaxed.bound, []
+        best = float(self.best_cost)
+        promising = relaxed.bound > -math.inf and relaxed.estimate < best - tolerance(best)
+        if promising and relaxed.point is not None:
+            branches = self._branches_by_floats(box, relaxed.point, may_guess)
+            if branches is not None:
+                return relaxed.bound, branches
+        return self._visit_exactly(box, may_guess)
+
+    def _branches_by_floats(self, box: Box, point: Floats, may_guess: bool) -> Branches | None:
+        """`None` if floats show no clear fault in the point."""
+        conditions = self.conditions
+        point = np.clip(point, box.lower, box.upper)
+        j = most_fractional(point, np.flatnonzero(conditions.bounded_integer))
+        if j is not None:
+            return _either_side(j, math.floor(point[j]))
+
+        slacks = conditions.slacks(point)
+        multipliers = conditions.multipliers(box, slacks)
+        if multipliers is None:
+            possible = conditions.exact_multipliers(box, slacks, self.deadline) is not None
+            return None if possible else []
+        # These sum to the duality gap: how much better than y the follower could do.
+        products = np.where(conditions.undecided(box), slacks * multipliers, 0)
+        if products.max(initial=0) <= tolerances.ENGINE:
+            return None
+        if may_guess:
+            self._guess(multipliers)
+        return conditions.tight_or_zero(int(products.argmax()))
+
+    def _visit_exactly(self, box: Box, may_guess: bool) -> tuple[float, Branches]:
+        conditions = self.conditions
+        value, point = conditions.primal.solve_exactly(box.lower, box.upper, self.deadline)
+        bound = float_below(value)
+        if value >= self.best_cost:
+            return bound, []
+
+        endless = value == -math.inf
+        if endless:  # there is no point to look at, so any inequality may have slack
+            slacks = conditions.may_have_slack(box).astype(float)
+        else:
+            slacks = conditions.exact_slacks(point)
+        conditions.multipliers(box, slacks)
+        multipliers = conditions.exact_multipliers(box, slacks, self.deadline)
+        if multipliers is None:
+            return bound, []
+        faults = [k for k, multiplier in enumerate(multipliers) if multiplier and slacks[k]]
+        if faults:
+            if may_guess and not endless:
+                self._guess(np.array(multipliers, float))
+            worst = max(faults, key=lambda k: slacks[k] * float(multipliers[k]))
+            return bound, conditions.tight_or_zero(worst)
+
+        if endless:
+            self._settle_endless(box)
+            return bound, []
+        for j in np.flatnonzero(self.form.integer).tolist():
+            if point[j].denominator != 1:
+                return bound, _either_side(j, ceiling(point[j]) - 1)
+        self._keep(value, np.array(point[: len(self.form.cost)], float))
+        return bound, []
+
+    def _guess(self, multipliers: Floats) -> None:
+        """Wherever the inequalities with these multipliers are tight, y is a best answer."""
+        if self.best_cost < math.inf and self._open.visits % _NODES_PER_GUESS:
+            return
+        self._visit(self.conditions.face(multipliers), may_guess=False)
+
+    def _settle_endless(self, box: Box) -> None:
+        """Each point of the box is bilevel feasible, and its LP is unbounded. So the problem is
+        unbounded too, unless the box has no point with whole integers."""
+        status = optimise(self.conditions.model_in(box).without_cost(), self.deadline).status
+        if status == "time_limit":
+            raise OutOfTime
+        if status == "optimal":
+            self.best_cost = -math.inf
+            self.record.hear(Findings(cost=-math.inf))
+
+    def _keep(self, cost: Rational, point: Floats) -> None:
+        insist_on_feasible(self.form, point, self.deadline)
+        self.best_cost = cost
+        self.record.hear(Findings.of_solution(cost, point))
+
+
+def _either_side(j: int, last_below: int) -> Branches:
+    return [Limit(j, -math.inf, last_below), Limit(j, last_below + 1, math.inf)]

@@ -1,0 +1,113 @@
+"""The table from structure to method.
+
+Each row that applies gets its turn in the caller's own process, from the top, until one has closed
+the search. The last row takes any problem. `portfolio.py` adds the workers.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ...errors import SolverError
+from ...problem.form import Form
+from ..general.openings import open_with_tree_and_cuts
+from ..search.findings import Findings
+from ..search.subsolver import Subsolver
+from ..special.blocking import solve_by_blocking
+from ..special.by_networks import solve_by_networks
+from ..special.duality import solve_by_duality
+from ..special.knapsack.search import solve_knapsack
+from ..special.small_master import solve_by_small_master
+from ..special.swaps import try_greedy_and_swaps
+from ..structure.structure import Structure, structure_of
+
+logger = logging.getLogger(__name__)
+_QUICKLY_TRIED = 2_000
+"""With no more choices, trying them takes less time than building a model would."""
+
+
+class Method(NamedTuple):
+    name: str
+    applies: Callable[[Structure], object]
+    run: Callable[[Subsolver, Structure], None]
+    wants_a_start: bool = True
+    has_a_rival: bool = False
+    """An engine's model and blocking each beat the other on some interdictions, so both run."""
+    likes_help: bool = True
+    """Whether a worker with cuts may be quicker."""
+
+
+def is_interdiction(found: Structure) -> bool:
+    """The leader's moves serve only to hurt the follower, so the high point says nothing."""
+    moves = found.moves
+    are_bans = moves.only_take_options or moves.have_a_budget
+    return found.value_decides and moves.never_pay and are_bans
+
+
+def has_few_bans(found: Structure) -> bool:
+    return is_interdiction(found) and found.moves.choices(_QUICKLY_TRIED) is not None
+
+
+def has_a_dual(found: Structure) -> bool:
+    """One with a proven M. A row with room for rounding has no exact multiplier."""
+    has_limits = found.may_drop or found.graph is not None
+    is_exact = found.moves.are_binary and not found.form.rows.loose.any()
+    return is_interdiction(found) and is_exact and has_limits and found.is_linear
+
+
+def has_a_small_master(found: Structure) -> bool:
+    moves, form = found.moves, found.form
+    is_whole = form.integer[form.nx :].all() and form.rows.whole.all() and form.cost_whole
+    are_bans = moves.are_binary and moves.only_take_options and moves.have_rows_of_their_own
+    return is_interdiction(found) and found.may_drop and are_bans and bool(is_whole)
+
+
+TABLE = (
+    Method(
+        "a search that networks prune",
+        lambda found: found.knapsack,
+        solve_knapsack,
+        wants_a_start=False,
+    ),
+    Method("duality, with a proven M", has_a_dual, solve_by_duality, has_a_rival=True),
+    Method("trying the leader's few choices", has_few_bans, solve_by_blocking, likes_help=False),
+    Method(
+        "a network for each follower",
+        lambda found: found.blocks,
+        solve_by_networks,
+        wants_a_start=False,
+    ),
+    Method(
+        "a master without y",
+        has_a_small_master,
+        solve_by_small_master,
+        wants_a_start=False,
+        has_a_rival=True,
+    ),
+    Method(
+        "branching on what blocks the answer", is_interdiction, solve_by_blocking, likes_help=False
+    ),
+    Method("a tree and cuts over the high point", lambda found: True, open_with_tree_and_cuts),
+)
+
+
+def methods_for(form: Form) -> list[Method]:
+    return [method for method in TABLE if method.applies(structure_of(form))]
+
+
+def open_with_what_suits(subsolver: Subsolver) -> None:
+    found, moves = structure_of(subsolver.form), structure_of(subsolver.form).moves
+    may_swap = moves.are_binary and moves.have_a_budget and moves.never_pay
+    for method in methods_for(subsolver.form):
+        if not subsolver.catch_up() or subsolver.deadline.passed:
+            return
+        subsolver.learn(Findings(method=method.name))
+        try:
+            if method.wants_a_start and may_swap:
+                may_swap = False
+                try_greedy_and_swaps(subsolver, found)
+            method.run(subsolver, found)
+        except (SolverError, MemoryError) as error:
+            logger.warning('The method "%s" failed, so the next takes over: %r', method.name, error)

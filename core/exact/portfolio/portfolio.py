@@ -1,0 +1,120 @@
+"""The search over a working form: subsolvers share their findings until the bounds meet.
+
+The opening runs in this process, since it often ends before a worker could start. If it lasts,
+one worker joins it. After it, each subsolver has a worker, which can be stopped at any moment.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import queue
+from collections.abc import Callable, Iterator
+
+from ...errors import InputError
+from ...problem.form import Form
+from ...processes.clock import Deadline, OutOfTime
+from ...processes.workers import Channel, Message, Worker
+from ..search.findings import Findings
+from ..search.subsolver import Subsolver
+from .methods import open_with_what_suits
+from .strategies import METHODS, Strategy, seconds_alone, threads_of
+
+logger = logging.getLogger(__name__)
+_POLL_SECONDS = 0.1
+"""The longest wait for a message. On Windows a wait cannot be ended by Ctrl-C."""
+
+
+class Portfolio:
+    """`tell` gets each piece of news. `known` may be given a solution to start from."""
+
+    def __init__(self, form: Form, deadline: Deadline, tell: Callable[[Findings], None]) -> None:
+        self.form, self.deadline, self._tell = form, deadline, tell
+        self.known = Findings()
+        self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self._workers: list[Worker] = []
+        self._running: set[Worker] = set()
+        self._threads: dict[Worker, int] = {}
+        self._waiting: list[Strategy] = []
+        self._failure: Exception | None = None
+        self._is_opening = False
+
+    def search(self, method: str, threads: int) -> None:
+        self._waiting = METHODS[method](self.form, threads)
+        try:
+            if method == "auto":
+                self._open()
+            while self._waiting and self._has_work():
+                self._start_worker()
+            while self._running and self._has_work():
+                self._receive(wait=min(_POLL_SECONDS, self.deadline.left))
+            if self._failure is not None and self._has_work():
+                raise self._failure
+        finally:
+            for worker in self._workers:
+                worker.kill()
+
+    def _has_work(self) -> bool:
+        return not self.known.closed and not self.deadline.passed
+
+    def _open(self) -> None:
+        alone = Deadline(seconds_alone(self.form))
+
+        def listen() -> Iterator[Findings]:
+            if alone.passed and len(self._waiting) > 1:  # the last subsolver's core is in use here
+                self._start_worker()
+            while not self._messages.empty():
+                if (news := self._receive(wait=0)) is not None:
+                    yield news
+
+        subsolver = Subsolver(self.form, self.deadline, self._hear, listen)
+        subsolver.known.absorb(self.known)
+        self._is_opening = True
+        with contextlib.suppress(OutOfTime):
+            open_with_what_suits(subsolver)
+        self._is_opening = False
+
+    def _start_worker(self) -> None:
+        worker = Worker(self._messages)
+        self._workers.append(worker)
+        self._running.add(worker)
+        strategy = self._waiting.pop(0)
+        logger.info("A worker starts the subsolver %s.", getattr(strategy, "__name__", strategy))
+        worker.submit(_work, self.form, strategy, self.known, self.deadline.left)
+        self._threads[worker] = threads_of(strategy)
+        in_workers = sum(self._threads[each] for each in self._running)
+        self._tell(Findings(threads=in_workers + self._is_opening))
+
+    def _receive(self, wait: float) -> Findings | None:
+        """Deal with the next message, if one comes in time. Returns it if it is news."""
+        try:
+            worker, kind, value = self._messages.get(timeout=wait)
+        except queue.Empty:
+            return None
+        if kind == "progress":
+            self._hear(value, source=worker)
+            return value
+        self._running.discard(worker)
+        if kind == "failed" and isinstance(value, InputError):
+            raise value
+        self._failure = value if kind == "failed" else None
+        return None
+
+    def _hear(self, news: Findings, source: Worker | None = None) -> None:
+        self.known.absorb(news)
+        self._tell(news)
+        for worker in self._running - {source}:
+            worker.tell(news)
+
+
+def _work(
+    channel: Channel, form: Form, strategy: Strategy, known: Findings, seconds: float
+) -> None:
+    def listen() -> Iterator[Findings]:
+        while not channel.inbox.empty():
+            yield channel.inbox.get()
+
+    subsolver = Subsolver(form, Deadline(seconds), channel.send, listen)
+    subsolver.known.absorb(known)
+    with contextlib.suppress(OutOfTime):
+        strategy(subsolver)

@@ -1,0 +1,74 @@
+"""Search the presolved problem, and keep the record in terms of the one that was given."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from gmpy2 import mpq
+
+from ...arithmetic.rational import float_below
+from ...errors import SolverError
+from ...problem.chain import Step
+from ...problem.form import Form
+from ...rewriting.presolve import presolved
+from ..checking.verify import broken_limits
+from ..search.findings import Findings
+from ..search.record import Record
+from ..structure.structure import structure_of
+from .methods import methods_for
+from .portfolio import Portfolio
+
+
+class _NotTheSame(Exception):
+    """It is no `SolverError`, since the search would go on from one of those."""
+
+
+def plan_for(form: Form) -> tuple[tuple[str, ...], str]:
+    """The structure in words, and the first method of the table that applies."""
+    smaller, step = presolved(form)
+    facts = structure_of(smaller).facts()
+    counts = {"row": step.fewer_rows, "variable": len(step.removed)}
+    spared = [f"{n:,} {word}{'s' * (n > 1)}" for word, n in counts.items() if n]
+    if spared and not form.stated.products and not form.stated.has_pessimist:  # the user's own
+        facts.append(f"{' and '.join(spared)} can be left out")
+    return tuple(facts), methods_for(smaller)[0].name
+
+
+def solve_presolved(form: Form, record: Record, threads: int) -> None:
+    """The points and costs of `form` are the record's."""
+    smaller, step = presolved(form)
+
+    def hear(news: Findings) -> None:
+        record.hear(news if smaller is form else _converted_back(news, form, smaller, step))
+        if portfolio.known.closed and not record.known.closed:
+            record.close()
+
+    portfolio = Portfolio(smaller, record.deadline, hear)
+    start = record.known.incumbent()
+    if start.point is not None and smaller is not form:
+        point = step.forward(start.point)
+        cost = smaller.leader.cost(form.leader.value(start.exact_cost, start.point), point)
+        start = Findings.of_solution(cost, point, start.is_exact)
+    portfolio.known.absorb(start)
+    try:
+        hear(start)
+        portfolio.search("auto", threads)
+    except _NotTheSame as error:
+        raise SolverError(f"A solution failed its check after presolve. {error}") from None
+
+
+def _converted_back(news: Findings, form: Form, smaller: Form, step: Step) -> Findings:
+    """Convert the smaller form's solution and bound to `form`, and check the solution there."""
+    found, bound = Findings(cost=news.cost), news.bound
+    if news.point is not None:
+        point = step.back(news.point)
+        if faults := broken_limits(form, point):
+            raise _NotTheSame(faults[0])
+        cost = form.leader.cost(smaller.leader.value(news.exact_cost, news.point), point)
+        if form.cost_whole:
+            cost = mpq(round(cost))
+        found = Findings.of_solution(cost, point, news.is_exact)
+    if not math.isinf(bound):
+        bound = float_below(form.leader.cost(smaller.leader.value(bound)))
+    return replace(found, bound=bound, method=news.method, threads=news.threads)

@@ -1,0 +1,73 @@
+"""Which subsolvers a problem gets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from ...problem.form import Form
+from ...solvers import cpsat
+from ..general.cut_and_branch import CutAndBranch
+from ..general.tree import suits_a_tree
+from ..search.subsolver import Subsolver
+from ..special.blocking import solve_by_blocking
+from ..structure.structure import structure_of
+from .methods import methods_for
+
+Strategy = Callable[[Subsolver], None]
+"""What one subsolver does. It is sent to a worker, so it cannot be a local function."""
+_ALONE_SECONDS, _PATIENT_SECONDS = 0.5, 5.0
+"""How long the opening runs before a worker joins it; and the same where cuts seldom help, since
+a worker slows the opening on a machine whose cores share their parts."""
+
+
+def seconds_alone(form: Form) -> float:
+    likes_help = methods_for(form)[0].likes_help and not structure_of(form).has_few_lps
+    return _ALONE_SECONDS if likes_help else _PATIENT_SECONDS
+
+
+def _default(form: Form, threads: int) -> list[Strategy]:
+    """The last takes the opening's place, and the others start beside it."""
+    if threads > 1 and methods_for(form)[0].has_a_rival:
+        return [_blocking, *_with_cuts(form, threads - 1)]
+    return _with_cuts(form, threads)
+
+
+def _blocking(subsolver: Subsolver) -> None:
+    solve_by_blocking(subsolver, structure_of(subsolver.form))
+
+
+def _with_cuts(form: Form, threads: int) -> list[Strategy]:
+    if not cpsat.is_installed() or not _suits_cpsat(form):
+        if threads == 1:
+            return [CutAndBranch("highspy", waits_for_bound=True, tree_share=1)]
+        return [
+            CutAndBranch("highspy", waits_for_bound=True),
+            CutAndBranch("highspy", waits_for_bound=False, tree_share=math.inf),
+        ]
+    suits = suits_a_tree(form)
+    if threads == 1:
+        return [CutAndBranch(cpsat.WITH_LP, waits_for_bound=False, tree_share=1 if suits else 0)]
+    return [
+        CutAndBranch(cpsat.WITH_LP, waits_for_bound=False, threads=threads - 1),
+        CutAndBranch("highspy", waits_for_bound=True, tree_share=2 if suits else 0),
+    ]
+
+
+def threads_of(strategy: Strategy) -> int:
+    return strategy.threads if isinstance(strategy, CutAndBranch) else 1
+
+
+def _suits_cpsat(form: Form) -> bool:
+    bounded = form.model()
+    bounded.lower, bounded.upper = form.least, form.most
+    return form.cost_whole and form.value_whole and cpsat.accepts(bounded)
+
+
+def _paper(form: Form, threads: int) -> list[Strategy]:
+    from ..general.as_published import as_published  # the default method starts sooner without it
+
+    return [as_published]
+
+
+METHODS: dict[str, Callable[[Form, int], list[Strategy]]] = {"auto": _default, "paper": _paper}

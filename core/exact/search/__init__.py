@@ -1,0 +1,1 @@
+"""What all methods share: the state of a search, and the subsolver that a method works on."""

@@ -1,0 +1,103 @@
+"""What an exact search has found so far, as the `Solution` that users get."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Callable
+
+from ...arithmetic import tolerances
+from ...arithmetic.rounding import tidy
+from ...problem.parts import take_apart, value_at
+from ...problem.problem import Problem
+from ...problem.scaled import ScaledProblem
+from ...processes.clock import Deadline
+from ...results import Solution, by_name
+from .findings import Findings, Precision
+
+logger = logging.getLogger(__name__)
+_LONGEST_HISTORY = 1_000
+"""Past that, every other entry is dropped. A chart cannot show more."""
+
+
+class Record:
+    def __init__(
+        self, form: ScaledProblem, deadline: Deadline, progress: Callable[[Solution], None]
+    ) -> None:
+        self.form, self.deadline, self.progress = form, deadline, progress
+        self.known = Findings(precision=Precision.of(form))
+        self.history: list[tuple[float, float | None, float | None]] = []
+        self.structure: tuple[str, ...] = ()
+
+    def hear(self, news: Findings) -> None:
+        if news.method and news.method != self.known.method:
+            logger.info('The exact solver starts the method "%s".', news.method)
+        better = news.bound > self.known.bound or news.exact_cost < self.known.exact_cost
+        self.known.absorb(news)
+        if better:
+            now = self.solution("time_limit")
+            if len(self.history) > _LONGEST_HISTORY:
+                del self.history[1::2]
+            self.history.append((now.seconds, now.bound, now.objective))
+            self.progress(self.solution("time_limit"))
+
+    def close(self) -> None:
+        """It is proved that no solution is better than the best known, or that there is none."""
+        self.hear(Findings(bound=self.known.cost, confirmed=self.known.cost))
+
+    def solution(self, otherwise: str) -> Solution:
+        """`otherwise` is the status if the search is not closed."""
+        form, known, point = self.form, self.known, self.known.point
+        status = otherwise
+        if known.closed:
+            status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(known.cost, "optimal")
+        objective, bound = self._objective_and_bound()
+        x, y = by_name(form, point)
+        value: float | None = None
+        each: dict[str, float] = {}
+        if point is not None and form.stated.is_plain and not form.origin.has_own_scales:
+            value = form.follower_objective(form.value @ point)
+        elif point is not None:
+            value, each = followers_objectives(form.stated, x | y)
+        return Solution(
+            form.stated,
+            status=status,
+            objective=objective,
+            bound=bound,
+            x=x,
+            y=y,
+            follower_objective=value,
+            follower_objectives=each,
+            seconds=self.deadline.elapsed,
+            history=tuple(self.history),
+            structure=self.structure,
+            method=known.method,
+            threads=known.threads,
+        )
+
+    def _objective_and_bound(self) -> tuple[float | None, float | None]:
+        """Round both so that the optimum lies between them. A proven optimum is its own bound."""
+        form, known = self.form, self.known
+        if not (form.is_as_typed and known.is_exact):
+            objective = form.leader.nearest(known.exact_cost, known.point)
+        elif known.closed:
+            objective = form.leader.bound(known.exact_cost, known.point)
+        else:
+            objective = form.leader.attained(known.exact_cost, known.point)
+        if known.closed:
+            return objective, objective
+        bound = min(known.bound, known.cost)
+        if form.cost_whole and math.isfinite(bound):
+            bound = math.ceil(bound - tolerances.WHOLE_BOUND)
+        return objective, form.leader.bound(bound)
+
+
+def followers_objectives(
+    problem: Problem, values: dict[str, float]
+) -> tuple[float, dict[str, float]]:
+    """Their sum, in the first one's sense; and if they are several, each in its own."""
+    followers = take_apart(problem)[1]
+    each = {one.name: tidy(value_at(one.objective, values)) for one in followers}
+    signs = [1 if one.sense == problem.follower_sense else -1 for one in followers]
+    total = tidy(sum(sign * value for sign, value in zip(signs, each.values(), strict=True)))
+    return total, each if problem.followers else {}

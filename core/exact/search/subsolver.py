@@ -1,0 +1,275 @@
+"""One member of the portfolio: solve the master, answer its points, cut them off, repeat.
+
+The master is the high-point problem with the cuts so far. Subsolvers share their cuts, bounds and
+solutions, and the search ends when a confirmed bound meets the best solution.
+"""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
+
+import numpy as np
+
+from ...arithmetic import tolerances
+from ...arithmetic.arrays import Floats
+from ...arithmetic.rational import Rational, exact_dot, float_above
+from ...cuts.cuts import Terms
+from ...cuts.directions import improves, improving_moves
+from ...cuts.master import Master, add_value_column
+from ...errors import SolverError
+from ...follower.block_values import block_values_of
+from ...follower.follower import follower_of
+from ...follower.response import Response
+from ...problem.form import Form
+from ...processes.clock import Deadline, OutOfTime
+from ...solvers import LinearModel, Outcome, ask, insist_on_proof, optimise, recheck
+from ..checking.verify import insist_on_feasible
+from .findings import Findings, Precision
+
+logger = logging.getLogger(__name__)
+_LEAST_SECOND_RUN, _SECOND_RUN_SHARE = 1.0, 0.03
+"""Seconds, and the share of the time so far, for a second run to beat the best solution."""
+_LEAST_NEWS = 1e-4
+"""The share by which the bound must rise during a solve for the other subsolvers to hear of it."""
+_POINTS_PER_ROUND = 8
+"""The newest that the engine found. Older ones are dear, so their cuts matter little."""
+
+
+class Subsolver:
+    """`tell` passes findings on to the other subsolvers, and `listen` yields theirs."""
+
+    def __init__(
+        self,
+        form: Form,
+        deadline: Deadline,
+        tell: Callable[[Findings], None],
+        listen: Callable[[], Iterable[Findings]],
+    ) -> None:
+        self.form, self.deadline, self._tell, self._listen = form, deadline, tell, listen
+        self.follower = follower_of(form)
+        self.known = Findings(precision=Precision.of(form))
+        self.unbounded_master = False
+        self._answered: dict[bytes, Response | None] = {}
+        self._optima: set[bytes] = set()
+
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms(self.form)
+
+    def learn(self, news: Findings) -> None:
+        self.known.absorb(news)
+        self._tell(news)
+
+    def catch_up(self) -> bool:
+        """Take in the other subsolvers' findings; whether there is still work to do."""
+        for news in self._listen():
+            self.known.absorb(news)
+        return not self.known.closed
+
+    def raise_bound(self, bound: float, least_rise: float = 0.0) -> None:
+        """`bound` holds for the solutions that are better than the best known."""
+        bound = min(bound, self.known.cost)
+        rise = least_rise * abs(bound) if bound < self.known.cost else 0
+        if bound - rise > self.known.bound and (bound == math.inf or not self.unbounded_master):
+            self.learn(Findings(bound=bound))
+
+    def room(self, bound: float, exactly: bool) -> float:
+        """By how much a bound may rise before it leaves nothing better than the best known."""
+        margin = tolerances.NEARLY_A_STEP if self.form.cost_whole else self.known.margin(exactly)
+        return self.known.gap(bound) - margin
+
+    def close(self) -> None:
+        """It is confirmed that no solution is better than the best known."""
+        self.learn(Findings(bound=self.known.cost, confirmed=self.known.cost))
+
+    def base(self, cap: float, whole: bool = False) -> LinearModel:
+        """The master before any cut, with a column for d·y that is at most `cap`."""
+        model = self.form.model_of_answers()
+        add_value_column(model, self.form, cap, equal=True, whole=whole)
+        return model
+
+    def _model(self, master: Master) -> LinearModel:
+        form, known = self.form, self.known
+        model = master.model(known.cuts)
+        if form.cost_whole and known.cost < math.inf:
+            most = float_above(known.exact_cost - 1)
+            model.add_row(np.arange(len(form.cost)), form.cost, upper=most)
+        return model.without_cost() if self.unbounded_master else model
+
+    def round(
+        self,
+        master: Master,
+        engine: str,
+        limit: float = math.inf,
+        *,
+        wait: float,
+        moves: bool,
+        threads: int = 1,
+    ) -> float | None:
+        """Solve the master once. After `wait` seconds, any point to cut off ends the solve.
+
+        Returns the engine's seconds, or `None` if it found no point within the `limit`.
+        """
+        if self.known.met:
+            self._confirm(master, moves)
+            return 0.0
+        model, before, turn = self._model(master), self._progress(), self.deadline.part(most=limit)
+        claim = ask(model, turn, engine, partial(self._watch, Deadline(wait)), threads=threads)
+        seconds = turn.elapsed
+        if claim.status == "time_limit" and not claim.points and limit < math.inf:
+            return None
+        if claim.credible:
+            self.raise_bound(claim.bound)
+        self._separate_all(claim, moves)
+        if self.known.met or not self.catch_up() or self.deadline.passed:
+            return seconds
+        if claim.status == "unbounded":
+            self._take(optimise(model, self.deadline), moves)
+        elif self._progress() == before or self.known.meets(claim.bound):
+            # The engine failed, or its word does not count, or it ignores the cuts.
+            model = self._model(master)
+            turn = self.deadline.part(most=max(_LEAST_SECOND_RUN, self.deadline.elapsed))
+            if claim.status == "failed":
+                self._take(recheck(model, turn, strict=True), moves)
+            else:
+                self._take(insist_on_proof(model, None, turn), moves)
+        return seconds
+
+    def second_run_seconds(self) -> float:
+        """The second way may be far slower than the first, so a solution stands if it is not
+        beaten in a set time. That there is none must be shown in full."""
+        if self.known.cost == math.inf:
+            return math.inf
+        return max(_LEAST_SECOND_RUN, _SECOND_RUN_SHARE * self.deadline.elapsed)
+
+    def _confirm(self, master: Master, moves: bool) -> None:
+        """Look for a better solution in a second way, before the search may end."""
+        cost, second_run = self.known.exact_cost, Deadline(self.second_run_seconds())
+        while self.catch_up() and self.known.met and self.known.exact_cost == cost:
+            self.deadline.check()
+            if second_run.passed:
+                self.close()
+            else:
+                self._take(
+                    recheck(self._model(master), self.deadline.part(most=second_run.left)), moves
+                )
+
+    def _take(self, outcome: Outcome, moves: bool) -> None:
+        """Learn from a master that was solved the second way, or proved."""
+        known, before = self.known, self._progress()
+        # Cuts do not touch an endless ray, so any bilevel-feasible point will have it too.
+        self.unbounded_master |= outcome.status == "unbounded"
+        self._separate_all(outcome, moves)
+        if outcome.status == "optimal" and self.unbounded_master:
+            outcome = Outcome("optimal")
+        if outcome.proved:
+            settled = known.meets(outcome.exact_bound, is_proof=True)
+        else:  # two engines must agree
+            settled = known.met and known.meets(outcome.bound)
+        if settled:
+            self.close()
+        elif outcome.status == "optimal" and self._progress() == before:
+            raise SolverError(
+                "There is no reliable answer: the solver ignores the cuts it is given."
+            )
+        else:
+            self.raise_bound(outcome.bound)
+
+    def _progress(self) -> tuple[Rational, int, int]:
+        """It changes whenever a round has learnt something."""
+        return self.known.exact_cost, len(self.known.cuts), len(self._optima)
+
+    def _watch(self, wait: Deadline, bound: float, points: list[Floats]) -> bool:
+        """The engine calls this as it runs. Says whether to stop it."""
+        self.raise_bound(bound, least_rise=_LEAST_NEWS)
+        if not self.catch_up() or self.known.met:
+            return True
+        if not points or not wait.passed:
+            return False
+        point = points[-1][: len(self.form.cost)]
+        try:
+            self.answer(point)
+        except (OutOfTime, SolverError) as error:  # it comes again when the point is separated
+            if isinstance(error, SolverError):
+                logger.warning("A round of cuts ended early. %s", error)
+            return True
+        return bool(self.form.cost @ point < self.known.cost - tolerances.ENGINE)
+
+    def _separate_all(self, outcome: Outcome, moves: bool) -> None:
+        newest = outcome.points[::-1][:_POINTS_PER_ROUND]
+        points = {point.tobytes(): point[: len(self.form.cost)] for point in newest}
+        for rank, point in enumerate(points.values()):
+            if rank == 0 or not self.known.met:
+                self.separate(point, moves, optimum=rank == 0)
+
+    def separate(self, point: Floats, moves: bool, optimum: bool) -> None:
+        """Cut the point off. With `moves`, by direction cuts too."""
+        form = self.form
+        response = self.answer(point)
+        cuts = []
+        if response is not None:
+            cuts.append(self.terms.blocking(response))
+            if moves and improves(form, response.y - point[form.nx :]):
+                found = improving_moves(form, point, response.y, self.deadline)
+                cuts += map(self.terms.direction, found)
+        # An x that comes back has slipped through its cut on a tolerance.
+        key = point[form.linking].tobytes()
+        slips = key in self._optima or (
+            self.terms.has_tiny_steps and self._on_the_edge(point, response)
+        )
+        if response is None or (optimum and slips):
+            cuts.append(self.terms.exclusion(point))
+        if optimum:
+            self._optima.add(key)
+        self.learn(Findings(cuts={cut: None for cut in cuts if cut not in self.known.cuts}))
+
+    def _on_the_edge(self, point: Floats, response: Response | None) -> bool:
+        """A continuous response uses up its rows, so its own x only just allows it."""
+        return response is not None and bool((response.needs == self.form.state(point)).any())
+
+    def answer(self, point: Floats) -> Response | None:
+        """The follower's response to the point's x. Offers the leader's best solution there."""
+        key = point[self.form.linking].tobytes()
+        if key not in self._answered:
+            response = self.follower.respond(self.form.state(point), self.deadline)
+            if response is not None:
+                self._complete(point, response)
+            self._answered[key] = response
+        return self._answered[key]
+
+    def _complete(self, point: Floats, response: Response) -> None:
+        """Of the y that are as good as the response, find the leader's best, and offer that."""
+        form = self.form
+        model = form.model_of_answers()
+        model.lower[form.linking] = model.upper[form.linking] = point[form.linking]
+        lower = response.limit if form.value_whole else -math.inf
+        model.add_exact_row(range(len(form.value)), form.value.tolist(), lower, response.limit)
+        block_values_of(form).keep_each_optimal(model, response)
+        # Where no leader row is in the way, the response itself is a point at hand.
+        at_hand = np.append(point[: form.nx], response.y)
+        reachable = math.inf if model.broken_rows(at_hand) else float(form.cost @ at_hand)
+        outcome = optimise(
+            model, self.deadline, reachable=reachable, cutoff=self.known.cost, second_run=False
+        )
+        if outcome.status == "time_limit":
+            raise OutOfTime
+        if (
+            outcome.status == "infeasible"
+            and not response.exact
+            and model.holds_at(at_hand, tolerances.ENGINE_SHARE)
+        ):
+            raise SolverError(
+                "There is no reliable answer: the follower's problem is too large to solve "
+                "exactly, and the leader's options hang on its last digits."
+            )
+        if outcome.status == "unbounded":
+            self.learn(Findings(cost=-math.inf))
+        elif outcome.point is not None:
+            is_exact = outcome.exact_point is not None
+            cost = exact_dot(form.cost, outcome.exact_point if is_exact else outcome.point)
+            if cost < self.known.exact_cost:
+                insist_on_feasible(form, outcome.point, self.deadline, response)
+                self.learn(Findings.of_solution(cost, outcome.point, is_exact))

@@ -1,0 +1,1 @@
+"""The methods for a structure, such as interdiction or several followers."""

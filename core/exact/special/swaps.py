@@ -1,0 +1,102 @@
+"""A good solution early: add the best move while one fits, and then swap one move for another.
+
+Each x gets a quick answer of the follower, which is not checked. Only the best get an exact one.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ...arithmetic import tolerances
+from ...arithmetic.arrays import Floats, Ints
+from ...follower.estimates import Estimates
+from ..search.subsolver import Subsolver
+from ..structure.structure import Structure
+
+_MOST_ANSWERS = 600
+"""Quick ones, in all."""
+_SHARE, _SECONDS = 0.25, 0.5
+"""Of the time left, and at most, where quick answers are slow."""
+
+
+def try_greedy_and_swaps(subsolver: Subsolver, structure: Structure) -> None:
+    _Swaps(subsolver, structure).run()
+
+
+class _Swaps:
+    """A decision is the set of variables that have moved."""
+
+    def __init__(self, subsolver: Subsolver, structure: Structure) -> None:
+        self.subsolver, self.form, self.moves = subsolver, structure.form, structure.moves
+        self._estimates = Estimates(subsolver.follower, by_table=False)
+        self._deadline = subsolver.deadline.part(_SHARE, _SECONDS)
+        self._answers: dict[frozenset[int], Floats | None] = {}
+        on_x = self.form.rows.matrix[:, : self.form.nx]
+        self._effects = csr_array(on_x.multiply(self.moves.direction[None]))
+        self._effects = self._effects[:, self.moves.columns].tocoo()
+
+    def run(self) -> None:
+        best = self._filled(frozenset())
+        self._offer(best)
+        offered, waiting = best, sorted(best)
+        while waiting and self._may_go_on():
+            dropped = waiting.pop()
+            other = self._filled(best - {dropped}, but=dropped)
+            if self._cost(other) < self._cost(best) - tolerances.ENGINE:
+                best, waiting = other, sorted(other)
+        if best != offered:
+            self._offer(best)
+
+    def _may_go_on(self) -> bool:
+        return len(self._answers) < _MOST_ANSWERS and not self._deadline.passed
+
+    def _offer(self, moved: frozenset[int]) -> None:
+        if self._cost(moved) < self.subsolver.known.cost:
+            self.subsolver.answer(self.moves.point(self._made(moved)))
+
+    def _filled(self, moved: frozenset[int], but: int | None = None) -> frozenset[int]:
+        """The best decision on the greedy way from this one."""
+        way = [moved]
+        while self._may_go_on():
+            fitting = [j for j in self._candidates(way[-1]).tolist() if j != but]
+            costs = {j: self._promise(way[-1] | {j}) for j in fitting if self._may_go_on()}
+            if min(costs.values(), default=math.inf) == math.inf:
+                break
+            way.append(way[-1] | {min(costs, key=costs.__getitem__)})
+        return min(way, key=self._cost)
+
+    def _candidates(self, moved: frozenset[int]) -> Ints:
+        """The moves that fit and block the present answer. If one must be made, any that fits."""
+        made, point = self._made(moved), self._answer(moved)
+        most = self.moves.reach(made, self.moves.spans)
+        if point is None or most is None:
+            return np.zeros(0, np.int64)
+        fitting = np.flatnonzero(made < most)
+        spare = self.form.rows.matrix @ point - self.form.rows.sides
+        breaks = spare[self._effects.row] + self._effects.data < -tolerances.ENGINE
+        blocking = np.intersect1d(fitting, self._effects.col[breaks])
+        return blocking if len(blocking) or self.moves.allows(made) else fitting
+
+    def _made(self, moved: frozenset[int]) -> Floats:
+        made = np.zeros(len(self.moves.columns))
+        made[list(moved)] = 1
+        return made
+
+    def _answer(self, moved: frozenset[int]) -> Floats | None:
+        """The point over x and y."""
+        if moved not in self._answers:
+            made = self._made(moved)
+            y = self._estimates.guess(self.moves.state(made), math.inf, self._deadline)
+            x = self.moves.point(made)[: self.form.nx]
+            self._answers[moved] = None if y is None else np.append(x, y)
+        return self._answers[moved]
+
+    def _promise(self, moved: frozenset[int]) -> float:
+        point = self._answer(moved)
+        return math.inf if point is None else float(self.form.cost @ point)
+
+    def _cost(self, moved: frozenset[int]) -> float:
+        return self._promise(moved) if self.moves.allows(self._made(moved)) else math.inf
