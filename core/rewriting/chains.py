@@ -1,8 +1,11 @@
 """Which rewritings make a problem plain: for networks, for `solve` and for `check`.
 
-Every chain ends by adding up the followers. `forms.py` then builds the working form, which counts
-gridded variables in steps. Only `solve` goes on to presolve. `form.chain` converts a solution
-through all of these steps, forward and back.
+    networks:  `for_networks`, then the grid
+    solve:     `for_solving`, then the grid, then presolve
+    check:     `at_prices` puts in x and `with_ties` makes all optimistic, then as for networks
+
+`forms.py` builds the working forms, which count gridded variables in steps. `form.chain` converts
+a solution through all of these steps, forward and back.
 """
 
 from __future__ import annotations
@@ -27,7 +30,6 @@ def for_networks(problem: Problem) -> Rewritten:
     """Keep the user's x, and a follower's value from which the user's own can be read.
 
     Where ties cannot be broken on those terms, the leader gets them, which still gives bounds.
-    `check` takes this chain too, once it has put in the given x and made all followers optimistic.
     """
     try:
         return _rewrite(problem, with_followers_digits, by_one_weight)
