@@ -14,9 +14,9 @@ from .curves.given import bound_of_networks
 from .curves.scheduler import Scheduler
 from .curves.smallest_budget import next_budget, with_smallest_budget
 from .errors import InputError, choose
+from .exact.checking.verify import Verdict, verify
 from .exact.remarks import pessimistic_faults
 from .exact.solve import solve
-from .exact.verify import Verdict, verify
 from .network.algorithm1_reduction import reduced
 from .network.budgets import check_budget
 from .network.merge_rules import Merge
@@ -349,7 +349,7 @@ def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> V
             raise InputError(f"The solution names {min(unknown)}, which is no {player} variable.")
         values |= {name: as_number(value, f"The value of {name}") for name, value in given.items()}
     form = optimistic_form_of(at_prices(problem, values))
-    point = form.point_of(values)
+    point = form.chain.forward(values)
     verdict = verify(form, point)
     return replace(
         verdict, faults=verdict.faults or tuple(pessimistic_faults(problem, form, point))

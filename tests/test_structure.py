@@ -1,4 +1,4 @@
-"""Tidying, the structure, and the methods that use it: against oracles, and engines that lie."""
+"""Presolver, the structure, and the methods that use it: against oracles, and engines that lie."""
 
 import json
 import math
@@ -18,17 +18,18 @@ from structured_trials import ALONE, alone, assert_solved, trial
 
 import valuenet.core as vn
 from valuenet.core.cli import main
-from valuenet.core.exact import blocking, methods, portfolio, strategies
-from valuenet.core.exact.duality import dual_model
-from valuenet.core.exact.multipliers import Multipliers, tightenings
+from valuenet.core.exact.portfolio import methods, portfolio, strategies
+from valuenet.core.exact.search.subsolver import Subsolver
 from valuenet.core.exact.solve import plan_of
+from valuenet.core.exact.special import blocking
+from valuenet.core.exact.special.duality import dual_model
+from valuenet.core.exact.special.multipliers import Multipliers, tightenings
+from valuenet.core.exact.special.swaps import try_greedy_and_swaps
 from valuenet.core.exact.structure.structure import Structure
-from valuenet.core.exact.subsolver import Subsolver
-from valuenet.core.exact.swaps import try_greedy_and_swaps
 from valuenet.core.follower.estimates import Estimate, Estimates
 from valuenet.core.follower.follower import Follower
 from valuenet.core.rewriting.forms import form_of
-from valuenet.core.rewriting.tidying import tidied
+from valuenet.core.rewriting.presolve import presolved
 from valuenet.core.solvers import Diver, cpsat, highs, optimise
 
 
@@ -76,7 +77,7 @@ def test_a_disguise_keeps_the_structure(chosen):
     assert vn.solve(other, threads=1).objective == vn.solve(problem, threads=1).objective
 
 
-def test_what_tidying_must_leave():
+def test_what_presolve_must_leave():
     """Each of these rows or variables looks as if it could go, and decides the optimum."""
     for leader, follower, optimum in [
         ("min y", "max y \n y + s = 3 + x \n s in [1, 9] \n y in 0..9", 2),
@@ -91,14 +92,14 @@ def test_what_tidying_must_leave():
         assert_solved(problem, optimum)
 
 
-def test_a_solution_of_the_tidied_problem_is_checked_on_the_users_rows():
+def test_a_solution_of_the_presolved_problem_is_checked_on_the_users_rows():
     text = "leader \n min y \n x binary \n follower \n max y \n y + s = 3 + x \n y, s in 0..8"
-    tidy = tidied(form_of(problem := vn.parse(text)))
-    assert (vn.solve(problem).y, len(tidy.form.d)) == ({"y": 3, "s": 0}, 1)
-    object.__setattr__(tidy, "removed", (tidy.removed[0]._replace(constant=2),))
+    smaller, step = presolved(form_of(problem := vn.parse(text)))
+    assert (vn.solve(problem).y, len(smaller.d)) == ({"y": 3, "s": 0}, 1)
+    object.__setattr__(step, "removed", (step.removed[0]._replace(constant=2),))
     with pytest.raises(vn.SolverError, match="row f1 is broken"):
         vn.solve(problem)
-    tidied.cache_clear()
+    presolved.cache_clear()
 
 
 @pytest.mark.parametrize("name", ["flows", "delays", "packings"])
@@ -218,7 +219,7 @@ def test_only_a_new_best_solution_is_answered_exactly(monkeypatch):
 
 def test_a_swap_mends_what_greed_gets_wrong(monkeypatch):
     """The best first ban is x1, and the best two are x2 and x3."""
-    monkeypatch.setattr("valuenet.core.exact.swaps._SECONDS", math.inf)
+    monkeypatch.setattr("valuenet.core.exact.special.swaps._SECONDS", math.inf)
     gain = "2a + 2b + 3c + 3d + 3e + 3f"
     text = f"""leader \n min {gain} \n x1 + x2 + x3 <= 2 \n x1, x2, x3 binary
         follower \n max {gain}

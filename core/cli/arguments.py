@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..bounds.settings import DEFAULT_FORM, DEFAULT_RULE, FORMS, METHODS, NETWORK_RULES, ROUNDS
-from ..exact import strategies
+from ..exact.portfolio import strategies
 from ..network.orders import ORDERS
 from ..solvers.python_mip import NAMES
 from ..study import generators, plan
@@ -41,6 +41,7 @@ def parser() -> ArgumentParser:
         sub = group.add_parser(name, help=run.__doc__, description=run.__doc__)
         sub.set_defaults(run=run)
         sub.add_argument("--json", action="store_true", help="print one JSON object")
+        sub.add_argument("--verbose", action="store_true", help="log the steps on standard error")
         for add in shared:
             add(sub)
         return sub.add_argument

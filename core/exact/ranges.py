@@ -18,10 +18,10 @@ from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..processes.clock import OutOfTime
 from ..solvers import LinearModel, optimise
-from .findings import Findings, tolerance
-from .portfolio import Portfolio
-from .record import Record
-from .tidily import search_tidily
+from .portfolio.portfolio import Portfolio
+from .portfolio.presolved import solve_presolved
+from .search.findings import Findings, tolerance
+from .search.record import Record
 
 RADII = (8, 128, 2_048, 32_768)
 """How far from a point of the rows the first solution is sought, nearest first."""
@@ -54,7 +54,7 @@ def search_within_ranges(record: Record, threads: int) -> None:
         model.add_row(range(len(form.cost)), form.cost, upper=most)
     ranges = ranges_in(form, model)
     _refuse_endless(record, ranges)
-    return search_tidily(_form_within(form, ranges), record, threads)
+    return solve_presolved(_form_within(form, ranges), record, threads)
 
 
 def _find_a_solution(record: Record, centre: Floats, threads: int) -> None:
@@ -105,7 +105,7 @@ def within(problem: Problem, ranges: Ranges) -> Problem:
 
 def _form_within(form: ScaledProblem, ranges: Ranges) -> Form:
     """Its points and costs are those of `form`."""
-    return Form(within(form.counted, ranges), form.origin)
+    return Form(within(form.counted, ranges), form.origin, form.chain)
 
 
 def _refuse_endless(record: Record, ranges: Ranges) -> None:

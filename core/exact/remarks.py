@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import math
 from dataclasses import replace
 
@@ -15,14 +16,16 @@ from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..problem.words import chosen, shown
 from ..processes.clock import NEVER, Deadline, OutOfTime
+from ..processes.logs import recovering
 from ..results import Solution, Tie, by_name
 from ..rewriting.forms import optimistic_form_of
 from ..rewriting.products import at_prices
-from .accuracy import EXACT, GIVEN
-from .no_answer import without_an_answer
-from .record import Record
-from .ties import BestAnswers
+from .checking.accuracy import EXACT, GIVEN
+from .checking.no_answer import without_an_answer
+from .checking.ties import BestAnswers
+from .search.record import Record
 
+logger = logging.getLogger(__name__)
 _TIE_SECONDS, _NO_ANSWER_SECONDS = 1.0, 0.25
 _SHARE = 0.05
 """Each look may take those seconds, and this share of the time that the search took."""
@@ -33,25 +36,18 @@ def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solu
     if record.known.point is None:
         return solution
     problem, extra = solution.problem, _SHARE * solution.seconds
-    values = _unrounded(record.form, record.known.point)
+    values = record.form.chain.back(record.known.point)
     accuracy = EXACT if record.known.is_exact and record.form.is_as_typed else GIVEN
-    with contextlib.suppress(InputError, SolverError):
+    with contextlib.suppress(InputError), recovering(logger, "A remark is left out."):
         if optimists := _variables(problem, pessimistic=False):
             turn = deadline.part(most=_TIE_SECONDS + extra)
             form = optimistic_form_of(at_prices(problem, values))
-            answers = BestAnswers(form, form.point_of(values), optimists, turn, accuracy)
+            answers = BestAnswers(form, form.chain.forward(values), optimists, turn, accuracy)
             solution = replace(solution, tie=_tie(answers))
         form, turn = optimistic_form_of(problem), deadline.part(most=_NO_ANSWER_SECONDS + extra)
-        found = without_an_answer(form, form.point_of(values), turn)
+        found = without_an_answer(form, form.chain.forward(values), turn)
         solution = replace(solution, x_without_answer=by_name(form, found)[0])
     return solution
-
-
-def _unrounded(form: ScaledProblem, point: Floats) -> dict[str, float]:
-    """Return the values of the user's variables, with all their digits."""
-    names = [v.name for v in form.problem.x + form.problem.y]
-    values = dict(zip(names, form.in_users_units(point).tolist(), strict=True))
-    return {v.name: values[v.name] for v in form.stated.x + form.stated.y}
 
 
 def _variables(problem: Problem, pessimistic: bool) -> set[str]:
@@ -66,7 +62,7 @@ def _tie(answers: BestAnswers) -> Tie:
     """Describe the worst of these responses. What is found before the deadline is kept."""
     form, rows = answers.form, answers.form.leader_rows
     tie = Tie(0.0, None, None, (), is_proven=False)
-    with contextlib.suppress(OutOfTime, SolverError):
+    with contextlib.suppress(OutOfTime), recovering(logger, "The check of ties is incomplete."):
         worst = answers.worst()
         if worst is not None and worst.point is None:
             tie = replace(tie, loss=math.inf)

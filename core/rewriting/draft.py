@@ -28,7 +28,6 @@ class Draft:
         self.leader, self.followers = take_apart(problem)
         self.origin = Origin(problem)
         self.variables = {variable.name: variable for variable in problem.x + problem.y}
-        self.copied_from: dict[str, str] = {}
         self._taken = {*self.variables, *problem.row_names, *problem.leader_row_names}
         self._clashes: Counter[str] = Counter()
 
@@ -59,7 +58,7 @@ class Draft:
         the same, but each block keeps its own scale, and is copied only where it matters."""
         stated = self.origin.stated
         blocks = dict(zip([v.name for v in stated.y], components(stated).tolist(), strict=True))
-        blocks |= {w: blocks[y] for w, (_, y) in self.origin.products.items()}
+        blocks |= {w: blocks[y] for w, (_, y) in self.origin.products.factors.items()}
         self.followers = [
             part
             for each in self.followers
@@ -85,10 +84,6 @@ class Draft:
     @cached_property
     def _by_all_rows(self) -> _Ranges:
         return _Ranges(self.origin.stated, with_leader_rows=True)
-
-    def assembled(self) -> Problem:
-        stated = self.origin.stated
-        return assemble(self.leader, self.followers, stated.name, stated.description)
 
     def summed(self) -> Problem:
         """With one optimistic follower, whose objective is the sum of all. Since they share no row,

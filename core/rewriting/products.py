@@ -11,14 +11,15 @@ its layers, and a state holds the price itself.
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
 
 from ..arithmetic.rational import Rational, exact_limit
 from ..errors import InputError, NeedsGrid
+from ..problem.chain import Digit
 from ..problem.extensions import Product
-from ..problem.origin import Digit
 from ..problem.parts import Player, Term, Terms, assemble, take_apart
 from ..problem.problem import Problem
 from ..problem.steps import counter_of
@@ -27,10 +28,26 @@ from ..processes.hard_limit import heed
 from .blocks import block_numbers
 from .draft import Draft
 
+logger = logging.getLogger(__name__)
 
-def make_linear(draft: Draft, digits_are_leaders: bool = False) -> None:
+
+def with_followers_digits(draft: Draft) -> None:
     if draft.origin.stated.products:
-        _Products(draft, digits_are_leaders).replace_all()
+        _Products(draft, digits_are_leaders=False).replace_all()
+
+
+def with_leaders_digits(draft: Draft) -> None:
+    if draft.origin.stated.products:
+        _Products(draft, digits_are_leaders=True).replace_all()
+
+
+def without_products(problem: Problem) -> Problem:
+    """Return the problem with the same followers and ties, for a format that has no products."""
+    if not problem.products:
+        return problem
+    draft = Draft(problem)
+    with_leaders_digits(draft)
+    return assemble(draft.leader, draft.followers, problem.name, problem.description)
 
 
 def at_prices(problem: Problem, values: Mapping[str, float]) -> Problem:
@@ -56,13 +73,11 @@ class _Products:
     def __init__(self, draft: Draft, digits_are_leaders: bool) -> None:
         self.draft, self.digits_are_leaders = draft, digits_are_leaders
         self.owners = {name: each for each in draft.followers for name in each.names}
+        self.has_pessimist = any(each.pessimistic for each in draft.followers)
         self.blocks = block_numbers(draft.origin.stated)
         self._of_price: dict[tuple[str, int], list[Product]] = {}
         for product in draft.origin.stated.products:
             self._of_price.setdefault((product.x, self.blocks[product.y]), []).append(product)
-        self.digits: dict[str, Digit] = {}
-        self.products: dict[str, tuple[str, str]] = {}
-        self.prices: dict[str, str] = {}
         self._spelt: dict[tuple[str, int], tuple[Rational, dict[str, Rational]]] = {}
         self._expanded: dict[tuple[str, str], dict[str, Rational]] = {}
 
@@ -76,9 +91,8 @@ class _Products:
                 coefficient = exact_limit(terms.pop(term))
                 for name, factor in self._as_a_sum(*term).items():
                     terms[name] = float(exact_limit(terms.get(name, 0.0)) + coefficient * factor)
-        draft.origin = replace(
-            draft.origin, digits=self.digits, products=self.products, prices=self.prices
-        )
+        owner = "leader" if self.digits_are_leaders else "follower"
+        logger.info("Products are made linear, with binary digits that belong to the %s.", owner)
 
     def _as_a_sum(self, x: str, y: str) -> dict[str, Rational]:
         """x y is the least x times y, and what each digit adds to x times its product with y."""
@@ -99,14 +113,14 @@ class _Products:
             least, digits = first * step, {}
             for power in reversed(range((last - first).bit_length())):
                 name = draft.add_variable(owner, Variable(f"{x} digit {power}"))
-                self.digits[name] = Digit(x, float(least), float(step), 2**power)
+                draft.origin.products.digits[name] = Digit(x, float(least), float(step), 2**power)
                 digits[name] = step * 2**power
             if digits:
                 terms: Terms = {name: -float(worth) for name, worth in digits.items()}
                 terms[x] = 1
                 relation = "=" if self.digits_are_leaders else self._relation(x, y)
                 row = draft.add_row(owner, f"{x} in digits", terms, relation, float(least))
-                self.prices[row] = x
+                draft.origin.prices[row] = x
                 if relation != "=":
                     draft.add_row(draft.leader, f"{x} as spelt", dict(terms), "=", float(least))
             self._spelt[key] = least, digits
@@ -115,7 +129,7 @@ class _Products:
     def _relation(self, x: str, y: str) -> str:
         """Between x and its digits. A follower that only ever pays the price x need merely be kept
         from spelling less. A box of prices then has a corner that it can answer: the highest."""
-        stated, owner = self.draft.origin.stated, self.owners[y]
+        owner = self.owners[y]
         sign = 1 if owner.sense == "min" else -1
         felt = [each for each in self._of_price[x, self.blocks[y]] if each.objective != "leader"]
         only_pays = all(
@@ -124,7 +138,7 @@ class _Products:
             and self._range(each.y, x)[0] >= 0
             for each in felt
         )
-        return "<=" if only_pays and not stated.has_pessimist else "="
+        return "<=" if only_pays and not self.has_pessimist else "="
 
     def _is_continuous(self, name: str) -> bool:
         return self.draft.variables[name].type == "continuous"
@@ -155,7 +169,7 @@ class _Products:
             lower, upper = math.floor(lower), math.ceil(upper)
         variable = Variable(f"{y} times {digit}", kind, min(lower, 0), max(upper, 0))
         w = draft.add_variable(owner, variable)
-        self.products[w] = digit, y
+        draft.origin.products.factors[w] = digit, y
         if lower:
             self._add(owner, w, 1, {w: 1, digit: -lower}, ">=", 0)
         if upper:

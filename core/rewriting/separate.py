@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arithmetic.arrays import Ints
+from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.grouping import fold
 from ..problem.blocks import components, has_different_scales
 from ..problem.form import PROBLEMS_KEPT, Form
@@ -19,6 +20,7 @@ from ..problem.variables import Variable
 from ..processes.hard_limit import heed
 from ..solvers import LinearModel
 
+logger = logging.getLogger(__name__)
 _FEWEST_LAYERS = 9
 """With fewer, one network holds the sum of any followers in 256 terminals, and stays as taught."""
 _LARGEST_SHARE = 2 / 3
@@ -35,6 +37,16 @@ class Part(NamedTuple):
     """Where its x and its y stand among all variables."""
     likeness: str
     """Followers that differ in names alone have the same."""
+
+    def forward(self, point: Floats) -> Floats:
+        """Return this follower's part of a point of the whole form."""
+        return point[self.columns]
+
+    def back(self, own: Floats, others: Floats) -> Floats:
+        """Return a point of the whole form. The other followers' values come from `others`."""
+        point = others.copy()
+        point[self.columns] = own
+        return point
 
     def empty_model(self) -> LinearModel:
         """Return a model over its x and y that has no constraints yet."""
@@ -121,7 +133,9 @@ def each_part(form: Form) -> Iterator[Part]:
     """Build the parts one by one, for a caller that may give up on the way."""
     senses = {name: each.sense for each in form.stated.followers for name in each.variables}
     by_column, x = form.problem.B.tocsc(), _within_their_ranges(form)
-    for name, y in groups_apart(form).items():
+    if groups := groups_apart(form):
+        logger.info("The follower's problem is divided into %d independent parts.", len(groups))
+    for name, y in groups.items():
         heed()
         rows = np.unique(by_column[:, y].indices)
         sense = next(filter(None, (senses.get(form.problem.y[j].name) for j in y)), None)
@@ -141,7 +155,7 @@ def groups_of(form: Form) -> dict[str, list[int]]:
     for j, block in enumerate(first):
         lead = problem.y[block if block in reached else unreached].name
         groups.setdefault(names.get(block, f"with {lead}"), []).append(j)
-    return {name: y for name, y in groups.items() if y}  # tidying may leave a follower none
+    return {name: y for name, y in groups.items() if y}  # presolve may leave a follower none
 
 
 def _part(

@@ -14,6 +14,7 @@ variable z to its value. The others maximise their harm, subject to d·y ≤ z.
 
 from __future__ import annotations
 
+import logging
 import math
 from dataclasses import replace
 
@@ -29,6 +30,7 @@ from ..processes.hard_limit import heed
 from .copies import copy_for_each_row, copy_of, refuse_too_many_copies
 from .draft import Draft, owners_of, shares_of
 
+logger = logging.getLogger(__name__)
 _SIGNS = {"min": 1, "max": -1}
 Harm = tuple[Player, Terms]
 """A follower or a copy of one, and the sum that it should make large among its best answers."""
@@ -67,6 +69,14 @@ def _harms_to_the_objective(draft: Draft, followers: list[Player]) -> list[Harm]
     return [(follower, shares.get(k, {})) for k, follower in enumerate(followers)]
 
 
+def ignore_ties(draft: Draft) -> None:
+    """Make every follower optimistic. The result is only a relaxation."""
+    for follower in draft.followers:
+        follower.pessimistic = False
+    draft.origin = replace(draft.origin, is_exact=False)
+    logger.info("Ties are broken in the leader's favour, which gives a relaxation.")
+
+
 def by_weights(draft: Draft) -> None:
     """Give each follower, and each copy of one, a weight K of its own."""
     chosen = ties_matter(draft)
@@ -78,6 +88,8 @@ def by_weights(draft: Draft) -> None:
         heed()
         harm = _in_whole_numbers(terms)
         _weigh(player, harm, weight=2 * math.ceil(_reach(draft, harm)) + 1)
+    if chosen:
+        logger.info("Ties are broken against the leader by a weight for each follower.")
 
 
 def by_one_weight(draft: Draft) -> None:
@@ -86,7 +98,8 @@ def by_one_weight(draft: Draft) -> None:
     The sum of all objectives is then K times what it was, up to less than K / 2. No copy is made,
     so a leader constraint need only hold for the response that is taken.
     """
-    chosen = ties_matter(draft)
+    if not (chosen := ties_matter(draft)):
+        return
     least_step = _make_whole(draft, draft.followers)
     harms = {
         id(follower): _in_whole_numbers(terms)
@@ -99,6 +112,7 @@ def by_one_weight(draft: Draft) -> None:
     draft.origin = replace(
         draft.origin, is_exact=is_exact, tie_weight=weight, least_step=least_step
     )
+    logger.info("Ties are broken against the leader by one weight for all followers.")
 
 
 def _weigh(player: Player, harm: Terms, weight: int) -> None:
@@ -115,7 +129,7 @@ def _make_whole(draft: Draft, followers: list[Player]) -> float:
     terms = [(each, term) for each in followers for term, a in each.objective.items() if a]
     for _, name in terms:
         if draft.variables[str(name)].type == "continuous":
-            shown = draft.origin.products.get(str(name), (name, name))[1]
+            shown = draft.origin.products.factors.get(str(name), (name, name))[1]
             raise CannotWeigh(f"the follower's objective holds the continuous variable {shown}")
     scaled = to_whole_numbers(np.array([each.objective[term] for each, term in terms], float))
     if not scaled.typed:
@@ -136,7 +150,7 @@ def _reach(draft: Draft, terms: Terms) -> float:
     """The most that the sum can be away from 0."""
     reach = 0.0
     for term, value in terms.items():
-        name = draft.copied_from.get(str(term), str(term))
+        name = draft.origin.ties.copied_from.get(str(term), str(term))
         size = max(map(abs, draft.range_of(name)))
         if math.isinf(size):
             raise CannotWeigh(f"{name} lacks a bound, and no row implies one")
@@ -152,6 +166,7 @@ def by_a_cap(draft: Draft) -> None:
         answering, _ = copy_of(draft, follower)
         free = Variable(f"value of {follower.name}", "continuous", -math.inf, math.inf)
         z = draft.add_variable(draft.leader, free)
+        draft.origin.ties.caps[z] = {str(y): a for y, a in follower.objective.items()}
         relation = "<=" if follower.sense == "min" else ">="
         draft.add_row(follower, f"{z}, kept", follower.objective | {z: -1}, relation, 0)
         settings.append((f"{z}, set", answering.objective | {z: -1}))
@@ -159,6 +174,7 @@ def by_a_cap(draft: Draft) -> None:
         player.sense, player.objective = "max", harm
     for name, terms in settings:
         draft.add_row(draft.leader, name, terms, "=", 0)
+    logger.info("Ties are broken against the leader by a cap on each follower's objective.")
 
 
 def _of_ordinary_size(terms: Terms) -> Terms:

@@ -1,12 +1,13 @@
 """Max-min over all x, by the exact solver's methods for a structure.
 
 Where the players are opposed, max-min is the problem itself without the leader's own costs. If that
-is an interdiction, the table of `exact/methods.py` has a far quicker method for it than sampling.
+is an interdiction, `exact/portfolio/methods.py` has a far quicker method for it than sampling.
 """
 
 from __future__ import annotations
 
 import contextlib
+import logging
 import math
 from dataclasses import replace
 
@@ -14,18 +15,19 @@ from gmpy2 import mpq
 
 from ...arithmetic.rational import float_above
 from ...bounds.splitting.splitting import WorstCase
-from ...errors import SolverError
-from ...exact.methods import TABLE, methods_for
-from ...exact.record import Record
+from ...exact.portfolio.methods import TABLE, methods_for
+from ...exact.portfolio.presolved import solve_presolved
+from ...exact.search.record import Record
 from ...exact.structure.structure import structure_of
-from ...exact.tidily import search_tidily
 from ...follower.follower import follower_of, highest_value
 from ...problem.form import Form
 from ...processes.callbacks import ignore
 from ...processes.clock import Deadline, OutOfTime
-from ...rewriting.tidying import tidied
+from ...processes.logs import recovering
+from ...rewriting.presolve import presolved
 from ...solvers import Outcome
 
+logger = logging.getLogger(__name__)
 _MOST_SECONDS = 10.0
 """Those methods do not count their work. After this, sampling goes on from their bound."""
 
@@ -37,12 +39,12 @@ def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
     has_fees = bool(form.cost[: form.nx].any())
     game = Form(replace(form.problem, c=0 * form.problem.c)) if has_fees else form
     opposition = structure_of(game).opposition
-    if opposition is None or methods_for(tidied(game).form)[0] is TABLE[-1]:
+    if opposition is None or methods_for(presolved(game)[0])[0] is TABLE[-1]:
         return None
 
     record = Record(game, deadline.part(most=_MOST_SECONDS), ignore)
-    with contextlib.suppress(OutOfTime, SolverError):
-        search_tidily(game, record, threads=1)
+    with contextlib.suppress(OutOfTime), recovering(logger, "Max-min over all x ended early."):
+        solve_presolved(game, record, threads=1)
     known = record.known
     if not known.closed:
         deadline.check()  # with more time it may get further, so it is asked again

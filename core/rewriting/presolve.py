@@ -1,0 +1,86 @@
+"""Presolve removes the constraints and variables that only hide a problem's structure."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..arithmetic import tolerances
+from ..arithmetic.arrays import Bools, Floats, Ints, no_minus_zero
+from ..errors import InputError
+from ..problem.chain import Chain
+from ..problem.form import PROBLEMS_KEPT, Form
+from ..problem.scaling import to_whole_numbers
+from .presolve_steps import Presolver, Removed
+
+logger = logging.getLogger(__name__)
+_ROUNDS = 5
+"""One step may open the way for another. The first rounds gain the most."""
+
+
+@dataclass(frozen=True, eq=False)
+class Presolve:
+    """The step from a point of a form to its `kept` columns. The bounds are that form's.
+
+    A variable that stands in no constraint comes back with its best value, whatever it had before.
+    What the removed variables cost is the cost of one more column, which is fixed at 1. Added
+    afterwards, it could nearly cancel the rest, whose last digits would be lost by then.
+    """
+
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    kept: Ints
+    removed: tuple[Removed, ...] = ()
+    fewer_rows: int = 0
+
+    def forward(self, point: Floats) -> Floats:
+        return np.append(point, 1)[self.kept]
+
+    def back(self, point: Floats) -> Floats:
+        full = np.zeros(len(self.lower) + 1)
+        full[self.kept] = point
+        for j, constant, terms in reversed(self.removed):
+            parts = [constant, *(a * mpq(full[k]) for k, a in terms.items())]
+            is_noise = abs(sum(parts)) <= tolerances.WHOLE_SUM * sum(map(abs, parts))
+            value = 0.0 if is_noise and not self.integer[j] else float(sum(parts))
+            full[j] = np.clip(value, self.lower[j], self.upper[j])
+        return no_minus_zero(full[:-1])
+
+
+@lru_cache(maxsize=PROBLEMS_KEPT)
+def presolved(form: Form) -> tuple[Form, Presolve]:
+    """Return a smaller form with the same optimum, or else this form, and the step to it."""
+    variables = form.lower, form.upper, form.integer
+    untouched = form, Presolve(*variables, np.arange(len(form.cost)))
+    work = Presolver(form)
+    work.drop_implied_sides()
+    for _ in range(_ROUNDS):
+        before = work.size()
+        work.drop_repeated_sides()
+        work.remove_variables()
+        if work.size() == before:
+            break
+    fewer_rows = int((~work.rows_in_use()).sum())
+    if not work.removed and not fewer_rows:
+        return untouched
+    step = Presolve(*variables, np.concatenate(work.columns()), tuple(work.removed), fewer_rows)
+    try:
+        smaller = Form(work.problem(), form.origin, Chain(*form.chain.steps, step))
+    except InputError:  # a variable has lost its range, or a number has passed a limit
+        return untouched
+    if (_rounded_parts(smaller) > _rounded_parts(form)).any():
+        return untouched
+    logger.info("Presolve removes constraints: %d; variables: %d.", fewer_rows, len(work.removed))
+    return smaller, step
+
+
+def _rounded_parts(form: Form) -> Ints:
+    """How many rows of each player, and which objectives, are not exactly as they were typed."""
+    costs = to_whole_numbers(np.append(form.counted.c, form.problem.p))
+    rows = form.rows.loose.sum(), form.leader_rows.loose.sum()
+    return np.array([*rows, not costs.typed, not form.value_typed], np.int64)
