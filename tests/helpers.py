@@ -34,7 +34,7 @@ def seeds(count):
 
 
 def table(path):
-    return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
+    return list(csv.DictReader(path.read_text("utf-8").splitlines())) if path.exists() else []
 
 
 def near(value):

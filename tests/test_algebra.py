@@ -19,7 +19,7 @@ from valuenet.core.formats import link
 from valuenet.core.formats.algebra.writer import as_text, write_algebra
 from valuenet.core.formats.pasted import is_algebra, parse_matrix
 
-HOMEWORK = (ALGEBRA / "homework.bilevel").read_text()
+HOMEWORK = (ALGEBRA / "homework.bilevel").read_text("utf-8")
 FRAME = "leader\n  {objective}\n  {leader}\nfollower\n  max y\n  y, z in 0..9\n  {rows}\n"
 
 

@@ -215,7 +215,7 @@ def test_sweep_an_uploaded_benchmark(visitor, name, high_point):
     visitor.sees(f"high point {high_point}")
     with visitor.page.expect_download() as download:
         visitor.button("Download the table").click()
-    assert download.value.path().read_text().count(",optimal,") == 6
+    assert download.value.path().read_text("utf-8").count(",optimal,") == 6
 
 
 def test_stepping_keeps_places_and_zoom(visitor):
@@ -534,7 +534,7 @@ def test_hand_out_a_lesson_and_the_overview(visitor, tmp_path):
     ):
         with visitor.page.expect_download() as download:
             visitor.button(label).click()
-        assert words in download.value.path().read_text()
+        assert words in download.value.path().read_text("utf-8")
     with visitor.page.expect_download() as download:
         visitor.button("Lesson").click()
     download.value.save_as(tmp_path / "lesson.html")
@@ -572,7 +572,7 @@ def test_practise_with_a_problem_of_ones_own(visitor):
     expect(form).to_contain_text(questions(variant(vn.read("climb"), 6))[0].answer)
     with visitor.page.expect_download() as download:
         visitor.button("Key").click()
-    assert "Its best answer" in download.value.path().read_text()
+    assert "Its best answer" in download.value.path().read_text("utf-8")
 
 
 def test_the_search_for_a_budget_agrees_with_the_curve_above_it(visitor):

@@ -240,7 +240,9 @@ def test_files(features, seed, tmp_path):
     assert link.from_token(link.to_token(problem)) == problem
     for ending in ("bilevel", "json"):
         assert vn.read(vn.write(problem, tmp_path / f"p.{ending}")[0]) == problem
-    assert json.loads((tmp_path / "p.json").read_text())["format"] == (1 if problem.is_plain else 2)
+    assert json.loads((tmp_path / "p.json").read_text("utf-8"))["format"] == (
+        1 if problem.is_plain else 2
+    )
     if problem.has_pessimist and len({v.is_continuous for v in made.y}) == 2:
         return
     for ending in ("csv", "xlsx", "mps"):
@@ -308,7 +310,7 @@ def test_the_command_line(tmp_path, capfd):
 
     saved = tmp_path / "s.json"
     assert run("solve", "tolls", "--pessimistic", "-o", saved)["objective"] == 7
-    assert json.loads(saved.read_text())["bilevel_type"] == "pessimistic"
+    assert json.loads(saved.read_text("utf-8"))["bilevel_type"] == "pessimistic"
     assert run("check", "tolls", saved, "--pessimistic")["feasible"]
     assert list(run("info", "three-shops")["followers"]) == ["north", "east", "south"]
     assert list(run("bound", "three-shops", "--budget", 2)["networks"]) == [

@@ -76,7 +76,7 @@ def test_the_story_of_splitting_ends_at_its_last_network(source):
     assert last_step(scene) == record.networks[-1].widths
     assert "none" not in " ".join(scene.steps[1:])
     if scene.steps[-1].endswith("The bound is the optimum."):
-        assert record.form.objective(record.rounds[-1].bound) == vn.solve(problem).objective
+        assert record.form.bound(record.rounds[-1].outcome) == vn.solve(problem).objective
 
 
 def test_an_exact_network_can_follow_the_order_of_a_split_one():

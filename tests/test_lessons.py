@@ -207,7 +207,7 @@ def test_bad_flags_are_named(flags, message, capfd, tmp_path, monkeypatch):
 def test_a_worksheet_has_no_answer_and_its_key_has_all(tmp_path):
     flags = ["--seed", "7", "-o", str(tmp_path / "w.html")]
     assert main(["worksheet", str(ALGEBRA / "homework.bilevel"), *flags]) == 0
-    sheet, key = ((tmp_path / name).read_text() for name in ("w.html", "w-key.html"))
+    sheet, key = ((tmp_path / name).read_text("utf-8") for name in ("w.html", "w-key.html"))
     assert sheet.count("<section>") == key.count("<section>") == 4 and "seed 7" in sheet
     for words in ("Its best answer", "The bound is", "The box is", "Symmetric with"):
         assert words in key and words not in sheet

@@ -157,7 +157,7 @@ def test_no_library_is_imported_until_its_model_comes():
 
 @pytest.mark.parametrize("blocks", [(0, 1, 2), (0, 3), (0, 4)], ids=["networkx", "pulp", "pyomo"])
 def test_the_how_to_page(blocks):
-    page = (ROOT / "docs" / "models.md").read_text()
+    page = (ROOT / "docs" / "models.md").read_text("utf-8")
     script = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[k] for k in blocks)
     if 1 not in blocks:
         code, output, errors = run_alone(script)

@@ -102,7 +102,7 @@ def test_a_page_with_nothing_to_draw(page, b):
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 def test_every_released_address_opens_its_page_and_problem(release):
-    for address in (release / "links.txt").read_text().split():
+    for address in (release / "links.txt").read_text("utf-8").split():
         app = opened(address)
         assert not app.error and not app.warning, address
         for key, value in parse_qsl(address.partition("?")[2]):
@@ -194,7 +194,9 @@ def test_streamlits_private_parts_stand_in_one_file():
     private = re.compile(r"streamlit\.runtime|from streamlit|data-testid|dvn-")
     files = [ROOT / "app.py", *ROOT.glob("ui/*.*"), *ROOT.glob("pages/*.py")]
     files += ROOT.glob("core/figures/web/*")
-    assert [path.name for path in files if private.search(path.read_text())] == ["insides.py"]
+    assert [path.name for path in files if private.search(path.read_text("utf-8"))] == [
+        "insides.py"
+    ]
 
 
 @pytest.mark.parametrize("part", [None, object()], ids=["moved", "changed"])
@@ -211,7 +213,7 @@ def test_the_app_works_without_those_parts(part, monkeypatch):
     assert insides.is_connected("a session") and not insides.put_app_in_charge()
 
 
-HOMEWORK = (ALGEBRA / "homework.bilevel").read_text()
+HOMEWORK = (ALGEBRA / "homework.bilevel").read_text("utf-8")
 
 
 def typing(app, text, label="The problem as text"):

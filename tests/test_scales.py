@@ -210,3 +210,9 @@ def test_an_unfinished_bound_is_not_raised_to_a_large_cost():
     model = LinearModel(np.array([0.5]), np.array([2e12]), np.array([3e12]), np.array([True]))
     unfinished = Outcome("time_limit", 1e12, [np.array([2e12 + 100])])
     assert with_true_point(model, unfinished, NEVER).bound == 1e12
+
+
+def test_check_rounds_an_optimum_as_solve_does():
+    problem = vn.parse("leader\nmax 1/3 y\nx binary\nfollower\nmax y\ny <= x\ny binary")
+    best = vn.solve(problem)
+    assert vn.check(problem, best.x, best.y).objective == best.objective > 1 / 3

@@ -48,7 +48,7 @@ def start(*words, **options):
 
 
 def wait_for_rows(path, count):
-    eventually(lambda: path.exists() and path.read_text().count("\n") > count, 120)
+    eventually(lambda: path.exists() and path.read_text("utf-8").count("\n") > count, 120)
 
 
 @pytest.fixture(scope="module")
@@ -86,11 +86,11 @@ def test_a_killed_client_resumes(local, tmp_path):
     wait_for_rows(path, 5)
     client.kill()
     client.wait()
-    saved = path.read_text()
+    saved = path.read_text("utf-8")
     assert saved.count("\n") <= RUNS
     path.write_text(saved + "game n_l=8,gui")
     assert main([*STUDY, "-o", str(path)]) == 0
-    assert path.read_text().startswith(saved) and bounds_of(path) == bounds_of(local)
+    assert path.read_text("utf-8").startswith(saved) and bounds_of(path) == bounds_of(local)
 
 
 @pytest.fixture
@@ -144,7 +144,9 @@ def test_bad_instances_are_rows_and_figures_draw(tmp_path):
     rows = with_gaps(rows_of(path))
     solved = {row["instance"]: row for row in rows if row["method"] == "solve"}
     assert [solved[name]["status"] for name in sorted(solved)] == ["refused"] * 2 + ["optimal"] * 2
-    assert "price" in solved["continuous-linking.json"]["error"] and "\n=" not in path.read_text()
+    assert "price" in solved["continuous-linking.json"]["error"] and "\n=" not in path.read_text(
+        "utf-8"
+    )
     assert from_source(solved["tie.json"]["source"]) == vn.read(CASES / "tie.json")
     assert all(figure(rows).data for figure in studies.FIGURES.values())
     assert sorted(
@@ -155,7 +157,7 @@ def test_bad_instances_are_rows_and_figures_draw(tmp_path):
 def test_another_file_is_not_overwritten(tmp_path):
     (tmp_path / "notes.csv").write_text("mine")
     assert main([*STUDY, "-o", str(tmp_path / "notes.csv")]) == 2
-    assert (tmp_path / "notes.csv").read_text() == "mine"
+    assert (tmp_path / "notes.csv").read_text("utf-8") == "mine"
 
 
 def files_of(name, ending, folder=""):

@@ -63,6 +63,12 @@ class LeaderObjective:
         terms = [mpq(costs[j]) * _meant(point[j]) for j in np.flatnonzero(costs) if point[j]]
         return self.value(sum(terms, mpq(0)), point)
 
+    def rounded_at(self, point: Any) -> float:
+        """Round a point's objective like an optimum, so that `check` agrees with `solve`."""
+        value = self.at(point)
+        nearest = rounded(value)
+        return nearest if ends_in_zeros(nearest) else rounded(value, -1 if self.factor > 0 else 1)
+
     def bound(self, cost: Rational, point: Any = None) -> float | None:
         """Round the objective in the leader's favour, so that a bound remains a bound."""
         return self._rounded(cost, point, -1)

@@ -159,8 +159,11 @@ def instance_files(folder: Path, but: Path | None) -> list[Path]:
 
 def _is_instance_table(path: Path) -> bool:
     """Folders also hold reference and result tables."""
-    with path.open("rb") as stream:
-        return formats.kind_of("", stream.read(_OPENING_BYTES)) == "csv"
+    try:
+        with path.open("rb") as stream:
+            return formats.kind_of("", stream.read(_OPENING_BYTES)) == "csv"
+    except OSError:
+        return True  # reading it as an instance then reports the cause
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from ...arithmetic import tolerances
 from ...arithmetic.arrays import Floats, Ints
 from ...arithmetic.rational import exact_dot
-from ...arithmetic.rounding import rounded, tidy
+from ...arithmetic.rounding import tidy
 from ...errors import MOST_NAMED, SolverError, some_of
 from ...follower.block_values import block_values_of
 from ...follower.response import Response
@@ -90,7 +90,7 @@ def _within_tolerances(
         faults.append("The follower has no answer to this x: its rows cannot be met exactly.")
     verdict = Verdict(
         faults=tuple(faults),
-        objective=rounded(form.leader.at(point)),
+        objective=form.leader.rounded_at(point),
         follower_objective=_follower_value(problem.d, y),
         best_follower_objective=None if best is None else _follower_value(problem.d, best.y),
         grid=problem.grid,

@@ -11,6 +11,7 @@ from typing import Any
 
 import pyvis.network
 
+from ...formats.files import write_bytes
 from ...network.algorithm1_reduction import reduction
 from ...network.network import Network
 from ...problem.words import signed
@@ -65,7 +66,7 @@ class Canvas(pyvis.network.Network):
         self, name: str, local: bool = True, notebook: bool = False, open_browser: bool = False
     ) -> None:
         """pyvis would write in the system's encoding, which on Windows cannot hold its script."""
-        Path(name).write_text(self.generate_html(str(name)), encoding="utf-8")
+        write_bytes(name, self.generate_html(str(name)).encode())
         if open_browser:
             webbrowser.open(Path(name).resolve().as_uri())
 
