@@ -113,7 +113,7 @@ class Network:
     @property
     def start(self) -> dict[str, float]:
         """Each variable's value at the root, to which the arcs of a path add their amounts."""
-        x, least = self.form.problem.x, self.form.in_users_units(self.form.least)
+        x, least = self.form.problem.x, self.form.grid.back(self.form.least)
         return {x[layer.variable].name: float(least[layer.variable]) for layer in self.layers}
 
     @property
