@@ -107,6 +107,11 @@ def test_moving_every_declaration_to_the_end_changes_nothing(seed):
     assert found == problem and "the leader chooses x1" in " ".join(warnings.values())
 
 
+def test_variables_that_are_all_declared_under_the_leader_are_divided_too():
+    problem, warnings = read(two_players("min -x - 10y; x, y in 0..9", "min y; x + y >= 4"))
+    assert owners(problem) == ("x", "y") and 'of y under "follower"' in warnings[2]
+
+
 def test_several_followers_share_the_variable_that_is_declared_last():
     text = two_players("max x - y1 - y2", "max y1; y1 <= x; y1 binary")
     problem, warnings = read(f"{text}\nfollower\nmax y2\ny2 <= x\nx, y2 binary")
@@ -124,6 +129,7 @@ def test_several_followers_share_the_variable_that_is_declared_last():
         ("min w; t binary", "min y; y >= t; w, y binary", 6, "constraints do not use it"),
         ("min y; t + w <= 1; t binary", "min y; y >= t + w; w, y binary", 6, "a constraint of"),
         ("min w + t; t binary", "min y; y >= w; w, y binary", 6, "no variable of the leader"),
+        ("min w + t; t binary", "min y; y >= w + t; w, y binary", 6, "shares that line"),
         ("min y1; x, y2 binary", "min y1 + y2; y1 + y2 >= x; y1 binary", 2, "y2 is .* the leader"),
     ],
 )
@@ -168,6 +174,7 @@ def test_a_saved_problem_without_leader_variables_opens_as_it_was():
         ("[2] x + y <= 4\n(3)  -y <= 2", "x + y <= 4; -y <= 2", 7),
         ("x + y    (2)\n + z <= 4", "x + y + z <= 4", 7),
         ("y <= x; y2 in {0, 1}   (5)", "y <= x; y2 binary", 7),
+        ("cap: [2] x <= 4", "cap: 2 x <= 4", 7),
         ("x <= 4[2]", "x <= 8", 7),
         ("x <= 4 (3-1)", "x <= 8", 7),
         ("x <= 4  -- (2)", "x <= 6", 7),
@@ -216,7 +223,9 @@ def test_an_upper_bound_below_the_default_lower_bound_removes_that(upper):
 
 
 @pytest.mark.parametrize(
-    "text", ["u <= 0", "u <= -1", "u = -2", "-u <= 5", "2u >= -6", "-5 <= u <= 5", "u + v <= -3"]
+    "text",
+    ["u <= 0", "u <= -1", "u = -2", "-u <= 5", "2u >= -6", "-5 <= u <= 5", "u + v <= -3"]
+    + ["u + y >= -3", "u <= y - 10"],
 )
 def test_a_constraint_against_the_default_lower_bound_gets_a_warning(text):
     problem, warnings = read(FRAME + f"u, v continuous\n{text}")

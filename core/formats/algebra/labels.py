@@ -43,8 +43,15 @@ class Labels:
         rest = tokens[len(label) :]
         may_be_a_label = bool(label and rest) and rest[0].type in _STARTS_A_STATEMENT
         if may_be_a_label and self._is_removed(label, gap(label[-1], rest[0])):
-            return rest
+            tokens = rest
+        self._note_inner_labels(tokens)
         return tokens
+
+    def _note_inner_labels(self, tokens: list[Token]) -> None:
+        """Nobody writes a factor as [2], so it is doubtful within a line too."""
+        for k in range(1, len(tokens) - 3):
+            if tokens[k].type == "SQUARE" and gap(tokens[k - 1], tokens[k]):
+                self._note_if_numbered(tokens[k : k + 3])
 
     def _note_if_numbered(self, label: list[Token]) -> None:
         if _NUMBERED.fullmatch("".join(label)):

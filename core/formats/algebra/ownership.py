@@ -56,38 +56,42 @@ class Ownership:
         return [v.name for v in follower.player.variables if family(v.name) not in valued]
 
     def meant_for_the_leader(self) -> list[str]:
-        """If the leader has no variable, return those that are clearly meant to be the leader's."""
-        if self.leader.player.variables:
+        """If all variables stand under one player, return those that are clearly the leader's."""
+        if self.leader.player.variables and any(each.player.variables for each in self.followers):
             return []
-        names = [v.name for each in self.followers for v in each.player.variables]
+        if self.leader.player.variables and len(self.followers) > 1:
+            return []
+        names = [v.name for each in (self.leader, *self.followers) for v in each.player.variables]
         valued = set().union(*self.in_objective.values())
-        idle = [name for each in self.followers for name in self._idle(each)]
+        valued_families = _families(valued)
+        idle = [name for name in names if family(name) not in valued_families]
         found = []
-        if "x" in _families(names) and "y" in _families(valued):
+        if "x" in _families(names) and "y" in valued_families:
             found = [name for name in names if family(name) == "x"]
         elif idle and _families(idle) <= _families(self.in_leaders_section):
             found = idle
         elif len(names) == 2:
             found = [name for name in names if name in self.in_leaders_section - valued]
         taken = set(found)
-        for each in self.followers:
-            if not (self.in_objective[each] & each.player.names) - taken:
-                return []
-        return found
+        return found if all(used - taken for used in self.in_objective.values()) else []
 
-    def give_to_the_leader(self, names: list[str]) -> Remark:
-        """Move the variables to the leader, and return the warning that says so."""
-        taken = set(names)
+    def divide(self, names: list[str]) -> Remark:
+        """Give the leader these variables and no others, and return the warning that says so."""
+        leader, taken = self.leader.player, set(names)
+        empty = "follower" if leader.variables else "leader"
+        self.followers[0].player.variables += leader.variables
+        leader.variables = []
         for player in (each.player for each in self.followers):
-            self.leader.player.variables += [v for v in player.variables if v.name in taken]
+            leader.variables += [v for v in player.variables if v.name in taken]
             player.variables = [v for v in player.variables if v.name not in taken]
         others = [v.name for each in self.followers for v in each.player.variables]
+        moved = names[0] if empty == "leader" else others[0]
         sentence = (
-            f"no variable is declared under the leader, so the text is read as follows: the leader "
-            f"chooses {_listed(names)}, and the follower chooses {_listed(others)}. To confirm or "
-            f'change that, {_HOW}: move the declaration of {cut(names[0])} under "leader".'
+            f"no variable is declared under the {empty}, so the text is read as follows: the "
+            f"leader chooses {_listed(names)}, and the follower chooses {_listed(others)}. To "
+            f'confirm or change that, {_HOW}: move the declaration of {cut(moved)} under "{empty}".'
         )
-        return doubt(self.vocabulary.declared[names[0]], sentence)
+        return doubt(self.vocabulary.declared[moved], sentence)
 
     def doubts(self) -> list[Remark]:
         """Return a warning if the ownership looks unintended."""
@@ -150,6 +154,10 @@ class Ownership:
             )
         if idle and not is_linked:
             return idle, "no variable of the leader then appears in the follower's problem"
+        places = self.vocabulary.declared
+        lines = {places[name].line for name in own if family(name) in valued}
+        if names := [name for name in idle if places[name].line in lines]:
+            return names, "it shares that line with others, and the follower's objective lacks it"
         return None
 
     def _misplaced_under_the_leader(self) -> list[str]:

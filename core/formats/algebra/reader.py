@@ -9,11 +9,13 @@ from ...errors import InputError, TooLargeError
 from ...problem.extensions import dependence
 from ...problem.parts import Row, Terms, assemble, has_leaders_term, names_in
 from ...problem.problem import Problem
+from ...problem.variables import Variable
 from ..fences import code_blocks, only_blocks
 from ..remarks import LEADERS_TERM, FileNote, Remark, keeping_warnings
 from .blocks import about_the_rest, with_sections
 from .characters import cleaned, with_plain_lines
 from .declarations import declare
+from .default_bounds import held_at_zero
 from .heading import heading_of, without_heading
 from .layout import statements
 from .mistakes import cut, doubt, located, mistake
@@ -87,7 +89,7 @@ def _read_unfenced(text: str, name: str, remarks: list[Remark]) -> Problem:
     reader = _Reader(text, name)
     meant = reader.ownership.meant_for_the_leader()
     if meant and not _is_written_by_valuenet(text, name):
-        reader.remarks.append(reader.ownership.give_to_the_leader(meant))
+        reader.remarks.append(reader.ownership.divide(meant))
     elif not reader.leader.player.variables:
         reader.remarks += reader.ownership.about_a_leader_without_variables()
     elif (doubts := reader.ownership.doubts()) and not _is_written_by_valuenet(text, name):
@@ -121,6 +123,7 @@ class _Reader:
         self.vocabulary = Vocabulary(numbers, self.remarks)
         self.from_zero: set[str] = set()
         """The variables whose lower bound is 0 because none was given."""
+        self.variables: dict[str, Variable] = {}
         self.row_lines: dict[str, int] = {}
         self.owners: dict[str, Section] = {}
         for section in (self.leader, *self.followers):
@@ -147,6 +150,7 @@ class _Reader:
             tree = tree_of("declaration", statement.tokens)
             variables, from_zero = declare(tree, self.vocabulary)
             section.player.variables += variables
+            self.variables |= {variable.name: variable for variable in variables}
             if from_zero:
                 self.from_zero.update(variable.name for variable in variables)
 
@@ -197,27 +201,13 @@ class _Reader:
             raise mistake(start, f"the row in line {earlier} has the name {cut(row.name)} too.")
         if row.name is not None:
             self.row_lines[row.name] = start.line
-        if name := self._held_at_zero(row):
+        if self.from_zero and (name := held_at_zero(row, self.variables, self.from_zero)):
             sentence = (
                 f"{cut(name)} runs from 0 up, although this constraint suggests that it may be "
                 f'negative. To allow that, declare its range, as in "{cut(name)} in [-5, inf]" '
                 'or "in -5..9".'
             )
             self.remarks.append(doubt(start, sentence))
-
-    def _held_at_zero(self, row: Row) -> str | None:
-        """Return a variable whose default lower bound of 0 seems to contradict the constraint.
-
-        Examples are u <= 0, -u <= 5 and u + v = -3.
-        """
-        terms = {name: a for name, a in row.terms.items() if a}
-        signs = {a > 0 for a in terms.values()}
-        if len(signs) != 1 or not terms.keys() <= self.from_zero:
-            return None
-        side, at_most = (row.side, "<=") if signs == {True} else (-row.side, ">=")
-        if side < 0 or (side == 0 and row.relation == at_most):
-            return str(next(iter(terms)))
-        return None
 
     def _warn_of_words_read_as_variables(self) -> None:
         """In "x, y in [0, 4], all integer", the word "all" would be a new variable."""

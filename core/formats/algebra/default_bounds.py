@@ -1,0 +1,31 @@
+"""Find constraints that seem to contradict the default lower bound of 0."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Mapping
+
+from ...problem.parts import Row
+from ...problem.variables import Variable
+
+_SIGNS = {"<=": (1,), ">=": (-1,), "=": (1, -1)}
+
+
+def held_at_zero(
+    row: Row, variables: Mapping[str, Variable], from_zero: Container[str]
+) -> str | None:
+    """Return a variable of `from_zero` that the constraint suggests may be negative.
+
+    That is so if the default leaves the constraint no room, as in u <= 0 or u + v = -3. It is also
+    so if the default makes the constraint pointless, as in u >= -5.
+    """
+    if not all(isinstance(name, str) for name in row.terms):
+        return None
+    for sign in _SIGNS[row.relation]:
+        terms = {str(name): sign * a for name, a in row.terms.items() if a}
+        ends = [(a * variables[v].lower, a * variables[v].upper) for v, a in terms.items()]
+        least, most, side = sum(map(min, ends)), sum(map(max, ends)), sign * row.side
+        has_no_room = least > side or (least == side and row.relation != "=")
+        for name, a in terms.items():
+            if name in from_zero and (has_no_room if a > 0 else most < side):
+                return name
+    return None
