@@ -129,7 +129,7 @@ def test_several_followers_share_the_variable_that_is_declared_last():
         ("min w; t binary", "min y; y >= t; w, y binary", 6, "constraints do not use it"),
         ("min y; t + w <= 1; t binary", "min y; y >= t + w; w, y binary", 6, "a constraint of"),
         ("min w + t; t binary", "min y; y >= w; w, y binary", 6, "no variable of the leader"),
-        ("min w + t; t binary", "min y; y >= w + t; w, y binary", 6, "shares that line"),
+        ("min w + t; t binary", "min y; y >= w + t; w, y binary", 6, "declares several"),
         ("min y1; x, y2 binary", "min y1 + y2; y1 + y2 >= x; y1 binary", 2, "y2 is .* the leader"),
     ],
 )

@@ -580,5 +580,5 @@ def test_the_search_for_a_budget_agrees_with_the_curve_above_it(visitor):
     visitor.open("bounds?sample=long-climb&curves=Best&budgets=3,50")
     visitor.page.get_by_text("Which budget reaches a given gap?").click()
     visitor.page.get_by_text("Search with Best").click()
-    visitor.sees(re.compile(rf"The smallest budget found within 5.0% of .* is {smallest}\."))
+    visitor.sees(re.compile(rf"Budget {smallest} is the smallest found with a bound within 5.0%"))
     visitor.sees(re.compile(r"These budgets were tried: 3, .*50\."))

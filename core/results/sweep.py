@@ -290,9 +290,9 @@ class Sweep:
 
     def about_the_search(self, target: str) -> str:
         """Return the answer of a search for a gap. `target` is such as "within a gap of 5%"."""
-        sentence = f"No budget was found {target}."
+        sentence = f"No budget was found with a bound {target}."
         if self.smallest_budget:
-            sentence = f"The smallest budget found {target} is {self.smallest_budget}."
+            sentence = f"Budget {self.smallest_budget} is the smallest found with a bound {target}."
         if self.undecided:
             budgets = ", ".join(map(str, self.undecided))
             sentence += f" Time ran out at budget {budgets}, so more time may change this answer."

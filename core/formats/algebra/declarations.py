@@ -92,9 +92,8 @@ def declare(tree: Node, vocabulary: Vocabulary) -> tuple[list[Variable], bool]:
 def _about_a_nonpositive_variable(token: Token, upper: float) -> Remark:
     name = cut(name_of(token))
     sentence = (
-        f"{name} is read as having no lower bound, because its upper bound {upper:g} leaves no "
-        f"room for the default lower bound of 0. To confirm or change that, write both bounds, as "
-        f'in "{name} in [-inf, {upper:g}]".'
+        f"{name} is read as having no lower bound, because its upper bound {upper:g} suggests "
+        f'negative values. To be explicit, write both bounds, as in "{name} in [-inf, {upper:g}]".'
     )
     return doubt(token, sentence)
 

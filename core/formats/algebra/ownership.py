@@ -89,7 +89,7 @@ class Ownership:
         sentence = (
             f"no variable is declared under the {empty}, so the text is read as follows: the "
             f"leader chooses {_listed(names)}, and the follower chooses {_listed(others)}. To "
-            f'confirm or change that, {_HOW}: move the declaration of {cut(moved)} under "{empty}".'
+            f'be explicit, {_HOW}: move the declaration of {cut(moved)} under "{empty}".'
         )
         return doubt(self.vocabulary.declared[moved], sentence)
 
@@ -157,7 +157,10 @@ class Ownership:
         places = self.vocabulary.declared
         lines = {places[name].line for name in own if family(name) in valued}
         if names := [name for name in idle if places[name].line in lines]:
-            return names, "it shares that line with others, and the follower's objective lacks it"
+            return (
+                names,
+                "this line declares several variables, and the follower's objective omits it",
+            )
         return None
 
     def _misplaced_under_the_leader(self) -> list[str]:

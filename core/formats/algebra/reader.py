@@ -203,9 +203,9 @@ class _Reader:
             self.row_lines[row.name] = start.line
         if self.from_zero and (name := held_at_zero(row, self.variables, self.from_zero)):
             sentence = (
-                f"{cut(name)} runs from 0 up, although this constraint suggests that it may be "
-                f'negative. To allow that, declare its range, as in "{cut(name)} in [-5, inf]" '
-                'or "in -5..9".'
+                f"{cut(name)} runs from 0 up, because it has no declared lower bound, but this "
+                "constraint suggests negative values. To allow them, declare a lower bound, as in "
+                f'"{cut(name)} in [-5, inf]", or "{cut(name)} in -5..9" for an integer.'
             )
             self.remarks.append(doubt(start, sentence))
 

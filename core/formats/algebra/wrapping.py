@@ -14,7 +14,9 @@ from .syntax import Token
 
 Tokens = list[Token]
 _TO_START = "If a new constraint starts here, put s.t. before it."
-_TO_CONTINUE = "If it continues the constraint above, move its sign to the end of the line above."
+_TO_CONTINUE = (
+    "If it continues the constraint above, move its first + or - to the end of the line above."
+)
 
 
 def has_relation(tokens: Tokens) -> bool:
