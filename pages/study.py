@@ -8,7 +8,7 @@ from core.study import generators, titles
 from core.study.batch import collect
 from core.study.plan import METHODS, Plan, parse_budgets, parse_values
 from core.study.rows import read_rows
-from ui import controls, jobs, state, study_results, uploads
+from ui import controls, jobs, state, study_results, study_uploads
 
 SOURCES = ("Generated", "Uploaded")
 MOST_RUNS = 500  # a page keeps its rows in memory, and cannot resume
@@ -38,7 +38,7 @@ def plan_form() -> None:
         instances = generated()
     else:
         label = "Problem files, each MPS with its AUX, or a zip of them"
-        instances = {"given": uploads.instances_uploader(label)}
+        instances = {"given": study_uploads.instances_uploader(label)}
     methods = st.multiselect(
         "Methods",
         METHODS,

@@ -10,7 +10,6 @@ import streamlit as st
 from core import InputError, Problem, SolverError, read, samples
 from core.figures.paper.typeset import markdown_text
 from core.problem.describe import about_the_input
-from core.processes.callbacks import ignore
 from core.rewriting.separate import may_have_parts
 
 from . import advice, controls, insides, jobs, links, obstacles, picture, state, steppers, text_box
@@ -32,7 +31,8 @@ MENU = {
 }
 """Each page's script, which is also its address, and its title."""
 _WITHOUT_THE_PROBLEM = ("tour", "study")
-_WITHOUT_A_NETWORK = ("problem", "solve", *_WITHOUT_THE_PROBLEM)
+_NEVER_REPLACED = (FIRST_PAGE, "problem", "solve", *_WITHOUT_THE_PROBLEM)
+"""The pages that have something to show even if the problem has no network."""
 _KEYS = Path(__file__).with_name("keys.js").read_text("utf-8")
 _STYLE = Path(__file__).with_name("style.css").read_text("utf-8") + insides.STYLE
 
@@ -85,8 +85,7 @@ def show(page: Any) -> None:
             _warn_of_a_stale_problem()
     with jobs.page_run():
         try:
-            below_heading = steppers.show if name == FIRST_PAGE else ignore
-            if name in _WITHOUT_A_NETWORK or not obstacles.replace_page(page.title, below_heading):
+            if name in _NEVER_REPLACED or not obstacles.replace_page(page.title):
                 page.run()
         except Busy as error:
             advice.offer(str(error), {"Try again": {}})

@@ -70,6 +70,16 @@ def _problem_in(link: Mapping[str, str]) -> tuple[Problem | None, Typed | None]:
     return None, None
 
 
+def token_for(problem: Problem) -> str | None:
+    """Return a sample's name or a packed problem, or `None` if it is too large for a link."""
+    return state.sample_name(problem) or _token(problem)
+
+
+def problem_of(token: str) -> Problem:
+    """Reverse `token_for`. A damaged token raises an `InputError`."""
+    return read(token) if token in samples() else with_its_text(token)[0]
+
+
 def token() -> str | None:
     """`None` if the problem is too large for a link."""
     typed, problem = st.session_state.typed, state.problem()

@@ -15,6 +15,7 @@ from core.figures.screens.statement import statement
 from core.problem.form import FOR_A_NETWORK, needs_grid
 from core.problem.steps import about_grid
 from core.problem.words import signed
+from core.processes.callbacks import ignore
 from core.rewriting.gridding import without_grid
 from core.rewriting.products import price_needs_grid
 from core.views.plane import fits_a_plane
@@ -31,7 +32,7 @@ def may_replace_page(problem: Problem) -> bool:
     return bool(problem.continuous_linking) or not all(map(math.isfinite, ranges))
 
 
-def replace_page(title: str, below_heading: Callable[[], None]) -> bool:
+def replace_page(title: str, below_heading: Callable[[], None] = ignore) -> bool:
     """In place of a page that needs a network which cannot be built. Whether that is so."""
     problem = state.problem()
     heading = st.container()

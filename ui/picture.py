@@ -14,6 +14,7 @@ from core.figures.scenes.comparison import Panes
 from core.figures.scenes.scene import Scene
 from core.figures.screens.interactive import payload, script, style
 from core.formats import file_stem
+from core.processes.callbacks import ignore
 from core.views.networks import View
 
 from . import insides
@@ -99,8 +100,15 @@ def draw(
         st.info("The network is empty: no x leaves the follower a feasible answer.")
 
 
-def overview(screen: dict[str, Any], reserved: int, on_budget: Listener, on_edit: Listener) -> None:
-    _mount("showOverview", screen, "overview", reserved, report=on_budget, edit=on_edit)
+def overview(
+    screen: dict[str, Any],
+    reserved: int,
+    on_budget: Listener,
+    on_edit: Listener,
+    on_network: Listener = ignore,
+) -> None:
+    listeners = {"report": on_budget, "edit": on_edit, "network": on_network}
+    _mount("showOverview", screen, "overview", reserved, **listeners)
 
 
 def steppers(content: dict[str, Any], on_step: Listener, on_chart: Listener) -> None:
@@ -111,8 +119,8 @@ def listing(content: dict[str, Any], reserved: int) -> None:
     _mount("showListing", content, "listing", reserved)
 
 
-def questions(asked: list[dict[str, Any]]) -> None:
-    _mount("showQuestions", asked, "questions", 0)
+def questions(content: Any, on_answers: Listener = ignore) -> None:
+    _mount("showQuestions", content, "questions", 0, report=on_answers)
 
 
 def plot(figure: Any, place: Any = st, **options: Any) -> Any:

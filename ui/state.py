@@ -23,10 +23,14 @@ TIME_LIMITS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)
 KINDS = ("Side by side", "State-based", "Reduced", "Budget-limited")
 STORIES = ("Construction", "Reduction", "Merging", "Splitting")
 QUESTIONS = ("This problem", "What if?")
+NETWORKS = ("State-based", "Reduced", "Budget-limited")
+EXERCISES = ("Merge by hand", "Questions")
 SETTINGS: dict[str, tuple[Any, Sequence[Any]]] = {
     "kind": (KINDS[0], KINDS),
     "story": (STORIES[0], STORIES),
     "question": (QUESTIONS[0], QUESTIONS),
+    "network": (NETWORKS[-1], NETWORKS),
+    "practice": (EXERCISES[0], EXERCISES),
     "budget": (2, BUDGETS),
     "merge": (DEFAULT_RULE, tuple(NETWORK_RULES)),
     "best_here": (False, (False, True)),
@@ -37,7 +41,17 @@ SETTINGS: dict[str, tuple[Any, Sequence[Any]]] = {
     "stop": (0, range(8)),
 }
 """Each setting's default and choices."""
-TEXTS = {"budgets": "1, 2, 4, 8, 16, 32, 64", "curves": "", "x": "", "vary": ""}
+TEXTS = {
+    "budgets": "1, 2, 4, 8, 16, 32, 64",
+    "curves": "",
+    "x": "",
+    "vary": "",
+    "seed": "1",
+    "original": "",
+    "answers": "",
+    "merges": "",
+}
+"""The default of each setting that is a free text."""
 _KEPT_PREFIX = "kept_"
 _UNDO_DEPTH = 20
 """Problems that each visitor can go back to. They are held in memory."""
@@ -117,8 +131,9 @@ def _sample_names() -> dict[Problem, str]:
     return {read(name): name for name in samples()}
 
 
-def sample_name() -> str | None:
-    return _sample_names().get(problem())
+def sample_name(of: Problem | None = None) -> str | None:
+    """Return the name of the sample that equals this problem, by default the current one."""
+    return _sample_names().get(of or problem())
 
 
 def title(problem: Problem, most: int) -> str:

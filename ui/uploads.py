@@ -9,15 +9,12 @@ import streamlit as st
 
 from core.figures.paper.typeset import markdown_text
 from core.formats.remarks import FileWarning
-from core.problem.words import counted
-from core.study.plan import Instance
-from core.views.uploads import read_and_suggest, read_instances
+from core.views.uploads import read_and_suggest
 
 from . import jobs, state
 from .typed import as_sentence, from_file
 
 T = TypeVar("T")
-_MOST_MESSAGES = 20
 _READING_SECONDS = 300
 """The sidebar's time limit is for solving, and may be too short for a large file."""
 
@@ -31,7 +28,7 @@ class _Files(dict[str, bytes]):
         return self.identity
 
 
-def _read(reader: Callable[[dict[str, bytes]], T], uploads: Sequence[Any]) -> T | None:
+def read_in_a_worker(reader: Callable[[dict[str, bytes]], T], uploads: Sequence[Any]) -> T | None:
     files = _Files({upload.name: upload.getvalue() for upload in uploads})
     files.identity = " ".join(upload.file_id for upload in uploads)
     return jobs.result("Reading", reader, files, time_limit=_READING_SECONDS)
@@ -41,7 +38,7 @@ def problem_uploader(label: str) -> bool:
     """Whether a problem was just loaded. The box then empties, ready for the next."""
     count = st.session_state.setdefault("uploads", 0)
     uploads = st.file_uploader(label, accept_multiple_files=True, key=f"upload{count}")
-    loaded = _read(read_and_suggest, uploads) if uploads else None
+    loaded = read_in_a_worker(read_and_suggest, uploads) if uploads else None
     if loaded is None:
         return False
     state.load(loaded.problem)
@@ -54,28 +51,6 @@ def problem_uploader(label: str) -> bool:
         st.session_state.budget = state.nearest_budget(loaded.budget)
     st.session_state.uploads += 1
     return True
-
-
-def instances_uploader(label: str) -> list[Instance]:
-    """The problems of all the files that are in the box."""
-    uploads = st.file_uploader(label, accept_multiple_files=True, key="study_files")
-    found = _read(read_instances, uploads) if uploads else None
-    if found is None:
-        return []
-    instances, faults, warnings = found
-    st.caption(f"{counted(len(instances), 'problem')} read.")
-    if faults:
-        st.error(f"**Left out**{_listed(faults)}")
-    if warnings:
-        st.expander(f"{counted(len(warnings), 'warning')} about them").markdown(_listed(warnings))
-    return instances
-
-
-def _listed(messages: Sequence[str]) -> str:
-    lines = [markdown_text(message) for message in messages[:_MOST_MESSAGES]]
-    if len(messages) > _MOST_MESSAGES:
-        lines.append(f"And {len(messages) - _MOST_MESSAGES:,} more.")
-    return "".join(f"\n\n{line}" for line in lines)
 
 
 def show_remarks() -> None:
