@@ -68,7 +68,7 @@ def merge_by_hand() -> None:
 
 
 problem, order = state.problem(), controls.order()
-history = st.session_state.setdefault("merges", {}).setdefault((problem.fingerprint, order), [{}])
+history = st.session_state.setdefault("by_hand", {}).setdefault((problem.fingerprint, order), [{}])
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.heading("Practice", "state", "phi", "symmetry", "box", "bound", "budget")
     shown = controls.view("practice", ("Merge by hand", "Questions"))
