@@ -2,7 +2,7 @@ from functools import partial
 
 import streamlit as st
 
-from core.bounds.settings import Settings
+from core.bounds.settings import NETWORK_RULES, Settings
 from core.figures.charts.charts import strengthening_chart
 from core.figures.paper.printed import networks_drawing
 from core.figures.scenes.comparison import reduced_view, side_by_side
@@ -12,13 +12,6 @@ from core.views.networks import View
 from ui import controls, handouts, picture, state, views
 
 BUDGETED = {"Show the budget-limited network": {"kind": "Budget-limited"}}
-
-
-def choose_the_rule() -> None:
-    controls.setting("merge")
-    if st.session_state.merge == "best":
-        about = "Otherwise this page shows the paper's rule. The rule best may split instead."
-        st.sidebar.toggle("Use best on this page too", key="best_here", help=about)
 
 
 def third_settings(**changes: str) -> Settings:
@@ -82,8 +75,7 @@ if kind in ("State-based", "Reduced"):
     controls.sidebar("order")
     show_exact(reduced=kind == "Reduced")
 else:
-    choose_the_rule()
-    controls.sidebar("order", "strengthen")
+    controls.sidebar("order", "strengthen", rules=list(NETWORK_RULES))
     budget = controls.budget(right)
     if kind == "Side by side":
         show_all(budget)

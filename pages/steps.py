@@ -5,6 +5,7 @@ import streamlit as st
 from core.bounds.splitting.rounds import first_rounds
 from core.figures.paper.printed import story_drawings
 from core.figures.stories import stories
+from core.network.merge_rules import RULES
 from ui import advice, controls, handouts, jobs, picture, state, views
 
 RESERVED = 175  # pixels of height that the rest of the page needs
@@ -28,10 +29,7 @@ with st.container():
         if rounds := jobs.result("Splitting", first_rounds, problem):
             tell(stories.of_splitting(rounds))
     elif story == "Merging":
-        controls.setting("merge")
-        if controls.settings().splits:
-            st.sidebar.caption("Merging is shown with the paper's rule, as in Three networks.")
-        controls.sidebar("order")
+        controls.sidebar("order", rules=list(RULES))
         budget = controls.budget(right)
         view = views.budgeted(problem, budget, controls.merged(strengthen="auto"))
     else:

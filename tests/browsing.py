@@ -133,6 +133,10 @@ class Visitor:
         self.settle()
 
     def select(self, label, option):
+        """Choose an option of a box, which may be in the sidebar's closed "Advanced" section."""
+        closed = self.page.locator(".st-key-advanced details:not([open])", has_text=label)
+        if closed.count():
+            closed.locator("summary").click()
         self.page.get_by_role("combobox", name=label).click()
         self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
 
-from core.bounds.settings import FORMS, NETWORK_RULES, Settings
+from core.bounds.settings import DEFAULT_RULE, FORMS, NETWORK_RULES, Settings
 from core.figures.paper.typeset import markdown_text
 
 from . import state
@@ -29,6 +30,7 @@ TERMS = {
     "the leader. Otherwise it takes the best.",
     "gap": "The **gap** is |solution − bound| / |solution|.",
 }
+_PAPER = "paper"
 _LABELS = {
     "merge": (
         "Budget rule",
@@ -55,15 +57,44 @@ def heading(title: str, *terms: str, named: bool = True) -> None:
     st.subheader(title, anchor=False, help="\n\n".join(TERMS[term] for term in terms) or None)
 
 
-def sidebar(*keys: str) -> None:
-    """These settings, and always the time limit."""
+def sidebar(*keys: str, rules: Sequence[str] = ()) -> Any:
+    """Draw these settings and the time limit under "Advanced", and return that expander.
+
+    A page that draws the paper's rule by default passes the `rules` that it can draw, in place of
+    the key "merge". A caption names the settings that differ from their defaults.
+    """
+    advanced = st.sidebar.expander("Advanced", key="advanced")
+    changed = {}
+    if rules and (rule := _choose_rule_here(advanced, rules)) != _PAPER:
+        changed["merge"] = rule
     for key in (*keys, "time_limit"):
-        setting(key)
+        (label, explanation), (default, choices) = _LABELS[key], state.SETTINGS[key]
+        if (value := advanced.selectbox(label, choices, key=key, help=explanation)) != default:
+            changed[key] = value
+    if changed:
+        named = [f"{_LABELS[key][0]}: **{value}**" for key, value in changed.items()]
+        st.sidebar.caption("  \n".join(["Changed under Advanced:", *named]))
+    return advanced
 
 
-def setting(key: str) -> None:
-    label, explanation = _LABELS[key]
-    st.sidebar.selectbox(label, state.SETTINGS[key][1], key=key, help=explanation)
+def _choose_rule_here(place: Any, rules: Sequence[str]) -> str:
+    """Draw a box that shows the rule which this page draws, and return that rule."""
+    session = st.session_state
+
+    def choose() -> None:
+        # The paper's rule is this page's default, so it gives the other pages their default back.
+        rule = session.rule_here
+        session.merge = DEFAULT_RULE if rule == _PAPER else rule
+        session.best_here = rule == DEFAULT_RULE
+
+    is_chosen = session.merge in rules and (session.merge != DEFAULT_RULE or session.best_here)
+    session.rule_here = session.merge if is_chosen else _PAPER
+    label, explanation = _LABELS["merge"]
+    explanation += (
+        "\n\nThis page follows the paper unless you choose another rule. Another rule then applies "
+        "on all pages."
+    )
+    return str(place.selectbox(label, rules, key="rule_here", on_change=choose, help=explanation))
 
 
 def budget(place: Any = st) -> int:
@@ -105,5 +136,5 @@ def settings(**changes: Any) -> Settings:
 def merged(**changes: Any) -> Settings:
     """For a page that teaches merging. A rule that splits gives way to the paper's."""
     if settings().splits:
-        changes = {"merge": "paper", "order": order()} | changes
+        changes = {"merge": _PAPER, "order": order()} | changes
     return settings(**changes)
