@@ -36,7 +36,7 @@ def explorer(
     strengthen: str = DEFAULT_FORM,
     time_limit: float | None = 60,
 ) -> Explorer:
-    """Show the app's Overview in Jupyter: a problem, its network and its curve, under one slider.
+    """Show the app's Overview in Jupyter: a problem, its networks and its curve, under one slider.
 
     Args:
         problem: Its leader variables in follower rows must be binary, or integers with a range. For
@@ -51,7 +51,8 @@ def explorer(
             leader's variables. The default is the rule's own.
         strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
             "paths", or "none". With "auto", only "best" does so, where corners stop paying.
-        time_limit: Seconds, for all budgets together. The optimum gets up to 10 more.
+        time_limit: Seconds, for all budgets together. The optimum, the curve of the paper's rule
+            and the exact networks each get up to 10 more.
 
     Returns:
         A widget. Its `budget` follows the slider, and can be set.
@@ -72,7 +73,8 @@ def explorer(
     settings = Settings(merge, order, strengthen)
     found = frames.swept(problem, offered, settings, time_limit)
     solution = overview.reference(problem, found, time_limit)
-    data = overview.screen(problem, offered, found, solution, settings)
+    seconds = min(overview.EXTRA_SECONDS, time_limit or overview.EXTRA_SECONDS)
+    data = overview.whole_screen(problem, offered, found, solution, settings, seconds)
 
     def draw() -> Drawing:
         return printed.overview_drawing(found.sweep, widget.budget, settings, solution)

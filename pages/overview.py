@@ -1,6 +1,10 @@
+from typing import Any
+
 import streamlit as st
 
+from core import Sweep
 from core.figures.screens import overview
+from core.figures.screens.exact_frames import BUDGET_LIMITED, exact_frame
 from core.lessons.lesson import Lesson
 from ui import (
     advice,
@@ -14,8 +18,10 @@ from ui import (
     text_box,
     views,
 )
+from ui.runs import Job
 
 LARGER_BUDGETS = (128, 256, 512, 1024)
+RESERVED = 128  # pixels of height that the rest of the page needs
 
 
 def offered_budgets() -> list[int]:
@@ -35,55 +41,118 @@ def set_budget(budget: int) -> None:
         st.session_state.budget = budget
 
 
-def show() -> None:
-    chooser, to_hand_out = st.sidebar.container(), st.sidebar.container()
-    budgets = offered_budgets()
-    controls.sidebar("merge", "order", "strengthen")
-    settings = controls.settings()
-    sweep = views.curve(problem, settings, budgets, is_drawn=True)
-    reference = views.reference(problem)
+def set_network(kind: str) -> None:
+    if kind in state.NETWORKS:
+        st.session_state.network = kind
 
-    first_line = st.container(key="first_line")
-    title, progress, tour = first_line.columns([31, 26, 15], vertical_alignment="center")
-    with title:
-        terms = "phi", "terminal", "digit", "allowed", "budget", "high point", "bound"
-        controls.heading("Overview", *terms)
-    with tour, st.container(horizontal=True, horizontal_alignment="right"):
-        st.page_link("pages/tour.py", label="New to this? **Take the tour** →")
-    steppers.show()
-    messages = st.container(key="messages")
 
-    wanted = st.session_state.budget
-    jobs.wait_briefly(sweep, lambda so_far: wanted in so_far.by_budget)
-    is_running, found = sweep.running, sweep.result
-    solution = views.best_solution(problem, reference)
-    follower = controls.follower(found.followers if found else [], chooser)
-    screen = overview.screen(problem, budgets, found, solution, settings, follower, is_running)
-    screen |= {"budget": st.session_state.budget, "identity": problem.fingerprint + str(budgets)}
+def draw(screen: dict[str, Any], place: Any) -> None:
+    """The editor keeps its text and its focus as long as `place` is the page's first column."""
     screen["editor"] = text_box.for_the_overview()
-    picture.overview(screen, 128, set_budget, text_box.hear)
+    with place:
+        picture.overview(screen, RESERVED, set_budget, text_box.hear, set_network)
+
+
+def show_the_obstacle() -> None:
+    left, right = st.columns([32, 68])
+    draw(overview.problem_alone(problem), left)
+    with right:
+        if not obstacles.offer_a_way_out(problem):
+            st.rerun()  # It has just turned out that the constraints imply a range.
+        obstacles.show_the_plane(problem)
+
+
+def start_the_papers_curve(sweep: Job) -> Job | None:
+    """It starts when the first curve is finished, so that it takes no time from that one."""
+    if is_stopped(sweep) or not overview.has_second_curve(settings):
+        return None
+    return views.curve(problem, overview.PAPER, budgets)
+
+
+def papers_points(job: Job | None) -> Sweep | None:
+    """The points stay on the chart while the first curve gets more time or more budgets."""
+    if job and job.result:
+        st.session_state.papers_curve = {problem: job.result}
+    found = st.session_state.get("papers_curve", {}).get(problem)
+    return found.at(budgets) if found else None
+
+
+def is_stopped(job: Job) -> bool:
+    return job.cancelled.is_set() or job.error is not None
+
+
+def show_the_networks() -> None:
+    budget, kind = st.session_state.budget, st.session_state.network
+
+    # The network that is on show gets a head start on all other work.
+    exact = None
+    if kind != BUDGET_LIMITED:
+        exact = jobs.start(exact_frame, problem, kind, controls.order())
+        jobs.wait_briefly(exact, bool)
+    sweep = views.curve(problem, settings, budgets, is_drawn=True)
+    if exact is None:
+        jobs.wait_briefly(sweep, lambda so_far: budget in so_far.by_budget)
+    reference = views.reference(problem)
+    running = [job for job in (exact, sweep, reference) if job and job.running]
+    paper = None if sweep in running else start_the_papers_curve(sweep)
+    running += [paper] if paper and paper.running else []
+
+    found, solution = sweep.result, views.best_solution(problem, reference)
+    followers = found.followers if found else []
+    if exact and exact.result:
+        followers = list(exact.result.get("others", ()))
+    follower = controls.follower(followers, chooser)
+    screen = overview.screen(
+        problem, budgets, found, solution, settings, follower, sweep in running
+    )
+    screen |= {"budget": budget, "network": kind, "identity": problem.fingerprint + str(budgets)}
+    if exact and exact not in running:
+        screen["exact"] = overview.exact_part({kind: exact.result}, follower)
+    if overview.has_second_curve(settings):
+        is_coming = sweep in running or paper in running
+        screen["paper"] = overview.paper_part(papers_points(paper), is_coming)
+    draw(screen, st.columns(1)[0])
     if found is not None:
         with to_hand_out:
-            handouts.of_the_overview(Lesson(problem, wanted, budgets, settings, found, solution))
+            handouts.of_the_overview(Lesson(problem, budget, budgets, settings, found, solution))
 
     proven = screen["optimum"]["settled"]
-    waiting_for = [sweep] if proven else [sweep, reference]
+    awaited = [job for job in (sweep, paper, exact, None if proven else reference) if job]
+    doing = "The paper's rule" if paper in running else "Computing"
     with messages:
-        finished = jobs.follow(waiting_for, "Computing", redraw=True, place=progress)
-    if finished:
-        if is_running or views.best_solution(problem, reference) is not solution:
-            st.rerun()  # they ended while this run waited for them
-        with progress, st.container(horizontal=True, vertical_alignment="center"):
-            stopped = sweep.cancelled.is_set() or sweep.error is not None
-            if found and not stopped and found.unfinished(budgets):
-                st.caption("Time ran out.", width="content")
-                advice.buttons(advice.more_time(), "overview")
-            if solution and solution.status == "time_limit" and not proven:
-                advice.buttons({"Solve for longer": "solve"}, "overview")
-        if solution and solution.cause:
-            messages.text(f"The problem is infeasible. {solution.cause}")
+        if not jobs.follow(awaited, doing, redraw=True, place=progress):
+            return
+    if any(job in running for job in awaited):
+        st.rerun()  # They ended while this run waited for them.
+    with progress, st.container(horizontal=True, vertical_alignment="center"):
+        curves = [job.result for job in (sweep, paper) if job and not is_stopped(job)]
+        if any(curve and curve.unfinished(budgets) for curve in curves):
+            st.caption("Time ran out.", width="content")
+            advice.buttons(advice.more_time(), "overview")
+        if solution and solution.status == "time_limit" and not proven:
+            advice.buttons({"Solve for longer": "solve"}, "overview")
+    if solution and solution.cause:
+        messages.text(f"The problem is infeasible. {solution.cause}")
 
 
 problem = state.problem()
-if not obstacles.replace_page("Overview", steppers.show):
-    show()
+chooser, to_hand_out = st.sidebar.container(), st.sidebar.container()
+budgets = offered_budgets()
+controls.sidebar("merge", "order", "strengthen")
+settings = controls.settings()
+
+first_line = st.container(key="first_line")
+title, progress, tour = first_line.columns([31, 26, 15], vertical_alignment="center")
+with title:
+    terms = "state", "phi", "terminal", "symmetry", "digit", "allowed", "budget"
+    controls.heading("Overview", *terms, "high point", "bound")
+with tour, st.container(horizontal=True, horizontal_alignment="right"):
+    st.page_link("pages/tour.py", label="New to this? **Take the tour** →")
+with st.container():  # Steppers come and go with an edit, and must not move what follows them.
+    steppers.show()
+messages = st.container(key="messages")
+
+if obstacles.has_one(problem):
+    show_the_obstacle()
+else:
+    show_the_networks()

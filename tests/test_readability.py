@@ -36,6 +36,10 @@ def test_every_picture_can_be_read(visitor, name):
     query = f"?budget=4&problem={to_token(problem)}"
     visitor.open(f"{query}&time_limit=10")
     assert visitor.faults() == [] and visitor.page.evaluate(BUDGETS) == []
+    for kind in ("State-based", "Reduced") if name not in FILES else ():
+        visitor.button(kind).click()
+        visitor.sees("the budget does not change it")
+        assert visitor.faults() == [], kind
     visitor.open(f"networks{query}")  # with the usual time, so that a busy machine draws the same
     assert visitor.faults() == []
     for page in ("Trace an x", "Flow"):

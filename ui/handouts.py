@@ -20,7 +20,8 @@ Writer = Callable[[Drawing], str]
 _WRITERS: dict[str, tuple[str, Writer]] = {"svg": ("SVG", to_svg), "tex": ("TikZ", to_tikz)}
 _ABOUT_A_LESSON = (
     "A **lesson** is one HTML file that needs no server. It has this screen, the three networks, "
-    "the stories and the questions. **SVG** and **TikZ** are this screen as a picture."
+    "the stories and the questions. **SVG** and **TikZ** are a picture of the budget-limited "
+    "network and its curve."
 )
 
 

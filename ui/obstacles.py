@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import streamlit as st
 
@@ -15,7 +14,6 @@ from core.figures.screens.statement import statement
 from core.problem.form import FOR_A_NETWORK, needs_grid
 from core.problem.steps import about_grid
 from core.problem.words import signed
-from core.processes.callbacks import ignore
 from core.rewriting.gridding import without_grid
 from core.rewriting.products import price_needs_grid
 from core.views.plane import fits_a_plane
@@ -32,7 +30,16 @@ def may_replace_page(problem: Problem) -> bool:
     return bool(problem.continuous_linking) or not all(map(math.isfinite, ranges))
 
 
-def replace_page(title: str, below_heading: Callable[[], None] = ignore) -> bool:
+def has_one(problem: Problem) -> bool:
+    """Return whether a network has to wait, as `offer_a_way_out` does, but draw nothing."""
+    if problem.continuous_linking or not may_replace_page(problem):
+        return bool(problem.continuous_linking)
+    job = jobs.start(offered_ranges, problem)
+    jobs.wait_briefly(job, bool)
+    return job.result is None or bool(job.result.ranges)
+
+
+def replace_page(title: str) -> bool:
     """In place of a page that needs a network which cannot be built. Whether that is so."""
     problem = state.problem()
     heading = st.container()
@@ -41,13 +48,17 @@ def replace_page(title: str, below_heading: Callable[[], None] = ignore) -> bool
     controls.sidebar()
     with heading:
         controls.heading(title, "state", "high point")
-        below_heading()
     left, right = st.columns([1, 2], gap="medium")
     left.html(statement(problem))
-    if fits_a_plane(problem):
-        with right:
-            textbook.show(problem, height=440)
+    with right:
+        show_the_plane(problem)
     return True
+
+
+def show_the_plane(problem: Problem) -> None:
+    """A problem with one variable for each player has a picture even without a network."""
+    if fits_a_plane(problem):
+        textbook.show(problem, height=440)
 
 
 def offer_a_way_out(problem: Problem) -> bool:

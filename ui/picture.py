@@ -11,6 +11,7 @@ import streamlit as st
 
 from core.figures.paper.exports import EXPORTS, whole_scene
 from core.figures.scenes.comparison import Panes
+from core.figures.scenes.outline import FILE
 from core.figures.scenes.scene import Scene
 from core.figures.screens.interactive import payload, script, style
 from core.formats import file_stem
@@ -131,9 +132,15 @@ def plot(figure: Any, place: Any = st, **options: Any) -> Any:
 
 
 def downloads(view: View, **looks: Any) -> None:
-    """The whole network, whatever the screen folds. `looks` are those of `network_scene`."""
+    """Offer the whole network, whatever the screen folds. `looks` are those of `network_scene`.
+
+    The HTML file is pyvis's page. That draws every node, so a very large network gets the
+    viewer's page instead, which groups nodes.
+    """
 
     def export(ending: str) -> str:
+        if ending == "html" and view.network.nodes <= FILE.nodes:
+            return str(view.network.to_pyvis().generate_html())
         return EXPORTS[ending](view.network, whole_scene(view, **looks))
 
     stem = f"{file_stem(view.network.form.problem)}-{view.network.kind}"

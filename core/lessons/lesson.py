@@ -99,7 +99,9 @@ class Lesson:
 
     def html(self) -> str:
         problem = self.problem
-        first = overview.screen(problem, self.budgets, self.found, self.solution, self.settings)
+        first = overview.whole_screen(
+            problem, self.budgets, self.found, self.solution, self.settings
+        )
         # They stand above every screen, so the Overview need not repeat them.
         warnings, first["warnings"] = "\n".join(first["warnings"]), []
         told = {

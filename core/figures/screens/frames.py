@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -18,7 +18,8 @@ from ...processes.clock import Deadline
 from ...results import Bound, Flat, Sweep, status_words
 from ...views.networks import views_of
 from ...views.verdicts import verdict
-from ..scenes.comparison import pictures_of
+from ..scenes.comparison import Panes, pictures_of
+from ..scenes.scene import Scene
 from .interactive import payload
 
 _TERMINAL_SECONDS = 0.2
@@ -169,9 +170,15 @@ def _frame(point: Bound, settings: Settings) -> Frame:
     if point.network is None:
         return frame | {"about": "There is no network.", "picture": None}
     views = views_of(point, _TERMINAL_SECONDS)
-    about = about_point(point, settings)
-    # As text, so that the app's server need not encode them again for each visitor.
-    pictures = [json.dumps(payload(each), ensure_ascii=False) for each in pictures_of(views)]
-    if len(pictures) > 1:
-        frame["others"] = dict(zip(views, pictures, strict=True))
-    return frame | {"about": about, "picture": pictures[0]}
+    return frame | {"about": about_point(point, settings)} | packed(views, pictures_of(views))
+
+
+def packed(followers: Iterable[str], pictures: Sequence[Scene | Panes]) -> Frame:
+    """Return a frame's pictures as text, so that the server need not encode them for each visitor.
+
+    There is either one picture, or one for each follower.
+    """
+    texts = [json.dumps(payload(each), ensure_ascii=False) for each in pictures]
+    if len(texts) == 1:
+        return {"picture": texts[0]}
+    return {"picture": texts[0], "others": dict(zip(followers, texts, strict=True))}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import html
 import json
+import re
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
@@ -31,12 +32,22 @@ def script() -> str:
     pyvis's copy of vis-network is given an `exports` of its own, which keeps it away from a
     notebook's module loader.
     """
-    library = files("pyvis").joinpath("lib/vis-9.1.2/vis-network.min.js").read_text("utf-8")
+    library = _vis_network()
     library = library.rpartition("//# sourceMappingURL")[0] or library
     parts = [f"const vis = {{}};\n(function (exports, module) {{\n{library}\n}})(vis, {{}});"]
     parts.append(f"const COLOURS = {json.dumps({'line': LINE, 'lit': ACCENT})};")
     parts += [asset(f"{name}.js") for name in _LAYOUT_SCRIPTS + _VIEWER_SCRIPTS + _SCREEN_SCRIPTS]
     return "\n".join(parts)
+
+
+def _vis_network() -> str:
+    """Return the newest copy of vis-network that pyvis ships. Its folder's name has the version."""
+    copies = {
+        tuple(map(int, re.findall(r"\d+", folder.name))): folder.joinpath("vis-network.min.js")
+        for folder in files("pyvis").joinpath("lib").iterdir()
+        if folder.joinpath("vis-network.min.js").is_file()
+    }
+    return copies[max(copies)].read_text("utf-8")
 
 
 @cache

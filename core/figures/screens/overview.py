@@ -1,18 +1,21 @@
-"""The one screen: the problem, its three numbers, and a frame for each budget."""
+"""The Overview: the problem, its three numbers, its networks and its two curves."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...bounds.settings import Settings
-from ...errors import InputError
+from ...curves.scheduler import Scheduler
+from ...errors import InputError, SolverError
 from ...exact.solve import solve
 from ...problem.describe import about_the_input
 from ...problem.problem import Problem
 from ...problem.words import signed, with_minus
+from ...processes.clock import Deadline
 from ...results import Solution, Sweep, status_words
 from ..charts.colours import colour_of
+from .exact_frames import BUDGET_LIMITED, exact_frames
 from .frames import Frame, Frames, number
 from .statement import statement
 
@@ -20,6 +23,10 @@ BUDGETS = (1, 2, 3, 4, 6, 8, 12, 16, 32, 64)
 """The slider's stops. They are close where a curve changes most."""
 SOLVE_SECONDS = 10
 """For the optimum that a curve is read against."""
+EXTRA_SECONDS = 10
+"""In a lesson or a notebook: the time for the paper's curve, and again for the exact networks."""
+PAPER = Settings("paper")
+"""The second curve. It neither splits nor strengthens, so it shows what width alone achieves."""
 
 
 def reference(problem: Problem, found: Frames, time_limit: float | None) -> Solution | None:
@@ -32,6 +39,15 @@ def reference(problem: Problem, found: Frames, time_limit: float | None) -> Solu
         raise
 
 
+def has_second_curve(settings: Settings) -> bool:
+    return settings.label != PAPER.label
+
+
+def problem_alone(problem: Problem) -> dict[str, Any]:
+    """Return what `web/overview.js` shows of a problem that has no network."""
+    return {"statement": statement(problem), "warnings": about_the_input(problem.warnings)}
+
+
 def screen(
     problem: Problem,
     budgets: Sequence[int],
@@ -41,9 +57,10 @@ def screen(
     follower: str | None = None,
     is_running: bool = False,
 ) -> dict[str, Any]:
-    """All that `web/overview.js` shows. The frames and the solution may be unfinished.
+    """Return the main part of what `web/overview.js` shows. Any result may be unfinished.
 
-    Of many followers it shows the one that is named, or else the first.
+    The caller adds "exact" from `exact_part`, and "paper" from `paper_part`. Of many followers,
+    the screen shows the one that is named, or else the first.
     """
     sweep = found.at(budgets) if found else None
     by_budget = found.by_budget if found else {}
@@ -53,13 +70,12 @@ def screen(
         if budget in by_budget
     ]
     flat = sweep.flat if sweep and not is_running else None
-    return {
-        "statement": statement(problem),
-        "warnings": about_the_input(problem.warnings),
+    return problem_alone(problem) | {
         "sign": "≤" if problem.leader_sense == "min" else "≥",
         "budgets": sorted(budgets),
         "rule": settings.label,
         "colour": colour_of(settings.label),
+        "network": BUDGET_LIMITED,
         "frames": frames,
         "highPoint": _high_point(sweep, is_running),
         "optimum": _optimum(sweep, solution),
@@ -69,9 +85,52 @@ def screen(
     }
 
 
-def _shown(frame: Frame, follower: str | None, is_running: bool) -> Frame:
+def exact_part(frames: Mapping[str, Frame | None], follower: str | None = None) -> dict[str, Any]:
+    """Return the exact networks by their kinds. `None` is one whose computation was stopped."""
+    stopped = {"about": "This network was not finished.", "picture": None}
+    return {kind: _of_follower(frame or stopped, follower) for kind, frame in frames.items()}
+
+
+def paper_part(sweep: Sweep | None, is_running: bool = False) -> dict[str, Any]:
+    """Return the second curve, as far as it is known."""
+    unreached = sweep.unreached if sweep else []
+    points = []
+    for point in sweep.points if sweep else ():
+        if point.budget not in unreached:
+            is_settled = point.status != "time_limit"
+            remark = "so far" if is_running and not is_settled else status_words(point.status)
+            points.append({"budget": point.budget} | number(point.bound, remark, is_settled))
+    colour = colour_of(PAPER.label)
+    return {"rule": PAPER.label, "colour": colour, "points": points, "isRunning": is_running}
+
+
+def whole_screen(
+    problem: Problem,
+    budgets: Sequence[int],
+    found: Frames,
+    solution: Solution | None,
+    settings: Settings,
+    seconds: float = EXTRA_SECONDS,
+) -> dict[str, Any]:
+    """Compute the rest of the screen too, for a lesson or a notebook, which cannot ask later."""
+    whole = screen(problem, budgets, found, solution, settings)
+    whole["exact"] = exact_part(exact_frames(problem, settings.order or "natural", seconds))
+    if has_second_curve(settings):
+        try:
+            sweep = Scheduler(problem, PAPER).sweep(budgets, Deadline(seconds))
+        except (InputError, SolverError):
+            sweep = None  # The chart then says that this curve has no result.
+        whole["paper"] = paper_part(sweep)
+    return whole
+
+
+def _of_follower(frame: Frame, follower: str | None) -> Frame:
     shown = {key: value for key, value in frame.items() if key != "others"}
-    shown["picture"] = frame.get("others", {}).get(follower, frame["picture"])
+    return shown | {"picture": frame.get("others", {}).get(follower, frame["picture"])}
+
+
+def _shown(frame: Frame, follower: str | None, is_running: bool) -> Frame:
+    shown = _of_follower(frame, follower)
     if not frame["settled"] and is_running:
         shown["remark"] = "so far"
     elif not frame["settled"]:

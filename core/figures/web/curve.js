@@ -1,18 +1,55 @@
 // The bound against the budget, between the high point and the optimum. It is plain SVG, since
 // plotly would add megabytes to each notebook and could not follow the slider as fast.
 
-const CURVE_MARGIN = { left: 14, right: 16, top: 24, bottom: 58 };
+const CURVE_MARGIN = { right: 16, top: 24, bottom: 58 };
+const AXIS_TITLE_WIDTH = 20;
+const TICK_SPACING = 22; // pixels, at least
+const SQUARE = 12; // wider than a dot, so that it shows behind one
+
+// The legend. The second curve is a wide band, which stays visible under the first curve's line.
+function writeRules(legend, { rule, colour, measuresWork, paper }) {
+  const write = (text, className, color) => {
+    const entry = append(legend, "span");
+    append(entry, "i", { className }).style.color = color;
+    entry.append(text);
+  };
+  legend.replaceChildren();
+  const work = measuresWork ? " (gains mostly by computing time, not width)" : "";
+  write(`rule ${rule}${work}`, "", colour);
+  if (!paper) return;
+  const missing = paper.isRunning ? " (yet to come)" : " (no result)";
+  write(`rule ${paper.rule}${paper.points.length ? "" : missing}`, "vn-band", paper.colour);
+}
+
+// Returns round values from `least` to `most`, each with its text, and at most `gaps` gaps apart.
+function valueTicks(least, most, gaps) {
+  const rough = (most - least) / gaps;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = [1, 2, 5, 10].map((factor) => factor * power).find((each) => each >= rough);
+  const first = Math.ceil(least / step);
+  const steps = Array.from({ length: gaps + 1 }, (_, k) => (first + k) * step);
+  const values = rough > 0 ? steps.map((value) => Number(value.toPrecision(15))) : [least];
+  return [...new Set(values)]
+    .filter((value) => value <= most)
+    .map((value) => ({ value, text: String(value).replaceAll("-", "−") }));
+}
 
 function drawCurve(svg, data, current, onPick) {
-  const { budgets, frames, highPoint, optimum, isRunning, measuresWork, colour } = data;
+  const { budgets, frames, highPoint, optimum, isRunning, colour, paper } = data;
   svg.replaceChildren();
   const { width, height } = svg.getBoundingClientRect();
-  const { left, right, top, bottom } = CURVE_MARGIN;
-  const points = frames.filter((frame) => frame.value !== null);
-  const values = [highPoint, optimum, ...points]
-    .map((each) => each.value)
-    .filter((value) => value !== null);
+  const { right, top, bottom } = CURVE_MARGIN;
+  const hasValue = (each) => each.value !== null;
+  const points = frames.filter(hasValue);
+  const paperPoints = paper?.points.filter(hasValue) ?? [];
+  const values = [highPoint, optimum, ...points, ...paperPoints]
+    .filter(hasValue)
+    .map((each) => each.value);
   const [least, most] = [Math.min(...values), Math.max(...values)];
+  const gaps = Math.max(1, Math.floor((height - top - bottom) / TICK_SPACING));
+  const ticks = valueTicks(least, most, gaps);
+  const axis = AXIS_TITLE_WIDTH + largest(ticks.map((tick) => textWidth(tick.text, 13))) + 6;
+  const left = axis + 10;
   const span = Math.log(budgets.at(-1) / budgets[0]) || 1;
   const x = (budget) => left + ((width - left - right) * Math.log(budget / budgets[0])) / span;
   const y = (value) =>
@@ -28,8 +65,15 @@ function drawCurve(svg, data, current, onPick) {
     written.push([x(budget), half]);
     write(budget, { x: x(budget), y: height - 21, class: budget === current ? "vn-now" : "" });
   }
-  const axis = measuresWork ? "budget: here it buys solves, not width" : "budget: nodes per layer";
-  write(axis, { x: width / 2, y: height - 4 });
+  write("budget: nodes per layer", { x: (left + width - right) / 2, y: height - 4 });
+
+  const middle = (top + height - bottom) / 2;
+  write("leader's objective", { transform: `translate(11 ${middle}) rotate(-90)` });
+  for (const { value, text } of ticks) {
+    const ends = { x1: axis - 3, x2: width - right, y1: y(value), y2: y(value) };
+    appendSvg(svg, "line", { ...ends, class: "vn-grid" });
+    write(text, { x: axis - 6, y: y(value) + 4, "text-anchor": "end", class: "vn-tick" });
+  }
 
   // Past the last point nothing is known, which is not the same as no gain.
   const last = frames.at(-1)?.budget;
@@ -50,9 +94,7 @@ function drawCurve(svg, data, current, onPick) {
   });
 
   // Each level has its name on the side away from the curve.
-  const levels = [{ ...highPoint, title: "high point" }, optimum].filter(
-    (level) => level.value !== null,
-  );
+  const levels = [{ ...highPoint, title: "high point" }, optimum].filter(hasValue);
   levels.sort((a, b) => b.value - a.value);
   for (const level of levels) {
     const above = level === levels[0] && level.value === most;
@@ -73,26 +115,38 @@ function drawCurve(svg, data, current, onPick) {
     });
   }
 
-  const line = points.map((point) => `${x(point.budget)},${y(point.value)}`).join(" ");
-  appendSvg(svg, "polyline", {
-    points: line,
-    fill: "none",
-    stroke: colour,
-    "stroke-width": 2.5,
-  });
+  const through = (all) => all.map((point) => `${x(point.budget)},${y(point.value)}`).join(" ");
+  const addMarker = (tag, point, rule, attributes) => {
+    const marker = appendSvg(svg, tag, { ...attributes, "stroke-width": 2 });
+    const title = `budget ${point.budget}: ${point.text} (${point.remark}), rule ${rule}`;
+    appendSvg(marker, "title", {}, title);
+    marker.onclick = () => onPick(point.budget);
+  };
+  if (paper)
+    appendSvg(svg, "polyline", { points: through(paperPoints), stroke: paper.colour, class: "vn-band" });
+  for (const point of paperPoints) {
+    const side = SQUARE + (point.budget === current ? 3 : 0);
+    addMarker("rect", point, paper.rule, {
+      x: x(point.budget) - side / 2,
+      y: y(point.value) - side / 2,
+      width: side,
+      height: side,
+      class: "vn-square",
+      stroke: paper.colour,
+      "stroke-dasharray": point.settled ? "none" : "3 2",
+    });
+  }
+  appendSvg(svg, "polyline", { points: through(points), stroke: colour, "stroke-width": 2.5 });
   for (const point of points) {
     const now = point.budget === current;
     const ink = now ? COLOURS.lit : colour;
-    const dot = appendSvg(svg, "circle", {
+    addMarker("circle", point, data.rule, {
       cx: x(point.budget),
       cy: y(point.value),
       r: now ? 7 : 4.5,
       class: now ? "vn-now" : "",
       fill: point.settled ? ink : "#fff",
       stroke: ink,
-      "stroke-width": 2,
     });
-    appendSvg(dot, "title", {}, `budget ${point.budget}: ${point.text} (${point.remark})`);
-    dot.onclick = () => onPick(point.budget);
   }
 }

@@ -1,13 +1,28 @@
-// The one screen, from overview.py: the problem, the network and the curve under one slider.
+// The Overview, from overview.py: the problem, a network and the curves under one slider.
 // It holds every budget's frame, so the slider needs no server.
 
 const REPORT_MILLISECONDS = 300; // the slider must rest this long before Python hears of it
+const BUDGET_LIMITED = "Budget-limited";
+const NETWORKS = ["State-based", "Reduced", BUDGET_LIMITED];
 
-function showOverview(root, data, onBudget, onEdit) {
+function showOverview(root, data, onBudget, onEdit, onNetwork = () => {}) {
   root.overview ??= new Overview(root);
-  root.overview.onBudget = onBudget;
+  Object.assign(root.overview, { onBudget, onNetwork });
   root.overview.editor.show(data.statement, data.editor, onEdit);
   root.overview.show(data);
+}
+
+// A message can make a text box shorter, and the browser then lets the caret go out of view.
+// A copy of the box that ends with the caret's word tells how far down the caret is.
+function keepCaretInView(box) {
+  if (!box.matches(":focus")) return;
+  const copy = box.parentElement.appendChild(box.cloneNode());
+  copy.style.cssText = `position: absolute; height: 0; min-height: 0; overflow: hidden;
+    box-sizing: border-box; border: 0; width: ${box.clientWidth}px`;
+  const restOfWord = box.value.slice(box.selectionEnd).match(/^\S*/)[0];
+  copy.value = box.value.slice(0, box.selectionEnd) + restOfWord;
+  box.scrollTop = Math.max(box.scrollTop, copy.scrollHeight - box.clientHeight);
+  copy.remove();
 }
 
 // A button that lays more text over the picture beside it. Without any text it is hidden.
@@ -27,6 +42,7 @@ class Aside {
 
 class Overview {
   constructor(root) {
+    Object.assign(this, { root, picked: {} });
     root.classList.add("vn-overview");
     const grid = append(root, "div");
     const part = (name) => append(grid, "div", { className: `vn-${name}` });
@@ -36,38 +52,59 @@ class Overview {
     this.slider.oninput = () => this.pick(this.data.budgets[this.slider.value]);
     this.numbers = part("numbers");
     const network = part("network");
-    this.about = append(network, "div", { className: "vn-about" });
-    this.picture = append(network, "div");
+    const heading = append(network, "div", { className: "vn-heading" });
+    const kinds = append(heading, "div", { className: "vn-switch", role: "group", ariaLabel: "Network" });
+    this.kinds = NETWORKS.map((kind) => appendButton(kinds, kind, () => this.pickNetwork(kind)));
+    this.about = append(heading, "div", { className: "vn-about" });
+    this.picture = append(network, "div", { style: "visibility: hidden" });
     this.viewer = this.picture.viewer = new Viewer(this.picture);
     this.verdict = append(network, "div", { className: "vn-verdict", ariaLive: "polite" });
     this.details = new Aside(network, "Show x and y");
     const curve = part("curve");
-    this.curve = appendSvg(curve, "svg", { role: "img", "aria-label": "The bound at each budget" });
-    this.flat = new Aside(curve, "Why flat?");
+    const top = append(curve, "div", { className: "vn-above-curve" });
+    this.legend = append(top, "div", { className: "vn-rules" });
+    this.flat = new Aside(top, "Why flat?");
+    this.curve = appendSvg(append(curve, "div"), "svg", { role: "img", "aria-label": "The bound at each budget" });
     this.editor = new Editor(part("problem"));
     this.warnings = Object.assign(part("warnings"), { role: "alert" });
-    new ResizeObserver(() => this.data && root.isConnected && this.resized()).observe(grid);
+    new ResizeObserver(() => this.data?.frames && root.isConnected && this.resized()).observe(grid);
+    new ResizeObserver(() => keepCaretInView(this.editor.box)).observe(this.editor.box);
   }
 
-  // The app sends the data again as frames arrive. Its budget counts only until the slider moves.
+  // The app sends the data again as results arrive. A problem that has no network has no frames.
   show(sent) {
-    const parsed = (frame) => ({ ...frame, picture: JSON.parse(frame.picture) });
-    const data = { ...sent, frames: sent.frames.map(parsed) };
-    if (data.identity !== this.data?.identity) this.touched = false;
-    const pictures = (each) => each?.frames.map((frame) => frame.picture?.digest).join();
-    if (pictures(data) !== pictures(this.data)) this.downward = undefined;
-    this.data = data;
-    const warnings = data.warnings.join("\n");
+    const warnings = sent.warnings.join("\n");
     if (this.warnings.textContent !== warnings) this.warnings.textContent = warnings;
+    this.root.classList.toggle("vn-alone", !sent.frames);
+    const old = this.data;
+    this.data = sent;
+    if (!sent.frames) return this.budgetText.replaceChildren("This problem has no network yet.");
+
+    const parsed = (frame) => ({ ...frame, picture: JSON.parse(frame.picture) });
+    const exact = Object.entries(sent.exact ?? {}).map(([kind, frame]) => [kind, parsed(frame)]);
+    const data = { ...sent, frames: sent.frames.map(parsed), exact: Object.fromEntries(exact) };
+    const pictures = (each) => each?.frames?.map((frame) => frame.picture?.digest).join();
+    if (pictures(data) !== pictures(old)) this.downward = undefined;
+    this.data = data;
+    // What the visitor has picked here counts until the app has heard of it.
+    for (const [name, value] of Object.entries(this.picked))
+      if (data[name] === value || data.identity !== old?.identity) delete this.picked[name];
+    this.network = this.picked.network ?? data.network;
     this.slider.max = data.budgets.length - 1;
-    this.setBudget(this.touched ? this.budget : data.budget);
+    this.setBudget(this.picked.budget ?? data.budget);
   }
 
   pick(budget) {
-    this.touched = true;
+    this.picked.budget = budget;
     this.setBudget(budget);
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.onBudget(budget), REPORT_MILLISECONDS);
+  }
+
+  pickNetwork(kind) {
+    this.network = this.picked.network = kind;
+    this.setBudget(this.budget);
+    this.onNetwork(kind);
   }
 
   resized() {
@@ -77,7 +114,7 @@ class Overview {
 
   // A budget that has no frame yet shows the nearest below it that has.
   setBudget(budget) {
-    const { budgets, frames, isRunning, flat } = this.data;
+    const { budgets, frames, flat } = this.data;
     const frame = frames.findLast((each) => each.budget <= budget);
     this.budget = budget;
     this.slider.value = budgets.indexOf(budget);
@@ -86,29 +123,48 @@ class Overview {
     append(this.budgetText, "b", { textContent: budget });
     this.budgetText.append(budget === 1 ? " node per layer" : " nodes per layer");
     append(this.budgetText, "small", { textContent: `, rule ${this.data.rule}` });
-    let about = frame?.about ?? (isRunning ? "There is no network yet." : "There is no network.");
-    if (frame && frame.budget < budget) {
-      const why = isRunning ? `Budget ${budget} is yet to come` : `Time did not reach ${budget}`;
-      about = `${why}. This is budget ${frame.budget}: ${about.replace(" Time ran out.", "")}`;
-    }
-    if (frame?.picture && !frame.picture.panes[0].nodes.length)
-      about = "The network is empty: no x leaves the follower a feasible answer.";
-    this.about.textContent = about;
-    this.verdict.textContent = frame?.verdict ?? "";
-    this.details.show(frame?.details ?? []);
     this.flat.show(flat ? [flat] : []);
     this.writeNumbers(frame);
+    writeRules(this.legend, this.data);
     drawCurve(this.curve, this.data, budget, (picked) => this.pick(picked));
-    // After an edit the last network stays, faded, so that the eye can catch what changes.
-    const isStale = !frame && this.editor.isOpen;
-    this.picture.style.visibility = frame?.picture || isStale ? "" : "hidden";
-    this.picture.classList.toggle("vn-stale", isStale);
-    if (frame?.picture) this.viewer.show(frame.picture, (this.downward ??= this.orientation()));
+    this.drawNetwork(this.network === BUDGET_LIMITED ? this.withinBudget(frame) : this.exact());
   }
 
-  // One orientation for all budgets, so that the picture does not turn as the slider moves.
+  // Returns the frame with the words for the slider's budget, or what stands in for a frame.
+  withinBudget(frame) {
+    const { budget, data } = this;
+    if (!frame && data.isRunning) return { about: "There is no network yet.", isComing: true };
+    if (!frame) return { about: "There is no network." };
+    if (frame.budget === budget) return frame;
+    const why = data.isRunning ? `Budget ${budget} is yet to come` : `Time did not reach ${budget}`;
+    const about = frame.about.replace(" Time ran out.", "");
+    return { ...frame, about: `${why}. This is budget ${frame.budget}: ${about}` };
+  }
+
+  exact() {
+    const about = `The ${this.network.toLowerCase()} network is being built.`;
+    return this.data.exact[this.network] ?? { about, isComing: true };
+  }
+
+  // While the next network is coming, the last stays, faded, so that the eye can catch the change.
+  drawNetwork({ about, picture, verdict = "", details = [], isComing = false }) {
+    for (const button of this.kinds) button.ariaPressed = button.textContent === this.network;
+    const isEmpty = picture?.panes.some((pane) => !pane.nodes.length);
+    this.about.textContent = isEmpty
+      ? "The network is empty: no x leaves the follower a feasible answer."
+      : about;
+    this.verdict.textContent = verdict;
+    this.details.show(details);
+    const isStale = isComing && this.picture.style.visibility !== "hidden";
+    this.picture.style.visibility = picture || isStale ? "" : "hidden";
+    this.picture.classList.toggle("vn-stale", isStale);
+    if (picture) this.viewer.show(picture, (this.downward ??= this.orientation()));
+  }
+
+  // One orientation for all networks, so that the picture does not turn with the slider or the switch.
   orientation() {
     const pictures = this.data.frames.map((frame) => frame.picture).filter(Boolean);
+    if (!pictures.length) return undefined;
     const { clientWidth, clientHeight } = this.viewer.panes;
     const gains = pictures.map((picture) =>
       gainSideways(picture.panes[0], clientWidth, clientHeight),

@@ -1,0 +1,116 @@
+"""The Overview's frames of the state-based and the reduced network, which have no budget."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+
+from ...errors import InputError, NeedsBudget, SolverError
+from ...network.orders import Order
+from ...network.state_based import minimal_network, state_based_network
+from ...problem.form import Form
+from ...problem.problem import Problem
+from ...problem.words import counted
+from ...processes.clock import Deadline, OutOfTime
+from ...processes.hard_limit import hard_limit
+from ...rewriting.forms import form_of
+from ...rewriting.separate import parts_of
+from ...views.networks import MOST_FOLLOWERS, MOST_NODES, View, view_of
+from ..scenes.comparison import MOST_SIDE_BY_SIDE, Panes, reduced_view
+from ..scenes.labels import short
+from ..scenes.marks import class_marks
+from ..scenes.networks import network_scene
+from ..scenes.scene import Scene
+from .frames import Frame, packed
+
+STATE_BASED, REDUCED, BUDGET_LIMITED = "State-based", "Reduced", "Budget-limited"
+_ANSWER_SECONDS = 1.0
+"""The time for the follower's best responses at the terminals, for all networks together."""
+_LONGEST_NAME = 24
+_MEANINGS = {
+    STATE_BASED: "Two nodes of a layer are symmetric if every way to go on gives them the same φ.",
+    REDUCED: "Each class of symmetric nodes is now one node, and every path still ends at its φ.",
+}
+_NO_BUDGET = "This network is exact, so the budget does not change it."
+_WAY_OUT = (
+    "The state-based and the reduced network are built from a list of all states. Choose "
+    "Budget-limited, which needs no such list."
+)
+
+
+def exact_frame(problem: Problem, kind: str, order: Order) -> Frame:
+    """Return the frame of one kind of network. If that is too large, the frame says so.
+
+    Independent followers get a network each, as they do under a budget.
+    """
+    whole = form_of(problem)
+    parts = itertools.islice(parts_of(whole), MOST_FOLLOWERS)
+    forms = {part.name: part.form for part in parts} or {"": whole}
+    try:
+        drawn = {name: _drawn(form, kind, order, len(forms)) for name, form in forms.items()}
+    except NeedsBudget as error:
+        return _without_a_picture(error.cause, _WAY_OUT)
+    views = {name: view for name, (view, _) in drawn.items()}
+    about = _about(list(views.values()), len(parts_of(whole)))
+    pictures = _arranged(views, [scene for _, scene in drawn.values()])
+    return {"about": about, "verdict": f"{_MEANINGS[kind]} {_NO_BUDGET}"} | packed(views, pictures)
+
+
+def exact_frames(problem: Problem, order: Order, seconds: float) -> dict[str, Frame]:
+    """Return both frames, for a lesson or a notebook. Each network gets half of the seconds."""
+    frames = {}
+    for kind in (STATE_BASED, REDUCED):
+        frames[kind] = _without_a_picture(f"This network takes more than {seconds / 2:g} s.")
+        try:
+            with hard_limit(Deadline(seconds / 2)), contextlib.suppress(OutOfTime):
+                frames[kind] = exact_frame(problem, kind, order)
+        except (InputError, SolverError) as error:
+            frames[kind] = _without_a_picture(str(error))
+    return frames
+
+
+def _drawn(form: Form, kind: str, order: Order, count: int) -> tuple[View, Scene]:
+    """Build one of `count` networks. A class has the same mark in both kinds of network."""
+    try:
+        built = state_based_network(form, order, most_nodes=MOST_NODES // count)
+    except NeedsBudget:
+        if kind == STATE_BASED:
+            raise
+        view = view_of(minimal_network(form, order))
+        return view, network_scene(view)
+    state = view_of(built.network, _ANSWER_SECONDS / count)
+    view = state if kind == STATE_BASED else reduced_view(state)
+    return view, network_scene(view, marks=class_marks(state.classes))
+
+
+def _about(views: list[View], followers: int) -> str:
+    nodes = sum(view.network.nodes for view in views)
+    widest = max(max(view.network.widths) for view in views)
+    size = counted(nodes, "node") + (" in all" if followers else "")
+    about = f"{size}, at most {widest:,} in a layer."
+    if followers:
+        which = "each of" if len(views) == followers else f"each of the first {len(views)} of"
+        about = f"A network for {which} {followers:,} followers: {about}"
+    if views[0].network.kind == "reduced":
+        return about
+    left = sum(view.reduced.nodes for view in views)
+    if left == nodes:
+        return f"{about} No two nodes are symmetric."
+    return f"{about} Reduction leaves {counted(left, 'node')}."
+
+
+def _without_a_picture(about: str, advice: str = "") -> Frame:
+    return {"about": about, "verdict": advice, "picture": None}
+
+
+def _arranged(views: dict[str, View], scenes: list[Scene]) -> list[Scene | Panes]:
+    """Put a few followers' networks side by side. Many are drawn one at a time."""
+    if "" in views:
+        return [*scenes]
+    titled: dict[str, Scene] = {}
+    for (name, view), scene in zip(views.items(), scenes, strict=True):
+        title = f"{short(name, _LONGEST_NAME)}: {counted(view.network.nodes, 'node')}"
+        titled[title if title not in titled else f"{title} ({len(titled) + 1})"] = scene
+    if len(titled) <= MOST_SIDE_BY_SIDE:
+        return [Panes(titled, [])]
+    return [Panes({title: scene}, []) for title, scene in titled.items()]
