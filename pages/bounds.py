@@ -21,8 +21,8 @@ names = curves.choose(left)
 budgets = sorted(
     parse_budgets(right.text_input("Budgets", key="budgets", help=controls.TERMS["budget"]))
 )
+reference = views.reference(problem)  # it is short, so it goes first if the workers are few
 running = {name: views.curve(problem, Settings(**curves.CURVES[name]), budgets) for name in names}
-reference = views.reference(problem)
 
 
 def finished_points() -> dict[str, Sweep]:
@@ -73,11 +73,17 @@ def search(settings: Settings, gap: float, objective: float) -> None:
     st.markdown(f"{answer} These budgets were tried: {tried or 'none'}.")
 
 
-if jobs.follow([reference, *running.values()], "Computing bounds", lambda: charts(key="live")):
+all_jobs = [reference, *running.values()]
+if jobs.follow(all_jobs, "Computing bounds", lambda: charts(key="live"), names_late_jobs=True):
     key = f"curve{problem.fingerprint}{names}{budgets}"
     clicked = charts(key=key, on_select="rerun", selection_mode="points").selection.points
     sweeps = finished_points()
-    curves.explain_ends(sweeps, views.best_solution(problem, reference))
+    curves.explain_missing(running, sweeps)
+    ended = [job for job in running.values() if job.ended_by_itself]
+    if any(job.result is None or job.result.unfinished(budgets) for job in ended):
+        late = "The time limit came before every point was finished. Each bound shown is proven."
+        advice.offer(late, advice.more_time(), warning=True)
+    curves.explain_ends(running, sweeps, views.best_solution(problem, reference), budgets)
     curves.explain_kinds(sweeps)
     curves.explain_dips(sweeps)
     if reference.result and reference.result.cause:
@@ -87,12 +93,8 @@ if jobs.follow([reference, *running.values()], "Computing bounds", lambda: chart
         curves.open_point(problem, name, sweeps[name].points[picked["point_index"]])
     else:
         st.caption("Click a point to open its network and the solution that sets its bound.")
-    ended = [job for job in running.values() if job.result and not job.cancelled.is_set()]
-    if any(job.result.unfinished(budgets) and not job.error for job in ended):
-        late = "Some points met the time limit. They are proven, and more time goes on from there."
-        advice.offer(late, advice.more_time(), warning=True)
     if rows := curves.rows(sweeps):
-        st.dataframe(curves.table(sweeps))
+        st.dataframe(curves.table(sweeps), placeholder="")
         table = csv_lines([rows[0], *(row.values() for row in rows)])
         st.download_button(
             "Download the table", table, f"{file_stem(problem)}-bounds.csv", on_click="ignore"

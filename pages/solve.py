@@ -3,7 +3,7 @@ from functools import partial
 
 import streamlit as st
 
-from core import Solution, solve
+from core import Solution
 from core.errors import NeedsGrid, NeedsRange
 from core.figures.charts.charts import progress_chart
 from core.figures.paper.typeset import markdown_text
@@ -12,14 +12,15 @@ from core.formats.solutions import write_solution
 from core.problem.describe import about_untyped
 from core.problem.steps import about_grid
 from core.problem.words import signed, with_minus
-from ui import advice, controls, jobs, obstacles, picture, state, what_if
+from core.views.continuing import best_of, is_proven, solve_further
+from ui import advice, controls, jobs, obstacles, picture, state, views, what_if
+from ui.runs import Job
 
 METHODS = {"Default": "auto", "The paper's method": "paper"}
+THREADS = 2
 
 
-def show(solution: Solution | None, running: bool) -> None:
-    if solution is None:
-        return
+def show(solution: Solution, running: bool) -> None:
     figures = {
         "Status": "running" if running else solution.status.replace("_", " "),
         "Best solution": signed(solution.objective),
@@ -53,36 +54,71 @@ def show(solution: Solution | None, running: bool) -> None:
             st.caption(markdown_text(with_minus(remark)))
 
 
+def show_progress(job: Job) -> None:
+    own, known = job.result, views.best_solution(problem, job)
+    if known is not None and (own is None or numbers(known) != numbers(own)):
+        st.caption(f"Other solves of this problem have found {in_words(known)}.")
+    if own is not None:
+        show(own, running=True)
+
+
+def show_the_end(job: Job) -> None:
+    """Show the best that is known. A solve that was stopped may have found less than another."""
+    own, known = job.result, views.best_solution(problem, job)
+    if known is None:
+        return
+    solution = known if own is None else best_of(known, own)
+    if job.ended_by_itself and own is not None and not is_proven(own):
+        advice.offer("The time limit came before this solve had a proof.", advice.more_time())
+    if own is None or numbers(solution) != numbers(own):
+        reached = "nothing" if own is None else in_words(own)
+        st.caption(f"This solve found {reached}. Below is the best of all solves so far.")
+    show(solution, running=False)
+    if solution.x is not None:
+        content = write_solution(problem.title, replace(solution, problem=problem).to_dict())
+        name = f"{file_stem(problem)}-solution.json"
+        st.download_button("Download as BOBILib JSON", content, name, on_click="ignore")
+
+
+def numbers(solution: Solution) -> tuple[float | None, float | None, bool]:
+    return solution.objective, solution.bound, is_proven(solution)
+
+
+def in_words(solution: Solution) -> str:
+    if solution.status == "optimal":
+        return f"the optimum {signed(solution.objective)}"
+    if is_proven(solution):
+        return f"that it is {solution.status}"
+    objective, bound = solution.objective, solution.bound
+    found = "no solution" if objective is None else f"a solution of {signed(objective)}"
+    return f"{found} and {'no bound' if bound is None else f'the bound {signed(bound)}'}"
+
+
 def solve_once() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         key = state.kept("method", "Default")
-        method = st.segmented_control(
+        chosen = st.segmented_control(
             "Method", METHODS, key=key, required=True, label_visibility="collapsed"
         )
         if st.button("Solve", type="primary"):
-            if (earlier := jobs.held("solve")) and not earlier.running:
-                jobs.forget(earlier)
-            jobs.hold("solve", jobs.start(solve, problem, method=METHODS[method or "Default"]))
+            jobs.request("solve", (problem, METHODS[chosen or "Default"]))
 
-    job = jobs.held("solve")
-    if job is None or job.call.arguments[0] != problem:
+    request = jobs.requested("solve")
+    if request is None or request.what[0] != problem:
         st.info(
             "Press Solve for the proven optimum. Cancel keeps the best solution and bound so far."
         )
-    elif (
-        jobs.follow([job], "Solving", lambda: show(job.result if job else None, running=True))
-        and job.result
-    ):
-        show(job.result, running=False)
-        if job.result.status == "time_limit" and job.call.time_limit == st.session_state.time_limit:
-            advice.offer("The time limit came before a proof.", advice.more_time())
-        content = write_solution(problem.title, replace(job.result, problem=problem).to_dict())
-        name = f"{file_stem(problem)}-solution.json"
-        st.download_button("Download as BOBILib JSON", content, name, on_click="ignore")
-    elif isinstance(job.error, NeedsGrid):
+        return
+    job = jobs.continued(solve_further, *request.what, THREADS, time_limit=request.time_limit)
+    jobs.hold("solve", job)
+    if not jobs.follow([job], "Solving", partial(show_progress, job)):
+        return
+    if isinstance(job.error, NeedsGrid):
         obstacles.offer_a_grid(problem, job.error.cause, {})
     elif isinstance(job.error, NeedsRange):
         obstacles.offer_ranges(problem, job.error.cause)
+    else:
+        show_the_end(job)
 
 
 problem = state.problem()

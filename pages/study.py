@@ -1,3 +1,4 @@
+import math
 from typing import Any
 
 import streamlit as st
@@ -8,10 +9,10 @@ from core.study import generators, titles
 from core.study.batch import collect
 from core.study.plan import METHODS, Plan, parse_budgets, parse_values
 from core.study.rows import read_rows
-from ui import controls, jobs, state, study_results, study_uploads
+from ui import advice, controls, jobs, state, study_results, study_uploads
 
 SOURCES = ("Generated", "Uploaded")
-MOST_RUNS = 500  # a page keeps its rows in memory, and cannot resume
+MOST_RUNS = 500  # a page keeps its rows in memory only
 SMALL = {"paper": {"n_l": "10", "m": "3", "alpha": "1, 5", "beta": "0.3, 0.5"}}
 
 
@@ -46,13 +47,14 @@ def plan_form() -> None:
         key=state.kept("methods", ["hpr", "dd", "best", "solve"]),
     )
     budgets = st.text_input("Budgets", key=state.kept("study_budgets", "4, 16"))
-    plan = Plan(methods, parse_budgets(budgets or ""), st.session_state.time_limit, **instances)
+    # The time limit is no part of the plan, so that a study can go on under a longer one.
+    plan = Plan(methods, parse_budgets(budgets or ""), math.inf, **instances)
     if len(plan) > MOST_RUNS:
         st.info(
             f"That is {len(plan):,} runs, and this page takes {MOST_RUNS}. Use `valuenet study`."
         )
     elif st.button(f"Run the study ({len(plan)} runs)", type="primary", disabled=not len(plan)):
-        jobs.hold("study", jobs.start(collect, plan, time_limit=None))
+        jobs.request("study", plan)
         st.session_state.opened = None
     about = "From the first value of each parameter."
     if plan.family and st.button("Generate one problem", help=about):
@@ -71,6 +73,23 @@ def open_results() -> None:
             st.session_state.notice = str(error)
 
 
+def show_study(plan: Plan, seconds: float) -> None:
+    job = jobs.continued(collect, plan, seconds_per_run=seconds, time_limit=None)
+    jobs.hold("study", job)
+
+    def tally() -> None:
+        st.text(f"{len(job.result or ())} of {len(plan)} runs have a result.")
+
+    if not jobs.follow([job], "Running the study", tally) or not job.result:
+        return
+    if not job.ended_by_itself:
+        tally()
+    elif any(row["status"] == "time_limit" for row in job.result):
+        late = "Some runs met the time limit. More time repeats only those."
+        advice.offer(late, advice.more_time())
+    study_results.show(job.result, plan.given)
+
+
 state.problem()
 controls.sidebar()
 controls.heading("Study", "gap", "budget", "high point", "DD", named=False)
@@ -85,15 +104,9 @@ with left:
             st.error(markdown_text(titles.error_in_words(str(error))))
 
 with right:
-    job = jobs.held("study")
-
-    def tally() -> None:
-        if job:
-            st.text(f"{len(job.result or ())} of {len(job.call.arguments[0])} runs are done.")
-
     if st.session_state.get("opened"):
         study_results.show(st.session_state.opened)
-    elif job is None:
+    elif request := jobs.requested("study"):
+        show_study(request.what, request.time_limit)
+    else:
         st.info("Run a study, or open a results file, to see what makes a budget pay.")
-    elif jobs.follow([job], "Running the study", tally) and job.result:
-        study_results.show(job.result, job.call.arguments[0].given)

@@ -1,7 +1,6 @@
 """The app's pool: visitors who ask for the same share one run. No page is involved."""
 
 import importlib
-import os
 from types import SimpleNamespace
 
 import pytest
@@ -17,15 +16,14 @@ def app(monkeypatch):
     pool, runs, curves = (importlib.import_module(f"ui.{n}") for n in ("pool", "runs", "curve_run"))
     core, link = importlib.import_module("core"), importlib.import_module("core.formats.link")
     turns, supervise, own = [], pool.supervise, pool.Pool()
-    # The first worker must be ready, or its start would use up a test's short time limit.
-    supervise(runs.Call(os.getpid, (), {}), own._idle[0])
 
     def noted(call, worker, *rest):
-        turns.append(SimpleNamespace(call=call, worker=worker))
+        if call.function is not pool._warm_up:
+            turns.append(SimpleNamespace(call=call, worker=worker))
         return supervise(call, worker, *rest)
 
-    def started(call, run):
-        job = runs.Job(call, run, lambda: False)
+    def started(call, run, visitor=None):
+        job = runs.Job(call, run, visitor, lambda: False)
         own.start(job)
         return job
 
@@ -41,7 +39,12 @@ def app(monkeypatch):
     monkeypatch.setattr(pool, "supervise", noted)
     endless = link.from_token(to_token(endless_problem(120)))
     yield SimpleNamespace(solve=solve, curve=curve, turns=turns, read=core.read, endless=endless)
-    for worker in [*own._idle, *own._parked.values(), *(turn.worker for turn in turns)]:
+    for worker in [
+        *own._idle,
+        *own._starting,
+        *own._parked.values(),
+        *(turn.worker for turn in turns),
+    ]:
         worker.kill()
 
 

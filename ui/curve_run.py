@@ -55,6 +55,7 @@ class CurveRun(Run):
     """A job's call has the arguments of `take_turn`, with one wish, and none of its options."""
 
     patience = 3.0
+    can_pause = True
     result: Frames | None
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
@@ -67,8 +68,7 @@ class CurveRun(Run):
         self._wishes: list[Wish] = []
         self._budgets: list[int] = []
         self._seconds = 0.0
-        self._was_stopped = False
-        """These four are those of the last turn."""
+        """These three are those of the last turn."""
 
     def has_answered(self, job: Job) -> bool:
         """Within a turn, the reason why a curve is flat is out of date."""
@@ -88,15 +88,17 @@ class CurveRun(Run):
         ]
         self._budgets = sorted({budget for budget, _ in left})
         self._seconds = max([_LEAST_SECONDS, *(seconds for _, seconds in left)])
-        self.clock, self._was_stopped = Deadline(), False
+        self.clock = Deadline()
         options = {"budgets": self._budgets, "earlier": self.result, "seconds": self._seconds}
         arguments = (self.problem, self.settings, self._wishes)
         return Call(take_turn, arguments, options, self._seconds + _WINDING_UP_SECONDS)
 
+    def is_turn_wanted(self) -> bool:
+        return bool(self.jobs)
+
     def should_stop(self) -> bool:
         """Unless everyone waits for just what this turn is working on."""
-        self._was_stopped = not self.jobs or not all(map(self._is_in_this_turn, self.jobs))
-        return self._was_stopped
+        return not self.jobs or not all(map(self._is_in_this_turn, self.jobs))
 
     def _is_in_this_turn(self, job: Job) -> bool:
         budgets = set(self._budgets_for(job))
@@ -105,7 +107,7 @@ class CurveRun(Run):
     def end_turn(self, was_cancelled: bool, was_killed: bool) -> None:
         """A turn that ended by itself has done what it can with its time."""
         assert self.clock is not None
-        is_whole = not self._was_stopped and not was_cancelled
+        is_whole = not self.is_stopping and not was_cancelled
         for budget in self._budgets:
             self._spent[budget] += self._seconds + _ROUNDING if is_whole else self.clock.elapsed
         self.clock, self._served = None, [] if was_cancelled else self._wishes

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 
 from core import Bound, Problem, Solution, Sweep
+from core.errors import MOST_NAMED, Curable, some_of
 from core.figures.charts.charts import dips, nodes_drawn
 from core.figures.paper.typeset import markdown_text
 from core.figures.scenes.comparison import pictures_of
@@ -21,6 +22,7 @@ from core.study.plan import METHODS
 from core.views.verdicts import judged_views
 
 from . import advice, controls, jobs, picture
+from .runs import Job
 
 _NAMED = ("best", "guided", "dd", "split", "best-maxmin", "dd-maxmin", "guided-maxmin")
 
@@ -43,14 +45,18 @@ def _curves() -> dict[str, dict[str, Any]]:
 
 CURVES = _curves()
 _USUAL = list(CURVES)[:3]
+_NO_CURVE = "none"
 
 
 def choose(place: Any) -> list[str]:
     def changed() -> None:
-        st.session_state.curves = "|".join(st.session_state.curve_box) or "none"
+        st.session_state.curves = "|".join(st.session_state.curve_box) or _NO_CURVE
 
     named = st.session_state.curves.split("|") if st.session_state.curves else _USUAL
-    st.session_state.curve_box = [name for name in named if name in CURVES]
+    st.session_state.curve_box = [name for name in dict.fromkeys(named) if name in CURVES]
+    if unknown := [f'"{name[:40]}"' for name in named if name not in (*CURVES, _NO_CURVE)]:
+        listed = some_of(unknown, MOST_NAMED)
+        st.warning(markdown_text(f"The link asks for curves that do not exist: {listed}."))
     about = (
         "Best is the default: splitting and guided merging together. "
         "DD, for decision diagram, is the paper's merge rule and order. "
@@ -99,13 +105,36 @@ def rows(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
     ]
 
 
+def _has_a_point(result: Sweep) -> bool:
+    return len(result.unreached) < len(result.points)
+
+
+def explain_missing(running: Mapping[str, Job], sweeps: Mapping[str, Sweep]) -> None:
+    """Name each curve that has nothing to draw, and say why."""
+    sentences = []
+    for name, job in running.items():
+        if name in sweeps and _has_a_point(sweeps[name]):
+            continue
+        if isinstance(job.error, Curable):
+            reason = markdown_text(job.error.cause)
+        elif job.error is not None:
+            reason = "It ended with the error above."
+        elif job.ended_by_itself:
+            reason = "The time limit came before its first point."
+        else:
+            reason = "It was stopped before its first point."
+        sentences.append(f"**{name}** has no result. {reason}")
+    if sentences:
+        st.warning("  \n".join(sentences))
+
+
 def explain_kinds(sweeps: Mapping[str, Sweep]) -> None:
     """What a curve's line alone would not tell."""
     for name, result in sweeps.items():
         sentences = [result.about_max_min(), WORK_NOT_WIDTH if result.measures_work else ""]
-        if result.unreached:
+        if result.unreached and _has_a_point(result):
             budgets = ", ".join(map(str, result.unreached))
-            sentences.append(f"Time did not reach budget {budgets}, so nothing is drawn there.")
+            sentences.append(f"The work did not reach budget {budgets}, so nothing is drawn there.")
         if any(sentences):
             st.caption(f"**{name}.** {' '.join(filter(None, sentences))}")
 
@@ -124,8 +153,13 @@ def explain_dips(sweeps: Mapping[str, Sweep]) -> None:
         )
 
 
-def explain_ends(sweeps: Mapping[str, Sweep], solution: Solution | None) -> None:
-    """Say which curves reach the optimum, and why others are flat."""
+def explain_ends(
+    running: Mapping[str, Job],
+    sweeps: Mapping[str, Sweep],
+    solution: Solution | None,
+    budgets: Sequence[int],
+) -> None:
+    """Say which curves reach the optimum, and why others are flat unless they were stopped."""
     optimum = solution.objective if solution and solution.status == "optimal" else None
     starts = {name: _optimal_from(result, optimum) for name, result in sweeps.items()}
     reached = [
@@ -138,12 +172,12 @@ def explain_ends(sweeps: Mapping[str, Sweep], solution: Solution | None) -> None
             reached.append("A smaller budget that is not drawn may reach it too.")
         st.success("  \n".join(reached))
     for name, result in sweeps.items():
-        if result.flat is not None and not starts[name]:
+        if result.flat is not None and not starts[name] and running[name].ended_by_itself:
             with st.container(border=True):
                 st.markdown(
                     f"**Why is {name} flat?** {markdown_text(with_minus(result.flat.reason))}"
                 )
-                _offer_remedies(name, result.flat, list(sweeps))
+                _offer_remedies(name, result.flat, list(running), budgets)
 
 
 def _optimal_from(result: Sweep, optimum: float | None) -> int | None:
@@ -156,16 +190,17 @@ def _optimal_from(result: Sweep, optimum: float | None) -> int | None:
     return min(starts, default=None)
 
 
-def _offer_remedies(name: str, flat: Flat, drawn: list[str]) -> None:
+def _offer_remedies(name: str, flat: Flat, drawn: list[str], budgets: Sequence[int]) -> None:
     """A button for each change that could move the curve, as the settings that it changes."""
     session = st.session_state
-    remedies = advice.more_time() if flat.more_time else {}
+    is_unreached = flat.budget in budgets  # it was asked for, and time ran out before it
+    remedies = advice.more_time() if flat.more_time or is_unreached else {}
     stronger = f"{name}+MaxMin" if f"{name}+MaxMin" in CURVES else "Best+MaxMin"
     if flat.splitting and "Best" not in drawn:
         remedies["Add Best, which splits"] = {"curves": "|".join([*drawn, "Best"])}
     if flat.strengthen and stronger not in drawn:
         remedies["Strengthen the terminals"] = {"curves": "|".join([*drawn, stronger])}
-    if flat.budget:
+    if flat.budget and not is_unreached:
         remedies[f"Add budget {flat.budget}"] = {"budgets": f"{session.budgets}, {flat.budget}"}
     with st.container(horizontal=True):
         advice.buttons(remedies, name)

@@ -1,16 +1,21 @@
-"""The server's worker processes, and the runs that they serve. Knows nothing of pages."""
+"""The server's worker processes, and the runs that they serve. Knows nothing of pages.
+
+Visitors share the workers fairly. A free worker goes to the visitor who has the fewest. If none is
+free, a visitor who has at least two more than one who waits has to pause a curve.
+"""
 
 from __future__ import annotations
 
+import contextlib
 import pickle
 import threading
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 
 import psutil
 
 from core import InputError, SolverError, TooLargeError, bound, generate, limits
 from core.processes.clock import Deadline
-from core.processes.supervise import supervise
+from core.processes.supervise import Call, supervise
 from core.processes.workers import Worker
 
 from .runs import Job, Run
@@ -37,14 +42,17 @@ def _warm_up() -> None:
 
 class Pool:
     def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._slots = threading.Semaphore(limits.MAX_JOBS)
+        self._lock = threading.Condition()
         self._idle: list[Worker] = []
+        self._starting: list[Worker] = []
+        self._working: list[Run] = []
+        """The runs that have a turn, in the order in which those began."""
         self._parked: OrderedDict[str, Worker] = OrderedDict()
         self._active: dict[str, Run] = {}
         self._cache: OrderedDict[str, tuple[Run, int]] = OrderedDict()
         """With the bytes of each result. All three are by the key of a run."""
-        self._spare()
+        with self._lock:
+            self._start_workers()
 
     def start(self, job: Job) -> None:
         with self._lock:
@@ -69,25 +77,59 @@ class Pool:
         with self._lock:
             job.run.forget()
 
+    # Whose turn it is. These methods are called under the lock.
+
+    def _workers_held(self, runs: list[Run]) -> dict[Run, int]:
+        """Return for each run the fewest workers that any of its visitors has."""
+        counts = Counter(visitor for run in self._working for visitor in run.visitors)
+        return {run: min((counts[each] for each in run.visitors), default=0) for run in runs}
+
+    def _queue(self) -> list[Run]:
+        """Return the runs that wait for a worker, in the order in which they will get one."""
+        waiting = [run for run in self._active.values() if run.jobs and run not in self._working]
+        return sorted(waiting, key=self._workers_held(waiting).__getitem__)
+
+    def _next_to_pause(self) -> Run | None:
+        """Return the run that should give up its worker. Only one does so at a time."""
+        if len(self._working) < limits.MAX_JOBS or any(run.is_stopping for run in self._working):
+            return None
+        queue, pausable = self._queue(), [run for run in self._working if run.can_pause]
+        if not queue or not pausable:
+            return None
+        held = self._workers_held([queue[0], *pausable])
+        greediest = max(reversed(pausable), key=held.__getitem__)
+        return greediest if held[greediest] > held[queue[0]] + 1 else None
+
+    # A run's own thread.
+
     def _serve(self, run: Run) -> None:
-        while self._is_wanted(run):
-            if self._slots.acquire(timeout=_POLL_SECONDS):
-                try:
-                    self._take_turn(run)
-                except (InputError, SolverError) as error:
-                    with self._lock:
-                        run.fail(error)
-                finally:
-                    self._slots.release()
+        while turn := self._wait_for_turn(run):
+            worker, call = turn
+            try:
+                self._take_turn(run, worker, call)
+            except (InputError, SolverError) as error:
+                with self._lock:
+                    run.fail(error)
+            finally:
+                self._put_back(worker, run)
 
-    def _is_wanted(self, run: Run) -> bool:
+    def _wait_for_turn(self, run: Run) -> tuple[Worker, Call] | None:
+        """Begin the run's next turn, or return `None` once no job waits for it."""
         with self._lock:
-            run.release_jobs()
-            if not run.jobs:
-                del self._active[run.key]
-            return bool(run.jobs)
+            while True:
+                run.release_jobs()
+                if not run.jobs:
+                    del self._active[run.key]
+                    return None
+                if len(self._working) < limits.MAX_JOBS and run is self._queue()[0]:
+                    worker = self._take(run)
+                    self._start_workers()
+                    if worker is not None:
+                        self._lock.notify_all()
+                        return worker, run.begin_turn()
+                self._lock.wait(_POLL_SECONDS)
 
-    def _take_turn(self, run: Run) -> None:
+    def _take_turn(self, run: Run, worker: Worker, call: Call) -> None:
         patience, was_cancelled = Deadline(run.patience), False
 
         def hear(result: object) -> None:
@@ -98,59 +140,78 @@ class Pool:
             nonlocal patience, was_cancelled
             with self._lock:
                 run.release_jobs()
-                if run.jobs:
+                if run.is_turn_wanted():
                     patience = Deadline(run.patience)
-                was_cancelled = not run.jobs and patience.passed
+            was_cancelled = patience.passed
             return was_cancelled
 
         def should_stop() -> bool:
             with self._lock:
-                return run.should_stop()
+                run.is_stopping = run.should_stop() or run is self._next_to_pause()
+                return run.is_stopping
 
+        result = supervise(call, worker, hear, is_cancelled, should_stop)
+        if result is not None and not was_cancelled:
+            hear(result)
         with self._lock:
-            run.release_jobs()
-            if not run.jobs:
-                return
-            worker, call = self._take(run), run.begin_turn()
-        try:
-            result = supervise(call, worker, hear, is_cancelled, should_stop)
-            if result is not None and not was_cancelled:
-                hear(result)
-            size = len(pickle.dumps(run.result))
-            with self._lock:
-                run.end_turn(was_cancelled, was_killed=not worker.alive)
-                self._remember(run, size)
-        finally:
-            self._put_back(worker, run)
+            run.end_turn(was_cancelled, was_killed=not worker.alive)
 
-    def _take(self, run: Run) -> Worker:
-        parked = self._parked.pop(run.key, None)
-        if parked is not None and parked.alive:
-            return parked
+    # The workers.
+
+    def _take(self, run: Run) -> Worker | None:
+        """Give the run a worker that is ready, if there is one."""
         self._idle = [worker for worker in self._idle if worker.alive]
-        self._spare()
-        worker = self._idle.pop()
-        self._spare()
+        worker = self._parked.pop(run.key, None)
+        if worker is None or not worker.alive:
+            if not self._idle:
+                return None
+            worker = self._idle.pop()
+        self._working.append(run)
+        run.is_stopping = False
         return worker
 
     def _put_back(self, worker: Worker, run: Run) -> None:
-        if worker.alive and psutil.Process(worker.process.pid).memory_info().rss > _IDLE_BYTES:
-            worker.kill()
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if worker.alive and psutil.Process(worker.process.pid).memory_info().rss > _IDLE_BYTES:
+                worker.kill()
+        size = len(pickle.dumps(run.result))
         with self._lock:
+            self._working.remove(run)
+            self._remember(run, size)
             if worker.alive and run.needs_its_worker:
                 self._parked[run.key] = worker
-            else:
+            elif worker.alive:
                 self._idle.append(worker)
             if len(self._parked) > _MOST_PARKED:
                 self._parked.popitem(last=False)[1].kill()
             if len(self._idle) > limits.MAX_JOBS + 1:
                 self._idle.pop(0).kill()
+            self._lock.notify_all()
 
-    def _spare(self) -> None:
-        """Keep one worker ready, since starting one takes longer than most jobs."""
-        if not self._idle:
-            self._idle.append(Worker())
-            self._idle[0].prepare(_warm_up)
+    def _start_workers(self) -> None:
+        """Start one for each run that could have a turn now. If there is none, keep one spare.
+
+        Starting takes longer than most jobs. So a run is never tied to a worker that is starting,
+        and takes whichever is ready first.
+        """
+        wanted = max(1, min(len(self._queue()), limits.MAX_JOBS - len(self._working)))
+        while len(self._idle) + len(self._starting) < wanted:
+            self._starting.append(worker := Worker())
+            threading.Thread(target=self._prepare, args=(worker,), daemon=True).start()
+
+    def _prepare(self, worker: Worker) -> None:
+        error = None
+        try:
+            supervise(Call(_warm_up, (), {}), worker)
+        except (InputError, SolverError) as failure:
+            error = failure
+        with self._lock:
+            self._starting.remove(worker)
+            if error is None:
+                self._idle.insert(0, worker)
+            elif queue := self._queue():  # or else it would wait for ever, if no worker can start
+                queue[0].fail(error)
+            self._lock.notify_all()
 
     def _remember(self, run: Run, size: int) -> None:
         self._cache[run.key] = run, size

@@ -50,7 +50,14 @@ def show(rows: list[Row], given: Sequence[Instance] = ()) -> None:
     st.caption("Tick a row to open it on the Overview.")
     pairs = zip(rows, _instance_names(rows), strict=True)
     cells = [{"Instance": instance, **_in_words(row)} for row, instance in pairs]
-    for index in st.dataframe(cells, on_select="rerun", selection_mode="single-row").selection.rows:
+    shown = st.dataframe(
+        cells,
+        column_config={"Gap": st.column_config.NumberColumn(format="percent")},
+        placeholder="",
+        on_select="rerun",
+        selection_mode="single-row",
+    )
+    for index in shown.selection.rows:
         _open(rows[index], given)
     st.download_button("Download the results", lambda: table(saved), "study.csv", on_click="ignore")
 

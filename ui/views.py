@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import streamlit as st
 
-from core import Bound, Problem, Solution, solve
+from core import Bound, Problem, Solution
 from core.bounds.settings import Settings
 from core.errors import NeedsBudget
 from core.figures.screens.frames import Wish, about_budgeted
@@ -17,12 +17,15 @@ from core.network.orders import Order
 from core.problem.words import counted
 from core.results import bound_text
 from core.rewriting.separate import may_have_parts
+from core.views.continuing import best_of, is_proven, solve_further
 from core.views.networks import View, budget_view, exact_view, lp_bound, point_view
 
 from . import advice, controls, jobs
 from .runs import Job
 
 _BUILDING = "Building the network and its bound"
+_PROBLEMS_REMEMBERED = 20
+"""A visitor keeps the best solutions of so many problems, for Undo and Back."""
 
 
 def exact(problem: Problem, kind: str, order: Order) -> Job:
@@ -61,10 +64,10 @@ def budgeted(problem: Problem, budget: int, settings: Settings) -> View | None:
     if not settings.splits or may_have_parts(problem):
         return growing(jobs.start(budget_view, problem, budget, settings))
     job = jobs.curve(problem, settings, Wish((budget,)))
-    is_over = jobs.follow([job], _BUILDING, redraw=True)
+    is_over = jobs.follow([job], _BUILDING, redraw=True, names_late_jobs=True)
     points = job.result.sweep.at(range(budget + 1)).points if job.result else ()
     if not points or points[-1].network is None:
-        if is_over and not job.error and not job.cancelled.is_set():
+        if is_over and job.ended_by_itself:
             advice.offer("The time limit came before any network.", advice.more_time(), True)
         return None
     point = replace(points[-1], seconds=0.0)  # other work adds to them, and they are in a job's key
@@ -93,26 +96,32 @@ def with_flows(
 def reference(problem: Problem) -> Job:
     """A short solve, for the optimum that a bound is read against."""
     seconds = min(SOLVE_SECONDS, st.session_state.time_limit)
-    job = jobs.start(solve, problem, threads=1, time_limit=seconds)
+    job = jobs.continued(solve_further, problem, "auto", 1, time_limit=seconds)
     jobs.hold("reference", job, only_for=problem)
     return job
 
 
-def best_solution(problem: Problem, short: Job) -> Solution | None:
-    """The best that the visitor has seen of this problem, here or on the Solve page."""
-    sign = 1 if problem.leader_sense == "min" else -1
+def best_solution(problem: Problem, job: Job) -> Solution | None:
+    """Return the best solution and bound that the visitor has seen, in this solve or any other.
 
-    def merit(solution: Solution) -> tuple[bool, float, float]:
-        cost = math.inf if solution.objective is None else sign * solution.objective
-        bound = -math.inf if solution.bound is None else sign * solution.bound
-        return solution.status not in ("time_limit", "interrupted"), -cost, bound
-
-    found = [st.session_state.get("best_seen", {}).get(problem), short.result]
+    It is the same object for as long as nothing better is found.
+    """
+    seen = st.session_state.setdefault("best_seen", {})
+    found = [seen.pop(problem, None), job.result]
     if (held := jobs.held("solve")) and held.call.arguments[0] == problem:
         found.append(held.result)
-    best = max(filter(None, found), key=merit, default=None)
-    st.session_state.best_seen = {problem: best}
+    seen[problem] = best = reduce(_improved, found)
+    if len(seen) > _PROBLEMS_REMEMBERED:
+        del seen[next(iter(seen))]
     return best
+
+
+def _improved(old: Solution | None, new: Solution | None) -> Solution | None:
+    if old is None or new is None:
+        return old or new
+    best = best_of(old, new)
+    has_same_numbers = (best.objective, best.bound) == (old.objective, old.bound)
+    return old if has_same_numbers and is_proven(best) == is_proven(old) else best
 
 
 def about(view: View, settings: Settings) -> str:

@@ -18,7 +18,8 @@ from core.problem.describe import about_the_input
 from core.problem.words import signed, with_minus
 from core.study.plan import parse_values
 from core.variations import completed
-from core.views.variations import first_range, variation_view
+from core.views.continuing import vary_further
+from core.views.variations import first_range
 
 from . import advice, controls, jobs, obstacles, picture, state
 from .typed import source_text
@@ -45,17 +46,16 @@ def show(problem: Problem) -> None:
     name, values = chosen
     as_read = problem.source.text if problem.source else ""
     text = source_text(problem, with_heading=not state.sample_name()) or as_read
-    job = jobs.start(variation_view, problem, text, name, values, st.session_state.budget)
+    job = jobs.continued(vary_further, problem, text, name, values, st.session_state.budget)
     if not jobs.follow([job], "Solving at each value", lambda: _draw(job.result, "live")):
         return
     if isinstance(job.error, NeedsGrid):
         obstacles.offer_a_grid(problem, job.error.cause, {})
     if job.result is None:
         return
-    was_cancelled = job.cancelled.is_set()
-    result = completed(job.result, values, "interrupted" if was_cancelled else "time_limit")
+    result = completed(job.result, values, "time_limit" if job.ended_by_itself else "interrupted")
     statuses = {status for point in result.points for status in (point.status, point.bound_status)}
-    if "time_limit" in statuses and not was_cancelled:
+    if "time_limit" in statuses and job.ended_by_itself:
         late = "The time limit came before every value was finished."
         advice.offer(late, advice.more_time(), warning=True)
     _draw(result, "finished")

@@ -26,11 +26,14 @@ class Overrun(BaseException):
 
 
 @contextlib.contextmanager
-def hard_limit(deadline: Deadline, is_stopped: Callable[[], bool] = never) -> Iterator[None]:
-    """If the block overruns the deadline or is stopped, it ends, and the next statement runs."""
+def hard_limit(deadline: Deadline, is_stopped: Callable[[], bool] | None = None) -> Iterator[None]:
+    """If the block overruns the deadline or is stopped, it ends, and the next statement runs.
+
+    Without `is_stopped`, it is stopped by whatever stops the code around it.
+    """
     outer = _limit.set(Deadline(deadline.left * (1 + _GRACE_SHARE) + _GRACE_SECONDS))
     try:
-        with contextlib.suppress(Overrun), stopped_by(is_stopped):
+        with contextlib.suppress(Overrun), stopped_by(is_stopped or _is_stopped.get()):
             yield
     finally:
         _limit.reset(outer)

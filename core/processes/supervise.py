@@ -76,8 +76,9 @@ def supervise(
 
 
 def as_stopped(progress: Any, status: str, seconds: float) -> Any:
+    """Mark an unfinished result. Its own seconds may include those of earlier calls."""
     if getattr(progress, "status", None) == "time_limit":
-        return replace(progress, status=status, seconds=seconds)
+        return replace(progress, status=status, seconds=max(seconds, progress.seconds))
     return progress
 
 

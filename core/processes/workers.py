@@ -80,10 +80,6 @@ class Worker:
         self._outbox.put(pickle.dumps(("level", lowest_level())))
         self._outbox.put(pickle.dumps(("task", pickle.dumps((task, arguments)))))
 
-    def prepare(self, function: Callable[[], Any]) -> None:
-        """Call a function ahead of the first task, for its imports and caches. It sends nothing."""
-        self._outbox.put(pickle.dumps(("task", pickle.dumps((function, None)))))
-
     def tell(self, value: Any) -> None:
         """Put a value in the running task's `channel.inbox`."""
         self._outbox.put(pickle.dumps(("note", pickle.dumps(value))))
@@ -158,10 +154,7 @@ def _serve(from_parent: IO[bytes]) -> None:
         data = tasks.get()
         try:
             task, arguments = pickle.loads(data)
-            if arguments is None:
-                task()
-            else:
-                channel.send(task(channel, *arguments), "done")
+            channel.send(task(channel, *arguments), "done")
         except (InputError, SolverError) as error:
             channel.send(error, "failed")
         except MemoryError:

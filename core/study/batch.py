@@ -8,6 +8,7 @@ import threading
 import traceback
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -179,13 +180,35 @@ def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, No
             top_up()
 
 
-def collect(plan: Plan, progress: Callable[[list[Row]], None]) -> list[Row]:
-    """A small study's rows, in memory."""
-    rows = []
-    for row in run_locally(iter(plan), workers=1):
-        rows.append(dict.fromkeys(COLUMNS) | row)
-        progress(rows)
-    return rows
+def collect(
+    plan: Plan,
+    seconds_per_run: float,
+    earlier: list[Row] | None,
+    progress: Callable[[list[Row]], None],
+) -> list[Row]:
+    """Return a small study's rows, in memory.
+
+    The `earlier` rows are of the same plan, perhaps under another time limit. Each of them stays,
+    until a new row replaces it.
+    """
+    rows = {(row["instance"], row["method"], row["budget"]): row for row in earlier or ()}
+    missing = [
+        run
+        for run in replace(plan, time_limit=seconds_per_run)
+        if not _still_holds(rows.get((run.instance.name, run.method, run.budget)), run)
+    ]
+    for row in run_locally(iter(missing), workers=1):
+        rows[row["instance"], row["method"], row["budget"]] = dict.fromkeys(COLUMNS) | row
+        progress(list(rows.values()))
+    return list(rows.values())
+
+
+def _still_holds(row: Row | None, run: Run) -> bool:
+    """Return whether the run, with its time limit, would only repeat this row."""
+    if row is None or row["status"] == "failed":
+        return False
+    is_in_time = row["status"] != "time_limit" and row["seconds"] <= run.time_limit
+    return bool(is_in_time or row["time_limit"] == run.time_limit)
 
 
 def run_study(

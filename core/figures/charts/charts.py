@@ -18,6 +18,10 @@ from .colours import SYMBOLS, method_style
 
 COLOURS = ("#1b86c9", "#e08a00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933")
 _AXIS_MARGIN = 1.2
+_CLOSE_SHARE = 0.015
+"""Two points hide each other if they differ by less than this share of the chart's values."""
+_LINE_PIXELS, _RIM_PIXELS, _MOST_RIM_PIXELS = 2, 3.5, 12
+"""A line's width, and what it gains for each curve that covers it, and for all of them."""
 
 
 def series(index: int, size: int = 10) -> dict[str, Any]:
@@ -59,6 +63,27 @@ def _where_reached(result: Sweep, values: Sequence[float | None]) -> list[float 
     return [None if point.budget in unreached else value for point, value in pairs]
 
 
+def _keep_all_visible(figure: go.Figure) -> None:
+    """Widen each curve that a later one covers, so that it shows on both sides of that one."""
+    traces = [trace for trace in figure.data if trace.mode == "lines+markers"]
+    curves = [{x: y for x, y in zip(t.x, t.y, strict=True) if y is not None} for t in traces]
+    values = [y for trace in figure.data for y in trace.y if y is not None]
+    close = _CLOSE_SHARE * (max(values, default=0) - min(values, default=0))
+
+    def meet(one: dict[int, float], other: dict[int, float]) -> bool:
+        shared = one.keys() & other.keys()
+        return any(abs(one[budget] - other[budget]) <= close for budget in shared)
+
+    depths = [0] * len(curves)
+    for k in reversed(range(len(curves))):
+        above = [depths[j] for j in range(k + 1, len(curves)) if meet(curves[k], curves[j])]
+        depths[k] = 1 + max(above, default=-1)
+    rim = min(_RIM_PIXELS, _MOST_RIM_PIXELS / max([1, *depths]))
+    for trace, depth in zip(traces, depths, strict=True):
+        trace.line.width = _LINE_PIXELS + rim * depth
+        trace.marker.size += rim * depth
+
+
 def dips(result: Sweep) -> list[tuple[Bound, float]]:
     """The points that are weaker than an earlier one, each with the best bound so far."""
     return [
@@ -76,9 +101,9 @@ def bound_chart(
     if by_work := [name for name, result in sweeps.items() if result.measures_work]:
         names = html.escape(", ".join(by_work), quote=False)
         figure.update_xaxes(title=f"budget (for {names} it buys solves, not width)")
-    for k, (name, result) in enumerate(sweeps.items()):
+    for name, result in sweeps.items():
         budgets = [point.budget for point in result.points]
-        style = method_style(result.label, 14 - 2 * min(k, 3))
+        style = method_style(result.label, 11)
         if fallen := dips(result):
             line = style["line"] | {"dash": "dot", "width": 1.5}
             best = {"name": "best so far", "showlegend": False, "hoverinfo": "skip"}
@@ -106,7 +131,11 @@ def bound_chart(
             unselected={"marker": {"opacity": 0.8}},
             **style,
         )
-    levels = [("high point", r.hpr.bound, "bottom right") for r in list(sweeps.values())[:1]]
+    levels = []
+    if sweeps:  # a curve that had little time may not know the high-point bound
+        high_points = [(r.hpr.strength(r.problem.leader_sense), r.hpr) for r in sweeps.values()]
+        high_point = max(high_points, key=lambda pair: pair[0])[1]
+        levels.append(("high point", high_point.bound, "bottom right"))
     if optima := [result.optimum for result in sweeps.values() if result.optimum is not None]:
         levels.append(("optimum", optima[0], "top left"))
     elif solution is not None:
@@ -125,6 +154,7 @@ def bound_chart(
                 "showlegend": False,
             }
             figure.add_scatter(x=(figure.layout.xaxis.tickvals or [1])[:1], y=[level], **hidden)
+    _keep_all_visible(figure)
     return figure
 
 
@@ -141,6 +171,7 @@ def cost_chart(sweeps: Mapping[str, Sweep], measure: str) -> go.Figure:
         y = [nodes_drawn(p) if measure == "nodes" else p.seconds for p in result.points]
         style = method_style(result.label, 6) | {"name": html.escape(name, quote=False)}
         figure.add_scatter(x=x, y=_where_reached(result, y), mode="lines+markers", **style)
+    _keep_all_visible(figure)
     return figure.update_yaxes(rangemode="tozero")
 
 

@@ -1,0 +1,146 @@
+"""Go on with a solve or a variation that was stopped, without losing what it had found."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..exact.solve import solve
+from ..problem.problem import Problem
+from ..processes.hard_limit import stopped_by
+from ..results import Solution, Variation, VariationPoint
+from .variations import variation_view
+
+_UNFINISHED = ("time_limit", "interrupted", "failed")
+"""The statuses that another attempt may improve."""
+
+
+def solve_further(
+    problem: Problem,
+    method: str,
+    threads: int,
+    *,
+    earlier: Solution | None,
+    time_limit: float | None,
+    progress: Callable[[Solution], None],
+    is_stopped: Callable[[], bool],
+) -> Solution:
+    """Solve from the earlier solution, and keep the earlier bound until it is beaten.
+
+    The search tree of the earlier solve is lost, so this one gets the whole time limit.
+    """
+    if earlier is not None and is_proven(earlier):
+        return earlier
+    with stopped_by(is_stopped):
+        found = solve(
+            problem,
+            time_limit=time_limit,
+            method=method,
+            threads=threads,
+            start=earlier.x if earlier else None,
+            progress=lambda so_far: progress(_after(earlier, so_far)),
+        )
+    return _after(earlier, found)
+
+
+def is_proven(solution: Solution) -> bool:
+    return solution.status not in _UNFINISHED
+
+
+def best_of(old: Solution, new: Solution) -> Solution:
+    """Return the better solution with the stronger bound. A proof outranks all else."""
+    if is_proven(new) or is_proven(old):
+        return new if is_proven(new) else old
+    problem = new.problem
+    objective = _better(problem, new.objective, old.objective)
+    bound = _stronger(problem, new.bound, old.bound)
+    return replace(
+        new if objective == new.objective else old,
+        status="optimal" if bound is not None and bound == objective else new.status,
+        bound=bound,
+        seconds=new.seconds,
+        history=new.history,
+    )
+
+
+def _after(earlier: Solution | None, new: Solution) -> Solution:
+    """Return two solves as one, in which the new one begins where the earlier one ended."""
+    if earlier is None:
+        return new
+    history = [
+        (
+            earlier.seconds + seconds,
+            _stronger(new.problem, bound, earlier.bound),
+            _better(new.problem, objective, earlier.objective),
+        )
+        for seconds, bound, objective in new.history
+    ]
+    seconds = earlier.seconds + new.seconds
+    return replace(best_of(earlier, new), seconds=seconds, history=(*earlier.history, *history))
+
+
+def vary_further(
+    problem: Problem,
+    text: str,
+    name: str,
+    values: list[float],
+    budget: int,
+    *,
+    earlier: Variation | None,
+    time_limit: float | None,
+    progress: Callable[[Variation], None],
+) -> Variation:
+    """Give the time to the values that are not finished. The arguments are `variation_view`'s."""
+    known = earlier.points if earlier else ()
+    places = [k for k in range(len(values)) if k >= len(known) or not is_finished(known[k])]
+    if earlier is not None and not places:
+        return earlier
+
+    def joined(new: Variation) -> Variation:
+        points = dict(enumerate(known))
+        for place, point in zip(places, new.points, strict=False):
+            points[place] = _best_point(problem, points.get(place, point), point)
+        warnings = dict.fromkeys([*(earlier.warnings if earlier else ()), *new.warnings])
+        return replace(new, points=tuple(points.values()), warnings=tuple(warnings))
+
+    def report(new: Variation) -> None:
+        progress(joined(new))
+
+    wanted = [values[place] for place in places]
+    return joined(variation_view(problem, text, name, wanted, budget, time_limit, report))
+
+
+def is_finished(point: VariationPoint) -> bool:
+    return not {point.status, point.hpr_status, point.bound_status} & set(_UNFINISHED)
+
+
+def _best_point(problem: Problem, old: VariationPoint, new: VariationPoint) -> VariationPoint:
+    """Return the new point, with each number of the old one that the new attempt fell short of."""
+    is_worse = _better(problem, new.objective, old.objective) != new.objective
+    if _falls_short(old.status, new.status, is_worse):
+        new = replace(new, status=old.status, objective=old.objective, x=old.x, reason=old.reason)
+    is_worse = _stronger(problem, new.hpr, old.hpr) != new.hpr
+    if _falls_short(old.hpr_status, new.hpr_status, is_worse):
+        new = replace(new, hpr=old.hpr, hpr_status=old.hpr_status)
+    is_worse = _stronger(problem, new.bound, old.bound) != new.bound
+    if _falls_short(old.bound_status, new.bound_status, is_worse):
+        new = replace(new, bound=old.bound, bound_status=old.bound_status)
+    return new
+
+
+def _falls_short(old_status: str | None, new_status: str | None, is_worse: bool) -> bool:
+    """The status `None` belongs to a number that was not computed."""
+    lacking = (None, *_UNFINISHED)
+    return new_status in lacking and (is_worse or old_status not in lacking)
+
+
+def _better(problem: Problem, *objectives: float | None) -> float | None:
+    """Return the objective that the leader prefers, or `None` if none is given."""
+    best = min if problem.leader_sense == "min" else max
+    return best((each for each in objectives if each is not None), default=None)
+
+
+def _stronger(problem: Problem, *bounds: float | None) -> float | None:
+    """Return the bound that is nearest to the optimum, or `None` if none is given."""
+    strongest = max if problem.leader_sense == "min" else min
+    return strongest((each for each in bounds if each is not None), default=None)
