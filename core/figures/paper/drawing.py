@@ -118,10 +118,18 @@ def legend(keys: Sequence[Key], width: float = 0) -> Drawing:
     return stacked(*rows)
 
 
-def drawing_of(picture: Scene | Panes) -> Drawing:
-    """With the legend and the notes underneath, and a scene's own heading above."""
-    scenes = {"": picture} if isinstance(picture, Scene) else picture.scenes
-    panes = [stacked(paragraph(title), _network(scene)) for title, scene in scenes.items()]
+def scenes_of(picture: Scene | Panes) -> dict[str, Scene]:
+    return {"": picture} if isinstance(picture, Scene) else picture.scenes
+
+
+def drawing_of(picture: Scene | Panes, among: Sequence[Scene] = ()) -> Drawing:
+    """Draw a picture with its legend and notes underneath, and a scene's own heading above.
+
+    All its networks run in one direction, which suits the scenes `among`, or else their own.
+    """
+    scenes = scenes_of(picture)
+    among = among or list(scenes.values())
+    panes = [stacked(paragraph(title), _network(scene, among)) for title, scene in scenes.items()]
     networks = beside(*panes)
     keys = {key.style or key.text: key for scene in scenes.values() for key in scene.legend()}
     notes = map(Key, Panes(scenes, []).notes)
@@ -129,8 +137,8 @@ def drawing_of(picture: Scene | Panes) -> Drawing:
     return headed(picture.heading if isinstance(picture, Scene) else [], whole)
 
 
-def _network(scene: Scene) -> Drawing:
-    places = placement_of(scene)
+def _network(scene: Scene, among: Sequence[Scene]) -> Drawing:
+    places = placement_of(scene, among)
     drawing = Drawing(*places.size)
     for place, caption in zip(places.captions, scene.captions, strict=True):
         drawing.texts.append(Text(place, caption, "caption"))

@@ -16,12 +16,8 @@ from ..scenes.scene import INK, Scene
 from ..screens.interactive import to_html
 from .drawing import Drawing, drawing_of
 from .printed import budget_and_bound, title_of
-from .typeset import latex_text
+from .tex_letters import tex_text
 
-_TEX_SIGNS = {"−": "$-$", "…": r"\ldots{}", "φ": r"$\phi$", "≤": r"$\le$", "≥": r"$\ge$"}
-_TEX_SIGNS |= {"→": r"$\to$", "✕": r"$\times$", "▲": r"$\blacktriangle$", "■": r"$\blacksquare$"}
-_TEX_SIGNS |= {"◆": r"$\blacklozenge$", "★": r"$\bigstar$", "▼": r"$\blacktriangledown$"}
-_TEX_SIGNS |= {"α": r"$\alpha$", "β": r"$\beta$", "τ": r"$\tau$"}
 _TEX_POINTS = 9_000
 """TeX stops at 16,383 points."""
 _MOST_GRAPH_NODES = 500_000
@@ -104,13 +100,6 @@ def _tikz_shapes(drawing: Drawing, scale: float) -> Iterator[str]:
     for place, words, style, anchor in drawing.texts:
         text = _TEX_STYLES.get(style, "") + tex_text(words)
         yield rf"\node{_TEX_ANCHORS.get(anchor, '')} at {at(*place)} {{{text}}};"
-
-
-def tex_text(words: str) -> str:
-    """Return any text in a form that pdflatex prints. Rare letters become their code points."""
-    return "".join(
-        _TEX_SIGNS.get(c, c if c.isascii() else f"U+{ord(c):04X}") for c in latex_text(words)
-    )
 
 
 def as_zip(screens: Mapping[str, Sequence[Drawing]]) -> bytes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..scenes.scene import Node, Scene
@@ -43,13 +44,16 @@ def text_width(text: str) -> float:
     return sum(15 if c in "…▲■◆★▼→" else 4.5 if c in " ,().:" else 8.4 for c in text)
 
 
-def placement_of(scene: Scene) -> Placement:
-    down, across = placed(scene, downward=True), placed(scene, downward=False)
-    return across if _shrinking(down) > max(1, _SHAPE_GAIN * _shrinking(across)) else down
+def placement_of(scene: Scene, among: Sequence[Scene] = ()) -> Placement:
+    """Return a scene's places. All scenes with the same `among` run in the same direction."""
+    down, across = (_shrinking(among or [scene], downward) for downward in (True, False))
+    return placed(scene, downward=down <= max(1, _SHAPE_GAIN * across))
 
 
-def _shrinking(placement: Placement) -> float:
-    return max(placement.size[0] / _PAGE[0], placement.size[1] / _PAGE[1])
+def _shrinking(scenes: Sequence[Scene], downward: bool) -> float:
+    """Return the factor by which the largest scene must shrink to fit on a page."""
+    sizes = [placed(scene, downward).size for scene in scenes]
+    return max(max(width / _PAGE[0], height / _PAGE[1]) for width, height in sizes)
 
 
 def _lines(node: Node, downward: bool) -> list[str]:

@@ -17,7 +17,7 @@ from ..scenes.labels import short
 from ..scenes.scene import Scene
 from ..screens.frames import about_point
 from .chart_drawing import chart_drawing
-from .drawing import Drawing, beside, drawing_of, headed, paragraph, stacked
+from .drawing import Drawing, beside, drawing_of, headed, paragraph, scenes_of, stacked
 
 _LONGEST_TITLE = 120
 MOST_STEPS = 200
@@ -52,7 +52,9 @@ def overview_drawing(
     if solution is not None and solution.objective is not None:
         name = "Optimum" if solution.status == "optimal" else "Best found"
         numbers += f" {name}: {signed(solution.objective)}."
-    network = stacked(*map(drawing_of, pictures_of(views_of(point))))
+    pictures = pictures_of(views_of(point))
+    scenes = [scene for picture in pictures for scene in scenes_of(picture).values()]
+    network = stacked(*(drawing_of(picture, among=scenes) for picture in pictures))
     both = beside(chart, stacked(paragraph(about_point(point, settings), network.width), network))
     heading = [title, numbers, *about_the_input(sweep.problem.warnings)]
     return headed(heading, stacked(both, paragraph(verdict(point).gist, both.width)))
@@ -73,4 +75,5 @@ def step_drawing(problem: Problem, name: str, scene: Scene, numbers: str, step: 
     if not scene.steps:
         return headed([title_of(problem, name.lower()), numbers], drawing_of(scene))
     title = title_of(problem, f"{name.lower()}, step {step + 1} of {len(scene.steps)}")
-    return headed([title, numbers, scene.steps[step]], drawing_of(scene.at_step(step)))
+    ends = [scene.at_step(0), scene.at_step(len(scene.steps) - 1)]
+    return headed([title, numbers, scene.steps[step]], drawing_of(scene.at_step(step), among=ends))

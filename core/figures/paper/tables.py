@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .exports import tex_text
+from .tex_letters import tex_text
 
 
 def latex_table(cells: list[list[str]], footnote: str) -> str:
