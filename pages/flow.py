@@ -5,7 +5,7 @@ from core.figures.charts.spaces import hull_chart
 from core.figures.scenes.networks import network_scene
 from core.figures.screens.listings import flow_listing
 from core.results import bound_text
-from core.views.hulls import hulls, why_no_hulls
+from core.views.hulls import about_hulls, hulls, why_no_hulls
 from ui import advice, controls, jobs, picture, state, views
 
 
@@ -16,10 +16,7 @@ def show_hulls() -> None:
         return
     job = jobs.start(hulls, problem)
     if jobs.follow([job], "Solving both relaxations") and job.result:
-        st.markdown(
-            "Both models say that z is the follower's value. Indicators can mix states that no "
-            "mix of paths can, so their LP allows a whole area where the flow model allows a line."
-        )
+        st.markdown(about_hulls(job.result))
         picture.plot(hull_chart(job.result))
     views.explain_size(job, remedies, "This comparison needs that network.")
 

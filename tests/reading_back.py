@@ -26,11 +26,13 @@ def state(text):
 
 
 def terms(text):
-    """Of a sum such as "−2 y1 + y2", by name."""
+    """Of a sum such as "−2 y1 + y2", by name. A constant has the name ""."""
     found = {}
     for term in text.replace("\N{NO-BREAK SPACE}", " ").replace(" − ", " + −").split(" + "):
         sign, factor, name = re.fullmatch(r"(−?)(?:([\d.e−]+) )?(.+)", term).groups()
-        if term != "0":
+        if re.fullmatch(NUMBER, term):
+            found |= {"": number(term)} if number(term) else {}
+        else:
             found[name] = (-1 if sign else 1) * number(factor or "1")
     return found
 

@@ -1,10 +1,11 @@
 """Every label, count, derivation, table and answer that a student reads, against brute force."""
 
 import itertools
+import random
 import re
 from dataclasses import replace
 
-import mip
+import highspy
 import numpy as np
 import pytest
 import reading_back as read
@@ -17,11 +18,13 @@ from trials import as_if_large
 import valuenet.core as vn
 from valuenet.core.bounds.settings import Settings
 from valuenet.core.figures.paper.exports import whole_scene
-from valuenet.core.figures.scenes.comparison import side_by_side
+from valuenet.core.figures.scenes.comparison import reduced_view, side_by_side
 from valuenet.core.figures.screens.listings import flow_listing, x_listing
 from valuenet.core.lessons.questions import questions
 from valuenet.core.lessons.variants import variant
+from valuenet.core.views.hulls import about_hulls, hulls
 from valuenet.core.views.networks import budget_view, exact_view, views_of
+from valuenet.core.views.verdicts import verdict
 
 HOMEWORK = vn.read(ALGEBRA / "homework.bilevel")
 RULES = [Settings(rule) for rule in ("paper", "guided", "split", "best")]
@@ -29,11 +32,79 @@ RULES += [Settings("paper", strengthen="box"), Settings("best", strengthen="path
 
 
 def roughly(value):
-    """Pictures show six digits."""
-    return None if value is None else pytest.approx(value, rel=1e-5, abs=1e-7)
+    """Pictures show six digits, and always the first two decimals."""
+    is_large = np.isscalar(value) and abs(value) > 1000
+    return (
+        None
+        if value is None
+        else pytest.approx(value, rel=0 if is_large else 1e-5, abs=0.0051 if is_large else 1e-7)
+    )
+
+
+SPARE_DIGITS = vn.Problem(
+    c=[2, 1],
+    p=[9, 8],
+    d=[3, 1],
+    A=[[1, 2]],
+    B=[[4, 3]],
+    b=[20],
+    relations=["<="],
+    follower_sense="max",
+    x=[{}, {"type": "integer", "lower": 0, "upper": 2}],
+    y=[{"type": "integer", "lower": 0, "upper": 2}] * 2,
+)
+"""Its constraint never binds within the bounds of x. It does where x2's digits spell 3."""
+
+
+def integer_problem(seed):
+    """Return a problem whose integers have ranges that are no power of two, and seldom start at 0.
+
+    Its objective has a constant. Some of its constraints only just never bind, and some of the
+    leader's bounds are written as constraints.
+    """
+    rng = random.Random(seed)
+
+    def variables(*counts):
+        lows = [rng.randint(-3, 2) for _ in counts]
+        return [
+            {"type": "integer", "lower": low, "upper": low + count - 1}
+            for low, count in zip(lows, counts, strict=True)
+        ]
+
+    def numbers(count):
+        return [rng.choice([-3, -2, -1, 1, 2, 3, 4, 5]) for _ in range(count)]
+
+    x = variables(rng.choice([2, 3]), rng.choice([3, 5, 6]))
+    y = variables(3, rng.choice([2, 3, 5]))
+    rows, sides = [numbers(4) for _ in range(rng.randint(1, 2))], []
+    for row in rows:
+        most = sum(max(a * v["lower"], a * v["upper"]) for a, v in zip(row, x + y, strict=True))
+        sides.append(most - rng.choice([-1, 0, 2, 8, 16, 24]))
+    leader = {}
+    if rng.random() < 0.3:
+        leader = {"Gx": [[0, 1]] * 2, "Gy": [[0, 0]] * 2, "leader_relations": [">=", "<="]}
+        leader["h"] = [x[1]["lower"], x[1]["upper"]]
+        x[1] = x[1] | {"lower": x[1]["lower"] - 1, "upper": x[1]["upper"] + 4}
+    return vn.Problem(
+        c=numbers(2),
+        p=numbers(2),
+        d=[a * rng.choice([1, 1, 1_000_001]) for a in numbers(2)],
+        A=[row[:2] for row in rows],
+        B=[row[2:] for row in rows],
+        b=sides,
+        relations=["<="] * len(rows),
+        x=x,
+        y=y,
+        constant=rng.choice([-7, 2.5, 100]),
+        leader_sense=rng.choice(["min", "max"]),
+        follower_sense=rng.choice(["min", "max"]),
+        **leader,
+    )
 
 
 def problem_of(seed):
+    if seed % 2:
+        return integer_problem(seed)
     return random_problem(3000 + seed) if seed else HOMEWORK
 
 
@@ -98,7 +169,7 @@ def check_the_follower(paragraphs, brute, state):
         assert printed.best == roughly(brute.phi_at(state))
     text = " ".join(paragraphs)
     if printed.best is None:
-        assert "No y meets these rows" in text
+        assert "No y meets these constraints" in text
         return None
     y, worth = re.search(rf"Its best answer is (.*), worth {NUMBER}", text).groups()
     assert printed.allows(read.values(y))
@@ -110,7 +181,15 @@ def check_derivation(node, network, brute, covered):
     text, value = " ".join(node.derivation), read.number(node.value)
     phis = [brute.phi[x] for x in covered if brute.phi[x] is not None]
     assert brute.worst([*phis, value]) == roughly(value)
-    if network.from_cells and not covered:
+    if node.relation == "φ =":
+        assert phis == [roughly(value)] * len(covered)
+    if network.kind == "reduced":
+        state = read.state(re.search(rf"is A x = {STATE}", text)[1])
+        assert any(network.value(x) == roughly(value) for x in brute.at(state))
+        states = {tuple((brute.A @ x).round(7)) for x in covered}
+        assert "Several states" in text or len(states) <= 1
+        assert check_the_follower(node.derivation, brute, state) == roughly(value)
+    elif network.from_cells and not covered:
         assert text.startswith("No allowed x ends here")
     elif network.from_cells:
         count = re.search(r"(One|\d+) (allowed )?x end", text)[1].replace("One", "1")
@@ -126,6 +205,10 @@ def check_derivation(node, network, brute, covered):
         if named and "tighter than" not in text:
             assert read.state(named[0]) == roughly(brute.corner(low, high))
         corner = read.state(named[-1]) if named and "An equation" not in text else None
+        if "tighter than" in text and corner is not None:
+            for state in [brute.A @ x for x in brute.allowed.intersection(covered)]:
+                tightest = brute.corner(np.minimum(state, corner), np.maximum(state, corner))
+                assert tightest == roughly(corner)
         phi = check_the_follower(node.derivation, brute, corner)
         assert phi is None or "Max-min" in text or phi == roughly(value)
         assert "another way" not in text
@@ -159,14 +242,71 @@ def check_picture(view, brute):
         assert arc.is_unused == (not brute.allowed & from_here & set(on_it))
 
 
+def check_verdict(point, brute):
+    problem, text = brute.problem, verdict(point).gist
+    if point.x is None:
+        assert "has no solution" in text and brute.oracle.optimum is None
+        return
+    x, y = tuple(point.x.values()), tuple(point.y.values())
+    if "is a best response" in text:
+        assert brute.oracle.solutions[x, y] == near(brute.oracle.optimum) == near(point.bound)
+        return
+    pattern = rf"gives it {NUMBER}, which the terminal's {NUMBER} .* can get {NUMBER} with (.*)\."
+    *numbers, own = re.search(pattern, text).groups()
+    relaxed, terminal, best = map(read.number, numbers)
+    own = np.array([read.values(own).get(v.name, 0) for v in problem.y])
+    assert relaxed == roughly(problem.d @ y) != best and brute.worst(relaxed, terminal) == terminal
+    assert best == roughly(brute.oracle.phi[x]) == roughly(problem.d @ own)
+    assert brute.meets(own, problem.b - problem.A @ x)
+
+
 @pytest.mark.parametrize("seed", seeds(30))
 def test_labels_counts_and_derivations(seed):
     problem = problem_of(seed)
     brute = Brute(problem)
-    check_picture(exact_view(problem, "state", "natural"), brute)
+    exact = exact_view(problem, "state", "natural")
+    check_picture(exact, brute)
+    for view in (reduced_view(exact), exact_view(problem, "reduced", "natural")):
+        ends = ways_to_nodes(view.network, brute)
+        for node in [node for node in whole_scene(view).nodes if node.value]:
+            check_derivation(node, view.network, brute, [x for x, *_ in ends[node.id]])
     for k, settings in enumerate(RULES):
         with as_if_large(listed=(seed + k) % 3 > 0, many_digits=False):
-            check_picture(budget_view(problem, 1 + (seed + k) % 4, settings), brute)
+            view = budget_view(problem, 1 + (seed // 2 + k) % 4, settings)
+            check_picture(view, brute)
+            check_verdict(view.bound, brute)
+
+
+@pytest.mark.parametrize("budget", [1, 2, 3])
+def test_a_corner_that_only_spare_digits_reach_moves_in(budget):
+    view = budget_view(SPARE_DIGITS, budget, Settings("paper", "natural"))
+    check_picture(view, Brute(SPARE_DIGITS))
+    assert not view.network.leader_feasible_only
+
+
+def test_bounds_that_are_written_as_constraints_give_no_needless_digit():
+    x, y = [{"type": "integer", "upper": 20}], [{"type": "integer", "lower": -9, "upper": 12}]
+    leader = {"Gx": [[1]], "Gy": [[0]], "leader_relations": ["<="], "h": [4]}
+    follower = {"d": [-1], "A": [[1]], "B": [[1]], "relations": ["<="], "b": [12]}
+    problem = vn.Problem(c=[-1], p=[2], x=x, y=y, **leader, **follower)
+    network = vn.state_network(problem)
+    assert [layer.label for layer in network.layers] == ["x1 +4", "x1 +2", "x1 +1"]
+    assert network.leader_feasible_only and vn.solve(problem).objective == Oracle(problem).optimum
+    assert "covers x1 from 0 to 4. No other x is feasible." in x_listing(problem)["about"]
+    loose = replace(problem, y=[{"type": "integer", "upper": 8}])  # y is 8 for all x up to 4
+    assert vn.check(loose, {"x1": 7}, {"y1": 0}).best_follower_objective == -5
+
+
+def test_a_tie_is_not_hidden():
+    said = verdict(vn.bound(vn.read("tolls"))).gist
+    assert "a best response, and any tie is broken in the leader's favour" in said
+
+
+@pytest.mark.parametrize(("name", "has_area"), [("weak-indicator", True), ("smugglers", False)])
+def test_the_hulls_text_promises_an_area_only_if_one_is_drawn(name, has_area):
+    found = hulls(vn.read(name))
+    assert any(low != near(high) for low, high in found.indicator) == has_area
+    assert ("a whole area" in about_hulls(found)) == has_area
 
 
 def test_the_split_network_of_the_homework_has_no_false_counterpart():
@@ -214,7 +354,7 @@ def test_derivations_with_prices_followers_and_ties(name, pessimistic):
 def test_the_table_of_every_x(seed):
     problem = problem_of(seed)
     brute = Brute(problem)
-    with as_if_large(listed=seed % 2 == 0):
+    with as_if_large(listed=seed % 4 < 2):
         listing = x_listing(problem)
     seen = set()
     for row in listing["rows"]:
@@ -230,13 +370,17 @@ def test_the_table_of_every_x(seed):
             assert read.number(cost.lstrip("★ ")) == near(brute.best(costs))
             assert ("★" in cost) == (brute.best(costs) == near(brute.oracle.optimum))
         else:
-            assert cost == ("a leader row breaks" if phi else "")
+            assert cost == ("a leader constraint is violated" if phi else "")
         if phi:
             y = np.array([*map(read.number, y.split())])
             assert brute.meets(y, problem.b - problem.A @ x) and problem.d @ y == roughly(
                 brute.phi[x]
             )
-    assert {x for x, phi in brute.phi.items() if phi is not None} <= seen
+    covered = set(brute.phi)
+    for name, *ends in re.findall(rf"(x\d) from {NUMBER} to {NUMBER}", listing["about"]):
+        low, high = map(read.number, ends)
+        covered = {x for x in covered if low <= x[int(name[1]) - 1] <= high}
+    assert brute.allowed <= seen == covered and len(seen) == len(listing["rows"])
     assert ("★" in listing["rows"][0]["cells"][-1]) == (brute.oracle.optimum is not None)
 
 
@@ -253,35 +397,40 @@ def test_the_optimal_x_is_on_top(name, pessimistic):
 
 
 def solved_as_printed(listing):
-    model, variables = mip.Model(solver_name="HIGHS"), {}
-    model.verbose = 0
-    objective, *rows, ranges = (row["cells"][1] for row in listing["rows"])
+    model, variables = highspy.Highs(), {}
+    model.silent()
+    model.setOptionValue("presolve", "off")
+    model.setOptionValue("mip_rel_gap", 0)
+    model.setOptionValue("mip_feasibility_tolerance", 1e-9)  # some coefficients are millions
+    (aim, objective), *rows, (_, ranges) = (row["cells"] for row in listing["rows"])
     for line in ranges.split("\n"):
         names, span = line.split(" ∈ ")
         low, high = map(read.number, re.split(r"\.\.|, ", span.strip("[]")))
-        for name in names.split(", "):
-            variables[name] = model.add_var(lb=low, ub=high, var_type="I" if ".." in span else "C")
+        add = model.addIntegral if ".." in span else model.addVariable
+        variables |= {name: add(low, high) for name in names.split(", ")}
+    variables[""] = model.addVariable(1, 1)
 
     def linear(text):
-        return mip.xsum(a * variables[name] for name, a in read.terms(text).items())
+        terms = read.terms(text).items()
+        return sum((a * variables[name] for name, a in terms), 0 * variables[""])
 
-    for row in rows:
+    for _, row in rows:
         left, relation, side = re.fullmatch(r"(.*) ([≤≥=]) (.*)", row).groups()
         more = linear(left) - read.number(side)
         if read.terms(left):
-            model += {"≥": more >= 0, "≤": more <= 0, "=": more == 0}[relation]
-    model.objective = linear(objective)
-    assert model.optimize() == mip.OptimizationStatus.OPTIMAL
-    return sum(a * variables[name].x for name, a in read.terms(objective).items())
+            model.addConstr({"≥": more >= 0, "≤": more <= 0, "=": more == 0}[relation])
+    {"minimise": model.minimize, "maximise": model.maximize}[aim](linear(objective))
+    assert model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return model.getObjectiveValue()
 
 
 @pytest.mark.parametrize("seed", seeds(16))
 def test_the_printed_flow_model_gives_the_bound(seed):
-    problem, settings = problem_of(seed), RULES[seed % len(RULES)]
-    point = budget_view(problem, 1 + seed % 4, settings).bound
+    problem, settings = problem_of(seed), RULES[seed // 2 % len(RULES)]
+    point = budget_view(problem, 1 + seed // 2 % 4, settings).bound
     listing = flow_listing(problem, settings, point)
     if point.status == "optimal":
-        assert point.network.form.objective(solved_as_printed(listing)) == near(point.bound)
+        assert solved_as_printed(listing) == near(point.bound)
     edges = listing["picture"]["panes"][0]["edges"]
     names = {
         f"{e['from']}/{e['bit']}": (e["looks"][0][1]["label"], e["from"], e["to"]) for e in edges
@@ -313,6 +462,9 @@ def check_symmetry(question, brute):
     given = re.findall(rf"φ(\([^)]*\)) = {NUMBER}", text)
     for state, value in given:
         assert read.number(value) == roughly(brute.phi[brute.at(read.state(state))[0]])
+    for state in re.findall(r"φ(\([^)]*\)) = the answer to question 1", text):
+        given.append((state, brute.phi[brute.at(read.state(state))[0]]))
+    given = [(state, read.number(str(value))) for state, value in given]
     missing = [(read.state(s), arc) for s, arc in re.findall(rf"{STATE} has no (\w+) arc", text)]
 
     def future(node):
@@ -323,7 +475,7 @@ def check_symmetry(question, brute):
                 yield next(v for s, v in given if np.allclose(read.state(s), node + bit * shift))
 
     for label, is_right in question.options:
-        assert is_right == ([*future(read.state(label))] == [*future(first)])
+        assert is_right == ([*future(read.state(label))] == [*map(roughly, future(first))])
 
 
 def check_merge(question, brute):
@@ -339,7 +491,8 @@ def check_merge(question, brute):
 def check_bound(question, brute):
     problem, pair = brute.problem, states_in(question, rf"terminals {STATE} and {STATE}")
     merged, costs = brute.phi_at(brute.corner(np.minimum(*pair), np.maximum(*pair))), []
-    assert states_in(question, rf"the value {STATE}")[0] == roughly(merged)
+    if "φ at their tightest corner" not in question.prompt[0]:
+        assert states_in(question, rf"the value {STATE}")[0] == roughly(merged)
     for x, y in itertools.product(points(problem.x), points(problem.y)):
         is_merged = any(np.allclose(brute.A @ x, state) for state in pair)
         limit = merged if is_merged else brute.oracle.phi[x]
@@ -349,6 +502,23 @@ def check_bound(question, brute):
         if is_feasible and brute.oracle.follower_sign * (problem.d @ y - limit) < 1e-7:
             costs.append(problem.c @ x + problem.p @ y + problem.constant)
     assert question.blanks[0][1] == near(brute.best(costs))
+
+
+def check_that_no_prompt_gives_an_earlier_answer(asked, brute):
+    def corner(question):
+        pair = states_in(question, rf"terminals {STATE} and {STATE}")
+        return brute.corner(np.minimum(*pair), np.maximum(*pair))
+
+    by_title = {question.title: question for question in asked}
+    secrets = states_in(asked[0], rf"at the state {STATE}")
+    if question := by_title.get("Symmetric nodes"):
+        text = " ".join(question.prompt).replace("\N{NO-BREAK SPACE}", " ")
+        given = re.findall(rf"φ(\([^)]*\)) = {NUMBER}", text)
+        assert not any(np.allclose(read.state(state), secrets[0]) for state, _ in given)
+    if (question := by_title.get("The bound")) and "get the value" in question.prompt[0]:
+        secrets.append(corner(by_title["A merge"]))
+        is_torn = by_title["A merge"].blanks[-1][1] is None
+        assert not any(np.allclose(corner(question), state) for state in secrets[: 2 - is_torn])
 
 
 CHECKS = {"The value at a state": check_phi, "Symmetric nodes": check_symmetry}
@@ -368,6 +538,12 @@ def test_every_answer_is_true(seed):
     assert asked and (seed % 8 > 1 or seed > 1 or len(asked) == 4)
     for question in asked:
         CHECKS[question.title](question, brute)
+    check_that_no_prompt_gives_an_earlier_answer(asked, brute)
+
+
+@pytest.mark.parametrize("name", ["knapsack", "merging", "symmetry", "weak-indicator"])
+def test_a_small_sample_keeps_its_answers_to_itself(name):
+    check_that_no_prompt_gives_an_earlier_answer(questions(vn.read(name)), Brute(vn.read(name)))
 
 
 @pytest.mark.parametrize(

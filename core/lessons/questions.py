@@ -9,6 +9,7 @@ import itertools
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +38,9 @@ _MOST_LETTERS = 400
 _MOST_OPTIONS, _MOST_PAIRS = 4, 150
 """Nodes to pick from, and merges that are looked at for a telling one."""
 
+Pair = tuple[Ints, Ints]
+"""The states of two terminals."""
+
 
 @dataclass(frozen=True)
 class Question:
@@ -54,15 +58,37 @@ def questions(problem: Problem, time_limit: float | None = None) -> list[Questio
     """Up to four. A problem with one state, for example, has nothing to merge."""
     try:
         teacher = _Teacher(problem, Deadline(time_limit))
-        last_first = [teacher.bound(), teacher.symmetry(), teacher.merge(), teacher.phi()]
+        trial, nodes = teacher.choose_trial(), teacher.choose_nodes()
+        pair, state = teacher.choose_pair(), teacher.choose_state()
+        asked = [teacher.phi(state)]
+        if nodes:
+            asked.append(teacher.symmetry(nodes[0], nodes[1:]))
+        if pair:
+            asked.append(teacher.merge(pair))
+        if trial:
+            asked.append(teacher.bound(trial))
     except OutOfTime:
         raise InputError("The time limit came before the questions were made.") from None
-    bound, symmetry, merge, phi = last_first
-    return [question for question in (phi, symmetry, merge, bound) if question]
+    return asked
+
+
+class _Trial(NamedTuple):
+    """One merge of two terminals in the exact network, and what the leader gains by it."""
+
+    pair: Pair
+    answer: Response
+    """The follower's best response at their tightest corner."""
+    best: Outcome
+    """The leader's best solution that ends at the merged terminal."""
+    optimum: float
 
 
 class _Teacher:
-    """Where it can, it asks for no value that another question gives away."""
+    """It first chooses the states of all questions, and then writes the questions in their order.
+
+    It prefers to ask for values that no question needs to give. A small network may have no such
+    value, and then a later question refers to the earlier one in place of giving the value.
+    """
 
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
         self.form = form = form_of(problem)
@@ -78,8 +104,11 @@ class _Teacher:
             raise InputError("The follower can answer no x, so there is nothing to ask.")
         self.states = [low for low, _ in self.network.boxes()]
         self._told: set[bytes] = set()
+        """The states whose φ some question needs."""
+        self._asked: set[bytes] = set()
+        """The states whose φ the questions written so far ask for."""
 
-    def phi(self) -> Question:
+    def choose_state(self) -> Ints:
         """The state 0 is too easy, and so is the one that leaves the follower worst off."""
         states, values = self.states[-1], self.network.values
         terminals = list(range(len(states)))
@@ -88,7 +117,10 @@ class _Teacher:
         def flaws(k: int) -> tuple[bool, ...]:
             return states[k].tobytes() in self._told, values[k] == values.max(), not states[k].any()
 
-        state = states[min(terminals, key=flaws)]
+        return np.asarray(states[min(terminals, key=flaws)])
+
+    def phi(self, state: Ints) -> Question:
+        self._asked.add(state.tobytes())
         answer = self._answer(state)
         assert answer is not None
         ask = f"What is φ, the follower's best value, at the state {self._text(state)}?"
@@ -100,17 +132,18 @@ class _Teacher:
             blanks=[("φ =", self.form.follower_objective(answer.value))],
         )
 
-    def symmetry(self) -> Question | None:
-        """In the layer above the terminals, where a node has just two ways to go on."""
+    def choose_nodes(self) -> list[int]:
+        """Return a node and those to compare it with, from the layer above the terminals, where a
+        node has just two ways to go on."""
         network, depth = self.network, len(self.network.layers) - 1
         if depth < 1 or network.widths[depth] < 2:
-            return None
+            return []
         states, classes = self.states[depth], reduction(network)[1][depth]
         texts = [self._text(state) for state in states]
         nodes = list({text: node for node, text in enumerate(texts)}.values())
         nodes = [node for node in nodes if texts.count(texts[node]) == 1]
         if len(nodes) < 2:
-            return None
+            return []
         self.random.shuffle(nodes)
         first = max(nodes, key=lambda node: min(2, int((classes[nodes] == classes[node]).sum())))
         mates = [node for node in nodes if node != first and classes[node] == classes[first]]
@@ -118,12 +151,19 @@ class _Teacher:
         # Those that agree on one arc are the likeliest to be mistaken for it.
         others.sort(key=lambda node: -int((self._ends(node) == self._ends(first)).sum()))
         offered = sorted([*mates[:2], *others][:_MOST_OPTIONS], key=lambda k: texts[k])
+        self._told |= {self.states[-1][k].tobytes() for k in self._below([first, *offered])}
+        return [first, *offered]
 
-        terminals = np.setdiff1d(network.children[depth][[first, *offered]], [-1]).tolist()
-        self._told |= {self.states[-1][k].tobytes() for k in terminals}
-        given = [self._terminal_text(k) for k in terminals]
+    def symmetry(self, first: int, offered: list[int]) -> Question:
+        network, depth = self.network, len(self.network.layers) - 1
+        texts, classes = list(map(self._text, self.states[depth])), reduction(network)[1][depth]
+        mates = [node for node in offered if classes[node] == classes[first]]
+        given = [
+            self._terminal_text(k, is_hidden=self.states[-1][k].tobytes() in self._asked)
+            for k in self._below([first, *offered])
+        ]
         shift = self._text(list(columns(self.form.steps, network.layers))[-1])
-        right = [texts[node] for node in offered if node in mates]
+        right = [texts[node] for node in mates]
         prompt = [
             f"The last layer decides {short(network.layers[-1].label)}: a dashed arc keeps the "
             f"state, and a solid arc adds {shift}. These terminals are known:",
@@ -142,10 +182,10 @@ class _Teacher:
             options=[(texts[node], node in mates) for node in offered],
         )
 
-    def merge(self) -> Question | None:
+    def choose_pair(self) -> Pair | None:
         """The most telling merge has a corner that is neither of its states, and a worse value."""
 
-        def merit(pair: tuple[Ints, Ints]) -> tuple[bool, ...]:
+        def merit(pair: Pair) -> tuple[bool, ...]:
             corner = np.minimum(*pair)
             answer, own = self._answer(corner), [self._answer(state) for state in pair]
             is_worse = answer is not None and all(
@@ -155,11 +195,14 @@ class _Teacher:
             return answer is not None, corner.tobytes() not in self._told, is_worse, is_new
 
         pair = max(self._pairs(), key=merit, default=None)
-        if pair is None:
-            return None
+        if pair is not None:
+            self._told.add(np.minimum(*pair).tobytes())
+        return pair
+
+    def merge(self, pair: Pair) -> Question:
         low, high = np.minimum(*pair), np.maximum(*pair)
         answer, blanks = self._answer(low), list[tuple[str, float | None]]()
-        self._told.add(low.tobytes())
+        self._asked.add(low.tobytes())
         for name, least, most in zip(self.rows, *user_box(self.form, low, high), strict=True):
             blanks += [(f"{name}: from", float(least)), ("to", float(most))]
         value = None if answer is None else self.form.follower_objective(answer.value)
@@ -172,31 +215,36 @@ class _Teacher:
             blanks=[*blanks, ("φ =", value)],
         )
 
-    def bound(self) -> Question | None:
+    def choose_trial(self) -> _Trial | None:
         """After one merge of two terminals, only their x can do better than the optimum."""
-        form = self.form
-        if not form.origin.is_exact:
+        if not self.form.origin.is_exact:
             return None
         optimum = min(each.outcome.bound for each in choices_of(self.census, self.deadline))
         found = None
         for pair in self._pairs():
             if answer := self._answer(np.minimum(*pair)):
-                found = pair, answer, self._best_with(pair, answer)
-                if found[2].bound < optimum:
+                found = _Trial(pair, answer, self._best_with(pair, answer), optimum)
+                if found.best.bound < optimum:
                     break
-        if found is None or not np.isfinite([optimum, min(optimum, found[2].bound)]).all():
+        if found is None or not np.isfinite([optimum, min(optimum, found.best.bound)]).all():
             return None
-        pair, answer, best = found
-        self._told.add(np.minimum(*pair).tobytes())
+        self._told.add(np.minimum(*found.pair).tobytes())
+        return found
+
+    def bound(self, trial: _Trial) -> Question:
+        form, (pair, answer, best, optimum) = self.form, trial
+        value = f"the value {self._value(answer)}"
+        if np.minimum(*pair).tobytes() in self._asked:
+            value = "φ at their tightest corner"
         cost, exact = form.objective(min(optimum, best.bound)), signed(form.objective(optimum))
         prompt = (
             f"With the exact network, the flow model gives the optimum, {exact}. Now only the "
-            f"terminals {self._text(pair[0])} and {self._text(pair[1])} merge, and get the value "
-            f"{self._value(answer)}. Which bound does the flow model give?"
+            f"terminals {self._text(pair[0])} and {self._text(pair[1])} merge, and get {value}. "
+            "Which bound does the flow model give?"
         )
         steps = [
             f"Only the x with these two states gain anything. They may now take any y that meets "
-            f"the rows and gives the follower {self._value(answer)} or better.",
+            f"the constraints and gives the follower {self._value(answer)} or better.",
             self._about_the_best(best),
         ]
         verb = "beats" if best.bound < optimum else "does not beat"
@@ -205,7 +253,7 @@ class _Teacher:
         blanks: list[tuple[str, float | None]] = [("bound =", cost)]
         return Question("The bound", [prompt], f"The bound is {signed(cost)}.", steps, blanks)
 
-    def _best_with(self, pair: tuple[Ints, Ints], answer: Response) -> Outcome:
+    def _best_with(self, pair: Pair, answer: Response) -> Outcome:
         census = self.census
         ends_here = (census.states == pair[0]).all(axis=1) | (census.states == pair[1]).all(axis=1)
         chosen_x = np.flatnonzero(ends_here & census.allowed).tolist()
@@ -214,19 +262,23 @@ class _Teacher:
 
     def _about_the_best(self, best: Outcome) -> str:
         if best.status != "optimal":
-            return "None of them meets the leader's rows with such a y, so the bound stays."
+            return "None of them meets the leader's constraints with such a y, so the bound stays."
         x, y = by_name(self.form, best.point)
         cost = signed(self.form.objective(best.bound))
         x_text, y_text = chosen(x, "x", _MOST_LETTERS), chosen(y, "y", _MOST_LETTERS)
         return f"The leader's best among them is {x_text}, with {y_text}: {cost}."
 
-    def _pairs(self) -> Iterator[tuple[Ints, Ints]]:
+    def _pairs(self) -> Iterator[Pair]:
         """Of terminals' states, in an order by chance."""
         states = self.states[-1]
         some = self.random.sample(range(len(states)), min(len(states), _MOST_PAIRS))
         pairs = list(itertools.combinations(some, 2))
         for one, other in self.random.sample(pairs, min(len(pairs), _MOST_PAIRS)):
             yield states[one], states[other]
+
+    def _below(self, nodes: list[int]) -> list[int]:
+        """Return the terminals that these nodes of the last layer but one lead to."""
+        return list(np.setdiff1d(self.network.children[-1][nodes], [-1]).tolist())
 
     def _ends(self, node: int) -> Ints:
         values = np.append(self.network.values, np.inf)
@@ -242,11 +294,11 @@ class _Teacher:
         arcs = zip(("dashed", "solid"), self.network.children[-1][node].tolist(), strict=True)
         return " ".join(f"{text} has no {arc} arc." for arc, k in arcs if k < 0)
 
-    def _terminal_text(self, terminal: int) -> str:
+    def _terminal_text(self, terminal: int, is_hidden: bool = False) -> str:
         """A pessimistic follower's terminals with one φ differ if their worst ties do."""
         form, value = self.form, self.network.values[terminal]
-        text = f"φ{self._bracketed(self.states[-1][terminal])} = {value_text(form, value)}"
-        text = text.replace(" ", UNBROKEN)
+        text = f"φ{self._bracketed(self.states[-1][terminal])} = ".replace(" ", UNBROKEN)
+        text += "the answer to question 1" if is_hidden else value_text(form, value)
         alike = [each for each in np.unique(self.network.values) if each != value]
         alike = [each for each in alike if value_text(form, each) == value_text(form, value)]
         rank = 1 + sum(each < value for each in alike)
@@ -272,7 +324,9 @@ class _Teacher:
 
     def _solved(self, state: Ints) -> list[str]:
         answer = self._answer(state)
-        last = "No y meets these rows." if answer is None else best_answer(self.form, answer.y)
+        last = (
+            "No y meets these constraints." if answer is None else best_answer(self.form, answer.y)
+        )
         return [follower_at(self.form, state), last]
 
     def _answer(self, state: Ints) -> Response | None:

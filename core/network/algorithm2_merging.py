@@ -15,6 +15,7 @@ import numpy as np
 
 from .. import limits
 from ..arithmetic.arrays import Ints
+from ..arithmetic.intervals import activity_range
 from ..errors import InputError, TooLargeError
 from ..follower.follower import follower_of
 from ..problem.form import Form
@@ -51,7 +52,10 @@ def merged_network(
     deadline.check()
     rule = rule_of(merge)
     layers = layers_of(form, rule.order if order is None else order)
-    select = rule.start(form, layers, budget, deadline) if groups is None else by_hand(groups)
+    if groups is None:
+        select = rule.start(form, layers, budget, deadline)
+    else:
+        select = by_hand(groups, layers)
 
     # Line 2: the root.
     top_down = _root(form, layers, rule, record)
@@ -67,7 +71,7 @@ def merged_network(
     # Lines 10 and 11: each terminal gets φ at its tightest corner.
     low, high = top_down.nodes.low, top_down.nodes.high
     least_state = _least_state(top_down, rule)
-    corners = low if least_state is None else np.clip(least_state, low, high)
+    corners = np.clip(least_state, low, high)
     values = follower_of(form).values(corners, deadline.part(_CORNERS_SHARE))
 
     # A correction to line 11. If the corner is infeasible, φ is +∞ there, but other states of the
@@ -85,7 +89,7 @@ def merged_network(
 
     built = with_values(top_down, values, capped, kind="approximate")
     if (corners > low).any():
-        built = _with_least_state(built, least_state)
+        built = _with_least_state(built, least_state, rule)
     return replace(built, timed_out=bool(timed_out.any()))
 
 
@@ -95,7 +99,7 @@ def _check_size(top_down: TopDown) -> None:
         raise TooLargeError(f"The network is too large for so high a budget: {size}.")
 
 
-# The rest is not in the paper, and a rule that is `as_published` goes without it.
+# The rest is not in the paper. With binary x, it changes nothing for a rule that is `as_published`.
 
 
 def _root(form: Form, layers: tuple[Layer, ...], rule: Rule, record: bool = False) -> TopDown:
@@ -104,17 +108,25 @@ def _root(form: Form, layers: tuple[Layer, ...], rule: Rule, record: bool = Fals
     return TopDown(form, layers, join_loose_states=extras, prune_by_leader=extras, record=record)
 
 
-def _least_state(top_down: TopDown, rule: Rule) -> Ints | None:
-    """A corner need be no tighter than any state that the rows of both players allow."""
-    if rule.as_published or not top_down.has_merged:
-        return None
-    return least_allowed_state(top_down.form)
+def _least_state(top_down: TopDown, rule: Rule) -> Ints:
+    """Return the state beyond which no corner needs to lie.
+
+    After a merge, the digits of an integer can pass its upper bound. No x has such a state, and the
+    follower cannot be asked there. Our own rules also use the constraints of both players.
+    """
+    form = top_down.form
+    if top_down.has_merged and not rule.as_published:
+        allowed = least_allowed_state(form)
+        if allowed is not None:
+            return allowed
+    return activity_range(form.steps, form.least, form.most).least.astype(np.int64)
 
 
-def _with_least_state(built: Construction, least_state: Ints | None) -> Construction:
-    """Values at such corners hold only for the x that the leader's rows allow."""
+def _with_least_state(built: Construction, least_state: Ints, rule: Rule) -> Construction:
+    """If the leader's constraints moved the corners, the values hold only where those are met."""
     network = built.network
-    leader_only = network.leader_feasible_only or len(network.form.problem.h) > 0
+    uses_leader_rows = not rule.as_published and len(network.form.problem.h) > 0
+    leader_only = network.leader_feasible_only or uses_leader_rows
     network = replace(network, least_state=least_state, leader_feasible_only=leader_only)
     return replace(built, network=network)
 

@@ -38,14 +38,16 @@ def paper(form: Form, layers: tuple[Layer, ...], budget: int, deadline: Deadline
     return select
 
 
-def by_hand(groups: Groups) -> Selector:
+def by_hand(groups: Groups, layers: tuple[Layer, ...]) -> Selector:
     """Merge the given groups of nodes, and no others."""
+    if max(groups, default=0) > len(layers):
+        raise InputError(f"The merges name layer {max(groups)}, which this network does not have.")
 
     def select(nodes: Nodes, depth: int) -> Merges:
         in_layer = groups.get(depth, [])
         members = [node for group in in_layer for node in group]
         if len(set(members)) < len(members) or not set(members) <= set(range(nodes.width)):
-            raise InputError(f"Layer {depth}: the groups must be distinct nodes of that layer.")
+            raise InputError(f"The merges in layer {depth} must name distinct nodes of that layer.")
         return [(group[0], node) for group in in_layer for node in group[1:]]
 
     return select

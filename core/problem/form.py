@@ -47,9 +47,12 @@ class Form(ScaledProblem):
             raise needs_grid(problem, FOR_A_NETWORK)
         super().__init__(problem, origin, chain)
         self._bound_variables()
+        wide = self.least[: self.nx].copy(), self.most[: self.nx].copy()
+        self._apply_bounds_in_leader_rows()
+        self._refuse_wide_ranges()
         self._scale_states()
         self.allow_for_loose_answers()
-        self._bound_answers()
+        self._bound_answers(*wide)
 
     def model_of_answers(self, leader_rows: Any = True) -> LinearModel:
         """The high point without values of y that are in no best answer, which shrinks big-Ms."""
@@ -91,12 +94,28 @@ class Form(ScaledProblem):
                 if math.isinf(side[j]):
                     side[j] = self._extreme(extremes, j, sign, word)
             most[j] = max(least[j], most[j])
-            if most[j] - least[j] > limits.MAX_LINKING_RANGE:
+        self.least, self.most = least, most
+
+    def _apply_bounds_in_leader_rows(self) -> None:
+        """Treat a leader constraint such as x ≤ 4 as a bound, so that x gets no needless digit."""
+        rows = self.leader_rows
+        is_a_bound = np.diff(rows.matrix.indptr) == 1
+        least, most = implied_bounds(
+            rows.matrix[is_a_bound], rows.sides[is_a_bound], self.least, self.most, self.integer
+        )
+        for j in self.linking:
+            is_narrower = least[j] > self.least[j] or most[j] < self.most[j]
+            if is_narrower and self.variables[j].type != "binary":
+                self.least[j], self.most[j] = least[j], most[j]
+                self.bounded_by_leader_rows = True
+
+    def _refuse_wide_ranges(self) -> None:
+        for j in self.linking:
+            if self.most[j] - self.least[j] > limits.MAX_LINKING_RANGE:
                 raise TooLargeError(
                     f"The leader variable {self.variables[j].name} has more than "
                     f"{limits.MAX_LINKING_RANGE:,} values. Give it tighter bounds."
                 )
-        self.least, self.most = least, most
 
     def _implied_by_follower_rows(self) -> tuple[Floats, Floats]:
         bounds = (self.lower.copy(), self.upper.copy())
@@ -134,8 +153,11 @@ class Form(ScaledProblem):
         self.ceiling = self.states_for(np.maximum(weakest, -_ENDLESS))
         """From this state up, a row no longer binds."""
 
-    def _bound_answers(self) -> None:
-        rows, known = self.rows, (self.least, self.most)
+    def _bound_answers(self, least_x: Floats, most_x: Floats) -> None:
+        """Bound the best responses to the x in these ranges. At a state outside the ranges, the
+        follower may have other best responses, so it must not be asked there."""
+        rows, nx = self.rows, self.nx
+        known = np.append(least_x, self.least[nx:]), np.append(most_x, self.most[nx:])
         least, most = bounds_of_optima(rows.matrix, rows.sides, self.value, *known, self.integer)
         self.answer_lower = np.where(least > self.least, least, self.lower)
         self.answer_upper = np.where(most < self.most, most, self.upper)

@@ -10,6 +10,8 @@ from ..arithmetic.rounding import tidy
 
 _MOST_DIGITS = 12
 """A longer count is written as a power of ten."""
+_FLOAT_DIGITS = 16
+"""A float has no more significant digits."""
 _MOST_LETTERS = 30
 """For the names of a solution's variables, so that a sentence with two solutions fits a line."""
 
@@ -56,11 +58,17 @@ def chosen(values: Mapping[str, float], letter: str, most: int = _MOST_LETTERS) 
     return f"{text} (the rest 0)" if len(used) < len(values) else text
 
 
+def with_digits(value: float, least: int) -> str:
+    """Write at least so many significant digits. A large number keeps its first two decimals."""
+    before_the_point = len(f"{abs(value):.0f}")
+    return f"{value:.{min(max(least, before_the_point + 2), _FLOAT_DIGITS)}g}"
+
+
 def number(value: float) -> str:
-    return f"{tidy(value):.10g}".replace("-", "−")
+    return with_digits(tidy(value), 10).replace("-", "−")
 
 
 def shown(value: float | None) -> str:
     if value is None:
         return "none"
-    return f"{value:.0f}" if value % 1 == 0 else f"{value:.9g}"
+    return f"{value:.0f}" if value % 1 == 0 else with_digits(value, 9)

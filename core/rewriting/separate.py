@@ -197,7 +197,7 @@ def _within_their_ranges(form: Form) -> list[Variable]:
     """
     x, has_room = list(form.problem.x), form.rows.loose.any()
     for j in form.linking.tolist():
-        if has_room or np.isinf(x[j].upper - x[j].lower):
+        if has_room or form.bounded_by_leader_rows or np.isinf(x[j].upper - x[j].lower):
             step = x[j].step or 1  # half a step to spare, since the product is rounded
             spare = step / 2 if x[j].step else 0
             lower, upper = form.least[j] * step - spare, form.most[j] * step + spare

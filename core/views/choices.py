@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from typing import NamedTuple
+
+import numpy as np
 
 from ..arithmetic.arrays import Floats
 from ..errors import InputError, TooLargeError
@@ -24,6 +28,9 @@ class Choice(NamedTuple):
     """The leader's best with this x and a best answer. Its `bound` is +∞ if there is none."""
 
 
+_INFEASIBLE = Outcome("infeasible", math.inf)
+
+
 def small_census(form: Form, deadline: Deadline) -> Census:
     census = census_of(form, deadline)
     if census is None:
@@ -42,8 +49,28 @@ def choices_of(census: Census, deadline: Deadline) -> list[Choice]:
         )
     choices, follower = [], follower_of(census.form)
     for k, (x, state) in enumerate(zip(census.xs, census.states, strict=True)):
-        answer, outcome = follower.respond(state, deadline), Outcome("infeasible", float("inf"))
+        answer, outcome = follower.respond(state, deadline), _INFEASIBLE
         if answer is not None and census.allowed[k]:
             outcome = census.relaxed(k, answer, deadline)
         choices.append(Choice(x, answer, outcome))
     return choices
+
+
+def beyond_the_ranges(form: Form, most: int) -> list[Choice] | None:
+    """List the x that are within their bounds, but outside the ranges that the census covers.
+
+    The follower has no feasible response to these. The result is `None` if they are more than
+    `most`, or if the leader's constraints have set a range.
+    """
+    linking = form.linking
+    lower, upper = form.lower[linking], form.upper[linking]
+    count = np.prod(upper - lower + 1) - np.prod((form.most - form.least + 1)[linking])
+    if count > (0 if form.bounded_by_leader_rows else most):
+        return None
+    found = []
+    for values in itertools.product(*map(np.arange, lower, upper + 1)):
+        x = np.zeros(form.nx)
+        x[linking] = values
+        if (x[linking] < form.least[linking]).any() or (x[linking] > form.most[linking]).any():
+            found.append(Choice(x, None, _INFEASIBLE))
+    return found

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import api
+from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats, unit_vector
 from ..bounds.settings import Settings
 from ..curves.scheduler import Scheduler
@@ -36,6 +38,27 @@ class Hulls(NamedTuple):
     stop: int
     """The corner that is the optimum's x."""
     bounds: dict[str, float | None]
+
+
+def about_hulls(found: Hulls) -> str:
+    """Say what the picture shows. The two relaxations need not differ on the edges that it has."""
+    start = "Both models say that z is the follower's value."
+    if not all(_are_equal(*ends) for ends in found.indicator):
+        return (
+            f"{start} Indicators can mix states that no mix of paths can, so their LP allows a "
+            "whole area where the flow model allows a line."
+        )
+    start += " On the edges drawn here, the LP with indicators also allows only one z for each x."
+    flow, indicator = found.bounds["flow"], found.bounds["indicator"]
+    if flow is None or indicator is None:
+        return start
+    if _are_equal(flow, indicator):
+        return f"{start} The two LP bounds are equal too."
+    return f"{start} Its bound is still weaker, because it allows more elsewhere in the cube."
+
+
+def _are_equal(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=tolerances.ENGINE_SHARE, abs_tol=tolerances.ENGINE)
 
 
 def why_no_hulls(problem: Problem) -> str | None:

@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from ..follower.follower import follower_of
 from ..network.algorithm1_reduction import reduction
 from ..network.algorithm2_merging import merged_network
 from ..network.construction import Construction
+from ..network.layers import columns, root_state
 from ..network.network import Box, Network
 from ..network.orders import Order
 from ..network.state_based import minimal_network, state_based_network
@@ -45,11 +46,18 @@ _MOST_ANSWERS = 500
 """Terminals at which the follower is asked. A picture with more draws them in groups."""
 
 
+class Answer(NamedTuple):
+    """The state that gives a terminal its value, and a best response there if there is any."""
+
+    state: Ints
+    y: Floats | None
+
+
 @dataclass(frozen=True)
 class View:
     network: Network
-    answers: dict[int, Floats | None]
-    """The follower's optimal y at the tightest state of some terminals."""
+    answers: dict[int, Answer]
+    """By terminal, as far as the follower was asked."""
     construction: Construction | None = None
     bound: Bound | None = None
     traffic: Traffic | None = None
@@ -73,15 +81,28 @@ class View:
 
 def view_of(network: Network, seconds: float = ANSWER_SECONDS, **more: Any) -> View:
     """`seconds` are for the follower's answers, which a click on a terminal shows."""
-    answers: dict[int, Floats | None] = {}
-    if network.kind != "reduced" and not network.from_cells:
+    answers: dict[int, Answer] = {}
+    if not network.from_cells:
         follower, deadline = follower_of(network.form), Deadline(seconds)
-        corners = network.corners(*network.terminal_box())
         with contextlib.suppress(OutOfTime):
-            for terminal, state in enumerate(corners[:_MOST_ANSWERS]):
+            for terminal, state in enumerate(_states_to_ask(network)[:_MOST_ANSWERS]):
                 response = follower.respond(state, deadline)
-                answers[terminal] = None if response is None else response.y
+                answers[terminal] = Answer(state, None if response is None else response.y)
     return View(network, answers, traffic=traffic_of(network), **more)
+
+
+def _states_to_ask(network: Network) -> Ints:
+    """Return each terminal's tightest corner. In a reduced network the corner of a class may have
+    another value than the class, so there it is the state of one path to the terminal."""
+    if network.kind != "reduced":
+        return network.corners(*network.terminal_box())
+    states = np.tile(root_state(network.form), (network.widths[0], 1))
+    shifts = columns(network.form.steps, network.layers)
+    for children, shift in zip(network.children, shifts, strict=True):
+        parents, bits = np.nonzero(children >= 0)
+        _, first = np.unique(children[parents, bits], return_index=True)
+        states = states[parents[first]] + bits[first, None] * shift
+    return states
 
 
 def views_of(point: Bound, seconds: float = ANSWER_SECONDS) -> dict[str, View]:

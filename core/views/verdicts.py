@@ -53,6 +53,13 @@ def verdict(point: Bound) -> Verdict:
     return Verdict(f"{lit} the one that sets the bound, with some y. {short_reply}", tuple(details))
 
 
+def no_objection(problem: Problem) -> str:
+    """Say that a relaxed y is bilevel feasible. Another y may be as good for the follower."""
+    if problem.has_pessimist:
+        return "That y is a best response, even with the pessimistic rule for ties."
+    return "That y is a best response, and any tie is broken in the leader's favour."
+
+
 def _in_full(values: dict[str, float], letter: str) -> str:
     return chosen(values, letter, _MOST_LETTERS_OF_NAMES)
 
@@ -63,8 +70,7 @@ def _reply(point: Bound, answer: Response | None, own_y: str | None) -> str:
     if answer is None and point.gives_ties_away:
         return "That is a best answer, but these networks let the leader have ties."
     if answer is None:
-        who = "followers" if point.networks else "follower"
-        return f"The {who} would answer just so, and the bound is the optimum."
+        return f"{no_objection(point.network.form.stated)} So the bound is the optimum."
     form = point.network.form
     relaxed = form.follower_objective(form.value @ form.chain.forward(point.x | point.y))
     best = form.follower_objective(answer.value)

@@ -41,7 +41,8 @@ class Panes(NamedTuple):
 
 def reduced_view(state: View) -> View:
     """The reduced network whose nodes are numbered as the state-based network's classes."""
-    return View(state.reduced, {})
+    answers = {int(state.classes[-1][k]): answer for k, answer in reversed(state.answers.items())}
+    return View(state.reduced, answers)
 
 
 def side_by_side(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...arithmetic.arrays import Floats, Ints
+from ...network.network import Network
 from ...problem.form import Form
 from ...problem.problem import Problem
 from ...problem.words import chosen, number
@@ -38,28 +39,37 @@ def derivation(view: View, terminal: int, low: Ints, high: Ints) -> list[str]:
         return _from_its_x(view, terminal)
     if terminal not in view.answers:
         return []
-    corner, y = network.corners(low, high), view.answers[terminal]
-    steps = [f"The state is A x = {text_of(form, low)}."]
-    if (low < high).any():
-        steps = about_a_box(form, low, high)
-    if (corner > low).any():
-        moved = f"No allowed x has a state tighter than {text_of(form, corner)}"
-        steps.append(f"{moved}, so the corner moves in to there. {_allowed(form)}")
+    state, y = view.answers[terminal]
+    steps = _about_the_state(network, state, low, high)
     value, before = network.values[terminal], network.unstrengthened
     first = value if before is None else before[terminal]
     if y is None:
         cap = f"{value_text(form, first)}: a proven limit on how badly the follower does in the box"
         steps += [
-            follower_at(form, corner),
-            f"No y meets these rows. So the value is a cap, {cap}.",
+            follower_at(form, state),
+            f"No y meets these constraints. So the value is a cap, {cap}.",
         ]
     else:
-        steps += [follower_at(form, corner), best_answer(form, y)]
+        steps += [follower_at(form, state), best_answer(form, y)]
     if first != value:
         proved = f"every x that ends here gives the follower {value_text(form, value)} or better"
         steps.append(f"Max-min then proves that {proved}, which becomes the value.")
     elif y is not None and value_text(form, float(form.d @ y)) != value_text(form, value):
         steps.append(f"The terminal has {value_text(form, value)}, which was proved another way.")
+    return steps
+
+
+def _about_the_state(network: Network, state: Ints, low: Ints, high: Ints) -> list[str]:
+    """Say why a terminal with this box takes its value at this state."""
+    form, text = network.form, text_of(network.form, state)
+    if (low == high).all():
+        return [f"The state is A x = {text}."]
+    if network.kind == "reduced":
+        return [f"Several states have this value and share this terminal. One is A x = {text}."]
+    steps = about_a_box(form, low, high)
+    if (state > low).any():
+        moved = f"No allowed x in the box has a state tighter than {text}"
+        steps.append(f"{moved}, so the corner moves in to there. {_allowed(form)}")
     return steps
 
 
@@ -99,8 +109,10 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
 
 def _allowed(form: Form) -> str:
     if len(form.stated.h):
-        return "An x is allowed if some y meets all rows with it, the leader's too."
-    return "An x is allowed if the follower can answer it."
+        return (
+            "An x is allowed if it is within its bounds and some y meets all constraints with it."
+        )
+    return "An x is allowed if it is within its bounds and the follower can answer it."
 
 
 def text_of(form: Form, state: Ints) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from ...arithmetic.arrays import Floats, Ints
 from ...problem.form import Form
 from ...problem.user_states import box_text, user_box, user_rows
-from ...problem.words import number
+from ...problem.words import number, with_digits
 
 SIGNS = {">=": "≥", "<=": "≤", "=": "="}
 UNBROKEN = "\N{NO-BREAK SPACE}"
@@ -54,7 +54,7 @@ def state_label(form: Form, low: Ints, high: Ints) -> str:
 
 
 def value_text(form: Form, value: float) -> str:
-    return f"{form.follower_objective(value):.6g}".replace("-", "−")
+    return with_digits(form.follower_objective(value), 6).replace("-", "−")
 
 
 def relation_text(form: Form, blurred: bool) -> str:

@@ -20,12 +20,12 @@ from ...network.algorithm1_reduction import reduced
 from ...network.network import Network
 from ...problem.form import Form
 from ...problem.problem import Problem
-from ...problem.words import number, signed
+from ...problem.words import listed, number, signed
 from ...processes.clock import Deadline, OutOfTime
 from ...results import Bound, bound_text, by_name, y_by_name
 from ...rewriting.forms import form_of
 from ...solvers import LinearModel
-from ...views.choices import Choice, choices_of, small_census
+from ...views.choices import Choice, beyond_the_ranges, choices_of, small_census
 from ...views.networks import View, exact_view
 from ..scenes.comparison import reduced_view
 from ..scenes.derivations import named_x, text_of
@@ -53,6 +53,8 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
         choices = choices_of(small_census(form, deadline), deadline)
     except OutOfTime:
         return None
+    unanswered = beyond_the_ranges(form, MOST_ROWS)
+    choices = sorted([*choices, *(unanswered or [])], key=lambda choice: choice.x.tolist())
     view = exact_view(problem, "state", "natural")
     view = view if view.network.nodes <= _MOST_STATE_NODES else reduced_view(view)
     outline = outline_of(view.network)
@@ -65,6 +67,8 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
         about += " The optimal x has a star, and stays on top."
     if len(choices) > MOST_ROWS:
         about += f" Of {len(choices):,} choices, these are the leader's {MOST_ROWS} best."
+    if unanswered is None:
+        about += f" The table covers {_x_ranges(form)}. No other x is feasible."
     if view.network.kind == "reduced":
         about += " The network is the reduced one."
     if len(form.linking) < len(problem.x):
@@ -84,6 +88,19 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
     }
 
 
+def _x_ranges(form: Form) -> str:
+    """Write the ranges that the constraints have made narrower than the variables' bounds."""
+    least, most = form.grid.back(form.least), form.grid.back(form.most)
+    narrowed = (form.least > form.lower) | (form.most < form.upper)
+    return listed(
+        [
+            f"{form.variables[j].name} from {number(least[j])} to {number(most[j])}"
+            for j in form.linking
+            if narrowed[j]
+        ]
+    )
+
+
 def _title(title: str, names: Iterable[str] = ()) -> str:
     return f"{title.replace(' ', UNBROKEN)}\n{', '.join(names)}".strip()
 
@@ -94,7 +111,9 @@ def _x_row(choice: Choice, best: Choice, outline: Outline) -> dict[str, Any]:
     y, phi, cost = "none is feasible", "", ""
     if answer is not None:
         named_y = y_by_name(form, answer.y)
-        cost = "a leader row breaks" if outcome.status == "infeasible" else "without limit"
+        cost = (
+            "a leader constraint is violated" if outcome.status == "infeasible" else "without limit"
+        )
         if outcome.status == "optimal":
             named_y = by_name(form, outcome.point)[1]
             star = "★ " if outcome.bound == best.outcome.bound else ""
@@ -128,8 +147,8 @@ def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
         )
 
     names, arc_of = _column_names(form, model, arcs)
-    rows = [{"cells": ["minimise", linear(model.cost, names)], "lights": ""}]
-    roles = [("the problem's rows", "")] * own_rows + _roles(network)
+    rows = [{"cells": _objective(form, model, names), "lights": ""}]
+    roles = [("the problem's constraints", "")] * own_rows + _roles(network)
     for i in [*range(own_rows, len(roles)), *range(own_rows)]:  # what is new comes first
         role, nodes = roles[i]
         row = matrix[[i]].toarray()[0]
@@ -160,6 +179,16 @@ def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
         "rows": rows,
         "picture": payload(scene),
     }
+
+
+def _objective(form: Form, model: LinearModel, names: list[str]) -> list[str]:
+    """Write the objective in the user's sense and units, so that its optimum is the bound."""
+    text, constant = linear(model.cost / form.cost_factor, names), form.problem.constant
+    if constant and model.cost.any():
+        text += f" {'+' if constant > 0 else '−'} {number(abs(constant))}"
+    elif constant:
+        text = number(constant)
+    return ["minimise" if form.cost_factor > 0 else "maximise", text]
 
 
 def _column_names(form: Form, model: LinearModel, arcs: Arcs) -> tuple[list[str], dict[int, str]]:
@@ -219,9 +248,7 @@ def _ranges(model: LinearModel, names: list[str]) -> str:
 
 
 def _about_the_working_form(form: Form) -> str:
-    sentence = "Inside, both players minimise, rows are turned to ≥, and numbers may be scaled."
-    if form.stated.leader_sense == "max":
-        sentence += " So the leader's objective has the opposite sign here."
+    sentence = "Constraints may be scaled and turned to ≥, and the follower's objective is a cost."
     if len(form.variables) > len(form.stated.x) + len(form.stated.y):
         sentence += (
             " x[4] is the digit of x that is worth 4. A product in brackets is one variable."

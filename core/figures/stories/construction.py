@@ -146,7 +146,7 @@ class _Construction:
             listed += ", and so on"
         where = "its state" if self.network.exact else "the tightest corner of its box"
         if self.network.least_state is not None:
-            where += " that the rows allow"
+            where += " that the bounds and constraints allow"
         sentence = f"Each terminal gets the follower's best value at {where}: {listed}."
         if built.capped.any():
             sentence += " Where that corner is infeasible, it gets a proven cap."

@@ -12,6 +12,7 @@ from ...network.layers import Layer
 from ...network.network import Network
 from ...problem.words import chosen, counted, signed
 from ...results import PYTHON_MIP, TIES_GIVEN_AWAY, by_name, y_by_name
+from ...views.verdicts import no_objection
 from ..scenes.labels import relation_text, short, value_text
 from ..scenes.networks import SETS_THE_BOUND
 from ..scenes.outline import node_id
@@ -107,9 +108,9 @@ class _Story:
         solution = f"The relaxed solution has {chosen(x, 'x')} and {chosen(y, 'y')}."
         self.show(f"{bound} {solution}", network, now)
         if now.answer is None:
-            ending = "The follower would answer just so. The bound is the optimum."
+            ending = f"{no_objection(form.stated)} So the bound is the optimum."
             if now.bound == -math.inf:
-                ending = "The follower would answer just so, so the problem itself is unbounded."
+                ending = f"{no_objection(form.stated)} So the problem itself is unbounded."
             if not form.origin.is_exact:
                 ending = f"That y is a best answer. {TIES_GIVEN_AWAY}"
             self.show(ending, network, now)

@@ -3,6 +3,9 @@
 
 const MOST_WAYS_LISTED = 8;
 
+// A terminal's number alone. Its `ends` also say whether that is φ itself or only a bound on φ.
+const valueOf = (terminal) => lookAt(terminal, 0).value;
+
 function comparison(pane, firstId, secondId) {
   const nodes = new Map(pane.nodes.map((node) => [node.id, node]));
   const arcs = new Map(pane.edges.map((edge) => [`${edge.from}/${edge.bit}`, edge.to]));
@@ -16,9 +19,19 @@ function comparison(pane, firstId, secondId) {
     way.map((bit, k) => `${pane.captions[first.level + k]} ${bit ? "solid" : "dashed"}`).join(", ");
 
   if (first.kind === second.kind) {
-    if (first.ends) return [`${both} are symmetric: both have ${first.ends}.`];
+    if (first.ends && first.ends === second.ends)
+      return [`${both} are symmetric: both have ${first.ends}.`];
+    if (first.ends)
+      return [
+        `${both} are symmetric: both terminals carry ${valueOf(first)}. ` +
+          `For ${names[0]} that means ${first.ends}, and for ${names[1]} it means ${second.ends}.`,
+      ];
     const ways = waysOn(first, child);
-    const lines = ways.map(({ way, end }) => `    ${inWords(way)}: ${end.ends}`);
+    const lines = ways.map(({ way, end }) => {
+      const { ends } = way.reduce(child, second);
+      const each = `${end.ends} from ${names[0]}, and ${ends} from ${names[1]}`;
+      return `    ${inWords(way)}: ${end.ends === ends ? ends : each}`;
+    });
     const isWhole = ways.length > 0 && ways.length <= MOST_WAYS_LISTED;
     const sentence = `${both} are symmetric: every way to go on ends at the same value from both.`;
     return [[sentence, ...(isWhole ? lines : [])].join("\n")];
@@ -35,8 +48,8 @@ function comparison(pane, firstId, secondId) {
   }
   const start = `${both} are not symmetric${way.length ? `. Go on with ${inWords(way)}` : ""}:`;
   if (!one || !other) return [`${start} only from ${names[one ? 0 : 1]} is there such a path.`];
-  if (one.ends === other.ends)
-    return [`${start} both show ${one.ends}, but their worst ties or later digits differ.`];
+  if (valueOf(one) === valueOf(other))
+    return [`${start} both show ${valueOf(one)}, but their worst ties or later digits differ.`];
   const verb = way.length ? "ends at" : "has";
   return [`${start} ${names[0]} ${verb} ${one.ends}, and ${names[1]} ${verb} ${other.ends}.`];
 }

@@ -36,7 +36,7 @@ class Viewer {
   // `downward` fixes the orientation, for a caller that shows one picture after another.
   show(data, downward) {
     if (data.digest === this.data?.digest && downward === this.fixed) return;
-    Object.assign(this, { data, fixed: downward, downward, chosen: new Set() });
+    Object.assign(this, { data, fixed: downward, downward, chosen: new Set(), hovered: null });
     while (this.pictures.length > data.panes.length) this.pictures.pop().destroy();
     while (this.pictures.length < data.panes.length) this.addPicture(data.panes[0].options);
     this.pictures.forEach((picture, k) => picture.load(data.panes[k]));
@@ -197,7 +197,8 @@ class Viewer {
   }
 
   describe(box) {
-    const hasReasons = this.data.panes.some((pane) => pane.nodes.some((node) => node.why));
+    const nodes = this.data.panes.flatMap((pane) => pane.nodes);
+    const hasReasons = nodes.every((node) => node.why || !lookAt(node, 0).value);
     const clicks = `Click ${hasReasons ? "a terminal for its reason, or " : ""}two nodes of a layer to compare them.`;
     let hint = `A path is a choice of x, a node holds its state A x so far, and φ is the follower's best value. ${clicks}`;
     if (this.data.links.length)
