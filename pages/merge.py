@@ -1,25 +1,41 @@
+import re
 from functools import partial
 
 import streamlit as st
 
-from core import bound, read
+from core import InputError, bound, read
 from core.figures.scenes.networks import network_scene
 from core.figures.scenes.outline import Room, outline_of
 from core.network.construction import Construction
 from core.network.merge_rules import RULES
 from core.results import bound_text
 from core.views.networks import MOST_BY_HAND, budget_view, merged_bound
-from ui import advice, controls, jobs, picture, practice, state, views
+from ui import advice, controls, jobs, picture, practice, state, student_work, views
 
 EVERY_NODE = Room(nodes=MOST_BY_HAND, layers=MOST_BY_HAND)
+A_MERGE = re.compile(r"[1-9][0-9]{0,3}(-[0-9]{1,5}){2,}")
+"""In the address, a merge is a layer and then its nodes, as in 2-0-1. "_" separates the merges."""
 
 
-def merge(built: Construction, chosen: list[str]) -> None:
+def save(merges: list[str]) -> None:
+    student_work.write("merges", stamp, "_".join(merges))
+
+
+def add_merge(merges: list[str], built: Construction, chosen: list[str]) -> None:
     depth = int(chosen[0].split(":")[0])
     group = built.members(depth, [int(node.split(":")[1]) for node in chosen])
-    others = [old for old in history[-1].get(depth, []) if old[0] not in group]
-    above = {layer: groups for layer, groups in history[-1].items() if layer < depth}
-    history.append(above | {depth: [*others, group]})
+    save([*merges, "-".join(map(str, [depth, *group]))])
+
+
+def groups_after(merges: list[str]) -> dict[int, list[list[int]]]:
+    """Return each layer's groups of nodes. A merge cancels those in the layers below it."""
+    groups: dict[int, list[list[int]]] = {}
+    for merge in merges:
+        depth, *group = map(int, merge.split("-"))
+        others = [old for old in groups.get(depth, []) if old[0] not in group]
+        groups = {layer: each for layer, each in groups.items() if layer < depth}
+        groups[depth] = [*others, group]
+    return groups
 
 
 def compare(width: int) -> None:
@@ -38,9 +54,16 @@ def compare(width: int) -> None:
 
 def merge_by_hand() -> None:
     with st.container():
+        text = student_work.read("merges", stamp)
+        merges = text.split("_") if text else []
+        if not all(map(A_MERGE.fullmatch, merges)):
+            student_work.report_damage("merges", stamp)
+            return
         settings = controls.settings(merge="paper", order=order)
-        job = jobs.start(budget_view, problem, 1, settings, groups=history[-1])
+        job = jobs.start(budget_view, problem, 1, settings, groups=groups_after(merges))
         view = views.growing(job)
+        if merges and isinstance(job.error, InputError):
+            st.button("Start again", on_click=save, args=([],))
         remedies: dict[str, advice.Remedy] = {
             "Let a rule merge it": "overview",
             "Open a small sample": lambda: state.load(read("merging")),
@@ -52,13 +75,13 @@ def merge_by_hand() -> None:
     left, right = st.columns([3, 1])
     with left:
         scene = network_scene(view, outline_of(view.network, room=EVERY_NODE))
-        picture.draw(scene, "merge", 130, partial(merge, view.construction))
+        picture.draw(scene, "merge", 130, partial(add_merge, merges, view.construction))
     with right:
         width = max(1, *view.network.widths)
         st.markdown(f"Widest layer: **{width:,}**\n\nYour bound: **{bound_text(view.bound)}**")
         if not st.toggle("Hide the rules' results", key="hide_rules"):
             compare(width)
-        st.button("Undo merge", on_click=history.pop, disabled=len(history) == 1)
+        st.button("Undo merge", on_click=save, args=(merges[:-1],), disabled=not merges)
         st.caption("Work from the top: a merge rebuilds the layers below it.")
         if state.sample_name() == "merging":
             st.caption(
@@ -68,10 +91,10 @@ def merge_by_hand() -> None:
 
 
 problem, order = state.problem(), controls.order()
-history = st.session_state.setdefault("by_hand", {}).setdefault((problem.fingerprint, order), [{}])
+stamp = student_work.stamp_of(problem, order)
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.heading("Practice", "state", "phi", "symmetry", "box", "bound", "budget")
-    shown = controls.view("practice", ("Merge by hand", "Questions"))
+    shown = controls.choice("practice", "View")
 if shown == "Questions":
     controls.sidebar()
     practice.show(problem)

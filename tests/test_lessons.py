@@ -17,8 +17,14 @@ from helpers import ALGEBRA
 from oracle import Oracle
 
 import valuenet.core as vn
+from valuenet.core.bounds.settings import Settings
 from valuenet.core.cli import main
+from valuenet.core.figures.paper.drawing import drawing_of
+from valuenet.core.figures.paper.exports import to_tikz
+from valuenet.core.figures.paper.tex_letters import tex_text
+from valuenet.core.figures.scenes.comparison import reduced_view, side_by_side
 from valuenet.core.lessons.questions import questions
+from valuenet.core.views.networks import budget_view, exact_view
 
 HOMEWORK = vn.read(ALGEBRA / "homework.bilevel")
 NAMES = ["<img src=//a.test/i onerror=alert(1)>", "</script><b>", r"\input{x}$%&#_^~"]
@@ -92,6 +98,26 @@ def test_a_lesson_works_from_disk(reader, tmp_path):
         box.set_checked(is_right)
     form.get_by_text("Check").click()
     expect(form).to_contain_text("Right.")
+
+    means = {"1,250": [1.25, 1250], "1 250": [1250], "−1,250,000.5": [-1250000.5], "0,250": [0.25]}
+    means |= {"2,5": [2.5], "7/2": [3.5], "None": [None], "1/0": [], "1,2,3": [], "": []}
+    for text, numbers in means.items():
+        assert reader.page.evaluate("text => [...new Set(readings(text))]", text) == numbers
+
+
+@needs_chromium
+def test_a_bound_is_not_called_phi_when_two_nodes_are_compared(reader, tmp_path):
+    (path,) = vn.lesson(vn.read("knapsack"), tmp_path / "lesson.html", budget=7)
+    reader.page.goto(path.as_uri())
+    reader.button("Three networks").click()
+    script = """(root) => {
+      const { pane } = root.viewer.pictures[2];
+      const ids = ["6", "5…7"].map((name) => pane.nodes.find((n) => n.ends && n.name === name).id);
+      return comparison(pane, ...ids)[0];
+    }"""
+    said = in_view(reader, ".vn[data-drawn]").evaluate(script)
+    assert "For 6 that means φ = 12, and for 5…7 it means φ ≥ 12." in said
+    expect(in_view(reader, ".vn-details")).to_contain_text("Click a terminal for its reason")
 
 
 @needs_chromium
@@ -230,6 +256,40 @@ def test_each_screen_is_exported_with_its_name_budget_and_bound(tmp_path):
         command = ["pdflatex", "-halt-on-error", f"{name}.tex"]
         printed = subprocess.run(command, cwd=tmp_path, capture_output=True).stdout.decode("latin1")
         assert f"({len([*tmp_path.glob(f'{name}*.svg')])} page" in printed, printed[-800:]
+
+
+def three_networks(problem, budget):
+    exact = exact_view(problem, "state", "natural")
+    merged = budget_view(problem, budget, Settings("paper", "natural"))
+    return side_by_side([exact, reduced_view(exact), merged])
+
+
+def test_three_exported_networks_run_in_one_direction():
+    panes = three_networks(vn.read("climb"), 2)
+
+    def runs_downward(drawing):
+        places = [text.place for text in drawing.texts if text.style == "caption"]
+        count = len(next(iter(panes.scenes.values())).captions)
+        return {places[k][0] == places[k + 1][0] for k in range(0, len(places), count)}
+
+    alone = [runs_downward(drawing_of(scene)) for scene in panes.scenes.values()]
+    assert {True} in alone and {False} in alone
+    assert len(runs_downward(drawing_of(panes))) == 1
+
+
+def test_tikz_prints_letters_with_accents(tmp_path):
+    signs = map(chr, range(0xA1, 0x2800))
+    known = [sign for sign in signs if tex_text(sign)[0] in "$\\"]
+    scene = three_networks(SYMMETRY, 2).scenes.popitem()[1]
+    scene.heading = ["Übung für José: Straße, č, λ", " ".join(known)]
+    text = to_tikz(drawing_of(scene))
+    assert r"\"{U}bung f\"{u}r Jos\'{e}: Stra\ss{}e, \v{c}, $\lambda$" in text
+    if shutil.which("pdflatex"):
+        (tmp_path / "t.tex").write_text(text, "ascii")
+        done = subprocess.run(
+            ["pdflatex", "-halt-on-error", "t"], cwd=tmp_path, capture_output=True
+        )
+        assert done.returncode == 0, done.stdout[-800:]
 
 
 @needs_chromium

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import asdict
+from typing import Any
 
 import streamlit as st
 
-from core import Problem
+from core import InputError, Problem, read, samples
 from core.figures.screens.statement import statement
-from core.lessons.questions import questions
-from core.lessons.variants import MOST_SEED, variant
+from core.lessons.questions import Question, questions
+from core.lessons.variants import MOST_SEED, is_variant, name_and_seed, variant
 from core.lessons.worksheet import sheet_and_key
 
-from . import advice, handouts, jobs, picture, state
+from . import advice, handouts, jobs, links, picture, state, student_work
 
 
 def show(problem: Problem) -> None:
@@ -22,7 +24,7 @@ def show(problem: Problem) -> None:
         asked = jobs.result("Making the questions", questions, problem)
         if asked is None:
             return
-        picture.questions([asdict(question) for question in asked])
+        _ask(asked, student_work.stamp_of(problem))
     with left:
         with st.container(horizontal=True, gap="xsmall"):
             sheet, key = sheet_and_key(problem, asked)
@@ -31,12 +33,33 @@ def show(problem: Problem) -> None:
         _offer_a_variant(problem)
 
 
+def _ask(asked: list[Question], stamp: str) -> None:
+    """Show the questions with the work so far. `web/questions.js` says what that consists of."""
+
+    def save(report: dict[str, Any]) -> None:
+        work = report["work"] if any(report["work"]) else []
+        student_work.write("answers", report["stamp"], "_".join(work))
+
+    counts = [len(question.blanks) + len(question.options) + 1 for question in asked]
+    with st.container():
+        text = student_work.read("answers", stamp)
+        if text and text.count("_") + 1 != sum(counts):
+            student_work.report_damage("answers", stamp)
+            text = ""
+    texts = iter(text.split("_"))
+    content = [
+        asdict(question) | {"stamp": stamp, "work": [next(texts, "") for _ in range(count)]}
+        for question, count in zip(asked, counts, strict=True)
+    ]
+    picture.questions(content, save)
+
+
 def _offer_a_variant(problem: Problem) -> None:
     """Each seed starts from the same problem, so that a seed means the same to everyone."""
     session = st.session_state
-    original = session.get("original_of", {}).get(problem, problem)
-    about = "Each seed gives a problem of the same size with other numbers."
-    seed = st.number_input("Seed", 0, MOST_SEED, key=state.kept("seed", 1), help=about)
+    with st.container():
+        original = _original_of(problem)
+    seed = _seed()
     advice.warn_of_rewriting(problem, "Taking a seed's problem")
     if st.button("Take the problem of this seed"):
         session.wanted_variant = original, seed
@@ -46,5 +69,51 @@ def _offer_a_variant(problem: Problem) -> None:
             del session.wanted_variant
             if job.result is not None:
                 state.load(job.result)
-                session.original_of = {job.result: original}
+                session.originals.add(original)
                 st.rerun()
+
+
+def _original_of(problem: Problem) -> Problem:
+    """Return the problem that a seed made this one from, or else this one.
+
+    The address holds that original. The session also remembers earlier ones, for after an Undo.
+    """
+    session, named = st.session_state, name_and_seed(problem)
+    known = session.setdefault("originals", set())
+    if named and named[0] in samples():
+        known.add(read(named[0]))
+    is_damaged = False
+    try:
+        if session.original:
+            known.add(links.problem_of(session.original))
+    except InputError:
+        message = "The original problem in this link is damaged or cut short."
+        advice.offer(message, {"Go on without it": {"original": ""}}, warning=True)
+        is_damaged = True
+    original = next((each for each in known if is_variant(problem, each)), None)
+    token = links.token_for(original) if original else None
+    if session.original != (token or "") and not is_damaged:
+        session.original = token or ""
+        st.rerun()
+    if named and original is None:
+        st.warning(
+            "This problem has been edited, or its original is not known. A seed now starts from "
+            "this problem, so it gives other numbers than it does for the original."
+        )
+    return original or problem
+
+
+def _seed() -> int:
+    """Show the seed's box. The address holds the seed as a text."""
+    session = st.session_state
+
+    def changed() -> None:
+        session.seed = str(session.seed_box)
+
+    is_valid = re.fullmatch("[0-9]{1,10}", session.seed) and int(session.seed) <= MOST_SEED
+    session.seed_box = int(session.seed if is_valid else state.TEXTS["seed"])
+    about = "Each seed gives a problem of the same size with other numbers."
+    seed = st.number_input("Seed", 0, MOST_SEED, key="seed_box", on_change=changed, help=about)
+    if not is_valid:
+        st.warning(f"The seed in this link is not an integer from 0 to {MOST_SEED:,}.")
+    return int(seed)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from numbers import Integral
 
@@ -46,6 +47,21 @@ def variant(problem: Problem, seed: int, time_limit: float | None = None) -> Pro
             f"None of {_TRIES} problems like this one has an optimum, so none is given."
         )
     return found[0]
+
+
+def name_and_seed(problem: Problem) -> tuple[str, int] | None:
+    """Return the original's name and the seed, if the problem is named like a variant."""
+    named = re.fullmatch(r"(.*), seed ([0-9]{1,10})", problem.name, re.DOTALL)
+    return (named[1], int(named[2])) if named else None
+
+
+def is_variant(problem: Problem, original: Problem) -> bool:
+    """Return whether some seed draws exactly this problem from the original. It solves nothing."""
+    named = name_and_seed(problem)
+    if named is None or named[0] != original.name:
+        return False
+    random = np.random.default_rng(named[1])
+    return any(_drawn(original, random, named[1]) == problem for _ in range(_TRIES))
 
 
 def _drawn(problem: Problem, random: Generator, seed: int) -> Problem:
