@@ -21,8 +21,7 @@ START_AFRESH = {"Start a blank problem": grids.start_blank}
 
 
 def put_in_the_text(text: str) -> None:
-    state.load(problem)
-    text_box.hear(text)
+    text_box.apply(text)
     st.session_state.update({"entry": "Text", state.kept("pasted", ""): ""})
 
 
@@ -47,7 +46,7 @@ controls.sidebar()
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.heading("Problem", "state", "phi")
     advice.buttons(START_AFRESH, "heading")
-has_bad_cell = state.fault() and not st.session_state.typed
+has_bad_cell = state.fault() and not state.version().mistyped
 shows_grids = st.session_state.setdefault("entry", "Grids" if has_bad_cell else "Text") == "Grids"
 wide = shows_grids and draft.fits(problem) and len(problem.x + problem.y) in WIDE_GRIDS
 entry, summary = st.columns([3, 1] if wide else [11, 9], gap="medium")
@@ -57,7 +56,7 @@ with entry:
     with as_text:
         text_box.editor()
     with in_grids:
-        if draft.fits(problem) or st.session_state.draft:
+        if grids.hold_the_problem():
             grids.editor()
         elif problem.followers or problem.products:
             advice.offer(
@@ -66,7 +65,7 @@ with entry:
         else:
             advice.offer("This problem is too large for the grids.", START_AFRESH)
     with pasted:
-        if st.session_state.draft:
+        if grids.hold_the_problem():
             grids.paste_box(put_in_the_text)
         else:
             advice.offer("Pasting fills the grids, which this problem does not fit.", START_AFRESH)
@@ -101,7 +100,7 @@ with summary:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Download:", width="content")
         for ending, label in DOWNLOADS.items():
-            if ending == "bilevel" and (typed := st.session_state.typed):
+            if ending == "bilevel" and (typed := state.version().in_the_box):
                 name = f"{formats.file_stem(problem)}.bilevel"
                 st.download_button(label, typed.text, name, on_click="ignore")
             elif can_be_written(ending):

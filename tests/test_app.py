@@ -96,7 +96,7 @@ def test_type_a_problem_and_share_it(visitor, browser, server):
     expect(grid.locator(".dvn-scroller")).to_have_css("background-image", re.compile("255, 0, 0"))
     visitor.go("Overview")
     visitor.sees("as it was before an edit that is not valid")
-    visitor.button("Mend the edit").click()
+    visitor.button("Fix the edit").click()
     visitor.sees("'oops' is no number. Your entries are kept")
     visitor.settle()
     for size in ("1", "2"):

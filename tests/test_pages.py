@@ -76,6 +76,10 @@ def words(app):
     return " ".join(found)
 
 
+def problem_of(app):
+    return app.session_state.history.current.problem
+
+
 def press(app, label):
     next(button for button in app.button if button.label == label).click()
     return settled(app)
@@ -110,8 +114,10 @@ def test_every_released_address_opens_its_page_and_problem(release):
                 assert app.subheader[0].value.replace("\\", "").endswith(value)
             elif key == "problem":
                 saved = vn.read(min(release.glob("*.json"), key=lambda path: len(path.name)))
-                assert app.session_state[key].fingerprint == saved.fingerprint
-            elif (key, value) != ("stop", "8"):  # the last stop is 7, so that opens the first
+                assert problem_of(app).fingerprint == saved.fingerprint
+            elif (key, value) == ("stop", "8"):
+                assert "Stop 8 of 8" in words(app)
+            else:
                 assert str(app.session_state[key]) == value
 
 
@@ -141,7 +147,9 @@ def test_advice_has_its_button():
 
 
 def test_the_bad_cells_of_a_draft():
-    draft = opened("problem?sample=symmetry").session_state["draft"]
+    from ui.draft import Draft
+
+    draft = Draft(problem_of(opened("problem?sample=symmetry")))
     draft.cells |= {("f", "f2", "y1"): "1,000", ("o", "follower", "x1"): "two"}
     draft.cells |= {("v", "x2", "lower"): "5", ("v", "y1", "name"): "x1"}
     assert draft.bad_cells("f") == [("f2", "y1")] and draft.bad_cells("o") == [("follower", "x1")]
@@ -151,10 +159,15 @@ def test_the_bad_cells_of_a_draft():
 
 
 def test_a_leaders_term_in_a_draft_gets_a_note():
+    from ui.draft import Draft
+    from ui.versions import Version
+
     app = opened("problem?sample=symmetry")
-    app.session_state["draft"].cells["o", "follower", "x1"] = "2"
+    draft = Draft(problem_of(app))
+    draft.cells["o", "follower", "x1"] = "2"
+    app.session_state.history.add(Version(draft.problem(), draft=draft))
     assert "cannot change its answer" in words(settled(app)) and not app.error
-    assert app.session_state["draft"].problem().fingerprint == vn.read("symmetry").fingerprint
+    assert problem_of(app).fingerprint == vn.read("symmetry").fingerprint
 
 
 @pytest.mark.parametrize("page", sorted(set(SAYS) - {"tour", "study", "solve"}))
@@ -175,7 +188,7 @@ def test_solving_needs_a_grid_only_for_an_integer_follower():
     app = press(press(press(app, "Solve"), "Use a grid, in steps of 0.1"), "Solve")
     assert app.metric[1].value == "4.1" and "for the gridded problem" in words(app)
     assert press(press(app, "Halve the step"), "Solve").metric[1].value == "4.05"
-    assert press(app, "No grid").session_state["problem"].grid == {}
+    assert problem_of(press(app, "No grid")).grid == {}
 
 
 def test_the_solve_page_names_the_structure_and_the_method():
@@ -230,7 +243,7 @@ def resized(app):
 def test_text_and_grids_are_two_views_of_one_problem():
     app = typing(opened("problem?sample=climb"), HOMEWORK)
     homework = vn.parse(HOMEWORK, "my problem")
-    assert app.session_state.problem.fingerprint == homework.fingerprint
+    assert problem_of(app).fingerprint == homework.fingerprint
     assert app.dataframe[0].value["rhs"].tolist() == ["10", "9"]
     assert "trucks" in app.latex[0].value
     for page in ("solve", "problem"):
@@ -238,9 +251,9 @@ def test_text_and_grids_are_two_views_of_one_problem():
     assert app.text_area[0].value == HOMEWORK
     text = resized(app).text_area[0].value
     assert "#" not in text and "hours" not in text and "space:" in text
-    assert press(app, "Undo: back to my problem").text_area[0].value == HOMEWORK
-    assert app.session_state.problem.fingerprint == homework.fingerprint
-    assert "8 x1" in press(app, "Undo: back to climb").text_area[0].value
+    assert press(app, "Undo").text_area[0].value == HOMEWORK
+    assert problem_of(app).fingerprint == homework.fingerprint
+    assert "8 x1" in press(app, "Undo").text_area[0].value
 
 
 def test_text_that_is_not_valid_is_kept():
@@ -249,10 +262,10 @@ def test_text_that_is_not_valid_is_kept():
     assert "Line 12\\, column 40" in app.error[0].value
     line, mark = app.code[0].value.split("\n")
     assert line[mark.index("^") :].startswith("< 9")
-    assert app.session_state.problem.name == "climb"
+    assert problem_of(app).name == "climb"
     settled(app.switch_page("pages/solve.py"))
     assert "as it was before an edit" in app.warning[0].value
-    assert press(app, "Mend the edit").text_area[0].value == wrong
+    assert press(app, "Fix the edit").text_area[0].value == wrong
 
 
 def test_a_link_has_the_text_with_its_comments():
@@ -265,7 +278,7 @@ def test_an_edit_keeps_the_name_of_a_problem_that_is_no_sample():
     problem = vn.generate("knapsack", n_l=2, n_f=2)
     app = opened(f"problem?problem={to_token(problem)}")
     typing(app, app.text_area[0].value + "# checked")
-    assert app.session_state.problem.fingerprint == problem.fingerprint
+    assert problem_of(app).fingerprint == problem.fingerprint
 
 
 def test_algebra_in_the_matrix_box_is_offered_the_text():
@@ -273,7 +286,7 @@ def test_algebra_in_the_matrix_box_is_offered_the_text():
     assert "looks like algebra" in words(app)
     press(app, "Put it in the text")
     assert [box.value for box in app.text_area] == [HOMEWORK, ""]
-    assert (app.session_state.entry, app.session_state.problem.x[0].name) == ("Text", "trucks")
+    assert (app.session_state.entry, problem_of(app).x[0].name) == ("Text", "trucks")
 
 
 def test_a_text_that_is_too_long_is_kept_and_not_read():
@@ -296,7 +309,7 @@ def test_a_tie_leads_to_the_pessimistic_problem():
     press(press(app, "Make it pessimistic"), "Solve")
     assert app.metric[1].value == "7" and app.sidebar.toggle[0].value
     settled(app.sidebar.toggle[0].set_value(False).run())
-    assert not app.session_state.problem.pessimistic
+    assert not problem_of(app).pessimistic
 
 
 def test_many_followers_are_drawn_one_at_a_time():
@@ -316,7 +329,7 @@ def test_a_continuous_price_is_offered_a_grid():
     for page in ("overview", "problem"):
         app = opened(f"{page}?problem={to_token(problem)}")
         assert "multiplies a follower variable" in words(app) and not app.error
-    assert press(app, "Use a grid, in steps of 0.2").session_state.problem.grid
+    assert problem_of(press(app, "Use a grid, in steps of 0.2")).grid
 
 
 def test_three_networks_are_the_papers_unless_the_visitor_chooses():

@@ -73,7 +73,7 @@ def test_an_edit_on_the_overview_ends_a_symmetry(visitor):
     visitor.page.keyboard.press("Backspace")
     visitor.button("Done").click()
     expect(visitor.page.locator(".vn-statement")).to_contain_text("− 4 y1 − y2")
-    visitor.button("Undo: back to symmetry").click()
+    visitor.button("Undo").click()
     visitor.sees("Overview: symmetry")
     visitor.button("Edit").click()
     expect(visitor.text_box).to_have_value(re.compile("- 3 y1 - y2"))

@@ -63,7 +63,12 @@ def test_steps_change_the_text_and_survive_a_reload_and_undo(visitor):
     expect(visitor.page.locator(".vn-statement")).to_contain_text("guards = 4")
     visitor.settle()
     link = visitor.page.url
-    visitor.button("Undo: back to camping").click()
+    undone = 0
+    while visitor.button("Undo").is_enabled():
+        visitor.button("Undo").click()
+        visitor.settle()
+        undone += 1
+    assert undone > 1
     expect(stepper(visitor, "guards")).to_have_value("2")
     sees_optimum(visitor, 16)
 
@@ -147,6 +152,6 @@ def test_the_switch_keeps_the_text_and_the_grids_warn_before_they_lose_it(visito
     visitor.sees("An edit here rewrites the text without its sums")
     visitor.type_cells(0, 0, 1, ["7"])
     expect(visitor.page.get_by_text("rewrites the text")).to_have_count(0)
-    visitor.button("Undo: back to camping").click()
+    visitor.button("Undo").click()
     visitor.tab("Text")
     expect(visitor.text_box).to_have_value(with_sums)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import copy
 import math
-import uuid
 from typing import Any, NamedTuple
 
 from core import InputError, Problem, Variable, limits
@@ -68,7 +68,6 @@ class Draft:
         }
         self.cells: dict[Key, str] = {}
         self.has_steps = bool(problem.grid)
-        self.refresh()
         ids = self.variables()
         for key, v in zip(ids, problem.x + problem.y, strict=True):
             bounds = [str(exact(b)) if b < math.inf else "" for b in (v.lower, v.upper)]
@@ -79,9 +78,11 @@ class Draft:
         self._fill_rows("f", follower_rows(problem))
         self._fill_rows("g", leader_rows(problem))
 
-    def refresh(self) -> None:
-        """Give the widgets new keys, so that they show what was changed behind them."""
-        self.version = uuid.uuid4().hex
+    def copy(self) -> Draft:
+        """Each edit changes a copy, because the history keeps the draft as it was."""
+        other = copy.copy(self)
+        other.sizes, other.cells = dict(self.sizes), dict(self.cells)
+        return other
 
     def _fill(self, grid: str, row: str, columns: list[str], values: list[Any]) -> None:
         for column, value in zip(columns, values, strict=True):
@@ -222,4 +223,3 @@ class Draft:
         rows = ["follower" if target == "d" else "leader"] if grid == "o" else self.ids(grid)
         for row, values in zip(rows, matrix, strict=True):
             self._fill(grid, row, self.ids(letter) if letter else ["rhs"], values)
-        self.refresh()

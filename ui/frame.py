@@ -12,7 +12,20 @@ from core.figures.paper.typeset import markdown_text
 from core.problem.describe import about_the_input
 from core.rewriting.separate import may_have_parts
 
-from . import advice, controls, insides, jobs, links, obstacles, picture, state, steppers, text_box
+from . import (
+    advice,
+    controls,
+    insides,
+    jobs,
+    links,
+    obstacles,
+    picture,
+    state,
+    steppers,
+    tabs,
+    text_box,
+    undo,
+)
 from .pool import Busy
 from .tour import STOPS
 
@@ -53,21 +66,24 @@ def pages() -> dict[str, list[Any]]:
 
 def show(page: Any) -> None:
     name = page.url_path or FIRST_PAGE
-    first_run = "problem" not in st.session_state
+    first_run = not state.has_started()
     links.restore(name)
     text_box.catch_up()
     steppers.catch_up()
+    undo.catch_up()
     if first_run and name == FIRST_PAGE and st.query_params.get("kind") == "Reduced":
         st.switch_page("pages/networks.py")  # release 4529253 had that page at this address
     st.html(f"<style>{_STYLE}</style>")
     with st.container(key="unseen"):
         picture.load_library()
         links.tidy_history()
+        tabs.connect()
         st.components.v2.component("keys", js=_KEYS)(key="keys", data=insides.GRID_PARTS)
     with st.sidebar.container():
         if name == "tour":
             _tour_box()
         else:
+            undo.buttons()
             _problem_box(name)
     links.update(without=("kind",) if name == FIRST_PAGE else ())
     with st.container(key="notices"):
@@ -116,9 +132,6 @@ def _problem_box(page: str) -> None:
         _tie_switch(problem)
     if problem.grid and page != "study":
         obstacles.about_the_grid(problem)
-    if st.session_state.earlier:
-        name = markdown_text(state.title(st.session_state.earlier[-1][0], 20))
-        st.button(f"Undo: back to {name}", on_click=state.undo, type="tertiary")
 
 
 def _tie_switch(problem: Problem) -> None:
@@ -128,7 +141,10 @@ def _tie_switch(problem: Problem) -> None:
 
     key = f"pessimistic {problem.fingerprint}"
     st.session_state[key] = problem.has_pessimist
-    st.toggle("Pessimistic", key=key, on_change=switch, help=controls.TERMS["pessimistic"])
+    about, is_locked = controls.TERMS["pessimistic"], bool(state.fault())
+    if is_locked:
+        about = "Fix the mistake in the problem first."
+    st.toggle("Pessimistic", key=key, on_change=switch, help=about, disabled=is_locked)
 
 
 def _link_pages_named(problem: Problem, but: str) -> None:
@@ -150,7 +166,7 @@ def _tour_box() -> None:
 
 
 def _shows_the_edit(page: str) -> bool:
-    if page == FIRST_PAGE and st.session_state.typed:
+    if page == FIRST_PAGE and state.version().mistyped:
         return not obstacles.may_replace_page(state.problem())
     return page == "problem"
 
@@ -159,15 +175,24 @@ def _warn_of_a_stale_problem() -> None:
     if fault := state.fault():
         advice.offer(
             f"This page shows the problem as it was before an edit that is not valid. {fault}",
-            {"Mend the edit": "problem", "Discard it": state.discard_draft},
+            {"Fix the edit": "problem", "Discard it": state.discard_fault},
             warning=True,
         )
 
 
 def _sharing() -> None:
-    if links.token() is None:
-        st.caption("This problem is too large for a link. To keep or share it, download it.")
+    link = links.parameters_of(state.version())
+    if "kept" not in link:
+        st.caption("The address bar holds this problem and its settings: copy it to share.")
+    elif link.keys() & {"sample", "problem"}:
+        st.caption(
+            "The address bar holds the last valid problem and its settings. Your comments or "
+            "unfinished edits are not in it, and last only while this server keeps them."
+        )
+    else:
+        st.caption(
+            "This problem is too large for a link, so the address works only while this server "
+            "keeps the problem. To keep or share it, download it."
+        )
         label, ending = ("text", "bilevel") if state.problem().source else ("JSON", "json")
         advice.download_problem(f"Download as {label}", state.problem(), ending, key="sidebar")
-    else:
-        st.caption("The address bar holds this problem and its settings: copy it to share.")

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
-import copy
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -22,8 +21,11 @@ from core.problem.problem import RELATIONS
 from core.problem.variables import TYPES
 
 from . import advice, insides, state
-from .draft import GRIDS, MOST, PASTES, Draft, blank
+from .draft import GRIDS, MOST, PASTES, Draft, blank, fits
+from .versions import Version
 
+_EDITOR = "grids"
+"""Their name in the history."""
 _SIZES = {
     "x": "Leader variables",
     "y": "Follower variables",
@@ -49,33 +51,42 @@ def start_blank() -> None:
     state.load(blank())
 
 
-def _edited(draft: Draft) -> None:
-    """A valid draft becomes the current problem. Undo brings back a sample, or a typed text."""
-    sample = state.sample_name() if draft.description else None
-    if sample or st.session_state.typed or state.problem().source:
-        st.session_state.draft = None
-        state.load(state.problem().with_source(None))
-        st.session_state.draft = draft
-    if sample:
+def hold_the_problem() -> bool:
+    return state.version().draft is not None or fits(state.problem())
+
+
+def _current_draft() -> Draft:
+    """Return a copy of the current cells, which may be changed."""
+    version = state.version()
+    return version.draft.copy() if version.draft else Draft(version.problem)
+
+
+def _add(draft: Draft, editor: str = "") -> None:
+    """Add the cells to the history. If they are valid, they become the problem."""
+    old = state.version()
+    if draft.description and (sample := state.sample_name()):
         draft.description = ""
         draft.name = UNNAMED if draft.name == sample else draft.name
-    with contextlib.suppress(InputError):
-        st.session_state.problem = draft.problem()
+    if draft.fault() or draft.problem() == old.problem:
+        state.add(replace(old, mistyped=None, draft=draft), editor)
+    else:
+        state.add(Version(draft.problem(), draft=draft), editor)
 
 
-def _is_outdated(draft: Draft) -> bool:
-    """A browser that has not yet seen the new grids reports the old ones as changed."""
-    return draft is not st.session_state.draft
+def _edit(edition: str, change: Callable[[Draft], None]) -> None:
+    """Apply a widget's report. A browser that lags behind reports the old widgets as changed."""
+    draft = _current_draft()
+    change(draft)
+    if edition == state.history().edition(_EDITOR) and vars(draft) != vars(_current_draft()):
+        _add(draft, _EDITOR)
 
 
 def editor() -> None:
-    if st.session_state.draft is None:
-        st.session_state.draft = Draft(state.problem())
-    draft: Draft = st.session_state.draft
+    draft, edition = _current_draft(), state.history().edition(_EDITOR)
     with st.container(height=_MESSAGE_HEIGHT, border=False, key="draft_message"):
         if fault := draft.fault():
             st.error(markdown_text(f"{fault} Your entries are kept."))
-        elif st.session_state.typed and st.session_state.typed.fault:
+        elif state.version().mistyped:
             st.warning("The text has a mistake. These grids show the problem as it was before.")
         elif state.problem().source:
             advice.warn_of_rewriting(state.problem(), "An edit here")
@@ -84,38 +95,32 @@ def editor() -> None:
         else:
             st.caption("Click a cell and type. Fractions such as 3/4 work. All entries are valid.")
 
-    def changed(field: str, key: str) -> None:
-        if _is_outdated(draft):
-            return
-        if field == "name":
-            draft.name = st.session_state[key]
-        else:
-            draft.sizes[field] = st.session_state[key]
-        _edited(draft)
+    def resize(letter: str, key: str) -> None:
+        _edit(edition, lambda edited: edited.sizes.update({letter: st.session_state[key]}))
+
+    def rename(edited: Draft) -> None:
+        edited.name = st.session_state[name_key]
 
     for place, (letter, label) in zip(st.columns(4), _SIZES.items(), strict=True):
-        key, size = f"size_{letter}{draft.version}", draft.sizes[letter]
+        key, size = f"size_{letter} {edition}", draft.sizes[letter]
         least = 1 if letter == "y" else 0
-        place.number_input(label, least, MOST, size, key=key, on_change=changed, args=(letter, key))
+        place.number_input(label, least, MOST, size, key=key, on_change=resize, args=(letter, key))
     for grid, formula in _FORMULAS.items():
         if draft.rows(grid):
             st.markdown(f"**{GRIDS[grid]}**: {formula}")
-            _grid(draft, grid)
-    key = f"name{draft.version}{draft.name}"
-    st.text_input("Name", draft.name, key=key, on_change=changed, args=("name", key))
+            _grid(draft, grid, edition)
+    name_key = f"name {edition} {draft.name}"
+    st.text_input("Name", draft.name, key=name_key, on_change=_edit, args=(edition, rename))
 
 
-def _grid(draft: Draft, grid: str) -> None:
+def _grid(draft: Draft, grid: str, edition: str) -> None:
     rows, columns = draft.rows(grid), draft.columns(grid)
-    key = f"grid_{grid}{draft.version}{draft.sizes}"
+    key = f"grid_{grid} {edition} {draft.sizes}"
 
-    def changed() -> None:
-        if _is_outdated(draft):
-            return
+    def fill(edited: Draft) -> None:
         for row, cells in st.session_state[key]["edited_rows"].items():
             for column, text in cells.items():
-                draft.cells[grid, rows[int(row)], column] = text or ""
-        _edited(draft)
+                edited.cells[grid, rows[int(row)], column] = text or ""
 
     index = st.column_config.TextColumn("", width=_INDEX_WIDTH, disabled=True)
     looks: dict[str, Any] = {"_index": index}
@@ -138,7 +143,8 @@ def _grid(draft: Draft, grid: str) -> None:
         st.data_editor(
             frame,
             key=key,
-            on_change=changed,
+            on_change=_edit,
+            args=(edition, fill),
             column_config=looks,
             hide_index=grid in "fg",
             width="content",
@@ -173,14 +179,11 @@ def paste_box(to_the_text: Callable[[str], None]) -> None:
         remedy = {"Put it in the text": partial(to_the_text, text or "")}
         advice.offer("This looks like algebra, and this box takes the numbers of a matrix.", remedy)
     elif pressed:
-        draft: Draft = copy.deepcopy(st.session_state.draft)
+        draft = _current_draft()
         try:
             draft.paste(target or "A", text or "")
         except InputError as error:
             st.error(markdown_text(str(error)))
             return
-        if not state.sample_name() and not state.problem().source:  # `_edited` keeps those
-            state.load(state.problem())
-        st.session_state.draft = draft
-        _edited(draft)
+        _add(draft)
         st.rerun()

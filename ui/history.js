@@ -5,7 +5,7 @@
 function isNewPlace(from, to) {
   if (from.pathname !== to.pathname) return true;
   const [before, after] = [from.searchParams, to.searchParams];
-  if (!before.has("sample") && !before.has("problem")) return false;
+  if (!["sample", "problem", "kept"].some((key) => before.has(key))) return false;
   const newSample = after.has("sample") && after.get("sample") !== before.get("sample");
   return newSample || after.get("stop") !== before.get("stop");
 }

@@ -17,6 +17,7 @@ from core.study.titles import in_words
 
 from . import insides
 from .typed import with_other_ties
+from .versions import History, Version
 
 BUDGETS = (*range(1, 17), 20, 25, 32, 50, 64, 100, 128, 256, 512, 1024)
 TIME_LIMITS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)
@@ -53,8 +54,6 @@ TEXTS = {
 }
 """The default of each setting that is a free text."""
 _KEPT_PREFIX = "kept_"
-_UNDO_DEPTH = 20
-"""Problems that each visitor can go back to. They are held in memory."""
 
 
 def keep_widgets() -> None:
@@ -75,65 +74,91 @@ def kept(name: str, default: Any) -> str:
     return _KEPT_PREFIX + name
 
 
-def problem() -> Problem:
-    if "problem" not in st.session_state:  # this page runs without app.py
+def has_started() -> bool:
+    return "history" in st.session_state
+
+
+def history() -> History:
+    if not has_started():  # this page runs without app.py
         if insides.put_app_in_charge():
             st.rerun()
         st.switch_page("app.py", query_params=st.query_params.to_dict())
-    return st.session_state.problem
+    return st.session_state.history
 
 
-def load(new: Problem) -> None:
-    """Replace the problem. The old one, with any unfinished edits, can be had back."""
-    session = st.session_state
-    now = (session.problem, session.draft, session.typed)
-    session.earlier = [*session.earlier[1 - _UNDO_DEPTH :], now]
-    if new.name != session.problem.name:
-        session.vary = ""
-    session.update(problem=new, draft=None, typed=None, x="", notice=None)
+def version() -> Version:
+    return history().current
 
 
-def set_pessimistic(is_pessimistic: bool) -> None:
-    """For all followers. A sample's description would no longer be true."""
-    session, old, is_sample = st.session_state, problem(), bool(sample_name())
-    description = "" if is_sample else old.description
-    wanted = replace(with_ties(old, is_pessimistic), description=description)
-    typed = with_other_ties(old, wanted, is_sample)
-    load(wanted)
-    if typed is not None:
-        session.update(problem=typed.problem, typed=typed)
-    elif old.source is not None:
-        session.notice = (
-            "The switch could not keep the sums and named data of this text, so the problem is "
-            "now written without them. Undo brings them back."
-        )
-
-
-def discard_draft() -> None:
-    """Undo brings it back."""
-    load(problem())
-
-
-def undo() -> None:
-    session = st.session_state
-    if session.earlier:
-        session.problem, session.draft, session.typed = session.earlier.pop()
+def problem() -> Problem:
+    return version().problem
 
 
 def fault() -> str | None:
-    """Why the last edit, of the text or of the grids, has not become the problem."""
-    typed, draft = st.session_state.typed, st.session_state.draft
-    return typed.fault if typed else draft.fault() if draft else None
+    return version().fault
+
+
+def add(new: Version, editor: str = "", replaces: bool = False) -> None:
+    """Make a version the current one, as `History.add` does. All changes come through here."""
+    old = problem()
+    history().add(new, editor, replaces)
+    _reset_after_leaving(old)
+
+
+def load(new: Problem) -> None:
+    """Replace the problem. Undo brings the old one back, with any unfinished edits."""
+    if Version(new).content != version().content:
+        add(Version(new))
+
+
+def move(by: int) -> None:
+    """Undo a change with −1, or redo one with 1."""
+    old = problem()
+    history().move(by)
+    _reset_after_leaving(old)
+
+
+def _reset_after_leaving(old: Problem) -> None:
+    """Reset the settings that name parts of the old problem."""
+    session = st.session_state
+    session.notice = None
+    if problem() != old:
+        session.x = ""
+    if problem().name != old.name:
+        session.vary = ""
+
+
+def discard_fault() -> None:
+    if fault():
+        add(version().without_its_fault())
+
+
+def set_pessimistic(is_pessimistic: bool) -> None:
+    """Set the ties of all followers. A sample loses its description, which may become false."""
+    old, is_sample = version(), bool(sample_name())
+    description = "" if is_sample else old.problem.description
+    wanted = replace(with_ties(old.problem, is_pessimistic), description=description)
+    typed = with_other_ties(old.problem, old.typed, wanted, is_sample)
+    if typed and typed.problem:
+        add(Version(typed.problem, typed))
+        return
+    add(Version(wanted, remarks=old.remarks))
+    if old.typed or old.problem.source:
+        st.session_state.notice = (
+            "The switch could not keep your text, so the problem is now written without its "
+            "comments, sums and named data. Undo brings them back."
+        )
 
 
 @cache
-def _sample_names() -> dict[Problem, str]:
-    return {read(name): name for name in samples()}
+def _sample(name: str) -> Problem:
+    return read(name)
 
 
 def sample_name(of: Problem | None = None) -> str | None:
     """Return the name of the sample that equals this problem, by default the current one."""
-    return _sample_names().get(of or problem())
+    of = of or problem()
+    return of.name if of.name in samples() and _sample(of.name) == of else None
 
 
 def title(problem: Problem, most: int) -> str:

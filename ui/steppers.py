@@ -15,6 +15,7 @@ from core.problem.words import listed
 
 from . import picture, state, what_if
 from .typed import Typed, source_text
+from .versions import Version
 
 _MOST_STEPPERS = 100
 """Any further named numbers can be changed in the text."""
@@ -31,7 +32,7 @@ def show() -> None:
         "numbers": list(numbers.items()),
         "applied": session.get("applied_step"),
         "isLocked": bool(state.fault()),
-        "message": message if refused_for is problem else "",
+        "message": message if refused_for == state.history().edition() else "",
     }
     picture.steppers(content, _keep_step, _keep_request_for_a_chart)
 
@@ -76,25 +77,17 @@ def _apply(entries: Mapping[str, str]) -> None:
         values = checked_values({name: parse_number(entries[name], name) for name in entries})
         changed = {name: value for name, value in values.items() if value != numbers[name]}
         if changed:
-            _load(_with_numbers(problem, changed))
+            state.add(_with_numbers(problem, changed))
         session.refused_step = None, ""
     except InputError as error:
-        session.refused_step = problem, f"The problem is unchanged. {error}"
+        session.refused_step = state.history().edition(), f"The problem is unchanged. {error}"
 
 
-def _with_numbers(problem: Problem, values: Mapping[str, float]) -> Typed:
+def _with_numbers(problem: Problem, values: Mapping[str, float]) -> Version:
     """A sample loses its title, as after any edit, since its description may become false."""
     text = source_text(problem, with_heading=not state.sample_name()) or ""
     typed = Typed(with_numbers(text, values))
-    if typed.fault:
+    if typed.problem is None:
         wanted = listed([f"{name} = {value}" for name, value in values.items()])
         raise InputError(f"The text cannot be read with {wanted}. {typed.fault}")
-    return typed
-
-
-def _load(typed: Typed) -> None:
-    """Steps that follow each other count as one edit, so Undo goes back to before the first."""
-    session = st.session_state
-    if session.typed is None or session.typed is not session.get("stepped_text"):
-        state.load(state.problem())
-    session.update(problem=typed.problem, typed=typed, stepped_text=typed, draft=None, x="")
+    return Version(typed.problem, typed)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-import uuid
+import os
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -13,7 +15,13 @@ from core.formats.remarks import FileNote
 from . import notation_help, state
 from .draft import blank
 from .typed import Typed, as_sentence, written
+from .versions import Version
 
+_BOX, _OVERVIEW = "text box", "overview"
+"""The names of the two editors in the history."""
+_SMALL_LOSS = 20
+"""An edit that deletes fewer characters of an invalid text takes that text's place in the history.
+So Undo skips half-typed lines, and still brings back an invalid text that was overwritten."""
 _HEIGHT = 350
 """Pixels. A message below the box is then still on a laptop's screen."""
 _EXAMPLE = """leader
@@ -27,48 +35,72 @@ follower
        steel, wood in 0..2"""
 
 
-def current() -> str | None:
-    """`None` if the problem is too large to edit. An edit makes a sample the visitor's own, so
-    its text has no title."""
-    if st.session_state.typed:
-        return st.session_state.typed.text
-    if state.problem() == blank():
+def text_of(version: Version) -> str | None:
+    """Return the text to edit, or `None` if the problem is too large for that.
+
+    An edit makes a sample the visitor's own problem, so a sample's text has no title.
+    """
+    if version.in_the_box:
+        return version.in_the_box.text
+    if version.problem == blank():
         return ""
-    return written(state.problem(), with_heading=not state.sample_name())
+    return written(version.problem, with_heading=not state.sample_name(version.problem))
 
 
-def hear(text: str) -> None:
-    """The next click may cut a callback short, so this only keeps the text for `catch_up`."""
-    st.session_state.unread = text
+def hear(edit: Mapping[str, str], editor: str = _OVERVIEW) -> None:
+    """Keep an editor's text and edition for `catch_up`. The next click may cut a callback short."""
+    st.session_state.unread = edit["text"], edit["edition"], editor
 
 
 def catch_up() -> None:
-    """A valid text becomes the current problem. The first edit can be undone."""
-    session = st.session_state
-    text = session.get("unread")
-    if text is not None and text != (current() or ""):
-        typed = Typed(text)
-        if session.typed is None:
-            state.load(state.problem())
-        if typed.problem is not None and typed.problem != session.problem:
-            session.update(draft=None, x="")
-        session.problem = typed.problem or session.problem  # an equal one may have other warnings
-        session.typed = typed
-    session.unread = None
+    """Add the text that was last typed to the history."""
+    if unread := st.session_state.get("unread"):
+        text, edition, editor = unread
+        if edition == state.history().edition(editor):
+            apply(text, editor)
+        else:
+            _keep_late_text(text)
+    st.session_state.unread = None
+
+
+def apply(text: str, editor: str = "") -> None:
+    """Make a valid text the problem, or keep an invalid one beside the last valid problem."""
+    old = state.version()
+    if text != (text_of(old) or ""):
+        is_typing_on = bool(editor and old.mistyped and _loses_little(old.mistyped.text, text))
+        state.add(_with_text(old, text), editor, replaces=is_typing_on)
+
+
+def _keep_late_text(text: str) -> None:
+    """Another change has overtaken this text. That change stands, and Undo leads to the text."""
+    history = state.history()
+    nearby = history.versions[max(0, history.position - 2) : history.position + 3]
+    if all(text != (text_of(version) or "") for version in nearby):
+        previous = history.versions[max(0, history.position - 1)]
+        history.add_before_current(_with_text(previous, text))
+
+
+def _with_text(old: Version, text: str) -> Version:
+    typed = Typed(text)
+    if typed.problem is None:
+        return replace(old, mistyped=typed, draft=None)
+    return Version(typed.problem, typed)
+
+
+def _loses_little(old: str, new: str) -> bool:
+    same_start = len(os.path.commonprefix([old, new]))
+    same_end = len(os.path.commonprefix([old[::-1], new[::-1]]))
+    return len(old) - same_start - same_end < _SMALL_LOSS
 
 
 def editor() -> None:
-    session, text = st.session_state, current()
+    version, edition = state.version(), state.history().edition(_BOX)
+    text, key = text_of(version), f"box {edition}"
     if text is None:
         st.info("This problem is too large to edit as text. What you type here replaces it.")
-    # A text from elsewhere gets a new box, so that a late report of the old one cannot undo it.
-    if session.get(session.get("box_key", "no box")) != (text or ""):
-        session.box_key = f"box{uuid.uuid4().hex}"
-    key = session.box_key
 
     def changed() -> None:
-        if key == session.box_key:
-            hear(session[key])
+        hear({"text": st.session_state[key], "edition": edition}, _BOX)
 
     st.container(key="text_box").text_area(
         "The problem as text",
@@ -79,10 +111,9 @@ def editor() -> None:
         placeholder=_EXAMPLE,
         label_visibility="collapsed",
     )
-    typed = session.typed
-    if typed and typed.fault:
-        st.error(markdown_text(typed.fault))
-        if pointer := typed.pointer():
+    if version.mistyped:
+        st.error(markdown_text(version.fault or ""))
+        if pointer := version.mistyped.pointer():
             st.code(pointer, language=None)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("Type or paste it as it stands on paper.")
@@ -91,12 +122,13 @@ def editor() -> None:
 
 
 def for_the_overview() -> dict[str, Any] | None:
-    """What `web/editor.js` needs."""
-    text, typed = current(), st.session_state.typed
+    """Return what `web/editor.js` needs."""
+    text, typed = text_of(state.version()), state.version().in_the_box
     if text is None:
         return None
+    content: dict[str, Any] = {"text": text, "edition": state.history().edition(_OVERVIEW)}
     if typed is None:
-        return {"text": text, "fault": None, "place": None, "remark": ""}
+        return content | {"fault": None, "place": None, "remark": ""}
     notes = [each for each in typed.remarks if isinstance(each, FileNote)]
     remark = as_sentence(notes[0]) if notes else ""  # the Overview shows the warnings itself
-    return {"text": text, "fault": typed.fault, "place": typed.place, "remark": remark}
+    return content | {"fault": typed.fault, "place": typed.place, "remark": remark}

@@ -98,13 +98,16 @@ def from_file(text: str, problem: Problem) -> Typed | None:
     return typed if typed.problem == problem else None
 
 
-def with_other_ties(problem: Problem, wanted: Problem, is_sample: bool) -> Typed | None:
-    """Return the problem's source with the ties of `wanted`, if reading that gives `wanted`."""
-    text = source_text(problem, with_heading=not is_sample)
+def with_other_ties(
+    problem: Problem, own: Typed | None, wanted: Problem, is_sample: bool
+) -> Typed | None:
+    """Return the problem's own text or its source with the ties of `wanted`, if reading that
+    gives `wanted`."""
+    text = own.text if own else source_text(problem, with_heading=True)
     if text is None:
         return None
     if is_sample:
-        text = heading_of(wanted) + text
+        text = heading_of(wanted) + without_heading(text)[0].lstrip("\n")
     typed = Typed(edits.with_ties(text, wanted.has_pessimist))
     return typed if typed.problem == wanted else None
 

@@ -13,6 +13,7 @@ from core.views.uploads import read_and_suggest
 
 from . import jobs, state
 from .typed import as_sentence, from_file
+from .versions import Version
 
 T = TypeVar("T")
 _READING_SECONDS = 300
@@ -41,12 +42,11 @@ def problem_uploader(label: str) -> bool:
     loaded = read_in_a_worker(read_and_suggest, uploads) if uploads else None
     if loaded is None:
         return False
-    state.load(loaded.problem)
-    if loaded.text is not None:
-        st.session_state.typed = from_file(loaded.text, loaded.problem)
-    if st.session_state.typed:  # its warnings count the lines as the text box shows them
-        st.session_state.problem = st.session_state.typed.problem
-    st.session_state.remarks = {loaded.problem: loaded.remarks}
+    typed = None if loaded.text is None else from_file(loaded.text, loaded.problem)
+    if typed and typed.problem:  # Its warnings count the lines as the text box shows them.
+        state.add(Version(typed.problem, typed))
+    else:
+        state.add(Version(loaded.problem, remarks=tuple(loaded.remarks)))
     if loaded.budget is not None:
         st.session_state.budget = state.nearest_budget(loaded.budget)
     st.session_state.uploads += 1
@@ -55,8 +55,7 @@ def problem_uploader(label: str) -> bool:
 
 def show_remarks() -> None:
     """What the reader said about the text, or about the files while the problem is theirs."""
-    typed = st.session_state.typed
-    remarks = st.session_state.get("remarks", {}).get(state.problem(), ())
+    typed, remarks = state.version().in_the_box, list(state.version().remarks)
     if not typed and not remarks:  # a changed copy of a problem keeps its warnings
         remarks = [FileWarning(each) for each in state.problem().warnings]
     for remark in typed.remarks if typed else remarks:

@@ -17,6 +17,7 @@ from .text import decode
 
 UNNAMED = "my problem"
 """What the app calls a problem that was typed with no title."""
+_DAMAGED = "The link is damaged or cut short. Ask for it again."
 _MOST_NUMBERS = 20_000
 """With more, a link is hopeless, and it is not worth packing the problem to find that out."""
 
@@ -41,16 +42,29 @@ def from_token(token: str) -> Problem:
 
 
 def with_its_text(token: str) -> tuple[Problem, str | None]:
-    """The problem, and the algebra if the token holds that."""
-    if len(token) > limits.MAX_LINK_CHARACTERS:
-        raise TooLargeError(f"The link is longer than {limits.MAX_LINK_CHARACTERS:,} characters.")
+    """Return the problem, and its algebra if the token holds that."""
+    data = _unpacked(token)
     try:
-        (data,) = unpack("link", base64.urlsafe_b64decode(token + "==")).values()
         if kind_of("link", data) == "json" or len(decode(data)) > limits.MAX_TYPED_CHARACTERS:
             return load({"link.json": data}), None
         return _read_text(decode(data)), decode(data)
     except ValueError:
-        raise InputError("The link is damaged or cut short. Ask for it again.") from None
+        raise InputError(_DAMAGED) from None
+
+
+def text_in(token: str) -> str:
+    """Reverse `text_token` for a text that need not be a valid problem."""
+    return _unpacked(token).decode(errors="replace")
+
+
+def _unpacked(token: str) -> bytes:
+    if len(token) > limits.MAX_LINK_CHARACTERS:
+        raise TooLargeError(f"The link is longer than {limits.MAX_LINK_CHARACTERS:,} characters.")
+    try:
+        (data,) = unpack("link", base64.urlsafe_b64decode(token + "==")).values()
+    except ValueError:
+        raise InputError(_DAMAGED) from None
+    return data
 
 
 def _read_text(text: str) -> Problem:

@@ -1,6 +1,7 @@
 // The Overview's statement, which a click turns into a text that can be edited in place.
 
 const TYPING_MILLISECONDS = 250; // the keys must rest this long before Python hears of the text
+const CONFIRM_MILLISECONDS = 3000; // A text that Python has not confirmed by then is sent once more.
 // A comment; or else a sign or a keyword, and then a term's number and its name.
 const TERM =
   /#.*|(?:[-+=≤≥:]|^|\bmin|\bmax|s\.t\.) *(?=[\w.])(?!min|max|s\.t\.)([\d./]*)( *\*? *\w*)(?![\w,:]| +\w)/dgm;
@@ -18,6 +19,7 @@ class Editor {
     };
     this.message.onclick = () => this.goToFault();
     this.box.oninput = () => {
+      this.isEdited = true;
       clearTimeout(this.timer);
       this.timer = setTimeout(() => this.send(), TYPING_MILLISECONDS);
     };
@@ -30,9 +32,14 @@ class Editor {
   // Without `data`, as in a notebook, the statement cannot be edited.
   show(statement, data, onEdit) {
     if (statement !== this.statement) this.typeset.innerHTML = statement; // escaped by statement.py
-    // While the visitor types, what comes back is older than what the box holds.
-    const isNew = data && data.text !== this.data?.text;
-    if (isNew && !this.box.matches(":focus")) this.box.value = this.sent = data.text;
+    // A new edition means that something else has changed the problem, such as Undo or Back.
+    // Within one edition, the text that comes back may be older than what the box holds.
+    if (data?.edition !== this.data?.edition) {
+      this.sendIfUnconfirmed();
+      this.isEdited = false;
+    }
+    if (data && !this.isEdited && this.box.value !== data.text) this.box.value = data.text;
+    if (!this.isEdited) this.sent = this.box.value;
     Object.assign(this, { statement, data, onEdit });
     this.message.textContent = data?.fault ?? data?.remark ?? "";
     this.draw();
@@ -65,10 +72,20 @@ class Editor {
   }
 
   send() {
-    clearTimeout(this.timer);
     if (!this.data || this.box.value === this.sent) return;
     this.wanted = this.isOpen;
-    this.onEdit((this.sent = this.box.value));
+    this.report();
+    this.timer = setTimeout(() => this.sendIfUnconfirmed(), CONFIRM_MILLISECONDS);
+  }
+
+  sendIfUnconfirmed() {
+    if (this.isEdited && this.root.isConnected && this.box.value !== this.data?.text) this.report();
+  }
+
+  report() {
+    clearTimeout(this.timer);
+    this.sent = this.box.value;
+    this.onEdit({ text: this.sent, edition: this.data.edition });
   }
 
   // Where a clicked term's number stands in the text, so that typing replaces it. Terms that are

@@ -1,8 +1,9 @@
 // A list beside a network, from listings.py. Pointing at a row lights its nodes and arcs.
 
 function showListing(root, data) {
-  if (root.shows === data.picture.digest + data.about) return;
-  root.shows = data.picture.digest + data.about;
+  const shows = JSON.stringify({ ...data, picture: data.picture.digest });
+  if (root.shows === shows) return;
+  root.shows = shows;
   root.viewer?.destroy();
   root.replaceChildren();
   root.classList.add("vn-listing");

@@ -1,0 +1,33 @@
+"""The buttons Undo and Redo."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from . import state
+
+_MOVES = {"Undo": -1, "Redo": 1}
+
+
+def buttons() -> None:
+    with st.container(horizontal=True, gap="small"):
+        for label, by in _MOVES.items():
+            is_possible = state.history().can_move(by)
+            st.button(
+                label,
+                key=label,
+                on_click=_request,
+                args=(by,),
+                disabled=not is_possible,
+                width="stretch",
+            )
+
+
+def _request(by: int) -> None:
+    """The move waits for `catch_up`, so that a text that was typed just before it comes first."""
+    st.session_state.requested_move = by
+
+
+def catch_up() -> None:
+    if by := st.session_state.pop("requested_move", None):
+        state.move(by)
