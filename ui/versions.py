@@ -94,10 +94,15 @@ class History:
             self._changes_by[""] += 1
 
     def add(self, version: Version, editor: str = "", replaces: bool = False) -> None:
-        """Make a version the current one. `editor` names the widget in which it was typed."""
+        """Make a version the current one. `editor` names the widget in which it was typed.
+
+        With `replaces`, the version that was current is dropped.
+        """
         earlier = self._all_up_to_now()
         if replaces:
             earlier.pop()
+            if earlier and earlier[-1].content == version.content:
+                version = earlier.pop()  # The edit took the dropped one back.
         self._keep([*earlier, version])
         self._changes_by[editor] += 1
 
