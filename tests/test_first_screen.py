@@ -138,6 +138,17 @@ def test_the_editor_stays_while_the_problem_has_no_network(visitor):
     assert box.evaluate("box => box === document.activeElement") and visitor.faults() == []
 
 
+def test_the_editor_stays_in_view_on_a_phone(visitor):
+    visitor.page.set_viewport_size({"width": 390, "height": 844})
+    visitor.open(f"?problem={text_token(TEXT)}")
+    visitor.button("Edit").click()
+    for text, words in ((TEXT.replace("integer", ">= 0"), "Use a grid"), (TEXT, "proven")):
+        visitor.paste(text)
+        visitor.sees(words)
+        visitor.settle()
+        expect(visitor.text_box).to_be_in_viewport(ratio=0.9, timeout=5_000)
+
+
 def test_a_message_leaves_the_current_line_in_view(visitor):
     visitor.open(f"?problem={text_token(TEXT + 20 * chr(10))}")
     visitor.button("Edit").click()

@@ -81,9 +81,9 @@ function drawCurve(svg, data, current, onPick) {
     const start = (x(last) + x(budgets[budgets.indexOf(last) + 1])) / 2;
     const room = { x: start, y: top, width: width - right - start, height: height - top - bottom };
     appendSvg(svg, "rect", { ...room, class: "vn-unreached" });
-    const words = isRunning ? "yet to come" : "not reached";
-    if (textWidth(words, 13) < room.width)
-      write(words, { x: start + room.width / 2, y: top + room.height / 2 + 4 });
+    const why = isRunning ? "yet to come" : "not reached";
+    const words = [`rule ${data.rule}: ${why}`, why].find((each) => textWidth(each, 13) < room.width);
+    if (words) write(words, { x: start + room.width / 2, y: top + room.height / 2 + 4 });
   }
   appendSvg(svg, "line", {
     x1: x(current),

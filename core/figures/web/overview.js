@@ -56,7 +56,7 @@ class Overview {
     const kinds = append(heading, "div", { className: "vn-switch", role: "group", ariaLabel: "Network" });
     this.kinds = NETWORKS.map((kind) => appendButton(kinds, kind, () => this.pickNetwork(kind)));
     this.about = append(heading, "div", { className: "vn-about" });
-    this.picture = append(network, "div", { style: "visibility: hidden" });
+    this.picture = append(network, "div", { className: "vn-blank" });
     this.viewer = this.picture.viewer = new Viewer(this.picture);
     this.verdict = append(network, "div", { className: "vn-verdict", ariaLive: "polite" });
     this.details = new Aside(network, "Show x and y");
@@ -75,8 +75,12 @@ class Overview {
   show(sent) {
     const warnings = sent.warnings.join("\n");
     if (this.warnings.textContent !== warnings) this.warnings.textContent = warnings;
-    this.root.classList.toggle("vn-alone", !sent.frames);
     const old = this.data;
+    this.root.classList.toggle("vn-alone", !sent.frames);
+    // On a phone the editor stands under the network, so it moves when the network comes or goes.
+    const hasMoved = Boolean(sent.frames) !== Boolean(old?.frames);
+    if (hasMoved && this.editor.box.matches(":focus"))
+      requestAnimationFrame(() => this.editor.box.scrollIntoView({ block: "nearest" }));
     this.data = sent;
     if (!sent.frames) return this.budgetText.replaceChildren("This problem has no network yet.");
 
@@ -155,9 +159,9 @@ class Overview {
       : about;
     this.verdict.textContent = verdict;
     this.details.show(details);
-    const isStale = isComing && this.picture.style.visibility !== "hidden";
-    this.picture.style.visibility = picture || isStale ? "" : "hidden";
+    const isStale = isComing && !this.picture.matches(".vn-blank");
     this.picture.classList.toggle("vn-stale", isStale);
+    this.picture.classList.toggle("vn-blank", !picture && !isStale);
     if (picture) this.viewer.show(picture, (this.downward ??= this.orientation()));
   }
 
