@@ -1,6 +1,7 @@
 """The app's pool: visitors who ask for the same share one run. No page is involved."""
 
 import importlib
+import threading
 from types import SimpleNamespace
 
 import pytest
@@ -15,6 +16,7 @@ def app(monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
     pool, runs, curves = (importlib.import_module(f"ui.{n}") for n in ("pool", "runs", "curve_run"))
     core, link = importlib.import_module("core"), importlib.import_module("core.formats.link")
+    continuing = importlib.import_module("core.views.continuing")
     turns, supervise, own = [], pool.supervise, pool.Pool()
 
     def noted(call, worker, *rest):
@@ -31,14 +33,24 @@ def app(monkeypatch):
         call = runs.Call(core.solve, (problem,), {"threads": 1}, seconds)
         return started(call, runs.Run(runs.key_of(call)))
 
-    def curve(problem, budgets, seconds):
+    def solve_further(problem, seconds):
+        call = runs.Call(continuing.solve_further, (problem, "auto", 1), {}, seconds)
+        return started(call, runs.ContinuedRun(call))
+
+    def curve(problem, budgets, seconds, visitor=None):
         settings, wishes = curves.Settings(), (curves.Wish(tuple(budgets)),)
         call = runs.Call(curves.take_turn, (problem, settings, wishes), {}, seconds)
-        return started(call, curves.CurveRun(problem, settings))
+        return started(call, curves.CurveRun(problem, settings), visitor)
 
     monkeypatch.setattr(pool, "supervise", noted)
-    endless = link.from_token(to_token(endless_problem(120)))
-    yield SimpleNamespace(solve=solve, curve=curve, turns=turns, read=core.read, endless=endless)
+    endless, *others = (link.from_token(to_token(endless_problem(n))) for n in (120, 121, 122))
+    calls = {"solve": solve, "solve_further": solve_further, "curve": curve, "read": core.read}
+    yield SimpleNamespace(
+        **calls, turns=turns, endless=endless, others=others, pool=own, module=pool
+    )
+    for run in list(own._active.values()):
+        for job in list(run.jobs):
+            job.cancelled.set()
     for worker in [
         *own._idle,
         *own._starting,
@@ -94,3 +106,47 @@ def test_a_lost_worker_loses_no_point(app):
     app.turns[0].worker.kill()
     after = bounds(ended(app.curve(app.read("climb"), [3], 60)))
     assert (before, after) == ({1: 0, 2: 9}, {1: 0, 2: 9, 3: 17})
+
+
+def test_a_visitor_with_every_worker_gives_one_up(app, monkeypatch):
+    monkeypatch.setattr(app.module.limits, "MAX_JOBS", 2)
+    greedy = [app.curve(each, [1024], 600, "greedy") for each in [app.endless, *app.others]]
+    eventually(lambda: len(app.turns) == 2)
+    assert bounds(ended(app.curve(app.read("climb"), [2], 60, "modest"))) == {2: 9}
+    assert app.turns[2].call.arguments[0].name == "climb"
+    assert all(job.running for job in greedy)
+    eventually(lambda: len(app.turns) == 4)  # The greedy visitor gets the worker back.
+
+
+def test_a_job_takes_a_freed_worker_while_another_is_starting(app, monkeypatch):
+    eventually(lambda: app.pool._idle)
+    never, noted = threading.Event(), app.module.supervise
+
+    def slow_to_start(call, worker, *rest):
+        if call.function is app.module._warm_up:
+            never.wait()
+        return noted(call, worker, *rest)
+
+    monkeypatch.setattr(app.module, "supervise", slow_to_start)
+    jobs = [app.solve(app.read(name), 60) for name in ("climb", "dip")]
+    assert [ended(job).status for job in jobs] == ["optimal", "optimal"]
+    assert app.turns[0].worker is app.turns[1].worker
+
+
+def test_a_cancelled_solve_keeps_its_worker_and_goes_on(app, monkeypatch):
+    monkeypatch.setattr(app.module.Run, "patience", 60.0)
+    first = app.solve_further(app.endless, 600)
+    eventually(lambda: first.result and first.result.x)
+    first.cancelled.set()
+    stopped = ended(first)
+    eventually(lambda: not app.pool._active, 50)
+    assert stopped.status == "interrupted" and app.turns[0].worker.alive
+    later = ended(app.solve_further(app.endless, 0))
+    assert later.objective <= stopped.objective and later.history[0] == stopped.history[0]
+
+
+def test_a_short_solve_does_not_wait_for_the_end_of_a_long_one(app):
+    long = app.solve_further(app.endless, 600)
+    eventually(lambda: long.result)
+    assert ended(app.solve_further(app.endless, 1)).status == "time_limit"
+    assert long.running and len(app.turns) == 1

@@ -8,7 +8,7 @@ goes on from what is known.
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -53,16 +53,20 @@ def _mine() -> dict[str, Job]:
 def page_run() -> Iterator[None]:
     """Drop the jobs that this run of the page did not ask for, unless they are held.
 
-    Those that were held for another problem go first, so that they free their workers for this one.
+    After a change of the problem they go at once, so that their workers are free for the new one.
     """
-    for name, (key, problem) in list(_held().items()):
-        if problem is not None and problem != state.problem():
-            del _held()[name]
-            _drop(key)
-    st.session_state.asked = {}
+    session = st.session_state
+    if session.get("problem_of_the_jobs") != state.problem():
+        session.problem_of_the_jobs = state.problem()
+        session.held = {name: each for name, each in _held().items() if each[1] is None}
+        _drop_all_but(())
+    session.asked = {}
     yield
-    wanted = {*st.session_state.asked, *(key for key, _ in _held().values())}
-    for key in set(_mine()) - wanted:
+    _drop_all_but(session.asked)
+
+
+def _drop_all_but(asked: Iterable[str]) -> None:
+    for key in set(_mine()) - {*asked, *(key for key, _ in _held().values())}:
         _drop(key)
 
 

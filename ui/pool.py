@@ -130,7 +130,8 @@ class Pool:
                 self._lock.wait(_POLL_SECONDS)
 
     def _take_turn(self, run: Run, worker: Worker, call: Call) -> None:
-        patience, was_cancelled = Deadline(run.patience), False
+        """A turn that is paused, or that nobody waits for, is killed when its patience ends."""
+        patience, was_cancelled, is_paused = Deadline(run.patience), False, False
 
         def hear(result: object) -> None:
             with self._lock:
@@ -140,14 +141,16 @@ class Pool:
             nonlocal patience, was_cancelled
             with self._lock:
                 run.release_jobs()
-                if run.is_turn_wanted():
+                if run.is_turn_wanted() and not is_paused:
                     patience = Deadline(run.patience)
             was_cancelled = patience.passed
             return was_cancelled
 
         def should_stop() -> bool:
+            nonlocal is_paused
             with self._lock:
-                run.is_stopping = run.should_stop() or run is self._next_to_pause()
+                is_paused = run is self._next_to_pause()
+                run.is_stopping = is_paused or run.should_stop()
                 return run.is_stopping
 
         result = supervise(call, worker, hear, is_cancelled, should_stop)
