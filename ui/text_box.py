@@ -81,7 +81,8 @@ def _keep_late_text(text: str) -> None:
 
 
 def _with_text(old: Version, text: str) -> Version:
-    if old.mistyped and text == text_of(valid := old.without_its_fault()):
+    valid = old.without_its_fault()
+    if old.mistyped and text == (text_of(valid) or ""):
         return valid  # So a sample is still a sample once a slip is taken back.
     typed = Typed(text)
     if typed.problem is None:

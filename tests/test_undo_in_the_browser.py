@@ -1,0 +1,73 @@
+"""Undo, Back and a reload in Chromium: the cases that a random visit may miss."""
+
+import re
+
+import pytest
+from browsing import expect, needs_chromium
+from helpers import eventually
+
+import valuenet.core as vn
+from valuenet.core.formats.link import to_token
+
+pytestmark = [needs_chromium, pytest.mark.xdist_group("undo")]
+
+
+def press(visitor, name):
+    visitor.button(name).click()
+    visitor.settle()
+
+
+@pytest.mark.parametrize(("page", "view"), [("Trace an x", "Every x"), ("Flow", "In algebra")])
+def test_a_listing_follows_undo(visitor, page, view):
+    visitor.open("problem?sample=symmetry")
+    visitor.text_box.click()
+    visitor.paste(visitor.text_box.input_value().replace("6 y1", "1 y1"))
+    visitor.sees("Problem: my problem")
+    visitor.go(page)
+    visitor.pick(view)
+    table = visitor.page.locator(".vn-rows")
+    edited = table.inner_text()
+    press(visitor, "Undo")
+    eventually(lambda: table.inner_text() != edited)
+    press(visitor, "Redo")
+    eventually(lambda: table.inner_text() == edited)
+
+
+def test_the_open_editor_follows_back(visitor):
+    visitor.open("?sample=symmetry")
+    visitor.select("Sample", "knapsack")
+    visitor.button("Edit").click()
+    visitor.page.go_back()
+    visitor.sees("Overview: symmetry")
+    expect(visitor.text_box).to_be_focused()
+    expect(visitor.text_box).to_have_value(re.compile("- 3 y1 - y2"))
+
+
+def test_two_edits_of_the_grids_and_a_bad_cell_survive_a_reload(visitor):
+    visitor.open("problem?sample=symmetry")
+    visitor.tab("Grids")
+    cells = visitor.page.get_by_test_id("stDataFrame").first.locator("tbody tr").first
+    for column, text in enumerate(["-7", "-8", "oops"], 1):
+        visitor.type_cells(0, 0, column, [text])
+    eventually(lambda: "kept=" in visitor.page.url)
+    visitor.page.reload()
+    visitor.sees("'oops' is no number")
+    visitor.settle()
+    for row in ("f1-7-8-1", "f1-7-1-1", "f1-1-1-1"):
+        press(visitor, "Undo")
+        expect(cells).to_contain_text(row)
+    visitor.sees("Problem: symmetry")
+
+
+def test_an_upload_that_is_too_large_for_a_link_survives_a_reload(visitor, tmp_path):
+    problem = vn.generate("knapsack", n_l=1500, n_f=1500)
+    assert to_token(problem) is None
+    vn.write(problem, tmp_path / "large.json")
+    visitor.open("problem?sample=symmetry")
+    visitor.upload(tmp_path / "large.json")
+    visitor.sees("too large for a link")
+    eventually(lambda: "kept=" in visitor.page.url)
+    visitor.page.reload()
+    visitor.sees("Leader variables (1,500)")
+    press(visitor, "Undo")
+    visitor.sees("Problem: symmetry")
