@@ -48,7 +48,8 @@ def show(solution: Solution, running: bool) -> None:
             place.dataframe([{player: n, "value": v} for n, v in ranked], height=320)
         st.caption(
             f"{markdown_text(with_minus(solution.about_the_followers()))}. Verified: the "
-            "solution meets every bound and row, and the follower, solved again, does no better."
+            "solution meets every bound and constraint, and the follower, solved again, does no "
+            "better."
         )
         for remark in solution.remarks()[1 if tie and (tie.loss or tie.broken_rows) else 0 :]:
             st.caption(markdown_text(with_minus(remark)))

@@ -104,7 +104,7 @@ def reference(problem: Problem) -> Job:
 def best_solution(problem: Problem, job: Job) -> Solution | None:
     """Return the best solution and bound that the visitor has seen, in this solve or any other.
 
-    It is the same object for as long as nothing better is found.
+    It is the same object for as long as there is no news.
     """
     seen = st.session_state.setdefault("best_seen", {})
     found = [seen.pop(problem, None), job.result]
@@ -120,8 +120,9 @@ def _improved(old: Solution | None, new: Solution | None) -> Solution | None:
     if old is None or new is None:
         return old or new
     best = best_of(old, new)
-    has_same_numbers = (best.objective, best.bound) == (old.objective, old.bound)
-    return old if has_same_numbers and is_proven(best) == is_proven(old) else best
+    is_better = (best.objective, best.bound) != (old.objective, old.bound)
+    is_later = best.seconds > old.seconds  # a solve adds its remarks after its last numbers
+    return best if is_better or is_later or is_proven(best) != is_proven(old) else old
 
 
 def about(view: View, settings: Settings) -> str:

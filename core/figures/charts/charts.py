@@ -70,18 +70,22 @@ def _keep_all_visible(figure: go.Figure) -> None:
     values = [y for trace in figure.data for y in trace.y if y is not None]
     close = _CLOSE_SHARE * (max(values, default=0) - min(values, default=0))
 
-    def meet(one: dict[int, float], other: dict[int, float]) -> bool:
-        shared = one.keys() & other.keys()
-        return any(abs(one[budget] - other[budget]) <= close for budget in shared)
+    def shared_points(k: int, j: int) -> int:
+        budgets = curves[k].keys() & curves[j].keys()
+        return sum(abs(curves[k][budget] - curves[j][budget]) <= close for budget in budgets)
 
-    depths = [0] * len(curves)
-    for k in reversed(range(len(curves))):
-        above = [depths[j] for j in range(k + 1, len(curves)) if meet(curves[k], curves[j])]
-        depths[k] = 1 + max(above, default=-1)
-    rim = min(_RIM_PIXELS, _MOST_RIM_PIXELS / max([1, *depths]))
-    for trace, depth in zip(traces, depths, strict=True):
-        trace.line.width = _LINE_PIXELS + rim * depth
-        trace.marker.size += rim * depth
+    def rims(least_shared: int) -> list[float]:
+        depths = [0] * len(curves)
+        for k in reversed(range(len(curves))):
+            above = [j for j in range(k + 1, len(curves)) if shared_points(k, j) >= least_shared]
+            depths[k] = max((depths[j] + 1 for j in above), default=0)
+        rim = min(_RIM_PIXELS, _MOST_RIM_PIXELS / max([1, *depths]))
+        return [rim * depth for depth in depths]
+
+    # One shared point hides a marker, and it takes two to hide a line.
+    for trace, marker_rim, line_rim in zip(traces, rims(1), rims(2), strict=True):
+        trace.marker.size += marker_rim
+        trace.line.width = _LINE_PIXELS + line_rim
 
 
 def dips(result: Sweep) -> list[tuple[Bound, float]]:
@@ -146,7 +150,8 @@ def bound_chart(
             note: dict[str, Any] = {"annotation_text": f"{name} {signed(level)}"}
             note["annotation_position"] = corner
             note["annotation_yshift"] = 7 if corner.startswith("top") else -7  # clear of markers
-            figure.add_hline(level, line={"dash": "dash", "color": LINE, "width": 1.5}, **note)
+            line = {"dash": "dash", "color": LINE, "width": 1.5}
+            figure.add_hline(level, line=line, layer="below", **note)
             # An invisible point keeps the line and its label within the axes.
             hidden = {
                 "marker": {"opacity": 0, "size": 40},
