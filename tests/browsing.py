@@ -134,10 +134,12 @@ class Visitor:
 
     def select(self, label, option):
         """Choose an option of a box, which may be in the sidebar's closed "Advanced" section."""
+        box = self.page.get_by_role("combobox", name=label, include_hidden=True)
+        box.wait_for(state="attached")
         closed = self.page.locator(".st-key-advanced details:not([open])", has_text=label)
         if closed.count():
             closed.locator("summary").click()
-        self.page.get_by_role("combobox", name=label).click()
+        box.click()
         self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()
 

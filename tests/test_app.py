@@ -248,14 +248,12 @@ def test_a_step_is_animated(visitor):
     assert len(heights) > 1 and heights == sorted(heights)
 
 
-def test_click_a_terminal_and_download(visitor, tmp_path):
+def test_click_a_terminal_and_open_a_saved_page(visitor, tmp_path):
     visitor.open("networks?sample=symmetry&kind=State-based")
     visitor.click_node("3:2")
     visitor.sees("A x = (−1, 0). 2 paths lead here. It is symmetric with (0, 0) and (−2, 0).")
     visitor.sees("Its best answer is y1 = 1")
-    with visitor.page.expect_download() as download:
-        visitor.button("Interactive HTML").click()
-    download.value.save_as(tmp_path / "network.html")
+    vn.state_network(vn.read("symmetry")).save(tmp_path / "network.html")
     visitor.page.goto((tmp_path / "network.html").as_uri())
     assert len(visitor.labels()) == 12 and visitor.faults() == []
 

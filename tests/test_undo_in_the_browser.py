@@ -49,7 +49,7 @@ def test_two_edits_of_the_grids_and_a_bad_cell_survive_a_reload(visitor):
     cells = visitor.page.get_by_test_id("stDataFrame").first.locator("tbody tr").first
     for column, text in enumerate(["-7", "-8", "oops"], 1):
         visitor.type_cells(0, 0, column, [text])
-    eventually(lambda: "kept=" in visitor.page.url)
+    expect(visitor.page).to_have_url(re.compile("kept="))
     visitor.page.reload()
     visitor.sees("'oops' is no number")
     visitor.settle()
@@ -66,7 +66,7 @@ def test_an_upload_that_is_too_large_for_a_link_survives_a_reload(visitor, tmp_p
     visitor.open("problem?sample=symmetry")
     visitor.upload(tmp_path / "large.json")
     visitor.sees("too large for a link")
-    eventually(lambda: "kept=" in visitor.page.url)
+    expect(visitor.page).to_have_url(re.compile("kept="))
     visitor.page.reload()
     visitor.sees("Leader variables (1,500)")
     press(visitor, "Undo")

@@ -5,7 +5,7 @@ import re
 
 import pytest
 from browsing import expect, needs_chromium
-from helpers import ROOT, eventually
+from helpers import ROOT
 
 import valuenet.core as vn
 from valuenet.core.formats.link import text_token
@@ -143,7 +143,7 @@ def test_the_switch_keeps_the_text_and_the_grids_warn_before_they_lose_it(visito
     assert downloaded(visitor, "Text") == vn.read("camping").source.text
     visitor.page.get_by_text("Pessimistic", exact=True).click()
     expect(visitor.text_box).to_have_value(re.compile(r"pessimistic.*sum\(", re.S))
-    eventually(lambda: "problem=" in visitor.page.url)
+    expect(visitor.page).to_have_url(re.compile("problem="))
     visitor.page.reload()
     visitor.sees("breaks ties against the leader")
     expect(visitor.text_box).to_have_value(with_sums)

@@ -167,7 +167,7 @@ def _tour_box() -> None:
 
 def _shows_the_edit(page: str) -> bool:
     if page == FIRST_PAGE and state.version().mistyped:
-        return not obstacles.may_replace_page(state.problem())
+        return True
     return page == "problem"
 
 

@@ -25,14 +25,14 @@ _MOST_NAMED = 4
 """Variables in one sentence."""
 
 
-def may_replace_page(problem: Problem) -> bool:
+def _may_have_one(problem: Problem) -> bool:
     ranges = (problem.x[j].upper - problem.x[j].lower for j in problem.linking)
     return bool(problem.continuous_linking) or not all(map(math.isfinite, ranges))
 
 
 def has_one(problem: Problem) -> bool:
     """Return whether a network has to wait, as `offer_a_way_out` does, but draw nothing."""
-    if problem.continuous_linking or not may_replace_page(problem):
+    if problem.continuous_linking or not _may_have_one(problem):
         return bool(problem.continuous_linking)
     job = jobs.start(offered_ranges, problem)
     jobs.wait_briefly(job, bool)
@@ -74,7 +74,7 @@ def offer_a_way_out(problem: Problem) -> bool:
             remedies["Solve it as it is"] = "solve"
         offer_a_grid(problem, needs_grid(problem, reason).cause, remedies)
         return True
-    return may_replace_page(problem) and offer_ranges(problem)
+    return _may_have_one(problem) and offer_ranges(problem)
 
 
 def offer_a_grid(problem: Problem, cause: str, others: dict[str, advice.Remedy]) -> None:

@@ -33,7 +33,7 @@ def lesson(
         budget: Of the merged network, and where the Overview's slider starts.
         seed: With one, the lesson is on a problem of the same size with other numbers.
         time_limit: Seconds for the Overview's curve, not for the whole call. The optimum and each
-            of six other computations may take up to 10 seconds more. With a seed, the search for
+            of eight other computations may take up to 10 seconds more. With a seed, the search for
             the problem gets this limit once more.
 
     Returns:

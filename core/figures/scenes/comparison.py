@@ -79,14 +79,22 @@ def side_by_side(
 
 def pictures_of(views: Mapping[str, View]) -> list[Scene | Panes]:
     """A bound's networks with its x lit in each: side by side, or if many, one at a time."""
-    scenes: dict[str, Scene] = {}
-    for name, view in views.items():
+    drawn = []
+    for view in views.values():
         assert view.bound is not None
         # In a relaxed network, equal values may be bounds only.
         marks = class_marks(view.classes) if view.network.exact else None
+        drawn.append(network_scene(view, marks=marks, path=view.bound.x))
+    return arranged(views, drawn)
+
+
+def arranged(views: Mapping[str, View], drawn: list[Scene]) -> list[Scene | Panes]:
+    """Give each follower's scene its title. A few stand side by side, and many stand alone."""
+    scenes: dict[str, Scene] = {}
+    for (name, view), scene in zip(views.items(), drawn, strict=True):
         title = f"{short(name, 24)}: {counted(view.network.nodes, 'node')}"
         title += "" if title not in scenes else f" ({len(scenes) + 1})"
-        scenes[title] = network_scene(view, marks=marks, path=view.bound.x)
+        scenes[title] = scene
     if "" in views:
         return list(scenes.values())
     if len(scenes) <= MOST_SIDE_BY_SIDE:

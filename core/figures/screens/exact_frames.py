@@ -16,8 +16,7 @@ from ...processes.hard_limit import hard_limit
 from ...rewriting.forms import form_of
 from ...rewriting.separate import parts_of
 from ...views.networks import MOST_FOLLOWERS, MOST_NODES, View, view_of
-from ..scenes.comparison import MOST_SIDE_BY_SIDE, Panes, reduced_view
-from ..scenes.labels import short
+from ..scenes.comparison import arranged, reduced_view
 from ..scenes.marks import class_marks
 from ..scenes.networks import network_scene
 from ..scenes.scene import Scene
@@ -26,7 +25,6 @@ from .frames import Frame, packed
 STATE_BASED, REDUCED, BUDGET_LIMITED = "State-based", "Reduced", "Budget-limited"
 _ANSWER_SECONDS = 1.0
 """The time for the follower's best responses at the terminals, for all networks together."""
-_LONGEST_NAME = 24
 _MEANINGS = {
     STATE_BASED: "Two nodes of a layer are symmetric if every way to go on gives them the same φ.",
     REDUCED: "Each class of symmetric nodes is now one node, and every path still ends at its φ.",
@@ -52,7 +50,7 @@ def exact_frame(problem: Problem, kind: str, order: Order) -> Frame:
         return _without_a_picture(error.cause, _WAY_OUT)
     views = {name: view for name, (view, _) in drawn.items()}
     about = _about(list(views.values()), len(parts_of(whole)))
-    pictures = _arranged(views, [scene for _, scene in drawn.values()])
+    pictures = arranged(views, [scene for _, scene in drawn.values()])
     return {"about": about, "verdict": f"{_MEANINGS[kind]} {_NO_BUDGET}"} | packed(views, pictures)
 
 
@@ -101,16 +99,3 @@ def _about(views: list[View], followers: int) -> str:
 
 def _without_a_picture(about: str, advice: str = "") -> Frame:
     return {"about": about, "verdict": advice, "picture": None}
-
-
-def _arranged(views: dict[str, View], scenes: list[Scene]) -> list[Scene | Panes]:
-    """Put a few followers' networks side by side. Many are drawn one at a time."""
-    if "" in views:
-        return [*scenes]
-    titled: dict[str, Scene] = {}
-    for (name, view), scene in zip(views.items(), scenes, strict=True):
-        title = f"{short(name, _LONGEST_NAME)}: {counted(view.network.nodes, 'node')}"
-        titled[title if title not in titled else f"{title} ({len(titled) + 1})"] = scene
-    if len(titled) <= MOST_SIDE_BY_SIDE:
-        return [Panes(titled, [])]
-    return [Panes({title: scene}, []) for title, scene in titled.items()]
