@@ -68,18 +68,19 @@ def test_a_cancelled_solve_keeps_the_optimum_that_another_has_proven(visitor):
     expect(visitor.button("Download as BOBILib JSON")).to_be_visible()
 
 
-def test_more_time_and_run_again_go_on_with_a_solve(visitor):
-    visitor.open(f"solve?time_limit=600&problem={to_token(endless_problem(100))}")
+def test_a_solve_goes_on_after_cancel_a_reload_and_more_time(visitor):
+    address = f"solve?problem={to_token(endless_problem(100))}"
+    visitor.open(f"{address}&time_limit=600")
     visitor.button("Solve").click()
     expect(metrics(visitor).nth(1)).to_have_text(re.compile(r"\d"))
     cancel(visitor)
-    first = traces(visitor)["best solution"]
-    visitor.select("Time limit (s)", "1")
+    first = eventually(lambda: traces(visitor))["best solution"]
+    visitor.open(f"{address}&time_limit=1")
     visitor.button("Solve").click()
     visitor.button("Allow 2 s").click()
     expect(visitor.button("Allow 5 s")).to_be_visible()
     visitor.settle()
-    last = traces(visitor)["best solution"]
+    last = eventually(lambda: traces(visitor))["best solution"]
     assert last["x"][0] == first["x"][0] and last["y"][-1] <= first["y"][-1]
 
 
@@ -183,7 +184,7 @@ def test_five_curves_leave_room_for_another_visitor_and_each_is_accounted_for(vi
     eventually(lambda: len(traces(visitor).keys() & names) == 4, 240)
     other = Visitor(context, visitor.address)
     other.page.goto(f"{visitor.address}/bounds?sample=tolls&curves=Guided&budgets=2")
-    other.sees("Download the table")
+    other.sees("Click a point to open its network")
     other.page.close()
     cancel(visitor)
     visitor.sees(re.compile("has no result. It was stopped before its first point."))
