@@ -114,6 +114,7 @@ class Visitor:
             self.page.wait_for_timeout(250)
             self.page.locator('[data-test-script-state="notRunning"]').wait_for()
             expect(self.button("Cancel")).to_have_count(0)
+        expect(self.page.get_by_test_id("stSkeleton").filter(visible=True)).to_have_count(0)
 
     def go(self, title):
         """By the menu, in which some pages are under a heading."""
