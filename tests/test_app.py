@@ -76,7 +76,7 @@ def test_the_one_screen(visitor, server):
         assert len(visitor.labels()) == point.network.nodes
         assert visitor.viewer(lit) == sum(point.x.values())
         expect(visitor.page.locator(".vn-curve circle.vn-now")).to_contain_text(f"budget {budget}:")
-    visitor.sees("The follower would answer just so")
+    visitor.sees("That y is a best response")
     expect(visitor.page).to_have_url(re.compile("budget=64"))
     visitor.page.locator(".vn-curve circle").first.click()
     visitor.sees("1 node per layer")
