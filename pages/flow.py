@@ -50,7 +50,7 @@ problem = state.problem()
 left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
 with left:
     controls.heading("Flow", "flow", "bound", "phi")
-    shown = controls.view("flow", ("On the network", "In algebra", "Hull against indicators"))
+    shown = controls.choice("flow", "View")
 
 if shown == "Hull against indicators":
     controls.sidebar()

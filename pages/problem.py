@@ -82,7 +82,8 @@ with summary:
         uploads.show_remarks()
     if state.fault():
         st.caption("The problem as it was before the edit that is not valid:")
-    st.markdown(f"{problem.senses} {describe.about_untyped(problem.untyped)}")
+    untyped = () if state.sample_name() else problem.untyped  # A sample's text shows its types.
+    st.markdown(f"{problem.senses} {describe.about_untyped(untyped)}")
     if fits_a_plane(problem):
         with st.container():
             textbook.show(problem, height=420)

@@ -56,7 +56,7 @@ left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
 with left:
     controls.heading("Trace an x", "phi", "terminal", "box", "digit", "allowed")
     with st.container(horizontal=True):
-        is_one = controls.view("trace", ("One x", "Every x")) == "One x"
+        is_one = controls.choice("trace", "View") == "One x"
         if is_one:
             choice_of_x.starting_points()
 

@@ -342,8 +342,7 @@ def test_three_networks_are_the_papers_unless_the_visitor_chooses():
 
 
 def test_a_problem_without_a_cube_is_led_to_the_papers_hull():
-    app = opened("flow?sample=tolls")
-    app.session_state.kept_flow = "Hull against indicators"
+    app = opened("flow?sample=tolls&flow=Hull against indicators")
     assert "bridge has more than two values" in words(settled(app)) and not app.error
     assert "Indicators can mix" in words(press(app, "Open the paper's example"))
 

@@ -109,17 +109,8 @@ def follower(names: list[str], place: Any = st) -> str | None:
 def choice(key: str, label: str, place: Any = st) -> Any:
     options = state.SETTINGS[key][1]
     return place.segmented_control(
-        label, options, key=key, required=True, label_visibility="collapsed"
+        label, options, key=key, required=True, wrap=True, label_visibility="collapsed"
     )
-
-
-def view(page: str, choices: tuple[str, ...]) -> str:
-    """Which of its views a page shows. The first is the default."""
-    key = state.kept(page, choices[0])
-    shown = st.segmented_control(
-        "View", choices, key=key, required=True, label_visibility="collapsed"
-    )
-    return str(shown)
 
 
 def order(automatic: str = "natural") -> str:

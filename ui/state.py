@@ -26,12 +26,18 @@ STORIES = ("Construction", "Reduction", "Merging", "Splitting")
 QUESTIONS = ("This problem", "What if?")
 NETWORKS = ("State-based", "Reduced", "Budget-limited")
 EXERCISES = ("Merge by hand", "Questions")
+TRACES = ("One x", "Every x")
+FLOWS = ("On the network", "In algebra", "Hull against indicators")
+TOUR_FLOWS = ("The flow", "What each LP allows")
 SETTINGS: dict[str, tuple[Any, Sequence[Any]]] = {
     "kind": (KINDS[0], KINDS),
     "story": (STORIES[0], STORIES),
     "question": (QUESTIONS[0], QUESTIONS),
     "network": (NETWORKS[-1], NETWORKS),
     "practice": (EXERCISES[0], EXERCISES),
+    "trace": (TRACES[0], TRACES),
+    "flow": (FLOWS[0], FLOWS),
+    "tour_flow": (TOUR_FLOWS[0], TOUR_FLOWS),
     "budget": (2, BUDGETS),
     "merge": (DEFAULT_RULE, tuple(NETWORK_RULES)),
     "best_here": (False, (False, True)),

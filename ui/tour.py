@@ -54,9 +54,7 @@ def _reduction(problem: Problem) -> None:
 
 
 def _flow(problem: Problem) -> None:
-    choices = ("The flow", "What each LP allows")
-    shown = controls.view("tour_flow", choices)
-    if shown == choices[1]:
+    if controls.choice("tour_flow", "View") == "What each LP allows":
         if found := jobs.result("Solving", hulls, problem):
             picture.plot(hull_chart(found))
     elif found := views.with_flows(problem, _EXACT_BUDGET, Settings("paper", "natural")):
