@@ -30,7 +30,7 @@ def seconds_to_a_network(visitor: Visitor, path: Path) -> float:
     files = list(path.parent.glob(f"{stem(path.name)}.*"))
     start = time.perf_counter()
     visitor.page.locator("input[type=file]").set_input_files(files)
-    visitor.page.get_by_role("button", name="Undo").wait_for()
+    visitor.button("Undo").and_(visitor.page.locator(":enabled")).wait_for()
     visitor.page.get_by_role("link", name="Overview", exact=True).first.click()
     visitor.page.locator(".vn-overview .vn[data-drawn]").wait_for()
     return time.perf_counter() - start

@@ -71,3 +71,14 @@ def test_an_upload_that_is_too_large_for_a_link_survives_a_reload(visitor, tmp_p
     visitor.sees("Leader variables (1,500)")
     press(visitor, "Undo")
     visitor.sees("Problem: symmetry")
+
+
+def test_two_uploads_with_one_name_get_a_notice(visitor, tmp_path):
+    paths = [tmp_path / name / "model.json" for name in ("dip", "merging")]
+    for path in paths:
+        path.parent.mkdir()
+        vn.write(vn.read(path.parent.name), path)
+    visitor.open("problem?sample=symmetry")
+    visitor.upload(*paths)
+    visitor.sees("Several files are called model.json. Only the last was read.")
+    visitor.sees("Problem: merging")

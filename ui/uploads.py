@@ -47,6 +47,9 @@ def problem_uploader(label: str) -> bool:
         state.add(Version(typed.problem, typed))
     else:
         state.add(Version(loaded.problem, remarks=tuple(loaded.remarks)))
+    names = [upload.name for upload in uploads]
+    if repeated := next((name for name in names if names.count(name) > 1), None):
+        st.session_state.notice = f"Several files are called {repeated}. Only the last was read."
     if loaded.budget is not None:
         st.session_state.budget = state.nearest_budget(loaded.budget)
     st.session_state.uploads += 1
