@@ -16,6 +16,8 @@ from valuenet.core.study.titles import in_words
 
 PAUSE = 400
 """Milliseconds between moves, so that the server's answer to one may meet the next."""
+BETWEEN_KEYS = 150
+"""Milliseconds between two keys of one edit."""
 
 # It resolves with the milliseconds from a key or a button to the end of the frame that shows the
 # result. A task that is queued in an animation frame runs after that frame is painted.
@@ -29,14 +31,15 @@ WATCH = """(event) => {
 # key until the new problem's network is painted, and until its whole curve and its optimum are.
 BEFORE_AN_EDIT = """() => {
   const { overview } = document.querySelector(".vn-overview");
-  const [box, old] = [overview.editor.box, overview.data.identity];
+  const { box } = overview.editor;
   const end = box.value.indexOf("\\n  s.t.");
   box.setSelectionRange(end, end);
   window.redrawn = new Promise((done) => box.addEventListener("input", ({ timeStamp }) => {
     let network;
     const look = () => {
       const { data, budget, picture } = overview;
-      const frame = data.identity !== old && data.frames.find((each) => each.budget === budget);
+      const isCurrent = overview.editor.data.text === box.value;
+      const frame = isCurrent && data.frames.find((each) => each.budget === budget);
       const now = performance.now() - timeStamp;
       if (frame && picture.dataset.drawn.startsWith(frame.picture.digest)) network ??= now;
       if (network && data.frames.length === data.budgets.length && data.optimum.settled)
@@ -81,22 +84,32 @@ def response_times(visitor: Visitor) -> None:
         line(name, round(median(moves)), round(max(moves)), round(max(steps)))
 
 
+def edit_time(visitor: Visitor, text: str) -> list[float]:
+    """Add the text to the leader's objective. Return the times of the network and of the rest."""
+    visitor.page.evaluate(BEFORE_AN_EDIT)
+    visitor.page.keyboard.insert_text(text)
+    times = visitor.page.evaluate("window.redrawn")
+    visitor.settle()
+    return times
+
+
 def edit_times(visitor: Visitor) -> None:
-    """Each sample's leader gets a constant, three times. The first edit comes as soon as the page
-    has settled."""
-    header("sample", "edit: network, slowest s", "whole curve and optimum, slowest s")
+    """Each sample's leader gets a constant, five times. The first edit comes as soon as the page
+    has settled. A last edit has two keys, and is timed from the second."""
+    titles = "network: median s", "slowest s", "after a second key, s"
+    header("sample", *titles, "whole curve and optimum, slowest s")
     for name in vn.samples():
         if vn.read(name).continuous_linking:
             continue
         visitor.open(f"?sample={name}&budget=3")
         visitor.button("Edit").click()
-        times = []
-        for constant in "123":
-            visitor.page.evaluate(BEFORE_AN_EDIT)
-            visitor.page.keyboard.insert_text(f" + {constant}")
-            times.append(visitor.page.evaluate("window.redrawn"))
-            visitor.settle()
-        line(name, *(f"{max(each) / 1000:.2f}" for each in zip(*times, strict=True)))
+        times = [edit_time(visitor, f" + {constant}") for constant in "12345"]
+        networks, wholes = zip(*times, strict=True)
+        visitor.page.keyboard.type("0")
+        visitor.page.wait_for_timeout(BETWEEN_KEYS)
+        second_key = edit_time(visitor, "0")[0]
+        figures = median(networks), max(networks), second_key, max(wholes)
+        line(name, *(f"{each / 1000:.2f}" for each in figures))
 
 
 def crowd(browser: Any, address: str) -> None:

@@ -21,7 +21,7 @@ START_AFRESH = {"Start a blank problem": grids.start_blank}
 
 
 def put_in_the_text(text: str) -> None:
-    text_box.apply(text)
+    text_box.enter(text)
     st.session_state.update({"entry": "Text", state.kept("pasted", ""): ""})
 
 

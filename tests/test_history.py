@@ -169,3 +169,14 @@ def test_a_history_forgets_its_oldest_versions_only(monkeypatch):
     for version in added[1:]:
         history.add(version)
     assert history.versions == added[10:] and history.current is added[-1]
+
+
+def test_a_burst_of_keys_on_the_overview_is_one_step():
+    app = opened(f"?problem={text_token(HOMEWORK)}")
+    history = app.session_state.history
+    for side, burst in [("1", "a"), ("12", "a"), ("12/", "a"), ("12/2", "a"), ("12/3", "b")]:
+        text = HOMEWORK.replace("<= 9", f"<= {side}")
+        edit = {"text": text, "edition": history.edition("overview"), "burst": burst}
+        app.session_state.unread = edit, "overview"
+        app.run()
+    assert [version.problem.b[1] for version in history.versions] == [9, 6, 4]

@@ -82,3 +82,15 @@ def test_two_uploads_with_one_name_get_a_notice(visitor, tmp_path):
     visitor.upload(*paths)
     visitor.sees("Several files are called model.json. Only the last was read.")
     visitor.sees("Problem: merging")
+
+
+def test_undo_takes_back_a_number_that_was_typed_on_the_overview(visitor):
+    visitor.open("?sample=symmetry")
+    statement = visitor.page.locator(".vn-statement")
+    for old, new in [("6", "5"), ("5", "129")]:
+        statement.locator("span", has_text=re.compile(rf"^[+ ]*{old}\u200ay1")).first.click()
+        visitor.page.keyboard.type(new, delay=30)
+        press(visitor, "Done")
+        expect(statement).to_contain_text(f"+ {new} y1")
+    press(visitor, "Undo")
+    expect(statement).to_contain_text("+ 5 y1")

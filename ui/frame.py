@@ -110,6 +110,7 @@ def show(page: Any) -> None:
     if name not in _WITHOUT_THE_PROBLEM:
         with st.sidebar:
             _sharing()
+    text_box.prepare_the_parser()
 
 
 def _problem_box(page: str) -> None:

@@ -32,7 +32,7 @@ _REDRAW_SECONDS, _SECONDS_PER_WATCHER = 0.5, 0.02
 """Between two looks at a running job. Each look costs the server, so a class looks less often."""
 _EARLY_SECONDS, _EARLY_REDRAW_SECONDS = 3.0, 0.15
 """In its first seconds a job is looked at more often, since its first result is due."""
-_GLANCE_SECONDS = 0.02
+_GLANCE_SECONDS = 0.01
 """Between two looks while a page waits."""
 _DOWNLOAD_SECONDS = 120
 """For a file that a worker makes. The parts of a lesson have shorter limits of their own."""

@@ -26,6 +26,8 @@ _IDLE_BYTES = 2**29
 """A worker that has grown past this is replaced."""
 _MOST_PARKED = 2
 """Workers that hold an unfinished search, and do nothing else until it goes on."""
+_NICENESS = 5
+"""A worker then gets a third of the processor time that the server gets, if both want it."""
 _POLL_SECONDS = 0.1
 """Between two looks at the jobs of a run that waits for a worker."""
 
@@ -38,6 +40,13 @@ def _warm_up() -> None:
     import core.figures.screens.frames  # noqa: F401
 
     bound(generate("knapsack", n_l=1, n_f=1), budget=1)
+
+
+def _give_way_to_pages(worker: Worker) -> None:
+    """Lower the worker's priority, so that the server and a local browser can draw at once."""
+    priority = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _NICENESS)  # Windows has classes.
+    with contextlib.suppress(psutil.Error):
+        psutil.Process(worker.process.pid).nice(priority)
 
 
 class Pool:
@@ -200,6 +209,7 @@ class Pool:
         wanted = max(1, min(len(self._queue()), limits.MAX_JOBS - len(self._working)))
         while len(self._idle) + len(self._starting) < wanted:
             self._starting.append(worker := Worker())
+            _give_way_to_pages(worker)
             threading.Thread(target=self._prepare, args=(worker,), daemon=True).start()
 
     def _prepare(self, worker: Worker) -> None:

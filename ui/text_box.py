@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import streamlit as st
@@ -20,8 +21,8 @@ from .versions import Version
 _BOX, _OVERVIEW = "text box", "overview"
 """The names of the two editors in the history."""
 _SMALL_LOSS = 20
-"""An edit that deletes fewer characters of an invalid text takes that text's place in the history.
-So Undo skips half-typed lines, and still brings back an invalid text that was overwritten."""
+"""Only an edit that deletes fewer characters takes the place of a half-typed text in the history.
+So Undo still brings back a text that was overwritten."""
 _HEIGHT = 350
 """Pixels. A message below the box is then still on a laptop's screen."""
 _EXAMPLE = """leader
@@ -48,27 +49,38 @@ def text_of(version: Version) -> str | None:
 
 
 def hear(edit: Mapping[str, str], editor: str = _OVERVIEW) -> None:
-    """Keep an editor's text and edition for `catch_up`. The next click may cut a callback short."""
-    st.session_state.unread = edit["text"], edit["edition"], editor
+    """Keep an editor's report for `catch_up`, because the next click may cut a callback short.
+
+    The report has the text, its edition, and perhaps the name of the burst of keys that made it.
+    """
+    st.session_state.unread = edit, editor
 
 
 def catch_up() -> None:
     """Add the text that was last typed to the history."""
     if unread := st.session_state.get("unread"):
-        text, edition, editor = unread
-        if edition == state.history().edition(editor):
-            apply(text, editor)
-        else:
-            _keep_late_text(text)
+        edit, editor = unread
+        if edit["edition"] != state.history().edition(editor):
+            _keep_late_text(edit["text"])
+        elif edit["text"] != (text_of(state.version()) or ""):
+            _add_edit(edit, editor)
     st.session_state.unread = None
 
 
-def apply(text: str, editor: str = "") -> None:
-    """Make a valid text the problem, or keep an invalid one beside the last valid problem."""
-    old = state.version()
-    if text != (text_of(old) or ""):
-        is_typing_on = bool(editor and old.mistyped and _loses_little(old.mistyped.text, text))
-        state.add(_with_text(old, text), editor, replaces=is_typing_on)
+def _add_edit(edit: Mapping[str, str], editor: str) -> None:
+    """The text takes the place of a half-typed one: one that is invalid, or of the same burst."""
+    session, old = st.session_state, state.version()
+    burst = edit["edition"], edit.get("burst")
+    is_same_burst = "burst" in edit and burst == session.get("burst")
+    if not is_same_burst:
+        session.burst, session.before_the_burst = burst, old
+    is_half_typed = is_same_burst or old.mistyped is not None
+    replaces = is_half_typed and _loses_little(text_of(old) or "", edit["text"])
+    state.add(_with_text(session.before_the_burst, edit["text"]), editor, replaces)
+
+
+def enter(text: str) -> None:
+    state.add(_with_text(state.version(), text))
 
 
 def _keep_late_text(text: str) -> None:
@@ -81,8 +93,9 @@ def _keep_late_text(text: str) -> None:
 
 
 def _with_text(old: Version, text: str) -> Version:
+    """A valid text becomes the problem. An invalid one is kept beside the last valid problem."""
     valid = old.without_its_fault()
-    if old.mistyped and text == (text_of(valid) or ""):
+    if text == (text_of(valid) or ""):
         return valid  # So a sample is still a sample once a slip is taken back.
     typed = Typed(text)
     if typed.problem is None:
@@ -94,6 +107,12 @@ def _loses_little(old: str, new: str) -> bool:
     same_start = len(os.path.commonprefix([old, new]))
     same_end = len(os.path.commonprefix([old[::-1], new[::-1]]))
     return len(old) - same_start - same_end < _SMALL_LOSS
+
+
+@cache
+def prepare_the_parser() -> None:
+    """Building the parser takes longer than a redraw, so the first edit should not wait for it."""
+    Typed(_EXAMPLE)
 
 
 def editor() -> None:

@@ -1,6 +1,9 @@
 // The Overview's statement, which a click turns into a text that can be edited in place.
 
-const TYPING_MILLISECONDS = 250; // the keys must rest this long before Python hears of the text
+// Keys that follow each other closely are a burst, which is one step of Undo. Its first key is sent
+// at once, since many edits have only one. Any message waits until the burst is over.
+const BURST_MILLISECONDS = 500;
+const TYPING_MILLISECONDS = 150; // Later keys are sent once the typing pauses this long.
 const CONFIRM_MILLISECONDS = 3000; // A text that Python has not confirmed by then is sent once more.
 // A comment; or else a sign or a keyword, and then a term's number and its name.
 const TERM =
@@ -18,11 +21,7 @@ class Editor {
       if (this.data && getSelection().isCollapsed) this.open(target); // a drag selects, to copy
     };
     this.message.onclick = () => this.goToFault();
-    this.box.oninput = () => {
-      this.isEdited = true;
-      clearTimeout(this.timer);
-      this.timer = setTimeout(() => this.send(), TYPING_MILLISECONDS);
-    };
+    this.box.oninput = () => this.typed();
     this.box.onblur = () => this.send();
     this.box.onkeydown = ({ key }) => {
       if (key === "Escape") this.close();
@@ -41,8 +40,20 @@ class Editor {
     if (data && !this.isEdited && this.box.value !== data.text) this.box.value = data.text;
     if (!this.isEdited) this.sent = this.box.value;
     Object.assign(this, { statement, data, onEdit });
-    this.message.textContent = data?.fault ?? data?.remark ?? "";
     this.draw();
+  }
+
+  typed() {
+    const isFirstKey = !this.burstTimer;
+    if (isFirstKey) this.burst = String(Math.random());
+    this.isEdited = true;
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.send(), isFirstKey ? 0 : TYPING_MILLISECONDS);
+    clearTimeout(this.burstTimer);
+    this.burstTimer = setTimeout(() => {
+      this.burstTimer = null;
+      this.draw();
+    }, BURST_MILLISECONDS);
   }
 
   // A text that is not valid stays open, since the statement would hide it.
@@ -53,7 +64,10 @@ class Editor {
   draw() {
     this.root.classList.toggle("vn-editable", Boolean(this.data));
     this.root.classList.toggle("vn-open", this.isOpen);
-    this.root.classList.toggle("vn-faulty", Boolean(this.data?.fault));
+    if (!this.burstTimer || !this.data?.fault) {
+      this.root.classList.toggle("vn-faulty", Boolean(this.data?.fault));
+      this.message.textContent = this.data?.fault ?? this.data?.remark ?? "";
+    }
     this.toggle.hidden = !this.data || Boolean(this.data.fault);
     this.toggle.textContent = this.isOpen ? "Done" : "Edit";
   }
@@ -85,7 +99,7 @@ class Editor {
   report() {
     clearTimeout(this.timer);
     this.sent = this.box.value;
-    this.onEdit({ text: this.sent, edition: this.data.edition });
+    this.onEdit({ text: this.sent, edition: this.data.edition, burst: this.burst });
   }
 
   // Where a clicked term's number stands in the text, so that typing replaces it. Terms that are
