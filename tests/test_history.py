@@ -174,7 +174,8 @@ def test_a_history_forgets_its_oldest_versions_only(monkeypatch):
 def test_a_burst_of_keys_on_the_overview_is_one_step():
     app = opened(f"?problem={text_token(HOMEWORK)}")
     history = app.session_state.history
-    for side, burst in [("1", "a"), ("12", "a"), ("12/", "a"), ("12/2", "a"), ("12/3", "b")]:
+    edits = [("1", "a"), ("9", "a"), ("12", "a"), ("12/", "a"), ("12/2", "a"), ("12/3", "b")]
+    for side, burst in edits:
         text = HOMEWORK.replace("<= 9", f"<= {side}")
         edit = {"text": text, "edition": history.edition("overview"), "burst": burst}
         app.session_state.unread = edit, "overview"

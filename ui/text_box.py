@@ -70,13 +70,14 @@ def catch_up() -> None:
 def _add_edit(edit: Mapping[str, str], editor: str) -> None:
     """The text takes the place of a half-typed one: one that is invalid, or of the same burst."""
     session, old = st.session_state, state.version()
-    burst = edit["edition"], edit.get("burst")
-    is_same_burst = "burst" in edit and burst == session.get("burst")
+    is_same_burst = "burst" in edit and (edit["burst"], old) == session.get("end_of_the_burst")
     if not is_same_burst:
-        session.burst, session.before_the_burst = burst, old
+        session.before_the_burst = old
     is_half_typed = is_same_burst or old.mistyped is not None
     replaces = is_half_typed and _loses_little(text_of(old) or "", edit["text"])
-    state.add(_with_text(session.before_the_burst, edit["text"]), editor, replaces)
+    new = _with_text(session.before_the_burst, edit["text"])
+    session.end_of_the_burst = edit.get("burst"), new
+    state.add(new, editor, replaces)
 
 
 def enter(text: str) -> None:
