@@ -70,10 +70,13 @@ def show_the_end(job: Job) -> None:
         return
     solution = known if own is None else best_of(known, own)
     if job.ended_by_itself and own is not None and not is_proven(own):
-        advice.offer("The time limit came before this solve had a proof.", advice.more_time())
+        advice.offer(
+            "The time limit stopped the solver before it had proven the optimum.",
+            advice.more_time(),
+        )
     if own is None or numbers(solution) != numbers(own):
-        reached = "nothing" if own is None else in_words(own)
-        st.caption(f"This solve found {reached}. Below is the best of all solves so far.")
+        reached = "no solution and no bound" if own is None else in_words(own)
+        st.caption(f"This attempt found {reached}. Below is the best of all attempts so far.")
     show(solution, running=False)
     if solution.x is not None:
         content = write_solution(problem.title, replace(solution, problem=problem).to_dict())

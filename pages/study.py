@@ -85,7 +85,7 @@ def show_study(plan: Plan, seconds: float) -> None:
     if not job.ended_by_itself:
         tally()
     elif any(row["status"] == "time_limit" for row in job.result):
-        late = "Some runs met the time limit. More time repeats only those."
+        late = "The time limit stopped some runs. A longer limit repeats only those runs."
         advice.offer(late, advice.more_time())
     study_results.show(job.result, plan.given)
 

@@ -135,7 +135,7 @@ def test_comments_that_do_not_fit_in_a_link_stay_on_the_server(forget_other_tabs
     forget_other_tabs()
     again = reopened(app)
     assert problem_of(again).fingerprint == problem_of(app).fingerprint
-    assert "but not the comments" in warnings_of(again)
+    assert "did not fit in the link" in warnings_of(again)
 
 
 @pytest.mark.parametrize(
@@ -147,7 +147,7 @@ def test_comments_that_do_not_fit_in_a_link_stay_on_the_server(forget_other_tabs
         ("kept=gone", "too large for the link, and this server does not have it"),
         ("sample=dip&budget=18", "budget to “18”, which the app does not offer. It uses 16."),
         ("sample=dip&merge=fast", "merge to “fast”, which the app does not offer. It uses best."),
-        ("sample=dip&budgte=4", "no setting for this part of the link: “budgte”."),
+        ("sample=dip&budgte=4", "this part of the link, and ignores it: “budgte”."),
     ],
 )
 def test_a_link_that_cannot_be_honoured_says_so(query, message):

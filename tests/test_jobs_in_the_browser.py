@@ -154,7 +154,7 @@ def test_uploads_outlast_another_page_and_may_have_one_name(visitor, tmp_path):
     visitor.pick("Uploaded")
     upload(visitor, *sorted(tmp_path.glob("*/model.*")))
     visitor.sees("2 problems read")
-    visitor.sees("Another model.mps is called model (2).mps.")
+    visitor.sees("A later model.mps was renamed model (2).mps.")
     visitor.go("Solve")
     visitor.go("Study")
     visitor.sees("2 problems read")

@@ -137,7 +137,7 @@ def test_a_variant_is_recognised_in_a_link_and_an_edit_of_it_is_not(name):
 def test_an_edited_variant_says_where_a_seed_starts():
     edited = replace(variant(vn.read("merging"), 7), constant=1)
     app = opened(f"merge?problem={to_token(edited)}&practice=Questions&original=merging")
-    assert "A seed now starts from this problem" in words(app)
+    assert "A seed now changes the coefficients" in words(app)
 
 
 @pytest.mark.parametrize(

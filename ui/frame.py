@@ -188,12 +188,12 @@ def _sharing() -> None:
     elif link.keys() & {"sample", "problem"}:
         st.caption(
             "The address bar holds the last valid problem and its settings. Your comments or "
-            "unfinished edits are not in it, and last only while this server keeps them."
+            "unfinished edits are not in it. They are lost when this server restarts."
         )
     else:
         st.caption(
-            "This problem is too large for a link, so the address works only while this server "
-            "keeps the problem. To keep or share it, download it."
+            "This problem is too large for a link. The server keeps it for a while, so a reload "
+            "works. To keep or share it, download it."
         )
         label, ending = ("text", "bilevel") if state.problem().source else ("JSON", "json")
         advice.download_problem(f"Download as {label}", state.problem(), ending, key="sidebar")

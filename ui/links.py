@@ -91,8 +91,8 @@ def _version_in(link: Mapping[str, str], faults: list[str]) -> Version | None:
         faults.append(str(error))
     if "kept" in link and version:
         faults.append(
-            "The link holds the last valid problem, but not the comments or unfinished edits that "
-            "came with it. This server does not have them either."
+            "The link holds the last valid problem. The comments or unfinished edits did not fit "
+            "in the link, and this server does not have them."
         )
     elif "kept" in link and not faults:
         faults.append(
@@ -120,7 +120,9 @@ def _read_settings(link: Mapping[str, str], faults: list[str]) -> None:
         st.session_state[key] = link.get(key, default)[: limits.MAX_LINK_CHARACTERS]
     known = {*_OF_THE_VERSION, *state.SETTINGS, *state.TEXTS}
     if unknown := [_quoted(key) for key in link if not (key in known or _TRACKING.fullmatch(key))]:
-        faults.append(f"The app has no setting for this part of the link: {some_of(unknown, 4)}.")
+        faults.append(
+            f"The app does not know this part of the link, and ignores it: {some_of(unknown, 4)}."
+        )
 
 
 def _setting_in(link: Mapping[str, str], key: str, faults: list[str]) -> Any:

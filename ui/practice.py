@@ -97,8 +97,8 @@ def _original_of(problem: Problem) -> Problem:
         st.rerun()
     if named and original is None:
         st.warning(
-            "This problem has been edited, or its original is not known. A seed now starts from "
-            "this problem, so it gives other numbers than it does for the original."
+            "This problem has been edited, or its original is not known. A seed now changes the "
+            "coefficients of this problem, so the result differs from that for the original."
         )
     return original or problem
 

@@ -151,8 +151,8 @@ def set_pessimistic(is_pessimistic: bool) -> None:
     add(Version(wanted, remarks=old.remarks))
     if old.typed or old.problem.source:
         st.session_state.notice = (
-            "The switch could not keep your text, so the problem is now written without its "
-            "comments, sums and named data. Undo brings them back."
+            "The switch Pessimistic could not be applied to your text. The text is now written "
+            "anew, without comments and with each sum in full. Undo brings your text back."
         )
 
 

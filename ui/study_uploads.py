@@ -36,7 +36,7 @@ def instances_uploader(label: str) -> list[Instance]:
     """Return the problems of all the files that the visitor has uploaded and not removed."""
     files = _uploaded_files(label)
     if renamed := [file for file in files if file.name != file.uploaded_as]:
-        sentences = [f"Another {file.uploaded_as} is called {file.name}." for file in renamed]
+        sentences = [f"A later {file.uploaded_as} was renamed {file.name}." for file in renamed]
         st.info(f"**Files with the same name**{_listed(sentences)}")
     found = read_in_a_worker(read_instances, files) if files else None
     if found is None:
