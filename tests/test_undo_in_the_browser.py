@@ -19,7 +19,7 @@ def press(visitor, name):
 
 @pytest.mark.parametrize(("page", "view"), [("Trace an x", "Every x"), ("Flow", "In algebra")])
 def test_a_listing_follows_undo(visitor, page, view):
-    visitor.open("problem?sample=symmetry")
+    visitor.open("problem?sample=symmetry&budget=1")  # There the edit changes only the listing.
     visitor.text_box.click()
     visitor.paste(visitor.text_box.input_value().replace("6 y1", "1 y1"))
     visitor.sees("Problem: my problem")
