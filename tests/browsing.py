@@ -7,11 +7,12 @@ import socket
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 import pytest
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect, sync_playwright
 
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
@@ -31,10 +32,10 @@ def free_port():
 
 
 @contextmanager
-def running_app(folder=None):
+def running_app(folder=None, port=None):
     """The server's process and its address."""
     command = [sys.executable, "-m", "valuenet.core.cli", "app", "--server.headless=true"]
-    with _serving(command, "--server.port", folder) as started:
+    with _serving(command, "--server.port", folder, port=port) as started:
         yield started
 
 
@@ -55,8 +56,8 @@ def running_jupyterlab(folder):
 
 
 @contextmanager
-def _serving(command, port_flag, folder, environment=None):
-    port = free_port()
+def _serving(command, port_flag, folder, environment=None, port=None):
+    port = port or free_port()
     process = psutil.Popen([*command, f"{port_flag}={port}"], cwd=folder, env=environment)
     address = f"http://localhost:{port}"
     try:
@@ -140,8 +141,16 @@ class Visitor:
         closed = self.page.locator(".st-key-advanced details:not([open])", has_text=label)
         if closed.count():
             closed.locator("summary").click()
-        box.click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        wanted = self.page.get_by_role("option", name=option, exact=True)
+        for _ in range(20):  # The list closes again if the sidebar is still moving.
+            self.page.wait_for_timeout(300)
+            if not wanted.count():
+                box.click()
+            with suppress(BrowserTimeout):
+                wanted.click(timeout=3000)
+                break
+        else:
+            raise AssertionError(f"{label} has no option {option}")
         self.settle()
 
     def faults(self):

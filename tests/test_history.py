@@ -181,3 +181,14 @@ def test_a_burst_of_keys_on_the_overview_is_one_step():
         app.session_state.unread = edit, "overview"
         app.run()
     assert [version.problem.b[1] for version in history.versions] == [9, 6, 4]
+
+
+def test_answers_that_were_put_aside_come_back_after_a_reload():
+    from ui.student_work import stamp_of
+
+    answers = f"{stamp_of(vn.read('symmetry'))}.7"
+    app = opened(f"merge?sample=symmetry&practice=Questions&answers={answers}")
+    settled(app.sidebar.selectbox(key="sample").set_value("merging").run())
+    again = opened("merge?sample=merging&practice=Questions")
+    again.session_state.history.continue_from(app.session_state.history)
+    assert press(settled(again), "Undo").session_state.answers == answers

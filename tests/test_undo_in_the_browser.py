@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from browsing import expect, needs_chromium
+from browsing import Visitor, expect, free_port, needs_chromium, running_app
 from helpers import eventually
 
 import valuenet.core as vn
@@ -94,3 +94,18 @@ def test_undo_takes_back_a_number_that_was_typed_on_the_overview(visitor):
         expect(statement).to_contain_text(f"+ {new} y1")
     press(visitor, "Undo")
     expect(statement).to_contain_text("+ 5 y1")
+
+
+def test_a_text_that_is_typed_while_the_server_is_down_is_applied_later(context):
+    port = free_port()
+    with running_app(port=port) as (_, address):
+        visitor = Visitor(context, address)
+        visitor.open("?sample=symmetry")
+        visitor.button("Edit").click()
+    visitor.text_box.press("Control+End")
+    visitor.page.keyboard.type("  y1 <= 0  # mine")
+    with running_app(port=port):
+        visitor.sees("Overview: my problem")
+        expect(visitor.page.locator(".vn-statement")).to_contain_text("y1 ≤ 0")
+        expect(visitor.text_box).to_have_value(re.compile("# mine"))
+        visitor.page.close()

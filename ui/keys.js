@@ -1,5 +1,6 @@
-// Two things that the Problem page's widgets lack: the text applies itself when the typing rests,
-// and Tab goes on from the end of a grid's row to the next row. `data` has insides.py's selectors.
+// Two things that the Problem page's widgets lack: the text applies itself at the end of a line or
+// when the typing rests, and Tab goes on from the end of a grid's row to the next row.
+// `data` has insides.py's selectors.
 
 const TYPING_MILLISECONDS = 800; // any sooner, and a line that is half typed gets a message
 const LAG_MILLISECONDS = 300; // a grid's hidden table shows a move this much later
@@ -22,7 +23,8 @@ function applyAsTyped() {
     if (!target.matches(".st-key-text_box textarea")) return;
     const apply = () => press(target, "Enter", { ctrlKey: true });
     clearTimeout(timer);
-    if (inputType === "insertFromPaste" || data?.length > 1) setTimeout(apply);
+    const isComplete = ["insertFromPaste", "insertLineBreak"].includes(inputType);
+    if (isComplete || data?.length > 1) setTimeout(apply);
     else timer = setTimeout(apply, TYPING_MILLISECONDS);
   });
 }

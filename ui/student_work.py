@@ -13,7 +13,7 @@ import streamlit as st
 
 from core import Problem
 
-from . import advice
+from . import advice, state
 
 _STAMP_LENGTH = 10
 
@@ -33,7 +33,7 @@ def read(key: str, stamp: str) -> str:
     Work for another problem is put aside, and comes back when the visitor returns to that problem.
     """
     session = st.session_state
-    aside = session.setdefault("student_work", {})
+    aside = state.history().student_work
     if session[key]:
         parts = re.fullmatch(rf"([0-9a-f]{{{_STAMP_LENGTH}}})\.(.*)", session[key])
         if parts is None:

@@ -60,7 +60,9 @@ def catch_up() -> None:
     """Add the text that was last typed to the history."""
     if unread := st.session_state.get("unread"):
         edit, editor = unread
-        if edit["edition"] != state.history().edition(editor):
+        if not edit["edition"].startswith(state.history().id):
+            enter(edit["text"])  # It was typed while the connection to the server was lost.
+        elif edit["edition"] != state.history().edition(editor):
             _keep_late_text(edit["text"])
         elif edit["text"] != (text_of(state.version()) or ""):
             _add_edit(edit, editor)
@@ -81,7 +83,8 @@ def _add_edit(edit: Mapping[str, str], editor: str) -> None:
 
 
 def enter(text: str) -> None:
-    state.add(_with_text(state.version(), text))
+    if text != (text_of(state.version()) or ""):
+        state.add(_with_text(state.version(), text))
 
 
 def _keep_late_text(text: str) -> None:

@@ -25,9 +25,10 @@ def buttons() -> None:
 
 def _request(by: int) -> None:
     """The move waits for `catch_up`, so that a text that was typed just before it comes first."""
-    st.session_state.requested_move = by
+    st.session_state.setdefault("requested_moves", []).append(by)
 
 
 def catch_up() -> None:
-    if by := st.session_state.pop("requested_move", None):
-        state.move(by)
+    moves = st.session_state.get("requested_moves", [])
+    while moves:
+        state.move(moves.pop(0))

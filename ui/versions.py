@@ -79,6 +79,8 @@ class History:
         self.id = _new_id()
         self.versions = [first.without_its_fault(), first] if first.fault else [first]
         self.position = len(self.versions) - 1
+        self.student_work: dict[tuple[str, str], str] = {}
+        """The answers and merges for all of these problems, which `student_work.py` keeps."""
         self._changes_by: Counter[str] = Counter()
 
     @property
@@ -120,6 +122,7 @@ class History:
 
     def continue_from(self, earlier: History) -> None:
         """Take over the versions that this browser tab had before a reload."""
+        self.student_work = earlier.student_work | self.student_work
         if not self._changes_by and earlier.current.content == self.current.content:
             self.versions, self.position = list(earlier.versions), earlier.position
         else:

@@ -4,7 +4,7 @@
 // at once, since many edits have only one. Any message waits until the burst is over.
 const BURST_MILLISECONDS = 500;
 const TYPING_MILLISECONDS = 150; // Later keys are sent once the typing pauses this long.
-const CONFIRM_MILLISECONDS = 3000; // A text that Python has not confirmed by then is sent once more.
+const CONFIRM_MILLISECONDS = 3000; // A text that Python has not confirmed by then is sent again.
 // A comment; or else a sign or a keyword, and then a term's number and its name.
 const TERM =
   /#.*|(?:[-+=≤≥:]|^|\bmin|\bmax|s\.t\.) *(?=[\w.])(?!min|max|s\.t\.)([\d./]*)( *\*? *\w*)(?![\w,:]| +\w)/dgm;
@@ -89,7 +89,6 @@ class Editor {
     if (!this.data || this.box.value === this.sent) return;
     this.wanted = this.isOpen;
     this.report();
-    this.timer = setTimeout(() => this.sendIfUnconfirmed(), CONFIRM_MILLISECONDS);
   }
 
   sendIfUnconfirmed() {
@@ -100,6 +99,7 @@ class Editor {
     clearTimeout(this.timer);
     this.sent = this.box.value;
     this.onEdit({ text: this.sent, edition: this.data.edition, burst: this.burst });
+    this.timer = setTimeout(() => this.sendIfUnconfirmed(), CONFIRM_MILLISECONDS);
   }
 
   // Where a clicked term's number stands in the text, so that typing replaces it. Terms that are
