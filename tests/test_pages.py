@@ -357,6 +357,4 @@ def test_the_suggested_budget_is_the_one_on_the_button():
     ("page", "view", "says"), [("trace", "Every x", "★ 19"), ("flow", "In algebra", "ω1 + ω2 = 1")]
 )
 def test_a_listing_is_a_view_of_its_page(page, view, says):
-    app = opened(f"{page}?sample=climb&budget=3")
-    app.session_state[f"kept_{page}"] = view
-    assert says in words(settled(app))
+    assert says in words(opened(f"{page}?sample=climb&budget=3&{page}={view}"))

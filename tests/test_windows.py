@@ -250,9 +250,10 @@ def test_the_pool_replaces_a_worker_that_has_grown(launcher, monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
     pool, runs = importlib.import_module("ui.pool"), importlib.import_module("ui.runs")
     own, run = pool.Pool(), runs.Run("key")
-    worker = own._idle.pop()
+    (worker,) = eventually(lambda: own._idle)
     try:
         for size, is_kept in ((1, True), (pool._IDLE_BYTES, False)):
+            assert own._take(run) is worker
             pool.supervise(runs.Call(grow, (size,), {}), worker)
             own._put_back(worker, run)
             assert worker.alive == is_kept
