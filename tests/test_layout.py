@@ -57,7 +57,7 @@ def test_no_files_import_each_other_in_a_cycle():
 
 
 def test_the_folders_of_the_exact_solver_import_one_way():
-    folders = ["checking", "structure", "search", "general", "special", "portfolio"]
+    folders = ["checking", "structure", "search", "general", "special", "prices", "portfolio"]
     for k, folder in enumerate(folders):
         for path in (CORE / "exact" / folder).rglob("*.py"):
             dots = len(path.relative_to(CORE / "exact").parts)

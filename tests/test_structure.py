@@ -19,8 +19,8 @@ from structured_trials import ALONE, alone, assert_solved, trial
 import valuenet.core as vn
 from valuenet.core.cli import main
 from valuenet.core.exact.portfolio import methods, portfolio, strategies
+from valuenet.core.exact.routes import plan_of
 from valuenet.core.exact.search.subsolver import Subsolver
-from valuenet.core.exact.solve import plan_of
 from valuenet.core.exact.special import blocking
 from valuenet.core.exact.special.duality import dual_model
 from valuenet.core.exact.special.multipliers import Multipliers, tightenings

@@ -88,6 +88,12 @@ def ceiling(value: Rational) -> int:
     return int(-(-value.numerator // value.denominator))
 
 
+def common_measure(fractions: list[Rational]) -> Rational:
+    """The largest number of which all are whole multiples."""
+    numerator = math.gcd(*(int(fraction.numerator) for fraction in fractions))
+    return mpq(numerator, math.lcm(*(int(fraction.denominator) for fraction in fractions)))
+
+
 def is_whole(values: Any) -> bool:
     return bool((values == np.round(values)).all())
 

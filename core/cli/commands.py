@@ -16,7 +16,7 @@ from typing import Any
 
 from .. import formats
 from ..errors import InputError, NeedsGrid, NeedsRange, SolverError, choose
-from ..exact.solve import plan_of
+from ..exact.routes import form_to_solve, plan_of
 from ..exact.solve import solve as solve_exactly
 from ..formats import files, mps_writer
 from ..formats.json_format import to_dict, write_json
@@ -32,7 +32,7 @@ from ..processes.supervise import Call, supervise
 from ..processes.workers import Worker
 from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields, unanswered
 from ..results.solution import about_a_method
-from ..rewriting.forms import exact_form_of, form_of
+from ..rewriting.forms import form_of
 from ..study import generators
 from ..study.plan import parse_budgets, parse_grid
 from .problems import problem_of
@@ -98,7 +98,7 @@ def info(options: Namespace) -> Reply:
         fields["followers"] = {each.name: list(each.variables) for each in problem.followers}
     lines = [problem.name, *_owners(problem), about]
     with contextlib.suppress(InputError, SolverError):  # `solve` says why it cannot go on
-        structure, method = plan_of(exact_form_of(problem))
+        structure, method = plan_of(form_to_solve(problem))
         fields |= {"structure": list(structure), "method": method}
         lines += about_a_method(structure, method)
     return fields | grid_field(problem.grid), report(lines, problem.grid)

@@ -23,6 +23,7 @@ from ..rewriting.products import at_prices
 from .checking.accuracy import EXACT, GIVEN
 from .checking.no_answer import without_an_answer
 from .checking.ties import BestAnswers
+from .prices.pricing import PricingForm
 from .search.record import Record
 
 logger = logging.getLogger(__name__)
@@ -44,6 +45,8 @@ def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solu
             form = optimistic_form_of(at_prices(problem, values))
             answers = BestAnswers(form, form.chain.forward(values), optimists, turn, accuracy)
             solution = replace(solution, tie=_tie(answers))
+        if isinstance(record.form, PricingForm):  # Its follower can respond to every x.
+            return solution
         form, turn = optimistic_form_of(problem), deadline.part(most=_NO_ANSWER_SECONDS + extra)
         found = without_an_answer(form, form.chain.forward(values), turn)
         solution = replace(solution, x_without_answer=by_name(form, found)[0])

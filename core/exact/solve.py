@@ -1,4 +1,4 @@
-"""The exact solver's entry: it picks the search that suits the leader's linking variables."""
+"""The exact solver's entry: it runs the search that suits the problem, and reports the result."""
 
 from __future__ import annotations
 
@@ -9,25 +9,20 @@ from dataclasses import replace
 from ..errors import InputError, choose
 from ..problem.form import Form
 from ..problem.problem import Problem
-from ..problem.scaled import ScaledProblem
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
 from ..processes.hard_limit import hard_limit
 from ..results import Solution
 from ..rewriting.forms import exact_form_of, form_of, with_own_scales
 from .checking.verify import why_infeasible
-from .general.complementarity import branch_on_complementarity
 from .portfolio.portfolio import Portfolio
-from .portfolio.presolved import plan_for, solve_presolved
 from .portfolio.strategies import METHODS
-from .ranges import search_within_ranges
 from .remarks import with_remarks
+from .routes import form_to_solve, search
 from .search.findings import Findings
 from .search.record import Record
 from .start import begin_at, checked_start
 
-_COMPLEMENTARITY = "branching on complementarity"
-_RANGES = "a search for the integers' ranges, and then the method that suits"
 _CAUSE_SECONDS = 30
 """For finding why a problem is infeasible. That it is, is known by then."""
 
@@ -47,8 +42,9 @@ def solve(
     It starts its own worker processes, and needs no `__main__` guard.
 
     Args:
-        problem: Its leader variables in follower rows must be integers or gridded, unless the
-            follower is a linear program.
+        problem: Its leader variables in follower constraints must be integers or gridded, unless
+            the follower is a linear program. A price may be continuous in most problems in which
+            x appears in the follower's objective only.
         time_limit: Seconds. By default there is no limit.
         method: "auto", or "paper" for the paper's DD+MaxMin+Sep, which needs a network.
         threads: The most to use. More than two or three help on all-integer problems only.
@@ -72,13 +68,11 @@ def solve(
     record, otherwise, cause = None, "time_limit", ""
     try:
         with hard_limit(deadline):
-            form = exact_form_of(problem)
-            if method != "auto" and not isinstance(form, Form):
-                form = _form_for_the_paper(problem)
+            form = form_to_solve(problem) if method == "auto" else _form_for_the_paper(problem)
             record = Record(form, deadline, progress)
             with contextlib.suppress(OutOfTime):
                 if values is not None:
-                    begin_at(record, values, lambda trial: _search(trial, "auto", threads=1))
+                    begin_at(record, values, lambda trial: search(trial, threads=1))
                 _search(record, method, threads)
             if record.solution(otherwise).status == "infeasible":
                 cause = why_infeasible(form, deadline.part(most=_CAUSE_SECONDS))
@@ -95,41 +89,20 @@ def solve(
 
 def _form_for_the_paper(problem: Problem) -> Form:
     """Its method needs a network, and `form_of` says why there is none."""
+    if isinstance(exact := exact_form_of(problem), Form):
+        return exact
     form = form_of(problem)
     if not form.origin.is_exact:
         raise InputError("The paper's method cannot break this follower's ties. Use the default.")
     return with_own_scales(form)
 
 
-def plan_of(form: ScaledProblem) -> tuple[tuple[str, ...], str]:
-    """What `solve` finds in the problem, and the method that it starts with."""
-    if isinstance(form, Form):
-        return plan_for(form)
-    linear = ("the follower is a linear program",) if form.problem.has_linear_follower else ()
-    if form.problem.continuous_linking:
-        return (*linear, "the leader is continuous"), _COMPLEMENTARITY
-    return (*linear, "an integer of the leader has no range"), _RANGES
-
-
 def _search(record: Record, method: str, threads: int) -> None:
-    form, known = record.form, record.known
+    form = record.form
     if isinstance(form, Form) and method != "auto":  # it takes the problem as it stands
         record.hear(Findings(method="the paper's DD+MaxMin+Sep"))
         portfolio = Portfolio(form, record.deadline, record.hear)
-        portfolio.known.absorb(known.incumbent())
+        portfolio.known.absorb(record.known.incumbent())
         portfolio.search(method, threads)
-        return
-    record.structure, first = plan_of(form)
-    record.hear(Findings(method=first))
-    if isinstance(form, Form):
-        solve_presolved(form, record, threads)
-    elif form.problem.continuous_linking:
-        branch_on_complementarity(record)
     else:
-        try:
-            search_within_ranges(record, threads)
-        except InputError:  # no range was found, or none that a network can hold
-            if not form.problem.has_linear_follower:
-                raise
-            record.hear(Findings(method=_COMPLEMENTARITY))
-            branch_on_complementarity(record)
+        search(record, threads)

@@ -11,7 +11,6 @@ from ..errors import InputError
 from ..problem.checks import as_number
 from ..problem.form import Form
 from ..problem.problem import Problem
-from ..problem.scaled import ScaledProblem
 from ..processes.callbacks import ignore
 from .checking.verify import out_of_range
 from .ranges import within
@@ -37,11 +36,8 @@ def begin_at(record: Record, values: dict[str, float], search: Callable[[Record]
         raise InputError(f"In the start, {faults[0]}")
     point = np.clip(np.where(form.integer, np.round(point), point), form.lower, form.upper)
     fixed = within(form.counted, {j: (point[j], point[j]) for j in given})
-    there: ScaledProblem
-    if isinstance(form, Form):
-        there = Form(fixed, form.origin, form.chain)
-    else:
-        there = ScaledProblem(fixed, form.origin, form.chain)
+    there = type(form)(fixed, form.origin, form.chain)
+    if not isinstance(there, Form):
         there.allow_for_loose_answers()
     trial = Record(there, record.deadline, ignore)
     try:

@@ -78,6 +78,26 @@ class Products:
 
 
 @dataclass(frozen=True)
+class Twins:
+    """Moves the value of a y to its twin wherever the binary that multiplies y is 1."""
+
+    factors: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+    def forward(self, values: Values) -> Values:
+        found = dict(values)
+        for twin, (x, y) in self.factors.items():
+            found[twin] = values.get(x, 0) * values.get(y, 0)
+            found[y] = values.get(y, 0) - found[twin]
+        return found
+
+    def back(self, values: Values) -> Values:
+        found = dict(values)
+        for twin, (_, y) in self.factors.items():
+            found[y] += found.pop(twin)
+        return found
+
+
+@dataclass(frozen=True)
 class Ties:
     """Adds the copies of pessimistic followers, and the caps on their objectives.
 

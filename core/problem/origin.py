@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .chain import Products, Ties
+from .chain import Products, Ties, Twins
 from .problem import Problem
 
 
@@ -17,6 +17,7 @@ class Origin:
 
     stated: Problem
     products: Products = field(default_factory=Products)
+    twins: Twins = field(default_factory=Twins)
     ties: Ties = field(default_factory=Ties)
     prices: dict[str, str] = field(default_factory=dict)
     """For each row that spells a variable in digits, that variable."""

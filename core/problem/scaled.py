@@ -60,7 +60,8 @@ class ScaledProblem:
         self.linking = problem.linking
         self.grid = Grid({j: exact_limit(v.step) for j, v in enumerate(problem.x) if v.step})
         columns = Columns([v.name for v in self.variables])
-        self.chain = chain or Chain(self.origin.products, self.origin.ties, columns, self.grid)
+        rewritings = self.origin.products, self.origin.twins, self.origin.ties
+        self.chain = chain or Chain(*rewritings, columns, self.grid)
         """From the user's values by name to a point. A form made from another is given its own."""
         lower, upper = np.array([(v.lower, v.upper) for v in self.variables]).T
         self.lower = np.where(self.integer, round_up(lower), lower)

@@ -14,7 +14,7 @@ from gmpy2 import mpq
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats, no_minus_zero
-from ..arithmetic.rational import WHOLE_FLOATS, Rational, is_whole, meant
+from ..arithmetic.rational import WHOLE_FLOATS, Rational, common_measure, is_whole, meant
 
 _UNDERFLOW = 1e-100
 """Smaller coefficients count as 0, since their ratios would not fit a float."""
@@ -66,12 +66,6 @@ def _without_false_entries(values: Floats, largest: float) -> Floats:
     values = np.where(np.abs(values) < _UNDERFLOW, 0, values)
     values[[k for k in tiny.tolist() if values[k] and meant(float(values[k])) is None]] = 0
     return values
-
-
-def common_measure(fractions: list[Rational]) -> Rational:
-    """The largest number of which all are whole multiples."""
-    numerator = math.gcd(*(int(fraction.numerator) for fraction in fractions))
-    return mpq(numerator, math.lcm(*(int(fraction.denominator) for fraction in fractions)))
 
 
 def to_ordinary_size(scaled: Scaled) -> Scaled:

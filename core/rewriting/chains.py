@@ -2,6 +2,7 @@
 
     networks:  `for_networks`, then the grid
     solve:     `for_solving`, then the grid, then presolve
+               with products, `for_interdiction` or `for_pricing` is tried first
     check:     `at_prices` puts in x and `with_ties` makes all optimistic, then as for networks
 
 `forms.py` builds the working forms, which count gridded variables in steps. `form.chain` converts
@@ -17,6 +18,7 @@ from ..errors import InputError
 from ..problem.origin import Origin
 from ..problem.problem import Problem
 from .draft import Draft
+from .product_variables import with_product_variables, with_twins
 from .products import with_followers_digits, with_leaders_digits
 from .ties import CannotWeigh, by_a_cap, by_one_weight, by_weights, ignore_ties
 
@@ -49,6 +51,21 @@ def for_solving(problem: Problem) -> Rewritten:
                 "objective of integers alone. `bound` and `sweep` still give bounds."
             ) from None
         return _rewrite(problem, with_leaders_digits, Draft.divide_pessimists, by_a_cap)
+
+
+def for_pricing(problem: Problem) -> Rewritten:
+    """Give each product a variable, and break a pessimistic follower's ties by weights."""
+    return _rewrite(problem, with_product_variables, Draft.divide_pessimists, by_weights)
+
+
+def for_trying_choices(problem: Problem) -> Rewritten:
+    """Give each product a variable, and leave the ties to the search."""
+    return _rewrite(problem, with_product_variables)
+
+
+def for_interdiction(problem: Problem) -> Rewritten:
+    """Replace the products of a problem for which `is_interdiction_with_products` holds."""
+    return _rewrite(problem, with_twins)
 
 
 def _rewrite(problem: Problem, *rewritings: Callable[[Draft], None]) -> Rewritten:

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from ..arithmetic.rational import Rational, exact_limit
@@ -29,6 +29,8 @@ from .blocks import block_numbers
 from .draft import Draft
 
 logger = logging.getLogger(__name__)
+_EXAMPLE_BOUND = 100
+"""The number in the line that a message shows for a missing bound."""
 
 
 def with_followers_digits(draft: Draft) -> None:
@@ -69,6 +71,35 @@ def price_needs_grid(x: str) -> NeedsGrid:
     )
 
 
+def replace_products(draft: Draft, as_a_sum: Callable[[str, str], Mapping[str, Rational]]) -> None:
+    """Replace each product of x and y, wherever it appears, by the sum `as_a_sum(x, y)`."""
+    for terms in [terms for player in (draft.leader, *draft.followers) for terms in player.sums]:
+        for term in [term for term in terms if isinstance(term, tuple)]:
+            heed()
+            coefficient = exact_limit(terms.pop(term))
+            for name, factor in as_a_sum(*term).items():
+                terms[name] = float(exact_limit(terms.get(name, 0.0)) + coefficient * factor)
+
+
+def range_of_factor(draft: Draft, name: str, other: str) -> tuple[float, float]:
+    """Return the bounds of a variable that multiplies `other`, or ask for the one that it lacks."""
+    lower, upper = draft.range_of(name)
+    if math.isfinite(upper - lower):
+        return lower, upper
+    end, relation, extreme = "an upper", "<=", "largest"
+    example = max(lower, 0) + _EXAMPLE_BOUND
+    if math.isinf(lower):
+        end, relation, extreme = "a lower", ">=", "smallest"
+        example = min(upper, 0) - _EXAMPLE_BOUND
+    player = next(each for each in (draft.leader, *draft.followers) if name in each.names)
+    owner = "the leader" if player is draft.leader else "its follower"
+    raise InputError(
+        f"{name} multiplies {other} and lacks {end} bound, and no constraint without a product "
+        f'implies one. Add a line such as "{name} {relation} {example:g}" to the constraints of '
+        f"{owner}, with the {extreme} value that {name} can take in place of {example:g}."
+    )
+
+
 class _Products:
     def __init__(self, draft: Draft, digits_are_leaders: bool) -> None:
         self.draft, self.digits_are_leaders = draft, digits_are_leaders
@@ -82,15 +113,7 @@ class _Products:
         self._expanded: dict[tuple[str, str], dict[str, Rational]] = {}
 
     def replace_all(self) -> None:
-        draft = self.draft
-        for terms in [
-            terms for player in (draft.leader, *draft.followers) for terms in player.sums
-        ]:
-            for term in [term for term in terms if isinstance(term, tuple)]:
-                heed()
-                coefficient = exact_limit(terms.pop(term))
-                for name, factor in self._as_a_sum(*term).items():
-                    terms[name] = float(exact_limit(terms.get(name, 0.0)) + coefficient * factor)
+        replace_products(self.draft, self._as_a_sum)
         owner = "leader" if self.digits_are_leaders else "follower"
         logger.info("Products are made linear, with binary digits that belong to the %s.", owner)
 
@@ -135,7 +158,7 @@ class _Products:
         only_pays = all(
             each.objective == "follower"
             and sign * each.coefficient > 0
-            and self._range(each.y, x)[0] >= 0
+            and range_of_factor(self.draft, each.y, x)[0] >= 0
             for each in felt
         )
         return "<=" if only_pays and not self.has_pessimist else "="
@@ -148,22 +171,13 @@ class _Products:
         variable = self.draft.variables[x]
         if variable.type == "continuous" and not variable.step:
             raise price_needs_grid(x)
-        lower, upper = self._range(x, y)
+        lower, upper = range_of_factor(self.draft, x, y)
         counter = counter_of(replace(variable, lower=lower, upper=upper))
         return math.ceil(counter.lower), math.floor(counter.upper)
 
-    def _range(self, name: str, other: str) -> tuple[float, float]:
-        lower, upper = self.draft.range_of(name)
-        if math.isinf(upper - lower):
-            end = "a lower" if math.isinf(lower) else "an upper"
-            raise InputError(
-                f"{name} multiplies {other} and lacks {end} bound, and no row implies one. "
-                f"A product needs both. Give {name} {end} bound."
-            )
-        return lower, upper
-
     def _times(self, digit: str, y: str, x: str) -> str:
-        draft, owner, (lower, upper) = self.draft, self.owners[y], self._range(y, x)
+        draft, owner = self.draft, self.owners[y]
+        lower, upper = range_of_factor(draft, y, x)
         kind = "continuous" if self._is_continuous(y) else "integer"
         if kind == "integer":
             lower, upper = math.floor(lower), math.ceil(upper)

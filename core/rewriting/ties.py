@@ -31,7 +31,7 @@ from .copies import copy_for_each_row, copy_of, refuse_too_many_copies
 from .draft import Draft, owners_of, shares_of
 
 logger = logging.getLogger(__name__)
-_SIGNS = {"min": 1, "max": -1}
+SIGNS = {"min": 1, "max": -1}
 Harm = tuple[Player, Terms]
 """A follower or a copy of one, and the sum that it should make large among its best answers."""
 
@@ -65,7 +65,7 @@ def _is_multiple(costs: Terms, objective: Terms) -> bool:
 
 def _harms_to_the_objective(draft: Draft, followers: list[Player]) -> list[Harm]:
     leader = draft.leader
-    shares = shares_of(leader.objective, owners_of(followers), _SIGNS[leader.sense])
+    shares = shares_of(leader.objective, owners_of(followers), SIGNS[leader.sense])
     return [(follower, shares.get(k, {})) for k, follower in enumerate(followers)]
 
 
@@ -118,7 +118,7 @@ def by_one_weight(draft: Draft) -> None:
 def _weigh(player: Player, harm: Terms, weight: int) -> None:
     objective = {term: weight * value for term, value in player.objective.items()}
     for term, value in harm.items():
-        objective[term] = objective.get(term, 0) - _SIGNS[player.sense] * value
+        objective[term] = objective.get(term, 0) - SIGNS[player.sense] * value
     if max(map(abs, objective.values()), default=0) > limits.MAX_COEFFICIENT:
         raise CannotWeigh("the numbers of the two objectives have too many digits between them")
     player.objective = objective

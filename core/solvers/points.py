@@ -39,8 +39,7 @@ def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:
     whole = no_minus_zero(np.round(point))
     if model.integer[: model.own].all() and not model.broken_rows(whole):
         return Outcome("optimal", points=[whole], exact_point=rationals(whole).tolist())
-    fixed = model.relaxed()
-    fixed.lower[model.integer] = fixed.upper[model.integer] = whole[model.integer]
+    fixed = with_integers_fixed(model, point)
     if exact_lp_is_affordable(fixed, point):
         return prove(fixed, None, deadline)
     if has_a_dominant_term(model, point):
@@ -54,3 +53,11 @@ def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:
     if not has_continuous[model.broken_rows(polished)].all():
         return Outcome("infeasible")
     return Outcome("optimal", points=[polished])
+
+
+def with_integers_fixed(model: LinearModel, point: Floats) -> LinearModel:
+    """Return the LP in which each integer variable has its rounded value in the point."""
+    fixed = model.relaxed()
+    whole = no_minus_zero(np.round(point[model.integer]))
+    fixed.lower[model.integer] = fixed.upper[model.integer] = whole
+    return fixed

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -33,6 +33,7 @@ from .best_response import (
     optimum_in,
     worse_blocks_nearby,
 )
+from .rounded_prices import with_near_ties
 
 _WITHOUT_SHARE = GIVEN._replace(share=0)
 """A constraint that is missed by more than this allows needs a large value's last digits."""
@@ -62,9 +63,14 @@ class Verdict:
         return report(lines, self.grid)
 
 
-def verify(form: ScaledProblem, point: Floats) -> Verdict:
-    """Judge anyone's point, whose continuous values may have been rounded."""
-    verdict, best = _within_tolerances(form, point, NEVER, first=None)
+def verify(
+    form: ScaledProblem, point: Floats, cost_errors: Mapping[str, float] | None = None
+) -> Verdict:
+    """Judge anyone's point, whose continuous values may have been rounded.
+
+    `cost_errors` says how far the follower's cost of each y may be off, because of rounded prices.
+    """
+    verdict, best = _within_tolerances(form, point, NEVER, None, cost_errors)
     if best is None or not verdict.feasible:
         return verdict
     point = np.where(form.integer, np.round(point), point)
@@ -72,7 +78,11 @@ def verify(form: ScaledProblem, point: Floats) -> Verdict:
 
 
 def _within_tolerances(
-    form: ScaledProblem, point: Floats, deadline: Deadline, first: Response | None
+    form: ScaledProblem,
+    point: Floats,
+    deadline: Deadline,
+    first: Response | None,
+    cost_errors: Mapping[str, float] | None = None,
 ) -> tuple[Verdict, Optimum | None]:
     """Judge each bound, constraint and block by its own tolerance. Also return a best response."""
     problem, y = form.problem, point[form.nx :]
@@ -82,6 +92,8 @@ def _within_tolerances(
         point = np.where(form.integer, np.round(point), point)
     faults += _broken_rows(form, point)
     best = best_response(form, point, deadline, first) if in_range else None
+    if best is not None and cost_errors:
+        best = with_near_ties(form, point[form.nx :], best, cost_errors)
     if best is not None:
         worse = np.flatnonzero(clearly_worse_blocks(form, point[form.nx :], best))
         if len(worse):

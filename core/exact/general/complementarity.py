@@ -51,14 +51,14 @@ class _Node(NamedTuple):
     limits: tuple[Limit, ...]
 
 
-def branch_on_complementarity(record: Record) -> None:
-    """Search until the record is closed. Raises `OutOfTime` at its deadline."""
-    _Tree(record).search()
+def branch_on_complementarity(record: Record, deadline: Deadline) -> None:
+    """Search until the record is closed. Raises `OutOfTime` at the deadline."""
+    _Tree(record, deadline).search()
 
 
 class _Tree:
-    def __init__(self, record: Record) -> None:
-        self.record, self.form, self.deadline = record, record.form, record.deadline
+    def __init__(self, record: Record, deadline: Deadline) -> None:
+        self.record, self.form, self.deadline = record, record.form, deadline
         self.conditions = Conditions(self.form)
         self.best_cost: Rational = record.known.exact_cost
         self._open = Search(_Node(-math.inf, ()), self._parts, lambda bound: bound < self.best_cost)

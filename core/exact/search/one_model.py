@@ -10,12 +10,13 @@ from __future__ import annotations
 import contextlib
 import logging
 from collections.abc import Callable
+from typing import Protocol
 
 from ...arithmetic.arrays import Floats
 from ...processes.clock import Deadline, OutOfTime
 from ...processes.logs import recovering
 from ...solvers import Claim, LinearModel, Outcome, ask, confirm, settle
-from .subsolver import Subsolver
+from .findings import Findings
 
 logger = logging.getLogger(__name__)
 _LEAST_NEWS = 1e-3
@@ -26,14 +27,32 @@ _PROOF_SHARE, _PROOF_SECONDS = 0.25, 10.0
 """For an ill-conditioned model, which only a proof can settle. Then the next method takes over."""
 
 
+class Searcher(Protocol):
+    """The part of a `Subsolver` that this loop needs."""
+
+    @property
+    def known(self) -> Findings: ...
+
+    def answer(self, point: Floats) -> object:
+        """Offer the best solution at the point's x. Return `None` if there is no response."""
+
+    def raise_bound(self, bound: float, least_rise: float = 0.0) -> None: ...
+
+    def catch_up(self) -> bool: ...
+
+    def close(self) -> None: ...
+
+    def second_run_seconds(self) -> float: ...
+
+
 def solve_as_one_model(
-    subsolver: Subsolver,
+    subsolver: Searcher,
     model: LinearModel,
     deadline: Deadline,
     refine: Callable[[Floats], bool] = lambda point: False,
 ) -> None:
     """`refine` gets a point that has been answered, and says whether it has added to the model."""
-    known, columns = subsolver.known, len(subsolver.form.cost)
+    known = subsolver.known
     clock, answering = Deadline(), 0.0
 
     def watch(bound: float, points: list[Floats]) -> bool:
@@ -43,14 +62,14 @@ def solve_as_one_model(
         if points and is_due and model.cost_of(points[-1]) < known.cost:
             start = clock.elapsed
             with contextlib.suppress(OutOfTime), recovering(logger, "A solver's x was skipped."):
-                subsolver.answer(points[-1][:columns])
+                subsolver.answer(points[-1])
             answering += clock.elapsed - start
         return not subsolver.catch_up()
 
     def is_refined_at(point: Floats | None, bound: float) -> bool:
         if point is None:
             return False
-        subsolver.answer(point[:columns])
+        subsolver.answer(point)
         return not known.meets(bound) and refine(point)
 
     while subsolver.catch_up() and not deadline.passed:
@@ -60,7 +79,7 @@ def solve_as_one_model(
             subsolver.raise_bound(claim.bound)
         if is_refined_at(claim.point, claim.bound) or not subsolver.catch_up():
             continue
-        if claim.point is not None and subsolver.answer(claim.point[:columns]) is None:
+        if claim.point is not None and subsolver.answer(claim.point) is None:
             return  # the model does not know that such an x is not allowed
         outcome = _confirmed(subsolver, model, claim, deadline)
         if outcome.status == "unbounded":
@@ -80,7 +99,7 @@ def solve_as_one_model(
 
 
 def _confirmed(
-    subsolver: Subsolver, model: LinearModel, claim: Claim, deadline: Deadline
+    subsolver: Searcher, model: LinearModel, claim: Claim, deadline: Deadline
 ) -> Outcome:
     """A claim that meets a verified solution needs a short second run, and no point of its own."""
     known = subsolver.known

@@ -10,10 +10,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...arithmetic.arrays import Floats, Ints
 from ...arithmetic.intervals import row_extremes
-from ...problem.form import Form
 
 GROUND = 0
 
@@ -28,8 +28,9 @@ class Graph(NamedTuple):
     """A node's row is this times (what leaves − what enters). Any other row is this times its y."""
 
 
-def graph_of(form: Form) -> Graph | None:
-    B = form.B.copy()
+def graph_of(B: csr_array) -> Graph | None:
+    """Return the graph of these directed follower constraints over y, if they have one."""
+    B = B.copy()
     B.sort_indices()
     counts, sizes = np.diff(B.indptr), row_extremes(B, np.abs(B.data))
     if (sizes.least != sizes.most)[counts > 0].any():
@@ -39,7 +40,7 @@ def graph_of(form: Form) -> Graph | None:
     nodes, scales = np.full(len(counts), GROUND), np.ones(len(counts))
     scales[counts > 0] = B.data[B.indptr[:-1][counts > 0]]
     numbers: dict[tuple[bytes, bytes], int] = {}
-    ends: list[list[tuple[int, float]]] = [[] for _ in form.d]
+    ends: list[list[tuple[int, float]]] = [[] for _ in range(B.shape[1])]
     for i in np.flatnonzero(counts > 1).tolist():
         span = slice(*B.indptr[i : i + 2])
         signs = B.data[span] / scales[i]

@@ -49,7 +49,7 @@ class Structure:
 
     @cached_property
     def graph(self) -> Graph | None:
-        return graph_of(self.form)
+        return graph_of(self.form.B)
 
     @cached_property
     def has_whole_vertices(self) -> bool:

@@ -1,0 +1,135 @@
+"""What one leader decision costs, in fractions: the follower responds, and its ties are broken."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from ...arithmetic import tolerances
+from ...arithmetic.rational import Rational
+from ...errors import SolverError
+from ...processes.clock import Deadline
+from ...solvers.model import ExactRow
+from ...solvers.vertex import Terms
+from .product_form import Block, Minimum, ProductForm, Values
+
+_INFEASIBLE = Minimum(math.inf, {})
+_MOST_REMEMBERED = 20_000
+"""Responses of a block to some x. Past this many, all are forgotten."""
+
+
+class _Share(NamedTuple):
+    """What one block means to the leader at some x."""
+
+    best: Minimum
+    """A best response, and its value to the follower."""
+    taken: Minimum | None
+    """The response that is taken, and the leader's cost of it. It is `None` if the leader's
+    constraints have a say in that."""
+    ranges: dict[int, tuple[Rational, Rational]]
+    """For a pessimist, the least and the most that it can add to each leader constraint."""
+
+
+class Decisions:
+    """`pessimists` names the variables of the followers that break ties against the leader."""
+
+    def __init__(self, form: ProductForm, pessimists: Collection[str], deadline: Deadline) -> None:
+        self.form, self.deadline = form, deadline
+        self._pessimistic = {
+            block for block in form.blocks if form.variables[block.columns[0]].name in pessimists
+        }
+        self._unfelt = sorted(set(range(form.nx)) - set(form.felt))
+        owners = {j: block for block in form.blocks for j in block.columns + block.products}
+        self._costs = _divided(form.costs, owners)
+        self._rows = [_divided(row.terms, owners) for row in form.leader_constraints]
+        self._held_by: dict[Block | None, list[int]] = {}
+        for i, parts in enumerate(self._rows):
+            for block in parts:
+                self._held_by.setdefault(block, []).append(i)
+        self._felt_by = {block: _felt_by(form, block) for block in form.blocks}
+        self._shares: dict[tuple[Block, tuple[Rational, ...]], _Share] = {}
+
+    def response(self, block: Block, x: Values) -> Minimum:
+        """Return a best response of one block, and its value to the follower."""
+        return self._share(block, x).best
+
+    def best_at(self, x: Values) -> Minimum:
+        """Return the leader's least cost if its felt variables are x, with all other values."""
+        form, values, columns = self.form, dict(x), list(self._unfelt)
+        costs, total = form.at(self._costs.get(None, {}), x)
+        rows = [
+            form.row_at(row._replace(terms=parts.get(None, {})), x)
+            for row, parts in zip(form.leader_constraints, self._rows, strict=True)
+        ]
+        for block in form.blocks:
+            best, taken, ranges = self._share(block, x)
+            if best.cost == math.inf:
+                return _INFEASIBLE
+            for i, (least, most) in ranges.items():
+                rows[i] = ExactRow(rows[i].terms, rows[i].lower - least, rows[i].upper - most)
+            if taken is not None:
+                total, values = total + taken.cost, values | dict(taken.values)
+                continue
+            columns += block.columns
+            costs |= form.at(self._costs.get(block, {}), x)[0]
+            rows += form.best_responses(block, x, best)
+            for i in self._held_by[block]:
+                rows[i].terms.update(form.at(self._rows[i][block], x)[0])
+        if any(low > high or low == math.inf or high == -math.inf for _, low, high in rows):
+            return _INFEASIBLE
+        rest = form.minimum(costs, rows, columns, self.deadline)
+        if rest.cost == math.inf:
+            return _INFEASIBLE
+        return Minimum(total + rest.cost, values | dict(rest.values))
+
+    def _share(self, block: Block, x: Values) -> _Share:
+        key = block, tuple(x[j] for j in self._felt_by[block])
+        if key not in self._shares:
+            if len(self._shares) >= _MOST_REMEMBERED:
+                self._shares.clear()
+            self._shares[key] = self._new_share(block, x)
+        return self._shares[key]
+
+    def _new_share(self, block: Block, x: Values) -> _Share:
+        form, held_by = self.form, self._held_by.get(block, [])
+        best = form.best_response(block, x, self.deadline)
+        if best.cost == math.inf or (held_by and block not in self._pessimistic):
+            return _Share(best, None, {})
+        ties = form.best_responses(block, x, best)
+
+        def extreme(terms: Terms, sign: int) -> Minimum:
+            """Return the least (sign 1) or the most (sign −1) of a sum over the best responses."""
+            signed = {j: sign * a for j, a in form.at(terms, x)[0].items()}
+            if not signed:
+                return Minimum(mpq(0), best.values)
+            found = form.minimum(signed, ties, block.columns, self.deadline)
+            if found.cost == math.inf:
+                raise SolverError("There is no reliable answer on the follower's best responses.")
+            return Minimum(sign * found.cost, found.values)
+
+        ranges = {}
+        for i in held_by:
+            terms, (_, lower, upper) = self._rows[i][block], form.leader_constraints[i]
+            # The room for ties lets a continuous y move by a hair, which must break no constraint.
+            hair = mpq(tolerances.NEGLIGIBLE) * sum(map(abs, terms.values())) * bool(block.tie_room)
+            least = 0 if math.isinf(lower) else extreme(terms, 1).cost + hair
+            most = 0 if math.isinf(upper) else extreme(terms, -1).cost - hair
+            ranges[i] = least, most
+        sign = -1 if block in self._pessimistic else 1
+        return _Share(best, extreme(self._costs.get(block, {}), sign), ranges)
+
+
+def _divided(terms: Terms, owners: dict[int, Block]) -> dict[Block | None, Terms]:
+    """Return the terms of each block, and under `None` those of the leader's variables."""
+    parts: dict[Block | None, Terms] = {}
+    for j, coefficient in terms.items():
+        parts.setdefault(owners.get(j), {})[j] = coefficient
+    return parts
+
+
+def _felt_by(form: ProductForm, block: Block) -> list[int]:
+    in_rows = {j for row in block.rows for j in row.terms if j < form.nx}
+    return sorted(in_rows | {form.factors[w].x for w in block.products})

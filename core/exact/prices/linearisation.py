@@ -1,0 +1,81 @@
+"""Linear constraints that tie a product's column to its two factors.
+
+McCormick's four inequalities are exact wherever one factor is at a bound. So they are exact if a
+factor is binary, whatever the other is. A factor with more values is spelt in binary digits.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from ...arithmetic.rational import Rational, exact_limit
+from ...processes.hard_limit import heed
+from ...solvers import LinearModel
+from .product_form import Factors, ProductForm
+
+
+class Lattice(NamedTuple):
+    """The values `least`, `least + unit` and so on, for `steps` steps."""
+
+    least: Rational
+    unit: Rational
+    steps: int
+
+    @property
+    def digits(self) -> int:
+        return self.steps.bit_length()
+
+    @property
+    def is_integer(self) -> bool:
+        return bool(self.least.denominator == self.unit.denominator == 1)
+
+
+def add_envelopes(model: LinearModel, form: ProductForm) -> None:
+    """Add McCormick's inequalities for every product."""
+    for w, factors in form.factors.items():
+        heed()
+        _add_envelope(model, w, factors)
+
+
+def _add_envelope(model: LinearModel, w: int, factors: Factors) -> None:
+    """Each inequality says that (x − one of its bounds) (y − one of its bounds) has a sign."""
+    x, y, step = factors
+    for x_end, x_sign in ((model.lower[x], 1), (model.upper[x], -1)):
+        for y_end, y_sign in ((model.lower[y], 1), (model.upper[y], -1)):
+            a, b, sign = exact_limit(float(x_end)), exact_limit(float(y_end)), x_sign * y_sign
+            values = [sign / step, -sign * b, -sign * a]
+            model.add_exact_row([w, x, y], values, lower=-sign * a * b)
+
+
+def spell_in_digits(
+    model: LinearModel, form: ProductForm, spelt: Mapping[int, int], lattices: Mapping[int, Lattice]
+) -> None:
+    """Make these products exact. `spelt` names the factor of each that is written in digits."""
+    digits = {j: _digits_of(model, j, lattices[j]) for j in dict.fromkeys(spelt.values())}
+    for w, j in spelt.items():
+        heed()
+        (x, y, step), (least, unit, steps) = form.factors[w], lattices[j]
+        model.integer[w] |= bool(model.integer[x] and model.integer[y] and step.denominator == 1)
+        if steps <= 1:  # The factor is always at a bound.
+            continue
+        other = y if j == x else x
+        ends = min(model.lower[other], 0), max(model.upper[other], 0)
+        parts = model.add_columns(len(digits[j]), *ends, integer=False).tolist()
+        for part, digit in zip(parts, digits[j], strict=True):
+            _add_envelope(model, part, Factors(digit, other, mpq(1)))
+        weights = [unit * 2**power for power in range(len(parts))]
+        model.add_exact_row([w, other, *parts], [-1 / step, least, *weights], 0, 0)
+
+
+def _digits_of(model: LinearModel, j: int, lattice: Lattice) -> list[int]:
+    """Add the binary digits of a column. One that is an integer of two values needs none."""
+    model.integer[j] |= lattice.is_integer
+    if lattice.steps == 0 or (model.integer[j] and lattice.steps == lattice.unit == 1):
+        return []
+    digits = model.add_columns(lattice.digits, 0, 1, integer=True).tolist()
+    weights = [-lattice.unit * 2**power for power in range(len(digits))]
+    model.add_exact_row([j, *digits], [1, *weights], lattice.least, lattice.least)
+    return digits

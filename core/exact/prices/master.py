@@ -1,0 +1,89 @@
+"""The single-level model of a pricing problem: the high-point relaxation, and why y is optimal.
+
+A linear block gets its dual, which is linear in x, and must be as good as that dual's value
+(Labbé, Marcotte and Savard, *A bilevel model of taxation*, 1998). Any other block gets cuts: every
+response ŷ stays feasible for every x, so (d + Q x)·y ≤ (d + Q x)·ŷ always holds. Neither needs an M
+beyond the bounds of the variables.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from ...arithmetic.rational import Rational
+from ...processes.hard_limit import heed
+from ...solvers.model import ExactRow
+from ...solvers.vertex import Terms
+from .pricing import PricingForm
+from .product_form import Block, Values
+
+
+class Pair(NamedTuple):
+    """At a best response, at least one of these two columns is 0."""
+
+    multiplier: int
+    slack: int
+
+
+class Master:
+    def __init__(self, form: PricingForm) -> None:
+        self.form, self.model = form, form.model()
+        self.pairs: list[Pair] = []
+        """The inequalities of the blocks in `form.by_complementarity`."""
+        self._cuts: set[tuple[Block, tuple[Rational, ...]]] = set()
+        for block in form.linear_blocks:
+            heed()
+            self._add_duality(block)
+        self.model.own = len(self.model.cost)
+
+    def _add_duality(self, block: Block) -> None:
+        form, model = self.form, self.model
+        bounds = [ExactRow({j: mpq(1)}, *form.ends[j]) for j in block.columns]
+        inequalities = []
+        for terms, lower, upper in block.rows + bounds:
+            if not math.isinf(lower):
+                inequalities.append((terms, lower, lower == upper))
+            if not math.isinf(upper) and lower != upper:
+                inequalities.append(({j: -a for j, a in terms.items()}, -upper, False))
+
+        gradients: dict[int, Terms] = {j: {} for j in block.columns}
+        gap = dict(block.objective)
+        multipliers = model.add_columns(len(inequalities), 0, math.inf, integer=False).tolist()
+        for multiplier, (terms, side, is_equation) in zip(multipliers, inequalities, strict=True):
+            gap[multiplier] = -side
+            for j, coefficient in terms.items():
+                gradients[j][multiplier] = coefficient
+            if is_equation:
+                model.lower[multiplier] = -math.inf
+            elif block in form.by_complementarity:
+                (slack,) = model.add_columns(1, 0, math.inf, integer=False).tolist()
+                model.add_exact_row([*terms, slack], [*terms.values(), -1], side, side)
+                self.pairs.append(Pair(multiplier, slack))
+        for w in block.products:
+            x, y, step = form.factors[w]
+            gradients[y][x] = -step * block.objective.get(w, 0)
+        for j, terms in gradients.items():
+            cost = block.objective.get(j, 0)
+            model.add_exact_row(terms, list(terms.values()), cost, cost)
+        # Where the products' columns are not exact, only the equation gives their true sum.
+        sides = (0, 0) if block in form.by_complementarity else (-math.inf, block.tie_room)
+        model.add_exact_row(gap, list(gap.values()), *sides)
+
+    def add_cut(self, block: Block, response: Values) -> bool:
+        """Require the block to be as good as this response. Return whether the cut is new."""
+        key = block, tuple(response.values())
+        if key in self._cuts:
+            return False
+        self._cuts.add(key)
+        terms, side = dict(block.objective), block.tie_room
+        for j, coefficient in block.objective.items():
+            if j in self.form.factors:
+                x, y, step = self.form.factors[j]
+                terms[x] = terms.get(x, 0) - coefficient * step * response[y]
+            else:
+                side += coefficient * response[j]
+        self.model.add_exact_row(terms, list(terms.values()), upper=side)
+        return True

@@ -1,0 +1,153 @@
+"""Which working form a problem gets, and which search each kind of form gets.
+
+A `Form` has states, and goes on to the table in `portfolio/methods.py`. The rows of `ROUTES` are
+for the forms that have none. The first row that applies is the one that runs.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..errors import InputError, NeedsGrid
+from ..problem.form import Form
+from ..problem.problem import Problem
+from ..problem.scaled import ScaledProblem
+from ..processes.clock import OutOfTime
+from ..rewriting.chains import for_interdiction
+from ..rewriting.draft import Draft
+from ..rewriting.forms import exact_form_of, with_own_scales
+from ..rewriting.presolve import presolved
+from ..rewriting.product_variables import is_interdiction_with_products
+from .general.complementarity import branch_on_complementarity
+from .portfolio.methods import is_interdiction
+from .portfolio.presolved import plan_for, solve_presolved
+from .prices.every_choice import EveryChoice, choices_of
+from .prices.pricing import PricingForm, pricing_form_of
+from .prices.search import solve_pricing
+from .ranges import search_within_ranges
+from .search.findings import Findings
+from .search.record import Record
+from .structure.structure import structure_of
+
+_COMPLEMENTARITY = "branching on complementarity"
+
+
+def form_to_solve(problem: Problem) -> ScaledProblem:
+    """Return the form that the default method works on. Its optimum is the problem's."""
+    if not problem.products:
+        return exact_form_of(problem)
+    if (interdiction := _interdiction_form_of(problem)) is not None:
+        return interdiction
+    try:
+        return pricing_form_of(problem)
+    except InputError as error:
+        reason = error
+    try:
+        return exact_form_of(problem)
+    except NeedsGrid as error:
+        raise NeedsGrid(
+            f"{error.cause} The methods for continuous prices do not apply here. {reason}"
+        ) from None
+
+
+def _interdiction_form_of(problem: Problem) -> Form | None:
+    """Return the form with twins in place of products, if the methods for interdiction take it."""
+    with contextlib.suppress(InputError):  # The next form that is tried reports it.
+        if is_interdiction_with_products(Draft(problem)):
+            form = with_own_scales(Form(*for_interdiction(problem)))
+            if is_interdiction(structure_of(presolved(form)[0])):
+                return form
+    return None
+
+
+class Route(NamedTuple):
+    name: str
+    applies: Callable[[ScaledProblem], object]
+    run: Callable[[Record, int], None]
+    """It gets the number of threads."""
+
+
+def _by_complementarity(record: Record, threads: int) -> None:
+    branch_on_complementarity(record, record.deadline)
+
+
+def _by_every_choice(record: Record, threads: int) -> None:
+    """Give the complementarity tree a turn that is short beside the time for all choices."""
+    every_choice = EveryChoice(record)
+    turn = every_choice.start()
+    if not record.known.closed and turn.left:
+        name = record.known.method
+        record.hear(Findings(method=_COMPLEMENTARITY))
+        with contextlib.suppress(OutOfTime):
+            branch_on_complementarity(record, turn)
+        if not record.known.closed:
+            record.deadline.check()
+            record.hear(Findings(method=name))
+    every_choice.finish()
+
+
+def _within_ranges(record: Record, threads: int) -> None:
+    try:
+        search_within_ranges(record, threads)
+    except InputError:  # no range was found, or none that a network can hold
+        if not record.form.problem.has_linear_follower:
+            raise
+        record.hear(Findings(method=_COMPLEMENTARITY))
+        _by_complementarity(record, threads)
+
+
+ROUTES = (
+    Route(
+        "duality for prices, with branching on complementarity",
+        lambda form: isinstance(form, PricingForm) and form.by_complementarity,
+        solve_pricing,
+    ),
+    Route(
+        "duality for prices",
+        lambda form: isinstance(form, PricingForm) and form.linear_blocks == form.blocks,
+        solve_pricing,
+    ),
+    Route("cuts for prices", lambda form: isinstance(form, PricingForm), solve_pricing),
+    Route("trying each of the leader's choices", choices_of, _by_every_choice),
+    Route(_COMPLEMENTARITY, lambda form: form.problem.continuous_linking, _by_complementarity),
+    Route(
+        "a search for the integers' ranges, and then the method that suits",
+        lambda form: True,
+        _within_ranges,
+    ),
+)
+
+
+def _route_for(form: ScaledProblem) -> Route:
+    return next(route for route in ROUTES if route.applies(form))
+
+
+def plan_of(form: ScaledProblem) -> tuple[tuple[str, ...], str]:
+    """Return what `solve` finds in the problem, and the method that it starts with."""
+    if isinstance(form, Form):
+        return plan_for(form)
+    return _facts(form), _route_for(form).name
+
+
+def _facts(form: ScaledProblem) -> tuple[str, ...]:
+    if isinstance(form, PricingForm):
+        return form.facts()
+    linear = ("the follower is a linear program",) if form.problem.has_linear_follower else ()
+    if (choices := choices_of(form)) is not None:
+        return *linear, f"the leader has at most {len(choices.values):,} choices"
+    if form.problem.continuous_linking:
+        return *linear, "the leader is continuous"
+    return *linear, "an integer of the leader has no range"
+
+
+def search(record: Record, threads: int) -> None:
+    """Run the default method until the record is closed or its deadline has passed."""
+    form = record.form
+    record.structure, first = plan_of(form)
+    record.hear(Findings(method=first))
+    if isinstance(form, Form):
+        solve_presolved(form, record, threads)
+    else:
+        _route_for(form).run(record, threads)

@@ -1,0 +1,117 @@
+"""Two ways to replace a product by a single variable, without the binary digits of `products.py`.
+
+`with_product_variables` leaves it to the search to keep that variable equal to its product.
+`with_twins` is exact by itself, and turns an interdiction with products into its textbook form.
+"""
+
+from __future__ import annotations
+
+import logging
+import math
+from dataclasses import replace
+from functools import cache
+
+from ..arithmetic.rational import exact_limit
+from ..problem.parts import Player, Terms, names_in
+from ..problem.rows import DIRECTIONS
+from ..problem.variables import Variable
+from .draft import Draft, owners_of, shares_of
+from .products import range_of_factor, replace_products
+from .ties import SIGNS
+
+logger = logging.getLogger(__name__)
+
+
+def with_product_variables(draft: Draft) -> None:
+    """Give each product a variable that no constraint ties to its factors, and bound all three."""
+    owners, factors = owners_of(draft.followers), draft.origin.products.factors
+
+    @cache
+    def variable_for(x: str, y: str) -> dict[str, int]:
+        ranges = range_of_factor(draft, x, y), range_of_factor(draft, y, x)
+        for name, (lower, upper) in zip((x, y), ranges, strict=True):
+            draft.variables[name] = replace(draft.variables[name], lower=lower, upper=upper)
+        corners = [exact_limit(a) * exact_limit(b) for a in ranges[0] for b in ranges[1]]
+        types = draft.variables[x].type, draft.variables[y].type
+        kind = "continuous" if "continuous" in types else "integer"
+        ends = float(math.floor(min(corners))), float(math.ceil(max(corners)))
+        w = draft.add_variable(draft.followers[owners[y]], Variable(f"{x} times {y}", kind, *ends))
+        factors[w] = x, y
+        return {w: 1}
+
+    replace_products(draft, variable_for)
+    for player in (draft.leader, *draft.followers):
+        player.variables = [draft.variables[variable.name] for variable in player.variables]
+
+
+def is_interdiction_with_products(draft: Draft) -> bool:
+    """Return whether the players are opposed, and `with_twins` can replace every product."""
+    pairs = {(product.x, product.y) for product in draft.origin.stated.products}
+    if len({y for _, y in pairs}) < len(pairs):
+        return False
+    for x, y in pairs:
+        is_binary = draft.variables[x].type != "continuous" and draft.range_of(x) == (0, 1)
+        lower, upper = draft.range_of(y)
+        if not is_binary or lower != 0 or math.isinf(upper):
+            return False
+    owners = owners_of(draft.followers)
+    if any(names_in(row.terms) & owners.keys() for row in draft.leader.rows):
+        return False
+    costs = shares_of(draft.leader.objective, owners, SIGNS[draft.leader.sense])
+    return all(
+        _are_opposed(costs.get(k, {}), follower.objective, SIGNS[follower.sense])
+        for k, follower in enumerate(draft.followers)
+    )
+
+
+def _are_opposed(costs: Terms, objective: Terms, sign: int) -> bool:
+    """Return whether the leader's costs are a negative multiple of those of a follower."""
+    values = {term: sign * value for term, value in objective.items() if value}
+    if not costs or costs.keys() != values.keys():
+        return False
+    ratios = {exact_limit(costs[term]) / exact_limit(values[term]) for term in costs}
+    return len(ratios) == 1 and ratios.pop() < 0
+
+
+def with_twins(draft: Draft) -> None:
+    """Divide each y that a binary x multiplies into two variables, of which one must be 0.
+
+    The follower may use y itself while x is 0, and its twin while x is 1. So the product is the
+    twin, and y becomes the sum of both. In a graph, the twin is a parallel arc. If one of the
+    two is of no use to the follower, it is fixed at 0, and x simply interdicts the other.
+    """
+    owners, twins = owners_of(draft.followers), {}
+    pairs = dict.fromkeys((product.x, product.y) for product in draft.origin.stated.products)
+    for x, y in pairs:
+        owner, variable = draft.followers[owners[y]], replace(draft.variables[y], lower=0)
+        twins[y] = draft.add_variable(owner, replace(variable, name=f"{y} if {x}"))
+        draft.origin.twins.factors[twins[y]] = x, y
+    for terms in [terms for player in (draft.leader, *draft.followers) for terms in player.sums]:
+        terms |= {twins[term]: value for term, value in terms.items() if term in twins}
+    replace_products(draft, lambda x, y: {twins[y]: 1})
+
+    useless = {name for follower in draft.followers for name in _never_useful(follower)}
+    for x, y in pairs:
+        owner, upper = draft.followers[owners[y]], draft.range_of(y)[1]
+        if y not in useless:
+            draft.add_row(owner, f"{y} unless {x}", {y: 1, x: upper}, "<=", upper)
+        if twins[y] not in useless:
+            draft.add_row(owner, f"{y} only if {x}", {twins[y]: 1, x: -upper}, "<=", 0)
+    halves = {*twins, *twins.values()}
+    for follower in draft.followers:
+        follower.pessimistic = False  # All best responses cost an opposed leader the same.
+        for k, variable in enumerate(follower.variables):
+            if variable.name in halves:
+                upper = 0 if variable.name in useless else variable.upper
+                follower.variables[k] = replace(variable, lower=0, upper=upper)
+    logger.info("Each variable that the leader interdicts gets a twin in place of its product.")
+
+
+def _never_useful(follower: Player) -> set[str]:
+    """Return the variables whose rise helps neither the objective nor any constraint."""
+    sign = SIGNS[follower.sense]
+    useful = {term for term, value in follower.objective.items() if sign * value < 0}
+    for row in follower.rows:
+        for direction in DIRECTIONS[row.relation]:
+            useful |= {term for term, value in row.terms.items() if direction * value > 0}
+    return follower.names - useful
