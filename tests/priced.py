@@ -15,7 +15,7 @@ from priced_truth import combined
 
 THIRD, TENTH = Fraction(1, 3), Fraction(1, 10)
 SHAPES = ["binary", "integer", "mixed", "flow", "path", "linear"]
-PRICING = [*SHAPES, "blocks", "several", "scaled", "discrete"]
+PRICING = [*SHAPES, "blocks", "several", "scaled", "discrete", "decimals"]
 PESSIMISTIC = ["pessimistic integer", "pessimistic linear"]
 INTERDICTIONS = ["interdiction", "near interdiction"]
 KINDS = [*PRICING, *PESSIMISTIC, *INTERDICTIONS, "near pricing"]
@@ -104,6 +104,8 @@ class Pricing(Made):
         rng = self.rng
         self.most = rng.choice([1, 2, 2, 4, 9])
         self.units = rng.choice([[1], [1], [1], [1, HALF], [1, TENTH], [1, THIRD]])
+        if kind == "decimals":  # The optimal prices are then fractions with long denominators.
+            self.most, self.units = 99, rng.choice([[TENTH], [TENTH, TENTH**2], [1, TENTH]])
         self.prices_all = self.chance(0.25)  # Otherwise a mixed follower has prices on integer y.
         share = 0 if kind in (*PESSIMISTIC, "discrete") else rng.choice([1, 1, 0.6, 0.3])
         self.prices = [self.price(f"x{j}", share) for j in range(rng.choice([1, 2, 2, 3]))]
