@@ -25,7 +25,7 @@ from .portfolio.methods import is_interdiction
 from .portfolio.presolved import plan_for, solve_presolved
 from .prices.every_choice import EveryChoice, choices_of
 from .prices.pricing import PricingForm, pricing_form_of
-from .prices.search import solve_pricing
+from .prices.solve import solve_pricing
 from .ranges import search_within_ranges
 from .search.findings import Findings
 from .search.record import Record

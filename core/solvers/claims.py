@@ -58,13 +58,14 @@ def ask(
     to_beat: float = math.inf,
     threads: int = 1,
     nodes: int | None = None,
+    light: bool = False,
 ) -> Claim:
     """`engine` is `highspy`, a name in `cpsat`, or python-mip's `highs`, `cbc`, `gurobi`.
 
     A model that CP-SAT cannot take goes to HiGHS. Points are as the engine found them.
-    The last five arguments are those of `highs.Run`.
+    The last six arguments are those of `highs.Run`.
     """
-    run = Run(presolve, strict, to_beat, threads, nodes)
+    run = Run(presolve, strict, to_beat, threads, nodes, light)
     if not may_never_end(model):
         return _ask(model, deadline, engine, watch, run)
 

@@ -11,9 +11,10 @@ from ..arithmetic.arrays import Bools
 from ..arithmetic.rational import Rational, common_measure
 from ..errors import SolverError
 from ..processes.clock import Deadline, OutOfTime
-from .model import ExactRow, LinearModel
+from .claims import ask
+from .model import ExactRow, LinearModel, Outcome
 from .optimisation import optimise
-from .points import with_integers_fixed
+from .points import completed, with_integers_fixed
 from .proof import prove
 from .simplex import Basis, Tableau, Vertex
 from .vertex import Terms, activity
@@ -30,10 +31,12 @@ def exact_minimum(
     ends: Sequence[tuple[Rational, Rational]],
     integer: Bools,
     deadline: Deadline,
+    confirmed: bool = True,
 ) -> Vertex:
     """Minimise the cost, with each variable between its `ends`. Raises `OutOfTime`.
 
-    An LP is proved. The optimum of a model with integers is confirmed as in `optimise`.
+    An LP is proved. The optimum of a model with integers is confirmed as in `optimise`. Without
+    `confirmed`, its point still meets all constraints exactly, but one engine says that it is best.
     """
     lower, upper = [end for end, _ in ends], [end for _, end in ends]
     if len(rows) * len(ends) <= _FEW_ENTRIES:
@@ -47,7 +50,11 @@ def exact_minimum(
     for terms, least, most in rows:
         model.add_exact_row(terms, list(terms.values()), least, most)
     _set_cost(model, cost)
-    outcome = optimise(model, deadline) if integer.any() else prove(model, None, deadline)
+    outcome = Outcome("failed")
+    if integer.any() and not confirmed and (guess := ask(model, deadline, light=True).point) is not None:
+        outcome = completed(model, guess, deadline)
+    if outcome.status != "optimal":
+        outcome = optimise(model, deadline) if integer.any() else prove(model, None, deadline)
     if outcome.status == "optimal" and outcome.exact_point is None:
         outcome = prove(with_integers_fixed(model, outcome.points[-1]), None, deadline)
         if outcome.status == "infeasible":

@@ -35,6 +35,16 @@ _OPTIONS = {
     "mip_heuristic_run_feasibility_jump": False,
     "large_matrix_value": tolerances.ENGINE_INFINITY,
 }
+_LIGHT = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 1,
+}
+"""No sub-MIP heuristics, no restarts and no cuts below the root."""
 _FEW_INTEGERS = 30
 """With no more, the tree is small."""
 _QUICK_ROWS, _QUICK_NONZEROS = 1_000, 100_000
@@ -66,19 +76,14 @@ class Run(NamedTuple):
     """Only CP-SAT uses more."""
     nodes: int | None = None
     """highspy stops after so many, as at a time limit, but at the same place on any machine."""
+    light: bool = False
+    """highspy spends less on each node. That suits a model that is solved again after each cut."""
 
 
 def options_for_small_trees(model: LinearModel) -> dict[str, Any]:
     """Sub-MIP heuristics, restarts and cuts below the root triple the time when the tree is small.
     Larger models need them: some MIPLIB high points do not finish without."""
-    if model.integer.sum() > _FEW_INTEGERS:
-        return {}
-    heuristics = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-    return {f"mip_heuristic_run_{name}": False for name in heuristics} | {
-        "mip_allow_restart": False,
-        "mip_allow_cut_separation_at_nodes": False,
-        "mip_pscost_minreliable": 1,
-    }
+    return {} if model.integer.sum() > _FEW_INTEGERS else dict(_LIGHT)
 
 
 def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run) -> Outcome:
@@ -88,6 +93,8 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run)
     options["mip_allow_restart"] = model.own < len(model.cost)
     if run.nodes is not None:
         options["mip_max_nodes"] = min(run.nodes, highspy.kHighsIInf)
+    if run.light:
+        options |= _LIGHT
     if run.strict:
         options["mip_feasibility_tolerance"] = tolerances.STRICT_ROW
     if run.to_beat < math.inf and model.integer.any():

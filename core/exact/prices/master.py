@@ -72,12 +72,14 @@ class Master:
         sides = (0, 0) if block in form.by_complementarity else (-math.inf, block.tie_room)
         model.add_exact_row(gap, list(gap.values()), *sides)
 
+    def has_cut(self, block: Block, response: Values) -> bool:
+        return (block, tuple(response.values())) in self._cuts
+
     def add_cut(self, block: Block, response: Values) -> bool:
         """Require the block to be as good as this response. Return whether the cut is new."""
-        key = block, tuple(response.values())
-        if key in self._cuts:
+        if self.has_cut(block, response):
             return False
-        self._cuts.add(key)
+        self._cuts.add((block, tuple(response.values())))
         terms, side = dict(block.objective), block.tie_room
         for j, coefficient in block.objective.items():
             if j in self.form.factors:

@@ -1,4 +1,4 @@
-"""Branch and bound on the master of a pricing problem, which takes no engine's word.
+"""Branch and bound on the master of a pricing problem, without trust in any engine.
 
 A box is divided at a fractional integer, or at an inequality that has both slack and a multiplier.
 So complementarity needs no M. A box is dropped only on a safe bound or in exact arithmetic.
@@ -10,98 +10,119 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
 from ...arithmetic import tolerances
 from ...arithmetic.arrays import Floats
-from ...arithmetic.rational import float_below
+from ...arithmetic.rational import Rational, ceiling, float_below
 from ...errors import SolverError
+from ...processes.clock import Deadline
 from ...solvers import SafeLp
 from ...solvers.branching import halves
 from ...solvers.search import Search
 from ..search.findings import tolerance
+from .searcher import PriceSearcher
 
-_NODES_PER_GUESS = 50
+_GUESSING_SHARE = 0.1
+"""The share of the time in which the prices of boxes are tried as solutions."""
+_REPORT_SECONDS = 0.2
+"""The time between two reports of the bound."""
 
 
 class _Box(NamedTuple):
+    """`estimate` is an engine's optimum of the parent's LP, and `bound` is proven."""
+
     estimate: float
     bound: float
     lower: Floats
     upper: Floats
 
 
-def search_exactly(search: Any) -> None:
-    _Tree(search).run()
+def search_exactly(searcher: PriceSearcher) -> None:
+    """Search until the optimum is proved. Raises `OutOfTime` at the deadline."""
+    _Tree(searcher).search()
 
 
 class _Tree:
-    def __init__(self, search: Any) -> None:
-        self.search, self.known, self.model = search, search.known, search.master.model
-        self.pairs = np.array(search.master.pairs, np.int64).reshape(-1, 2)
+    def __init__(self, searcher: PriceSearcher) -> None:
+        self.searcher, self.known, self.model = searcher, searcher.known, searcher.master.model
+        self.pairs = np.array(searcher.master.pairs, np.int64).reshape(-1, 2)
         self.integers = np.flatnonzero(self.model.integer)
         self.lp = SafeLp(self.model)
-        root = _Box(-math.inf, -math.inf, self.model.lower, self.model.upper)
-        self.open = Search(
-            root,
-            lambda box: [[part] for part in self._visit(box)],
-            self._may_pay,
-            lambda box: box.estimate,
-        )
-        self.exact = 0
+        self._clock, self._guessing = Deadline(), 0.0
 
-    def _may_pay(self, bound: Any) -> bool:
+    def search(self) -> None:
+        boxes = Search(
+            _Box(-math.inf, -math.inf, self.model.lower, self.model.upper),
+            visit=lambda box: [[part] for part in self._visit(box)],
+            may_pay=self._may_pay,
+            rank=lambda box: box.estimate,
+        )
+        next_report = Deadline(0)
+        while boxes.has_work():
+            self.searcher.deadline.check()
+            boxes.step()
+            if next_report.passed:
+                self.searcher.raise_bound(boxes.least_bound())
+                next_report = Deadline(_REPORT_SECONDS)
+        import os
+        if os.environ.get("DBG"): print("nodes", boxes.visits)
+        self.searcher.close()
+
+    def _may_pay(self, bound: Rational) -> bool:
+        if self.searcher.form.cost_whole and not math.isinf(bound):
+            bound = ceiling(mpq(bound))
         return bool(bound < self.known.exact_cost)
 
-    def run(self) -> None:
-        while self.open.has_work():
-            if self.open.visits % _NODES_PER_GUESS == 1:
-                self.search.raise_bound(self.open.least_bound(), 1e-3)
-            self.search.deadline.check()
-            self.open.step()
-        import os
-
-        if os.environ.get("DBG"):
-            print("nodes", self.open.visits, "exact", self.exact)
-        self.search.close()
-
     def _visit(self, box: _Box) -> list[_Box]:
+        """Return the parts of the box that may still hold a better solution."""
         relaxed = self.lp.solve(box.lower, box.upper)
         box = box._replace(estimate=relaxed.estimate, bound=max(box.bound, relaxed.bound))
         if not self._may_pay(box.bound):
             return []
-        best = self.known.cost
-        if relaxed.point is not None and relaxed.estimate < best - tolerance(best):
+        is_promising = relaxed.estimate < self.known.cost - tolerance(self.known.cost)
+        if is_promising and relaxed.point is not None and box.bound > -math.inf:
             point = np.clip(relaxed.point, box.lower, box.upper)
             if parts := self._parts(box, point, tolerances.FRACTIONAL):
+                self._guess(point)
                 return parts
-        self.exact += 1
-        value, exact = self.lp.solve_exactly(box.lower, box.upper, self.search.deadline)
+        return self._visit_exactly(box)
+
+    def _visit_exactly(self, box: _Box) -> list[_Box]:
+        searcher = self.searcher
+        value, point = self.lp.solve_exactly(box.lower, box.upper, searcher.deadline)
         if not self._may_pay(value):
             return []
         box = box._replace(estimate=float(value), bound=float_below(value))
-        if parts := self._parts(box, np.array(exact, object), 0):
+        if parts := self._parts(box, np.array(point, object), 0):
             return parts
-        self.search.evaluate({j: exact[j] for j in self.search.form.felt})
+        searcher.evaluate({j: point[j] for j in searcher.form.felt})
         if not self._may_pay(value):
             return []
-        if not self.search.refine():
+        if not searcher.refine():
             raise SolverError("There is no reliable answer: two solves of the follower disagree.")
         self.lp = SafeLp(self.model)
         return [box]
 
-    def _parts(self, box: _Box, point: Any, least: float) -> list[_Box]:
+    def _guess(self, point: Floats) -> None:
+        if self._guessing <= _GUESSING_SHARE * self._clock.elapsed:
+            start = self._clock.elapsed
+            self.searcher.evaluate(self.searcher.prices_near(point))
+            self._guessing += self._clock.elapsed - start
+
+    def _parts(self, box: _Box, point: Any, negligible: float) -> list[_Box]:
+        """Divide the box at the point's worst fault. The point holds floats or fractions."""
         values = point[self.integers]
         apart = np.minimum(values % 1, -values % 1)
-        if apart.max(initial=0) > least:
+        if apart.max(initial=0) > negligible:
             j = int(self.integers[apart.argmax()])
-            sides = halves(box.lower, box.upper, j, math.floor(point[j]))
+            sides = halves(box.lower, box.upper, j, int(point[j] // 1))
             return [box._replace(lower=side.lower, upper=side.upper) for side in sides]
         products = point[self.pairs].prod(axis=1)
-        if products.max(initial=0) <= least:
+        if products.max(initial=0) <= negligible:
             return []
-        parts = []
-        for j in self.pairs[products.argmax()]:
-            upper = box.upper.copy()
-            upper[j] = 0
-            parts.append(box._replace(upper=upper))
-        return parts
+        columns = np.arange(len(point))
+        return [
+            box._replace(upper=np.where(columns == j, 0, box.upper))
+            for j in self.pairs[products.argmax()]
+        ]

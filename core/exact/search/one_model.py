@@ -10,13 +10,13 @@ from __future__ import annotations
 import contextlib
 import logging
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any
 
 from ...arithmetic.arrays import Floats
 from ...processes.clock import Deadline, OutOfTime
 from ...processes.logs import recovering
 from ...solvers import Claim, LinearModel, Outcome, ask, confirm, settle
-from .findings import Findings
+from .searcher import Searcher
 
 logger = logging.getLogger(__name__)
 _LEAST_NEWS = 1e-3
@@ -27,31 +27,17 @@ _PROOF_SHARE, _PROOF_SECONDS = 0.25, 10.0
 """For an ill-conditioned model, which only a proof can settle. Then the next method takes over."""
 
 
-class Searcher(Protocol):
-    """The part of a `Subsolver` that this loop needs."""
-
-    @property
-    def known(self) -> Findings: ...
-
-    def answer(self, point: Floats) -> object:
-        """Offer the best solution at the point's x. Return `None` if there is no response."""
-
-    def raise_bound(self, bound: float, least_rise: float = 0.0) -> None: ...
-
-    def catch_up(self) -> bool: ...
-
-    def close(self) -> None: ...
-
-    def second_run_seconds(self) -> float: ...
-
-
 def solve_as_one_model(
-    subsolver: Searcher,
+    subsolver: Searcher[Any],
     model: LinearModel,
     deadline: Deadline,
     refine: Callable[[Floats], bool] = lambda point: False,
+    light: bool = False,
 ) -> None:
-    """`refine` gets a point that has been answered, and says whether it has added to the model."""
+    """`refine` gets a point that has been answered, and says whether it has added to the model.
+
+    `light` is as in `highs.Run`.
+    """
     known = subsolver.known
     clock, answering = Deadline(), 0.0
 
@@ -74,7 +60,8 @@ def solve_as_one_model(
 
     while subsolver.catch_up() and not deadline.passed:
         # HiGHS's presolve cuts off the optimum of about one flow model in 170.
-        claim = ask(model, deadline, watch=watch, presolve=model.own == len(model.cost))
+        presolve = model.own == len(model.cost)
+        claim = ask(model, deadline, watch=watch, presolve=presolve, light=light)
         if claim.stands(known.cost):
             subsolver.raise_bound(claim.bound)
         if is_refined_at(claim.point, claim.bound) or not subsolver.catch_up():
@@ -99,7 +86,7 @@ def solve_as_one_model(
 
 
 def _confirmed(
-    subsolver: Searcher, model: LinearModel, claim: Claim, deadline: Deadline
+    subsolver: Searcher[Any], model: LinearModel, claim: Claim, deadline: Deadline
 ) -> Outcome:
     """A claim that meets a verified solution needs a short second run, and no point of its own."""
     known = subsolver.known

@@ -1,0 +1,100 @@
+"""Turn the points of a pricing problem's master into solutions and cuts."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...arithmetic import tolerances
+from ...arithmetic.arrays import Floats
+from ...arithmetic.rational import exact_limit
+from ...solvers.points import with_integers_fixed
+from ...solvers.proof import prove
+from ...solvers.vertex import activity
+from ..search.findings import Findings
+from ..search.searcher import Searcher
+from ..search.record import Record
+from .decisions import Decisions
+from .master import Master
+from .pricing import PricingForm
+from .product_form import Block, Values
+
+
+class PriceSearcher(Searcher[PricingForm]):
+    def __init__(self, record: Record) -> None:
+        assert isinstance(record.form, PricingForm)
+        super().__init__(record.form, record.deadline, record.hear, lambda: ())
+        self.known.absorb(record.known)
+        form = record.form
+        self.master, self._decisions = Master(form), Decisions(form, (), self.deadline)
+        self._with_cuts = [block for block in form.blocks if block not in form.linear_blocks]
+        self._responses: list[tuple[Block, Values]] = []
+        """Their cuts are yet to be added, since an engine may be at work on the master."""
+        self._answered: set[bytes] = set()
+
+    def add_first_cuts(self) -> bool:
+        """Give each block that needs cuts one of them. Return `False` if it has no feasible y."""
+        x = {j: self.form.ends[j][0] for j in self.form.felt}
+        for block in self._with_cuts:
+            response = self.form.best_response(block, x, self.deadline, confirmed=False)
+            if response.cost == math.inf:
+                return False
+            self.master.add_cut(block, response.values)
+        return True
+
+    def answer(self, point: Floats) -> bool:
+        """Let the follower respond to the prices in a point of the master. It always can."""
+        if point.tobytes() not in self._answered:
+            x = self._exact_prices(point)
+            if self._may_improve(x, point):
+                self.evaluate(x)
+            self._answered.add(point.tobytes())
+        return True
+
+    def _exact_prices(self, point: Floats) -> Values:
+        """Return the best prices for the point's integers. They often leave the follower exactly
+        indifferent, and an engine's last digits would break that tie by chance."""
+        if not self.form.integer[self.form.felt].all():
+            fixed = with_integers_fixed(self.master.model, point)
+            if (exact := prove(fixed, None, self.deadline).exact_point) is not None:
+                return {j: exact[j] for j in self.form.felt}
+        return self.prices_near(point)
+
+    def prices_near(self, point: Floats) -> Values:
+        """Return the prices in a point, rounded to values that they can take."""
+        point = self.master.model.rounded(point)
+        return {j: exact_limit(float(point[j])) for j in self.form.felt}
+
+    def _may_improve(self, x: Values, point: Floats) -> bool:
+        """Find a quick response for each cut. Return whether x is worth a confirmed evaluation.
+
+        It is if the point's own y is as good as those responses, or if they beat the incumbent.
+        """
+        form, own = self.form, point.tolist()
+        values, is_refuted = dict(enumerate(own)) | dict(x), False
+        for block in self._with_cuts:
+            best = form.best_response(block, x, self.deadline, confirmed=False)
+            self._responses.append((block, best.values))
+            values |= best.values
+            is_worse = activity(block.objective, own) > best.cost + tolerances.FAILURE
+            is_refuted |= is_worse and not self.master.has_cut(block, best.values)
+        cost = activity(form.costs, form.with_products(values))
+        return not is_refuted or cost < self.known.exact_cost
+
+    def evaluate(self, x: Values) -> None:
+        """Offer the leader's best solution at these prices, and keep the responses for cuts."""
+        cost, values = self._decisions.best_at(x)
+        for block in self._with_cuts:
+            self._responses.append((block, self._decisions.response(block, x).values))
+        if cost == -math.inf:
+            self.learn(Findings(cost=-math.inf))
+        elif cost < self.known.exact_cost:
+            point = np.array(self.form.with_products(values), float)
+            self.learn(Findings.of_solution(cost, point))
+
+    def refine(self, point: Floats | None = None) -> bool:
+        """Add the cuts of all responses so far to the master. Return whether any is new."""
+        added = [self.master.add_cut(block, response) for block, response in self._responses]
+        self._responses.clear()
+        return any(added)
