@@ -12,6 +12,7 @@ import numpy as np
 from ..arithmetic.arrays import Floats
 from ..arithmetic.rounding import rounded
 from ..errors import InputError, SolverError
+from ..problem.parts import pessimistic_variables
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..problem.words import chosen, shown
@@ -40,7 +41,7 @@ def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solu
     values = record.form.chain.back(record.known.point)
     accuracy = EXACT if record.known.is_exact and record.form.is_as_typed else GIVEN
     with contextlib.suppress(InputError), recovering(logger, "A remark is left out."):
-        if optimists := _variables(problem, pessimistic=False):
+        if optimists := {v.name for v in problem.y} - pessimistic_variables(problem):
             turn = deadline.part(most=_TIE_SECONDS + extra)
             form = optimistic_form_of(at_prices(problem, values))
             answers = BestAnswers(form, form.chain.forward(values), optimists, turn, accuracy)
@@ -51,14 +52,6 @@ def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solu
         found = without_an_answer(form, form.chain.forward(values), turn)
         solution = replace(solution, x_without_answer=by_name(form, found)[0])
     return solution
-
-
-def _variables(problem: Problem, pessimistic: bool) -> set[str]:
-    """Of the followers of that kind."""
-    if not problem.followers or problem.pessimistic:
-        return {v.name for v in problem.y if problem.pessimistic == pessimistic}
-    own = [each.variables for each in problem.followers if each.pessimistic == pessimistic]
-    return {name for names in own for name in names}
 
 
 def _tie(answers: BestAnswers) -> Tie:
@@ -87,7 +80,7 @@ def pessimistic_faults(problem: Problem, form: ScaledProblem, point: Floats) -> 
     """Of a point at which each follower has a best answer."""
     if not problem.has_pessimist:
         return []
-    tie = _tie(BestAnswers(form, point, _variables(problem, pessimistic=True), NEVER))
+    tie = _tie(BestAnswers(form, point, pessimistic_variables(problem), NEVER))
     if not tie.is_proven:
         raise SolverError("There is no reliable answer on the follower's other best answers.")
     faults = [

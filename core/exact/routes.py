@@ -14,16 +14,16 @@ from ..errors import InputError, NeedsGrid
 from ..problem.form import Form
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
-from ..processes.clock import OutOfTime
+from ..processes.clock import Deadline
 from ..rewriting.chains import for_interdiction
 from ..rewriting.draft import Draft
 from ..rewriting.forms import exact_form_of, with_own_scales
 from ..rewriting.presolve import presolved
 from ..rewriting.product_variables import is_interdiction_with_products
 from .general.complementarity import branch_on_complementarity
-from .portfolio.methods import is_interdiction
+from .portfolio.methods import has_a_dual, is_interdiction
 from .portfolio.presolved import plan_for, solve_presolved
-from .prices.every_choice import EveryChoice, choices_of
+from .prices.every_choice import choices_of, try_every_choice
 from .prices.pricing import PricingForm, pricing_form_of
 from .prices.solve import solve_pricing
 from .ranges import search_within_ranges
@@ -32,6 +32,7 @@ from .search.record import Record
 from .structure.structure import structure_of
 
 _COMPLEMENTARITY = "branching on complementarity"
+_RANGES = "a search for the integers' ranges, and then the method that suits"
 
 
 def form_to_solve(problem: Problem) -> ScaledProblem:
@@ -53,11 +54,15 @@ def form_to_solve(problem: Problem) -> ScaledProblem:
 
 
 def _interdiction_form_of(problem: Problem) -> Form | None:
-    """Return the form with twins in place of products, if the methods for interdiction take it."""
+    """Return the form with twins in place of products, if the methods for interdiction suit it.
+
+    Where x only makes a variable less attractive and no dual helps, cuts for prices are faster.
+    """
     with contextlib.suppress(InputError):  # The next form that is tried reports it.
         if is_interdiction_with_products(Draft(problem)):
             form = with_own_scales(Form(*for_interdiction(problem)))
-            if is_interdiction(structure_of(presolved(form)[0])):
+            found = structure_of(presolved(form)[0])
+            if is_interdiction(found) and (found.moves.only_take_options or has_a_dual(found)):
                 return form
     return None
 
@@ -65,37 +70,7 @@ def _interdiction_form_of(problem: Problem) -> Form | None:
 class Route(NamedTuple):
     name: str
     applies: Callable[[ScaledProblem], object]
-    run: Callable[[Record, int], None]
-    """It gets the number of threads."""
-
-
-def _by_complementarity(record: Record, threads: int) -> None:
-    branch_on_complementarity(record, record.deadline)
-
-
-def _by_every_choice(record: Record, threads: int) -> None:
-    """Give the complementarity tree a turn that is short beside the time for all choices."""
-    every_choice = EveryChoice(record)
-    turn = every_choice.start()
-    if not record.known.closed and turn.left:
-        name = record.known.method
-        record.hear(Findings(method=_COMPLEMENTARITY))
-        with contextlib.suppress(OutOfTime):
-            branch_on_complementarity(record, turn)
-        if not record.known.closed:
-            record.deadline.check()
-            record.hear(Findings(method=name))
-    every_choice.finish()
-
-
-def _within_ranges(record: Record, threads: int) -> None:
-    try:
-        search_within_ranges(record, threads)
-    except InputError:  # no range was found, or none that a network can hold
-        if not record.form.problem.has_linear_follower:
-            raise
-        record.hear(Findings(method=_COMPLEMENTARITY))
-        _by_complementarity(record, threads)
+    run: Callable[[Record, Deadline], None]
 
 
 ROUTES = (
@@ -110,36 +85,29 @@ ROUTES = (
         solve_pricing,
     ),
     Route("cuts for prices", lambda form: isinstance(form, PricingForm), solve_pricing),
-    Route("trying each of the leader's choices", choices_of, _by_every_choice),
-    Route(_COMPLEMENTARITY, lambda form: form.problem.continuous_linking, _by_complementarity),
     Route(
-        "a search for the integers' ranges, and then the method that suits",
-        lambda form: True,
-        _within_ranges,
+        _COMPLEMENTARITY, lambda form: form.problem.continuous_linking, branch_on_complementarity
     ),
 )
 
 
-def _route_for(form: ScaledProblem) -> Route:
-    return next(route for route in ROUTES if route.applies(form))
+def _route_for(form: ScaledProblem) -> Route | None:
+    """Return the first row that applies. None does if an integer of the leader has no range."""
+    return next((route for route in ROUTES if route.applies(form)), None)
 
 
 def plan_of(form: ScaledProblem) -> tuple[tuple[str, ...], str]:
     """Return what `solve` finds in the problem, and the method that it starts with."""
     if isinstance(form, Form):
         return plan_for(form)
-    return _facts(form), _route_for(form).name
-
-
-def _facts(form: ScaledProblem) -> tuple[str, ...]:
-    if isinstance(form, PricingForm):
-        return form.facts()
     linear = ("the follower is a linear program",) if form.problem.has_linear_follower else ()
-    if (choices := choices_of(form)) is not None:
-        return *linear, f"the leader has at most {len(choices.values):,} choices"
-    if form.problem.continuous_linking:
-        return *linear, "the leader is continuous"
-    return *linear, "an integer of the leader has no range"
+    if (route := _route_for(form)) is None:
+        return (*linear, "an integer of the leader has no range"), _RANGES
+    if isinstance(form, PricingForm):
+        return form.facts(), route.name
+    if form.stated.continuous_linking:
+        return (*linear, "the leader is continuous"), route.name
+    return (*linear, "ties are broken against the leader"), route.name
 
 
 def search(record: Record, threads: int) -> None:
@@ -149,5 +117,19 @@ def search(record: Record, threads: int) -> None:
     record.hear(Findings(method=first))
     if isinstance(form, Form):
         solve_presolved(form, record, threads)
+    elif (route := _route_for(form)) is None:
+        _within_ranges(record, threads)
+    elif (choices := choices_of(form)) is None:
+        route.run(record, record.deadline)
     else:
-        _route_for(form).run(record, threads)
+        try_every_choice(record, choices, route.run)
+
+
+def _within_ranges(record: Record, threads: int) -> None:
+    try:
+        search_within_ranges(record, threads)
+    except InputError:  # no range was found, or none that a network can hold
+        if not record.form.problem.has_linear_follower:
+            raise
+        record.hear(Findings(method=_COMPLEMENTARITY))
+        branch_on_complementarity(record, record.deadline)

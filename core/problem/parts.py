@@ -75,6 +75,13 @@ def has_leaders_term(follower: Player) -> bool:
     return any(others) or follower.constant != 0
 
 
+def pessimistic_variables(problem: Problem) -> set[str]:
+    """Return the names of the variables of all followers that break ties against the leader."""
+    if problem.pessimistic:
+        return {variable.name for variable in problem.y}
+    return {name for each in problem.followers if each.pessimistic for name in each.variables}
+
+
 def why_not_a_product(first: str, second: str, leaders: set[str]) -> str | None:
     if (first in leaders) != (second in leaders):
         return None

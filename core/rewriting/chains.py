@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 
 from ..errors import InputError
 from ..problem.origin import Origin
@@ -53,9 +54,17 @@ def for_solving(problem: Problem) -> Rewritten:
         return _rewrite(problem, with_leaders_digits, Draft.divide_pessimists, by_a_cap)
 
 
-def for_pricing(problem: Problem) -> Rewritten:
-    """Give each product a variable, and break a pessimistic follower's ties by weights."""
-    return _rewrite(problem, with_product_variables, Draft.divide_pessimists, by_weights)
+def for_pricing(problem: Problem, integers: set[str]) -> Rewritten:
+    """Give each product a variable, and break a pessimistic follower's ties by weights.
+
+    The variables named in `integers` become integer variables first.
+    """
+
+    def with_integers(draft: Draft) -> None:
+        draft.change({name: replace(draft.variables[name], type="integer") for name in integers})
+
+    rewritings = with_integers, with_product_variables, Draft.divide_pessimists, by_weights
+    return _rewrite(problem, *rewritings)
 
 
 def for_trying_choices(problem: Problem) -> Rewritten:

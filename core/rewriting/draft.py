@@ -48,6 +48,12 @@ class Draft:
         self.variables[variable.name] = variable
         return variable.name
 
+    def change(self, variables: dict[str, Variable]) -> None:
+        """Put these variables in place of those that have their names."""
+        self.variables |= variables
+        for player in (self.leader, *self.followers):
+            player.variables = [variables.get(v.name, v) for v in player.variables]
+
     def add_row(self, owner: Player, name: str, terms: Terms, relation: str, side: float) -> str:
         name = self.new_name(name)
         owner.rows.append(Row(terms, relation, side, name))

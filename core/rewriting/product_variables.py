@@ -25,12 +25,13 @@ logger = logging.getLogger(__name__)
 def with_product_variables(draft: Draft) -> None:
     """Give each product a variable that no constraint ties to its factors, and bound all three."""
     owners, factors = owners_of(draft.followers), draft.origin.products.factors
+    bounded: dict[str, Variable] = {}
 
     @cache
     def variable_for(x: str, y: str) -> dict[str, int]:
         ranges = range_of_factor(draft, x, y), range_of_factor(draft, y, x)
         for name, (lower, upper) in zip((x, y), ranges, strict=True):
-            draft.variables[name] = replace(draft.variables[name], lower=lower, upper=upper)
+            bounded[name] = replace(draft.variables[name], lower=lower, upper=upper)
         corners = [exact_limit(a) * exact_limit(b) for a in ranges[0] for b in ranges[1]]
         types = draft.variables[x].type, draft.variables[y].type
         kind = "continuous" if "continuous" in types else "integer"
@@ -40,8 +41,7 @@ def with_product_variables(draft: Draft) -> None:
         return {w: 1}
 
     replace_products(draft, variable_for)
-    for player in (draft.leader, *draft.followers):
-        player.variables = [draft.variables[variable.name] for variable in player.variables]
+    draft.change(bounded)
 
 
 def is_interdiction_with_products(draft: Draft) -> bool:
@@ -97,13 +97,11 @@ def with_twins(draft: Draft) -> None:
             draft.add_row(owner, f"{y} unless {x}", {y: 1, x: upper}, "<=", upper)
         if twins[y] not in useless:
             draft.add_row(owner, f"{y} only if {x}", {twins[y]: 1, x: -upper}, "<=", 0)
-    halves = {*twins, *twins.values()}
+    halves = {name: draft.variables[name] for name in (*twins, *twins.values())}
+    draft.change({name: replace(half, lower=0) for name, half in halves.items()})
+    draft.change({name: replace(halves[name], lower=0, upper=0) for name in useless & set(halves)})
     for follower in draft.followers:
         follower.pessimistic = False  # All best responses cost an opposed leader the same.
-        for k, variable in enumerate(follower.variables):
-            if variable.name in halves:
-                upper = 0 if variable.name in useless else variable.upper
-                follower.variables[k] = replace(variable, lower=0, upper=upper)
     logger.info("Each variable that the leader interdicts gets a twin in place of its product.")
 
 

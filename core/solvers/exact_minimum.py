@@ -19,7 +19,7 @@ from .proof import prove
 from .simplex import Basis, Tableau, Vertex
 from .vertex import Terms, activity
 
-_FEW_ENTRIES = 400
+_FEW_ENTRIES = 100
 """An LP with no more constraints times variables is solved before an engine could be loaded."""
 _LARGEST_COST = 10**9
 """An objective is scaled to integers if none of them is larger."""
@@ -51,7 +51,11 @@ def exact_minimum(
         model.add_exact_row(terms, list(terms.values()), least, most)
     _set_cost(model, cost)
     outcome = Outcome("failed")
-    if integer.any() and not confirmed and (guess := ask(model, deadline, light=True).point) is not None:
+    if (
+        integer.any()
+        and not confirmed
+        and (guess := ask(model, deadline, light=True).point) is not None
+    ):
         outcome = completed(model, guess, deadline)
     if outcome.status != "optimal":
         outcome = optimise(model, deadline) if integer.any() else prove(model, None, deadline)

@@ -14,10 +14,10 @@ from scipy.sparse import csr_array
 
 from ...arithmetic.rational import Rational, common_measure
 from ...errors import InputError
-from ...problem.parts import names_in
+from ...problem.parts import names_in, pessimistic_variables
 from ...problem.problem import Problem
 from ...processes.hard_limit import heed
-from ...rewriting.chains import for_pricing
+from ...rewriting.chains import for_pricing, for_trying_choices
 from ...rewriting.draft import Draft
 from ...solvers import LinearModel
 from ..structure.graph import graph_of
@@ -40,7 +40,7 @@ def pricing_form_of(problem: Problem) -> PricingForm:
         if has_x or name in rows:
             raise NotPricing(f"The follower's constraint {name} contains a leader variable.")
     _refuse_other_features(Draft(problem))
-    form = product_form_of(PricingForm, *for_pricing(problem))
+    form = product_form_of(PricingForm, *for_pricing(problem, _integer_at_vertices(problem)))
     for block in form.by_complementarity:
         if not form.has_linear_revenue(block):
             w = min(w for w in block.products if w not in form.spelt)
@@ -53,8 +53,21 @@ def pricing_form_of(problem: Problem) -> PricingForm:
     return form
 
 
+def _integer_at_vertices(problem: Problem) -> set[str]:
+    """Return the pessimists' variables that may count as integers, so that weights break ties.
+
+    The worst of a follower's best responses includes a vertex, so no decision changes its cost.
+    """
+    if not problem.has_pessimist:
+        return set()
+    form = product_form_of(PricingForm, *for_trying_choices(problem))
+    blocks = [block for block, unit in form.vertex_units.items() if unit.denominator == 1]
+    names = {form.variables[j].name for block in blocks for j in block.columns}
+    return names & pessimistic_variables(problem)
+
+
 def _refuse_other_features(draft: Draft) -> None:
-    pessimists = {name for each in draft.followers if each.pessimistic for name in each.names}
+    pessimists = pessimistic_variables(draft.origin.stated)
     for row in draft.leader.rows:
         if held := names_in(row.terms) & pessimists:
             raise NotPricing(
@@ -124,20 +137,27 @@ class PricingForm(ProductForm):
     @cached_property
     def spelt(self) -> dict[int, int]:
         """For each product that binary digits make exact, the factor that is spelt in them."""
-        chosen, lattices = {}, self.lattices
+        lattices = self.lattices
+        chosen: dict[int, int] = {}
         for block in self.blocks:
             own = {}
             for w in block.products:
                 if discrete := [j for j in self.factors[w][:2] if j in lattices]:
                     own[w] = min(discrete, key=lambda j: lattices[j].digits)
             if self.has_linear_revenue(block):
-                own = {
-                    w: j
-                    for w, j in own.items()
-                    if self.integer[j] or lattices[j].digits <= _FEW_DIGITS
-                }
+                own = {w: j for w, j in own.items() if self._is_worth_spelling(j)}
             chosen |= own
         return chosen
+
+    def _is_worth_spelling(self, j: int) -> bool:
+        """Return whether a factor gets digits although complementarity could do without."""
+        return bool(self.integer[j] or self.lattices[j].digits <= _FEW_DIGITS)
+
+    def without_digits(self) -> PricingForm:
+        """Return the same form, but with complementarity in place of digits wherever possible."""
+        other = _WithoutDigits(self.problem, self.origin, self.chain)
+        other.allow_for_loose_answers()
+        return other
 
     @cached_property
     def by_complementarity(self) -> list[Block]:
@@ -172,3 +192,8 @@ class PricingForm(ProductForm):
             f"y falls into {blocks:,} independent blocks": blocks > 1,
         }
         return tuple(fact for fact, holds in found.items() if holds)
+
+
+class _WithoutDigits(PricingForm):
+    def _is_worth_spelling(self, j: int) -> bool:
+        return self.lattices[j].digits <= 1

@@ -160,7 +160,12 @@ class ProductForm(ScaledProblem):
         return ExactRow(terms, row.lower - constant, row.upper - constant)
 
     def minimum(
-        self, cost: Terms, rows: list[ExactRow], columns: list[int], deadline: Deadline, confirmed: bool = True
+        self,
+        cost: Terms,
+        rows: list[ExactRow],
+        columns: list[int],
+        deadline: Deadline,
+        confirmed: bool = True,
     ) -> Minimum:
         """Minimise over some of the columns, within their bounds, as `exact_minimum` does."""
         place = {j: k for k, j in enumerate(columns)}
@@ -173,10 +178,14 @@ class ProductForm(ScaledProblem):
         value, point = exact_minimum(renumbered(cost), rows, ends, integer, deadline, confirmed)
         return Minimum(value, dict(zip(columns, point, strict=False)))
 
-    def best_response(self, block: Block, x: Values, deadline: Deadline, confirmed: bool = True) -> Minimum:
+    def best_response(
+        self, block: Block, x: Values, deadline: Deadline, confirmed: bool = True
+    ) -> Minimum:
         """Solve one block of the follower's problem at x."""
         rows = [self.row_at(row, x) for row in block.rows]
-        return self.minimum(self.at(block.objective, x)[0], rows, block.columns, deadline, confirmed)
+        return self.minimum(
+            self.at(block.objective, x)[0], rows, block.columns, deadline, confirmed
+        )
 
     def best_responses(self, block: Block, x: Values, best: Minimum) -> list[ExactRow]:
         """Return the constraints that hold for exactly those y that are as good as `best`."""

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from ...arithmetic import tolerances
 from ...arithmetic.arrays import Floats
 from ...arithmetic.rational import exact_limit
+from ...processes.clock import Deadline
 from ...solvers.points import with_integers_fixed
 from ...solvers.proof import prove
 from ...solvers.vertex import activity
 from ..search.findings import Findings
 from ..search.searcher import Searcher
-from ..search.record import Record
 from .decisions import Decisions
 from .master import Master
 from .pricing import PricingForm
@@ -22,11 +23,10 @@ from .product_form import Block, Values
 
 
 class PriceSearcher(Searcher[PricingForm]):
-    def __init__(self, record: Record) -> None:
-        assert isinstance(record.form, PricingForm)
-        super().__init__(record.form, record.deadline, record.hear, lambda: ())
-        self.known.absorb(record.known)
-        form = record.form
+    def __init__(
+        self, form: PricingForm, deadline: Deadline, tell: Callable[[Findings], None]
+    ) -> None:
+        super().__init__(form, deadline, tell, listen=lambda: ())
         self.master, self._decisions = Master(form), Decisions(form, (), self.deadline)
         self._with_cuts = [block for block in form.blocks if block not in form.linear_blocks]
         self._responses: list[tuple[Block, Values]] = []

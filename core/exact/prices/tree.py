@@ -65,8 +65,6 @@ class _Tree:
             if next_report.passed:
                 self.searcher.raise_bound(boxes.least_bound())
                 next_report = Deadline(_REPORT_SECONDS)
-        import os
-        if os.environ.get("DBG"): print("nodes", boxes.visits)
         self.searcher.close()
 
     def _may_pay(self, bound: Rational) -> bool:
