@@ -13,7 +13,7 @@ from .rational import EPSILON, WHOLE_FLOATS
 
 _PASSES = 10
 """Of bound propagation. It can go on without end, and the first passes gain the most."""
-_SPARE_ROUNDINGS = 12
+SPARE_ROUNDINGS = 12
 """Beside one for each term: for a bound such as 0.1, which its float only comes near."""
 
 
@@ -51,7 +51,7 @@ def _row_sums(matrix: csr_array, factors: Floats) -> tuple[Floats, Floats]:
     size = np.bincount(rows, np.where(np.isinf(terms), 0, np.abs(terms)), count)
     broken = (matrix.data != np.round(matrix.data)) | (factors != np.round(factors))
     exact = (np.bincount(rows, broken, count) == 0) & (size <= WHOLE_FLOATS)
-    error = np.where(exact, 0, (np.diff(matrix.indptr) + _SPARE_ROUNDINGS) * EPSILON * size)
+    error = np.where(exact, 0, (np.diff(matrix.indptr) + SPARE_ROUNDINGS) * EPSILON * size)
     return np.bincount(rows, terms, count).astype(float), error
 
 

@@ -8,16 +8,18 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arithmetic import tolerances
-from ..arithmetic.arrays import Floats, Ints
+from ..arithmetic.arrays import Bools, Floats
+from ..arithmetic.intervals import Ends
 from ..arithmetic.rational import Rational, exact_limit
 from ..processes.clock import Deadline
 from . import highs
 from .branching import Box, halves, most_fractional
+from .joined import JoinedRows
 from .model import ExactRow, LinearModel
 from .search import Search, depth_first
 from .vertex import with_basic_values
@@ -28,29 +30,44 @@ _MOST_EXACT_ENTRIES = 5_000
 """In the tight rows of a vertex that is wanted in fractions."""
 
 
+class LpVertex(NamedTuple):
+    """A point as the engine describes it. The last two fields are over the joined rows' terms."""
+
+    point: Floats
+    is_basic: Bools
+    ends: Ends
+
+
 class Diver:
     def __init__(self, model: LinearModel) -> None:
         self.model = model
         self.finished = False
         """Whether the last search went through its whole tree."""
-        self._highs: Any = highs.loaded(model.relaxed(), presolve="off")
+        self.vertex: LpVertex | None = None
+        """The vertex of the last search's best point, if some variable is continuous."""
+        self.rows = JoinedRows(model.rows().matrix)
+        lp = LinearModel(model.cost, model.lower, model.upper, np.zeros_like(model.integer))
+        lp.add_rows(self.rows.matrix)
+        self._highs: Any = highs.loaded(lp, presolve="off")
+        self._row_numbers = np.arange(self.rows.matrix.shape[0], dtype=np.int32)
         self._columns = np.arange(len(model.cost), dtype=np.int32)
         self._integers = np.flatnonzero(model.integer)
         self._least_gain = 1 - tolerances.ENGINE if model.whole_cost else tolerances.ENGINE
         self._cutoff = math.inf
         self._best: Floats | None = None
-        self._basic: Ints | None = None
-        """At the best point: the basic columns, and as −1 − i each row i that need not be tight."""
+        self._sides = np.zeros(len(self.rows.term))
+        self._ends = self.rows.ends(self._sides, model.lower, model.upper)
 
     def best_point(
         self, sides: Floats, to_beat: float, deadline: Deadline, first: bool = False
     ) -> Floats | None:
         """The best point that is found with each row at least its side, if it is better
         than `to_beat`; or the `first` such."""
-        rows = np.arange(len(sides), dtype=np.int32)
-        self._highs.changeRowsBounds(len(rows), rows, sides, np.full(len(rows), math.inf))
-        self._best, self._basic, self._cutoff = None, None, to_beat - self._least_gain
-        root = Box(-math.inf, self.model.lower, self.model.upper)
+        self._sides, self._ends = sides, self.rows.ends(sides, self.model.lower, self.model.upper)
+        (least, most), rows, columns = self._ends, self._row_numbers, len(self._columns)
+        self._highs.changeRowsBounds(len(rows), rows, least[columns:], most[columns:])
+        self._best, self.vertex, self._cutoff = None, None, to_beat - self._least_gain
+        root = Box(-math.inf, least[:columns], most[:columns])
         boxes = Search(root, self._visit, lambda bound: bound <= self._cutoff, depth_first)
         while boxes.has_work() and boxes.visits < _MOST_NODES and not deadline.passed:
             boxes.step()
@@ -65,15 +82,19 @@ class Diver:
 
     def in_fractions(self, sides: list[Rational]) -> list[Rational] | None:
         """The vertex that the last best point stands for, with the sides as they truly are."""
-        if self._best is None or self._basic is None:
+        if self.vertex is None:
             return None
-        basic = set(self._basic.tolist())
-        tight = [i for i in range(len(sides)) if -1 - i not in basic]
+        y, is_basic, _ = self.vertex
+        # Of the rows that make up a term, the one with the least slack holds it in place.
+        by_slack = np.argsort(self.model.rows().matrix @ y - self._sides, kind="stable")
+        terms, first = np.unique(self.rows.term[by_slack], return_index=True)
+        tight = by_slack[first][(terms >= len(y)) & ~is_basic[terms]].tolist()
+        basic = set(np.flatnonzero(is_basic[: len(y)]).tolist())
         if sum(len(self.exact_rows[i].terms) for i in tight) > _MOST_EXACT_ENTRIES:
             return None
-        point = [None if j in basic else exact_limit(v) for j, v in enumerate(self._best.tolist())]
+        point = [None if j in basic else exact_limit(v) for j, v in enumerate(y.tolist())]
         equations = [(self.exact_rows[i].terms, sides[i]) for i in tight]
-        return with_basic_values(point, {j for j in basic if j >= 0}, equations)
+        return with_basic_values(point, basic, equations)
 
     def _visit(self, box: Box) -> list[list[Box]]:
         bound, point = self._relaxed(box.lower, box.upper)
@@ -82,13 +103,23 @@ class Diver:
         j = most_fractional(point, self._integers)
         if j is None:
             self._best, self._cutoff = self.model.rounded(point), bound - self._least_gain
-            if len(self._integers) < len(point) and self._highs.getNumNz():
-                self._basic = self._highs.getBasicVariables()[1]
+            if len(self._integers) < len(point):
+                self.vertex = LpVertex(self._best, self._basic_terms(), self._ends)
             return []
         above, below = halves(box.lower, box.upper, j, math.floor(point[j]))
         is_nearer_above = point[j] - math.floor(point[j]) > 1 / 2
         first, second = (above, below) if is_nearer_above else (below, above)
         return [[Box(bound, *first), Box(bound, *second)]]
+
+    def _basic_terms(self) -> Bools:
+        columns = len(self._columns)
+        is_basic = np.zeros(columns + len(self._row_numbers), bool)
+        if self.rows.matrix.nnz:
+            basic = self._highs.getBasicVariables()[1]  # row i is listed as −1 − i
+            is_basic[np.where(basic >= 0, basic, columns - 1 - basic)] = True
+        else:  # the engine has not factored a basis
+            is_basic[columns:] = True
+        return is_basic
 
     def _relaxed(self, lower: Floats, upper: Floats) -> tuple[float, Floats | None]:
         engine = self._highs

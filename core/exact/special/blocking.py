@@ -18,7 +18,7 @@ import numpy as np
 
 from ...arithmetic import tolerances
 from ...arithmetic.arrays import Bools, Floats, Ints
-from ...follower.estimates import Estimates, estimate_of
+from ...follower.estimates import Estimate, Estimates, estimate_of
 from ...solvers import SafeLp, is_small
 from ...solvers.search import Search, depth_first
 from ..search.subsolver import Subsolver
@@ -68,17 +68,17 @@ class _Blocking:
         most = self.moves.reach(box.made, box.most)
         if most is None:
             return []
-        box = box._replace(most=most)
-        threats = self._threats(box)
-        if not len(threats) and self._seek(box):
-            threats = self._threats(box)
+        box, state = box._replace(most=most), self.moves.state(box.made)
+        threats = self._threats(box, *self._estimates.all_known(state))
+        if not len(threats) and (found := self._seek(box, state)) is not None:
+            threats = self._threats(box, np.array([found.value]), found.needs[None])
         if not len(threats) and self.moves.allows(box.made):
             response = self.subsolver.answer(self.moves.point(box.made))
             if response is not None:
                 self._estimates.keep(estimate_of(response))
             elif self.moves.only_take_options:  # no further move gives the follower an answer
                 return []
-            threats = self._threats(box)
+            threats = self._threats(box, *self._estimates.all_known(state))
 
         may_pay = box.made < box.most  # without a witness, any move may
         if len(threats) and not threats.any(axis=1).all():  # no move can block one of them
@@ -99,20 +99,21 @@ class _Blocking:
             return -math.inf
         return (fee - to_beat - tolerances.WHOLE_SUM * (abs(fee) + abs(to_beat))) / self._opposition
 
-    def _threats(self, box: _Box) -> Bools:
-        """For each known witness of the box's least x, a row that says which moves may block it."""
-        values, needs = self._estimates.all_known(self.moves.state(box.made))
+    def _threats(self, box: _Box, values: Floats, needs: Ints) -> Bools:
+        """For each witness among these estimates, a row that says which moves may block it."""
+        if not len(values):
+            return np.zeros((0, len(box.made)), bool)
         at_risk = needs[values <= self._worst_value(box)] > self.moves.tightest(box.made, box.most)
         return np.asarray((at_risk.astype(np.float32) @ self._harms > 0) & (box.made < box.most))
 
-    def _seek(self, box: _Box) -> bool:
+    def _seek(self, box: _Box, state: Ints) -> Estimate | None:
         """Look for a witness of the box's least x. Only a y that is good enough is checked."""
-        worst, state = self._worst_value(box), self.moves.state(box.made)
+        worst = self._worst_value(box)
         if worst == -math.inf:
-            return False
+            return None
         to_beat = worst + self.form.value_whole + 2 * tolerances.ENGINE * (1 + abs(worst))
         y = self._estimates.guess(state, to_beat, self.subsolver.deadline, first=True)
-        return y is not None and self._estimates.keep_guess(y, state) is not None
+        return None if y is None else self._estimates.keep_guess(y, state, worst)
 
 
 def _parts(box: _Box, blockers: Ints) -> Iterator[_Box]:
