@@ -48,6 +48,9 @@ class Portfolio:
                 self._start_worker()
             while self._running and self._has_work():
                 self._receive(wait=min(_POLL_SECONDS, self.deadline.left))
+            for _ in range(self._messages.qsize()):  # these came before the time limit
+                if not self.known.closed:
+                    self._receive(wait=0)
             if self._failure is not None and self._has_work():
                 raise self._failure
         finally:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from ...problem.form import Form
 from ...solvers import cpsat
@@ -19,6 +20,7 @@ Strategy = Callable[[Subsolver], None]
 _ALONE_SECONDS, _PATIENT_SECONDS = 0.5, 5.0
 """How long the opening runs before a worker joins it; and the same where cuts seldom help, since
 a worker slows the opening on a machine whose cores share their parts."""
+_FOR_THE_BOUND = CutAndBranch("highspy", waits_for_bound=True, solves_high_point=True)
 
 
 def seconds_alone(form: Form) -> float:
@@ -40,17 +42,15 @@ def _blocking(subsolver: Subsolver) -> None:
 def _with_cuts(form: Form, threads: int) -> list[Strategy]:
     if not cpsat.is_installed() or not _suits_cpsat(form):
         if threads == 1:
-            return [CutAndBranch("highspy", waits_for_bound=True, tree_share=1)]
-        return [
-            CutAndBranch("highspy", waits_for_bound=True),
-            CutAndBranch("highspy", waits_for_bound=False, tree_share=math.inf),
-        ]
+            return [replace(_FOR_THE_BOUND, tree_share=1)]
+        return [_FOR_THE_BOUND, CutAndBranch("highspy", waits_for_bound=False, tree_share=math.inf)]
     suits = suits_a_tree(form)
     if threads == 1:
-        return [CutAndBranch(cpsat.WITH_LP, waits_for_bound=False, tree_share=1 if suits else 0)]
+        alone = CutAndBranch(cpsat.WITH_LP, waits_for_bound=False, solves_high_point=True)
+        return [replace(alone, tree_share=1 if suits else 0)]
     return [
         CutAndBranch(cpsat.WITH_LP, waits_for_bound=False, threads=threads - 1),
-        CutAndBranch("highspy", waits_for_bound=True, tree_share=2 if suits else 0),
+        replace(_FOR_THE_BOUND, tree_share=2 if suits else 0),
     ]
 
 

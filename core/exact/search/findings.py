@@ -124,6 +124,14 @@ class Findings:
         return self.confirmed >= self.cost
 
 
+def rounded_up(bound: float) -> float:
+    """Return the bound on a cost that takes only integer values, allowing for an engine's error."""
+    if not math.isfinite(bound) or bound == math.floor(bound):
+        return bound
+    error = tolerances.WHOLE_BOUND + tolerances.ENGINE_SHARE * abs(bound)
+    return float(math.ceil(bound - min(tolerances.HALF_STEP, error)))
+
+
 def tolerance(cost: float) -> float:
     """How near to a cost an engine can bring its bound."""
     if math.isinf(cost):

@@ -6,14 +6,13 @@ import logging
 import math
 from collections.abc import Callable
 
-from ...arithmetic import tolerances
 from ...arithmetic.rounding import tidy
 from ...problem.parts import take_apart, value_at
 from ...problem.problem import Problem
 from ...problem.scaled import ScaledProblem
 from ...processes.clock import Deadline
 from ...results import Solution, by_name
-from .findings import Findings, Precision
+from .findings import Findings, Precision, rounded_up
 
 logger = logging.getLogger(__name__)
 _LONGEST_HISTORY = 1_000
@@ -85,9 +84,7 @@ class Record:
             return optimum, optimum
         objective = leader.attained(cost, point) if is_exact else leader.nearest(cost, point)
         bound = min(known.bound, known.cost)
-        if form.cost_whole and math.isfinite(bound):
-            bound = math.ceil(bound - tolerances.WHOLE_BOUND)
-        return objective, leader.bound(bound)
+        return objective, leader.bound(rounded_up(bound) if form.cost_whole else bound)
 
 
 def followers_objectives(

@@ -27,7 +27,7 @@ from ...problem.form import Form
 from ...processes.clock import Deadline, OutOfTime
 from ...solvers import LinearModel, Outcome, ask, insist_on_proof, optimise, recheck
 from ..checking.verify import insist_on_feasible
-from .findings import Findings, Precision
+from .findings import Findings, Precision, rounded_up
 
 logger = logging.getLogger(__name__)
 _LEAST_SECOND_RUN, _SECOND_RUN_SHARE = 1.0, 0.03
@@ -52,6 +52,8 @@ class Subsolver:
         self.follower = follower_of(form)
         self.known = Findings(precision=Precision.of(form))
         self.unbounded_master = False
+        self.has_solved_a_master = False
+        """If so, the bound is at least that of the high-point relaxation."""
         self._answered: dict[bytes, Response | None] = {}
         self._optima: set[bytes] = set()
 
@@ -71,7 +73,7 @@ class Subsolver:
 
     def raise_bound(self, bound: float, least_rise: float = 0.0) -> None:
         """`bound` holds for the solutions that are better than the best known."""
-        bound = min(bound, self.known.cost)
+        bound = min(rounded_up(bound) if self.form.cost_whole else bound, self.known.cost)
         rise = least_rise * abs(bound) if bound < self.known.cost else 0
         if bound - rise > self.known.bound and (bound == math.inf or not self.unbounded_master):
             self.learn(Findings(bound=bound))
@@ -123,6 +125,7 @@ class Subsolver:
             return None
         if claim.credible:
             self.raise_bound(claim.bound)
+            self.has_solved_a_master |= claim.status == "optimal"
         self._separate_all(claim, moves)
         if self.known.met or not self.catch_up() or self.deadline.passed:
             return seconds
@@ -149,10 +152,10 @@ class Subsolver:
         """Look for a better solution in a second way, before the search may end."""
         cost, second_run = self.known.exact_cost, Deadline(self.second_run_seconds())
         while self.catch_up() and self.known.met and self.known.exact_cost == cost:
-            self.deadline.check()
             if second_run.passed:
                 self.close()
             else:
+                self.deadline.check()
                 self._take(
                     recheck(self._model(master), self.deadline.part(most=second_run.left)), moves
                 )

@@ -1,0 +1,49 @@
+"""Solve the high-point relaxation by itself, where the masters are too slow to reach its bound.
+
+A round ends at a point that can be cut off, and the next round starts afresh on a harder master.
+So if the relaxation is a hard integer program, no round may ever get far beyond the LP bound.
+"""
+
+from __future__ import annotations
+
+from ...arithmetic.arrays import Floats
+from ...solvers import ask
+from ..search.subsolver import Subsolver
+
+_FIRST_AFTER, _GROWTH = 4.0, 5
+"""The seconds before the first turn, so that a search which ends sooner loses nothing; and the
+factor by which the time must grow between two turns."""
+_TURN_FACTOR = 2
+"""A turn may take this multiple of the time that the rounds have had, as it cannot be resumed."""
+_LEAST_NEWS = 1e-3
+"""The share by which the bound must rise during a turn for the other subsolvers to hear of it."""
+
+
+class HighPoint:
+    def __init__(self, subsolver: Subsolver, tree_share: float) -> None:
+        self._subsolver, self._due = subsolver, _FIRST_AFTER
+        self._factor = _TURN_FACTOR / (1 + tree_share)
+        self._may_raise_bound = True
+
+    def take_turn_if_due(self) -> None:
+        subsolver, known = self._subsolver, self._subsolver.known
+        elapsed = subsolver.deadline.elapsed
+        is_needless = subsolver.has_solved_a_master or subsolver.unbounded_master or known.met
+        if elapsed < self._due or is_needless or not self._may_raise_bound:
+            return
+        turn = subsolver.deadline.part(most=self._factor * elapsed)
+        claim = ask(subsolver.form.model_of_answers(), turn, watch=self._watch)
+        self._due = _GROWTH * subsolver.deadline.elapsed
+        self._may_raise_bound &= claim.credible and claim.status == "time_limit"
+        if claim.stands(known.cost):
+            subsolver.raise_bound(claim.bound)
+            if claim.status == "optimal" and claim.point is not None and not known.met:
+                subsolver.separate(claim.point, moves=True, optimum=False)
+
+    def _watch(self, bound: float, points: list[Floats]) -> bool:
+        """Stop the engine once it has a point that costs no more than the known bound."""
+        subsolver = self._subsolver
+        subsolver.raise_bound(bound, _LEAST_NEWS)
+        if points and subsolver.form.cost @ points[-1] <= subsolver.known.bound:
+            self._may_raise_bound = False
+        return not (subsolver.catch_up() and self._may_raise_bound) or subsolver.known.met
