@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ..arithmetic import tolerances
 from ..errors import InputError
 from ..problem.checks import as_number
 from ..problem.form import Form
@@ -30,11 +31,14 @@ def checked_start(problem: Problem, start: Mapping[str, float]) -> dict[str, flo
 def begin_at(record: Record, values: dict[str, float], search: Callable[[Record], None]) -> None:
     """Solve the problem with those variables fixed. A bound of that says nothing of the rest."""
     form = record.form
-    given = [j for j, variable in enumerate(form.problem.x) if variable.name in values]
+    given = [j for j, variable in enumerate(form.stated.x) if variable.name in values]
     point = form.grid.forward([values.get(v.name, 0) for v in form.variables])
-    if faults := out_of_range(form, point, given):
+    if faults := out_of_range(form, point, {j: form.stated.x[j] for j in given}):
         raise InputError(f"In the start, {faults[0]}")
-    point = np.clip(np.where(form.integer, np.round(point), point), form.lower, form.upper)
+    wanted = np.where(form.integer, np.round(point), point)
+    point = np.clip(wanted, form.lower, form.upper)
+    if not np.allclose(point[given], wanted[given], tolerances.ENGINE, tolerances.ENGINE):
+        return _warn_of_the_start()  # It breaks a bound that the constraints imply.
     fixed = within(form.counted, {j: (point[j], point[j]) for j in given})
     there = type(form)(fixed, form.origin, form.chain)
     if not isinstance(there, Form):
@@ -45,8 +49,12 @@ def begin_at(record: Record, values: dict[str, float], search: Callable[[Record]
     finally:
         record.hear(trial.known.incumbent())
     if trial.solution("time_limit").status == "infeasible":
-        warnings.warn(
-            "The start is not allowed: it leaves the follower no answer, or a leader row is "
-            "broken. The search begins without it.",
-            stacklevel=4,
-        )
+        _warn_of_the_start()
+
+
+def _warn_of_the_start() -> None:
+    warnings.warn(
+        "The start is not allowed: it leaves the follower no feasible response, or it breaks a "
+        "constraint of the leader. The search begins without it.",
+        stacklevel=5,
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from ...follower.response import Response
 from ...problem.players import rows_by_player
 from ...problem.rows import Rows
 from ...problem.scaled import ScaledProblem
+from ...problem.variables import Variable
 from ...processes.clock import NEVER, Deadline
 from ...results import report
 from ...solvers import LinearModel, optimise
@@ -86,7 +87,7 @@ def _within_tolerances(
 ) -> tuple[Verdict, Optimum | None]:
     """Judge each bound, constraint and block by its own tolerance. Also return a best response."""
     problem, y = form.problem, point[form.nx :]
-    faults = out_of_range(form, point, range(len(point)))
+    faults = _out_of_range(form, point)
     in_range = not faults
     if in_range:
         point = np.where(form.integer, np.round(point), point)
@@ -121,14 +122,21 @@ def insist_on_feasible(
 
 def broken_limits(form: ScaledProblem, point: Floats) -> list[str]:
     """A sentence for each bound and row that the point misses."""
-    return out_of_range(form, point, range(len(point))) + _broken_rows(form, point)
+    return _out_of_range(form, point) + _broken_rows(form, point)
 
 
-def out_of_range(form: ScaledProblem, point: Floats, columns: Iterable[int]) -> list[str]:
+def _out_of_range(form: ScaledProblem, point: Floats) -> list[str]:
+    return out_of_range(form, point, dict(enumerate(form.problem.x + form.problem.y)))
+
+
+def out_of_range(
+    form: ScaledProblem, point: Floats, variables: Mapping[int, Variable]
+) -> list[str]:
+    """Check some columns of a point against the bounds and types of these variables."""
     faults: list[str] = []
-    variables, values = form.problem.x + form.problem.y, form.grid.back(point)
-    for j in columns:
-        variable, value, count = variables[j], values[j], point[j]
+    values = form.grid.back(point)
+    for j, variable in variables.items():
+        value, count = values[j], point[j]
         slack = tolerances.ENGINE + (
             GIVEN.share * abs(value) if variable.type == "continuous" else 0
         )

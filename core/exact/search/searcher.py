@@ -10,10 +10,10 @@ from typing import Generic, TypeVar
 from ...arithmetic.arrays import Floats
 from ...problem.scaled import ScaledProblem
 from ...processes.clock import Deadline
-from .findings import Findings, Precision
+from .findings import Findings, Precision, rounded_up
 
 AnyForm = TypeVar("AnyForm", bound=ScaledProblem)
-_LEAST_SECOND_RUN, _SECOND_RUN_SHARE = 1.0, 0.03
+LEAST_SECOND_RUN, _SECOND_RUN_SHARE = 1.0, 0.03
 """Seconds, and the share of the time so far, for a second run to beat the best solution."""
 
 
@@ -47,7 +47,7 @@ class Searcher(ABC, Generic[AnyForm]):
 
     def raise_bound(self, bound: float, least_rise: float = 0.0) -> None:
         """`bound` holds for the solutions that are better than the best known."""
-        bound = min(bound, self.known.cost)
+        bound = min(rounded_up(bound) if self.form.cost_whole else bound, self.known.cost)
         rise = least_rise * abs(bound) if bound < self.known.cost else 0
         if bound - rise > self.known.bound and (bound == math.inf or not self.unbounded_master):
             self.learn(Findings(bound=bound))
@@ -61,4 +61,4 @@ class Searcher(ABC, Generic[AnyForm]):
         beaten in a set time. That there is none must be shown in full."""
         if self.known.cost == math.inf:
             return math.inf
-        return max(_LEAST_SECOND_RUN, _SECOND_RUN_SHARE * self.deadline.elapsed)
+        return max(LEAST_SECOND_RUN, _SECOND_RUN_SHARE * self.deadline.elapsed)

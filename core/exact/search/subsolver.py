@@ -27,20 +27,17 @@ from ...problem.form import Form
 from ...processes.clock import Deadline, OutOfTime
 from ...solvers import LinearModel, Outcome, ask, insist_on_proof, optimise, recheck
 from ..checking.verify import insist_on_feasible
-from .findings import Findings, Precision, rounded_up
+from .findings import Findings
+from .searcher import LEAST_SECOND_RUN, Searcher
 
 logger = logging.getLogger(__name__)
-_LEAST_SECOND_RUN, _SECOND_RUN_SHARE = 1.0, 0.03
-"""Seconds, and the share of the time so far, for a second run to beat the best solution."""
 _LEAST_NEWS = 1e-4
 """The share by which the bound must rise during a solve for the other subsolvers to hear of it."""
 _POINTS_PER_ROUND = 8
 """The newest that the engine found. Older ones are dear, so their cuts matter little."""
 
 
-class Subsolver:
-    """`tell` passes findings on to the other subsolvers, and `listen` yields theirs."""
-
+class Subsolver(Searcher[Form]):
     def __init__(
         self,
         form: Form,
@@ -48,10 +45,8 @@ class Subsolver:
         tell: Callable[[Findings], None],
         listen: Callable[[], Iterable[Findings]],
     ) -> None:
-        self.form, self.deadline, self._tell, self._listen = form, deadline, tell, listen
+        super().__init__(form, deadline, tell, listen)
         self.follower = follower_of(form)
-        self.known = Findings(precision=Precision.of(form))
-        self.unbounded_master = False
         self.has_solved_a_master = False
         """If so, the bound is at least that of the high-point relaxation."""
         self._answered: dict[bytes, Response | None] = {}
@@ -61,31 +56,10 @@ class Subsolver:
     def terms(self) -> Terms:
         return Terms(self.form)
 
-    def learn(self, news: Findings) -> None:
-        self.known.absorb(news)
-        self._tell(news)
-
-    def catch_up(self) -> bool:
-        """Take in the other subsolvers' findings; whether there is still work to do."""
-        for news in self._listen():
-            self.known.absorb(news)
-        return not self.known.closed
-
-    def raise_bound(self, bound: float, least_rise: float = 0.0) -> None:
-        """`bound` holds for the solutions that are better than the best known."""
-        bound = min(rounded_up(bound) if self.form.cost_whole else bound, self.known.cost)
-        rise = least_rise * abs(bound) if bound < self.known.cost else 0
-        if bound - rise > self.known.bound and (bound == math.inf or not self.unbounded_master):
-            self.learn(Findings(bound=bound))
-
     def room(self, bound: float, exactly: bool) -> float:
         """By how much a bound may rise before it leaves nothing better than the best known."""
         margin = tolerances.NEARLY_A_STEP if self.form.cost_whole else self.known.margin(exactly)
         return self.known.gap(bound) - margin
-
-    def close(self) -> None:
-        """It is confirmed that no solution is better than the best known."""
-        self.learn(Findings(bound=self.known.cost, confirmed=self.known.cost))
 
     def base(self, cap: float, whole: bool = False) -> LinearModel:
         """The master before any cut, with a column for d·y that is at most `cap`."""
@@ -134,19 +108,12 @@ class Subsolver:
         elif self._progress() == before or self.known.meets(claim.bound):
             # The engine failed, or its word does not count, or it ignores the cuts.
             model = self._model(master)
-            turn = self.deadline.part(most=max(_LEAST_SECOND_RUN, self.deadline.elapsed))
+            turn = self.deadline.part(most=max(LEAST_SECOND_RUN, self.deadline.elapsed))
             if claim.status == "failed":
                 self._take(recheck(model, turn, strict=True), moves)
             else:
                 self._take(insist_on_proof(model, None, turn), moves)
         return seconds
-
-    def second_run_seconds(self) -> float:
-        """The second way may be far slower than the first, so a solution stands if it is not
-        beaten in a set time. That there is none must be shown in full."""
-        if self.known.cost == math.inf:
-            return math.inf
-        return max(_LEAST_SECOND_RUN, _SECOND_RUN_SHARE * self.deadline.elapsed)
 
     def _confirm(self, master: Master, moves: bool) -> None:
         """Look for a better solution in a second way, before the search may end."""
