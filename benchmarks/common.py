@@ -31,7 +31,7 @@ def folder_options(description: str | None, seconds: float) -> Namespace:
 def references(options: Namespace) -> list[tuple[Path, dict[str, str]]]:
     rows = csv.DictReader((options.folder / "reference.csv").read_text().splitlines())
     return [
-        (next(options.folder.glob(f"{row['name']}.[mj]*")), row)
+        (next(options.folder.glob(f"{row['name']}.[bjm]*")), row)
         for row in rows
         if not options.names or row["name"] in options.names
     ]

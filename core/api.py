@@ -14,7 +14,7 @@ from .curves.given import bound_of_networks
 from .curves.scheduler import Scheduler
 from .curves.smallest_budget import next_budget, with_smallest_budget
 from .errors import InputError, choose
-from .exact.checking.rounded_prices import cost_errors
+from .exact.checking.rounded_prices import cost_errors, without_nearly_tight_constraints
 from .exact.checking.verify import Verdict, verify
 from .exact.remarks import pessimistic_faults
 from .exact.solve import solve
@@ -349,7 +349,7 @@ def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> V
         if unknown := set(given) - {v.name for v in variables}:
             raise InputError(f"The solution names {min(unknown)}, which is no {player} variable.")
         values |= {name: as_number(value, f"The value of {name}") for name, value in given.items()}
-    form = optimistic_form_of(at_prices(problem, values))
+    form = optimistic_form_of(at_prices(without_nearly_tight_constraints(problem, values), values))
     point = form.chain.forward(values)
     verdict = verify(form, point, cost_errors(problem, values))
     return replace(

@@ -21,6 +21,7 @@ CASES = ROOT / "tests" / "data" / "cases"
 GAMES = ROOT / "tests" / "data" / "games"
 NOTATION = ROOT / "tests" / "data" / "notation"
 NUMERICS = ROOT / "tests" / "data" / "numerics"
+PRICES = ROOT / "tests" / "data" / "prices"
 PUBLIC = ROOT / "tests" / "data" / "public"
 RELEASES = sorted((ROOT / "tests" / "data" / "released").iterdir())
 STALLS = ROOT / "tests" / "data" / "stalls"

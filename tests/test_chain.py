@@ -50,9 +50,8 @@ def objective_of(form, solution):
 
 def assert_round_trip(form, values, objective):
     """Try each step by itself, and then the whole chain. Return the form's point."""
-    products, ties, columns, grid = form.chain.steps
-    solution = values
-    for step in (products, ties, columns, grid):
+    columns, solution = form.chain.steps[-2], values
+    for step in form.chain.steps:
         converted = step.forward(solution)
         assert step.back(converted) == pytest.approx(solution)
         solution = converted

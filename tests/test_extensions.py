@@ -214,9 +214,9 @@ def test_nor_do_bounds_that_cannot_hold_a_row_for_every_answer():
 
 def test_a_price_asks_for_its_grid_and_a_factor_for_its_bound():
     priced = small("min (1 + x) y + 3 z\ny + z = 1\ny, z continuous", "max x y", "x in [0, 4]")
-    for call in (vn.solve, vn.bound):
-        with pytest.raises(vn.InputError, match="x is continuous and multiplies .* Use a grid"):
-            call(priced)
+    with pytest.raises(vn.InputError, match="x is continuous and multiplies .* Use a grid"):
+        vn.bound(priced)
+    assert vn.solve(priced).objective == 2
     assert vn.solve(vn.gridded(priced)).objective == 2
     assert [vn.check(priced, {"x": x}, {"y": 1}).feasible for x in (1.9, 2.1)] == [True, False]
     with pytest.raises(vn.InputError, match="y multiplies x and lacks an upper bound"):

@@ -329,7 +329,18 @@ def test_a_continuous_price_is_offered_a_grid():
     for page in ("overview", "problem"):
         app = opened(f"{page}?problem={to_token(problem)}")
         assert "multiplies a follower variable" in words(app) and not app.error
+        assert "Solving needs no grid" in words(app)
     assert problem_of(press(app, "Use a grid, in steps of 0.2")).grid
+    solved = press(opened(f"solve?problem={to_token(problem)}"), "Solve")
+    assert solved.metric[0].value == "optimal" and "for prices" in words(solved)
+
+
+def test_a_price_in_a_constraint_is_not_said_to_need_no_grid():
+    problem = vn.parse("""leader \n max x y \n x in [0, 4]
+        follower \n min x y - 3 y \n y + x <= 4 \n y in 0..3""")
+    app = opened(f"overview?problem={to_token(problem)}")
+    labels = [button.label for button in app.button]
+    assert "Use a grid, in steps of 0.2" in labels and "Solve it as it is" not in labels
 
 
 def test_three_networks_are_the_papers_unless_the_visitor_chooses():

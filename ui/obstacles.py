@@ -15,7 +15,8 @@ from core.problem.form import FOR_A_NETWORK, needs_grid
 from core.problem.steps import about_grid
 from core.problem.words import signed
 from core.rewriting.gridding import without_grid
-from core.rewriting.products import price_needs_grid
+from core.rewriting.products import continuous_prices, price_needs_grid
+from core.views.grids import can_be_solved_as_it_is
 from core.views.plane import fits_a_plane
 from core.views.ranges import offered_ranges
 
@@ -64,17 +65,22 @@ def show_the_plane(problem: Problem) -> None:
 def offer_a_way_out(problem: Problem) -> bool:
     """Whether a network has to wait: for a choice that this offers, or for a look at the rows."""
     if problem.continuous_linking:
-        if prices := {each.x for each in problem.products} & set(problem.continuous_linking):
-            offer_a_grid(problem, price_needs_grid(min(prices)).cause, {})
-            return True
-        reason = FOR_A_NETWORK
-        remedies: dict[str, advice.Remedy] = {}
-        if problem.has_linear_follower:
-            reason += " Solving needs no grid."
-            remedies["Solve it as it is"] = "solve"
-        offer_a_grid(problem, needs_grid(problem, reason).cause, remedies)
+        _offer_a_grid_for_networks(problem)
         return True
     return _may_have_one(problem) and offer_ranges(problem)
+
+
+def _offer_a_grid_for_networks(problem: Problem) -> None:
+    if prices := continuous_prices(problem):
+        cause = price_needs_grid(prices[0]).cause
+    else:
+        cause = needs_grid(problem, FOR_A_NETWORK).cause
+    with st.container():
+        is_solvable = jobs.result("Looking at the problem", can_be_solved_as_it_is, problem)
+        if is_solvable:
+            offer_a_grid(problem, f"{cause} Solving needs no grid.", {"Solve it as it is": "solve"})
+        elif is_solvable is not None:
+            offer_a_grid(problem, cause, {})
 
 
 def offer_a_grid(problem: Problem, cause: str, others: dict[str, advice.Remedy]) -> None:

@@ -20,6 +20,7 @@ from ..rewriting.draft import Draft
 from ..rewriting.forms import exact_form_of, with_own_scales
 from ..rewriting.presolve import presolved
 from ..rewriting.product_variables import is_interdiction_with_products
+from ..rewriting.products import continuous_prices, price_needs_grid
 from .general.complementarity import branch_on_complementarity
 from .portfolio.methods import has_a_dual, is_interdiction
 from .portfolio.presolved import plan_for, solve_presolved
@@ -47,10 +48,11 @@ def form_to_solve(problem: Problem) -> ScaledProblem:
         reason = error
     try:
         return exact_form_of(problem)
-    except NeedsGrid as error:
-        raise NeedsGrid(
-            f"{error.cause} The methods for continuous prices do not apply here. {reason}"
-        ) from None
+    except NeedsGrid:
+        if prices := continuous_prices(problem):
+            why = f"The methods for continuous prices do not apply here. {reason}"
+            raise price_needs_grid(prices[0], why) from None
+        raise
 
 
 def _interdiction_form_of(problem: Problem) -> Form | None:

@@ -56,5 +56,5 @@ def _warn_of_the_start() -> None:
     warnings.warn(
         "The start is not allowed: it leaves the follower no feasible response, or it breaks a "
         "constraint of the leader. The search begins without it.",
-        stacklevel=5,
+        stacklevel=4,
     )

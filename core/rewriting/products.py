@@ -29,6 +29,7 @@ from .blocks import block_numbers
 from .draft import Draft
 
 logger = logging.getLogger(__name__)
+_FOR_BOUNDS = "Networks and bounds need a price that has separate values."
 _EXAMPLE_BOUND = 100
 """The number in the line that a message shows for a missing bound."""
 
@@ -64,10 +65,15 @@ def at_prices(problem: Problem, values: Mapping[str, float]) -> Problem:
     return assemble(leader, followers, problem.name, problem.description)
 
 
-def price_needs_grid(x: str) -> NeedsGrid:
+def continuous_prices(problem: Problem) -> list[str]:
+    """Return the leader variables that have no step and multiply a follower variable."""
+    prices = {product.x for product in problem.products}
+    return [name for name in problem.continuous_linking if name in prices]
+
+
+def price_needs_grid(x: str, reason: str = _FOR_BOUNDS) -> NeedsGrid:
     return NeedsGrid(
-        f"The leader variable {x} is continuous and multiplies a follower variable. A product can "
-        "be made linear only if the leader's factor has separate values."
+        f"The leader variable {x} is continuous and multiplies a follower variable. {reason}"
     )
 
 

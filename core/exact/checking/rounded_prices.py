@@ -13,19 +13,49 @@ import numpy as np
 
 from ...arithmetic.arrays import Floats
 from ...problem.blocks import components
+from ...problem.parts import Row, assemble, names_in, pessimistic_variables, take_apart, value_at
 from ...problem.problem import Problem
 from ...problem.scaled import ScaledProblem
 from .accuracy import GIVEN
 from .best_response import Optimum
 
 
-def cost_errors(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
-    """Return how far each y's cost to the follower may be off, because its prices are rounded."""
+def _radii(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
+    """Return how far the value of each continuous price may be off."""
     continuous, radii = set(problem.continuous_linking), {}
     for x in problem.x:
         if x.name in continuous:
             absolute = GIVEN.absolute * min(1, x.upper - x.lower)
             radii[x.name] = absolute + GIVEN.share * abs(values.get(x.name, 0))
+    return radii
+
+
+def without_nearly_tight_constraints(problem: Problem, values: Mapping[str, float]) -> Problem:
+    """Leave out each leader constraint that is an equation at these values, but for rounded prices.
+
+    At given prices such a constraint may have integer variables alone, and then has no tolerance.
+    """
+    radii = _radii(problem, values)
+    if not any(product.row and product.x in radii for product in problem.products):
+        return problem
+    (leader, followers), pessimists = take_apart(problem), pessimistic_variables(problem)
+    values = defaultdict(float, values)
+
+    def is_nearly_tight(row: Row) -> bool:
+        error = 0.0
+        for term, coefficient in row.terms.items():
+            if isinstance(term, tuple):
+                error += abs(coefficient * values[term[1]]) * radii.get(term[0], 0)
+        is_near = abs(value_at(row.terms, values) - row.side) < error
+        return is_near and pessimists.isdisjoint(names_in(row.terms))
+
+    leader.rows = [row for row in leader.rows if not is_nearly_tight(row)]
+    return assemble(leader, followers, problem.name, problem.description)
+
+
+def cost_errors(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
+    """Return how far each y's cost to the follower may be off, because its prices are rounded."""
+    radii = _radii(problem, values)
     errors: dict[str, float] = defaultdict(float)
     for product in problem.products:
         if product.objective == "follower" and product.x in radii:

@@ -32,7 +32,10 @@ class Record:
         if news.method and news.method != self.known.method:
             logger.info('The exact solver starts the method "%s".', news.method)
         better = news.bound > self.known.bound or news.exact_cost < self.known.exact_cost
+        bound = self.known.bound
         self.known.absorb(news)
+        if self.known.bound < bound:  # A solution has refuted an engine's bound.
+            self.history = [(seconds, None, objective) for seconds, _, objective in self.history]
         if better:
             now = self.solution("time_limit")
             if len(self.history) > _LONGEST_HISTORY:

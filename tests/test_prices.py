@@ -1,0 +1,162 @@
+"""The methods for prices: which problems reach them, what they answer, and engines that lie."""
+
+import extended_trials
+import pytest
+from helpers import PRICES, STALLS, near, seeds, table
+from lies import LIES, lying, second_best
+from priced_trials import trial
+
+import valuenet.core as vn
+from valuenet.core.errors import NeedsGrid
+from valuenet.core.exact import routes
+from valuenet.core.exact.prices import solve as pricing
+from valuenet.core.exact.routes import form_to_solve, plan_of
+from valuenet.core.processes.clock import OutOfTime
+from valuenet.core.solvers import highs
+
+OPTIMA = {row["name"]: float(row["optimum"]) for row in table(PRICES / "reference.csv")}
+TOLL = """leader \n max x y \n x in [0, 4]
+    follower \n min (1 + 3 x) y + 3 z \n y + z = 1 \n y, z continuous"""
+
+
+def read(name):
+    return vn.read(PRICES / f"{name}.bilevel")
+
+
+def method_of(problem):
+    return plan_of(form_to_solve(problem))[1]
+
+
+@pytest.mark.parametrize("name", sorted(set(OPTIMA) - {"guard-10-linearised"}))
+def test_the_reference_optima(name):
+    problem = read(name)
+    solution = vn.solve(problem, time_limit=200)
+    assert (solution.status, solution.objective) == ("optimal", near(OPTIMA[name]))
+    assert "for prices" in solution.method and vn.check(problem, solution.x, solution.y).feasible
+
+
+DIET = """leader \n max p a + q b \n p, q in [0, 5]
+    follower \n min p a + q b + 4 c \n 2 a + b + 3 c >= 7 \n a + 3 b + 2 c >= 8
+    a, b, c in [0, 9]"""
+BANNED_ITEMS = """v = [9, 7, 6, 5] \n w = [5, 4, 3, 2]
+    leader \n min sum(v[i] (1 - x[i]) y[i] for i in 1..4) \n sum(w[i] x[i] for i in 1..4) <= 6
+    x[i] binary for i in 1..4
+    follower \n max sum(v[i] (1 - x[i]) y[i] for i in 1..4) \n sum(w[i] y[i] for i in 1..4) <= 8
+    y[i] binary for i in 1..4"""
+DELAYED_ROADS = """leader \n max (2 + 5 u) a + (4 + 3 v) b + (1 + 4 w) c \n u + v + w <= 1
+    u, v, w binary
+    follower \n min (2 + 5 u) a + (4 + 3 v) b + (1 + 4 w) c \n a + b = 1 \n a = c
+    a, b, c in [0, 1]"""
+
+
+@pytest.mark.parametrize(
+    ("text", "method"),
+    [
+        (TOLL, "duality for prices"),
+        (
+            TOLL.replace("y + z = 1", "2 y + 3 z >= 2").replace("continuous", "binary"),
+            "cuts for prices",
+        ),
+        (DIET, "duality for prices, with branching on complementarity"),
+        (BANNED_ITEMS, "a search that networks prune"),
+        (DELAYED_ROADS, "duality, with a proven M"),
+    ],
+    ids=["toll", "binary", "diet", "banned items", "delayed roads"],
+)
+def test_the_structure_decides_the_method(text, method):
+    assert method_of(vn.parse(text)) == method
+
+
+def test_a_continuous_price_is_exact_where_a_grid_loses_value():
+    problem = vn.parse(TOLL)
+    assert vn.solve(problem).objective == pytest.approx(2 / 3, abs=1e-11)
+    assert vn.solve(vn.gridded(problem)).objective == near(0.6)
+
+
+@pytest.mark.parametrize(("price", "is_best"), [(0.666667, True), (0.6667, False), (0.5, True)])
+def test_check_allows_for_a_rounded_price_and_no_more(price, is_best):
+    assert vn.check(vn.parse(TOLL), {"x": price}, {"y": 1}).feasible == is_best
+
+
+@pytest.mark.parametrize(("price", "is_feasible"), [(0.666667, True), (0.6667, False)])
+def test_check_allows_for_a_rounded_price_in_a_leader_constraint(price, is_feasible):
+    problem = vn.parse("""leader \n max x y \n cap: 3 x y <= 2 \n x in [0, 4]
+        follower \n min x y + 3 z \n y + z = 1 \n y, z binary""")
+    assert vn.check(problem, {"x": price}, {"y": 1}).feasible == is_feasible
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reason"),
+    [
+        ("y + z = 1", "y + z = 1 \n cap: y + x <= 4", "constraint cap contains a leader variable"),
+        ("y + z = 1", "2 y + 3 z + w = 1 \n y + 5 z <= 2 \n w binary", "Both x and y are"),
+    ],
+)
+def test_a_near_miss_is_offered_a_grid_and_told_why(old, new, reason):
+    with pytest.raises(NeedsGrid, match=f"{reason}.* Use a grid"):
+        vn.solve(vn.parse(TOLL.replace(old, new)))
+
+
+def test_a_missing_bound_is_asked_for_with_a_line_that_supplies_it():
+    text = "leader \n max x y \n x in 1..4 \n follower \n max y \n x y <= 6 \n y integer"
+    with pytest.raises(vn.InputError, match="Add a line such as") as error:
+        vn.solve(vn.parse(text))
+    line = str(error.value).split('"')[1]
+    assert vn.solve(vn.parse(f"{text} \n {line}")).objective == 6
+
+
+def test_a_start_outside_an_implied_bound_only_brings_a_warning():
+    problem = vn.parse(TOLL.replace("x in [0, 4]", "x + s <= 4 \n x, s continuous"))
+    with pytest.warns(UserWarning, match="The start is not allowed") as caught:
+        assert vn.solve(problem, start={"x": 5}).objective == near(2 / 3)
+    assert caught[0].filename == __file__
+    with pytest.raises(vn.InputError, match="x = 5 is outside its bounds, 0 to 4"):
+        vn.solve(vn.parse(TOLL), start={"x": 5})
+
+
+@pytest.mark.parametrize(
+    ("constraint", "status"), [("y <= 1", "unbounded"), ("y >= 1", "infeasible")]
+)
+def test_a_ray_makes_a_pricing_problem_unbounded_only_if_it_is_feasible(constraint, status):
+    problem = vn.parse(f"""leader \n max x y + s \n {constraint} \n x in [1, 4] \n s continuous
+        follower \n min (1 + 3 x) y + 3 z \n y + z = 1 \n y, z binary""")
+    assert "for prices" in method_of(problem) and vn.solve(problem).status == status
+
+
+def test_pessimistic_problems_with_few_choices_end():
+    solution = vn.solve(vn.read(STALLS / "pessimistic-tolls.bilevel"), time_limit=100)
+    assert (solution.status, solution.objective) == ("optimal", 13)
+    assert extended_trials.trial(("several", "prices", "ties"), 30092) == "infeasible"
+
+
+def give_up(record, deadline):
+    raise OutOfTime
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("kind", ["discrete", "pessimistic integer", "pessimistic linear"])
+def test_trying_every_choice_agrees_with_the_oracle(kind, seed, monkeypatch):
+    honest = routes.try_every_choice
+    monkeypatch.setattr(
+        routes, "try_every_choice", lambda record, choices, _: honest(record, choices, give_up)
+    )
+    monkeypatch.setattr("valuenet.core.exact.prices.every_choice._SAMPLE", 1)
+    trial(kind, seed, is_thorough=False)
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("kind", ["binary", "integer", "mixed", "flow", "several", "discrete"])
+def test_the_exact_tree_agrees_with_the_oracle(kind, seed, monkeypatch):
+    monkeypatch.setattr(routes, "choices_of", lambda form: None)
+    monkeypatch.setattr(pricing, "solve_as_one_model", lambda *arguments, **options: None)
+    trial(kind, seed, is_thorough=False)
+
+
+@pytest.mark.parametrize("lie", [*LIES.values(), second_best], ids=[*LIES, "second best"])
+@pytest.mark.parametrize("name", ["tolls-5x5-1", "shop-12", "tariff-4"])
+def test_a_lie_about_the_master_does_not_become_a_claim(name, lie, monkeypatch):
+    monkeypatch.setattr(pricing, "_GLANCE_SECONDS", 0)
+    told = lying(monkeypatch, highs, lie, when=lambda deadline, watch, run: watch is not None)
+    solution = vn.solve(read(name), time_limit=200)
+    assert told and (solution.status, solution.objective) == ("optimal", near(OPTIMA[name]))
+    assert all(bound is None or bound >= OPTIMA[name] - 1e-6 for _, bound, _ in solution.history)
