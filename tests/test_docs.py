@@ -1,7 +1,9 @@
 """The docs against the product: their links, their file names and their examples."""
 
+import itertools
 import re
 
+import networkx as nx
 import pytest
 from helpers import ROOT
 from oracle import Oracle
@@ -57,6 +59,25 @@ def test_the_example_of_a_flow_model_works():
     names = example("models.md", "A flow model in your own model")
     oracle = Oracle(names["problem"])
     assert (names["model"].profit(), oracle.optimum, oracle.high_point) == (0, 0, 3)
+
+
+def test_the_example_of_tolls_works():
+    names = example("models.md", "Tolls on a networkx graph")
+    roads, tolled = names["roads"], names["TOLLED"]
+
+    def revenue(tolls):
+        toll, total = dict(zip(tolled, tolls, strict=True)), 0
+        for origin, destination, drivers in names["TRIPS"].values():
+            options = []
+            for path in nx.all_simple_edge_paths(roads, origin, destination):
+                paid = sum(toll.get(road, 0) for road in path)
+                options.append((paid + sum(roads.edges[road]["weight"] for road in path), -paid))
+            total -= drivers * min(options)[1]
+        return total
+
+    best = max(map(revenue, itertools.product([k / 2 for k in range(21)], repeat=3)))
+    found = [names["model"].toll[road].value for road in tolled]
+    assert names["solution"].objective == revenue(found) == best == 380
 
 
 def test_the_table_of_the_worked_example():

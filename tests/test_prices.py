@@ -90,6 +90,7 @@ def test_check_allows_for_a_rounded_price_in_a_leader_constraint(price, is_feasi
     [
         ("y + z = 1", "y + z = 1 \n cap: y + x <= 4", "constraint cap contains a leader variable"),
         ("y + z = 1", "2 y + 3 z + w = 1 \n y + 5 z <= 2 \n w binary", "Both x and y are"),
+        ("y + z = 1", "y + z = 1 \n pessimistic", "there may be no best price"),
     ],
 )
 def test_a_near_miss_is_offered_a_grid_and_told_why(old, new, reason):
@@ -103,6 +104,12 @@ def test_a_missing_bound_is_asked_for_with_a_line_that_supplies_it():
         vn.solve(vn.parse(text))
     line = str(error.value).split('"')[1]
     assert vn.solve(vn.parse(f"{text} \n {line}")).objective == 6
+
+
+def test_a_continuous_price_without_a_bound_is_not_sent_to_a_grid():
+    with pytest.raises(vn.InputError, match='Add a line such as "x <= 100"') as error:
+        vn.solve(vn.parse(TOLL.replace("x in [0, 4]", "x continuous")))
+    assert "grid" not in str(error.value)
 
 
 def test_a_start_outside_an_implied_bound_only_brings_a_warning():

@@ -25,7 +25,7 @@ from .general.complementarity import branch_on_complementarity
 from .portfolio.methods import has_a_dual, is_interdiction
 from .portfolio.presolved import plan_for, solve_presolved
 from .prices.every_choice import choices_of, try_every_choice
-from .prices.pricing import PricingForm, pricing_form_of
+from .prices.pricing import NotPricing, PricingForm, pricing_form_of
 from .prices.solve import solve_pricing
 from .ranges import search_within_ranges
 from .search.findings import Findings
@@ -49,10 +49,12 @@ def form_to_solve(problem: Problem) -> ScaledProblem:
     try:
         return exact_form_of(problem)
     except NeedsGrid:
-        if prices := continuous_prices(problem):
-            why = f"The methods for continuous prices do not apply here. {reason}"
-            raise price_needs_grid(prices[0], why) from None
-        raise
+        if not (prices := continuous_prices(problem)):
+            raise
+    if not isinstance(reason, NotPricing):  # A grid would not cure it.
+        raise reason
+    why = f"The methods for continuous prices do not apply here. {reason}"
+    raise price_needs_grid(prices[0], why)
 
 
 def _interdiction_form_of(problem: Problem) -> Form | None:

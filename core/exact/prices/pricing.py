@@ -19,6 +19,7 @@ from ...problem.problem import Problem
 from ...processes.hard_limit import heed
 from ...rewriting.chains import for_pricing, for_trying_choices
 from ...rewriting.draft import Draft
+from ...rewriting.ties import CannotWeigh
 from ...solvers import LinearModel
 from ..structure.graph import graph_of
 from .linearisation import Lattice, add_envelopes, spell_in_digits
@@ -40,7 +41,12 @@ def pricing_form_of(problem: Problem) -> PricingForm:
         if has_x or name in rows:
             raise NotPricing(f"The follower's constraint {name} contains a leader variable.")
     _refuse_other_features(Draft(problem))
-    form = product_form_of(PricingForm, *for_pricing(problem, _integer_at_vertices(problem)))
+    try:
+        form = product_form_of(PricingForm, *for_pricing(problem, _integer_at_vertices(problem)))
+    except CannotWeigh:
+        raise NotPricing(
+            "A pessimistic follower's ties matter to the leader, so there may be no best price."
+        ) from None
     for block in form.by_complementarity:
         if not form.has_linear_revenue(block):
             w = min(w for w in block.products if w not in form.spelt)
