@@ -10,6 +10,8 @@ from .api import check
 from .arithmetic import tolerances
 from .arithmetic.rational import exact_limit
 from .errors import InputError
+from .exact.prices.near_ties import response_with_near_ties
+from .exact.search.record import followers_objectives
 from .exact.solve import solve
 from .problem.checks import as_number
 from .problem.parts import assemble, names_in, take_apart
@@ -18,7 +20,7 @@ from .problem.variables import Variable
 from .problem.words import shown
 from .results import Solution
 from .results.fields import assignment, report
-from .rewriting.products import at_prices
+from .rewriting.products import at_prices, continuous_prices
 
 _LARGEST_DENOMINATOR = 10**4
 """A value such as 0.888888888889 stands for a fraction, if its denominator is no larger."""
@@ -83,7 +85,10 @@ def respond(problem: Problem, x: Mapping[str, float]) -> BestResponse:
     if faults := tuple(filter(None, (_range_fault(v, given[v.name]) for v in problem.x))):
         return BestResponse(problem, given, faults=faults)
     x = {v.name: _nearest(v, given[v.name]) for v in problem.x}
+    return _with_near_ties(_response_at(problem, x))
 
+
+def _response_at(problem: Problem, x: dict[str, float]) -> BestResponse:
     # The leader's constraints can decide which of its best responses an optimist takes.
     linear = at_prices(problem, x)
     constrained = _with_constraints_on_optimists(linear)
@@ -104,6 +109,32 @@ def respond(problem: Problem, x: Mapping[str, float]) -> BestResponse:
         solution.follower_objectives,
         verdict.faults,
     )
+
+
+def _with_near_ties(response: BestResponse) -> BestResponse:
+    """Return a response that is clearly better for the leader, if only rounded prices hid it."""
+    problem, x = response.problem, response.x
+    prices = set(continuous_prices(problem))
+    in_constraints = {problem.x[j].name for j in problem.A.indices} & set(
+        problem.continuous_linking
+    )
+    if response.y is None or problem.has_pessimist or in_constraints or not prices:
+        return response
+    relaxed = _with_constraints_on_optimists(problem) or _without_leader_constraints(problem)
+    y = response_with_near_ties(relaxed, x)
+    if y is None or not (verdict := check(problem, x, y)).feasible:
+        return response
+    if response.objective is not None:
+        sign = 1 if problem.leader_sense == "min" else -1
+        is_better = sign * verdict.objective < sign * response.objective
+        distance = max(abs(y[name] - response.y[name]) for name in y)
+        if (
+            not is_better
+            or distance
+            <= tolerances.ENGINE * max(map(abs, response.y.values())) + tolerances.NEARLY_WHOLE
+        ):
+            return response
+    return BestResponse(problem, x, y, verdict.objective, *followers_objectives(problem, x | y))
 
 
 def _nearest(variable: Variable, value: float) -> float:

@@ -1,16 +1,23 @@
 """The methods for prices: which problems reach them, what they answer, and engines that lie."""
 
+import math
+import random
+import warnings
+
 import extended_trials
 import pytest
 from helpers import PRICES, STALLS, near, seeds, table
 from lies import LIES, lying, second_best
+from priced import make
 from priced_trials import trial
+from priced_truth import Truth
 
 import valuenet.core as vn
 from valuenet.core.errors import NeedsGrid
 from valuenet.core.exact import routes
 from valuenet.core.exact.prices import solve as pricing
 from valuenet.core.exact.routes import form_to_solve, plan_of
+from valuenet.core.problem.parts import Row, assemble, take_apart
 from valuenet.core.processes.clock import OutOfTime
 from valuenet.core.solvers import highs
 
@@ -134,6 +141,90 @@ def test_pessimistic_problems_with_few_choices_end():
     solution = vn.solve(vn.read(STALLS / "pessimistic-tolls.bilevel"), time_limit=100)
     assert (solution.status, solution.objective) == ("optimal", 13)
     assert extended_trials.trial(("several", "prices", "ties"), 30092) == "infeasible"
+
+
+PI = "3.141592653589793"
+
+
+@pytest.mark.parametrize(
+    ("price", "kind", "ties", "optimum"),
+    [
+        ("p in [0, 1000000]", "in [0, 1000000000]", "", math.pi),
+        ("p in 0..1000000", "in 0..1000000000", "", 3),
+        ("p in 0..100", "in [0, 1000000000]", "pessimistic", 3),
+    ],
+)
+def test_wide_bounds_do_not_widen_a_tie_of_computed_costs(price, kind, ties, optimum):
+    problem = vn.parse(f"""leader \n max p y \n {price}
+        follower \n {ties} \n min p y + {PI} z \n y + z >= 1 \n y, z {kind}""")
+    assert vn.solve(problem).objective == pytest.approx(optimum, rel=1e-10)
+
+
+@pytest.mark.parametrize("price", ["p in 0..2", "p in [0, 2]"])
+@pytest.mark.parametrize("kind", ["binary", "in [0, 1]"])
+@pytest.mark.parametrize("costs", [(3 * 2**0.5, 18**0.5), (18**0.5, 3 * 2**0.5)])
+def test_computed_costs_that_differ_in_their_last_digit_are_a_tie(costs, kind, price):
+    assert costs[0] != costs[1]
+    problem = vn.parse(f"""leader \n max 5 y + p y \n {price}
+        follower \n min {costs[0]} y + p y + {costs[1]} z \n y + z = 1 \n y, z {kind}""")
+    assert vn.solve(problem).objective == near(5)
+
+
+def with_computed_costs(problem):
+    """Multiply the follower's costs by π, and hide that factor behind a fixed variable's cost."""
+    leader, followers = take_apart(problem)
+    for k, each in enumerate(followers):
+        fixed = f"fixed{k}"
+        each.objective = {term: math.pi * a for term, a in each.objective.items()} | {fixed: 2**0.5}
+        each.rows += [Row({fixed: 100, v.name: 1}, ">=", 0) for v in each.variables]
+        each.variables.append(vn.Variable(fixed, "integer", 1, 1))
+    return assemble(leader, followers, problem.name)
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("kind", ["binary", "integer", "discrete"])
+def test_computed_costs_keep_the_optimum(kind, seed):
+    made = make(kind, seed)
+    with warnings.catch_warnings(action="ignore"):
+        problem, optimum = with_computed_costs(vn.parse(made.text())), Truth(made).optimum
+    solution = vn.solve(problem, time_limit=100)
+    assert solution.objective == near(None if optimum is None else float(optimum))
+    assert optimum is None or vn.check(problem, solution.x, solution.y).feasible
+
+
+def test_the_rounding_of_a_cost_lets_no_pessimist_break_a_constraint():
+    problem = vn.parse(f"""leader \n max p y \n y >= 100 \n p in 0..30
+        follower \n pessimistic \n min p y + {PI} z \n y + z = 100 \n y, z continuous""")
+    assert routes.choices_of(form_to_solve(problem)) is None
+    assert vn.solve(problem).objective == near(300)
+
+
+def test_a_huge_delay_does_not_hide_computed_lengths():
+    text = DELAYED_ROADS.replace("2 + 5", f"{PI} + 1000000000").replace("+ 3 v", "+ 1000000000 v")
+    problem = vn.parse(text.replace("u + v + w <= 1", "u + v + w <= 2"))
+    solution = vn.solve(problem)
+    assert solution.objective == pytest.approx(1e9 + 4, abs=1e-6)
+    assert vn.check(problem, solution.x, solution.y).feasible
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+def test_the_reported_prices_of_a_security_game_give_the_reported_optimum(seed):
+    """Their denominators are too large to be guessed from twelve digits."""
+    rng, sites = random.Random(seed), range(4)
+
+    def payoff(sign):
+        return " + ".join(
+            f"({sign * rng.randint(1, 999)} + {-sign * rng.randint(1000, 1999)} g{k}) hit{k}"
+            for k in sites
+        )
+
+    problem = vn.parse(f"""leader \n max {payoff(-1)} \n g0 + g1 + g2 + g3 = 1
+        g0, ..., g3 in [0, 1] \n follower \n max {payoff(1)} \n hit0 + hit1 + hit2 + hit3 = 1
+        hit0, ..., hit3 binary""")
+    solution = vn.solve(problem)
+    assert vn.respond(problem, solution.x).objective == near(solution.objective)
+    with warnings.catch_warnings(action="error"):
+        assert vn.solve(problem, start=solution.x).objective == near(solution.objective)
 
 
 def give_up(record, deadline):

@@ -7,9 +7,11 @@ for the forms that have none. The first row that applies is the one that runs.
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..arithmetic import tolerances
 from ..errors import InputError, NeedsGrid
 from ..problem.form import Form
 from ..problem.problem import Problem
@@ -65,10 +67,21 @@ def _interdiction_form_of(problem: Problem) -> Form | None:
     with contextlib.suppress(InputError):  # The next form that is tried reports it.
         if is_interdiction_with_products(Draft(problem)):
             form = with_own_scales(Form(*for_interdiction(problem)))
+            if _rounding_hides_a_cost(form):
+                return None
             found = structure_of(presolved(form)[0])
             if is_interdiction(found) and (found.moves.only_take_options or has_a_dual(found)):
                 return form
     return None
+
+
+def _rounding_hides_a_cost(form: Form) -> bool:
+    """Return whether the allowance for the largest computed cost would show beside the least."""
+    sizes = abs(form.d[form.d != 0])
+    is_wide = tolerances.COMPUTED_ROW * sizes.sum() > tolerances.ENGINE_SHARE * sizes.min(
+        initial=math.inf
+    )
+    return bool(is_wide and not form.value_typed)
 
 
 class Route(NamedTuple):

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
 import warnings
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from ..arithmetic import tolerances
+from ..arithmetic.arrays import Floats
 from ..errors import InputError
 from ..problem.checks import as_number
 from ..problem.form import Form
 from ..problem.problem import Problem
 from ..processes.callbacks import ignore
+from ..processes.clock import Deadline, OutOfTime
 from .checking.verify import out_of_range
 from .ranges import within
 from .search.record import Record
+
+_SECOND_TRY_SHARE, _SECOND_TRY_SECONDS = 0.1, 1.0
+"""The time for a second search around a start whose values may be rounded."""
 
 
 def checked_start(problem: Problem, start: Mapping[str, float]) -> dict[str, float]:
@@ -39,17 +45,28 @@ def begin_at(record: Record, values: dict[str, float], search: Callable[[Record]
     point = np.clip(wanted, form.lower, form.upper)
     if not np.allclose(point[given], wanted[given], tolerances.ENGINE, tolerances.ENGINE):
         return _warn_of_the_start()  # It breaks a bound that the constraints imply.
-    fixed = within(form.counted, {j: (point[j], point[j]) for j in given})
-    there = type(form)(fixed, form.origin, form.chain)
-    if not isinstance(there, Form):
-        there.allow_for_loose_answers()
-    trial = Record(there, record.deadline, ignore)
-    try:
-        search(trial)
-    finally:
-        record.hear(trial.known.incumbent())
-    if trial.solution("time_limit").status == "infeasible":
-        _warn_of_the_start()
+
+    def is_infeasible_within(room: Floats, deadline: Deadline) -> bool:
+        least, most = np.maximum(point - room, form.lower), np.minimum(point + room, form.upper)
+        fixed = within(form.counted, {j: (least[j], most[j]) for j in given})
+        there = type(form)(fixed, form.origin, form.chain)
+        if not isinstance(there, Form):
+            there.allow_for_loose_answers()
+        trial = Record(there, deadline, ignore)
+        try:
+            search(trial)
+        finally:
+            record.hear(trial.known.incumbent())
+        return trial.solution("time_limit").status == "infeasible"
+
+    if not is_infeasible_within(np.zeros(len(point)), record.deadline):
+        return
+    # A continuous value of twelve digits may miss a constraint by the last of them.
+    room = np.where(point == np.round(point), 0, tolerances.NEGLIGIBLE * np.abs(point))
+    turn = record.deadline.part(_SECOND_TRY_SHARE, _SECOND_TRY_SECONDS)
+    with contextlib.suppress(OutOfTime):
+        if not room.any() or is_infeasible_within(room, turn):
+            _warn_of_the_start()
 
 
 def _warn_of_the_start() -> None:

@@ -16,17 +16,19 @@ from ...problem.blocks import components
 from ...problem.parts import Row, assemble, names_in, pessimistic_variables, take_apart, value_at
 from ...problem.problem import Problem
 from ...problem.scaled import ScaledProblem
-from .accuracy import GIVEN
+from .accuracy import GIVEN, Accuracy
 from .best_response import Optimum
 
 
-def _radii(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
+def _radii(
+    problem: Problem, values: Mapping[str, float], accuracy: Accuracy = GIVEN
+) -> dict[str, float]:
     """Return how far the value of each continuous price may be off."""
     continuous, radii = set(problem.continuous_linking), {}
     for x in problem.x:
         if x.name in continuous:
-            absolute = GIVEN.absolute * min(1, x.upper - x.lower)
-            radii[x.name] = absolute + GIVEN.share * abs(values.get(x.name, 0))
+            absolute = accuracy.absolute * min(1, x.upper - x.lower)
+            radii[x.name] = absolute + accuracy.share * abs(values.get(x.name, 0))
     return radii
 
 
@@ -53,9 +55,11 @@ def without_nearly_tight_constraints(problem: Problem, values: Mapping[str, floa
     return assemble(leader, followers, problem.name, problem.description)
 
 
-def cost_errors(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
+def cost_errors(
+    problem: Problem, values: Mapping[str, float], accuracy: Accuracy = GIVEN
+) -> dict[str, float]:
     """Return how far each y's cost to the follower may be off, because its prices are rounded."""
-    radii = _radii(problem, values)
+    radii = _radii(problem, values, accuracy)
     errors: dict[str, float] = defaultdict(float)
     for product in problem.products:
         if product.objective == "follower" and product.x in radii:

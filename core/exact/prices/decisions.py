@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from ...arithmetic import tolerances
 from ...arithmetic.rational import Rational
 from ...errors import SolverError
 from ...processes.clock import Deadline
@@ -113,10 +112,8 @@ class Decisions:
         ranges = {}
         for i in held_by:
             terms, (_, lower, upper) = self._rows[i][block], form.leader_constraints[i]
-            # The room for ties lets a continuous y move by a hair, which must break no constraint.
-            hair = mpq(tolerances.NEGLIGIBLE) * sum(map(abs, terms.values())) * bool(block.tie_room)
-            least = 0 if math.isinf(lower) else extreme(terms, 1).cost + hair
-            most = 0 if math.isinf(upper) else extreme(terms, -1).cost - hair
+            least = 0 if math.isinf(lower) else extreme(terms, 1).cost
+            most = 0 if math.isinf(upper) else extreme(terms, -1).cost
             ranges[i] = least, most
         sign = -1 if block in self._pessimistic else 1
         return _Share(best, extreme(self._costs.get(block, {}), sign), ranges)

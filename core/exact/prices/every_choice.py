@@ -59,6 +59,8 @@ def choices_of(searched: ScaledProblem) -> Choices | None:
         pessimists, nx = pessimistic_variables(searched.stated), form.nx
         form.lower[:nx] = np.maximum(form.lower[:nx], searched.lower[:nx])  # A start fixes some x.
         form.upper[:nx] = np.minimum(form.upper[:nx], searched.upper[:nx])
+        if any(block.is_rounded for block in form.blocks):
+            return None  # A pessimist could use the rounding errors to break a leader constraint.
     values = _decisions(form)
     return None if values is None else Choices(form, values, pessimists)
 

@@ -50,7 +50,10 @@ class Master:
                 inequalities.append(({j: -a for j, a in terms.items()}, -upper, False))
 
         gradients: dict[int, Terms] = {j: {} for j in block.columns}
-        gap = dict(block.objective)
+        # Where the products' columns are not exact, only an equation gives their true sum.
+        is_tight = block in form.by_complementarity
+        gap = dict(block.objective if is_tight else block.least)
+        objective = block.objective if is_tight else block.most
         multipliers = model.add_columns(len(inequalities), 0, math.inf, integer=False).tolist()
         for multiplier, (terms, side, is_equation) in zip(multipliers, inequalities, strict=True):
             gap[multiplier] = -side
@@ -58,18 +61,17 @@ class Master:
                 gradients[j][multiplier] = coefficient
             if is_equation:
                 model.lower[multiplier] = -math.inf
-            elif block in form.by_complementarity:
+            elif is_tight:
                 (slack,) = model.add_columns(1, 0, math.inf, integer=False).tolist()
                 model.add_exact_row([*terms, slack], [*terms.values(), -1], side, side)
                 self.pairs.append(Pair(multiplier, slack))
         for w in block.products:
             x, y, step = form.factors[w]
-            gradients[y][x] = -step * block.objective.get(w, 0)
+            gradients[y][x] = -step * objective.get(w, 0)
         for j, terms in gradients.items():
-            cost = block.objective.get(j, 0)
+            cost = objective.get(j, 0)
             model.add_exact_row(terms, list(terms.values()), cost, cost)
-        # Where the products' columns are not exact, only the equation gives their true sum.
-        sides = (0, 0) if block in form.by_complementarity else (-math.inf, block.tie_room)
+        sides = (0, 0) if is_tight else (-math.inf, block.room)
         model.add_exact_row(gap, list(gap.values()), *sides)
 
     def has_cut(self, block: Block, response: Values) -> bool:
@@ -80,8 +82,8 @@ class Master:
         if self.has_cut(block, response):
             return False
         self._cuts.add((block, tuple(response.values())))
-        terms, side = dict(block.objective), block.tie_room
-        for j, coefficient in block.objective.items():
+        terms, side = dict(block.least), mpq(block.room)
+        for j, coefficient in block.most.items():
             if j in self.form.factors:
                 x, y, step = self.form.factors[j]
                 terms[x] = terms.get(x, 0) - coefficient * step * response[y]

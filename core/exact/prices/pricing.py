@@ -150,7 +150,8 @@ class PricingForm(ProductForm):
             for w in block.products:
                 if discrete := [j for j in self.factors[w][:2] if j in lattices]:
                     own[w] = min(discrete, key=lambda j: lattices[j].digits)
-            if self.has_linear_revenue(block):
+            # Complementarity would let the last digit of a rounded cost decide a tie.
+            if self.has_linear_revenue(block) and not block.is_rounded:
                 own = {w: j for w, j in own.items() if self._is_worth_spelling(j)}
             chosen |= own
         return chosen

@@ -10,13 +10,14 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from types import MappingProxyType
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 from gmpy2 import mpq
 
 from ...arithmetic import tolerances
-from ...arithmetic.rational import Rational, exact_limit
+from ...arithmetic.rational import Rational, exact_limit, meant
 from ...problem.blocks import components, has_different_scales
 from ...problem.origin import Origin
 from ...problem.problem import Problem
@@ -30,6 +31,8 @@ from ...solvers.exact_minimum import exact_minimum
 from ...solvers.model import ExactRow
 from ...solvers.vertex import Terms
 
+_LARGEST_SIZE = 1_000
+"""A wider bound adds no more room for ties, since the leader would gain by that room."""
 Values = Mapping[int, Rational]
 """The values of some columns, in fractions."""
 Kind = TypeVar("Kind", bound="ProductForm")
@@ -59,8 +62,16 @@ class Block:
     rows: list[ExactRow] = field(default_factory=list)
     objective: Terms = field(default_factory=dict)
     """The follower minimises this sum of the columns and the products. It has its own scale."""
-    tie_room: Rational = 0
-    """Two values of an objective with computed floats are a tie if they are this near."""
+    least: Terms = field(default_factory=dict)
+    most: Terms = field(default_factory=dict)
+    """The objective lies between these two sums, which differ only if a coefficient is rounded.
+    A y is a best response if its `least` exceeds no other y's `most` by more than `room`."""
+    room: Rational = 0
+    """It stands for the errors of the variables that take both signs, which are not linear."""
+
+    @property
+    def is_rounded(self) -> bool:
+        return bool(self.room) or self.least != self.most
 
 
 def product_form_of(kind: type[Kind], problem: Problem, origin: Origin) -> Kind:
@@ -72,6 +83,9 @@ def product_form_of(kind: type[Kind], problem: Problem, origin: Origin) -> Kind:
 
 class ProductForm(ScaledProblem):
     """The form of a problem that has been through `with_product_variables`."""
+
+    cost_errors: Mapping[str, float] = MappingProxyType({})
+    """How far the follower's cost of a y may be off. Set it before `blocks` is first used."""
 
     @cached_property
     def factors(self) -> dict[int, Factors]:
@@ -133,12 +147,19 @@ class ProductForm(ScaledProblem):
         sign = 1 if self.problem.follower_sense == "min" else -1
         stated = self.problem.d[np.array(columns) - self.nx]
         scaled = to_ordinary_size(to_whole_numbers(sign * stated, may_be_huge=True))
-        values = zip(columns, scaled.values.tolist(), strict=True)
-        block.objective = {j: mpq(value) for j, value in values if value}
-        if not scaled.typed:
-            sizes = np.maximum(np.abs(self.lower[columns]), np.abs(self.upper[columns]))
-            size = np.abs(scaled.values) @ np.where(np.isfinite(sizes), sizes, 1)
-            block.tie_room = mpq(tolerances.COMPUTED_ROW * size)
+        for j, value in zip(columns, scaled.values.tolist(), strict=True):
+            error = self.cost_errors.get(self.variables[j].name, 0) * float(scaled.factor)
+            if not scaled.typed and meant(value) != value:
+                error += tolerances.COMPUTED_ROW * abs(value)
+            if self.lower[j] < 0 < self.upper[j]:
+                size = min(max(-self.lower[j], self.upper[j]), _LARGEST_SIZE)
+                block.room, error = block.room + mpq(2 * error * size), 0
+            elif self.upper[j] <= 0:
+                error = -error
+            if value:
+                block.objective[j] = mpq(value)
+            if value or error:
+                block.least[j], block.most[j] = mpq(value - error), mpq(value + error)
 
     def at(self, terms: Terms, x: Values) -> tuple[Terms, Rational]:
         """Put these leader values into a sum. Return the remaining terms, and the constant."""
@@ -183,14 +204,11 @@ class ProductForm(ScaledProblem):
     ) -> Minimum:
         """Solve one block of the follower's problem at x."""
         rows = [self.row_at(row, x) for row in block.rows]
-        return self.minimum(
-            self.at(block.objective, x)[0], rows, block.columns, deadline, confirmed
-        )
+        return self.minimum(self.at(block.most, x)[0], rows, block.columns, deadline, confirmed)
 
     def best_responses(self, block: Block, x: Values, best: Minimum) -> list[ExactRow]:
         """Return the constraints that hold for exactly those y that are as good as `best`."""
-        objective, _ = self.at(block.objective, x)
-        as_good = ExactRow(objective, -math.inf, best.cost + block.tie_room)
+        as_good = ExactRow(self.at(block.least, x)[0], -math.inf, best.cost + block.room)
         return [*(self.row_at(row, x) for row in block.rows), as_good]
 
     def with_products(self, values: Values) -> list[Rational]:

@@ -1,0 +1,45 @@
+"""The response that an optimist takes at prices that were rounded to twelve digits.
+
+An optimal price nearly always leaves the follower indifferent. Its last digit must not decide the
+tie, or the leader's objective at the reported prices would be far from the reported optimum.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...arithmetic import tolerances
+from ...arithmetic.rational import exact_limit
+from ...arithmetic.rounding import tidy
+from ...problem.problem import Problem
+from ...processes.clock import NEVER
+from ...rewriting.chains import for_trying_choices
+from ...rewriting.products import at_prices
+from ..checking.accuracy import Accuracy
+from ..checking.rounded_prices import cost_errors
+from .decisions import Decisions
+from .product_form import ProductForm, product_form_of
+
+_TWELVE_DIGITS = Accuracy(absolute=0, share=tolerances.NEGLIGIBLE)
+
+
+def response_with_near_ties(problem: Problem, x: Mapping[str, float]) -> dict[str, float] | None:
+    """Return the leader's favourite among the y that are best but for the prices' last digit.
+
+    `None` means that no price is rounded, or that there is no such y.
+    """
+    rounded = {name: value for name, value in x.items() if value != round(value)}
+    errors = cost_errors(problem, rounded, _TWELVE_DIGITS)
+    if not any(errors.values()):
+        return None
+    form = product_form_of(ProductForm, *for_trying_choices(at_prices(problem, x)))
+    form.cost_errors = errors
+    counted = form.chain.forward(x)[: form.nx].tolist()
+    cost, values = Decisions(form, (), NEVER).best_at(dict(enumerate(map(exact_limit, counted))))
+    if math.isinf(cost):
+        return None
+    found = form.chain.back(np.array(form.with_products(values), float))
+    return {variable.name: tidy(found[variable.name]) for variable in problem.y}
