@@ -19,6 +19,8 @@ from valuenet.core.exact.prices import solve as pricing
 from valuenet.core.exact.routes import form_to_solve, plan_of
 from valuenet.core.problem.parts import Row, assemble, take_apart
 from valuenet.core.processes.clock import OutOfTime
+from valuenet.core.rewriting.draft import Draft
+from valuenet.core.rewriting.product_variables import is_interdiction_with_products
 from valuenet.core.solvers import highs
 
 OPTIMA = {row["name"]: float(row["optimum"]) for row in table(PRICES / "reference.csv")}
@@ -103,6 +105,21 @@ def test_check_allows_for_a_rounded_price_in_a_leader_constraint(price, is_feasi
 def test_a_near_miss_is_offered_a_grid_and_told_why(old, new, reason):
     with pytest.raises(NeedsGrid, match=f"{reason}.* Use a grid"):
         vn.solve(vn.parse(TOLL.replace(old, new)))
+
+
+def test_a_flow_in_a_leader_constraint_need_not_be_a_vertex():
+    text = TOLL.replace("x in [0, 4]", "x in [0, 4] \n y <= 0.5")
+    assert vn.solve(vn.parse(text)).objective == near(1 / 3)
+
+
+def test_a_revenue_in_other_proportions_is_not_taken_from_strong_duality():
+    with pytest.raises(NeedsGrid, match="in the same proportions"):
+        vn.solve(vn.parse(DIET.replace("max p a + q b", "max p a + 2 q b")))
+
+
+def test_a_leader_that_shares_the_followers_aim_is_no_interdictor():
+    assert is_interdiction_with_products(Draft(vn.parse(DELAYED_ROADS)))
+    assert not is_interdiction_with_products(Draft(vn.parse(DELAYED_ROADS.replace("max", "min"))))
 
 
 def test_a_missing_bound_is_asked_for_with_a_line_that_supplies_it():
