@@ -109,6 +109,7 @@ def test_a_near_miss_is_offered_a_grid_and_told_why(old, new, reason):
 
 def test_a_flow_in_a_leader_constraint_need_not_be_a_vertex():
     text = TOLL.replace("x in [0, 4]", "x in [0, 4] \n y <= 0.5")
+    assert form_to_solve(vn.parse(TOLL)).lattices and not form_to_solve(vn.parse(text)).lattices
     assert vn.solve(vn.parse(text)).objective == near(1 / 3)
 
 
