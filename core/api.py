@@ -14,7 +14,7 @@ from .curves.given import bound_of_networks
 from .curves.scheduler import Scheduler
 from .curves.smallest_budget import next_budget, with_smallest_budget
 from .errors import InputError, choose
-from .exact.checking.rounded_prices import cost_errors, without_nearly_tight_constraints
+from .exact.checking.rounded_prices import without_nearly_tight_constraints
 from .exact.checking.verify import Verdict, verify
 from .exact.remarks import pessimistic_faults
 from .exact.solve import solve
@@ -351,7 +351,7 @@ def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> V
         values |= {name: as_number(value, f"The value of {name}") for name, value in given.items()}
     form = optimistic_form_of(at_prices(without_nearly_tight_constraints(problem, values), values))
     point = form.chain.forward(values)
-    verdict = verify(form, point, cost_errors(problem, values))
+    verdict = verify(form, point, problem if problem.products else None)
     return replace(
         verdict, faults=verdict.faults or tuple(pessimistic_faults(problem, form, point))
     )

@@ -20,7 +20,7 @@ from .problem.variables import Variable
 from .problem.words import shown
 from .results import Solution
 from .results.fields import assignment, report
-from .rewriting.products import at_prices, continuous_prices
+from .rewriting.products import at_prices
 
 _LARGEST_DENOMINATOR = 10**4
 """A value such as 0.888888888889 stands for a fraction, if its denominator is no larger."""
@@ -114,11 +114,10 @@ def _response_at(problem: Problem, x: dict[str, float]) -> BestResponse:
 def _with_near_ties(response: BestResponse) -> BestResponse:
     """Return a response that is clearly better for the leader, if only rounded prices hid it."""
     problem, x = response.problem, response.x
-    prices = set(continuous_prices(problem))
-    in_constraints = {problem.x[j].name for j in problem.A.indices} & set(
-        problem.continuous_linking
-    )
-    if response.y is None or problem.has_pessimist or in_constraints or not prices:
+    in_constraints = {problem.x[j].name for j in problem.A.indices}
+    if response.y is None or problem.has_pessimist or not problem.products:
+        return response
+    if not in_constraints.isdisjoint(problem.continuous_linking):
         return response
     relaxed = _with_constraints_on_optimists(problem) or _without_leader_constraints(problem)
     y = response_with_near_ties(relaxed, x)

@@ -188,6 +188,48 @@ def test_computed_costs_that_differ_in_their_last_digit_are_a_tie(costs, kind, p
     assert vn.solve(problem).objective == near(5)
 
 
+@pytest.mark.parametrize(
+    ("price", "upper", "optimum"),
+    [
+        ("t in 0..100", "inf", 3),
+        ("t in [0, 100]", "inf", 5 - 2**0.5),
+        ("t in [0, 100]", "1e12", 5 - 2**0.5),
+    ],
+)
+def test_buying_and_selling_at_one_computed_cost_makes_no_tie(price, upper, optimum):
+    problem = vn.parse(f"""leader \n max t y \n {price}
+        follower \n min t y - 5 y + {2**0.5} buy - {2**0.5} sell \n buy - sell - y >= 0
+        y binary \n buy, sell in [0, {upper}]""")
+    solution = vn.solve(problem)
+    assert solution.objective == pytest.approx(optimum, rel=1e-10)
+    assert vn.respond(problem, solution.x).objective == near(optimum)
+    assert vn.respond(problem, {"t": 50}).objective == 0
+
+
+def test_a_variable_that_may_be_negative_makes_no_tie():
+    problem = vn.parse(f"""leader \n max t y \n t in [0, 1] step 0.001
+        follower \n min t y - 0.5 y + {2**0.5 * 1e9} u \n u - y >= -1 \n u >= 0
+        y binary \n u in [-1000, 1000]""")
+    assert vn.solve(problem).objective == 0.5
+
+
+def test_a_price_that_cancels_a_computed_cost_leaves_a_tie():
+    problem = vn.parse(f"""leader \n max t y \n t in 0..10
+        follower \n min {2**0.5} t y - {7 * 2**0.5} y \n y binary""")
+    solution = vn.solve(problem)
+    assert solution.objective == vn.respond(problem, solution.x).objective == 7
+    assert vn.check(problem, solution.x, solution.y).feasible
+
+
+@pytest.mark.parametrize(
+    ("t", "objective"), [(5, "1000000 t y + 1000000 t z + 5 z"), (0, "1000000 t z + z")]
+)
+def test_check_accepts_no_loss_that_a_feasible_price_cannot_explain(t, objective):
+    problem = vn.parse(f"""leader \n max z \n t in [0, 10]
+        follower \n min {objective} \n y + z = 1 \n y, z binary""")
+    assert [vn.check(problem, {"t": t}, {name: 1}).feasible for name in "yz"] == [True, False]
+
+
 def with_computed_costs(problem):
     """Multiply the follower's costs by π, and hide that factor behind a fixed variable's cost."""
     leader, followers = take_apart(problem)

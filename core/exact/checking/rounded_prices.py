@@ -11,13 +11,25 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ...arithmetic import tolerances
 from ...arithmetic.arrays import Floats
+from ...arithmetic.rational import meant
 from ...problem.blocks import components
-from ...problem.parts import Row, assemble, names_in, pessimistic_variables, take_apart, value_at
+from ...problem.parts import (
+    Player,
+    Row,
+    assemble,
+    names_in,
+    pessimistic_variables,
+    take_apart,
+    value_at,
+)
 from ...problem.problem import Problem
 from ...problem.scaled import ScaledProblem
 from .accuracy import GIVEN, Accuracy
 from .best_response import Optimum
+
+_SIGNS = {"min": 1, "max": -1}
 
 
 def _radii(
@@ -55,26 +67,60 @@ def without_nearly_tight_constraints(problem: Problem, values: Mapping[str, floa
     return assemble(leader, followers, problem.name, problem.description)
 
 
+def _computed_errors(follower: Player, values: Mapping[str, float]) -> dict[str, float]:
+    """Return the error that computed floats leave in each y's cost, once its prices are put in.
+
+    The terms of a cost may cancel, so the error can be large beside the cost that remains.
+    """
+    sizes: dict[str, float] = defaultdict(float)
+    priced, computed = set(), set()
+    for term, coefficient in follower.objective.items():
+        x, y = term if isinstance(term, tuple) else (None, term)
+        sizes[y] += abs(coefficient * (1 if x is None else values.get(x, 0)))
+        if x is not None:
+            priced.add(y)
+        if meant(float(coefficient)) is None:
+            computed.add(y)
+    return {y: tolerances.COMPUTED_ROW * sizes[y] for y in priced & computed}
+
+
 def cost_errors(
-    problem: Problem, values: Mapping[str, float], accuracy: Accuracy = GIVEN
+    problem: Problem, values: Mapping[str, float], accuracy: Accuracy
 ) -> dict[str, float]:
-    """Return how far each y's cost to the follower may be off, because its prices are rounded."""
+    """Return how far the follower's cost of each y may be off at these prices."""
     radii = _radii(problem, values, accuracy)
     errors: dict[str, float] = defaultdict(float)
+    for follower in take_apart(problem)[1]:
+        errors |= _computed_errors(follower, values)
     for product in problem.products:
         if product.objective == "follower" and product.x in radii:
             errors[product.y] += abs(product.coefficient) * radii[product.x]
     return errors
 
 
-def with_near_ties(
-    form: ScaledProblem, y: Floats, best: Optimum, errors: Mapping[str, float]
-) -> Optimum:
-    """Return `best`, but with y in each block in which those errors explain why y is worse."""
-    problem, steps = form.problem, y - np.asarray(best.y, float)
-    sign, blocks = 1 if problem.follower_sense == "min" else -1, components(problem)
-    sizes = np.array([errors.get(variable.name, 0.0) for variable in problem.y])
-    losses = np.bincount(blocks, sign * problem.d * steps)
-    explained = np.bincount(blocks, sizes * np.abs(steps))
+def with_near_ties(form: ScaledProblem, point: Floats, best: Optimum, priced: Problem) -> Optimum:
+    """Return `best`, but with the point's y in each block in which rounding explains its loss.
+
+    `form` is that of the problem `priced`, with the point's prices put in.
+    """
+    problem, y, values = form.problem, point[form.nx :], form.chain.back(point)
+    names, blocks = [variable.name for variable in problem.y], components(problem)
+    steps = y - np.asarray(best.y, float)
+    step_of, block_of = dict(zip(names, steps, strict=True)), dict(zip(names, blocks, strict=True))
+    losses = np.bincount(blocks, _SIGNS[problem.follower_sense] * problem.d * steps)
+
+    explained = np.zeros(len(losses))
+    slopes: dict[tuple[int, str], float] = defaultdict(float)  # of a block's loss, in each price
+    for follower in take_apart(priced)[1]:
+        for name, error in _computed_errors(follower, values).items():
+            explained[block_of[name]] += error * abs(step_of[name])
+        for term, coefficient in follower.objective.items():
+            if isinstance(term, tuple):
+                x, name = term
+                slopes[block_of[name], x] += _SIGNS[follower.sense] * coefficient * step_of[name]
+    radii, prices = _radii(priced, values), {x.name: x for x in priced.x}
+    for (block, x), slope in slopes.items():
+        to_the_bound = values[x] - prices[x].lower if slope > 0 else prices[x].upper - values[x]
+        explained[block] += abs(slope) * min(radii.get(x, 0), max(to_the_bound, 0))
     is_a_tie = (losses > 0) & (losses <= explained)
     return best._replace(y=np.where(is_a_tie[blocks], y, best.y))

@@ -17,6 +17,7 @@ from ...errors import MOST_NAMED, SolverError, some_of
 from ...follower.block_values import block_values_of
 from ...follower.response import Response
 from ...problem.players import rows_by_player
+from ...problem.problem import Problem
 from ...problem.rows import Rows
 from ...problem.scaled import ScaledProblem
 from ...problem.variables import Variable
@@ -64,14 +65,12 @@ class Verdict:
         return report(lines, self.grid)
 
 
-def verify(
-    form: ScaledProblem, point: Floats, cost_errors: Mapping[str, float] | None = None
-) -> Verdict:
+def verify(form: ScaledProblem, point: Floats, priced: Problem | None = None) -> Verdict:
     """Judge anyone's point, whose continuous values may have been rounded.
 
-    `cost_errors` says how far the follower's cost of each y may be off, because of rounded prices.
+    `priced` is the problem with products, if `form` has the point's prices in their place.
     """
-    verdict, best = _within_tolerances(form, point, NEVER, None, cost_errors)
+    verdict, best = _within_tolerances(form, point, NEVER, None, priced)
     if best is None or not verdict.feasible:
         return verdict
     point = np.where(form.integer, np.round(point), point)
@@ -83,7 +82,7 @@ def _within_tolerances(
     point: Floats,
     deadline: Deadline,
     first: Response | None,
-    cost_errors: Mapping[str, float] | None = None,
+    priced: Problem | None = None,
 ) -> tuple[Verdict, Optimum | None]:
     """Judge each bound, constraint and block by its own tolerance. Also return a best response."""
     problem, y = form.problem, point[form.nx :]
@@ -93,8 +92,8 @@ def _within_tolerances(
         point = np.where(form.integer, np.round(point), point)
     faults += _broken_rows(form, point)
     best = best_response(form, point, deadline, first) if in_range else None
-    if best is not None and cost_errors:
-        best = with_near_ties(form, point[form.nx :], best, cost_errors)
+    if best is not None and priced is not None:
+        best = with_near_ties(form, point, best, priced)
     if best is not None:
         worse = np.flatnonzero(clearly_worse_blocks(form, point[form.nx :], best))
         if len(worse):

@@ -29,10 +29,9 @@ _TWELVE_DIGITS = Accuracy(absolute=0, share=tolerances.NEGLIGIBLE)
 def response_with_near_ties(problem: Problem, x: Mapping[str, float]) -> dict[str, float] | None:
     """Return the leader's favourite among the y that are best but for the prices' last digit.
 
-    `None` means that no price is rounded, or that there is no such y.
+    `None` means that no cost is rounded, or that there is no such y.
     """
-    rounded = {name: value for name, value in x.items() if value != round(value)}
-    errors = cost_errors(problem, rounded, _TWELVE_DIGITS)
+    errors = cost_errors(problem, x, _TWELVE_DIGITS)
     if not any(errors.values()):
         return None
     form = product_form_of(ProductForm, *for_trying_choices(at_prices(problem, x)))

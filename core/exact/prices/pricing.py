@@ -19,6 +19,7 @@ from ...problem.problem import Problem
 from ...processes.hard_limit import heed
 from ...rewriting.chains import for_pricing, for_trying_choices
 from ...rewriting.draft import Draft
+from ...rewriting.products import continuous_prices
 from ...rewriting.ties import CannotWeigh
 from ...solvers import LinearModel
 from ..structure.graph import graph_of
@@ -47,6 +48,8 @@ def pricing_form_of(problem: Problem) -> PricingForm:
         raise NotPricing(
             "A pessimistic follower's ties matter to the leader, so there may be no best price."
         ) from None
+    if not continuous_prices(problem) and any(block.ignores_rounding for block in form.blocks):
+        raise NotPricing("The general method is needed to see the ties among computed costs.")
     for block in form.by_complementarity:
         if not form.has_linear_revenue(block):
             w = min(w for w in block.products if w not in form.spelt)
@@ -151,7 +154,7 @@ class PricingForm(ProductForm):
                 if discrete := [j for j in self.factors[w][:2] if j in lattices]:
                     own[w] = min(discrete, key=lambda j: lattices[j].digits)
             # Complementarity would let the last digit of a rounded cost decide a tie.
-            if self.has_linear_revenue(block) and not block.is_rounded:
+            if self.has_linear_revenue(block) and block.least == block.most:
                 own = {w: j for w, j in own.items() if self._is_worth_spelling(j)}
             chosen |= own
         return chosen

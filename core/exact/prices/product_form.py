@@ -17,6 +17,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ...arithmetic import tolerances
+from ...arithmetic.arrays import Floats
 from ...arithmetic.rational import Rational, exact_limit, meant
 from ...problem.blocks import components, has_different_scales
 from ...problem.origin import Origin
@@ -31,8 +32,6 @@ from ...solvers.exact_minimum import exact_minimum
 from ...solvers.model import ExactRow
 from ...solvers.vertex import Terms
 
-_LARGEST_SIZE = 1_000
-"""A wider bound adds no more room for ties, since the leader would gain by that room."""
 Values = Mapping[int, Rational]
 """The values of some columns, in fractions."""
 Kind = TypeVar("Kind", bound="ProductForm")
@@ -68,10 +67,10 @@ class Block:
     A y is a best response if its `least` exceeds no other y's `most` by more than `room`."""
     room: Rational = 0
     """It stands for the errors of the variables that take both signs, which are not linear."""
-
-    @property
-    def is_rounded(self) -> bool:
-        return bool(self.room) or self.least != self.most
+    is_rounded: bool = False
+    """Whether a coefficient of the objective is rounded."""
+    ignores_rounding: bool = False
+    """Whether the coefficients count as exact all the same, because their errors could add up."""
 
 
 def product_form_of(kind: type[Kind], problem: Problem, origin: Origin) -> Kind:
@@ -147,19 +146,42 @@ class ProductForm(ScaledProblem):
         sign = 1 if self.problem.follower_sense == "min" else -1
         stated = self.problem.d[np.array(columns) - self.nx]
         scaled = to_ordinary_size(to_whole_numbers(sign * stated, may_be_huge=True))
-        for j, value in zip(columns, scaled.values.tolist(), strict=True):
+        values = dict(zip(columns, scaled.values.tolist(), strict=True))
+        block.objective = {j: mpq(value) for j, value in values.items() if value}
+        block.least, block.most = dict(block.objective), dict(block.objective)
+        rounded = set() if scaled.typed else {j for j, a in values.items() if meant(a) != a}
+        block.is_rounded = bool(rounded)
+        block.ignores_rounding = block.is_rounded and self._may_cancel_widely(values)
+        for j, value in values.items():
             error = self.cost_errors.get(self.variables[j].name, 0) * float(scaled.factor)
-            if not scaled.typed and meant(value) != value:
+            if j in rounded and not block.ignores_rounding:
                 error += tolerances.COMPUTED_ROW * abs(value)
-            if self.lower[j] < 0 < self.upper[j]:
-                size = min(max(-self.lower[j], self.upper[j]), _LARGEST_SIZE)
-                block.room, error = block.room + mpq(2 * error * size), 0
-            elif self.upper[j] <= 0:
-                error = -error
-            if value:
-                block.objective[j] = mpq(value)
-            if value or error:
-                block.least[j], block.most[j] = mpq(value - error), mpq(value + error)
+            if error:
+                self._allow_for(block, j, value, error)
+
+    @cached_property
+    def _implied_bounds(self) -> tuple[Floats, Floats]:
+        return ScaledProblem.model(self, leader_rows=False).implied_bounds()
+
+    def _may_cancel_widely(self, values: dict[int, float]) -> bool:
+        """Return whether huge terms can cancel. A y could then collect errors at no cost, as by
+        buying and selling without end, and pass for a best response although it is none."""
+        lower, upper = self._implied_bounds
+        terms = [(value * lower[j], value * upper[j]) for j, value in values.items() if value]
+        losses, gains = sum(max(0, *ends) for ends in terms), -sum(min(0, *ends) for ends in terms)
+        cheapest = min((abs(value) for value in values.values() if value), default=0)
+        return bool(
+            tolerances.COMPUTED_ROW * min(losses, gains) > tolerances.ENGINE_SHARE * cheapest
+        )
+
+    def _allow_for(self, block: Block, j: int, value: float, error: float) -> None:
+        """Widen the objective by error · |y|. Below 0, |y| is at most y + 2 |its lower bound|."""
+        lower, upper = (float(ends[j]) for ends in self._implied_bounds)
+        if math.isinf(min(-lower, upper)):  # Nothing linear limits the error of a free variable.
+            return
+        signed = error if upper >= -lower else -error
+        block.least[j], block.most[j] = mpq(value - signed), mpq(value + signed)
+        block.room += mpq(4 * error * max(0, min(-lower, upper)))
 
     def at(self, terms: Terms, x: Values) -> tuple[Terms, Rational]:
         """Put these leader values into a sum. Return the remaining terms, and the constant."""
