@@ -29,7 +29,7 @@ from .blocks import block_numbers
 from .draft import Draft
 
 logger = logging.getLogger(__name__)
-_FOR_BOUNDS = "Networks and bounds need a price that has separate values."
+_FOR_BOUNDS = "Networks and bounds need such a variable to be on a grid."
 _EXAMPLE_BOUND = 100
 """The number in the line that a message shows for a missing bound."""
 

@@ -55,9 +55,9 @@ def pricing_form_of(problem: Problem) -> PricingForm:
             w = min(w for w in block.products if w not in form.spelt)
             x, y = form.origin.products.factors[form.variables[w].name]
             raise NotPricing(
-                f"Both {x} and {y} are continuous. That needs a follower without integer "
-                "variables, whose products appear in the leader's objective in the same "
-                "proportions as in its own, and in no constraint."
+                f"Both {x} and {y} are continuous. Such a product needs a follower without integer "
+                "variables, and no product in any constraint. The product terms of the leader's "
+                "objective must also be one constant times those of that follower's objective."
             )
     return form
 
