@@ -577,6 +577,11 @@ def test_the_search_for_a_budget_agrees_with_the_curve_above_it(visitor):
     smallest = vn.smallest_budget(vn.read("long-climb"), 0.05).smallest_budget
     visitor.open("bounds?sample=long-climb&curves=Best&budgets=3,50")
     visitor.page.get_by_text("Which budget reaches a given gap?").click()
+    # A click can miss the switch while the section is still sliding open.
+    visitor.page.wait_for_function(
+        "() => document.getAnimations().every(each => each.effect.target.tagName !== 'DETAILS')"
+    )
+    visitor.settle()
     visitor.page.get_by_text("Search with Best").click()
     visitor.sees(re.compile(rf"Budget {smallest} is the smallest found with a bound within 5.0%"))
     visitor.sees(re.compile(r"These budgets were tried: 3, .*50\."))
