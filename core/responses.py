@@ -21,6 +21,7 @@ from .problem.words import shown
 from .results import Solution
 from .results.fields import assignment, report
 from .rewriting.products import at_prices
+from .rewriting.ties import SIGNS
 
 _LARGEST_DENOMINATOR = 10**4
 """A value such as 0.888888888889 stands for a fraction, if its denominator is no larger."""
@@ -112,26 +113,23 @@ def _response_at(problem: Problem, x: dict[str, float]) -> BestResponse:
 
 
 def _with_near_ties(response: BestResponse) -> BestResponse:
-    """Return a response that is clearly better for the leader, if only rounded prices hid it."""
+    """Let the leader have a tie that the rounding of the prices has broken against it."""
     problem, x = response.problem, response.x
-    in_constraints = {problem.x[j].name for j in problem.A.indices}
     if response.y is None or problem.has_pessimist or not problem.products:
         return response
+    in_constraints = {problem.x[j].name for j in problem.A.indices}
     if not in_constraints.isdisjoint(problem.continuous_linking):
-        return response
+        return response  # `check` may need a grid for such a problem.
     relaxed = _with_constraints_on_optimists(problem) or _without_leader_constraints(problem)
     y = response_with_near_ties(relaxed, x)
     if y is None or not (verdict := check(problem, x, y)).feasible:
         return response
     if response.objective is not None:
-        sign = 1 if problem.leader_sense == "min" else -1
+        sign = SIGNS[problem.leader_sense]
         is_better = sign * verdict.objective < sign * response.objective
         distance = max(abs(y[name] - response.y[name]) for name in y)
-        if (
-            not is_better
-            or distance
-            <= tolerances.ENGINE * max(map(abs, response.y.values())) + tolerances.NEARLY_WHOLE
-        ):
+        size = max(map(abs, response.y.values()))
+        if not is_better or distance <= tolerances.ENGINE * size + tolerances.NEARLY_WHOLE:
             return response
     return BestResponse(problem, x, y, verdict.objective, *followers_objectives(problem, x | y))
 

@@ -76,12 +76,10 @@ def _interdiction_form_of(problem: Problem) -> Form | None:
 
 
 def _rounding_hides_a_cost(form: Form) -> bool:
-    """Return whether the allowance for the largest computed cost would show beside the least."""
+    """Return whether the rounding errors of the follower's costs matter beside its least cost."""
     sizes = abs(form.d[form.d != 0])
-    is_wide = tolerances.COMPUTED_ROW * sizes.sum() > tolerances.ENGINE_SHARE * sizes.min(
-        initial=math.inf
-    )
-    return bool(is_wide and not form.value_typed)
+    error, least = tolerances.COMPUTED_ROW * sizes.sum(), sizes.min(initial=math.inf)
+    return bool(error > tolerances.ENGINE_SHARE * least and not form.value_typed)
 
 
 class Route(NamedTuple):

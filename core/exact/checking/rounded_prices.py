@@ -26,10 +26,9 @@ from ...problem.parts import (
 )
 from ...problem.problem import Problem
 from ...problem.scaled import ScaledProblem
+from ...rewriting.ties import SIGNS
 from .accuracy import GIVEN, Accuracy
 from .best_response import Optimum
-
-_SIGNS = {"min": 1, "max": -1}
 
 
 def _radii(
@@ -45,9 +44,10 @@ def _radii(
 
 
 def without_nearly_tight_constraints(problem: Problem, values: Mapping[str, float]) -> Problem:
-    """Leave out each leader constraint that is an equation at these values, but for rounded prices.
+    """Leave out each leader constraint whose slack or violation is within the prices' rounding.
 
-    At given prices such a constraint may have integer variables alone, and then has no tolerance.
+    Once the prices are put in, such a constraint may contain only integer variables. It would then
+    be checked without any tolerance.
     """
     radii = _radii(problem, values)
     if not any(product.row and product.x in radii for product in problem.products):
@@ -107,7 +107,7 @@ def with_near_ties(form: ScaledProblem, point: Floats, best: Optimum, priced: Pr
     names, blocks = [variable.name for variable in problem.y], components(problem)
     steps = y - np.asarray(best.y, float)
     step_of, block_of = dict(zip(names, steps, strict=True)), dict(zip(names, blocks, strict=True))
-    losses = np.bincount(blocks, _SIGNS[problem.follower_sense] * problem.d * steps)
+    losses = np.bincount(blocks, SIGNS[problem.follower_sense] * problem.d * steps)
 
     explained = np.zeros(len(losses))
     slopes: dict[tuple[int, str], float] = defaultdict(float)  # of a block's loss, in each price
@@ -117,7 +117,7 @@ def with_near_ties(form: ScaledProblem, point: Floats, best: Optimum, priced: Pr
         for term, coefficient in follower.objective.items():
             if isinstance(term, tuple):
                 x, name = term
-                slopes[block_of[name], x] += _SIGNS[follower.sense] * coefficient * step_of[name]
+                slopes[block_of[name], x] += SIGNS[follower.sense] * coefficient * step_of[name]
     radii, prices = _radii(priced, values), {x.name: x for x in priced.x}
     for (block, x), slope in slopes.items():
         to_the_bound = values[x] - prices[x].lower if slope > 0 else prices[x].upper - values[x]

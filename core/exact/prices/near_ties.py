@@ -27,7 +27,7 @@ _TWELVE_DIGITS = Accuracy(absolute=0, share=tolerances.NEGLIGIBLE)
 
 
 def response_with_near_ties(problem: Problem, x: Mapping[str, float]) -> dict[str, float] | None:
-    """Return the leader's favourite among the y that are best but for the prices' last digit.
+    """Return the best response that the leader prefers, where ties allow for rounded prices.
 
     `None` means that no cost is rounded, or that there is no such y.
     """

@@ -66,11 +66,11 @@ class Block:
     """The objective lies between these two sums, which differ only if a coefficient is rounded.
     A y is a best response if its `least` exceeds no other y's `most` by more than `room`."""
     room: Rational = 0
-    """It stands for the errors of the variables that take both signs, which are not linear."""
+    """A constant limit on the errors that `least` and `most` miss if a y can take both signs."""
     is_rounded: bool = False
     """Whether a coefficient of the objective is rounded."""
     ignores_rounding: bool = False
-    """Whether the coefficients count as exact all the same, because their errors could add up."""
+    """Whether rounded coefficients are treated as exact, because their errors could add up."""
 
 
 def product_form_of(kind: type[Kind], problem: Problem, origin: Origin) -> Kind:
