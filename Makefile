@@ -4,7 +4,6 @@ VENV ?= .venv
 LOCK ?= constraints.txt
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/pip install --quiet $(if $(LOCK),--constraint $(LOCK))
-QUICK = algebra docs exchange flow_solver formats grids guards knapsack layout
 
 # The tests start hundreds of processes. Each module is compiled once, when it is first used.
 unexport PYTHONDONTWRITEBYTECODE
@@ -21,7 +20,7 @@ test-wine:
 	.ci/wine -n 2 --dist loadgroup $(FLAGS)
 
 quick: $(VENV)/dev-installed
-	$(BIN)/pytest -q -n 2 $(QUICK:%=tests/test_%.py)
+	$(BIN)/pytest -q -n 2 --dist loadgroup -m "not slow and not browser"
 
 lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .

@@ -8,7 +8,7 @@ from typing import Any
 
 import valuenet.core as vn
 from benchmarks.common import header, line
-from tests.browsing import Visitor, chromium, profile, running_app
+from tests.support.browsing import Visitor, chromium, profile, running_app
 from valuenet.core.figures.screens.overview import BUDGETS
 from valuenet.core.formats.link import to_token
 from valuenet.core.problem.words import signed

@@ -13,9 +13,9 @@ from typing import Any
 from tqdm import tqdm
 
 from benchmarks.common import header, line
-from tests import trials
-from tests.families import FAMILIES, make
-from tests.oracle import Oracle
+from tests.support import trials
+from tests.support.families import FAMILIES, make
+from tests.support.oracle import Oracle
 from valuenet.core import InputError, SolverError
 from valuenet.core.processes.clock import OutOfTime
 from valuenet.core.solvers import sizes

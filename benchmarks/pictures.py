@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 import valuenet.core as vn
-from tests.browsing import chromium
+from tests.support.browsing import chromium
 from valuenet.core.figures.charts.charts import chart, series
 from valuenet.core.figures.paper.drawing import drawing_of
 from valuenet.core.figures.paper.exports import to_svg, whole_scene

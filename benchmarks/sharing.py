@@ -14,7 +14,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 import valuenet.core as vn
 from benchmarks.common import header, line, tree_memory
-from tests.browsing import Visitor, chromium, profile, running_app
+from tests.support.browsing import Visitor, chromium, profile, running_app
 from valuenet.core.formats import stem
 from valuenet.core.formats.link import to_token
 

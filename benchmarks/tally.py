@@ -23,8 +23,8 @@ Trial = Callable[[str, int], Iterable[str]]
 
 
 def from_the_tests(name: str) -> ModuleType:
-    """Their modules import each other by name."""
-    sys.path.append(str(Path(__file__).parents[1] / "tests"))
+    """Import a module of tests/support. These modules import each other by their bare names."""
+    sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
     return import_module(name)
 
 

@@ -4,7 +4,7 @@ import os
 import signal
 
 import pytest
-from browsing import Visitor, chromium, expect, profile, running_app
+from browsing import CHROMIUM, Visitor, chromium, expect, profile, running_app
 
 from valuenet.core.cli import main
 from valuenet.core.processes.workers import Worker
@@ -15,6 +15,8 @@ UNDER_WINE = os.name == "nt" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
 
 
 def pytest_runtest_setup(item):
+    if item.get_closest_marker("browser") and not CHROMIUM:
+        pytest.skip("no Chromium on PATH or in $CHROMIUM")
     if UNDER_WINE and "cluster" in item.fixturenames:
         pytest.skip("Dask waits for Windows's coarse clock to repeat a time, and Wine's does not")
 
@@ -63,6 +65,12 @@ def visitor(context, server):
     visitor.page.close()
     context.set_offline(False)
     assert (visitor.outside, visitor.errors) == ([], [])
+
+
+@pytest.fixture
+def as_large(monkeypatch):
+    """Treat every model as large, so that none is solved in exact arithmetic alone."""
+    monkeypatch.setattr(sizes, "_SMALL_NONZEROS", -1)
 
 
 @pytest.fixture(params=["small", "large"])
