@@ -36,8 +36,8 @@ def about_the_rest(
     if found := _LOOKS_LIKE_ALGEBRA.search(outside):
         line = outside.count("\n", 0, found.start()) + 1
         sentence = (
-            "this line is not read, because it stands outside the code block. If it is part of "
-            "the problem, move it into the code block."
+            "this line is not read, because it is outside the code block. If it is part of the "
+            "problem, move it into the code block."
         )
         remarks.append(FileWarning(f"line {line}: {sentence}"))
     return remarks

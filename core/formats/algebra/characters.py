@@ -88,9 +88,12 @@ def _why_not(character: str) -> str:
     """Python would take these for letters, and x² would be a name."""
     kind = unicodedata.decomposition(character)
     if kind.startswith("<super>"):
-        return f"{character} is a power, and a problem must be linear. Write out a number's power."
+        return (
+            f"{character} is a power, and a problem must be linear. If it is the power of a "
+            "number, write the result instead."
+        )
     if kind.startswith("<sub>"):
-        return f"the index {character} must stand right after a letter."
+        return f"the index {character} must come directly after a letter."
     if kind.startswith("<fraction>"):
         return f"write {character} with a slash, as in 1/2, or as a decimal."
-    return f"{character} has no meaning here."
+    return f"the character {character} has no meaning here."

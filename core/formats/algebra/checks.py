@@ -63,7 +63,11 @@ class Checks:
         if row.name in self.row_lines:
             earlier = self.row_lines[row.name]
             raise mistake(
-                start, f"the constraint in line {earlier} has the name {cut(row.name)} too."
+                start,
+                (
+                    f"the constraint in line {earlier} has the name {cut(row.name)} too. Rename "
+                    "one of the two constraints."
+                ),
             )
         if row.name is not None:
             self.row_lines[row.name] = start.line
@@ -73,9 +77,10 @@ class Checks:
     def _warn_of_the_default_bound(self, row: Row, start: Token) -> None:
         if name := held_at_zero(row, self.declarations.variables, self.declarations.from_zero):
             sentence = (
-                f"{cut(name)} runs from 0 up, because it has no declared lower bound, but this "
-                "constraint suggests negative values. To allow them, declare a lower bound, as in "
-                f'"{cut(name)} in [-5, inf]", or "{cut(name)} in -5..9" for an integer.'
+                f"{cut(name)} has the default lower bound 0, because no lower bound is declared. "
+                "But this constraint suggests negative values. To allow negative values, declare "
+                f'a lower bound, as in "{cut(name)} in [-5, inf]", or "{cut(name)} in -5..9" for '
+                "an integer."
             )
             self.remarks.append(doubt(start, sentence))
 
@@ -89,7 +94,8 @@ class Checks:
             raise mistake(
                 start,
                 "the follower's objective has no variable of the follower. A variable belongs to "
-                "the player under whom it is declared. If any answer will do, write 0 times one.",
+                "the player under whom it is declared. If the follower has no preference, write 0 "
+                "times one of its variables as its objective.",
             )
         note = FileNote(located(start, LEADERS_TERM))
         if has_leaders_term(player) and str(note) not in map(str, self.remarks[-1:]):
@@ -105,6 +111,6 @@ class Checks:
             if name not in used:
                 sentence = (
                     f'"{name}" is read as a new variable, so this declaration does not apply to '
-                    'any other. Name the variables, as in "x, y in [0, 4], integer".'
+                    'any other variable. Name the variables, as in "x, y in [0, 4], integer".'
                 )
                 self.remarks.append(doubt(self.declarations.places[name], sentence))

@@ -56,8 +56,8 @@ class Declarations:
             self.from_zero.add(name)
             if takes_bounds and self._is_first("from zero", place):
                 sentence = (
-                    f"{cut(name)} has no written lower bound, so it runs from 0 up. To allow "
-                    f'negative values, write "{cut(name)} in Z" or "{cut(name)} in R".'
+                    f"{cut(name)} has no written lower bound, so it has the default lower bound "
+                    f'0. To allow negative values, write "{cut(name)} in Z" or "{cut(name)} in R".'
                 )
                 self.remarks.append(FileNote(located(place, sentence)))
         variable = self.variables[name] = self._within(variable, bounds)
@@ -129,9 +129,10 @@ class Declarations:
             is_doubtful = claim.domain not in own and (own or not owner.section.has_heading)
             if claim.section.is_leaders and is_doubtful and self._is_first("type", claim.place):
                 sentence = (
-                    "this line stands outside the follower's problem, but is read as the type of "
-                    f"the follower's variable {cut(name)}. If you mean that, move it inside. If it "
-                    "is a constraint of the leader, write it with <= or >=."
+                    "this line is outside the follower's problem, but is read as the type of the "
+                    f"follower's variable {cut(name)}. If you mean that, move the line into the "
+                    "follower's problem. If the line is a constraint of the leader, write it with "
+                    "<= or >=."
                 )
                 self.remarks.append(doubt(claim.place, sentence))
 
@@ -149,8 +150,9 @@ class Declarations:
         for name in untyped:
             if not self._bounds[name] and family(name) in bounded:
                 sentence = (
-                    f"{cut(name)} has no bound, unlike other variables of its name, and may be "
-                    "negative. If it is a slip, correct it. If it is free, declare it as free."
+                    f"{cut(name)} has no bound, unlike other variables with a similar name, so it "
+                    "may be negative. If its name is a typing error, correct the name. If the "
+                    "variable is free, declare it as free."
                 )
                 return [*found, doubt(self.plain.first_uses[name], sentence)]
         return found

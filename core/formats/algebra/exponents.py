@@ -38,8 +38,9 @@ def with_names_freed(tokens: list[Token], names: set[str], remarks: list[Remark]
         if sign or coefficient == "1":
             raise mistake(
                 token,
-                f"{cut(token)} may be one number, or hold the variable {name}. Put a space before "
-                f"{name}, or write the number with no exponent.",
+                f"{cut(token)} may be one number with an exponent, or a coefficient times the "
+                f"variable {name}. Put a space before {name}, or write the number with no "
+                "exponent.",
             )
         variable = token.update(type="NAME", value=name)
         variable.column += len(coefficient)

@@ -29,7 +29,9 @@ def goes_on(before: Tokens, tokens: Tokens, only_names: bool) -> bool:
         if _is_a_heading(tokens) or _is_a_new_statement(before, tokens):
             return False
         if last.type == first.type == "SIGN":
-            raise mistake(first, "the line before ends with a sign too. Delete one of the two.")
+            raise mistake(
+                first, "the line before ends with a sign too. Delete one of the two signs."
+            )
         return True
     if first.type == "FOR":
         return not starts_with_a_range(tokens)

@@ -79,7 +79,7 @@ class Labels:
         """Return one warning for all removed labels, and one for all that may be labels."""
         found = []
         if self._removed:
-            reading = "is read as the number of the equation, and is left out"
+            reading = "is read as the label of the equation, and is ignored"
             advice = "If it is a factor, write * between it and the other factor."
             found.append(_about(self._removed, reading, advice))
         if self._kept:
@@ -94,7 +94,7 @@ def _about(labels: Sequence[list[Token]], reading: str, advice: str) -> Remark:
     sentences = [f"{cut(''.join(first))} {reading}.", advice]
     if others:
         lines = some_of([str(label[0].line) for label in others], MOST_NAMED)
-        sentences.append(f"The same holds in line{'s' if len(others) > 1 else ''} {lines}.")
+        sentences.append(f"The same applies in line{'s' if len(others) > 1 else ''} {lines}.")
     return doubt(first[0], " ".join(sentences))
 
 
@@ -128,6 +128,6 @@ def refuse_a_close_label(tokens: list[Token]) -> None:
         if is_in_brackets and three[1].replace(".", "").isdigit():
             raise mistake(
                 three[0],
-                f"({cut(three[1])}) looks like the number of an equation. Delete it, or if it is a "
+                f"({cut(three[1])}) looks like the label of an equation. Delete it, or if it is a "
                 "coefficient, delete its brackets.",
             )

@@ -56,7 +56,9 @@ def _pieces(tokens: list[Token], labels: Labels) -> Iterator[Line]:
             piece.tokens.append(token)
             continue
         if open_brackets:
-            raise mistake(token, "a semicolon cannot stand in brackets. Write a comma.")
+            raise mistake(
+                token, "a semicolon cannot be used inside brackets. Write a comma instead."
+            )
         follows_such_that = token.type == "SUCH_THAT"
         if piece.tokens:
             piece.tokens = labels.without_labels(piece.tokens)
@@ -153,8 +155,8 @@ def _refuse_shared_limits(before: list[Token], comma: Token) -> None:
     if kinds == ["NUMBER", "RELATION", "NAME"] and comma == ",":
         raise mistake(
             comma,
-            "this may be two constraints, or two limits for each variable. Put the constraints on "
-            "lines of their own, or declare the limits, as in x, y in [0, 4].",
+            "this may be two constraints, or a lower and an upper bound on each variable. Put "
+            "each constraint on its own line, or declare the bounds, as in x, y in [0, 4].",
         )
 
 
@@ -174,7 +176,7 @@ def _with_whole_numbers(tokens: list[Token]) -> list[Token]:
         else:
             found.append(token)
         if token.type == "NUMBER" and len(found[-1]) > limits.MAX_NUMBER_CHARACTERS:
-            sentence = f"a number may have {limits.MAX_NUMBER_CHARACTERS} characters."
+            sentence = f"a number may have at most {limits.MAX_NUMBER_CHARACTERS} characters."
             raise mistake(found[-1], sentence, TooLargeError)
     return found
 

@@ -39,8 +39,9 @@ class Owners:
             if other.section is not first.section:
                 raise mistake(
                     other.place,
-                    f"{cut(name)} is also chosen by the follower in line {first.place.line}. A "
-                    "variable has one owner. Give each follower's variables their own index.",
+                    f"{cut(name)} is also chosen by the follower in line {first.place.line}. Only "
+                    "one player can choose a variable. Give each follower's variables their own "
+                    "index.",
                 )
         return first.section
 
@@ -63,7 +64,9 @@ class Owners:
                 section=self.leader
             )
         if not self.with_subscript:
-            self._warn(name, chosen, chosen.section, "it is introduced under more than one player")
+            self._warn(
+                name, chosen, chosen.section, "it is declared or bounded under more than one player"
+            )
         return chosen
 
     def _not_in_the_subscript(self, name: str, home: Claim) -> PlainSection:
@@ -75,7 +78,7 @@ class Owners:
         elif self.leader not in self.with_subscript:
             is_the_leaders = name in self._in_leaders_formulas or family(name) == "x"
             owner = self.leader if is_the_leaders else owner
-        self._warn(name, home, owner, "it stands below no min or max")
+        self._warn(name, home, owner, "it is not in the subscript of any min or max")
         return owner
 
     def _warn(self, name: str, claim: Claim, owner: PlainSection, reason: str) -> None:
@@ -85,6 +88,7 @@ class Owners:
         self._warned.add((family(name), claim.place.line))
         sentence = (
             f"{cut(name)} is read as the {owner.section.who}'s variable, but {reason}. To be "
-            f"explicit, write it below its player's objective, as in min_{{{cut(family(name))}}}."
+            "explicit, write it in the subscript of its player's min or max, as in "
+            f"min_{{{cut(family(name))}}}."
         )
         self.remarks.append(doubt(claim.place, sentence))

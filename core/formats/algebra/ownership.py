@@ -144,20 +144,22 @@ class Ownership:
         idle = [name for name in idle if name in self.in_leaders_section]
         constrained = _families(in_problem)
         if names := [name for name in idle if family(name) not in constrained]:
-            return names, "the follower's objective and constraints do not use it"
+            return names, "the follower's objective and constraints do not use this variable"
         if names := [name for name in idle if family(name) in shared]:
             return (
                 names,
-                "a constraint of the leader uses it, and the follower's objective does not",
+                "a constraint of the leader uses this variable, and the follower's objective does "
+                "not",
             )
         if idle and not is_linked:
-            return idle, "no variable of the leader then appears in the follower's problem"
+            return idle, "this leaves no variable of the leader in the follower's problem"
         places = self.places
         lines = {places[name].line for name in own if family(name) in valued}
         if names := [name for name in idle if places[name].line in lines]:
             return (
                 names,
-                "this line declares several variables, and the follower's objective omits it",
+                "this line declares several variables, and the follower's objective does not use "
+                "this one",
             )
         return None
 

@@ -19,13 +19,13 @@ from .syntax import Node, Token, inner_of, tree_of
 _MARKS = ("section", "ties", "data", "open", "close")
 """These kinds of statement have no tree."""
 HOW_IT_STARTS = (
-    'a problem starts with its data, the line "leader" or the leader\'s objective. If this line is '
-    "a comment, start it with #."
+    'a problem must start with its data, the line "leader" or the leader\'s objective. If this '
+    "line is a comment, start it with #."
 )
 _NEAR_THE_START = 2
 """An error after so few tokens of a line is more likely caused by the line before it."""
 _IN_ALGEBRA = ("_DEFINES", "RELATION", "UNKNOWN")
-WHERE_DATA_STANDS = 'Data stands above the players, or below them after a line "where".'
+WHERE_DATA_STANDS = 'Write data before the leader\'s problem, or at the end after a line "where".'
 
 
 @dataclass(eq=False)
@@ -76,7 +76,10 @@ class Parser:
         columns = [token.column for token in tokens[len(earlier) :] if token.line == place.line]
         is_near_the_start = sum(column < place.column for column in columns) <= _NEAR_THE_START
         if is_near_the_start or earlier[-1].type == "_COLON":
-            sentence = f"this line seems unfinished, so it runs into the next one. See {error}"
+            sentence = (
+                "this line seems unfinished, so it was read together with the next line. That "
+                f"caused this error in {error}"
+            )
             return mistake(after(earlier[-1]), sentence, type(error))
         return type(error)(f"{error} This statement starts in line {tokens[0].line}.")
 
@@ -113,7 +116,7 @@ class Parser:
             for each in owners:
                 if each.kind not in ("owners", "declaration", "row", "rows"):
                     raise mistake(
-                        sense, f"the subscript of {sense} names variables, as in {sense}_{{x}}."
+                        sense, f"the subscript of {sense} must list variables, as in {sense}_{{x}}."
                     )
         return found
 
@@ -162,18 +165,18 @@ def _about_a_misplaced_range(kind: str) -> str:
 def _check_the_relations(kind: str, tokens: list[Token]) -> None:
     relations = [token for token in tokens if token.type == "RELATION"]
     if kind == "objective" and relations:
-        sentence = "an objective has no relation. Put the constraint on a line of its own."
+        sentence = "an objective cannot contain <=, >= or =. Put the constraint on its own line."
         raise mistake(relations[0], sentence)
     if kind == "objective" or relations:
         return
     if len(tokens) == 2 and tokens[0].type == tokens[1].type == "NAME":
         raise mistake(
             tokens[1],
-            f"{cut(tokens[1])} is no kind of variable. Write binary, integer or continuous, or "
+            f"{cut(tokens[1])} is not a variable type. Write binary, integer or continuous, or "
             "give the values, as in 0..3.",
         )
     raise mistake(
         after(tokens[-1]),
-        "a relation is missing. A constraint has <=, >= or =, an objective starts with min or "
-        "max, and a line that continues the one before starts with + or -.",
+        "a relation is missing. A constraint needs <=, >= or =. An objective starts with min or "
+        "max. A line that continues the previous line starts with + or -.",
     )

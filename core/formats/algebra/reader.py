@@ -146,6 +146,10 @@ def _name_followers(plain: Plain) -> None:
         name, start = follower.player.name, follower.section.start
         if name in lines:
             raise mistake(
-                start, f"the follower in line {lines[name]} has the name {cut(name)} too."
+                start,
+                (
+                    f"the follower in line {lines[name]} has the name {cut(name)} too. Rename one "
+                    "of the two followers."
+                ),
             )
         lines[name] = start.line

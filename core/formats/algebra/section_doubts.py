@@ -41,7 +41,10 @@ def _about_the_end_of(follower: Section, margin: Callable[[Token], int]) -> list
         return []
     first = follower.of_kind("row", "rows", "declaration")[0]
     if objective.follows_such_that and not first.follows_such_that:
-        reason = 'the follower\'s problem has no "s.t." of its own, and takes all later constraints'
+        reason = (
+            'the follower\'s problem has no "s.t." of its own, so this constraint and all later '
+            "ones are read as constraints of the follower"
+        )
         return [doubt(rows[0].start, f"{reason}. {_HOW_TO_CLOSE}")]
     for row in rows:
         is_below_the_objective = objective.follows_such_that and (
@@ -52,7 +55,10 @@ def _about_the_end_of(follower: Section, margin: Callable[[Token], int]) -> list
             or is_below_the_objective
             or row in follower.after_its_list
         ):
-            reason = "this constraint is read as the follower's, although it stands apart"
+            reason = (
+                "this constraint is read as the follower's, although the layout separates it from "
+                "the follower's other constraints"
+            )
             return [doubt(row.start, f"{reason}. {_HOW_TO_CLOSE}")]
     return []
 
@@ -64,7 +70,13 @@ def _about_the_name_of(row: Parsed, section: Section) -> list[Remark]:
     name, other = name_of(row.start), "follower" if section.is_leaders else "leader"
     start = f'"{cut(name)}" is read as the name of a constraint of the {section.who}.'
     if _ABOUT_A_PLAYER[other].match(name):
-        return [doubt(row.start, f"{start} If it is the {other}'s, move it into that section.")]
+        return [
+            doubt(
+                row.start,
+                f"{start} If the constraint belongs to the {other}, move it into the {other}'s "
+                "problem.",
+            )
+        ]
     if _ABOUT_A_SOLUTION.match(name) and "=" in row.tokens:
         return [doubt(row.start, f"{start} If this line is a comment, start it with #.")]
     return []

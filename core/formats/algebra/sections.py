@@ -112,9 +112,14 @@ class Divider:
 
     def _start(self, section: Section) -> Section:
         if section.is_leaders and any(each.is_leaders for each in self.outline.sections):
-            raise mistake(section.start, "this is a second leader. A problem has one.")
+            raise mistake(
+                section.start, "this is a second leader. A problem can have only one leader."
+            )
         if section.is_leaders and section.loops is not None:
-            raise mistake(section.start, "a problem has one leader, so it has no index range.")
+            raise mistake(
+                section.start,
+                "the leader cannot have an index range, because a problem has only one leader.",
+            )
         if section.has_heading and not section.is_leaders:
             self._refuse_an_earlier_inner_objective()
         self.outline.sections.append(section)
@@ -166,8 +171,9 @@ class Divider:
         if others or any(each.kind != "owners" for each in objective.owners):
             sentence = (
                 f"this {objective.start} is read as breaking ties between the follower's best "
-                "responses. Bounds in its subscript are ignored, and the constraints before argmin "
-                "are the leader's. Move any that the follower must obey into the argmin."
+                "responses. Bounds in its subscript are ignored, and the constraints before "
+                "argmin are the leader's. If the follower must obey one of these constraints, "
+                "move it into the argmin."
             )
             self.remarks.append(doubt(objective.start, sentence))
         leader.statements += others
@@ -184,11 +190,15 @@ class Divider:
 
     def _about_a_second_objective(self, start: Token, who: str) -> InputError:
         if who == "leader":
-            advice = 'A player has one, and the follower\'s stands under the line "follower".'
+            advice = (
+                "A player can have only one objective. Write the follower's objective under the "
+                'line "follower".'
+            )
         else:
             advice = (
-                'A player has one. Start a further follower with a line "follower". For the worst '
-                'case among the follower\'s best responses, write a line "pessimistic".'
+                "A player can have only one objective. Start another follower with a line "
+                '"follower". For the worst case among the follower\'s best responses, write a '
+                'line "pessimistic".'
             )
         return mistake(start, f"this is the {who}'s second objective. {advice}")
 

@@ -21,12 +21,12 @@ Node: TypeAlias = Any
 OPENING = ("ROUND", "SQUARE", "CURLY")
 CLOSING = ("ROUND_END", "SQUARE_END", "CURLY_END")
 SEPARATORS = ("NEWLINE", "SEMICOLON", "SUCH_THAT")
-POWER = "^ is a power, and a problem must be linear. Only a number can have a power."
+POWER = "^ is a power, and a problem must be linear. Only a number can be raised to a power."
 ABSOLUTE_VALUE = "an absolute value is not linear. Write a constraint for each of its two signs."
 
 _GRAMMAR = Path(__file__).with_name("bilevel.lark")
 _STARTS = ["objective", "row", "rows", "declaration", "owners", "definition", "loops", "indices"]
-_DIFFER = "a constraint cannot say that two things differ. Its relation is <=, >= or =."
+_DIFFER = "a constraint cannot say that two things differ. Its relation must be <=, >= or =."
 _MISPLACED = {
     "<": "< is a strict relation, which a problem cannot have. Write <= instead.",
     ">": "> is a strict relation, which a problem cannot have. Write >= instead.",
@@ -34,9 +34,9 @@ _MISPLACED = {
     "^": POWER,
     "|": ABSOLUTE_VALUE,
     "%": "% is not understood. Write 5% as 0.05, and start a comment with #.",
-    '"': "this quotation mark is not closed on its line.",
+    '"': "this quotation mark is not closed on the same line.",
     **{sign: f"this {sign} is never closed." for sign in "([{"},
-    **{sign: f"this {sign} closes no bracket." for sign in ")]}"},
+    **{sign: f"this {sign} has no matching opening bracket." for sign in ")]}"},
 }
 _EXPECTED = (
     ("LOW_END", "the variables' values, such as {0, 1}, 0..3 or [0, 2.5]"),
@@ -45,7 +45,7 @@ _EXPECTED = (
     ("ROUND_END", "+, - or a closing bracket"),
     ("CURLY_END", "a comma or }"),
     ("SQUARE_END", "a closing bracket"),
-    ("_IN", "a comma, or what the variables are, such as binary, in 0..3 or in [0, 2.5]"),
+    ("_IN", "a comma, or the variables' type or values, such as binary, in 0..3 or in [0, 2.5]"),
     ("_END", "a comma, or the end of the index range"),
     ("RELATION", "+, - or a relation"),
     ("SIGN", "+ or -"),
@@ -129,7 +129,7 @@ def _about_a_character(token: Token) -> str:
         )
     return (
         f"{token.value!r} has no meaning here. If it is part of a name, put that name in double "
-        "quotes; if it is part of a comment, start that with #."
+        "quotes. If it is part of a comment, start the comment with #."
     )
 
 
@@ -147,7 +147,9 @@ def _could_take(parser: Any, kind: str) -> bool:
 def _unexpected(token: Token, previous: Token, could_take: Callable[[str], bool]) -> Exception:
     wanted = next((words for name, words in _EXPECTED if could_take(name)), "the end of the line")
     if token.type == "$END" and previous.type == "_END":
-        return mistake(previous, "this sum has no terms. They follow it on the same line.")
+        return mistake(
+            previous, "this sum has no terms. Write the terms after the sum, on the same line."
+        )
     if token.type == "$END":
         return mistake(after(previous), f"the line ends after {cut(previous)}. Expected {wanted}.")
     if token.type == "_END":
@@ -155,7 +157,9 @@ def _unexpected(token: Token, previous: Token, could_take: Callable[[str], bool]
     if token.type in ("COMPARE", "_CARET", "BAR"):
         return mistake(token, _MISPLACED[str(token)])
     if token.type == "CURLY" and previous is not None and previous.type == "RELATION":
-        return mistake(token, "a constraint cannot have cases or a set on one side.")
+        return mistake(
+            token, "a constraint cannot have a set or a list of cases after <=, >= or =."
+        )
     if token.type == "NUMBER" and could_take("TIMES"):
         return mistake(
             token,
@@ -163,8 +167,8 @@ def _unexpected(token: Token, previous: Token, could_take: Callable[[str], bool]
             "before its variable, and an index with no space, as in 3 x1.",
         )
     if token == previous == "/":
-        return mistake(previous, "a comment starts with #.")
-    return mistake(token, f"{cut(token)} cannot stand here. Expected {wanted}.")
+        return mistake(previous, "// does not start a comment. Start a comment with #.")
+    return mistake(token, f"{cut(token)} cannot be used here. Expected {wanted}.")
 
 
 def name_token(name: str, place: Token) -> Token:

@@ -19,7 +19,9 @@ _MEANS_PESSIMISTIC = re.compile(r"pes+[iy]?m|pess$|worst|adversarial$|weak$")
 def is_pessimistic(section: Section) -> bool:
     said = [statement.start for statement in section.of_kind("ties")]
     if said and section.is_leaders:
-        raise mistake(said[0], f"the line {said[0]} belongs under a follower.")
+        raise mistake(
+            said[0], f"the line {said[0]} belongs under a follower, not under the leader."
+        )
     return bool(said) and word(said[-1]) == "pessimistic"
 
 
@@ -48,8 +50,8 @@ def _about(section: Section, followers: list[Section]) -> list[Remark]:
                 return []
             sentence = (
                 f'"{cut(name)}" is read as the name of {whose}, and has no effect on ties. To '
-                "break ties against the leader, write the word pessimistic on a line of its own "
-                "under the follower."
+                "break ties against the leader, write the word pessimistic on its own line under "
+                "the follower."
             )
             return [doubt(place, sentence)]
     return []

@@ -91,7 +91,7 @@ def _completes_a_range(statement: Tokens, lines: Sequence[Tokens], remarks: list
     if may_be_a_range and (is_past_the_relation or (is_indented and starts_with_plus)):
         sentence = (
             f"this line is read as the rest of the constraint in line {statement[0].line}, which "
-            f"then has a lower and an upper limit. {_TO_START}"
+            f"then has a lower and an upper bound. {_TO_START}"
         )
         remarks.append(doubt(lines[-1][0], sentence))
         return True
@@ -129,8 +129,8 @@ def _first_of_new_constraint(
         rivals = rivals or [k for k in negative if _starts_with_a_negative_term(lines[k])]
     if rivals:
         sentence = (
-            f"this line is read as the rest of the line above, and line {lines[start][0].line} as "
-            f"a new constraint. {_TO_START}"
+            f"this line is read as the rest of the line above, and line {lines[start][0].line} is "
+            f"read as a new constraint. {_TO_START}"
         )
         remarks.append(doubt(lines[rivals[-1]][0], sentence))
     return start
@@ -155,6 +155,6 @@ def warn_of_dashes(constraints: Sequence[Tokens], remarks: list[Remark]) -> None
     if len(constraints) > 1 and have_dashes:
         sentence = (
             "the dash before each of these constraints is read as a minus sign. If the dashes "
-            "only mark a list, delete them. If they are signs, delete the space after them."
+            "only mark a list, delete them. If they are minus signs, delete the space after them."
         )
         remarks.append(doubt(constraints[0][0], sentence))

@@ -92,6 +92,6 @@ def write_algebra(problem: Problem) -> bytes:
         if len(text) <= limits.MAX_TEXT_CHARACTERS:
             return text.encode()
     raise TooLargeError(
-        f"As text this problem has more than {limits.MAX_TEXT_CHARACTERS:,} characters. "
-        "Write JSON or MPS."
+        f"As text this problem has more than {limits.MAX_TEXT_CHARACTERS:,} characters. Save it "
+        "as JSON or MPS instead."
     )

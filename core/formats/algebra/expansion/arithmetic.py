@@ -49,9 +49,12 @@ def checked(value: Rational, place: Token) -> Rational:
 
 def power(base: Rational, exponent: Rational, place: Token) -> Rational:
     if exponent.denominator != 1 or abs(exponent) > _LARGEST_EXPONENT:
-        raise mistake(place, f"an exponent must be an integer within ±{_LARGEST_EXPONENT}.")
+        raise mistake(
+            place,
+            f"an exponent must be an integer between -{_LARGEST_EXPONENT} and {_LARGEST_EXPONENT}.",
+        )
     if base == 0 and exponent < 0:
-        raise mistake(place, "this divides by 0.")
+        raise mistake(place, "this expression divides by 0.")
     return checked(mpq(base) ** int(exponent), place)
 
 
@@ -105,7 +108,8 @@ def _columns(values: Sequence[Value], place: Token) -> dict[object, list[Value]]
 
 def _mismatch(verb: str, first: Value, second: Value, place: Token) -> InputError:
     sentence = (
-        f"the sizes do not fit: this would {verb} {described(first)} and {described(second)}."
+        f"the sizes do not match: this expression would {verb} {described(first)} and "
+        f"{described(second)}."
     )
     return mistake(place, sentence, SizeMismatch)
 
@@ -171,7 +175,10 @@ class Multiplier:
     def _of_sums(self, left: Sum, right: Sum, place: Token) -> Sum:
         self._multiplied += len(left) * len(right)
         if self._multiplied > limits.MAX_PRODUCTS:
-            sentence = f"multiplied out, the products have more than {limits.MAX_PRODUCTS:,} terms."
+            sentence = (
+                "when they are multiplied out, the products have more than "
+                f"{limits.MAX_PRODUCTS:,} terms, which is the limit."
+            )
             raise mistake(place, sentence, TooLargeError)
         total: Sum = {}
         for (first, a), (second, b) in itertools.product(left.items(), right.items()):
@@ -185,7 +192,9 @@ class Multiplier:
         """The factors are in alphabetical order, because their owners are not known yet."""
         if isinstance(first, tuple) or isinstance(second, tuple):
             names = " times ".join(map(cut, factors(first) + factors(second)))
-            raise mistake(place, f"{names} has three factors, and a product may have two.")
+            raise mistake(
+                place, f"{names} has three factors, but a product may have at most two variables."
+            )
         pair = (min(first, second), max(first, second))
         self.places.setdefault(pair, place)
         return pair

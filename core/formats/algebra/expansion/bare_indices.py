@@ -44,7 +44,10 @@ def infer_ranges(sections: Sequence[UnderstoodSection], evaluator: Evaluator) ->
         (letter,) = loop.letters
         index_set = _the_only_range(loop, ranges[letter])
         values = shown_keys(index_set.elements)
-        sentence = f"the index {letter} has no range here, so it takes the values {values}."
+        sentence = (
+            f"the index {letter} has no range here, so it takes the values {values}. These values "
+            "are inferred from the rest of the text."
+        )
         notes.setdefault(letter, FileNote(located(loop.place, sentence)))
         loop.source = Tree("inferred", [loop.place, index_set])
     return list(notes.values())

@@ -111,7 +111,11 @@ class Claims:
         """Declared variables keep the order of their declarations, wherever their bounds stand."""
         for name, place in self.variables.places.items():
             if name not in claims:
-                raise mistake(place, f"{cut(name)} belongs to no player. Declare it under one.")
+                raise mistake(
+                    place,
+                    f"{cut(name)} belongs to no player. Declare it under the player who chooses "
+                    "it.",
+                )
         declared = iter(self._declared)
         names = [next(declared) if name in self._declared else name for name in claims]
         return {name: claims[name] for name in names}
@@ -139,7 +143,10 @@ class Claims:
 def _refuse_two_declarations(name: str, first: Claim, second: Claim) -> None:
     """A type and a range may stand apart, and an index range may add to a vector's declaration."""
     if first.place is second.place and first.section is not second.section:
-        sentence = f"{cut(name)} is declared for several followers. Give it the follower's index."
+        sentence = (
+            f"{cut(name)} is declared for several followers. Add the follower's index to its "
+            "name, so that each follower has its own variable."
+        )
         raise mistake(second.place, sentence)
     if not first.is_by_name or not second.is_by_name:
         return
@@ -147,7 +154,7 @@ def _refuse_two_declarations(name: str, first: Claim, second: Claim) -> None:
     adds_a_range = len(typed) == 1 and typed[0].upper is None and typed[0].type != "binary"
     if first.section is not second.section or not adds_a_range:
         sentence = (
-            f"{cut(name)} is declared twice, here and in line {first.place.line}. A variable has "
-            f'one owner and one type, as in "{cut(name)} in 0..3".'
+            f"{cut(name)} is declared twice, here and in line {first.place.line}. Declare it only "
+            f'once, under the player who chooses it, as in "{cut(name)} in 0..3".'
         )
         raise mistake(second.place, sentence, DeclaredTwice)

@@ -46,7 +46,7 @@ class Data:
         missing, found = cut(indexed_name(name, key)), cut(indexed_name(name, key[:position]))
         start = f"{missing} does not exist. In line {self.symbols.places[name].line}, {found}"
         if not isinstance(value, Table):
-            return f"{start} is a single value, and takes no further index."
+            return f"{start} is a single value, so it cannot have another index."
         if value.is_list:
             return f"{start} has {len(value.entries)} entries, which are counted from 1."
         return f"{start} has the indices {shown_keys(list(value.entries))}."
@@ -61,8 +61,8 @@ class Data:
             if last < length and name not in self._used_whole | filtered:
                 whose = f"each row of {cut(name)}" if position else cut(name)
                 sentence = (
-                    f"{whose} has {length} entries, but no index goes beyond {last}. Check the "
-                    "length of this list, and the index ranges that are used with it."
+                    f"{whose} has {length} entries, but the largest index used is {last}. Check "
+                    "the length of this list, and the index ranges that are used with it."
                 )
                 found.append(doubt(self.symbols.places[name], sentence))
         return found

@@ -18,8 +18,8 @@ from .values import IndexSet, Indices, Table, as_number, shown
 
 _TYPE_OF_SET = {"Z": "integer", "N": "integer", "R": "continuous", "B": "binary"}
 _IN_A_ROW = (
-    "these must be whole numbers in a row, as in 0..3. For a continuous variable write [0, 2.5], "
-    "and for the leader's evenly spaced values [0, 2.5] step 0.5."
+    "these values must be consecutive integers, as in 0..3. For a continuous variable, write [0, "
+    "2.5]. For a leader variable with evenly spaced values, write [0, 2.5] step 0.5."
 )
 
 
@@ -38,7 +38,11 @@ class Domain:
         for key, value in facts.items():
             if getattr(self, key) not in (None, value):
                 what = key if key in ("type", "step") else f"{key} bound"
-                raise mistake(place, f"this gives the variables a second {what}. Keep one.")
+                raise mistake(
+                    place,
+                    f"this declaration gives the variables a second {what}. Keep only one of the "
+                    "two.",
+                )
             setattr(self, key, value)
 
 
@@ -136,7 +140,11 @@ def _bound(tree: Node, indices: Indices, evaluator: Evaluator) -> float:
 def _refuse_open_ends(interval: Node, bounds: list[float]) -> None:
     for bracket, bound in zip(interval.children[::3], bounds, strict=True):
         if bracket in ("(", ")") and math.isfinite(bound):
-            raise mistake(bracket, "a variable's range must hold its ends. Write [ and ].")
+            raise mistake(
+                bracket,
+                "a variable's range must include its end points. Write square brackets, as in [0, "
+                "4].",
+            )
 
 
 def _refuse_gaps(part: Node, bounds: list[float]) -> None:

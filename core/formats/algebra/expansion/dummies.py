@@ -42,7 +42,7 @@ def dummies_of(section: Section, symbols: Symbols) -> dict[str, str]:
     }
     if len(inner) != len(outer) or len(has_indices) > 1:
         sentence = (
-            f"the names before and below arg{objective.start} do not match. "
+            f"the names before arg{objective.start} and the names in its subscript do not match. "
             "Use the same names in both places."
         )
         raise mistake(objective.start, sentence)

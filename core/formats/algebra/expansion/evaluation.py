@@ -122,15 +122,17 @@ class Evaluator:
                 continue
             factor, place = self.value(child, indices), place_of(child)
             if divides and not is_number(factor):
-                raise mistake(place, "this divides by a variable or a vector, which is not linear.")
+                raise mistake(
+                    place, "this expression divides by a variable or a vector, which is not linear."
+                )
             if divides and factor == 0:
-                raise mistake(place, "this divides by 0.")
+                raise mistake(place, "this expression divides by 0.")
             if is_number(factor):
                 scale = arithmetic.checked(scale / factor if divides else scale * factor, place)
             elif rest is None:
                 rest = factor
             elif _is_a_transposed_vector(child, factor) and isinstance(rest, Table):
-                raise mistake(place, "a transposed vector must stand first, as in c^T x.")
+                raise mistake(place, "a transposed vector must be the first factor, as in c^T x.")
             else:
                 rest = self.multiplier.times(rest, factor, place)
             divides = False
@@ -183,7 +185,9 @@ class Evaluator:
         low, dots, high = node.children
         found = sets.span(self.number(low, indices), self.number(high, indices), dots)
         if not found.elements and isinstance(lone_factor(high), str) and not letters_in(low):
-            raise mistake(dots, "a range must rise. Write its smaller end first, as in 1, ..., n.")
+            raise mistake(
+                dots, "a range must be increasing. Write its smaller end first, as in 1, ..., n."
+            )
         return found
 
     def _collection(self, node: Node, indices: Indices) -> Value:
@@ -226,7 +230,7 @@ class Evaluator:
             is_met = any if condition.data == "either" else all
             return is_met(self._holds(part, indices) for part in parts)
         if len(parts) == 1:
-            raise mistake(place_of(condition), "a condition compares two values, as in i < j.")
+            raise mistake(place_of(condition), "a condition must compare two values, as in i < j.")
         comparisons = zip(parts[:-1:2], parts[1::2], parts[2::2], strict=True)
         return all(self._compares(left, sign, right, indices) for left, sign, right in comparisons)
 

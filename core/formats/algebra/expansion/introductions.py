@@ -131,13 +131,14 @@ class Introductions:
                 return part
             if found is None:
                 sentence = (
-                    f"the set {cut(token)} is not known. Give the values, as in {{0, 1}}, 0..3 "
-                    "or Z_+, and write any constraints of the set on lines of their own."
+                    f"the set {cut(token)} is not known. Give the values, as in {{0, 1}}, 0..3 or "
+                    "Z_+, and write any constraints of the set on separate lines."
                 )
                 raise mistake(token, sentence)
             if found.letter == "N" and not found.is_nonnegative:
                 sentence = (
-                    f"{cut(token)} is read as the integers from 0 up. To be explicit, write Z_+."
+                    f"{cut(token)} is read as the integers 0, 1, 2, and so on. To be explicit, "
+                    "write Z_+."
                 )
                 self.understanding.remarks.append(doubt(token, sentence))
             statement.dimensions += found.dimensions
@@ -157,7 +158,7 @@ class Introductions:
         if [str(each) for each in values] == [str(len(tokens))]:
             statement.dimensions = []
         elif statement.parsed.is_a_tuple:
-            sentence = "the lengths of these vectors are not clear. Declare each on its own."
+            sentence = "the lengths of these vectors are not clear. Declare each vector separately."
             raise mistake(statement.start, sentence)
 
     def _known(self, token: Token, statement: Understood) -> list[Node] | None:
@@ -191,8 +192,8 @@ class Introductions:
             if statement.start.value in self.symbols.data:
                 self._new(statement.start, statement)  # it says that the name is data
             sentence = (
-                "only variables, their bounds and their types can stand below min or max. Write "
-                'other constraints after "s.t.".'
+                "only variables, their bounds and their types can be in the subscript of min or "
+                'max. Write other constraints after "s.t.".'
             )
             raise mistake(statement.start, sentence)
 
@@ -244,7 +245,7 @@ class Introductions:
             elif variable := self._known_or_new(token, statement):
                 statement.variables.append(variable)
             else:
-                raise mistake(token, "only variables can stand in this list.")
+                raise mistake(token, "this list can contain only variables.")
         return statement.is_a_bound
 
     def _understand(self, statement: Understood) -> None:
@@ -263,7 +264,9 @@ class Introductions:
         """In "min x = y", x cannot be the objective's name if it is a variable."""
         tokens = objective.parsed.tokens
         if tokens[2:3] == ["="] and plain_name(tokens[1]) in self.symbols.variables:
-            sentence = "an objective has no relation. Put the constraint on a line of its own."
+            sentence = (
+                "an objective cannot contain <=, >= or =. Put the constraint on its own line."
+            )
             raise mistake(tokens[2], sentence)
 
 

@@ -44,7 +44,9 @@ class LoopReader:
         while clauses:
             clause = clauses.pop(0)
             if len(self.loops) + len(self.bare) > limits.MAX_NESTING:
-                sentence = f"an index range may have {limits.MAX_NESTING} letters and conditions."
+                sentence = (
+                    f"an index range may have at most {limits.MAX_NESTING} indices and conditions."
+                )
                 raise mistake(place_of(tree), sentence, TooLargeError)
             parts = clause.children if clause.data == "clause" else []
             if len(parts) == 1:
@@ -122,7 +124,7 @@ class LoopReader:
         ]
         loop = Loop(pattern, self.understand(source, self.letters), place_of(left))
         if len(set(loop.letters)) < len(loop.letters):
-            raise mistake(loop.place, "the letters of a tuple must differ.")
+            raise mistake(loop.place, "the index letters in a tuple must all be different.")
         self._add(loop)
 
     def _is_new_in_a_tuple(self, name: Token) -> bool:

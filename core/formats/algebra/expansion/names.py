@@ -52,7 +52,7 @@ class Names:
         readings = self._side_by_side(token.value, token, letters, {})
         if len(readings) > 1:
             sentence = (
-                f"{cut(name)} can be divided into names in two ways. Put spaces between them."
+                f"{cut(name)} can be divided into names in two ways. Put spaces between the names."
             )
             raise mistake(token, sentence)
         return readings[0] if readings else None

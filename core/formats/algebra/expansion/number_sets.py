@@ -46,7 +46,8 @@ def number_set(token: Token) -> NumberSet | None:
             is_nonnegative = True
         elif sign == "_" or not short or dimensions:
             sentence = (
-                f"{cut(token)} is not known. Write Z, Z_+, R or R_+, or a range such as 1..9."
+                f"the set {cut(token)} is not known. Write Z, Z_+, R or R_+, or a range such as "
+                "1..9."
             )
             raise mistake(token, sentence)
         else:
@@ -60,7 +61,7 @@ def dimensions_of(shape: Node) -> list[Node]:
     """Return m and n for the exponent of {0,1}^{m × n}."""
     parts = shape.children[0].children
     if parts[0] in ("+", "-"):
-        raise mistake(parts[0], "the length of a vector has no sign.")
+        raise mistake(parts[0], "the length of a vector cannot have a sign.")
     inner = parts[1] if parts[0] == "{" else Tree("sum", [Tree("product", [parts[0]])])
     group = lone_factor(inner)
     if isinstance(group, Tree) and group.data == "group":

@@ -63,7 +63,7 @@ class Players:
             value = self.evaluator.value(statement.sides[0], copy.indices)
         self.variables.is_in_an_objective = False
         if isinstance(value, Table) and value.size != 1:
-            sentence = f"an objective is one number, but this is {described(value)}."
+            sentence = f"an objective must have a single value, but this one is {described(value)}."
             raise mistake(place_of(statement.sides[0]), f"{sentence} Write c^T x, or a sum.")
         ((_, (total,)),) = entry_by_entry([value], statement.start)
         player = copy.plain.player
@@ -91,7 +91,7 @@ class Players:
             nodes = [variable if side is None else side for side in statement.sides]
             sides = [self.evaluator.value(node, indices) for node in nodes]
             if statement.parsed.kind == "rows" and isinstance(sides[1], dict):
-                sentence = "after a list of variables, the limit is a number."
+                sentence = "after a list of variables, the right-hand side must be a number."
                 raise mistake(place_of(nodes[1]), sentence)
             rows += rows_of(sides, statement.relations, name, key)
         return rows
@@ -105,8 +105,9 @@ class Players:
             if is_a_vector and reference.name in self.claims.vectors.with_typed_entries:
                 names = self.variables.names_in(reference, ())
                 sentence = (
-                    f"{cut(reference.name)} is read as a vector, so this constraint holds for each "
-                    f"of {cut(names[0])} to {cut(names[-1])}. For one variable, add its index."
+                    f"{cut(reference.name)} is read as a vector, so this constraint holds for "
+                    f"each of {cut(names[0])} to {cut(names[-1])}. If you mean only one variable, "
+                    "add its index."
                 )
                 self.remarks.append(doubt(reference.place, sentence))
                 return

@@ -34,7 +34,7 @@ def _both_limits(sides: list[Sum], relations: Sequence[Token], name: str | None)
     if len(relations) > 2 or kinds not in ({"<="}, {">="}) or not has_numbers_outside:
         raise mistake(
             relations[1],
-            "this is the constraint's second relation. Give each constraint a line of its own. A "
+            "this is the constraint's second relation. Put each constraint on its own line. A "
             "comma between two digits is a decimal mark, so put a space after any other comma.",
         )
     relation = kinds.pop()

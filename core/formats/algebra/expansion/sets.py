@@ -28,7 +28,7 @@ from .values import (
 def span(low: Rational, high: Rational, place: Token) -> IndexSet:
     if low % 1 or high % 1:
         sentence = (
-            f"the ends of a range must be integers, and they are {shown(low)} and {shown(high)}."
+            f"the ends of a range must be integers, but they are {shown(low)} and {shown(high)}."
         )
         raise mistake(place, sentence)
     return IndexSet(range(int(low), int(high) + 1))
@@ -48,7 +48,9 @@ def collection(items: Sequence[Node], values: Sequence[Value]) -> IndexSet:
         if dots != ".." and elements and isinstance(elements[-1], int):
             step = numbers.start - elements[-1]
             if step < 1 or numbers and (numbers[-1] - numbers.start) % step:
-                raise mistake(dots, "these numbers do not rise to the last one in equal steps.")
+                raise mistake(
+                    dots, "these numbers do not increase in equal steps up to the last number."
+                )
             numbers = numbers[::step] if numbers else numbers
             elements = [e for e in elements if not isinstance(e, int) or e < value.elements.stop]
         elements += numbers
@@ -58,13 +60,15 @@ def collection(items: Sequence[Node], values: Sequence[Value]) -> IndexSet:
 def _without_repeats(elements: list[Element], place: Token) -> IndexSet:
     for element, count in Counter(elements).items():
         if count > 1:
-            raise mistake(place, f"{cut(shown(element))} stands twice in this set.")
+            raise mistake(place, f"{cut(shown(element))} appears twice in this set.")
     return IndexSet(elements)
 
 
 def _check_the_size(count: int, place: Token) -> None:
     if count > limits.MAX_SET_ELEMENTS:
-        sentence = f"a set that is written out may have {limits.MAX_SET_ELEMENTS:,} elements."
+        sentence = (
+            f"a set that is written out may have at most {limits.MAX_SET_ELEMENTS:,} elements."
+        )
         raise mistake(place, sentence, TooLargeError)
 
 
@@ -113,7 +117,11 @@ def as_a_set(value: Value, node: Node) -> IndexSet:
     if is_rule(factor, "group") and place == "[" and len(value.entries) == 2:
         low, high = value.entries.values()
         if is_number(low) and is_number(high) and high - low > 1:
-            raise mistake(place, "this may be two values or a range. Write {1, n} or 1..n.")
+            raise mistake(
+                place,
+                "these brackets may mean two values or a range. Write {1, n} for two values, or "
+                "1..n for a range.",
+            )
     if value.is_list:
         return _without_repeats([as_element(each, place) for each in value.entries.values()], place)
     return IndexSet(value.written_keys or list(value.entries))
@@ -122,5 +130,7 @@ def as_a_set(value: Value, node: Node) -> IndexSet:
 def check_the_tuples(index_set: IndexSet, length: int, place: Token) -> None:
     for element in index_set.examples:
         if not isinstance(element, tuple) or len(element) != length:
-            sentence = f"this tuple has {length} letters, but the set holds {cut(shown(element))}."
+            sentence = (
+                f"this tuple has {length} indices, but the set contains {cut(shown(element))}."
+            )
             raise mistake(place, sentence)

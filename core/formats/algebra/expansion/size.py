@@ -79,9 +79,10 @@ class Size:
     def _check(self, size: int) -> None:
         if self.total + size > self.limit:
             sentence = (
-                f"the text is too large: with its sums and index ranges expanded, its size is at "
-                f"least {self.total + size:,}. The limit is {self.limit:,}. A number or a name "
-                f"counts as 1, and a variable or a constraint as {_ITEM}."
+                "the text is too large: with its sums and index ranges expanded, its size is at "
+                f"least {self.total + size:,}. The limit is {self.limit:,}. Each number or name "
+                "in a formula counts as 1. Each declared variable and each constraint counts as "
+                f"{_ITEM}."
             )
             raise mistake(self._place, sentence, TooLargeError)
 

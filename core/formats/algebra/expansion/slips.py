@@ -37,7 +37,7 @@ def refuse_slips(statements: Sequence[Understood], symbols: Symbols) -> None:
             _refuse_misplaced_data(statement, symbols)
         has_variables = statement.variables or statement.references_in_sides("variable", "unknown")
         if not has_variables and statement.references_in_sides("data"):
-            sentence = "this constraint has no variable. All its names are data."
+            sentence = "this constraint has no variable. All the names in it are defined as data."
             raise mistake(statement.start, sentence)
 
 
@@ -47,7 +47,7 @@ def _refuse_a_variable_as_an_index(statement: Understood, symbols: Symbols) -> N
             loop.letters if isinstance(loop, Loop) else ()
         ):
             line = symbols.places[letter].line
-            sentence = f"{cut(letter)} is a variable, from line {line}, so it cannot be an index."
+            sentence = f"{cut(letter)} is a variable (see line {line}), so it cannot be an index."
             raise mistake(place_of(loop), sentence)
 
 
@@ -94,8 +94,8 @@ def _about_a_lost_subscript(objective: Node) -> Iterator[Remark]:
         if alike and not has_product:
             name = cut(first.name)
             sentence = (
-                f"{name} stands twice in this objective, and the two terms are added. If the first "
-                f"is the subscript of min or max, write it as in min_{{{name}}}."
+                f"{name} appears twice in this objective, and the two terms are added. If the "
+                f"first one is the subscript of min or max, write it as in min_{{{name}}}."
             )
             yield doubt(first.place, sentence)
 
@@ -114,8 +114,9 @@ def _about_sums(statement: Understood) -> Iterator[Remark]:
         own = [letter for loop in loops if isinstance(loop, Loop) for letter in loop.letters]
         if shared := outer.intersection(own):
             sentence = (
-                f"{min(shared)} is the index of both this sum and the whole constraint. Rename one "
-                "of them. If the sum should cover several terms, put brackets around those."
+                f"{min(shared)} is the index of both this sum and the whole constraint. Rename "
+                "one of the two indices. If the sum should cover several terms, put brackets "
+                "around those terms."
             )
             yield doubt(node.children[0], sentence)
         elif own and used and used.isdisjoint(own) and letters_in(loops).isdisjoint(own):
@@ -136,7 +137,7 @@ def _about_shifts(statement: Understood) -> Iterator[Remark]:
         is_alone = all(token.type in ("SIGN", "RELATION") for token in tokens[k + 3 : k + 4])
         if number == "1" and is_alone and gap(name, sign) == gap(sign, number) == 0:
             sentence = (
-                f"the {sign}1 after {cut(name)} is read as a term of its own. If it belongs to the "
+                f"the {sign}1 after {cut(name)} is read as a separate term. If it belongs to the "
                 f"index, write {cut(stem)}_{{{letter}{sign}1}}."
             )
             yield doubt(name, sentence)

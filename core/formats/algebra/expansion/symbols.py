@@ -116,7 +116,7 @@ class Symbols:
         if name in self.data:
             line = self.places[name].line
             raise mistake(
-                place, f"{cut(name)} is data, from line {line}, so it cannot be a variable."
+                place, f"{cut(name)} is defined as data in line {line}, so it cannot be a variable."
             )
 
     def data_named(self, name: str) -> str | None:

@@ -49,7 +49,10 @@ class Understanding:
         self._depth += 1
         try:
             if self._depth > _DEEPEST:
-                sentence = f"sums and brackets nest deeper than the limit of {limits.MAX_NESTING}."
+                sentence = (
+                    f"sums and brackets are nested deeper than the limit of {limits.MAX_NESTING} "
+                    "levels."
+                )
                 raise mistake(place_of(node), sentence, TooLargeError)
             if node.data == "power" and self._is_transposed(node, letters):
                 return Tree("transposed", [self.formula(node.children[0], letters, is_index)])
@@ -148,8 +151,9 @@ class Understanding:
             first, last = _added_name(children, k - 2), _added_name(children, k + 2)
             if first is None or last is None or children[k - 1] != "+":
                 sentence = (
-                    "the dots add names with no coefficients, as in x1 + ... + x9. With "
-                    "coefficients, write a sum, as in sum_{i=1}^9 p_i x_i."
+                    "dots can be used only in a sum of names with no coefficients, as in x1 + ... "
+                    "+ x9. With coefficients, write a sum with an index, as in sum_{i=1}^9 p_i "
+                    "x_i."
                 )
                 raise mistake(child, sentence)
             earlier = _added_name(children, k - 4)
@@ -164,15 +168,19 @@ class Understanding:
         steps = runs.distance(names[-1], end)
         if steps is None or steps < 1:
             sentence = (
-                "the names around the dots must differ in a rising number, as in y1, ..., y4."
+                "the names before and after the dots must differ only in a number, and that "
+                "number must increase, as in y1, ..., y4."
             )
             raise mistake(dots, sentence)
         if len(names) > 1 and runs.distance(*names) not in (None, 1):
-            raise mistake(dots, "the dots count in steps of 1. Write these names out.")
+            raise mistake(
+                dots, "the dots can count only in steps of 1. List all of these names instead."
+            )
         self._names_in_runs += steps
         if self._names_in_runs > limits.MAX_NAMES_IN_RUNS:
             sentence = (
-                f"the dots of a text may stand for {limits.MAX_NAMES_IN_RUNS:,} names in all."
+                "all the dots (...) in a text together may stand for at most "
+                f"{limits.MAX_NAMES_IN_RUNS:,} names."
             )
             raise mistake(dots, sentence, TooLargeError)
         if before[-1].startswith('"'):

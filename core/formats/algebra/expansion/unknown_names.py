@@ -20,9 +20,12 @@ _FUNCTIONS = ("abs", "sqrt", "exp", "log", "min", "max", "sin", "cos")
 _ADVICE = {
     **dict.fromkeys(("st", "subject"), "Before the constraints, write s.t. or subject to."),
     **dict.fromkeys(
-        ("inf", "infinity"), "A constraint with no limit says nothing, so leave it out."
+        ("inf", "infinity"),
+        "A constraint with an infinite right-hand side has no effect, so leave it out.",
     ),
-    **dict.fromkeys(_FUNCTIONS, "There are no such functions, because a problem must be linear."),
+    **dict.fromkeys(
+        _FUNCTIONS, "Functions like this one are not supported, because a problem must be linear."
+    ),
     **dict.fromkeys(("or", "if", "then"), "A constraint cannot have a logical condition."),
     "sum": "Write a sum as sum(x[i] for i in S), or as sum_{i=1}^n x_i.",
     "range": "Write a range as 1..n. Lists are counted from 1.",
@@ -70,7 +73,11 @@ class UnknownNames:
         if _stem(name) != name and self.symbols.is_number(_stem(name)):
             line = self.symbols.places[_stem(name)].line
             return mistake(
-                place, f"in line {line}, {cut(_stem(name))} is one number, and has no index."
+                place,
+                (
+                    f"in line {line}, {cut(_stem(name))} is a single number, so it cannot have an "
+                    "index."
+                ),
             )
         if len(name) > 1 and self.letters and set(name) <= self.letters | set("ijk"):
             return mistake(
@@ -95,7 +102,7 @@ class UnknownNames:
         if meant is None:
             return mistake(place, f"{start}{self._about_its_family(name)} To declare it, {advice}")
         source = self.symbols.places.get(meant)
-        where = "" if source is None else f" It is in line {source.line}."
+        where = "" if source is None else f" That name is in line {source.line}."
         return mistake(place, f"{start} Did you mean {cut(meant)}?{where} If not, {advice}")
 
     def _about_its_family(self, name: str) -> str:
@@ -115,7 +122,7 @@ class UnknownNames:
         name = cut(name)
         return (
             f'add a line such as "{name} binary", "{name} in 0..3" or "{name} >= 0" under the '
-            "player who chooses it. If it is data, give its value above the players."
+            "player who chooses it. If it is data, give its value before the leader's problem."
         )
 
     def _keyword(self, reference: Reference) -> str | None:

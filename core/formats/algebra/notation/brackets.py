@@ -33,7 +33,7 @@ def partners(tokens: Sequence[Token]) -> dict[int, int]:
 
 def _check_the_depth(tokens: Sequence[Token], waiting: list[int]) -> None:
     if len(waiting) > limits.MAX_NESTING:
-        sentence = f"brackets nest deeper than the limit of {limits.MAX_NESTING}."
+        sentence = f"brackets are nested deeper than the limit of {limits.MAX_NESTING} levels."
         raise mistake(tokens[waiting[-1]], sentence, TooLargeError)
 
 

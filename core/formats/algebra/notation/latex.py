@@ -113,7 +113,7 @@ class _Converter:
         part, start, self.position = found[0], self.position, found.end()
         self.depth += 1
         if self.depth > 2 * limits.MAX_NESTING:
-            sentence = f"brackets nest deeper than the limit of {limits.MAX_NESTING}."
+            sentence = f"brackets are nested deeper than the limit of {limits.MAX_NESTING} levels."
             raise self._mistake(start, sentence, TooLargeError)
         if part.startswith("\\"):
             pieces += self._command(part[1:].rstrip("*") or "*", start, pieces)
@@ -162,7 +162,10 @@ class _Converter:
         if _AFTER_A_SUM.search(self.latex, max(0, start - 200), start) and _HAS_TERMS.match(
             content
         ):
-            sentence = "a sum does not cover all terms in these braces. Write round brackets."
+            sentence = (
+                "the sum does not cover all terms in these braces, because LaTeX does not print "
+                "braces. Write round brackets around the terms."
+            )
             raise self._mistake(start, sentence)
         follows_in = re.search(r"(∈|\bin)\s*$", before) and content[:1] not in "ℤℝℕ𝔹{"
         has_items = re.search(r"^[^{(\[]*([,:…]|\.\.)", content) and content != ","
@@ -228,7 +231,10 @@ class _Converter:
                 and re.search(r"(?<!\w)\d+ *$", _ending(before))
                 and _text_of(above + below).isdigit()
             ):
-                sentence = "this may be a mixed number or a product. Write it as one fraction."
+                sentence = (
+                    "a number before a fraction may mean a mixed number or a product. Write the "
+                    "value as one fraction."
+                )
                 raise self._mistake(start, sentence)
             return self._around("(", [*above, Piece("/", start), *below], ")", start)
         if name == "underset":
