@@ -1,5 +1,6 @@
-"""A problem as text: the format `.bilevel`.
+"""Read and write a problem as algebraic text, in the format `.bilevel`.
 
-Reading goes from `characters.py` through `layout.py` and `syntax.py` to `sums.py` and
-`declarations.py`; `reader.py` leads the way. `statement.py` is the way back.
+`reader.py` calls the steps of reading in order: tokens (`notation/`), statements (`layout.py`,
+`parsing.py`), expansion of sums and data (`expansion/`), variables (`declarations.py`) and checks
+(`checks.py`). `statement.py` and `writer.py` turn a problem back into text.
 """

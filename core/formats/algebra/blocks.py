@@ -1,4 +1,4 @@
-"""Decide which Markdown code blocks of a text hold the problem, and warn of what is left out."""
+"""Decide which Markdown code blocks of a text contain the problem, and warn about the rest."""
 
 from __future__ import annotations
 
@@ -18,14 +18,14 @@ _LOOKS_LIKE_ALGEBRA = re.compile(
 
 
 def with_sections(blocks: Sequence[CodeBlock]) -> list[CodeBlock]:
-    """Return the first block, and each later block that starts with a player's heading."""
+    """Return the first code block, and each later one that starts with "leader" or "follower"."""
     return [*blocks[:1], *(each for each in blocks[1:] if _STARTS_A_SECTION.match(each.content))]
 
 
 def about_the_rest(
     text: str, blocks: Sequence[CodeBlock], read: Sequence[CodeBlock]
 ) -> list[Remark]:
-    """Warn of the blocks that are not read, and of algebra that stands outside all blocks."""
+    """Return warnings about code blocks that are not read, and about algebra outside all blocks."""
     starts = {block.start for block in read}
     remarks = about_unread_blocks([block for block in blocks if block.start not in starts])
     parts, position = [], 0

@@ -1,6 +1,7 @@
-"""Text from Word, a PDF or a chat, brought to the characters that the grammar knows.
+"""Convert text from Word, a PDF or a chat to the characters that the grammar accepts.
 
-One character gives one, so columns stay where the user sees them. Names in quotes stay as they are.
+One character normally becomes one character, so that column numbers match the user's text. Names in
+quotes and comments are not changed.
 """
 
 from __future__ import annotations
@@ -42,7 +43,9 @@ _SIGNS = {
     "\uf02d": "-",
     "\uf03d": "=",
 }
-"""The codes from F000 on are the Symbol font's, which Word's PDF files use."""
+"""The replacement for each mathematical symbol. The codes from F000 on belong to the Symbol font,
+which PDF files from Word use.
+"""
 
 
 def with_plain_lines(text: str) -> str:
@@ -51,7 +54,11 @@ def with_plain_lines(text: str) -> str:
 
 
 def cleaned(text: str, locate: Callable[[int], Place] | None = None) -> str:
-    """`text` has plain lines. `locate` finds a position's place, if the text was rewritten."""
+    """Return the text with typographic symbols replaced, and without bullets and bold markers.
+
+    `text` must come from `with_plain_lines`. If the text was converted from LaTeX, `locate` maps a
+    position in it to the line and column in the original.
+    """
     text = _BOLD.sub(r"\1  \2  ", _BULLET.sub(r"\1 ", text))
     if text.isascii():
         return text
@@ -71,7 +78,7 @@ def _cleaned_part(locate: Callable[[int], Place], part: re.Match[str]) -> str:
 
 
 def _with_plain_limits(limits: re.Match[str]) -> str:
-    """Return Σ_{i=1}^{3} for ∑ᵢ₌₁³."""
+    """Rewrite a sum's Unicode limits with _ and ^, so that ∑ᵢ₌₁³ becomes Σ_{i=1}^{3}."""
     return unicodedata.normalize("NFKC", f"Σ_{{{limits[1]}}}^{{{limits[2]}}}")
 
 
@@ -85,7 +92,11 @@ def _cleaned_character(character: str) -> str:
 
 
 def _why_not(character: str) -> str:
-    """Python would take these for letters, and x² would be a name."""
+    """Return the error message for a numeric character such as ², ₁ or ½.
+
+    These characters must be refused, because Python's regular expressions treat them as letters,
+    and x² would be read as a name.
+    """
     kind = unicodedata.decomposition(character)
     if kind.startswith("<super>"):
         return (

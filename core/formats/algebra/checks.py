@@ -1,4 +1,4 @@
-"""Check the plain objectives and constraints, and hand them to their players."""
+"""Check the expanded objectives and constraints, and give each constraint to its player."""
 
 from __future__ import annotations
 
@@ -15,7 +15,10 @@ from .wrapping import warn_of_dashes
 
 
 class Checks:
-    """The players have their variables already."""
+    """The last step of reading a text: checks the formulas and gives the players their constraints.
+
+    The players must already have their variables.
+    """
 
     def __init__(self, plain: Plain, declarations: Declarations, remarks: list[Remark]) -> None:
         self.plain, self.declarations, self.remarks = plain, declarations, remarks
@@ -24,6 +27,7 @@ class Checks:
         self.row_lines: dict[str, int] = {}
 
     def hand_out_the_constraints(self) -> None:
+        """Check all products, objectives and constraints, and add each constraint to its player."""
         for pair, place in self.plain.products.items():
             if reason := why_not_a_product(pair[0], pair[1], self.leaders):
                 raise mistake(place, f"{reason} Is a + or a - missing?")
@@ -51,6 +55,7 @@ class Checks:
     def _refuse_dependence(
         self, section: PlainSection, where: str, terms: Terms, start: Token
     ) -> None:
+        """Raise an error if a follower's formula uses a variable of another follower."""
         for name in () if section.is_leaders else sorted(names_in(terms)):
             owner = self.owners[name]
             if owner is not section and not owner.is_leaders:
@@ -102,7 +107,8 @@ class Checks:
             self.remarks.append(note)
 
     def _warn_of_words_read_as_variables(self) -> None:
-        """In "x, y in [0, 4], all integer", the word "all" would be a new variable."""
+        """Warn if an English word is read as a variable, as "all" is in "x in [0, 4], all
+        integer"."""
         words = [name for name in self.plain.claims if name.lower() in FILLERS]
         used = (
             set().union(*(each.in_formulas() for each in self.plain.sections)) if words else set()

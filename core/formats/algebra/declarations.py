@@ -1,4 +1,4 @@
-"""Make each variable from all that the text says about it: declarations, subscripts and bounds."""
+"""Build each variable from the declarations, bounds and subscripts of min or max that name it."""
 
 from __future__ import annotations
 
@@ -21,11 +21,13 @@ _MOST_NAMED = 6
 
 
 class Declarations:
+    """Builds the variables of one text with their types and bounds, and collects warnings."""
+
     def __init__(self, plain: Plain, remarks: list[Remark]) -> None:
         self.plain, self.remarks = plain, remarks
         self.variables: dict[str, Variable] = {}
         self.from_zero: set[str] = set()
-        """The variables whose lower bound is 0 because none was given."""
+        """The variables that have the default lower bound 0, because the text gives none."""
         self.absorbed: set[int] = set()
         """The `id` of each constraint that has become a variable's bound."""
         self.places: dict[str, Token] = {}
@@ -41,6 +43,8 @@ class Declarations:
                     self._bounds[str(next(iter(each.row.terms)))].append((section, each))
 
     def add(self, name: str, owner: PlainSection) -> Variable:
+        """Build and return the named variable, with the type and the bounds that the text gives
+        it."""
         claims = self.plain.claims[name]
         typed = [claim for claim in claims if claim.domain is not None]
         place = self.places[name] = (typed or claims)[0].place
@@ -69,14 +73,19 @@ class Declarations:
         return variable
 
     def _is_first(self, topic: str, place: Token) -> bool:
-        """Return whether this is the first remark on the topic for the line."""
+        """Record a remark on this topic for the token's line, and return whether it is the
+        first."""
         key = (topic, place.line)
         is_first = key not in self._remarked
         self._remarked.add(key)
         return is_first
 
     def _own_bounds(self, name: str, owner: PlainSection) -> list[PlainRow]:
-        """The leader's bound on a follower's variable stays a constraint of the leader."""
+        """Return the unnamed constraints such as x <= 4 that can become bounds of this variable.
+
+        A bound that the leader puts on a follower's variable is not returned, because it stays a
+        constraint of the leader.
+        """
         return [
             each
             for section, each in self._bounds.get(name, ())
@@ -96,7 +105,11 @@ class Declarations:
             raise mistake(place, str(error)) from None
 
     def _within(self, variable: Variable, bounds: list[PlainRow]) -> Variable:
-        """Bounds that leave no value stay constraints, so that the problem is infeasible."""
+        """Return the variable with its bounds tightened by the constraints in `bounds`.
+
+        If the variable would have no possible value, it is returned unchanged. The bounds then stay
+        constraints, so that the problem is infeasible.
+        """
         if not bounds:
             return variable
         lower = max([variable.lower, *(e.row.side for e in bounds if e.row.relation == ">=")])
@@ -123,7 +136,10 @@ class Declarations:
     def _warn_of_the_leaders_types(
         self, name: str, typed: list[Claim], owner: PlainSection
     ) -> None:
-        """Outside an inner problem, a type could also be meant as a constraint of the leader."""
+        """Warn if the type of a follower's variable is declared in the leader's section.
+
+        The author may have meant such a declaration as a constraint of the leader.
+        """
         own = [claim.domain for claim in typed if claim.section is owner]
         for claim in typed:
             is_doubtful = claim.domain not in own and (own or not owner.section.has_heading)
@@ -159,7 +175,7 @@ class Declarations:
 
 
 def _merged(domains: list[Domain]) -> Domain:
-    """Return the values that all the declarations allow."""
+    """Return the intersection of the domains, which come from the declarations of one variable."""
     if len(domains) == 1:
         return replace(domains[0])
     types = [each.type for each in domains]
@@ -182,7 +198,11 @@ def _about_a_nonpositive_variable(token: Token, name: str, upper: float) -> Rema
 
 
 def _about_the_step(token: Token, variable: Variable) -> list[Remark]:
-    """Warn if counting the steps from a bound would give other values than counting from 0."""
+    """Return a warning if the variable's bound is not a multiple of its step.
+
+    The variable takes multiples of the step, but the author may expect the steps to start at the
+    bound. The lower bound is checked if it is finite, and otherwise the upper bound.
+    """
     bound = variable.lower if math.isfinite(variable.lower) else variable.upper
     step = exact_limit(variable.step or 1.0)
     if math.isinf(bound) or exact_limit(bound) % step == 0:

@@ -1,4 +1,4 @@
-"""Recognise a declaration, and give its names and keywords the types that the grammar expects."""
+"""Recognise a declaration of variables, and give its tokens the types that the grammar expects."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _SYNONYMS = {"real": "free", "unrestricted": "free", "boolean": "binary", "integ
 
 
 def as_declaration(tokens: Tokens) -> Tokens | None:
-    """Return the tokens with their keywords marked, if they declare variables."""
+    """Return the tokens with names and keywords marked, or `None` if they are not a declaration."""
     if _starts_with_type(tokens):
         return [tokens[0].update(type="TYPE"), *_marked(tokens[1:])]
     start = _start_of_names(tokens)
@@ -32,13 +32,13 @@ def as_declaration(tokens: Tokens) -> Tokens | None:
 
 
 def as_variables(tokens: Tokens) -> Tokens:
-    """Mark the list of names that the tokens start with."""
+    """Return the tokens with the leading list of names changed to the token type VARIABLE."""
     end = _end_of_names(tokens, 0)
     return _marked(tokens[:end]) + tokens[end:]
 
 
 def without_brackets(tokens: Tokens) -> Tokens:
-    """Return "(x, y) >= 0" and "(x, y) in Z^2" without the brackets around the names."""
+    """Remove the brackets around the names in a statement like "(x, y) >= 0" or "(x, y) in Z^2"."""
     if tokens[0].type != "ROUND":
         return tokens
     end = _end_of_names(tokens, 1)
@@ -52,7 +52,7 @@ def without_brackets(tokens: Tokens) -> Tokens:
 
 
 def one_for_each_set(tokens: Tokens) -> list[Tokens]:
-    """Divide "(x, y) in Z_+ × R^2" into a declaration for each name."""
+    """Split a statement like "(x, y) in Z_+ × R^2" into one declaration for each name."""
     bare = without_brackets(tokens)
     start = next((k for k, token in enumerate(bare) if token.type == "_IN"), 0)
     if len(bare) == len(tokens) or not start:
@@ -72,7 +72,10 @@ def _marked(tokens: Tokens) -> Tokens:
 
 
 def _starts_with_type(tokens: Tokens) -> bool:
-    """As in "binary a, b". But "free binary" declares a variable that is called free."""
+    """Return whether the tokens are a type followed by names, as in "binary a, b".
+
+    "free binary" does not count, because it declares a variable that is called free.
+    """
     if len(tokens) < 2 or word(tokens[0]) not in TYPES or word(tokens[1]) in TYPES:
         return False
     are_names = all(token.type in _IN_A_LIST for token in tokens[2:])
@@ -80,7 +83,10 @@ def _starts_with_type(tokens: Tokens) -> bool:
 
 
 def _start_of_names(tokens: Tokens) -> int:
-    """A lower bound may stand before the names, as in "l <= x <= u, integer"."""
+    """Return the position of the first variable name in a declaration.
+
+    The position is not 0 if a lower bound comes first, as in "l <= x <= u, integer".
+    """
     relation = next((k for k, token in enumerate(tokens) if token.type == "RELATION"), None)
     if relation is None or any(token.type == "_IN" for token in tokens[:relation]):
         return 0
@@ -102,7 +108,8 @@ def _end_of_names(tokens: Tokens, start: int) -> int:
 
 
 def _with_and_as_a_comma(tokens: Tokens, start: int) -> Tokens:
-    """Write "x and y binary" as "x, y binary"."""
+    """Replace "and" in a list of names by a comma, so that "x and y binary" becomes "x, y
+    binary"."""
     found = list(tokens)
     for k in range(start + 1, len(tokens) - 1):
         if tokens[k].type not in _IN_A_LIST:
@@ -120,7 +127,10 @@ def _with_and_as_a_comma(tokens: Tokens, start: int) -> Tokens:
 
 
 def _in_usual_words(tokens: Tokens) -> Tokens:
-    """Write "are nonnegative integers" as ">= 0 integer", and "real" as "free"."""
+    """Translate an English description of variables into the keywords of a declaration.
+
+    For example, "are nonnegative integers" becomes ">= 0 integer", and "real" becomes "free".
+    """
     if any(token.type not in ("NAME", "_COMMA") and token != "-" for token in tokens):
         return tokens
     words = " ".join(tokens).lower().replace("non - negative", "nonnegative").split()

@@ -13,10 +13,11 @@ _SIGNS = {"<=": (1,), ">=": (-1,), "=": (1, -1)}
 def held_at_zero(
     row: Row, variables: Mapping[str, Variable], from_zero: Container[str]
 ) -> str | None:
-    """Return a variable of `from_zero` that the constraint suggests may be negative.
+    """Return a variable of `from_zero` that the constraint suggests may be negative, or `None`.
 
-    That is so if the default leaves the constraint no room, as in u <= 0 or u + v = -3. It is also
-    so if the default makes the constraint pointless, as in u >= -5.
+    `from_zero` contains the variables with the default lower bound 0. A variable is returned if the
+    bounds make the constraint infeasible or force it to be tight, as in u + v = -3 or u <= 0. It is
+    also returned if the bounds make the constraint redundant, as in u >= -5.
     """
     if not all(isinstance(name, str) for name in row.terms):
         return None

@@ -1,4 +1,4 @@
-"""Change one thing in a text, and leave its comments, sums and layout as they are."""
+"""Edit named numbers or the tie-breaking rule in a problem's text, and keep the rest as it is."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from .words import word
 
 
 def with_numbers(text: str, values: Mapping[str, float]) -> str:
-    """Return the text with new values for some of its named numbers."""
+    """Return the text with new values in the definitions of named numbers, such as n = 3."""
     text = _editable(text)
     found = {plain_name(each.tokens[0]): each for each in _statements(text, "definition")}
     for name in values:
@@ -53,7 +53,11 @@ def with_ties(text: str, is_pessimistic: bool) -> str:
 
 
 def _editable(text: str) -> str:
-    """A ligature such as ﬁ is read as two letters, which would shift the columns after it."""
+    """Return the text in a form in which the columns of tokens can be used for editing.
+
+    A ligature such as ﬁ is read as two letters, which would shift the columns after it. So a line
+    whose length changes when it is read is replaced by its converted form.
+    """
     text = with_plain_lines(text)
     if text.isascii() or is_latex(text) or code_blocks(text):
         return text
@@ -63,7 +67,7 @@ def _editable(text: str) -> str:
 
 
 def _algebra(text: str) -> str:
-    """Return the text with all that is no algebra left blank."""
+    """Return the text with the title, the description and unread Markdown replaced by blanks."""
     blocks = code_blocks(text)
     return without_heading(only_blocks(text, with_sections(blocks)) if blocks else text)[0]
 

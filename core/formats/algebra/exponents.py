@@ -1,4 +1,4 @@
-"""Tell a number with an exponent from a coefficient and a variable whose name starts with e."""
+"""Decide whether a token such as 3e1 is the number 30, or 3 times a variable named e1."""
 
 from __future__ import annotations
 
@@ -11,11 +11,12 @@ from .syntax import Token
 _SCIENTIFIC = re.compile(r"([\d.,]+)(e)([+-]?)(\d+)", re.IGNORECASE)
 _NUMBERED = re.compile(r"[eE]($|_?\d|\[|_\w$|_\{)")
 _MOST_PARTS = 40
-"""The most tokens after the exponent that may belong to one name, as in 2e1[2, 3].x."""
+"""The maximum number of tokens after an exponent that may be part of one name, as in 2e1[2,
+3].x."""
 
 
 def with_names_freed(tokens: list[Token], names: set[str], remarks: list[Remark]) -> list[Token]:
-    """Return the tokens with 3e1 divided into 3 and e1, if e1 is a variable. Otherwise it is 30."""
+    """Return the tokens with a number like 3e1 split into 3 and e1, if e1 is one of the `names`."""
     found: list[Token] = []
     k = 0
     while k < len(tokens):
@@ -50,7 +51,7 @@ def with_names_freed(tokens: list[Token], names: set[str], remarks: list[Remark]
 
 
 def _names(start: str, number: Token, following: list[Token]) -> list[str]:
-    """Return `start`, and its longer forms with each further token that touches it."""
+    """Return the possible variable names: `start`, and `start` extended by each adjacent token."""
     names, previous, in_index = [start], number, False
     for token in following:
         if token.start_pos != previous.end_pos and not in_index:
@@ -62,7 +63,7 @@ def _names(start: str, number: Token, following: list[Token]) -> list[str]:
 
 
 def _about_a_number(token: Token, letter: str, names: set[str]) -> list[Remark]:
-    """Warn if the text has a variable such as e2, e[i] or the vector e."""
+    """Return a warning about a number like 3e1, if the text has a similar name: e2, e[i] or e."""
     similar = [name for name in names if name[:1] == letter and _NUMBERED.match(name)]
     if not similar:
         return []

@@ -1,4 +1,4 @@
-"""Typeset the trees of a text with sums and data, in a `Notation`."""
+"""Write parsed formulas with their sums and data names, in a given `Notation`."""
 
 from __future__ import annotations
 
@@ -18,13 +18,14 @@ _COMPARISONS = {"<>": "!=", "≠": "!=", "∈": "in"}
 
 
 class Formulas:
-    """What this writes can be read again, and gives the same problem."""
+    """Turns the parse trees of formulas into text. Reading that text gives the same problem."""
 
     def __init__(self, notation: Notation) -> None:
         self.notation, self.sign = notation, notation.sign
 
     def pieces(self, node: Node) -> list[str]:
-        """Return a sum's terms or a list's entries, so that a line can break between them."""
+        """Return the text of each term of a sum or entry of a list. A line may break between
+        them."""
         factor = lone_factor(node) or node
         if (
             isinstance(factor, Tree)
@@ -91,7 +92,11 @@ class Formulas:
         return f"{self.text(node.children[0])}, {self.sign('...')}, {self.text(node.children[2])}"
 
     def _items(self, node: Node) -> list[str]:
-        """In {1, 3..9} the dots do not continue the step from 1 to 3, so they stay as they are."""
+        """Return the text of each item in a bracketed list or a set.
+
+        A later range with two dots, as in {1, 3..9}, keeps its two dots. Written as {1, 3, ..., 9},
+        it would mean steps of 2.
+        """
         found = []
         for k, item in enumerate(node.children[1:-1]):
             if node.data == "group":
@@ -106,7 +111,10 @@ class Formulas:
         return self.sign("begin group") + text + self.sign("end group")
 
     def name(self, name: str, below: str = "", above: str = "") -> str:
-        """Return a name with its scripts. A name such as x^L has a superscript of its own."""
+        """Return a name with the subscript `below` and the superscript `above`.
+
+        A name such as x^L already has a superscript, which is typeset first.
+        """
         stem, caret, label = name.rpartition("^")
         if caret and stem and label.isalnum():
             own = self._grouped(self.notation.name(stem)) + self.notation.scripts(

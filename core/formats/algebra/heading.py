@@ -1,4 +1,4 @@
-"""The lines "title:" and "description:", which may stand before the first section."""
+"""Read and write the optional lines "title:" and "description:" at the top of a problem's text."""
 
 from __future__ import annotations
 
@@ -13,18 +13,24 @@ _SAYS_NOTHING = r"[^\S\n]*+(?:#[^\n]*+)?"
 _START = r"\A|^[ \t]*(?:```|~~~)[^\n]*+\n"
 _BEFORE = rf"{_SAYS_NOTHING}\n|[ \t]*+(?:title|description)[ \t]*:.*+\n"
 OPENING = rf"(?:{_START})(?:{_BEFORE})*+[^\S\n]*+(?:\*\*)?leader\b(?!\s*(?:objective|row|[,;]))"
-"""A pattern for how such a text starts, in a file whose name does not tell."""
+"""A pattern that matches the start of a .bilevel text. It identifies the format of a file when the
+file's name does not.
+"""
 _OBJECTIVE = re.compile(r"(?<![^\W_])(arg)?m(in|ax)(imi[sz]e)?(?![^\W_])", re.IGNORECASE)
 
 
 def has_two_objectives(text: str) -> bool:
-    """Return whether a text that starts in another way may be algebra all the same."""
+    """Return whether a text has an inequality and at least two words such as min or max.
+
+    Such a text may be a problem in algebra, even if it does not start with "leader".
+    """
     has_a_relation = re.search(r"[<>]=|[≤≥]|\\[lg]e", text) is not None
     return has_a_relation and len(list(itertools.islice(_OBJECTIVE.finditer(text), 2))) == 2
 
 
 def without_heading(text: str) -> tuple[str, dict[str, str]]:
-    """The text with those lines left empty, and what they say."""
+    """Return the text with its title and description lines emptied, and the values of those
+    lines."""
     lines, found = text.split("\n"), {}
     for k, line in enumerate(lines):
         if entry := _LINE.fullmatch(line):
@@ -55,6 +61,6 @@ def _written(value: str) -> str:
 
 
 def quoted(text: str) -> str:
-    """As a JSON string, in which only what cannot be seen is escaped."""
+    """Return the text as a JSON string, without escaping printable non-ASCII characters."""
     written = json.dumps(text, ensure_ascii=False)
     return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in written)

@@ -1,7 +1,7 @@
-"""Decide whether a line is the rest of the line before it, because one of them is incomplete.
+"""Decide whether a line continues the previous line, because one of the two is incomplete.
 
-Two lines are not joined if the second is a statement of its own. A mistake is then reported in the
-line that has it. `wrapping.py` decides about lines that start with a sign.
+Two lines are not joined if the second is a separate statement. An error is then reported in the
+line that contains it. `wrapping.py` decides about lines that start with + or -.
 """
 
 from __future__ import annotations
@@ -19,7 +19,10 @@ _COMPLETING = ("RELATION", "_IN", "_DEFINES")
 
 
 def goes_on(before: Tokens, tokens: Tokens, only_names: bool) -> bool:
-    """`only_names` says whether the line before is only a list of names."""
+    """Return whether the line `tokens` continues the line `before`.
+
+    `only_names` says whether the line `before` is only a list of names.
+    """
     last, first = before[-1], tokens[0]
     if (
         first.type == "_IN" and len(tokens) > 1 and tokens[1].type == "_COLON"
@@ -52,13 +55,17 @@ def _has_any(tokens: Tokens, *kinds: str) -> bool:
 
 
 def _has_an_inequality(tokens: Tokens) -> bool:
-    """The line may still be an objective with a name, or an objective and then a comma."""
+    """Return whether the line has <= or >= before its first comma, and so is not an objective.
+
+    An = does not count, because an objective may have a name, as in "z = x + y". A constraint may
+    follow an objective after a comma.
+    """
     start = itertools.takewhile(lambda token: token.type != "_COMMA", tokens)
     return any(token.type == "RELATION" and token != "=" for token in start)
 
 
 def _is_a_heading(tokens: Tokens) -> bool:
-    """Return whether the line starts a section or an objective."""
+    """Return whether the line is a player's heading, a tie-breaking rule or an objective."""
     first, is_alone = word(tokens[0]), len(tokens) == 1 or tokens[1].type == "_COLON"
     if first in (*PLAYERS, *TIES):
         return is_alone
@@ -68,7 +75,8 @@ def _is_a_heading(tokens: Tokens) -> bool:
 
 
 def _is_a_new_statement(before: Tokens, tokens: Tokens) -> bool:
-    """Return whether a line cannot be the rest of a line that ends with an operator."""
+    """Return whether the line `tokens` is a new statement, although `before` ends in an
+    operator."""
     tokens = list(itertools.takewhile(lambda token: token.type != "FOR", tokens))
     if not _has_any(tokens, "RELATION"):
         return _has_any(tokens, "_DEFINES") or _is_a_declaration(tokens)
@@ -81,7 +89,7 @@ def _is_a_new_statement(before: Tokens, tokens: Tokens) -> bool:
 
 
 def _is_a_declaration(tokens: Tokens) -> bool:
-    """Return whether a line starts with names and then says what they are."""
+    """Return whether a line is a list of names followed by a variable type or by "in"."""
     if not tokens or tokens[0].type != "NAME":
         return False
     rest = list(itertools.dropwhile(lambda token: token.type in ("NAME", "_COMMA", "DOTS"), tokens))

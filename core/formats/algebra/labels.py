@@ -1,4 +1,4 @@
-"""Equation numbers such as (2) or [2.1], which algebra would take for factors."""
+"""Remove equation labels such as (2) or [2.1], which would otherwise be read as factors."""
 
 from __future__ import annotations
 
@@ -13,14 +13,14 @@ from .syntax import CLOSING, OPENING, Token
 _NUMBERED = re.compile(r"[(\[]\d+([.-]\d+)*[a-h]?[)\]]")
 _NAMED = re.compile(r"[(\[][^\W\d]\w*[)\]]")
 _MOST_TOKENS = 7
-"""The most tokens in a label. (1-2-3) has so many."""
+"""The maximum number of tokens in an equation label. The label (1-2-3) has this many."""
 _ENDS_A_STATEMENT = ("NAME", "NUMBER", "CLOSE", *CLOSING, "_COMMA", "STOP")
 _STARTS_A_STATEMENT = ("NAME", "NUMBER", "SIGN", "SUM", "SUM_OF", "OPEN", "ROUND", "SQUARE")
 _IN_ROUND_BRACKETS = ["ROUND", "NUMBER", "ROUND_END"]
 
 
 class Labels:
-    """Removes the equation numbers from the lines of one text."""
+    """Removes the equation labels, such as (2), from the lines of one text."""
 
     def __init__(self, own_words: Container[str]) -> None:
         self._own_words = own_words
@@ -28,7 +28,10 @@ class Labels:
         self._kept: list[list[Token]] = []
 
     def without_labels(self, tokens: list[Token]) -> list[Token]:
-        """Return the tokens of a line without a label that is set apart at its start or end."""
+        """Return a line's tokens without an equation label that spaces separate from the formula.
+
+        The label may be at the start or at the end of the line.
+        """
         label = _bracket_at_the_end(tokens)
         rest = tokens[: len(tokens) - len(label)]
         if label and rest and rest[-1] == "-":  # a dash may lead from the equation to its number
@@ -48,7 +51,10 @@ class Labels:
         return tokens
 
     def _note_inner_labels(self, tokens: list[Token]) -> None:
-        """Nobody writes a factor as [2], so it is doubtful within a line too."""
+        """Record for a warning each number in square brackets, such as [2], inside a line.
+
+        Such a number is probably an equation label, because factors are rarely written this way.
+        """
         if len(tokens) > 1 and tokens[1].type == "_DEFINES":  # in data, [2] is a list
             return
         for k in range(1, len(tokens) - 3):
@@ -60,7 +66,12 @@ class Labels:
             self._kept.append(label)
 
     def _is_removed(self, label: list[Token], space: int | None) -> bool:
-        """One space before a round bracket is usual in a product, so a label needs two."""
+        """Return whether the bracketed tokens are an equation label to remove, and record the
+        result.
+
+        `space` is the number of spaces between them and the formula. A label in round brackets
+        normally needs two spaces, because one space is usual in a product.
+        """
         least_space = 2 if label[0].type == "ROUND" else 1
         has_a_new_name = label[-2].type == "NAME" and label[-2] not in self._own_words
         is_named = has_a_new_name and _is_greek(label[-2]) and _NAMED.fullmatch("".join(label))
@@ -76,7 +87,9 @@ class Labels:
         return False
 
     def remarks(self) -> list[Remark]:
-        """Return one warning for all removed labels, and one for all that may be labels."""
+        """Return one warning for all removed equation labels, and one for possible labels that
+        stay.
+        """
         found = []
         if self._removed:
             reading = "is read as the label of the equation, and is ignored"
@@ -99,7 +112,10 @@ def _about(labels: Sequence[list[Token]], reading: str, advice: str) -> Remark:
 
 
 def _is_greek(name: str) -> bool:
-    """Books name a constraint's multiplier beside it, as in (λ)."""
+    """Return whether the name starts with a lower-case Greek letter.
+
+    Books often label a constraint with its dual multiplier, as in (λ).
+    """
     return "α" <= name[0] <= "ω"
 
 
@@ -120,7 +136,10 @@ def _bracket_at_the_start(tokens: list[Token]) -> list[Token]:
 
 
 def refuse_a_close_label(tokens: list[Token]) -> None:
-    """Refuse "x <= 4 (2)", which is as likely to mean x <= 8 as x <= 4."""
+    """Raise an error if a number in round brackets could be an equation label or a factor.
+
+    For example, "x <= 4 (2)" is as likely to mean x <= 8 as x <= 4.
+    """
     first, last = tokens[:3], tokens[-3:]
     is_a_term = len(tokens) > 3 and tokens[-4].type not in ("NAME", "NUMBER", "ROUND_END")
     for three in (first, [] if is_a_term else last):

@@ -1,4 +1,4 @@
-"""Make statements of a text's lines, and say what kind each is."""
+"""Group the lines of a text into statements, and determine the kind of each statement."""
 
 from __future__ import annotations
 
@@ -18,7 +18,9 @@ Tokens = list[Token]
 
 class Statement(NamedTuple):
     kind: str
-    """A rule of the grammar, or "section", "ties", "data", "open" or "close"."""
+    """The name of the grammar rule that parses the statement, or one of "section", "ties", "data",
+    "open" and "close", which are not parsed.
+    """
     tokens: Tokens
     follows_such_that: bool = False
     is_a_tuple: bool = False
@@ -27,7 +29,10 @@ class Statement(NamedTuple):
 def statements(
     tokens: Tokens, own_words: Container[str], remarks: list[Remark], are_owners: bool = False
 ) -> Iterator[Statement]:
-    """Yield each statement as soon as it is complete. `are_owners` is for a subscript of min."""
+    """Yield the statements that the tokens form, each as soon as it is complete.
+
+    `are_owners` is true if the tokens are the subscript of min or max, which lists variables.
+    """
     found: list[Statement] = []
     signed: list[Tokens] = []  # lines that start with a sign, and may continue the last statement
     for line in whole_lines(tokens, own_words, remarks):
@@ -51,7 +56,7 @@ def statements(
 def _place(
     lines: list[Tokens], found: list[Statement], own_words: Container[str], remarks: list[Remark]
 ) -> None:
-    """Add lines that start with a sign to the last statement, or make a new constraint of them."""
+    """Add lines that start with + or - to the last statement in `found`, or as a new constraint."""
     if not lines:
         return
     last, continuing = found[-1], len(lines)
@@ -68,7 +73,10 @@ def _place(
 def _classified(
     tokens: Tokens, own_words: Container[str], are_owners: bool = False
 ) -> list[Statement]:
-    """One statement, or two if a section's line goes on as in "Leader: max x"."""
+    """Return the statements in one line, each with its kind.
+
+    A line usually has one statement. "Leader: max x" has two: a heading and an objective.
+    """
     if tokens[0].type in ("DATA", "OPEN", "CLOSE"):
         end = 2 if tokens[1:2] and tokens[1].type == "FOR" else 1
         further = _classified(tokens[end:], own_words) if tokens[end:] else []
@@ -96,7 +104,8 @@ def _may_be_in_a_name(token: Token) -> bool:
 
 
 def _as_one_name(tokens: Tokens) -> Token:
-    """A follower or a constraint may have a name of several words, such as "north-east 2"."""
+    """Join the words of a follower's or constraint's name, such as "north-east 2", into one
+    token."""
     if len(tokens) == 1 and tokens[0].type == "NAME":
         return tokens[0]
     name = name_of(tokens[0])
@@ -142,7 +151,7 @@ def _kind_and_tokens(
 
 
 def _without_a_functions_name(tokens: Tokens) -> Tokens:
-    """Return "x + y <= 4" for "g(x, y) = x + y <= 4"."""
+    """Remove a function's name from a constraint: "g(x, y) = x + y <= 4" becomes "x + y <= 4"."""
     relations = [k for k, token in enumerate(tokens) if token.type == "RELATION"]
     if len(relations) != 2 or tokens[relations[0]] != "=":
         return tokens
@@ -152,7 +161,10 @@ def _without_a_functions_name(tokens: Tokens) -> Tokens:
 
 
 def _objective(tokens: Tokens, own_words: Container[str]) -> Tokens:
-    """In "max z = ..." and "min f(x, y) = ...", the objective has a name, as in "max z: ..."."""
+    """Return the tokens of an objective, with min or max marked as the token type SENSE.
+
+    A name before =, as in "max z = ..." or "min f(x, y) = ...", is rewritten as in "max z: ...".
+    """
     has_two_senses = len(tokens) > 2 and word(tokens[1]) in SENSES and tokens[1] not in own_words
     senses = [packed("SENSE", t.value, t, inner_of(t)) for t in tokens[: 1 + has_two_senses]]
     rest = tokens[len(senses) :]

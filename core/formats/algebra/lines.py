@@ -1,4 +1,4 @@
-"""Gather tokens into whole lines: one that is plainly unfinished takes in the next."""
+"""Group tokens into logical lines. A line that is clearly unfinished is joined with the next."""
 
 from __future__ import annotations
 
@@ -20,15 +20,21 @@ from .words import IN_DECLARATIONS, SENSES, TYPES, word
 
 @dataclass
 class Line:
+    """The tokens of one logical line, which may span several lines of the text."""
+
     tokens: list[Token]
     stands_alone: bool
-    """Whether it cannot go on from the one before, as after "s.t." or a semicolon."""
+    """True if the line cannot continue the previous one, as after "s.t." or a semicolon."""
     follows_such_that: bool = False
 
 
 def whole_lines(
     tokens: list[Token], own_words: Container[str], remarks: list[Remark]
 ) -> Iterator[Line]:
+    """Yield the logical lines of a text, with equation labels removed and index ranges packed.
+
+    Unfinished lines are joined, and a line with several statements is split.
+    """
     labels, quantifiers = Labels(own_words), Quantifiers(tokens, own_words)
     above: list[Token] = []
     for line in _joined(_pieces(tokens, labels), quantifiers):
@@ -40,7 +46,10 @@ def whole_lines(
 
 
 def _pieces(tokens: list[Token], labels: Labels) -> Iterator[Line]:
-    """What stands between line ends, semicolons and "s.t.". In brackets a line end is a space."""
+    """Yield the tokens between line ends, semicolons and "s.t.", without equation labels.
+
+    Inside brackets, a line end counts as a space.
+    """
     piece, open_brackets = Line([], stands_alone=True), []
     for token in tokens:
         if token.type in OPENING:
@@ -94,7 +103,10 @@ def _has_two_words_in_a_row(tokens: list[Token]) -> bool:
 
 
 def _sharing_ranges(parts: list[Line]) -> list[Line]:
-    """In "x_i >= 0, y_i >= 0 for all i", the range holds for both constraints."""
+    """Give each part of a line that has no index range the range of the next part that has one.
+
+    In "x_i >= 0, y_i >= 0 for all i", the range applies to both constraints.
+    """
     shared: list[Token] = []
     for part in reversed(parts):
         own = [token for token in part.tokens if token.type == "FOR"]
@@ -105,7 +117,10 @@ def _sharing_ranges(parts: list[Line]) -> list[Line]:
 
 
 def _cut_at_commas(line: Line) -> Iterator[Line]:
-    """On paper, "x <= 4, y >= 0." and "x <= 4 and y >= 0" are two constraints."""
+    """Yield the statements of a line that are separated by commas or by "and".
+
+    For example, "x <= 4, y >= 0." and "x <= 4 and y >= 0" are each two constraints.
+    """
     tokens = _with_whole_numbers(line.tokens)
     if len(tokens) > 1 and tokens[-1].type in ("_COMMA", "STOP"):
         tokens.pop()
@@ -139,7 +154,7 @@ def _part(line: Line, tokens: list[Token], is_first: bool) -> Line:
 
 
 def _has_a_statement(tokens: list[Token], k: int) -> bool:
-    """Return whether a whole statement follows the word at this position, before any comma."""
+    """Return whether a complete constraint or declaration follows token `k`, before any comma."""
     rest = list(itertools.takewhile(lambda token: token.type != "_COMMA", tokens[k + 1 : k + 100]))
     if len(rest) < 2 or _starts_a_property(rest[0]) or rest[0].type == "RELATION":
         return False
@@ -161,7 +176,10 @@ def _refuse_shared_limits(before: list[Token], comma: Token) -> None:
 
 
 def _with_whole_numbers(tokens: list[Token]) -> list[Token]:
-    """2,5 and 1 200 become one token each. In a declaration's brackets, a comma only separates."""
+    """Return the tokens with each number like 2,5 or 1 200 joined into one token.
+
+    Inside the brackets of a declaration or a definition, a comma is never a decimal mark.
+    """
     found: list[Token] = []
     depth, declares = 0, False
     for token in tokens:

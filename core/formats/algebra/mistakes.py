@@ -1,4 +1,4 @@
-"""A mistake or a doubt about a text, with its line and its column."""
+"""Create errors and warnings that name a line and a column of the user's text."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ..remarks import FileWarning, Remark
 
 
 class Place(NamedTuple):
-    """Both count from 1. A token has the same two fields."""
+    """A line and a column in a text, both counted from 1. A token has the same two fields."""
 
     line: int
     column: int
@@ -21,6 +21,7 @@ def place_at(text: str, position: int) -> Place:
 
 
 def after(token: Any) -> Place:
+    """Return the line and the column directly after the token."""
     return Place(token.end_line, token.end_column)
 
 
@@ -34,20 +35,22 @@ def located(place: Any, sentence: str) -> str:
 
 
 def mistake(place: Any, sentence: str, kind: type[InputError] = InputError) -> InputError:
+    """Return an error of the class `kind` whose message starts with the line and column of
+    `place`."""
     return kind(located(place, sentence))
 
 
 def place_of_error(error: object) -> Place | None:
-    """Return the place that a message starts with."""
+    """Return the line and column at the start of an error's message, or `None` if it has none."""
     found = re.match(r"[Ll]ine (\d+), column (\d+):", str(error))
     return Place(int(found[1]), int(found[2])) if found else None
 
 
 def doubt(place: Any, sentence: str) -> Remark:
-    """Return a warning that the text may mean another problem than the one that is read."""
+    """Return a warning for a place where the text may be read differently from what was meant."""
     return FileWarning(located(place, sentence))
 
 
 def cut(word: str) -> str:
-    """A user's word, short enough for a message."""
+    """Return a word from the user's text, shortened if it is too long to quote in a message."""
     return word if len(word) <= MOST_QUOTED else word[:MOST_QUOTED] + "…"

@@ -1,4 +1,4 @@
-"""The values of the numbers in one text."""
+"""Convert the number tokens of a text to exact rational values."""
 
 from __future__ import annotations
 
@@ -14,13 +14,14 @@ from .syntax import Token
 
 class Numbers:
     def __init__(self, tokens: Iterable[Token]) -> None:
-        """The text's tokens show whether its decimal mark is a point or a comma."""
+        """Determine from all tokens of the text whether its decimal mark is a point or a comma."""
         written = {token.value for token in tokens if token.type == "NUMBER"}
         self.mark = decimal_mark(written, ".") or "."
         self._values: dict[str, Rational] = {}
 
     def value(self, token: Token) -> Rational:
-        """Return the number as it was typed, so that 0.1 x + 0.2 x is 0.3 x."""
+        """Return the token's decimal number as a rational, so that 0.1 x + 0.2 x is exactly 0.3
+        x."""
         if token.value not in self._values:
             where = f"line {token.line}, column {token.column}"
             value = parse_number(token.value, where, self.mark)

@@ -1,7 +1,8 @@
-"""Decide which player chooses each variable.
+"""Decide which player chooses each variable. That player is the variable's owner.
 
-A subscript of min or max decides. Otherwise the owner is the player under whom the variable is
-declared or bounded. `ownership.py` then looks for variables that stand under the wrong player.
+A variable in the subscript of min or max belongs to the player with that objective. Any other
+variable normally belongs to the player under whom it is declared or bounded. `ownership.py` then
+searches for variables that are declared under the wrong player.
 """
 
 from __future__ import annotations
@@ -13,6 +14,8 @@ from .plain import Claim, Plain, PlainSection
 
 
 class Owners:
+    """Decides which player chooses each variable of a text, and warns where that is unclear."""
+
     def __init__(self, plain: Plain, remarks: list[Remark]) -> None:
         self.plain, self.remarks = plain, remarks
         self.leader, self.followers = plain.leader, plain.followers
@@ -23,6 +26,7 @@ class Owners:
         self._in_leaders_formulas = self.leader.in_formulas(with_bounds=False)
 
     def of(self, name: str) -> PlainSection:
+        """Return the section of the player who chooses the named variable."""
         claims = self.plain.claims[name]
         if below := [claim for claim in claims if claim.in_subscript]:
             return self._by_subscript(name, below)
@@ -33,7 +37,11 @@ class Owners:
         return home.section
 
     def _by_subscript(self, name: str, claims: list[Claim]) -> PlainSection:
-        """Papers list the follower's variables below the leader's min too, so the follower wins."""
+        """Return the player who chooses a variable that is in the subscript of min or max.
+
+        If both the leader and a follower list the variable, the follower chooses it, because papers
+        often list the follower's variables under the leader's min too.
+        """
         first, *others = [claim for claim in claims if not claim.section.is_leaders] or claims
         for other in others:
             if other.section is not first.section:
@@ -51,6 +59,12 @@ class Owners:
         return name in self._in_objective[follower]
 
     def _by_section(self, name: str, claims: list[Claim]) -> Claim:
+        """Return the declaration or bound that decides which player chooses the variable.
+
+        If several players declare or bound the variable, the leader gets it. The exception is a
+        variable that only one follower names, that is in that follower's objective, and that is not
+        called x.
+        """
         sections = {claim.section for claim in claims}
         if len(sections) == 1:
             return claims[0]
@@ -70,7 +84,11 @@ class Owners:
         return chosen
 
     def _not_in_the_subscript(self, name: str, home: Claim) -> PlainSection:
-        """The variable stands under a player whose min or max lists other variables only."""
+        """Return the player who chooses a variable that no subscript of min or max lists, and warn.
+
+        The variable is declared or bounded under a player whose subscript lists only other
+        variables.
+        """
         owner, only = home.section, self.followers[0]
         if home.section.is_leaders:
             is_free = len(self.followers) == 1 and only not in self.with_subscript
@@ -82,7 +100,8 @@ class Owners:
         return owner
 
     def _warn(self, name: str, claim: Claim, owner: PlainSection, reason: str) -> None:
-        """Warn once for all variables of one family and line."""
+        """Warn that a variable's owner is unclear, once per line for similar names like x1 and
+        x2."""
         if (family(name), claim.place.line) in self._warned:
             return
         self._warned.add((family(name), claim.place.line))

@@ -1,9 +1,9 @@
-"""Find variables that are declared under another player than the one who should choose them.
+"""Find variables that seem to be declared under the wrong player.
 
 A variable belongs to the player under whom it is declared. But on paper a problem often ends with
-one line for all variables, such as "x, y >= 0 and integer", which then stands under the follower.
+one line for all variables, such as "x, y >= 0 and integer", which is then under the follower.
 
-The rules look at families of names. The family of x1, x_a and x[2] is x.
+The rules compare families of names. The family of x1, x_a and x[2] is x.
 """
 
 from __future__ import annotations
@@ -20,11 +20,12 @@ from .syntax import Token
 
 _FAMILY = re.compile(r"[^\W\d_](?=_)|[^\d\[{']*+")
 _MOST_NAMED = 4
-"""Variables in one warning."""
+"""The maximum number of variables that one warning names."""
 _HOW = "declare each variable under the player who chooses it"
 
 
 def family(name: str) -> str:
+    """Return a variable's name without its number or index. For x1, x_a and x[2] this is x."""
     found = _FAMILY.match(name)
     return (found[0].rstrip("_") if found else "") or name
 
@@ -34,23 +35,31 @@ def _families(names: Iterable[str]) -> set[str]:
 
 
 class Ownership:
-    """The variables of a text, and where each is used. Each section has its declared variables."""
+    """Finds variables that seem to be declared under the wrong player, from where they are used.
+
+    Each player must already have the variables that are declared under it.
+    """
 
     def __init__(
         self, leader: PlainSection, followers: Sequence[PlainSection], places: Mapping[str, Token]
     ):
-        """`places` says where each variable is declared."""
+        """Record where the variables are used. `places` says where each variable is declared."""
         self.leader, self.followers, self.places = leader, followers, places
         self.in_leaders_section = leader.in_formulas()
         self.in_objective = {each: each.in_objective() for each in followers}
 
     def _idle(self, follower: PlainSection) -> list[str]:
-        """Return the follower's variables whose whole family is absent from its objective."""
+        """Return the follower's variables for which no similar name is in the follower's objective.
+
+        Names are similar if they differ only in their number or index, as y1 and y2 do.
+        """
         valued = _families(self.in_objective[follower] & follower.player.names)
         return [v.name for v in follower.player.variables if family(v.name) not in valued]
 
     def meant_for_the_leader(self) -> list[str]:
-        """If all variables stand under one player, return those that are clearly the leader's."""
+        """If all variables are declared under one player, return those that are clearly the
+        leader's.
+        """
         if self.leader.player.variables and any(each.player.variables for each in self.followers):
             return []
         if self.leader.player.variables and len(self.followers) > 1:
@@ -70,7 +79,7 @@ class Ownership:
         return found if all(used - taken for used in self.in_objective.values()) else []
 
     def divide(self, names: list[str]) -> Remark:
-        """Give the leader these variables and no others, and return the warning that says so."""
+        """Give the leader exactly the named variables, and return a warning that says so."""
         leader, taken = self.leader.player, set(names)
         empty = "follower" if leader.variables else "leader"
         self.followers[0].player.variables += leader.variables
@@ -88,7 +97,7 @@ class Ownership:
         return doubt(self.places[moved], sentence)
 
     def doubts(self) -> list[Remark]:
-        """Return a warning if the ownership looks unintended."""
+        """Return a warning if a variable seems to be declared under the wrong player."""
         leaders = self.leader.player.names
         leaders_families = _families(leaders)
         shared = self._families_in_constraints_without_valued_variables()
@@ -112,7 +121,11 @@ class Ownership:
         return [doubt(self.places[names[0]], sentence)]
 
     def _families_in_constraints_without_valued_variables(self) -> set[str]:
-        """Look at the leader's constraints that hold nothing which a follower optimises."""
+        """Return the name stems, such as x for x1, that occur in certain constraints of the leader.
+
+        These are the constraints that share no name stem with the follower variables in the
+        followers' objectives.
+        """
         valued = _families(set().union(*self.in_objective.values()) - self.leader.player.names)
         found: set[str] = set()
         for each in self.leader.rows:
@@ -128,7 +141,8 @@ class Ownership:
         leaders_families: set[str],
         shared: set[str],
     ) -> tuple[list[str], str] | None:
-        """Return variables of the follower that look like the leader's, and the reason."""
+        """Return the follower's variables that seem to be the leader's, and the reason, or
+        `None`."""
         own = [variable.name for variable in follower.player.variables]
         valued = _families(self.in_objective[follower].intersection(own))
         idle = self._idle(follower)

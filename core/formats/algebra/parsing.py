@@ -1,4 +1,4 @@
-"""Parse each statement by the grammar. The first statement that cannot be read is reported."""
+"""Parse each statement with the grammar, and report the first statement that cannot be parsed."""
 
 from __future__ import annotations
 
@@ -17,32 +17,36 @@ from .spelling import misspelt_keyword
 from .syntax import Node, Token, inner_of, tree_of
 
 _MARKS = ("section", "ties", "data", "open", "close")
-"""These kinds of statement have no tree."""
+"""The kinds of statement that only mark the structure of the text, and have no parse tree."""
 HOW_IT_STARTS = (
     'a problem must start with its data, the line "leader" or the leader\'s objective. If this '
     "line is a comment, start it with #."
 )
 _NEAR_THE_START = 2
-"""An error after so few tokens of a line is more likely caused by the line before it."""
+"""If an error comes after at most this many tokens of a continued line, the previous line is
+reported as its cause.
+"""
 _IN_ALGEBRA = ("_DEFINES", "RELATION", "UNKNOWN")
 WHERE_DATA_STANDS = 'Write data before the leader\'s problem, or at the end after a line "where".'
 
 
 @dataclass(eq=False)
 class Parsed:
+    """One statement of the text, with its tokens and its parse tree."""
+
     kind: str
-    """A rule of the grammar, or one of the marks."""
+    """The name of the grammar rule that parsed the statement, or a kind from `_MARKS`."""
     tokens: list[Token]
     tree: Node = None
     loops: Node = None
-    """The index range that the statement holds for, if it has one."""
+    """The parse tree of the statement's index range, such as "for i in S", if it has one."""
     owners: list[Parsed] = field(default_factory=list)
-    """What stands below an objective's min or max."""
+    """For an objective, the statements in the subscript of its min or max."""
     follows_such_that: bool = False
     is_a_tuple: bool = False
-    """Whether the names stand in brackets, as in (x, y) in Z^2."""
+    """True if the variable names are in brackets, as in (x, y) in Z^2."""
     is_shared: bool = False
-    """Whether this is the inner objective of "min max f"."""
+    """True for the inner objective of "min max f", which shares f with the outer objective."""
 
     @property
     def start(self) -> Token:
@@ -50,6 +54,8 @@ class Parsed:
 
 
 class Parser:
+    """Parses the statements of one text, and explains syntax errors by their most likely cause."""
+
     def __init__(self, marked: Marked, remarks: list[Remark]) -> None:
         self.own_words, self.remarks = marked.own_words, remarks
         self._has_a_player = False
@@ -63,7 +69,8 @@ class Parser:
                 raise self._explained(error, statement) from None
 
     def _explained(self, error: InputError, statement: Statement) -> InputError:
-        """Return the mistake that the error most likely follows from."""
+        """Return an error that names the most likely cause of `error`, such as a misspelt
+        keyword."""
         tokens = statement.tokens
         if misspelt := misspelt_keyword(tokens, self.own_words):
             return misspelt
@@ -103,7 +110,7 @@ class Parser:
         return found
 
     def _objectives(self, tokens: list[Token]) -> list[Parsed]:
-        """ "min max f" is two objectives with one expression."""
+        """Parse an objective. Return two objectives with the same expression for "min max f"."""
         senses = [token for token in tokens[:2] if token.type == "SENSE"]
         found: list[Parsed] = []
         for sense in senses:

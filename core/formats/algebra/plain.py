@@ -1,4 +1,4 @@
-"""What a text says once its indices are expanded: plain terms, and claims about each variable."""
+"""The contents of a text after its sums, indices and vectors are expanded into single terms."""
 
 from __future__ import annotations
 
@@ -12,20 +12,27 @@ from .syntax import Token
 
 
 class PlainRow(NamedTuple):
+    """One expanded constraint, with the token at which it starts in the text."""
+
     row: Row
     start: Token
     is_a_bound: bool
-    """Whether it is written as a variable and a number, as in x >= 0."""
+    """True if the constraint is written as a bound on a variable, as in x >= 0."""
     has_data: bool
 
 
 @dataclass(eq=False)
 class PlainSection:
-    """One player. A section with an index range gives one for each index."""
+    """One player's part of the text, after its sums and index ranges are expanded.
+
+    A follower's section with an index range gives one `PlainSection` for each index.
+    """
 
     section: Section
     player: Player
-    """It has its objective. Its variables and constraints are added when owners are known."""
+    """The player, at first without variables and constraints. They are added once it is known who
+    chooses each variable.
+    """
     rows: list[PlainRow] = field(default_factory=list)
 
     @property
@@ -45,24 +52,34 @@ class PlainSection:
 
 
 class Claim(NamedTuple):
-    """A statement that names a variable, and so introduces it."""
+    """One mention of a variable in a declaration, a bound or the subscript of min or max.
+
+    These mentions determine the variable's type, its bounds and the player who chooses it.
+    """
 
     section: PlainSection
     place: Token
     domain: Domain | None
-    """`None` for a bound, and for a name alone below min or max."""
+    """The declared type and bounds. It is `None` if the statement is not a declaration: a bound
+    such as x >= 0, or only a name in the subscript of min or max.
+    """
     in_subscript: bool
     is_by_name: bool
-    """Whether the variable is named as it stands, and not by an index or as part of a vector."""
+    """True if the variable's own name is written, and not a name with an index letter or a
+    vector."""
 
 
 @dataclass
 class Plain:
+    """All players of a text after expansion, with the places where each variable is mentioned."""
+
     sections: list[PlainSection]
     claims: dict[str, list[Claim]]
-    """For each variable, in the order of the variables."""
+    """For each variable, the declarations, bounds and subscripts that name it. The keys are in the
+    order of the problem's variables.
+    """
     products: dict[Term, Token]
-    """Where each product of two variables first stands."""
+    """The token at which each product of two variables first appears."""
     first_uses: dict[str, Token]
 
     @property

@@ -1,4 +1,4 @@
-"""Read a problem that is written as it stands on paper."""
+"""Read a problem that is written in algebra, as it would be on paper."""
 
 from __future__ import annotations
 
@@ -34,7 +34,11 @@ T = TypeVar("T")
 
 
 def read_algebra(text: str, name: str, remarks: list[Remark], limit: int | None = None) -> Problem:
-    """`limit` is for the size of the expansion, and is `limits.MAX_EXPANSION` by default."""
+    """Return the problem that the text states, and append notes and warnings to `remarks`.
+
+    `limit` is the maximum size of the text after its sums and index ranges are expanded. The
+    default is `limits.MAX_EXPANSION`.
+    """
     if len(text) > limits.MAX_TEXT_CHARACTERS:
         raise TooLargeError(f"the text is longer than {limits.MAX_TEXT_CHARACTERS:,} characters.")
     text = with_plain_lines(text)
@@ -47,7 +51,10 @@ def read_algebra(text: str, name: str, remarks: list[Remark], limit: int | None 
 
 
 def in_its_code_blocks(text: str, read: Callable[[str], T], remarks: list[Remark]) -> T:
-    """Call `read` with the Markdown code blocks that hold the problem, or with the whole text."""
+    """Call `read` on the Markdown code blocks that contain the problem, and return its result.
+
+    If the text has no code blocks, `read` gets the entire text.
+    """
     blocks = code_blocks(text)
     if not blocks:
         return read(text)
@@ -68,7 +75,7 @@ def in_its_code_blocks(text: str, read: Callable[[str], T], remarks: list[Remark
 
 
 def understood(text: str, remarks: list[Remark], limit: int | None = None) -> Expansion:
-    """Parse a text without code blocks, and work out what its names mean."""
+    """Parse a text that has no Markdown code blocks, and resolve its names without expanding it."""
     marked = marked_tokens(without_heading(text)[0])
     statements = Parser(marked, remarks).parsed(marked.tokens)
     outline = Divider(marked.own_words, remarks).divide(statements)
@@ -101,7 +108,10 @@ def _look_for_misplaced_variables(reading: _Reading, text: str) -> None:
 
 
 def _is_written_by_valuenet(reading: _Reading, text: str) -> bool:
-    """Return whether this is a saved file. Each variable then stands under its true owner."""
+    """Return whether the text is what valuenet would write when saving this problem.
+
+    In such a text, every variable is declared under the player who chooses it.
+    """
     if reading.source is not None or not text.lstrip().startswith("title:"):
         return False
     try:
@@ -112,7 +122,11 @@ def _is_written_by_valuenet(reading: _Reading, text: str) -> bool:
 
 
 class _Reading:
-    """Expands the text and gives the players their variables at once. `problem` does the rest."""
+    """One attempt to read a text as a problem.
+
+    The constructor expands the text and gives the players their variables. `problem` then checks
+    the constraints and builds the problem.
+    """
 
     def __init__(self, text: str, name: str, limit: int | None = None) -> None:
         self.remarks: list[Remark] = []
@@ -138,7 +152,7 @@ class _Reading:
 
 
 def _name_followers(plain: Plain) -> None:
-    """Give each follower that has no name its number, and check that the names differ."""
+    """Name each unnamed follower by its number, and raise an error if two have the same name."""
     lines: dict[str, int] = {}
     for number, follower in enumerate(plain.followers, 1):
         if not follower.player.name.strip():

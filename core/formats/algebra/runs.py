@@ -1,4 +1,4 @@
-"""Runs of names, as in y1, ..., y4."""
+"""Ranges of numbered names, such as y1, ..., y4."""
 
 from __future__ import annotations
 
@@ -7,18 +7,20 @@ from typing import NamedTuple
 
 _NUMBERED = re.compile(r"(.*?)(\d{1,9})([]}]?)", re.ASCII | re.DOTALL)
 _LONGEST = 100
-"""Characters. A longer name is in no run, which keeps the search for its number short."""
+"""The maximum number of characters in a name that can be part of a range such as y1, ..., y4. The
+limit keeps the search for the name's number fast.
+"""
 
 
 class Numbered(NamedTuple):
-    """A name that ends in a number, or in an index that does."""
+    """A name like x12 or x[12], split into its last number and the text before and after it."""
 
     before: str
     digits: str
     after: str
 
     def with_number(self, number: int) -> str:
-        """x08 is followed by x09 and x10."""
+        """Return this name with another number. Leading zeros are kept, so x08 gives x09 for 9."""
         width = len(self.digits) if self.digits.startswith("0") else 0
         return f"{self.before}{number:0{width}}{self.after}"
 
@@ -29,7 +31,10 @@ def _numbered(name: str) -> Numbered | None:
 
 
 def distance(first: str, last: str) -> int | None:
-    """How many steps lead from one name to the other; `None` if they are not of one run."""
+    """Return the number in the name `last` minus the number in the name `first`: 3 for y1 and y4.
+
+    Return `None` unless both names end in a number and are otherwise equal.
+    """
     start, end = _numbered(first), _numbered(last)
     if start is None or end is None or start.with_number(int(end.digits)) != last:
         return None
@@ -37,6 +42,7 @@ def distance(first: str, last: str) -> int | None:
 
 
 def between(first: str, last: str) -> list[str]:
+    """Return the names strictly between two numbered names, such as y2 and y3 for y1 and y4."""
     start, steps = _numbered(first), distance(first, last)
     assert start is not None and steps is not None
     return [start.with_number(int(start.digits) + step) for step in range(1, steps)]

@@ -1,4 +1,4 @@
-"""Warn where a constraint may belong to another player than the one whose section it stands in."""
+"""Warn about constraints that may be written in the wrong player's section."""
 
 from __future__ import annotations
 
@@ -24,7 +24,10 @@ _ABOUT_A_SOLUTION = re.compile(r"(optimal )?(solution|answer|optimum)$", re.IGNO
 
 
 def doubts_about_sections(outline: Outline, margin: Callable[[Token], int]) -> list[Remark]:
-    """`margin` says how far the statement that starts with a token is indented."""
+    """Return warnings about constraints that may be written in the wrong player's section.
+
+    `margin` returns the indentation of the statement that starts with a given token.
+    """
     found = []
     for section in outline.sections:
         if not section.is_leaders and not section.has_heading and not section.is_closed:
@@ -35,7 +38,11 @@ def doubts_about_sections(outline: Outline, margin: Callable[[Token], int]) -> l
 
 
 def _about_the_end_of(follower: Section, margin: Callable[[Token], int]) -> list[Remark]:
-    """An inner problem without braces takes all later constraints."""
+    """Return a warning if a constraint of the follower may have been meant for the leader.
+
+    A follower's problem without a heading or braces has no marked end, so it includes all later
+    constraints.
+    """
     (objective,), rows = follower.of_kind("objective"), follower.of_kind("row")
     if not rows or objective.is_shared:
         return []
@@ -64,7 +71,11 @@ def _about_the_end_of(follower: Section, margin: Callable[[Token], int]) -> list
 
 
 def _about_the_name_of(row: Parsed, section: Section) -> list[Remark]:
-    """A line that ends with a colon names the constraint below it, and is no heading."""
+    """Return a warning if a constraint's name seems to be meant as a heading or a comment.
+
+    A line that ends with a colon, such as "Lower-level constraints:", is read as the name of the
+    constraint below it.
+    """
     if row.tokens[1].type != "_COLON":
         return []
     name, other = name_of(row.start), "follower" if section.is_leaders else "leader"

@@ -20,6 +20,8 @@ from .words import SENSES, word
 
 @dataclass(eq=False)
 class Section:
+    """The parsed statements of one player, or of several followers that share an index range."""
+
     start: Token
     is_leaders: bool
     has_heading: bool = False
@@ -27,12 +29,13 @@ class Section:
     loops: Node = None
     """The index range, if the section stands for several followers."""
     chosen: list[Token] = field(default_factory=list)
-    """The names before "in argmin"."""
+    """The follower's variable names before "in argmin", such as y in "y in argmin ..."."""
     statements: list[Parsed] = field(default_factory=list)
     is_closed: bool = False
-    """Whether a closing brace ends it."""
+    """True if a closing brace ends the section."""
     after_its_list: list[Parsed] = field(default_factory=list)
-    """The statements that follow the braces around its constraints."""
+    """The statements that come after the closing brace, if the section lists constraints in
+    braces."""
 
     @property
     def who(self) -> str:
@@ -44,9 +47,11 @@ class Section:
 
 @dataclass
 class Outline:
+    """A parsed text, divided into its definitions of data and the players' sections."""
+
     definitions: list[Parsed] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
-    """In the order of the text."""
+    """The players' sections, in the order of the text."""
 
     @property
     def leader(self) -> Section:
@@ -58,18 +63,18 @@ class Outline:
 
 
 class Divider:
-    """Takes the statements of one text in their order."""
+    """Assigns the statements of one text, in order, to the data or to a player's section."""
 
     def __init__(self, own_words: set[str], remarks: list[Remark]) -> None:
         self.own_words, self.remarks = own_words, remarks
         self.outline = Outline()
         self.current: Section | None = None
         self.outer: list[Section | None] = []
-        """For each open brace, the section around it."""
+        """For each brace that is not closed yet, the section in which it was opened."""
         self.argmin: Token | None = None
-        """The "argmin" whose objective comes next."""
+        """The "argmin" token that was just read, if the next objective belongs to it."""
         self.has_listed: Section | None = None
-        """The last section whose constraints stood in braces."""
+        """The most recent section that listed its constraints in braces."""
         self.ties_of_all: list[Parsed] = []
         self.seen: list[Parsed] = []
 
@@ -162,7 +167,11 @@ class Divider:
         return current
 
     def _as_pessimistic(self, inner: Section) -> Section:
-        """In "min_x max_y F s.t. y in argmin ...", the max picks the worst best response."""
+        """Merge the section of max_y in "min_x max_y F s.t. y in argmin ..." into the leader's.
+
+        This max chooses the best response that is worst for the leader. So the followers become
+        pessimistic if the two senses differ. Return the leader's section.
+        """
         leader, (objective, *others) = self.outline.leader, inner.statements
         if SENSES[objective.start.lower()] != SENSES[leader.of_kind("objective")[0].start.lower()]:
             self.ties_of_all.append(
@@ -182,7 +191,10 @@ class Divider:
         return leader
 
     def _refuse_a_misspelt_heading(self, section: Section) -> None:
-        """A line "Folower:" reads as the name of the constraint below it."""
+        """Raise an error if a constraint's name is a misspelling of "follower".
+
+        A line such as "Folower:" would otherwise be read as the name of the constraint below it.
+        """
         names = [each.start for each in section.of_kind("row") if each.tokens[1].type == "_COLON"]
         error = misspelt_keyword(names, ())
         if error and "'follower'" in str(error):
@@ -203,7 +215,8 @@ class Divider:
         return mistake(start, f"this is the {who}'s second objective. {advice}")
 
     def _misspelt(self, statements: list[Parsed]) -> InputError | None:
-        """Look for a misspelt heading or sense at the starts of these statements."""
+        """Return an error if one of the statements starts with a misspelt keyword, or else
+        `None`."""
         return misspelt_keyword([each.start for each in statements], self.own_words)
 
     def _check_the_players(self) -> None:

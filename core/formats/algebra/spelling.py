@@ -14,9 +14,9 @@ from .syntax import Token
 from .words import PLAYERS, RESERVED, TIES
 
 _MOST_COMPARED = 2_000
-"""Names that a misspelt one is compared with. More would take too long."""
+"""The maximum number of names that a misspelt name is compared with, to limit the time taken."""
 _LONG_WORD = 6
-"""A word of so many letters may have two wrong letters."""
+"""A word with at least this many letters may have two typing errors and still be recognised."""
 _LOOKALIKES = str.maketrans("lio", "110")
 _KEYWORDS = [*PLAYERS, *TIES, "minimize", "maximize", "minimise", "maximise", "min", "max"]
 _KEYWORDS += ["binary", "integer", "continuous", "subject", "argmin", "argmax", "upper", "lower"]
@@ -24,7 +24,8 @@ _KEYWORDS += ["level", "where", "sum", "for", "free", "step"]
 
 
 def edits(first: str, second: str) -> int:
-    """Count the letters to add, drop, replace or swap, to turn one word into the other."""
+    """Return the edit distance of two words: the number of letters to add, drop, replace or
+    swap."""
     table = [list(range(len(second) + 1))]
     for i, a in enumerate(first, 1):
         row = [i]
@@ -37,6 +38,8 @@ def edits(first: str, second: str) -> int:
 
 
 def nearest(typed: str, choices: Iterable[str]) -> str | None:
+    """Return the choice that is closest to `typed`, or `None` if none is within one or two
+    edits."""
     allowed = 2 if len(typed) >= _LONG_WORD else 1
     alike = [
         each
@@ -54,7 +57,11 @@ def _bare(name: str) -> str:
 
 
 def near_name(typed: str, names: Iterable[str]) -> str | None:
-    """y3 is more likely a variable that was forgotten than a slip for y2, and w no slip for x."""
+    """Return the name in `names` that `typed` is probably a misspelling of, or `None`.
+
+    y2 is not suggested for y3, which is more likely an undeclared variable. A very short name such
+    as w gets no suggestion with another first letter, such as x.
+    """
     known = [name for name in itertools.islice(names, _MOST_COMPARED) if name != typed]
     alike = [name for name in known if _bare(name) == _bare(typed)]
     others = [name for name in known if runs.distance(typed, name) is None]
@@ -76,7 +83,10 @@ def about_a_keyword(token: Token, typed: str, keyword: str) -> InputError:
 
 
 def misspelt_keyword(tokens: Sequence[Token], own_words: Container[str]) -> InputError | None:
-    """Return the error for the first word that is nearly a keyword, and is no name of the text."""
+    """Return an error for the first word that seems to be a misspelt keyword, or `None`.
+
+    The words in `own_words` are skipped, because the text uses them as names.
+    """
     for _, token in itertools.islice(outside_brackets(tokens), _MOST_COMPARED):
         if token.type not in ("NAME", "VARIABLE") or token.value in own_words:
             continue

@@ -1,7 +1,7 @@
-"""A problem's statement, written once: for the file, the screen and LaTeX.
+"""Write a problem's objectives, constraints and declarations for a file, the screen or LaTeX.
 
-Each of the three brings its `Notation`, and lays the lines out. The reader takes what the screen
-shows as it takes the file.
+Each of these three outputs supplies its own `Notation`, and arranges the lines itself. The text on
+the screen can be read back as a problem, just like the file.
 """
 
 from __future__ import annotations
@@ -28,21 +28,26 @@ from ...problem.variables import Variable
 from . import runs
 
 _MOST_NAMED = 4
-"""A longer run of variables is written as the first, …, the last."""
+"""A range of more than this many numbered variables is abbreviated, as in x1, ..., x9."""
 _LARGEST_DENOMINATOR = 1_000
-"""A number that needs a larger one is written as a decimal."""
+"""The largest denominator with which a number is written as a fraction and not as a decimal."""
 _SHORT_DECIMAL = 12
-"""Characters. A longer decimal is written as a fraction, if it is one."""
+"""A decimal with more than this many characters is written as a fraction, if a short one equals
+it."""
 
 
 class Notation(NamedTuple):
+    """The way in which one output (a file, the screen or LaTeX) writes names and symbols."""
+
     name: Callable[[str], str]
     signs: Mapping[str, str]
-    """For signs and keywords, where they differ from the file's. " " is what follows a number."""
+    """The spelling of each symbol or keyword that differs from its spelling in a .bilevel file. The
+    key " " gives the space between a coefficient and its variable.
+    """
     has_sets: bool
-    """Whether values are written as {0, 1} and {0, …, 3}, or as binary and 0..3."""
+    """True if a variable's values are written as {0, 1} or {0, …, 3}, and not as binary or 0..3."""
     scripts: Callable[[str, str], str] = lambda below, above: ""
-    """Typesets a subscript and a superscript, either of which may be empty."""
+    """A function that typesets a subscript and a superscript, either of which may be empty."""
     words: Callable[[str], str] = str
 
     def sign(self, plain: str) -> str:
@@ -50,28 +55,33 @@ class Notation(NamedTuple):
 
 
 class Line(NamedTuple):
+    """One line of a written problem: an objective, a constraint, a declaration or a definition."""
+
     head: str
-    """min, max, s.t. or nothing."""
+    """The word at the start of the line: "min", "max", "s.t." or an empty string."""
     pieces: list[str]
-    """A long line may be broken between any two."""
+    """The parts of the line's text. A long line may be broken between any two parts."""
     below: str = ""
     """The subscript of min or max."""
 
 
 class Section(NamedTuple):
+    """The written lines of one player or of the data, with their heading."""
+
     title: str
     name: str
-    """Of a follower that is one of several."""
+    """The follower's name or index range, if the heading shows one. Otherwise an empty string."""
     lines: list[Line]
 
 
 def sections(problem: Problem, notation: Notation) -> list[Section]:
+    """Return the written lines of the leader and of each follower, with every term written out."""
     leader, followers = take_apart(problem)
     drop_default_names(leader.rows, LEADERS_LETTER)
     drop_default_names((row for each in followers for row in each.rows), FOLLOWERS_LETTER)
     found = [Section("Leader", "", _lines(leader, notation))]
     for each in followers:
-        if not each.objective:  # it must name a variable of the follower
+        if not each.objective:  # the reader needs a follower's variable in the objective
             each.objective = {each.variables[0].name: 0.0}
         name = notation.name(each.name) if problem.followers else ""
         found.append(Section("Follower", name, _lines(each, notation)))
@@ -108,12 +118,15 @@ def _sum(terms: Terms, constant: float, notation: Notation) -> list[str]:
 
 
 def written_number(value: float) -> str:
-    """Return the number as a file has it."""
+    """Return the number as it is written in a .bilevel file."""
     return _number(value, Notation(str, {}, has_sets=False))
 
 
 def _number(value: float, notation: Notation) -> str:
-    """It reads back as the same float. With an exponent, 2e1 could be taken for 2 e1."""
+    """Return the number as text that reads back as the same float.
+
+    No exponent is used, because 2e1 could be read as 2 times a variable e1.
+    """
     if value < 0:
         return notation.sign("-") + _number(-value, notation)
     if math.isinf(value):
@@ -129,7 +142,11 @@ def _number(value: float, notation: Notation) -> str:
 
 
 def _declarations(player: Player, notation: Notation) -> list[list[str]]:
-    """Only neighbours share a line, since the order of the variables is the order of the layers."""
+    """Return the lines that declare the player's variables.
+
+    Variables with the same type and bounds share a line only if they are consecutive. This keeps
+    the order of the variables, which is the order of the network's layers.
+    """
     found = []
     for domain, group in itertools.groupby(player.variables, lambda v: _domain(v, notation)):
         *others, last = listed_names([variable.name for variable in group], notation)

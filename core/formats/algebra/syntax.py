@@ -1,4 +1,4 @@
-"""The grammar at work: text to tokens, and a statement's tokens to a tree."""
+"""Use the grammar to split text into tokens, and to parse a statement's tokens into a tree."""
 
 from __future__ import annotations
 
@@ -14,9 +14,10 @@ import lark
 from .mistakes import after, cut, mistake
 
 Token: TypeAlias = Any
-"""Lark's: a string with a `type`, which the grammar names, and a `line` and a `column`."""
+"""A token of the Lark parser: a string with a `type` from the grammar, a `line` and a `column`."""
 Node: TypeAlias = Any
-"""Lark's `Tree`: the name of a rule as its `data`, and tokens and trees as its `children`."""
+"""A parse tree of the Lark parser. `data` is the rule's name, and `children` are tokens and
+trees."""
 
 OPENING = ("ROUND", "SQUARE", "CURLY")
 CLOSING = ("ROUND_END", "SQUARE_END", "CURLY_END")
@@ -53,13 +54,16 @@ _EXPECTED = (
     ("_COMMA", "a comma"),
     ("DOTS", "two dots, as in 0..3"),
 )
-"""The first of these tokens that could have come gives the words for all that could."""
+"""Pairs of a token type and its description for "Expected ..." in a syntax error. The message uses
+the first type in this list that the parser could have accepted.
+"""
 
 
 class Packed(lark.Token):
-    """A token that holds other tokens, as a summation sign holds its index range.
+    """A token that contains other tokens. For example, a summation sign contains its index range.
 
-    The code that cuts a text into statements sees one token, and is not misled by the others.
+    The code that splits a text into statements sees only the outer token, so an inner comma or =
+    cannot mislead it.
     """
 
     inner: list[Token]
@@ -76,7 +80,9 @@ def inner_of(token: Token) -> list[Token]:
 
 
 def joined(first: Token, last: Token, value: str) -> Token:
-    """Return one token of the first one's type, which reaches to the end of the last one."""
+    """Return one token with the text `value` that spans `first` to `last`, with the type of
+    `first`.
+    """
     token = first.update(value=value)
     token.end_pos, token.end_line, token.end_column = last.end_pos, last.end_line, last.end_column
     return token
@@ -111,7 +117,10 @@ def tree_of(kind: str, tokens: Sequence[Token]) -> Node:
 
 
 def _unpacked(tokens: Sequence[Token]) -> Iterator[Token]:
-    """Spell the index ranges of sums out. The commas around the dots in 1, ..., n are left out."""
+    """Yield the tokens, with each summation sign followed by the tokens of its index range.
+
+    The commas around the dots in 1, ..., n are left out.
+    """
     for k, token in enumerate(tokens):
         if token.type == "_COMMA" and any(t.type == "DOTS" for t in tokens[max(k - 1, 0) : k + 2]):
             continue
@@ -134,7 +143,7 @@ def _about_a_character(token: Token) -> str:
 
 
 def _could_take(parser: Any, kind: str) -> bool:
-    """Return whether a token of this type could come next."""
+    """Return whether the parser would accept a token of type `kind` next."""
     if kind not in parser.choices():
         return False
     try:
@@ -172,12 +181,13 @@ def _unexpected(token: Token, previous: Token, could_take: Callable[[str], bool]
 
 
 def name_token(name: str, place: Token) -> Token:
-    """Return a token that spells this name, at the place of another token."""
+    """Return a NAME token for `name`, quoted if necessary, at the position of the token `place`."""
     return place.update(type="NAME", value=name if name.isidentifier() else json.dumps(name))
 
 
 def name_of(token: Token) -> str:
-    """The name that a token spells. Spaces in an index do not count, so x[1, 2] is x[1,2]."""
+    """Return a token's name without quotes. Spaces in an index are removed: x[1, 2] gives
+    x[1,2]."""
     if not token.startswith('"'):
         return re.sub(" ", "", token) if " " in token else token.value
     try:

@@ -1,4 +1,4 @@
-"""Read whether a follower is pessimistic, and warn where a text may mean something else."""
+"""Read whether a follower is pessimistic, and warn where the author may have meant otherwise."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .syntax import name_of
 from .words import word
 
 _LIKE_A_KEYWORD = 0.8
-"""The least similarity, from 0 to 1, at which a name is taken for a misspelt keyword."""
+"""The minimum similarity, from 0 to 1, at which a name counts as a misspelling of "pessimistic"."""
 _MEANS_PESSIMISTIC = re.compile(r"pes+[iy]?m|pess$|worst|adversarial$|weak$")
 
 

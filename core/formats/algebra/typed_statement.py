@@ -1,4 +1,4 @@
-"""The statement of a problem with the sums and the data that its author wrote."""
+"""Write a problem with the sums and named data of its original text, without expanding them."""
 
 from __future__ import annotations
 
@@ -21,11 +21,16 @@ from .ties import is_pessimistic
 from .words import SENSES, TYPES
 
 _MOST_ENTRIES = 40
-"""Of a list or a set that is shown. A longer one is only described."""
+"""The maximum number of entries of a list or a set that is shown. A longer one is only
+described."""
 
 
 def typed_sections(problem: Problem, notation: Notation) -> list[Section] | None:
-    """Return `None` if the problem has no such text, or if that is too long to show."""
+    """Return the problem's sections for display, with the sums and data of its original text.
+
+    Return `None` if the problem was not read from a text with sums, index ranges or data, or if
+    that text is too long to show.
+    """
     if problem.source is None or len(problem.source.text) > limits.MAX_TYPED_CHARACTERS:
         return None
     expansion = _understood(problem.source.text)
@@ -46,7 +51,10 @@ def _understood(text: str) -> Expansion:
 
 
 def _by_player(sections: list[UnderstoodSection]) -> dict[UnderstoodSection, list[Understood]]:
-    """After "min max", the statements with only the leader's variables are the leader's."""
+    """Return the statements to show under each player.
+
+    In a "min max" problem, the statements that have only leader variables move to the leader.
+    """
     leader, *followers = sections
     found = {section: list(section.statements) for section in sections}
     for follower in followers:

@@ -1,4 +1,4 @@
-"""The format's keywords, in lower case."""
+"""The keywords of the .bilevel format, in lower case."""
 
 from __future__ import annotations
 
@@ -19,19 +19,23 @@ IN_DECLARATIONS = {
     **dict.fromkeys(("step", "steps"), "_STEP"),
     "and": "_COMMA",
 }
-"""The token that a word is after the names of a declaration."""
+"""The token type of each keyword that can follow the variable names in a declaration."""
 FILLERS = {"all", "also", "and", "are", "be", "both", "but", "each", "else", "everything", "is"}
+"""English words that people write before a variable type, as in "all integer". They would be read
+as variable names.
+"""
 FILLERS |= {"others", "otherwise", "rest", "they", "values", "variable", "variables", "vars"}
 FILLERS |= {"general", "negative", "nonneg", "nonnegative", "positive", "pure", "unrestricted"}
 """Words that people write before a type, and that would be read as the name of a variable."""
 DATA_HEADINGS = {"data", "given", "let", "param", "parameters", "set", "sets", "where", "with"}
 """Words that may stand before a definition such as n = 3."""
 RESERVED = {*PLAYERS, *TIES, *SENSES, *IN_DECLARATIONS, "in", "subject", "such", "s.t"}
-"""A name like these is written in quotes."""
+"""The words that must be written in quotes when they are used as names."""
 
 
 def word(token: Token) -> str:
-    """What a token would be as a keyword."""
+    """Return a NAME token in lower case, for comparison with keywords. Return "" for other
+    tokens."""
     return str(token.lower()) if token.type == "NAME" else ""
 
 

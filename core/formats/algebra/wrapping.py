@@ -1,6 +1,6 @@
-"""Decide whether a line that starts with a sign continues a statement or starts a constraint.
+"""Decide whether a line that starts with + or - continues a statement or starts a constraint.
 
-Both are common on paper. Where the layout leaves a doubt, a warning names the line.
+Both uses are common on paper. If the layout is ambiguous, a warning names the line.
 """
 
 from __future__ import annotations
@@ -38,7 +38,10 @@ def count_continuing(statement: Tokens, lines: Sequence[Tokens], remarks: list[R
 
 
 def _starts_with_a_negative_term(line: Tokens) -> bool:
-    """A constraint usually starts as "-x", and a continued line as "- x" or "+ x"."""
+    """Return whether the line starts with a minus sign that has no space after it.
+
+    A new constraint usually starts with "-x", and a continued line with "- x" or "+ x".
+    """
     return line[0] == "-" and len(line) > 1 and gap(line[0], line[1]) == 0
 
 
@@ -75,9 +78,10 @@ def _warn_of_a_missing_relation(
 
 
 def _completes_a_range(statement: Tokens, lines: Sequence[Tokens], remarks: list[Remark]) -> bool:
-    """Return whether the lines are the rest of one constraint with two limits.
+    """Return whether the lines complete `statement` as a constraint with a lower and an upper
+    bound.
 
-    An example is "1 <= x" followed by an indented "+ z <= 4".
+    An example is "1 <= x" followed by an indented "+ z <= 4". Unclear cases get a warning.
     """
     sides, relations = _sides(statement)
     if len(relations) != 1 or not _has_names(sides[-1]):
@@ -105,10 +109,12 @@ def _completes_a_range(statement: Tokens, lines: Sequence[Tokens], remarks: list
 def _first_of_new_constraint(
     statement: Tokens, lines: Sequence[Tokens], remarks: list[Remark]
 ) -> int:
-    """Return the index of the line that is indented least, and of several the last.
+    """Return the index in `lines` at which a new constraint starts. All the lines start with + or
+    -.
 
-    But if the + of that line hangs in the margin, the constraint starts at an earlier line that
-    is aligned with the statement.
+    This is normally the last of the least indented lines. But if that line starts with + and is to
+    the left of an earlier line that starts with - and is aligned with `statement`, the constraint
+    starts at that earlier line. Unclear cases get a warning.
     """
     columns, margin = [line[0].column for line in lines], statement[0].column
     least = min(columns)
@@ -137,7 +143,10 @@ def _first_of_new_constraint(
 
 
 def warn_of_a_stray_number(statement: Tokens, line: Tokens, remarks: list[Remark]) -> None:
-    """A page number on a line of its own would become the first term of the constraint below."""
+    """Warn if a number alone on a line is read as the first term of the constraint below it.
+
+    Such a number may be a page number that was copied with the problem.
+    """
     is_a_number = len(statement) == 1 and statement[0].type == "NUMBER"
     if is_a_number and has_relation(line) and _starts_with_a_negative_term(line):
         sentence = (
@@ -148,7 +157,7 @@ def warn_of_a_stray_number(statement: Tokens, line: Tokens, remarks: list[Remark
 
 
 def warn_of_dashes(constraints: Sequence[Tokens], remarks: list[Remark]) -> None:
-    """Warn if a player's constraints look like a list whose bullets are dashes."""
+    """Warn if all of a player's constraints start with "- ", which may be the bullet of a list."""
     have_dashes = all(
         tokens[0] == "-" and not _starts_with_a_negative_term(tokens) for tokens in constraints
     )

@@ -16,17 +16,19 @@ from .syntax import name_of, tokens_of
 from .words import RESERVED
 
 _WIDTH = 100
-"""Characters in a line."""
+"""The default maximum number of characters in a written line."""
 _LEAST_PER_TERM = 4
-"""Characters, as in " + x"."""
+"""The minimum number of characters that one term takes, as in " + x"."""
 _ROOM_FOR_A_NUMBER = 30
-"""Characters, with its sign and its share of the indentation."""
+"""The number of characters reserved for one coefficient when the length of a text is estimated. It
+includes the sign and a share of the indentation.
+"""
 _INDENT = " " * len("  s.t. ")
 
 
 @lru_cache(maxsize=limits.MAX_VARIABLES)
 def spelt(name: str) -> str:
-    """A name as it must be typed: in quotes, unless it reads back as itself."""
+    """Return a name as it must be typed: in quotes, unless it is read correctly without them."""
     if name.lower() in RESERVED or not name.isprintable() or '"' in name:
         return quoted(name)
     if name.isascii() and name.isidentifier():
@@ -42,7 +44,7 @@ _PLAIN = Notation(name=spelt, signs={}, has_sets=False)
 
 
 def as_text(problem: Problem, width: int = _WIDTH) -> str:
-    """Without its title and its description."""
+    """Return the problem as .bilevel text, without its title and its description."""
     blocks = []
     for title, name, lines in sections(problem, _PLAIN):
         blocks.append(
@@ -55,7 +57,11 @@ def as_text(problem: Problem, width: int = _WIDTH) -> str:
 
 
 def _wrapped(line: Line, width: int) -> str:
-    """A broken line ends with its sign. One that began with it could be taken for a new row."""
+    """Return the line as text, broken into several lines if it is longer than `width`.
+
+    A line is broken after + or -, because a line that starts with a sign could be read as a new
+    constraint.
+    """
     done, text = [], f"  {line.head:4} {line.pieces[0]}"
     for piece in line.pieces[1:]:
         if len(text) + len(piece) < width - len(" +"):
@@ -70,7 +76,10 @@ def _wrapped(line: Line, width: int) -> str:
 
 
 def surely_fits(problem: Problem) -> bool:
-    """Whether the text keeps to its limit, told without writing it."""
+    """Return whether a quick estimate shows that the problem's text is within the length limit.
+
+    The text is not written. It may fit even if the result is `False`.
+    """
     variables, rows = problem.x + problem.y, problem.row_names + problem.leader_row_names
     longest = max(len(name) for name in (*(variable.name for variable in variables), *rows))
     pieces = nonzeros(problem) + 2 * len(problem.products) + 3 * len(variables) + 2 * len(rows)
@@ -78,7 +87,11 @@ def surely_fits(problem: Problem) -> bool:
 
 
 def write_algebra(problem: Problem) -> bytes:
-    """A problem that was read with sums or named data is written as its author wrote it."""
+    """Return the problem as the contents of a .bilevel file.
+
+    A problem that was read from a text with sums or named data keeps that text, unless the text has
+    Markdown code blocks.
+    """
     if problem.source is not None and not code_blocks(problem.source.text):
         body, heading = without_heading(problem.source.text)
         is_titled = (heading.get("title"), heading.get("description", "")) == (

@@ -1,4 +1,4 @@
-"""Expand data, indices and vectors, so that the rest of the reader sees only plain terms.
+"""Expand data, indices and vectors, so that later steps see only numbers and single variables.
 
-`expansion.py` shows the steps.
+`expansion.py` calls the steps in order.
 """

@@ -17,13 +17,15 @@ from .values import Key, Sum, Table, Value, as_number, described, is_number
 
 _LARGEST = int(limits.MAX_COEFFICIENT)
 _MOST_BITS = 2_400
-"""Of a fraction's two parts. Any two floats fit. A longer one is rounded, so that time stays in
-step with the text's length."""
+"""The maximum number of bits in the denominator of an exact value. The product of any two floats
+fits. A longer value is rounded to a float, so that reading time stays proportional to the length of
+the text.
+"""
 _LARGEST_EXPONENT = 400
 
 
 class SizeMismatch(InputError):
-    """Two vectors or matrices do not fit together."""
+    """The error for two vectors or matrices whose sizes do not match."""
 
 
 def add(total: Sum, other: Sum, factor: Rational) -> None:
@@ -63,7 +65,10 @@ def as_sum(value: Value, place: Token) -> Sum:
 
 
 def total_of(parts: Iterable[tuple[int, Value]], place: Token) -> Value:
-    """Add values, each with its sign. A number is added to each entry of a vector."""
+    """Return the sum of the values, each multiplied by its sign (1 or -1).
+
+    A number that is added to a vector is added to each entry.
+    """
     total: Sum = {}
     tables: list[tuple[int, Table]] = []
     for sign, value in parts:
@@ -81,7 +86,11 @@ def total_of(parts: Iterable[tuple[int, Value]], place: Token) -> Value:
 
 
 def entry_by_entry(values: Sequence[Value], place: Token) -> Iterator[tuple[Key, list[Sum]]]:
-    """Yield the entries of the sides of a constraint. A number stands beside each entry."""
+    """Yield the index of each entry of a vector constraint, and that entry of each expression.
+
+    `values` are the expressions that the constraint compares. A number is repeated for each entry.
+    If no value is a vector, there is one entry with an empty index.
+    """
     if not any(isinstance(value, Table) for value in values):
         yield (), [as_sum(value, place) for value in values]
         return
@@ -91,7 +100,11 @@ def entry_by_entry(values: Sequence[Value], place: Token) -> Iterator[tuple[Key,
 
 
 def _columns(values: Sequence[Value], place: Token) -> dict[object, list[Value]]:
-    """Return each table's entry for each key. Tables of one entry have the key `None`."""
+    """Return, for each index of the vectors in `values`, the list of all values at that index.
+
+    A number is repeated for each index. If vectors of length 1 are combined with an expression in
+    variables, they count as scalars, and the only key is `None`.
+    """
     tables: list[Value] = [value for value in values if isinstance(value, Table)]
     first = max(tables, key=lambda table: len(table.entries))
     scalars = [value for value in values if isinstance(value, dict)]
@@ -124,7 +137,8 @@ def scaled(value: Value, scale: Rational, place: Token) -> Value:
 
 
 def transposed(value: Value, place: Token) -> Value:
-    """A vector is neither a row nor a column here, so only a matrix changes."""
+    """Return the transpose of a matrix. Any other value, including a vector, is returned
+    unchanged."""
     if not isinstance(value, Table) or value.depth == 1:
         return value
     columns = _columns(list(value.entries.values()), place)
@@ -135,7 +149,8 @@ def transposed(value: Value, place: Token) -> Value:
 
 
 class Multiplier:
-    """Multiplies values, and remembers where each product of two variables stands."""
+    """Multiplies values, and records where in the text each product of two variables first
+    appears."""
 
     def __init__(self) -> None:
         self.places: dict[Term, Token] = {}
@@ -189,7 +204,11 @@ class Multiplier:
         return total
 
     def _pair(self, first: Term, second: Term, place: Token) -> Term:
-        """The factors are in alphabetical order, because their owners are not known yet."""
+        """Return the term for the product of two variables, and record where it appears.
+
+        The factors are in alphabetical order, because it is not yet known which player chooses
+        each.
+        """
         if isinstance(first, tuple) or isinstance(second, tuple):
             names = " times ".join(map(cut, factors(first) + factors(second)))
             raise mistake(

@@ -1,4 +1,4 @@
-"""Infer the range of a bare index, as in "sum_i" or "for all i", from the rest of the text."""
+"""Infer the range of an index that is written without one, as in "sum_i" or "for all i"."""
 
 from __future__ import annotations
 
@@ -19,7 +19,11 @@ from .values import IndexSet, Table, shown_keys
 
 
 def infer_ranges(sections: Sequence[UnderstoodSection], evaluator: Evaluator) -> list[Remark]:
-    """Give each bare loop its set. All that the letter indexes must have the same range."""
+    """Give a range to each index that is written without one, as in "sum_i", and return notes.
+
+    The range comes from the other uses of the same index letter, which must all have the same
+    range.
+    """
     statements = [statement for section in sections for statement in section.statements]
     nodes = [*(s.loops for s in sections), *([each.loops, each.parts] for each in statements)]
     loops = [loop for loop in loops_in(nodes) if len(loop.pattern) == 1]
@@ -63,7 +67,7 @@ def _lone_letters(reference: Reference) -> Iterator[tuple[int, str]]:
 def _declared_ranges(
     statements: Sequence[Understood], evaluator: Evaluator
 ) -> Iterator[tuple[tuple[str, int], IndexSet]]:
-    """Yield the range of each index of each family, where a declaration gives it."""
+    """Yield ((variable name, index position), range) for each index whose range is declared."""
     for statement in statements:
         loops = [
             each for each in statement.loops if isinstance(each, Loop) and len(each.pattern) == 1

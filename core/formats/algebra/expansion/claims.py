@@ -1,4 +1,7 @@
-"""Make the variables that declarations, subscripts and bounds name, and record those claims."""
+"""Create the variables that declarations, bounds and subscripts of min or max name.
+
+Each such mention of a variable is recorded as a `Claim`.
+"""
 
 from __future__ import annotations
 
@@ -21,19 +24,29 @@ from .vectors import Vectors
 
 
 class DeclaredTwice(InputError):
-    """The second name may be a slip, from which a name that is not declared follows."""
+    """The error for a variable that is declared twice.
+
+    It is reported before any undeclared name, because the second declaration may be a typing error
+    for that name.
+    """
 
 
 class _Named(NamedTuple):
     name: str | None
-    """`None` for a whole vector, whose variables are not all known yet."""
+    """The variable's name, or `None` for an entire vector, whose variables are not all known
+    yet."""
     reference: Reference
     key: Key
     claim: Claim
 
 
 class Claims:
-    """Makes the variables at once. A claim on a whole vector is spread over it in `of`."""
+    """Creates the variables that statements declare or bound, and records each mention as a
+    `Claim`.
+
+    The constructor creates the variables. The method `of` later applies a statement about an entire
+    vector to each of the vector's variables.
+    """
 
     def __init__(self, copies: Sequence[Copy], evaluator: Evaluator, vectors: Vectors) -> None:
         self.evaluator, self.variables, self.vectors = evaluator, evaluator.variables, vectors
@@ -95,9 +108,10 @@ class Claims:
         return name
 
     def of(self, copy: Copy, statement: Understood, used: set[str]) -> list[tuple[str, Claim]]:
-        """Return the variables that a statement names. `used` are those in the copy's formulas.
+        """Return each variable that a statement declares, bounds or lists, with its `Claim`.
 
-        For one of several followers, a bare y stands for the entries that this follower uses.
+        `used` contains the variables in this player's formulas. If an index range gives several
+        followers, a y without indices means only the entries of y that this follower uses.
         """
         found = []
         for name, reference, key, claim in self._named.get((copy.plain, statement), ()):
@@ -108,7 +122,11 @@ class Claims:
         return found
 
     def in_order(self, claims: dict[str, list[Claim]]) -> dict[str, list[Claim]]:
-        """Declared variables keep the order of their declarations, wherever their bounds stand."""
+        """Return `claims` reordered so that declared variables are in the order of their
+        declarations.
+
+        Raise an error if some variable belongs to no player.
+        """
         for name, place in self.variables.places.items():
             if name not in claims:
                 raise mistake(
@@ -121,7 +139,8 @@ class Claims:
         return {name: claims[name] for name in names}
 
     def refuse_stray_bounds(self, plain: Plain) -> None:
-        """A name that has only a bound, and that no formula uses, is more likely a slip."""
+        """Raise an error for a name that appears only in a bound, if it is probably a typing
+        error."""
         only_bounded = [
             name
             for name, claims in plain.claims.items()
@@ -141,7 +160,11 @@ class Claims:
 
 
 def _refuse_two_declarations(name: str, first: Claim, second: Claim) -> None:
-    """A type and a range may stand apart, and an index range may add to a vector's declaration."""
+    """Raise an error if two declarations of one variable conflict.
+
+    One player may declare the type and the bounds in separate statements. A declaration of a vector
+    or with an index range may also overlap with another declaration.
+    """
     if first.place is second.place and first.section is not second.section:
         sentence = (
             f"{cut(name)} is declared for several followers. Add the follower's index to its "

@@ -1,4 +1,4 @@
-"""A section with an index range stands for one follower for each index."""
+"""Expand a section such as "follower for s in S" into one follower for each index."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ from .values import Indices, Key, flat, indexed_name, shown
 
 
 class Copy(NamedTuple):
-    """A section, with one value for each letter of its index range."""
+    """One player: a section of the text, with one value for each index of its index range, if
+    any."""
 
     understood: UnderstoodSection
     indices: Indices
@@ -43,7 +44,10 @@ def statements_of(copies: Sequence[Copy], *kinds: str) -> Iterator[tuple[Copy, U
 
 
 def label_and_key(label: Token | None, loops: Loops, indices: Indices) -> tuple[str | None, Key]:
-    """Return a name without the index letters that it ends in, and the values of all letters."""
+    """Return a constraint's or follower's name without index letters, and the current index values.
+
+    For the label cap_i with i = 2, the result is ("cap", (2,)).
+    """
     letters = [letter for loop in loops if isinstance(loop, Loop) for letter in loop.letters]
     name = None if label is None else name_of(label)
     parts = key_of(name) if name and letters else None

@@ -11,14 +11,16 @@ from .values import Indices, Key, Table, Value, indexed_name, shown_keys, where
 
 
 class MissingEntry(InputError):
-    """An index is out of range."""
+    """The error for an index that is out of range."""
 
 
 class Data:
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols
         self._reached: dict[tuple[str, int], tuple[int, int]] = {}
-        """For each list and each position of an index: the largest index used, and the length."""
+        """The largest index used and the length, for each pair of a list's name and an index
+        position.
+        """
         self._used_whole: set[str] = set()
 
     def value(self, reference: Reference, key: Key, indices: Indices) -> Value:
@@ -52,9 +54,10 @@ class Data:
         return f"{start} has the indices {shown_keys(list(value.entries))}."
 
     def about_unused_entries(self, filtered: set[str]) -> list[Remark]:
-        """A list that is longer than its index range may mean that the range is too short.
+        """Return a warning for each data list whose last entries are never used.
 
-        `filtered` names the lists of which a condition selects only some entries.
+        The index range may then be too short. The lists in `filtered` are skipped, because a
+        condition selects only some of their entries.
         """
         found = []
         for (name, position), (last, length) in self._reached.items():

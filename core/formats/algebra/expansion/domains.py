@@ -1,4 +1,4 @@
-"""From what a declaration says to a type and bounds."""
+"""Convert a parsed declaration to a variable type and bounds."""
 
 from __future__ import annotations
 
@@ -25,16 +25,18 @@ _IN_A_ROW = (
 
 @dataclass
 class Domain:
-    """What one declaration says. `None` is for what it does not say."""
+    """The type, bounds and step that one declaration gives. A field is `None` if it is not
+    given."""
 
     type: str | None = None
     lower: float | None = None
     upper: float | None = None
     step: float | None = None
     has_data: bool = False
-    """Whether a bound comes from named data."""
+    """True if a bound comes from named data or from an index."""
 
     def say(self, place: Token, **facts: Any) -> None:
+        """Set the given fields, and raise an error if one of them already has a different value."""
         for key, value in facts.items():
             if getattr(self, key) not in (None, value):
                 what = key if key in ("type", "step") else f"{key} bound"
@@ -47,7 +49,8 @@ class Domain:
 
 
 def dimension(node: Node, indices: Indices, evaluator: Evaluator) -> IndexSet:
-    """Return the indices of a vector whose length is n, S or |S|."""
+    """Return the indices of a vector whose length is written as a number n, a set S or a size
+    |S|."""
     factor = lone_factor(node)
     if isinstance(factor, Tree) and factor.data == "size":
         value = evaluator.value(factor.children[1], indices)
@@ -148,7 +151,8 @@ def _refuse_open_ends(interval: Node, bounds: list[float]) -> None:
 
 
 def _refuse_gaps(part: Node, bounds: list[float]) -> None:
-    """The values of a range or a list must be all the whole numbers between two ends."""
+    """Raise an error unless the declared range or list of values consists of consecutive
+    integers."""
     inner = [child for child in part.children if isinstance(child, Tree) or child.type == "DOTS"]
     values = iter(bounds)
     items = [next(values) if isinstance(child, Tree) else None for child in inner]

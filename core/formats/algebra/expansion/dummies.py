@@ -1,4 +1,7 @@
-"""In "y in argmin_{z} {f(z) : ...}", the inner problem calls the follower's variable z."""
+"""Handle dummy variables, which are other names for the follower's variables in an inner problem.
+
+In "y in argmin_{z} {f(z) : ...}", z is a dummy variable for y.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +21,11 @@ _ACCENTED = {"y": "ȳŷỹ", "z": "ẑ", "x": "", "u": "ūûũ", "v": "ṽ", "w"
 
 
 def dummies_of(section: Section, symbols: Symbols) -> dict[str, str]:
-    """Return the variable that each dummy stands for. Both are letters without their indices."""
+    """Return a map from each possible dummy name in an inner problem to the follower's variable.
+
+    In "y in argmin_{z} ...", z is a dummy name for y. So are y' and ybar. The dummy names have no
+    indices.
+    """
     outer = _letters([token for token in section.chosen if token.type == "NAME"], symbols)
     dummies = {}
     for letter in outer:
@@ -60,7 +67,10 @@ def _has_indices(token: Token) -> bool:
 
 
 def check_the_use_of_dummies(names: Names, understood: UnderstoodSection) -> None:
-    """An inner problem that has both y and its dummy would depend on its own solution."""
+    """Raise an error if the inner problem of "y in argmin ..." uses both y and a dummy name for y.
+
+    Such a problem would depend on its own solution. Also raise an error if it uses neither.
+    """
     for letter, token in names.used_in_place_of_dummies.items():
         if letter in names.used_dummies:
             sentence = (

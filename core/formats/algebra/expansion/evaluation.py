@@ -1,4 +1,4 @@
-"""Work out the value of an expression, for given values of its index letters."""
+"""Evaluate an expression for given values of its index letters."""
 
 from __future__ import annotations
 
@@ -42,13 +42,17 @@ _COMPARISONS = {
 
 
 class Evaluator:
+    """Evaluates parse trees whose names are resolved, for given values of the index letters."""
+
     def __init__(
         self, numbers: Numbers, data: Data, variables: Variables, unknown: UnknownNames
     ) -> None:
         self.numbers, self.data, self.variables, self.unknown = numbers, data, variables, unknown
         self.multiplier = arithmetic.Multiplier()
         self.is_in_data = False
-        """Whether [5] is a list. In a formula it is the number 5."""
+        """True while a definition of data is evaluated. There [5] is a list, but in a formula it is
+        5.
+        """
         self._rules: dict[str, Callable[[Node, Indices], Value]] = {
             "sum": self._sum,
             "exponent": self._exponent,
@@ -205,7 +209,7 @@ class Evaluator:
         return sets.as_a_set(self.value(node, indices), node)
 
     def elements(self, loop: Loop, indices: Indices) -> Sequence[Element]:
-        """Return the elements that a loop runs through."""
+        """Return the elements of the set that a loop such as "i in S" iterates over."""
         index_set = self.index_set(loop.source, indices)
         if len(loop.pattern) == 1:
             return index_set.elements

@@ -1,4 +1,4 @@
-"""The step from statements with data, indices and vectors to plain terms."""
+"""Expand statements with data, indices and vectors into terms with single variables."""
 
 from __future__ import annotations
 
@@ -32,7 +32,11 @@ from .vectors import Vectors
 
 
 class Expansion:
-    """Reads the data and understands the names at once, and expands in `plain`."""
+    """Expands the sums, index ranges and vectors of one parsed text.
+
+    The constructor evaluates the data and resolves the names. The method `plain` does the
+    expansion.
+    """
 
     def __init__(self, outline: Outline, is_latex: bool, limit: int, remarks: list[Remark]) -> None:
         parsed = [*outline.definitions, *(each for s in outline.sections for each in s.statements)]
@@ -46,7 +50,7 @@ class Expansion:
         )
         self.size = Size(self.evaluator, limit)
         self.definitions: list[tuple[Token, Node]] = []
-        """The name and the understood value of each definition."""
+        """The name of each data definition, and the parse tree of its value with names resolved."""
         for definition in outline.definitions:
             self._define(definition)
         introductions = Introductions(outline, self.understanding)
@@ -69,6 +73,7 @@ class Expansion:
         self.remarks += infer_ranges(self.sections, self.evaluator)
 
     def plain(self) -> Plain:
+        """Expand all statements and return the result. Raise an error if a name is undefined."""
         refuse_slips(self.statements, self.symbols)
         unknown = self._unknown_names()
         try:
@@ -87,7 +92,7 @@ class Expansion:
         return plain
 
     def _with_variables(self) -> Players:
-        """Check the size of the expansion, and only then make the declared variables."""
+        """Check that the expanded text is within the size limit, and then create its variables."""
         self.infer_ranges()
         vectors = Vectors(self.statements, self.symbols)
         self.size.count(self.sections, vectors.known_lengths())
@@ -95,7 +100,7 @@ class Expansion:
         return Players(copies, Claims(copies, self.evaluator, vectors), self.remarks)
 
     def _unknown_names(self) -> list[Reference]:
-        """Return the names that have no meaning, and note which of the others are used."""
+        """Return the uses of undefined names, and record which defined names the text uses."""
         nodes = [[node for _, node in self.definitions], [each.loops for each in self.sections]]
         for statement in self.statements:
             introduces = statement.kind != "row" or statement.is_a_bound
@@ -118,7 +123,8 @@ class Expansion:
         return [each for each in found if each.kind == "unknown"]
 
     def _filtered_data(self) -> set[str]:
-        """Return the data of the statements that have a condition on their indices."""
+        """Return the names of the data used in statements that have a condition on their
+        indices."""
         found: set[str] = set()
         for statement in self.statements if self.definitions else ():
             nodes = [statement.loops, statement.parts]
@@ -127,7 +133,11 @@ class Expansion:
         return found
 
     def source(self, text: str) -> Source | None:
-        """Return `None` unless the text has data, sums or index ranges, which matrices lose."""
+        """Return the text and its named numbers, to be stored with the problem.
+
+        Return `None` if the text has no data, sums or index ranges, because the problem's matrices
+        then lose nothing.
+        """
         tokens = (token for each in self.statements for token in each.parsed.tokens)
         has_loops = any(s.loops for s in self.sections) or any(s.loops for s in self.statements)
         if not (self.definitions or has_loops or any(t.type in ("SUM", "SUM_OF") for t in tokens)):

@@ -1,4 +1,4 @@
-"""Add to an error about sizes or indices the lines that give those sizes."""
+"""Add the relevant sizes and their line numbers to an error about vector sizes or indices."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from .variables import Variables
 
 @contextmanager
 def explaining(copy: Copy, statement: Understood, variables: Variables) -> Iterator[None]:
+    """Add the sizes or index ranges in `statement` to a size or index error raised in the block."""
     try:
         yield
     except SizeMismatch as error:

@@ -1,4 +1,4 @@
-"""Find the variables of a text, and then understand its formulas.
+"""Find the variable names of a text, and then resolve the names in its formulas.
 
 A variable is introduced by a declaration, by a subscript of min or max, or by a bound.
 """
@@ -28,6 +28,9 @@ from .values import IndexSet
 
 
 class Introductions:
+    """Finds the statements that introduce variables, and then resolves the names in all
+    formulas."""
+
     def __init__(self, outline: Outline, understanding: Understanding) -> None:
         self.understanding, self.names = understanding, understanding.names
         self.symbols = understanding.symbols
@@ -76,7 +79,9 @@ class Introductions:
             yield from section.of_kind(*kinds)
 
     def _listed(self, statement: Understood) -> list[Token]:
-        """Return the names of a list, with those that its dots stand for."""
+        """Return the names in a statement's list of variables, with ranges like y1, ..., y4 filled
+        in.
+        """
         (names,) = [
             c for c in statement.parsed.tree.children if isinstance(c, Tree) and c.data == "names"
         ]
@@ -90,7 +95,9 @@ class Introductions:
         return found
 
     def _new(self, token: Token, statement: Understood) -> Reference:
-        """Make the name known as a variable, or as a family of variables."""
+        """Register the name as a variable, or as an indexed family such as x[i], and return its
+        reference.
+        """
         reference = self._whole_family(token, statement) or self.names.declared(
             token, statement.letters
         )
@@ -102,7 +109,11 @@ class Introductions:
         return reference
 
     def _whole_family(self, token: Token, statement: Understood) -> Reference | None:
-        """Papers write "x_i >= 0" for all i, if i is an index elsewhere."""
+        """Return a reference to all of x for a name like x_i whose index has no range here, or
+        `None`.
+
+        Papers write "x_i >= 0" to mean all i, if i is used as an index elsewhere.
+        """
         stem, scripts = (split(plain_name(token)) if self.letters else None) or ("", [])
         below = [script.content for script in scripts if not script.is_superscript]
         words = [word for content in below for word in content.split(",")]
@@ -122,7 +133,10 @@ class Introductions:
         statement.variables = [self._new(token, statement) for token in tokens]
 
     def _property(self, part: Node, statement: Understood) -> Node:
-        """Take the dimensions out of the property. Its bounds are understood later."""
+        """Return one part of a declaration without its dimensions, such as the n of {0,1}^n.
+
+        The dimensions are added to `statement`. The names in the bounds are resolved later.
+        """
         token, last = part.children[0], part.children[-1]
         if part.data == "named_set":
             is_data = isinstance(self.symbols.data.get(plain_name(token)), IndexSet)
@@ -149,7 +163,11 @@ class Introductions:
         return part
 
     def _drop_the_length_of_a_tuple(self, statement: Understood, tokens: list[Token]) -> None:
-        """The text "(x, y) in Z^2" has two variables, and "x, y in Z^2" has two vectors."""
+        """Remove the exponent from a declaration like "(x, y) in Z^2", where it only counts the
+        names.
+
+        That text declares two single variables, but "x, y in Z^2" declares two vectors.
+        """
         are_numbered = all(re.search(r"\d[]}]?$", token) for token in tokens)
         if not statement.parsed.is_a_tuple and not are_numbered:
             return
@@ -162,12 +180,17 @@ class Introductions:
             raise mistake(statement.start, sentence)
 
     def _known(self, token: Token, statement: Understood) -> list[Node] | None:
-        """Return the meaning of a name, if all its parts are known already."""
+        """Return the factors that a name stands for, or `None` if any part of it is not known
+        yet."""
         factors = self.names.factors(token.update(type="NAME"), statement.letters)
         return None if references_in(factors, "unknown") else factors
 
     def _known_or_new(self, token: Token, statement: Understood) -> Reference | None:
-        """Return `None` if the name is something else than one variable."""
+        """Return the variable that the token names, and register it if it is new.
+
+        Return `None` if the name means something other than one variable, such as data or a
+        product.
+        """
         factors = None if self._whole_family(token, statement) else self._known(token, statement)
         if factors is None:
             return self._new(token, statement)
@@ -190,7 +213,7 @@ class Introductions:
             statement.variables = found
         elif not self._introduce_bounded(statement):
             if statement.start.value in self.symbols.data:
-                self._new(statement.start, statement)  # it says that the name is data
+                self._new(statement.start, statement)  # raises an error: the name is data
             sentence = (
                 "only variables, their bounds and their types can be in the subscript of min or "
                 'max. Write other constraints after "s.t.".'
@@ -198,7 +221,7 @@ class Introductions:
             raise mistake(statement.start, sentence)
 
     def _bounded_names(self, statement: Understood) -> list[Token]:
-        """Return the names that stand alone between or beside bounds, as x does in 0 <= x <= 4."""
+        """Return the names that a constraint may be bounding, such as x in 0 <= x <= 4."""
         children = statement.parsed.tree.children
         if statement.parsed.kind == "rows":
             return children[0].children[:1]
@@ -215,7 +238,9 @@ class Introductions:
         return not references_in(understood, "variable", "unknown")
 
     def _introduce_bounded(self, statement: Understood) -> bool:
-        """Return whether the constraint only bounds variables."""
+        """Register the variables of a constraint that is only a bound, and return whether it is
+        one.
+        """
         if statement.parsed.kind == "rows":
             return self._introduce_a_list(statement)
         names = self._bounded_names(statement)
@@ -232,7 +257,10 @@ class Introductions:
         return True
 
     def _introduce_a_list(self, statement: Understood) -> bool:
-        """Read "x, y >= 0", and return whether it bounds the variables. "x, y = 1" does not."""
+        """Register the variables of a list like "x, y >= 0", and return whether it is a bound.
+
+        An equation such as "x, y = 1" is not a bound.
+        """
         _, relation, limit = statement.parsed.tree.children
         statement.sides = [None, limit]
         statement.is_a_bound = relation_of(relation) != "=" and self._is_a_constant(
@@ -261,7 +289,8 @@ class Introductions:
         statement.dimensions = [understand(each, letters) for each in statement.dimensions]
 
     def _refuse_an_equation(self, objective: Understood) -> None:
-        """In "min x = y", x cannot be the objective's name if it is a variable."""
+        """Raise an error for "min x = y" if x is a variable, and so cannot be the objective's
+        name."""
         tokens = objective.parsed.tokens
         if tokens[2:3] == ["="] and plain_name(tokens[1]) in self.symbols.variables:
             sentence = (
@@ -271,14 +300,14 @@ class Introductions:
 
 
 def _chosen(tokens: list[Token]) -> list[Parsed]:
-    """Return the names before "in argmin" as if they stood below min."""
+    """Parse the names before "in argmin" as if they were the subscript of min."""
     if not tokens:
         return []
     return [Parsed("owners", tokens, tree_of("owners", as_variables(tokens)))]
 
 
 def _index_letters(tokens: list[Token]) -> set[str]:
-    """Return the letters that the sums among these tokens run through."""
+    """Return the index letters of the sums among these tokens."""
     found = set()
     for token in tokens:
         inner = inner_of(token) if token.type in ("SUM", "SUM_OF") else []

@@ -20,7 +20,7 @@ _RISING = ("<=", "≤", "<")
 
 
 class LoopReader:
-    """Reads one index range."""
+    """Converts one parsed index range, such as "i, j in S if i < j", to loops and conditions."""
 
     def __init__(
         self,
@@ -31,11 +31,11 @@ class LoopReader:
     ) -> None:
         self.symbols, self.understand, self.remarks = symbols, understand, remarks
         self.letters = set(outer)
-        """The letters that have a value after the loops so far."""
+        """The index letters that are defined by outer ranges and by the loops read so far."""
         self.own: set[str] = set()
         self.loops: Loops = []
         self.bare: list[Token] = []
-        """Letters that have no set yet, as i in "i, j in S"."""
+        """The index letters that are still waiting for their set, such as i in "i, j in S"."""
 
     def read(self, tree: Node) -> Loops:
         clauses = [
@@ -64,7 +64,10 @@ class LoopReader:
         return self.loops
 
     def _is_new(self, name: Token | None) -> bool:
-        """The first letter of a range is always its own, even if an outer range has it too."""
+        """Return whether the name is a new index letter of this index range.
+
+        The first letter of a range is always new, even if an outer range has the same letter.
+        """
         if name is None or not name.replace("'", "").isidentifier() or name in self.own:
             return False
         is_known = name in self.letters or name in self.symbols.data
@@ -84,7 +87,8 @@ class LoopReader:
         return name is None or name in self.symbols.labels or not self._is_new(name)
 
     def _add_loops(self, name: Token | None, source: Node) -> None:
-        """Let the letter and the bare letters before it run through the set."""
+        """Add a loop over the set `source` for `name`, and for each earlier letter that has no
+        set."""
         source = None if source is None else self.understand(source, self.letters)
         for letter in dict.fromkeys([*self.bare, *([] if name is None else [name])]):
             self._add(Loop([letter.value], source, letter))
@@ -143,7 +147,10 @@ class LoopReader:
                 self.remarks.append(doubt(name, sentence))
 
     def _add_comparison(self, clause: Node) -> None:
-        """Read "1 <= i <= n", "j != i" with a new letter j, or a condition."""
+        """Add a comparison in an index range as loops, as a condition, or as both.
+
+        "1 <= i <= n" gives a loop for i. "j != i" with a new letter j gives a loop and a condition.
+        """
         parts = clause.children if clause.data == "clause" else []
         names = [lone_name(value) for value in parts[::2]]
         is_rising = len(parts) > 3 and all(sign in _RISING for sign in parts[1::2])
@@ -170,7 +177,9 @@ def _as_a_set(values: list[Node]) -> Node:
 
 
 def needed(loops: Loops, used: set[str]) -> Loops:
-    """Return the loops whose letters a statement uses, directly or through other loops."""
+    """Return the loops and conditions that the index letters in `used` need, directly or
+    indirectly.
+    """
     letters = [{*getattr(each, "letters", ()), *letters_in(each)} for each in loops]
     own = {letter for each in loops if isinstance(each, Loop) for letter in each.letters}
     used = used & own

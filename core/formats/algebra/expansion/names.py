@@ -1,7 +1,7 @@
-"""Work out what a written name means, such as p_i, x_{ij}, c^T or Ax.
+"""Resolve a written name, such as p_i, x_{ij}, c^T or Ax, to variables, data and indices.
 
-A name that is declared as it stands means just that. Otherwise it may be a known name with
-indices, or, as on paper, several known names side by side.
+A name that is declared with exactly this spelling refers to that declaration. Any other name may be
+a known name with indices, or a product of known names written without spaces, as on paper.
 """
 
 from __future__ import annotations
@@ -20,25 +20,34 @@ from .references import Reference, letters_in, lone_name, references_in
 from .symbols import Symbols, plain_name
 
 Letters = Set[str]
-"""The index letters that have a value where a name stands."""
+"""The index letters, such as i and j, that are defined at some place in the text."""
 _MOST_SCRIPTS = 6
-"""Brackets and superscripts in one name. Each one more has several readings to try."""
+"""The maximum number of brackets and superscripts in a name that is split into parts. Each further
+one multiplies the number of interpretations to try.
+"""
 _STEM = re.compile(r"(.*?)(\d*)('*)")
 
 
 class Names:
+    """Resolves written names, such as p_i, c^T or Ax, to references to variables, data and
+    indices."""
+
     def __init__(
         self, symbols: Symbols, understand: Callable[[Node, Letters], Node], is_latex: bool
     ) -> None:
-        """`understand` replaces the names in the tree of an index, such as i + 1."""
+        """Store the known names. `understand` resolves the names in an index expression like i +
+        1."""
         self.symbols, self.understand, self.is_latex = symbols, understand, is_latex
         self.dummies: dict[str, str] = {}
-        """In "y in argmin_{z} ...", the dummy z stands for y."""
+        """A map from each dummy name to the follower's variable: z to y in "y in argmin_{z}
+        ..."."""
         self.used_dummies: set[str] = set()
         self.used_in_place_of_dummies: dict[str, Token] = {}
 
     def factors(self, token: Token, letters: Letters) -> list[Node] | None:
-        """Return the factors that the name stands for, or `None` if it has no meaning."""
+        """Return the factors that the name stands for, such as A and x for Ax, or `None` if
+        unknown.
+        """
         name = plain_name(token)
         if name in self.symbols.variables and not letters and not self.dummies:
             return [Reference("variable", name, token)]
@@ -58,7 +67,11 @@ class Names:
         return readings[0] if readings else None
 
     def declared(self, token: Token, letters: Letters) -> Reference:
-        """Return the variable that a declaration names. It has indices only if they vary."""
+        """Return a reference to the variable that a declaration names.
+
+        The reference has indices only if they use index letters or data. A fixed index, as in x_1,
+        stays part of the name.
+        """
         name = plain_name(token)
         if not token.startswith('"'):
             name = self._without_dummy(name, token)
@@ -97,7 +110,7 @@ class Names:
         return Reference("variable", name, token) if name in self.symbols.families else None
 
     def _one(self, name: str, token: Token, letters: Letters) -> list[Node] | None:
-        """Return the meaning of one name with its scripts."""
+        """Resolve the text as one name with subscripts and superscripts, or return `None`."""
         if name in letters:
             return [Reference("letter", name, token)]
         name = self._without_dummy(name, token)
@@ -159,7 +172,8 @@ class Names:
     def _indices(
         self, base: str, scripts: list[Script], token: Token, letters: Letters, is_new: bool
     ) -> list[Node] | None:
-        """Return the index expressions, or `None` if a script is no index."""
+        """Return the index expressions in `scripts`, or `None` if one of them cannot be an
+        index."""
         found: list[Node] = []
         for script in scripts:
             if script.content.isalnum():
@@ -180,7 +194,7 @@ class Names:
         return found
 
     def _words(self, base: str, script: Script, letters: Letters, is_new: bool) -> list[str] | None:
-        """Divide ij into two indices. Return `None` if the word is no index."""
+        """Split a subscript such as ij into its indices. Return `None` if it is not an index."""
         word, symbols = script.content, self.symbols
         is_together = not script.written.startswith("[")
         count = 0 if is_new else symbols.count_indices(base)
@@ -198,7 +212,11 @@ class Names:
         return None
 
     def _with_an_operation(self, name: str, token: Token, letters: Letters) -> list[Node] | None:
-        """Return the meaning of c^T, c', n^2, or of t[y + z], which is t times a bracket."""
+        """Resolve a name that includes an operation, or return `None`.
+
+        The operation is a transpose (c^T, c'), a power (n^2), or a product with a bracket (t[y +
+        z]).
+        """
         stem, scripts = split(name) or (name, [])
         for k, script in enumerate(scripts):
             is_last_bracket = script.written.startswith("[") and k == len(scripts) - 1
@@ -257,7 +275,10 @@ class Names:
     def _side_by_side(
         self, text: str, token: Token, letters: Letters, known: dict[str, list[list[Node]]]
     ) -> list[list[Node]]:
-        """Return up to two readings of a word such as Ax or p_iy_i. Data precedes variables."""
+        """Return up to two ways to read a word such as Ax or p_iy_i as a product of known names.
+
+        `known` caches the results for the endings of the word.
+        """
         if text in known:
             return known[text]
         readings: list[list[Node]] = []
@@ -281,13 +302,20 @@ class Names:
         return known[text]
 
     def _may_lead(self, factors: list[Node], written: str) -> bool:
-        """In plain text, xy is more likely a slip than a product."""
+        """Return whether these factors can start a product that is written without spaces.
+
+        Outside LaTeX, a variable like x cannot, because xy is more likely a typing error than a
+        product.
+        """
         is_a_variable = any(isinstance(e, Reference) and e.kind == "variable" for e in factors)
         return not is_a_variable or self.is_latex or not written.isalnum()
 
 
 def _is_too_involved(name: str) -> bool:
-    """Return whether the name can only mean itself, since trying its readings would take long."""
+    """Return whether the name has so many brackets or subscripts that splitting it would be slow.
+
+    Such a name is only looked up as it is written.
+    """
     return sum(map(name.count, "[{(^")) > _MOST_SCRIPTS or name.count("_") > 2 * _MOST_SCRIPTS
 
 

@@ -1,4 +1,4 @@
-"""Read Z, R_+, N, {0,1}^n and Z_+^{m × n} in a declaration."""
+"""Read the sets of numbers in a declaration, such as Z, R_+, N, {0,1}^n and Z_+^{m × n}."""
 
 from __future__ import annotations
 
@@ -22,13 +22,13 @@ _NONNEGATIVE = ("+", ">=0", "≥0", "0+", "+0")
 
 class NumberSet(NamedTuple):
     letter: str
-    """Z, R, N or B."""
+    """The set: "Z" for integers, "R" for reals, "N" for natural numbers or "B" for {0, 1}."""
     is_nonnegative: bool
     dimensions: list[Node]
 
 
 def number_set(token: Token) -> NumberSet | None:
-    """Return `None` if the name is no set of numbers."""
+    """Return the set of numbers that a name such as Z_+^n denotes, or `None` if it denotes none."""
     scripts = _SCRIPT.findall(token[1:])
     if token[0] not in LETTERS or "".join(sign + each for sign, each in scripts) != token[1:]:
         return None
@@ -58,7 +58,7 @@ def number_set(token: Token) -> NumberSet | None:
 
 
 def dimensions_of(shape: Node) -> list[Node]:
-    """Return m and n for the exponent of {0,1}^{m × n}."""
+    """Return the dimensions in the exponent of a set, such as m and n for {0,1}^{m × n}."""
     parts = shape.children[0].children
     if parts[0] in ("+", "-"):
         raise mistake(parts[0], "the length of a vector cannot have a sign.")

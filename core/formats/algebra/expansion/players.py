@@ -1,4 +1,4 @@
-"""Write each player's objective and constraints out, once for each value of their indices."""
+"""Expand each player's objective and constraints, once for each value of their indices."""
 
 from __future__ import annotations
 
@@ -21,6 +21,8 @@ from .values import Indices, Table, described
 
 
 class Players:
+    """Expands the objective and the constraints of each player into terms with single variables."""
+
     def __init__(self, copies: Sequence[Copy], claims: Claims, remarks: list[Remark]) -> None:
         self.copies, self.claims, self.remarks = copies, claims, remarks
         self.evaluator, self.variables = claims.evaluator, claims.variables
@@ -28,7 +30,10 @@ class Players:
         self._claims: dict[str, list[Claim]] = {}
 
     def plain(self) -> Plain:
-        """Formulas come before bounds, since "x >= 0" holds for each x_i that a formula uses."""
+        """Return the expanded objectives, constraints and variable mentions of all players.
+
+        Formulas are expanded before bounds, since "x >= 0" applies to each x_i that a formula uses.
+        """
         for copy, statement in statements_of(self.copies, "objective", "row"):
             if statement.kind == "objective":
                 self._read_the_objective(copy, statement)
@@ -42,7 +47,10 @@ class Players:
         return plain
 
     def _complete(self, copy: Copy) -> None:
-        """Add the copy's claims, and its constraints and bounds in the order of the text."""
+        """Record the variables that one player's statements name, and give it its constraints.
+
+        The constraints and bounds keep the order of the text.
+        """
         statements, used = copy.understood.statements, copy.plain.in_objective()
         for statement in statements if copy.indices else ():
             for each in self._formulas.get((copy.plain, statement), ()):
@@ -97,7 +105,10 @@ class Players:
         return rows
 
     def _warn_of_a_vector(self, statement: Understood) -> None:
-        """In a text that declares x1 and x2, "3x <= 4" may have lost its index."""
+        """Warn if a constraint uses x as a vector, although x1 and x2 are declared one by one.
+
+        The author of "3x <= 4" may have forgotten the index.
+        """
         if statement.is_a_bound and "0" in statement.parsed.tokens:
             return
         for reference in references_in(statement.parts, "variable"):

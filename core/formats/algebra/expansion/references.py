@@ -1,4 +1,4 @@
-"""The parts that replace names and index ranges in a statement's tree, once they are understood."""
+"""The nodes that replace names and index ranges in a parse tree when the names are resolved."""
 
 from __future__ import annotations
 
@@ -18,7 +18,9 @@ class Reference:
     """One use of a name, with its indices."""
 
     kind: str
-    """It is "variable", "data", "letter" for an index, "label" for a set's name, or "unknown"."""
+    """The kind of name: "variable", "data", "letter" (an index such as i), "label" (an element of a
+    set, such as tent) or "unknown".
+    """
     name: str
     place: Token
     indices: list[Node] = field(default_factory=list)
@@ -29,12 +31,14 @@ class Reference:
 
 @dataclass(eq=False)
 class Loop:
-    """Index letters that run through a set, as in "i in S" or "(i, j) in ARCS"."""
+    """A loop of index letters over a set, as in "i in S" or "(i, j) in ARCS"."""
 
     pattern: list[str | Reference]
-    """A new letter, or a value that the tuples must have at that position."""
+    """The items before "in". Each is a new index letter, or a fixed value that the set's tuples
+    must have at that position.
+    """
     source: Node
-    """The set. It is `None` for a bare "for all i", until the range has been inferred."""
+    """The set to iterate over. For "for all i" it is `None` until the range has been inferred."""
     place: Token
 
     @property
@@ -47,7 +51,7 @@ Loops = list[Loop | Node]
 
 
 def parts_of(node: Any) -> Iterator[Any]:
-    """Yield the node and all that is in it, including indices and index ranges."""
+    """Yield the node and all its descendants, including indices and index ranges."""
     waiting = [node]
     while waiting:
         node = waiting.pop()
@@ -79,7 +83,7 @@ def is_rule(node: Any, rule: str) -> bool:
 
 
 def neighbours_in(node: Any) -> Iterator[tuple[Any, Any]]:
-    """Yield each two names or brackets that are multiplied and stand side by side."""
+    """Yield each pair of consecutive factors in the products under `node`, skipping numbers."""
     for part in parts_of(node):
         if is_rule(part, "product"):
             yield from itertools.pairwise(c for c in part.children if not isinstance(c, str))

@@ -1,4 +1,4 @@
-"""From the sides of a constraint to plain rows."""
+"""Convert the evaluated expressions of a constraint to scalar constraints with float numbers."""
 
 from __future__ import annotations
 
@@ -18,7 +18,11 @@ _TURNED = {"<=": ">=", ">=": "<=", "=": "="}
 def rows_of(
     sides: Sequence[Value], relations: Sequence[Token], name: str | None, key: Key
 ) -> Iterator[Row]:
-    """Yield a row for each entry of the sides. A name gets the key and the entry as its indices."""
+    """Yield the scalar constraints for expressions `sides` that are compared by `relations`.
+
+    A vector constraint gives constraints for each entry. If `name` is given, each constraint gets
+    that name, indexed by `key` and by the entry.
+    """
     for entry, sums in entry_by_entry(sides, relations[0]):
         full_name = None if name is None else indexed_name(name, key + entry)
         if len(relations) == 1:
@@ -28,7 +32,11 @@ def rows_of(
 
 
 def _both_limits(sides: list[Sum], relations: Sequence[Token], name: str | None) -> Iterator[Row]:
-    """As in 1 <= x + y <= 4. Anything else with two relations is more likely two constraints."""
+    """Yield the two constraints of a double inequality such as 1 <= x + y <= 4.
+
+    Raise an error for any other form with several relations, which is more likely two constraints
+    on one line.
+    """
     kinds = {relation_of(relation) for relation in relations}
     has_numbers_outside = set(sides[0]) == set(sides[-1]) == {None}
     if len(relations) > 2 or kinds not in ({"<="}, {">="}) or not has_numbers_outside:
@@ -53,7 +61,9 @@ def _row(left: Sum, relation: str, right: Sum, place: Token, name: str | None) -
 
 
 def in_floats(total: Sum, place: Token) -> tuple[Terms, float]:
-    """Return the terms and the constant."""
+    """Return the coefficients and the constant of a sum as floats. Raise an error if one is too
+    large.
+    """
     if any(map(is_too_large, total.values())):
         raise mistake(place, f"a sum here is too large: the limit is ±{limits.MAX_COEFFICIENT:g}.")
     terms = {name: float(value) for name, value in total.items() if name is not None}

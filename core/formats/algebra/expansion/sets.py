@@ -1,4 +1,4 @@
-"""Make sets and tables of the values that a text lists."""
+"""Build index sets and data tables from the values that a text lists."""
 
 from __future__ import annotations
 
@@ -35,7 +35,8 @@ def span(low: Rational, high: Rational, place: Token) -> IndexSet:
 
 
 def collection(items: Sequence[Node], values: Sequence[Value]) -> IndexSet:
-    """Return the set {a, b, c}, {1, ..., n} or {2, 4, ..., 10}."""
+    """Return the index set for items in braces, such as {a, b, c}, {1, ..., n} or {2, 4, ...,
+    10}."""
     if len(items) == 1 and items[0].data == "span":
         return values[0]
     elements: list[Element] = []
@@ -90,7 +91,7 @@ def table(keys: list[Element], values: list[Value], place: Token) -> Table:
 
 
 def check_the_rows(values: Sequence[Value], places: Sequence[Token]) -> None:
-    """Refuse a list that mixes numbers and lists, and a matrix whose rows differ in length."""
+    """Raise an error if a list mixes numbers and lists, or if a matrix's rows differ in length."""
     shapes = [
         described(value) if isinstance(value, Table) else "a single value" for value in values
     ]
@@ -104,7 +105,9 @@ def check_the_rows(values: Sequence[Value], places: Sequence[Token]) -> None:
 
 
 def as_a_set(value: Value, node: Node) -> IndexSet:
-    """A list stands for its values, a table for its keys, and [n] for 1..n."""
+    """Return a value as an index set: a list gives its values, a table its keys, and [n] gives
+    1..n.
+    """
     if isinstance(value, IndexSet):
         return value
     place, factor = place_of(node), lone_factor(node)

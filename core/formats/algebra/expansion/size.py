@@ -1,7 +1,7 @@
-"""Count what a text expands to, before anything is expanded.
+"""Estimate the size of a text after expansion, so that a text that is too large is refused early.
 
-Each number and each name counts once for each combination of indices that it is repeated for.
-A combination that a condition excludes counts too, because it must be looked at.
+Each number and each name counts once for each combination of indices that it is repeated for. A
+combination that a condition excludes counts too, because the condition must be evaluated for it.
 """
 
 from __future__ import annotations
@@ -22,34 +22,45 @@ from .statements import Understood, UnderstoodSection
 from .values import IndexSet, Indices, Table, size_of
 
 _ITEM = 10
-"""What a variable, a constraint or a follower counts as, beside the names in it."""
+"""The size that each variable or constraint adds to an expanded text. One name or number adds 1."""
 _LOOKUP = 160
-"""What an index counts as, if the size of a set depends on it."""
+"""The size that each value of an index adds to an expanded text, if some set depends on that
+index."""
 
 
 class Size:
+    """Adds up the size that a text will have after expansion, and raises an error above the
+    limit."""
+
     def __init__(self, evaluator: Evaluator, limit: int) -> None:
         self.evaluator, self.limit = evaluator, limit
         self.total = 0
         self._lengths: Counter[str] = Counter()
-        """The number of variables in each family."""
+        """The number of variables in each indexed family, such as x for x[1] and x[2]."""
         self._decisive: set[str] = set()
-        """The letters on which the size of some set depends."""
+        """The index letters on which the size of some set depends."""
         self._place: Token = None
         self._fixed: dict[int, int] = {}
-        """The size of each tree that has no sum and no set in it, by the tree's `id`."""
+        """The cached size of each parse tree that contains no sum and no set, by the tree's
+        `id`."""
         self._sums = 0
-        """How many sums and sets have been counted."""
+        """The number of sums and sets that have been counted so far."""
 
     def count_data(self, value: Node, place: Token) -> None:
-        """A list that is written out is as long as its text, and does not count."""
+        """Add the expanded size of a data definition to the total.
+
+        Numbers that are typed out do not count, because the limit on the text's length covers them.
+        """
         self._start([value], place)
         written = sum(is_token(each, "NUMBER") for each in parts_of(value))
         self.total -= written
         self._add(self._of(value, {}))
 
     def count(self, sections: Sequence[UnderstoodSection], lengths: dict[str, int]) -> None:
-        """`lengths` has the length of each vector that is not declared with one."""
+        """Add the expanded size of all statements to the total, and raise an error above the limit.
+
+        `lengths` gives the length of each vector that is not declared with a length.
+        """
         self._lengths.update(lengths)
         pairs = [(section, each) for section in sections for each in section.statements]
         for section, statement in sorted(pairs, key=lambda pair: pair[1].kind != "declaration"):
@@ -108,7 +119,10 @@ class Size:
         return size
 
     def _of_a_set(self, node: Node, indices: Indices) -> int:
-        """A named set is only looked up. Any other is built anew each time."""
+        """Return the size that evaluating an index set adds to the total.
+
+        A named set adds 1, because it is only looked up. Any other set is built again each time.
+        """
         if node.data == "inferred":
             return 1
         is_a_name = isinstance(lone_factor(node), Reference)

@@ -1,4 +1,4 @@
-"""Refuse, or warn of, formulas that can be read but probably mean something else."""
+"""Raise errors or warnings for formulas that can be parsed but probably contain a mistake."""
 
 from __future__ import annotations
 
@@ -82,7 +82,10 @@ def doubts(statements: Sequence[Understood]) -> Iterator[Remark]:
 
 
 def _about_a_lost_subscript(objective: Node) -> Iterator[Remark]:
-    """A copy from a PDF turns the subscript of min_x into the objective's first term."""
+    """Yield a warning if an objective starts with a lone variable that appears again later.
+
+    Copying from a PDF turns the subscript of min_x into the objective's first term.
+    """
     terms = [child for child in objective.children if isinstance(child, Tree)]
     first = lone_factor(Tree("sum", objective.children[:1]))
     if isinstance(first, Reference) and first.kind == "variable" and not first.indices:
@@ -101,7 +104,9 @@ def _about_a_lost_subscript(objective: Node) -> Iterator[Remark]:
 
 
 def _about_sums(statement: Understood) -> Iterator[Remark]:
-    """Warn of a sum whose index is also the constraint's, or whose terms have another index."""
+    """Yield a warning for a sum that reuses the constraint's index, or whose terms ignore its
+    index.
+    """
     outer = {letter for loop in loops_in(statement.loops) for letter in loop.letters}
     for node in parts_of(statement.sides):
         if (
@@ -127,7 +132,7 @@ def _about_sums(statement: Understood) -> Iterator[Remark]:
 
 
 def _about_shifts(statement: Understood) -> Iterator[Remark]:
-    """Warn that y_i+1 adds 1 to y_i, in a constraint that has y twice."""
+    """Yield a warning that y_i+1 is read as y_i plus 1, if the statement uses y more than once."""
     tokens = statement.parsed.tokens
     counts = Counter(each.name for each in statement.references_in_sides("variable"))
     for k, (name, sign, number) in enumerate(zip(tokens, tokens[1:], tokens[2:], strict=False)):
@@ -144,7 +149,7 @@ def _about_shifts(statement: Understood) -> Iterator[Remark]:
 
 
 def _about_calls(sides: list[Node]) -> Iterator[Remark]:
-    """Warn that y(x) and x(1) are products."""
+    """Yield a warning that a form like y(x) or x(1) is read as a product."""
     for name, group in neighbours_in(sides):
         if (
             not isinstance(name, Reference)

@@ -1,4 +1,4 @@
-"""The statements of a section, once their names are understood."""
+"""The statements and sections of a text, after their names are resolved to variables and data."""
 
 from __future__ import annotations
 
@@ -14,23 +14,31 @@ from .references import Loop, Loops, Reference, parts_of
 
 @dataclass(eq=False)
 class Understood:
+    """One statement whose names are resolved to variables, data and indices, but not yet
+    expanded."""
+
     parsed: Parsed
     loops: Loops
     letters: Letters
-    """The index letters that have a value in it."""
+    """The index letters that are defined in this statement, by its own range or by its
+    section's."""
     in_subscript: bool
-    """Whether it stands below min or max, and so says who chooses its variables."""
+    """True if the statement is in the subscript of min or max, and so says who chooses its
+    variables.
+    """
     variables: list[Reference] = field(default_factory=list)
-    """Those that it declares, bounds or lists."""
+    """The variables that the statement declares, bounds or lists."""
     sides: list[Node] = field(default_factory=list)
-    """An objective's expression, or a constraint's sides. `None` stands for each of `variables`."""
+    """The expression of an objective, or the expressions that a constraint compares. An entry
+    `None` is a placeholder for each of `variables`.
+    """
     properties: list[Node] = field(default_factory=list)
-    """What a declaration says of its variables."""
+    """The parts of a declaration that give the type, bounds and step of its variables."""
     dimensions: list[Node] = field(default_factory=list)
-    """The n of "x in {0,1}^n"."""
+    """The dimensions of the declared vectors, such as n in "x in {0,1}^n"."""
     is_a_bound: bool = False
     written_loops: Loops = field(default_factory=list)
-    """Its whole index range. `loops` has only those that it needs."""
+    """The statement's full index range as written. `loops` keeps only the loops that it needs."""
 
     @property
     def kind(self) -> str:
@@ -42,7 +50,7 @@ class Understood:
 
     @property
     def label(self) -> Token | None:
-        """The name of a constraint."""
+        """Return the name of the constraint, or `None` if the statement has no name."""
         return self.parsed.tree.children[0] if self.parsed.kind == "row" else None
 
     @property
@@ -52,12 +60,15 @@ class Understood:
 
     @property
     def parts(self) -> list[Node]:
-        """All that it holds, apart from its own index range."""
+        """Return all variables and expressions of the statement, except its own index range."""
         return [*self.variables, *self.sides, *self.properties, *self.dimensions]
 
     @cached_property
     def in_sides(self) -> list[Reference | Loop]:
-        """The references and the loops in its sides. Ask only once the sides are understood."""
+        """Return the references and the loops in the statement's expressions.
+
+        The result is cached, so use it only after the names in `sides` are resolved.
+        """
         return [each for each in parts_of(self.sides) if isinstance(each, (Reference, Loop))]
 
     def references_in_sides(self, *kinds: str) -> list[Reference]:
@@ -68,6 +79,8 @@ class Understood:
 
 @dataclass(eq=False)
 class UnderstoodSection:
+    """One player's section, with the names in its statements resolved."""
+
     section: Section
     loops: Loops
     letters: Letters

@@ -26,7 +26,10 @@ def plain_name(token: Token) -> str:
 
 
 def key_of(name: str) -> tuple[str, Key] | None:
-    """Return the family and the indices of a name. x1, x_1, x_{1} and x[1] all give ("x", (1,))."""
+    """Split a name into its stem and its indices, or return `None` if it has no index.
+
+    x1, x_1, x_{1} and x[1] all give ("x", (1,)).
+    """
     if name.isalnum():
         numbered = _NUMBERED.fullmatch(name)
         return (numbered[1], (int(numbered[2]),)) if numbered else None
@@ -47,7 +50,10 @@ def key_of(name: str) -> tuple[str, Key] | None:
 
 
 class Spellings:
-    """Finds a name by another of its spellings, unless two names have that spelling."""
+    """Finds a known name from an equivalent spelling, such as x1 from x_1 or x[1].
+
+    Nothing is found if two known names are equivalent to the spelling.
+    """
 
     def __init__(self) -> None:
         self.by_key: dict[tuple[str, Key], str | None] = {}
@@ -65,18 +71,24 @@ class Spellings:
 
 
 class Symbols:
+    """The symbol table of a text: the names of its data, set elements and variables."""
+
     def __init__(self) -> None:
         self.data: dict[str, Value] = {}
         self.labels: set[str] = set()
         """The names that are elements of sets, such as "tent"."""
         self.variables: set[str] = set()
-        """The names that are declared as they stand, such as x1 or x."""
+        """The variable names that are declared literally, such as x1 or x, and not through an index
+        range.
+        """
         self.families: dict[str, int] = {}
         """The number of indices of each family of variables. The family of x1 and x[i] is x."""
         self.generated: set[str] = set()
-        """The families that are declared by an index range or a dimension."""
+        """The indexed variables, such as x for x[i], that are declared with an index range or a
+        dimension.
+        """
         self.places: dict[str, Token] = {}
-        """Where each name of data, of a variable or of a generated family is first given."""
+        """The token at which each name of data or of a variable is first defined or declared."""
         self._data_spellings, self._variable_spellings = Spellings(), Spellings()
 
     def define(self, token: Token, value: Value) -> None:
@@ -106,7 +118,7 @@ class Symbols:
                 self.families.setdefault(key[0], len(key[1]))
 
     def declare_family(self, name: str, count: int, place: Token) -> None:
-        """`count` is the number of its indices."""
+        """Register `name` as an indexed variable with `count` indices, such as x for x[i, j]."""
         self._refuse_data(name, place)
         self.families[name] = max(count, self.families[name] if name in self.generated else 0)
         self.generated.add(name)

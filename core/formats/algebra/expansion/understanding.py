@@ -1,4 +1,4 @@
-"""Replace the names in a tree by what they mean, and its index ranges by loops."""
+"""Resolve the names in a parse tree to references, and convert its index ranges to loops."""
 
 from __future__ import annotations
 
@@ -28,11 +28,14 @@ from .references import (
 from .symbols import Symbols, key_of, plain_name
 
 _DEEPEST = 6 * limits.MAX_NESTING
-"""Levels of a tree. A bracket has three, and so does a sum."""
+"""The maximum depth of a parse tree. Each nested bracket or sum adds three levels."""
 
 
 class Understanding:
-    """A name without a meaning becomes a reference of the kind "unknown", and is reported later."""
+    """Resolves the names in parse trees to references to variables, data and indices.
+
+    An undefined name becomes a reference of the kind "unknown", and is reported later.
+    """
 
     def __init__(self, symbols: Symbols, is_latex: bool, remarks: list[Remark]) -> None:
         self.symbols, self.remarks = symbols, remarks
@@ -40,7 +43,10 @@ class Understanding:
         self._names_in_runs = self._depth = 0
 
     def formula(self, node: Node, letters: Letters, is_index: bool = False) -> Node:
-        """Return a new tree. In an index, a name may also be an element of a set."""
+        """Return a copy of the parse tree with its names resolved to references.
+
+        If `is_index` is true, a name may also be an element of a set.
+        """
         if not isinstance(node, Tree):
             if is_token(node, "NAME"):
                 factors = self._factors(node, letters, is_index)
@@ -64,7 +70,8 @@ class Understanding:
         return self.formula(node, letters, is_index=True)
 
     def loops(self, tree: Node, letters: Letters) -> tuple[Loops, Letters]:
-        """Return the loops, and the letters that have a value inside them."""
+        """Return the loops of a parsed index range, and all index letters defined inside the
+        loops."""
         if tree is None:
             return [], letters
         reader = LoopReader(self.symbols, self.index, letters, self.remarks)
@@ -96,7 +103,7 @@ class Understanding:
         return _words(exponent) == ["T"] and not (is_a_number and is_token(base, "NUMBER"))
 
     def _with_round_indices(self, factors: list[Any], letters: Letters) -> list[Any]:
-        """Write w(i) as w[i]."""
+        """Return the factors with an index in round brackets, w(i), rewritten as w[i]."""
         found = factors[:1]
         for factor in factors[1:]:
             name = found[-1]
@@ -130,7 +137,9 @@ class Understanding:
         return factors or [Reference("unknown", plain_name(token), token)]
 
     def _add_labels(self, items: list[Node], letters: Letters) -> None:
-        """The names in {tent, rope} are new elements, unless all of them are named numbers."""
+        """Register the names in a set like {tent, rope} as set elements, unless all are named
+        numbers.
+        """
         values = [item.children[0] if item.data == "entry" else item for item in items]
         for value in list(values):
             group = lone_factor(value)
@@ -142,7 +151,8 @@ class Understanding:
             self.symbols.labels.update(map(name_of, names))
 
     def _with_runs_filled(self, children: list[Any]) -> list[Any]:
-        """Write x1 + ... + x9 out."""
+        """Return the terms of a sum with the dots in x1 + ... + x9 replaced by the missing
+        names."""
         found: list[Any] = []
         for k, child in enumerate(children):
             if isinstance(child, Tree) or child.type != "DOTS":
@@ -162,7 +172,10 @@ class Understanding:
         return found
 
     def run(self, before: list[Token], dots: Token, last: Token) -> list[Token]:
-        """Return the names that the dots stand for. `before` are the one or two before them."""
+        """Return the names that the dots stand for in a range such as y1, ..., y4.
+
+        `before` contains the one or two names before the dots, and `last` is the name after them.
+        """
         names = [name_of(token) for token in before]
         end = self._spelt_like(names[-1], name_of(last))
         steps = runs.distance(names[-1], end)
@@ -188,7 +201,10 @@ class Understanding:
         return [dots.update(type="NAME", value=name) for name in runs.between(names[-1], end)]
 
     def _spelt_like(self, first: str, last: str) -> str:
-        """Return x_4 for the end of "x_1, ..., x_n" if n is 4, and x4 after x1."""
+        """Return the last name of a range, spelt like the first name and with its number filled in.
+
+        For "x_1, ..., x_n" with n = 4, the result is x_4. For "x1, ..., x_n" it is x4.
+        """
         start, end = key_of(first), key_of(last)
         if runs.distance(first, last) is not None or not start or not end or start[0] != end[0]:
             return last
@@ -205,7 +221,7 @@ def _words(tree: Node) -> list[str]:
 
 
 def _with_sums_of_entries(factors: list[Any]) -> list[Any]:
-    """Write 1^T y as sum(y)."""
+    """Return the factors of a product with 1^T y rewritten as sum(y)."""
     for k, factor in enumerate(factors[:-1]):
         if is_rule(factor, "power") and _words(factor) == ["1", "T"]:
             one = factor.children[0]
@@ -217,7 +233,9 @@ def _with_sums_of_entries(factors: list[Any]) -> list[Any]:
 
 
 def _added_name(children: list[Any], k: int) -> Token | None:
-    """Return the term at `k`, if it is a name alone and is added."""
+    """Return the term at position `k` of a sum if it is only a name with no minus sign, else
+    `None`.
+    """
     if not 0 <= k < len(children) or not isinstance(children[k], Tree):
         return None
     if any(sign == "-" for sign in children[max(k - 2, 0) : k]):

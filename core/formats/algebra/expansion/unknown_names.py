@@ -1,4 +1,4 @@
-"""Report a name that has no meaning, and say what was probably meant."""
+"""Report a name that is not declared or defined, and suggest what was probably meant."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from .references import Reference
 from .symbols import Symbols
 
 _MOST_COMPARED = 50
-"""Unknown names among which the likeliest slip is chosen."""
+"""The maximum number of unknown names that are compared to choose the one to report."""
 _FUNCTIONS = ("abs", "sqrt", "exp", "log", "min", "max", "sin", "cos")
 _ADVICE = {
     **dict.fromkeys(("st", "subject"), "Before the constraints, write s.t. or subject to."),
@@ -36,16 +36,16 @@ class UnknownNames:
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols
         self.letters: set[str] = set()
-        """The index letters of the whole text."""
+        """All index letters that the text uses, such as i and j."""
         self.used: set[str] = set()
-        """The data and the variables that some formula or index range uses."""
+        """The names of the data and the variables that some formula or index range uses."""
         self.is_in_data = False
 
     def likeliest(self, references: Sequence[Reference]) -> InputError:
-        """Report the slip that the others may follow from.
+        """Return the error for the unknown name that is most likely a typing error.
 
-        A misspelt keyword comes first. A name that stands in many lines is more likely right, and
-        only lacks its declaration.
+        A misspelt keyword is preferred, and then the name that appears in the fewest lines. A name
+        that appears in many lines is more likely spelt correctly, and only lacks its declaration.
         """
         lines: dict[str, set[int]] = defaultdict(set)
         for reference in references:
@@ -106,7 +106,9 @@ class UnknownNames:
         return mistake(place, f"{start} Did you mean {cut(meant)}?{where} If not, {advice}")
 
     def _about_its_family(self, name: str) -> str:
-        """Name the declared variable with the nearest number, such as y2 for y3."""
+        """Return a sentence that names the declared variable with the nearest number, such as y2
+        for y3.
+        """
         steps = {other: runs.distance(name, other) for other in self.symbols.places}
         near = [
             (abs(step), other)

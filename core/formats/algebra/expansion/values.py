@@ -1,4 +1,4 @@
-"""What an expression can stand for: a number, a name from a set, a sum, a table or a set."""
+"""The possible values of an expression: a number, a set element, a sum, a table or a set."""
 
 from __future__ import annotations
 
@@ -18,9 +18,13 @@ Element: TypeAlias = Any
 Key = tuple[Element, ...]
 """The indices of one entry, such as (2, "tent")."""
 Sum = dict[Term | None, Rational]
-"""The coefficient of each term that is named, be it 0. The constant's key is `None`."""
+"""A sum of terms, as a map from each term to its coefficient. Zero coefficients are kept. The key
+of the constant is `None`.
+"""
 Value: TypeAlias = Any
-"""A number, an element, a `Sum` that has a variable, a `Table` or an `IndexSet`."""
+"""The value of an expression: a number, a set element, a `Sum` with a variable, a `Table` or an
+`IndexSet`.
+"""
 Indices = dict[str, Element]
 """The value of each index letter, such as {"i": 2}."""
 
@@ -29,12 +33,17 @@ _MOST_SHOWN = 6
 
 @dataclass(eq=False)
 class Table:
-    """A vector, or a matrix as a table of its rows. A list has the keys 1, 2, and so on."""
+    """A vector as a map from indices to entries, or a matrix as a map from indices to rows.
+
+    A table that is written as a list has the indices 1, 2, and so on.
+    """
 
     entries: dict[Element, Value]
     is_list: bool = False
     written_keys: list[Element] = field(default_factory=list)
-    """The keys of a table such as {(1, 2): 5}, whose entries are stored by their first index."""
+    """The keys as they were written in a table such as {(1, 2): 5}. `entries` stores the same data
+    nested, one level for each index.
+    """
 
     @cached_property
     def depth(self) -> int:
@@ -43,14 +52,15 @@ class Table:
 
     @cached_property
     def size(self) -> int:
-        """The number of numbers or variables in it."""
+        """Return the total number of entries, counting those in nested rows."""
         return sum(map(size_of, self.entries.values()))
 
 
 @dataclass(eq=False)
 class IndexSet:
     elements: Sequence[Element]
-    """In the order of the text. A range such as 1..n is not written out."""
+    """The elements, in the order of the text. A range such as 1..n is stored as a Python
+    `range`."""
     _slices: dict[tuple[int, ...], dict[Key, list[Key]]] = field(default_factory=dict)
 
     def __contains__(self, element: Element) -> bool:
@@ -64,12 +74,14 @@ class IndexSet:
 
     @cached_property
     def examples(self) -> list[Element]:
-        """One element for each length that its tuples have, and one that is no tuple."""
+        """Return one element of each shape in the set: one tuple of each length, and one
+        non-tuple."""
         elements = self.elements[:1] if isinstance(self.elements, range) else self.elements
         return list({isinstance(e, tuple) and len(e): e for e in elements}.values())
 
     def matching(self, positions: tuple[int, ...], key: Key) -> list[Key]:
-        """Return the tuples with the key at these positions, such as the arcs out of a node."""
+        """Return the set's tuples that have the values `key` at `positions`, such as a node's
+        arcs."""
         if positions not in self._slices:
             self._slices[positions] = {}
             for each in self.elements:
@@ -84,7 +96,7 @@ def listed(values: Sequence[Value]) -> Table:
 
 
 def nested(entries: dict[Key, Value]) -> Table | None:
-    """Store entries by their first index. Return `None` if the keys have different lengths."""
+    """Return the entries as nested tables, one level per index, or `None` if key lengths differ."""
     if len({len(key) for key in entries}) > 1:
         return None
     root = Table({})
@@ -119,7 +131,7 @@ def as_element(value: Value, place: Token) -> Element:
 
 
 def flat(elements: Sequence[Element]) -> Key:
-    """Return the elements as one key, so that x[a] is x[1, 2] if a is the arc (1, 2)."""
+    """Return the elements as one flat tuple of indices, so that x[a] is x[1, 2] if a is (1, 2)."""
     key: Key = ()
     for element in elements:
         key += element if isinstance(element, tuple) else (element,)
@@ -135,7 +147,10 @@ def as_number(value: Value, place: Token) -> Rational:
 
 
 def elements_in(value: Value) -> Iterator[Element]:
-    """Yield the members of a set and the keys of a table, also of those inside it."""
+    """Yield the members of a set or the keys of a table, including those of nested sets and tables.
+
+    Ranges and lists of numbers are skipped, and a set's tuples are split into their parts.
+    """
     if isinstance(value, IndexSet) and not isinstance(value.elements, range):
         yield from flat_elements(value.elements)
     elif isinstance(value, Table) and not _is_a_list_of_numbers(value):
@@ -145,7 +160,10 @@ def elements_in(value: Value) -> Iterator[Element]:
 
 
 def _is_a_list_of_numbers(table: Table) -> bool:
-    """The entries of a list are alike, so the first one shows it."""
+    """Return whether the table is a list, or nested lists, of numbers.
+
+    Only the first entry is checked, because all entries of a list have the same shape.
+    """
     first = next(iter(table.entries.values()), 0)
     is_numeric = _is_a_list_of_numbers(first) if isinstance(first, Table) else is_number(first)
     return table.is_list and is_numeric
@@ -180,13 +198,13 @@ def shown_keys(keys: Sequence[Element]) -> str:
 
 
 def where(indices: Indices) -> str:
-    """Return the values of the index letters, as the start of a sentence."""
+    """Return the index values as the start of an error message, such as "for i = 2, "."""
     values = ", ".join(f"{letter} = {cut(shown(value))}" for letter, value in indices.items())
     return f"for {values}, " if values else ""
 
 
 def described(value: Value) -> str:
-    """Say what a value is, for a message."""
+    """Return a phrase that describes the value in a message, such as "a vector of length 3"."""
     if isinstance(value, IndexSet):
         return "a set"
     if isinstance(value, dict) and len(value) > 1:

@@ -1,4 +1,7 @@
-"""The variables of a text, by their names and by their families and indices."""
+"""Store the variables of a text, and find them by name or by family and indices.
+
+A family is a group of variables that differ only in their indices. The family of x1 and x[2] is x.
+"""
 
 from __future__ import annotations
 
@@ -15,14 +18,20 @@ _ONE_DIGIT = range(10)
 
 
 class Variables:
+    """The variables that the expansion of a text has created so far."""
+
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols
         self.places: dict[str, Token] = {}
-        """Where each variable is first named."""
+        """The token at which each variable is first named."""
         self.vectors: set[str] = set()
-        """The families for which the bare name, such as x, stands for all their variables."""
+        """The names, such as x, that stand for the vector of all their indexed variables x1, x2,
+        ...
+        """
         self.open: set[str] = set()
-        """The families that get a new variable for each new index, as after "x >= 0"."""
+        """The names of vectors with no fixed length, as after "x >= 0". Each new index that the
+        text uses creates a new variable.
+        """
         self._families: dict[str, dict[Key, str]] = {}
         self._same_as: dict[str, str] = {}
         self.declared: set[str] = set()
@@ -31,11 +40,18 @@ class Variables:
         self._summed_in_objectives: dict[str, set[Key]] = {}
         self._shifted: set[tuple[str, Key]] = set()
         self._plainly_used: set[tuple[str, Key]] = set()
-        """The entries that are used with indices such as i or 3, and not only as x_{i+1}."""
+        """The (name, indices) pairs that are used with simple indices such as i or 3, and not only
+        with computed ones such as i + 1.
+        """
         self._tables: dict[str, Table] = {}
 
     def add_name(self, name: str, place: Token) -> str:
-        """Add a variable that is declared as it stands, and return the name that it has."""
+        """Add a variable whose name is written literally, and return the name under which it is
+        stored.
+
+        The two names differ if the variable already exists in another spelling, such as x[1] for
+        x1.
+        """
         if name in self.places or name in self._same_as:
             return self._same_as.get(name, name)
         if parts := key_of(name):
@@ -48,7 +64,8 @@ class Variables:
         return name
 
     def add_entry(self, reference: Reference, key: Key) -> str:
-        """Add a variable of a family, unless it is there, and return its name."""
+        """Add the variable with this name and these indices if it is new, and return its full
+        name."""
         if not key:
             return self.add_name(reference.name, reference.place)
         if name := self._find(reference.name, key):
@@ -68,7 +85,10 @@ class Variables:
         return name
 
     def _find(self, name: str, key: Key) -> str | None:
-        """x[1, 2] is also the variable x12, unless the family has a variable such as x1."""
+        """Return the full name of the variable with this stem and these indices, or `None`.
+
+        x[1, 2] also finds the variable x12, unless there is a variable with one digit, such as x1.
+        """
         family = self._families.get(name, {})
         if key in family:
             return family[key]
@@ -82,7 +102,9 @@ class Variables:
         return len(next(iter(self._families.get(name, {})), ()))
 
     def stands_for_several(self, reference: Reference, key: Key) -> bool:
-        """Return whether this is a vector, such as x, or y[1] in a family with two indices."""
+        """Return whether the name with these indices is a vector: x alone, or y[1] if y has two
+        indices.
+        """
         if not key:
             return reference.name in self.vectors
         return len(key) < max(
@@ -109,7 +131,8 @@ class Variables:
             self._summed_in_objectives.setdefault(reference.name, set()).add(key)
 
     def about_stray_entries(self) -> list[Remark]:
-        """Warn of a variable that may only exist because of a wrong index."""
+        """Return a warning about the first variable that may exist only because of a wrong
+        index."""
         for family in sorted(self.open):
             for key, name in self._families.get(family, {}).items():
                 if self._is_stray(family, key):
@@ -132,7 +155,7 @@ class Variables:
         return is_after_a_gap or is_shifted or summed is not None and key not in summed
 
     def names_in(self, reference: Reference, key: Key) -> list[str]:
-        """Return the variables that a vector stands for."""
+        """Return the names of the variables in a vector."""
         return _names(self._part(reference, key, {}))
 
     def _part(self, reference: Reference, key: Key, indices: Indices) -> Value:

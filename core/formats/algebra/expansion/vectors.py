@@ -12,21 +12,23 @@ from .values import Element, Table
 
 
 class Vectors:
-    """What the statements say of each family of variables."""
+    """Decides which variable names stand for vectors, and infers their lengths from the data."""
 
     def __init__(self, statements: Sequence[Understood], symbols: Symbols) -> None:
         self.symbols = symbols
         self.typed: set[str] = set()
-        """The names that have a type and no index."""
+        """The variable names that are declared with a type and without an index."""
         self.with_typed_entries: set[str] = set()
         self.closed: set[str] = set()
-        """The families whose variables are all given by a declaration."""
+        """The names of vectors that are declared with an index range or a dimension."""
         self.with_length: set[str] = set()
         self.bounded: set[str] = set()
         self.in_formulas: set[str] = set()
         self.with_other_entries: set[str] = set()
         self.lengths: dict[str, tuple[Reference, list[Element]]] = {}
-        """The indices of the vectors whose length only the data shows, as in c^T x."""
+        """A reference and the indices for each vector whose length is inferred from data, as in c^T
+        x.
+        """
         for statement in statements:
             self._note(statement)
         for statement in statements if symbols.data else ():
@@ -69,7 +71,8 @@ class Vectors:
         return {name for name in names if self.is_a_vector(name)}
 
     def known_lengths(self) -> dict[str, int]:
-        """Return the length of each vector that the data shows, or whose entries are all named."""
+        """Return the lengths of the vectors that are inferred from data or declared entry by
+        entry."""
         counts = Counter(parts[0] for parts in map(key_of, self.symbols.variables) if parts)
         named = {name: count for name, count in counts.items() if self.is_a_vector(name)}
         return named | {name: len(keys) for name, (_, keys) in self.lengths.items()}
@@ -78,7 +81,9 @@ class Vectors:
         return name in self.with_length or name in self.lengths
 
     def is_open(self, name: str) -> bool:
-        """Return whether a new index makes a new variable."""
+        """Return whether the vector has no fixed length, so that using a new index creates a
+        variable.
+        """
         if name not in self.symbols.variables or self.has_a_length(name):
             return False
         return (
@@ -107,7 +112,11 @@ class Vectors:
                 yield left, list(table.entries)
 
     def _table(self, node: object) -> Table | None:
-        """Return the vector or the matrix that data stands for. Of several rows, take the first."""
+        """Return the vector or matrix that a reference to data stands for, or `None` if it is
+        neither.
+
+        If the reference has an index, as in A[i], the first row is used for any value of the index.
+        """
         if not isinstance(node, Reference) or node.kind != "data":
             return None
         value = self.symbols.data.get(node.name)

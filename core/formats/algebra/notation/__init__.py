@@ -1,1 +1,1 @@
-"""The many ways in which books and papers print a problem, brought to one stream of tokens."""
+"""Convert the many notations that books and papers use for a problem to one standard token list."""

@@ -11,9 +11,10 @@ from ..syntax import CLOSING, OPENING, Token
 
 
 def partners(tokens: Sequence[Token]) -> dict[int, int]:
-    """Return the position of the closing bracket for the position of each opening one.
+    """Return a map from the position of each opening bracket to that of its closing bracket.
 
     Round and square brackets may close each other, as in [0, inf). A brace closes only a brace.
+    Unmatched brackets are left out.
     """
     found: dict[int, int] = {}
     waiting: list[int] = []
@@ -38,7 +39,7 @@ def _check_the_depth(tokens: Sequence[Token], waiting: list[int]) -> None:
 
 
 def with_unpaired_marked(tokens: list[Token]) -> list[Token]:
-    """Give a bracket without a partner the type UNKNOWN, so that its statement reports it."""
+    """Give each unmatched bracket the token type UNKNOWN, so that the parser reports it later."""
     paired = partners(tokens)
     closing = set(paired.values())
     for k, token in enumerate(tokens):
@@ -50,7 +51,9 @@ def with_unpaired_marked(tokens: list[Token]) -> list[Token]:
 
 
 def outside_brackets(tokens: Sequence[Token]) -> Iterator[tuple[int, Token]]:
-    """Yield the tokens that stand in no bracket, and the outermost opening brackets."""
+    """Yield the position and token of each outermost opening bracket and each token outside
+    brackets.
+    """
     depth = 0
     for k, token in enumerate(tokens):
         if depth == 0:

@@ -1,4 +1,4 @@
-"""Mark the definitions of data, such as n = 3. They stand above the players, or after "where"."""
+"""Mark the definitions of data, such as n = 3. They come before the players, or after "where"."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ _IN_A_PLAIN_LIST = ("NUMBER", "SIGN", "OVER", "_COMMA", "SEMICOLON", "NEWLINE")
 
 
 def with_definitions_marked(tokens: list[Token]) -> list[Token]:
-    """Give the = of each definition the type _DEFINES."""
+    """Return the tokens with the = of each data definition, such as n = 3, given the type
+    _DEFINES."""
     closing = partners(tokens)
     found: list[Token] = []
     takes_data, is_defining, k = True, False, 0
@@ -51,7 +52,10 @@ def _follows_a_new_name(before: list[Token], is_defining: bool) -> bool:
 
 
 def _start_a_definition(found: list[Token], equals: Token) -> None:
-    """A comma, "and" or a space may separate it from the definition before it."""
+    """Append the = of a definition to `found`, and put a separator before the defined name.
+
+    The separator replaces any comma, colon or "and" before the name.
+    """
     name = found.pop()
     while found and (found[-1].type in ("_COMMA", "_COLON") or word(found[-1]) == "and"):
         found.pop()
@@ -59,7 +63,7 @@ def _start_a_definition(found: list[Token], equals: Token) -> None:
 
 
 def _with_commas(group: list[Token]) -> list[Token]:
-    """Write the lists of MATLAB and numpy, [1 2; 3 4] and [[1 2] [3 4]], with commas."""
+    """Rewrite a MATLAB or numpy list, such as [1 2; 3 4] or [[1 2] [3 4]], with commas."""
     if len(group) < 3 or group[0].type == "CURLY":
         return group
     opening, *inner, closing = group
@@ -83,7 +87,10 @@ def _with_commas(group: list[Token]) -> list[Token]:
 
 
 def _refuse_unclear_commas(tokens: list[Token]) -> None:
-    """In [1,000, 2,500] and [1,5, 2,5], some commas may stand within the numbers."""
+    """Raise an error if a comma in a list could be part of a number or could separate entries.
+
+    Examples are [1,000, 2,500] and [1,5, 2,5].
+    """
     commas = [k for k, token in enumerate(tokens[:-1]) if token.type == "_COMMA" and k > 0]
     tight = [k for k in commas if gap(tokens[k], tokens[k + 1]) == 0 and tokens[k + 1].isdigit()]
     is_mixed = len(tight) < len(commas) and any(gap(tokens[k], tokens[k + 1]) for k in commas)
@@ -110,7 +117,10 @@ def _rows(tokens: list[Token], comma: Token) -> list[list[Token]]:
 
 
 def _divided_at_spaces(row: list[Token], comma: Token) -> list[Token]:
-    """In 1 -2 the sign starts an entry, and in 1 - 2 it subtracts."""
+    """Insert commas between the entries of a matrix row that are separated only by spaces.
+
+    "1 -2" is two entries, but "1 - 2" is one.
+    """
     found = row[:1]
     for k in range(1, len(row)):
         is_signed = row[k].type == "SIGN" and k + 1 < len(row) and gap(row[k], row[k + 1]) == 0

@@ -1,4 +1,4 @@
-"""Bring the headings that books use, such as "Upper level:", to the words leader and follower."""
+"""Replace the headings that books use, such as "Upper level:", by "leader" and "follower"."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ from ..syntax import SEPARATORS, Token
 from ..words import DATA_HEADINGS, PLAYERS, SENSES, word
 
 _LONGEST = 12
-"""The most tokens in a heading."""
+"""The maximum number of tokens in a player's heading."""
 _KIND = r"(?: (?:sub)?problem| model| program| decision maker)?"
 
 
 def _heading(levels: str, short: str, player: str) -> re.Pattern[str]:
-    """Return the pattern of a player's headings, for lower-case tokens joined by spaces."""
+    """Return a pattern that matches one player's headings, given as lower-case tokens with
+    spaces."""
     level = rf"(?:{levels})(?:(?: -)? level| (?:sub)?problem){_KIND}|{short}"
     name = rf"(?:the )?(?:{level}|{player}(?:' s|')?{_KIND})"
     return re.compile(
@@ -30,7 +31,10 @@ _HEADINGS = {
 
 
 def with_plain_headings(tokens: list[Token], own_words: Container[str]) -> list[Token]:
-    """Also mark "st" as "subject to", and the words that introduce data."""
+    """Return the tokens with headings such as "Upper level" replaced by "leader" or "follower".
+
+    Also mark "st" as "subject to", and mark the words that introduce data, such as "where".
+    """
     has_leader = any(
         word(token) == "leader" and _starts_a_line(tokens, k) for k, token in enumerate(tokens)
     )
@@ -64,7 +68,10 @@ def _starts_a_line(tokens: list[Token], k: int) -> bool:
 
 
 def _heading_at(tokens: list[Token], k: int, has_leader: bool) -> tuple[list[Token], int] | None:
-    """Return the plain form of the heading that starts here, and the position after it."""
+    """Return the standard tokens for a player's heading at position `k`, and the position after it.
+
+    Return `None` if no heading starts there, or if the heading needs no change.
+    """
     end = k
     while end < len(tokens) and not _ends_a_heading(tokens[end]):
         end += 1
@@ -74,10 +81,10 @@ def _heading_at(tokens: list[Token], k: int, has_leader: bool) -> tuple[list[Tok
     for player, pattern in _HEADINGS.items():
         if not (heading := pattern.fullmatch(words)):
             continue
-        if words.startswith(PLAYERS) and not re.search("[(']", words):  # it is plain already
+        if words.startswith(PLAYERS) and not re.search("[(']", words):  # no change is needed
             return None
         if has_leader and not heading["ties"] and not _has_an_objective_next(tokens, end):
-            return None  # it is the name of a constraint
+            return None  # these words are the name of a constraint
         plain = [tokens[k].update(type="NAME", value=player)]
         if heading["ties"]:
             ties, separator = tokens[end - 2], tokens[end - 1].update(type="SEMICOLON")
@@ -97,13 +104,16 @@ def _has_an_objective_next(tokens: list[Token], k: int) -> bool:
 
 
 def _is_a_name_of_a_problem(following: list[Token]) -> bool:
-    """Return whether these are the tokens after the bracket in "(P) min"."""
+    """Return whether the tokens are a name, ")" and min or max, as after the "(" of "(P) min"."""
     is_a_label = [token.type for token in following] == ["NAME", "ROUND_END", "NAME"]
     return is_a_label and word(following[2]) in SENSES
 
 
 def _introduces_data(before: list[Token], token: Token, following: list[Token]) -> bool:
-    """Return whether the word is a heading, or starts "let n = 3" or "..., where n = 3"."""
+    """Return whether a word such as "data", "let" or "where" starts definitions of data here.
+
+    The word may be a heading, or may be used as in "let n = 3" or "..., where n = 3".
+    """
     is_first = not before or before[-1].type in SEPARATORS
     if word(token) == "where" and following[0].type != "SIGN":
         return is_first or before[-1].type in ("_COMMA", "STOP")

@@ -1,4 +1,4 @@
-"""Rewrite LaTeX as plain text, and remember where each part of it stood."""
+"""Convert LaTeX to plain text, and record the original position of each part for error messages."""
 
 from __future__ import annotations
 
@@ -33,11 +33,15 @@ _WITH_COLUMNS = ("array", "alignat", "alignedat", "tabular")
 
 
 class Piece(NamedTuple):
+    """A piece of plain text that was converted from LaTeX, with its position in the LaTeX."""
+
     text: str
     origin: int
-    """The position in the LaTeX of its first character."""
+    """The position in the LaTeX that the first character of the piece comes from."""
     is_copied: bool = False
-    """Whether its other characters follow there. If not, they all come from one command."""
+    """True if the piece was copied from the LaTeX character by character. Otherwise all its
+    characters have the position `origin`.
+    """
 
 
 def is_latex(text: str) -> bool:
@@ -47,6 +51,8 @@ def is_latex(text: str) -> bool:
 
 
 class Conversion:
+    """The plain text that was converted from LaTeX, with a map back to positions in the LaTeX."""
+
     def __init__(self, latex: str, pieces: list[Piece]) -> None:
         self.text = "".join(piece.text for piece in pieces)
         self._pieces = pieces or [Piece("", 0)]
@@ -63,7 +69,8 @@ class Conversion:
 
 
 def converted(latex: str) -> Conversion:
-    """A command that is not known stays as it is, so that its statement reports it."""
+    """Convert LaTeX to plain text. An unknown command is kept, so that the parser reports it
+    later."""
     return Conversion(latex, _Converter(latex).until(""))
 
 
@@ -72,18 +79,20 @@ def _text_of(pieces: list[Piece]) -> str:
 
 
 def _ending(pieces: list[Piece]) -> str:
-    """Return the last few pieces as text."""
+    """Return the joined text of the last eight pieces."""
     return _text_of(pieces[-8:])
 
 
 class _Converter:
-    """Reads the LaTeX from left to right. A method converts what starts at `position`."""
+    """Converts LaTeX to plain text from left to right. `position` is the next character to read."""
 
     def __init__(self, latex: str) -> None:
         self.latex, self.position, self.depth = latex, 0, 0
         self.environments: list[str] = []
         self.line_end = "\n"
-        """What the end of a line becomes. It is a space where lines end with two backslashes."""
+        """The replacement for a line end in the LaTeX. It is a space in a matrix, and in an
+        environment whose lines end with two backslashes.
+        """
         self.delimiters: list[str] = []
 
     def _mistake(
@@ -92,7 +101,7 @@ class _Converter:
         return mistake(place_at(self.latex, position), sentence, kind)
 
     def until(self, end: str, start: int = 0) -> list[Piece]:
-        """Convert up to a closing brace or \\end. An empty `end` means the end of the text."""
+        r"""Convert the LaTeX up to `end`, which is "}", "\end", or "" for the end of the text."""
         pieces: list[Piece] = []
         while found := _PART.match(self.latex, self.position):
             if found[0] == end:
@@ -130,7 +139,8 @@ class _Converter:
         self.depth -= 1
 
     def _argument(self) -> list[Piece]:
-        """Convert a command's argument: a group, another command or one character."""
+        """Convert a LaTeX command's argument: a group in braces, another command or one
+        character."""
         while self.latex[self.position : self.position + 1].isspace():
             self.position += 1
         start, first = self.position, self.latex[self.position : self.position + 1]
@@ -151,12 +161,18 @@ class _Converter:
         return [Piece(opening, start), *pieces, Piece(closing, self.position - 1)]
 
     def _word(self, pieces: list[Piece], start: int) -> list[Piece]:
-        """Keep a word apart from the letters around it, but not from its subscript."""
+        """Return the pieces with spaces that separate them from neighbouring letters and digits.
+
+        No space is put between the pieces and a following subscript.
+        """
         is_followed = self.latex[self.position : self.position + 1].isalnum()
         return self._around(" ", pieces, " " if is_followed else "", start)
 
     def _group(self, start: int, before: str) -> list[Piece]:
-        """Braces only group in LaTeX, but people also type {0, 1} for the set."""
+        """Convert a LaTeX group in braces, and keep the braces only if they seem to denote a set.
+
+        LaTeX does not print braces, but people often type {0, 1} for the set anyway.
+        """
         pieces = self.until("}", start)
         content = _text_of(pieces).strip()
         if _AFTER_A_SUM.search(self.latex, max(0, start - 200), start) and _HAS_TERMS.match(
@@ -256,7 +272,10 @@ class _Converter:
         return pieces if is_simple else self._around("(", pieces, ")", start)
 
     def _quoted_name(self) -> list[Piece]:
-        """valuenet writes an unusual name in quotes, with its special characters escaped."""
+        """Convert a LaTeX argument that is a name in quotes. Return [] if the argument is not one.
+
+        valuenet writes an unusual name in quotes, with its special characters escaped.
+        """
         found = _QUOTED_NAME.match(self.latex, self.position)
         if found is None:
             return []
@@ -265,7 +284,11 @@ class _Converter:
         return [Piece(name, found.start(1))]
 
     def _delimiter(self, side: str) -> str:
-        """A brace whose other half is invisible, as around a list of constraints, is a pair too."""
+        r"""Return the bracket that follows \left or \right.
+
+        A visible opening bracket that is closed by "\right." gets a closing bracket. This is common
+        around a list of constraints. A pair that is opened by "\left." is dropped.
+        """
         found = _DELIMITER.match(self.latex, self.position)
         if found is None:
             return ""
@@ -311,12 +334,15 @@ class _Converter:
 
 
 def _in_one_line(pieces: list[Piece]) -> list[Piece]:
-    """The lines of a subscript become a list."""
+    """Replace the line ends in a subscript by commas, so that its lines become a list."""
     return [piece._replace(text=", ") if piece.text == "\n" else piece for piece in pieces]
 
 
 def _matrix_entries(pieces: list[Piece]) -> list[Piece]:
-    """Return a list of rows without its outer brackets. One row or one column is a plain list."""
+    """Convert a LaTeX matrix to a comma-separated list of rows, without the outer brackets.
+
+    A matrix with one row or one column becomes a flat list of entries.
+    """
     groups = itertools.groupby(pieces, lambda piece: piece.text == "\n")
     rows = [row for _, group in groups if _text_of(row := list(group)).strip()]
     is_flat = len(rows) == 1 or all(piece.text != "&" for piece in pieces)

@@ -1,4 +1,4 @@
-"""What each LaTeX command stands for in a plain text."""
+"""The plain text that replaces each supported LaTeX command."""
 
 from __future__ import annotations
 
@@ -66,13 +66,15 @@ SIGNS = {
 }
 BLACKBOARD = {"Z": "ℤ", "R": "ℝ", "N": "ℕ", "B": "𝔹"}
 ACCENTS = {**_each("bar overline", "bar"), **_each("hat widehat", "hat"), "underline": "low"}
+r"""The suffix that each LaTeX accent adds to a name. For example, \bar{y} becomes ybar."""
 ACCENTS |= _each("tilde widetilde", "tilde")
 """A letter with an accent is a name such as ybar."""
 STYLES = _each("text textrm textnormal textbf textit textup textsf texttt emph mbox hbox", "")
+"""The LaTeX commands that change only the appearance of their argument."""
 STYLES |= _each("rlap llap mathclap mathrlap mathllap smash ensuremath mathop operatorname", "")
 STYLES |= _each("mathrm mathbf mathit mathsf mathcal mathscr bm boldsymbol vec", "")
 """These commands change only how their argument looks."""
 IGNORED = {"label", "tag", "hspace", "vspace", "phantom", "hphantom", "vphantom"}
-"""The argument of these commands is no part of the problem."""
+"""The LaTeX commands that are dropped together with their argument."""
 IN_QUOTED_NAMES = {"textbackslash": "\\", "textdollar": "$", "textasciicircum": "^", "textbar": "|"}
 IN_QUOTED_NAMES |= {"textasciitilde": "~", "textless": "<", "textgreater": ">"}

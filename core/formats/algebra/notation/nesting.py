@@ -1,6 +1,6 @@
-"""Turn problems within problems into a flat list of statements.
+"""Turn nested problems into a flat list of statements.
 
-"y in argmin {f : A, B}" becomes OPEN; min f; A, B; CLOSE. The token OPEN holds the names before
+"y in argmin {f : A, B}" becomes OPEN; min f; A, B; CLOSE. The token OPEN contains the names before
 "in". `sections.py` then gives the statements between OPEN and CLOSE to a follower.
 """
 
@@ -14,10 +14,13 @@ from ..words import SENSES, word
 from .brackets import outside_brackets, partners
 
 _LONGEST_INTRODUCTION = 12
-"""The most tokens between "y solves" and min or max."""
+"""The maximum number of tokens between "y solves" and min or max, or in the brackets of y(x)."""
 
 
 def flattened(tokens: list[Token], own_words: Container[str]) -> list[Token]:
+    """Return the tokens with each inner problem or list of constraints between OPEN and CLOSE
+    tokens.
+    """
     closing = partners(tokens)
     found: list[Token] = []
     k = 0
@@ -54,7 +57,7 @@ def flattened(tokens: list[Token], own_words: Container[str]) -> list[Token]:
 
 
 def without_arguments(tokens: list[Token]) -> list[Token]:
-    """After "y(x) in argmin ...", each y(x) of the text is the variable y."""
+    """Replace each y(x) by the variable y, if the text has "y(x) in argmin ..."."""
     calls = [
         (start - 1, end)
         for start, end in partners(tokens).items()
@@ -81,7 +84,11 @@ def _has_argmin_next(tokens: list[Token], k: int) -> bool:
 
 
 def _inner_problem_at(tokens: list[Token], k: int) -> tuple[Token, int] | None:
-    """If "argmin", "arg min" or "solves ... min" starts here, return its min and that position."""
+    """Return the min or max token of an inner problem that starts at `k`, and the token's position.
+
+    An inner problem starts with "argmin", "arg min" or "solves ... min", or the same with max.
+    Return `None` if none starts at `k`.
+    """
     first = word(tokens[k])
     if first.startswith("arg") and first[3:].lstrip("_") in SENSES:
         return packed("NAME", first[3:].lstrip("_"), tokens[k], inner_of(tokens[k])), k
@@ -95,7 +102,7 @@ def _inner_problem_at(tokens: list[Token], k: int) -> tuple[Token, int] | None:
 
 
 def _take_the_chosen_names(found: list[Token]) -> list[Token]:
-    """Remove "y in" or "(y, z) =" from the end of the tokens, and return the names and commas."""
+    """Remove "y in" or "(y, z) =" from the end of `found`, and return its names and commas."""
     while found and found[-1].type == "NEWLINE":
         found.pop()
     if found and (found[-1].type in ("_IN", "_DEFINES") or found[-1] == "="):
@@ -132,7 +139,8 @@ def _is_a_heading(token: Token) -> bool:
 
 
 def _start_of_a_list(tokens: list[Token]) -> int:
-    """Return where the list of names starts that the tokens end with, as in "y1, ..., y3"."""
+    """Return the start position of the list of names, such as "y1, ..., y3", that ends the
+    tokens."""
     start = len(tokens)
     for k in reversed(range(len(tokens))):
         is_a_link = tokens[k].type in ("_COMMA", "DOTS") or tokens[k] == "and"
@@ -150,7 +158,8 @@ def _start_of_a_list(tokens: list[Token]) -> int:
 
 
 def _is_a_block(tokens: list[Token], start: int, end: int, follows_a_sense: bool) -> bool:
-    """Return whether the brackets hold statements, and are not a set or a part of a formula."""
+    """Return whether the brackets at `start` and `end` contain statements, not a set or a
+    formula."""
     is_curly = tokens[start].type == "CURLY"
     if follows_a_sense:
         return is_curly or _has_constraints(tokens[start + 1 : end])
@@ -170,7 +179,7 @@ def _has_constraints_next(tokens: list[Token], k: int) -> bool:
 
 
 def _with_such_that(body: list[Token]) -> list[Token]:
-    """The first colon or bar in {f : constraints} ends the objective."""
+    """Replace the first colon or bar in {f : constraints} by "s.t.", which ends the objective."""
     for k, token in outside_brackets(body):
         if token.type in ("_COLON", "BAR", "SUCH_THAT"):
             return [*body[:k], token.update(type="SUCH_THAT"), *body[k + 1 :]]

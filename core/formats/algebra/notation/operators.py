@@ -1,4 +1,4 @@
-"""Mark the sums, the subscripts of min and max, the word "for", and the sizes of sets."""
+"""Mark the tokens of sums, subscripts of min and max, the word "for", and set sizes such as |S|."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _SUM = re.compile(r"sum|Σ(?P<letter>[^\W\d])?", re.IGNORECASE)
 _WITH_SCRIPTS = re.compile(r"sum|Σ|(arg_?)?m(in|ax)", re.IGNORECASE)
 _AFTER_FOR = ("all", "each", "every", "any")
 _MOST_BEFORE_IN = 12
-"""The most tokens between "for" and "in"."""
+"""The maximum number of tokens between "for" and "in" in an index range."""
 _IN_LOOPS = {"if": "_IF", "where": "_IF", "with": "_IF", "and": "_AND", "or": "_OR"}
 _AS_IN_LOOPS = {"_IN": "MEMBER", "FOR": "_COMMA", "_COLON": "_IF", "BAR": "_IF", "SUCH_THAT": "_IF"}
 _AS_IN_LOOPS |= {"SEMICOLON": "_COMMA"}
@@ -51,12 +51,15 @@ def with_operators_marked(tokens: list[Token], own_words: Container[str]) -> lis
 
 
 def _with_braces(name: str) -> str:
-    """Return argmin_{x_1} for arg_min_x_1."""
+    """Rewrite a name like arg_min_x_1 in the standard form argmin_{x_1}."""
     return re.sub(r"_([^\W\d_]_\w)$", r"_{\1}", re.sub("^arg_", "arg", name))
 
 
 def _is_a_list_of_owners(scripts: list[Script]) -> bool:
-    """Tell min_x and min_{x >= 0} from names such as max_3 and max_load."""
+    """Return whether the subscript after min or max lists variables, as in min_x or min_{x >= 0}.
+
+    In max_3 and max_load, the subscript is only part of a name.
+    """
     if len(scripts) != 1 or not scripts[0].written.startswith("_") or not scripts[0].content:
         return False
     return not scripts[0].is_bare or re.fullmatch(r"[^\W\d]\d*", scripts[0].content) is not None
@@ -68,7 +71,11 @@ def _has_a_split_limit(token: Token, following: list[Token]) -> bool:
 
 
 def _with_small_words(tokens: list[Token], own_words: Container[str]) -> list[Token]:
-    """Mark "for all", |S| and len(S), divide the ^Tx after a bracket, and spell := as =."""
+    """Return the tokens with several short notations converted to their standard form.
+
+    "for" and "for all" become a FOR token. |S| and len(S) become a SIZE token and the name. In
+    (...)^Tx, the T is separated from the x. The sign := becomes =.
+    """
     found: list[Token] = []
     for k, token in enumerate(tokens):
         last = found[-1].type if found else ""
@@ -136,7 +143,7 @@ def _sum_with_brackets(token: Token, group: list[Token], own_words: Container[st
 
 
 def as_loops(tokens: list[Token]) -> list[Token]:
-    """Give the tokens of an index range the types that the grammar's rule `loops` has."""
+    """Give the tokens of an index range the types that the grammar rule `loops` expects."""
     tokens = [token for token in tokens if token.type != "NEWLINE"]
     found: list[Token] = []
     for k, token in enumerate(tokens):
@@ -155,7 +162,7 @@ def as_loops(tokens: list[Token]) -> list[Token]:
 
 
 def _is_in_a_range(tokens: list[Token], colon: int) -> bool:
-    """Return whether the colon stands for two dots, as in i = 1:n."""
+    """Return whether the colon at position `colon` denotes a range, as in i = 1:n."""
     return (
         colon > 0
         and tokens[colon - 1].type == "NUMBER"

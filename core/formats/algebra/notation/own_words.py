@@ -1,7 +1,7 @@
-"""Find the words that a text uses as names of its own.
+"""Find the words that a text uses as names, so that they are not read as keywords.
 
 A variable may be called "sum", "data" or "max_load". Such a word is a keyword only if the text
-nowhere uses it as a declaration or a bound would.
+never uses it like a name in a declaration, in a bound or before a constraint's colon.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ _AFTER_A_NAME = ("_COMMA", "_IN", "RELATION", "DOTS")
 
 
 def own_words(tokens: list[Token]) -> set[str]:
+    """Return the words that the text seems to use as names of variables or constraints."""
     found = set()
     for k, token in enumerate(tokens):
         if token.type == "NAME" and _is_used_as_a_name(tokens, k):
@@ -26,7 +27,7 @@ def own_words(tokens: list[Token]) -> set[str]:
 
 
 def _names_of_constraints(tokens: list[Token]) -> set[str]:
-    """Return the words before a constraint's colon, such as max_x in "max_x: x <= 3"."""
+    """Return the words that are used in names of constraints, such as max_x in "max_x: x <= 3"."""
     if not any(token.type == "_COLON" for token in tokens):
         return set()
     declared = {
@@ -50,7 +51,7 @@ def _names_of_constraints(tokens: list[Token]) -> set[str]:
 
 
 def _has_a_relation(tokens: list[Token], start: int) -> bool:
-    """Return whether the statement that starts here is a constraint."""
+    """Return whether the statement that starts at position `start` is a constraint."""
     for k in range(start, len(tokens) - 1):
         token = tokens[k]
         if token.type == "RELATION":
@@ -82,7 +83,10 @@ def _is_used_as_a_name(tokens: list[Token], k: int) -> bool:
 
 
 def _ranges_of_names_like_exponents(tokens: list[Token]) -> set[str]:
-    """Return the names between e1, ..., e9. They decide whether 3e2 is a number."""
+    """Return the names that the dots stand for in ranges such as e1, ..., e9.
+
+    These names are needed to decide whether 3e2 is a number, or 3 times the variable e2.
+    """
     found: set[str] = set()
     for k, token in enumerate(tokens):
         if token.type != "DOTS":

@@ -1,6 +1,6 @@
-"""Find the index range that a statement holds for, and pack it into one token of the type FOR.
+"""Find the index range of a statement, and pack it into one token of the type FOR.
 
-The range follows "for" or ∀. Papers also omit that word, as in "x_i <= 1, i = 1, ..., n".
+The range follows "for" or ∀. Papers often omit that word, as in "x_i <= 1, i = 1, ..., n".
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ _SCRIPTS = re.compile(r"[_\[^].*")
 _WORD = re.compile(r"[^\W\d_]+'?")
 _NUMBER_SET = re.compile(r"[ℤℝℕ𝔹]|[ZR](?![^\W\d_])")
 _LONGEST_CLUSTER = 4
-"""The most index letters that may stand side by side, as in x_{ijk}."""
+"""The maximum number of index letters that can be written without commas, as in x_{ijk}."""
 _BEFORE_A_RANGE = ("_COMMA", "NAME", "NUMBER", "INFINITY", "CLOSE", *CLOSING)
 _AFTER_AN_INDEX = ("_IN", "RELATION", "COMPARE", "_COMMA")
 
@@ -35,7 +35,7 @@ def names_in_formulas(tokens: Sequence[Token]) -> set[str]:
 
 
 def letters_in(tokens: Sequence[Token]) -> set[str]:
-    """Return the words and the single letters that stand in the subscripts of these tokens."""
+    """Return the words and the single letters that appear in the subscripts of these tokens."""
     found: set[str] = set()
     for token in tokens:
         scripts = _SCRIPTS.search(token) if token.type == "NAME" else None
@@ -47,7 +47,7 @@ def letters_in(tokens: Sequence[Token]) -> set[str]:
 
 
 def starts_with_a_range(tokens: Sequence[Token]) -> bool:
-    """Return whether a line puts the range first, as in "for i in S: x[i] <= 1"."""
+    """Return whether a line starts with its index range, as in "for i in S: x[i] <= 1"."""
     return _end_of_a_leading_range(tokens) is not None
 
 
@@ -67,21 +67,25 @@ def _end_of_a_leading_range(tokens: Sequence[Token]) -> int | None:
 
 
 class Quantifiers:
-    """Packs the ranges in the lines of one text."""
+    """Finds the index ranges, such as "for i in S", in a text and packs each into one token."""
 
     def __init__(self, tokens: Sequence[Token], own_words: Container[str]) -> None:
         self._in_formulas = names_in_formulas(tokens)
         self._own_words = own_words
 
     def continues(self, before: list[Token], tokens: list[Token]) -> bool:
-        """Return whether a line is the range of the line before it, with no "for"."""
+        """Return whether the line `tokens` is the index range of the line `before`, without
+        "for"."""
         if not any(token.type in ("_IN", "RELATION") for token in tokens[1:6]):
             return False
         may_be_unclear = before[-1].type == "_COMMA"
         return self._starts_a_range(tokens, before, may_be_unclear)
 
     def packed(self, tokens: list[Token], above: list[Token]) -> list[Token]:
-        """`above` is the line that this one continues, or is empty."""
+        """Return the tokens of a line with each index range packed into one FOR token.
+
+        `above` is the line that this line may continue, or is empty.
+        """
         if end := _end_of_a_leading_range(tokens):
             inner = tokens[1 : end - 1] if tokens[end - 1].type == "_COLON" else tokens[2 : end - 1]
             return [*tokens[end:], packed("FOR", "for", tokens[0], as_loops(inner))]
@@ -110,7 +114,11 @@ class Quantifiers:
     def _starts_a_range(
         self, tokens: list[Token], statement: list[Token], may_be_unclear: bool
     ) -> bool:
-        """A form such as "i in 1..3" is unclear, because it could also declare a variable."""
+        """Return whether `tokens` start an index range of `statement`, although "for" is omitted.
+
+        A form such as "i in 1..3" could also declare a variable. It counts as an index range only
+        if `may_be_unclear` is true.
+        """
         kinds = [token.type for token in tokens]
         names = [token for token in tokens if token.type == "NAME"]
         k = 0
@@ -164,7 +172,7 @@ def _is_a_named_set(values: list[Token]) -> bool:
 
 
 def _without_brackets_around_ranges(tokens: list[Token]) -> list[Token]:
-    """Write "x_i <= 1 (i = 1, ..., n)" with a comma in place of the brackets."""
+    """Rewrite "x_i <= 1 (i = 1, ..., n)" as "x_i <= 1, i = 1, ..., n"."""
     for start, end in partners(tokens).items():
         if (
             start > 0
@@ -185,7 +193,10 @@ def _without_brackets_around_ranges(tokens: list[Token]) -> list[Token]:
 
 
 def _end_of_the_range(tokens: list[Token], start: int, statement: list[Token]) -> int:
-    """A comma ends the range if what follows it is another statement."""
+    """Return the position after the index range that begins at `start`.
+
+    A comma ends the range if another statement follows the comma.
+    """
     letters, rest = letters_in(statement), tokens[start:]
     letters |= {token.value for token in rest[:1]}
     ends = [k for k, token in outside_brackets(rest) if token.type in ("_COMMA", "STOP")]

@@ -1,4 +1,7 @@
-"""Names with subscripts and superscripts, such as x_{i+1}, a[i, j] and c^T."""
+"""Read names with subscripts and superscripts, such as x_{i+1}, a[i, j] and c^T.
+
+A "script" is a subscript, a superscript or an index in square brackets.
+"""
 
 from __future__ import annotations
 
@@ -17,8 +20,11 @@ _NUMBER_SETS = "ZRNℤℝℕ"
 
 
 class Script(NamedTuple):
+    """One subscript, superscript or index in square brackets of a name."""
+
     written: str
-    """With its sign and its brackets, as in _{i,j}."""
+    """The subscript or superscript as it was typed, with its _ or ^ and its brackets, as in
+    _{i,j}."""
     content: str
 
     @property
@@ -27,14 +33,17 @@ class Script(NamedTuple):
 
     @property
     def is_bare(self) -> bool:
-        """Whether it has no brackets. It may then be a part of a name, as in max_load."""
+        """Return whether this subscript or superscript has no brackets.
+
+        It may then be only a part of a name, as in max_load.
+        """
         return self.written[1:] == self.content
 
 
 def split(name: str) -> tuple[str, list[Script]] | None:
-    """Return the stem of a name and its scripts, or `None` if the name has another form.
+    """Split a name into its stem and its subscripts and superscripts: x_i^2 gives x, _i and ^2.
 
-    A prime belongs to the stem, wherever it stands.
+    Return `None` if the name has another form. A prime (') is always added to the stem.
     """
     start = _STEM.match(name)
     if start is None:
@@ -68,7 +77,8 @@ def _script_at(name: str, position: int) -> Script | None:
 
 
 def tokens_in(text: str, place: Token) -> list[Token]:
-    """Return the tokens of a script's content. They all get the place of the name that has it."""
+    """Return the tokens of the text inside a subscript or superscript, all positioned at
+    `place`."""
     tokens = with_scripts_joined(with_unpaired_marked(tokens_of(text)), text)
     for token in tokens:
         token.line, token.column = place.line, place.column
@@ -77,7 +87,10 @@ def tokens_in(text: str, place: Token) -> list[Token]:
 
 
 def with_scripts_joined(tokens: list[Token], text: str) -> list[Token]:
-    """Make one token of each name and its scripts. The positions of the tokens are in `text`."""
+    """Join each name with its subscripts and superscripts into one token.
+
+    The positions of the tokens must refer to `text`.
+    """
     closing = partners(tokens)
     found: list[Token] = []
     k = 0
@@ -99,7 +112,10 @@ def with_scripts_joined(tokens: list[Token], text: str) -> list[Token]:
 
 
 def _without_star(name: str) -> str:
-    """Papers write y^* for the follower's best response, which is the variable y."""
+    """Remove a superscript * from a name.
+
+    Papers write y^* for the follower's best response, which is read as the variable y.
+    """
     return re.sub(r"\^(\*|\{\s*\*\s*\})", "", name)
 
 
@@ -110,7 +126,10 @@ def _touches(tokens: Sequence[Token], k: int) -> bool:
 def _end_of_script(
     tokens: Sequence[Token], last: int, closing: dict[int, int], is_a_set: bool
 ) -> int | None:
-    """Return the position of the last token of the script that follows the token at `last`."""
+    """Return the position of the last token of the subscript or superscript after position `last`.
+
+    Return `None` if no subscript or superscript follows.
+    """
     k = last + 1
     if not _touches(tokens, k):
         return None

@@ -1,4 +1,4 @@
-"""From a text to the tokens that `layout.py` cuts into statements."""
+"""Convert a text to the tokens that `layout.py` splits into statements."""
 
 from __future__ import annotations
 
@@ -17,14 +17,20 @@ from .scripts import with_scripts_joined
 
 
 class Marked(NamedTuple):
+    """The tokens of a text, after its sums, headings, definitions and inner problems are marked."""
+
     tokens: list[Token]
     own_words: set[str]
-    """The words that the text seems to use as names. They are not taken for keywords."""
+    """The words that the text seems to use as names. They are not read as keywords."""
     is_latex: bool
     lines: list[str]
 
     def margin(self, token: Token) -> int:
-        """Return the column at which a statement's line starts. In LaTeX, count the & before it."""
+        """Return the indentation of the token's line, as the column at which the line's text
+        starts.
+
+        In LaTeX, return the number of & signs before the token in its line instead.
+        """
         line = self.lines[token.line - 1]
         if self.is_latex:
             return line[: token.column].rpartition("\\\\")[2].count("&")
@@ -32,7 +38,10 @@ class Marked(NamedTuple):
 
 
 def marked_tokens(text: str) -> Marked:
-    """`text` has plain lines, and no title or description."""
+    """Return the tokens of a text, with its sums, headings, definitions and inner problems marked.
+
+    `text` must come from `with_plain_lines`, and must have no title or description.
+    """
     plain, tokens = _tokens_in_place(text)
     tokens = with_scripts_joined(with_unpaired_marked(tokens), plain)
     words = own_words(tokens)
