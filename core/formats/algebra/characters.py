@@ -73,7 +73,7 @@ def _cleaned_part(locate: Callable[[int], Place], part: re.Match[str]) -> str:
     words = _DIMENSION.sub(lambda power: power[0].translate(_TO_DIGITS), words)
     for position, character in enumerate(words):
         if not character.isascii() and unicodedata.category(character) in ("No", "Nl"):
-            raise mistake(locate(part.start() + position), _why_not(character))
+            raise mistake(locate(part.start() + position), _numeric_character_message(character))
     return "".join(map(_cleaned_character, unicodedata.normalize("NFC", words)))
 
 
@@ -91,7 +91,7 @@ def _cleaned_character(character: str) -> str:
     return plain(character)
 
 
-def _why_not(character: str) -> str:
+def _numeric_character_message(character: str) -> str:
     """Return the error message for a numeric character such as ², ₁ or ½.
 
     These characters must be refused, because Python's regular expressions treat them as letters,

@@ -45,7 +45,7 @@ class Checks:
         )
         is_min_max = section.section.of_kind("objective")[0].is_shared
         for each in section.rows:
-            self._check_a_row(each)
+            self._check_a_constraint(each)
             if id(each) in self.declarations.absorbed:
                 continue
             self._refuse_dependence(section, "this constraint", each.row.terms, each.start)
@@ -63,7 +63,7 @@ class Checks:
                     start, dependence(where, section.player.name, name, owner.player.name)
                 )
 
-    def _check_a_row(self, each: PlainRow) -> None:
+    def _check_a_constraint(self, each: PlainRow) -> None:
         row, start = each.row, each.start
         if row.name in self.row_lines:
             earlier = self.row_lines[row.name]

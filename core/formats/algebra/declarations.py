@@ -64,7 +64,7 @@ class Declarations:
                     f'0. To allow negative values, write "{cut(name)} in Z" or "{cut(name)} in R".'
                 )
                 self.remarks.append(FileNote(located(place, sentence)))
-        variable = self.variables[name] = self._within(variable, bounds)
+        variable = self.variables[name] = self._with_bounds(variable, bounds)
         if variable.step and self._is_first("step", place):
             self.remarks += _about_the_step(place, variable)
         if takes_bounds and not owner.is_leaders:
@@ -104,7 +104,7 @@ class Declarations:
         except InputError as error:
             raise mistake(place, str(error)) from None
 
-    def _within(self, variable: Variable, bounds: list[PlainRow]) -> Variable:
+    def _with_bounds(self, variable: Variable, bounds: list[PlainRow]) -> Variable:
         """Return the variable with its bounds tightened by the constraints in `bounds`.
 
         If the variable would have no possible value, it is returned unchanged. The bounds then stay
@@ -123,8 +123,8 @@ class Declarations:
 
     def _warn_of_the_leaders_bounds(self, variable: Variable) -> None:
         for section, each in self._bounds[variable.name]:
-            side, is_lower = each.row.side, each.row.relation == ">="
-            is_implied = variable.lower >= side if is_lower else variable.upper <= side
+            bound, is_lower = each.row.side, each.row.relation == ">="
+            is_implied = variable.lower >= bound if is_lower else variable.upper <= bound
             if section.is_leaders and not is_implied and self._is_first("bound", each.start):
                 sentence = (
                     f"this bound on {cut(variable.name)} is read as a constraint of the leader, so "

@@ -22,7 +22,7 @@ def as_declaration(tokens: Tokens) -> Tokens | None:
     start = _start_of_names(tokens)
     tokens = _with_and_as_a_comma(tokens, start)
     end = _end_of_names(tokens, start)
-    rest = _in_usual_words(tokens[end:]) if start == 0 else tokens[end:]
+    rest = _with_standard_keywords(tokens[end:]) if start == 0 else tokens[end:]
     says_so = any(token.type == "_IN" for token in rest)
     says_so = says_so or (bool(rest) and start == 0 and word(rest[0]) in TYPES)
     says_so = says_so or (bool(rest) and word(rest[-1]) in TYPES.values())
@@ -126,7 +126,7 @@ def _with_and_as_a_comma(tokens: Tokens, start: int) -> Tokens:
     return found
 
 
-def _in_usual_words(tokens: Tokens) -> Tokens:
+def _with_standard_keywords(tokens: Tokens) -> Tokens:
     """Translate an English description of variables into the keywords of a declaration.
 
     For example, "are nonnegative integers" becomes ">= 0 integer", and "real" becomes "free".

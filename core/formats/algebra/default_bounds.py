@@ -24,9 +24,9 @@ def held_at_zero(
     for sign in _SIGNS[row.relation]:
         terms = {str(name): sign * a for name, a in row.terms.items() if a}
         ends = [(a * variables[v].lower, a * variables[v].upper) for v, a in terms.items()]
-        least, most, side = sum(map(min, ends)), sum(map(max, ends)), sign * row.side
-        has_no_room = least > side or (least == side and row.relation != "=")
+        least, most, rhs = sum(map(min, ends)), sum(map(max, ends)), sign * row.side
+        has_no_room = least > rhs or (least == rhs and row.relation != "=")
         for name, a in terms.items():
-            if name in from_zero and (has_no_room if a > 0 else most < side):
+            if name in from_zero and (has_no_room if a > 0 else most < rhs):
                 return name
     return None

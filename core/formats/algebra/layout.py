@@ -39,7 +39,7 @@ def statements(
         takes_terms = bool(found) and found[-1].kind in ("objective", "row")
         takes_terms = takes_terms and found[-1].tokens[-1].type != "FOR"
         if line.stands_alone or line.tokens[0].type != "SIGN" or not takes_terms:
-            _place(signed, found, own_words, remarks)
+            _attach_signed_lines(signed, found, own_words, remarks)
             signed = []
             yield from found
             first, *others = _classified(line.tokens, own_words, are_owners)
@@ -47,13 +47,13 @@ def statements(
             continue
         signed.append(line.tokens)
         if has_relation(line.tokens) or line.tokens[-1].type == "FOR":
-            _place(signed, found, own_words, remarks)
+            _attach_signed_lines(signed, found, own_words, remarks)
             signed = []
-    _place(signed, found, own_words, remarks)
+    _attach_signed_lines(signed, found, own_words, remarks)
     yield from found
 
 
-def _place(
+def _attach_signed_lines(
     lines: list[Tokens], found: list[Statement], own_words: Container[str], remarks: list[Remark]
 ) -> None:
     """Add lines that start with + or - to the last statement in `found`, or as a new constraint."""

@@ -40,7 +40,7 @@ def whole_lines(
     for line in _joined(_pieces(tokens, labels), quantifiers):
         written = line.tokens
         line.tokens = quantifiers.packed(written, above if written[0].type == "SIGN" else [])
-        yield from _sharing_ranges(list(_cut_at_commas(line)))
+        yield from _sharing_ranges(list(_split_at_commas(line)))
         above = written
     remarks += labels.remarks()
 
@@ -116,12 +116,12 @@ def _sharing_ranges(parts: list[Line]) -> list[Line]:
     return parts
 
 
-def _cut_at_commas(line: Line) -> Iterator[Line]:
+def _split_at_commas(line: Line) -> Iterator[Line]:
     """Yield the statements of a line that are separated by commas or by "and".
 
     For example, "x <= 4, y >= 0." and "x <= 4 and y >= 0" are each two constraints.
     """
-    tokens = _with_whole_numbers(line.tokens)
+    tokens = _with_numbers_joined(line.tokens)
     if len(tokens) > 1 and tokens[-1].type in ("_COMMA", "STOP"):
         tokens.pop()
     start, is_complete = 0, False
@@ -175,7 +175,7 @@ def _refuse_shared_limits(before: list[Token], comma: Token) -> None:
         )
 
 
-def _with_whole_numbers(tokens: list[Token]) -> list[Token]:
+def _with_numbers_joined(tokens: list[Token]) -> list[Token]:
     """Return the tokens with each number like 2,5 or 1 200 joined into one token.
 
     Inside the brackets of a declaration or a definition, a comma is never a decimal mark.

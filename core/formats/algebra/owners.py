@@ -53,7 +53,7 @@ class Owners:
                 )
         return first.section
 
-    def _is_valued_by(self, follower: PlainSection, name: str) -> bool:
+    def _is_in_objective_of(self, follower: PlainSection, name: str) -> bool:
         if follower not in self._in_objective:
             self._in_objective[follower] = follower.in_objective()
         return name in self._in_objective[follower]
@@ -69,10 +69,10 @@ class Owners:
         if len(sections) == 1:
             return claims[0]
         of_followers = [claim for claim in claims if not claim.section.is_leaders]
-        valued = [each for each in of_followers if self._is_valued_by(each.section, name)]
+        optimised = [each for each in of_followers if self._is_in_objective_of(each.section, name)]
         is_one_followers = len({claim.section for claim in of_followers}) == 1
-        if valued and is_one_followers and family(name) != "x":
-            chosen = valued[0]
+        if optimised and is_one_followers and family(name) != "x":
+            chosen = optimised[0]
         else:
             chosen = next((c for c in claims if c.section.is_leaders), None) or claims[0]._replace(
                 section=self.leader
@@ -92,7 +92,7 @@ class Owners:
         owner, only = home.section, self.followers[0]
         if home.section.is_leaders:
             is_free = len(self.followers) == 1 and only not in self.with_subscript
-            owner = only if is_free and self._is_valued_by(only, name) else owner
+            owner = only if is_free and self._is_in_objective_of(only, name) else owner
         elif self.leader not in self.with_subscript:
             is_the_leaders = name in self._in_leaders_formulas or family(name) == "x"
             owner = self.leader if is_the_leaders else owner

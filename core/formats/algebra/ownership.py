@@ -48,13 +48,13 @@ class Ownership:
         self.in_leaders_section = leader.in_formulas()
         self.in_objective = {each: each.in_objective() for each in followers}
 
-    def _idle(self, follower: PlainSection) -> list[str]:
+    def _absent_from_objective(self, follower: PlainSection) -> list[str]:
         """Return the follower's variables for which no similar name is in the follower's objective.
 
         Names are similar if they differ only in their number or index, as y1 and y2 do.
         """
-        valued = _families(self.in_objective[follower] & follower.player.names)
-        return [v.name for v in follower.player.variables if family(v.name) not in valued]
+        optimised = _families(self.in_objective[follower] & follower.player.names)
+        return [v.name for v in follower.player.variables if family(v.name) not in optimised]
 
     def meant_for_the_leader(self) -> list[str]:
         """If all variables are declared under one player, return those that are clearly the
@@ -65,16 +65,16 @@ class Ownership:
         if self.leader.player.variables and len(self.followers) > 1:
             return []
         names = [v.name for each in (self.leader, *self.followers) for v in each.player.variables]
-        valued = set().union(*self.in_objective.values())
-        valued_families = _families(valued)
-        idle = [name for name in names if family(name) not in valued_families]
+        optimised = set().union(*self.in_objective.values())
+        objective_families = _families(optimised)
+        not_optimised = [name for name in names if family(name) not in objective_families]
         found = []
-        if "x" in _families(names) and "y" in valued_families:
+        if "x" in _families(names) and "y" in objective_families:
             found = [name for name in names if family(name) == "x"]
-        elif idle and _families(idle) <= _families(self.in_leaders_section):
-            found = idle
+        elif not_optimised and _families(not_optimised) <= _families(self.in_leaders_section):
+            found = not_optimised
         elif len(names) == 2:
-            found = [name for name in names if name in self.in_leaders_section - valued]
+            found = [name for name in names if name in self.in_leaders_section - optimised]
         taken = set(found)
         return found if all(used - taken for used in self.in_objective.values()) else []
 
@@ -100,7 +100,7 @@ class Ownership:
         """Return a warning if a variable seems to be declared under the wrong player."""
         leaders = self.leader.player.names
         leaders_families = _families(leaders)
-        shared = self._families_in_constraints_without_valued_variables()
+        shared = self._families_in_leader_only_constraints()
         for follower in self.followers:
             if found := self._misplaced_under(follower, leaders, leaders_families, shared):
                 return [self._about(*found, "follower", "leader")]
@@ -120,17 +120,17 @@ class Ownership:
         )
         return [doubt(self.places[names[0]], sentence)]
 
-    def _families_in_constraints_without_valued_variables(self) -> set[str]:
+    def _families_in_leader_only_constraints(self) -> set[str]:
         """Return the name stems, such as x for x1, that occur in certain constraints of the leader.
 
         These are the constraints that share no name stem with the follower variables in the
         followers' objectives.
         """
-        valued = _families(set().union(*self.in_objective.values()) - self.leader.player.names)
+        optimised = _families(set().union(*self.in_objective.values()) - self.leader.player.names)
         found: set[str] = set()
         for each in self.leader.rows:
             families = _families(names_in(each.row.terms))
-            if families.isdisjoint(valued):
+            if families.isdisjoint(optimised):
                 found |= families
         return found
 
@@ -144,32 +144,32 @@ class Ownership:
         """Return the follower's variables that seem to be the leader's, and the reason, or
         `None`."""
         own = [variable.name for variable in follower.player.variables]
-        valued = _families(self.in_objective[follower].intersection(own))
-        idle = self._idle(follower)
+        optimised = _families(self.in_objective[follower].intersection(own))
+        not_optimised = self._absent_from_objective(follower)
         in_problem = follower.in_formulas()
         is_linked = not leaders.isdisjoint(in_problem)
 
         names = [name for name in own if family(name) in leaders_families]
-        if names and not valued <= leaders_families:
+        if names and not optimised <= leaders_families:
             return names, "the leader has variables with similar names"
         names = [name for name in own if family(name) == "x"]
-        if names and "y" in valued and not (is_linked and "x" in valued):
+        if names and "y" in optimised and not (is_linked and "x" in optimised):
             return names, "x is the usual name for the leader's variables"
-        idle = [name for name in idle if name in self.in_leaders_section]
+        not_optimised = [name for name in not_optimised if name in self.in_leaders_section]
         constrained = _families(in_problem)
-        if names := [name for name in idle if family(name) not in constrained]:
+        if names := [name for name in not_optimised if family(name) not in constrained]:
             return names, "the follower's objective and constraints do not use this variable"
-        if names := [name for name in idle if family(name) in shared]:
+        if names := [name for name in not_optimised if family(name) in shared]:
             return (
                 names,
                 "a constraint of the leader uses this variable, and the follower's objective does "
                 "not",
             )
-        if idle and not is_linked:
-            return idle, "this leaves no variable of the leader in the follower's problem"
+        if not_optimised and not is_linked:
+            return not_optimised, "this leaves no variable of the leader in the follower's problem"
         places = self.places
-        lines = {places[name].line for name in own if family(name) in valued}
-        if names := [name for name in idle if places[name].line in lines]:
+        lines = {places[name].line for name in own if family(name) in optimised}
+        if names := [name for name in not_optimised if places[name].line in lines]:
             return (
                 names,
                 "this line declares several variables, and the follower's objective does not use "

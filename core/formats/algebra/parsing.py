@@ -16,7 +16,7 @@ from .notation.tokens import Marked
 from .spelling import misspelt_keyword
 from .syntax import Node, Token, inner_of, tree_of
 
-_MARKS = ("section", "ties", "data", "open", "close")
+_STRUCTURE_KINDS = ("section", "ties", "data", "open", "close")
 """The kinds of statement that only mark the structure of the text, and have no parse tree."""
 HOW_IT_STARTS = (
     'a problem must start with its data, the line "leader" or the leader\'s objective. If this '
@@ -35,7 +35,7 @@ class Parsed:
     """One statement of the text, with its tokens and its parse tree."""
 
     kind: str
-    """The name of the grammar rule that parsed the statement, or a kind from `_MARKS`."""
+    """The name of the grammar rule that parsed the statement, or a kind from `_STRUCTURE_KINDS`."""
     tokens: list[Token]
     tree: Node = None
     loops: Node = None
@@ -128,7 +128,7 @@ class Parser:
         return found
 
     def _tree(self, kind: str, tokens: list[Token]) -> Node:
-        if kind in _MARKS:
+        if kind in _STRUCTURE_KINDS:
             return None
         is_formula = kind in ("objective", "row", "rows")
         if is_formula or kind == "definition":

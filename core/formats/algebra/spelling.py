@@ -40,16 +40,16 @@ def edits(first: str, second: str) -> int:
 def nearest(typed: str, choices: Iterable[str]) -> str | None:
     """Return the choice that is closest to `typed`, or `None` if none is within one or two
     edits."""
-    allowed = 2 if len(typed) >= _LONG_WORD else 1
+    max_edits = 2 if len(typed) >= _LONG_WORD else 1
     alike = [
         each
         for each in itertools.islice(choices, _MOST_COMPARED)
-        if abs(len(each) - len(typed)) <= allowed
+        if abs(len(each) - len(typed)) <= max_edits
     ]
     if len(typed) > MOST_QUOTED or not alike:
         return None
     best = min(alike, key=lambda each: edits(typed, each))
-    return best if edits(typed, best) <= allowed else None
+    return best if edits(typed, best) <= max_edits else None
 
 
 def _bare(name: str) -> str:

@@ -89,16 +89,16 @@ def sections(problem: Problem, notation: Notation) -> list[Section]:
 
 
 def _lines(player: Player, notation: Notation) -> list[Line]:
-    rules = [_row(row, notation) for row in player.rows] + _declarations(player, notation)
+    statements = [_row(row, notation) for row in player.rows] + _declarations(player, notation)
     lines = [Line(player.sense, _sum(player.objective, player.constant, notation))]
-    lines += [Line("" if k else "s.t.", rule) for k, rule in enumerate(rules)]
+    lines += [Line("" if k else "s.t.", rule) for k, rule in enumerate(statements)]
     return [*lines, Line("", [notation.sign("pessimistic")])] if player.pessimistic else lines
 
 
 def _row(row: Row, notation: Notation) -> list[str]:
     label = [] if row.name is None else [f"{notation.name(row.name)}:"]
-    side = f"{notation.sign(row.relation)} {_number(row.side, notation)}"
-    return [*label, *_sum(row.terms, 0, notation), side]
+    rhs = f"{notation.sign(row.relation)} {_number(row.side, notation)}"
+    return [*label, *_sum(row.terms, 0, notation), rhs]
 
 
 def _sum(terms: Terms, constant: float, notation: Notation) -> list[str]:
@@ -155,8 +155,8 @@ def _declarations(player: Player, notation: Notation) -> list[list[str]]:
 
 
 def listed_names(names: list[str], notation: Notation) -> list[str]:
-    is_run = len(names) > _MOST_NAMED and runs.distance(names[0], names[-1]) == len(names) - 1
-    if is_run and runs.between(names[0], names[-1]) == names[1:-1]:
+    is_range = len(names) > _MOST_NAMED and runs.distance(names[0], names[-1]) == len(names) - 1
+    if is_range and runs.between(names[0], names[-1]) == names[1:-1]:
         return [notation.name(names[0]), notation.sign("..."), notation.name(names[-1])]
     return [notation.name(name) for name in names]
 

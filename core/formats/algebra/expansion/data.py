@@ -21,7 +21,7 @@ class Data:
         """The largest index used and the length, for each pair of a list's name and an index
         position.
         """
-        self._used_whole: set[str] = set()
+        self._used_as_vectors: set[str] = set()
 
     def value(self, reference: Reference, key: Key, indices: Indices) -> Value:
         name = reference.name
@@ -41,7 +41,7 @@ class Data:
                 self._reached[name, position] = (element, len(value.entries))
             value = value.entries[element]
         if isinstance(value, Table):
-            self._used_whole.add(name)
+            self._used_as_vectors.add(name)
         return value
 
     def _about_a_missing_entry(self, name: str, key: Key, position: int, value: Value) -> str:
@@ -61,7 +61,7 @@ class Data:
         """
         found = []
         for (name, position), (last, length) in self._reached.items():
-            if last < length and name not in self._used_whole | filtered:
+            if last < length and name not in self._used_as_vectors | filtered:
                 whose = f"each row of {cut(name)}" if position else cut(name)
                 sentence = (
                     f"{whose} has {length} entries, but the largest index used is {last}. Check "

@@ -17,7 +17,7 @@ from .references import lone_factor, place_of, references_in
 from .values import IndexSet, Indices, Table, as_number, shown
 
 _TYPE_OF_SET = {"Z": "integer", "N": "integer", "R": "continuous", "B": "binary"}
-_IN_A_ROW = (
+_MUST_BE_CONSECUTIVE = (
     "these values must be consecutive integers, as in 0..3. For a continuous variable, write [0, "
     "2.5]. For a leader variable with evenly spaced values, write [0, 2.5] step 0.5."
 )
@@ -114,7 +114,7 @@ def _add_a_set_of_data(node: Node, indices: Indices, evaluator: Evaluator, domai
     if not isinstance(elements, range):
         are_integers = all(isinstance(each, int) for each in elements)
         if not elements or not are_integers or max(elements) - min(elements) >= len(elements):
-            raise mistake(place, _IN_A_ROW)
+            raise mistake(place, _MUST_BE_CONSECUTIVE)
         elements = range(min(elements), max(elements) + 1)
     if elements == range(2):
         domain.say(place, type="binary")
@@ -157,6 +157,6 @@ def _refuse_gaps(part: Node, bounds: list[float]) -> None:
     values = iter(bounds)
     items = [next(values) if isinstance(child, Tree) else None for child in inner]
     steps = [b - a for a, b in itertools.pairwise(items) if a is not None and b is not None]
-    are_whole = all(math.isinf(bound) or bound.is_integer() for bound in bounds)
-    if not are_whole or any(step != 1 for step in steps):
-        raise mistake(place_of(part), _IN_A_ROW)
+    are_integers = all(math.isinf(bound) or bound.is_integer() for bound in bounds)
+    if not are_integers or any(step != 1 for step in steps):
+        raise mistake(place_of(part), _MUST_BE_CONSECUTIVE)

@@ -16,7 +16,7 @@ from .number_sets import factors_of
 from .references import Loop, Loops, letters_in, lone_factor, lone_name, place_of
 from .symbols import Symbols
 
-_RISING = ("<=", "≤", "<")
+_LESS_THAN_SIGNS = ("<=", "≤", "<")
 
 
 class LoopReader:
@@ -153,7 +153,7 @@ class LoopReader:
         """
         parts = clause.children if clause.data == "clause" else []
         names = [lone_name(value) for value in parts[::2]]
-        is_rising = len(parts) > 3 and all(sign in _RISING for sign in parts[1::2])
+        is_rising = len(parts) > 3 and all(sign in _LESS_THAN_SIGNS for sign in parts[1::2])
         if is_rising and all(self._is_new(name) for name in names[1:-1]):
             low, high = (self.understand(each, self.letters) for each in (parts[0], parts[-1]))
             dots = parts[1].update(type="DOTS", value="..")

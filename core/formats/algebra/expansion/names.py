@@ -51,14 +51,14 @@ class Names:
         name = plain_name(token)
         if name in self.symbols.variables and not letters and not self.dummies:
             return [Reference("variable", name, token)]
-        if token.startswith('"') or _is_too_involved(name):
+        if token.startswith('"') or _is_too_complex(name):
             found = self._as_it_stands(name, token, letters)
             return [found] if found else None
-        if whole := self._one(name, token, letters):
+        if whole := self._as_single_name(name, token, letters):
             return whole
         if len(token) > MOST_QUOTED:
             return None
-        readings = self._side_by_side(token.value, token, letters, {})
+        readings = self._as_implicit_products(token.value, token, letters, {})
         if len(readings) > 1:
             sentence = (
                 f"{cut(name)} can be divided into names in two ways. Put spaces between the names."
@@ -78,7 +78,7 @@ class Names:
         if (
             not token.startswith('"')
             and (letters or self.symbols.data)
-            and not _is_too_involved(name)
+            and not _is_too_complex(name)
         ):
             for base, scripts in self._bases(name, letters):
                 indices = self._indices(base, scripts, token, letters, is_new=True)
@@ -109,7 +109,7 @@ class Names:
             return Reference("data", data, token)
         return Reference("variable", name, token) if name in self.symbols.families else None
 
-    def _one(self, name: str, token: Token, letters: Letters) -> list[Node] | None:
+    def _as_single_name(self, name: str, token: Token, letters: Letters) -> list[Node] | None:
         """Resolve the text as one name with subscripts and superscripts, or return `None`."""
         if name in letters:
             return [Reference("letter", name, token)]
@@ -223,7 +223,7 @@ class Names:
             if not script.is_superscript and not is_last_bracket:
                 continue
             rest = stem + "".join(each.written for each in scripts if each is not script)
-            found = self._one(rest, token, letters)
+            found = self._as_single_name(rest, token, letters)
             if found is None or len(found) > 1 or not isinstance(found[0], Reference):
                 continue
             if script.content == "T" and script.is_superscript:
@@ -235,7 +235,7 @@ class Names:
                 return None
             return self._with_a_script(found[0], script, letters)
         if 1 < len(name) <= MOST_QUOTED and name[-1] in "'T":
-            found = self._one(name[:-1], token, letters)
+            found = self._as_single_name(name[:-1], token, letters)
             if found and isinstance(found[0], Reference) and self._is_a_vector(found[0], name[-1]):
                 found[0].is_transposed = True
                 return found
@@ -272,7 +272,7 @@ class Names:
             Tree("group", [token.update(type="ROUND"), value, token.update(type="ROUND_END")]),
         ]
 
-    def _side_by_side(
+    def _as_implicit_products(
         self, text: str, token: Token, letters: Letters, known: dict[str, list[list[Node]]]
     ) -> list[list[Node]]:
         """Return up to two ways to read a word such as Ax or p_iy_i as a product of known names.
@@ -286,10 +286,14 @@ class Names:
             start, rest = text[:end], text[end:]
             if not rest[0].isalpha() or split(start) is None or len(readings) > 1:
                 continue
-            first = self._one(plain_name(token.update(value=start)), token, letters)
-            if first is None or references_in(first, "unknown") or not self._may_lead(first, start):
+            first = self._as_single_name(plain_name(token.update(value=start)), token, letters)
+            if (
+                first is None
+                or references_in(first, "unknown")
+                or not self._may_start_a_product(first, start)
+            ):
                 continue
-            last = self._one(plain_name(token.update(value=rest)), token, letters)
+            last = self._as_single_name(plain_name(token.update(value=rest)), token, letters)
             if (
                 last
                 and not references_in(last, "unknown")
@@ -297,11 +301,13 @@ class Names:
             ):
                 readings.append([*first, *last])
             else:
-                readings += [[*first, *e] for e in self._side_by_side(rest, token, letters, known)]
+                readings += [
+                    [*first, *e] for e in self._as_implicit_products(rest, token, letters, known)
+                ]
         known[text] = readings[:2]
         return known[text]
 
-    def _may_lead(self, factors: list[Node], written: str) -> bool:
+    def _may_start_a_product(self, factors: list[Node], written: str) -> bool:
         """Return whether these factors can start a product that is written without spaces.
 
         Outside LaTeX, a variable like x cannot, because xy is more likely a typing error than a
@@ -311,7 +317,7 @@ class Names:
         return not is_a_variable or self.is_latex or not written.isalnum()
 
 
-def _is_too_involved(name: str) -> bool:
+def _is_too_complex(name: str) -> bool:
     """Return whether the name has so many brackets or subscripts that splitting it would be slow.
 
     Such a name is only looked up as it is written.

@@ -12,7 +12,7 @@ from ..words import relation_of
 from .arithmetic import add, entry_by_entry, is_too_large
 from .values import Key, Sum, Value, indexed_name
 
-_TURNED = {"<=": ">=", ">=": "<=", "=": "="}
+_REVERSED = {"<=": ">=", ">=": "<=", "=": "="}
 
 
 def rows_of(
@@ -28,10 +28,12 @@ def rows_of(
         if len(relations) == 1:
             yield _row(sums[0], relation_of(relations[0]), sums[1], relations[0], full_name)
         else:
-            yield from _both_limits(sums, relations, full_name)
+            yield from _double_inequality(sums, relations, full_name)
 
 
-def _both_limits(sides: list[Sum], relations: Sequence[Token], name: str | None) -> Iterator[Row]:
+def _double_inequality(
+    sides: list[Sum], relations: Sequence[Token], name: str | None
+) -> Iterator[Row]:
     """Yield the two constraints of a double inequality such as 1 <= x + y <= 4.
 
     Raise an error for any other form with several relations, which is more likely two constraints
@@ -46,14 +48,14 @@ def _both_limits(sides: list[Sum], relations: Sequence[Token], name: str | None)
             "comma between two digits is a decimal mark, so put a space after any other comma.",
         )
     relation = kinds.pop()
-    for each, limit in ((_TURNED[relation], sides[0]), (relation, sides[2])):
+    for each, limit in ((_REVERSED[relation], sides[0]), (relation, sides[2])):
         end = "lower" if each == ">=" else "upper"
         yield _row(sides[1], each, limit, relations[0], name and f"{name}.{end}")
 
 
 def _row(left: Sum, relation: str, right: Sum, place: Token, name: str | None) -> Row:
     if set(left) == {None} != set(right):  # 4 >= x is kept as x <= 4
-        left, relation, right = right, _TURNED[relation], left
+        left, relation, right = right, _REVERSED[relation], left
     difference = dict(left)
     add(difference, right, -1)
     terms, constant = in_floats(difference, place)

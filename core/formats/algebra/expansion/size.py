@@ -21,9 +21,9 @@ from .references import Loop, Loops, Reference, is_token, letters_in, lone_facto
 from .statements import Understood, UnderstoodSection
 from .values import IndexSet, Indices, Table, size_of
 
-_ITEM = 10
+_ITEM_SIZE = 10
 """The size that each variable or constraint adds to an expanded text. One name or number adds 1."""
-_LOOKUP = 160
+_LOOKUP_SIZE = 160
 """The size that each value of an index adds to an expanded text, if some set depends on that
 index."""
 
@@ -37,7 +37,7 @@ class Size:
         self.total = 0
         self._lengths: Counter[str] = Counter()
         """The number of variables in each indexed family, such as x for x[1] and x[2]."""
-        self._decisive: set[str] = set()
+        self._letters_in_sets: set[str] = set()
         """The index letters on which the size of some set depends."""
         self._place: Token = None
         self._fixed: dict[int, int] = {}
@@ -68,11 +68,11 @@ class Size:
             if not loops and not statement.dimensions and self._is_written_out(statement):
                 continue
             self._start([loops, statement.parts], statement.start)
-            self._decisive |= letters_in(statement.dimensions)
+            self._letters_in_sets |= letters_in(statement.dimensions)
             size = self._repeated(loops, statement, {})
             for each in statement.variables if statement.kind == "declaration" else ():
                 if each.indices or statement.dimensions:
-                    self._lengths[each.name] += size // _ITEM
+                    self._lengths[each.name] += size // _ITEM_SIZE
             self._add(size)
 
     def _is_written_out(self, statement: Understood) -> bool:
@@ -81,7 +81,7 @@ class Size:
 
     def _start(self, nodes: list[Node], place: Token) -> None:
         loops = [each for each in parts_of(nodes) if isinstance(each, Loop)]
-        self._place, self._decisive, self._fixed = place, letters_in(loops), {}
+        self._place, self._letters_in_sets, self._fixed = place, letters_in(loops), {}
 
     def _add(self, size: int) -> None:
         self._check(size)
@@ -93,7 +93,7 @@ class Size:
                 "the text is too large: with its sums and index ranges expanded, its size is at "
                 f"least {self.total + size:,}. The limit is {self.limit:,}. Each number or name "
                 "in a formula counts as 1. Each declared variable and each constraint counts as "
-                f"{_ITEM}."
+                f"{_ITEM_SIZE}."
             )
             raise mistake(self._place, sentence, TooLargeError)
 
@@ -110,9 +110,9 @@ class Size:
         except InputError:  # a condition may exclude this index; if not, expansion reports it
             return 1
         work = 1 if isinstance(elements, range) else self._of_a_set(loop.source, indices)
-        if self._decisive.isdisjoint(loop.letters):
+        if self._letters_in_sets.isdisjoint(loop.letters):
             return work + len(elements) * self._repeated(rest, body, indices)
-        size = work + _LOOKUP * len(elements)
+        size = work + _LOOKUP_SIZE * len(elements)
         for element in elements:
             self._check(size)
             size += self._repeated(rest, body, with_element(indices, loop, element))
@@ -182,8 +182,8 @@ class Size:
     def _of_a_statement(self, statement: Understood, indices: Indices) -> int:
         if statement.kind != "declaration":
             parts = [part for part in statement.parts if part is not None]
-            return _ITEM + sum(self._of(part, indices) for part in parts)
+            return _ITEM_SIZE + sum(self._of(part, indices) for part in parts)
         ranges = [dimension(each, indices, self.evaluator) for each in statement.dimensions]
         count = len(statement.variables) * math.prod(len(each.elements) for each in ranges)
         bounds = sum(self._of(each, indices) for each in statement.properties)
-        return max(_ITEM * count, bounds)
+        return max(_ITEM_SIZE * count, bounds)

@@ -27,7 +27,7 @@ from .references import (
 )
 from .symbols import Symbols, key_of, plain_name
 
-_DEEPEST = 6 * limits.MAX_NESTING
+_MAX_DEPTH = 6 * limits.MAX_NESTING
 """The maximum depth of a parse tree. Each nested bracket or sum adds three levels."""
 
 
@@ -40,7 +40,7 @@ class Understanding:
     def __init__(self, symbols: Symbols, is_latex: bool, remarks: list[Remark]) -> None:
         self.symbols, self.remarks = symbols, remarks
         self.names = Names(symbols, self.index, is_latex)
-        self._names_in_runs = self._depth = 0
+        self._names_in_ranges = self._depth = 0
 
     def formula(self, node: Node, letters: Letters, is_index: bool = False) -> Node:
         """Return a copy of the parse tree with its names resolved to references.
@@ -54,7 +54,7 @@ class Understanding:
             return node
         self._depth += 1
         try:
-            if self._depth > _DEEPEST:
+            if self._depth > _MAX_DEPTH:
                 sentence = (
                     f"sums and brackets are nested deeper than the limit of {limits.MAX_NESTING} "
                     "levels."
@@ -86,7 +86,7 @@ class Understanding:
             self._add_labels(children[1:-1], letters)
             is_index = True
         if node.data == "sum":
-            children = self._with_runs_filled(children)
+            children = self._with_name_ranges_filled(children)
         if node.data == "product" and any(isinstance(child, Tree) for child in children):
             children = self._with_round_indices(_with_sums_of_entries(children), letters)
         found: list[Any] = []
@@ -150,7 +150,7 @@ class Understanding:
         if not all(self.symbols.is_number(name) for name in names):
             self.symbols.labels.update(map(name_of, names))
 
-    def _with_runs_filled(self, children: list[Any]) -> list[Any]:
+    def _with_name_ranges_filled(self, children: list[Any]) -> list[Any]:
         """Return the terms of a sum with the dots in x1 + ... + x9 replaced by the missing
         names."""
         found: list[Any] = []
@@ -189,8 +189,8 @@ class Understanding:
             raise mistake(
                 dots, "the dots can count only in steps of 1. List all of these names instead."
             )
-        self._names_in_runs += steps
-        if self._names_in_runs > limits.MAX_NAMES_IN_RUNS:
+        self._names_in_ranges += steps
+        if self._names_in_ranges > limits.MAX_NAMES_IN_RUNS:
             sentence = (
                 "all the dots (...) in a text together may stand for at most "
                 f"{limits.MAX_NAMES_IN_RUNS:,} names."

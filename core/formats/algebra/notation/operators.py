@@ -23,7 +23,7 @@ _AS_IN_LOOPS |= {"SEMICOLON": "_COMMA"}
 
 
 def with_operators_marked(tokens: list[Token], own_words: Container[str]) -> list[Token]:
-    tokens = _with_small_words(tokens, own_words)
+    tokens = _with_short_notations_marked(tokens, own_words)
     closing = partners(tokens)
     found: list[Token] = []
     k = 0
@@ -70,7 +70,7 @@ def _has_a_split_limit(token: Token, following: list[Token]) -> bool:
     return is_signed_number and gap(token, following[0]) == 0 and not token.endswith(("}", ")"))
 
 
-def _with_small_words(tokens: list[Token], own_words: Container[str]) -> list[Token]:
+def _with_short_notations_marked(tokens: list[Token], own_words: Container[str]) -> list[Token]:
     """Return the tokens with several short notations converted to their standard form.
 
     "for" and "for all" become a FOR token. |S| and len(S) become a SIZE token and the name. In
