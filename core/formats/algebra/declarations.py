@@ -33,7 +33,9 @@ class Declarations:
         self.places: dict[str, Token] = {}
         self._bounds: dict[str, list[tuple[PlainSection, PlainRow]]] = defaultdict(list)
         self._untyped = [
-            name for name, claims in plain.claims.items() if not any(each.domain for each in claims)
+            name
+            for name, mentions in plain.claims.items()
+            if not any(each.domain for each in mentions)
         ]
         self._untyped_families = set(map(family, self._untyped))
         self._remarked: set[tuple[str, int]] = set()
@@ -45,11 +47,11 @@ class Declarations:
     def add(self, name: str, owner: PlainSection) -> Variable:
         """Build and return the named variable, with the type and the bounds that the text gives
         it."""
-        claims = self.plain.claims[name]
-        typed = [claim for claim in claims if claim.domain is not None]
-        place = self.places[name] = (typed or claims)[0].place
-        domain = _merged([claim.domain for claim in typed if claim.domain is not None])
-        takes_bounds = not typed or any(claim.in_subscript for claim in claims)
+        mentions = self.plain.claims[name]
+        typed = [mention for mention in mentions if mention.domain is not None]
+        place = self.places[name] = (typed or mentions)[0].place
+        domain = _merged([mention.domain for mention in typed if mention.domain is not None])
+        takes_bounds = not typed or any(mention.in_subscript for mention in mentions)
         bounds = self._own_bounds(name, owner) if takes_bounds else []
         has_lower = domain.lower is not None or any(each.row.relation == ">=" for each in bounds)
         is_among_untyped = takes_bounds and family(name) in self._untyped_families
@@ -140,17 +142,17 @@ class Declarations:
 
         The author may have meant such a declaration as a constraint of the leader.
         """
-        own = [claim.domain for claim in typed if claim.section is owner]
-        for claim in typed:
-            is_doubtful = claim.domain not in own and (own or not owner.section.has_heading)
-            if claim.section.is_leaders and is_doubtful and self._is_first("type", claim.place):
+        own = [mention.domain for mention in typed if mention.section is owner]
+        for mention in typed:
+            is_doubtful = mention.domain not in own and (own or not owner.section.has_heading)
+            if mention.section.is_leaders and is_doubtful and self._is_first("type", mention.place):
                 sentence = (
                     "this line is outside the follower's problem, but is read as the type of the "
                     f"follower's variable {cut(name)}. If you mean that, move the line into the "
                     "follower's problem. If the line is a constraint of the leader, write it with "
                     "<= or >=."
                 )
-                self.remarks.append(doubt(claim.place, sentence))
+                self.remarks.append(doubt(mention.place, sentence))
 
     def about_untyped_variables(self) -> list[Remark]:
         untyped = self._untyped

@@ -19,30 +19,32 @@ class Owners:
     def __init__(self, plain: Plain, remarks: list[Remark]) -> None:
         self.plain, self.remarks = plain, remarks
         self.leader, self.followers = plain.leader, plain.followers
-        claims = (claim for each in plain.claims.values() for claim in each)
-        self.with_subscript = {claim.section for claim in claims if claim.in_subscript}
+        mentions = (mention for each in plain.claims.values() for mention in each)
+        self.with_subscript = {mention.section for mention in mentions if mention.in_subscript}
         self._warned: set[tuple[str, int]] = set()
         self._in_objective: dict[PlainSection, set[str]] = {}
         self._in_leaders_formulas = self.leader.in_formulas(with_bounds=False)
 
     def of(self, name: str) -> PlainSection:
         """Return the section of the player who chooses the named variable."""
-        claims = self.plain.claims[name]
-        if below := [claim for claim in claims if claim.in_subscript]:
+        mentions = self.plain.claims[name]
+        if below := [mention for mention in mentions if mention.in_subscript]:
             return self._by_subscript(name, below)
-        declared = [claim for claim in claims if claim.domain is not None]
-        home = self._by_section(name, declared or claims)
+        declared = [mention for mention in mentions if mention.domain is not None]
+        home = self._by_section(name, declared or mentions)
         if home.section in self.with_subscript:
             return self._not_in_the_subscript(name, home)
         return home.section
 
-    def _by_subscript(self, name: str, claims: list[Claim]) -> PlainSection:
+    def _by_subscript(self, name: str, mentions: list[Claim]) -> PlainSection:
         """Return the player who chooses a variable that is in the subscript of min or max.
 
         If both the leader and a follower list the variable, the follower chooses it, because papers
         often list the follower's variables under the leader's min too.
         """
-        first, *others = [claim for claim in claims if not claim.section.is_leaders] or claims
+        first, *others = [
+            mention for mention in mentions if not mention.section.is_leaders
+        ] or mentions
         for other in others:
             if other.section is not first.section:
                 raise mistake(
@@ -58,25 +60,25 @@ class Owners:
             self._in_objective[follower] = follower.in_objective()
         return name in self._in_objective[follower]
 
-    def _by_section(self, name: str, claims: list[Claim]) -> Claim:
+    def _by_section(self, name: str, mentions: list[Claim]) -> Claim:
         """Return the declaration or bound that decides which player chooses the variable.
 
         If several players declare or bound the variable, the leader gets it. The exception is a
         variable that only one follower names, that is in that follower's objective, and that is not
         called x.
         """
-        sections = {claim.section for claim in claims}
+        sections = {mention.section for mention in mentions}
         if len(sections) == 1:
-            return claims[0]
-        of_followers = [claim for claim in claims if not claim.section.is_leaders]
+            return mentions[0]
+        of_followers = [mention for mention in mentions if not mention.section.is_leaders]
         optimised = [each for each in of_followers if self._is_in_objective_of(each.section, name)]
-        is_one_followers = len({claim.section for claim in of_followers}) == 1
+        is_one_followers = len({mention.section for mention in of_followers}) == 1
         if optimised and is_one_followers and family(name) != "x":
             chosen = optimised[0]
         else:
-            chosen = next((c for c in claims if c.section.is_leaders), None) or claims[0]._replace(
-                section=self.leader
-            )
+            chosen = next((c for c in mentions if c.section.is_leaders), None) or mentions[
+                0
+            ]._replace(section=self.leader)
         if not self.with_subscript:
             self._warn(
                 name, chosen, chosen.section, "it is declared or bounded under more than one player"
@@ -99,15 +101,15 @@ class Owners:
         self._warn(name, home, owner, "it is not in the subscript of any min or max")
         return owner
 
-    def _warn(self, name: str, claim: Claim, owner: PlainSection, reason: str) -> None:
+    def _warn(self, name: str, mention: Claim, owner: PlainSection, reason: str) -> None:
         """Warn that a variable's owner is unclear, once per line for similar names like x1 and
         x2."""
-        if (family(name), claim.place.line) in self._warned:
+        if (family(name), mention.place.line) in self._warned:
             return
-        self._warned.add((family(name), claim.place.line))
+        self._warned.add((family(name), mention.place.line))
         sentence = (
             f"{cut(name)} is read as the {owner.section.who}'s variable, but {reason}. To be "
             "explicit, write it in the subscript of its player's min or max, as in "
             f"min_{{{cut(family(name))}}}."
         )
-        self.remarks.append(doubt(claim.place, sentence))
+        self.remarks.append(doubt(mention.place, sentence))

@@ -37,7 +37,7 @@ class _Named(NamedTuple):
     yet."""
     reference: Reference
     key: Key
-    claim: Claim
+    mention: Claim
 
 
 class Claims:
@@ -68,10 +68,10 @@ class Claims:
         found: dict[object, _Named] = {}
         with explaining(copy, statement, self.variables):
             for indices in self.evaluator.each(statement.loops, copy.indices):
-                for reference, key, claim in self._entries(copy, statement, indices):
+                for reference, key, mention in self._entries(copy, statement, indices):
                     if (reference, key) not in found:  # another name's index may repeat this one
-                        name = self._add(reference, key, claim, indices)
-                        found[reference, key] = _Named(name, reference, key, claim)
+                        name = self._add(reference, key, mention, indices)
+                        found[reference, key] = _Named(name, reference, key, mention)
         self._named[copy.plain, statement] = list(found.values())
 
     def _entries(
@@ -87,24 +87,26 @@ class Claims:
             start = self.evaluator.key(reference, indices)
             is_indexed = bool(start or ranges) or reference.name in self.variables.vectors
             is_by_name = bool(reference.spelling) or not is_indexed
-            claim = Claim(copy.plain, reference.place, domain, statement.in_subscript, is_by_name)
-            found += [(reference, start + flat(rest), claim) for rest in itertools.product(*ranges)]
+            mention = Claim(copy.plain, reference.place, domain, statement.in_subscript, is_by_name)
+            found += [
+                (reference, start + flat(rest), mention) for rest in itertools.product(*ranges)
+            ]
         return found
 
-    def _add(self, reference: Reference, key: Key, claim: Claim, indices: Indices) -> str | None:
+    def _add(self, reference: Reference, key: Key, mention: Claim, indices: Indices) -> str | None:
         if self.variables.stands_for_several(reference, key):
             return None
-        if key and claim.domain is None and self.vectors.has_a_length(reference.name):
+        if key and mention.domain is None and self.vectors.has_a_length(reference.name):
             (name,) = self.variables.value(reference, key, indices)
             return name
         name = self.variables.add_entry(reference, key)
-        if claim.domain is not None or indices and not reference.spelling:
+        if mention.domain is not None or indices and not reference.spelling:
             self.variables.declared.add(name)
-        if claim.domain is not None and not claim.in_subscript:
+        if mention.domain is not None and not mention.in_subscript:
             earlier = self._declared.setdefault(name, [])
             if earlier:
-                _refuse_two_declarations(name, earlier[-1], claim)
-            earlier.append(claim)
+                _refuse_two_declarations(name, earlier[-1], mention)
+            earlier.append(mention)
         return name
 
     def of(self, copy: Copy, statement: Understood, used: set[str]) -> list[tuple[str, Claim]]:
@@ -114,11 +116,11 @@ class Claims:
         followers, a y without indices means only the entries of y that this follower uses.
         """
         found = []
-        for name, reference, key, claim in self._named.get((copy.plain, statement), ()):
+        for name, reference, key, mention in self._named.get((copy.plain, statement), ()):
             names = self.variables.names_in(reference, key) if name is None else [name]
             if name is None and copy.indices and not key:
                 names = [each for each in names if each in used]
-            found += [(each, claim) for each in names]
+            found += [(each, mention) for each in names]
         return found
 
     def in_order(self, claims: dict[str, list[Claim]]) -> dict[str, list[Claim]]:
@@ -144,19 +146,19 @@ class Claims:
         only_bounded = [
             name
             for name, claims in plain.claims.items()
-            if not any(claim.domain or claim.in_subscript for claim in claims)
+            if not any(mention.domain or mention.in_subscript for mention in claims)
         ]
         used: set[str] = set()
         for section in plain.sections if only_bounded else ():
             used |= section.in_formulas(with_bounds=False)
         for name in only_bounded:
-            family, claim = (key_of(name) or (name,))[0], plain.claims[name][0]
+            family, mention = (key_of(name) or (name,))[0], plain.claims[name][0]
             is_beyond_its_range = (
                 family in self.vectors.closed and family not in self.vectors.bounded
             )
-            is_alone = claim.is_by_name and family not in self.vectors.in_formulas
+            is_alone = mention.is_by_name and family not in self.vectors.in_formulas
             if name not in used and (is_alone or is_beyond_its_range):
-                raise self.evaluator.unknown.error(Reference("unknown", name, claim.place))
+                raise self.evaluator.unknown.error(Reference("unknown", name, mention.place))
 
 
 def _refuse_two_declarations(name: str, first: Claim, second: Claim) -> None:
@@ -173,7 +175,9 @@ def _refuse_two_declarations(name: str, first: Claim, second: Claim) -> None:
         raise mistake(second.place, sentence)
     if not first.is_by_name or not second.is_by_name:
         return
-    typed = [claim.domain for claim in (first, second) if claim.domain and claim.domain.type]
+    typed = [
+        mention.domain for mention in (first, second) if mention.domain and mention.domain.type
+    ]
     adds_a_range = len(typed) == 1 and typed[0].upper is None and typed[0].type != "binary"
     if first.section is not second.section or not adds_a_range:
         sentence = (

@@ -35,7 +35,7 @@ class Domain:
     has_data: bool = False
     """True if a bound comes from named data or from an index."""
 
-    def say(self, place: Token, **facts: Any) -> None:
+    def set_once(self, place: Token, **facts: Any) -> None:
         """Set the given fields, and raise an error if one of them already has a different value."""
         for key, value in facts.items():
             if getattr(self, key) not in (None, value):
@@ -82,25 +82,25 @@ def domain_of(properties: list[Node], indices: Indices, evaluator: Evaluator) ->
 def _add(part: Node, bounds: list[float], domain: Domain) -> None:
     place = place_of(part)
     if part.data == "type" and place.lower() == "free":
-        domain.say(place, lower=-math.inf, upper=math.inf)
+        domain.set_once(place, lower=-math.inf, upper=math.inf)
     elif part.data == "type":
-        domain.say(place, type=TYPES[place.lower()])
+        domain.set_once(place, type=TYPES[place.lower()])
     elif part.data == "step":
-        domain.say(place, step=bounds[0])
+        domain.set_once(place, step=bounds[0])
     elif part.data in ("limit", "limit_first"):
         _add_a_limit(part, bounds[0], domain)
     elif part.data == "number_set":
         numbers = part.children[1]
         lower = 0.0 if numbers.is_nonnegative or numbers.letter in "NB" else -math.inf
-        domain.say(place, type=_TYPE_OF_SET[numbers.letter], lower=lower)
+        domain.set_once(place, type=_TYPE_OF_SET[numbers.letter], lower=lower)
     elif part.data == "interval":
         _refuse_open_ends(part, bounds)
-        domain.say(place, lower=bounds[0], upper=bounds[1])
+        domain.set_once(place, lower=bounds[0], upper=bounds[1])
     elif part.data == "listed" and sorted(bounds) == [0, 1] and len(part.children) == 4:
-        domain.say(place, type="binary")
+        domain.set_once(place, type="binary")
     else:
         _refuse_gaps(part, bounds)
-        domain.say(place, type="integer", lower=bounds[0], upper=bounds[-1])
+        domain.set_once(place, type="integer", lower=bounds[0], upper=bounds[-1])
 
 
 def _add_a_set_of_data(node: Node, indices: Indices, evaluator: Evaluator, domain: Domain) -> None:
@@ -108,7 +108,7 @@ def _add_a_set_of_data(node: Node, indices: Indices, evaluator: Evaluator, domai
     value = evaluator.value(node, indices)
     if isinstance(value, Table) and value.is_list and len(value.entries) == 2:  # X = [0, 5]
         lower, upper = (float(as_number(each, place)) for each in value.entries.values())
-        domain.say(place, lower=lower, upper=upper)
+        domain.set_once(place, lower=lower, upper=upper)
         return
     elements = evaluator.index_set(node, indices).elements
     if not isinstance(elements, range):
@@ -117,20 +117,22 @@ def _add_a_set_of_data(node: Node, indices: Indices, evaluator: Evaluator, domai
             raise mistake(place, _MUST_BE_CONSECUTIVE)
         elements = range(min(elements), max(elements) + 1)
     if elements == range(2):
-        domain.say(place, type="binary")
+        domain.set_once(place, type="binary")
     else:
-        domain.say(place, type="integer", lower=float(elements.start), upper=elements.stop - 1.0)
+        domain.set_once(
+            place, type="integer", lower=float(elements.start), upper=elements.stop - 1.0
+        )
 
 
 def _add_a_limit(part: Node, bound: float, domain: Domain) -> None:
     is_first = part.data == "limit_first"
     token = part.children[1 if is_first else 0]
     if relation_of(token) == "=":
-        domain.say(token, lower=bound, upper=bound)
+        domain.set_once(token, lower=bound, upper=bound)
     elif (relation_of(token) == "<=") == is_first:
-        domain.say(token, lower=bound)
+        domain.set_once(token, lower=bound)
     else:
-        domain.say(token, upper=bound)
+        domain.set_once(token, upper=bound)
 
 
 def _bound(tree: Node, indices: Indices, evaluator: Evaluator) -> float:

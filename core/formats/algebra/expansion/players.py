@@ -57,8 +57,8 @@ class Players:
                 used |= names_in(each.row.terms)
         for statement in statements:
             named = self.claims.of(copy, statement, used)
-            for name, claim in named:
-                self._claims.setdefault(name, []).append(claim)
+            for name, mention in named:
+                self._claims.setdefault(name, []).append(mention)
             if statement.is_a_bound:
                 bounded, rows = {name for name, _ in named}, self._rows(copy, statement)
                 copy.plain.rows += [each for each in rows if names_in(each.row.terms) <= bounded]
