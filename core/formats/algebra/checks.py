@@ -70,8 +70,8 @@ class Checks:
             raise mistake(
                 start,
                 (
-                    f"the constraint in line {earlier} has the name {cut(row.name)} too. Rename "
-                    "one of the two constraints."
+                    f"the constraint in line {earlier} has the name {cut(row.name)} too. "
+                    "Rename one of the two constraints."
                 ),
             )
         if row.name is not None:
@@ -82,10 +82,10 @@ class Checks:
     def _warn_of_the_default_bound(self, row: Row, start: Token) -> None:
         if name := held_at_zero(row, self.declarations.variables, self.declarations.from_zero):
             sentence = (
-                f"{cut(name)} has the default lower bound 0, because no lower bound is declared. "
-                "But this constraint suggests negative values. To allow negative values, declare "
-                f'a lower bound, as in "{cut(name)} in [-5, inf]", or "{cut(name)} in -5..9" for '
-                "an integer."
+                f"{cut(name)} has the default lower bound 0, because no lower bound is "
+                "declared. But this constraint suggests negative values. To allow negative "
+                f'values, declare a lower bound, as in "{cut(name)} in [-5, inf]", or '
+                f'"{cut(name)} in -5..9" for an integer.'
             )
             self.remarks.append(doubt(start, sentence))
 

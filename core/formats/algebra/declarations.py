@@ -62,8 +62,9 @@ class Declarations:
             self.from_zero.add(name)
             if takes_bounds and self._is_first("from zero", place):
                 sentence = (
-                    f"{cut(name)} has no written lower bound, so it has the default lower bound "
-                    f'0. To allow negative values, write "{cut(name)} in Z" or "{cut(name)} in R".'
+                    f"{cut(name)} has no written lower bound, so it has the default lower "
+                    f'bound 0. To allow negative values, write "{cut(name)} in Z" or '
+                    f'"{cut(name)} in R".'
                 )
                 self.remarks.append(FileNote(located(place, sentence)))
         variable = self.variables[name] = self._with_bounds(variable, bounds)
@@ -129,9 +130,9 @@ class Declarations:
             is_implied = variable.lower >= bound if is_lower else variable.upper <= bound
             if section.is_leaders and not is_implied and self._is_first("bound", each.start):
                 sentence = (
-                    f"this bound on {cut(variable.name)} is read as a constraint of the leader, so "
-                    "the follower ignores it. If the follower must obey it, move it into the "
-                    "follower's problem."
+                    f"this bound on {cut(variable.name)} is read as a constraint of the "
+                    "leader, so the follower ignores it. If the follower must obey it, move it "
+                    "into the follower's problem."
                 )
                 self.remarks.append(doubt(each.start, sentence))
 
@@ -148,9 +149,9 @@ class Declarations:
             if mention.section.is_leaders and is_doubtful and self._is_first("type", mention.place):
                 sentence = (
                     "this line is outside the follower's problem, but is read as the type of the "
-                    f"follower's variable {cut(name)}. If you mean that, move the line into the "
-                    "follower's problem. If the line is a constraint of the leader, write it with "
-                    "<= or >=."
+                    f"follower's variable {cut(name)}. If you mean that, move the line into "
+                    "the follower's problem. If the line is a constraint of the leader, write it "
+                    "with <= or >=."
                 )
                 self.remarks.append(doubt(mention.place, sentence))
 
@@ -168,9 +169,9 @@ class Declarations:
         for name in untyped:
             if not self._bounds[name] and family(name) in bounded:
                 sentence = (
-                    f"{cut(name)} has no bound, unlike other variables with a similar name, so it "
-                    "may be negative. If its name is a typing error, correct the name. If the "
-                    "variable is free, declare it as free."
+                    f"{cut(name)} has no bound, unlike other variables with a similar name, "
+                    "so it may be negative. If its name is a typing error, correct the name. If "
+                    "the variable is free, declare it as free."
                 )
                 return [*found, doubt(self.plain.first_uses[name], sentence)]
         return found

@@ -147,6 +147,6 @@ def refuse_a_close_label(tokens: list[Token]) -> None:
         if is_in_brackets and three[1].replace(".", "").isdigit():
             raise mistake(
                 three[0],
-                f"({cut(three[1])}) looks like the label of an equation. Delete it, or if it is a "
-                "coefficient, delete its brackets.",
+                f"({cut(three[1])}) looks like the label of an equation. Delete it, or if it "
+                "is a coefficient, delete its brackets.",
             )

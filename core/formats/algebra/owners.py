@@ -49,9 +49,9 @@ class Owners:
             if other.section is not first.section:
                 raise mistake(
                     other.place,
-                    f"{cut(name)} is also chosen by the follower in line {first.place.line}. Only "
-                    "one player can choose a variable. Give each follower's variables their own "
-                    "index.",
+                    f"{cut(name)} is also chosen by the follower in line {first.place.line}. "
+                    "Only one player can choose a variable. Give each follower's variables their "
+                    "own index.",
                 )
         return first.section
 

@@ -186,9 +186,9 @@ class Ownership:
 
     def _about(self, names: list[str], reason: str, owner: str, other: str) -> Remark:
         sentence = (
-            f"{cut(names[0])} is declared under the {owner}, so the {owner} chooses it. That may "
-            f"be unintended, because {reason}. If the {other} should choose {_listed(names)}, move "
-            f'the declaration under the line "{other}".'
+            f"{cut(names[0])} is declared under the {owner}, so the {owner} chooses it. That "
+            f"may be unintended, because {reason}. If the {other} should choose {_listed(names)}, "
+            f'move the declaration under the line "{other}".'
         )
         return doubt(self.places[names[0]], sentence)
 

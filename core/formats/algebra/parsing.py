@@ -179,8 +179,8 @@ def _check_the_relations(kind: str, tokens: list[Token]) -> None:
     if len(tokens) == 2 and tokens[0].type == tokens[1].type == "NAME":
         raise mistake(
             tokens[1],
-            f"{cut(tokens[1])} is not a variable type. Write binary, integer or continuous, or "
-            "give the values, as in 0..3.",
+            f"{cut(tokens[1])} is not a variable type. Write binary, integer or continuous, "
+            "or give the values, as in 0..3.",
         )
     raise mistake(
         after(tokens[-1]),

@@ -162,8 +162,8 @@ def _name_followers(plain: Plain) -> None:
             raise mistake(
                 start,
                 (
-                    f"the follower in line {lines[name]} has the name {cut(name)} too. Rename one "
-                    "of the two followers."
+                    f"the follower in line {lines[name]} has the name {cut(name)} too. "
+                    "Rename one of the two followers."
                 ),
             )
         lines[name] = start.line

@@ -133,8 +133,8 @@ def _unpacked(tokens: Sequence[Token]) -> Iterator[Token]:
 def _about_a_character(token: Token) -> str:
     if token.startswith("\\"):
         return (
-            f"the LaTeX command {cut(token)} is not known. If it is a macro of your own, write "
-            "out what it stands for."
+            f"the LaTeX command {cut(token)} is not known. If it is a macro of your own, "
+            "write out what it stands for."
         )
     return (
         f"{token.value!r} has no meaning here. If it is part of a name, put that name in double "
@@ -172,8 +172,8 @@ def _unexpected(token: Token, previous: Token, could_take: Callable[[str], bool]
     if token.type == "NUMBER" and could_take("TIMES"):
         return mistake(
             token,
-            f"a sign is missing between {cut(previous)} and {cut(token)}. Write a coefficient "
-            "before its variable, and an index with no space, as in 3 x1.",
+            f"a sign is missing between {cut(previous)} and {cut(token)}. Write a "
+            "coefficient before its variable, and an index with no space, as in 3 x1.",
         )
     if token == previous == "/":
         return mistake(previous, "// does not start a comment. Start a comment with #.")

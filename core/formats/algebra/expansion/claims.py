@@ -133,8 +133,8 @@ class Claims:
             if name not in claims:
                 raise mistake(
                     place,
-                    f"{cut(name)} belongs to no player. Declare it under the player who chooses "
-                    "it.",
+                    f"{cut(name)} belongs to no player. Declare it under the player who "
+                    "chooses it.",
                 )
         declared = iter(self._declared)
         names = [next(declared) if name in self._declared else name for name in claims]
@@ -181,7 +181,7 @@ def _refuse_two_declarations(name: str, first: Claim, second: Claim) -> None:
     adds_a_range = len(typed) == 1 and typed[0].upper is None and typed[0].type != "binary"
     if first.section is not second.section or not adds_a_range:
         sentence = (
-            f"{cut(name)} is declared twice, here and in line {first.place.line}. Declare it only "
-            f'once, under the player who chooses it, as in "{cut(name)} in 0..3".'
+            f"{cut(name)} is declared twice, here and in line {first.place.line}. Declare it "
+            f'only once, under the player who chooses it, as in "{cut(name)} in 0..3".'
         )
         raise mistake(second.place, sentence, DeclaredTwice)

@@ -74,8 +74,8 @@ def check_the_use_of_dummies(names: Names, understood: UnderstoodSection) -> Non
     for letter, token in names.used_in_place_of_dummies.items():
         if letter in names.used_dummies:
             sentence = (
-                f"the inner problem uses both {cut(letter)} and another name for it. Use one of "
-                "the two names throughout."
+                f"the inner problem uses both {cut(letter)} and another name for it. Use one "
+                "of the two names throughout."
             )
             raise mistake(token, sentence)
     names.used_dummies = set()
@@ -84,7 +84,7 @@ def check_the_use_of_dummies(names: Names, understood: UnderstoodSection) -> Non
         used = [each.name for each in references_in(inner, "variable", "unknown")]
         if not any(name[0] == token[0] for name in used for token in chosen):
             sentence = (
-                f"the inner problem does not use {cut(chosen[0])}. If it calls that variable z, "
-                "write argmin_{z} or argmax_{z}."
+                f"the inner problem does not use {cut(chosen[0])}. If it calls that variable "
+                "z, write argmin_{z} or argmax_{z}."
             )
             raise mistake(chosen[0], sentence)

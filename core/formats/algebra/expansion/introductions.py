@@ -145,14 +145,14 @@ class Introductions:
                 return part
             if found is None:
                 sentence = (
-                    f"the set {cut(token)} is not known. Give the values, as in {{0, 1}}, 0..3 or "
-                    "Z_+, and write any constraints of the set on separate lines."
+                    f"the set {cut(token)} is not known. Give the values, as in {{0, 1}}, "
+                    "0..3 or Z_+, and write any constraints of the set on separate lines."
                 )
                 raise mistake(token, sentence)
             if found.letter == "N" and not found.is_nonnegative:
                 sentence = (
-                    f"{cut(token)} is read as the integers 0, 1, 2, and so on. To be explicit, "
-                    "write Z_+."
+                    f"{cut(token)} is read as the integers 0, 1, 2, and so on. To be "
+                    "explicit, write Z_+."
                 )
                 self.understanding.remarks.append(doubt(token, sentence))
             statement.dimensions += found.dimensions

@@ -140,8 +140,8 @@ class LoopReader:
         for name, is_new in zip(names, are_new, strict=True):
             if name is not None and not is_new and name not in self.letters:
                 sentence = (
-                    f"{cut(name)} is read as a fixed value, because the data has that name. To "
-                    "run through all values, choose another letter. To keep it fixed with no "
+                    f"{cut(name)} is read as a fixed value, because the data has that name. "
+                    "To run through all values, choose another letter. To keep it fixed with no "
                     "warning, name the indices first, as in sum_{j : (s, j) in A}."
                 )
                 self.remarks.append(doubt(name, sentence))

@@ -46,8 +46,8 @@ def number_set(token: Token) -> NumberSet | None:
             is_nonnegative = True
         elif sign == "_" or not short or dimensions:
             sentence = (
-                f"the set {cut(token)} is not known. Write Z, Z_+, R or R_+, or a range such as "
-                "1..9."
+                f"the set {cut(token)} is not known. Write Z, Z_+, R or R_+, or a range such "
+                "as 1..9."
             )
             raise mistake(token, sentence)
         else:

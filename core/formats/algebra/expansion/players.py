@@ -116,9 +116,9 @@ class Players:
             if is_a_vector and reference.name in self.claims.vectors.with_typed_entries:
                 names = self.variables.names_in(reference, ())
                 sentence = (
-                    f"{cut(reference.name)} is read as a vector, so this constraint holds for "
-                    f"each of {cut(names[0])} to {cut(names[-1])}. If you mean only one variable, "
-                    "add its index."
+                    f"{cut(reference.name)} is read as a vector, so this constraint holds "
+                    f"for each of {cut(names[0])} to {cut(names[-1])}. If you mean only "
+                    "one variable, add its index."
                 )
                 self.remarks.append(doubt(reference.place, sentence))
                 return

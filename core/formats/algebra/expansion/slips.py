@@ -142,8 +142,8 @@ def _about_shifts(statement: Understood) -> Iterator[Remark]:
         is_alone = all(token.type in ("SIGN", "RELATION") for token in tokens[k + 3 : k + 4])
         if number == "1" and is_alone and gap(name, sign) == gap(sign, number) == 0:
             sentence = (
-                f"the {sign}1 after {cut(name)} is read as a separate term. If it belongs to the "
-                f"index, write {cut(stem)}_{{{letter}{sign}1}}."
+                f"the {sign}1 after {cut(name)} is read as a separate term. If it belongs to "
+                f"the index, write {cut(stem)}_{{{letter}{sign}1}}."
             )
             yield doubt(name, sentence)
 
@@ -161,7 +161,7 @@ def _about_calls(sides: list[Node]) -> Iterator[Remark]:
         is_short = all(lone_factor(item) is not None for item in items)
         if is_short and opening == "(" and gap(name.place, opening) == 0:
             sentence = (
-                f"{cut(name.place)}(…) is read as a product. Write an index in square brackets, "
-                "and leave out the argument of a function."
+                f"{cut(name.place)}(…) is read as a product. Write an index in square "
+                "brackets, and leave out the argument of a function."
             )
             yield doubt(name.place, sentence)

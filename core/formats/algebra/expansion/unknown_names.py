@@ -56,8 +56,8 @@ class UnknownNames:
         if meant in self._unused() and len(lines[chosen.name]) > 1 and not self._keyword(chosen):
             name = cut(_stem(chosen.name) if meant in self.symbols.data else chosen.name)
             sentence = (
-                f"{cut(meant)} is used nowhere, and line {chosen.place.line} uses {name}, which is "
-                f"not declared. Did you mean {name} here?"
+                f"{cut(meant)} is used nowhere, and line {chosen.place.line} uses {name}, "
+                f"which is not declared. Did you mean {name} here?"
             )
             return mistake(self.symbols.places[meant], sentence)
         return self.error(chosen)
@@ -75,8 +75,8 @@ class UnknownNames:
             return mistake(
                 place,
                 (
-                    f"in line {line}, {cut(_stem(name))} is a single number, so it cannot have an "
-                    "index."
+                    f"in line {line}, {cut(_stem(name))} is a single number, so it cannot "
+                    "have an index."
                 ),
             )
         if len(name) > 1 and self.letters and set(name) <= self.letters | set("ijk"):

@@ -75,9 +75,9 @@ class Variables:
         other = next(iter(family), key)
         if len(other) != len(key) or name in self.places:
             sentence = (
-                f"{cut(name)} does not match {cut(family.get(other, name))}: all variables with "
-                "the same name need the same number of indices. Separate indices by commas, as in "
-                "x[1,2]."
+                f"{cut(name)} does not match {cut(family.get(other, name))}: all "
+                "variables with the same name need the same number of indices. Separate indices "
+                "by commas, as in x[1,2]."
             )
             raise mistake(reference.place, sentence)
         family[key], self.places[name] = name, reference.place
@@ -138,8 +138,9 @@ class Variables:
                 if self._is_stray(family, key):
                     sentence = (
                         f"{cut(name)} is read as one more variable, because the indices of "
-                        f"{cut(family)} are not declared. If this index is a mistake, correct it. "
-                        f'Otherwise declare the indices, as in "{cut(family)}_i in R for i in S".'
+                        f"{cut(family)} are not declared. If this index is a mistake, "
+                        f'correct it. Otherwise declare the indices, as in "{cut(family)}_i '
+                        'in R for i in S".'
                     )
                     return [doubt(self.places[name], sentence)]
         return []
