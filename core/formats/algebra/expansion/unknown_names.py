@@ -103,7 +103,9 @@ class UnknownNames:
             return mistake(place, f"{start}{self._about_its_family(name)} To declare it, {advice}")
         source = self.symbols.places.get(meant)
         where = "" if source is None else f" That name is in line {source.line}."
-        return mistake(place, f"{start} Did you mean {cut(meant)}?{where} If not, {advice}")
+        return mistake(
+            place, f"{start} Did you mean {cut(meant)}?{where} To declare a new name, {advice}"
+        )
 
     def _about_its_family(self, name: str) -> str:
         """Return a sentence that names the declared variable with the nearest number, such as y2
