@@ -1,4 +1,4 @@
-"""Bytes in, problem out, and back. `files.py` adds the disk."""
+"""Conversion between a problem and the bytes of its files. `files.py` does the disk access."""
 
 from .reading import in_file, kind_of, load, load_with_remarks, stem
 from .writing import WRITERS, file_stem

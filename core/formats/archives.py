@@ -1,4 +1,7 @@
-"""gzip and zip, unpacked in memory within the size limit. No member's name is used as a path."""
+"""Unpacks gzip and zip data in memory, within the limit on file size.
+
+The name of a file inside an archive is never used as a path on disk.
+"""
 
 from __future__ import annotations
 
@@ -17,26 +20,36 @@ _DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.Bad
 
 
 def read_limited(stream: IO[bytes] | gzip.GzipFile, used: int = 0) -> bytes:
+    """Return the stream's bytes, or raise `TooLargeError` if they exceed the limit on file size.
+
+    `used` is the number of bytes that were read earlier and count towards the same limit.
+    """
     chunks = []
     while chunk := stream.read(2**20):
         used += len(chunk)
         if used > limits.MAX_FILE_BYTES:
             raise TooLargeError(
-                f"larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MB (once unpacked)."
+                f"the file is larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MB (once "
+                "unpacked)."
             )
         chunks.append(chunk)
     return b"".join(chunks)
 
 
 def unpack(name: str, data: bytes) -> dict[str, bytes]:
-    """The plain files in `data`, by name. An xlsx file is checked for size and left whole."""
+    """Return the uncompressed files in `data`, by name.
+
+    An xlsx file is a zip archive too. Its unpacked size is checked, but it is returned unchanged.
+    """
     try:
         if not data.startswith(b"PK\x03\x04"):
             return dict([_gunzip(name, data, 0)])
         files: dict[str, bytes] = {}
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if len(archive.infolist()) > limits.MAX_ZIP_MEMBERS:
-                raise TooLargeError(f"more files than the limit of {limits.MAX_ZIP_MEMBERS:,}.")
+                raise TooLargeError(
+                    f"the archive has more files than the limit of {limits.MAX_ZIP_MEMBERS:,}."
+                )
             for member in archive.infolist():
                 hidden = "__MACOSX" in member.filename or "/." in "/" + member.filename.lstrip("./")
                 if not member.is_dir() and (not hidden or "_rels/" in member.filename):
@@ -46,7 +59,7 @@ def unpack(name: str, data: bytes) -> dict[str, bytes]:
     except InputError:
         raise
     except (*_DAMAGED, lzma.LZMAError) as error:
-        raise InputError(f"the archive is damaged or cut short ({error}).") from None
+        raise InputError(f"the archive is damaged or incomplete ({error}).") from None
     return {name: data} if "xl/workbook.xml" in files else files
 
 

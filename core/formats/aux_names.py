@@ -1,4 +1,4 @@
-"""Find the columns and rows that an AUX file lists, by name or by index."""
+"""Finds the variables and constraints that an AUX file lists, by name or by index."""
 
 from __future__ import annotations
 
@@ -11,11 +11,18 @@ from .text import plain
 _INDEX = re.compile(r"([+-]?[0-9]{1,12})(\.0*)?")
 _PYOMO_ROW = re.compile(r"^[cr]_[elu]_")
 _MOST_NAMED = 4
-"""Enough to show how the model spells its names."""
+"""The most names that an error message lists as examples of the model's spelling."""
 
 
 class Listed:
-    """`positions` are in the AUX file's order. `counted` says whether an index gave any."""
+    """The variables or the constraints of a model that an AUX file gives to the follower.
+
+    The argument `what` is "variable" or "constraint", and `names` has all such names of the model.
+
+    Attributes:
+        positions: The index in `names` of each listed item, in the order of the AUX file.
+        counted: True if the AUX file gave at least one item by its index and not by its name.
+    """
 
     def __init__(self, entries: list[Entry], names: list[str], what: str) -> None:
         self._names, self._what = names, what
@@ -31,18 +38,23 @@ class Listed:
             position = self._position(entry)
             if position in places:
                 raise InputError(
-                    f"{entry.where}: {what} {names[position]} is on {places[position]} too."
+                    f"{entry.where}: the {what} {names[position]} is already listed on "
+                    f"{places[position]}."
                 )
             places[position] = entry.where
         self.positions = list(places)
 
     def _singles(self, entry: Entry) -> list[Entry]:
-        """An entry is one name with spaces, or a value with a remark, or a section's names."""
+        """Split an AUX entry into one entry for each name or index that it holds.
+
+        An entry may be one name that contains spaces, one value followed by a comment, or several
+        constraint names from one line of a section.
+        """
         if entry.text.lower() in self._lower_case:
             return [entry]
         if not entry.by_name:
             return [entry._replace(text=entry.first_word)]
-        if self._what == "column":
+        if self._what == "variable":
             return [entry]
         return [entry._replace(text=word) for word in before_comment(entry.text.split(), 1)]
 
@@ -55,7 +67,7 @@ class Listed:
                 raise InputError(
                     f"{entry.where}: there is no {self._what} {int(number[1])}. The model has "
                     f"{len(self._names)} {self._what}s, counted from 0 "
-                    "(the objective is not a row)."
+                    "(the objective is not counted)."
                 )
             return int(number[1])
         alike = self._lower_case.get(entry.text.lower(), [])
@@ -65,16 +77,27 @@ class Listed:
         return alike[0]
 
     def _why_missing(self, wanted: str) -> str:
+        """Return advice for a name that the AUX file lists but the model does not have."""
         respelled = [name for name in self._names if _parts(name) == _parts(wanted)]
         if respelled:
-            return f"Its writer has respelled the name: use {' and '.join(respelled[:2])}."
+            return (
+                "The program that wrote the model has changed the name: use "
+                f"{' and '.join(respelled[:2])}."
+            )
         known = some_of(self._names, _MOST_NAMED)
-        hint = f"Its {self._what}s are {known}. Some writers replace the names"
-        if self._what == "row":
+        hint = (
+            f"Its {self._what}s are {known}. Some programs replace the names when they write a file"
+        )
+        if self._what == "constraint":
             return f"{hint}."
-        return f"{hint}, and many drop an unused column: one in no row and not in the objective."
+        return (
+            f"{hint}, and many drop a variable that is in no constraint and not in the objective."
+        )
 
 
 def _parts(name: str) -> list[str]:
-    """The same for y[1], PuLP's y_1_ and Pyomo's y(1)."""
+    """Return the words and numbers in a name, without punctuation or Pyomo's constraint prefix.
+
+    The result is the same for y[1], for PuLP's y_1_ and for Pyomo's y(1).
+    """
     return re.findall(r"[^\W_]+", _PYOMO_ROW.sub("", name).lower())

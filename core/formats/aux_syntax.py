@@ -1,4 +1,8 @@
-"""The words of an AUX file. MibS reads them as one stream, so lines may be broken anywhere."""
+"""Splits the text of an AUX file into keywords and their values.
+
+An AUX file says which part of an MPS or LP model is the follower's. The bilevel solver MibS reads
+it as one stream of words, so a line break may come between any two words.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +31,13 @@ _TAKE_ANY_WORD = ("name", "file", "LC", "LR")
 
 
 class Entry(NamedTuple):
-    """`text` is all that follows a keyword: its value, and perhaps a remark on it."""
+    """One value in an AUX file.
+
+    Attributes:
+        text: Everything that follows the keyword: the value, and perhaps a comment after it.
+        where: The place in the file, such as "line 3", for error messages.
+        by_name: True if the value comes from a section of names, and so is never an index.
+    """
 
     text: str
     where: str
@@ -49,18 +59,25 @@ def looks_like_aux(text: str) -> bool:
 
 
 def parse_aux(text: str) -> Aux:
-    """The entries under each index-form keyword, whichever form the file has."""
+    """Return the entries of an AUX file, grouped by keyword.
+
+    Keywords with @ are stored under their short equivalents, such as N for @NUMVARS. The names in
+    the sections of variables and constraints are stored under LC and LR.
+    """
     parser = _Parser()
     for number, line in enumerate(text.split("\n"), 1):
         parser.read_line(_Line(line, f"line {number}"))
     parser.refuse_lone_name()
     if parser.waiting:
-        raise InputError("the last keyword has no value: the file is cut short.")
+        raise InputError("the last keyword has no value: the file is incomplete.")
     return parser.aux
 
 
 def before_comment(words: list[str], first: int) -> list[str]:
-    """The words up to a comment, which starts at the word `first` or later."""
+    """Return the words that come before a comment.
+
+    Only a word at index `first` or later can start a comment.
+    """
     starts = (k for k in range(first, len(words)) if words[k].startswith(_COMMENT_SIGNS))
     return words[: next(starts, len(words))]
 
@@ -72,11 +89,17 @@ class _Line:
         self.words = text.split()
 
     def part(self, start: int, end: int) -> str:
-        """With its spaces, which a name may hold."""
+        """Return the words from index `start` to before `end`, with the spaces between them.
+
+        The spaces are kept because a name may contain them.
+        """
         return self._text[self._spans[start][0] : self._spans[end - 1][1]]
 
     def next_keyword(self, start: int, marked_only: bool) -> int:
-        """Where the next statement starts. `marked_only` asks for a keyword with @."""
+        """Return the index of the next keyword from `start` on, or else the number of words.
+
+        If `marked_only` is true, only keywords that start with @ count.
+        """
         words = self.words
         for k in range(start, len(words)):
             if words[k].startswith(_COMMENT_SIGNS) and not marked_only:
@@ -89,7 +112,10 @@ class _Line:
         return len(words)
 
     def _has_value(self, k: int, key: str) -> bool:
-        """An N in a remark is no keyword."""
+        """Return whether word `k` is used as a keyword with a value, and not as part of a comment.
+
+        For example, a comment may contain the letter N, which is also a keyword.
+        """
         word, following = self.words[k], self.words[k + 1 : k + 2]
         if not word.isupper() and self.words[0].isupper():
             return False
@@ -99,15 +125,19 @@ class _Line:
 
 
 class _Parser:
-    """Each step reads one statement from a line's word `at` on, and returns where it ends."""
+    """Reads an AUX file line by line, and collects its entries in `aux`.
+
+    Each method that takes `at` reads one statement that starts at that word of the line, and
+    returns the index of the first word after the statement.
+    """
 
     def __init__(self) -> None:
         self.aux: Aux = defaultdict(list)
         self.section = ""
         self.waiting = ""
-        """A keyword whose value is yet to come."""
+        """The keyword whose value has not been read yet, or "" if there is none."""
         self._lone_name: Entry | None = None
-        """A variable whose coefficient is yet to come."""
+        """A variable's name whose objective coefficient has not been read yet."""
 
     def read_line(self, line: _Line) -> None:
         at = 0
@@ -146,7 +176,11 @@ class _Parser:
         return end
 
     def _skip_prose(self, line: _Line, at: int) -> int:
-        """MibS skips any word that it does not know. A mistyped keyword must not pass so."""
+        """Skip a title or a sentence, and return the index of the word at which to continue.
+
+        MibS skips every word that it does not know. Here an unknown word that may be a mistyped
+        keyword raises an error instead.
+        """
         word, words = line.words[at], line.words[at:]
         is_title = not self.aux and len(words) > 1 and len(word) > 3
         is_sentence = len(words) > 2 and not is_number(word) and not is_number(words[1])
@@ -155,11 +189,15 @@ class _Parser:
             raise InputError(
                 f"{line.where}: the keyword {word[:MOST_QUOTED]!r} is not known. {hint}"
             )
-        # In a sentence, "N 5" may be a keyword or not. It counts, as it does for MibS.
+        # Inside a sentence, "N 5" is ambiguous. It is read as a keyword, because MibS does so.
         return len(line.words) if is_title else line.next_keyword(at + 1, marked_only=False)
 
     def _leaves_section(self, key: str | None, is_last: bool) -> bool:
-        """End marks may be missing, yet a variable may be named N. The stated count decides."""
+        """Return whether the keyword `key` ends the current section of variables or constraints.
+
+        A section's end mark may be missing, but a variable may also have a keyword's name, such as
+        N. If the file states the number of variables, that number decides between the two cases.
+        """
         if key is None or is_last:
             return False
         if self.section == "rows":

@@ -1,4 +1,7 @@
-"""AUX files, which say what part of a single-level model is the follower's."""
+"""Builds a bilevel problem from a single-level model (MPS or LP) and its AUX file.
+
+The AUX file says which variables and constraints are the follower's, and gives its objective.
+"""
 
 from __future__ import annotations
 
@@ -19,21 +22,24 @@ from .single_level import SingleLevel
 from .text import SENSE_WORDS, parse_word
 
 _MOST_NAMED = 6
-"""Enough to tell whether the players are swapped."""
+"""The most names that a warning lists, so that the user can see if the players are swapped."""
 _RANGE_ENDINGS = {">=": ".lower", "<=": ".upper"}
 
 
 def split(model: SingleLevel, aux: Aux, name: str, remarks: list[Remark]) -> Problem:
-    """The bilevel problem that a model and its AUX file describe. Doubts go to `remarks`."""
+    """Return the bilevel problem that a single-level model and its AUX file describe.
+
+    Warnings about a possible misreading are appended to `remarks`.
+    """
     _check_entries(aux)
     d = np.array([entry.number() for entry in aux["LO"]])
     remarks += _unlike_mibs(aux)
     sense = _sense(aux["OS"][0]) if aux["OS"] else "min"
     if interdiction.is_interdiction(aux):
         model = interdiction.full_model(model, aux)
-    columns = Listed(aux["LC"], [v.name for v in model.variables], "column")
-    follower_rows = Listed(aux["LR"], model.row_names, "row")
-    _check_count(aux, "M", len(follower_rows.positions), "rows")
+    columns = Listed(aux["LC"], [v.name for v in model.variables], "variable")
+    follower_rows = Listed(aux["LR"], model.row_names, "constraint")
+    _check_count(aux, "M", len(follower_rows.positions), "constraints")
 
     d, y = d[np.argsort(columns.positions)], sorted(columns.positions)
     x = sorted(set(range(len(model.variables))) - set(y))
@@ -70,10 +76,13 @@ def _check_entries(aux: Aux) -> None:
     if not aux["LC"]:
         raise InputError("no follower variable is listed (LC or @VARSBEGIN).")
     if not aux["LR"] and not aux["M"]:
-        raise InputError("no follower row is listed (LR or @CONSTRSBEGIN). If so meant, add M 0.")
+        raise InputError(
+            "no follower constraint is listed (LR or @CONSTRSBEGIN). If the follower has no "
+            "constraints, add the line M 0."
+        )
     if len(aux["LO"]) != len(aux["LC"]):
         raise InputError(
-            f"{len(aux['LC'])} follower variables (LC) have "
+            f"the file lists {len(aux['LC'])} follower variables (LC), but "
             f"{len(aux['LO'])} objective coefficients (LO)."
         )
 
@@ -82,8 +91,8 @@ def _check_count(aux: Aux, key: str, listed: int, what: str) -> None:
     for entry in aux[key]:
         if entry.number() != listed:
             raise InputError(
-                f"{entry.where}: {entry.number():g} follower {what} are announced, "
-                f"but {listed} are listed."
+                f"{entry.where}: the number of follower {what} is given as {entry.number():g}, "
+                f"but the file lists {listed}."
             )
 
 
@@ -93,16 +102,24 @@ def _sense(entry: Entry) -> str:
     except InputError:
         return parse_word(entry.first_word, SENSE_WORDS, entry.where)
     if abs(number) != 1:
-        raise InputError(f"{entry.where}: the sense is {number:g}; 1 is min and -1 is max.")
+        raise InputError(
+            f"{entry.where}: the objective's sense is {number:g}. Write 1 to minimise or -1 to "
+            "maximise."
+        )
     return "min" if number == 1 else "max"
 
 
 def _unlike_mibs(aux: Aux) -> list[Remark]:
-    """1 200 is one number here. To MibS it is the value 1, and a remark."""
+    """Return a warning if a number in the AUX file is read differently than by the solver MibS.
+
+    For example, valuenet reads "1 200" as 1200. MibS reads it as 1, followed by a comment.
+    """
     for entry in aux["LO"] + aux["IC"] + aux["IB"]:
         first = entry.first_word
         if re.fullmatch(r"[+-]?[0-9]+", first) and entry.number() != float(first):
-            doubt = f"{entry.text!r} is read as {entry.number():g}, where MibS reads {first}."
+            doubt = (
+                f"{entry.text!r} is read as {entry.number():g}, but the solver MibS reads {first}."
+            )
             return [FileWarning(f"{entry.where}: {doubt}")]
     return []
 
@@ -111,15 +128,18 @@ def _doubt_about_order(problem: Problem) -> Remark:
     variables = some_of([v.name for v in problem.y], _MOST_NAMED)
     rows = some_of(problem.row_names, _MOST_NAMED)
     return FileWarning(
-        "it counts columns and rows, but an LP file does not record their order, so the players "
-        "may be swapped. Counted as they first appear, the follower has the variables "
-        f"{variables} and the rows {rows}. "
-        "If that is wrong, list them by name after LC and LR, or use an MPS file."
+        "this file refers to variables or constraints by index, but an LP file does not record "
+        "their order, so the players may be swapped. They were numbered in the order in which they "
+        f"first appear. This gives the follower the variables {variables} and the constraints "
+        f"{rows}. If that is wrong, list them by name after LC and LR, or use an MPS file."
     )
 
 
 def _player_rows(model: SingleLevel, chosen: list[int], x: list[int], y: list[int]) -> PlayerRows:
-    """The chosen rows of the model. A ranged row becomes two."""
+    """Return the model's constraints whose indices are in `chosen`.
+
+    A constraint with both a lower and an upper limit becomes two, unless the limits are equal.
+    """
     source, relations, sides, names = [], [], [], []
     for i in chosen:
         limits = _limits(model.lower[i], model.upper[i])
@@ -134,7 +154,7 @@ def _player_rows(model: SingleLevel, chosen: list[int], x: list[int], y: list[in
 
 
 def _limits(lower: float, upper: float) -> dict[str, float]:
-    """A row's finite sides, by their relation."""
+    """Return a constraint's finite limits as right-hand sides, by relation (">=", "<=" or "=")."""
     if lower == upper:
         return {"=": lower}
     both = {">=": lower, "<=": upper}

@@ -1,4 +1,4 @@
-"""Markdown code blocks, in which a problem arrives when it is copied from a chat or a web page."""
+"""Finds Markdown code blocks, which often surround a problem copied from a chat or a web page."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _FENCED = re.compile(
 class CodeBlock(NamedTuple):
     content: str
     start: int
-    """The position of the content in the whole text."""
+    """The index in the complete text at which the block's content starts."""
     line: int
     """The number of the line that opens the block."""
 
@@ -39,7 +39,10 @@ def code_blocks(text: str) -> list[CodeBlock]:
 
 
 def only_blocks(text: str, blocks: Sequence[CodeBlock]) -> str:
-    """Replace all other text by spaces, so that lines and columns keep their numbers."""
+    """Return the text with everything outside the code blocks replaced by spaces.
+
+    Line and column numbers inside the blocks therefore stay the same.
+    """
     parts, position = [], 0
     for block in blocks:
         parts += [blank(text[position : block.start]), block.content]
@@ -48,7 +51,10 @@ def only_blocks(text: str, blocks: Sequence[CodeBlock]) -> str:
 
 
 def unfenced(text: str, remarks: list[Remark]) -> str:
-    """Return the first code block, or the whole text if it has none. Warn of further blocks."""
+    """Return the text's first code block, or the complete text if it has no code block.
+
+    If there are further code blocks, a warning is appended to `remarks`.
+    """
     blocks = code_blocks(text)
     if not blocks:
         return text
@@ -59,6 +65,10 @@ def unfenced(text: str, remarks: list[Remark]) -> str:
 def about_unread_blocks(blocks: Sequence[CodeBlock]) -> list[Remark]:
     if not blocks:
         return []
-    which = "this code block is" if len(blocks) == 1 else f"{len(blocks)} code blocks from here are"
+    which = (
+        "this code block is"
+        if len(blocks) == 1
+        else f"{len(blocks)} code blocks, starting with this one, are"
+    )
     sentence = f"{which} not read. Put all parts of the problem into the first code block."
     return [FileWarning(f"line {blocks[0].line}: {sentence}")]

@@ -1,4 +1,4 @@
-"""Problems on disk: the samples, reading by path, and atomic writing."""
+"""Reads problems from files and from the samples, and writes files atomically."""
 
 from __future__ import annotations
 
@@ -25,16 +25,24 @@ from .writing import WRITERS
 SAMPLE_FOLDER = Path(__file__).resolve().parents[2] / "sample_instances"
 _AUX_ENDINGS = ("aux", "txt", "aux.txt")
 _PARTNERS = {"mps": _AUX_ENDINGS, "lp": _AUX_ENDINGS, "aux": ("mps", "lp")}
-"""For a kind of file, the endings of the file that goes with it."""
+"""The possible endings of the second file of a pair, by the format of the first file.
+
+An MPS or LP file needs an AUX file, and an AUX file needs an MPS or LP file.
+"""
 
 StrPath = str | os.PathLike[str]
 
 
 def samples() -> list[str]:
-    """List the sample problems.
+    """Return the names of the sample problems that come with valuenet.
 
     Returns:
-        Their names, which `read` takes in place of a path.
+        The names in alphabetical order. `read` accepts each of them in place of a path.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> "symmetry" in vn.samples()
+        True
     """
     return sorted(_sample_files())
 
@@ -47,31 +55,37 @@ def _sample_files() -> dict[str, Path]:
 def read(
     source: StrPath, aux: StrPath | None = None, *, values: Mapping[str, float] | None = None
 ) -> Problem:
-    """Read a problem from a file, or take a sample.
+    """Read a problem from a file, or load a sample problem by its name.
 
-    Anything doubtful about a file that could be read is raised as a `UserWarning`.
+    If the file can be read but may have been misunderstood, a `UserWarning` is issued.
 
     Args:
         source: A sample's name, or the path of a .bilevel, JSON, CSV, xlsx, MPS, LP or zip
-            file. It may be gzipped.
-        aux: The AUX file of an MPS or LP file, which says what is the follower's. By default it is
-            found beside that file, under the same name.
-        values: Other values for the named numbers of a text, such as {"guards": 3}. In any format,
-            a constraint's name gives that constraint another right-hand side.
+            file. The file may be compressed with gzip.
+        aux: The path of the AUX file, which says which variables and constraints of an MPS or LP
+            file are the follower's. The default is the AUX file of the same name in that folder.
+        values: New values for numbers that a .bilevel file defines by name, such as {"guards": 3}.
+            In every format, a key may also be a constraint's name, to set its right-hand side.
 
     Returns:
         The `Problem`.
 
     Raises:
         InputError: If a file is missing or cannot be understood. The message names the place.
-        TooLargeError: If the file or the problem passes a limit on size.
+        TooLargeError: If the file or the problem exceeds a limit on size.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> problem = vn.read("symmetry")
+        >>> [variable.name for variable in problem.x]
+        ['x1', 'x2', 'x3']
     """
     path = Path(source)
     if not os.path.isfile(path) and str(source) in samples():
         path = _sample_files()[str(source)]
     elif not os.path.exists(path):
         close = difflib.get_close_matches(str(source), samples(), n=1)
-        hint = f"Did you mean {close[0]}?" if close else f"Samples: {', '.join(samples())}."
+        hint = f"Did you mean {close[0]}?" if close else f"The samples are: {', '.join(samples())}."
         raise InputError(f"{source}: there is no such file or sample. {hint}")
     files = {path.name: read_bytes(path)}
     partner = Path(aux) if aux is not None else _partner(path, files[path.name])
@@ -93,6 +107,7 @@ def read(
 
 
 def _partner(path: Path, data: bytes) -> Path | None:
+    """Return the path of an MPS or LP file's AUX file, or the reverse, or `None` if none exists."""
     kind = kind_of(path.name.lower().removesuffix(".gz"), data)
     wanted = _PARTNERS.get(str(kind), ())
     base = stem(path.name)
@@ -116,29 +131,34 @@ def read_bytes(path: StrPath) -> bytes:
 
 
 def write(problem: Problem, target: StrPath) -> list[Path]:
-    """Write a problem to a file. A file of that name is replaced.
+    """Write a problem to a file. An existing file of that name is replaced.
 
-    If the format lacks products, several followers or pessimistic ties, the file holds a problem
-    with the same solutions, and a `UserWarning` says so.
+    Some formats cannot express products of variables, several followers or a pessimistic follower.
+    The file then holds an equivalent problem, and a `UserWarning` says what was changed.
 
     Args:
-        problem: Any problem.
+        problem: The problem to write.
         target: The path. Its ending chooses the format: .bilevel, .json, .csv, .xlsx, .mps, .lp or
-            .zip. A further .gz packs the file.
+            .zip. Add .gz to the ending to compress the file with gzip.
 
     Returns:
-        The paths that were written. An MPS or LP file has an AUX file beside it.
+        The paths that were written. With an MPS or LP file, an AUX file is written too.
 
     Raises:
         InputError: If the ending is unknown, or the file cannot be written.
-        TooLargeError: If the problem is too large for a table or a text.
+        TooLargeError: If the problem is too large for the CSV, xlsx or .bilevel format.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> [path.name for path in vn.write(vn.read("symmetry"), "copy.mps")]
+        ['copy.mps', 'copy.aux']
     """
     path = Path(target)
     packed = path.suffix.lower() == ".gz"
     plain = path.with_suffix("") if packed else path
     ending = plain.suffix.lower()[1:]
     if ending not in WRITERS:
-        raise InputError(f"{target}: the ending must be one of {', '.join(WRITERS)}.")
+        raise InputError(f"{target}: the file's ending must be one of {', '.join(WRITERS)}.")
     files = WRITERS[ending](problem)
     if not problem.is_plain:
         for sentence in how_it_is_written(problem, ending):
@@ -152,7 +172,7 @@ def write(problem: Problem, target: StrPath) -> list[Path]:
 
 
 def write_bytes(target: StrPath, data: bytes) -> None:
-    """Replace the file in one step, so that a failure leaves the old content whole.
+    """Replace the file in one step, so that a failure leaves the old content intact.
 
     If the old file is locked, the new content is saved under another name, which the error gives.
     """

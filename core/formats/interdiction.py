@@ -1,4 +1,8 @@
-"""MibS's short form for interdiction: the model is the follower's, and the AUX adds the rest."""
+"""Reads the short form that the solver MibS defines for interdiction problems.
+
+In that form, the MPS or LP file holds only the follower's problem. The AUX file adds the cost of
+interdicting each variable (IC) and the leader's interdiction budget (IB).
+"""
 
 from __future__ import annotations
 
@@ -20,15 +24,17 @@ def is_interdiction(aux: Aux) -> bool:
 
 
 def full_model(model: SingleLevel, aux: Aux) -> SingleLevel:
-    """Leader columns first; the budget, the model's rows, then the links.
+    """Return the follower's model extended by the leader's interdiction variables and constraints.
 
-    The leader minimises minus the model's objective as MibS reads that: without its constant.
+    The leader's variables come first. The constraints are, in order: the interdiction budget, the
+    model's own constraints, and one per follower variable that forces it to 0 if it is interdicted.
+    The leader minimises the negative of the model's objective as MibS reads it, without a constant.
     """
     n = len(model.variables)
     if len(aux["IC"]) != n or not aux["IB"]:
         raise InputError(
-            f"the interdiction form needs IB and one IC for each of the model's {n} columns; "
-            f"there are {len(aux['IB'])} IB and {len(aux['IC'])} IC."
+            "the interdiction form needs a budget (IB), and a cost (IC) for each of the model's "
+            f"{n} variables. The file has {len(aux['IB'])} IB and {len(aux['IC'])} IC entries."
         )
     for variable in model.variables:
         if math.isinf(variable.upper):
@@ -53,22 +59,29 @@ def full_model(model: SingleLevel, aux: Aux) -> SingleLevel:
 
 
 def leader_costs(from_model: Floats, minimised: Floats, remarks: list[Remark]) -> Floats:
-    """The costs of y to the leader. `minimised` is the follower's objective, from LO and OS."""
+    """Return the leader's objective coefficients for y in an interdiction problem.
+
+    `from_model` has the coefficients that the MPS or LP file implies. `minimised` is the follower's
+    objective from the AUX file (LO and OS), in the form that is minimised. If one is not the
+    negative of the other, a warning is appended to `remarks`. If `from_model` is all zero, the
+    negative of `minimised` is returned.
+    """
     if (from_model == -minimised).all():
         return from_model
     if not from_model.any():
         remarks.append(
             FileWarning(
-                "the model's objective is empty and so differs from LO. MibS would give the "
-                "leader no objective; here it opposes the follower's."
+                "the model's objective is empty and so differs from the follower's objective (LO). "
+                "The solver MibS would give the leader no objective. Here the leader gets the "
+                "opposite of the follower's objective."
             )
         )
         return -minimised
     remarks.append(
         FileWarning(
-            "the model's objective differs from the follower's (LO and OS). As in MibS, the "
-            "leader minimises minus the model's objective, whatever OBJSENSE says. So the leader "
-            "does not simply oppose the follower."
+            "the model's objective differs from the follower's (LO and OS). As in the solver MibS, "
+            "the leader minimises the negative of the model's objective, whatever OBJSENSE says. "
+            "So the leader's objective is not the exact opposite of the follower's."
         )
     )
     return from_model

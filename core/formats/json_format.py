@@ -1,4 +1,4 @@
-"""The JSON instance file."""
+"""Reads and writes a problem in valuenet's JSON format."""
 
 from __future__ import annotations
 
@@ -21,27 +21,39 @@ from .fences import unfenced
 from .remarks import Remark
 
 FORMAT, EXTENDED_FORMAT = 1, 2
-"""Every release must read both. The second is written only for a problem that is not plain."""
+"""The two version numbers of the JSON format. Every release must be able to read both.
+
+Version 2 is written only for a problem that has products of variables, several followers or a
+pessimistic follower.
+"""
 _REQUIRED = ("A", "B", "b", "d", "c", "p")
 _KEYS = ("format", *CONTENT)
 _MATRICES = {"A": "bc", "B": "bd", "Gx": "hc", "Gy": "hd"}
 _DENSE_CELLS = 100_000
-"""A larger matrix is written as its entries. A smaller one is easier to read as rows."""
+"""The most cells that a matrix may have to be written as a list of rows, which is easy to read.
+
+A larger matrix is written as a list of its nonzero entries.
+"""
 _STRING = r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"?'
 _LOOSE = re.compile(_STRING + r"|(?<![\d.])(-?[\d.]++ *+/ *+[\d.]++)")
 _COMMENT = r"(?://|#)[^\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?"
 OPENING = rf"\A(?:\s++|{_COMMENT})*+\{{|^[ \t]*(?:```|~~~)\w*\s*\{{"
-"""A pattern for how JSON starts, in a file whose name does not tell."""
+"""A regular expression for the start of JSON text, used if a file's ending shows no format."""
 
 
 def parse_json(text: str, remarks: list[Remark] | None = None) -> Any:
-    """JSON with a depth limit and no repeated key; Unicode minus and bare fractions pass."""
+    """Parse JSON text, and raise an error for a repeated key or for very deep nesting.
+
+    Comments, trailing commas, Unicode minus signs and unquoted fractions such as 3/4 are accepted.
+    """
     text = _without_extras(unfenced(text, [] if remarks is None else remarks))
     depth = 0
     for bracket in re.sub(_STRING + r'|[^][{}"]+', "", text):
         depth += 1 if bracket in "[{" else -1
         if depth > limits.MAX_NESTING:
-            raise TooLargeError(f"brackets nest deeper than the limit of {limits.MAX_NESTING}.")
+            raise TooLargeError(
+                f"brackets are nested deeper than the limit of {limits.MAX_NESTING} levels."
+            )
     if not text.isascii():
         text = re.sub(_STRING + r'|([^"]+)', lambda m: words.plain(m[0]) if m[1] else m[0], text)
     if "/" in text:
@@ -50,7 +62,7 @@ def parse_json(text: str, remarks: list[Remark] | None = None) -> Any:
         return json.loads(text, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: not valid JSON ({error.msg}).") from None
+        raise InputError(f"{place}: the text is not valid JSON ({error.msg}).") from None
     except InputError:
         raise
     except ValueError:
@@ -58,7 +70,10 @@ def parse_json(text: str, remarks: list[Remark] | None = None) -> Any:
 
 
 def _without_extras(text: str) -> str:
-    """Blanks in place of comments and trailing commas, so that places stay."""
+    """Return JSON text with its comments and trailing commas replaced by spaces.
+
+    Line and column numbers in error messages therefore still match the original text.
+    """
     for extra in (_COMMENT, r",(?=\s*+[]}])"):
         if re.search(extra, text):
             pattern = f"{_STRING}|({extra})"
@@ -70,7 +85,7 @@ def _object(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for key, value in pairs:
         if key in result:
-            raise InputError(f"the key {key!r} stands twice.")
+            raise InputError(f"the key {key!r} appears twice.")
         result[key] = value
     return result
 
@@ -111,6 +126,8 @@ def from_dict(document: Any, name: str = "problem") -> Problem:
 
 
 def _known(document: dict[str, Any], keys: Iterable[str], where: str) -> dict[str, Any]:
+    """Return the document with each key spelt as in `keys`, or raise an error for an unknown
+    key."""
     spellings = {key.lower(): key for key in keys} | {key: key for key in keys}
     pairs = []
     for key, value in document.items():
@@ -124,7 +141,10 @@ def _known(document: dict[str, Any], keys: Iterable[str], where: str) -> dict[st
 
 
 def _numbers(value: Any, where: str, levels: tuple[str, ...]) -> Any:
-    """Numbers written as strings, such as "3/4", become numbers."""
+    """Return the value with each string, such as "3/4", converted to a number, also inside lists.
+
+    `where` and `levels`, such as "A" and ("row", "column"), describe the place in error messages.
+    """
     if isinstance(value, str):
         return words.parse_number(value, where)
     if not isinstance(value, list) or set(map(type, value)) <= {int, float}:
@@ -164,7 +184,8 @@ def _variable(item: Any, where: str) -> Any:
 
 
 def to_dict(problem: Problem) -> dict[str, Any]:
-    """The file's content, without the keys that hold their default."""
+    """Return the content of the problem's JSON file, without optional keys that have their
+    default."""
     defaults = Problem(**{key: getattr(problem, key) for key in (*_REQUIRED, "Gx", "Gy", "h")})
     document: dict[str, Any] = {"format": FORMAT if problem.is_plain else EXTENDED_FORMAT}
     document["name"] = problem.name

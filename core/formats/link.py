@@ -1,4 +1,4 @@
-"""A small problem as a token that fits in a URL or a table cell."""
+"""Encodes a small problem as a token: a compressed string that fits in a URL or a table cell."""
 
 from __future__ import annotations
 
@@ -16,14 +16,17 @@ from .reading import kind_of, load
 from .text import decode
 
 UNNAMED = "my problem"
-"""What the app calls a problem that was typed with no title."""
-_DAMAGED = "The link is damaged or cut short. Ask for it again."
+"""The name that the app gives to a problem that was typed without a title."""
+_DAMAGED = "The link is damaged or incomplete. Ask the sender for the link again."
 _MOST_NUMBERS = 20_000
-"""With more, a link is hopeless, and it is not worth packing the problem to find that out."""
+"""The most coefficients that a problem may have for `to_token` to try to compress it.
+
+A larger problem is assumed not to fit in a link, which saves the time of compressing it.
+"""
 
 
 def to_token(problem: Problem) -> str | None:
-    """`None` if the problem is too large for a link."""
+    """Return the problem encoded for use in a link, or `None` if it is too large for a link."""
     numbers = nonzeros(problem) + len(problem.c) + len(problem.products)
     if numbers > _MOST_NUMBERS:
         return None
@@ -31,7 +34,10 @@ def to_token(problem: Problem) -> str | None:
 
 
 def text_token(text: str) -> str | None:
-    """For JSON, or for algebra, which so keeps its comments."""
+    """Return the text compressed and encoded for use in a link, or `None` if it is too long.
+
+    The text is a problem in JSON or in algebra. Encoding the algebra itself preserves its comments.
+    """
     packed = gzip.compress(text.encode(errors="backslashreplace"), mtime=0)
     token = base64.urlsafe_b64encode(packed).decode().rstrip("=")
     return token if len(token) <= limits.MAX_LINK_CHARACTERS else None
@@ -42,7 +48,7 @@ def from_token(token: str) -> Problem:
 
 
 def with_its_text(token: str) -> tuple[Problem, str | None]:
-    """Return the problem, and its algebra if the token holds that."""
+    """Return the problem in a link's token, and its algebraic text (`None` if it is JSON)."""
     data = _unpacked(token)
     try:
         if kind_of("link", data) == "json" or len(decode(data)) > limits.MAX_TYPED_CHARACTERS:
@@ -53,7 +59,7 @@ def with_its_text(token: str) -> tuple[Problem, str | None]:
 
 
 def text_in(token: str) -> str:
-    """Reverse `text_token` for a text that need not be a valid problem."""
+    """Return the text that `text_token` encoded. The text need not be a valid problem."""
     return _unpacked(token).decode(errors="replace")
 
 
@@ -68,6 +74,6 @@ def _unpacked(token: str) -> bytes:
 
 
 def _read_text(text: str) -> Problem:
-    from .algebra.reader import read_algebra  # other formats need not wait for its parser
+    from .algebra.reader import read_algebra  # imported late because it is slow to load
 
     return read_algebra(text, UNNAMED, [], limits.MAX_TYPED_EXPANSION)

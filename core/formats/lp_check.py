@@ -1,4 +1,4 @@
-"""Check an LP file, and restate it so that HiGHS reads it as it was meant."""
+"""Checks an LP file, and rewrites it so that HiGHS reads it as its author intended."""
 
 from __future__ import annotations
 
@@ -14,25 +14,35 @@ _WORD = re.compile(
     r"[\d.]++(?:[eE][-+]?\d++)?"
     rf"|[^{_SIGNS}/][^{_SIGNS}]*+(?:{_INDEX}[^{_SIGNS}]*+)*+"
 )
-"""A number, or a name with any indices. HiGHS would take x[1] for a quadratic term."""
+"""A regular expression for a number, or for a name that may have indices in square brackets.
+
+Such names must be found and replaced, because HiGHS would read x[1] as a quadratic term.
+"""
 _UNSUPPORTED = (
     (
         r"^[ \t]*(general\s+constraints|sos|pwlobj)[ \t]*$(?!\s*end\b)",
         "the section {} is not supported",
     ),
-    (r"^[ \t]*(lazy\s+constraints|user\s+cuts)[ \t]*$", "move the {} among the other rows"),
-    (r"(->)", "a row with {} is an indicator, which is not supported"),
+    (
+        r"^[ \t]*(lazy\s+constraints|user\s+cuts)[ \t]*$",
+        "the section {} is not supported. Move its constraints to the section Subject To",
+    ),
+    (r"(->)", "a constraint with {} is an indicator constraint, which is not supported"),
     (r"([\[^*])", "{} belongs to a quadratic term, which is not supported"),
 )
 
 
 class CheckedLp:
-    """`text` is for HiGHS. In it, names with brackets have stand-ins."""
+    """An LP file that has been checked for anything that HiGHS would misread.
+
+    The attribute `text` is the version to give to HiGHS. In that text, each name with square
+    brackets is replaced by a placeholder, which `with_true_names` changes back.
+    """
 
     def __init__(self, text: str) -> None:
         text = re.sub(r"\\.*", "", plain(text))
         if not re.search(r"^\s*end\s*\Z", text.rstrip()[-200:], _FLAGS):
-            raise InputError("the last line is not 'End': the file is cut short.")
+            raise InputError("the last line is not 'End': the file is incomplete.")
         start = re.search(r"^[ \t]*(min|max)(imi[sz]e|imum)?\b", text, _FLAGS)
         if not start:
             raise InputError("no line starts with Minimize or Maximize.")
@@ -44,7 +54,7 @@ class CheckedLp:
         if "[" in text:
             text = _WORD.sub(self._stand_in, text)
         self._names = {stand_in: name for name, stand_in in self._stand_ins.items()}
-        # HiGHS would take the slash or comma for the start of a variable's name.
+        # HiGHS would read a slash or a comma as the start of a variable's name.
         self.text = re.sub(r"(?<![^\s+\-=<>:])(\d+) */ *([1-9]\d*)\b", _quotient, text)
         self._refuse_what_highs_misreads()
 
@@ -67,7 +77,7 @@ class CheckedLp:
             raise self._error(comma, f"write {comma[0][:MOST_QUOTED]!r} with a decimal point.")
         if constant := re.search(r"(?<![^\s+-])[\d.]+\s*(?=[-+<>=])", _rows_of(text)):
             raise self._error(
-                constant, f"move the constant {constant[0].strip()} to the right side."
+                constant, f"move the constant {constant[0].strip()} to the right-hand side."
             )
 
     def _error(self, found: re.Match[str], message: str) -> InputError:
@@ -75,7 +85,11 @@ class CheckedLp:
         return InputError(f"line {line}: {message}")
 
     def records_its_order(self, columns: list[str]) -> bool:
-        """Only valuenet's own layout does: the objective and the bounds each list every column."""
+        """Return whether the LP file states the order of its variables unambiguously.
+
+        This is true only for the layout that valuenet writes, in which the objective and the bounds
+        each list all of `columns` in order.
+        """
         layout = re.match(r"\s*M..\n cost: (.*?)\nSubject To\n.*?^Bounds\n(.*?)^General\n",
                           self.text, re.DOTALL | re.MULTILINE)  # fmt: skip
         if not layout:
@@ -86,7 +100,11 @@ class CheckedLp:
 
 
 def _rows_of(text: str) -> str:
-    """The text with all but the rows' left sides blanked out. HiGHS drops constants there."""
+    """Return the constraints of an LP file, with their right-hand sides masked by # signs.
+
+    Every character keeps its position. The caller searches the result for constants on a left-hand
+    side, which HiGHS would silently drop.
+    """
     start = re.search(r"^\s*(subject\s+to|such\s+that|s\.?t\.?)(?=\s)", text, _FLAGS)
     if not start:
         return ""

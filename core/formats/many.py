@@ -1,4 +1,4 @@
-"""Read all the problems that some files hold between them, as a study of uploads needs."""
+"""Reads every problem in a set of uploaded files, for a study of those problems."""
 
 from __future__ import annotations
 
@@ -15,19 +15,28 @@ from .reading import in_file, kind_of, load_with_remarks, stem
 from .remarks import FileWarning
 
 _ZIP_DEPTH = 2
-"""A library's zip may hold a zip for each instance."""
+"""How many levels of nested zip archives are unpacked.
+
+The archive of a benchmark library may contain one archive for each instance.
+"""
 
 
 class Found(NamedTuple):
+    """The problems that were read from a set of files, with the errors and warnings from
+    reading."""
+
     problems: dict[str, Problem]
-    """By the name of the file, with its folders if another has that name too."""
+    """The problems by file name. If two files have the same name, the key includes the folders."""
     faults: list[str]
     """A message for each file that could not be read."""
     warnings: list[str]
 
 
 def problems_in(uploads: Mapping[str, bytes]) -> Found:
-    """Within a zip, a file that is no problem is passed over, as a folder's README would be."""
+    """Read all problems in the uploaded files, and collect the errors and warnings.
+
+    Inside a zip archive, a file that is not a problem, such as a README, is skipped without error.
+    """
     found = Found({}, [], [])
     files = _unpacked(uploads, found.faults)
     kinds = {path: kind_of(path, data) for path, data in files.items()}
@@ -50,15 +59,20 @@ def problems_in(uploads: Mapping[str, bytes]) -> Found:
             found.problems[name if names[name] == 1 else path] = problem
             found.warnings.extend(str(each) for each in remarks if isinstance(each, FileWarning))
     for path in sorted(unused):
-        found.faults.append(f"{path}: an AUX file needs its MPS or LP file with it.")
+        found.faults.append(
+            f"{path}: an AUX file needs its MPS or LP file. Give the two files together."
+        )
     for folder in dict.fromkeys(path.split("/")[0] for path in files):
         if not any(path.split("/")[0] == folder for path in [*models, *helpers]):
-            found.faults.append(f"{folder}: it holds no problem.")
+            found.faults.append(f"{folder}: the archive holds no problem file.")
     return found
 
 
 def _unpacked(uploads: Mapping[str, bytes], faults: list[str]) -> dict[str, bytes]:
-    """A zip counts as a folder of its name."""
+    """Return the uploaded files by path, with each zip archive unpacked like a folder of its name.
+
+    For an archive that is empty or cannot be unpacked, a message is appended to `faults`.
+    """
     files = dict(uploads)
     for _ in range(_ZIP_DEPTH):
         packed, files = files, {}
@@ -70,22 +84,28 @@ def _unpacked(uploads: Mapping[str, bytes], faults: list[str]) -> dict[str, byte
                 faults.append(str(error))
                 continue
             if not members:
-                faults.append(f"{path}: it holds no problem.")
+                faults.append(f"{path}: the archive holds no problem file.")
             folder = f"{path}/" if data.startswith(b"PK") and list(members) != [path] else ""
             files |= {folder + name: content for name, content in members.items()}
             if sum(map(len, files.values())) > limits.MAX_FILE_BYTES:
                 limit = f"{limits.MAX_FILE_BYTES // 2**20} MB"
-                raise TooLargeError(f"Once unpacked, these files pass the limit of {limit}.")
+                raise TooLargeError(f"Once unpacked, these files exceed the limit of {limit}.")
     return files
 
 
 def _may_be_a_problem(kind: str | None, data: bytes) -> bool:
-    """Folders also hold tables of reference values and of results."""
+    """Return whether a file of this format and content could hold a problem.
+
+    A CSV file counts only if it has a problem's header, since archives also hold tables of results.
+    """
     return kind is not None and (kind != "csv" or kind_of("", data) == "csv")
 
 
 def _helpers_of(model: str, helpers: list[str]) -> list[str]:
-    """The AUX files of the model's name: those in its own folder, if there are any."""
+    """Return the paths in `helpers` of the AUX files that have the same name as the model's file.
+
+    If some of these are in the model's own folder, only those are returned.
+    """
     named = [path for path in helpers if stem(path).lower() == stem(model).lower()]
     beside = [path for path in named if posixpath.dirname(path) == posixpath.dirname(model)]
     return beside or named

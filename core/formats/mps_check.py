@@ -1,8 +1,8 @@
-"""Check an MPS file line by line and restate it plainly for HiGHS.
+"""Checks an MPS file line by line, and rewrites it in a simple form for HiGHS to read.
 
-HiGHS decides what the file means, but it reads "1,5" as 1, skips unknown names and reports no
-line numbers. So every field is checked here first, and HiGHS sees only free format, plain
-numbers and names of our own making.
+HiGHS decides what the file means, but it reads "1,5" as 1, skips unknown names and reports no line
+numbers. So every field is checked here first. HiGHS then gets free-format MPS with plain numbers,
+in which every name is replaced by a placeholder.
 """
 
 from __future__ import annotations
@@ -25,15 +25,18 @@ _BOUND_SIDES |= {"FX": "lu", "FR": "lu", "BV": "lu"}
 _MARKERS = ("INTORG", "INTEND")
 _WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
-"""Where the six fields of fixed MPS start and end."""
+"""The start and end positions of the six fields in a line of fixed-format MPS."""
 _SIMPLE = re.compile(r"-?\d{1,15}\.?\d*", re.ASCII)
 _PULP_MAXIMISES = re.compile(r"\s*\*\s*SENSE\s*:\s*MAX\w*\s*", re.IGNORECASE)
 _OPENING_LINES = 20
-"""PuLP's comment is sought among so many."""
+"""The number of lines at the start of an MPS file that are searched for PuLP's SENSE comment."""
 INFINITE_FROM, _INFINITY = 1e20, 1e30
-"""In MPS, a bound or a side from the first up means none. HiGHS is given the second for it."""
+"""In an MPS file, a bound or right-hand side of magnitude `INFINITE_FROM` or more is infinite.
+
+HiGHS is given ±`_INFINITY` in place of such a value.
+"""
 _REMEMBERED = 2**12
-"""Numbers that were checked already. Most files repeat a few."""
+"""The size of the cache of numbers already checked. Most MPS files repeat a few numbers often."""
 
 
 class _LineError(InputError):
@@ -50,7 +53,12 @@ def _fixed_fields(line: str) -> list[str]:
 
 
 class CheckedMps:
-    """`rows` and `columns` map the file's names, in file order, to their stand-ins."""
+    """An MPS file that has been checked line by line. `text()` returns the version for HiGHS.
+
+    Attributes:
+        rows: The placeholder for each constraint's name, in the order of the file.
+        columns: The placeholder for each variable's name, in the order of the file.
+    """
 
     def __init__(self, text: str) -> None:
         lines = text.split("\n")
@@ -75,7 +83,7 @@ class CheckedMps:
         parts.append("BOUNDS")
         for column, sides in self._bounds.items():
             if "l" not in sides and sides["u"].startswith("-"):
-                sides["l"] = "-1e30"  # the MPS rule for a negative upper bound alone
+                sides["l"] = "-1e30"  # in MPS, a negative upper bound removes the default 0
             parts.append(f" LO set {column} {sides.get('l', 0)}")
             parts.append(f" UP set {column} {sides.get('u', '1e30')}")
         return "\n".join([*parts, "ENDATA", ""])
@@ -107,10 +115,12 @@ class CheckedMps:
                 early = not self.rows and not self.columns
                 if word == "ENDATA" and len(words) == 1:
                     if not self.columns:
-                        raise InputError("the file ends without any columns.")
+                        raise InputError("the file ends without any variables under COLUMNS.")
                     return
                 if word in _UNSUPPORTED and (len(words) == 1 or not line[0].isspace()):
-                    raise InputError(f"the section {word} is not supported: rows must be linear.")
+                    raise InputError(
+                        f"the section {word} is not supported: constraints must be linear."
+                    )
                 starts = len(words) == 1 or word[0] in "NO" and (early or word == "OBJSENSE")
                 if word in (*_ORDER, "OBJNAME") and starts and not self._known(words):
                     section, words = word, words[1:]
@@ -123,11 +133,16 @@ class CheckedMps:
                 raise
             except InputError as error:
                 raise _LineError(number, str(error)) from None
-        cause = "ENDATA is missing: the file is cut short." if section else "this is no MPS file."
+        cause = (
+            "ENDATA is missing: the file is incomplete." if section else "this is not an MPS file."
+        )
         raise _LineError(len(lines), cause)
 
     def _known(self, words: list[str]) -> bool:
-        """Whether a line that looks like a comment or a heading is an entry of an odd name."""
+        """Return whether a line has the form of a data entry for a name listed under ROWS.
+
+        This recognises an entry whose first name resembles a comment or a section heading.
+        """
         return len(words) in (3, 5) and (words[1] in self.rows or words[1] in self._free_rows)
 
     def _entry(self, section: str, fields: list[str]) -> None:
@@ -148,17 +163,17 @@ class CheckedMps:
 
     def _row(self, fields: list[str]) -> None:
         if len(fields) != 2 or fields[0].upper() not in ("N", "L", "G", "E"):
-            raise InputError("a row is N, L, G or E and then its name.")
+            raise InputError("a line under ROWS must have a type (N, L, G or E) and then a name.")
         kind, name = fields[0].upper(), fields[1]
         if name in self.rows or name in self._free_rows:
-            raise InputError(f"the row {name} stands twice.")
+            raise InputError(f"the name {name} appears twice under ROWS.")
         if kind == "N":
             self._objective = self._objective or name
             self._free_rows[name] = "cost" if name == self._objective else ""
         else:
             self.rows[name] = f"r{len(self.rows)}"
             self._lines["ROWS"].append(f" {kind} {self.rows[name]}")
-            _within(len(self.rows), limits.MAX_ROWS, "rows")
+            _within(len(self.rows), limits.MAX_ROWS, "constraints")
 
     def _column(self, fields: list[str]) -> None:
         if len(fields) > 1 and fields[-2].strip("'\"").upper() == "MARKER":
@@ -174,23 +189,26 @@ class CheckedMps:
                 self._integers.add(self.columns[name])
             _within(len(self.columns), limits.MAX_VARIABLES, "variables")
         elif self.columns[name] != f"c{len(self.columns) - 1}":
-            raise InputError(f"the entries of column {name} do not stand together.")
+            raise InputError(f"the entries of the variable {name} must be on consecutive lines.")
         self._pairs("COLUMNS", self.columns[name], fields[1:])
-        _within(len(self._lines["COLUMNS"]), limits.MAX_NONZEROS, "non-zeros")
+        _within(len(self._lines["COLUMNS"]), limits.MAX_NONZEROS, "nonzero coefficients")
 
     def _pairs(self, section: str, owner: str, fields: list[str]) -> None:
         if len(fields) not in (2, 4):
-            raise InputError(f"a line of {section} holds a name, then one or two rows with values.")
+            raise InputError(
+                f"a line under {section} must have a name, and then one or two pairs of a "
+                "constraint's name and a value."
+            )
         for place in range(0, len(fields), 2):
             name, number = fields[place], fields[place + 1]
             row = self.rows.get(name) or self._free_rows.get(name)
             if row is None:
-                raise InputError(f"the row {name} is not listed under ROWS.")
+                raise InputError(f"the constraint {name} is not listed under ROWS.")
             if name in self._seen:
-                raise InputError(f"a second value for the row {name}.")
+                raise InputError(f"a second value is given for {name}.")
             self._seen.add(name)
             if not _is_simple(number):
-                number = _number(number, f"row {name}", infinite=section != "COLUMNS")
+                number = _number(number, f"the value for {name}", infinite=section != "COLUMNS")
             if row:
                 self._lines[section].append(f" {owner} {row} {number}")
             elif section == "COLUMNS":
@@ -202,7 +220,8 @@ class CheckedMps:
             raise InputError("semi-continuous variables are not supported.")
         if kind not in _BOUND_SIDES:
             raise InputError(
-                f"{fields[0][:MOST_QUOTED]!r} is no bound type ({', '.join(_BOUND_SIDES)})."
+                f"{fields[0][:MOST_QUOTED]!r} is not a bound type. Use one of: "
+                f"{', '.join(_BOUND_SIDES)}."
             )
         if kind in _WITHOUT_VALUE and (
             len(rest) == 1 or len(rest) == 2 and rest[1] in self.columns
@@ -211,10 +230,18 @@ class CheckedMps:
         if len(rest) == 3:
             self._one_set(rest.pop(0), "BOUNDS")
         if len(rest) != 2:
-            raise InputError("a bound is a type, a set name, a column and a value.")
+            raise InputError(
+                "a line under BOUNDS must have a type, a set name, a variable and a value."
+            )
         if rest[0] not in self.columns:
-            raise InputError(f"the column {rest[0]} is not listed under COLUMNS, or has no value.")
-        column, value = self.columns[rest[0]], _number(rest[1], f"column {rest[0]}", infinite=True)
+            raise InputError(
+                f"the variable {rest[0]} is not listed under COLUMNS, or the bound's value is "
+                "missing."
+            )
+        column, value = (
+            self.columns[rest[0]],
+            _number(rest[1], f"variable {rest[0]}", infinite=True),
+        )
         values = {"l": value, "u": value}
         if kind in _WITHOUT_VALUE:
             values = {"l": "0", "u": "1"} if kind == "BV" else {"l": "-1e30", "u": "1e30"}
@@ -224,7 +251,10 @@ class CheckedMps:
 
     def _one_set(self, name: str, section: str) -> None:
         if self._set_name not in (None, name):
-            raise InputError(f"{section} holds two sets, {self._set_name} and {name}; keep one.")
+            raise InputError(
+                f"{section} holds two sets of values, {self._set_name} and {name}. Keep only one "
+                "set."
+            )
         self._set_name = name
 
 
@@ -240,10 +270,10 @@ def _number(text: str, where: str, infinite: bool) -> str:
     if infinite and abs(value) >= INFINITE_FROM:
         return repr(math.copysign(_INFINITY, value))
     if abs(value) > limits.MAX_COEFFICIENT:
-        raise InputError(f"{where}: {text} is past the limit of ±{limits.MAX_COEFFICIENT:g}.")
+        raise InputError(f"{where}: {text} exceeds the limit of ±{limits.MAX_COEFFICIENT:g}.")
     return repr(no_minus_zero(value))
 
 
 def _within(count: int, limit: int, what: str) -> None:
     if count > limit:
-        raise TooLargeError(f"more {what} than the limit of {limit:,}.")
+        raise TooLargeError(f"the file has more {what} than the limit of {limit:,}.")

@@ -1,4 +1,7 @@
-"""Write a problem as MPS + AUX, or its rows and leader objective alone as MPS or LP."""
+"""Writes a problem as an MPS or LP file, with or without the AUX file that defines the follower.
+
+Without the AUX file, only the constraints and the leader's objective are written.
+"""
 
 from __future__ import annotations
 
@@ -23,20 +26,26 @@ _RESERVED = re.compile(
     re.IGNORECASE,
 )
 _CONSTANT = Variable("Constant", "integer", 1, 1)
-"""Its cost is the objective's constant, which MibS would drop and Gurobi misread in an LP file."""
+"""A variable fixed at 1, whose objective coefficient is the constant of the leader's objective.
+
+Written as a plain number, the constant would be dropped by MibS, and misread by Gurobi in LP files.
+"""
 _TERMS_PER_LINE = 4
-"""In an LP file. Some readers refuse a line of more than 510 characters."""
+"""The most terms on one line of an LP file. Some programs refuse a line of over 510 characters."""
 _NEGATED = (
-    "The leader maximises, and MibS can only minimise. So the MPS file minimises the negated "
-    "objective: the solutions are the same, and other solvers' values have the opposite sign."
+    "The leader maximises, but the solver MibS can only minimise. So the MPS file minimises the "
+    "negated objective. The solutions are the same, but other solvers report objective values with "
+    "the opposite sign."
 )
 _LINEAR = (
-    "This format has no products, so it holds the linear form: the same solutions, with added "
-    "variables for each price's binary digits and their products."
+    "This format cannot express products of variables, so the file holds a linear form of the "
+    "problem with the same solutions. That form has extra variables for each price's binary digits "
+    "and their products."
 )
 _OPTIMISTIC = (
-    "This format has no pessimistic follower, so it holds an optimistic problem with the same "
-    "optimum. Its follower has another objective, and may have copies of its variables."
+    "This format cannot express a pessimistic follower, so the file holds an optimistic problem "
+    "with the same optimum. In that problem the follower has a different objective, and may have "
+    "extra copies of its variables."
 )
 
 
@@ -51,7 +60,10 @@ def lp_and_aux(problem: Problem) -> dict[str, bytes]:
 
 
 def mps_alone(problem: Problem) -> bytes:
-    """For a MILP solver, which knows OBJSENSE and the constant."""
+    """Return an MPS file with all constraints and the leader's objective, for a MIP solver.
+
+    Unlike MibS, such a solver understands OBJSENSE and an objective constant, so both are written.
+    """
     return Flat(problem, negated=False, constant_column=False).mps()
 
 
@@ -60,26 +72,40 @@ def lp_alone(problem: Problem) -> bytes:
 
 
 def how_it_is_written(problem: Problem, ending: str, with_aux: bool = True) -> list[str]:
-    """What someone should know who gives such a file to another solver."""
+    """Return sentences that tell the user how a file with this ending differs from the problem.
+
+    The differences matter to someone who gives the file to another solver.
+    """
     sentences = [_LINEAR] if problem.products and ending not in ("json", "bilevel") else []
     if ending not in ("mps", "lp", "zip"):
         return sentences
     if problem.followers:
-        sentences.append("The followers are written as one, whose objective is their sum.")
+        sentences.append(
+            "The followers are written as one follower, whose objective is the sum of their "
+            "objectives."
+        )
     if problem.has_pessimist:
         sentences.append(_OPTIMISTIC)
     for_mibs = with_aux and ending != "lp"
     if for_mibs and problem.leader_sense == "max":
         sentences.append(_NEGATED)
     if problem.constant and (for_mibs or ending == "lp"):
-        sentences.append("The objective's constant is the cost of the column Constant, fixed at 1.")
+        sentences.append(
+            "The objective's constant is written as the coefficient of an extra variable named "
+            "Constant, which is fixed at 1."
+        )
     if problem.grid:
-        sentences.append("Each gridded variable is written as the integer that counts its steps.")
+        sentences.append(
+            "Each variable on a grid is written as an integer variable that counts the grid's "
+            "steps."
+        )
     return sentences
 
 
 def _portable(names: Sequence[str], prefix: str) -> list[str]:
-    """Names that every MPS and LP reader takes; the others get stand-ins."""
+    """Return the names, replacing any that an MPS or LP reader might refuse by `prefix` and a
+    number.
+    """
     while any(name.startswith(prefix) for name in names):
         prefix += "_"
     return [
@@ -91,7 +117,12 @@ def _portable(names: Sequence[str], prefix: str) -> list[str]:
 
 
 class Flat:
-    """All variables and rows of a problem, the leader's first. The constant's column is last."""
+    """A problem arranged as one single-level model, to be written as MPS, LP and AUX files.
+
+    The leader's variables and constraints come before the follower's. If `negated` is true, the
+    leader's objective is negated and minimised. If `constant_column` is true, a nonzero constant in
+    that objective becomes the coefficient of a last variable, which is fixed at 1.
+    """
 
     def __init__(self, given: Problem, negated: bool, constant_column: bool) -> None:
         given, _ = for_solving(given)
@@ -143,7 +174,10 @@ class Flat:
         return _file([*lines, "ENDATA"])
 
     def aux_by_index(self) -> bytes:
-        """The form that every release of MibS reads. An MPS file keeps its order."""
+        """Return an AUX file that lists the follower's variables and constraints by index.
+
+        Every release of MibS reads this form. Indices are safe with MPS, which keeps their order.
+        """
         problem, nx = self.problem, len(self.problem.x)
         lines = [f"N {len(problem.y)}", f"M {len(problem.b)}"]
         lines += [f"LC {j}" for j in range(nx, nx + len(problem.y))]
@@ -201,6 +235,7 @@ class Flat:
 
 
 def _passes_for_binary(variable: Variable) -> bool:
+    """Return whether an integer variable would be read back as binary because of its bounds."""
     return variable.type == "integer" and variable.lower >= 0 and variable.upper <= 1
 
 

@@ -1,4 +1,7 @@
-"""What MPS and LP have no field for. valuenet's files keep it as JSON, in comments."""
+"""Stores the details of a problem that MPS and LP files have no field for.
+
+valuenet writes these details as JSON in the file's comments, and restores them when it reads it.
+"""
 
 from __future__ import annotations
 
@@ -14,16 +17,24 @@ from .json_format import parse_json
 from .text import parse_number
 
 Notes = dict[str, str]
-"""`name` and `description`; `column V` and `row R`, the true name of a stand-in; `type V`;
-`step V`, with the step and both bounds; `objective`, if it is negated; `constant`, its column."""
+"""The details of a problem that are stored in the comments of an MPS or LP file.
+
+The keys, in which V and R are the names of a variable and a constraint in the file:
+- `name` and `description`: the problem's name and description.
+- `column V` and `row R`: the original name, if the file uses a placeholder.
+- `type V`: the variable's type, if its bounds would suggest another type.
+- `step V`: the grid's step, and the variable's lower and upper bound.
+- `objective`: "negated" if the file has the negative of the leader's objective.
+- `constant`: the name of the fixed variable that carries the objective's constant.
+"""
 
 _MARK = " valuenet "
 _LINE_LENGTH = 68
-"""With its mark, a line then keeps within the 80 columns of MPS."""
+"""The characters of JSON in one comment line. With its prefix, the line fits MPS's 80 columns."""
 
 
 def as_comments(notes: Notes, sign: str) -> list[str]:
-    """`sign` starts a comment in the file's format."""
+    """Return the notes as comment lines. `sign` is the character that starts a comment."""
     text = json.dumps(notes, separators=(",", ":")).replace(" ", "\\u0020")
     starts = range(0, len(text), _LINE_LENGTH)
     return [sign + _MARK + text[start : start + _LINE_LENGTH] for start in starts]
@@ -31,7 +42,7 @@ def as_comments(notes: Notes, sign: str) -> list[str]:
 
 def from_comments(text: str, sign: str) -> Notes:
     pieces = re.findall(f"^{re.escape(sign + _MARK)}(.*)", text, re.MULTILINE)
-    # In an LP file such a comment may well be a person's.
+    # In an LP file a person may have written a comment that starts with "valuenet".
     if not pieces or sign != "*" and not pieces[0].startswith("{"):
         return {}
     notes = parse_json("".join(piece.strip() for piece in pieces))
@@ -41,7 +52,7 @@ def from_comments(text: str, sign: str) -> Notes:
 
 
 def restored(read: Problem, notes: Notes) -> Problem:
-    """The problem as it was before it was written."""
+    """Return the problem as it was before it was written as MPS or LP, using the file's notes."""
     if not notes:
         return read
     problem = _without_constant_column(read, notes.get("constant"))
@@ -64,7 +75,11 @@ def restored(read: Problem, notes: Notes) -> Problem:
 
 
 def _without_constant_column(problem: Problem, name: str | None) -> Problem:
-    """The column stays if someone has since made it a real variable."""
+    """Turn the last leader variable back into the objective's constant, if its name is `name`.
+
+    The variable stays if someone has edited the file, so that it is no longer fixed at 1 or now
+    appears in a constraint.
+    """
     last = problem.x[-1] if problem.x else None
     if last is None or (last.name, last.lower, last.upper) != (name, 1, 1):
         return problem
@@ -88,7 +103,10 @@ def _stepped(column: Variable, notes: Notes) -> Variable:
         variable = Variable(column.name, "continuous", lower, upper, step)
         if (counter_of(variable).lower, counter_of(variable).upper) == (column.lower, column.upper):
             return variable
-    raise InputError(f"{where} does not fit that column's bounds. Delete the comments.")
+    raise InputError(
+        f"{where} does not fit that variable's bounds. Delete the comment lines that start with "
+        "the word valuenet."
+    )
 
 
 def _renamed(variable: Variable, notes: Notes) -> Variable:

@@ -15,31 +15,38 @@ from .values import read_with_values
 def parse(
     text: str, name: str = "problem", *, values: Mapping[str, float] | None = None
 ) -> Problem:
-    """Read a problem from algebra, as a .bilevel file holds it. For example:
+    """Read a problem from a string of algebra, written as in a .bilevel file.
 
-        leader
-          max 3 x - 2 y
-          x in 0..3
-        follower
-          max y
-          s.t. x + 2 y <= 4
-          y binary
-
-    Anything doubtful about a text that could be read is raised as a `UserWarning`.
+    If the text can be read but may have been misunderstood, a `UserWarning` is issued.
 
     Args:
-        text: Each player's objective, constraints and variables. Named data may stand above them.
-        name: What to call the problem, unless the text has a line "title:".
-        values: Other values for named numbers, such as {"guards": 3}. A constraint's name gives
-            that constraint another right-hand side.
+        text: Each player's objective, constraints and variables. Definitions of named data, such
+            as "guards = 2", may come before them.
+        name: The name of the problem. A line "title:" in the text overrides it.
+        values: New values for numbers that the text defines by name, such as {"guards": 3}. A key
+            may also be a constraint's name, to set its right-hand side.
 
     Returns:
         The `Problem`.
 
     Raises:
-        InputError: For a mistake, with its line and column and the likely fix; and for a name in
-            `values` that the problem does not have.
-        TooLargeError: If the text or the problem passes a limit on size.
+        InputError: If the text has a mistake, or `values` has a name that the problem does not
+            have. For a mistake, the message gives the line, the column and the likely fix.
+        TooLargeError: If the text or the problem exceeds a limit on size.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> problem = vn.parse('''
+        ... leader
+        ...   max 3 x - 2 y
+        ...   x in 0..3
+        ... follower
+        ...   max y
+        ...   s.t. x + 2 y <= 4
+        ...   y binary
+        ... ''')
+        >>> problem.leader_sense, problem.x[0].type, problem.y[0].type
+        ('max', 'integer', 'binary')
     """
     if not isinstance(text, str):
         raise InputError(f"parse takes text, not {type(text).__name__}. For a file, call read.")

@@ -1,4 +1,4 @@
-"""A matrix pasted from Excel, MATLAB, numpy or LaTeX."""
+"""Reads a matrix that was pasted from Excel, MATLAB, numpy or LaTeX."""
 
 from __future__ import annotations
 
@@ -15,12 +15,14 @@ _ALGEBRA = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _CHARACTERS_PER_CELL = 40
-"""Room for a long fraction in LaTeX."""
+"""The characters per matrix cell used to limit pasted text. A long LaTeX fraction fits in this."""
 
 
 def parse_matrix(text: str) -> list[list[float]]:
     if len(text) > limits.MAX_GRID_CELLS * _CHARACTERS_PER_CELL:
-        raise TooLargeError("The pasted text is too long for the grids. Upload it as a file.")
+        raise TooLargeError(
+            "The pasted text is too long for the editable tables. Upload it as a file."
+        )
     text = plain(text).replace("\r\n", "\n").replace("\r", "\n")
     blocks = code_blocks(text)
     text = blocks[0].content if blocks else text
@@ -52,7 +54,7 @@ def parse_matrix(text: str) -> list[list[float]]:
 
 
 def is_algebra(text: str) -> bool:
-    """Whether this is rather a problem, or a part of one, as it stands on paper."""
+    """Return whether pasted text seems to be objectives or constraints in algebra, not a matrix."""
     if not _ALGEBRA.search(plain(text)):
         return False
     try:
@@ -72,12 +74,14 @@ def _latex(body: str) -> list[list[str]]:
 
 def _bracketed(text: str) -> list[list[str]]:
     if text.count("[") != text.count("]"):
-        raise InputError("The brackets do not pair up: is the text cut short?")
+        raise InputError(
+            "The numbers of opening and closing brackets differ. The text may be incomplete."
+        )
     text = re.sub(r"[%#].*", "", text)
     before, after = text[: text.find("[")], text[text.rfind("]") + 1 :]
     outside = before.rpartition("=")[2] + re.sub(r",\s*dtype\s*=\s*[\w.]+", "", after)
     if extra := re.sub(r"(np\.|numpy\.)?(array|matrix|asarray)|[\s();]", "", outside):
-        raise InputError(f"{extra[:20]!r} stands outside the brackets. Paste the matrix alone.")
+        raise InputError(f"{extra[:20]!r} is outside the brackets. Paste only the matrix.")
     body = re.sub(r"\.\.\. *\n", " ", text[len(before) + 1 : text.rfind("]")])
     if "[" not in body:
         return [_cells(row) for row in re.split(r"[;\n]", body)]
@@ -92,6 +96,7 @@ def _cells(row: str) -> list[str]:
 
 
 def _delimited(text: str) -> tuple[list[list[str]], str | None]:
+    """Split text into rows of cells, and return them with the most likely decimal mark."""
     lines = [line for line in text.split("\n") if line.strip()]
     if any("\t" in line for line in lines):
         return [line.split("\t") for line in lines], "."
@@ -101,7 +106,7 @@ def _delimited(text: str) -> tuple[list[list[str]], str | None]:
             return [line.split(";") for line in lines], ","
         if all(re.fullmatch(r"[^, ]+(,\d+)?", cell.strip()) for cell in lines[0].split(";")):
             raise InputError(
-                "One line with semicolons can be a row or several rows. "
+                "One line with semicolons can mean one row or several rows. "
                 "Put it in brackets, as in [1 2; 3 4], or separate a row's entries by spaces."
             )
         lines = lines[0].split(";")

@@ -1,4 +1,4 @@
-"""Tell which format some files have, and read the problem from them."""
+"""Detects the format of a problem's files, and reads the problem from them."""
 
 from __future__ import annotations
 
@@ -34,14 +34,14 @@ _SIGNS = {
 
 
 def stem(name: str) -> str:
-    """A file's name without its folder and its format endings."""
+    """Return a file's name without its folders and without endings such as .mps.gz."""
     base = re.split(r"[/\\]", name)[-1]
     return re.sub(rf"(\.({'|'.join(_ENDINGS)}|txt|zip|gz))+$", "", base, flags=re.IGNORECASE)
 
 
 @contextmanager
 def in_file(name: str) -> Iterator[None]:
-    """Put the file's name before the message of any input error."""
+    """Put the file's name before the message of any `InputError` raised in the `with` block."""
     try:
         yield
     except InputError as error:
@@ -49,7 +49,11 @@ def in_file(name: str) -> Iterator[None]:
 
 
 def kind_of(name: str, data: bytes) -> str | None:
-    """The format that the ending names or, failing that, that the content shows."""
+    """Return a file's format, such as "json" or "mps", or `None` if it is not recognised.
+
+    The name's ending decides if it is a known one, and otherwise the content does. Zip data, which
+    includes xlsx, is always recognised by its content.
+    """
     if data.startswith(b"PK\x03\x04"):
         return "xlsx" if b"xl/workbook.xml" in data else None
     if kind := _ENDINGS.get(name.lower().rpartition(".")[2]):
@@ -66,7 +70,7 @@ def kind_of(name: str, data: bytes) -> str | None:
 
 
 def load(uploads: Mapping[str, bytes]) -> Problem:
-    """Read one problem from its files. Each remark on them is raised as a Python warning."""
+    """Read one problem from its files, and issue each note or warning as a Python warning."""
     problem, remarks = load_with_remarks(uploads)
     for remark in remarks:
         warnings.warn(remark, stacklevel=3)
@@ -75,7 +79,11 @@ def load(uploads: Mapping[str, bytes]) -> Problem:
 
 @contextmanager
 def _reading(name: str, remarks: list[Remark]) -> Iterator[list[Remark]]:
-    """Errors get the file's name, and so does what is added to the list that this yields."""
+    """Yield a list in which to collect the notes and warnings about the file `name`.
+
+    After the `with` block they are appended to `remarks`, each with the file's name in front. An
+    `InputError` in the block gets the file's name too.
+    """
     found: list[Remark] = []
     with in_file(name):
         yield found
@@ -83,7 +91,11 @@ def _reading(name: str, remarks: list[Remark]) -> Iterator[list[Remark]]:
 
 
 def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remark]]:
-    """The files are by name, in any order, packed or not."""
+    """Read one problem from its files, and return it with the notes and warnings about them.
+
+    `uploads` maps each file's name to its bytes. The files may be in any order, and may be
+    compressed.
+    """
     files: dict[str, bytes] = {}
     for name, data in uploads.items():
         with in_file(name):
@@ -96,11 +108,14 @@ def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remar
         listed = ", ".join((models + helpers)[:6])
         raise InputError(f"These files hold more than one problem: {listed}. Give one at a time.")
     if helpers and not any(kinds[name] in ("mps", "lp") for name in models):
-        raise InputError(f"{helpers[0]}: an AUX file needs its MPS or LP file with it.")
+        raise InputError(
+            f"{helpers[0]}: an AUX file needs its MPS or LP file. Give the two files together."
+        )
     if not models:
         raise InputError(
-            f"{given}: not a JSON, CSV, xlsx, MPS or LP file, nor a zip of one, nor algebra with "
-            "an objective for the leader and one for the follower."
+            f"{given}: this is not a JSON, CSV, xlsx, MPS or LP file, or a zip archive of such a "
+            "file. It is also not algebra with an objective for the leader and one for the "
+            "follower."
         )
     name, kind = models[0], kinds[models[0]]
     if not files[name].strip():
@@ -117,24 +132,24 @@ def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remar
         if not helpers:
             raise InputError(
                 f"its AUX file is missing. Give {stem(name)}.aux with it: that file says "
-                "which variables and rows are the follower's."
+                "which variables and constraints are the follower's."
             )
     with _reading(helpers[0], remarks) as found:
         aux = parse_aux(decode(files[helpers[0]]))
         problem = auxiliary.split(model, aux, stem(name), found)
-    if not interdiction.is_interdiction(aux):  # that form has no use for a sense or a constant
+    if not interdiction.is_interdiction(aux):  # that form ignores the sense and the constant
         with _reading(name, remarks) as found:
             found += what_the_writer_lost(text)
     return keeping_warnings(problem, remarks), remarks
 
 
 def _read_whole(name: str, data: bytes, kind: str, remarks: list[Remark]) -> Problem:
-    """A format that holds the whole problem in one file."""
+    """Read a problem in a format that needs only one file: xlsx, .bilevel, CSV or JSON."""
     if kind == "xlsx":
-        unpacked = archives.unpack(name, data)  # an xlsx inside a zip has a limit too
+        unpacked = archives.unpack(name, data)  # checks the size of an xlsx inside a zip
         return tables.read_xlsx(unpacked.get(name, b""), stem(name), remarks)
     if kind == "bilevel":
-        from .algebra.reader import read_algebra  # other formats need not wait for its parser
+        from .algebra.reader import read_algebra  # imported late because it is slow to load
 
         return read_algebra(decode(data), stem(name), remarks)
     if kind == "csv":

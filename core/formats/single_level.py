@@ -1,4 +1,7 @@
-"""MPS and LP files, parsed by HiGHS into the single-level model that an AUX file then splits."""
+"""Reads an MPS or LP file with HiGHS, as a single-level model.
+
+An AUX file then divides that model between the leader and the follower.
+"""
 
 from __future__ import annotations
 
@@ -20,12 +23,15 @@ from .notes import Notes, from_comments
 from .remarks import is_negated_by_pulp
 
 _LEAST_ENTRY = 1e-12
-"""HiGHS drops the entries below its limit. This is the lowest limit that it accepts."""
+"""The magnitude below which HiGHS drops a coefficient. HiGHS accepts no lower setting."""
 
 
 @dataclass(frozen=True)
 class SingleLevel:
-    """Optimise cost·v + constant subject to lower ≤ matrix v ≤ upper."""
+    """The single-level model in an MPS or LP file.
+
+    The model optimises cost·v + constant over the variables v, subject to lower ≤ matrix v ≤ upper.
+    """
 
     variables: list[Variable]
     cost: Floats
@@ -37,13 +43,17 @@ class SingleLevel:
     row_names: list[str]
     ending: str
     order_is_certain: bool = True
-    """Whether the file says in which order its columns and rows stand."""
+    """True if the file states the order of its variables and constraints unambiguously."""
     notes: Notes = field(default_factory=dict)
     negated_in_file: bool = False
 
     @property
     def cost_to_mibs(self) -> Floats:
-        """MibS always minimises. It negates a maximised objective in an LP file, not in MPS."""
+        """Return the objective coefficients that the solver MibS would minimise for this file.
+
+        MibS always minimises. It negates a maximised objective in an LP file, but not in an MPS
+        file.
+        """
         negated_by_mibs = self.ending == "lp" and self.sense == "max"
         return -self.cost if negated_by_mibs or self.negated_in_file else self.cost
 
@@ -53,7 +63,7 @@ def read_mps(text: str) -> SingleLevel:
     model = _parse(checked.text(), "mps", list(checked.columns))
     names = list(checked.rows)
     if len(model.row_names) != len(names):
-        raise InputError("the rows could not all be read.")
+        raise InputError("the constraints could not all be read.")
     if is_negated_by_pulp(text):
         model = replace(model, cost=-model.cost, negated_in_file=True)
     return replace(model, row_names=names, notes=from_comments(text, "*"))
@@ -100,7 +110,7 @@ def _parse(text: str, ending: str, names: list[str] | None) -> SingleLevel:
     kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * lp.num_col_
     names = list(lp.col_names_) if names is None else names
     if len(names) != lp.num_col_:
-        raise InputError("the columns could not all be read.")
+        raise InputError("the variables could not all be read.")
     columns = zip(names, kinds, lp.col_lower_, lp.col_upper_, strict=True)
     entries = (lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_)
     return SingleLevel(
@@ -118,10 +128,13 @@ def _parse(text: str, ending: str, names: list[str] | None) -> SingleLevel:
 
 
 def _in_short(complaint: str, ending: str) -> str:
-    """HiGHS's LP parser gives a cause, then the place, and then a drawing of the line."""
+    """Return a short error message made from the log text with which HiGHS refused a file.
+
+    For an LP file, HiGHS gives the cause, the place and a copy of the line. The copy is dropped.
+    """
     if found := re.search(r"(.*?) --> \S*:(\d+):\d+", complaint):
         return f"line {found[2]}: {found[1][:200]}."
-    return f"not a valid {ending.upper()} file. {complaint[:300]}"
+    return f"this is not a valid {ending.upper()} file. {complaint[:300]}"
 
 
 def _variable(name: str, kind: str, lower: float, upper: float) -> Variable:

@@ -1,4 +1,4 @@
-"""A solution as a table for a spreadsheet, with one row for each variable."""
+"""Reads and writes a solution as a table for a spreadsheet, with one row for each variable."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _HEADER: list[Cell] = ["part", "name", "value"]
 _NAME_TITLES = ("name", "variable")
 _PLAYERS = {"leader": "upper_level_decisions", "follower": "lower_level_decisions"}
 _OTHER_PARTS = ("problem", "ties", "status", "step", "warning")
-"""Rows that tell the reader about the solution, and that a check does not need."""
+"""The labels in the column "part" of rows that only inform people, and are skipped in reading."""
 _HEADER_LINE = re.compile(
     r'(?:^|[,;\t]) *"?value"? *([,;\t])|([,;\t]) *"?value"? *$', re.IGNORECASE | re.MULTILINE
 )
@@ -26,7 +26,7 @@ Values = dict[str, float]
 
 
 def _rows(document: Mapping[str, Any]) -> list[list[Cell]]:
-    """`document` is the solution in BOBILib's layout."""
+    """Return the table rows for a solution that has the JSON layout of the library BOBILib."""
     rows: list[list[Cell]] = [_HEADER, ["problem", as_cell(document["name"]), ""]]
     rows += [["ties", document["bilevel_type"], ""], ["status", document["status"], ""]]
     rows += [["warning", as_cell(text), ""] for text in document.get("warnings", ())]
@@ -60,13 +60,16 @@ def _is_header(row: Sequence[Any]) -> bool:
 
 
 def has_header(text: str) -> bool:
-    """Return whether a line is a table's header. "value<tab>3" would be a variable's value."""
+    """Return whether the text has a header line with the columns "value" and "name" or "variable".
+
+    The word "value" alone is not enough: "value<tab>3" gives the value of a variable of that name.
+    """
     lines = (line for line in text.split("\n") if _HEADER_LINE.search(line))
     return any(_is_header(re.split(r"[,;\t]", line.replace('"', ""))) for line in lines)
 
 
 def read_csv(text: str) -> tuple[Values, float | None]:
-    """Return the values by name, and the objective if the table has one."""
+    """Return a solution table's values by variable name, and its objective value or `None`."""
     header = _HEADER_LINE.search(text)
     delimiter = (header[1] or header[2]) if header else ","
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -95,14 +98,17 @@ def _read(rows: Iterable[Sequence[Cell]], usual_mark: str) -> tuple[Values, floa
         if part == "objective":
             objective = value
         elif not name or name in values:
-            raise InputError(f"{where}: expected a new variable's name and its value.")
+            raise InputError(
+                f"{where}: expected a variable's name and its value. Each variable may appear only "
+                "once."
+            )
         else:
             values[name] = value
     return values, objective
 
 
 def _entries(rows: Iterable[Sequence[Cell]]) -> list[tuple[int, str, str, Cell]]:
-    """Return the number, the part, the name and the value of each row that should have a value."""
+    """Return (row number, part, name, value) for each table row of a variable or the objective."""
     header: list[str] = []
     entries = []
     for number, row in enumerate(rows, 1):

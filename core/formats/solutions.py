@@ -1,4 +1,8 @@
-"""Solution files: BOBILib's JSON, `solve --json`, a table, or a name and a value per line."""
+"""Reads and writes solution files.
+
+A solution is read from the JSON of the benchmark library BOBILib, from the output of `solve
+--json`, from a table, or from a text with one name and one value on each line.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,10 @@ from .text import decode, parse_number
 
 Values = dict[str, float]
 Writer = Callable[[str, dict[str, Any]], bytes]
-"""It takes the problem's name and a solution's `to_dict()`."""
+"""A function that returns a solution file's bytes, given the problem's name and the solution.
+
+The solution is passed as the result of its `to_dict()`.
+"""
 _SIDES = (("upper_level_decisions", "lower_level_decisions"), ("x", "y"))
 _TABLES = {
     ".csv": solution_tables.write_csv,
@@ -25,12 +32,16 @@ _TABLES = {
     ".xlsx": solution_tables.write_xlsx,
 }
 _OTHER_FORMATS = {".bilevel", ".mps", ".lp", ".aux", ".zip", ".xls", ".xlsm", ".ods", ".xml"}
+"""File endings that are refused for a solution, because valuenet cannot write one in that format.
+
+A file with an unknown ending, such as .out, is written as JSON.
+"""
 _OTHER_FORMATS |= {".html", ".htm", ".pdf", ".docx", ".tex", ".svg", ".png", ".parquet", ".pkl"}
 """Endings that name a format which is not written. Any other, such as .out, gets JSON."""
 
 
 def solution_writer(path: str) -> Writer:
-    """Return the writer for the format that the file's ending asks for."""
+    """Return the function that writes a solution in the format of the path's ending."""
     is_packed = path.lower().endswith(".gz")
     ending = PurePath(path.lower().removesuffix(".gz")).suffix
     if ending in _OTHER_FORMATS:
@@ -46,7 +57,10 @@ def solution_writer(path: str) -> Writer:
 
 
 def write_solution(name: str, result: dict[str, Any]) -> bytes:
-    """Return BOBILib JSON for a solution's `to_dict()`."""
+    """Return a solution as JSON in the layout of the benchmark library BOBILib.
+
+    `name` is the problem's name, and `result` is the solution's `to_dict()`.
+    """
     return _as_json(_document(name, result))
 
 
@@ -98,7 +112,10 @@ def _read_json(text: str) -> tuple[Values, Values, float | None]:
             x, y = ({k: parse_number(str(v), k) for k, v in side.items()} for side in sides)
             claim = document.get("objective_value", document.get("objective"))
             return x, y, None if claim is None else parse_number(str(claim), "the objective")
-    raise InputError(f"no values by name under {' and '.join(_SIDES[0])}, or under x and y.")
+    raise InputError(
+        f"the file has no values by variable name under the keys {' and '.join(_SIDES[0])}, or "
+        "under the keys x and y."
+    )
 
 
 def _lines(text: str) -> Values:
@@ -107,6 +124,9 @@ def _lines(text: str) -> Values:
         if line and not line.startswith("#"):
             name, *value = re.split(r"\s*[\s=;]\s*", line)
             if len(value) != 1 or name in values:
-                raise InputError(f"line {number}: expected a new variable's name and its value.")
+                raise InputError(
+                    f"line {number}: expected a variable's name and its value. Each variable may "
+                    "appear only once."
+                )
             values[name] = parse_number(value[0], f"line {number}")
     return values

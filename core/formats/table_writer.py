@@ -1,4 +1,4 @@
-"""Write a problem as CSV or xlsx, in the layout that `tables` reads."""
+"""Writes a problem as a CSV or xlsx table, in the layout that `tables.py` reads."""
 
 from __future__ import annotations
 
@@ -17,12 +17,14 @@ from . import text as words
 from .tables import Cell
 
 _XLSX_COLUMNS, _XLSX_CELL = 16_384, 32_767
-"""Excel's limits on columns, and on the characters of a cell."""
+"""Excel's limits on the number of columns in a sheet and on the number of characters in a cell."""
 _OTHER_COLUMNS, _OTHER_ROWS = 5, 10
-"""At most so many hold no variable, and no row of the problem."""
+"""The columns and rows that a problem's table is assumed to need besides variables and
+constraints."""
 
 
 def fits(problem: Problem) -> bool:
+    """Return whether the problem is small enough to be written as a CSV or xlsx table."""
     columns = len(problem.x + problem.y) + _OTHER_COLUMNS
     rows = len(problem.b) + len(problem.h) + _OTHER_ROWS
     return columns <= _XLSX_COLUMNS and columns * rows <= limits.MAX_TABLE_CELLS
@@ -34,7 +36,8 @@ def _rows(problem: Problem) -> Iterator[list[Cell]]:
     if not fits(problem):
         raise TooLargeError(
             f"As a table this problem has more than {limits.MAX_TABLE_CELLS:,} cells or "
-            f"{_XLSX_COLUMNS:,} columns. Write JSON or MPS, which stay sparse."
+            f"{_XLSX_COLUMNS:,} columns. Write it as JSON or MPS instead, which store large "
+            "matrices without their zeros."
         )
 
     def row(kind: str, cells: Iterable[Cell], name: str = "", *end: Cell) -> list[Cell]:
@@ -78,7 +81,10 @@ def write_csv(problem: Problem) -> bytes:
 
 def write_xlsx(problem: Problem) -> bytes:
     if len(problem.description) > _XLSX_CELL:
-        raise TooLargeError("The description is too long for an xlsx cell. Write JSON or MPS.")
+        raise TooLargeError(
+            "The description is too long for an xlsx cell. Write the problem as JSON or MPS "
+            "instead."
+        )
     return as_xlsx(_rows(problem), "problem")
 
 
@@ -107,5 +113,8 @@ def as_xlsx(rows: Iterable[list[Cell]], title: str) -> bytes:
 
 
 def _xlsx_value(cell: Cell) -> Cell:
-    """xlsx numbers keep 16 digits, so a longer one is stored as text."""
+    """Return the cell's value for an xlsx file: as text if it is a number with over 16 digits.
+
+    A numeric xlsx cell keeps only 16 significant digits.
+    """
     return repr(cell) if isinstance(cell, float) and float(f"{cell:.16g}") != cell else cell

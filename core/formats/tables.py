@@ -1,4 +1,8 @@
-"""Read the table layout of CSV and xlsx files: a column per variable, a row per fact."""
+"""Reads a problem from a CSV or xlsx table.
+
+The table has one column for each variable. Each row holds a constraint, an objective or a property
+such as the variables' types, and the column "kind" says which.
+"""
 
 from __future__ import annotations
 
@@ -32,9 +36,12 @@ _OWNERS = {"leader": "leader", "x": "leader", "follower": "follower", "y": "foll
 _NAMED_OWNER = re.compile(r"follower[ :](.+)", re.IGNORECASE | re.DOTALL)
 _NOTES = re.compile(r"(notes?|comments?|remarks?|descriptions?)\b.*", re.IGNORECASE | re.DOTALL)
 HEADER = r'(?:^|[,;\t|]) *"?kind"? *([,;\t|])|([,;\t|]) *"?kind"? *$'
-"""A pattern for the header's cell `kind`, with the delimiter after it or before it."""
+"""A regular expression that finds the header cell "kind" and captures the delimiter next to it."""
 _HEADER_ROWS = 200
-"""A sheet whose header is not among its first so many rows is taken for another sheet."""
+"""The number of rows at the top of an xlsx sheet that are searched for the header.
+
+A sheet with no header in these rows is skipped.
+"""
 
 Cell = str | int | float
 
@@ -56,7 +63,8 @@ def read_xlsx(data: bytes, name: str, remarks: list[Remark]) -> Problem:
 
 
 def sheet_rows(data: bytes, is_header: Callable[[Sequence[Any]], bool]) -> Iterator[list[Cell]]:
-    """The rows of the first sheet that has the header."""
+    """Yield the rows of the first xlsx sheet that has a header row, as recognised by
+    `is_header`."""
     import openpyxl
 
     try:
@@ -73,12 +81,12 @@ def sheet_rows(data: bytes, is_header: Callable[[Sequence[Any]], bool]) -> Itera
                 is_header(row) for row in sheet.iter_rows(max_row=_HEADER_ROWS, values_only=True)
             ):
                 for row, typed in zip(*(each.values for each in pair), strict=True):
-                    # A formula that was never calculated must not pass for an empty cell.
+                    # A formula that was never calculated must not be read as an empty cell.
                     cells = (f if v is None else v for v, f in zip(row, typed, strict=True))
                     yield [v if type(v) in (int, float) else str(v or "") for v in cells]
                 return
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"not a readable xlsx file ({str(error)[:80]}).") from None
+        raise InputError(f"this is not a readable xlsx file ({str(error)[:80]}).") from None
 
 
 def _is_header(row: Sequence[Any]) -> bool:
@@ -86,7 +94,10 @@ def _is_header(row: Sequence[Any]) -> bool:
 
 
 class _Table:
-    """The cells below the header, by row number and column."""
+    """A problem's table from a CSV or xlsx file. `problem()` converts it to a `Problem`.
+
+    The attribute `rows` holds the cells below the header, by row number and then by column.
+    """
 
     def __init__(self, rows: Iterable[Sequence[Cell]], usual_mark: str) -> None:
         self.rows: dict[int, list[Cell]] = {}
@@ -96,7 +107,9 @@ class _Table:
         for number, row in enumerate(rows, 1):
             cells += len(row) + 1
             if cells > limits.MAX_TABLE_CELLS:
-                raise TooLargeError(f"more cells than the limit of {limits.MAX_TABLE_CELLS:,}.")
+                raise TooLargeError(
+                    f"the table has more cells than the limit of {limits.MAX_TABLE_CELLS:,}."
+                )
             filled = [j for j, cell in enumerate(row) if str(cell).strip()]
             if not self.header and _is_header(row):
                 self.indent = filled[0]
@@ -105,7 +118,7 @@ class _Table:
                 if filled[0] < self.indent or filled[-1] >= self.indent + len(self.header):
                     raise InputError(
                         f"row {number} has a cell outside the header's columns. "
-                        "For remarks, add a column with the header notes."
+                        "For comments, add a column with the header notes."
                     )
                 padding = [""] * (self.indent + len(self.header) - len(row))
                 self.rows[number] = [*row[self.indent :], *padding]
@@ -118,13 +131,17 @@ class _Table:
         self.mark = words.decimal_mark((c for c in cells_read if isinstance(c, str)), usual_mark)
 
     def _find_columns(self) -> None:
-        """A variable may bear one of these titles too. It then stands between name and relation."""
+        """Find the columns "kind", "name", "relation" and "rhs". The others may be variables.
+
+        A variable may have one of these four names too. So the first "kind" and "name" and the last
+        "relation" and "rhs" are used, and the variable's column must lie between them.
+        """
         titles = [cell.strip().lower() for cell in self.header]
         if missing := [t for t in ("kind", "name", "relation", "rhs") if t not in titles]:
             cause = f"the header has no column {missing[0]}" if titles else "there is no header row"
             raise InputError(
-                f"{cause}. It needs kind, name, one column per variable, relation and rhs, "
-                "in any order. The template shows how."
+                f"{cause}. The table needs the columns kind, name, relation and rhs, and one "
+                "column per variable, in any order. The template file shows the layout."
             )
         self.kind, self.name = titles.index("kind"), titles.index("name")
         last = {title: j for j, title in enumerate(titles)}
@@ -140,13 +157,20 @@ class _Table:
             kind = self.word(number, self.kind, _KINDS)
             self.kinds[kind].append(number)
             if len(self.kinds[kind]) > 1 and kind in (*_ONCE, "leader objective"):
-                raise InputError(f"{self.place(number, self.kind)}: a second {kind!r} row.")
+                raise InputError(
+                    f"{self.place(number, self.kind)}: this is a second {kind!r} row, but the "
+                    "table may have only one."
+                )
         for kind in ("owner", *_OBJECTIVES):
             if not self.kinds[kind]:
-                raise InputError(f"no row of the kind {kind!r}.")
+                raise InputError(f"the table has no row of the kind {kind!r}.")
 
     def _holds_notes(self, column: int) -> bool:
-        """It has no owner, and a title that says so or else no number."""
+        """Return whether a column holds the user's comments, and so is not a variable.
+
+        Such a column names no player as its owner. It either has a title such as "notes", or has an
+        empty owner cell and no numbers.
+        """
         owner = str(self.rows[self.kinds["owner"][0]][column]).strip().lower()
         if owner in _OWNERS or _NAMED_OWNER.search(owner):
             return False
@@ -206,7 +230,11 @@ class _Table:
         return vstack(parts, format="csr") if parts else csr_array((0, len(columns)))
 
     def player_rows(self, kind: str, letter: str, x: list[int], y: list[int]) -> PlayerRows:
-        """`x` and `y` are the players' columns. A row without a name gets `letter` and a number."""
+        """Return the constraints in the table rows of this `kind`: "leader row" or "follower row".
+
+        `x` and `y` are the columns of the leader's and the follower's variables. A constraint
+        without a name is named by `letter` and a number.
+        """
         rows = self.kinds[kind]
         return PlayerRows(
             sides=[self.number(i, self.rhs, empty=None) for i in rows],
@@ -217,34 +245,49 @@ class _Table:
         )
 
     def follower_of(self, column: int) -> str | None:
-        """Its name, which is empty for the only one; `None` for a variable of the leader."""
+        """Return the name of the follower that owns the variable in this column.
+
+        The result is "" for a follower without a name, and `None` if the leader owns the variable.
+        """
         row = self.kinds["owner"][0]
         if named := _NAMED_OWNER.fullmatch(words.from_cell(str(self.rows[row][column]))):
             return named[1] if str(self.rows[row][column]).startswith("'") else named[1].strip()
         return None if self.word(row, column, _OWNERS) == "leader" else ""
 
     def objectives(self, followers: set[str]) -> dict[str, int]:
-        """The row of each follower's objective. With several, its name is the follower's."""
+        """Return the row number of each follower's objective, by the follower's name.
+
+        If there are several followers, the cell "name" of each such row says whose objective it is.
+        """
         found: dict[str, int] = {}
         for row in self.kinds["follower objective"]:
             name = self.text(row, "") if len(followers) > 1 else min(followers, default="")
             if name in found:
                 raise InputError(
-                    f"{self.place(row, self.kind)}: a second 'follower objective' row."
+                    f"{self.place(row, self.kind)}: this is a second 'follower objective' row for "
+                    "the same follower."
                 )
             if followers and name not in followers:
-                raise InputError(f"{self.place(row, self.name)}: no owner is 'follower {name}'.")
+                raise InputError(
+                    f"{self.place(row, self.name)}: no variable has the owner 'follower {name}'."
+                )
             found[name] = row
         if without := followers - set(found):
             raise InputError(f"no row of the kind 'follower objective' is named {min(without)!r}.")
         return found
 
     def followers(self, owners: dict[int, str | None], objectives: dict[str, int]) -> list[Any]:
-        """A row `pessimistic` names one follower, or else is for all."""
+        """Return a dictionary for each follower, as the argument `followers` of `Problem` needs.
+
+        A table row of the kind "pessimistic" applies to the follower that it names, or to all
+        followers if it names none.
+        """
         pessimists = {self.text(row, ""): row for row in self.kinds["pessimistic"]}
         for name, row in pessimists.items():
             if name and name not in objectives:
-                raise InputError(f"{self.place(row, self.name)}: no owner is 'follower {name}'.")
+                raise InputError(
+                    f"{self.place(row, self.name)}: no variable has the owner 'follower {name}'."
+                )
         found = []
         for name, row in objectives.items():
             for j, owner in owners.items():

@@ -1,4 +1,4 @@
-"""Text as people type and save it: encodings, numbers and keywords. All readers come here."""
+"""Helpers that all file readers share, for text encodings, typed numbers and keywords."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _MARKS = (
 _FULL_WIDTH, _MATH_DIGITS = range(0xFF01, 0xFF5F), range(0x1D7CE, 0x1D800)
 _SPACES = "\u00a0\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\u2061\u2062\ufeff"
-"""Marks for the typesetter, which copied text may hold."""
+"""Invisible formatting characters, such as the zero-width space, that copied text may contain."""
 _LOOKALIKES = str.maketrans(
     {chr(code): unicodedata.normalize("NFKC", chr(code)) for code in (*_FULL_WIDTH, *_MATH_DIGITS)}
     | dict.fromkeys("−–—―‒‐‑﹣﹘⁃˗", "-")
@@ -50,7 +50,10 @@ TYPE_WORDS = {
 
 
 def decode(data: bytes) -> str:
-    """Text with LF line ends. What is neither marked nor UTF-8 is taken as Windows-1252."""
+    """Return a file's bytes as text with LF line ends.
+
+    Data that is not recognised as UTF-8, UTF-16 or UTF-32 is read as Windows-1252.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -66,16 +69,20 @@ def decode(data: bytes) -> str:
 
 
 def plain(text: str) -> str:
-    """Typographic signs and spaces replaced by their ASCII forms."""
+    """Return the text with typographic signs and spaces, such as − and ≤, replaced by ASCII."""
     return text if text.isascii() else text.translate(_LOOKALIKES)
 
 
 def blank(text: str) -> str:
+    """Return the text with every character except line breaks replaced by a space."""
     return re.sub(r"[^\n]", " ", text)
 
 
 def decimal_mark(cells: Iterable[str], usual: str | None) -> str | None:
-    """The decimal mark that these cells prove, else `usual`; `None` if they use both."""
+    """Return the decimal mark, "." or ",", that the unambiguous numbers in these cells use.
+
+    The result is `usual` if no cell shows the mark, and `None` if the cells use both marks.
+    """
     seen = set()
     for cell in cells:
         cell = plain(cell).strip()
@@ -88,14 +95,18 @@ def decimal_mark(cells: Iterable[str], usual: str | None) -> str | None:
 
 
 def parse_number(text: str, where: str, mark: str | None = ".", infinite: bool = False) -> float:
-    """Read 2.5, 2,5, 3/4 or 1 200. The likes of 1,200 need their sign to be the decimal `mark`."""
+    """Return the number in a text such as "2.5", "2,5", "3/4" or "1 200".
+
+    An ambiguous text such as "1,200" is accepted only if its separator is the decimal mark `mark`.
+    Infinity is accepted only if `infinite` is true. `where` starts the message of an error.
+    """
     word = re.sub(r"^([+-]) +", r"\1", plain(text).strip().lower())
     if infinite and _INFINITE.fullmatch(word):
         return float(word)
     parts = [_decimal(part.strip(), where, mark) for part in word.split("/", 1)]
     value = parts[0] if len(parts) == 1 else parts[0] / (parts[1] or math.nan)
     if not math.isfinite(value):
-        raise InputError(f"{where}: {text.strip()[:MOST_QUOTED]!r} is no number.")
+        raise InputError(f"{where}: {text.strip()[:MOST_QUOTED]!r} is not a number.")
     return value
 
 
@@ -119,6 +130,7 @@ def _decimal(word: str, where: str, mark: str | None) -> float:
 
 
 def _both_readings(word: str, sign: str, mark: str | None) -> str:
+    """Return advice on how to write each meaning of an ambiguous number such as 1,200."""
     whole, decimal = word.replace(sign, ""), word.rstrip("0").rstrip(sign)
     if mark:
         decimal = decimal.replace(sign, mark)
@@ -131,7 +143,10 @@ def _both_readings(word: str, sign: str, mark: str | None) -> str:
 
 
 def parse_word(text: object, words: Mapping[str, str], where: str) -> str:
-    """Look a keyword up, whatever its case and spacing."""
+    """Return the entry of `words` for a keyword, ignoring its case and spacing.
+
+    An unknown keyword raises an error whose message starts with `where`.
+    """
     word = " ".join(plain(str(text)).lower().replace("_", " ").split())
     if word not in words:
         hint = suggest(word, dict.fromkeys(words.values()))
@@ -148,12 +163,16 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 
 def exact(value: float) -> int | float:
-    """The shortest form that reads back as the same number."""
+    """Return the value as an `int` if it is an integer, so that it is written as 3 and not 3.0."""
     return int(value) if float(value).is_integer() else float(value)
 
 
 def as_cell(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula, and that `from_cell` gives back."""
+    """Return the text with a leading apostrophe if a spreadsheet would run it as a formula.
+
+    Text that starts with an apostrophe or has spaces at an end gets one too, so that `from_cell`
+    can always restore the original.
+    """
     return "'" + text if text[:1] in set("=+-@'") or text != text.strip() else text
 
 

@@ -1,4 +1,7 @@
-"""Give other values to a problem's named numbers, or to the right-hand sides of its constraints."""
+"""Changes the values of a problem's named numbers, or the right-hand sides of its constraints.
+
+A named number is one that the problem's algebraic text defines, as in "guards = 2".
+"""
 
 from __future__ import annotations
 
@@ -21,7 +24,7 @@ def named_numbers(problem: Problem) -> Mapping[str, float]:
 
 
 def right_hand_sides(problem: Problem) -> dict[str, float]:
-    """Return the constant of each constraint, with all of its variables on the left."""
+    """Return each constraint's right-hand side by name, with all variables moved to the left."""
     names = problem.leader_row_names + problem.row_names
     return dict(zip(names, [*problem.h.tolist(), *problem.b.tolist()], strict=True))
 
@@ -36,10 +39,11 @@ def checked_values(values: Mapping[str, float]) -> dict[str, float]:
 
 
 def with_values(problem: Problem, values: Mapping[str, float], remarks: list[Remark]) -> Problem:
-    """Return the problem with these values. A named number hides a constraint of the same name.
+    """Return the problem with new values for its named numbers or right-hand sides.
 
-    A new named number means that the text is read again, and the reader's remarks are then added
-    to `remarks`. A new right-hand side gives a problem that has no source.
+    If a named number and a constraint have the same name, the number is changed. Changing a named
+    number reads the problem's text again, and appends the notes and warnings to `remarks`. Changing
+    a right-hand side gives a problem without a source text.
     """
     values = checked_values(values)
     numbers = {name: values[name] for name in values if name in named_numbers(problem)}
@@ -52,7 +56,10 @@ def with_values(problem: Problem, values: Mapping[str, float], remarks: list[Rem
 def read_with_values(
     text: str, values: Mapping[str, float], read: Callable[[str], tuple[Problem, list[Remark]]]
 ) -> tuple[Problem, list[Remark]]:
-    """Read a text with these values, even if it cannot be read with its own."""
+    """Read a problem's text with `values` in place of its named numbers or right-hand sides.
+
+    This works even if the numbers originally in the text would cause an error.
+    """
     from .algebra.edits import with_numbers
 
     values = checked_values(values)
@@ -80,7 +87,7 @@ def _defines(text: str, name: str) -> bool:
 
 
 def _with_numbers(problem: Problem, numbers: dict[str, float], remarks: list[Remark]) -> Problem:
-    # These imports are here because the other formats need not wait for the parser.
+    # These imports are here because the algebra parser is slow to load.
     from .algebra.edits import with_numbers
     from .algebra.reader import read_algebra
 

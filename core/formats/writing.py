@@ -1,4 +1,4 @@
-"""The files that a problem is written to, for each format."""
+"""Chooses the function that writes a problem in each file format."""
 
 from __future__ import annotations
 
@@ -17,11 +17,14 @@ WRITERS: dict[str, Callable[[Problem], dict[str, bytes]]] = {
     "lp": mps_writer.lp_and_aux,
     "zip": lambda problem: {"zip": _zipped(problem)},
 }
-"""For each ending, the files to write, by their endings."""
+"""The function that writes each format, by file ending.
+
+Each function takes a problem, and returns the bytes of one or two files by their endings.
+"""
 
 
 def _as_algebra(problem: Problem) -> bytes:
-    from .algebra.writer import write_algebra  # other formats need not wait for its parser
+    from .algebra.writer import write_algebra  # imported late because it is slow to load
 
     return write_algebra(problem)
 
@@ -32,5 +35,5 @@ def _zipped(problem: Problem) -> bytes:
 
 
 def file_stem(problem: Problem) -> str:
-    """The problem's name made fit for a file name."""
+    """Return the problem's title with only characters that are safe in a file name."""
     return re.sub(r"[^\w.-]+", "-", problem.title).strip(".-")[:80] or "problem"

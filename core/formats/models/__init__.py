@@ -1,4 +1,4 @@
-"""Models of Pyomo, python-mip and PuLP as problems, and solutions back in their variables.
+"""Converts models of Pyomo, python-mip and PuLP to problems, and writes solutions back to them.
 
 A library is imported only when one of its models is given.
 """

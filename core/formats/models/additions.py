@@ -12,7 +12,7 @@ from ...errors import MOST_NAMED, MOST_QUOTED, InputError, some_of
 from .libraries import library_for
 
 Key = tuple[str | int, ...]
-"""A family's name and the indices within it, such as ("arc", 2, 0, 1)."""
+"""The identifier of a new variable or equation: a name and indices, such as ("arc", 2, 0, 1)."""
 
 
 class Column(NamedTuple):
@@ -25,14 +25,19 @@ class Column(NamedTuple):
 class Equation(NamedTuple):
     key: Key
     terms: dict[Key | str, float]
-    """The coefficient of each new variable by its key, and of each of the user's by its name."""
+    """The coefficients. A new variable is identified by its key, and a user's variable by name."""
     side: float
 
 
 def add_equations(
     model: Any, x: Mapping[str, Any], name: str, columns: list[Column], equations: list[Equation]
 ) -> dict[Key | str, Any]:
-    """Return the model's variable for each key. If the input is wrong, the model stays as it is."""
+    """Add the variables `columns` and the `equations` to a user's Pyomo, python-mip or PuLP model.
+
+    `x` maps leader variables' names to the model's existing variables, and `name` is the prefix for
+    the new names. The result maps each key or name that is used to the model's variable. If an
+    argument is invalid, an error is raised before the model is changed.
+    """
     library = library_for(model, "add_to")
     if not isinstance(name, str) or not name.strip():
         raise InputError(f"The name is {name!r}. It must be text, such as 'network'.")
@@ -54,7 +59,10 @@ def add_equations(
 
 
 def _unused(name: str, is_taken: Callable[[str], bool]) -> str:
-    """Return the name, with a number after it if it is taken. Only safe characters are kept."""
+    """Return the name, with a number appended if it is already taken.
+
+    Every character that is not an ASCII letter or digit is replaced by an underscore.
+    """
     name = re.sub(r"\W", "_", name, flags=re.ASCII)
     candidates = itertools.chain([name], (f"{name}{number}" for number in itertools.count(2)))
     return next(each for each in candidates if not is_taken(each))
@@ -63,7 +71,7 @@ def _unused(name: str, is_taken: Callable[[str], bool]) -> str:
 def _flat_names(
     name: str, items: Sequence[Column | Equation], in_model: Iterable[str | None]
 ) -> dict[Key, str]:
-    """Return a name such as network_arc_2_0_1 for each key. None is in the model yet."""
+    """Return a name such as network_arc_2_0_1 for each item's key, avoiding those `in_model`."""
     existing = [each for each in in_model if each]
     prefix = _unused(name, lambda new: any(each.startswith(f"{new}_") for each in existing))
     names: dict[Key, str] = {}
@@ -133,7 +141,10 @@ def _is_pyomo_variable(model: Any, item: Any) -> bool:
 def _add_to_pyomo(
     model: Any, variables: dict, name: str, columns: list[Column], equations: list[Equation]
 ) -> None:
-    """Add one block, which has a component for each family of keys."""
+    """Add the new variables and equations to a Pyomo model, inside one new block.
+
+    Keys that start with the same name, such as "arc", share one indexed component.
+    """
     import pyomo.environ as pyo
 
     block = pyo.Block(concrete=True)

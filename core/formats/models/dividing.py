@@ -19,7 +19,7 @@ from ..text import SENSE_WORDS, parse_word
 from .typed_numbers import NumberReader
 
 _INFINITE = 1e20
-"""Solvers write a missing bound as this or more."""
+"""The magnitude from which a variable's bound is treated as infinite, as MIP solvers do."""
 _NO_LEADER = (
     "The leader has no variable to decide: every variable is a follower's or is fixed. "
     "Check which variables you gave to the follower."
@@ -27,7 +27,10 @@ _NO_LEADER = (
 
 
 def flattened(given: Any, kinds: tuple[type, ...], what: str) -> Iterator[Any]:
-    """The things of these kinds in lists, dictionaries and arrays, however they nest."""
+    """Yield each object of the types `kinds` from nested lists, dictionaries and arrays.
+
+    Any other object raises an error, which names the argument `what`.
+    """
     if isinstance(given, kinds):
         yield given
     elif isinstance(given, Iterable) and not isinstance(given, str | bytes):
@@ -36,7 +39,10 @@ def flattened(given: Any, kinds: tuple[type, ...], what: str) -> Iterator[Any]:
         for item in given.values() if isinstance(given, Mapping) else given:
             yield from flattened(item, kinds, what)
     else:
-        raise InputError(f"{what} holds {str(given)[:MOST_QUOTED]!r}, which does not belong there.")
+        raise InputError(
+            f"{what} holds {str(given)[:MOST_QUOTED]!r}, which has the wrong type for this "
+            "argument."
+        )
 
 
 def variable(
@@ -55,31 +61,42 @@ def sense_of(given: Any) -> str:
 
 
 class Share(NamedTuple):
-    """What one follower gets of a model. Its `player` has an objective so far."""
+    """The objective, variables and constraints that the user has assigned to one follower.
+
+    At this stage `player` has only its name and objective. `divide` adds the rest to it.
+    """
 
     player: Player
     variables: Sequence[str]
     rows: Sequence[Row | str]
-    """By name or by content. They need not be in the model."""
+    """The follower's constraints, each as a name or as a `Row`. A `Row` need not be in the
+    model."""
 
 
 def by_follower(
     variables: Any, rows: Any, objective: Any, sense: Any
 ) -> dict[str, tuple[Any, ...]]:
-    """The four arguments for each follower. If they are several, the objectives come by name."""
+    """Return (variables, constraints, objective, sense) for each follower, by the follower's name.
+
+    If `objective` is a dictionary, its keys name several followers. Otherwise there is one
+    follower.
+    """
     if not isinstance(objective, Mapping) or hasattr(objective, "constant"):  # PuLP 3's is a dict
         return {"follower": (variables, rows, objective, sense)}
     senses = sense if isinstance(sense, Mapping) else dict.fromkeys(objective, sense)
     for what, given in (("variables", variables), ("rows", rows), ("sense", senses)):
         if not isinstance(given, Mapping) or given.keys() != objective.keys():
             raise InputError(
-                f"follower_{what} must be a dictionary with follower_objective's keys."
+                f"follower_{what} must be a dictionary with the same keys as follower_objective."
             )
     return {str(k): (variables[k], rows[k], objective[k], senses[k]) for k in objective}
 
 
 def divide(whole: Player, shares: Sequence[Share]) -> tuple[Player, list[Player]]:
-    """Return the leader and the followers. The leader gets what no follower gets."""
+    """Divide the variables and constraints of a model, and return the leader and the followers.
+
+    The leader gets every variable and constraint that `shares` does not assign to a follower.
+    """
     known = whole.names
     if len(known) < len(whole.variables):
         ((twice, _),) = Counter(each.name for each in whole.variables).most_common(1)
@@ -96,7 +113,7 @@ def divide(whole: Player, shares: Sequence[Share]) -> tuple[Player, list[Player]
                 raise InputError(f"{each} belongs to both {owners[each].name} and {player.name}.")
         for row in rows:
             if isinstance(row, str) and row not in row_names:
-                raise InputError(f"follower_rows: the model has no row {row}.")
+                raise InputError(f"follower_rows: the model has no constraint {row}.")
             row_owners[row if isinstance(row, str) else content_of(row)] = player
 
     for each_variable in whole.variables:
@@ -112,10 +129,11 @@ def divide(whole: Player, shares: Sequence[Share]) -> tuple[Player, list[Player]
 
 
 def outdated_copies(whole: Player, shares: Sequence[Share]) -> list[Remark]:
-    """Warn of a follower's constraint that is not in the model, but is nearly one of the leader's.
+    """Return a warning if a follower's constraint seems to be a changed copy of a leader's.
 
-    python-mip and PuLP 4 copy a constraint when it is added, so a later change reaches only one
-    of the two copies.
+    Such a constraint is not in the model, and differs from one of the model's only in its
+    right-hand side or only in its coefficients. python-mip and PuLP 4 copy a constraint when it is
+    added, so a later change affects only one of the two copies.
     """
     given = [row for share in shares for row in share.rows]
     names = {row for row in given if isinstance(row, str)}
@@ -136,7 +154,8 @@ def outdated_copies(whole: Player, shares: Sequence[Share]) -> list[Remark]:
 
 
 def _outlines(terms: frozenset[tuple[Any, float]], relation: str, side: float) -> list[Any]:
-    """Return what remains of a constraint if its right-hand side or its coefficients change."""
+    """Return two keys for a constraint: one ignores its right-hand side, and one its
+    coefficients."""
     return [(terms, relation), (frozenset(name for name, _ in terms), relation, side)]
 
 
@@ -146,7 +165,10 @@ def content_of(row: Row) -> tuple[Any, ...]:
 
 
 def _number_repeated_names(rows: list[Row]) -> None:
-    """python-mip lets a loop give all its rows one name."""
+    """Append "(1)", "(2)" and so on to the names of constraints that share a name.
+
+    python-mip accepts several constraints with the same name, which often happens in a loop.
+    """
     counts, seen = Counter(row.name for row in rows), Counter[str]()
     for row in rows:
         if row.name is not None and counts[row.name] > 1:
@@ -157,7 +179,7 @@ def _number_repeated_names(rows: list[Row]) -> None:
 def finished(
     leader: Player, followers: Sequence[Player], name: str, remarks: Sequence[Remark]
 ) -> Problem:
-    """Return the problem of these players, and raise the remarks as warnings for the caller."""
+    """Return the `Problem` made of these players, and issue the `remarks` as Python warnings."""
     if not followers:
         raise InputError("There is no follower.")
     leaders = leader.names
@@ -181,5 +203,9 @@ def finished(
 
 
 def insist_on_all(values: Mapping[str, float], names: Iterable[str]) -> None:
+    """Raise an error if `values` has a variable that is not among the model's `names`."""
     if missing := set(values) - set(names):
-        raise InputError(f"The model has no variable {min(missing)}: this is not its solution.")
+        raise InputError(
+            f"The model has no variable {min(missing)}, so the solution belongs to a different "
+            "model."
+        )

@@ -1,4 +1,4 @@
-"""Tell which library a model is of, without importing any."""
+"""Detects whether a model comes from Pyomo, python-mip or PuLP, without importing any of them."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ def _library_of(model: Any) -> str | None:
 
 
 def insist_on(model: Any, library: str) -> None:
+    """Raise an error unless the model comes from `library`: "pyomo", "mip" or "pulp"."""
     found = _library_of(model)
     if found != library:
         mend = f" For a model of {_TITLES[found]}, call from_{found}." if found else ""
@@ -29,7 +30,10 @@ def insist_on(model: Any, library: str) -> None:
 
 
 def library_for(model: Any, call: str) -> str:
-    """Return the model's library, or say which models the named call takes."""
+    """Return the model's library: "pyomo", "mip" or "pulp".
+
+    Any other object raises an error, which names the function `call` that the user called.
+    """
     library = _library_of(model)
     if library is None:
         given = type(model).__name__

@@ -1,6 +1,6 @@
-"""Ask a python-mip model's engine for what python-mip reports wrongly, slowly or not at all.
+"""Queries a python-mip model's solver directly, where python-mip is wrong, slow or has no query.
 
-HiGHS may scan its whole matrix to return one row or column, so all are requested in one call.
+HiGHS may scan its entire matrix to return one row or column, so all are requested in one call.
 """
 
 from __future__ import annotations
@@ -13,9 +13,15 @@ from ...errors import InputError
 
 
 def refuse_hidden_parts(model: Any) -> None:
-    """Refuse the parts of a model that its variables, constraints and objective do not show."""
+    """Raise an error if a python-mip model has parts that cannot be read through python-mip.
+
+    These are generated lazy constraints, special ordered sets, quadratic terms and Gurobi's general
+    constraints.
+    """
     if model.lazy_constrs_generator is not None:
-        raise InputError("The model generates lazy constraints. Add them all as rows.")
+        raise InputError(
+            "The model generates lazy constraints. Add them all as ordinary constraints."
+        )
     engine, solver = _engine(model), model.solver
     ordered_sets = quadratic_terms = other_constraints = 0
     if hasattr(engine, "cbclib"):
@@ -29,9 +35,11 @@ def refuse_hidden_parts(model: Any) -> None:
     if ordered_sets:
         raise InputError("The model has special ordered sets. Write them with binary variables.")
     if quadratic_terms:
-        raise InputError("The model has quadratic terms, which python-mip cannot give back.")
+        raise InputError("The model has quadratic terms, which cannot be read through python-mip.")
     if other_constraints:
-        raise InputError("The model has general constraints, which python-mip cannot give back.")
+        raise InputError(
+            "The model has general constraints, which cannot be read through python-mip."
+        )
 
 
 def name_of(variable: Any) -> str:
@@ -46,9 +54,10 @@ def name_of(variable: Any) -> str:
 
 
 def is_integer(variable: Any) -> bool:
-    """Return whether a variable is integer.
+    """Return whether a python-mip variable is integer.
 
-    After `model.read()` with HiGHS, python-mip calls every variable continuous.
+    HiGHS is asked directly, because after `model.read()` with HiGHS, python-mip reports every
+    variable as continuous.
     """
     import mip
 
@@ -121,7 +130,8 @@ def _expression_of(row: Any) -> Any:
 
 def _unreadable(row: Any) -> InputError:
     return InputError(
-        f"python-mip cannot give the row {row.name} back. It may be empty, or have two limits."
+        f"The constraint {row.name} cannot be read through python-mip. It may be empty, or have "
+        "both a lower and an upper limit."
     )
 
 

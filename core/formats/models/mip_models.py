@@ -1,4 +1,4 @@
-"""Models of python-mip."""
+"""Converts a python-mip model to a problem, and writes a solution back to the model."""
 
 from __future__ import annotations
 
@@ -35,26 +35,41 @@ def from_mip(
     follower_objective: Any,
     follower_sense: Any = None,
 ) -> Problem:
-    """Make a problem of a python-mip model. Its objective is the leader's, and it is not changed.
+    """Convert a python-mip model to a bilevel problem. The model is not changed.
 
-    python-mip does not give back what `add_lazy_constr` has added, so that is not seen.
-    For several followers, give each of the four follower arguments as a dictionary by name.
+    The model's objective becomes the leader's objective. Constraints added with `add_lazy_constr`
+    are left out, because python-mip offers no way to read them. For several followers, give each of
+    the four follower arguments as a dictionary whose keys are the followers' names.
 
     Args:
         model: A `mip.Model` with both players' variables.
-        follower_variables: Variables or their names, in any lists, dictionaries or arrays. All
-            others are the leader's.
-        follower_rows: Likewise, constraints or their names. One that is not in the model is added
-            to the problem. The model's other rows are the leader's.
-        follower_objective: An expression, or `mip.maximize` or `mip.minimize` of one.
-        follower_sense: "min" or "max". By default it is the expression's, or else "min". It is
-            required if the objective is built from the leader's, whose sense it inherits.
+        follower_variables: The follower's variables or their names, in lists, dictionaries or
+            arrays, which may be nested. All other variables are the leader's.
+        follower_rows: The follower's constraints or their names, in the same kinds of container. A
+            constraint that is not in the model is added to the problem. The model's other
+            constraints are the leader's.
+        follower_objective: A linear expression, or `mip.maximize` or `mip.minimize` of one.
+        follower_sense: "min" or "max". The default is the sense of `follower_objective`, or "min"
+            if it has none. This argument is required if the follower's objective is built from the
+            leader's, because python-mip then copies the leader's sense to it.
 
     Returns:
-        The `Problem`, with the model's names. `Solution.write_back(model)` is the way back.
+        The `Problem`, with the model's names. `Solution.write_back(model)` puts a solution into the
+        model's variables.
 
     Raises:
-        InputError: If a part is not of this model, or the follower has no variable.
+        InputError: If a variable or constraint belongs to another model, or the follower has no
+            variable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> import mip
+        >>> model = mip.Model(solver_name="HiGHS")
+        >>> x, y = model.add_var("x", var_type="B"), model.add_var("y", var_type="B")
+        >>> model.objective = mip.minimize(x + 3 * y)
+        >>> problem = vn.from_mip(model, [y], [x + y <= 1], y, "max")
+        >>> problem.x[0].name, problem.y[0].name, problem.follower_sense
+        ('x', 'y', 'max')
     """
     insist_on(model, "mip")
     refuse_hidden_parts(model)
@@ -68,7 +83,7 @@ def from_mip(
 
 
 class _Reader:
-    """Translates the variables, expressions and constraints of one model."""
+    """Converts the variables, expressions and constraints of one python-mip model."""
 
     def __init__(self, model: Any) -> None:
         self.model = model
@@ -78,7 +93,8 @@ class _Reader:
         self.remarks: list[Remark] = []
 
     def whole(self) -> Player:
-        """Return the whole model as one player."""
+        """Return one `Player` that has the model's objective and all its variables and
+        constraints."""
         whole = Player(self.model.sense.lower())
         for each, (lower, upper) in zip(self.model.vars, bounds_of(self.model), strict=True):
             name = self.names[each.idx]
@@ -113,7 +129,9 @@ class _Reader:
 
     def _name(self, given: Any) -> str:
         if given.model is not self.model or given.idx < 0:
-            raise InputError("A variable that was given for the follower is not of this model.")
+            raise InputError(
+                "A variable that was given for the follower does not belong to this model."
+            )
         return self.names[given.idx]
 
     def _terms(self, expression: Any, where: str) -> Terms:
@@ -127,7 +145,8 @@ class _Reader:
         is_added = isinstance(given, mip.Constr)
         if is_added and id(given) not in self.expressions:
             raise InputError(
-                "follower_rows holds a constraint that was removed, or is not of this model."
+                "follower_rows holds a constraint that was removed, or does not belong to this "
+                "model."
             )
         expression = self.expressions[id(given)] if is_added else given
         if expression.sense not in _RELATIONS:
@@ -139,10 +158,11 @@ class _Reader:
 
 
 def _check_inherited_sense(terms: Terms, whole: Player) -> list[Remark]:
-    """Refuse or warn if the sense on the follower's objective may have come from the leader's.
+    """Check whether the follower's objective may have inherited its sense from the leader's.
 
-    `mip.maximize(e)` marks `e` itself, and every expression that is built from `e` keeps the mark
-    and all variables of `e`. Only the coefficients can show that this has happened.
+    Raise an error if that is nearly certain, and return a warning if it is possible.
+    `mip.maximize(e)` stores the sense in `e` itself, and every expression built from `e` keeps that
+    sense and all variables of `e`. Only the coefficients can show that this has happened.
     """
     leaders = whole.objective
     shared = [name for name in terms if name in leaders]
@@ -150,8 +170,8 @@ def _check_inherited_sense(terms: Terms, whole: Player) -> list[Remark]:
     is_multiple = all(math.isclose(ratio, ratios[0]) for ratio in ratios)
     has_all_of_leaders = 0 < len(shared) == len(leaders)
     cause = (
-        f"mip.{whole.sense}imize marks an expression itself, and expressions that are built from "
-        'it keep the mark. Give follower_sense, "min" or "max".'
+        f"mip.{whole.sense}imize stores the sense in its expression, and expressions built from "
+        'that one inherit the sense. Give follower_sense, "min" or "max".'
     )
     if has_all_of_leaders and is_multiple and (len(shared) > 1 or len(terms) == 1):
         raise InputError(f"The follower's objective is built from the leader's. {cause}")
@@ -161,7 +181,11 @@ def _check_inherited_sense(terms: Terms, whole: Player) -> list[Remark]:
 
 
 def write_back(model: Any, values: Mapping[str, float]) -> None:
-    """Only a solve can set a variable's `x`. So the model is solved with every variable fixed."""
+    """Put a solution's values into the variables of a python-mip model.
+
+    Only a solve can set a variable's `x`. So the model is solved with the variables fixed at these
+    values, and their bounds are then restored.
+    """
     variables = {name_of(each): each for each in model.vars}
     insist_on_all(values, variables)
     bounds = bounds_of(model)

@@ -1,4 +1,4 @@
-"""Models of PuLP 3 and 4."""
+"""Converts a model of PuLP 3 or 4 to a problem, and writes a solution back to the model."""
 
 from __future__ import annotations
 
@@ -28,10 +28,12 @@ from .typed_numbers import NumberReader
 _RELATIONS = {-1: "<=", 1: ">=", 0: "="}
 _SENSES = {1: "min", -1: "max"}
 _DUMMY = "__dummy"
-"""The variable that a solve puts into an empty objective."""
+"""The name of the placeholder variable that PuLP adds to an empty objective when it solves."""
 _followers: WeakKeyDictionary[Any, list[Any]] = WeakKeyDictionary()
-"""For each model, the variables of its follower's parts. PuLP 3's models know only those that
-stand in their own rows and objective."""
+"""The variables in the follower arguments of `from_pulp`, remembered for each PuLP model.
+
+A PuLP 3 model itself lists only the variables that appear in its own constraints and objective.
+"""
 
 
 def from_pulp(
@@ -41,30 +43,46 @@ def from_pulp(
     follower_objective: Any,
     follower_sense: Any = "min",
 ) -> Problem:
-    """Make a problem of a PuLP model. Its objective is the leader's, and it is not changed.
-    For several followers, give each of the four follower arguments as a dictionary by name.
+    """Convert a PuLP model to a bilevel problem. The model is not changed.
+
+    The model's objective becomes the leader's objective. For several followers, give each of the
+    four follower arguments as a dictionary whose keys are the followers' names.
 
     Args:
         model: A `pulp.LpProblem`.
-        follower_variables: Variables or their names, in any lists, dictionaries or arrays. All
-            others are the leader's.
-        follower_rows: Likewise, constraints or their names. One that is not in the model is added
-            to the problem. The model's other rows are the leader's.
-        follower_objective: An expression.
+        follower_variables: The follower's variables or their names, in lists, dictionaries or
+            arrays, which may be nested. All other variables are the leader's.
+        follower_rows: The follower's constraints or their names, in the same kinds of container. A
+            constraint that is not in the model is added to the problem. The model's other
+            constraints are the leader's.
+        follower_objective: A linear expression.
         follower_sense: "min" or "max", or `pulp.LpMinimize` or `pulp.LpMaximize`.
 
     Returns:
-        The `Problem`, with the model's names. `Solution.write_back(model)` is the way back.
+        The `Problem`, with the model's names. `Solution.write_back(model)` puts a solution into the
+        model's variables.
 
     Raises:
-        InputError: If a name is not of this model, the model has ordered sets, a variable has an
-            unknown category, or the follower has no variable.
+        InputError: If a name is not in the model, the model has special ordered sets, a variable
+            has an unknown category, or the follower has no variable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> import pulp
+        >>> model = pulp.LpProblem("example", pulp.LpMinimize)
+        >>> x, y = model.add_variable("x", cat="Binary"), model.add_variable("y", cat="Binary")
+        >>> model += x + 3 * y
+        >>> problem = vn.from_pulp(model, [y], [x + y <= 1], y, "max")
+        >>> problem.x[0].name, problem.y[0].name, problem.follower_sense
+        ('x', 'y', 'max')
     """
     insist_on(model, "pulp")
     if model.has_sos() if hasattr(model, "has_sos") else model.sos1 or model.sos2:
         raise InputError("The model has special ordered sets. Write them with binary variables.")
     if model.objective is None:
-        raise InputError("The model has no objective. It needs the leader's.")
+        raise InputError(
+            "The model has no objective. Set the leader's objective as the model's objective."
+        )
     given = by_follower(follower_variables, follower_rows, follower_objective, follower_sense)
     _followers[model] = []
     reader = _Reader(model)
@@ -78,7 +96,7 @@ def from_pulp(
 
 
 class _Reader:
-    """Translates the variables, expressions and constraints of one model."""
+    """Converts the variables, expressions and constraints of one PuLP model."""
 
     def __init__(self, model: Any) -> None:
         import pulp
@@ -94,7 +112,11 @@ class _Reader:
         self.rows_by_name = {row.name: row for row in self.rows}
 
     def whole(self) -> Player:
-        """Return the whole model as one player, with the variables of the shares read so far."""
+        """Return one `Player` that has the model's objective and all its variables and constraints.
+
+        Variables that appear only in the follower arguments of earlier calls to `share` are
+        included.
+        """
         terms = self._terms(self.model.objective, "the objective")
         constant = self.numbers.read(self.model.objective.constant, "the objective")
         variables = [
@@ -125,21 +147,24 @@ class _Reader:
         )
 
     def _current(self, constraint: Any) -> Row:
-        """Return a follower's constraint as the model has it now."""
+        """Return a follower's constraint, using the model's copy of it if the two differ."""
         row = self._row(constraint)
         in_model = self.rows_by_name.get(row.name, row)
         if not self.copies_constraints or content_of(row) == content_of(in_model):
             return row
         message = (
-            f"The constraint {row.name} in follower_rows differs from the model's copy of it, "
-            "which is used. PuLP 4 copies a constraint when it is added, so a later change reaches "
-            "only one of the two. Give the constraint by its name."
+            f"The constraint {row.name} in follower_rows differs from the model's copy of it. The "
+            "model's copy is used. PuLP 4 copies a constraint when it is added, so a later change "
+            "affects only one of the two. Give the constraint by its name."
         )
         self.remarks.append(FileWarning(message))
         return in_model
 
     def _is_integer(self, given: Any) -> bool:
-        """PuLP 3 accepts any text as a category, and solves all but "Integer" as continuous."""
+        """Return whether a PuLP variable is integer, or raise an error for an unknown category.
+
+        PuLP 3 accepts any text as a category, and solves all except "Integer" as continuous.
+        """
         category = str(given.cat)
         if category.lower() not in ("continuous", "integer"):
             raise InputError(
@@ -169,7 +194,10 @@ class _Reader:
 
 
 def _variables(model: Any) -> list[Any]:
-    """Return each variable once. PuLP 4 gives one variable as many objects with the same `id`."""
+    """Return each variable of a PuLP model once, including those of the follower arguments.
+
+    PuLP 4 may represent one variable by several objects, which have the same attribute `id`.
+    """
     distinct: dict[tuple[str, int], Any] = {}
     for each in [*model.variables(), *_followers.get(model, [])]:
         distinct.setdefault((each.name, getattr(each, "id", id(each))), each)

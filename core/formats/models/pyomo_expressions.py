@@ -21,7 +21,10 @@ from ...errors import InputError
 from .typed_numbers import NumberReader
 
 Polynomial = dict[tuple[int, ...], Rational]
-"""The nonzero coefficient of each product of variables, which are given by their `id`."""
+"""A polynomial, stored as the nonzero coefficient of each product of variables.
+
+A key is the tuple of the `id` of each Pyomo variable in the product.
+"""
 CONSTANT = ()
 """The key of a polynomial's constant, which is a product of no variables."""
 
@@ -39,7 +42,8 @@ def _is_leaf(node: Any) -> bool:
 
 
 class Expander:
-    """Expands the expressions of one model. A parameter or a fixed variable counts as its value."""
+    """Expands Pyomo expressions to polynomials. Parameters and fixed variables become their
+    values."""
 
     def __init__(self, numbers: NumberReader) -> None:
         self.numbers = numbers
@@ -93,7 +97,7 @@ class Expander:
     def _operation(self, node: Any, where: str) -> Polynomial:
         """Expand a product, a quotient, a power, a condition, or a function of constants."""
         if isinstance(node, nodes.ProductExpression):
-            # A parameter that is 0 switches the other factor off, even a nonlinear one.
+            # If a parameter is 0, the other factor is ignored, even if it is nonlinear.
             first, second = sorted(node.args, key=is_potentially_variable)
             left = self.expand(first, where)
             return self._product(left, self.expand(second, where), where) if left else {}
@@ -117,11 +121,14 @@ class Expander:
         try:
             value = node._apply_operation(arguments)
         except (ArithmeticError, ValueError) as error:
-            raise InputError(f"In {where}, a function has no value: {error}.") from None
+            raise InputError(f"In {where}, a function cannot be evaluated: {error}.") from None
         return {CONSTANT: self._number(value, where)}
 
     def _argument(self, node: Any, where: str) -> float:
-        """Return a function's argument. It may be infinite, as in the minimum of two bounds."""
+        """Return the value of a function's constant argument.
+
+        The value may be infinite, for example in the minimum of two bounds.
+        """
         if _is_leaf(node) and not is_potentially_variable(node):
             value = value_of(node, exception=False)
             if value in (math.inf, -math.inf):

@@ -36,17 +36,18 @@ _DECLARE = (
 
 @dataclass(eq=False)
 class Level:
-    """One player's block, with its parts and the variables that its expressions use."""
+    """One player's Pyomo block, with its components and the variables that its expressions use."""
 
     block: Any
     title: str
-    """The player as a message names it, such as "the follower lower"."""
+    """The words for this player in a message, such as "the leader" or "the follower lower"."""
     parts: list[Part]
     used: set[int] = field(default_factory=set)
-    """The `id` of each variable in its objective and constraints, once those have been read."""
+    """The `id` of each variable in the player's objective and constraints, filled in on reading."""
 
     def active(self, kind: str) -> list[Any]:
-        """Return its active parts of one type, each once."""
+        """Return the player's active Pyomo components of one type, such as "Constraint", each
+        once."""
         items = (part.item for part in self.parts if part.is_active and part.kind == kind)
         return list({id(item): item for item in items}.values())
 
@@ -81,7 +82,10 @@ class Owners:
         return self.leader
 
     def _leaders_parts(self, model: Any) -> list[Part]:
-        """Return the parts outside the followers, apart from those that a follower refers to."""
+        """Return the Pyomo components that are outside the followers' blocks.
+
+        A constraint or objective that a follower holds through a `Reference` is left out.
+        """
         taken: dict[int, Level] = {}
         for level in self.followers:
             for item in level.active("Constraint") + level.active("Objective"):
@@ -97,13 +101,14 @@ class Owners:
             raise InputError(_third_level(part.item, level.block))
         raise InputError(
             f"The SubModel {part.item.name} was not given as a follower. Add it to the argument "
-            "follower, or deactivate it. valuenet has no third level."
+            "follower, or deactivate it. valuenet does not support a third level."
         )
 
     def decide(self, declarations: Mapping[int, Any]) -> dict[int, Level]:
-        """Return the owner of each variable, by its `id`. Each level's `used` must be complete.
+        """Return the player that owns each variable, by the variable's `id`.
 
-        `declarations` maps a variable that a transformation has made to the one that it stands for.
+        The set `used` of each `Level` must be complete. `declarations` maps the `id` of a variable
+        that a Pyomo transformation has created to the user's variable that it represents.
         """
         owners = {}
         for key, variable in self.variables.items():
@@ -143,17 +148,20 @@ class Owners:
         for item in _members(entry, (VarData, BooleanVarData), what, "a variable of this model"):
             variable = binary_of(item) if isinstance(item, BooleanVarData) else item
             if variable is not None and id(variable) not in self.variables:
-                raise InputError(f"{what} holds {item.name}, which is no variable of this model.")
+                raise InputError(
+                    f"{what} holds {item.name}, which is not a variable of this model."
+                )
             found.add(id(variable))
         return found
 
     def _claims_by_reference(
         self, owners: Mapping[int, Level], submodels: Mapping[Level, set[int]]
     ) -> dict[Level, set[int]]:
-        """Return the variables that each ordinary block owns through a `Reference`.
+        """Return the variables that each ordinary follower block owns through a Pyomo `Reference`.
 
-        Such a reference may hand the variable to the follower, or be a second name for a variable
-        of the leader. It is accepted if only one of these readings leaves both players a variable.
+        Such a reference may give the variable to the follower, or may only be a second name for a
+        leader variable. The meaning under which both players have a variable is chosen, with a
+        warning. If both meanings or neither have that property, an error is raised.
         """
         blocks = [level for level in self.followers if level not in submodels]
         referenced = {level: self._referenced(level) for level in blocks}
@@ -172,13 +180,16 @@ class Owners:
             if leader_has_others:
                 claims[level] = keys
             owner = level if leader_has_others else self.leader
-            reading = f"Such a variable is given to {owner.title}, who has no other."
+            reading = f"Such a variable is given to {owner.title}, who has no other variable."
             warnings.append(FileWarning(f"{fact} {reading} {_DECLARE}"))
         self.remarks += warnings[:1]
         return claims
 
     def _referenced(self, level: Level) -> set[int]:
-        """Return the variables that a follower holds and uses, but does not declare."""
+        """Return the `id` of each variable that a follower uses and holds through a `Reference`.
+
+        Variables that are declared in the follower's own block are left out.
+        """
         found = set()
         for part in level.parts:
             if part.kind in ("Var", "BooleanVar") and self.home(part.item) is not level:
@@ -200,22 +211,27 @@ def _members(given: Any, kinds: Any, what: str, wanted: str) -> Iterator[Any]:
 
 
 def _check_blocks(model: Any, blocks: list[Any], parts: list[Part]) -> None:
-    """Refuse followers that are not active blocks of the model, or that contain each other."""
+    """Raise an error if a follower is not an active block of the model, or contains another one."""
     known = {id(part.item) for part in parts}
     active = {id(part.item) for part in parts if part.is_active}
     followers = {id(block) for block in blocks}
     if len(followers) < len(blocks):
-        raise InputError("follower holds the same block twice.")
+        raise InputError("The argument follower holds the same block twice.")
     for block in blocks:
         if block is model:
-            raise InputError("follower is the whole model. Put the follower's parts in a block.")
+            raise InputError(
+                "The argument follower is the entire model. Put the follower's variables, "
+                "constraints and objective in a block."
+            )
         if id(block) not in known:
-            raise InputError("follower must be a block of this model, such as model.lower.")
+            raise InputError(
+                "The argument follower must be a block of this model, such as model.lower."
+            )
         if id(block) not in active:
             raise InputError(f"The block {block.name} is deactivated. Activate it.")
         for part in parts_in(block):
             if part.item is model:
-                raise InputError(f"The block {block.name} holds a Reference to the whole model.")
+                raise InputError(f"The block {block.name} holds a Reference to the entire model.")
             if id(part.item) in followers and part.item is not block:
                 raise InputError(_third_level(part.item, block))
 
@@ -223,5 +239,5 @@ def _check_blocks(model: Any, blocks: list[Any], parts: list[Part]) -> None:
 def _third_level(inner: Any, outer: Any) -> str:
     return (
         f"{inner.name} is inside the follower {outer.name}. That is a third level, and valuenet "
-        "has two levels."
+        "supports only two levels."
     )

@@ -15,11 +15,12 @@ from pyomo.core.base.indexed_component import IndexedComponent
 from ...errors import InputError
 
 _DATA = {"Set", "SetOf", "RangeSet", "Param", "Expression", "BuildAction", "BuildCheck", "Port"}
-"""Components of these types matter only through the constraints and objectives that use them."""
+"""The types of Pyomo component that matter only through constraints and objectives that use
+them."""
 _UNDERSTOOD = {"Block", "Piecewise", "Var", "BooleanVar", "Constraint", "Objective", "Suffix"}
 _USE_GDP = (
-    "Apply the transformation gdp.bigm or gdp.hull first. Inside a SubModel, put it into an "
-    "ordinary Block, and transform that block."
+    "Apply the transformation gdp.bigm or gdp.hull first. If the component is inside a SubModel, "
+    "put it into an ordinary Block, and transform that block."
 )
 _CURES = {
     "Disjunct": _USE_GDP,
@@ -28,18 +29,22 @@ _CURES = {
     "SOSConstraint": 'Write it with binary variables. For a Piecewise, choose pw_repn="CC".',
 }
 _HINTS = {"dual", "rc", "slack", "lrc", "urc", "scaling_factor", "priority", "direction", "lazy"}
+"""The names of Pyomo suffixes that may guide a solver, but do not change the problem."""
 _HINTS |= {"sstatus", "ipopt_zL_in", "ipopt_zU_in", "BigM", "LocalVars"}
 """Suffixes that may guide a solver, but do not change the problem."""
 _COMPLEMENTARITY_MARKS = ("_complementarity", "_complementarity_type")
-"""The transformations mpec.nl and mpec.standard_form leave only these marks of a condition."""
+"""The attributes that show that a Pyomo constraint is part of a complementarity condition.
+
+After the transformation mpec.nl or mpec.standard_form, nothing else shows this.
+"""
 
 
 class Part(NamedTuple):
-    """One variable, constraint, objective, block or other component, as a block holds it."""
+    """One variable, constraint, objective, block or other component found in a Pyomo block."""
 
     item: Any
     is_active: bool
-    """Whether it is active, and so is every block on the way to it."""
+    """True if the component and all blocks that contain it are active."""
 
     @property
     def kind(self) -> str:
@@ -51,9 +56,9 @@ class Part(NamedTuple):
 
 
 def parts_in(root: Any, without: Container[int] = ()) -> Iterator[Part]:
-    """Yield the parts of a block at any depth, apart from the blocks whose `id` is in `without`.
+    """Yield the components of a Pyomo block at any depth, except blocks whose `id` is in `without`.
 
-    A part that a `Reference` shows again may be yielded again.
+    A component that also appears through a `Reference` may be yielded more than once.
     """
     visited = {(id(root), True)}
 
@@ -94,19 +99,21 @@ def binary_of(boolean: Any) -> Any:
 
 
 def is_submodel(item: Any) -> bool:
-    """Return whether an item is PAO's `SubModel`, without importing PAO."""
+    """Return whether an item is a `SubModel` of the bilevel package PAO, without importing PAO."""
     return isinstance(item, BlockData) and any(
         kind.__name__ == "SubModel" for kind in type(item.parent_component()).__mro__
     )
 
 
 def refuse_unless_understood(part: Part) -> None:
-    """Refuse an active part that would change the problem, and that valuenet would not read."""
+    """Raise an error for an active Pyomo component that affects the problem but cannot be read."""
     item = part.item
     if not part.is_active:
         return
     if part.needs_transformation:
-        cure = _CURES.get(part.kind, "One of Pyomo's transformations may turn it into those.")
+        cure = _CURES.get(
+            part.kind, "One of Pyomo's transformations may turn it into linear constraints."
+        )
         raise InputError(
             f"{item.name} is a {part.kind}, and valuenet takes linear constraints only. {cure}"
         )

@@ -23,7 +23,7 @@ from .typed_numbers import NumberReader
 
 
 def read_players(model: Any, follower: Any) -> tuple[Player, list[Player], list[Remark]]:
-    """Return the leader, the followers, and what the user should know about this reading."""
+    """Return the leader and the followers of a Pyomo model, and notes and warnings for the user."""
     owners = Owners(model, follower)
     reader = _Reader(owners.variables)
     players = {level: reader.player(level) for level in owners.levels}
@@ -46,7 +46,7 @@ def read_players(model: Any, follower: Any) -> tuple[Player, list[Player], list[
 
 
 class _Reader:
-    """Translates the variables, objectives and constraints of one model."""
+    """Converts the variables, objectives and constraints of one Pyomo model."""
 
     def __init__(self, variables: Mapping[int, Any]) -> None:
         self.names = {key: each.name for key, each in variables.items() if not each.fixed}
@@ -54,7 +54,10 @@ class _Reader:
         self.expander = Expander(self.numbers)
 
     def player(self, level: Level) -> Player:
-        """Return a player without variables, and record in `level` which variables it uses."""
+        """Return a `Player` with the objective and constraints of `level`, but no variables yet.
+
+        The variables that these expressions use are recorded in `level.used`.
+        """
         objective = _only_objective(level)
         player = Player("min" if objective.is_minimizing() else "max", name=level.block.name)
         player.objective, constant = self._expand(objective.expr, objective.name, level)
@@ -66,7 +69,7 @@ class _Reader:
     def variable(self, given: Any) -> Variable:
         name = self.names[id(given)]
         if not given.is_integer() and not given.is_continuous():
-            raise InputError(f"The domain of {name} is no range of integers or of real numbers.")
+            raise InputError(f"The domain of {name} is not a range of integers or of real numbers.")
         limits = self._limits(given, f"A bound of {name} has no value.", f"a bound of {name}")
         lower, upper = (None if limit is None else as_float(limit) for limit in limits)
         return variable(name, given.is_integer(), lower, upper, self.numbers)
@@ -111,7 +114,7 @@ class _Reader:
     def _name(self, key: int, where: str) -> str:
         if key not in self.names:
             name = self.expander.variables[key].name
-            raise InputError(f"{where} holds {name}, which is no variable of this model.")
+            raise InputError(f"{where} holds {name}, which is not a variable of this model.")
         return self.names[key]
 
 
@@ -123,13 +126,14 @@ def _only_objective(level: Level) -> Any:
     if len(objectives) > 1:
         raise InputError(
             f"{who} has the objectives {objectives[0].name} and {objectives[1].name}. It needs "
-            "one. Each follower is a block of its own, and there is no third level."
+            "exactly one. Put each follower in a block of its own. valuenet does not support a "
+            "third level."
         )
     return objectives[0]
 
 
 def set_values(model: Any, values: Mapping[str, float]) -> None:
-    """Set the variables, and the Boolean variables that they stand for."""
+    """Put the values into a Pyomo model's variables, and into the associated Boolean variables."""
     parts = list(parts_in(model))
     variables = {part.item.name: part.item for part in parts if part.kind == "Var"}
     insist_on_all(values, variables)

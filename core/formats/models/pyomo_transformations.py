@@ -1,8 +1,8 @@
-"""Check that Pyomo's transformations have kept each player's problem with that player.
+"""Checks that Pyomo's transformations have not moved components from one player to another.
 
-A transformation knows nothing of players. Those for disjunctions and logic put what they make
-beside its source, so it has the right owner. Others put everything at the top of the model, where
-it would become the leader's.
+A transformation does not know about players. The transformations for disjunctions and logic create
+their new components next to the original ones, so the owner stays the same. Others create
+everything at the top level of the model, where it would become the leader's.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from .pyomo_parts import binary_of, blocks_around
 _LOGIC = "_logical_to_disjunctive"
 _AGGREGATION = "_var_aggregator_info"
 _BESIDE_THE_SOURCE = ("_pyomo_gdp_", "_pyomo_contrib_", _LOGIC, "logic_to_linear")
-"""How the names of the blocks start that transformations put beside their source."""
+"""Name prefixes of the blocks that Pyomo transformations create next to the original component."""
 _AT_THE_TOP = (
     "_pyomo_gdp_cuttingplane",
     "_pyomo_contrib_fme",
@@ -29,7 +29,7 @@ _AT_THE_TOP = (
     "_induced_linearity_info",
     "bilinear_data_",
 )
-"""The same for the blocks that transformations put at the top of the model."""
+"""Name prefixes of the blocks that Pyomo transformations create at the top level of the model."""
 _CURE = "Apply the transformation to each player's part separately, or leave it out."
 
 
@@ -47,7 +47,7 @@ def booleans_by_binary(owners: Owners) -> dict[int, Any]:
         if boolean.fixed and not (binary.fixed and binary.value == boolean.value):
             raise InputError(
                 f"{boolean.name} is fixed, but its binary variable {binary.name} is not fixed to "
-                "the same value. Fix it before the transformation."
+                "the same value. Fix the Boolean variable before you apply the transformation."
             )
         if binary.parent_block().local_name.startswith(_LOGIC):
             found[id(binary)] = boolean
@@ -55,13 +55,13 @@ def booleans_by_binary(owners: Owners) -> dict[int, Any]:
 
 
 def refuse_misplaced_parts(owners: Owners, booleans: Mapping[int, Any]) -> None:
-    """Refuse a model in which a transformation has joined the problems of two players."""
+    """Raise an error if a Pyomo transformation has mixed the components of two players."""
     for level in owners.levels:
         for block in level.active("Block"):
             if block.local_name.startswith(_AGGREGATION):
                 raise InputError(
-                    f"{block.name} merges variables, whoever owns them. Leave out the "
-                    "transformation contrib.aggregate_vars."
+                    f"{block.name} merges variables even if different players own them. Leave out "
+                    "the transformation contrib.aggregate_vars."
                 )
         for part in level.parts:
             if part.kind == "Disjunction":
@@ -74,7 +74,10 @@ def refuse_misplaced_parts(owners: Owners, booleans: Mapping[int, Any]) -> None:
 
 
 def refuse_misplaced_constraints(owners: Owners, owner_of: Mapping[int, Level]) -> None:
-    """Refuse constraints on a follower's variables that a transformation has put at the top."""
+    """Raise an error if a transformation gave the leader constraints on a follower's variables.
+
+    This happens when a Pyomo transformation creates its constraints at the top level of the model.
+    """
     for constraint in owners.leader.active("Constraint"):
         if maker := _made_by(constraint, _AT_THE_TOP):
             for variable in identify_variables(constraint.body, include_fixed=False):
@@ -98,7 +101,11 @@ def _check_disjunction(disjunction: Any, owners: Owners) -> None:
 
 
 def _check_declared_inside(item: Any, follower: Level, owners: Owners) -> None:
-    """Refuse a follower's `Reference` to a part that is transformed where it is declared."""
+    """Raise an error if a follower holds a transformed component only through a `Reference`.
+
+    The transformation creates its constraints where the component is declared, outside the
+    follower.
+    """
     if owners.home(item) is not follower:
         raise InputError(
             f"The block {follower.block.name} holds a Reference to {item.name}, but a "
@@ -107,7 +114,7 @@ def _check_declared_inside(item: Any, follower: Level, owners: Owners) -> None:
 
 
 def _check_variable(variable: Any, user: Level, owners: Owners) -> None:
-    """Refuse a variable that a transformation has made in one player's block for another player."""
+    """Raise an error if `user` uses a variable that a transformation created in another's block."""
     maker = _made_by(variable, _BESIDE_THE_SOURCE + _AT_THE_TOP)
     if maker and owners.home(variable) is not user:
         raise InputError(
@@ -117,7 +124,10 @@ def _check_variable(variable: Any, user: Level, owners: Owners) -> None:
 
 
 def _made_by(item: Any, starts: tuple[str, ...]) -> str | None:
-    """Return the name of the block around an item that a transformation has made, if any."""
+    """Return the name of a block that contains the item and has one of the name prefixes `starts`.
+
+    The prefixes identify blocks that Pyomo transformations create. `None` means that there is none.
+    """
     for block in blocks_around(item):
         if block.parent_component().local_name.startswith(starts):
             return block.name

@@ -1,9 +1,10 @@
-"""Recover the number that a user meant from what a subtraction in floats has left of it.
+"""Recovers the number that a user meant from a float that has a rounding error from subtraction.
 
-python-mip and PuLP move the constants of a constraint to one side as soon as it is written, so
-`y + 125.2 <= 128.2` reaches us as `y <= 2.999999999999986`. The difference of two floats is a
+python-mip and PuLP move the constants of a constraint to one side as soon as it is written, so `y +
+125.2 <= 128.2` reaches valuenet as `y <= 2.999999999999986`. The difference of two floats is a
 multiple of their last binary digit. Its own binary digits therefore end early, and the last one
-shows how large the rounding error can be. docs/models.md states the resulting rules.
+shows how large the rounding error can be. A "match" is a short decimal or a simple fraction that is
+close to the float. docs/models.md states the resulting rules.
 """
 
 from __future__ import annotations
@@ -18,40 +19,71 @@ from ...arithmetic.rational import meant
 from ..remarks import FileNote, FileWarning, Remark
 
 _ERROR_IN_LAST_DIGITS = 4
-"""The error of a few operations, in units of the last binary digit of their result."""
+"""The assumed rounding error of a float, in units of its last nonzero binary digit."""
 _CERTAIN = 1e-4
-"""A match is certain if an arbitrary float would give it with at most this probability."""
+"""The largest probability of a coincidence at which a float is replaced by a nearby short number
+without a warning.
+
+A coincidence means that an arbitrary float would be equally close to such a number.
+"""
 _LIKELY = 2e-3
-"""A match up to this probability is used, with a warning."""
+"""The largest probability of a coincidence at which a float is replaced by a nearby short decimal
+with a warning.
+"""
 _POSSIBLE = 0.05
-"""A match up to this probability only brings a warning, and only if many digits are missing."""
+"""The largest probability of a coincidence at which a nearby short decimal causes a warning.
+
+The float is kept, and the warning is given only if it has lost many binary digits.
+"""
 _MANY_MISSING = 2**20
-"""The last binary digit of such a float is this many times that of a float with all its digits."""
+"""The threshold from which a float counts as having lost many binary digits in a subtraction.
+
+It is compared with the value of the float's last nonzero binary digit, divided by `math.ulp`.
+"""
 _STRIKING = 1e-7
-"""The same limit where the binary digits give no evidence: about seven zeros or nines in a row."""
+"""How close a float must be to a short decimal to be treated as a possible rounding error of it.
+
+The unit is the decimal's last place, so this means about seven zeros or nines in a row. The test is
+used when the float's binary digits give no evidence of a subtraction.
+"""
 _MOST_DECIMALS = 6
-"""Only decimals with at most this many places can be such a striking match."""
+"""The most decimal places of a short decimal that a float is compared with under `_STRIKING`."""
 _SUSPICIOUS = 2e-5
-"""The same limit for a match with at most two decimal places, which only brings a warning."""
+"""How close a float must be to a decimal with at most two places to cause a warning.
+
+The unit is the decimal's last place.
+"""
 _LARGEST_CHANGE = 5e-10
-"""Without that evidence, no number is changed by more. A margin such as 1e-9 is then kept."""
+"""The largest change made to a float whose binary digits give no evidence of a subtraction.
+
+A deliberate margin such as 1e-9 is therefore kept.
+"""
 _INVISIBLE = 5e-13
-"""A smaller change, or relative change, does not show in a result and is not reported."""
+"""The largest correction of a number that is not reported, because it does not show in a result.
+
+For a number whose magnitude is above 1, the limit is relative.
+"""
 _TINY, _FEW_BITS = 5e-7, 2**32
-"""A number this small that has so few binary digits may be what is left of a sum of zero."""
+"""The limits for suspecting that a float is the rounding error of a sum that should be zero.
+
+Its magnitude must be at most `_TINY`, and at most `_FEW_BITS` times its last nonzero binary digit.
+"""
 _LONG_MARGIN = 12
-"""A typed margin such as 2.9999999 raises no doubt unless it has more digits than this."""
+"""The most digits that a number such as 2.9999999 may have to count as typed on purpose.
+
+A longer number that is very close to a short decimal causes a warning.
+"""
 
 
 class Recovery(NamedTuple):
-    """The number to use, and the other possible reading if there is a doubt."""
+    """The number to use for a float, and the other number that the user may have meant, if any."""
 
     number: float
     alternative: float | None = None
 
 
 class NumberReader:
-    """Recovers the numbers of one model, and collects what the user should know about them."""
+    """Removes rounding errors from the numbers of one model, and collects notes on the changes."""
 
     def __init__(self) -> None:
         self._doubts: list[str] = []
@@ -86,7 +118,10 @@ def _first_of(sentences: list[str]) -> str:
 
 @lru_cache(maxsize=2**16)
 def recover(value: float) -> Recovery:
-    """Return the reading of a finite float that is not an integer."""
+    """Return the number that the user probably meant by a float that may have a rounding error.
+
+    The float must be finite and not an integer.
+    """
     last_digit = 1 / value.as_integer_ratio()[1]
     error = _ERROR_IN_LAST_DIGITS * last_digit
     if abs(value) <= min(_TINY, _FEW_BITS * last_digit):
@@ -120,7 +155,7 @@ def _short_decimal(value: float, error: float) -> tuple[float, float]:
 
 
 def _close_decimal(value: float) -> float | None:
-    """Return a short decimal that is remarkably close, whatever the binary digits say."""
+    """Return a short decimal that is extremely close to the value, or `None` if there is none."""
     for places, closeness in ((_MOST_DECIMALS, _STRIKING), (2, _SUSPICIOUS)):
         decimal = round(value, places)
         if decimal and abs(value - decimal) <= closeness * _last_place(decimal):
@@ -134,15 +169,19 @@ def _last_place(decimal: float) -> float:
 
 
 def _largest_denominator(error: float) -> int:
-    """Return the largest denominator for which a fraction within `error` is a certain match."""
+    """Return the largest denominator for which a fraction within `error` of a float is accepted.
+
+    With a larger denominator, the fraction could too easily be that close by coincidence.
+    """
     return max(1, math.isqrt(int(_CERTAIN / max(error, _INVISIBLE))))
 
 
 def _typed(value: float, decimal: float, chance: float) -> Recovery:
-    """Return the reading of a number that is short enough to have been typed.
+    """Return the number to use for a float that has few enough digits to have been typed.
 
-    About one rounding error in 200 happens to be that short, such as 3.2000000000698. A number
-    that somebody would type, such as 2.9999999999999 or an exact binary fraction, is kept.
+    `decimal` is a shorter number nearby, and `chance` is the probability that it is so close by
+    coincidence. About one rounding error in 200 happens to look typed, such as 3.2000000000698. A
+    number that somebody would type, such as 2.9999999999999 or an exact binary fraction, is kept.
     """
     written = Decimal(repr(value))
     if decimal == value or chance > _LIKELY:
@@ -157,7 +196,10 @@ def _typed(value: float, decimal: float, chance: float) -> Recovery:
 
 
 def _weak_match(value: float, decimal: float) -> Recovery:
-    """Return the reading of a number that is very near `decimal`, for no known reason."""
+    """Choose between a float and a very close `decimal`, without evidence of a rounding error.
+
+    The decimal is used only if the change is at most `_LARGEST_CHANGE` or too small to show.
+    """
     if _is_invisible(value, decimal):
         return Recovery(decimal)
     if abs(value - decimal) <= _LARGEST_CHANGE:
