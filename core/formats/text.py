@@ -177,4 +177,5 @@ def as_cell(text: str) -> str:
 
 
 def from_cell(cell: str) -> str:
+    """Return a spreadsheet cell's text, without the apostrophe that `as_cell` may have added."""
     return cell[1:] if cell.startswith("'") else cell.strip()

@@ -1,1 +1,1 @@
-"""Families of problems, and studies that run many of them."""
+"""Generators of random problems, and studies that run several methods on many problems."""

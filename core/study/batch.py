@@ -1,4 +1,7 @@
-"""Run a plan on local processes or on a Dask cluster, a row at a time."""
+"""Executes the runs of a study in local processes or on a Dask cluster.
+
+A run applies one method, at one budget, to one problem. It gives one row of the results table.
+"""
 
 from __future__ import annotations
 
@@ -27,11 +30,11 @@ from .rows import COLUMNS, Row
 from .saving import RowSaver
 
 _POLL_SECONDS = 0.5
-"""The longest wait for a run. On Windows a wait cannot be ended by Ctrl-C."""
+"""The seconds after which a wait for a run is restarted, since Ctrl-C cannot end it on Windows."""
 _CONNECT_SECONDS = 10
-"""For a Dask scheduler to answer."""
+"""The seconds to wait for a connection to a Dask scheduler."""
 _LEAST_SENT = 8
-"""Runs that a cluster has in hand, even before any of its workers has joined."""
+"""The fewest runs kept submitted to a Dask cluster, even before any worker has joined it."""
 _slot = threading.local()
 
 
@@ -45,6 +48,7 @@ def _versions() -> str:
 
 
 def blank_row(run: Run, **fields: Any) -> Row:
+    """Return a results row that identifies the run, with only the given `fields` as results."""
     instance = run.instance
     row = {"instance": instance.name, "source": instance.source, **instance.parameters}
     row |= {"method": run.method, "budget": run.budget, "time_limit": run.time_limit}
@@ -52,7 +56,10 @@ def blank_row(run: Run, **fields: Any) -> Row:
 
 
 def measure(run: Run, time_limit: float | None, progress: Callable[[Row], None]) -> Row:
-    """One run in this process. Nothing that an earlier run cached helps it."""
+    """Execute one run of a study in this process, and return its row of results.
+
+    The cache of working forms is cleared first, so that an earlier run cannot make this one faster.
+    """
     kept_form.cache_clear()
     problem = run.instance.problem or from_source(run.instance.source)
     if isinstance(problem, str):
@@ -76,7 +83,11 @@ def _error_row(run: Run, error: Exception, clock: Deadline) -> Row:
 
 
 def execute_here(run: Run) -> Row:
-    """One run in the caller's process. An error of the user's merge function is raised as it is."""
+    """Execute one run in the caller's process, and return its row of results.
+
+    An `InputError` or `SolverError` is recorded in the row, unless it comes from the user's own
+    merge function. In that case it is raised unchanged.
+    """
     clock = Deadline()
     try:
         return measure(run, run.time_limit, ignore)
@@ -88,7 +99,10 @@ def execute_here(run: Run) -> Row:
 
 
 def execute(run: Run, cancelled: Callable[[], bool] = never) -> Row:
-    """One run in this thread's own worker process. Whatever happens to it, there is a row."""
+    """Execute one run in this thread's worker process, and return its row of results.
+
+    A row is returned even if the run is refused, fails or reaches its time limit.
+    """
     if not hasattr(_slot, "worker") or not _slot.worker.alive:
         _slot.worker = Worker()
     clock = Deadline()
@@ -104,7 +118,10 @@ def execute(run: Run, cancelled: Callable[[], bool] = never) -> Row:
 
 
 def execute_for_client(run: Run) -> Row:
-    """On a Dask worker. Dask lets a task run on when its client has gone, and only marks it."""
+    """Execute one run on a Dask worker, and stop it if Dask marks the task as cancelled.
+
+    When a client disconnects, Dask only marks its tasks, and does not stop them itself.
+    """
     from distributed import get_worker
 
     worker: Any = get_worker()
@@ -137,7 +154,11 @@ def run_locally(runs: Iterator[Run], workers: int) -> Generator[Row, None, None]
 
 
 def run_here_or_in_workers(runs: list[Run], workers: int) -> Generator[Row, None, None]:
-    """A user's function cannot be sent to a worker. Its runs come first, so a fault shows early."""
+    """Execute the runs, in worker processes where possible, and yield their rows of results.
+
+    A user's merge function cannot be sent to a worker, so its runs execute in this process. They
+    come first, so that a mistake in the function shows early.
+    """
     yield from (execute_here(run) for run in runs if callable(run.options.get("merge")))
     yield from run_locally((run for run in runs if not callable(run.options.get("merge"))), workers)
 
@@ -148,7 +169,10 @@ def check_workers(workers: int) -> None:
 
 
 def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, None]:
-    """Each run travels with its problem, so the workers need no shared disk."""
+    """Execute the runs on the Dask cluster at `address`, and yield their rows of results.
+
+    Each run is sent together with its problem, so the workers need no shared disk.
+    """
     try:
         from distributed import Client, as_completed
     except ImportError:
@@ -156,7 +180,7 @@ def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, No
     try:
         client: Any = Client(address, timeout=_CONNECT_SECONDS)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address} ({error}).") from None
+        raise InputError(f"No Dask scheduler responds at {address} ({error}).") from None
     sent: dict[Any, Run] = {}
     with client:
         finished: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
@@ -173,9 +197,12 @@ def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, No
             run = sent.pop(future)
             try:
                 yield future.result()
-            except Exception as error:  # Dask raises whatever happened on the far side
+            except Exception as error:  # Dask raises any exception that occurred on the worker
                 if future.status != "error":
-                    raise SolverError("The scheduler went away. Run again to resume.") from None
+                    raise SolverError(
+                        "The connection to the Dask scheduler was lost. Run the command again to "
+                        "resume."
+                    ) from None
                 yield blank_row(run, status="failed", error=f"{type(error).__name__}: {error}")
             top_up()
 
@@ -186,10 +213,11 @@ def collect(
     earlier: list[Row] | None,
     progress: Callable[[list[Row]], None],
 ) -> list[Row]:
-    """Return a small study's rows, in memory.
+    """Execute a small study without a results file, and return its rows of results.
 
-    The `earlier` rows are of the same plan, perhaps under another time limit. Each of them stays,
-    until a new row replaces it.
+    `earlier` holds rows from a previous attempt at the same plan, perhaps with another time limit.
+    A run is skipped if it would only repeat its earlier row. Otherwise the new row replaces that
+    row.
     """
     rows = {(row["instance"], row["method"], row["budget"]): row for row in earlier or ()}
     missing = [
@@ -204,7 +232,7 @@ def collect(
 
 
 def _still_holds(row: Row | None, run: Run) -> bool:
-    """Return whether the run, with its time limit, would only repeat this row."""
+    """Return whether an earlier row of results is still valid under the run's time limit."""
     if row is None or row["status"] == "failed":
         return False
     is_in_time = row["status"] != "time_limit" and row["seconds"] <= run.time_limit
@@ -218,7 +246,11 @@ def run_study(
     scheduler: str | None = None,
     progress: Callable[[int, int], None] = ignore,
 ) -> dict[str, int]:
-    """Append the runs that `output` lacks. Returns the count of new rows by status."""
+    """Execute the plan's runs that the results file `output` lacks, and append their rows to it.
+
+    Return the number of new rows for each status. The key "resumed" counts the runs that were
+    skipped.
+    """
     check_workers(workers)
     results, counts = RowSaver(output), {"resumed": 0}
 

@@ -27,12 +27,13 @@ _COLUMNS = {
     "maxmin_bound": ("bound", ".9g"),
     "maxmin_gap": ("gap", ".1%"),
 }
-"""The heading and the format of each column that is printed."""
-FOOTNOTE = "A * marks a solution that is not proven optimal, or a run that met the time limit."
+"""The heading and the number format of each column in the printed benchmark table."""
+FOOTNOTE = "A * marks a solution that is not proven optimal, or a run that reached the time limit."
 
 
 def benchmark_rows(instances: Sequence[Instance], runs: list[Row]) -> list[Row]:
-    """Return a row for each instance, from its runs of "hpr" and "dd-maxmin"."""
+    """Return a table row for each instance, from its results for the methods "hpr" and
+    "dd-maxmin"."""
     by_name = {(run["instance"], run["method"]): run for run in runs}
     rows = []
     for instance in instances:
@@ -48,7 +49,12 @@ def benchmark_rows(instances: Sequence[Instance], runs: list[Row]) -> list[Row]:
 
 
 def _sizes(problem: Problem) -> Row:
-    """Measure the problem with all constraints as ≥, where an equation counts as two."""
+    """Return the size measures of a problem that the paper's benchmark table lists.
+
+    `n_l` and `n_f` count the players' variables. `m` counts the follower's constraints when all are
+    written as ≥, so an equation counts twice. `alpha` is the number of distinct nonzero values in
+    the matrix A in that form, and `tau` is the fraction of its entries that are nonzero.
+    """
     relations = np.array(problem.relations, str)
     at_least, at_most = (problem.A[np.flatnonzero(relations != other)] for other in ("<=", ">="))
     values = np.concatenate([at_least.data, -at_most.data])
@@ -58,7 +64,7 @@ def _sizes(problem: Problem) -> Row:
 
 
 def printed_table(rows: list[Row]) -> list[list[str]]:
-    """Return the table's cells as text, with the headings first and the means last."""
+    """Return the benchmark table as text cells, with a row of headings first and of means last."""
     means = [
         cell_text(mean_of(rows, column), style) if column.endswith(("_seconds", "_gap")) else ""
         for column, (_, style) in _COLUMNS.items()

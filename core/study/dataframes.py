@@ -1,7 +1,7 @@
-"""Sweeps, variations and studies as pandas tables, with the gap of each bound.
+"""Converts sweeps, variations and studies to pandas tables, with the gap of each bound.
 
 A gap is |reference − bound| / |reference|. The column `reference_kind` says what the reference is,
-so that a solution that is merely the best one found is never taken for the optimum.
+so that the best solution found is never mistaken for a proven optimum.
 """
 
 from __future__ import annotations
@@ -26,7 +26,10 @@ _COUNTS = ("budget", "nodes_before", "nodes", "seed", "n", "n_l", "n_f", "m", "a
 
 
 def dataframe(rows: list[Row], columns: list[str]) -> pandas.DataFrame:
-    """Return these columns of the rows. A column's type does not depend on what is missing."""
+    """Return a pandas table with these columns of the rows.
+
+    Each numeric column has a fixed type, whether or not some of its values are missing.
+    """
     import pandas  # It takes long to load, and a study that only writes a file does not need it.
 
     types = dict.fromkeys([*MEASURES, *PARAMETERS, "gap", "reference", "best_so_far"], "float64")
@@ -68,7 +71,10 @@ def _reference(
     try:
         solution = solve(sweep.problem, time_limit=time_limit)
     except InputError as error:
-        raise InputError(f"{error} To get gaps without a solve, pass objective=.") from None
+        raise InputError(
+            f"{error} To get gaps without solving the problem, pass a known objective value as "
+            "objective=."
+        ) from None
     if solution.status == "interrupted":
         raise KeyboardInterrupt
     if solution.objective is None:

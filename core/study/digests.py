@@ -1,9 +1,9 @@
-"""A digest of a user's method, by which a results file tells its versions apart.
+"""Computes a hash (digest) of a user's method, so that a study can detect that it has changed.
 
 The digest covers a function's code and all that the code refers to: defaults, closures, global
-values, and the user's other functions, classes and modules. It leaves out names of files and line
-numbers, so the same notebook cell has the same digest on another day. Installed libraries count by
-their names only.
+values, and the user's other functions, classes and modules. It leaves out file names and line
+numbers, so the same notebook cell has the same digest in a later session. For installed libraries,
+only the names are included.
 """
 
 from __future__ import annotations
@@ -24,12 +24,16 @@ from typing import Any
 _LIBRARY_FOLDERS = (*map(sysconfig.get_path, ("stdlib", "purelib")), site.getusersitepackages())
 _OUR_PACKAGE = str(__package__).rpartition(".")[0]
 _CLASS_DETAILS = {"__module__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"}
+"""Attributes that Python adds to classes. They do not affect behaviour, so digests omit them."""
 _CLASS_DETAILS |= {"_abc_impl", "__dataclass_fields__", "__dataclass_params__"}
 """Python adds these to a class, and they say nothing more about what the class does."""
 
 
 def digest_of(value: Any) -> str | None:
-    """Return the digest, or `None` if the value refers to something like an open file."""
+    """Return a hash of the value, including the user's code that it refers to.
+
+    Return `None` if the value refers to something that cannot be pickled, such as an open file.
+    """
     stream = io.BytesIO()
     try:
         _Describer(stream).dump(value)
@@ -39,7 +43,8 @@ def digest_of(value: Any) -> str | None:
 
 
 class _Describer(pickle.Pickler):
-    """Writes the user's code by its content, where pickle would write only its name."""
+    """A pickler that writes the content of the user's functions and classes, not only their
+    names."""
 
     def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream, protocol=4)
@@ -47,7 +52,7 @@ class _Describer(pickle.Pickler):
         self._seen: dict[Any, int] = {}
 
     def persistent_id(self, value: Any) -> Any:
-        """Return what stands for the value, or `None` to pickle it as usual."""
+        """Return a substitute to pickle in place of the value, or `None` to pickle it as usual."""
         if isinstance(value, set | frozenset):
             return sorted(value, key=repr)
         if isinstance(value, CodeType):
@@ -74,7 +79,7 @@ class _Describer(pickle.Pickler):
 
 
 def _parts_of(function: FunctionType) -> list[Any]:
-    """Return all that decides what the function does."""
+    """Return everything that determines what a function does: its code and the values it uses."""
     held = [cell.cell_contents for cell in function.__closure__ or ()]
     if _is_library(function.__globals__.get("__name__")):
         return [function.__module__, function.__qualname__, held]

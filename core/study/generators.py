@@ -1,6 +1,7 @@
-"""Seeded families of problems. The same family, parameters and seed give the same problem.
+"""Generates random problems from named families.
 
-The family `paper` is that of §7.1.
+The same family, parameters and seed always give the same problem. The family `paper` is the one
+that §7.1 of the paper describes. The app shows each family's docstring to users.
 """
 
 from __future__ import annotations
@@ -20,7 +21,10 @@ from ..formats.text import suggest
 from ..problem.problem import Problem
 
 _INTERDICTION_ROOM, _GAME_ROOM = 0.5, 0.7
-"""The share of all its items that the follower has room for. Study files rest on these values."""
+"""The follower's capacity in "interdiction" and "game", as a share of all its items' total size.
+
+Do not change these values: saved study files rely on the generated problems staying the same.
+"""
 
 
 def _paper(
@@ -33,8 +37,10 @@ def _paper(
     density: float = 0.2,
     coupling: int = 0,
 ) -> dict[str, Any]:
-    """The paper's random family with packing rows. 0 follower variables means as many as the
-    leader has. A coupling of 1 puts y in the leader's rows."""
+    """The random problems of the paper, in which all constraints are knapsack constraints. Setting
+    the number of follower variables to 0 gives the follower as many variables as the leader.
+    Setting coupling to 1 puts the follower's variables in the leader's constraints.
+    """
     n_f = n_f or n_l
 
     def rows() -> tuple[Any, Any]:
@@ -58,7 +64,9 @@ def _paper(
 
 
 def _knapsack(random: Generator, n_l: int = 10, n_f: int = 10, beta: float = 0.6) -> dict[str, Any]:
-    """Both players fill one knapsack; the leader pays for what the follower packs."""
+    """Both players put items into one shared knapsack. The leader pays for its own items and for
+    the items that the follower packs.
+    """
     A, B = random.integers(1, 16, (1, n_l)), random.integers(1, 21, (1, n_f))
     return {
         "A": A,
@@ -72,7 +80,9 @@ def _knapsack(random: Generator, n_l: int = 10, n_f: int = 10, beta: float = 0.6
 
 
 def _interdiction(random: Generator, n: int = 10, beta: float = 0.4) -> dict[str, Any]:
-    """The leader bans items within a budget, to minimise what the follower's knapsack holds."""
+    """The leader interdicts items, within a spending limit, to minimise the profit of the items
+    that the follower can pack into its knapsack.
+    """
     profit, weight, cost = random.integers(1, 101, (3, n))
     return {
         "A": np.vstack([np.zeros(n), np.eye(n)]),
@@ -90,7 +100,9 @@ def _interdiction(random: Generator, n: int = 10, beta: float = 0.4) -> dict[str
 def _game(
     random: Generator, n_l: int = 12, n_f: int = 8, m: int = 2, density: float = 0.7
 ) -> dict[str, Any]:
-    """The leader pays to use up the follower's resources. A is large, so budgets matter."""
+    """The leader pays to use up the follower's resources. Leader decisions lead to many different
+    states, so the network's budget affects the bound.
+    """
     B = random.integers(1, 15, (m, n_f))
     return {
         "A": random.integers(1, 10, (m, n_l)) * (random.random((m, n_l)) < density),
@@ -110,6 +122,22 @@ FAMILIES: dict[str, Callable[..., dict[str, Any]]] = {
     "interdiction": _interdiction,
     "game": _game,
 }
+_SAVED_DESCRIPTIONS = {
+    "paper": (
+        "The paper's random family with packing rows. 0 follower variables means as many as the "
+        "leader has. A coupling of 1 puts y in the leader's rows."
+    ),
+    "knapsack": "Both players fill one knapsack; the leader pays for what the follower packs.",
+    "interdiction": (
+        "The leader bans items within a budget, to minimise what the follower's knapsack holds."
+    ),
+    "game": "The leader pays to use up the follower's resources. A is large, so budgets matter.",
+}
+"""The `description` of each family's problems. A family that is not listed uses its docstring.
+
+Do not reword these texts. A description is part of a problem's fingerprint, by which a saved study
+recognises the runs that it has already done.
+"""
 
 
 def defaults(family: str) -> dict[str, Any]:
@@ -118,11 +146,15 @@ def defaults(family: str) -> dict[str, Any]:
 
 
 def about(family: str) -> str:
+    """Return the explanation of a family of random problems that the app shows."""
     return " ".join(str(FAMILIES[family].__doc__).split())
 
 
 def complete(family: str, given: Mapping[str, Any]) -> dict[str, Any]:
-    """All of the family's parameters and the seed, checked."""
+    """Return the seed and all parameters of the family, with defaults for those not `given`.
+
+    An unknown parameter or a value out of range raises an error.
+    """
     known = defaults(family) | {"seed": 0}
     values = dict(known)
     for name, value in given.items():
@@ -131,12 +163,15 @@ def complete(family: str, given: Mapping[str, Any]) -> dict[str, Any]:
         whole = isinstance(known[name], int)
         least, most = (min(1, known[name]), 2**32) if whole else (0, 1)
         if not isinstance(value, Real) or not least <= float(value) <= most or whole and value % 1:
-            kind = f"a whole number, {least} or more" if whole else "between 0 and 1"
+            kind = f"an integer, {least} or more" if whole else "between 0 and 1"
             raise InputError(f"{name} is {value}; it must be {kind}.")
         values[name] = int(float(value)) if whole else float(value)
     columns = 2 * max(values.get(key, 0) for key in ("n", "n_l", "n_f"))
     if 2 * columns * values.get("m", values.get("n", 1)) > limits.MAX_NONZEROS:
-        raise TooLargeError(f"These sizes pass the limit of {limits.MAX_NONZEROS:,} coefficients.")
+        raise TooLargeError(
+            f"A problem of these sizes would exceed the limit of {limits.MAX_NONZEROS:,} "
+            "coefficients."
+        )
     return values
 
 
@@ -148,31 +183,46 @@ def as_generated(parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def recipe(family: str, parameters: Mapping[str, Any]) -> str:
+    """Return a text such as "knapsack n_l=10 seed=0", which names a generated problem."""
     return " ".join([family, *(f"{name}={value}" for name, value in parameters.items())])
 
 
 def generate(family: str, seed: int = 0, **parameters: float) -> Problem:
-    """Make a random problem. The same arguments always give the same one.
+    """Generate a random problem. The same arguments always give the same problem.
+
+    All variables are binary.
 
     Args:
-        family: One of these. Each is shown with its parameters and their defaults.
-            "paper": the paper's family. n_l=25, n_f=0, m=10, alpha=3, beta=0.3, density=0.2,
-                coupling=0.
+        family: The kind of problem. Each kind is listed with its parameters and their defaults.
+            "paper": the paper's random problems. n_l=25, n_f=0, m=10, alpha=3, beta=0.3,
+                density=0.2, coupling=0.
             "knapsack": both players fill one knapsack. n_l=10, n_f=10, beta=0.6.
-            "interdiction": the leader bans items of a knapsack. n=10, beta=0.4.
-            "game": the leader pays to use up resources. n_l=12, n_f=8, m=2, density=0.7.
-        seed: A whole number, 0 or more.
-        parameters: n_l and n_f count the leader's and the follower's variables (n_f=0 is as many
-            as n_l), m the rows, and n the items. alpha scales A, and density is its share of
-            non-zeros. beta is a limit as a share of all that could use it. coupling=1 puts y in
-            the leader's rows.
+            "interdiction": the leader interdicts items of the follower's knapsack. n=10, beta=0.4.
+            "game": the leader pays to use up the follower's resources. n_l=12, n_f=8, m=2,
+                density=0.7.
+        seed: The seed of the random numbers, an integer that is 0 or more.
+        parameters: Values for the family's parameters.
+            n_l, n_f: The numbers of leader and follower variables. In "paper", n_f=0 means n_l.
+            m: The number of follower constraints. In "paper", the leader has as many.
+            n: The number of items.
+            alpha: The leader variables' coefficients in constraints range from 0 to 5 * alpha.
+            density: The probability that such a coefficient is drawn at random, and not set to 0.
+            beta: A capacity, as a share of the total size of the items. In "knapsack" only the
+                follower's items count. In "interdiction" it sets the leader's spending limit.
+            coupling: 1 puts the follower's variables in the leader's constraints, and 0 does not.
 
     Returns:
         The `Problem`.
 
     Raises:
-        InputError: For an unknown family or parameter, or a value out of range.
-        TooLargeError: If the problem would pass the limit on non-zeros.
+        InputError: If the family or a parameter is unknown, or a value is out of range.
+        TooLargeError: If the problem would exceed the limit on nonzero coefficients.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> problem = vn.generate("knapsack", seed=1, n_l=4, n_f=3)
+        >>> len(problem.x), len(problem.y)
+        (4, 3)
     """
     values = complete(family, {**parameters, "seed": seed})
     name = recipe(family, values)
@@ -182,6 +232,6 @@ def generate(family: str, seed: int = 0, **parameters: float) -> Problem:
         relations=["<="] * len(fields["b"]),
         leader_relations=["<="] * len(fields.get("h", ())),
         name=name,
-        description=about(family),
+        description=_SAVED_DESCRIPTIONS.get(family, about(family)),
         **(binary | fields),
     )

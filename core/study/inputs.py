@@ -1,4 +1,4 @@
-"""From the arguments of the library's `run_study` to the instances and the methods of a plan."""
+"""Converts the arguments of the library's `run_study` to the instances and methods of a plan."""
 
 from __future__ import annotations
 
@@ -20,11 +20,12 @@ from .digests import digest_of
 from .plan import METHODS, Instance, file_instance, instance_files, instance_of
 
 _OPTIONS = dict.fromkeys(["method", *(field.name for field in fields(settings.Settings))])
-"""The options of `bound` that a method may set. The study sets the budget and the time limit."""
+"""The options of `bound` that a user's method may set. The study sets the budget and time limit."""
 
 
 def as_list(given: Any) -> list[Any]:
-    """Return the items of a collection. A text, a dictionary or any other value is one item."""
+    """Return a collection's items as a list. A string, dictionary or single value becomes one
+    item."""
     is_collection = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
     return list(given) if is_collection else [given]
 
@@ -40,7 +41,7 @@ def _unused(name: str, taken: Container[str]) -> str:
 
 
 def instances_of(problems: Any, output: Path | None = None) -> list[Instance]:
-    """Return an instance for each problem. No two of them have the same name."""
+    """Return an `Instance` for each problem given to a study. Repeated names get a number."""
     found: dict[str, Instance] = {}
     for instance in _instances(problems, output):
         name = _unused(instance.name, found)
@@ -71,7 +72,10 @@ def _problem(item: Any) -> Problem:
 
 
 def methods_of(methods: Any) -> dict[str, dict[str, Any]]:
-    """Return the options of each method, by its name. Ours keep the names of `METHODS`."""
+    """Return the options of each method given to a study, by the method's name.
+
+    A built-in method keeps its name from `METHODS`.
+    """
     found: dict[str, dict[str, Any]] = {}
     for item in as_list(methods):
         if isinstance(item, str):
@@ -95,10 +99,10 @@ def _add_own(found: dict[str, dict[str, Any]], name: str, method: Any) -> None:
     if not isinstance(options, Mapping):
         raise InputError(
             f"The method {name[:MOST_QUOTED]} must be a merge function, or a dictionary of options "
-            "for `bound`. One of our methods stands in the list by its name alone."
+            "for `bound`. To use a built-in method, put only its name in the list."
         )
     if name in found or name in METHODS or name in titles.METHODS.values():
-        advice = 'Give your method another one, as in {"my rule": function}.'
+        advice = 'Give your method a different name, as in {"my rule": function}.'
         raise InputError(f"The name {name!r} belongs to another method. {advice}")
     for option in options:
         choose(_OPTIONS, option, "option")
@@ -108,7 +112,10 @@ def _add_own(found: dict[str, dict[str, Any]], name: str, method: Any) -> None:
 
 
 def name_in_a_file(name: str, options: Mapping[str, Any]) -> str:
-    """Return the name of the user's method with a tag, which changes when the method does."""
+    """Return the name for a user's method in a results file: `name` and a hash of the method.
+
+    The hash changes when the method does, so that results of an earlier version are not reused.
+    """
     digest = digest_of(sorted(options.items()))
     if digest is None:
         warnings.warn(

@@ -1,4 +1,4 @@
-"""The paper's numerical study (§7): its gap figure, its figure of sizes, and its table."""
+"""Repeats the paper's experiments (§7): the charts of gaps and network sizes, and the table."""
 
 from __future__ import annotations
 
@@ -30,14 +30,16 @@ FULL_GRID: dict[str, Any] = {
     "beta": [0.1, 0.3, 0.5],
     "seed": range(5),
 }
-"""The 270 random instances of §7.1."""
+"""The parameter values whose combinations give the 270 random instances of the paper's §7.1."""
 SMALL_GRID = FULL_GRID | {"n_l": [25], "seed": range(2)}
 FULL_SECONDS, SMALL_SECONDS = 3600, 20
-"""For each run."""
+"""The time limit of each run, in seconds, in the full and in the small version of the study."""
 _BUDGET = 50
-"""For every random instance."""
+"""The budget (most nodes per layer) for every random instance of the paper's study."""
 _BOUNDS = ("hpr", "dd", "dd-maxmin")
-_NOT_THE_SAME = "These are not the paper's own instances, so its published means differ from these."
+_NOT_THE_SAME = (
+    "These are not the paper's own instances, so these means differ from the published ones."
+)
 _NO_TABLE = (
     "The table of benchmark instances (§7.2) was left out, because no folder of instances was "
     "given. The paper's MIPLIB instances, by Fischetti and others, do not come with valuenet."
@@ -46,10 +48,11 @@ _NO_TABLE = (
 
 @dataclass(frozen=True)
 class PaperStudy:
-    """The results of the paper's experiments. `paper_study` returns one.
+    """The results of repeating the paper's experiments, as returned by `paper_study`.
 
     Attributes:
-        random: The `Study` of the random instances. Its charts "gap" and "sizes" are the paper's.
+        random: The `Study` of the random instances. Its charts "gap" and "sizes" correspond to the
+            paper's two figures.
         benchmarks: The `Study` of the benchmark instances, or `None` if none were given.
 
     Any other field is internal.
@@ -63,7 +66,10 @@ class PaperStudy:
         return self.summary()
 
     def means(self) -> dict[str, Row]:
-        """Return the mean gaps and sizes of the random instances, for each m and for all."""
+        """Return the mean gaps and network sizes of the random instances, by group of instances.
+
+        There is one group for each number m of follower constraints, and the group "all".
+        """
         groups = defaultdict(list)
         for row in self.random.rows:
             groups[f"m = {row['m']:g}"].append(row)
@@ -72,16 +78,17 @@ class PaperStudy:
         }
 
     def table(self) -> pandas.DataFrame:
-        """Return the paper's table, with a row for each benchmark instance. It may be empty."""
+        """Return the paper's table, with a row for each benchmark instance that was given."""
         import pandas
 
         return pandas.DataFrame(self.table_rows)
 
     def save(self, folder: StrPath) -> list[Path]:
-        """Write both figures as SVG, TikZ and HTML, and the table as CSV and LaTeX.
+        """Write the charts of gaps and sizes as SVG, TikZ and HTML, and the table as CSV and LaTeX.
 
         Args:
-            folder: It is made if it does not exist. Files of the same names are replaced.
+            folder: The folder to write to, which is created if it does not exist. Existing files of
+                the same names are replaced.
 
         Returns:
             The paths that were written.
@@ -92,7 +99,7 @@ class PaperStudy:
         return call_above("save_paper_study", self, _made(folder))
 
     def summary(self) -> str:
-        """Return the means and the table as text, for people."""
+        """Return the means of the random instances and the benchmark table, as readable text."""
         lines = ["Random instances (§7.1): mean gaps, and mean nodes of DD+MaxMin"]
         lines += [_printed_means(self.means()), *remarks_on(self.random.rows), _NOT_THE_SAME, ""]
         if self.benchmarks is None:
@@ -109,7 +116,7 @@ def _means_of(rows: list[Row]) -> Row:
 
 
 def _printed_means(means: dict[str, Row]) -> str:
-    lines = [["", "instances", *map(titles.method, _BOUNDS), "nodes as built", "reduced"]]
+    lines = [["", "instances", *map(titles.method, _BOUNDS), "nodes as built", "after reduction"]]
     styles = ("d", ".1%", ".1%", ".1%", ".0f", ".0f")
     lines += [[name, *map(cell_text, row.values(), styles)] for name, row in means.items()]
     return aligned(lines)
@@ -125,30 +132,37 @@ def paper_study(
     workers: int | None = None,
     progress: Callable[[int, int], None] = ignore,
 ) -> PaperStudy:
-    """Repeat the paper's experiments on bounds, with its methods and its budgets.
+    """Repeat the paper's experiments on bounds, with the paper's methods and budgets.
 
-    The paper does not fully define its random instances, so the means are not the published ones.
-    `print(paper_study().summary())` shows them after about two minutes on two cores.
+    The paper does not fully define its random instances, so the means differ from the published
+    ones. `print(paper_study().summary())` shows them after about two minutes on two cores.
 
     Args:
-        benchmarks: A folder of instances for the paper's table, or any list or dictionary of
-            problems that `run_study` takes. Without it there is no table.
-        full: Whether to take the paper's 270 random instances and its hour for each run, which
-            may need days. By default there are 54 instances with n_l=25, and a run has 20 seconds.
-        grid: Other values for some parameters of the family "paper". For example,
-            `{"n_l": 10, "alpha": 3, "beta": 0.3}` ends in seconds.
-        time_limit: Seconds for each run, in place of the setting's own.
+        benchmarks: The instances for the paper's table: a folder, or any list or dictionary of
+            problems that `run_study` accepts. Without this argument there is no table.
+        full: If true, use 270 random instances and one hour for each run, as the paper does. That
+            may take days. The default is 54 instances with n_l=25, and 20 seconds for each run.
+        grid: Other values for some parameters of the family "paper" of `generate`. For example,
+            with `{"n_l": 10, "alpha": 3, "beta": 0.3}` the study ends in seconds.
+        time_limit: The time limit of each run in seconds, in place of the one that `full` chooses.
         output: A folder for the results files random.csv and benchmarks.csv. A run that already
             has a row there is not repeated.
-        workers: How many runs go on at once. The default is one for each core.
-        progress: It is called with the number of finished runs and the number of all runs.
+        workers: The number of runs that execute at the same time. The default is one per core.
+        progress: A function that is called with the numbers of finished runs and of all runs.
 
     Returns:
-        A `PaperStudy`. Its `save` writes the figures and the table.
+        A `PaperStudy`. Its method `save` writes the charts and the table.
 
     Raises:
-        InputError: For an unknown parameter, a folder without instances, or an output that cannot
-            be written.
+        InputError: If a parameter is unknown, a folder has no instances, or the output cannot be
+            written.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> tiny = {"n_l": 4, "m": 1, "alpha": 3, "beta": 0.5, "seed": 0}
+        >>> study = vn.paper_study(grid=tiny, workers=1)
+        >>> study.means()["all"]["instances"]
+        1
     """
     values = (FULL_GRID if full else SMALL_GRID) | dict(grid or {})
     values = {name: inputs.as_list(each) for name, each in values.items()}
@@ -173,7 +187,7 @@ def paper_study(
 
 
 def _with_budget(instance: Instance) -> Instance:
-    """Give an instance the paper's budget for its number of leader variables."""
+    """Return the instance with the network budget that the paper uses for a problem of its size."""
     if not isinstance(instance.problem, Problem):
         return instance
     return instance._replace(budget=paper_budget(len(instance.problem.x)))

@@ -1,4 +1,4 @@
-"""What a study runs: instances × methods × budgets."""
+"""The plan of a study, which has a run for each combination of instance, method and budget."""
 
 from __future__ import annotations
 
@@ -40,18 +40,30 @@ METHODS: dict[str, dict[str, Any]] = {
     "solve": {"method": "auto", "threads": 1},
     "solve-paper": {"method": "paper", "threads": 1},
 }
-"""The arguments of `bound`, or of `solve` for the `SOLVERS`."""
+"""The arguments for each built-in method of a study, by the method's name.
+
+They are passed to `solve` for the methods in `SOLVERS`, and to `bound` for all others.
+"""
 SOLVERS = ("solve", "solve-paper")
 _MODEL_ENDINGS = (".bilevel", ".json", ".csv", ".xlsx", ".mps", ".lp", ".zip")
 _OPENING_BYTES = 2**16
-"""Of a CSV file, within which its header stands."""
+"""The number of bytes at the start of a CSV file that are searched for a problem's header."""
 _PART = re.compile(r"([^\s,]+)(?:\s+step\s+([^\s,]+))?")
-"""One number or range in a list of values, and the step that may follow it."""
+"""A regular expression for one number or range in a list of values, with its optional step."""
 
 
 class Instance(NamedTuple):
-    """`source` makes the problem again: a recipe or a link token. `problem` is the problem, the
-    reason why it cannot be read, or `None` if it is yet to be generated."""
+    """One problem of a study.
+
+    Attributes:
+        name: The name that the results show.
+        identity: A text that identifies the exact problem. The keys of its runs are made from it.
+        source: A text from which the problem can be rebuilt: a generator's family and parameters,
+            or a link's token. It is empty if the problem is unreadable or too large for a link.
+        parameters: The family and the parameters, if the problem is generated.
+        problem: The problem, or the reason why it cannot be read, or `None` if it has not been
+            generated yet.
+    """
 
     name: str
     identity: str
@@ -59,14 +71,19 @@ class Instance(NamedTuple):
     parameters: dict[str, Any]
     problem: Problem | str | None
     budget: int | None = None
-    """If it is set, it takes the place of the plan's budgets."""
+    """A network budget for this instance only. If it is set, the plan's budgets are not used."""
 
     def renamed(self, name: str) -> Instance:
-        """Return an instance that was not generated under another name, and so with other keys."""
+        """Return a copy of the instance with another name, which also changes the keys of its runs.
+
+        Do not use this method for a generated instance.
+        """
         return self._replace(name=name, identity=name + self.identity.removeprefix(self.name))
 
     def has_row(self, row: Row) -> bool:
-        """Return whether a saved row belongs to this very problem, and not only to its name."""
+        """Return whether a saved row of results is for this exact problem, not just one of its
+        name.
+        """
         budget = row["budget"] and int(row["budget"])
         return Run(self, row["method"], budget, row["time_limit"] or 0, {}).key == row["key"]
 
@@ -76,9 +93,10 @@ def instance_of(name: str, problem: Problem) -> Instance:
 
 
 def file_instance(path: Path, values: Mapping[str, float] | None = None) -> Instance:
-    """Read a file. If that fails, the instance holds the reason, and its runs are refused.
+    """Read a problem's file, and return it as an instance of a study.
 
-    The `values` become part of the name, since gaps are measured among the runs of one name.
+    If reading fails, the instance holds the error message, and its runs get the status "refused".
+    The `values` become part of the name, because gaps are measured among runs with the same name.
     """
     values = values or {}
     name = " ".join([path.name, *(f"{key}={exact(value)}" for key, value in values.items())])
@@ -89,6 +107,8 @@ def file_instance(path: Path, values: Mapping[str, float] | None = None) -> Inst
 
 
 class Run(NamedTuple):
+    """One run of a study: one method, with one budget and time limit, on one instance."""
+
     instance: Instance
     method: str
     budget: int | None
@@ -97,12 +117,14 @@ class Run(NamedTuple):
 
     @property
     def key(self) -> str:
+        """Return the hash that identifies this run in a results file, so that it is not
+        repeated."""
         text = f"{self.instance.identity} {self.method} {self.budget} {float(self.time_limit)}"
         return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:KEY_DIGITS]
 
 
 def parse_grid(words: Iterable[str]) -> dict[str, list[float]]:
-    """Words such as m=1,10,20 or seed=0..9."""
+    """Return the values of each parameter, from words such as "m=1,10,20" or "seed=0..9"."""
     grid: dict[str, list[float]] = {}
     for word in words:
         name, equals, text = word.partition("=")
@@ -130,7 +152,10 @@ def parse_values(text: str, where: str, most: int = limits.MAX_STUDY_RUNS) -> li
 
 
 def _parse_range(text: str, step_text: str, where: str, most: int) -> list[float]:
-    """The values are added up as fractions, so that three steps of 0.1 give exactly 0.3."""
+    """Return the values of a range such as "0..1", in steps of `step_text` or else of 1.
+
+    The steps are added in exact arithmetic, so that three steps of 0.1 give exactly 0.3.
+    """
     first, last = (_fraction(end, where) for end in re.split(r"\.{2,3}", text, maxsplit=1))
     step = _fraction(step_text or "1", where)
     low, high = shown(float(min(first, last))), shown(float(max(first, last)))
@@ -138,7 +163,7 @@ def _parse_range(text: str, step_text: str, where: str, most: int) -> list[float
         raise InputError(f"{where}: the range {text} is empty. Write {low}..{high}.")
     if not step_text and (first % 1 or last % 1):
         raise InputError(
-            f"{where}: the range {text} counts in steps of 1, so its ends must be whole numbers. "
+            f"{where}: the range {text} counts in steps of 1, so its ends must be integers. "
             f"List the values instead, as in {low},{float(first + last) / 2:g},{high}, or give a "
             f"step, as in {text} step {float(last - first) / 4 or 1:g}."
         )
@@ -151,7 +176,7 @@ def _parse_range(text: str, step_text: str, where: str, most: int) -> list[float
 
 
 def _fraction(text: str, where: str) -> Rational:
-    """Return a number exactly as it is written, such as 0.1 or 1/3."""
+    """Return a number such as "0.1" or "1/3" as an exact rational number."""
     parse_number(text, where)  # It refuses a division by 0.
     top, _, bottom = text.partition("/")
     numerator, denominator = (mpq(repr(parse_number(each, where))) for each in (top, bottom or "1"))
@@ -159,7 +184,7 @@ def _fraction(text: str, where: str) -> Rational:
 
 
 def _too_many_values(where: str, most: int) -> TooLargeError:
-    return TooLargeError(f"{where}: more than {most:,} values are given, which is the limit.")
+    return TooLargeError(f"{where}: more than {most:,} values are given. The limit is {most:,}.")
 
 
 def parse_budgets(text: str) -> list[int]:
@@ -193,7 +218,7 @@ def instance_files(folder: Path, but: Path | None) -> list[Path]:
 
 
 def _is_instance_table(path: Path) -> bool:
-    """Folders also hold reference and result tables."""
+    """Return whether a CSV file has a problem's header, and so is not a table of results."""
     try:
         with path.open("rb") as stream:
             return formats.kind_of("", stream.read(_OPENING_BYTES)) == "csv"
@@ -203,8 +228,11 @@ def _is_instance_table(path: Path) -> bool:
 
 @dataclass(frozen=True)
 class Plan:
-    """The instances are the `files`, the problems that are `given`, or the `family` at every point
-    of the `grid`."""
+    """The runs of a study. Iterating yields a `Run` for each instance, method and budget.
+
+    The instances come from the `files`, from those that are `given`, and from generating the
+    `family` with every combination of the parameter values in `grid`.
+    """
 
     methods: Sequence[str]
     budgets: Sequence[int]
@@ -214,9 +242,9 @@ class Plan:
     grid: Mapping[str, Sequence[float]] = field(default_factory=dict)
     given: Sequence[Instance] = ()
     own: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """The options of `bound` for those of the `methods` that are the user's own."""
+    """The options of `bound` for each method that the user has defined, by the method's name."""
     values: Mapping[str, float] = field(default_factory=dict)
-    """Other values for the named numbers and the right-hand sides of the `files`."""
+    """New values, by name, for numbers or right-hand sides in the problems read from `files`."""
 
     def __post_init__(self) -> None:
         Deadline(self.time_limit)
@@ -225,7 +253,9 @@ class Plan:
         for budget in self.budgets:
             check_budget(budget)
         if len(self) > limits.MAX_STUDY_RUNS:
-            raise TooLargeError(f"{len(self):,} runs; the limit is {limits.MAX_STUDY_RUNS:,}.")
+            raise TooLargeError(
+                f"The study has {len(self):,} runs, but the limit is {limits.MAX_STUDY_RUNS:,}."
+            )
         if self.family:
             complete(self.family, {})
             for name, values in self.grid.items():
@@ -251,7 +281,7 @@ class Plan:
         yield from (file_instance(path, self.values) for path in self.files)
         for point in itertools.product(*self.grid.values()) if self.family else ():
             values = complete(self.family, dict(zip(self.grid, point, strict=True)))
-            identity = recipe(self.family, values)  # saved studies have keys that rest on it
+            identity = recipe(self.family, values)  # the keys in saved studies depend on this text
             values = as_generated(values)
             name = recipe(self.family, values)
             yield Instance(name, identity, name, {"family": self.family, **values}, None)

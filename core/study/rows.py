@@ -1,4 +1,4 @@
-"""The results file: CSV with one row per run, appended as each finishes."""
+"""Reads and writes a study's results file: a CSV file that gets a row as each run finishes."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from ..results import relative_gap
 
 Row = dict[str, Any]
 KEY_DIGITS = 16
-"""Hexadecimal digits of a run's key. A million runs then almost surely have distinct keys."""
+"""The number of hexadecimal digits in the hash that identifies a run in a results file.
+
+With this length, a million runs almost certainly have distinct hashes.
+"""
 PARAMETERS = ("seed", "n", "n_l", "n_f", "m", "alpha", "beta", "density", "coupling")
 MEASURES = ("budget", "bound", "objective", "seconds", "nodes_before", "nodes", "time_limit")
 COLUMNS = (
@@ -24,12 +27,15 @@ COLUMNS = (
     *("error", "versions", "source", "key"),
 )
 OPTIMUM, BEST_FOUND = "optimum", "best found"
-"""The two kinds of solution that a gap is measured against."""
-NO_GAPS = 'A gap needs a solution, and no run has found one. The method "solve" looks for one.'
+"""The labels for a gap's reference value: a proven optimum, or only the best solution found."""
+NO_GAPS = 'A gap needs a solution, and no run has found one. The method "solve" searches for one.'
 
 
 def csv_lines(rows: Iterable[Iterable[Any]]) -> bytes:
-    """CSV whose text cells stay text in a spreadsheet, one line for each row."""
+    """Return the rows as CSV, with one line for each row.
+
+    Text cells are escaped so that a spreadsheet does not run them as formulas.
+    """
     output = io.StringIO()
     csv.writer(output, lineterminator="\n").writerows(
         [as_cell(" ".join(cell.splitlines())) if isinstance(cell, str) else cell for cell in row]
@@ -44,7 +50,11 @@ def table(rows: Iterable[Mapping[str, Any]], header: bool = True) -> bytes:
 
 
 class ResultsFile:
-    """Opening it drops a last line that a killed client left unfinished."""
+    """A study's results file, which rows can be appended to, and which knows its runs' keys.
+
+    The file is created if it does not exist. If an interrupted study left an incomplete last line,
+    that line is removed.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -55,7 +65,9 @@ class ResultsFile:
                 header, whole = table([]), 0
                 for number, line in enumerate(stream, 1):
                     if number == 1 and line.strip() != header.strip():
-                        raise InputError(f"{path} is not a study's results file. Name a new file.")
+                        raise InputError(
+                            f"{path} is not a study's results file. Choose another file name."
+                        )
                     if line.endswith(b"\n"):
                         whole += len(line)
                         self._note(line.strip()[-KEY_DIGITS:].decode(errors="replace"), number)
@@ -69,7 +81,9 @@ class ResultsFile:
             if number > 1 and key:
                 self.keys.add(int(key, base=16))
         except ValueError:
-            raise InputError(f"{self.path}, line {number}: the row's key is damaged.") from None
+            raise InputError(
+                f"{self.path}, line {number}: the value in the column key is damaged."
+            ) from None
 
     def __contains__(self, key: str) -> bool:
         return int(key, base=16) in self.keys
@@ -88,10 +102,10 @@ def read_rows(data: bytes) -> list[Row]:
     try:
         lines = [line for line in csv.reader(io.StringIO(text), delimiter=delimiter) if any(line)]
     except csv.Error as error:
-        raise InputError(f"not valid CSV ({error}).") from None
+        raise InputError(f"the file is not valid CSV ({error}).") from None
     header = [name.strip().lower() for name in lines[0]] if lines else []
     if missing := [name for name in COLUMNS if name not in header]:
-        raise InputError(f"not a study's results file: the column {missing[0]} is missing.")
+        raise InputError(f"this is not a study's results file: the column {missing[0]} is missing.")
     mark = decimal_mark((c for line in lines for c in line), "," if delimiter == ";" else ".")
     return list(_typed(header, lines[1:], mark))
 
@@ -99,7 +113,9 @@ def read_rows(data: bytes) -> list[Row]:
 def _typed(header: list[str], lines: list[list[str]], mark: str | None) -> Iterator[Row]:
     for number, line in enumerate(lines, 2):
         if len(line) != len(header):
-            raise InputError(f"row {number} has {len(line)} cells, and the header {len(header)}.")
+            raise InputError(
+                f"row {number} has {len(line)} cells, but the header has {len(header)}."
+            )
         row: Row = dict(zip(header, map(from_cell, line), strict=True))
         for name in MEASURES + PARAMETERS:
             where = f"row {number}, column {name}"
@@ -109,7 +125,11 @@ def _typed(header: list[str], lines: list[list[str]], mark: str | None) -> Itera
 
 
 def _with_follower_count(row: Row) -> Row:
-    """Some saved studies have n_f=0 where the follower has as many variables as the leader."""
+    """Return a saved row with n_f=0 replaced by the actual number of follower variables.
+
+    Some saved studies have n_f=0, which means that the follower has as many variables as the
+    leader.
+    """
     if row["n_f"] != 0 or row["n_l"] is None:
         return row
     stated = f" n_f={row['n_l']:.0f} "
@@ -118,8 +138,12 @@ def _with_follower_count(row: Row) -> Row:
 
 
 def with_gaps(rows: list[Row]) -> list[Row]:
-    """Return each row with its `gap` to the `reference`: the best solution that any run found for
-    its instance. That is called the optimum only if some run has proved it."""
+    """Return the rows of a study with the fields `gap`, `reference` and `reference_kind` added.
+
+    The reference is the best objective value that any run found for the row's instance, and the gap
+    compares the row's bound with it. The reference is labelled as the optimum only if a run proved
+    that.
+    """
     best: dict[str, float] = {}
     for row in rows:
         if row.get("objective") is not None:

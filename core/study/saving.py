@@ -16,7 +16,7 @@ from .rows import ResultsFile, Row, table
 
 
 class RowSaver:
-    """Appends rows to a results file, and loses none if that file is locked."""
+    """Appends a study's rows to its results file, or to a second file while the first is locked."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -35,7 +35,9 @@ class RowSaver:
         return key in self._results
 
     def append(self, row: Row) -> None:
-        """Add a row to the results file, or to the waiting rows if that file is locked."""
+        """Append a row to the results file, or to the `.waiting` file if the results file is
+        locked.
+        """
         try:
             self._move_waiting_rows()
             self._results.append(row)
@@ -45,7 +47,10 @@ class RowSaver:
             raise cannot_write(self._path, error) from None
 
     def finish(self) -> None:
-        """Move any waiting rows to the results file, or raise an error that says where they are."""
+        """Move any rows from the `.waiting` file to the results file.
+
+        If that fails, raise an error that tells the user where the rows are saved.
+        """
         try:
             self._move_waiting_rows()
         except OSError as error:
@@ -68,7 +73,11 @@ class RowSaver:
             warnings.warn(str(cannot_write(self._path, cause, advice)), stacklevel=2)
 
     def _move_waiting_rows(self) -> None:
-        """Move the rows. A killed study may have left half a row, or moved some rows already."""
+        """Move the rows of the `.waiting` file to the results file, and delete the `.waiting` file.
+
+        An interrupted study may have left an incomplete row, or have moved some rows already. Such
+        rows are skipped.
+        """
         if not self._waiting.exists():
             return
         with open(self._path, "a+b") as stream:

@@ -31,10 +31,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Study:
-    """The results of several methods on several problems. `run_study` returns one.
+    """The results of several methods on several problems, as returned by `run_study`.
 
-    A run's gap is |reference − bound| / |reference|. The reference is the best solution that any
-    run of this study found for the instance, which is usually the run of the method "solve".
+    A run's gap is |reference − bound| / |reference|. The reference is the best objective value that
+    any run of this study found for the same problem. It usually comes from the method "solve".
 
     Attributes:
         rows: A dictionary for each run. Its keys include the columns of `to_dataframe`.
@@ -46,25 +46,26 @@ class Study:
         return self.summary()
 
     def to_dataframe(self) -> pandas.DataFrame:
-        """Return a table with a row for each run.
+        """Return a pandas table with a row for each run.
 
-        The column "gap" is measured against the column "reference". The column "reference_kind"
-        is "optimum" if a run proved that, and "best found" if none did. A gap is missing if there
-        is no bound or no reference, or if the reference is 0 and the bound is not.
+        The column "gap" is measured against the column "reference". The column "reference_kind" is
+        "optimum" if a run proved the reference optimal, and "best found" otherwise. A gap is
+        missing if there is no bound or no reference, or if the reference is 0 and the bound is not.
         """
         if all(row["reference"] is None for row in self.rows):
             warnings.warn(NO_GAPS, stacklevel=2)
         return study_dataframe(self.rows)
 
     def save(self, path: StrPath, chart: str = "gap") -> None:
-        """Draw a chart of the study in a file. A file of that name is replaced.
+        """Write a chart of the study to a file. An existing file of that name is replaced.
 
         Args:
-            path: Its ending chooses the format: .svg, .tex for TikZ, or .html for a page that
-                works offline.
-            chart: "gap" has a box plot for each method, and "sizes" has box plots of the networks'
-                nodes for each m. "reduction" compares the nodes before and after reduction, "time"
-                shows the mean seconds, and "profile" is a performance profile.
+            path: The file to write. Its ending chooses the format: .svg, .tex for TikZ, or .html
+                for a page that works offline.
+            chart: "gap" shows a box plot of the gaps of each method. "sizes" shows box plots of the
+                networks' node counts for each number m of follower constraints. "reduction"
+                compares the node counts before and after reduction, "time" shows the mean seconds,
+                and "profile" is a performance profile.
 
         Raises:
             InputError: If the ending or the chart is unknown, the chart would be empty, or the
@@ -73,7 +74,7 @@ class Study:
         call_above("save_study", self.rows, path, chart)
 
     def summary(self) -> str:
-        """Return the means of each method as a table, for people."""
+        """Return a text table of the mean gap, node count and time for each method and budget."""
         return summary_of(self.rows)
 
 
@@ -88,35 +89,44 @@ def run_study(
     workers: int | None = None,
     progress: Callable[[int, int], None] = ignore,
 ) -> Study:
-    """Run each method at each budget on each problem.
+    """Run each method at each budget on each problem, and return the results.
 
-    A method with your own function runs first, in your process, so the function may be a lambda or
-    come from a notebook, and its exceptions reach you unchanged. The other methods run in worker
-    processes, which need no `__main__` guard.
+    A method that uses your own merge function runs first, in your process. The function may
+    therefore be a lambda or come from a notebook, and its exceptions reach you unchanged. The other
+    methods run in worker processes. Your script needs no `if __name__ == "__main__"` guard.
 
     Args:
-        problems: A list of `Problem`s, names of samples, files or folders; or a dictionary that
-            gives each problem a name; or, with `grid`, the name of a family of `generate`. If two
-            problems have one name, the second is called "name (2)".
+        problems: A list of `Problem`s, names of samples, files or folders; or a dictionary from
+            names to problems; or, with `grid`, the name of a family of `generate`. If two
+            problems have the same name, the second is called "name (2)".
         methods: A list. An entry is one of "hpr", "dd", "dd-maxmin", "guided", "guided-maxmin",
             "split", "best", "best-maxmin", "solve" and "solve-paper"; or a merge function
             `f(layer, budget)`; or a dictionary from names to such functions or to options of
-            `bound`, as in `{"mine": {"merge": f, "strengthen": "box"}}`. Gaps need "solve".
-        budgets: The most nodes that a layer may have, for each run of a method with a network.
+            `bound`, as in `{"mine": {"merge": f, "strengthen": "box"}}`. Include "solve" to get
+            gaps, because a gap compares a bound with a solution.
+        budgets: The budgets to try. A budget is the most nodes that a layer may have. Each method
+            that builds a network runs once for each budget.
         grid: The values of a family's parameters, as in `{"m": [2, 3], "seed": range(5)}`. Each
-            combination is one problem.
-        time_limit: Seconds for each run.
-        output: A CSV file, which gets each row as its run ends. A run that already has a row there
-            is not repeated, unless your function, or a value that it uses, has changed.
-        workers: How many runs go on at once. The default is one for each core.
-        progress: It is called with the number of finished runs and the number of all runs.
+            combination gives one problem.
+        time_limit: The time limit of each run, in seconds.
+        output: A CSV file, to which a row is appended as each run ends. A run that already has a
+            row there is not repeated, unless your function, or a value that it uses, has changed.
+        workers: The number of runs that execute at the same time. The default is one per core.
+        progress: A function that is called with the numbers of finished runs and of all runs.
 
     Returns:
-        A `Study` of these runs. A problem that a method cannot take has the status "refused".
+        A `Study` of these runs. If a method cannot handle a problem, that run has the status
+        "refused".
 
     Raises:
-        InputError: For an unknown method, option or parameter, a missing file, an output that is
-            not a study's results file, or a merge function that returns invalid groups.
+        InputError: If a method, option or parameter is unknown, a file is missing, `output` is not
+            a study's results file, or a merge function returns invalid groups.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> study = vn.run_study(["symmetry"], methods=["hpr", "solve"], workers=1)
+        >>> [(row["method"], round(row["bound"])) for row in study.rows]
+        [('hpr', 0), ('solve', 3)]
     """
     options = inputs.methods_of(methods)
     own = {name: each for name, each in options.items() if name not in METHODS}
@@ -128,7 +138,10 @@ def run_study(
         instances = {"family": problems, "grid": values}
     else:
         example = 'run_study("game", grid={"m": [2, 3]})'
-        raise InputError(f"A grid is a dictionary, and needs the name of a family: {example}.")
+        raise InputError(
+            "The argument grid must be a dictionary, and problems must then be the name of a "
+            f"family, as in {example}."
+        )
     plan = Plan(list(options), inputs.as_list(budgets), time_limit, own=own, **instances)
     return study_of(plan, path, workers, progress)
 
@@ -141,7 +154,7 @@ def _is_only_a_family(name: Any) -> bool:
 def study_of(
     plan: Plan, output: Path | None, workers: int | None, progress: Callable[[int, int], None]
 ) -> Study:
-    """Carry out the runs that the output file lacks, and return the rows of all the plan's runs."""
+    """Execute the plan's runs that the output file lacks, and return a `Study` of all its runs."""
     workers = (os.cpu_count() or 1) if workers is None else workers
     check_workers(workers)
     as_number(plan.time_limit, "The time limit of a run")
@@ -172,9 +185,10 @@ def study_of(
 
 
 def _as_in_the_file(runs: list[Run], plan: Plan, saved: list[Row]) -> list[Run]:
-    """Rename the runs, so that each name in the file stands for one problem or one method.
+    """Return the runs with the instance and method names to use in the results file.
 
-    Whatever reads the file, in any release, groups its rows by those names.
+    Programs that read the file, including other releases, group its rows by these names. So an
+    instance gets a number if a different problem has its name, and a user's method gets a hash.
     """
     methods = {name: inputs.name_in_a_file(name, options) for name, options in plan.own.items()}
     instances = {run.instance.name: run.instance for run in runs}

@@ -1,4 +1,4 @@
-"""A study's means and remarks as text, for people."""
+"""Formats a study's mean results, and remarks on them, as readable text."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .rows import NO_GAPS, OPTIMUM, Row
 
 
 def summary_of(rows: list[Row]) -> str:
-    """Return a table with the means of each method and budget, and remarks under it."""
+    """Return a text table of the mean results for each method and budget, followed by remarks."""
     groups = defaultdict(list)
     for row in sorted(rows, key=titles.rank):
         groups[titles.with_budget(row)].append(row)
@@ -31,19 +31,20 @@ def remarks_on(rows: list[Row]) -> list[str]:
     kinds = {row["instance"]: row["reference_kind"] for row in rows}
     proven = list(kinds.values()).count(OPTIMUM)
     lines = [
-        "Gaps are measured against the best solution found. It is proven optimal for "
+        "Gaps are measured against the best solution found. That solution is proven optimal for "
         f"{proven} of {counted(len(kinds), 'instance')}."
     ]
     if not any(kinds.values()):
         lines = [NO_GAPS]
     elif any(row["reference"] == 0 and row["bound"] for row in rows):
-        lines.append("A bound other than 0 has no gap if the best solution is 0.")
-    if late := sum(row["status"] == "time_limit" for row in rows):
         lines.append(
-            f"{counted(late, 'run')} met the time limit. Every bound is valid all the same."
+            "If the best solution has the value 0 and the bound does not, the relative gap is "
+            "undefined and is left out."
         )
+    if late := sum(row["status"] == "time_limit" for row in rows):
+        lines.append(f"{counted(late, 'run')} reached the time limit. All bounds are still valid.")
     if errors := [row for row in rows if row["error"]]:
-        first = f"The first was on {errors[0]['instance']}: {errors[0]['error']}"
+        first = f"The first error was on {errors[0]['instance']}: {errors[0]['error']}"
         lines.append(f"{counted(len(errors), 'run')} ended with an error. {first}")
     return lines
 
@@ -59,7 +60,7 @@ def cell_text(value: Any, style: str) -> str:
 
 
 def aligned(lines: Sequence[Sequence[str]]) -> str:
-    """Return a table as text, with its first column on the left and the others on the right."""
+    """Return a table as text, with the first column aligned left and the others aligned right."""
     first, *others = (max(map(len, column)) for column in zip(*lines, strict=True))
     return "\n".join(
         "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], others)]).rstrip()

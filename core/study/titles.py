@@ -1,4 +1,7 @@
-"""What the app calls a study's methods and parameters. Files and flags keep the short names."""
+"""The titles that users see for a study's methods and parameters.
+
+Results files and command-line flags use the short names, such as "hpr" and "n_l".
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ import re
 from .rows import Row
 
 METHODS = {
-    "hpr": "High point",
+    "hpr": "High-point bound",
     "dd": "Paper's DD",
     "dd-maxmin": "Paper's DD+MaxMin",
     "guided": "Guided",
@@ -18,12 +21,16 @@ METHODS = {
     "solve": "Exact solver",
     "solve-paper": "Paper's exact solver",
 }
-"""Links name their curves by these titles, so a released one must stay."""
+"""The title that users see for each method of a study.
+
+Shared links identify a sweep's curves by these titles, so a title that `ui/curves.py` uses must not
+change.
+"""
 PARAMETERS = {
     "n": "items",
     "n_l": "leader variables",
     "n_f": "follower variables",
-    "m": "rows",
+    "m": "constraints",
     "alpha": "coefficient range α",
     "beta": "capacity share β",
     "density": "density",
@@ -33,12 +40,15 @@ PARAMETERS = {
 
 
 def method(name: str) -> str:
-    """A results file may name a method that this release does not have."""
+    """Return the title of a study's method, or the name itself if the method is not built in."""
     return METHODS.get(name, name)
 
 
 def tagged(method: str, digest: str) -> str:
-    """Return the name by which a results file tells the versions of a user's method apart."""
+    """Return the name of a user's method followed by a short hash, as in "mine #1a2b3c4d".
+
+    The hash distinguishes different versions of the method in a results file.
+    """
     return f"{method} #{digest[:8]}"
 
 
@@ -52,13 +62,18 @@ def with_budget(row: Row) -> str:
 
 
 def rank(row: Row) -> tuple[int, str, float]:
-    """Return a key that sorts runs by method, with the users' own last, and then by budget."""
+    """Return a key that sorts a study's rows by method, with users' methods last, then by
+    budget."""
     place = [*METHODS, row["method"]].index(row["method"])
     return place, row["method"], row.get("budget") or 0
 
 
 def in_words(name: str) -> str:
-    """A generated problem's name with its parameters written out. Any other name stays."""
+    """Return a generated problem's name with its parameters in words, such as "items 10" for
+    "n=10".
+
+    Any other name is returned unchanged.
+    """
     names = "|".join(PARAMETERS)
     if not re.fullmatch(rf"\w+( ({names})=\S+)+ seed=\d+", name):
         return name
@@ -66,6 +81,6 @@ def in_words(name: str) -> str:
 
 
 def error_in_words(message: str) -> str:
-    """An error about a parameter begins with its short name."""
+    """Return an error message with a parameter's short name at its start replaced by the title."""
     name, verb, rest = message.partition(" is ")
     return f"“{PARAMETERS[name]}”{verb}{rest}" if name in PARAMETERS else message
