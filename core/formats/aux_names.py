@@ -78,7 +78,7 @@ class Listed:
 
     def _why_missing(self, wanted: str) -> str:
         """Return advice for a name that the AUX file lists but the model does not have."""
-        respelled = [name for name in self._names if _parts(name) == _parts(wanted)]
+        respelled = [name for name in self._names if _name_parts(name) == _name_parts(wanted)]
         if respelled:
             return (
                 "The program that wrote the model has changed the name: use "
@@ -95,7 +95,7 @@ class Listed:
         )
 
 
-def _parts(name: str) -> list[str]:
+def _name_parts(name: str) -> list[str]:
     """Return the words and numbers in a name, without punctuation or Pyomo's constraint prefix.
 
     The result is the same for y[1], for PuLP's y_1_ and for Pyomo's y(1).

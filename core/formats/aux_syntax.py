@@ -64,11 +64,11 @@ def parse_aux(text: str) -> Aux:
     Keywords with @ are stored under their short equivalents, such as N for @NUMVARS. The names in
     the sections of variables and constraints are stored under LC and LR.
     """
-    parser = _Parser()
+    parser = _AuxParser()
     for number, line in enumerate(text.split("\n"), 1):
-        parser.read_line(_Line(line, f"line {number}"))
+        parser.read_line(_AuxLine(line, f"line {number}"))
     parser.refuse_lone_name()
-    if parser.waiting:
+    if parser.pending_keyword:
         raise InputError("the last keyword has no value: the file is incomplete.")
     return parser.aux
 
@@ -82,7 +82,7 @@ def before_comment(words: list[str], first: int) -> list[str]:
     return words[: next(starts, len(words))]
 
 
-class _Line:
+class _AuxLine:
     def __init__(self, text: str, where: str) -> None:
         self.where, self._text = where, text
         self._spans = [word.span() for word in re.finditer(r"\S+", text)]
@@ -124,7 +124,7 @@ class _Line:
         return key in ("LC", "LR", "OS") or is_number(following[0].rstrip(",;"))
 
 
-class _Parser:
+class _AuxParser:
     """Reads an AUX file line by line, and collects its entries in `aux`.
 
     Each method that takes `at` reads one statement that starts at that word of the line, and
@@ -134,22 +134,22 @@ class _Parser:
     def __init__(self) -> None:
         self.aux: Aux = defaultdict(list)
         self.section = ""
-        self.waiting = ""
+        self.pending_keyword = ""
         """The keyword whose value has not been read yet, or "" if there is none."""
         self._lone_name: Entry | None = None
         """A variable's name whose objective coefficient has not been read yet."""
 
-    def read_line(self, line: _Line) -> None:
+    def read_line(self, line: _AuxLine) -> None:
         at = 0
         while at < len(line.words):
             word, is_last = line.words[at], at + 1 == len(line.words)
             key = _KEYWORDS.get(word.upper())
-            is_value = key is None or self.waiting in _TAKE_ANY_WORD and (is_last or at > 0)
+            is_value = key is None or self.pending_keyword in _TAKE_ANY_WORD and (is_last or at > 0)
             if self.section and word[0] != "@" and not self._leaves_section(key, is_last):
                 at = self._section_entries(line, at)
-            elif word.startswith(_COMMENT_SIGNS) and not (self.waiting and at > 0):
+            elif word.startswith(_COMMENT_SIGNS) and not (self.pending_keyword and at > 0):
                 return
-            elif self.waiting and is_value:
+            elif self.pending_keyword and is_value:
                 at = self._value(line, at)
             elif key is None:
                 at = self._skip_prose(line, at)
@@ -164,18 +164,18 @@ class _Parser:
 
     def _keyword(self, key: str, where: str) -> None:
         self.refuse_lone_name()
-        if self.waiting:
+        if self.pending_keyword:
             raise InputError(f"{where}: the keyword before this one has no value.")
         self.section = key if key in ("variables", "rows") else ""
-        self.waiting = "" if key in ("variables", "rows", "end") else key
+        self.pending_keyword = "" if key in ("variables", "rows", "end") else key
 
-    def _value(self, line: _Line, at: int) -> int:
-        end = line.next_keyword(at + 1, marked_only=self.waiting in ("name", "file"))
-        self.aux[self.waiting].append(Entry(line.part(at, end), line.where))
-        self.waiting = ""
+    def _value(self, line: _AuxLine, at: int) -> int:
+        end = line.next_keyword(at + 1, marked_only=self.pending_keyword in ("name", "file"))
+        self.aux[self.pending_keyword].append(Entry(line.part(at, end), line.where))
+        self.pending_keyword = ""
         return end
 
-    def _skip_prose(self, line: _Line, at: int) -> int:
+    def _skip_prose(self, line: _AuxLine, at: int) -> int:
         """Skip a title or a sentence, and return the index of the word at which to continue.
 
         MibS skips every word that it does not know. Here an unknown word that may be a mistyped
@@ -206,7 +206,7 @@ class _Parser:
             return str(len(self.aux["LC"])) == self.aux["N"][0].first_word
         return key in ("N", "M", "OS")
 
-    def _section_entries(self, line: _Line, at: int) -> int:
+    def _section_entries(self, line: _AuxLine, at: int) -> int:
         end = line.next_keyword(at + 1, marked_only=True)
         if self.section == "rows":
             self.aux["LR"].append(Entry(line.part(at, end), line.where, by_name=True))
@@ -214,7 +214,7 @@ class _Parser:
             self._variables(line, at, at + len(before_comment(line.words[at:end], 2)))
         return end
 
-    def _variables(self, line: _Line, at: int, end: int) -> None:
+    def _variables(self, line: _AuxLine, at: int, end: int) -> None:
         words = line.words[at:end]
         if self._lone_name and is_number(words[0]):
             words, self._lone_name = [self._lone_name.text, *words], None

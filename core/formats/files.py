@@ -177,29 +177,29 @@ def write_bytes(target: StrPath, data: bytes) -> None:
     If the old file is locked, the new content is saved under another name, which the error gives.
     """
     path = Path(target)
-    draft = path.parent / f".{uuid.uuid4().hex}.part"
+    temporary = path.parent / f".{uuid.uuid4().hex}.part"
     try:
-        with open(draft, "xb") as stream:
+        with open(temporary, "xb") as stream:
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
-        _replace(draft, path)
+        _replace(temporary, path)
     except OSError as error:
         raise cannot_write(target, error) from None
     finally:
         with contextlib.suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
-def _replace(draft: Path, path: Path) -> None:
+def _replace(temporary: Path, path: Path) -> None:
     try:
-        os.replace(draft, path)
+        os.replace(temporary, path)
     except PermissionError as error:
         if not os.path.isfile(path):
             raise
         names = (path.with_name(f"new-{number}-{path.name}") for number in itertools.count(1))
         spare = next(name for name in names if not os.path.exists(name))
-        draft.rename(spare)
+        temporary.rename(spare)
         raise cannot_write(path, error, f"The new content is saved in {spare}.") from None
 
 

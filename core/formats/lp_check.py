@@ -75,7 +75,7 @@ class CheckedLp:
                 raise self._error(found, cause.format(repr(found[1])) + ".")
         if comma := re.search(r"(?<![^\s+\-=<>:])[\d.]+[,/]\S*", text):
             raise self._error(comma, f"write {comma[0][:MOST_QUOTED]!r} with a decimal point.")
-        if constant := re.search(r"(?<![^\s+-])[\d.]+\s*(?=[-+<>=])", _rows_of(text)):
+        if constant := re.search(r"(?<![^\s+-])[\d.]+\s*(?=[-+<>=])", _left_hand_sides(text)):
             raise self._error(
                 constant, f"move the constant {constant[0].strip()} to the right-hand side."
             )
@@ -99,7 +99,7 @@ class CheckedLp:
         return in_objective == in_bounds == columns
 
 
-def _rows_of(text: str) -> str:
+def _left_hand_sides(text: str) -> str:
     """Return the constraints of an LP file, with their right-hand sides masked by # signs.
 
     Every character keeps its position. The caller searches the result for constants on a left-hand

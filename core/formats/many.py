@@ -40,15 +40,16 @@ def problems_in(uploads: Mapping[str, bytes]) -> Found:
     found = Found({}, [], [])
     files = _unpacked(uploads, found.faults)
     kinds = {path: kind_of(path, data) for path, data in files.items()}
-    helpers = [path for path in files if kinds[path] == "aux"]
+    aux_files = [path for path in files if kinds[path] == "aux"]
     models = [
         path
         for path in sorted(files)
-        if path not in helpers and ("/" not in path or _may_be_a_problem(kinds[path], files[path]))
+        if path not in aux_files
+        and ("/" not in path or _may_be_a_problem(kinds[path], files[path]))
     ]
-    names, unused = Counter(map(posixpath.basename, models)), set(helpers)
+    names, unused = Counter(map(posixpath.basename, models)), set(aux_files)
     for path in models:
-        own = _helpers_of(path, helpers) if kinds[path] in ("mps", "lp") else []
+        own = _aux_files_of(path, aux_files) if kinds[path] in ("mps", "lp") else []
         unused -= set(own)
         name = posixpath.basename(path)
         try:
@@ -63,7 +64,7 @@ def problems_in(uploads: Mapping[str, bytes]) -> Found:
             f"{path}: an AUX file needs its MPS or LP file. Give the two files together."
         )
     for folder in dict.fromkeys(path.split("/")[0] for path in files):
-        if not any(path.split("/")[0] == folder for path in [*models, *helpers]):
+        if not any(path.split("/")[0] == folder for path in [*models, *aux_files]):
             found.faults.append(f"{folder}: the archive holds no problem file.")
     return found
 
@@ -101,11 +102,11 @@ def _may_be_a_problem(kind: str | None, data: bytes) -> bool:
     return kind is not None and (kind != "csv" or kind_of("", data) == "csv")
 
 
-def _helpers_of(model: str, helpers: list[str]) -> list[str]:
-    """Return the paths in `helpers` of the AUX files that have the same name as the model's file.
+def _aux_files_of(model: str, aux_files: list[str]) -> list[str]:
+    """Return the paths in `aux_files` of the AUX files that have the same name as the model's file.
 
     If some of these are in the model's own folder, only those are returned.
     """
-    named = [path for path in helpers if stem(path).lower() == stem(model).lower()]
+    named = [path for path in aux_files if stem(path).lower() == stem(model).lower()]
     beside = [path for path in named if posixpath.dirname(path) == posixpath.dirname(model)]
     return beside or named

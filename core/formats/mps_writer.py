@@ -219,7 +219,7 @@ class Flat:
         for name, variable in zip(self.columns, problem.x + problem.y, strict=False):
             if name != variable.name:
                 notes[f"column {name}"] = variable.name
-            if _passes_for_binary(variable):
+            if _would_be_read_as_binary(variable):
                 notes[f"type {name}"] = variable.type
             if variable.step:
                 numbers = (variable.step, variable.lower, variable.upper)
@@ -234,7 +234,7 @@ class Flat:
         return notes
 
 
-def _passes_for_binary(variable: Variable) -> bool:
+def _would_be_read_as_binary(variable: Variable) -> bool:
     """Return whether an integer variable would be read back as binary because of its bounds."""
     return variable.type == "integer" and variable.lower >= 0 and variable.upper <= 1
 

@@ -24,7 +24,7 @@ from .text import decode
 
 _ENDINGS = {"json": "json", "csv": "csv", "tsv": "csv", "xlsx": "xlsx"}
 _ENDINGS |= {"mps": "mps", "lp": "lp", "aux": "aux", "bilevel": "bilevel"}
-_SIGNS = {
+_CONTENT_PATTERNS = {
     "json": json_format.OPENING,
     "bilevel": heading.OPENING,
     "csv": tables.HEADER,
@@ -63,7 +63,9 @@ def kind_of(name: str, data: bytes) -> str | None:
     except InputError:
         return None
     flags = re.IGNORECASE | re.MULTILINE
-    shown = next((kind for kind, sign in _SIGNS.items() if re.search(sign, text, flags)), None)
+    shown = next(
+        (kind for kind, sign in _CONTENT_PATTERNS.items() if re.search(sign, text, flags)), None
+    )
     if shown is None and looks_like_aux(text):
         return "aux"
     return shown or ("bilevel" if heading.has_two_objectives(text) else None)
@@ -102,14 +104,14 @@ def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remar
             files |= archives.unpack(name, data)
     kinds = {name: kind_of(name, data) for name, data in files.items()}
     models = [name for name, kind in kinds.items() if kind not in (None, "aux")]
-    helpers = [name for name, kind in kinds.items() if kind == "aux"]
+    aux_files = [name for name, kind in kinds.items() if kind == "aux"]
     given = ", ".join(uploads)
-    if len(helpers) > 1 or len(models) > 1:
-        listed = ", ".join((models + helpers)[:6])
+    if len(aux_files) > 1 or len(models) > 1:
+        listed = ", ".join((models + aux_files)[:6])
         raise InputError(f"These files hold more than one problem: {listed}. Give one at a time.")
-    if helpers and not any(kinds[name] in ("mps", "lp") for name in models):
+    if aux_files and not any(kinds[name] in ("mps", "lp") for name in models):
         raise InputError(
-            f"{helpers[0]}: an AUX file needs its MPS or LP file. Give the two files together."
+            f"{aux_files[0]}: an AUX file needs its MPS or LP file. Give the two files together."
         )
     if not models:
         raise InputError(
@@ -123,19 +125,19 @@ def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remar
     remarks: list[Remark] = []
     if kind not in ("mps", "lp"):
         with _reading(name, remarks) as found:
-            problem = _read_whole(name, files[name], str(kind), found)
+            problem = _read_single_file(name, files[name], str(kind), found)
         return keeping_warnings(problem, remarks), remarks
 
     with in_file(name):
         text = decode(files[name])
         model = single_level.read_mps(text) if kind == "mps" else single_level.read_lp(text)
-        if not helpers:
+        if not aux_files:
             raise InputError(
                 f"its AUX file is missing. Give {stem(name)}.aux with it: that file says "
                 "which variables and constraints are the follower's."
             )
-    with _reading(helpers[0], remarks) as found:
-        aux = parse_aux(decode(files[helpers[0]]))
+    with _reading(aux_files[0], remarks) as found:
+        aux = parse_aux(decode(files[aux_files[0]]))
         problem = auxiliary.split(model, aux, stem(name), found)
     if not interdiction.is_interdiction(aux):  # that form ignores the sense and the constant
         with _reading(name, remarks) as found:
@@ -143,7 +145,7 @@ def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remar
     return keeping_warnings(problem, remarks), remarks
 
 
-def _read_whole(name: str, data: bytes, kind: str, remarks: list[Remark]) -> Problem:
+def _read_single_file(name: str, data: bytes, kind: str, remarks: list[Remark]) -> Problem:
     """Read a problem in a format that needs only one file: xlsx, .bilevel, CSV or JSON."""
     if kind == "xlsx":
         unpacked = archives.unpack(name, data)  # checks the size of an xlsx inside a zip

@@ -103,7 +103,7 @@ def _parse(text: str, ending: str, names: list[str] | None) -> SingleLevel:
         if line.startswith(("WARNING", "ERROR")) and "inconsistent bounds" not in line
     ]
     if status == highspy.HighsStatus.kError or any("ignor" in c.lower() for c in complaints):
-        raise InputError(_in_short(" ".join(complaints), ending))
+        raise InputError(_short_message(" ".join(complaints), ending))
     if highs.getModel().hessian_.dim_:
         raise InputError("the objective is quadratic; only linear problems are supported.")
     lp = highs.getLp()
@@ -127,7 +127,7 @@ def _parse(text: str, ending: str, names: list[str] | None) -> SingleLevel:
     )
 
 
-def _in_short(complaint: str, ending: str) -> str:
+def _short_message(complaint: str, ending: str) -> str:
     """Return a short error message made from the log text with which HiGHS refused a file.
 
     For an LP file, HiGHS gives the cause, the place and a copy of the line. The copy is dropped.

@@ -25,7 +25,7 @@ Writer = Callable[[str, dict[str, Any]], bytes]
 
 The solution is passed as the result of its `to_dict()`.
 """
-_SIDES = (("upper_level_decisions", "lower_level_decisions"), ("x", "y"))
+_PLAYER_KEYS = (("upper_level_decisions", "lower_level_decisions"), ("x", "y"))
 _TABLES = {
     ".csv": solution_tables.write_csv,
     ".tsv": solution_tables.write_tsv,
@@ -106,15 +106,15 @@ def read_solution(data: bytes, problem: Problem) -> tuple[Values, Values, float 
 
 def _read_json(text: str) -> tuple[Values, Values, float | None]:
     document = parse_json(text)
-    for keys in _SIDES if isinstance(document, dict) else ():
-        sides: list[Any] = [document.get(key) for key in keys]
-        if all(isinstance(side, dict) for side in sides) and any(sides):
-            x, y = ({k: parse_number(str(v), k) for k, v in side.items()} for side in sides)
+    for keys in _PLAYER_KEYS if isinstance(document, dict) else ():
+        players: list[Any] = [document.get(key) for key in keys]
+        if all(isinstance(player, dict) for player in players) and any(players):
+            x, y = ({k: parse_number(str(v), k) for k, v in player.items()} for player in players)
             claim = document.get("objective_value", document.get("objective"))
             return x, y, None if claim is None else parse_number(str(claim), "the objective")
     raise InputError(
-        f"the file has no values by variable name under the keys {' and '.join(_SIDES[0])}, or "
-        "under the keys x and y."
+        f"the file has no values by variable name under the keys {' and '.join(_PLAYER_KEYS[0])}, "
+        "or under the keys x and y."
     )
 
 

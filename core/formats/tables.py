@@ -53,13 +53,13 @@ def read_csv(text: str, name: str, remarks: list[Remark]) -> Problem:
     delimiter = (header[1] or header[2]) if header else ","
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        return _Table(reader, "," if delimiter == ";" else ".").problem(name, remarks)
+        return _ProblemTable(reader, "," if delimiter == ";" else ".").problem(name, remarks)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}.") from None
 
 
 def read_xlsx(data: bytes, name: str, remarks: list[Remark]) -> Problem:
-    return _Table(sheet_rows(data, _is_header), ".").problem(name, remarks)
+    return _ProblemTable(sheet_rows(data, _is_header), ".").problem(name, remarks)
 
 
 def sheet_rows(data: bytes, is_header: Callable[[Sequence[Any]], bool]) -> Iterator[list[Cell]]:
@@ -93,7 +93,7 @@ def _is_header(row: Sequence[Any]) -> bool:
     return {"kind", "name"} <= {str(cell).strip().lower() for cell in row if cell}
 
 
-class _Table:
+class _ProblemTable:
     """A problem's table from a CSV or xlsx file. `problem()` converts it to a `Problem`.
 
     The attribute `rows` holds the cells below the header, by row number and then by column.

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping
 
 from ..errors import MOST_QUOTED, InputError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -54,7 +54,7 @@ def decode(data: bytes) -> str:
 
     Data that is not recognised as UTF-8, UTF-16 or UTF-32 is read as Windows-1252.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
@@ -131,14 +131,15 @@ def _decimal(word: str, where: str, mark: str | None) -> float:
 
 def _both_readings(word: str, sign: str, mark: str | None) -> str:
     """Return advice on how to write each meaning of an ambiguous number such as 1,200."""
-    whole, decimal = word.replace(sign, ""), word.rstrip("0").rstrip(sign)
+    as_integer, decimal = word.replace(sign, ""), word.rstrip("0").rstrip(sign)
     if mark:
         decimal = decimal.replace(sign, mark)
     elif decimal == word:
         decimal += " with one more 0 at its end"
     name = "comma" if sign == "," else "point"
     return (
-        f"If the {name} groups thousands, write {whole}; if it is a decimal mark, write {decimal}."
+        f"If the {name} groups thousands, write {as_integer}; if it is a decimal mark, write "
+        f"{decimal}."
     )
 
 

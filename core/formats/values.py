@@ -50,7 +50,7 @@ def with_values(problem: Problem, values: Mapping[str, float], remarks: list[Rem
     sides = {name: values[name] for name in values if name not in numbers}
     if numbers:
         problem = _with_numbers(problem, numbers, remarks)
-    return _with_sides(problem, sides) if sides else problem
+    return _with_right_hand_sides(problem, sides) if sides else problem
 
 
 def read_with_values(
@@ -95,7 +95,7 @@ def _with_numbers(problem: Problem, numbers: dict[str, float], remarks: list[Rem
     return read_algebra(with_numbers(problem.source.text, numbers), problem.name, remarks)
 
 
-def _with_sides(problem: Problem, sides: dict[str, float]) -> Problem:
+def _with_right_hand_sides(problem: Problem, sides: dict[str, float]) -> Problem:
     check_names(problem, sides)
     every = list((right_hand_sides(problem) | sides).values())
     leader_count = len(problem.h)

@@ -73,8 +73,10 @@ def measure(run: Run, time_limit: float | None, progress: Callable[[Row], None])
         return blank_row(run, sense=problem.leader_sense, nodes_before=before, **fields)
 
     options = dict(run.options) | ({"budget": run.budget} if run.budget else {})
-    verb: Callable[..., Any] = api.solve if run.method in SOLVERS else api.bound
-    return row(verb(problem, **options, time_limit=time_limit, progress=lambda r: progress(row(r))))
+    function: Callable[..., Any] = api.solve if run.method in SOLVERS else api.bound
+    return row(
+        function(problem, **options, time_limit=time_limit, progress=lambda r: progress(row(r)))
+    )
 
 
 def _error_row(run: Run, error: Exception, clock: Deadline) -> Row:

@@ -20,7 +20,7 @@ from ..errors import InputError, TooLargeError, choose
 from ..formats.text import suggest
 from ..problem.problem import Problem
 
-_INTERDICTION_ROOM, _GAME_ROOM = 0.5, 0.7
+_INTERDICTION_CAPACITY, _GAME_CAPACITY = 0.5, 0.7
 """The follower's capacity in "interdiction" and "game", as a share of all its items' total size.
 
 Do not change these values: saved study files rely on the generated problems staying the same.
@@ -87,7 +87,7 @@ def _interdiction(random: Generator, n: int = 10, beta: float = 0.4) -> dict[str
     return {
         "A": np.vstack([np.zeros(n), np.eye(n)]),
         "B": np.vstack([weight, np.eye(n)]),
-        "b": np.append(np.floor(_INTERDICTION_ROOM * weight.sum()), np.ones(n)),
+        "b": np.append(np.floor(_INTERDICTION_CAPACITY * weight.sum()), np.ones(n)),
         "Gx": [cost],
         "h": [np.floor(beta * cost.sum())],
         "c": np.zeros(n),
@@ -107,7 +107,7 @@ def _game(
     return {
         "A": random.integers(1, 10, (m, n_l)) * (random.random((m, n_l)) < density),
         "B": B,
-        "b": np.floor(_GAME_ROOM * B.sum(axis=1)),
+        "b": np.floor(_GAME_CAPACITY * B.sum(axis=1)),
         "Gx": np.ones((1, n_l)),
         "h": [n_l // 2],
         "c": random.integers(1, 12, n_l),
@@ -160,12 +160,17 @@ def complete(family: str, given: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in given.items():
         if name not in known:
             raise InputError(f"The family {family} has no parameter {name}. {suggest(name, known)}")
-        whole = isinstance(known[name], int)
-        least, most = (min(1, known[name]), 2**32) if whole else (0, 1)
-        if not isinstance(value, Real) or not least <= float(value) <= most or whole and value % 1:
-            kind = f"an integer, {least} or more" if whole else "between 0 and 1"
+        is_integer = isinstance(known[name], int)
+        least, most = (min(1, known[name]), 2**32) if is_integer else (0, 1)
+        if (
+            not isinstance(value, Real)
+            or not least <= float(value) <= most
+            or is_integer
+            and value % 1
+        ):
+            kind = f"an integer, {least} or more" if is_integer else "between 0 and 1"
             raise InputError(f"{name} is {value}; it must be {kind}.")
-        values[name] = int(float(value)) if whole else float(value)
+        values[name] = int(float(value)) if is_integer else float(value)
     columns = 2 * max(values.get(key, 0) for key in ("n", "n_l", "n_f"))
     if 2 * columns * values.get("m", values.get("n", 1)) > limits.MAX_NONZEROS:
         raise TooLargeError(

@@ -96,7 +96,7 @@ class PaperStudy:
         Raises:
             InputError: If a file cannot be written.
         """
-        return call_above("save_paper_study", self, _made(folder))
+        return call_above("save_paper_study", self, _created_folder(folder))
 
     def summary(self) -> str:
         """Return the means of the random instances and the benchmark table, as readable text."""
@@ -171,7 +171,7 @@ def paper_study(
     given = [] if benchmarks is None else list(map(_with_budget, inputs.instances_of(benchmarks)))
     random = Plan([*_BOUNDS, "solve"], [_BUDGET], time_limit, family="paper", grid=values)
     table = Plan(["hpr", "dd-maxmin", "solve"], [_BUDGET], time_limit, given=given)
-    folder = None if output is None else _made(output)
+    folder = None if output is None else _created_folder(output)
 
     def carry_out(plan: Plan, name: str, earlier: int) -> Study:
         def report(done: int, _: int) -> None:
@@ -193,7 +193,7 @@ def _with_budget(instance: Instance) -> Instance:
     return instance._replace(budget=paper_budget(len(instance.problem.x)))
 
 
-def _made(folder: StrPath) -> Path:
+def _created_folder(folder: StrPath) -> Path:
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -62,17 +62,17 @@ class ResultsFile:
         try:
             with open(path, "a+b") as stream:
                 stream.seek(0)
-                header, whole = table([]), 0
+                header, complete_bytes = table([]), 0
                 for number, line in enumerate(stream, 1):
                     if number == 1 and line.strip() != header.strip():
                         raise InputError(
                             f"{path} is not a study's results file. Choose another file name."
                         )
                     if line.endswith(b"\n"):
-                        whole += len(line)
+                        complete_bytes += len(line)
                         self._note(line.strip()[-KEY_DIGITS:].decode(errors="replace"), number)
-                stream.truncate(whole)
-                stream.write(b"" if whole else header)
+                stream.truncate(complete_bytes)
+                stream.write(b"" if complete_bytes else header)
         except OSError as error:
             raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
 

@@ -92,17 +92,17 @@ def by_follower(
     return {str(k): (variables[k], rows[k], objective[k], senses[k]) for k in objective}
 
 
-def divide(whole: Player, shares: Sequence[Share]) -> tuple[Player, list[Player]]:
+def divide(model: Player, shares: Sequence[Share]) -> tuple[Player, list[Player]]:
     """Divide the variables and constraints of a model, and return the leader and the followers.
 
     The leader gets every variable and constraint that `shares` does not assign to a follower.
     """
-    known = whole.names
-    if len(known) < len(whole.variables):
-        ((twice, _),) = Counter(each.name for each in whole.variables).most_common(1)
+    known = model.names
+    if len(known) < len(model.variables):
+        ((twice, _),) = Counter(each.name for each in model.variables).most_common(1)
         raise InputError(f"Several variables of the model are named {twice}; names must differ.")
-    leader = Player(whole.sense, whole.objective, whole.constant)
-    row_names = {row.name for row in whole.rows}
+    leader = Player(model.sense, model.objective, model.constant)
+    row_names = {row.name for row in model.rows}
     owners: dict[str, Player] = {}
     row_owners: dict[Any, Player] = {}  # by name, and by content
     for player, variables, rows in shares:
@@ -116,9 +116,9 @@ def divide(whole: Player, shares: Sequence[Share]) -> tuple[Player, list[Player]
                 raise InputError(f"follower_rows: the model has no constraint {row}.")
             row_owners[row if isinstance(row, str) else content_of(row)] = player
 
-    for each_variable in whole.variables:
+    for each_variable in model.variables:
         owners.get(each_variable.name, leader).variables.append(each_variable)
-    for row in whole.rows:
+    for row in model.rows:
         row_owners.get(row.name, row_owners.get(content_of(row), leader)).rows.append(row)
     for player, _, rows in shares:
         has = {content_of(row) for row in player.rows}
@@ -128,7 +128,7 @@ def divide(whole: Player, shares: Sequence[Share]) -> tuple[Player, list[Player]
     return leader, followers
 
 
-def outdated_copies(whole: Player, shares: Sequence[Share]) -> list[Remark]:
+def outdated_copies(model: Player, shares: Sequence[Share]) -> list[Remark]:
     """Return a warning if a follower's constraint seems to be a changed copy of a leader's.
 
     Such a constraint is not in the model, and differs from one of the model's only in its
@@ -138,12 +138,12 @@ def outdated_copies(whole: Player, shares: Sequence[Share]) -> list[Remark]:
     given = [row for share in shares for row in share.rows]
     names = {row for row in given if isinstance(row, str)}
     contents = {content_of(row) for row in given if isinstance(row, Row)}
-    absent = contents - {content_of(row) for row in whole.rows}
-    outlines = {outline for content in absent for outline in _outlines(*content)}
-    for row in whole.rows if outlines else ():
+    absent = contents - {content_of(row) for row in model.rows}
+    keys = {key for content in absent for key in _similarity_keys(*content)}
+    for row in model.rows if keys else ():
         content = content_of(row)
         is_leaders = row.name not in names and content not in contents
-        if is_leaders and not outlines.isdisjoint(_outlines(*content)):
+        if is_leaders and not keys.isdisjoint(_similarity_keys(*content)):
             message = (
                 "follower_rows holds a constraint that is not in the model, but resembles the "
                 f"model's constraint {row.name}. Both are used, and {row.name} is the leader's. If "
@@ -153,7 +153,7 @@ def outdated_copies(whole: Player, shares: Sequence[Share]) -> list[Remark]:
     return []
 
 
-def _outlines(terms: frozenset[tuple[Any, float]], relation: str, side: float) -> list[Any]:
+def _similarity_keys(terms: frozenset[tuple[Any, float]], relation: str, side: float) -> list[Any]:
     """Return two keys for a constraint: one ignores its right-hand side, and one its
     coefficients."""
     return [(terms, relation), (frozenset(name for name, _ in terms), relation, side)]

@@ -24,9 +24,11 @@ def insist_on(model: Any, library: str) -> None:
     """Raise an error unless the model comes from `library`: "pyomo", "mip" or "pulp"."""
     found = _library_of(model)
     if found != library:
-        mend = f" For a model of {_TITLES[found]}, call from_{found}." if found else ""
+        advice = f" For a model of {_TITLES[found]}, call from_{found}." if found else ""
         given = type(model).__name__
-        raise InputError(f"from_{library} takes a model of {_TITLES[library]}, not {given}.{mend}")
+        raise InputError(
+            f"from_{library} takes a model of {_TITLES[library]}, not {given}.{advice}"
+        )
 
 
 def library_for(model: Any, call: str) -> str:

@@ -73,16 +73,16 @@ def from_mip(
     """
     insist_on(model, "mip")
     refuse_hidden_parts(model)
-    reader = _Reader(model)
-    whole = reader.whole()
+    reader = _MipReader(model)
+    undivided = reader.undivided()
     given = by_follower(follower_variables, follower_rows, follower_objective, follower_sense)
-    shares = [reader.share(whole, name, *arguments) for name, arguments in given.items()]
-    remarks = [*reader.remarks, *reader.numbers.remarks(), *outdated_copies(whole, shares)]
-    leader, followers = divide(whole, shares)
+    shares = [reader.share(undivided, name, *arguments) for name, arguments in given.items()]
+    remarks = [*reader.remarks, *reader.numbers.remarks(), *outdated_copies(undivided, shares)]
+    leader, followers = divide(undivided, shares)
     return finished(leader, followers, model.name or "problem", remarks)
 
 
-class _Reader:
+class _MipReader:
     """Converts the variables, expressions and constraints of one python-mip model."""
 
     def __init__(self, model: Any) -> None:
@@ -92,22 +92,22 @@ class _Reader:
         self.numbers = NumberReader()
         self.remarks: list[Remark] = []
 
-    def whole(self) -> Player:
+    def undivided(self) -> Player:
         """Return one `Player` that has the model's objective and all its variables and
         constraints."""
-        whole = Player(self.model.sense.lower())
+        undivided = Player(self.model.sense.lower())
         for each, (lower, upper) in zip(self.model.vars, bounds_of(self.model), strict=True):
             name = self.names[each.idx]
-            whole.variables.append(variable(name, is_integer(each), lower, upper, self.numbers))
-        if whole.variables:
+            undivided.variables.append(variable(name, is_integer(each), lower, upper, self.numbers))
+        if undivided.variables:
             objective = self.model.objective
-            whole.objective = self._terms(objective, "the objective")
-            whole.constant = self.numbers.read(objective.const, "the objective")
-        whole.rows = [self._row(each) for each in self.model.constrs]
-        return whole
+            undivided.objective = self._terms(objective, "the objective")
+            undivided.constant = self.numbers.read(objective.const, "the objective")
+        undivided.rows = [self._row(each) for each in self.model.constrs]
+        return undivided
 
     def share(
-        self, whole: Player, name: str, variables: Any, rows: Any, objective: Any, sense: Any
+        self, undivided: Player, name: str, variables: Any, rows: Any, objective: Any, sense: Any
     ) -> Share:
         import mip
 
@@ -117,8 +117,8 @@ class _Reader:
             raise InputError("follower_objective must be a linear expression of python-mip.")
         terms = self._terms(objective, "follower_objective")
         mark = objective.sense.lower()
-        if sense is None and mark == whole.sense:
-            self.remarks += _check_inherited_sense(terms, whole)
+        if sense is None and mark == undivided.sense:
+            self.remarks += _check_inherited_sense(terms, undivided)
         own = flattened(variables, (str, mip.Var), "follower_variables")
         rows = flattened(rows, (str, mip.Constr, mip.LinExpr), "follower_rows")
         return Share(
@@ -157,26 +157,27 @@ class _Reader:
         return Row(self._terms(expression, where), _RELATIONS[expression.sense], side, name)
 
 
-def _check_inherited_sense(terms: Terms, whole: Player) -> list[Remark]:
+def _check_inherited_sense(terms: Terms, undivided: Player) -> list[Remark]:
     """Check whether the follower's objective may have inherited its sense from the leader's.
 
     Raise an error if that is nearly certain, and return a warning if it is possible.
     `mip.maximize(e)` stores the sense in `e` itself, and every expression built from `e` keeps that
     sense and all variables of `e`. Only the coefficients can show that this has happened.
     """
-    leaders = whole.objective
+    leaders = undivided.objective
     shared = [name for name in terms if name in leaders]
     ratios = [terms[name] / leaders[name] for name in shared if leaders[name]]
     is_multiple = all(math.isclose(ratio, ratios[0]) for ratio in ratios)
     has_all_of_leaders = 0 < len(shared) == len(leaders)
     cause = (
-        f"mip.{whole.sense}imize stores the sense in its expression, and expressions built from "
+        f"mip.{undivided.sense}imize stores the sense in its expression, and expressions built "
+        "from "
         'that one inherit the sense. Give follower_sense, "min" or "max".'
     )
     if has_all_of_leaders and is_multiple and (len(shared) > 1 or len(terms) == 1):
         raise InputError(f"The follower's objective is built from the leader's. {cause}")
     if has_all_of_leaders or (is_multiple and len(shared) > 1):
-        return [FileWarning(f"The follower {whole.sense}imises, as the leader does. {cause}")]
+        return [FileWarning(f"The follower {undivided.sense}imises, as the leader does. {cause}")]
     return []
 
 

@@ -85,17 +85,17 @@ def from_pulp(
         )
     given = by_follower(follower_variables, follower_rows, follower_objective, follower_sense)
     _followers[model] = []
-    reader = _Reader(model)
+    reader = _PulpReader(model)
     shares = [reader.share(name, *arguments) for name, arguments in given.items()]
-    whole = reader.whole()
+    undivided = reader.undivided()
     remarks = [*reader.remarks, *reader.numbers.remarks()]
     if reader.copies_constraints:
-        remarks += outdated_copies(whole, shares)
-    leader, followers = divide(whole, shares)
+        remarks += outdated_copies(undivided, shares)
+    leader, followers = divide(undivided, shares)
     return finished(leader, followers, model.name, remarks)
 
 
-class _Reader:
+class _PulpReader:
     """Converts the variables, expressions and constraints of one PuLP model."""
 
     def __init__(self, model: Any) -> None:
@@ -111,7 +111,7 @@ class _Reader:
         self.rows = [self._row(each) for each in constraints]
         self.rows_by_name = {row.name: row for row in self.rows}
 
-    def whole(self) -> Player:
+    def undivided(self) -> Player:
         """Return one `Player` that has the model's objective and all its variables and constraints.
 
         Variables that appear only in the follower arguments of earlier calls to `share` are

@@ -22,7 +22,7 @@ _USE_GDP = (
     "Apply the transformation gdp.bigm or gdp.hull first. If the component is inside a SubModel, "
     "put it into an ordinary Block, and transform that block."
 )
-_CURES = {
+_ADVICE = {
     "Disjunct": _USE_GDP,
     "Disjunction": _USE_GDP,
     "LogicalConstraint": _USE_GDP,
@@ -111,11 +111,11 @@ def refuse_unless_understood(part: Part) -> None:
     if not part.is_active:
         return
     if part.needs_transformation:
-        cure = _CURES.get(
+        advice = _ADVICE.get(
             part.kind, "One of Pyomo's transformations may turn it into linear constraints."
         )
         raise InputError(
-            f"{item.name} is a {part.kind}, and valuenet takes linear constraints only. {cure}"
+            f"{item.name} is a {part.kind}, and valuenet takes linear constraints only. {advice}"
         )
     if part.kind == "Suffix" and len(item):
         _check_suffix(item)

@@ -25,7 +25,7 @@ from .typed_numbers import NumberReader
 def read_players(model: Any, follower: Any) -> tuple[Player, list[Player], list[Remark]]:
     """Return the leader and the followers of a Pyomo model, and notes and warnings for the user."""
     owners = Owners(model, follower)
-    reader = _Reader(owners.variables)
+    reader = _PyomoReader(owners.variables)
     players = {level: reader.player(level) for level in owners.levels}
     booleans = booleans_by_binary(owners)
     refuse_misplaced_parts(owners, booleans)
@@ -35,17 +35,17 @@ def read_players(model: Any, follower: Any) -> tuple[Player, list[Player], list[
         players[owner_of[key]].variables.append(reader.variable(owners.variables[key]))
     for level in owners.followers:
         if not players[level].variables:
-            cure = "Declare the follower's variables in it."
+            advice = "Declare the follower's variables in it."
             if is_submodel(level.block):
-                cure = "List only the leader's variables in fixed=."
+                advice = "List only the leader's variables in fixed=."
             raise InputError(
-                f"The block {level.block.name} has no variable that is not fixed. {cure}"
+                f"The block {level.block.name} has no variable that is not fixed. {advice}"
             )
     leader, *followers = players.values()
     return leader, followers, owners.remarks + reader.numbers.remarks()
 
 
-class _Reader:
+class _PyomoReader:
     """Converts the variables, objectives and constraints of one Pyomo model."""
 
     def __init__(self, variables: Mapping[int, Any]) -> None:

@@ -30,7 +30,7 @@ _AT_THE_TOP = (
     "bilinear_data_",
 )
 """Name prefixes of the blocks that Pyomo transformations create at the top level of the model."""
-_CURE = "Apply the transformation to each player's part separately, or leave it out."
+_ADVICE = "Apply the transformation to each player's part separately, or leave it out."
 
 
 def booleans_by_binary(owners: Owners) -> dict[int, Any]:
@@ -84,7 +84,7 @@ def refuse_misplaced_constraints(owners: Owners, owner_of: Mapping[int, Level]) 
                 if owner_of.get(id(variable), owners.leader) is not owners.leader:
                     raise InputError(
                         "A transformation has put constraints on the follower's variable "
-                        f"{variable.name} into the leader's block {maker}. {_CURE}"
+                        f"{variable.name} into the leader's block {maker}. {_ADVICE}"
                     )
 
 
@@ -119,7 +119,7 @@ def _check_variable(variable: Any, user: Level, owners: Owners) -> None:
     if maker and owners.home(variable) is not user:
         raise InputError(
             f"A transformation has put a variable that {user.title} uses into {maker}, which "
-            f"belongs to {owners.home(variable).title}. {_CURE}"
+            f"belongs to {owners.home(variable).title}. {_ADVICE}"
         )
 
 

@@ -102,10 +102,10 @@ class NumberReader:
 
     def remarks(self) -> list[Remark]:
         cause = "Adding or subtracting large constants in floating point leaves such an error."
-        cure = "Write the constant that you mean as one number, rounded to at most 12 digits."
+        advice = "Write the constant that you mean as one number, rounded to at most 12 digits."
         found: list[Remark] = []
         if self._doubts:
-            found.append(FileWarning(f"{_first_of(self._doubts)} {cause} {cure}"))
+            found.append(FileWarning(f"{_first_of(self._doubts)} {cause} {advice}"))
         if self._changes:
             found.append(FileNote(f"{_first_of(self._changes)} {cause}"))
         return found
