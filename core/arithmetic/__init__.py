@@ -1,1 +1,1 @@
-"""Arrays, fractions, ranges and tolerances. Nothing here knows of bilevel problems."""
+"""Arrays, exact arithmetic, intervals and tolerances. Nothing here depends on bilevel problems."""

@@ -14,22 +14,24 @@ Bools = NDArray[np.bool_]
 T = TypeVar("T", float, Floats)
 
 _SMALL_ENTRIES = 20_000
-"""Up to here a dense product is quicker: a sparse one costs microseconds before it starts."""
+"""The number of entries up to which a dense matrix multiplies faster than a sparse one. A sparse
+product has a fixed overhead of some microseconds.
+"""
 
 
 def quick_to_multiply(matrix: csr_array) -> Any:
-    """The matrix, dense if it is small."""
+    """Return the matrix as a dense array if it is small, and unchanged otherwise."""
     rows, columns = matrix.shape
     return matrix.toarray() if rows * columns <= _SMALL_ENTRIES else matrix
 
 
 def unit_vector(length: int, j: int) -> Floats:
-    """1 at place j, and 0 elsewhere."""
+    """Return the vector that has 1 at index j and 0 elsewhere."""
     vector = np.zeros(length)
     vector[j] = 1
     return vector
 
 
 def no_minus_zero(values: T) -> T:
-    """The same number or array, with 0 in place of −0, which would print and hash differently."""
+    """Replace −0 by 0 in a number or an array, because −0 would print and hash differently."""
     return values + 0.0

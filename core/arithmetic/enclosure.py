@@ -1,7 +1,8 @@
-"""A proof in floats that a system of equations has a solution near a given point.
+"""Prove in floating-point arithmetic that a linear system has a solution near a given point.
 
-Let R be any matrix, and G = I − R A. If every row of |G| sums to less than 1, then A is regular.
-The error e of a point whose residual is r satisfies e = R r + G e, and that limits |e|.
+Let A be the system's matrix, R any matrix, and G = I − R A. If every row of |G| sums to less than
+1, then A is invertible. A point with the residual r has an error e that satisfies e = R r + G e,
+and this equation gives a bound on |e|.
 """
 
 from __future__ import annotations
@@ -12,15 +13,19 @@ from .arrays import Floats
 from .rational import EPSILON
 
 _MOST_CONTRACTION = 0.25
-"""The largest row sum of |G| that is accepted. The proof needs 1/2, and the rest is room for
-rounding."""
+"""The largest accepted row sum of |I − R A|, where R is the computed inverse of A. The proof needs
+at most 1/2, and the difference is a margin for rounding.
+"""
 _LEAST_DISTANCE = 1e-100
-"""It is far more than all that underflow can lose."""
+"""An amount that is added to every distance, to cover any error from floating-point underflow."""
 
 
 def distance_to_solution(matrix: Floats, residual: Floats) -> Floats | None:
-    """Return how far each variable can be from the solution of a square system, at a point that
-    misses no equation by more than its `residual`. `None` means that floats cannot tell."""
+    """Return a bound on each variable's distance from the exact solution of a square system.
+
+    The bound holds at any point that violates each equation by at most its entry of `residual`. The
+    result is `None` if floating-point arithmetic cannot prove a bound.
+    """
     count = len(matrix)
     try:
         inverse = np.linalg.inv(matrix)

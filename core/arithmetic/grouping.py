@@ -9,16 +9,20 @@ import numpy as np
 from .arrays import Ints
 
 _FEW_ENTRIES = 300
-"""Up to here, going through an array entry by entry is quicker than sorting it."""
+"""The number of entries up to which a loop over an array is faster than sorting it."""
 _FEW_MEMBERS = 16
-"""Up to this size of a group, a pass for each member is quicker than numpy's `reduceat`."""
+"""The group size up to which one pass for each member is faster than numpy's `reduceat`."""
 _KEY_BITS = 62
-"""A row that fits in so many bits is sorted as one integer, which is quicker than as bytes."""
+"""The number of bits up to which an array row is packed into one integer. Integers sort faster than
+strings of bytes.
+"""
 
 
 def classes(keys: Ints) -> tuple[Ints, int]:
-    """The number of each row's class, and how many there are. Equal rows are one class, and
-    classes are numbered in the order in which they first appear."""
+    """Group the equal rows of `keys`, and return each row's group number and the number of groups.
+
+    The groups are numbered in the order in which they first appear.
+    """
     if not keys.size:
         return np.zeros(len(keys), np.int64), min(1, len(keys))
     if keys.size <= _FEW_ENTRIES:
@@ -37,7 +41,10 @@ def classes(keys: Ints) -> tuple[Ints, int]:
 
 
 def fold(operation: np.ufunc, values: Any, group: Ints, count: int) -> Any:
-    """The minimum or maximum of the values in each group. No group is empty."""
+    """Return the minimum or the maximum (`operation`) of the values in each of `count` groups.
+
+    `group[k]` is the group of `values[k]`. Every group must have at least one member.
+    """
     result = np.empty((count, *values.shape[1:]), values.dtype)
     result[group] = values
     if values.size <= _FEW_ENTRIES:

@@ -1,4 +1,4 @@
-"""What rows and bounds imply for each other. Rounding errors only ever widen a range."""
+"""Interval arithmetic on constraints and variable bounds. Rounding only ever widens a range."""
 
 from __future__ import annotations
 
@@ -12,22 +12,32 @@ from .arrays import Bools, Floats, Ints
 from .rational import EPSILON, WHOLE_FLOATS
 
 _PASSES = 10
-"""Of bound propagation. It can go on without end, and the first passes gain the most."""
+"""The largest number of passes of bound propagation. Propagation may never converge, and the first
+passes tighten the bounds the most.
+"""
 SPARE_ROUNDINGS = 12
-"""Beside one for each term: for a bound such as 0.1, which its float only comes near."""
+"""The number of rounding errors to allow for in a sum, in addition to one for each term. They cover
+bounds such as 0.1, which a float cannot represent exactly.
+"""
 
 
 class Ends(NamedTuple):
+    """The lower and the upper ends of an array of intervals."""
+
     least: Floats
     most: Floats
 
 
 def row_of_entries(matrix: csr_array) -> Ints:
+    """Return the row index of each stored entry of a sparse matrix."""
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
 def row_extremes(matrix: csr_array, sizes: Floats) -> Ends:
-    """The least and the largest of each row's `sizes`, one for each entry. Zeros do not count."""
+    """Return the smallest and the largest positive value of `sizes` in each row of the matrix.
+
+    `sizes` has one value for each stored entry of the matrix.
+    """
     rows, used = row_of_entries(matrix), sizes > 0
     least, largest = np.full(matrix.shape[0], np.inf), np.zeros(matrix.shape[0])
     np.minimum.at(least, rows[used], sizes[used])
@@ -36,7 +46,7 @@ def row_extremes(matrix: csr_array, sizes: Floats) -> Ends:
 
 
 def activity_range(matrix: csr_array, lower: Floats, upper: Floats) -> Ends:
-    """The least and the most that each row can be within the bounds."""
+    """Return a lower and an upper bound on each entry of `matrix` v, for `lower` ≤ v ≤ `upper`."""
     rising = matrix.data > 0
     lower, upper = lower[matrix.indices], upper[matrix.indices]
     least, least_error = _row_sums(matrix, np.where(rising, lower, upper))
@@ -45,7 +55,8 @@ def activity_range(matrix: csr_array, lower: Floats, upper: Floats) -> Ends:
 
 
 def _row_sums(matrix: csr_array, factors: Floats) -> tuple[Floats, Floats]:
-    """Each row's sum of entry times factor, and the most that rounding can have moved it."""
+    """Return each row's sum of entry times factor, and a bound on the rounding error of that
+    sum."""
     rows, count = row_of_entries(matrix), matrix.shape[0]
     terms = matrix.data * factors
     size = np.bincount(rows, np.where(np.isinf(terms), 0, np.abs(terms)), count)
@@ -58,7 +69,10 @@ def _row_sums(matrix: csr_array, factors: Floats) -> tuple[Floats, Floats]:
 def implied_bounds(
     matrix: csr_array, sides: Floats, lower: Floats, upper: Floats, integer: Bools
 ) -> tuple[Floats, Floats]:
-    """Bounds that hold wherever matrix v ≥ sides. They never cross, even if no such v exists."""
+    """Tighten the bounds on v by propagating the constraints `matrix` v ≥ `sides`.
+
+    A lower bound never exceeds its upper bound, even if the constraints are infeasible.
+    """
     rows = row_of_entries(matrix)
     columns, values = matrix.indices, matrix.data
     for _ in range(_PASSES):
@@ -85,8 +99,12 @@ def implied_bounds(
 def bounds_of_optima(
     matrix: csr_array, sides: Floats, cost: Floats, lower: Floats, upper: Floats, integer: Bools
 ) -> tuple[Floats, Floats]:
-    """Bounds that hold wherever cost·v is least over matrix v ≥ sides, for any fixed values of
-    the variables without cost: one that has a cost goes no further than some row can need it."""
+    """Return bounds that hold for every v that minimises `cost` · v subject to `matrix` v ≥
+    `sides`.
+
+    They hold for any fixed values of the variables whose cost is 0. A variable with a cost moves
+    away from its cheaper bound only as far as some constraint can require.
+    """
     rows, columns, values = row_of_entries(matrix), matrix.indices, matrix.data
     cheap_end = np.where(cost > 0, lower, upper)
     weakest = activity_range(matrix, lower, upper).least

@@ -1,4 +1,4 @@
-"""Exact arithmetic: the fraction that a float stands for, and the way back to floats."""
+"""Exact arithmetic: convert a float to the rational number that it stands for, and back."""
 
 from __future__ import annotations
 
@@ -15,36 +15,44 @@ from scipy.sparse import csr_array
 from .arrays import no_minus_zero
 
 Rational: TypeAlias = Any
-"""A fraction of gmpy2, which is like `Fraction` but ten times as fast."""
+"""A rational number of gmpy2. It works like `Fraction`, but is ten times as fast."""
 
 WHOLE_FLOATS = 2.0**52
-"""Below this, floats add and multiply whole numbers without error, with a bit to spare."""
+"""The size up to which floats add and multiply integers exactly, with one bit as a margin."""
 EPSILON = 2.0**-52
 """Twice the relative error of one operation on floats."""
 
 _ROUNDING = 2e-15
-"""How far a few operations on floats can take a number from the one that was meant."""
+"""The relative error that a few floating-point operations can add to the number that was meant."""
 _TYPED_DIGITS = 14
-"""A float with more digits was computed. Floats hold 15 to 17, and few people type so many."""
+"""The largest number of digits in a float that counts as typed by a person, and not as computed.
+Floats hold 15 to 17 digits, and few people type so many.
+"""
 _MONEY = 1e8
-"""From here up one more digit counts as typed, so that large sums keep their cents."""
+"""The size from which a typed number may have one more digit, so that large sums keep their
+cents."""
 _ROUNDED_DIGITS = 12
-"""A computed float that is within rounding of so short a decimal is that decimal."""
+"""A computed float is read as a decimal of this many digits if only a rounding error separates the
+two.
+"""
 _LARGEST_DENOMINATOR = 10**5
-"""Of a fraction that counts as simple."""
+"""The largest denominator with which a float is recognised as a simple fraction, such as 1/3."""
 _LEAST_ERROR = 1e-30
-"""It keeps the error of a tiny number from being 0, by which we divide."""
+"""The smallest rounding error that is assumed. It prevents a division by 0 for tiny numbers."""
 _REMEMBERED = 2**16
-"""Numbers. A model has few distinct ones, and each costs a continued fraction."""
+"""The number of floats whose rational value is cached. A model has few distinct numbers, and each
+conversion may need a continued fraction.
+"""
 _COINCIDENCE = 1e-4
-"""The chance that is accepted of taking a random float for a simple fraction."""
+"""The accepted probability of mistaking a random float for a simple fraction."""
 
 
 @lru_cache(maxsize=_REMEMBERED)
 def meant(value: float) -> Rational | None:
-    """The number that was typed: 7/20 for 0.35, 3/10 for 0.1 + 0.2, and 1/3 for 0.333….
+    """Return the rational number that a float stands for.
 
-    `None` for a computed float such as √2, which no short decimal or simple fraction explains.
+    That is 7/20 for 0.35, 3/10 for 0.1 + 0.2, and 1/3 for 0.333…. The result is `None` for a
+    computed float such as √2, which is not close to a short decimal or a simple fraction.
     """
     if value.is_integer():
         return mpq(value)
@@ -62,7 +70,10 @@ def meant(value: float) -> Rational | None:
 
 
 def exact_limit(value: float) -> Rational:
-    """A variable's bound as it was meant. An infinite one stays a float."""
+    """Return a float as the rational number that was meant, such as 1/10 for 0.1.
+
+    Any other finite float gives its exact binary value. An infinite value stays a float.
+    """
     if math.isinf(value):
         return value
     typed = meant(value)
@@ -70,12 +81,12 @@ def exact_limit(value: float) -> Rational:
 
 
 def as_upper_bound(value: float) -> float:
-    """A computed value, raised so far that `exact_limit` cannot read it as a smaller number."""
+    """Raise a computed value slightly, so that `exact_limit` cannot read it as a smaller number."""
     return value if math.isinf(value) or value.is_integer() else value + 2 * _ROUNDING * abs(value)
 
 
 def float_above(value: Rational) -> float:
-    """The least float that is no less than `value`."""
+    """Return the smallest float that is at least `value`."""
     near = float(value)
     return near if math.isinf(near) or mpq(near) >= value else math.nextafter(near, math.inf)
 
@@ -89,7 +100,7 @@ def ceiling(value: Rational) -> int:
 
 
 def common_measure(fractions: list[Rational]) -> Rational:
-    """The largest number of which all are whole multiples."""
+    """Return the largest number of which all these fractions are integer multiples."""
     numerator = math.gcd(*(int(fraction.numerator) for fraction in fractions))
     return mpq(numerator, math.lcm(*(int(fraction.denominator) for fraction in fractions)))
 
@@ -99,30 +110,33 @@ def is_whole(values: Any) -> bool:
 
 
 def rationals(values: Any) -> Any:
-    """An array of the same shape that holds each number as a fraction."""
+    """Return an array of the same shape that holds each value as an exact rational number."""
     return np.frompyfunc(mpq, 1, 1)(np.asarray(values, object))
 
 
 def exact_dot(coefficients: Any, point: Any) -> Rational:
-    """Return coefficients · point without rounding. The point holds floats or fractions."""
+    """Return coefficients · point without rounding. The point holds floats or rational numbers."""
     used = np.flatnonzero(coefficients)
     pairs = zip(coefficients[used].tolist(), np.asarray(point)[used].tolist(), strict=True)
     return sum((mpq(coefficient) * mpq(value) for coefficient, value in pairs if value), mpq(0))
 
 
 def floats_are_exact(matrix: csr_array, points: Any) -> bool:
-    """Whether floats multiply the matrix and the points, one in each row, without error."""
+    """Return whether floats can multiply the matrix by each row of `points` without rounding."""
     if points.dtype == object or not is_whole(matrix.data) or not is_whole(points):
         return False
     return bool((abs(matrix) @ np.abs(points).max(axis=0, initial=0) < WHOLE_FLOATS).all())
 
 
 def exact_product(matrix: csr_array, points: Any) -> Any:
-    """For each point a row with matrix·point: in floats if those are exact, else in fractions."""
+    """Return `matrix` · point without rounding, as one row for each row of `points`.
+
+    The result holds floats if they are exact, and rational numbers otherwise.
+    """
     if floats_are_exact(matrix, points):
         return (matrix @ points.T).T
     if points.dtype != object and is_whole(points) and (np.abs(points) <= WHOLE_FLOATS).all():
-        points = points.astype(np.int64).astype(object)  # far quicker than a fraction for each
+        points = points.astype(np.int64).astype(object)  # integers are far faster than rationals
     else:
         points = rationals(points)
     values = rationals(matrix.data)

@@ -11,11 +11,14 @@ from .rational import Rational, float_above, float_below
 
 _DIGITS, _DIGITS_IF_LARGE = 12, 15
 _LARGE = 1e9
-"""From here up a result has more digits, so that it keeps its cents."""
+"""The size from which a result has 15 significant digits, not 12, so that it keeps its cents."""
 
 
 def tidy(value: SupportsFloat) -> float:
-    """Round a float to the nearest result. That removes the errors of scaling and of solvers."""
+    """Round a float to the significant digits that results show: 12, or 15 for a large value.
+
+    This removes the small errors that come from scaling and from solvers.
+    """
     value = float(value)
     if not math.isfinite(value) or value.is_integer():
         return no_minus_zero(value)
@@ -23,9 +26,10 @@ def tidy(value: SupportsFloat) -> float:
 
 
 def rounded(value: Rational, direction: int = 0) -> float:
-    """Round a fraction down (direction −1), up (1) or to the nearest result (0).
+    """Round a rational number to the significant digits that results show.
 
-    An integer keeps all the digits that a float can hold.
+    `direction` is −1 for down, 1 for up, and 0 for nearest. An integer keeps all the digits that a
+    float can hold.
     """
     if value.denominator == 1:
         return {-1: float_below, 0: float, 1: float_above}[direction](value)

@@ -1,61 +1,78 @@
-"""The tolerances of the algorithms: how far our own floats may be off, and how far an engine's.
+"""The tolerances of the algorithms, for our own rounding errors and for those of solver engines.
 
-Two other kinds have their own place. `rational.py` and `problem/scaling.py` decide which number a
-user meant, and `exact/checking/accuracy.py` decides how far a user's solution may be off.
+Two other kinds of tolerance are defined elsewhere. `rational.py` and `problem/scaling.py` decide
+which number a user meant. `exact/checking/accuracy.py` decides how inexact a user's solution may
+be.
 """
 
 from __future__ import annotations
 
-# Our own floats. Each is used on the safe side, so that rounding only weakens a bound.
+# Tolerances for our own floats. Each is applied so that rounding can only weaken a bound.
 
 COMPUTED_ROW = 4e-15
-"""A row with computed floats may be missed by this share of its size. Whoever writes b as a sum
-of such floats means the row to be tight, whichever way the sum was rounded."""
+"""The relative amount by which a constraint with computed floats may be violated. A user who
+computes b as a sum of such floats means the constraint to be tight, however the sum was rounded.
+"""
 WHOLE_SUM = 1e-15
-"""The share of its terms by which a sum of whole numbers may be off, once it passes 2⁵³."""
+"""The rounding error of a sum of integers that exceeds 2⁵³, relative to the size of its terms."""
 SHORT_SUM = 1e-13
-"""The same for a sum of any floats: room for some hundreds of roundings."""
+"""The relative rounding error that is assumed for a sum of up to some hundreds of floats."""
 LONG_SUM = 1e-12
-"""The same with room for thousands, as along a path or over a whole row."""
+"""The relative rounding error that is assumed for a sum of thousands of floats, such as a sum along
+a path or over a constraint.
+"""
 LEAST_DIFFERENCE = 1e-12
-"""Two computed values of φ that are nearer than this are one value, however small they are."""
+"""The absolute difference below which two computed values of φ always count as equal."""
 NEGLIGIBLE = 1e-11
-"""The loosening of a row moves no continuous variable further than this, however large a big-M in
-that row. It is also the last of the twelve digits that results have."""
+"""The furthest that a continuous variable may move because a constraint was relaxed for rounding,
+however large a big-M in it is. It also matches the last of the twelve digits of a result.
+"""
 NEARLY_WHOLE = 1e-9
-"""A bound of an integer variable that is this near to a whole number is that number."""
+"""The distance within which a bound of an integer variable is rounded to the nearest integer."""
 
-# The engines. These decide what to try next, or whether two runs agree. A proof uses none.
+# Tolerances for solver engines. They decide what to try next, or whether two solves agree. No proof
+# depends on them.
 
 ENGINE = 1e-6
-"""What a MILP engine takes for nothing, in a row, a bound or an objective value."""
+"""The absolute error that a MIP solver ignores in a constraint, a bound or an objective value."""
 ENGINE_SHARE = 1e-9
-"""On top of that, the share of itself by which a large value from an engine may be off."""
+"""The relative error of a large value from a solver, in addition to the absolute error `ENGINE`."""
 SEARCH_SHARE = 1e-10
-"""The same where the exact search holds a bound against a cost. It is stricter, since a bound
-that passes it may end the search."""
+"""The relative error that the exact search allows when it compares a bound with a cost. It is
+stricter than `ENGINE_SHARE`, because that comparison may end the search.
+"""
 LP_ROW = 1e-7
-"""By how much an LP engine lets a row be missed."""
+"""The amount by which an LP solver lets a constraint be violated."""
 LP_SHARE = 1e-11
-"""How far an engine's LP optimum is taken to be from the true one, as a share of its terms."""
+"""The assumed error of an LP solver's optimal value, relative to the size of the objective's
+terms."""
 LP_ZERO = 1e-9
-"""An entry of an engine's point, or a slack at it, that is smaller than this is a rounded 0."""
+"""The size below which a value or a slack in a solver's solution counts as 0."""
 FRACTIONAL = 1e-6
-"""A value further than this from a whole number is fractional. Nearer, only fractions can tell."""
+"""The distance from an integer beyond which a value counts as fractional. For a closer value, only
+exact arithmetic can decide.
+"""
 GAP = 1e-7
-"""An engine stops once its bound is this near to its best point. The relative gap is set to 0."""
+"""The absolute gap between bound and incumbent at which a solver stops. The relative gap is 0."""
 STRICT_ROW = 1e-9
-"""The tightest tolerance that HiGHS works with. It is for a second run, since it is slow."""
+"""The tightest feasibility tolerance that works in HiGHS. It is slow, so only a second solve uses
+it.
+"""
 FAILURE = 1e-5
-"""Ten times an engine's tolerance. An answer that is further off is a failure."""
+"""The error beyond which a solver's result counts as wrong. It is ten times the solver's
+tolerance."""
 ENGINE_INFINITY = 1e19
-"""Engines take 10²⁰ for infinity, so no finite number may pass this."""
+"""The largest finite number that may be passed to a solver. Solvers treat 10²⁰ as infinity."""
 
-# Objectives that take whole values only.
+# Tolerances for objectives that take only integer values.
 
 WHOLE_BOUND = 1e-4
-"""An engine's bound of 7.0001 may be a rounded 7, so it is not rounded up to 8."""
+"""The margin for rounding a solver's bound on an integer objective. A bound of 7.0001 may be an
+inexact 7, so it is not rounded up to 8.
+"""
 HALF_STEP = 0.5
-"""No tolerance may pass this, or it would hide a solution that is better by 1."""
+"""The largest tolerance for an integer objective. A larger one could hide an improvement of 1."""
 NEARLY_A_STEP = 0.99
-"""A better solution is better by 1. The hundredth is room for the error in a bound."""
+"""The improvement that is required of a new solution if the objective is an integer. A true
+improvement is at least 1, and the remaining 0.01 is a margin for the error in a bound.
+"""

@@ -1,1 +1,1 @@
-"""The value function φ: the follower's best value at a state. Start with `follower.py`."""
+"""The value function φ: the follower's optimal value at each state. Start with `follower.py`."""

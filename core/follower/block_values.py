@@ -1,7 +1,7 @@
-"""The follower's objective in each block of y, so that each block is judged on its own scale.
+"""The follower's objective in each independent block of y, with a tolerance for each block.
 
-Where a value is not exact, it is given some room for errors. If the blocks shared that room, the
-room of a large block would let a small block choose a wrong response.
+A value that is not exact is compared with a tolerance. If all blocks shared one tolerance, a block
+with large coefficients would make it so wide that a small block could choose a wrong response.
 """
 
 from __future__ import annotations
@@ -25,7 +25,10 @@ from .response import Response
 
 
 class BlockValues:
-    """Row k of `matrix` is the objective of block k, over y and in the working form."""
+    """The follower's objective, divided into the blocks of y that share no constraint.
+
+    Row k of `matrix` holds the coefficients of y in block k, in the working form.
+    """
 
     def __init__(self, form: ScaledProblem) -> None:
         self.form, self.blocks = form, blocks_with_costs(form.problem)
@@ -36,20 +39,23 @@ class BlockValues:
         self._continuous = ~form.integer[form.nx :]
         sizes = np.abs(self.matrix.data)
         self.largest = row_extremes(self.matrix, sizes * self._continuous[columns]).most
-        """Each block's largest coefficient of a continuous variable, or 0 if it has none."""
+        """Each block's largest absolute coefficient of a continuous variable, or 0 if it has
+        none."""
         self.least = np.minimum(row_extremes(self.matrix, sizes).least, self.largest)
-        """Each block's least coefficient, or 0 if it has no continuous variable."""
+        """Each block's smallest absolute coefficient, or 0 if it has no continuous variable."""
 
     def at(self, y: Any) -> Any:
-        """Return each block's value at y, in fractions."""
+        """Return each block's objective value at y, as exact rational numbers."""
         return rationals(exact_product(self.matrix, np.asarray(y)[None])[0])
 
     def continuous_terms(self, y: Any) -> Floats:
-        """Return the size of each block's terms with a continuous variable."""
+        """Return, for each block, the sum of the absolute objective terms of its continuous y."""
         return np.asarray(abs(self.matrix) @ (np.abs(np.asarray(y, float)) * self._continuous))
 
     def room(self, best: Any, is_exact: bool) -> Floats:
-        """Return by how much each block's value may exceed that of a best response, and tie."""
+        """Return the tolerance of each block: how far its objective value may exceed its value at
+        the best response `best` and still count as a tie.
+        """
         room = np.zeros(len(self.blocks))
         if not self.form.value_typed:
             sizes = np.abs(np.asarray(self.at(best), float)) + abs(self.matrix).sum(axis=1)
@@ -59,7 +65,9 @@ class BlockValues:
         return room
 
     def limit(self, model: LinearModel, first: int, best: Any, room: Floats, chosen: Any) -> None:
-        """Keep the `chosen` blocks as good as in `best`. y starts at the model's column `first`."""
+        """Add constraints that keep each `chosen` block's objective at most its value at `best`
+        plus its tolerance `room`. In the model, y starts at column `first`.
+        """
         values = self.at(best)
         for k in np.flatnonzero(chosen).tolist():
             block = self.blocks[k]
@@ -67,8 +75,11 @@ class BlockValues:
             model.add_exact_row(first + block, self.form.d[block].tolist(), upper=most)
 
     def keep_each_optimal(self, model: LinearModel, response: Response) -> None:
-        """Keep each block from using the others' room, in a model over x and y that has the
-        constraint d·y ≤ φ. Where φ is exact, that constraint has no room and says it all."""
+        """Add a constraint for each block to a model over x and y that already has d·y ≤ φ.
+
+        The new constraints stop one block from using the tolerance of the others. If φ is exact,
+        d·y ≤ φ has no tolerance, and nothing is added.
+        """
         if len(self.blocks) < 2 or (response.exact and self.form.value_typed):
             return
         best = response.exact_y

@@ -1,4 +1,6 @@
-"""The tightest corner of a box of x. A response that fits there fits every x in the box."""
+"""The tightest corner of a box of x. A response that is feasible at this state is feasible for
+every x in the box.
+"""
 
 from __future__ import annotations
 
@@ -13,9 +15,9 @@ class Corners:
         steps = form.steps[:, form.linking]
         self.rising = quick_to_multiply(steps.maximum(0))
         self.falling = quick_to_multiply(steps.minimum(0))
-        """The positive entries of A, and the negative ones."""
+        """`rising` holds the positive entries of A, and `falling` holds the negative entries."""
 
     def tightest(self, lower: Floats, upper: Floats) -> Ints:
-        """Each row of the state at the least that these bounds on the linking variables allow."""
+        """Return the smallest value of each entry of A x, for linking variables in these bounds."""
         corner = self.rising @ lower.astype(np.int64) + self.falling @ upper.astype(np.int64)
         return np.asarray(corner)

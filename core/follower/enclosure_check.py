@@ -1,8 +1,9 @@
-"""Check an engine's vertex in floats, with all rounding accounted for.
+"""Verify a vertex from an LP solver in floating-point arithmetic, with proven error bounds.
 
-No floats meet the vertex's equations exactly. So the check proves that a point which does meet them
-lies in a small box around the engine's y, and that the other constraints hold in all of that box.
-A degenerate vertex has more tight constraints than unknowns, and may need the check in fractions.
+Floats usually cannot satisfy the vertex's equations exactly. So the check proves that an exact
+solution lies in a small box around the solver's y (an *enclosure*), and that the other constraints
+hold everywhere in that box. A degenerate vertex has more tight constraints than unknowns, and may
+need the exact check of `vertex_check.py`.
 """
 
 from __future__ import annotations
@@ -24,14 +25,21 @@ from ..solvers.joined import JoinedRows
 from .vertex_check import Checked
 
 _WORK_PER_ENTRY, _MOST_UNKNOWNS = 5_000, 400
-"""A dense inverse takes the cube of its size in work. Fractions take as long for each entry of B as
-so much of that work does. An inverse cannot be interrupted, so its size has a limit too."""
+"""Two limits on the size n of the system that is inverted. The inverse takes n³ operations, and the
+exact check takes about `_WORK_PER_ENTRY` operations for each non-zero of B, so a larger system is
+left to the exact check. Also n ≤ `_MOST_UNKNOWNS`, since inverting cannot be interrupted.
+"""
 _SIDE_BITS = 40
-"""The binary digits for a row's right-hand side and unit. The row's activity may have 12 more."""
+"""The number of bits for a constraint's right-hand side and unit, once they are scaled to integers.
+The value of B y may use 12 more bits.
+"""
 
 
 class EnclosureCheck:
-    """`rows` are those of B, and `bounds` lie within those of y."""
+    """Proves with floats that a feasible y of the follower lies near a solver's vertex.
+
+    `rows` are the constraints of B, and `bounds` must lie within the bounds of y.
+    """
 
     def __init__(self, form: Form, rows: JoinedRows, bounds: Ends) -> None:
         self._form, self._rows, self._bounds = form, rows, bounds
@@ -39,14 +47,17 @@ class EnclosureCheck:
         self._most_unknowns = min(_MOST_UNKNOWNS, math.cbrt(_WORK_PER_ENTRY * form.B.nnz))
         matrix = vstack([rows.matrix, csr_array(form.d[None])], format="csr")
         self._matrix = quick_to_multiply(matrix)
-        """The joined rows, and then d."""
+        """The matrix of `rows`, with the follower's objective d as an extra last row."""
         self._sizes = abs(self._matrix)
         self._error_share = (np.diff(matrix.indptr) + SPARE_ROUNDINGS) * EPSILON
         self._has_fractions = (matrix != matrix.rint()).sum(axis=1) > 0
         self._states = _States(form)
 
     def checked(self, vertex: LpVertex, state: Ints) -> Checked | None:
-        """Return `None` unless it is proved that the follower may choose a y near the vertex."""
+        """Prove that a y near the vertex is feasible at this state, or return `None` on failure.
+
+        The result has an upper bound on d·y, and a state from which that y is feasible.
+        """
         form, terms = self._form, self._enclosed(vertex)
         if terms is None:
             return None
@@ -59,12 +70,14 @@ class EnclosureCheck:
         return Checked(mpq(terms.most[-1]), needs) if (needs <= state).all() else None
 
     def _enclosed(self, vertex: LpVertex) -> Ends | None:
-        """Return ranges that hold the variables, the joined rows and d·y of one exact point."""
+        """Return intervals that contain the variables, the left-hand sides and d·y of one exact
+        point near the vertex, or `None` if no such intervals can be proved.
+        """
         if not np.isfinite(vertex.point).all():
             return None
         columns = len(vertex.point)
         least, most = vertex.ends.least[:columns], vertex.ends.most[:columns]
-        # A basic variable that is at a bound has no room for an error, so it stays there.
+        # Fix each basic variable that is at a bound, since any error could violate that bound.
         at_least = vertex.point <= least + tolerances.LP_ZERO
         at_most = vertex.point >= most - tolerances.LP_ZERO
         y = np.where(at_least, least, np.where(at_most, most, vertex.point))
@@ -94,7 +107,8 @@ class EnclosureCheck:
         return Ends(centre - radius, centre + radius) if np.isfinite(radius).all() else None
 
     def _rounding_error(self, y: Floats, has_unknown: Bools) -> Floats:
-        """Return a limit on the error of each row at y. Sums of integers have none."""
+        """Return a bound on the rounding error of each left-hand side at y. Integer sums are
+        exact."""
         size = self._sizes @ np.abs(y)
         has_fractions = self._has_fractions | (self._sizes @ (y != np.rint(y)) > 0)
         is_rounded = has_unknown | has_fractions | (size > WHOLE_FLOATS)
@@ -102,7 +116,10 @@ class EnclosureCheck:
 
 
 class _States:
-    """`Form.states_for`, without fractions wherever a power of two makes a row's numbers whole."""
+    """A faster `Form.states_for`, which uses integers in place of rational numbers.
+
+    It applies if a power of two scales each constraint's right-hand side and unit to integers.
+    """
 
     def __init__(self, form: Form) -> None:
         self._form = form

@@ -1,4 +1,4 @@
-"""Quick upper limits on φ. Any y that the follower may choose gives one, best or not."""
+"""Quick upper bounds on φ. Every feasible y gives one, even if it is not a best response."""
 
 from __future__ import annotations
 
@@ -22,23 +22,31 @@ from .response import Response
 from .vertex_check import Checked, VertexCheck
 
 _NUDGES = (1, 1 - tolerances.ENGINE_SHARE, 1 + tolerances.ENGINE_SHARE)
-"""An engine's continuous values lie a hair off their rows. One of these factors often mends it."""
+"""Factors by which a solver's continuous values are multiplied before they are checked. Such values
+often violate a constraint very slightly, and one of these factors often fixes that.
+"""
 _SPARE_FAILURES = 2
-"""Diving stops for good once it has failed this much more often than it has finished."""
+"""The diving heuristic is switched off once its failures outnumber its successes by this count."""
 _MOST_CREDIT, _PASS_CREDIT, _SKIP_CREDIT = 16.0, 3.0, 0.05
-"""The check by an enclosure is skipped while it has no credit. A failure costs it 1, and a pass
-earns it the failures whose time that saves. Each skip earns a little, so that it is tried again."""
+"""The credit that decides whether the floating-point check of a vertex is tried: its maximum, the
+gain for a success, and the gain for a skipped check. A failure costs 1, and the check is skipped
+while the credit is not positive. A success saves about the time of three failures.
+"""
 _KEPT_ENTRIES, _FEWEST_KEPT = 2**19, 256
-"""Of all needs together. Past that the older half goes, since each look goes through all."""
+"""The limits on stored estimates. Once there are this many entries in all their states, and at
+least this many estimates, the older half is dropped, because each lookup scans all of them.
+"""
 _QUICKLY_COMPARED, _SIFTING_ROWS, _SIFTED_SHARE = 2**15, 8, 0.25
-"""With more needs than the first number, a few rows are compared first. That pays if it leaves
-less than this share of the estimates."""
+"""The settings of a quick filter for stored estimates. With more than `_QUICKLY_COMPARED` entries,
+a lookup first compares only `_SIFTING_ROWS` constraints. It uses that filter if less than the
+fraction `_SIFTED_SHARE` of the estimates passes.
+"""
 _FIRST_ROOM = 64
-"""For so many estimates. The room doubles whenever it is full."""
+"""The initial capacity of the arrays of estimates. It doubles whenever the arrays are full."""
 
 
 class Estimate(NamedTuple):
-    """φ is at most `value` at every state from `needs` up."""
+    """An upper bound on φ: φ ≤ `value` at every state that is at least `needs` in each entry."""
 
     value: float
     needs: Ints
@@ -53,18 +61,29 @@ def _as_bound(limit: Rational) -> float:
 
 
 class Estimates:
+    """Finds and stores upper bounds on φ, each of which comes from a feasible y."""
+
     def __init__(self, follower: Follower, by_table: bool = True) -> None:
-        """A table has only the best at each state. Without it, any may be sought and kept."""
+        """Use the follower's table of responses if it has one, unless `by_table` is false.
+
+        A table gives only the best response at each state. Without the table, any feasible y can be
+        searched for and stored.
+        """
         self.form = form = follower.form
         self._table, nx = follower.table if by_table else None, form.nx
         self._needs = np.zeros((len(form.unit), _FIRST_ROOM), np.int64)
-        """A column for each estimate."""
+        """The smallest state at which each stored estimate is valid, with one column for each
+        estimate.
+        """
         self._usual_needs = np.zeros(len(form.unit))
-        """A running mean. The rows in which a state is furthest below it rule out the most."""
+        """The running mean of the columns of `_needs`. The constraints in which a state is furthest
+        below this mean rule out the most estimates.
+        """
         self._values, self._count = np.zeros(_FIRST_ROOM), 0
         self._credit = _SPARE_FAILURES
         self._checks = [self._checked, self._checked_at_vertex]
-        """The one that passed last comes first."""
+        """The two ways to verify a guessed y. The one that succeeded most recently is tried
+        first."""
         self._enclosure_credit = _PASS_CREDIT
         if self._table is not None:
             return
@@ -74,12 +93,12 @@ class Estimates:
         model.add_rows(form.B, 0)
         self._diver = Diver(model)
         self._rows_and_value = vstack([form.B, csr_array(-form.d[None])], format="csr")
-        # A bound such as 0.1 means a tenth, which its float may miss.
+        # A bound such as 0.1 means exactly one tenth, so move its float slightly inwards.
         self._lower = np.array([as_upper_bound(end) for end in form.lower[nx:].tolist()])
         self._upper = np.array([-as_upper_bound(-end) for end in form.upper[nx:].tolist()])
 
     def known(self, state: Ints) -> Estimate | None:
-        """The best that holds at this state, of the table or of those that were kept."""
+        """Return the lowest known upper bound on φ at this state, or `None` if none is known."""
         if self._table is not None:
             response = self._table.best_at(state)
             return None if response is None else estimate_of(response)
@@ -89,7 +108,8 @@ class Estimates:
         return Estimate(float(values.min()), needs[values.argmin()])
 
     def all_known(self, state: Ints) -> tuple[Floats, Ints]:
-        """The value and the needs of each that was kept and holds at this state."""
+        """Return the `value` and the `needs` of each stored estimate that is valid at this
+        state."""
         needs, values = self._needs[:, : self._count], self._values[: self._count]
         if needs.size > _QUICKLY_COMPARED:
             rows = np.argsort(state - self._usual_needs)[:_SIFTING_ROWS]
@@ -115,7 +135,10 @@ class Estimates:
         self._usual_needs += (estimate.needs - self._usual_needs) / self._count
 
     def seek(self, state: Ints, deadline: Deadline) -> bool:
-        """Look for a better estimate at this state. Says whether φ itself is likely known now."""
+        """Search for a tighter upper bound on φ at this state, and store it.
+
+        Return whether the best known bound is now likely to equal φ.
+        """
         if self._table is not None:
             return True
         if self._credit <= 0:
@@ -130,13 +153,20 @@ class Estimates:
     def guess(
         self, state: Ints, to_beat: float, deadline: Deadline, first: bool = False
     ) -> Floats | None:
-        """A good y with a value below `to_beat`, if one is found. It is not checked."""
+        """Search by diving for a y whose objective is below `to_beat` at this state.
+
+        Return `None` if none is found. The feasibility of the y is not verified yet.
+        """
         sides = self.form.rows.sides.copy()
         sides[self.form.state_rows] -= state * self.form.unit
         return self._diver.best_point(sides, to_beat, deadline, first)
 
     def keep_guess(self, y: Floats, state: Ints, wanted: float = math.inf) -> Estimate | None:
-        """The last guess, if it passes its check. An enclosure must show a value up to `wanted`."""
+        """Verify the y that `guess` returned last, and store and return its estimate of φ.
+
+        Return `None` if y cannot be verified. The floating-point check of a vertex is accepted only
+        if it proves a value of at most `wanted`; otherwise the exact check is used.
+        """
         for check in self._checks:
             if (found := check(y, state, wanted)) is not None:
                 self._checks.sort(key=lambda each: each != check)
@@ -145,7 +175,9 @@ class Estimates:
         return None
 
     def _checked(self, y: Floats, state: Ints, _: float) -> Estimate | None:
-        """`None` unless y, or a point beside it, meets the rows whatever floats have rounded."""
+        """Return the estimate from y, or from a point very near it, if that point is provably
+        feasible despite rounding errors. Otherwise return `None`.
+        """
         form = self.form
         for nudge in _NUDGES:
             nudged = np.where(form.integer[form.nx :], y, y * nudge)
@@ -160,7 +192,10 @@ class Estimates:
         return None
 
     def _checked_at_vertex(self, _: Floats, state: Ints, wanted: float) -> Estimate | None:
-        """Check the vertex that y stands for: in floats, or in fractions if those cannot decide."""
+        """Verify the last vertex that diving found, and return its estimate of φ or `None`.
+
+        The floating-point check is tried first, and exact arithmetic is used if it cannot decide.
+        """
         vertex = self._diver.vertex
         if vertex is not None and self._enclosure_credit > 0:
             found = self._estimate_of(self._enclosure_check.checked(vertex, state))

@@ -1,8 +1,9 @@
-"""φ(s), the follower's best value at the state s (§3.1 of the paper).
+"""The follower's optimal value φ(s) at a state s (§3.1 of the paper).
 
-`model` is the definition: minimise d·y subject to B y ≥ b − s. All else here spares solving it. A
-small follower has a table of all its responses. For a large one, an answer is remembered, and
-serves every tighter state at which it stays feasible.
+`Follower.model` is the definition: minimise d·y subject to B y ≥ b − s. The rest of this file
+avoids solving that model where possible. A small follower has a table of all its responses. For a
+large follower, each best response is cached, and reused at every tighter state at which it is still
+feasible.
 """
 
 from __future__ import annotations
@@ -28,21 +29,25 @@ from .table import Table, enumerate_responses
 
 logger = logging.getLogger(__name__)
 _REMEMBERED_ENTRIES = 2**23
-"""Of all remembered answers together, which then take about 100 MB. Past that they are dropped."""
+"""The largest total number of entries in the cached best responses, which then take about 100 MB.
+Above this number, the cache is emptied.
+"""
 _FIRST_ROOM = 64
-"""For so many answers. The room doubles whenever it is full."""
+"""The initial capacity of the cache of best responses. It doubles whenever the cache is full."""
 _SECOND_RUN_SECONDS = 1.0
-"""For a second engine run to beat an answer that a solution rests on."""
+"""Seconds for a second solve that tries to improve on the response that a solution depends on."""
 
 
 class Follower:
+    """Computes the follower's best responses and its optimal value φ at any state."""
+
     def __init__(self, form: Form) -> None:
         self.form = form
         self._answers: list[Response | None] = []
-        # Answer k is optimal at every state between its need and the state it was solved for.
+        # Response k is optimal at every state between its `needs` and the state it was solved for.
         self._spans = np.zeros((_FIRST_ROOM, 2, len(form.unit)), np.int64)
         self._exact_values: dict[float, set[Rational]] = {}
-        """For each φ that was found exactly, all the fractions that have had this float."""
+        """For each float value of φ, all the exact rational values that were rounded to it."""
 
     @cached_property
     def table(self) -> Table | None:
@@ -50,7 +55,9 @@ class Follower:
 
     @cached_property
     def limits(self) -> dict[float, Rational]:
-        """For each φ that was found, the fraction that its float stands for."""
+        """Return a mapping from each float value of φ found so far to the rational number that it
+        stands for in d·y ≤ φ.
+        """
         return dict(self.table.limits) if self.table else {}
 
     def confuses(self, values: Floats) -> bool:
@@ -60,14 +67,18 @@ class Follower:
         return any(len(self._exact_values.get(value, ())) > 1 for value in values.tolist())
 
     def without_memory(self) -> Follower:
-        """The same follower, but its answers do not depend on what it was asked before."""
+        """Return a copy with an empty cache, so that its responses do not depend on earlier
+        calls."""
         other = copy.copy(self)
         other.table, other.limits = self.table, self.limits
         other._answers, other._spans = [], np.zeros_like(self._spans)
         return other
 
     def model(self, state: Ints) -> LinearModel:
-        """The follower's problem at this state. A side that floats cannot hold is a fraction."""
+        """Return the follower's problem at this state: minimise d·y subject to B y ≥ b − state.
+
+        A right-hand side that a float cannot represent exactly is passed as a rational number.
+        """
         form, nx = self.form, self.form.nx
         model = LinearModel(
             form.d, form.answer_lower[nx:], form.answer_upper[nx:], form.integer[nx:]
@@ -87,7 +98,7 @@ class Follower:
         return model
 
     def respond(self, state: Ints, deadline: Deadline = NEVER) -> Response | None:
-        """An optimal y, or `None` if the follower is infeasible."""
+        """Return a best response at this state, or `None` if the follower is infeasible there."""
         if self.table is not None:
             return self.table.best_at(state)
         state = np.minimum(state, self.form.ceiling)
@@ -97,20 +108,26 @@ class Follower:
         known = np.flatnonzero(((spans[:, 0] <= state) & (state <= spans[:, 1])).all(axis=1))
         if len(known):
             return self._answers[known[0]]
-        # An answer short of the best would only weaken a bound, so one run is enough.
+        # A suboptimal response would only weaken a bound, so one solve is enough.
         outcome = optimise(self.model(state), deadline, second_run=False)
         response = self._response(outcome, state)
         self._remember(state, response)
         return response
 
     def confirmed(self, state: Ints, deadline: Deadline, first: Response | None) -> Response | None:
-        """The answer that a solution is checked against: solved afresh, and in a second way."""
+        """Return a best response at this state that is reliable enough to verify a solution.
+
+        For a large model, the known response `first` is returned if a short second solve without
+        presolve finds nothing better. In all other cases the follower's problem is solved again.
+        """
         model = self.model(state)
         if first is not None and not is_small(model):
             rival = ask(model, deadline.part(most=_SECOND_RUN_SECONDS), presolve=False).point
             if not exceeds(first.value, model.cost_of(rival)):
                 return first
-            logger.warning("A second run found a better response, so the follower is solved again.")
+            logger.warning(
+                "A second solve found a better response, so the follower's problem is solved again."
+            )
         return self._response(optimise(model, deadline), state)
 
     def _response(self, outcome: Outcome, state: Ints) -> Response | None:
@@ -132,7 +149,7 @@ class Follower:
             self.limits[response.value] = response.limit
 
     def values(self, states: Ints, deadline: Deadline = NEVER) -> Floats:
-        """φ at each state: +∞ where infeasible, NaN where the deadline came first."""
+        """Return φ at each state: +∞ if the follower is infeasible, and NaN if time ran out."""
         values = np.full(len(states), np.nan)
         try:
             if self.table is not None:
@@ -146,9 +163,10 @@ class Follower:
         return values
 
     def cap(self, low: Ints, high: Ints, deadline: Deadline = NEVER) -> float:
-        """A proven limit on φ over the feasible states of a box; -∞ if the box has none.
+        """Return a proven upper bound on φ over the feasible states in the box [`low`, `high`].
 
-        It is the worst value of any response that the box allows, so it may be +∞.
+        The result is -∞ if the box is shown to have no feasible state. It is based on the worst
+        response that is feasible anywhere in the box, so it may be +∞.
         """
         form = self.form
         if self.table is not None:
@@ -164,12 +182,15 @@ class Follower:
         return min(cap, highest_value(form, optimise(model, deadline)))
 
     def confine(self, model: LinearModel, low: Ints, high: Ints) -> None:
-        """Keep the model's x within a box of states."""
+        """Add constraints to the model that keep the state A x between `low` and `high`."""
         model.add_rows(csr_array(self.form.steps, dtype=float), low, high)
 
 
 def highest_value(form: Form, outcome: Outcome) -> float:
-    """The limit on d·y that follows from a bound on −d·y, with room for an engine's error."""
+    """Return the upper bound on d·y from a solve that minimised −d·y.
+
+    If the solver's bound is not proved, a margin for its error is added.
+    """
     value = -outcome.bound
     if not math.isfinite(value):
         return value

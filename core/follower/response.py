@@ -1,4 +1,4 @@
-"""One answer of the follower, with the numbers that bounds and cuts are built from."""
+"""One response of the follower, with the numbers from which bounds and cuts are built."""
 
 from __future__ import annotations
 
@@ -16,25 +16,33 @@ from ..solvers import Outcome
 
 
 class Response(NamedTuple):
+    """A response y of the follower, with its objective value and the states at which it is
+    feasible.
+    """
+
     y: Floats
     value: float
-    """d·y, rounded up."""
+    """The follower's objective value d·y, rounded up to a float."""
     limit: Rational
-    """What to put in the row d·y ≤ φ: the exact value, or else the value with room for error."""
+    """The right-hand side to use in d·y ≤ φ: the exact value of d·y if it is known, and otherwise
+    the computed value plus a tolerance.
+    """
     needs: Ints
-    """The least state at which y is feasible."""
+    """The smallest state at which y is feasible."""
     exact: bool = True
     fractions: Any = None
-    """y in fractions, if it is exact and some variable is continuous."""
+    """y as rational numbers, if it is known exactly and some variable is continuous."""
 
     @property
     def exact_y(self) -> Any:
-        """y with all the digits that are known."""
+        """Return y as rational numbers if they are known, and as floats otherwise."""
         return self.y if self.fractions is None else self.fractions
 
 
 def response_of(form: Form, outcome: Outcome, state: Ints) -> Response | None:
-    """The optimum of the follower's model at `state`; `None` if it has none."""
+    """Convert the solved follower's problem at `state` to a `Response`, or to `None` if the solver
+    found no solution.
+    """
     y = outcome.point
     if y is None:
         return None

@@ -1,4 +1,4 @@
-"""A small follower as a table of all its responses, so that φ needs no solver."""
+"""A table of all responses of a small follower, so that φ can be found without a solver."""
 
 from __future__ import annotations
 
@@ -25,25 +25,38 @@ from ..processes.hard_limit import heed
 from .response import Response
 
 _MOST_RESPONSES, _MOST_ENTRIES = 2**16, 2**22
-"""Of a table, which then has 32 MB at most and is built in well under a second."""
+"""The largest numbers of responses and of entries in a table. A table then takes at most 32 MB, and
+is built in well under a second.
+"""
 _MOST_SIFTED_ENTRIES, _ENTRIES_PER_CALL = 2**24, 10_000
-"""The work for finding the useful responses. A call to numpy costs as much as so many entries."""
+"""The limit on the work for removing dominated responses, counted in array entries, and the number
+of entries that one call to numpy is counted as.
+"""
 _BLOCK_ENTRIES, _LEAST_BLOCK = 2**20, 8
-"""So many pairs of a state and a response are compared at once, and so many responses at least."""
+"""The number of pairs of a state and a response that are compared at once, and the smallest number
+of responses in such a block.
+"""
 _FULLNESS = 16
-"""A knapsack table drops its beaten entries once it has a 16th of its room. Sooner is slower."""
+"""A knapsack table drops its dominated entries once it exceeds its size limit divided by this
+number. Dropping them earlier is slower.
+"""
 _NO_STATE = 2**62
-"""More than any response needs."""
+"""A state that is larger than any response needs in order to be feasible."""
 _SIFTING_WORK = 2**27
-"""Entries that can be scanned in about the time that it takes to find the useful responses."""
+"""The number of entries that can be scanned in about the time that it takes to remove the dominated
+responses.
+"""
 _MOST_FRACTIONS = 2**19
-"""Operations on fractions that a table may cost where floats are not exact: a third of a second."""
+"""The largest number of rational operations for building a table when floats are not exact. They
+take about a third of a second.
+"""
 
 
 class Table:
-    """Responses, the follower's best first, with the least state that each is feasible for.
+    """The follower's responses, sorted from best to worst, each with the smallest state at which it
+    is feasible (`needs`).
 
-    The `exact_values` are floats where those are exact, and fractions otherwise.
+    The `exact_values` of d·y are floats if those are exact, and rational numbers otherwise.
     """
 
     def __init__(self, responses: Floats, exact_values: Any, needs: Ints) -> None:
@@ -54,7 +67,7 @@ class Table:
         self._scanned = 0
         self.limits: dict[float, Rational] = {}
         self.confuses_values = False
-        """Whether two different values have the same float."""
+        """True if two different exact values of d·y are rounded to the same float."""
         if exact_values.dtype == object:
             self.values = np.array([float_above(value) for value in self._exact_values], float)
             self.limits = {float(self.values[k]): self._exact_values[k] for k in self.useful}
@@ -65,7 +78,10 @@ class Table:
         return Response(self.responses[index], value, limit, self.needs[index])
 
     def best_at(self, state: Ints) -> Response | None:
-        """The best response to one state. Sifting the table pays only after many such calls."""
+        """Return the best response at one state, or `None` if no response is feasible there.
+
+        Dominated responses are removed only after many calls, because removing them takes time.
+        """
         self._scanned += self.needs.size
         is_worth_sifting = self._scanned > _SIFTING_WORK
         needs = self._useful_needs_by_row if is_worth_sifting else self._needs_by_row
@@ -81,7 +97,11 @@ class Table:
 
     @cached_property
     def useful(self) -> Ints:
-        """Without responses that a better one beats at every state, as far as that is cheap."""
+        """Return the indices of the responses that are not dominated.
+
+        A response is dominated if an earlier one in the table is feasible wherever it is. The
+        search has a limit on its work, so some dominated responses may remain.
+        """
         if self.needs.shape[1] == 1:
             need = self.needs[:, 0]
             return np.flatnonzero(need < np.minimum.accumulate(np.append(_NO_STATE, need))[:-1])
@@ -94,7 +114,7 @@ class Table:
         return np.concatenate([kept, rest]).astype(np.int64)
 
     def best(self, states: Ints, deadline: Deadline) -> Ints:
-        """For each state the index of its best response, or -1."""
+        """Return the index of the best response at each state, or -1 where none is feasible."""
         needs = self.needs[self.useful]
         if states.shape[1] == 1:
             return np.append(self.useful, -1)[np.searchsorted(-needs[:, 0], -states[:, 0])]
@@ -112,9 +132,10 @@ class Table:
 
 
 def enumerate_responses(form: Form) -> Table | None:
-    """Every y that some x allows, variable by variable; `None` if there are too many.
+    """Return a table of the y that may be a best response to some x, built one variable at a time.
 
-    With one row this is the knapsack table: only the best value for each load is carried on.
+    Return `None` if there are too many, or if a follower variable is continuous. With a single
+    constraint this is the dynamic program for a knapsack, which keeps only undominated entries.
     """
     nx = form.nx
     lower = np.maximum(form.least, form.answer_lower)[nx:]
@@ -122,7 +143,7 @@ def enumerate_responses(form: Form) -> Table | None:
     if not form.integer[nx:].all() or not (upper - lower < _MOST_RESPONSES).all():
         return None
     most = min(_MOST_RESPONSES, _MOST_ENTRIES // (form.B.shape[0] + len(lower)))
-    # Slack: what each row has to spare with x and the undecided y at their most helpful.
+    # `slack` is each constraint's largest possible slack, over all x and the undecided y.
     low, high = np.append(form.least[:nx], lower), np.append(form.most[:nx], upper)
     helpful = activity_range(form.rows.matrix, low, high).most
     size = abs(form.rows.matrix) @ np.maximum(-low, high) + np.abs(form.rows.sides)
@@ -160,7 +181,11 @@ def enumerate_responses(form: Form) -> Table | None:
 
 
 def _exact_table(form: Form, responses: Floats) -> Table | None:
-    """The enumeration errs on the side of keeping a response. Here each is judged exactly."""
+    """Return the table of these responses, after checking the constraints without x exactly.
+
+    The enumeration keeps a response if rounding leaves it in doubt. Return `None` if the exact
+    arithmetic would take too long.
+    """
     fractions = len(responses) * (form.B.nnz + sum(form.B.shape))
     if fractions > _MOST_FRACTIONS and not floats_are_exact(form.B, responses):
         return None

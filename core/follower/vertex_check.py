@@ -1,4 +1,8 @@
-"""Check an engine's y in fractions. Floats seldom meet an equation, but their vertex does."""
+"""Verify a solver's y in exact arithmetic.
+
+A y in floats seldom satisfies an equation exactly, so the check uses the exact vertex that y
+approximates.
+"""
 
 from __future__ import annotations
 
@@ -15,19 +19,24 @@ from ..solvers.vertex import activity
 
 
 class Checked(NamedTuple):
-    """A y that the follower may choose at every state from `needs` up, and its d·y."""
+    """The result of verifying a y: an upper bound `value` on d·y, and a state `needs` such that y
+    is feasible at every state that is at least as large.
+    """
 
     value: Rational
     needs: Ints
 
 
 class VertexCheck:
-    """It holds the follower's numbers as fractions. The diver's rows are those of B."""
+    """Verifies in exact arithmetic that the last vertex of a `Diver` is feasible for the follower.
+
+    The constraints of the diver must be those of B.
+    """
 
     def __init__(self, form: Form, diver: Diver) -> None:
         self._diver, self._state_rows, nx = diver, form.state_rows.tolist(), form.nx
         self._columns: list[list[tuple[int, Rational]]] = [[] for _ in form.d]
-        """Of B, as pairs of a row and an entry."""
+        """The columns of B, each as a list of pairs (row index, coefficient)."""
         for i, row in enumerate(diver.exact_rows):
             for j, a in row.terms.items():
                 self._columns[j].append((i, a))
@@ -39,7 +48,7 @@ class VertexCheck:
         self._integers = np.flatnonzero(form.integer[nx:]).tolist()
 
     def last_point(self, state: Ints) -> Checked | None:
-        """`None` unless the follower may choose the diver's last vertex at this state."""
+        """Verify the diver's last vertex at this state. Return `None` unless it is feasible."""
         sides = self._sides.copy()
         for i, steps, unit in zip(self._state_rows, state.tolist(), self._units, strict=True):
             if steps:
@@ -49,7 +58,7 @@ class VertexCheck:
             return None
         if not all(low <= v <= high for v, (low, high) in zip(y, self._bounds, strict=True)):
             return None
-        common = lcm(*(value.denominator for value in y))  # whole numbers add far more quickly
+        common = lcm(*(value.denominator for value in y))  # integers add much faster
         spare = [-side * common for side in sides]
         for value, column in zip(y, self._columns, strict=True):
             whole = value * common

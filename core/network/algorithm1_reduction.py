@@ -1,9 +1,11 @@
-"""Algorithm 1 of the paper (§5.3): symmetric nodes merge, from the terminals up.
+"""Algorithm 1 of the paper (§5.3): merge symmetric nodes, from the terminals up to the root.
 
-Two nodes are symmetric if every way to go on gives both the same value, so nothing is lost. The
-paper merges one pair at a time. Here `classes` finds all the equal nodes of a layer at once.
+Two nodes of a layer are symmetric if every choice of the remaining variables leads both to the same
+terminal value. So merging them changes the value of no x. The paper merges one pair at a time. Here
+`classes` finds all groups of symmetric nodes in a layer at once.
 
-Lines are numbered as in the pseudocode. The paper's prose counts one less.
+The comments use the line numbers of the paper's pseudocode. The numbers in the paper's prose are
+lower by one.
 """
 
 from __future__ import annotations
@@ -19,13 +21,16 @@ from .network import Network, redirected
 
 
 def reduction(network: Network) -> tuple[Network, list[Ints]]:
-    """The minimal network, and for each layer the node that each original node became."""
-    # Lines 2 to 4, condition (R1): terminals with the same value are one node.
+    """Merge all symmetric nodes of a network (Algorithm 1 of the paper).
+
+    Return the reduced network, and for each layer an array that maps each old node to its new node.
+    """
+    # Lines 2 to 4, condition (R1): merge the terminals that have the same value.
     became, count = classes(_ranks_of_values(network)[:, None])
     values = fold(np.maximum, network.values, became, count)
     became_by_layer, layers = [became], []
 
-    # Lines 5 to 8, condition (R2): nodes whose arcs lead to the same nodes are one node.
+    # Lines 5 to 8, condition (R2): merge the nodes that have the same two children.
     for children in reversed(network.children):
         arcs = redirected(children, became)
         became, count = classes(arcs)
@@ -42,13 +47,16 @@ def reduction(network: Network) -> tuple[Network, list[Ints]]:
 
 
 def reduced(network: Network) -> Network:
-    """The minimal network alone."""
+    """Return the network with all symmetric nodes merged (Algorithm 1 of the paper)."""
     minimal, _ = reduction(network)
     return minimal
 
 
 def _ranks_of_values(network: Network) -> Ints:
-    """Equal values get one rank. So do values that only the rounding of computed floats parts."""
+    """Return the rank of each terminal's value, where equal values have the same rank.
+
+    If the problem has computed floats, values that differ only by a rounding error count as equal.
+    """
     distinct, rank = np.unique(network.values, return_inverse=True)
     if network.form.has_loose_answers or not network.form.value_typed:
         rounding = tolerances.SHORT_SUM * np.abs(distinct[1:])

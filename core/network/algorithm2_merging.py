@@ -1,10 +1,11 @@
-"""Algorithm 2 of the paper (§6.2): a network with at most a budget of nodes in each layer.
+"""Algorithm 2 of the paper (§6.2): build a network with at most `budget` nodes in each layer.
 
-A node is a box [ℓ, r] of states. While a layer has too many, two of them merge into the smallest
-box around both. A terminal gets φ at its tightest corner ℓ, which is no better for the follower
-than φ anywhere in the box. So the network relaxes the problem, and its flow model gives a bound.
+A node is a box [ℓ, r] of states. While a layer has too many nodes, two of them are merged into the
+smallest box that contains both. A terminal gets the value of φ at its tightest corner ℓ, which is
+at least φ at every other state in the box. So the network is a relaxation, and its flow model gives
+a bound on the bilevel optimum.
 
-Which nodes merge is up to a rule of `merge_rules.py`.
+A merge rule from `merge_rules.py` chooses which nodes to merge.
 """
 
 from __future__ import annotations
@@ -30,7 +31,9 @@ from .tightening import least_allowed_state
 from .top_down import TopDown
 
 _CORNERS_SHARE = 0.5
-"""Of the time left, for φ at the corners. The rest is for the caps of those that it misses."""
+"""The fraction of the remaining time for computing φ at the terminals' tightest corners. The rest
+is for computing upper bounds on φ for the terminals that still have no finite value.
+"""
 
 
 def merged_network(
@@ -43,10 +46,11 @@ def merged_network(
     record: bool = False,
     deadline: Deadline = NEVER,
 ) -> Construction:
-    """Lines 1 to 11. Line 12, the reduction, is left to the caller: it forgets the boxes, which
-    strengthening and the pictures need.
+    """Build a budget-limited network by lines 1 to 11 of the paper's Algorithm 2.
 
-    With `groups`, exactly those nodes merge and the budget is not applied.
+    The caller does line 12, the reduction, because the reduction loses the boxes that strengthening
+    and the pictures need. If `groups` is given, exactly those groups of nodes are merged, and the
+    budget is ignored. With `record`, the result has a record of each layer for the walkthroughs.
     """
     check_budget(budget)
     deadline.check()
@@ -57,15 +61,15 @@ def merged_network(
     else:
         select = by_hand(groups, layers)
 
-    # Line 2: the root.
+    # Line 2: create the root.
     top_down = _root(form, layers, rule, record)
     for depth in range(1, len(layers) + 1):
         deadline.check()
         _check_size(top_down)
-        # Lines 4 to 6: the children of each node.
+        # Lines 4 to 6: create the children of each node, and drop the infeasible ones.
         top_down.expand()
         top_down.prune()
-        # Lines 7 to 9: merge pairs of them, down to the budget.
+        # Lines 7 to 9: merge pairs of nodes until the layer is within the budget.
         top_down.merge(select(top_down.nodes, depth))
 
     # Lines 10 and 11: each terminal gets φ at its tightest corner.
@@ -74,9 +78,10 @@ def merged_network(
     corners = np.clip(least_state, low, high)
     values = follower_of(form).values(corners, deadline.part(_CORNERS_SHARE))
 
-    # A correction to line 11. If the corner is infeasible, φ is +∞ there, but other states of the
-    # box may be feasible. So it gets a cap, unless it is in effect one state: above its `ceiling`
-    # a row no longer binds, and all states are alike in that row.
+    # A correction to line 11. If the follower is infeasible at the corner, φ is +∞ there, but other
+    # states of the box may be feasible. So the terminal gets a cap: a finite upper bound on φ at
+    # those states. A box whose states are all equivalent needs no cap. States are equivalent if
+    # they differ only at or above `form.ceiling`, where every y satisfies the constraint.
     timed_out = np.isnan(values)
     is_one_state = (np.minimum(low, form.ceiling) == np.minimum(high, form.ceiling)).all(axis=1)
     capped = timed_out | (np.isinf(values) & ~is_one_state)
@@ -96,23 +101,29 @@ def merged_network(
 def _check_size(top_down: TopDown) -> None:
     if top_down.would_pass(limits.MAX_NODES):
         size = top_down.size_in_words()
-        raise TooLargeError(f"The network is too large for so high a budget: {size}.")
+        raise TooLargeError(f"The network is too large at this budget: {size}. Use a lower budget.")
 
 
-# The rest is not in the paper. With binary x, it changes nothing for a rule that is `as_published`.
+# The code below is not in the paper. If x is binary and the merge rule is `as_published`, this code
+# does not change the network.
 
 
 def _root(form: Form, layers: tuple[Layer, ...], rule: Rule, record: bool = False) -> TopDown:
-    """With both speed-ups of `TopDown`, no budget is spent on nodes that do not matter."""
+    """Return a `TopDown` construction that has only the root so far.
+
+    Unless the rule is `as_published`, both optional speed-ups of `TopDown` are on, so that the
+    budget is not spent on equivalent nodes or on nodes that violate the leader's constraints.
+    """
     extras = not rule.as_published
     return TopDown(form, layers, join_loose_states=extras, prune_by_leader=extras, record=record)
 
 
 def _least_state(top_down: TopDown, rule: Rule) -> Ints:
-    """Return the state beyond which no corner needs to lie.
+    """Return a lower bound on the state of every x that matters, to limit the tightest corners.
 
-    After a merge, the digits of an integer can pass its upper bound. No x has such a state, and the
-    follower cannot be asked there. Our own rules also use the constraints of both players.
+    After a merge, the binary digits on a path can add up to more than an integer's upper bound. No
+    x has such a state, and the follower's problem must not be solved there. Rules that are not
+    `as_published` raise this bound further by using the constraints of both players.
     """
     form = top_down.form
     if top_down.has_merged and not rule.as_published:
@@ -123,7 +134,11 @@ def _least_state(top_down: TopDown, rule: Rule) -> Ints:
 
 
 def _with_least_state(built: Construction, least_state: Ints, rule: Rule) -> Construction:
-    """If the leader's constraints moved the corners, the values hold only where those are met."""
+    """Record in the network that its tightest corners were raised to `least_state`.
+
+    If the leader's constraints were used for that, the terminal values are valid only for the x
+    that satisfy those constraints.
+    """
     network = built.network
     uses_leader_rows = not rule.as_published and len(network.form.problem.h) > 0
     leader_only = network.leader_feasible_only or uses_leader_rows
@@ -132,8 +147,11 @@ def _with_least_state(built: Construction, least_state: Ints, rule: Rule) -> Con
 
 
 def nothing_merges(form: Form, budget: int, order: Order | None, deadline: Deadline) -> bool:
-    """Whether the guided rule's network is exact at this budget. It stops at the first layer
-    that is too wide, so it costs far less than that network."""
+    """Return whether the guided rule would merge no nodes at this budget.
+
+    The test stops at the first layer that is too wide, so it is much faster than building the
+    network.
+    """
     deadline.check()
     rule = RULES["guided"]
     top_down = _root(form, layers_of(form, rule.order if order is None else order), rule)

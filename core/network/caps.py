@@ -1,7 +1,8 @@
-"""Caps: proven finite limits on φ, for where φ itself is infinite or was not found in time.
+"""Caps: proven finite upper bounds on φ, used where φ is infinite or was not computed in time.
 
-The paper gives a merged terminal φ at its tightest corner. That is +∞ if the follower is infeasible
-there, though other states in the box may be feasible. Such a terminal gets a cap instead.
+The paper gives a merged terminal the value of φ at its tightest corner. That value is +∞ if the
+follower is infeasible there, although other states in the box may be feasible. Such a terminal gets
+a cap instead.
 """
 
 from __future__ import annotations
@@ -17,11 +18,13 @@ from ..processes.clock import NEVER, Deadline
 from .state_based import minimal_network
 
 _CORNER_SHARE = 0.2
-"""Of the time left, for φ at the corner of all x, if there is a cap without it."""
+"""The fraction of the remaining time for computing φ at the tightest corner of all x, if a finite
+upper bound on φ is already known.
+"""
 
 
 def value_cap(form: Form, deadline: Deadline = NEVER) -> float:
-    """A proven finite limit on φ at every feasible x; -∞ if there is no such x."""
+    """Return a proven finite upper bound on φ over all feasible x, or -∞ if no x is feasible."""
     follower = follower_of(form)
     low, high = (e.astype(np.int64) for e in activity_range(form.steps, form.least, form.most))
     cap = follower.cap(low, high, deadline)
@@ -32,8 +35,12 @@ def value_cap(form: Form, deadline: Deadline = NEVER) -> float:
 
 
 def _largest_phi(form: Form, deadline: Deadline) -> float:
-    """The cap of last resort, for a follower whose rows let d·y grow without end."""
-    deadline.check()  # or the refusal below could be for want of time
+    """Return the largest finite value of φ, by building the exact network.
+
+    This is the last resort for an upper bound on φ, when the follower's constraints do not bound
+    d·y from above.
+    """
+    deadline.check()  # so that a lack of time is not reported as missing bounds
     try:
         return float(minimal_network(form, "paper", deadline).values.max(initial=-np.inf))
     except TooLargeError:
@@ -42,13 +49,16 @@ def _largest_phi(form: Form, deadline: Deadline) -> float:
             form.variables[j].name for j in np.flatnonzero(np.isinf(endless) & (form.value != 0))
         ]
         raise InputError(
-            f"A merged node needs a limit on the follower's objective. Give bounds to "
+            "To merge nodes, valuenet needs a bound on the follower's objective. Give bounds to "
             f"{', '.join(names[:MOST_NAMED])}."
         ) from None
 
 
 def caps_of_boxes(form: Form, low: Ints, high: Ints, deadline: Deadline) -> Floats:
-    """A cap for each box of states; -∞ for a box in which no state is feasible."""
+    """Return a finite upper bound on φ over the feasible states of each box [`low`, `high`].
+
+    A box that is shown to have no feasible state gets -∞.
+    """
     follower = follower_of(form)
     caps = np.array([follower.cap(*box, deadline) for box in zip(low, high, strict=True)], float)
     if (caps == np.inf).any():

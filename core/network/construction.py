@@ -1,4 +1,6 @@
-"""The last step of building from the root down: the layers and their values become a network."""
+"""The last step of a top-down construction: combine the layers and the terminal values into a
+`Network`.
+"""
 
 from __future__ import annotations
 
@@ -22,21 +24,31 @@ class Construction:
     network: Network
     trace: list[LayerRecord]
     kept: list[Bools]
-    """Which of the nodes in the trace have a feasible terminal below them."""
+    """For each layer, which of its nodes lead to a feasible terminal and so remain in the
+    network."""
     capped: Bools
-    """Which of the network's terminals carry a cap, since their corner is infeasible."""
+    """For each terminal, whether its value is an upper bound on φ (a cap) in place of φ at its
+    tightest corner. That happens if the corner is infeasible, or if time ran out.
+    """
     timed_out: bool = False
-    """Whether time ran out, so that some terminals got a cap in place of φ."""
+    """True if time ran out, so that some terminals got an upper bound on φ in place of φ."""
 
     def members(self, depth: int, nodes: Sequence[int]) -> list[int]:
-        """What these nodes were before any merge in their layer, numbered as `groups` wants."""
+        """Return the nodes that were merged into these `nodes` of the layer at `depth`.
+
+        They are numbered as before the merges of that layer, which is what `groups` in
+        `merged_network` expects.
+        """
         became = self.trace[depth - 1].node
         chosen = np.flatnonzero(self.kept[depth])[list(nodes)]
         return np.flatnonzero(np.isin(became[became >= 0], chosen)).tolist()
 
 
 def with_values(top_down: TopDown, values: Floats, capped: Bools, kind: str) -> Construction:
-    """A terminal whose value is infinite is dropped, and so is each node that leads to no other."""
+    """Build the network from the finished layers and the terminal values.
+
+    Terminals with an infinite value are dropped, and so is each node that leads only to them.
+    """
     form, feasible = top_down.form, np.isfinite(values)
     exact = not top_down.has_merged and not capped.any()
     exact = exact and tells_values_apart(form, values[feasible])
@@ -55,15 +67,22 @@ def with_values(top_down: TopDown, values: Floats, capped: Bools, kind: str) -> 
 
 
 def tells_values_apart(form: Form, values: Floats) -> bool:
-    """Return whether different values of φ have different floats. Very large ones may not."""
+    """Return whether different values of φ are certain to have different floats in `values`.
+
+    Two very large or very close values may be rounded to the same float.
+    """
     if form.value_whole:
         return not (np.abs(values) > 2 * WHOLE_FLOATS).any()
-    is_as_typed = form.value_typed and not form.rows.loose.any()  # else near values are one value
+    # With computed floats, values that differ only by rounding are meant to be equal.
+    is_as_typed = form.value_typed and not form.rows.loose.any()
     return not (is_as_typed and follower_of(form).confuses(values))
 
 
 def fractions_of(form: Form, values: Floats, capped: Bools) -> dict[float, Rational]:
-    """What the floats among these values stand for. A cap stands for itself."""
+    """Return a mapping from the floats in `values` to the rational numbers that they stand for.
+
+    The `capped` values are only upper bounds on φ, so they are left out.
+    """
     known = follower_of(form).limits
     keys = np.array(list(known), float)
     used = keys[np.isin(keys, values) & ~np.isin(keys, values[capped])]

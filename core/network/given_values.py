@@ -1,4 +1,4 @@
-"""Convert terminal values that the user gives into the working form, without lowering any."""
+"""Convert terminal values that the user gives to the working form, without rounding any down."""
 
 from __future__ import annotations
 
@@ -10,23 +10,26 @@ from ..arithmetic.rational import exact_limit, float_above
 from ..problem.form import Form
 
 _TYPED_DIGITS = 8
-"""A value with more digits may be one of our own results, which are rounded to twelve."""
+"""The largest number of digits in a given value that is taken as exact. A longer value may be one
+of valuenet's results, which are rounded to twelve digits.
+"""
 _ROUNDING = mpq(5, 10**12)
-"""The largest share of a value that rounding to twelve digits can take away."""
+"""The largest relative error that rounding to twelve digits can cause."""
 
 
 def working_value(form: Form, value: float) -> float:
-    """Return the limit on d·y in the working form that stands for this value of the follower.
+    """Convert a follower's objective value in the user's units to an upper bound on d·y in the
+    working form.
 
     If φ is 10/3, the value 3.33333333333 must not cut off the follower's best response. So a value
-    that may have been rounded is raised by the most that the rounding can have taken.
+    that may have been rounded is raised by the largest possible rounding error.
     """
     origin, factor = form.origin, exact_limit(form.value_factor)
     scale = factor / abs(factor) / exact_limit(origin.least_step) if origin.tie_weight else factor
     limit = exact_limit(value) * scale
     if limit.denominator != 1 and float(f"{value:.{_TYPED_DIGITS}g}") != value:
         limit += abs(limit) * _ROUNDING
-    if origin.tie_weight:  # The value says nothing about ties, so it must allow every one of them.
+    if origin.tie_weight:  # The given value has no tie-breaking term, so allow the largest one.
         weight = int(origin.tie_weight)
         limit = (math.floor(limit) * weight + weight // 2) * abs(factor)
     return float_above(limit)

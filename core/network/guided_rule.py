@@ -1,12 +1,14 @@
-"""The guided merge rule, which is not in the paper: merge where the leader is least likely to go.
+"""The guided merge rule, which merges the nodes that are least attractive to the leader.
 
-A *completion* is a way to set the variables below a node. A few sample decisions stand for all
-completions, and a pool of responses stands for the follower. Together they estimate what each
-node costs the leader under each completion.
+This rule is not in the paper. A *completion* of a node is a choice of values for the variables
+below it. A few sample leader decisions stand in for all completions, and a pool of known responses
+stands in for the follower. Together they estimate the leader's cost for each node and completion.
 
-A node's *score* is the sum of exp(-cost / temperature) over its completions, so it is high if some
-completion is cheap. Merging makes the follower look weaker, which raises the score. The pair that
-raises it least merges first. The estimates only choose merges; no bound rests on them.
+A node's *score* is the sum of exp(-cost / temperature) over its completions, so the score is high
+if some completion is cheap for the leader. A merged node has a tighter corner, at which fewer
+responses are feasible, and this raises the score. The increase is the *harm* of the merge, and the
+pair with the least harm is merged first. The estimates only choose the merges, so the bound is
+valid even if they are wrong.
 """
 
 from __future__ import annotations
@@ -25,25 +27,38 @@ from .layers import Layer, digit_of
 from .nodes import Merges, Nodes
 
 _MOST_COMPLETIONS = 48
-"""For each node. A large network gets fewer, to stay within `_EFFORT`."""
+"""The largest number of sample completions for each node. A large network gets fewer, so that the
+work stays within `_EFFORT`.
+"""
 _COMPLETION_WEIGHT = 0.3
-"""Of a completion's own cost: under 1, as later merges hand cheap paths poor values."""
+"""The weight of the leader's cost c·x of a completion in a node's score. It is below 1, because
+later merges give poor terminal values to the cheap paths.
+"""
 _BLOCK = 192
-"""Nodes that are compared pair by pair. A wider layer is cut into blocks of similar score."""
+"""The largest number of nodes that are compared pair by pair. A wider layer is divided into blocks
+of nodes with similar scores.
+"""
 _EFFORT = 60_000_000
-"""Roughly the array entries that one network may spend on estimates."""
+"""The approximate number of array entries that the rule may process for one network."""
 _MASK_ENTRIES_PER_PAIR = 16
-"""So many entries of a mask take about as long as comparing one pair of nodes."""
+"""The number of entries of a bit mask that take as long to compute as comparing one pair of
+nodes."""
 _LEAST_COMPLETIONS = 4
-"""If the effort pays for fewer, many pairs merge at each look at the table of harms."""
+"""If `_EFFORT` allows fewer completions than this, the rule saves time by merging many pairs before
+it updates its estimates.
+"""
 _LEAST_EXPONENT = -500
-"""A weight must not underflow to 0, or all dear nodes would tie."""
+"""The smallest exponent in a node's weight. If weights underflowed to 0, the rule could not
+distinguish between expensive nodes.
+"""
 _TIE_BREAK = 1e-3
-"""Of two merges that do the same harm, the one with the lower score in all comes first."""
+"""The weight of the merged node's score when merges are compared. Of two merges that raise the
+score equally, the one with the lower total score is chosen.
+"""
 
 
 class GuidedRule:
-    """The `Selector` for one network."""
+    """The guided merge rule for one network. Calling it returns the pairs to merge in a layer."""
 
     def __init__(self, form: Form, layers: tuple[Layer, ...], budget: int, deadline: Deadline):
         self.budget, self.samples = budget, samples_of(form, deadline)
@@ -57,7 +72,8 @@ class GuidedRule:
         weights = np.array([layer.weight for layer in layers])
         above_least = self.samples.decisions[:count, variables] - form.least[variables]
         self._added = (digit_of(above_least, weights) * weights).astype(np.int64)
-        """For each sample, what each layer adds to its variable."""
+        """For each sample decision and each layer, the amount that the layer adds to its
+        variable."""
         self._costs, self._steps = form.cost[variables], form.steps.tocsc()[:, variables]
 
     def __call__(self, nodes: Nodes, depth: int) -> Merges:
@@ -85,20 +101,29 @@ class GuidedRule:
         return merges
 
     def _completions(self, depth: int) -> Ints:
-        """The samples without the layers that are decided. A terminal has one, which is empty."""
+        """Return what each sample decision adds in each layer, with 0 in the first `depth` layers.
+
+        At the terminals no layer is left, so there is a single completion, which is all zeros.
+        """
         completions = self._added.copy()
         completions[:, :depth] = 0
         return completions[:1] if depth == completions.shape[1] else completions
 
 
 class _Score(NamedTuple):
-    """The factors exp(-cost / temperature). The factor of a node's own path is its `weight`."""
+    """The factors exp(-cost / temperature) of the responses and the completions in a node's score.
+
+    The caller multiplies by the remaining factor, which is for the path from the root to the node.
+    """
 
     of_responses: Floats
     of_completions: Floats
 
     def __call__(self, masks: Ints) -> Floats:
-        """The follower takes the best response that a mask allows, which is its lowest bit."""
+        """Return each node's score, given a bit mask of feasible responses for each completion.
+
+        The follower chooses its best feasible response, which is the lowest set bit of the mask.
+        """
         below_lowest_bit = ~masks & (masks - 1)
         best = np.bitwise_count(below_lowest_bit.view(np.uint64))
         return np.asarray(self.of_responses.take(best) @ self.of_completions)
@@ -107,11 +132,16 @@ class _Score(NamedTuple):
 def _merge_block(
     masks: Ints, weight: Floats, score: _Score, count: int, in_batches: bool
 ) -> Merges:
-    """Select `count` pairs, the least harm first. A merged node allows what both parts do."""
+    """Select `count` pairs of nodes to merge, starting with the pair that raises the score least.
+
+    A response is feasible at a merged node only if it is feasible at both of the original nodes.
+    """
     own = score(masks)
 
     def harm(rows: Ints) -> Floats:
-        """Of merging each of these nodes with each other."""
+        """Return the increase in score from merging each node in `rows` with each node of the
+        block.
+        """
         union = score(masks[rows, None] & masks)
         added = weight[rows, None] * (union - own[rows, None]) + weight * (union - own)
         return np.asarray(added + _TIE_BREAK * (weight[rows, None] + weight) * union)
@@ -146,10 +176,11 @@ def _merge_block(
 
 
 def _masks(needs: Ints, low: Ints, shifts: Ints) -> Ints:
-    """For each node and completion, a bit for each response that the tightest state allows.
+    """Return a bit mask of the feasible responses for each node and each completion.
 
-    `shifts` are what the completions add to a state. Both ways give the same masks, and the one
-    with the shorter loop is taken.
+    Bit k is set if `low` plus the completion's entry of `shifts` is at least `needs[k]`, the
+    smallest state at which response k is feasible. The loop runs over the constraints or over the
+    completions, whichever are fewer. Both loops give the same masks.
     """
     masks = np.full((len(low), len(shifts)), -1, np.int64)
     bits = 1 << np.arange(len(needs))

@@ -1,4 +1,4 @@
-"""What the guided rule knows of a problem: sample decisions, and the responses to them."""
+"""The data for the guided merge rule: sample leader decisions, and best responses to them."""
 
 from __future__ import annotations
 
@@ -15,24 +15,44 @@ from ..processes.clock import Deadline, OutOfTime
 from ..solvers import ask
 
 POOL = 63
-"""Responses that fit in one word, with a bit left for "none of them"."""
+"""The largest number of responses in the guided rule's pool. Each has one bit of a 64-bit mask, and
+the last bit stands for "no response is feasible".
+"""
 _DECISIONS = 256
-"""Enough to tell which responses are common."""
+"""The number of sample leader decisions. It is enough to show which responses are common."""
 _MOST_STRAYING = 0.5
-"""The chance that a variable leaves the high point, in the sample that strays most."""
+"""The largest probability, over all samples, that a variable is moved away from its value in the LP
+solution of the high-point relaxation.
+"""
 _GOLDEN_STEP = 0.618
-"""Its multiples spread evenly over [0, 1), so even the first few samples stray little and far."""
+"""The step between the probabilities of change in successive samples. Its multiples modulo 1 spread
+evenly, so even the first few samples include both small and large changes.
+"""
 _TEMPERATURE = 0.04
-"""As a share of the spread of the leader's cost over the responses."""
+"""The temperature in a node's score exp(-cost / temperature), as a fraction of the range of the
+leader's cost over the responses.
+"""
 _SOLVED_NONZEROS, _LEAST_SOLVES = 100_000, 4
-"""A follower without a table is solved for so many non-zeros in all, and so often at least."""
+"""The limits on sampling a follower that has no table of responses. The number of solves is
+`_SOLVED_NONZEROS` divided by the non-zeros of B, but at least `_LEAST_SOLVES`.
+"""
 _TIME_SHARE, _MOST_SECONDS = 0.2, 10
-"""For the samples. Fewer of them only make the rule's choice of merges worse."""
+"""The time for sampling: this fraction of the remaining time, and at most this many seconds. With
+fewer samples the rule chooses worse merges, but the bound remains valid.
+"""
 
 
 class Samples:
-    """`decisions` are some x. The pool holds the follower's most frequent responses, best first:
-    `needs` is the least state that allows each, and `costs` what each costs the leader."""
+    """Sample leader decisions, and a pool of the follower's most frequent best responses to them.
+
+    The pool is sorted by the follower's objective, best first.
+
+    Attributes:
+        decisions: The sample x, one in each row.
+        needs: For each response in the pool, the smallest state at which it is feasible.
+        costs: For each response in the pool, the leader's estimated cost, up to a constant.
+        temperature: The scale of cost differences in the score exp(-cost / temperature).
+    """
 
     def __init__(self, form: Form, deadline: Deadline) -> None:
         self.decisions = _decisions(form, deadline)
@@ -44,7 +64,7 @@ class Samples:
         votes = np.bincount(best[best >= 0], minlength=len(table.values))[table.useful]
         pool = np.sort(table.useful[np.argsort(-votes, kind="stable")[:POOL]])
         self.needs = table.needs[pool]
-        # With d·y ≤ z the leader picks the y that it likes best among those that are so good.
+        # Under d·y ≤ z, the leader picks its cheapest y among all whose value is at most z.
         liked = np.minimum.accumulate(table.responses @ form.cost[form.nx :])
         as_good = np.searchsorted(table.values, table.values[pool], side="right") - 1
         self.costs = np.full(POOL + 1, liked[-1] if len(liked) else 0.0)
@@ -55,7 +75,7 @@ class Samples:
 
 
 def samples_of(form: Form, deadline: Deadline) -> Samples:
-    """They are drawn once for a problem, so that all budgets are guided alike."""
+    """Return the guided rule's samples. They are cached, so that all budgets use the same ones."""
     drawn = _drawn_for(form)
     if not drawn:
         drawn.append(Samples(form, deadline.part(_TIME_SHARE, _MOST_SECONDS)))
@@ -64,12 +84,17 @@ def samples_of(form: Form, deadline: Deadline) -> Samples:
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def _drawn_for(form: Form) -> list[Samples]:
-    """A place to keep them. The deadline must not be part of the cache's key."""
+    """Return the cached list that holds this problem's samples, which is empty at first.
+
+    `samples_of` cannot be cached itself, because its deadline must not be part of the cache key.
+    """
     return []
 
 
 def _decisions(form: Form, deadline: Deadline) -> Floats:
-    """The high point's x, and seeded variations that stray from it."""
+    """Return sample leader decisions, drawn with a fixed seed around the LP solution of the
+    high-point relaxation.
+    """
     random, linking = np.random.default_rng(0), form.linking
     least, most = form.least[linking], form.most[linking]
     point = ask(form.model().relaxed(), deadline).point
@@ -87,6 +112,7 @@ def _decisions(form: Form, deadline: Deadline) -> Floats:
 
 
 def _sampled_table(form: Form, decisions: Floats, deadline: Deadline) -> Table:
+    """Solve the follower's problem for the first few decisions, and tabulate the responses."""
     follower, found = Follower(form), {}
     solves = int(np.clip(_SOLVED_NONZEROS // (form.B.nnz + 1), _LEAST_SOLVES, POOL))
     with contextlib.suppress(OutOfTime):

@@ -1,4 +1,4 @@
-"""What each layer decides, and what its arcs add to the state."""
+"""The layers of a network: which binary digit each one decides, and what its arcs add to A x."""
 
 from __future__ import annotations
 
@@ -14,7 +14,11 @@ from ..processes.hard_limit import heed
 
 
 class Layer(NamedTuple):
-    """A 1-arc adds `weight` to the variable: an integer has a layer per binary digit."""
+    """One layer of arcs, which decides one binary digit of a leader variable.
+
+    A 1-arc adds `weight` to the variable with the index `variable`, and a 0-arc adds nothing. A
+    binary variable has one layer, and an integer variable has one for each of its binary digits.
+    """
 
     variable: int
     weight: int
@@ -22,14 +26,14 @@ class Layer(NamedTuple):
 
 
 def root_state(form: Form) -> Ints:
-    """The state with every linking variable at its least."""
+    """Return the state at the root, where every linking variable is at its lower bound."""
     x = np.zeros(form.nx)
     x[form.linking] = form.least[form.linking]
     return form.state(x)
 
 
 def columns(matrix: Any, layers: tuple[Layer, ...]) -> Iterator[Any]:
-    """What each layer's 1-arc adds to the rows of a matrix over the variables."""
+    """Yield, for each layer, the vector that its 1-arc adds to `matrix` times the variables."""
     by_column = csc_array(matrix)
     for layer in layers:
         heed()
@@ -40,5 +44,7 @@ def columns(matrix: Any, layers: tuple[Layer, ...]) -> Iterator[Any]:
 
 
 def digit_of(above_least: Any, weight: Any) -> Any:
-    """The binary digit of this weight in a value that is counted from its variable's least."""
+    """Return the binary digit with this `weight` (a power of two) in `above_least`, which is a
+    variable's value minus its lower bound.
+    """
     return above_least // weight % 2

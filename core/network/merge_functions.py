@@ -1,4 +1,4 @@
-"""A merge rule that the user passes as a function: what it sees, and what it may return."""
+"""Support for a merge rule that the user passes as a function: its input and its result."""
 
 from __future__ import annotations
 
@@ -21,23 +21,34 @@ from .user_boxes import BoxColumns
 
 @dataclass(frozen=True, eq=False)
 class WideLayer:
-    """A layer with more nodes than the budget, as a function given as `merge=` sees it.
+    """A layer with more nodes than the budget, as passed to a function given as `merge=`.
 
-    All numbers are in the problem's own units and signs. A variable that is not decided yet counts
-    with its least value. The arrays are copies, and `len(layer)` is the number of nodes.
+    All numbers are in the problem's own units and signs. A variable that is not decided yet is
+    counted at its lower bound. The arrays are copies, and `len(layer)` is the number of nodes.
 
     Attributes:
-        low: The least of A x on the paths to a node. It has a row for each node, and a column for
-            each of the `constraints`.
-        high: The most of A x, likewise.
+        low: The smallest value of A x over the paths to each node. The array has a row for each
+            node, and a column for each of the `constraints`.
+        high: The largest value of A x over the paths to each node, in the same shape as `low`.
         constraints: The names of the follower's constraints, in the problem's order. A leader
             variable that multiplies a follower variable adds a column with its own value.
-        cost_low: For each node, the least of the leader's c·x on the paths to it. Only variables
-            that appear in the follower's problem count.
-        cost_high: The most of c·x, likewise.
+        cost_low: For each node, the smallest value of the leader's c·x over the paths to it. Only
+            variables that appear in the follower's problem are counted.
+        cost_high: For each node, the largest value of c·x over the paths to it.
         depth: The number of arcs on a path from the root to this layer.
         last_depth: The depth of the terminals.
         variable: The name of the leader variable that the arcs into this layer decide.
+
+    Example:
+        This rule sorts the nodes by cost, and divides them into groups of about equal size.
+
+        >>> import valuenet.core as vn
+        >>> def by_cost(layer: vn.WideLayer, budget: int):
+        ...     rank = layer.cost_low.argsort(kind="stable").argsort()
+        ...     return rank * budget // len(layer)
+        >>> network = vn.approximate_network(vn.read("symmetry"), budget=2, merge=by_cost)
+        >>> max(network.widths)
+        2
     """
 
     low: Floats
@@ -54,18 +65,21 @@ class WideLayer:
 
 
 MergeFunction = Callable[[WideLayer, int], ArrayLike]
-"""It gets a layer and the budget, and returns a group number for each node."""
+"""A user's merge rule. It takes a layer and the budget, and returns a group number for each
+node."""
 
 
 def name_of(function: Any) -> str:
-    """Return what labels and messages call a function, a partial or a callable object."""
+    """Return the name of a function, a partial or a callable object, for labels and messages."""
     while isinstance(function, partial):
         function = function.func
     return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
 
 
 class FunctionRule:
-    """The `Selector` for one network. It merges the nodes that the function puts in one group."""
+    """A user's merge rule for one network. It merges the nodes that the user's function puts in the
+    same group.
+    """
 
     def __init__(
         self,
@@ -110,7 +124,8 @@ class FunctionRule:
 
 
 def _fault_of(returned: Any, width: int, budget: int) -> str | None:
-    """Describe what is wrong with a function's result, or return `None` if it is valid."""
+    """Describe what is wrong with the result of a merge function, or return `None` if it is
+    valid."""
     try:
         groups = np.asarray(returned)
     except ValueError:

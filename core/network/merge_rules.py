@@ -1,7 +1,7 @@
-"""Merge rules: which nodes Algorithm 2 selects in its line 8.
+"""Merge rules, which select the nodes to merge in line 8 of the paper's Algorithm 2.
 
-Whichever nodes a rule selects, the bound is valid; the rule only decides how good the bound is.
-Our rules are in `RULES`, and `merge_functions.py` makes a rule of the user's own function.
+The bound is valid whichever nodes are merged. The rule only affects how tight the bound is. The
+built-in rules are in `RULES`, and `merge_functions.py` turns a user's function into a rule.
 """
 
 from __future__ import annotations
@@ -21,14 +21,21 @@ from .merge_functions import FunctionRule, MergeFunction
 from .nodes import Merges, Nodes
 
 Selector = Callable[[Nodes, int], Merges]
-"""Gets a layer's nodes and its depth, from 1. Returns pairs whose merging brings the layer within
-the budget, and so an empty list for a layer that is within it already."""
+"""A function that takes a layer's nodes and its depth (from 1), and returns the pairs to merge so
+that the layer is within the budget. It returns no pairs if the layer is already within it.
+"""
 Groups = Mapping[int, Sequence[Sequence[int]]]
-"""For some depths, the groups of nodes that each become one."""
+"""Merges chosen by the user: a mapping from a depth to the groups of nodes to merge at that
+depth."""
 
 
 def paper(form: Form, layers: tuple[Layer, ...], budget: int, deadline: Deadline) -> Selector:
-    """The rule of §7.1: pair the nodes off by their longest path from the root, longest first."""
+    """Return the merge rule of the paper's §7.1.
+
+    It sorts the nodes by the leader's cost on their longest path from the root, highest first. Then
+    it merges the first with the second, the third with the fourth, and so on, until the layer is
+    within the budget.
+    """
 
     def select(nodes: Nodes, depth: int) -> Merges:
         longest_first = np.argsort(nodes.longest, kind="stable")[::-1].tolist()
@@ -39,9 +46,9 @@ def paper(form: Form, layers: tuple[Layer, ...], budget: int, deadline: Deadline
 
 
 def by_hand(groups: Groups, layers: tuple[Layer, ...]) -> Selector:
-    """Merge the given groups of nodes, and no others."""
+    """Return a merge rule that merges exactly the given groups of nodes."""
     if max(groups, default=0) > len(layers):
-        raise InputError(f"The merges name layer {max(groups)}, which this network does not have.")
+        raise InputError(f"The merges refer to layer {max(groups)}, which is not in this network.")
 
     def select(nodes: Nodes, depth: int) -> Merges:
         in_layer = groups.get(depth, [])
@@ -55,29 +62,36 @@ def by_hand(groups: Groups, layers: tuple[Layer, ...]) -> Selector:
 
 @dataclass(frozen=True)
 class Rule:
+    """A merge rule, with its description and its default settings."""
+
     start: Callable[[Form, tuple[Layer, ...], int, Deadline], Selector]
-    """It is called once for each network, with its problem, layers, budget and deadline."""
+    """The function that creates the rule's `Selector`. It is called once for each network, with the
+    working form, the layers, the budget and the deadline.
+    """
     summary: str
-    """What follows the rule's name in the app's help and on the command line."""
+    """The description that follows the rule's name in the help of the app and the command line."""
     order: str = "natural"
-    """The variable order that the rule takes unless told otherwise."""
+    """The variable order that the rule uses if the caller gives none."""
     as_published: bool = False
-    """Whether to go without our additions to Algorithm 2 and to max-min's outer model. With them,
-    a rule mostly has better bounds."""
+    """True to run Algorithm 2 and the outer model of max-min strengthening without valuenet's
+    additions to the paper. The additions usually give better bounds.
+    """
 
 
 RULES = {
-    "guided": Rule(GuidedRule, "merges where the leader is least likely to go", order="value"),
+    "guided": Rule(
+        GuidedRule, "merges the nodes that the leader is least likely to use", order="value"
+    ),
     "paper": Rule(
         paper,
-        "merges the nodes with the dearest paths, as published",
+        "merges the nodes whose paths cost the leader most, as in the paper",
         order="paper",
         as_published=True,
     ),
 }
 
 Merge = str | MergeFunction
-"""The name of one of our rules, or the user's own function."""
+"""The `merge` option: the name of a built-in merge rule, or the user's own function."""
 
 
 def rule_of(merge: Merge) -> Rule:

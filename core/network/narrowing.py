@@ -1,7 +1,8 @@
-"""Bring an exact network down to a budget. It is not in the paper.
+"""Merge the nodes of an exact network until it is within a budget. This is not in the paper.
 
-A new node is a set of exact ones, and a terminal has the worst value in its set. So no value is
-worse than one that some x on its paths really has, which a box's corner cannot promise.
+Each new node is a set of nodes of the exact network, and each new terminal gets the largest value
+in its set. So every terminal value equals φ at some x, whereas the tightest corner of a box may
+have a larger value than any x has.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ Members = frozenset[int]
 
 
 def narrowed(exact: Network, budget: int) -> Network:
+    """Return a relaxation of an exact network that has at most `budget` nodes in each layer."""
     if max(exact.widths) <= budget:
         return exact
     best, worst = _values_below(exact)
@@ -37,7 +39,7 @@ def narrowed(exact: Network, budget: int) -> Network:
 
 
 def _values_below(network: Network) -> tuple[list[Floats], list[Floats]]:
-    """For each layer, the best and the worst terminal that each node leads to."""
+    """Return the smallest and the largest terminal value that each node of each layer can reach."""
     best, worst = [network.values], [network.values]
     for children in reversed(network.children):
         best.append(np.append(best[-1], np.inf)[children].min(axis=1))
@@ -46,7 +48,10 @@ def _values_below(network: Network) -> tuple[list[Floats], list[Floats]]:
 
 
 def _alike(nodes: list[Members], best: Floats, worst: Floats, budget: int) -> list[list[Members]]:
-    """Rank the nodes by the values below them, and cut the ranking at its widest gaps."""
+    """Divide the nodes into at most `budget` groups that reach similar terminal values.
+
+    The nodes are sorted by their range of terminal values, and the list is cut at its widest gaps.
+    """
     ranges = {node: (worst[list(node)].max(), best[list(node)].min()) for node in nodes}
     ranked = sorted(nodes, key=ranges.__getitem__)
     gaps = np.abs(np.diff([ranges[node] for node in ranked], axis=0)).sum(axis=1)

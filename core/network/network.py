@@ -1,7 +1,8 @@
 """The value network: Definitions 1 and 3 of the paper (§4.1, §6.1).
 
-Each layer decides one variable, each x is one path from the root, and the terminal at its end holds
-the follower's value. The network is stored as one array of children for each layer.
+Each layer decides one binary variable, or one binary digit of an integer variable. Each x is one
+path from the root, and the terminal at its end holds the follower's optimal value φ, or a bound on
+it. The network is stored as one array of children for each layer.
 """
 
 from __future__ import annotations
@@ -33,9 +34,12 @@ if TYPE_CHECKING:
     import pyvis.network
 
 Box = tuple[Ints, Ints]
-"""The corners ℓ and r of each node's box of states. Each node has a row."""
+"""The corners ℓ and r of the boxes of states in one layer, as two arrays with a row for each
+node."""
 _MOST_GRAPH_ENTRIES = 1_000_000
-"""Nodes times constraints, up to which a graph has its boxes as numbers. They take 200 MB then."""
+"""The largest product of nodes and constraints for which an exported graph includes its boxes as
+numbers. At this size they take 200 MB.
+"""
 
 
 class NetworkArc(NamedTuple):
@@ -47,29 +51,41 @@ class NetworkArc(NamedTuple):
     bit: int
     variable_name: str
     amount: float
-    """What the arc adds to that variable, in the user's units. It is 0 on a 0-arc."""
+    """The amount that the arc adds to its variable, in the user's units. It is 0 on a 0-arc."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """The follower's value function as a layered network.
+    """The follower's value function φ as a layered network.
 
-    `state_network`, `reduced_network` and `approximate_network` return one, and a `Bound` holds
-    one. In Jupyter it draws itself.
+    Each leader decision x is a path from the root to a terminal, which holds a value of the
+    follower's objective. `state_network`, `reduced_network` and `approximate_network` return a
+    network, and a `Bound` contains one. Jupyter shows it as a picture.
+
+    The public methods are `value`, `arcs`, `state_boxes`, `with_values`, `add_to`, `save`,
+    `to_networkx` and `to_pyvis`. The other methods are internal.
 
     Attributes:
         widths: The number of nodes in each layer, from the root to the terminals.
-        nodes: Their sum.
+        nodes: The total number of nodes.
         terminal_values: Each terminal's value, in the follower's own sense and units.
-        exact: Whether each path ends at φ of its x. If not, it ends at a value that is no better
-            for the follower.
-        leader_feasible_only: Whether that holds only for the x that the leader's rows allow.
-        has_given_values: Whether the terminal values come from `with_values`, and so are unproven.
-        start: For each variable that has layers, in their order, its value at the root.
+        exact: True if the path of each x ends at φ of that x. Otherwise, a path may end at a value
+            that is worse for the follower than φ.
+        leader_feasible_only: True if the terminal values are valid only for the x that satisfy
+            the leader's constraints.
+        has_given_values: True if the terminal values come from `with_values`, and so are unproven.
+        start: The value at the root of each variable that has layers, in the order of the layers.
         constraints: The names of the columns of `state_boxes`, as in a `WideLayer`.
 
-    Its public methods are `value`, `arcs`, `state_boxes`, `with_values`, `add_to`, `save`,
-    `to_networkx` and `to_pyvis`. The rest is internal.
+    Example:
+        >>> import valuenet.core as vn
+        >>> network = vn.reduced_network(vn.read("symmetry"), order="natural")
+        >>> network.widths
+        [1, 2, 2, 3]
+        >>> sorted(network.terminal_values)
+        [-5.0, -2.0, 0.0]
+        >>> network.value({"x3": 1})
+        -2.0
     """
 
     form: Form
@@ -77,48 +93,53 @@ class Network:
     children: tuple[Ints, ...]
     """`children[depth][node, bit]` is a node of the next layer, or -1 where there is no arc."""
     values: Floats
-    """Of the terminals, in the working form, where the follower minimises."""
+    """The value of each terminal in the working form, where the follower minimises."""
     kind: str
-    """`state`, `reduced` or `approximate`."""
+    """The type of network: "state", "reduced" or "approximate"."""
     exact: bool
     leader_feasible_only: bool
     unstrengthened: Floats | None = None
+    """The terminal values before strengthening, or `None` if they are not recorded."""
     fractions: Mapping[float, Rational] = field(default_factory=dict)
-    """A value such as 10/3 is rounded up in `values`. This says what the float stands for."""
+    """The exact rational number for each float in `values` that was rounded up, such as 10/3."""
     from_cells: bool = False
-    """Whether a terminal has the worst value of its x, as after splitting, and not a corner's."""
+    """True if each terminal's value bounds φ over the x that reach it, as after splitting. False if
+    it comes from the tightest corner of the terminal's box.
+    """
     least_state: Ints | None = None
-    """No x that the rows allow has a tighter state, so no box's corner lies beyond it."""
+    """A lower bound on the state of every feasible x, if the network uses one. The tightest corners
+    of the boxes are raised to it.
+    """
     has_given_values: bool = False
 
     def limits(self, terminals: Ints) -> list[Rational]:
-        """What d·y may be at most at these terminals."""
+        """Return the upper bound on d·y at each of these terminals, as an exact number if known."""
         return [self.fractions.get(value, value) for value in self.values[terminals].tolist()]
 
     @property
     def widths(self) -> list[int]:
-        """The number of nodes in each layer."""
+        """Return the number of nodes in each layer, from the root to the terminals."""
         return [*map(len, self.children), len(self.values)]
 
     @property
     def nodes(self) -> int:
-        """The number of nodes in all layers."""
+        """Return the total number of nodes in all layers."""
         return sum(self.widths)
 
     @property
     def terminal_values(self) -> list[float]:
-        """In the follower's own sense and units."""
+        """Return each terminal's value, in the follower's own sense and units."""
         return [self.form.follower_objective(value) for value in self.values.tolist()]
 
     @property
     def start(self) -> dict[str, float]:
-        """Each variable's value at the root, to which the arcs of a path add their amounts."""
+        """Return each variable's value at the root. The arcs of a path add their amounts to it."""
         x, least = self.form.problem.x, self.form.grid.back(self.form.least)
         return {x[layer.variable].name: float(least[layer.variable]) for layer in self.layers}
 
     @property
     def constraints(self) -> tuple[str, ...]:
-        """The names of the columns of `state_boxes`."""
+        """Return the constraint names that label the columns of `state_boxes`."""
         return BoxColumns(self.form).names
 
     def __repr__(self) -> str:
@@ -131,12 +152,14 @@ class Network:
         return f"<Network: {self.kind}, {status}, {size}>"
 
     def bits(self, x: Sequence[float] | Mapping[str, float] | Floats) -> list[int] | None:
-        """The arc that x takes in each layer; `None` if x is out of range."""
+        """Return which arc, 0 or 1, the leader decision x takes in each layer.
+
+        The result is `None` if a linking variable is out of range or not on its grid of values.
+        """
         form = self.form
         if not isinstance(x, Mapping) and form.nx != len(x) == len(form.stated.x):
-            x = dict(
-                zip([v.name for v in form.stated.x], x, strict=True)
-            )  # one follower of several
+            # This network is for one of several followers, and has only some of the x.
+            x = dict(zip([v.name for v in form.stated.x], x, strict=True))
         if isinstance(x, Mapping):
             if unknown := set(x) - {v.name for v in form.stated.x}:
                 raise InputError(f"{min(unknown)} is not a leader variable.")
@@ -152,7 +175,7 @@ class Network:
         return [digit_of(int(above_least[layer.variable]), layer.weight) for layer in self.layers]
 
     def path(self, x: Sequence[float] | Mapping[str, float] | Floats) -> list[int]:
-        """The node that x reaches in each layer, for as long as it has arcs."""
+        """Return the node that x reaches in each layer. The list ends early at a missing arc."""
         bits = self.bits(x)
         if bits is None or not len(self.values):
             return []
@@ -164,21 +187,22 @@ class Network:
         return path
 
     def path_of(self, point: Floats) -> list[int]:
-        """The same for a model's point, which is not in the user's units."""
+        """Return the nodes on the path of a point of the working form, such as a model's
+        solution."""
         return self.path(self.form.grid.back(point[: self.form.nx]))
 
     def value(self, x: Sequence[float] | Mapping[str, float] | Floats) -> float | None:
-        """Follow one x from the root to its terminal.
+        """Return the value of the terminal at the end of the path of x.
 
         Args:
             x: The leader's values, in the problem's order or by name. A name left out is 0.
 
         Returns:
-            The terminal's value, or `None` if x has no path: it is out of range, the follower
-            cannot answer it, or a leader row has ruled it out.
+            The terminal's value, or `None` if x has no path. An x may have no path because it is
+            out of range, leaves the follower infeasible, or violates a leader constraint.
 
         Raises:
-            InputError: If x has the wrong length, or a name that is no leader variable.
+            InputError: If x has the wrong length, or a name that is not a leader variable.
         """
         path = self.path(x)
         reached = len(path) == len(self.widths)
@@ -201,7 +225,7 @@ class Network:
         return found
 
     def state_boxes(self) -> list[tuple[Floats, Floats]]:
-        """Compute each node's box: the least and the most of A x on the paths to it.
+        """Return each node's box: the smallest and the largest A x over the paths to the node.
 
         Returns:
             For each depth, two arrays `low` and `high` in the problem's own units and signs. They
@@ -211,19 +235,19 @@ class Network:
         return [box_columns.converted(*box) for box in self.boxes()]
 
     def with_values(self, values: Iterable[float]) -> Network:
-        """Make a copy with other terminal values.
+        """Return a copy of the network with other terminal values.
 
-        A bound from the copy is valid if no value is better for the follower than its true best
-        at any feasible x that ends there. This is not checked.
+        A bound from the copy is valid if, for every feasible x, the value at the end of its path is
+        equal to φ of x or worse for the follower. This condition is not checked.
 
         Args:
-            values: One for each of the `terminal_values`, in the follower's own sense and units.
+            values: One number for each terminal, in the follower's own sense and units.
 
         Returns:
             A `Network` that has `has_given_values` set, and is not `exact`.
 
         Raises:
-            InputError: If there is not one finite number for each terminal.
+            InputError: If `values` does not have exactly one finite number for each terminal.
         """
         if not isinstance(values, Iterable) or isinstance(values, str | Mapping | set):
             raise InputError("The values must be a list with a number for each terminal.")
@@ -245,13 +269,14 @@ class Network:
         """Add the flow model to your own model, as in `follower_cost <= network.add_to(model, x)`.
 
         The new constraints keep x on a path, and set a new variable z to the value of that path's
-        terminal. You add the constraint on z; if the follower maximises, it is `gain >= z`.
+        terminal. You then add the constraint on the follower's objective yourself: it is at most z
+        if the follower minimises, and at least z if the follower maximises.
 
         Args:
             model: A model of python-mip, Pyomo or PuLP.
             x: The model's variable for each name in `start`. Other entries are ignored.
-            name: The prefix of the new names, or the name of the new block in Pyomo. It gets a
-                number if the model uses it already.
+            name: The prefix of the new names, or the name of the new block in Pyomo. A number is
+                appended if the model already uses this name.
 
         Returns:
             The model's new variable z, in the follower's own sense and units.
@@ -275,9 +300,10 @@ class Network:
         return add_equations(model, x, name, *flow_equations(self, values))[Z]
 
     def boxes(self) -> Iterator[Box]:
-        """For each layer, the least box around the states that reach each node.
+        """Yield, for each layer, the smallest box around the states that reach each node.
 
-        They follow from the arcs, and storing them would cost layers × budget × rows.
+        The boxes are computed from the arcs, because storing them would take memory proportional to
+        layers × budget × constraints.
         """
         low = high = np.tile(root_state(self.form), (self.widths[0], 1))
         yield low, high
@@ -290,7 +316,10 @@ class Network:
             yield low, high
 
     def corners(self, low: Ints, high: Ints) -> Ints:
-        """The states at which the terminals with these boxes take φ."""
+        """Return the state at which φ is evaluated for each terminal box [`low`, `high`].
+
+        That state is the tightest corner `low`, raised to `least_state` if the network has one.
+        """
         return low if self.least_state is None else np.clip(self.least_state, low, high)
 
     def terminal_box(self) -> Box:
@@ -299,9 +328,9 @@ class Network:
         return last
 
     def path_counts(self, last: int | None = None) -> list[list[int]]:
-        """How many paths from the root reach each node, in all layers or down to layer `last`.
+        """Return the number of paths from the root to each node, in all layers or down to `last`.
 
-        The counts can pass 64 bits, so they are Python's integers.
+        The counts can exceed 64 bits, so they are Python integers.
         """
         counts = [np.ones(self.widths[0], object)]
         layers = list(zip(self.children, self.widths[1:], strict=True))
@@ -313,7 +342,9 @@ class Network:
         return [layer.tolist() for layer in counts]
 
     def leading_to(self, terminals: Bools) -> tuple[Network, list[Bools]]:
-        """The sub-network of the paths that end at these terminals, and the nodes it keeps."""
+        """Return the sub-network of the paths that end at these terminals, and for each layer a
+        mask of the nodes that remain.
+        """
         kept, layers = [terminals], []
         for children in reversed(self.children):
             renamed = redirected(children, np.where(kept[-1], np.cumsum(kept[-1]) - 1, -1))
@@ -326,12 +357,13 @@ class Network:
         return network, kept[::-1]
 
     def to_networkx(self) -> networkx.MultiDiGraph:
-        """The network as a graph.
+        """Return the network as a networkx graph.
 
         Returns:
             A `networkx.MultiDiGraph`. Nodes are named "depth:index" and have a `layer` and a
             `state` as text; terminals have a `value` too. For each constraint f that contains x,
-            a node has the numbers `low_f` and `high_f`, unless that makes over a million pairs.
+            a node has the numbers `low_f` and `high_f`, unless the graph would need more than a
+            million such pairs.
             An arc has its `bit` as key, a label `variable`, a `variable_name` and an `amount`. For
             each variable v with layers, the graph has its value at the root as `start_v`.
         """
@@ -358,29 +390,31 @@ class Network:
         return graph
 
     def to_pyvis(self) -> pyvis.network.Network:
-        """The network as a pyvis drawing. `write_html("network.html")` saves it as one file that
-        works offline, and `show("network.html")` shows it in Jupyter too.
+        """Return the network as an interactive pyvis drawing.
+
+        The drawing's `write_html("network.html")` saves it as one file that works offline, and its
+        `show("network.html")` also shows it in Jupyter.
 
         Returns:
             A `pyvis.network.Network` with the nodes and arcs of `to_networkx`, laid out in layers.
-            A node has its layer as `level`. Symmetric nodes of a layer have one `symmetry_class`
-            and one colour, which are those of their node in the reduced network. 0-arcs are dashed.
+            A node has its layer as `level`. Symmetric nodes of a layer share a `symmetry_class`
+            and a colour, which identify their node in the reduced network. 0-arcs are dashed.
         """
         return call_above("canvas_of", self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Draw the network in a file. A file of that name is replaced.
+        """Save a picture or a graph file of the network. An existing file is overwritten.
 
         Args:
-            path: Its ending chooses the format: .svg, .tex for TikZ, .html for a page that works
-                offline, or .graphml.
+            path: The file name. Its extension chooses the format: .svg, .tex for TikZ, .html for a
+                page that works offline, or .graphml.
 
         Raises:
-            InputError: If the ending is unknown, or the file cannot be written.
+            InputError: If the extension is unknown, or the file cannot be written.
         """
         call_above("save_network", self, path)
 
 
 def redirected(arcs: Ints, number: Ints) -> Ints:
-    """An arc that led to node k now leads to node `number[k]`. A missing arc stays -1."""
+    """Return `arcs` with each target node k replaced by `number[k]`. A missing arc stays -1."""
     return np.append(number, -1)[arcs]

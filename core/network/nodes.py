@@ -1,4 +1,4 @@
-"""The nodes of one layer while a network is built. This is what our merge rules see."""
+"""The nodes of one layer while a network is being built. The built-in merge rules read them."""
 
 from __future__ import annotations
 
@@ -12,40 +12,50 @@ from ..problem.form import Form
 from .layers import Layer, digit_of
 
 Merges = list[tuple[int, int]]
-"""Pairs of node numbers, (keeper, absorbed), in the order in which they merge. A keeper may be in
-later pairs too, and an absorbed node may not."""
+"""Pairs of node numbers (keeper, absorbed), in the order in which they are merged. The keeper may
+appear in later pairs, but the absorbed node may not.
+"""
 
 
 class Nodes(NamedTuple):
-    """Entry k of each array belongs to node k."""
+    """The nodes of one layer, stored as arrays. Entry k of each array belongs to node k."""
 
     low: Ints
     high: Ints
-    """The box [ℓ, r] of states, with a row for each node. Until something merges, ℓ is r.
+    """`low` and `high` are the corners of each node's box [ℓ, r] of states, with a row for each
+    node. They are equal until some nodes are merged.
 
-    They are in the working form, where every row is ≥, so `low` is the tightest corner. A row that
-    the user wrote with ≤ is negated: a picture's (4…6) is `low` −6 and `high` −4. Each row is also
-    scaled to whole numbers, and an equation counts as two rows.
+    They are in the working form, where every constraint is ≥, so `low` is the tightest corner. A
+    constraint that the user wrote with ≤ is negated: the box (4…6) in a picture has `low` −6 and
+    `high` −4. Each constraint is also scaled to integers, and an equation has two entries.
     """
     shortest: Floats
     longest: Floats
-    """The least and the most that the leader pays on a path from the root."""
+    """`shortest` and `longest` are the leader's smallest and largest cost on a path from the root
+    to each node.
+    """
     leader_slack: Floats
-    """The most that each leader row can have to spare on a path through the node."""
+    """For each node and leader constraint, the largest possible slack on a path through the
+    node."""
     at_limit: Bools
-    """For an integer variable: whether its digits so far are those of its upper bound. If that is
-    5, or 101 in binary, a node that has taken the first 1 is at the limit and has no second 1."""
+    """For each node, whether the binary digits chosen so far for an integer variable equal those of
+    its upper bound. Suppose that the bound is 5, or 101 in binary. A node whose first digit is 1 is
+    then at the limit, and its second digit must be 0.
+    """
 
     @property
     def width(self) -> int:
         return len(self.low)
 
     def take(self, chosen: Ints) -> Nodes:
-        """Copies of the chosen nodes."""
+        """Return copies of the nodes with the indices `chosen`."""
         return Nodes._make(values[chosen] for values in self)
 
     def joined(self, group: Ints, count: int) -> Nodes:
-        """Node k goes into the new node `group[k]`: the smallest box around its members (§6.2)."""
+        """Merge the nodes into `count` new nodes, where node k goes into the new node `group[k]`.
+
+        Each new node is the smallest box that contains all its members (§6.2 of the paper).
+        """
         return Nodes(
             low=fold(np.minimum, self.low, group, count),
             high=fold(np.maximum, self.high, group, count),
@@ -59,10 +69,10 @@ class Nodes(NamedTuple):
 def children_of(
     nodes: Nodes, form: Form, layer: Layer, column: Ints, leader_column: Floats
 ) -> tuple[Bools, Nodes]:
-    """For each node which of its two arcs exist, and the node at the end of each such arc.
+    """Return which of its two arcs each node has, and the child at the end of each existing arc.
 
     A 0-arc keeps the box, and a 1-arc adds the layer's `column` of A to both corners. A 1-arc is
-    missing only where it would take an integer variable past its upper bound.
+    missing only where it would take an integer variable above its upper bound.
     """
     span = int(form.most[layer.variable] - form.least[layer.variable])
     digit_of_limit = digit_of(span, layer.weight)
@@ -76,13 +86,13 @@ def children_of(
     copies.low[ones, rows] += column[rows]
     copies.high[ones, rows] += column[rows]
     cost = bit * form.cost[layer.variable] * layer.weight
-    # The slack so far counted on this digit's more helpful value.
+    # Until now, the slack assumed the value of this digit that is best for each leader constraint.
     slack_change = bit[:, None] * leader_column - np.maximum(leader_column, 0)
 
     at_limit = copies.at_limit & (bit == digit_of_limit)
     if span % layer.weight == layer.weight - 1:
-        # The limit's remaining digits are all 1, so no path can pass it and all nodes are alike.
-        # This holds at a variable's last digit too, which starts the next variable afresh.
+        # The remaining digits of the upper bound are all 1, so no path can exceed it, and the flag
+        # need not distinguish nodes. This also resets the flag after a variable's last digit.
         at_limit[:] = True
     children = Nodes(
         low=copies.low,

@@ -15,28 +15,33 @@ from ..problem.variables import Variable
 from .layers import Layer
 
 _LEAST_IMPACT = 1e-12
-"""In place of 0, for a variable that the follower does not feel."""
+"""The impact that is used for a variable whose column of A is zero, to avoid a division by 0."""
 
 
 def _natural(form: Form) -> Floats:
-    """As the user wrote them."""
+    """Return equal sort keys, so that the variables stay in the order that the user wrote."""
     return np.zeros(form.nx)
 
 
 def _paper(form: Form) -> Floats:
-    """The sum of each column of A, with the rows read as ≥, smallest first (§7.1)."""
+    """Return the sort keys of the paper's §7.1: each column's sum in A, with ≤ constraints
+    negated."""
     signs = np.array([-1.0 if relation == "<=" else 1.0 for relation in form.problem.relations])
     return np.asarray(signs @ form.counted.A)
 
 
 def _impact(form: Form) -> Floats:
-    """Each column's share of its rows, largest first."""
+    """Return sort keys that put the variables with the largest impact on the state first.
+
+    A variable's *impact* is the sum, over the follower's constraints, of its share of the absolute
+    coefficients of x in that constraint.
+    """
     size = abs(form.steps)
     return -np.asarray((1 / np.maximum(size.sum(axis=1), 1)) @ size)
 
 
 def _value(form: Form) -> Floats:
-    """The leader's cost per unit of impact, least first."""
+    """Return sort keys that put the lowest leader's cost per unit of impact on the state first."""
     return form.cost[: form.nx] / np.maximum(-_impact(form), _LEAST_IMPACT)
 
 
@@ -46,15 +51,19 @@ ORDERS: dict[str, Callable[[Form], Floats]] = {
     "impact": _impact,
     "value": _value,
 }
-"""Each order gives every leader variable a sort key."""
+"""The built-in variable orders. Each function gives every leader variable a sort key, and the
+variable with the smallest key gets the first layer.
+"""
 
 
 Order = str | Sequence[str] | tuple[Layer, ...]
-"""A name in `ORDERS`, the names of the leader's variables, or another network's layers."""
+"""A variable order: a name in `ORDERS`, a list of leader variable names, or the layers of another
+network.
+"""
 
 
 def as_names(order: Any) -> tuple[str, ...]:
-    """Return the user's list of names as a tuple, or say why it is no such list."""
+    """Return the user's order as a tuple of distinct names, or raise an `InputError`."""
     if not isinstance(order, Iterable) or isinstance(order, set | frozenset):
         raise InputError(
             f"The order is {repr(order)[:MOST_QUOTED]}. It must be a list of the names of the "
@@ -71,7 +80,10 @@ def as_names(order: Any) -> tuple[str, ...]:
 
 
 def layers_of(form: Form, order: Order) -> tuple[Layer, ...]:
-    """The digits of each variable stand together, the highest first."""
+    """Return the layers of a network that decides the linking variables in this order.
+
+    The binary digits of one variable are in consecutive layers, with the highest digit first.
+    """
     if isinstance(order, str):
         keys = choose(ORDERS, order, "order")(form)[form.linking]
         variables = form.linking[np.argsort(keys, kind="stable")].tolist()

@@ -1,9 +1,10 @@
-"""The first half of the flow model (§4.2 of the paper): one unit of flow, which gives x.
+"""The first half of the flow model (§4.2 of the paper): one unit of flow whose path determines x.
 
-`bounds/flow_model.py` adds the second half, d·y ≤ z. Max-min uses this half alone, and
-`user_model.py` copies it into a model of the user's.
+`bounds/flow_model.py` adds the second half, d·y ≤ z. Max-min strengthening uses only the first
+half, and `user_model.py` copies it into a user's own model.
 
-A misprint is corrected: §4.2 conserves flow at the terminals too.
+The formula in §4.2 also requires flow conservation at the terminals. That is a misprint, and this
+code leaves it out.
 """
 
 from __future__ import annotations
@@ -20,7 +21,9 @@ from ..solvers import LinearModel
 from .layers import Layer
 
 Arcs = list[Ints]
-"""The column of each arc's flow, shaped like the network's `children`; -1 where there is no arc."""
+"""The model column of each arc's flow variable, in the shape of the network's `children`. The entry
+is -1 where there is no arc.
+"""
 
 
 class Paths(Protocol):
@@ -37,7 +40,11 @@ class Paths(Protocol):
 
 
 def add_paths(model: LinearModel, network: Paths, continuous: Container[int] = ()) -> Arcs:
-    """Keep x on the network's paths. `continuous` lists the x that are not declared integer."""
+    """Add the variables and constraints that restrict x to the paths of the network.
+
+    Return the columns of the arcs' flow variables. `continuous` lists the x that the model does not
+    declare as integer.
+    """
     if not network.widths[-1]:
         model.add_row([], [], lower=1)  # there is no path, so the model is infeasible
         return []
@@ -51,7 +58,10 @@ def add_paths(model: LinearModel, network: Paths, continuous: Container[int] = (
 
 
 def _add_arcs(model: LinearModel, network: Paths) -> Arcs:
-    """A flow from 0 to 1 on each arc. It need not be declared whole: a whole x makes it so."""
+    """Add a flow variable between 0 and 1 for each arc, and return the columns of these variables.
+
+    The flows can be continuous, because they are integer whenever the binary digits of x are.
+    """
     exists = np.concatenate(network.children) >= 0
     columns = np.full(exists.shape, -1)
     columns[exists] = model.add_columns(int(exists.sum()), 0, 1, integer=False)
@@ -59,7 +69,7 @@ def _add_arcs(model: LinearModel, network: Paths) -> Arcs:
 
 
 def _conserve_flow(model: LinearModel, network: Paths, arcs: Arcs) -> None:
-    """Flow out less flow in is 1 at the root, and 0 at every other node but the terminals."""
+    """Add the constraints that outflow minus inflow is 1 at the root, and 0 at each inner node."""
     first_row = np.cumsum([0, *network.widths[:-1]])
     entries = _Entries()
     for depth, children in enumerate(network.children):
@@ -73,7 +83,11 @@ def _conserve_flow(model: LinearModel, network: Paths, arcs: Arcs) -> None:
 
 
 def _tie_to_x(model: LinearModel, network: Paths, arcs: Arcs) -> None:
-    """x_j is the flow on the 1-arcs of its layer. An integer is its least value plus its digits."""
+    """Add the constraints that link each x_j to the flow.
+
+    A binary x_j equals the flow on the 1-arcs of its layer. An integer x_j equals its lower bound
+    plus, for each of its layers, the layer's weight times the flow on its 1-arcs.
+    """
     variables = sorted({layer.variable for layer in network.layers})
     row_of = {j: row for row, j in enumerate(variables)}
     entries = _Entries()
@@ -86,14 +100,21 @@ def _tie_to_x(model: LinearModel, network: Paths, arcs: Arcs) -> None:
 
 
 def needs_a_digit(layer: Layer, continuous: Container[int]) -> bool:
-    """Return whether a layer needs a binary variable. An integer x implies its last digit."""
+    """Return whether the flow on a layer's 1-arcs needs its own binary variable.
+
+    The last digit of an integer x needs none, because it is integer whenever the others are.
+    """
     return layer.weight > 1 or layer.variable in continuous
 
 
 def _keep_digits_whole(
     model: LinearModel, network: Paths, arcs: Arcs, continuous: Container[int]
 ) -> None:
-    """Not in the paper, whose x is binary. A whole x of 1 could be half of 0 and half of 2."""
+    """Add a binary variable for the flow on the 1-arcs of each layer that needs one.
+
+    Without it, an integer x = 1 could send half of the flow along the path for 0 and half along the
+    path for 2. The paper does not need this, because its x is binary.
+    """
     for layer, columns in zip(network.layers, arcs, strict=True):
         if needs_a_digit(layer, continuous):
             ones, digit = _one_arcs(columns), model.add_columns(1, 0, 1, integer=True)
@@ -105,7 +126,7 @@ def _one_arcs(columns: Ints) -> Ints:
 
 
 class _Entries:
-    """A sparse matrix that is gathered a layer at a time."""
+    """The entries of a sparse matrix, collected one layer at a time."""
 
     def __init__(self) -> None:
         self._rows: list[Ints] = []

@@ -1,12 +1,13 @@
-"""An exact network that is built without listing the states. It is not in the paper.
+"""Build an exact network without enumerating all states. This method is not in the paper.
 
-Below a node, the layers still to come can loosen each row by so much, and tighten it by so much. If
-the best answer at that loosest corner is feasible at the tightest, it is the best answer to every x
-below. The node is *settled*: it needs no more solving, and is one with all others of its value.
+The layers below a node can change its state only within a box. Take the best response at the
+loosest corner of that box. If it is also feasible at the tightest corner, it is a best response to
+every x below the node. The node is then *settled*: it needs no more solves, and it is merged with
+all other settled nodes of the same value. Any other node is *open*.
 
-The next layer goes to the variable that most endangers the open nodes' answers. So a follower that
-takes its favourite of 30 offers is asked about them in its order of preference, and of its 2³⁰
-states, 31 are ever opened.
+The next layer decides the variable that is most likely to make the responses of the open nodes
+infeasible. For example, let a follower choose its favourite of 30 offers. The layers then follow
+its order of preference, and only 31 of its 2³⁰ states become open nodes.
 """
 
 from __future__ import annotations
@@ -29,26 +30,35 @@ from .network import Network
 from .orders import Order, layers_of
 
 _MOST_OPENED, _MOST_OPENED_WITH_TABLE = 1_000, 10_000
-"""Nodes, before the follower counts as too hard for this. Either takes a few seconds."""
+"""The number of open nodes at which this method gives up, without and with a table of the
+follower's responses. Reaching either limit takes a few seconds.
+"""
 
 
 class _Node(NamedTuple):
+    """A node that is either settled (φ is the same for all x below it) or still open."""
+
     value: float | None
-    """`None` while it is open."""
+    """The value of φ for all x below the node, or `None` while the node is open."""
     state: tuple[int, ...]
-    """Empty once it is settled."""
+    """The state of an open node. It is empty for a settled node."""
     at_limit: bool
-    """As in `nodes.py`."""
+    """True if the current variable's binary digits so far equal those of its upper bound."""
 
 
 def exact_networks(
     parts: list[Part], order: Order | None, deadline: Deadline, all_or_none: bool
 ) -> dict[str, Network]:
-    """Of those followers that it works for, by name. Followers that are alike share the work."""
+    """Return an exact network for each follower for which one can be built, by follower name.
+
+    Followers that differ only in names share one construction. With `all_or_none`, the result is
+    empty if the construction fails for any follower.
+    """
     built: dict[str, Network | None] = {}
     found = {}
     for part in parts:
-        key = part.likeness if order in (None, "natural") else part.name  # costs differ
+        # Other orders can depend on names or on the leader's costs, which `likeness` ignores.
+        key = part.likeness if order in (None, "natural") else part.name
         if key not in built:
             built[key] = None
             with contextlib.suppress(OutOfTime):
@@ -62,19 +72,27 @@ def exact_networks(
 
 
 def settled_network(form: Form, order: Order | None, deadline: Deadline) -> Network | None:
-    """Reduced; `None` if too many nodes stay open. Without an order it chooses its own."""
+    """Return the reduced exact network, or `None` if too many nodes need their own solves.
+
+    If `order` is `None`, the variable order is chosen during the construction.
+    """
     return _Settling(form, deadline).network(order)
 
 
 class _Settling:
+    """The construction of one exact network, by the method that this module's docstring
+    describes."""
+
     def __init__(self, form: Form, deadline: Deadline) -> None:
         self.form, self.deadline, self.follower = form, deadline, follower_of(form)
         self.spans = np.zeros(form.nx, np.int64)
         self.spans[form.linking] = (form.most - form.least)[form.linking]
-        """What each variable can still add."""
+        """For each leader variable, the largest amount that its remaining layers can add to it."""
         self.rises, self.falls = form.steps.maximum(0), form.steps.minimum(0)
         self.endangered = np.zeros(len(form.unit))
-        """For each row: how many open nodes of the last layer have an answer that it may forbid."""
+        """For each constraint, the number of open nodes in the last layer whose response may
+        violate it after the remaining layers.
+        """
         self.opened = 0
 
     def network(self, order: Order | None) -> Network | None:
@@ -93,18 +111,18 @@ class _Settling:
                 children.append(arcs)
                 if self.opened > most:
                     return None
-        # Only an answer that an engine gave, and whose need is in doubt, can leave a terminal open.
+        # A terminal can stay open only if its response is inexact, so that `needs` is uncertain.
         if any(node.value is None for node in nodes):
             return None
         values = np.array([node.value for node in nodes], float)
-        if not len(values):  # the follower can answer no x
+        if not len(values):  # the follower is infeasible for every x
             children = [np.zeros((0, 2), np.int64) for _ in layers]
         network = Network(
             form,
             tuple(layers),
             tuple(children),
             values,
-            kind="approximate",  # as far as a picture goes: its nodes are boxes
+            kind="approximate",  # so that pictures draw its nodes as boxes
             from_cells=True,
             exact=tells_values_apart(form, values),
             leader_feasible_only=form.bounded_by_leader_rows,
@@ -113,10 +131,14 @@ class _Settling:
         return reduced(network.leading_to(np.ones(len(values), bool))[0])
 
     def _look_ahead(self) -> None:
+        """Compute how far the remaining layers can raise and lower the state, and reset
+        `endangered`.
+        """
         self.gain, self.loss = self.rises @ self.spans, self.falls @ self.spans
         self.endangered[:] = 0
 
     def _most_dangerous(self, variables: list[int]) -> int:
+        """Return the variable that most affects the constraints which open nodes may violate."""
         shares = self.endangered / np.maximum(self.gain - self.loss, 1)
         danger = (shares @ abs(self.form.steps)) * self.spans
         return variables[int(danger[variables].argmax())]
@@ -141,7 +163,9 @@ class _Settling:
         return arcs, list(numbers)
 
     def _judged(self, state: Ints, at_limit: bool) -> _Node | None:
-        """`None` if no x below has an answer."""
+        """Return the node for this state: settled if one response is best for all x below it, and
+        open otherwise. Return `None` if the follower is infeasible for every x below it.
+        """
         answer = self.follower.respond(state + self.gain, self.deadline)
         if answer is None:
             return None

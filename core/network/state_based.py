@@ -1,10 +1,11 @@
 """The state-based network: §5.1 and Lemma 1 of the paper.
 
-A node is a state: the part of A x that the variables decided so far add up to. Paths that reach
-the same state share a node, and a terminal's value is φ of its state.
+A node is a state: the sum of the terms of A x for the variables that are decided so far. Paths that
+reach the same state share a node, and a terminal's value is φ at its state.
 
-The paper lists the terminals first and works back to the root, which adds states that no x
-reaches. This works forward from the root, and drops the dead ends last.
+The paper lists the terminals first and works back to the root, which also creates states that no x
+reaches. This code works forward from the root. At the end, it removes the nodes that lead to no
+feasible terminal.
 """
 
 from __future__ import annotations
@@ -33,11 +34,15 @@ def state_based_network(
     most_nodes: int = limits.MAX_NODES,
     deadline: Deadline = NEVER,
 ) -> Construction:
-    """Raises `NeedsBudget` if it is too large. The first two options are those of `TopDown`."""
+    """Build the exact network that has one node for each state (Lemma 1 of the paper).
+
+    Raise `NeedsBudget` if the network is too large. `join_loose_states` and `record` are passed on
+    to `TopDown`.
+    """
     layers = layers_of(form, order)
     top_down = TopDown(form, layers, join_loose_states=join_loose_states, record=record)
 
-    # Lemma 1 (a) and (b): the states of each layer, and the arcs to them.
+    # Lemma 1 (a) and (b): create the states of each layer, and the arcs to them.
     last_seconds = 0.0
     for _ in layers:
         deadline.less(2 * last_seconds).check()  # a layer can be twice as wide as the last
@@ -54,7 +59,11 @@ def state_based_network(
 
 
 def minimal_network(form: Form, order: Order, deadline: Deadline = NEVER) -> Network:
-    """The state-based network after Algorithm 1. Loose states would merge there anyway."""
+    """Return the reduced network: the state-based network after Algorithm 1.
+
+    States that differ only in constraints that can no longer bind are merged during the
+    construction. That saves time, and the reduction would merge them anyway.
+    """
     built = state_based_network(form, order, join_loose_states=True, deadline=deadline)
     return reduced(built.network)
 
@@ -63,8 +72,8 @@ def _phi_at(form: Form, states: Ints, deadline: Deadline) -> Floats:
     follower = follower_of(form)
     if follower.table is None and len(states) > limits.MAX_FOLLOWER_SOLVES:
         raise NeedsBudget(
-            f"The exact network is too large: its {len(states):,} terminals need a solver call "
-            "each."
+            f"The exact network is too large: each of its {len(states):,} terminals needs a solver "
+            "call."
         )
     values = follower.values(states, deadline)
     if np.isnan(values).any():

@@ -1,4 +1,4 @@
-"""Shrink a box of x, and move its corner in, as far as the rows of both players allow."""
+"""Use the constraints of both players to shrink a box of x and to raise its tightest corner."""
 
 from __future__ import annotations
 
@@ -14,11 +14,17 @@ from ..problem.form import PROBLEMS_KEPT, Form
 from ..solvers import SafeLp
 
 _MOST_ROW_LPS = 32
-"""Rows of one corner that are tightened by an LP each. More would cost more than a split."""
+"""The largest number of LPs that are solved to raise one corner, at one LP for each constraint.
+More LPs would take longer than splitting the box.
+"""
 
 
 class Tightener:
-    """A box is the `lower` and `upper` bounds of the linking variables."""
+    """Shrinks boxes of x and computes their tightest corners, using the constraints of both
+    players.
+
+    A box is given by the `lower` and `upper` bounds of the linking variables.
+    """
 
     def __init__(self, form: Form) -> None:
         self.form = form
@@ -29,13 +35,15 @@ class Tightener:
         self._corners = Corners(form)
 
     def whole_box(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        """The bounds of all variables, given those of the linking ones."""
+        """Return the bounds of all variables, given the bounds of the linking variables."""
         least, most = self.form.lower.copy(), self.form.upper.copy()
         least[self.form.linking], most[self.form.linking] = lower, upper
         return least, most
 
     def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
-        """`None` if no x in the box has a y that meets all rows."""
+        """Return the box after bound propagation, or `None` if that proves that no x in the box has
+        a y which satisfies all constraints.
+        """
         form = self.form
         box = self.whole_box(lower, upper)
         least, most = implied_bounds(self._matrix, self._sides, *box, form.integer)
@@ -44,16 +52,22 @@ class Tightener:
         return least[form.linking], most[form.linking]
 
     def all_x(self) -> tuple[Floats, Floats] | None:
-        """The tightened box of the whole problem."""
+        """Return the tightened box around all feasible x, or `None` if there is proved to be
+        none."""
         form = self.form
         return self.tightened(form.least[form.linking], form.most[form.linking])
 
     def corner(self, lower: Floats, upper: Floats) -> Ints:
-        """The box's tightest state, but none below which the follower has no answer."""
+        """Return the tightest corner of the box, with each entry raised to at least `form.floor`.
+
+        Below `form.floor` the follower is infeasible, so such states do not matter.
+        """
         return np.maximum(self._corners.tightest(lower, upper), self.form.floor)
 
     def allowed_corner(self, lower: Floats, upper: Floats) -> Ints:
-        """The same, over the x in the box that the LP relaxation of all rows allows."""
+        """Return the tightest corner over the x in the box that are feasible for the LP relaxation
+        of all constraints. If that needs too many LPs, return the result of `corner`.
+        """
         form = self.form
         corner, box = self.corner(lower, upper), self.whole_box(lower, upper)
         free_terms = (self.steps != 0) @ (lower < upper).astype(int)
@@ -73,7 +87,9 @@ class Tightener:
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def least_allowed_state(form: Form) -> Ints | None:
-    """The tightest corner of all x that the rows allow; `None` if they allow none."""
+    """Return a lower bound on the state of every feasible x, or `None` if there is proved to be no
+    feasible x.
+    """
     tightener = Tightener(form)
     box = tightener.all_x()
     return None if box is None else tightener.allowed_corner(*box)

@@ -23,26 +23,34 @@ from .nodes import Merges, Nodes, children_of
 
 @dataclass
 class LayerRecord:
-    """What happened in one layer, for the step-by-step views. Its *candidates* are the nodes
-    as `expand` made them."""
+    """A record of how one layer was built, for the walkthroughs.
+
+    The layer's *candidates* are its nodes as `expand` created them, before pruning and merging.
+    """
 
     arcs: Ints
-    """The candidate at the end of each arc from the layer above, or -1."""
+    """For each arc from the layer above, the candidate node that it leads to, or -1 for no arc."""
     box: Box
     broken_row: Ints
-    """For a pruned candidate the row of the working form that it cannot meet; else -1. The
-    leader's rows are numbered after the follower's."""
+    """For each candidate node, the constraint of the working form for which it was pruned, or -1 if
+    it was not pruned. The leader's constraints are numbered after the follower's.
+    """
     merges: Merges
     node: Ints
-    """The node that each candidate became, or -1."""
+    """For each candidate node, the node that it became after merging, or -1 if it was pruned."""
 
 
 class TopDown:
-    """The layers so far. Each step works on the last one, whose nodes are `nodes`.
+    """A network under construction, from the root down.
 
-    Two speed-ups are not in the paper:
-    join_loose_states: states that differ only in rows that can no longer bind are one node.
-    prune_by_leader: a node is dropped if no path through it meets the leader's rows.
+    Each method works on the last layer so far, whose nodes are `nodes`. The first two options are
+    speed-ups that are not in the paper.
+
+    Args:
+        join_loose_states: Give one node to states that differ only in constraints that can no
+            longer bind.
+        prune_by_leader: Drop a node if every path through it violates some leader constraint.
+        record: Keep a `LayerRecord` of each layer in `trace`.
     """
 
     def __init__(
@@ -66,7 +74,7 @@ class TopDown:
             self._leader_rows = np.flatnonzero(np.diff(form.leader_rows.matrix.indptr))
         self._columns = columns(form.steps, layers)
         self._leader_columns = columns(form.leader_rows.matrix[self._leader_rows], layers)
-        # The most that the layers still to come can raise each row of the state, and lower it.
+        # How far the remaining layers can raise each entry of the state, and how far lower it.
         self._most_gain = sum(np.maximum(column, 0) for column in columns(form.steps, layers))
         self._most_loss = sum(np.minimum(column, 0) for column in columns(form.steps, layers))
         self._nodes_above = 0
@@ -82,7 +90,7 @@ class TopDown:
         )
 
     def expand(self) -> None:
-        """Add a layer: each node gets its two children, and children with one box are one node."""
+        """Add a layer with the children of each node. Children with equal boxes share one node."""
         layer = self.layers[len(self.children)]
         column, leader_column = next(self._columns), next(self._leader_columns)
         self._most_gain = self._most_gain - np.maximum(column, 0)
@@ -107,10 +115,11 @@ class TopDown:
             self.trace.append(record)
 
     def prune(self) -> None:
-        """Drop each node from which no way to go on leaves the follower feasible (Appendix C).
+        """Drop each node at which some constraint fails for every choice of the remaining variables
+        (Appendix C of the paper).
 
-        The paper tests the box's lower corner, which would drop feasible states. This tests its
-        upper corner, with all that the remaining layers can add.
+        The paper tests the box's lower corner, which would drop feasible states. This code tests
+        the upper corner plus the most that the remaining layers can add.
         """
         heed()
         breaks_follower = self.nodes.high + self._most_gain < self.form.floor
@@ -128,7 +137,7 @@ class TopDown:
         self._renumber(np.where(is_dropped, -1, np.cumsum(~is_dropped) - 1))
 
     def merge(self, merges: Merges) -> None:
-        """Replace each pair by the smallest box around both. The arcs to them follow."""
+        """Replace each pair of nodes by the smallest box around both, and redirect their arcs."""
         if not merges:
             return
         self.has_merged = True
@@ -143,7 +152,7 @@ class TopDown:
         self._renumber(number)
 
     def would_pass(self, most_nodes: int) -> bool:
-        """Whether one more layer is likely to pass so many nodes, or the limit on memory."""
+        """Return whether one more layer is likely to exceed `most_nodes` or the memory limit."""
         nodes = self.nodes
         entries = 2 * (nodes.low.size + nodes.leader_slack.size)
         too_many = self._nodes_above + 2 * nodes.width > most_nodes
@@ -152,34 +161,37 @@ class TopDown:
     def size_in_words(self) -> str:
         width = self.nodes.width
         return (
-            f"{self._nodes_above + width:,} nodes after {len(self.children):,} of "
-            f"{len(self.layers):,} layers, {width:,} of them in the last"
+            f"it has {self._nodes_above + width:,} nodes after {len(self.children):,} of "
+            f"{len(self.layers):,} layers, with {width:,} nodes in the latest layer"
         )
 
     def _keys(self, nodes: Nodes) -> Ints:
-        """Nodes with the same key have the same future."""
+        """Return a key for each node. Nodes with equal keys are equivalent, and can share one
+        node."""
         corners = [nodes.low, nodes.high] if self.has_merged else [nodes.low]
         if self._join_loose_states:
             never_binding = self.form.ceiling - self._most_loss
             corners = [np.minimum(corner, never_binding) for corner in corners]
-        # Most rows of a large problem are the same at every node, and need not be copied.
+        # In a large problem, most entries of the state are equal at all nodes and can be left out.
         corners = [corner[:, (corner != corner[:1]).any(axis=0)] for corner in corners]
         return np.column_stack([*corners, nodes.at_limit])
 
     def _renumber(self, number: Ints) -> None:
-        """Node k of the last layer is now node `number[k]`, or gone if that is -1."""
+        """Renumber node k of the last layer as `number[k]`. The number -1 removes the arcs to
+        it."""
         self.children[-1] = redirected(self.children[-1], number)
         if self._record:
             self.trace[-1].node = redirected(self.trace[-1].node, number)
 
 
 def _slack_at_root(form: Form, layers: tuple[Layer, ...], chosen: Ints) -> Floats:
-    """What the chosen leader rows have to spare, with every variable at its most helpful."""
+    """Return the largest possible slack of each `chosen` leader constraint, over all paths and
+    y."""
     matrix, sides = form.leader_rows.matrix[chosen], form.leader_rows.sides[chosen]
-    reach = form.most.copy()  # all digits together can pass a variable's upper bound
+    reach = form.most.copy()  # the sum of all digits can exceed a variable's upper bound
     for layer in reversed(layers):
         reach[layer.variable] = form.least[layer.variable] + 2 * layer.weight - 1
     slack = activity_range(matrix, form.least, reach).most - sides
-    # The sums along a path are rounded, which must not make a tight row look broken.
+    # Add a margin, so that rounding along a path cannot make a tight constraint seem violated.
     size = abs(matrix[:, form.linking]) @ (reach - form.least)[form.linking]
     return np.asarray(slack + tolerances.LONG_SUM * (size + np.abs(slack) + np.abs(sides)))

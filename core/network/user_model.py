@@ -1,4 +1,4 @@
-"""The flow model as named equations in the user's units, for a model of the user's own."""
+"""The flow model as named equations in the user's units, to be added to the user's own model."""
 
 from __future__ import annotations
 
@@ -15,7 +15,10 @@ Z: Key = ("z",)
 
 
 def flow_equations(network: Paths, values: list[float]) -> tuple[list[Column], list[Equation]]:
-    """Return the new variables, of which z is the first, and the equations over them and x."""
+    """Return the new variables and the equations of the flow model, for these terminal `values`.
+
+    The first variable is z, which equals the value of the terminal that x reaches.
+    """
     z = Column(Z, -math.inf, math.inf, is_integer=False)
     if not values:  # There is no path, so no x is feasible. These two equations contradict.
         return [z], [Equation(("value",), {Z: 1}, 0), Equation(("no_path",), {Z: 1}, 1)]
@@ -53,7 +56,7 @@ def flow_equations(network: Paths, values: list[float]) -> tuple[list[Column], l
 
 
 def _keys(network: Paths, gridded: list[int]) -> tuple[list[Key], list[Key]]:
-    """Name the columns and the rows of `add_paths`, in the order in which it adds them."""
+    """Name the variables and the constraints of `add_paths`, in the order in which it adds them."""
     columns: list[Key] = []
     rows: list[Key] = []
     for depth, children in enumerate(network.children):
@@ -69,7 +72,7 @@ def _keys(network: Paths, gridded: list[int]) -> tuple[list[Key], list[Key]]:
 
 
 def _in_users_units(equation: Equation, grid: dict[str, float]) -> Equation:
-    """Convert the equation for one x, which counts a gridded variable in steps."""
+    """Convert the equation that links one x to the flow from grid steps to the user's units."""
     name = str(equation.key[1])
     step = exact_limit(grid.get(name, 1.0))
     terms = {key: float(int(value) * step) for key, value in equation.terms.items()}

@@ -1,6 +1,7 @@
-"""The problem as the user states it, and the working form that the algorithms see.
+"""The problem as the user states it, and the working form that the algorithms use.
 
-`problem.py` is the first. `scaled.py` turns it into min-min with ≥ rows, and `form.py` adds states.
+`problem.py` holds the user's problem. `scaled.py` converts it so that both players minimise and all
+constraints are ≥, and `form.py` adds the states A x.
 """
 
 from .problem import Problem

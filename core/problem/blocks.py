@@ -1,7 +1,8 @@
-"""The blocks of y, which share no constraint, and the scale of the objective in each.
+"""The independent blocks of the follower's variables, and the scale of each block's objective.
 
-A y is a best response exactly if each block's part is. So a block's objective may be multiplied by
-any positive number, and no best response changes.
+A *block* is a set of follower variables that share no constraint with the others. A y is a best
+response exactly if it is optimal in each block. So a block's objective may be multiplied by any
+positive number, and the best responses do not change.
 """
 
 from __future__ import annotations
@@ -15,12 +16,16 @@ from .problem import Problem
 from .scaling import Scaled, to_ordinary_size, to_whole_numbers
 
 _WIDEST_RATIO = 1e4
-"""If one block's coefficients are so many times another's, an engine's tolerance for the first
-block is no longer negligible for the second."""
+"""The largest ratio between the objective coefficients of two blocks that may share one scale.
+Above it, the solver's tolerance for the large block is not negligible for the small block.
+"""
 
 
 def components(problem: Problem) -> Ints:
-    """For each y, the first y that a chain of rows joins it to."""
+    """Return the block of each follower variable, as the index of the block's first variable.
+
+    Two variables are in the same block if a chain of follower constraints connects them.
+    """
     entries = problem.B.tocoo()
     row, column = entries.row, entries.col
     if problem.products:
@@ -44,7 +49,10 @@ def components(problem: Problem) -> Ints:
 
 
 def blocks_with_costs(problem: Problem) -> list[Ints]:
-    """Return, for each block that has any, its y that appear in the follower's objective."""
+    """Return the indices of the y that appear in the follower's objective, grouped by block.
+
+    A block without such variables is left out.
+    """
     used = np.flatnonzero(problem.d)
     blocks = components(problem)[used]
     order = np.argsort(blocks, kind="stable")
@@ -53,7 +61,9 @@ def blocks_with_costs(problem: Problem) -> list[Ints]:
 
 
 def has_different_scales(problem: Problem) -> bool:
-    """Return whether the blocks' objectives are too far apart to be solved as one sum."""
+    """Return whether the objectives of the follower's independent blocks differ too much in size to
+    be optimised as one sum.
+    """
     sizes = np.abs(problem.d[problem.d != 0])
     if not len(sizes) or sizes.max() <= _WIDEST_RATIO * sizes.min():
         return False
@@ -62,7 +72,10 @@ def has_different_scales(problem: Problem) -> bool:
 
 
 def on_own_scales(problem: Problem) -> Scaled:
-    """Return d with each block scaled by itself. The result has no common factor."""
+    """Return the follower's objective d with each independent block scaled separately.
+
+    The blocks have different factors, so the `factor` of the result is 1 and has no meaning.
+    """
     values: Floats = np.zeros(len(problem.d))
     is_typed = True
     for block in blocks_with_costs(problem):

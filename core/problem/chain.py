@@ -1,7 +1,7 @@
-"""The steps that convert a solution of the user's problem to a point of its working form, and back.
+"""Convert a solution of the user's problem to a point of its working form, and back.
 
-`rewriting/chains.py` says which rewritings a problem goes through. Each rewriting that changes the
-variables has a step here, except presolve, whose step is in `rewriting/presolve.py`.
+`rewriting/chains.py` says which rewritings are applied to a problem. Each rewriting that changes
+the variables has a conversion *step* here. Only the step of presolve is in `rewriting/presolve.py`.
 """
 
 from __future__ import annotations
@@ -17,13 +17,19 @@ from ..arithmetic.arrays import Floats
 from ..arithmetic.rational import Rational
 
 Values = Mapping[str, float]
-"""A solution by name. A variable that is not named is 0."""
+"""A solution as a mapping from variable names to values. A variable that is left out is 0."""
 _ON_THE_GRID = 1e-11
-"""A value of twelve digits is this near to a multiple of its step, as a share of itself."""
+"""The relative distance within which a value counts as a multiple of its grid step. It covers the
+rounding of results to twelve digits.
+"""
 
 
 class Step(Protocol):
-    """`back(forward(solution))` is that solution, and both keep the leader's objective."""
+    """A conversion of solutions between a problem and its rewritten form.
+
+    `back(forward(solution))` equals `solution`, and both directions keep the leader's objective
+    value.
+    """
 
     def forward(self, solution: Any, /) -> Any:
         """Convert a solution of the given problem to one of the rewritten problem."""
@@ -33,7 +39,7 @@ class Step(Protocol):
 
 
 class Chain:
-    """Several steps as one step."""
+    """A sequence of conversion steps that acts as one step. `back` applies them in reverse."""
 
     def __init__(self, *steps: Step) -> None:
         self.steps = steps
@@ -50,7 +56,7 @@ class Chain:
 
 
 class Digit(NamedTuple):
-    """A binary digit of (variable − least) / step."""
+    """One binary digit of (variable − least) / step. Its `weight` is a power of two."""
 
     variable: str
     least: float
@@ -60,7 +66,11 @@ class Digit(NamedTuple):
 
 @dataclass(frozen=True)
 class Products:
-    """Adds the digits of each leader variable in a product, and each digit times its y."""
+    """The conversion step for products of x and y that were replaced by new variables.
+
+    `forward` adds the binary digits of each leader variable in a product, and the value of each
+    variable that stands for a product. `back` removes them.
+    """
 
     digits: dict[str, Digit] = field(default_factory=dict)
     factors: dict[str, tuple[str, str]] = field(default_factory=dict)
@@ -79,7 +89,10 @@ class Products:
 
 @dataclass(frozen=True)
 class Twins:
-    """Moves the value of a y to its twin wherever the binary that multiplies y is 1."""
+    """The conversion step for an interdiction in which each product x·y became a *twin* of y.
+
+    The twin is a new variable. `forward` moves the value of y to its twin if the binary x is 1.
+    """
 
     factors: dict[str, tuple[str, str]] = field(default_factory=dict)
 
@@ -99,15 +112,16 @@ class Twins:
 
 @dataclass(frozen=True)
 class Ties:
-    """Adds the copies of pessimistic followers, and the caps on their objectives.
+    """The conversion step that adds the copies of pessimistic followers, and the variables that
+    bound their objectives (`caps`).
 
-    `forward` gives each copy its original's response. That meets all constraints, but the copy
-    itself may prefer another best response, which is worse for its leader constraint.
+    `forward` gives each copy the response of its original. That satisfies all constraints, but the
+    copy may prefer another best response, which is worse for its leader constraint.
     """
 
     copied_from: dict[str, str] = field(default_factory=dict)
     caps: dict[str, Values] = field(default_factory=dict)
-    """The coefficients of the objective that each cap equals."""
+    """For each variable that bounds a follower's objective, the coefficients of that objective."""
 
     def forward(self, values: Values) -> Values:
         found = dict(values)
@@ -122,7 +136,10 @@ class Ties:
 
 
 class Columns(NamedTuple):
-    """Puts values by name into a vector. `back` ignores any further columns that a model has."""
+    """The conversion step between values by name and a vector in the order of `names`.
+
+    `back` ignores any extra columns that a model has after the named ones.
+    """
 
     names: list[str]
 
@@ -134,12 +151,15 @@ class Columns(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Counts each gridded variable in steps. It converts a whole point, or only its x."""
+    """The conversion step that expresses each gridded variable as a number of grid steps.
+
+    It accepts a full point (x, y), or x alone.
+    """
 
     step_sizes: dict[int, Rational]
 
     def forward(self, values: Any) -> Floats:
-        """A value between two steps gives a count that is not an integer."""
+        """Divide each gridded value by its step. A value off the grid gives a fractional count."""
         point = np.array(values, float)
         for j, step in self.step_sizes.items():
             count = point[j] / float(step)

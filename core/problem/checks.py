@@ -1,4 +1,4 @@
-"""What users pass as numbers, vectors and matrices, checked and made read-only."""
+"""Validate the numbers, vectors and matrices that users pass, and make the arrays read-only."""
 
 from __future__ import annotations
 
@@ -14,9 +14,9 @@ from ..errors import MOST_QUOTED, InputError
 
 
 def as_number(value: Any, where: str) -> float:
-    """Return a finite float, or say at `where` why there is none."""
+    """Return `value` as a finite float, or raise an `InputError` that names the place `where`."""
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
-        raise InputError(f"{where} is {str(value)[:MOST_QUOTED]!r}, which is no number.")
+        raise InputError(f"{where} is {str(value)[:MOST_QUOTED]!r}, which is not a number.")
     if abs(value) > limits.MAX_COEFFICIENT:  # type: ignore[operator]
         raise InputError(f"{where} is too large: the limit is ±{limits.MAX_COEFFICIENT:g}.")
     return no_minus_zero(float(value))
@@ -52,7 +52,11 @@ def as_matrix(
     columns: tuple[str, int],
     optional: bool = False,
 ) -> csr_array:
-    """`rows` and `columns` each name the vector that sets that dimension, with its length."""
+    """Return `values` as a read-only sparse matrix, or raise an `InputError` that names `key`.
+
+    `rows` and `columns` each hold the name and the length of the vector that sets that dimension.
+    If the matrix is `optional`, `None` gives a matrix of zeros.
+    """
     shape = (rows[1], columns[1])
     if values is None and optional:
         return csr_array(shape)
@@ -86,7 +90,9 @@ def _is_list(values: Any) -> bool:
 
 
 def _is_plain(values: Any) -> bool:
-    """Whether all entries are acceptable numbers, decided without a loop where possible."""
+    """Return whether a quick test shows that `values` is a flat list or array of numbers within the
+    size limit. If it does not, the caller must check each entry.
+    """
     if isinstance(values, list) and set(map(type, values)) <= {int, float}:
         values = np.array(values)
     return (

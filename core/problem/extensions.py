@@ -1,4 +1,4 @@
-"""What a problem may have beyond the paper's: named followers, and products of x and y."""
+"""Validate two extensions of the paper's problem: named followers, and products of x and y."""
 
 from __future__ import annotations
 
@@ -15,23 +15,31 @@ from .variables import Variable
 
 SENSES = ("min", "max")
 _DEPENDENT = (
-    "valuenet takes followers that answer the leader alone: none may depend on another, as in a "
-    "game among them or a third level."
+    "Each follower may depend only on the leader. valuenet does not support a game among the "
+    "followers or a third level."
 )
 
 
 class NamedFollower(NamedTuple):
+    """One of several followers, with the names of its variables and of its constraints."""
+
     name: str
     variables: tuple[str, ...]
     rows: tuple[str, ...]
     sense: str | None = None
-    """If it is not the problem's `follower_sense`."""
+    """This follower's "min" or "max", or `None` if it equals the problem's `follower_sense`."""
     pessimistic: bool = False
-    """If it is, and some other follower is not."""
+    """True if this follower is pessimistic and some other follower is not. If all are pessimistic,
+    the problem's own `pessimistic` is set instead.
+    """
 
 
 class Product(NamedTuple):
-    """coefficient · x · y, in one `row`, or else in the `objective` of "leader" or "follower"."""
+    """The term coefficient · x · y, for a leader variable x and a follower variable y.
+
+    The term is either in the constraint named `row`, or in the `objective` of "leader" or
+    "follower".
+    """
 
     x: str
     y: str
@@ -42,7 +50,7 @@ class Product(NamedTuple):
 
 @dataclass(frozen=True, match_args=False)
 class _Unfinished(Protocol):
-    """The fields of a `Problem` that these checks read, while that problem is being made."""
+    """The fields of a `Problem` that this module reads while the problem is being constructed."""
 
     x: tuple[Variable, ...]
     y: tuple[Variable, ...]
@@ -55,7 +63,11 @@ class _Unfinished(Protocol):
 
 
 def dependence(where: str, follower: str, variable: str, owner: str) -> str:
-    return f"{where} of the follower {follower} holds {variable}, which is {owner}'s. {_DEPENDENT}"
+    """Return the error message for a follower that uses a variable of another follower."""
+    return (
+        f"{where} of the follower {follower} contains {variable}, which belongs to the follower "
+        f"{owner}. {_DEPENDENT}"
+    )
 
 
 def _entries(given: Any, kind: Any, required: tuple[str, ...], key: str) -> list[dict[str, Any]]:
@@ -76,7 +88,7 @@ def _entries(given: Any, kind: Any, required: tuple[str, ...], key: str) -> list
 
 def _known(name: Any, places: Mapping[str, int], where: str, what: str) -> str:
     if not isinstance(name, str) or name not in places:
-        raise InputError(f"{where}: {name!r} is no {what}.")
+        raise InputError(f"{where}: {name!r} is not a {what}.")
     return name
 
 
@@ -85,7 +97,11 @@ def _places(names: Any) -> dict[str, int]:
 
 
 def checked_products(given: Any, problem: _Unfinished) -> tuple[Product, ...]:
-    """Like terms are added up and all are sorted, so that equal problems have equal ones."""
+    """Validate the `products` argument of a problem, and return it in a canonical form.
+
+    Terms with the same variables and place are added up, and the terms are sorted. So equal
+    problems have equal tuples of products.
+    """
     entries = _entries(given, Product, ("x", "y", "coefficient"), "products")
     if not entries:
         return ()
@@ -99,11 +115,11 @@ def checked_products(given: Any, problem: _Unfinished) -> tuple[Product, ...]:
             entry.get("row"),
         )
         if (objective is None) == (row is None):
-            raise InputError(f"{where} must name either an objective or a row.")
+            raise InputError(f'{where} must have exactly one of the keys "objective" and "row".')
         if row is None:
             as_choice(objective, ("leader", "follower"), f"{where}, objective")
         else:
-            _known(row, rows, where, "row")
+            _known(row, rows, where, "constraint")
         first = _known(entry["x"], x, where, "leader variable")
         key = Product(first, _known(entry["y"], y, where, "follower variable"), 0, objective, row)
         sums[key] = sums.get(key, 0) + as_number(entry["coefficient"], f"{where}, coefficient")
@@ -116,15 +132,18 @@ def checked_products(given: Any, problem: _Unfinished) -> tuple[Product, ...]:
 
 
 def checked_followers(given: Any, problem: _Unfinished) -> dict[str, Any]:
-    """The fields `followers`, `follower_sense` and `pessimistic`, in the one way to say them."""
+    """Validate the `followers` argument of a problem, and return the fields `followers`,
+    `follower_sense` and `pessimistic` in a canonical form, so that equal problems have equal
+    fields.
+    """
     entries = _entries(given, NamedFollower, ("name", "variables"), "followers")
     if not entries:
         return {"followers": ()}
     names = [entry["name"] for entry in entries]
     if not all(isinstance(name, str) and name.strip() for name in names):
-        raise InputError("followers: each needs a name, which is text.")
+        raise InputError("followers: each follower needs a name, given as non-empty text.")
     if len(set(names)) < len(names):
-        raise InputError("followers: their names must differ.")
+        raise InputError("followers: two followers have the same name; names must differ.")
     owners = _owners_of_variables(entries, problem)
     rows = _owners_of_rows(entries, problem, owners)
     senses = [
@@ -161,7 +180,8 @@ def _listed(entry: dict[str, Any], key: str, places: Mapping[str, int]) -> list[
     names, where = entry.get(key, ()), f"The follower {entry['name']}"
     if not isinstance(names, list | tuple):
         raise InputError(f"{where}: {key} must be a list of names.")
-    return [_known(name, places, where, f"follower {key[:-1]}") for name in names]
+    what = "follower constraint" if key == "rows" else "follower variable"
+    return [_known(name, places, where, what) for name in names]
 
 
 def _owners_of_variables(entries: list[dict[str, Any]], problem: _Unfinished) -> dict[str, int]:
@@ -174,14 +194,18 @@ def _owners_of_variables(entries: list[dict[str, Any]], problem: _Unfinished) ->
                 other = entries[owners[name]]["name"]
                 raise InputError(f"{name} belongs to both {other} and {entry['name']}.")
     if nobodys := [name for name in places if name not in owners]:
-        raise InputError(f"followers: {nobodys[0]} belongs to none of them.")
+        raise InputError(f"followers: no follower lists the variable {nobodys[0]}.")
     return owners
 
 
 def _owners_of_rows(
     entries: list[dict[str, Any]], problem: _Unfinished, owners: dict[str, int]
 ) -> list[list[str]]:
-    """A row that is not listed is the follower's whose variables it holds, or else the first's."""
+    """Return the names of each follower's constraints.
+
+    A constraint that no follower lists belongs to the follower whose variables it contains. If it
+    contains no follower variable, it belongs to the first follower.
+    """
     places = _places(problem.row_names)
     listed = {row: k for k, entry in enumerate(entries) for row in _listed(entry, "rows", places)}
     columns = np.split(problem.B.indices, problem.B.indptr[1:-1])
@@ -195,6 +219,6 @@ def _owners_of_rows(
         for name in names:
             if owners[name] != owner:
                 follower, other = entries[owner]["name"], entries[owners[name]]["name"]
-                raise InputError(dependence(f"The row {row}", follower, name, other))
+                raise InputError(dependence(f"The constraint {row}", follower, name, other))
         rows[owner].append(row)
     return rows

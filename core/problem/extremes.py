@@ -1,4 +1,4 @@
-"""The least and the most that a variable can be in an LP, for one variable after another."""
+"""Find the smallest and the largest value that a variable can take in a linear program."""
 
 from __future__ import annotations
 
@@ -12,20 +12,26 @@ from ..solvers import LinearModel, SafeLp, optimise
 
 
 class Extremes:
-    """Over a model's LP relaxation. A problem may need hundreds, so two short cuts come first."""
+    """Computes the range of one variable at a time over the LP relaxation of a model.
+
+    A problem may need hundreds of ranges, so two shortcuts are tried before a full solve.
+    """
 
     def __init__(self, model: LinearModel) -> None:
         self._integer, self._model = model.integer, model.relaxed()
         self._lp = SafeLp(self._model)
         rows, _ = model.directed_rows()
         self._has_a_stop = {1: (rows > 0).sum(axis=0) > 0, -1: (rows < 0).sum(axis=0) > 0}
-        """Whether some row minds if a variable falls, and if it rises."""
+        """For each variable, whether some constraint can stop it from falling (key 1), or from
+        rising (key −1).
+        """
         self._has_a_point = False
 
     def of(self, j: int, sign: int) -> float:
-        """The least (sign 1) or the most (sign −1) that variable j can be.
+        """Return the smallest (sign 1) or the largest (sign −1) value of variable j in the LP.
 
-        It is infinite if nothing limits it. If the LP has no point, any value will do.
+        The result is infinite if nothing limits the variable, and arbitrary if the LP is
+        infeasible.
         """
         found = self._least(j, sign)
         if self._integer[j] and math.isfinite(found):
@@ -33,7 +39,7 @@ class Extremes:
         return float(np.clip(sign * found, self._model.lower[j], self._model.upper[j]))
 
     def _least(self, j: int, sign: int) -> float:
-        """Of `sign` times the variable."""
+        """Return a lower bound on `sign` times variable j over the LP relaxation."""
         model = self._model
         if self._has_a_point and not self._has_a_stop[sign][j]:
             return -math.inf

@@ -1,7 +1,7 @@
-"""The working form of a problem: a scaled problem that has states.
+"""The working form of a problem: a scaled problem together with its states.
 
-A state is A x (§3.1 of the paper). Here it is counted in whole numbers and has a finite range, so
-that equal states can be told for certain.
+A state is the vector A x (§3.1 of the paper). Here its entries are integers with a finite range, so
+that states can be compared exactly.
 """
 
 from __future__ import annotations
@@ -28,17 +28,21 @@ from .scaled import ScaledProblem
 from .states import count_in_steps
 
 FAR_STATE = 2**61
-"""A state beyond all that x can reach."""
+"""A value for an entry of a state that is larger than any x can reach."""
 _ENDLESS = 1e100
-"""Stands for an infinite activity, which has no fraction."""
+"""A finite stand-in for an infinite value of B y, because a rational number cannot be infinite."""
 PROBLEMS_KEPT = 4
-"""In each cache of what is known about a problem. The app goes back and forth between a few."""
-FOR_A_NETWORK = "A value network needs separate values for its arcs."
+"""The number of problems that each cache holds. The app switches between a few problems."""
+FOR_A_NETWORK = "A value network needs discrete values, because each arc stands for one choice."
 
 
 class Form(ScaledProblem):
-    """A state is `steps` x, over the directed follower rows with any x: whole numbers, where more
-    is looser. One step of row i is worth `unit[i]` in that row."""
+    """A problem in which both players minimise, all constraints are ≥, and states are integers.
+
+    The state of x is `steps` @ x. It has one entry for each follower constraint that contains x,
+    and a larger entry leaves the follower more freedom. Entry i is measured in multiples of
+    `unit[i]`.
+    """
 
     def __init__(
         self, problem: Problem, origin: Origin | None = None, chain: Chain | None = None
@@ -55,24 +59,30 @@ class Form(ScaledProblem):
         self._bound_answers(*wide)
 
     def model_of_answers(self, leader_rows: Any = True) -> LinearModel:
-        """The high point without values of y that are in no best answer, which shrinks big-Ms."""
+        """Return the high-point relaxation, with y restricted to bounds that every best response
+        satisfies. The tighter bounds make big-M constants smaller.
+        """
         model = self.model(leader_rows)
         model.lower, model.upper = self.answer_lower.copy(), self.answer_upper.copy()
         return model
 
     def state(self, x: Floats) -> Ints:
-        """A x, in whole steps."""
+        """Return the state A x as integers, where entry i counts multiples of `unit[i]`."""
         return np.asarray(self.steps @ np.round(x[: self.nx]).astype(np.int64))
 
     def needs(self, responses: Any) -> Ints:
-        """The least state that each y is feasible for. Each row of `responses` is one y."""
+        """Return the smallest state at which each y is feasible. Each row of `responses` is one
+        y."""
         return self.states_for(exact_product(self._state_B, responses))
 
     def states_for(self, activity: Any) -> Ints:
-        """The least state at which each row holds if B y is `activity` (on the last axis)."""
+        """Return the smallest state that satisfies the follower's constraints if B y is `activity`.
+
+        The last axis of `activity` has one entry for each constraint that contains x.
+        """
         sides, unit = self.rows.sides[self.state_rows], self.unit
         if activity.dtype == float and is_whole(sides) and is_whole(unit):
-            activity = np.floor(activity)  # the rest of it spares no step
+            activity = np.floor(activity)  # the fractional part cannot change the result
         numbers = (sides, unit, activity)
         if activity.dtype == float and all(
             is_whole(n) and (np.abs(n) <= WHOLE_FLOATS).all() for n in numbers
@@ -82,8 +92,10 @@ class Form(ScaledProblem):
         return np.clip(np.frompyfunc(ceiling, 1, 1)(steps), -FAR_STATE, FAR_STATE).astype(np.int64)
 
     def _bound_variables(self) -> None:
-        """`least` and `most` hold wherever the follower is feasible. Leader rows come in only
-        for a linking variable that nothing else bounds."""
+        """Set `least` and `most` to variable bounds that hold wherever the follower is feasible.
+
+        The leader's constraints are used only for a linking variable that has no other bound.
+        """
         least, most = self._implied_by_follower_rows()
         binary = [j for j in self.linking if self.variables[j].type == "binary"]
         least[binary], most[binary] = self.lower[binary], self.upper[binary]
@@ -97,7 +109,8 @@ class Form(ScaledProblem):
         self.least, self.most = least, most
 
     def _apply_bounds_in_leader_rows(self) -> None:
-        """Treat a leader constraint such as x ≤ 4 as a bound, so that x gets no needless digit."""
+        """Treat a leader constraint such as x ≤ 4 as a bound, so that x needs fewer binary
+        digits."""
         rows = self.leader_rows
         is_a_bound = np.diff(rows.matrix.indptr) == 1
         least, most = implied_bounds(
@@ -114,7 +127,7 @@ class Form(ScaledProblem):
             if self.most[j] - self.least[j] > limits.MAX_LINKING_RANGE:
                 raise TooLargeError(
                     f"The leader variable {self.variables[j].name} has more than "
-                    f"{limits.MAX_LINKING_RANGE:,} values. Give it tighter bounds."
+                    f"{limits.MAX_LINKING_RANGE:,} possible values. Give it tighter bounds."
                 )
 
     def _implied_by_follower_rows(self) -> tuple[Floats, Floats]:
@@ -128,8 +141,9 @@ class Form(ScaledProblem):
                 self.bounded_by_leader_rows |= leader_rows
                 return found
         raise NeedsRange(
-            f"The leader variable {self.variables[j].name} stands in a follower row and lacks "
-            f"{word} bound, and no row implies one. A value network needs its whole range."
+            f"The leader variable {self.variables[j].name} appears in a follower constraint and "
+            f"lacks {word} bound, and no constraint implies one. A value network needs both bounds "
+            "of this variable."
         )
 
     def _scale_states(self) -> None:
@@ -143,19 +157,24 @@ class Form(ScaledProblem):
         A = rows.matrix[self.state_rows][:, :nx]
         A.data /= np.repeat(self.unit, np.diff(A.indptr))
         self.steps = csr_array(A, dtype=np.int64)
-        if rows.loose.any():  # a row may have become looser, and so allow more
+        if rows.loose.any():  # a relaxed constraint may imply wider bounds on y
             least, most = self._implied_by_follower_rows()
             self.least[nx:], self.most[nx:] = least[nx:], most[nx:]
         self._state_B = self.B[self.state_rows]
         weakest, strongest = activity_range(self._state_B, self.least[nx:], self.most[nx:])
         self.floor = self.states_for(np.minimum(strongest, _ENDLESS))
-        """Below this state, in any row, the follower has no answer."""
+        """The lower limits of a state. If any entry is below its limit, the follower is
+        infeasible."""
         self.ceiling = self.states_for(np.maximum(weakest, -_ENDLESS))
-        """From this state up, a row no longer binds."""
+        """For each entry of a state, the value at or above which every y satisfies that
+        constraint."""
 
     def _bound_answers(self, least_x: Floats, most_x: Floats) -> None:
-        """Bound the best responses to the x in these ranges. At a state outside the ranges, the
-        follower may have other best responses, so it must not be asked there."""
+        """Compute bounds on y and on φ that hold for the best responses to all x in these ranges.
+
+        At a state outside the ranges, a best response may violate these bounds. So the follower's
+        problem must not be solved at such a state.
+        """
         rows, nx = self.rows, self.nx
         known = np.append(least_x, self.least[nx:]), np.append(most_x, self.most[nx:])
         least, most = bounds_of_optima(rows.matrix, rows.sides, self.value, *known, self.integer)
@@ -163,14 +182,15 @@ class Form(ScaledProblem):
         self.answer_upper = np.where(most < self.most, most, self.upper)
         values = activity_range(csr_array(self.value[None]), least, most)
         self.least_value, self.most_value = float(values.least[0]), float(values.most[0])
-        """The least and the most that φ can be, going by the bounds alone."""
+        """A lower and an upper bound on φ, computed from the bounds on y alone."""
 
 
 def needs_grid(problem: Problem, reason: str) -> NeedsGrid:
+    """Return the error that names the continuous linking variables and ends with `reason`."""
     names = problem.continuous_linking
     if len(names) == 1:
-        subject = f"variable {names[0]} is continuous and stands in a follower row"
+        subject = f"variable {names[0]} is continuous and appears in a follower constraint"
     else:
         listed = some_of(names, MOST_NAMED)
-        subject = f"variables {listed} are continuous and stand in follower rows"
+        subject = f"variables {listed} are continuous and appear in follower constraints"
     return NeedsGrid(f"The leader {subject}. {reason}")

@@ -1,7 +1,7 @@
 """Convert the leader's cost in the working form to the objective that the user stated.
 
-The constant may cancel nearly all of the cost. So the conversion is done in fractions, and the
-result is rounded once, at the end.
+The objective's constant may cancel nearly all of the cost. So the conversion uses exact arithmetic,
+and the result is rounded once, at the end.
 """
 
 from __future__ import annotations
@@ -20,14 +20,14 @@ from ..arithmetic.rounding import ends_in_zeros, rounded
 from .scaling import Scaled
 
 _NEGLIGIBLE_TO_USERS = 1e-9
-"""A computed objective value below this share of the least coefficient is shown as 0."""
+"""A computed objective value below this fraction of the smallest coefficient is shown as 0."""
 
 
 def is_rounding_error(value: float, coefficients: Floats, factor: float, size: float = 0) -> bool:
     """Return whether a computed objective value of the working form should be shown as 0.
 
-    Large terms may nearly cancel, so the value must be negligible beside the least coefficient
-    too. `size` is that of the terms which are known to have cancelled.
+    Large terms may nearly cancel, so the value must also be negligible compared with the smallest
+    coefficient. `size` is the magnitude of the terms that are known to have cancelled.
     """
     if abs(value) >= tolerances.NEGLIGIBLE * (1 + size):
         return False
@@ -36,7 +36,11 @@ def is_rounding_error(value: float, coefficients: Floats, factor: float, size: f
 
 
 class LeaderObjective:
-    """The user's objective is `stated` · v + `constant`. The working form minimises `scaled`."""
+    """Converts between the leader's cost in the working form and the user's objective value.
+
+    For a point v, the user's objective is `stated` · v + `constant`. The working form minimises
+    `scaled` · v, which is called the *cost*.
+    """
 
     def __init__(
         self, stated: Floats, constant: float, scaled: Scaled, lower: Floats, upper: Floats
@@ -44,41 +48,52 @@ class LeaderObjective:
         self._stated, self._scaled, self._bounds = stated, scaled, (lower, upper)
         self.factor, self.is_typed = scaled.factor, scaled.typed
         self.offset = exact_limit(constant) * self.factor
-        """The constant, in the units of the working form."""
+        """The constant of the leader's objective, in the units of the working form."""
 
     def value(self, cost: Rational, point: Any = None) -> Rational:
-        """Return the objective of a point that has this cost, as a fraction.
+        """Return the user's objective value of a point that has this cost, as a rational number.
 
-        Without a point the cost counts as a lower bound, and the result is a bound too.
+        Without a point, the cost is treated as a lower bound, and the result is a bound too.
         """
         return (mpq(cost) + self._correction(point) + self.offset) / self.factor
 
     def cost(self, value: Rational, point: Any = None) -> Rational:
-        """Return the cost that `value` converts to this objective."""
+        """Convert a value of the user's objective to a cost of the working form."""
         return value * self.factor - self.offset - self._correction(point)
 
     def at(self, point: Any) -> Rational:
-        """Return the objective of a point. Each float counts as the number that it stands for."""
+        """Return the user's objective value at a point, in exact arithmetic.
+
+        Each float is read as the number that it stands for, so 0.1 is exactly one tenth.
+        """
         costs = self._scaled.values
         terms = [mpq(costs[j]) * _meant(point[j]) for j in np.flatnonzero(costs) if point[j]]
         return self.value(sum(terms, mpq(0)), point)
 
     def rounded_at(self, point: Any) -> float:
-        """Round a point's objective like an optimum, so that `check` agrees with `solve`."""
+        """Return a point's objective value, rounded in the same way as an optimum, so that `check`
+        and `solve` report the same number.
+        """
         value = self.at(point)
         nearest = rounded(value)
         return nearest if ends_in_zeros(nearest) else rounded(value, -1 if self.factor > 0 else 1)
 
     def bound(self, cost: Rational, point: Any = None) -> float | None:
-        """Round the objective in the leader's favour, so that a bound remains a bound."""
+        """Convert a cost to the user's objective, and round it in the leader's favour so that a
+        bound remains valid. An infinite cost gives `None`.
+        """
         return self._rounded(cost, point, -1)
 
     def attained(self, cost: Rational, point: Any) -> float | None:
-        """Round the objective against the leader, so that the point is at least that good."""
+        """Convert a point's cost to the user's objective, and round it against the leader so that
+        the point is at least as good as the result. An infinite cost gives `None`.
+        """
         return self._rounded(cost, point, 1)
 
     def nearest(self, cost: Rational, point: Any = None) -> float | None:
-        """Round the objective to the nearest result, for a cost whose last digits are in doubt."""
+        """Convert a cost whose last digits are uncertain to the user's objective, and round it to
+        the nearest reported value. An infinite cost gives `None`.
+        """
         if math.isinf(cost):
             return None
         value = self.value(cost, point)
@@ -88,8 +103,11 @@ class LeaderObjective:
         return rounded(value)
 
     def computed_bound(self, cost: Rational, point: Any) -> float | None:
-        """Round a bound whose last digits are in doubt. It is rounded as an exact one would be,
-        unless it is a short number apart from those digits, as 2.9999999999999 is."""
+        """Convert a bound whose last digits are uncertain to the user's objective.
+
+        A value such as 2.9999999999999, which is a short number except for those digits, is rounded
+        to that number. Any other value is rounded in the leader's favour.
+        """
         nearest = self.nearest(cost, point)
         return nearest if nearest is None or ends_in_zeros(nearest) else self.bound(cost, point)
 
@@ -99,7 +117,10 @@ class LeaderObjective:
         return rounded(self.value(cost, point), direction if self.factor > 0 else -direction)
 
     def _correction(self, point: Any) -> Rational:
-        """Return what the errors of the coefficients add at a point, or else at least."""
+        """Return the part of the cost at `point` that is lost because coefficients are floats.
+
+        Without a point, return the smallest such amount within the variables' finite bounds.
+        """
         total = mpq(0)
         for j, error in self._errors.items():
             values = [end[j] for end in self._bounds] if point is None else [point[j]]
@@ -108,8 +129,11 @@ class LeaderObjective:
 
     @cached_property
     def _errors(self) -> dict[int, Rational]:
-        """Coefficients that could not be scaled to integers stay floats, and the float 0.1 is not
-        quite a tenth. This is what each such coefficient lacks."""
+        """Return the exact value minus the float, for each coefficient where the two differ.
+
+        Coefficients that could not be scaled to integers stay floats, and the float 0.1 is not
+        exactly one tenth.
+        """
         costs = self._scaled.values
         errors = {
             j: exact_limit(float(self._stated[j])) * self.factor - mpq(costs[j])

@@ -1,4 +1,6 @@
-"""What the rewritings did to the user's problem to make it plain."""
+"""A record of the rewritings that made the user's problem *plain*: linear, optimistic, and with one
+follower.
+"""
 
 from __future__ import annotations
 
@@ -13,26 +15,42 @@ from .problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """The plain problem has the stated one's variables, under their names, and maybe more."""
+    """The user's problem, and a record of how it was rewritten as a plain problem.
+
+    A plain problem is linear and optimistic, and has one follower. It keeps the user's variables
+    and their names, and may have more variables.
+    """
 
     stated: Problem
     products: Products = field(default_factory=Products)
     twins: Twins = field(default_factory=Twins)
     ties: Ties = field(default_factory=Ties)
     prices: dict[str, str] = field(default_factory=dict)
-    """For each row that spells a variable in digits, that variable."""
+    """For each constraint that links a leader variable to its binary digits, that variable's
+    name."""
     leans_on_leader: bool = False
-    """Whether it took a bound from the leader's rows, and so holds only where those do."""
+    """True if a rewriting took a variable bound from the leader's constraints. The rewritten
+    problem is then valid only where those constraints hold.
+    """
     tie_weight: float = 0.0
-    """If the follower's objective also breaks ties: what the least step of its own is worth."""
+    """The weight K if pessimistic ties are modelled by one weight for all followers, and otherwise
+    0. A change of `least_step` in the follower's own objective changes the weighted objective by K.
+    """
     least_step: float = 1.0
-    """That step, in the user's units."""
+    """The amount, in the user's units, of which every objective value of the follower is a
+    multiple. It is used only together with `tie_weight`.
+    """
     is_exact: bool = True
-    """If not, the plain problem lets the leader have some ties, and so is only a relaxation."""
+    """False if the rewritten problem breaks some pessimistic ties in the leader's favour, and so is
+    only a relaxation.
+    """
     has_own_scales: bool = False
-    """Whether each block of the follower's objective is scaled by itself. The best responses are
-    the same, but a value of the working form then says nothing in the user's units."""
+    """True if each independent block of the follower's objective is scaled separately. The best
+    responses are the same, but the follower's value cannot be converted to the user's units.
+    """
 
     def own_value(self, value: Any) -> Any:
-        """The plain follower's objective, or an array of them, without the part for ties."""
+        """Remove the tie-breaking term from a value of the rewritten follower's objective, or from
+        an array of values, and return the follower's own objective value.
+        """
         return np.round(value / self.tie_weight) * self.least_step if self.tie_weight else value

@@ -1,7 +1,7 @@
-"""A problem as people think of it: players, each with an objective, rows and variables by name.
+"""A problem as a list of players, each with an objective, constraints and named variables.
 
-Text and other libraries' models are read into this form. A statement is written from it, and
-products and ties are rewritten in it.
+Algebraic text and the models of other libraries are read into this form, and algebraic text is
+written from it. Products and pessimistic ties are also rewritten in this form.
 """
 
 from __future__ import annotations
@@ -23,13 +23,15 @@ from .variables import Variable
 Term = str | tuple[str, str]
 """A variable's name, or the names of a product's two factors."""
 Terms = dict[Term, float]
-"""The coefficient of each."""
+"""A sum of terms, as a mapping from each term to its coefficient."""
 LEADERS_LETTER, FOLLOWERS_LETTER = "g", "f"
-"""A row without a name gets its player's letter and its number."""
+"""The prefixes of default constraint names: g1, g2 for the leader, and f1, f2 for the follower."""
 
 
 @dataclass
 class Row:
+    """One constraint: a sum of terms, a relation and a right-hand side."""
+
     terms: Terms
     relation: str
     side: float
@@ -38,6 +40,8 @@ class Row:
 
 @dataclass
 class Player:
+    """The leader or one follower, with its objective, its constraints and its variables."""
+
     sense: str = "min"
     objective: Terms = field(default_factory=dict)
     constant: float = 0.0
@@ -52,6 +56,7 @@ class Player:
 
     @property
     def sums(self) -> list[Terms]:
+        """Return the player's objective and the left-hand side of each of its constraints."""
         return [self.objective, *(row.terms for row in self.rows)]
 
 
@@ -69,7 +74,9 @@ def value_at(terms: Terms, values: Mapping[str, float]) -> float:
 
 
 def has_leaders_term(follower: Player) -> bool:
-    """Whether its objective has a part that it cannot change, and that `assemble` leaves out."""
+    """Return whether a follower's objective has a constant, or a term without any of its own
+    variables. The follower cannot change such a term, so `assemble` leaves it out.
+    """
     own = follower.names
     others = [a for term, a in follower.objective.items() if own.isdisjoint(factors(term))]
     return any(others) or follower.constant != 0
@@ -83,6 +90,7 @@ def pessimistic_variables(problem: Problem) -> set[str]:
 
 
 def why_not_a_product(first: str, second: str, leaders: set[str]) -> str | None:
+    """Return why the product of two variables is not supported, or `None` if it is supported."""
     if (first in leaders) != (second in leaders):
         return None
     whose = "the leader's" if first in leaders else "the follower's"
@@ -95,6 +103,7 @@ def why_not_a_product(first: str, second: str, leaders: set[str]) -> str | None:
 def assemble(
     leader: Player, followers: Sequence[Player], name: str, description: str = ""
 ) -> Problem:
+    """Build the `Problem`, with its matrices, from the leader and the followers."""
     x, y = leader.variables, [variable for each in followers for variable in each.variables]
     columns = {variable.name: j for j, variable in enumerate(x + y)}
     _refuse_strangers(leader, followers)
@@ -142,7 +151,7 @@ def _refuse_strangers(leader: Player, followers: Sequence[Player]) -> None:
     for player in (leader, *followers):
         used = {name for terms in player.sums for name in names_in(terms)}
         if strangers := [name for name in used if name not in owners]:
-            raise InputError(f"{min(strangers)} is no variable of this model.")
+            raise InputError(f"{min(strangers)} is not a variable of this model.")
     for player in followers:
         for name in sorted(names_in(player.objective)):
             if owners[name] is not leader and owners[name] is not player:
@@ -183,8 +192,11 @@ def _row_names(rows: Sequence[Row], letter: str, taken: set[str]) -> list[str]:
 
 
 def take_apart(problem: Problem) -> tuple[Player, list[Player]]:
-    """The leader and the followers, from which `assemble` makes the same problem again. Only
-    each follower's variables and rows then stand together."""
+    """Return the leader and the followers of a problem as `Player` objects.
+
+    `assemble` builds the same problem from them, except that the variables and the constraints are
+    then grouped by follower.
+    """
     by_name = {variable.name: variable for variable in problem.x + problem.y}
     names = list(by_name)
     own_rows, rows = _rows(leader_rows(problem), names), _rows(follower_rows(problem), names)
@@ -230,7 +242,7 @@ def _rows(rows: PlayerRows, names: list[str]) -> dict[str, Row]:
 
 
 def drop_default_names(rows: Iterable[Row], letter: str) -> None:
-    """Those that `assemble` would give these rows anyway."""
+    """Remove each constraint name that equals the default name which `assemble` would give."""
     for number, row in enumerate(rows, 1):
         if row.name == f"{letter}{number}":
             row.name = None

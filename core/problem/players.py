@@ -1,6 +1,6 @@
-"""Each player's rows under one set of names, so that code for both need be written only once.
+"""Give the constraints of both players the same field names, so that one function serves both.
 
-A `Problem` has the paper's names: A, B and b for the follower, and Gx, Gy and h for the leader.
+A `Problem` uses the paper's names: A, B and b for the follower, and Gx, Gy and h for the leader.
 """
 
 from __future__ import annotations
@@ -14,9 +14,11 @@ from .problem import Problem
 
 
 class PlayerRows(NamedTuple):
-    """Row i, named `names[i]`, says: on_x[i] · x + on_y[i] · y  `relations[i]`  sides[i].
+    """The constraints of one player.
 
-    From a problem, the matrices are sparse. On the way to one, they may be lists of rows.
+    Constraint i is named `names[i]`. It compares on_x[i] · x + on_y[i] · y with the right-hand side
+    `sides[i]` by `relations[i]`. The matrices are sparse if they come from a `Problem`. While a
+    problem is being built, they may be lists of rows.
     """
 
     on_x: Any
@@ -27,7 +29,7 @@ class PlayerRows(NamedTuple):
 
     @property
     def matrix(self) -> csr_array:
-        """Over x, then y."""
+        """Return the constraint matrix, with the columns of x first and then those of y."""
         return csr_array(hstack([self.on_x, self.on_y], format="csr"))
 
 
@@ -56,7 +58,7 @@ def rows_by_player(problem: Problem) -> dict[str, PlayerRows]:
 
 
 def row_arguments(*, leader: PlayerRows, follower: PlayerRows) -> dict[str, Any]:
-    """The way back: the arguments of `Problem` that state these rows."""
+    """Return the keyword arguments of `Problem` that state these constraints."""
     return {
         "A": follower.on_x,
         "B": follower.on_y,
@@ -72,5 +74,5 @@ def row_arguments(*, leader: PlayerRows, follower: PlayerRows) -> dict[str, Any]
 
 
 def nonzeros(problem: Problem) -> int:
-    """In the rows of both players."""
+    """Return the number of non-zero coefficients in the constraints of both players."""
     return sum(rows.on_x.nnz + rows.on_y.nnz for rows in rows_by_player(problem).values())

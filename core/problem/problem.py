@@ -1,4 +1,4 @@
-"""The immutable bilevel problem, in the user's own senses, names and units."""
+"""The immutable bilevel problem, with the user's own objective senses, names and units."""
 
 from __future__ import annotations
 
@@ -23,65 +23,80 @@ from .variables import Variable
 
 RELATIONS = (">=", "<=", "=")
 EXTENSIONS = ("followers", "products", "pessimistic")
-"""The fields that the paper's problem has no use for."""
+"""The fields of `Problem` for features that the paper's problem does not have."""
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Problem:
-    """A linear bilevel problem. It cannot be changed; `dataclasses.replace` makes a changed copy.
+    """A linear bilevel problem. It is immutable; `dataclasses.replace` makes a changed copy.
 
         leader:    optimise  c·x + p·y + constant   subject to  Gx x + Gy y (≥ ≤ =) h
         follower:  optimise  d·y                    subject to  A x + B y (≥ ≤ =) b
 
-    The leader chooses x, and the follower answers with its own best y. If several are best, the
-    leader gets the one that it prefers, unless the problem is pessimistic. For example:
-
-        Problem(A=[[2, 3]], B=[[4, 5]], relations=["<="], b=[9], c=[1, 2], p=[6, 7], d=[-3, -4])
+    The leader chooses x, and the follower then chooses a best response y. If there are several best
+    responses, the leader gets the one that it prefers, unless the problem is pessimistic.
 
     Matrices may be nested lists, numpy arrays or scipy sparse arrays. Each argument becomes a
-    read-only field, in which matrices are sparse. All but `warnings` are keys of the JSON format.
+    read-only field, and the matrices are stored as sparse arrays. Every argument except `warnings`
+    is also a key of the JSON format.
 
     Args:
-        A: The follower's rows on x, with a column for each entry of c.
-        B: The follower's rows on y, with a column for each entry of d.
-        b: Their right sides.
-        d: The follower's cost of each y.
-        c: The leader's cost of each x.
-        p: The leader's cost of each y.
-        Gx: The leader's rows on x. The default is zeros.
-        Gy: The leader's rows on y. The default is zeros.
-        h: Their right sides. By default the leader has no rows.
-        relations: ">=", "<=" or "=" for each follower row. The default is ">=".
-        leader_relations: The same for each leader row.
+        A: The coefficients of x in the follower's constraints, one column for each entry of c.
+        B: The coefficients of y in the follower's constraints, one column for each entry of d.
+        b: The right-hand sides of the follower's constraints.
+        d: The coefficients of y in the follower's objective.
+        c: The coefficients of x in the leader's objective.
+        p: The coefficients of y in the leader's objective.
+        Gx: The coefficients of x in the leader's constraints. The default is zeros.
+        Gy: The coefficients of y in the leader's constraints. The default is zeros.
+        h: The right-hand sides of the leader's constraints. By default there are none.
+        relations: ">=", "<=" or "=" for each follower constraint. The default is ">=".
+        leader_relations: ">=", "<=" or "=" for each leader constraint. The default is ">=".
         leader_sense: "min" or "max".
         follower_sense: "min" or "max".
         x: For each leader variable a `Variable`, or a dictionary with some of its arguments, such
             as {"name": "staff", "type": "integer", "lower": 0, "upper": 5}. The default is binary
             variables named x1, x2, and so on.
-        y: The same for the follower.
-        constant: It is added to the leader's objective.
-        row_names: Of the follower's rows. The default is f1, f2, and so on.
-        leader_row_names: The default is g1, g2, and so on.
-        name: What results, pictures and files call the problem.
+        y: The follower's variables, in the same form as `x`. The default names are y1, y2, and
+            so on.
+        constant: A number that is added to the leader's objective.
+        row_names: The names of the follower's constraints. The default is f1, f2, and so on.
+        leader_row_names: The names of the leader's constraints. The default is g1, g2, and so on.
+        name: The name of the problem in results, pictures and files.
         description: Any text.
-        followers: If y is several followers': for each a dictionary with its "name" and the names
-            of its "variables". It may have its "rows", and its own "sense" and "pessimistic". No
-            row may hold the variables of two.
-        products: Terms x·y, each a dictionary with the names "x" and "y", a "coefficient", and
-            either "objective" ("leader" or "follower") or the name of a "row".
-        pessimistic: Whether a follower takes, of its best answers, the worst for the leader. The
-            leader's rows must then hold for all of them.
-        warnings: Sentences which say that the input may mean another problem. `read` and `parse`
-            give them, and results repeat them. They are not saved in files, and two problems
-            that differ only in them are equal.
+        followers: For a problem with several followers, a dictionary for each one, with its "name"
+            and the names of its "variables". It may also give the names of its constraints as
+            "rows", and its own "sense" and "pessimistic". No follower constraint may contain
+            variables of two followers.
+        products: Terms x·y. Each is a dictionary with the variable names "x" and "y", a
+            "coefficient", and either "objective" ("leader" or "follower") or "row" (the name of a
+            constraint).
+        pessimistic: If true, the follower chooses the best response that is worst for the leader.
+            The leader's constraints must then hold for every best response.
+        warnings: Sentences that point out where the input may not say what its author meant.
+            `read` and `parse` set them, and results repeat them. They are not saved in files, and
+            two problems that differ only in their warnings are equal.
 
     Attributes:
-        grid: The step of each variable that has one, by name. See `gridded`.
+        grid: The step of each gridded variable, by name. See `gridded`.
 
     Raises:
-        InputError: If sizes do not fit together, an entry is no finite number, or a name stands
+        InputError: If the sizes do not match, an entry is not a finite number, or a name is used
             twice. The message names the place.
-        TooLargeError: Past the limits on variables, rows and non-zeros.
+        TooLargeError: If the problem has too many variables, constraints or non-zeros.
+
+    Example:
+        The follower maximises 3 y1 + 4 y2 subject to 2 x1 + 3 x2 + 4 y1 + 5 y2 ≤ 9.
+
+        >>> import valuenet.core as vn
+        >>> problem = vn.Problem(
+        ...     A=[[2, 3]], B=[[4, 5]], relations=["<="], b=[9],
+        ...     c=[1, 2], p=[6, 7], d=[3, 4], follower_sense="max",
+        ... )
+        >>> [variable.name for variable in problem.x]
+        ['x1', 'x2']
+        >>> vn.solve(problem).objective
+        8.0
     """
 
     A: csr_array
@@ -140,7 +155,7 @@ class Problem:
         c, d, p, b = as_vector(c, "c"), as_vector(d, "d"), as_vector(p, "p"), as_vector(b, "b")
         h = as_vector([] if h is None else h, "h")
         _check_size(len(c) + len(d), limits.MAX_VARIABLES, "variables")
-        _check_size(len(b) + len(h), limits.MAX_ROWS, "rows")
+        _check_size(len(b) + len(h), limits.MAX_ROWS, "constraints")
         if not len(d):
             raise InputError("d is empty: the follower needs at least one variable.")
         _check_length(p, "p", len(d), "d")
@@ -152,7 +167,7 @@ class Problem:
         }
         _check_size(sum(m.nnz for m in fields.values()), limits.MAX_NONZEROS, "non-zeros")
         if len(h) and Gx is None and Gy is None:
-            raise InputError("h is given without Gx or Gy: the leader rows have no left side.")
+            raise InputError("h is given without Gx or Gy, so the leader's constraints are empty.")
         fields |= {
             "b": b,
             "d": d,
@@ -176,15 +191,18 @@ class Problem:
         self.__dict__.update(fields)
         self.__dict__["_untyped"] = [key for key, given in (("x", x), ("y", y)) if given is None]
         _check_distinct([v.name for v in self.x + self.y], "variables")
-        _check_distinct(self.row_names + self.leader_row_names, "rows")
+        _check_distinct(self.row_names + self.leader_row_names, "constraints")
         if stepped := [v.name for v in self.y if v.step]:
-            raise InputError(f"{stepped[0]} is the follower's; only a leader variable has a step.")
+            raise InputError(
+                f"{stepped[0]} is a follower variable; only a leader variable can have a step."
+            )
         self.__dict__["products"] = checked_products(products, self)
         self.__dict__.update(checked_followers(followers, self))
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is linear and optimistic, and has one follower, as in the paper."""
+        """Return whether the problem is linear and optimistic with one follower, as in the
+        paper."""
         return not (self.followers or self.products or self.pessimistic)
 
     @property
@@ -193,20 +211,24 @@ class Problem:
 
     @property
     def untyped(self) -> tuple[str, ...]:
-        """Those of "x" and "y" that are binary only because they were not given. Results say so."""
+        """Return which of "x" and "y" are binary only because that argument was left out.
+
+        Results tell the user about this default.
+        """
         return tuple(key for key in self.__dict__.get("_untyped", ()) if getattr(self, key))
 
     @cached_property
     def linking(self) -> Ints:
-        """Indices of the leader variables that the follower feels: the non-zero columns of A, and
-        the factors of products."""
+        """Return the indices of the linking variables: the leader variables that have a non-zero
+        column in A, or that multiply a follower variable.
+        """
         factors = {product.x for product in self.products}
         prices = [j for j, variable in enumerate(self.x) if variable.name in factors]
         return np.union1d(self.A.indices, prices).astype(np.int64)
 
     @property
     def continuous_linking(self) -> list[str]:
-        """The names of those among them that are continuous, and have no step."""
+        """Return the names of the linking variables that are continuous and not on a grid."""
         linking = (self.x[j] for j in self.linking)
         return [v.name for v in linking if v.type == "continuous" and v.step is None]
 
@@ -216,63 +238,69 @@ class Problem:
 
     @property
     def grid(self) -> dict[str, float]:
-        """The step of each variable that has one."""
+        """Return the step of each gridded variable, by name."""
         return {v.name: v.step for v in self.x if v.step}
 
     @property
     def title(self) -> str:
-        """The name, for wherever results stand under it."""
+        """Return the problem's name for a heading, followed by "(gridded)" if it has a grid."""
         return f"{self.name} (gridded)" if self.grid else self.name
 
     @property
     def senses(self) -> str:
-        """In words. Some tools' files lose a sense, and this is where it shows."""
+        """Return a sentence that says whether each player minimises or maximises.
+
+        The files of some tools do not store an objective sense, and this sentence lets the user
+        notice a wrong default.
+        """
         leader, follower = (f"{sense}imises" for sense in (self.leader_sense, self.follower_sense))
         if not self.followers:
             ties = " and breaks ties against the leader" if self.pessimistic else ""
             return f"The leader {leader}, and the follower {follower}{ties}."
         if any(each.sense for each in self.followers):
-            follower = "has its own sense"
+            follower = "minimises or maximises its own objective"
         sentence = f"The leader {leader}, and each of {len(self.followers):,} followers {follower}."
         pessimists = [each.name for each in self.followers if each.pessimistic]
         if self.has_pessimist:
-            who = some_of(pessimists, MOST_NAMED) if pessimists else "all"
+            who = some_of(pessimists, MOST_NAMED) if pessimists else "all followers"
             sentence += f" Ties are broken against the leader by {who}."
         return sentence
 
     def with_warnings(self, warnings: Sequence[str]) -> Problem:
-        """Return the problem with these warnings. Unlike `replace`, this keeps `untyped`."""
+        """Return a copy with these warnings. Unlike `replace`, this keeps the value of
+        `untyped`."""
         changed = copy.copy(self)
         changed.__dict__["warnings"] = tuple(warnings)
         return changed
 
     def with_right_hand_sides(self, h: Sequence[float], b: Sequence[float]) -> Problem:
-        """Return the problem with another h and b. Unlike `replace`, this keeps `untyped`."""
+        """Return a copy with another h and b. Unlike `replace`, this keeps the value of
+        `untyped`."""
         changed = replace(self, h=h, b=b)  # type: ignore[arg-type]
         changed.__dict__["_untyped"] = list(self.untyped)
         return changed
 
     @property
     def source(self) -> Source | None:
-        """The text with sums or named data that this problem was read from, if there is one.
+        """Return the text that the problem was read from, if that text has sums or named data.
 
         A copy made by `replace` has no source, because the text would no longer describe it.
         """
         return self.__dict__.get("_source")
 
     def with_source(self, source: Source | None) -> Problem:
-        """Return the same problem, with the text that it was read from."""
+        """Return a copy of the problem that records `source` as the text that it was read from."""
         changed = copy.copy(self)
         changed.__dict__["_source"] = source
         return changed
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the whole content, for use as a cache key."""
+        """Return a hash of all fields except `warnings`, for use as a cache key."""
         digest = hashlib.sha256()
         for field in CONTENT:
             value = getattr(self, field)
-            if field in EXTENSIONS and not value:  # study files know a problem by this digest
+            if field in EXTENSIONS and not value:  # keeps the hashes in saved study files valid
                 continue
             if isinstance(value, csr_array):
                 digest.update(np.concatenate([value.indptr, value.indices, value.data]).tobytes())
@@ -290,12 +318,12 @@ class Problem:
     def __repr__(self) -> str:
         return (
             f"<Problem {self.name!r}: {len(self.x)} leader and {len(self.y)} follower variables, "
-            f"{len(self.h)} leader and {len(self.b)} follower rows>"
+            f"{len(self.h)} leader and {len(self.b)} follower constraints>"
         )
 
 
 CONTENT = tuple(field for field in Problem.__dataclass_fields__ if field != "warnings")
-"""The fields that make up the problem itself."""
+"""The fields that are compared to decide whether two problems are equal."""
 
 
 def _text(value: Any, where: str) -> str:

@@ -1,4 +1,6 @@
-"""One player's rows in the working form: directed as ≥, and exact as floats."""
+"""One player's constraints in the working form: written as ≥, and scaled so that floats represent
+them exactly.
+"""
 
 from __future__ import annotations
 
@@ -17,26 +19,37 @@ from .players import PlayerRows
 from .scaling import Scaled, to_ordinary_size, to_whole_numbers
 
 _EXACT_FACTOR = 2**50
-"""A factor with a larger numerator or denominator has come from a computed float."""
+"""The limit on the numerator and the denominator of an exact scaling factor. A factor with larger
+ones comes from a computed float, and not from a typed number.
+"""
 DIRECTIONS = {">=": (1,), "<=": (-1,), "=": (1, -1)}
-"""What a row is multiplied by to read as ≥. An equation gives two rows."""
+"""For each relation, the signs by which a constraint is multiplied to turn it into ≥ constraints.
+An equation gives two of them.
+"""
 
 
 class _Row(NamedTuple):
+    """One constraint after it has been multiplied by `factor`."""
+
     values: Floats
     factor: Rational
     side: Rational
     room: float
-    """For rounding, if the row has computed floats."""
+    """The amount by which the constraint is relaxed to allow for rounding in computed floats."""
     whole: bool
 
 
 class Rows:
-    """The rows over all variables, as `matrix` v ≥ `sides`.
+    """One player's constraints, as `matrix` v ≥ `sides` for the vector v of all variables.
 
-    An equality is two directed rows. `source` is each directed row's index in the problem, and
-    `factor` is what the problem's row was multiplied by. A `whole` row takes whole values only.
-    A `loose` row has had room for rounding taken off its side; any other is exactly the user's.
+    An equation becomes two rows of the matrix.
+
+    Attributes:
+        source: For each row, the index of its constraint in the problem.
+        factor: For each row, the number by which that constraint was multiplied.
+        whole: For each row, whether its left-hand side takes only integer values.
+        loose: For each row, whether its right-hand side was lowered to allow for rounding. Every
+            other row is exactly equivalent to what the user wrote.
     """
 
     def __init__(self, stated: PlayerRows, integer: Bools):
@@ -73,14 +86,18 @@ class Rows:
         self._set_side(i, mpq(self._stated[i]) - amount)
 
     def add_to(self, model: LinearModel, chosen: Any = True, rounded: bool = True) -> None:
-        """An LP relaxation is that of the rows as stated, so it takes them unrounded."""
+        """Add the `chosen` constraints to a model.
+
+        If a left-hand side is always an integer, its right-hand side is rounded up. Pass
+        `rounded=False` to get the LP relaxation of the constraints as the user stated them.
+        """
         sides = self.sides if rounded else self._stated
-        # The two halves of an equality become one ranged row again.
+        # The two rows of an equation become one constraint with a lower and an upper limit.
         second = np.append(False, self.source[1:] == self.source[:-1])[: len(sides)]
         upper = np.where(np.roll(second, -1), -np.roll(sides, -1), np.inf)
         first = ~second & chosen
         model.add_rows(self.matrix[first], sides[first], np.maximum(sides, upper)[first])
-        if (sides > upper)[first].any():  # no whole value fits an equality
+        if (sides > upper)[first].any():  # an equation has no integer solution
             model.add_row([], [], lower=1)
 
 
@@ -88,7 +105,7 @@ def _scaled_row(values: Floats, side: float, integer: Bools) -> _Row:
     scaled = to_whole_numbers(values)
     whole = scaled.typed and bool(integer[scaled.values != 0].all())
     typed_side = _typed_side(side, scaled)
-    if typed_side is not None and not whole:  # the side must be exact as a float too
+    if typed_side is not None and not whole:  # the right-hand side must be an exact float too
         times = int(typed_side.denominator)
         if max(abs(typed_side), mpq(np.abs(scaled.values).max())) * times <= WHOLE_FLOATS:
             scaled = Scaled(scaled.values * times, scaled.factor * times, typed=True)
@@ -114,7 +131,9 @@ def _scaled_row(values: Floats, side: float, integer: Bools) -> _Row:
 
 
 def _typed_side(side: float, scaled: Scaled) -> Rational | None:
-    """The scaled side, if it and the coefficients were all typed."""
+    """Return the scaled right-hand side as a rational number, or `None` if it or a coefficient is a
+    computed float and not a typed number.
+    """
     if not scaled.typed:
         return None
     typed = meant(side)

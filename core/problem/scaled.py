@@ -1,4 +1,6 @@
-"""A problem in the solvers' terms: both players minimise, rows are ≥, and numbers are exact."""
+"""A problem scaled for the solvers: both players minimise, all constraints are ≥, and floats
+represent the numbers exactly.
+"""
 
 from __future__ import annotations
 
@@ -24,11 +26,15 @@ from .scaling import Scaled, round_up, to_ordinary_size, to_whole_numbers
 from .steps import in_steps
 
 _SIDE_WEIGHT = 100
-"""Loosening a leader row for its side need only be a hundredth of that for its coefficients."""
+"""When a leader constraint is relaxed to allow for rounding, its right-hand side counts this many
+times less than its coefficients.
+"""
 
 
 def _minimised(scaled: Scaled, sense: str, integer: Bools) -> tuple[Scaled, bool]:
-    """Return an objective as the working form has it, and whether it takes only integer values."""
+    """Return an objective scaled and signed for minimisation, and whether it takes only integer
+    values.
+    """
     values = scaled.values
     are_integers = scaled.typed and is_whole(values) and (np.abs(values) <= WHOLE_FLOATS).all()
     is_whole_valued = bool(are_integers and integer[values != 0].all())
@@ -40,10 +46,18 @@ def _minimised(scaled: Scaled, sense: str, integer: Bools) -> tuple[Scaled, bool
 
 
 class ScaledProblem:
-    """Variables are x, then y. In a point, a variable with a step is counted in steps.
+    """A problem in which both players minimise and all constraints are ≥.
 
-    `cost` is the leader's objective over all variables, and `value` the follower's. Each is the
-    user's times its `_factor`, and is `_whole` if it takes whole values only.
+    A *point* is a vector with x first and then y. In a point, a gridded variable is given as a
+    number of grid steps.
+
+    Attributes:
+        cost: The leader's objective over all variables: the user's times `cost_factor`.
+        value: The follower's objective over all variables: the user's times `value_factor`.
+        cost_whole: True if the leader's objective takes only integer values.
+        value_whole: True if the follower's objective takes only integer values.
+        value_typed: True if the follower's objective could be scaled exactly to integers.
+        counted: The problem in which each gridded variable is an integer number of steps.
     """
 
     def __init__(
@@ -52,7 +66,7 @@ class ScaledProblem:
         assert problem.is_plain, "rewriting/chains.py makes any problem plain"
         self.problem, self.origin = problem, origin or Origin(problem)
         self.stated = self.origin.stated
-        """The user's problem. `problem` is that, or its rewriting."""
+        """The problem as the user stated it. `problem` is either the same or a rewriting of it."""
         self.counted = counted = in_steps(problem)
         self.nx = nx = len(problem.x)
         self.variables = counted.x + counted.y
@@ -62,7 +76,9 @@ class ScaledProblem:
         columns = Columns([v.name for v in self.variables])
         rewritings = self.origin.products, self.origin.twins, self.origin.ties
         self.chain = chain or Chain(*rewritings, columns, self.grid)
-        """From the user's values by name to a point. A form made from another is given its own."""
+        """The conversion from the user's values by name to a point. A form that is derived from
+        another form gets its conversion as an argument.
+        """
         lower, upper = np.array([(v.lower, v.upper) for v in self.variables]).T
         self.lower = np.where(self.integer, round_up(lower), lower)
         self.upper = np.where(self.integer, -round_up(-upper), upper)
@@ -70,7 +86,7 @@ class ScaledProblem:
         self.rows = Rows(follower_rows(counted), self.integer)
         self.leader_rows = Rows(leader_rows(counted), self.integer)
         self.uncoupled = np.diff(self.leader_rows.matrix[:, nx:].indptr) == 0
-        """The leader rows that have no y."""
+        """For each leader constraint, whether it contains no follower variable."""
         self.B = self.rows.matrix[:, nx:]
         stated = np.concatenate([counted.c, problem.p])
         cost, self.cost_whole = _minimised(
@@ -87,18 +103,24 @@ class ScaledProblem:
         self.d = self.value[nx:]
         self._refuse_unbounded_follower()
         self.has_loose_answers = False
-        """Whether a continuous y stands in a loose row, and so may be off in its last digits."""
+        """True if a continuous y appears in a constraint that was relaxed to allow for rounding.
+        The last digits of a best response may then be wrong.
+        """
 
     @property
     def is_all_whole(self) -> bool:
-        """Whether every variable, row and objective takes whole values only."""
+        """Return whether all variables, left-hand sides and objectives take only integer values."""
         rows = self.rows.whole.all() and self.leader_rows.whole.all()
         return bool(self.integer.all() and rows and self.cost_whole and self.value_whole)
 
     @property
     def is_as_typed(self) -> bool:
-        """Whether an optimum of the working form is the user's to the last digit. It is not if
-        continuous variables can use the room that computed floats are given."""
+        """Return whether an optimum of the working form is exactly an optimum of the user's
+        problem.
+
+        This fails if there are continuous variables and something was relaxed to allow for rounding
+        in computed floats.
+        """
         has_room = self.rows.loose.any() or self.leader_rows.loose.any() or not self.value_typed
         return bool(self.integer.all() or not has_room)
 
@@ -110,7 +132,9 @@ class ScaledProblem:
         return self.leader.nearest(cost)
 
     def bound(self, outcome: Outcome) -> float | None:
-        """Convert the bound of a model with the leader's cost, and round it to the safe side."""
+        """Convert the bound of a solved model that minimises the leader's cost to the user's units,
+        and round it so that it remains valid.
+        """
         if outcome.status != "optimal":
             return self.leader.bound(outcome.bound)
         if self.is_as_typed and (self.cost_whole or outcome.exact_point is not None):
@@ -118,20 +142,25 @@ class ScaledProblem:
         return self.leader.computed_bound(outcome.exact_bound, outcome.point)
 
     def follower_objective(self, value: SupportsFloat) -> float:
+        """Convert a follower's value of the working form to the user's sense and units."""
         assert not self.origin.has_own_scales, "the blocks have no common unit"
         if is_rounding_error(float(value), self.d, self.value_factor):
             return 0.0
         return tidy(self.origin.own_value(tidy(float(value) / self.value_factor)))
 
     def model(self, leader_rows: Any = True, rounded: bool = True) -> LinearModel:
-        """The high-point relaxation: all rows, and no regard for the follower's objective."""
+        """Return the high-point relaxation: the leader's objective and the constraints of both
+        players, without the follower's objective. `leader_rows` selects the leader's constraints.
+        """
         model = LinearModel(self.cost, self.lower, self.upper, self.integer)
         self.rows.add_to(model, rounded=rounded)
         self.leader_rows.add_to(model, leader_rows, rounded)
         return model
 
     def with_ties(self, values: Any) -> Any:
-        """Computed follower costs that were meant to tie do so only up to rounding."""
+        """Raise values of the follower's objective by a margin for rounding, if its coefficients
+        are computed floats. Responses that were meant to tie then still count as ties.
+        """
         if self.value_typed:
             return values
         return values + (abs(values) + mpq(np.abs(self.d).sum())) * mpq(tolerances.COMPUTED_ROW)
@@ -147,13 +176,17 @@ class ScaledProblem:
             moving = np.abs(ray.points[-1]) > (0 if ray.proved else tolerances.LP_ZERO)
             names = [self.problem.y[j].name for j in np.flatnonzero(moving)]
             raise UnboundedFollower(
-                "The follower is unbounded: it improves without end by moving "
-                f"{', '.join(names[:MOST_NAMED])}. Add a bound, or a follower row that limits it."
+                "The follower is unbounded: it can improve its objective without limit by changing "
+                f"{', '.join(names[:MOST_NAMED])}. Add a variable bound or a follower constraint "
+                "that prevents this."
             )
 
     def allow_for_loose_answers(self) -> None:
-        """A continuous follower takes the room that its loose rows give it. That must not break
-        a leader row which is tight at its answer."""
+        """Relax the leader's constraints slightly if the follower's were relaxed for rounding.
+
+        A continuous follower uses that extra freedom. Its best response must not then violate a
+        leader constraint that the exact response satisfies with equality.
+        """
         continuous = ~self.integer & (np.arange(len(self.integer)) >= self.nx)
         self.has_loose_answers = bool((abs(self.rows.matrix) @ continuous)[self.rows.loose].any())
         if self.has_loose_answers:

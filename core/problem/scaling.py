@@ -1,7 +1,10 @@
-"""Turn the user's numbers into floats that are exact: what was typed becomes whole numbers.
+"""Scale the user's coefficients to integers, which floats represent exactly.
 
-0.35 y ≤ 1.4 is not what its floats say, but 7 y ≤ 28 is. After this step the floats *are* the
-problem, and exact arithmetic on them answers the user's question.
+Floats cannot represent 0.35 y ≤ 1.4 exactly, but they can represent 7 y ≤ 28. After scaling, exact
+arithmetic on the floats solves exactly the problem that the user meant.
+
+A *typed* number is a short decimal or a simple fraction. Any other number, such as √2, is a
+*computed* float, and may not scale to an integer.
 """
 
 from __future__ import annotations
@@ -17,15 +20,21 @@ from ..arithmetic.arrays import Floats, no_minus_zero
 from ..arithmetic.rational import WHOLE_FLOATS, Rational, common_measure, is_whole, meant
 
 _UNDERFLOW = 1e-100
-"""Smaller coefficients count as 0, since their ratios would not fit a float."""
+"""The size below which a coefficient counts as 0, because a ratio with it could overflow a
+float."""
 _CANCELLED = 1e-14
-"""A computed coefficient this far below the largest of its row is what a subtraction left."""
+"""The fraction of a constraint's largest coefficient below which a computed coefficient counts as
+0. Such a coefficient is the rounding error of a subtraction.
+"""
 _ORDINARY = 1024
-"""Coefficients from 1 to this size are left as they are."""
+"""The largest median size of coefficients that needs no rescaling. The smallest such size is 1."""
 
 
 class Scaled(NamedTuple):
-    """`values` are `factor` times the given ones. If `typed`, they are coprime whole numbers."""
+    """Coefficients after scaling: `values` are `factor` times the original coefficients.
+
+    `typed` is true if they could be scaled exactly to coprime integers.
+    """
 
     values: Floats
     factor: Rational
@@ -33,10 +42,11 @@ class Scaled(NamedTuple):
 
 
 def to_whole_numbers(values: Floats, may_be_huge: bool = False) -> Scaled:
-    """Computed floats, and numbers with too many digits between them, stay as they are.
+    """Scale coefficients to coprime integers, where that can be done exactly.
 
-    With `may_be_huge`, the integers may pass 2⁵² as long as floats hold each of them exactly, as
-    they do 10¹⁶. Their sums are then no longer exact in floats.
+    Computed floats such as √2 stay unscaled, and so do numbers whose integers would exceed 2⁵².
+    With `may_be_huge`, the integers may exceed 2⁵² if a float represents each one exactly, as it
+    does 10¹⁶. Sums of such integers are no longer exact in floats.
     """
     largest = float(np.abs(values).max(initial=0))
     values = _without_false_entries(values, largest)
@@ -46,7 +56,7 @@ def to_whole_numbers(values: Floats, may_be_huge: bool = False) -> Scaled:
         divisor = int(np.gcd.reduce(values.astype(np.int64)))
         return Scaled(values / divisor, mpq(1, divisor), typed=True)
     distinct, place = np.unique(values, return_inverse=True)
-    for measure in (1.0, largest):  # (π, 2π) is as good as (1, 2)
+    for measure in (1.0, largest):  # dividing by the largest lets (π, 2π) scale to (1, 2)
         fractions = [meant(value / measure) for value in distinct.tolist()]
         typed = [fraction for fraction in fractions if fraction is not None]
         if len(typed) < len(fractions):
@@ -61,7 +71,7 @@ def to_whole_numbers(values: Floats, may_be_huge: bool = False) -> Scaled:
 
 
 def _without_false_entries(values: Floats, largest: float) -> Floats:
-    """0.1 + 0.2 − 0.3 is 5.6e-17 in floats, and was meant to be 0."""
+    """Set to 0 each coefficient that is only a rounding error, such as 0.1 + 0.2 − 0.3."""
     tiny = np.flatnonzero(np.abs(values) <= _CANCELLED * largest)
     values = np.where(np.abs(values) < _UNDERFLOW, 0, values)
     values[[k for k in tiny.tolist() if values[k] and meant(float(values[k])) is None]] = 0
@@ -69,7 +79,10 @@ def _without_false_entries(values: Floats, largest: float) -> Floats:
 
 
 def to_ordinary_size(scaled: Scaled) -> Scaled:
-    """Scaled by a power of two, which is exact, so that the middle coefficient is ordinary."""
+    """Rescale coefficients whose median size is below 1 or above 1024, to bring it near 1.
+
+    The factor is a power of two, so the rescaling is exact.
+    """
     sizes = np.sort(np.abs(scaled.values[scaled.values != 0]))
     middle = sizes[(len(sizes) - 1) // 2] if len(sizes) else 1
     if 1 <= middle <= _ORDINARY:
@@ -80,7 +93,7 @@ def to_ordinary_size(scaled: Scaled) -> Scaled:
 
 
 def round_up(values: Floats) -> Floats:
-    """The ceiling of an integer variable's bound, for which 3.0000000001 is 3."""
+    """Round the bounds of integer variables up, but treat a value such as 3.0000000001 as 3."""
     return no_minus_zero(
         np.where(
             values <= np.round(values) + tolerances.NEARLY_WHOLE, np.round(values), np.ceil(values)

@@ -1,4 +1,4 @@
-"""The whole numbers in which each row's A x is counted."""
+"""Choose a unit for each follower constraint, so that its entry of A x is an integer."""
 
 from __future__ import annotations
 
@@ -14,16 +14,19 @@ from .rows import Rows
 from .scaling import to_whole_numbers
 
 _FEW_STEPS = 1e4
-"""With no more units in a coefficient, the unit can spare the bits that make products exact."""
+"""The largest number of units in one coefficient for which the unit is rounded to fewer binary
+digits, so that its multiples are exact floats.
+"""
 _FLOAT_BITS = 53
-"""The binary digits of a float."""
+"""The number of significant binary digits of a float."""
 
 
 def count_in_steps(rows: Rows, i: int, nx: int, least: Floats, most: Floats) -> float:
-    """The unit of row i: each of its coefficients of x is a whole number of units.
+    """Return a unit for constraint i, of which each coefficient of x is an integer multiple.
 
-    If there is no such unit that keeps the states exact as floats, the coefficients move to a
-    grid about 10⁻¹⁶ of the row's size, and the row is loosened by all that this can change.
+    If no such unit keeps the states exact as floats, the coefficients are rounded in place to
+    multiples of about 10⁻¹⁶ of the constraint's size. The constraint is then relaxed by the largest
+    error that this rounding can cause.
     """
     heed()
     start, end = rows.matrix.indptr[i : i + 2]
@@ -44,7 +47,7 @@ def count_in_steps(rows: Rows, i: int, nx: int, least: Floats, most: Floats) -> 
 
 
 def _shortened(value: float, by_bits: int) -> float:
-    """Rounded so that a float holds its product with any whole number of that many bits."""
+    """Round `value` so that its product with any integer of `by_bits` bits is an exact float."""
     fraction, exponent = math.frexp(value)
     bits = _FLOAT_BITS - by_bits
     return math.ldexp(round(math.ldexp(fraction, bits)), exponent - bits)
@@ -53,6 +56,9 @@ def _shortened(value: float, by_bits: int) -> float:
 def _move_to_grid(
     rows: Rows, i: int, values: Floats, low: Floats, high: Floats, unit: float
 ) -> float:
+    """Round the coefficients `values` of constraint i to multiples of `unit`, in place, and return
+    `unit`. The constraint is relaxed by the largest error for x between `low` and `high`.
+    """
     moved = np.round(values / unit) * unit
     lost = rationals(values) - rationals(moved)
     if lost.any():

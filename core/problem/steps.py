@@ -1,6 +1,7 @@
-"""A continuous leader variable with a `step` takes the multiples of that step, and no other value.
+"""Gridded variables: continuous leader variables that take only the multiples of a `step`.
 
-The solvers count such a variable in steps, as an integer. A x is the same either way.
+For the solvers, such a variable is replaced by the integer that counts its steps. Its columns are
+multiplied by the step, so A x does not change.
 """
 
 from __future__ import annotations
@@ -18,18 +19,18 @@ from .problem import Problem
 from .variables import Variable
 
 _MOST_NAMED = 6
-"""Steps in one sentence."""
+"""The largest number of gridded variables that one sentence lists."""
 
 
 def in_steps(problem: Problem) -> Problem:
-    """The same problem, in which each variable with a step is the integer that counts its steps."""
+    """Return the problem with each gridded variable replaced by its integer number of steps."""
     if not problem.grid:
         return problem
     return _rescaled(problem, [_step_of(v) for v in problem.x], [counter_of(v) for v in problem.x])
 
 
 def with_steps(problem: Problem, originals: Iterable[Variable]) -> Problem:
-    """The way back: each of these variables takes the place of the one that has its name."""
+    """Undo `in_steps`: replace each leader variable by the one in `originals` with its name."""
     by_name = {variable.name: variable for variable in originals}
     x = [by_name.get(variable.name, variable) for variable in problem.x]
     return _rescaled(problem, [1 / _step_of(variable) for variable in x], x)
@@ -40,7 +41,7 @@ def _step_of(variable: Variable) -> Rational:
 
 
 def _rescaled(problem: Problem, factors: list[Rational], x: list[Variable]) -> Problem:
-    """The problem over the leader variables `x`, with each of their columns times its factor."""
+    """Return the problem with the leader variables `x`, and column j multiplied by `factors[j]`."""
 
     def scaled(values: Floats, columns: np.ndarray) -> Floats:
         pairs = zip(values.tolist(), columns.tolist(), strict=True)
@@ -60,7 +61,10 @@ def _rescaled(problem: Problem, factors: list[Rational], x: list[Variable]) -> P
 
 
 def counter_of(variable: Variable) -> Variable:
-    """The integer that counts its steps. A variable without a step is its own."""
+    """Return the integer variable that counts the steps of a gridded variable.
+
+    A variable without a step is returned unchanged.
+    """
     if variable.step is None:
         return variable
     step, lower, upper = _step_of(variable), variable.lower, variable.upper
@@ -72,13 +76,13 @@ def counter_of(variable: Variable) -> Variable:
 
 
 def about_grid(grid: Mapping[str, float]) -> str:
-    """What every result for a gridded problem says. It is empty for any other problem."""
+    """Return the note that a result holds only on the grid, or "" if there is no grid."""
     if not grid:
         return ""
     parts = [f"{name} in steps of {step:.10g}" for name, step in list(grid.items())[:_MOST_NAMED]]
     if len(grid) > _MOST_NAMED:
         parts.append(f"and {len(grid) - _MOST_NAMED:,} more")
     return (
-        f"This is for the gridded problem, with {', '.join(parts)}. "
-        "Between the steps the leader may do better."
+        f"This result is for the gridded problem, with {', '.join(parts)}. "
+        "The leader may do better with values between the steps."
     )

@@ -1,4 +1,4 @@
-"""States as users see them: A x in the rows and units that they wrote."""
+"""Convert states to what users see: A x in the constraints and units that they wrote."""
 
 from __future__ import annotations
 
@@ -10,16 +10,19 @@ from .form import Form
 from .words import number
 
 _MOST_ROWS = 1_000
-"""In the text of one state. It keeps an exported graph of a large problem to a fair size."""
+"""The largest number of entries in the text of one state. It limits the size of exported graphs."""
 
 
 def user_rows(form: Form) -> Ints:
-    """One directed state row for each of the problem's rows that has any x."""
+    """Return the index of one entry of the state for each follower constraint that contains x.
+
+    An equation has two entries in a state, and only the first is returned.
+    """
     return np.unique(form.rows.source[form.state_rows], return_index=True)[1]
 
 
 def user_box(form: Form, low: Ints, high: Ints) -> Ends:
-    """A box as the least and the most of A x, in the rows and units that the user wrote."""
+    """Return the smallest and the largest A x in a box of states, in the user's units and signs."""
     rows = user_rows(form)
     worth = (form.unit / form.rows.factor[form.state_rows])[rows]
     ends = no_minus_zero(low[..., rows] * worth), no_minus_zero(high[..., rows] * worth)
@@ -27,7 +30,7 @@ def user_box(form: Form, low: Ints, high: Ints) -> Ends:
 
 
 def box_text(form: Form, low: Ints, high: Ints, most: int = _MOST_ROWS) -> str:
-    """A state as (2, 0), and a box as (2…5, 0)."""
+    """Format a single state as "(2, 0)", or a box of states as "(2…5, 0)"."""
     ends = list(zip(*user_box(form, low, high), strict=True))
     parts = [number(a) if a == b else f"{number(a)}…{number(b)}" for a, b in ends[:most]]
     if len(ends) > most:

@@ -15,7 +15,7 @@ from .checks import as_choice, as_number
 
 TYPES = ("binary", "integer", "continuous")
 _LEAST_STEP = 1e-12
-"""A finer step would not show in the twelve digits of a result."""
+"""The smallest grid step. A finer step would not show in the twelve digits of a result."""
 
 
 @dataclass(frozen=True)
@@ -23,14 +23,20 @@ class Variable:
     """A decision variable, for the `x` or the `y` of a `Problem`.
 
     Args:
-        name: Any text that no other variable has.
+        name: Any text that is not the name of another variable.
         type: "binary", "integer" or "continuous".
-        lower: Its lower bound. `None` or infinity is no bound; a binary stays within 0 and 1.
-        upper: Its upper bound, likewise.
-        step: For a continuous variable of the leader, which then takes multiples of that only.
+        lower: The lower bound. `None` or minus infinity means no bound. A binary variable always
+            stays between 0 and 1.
+        upper: The upper bound. `None` or infinity means no bound.
+        step: The grid step of a continuous leader variable, which then takes only multiples of it.
 
     Raises:
-        InputError: If the type is unknown, or the bounds and the step leave it no value.
+        InputError: If the type is unknown, or no value satisfies the bounds and the step.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> vn.Variable("staff", "integer", upper=5)
+        Variable(name='staff', type='integer', lower=0.0, upper=5.0)
     """
 
     name: str
@@ -65,7 +71,7 @@ class Variable:
     def _checked_step(self, where: str) -> float:
         step = as_number(self.step, f"{where}: the step")
         if self.type != "continuous":
-            raise InputError(f"{where} is {self.type}; only a continuous variable has a step.")
+            raise InputError(f"{where} is {self.type}; only a continuous variable can have a step.")
         if step < _LEAST_STEP:
             raise InputError(f"{where}: the step is {step:g}; it must be {_LEAST_STEP:g} or more.")
         if math.isfinite(self.upper - self.lower):
@@ -78,7 +84,10 @@ class Variable:
         return step
 
     def __repr__(self) -> str:
-        """Study files know a problem by a digest of this text, so a missing step is left out."""
+        """Return the variable as text, and leave out a step of `None`.
+
+        Study files identify a problem by a hash of this text, so the text must not change.
+        """
         fields = (
             f"name={self.name!r}, type={self.type!r}, lower={self.lower!r}, upper={self.upper!r}"
         )

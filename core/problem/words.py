@@ -1,4 +1,4 @@
-"""Numbers and solutions as they stand in a sentence."""
+"""Format numbers and solutions for use in sentences."""
 
 from __future__ import annotations
 
@@ -9,15 +9,16 @@ from collections.abc import Mapping, Sequence
 from ..arithmetic.rounding import tidy
 
 _MOST_DIGITS = 12
-"""A longer count is written as a power of ten."""
+"""The largest number of digits in a count. A longer count is written as a power of ten."""
 _FLOAT_DIGITS = 16
-"""A float has no more significant digits."""
+"""The largest number of significant decimal digits that is shown for a float."""
 _MOST_LETTERS = 30
-"""For the names of a solution's variables, so that a sentence with two solutions fits a line."""
+"""The number of characters for a solution's variable names, so that two solutions fit in one
+line."""
 
 
 def with_minus(text: str) -> str:
-    """A minus sign in place of the hyphen before a number."""
+    """Replace each hyphen that is the sign of a number by a true minus sign."""
     return re.sub(r"(?<!\w)-(?=\d)", "−", text)
 
 
@@ -26,20 +27,21 @@ def signed(value: float | None) -> str:
 
 
 def counted(amount: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 node" or "1,200 nodes"."""
     if amount >= 10**_MOST_DIGITS:
         return f"about 10^{round(math.log10(amount))} {noun}s"
     return f"1 {noun}" if amount == 1 else f"{amount:,} {noun}s"
 
 
 def listed(words: Sequence[str]) -> str:
-    """As in "a, b and c"."""
+    """Join words into a list such as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def chosen(values: Mapping[str, float], letter: str, most: int = _MOST_LETTERS) -> str:
-    """The x or the y of a solution, as in "x1 = x3 = 1, x4 = 2 (the rest 0)".
+    """Format the x or the y of a solution, as in "x1 = x3 = 1, x4 = 2 (the rest 0)".
 
-    The names take `most` letters or so.
+    The names take about `most` characters, and further non-zero variables are only counted.
     """
     used = [(name, value) for name, value in values.items() if value]
     if not used:
@@ -59,7 +61,7 @@ def chosen(values: Mapping[str, float], letter: str, most: int = _MOST_LETTERS) 
 
 
 def with_digits(value: float, least: int) -> str:
-    """Write at least so many significant digits. A large number keeps its first two decimals."""
+    """Format a value with at least `least` significant digits. A large value keeps two decimals."""
     before_the_point = len(f"{abs(value):.0f}")
     return f"{value:.{min(max(least, before_the_point + 2), _FLOAT_DIGITS)}g}"
 

@@ -1,4 +1,5 @@
-"""Products, ties and several followers, rewritten as the one kind of problem that the paper has.
+"""Rewrite products, pessimistic ties and several followers as a *plain* problem.
 
-`chains.py` shows which rewritings serve networks, `solve` and `check`.
+A plain problem is the paper's kind: linear and optimistic, with one follower. `chains.py` shows
+which rewritings are used for networks, for `solve` and for `check`.
 """

@@ -1,4 +1,4 @@
-"""Which follower, or which block of y, each of the followers' variables belongs to."""
+"""Find the follower, or the independent block, that each follower variable belongs to."""
 
 from __future__ import annotations
 
@@ -7,7 +7,10 @@ from ..problem.problem import Problem
 
 
 def block_numbers(problem: Problem) -> dict[str, int]:
-    """For each y by name: a number for its named follower, or else for its block."""
+    """Map each follower variable's name to the number of its follower.
+
+    If the problem has no named followers, the number is that of the variable's independent block.
+    """
     if problem.followers:
         return {name: k for k, each in enumerate(problem.followers) for name in each.variables}
     return dict(zip([v.name for v in problem.y], components(problem).tolist(), strict=True))

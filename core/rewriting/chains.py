@@ -1,12 +1,13 @@
-"""Which rewritings make a problem plain: for networks, for `solve` and for `check`.
+"""The sequences of rewritings that make a problem plain (linear, optimistic, one follower).
 
     networks:  `for_networks`, then the grid
     solve:     `for_solving`, then the grid, then presolve
                with products, `for_interdiction` or `for_pricing` is tried first
-    check:     `at_prices` puts in x and `with_ties` makes all optimistic, then as for networks
+    check:     `at_prices` substitutes x, `with_ties` makes every follower optimistic, and
+               the rest is as for networks
 
-`forms.py` builds the working forms, which count gridded variables in steps. `form.chain` converts
-a solution through all of these steps, forward and back.
+`forms.py` builds the working forms, in which a gridded variable is a number of steps. `form.chain`
+converts a solution through all of these rewritings, in both directions.
 """
 
 from __future__ import annotations
@@ -30,9 +31,11 @@ Rewritten = tuple[Problem, Origin]
 
 
 def for_networks(problem: Problem) -> Rewritten:
-    """Keep the user's x, and a follower's value from which the user's own can be read.
+    """Rewrite a problem as a plain one from which a network can be built.
 
-    Where ties cannot be broken on those terms, the leader gets them, which still gives bounds.
+    The result has the user's leader variables, and its follower's value can be converted to the
+    user's. If pessimistic ties cannot be modelled under these conditions, they are broken in the
+    leader's favour. That is a relaxation, so it still gives valid bounds.
     """
     try:
         return _rewrite(problem, with_followers_digits, by_one_weight)
@@ -41,21 +44,22 @@ def for_networks(problem: Problem) -> Rewritten:
 
 
 def for_solving(problem: Problem) -> Rewritten:
-    """Return a plain problem that has the same solutions."""
+    """Return an equivalent problem that is linear and optimistic, and has one follower."""
     try:
         return _rewrite(problem, with_leaders_digits, Draft.divide_pessimists, by_weights)
     except CannotWeigh as reason:
         if not problem.has_linear_follower:
             raise InputError(
-                f"Ties cannot be broken against the leader here: {reason}. That needs "
-                "followers that are all linear programs, or else bounded variables and an "
-                "objective of integers alone. `bound` and `sweep` still give bounds."
+                f"Ties cannot be broken against the leader here: {reason}. To solve a pessimistic "
+                "problem, either all follower variables must be continuous, or they must be "
+                "bounded and the follower's objective must contain only integer variables. "
+                "`bound` and `sweep` still give bounds."
             ) from None
         return _rewrite(problem, with_leaders_digits, Draft.divide_pessimists, by_a_cap)
 
 
 def for_pricing(problem: Problem, integers: set[str]) -> Rewritten:
-    """Give each product a variable, and break a pessimistic follower's ties by weights.
+    """Replace each product by a new variable, and model pessimistic ties by weighted objectives.
 
     The variables named in `integers` become integer variables first.
     """
@@ -68,18 +72,23 @@ def for_pricing(problem: Problem, integers: set[str]) -> Rewritten:
 
 
 def for_trying_choices(problem: Problem) -> Rewritten:
-    """Give each product a variable, and leave the ties to the search."""
+    """Replace each product by a new variable. The caller's search must handle pessimistic ties."""
     return _rewrite(problem, with_product_variables)
 
 
 def for_interdiction(problem: Problem) -> Rewritten:
-    """Replace the products of a problem for which `is_interdiction_with_products` holds."""
+    """Replace each product of a binary x and a y by a second copy of y (its twin).
+
+    The problem must satisfy `is_interdiction_with_products`.
+    """
     return _rewrite(problem, with_twins)
 
 
 def _rewrite(problem: Problem, *rewritings: Callable[[Draft], None]) -> Rewritten:
     if problem.grid:
-        logger.info("Gridded variables are counted in steps: %d of them.", len(problem.grid))
+        logger.info(
+            "Gridded variables are counted in steps. The problem has %d of them.", len(problem.grid)
+        )
     if problem.is_plain:
         return problem, Origin(problem)
     draft = Draft(problem)

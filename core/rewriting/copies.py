@@ -1,7 +1,8 @@
 """Copies of pessimistic followers.
 
-A leader constraint must hold for every best response of such a follower. So each side of each
-constraint gets its own copy of the follower, which takes the response that is worst for that side.
+A leader constraint must hold for every best response of a pessimistic follower. So each such
+constraint gets its own copy of the follower, which chooses the best response that is worst for that
+constraint. An equation counts as two inequalities, and gets two copies.
 """
 
 from __future__ import annotations
@@ -17,7 +18,9 @@ from .draft import Draft, owners_of, shares_of
 
 
 def refuse_too_many_copies(draft: Draft, followers: list[Player]) -> None:
-    """Count what `copy_for_each_row` would add, and refuse a problem that would pass a limit."""
+    """Raise `TooLargeError` if copying these followers for each leader constraint would make the
+    problem exceed a size limit.
+    """
     owners, copies, constraints = owners_of(followers), [0] * len(followers), 0
     for row in draft.leader.rows:
         shares = shares_of(row.terms, owners)
@@ -35,9 +38,9 @@ def refuse_too_many_copies(draft: Draft, followers: list[Player]) -> None:
         if constraints and size > limit:
             raise TooLargeError(
                 "A pessimistic follower is copied for each leader constraint that contains its "
-                f"variables, and this problem has {constraints:,} of those. With the copies it "
-                f"would have {size:,} {what}; the limit is {limit:,}. Use fewer such constraints, "
-                "or make the follower optimistic. `bound` and `sweep` need no copies."
+                f"variables, and this problem has {constraints:,} of those. With the copies, the "
+                f"problem would have {size:,} {what}; the limit is {limit:,}. Use fewer such "
+                "constraints, or make the follower optimistic. `bound` and `sweep` need no copies."
             )
 
 
@@ -46,9 +49,10 @@ def _nonzeros(player: Player) -> int:
 
 
 def copy_for_each_row(draft: Draft, followers: list[Player]) -> list[tuple[Player, Terms]]:
-    """State each leader constraint on copies of these followers.
+    """Rewrite each leader constraint so that it uses its own copies of these followers.
 
-    Returns each copy, with the sum that it must make large to come nearest to breaking its side.
+    Return each copy, with the sum that it must maximise to come closest to violating its
+    constraint.
     """
     owners, rows, harms = owners_of(followers), [], []
     for row in draft.leader.rows:
@@ -69,7 +73,7 @@ def copy_for_each_row(draft: Draft, followers: list[Player]) -> list[tuple[Playe
 
 
 def copy_of(draft: Draft, follower: Player) -> tuple[Player, dict[str, str]]:
-    """Add a copy of the follower. Returns it, and its name for each of the follower's variables."""
+    """Add a copy of the follower, and return it with a mapping from old to new variable names."""
     heed()
     copy, renamed = Player(follower.sense), {}
     number = len(draft.followers)

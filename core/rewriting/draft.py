@@ -1,4 +1,4 @@
-"""A problem while it is rewritten."""
+"""A mutable problem on which the rewritings work."""
 
 from __future__ import annotations
 
@@ -22,7 +22,11 @@ from ..processes.hard_limit import heed
 
 
 class Draft:
-    """The players are changed in place, and `origin` keeps the way back."""
+    """A problem that is being rewritten.
+
+    Its `leader` and `followers` are changed in place. `origin` records the changes, so that a
+    solution can be converted back.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.leader, self.followers = take_apart(problem)
@@ -32,7 +36,8 @@ class Draft:
         self._clashes: Counter[str] = Counter()
 
     def new_name(self, wanted: str) -> str:
-        """Return an unused name for a variable or a row: x, or else x', x'2, x'3 and so on."""
+        """Reserve and return an unused variable or constraint name: x, or else x', x'2, and so
+        on."""
         name = wanted
         while name in self._taken:
             self._clashes[wanted] += 1
@@ -49,7 +54,7 @@ class Draft:
         return variable.name
 
     def change(self, variables: dict[str, Variable]) -> None:
-        """Put these variables in place of those that have their names."""
+        """Replace existing variables by these variables of the same names."""
         self.variables |= variables
         for player in (self.leader, *self.followers):
             player.variables = [variables.get(v.name, v) for v in player.variables]
@@ -60,8 +65,11 @@ class Draft:
         return name
 
     def divide_pessimists(self) -> None:
-        """Make each block of a pessimistic follower a follower of its own. The best responses stay
-        the same, but each block keeps its own scale, and is copied only where it matters."""
+        """Make each independent block of a pessimistic follower a separate follower.
+
+        The best responses stay the same. But each block can then be scaled separately, and is
+        copied only for the leader constraints that contain its variables.
+        """
         stated = self.origin.stated
         blocks = dict(zip([v.name for v in stated.y], components(stated).tolist(), strict=True))
         blocks |= {w: blocks[y] for w, (_, y) in self.origin.products.factors.items()}
@@ -72,7 +80,10 @@ class Draft:
         ]
 
     def range_of(self, name: str) -> tuple[float, float]:
-        """As declared, or else as the rows without products imply. An end may stay infinite."""
+        """Return a variable's lower and upper bound, either of which may be infinite.
+
+        A missing bound is derived from the constraints without products, where that is possible.
+        """
         heed()
         variable = self.variables[name]
         ends = variable.lower, variable.upper
@@ -92,8 +103,11 @@ class Draft:
         return _Ranges(self.origin.stated, with_leader_rows=True)
 
     def summed(self) -> Problem:
-        """With one optimistic follower, whose objective is the sum of all. Since they share no row,
-        a y is its best answer exactly if each part is its own follower's."""
+        """Return the problem with one optimistic follower, whose objective is the sum of all.
+
+        The followers share no constraint. So y is a best response of the combined follower exactly
+        if each follower's part of y is a best response of that follower.
+        """
         stated = self.origin.stated
         one = Player(stated.follower_sense)
         for each in self.followers:
@@ -105,12 +119,15 @@ class Draft:
 
 
 def owners_of(followers: list[Player]) -> dict[str, int]:
-    """Return the number of the follower that each of their variables belongs to."""
+    """Map each variable name of these followers to the index of its follower."""
     return {v.name: k for k, follower in enumerate(followers) for v in follower.variables}
 
 
 def shares_of(terms: Terms, owners: dict[str, int], sign: int = 1) -> dict[int, Terms]:
-    """Return the terms of each owner that has any in this sum, multiplied by `sign`."""
+    """Group the terms of a sum by the index of their owner, and multiply them by `sign`.
+
+    Terms without a variable in `owners` are left out.
+    """
     shares: dict[int, Terms] = {}
     for term, value in terms.items():
         for name in factors(term):
@@ -120,7 +137,10 @@ def shares_of(terms: Terms, owners: dict[str, int], sign: int = 1) -> dict[int, 
 
 
 def _divided(follower: Player, blocks: dict[str, int]) -> list[Player]:
-    """Return a follower for each block. The first gets the constraints that have no y."""
+    """Return one follower for each independent block of this follower's variables.
+
+    The first of them gets the constraints that contain no follower variable.
+    """
     parts: dict[int, Player] = {}
     for variable in follower.variables:
         name = f"{follower.name} with {variable.name}"
@@ -138,8 +158,12 @@ def _divided(follower: Player, blocks: dict[str, int]) -> list[Player]:
 
 
 def linear_rows_alone(problem: Problem) -> ScaledProblem:
-    """The variables, and the rows that have no product and are not the leader's on y. Whatever
-    those imply holds for each y that the follower could choose, be it a best answer or not."""
+    """Return the problem without objectives, constraints with products, and leader constraints on
+    y.
+
+    Any bound that the remaining constraints imply holds for every feasible y of the follower, even
+    for one that is not a best response.
+    """
     leader, followers = take_apart(problem)
     own = leader.names
     leader.rows = [row for row in leader.rows if names_in(row.terms) <= own]
@@ -150,6 +174,8 @@ def linear_rows_alone(problem: Problem) -> ScaledProblem:
 
 
 class _Ranges:
+    """Derives missing variable bounds from the constraints that have no products."""
+
     def __init__(self, problem: Problem, with_leader_rows: bool) -> None:
         self._problem, self._with_leader_rows = problem, with_leader_rows
         self._places = {v.name: j for j, v in enumerate(problem.x + problem.y)}
@@ -160,7 +186,11 @@ class _Ranges:
         return model.implied_bounds(), Extremes(model)
 
     def of(self, variable: Variable) -> tuple[float, float]:
-        """An end that is computed is rounded outwards to a whole number, which keeps it exact."""
+        """Return the variable's lower and upper bound.
+
+        A derived bound is rounded outwards to an integer, or to a multiple of the variable's step,
+        so that it has no rounding error.
+        """
         (implied, extremes), j = self._prepared, self._places[variable.name]
         ends = [variable.lower, variable.upper]
         for k, sign in enumerate((1, -1)):

@@ -1,4 +1,4 @@
-"""Put the continuous variables that the follower feels on a grid, for a network to hold."""
+"""Restrict the continuous linking variables to a grid, so that a network can represent them."""
 
 from __future__ import annotations
 
@@ -13,29 +13,43 @@ from ..problem.scaled import ScaledProblem
 from .draft import linear_rows_alone
 
 _LEAST_STEPS = 16
-"""A range gets 16 to 40 steps: five or six layers, which a picture can still show."""
+"""The smallest number of steps in a default grid. A range gets 16 to 40 steps, which need five or
+six layers, so that a picture can still show the network.
+"""
 _ROUND_DIGITS = (1, 2, 5)
-"""A default step is one of these times a power of ten, as on a chart's axis."""
+"""The possible leading digits of a default grid step, which is one of them times a power of ten."""
 
 
 def gridded(problem: Problem, step: float | Mapping[str, float] | None = None) -> Problem:
-    """Give a step to each continuous leader variable that stands in a follower row or a product.
+    """Restrict each continuous linking variable to the multiples of a step.
 
-    Such a variable keeps its name, bounds and units, and takes the multiples of its step only. That
-    lets a network hold it. Bounds for the gridded problem do not hold between the steps.
+    A linking variable is a leader variable that appears in a follower constraint or in a product.
+    It keeps its name, bounds and units. A network needs such a grid, because its arcs are discrete
+    choices. A bound for the gridded problem is not valid for values between the steps.
 
     Args:
         problem: Any problem.
-        step: One number for all such variables, or a number for some by name. The others keep the
-            step that they have, or get a round one that cuts their range into 16 to 40 parts; it
-            is 1 if the range has no end.
+        step: One step for all these variables, or a dictionary of steps by name. A variable that
+            gets no step here keeps the one that it has. If it has none, it gets a round step that
+            divides its range into 16 to 40 parts, or the step 1 if its range is unbounded.
 
     Returns:
-        The gridded `Problem`. One with no such variable is returned as it is.
+        The gridded `Problem`. A problem without continuous linking variables is returned unchanged.
 
     Raises:
-        InputError: For a name that is no such variable, and for a step that is not positive or
-            has no multiple within the variable's bounds.
+        InputError: If a name is not a continuous linking variable, a step is not positive, or no
+            multiple of a step lies within the variable's bounds.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> problem = vn.Problem(
+        ...     x=[vn.Variable("supply", "continuous", 0, 10)],
+        ...     A=[[1]], B=[[-4]], b=[0], c=[1], p=[-6], d=[-1],
+        ... )
+        >>> vn.gridded(problem).grid
+        {'supply': 0.5}
+        >>> vn.gridded(problem, step=2.5).grid
+        {'supply': 2.5}
     """
     eligible = {*problem.continuous_linking, *problem.grid}
     places = {v.name: j for j, v in enumerate(problem.x) if v.name in eligible}
@@ -44,7 +58,10 @@ def gridded(problem: Problem, step: float | Mapping[str, float] | None = None) -
     else:
         steps = {} if step is None else dict.fromkeys(places, step)
     if unknown := set(steps) - set(places):
-        raise InputError(f"{min(unknown)} is not a continuous leader variable of a follower row.")
+        raise InputError(
+            f"{min(unknown)} is not a continuous leader variable that appears in the follower's "
+            "problem, so it cannot have a step."
+        )
     if not places:
         return problem
 
@@ -63,7 +80,10 @@ def without_grid(problem: Problem) -> Problem:
 
 
 def _round_step(scaled: ScaledProblem, j: int) -> float:
-    """1, 2 or 5 times a power of ten."""
+    """Return a default grid step for variable j: 1, 2 or 5 times a power of ten.
+
+    A variable that has only one value gets a step of which that value is a multiple.
+    """
     least, most = scaled.lower[j], scaled.upper[j]
     if math.isinf(most - least):
         extremes = Extremes(scaled.model())

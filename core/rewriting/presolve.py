@@ -1,4 +1,4 @@
-"""Presolve removes the constraints and variables that only hide a problem's structure."""
+"""Presolve, which removes redundant constraints and variables that hide a problem's structure."""
 
 from __future__ import annotations
 
@@ -19,16 +19,21 @@ from .presolve_steps import Presolver, Removed
 
 logger = logging.getLogger(__name__)
 _ROUNDS = 5
-"""One step may open the way for another. The first rounds gain the most."""
+"""The largest number of presolve rounds. One reduction may make another possible, but the first
+rounds remove the most.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Presolve:
-    """The step from a point of a form to its `kept` columns. The bounds are that form's.
+    """The conversion between a point of a working form and a point of its presolved form.
 
-    A variable that stands in no constraint comes back with its best value, whatever it had before.
-    What the removed variables cost is the cost of one more column, which is fixed at 1. Added
-    afterwards, it could nearly cancel the rest, whose last digits would be lost by then.
+    `kept` lists the columns that remain, and `lower`, `upper` and `integer` describe the original
+    form. `back` gives a variable that appears in no constraint its best value, whatever value it
+    had before `forward`.
+
+    The cost of the removed variables becomes the cost of one extra column, which is fixed at 1. If
+    that cost were added after solving, it could nearly cancel a sum whose last digits are lost.
     """
 
     lower: Floats
@@ -54,7 +59,10 @@ class Presolve:
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def presolved(form: Form) -> tuple[Form, Presolve]:
-    """Return a smaller form with the same optimum, or else this form, and the step to it."""
+    """Return a smaller form with the same optimum, and the conversion of points to that form.
+
+    If presolve cannot simplify the form safely, the form itself is returned.
+    """
     variables = form.lower, form.upper, form.integer
     untouched = form, Presolve(*variables, np.arange(len(form.cost)))
     work = Presolver(form)
@@ -71,7 +79,7 @@ def presolved(form: Form) -> tuple[Form, Presolve]:
     step = Presolve(*variables, np.concatenate(work.columns()), tuple(work.removed), fewer_rows)
     try:
         smaller = Form(work.problem(), form.origin, Chain(*form.chain.steps, step))
-    except InputError:  # a variable has lost its range, or a number has passed a limit
+    except InputError:  # a variable has become unbounded, or a number is too large
         return untouched
     if (_rounded_parts(smaller) > _rounded_parts(form)).any():
         return untouched
@@ -80,7 +88,11 @@ def presolved(form: Form) -> tuple[Form, Presolve]:
 
 
 def _rounded_parts(form: Form) -> Ints:
-    """How many rows of each player, and which objectives, are not exactly as they were typed."""
+    """Return how much of the form is inexact because of rounding, as four numbers.
+
+    The first two count the follower's and the leader's relaxed constraints. The last two are 1 if
+    the leader's or the follower's objective could not be scaled exactly.
+    """
     costs = to_whole_numbers(np.append(form.counted.c, form.problem.p))
     rows = form.rows.loose.sum(), form.leader_rows.loose.sum()
     return np.array([*rows, not costs.typed, not form.value_typed], np.int64)

@@ -1,8 +1,9 @@
-"""The steps of presolve.
+"""The reductions of presolve.
 
-They take out rows which others or the bounds imply, variables that are fixed or unused, slacks,
-and a variable that only carries an objective. No entry of a row changes. Sides and costs do, in
-fractions, and a step is left out unless floats can hold its result.
+They remove constraints that are implied by other constraints or by the bounds. They also remove
+fixed, unused and slack variables, and a variable that only stands for an objective. The remaining
+constraint coefficients never change. Right-hand sides and objective coefficients are updated in
+exact arithmetic, and a reduction is skipped unless floats can represent its result.
 """
 
 from __future__ import annotations
@@ -25,11 +26,15 @@ from ..problem.variables import Variable
 from ..processes.hard_limit import heed
 
 _DIGITS_ALIKE = 9
-"""Rows that agree so far, once scaled alike, are compared in fractions."""
+"""The number of decimals to which two normalised constraints must agree before they are compared in
+exact arithmetic.
+"""
 
 
 class Removed(NamedTuple):
-    """A variable that is the constant plus the terms."""
+    """A variable that presolve removed. Its value is `constant` plus the sum of `terms`, which maps
+    other columns to their coefficients.
+    """
 
     column: int
     constant: Rational
@@ -37,7 +42,7 @@ class Removed(NamedTuple):
 
 
 class _Inexact(Exception):
-    """A number of this step was computed and not typed, or would be read as another."""
+    """Raised to skip a reduction in which a float does not stand for an exact rational number."""
 
 
 def _typed(value: float) -> Rational:
@@ -54,7 +59,10 @@ def _as_float(value: Rational) -> float:
 
 
 class Presolver:
-    """The follower's rows and then the leader's, as `low` ≤ `matrix` v ≤ `high`."""
+    """Applies the reductions of presolve to the constraints `low` ≤ `matrix` v ≤ `high`.
+
+    The follower's constraints come first, and then the leader's.
+    """
 
     def __init__(self, form: Form) -> None:
         self.form, problem = form, form.counted
@@ -67,7 +75,9 @@ class Presolver:
         self.high = np.where(relations == ">=", math.inf, sides)
         self.is_leaders = np.arange(len(sides)) >= len(problem.b)
         self.is_loose = np.zeros(len(sides), bool)
-        """Such a row has room for rounding that depends on all of it, so it stays as it is."""
+        """For each constraint, whether it was relaxed to allow for rounding. Presolve leaves such a
+        constraint unchanged, because the amount of relaxation depends on all its coefficients.
+        """
         self.is_loose[form.rows.source[form.rows.loose]] = True
         self.is_loose[len(problem.b) + form.leader_rows.source[form.leader_rows.loose]] = True
 
@@ -76,7 +86,7 @@ class Presolver:
         self.kept = np.ones(len(self.costs), bool)
         self.removed: list[Removed] = []
         self.constant = 0.0
-        """What the removed variables add to the leader's objective."""
+        """The constant that the removed variables add to the leader's objective."""
 
     def size(self) -> int:
         return int(self.kept.sum() + np.isfinite([self.low, self.high]).sum())
@@ -89,10 +99,10 @@ class Presolver:
         pairs = zip(self.matrix.indices[span].tolist(), self.matrix.data[span], strict=True)
         return {j: _typed(a) for j, a in pairs if self.kept[j]}
 
-    # Rows
+    # Constraints
 
     def drop_implied_sides(self) -> None:
-        """Those that hold wherever the variables are within their bounds."""
+        """Remove each inequality that holds for all values within the variables' bounds."""
         form = self.form
         for rows, first in ((form.rows, 0), (form.leader_rows, len(form.problem.b))):
             least = activity_range(rows.matrix, form.lower, form.upper).least
@@ -101,7 +111,7 @@ class Presolver:
             self.high[first + rows.source[implied & (rows.factor < 0)]] = math.inf
 
     def drop_repeated_sides(self) -> None:
-        """Of one player's rows that are multiples of each other, the tightest sides stay."""
+        """Keep only the tightest of a player's inequalities that have proportional coefficients."""
         matrix, alike = self.matrix, defaultdict(list)
         for i in np.flatnonzero(self.rows_in_use() & ~self.is_loose).tolist():
             heed()
@@ -133,7 +143,10 @@ class Presolver:
     # Variables
 
     def remove_variables(self) -> None:
-        """Each player keeps one at least."""
+        """Remove fixed variables, and where possible those that appear in at most one constraint.
+
+        Each player keeps at least one variable.
+        """
         form, in_use = self.form, np.flatnonzero(self.rows_in_use())
         columns = self.matrix[in_use].tocsc()
         counts = np.diff(columns.indptr)
@@ -155,14 +168,19 @@ class Presolver:
         self.matrix.eliminate_zeros()
 
     def _pull(self, j: int) -> float:
-        """Positive if the owner of the variable wants it large."""
+        """Return variable j's coefficient in its owner's objective, signed so that it is positive
+        if the owner prefers a large value.
+        """
         problem = self.form.problem
         if j < self.form.nx:
             return float(self.costs[j] if problem.leader_sense == "max" else -self.costs[j])
         return float(self.values[j] if problem.follower_sense == "max" else -self.values[j])
 
     def _fix(self, j: int, rows: list[int]) -> None:
-        """A variable in no row goes where its owner wants it, or else where the leader does."""
+        """Remove variable j, which is either fixed by its bounds or appears in no constraint.
+
+        It gets the value that its owner prefers. If the owner is indifferent, the leader chooses.
+        """
         lower, upper = self.form.lower[j], self.form.upper[j]
         leaders_pull = self.costs[j] * (1 if self.form.problem.leader_sense == "max" else -1)
         pull = self._pull(j) or leaders_pull
@@ -176,7 +194,10 @@ class Presolver:
         self._remove(Removed(j, value, {}), sides)
 
     def _solve_for(self, j: int, i: int) -> None:
-        """The variable stands in this row alone, which its owner has."""
+        """Eliminate variable j by solving constraint i for it, if that is valid and useful.
+
+        Constraint i must be the only one that contains the variable.
+        """
         form, is_x = self.form, j < self.form.nx
         is_equation, pull = self.low[i] == self.high[i], self._pull(j)
         if is_x != self.is_leaders[i] or not (is_equation or pull) or form.lower[j] > form.upper[j]:
@@ -198,9 +219,9 @@ class Presolver:
         lower, upper = _typed(form.lower[j]), _typed(form.upper[j])
         least, most = self._range(constant, terms)
         if not is_equation and (most > upper if pull > 0 else least < lower):
-            return  # it may reach its bound before the row is tight
+            return  # the variable may reach its bound before the constraint is tight
         if not (is_slack or is_objective) and (least < lower or most > upper):
-            return  # its row would stay, so nothing is gained
+            return  # the constraint would have to stay, so nothing is gained
         ends = [-math.inf if least >= lower else lower, math.inf if most <= upper else upper]
         sides = sorted(_as_float(side - rate * end) for end in ends)
         self._remove(Removed(j, constant, terms), {i: sides})
@@ -213,7 +234,11 @@ class Presolver:
         return least, most
 
     def _remove(self, removed: Removed, sides: dict[int, list[float]]) -> None:
-        """Nothing changes unless all can. The follower does not care what x adds to its value."""
+        """Substitute the removed variable into both objectives, and set the new right-hand sides.
+
+        If any new number is inexact, `_Inexact` is raised and nothing changes. Terms in x are left
+        out of the follower's objective, because they do not affect its best response.
+        """
         j, cost, value = removed.column, self.costs[removed.column], self.values[removed.column]
         costs, values = {}, {}
         for k, a in removed.terms.items():
@@ -231,7 +256,10 @@ class Presolver:
     # The result
 
     def columns(self) -> tuple[Ints, Ints]:
-        """The x and the y that are kept. The constant needs a column, which comes after all."""
+        """Return the indices of the x and of the y that remain.
+
+        A non-zero `constant` adds one column to x, whose index is after those of all variables.
+        """
         nx, one = self.form.nx, [len(self.kept)] * (self.constant != 0)
         x = np.array([*np.flatnonzero(self.kept[:nx]), *one], np.int64)
         return x, nx + np.flatnonzero(self.kept[nx:])

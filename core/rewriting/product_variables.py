@@ -1,7 +1,7 @@
 """Two ways to replace a product by a single variable, without the binary digits of `products.py`.
 
-`with_product_variables` leaves it to the search to keep that variable equal to its product.
-`with_twins` is exact by itself, and turns an interdiction with products into its textbook form.
+With `with_product_variables`, the search must keep that variable equal to its product. `with_twins`
+is an exact reformulation, which turns an interdiction with products into its textbook form.
 """
 
 from __future__ import annotations
@@ -23,7 +23,10 @@ logger = logging.getLogger(__name__)
 
 
 def with_product_variables(draft: Draft) -> None:
-    """Give each product a variable that no constraint ties to its factors, and bound all three."""
+    """Replace each product by a new variable, and give bounds to it and to both factors.
+
+    No constraint links the new variable to its factors, so the search must enforce that.
+    """
     owners, factors = owners_of(draft.followers), draft.origin.products.factors
     bounded: dict[str, Variable] = {}
 
@@ -45,7 +48,9 @@ def with_product_variables(draft: Draft) -> None:
 
 
 def is_interdiction_with_products(draft: Draft) -> bool:
-    """Return whether the players are opposed, and `with_twins` can replace every product."""
+    """Return whether the players have opposite objectives on y, and `with_twins` can replace every
+    product.
+    """
     pairs = {(product.x, product.y) for product in draft.origin.stated.products}
     if len({y for _, y in pairs}) < len(pairs):
         return False
@@ -65,7 +70,9 @@ def is_interdiction_with_products(draft: Draft) -> bool:
 
 
 def _are_opposed(costs: Terms, objective: Terms, sign: int) -> bool:
-    """Return whether the leader's costs are a negative multiple of those of a follower."""
+    """Return whether the leader's `costs` are a negative multiple of `sign` times a follower's
+    `objective`.
+    """
     values = {term: sign * value for term, value in objective.items() if value}
     if not costs or costs.keys() != values.keys():
         return False
@@ -74,11 +81,11 @@ def _are_opposed(costs: Terms, objective: Terms, sign: int) -> bool:
 
 
 def with_twins(draft: Draft) -> None:
-    """Divide each y that a binary x multiplies into two variables, of which one must be 0.
+    """Replace each y that a binary x multiplies by the sum of two variables: y and its *twin*.
 
-    The follower may use y itself while x is 0, and its twin while x is 1. So the product is the
-    twin, and y becomes the sum of both. In a graph, the twin is a parallel arc. If one of the
-    two is of no use to the follower, it is fixed at 0, and x simply interdicts the other.
+    The follower may use y only if x is 0, and the twin only if x is 1. So the product x·y equals
+    the twin. In a graph, the twin is a parallel arc. If one of the two variables can never help the
+    follower, it is fixed at 0, and x simply interdicts the other.
     """
     owners, twins = owners_of(draft.followers), {}
     pairs = dict.fromkeys((product.x, product.y) for product in draft.origin.stated.products)
@@ -102,11 +109,12 @@ def with_twins(draft: Draft) -> None:
     draft.change({name: replace(halves[name], lower=0, upper=0) for name in useless & set(halves)})
     for follower in draft.followers:
         follower.pessimistic = False  # All best responses cost an opposed leader the same.
-    logger.info("Each variable that the leader interdicts gets a twin in place of its product.")
+    logger.info("Each product is replaced by a second copy of the interdicted variable.")
 
 
 def _never_useful(follower: Player) -> set[str]:
-    """Return the variables whose rise helps neither the objective nor any constraint."""
+    """Return the follower's variables whose increase helps neither its objective nor a
+    constraint."""
     sign = SIGNS[follower.sense]
     useful = {term for term, value in follower.objective.items() if sign * value < 0}
     for row in follower.rows:

@@ -1,12 +1,13 @@
-"""A leader variable times a follower variable, made linear without loss.
+"""The exact linearisation of a product of a leader variable and a follower variable.
 
-The leader's factor is spelt in binary digits. A digit z times a y between L and U is a new variable
-w, which McCormick's four rows pin down: w is 0 if z is 0, and y if z is 1.
+The leader's factor is written in binary digits. The product of a digit z and a y between L and U
+becomes a new variable w. McCormick's four inequalities force w = 0 if z is 0, and w = y if z is 1.
 
-The w and their rows are the *follower's*, so that it sees what its y costs. The digits can be
-either player's. As the leader's they keep a linear follower linear, and the search is far quicker.
-As the follower's, set by one row, they add no leader variable: a network then has the user's x on
-its layers, and a state holds the price itself.
+The w and their constraints belong to the *follower*, so that its objective includes the true cost
+of y. The digits can belong to either player. If they are the leader's, a linear follower stays
+linear, and the exact search is much faster. If they are the follower's, one constraint links them
+to x, and no leader variable is added. A network then has the user's x on its layers, and a state
+contains the price itself.
 """
 
 from __future__ import annotations
@@ -31,21 +32,26 @@ from .draft import Draft
 logger = logging.getLogger(__name__)
 _FOR_BOUNDS = "Networks and bounds need such a variable to be on a grid."
 _EXAMPLE_BOUND = 100
-"""The number in the line that a message shows for a missing bound."""
+"""The size of the example bound that an error message suggests for a variable without one."""
 
 
 def with_followers_digits(draft: Draft) -> None:
+    """Linearise all products, with binary digits that are variables of the follower."""
     if draft.origin.stated.products:
         _Products(draft, digits_are_leaders=False).replace_all()
 
 
 def with_leaders_digits(draft: Draft) -> None:
+    """Linearise all products, with binary digits that are variables of the leader."""
     if draft.origin.stated.products:
         _Products(draft, digits_are_leaders=True).replace_all()
 
 
 def without_products(problem: Problem) -> Problem:
-    """Return the problem with the same followers and ties, for a format that has no products."""
+    """Return the problem with its products linearised, for a file format that has no products.
+
+    The followers and their tie-breaking stay the same.
+    """
     if not problem.products:
         return problem
     draft = Draft(problem)
@@ -54,7 +60,9 @@ def without_products(problem: Problem) -> Problem:
 
 
 def at_prices(problem: Problem, values: Mapping[str, float]) -> Problem:
-    """At one x, a product is just a coefficient of its y. An x that is not named is 0."""
+    """Return the problem in which each product x·y is a linear term in y, with x taken from
+    `values`. An x that is missing from `values` is 0.
+    """
     if not problem.products:
         return problem
     leader, followers = take_apart(problem)
@@ -66,7 +74,7 @@ def at_prices(problem: Problem, values: Mapping[str, float]) -> Problem:
 
 
 def continuous_prices(problem: Problem) -> list[str]:
-    """Return the leader variables that have no step and multiply a follower variable."""
+    """Return the continuous leader variables that multiply a follower variable and have no grid."""
     prices = {product.x for product in problem.products}
     return [name for name in problem.continuous_linking if name in prices]
 
@@ -88,7 +96,10 @@ def replace_products(draft: Draft, as_a_sum: Callable[[str, str], Mapping[str, R
 
 
 def range_of_factor(draft: Draft, name: str, other: str) -> tuple[float, float]:
-    """Return the bounds of a variable that multiplies `other`, or ask for the one that it lacks."""
+    """Return the bounds of the variable `name`, which multiplies `other`.
+
+    If a bound is infinite, raise an `InputError` that asks the user to add it.
+    """
     lower, upper = draft.range_of(name)
     if math.isfinite(upper - lower):
         return lower, upper
@@ -107,6 +118,8 @@ def range_of_factor(draft: Draft, name: str, other: str) -> tuple[float, float]:
 
 
 class _Products:
+    """Linearises the products of one problem, by binary digits and McCormick's inequalities."""
+
     def __init__(self, draft: Draft, digits_are_leaders: bool) -> None:
         self.draft, self.digits_are_leaders = draft, digits_are_leaders
         self.owners = {name: each for each in draft.followers for name in each.names}
@@ -124,7 +137,9 @@ class _Products:
         logger.info("Products are made linear, with binary digits that belong to the %s.", owner)
 
     def _as_a_sum(self, x: str, y: str) -> dict[str, Rational]:
-        """x y is the least x times y, and what each digit adds to x times its product with y."""
+        """Return the product x·y as a linear sum: the lower bound of x times y, plus each digit's
+        weight times the variable for digit·y.
+        """
         if (x, y) not in self._expanded:
             least, digits = self._in_digits(x, y)
             parts = {self._times(digit, y, x): worth for digit, worth in digits.items()}
@@ -132,10 +147,14 @@ class _Products:
         return self._expanded[x, y]
 
     def _in_digits(self, x: str, y: str) -> tuple[Rational, dict[str, Rational]]:
-        """The least x, and what each digit is worth. Each block has its own, and so stays apart."""
+        """Write x in binary digits, and return its lower bound and the weight of each digit.
+
+        If the digits belong to the follower, each independent block of y gets its own digits, so
+        that the blocks stay independent.
+        """
         draft, key = self.draft, (x, 0 if self.digits_are_leaders else self.blocks[y])
         if self.digits_are_leaders and draft.variables[x].type == "binary":
-            return 0, {x: 1}  # it is its own digit, so a budget on it stays in plain sight
+            return 0, {x: 1}  # x is its own digit, so a budget constraint on x stays recognisable
         if key not in self._spelt:
             owner = draft.leader if self.digits_are_leaders else self.owners[y]
             step, (first, last) = exact_limit(draft.variables[x].step or 1.0), self._counts(x, y)
@@ -156,8 +175,12 @@ class _Products:
         return self._spelt[key]
 
     def _relation(self, x: str, y: str) -> str:
-        """Between x and its digits. A follower that only ever pays the price x need merely be kept
-        from spelling less. A box of prices then has a corner that it can answer: the highest."""
+        """Return the relation, "=" or "<=", of the constraint between x and the follower's digits.
+
+        If the follower only ever pays the price x, it is enough that its digits add up to at least
+        x. The follower is then feasible at the tightest corner of a box of prices, which is the
+        highest price.
+        """
         owner = self.owners[y]
         sign = 1 if owner.sense == "min" else -1
         felt = [each for each in self._of_price[x, self.blocks[y]] if each.objective != "leader"]
@@ -173,7 +196,7 @@ class _Products:
         return self.draft.variables[name].type == "continuous"
 
     def _counts(self, x: str, y: str) -> tuple[int, int]:
-        """The least and the most of x, in steps."""
+        """Return the lower and the upper bound of x, as numbers of grid steps if x is gridded."""
         variable = self.draft.variables[x]
         if variable.type == "continuous" and not variable.step:
             raise price_needs_grid(x)
@@ -182,6 +205,7 @@ class _Products:
         return math.ceil(counter.lower), math.floor(counter.upper)
 
     def _times(self, digit: str, y: str, x: str) -> str:
+        """Add a variable w with McCormick's inequalities for w = digit·y, and return its name."""
         draft, owner = self.draft, self.owners[y]
         lower, upper = range_of_factor(draft, y, x)
         kind = "continuous" if self._is_continuous(y) else "integer"

@@ -1,4 +1,4 @@
-"""How large a problem's networks will be, told before any is built."""
+"""Estimate how large a problem's networks will be, before any network is built."""
 
 from __future__ import annotations
 
@@ -15,32 +15,40 @@ from .forms import form_of
 from .separate import groups_of
 
 _SAMPLES, _SAMPLED_ENTRIES = 2_000, 2_000_000
-"""Of x, and of all their entries and states together. That keeps a profile under a second."""
+"""The largest number of sampled x, and the largest total number of entries in these x and their
+states. The limits keep the time for a profile under a second.
+"""
 _PAPER_BUDGETS = {150: 50, 300: 25, 500: 16, 1000: 8}
-"""The paper's budget for up to so many leader variables."""
+"""The paper's budgets, each keyed by the largest number of leader variables that it is used for."""
 _LEAST_PAPER_BUDGET = 4
-"""The paper's budget for more."""
+"""The paper's budget for problems with more than 1,000 leader variables."""
 _WRITTEN_OUT = 9
-"""A count with more digits is written as a power of ten."""
+"""The largest number of digits in a count of states. A longer count is written as a power of
+ten."""
 _COUNT_ERROR, _EXPONENT_ERROR = 1e-5, 1e-9
-"""A count that went through a logarithm may come back a hair too large to be rounded up."""
+"""Margins that are subtracted before a count or an exponent is rounded up. A count that is
+recovered from its logarithm may be slightly too large.
+"""
 
 
 @dataclass(frozen=True)
 class Profile:
-    """What `profile` returns. Its docstring lists the fields."""
+    """Statistics of the matrix A that predict the size of a network. See `profile` for the
+    fields."""
 
     linking: int
     rows: int
     density: float
     distinct_values: int
     states_log10: float
-    """An estimate of the number of distinct A x, feasible or not."""
+    """The base-10 logarithm of the estimated number of distinct states A x, feasible or not."""
     suggested_budget: int
     most_states_log10: float
-    """A proven limit on that number."""
+    """The base-10 logarithm of a proven upper bound on the number of distinct states."""
     followers: int = 1
-    """If more than one, named or found as blocks of B, each may get its own network."""
+    """The number of independent followers, either named or found as blocks of B. If there are
+    several, each may get its own network.
+    """
     has_prices: bool = False
 
     @property
@@ -49,46 +57,56 @@ class Profile:
 
     def summary(self) -> str:
         if self.most_states_log10 == 0:
-            return "No choice of the leader changes A x, so there is one state only."
+            return "No leader decision changes A x, so there is only one state."
         states = f"There are at most {_power_of_ten(self.most_states_log10)} states"
         if self.states_log10 < self.most_states_log10 - math.log10(2):
-            states += f"; a sample of x suggests about {self.states}, feasible or not"
-        links = f"A links {counted(self.linking, 'leader variable')} to {counted(self.rows, 'row')}"
-        values = counted(self.distinct_values, "distinct value")
-        sentences = [f"{links}. It is {self.density:.1%} dense, with {values}."]
-        if self.has_prices:  # then A has rows that the user did not write
-            sentences = [f"The follower feels {counted(self.linking, 'leader variable')}."]
+            states += f". A sample of x suggests about {self.states}, including infeasible states"
+        variables = counted(self.linking, "leader variable")
+        sentences = [
+            f"The matrix A links {variables} to {counted(self.rows, 'follower constraint')}.",
+            f"{self.density:.1%} of its entries are non-zero, with "
+            f"{counted(self.distinct_values, 'distinct value')}.",
+        ]
+        if self.has_prices:  # then A has constraints that the user did not write
+            sentences = [f"The follower's problem contains {variables}."]
         if self.followers > 1:
-            sentences.append(f"There are {self.followers:,} followers that share no row.")
+            sentences.append(f"There are {self.followers:,} followers that share no constraint.")
         return " ".join([*sentences, f"{states}. The suggested budget is {self.suggested_budget}."])
 
 
 def _power_of_ten(exponent: float) -> str:
-    """Rounded up, since it is read as a limit."""
+    """Format the count 10^`exponent`, rounded up because it is read as an upper bound."""
     if exponent < _WRITTEN_OUT:
         return f"{math.ceil(10**exponent - _COUNT_ERROR):,}"
     return f"10^{math.ceil(exponent - _EXPONENT_ERROR)}"
 
 
 def profile(problem: Problem) -> Profile:
-    """Measure the matrix A, to tell how hard the problem is for a network.
+    """Compute statistics of the matrix A that predict how large a value network will be.
 
-    States are counted in a sample of x and scaled up by how often they repeat. If none repeats,
-    the estimate is a proven limit on their number.
+    The number of states is estimated from how often they repeat in a random sample of x. If no
+    state repeats, the estimate is a proven upper bound on their number.
 
     Args:
-        problem: One that a network can hold.
+        problem: A problem whose linking variables are bounded, and are integer or gridded.
 
     Returns:
         An object with `summary()` and these fields:
-        density: The share of A that is not 0.
-        distinct_values: How many different non-zero numbers A has.
-        states_log10: The logarithm of an estimate of how many distinct A x there are.
-        suggested_budget: The paper's budget for this size, or the number of states if less.
-        followers: How many followers y is, named or not.
+        density: The fraction of the entries of A that are not 0.
+        distinct_values: The number of different non-zero values in A.
+        states_log10: The base-10 logarithm of the estimated number of distinct states A x.
+        suggested_budget: The paper's budget for a problem of this size, or the estimated number
+            of states if that is smaller.
+        followers: The number of independent followers, whether they are named or not.
 
     Raises:
-        InputError: If a leader variable in a follower row is continuous or has no range.
+        InputError: If a leader variable in a follower constraint is continuous or unbounded.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> result = vn.profile(vn.read("symmetry"))
+        >>> result.distinct_values, result.suggested_budget
+        (2, 6)
     """
     form = form_of(problem)
     steps, spans = form.steps[user_rows(form)], (form.most - form.least)[form.linking]
@@ -118,7 +136,7 @@ def profile(problem: Problem) -> Profile:
 
 
 def paper_budget(leader_variables: int) -> int:
-    """The budget that the paper gives a benchmark instance of this size (§7.2)."""
+    """Return the budget that the paper uses for a benchmark instance of this size (§7.2)."""
     for most_variables, budget in _PAPER_BUDGETS.items():
         if leader_variables <= most_variables:
             return budget

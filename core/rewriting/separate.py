@@ -1,4 +1,5 @@
-"""A working form of its own for each follower, over only the x that it feels."""
+"""Build a separate working form for each independent follower, with only the x that it depends
+on."""
 
 from __future__ import annotations
 
@@ -22,34 +23,42 @@ from ..solvers import LinearModel
 
 logger = logging.getLogger(__name__)
 _FEWEST_LAYERS = 9
-"""With fewer, one network holds the sum of any followers in 256 terminals, and stays as taught."""
+"""The smallest number of layers at which unnamed blocks of y get separate networks. With fewer
+layers, a single network has at most 256 terminals, and looks like the network in the paper.
+"""
 _LARGEST_SHARE = 2 / 3
-"""Of y. If one block has more, the others spare it little."""
+"""The largest fraction of the follower's variables that one block may have for separate networks to
+be used. With a larger block, separating the others saves little.
+"""
 _WIDEST_SUM, _WIDEST_COMPUTED_SUM = 1e9, 1e6
-"""If one block's value may be so many times another's largest coefficient, the rounding of their
-sum may hide a wrong response of the second. Computed floats are rounded more."""
+"""The largest safe ratio between one block's objective value and another block's largest
+coefficient. Above it, rounding their sum may hide a wrong response in the smaller block. The second
+limit is for computed floats, which have larger rounding errors.
+"""
 
 
 class Part(NamedTuple):
+    """One independent follower, or one independent block of y, with its own working form."""
+
     name: str
     form: Form
     columns: Ints
-    """Where its x and its y stand among all variables."""
+    """The indices of this follower's x and y among the variables of the full problem."""
     likeness: str
-    """Followers that differ in names alone have the same."""
+    """A hash that is equal for followers whose own problems differ only in names."""
 
     def forward(self, point: Floats) -> Floats:
-        """Return this follower's part of a point of the whole form."""
+        """Return this follower's x and y from a point of the full problem."""
         return point[self.columns]
 
     def back(self, own: Floats, others: Floats) -> Floats:
-        """Return a point of the whole form. The other followers' values come from `others`."""
+        """Return a copy of the full point `others`, with this follower's x and y set to `own`."""
         point = others.copy()
         point[self.columns] = own
         return point
 
     def empty_model(self) -> LinearModel:
-        """Return a model over its x and y that has no constraints yet."""
+        """Return a model over this follower's x and y that has no constraints yet."""
         return LinearModel(self.form.cost, self.form.lower, self.form.upper, self.form.integer)
 
 
@@ -58,7 +67,7 @@ def layer_count(form: Form) -> int:
 
 
 def may_have_parts(problem: Problem) -> bool:
-    """What `parts_of` is likely to say, with no working form at hand."""
+    """Predict whether `parts_of` will divide the follower, without building a working form."""
     if problem.followers or has_different_scales(problem):
         return True
     spans = [problem.x[j].upper - problem.x[j].lower for j in problem.linking.tolist()]
@@ -68,10 +77,13 @@ def may_have_parts(problem: Problem) -> bool:
 
 
 def groups_apart(form: Form) -> dict[str, list[int]]:
-    """The named followers, or else the blocks of B if that pays. It is empty for one follower.
+    """Return the indices of y for each follower or block that should get its own network.
 
-    Computed floats get room for rounding that depends on the whole, so they stay together,
-    unless their sum hides a block.
+    The groups are the named followers, or else the independent blocks of B if separating them saves
+    work. The result is empty if there should be a single network.
+
+    With computed floats, the tolerance for rounding depends on the full problem. The blocks then
+    stay together, unless they differ so much in scale that rounding their sum could hide one.
     """
     if sum_hides_a_block(form):
         return _groups_of_like_scale(form)
@@ -94,7 +106,9 @@ def sum_hides_a_block(form: Form) -> bool:
 
 
 def _hides_a_block(form: Form, blocks: Ints, y: Ints) -> bool:
-    """Return the same for the sum over these y. `blocks` has the block of every y."""
+    """Return whether rounding the follower's objective over these `y` could hide a small block
+    behind a large one. `blocks` gives the block number of every follower variable.
+    """
     costs = np.abs(form.d[y] if form.origin.has_own_scales else form.problem.d[y])
     y, costs = y[costs > 0], costs[costs > 0]
     numbers, block = np.unique(blocks[y], return_inverse=True)
@@ -111,7 +125,9 @@ def _hides_a_block(form: Form, blocks: Ints, y: Ints) -> bool:
 
 
 def _groups_of_like_scale(form: Form) -> dict[str, list[int]]:
-    """Return `groups_of`, in which each group whose sum hides a block is divided into blocks."""
+    """Return the groups of `groups_of`, but divide a group into its independent blocks if their
+    objectives differ too much in scale.
+    """
     blocks, groups = components(form.problem), dict[str, list[int]]()
     for name, y in groups_of(form).items():
         if len(y) == 1 or not _hides_a_block(form, blocks, np.array(y)):
@@ -125,12 +141,14 @@ def _groups_of_like_scale(form: Form) -> dict[str, list[int]]:
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def parts_of(form: Form) -> list[Part]:
-    """One for each of the `groups_apart`."""
+    """Return a `Part` for each follower or block that gets its own network. The list is cached."""
     return list(each_part(form))
 
 
 def each_part(form: Form) -> Iterator[Part]:
-    """Build the parts one by one, for a caller that may give up on the way."""
+    """Yield a `Part` for each follower or block that gets its own network, one at a time, so that
+    the caller can stop early.
+    """
     senses = {name: each.sense for each in form.stated.followers for name in each.variables}
     by_column, x = form.problem.B.tocsc(), _within_their_ranges(form)
     if groups := groups_apart(form):
@@ -143,8 +161,11 @@ def each_part(form: Form) -> Iterator[Part]:
 
 
 def groups_of(form: Form) -> dict[str, list[int]]:
-    """Each follower's y. A block without a name is called after its first variable, and those
-    that no x reaches count as one."""
+    """Return the indices of y for each named follower or independent block, by name.
+
+    An unnamed block is named after its first variable. All unnamed blocks that do not depend on x
+    form one group.
+    """
     problem, first = form.problem, components(form.problem).tolist()
     owners = {name: each.name for each in form.stated.followers for name in each.variables}
     names = {first[j]: owners[v.name] for j, v in enumerate(problem.y) if v.name in owners}
@@ -184,21 +205,25 @@ def _part(
 
 
 def _on_columns(matrix: csr_array, columns: Ints) -> csr_array:
-    """Return these sorted columns, which hold all entries. Slicing would visit every column."""
+    """Return the matrix restricted to these sorted columns, which must contain all its non-zeros.
+
+    This is faster than slicing, which would visit every column.
+    """
     entries = matrix.data, np.searchsorted(columns, matrix.indices), matrix.indptr
     return csr_array(entries, shape=(matrix.shape[0], len(columns)))
 
 
 def _within_their_ranges(form: Form) -> list[Variable]:
-    """Return the x with the ranges that a part needs, but that its own constraints may not imply.
+    """Return the leader variables with the bounds that were derived for the full problem, where one
+    follower's own constraints may not imply those bounds.
 
-    The room for rounding in a constraint depends on the ranges. If there is such room, all ranges
-    are therefore the whole form's.
+    The tolerance for rounding in a constraint depends on the bounds. So if any constraint has such
+    a tolerance, every linking variable gets the bounds of the full problem.
     """
     x, has_room = list(form.problem.x), form.rows.loose.any()
     for j in form.linking.tolist():
         if has_room or form.bounded_by_leader_rows or np.isinf(x[j].upper - x[j].lower):
-            step = x[j].step or 1  # half a step to spare, since the product is rounded
+            step = x[j].step or 1  # add half a step as a margin, since the product is rounded
             spare = step / 2 if x[j].step else 0
             lower, upper = form.least[j] * step - spare, form.most[j] * step + spare
             x[j] = replace(x[j], lower=lower, upper=upper)

@@ -1,15 +1,18 @@
-"""A pessimistic follower, rewritten as optimistic ones.
+"""Rewrite a pessimistic follower as optimistic followers.
 
-Of its best answers, such a follower takes the worst for the leader. And a leader row must hold for
-all of them, so each such row gets a copy of the follower, which takes the worst for that row.
-There are two ways to make a follower take the worst:
+A pessimistic follower chooses the best response that is worst for the leader. Each leader
+constraint must also hold for every best response. So each such constraint gets a copy of the
+follower, which chooses the best response that is worst for that constraint. The sum that the
+follower or a copy must maximise among its best responses is called its *harm*. There are two ways
+to enforce this:
 
-By weights, if its objective takes whole values. It minimises K d·y − harm, where K is so large that
-no harm makes up for one step of d·y.
+By weights, if the follower's objective takes only integer values. The follower minimises K d·y −
+harm, where K is so large that no harm can make up for an increase of 1 in d·y.
 
-By a cap, if it is a linear program (after Zeng, *A practical scheme to compute the pessimistic
-bilevel optimization problem*, 2020). One copy answers as before, and the leader has to set a new
-variable z to its value. The others maximise their harm, subject to d·y ≤ z.
+By a cap, if the follower is a linear program (after Zeng, *A practical scheme to compute the
+pessimistic bilevel optimization problem*, 2020). One copy keeps the original objective, and the
+leader must set a new variable z to that copy's optimal value. The others maximise their harm
+subject to d·y ≤ z.
 """
 
 from __future__ import annotations
@@ -33,15 +36,17 @@ from .draft import Draft, owners_of, shares_of
 logger = logging.getLogger(__name__)
 SIGNS = {"min": 1, "max": -1}
 Harm = tuple[Player, Terms]
-"""A follower or a copy of one, and the sum that it should make large among its best answers."""
+"""A pessimistic follower or a copy of one, and the sum that it maximises among its best
+responses."""
 
 
 class CannotWeigh(InputError):
-    """The way by weights is not open. The text says why."""
+    """Raised if pessimistic ties cannot be modelled by a weighted objective. The message says
+    why."""
 
 
 def ties_matter(draft: Draft) -> list[Player]:
-    """The pessimistic followers whose best answers the leader may tell apart."""
+    """Return the pessimistic followers whose choice among best responses may affect the leader."""
     pessimists, in_rows = [each for each in draft.followers if each.pessimistic], _in_rows(draft)
     return [
         follower
@@ -56,7 +61,9 @@ def _in_rows(draft: Draft) -> set[str]:
 
 
 def _is_multiple(costs: Terms, objective: Terms) -> bool:
-    """Whether the leader's costs on this y are a multiple of the follower's, as in interdiction."""
+    """Return whether the leader's `costs` on y are a multiple of the follower's `objective`, as in
+    interdiction. All best responses then cost the leader the same.
+    """
     values = {term: value for term, value in objective.items() if value}
     if not costs or costs.keys() != values.keys():
         return not costs
@@ -78,7 +85,10 @@ def ignore_ties(draft: Draft) -> None:
 
 
 def by_weights(draft: Draft) -> None:
-    """Give each follower, and each copy of one, a weight K of its own."""
+    """Model pessimistic ties by giving each follower, and each copy, the objective K d·y − harm.
+
+    The harm is the term that is bad for the leader. Each follower and copy has its own weight K.
+    """
     chosen = ties_matter(draft)
     refuse_too_many_copies(draft, chosen)
     for follower in chosen:
@@ -93,10 +103,11 @@ def by_weights(draft: Draft) -> None:
 
 
 def by_one_weight(draft: Draft) -> None:
-    """Give all followers the same weight K, so that a network's terminals still tell φ.
+    """Model pessimistic ties with the same weight K for all followers' objectives.
 
-    The sum of all objectives is then K times what it was, up to less than K / 2. No copy is made,
-    so a leader constraint need only hold for the response that is taken.
+    The sum of the new objectives differs from K times the original sum by less than K / 2, so φ can
+    still be recovered from a network's terminal values. No follower is copied, so a leader
+    constraint only has to hold for the chosen response, which is a relaxation.
     """
     if not (chosen := ties_matter(draft)):
         return
@@ -116,24 +127,28 @@ def by_one_weight(draft: Draft) -> None:
 
 
 def _weigh(player: Player, harm: Terms, weight: int) -> None:
+    """Multiply the player's objective by `weight`, and add a term that rewards a large `harm`."""
     objective = {term: weight * value for term, value in player.objective.items()}
     for term, value in harm.items():
         objective[term] = objective.get(term, 0) - SIGNS[player.sense] * value
     if max(map(abs, objective.values()), default=0) > limits.MAX_COEFFICIENT:
-        raise CannotWeigh("the numbers of the two objectives have too many digits between them")
+        raise CannotWeigh("the coefficients of the two objectives together have too many digits")
     player.objective = objective
 
 
 def _make_whole(draft: Draft, followers: list[Player]) -> float:
-    """Scale their objectives to whole numbers, and return what a 1 then stands for."""
+    """Scale the followers' objectives to integer coefficients by one common factor.
+
+    Return the value in the user's units of 1 in the scaled objectives.
+    """
     terms = [(each, term) for each in followers for term, a in each.objective.items() if a]
     for _, name in terms:
         if draft.variables[str(name)].type == "continuous":
             shown = draft.origin.products.factors.get(str(name), (name, name))[1]
-            raise CannotWeigh(f"the follower's objective holds the continuous variable {shown}")
+            raise CannotWeigh(f"the follower's objective contains the continuous variable {shown}")
     scaled = to_whole_numbers(np.array([each.objective[term] for each, term in terms], float))
     if not scaled.typed:
-        raise CannotWeigh("the follower's objective has numbers with too many digits")
+        raise CannotWeigh("the follower's objective has coefficients with too many digits")
     for (each, term), value in zip(terms, scaled.values.tolist(), strict=True):
         each.objective[term] = value
     return float(1 / scaled.factor)
@@ -142,23 +157,27 @@ def _make_whole(draft: Draft, followers: list[Player]) -> float:
 def _in_whole_numbers(terms: Terms) -> Terms:
     scaled = to_whole_numbers(np.array(list(terms.values()), float))
     if not scaled.typed:
-        raise CannotWeigh("the leader's numbers on y have too many digits")
+        raise CannotWeigh("the leader's coefficients of y have too many digits")
     return dict(zip(terms, scaled.values.tolist(), strict=True))
 
 
 def _reach(draft: Draft, terms: Terms) -> float:
-    """The most that the sum can be away from 0."""
+    """Return an upper bound on the absolute value of the sum, from the bounds of its variables."""
     reach = 0.0
     for term, value in terms.items():
         name = draft.origin.ties.copied_from.get(str(term), str(term))
         size = max(map(abs, draft.range_of(name)))
         if math.isinf(size):
-            raise CannotWeigh(f"{name} lacks a bound, and no row implies one")
+            raise CannotWeigh(f"{name} lacks a bound, and no constraint implies one")
         reach += abs(value) * size
     return reach
 
 
 def by_a_cap(draft: Draft) -> None:
+    """Model the pessimistic ties of linear followers with a variable z that bounds d·y.
+
+    The module's docstring describes the method.
+    """
     chosen, settings = ties_matter(draft), []
     refuse_too_many_copies(draft, chosen)
     for follower in chosen:
@@ -174,11 +193,13 @@ def by_a_cap(draft: Draft) -> None:
         player.sense, player.objective = "max", harm
     for name, terms in settings:
         draft.add_row(draft.leader, name, terms, "=", 0)
-    logger.info("Ties are broken against the leader by a cap on each follower's objective.")
+    logger.info("Ties are broken against the leader by a bound on each follower's objective.")
 
 
 def _of_ordinary_size(terms: Terms) -> Terms:
-    """Scale an objective so that it can share a constraint with z, whose coefficient is 1."""
+    """Scale an objective so that its coefficients can appear in one constraint with a variable
+    whose coefficient is 1.
+    """
     scaled = to_whole_numbers(np.array(list(terms.values()), float))
     if not scaled.typed or np.abs(scaled.values).max(initial=0) > limits.MAX_COEFFICIENT:
         scaled = to_ordinary_size(scaled)
