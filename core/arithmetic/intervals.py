@@ -60,16 +60,16 @@ def _row_sums(matrix: csr_array, factors: Floats) -> tuple[Floats, Floats]:
     rows, count = row_of_entries(matrix), matrix.shape[0]
     terms = matrix.data * factors
     size = np.bincount(rows, np.where(np.isinf(terms), 0, np.abs(terms)), count)
-    broken = (matrix.data != np.round(matrix.data)) | (factors != np.round(factors))
-    exact = (np.bincount(rows, broken, count) == 0) & (size <= WHOLE_FLOATS)
+    is_fractional = (matrix.data != np.round(matrix.data)) | (factors != np.round(factors))
+    exact = (np.bincount(rows, is_fractional, count) == 0) & (size <= WHOLE_FLOATS)
     error = np.where(exact, 0, (np.diff(matrix.indptr) + SPARE_ROUNDINGS) * EPSILON * size)
     return np.bincount(rows, terms, count).astype(float), error
 
 
 def implied_bounds(
-    matrix: csr_array, sides: Floats, lower: Floats, upper: Floats, integer: Bools
+    matrix: csr_array, rhs: Floats, lower: Floats, upper: Floats, integer: Bools
 ) -> tuple[Floats, Floats]:
-    """Tighten the bounds on v by propagating the constraints `matrix` v ≥ `sides`.
+    """Tighten the bounds on v by propagating the constraints `matrix` v ≥ `rhs`.
 
     A lower bound never exceeds its upper bound, even if the constraints are infeasible.
     """
@@ -77,15 +77,15 @@ def implied_bounds(
     columns, values = matrix.indices, matrix.data
     for _ in range(_PASSES):
         most = values * np.where(values > 0, upper[columns], lower[columns])
-        endless = np.isinf(most)
-        most[endless] = 0
-        others_end = np.bincount(rows, endless, len(sides))[rows] == endless
-        limit = (sides[rows] - np.bincount(rows, most, len(sides))[rows] + most) / values
-        size = np.bincount(rows, np.abs(most), len(sides)) + np.abs(sides)
+        is_infinite = np.isinf(most)
+        most[is_infinite] = 0
+        others_are_finite = np.bincount(rows, is_infinite, len(rhs))[rows] == is_infinite
+        limit = (rhs[rows] - np.bincount(rows, most, len(rhs))[rows] + most) / values
+        size = np.bincount(rows, np.abs(most), len(rhs)) + np.abs(rhs)
         error = tolerances.ENGINE + tolerances.LONG_SUM * size[rows] / np.abs(values)
         low, high = lower.copy(), upper.copy()
-        others_end &= np.abs(limit) < WHOLE_FLOATS
-        rising, falling = others_end & (values > 0), others_end & (values < 0)
+        others_are_finite &= np.abs(limit) < WHOLE_FLOATS
+        rising, falling = others_are_finite & (values > 0), others_are_finite & (values < 0)
         np.maximum.at(low, columns[rising], (limit - error)[rising])
         np.minimum.at(high, columns[falling], (limit + error)[falling])
         low = np.minimum(np.where(integer, np.ceil(low), low), upper)
@@ -97,10 +97,10 @@ def implied_bounds(
 
 
 def bounds_of_optima(
-    matrix: csr_array, sides: Floats, cost: Floats, lower: Floats, upper: Floats, integer: Bools
+    matrix: csr_array, rhs: Floats, cost: Floats, lower: Floats, upper: Floats, integer: Bools
 ) -> tuple[Floats, Floats]:
     """Return bounds that hold for every v that minimises `cost` · v subject to `matrix` v ≥
-    `sides`.
+    `rhs`.
 
     They hold for any fixed values of the variables whose cost is 0. A variable with a cost moves
     away from its cheaper bound only as far as some constraint can require.
@@ -110,7 +110,7 @@ def bounds_of_optima(
     weakest = activity_range(matrix, lower, upper).least
     wanted = values * cost[columns] > 0
     needed = np.zeros(len(cost))
-    np.maximum.at(needed, columns[wanted], ((sides - weakest)[rows] / np.abs(values))[wanted])
+    np.maximum.at(needed, columns[wanted], ((rhs - weakest)[rows] / np.abs(values))[wanted])
     needed = np.ceil(needed * (1 + tolerances.LONG_SUM))
     needed += np.where(integer, 0, tolerances.ENGINE_SHARE * np.abs(cheap_end))
     known = np.isfinite(cheap_end) & (needed < WHOLE_FLOATS)

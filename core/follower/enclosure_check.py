@@ -29,7 +29,7 @@ _WORK_PER_ENTRY, _MOST_UNKNOWNS = 5_000, 400
 exact check takes about `_WORK_PER_ENTRY` operations for each non-zero of B, so a larger system is
 left to the exact check. Also n ≤ `_MOST_UNKNOWNS`, since inverting cannot be interrupted.
 """
-_SIDE_BITS = 40
+_RHS_BITS = 40
 """The number of bits for a constraint's right-hand side and unit, once they are scaled to integers.
 The value of B y may use 12 more bits.
 """
@@ -91,18 +91,18 @@ class EnclosureCheck:
 
         activity, error = self._matrix @ y, self._rounding_error(y, has_unknown)
         low, high = vertex.ends.least[columns + tight], vertex.ends.most[columns + tight]
-        sides = np.where(activity[tight] - low <= high - activity[tight], low, high)
+        rhs = np.where(activity[tight] - low <= high - activity[tight], low, high)
         square = self._matrix[tight][:, unknown]
         distance = distance_to_solution(
             square.toarray() if issparse(square) else square,
-            np.abs(sides - activity[tight]) + error[tight],
+            np.abs(rhs - activity[tight]) + error[tight],
         )
         if distance is None:
             return None
         radius = np.zeros(columns)
         radius[unknown] = distance + EPSILON * np.abs(y[unknown])
         error += (1 + self._error_share) * (self._sizes @ radius)
-        activity[tight], error[tight] = sides, 0
+        activity[tight], error[tight] = rhs, 0
         centre, radius = np.concatenate([y, activity]), np.concatenate([radius, error])
         return Ends(centre - radius, centre + radius) if np.isfinite(radius).all() else None
 
@@ -124,13 +124,13 @@ class _States:
     def __init__(self, form: Form) -> None:
         self._form = form
         numbers = np.array([form.rows.sides[form.state_rows], form.unit])
-        self._scale = np.ldexp(1.0, _SIDE_BITS - np.frexp(np.abs(numbers).max(axis=0))[1])
+        self._scale = np.ldexp(1.0, _RHS_BITS - np.frexp(np.abs(numbers).max(axis=0))[1])
         scaled = numbers * self._scale
-        self._are_whole = bool((scaled == np.rint(scaled)).all())
-        self._sides, self._unit = scaled.astype(np.int64)
+        self._are_integers = bool((scaled == np.rint(scaled)).all())
+        self._rhs, self._unit = scaled.astype(np.int64)
 
     def needed(self, activity: Floats) -> Ints:
         scaled = np.floor(activity * self._scale)
-        if not self._are_whole or (np.abs(scaled) > WHOLE_FLOATS).any():
+        if not self._are_integers or (np.abs(scaled) > WHOLE_FLOATS).any():
             return self._form.states_for(activity)
-        return np.asarray(-((scaled.astype(np.int64) - self._sides) // self._unit))
+        return np.asarray(-((scaled.astype(np.int64) - self._rhs) // self._unit))

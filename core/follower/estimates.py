@@ -41,7 +41,7 @@ _QUICKLY_COMPARED, _SIFTING_ROWS, _SIFTED_SHARE = 2**15, 8, 0.25
 a lookup first compares only `_SIFTING_ROWS` constraints. It uses that filter if less than the
 fraction `_SIFTED_SHARE` of the estimates passes.
 """
-_FIRST_ROOM = 64
+_INITIAL_CAPACITY = 64
 """The initial capacity of the arrays of estimates. It doubles whenever the arrays are full."""
 
 
@@ -71,7 +71,7 @@ class Estimates:
         """
         self.form = form = follower.form
         self._table, nx = follower.table if by_table else None, form.nx
-        self._needs = np.zeros((len(form.unit), _FIRST_ROOM), np.int64)
+        self._needs = np.zeros((len(form.unit), _INITIAL_CAPACITY), np.int64)
         """The smallest state at which each stored estimate is valid, with one column for each
         estimate.
         """
@@ -79,7 +79,7 @@ class Estimates:
         """The running mean of the columns of `_needs`. The constraints in which a state is furthest
         below this mean rule out the most estimates.
         """
-        self._values, self._count = np.zeros(_FIRST_ROOM), 0
+        self._values, self._count = np.zeros(_INITIAL_CAPACITY), 0
         self._credit = _SPARE_FAILURES
         self._checks = [self._checked, self._checked_at_vertex]
         """The two ways to verify a guessed y. The one that succeeded most recently is tried
@@ -157,9 +157,9 @@ class Estimates:
 
         Return `None` if none is found. The feasibility of the y is not verified yet.
         """
-        sides = self.form.rows.sides.copy()
-        sides[self.form.state_rows] -= state * self.form.unit
-        return self._diver.best_point(sides, to_beat, deadline, first)
+        rhs = self.form.rows.sides.copy()
+        rhs[self.form.state_rows] -= state * self.form.unit
+        return self._diver.best_point(rhs, to_beat, deadline, first)
 
     def keep_guess(self, y: Floats, state: Ints, wanted: float = math.inf) -> Estimate | None:
         """Verify the y that `guess` returned last, and store and return its estimate of φ.

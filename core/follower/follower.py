@@ -32,7 +32,7 @@ _REMEMBERED_ENTRIES = 2**23
 """The largest total number of entries in the cached best responses, which then take about 100 MB.
 Above this number, the cache is emptied.
 """
-_FIRST_ROOM = 64
+_INITIAL_CAPACITY = 64
 """The initial capacity of the cache of best responses. It doubles whenever the cache is full."""
 _SECOND_RUN_SECONDS = 1.0
 """Seconds for a second solve that tries to improve on the response that a solution depends on."""
@@ -43,9 +43,9 @@ class Follower:
 
     def __init__(self, form: Form) -> None:
         self.form = form
-        self._answers: list[Response | None] = []
+        self._responses: list[Response | None] = []
         # Response k is optimal at every state between its `needs` and the state it was solved for.
-        self._spans = np.zeros((_FIRST_ROOM, 2, len(form.unit)), np.int64)
+        self._spans = np.zeros((_INITIAL_CAPACITY, 2, len(form.unit)), np.int64)
         self._exact_values: dict[float, set[Rational]] = {}
         """For each float value of φ, all the exact rational values that were rounded to it."""
 
@@ -71,7 +71,7 @@ class Follower:
         calls."""
         other = copy.copy(self)
         other.table, other.limits = self.table, self.limits
-        other._answers, other._spans = [], np.zeros_like(self._spans)
+        other._responses, other._spans = [], np.zeros_like(self._spans)
         return other
 
     def model(self, state: Ints) -> LinearModel:
@@ -83,18 +83,18 @@ class Follower:
         model = LinearModel(
             form.d, form.answer_lower[nx:], form.answer_upper[nx:], form.integer[nx:]
         )
-        sides, moved = form.rows.sides, np.zeros(len(form.rows.sides))
+        all_rhs, moved = form.rows.sides, np.zeros(len(form.rows.sides))
         moved[form.state_rows] = state * form.unit
-        whole = sides == np.round(sides)
-        whole[form.state_rows] &= form.unit == np.round(form.unit)
-        plain = whole & (np.abs(sides) + np.abs(moved) <= WHOLE_FLOATS) | (moved == 0)
-        model.add_rows(form.B[plain], (sides - moved)[plain])
+        is_integer = all_rhs == np.round(all_rhs)
+        is_integer[form.state_rows] &= form.unit == np.round(form.unit)
+        plain = is_integer & (np.abs(all_rhs) + np.abs(moved) <= WHOLE_FLOATS) | (moved == 0)
+        model.add_rows(form.B[plain], (all_rhs - moved)[plain])
         for k in np.flatnonzero(~plain[form.state_rows]).tolist():
             heed()
             i = form.state_rows[k]
             span = slice(*form.B.indptr[i : i + 2])
-            side = mpq(sides[i]) - int(state[k]) * mpq(form.unit[k])
-            model.add_exact_row(form.B.indices[span], form.B.data[span].tolist(), lower=side)
+            rhs = mpq(all_rhs[i]) - int(state[k]) * mpq(form.unit[k])
+            model.add_exact_row(form.B.indices[span], form.B.data[span].tolist(), lower=rhs)
         return model
 
     def respond(self, state: Ints, deadline: Deadline = NEVER) -> Response | None:
@@ -104,10 +104,10 @@ class Follower:
         state = np.minimum(state, self.form.ceiling)
         if (state < self.form.floor).any():
             return None
-        spans = self._spans[: len(self._answers)]
+        spans = self._spans[: len(self._responses)]
         known = np.flatnonzero(((spans[:, 0] <= state) & (state <= spans[:, 1])).all(axis=1))
         if len(known):
-            return self._answers[known[0]]
+            return self._responses[known[0]]
         # A suboptimal response would only weaken a bound, so one solve is enough.
         outcome = optimise(self.model(state), deadline, second_run=False)
         response = self._response(outcome, state)
@@ -136,13 +136,13 @@ class Follower:
         return response_of(self.form, outcome, state)
 
     def _remember(self, state: Ints, response: Response | None) -> None:
-        if len(self._answers) * (len(state) + len(self.form.d)) > _REMEMBERED_ENTRIES:
-            self._answers.clear()
-        if len(self._answers) == len(self._spans):
+        if len(self._responses) * (len(state) + len(self.form.d)) > _REMEMBERED_ENTRIES:
+            self._responses.clear()
+        if len(self._responses) == len(self._spans):
             self._spans = np.concatenate([self._spans, self._spans])
         need = self.form.floor if response is None else response.needs
-        self._spans[len(self._answers)] = need, state
-        self._answers.append(response)
+        self._spans[len(self._responses)] = need, state
+        self._responses.append(response)
         if response is not None and response.exact:
             self._exact_values.setdefault(response.value, set()).add(response.limit)
         if response is not None and response.limit > self.limits.get(response.value, -math.inf):
@@ -171,8 +171,8 @@ class Follower:
         form = self.form
         if self.table is not None:
             useful = self.table.useful
-            allowed = useful[(self.table.needs[useful] <= high).all(axis=1)]
-            return float(self.table.values[allowed].max(initial=-math.inf))
+            feasible = useful[(self.table.needs[useful] <= high).all(axis=1)]
+            return float(self.table.values[feasible].max(initial=-math.inf))
         cap = form.most_value
         if deadline.passed:
             return cap

@@ -40,7 +40,7 @@ class VertexCheck:
         for i, row in enumerate(diver.exact_rows):
             for j, a in row.terms.items():
                 self._columns[j].append((i, a))
-        self._sides = [mpq(side) for side in form.rows.sides.tolist()]
+        self._rhs = [mpq(rhs) for rhs in form.rows.sides.tolist()]
         self._units = [mpq(unit) for unit in form.unit.tolist()]
         self._costs = {j: mpq(cost) for j, cost in enumerate(form.d.tolist()) if cost}
         ends = zip(form.lower[nx:].tolist(), form.upper[nx:].tolist(), strict=True)
@@ -49,21 +49,21 @@ class VertexCheck:
 
     def last_point(self, state: Ints) -> Checked | None:
         """Verify the diver's last vertex at this state. Return `None` unless it is feasible."""
-        sides = self._sides.copy()
+        all_rhs = self._rhs.copy()
         for i, steps, unit in zip(self._state_rows, state.tolist(), self._units, strict=True):
             if steps:
-                sides[i] -= steps * unit
-        y = self._diver.in_fractions(sides)
+                all_rhs[i] -= steps * unit
+        y = self._diver.in_fractions(all_rhs)
         if y is None or any(y[j].denominator != 1 for j in self._integers):
             return None
         if not all(low <= v <= high for v, (low, high) in zip(y, self._bounds, strict=True)):
             return None
         common = lcm(*(value.denominator for value in y))  # integers add much faster
-        spare = [-side * common for side in sides]
+        spare = [-rhs * common for rhs in all_rhs]
         for value, column in zip(y, self._columns, strict=True):
-            whole = value * common
-            for i, a in column if whole else ():
-                spare[i] += a * whole
+            numerator = value * common
+            for i, a in column if numerator else ():
+                spare[i] += a * numerator
         if min(spare, default=0) < 0:
             return None
         rows = zip(self._state_rows, self._units, strict=True)

@@ -127,9 +127,9 @@ def _least_state(top_down: TopDown, rule: Rule) -> Ints:
     """
     form = top_down.form
     if top_down.has_merged and not rule.as_published:
-        allowed = least_allowed_state(form)
-        if allowed is not None:
-            return allowed
+        least_feasible = least_allowed_state(form)
+        if least_feasible is not None:
+            return least_feasible
     return activity_range(form.steps, form.least, form.most).least.astype(np.int64)
 
 

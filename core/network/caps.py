@@ -44,9 +44,10 @@ def _largest_phi(form: Form, deadline: Deadline) -> float:
     try:
         return float(minimal_network(form, "paper", deadline).values.max(initial=-np.inf))
     except TooLargeError:
-        endless = np.where(form.value > 0, form.most, form.least)
+        worst_bounds = np.where(form.value > 0, form.most, form.least)
         names = [
-            form.variables[j].name for j in np.flatnonzero(np.isinf(endless) & (form.value != 0))
+            form.variables[j].name
+            for j in np.flatnonzero(np.isinf(worst_bounds) & (form.value != 0))
         ]
         raise InputError(
             "To merge nodes, valuenet needs a bound on the follower's objective. Give bounds to "

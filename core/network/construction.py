@@ -52,7 +52,7 @@ def with_values(top_down: TopDown, values: Floats, capped: Bools, kind: str) -> 
     form, feasible = top_down.form, np.isfinite(values)
     exact = not top_down.has_merged and not capped.any()
     exact = exact and tells_values_apart(form, values[feasible])
-    whole = Network(
+    unpruned = Network(
         form,
         top_down.layers,
         tuple(top_down.children),
@@ -62,7 +62,7 @@ def with_values(top_down: TopDown, values: Floats, capped: Bools, kind: str) -> 
         leader_feasible_only=top_down.has_pruned_by_leader or form.bounded_by_leader_rows,
         fractions=fractions_of(form, values, capped),
     )
-    network, kept = whole.leading_to(feasible)
+    network, kept = unpruned.leading_to(feasible)
     return Construction(network, top_down.trace, kept, capped[feasible])
 
 

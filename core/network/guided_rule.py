@@ -187,9 +187,9 @@ def _masks(needs: Ints, low: Ints, shifts: Ints) -> Ints:
     if needs.shape[1] < len(shifts):
         for i, need in enumerate(needs.T):
             order = np.argsort(-need)
-            barred = np.append(0, np.cumsum(bits[order]))
+            infeasible = np.append(0, np.cumsum(bits[order]))
             states = low[:, i, None] + shifts[:, i]
-            masks &= ~barred[np.searchsorted(-need[order], -states)]
+            masks &= ~infeasible[np.searchsorted(-need[order], -states)]
         return masks
     least, most = low.min(axis=0), low.max(axis=0)
     for k, shift in enumerate(shifts):
@@ -197,6 +197,6 @@ def _masks(needs: Ints, low: Ints, shifts: Ints) -> Ints:
         possible = (short <= most).all(axis=1)
         response, row = np.nonzero((short > least) & possible[:, None])
         masks[:, k] -= bits[~possible].sum()
-        barred = (low[:, row] < short[response, row]) * bits[response]
-        masks[:, k] &= ~np.bitwise_or.reduce(barred, axis=1)
+        infeasible = (low[:, row] < short[response, row]) * bits[response]
+        masks[:, k] &= ~np.bitwise_or.reduce(infeasible, axis=1)
     return masks

@@ -20,7 +20,7 @@ the last bit stands for "no response is feasible".
 """
 _DECISIONS = 256
 """The number of sample leader decisions. It is enough to show which responses are common."""
-_MOST_STRAYING = 0.5
+_MOST_CHANGE_PROBABILITY = 0.5
 """The largest probability, over all samples, that a variable is moved away from its value in the LP
 solution of the high-point relaxation.
 """
@@ -65,10 +65,10 @@ class Samples:
         pool = np.sort(table.useful[np.argsort(-votes, kind="stable")[:POOL]])
         self.needs = table.needs[pool]
         # Under d·y ≤ z, the leader picks its cheapest y among all whose value is at most z.
-        liked = np.minimum.accumulate(table.responses @ form.cost[form.nx :])
+        cheapest = np.minimum.accumulate(table.responses @ form.cost[form.nx :])
         as_good = np.searchsorted(table.values, table.values[pool], side="right") - 1
-        self.costs = np.full(POOL + 1, liked[-1] if len(liked) else 0.0)
-        self.costs[: len(pool)] = liked[as_good]
+        self.costs = np.full(POOL + 1, cheapest[-1] if len(cheapest) else 0.0)
+        self.costs[: len(pool)] = cheapest[as_good]
         self.costs -= self.costs[-1]
         spread = self.costs.max() or np.abs(form.cost).max() or 1.0
         self.temperature = _TEMPERATURE * spread
@@ -104,10 +104,10 @@ def _decisions(form: Form, deadline: Deadline) -> Floats:
     flipped = np.where(near > least, least, most)
     anywhere = np.floor(least + random.random(shape) * (most - least + 1))
     far = np.where(most - least > 1, anywhere, flipped)
-    chance = _MOST_STRAYING * (np.arange(_DECISIONS) * _GOLDEN_STEP % 1)
-    strays = random.random(shape) < chance[:, None]
+    chance = _MOST_CHANGE_PROBABILITY * (np.arange(_DECISIONS) * _GOLDEN_STEP % 1)
+    is_changed = random.random(shape) < chance[:, None]
     decisions = np.zeros((_DECISIONS, form.nx))
-    decisions[:, linking] = np.clip(np.where(strays, far, near), least, most)
+    decisions[:, linking] = np.clip(np.where(is_changed, far, near), least, most)
     return decisions
 
 

@@ -52,8 +52,8 @@ def add_paths(model: LinearModel, network: Paths, continuous: Container[int] = (
         return []
     arcs = _add_arcs(model, network)
     _conserve_flow(model, network, arcs)
-    _tie_to_x(model, network, arcs)
-    _keep_digits_whole(model, network, arcs, continuous)
+    _link_to_x(model, network, arcs)
+    _add_binary_digits(model, network, arcs, continuous)
     return arcs
 
 
@@ -78,11 +78,11 @@ def _conserve_flow(model: LinearModel, network: Paths, arcs: Arcs) -> None:
         entries.add(first_row[depth] + parent, columns, 1)
         if depth + 1 < len(network.layers):
             entries.add(first_row[depth + 1] + children[parent, bit], columns, -1)
-    sides = unit_vector(first_row[-1], 0)
-    model.add_rows(entries.matrix(), sides, sides)
+    rhs = unit_vector(first_row[-1], 0)
+    model.add_rows(entries.matrix(), rhs, rhs)
 
 
-def _tie_to_x(model: LinearModel, network: Paths, arcs: Arcs) -> None:
+def _link_to_x(model: LinearModel, network: Paths, arcs: Arcs) -> None:
     """Add the constraints that link each x_j to the flow.
 
     A binary x_j equals the flow on the 1-arcs of its layer. An integer x_j equals its lower bound
@@ -107,7 +107,7 @@ def needs_a_digit(layer: Layer, continuous: Container[int]) -> bool:
     return layer.weight > 1 or layer.variable in continuous
 
 
-def _keep_digits_whole(
+def _add_binary_digits(
     model: LinearModel, network: Paths, arcs: Arcs, continuous: Container[int]
 ) -> None:
     """Add a binary variable for the flow on the 1-arcs of each layer that needs one.

@@ -35,7 +35,7 @@ follower's responses. Reaching either limit takes a few seconds.
 """
 
 
-class _Node(NamedTuple):
+class _SettlingNode(NamedTuple):
     """A node that is either settled (φ is the same for all x below it) or still open."""
 
     value: float | None
@@ -89,7 +89,7 @@ class _Settling:
         self.spans[form.linking] = (form.most - form.least)[form.linking]
         """For each leader variable, the largest amount that its remaining layers can add to it."""
         self.rises, self.falls = form.steps.maximum(0), form.steps.minimum(0)
-        self.endangered = np.zeros(len(form.unit))
+        self.may_be_violated = np.zeros(len(form.unit))
         """For each constraint, the number of open nodes in the last layer whose response may
         violate it after the remaining layers.
         """
@@ -100,11 +100,11 @@ class _Settling:
         waiting: dict[int, list[Layer]] = {}
         for layer in layers_of(form, "natural" if order is None else order):
             waiting.setdefault(layer.variable, []).append(layer)
-        self._look_ahead()
-        root = self._judged(root_state(form), at_limit=True)
+        self._update_remaining_range()
+        root = self._node_at(root_state(form), at_limit=True)
         nodes, layers, children = [] if root is None else [root], [], []
         while waiting:
-            variable = next(iter(waiting)) if order else self._most_dangerous(list(waiting))
+            variable = next(iter(waiting)) if order else self._most_influential(list(waiting))
             for layer in waiting.pop(variable):
                 arcs, nodes = self._expanded(nodes, layer)
                 layers.append(layer)
@@ -130,48 +130,50 @@ class _Settling:
         )
         return reduced(network.leading_to(np.ones(len(values), bool))[0])
 
-    def _look_ahead(self) -> None:
+    def _update_remaining_range(self) -> None:
         """Compute how far the remaining layers can raise and lower the state, and reset
-        `endangered`.
+        `may_be_violated`.
         """
         self.gain, self.loss = self.rises @ self.spans, self.falls @ self.spans
-        self.endangered[:] = 0
+        self.may_be_violated[:] = 0
 
-    def _most_dangerous(self, variables: list[int]) -> int:
+    def _most_influential(self, variables: list[int]) -> int:
         """Return the variable that most affects the constraints which open nodes may violate."""
-        shares = self.endangered / np.maximum(self.gain - self.loss, 1)
-        danger = (shares @ abs(self.form.steps)) * self.spans
-        return variables[int(danger[variables].argmax())]
+        shares = self.may_be_violated / np.maximum(self.gain - self.loss, 1)
+        influence = (shares @ abs(self.form.steps)) * self.spans
+        return variables[int(influence[variables].argmax())]
 
-    def _expanded(self, nodes: list[_Node], layer: Layer) -> tuple[Ints, list[_Node]]:
+    def _expanded(
+        self, nodes: list[_SettlingNode], layer: Layer
+    ) -> tuple[Ints, list[_SettlingNode]]:
         form, j = self.form, layer.variable
         (column,), span = columns(form.steps, (layer,)), int(form.most[j] - form.least[j])
         limit, stays_below = digit_of(span, layer.weight), span % layer.weight == layer.weight - 1
         self.spans[j] = layer.weight - 1
-        self._look_ahead()
-        arcs, numbers = np.full((len(nodes), 2), -1), dict[_Node, int]()
+        self._update_remaining_range()
+        arcs, numbers = np.full((len(nodes), 2), -1), dict[_SettlingNode, int]()
         for k, node in enumerate(nodes):
             self.deadline.check()
             for bit in (0,) if node.at_limit and not limit else (0, 1):
                 at_limit = stays_below or (node.at_limit and bit == limit)
-                child: _Node | None = node._replace(at_limit=at_limit)
+                child: _SettlingNode | None = node._replace(at_limit=at_limit)
                 if node.value is None:
-                    child = self._judged(np.array(node.state) + bit * column, at_limit)
+                    child = self._node_at(np.array(node.state) + bit * column, at_limit)
                 if child is not None:
                     arcs[k, bit] = numbers.setdefault(child, len(numbers))
         self.opened += sum(node.value is None for node in numbers)
         return arcs, list(numbers)
 
-    def _judged(self, state: Ints, at_limit: bool) -> _Node | None:
+    def _node_at(self, state: Ints, at_limit: bool) -> _SettlingNode | None:
         """Return the node for this state: settled if one response is best for all x below it, and
         open otherwise. Return `None` if the follower is infeasible for every x below it.
         """
-        answer = self.follower.respond(state + self.gain, self.deadline)
-        if answer is None:
+        response = self.follower.respond(state + self.gain, self.deadline)
+        if response is None:
             return None
-        may_fail = answer.needs > state + self.loss
+        may_fail = response.needs > state + self.loss
         if not may_fail.any():
-            return _Node(answer.value, (), at_limit)
-        self.endangered += may_fail
+            return _SettlingNode(response.value, (), at_limit)
+        self.may_be_violated += may_fail
         never_binding = self.form.ceiling - self.loss
-        return _Node(None, tuple(np.minimum(state, never_binding).tolist()), at_limit)
+        return _SettlingNode(None, tuple(np.minimum(state, never_binding).tolist()), at_limit)

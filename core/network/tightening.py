@@ -29,7 +29,7 @@ class Tightener:
     def __init__(self, form: Form) -> None:
         self.form = form
         model = form.model()
-        self._matrix, self._sides = model.directed_rows()
+        self._matrix, self._rhs = model.directed_rows()
         self._lp = SafeLp(model)
         self.steps = csr_array(form.steps[:, form.linking])
         self._corners = Corners(form)
@@ -46,8 +46,8 @@ class Tightener:
         """
         form = self.form
         box = self.whole_box(lower, upper)
-        least, most = implied_bounds(self._matrix, self._sides, *box, form.integer)
-        if (activity_range(self._matrix, least, most).most < self._sides).any():
+        least, most = implied_bounds(self._matrix, self._rhs, *box, form.integer)
+        if (activity_range(self._matrix, least, most).most < self._rhs).any():
             return None
         return least[form.linking], most[form.linking]
 

@@ -187,11 +187,11 @@ class TopDown:
 def _slack_at_root(form: Form, layers: tuple[Layer, ...], chosen: Ints) -> Floats:
     """Return the largest possible slack of each `chosen` leader constraint, over all paths and
     y."""
-    matrix, sides = form.leader_rows.matrix[chosen], form.leader_rows.sides[chosen]
+    matrix, rhs = form.leader_rows.matrix[chosen], form.leader_rows.sides[chosen]
     reach = form.most.copy()  # the sum of all digits can exceed a variable's upper bound
     for layer in reversed(layers):
         reach[layer.variable] = form.least[layer.variable] + 2 * layer.weight - 1
-    slack = activity_range(matrix, form.least, reach).most - sides
+    slack = activity_range(matrix, form.least, reach).most - rhs
     # Add a margin, so that rounding along a path cannot make a tight constraint seem violated.
     size = abs(matrix[:, form.linking]) @ (reach - form.least)[form.linking]
-    return np.asarray(slack + tolerances.LONG_SUM * (size + np.abs(slack) + np.abs(sides)))
+    return np.asarray(slack + tolerances.LONG_SUM * (size + np.abs(slack) + np.abs(rhs)))

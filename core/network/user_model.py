@@ -36,12 +36,12 @@ def flow_equations(network: Paths, values: list[float]) -> tuple[list[Column], l
     ]
 
     keys: list[Key | str] = [*(variable.name for variable in form.variables), *column_keys]
-    matrix, sides, _ = model.rows()
+    matrix, all_rhs, _ = model.rows()
     equations = []
-    for i, (key, side) in enumerate(zip(row_keys, sides.tolist(), strict=True)):
+    for i, (key, rhs) in enumerate(zip(row_keys, all_rhs.tolist(), strict=True)):
         span = slice(*matrix.indptr[i : i + 2])
         used = [keys[j] for j in matrix.indices[span].tolist()]
-        equation = Equation(key, dict(zip(used, matrix.data[span].tolist(), strict=True)), side)
+        equation = Equation(key, dict(zip(used, matrix.data[span].tolist(), strict=True)), rhs)
         equations.append(
             _in_users_units(equation, form.problem.grid) if key[0] == "x" else equation
         )

@@ -193,8 +193,8 @@ def _owners_of_variables(entries: list[dict[str, Any]], problem: _Unfinished) ->
             if owners.setdefault(name, k) != k:
                 other = entries[owners[name]]["name"]
                 raise InputError(f"{name} belongs to both {other} and {entry['name']}.")
-    if nobodys := [name for name in places if name not in owners]:
-        raise InputError(f"followers: no follower lists the variable {nobodys[0]}.")
+    if unowned := [name for name in places if name not in owners]:
+        raise InputError(f"followers: no follower lists the variable {unowned[0]}.")
     return owners
 
 

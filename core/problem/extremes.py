@@ -21,11 +21,11 @@ class Extremes:
         self._integer, self._model = model.integer, model.relaxed()
         self._lp = SafeLp(self._model)
         rows, _ = model.directed_rows()
-        self._has_a_stop = {1: (rows > 0).sum(axis=0) > 0, -1: (rows < 0).sum(axis=0) > 0}
+        self._is_blocked = {1: (rows > 0).sum(axis=0) > 0, -1: (rows < 0).sum(axis=0) > 0}
         """For each variable, whether some constraint can stop it from falling (key 1), or from
         rising (key −1).
         """
-        self._has_a_point = False
+        self._is_feasible = False
 
     def of(self, j: int, sign: int) -> float:
         """Return the smallest (sign 1) or the largest (sign −1) value of variable j in the LP.
@@ -41,7 +41,7 @@ class Extremes:
     def _least(self, j: int, sign: int) -> float:
         """Return a lower bound on `sign` times variable j over the LP relaxation."""
         model = self._model
-        if self._has_a_point and not self._has_a_stop[sign][j]:
+        if self._is_feasible and not self._is_blocked[sign][j]:
             return -math.inf
         self._lp.aim(sign * unit_vector(len(model.cost), j))
         quick = self._lp.solve(model.lower, model.upper)
@@ -49,5 +49,5 @@ class Extremes:
         if self._integer[j] and is_sharp:
             return quick.bound
         outcome = optimise(model)  # `aim` has set its cost
-        self._has_a_point = outcome.status != "infeasible"
-        return outcome.bound if self._has_a_point else 0
+        self._is_feasible = outcome.status != "infeasible"
+        return outcome.bound if self._is_feasible else 0

@@ -29,7 +29,7 @@ from .states import count_in_steps
 
 FAR_STATE = 2**61
 """A value for an entry of a state that is larger than any x can reach."""
-_ENDLESS = 1e100
+_INFINITE_ACTIVITY = 1e100
 """A finite stand-in for an infinite value of B y, because a rational number cannot be infinite."""
 PROBLEMS_KEPT = 4
 """The number of problems that each cache holds. The app switches between a few problems."""
@@ -56,7 +56,7 @@ class Form(ScaledProblem):
         self._refuse_wide_ranges()
         self._scale_states()
         self.allow_for_loose_answers()
-        self._bound_answers(*wide)
+        self._bound_responses(*wide)
 
     def model_of_answers(self, leader_rows: Any = True) -> LinearModel:
         """Return the high-point relaxation, with y restricted to bounds that every best response
@@ -80,15 +80,15 @@ class Form(ScaledProblem):
 
         The last axis of `activity` has one entry for each constraint that contains x.
         """
-        sides, unit = self.rows.sides[self.state_rows], self.unit
-        if activity.dtype == float and is_whole(sides) and is_whole(unit):
+        rhs, unit = self.rows.sides[self.state_rows], self.unit
+        if activity.dtype == float and is_whole(rhs) and is_whole(unit):
             activity = np.floor(activity)  # the fractional part cannot change the result
-        numbers = (sides, unit, activity)
+        numbers = (rhs, unit, activity)
         if activity.dtype == float and all(
             is_whole(n) and (np.abs(n) <= WHOLE_FLOATS).all() for n in numbers
         ):
-            return -((activity - sides).astype(np.int64) // unit.astype(np.int64))
-        steps = (rationals(sides) - rationals(activity)) / rationals(unit)
+            return -((activity - rhs).astype(np.int64) // unit.astype(np.int64))
+        steps = (rationals(rhs) - rationals(activity)) / rationals(unit)
         return np.clip(np.frompyfunc(ceiling, 1, 1)(steps), -FAR_STATE, FAR_STATE).astype(np.int64)
 
     def _bound_variables(self) -> None:
@@ -102,9 +102,9 @@ class Form(ScaledProblem):
         self.bounded_by_leader_rows = self.origin.leans_on_leader
         extremes = cache(lambda leader_rows: Extremes(self.model(leader_rows)))
         for j in self.linking:
-            for sign, side, word in ((1, least, "a lower"), (-1, most, "an upper")):
-                if math.isinf(side[j]):
-                    side[j] = self._extreme(extremes, j, sign, word)
+            for sign, bounds, word in ((1, least, "a lower"), (-1, most, "an upper")):
+                if math.isinf(bounds[j]):
+                    bounds[j] = self._extreme(extremes, j, sign, word)
             most[j] = max(least[j], most[j])
         self.least, self.most = least, most
 
@@ -162,14 +162,14 @@ class Form(ScaledProblem):
             self.least[nx:], self.most[nx:] = least[nx:], most[nx:]
         self._state_B = self.B[self.state_rows]
         weakest, strongest = activity_range(self._state_B, self.least[nx:], self.most[nx:])
-        self.floor = self.states_for(np.minimum(strongest, _ENDLESS))
+        self.floor = self.states_for(np.minimum(strongest, _INFINITE_ACTIVITY))
         """The lower limits of a state. If any entry is below its limit, the follower is
         infeasible."""
-        self.ceiling = self.states_for(np.maximum(weakest, -_ENDLESS))
+        self.ceiling = self.states_for(np.maximum(weakest, -_INFINITE_ACTIVITY))
         """For each entry of a state, the value at or above which every y satisfies that
         constraint."""
 
-    def _bound_answers(self, least_x: Floats, most_x: Floats) -> None:
+    def _bound_responses(self, least_x: Floats, most_x: Floats) -> None:
         """Compute bounds on y and on φ that hold for the best responses to all x in these ranges.
 
         At a state outside the ranges, a best response may violate these bounds. So the follower's

@@ -106,7 +106,7 @@ def assemble(
     """Build the `Problem`, with its matrices, from the leader and the followers."""
     x, y = leader.variables, [variable for each in followers for variable in each.variables]
     columns = {variable.name: j for j, variable in enumerate(x + y)}
-    _refuse_strangers(leader, followers)
+    _refuse_foreign_variables(leader, followers)
     rows = [row for each in followers for row in each.rows]
     taken = {row.name for row in leader.rows + rows if row.name is not None}
     leader_names = _row_names(leader.rows, LEADERS_LETTER, taken)
@@ -114,8 +114,8 @@ def assemble(
 
     def in_matrices(rows: list[Row], names: list[str]) -> PlayerRows:
         matrix = _matrix([row.terms for row in rows], columns, len(x + y))
-        relations, sides = [row.relation for row in rows], [row.side for row in rows]
-        return PlayerRows(matrix[:, : len(x)], matrix[:, len(x) :], relations, sides, names)
+        relations, rhs = [row.relation for row in rows], [row.side for row in rows]
+        return PlayerRows(matrix[:, : len(x)], matrix[:, len(x) :], relations, rhs, names)
 
     leaders = leader.names
     products = _products(leader.objective, leaders, objective="leader")
@@ -146,12 +146,12 @@ def assemble(
     )
 
 
-def _refuse_strangers(leader: Player, followers: Sequence[Player]) -> None:
+def _refuse_foreign_variables(leader: Player, followers: Sequence[Player]) -> None:
     owners = {name: player for player in (leader, *followers) for name in player.names}
     for player in (leader, *followers):
         used = {name for terms in player.sums for name in names_in(terms)}
-        if strangers := [name for name in used if name not in owners]:
-            raise InputError(f"{min(strangers)} is not a variable of this model.")
+        if unknown := [name for name in used if name not in owners]:
+            raise InputError(f"{min(unknown)} is not a variable of this model.")
     for player in followers:
         for name in sorted(names_in(player.objective)):
             if owners[name] is not leader and owners[name] is not player:

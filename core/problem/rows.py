@@ -28,15 +28,15 @@ An equation gives two of them.
 """
 
 
-class _Row(NamedTuple):
+class _ScaledRow(NamedTuple):
     """One constraint after it has been multiplied by `factor`."""
 
     values: Floats
     factor: Rational
-    side: Rational
+    rhs: Rational
     room: float
     """The amount by which the constraint is relaxed to allow for rounding in computed floats."""
-    whole: bool
+    is_integer_valued: bool
 
 
 class Rows:
@@ -57,33 +57,33 @@ class Rows:
         source, signs, directed = [], [], []
         for i, relation in enumerate(stated.relations):
             heed()
-            side = float(stated.sides[i])
+            rhs = float(stated.sides[i])
             span = slice(matrix.indptr[i], matrix.indptr[i + 1])
-            row = _scaled_row(matrix.data[span], side, integer[matrix.indices[span]])
+            row = _scaled_row(matrix.data[span], rhs, integer[matrix.indices[span]])
             matrix.data[span] = row.values
             for sign in DIRECTIONS[relation]:
                 source.append(i)
                 signs.append(sign)
-                directed.append(row._replace(factor=sign * row.factor, side=sign * row.side))
+                directed.append(row._replace(factor=sign * row.factor, rhs=sign * row.rhs))
         matrix.eliminate_zeros()
         self.source = np.array(source, np.int64)
         self.matrix = csr_array(diags_array(np.array(signs, float)) @ matrix[self.source])
         self.matrix.sort_indices()
         self.factor = np.array([float(row.factor) for row in directed])
-        self.whole = np.array([row.whole for row in directed], bool)
+        self.whole = np.array([row.is_integer_valued for row in directed], bool)
         self.loose = np.array([row.room > 0 for row in directed], bool)
         self.sides, self._stated = np.zeros(len(directed)), np.zeros(len(directed))
         for i, row in enumerate(directed):
             heed()
-            self._set_side(i, row.side - mpq(row.room))
+            self._set_rhs(i, row.rhs - mpq(row.room))
 
-    def _set_side(self, i: int, side: Rational) -> None:
-        self._stated[i] = float_below(side)
-        self.sides[i] = float_below(mpq(ceiling(side)) if self.whole[i] else side)
+    def _set_rhs(self, i: int, rhs: Rational) -> None:
+        self._stated[i] = float_below(rhs)
+        self.sides[i] = float_below(mpq(ceiling(rhs)) if self.whole[i] else rhs)
 
     def loosen(self, i: int, amount: Rational) -> None:
         self.loose[i] = True
-        self._set_side(i, mpq(self._stated[i]) - amount)
+        self._set_rhs(i, mpq(self._stated[i]) - amount)
 
     def add_to(self, model: LinearModel, chosen: Any = True, rounded: bool = True) -> None:
         """Add the `chosen` constraints to a model.
@@ -91,35 +91,39 @@ class Rows:
         If a left-hand side is always an integer, its right-hand side is rounded up. Pass
         `rounded=False` to get the LP relaxation of the constraints as the user stated them.
         """
-        sides = self.sides if rounded else self._stated
+        rhs = self.sides if rounded else self._stated
         # The two rows of an equation become one constraint with a lower and an upper limit.
-        second = np.append(False, self.source[1:] == self.source[:-1])[: len(sides)]
-        upper = np.where(np.roll(second, -1), -np.roll(sides, -1), np.inf)
+        second = np.append(False, self.source[1:] == self.source[:-1])[: len(rhs)]
+        upper = np.where(np.roll(second, -1), -np.roll(rhs, -1), np.inf)
         first = ~second & chosen
-        model.add_rows(self.matrix[first], sides[first], np.maximum(sides, upper)[first])
-        if (sides > upper)[first].any():  # an equation has no integer solution
+        model.add_rows(self.matrix[first], rhs[first], np.maximum(rhs, upper)[first])
+        if (rhs > upper)[first].any():  # an equation has no integer solution
             model.add_row([], [], lower=1)
 
 
-def _scaled_row(values: Floats, side: float, integer: Bools) -> _Row:
+def _scaled_row(values: Floats, rhs: float, integer: Bools) -> _ScaledRow:
     scaled = to_whole_numbers(values)
-    whole = scaled.typed and bool(integer[scaled.values != 0].all())
-    typed_side = _typed_side(side, scaled)
-    if typed_side is not None and not whole:  # the right-hand side must be an exact float too
-        times = int(typed_side.denominator)
-        if max(abs(typed_side), mpq(np.abs(scaled.values).max())) * times <= WHOLE_FLOATS:
+    is_integer_valued = scaled.typed and bool(integer[scaled.values != 0].all())
+    typed_rhs = _typed_rhs(rhs, scaled)
+    if (
+        typed_rhs is not None and not is_integer_valued
+    ):  # the right-hand side must be an exact float too
+        times = int(typed_rhs.denominator)
+        if max(abs(typed_rhs), mpq(np.abs(scaled.values).max())) * times <= WHOLE_FLOATS:
             scaled = Scaled(scaled.values * times, scaled.factor * times, typed=True)
-            typed_side *= times
+            typed_rhs *= times
         else:
-            typed_side = None
-    if typed_side is not None and whole:
-        return _Row(scaled.values, scaled.factor, typed_side, room=0.0, whole=True)
-    ordinary = scaled if whole else to_ordinary_size(scaled)
-    if typed_side is not None:
-        exact = typed_side * ordinary.factor / scaled.factor
-        return _Row(ordinary.values, ordinary.factor, exact, room=0.0, whole=False)
+            typed_rhs = None
+    if typed_rhs is not None and is_integer_valued:
+        return _ScaledRow(scaled.values, scaled.factor, typed_rhs, room=0.0, is_integer_valued=True)
+    ordinary = scaled if is_integer_valued else to_ordinary_size(scaled)
+    if typed_rhs is not None:
+        exact = typed_rhs * ordinary.factor / scaled.factor
+        return _ScaledRow(
+            ordinary.values, ordinary.factor, exact, room=0.0, is_integer_valued=False
+        )
 
-    computed = mpq(side) * ordinary.factor
+    computed = mpq(rhs) * ordinary.factor
     room = tolerances.COMPUTED_ROW * abs(float(computed))
     if not scaled.typed:
         sizes = np.abs(ordinary.values)
@@ -127,19 +131,25 @@ def _scaled_row(values: Floats, side: float, integer: Bools) -> _Row:
             tolerances.COMPUTED_ROW * sizes.sum(),
             tolerances.NEGLIGIBLE * sizes[~integer & (sizes > 0)].min(initial=np.inf),
         )
-    return _Row(ordinary.values, ordinary.factor, computed, room=float(room), whole=whole)
+    return _ScaledRow(
+        ordinary.values,
+        ordinary.factor,
+        computed,
+        room=float(room),
+        is_integer_valued=is_integer_valued,
+    )
 
 
-def _typed_side(side: float, scaled: Scaled) -> Rational | None:
+def _typed_rhs(rhs: float, scaled: Scaled) -> Rational | None:
     """Return the scaled right-hand side as a rational number, or `None` if it or a coefficient is a
     computed float and not a typed number.
     """
     if not scaled.typed:
         return None
-    typed = meant(side)
+    typed = meant(rhs)
     if (
         typed is not None
         and max(scaled.factor.numerator, scaled.factor.denominator) < _EXACT_FACTOR
     ):
         return typed * scaled.factor
-    return meant(float(mpq(side) * scaled.factor))
+    return meant(float(mpq(rhs) * scaled.factor))

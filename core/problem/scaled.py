@@ -25,7 +25,7 @@ from .rows import Rows
 from .scaling import Scaled, round_up, to_ordinary_size, to_whole_numbers
 from .steps import in_steps
 
-_SIDE_WEIGHT = 100
+_RHS_WEIGHT = 100
 """When a leader constraint is relaxed to allow for rounding, its right-hand side counts this many
 times less than its coefficients.
 """
@@ -37,12 +37,12 @@ def _minimised(scaled: Scaled, sense: str, integer: Bools) -> tuple[Scaled, bool
     """
     values = scaled.values
     are_integers = scaled.typed and is_whole(values) and (np.abs(values) <= WHOLE_FLOATS).all()
-    is_whole_valued = bool(are_integers and integer[values != 0].all())
-    if not is_whole_valued:
+    is_integer_valued = bool(are_integers and integer[values != 0].all())
+    if not is_integer_valued:
         scaled = to_ordinary_size(scaled)
     sign = 1 if sense == "min" else -1
     minimised = Scaled(no_minus_zero(sign * scaled.values), sign * scaled.factor, scaled.typed)
-    return minimised, is_whole_valued
+    return minimised, is_integer_valued
 
 
 class ScaledProblem:
@@ -190,7 +190,7 @@ class ScaledProblem:
         continuous = ~self.integer & (np.arange(len(self.integer)) >= self.nx)
         self.has_loose_answers = bool((abs(self.rows.matrix) @ continuous)[self.rows.loose].any())
         if self.has_loose_answers:
-            sizes, sides = abs(self.leader_rows.matrix) @ continuous, self.leader_rows.sides
+            sizes, rhs = abs(self.leader_rows.matrix) @ continuous, self.leader_rows.sides
             for i in np.flatnonzero(sizes).tolist():
-                size = sizes[i] + abs(sides[i]) / _SIDE_WEIGHT
+                size = sizes[i] + abs(rhs[i]) / _RHS_WEIGHT
                 self.leader_rows.loosen(i, mpq(tolerances.NEGLIGIBLE * size))

@@ -49,7 +49,7 @@ def to_whole_numbers(values: Floats, may_be_huge: bool = False) -> Scaled:
     does 10¹⁶. Sums of such integers are no longer exact in floats.
     """
     largest = float(np.abs(values).max(initial=0))
-    values = _without_false_entries(values, largest)
+    values = _without_rounding_residue(values, largest)
     if not values.any():
         return Scaled(values, mpq(1), typed=True)
     if is_whole(values) and largest <= WHOLE_FLOATS:
@@ -65,12 +65,12 @@ def to_whole_numbers(values: Floats, may_be_huge: bool = False) -> Scaled:
         integers = [fraction * factor for fraction in typed]
         is_held = may_be_huge and measure == 1 and all(float(n) == n for n in integers)
         if is_held or max(map(abs, integers)) <= WHOLE_FLOATS:
-            whole = np.array([float(n) for n in integers])
-            return Scaled(whole[place], factor / mpq(measure), typed=True)
+            as_floats = np.array([float(n) for n in integers])
+            return Scaled(as_floats[place], factor / mpq(measure), typed=True)
     return Scaled(values, mpq(1), typed=False)
 
 
-def _without_false_entries(values: Floats, largest: float) -> Floats:
+def _without_rounding_residue(values: Floats, largest: float) -> Floats:
     """Set to 0 each coefficient that is only a rounding error, such as 0.1 + 0.2 − 0.3."""
     tiny = np.flatnonzero(np.abs(values) <= _CANCELLED * largest)
     values = np.where(np.abs(values) < _UNDERFLOW, 0, values)

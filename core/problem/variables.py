@@ -60,8 +60,8 @@ class Variable:
                 )
             lower, upper = max(lower, 0.0), min(upper, 1.0)
         margin = tolerances.NEARLY_WHOLE
-        whole = self.type == "continuous" or np.ceil(lower - margin) <= upper + margin
-        if lower > upper or lower == math.inf or upper == -math.inf or not whole:
+        has_a_value = self.type == "continuous" or np.ceil(lower - margin) <= upper + margin
+        if lower > upper or lower == math.inf or upper == -math.inf or not has_a_value:
             raise InputError(f"{where}: no value lies between its bounds {lower:g} and {upper:g}.")
         object.__setattr__(self, "lower", lower)
         object.__setattr__(self, "upper", upper)

@@ -59,9 +59,9 @@ class Draft:
         for player in (self.leader, *self.followers):
             player.variables = [variables.get(v.name, v) for v in player.variables]
 
-    def add_row(self, owner: Player, name: str, terms: Terms, relation: str, side: float) -> str:
+    def add_row(self, owner: Player, name: str, terms: Terms, relation: str, rhs: float) -> str:
         name = self.new_name(name)
-        owner.rows.append(Row(terms, relation, side, name))
+        owner.rows.append(Row(terms, relation, rhs, name))
         return name
 
     def divide_pessimists(self) -> None:

@@ -70,11 +70,11 @@ class Presolver:
         self.matrix = csr_array(vstack([rows.matrix for rows in players], format="csr"))
         self.matrix.sort_indices()
         relations = np.array([*problem.relations, *problem.leader_relations], str)
-        sides = np.append(problem.b, problem.h)
-        self.low = np.where(relations == "<=", -math.inf, sides)
-        self.high = np.where(relations == ">=", math.inf, sides)
-        self.is_leaders = np.arange(len(sides)) >= len(problem.b)
-        self.is_loose = np.zeros(len(sides), bool)
+        rhs = np.append(problem.b, problem.h)
+        self.low = np.where(relations == "<=", -math.inf, rhs)
+        self.high = np.where(relations == ">=", math.inf, rhs)
+        self.is_leaders = np.arange(len(rhs)) >= len(problem.b)
+        self.is_loose = np.zeros(len(rhs), bool)
         """For each constraint, whether it was relaxed to allow for rounding. Presolve leaves such a
         constraint unchanged, because the amount of relaxation depends on all its coefficients.
         """
@@ -125,19 +125,22 @@ class Presolver:
 
     def _keep_the_tightest(self, rows: list[int]) -> None:
         tightest: dict[tuple[Rational, ...], tuple[Rational, Floats, int, float]] = {}
-        for i, (sides, sign) in itertools.product(rows, ((self.low, 1), (self.high, -1))):
+        for i, (all_rhs, sign) in itertools.product(rows, ((self.low, 1), (self.high, -1))):
             try:
-                entries, side = list(self._entries(i).values()), _typed(sides[i])
+                entries, rhs = list(self._entries(i).values()), _typed(all_rhs[i])
             except _Inexact:
                 continue
-            if math.isinf(side):
+            if math.isinf(rhs):
                 continue
             scale = sign / abs(entries[0])
-            key, new = tuple(a * scale for a in entries), (side * scale, sides, i, -sign * math.inf)
+            key, new = (
+                tuple(a * scale for a in entries),
+                (rhs * scale, all_rhs, i, -sign * math.inf),
+            )
             if key in tightest:
                 new, weaker = sorted([tightest[key], new], key=lambda each: -each[0])
-                _, its_sides, row, no_side = weaker
-                its_sides[row] = no_side
+                _, its_rhs, row, no_limit = weaker
+                its_rhs[row] = no_limit
             tightest[key] = new
 
     # Variables
@@ -167,7 +170,7 @@ class Presolver:
         self.matrix.data[~self.kept[self.matrix.indices]] = 0
         self.matrix.eliminate_zeros()
 
-    def _pull(self, j: int) -> float:
+    def _preference(self, j: int) -> float:
         """Return variable j's coefficient in its owner's objective, signed so that it is positive
         if the owner prefers a large value.
         """
@@ -182,16 +185,18 @@ class Presolver:
         It gets the value that its owner prefers. If the owner is indifferent, the leader chooses.
         """
         lower, upper = self.form.lower[j], self.form.upper[j]
-        leaders_pull = self.costs[j] * (1 if self.form.problem.leader_sense == "max" else -1)
-        pull = self._pull(j) or leaders_pull
-        value = _typed(upper if pull > 0 else lower if pull < 0 else np.clip(0, lower, upper))
+        leaders_preference = self.costs[j] * (1 if self.form.problem.leader_sense == "max" else -1)
+        preference = self._preference(j) or leaders_preference
+        value = _typed(
+            upper if preference > 0 else lower if preference < 0 else np.clip(0, lower, upper)
+        )
         if math.isinf(value) or lower > upper:
             return
-        sides = {}
+        all_rhs = {}
         for i in rows if value else []:
             share = _typed(self.matrix[i, j]) * value
-            sides[i] = [_as_float(_typed(side[i]) - share) for side in (self.low, self.high)]
-        self._remove(Removed(j, value, {}), sides)
+            all_rhs[i] = [_as_float(_typed(rhs[i]) - share) for rhs in (self.low, self.high)]
+        self._remove(Removed(j, value, {}), all_rhs)
 
     def _solve_for(self, j: int, i: int) -> None:
         """Eliminate variable j by solving constraint i for it, if that is valid and useful.
@@ -199,32 +204,38 @@ class Presolver:
         Constraint i must be the only one that contains the variable.
         """
         form, is_x = self.form, j < self.form.nx
-        is_equation, pull = self.low[i] == self.high[i], self._pull(j)
-        if is_x != self.is_leaders[i] or not (is_equation or pull) or form.lower[j] > form.upper[j]:
+        is_equation, preference = self.low[i] == self.high[i], self._preference(j)
+        if (
+            is_x != self.is_leaders[i]
+            or not (is_equation or preference)
+            or form.lower[j] > form.upper[j]
+        ):
             return
         is_slack = not self.costs[j] and not self.values[j]
-        is_objective = pull != 0 and np.count_nonzero(self.costs if is_x else self.values) == 1
+        is_objective = (
+            preference != 0 and np.count_nonzero(self.costs if is_x else self.values) == 1
+        )
         if not (is_slack or is_objective or is_x):
             return
         rate = _typed(self.matrix[i, j])
-        side = _typed(self.high[i] if pull * rate > 0 else self.low[i])
-        if math.isinf(side):
+        rhs = _typed(self.high[i] if preference * rate > 0 else self.low[i])
+        if math.isinf(rhs):
             return
         terms = {k: -a / rate for k, a in self._entries(i).items() if k != j}
-        constant = side / rate
-        are_whole = all(a.denominator == 1 for a in [constant, *terms.values()])
-        if form.integer[j] and not (are_whole and form.integer[list(terms)].all()):
+        constant = rhs / rate
+        are_integers = all(a.denominator == 1 for a in [constant, *terms.values()])
+        if form.integer[j] and not (are_integers and form.integer[list(terms)].all()):
             return
 
         lower, upper = _typed(form.lower[j]), _typed(form.upper[j])
         least, most = self._range(constant, terms)
-        if not is_equation and (most > upper if pull > 0 else least < lower):
+        if not is_equation and (most > upper if preference > 0 else least < lower):
             return  # the variable may reach its bound before the constraint is tight
         if not (is_slack or is_objective) and (least < lower or most > upper):
             return  # the constraint would have to stay, so nothing is gained
         ends = [-math.inf if least >= lower else lower, math.inf if most <= upper else upper]
-        sides = sorted(_as_float(side - rate * end) for end in ends)
-        self._remove(Removed(j, constant, terms), {i: sides})
+        all_rhs = sorted(_as_float(rhs - rate * end) for end in ends)
+        self._remove(Removed(j, constant, terms), {i: all_rhs})
 
     def _range(self, constant: Rational, terms: dict[int, Rational]) -> tuple[Rational, Rational]:
         least = most = constant
@@ -233,7 +244,7 @@ class Presolver:
             least, most = least + min(ends), most + max(ends)
         return least, most
 
-    def _remove(self, removed: Removed, sides: dict[int, list[float]]) -> None:
+    def _remove(self, removed: Removed, rhs: dict[int, list[float]]) -> None:
         """Substitute the removed variable into both objectives, and set the new right-hand sides.
 
         If any new number is inexact, `_Inexact` is raised and nothing changes. Terms in x are left
@@ -249,7 +260,7 @@ class Presolver:
         self.constant = _as_float(_typed(self.constant) + _typed(cost) * removed.constant)
         self.costs[list(costs)], self.values[list(values)] = [*costs.values()], [*values.values()]
         self.costs[j] = self.values[j] = self.kept[j] = False
-        for i, (low, high) in sides.items():
+        for i, (low, high) in rhs.items():
             self.low[i], self.high[i] = low, high
         self.removed.append(removed)
 
@@ -286,15 +297,15 @@ class Presolver:
         )
 
     def _rows(self, chosen: np.ndarray, letter: str, x: Ints, y: Ints) -> PlayerRows:
-        places, relations, sides = [], [], []
+        places, relations, all_rhs = [], [], []
         for i in np.flatnonzero(chosen).tolist():
             low, high = self.low[i], self.high[i]
-            for relation, side in ({"=": low} if low == high else {">=": low, "<=": high}).items():
-                if math.isfinite(side):
+            for relation, rhs in ({"=": low} if low == high else {">=": low, "<=": high}).items():
+                if math.isfinite(rhs):
                     places.append(i)
                     relations.append(relation)
-                    sides.append(side)
+                    all_rhs.append(rhs)
         matrix = self.matrix[np.array(places, np.int64)]
         matrix.resize((len(places), len(self.kept) + 1))
         names = [f"{letter}{number}" for number in range(1, len(places) + 1)]
-        return PlayerRows(matrix[:, x], matrix[:, y], relations, sides, names)
+        return PlayerRows(matrix[:, x], matrix[:, y], relations, all_rhs, names)

@@ -38,13 +38,13 @@ _EXAMPLE_BOUND = 100
 def with_followers_digits(draft: Draft) -> None:
     """Linearise all products, with binary digits that are variables of the follower."""
     if draft.origin.stated.products:
-        _Products(draft, digits_are_leaders=False).replace_all()
+        _ProductLineariser(draft, digits_are_leaders=False).replace_all()
 
 
 def with_leaders_digits(draft: Draft) -> None:
     """Linearise all products, with binary digits that are variables of the leader."""
     if draft.origin.stated.products:
-        _Products(draft, digits_are_leaders=True).replace_all()
+        _ProductLineariser(draft, digits_are_leaders=True).replace_all()
 
 
 def without_products(problem: Problem) -> Problem:
@@ -117,7 +117,7 @@ def range_of_factor(draft: Draft, name: str, other: str) -> tuple[float, float]:
     )
 
 
-class _Products:
+class _ProductLineariser:
     """Linearises the products of one problem, by binary digits and McCormick's inequalities."""
 
     def __init__(self, draft: Draft, digits_are_leaders: bool) -> None:
@@ -128,7 +128,7 @@ class _Products:
         self._of_price: dict[tuple[str, int], list[Product]] = {}
         for product in draft.origin.stated.products:
             self._of_price.setdefault((product.x, self.blocks[product.y]), []).append(product)
-        self._spelt: dict[tuple[str, int], tuple[Rational, dict[str, Rational]]] = {}
+        self._digits_of: dict[tuple[str, int], tuple[Rational, dict[str, Rational]]] = {}
         self._expanded: dict[tuple[str, str], dict[str, Rational]] = {}
 
     def replace_all(self) -> None:
@@ -155,7 +155,7 @@ class _Products:
         draft, key = self.draft, (x, 0 if self.digits_are_leaders else self.blocks[y])
         if self.digits_are_leaders and draft.variables[x].type == "binary":
             return 0, {x: 1}  # x is its own digit, so a budget constraint on x stays recognisable
-        if key not in self._spelt:
+        if key not in self._digits_of:
             owner = draft.leader if self.digits_are_leaders else self.owners[y]
             step, (first, last) = exact_limit(draft.variables[x].step or 1.0), self._counts(x, y)
             least, digits = first * step, {}
@@ -171,8 +171,8 @@ class _Products:
                 draft.origin.prices[row] = x
                 if relation != "=":
                     draft.add_row(draft.leader, f"{x} as spelt", dict(terms), "=", float(least))
-            self._spelt[key] = least, digits
-        return self._spelt[key]
+            self._digits_of[key] = least, digits
+        return self._digits_of[key]
 
     def _relation(self, x: str, y: str) -> str:
         """Return the relation, "=" or "<=", of the constraint between x and the follower's digits.
@@ -183,12 +183,14 @@ class _Products:
         """
         owner = self.owners[y]
         sign = 1 if owner.sense == "min" else -1
-        felt = [each for each in self._of_price[x, self.blocks[y]] if each.objective != "leader"]
+        in_followers_problem = [
+            each for each in self._of_price[x, self.blocks[y]] if each.objective != "leader"
+        ]
         only_pays = all(
             each.objective == "follower"
             and sign * each.coefficient > 0
             and range_of_factor(self.draft, each.y, x)[0] >= 0
-            for each in felt
+            for each in in_followers_problem
         )
         return "<=" if only_pays and not self.has_pessimist else "="
 
@@ -229,6 +231,6 @@ class _Products:
         number: int,
         terms: dict[Term, float],
         relation: str,
-        side: float,
+        rhs: float,
     ) -> None:
-        self.draft.add_row(owner, f"{w}, row {number}", terms, relation, side)
+        self.draft.add_row(owner, f"{w}, row {number}", terms, relation, rhs)

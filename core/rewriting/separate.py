@@ -182,23 +182,23 @@ def groups_of(form: Form) -> dict[str, list[int]]:
 def _part(
     form: Form, name: str, all_x: list[Variable], y: Ints, rows: Ints, sense: str | None
 ) -> Part:
-    whole = form.problem
-    A = whole.A[rows]
+    full = form.problem
+    A = full.A[rows]
     x = np.unique(A.indices)
     problem = Problem(
         A=_on_columns(A, x),
-        B=_on_columns(whole.B[rows], y),
-        b=whole.b[rows],
-        relations=[whole.relations[i] for i in rows.tolist()],
-        row_names=[whole.row_names[i] for i in rows.tolist()],
-        d=-whole.d[y] if sense else whole.d[y],
-        follower_sense=sense or whole.follower_sense,
-        c=whole.c[x],
-        p=whole.p[y],
-        leader_sense=whole.leader_sense,
+        B=_on_columns(full.B[rows], y),
+        b=full.b[rows],
+        relations=[full.relations[i] for i in rows.tolist()],
+        row_names=[full.row_names[i] for i in rows.tolist()],
+        d=-full.d[y] if sense else full.d[y],
+        follower_sense=sense or full.follower_sense,
+        c=full.c[x],
+        p=full.p[y],
+        leader_sense=full.leader_sense,
         x=[all_x[j] for j in x.tolist()],
-        y=[whole.y[j] for j in y.tolist()],
-        name=f"{whole.name}, follower {name}",
+        y=[full.y[j] for j in y.tolist()],
+        name=f"{full.name}, follower {name}",
     )
     origin = replace(form.origin, leans_on_leader=form.bounded_by_leader_rows)
     return Part(name, Form(problem, origin), np.append(x, form.nx + y), _likeness(problem))

@@ -93,10 +93,10 @@ def by_weights(draft: Draft) -> None:
     refuse_too_many_copies(draft, chosen)
     for follower in chosen:
         heed()
-        _make_whole(draft, [follower])
+        _make_objectives_integer(draft, [follower])
     for player, terms in _harms_to_the_objective(draft, chosen) + copy_for_each_row(draft, chosen):
         heed()
-        harm = _in_whole_numbers(terms)
+        harm = _with_integer_coefficients(terms)
         _weigh(player, harm, weight=2 * math.ceil(_reach(draft, harm)) + 1)
     if chosen:
         logger.info("Ties are broken against the leader by a weight for each follower.")
@@ -111,9 +111,9 @@ def by_one_weight(draft: Draft) -> None:
     """
     if not (chosen := ties_matter(draft)):
         return
-    least_step = _make_whole(draft, draft.followers)
+    least_step = _make_objectives_integer(draft, draft.followers)
     harms = {
-        id(follower): _in_whole_numbers(terms)
+        id(follower): _with_integer_coefficients(terms)
         for follower, terms in _harms_to_the_objective(draft, chosen)
     }
     weight = 2 * math.ceil(sum(_reach(draft, harm) for harm in harms.values())) + 1
@@ -136,7 +136,7 @@ def _weigh(player: Player, harm: Terms, weight: int) -> None:
     player.objective = objective
 
 
-def _make_whole(draft: Draft, followers: list[Player]) -> float:
+def _make_objectives_integer(draft: Draft, followers: list[Player]) -> float:
     """Scale the followers' objectives to integer coefficients by one common factor.
 
     Return the value in the user's units of 1 in the scaled objectives.
@@ -154,7 +154,7 @@ def _make_whole(draft: Draft, followers: list[Player]) -> float:
     return float(1 / scaled.factor)
 
 
-def _in_whole_numbers(terms: Terms) -> Terms:
+def _with_integer_coefficients(terms: Terms) -> Terms:
     scaled = to_whole_numbers(np.array(list(terms.values()), float))
     if not scaled.typed:
         raise CannotWeigh("the leader's coefficients of y have too many digits")
@@ -182,13 +182,13 @@ def by_a_cap(draft: Draft) -> None:
     refuse_too_many_copies(draft, chosen)
     for follower in chosen:
         follower.objective = _of_ordinary_size(follower.objective)
-        answering, _ = copy_of(draft, follower)
+        optimising, _ = copy_of(draft, follower)
         free = Variable(f"value of {follower.name}", "continuous", -math.inf, math.inf)
         z = draft.add_variable(draft.leader, free)
         draft.origin.ties.caps[z] = {str(y): a for y, a in follower.objective.items()}
         relation = "<=" if follower.sense == "min" else ">="
         draft.add_row(follower, f"{z}, kept", follower.objective | {z: -1}, relation, 0)
-        settings.append((f"{z}, set", answering.objective | {z: -1}))
+        settings.append((f"{z}, set", optimising.objective | {z: -1}))
     for player, harm in _harms_to_the_objective(draft, chosen) + copy_for_each_row(draft, chosen):
         player.sense, player.objective = "max", harm
     for name, terms in settings:
