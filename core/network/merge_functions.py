@@ -46,9 +46,9 @@ class WideLayer:
         >>> def by_cost(layer: vn.WideLayer, budget: int):
         ...     rank = layer.cost_low.argsort(kind="stable").argsort()
         ...     return rank * budget // len(layer)
-        >>> network = vn.approximate_network(vn.read("symmetry"), budget=2, merge=by_cost)
+        >>> network = vn.approximate_network(vn.read("symmetry"), budget=3, merge=by_cost)
         >>> max(network.widths)
-        2
+        3
     """
 
     low: Floats

@@ -48,7 +48,7 @@ def paper(form: Form, layers: tuple[Layer, ...], budget: int, deadline: Deadline
 def by_hand(groups: Groups, layers: tuple[Layer, ...]) -> Selector:
     """Return a merge rule that merges exactly the given groups of nodes."""
     if max(groups, default=0) > len(layers):
-        raise InputError(f"The merges refer to layer {max(groups)}, which is not in this network.")
+        raise InputError(f"The merges name layer {max(groups)}, which this network does not have.")
 
     def select(nodes: Nodes, depth: int) -> Merges:
         in_layer = groups.get(depth, [])

@@ -105,9 +105,8 @@ def _scaled_row(values: Floats, rhs: float, integer: Bools) -> _ScaledRow:
     scaled = to_whole_numbers(values)
     is_integer_valued = scaled.typed and bool(integer[scaled.values != 0].all())
     typed_rhs = _typed_rhs(rhs, scaled)
-    if (
-        typed_rhs is not None and not is_integer_valued
-    ):  # the right-hand side must be an exact float too
+    if typed_rhs is not None and not is_integer_valued:
+        # The right-hand side must be an exact float too.
         times = int(typed_rhs.denominator)
         if max(abs(typed_rhs), mpq(np.abs(scaled.values).max())) * times <= WHOLE_FLOATS:
             scaled = Scaled(scaled.values * times, scaled.factor * times, typed=True)

@@ -64,7 +64,7 @@ class Profile:
         variables = counted(self.linking, "leader variable")
         sentences = [
             f"The matrix A links {variables} to {counted(self.rows, 'follower constraint')}.",
-            f"{self.density:.1%} of its entries are non-zero, with "
+            f"In A, {self.density:.1%} of the entries are non-zero, and they take "
             f"{counted(self.distinct_values, 'distinct value')}.",
         ]
         if self.has_prices:  # then A has constraints that the user did not write
