@@ -1,1 +1,1 @@
-"""Cuts from the follower's responses. Both max-min and the exact solver are built on them."""
+"""Cuts derived from the follower's responses, for max-min strengthening and the exact solver."""

@@ -1,7 +1,8 @@
 """Cuts that every bilevel-feasible point satisfies.
 
-The blocking cut is the paper's (Appendix C), and the others are not. Each is a disjunction: at
-least one of some fixed linear terms is at most its threshold. `master.py` writes that as rows.
+The blocking cut comes from the paper (Appendix C); the other cuts do not. Each cut is a
+disjunction: at least one of several linear terms is at most its threshold. `master.py` turns these
+disjunctions into linear constraints.
 """
 
 from __future__ import annotations
@@ -20,12 +21,19 @@ from ..problem.form import Form
 from ..solvers.conditioning import WIDEST_SPAN
 
 _MOST_STEPS = 1e10
-"""In one row of the state. An engine could not tell finer steps apart."""
+"""The largest sum of absolute integer coefficients in one component of the state A x, up to which
+that component is modelled as an integer. Above it, a MIP solver cannot tell neighbouring values
+apart.
+"""
 
 
 class Cut(NamedTuple):
-    """For a blocking cut the last term is the follower's value, and `repairs` says what each
-    other term can cost the follower at most (∞ if unknown)."""
+    """A disjunction: at least one of the numbered linear `terms` is at most its threshold.
+
+    In a blocking cut, the last term is the follower's objective d·y, and each other term stands for
+    a constraint with which the leader can make a known response infeasible. `repairs` gives the
+    most that the follower loses by satisfying each such constraint again (∞ if unknown).
+    """
 
     terms: tuple[int, ...]
     thresholds: tuple[float, ...]
@@ -33,9 +41,11 @@ class Cut(NamedTuple):
 
 
 class Terms:
-    """The terms, in order: states, follower rows, variables, negated variables, the value.
+    """The numbered linear terms that a cut can refer to, with methods that create the cuts.
 
-    The value is a column of its own, after x and y.
+    The terms are the rows of `matrix`, in this order: the components of the state A x, the
+    left-hand sides of the follower's constraints, the variables, the negated variables, and the
+    follower's objective d·y. That objective has its own column, after x and y.
     """
 
     def __init__(self, form: Form) -> None:
@@ -43,7 +53,8 @@ class Terms:
         n, states, rows = len(form.cost), len(form.unit), len(form.rows.sides)
         self.row, self.variable = states, states + rows
         self.negated, self.value = self.variable + n, self.variable + 2 * n
-        # States on a very fine grid keep their row's units: a solver could not tell the steps.
+        # A state component with very many values keeps the units of its constraint, because a
+        # solver could not tell neighbouring integer values apart.
         fine = abs(form.steps).sum(axis=1) > _MOST_STEPS
         self.step = np.where(fine, form.unit, 1.0)
         A = hstack([diags_array(self.step) @ form.steps, csr_array((states, n - form.nx))])
@@ -52,19 +63,24 @@ class Terms:
         self.matrix = hstack([blocks, last], format="csr")
         wholes = (form.rows.whole, form.integer, form.integer, [form.value_whole])
         self.gap = np.concatenate([~fine, *wholes]).astype(float)
-        """How far above a threshold the next value of each term lies."""
+        """For each term, the distance from a threshold to the next larger value: 1 if the term
+        takes only integer values, and otherwise 0.
+        """
         self.has_tiny_steps = bool(np.abs(form.steps.data).max(initial=0) > WIDEST_SPAN)
-        """Whether one step of a state is within an engine's tolerance, so that an x which just
-        allows a response seems to block it."""
+        """True if a change of the state by one unit is within a MIP solver's tolerance. An x at
+        which a response is only just feasible then seems to make that response infeasible.
+        """
         self._B = form.B[form.state_rows]
         rising = np.asarray((form.B > 0).sum(axis=0)) > 0
         self._droppable = ~rising & np.isfinite(form.lower[form.nx :])
 
     def blocking(self, response: Response) -> Cut:
-        """Unless x makes `response` infeasible, the follower does at least as well.
+        """Return the blocking cut: x makes `response` infeasible, or d·y is at most its value.
 
-        A row whose variables can all be lowered without harm to any row is mended by lowering
-        them, which bounds what blocking it can cost. That gives the interdiction cut.
+        If all follower variables of a constraint can be decreased without violating any constraint,
+        the follower can satisfy that constraint again by decreasing them. This limits what the
+        follower loses when the leader tightens the constraint, and gives the stronger interdiction
+        cut.
         """
         form = self.form
         needs = response.needs
@@ -80,10 +96,11 @@ class Terms:
         )
 
     def direction(self, move: Floats) -> Cut:
-        """`move` improves the follower's value, so y + move must break a row or a bound.
+        """Return the direction cut: y + `move` must violate a follower constraint or a bound.
 
-        A move of continuous variables alone can be made as short as one likes, so something in
-        its way must be tight already.
+        `move` improves the follower's objective, so y would otherwise not be a best response. A
+        direction that changes only continuous variables can be scaled down freely, so its cut
+        requires that a constraint or bound in its way is already tight at y.
         """
         form, nx = self.form, self.form.nx
         change = form.B @ move
@@ -103,14 +120,20 @@ class Terms:
         return _cut(terms[np.isfinite(thresholds)], thresholds[np.isfinite(thresholds)])
 
     def exclusion(self, point: Floats) -> Cut:
-        """Some linking variable differs from `point`. Valid once that x has been dealt with."""
+        """Return the no-good cut: at least one linking variable differs from its value in `point`.
+
+        The cut is valid only after the best solution at that leader decision has been evaluated.
+        """
         j = self.form.linking
         terms = [*(self.variable + j), *(self.negated + j)]
         return _cut(terms, [*(point[j] - 1), *(-point[j] - 1)])
 
 
 def rounding_error(*numbers: Floats, share: float = tolerances.SHORT_SUM) -> Floats:
-    """A limit on the error in a sum of these numbers. Whole ones of moderate size have none."""
+    """Return an upper bound on the floating-point error in a sum of these numbers.
+
+    The bound is 0 if all numbers are integers that floats can add exactly.
+    """
     size = sum(np.abs(np.nan_to_num(n, posinf=0, neginf=0)) for n in numbers)
     exact = all(map(is_whole, numbers)) and np.all(size <= WHOLE_FLOATS)
     return np.asarray(size * (0 if exact else share))

@@ -1,4 +1,7 @@
-"""Short moves that improve a follower's answer. The shorter the move, the wider its cut holds."""
+"""Find short directions in which a feasible y can be improved for the follower.
+
+Each direction gives a direction cut. The shorter the direction, the more points its cut removes.
+"""
 
 from __future__ import annotations
 
@@ -16,37 +19,55 @@ from ..processes.hard_limit import heed
 from ..solvers import LinearModel, ask
 
 _DENSE_ENTRIES = 2**22
-"""Steps times rows. The greedy search holds their effects in a dense array, of 32 MB at most."""
+"""The greedy search is skipped if the number of unit steps times the number of constraints exceeds
+this. Its dense array of their effects then stays within 32 MB.
+"""
 _MOST_WORK, _ENTRIES_PER_CALL = 2**24, 20_000
-"""Array entries for one greedy search. Its calls to numpy for one step cost as much as so many."""
+"""The work limit of one greedy search, counted in array entries; and the number of entries that is
+charged for the overhead of the numpy calls in each step.
+"""
 _MOST_MOVES = 20
-"""For one point. Each cut makes every later master larger."""
+"""The maximum number of improving directions for one point. Each gives a cut that enlarges every
+later master problem.
+"""
 _LONGEST, _SHORT = 12, 3
-"""Steps in a move. The greedy search gives up at the first, and a MILP tries to beat the second."""
+"""Two lengths of a direction, in unit steps. The greedy search gives up at the first length. If it
+finds no direction within the second length, a MILP searches for a shorter one.
+"""
 _MILP_SECONDS, _MILP_MOVES = 0.3, 3
-"""For the shortest move. It need not be proved, and the last few that were found all give cuts."""
+"""The time limit of the MILP for the shortest direction, and how many of its last solutions are
+used as cuts. The MILP need not be solved to optimality.
+"""
 _CONTINUOUS_SHARE = 0.9
-"""Of its room, for a continuous move. Its cut is not strict, so something must be left to spare."""
+"""The fraction of the available slack that a direction may use where values are continuous. The cut
+is not a strict inequality there, so it removes the point only if some slack remains.
+"""
 _LEAST_GAIN = 1e-2
-"""For a move of integers when d is not whole. It is far above an engine's tolerance."""
+"""The least improvement of d·y that a direction in integer variables must give if d·y can be
+fractional. This is far above a MIP solver's tolerance.
+"""
 _FEW_DIGITS = 40
-"""Binary digits of x. Up to here a tree over x stays small on the benchmark files."""
+"""The largest number of binary digits of the linking variables that counts as few. Up to this
+number, a branch-and-bound tree over x stays small on the benchmark files.
+"""
 
 
 def has_few_digits(form: Form) -> bool:
-    """Whether the linking variables have so few values that it pays to deal with them directly."""
+    """Return whether the linking variables have few enough values to branch on them directly."""
     return bool(np.log2(1 + (form.most - form.least)[form.linking]).sum() <= _FEW_DIGITS)
 
 
 def unit_moves(form: Form) -> Iterator[Floats]:
-    """One step of one variable, the way that the follower likes."""
+    """Yield each direction that changes one follower variable by 1 and improves d·y."""
     for j in np.flatnonzero(form.d).tolist():
         heed()
         yield -np.sign(form.d[j]) * unit_vector(len(form.d), j)
 
 
 def improves(form: Form, move: Floats) -> bool:
-    """Whether the follower gains by the move, and by more than rounding can explain."""
+    """Return whether adding `move` to y improves the follower's objective by more than rounding
+    errors can explain.
+    """
     size = float(np.abs(form.d) @ np.abs(move))
     share = tolerances.WHOLE_SUM if form.value_whole else tolerances.ENGINE_SHARE
     return bool(form.d @ move < -tolerances.LP_ROW - share * size)
@@ -55,7 +76,10 @@ def improves(form: Form, move: Floats) -> bool:
 def improving_moves(
     form: Form, point: Floats, response: Floats, deadline: Deadline
 ) -> list[Floats]:
-    """Feasible moves from the point's y, given the better `response` to the same x."""
+    """Return short feasible directions that improve the point's y for the follower.
+
+    `response` is a y that is better for the follower at the same x. It guides the greedy search.
+    """
     nx = form.nx
     y = point[nx:]
     slack = np.maximum(form.rows.matrix @ point - form.rows.sides, 0)
@@ -79,7 +103,11 @@ def improving_moves(
 
 
 def _grown(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[Floats]:
-    """Start from each improving step, and add the step that best mends the broken rows."""
+    """Return improving directions that a greedy search builds from unit steps of the y variables.
+
+    The search starts from each improving step. It then adds the step that leaves the least
+    constraint violation, until the direction is feasible.
+    """
     steps = np.flatnonzero(room >= 1)
     if not 0 < len(steps) * len(slack) <= _DENSE_ENTRIES:
         return []
@@ -114,7 +142,10 @@ def _grown(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[
 
 
 def _shortest(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[Floats]:
-    """The fewest steps that improve the follower's value within the rows' slack, by a MILP."""
+    """Solve a MILP for the shortest improving directions, and return the best few found.
+
+    A direction must stay within the `slack` of each constraint and the `room` of each variable.
+    """
     count = len(form.d)
     whole = np.tile(form.integer[form.nx :], 2)
     model = LinearModel(np.ones(2 * count), np.zeros(2 * count), room, whole)

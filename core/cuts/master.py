@@ -1,8 +1,9 @@
-"""A master model with its cuts, written as rows.
+"""Write disjunctive cuts as linear constraints of a master problem.
 
-Each part "term ≤ threshold" of a cut gets a binary flag, and the cut says that one of its flags is
-1. The paper's blocking cuts (Appendix C) have a flag for each response and row. Here all cuts share
-one flag for each term and threshold, and the flags of a term form a ladder: each implies the next.
+Each alternative "term ≤ threshold" of a cut gets a binary indicator variable, called a flag, and
+the cut requires one of its flags to be 1. The paper's blocking cuts (Appendix C) have a flag for
+each response and constraint. Here all cuts share one flag for each term and threshold. The flags of
+one term form a *ladder*: the flag of a threshold implies the flag of the next larger one.
 """
 
 from __future__ import annotations
@@ -24,13 +25,17 @@ from ..solvers import Ladder, LinearModel
 from .cuts import Cut, Terms, rounding_error
 
 _LADDER_ROUNDING = 8 * EPSILON
-"""The share of its ends by which a ladder's row may be off, since it is made of differences."""
+"""The relative rounding error of a constraint that links a term to its indicator variables. The
+error arises because the coefficients are differences of thresholds.
+"""
 _COARSE_VALUE = 1e5
-"""With a larger coefficient in d, an engine does better if the value's column is continuous."""
+"""If d has a coefficient larger than this, a MIP solver does better when the column for the
+follower's objective d·y is continuous.
+"""
 
 
 class _Part(NamedTuple):
-    """One way to satisfy a cut: the term is at most the threshold."""
+    """One alternative of a disjunctive cut: the numbered term is at most the threshold."""
 
     term: int
     threshold: float
@@ -38,7 +43,9 @@ class _Part(NamedTuple):
 
 
 class Master:
-    """A model over x, y and the value column, to which cuts are added afresh for each solve."""
+    """A master problem over x, y and a column for d·y. For each solve, `model` adds the current
+    cuts to a fresh copy of the base model.
+    """
 
     def __init__(self, terms: Terms, base: LinearModel) -> None:
         self.terms, self.base = terms, base
@@ -48,7 +55,7 @@ class Master:
         states, rows = slice(terms.row), slice(terms.row, terms.variable)
         self.low[states] = np.maximum(self.low[states], form.floor * terms.step)
         self.low[rows] = np.maximum(self.low[rows], form.rows.sides)
-        # The two halves of an equality limit each other.
+        # An equation is stored as two ≥ constraints, and each gives an upper bound on the other.
         twins = np.flatnonzero(np.diff(form.rows.source) == 0)
         for one, other in ((twins, twins + 1), (twins + 1, twins)):
             self.high[terms.row + one] = -form.rows.sides[other]
@@ -65,7 +72,10 @@ class Master:
         return model
 
     def _open_parts(self, cut: Cut) -> list[_Part] | None:
-        """The parts that can hold; `None` if one always does or has no finite big-M."""
+        """Return the alternatives of the cut that can be satisfied, or `None` to omit the cut.
+
+        A cut is omitted if one of its alternatives always holds or has no finite big-M.
+        """
         parts = []
         for k, (term, threshold) in enumerate(zip(cut.terms, cut.thresholds, strict=True)):
             if threshold >= self.high[term] or self.high[term] == math.inf:
@@ -79,7 +89,7 @@ class Master:
     def _add_flags(
         self, model: LinearModel, clauses: list[list[_Part]]
     ) -> dict[tuple[int, float], int]:
-        """Returns the column of the flag for each term and threshold."""
+        """Add a binary indicator for each pair of term and threshold, and return their columns."""
         thresholds: defaultdict[int, set[float]] = defaultdict(set)
         for clause in clauses:
             for part in clause:
@@ -98,8 +108,11 @@ class Master:
     def _add_interdiction_row(
         self, model: LinearModel, clause: list[_Part], flags: list[int]
     ) -> None:
-        """For a blocking cut: d·y is at most the response's value, plus the repair of each row
-        that is blocked. It is added only where it says more than the cut does."""
+        """Add the interdiction cut that belongs to a blocking cut, if it is stronger than that cut.
+
+        It requires d·y to be at most the known response's value, plus the follower's largest loss
+        from each constraint with which the leader blocks that response.
+        """
         *rows, response = clause
         value_column, cap = self.terms.matrix.shape[1] - 1, self.high[self.terms.value]
         big_m = cap - response.threshold
@@ -110,7 +123,10 @@ class Master:
             model.add_row([*flags[:-1], value_column], [*repairs, -1], lower=side)
 
     def _add_ladder(self, model: LinearModel, term: int, levels: Floats, flags: Ints) -> None:
-        """Flag k says that the term is at most level k. For a whole term, 0 says that it is not."""
+        """Add constraints so that `flags[k]` = 1 forces the term to be at most `levels[k]`.
+
+        If the term takes only integer values, `flags[k]` = 0 also forces it above `levels[k]`.
+        """
         matrix, gap = self.terms.matrix, self.terms.gap[term]
         span = slice(matrix.indptr[term], matrix.indptr[term + 1])
         columns, values = matrix.indices[span], matrix.data[span]
@@ -128,7 +144,10 @@ class Master:
 
 
 def bound_integers(model: LinearModel, form: Form) -> tuple[Floats, Floats]:
-    """Give the integer variables the bounds that the rows imply. Returns those of all variables."""
+    """Tighten the bounds of the model's integer variables to those that the constraints imply.
+
+    Return the implied lower and upper bounds of all variables, including the continuous ones.
+    """
     linking = form.linking
     model.lower[linking], model.upper[linking] = form.least[linking], form.most[linking]
     least, most = model.implied_bounds()
@@ -140,9 +159,11 @@ def bound_integers(model: LinearModel, form: Form) -> tuple[Floats, Floats]:
 def add_value_column(
     model: LinearModel, form: Form, cap: float, equal: bool, whole: bool = False
 ) -> int:
-    """A column that equals d·y, or is at most d·y. It must be the first that the model gains.
+    """Add a column for the follower's objective with the upper bound `cap`; return its index.
 
-    An integer column cannot be rescaled, so for large values it is one only if `whole` asks.
+    The column equals d·y if `equal` is true, and is otherwise at most d·y. It must be the first
+    column added after x and y. An integer column cannot be rescaled, so if d has large
+    coefficients, the column is declared integer only when `whole` is true.
     """
     least = form.least_value
     integer = form.value_whole and (whole or np.abs(form.value).max() <= _COARSE_VALUE)
