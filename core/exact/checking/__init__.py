@@ -1,1 +1,1 @@
-"""Check a solution against the problem, and look at the follower's other best responses."""
+"""Check a solution against the problem, and examine the follower's other best responses."""

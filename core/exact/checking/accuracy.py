@@ -1,4 +1,4 @@
-"""How far the continuous values of a solution may be off, and what follows for a constraint."""
+"""The error tolerated in a solution's continuous values, and hence in its constraints."""
 
 from __future__ import annotations
 
@@ -13,26 +13,28 @@ from ...arithmetic.intervals import row_extremes
 from ...solvers import LinearModel
 
 SUMMED = 4
-"""An objective gathers the errors of several constraints, so its tolerance is this many times
-that of one constraint."""
+"""The tolerance of an objective, as a multiple of the tolerance of one constraint. It is larger
+because an objective accumulates the errors of several constraints.
+"""
 
 
 class Accuracy(NamedTuple):
-    """A continuous value may be off by `absolute`, plus this `share` of itself."""
+    """The error tolerated in a continuous value: `absolute`, plus `share` times the value's
+    size."""
 
     absolute: float
     share: float
 
     def radius(self, values: Floats, integer: Bools) -> Floats:
-        """Return how far each value may be off. An integer is exact."""
+        """Return the error tolerated in each value, which is 0 for an integer variable."""
         return np.where(integer, 0, self.absolute + self.share * np.abs(values))
 
     def allowance(
         self, matrix: csr_array, factors: Floats, values: Floats, integer: Bools
     ) -> Floats:
-        """Return by how much each constraint may be missed, which is 0 if it has only integers.
+        """Return the violation tolerated in each constraint, or 0 if all its variables are integer.
 
-        The `factors` are those by which the user's constraints were multiplied.
+        `factors` are the numbers by which the user's constraints were multiplied during scaling.
         """
         sizes = np.abs(matrix.data) * ~integer[matrix.indices]
         largest = row_extremes(matrix, sizes).most
@@ -40,7 +42,8 @@ class Accuracy(NamedTuple):
         return np.asarray(self.absolute * np.minimum(largest, np.abs(factors)) + self.share * terms)
 
     def near(self, model: LinearModel, values: Floats) -> LinearModel:
-        """Return a copy of the model that has only the points which these values may stand for."""
+        """Return a copy of the model whose bounds keep each variable within tolerance of its
+        value."""
         radius, near = self.radius(values, model.integer), model.copy()
         near.lower = np.clip(values - radius, model.lower, model.upper)
         near.upper = np.clip(values + radius, model.lower, model.upper)
@@ -48,6 +51,8 @@ class Accuracy(NamedTuple):
 
 
 GIVEN = Accuracy(3 * tolerances.ENGINE, tolerances.ENGINE_SHARE)
-"""The accuracy of anyone's solution. Most come from an engine."""
+"""The accuracy assumed for a solution of unknown origin. Most such solutions come from a
+floating-point solver.
+"""
 EXACT = Accuracy(tolerances.NEGLIGIBLE, tolerances.SHORT_SUM)
-"""The accuracy of a solution that was found in fractions and then converted to floats."""
+"""The accuracy of a solution that was computed in exact arithmetic and converted to floats."""

@@ -1,8 +1,9 @@
-"""Solve the follower's problem at a given x, and judge whether a given y is a best response.
+"""Solve the follower's problem at a given x, and decide whether a given y is a best response.
 
-The continuous values of y may be slightly off. A tolerance on the objective cannot allow for that:
-the last digits of one large value would excuse a wrong choice of any small variable. So each value
-may move by its own tolerance only, and a best response must lie within that reach.
+The continuous values of y may have small errors. A single tolerance on the objective cannot handle
+that, because the tolerance needed for one large value would hide a wrong value of a small variable.
+So each value may change by its own tolerance only, and some y within those tolerances must be a
+best response.
 """
 
 from __future__ import annotations
@@ -26,25 +27,31 @@ from ...solvers import LinearModel, Outcome, optimise
 from .accuracy import GIVEN, SUMMED, Accuracy
 
 _WRITTEN = Accuracy(tolerances.LP_ZERO, tolerances.NEGLIGIBLE)
-"""The accuracy of a solution that is written with all our twelve digits."""
+"""The accuracy of a solution that is written with twelve significant digits, as valuenet does."""
 
 
 class Optimum(NamedTuple):
+    """An optimal y of a model over the follower's variables."""
+
     y: Any
-    """An array of fractions, or of floats."""
+    """The values of the follower's variables, as an array of rational numbers or floats."""
     is_exact: bool
-    """Whether y meets all constraints exactly. If not, its last digits are an engine's."""
+    """True if y satisfies all constraints exactly. Otherwise it has a solver's rounding errors."""
 
 
 def optimum_in(outcome: Outcome) -> Optimum | None:
-    """Return the optimum of a model over y, or `None` if it has none. Raises `OutOfTime`."""
+    """Return the optimal y of a solved model, or `None` if the model has no optimum.
+
+    Raise `OutOfTime` if the solve stopped at its time limit.
+    """
     if outcome.status == "time_limit":
         raise OutOfTime
     return point_in(outcome) if outcome.status == "optimal" else None
 
 
 def point_in(outcome: Outcome) -> Optimum:
-    """Return the best point of an outcome that has one."""
+    """Return the best point of the outcome, in exact arithmetic if available. A point must
+    exist."""
     if outcome.exact_point is None:
         return Optimum(outcome.point, is_exact=False)
     return Optimum(np.array(outcome.exact_point, object), is_exact=True)
@@ -53,7 +60,10 @@ def point_in(outcome: Outcome) -> Optimum:
 def best_response(
     form: ScaledProblem, point: Floats, deadline: Deadline, first: Response | None
 ) -> Optimum | None:
-    """Solve the follower afresh at the point's x. `first` is an earlier response to that x."""
+    """Solve the follower's problem again at the point's x; return `None` if it has no optimum.
+
+    `first` is a response to that x from an earlier solve, if there is one.
+    """
     if not isinstance(form, Form):
         return optimum_in(optimise(follower_at(form, point), deadline))
     response = follower_of(form).confirmed(form.state(point), deadline, first)
@@ -63,9 +73,10 @@ def best_response(
 def follower_at(form: ScaledProblem, point: Floats, as_stated: bool = False) -> LinearModel:
     """Return the follower's problem at the point's x.
 
-    A continuous x such as 8/9 is known to its last digits only. So in the blocks that such an x
-    reaches, a constraint that y meets with equality, as far as those digits can tell, is taken to
-    be met exactly so. With `as_stated`, no constraint is changed.
+    A continuous x such as 8/9 is given only as a rounded number. This affects each block of the
+    follower's problem in which such an x appears. If the point's y makes a constraint of such a
+    block tight up to rounding, its right-hand side is adjusted so that it is exactly tight. With
+    `as_stated`, no constraint is adjusted.
     """
     nx, rows = form.nx, form.rows
     model = LinearModel(form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
@@ -85,24 +96,25 @@ def follower_at(form: ScaledProblem, point: Floats, as_stated: bool = False) -> 
 
 
 def feel_continuous_x(form: ScaledProblem) -> Bools:
-    """Return for each y whether a continuous x appears in some constraint of its block."""
+    """Return a mask of the follower variables whose block has a constraint with a continuous x."""
     has_such_an_x = abs(form.rows.matrix[:, : form.nx]) @ ~form.integer[: form.nx] > 0
     blocks = components(form.problem)
     return np.isin(blocks, blocks[form.B[has_such_an_x].indices])
 
 
 def clearly_worse_blocks(form: ScaledProblem, y: Floats, best: Optimum) -> Bools:
-    """Return for each block whether y is worse than `best` by more than any last digits explain."""
+    """Return a mask of the follower's blocks in which y is worse than `best` beyond rounding."""
     blocks = block_values_of(form)
     errors = GIVEN.absolute * blocks.largest + GIVEN.share * blocks.continuous_terms(y)
     return _worse_blocks(form, y, best, SUMMED * errors)
 
 
 def is_clearly_best(form: ScaledProblem, point: Floats, best: Optimum) -> bool:
-    """Return whether the point's y is a best response, as far as that can be told without a model.
+    """Return whether a quick test, which solves no model, shows the point's y to be a best
+    response.
 
-    It must meet the follower's constraints to all twelve digits, and be as good as `best` even if
-    those digits have helped it.
+    The y must satisfy the follower's constraints to twelve digits. It must also be as good as
+    `best` after any gain from rounding to twelve digits is taken off.
     """
     blocks, rows, y = block_values_of(form), form.rows, point[form.nx :]
     if not blocks.largest.any():
@@ -116,7 +128,10 @@ def is_clearly_best(form: ScaledProblem, point: Floats, best: Optimum) -> bool:
 
 
 def worse_blocks_nearby(form: ScaledProblem, nearby: Optimum, best: Optimum) -> Bools:
-    """Return for each block whether even the best y within the tolerances is worse than `best`."""
+    """Return a mask of the follower's blocks in which `nearby` is worse than `best`.
+
+    `nearby` is the best y within the tolerances of the y that is being checked.
+    """
     blocks = block_values_of(form)
     errors = GIVEN.absolute * blocks.least
     if not (nearby.is_exact and best.is_exact):

@@ -1,7 +1,8 @@
-"""Look for an x that the leader's own rows allow, and that leaves the follower no answer.
+"""Search for an x that satisfies the leader's constraints but leaves the follower no response.
 
-Such an x is not allowed, which surprises those who meant it to be the leader's best move. The
-search takes turns: find an x that blocks each answer known so far, and ask for another.
+Such an x is infeasible by definition, which surprises users who meant it to be the leader's best
+decision. The search alternates between two steps: find an x that makes all known responses
+infeasible, and find a new feasible response to that x.
 """
 
 from __future__ import annotations
@@ -17,19 +18,28 @@ from ...solvers import LinearModel, ask, optimise
 from .best_response import follower_at
 
 _ROUNDS = 30
-"""Answers to block. It is only a remark, so the search may give up."""
+"""The maximum number of responses that the search tries to make infeasible. Its result is only a
+note for the user, so the search may give up.
+"""
 _MOST_FLAGS = 200
-"""For one answer. With more, an engine takes seconds before it looks at its clock."""
+"""The maximum number of binary indicator variables added for one response. With more, a MIP solver
+runs for seconds before it checks its time limit.
+"""
 _WORST_SHARE = 0.5
-"""Of the time, for a y that fits the tightest corner of all x."""
+"""The fraction of the time for seeking one y that is feasible for every leader decision."""
 _FAR = 1_000
-"""How far from the solution an x without a bound is tried."""
+"""How far from its value in the solution an unbounded leader variable is varied."""
 _LEAST_BREAK = 1e-3
-"""The share of its range by which a row must be missed, if it does not take whole values."""
+"""The least violation that counts for a constraint with non-integer values, as a fraction of the
+range of its A x.
+"""
 
 
 def without_an_answer(form: ScaledProblem, solution: Floats, deadline: Deadline) -> Floats | None:
-    """The x, as the start of a point; `None` if none was found."""
+    """Return a point whose x leaves the follower no feasible response, or `None` if none is found.
+
+    Only the x part of the point is meaningful. `None` does not prove that no such x exists.
+    """
     nx, rows = form.nx, form.rows
     lower, upper = form.lower[:nx], form.upper[:nx]
     lower = np.where(np.isinf(lower), np.floor(solution[:nx]) - _FAR, lower)
@@ -38,7 +48,7 @@ def without_an_answer(form: ScaledProblem, solution: Floats, deadline: Deadline)
     least, most = activity_range(A, lower, upper)
     at_worst = LinearModel(0 * form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
     at_worst.add_rows(form.B, rows.sides - least)
-    if ask(at_worst, deadline.part(_WORST_SHARE)).point is not None:  # that y answers every x
+    if ask(at_worst, deadline.part(_WORST_SHARE)).point is not None:  # One y is feasible for all x.
         return None
     margin = np.where(rows.whole, 1, _LEAST_BREAK * (most - least))
     own = np.flatnonzero(form.uncoupled)
@@ -54,10 +64,10 @@ def without_an_answer(form: ScaledProblem, solution: Floats, deadline: Deadline)
         flags = choices.add_columns(len(breakable), 0, 1, integer=True)
         choices.add_row(flags, np.ones(len(flags)), lower=1)
         for i, flag in zip(breakable.tolist(), flags.tolist(), strict=True):
-            span = slice(*A.indptr[i : i + 2])  # with its flag, the row's A x is within its limit
+            span = slice(*A.indptr[i : i + 2])  # If the flag is 1, y violates constraint i.
             values = np.append(A.data[span], most[i] - limits[i])
             choices.add_row(np.append(A.indices[span], flag), values, upper=most[i])
-        choices.cost[:nx] += (1 / (most - least)[breakable]) @ A[breakable]  # as tight as it can be
+        choices.cost[:nx] += (1 / (most - least)[breakable]) @ A[breakable]  # Prefer a small A x.
         found = ask(choices, deadline).point
         if found is None or leader.broken_rows(x := leader.rounded(found[:nx])):
             return None

@@ -1,7 +1,8 @@
 """Allow for the rounding of a continuous price when a given response is checked.
 
-An optimal price nearly always leaves the follower indifferent between two responses. Once 80/3 is
-written as 26.666667, one of the two is worse by a hair, and it must still count as a best response.
+An optimal price nearly always leaves the follower indifferent between two responses. When 80/3 is
+written as 26.666667, one of the two becomes very slightly worse, but it must still count as a best
+response.
 """
 
 from __future__ import annotations
@@ -34,7 +35,7 @@ from .best_response import Optimum
 def _radii(
     problem: Problem, values: Mapping[str, float], accuracy: Accuracy = GIVEN
 ) -> dict[str, float]:
-    """Return how far the value of each continuous price may be off."""
+    """Return the error tolerated in the value of each continuous price, by name."""
     continuous, radii = set(problem.continuous_linking), {}
     for x in problem.x:
         if x.name in continuous:
@@ -44,10 +45,10 @@ def _radii(
 
 
 def without_nearly_tight_constraints(problem: Problem, values: Mapping[str, float]) -> Problem:
-    """Leave out each leader constraint whose slack or violation is within the prices' rounding.
+    """Return the problem without the leader constraints that are tight up to the prices' rounding.
 
-    Once the prices are put in, such a constraint may contain only integer variables. It would then
-    be checked without any tolerance.
+    After the prices are substituted, such a constraint may contain only integer variables. It would
+    then be checked without any tolerance.
     """
     radii = _radii(problem, values)
     if not any(product.row and product.x in radii for product in problem.products):
@@ -68,9 +69,10 @@ def without_nearly_tight_constraints(problem: Problem, values: Mapping[str, floa
 
 
 def _computed_errors(follower: Player, values: Mapping[str, float]) -> dict[str, float]:
-    """Return the error that computed floats leave in each y's cost, once its prices are put in.
+    """Return a bound on the error in the follower's cost of each y at the given prices.
 
-    The terms of a cost may cancel, so the error can be large beside the cost that remains.
+    This error comes from rounded coefficients, such as √2. The terms of a cost may cancel, so the
+    error can be large compared with the resulting cost.
     """
     sizes: dict[str, float] = defaultdict(float)
     priced, computed = set(), set()
@@ -87,7 +89,9 @@ def _computed_errors(follower: Player, values: Mapping[str, float]) -> dict[str,
 def cost_errors(
     problem: Problem, values: Mapping[str, float], accuracy: Accuracy
 ) -> dict[str, float]:
-    """Return how far the follower's cost of each y may be off at these prices."""
+    """Return a bound on the error in the follower's cost of each y, from rounded prices and rounded
+    coefficients.
+    """
     radii = _radii(problem, values, accuracy)
     errors: dict[str, float] = defaultdict(float)
     for follower in take_apart(problem)[1]:
@@ -99,9 +103,9 @@ def cost_errors(
 
 
 def with_near_ties(form: ScaledProblem, point: Floats, best: Optimum, priced: Problem) -> Optimum:
-    """Return `best`, but with the point's y in each block in which rounding explains its loss.
+    """Return `best`, but use the point's y in each block where it is worse only through rounding.
 
-    `form` is that of the problem `priced`, with the point's prices put in.
+    `form` is the working form of the problem `priced` after the point's prices are substituted.
     """
     problem, y, values = form.problem, point[form.nx :], form.chain.back(point)
     names, blocks = [variable.name for variable in problem.y], components(problem)
@@ -110,7 +114,7 @@ def with_near_ties(form: ScaledProblem, point: Floats, best: Optimum, priced: Pr
     losses = np.bincount(blocks, SIGNS[problem.follower_sense] * problem.d * steps)
 
     explained = np.zeros(len(losses))
-    slopes: dict[tuple[int, str], float] = defaultdict(float)  # of a block's loss, in each price
+    slopes: dict[tuple[int, str], float] = defaultdict(float)  # d(loss of a block) / d(price)
     for follower in take_apart(priced)[1]:
         for name, error in _computed_errors(follower, values).items():
             explained[block_of[name]] += error * abs(step_of[name])

@@ -1,4 +1,4 @@
-"""The follower's other best answers to one x: how much worse can they be for the leader?"""
+"""Find how much worse for the leader the follower's other best responses to one x can be."""
 
 from __future__ import annotations
 
@@ -22,22 +22,29 @@ from .best_response import Optimum, feel_continuous_x, follower_at, optimum_in, 
 
 
 class Worst(NamedTuple):
-    """The best response that is worst for the leader. Both points are over x and y."""
+    """The follower's best response that is worst for the leader, as a point over x and y."""
 
     point: Any
-    """It has fractions. It is `None` if the responses are worse and worse without end."""
+    """The point, in rational numbers. It is `None` if the leader's cost is unbounded over the
+    follower's best responses.
+    """
     changed: Any
-    """The same point, in which each variable that has not moved keeps its given value."""
+    """A copy of `point` in which each variable that changed only within its tolerance keeps its
+    original value.
+    """
     is_proven: bool = True
-    """If not, time ran out, and some response may be worse still."""
+    """False if time ran out, in which case another best response may be even worse for the
+    leader."""
 
 
 class BestAnswers:
-    """All that are as good as the point's y, which must be a best answer itself. Of y, only the
-    variables named in `free` may change. The form has no digits: its prices are set.
+    """The set of the follower's best responses to the point's x.
 
-    A variable *moves* if it changes by more than the point's `accuracy` explains. Only the
-    variables that move count towards a tolerance, so a large one that stays hides nothing.
+    The point's y must be a best response itself. Only the follower variables named in `free` may
+    differ from it. The point's prices must already be substituted into the form.
+
+    A variable *moves* if it changes by more than the point's `accuracy` tolerates. Only variables
+    that move contribute to a tolerance, so a large unchanged value cannot hide a real difference.
     The methods raise `OutOfTime` at the deadline.
     """
 
@@ -53,7 +60,9 @@ class BestAnswers:
         self.is_free = np.array([False] * form.nx + [v.name in free for v in form.problem.y])
 
     def worst(self) -> Worst | None:
-        """Return the best response with the highest cost, unless that is the point's own cost."""
+        """Return the best response that is worst for the leader, or `None` if none is worse than
+        the point's own y.
+        """
         costs = self.form.cost * self.is_free
         if self._are_all_alike(costs):
             return None
@@ -69,7 +78,8 @@ class BestAnswers:
         return None
 
     def breaks(self, i: int) -> bool:
-        """Return whether some best response breaks the leader's directed row i."""
+        """Return whether some best response violates row i of the leader's constraints in ≥
+        form."""
         form, rows = self.form, self.form.leader_rows
         matrix, side = rows.matrix[[i]], mpq(rows.sides[i])
         row = matrix.toarray()[0]
@@ -96,7 +106,8 @@ class BestAnswers:
         return bool(exact_dot(row, changed) < side - allowance(in_doubt, GIVEN))
 
     def _is_worse(self, costs: Floats, worst: Optimum) -> bool:
-        """Return whether that response costs more than the point does, beyond all doubt."""
+        """Return whether `worst` costs the leader more than the point does, beyond all
+        tolerances."""
         form, (point, moved) = self.form, self._with(worst)
         steps = np.where(moved, point - rationals(self.point), 0)
         loss = exact_dot(costs, steps)
@@ -110,7 +121,7 @@ class BestAnswers:
             return bool(loss > SUMMED * GIVEN.allowance(row, factor, sizes, form.integer)[0])
         if loss > SUMMED * np.abs(costs) @ self._accuracy.radius(self.point, form.integer):
             return True
-        # The last digits could explain this loss. They do if a response within them is as bad.
+        # Rounding explains this loss if a best response within the point's tolerances is as bad.
         nearby = self._accuracy.near(self._answers, self.point[form.nx :])
         nearby.cost = -costs[form.nx :]
         if (rival := optimum_in(optimise(nearby, self.deadline))) is None:
@@ -119,19 +130,25 @@ class BestAnswers:
         return bool(exact_dot(costs[form.nx :], worst.y - rationals(rival.y)) > negligible)
 
     def _are_all_alike(self, costs: Floats) -> bool:
-        """Return whether the costs are a multiple of the follower's, as in interdiction."""
+        """Return whether `costs` is a multiple of the follower's objective, as in interdiction.
+
+        All best responses then have the same cost.
+        """
         values = self.form.value * self.is_free
         if not np.array_equal(costs != 0, values != 0):
             return not costs.any()
         return len(set(rationals(costs[costs != 0]) / rationals(values[values != 0]))) <= 1
 
     def _highest(self, costs: Floats) -> Outcome:
+        """Maximise `costs` over the follower's best responses."""
         model = self._answers.copy()
         model.cost = -costs[self.form.nx :]
         return optimise(model, self.deadline)
 
     def _with(self, response: Optimum) -> tuple[Any, Bools]:
-        """Return the point with the free variables of this response, and which of those move."""
+        """Return the point with its free variables taken from `response`, and a mask of the
+        variables that changed by more than their tolerance.
+        """
         known, _ = self._known
         point = np.where(self.is_free, np.append(known[: self.form.nx], response.y), known)
         accuracy = self._accuracy if response.is_exact else GIVEN
@@ -140,7 +157,10 @@ class BestAnswers:
         return rationals(point), moved
 
     def _least(self, costs: Floats) -> float:
-        """Return a proven lower bound from a warm LP. Most rows then need no model of their own."""
+        """Return a proven lower bound on `costs` over the best responses, from a warm-started LP.
+
+        This bound clears most leader constraints, so that they need no separate solve.
+        """
         self._lp.aim(costs[self.form.nx :])
         return self._lp.solve(self._answers.lower, self._answers.upper).bound
 
@@ -150,8 +170,12 @@ class BestAnswers:
 
     @cached_property
     def _known(self) -> tuple[Any, Floats]:
-        """The point with the exact value of each y that is near the follower's optimum, and the
-        values whose last digits are still in doubt, with 0 for the others."""
+        """Two vectors over x and y that describe how exactly the point is known.
+
+        The first is the point, with the exact optimal value in place of each y that is within
+        tolerance of it. The second has the values that may still have rounding errors, and 0
+        elsewhere.
+        """
         form, best = self.form, np.append(self.point[: self.form.nx], self._best.y)
         distance = np.abs(best.astype(float) - self.point)
         is_near = distance <= self._accuracy.radius(self.point, form.integer)
@@ -167,12 +191,16 @@ class BestAnswers:
     def _best(self) -> Optimum:
         best = optimum_in(optimise(self._follower, self.deadline))
         if best is None:
-            raise SolverError("There is no reliable answer on the follower's other best answers.")
+            raise SolverError(
+                "The solver could not reliably compare the follower's best responses."
+            )
         return best
 
     @cached_property
     def _answers(self) -> LinearModel:
-        """The follower's problem, in which each block must be as good as it can be."""
+        """A model whose feasible points are the best responses: the follower's problem, with each
+        block's objective limited to its optimal value.
+        """
         model, blocks, best = self._follower.copy(), block_values_of(self.form), self._best
         room = blocks.room(best.y, best.is_exact)
         blocks.limit(model, 0, best.y, room, chosen=np.ones(len(room), bool))

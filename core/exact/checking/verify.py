@@ -1,4 +1,4 @@
-"""Check a solution against the problem as stated, with the follower solved afresh."""
+"""Check that a point is bilevel feasible, by solving the follower's problem again at its x."""
 
 from __future__ import annotations
 
@@ -38,37 +38,44 @@ from .best_response import (
 from .rounded_prices import with_near_ties
 
 _WITHOUT_SHARE = GIVEN._replace(share=0)
-"""A constraint that is missed by more than this allows needs a large value's last digits."""
+"""The usual accuracy without its relative part. A constraint that passes the usual check but fails
+this one passes only because a variable has a large value, so it needs a closer check.
+"""
 _NEARBY_SECONDS = 10.0
-"""The time for finding the best y within the tolerances of a given one."""
+"""Seconds for finding the follower's best y within the tolerances of a given y."""
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`faults` has a sentence for each thing that keeps the point from being bilevel feasible."""
+    """The result of `check`. `faults` has a sentence for each reason why the point is not bilevel
+    feasible.
+    """
 
     faults: tuple[str, ...]
     objective: float
     follower_objective: float
     best_follower_objective: float | None
     grid: dict[str, float] = field(default_factory=dict)
-    """The steps, if the verdict is for a gridded problem."""
+    """The grid step of each leader variable that has one, by name."""
 
     @property
     def feasible(self) -> bool:
         return not self.faults
 
     def summary(self) -> str:
-        lines = ["Not bilevel feasible.", *self.faults]
+        lines = ["This solution is not bilevel feasible.", *self.faults]
         if self.feasible:
-            lines = [f"Bilevel feasible, with the objective {self.objective:.12g}."]
+            lines = [
+                "This solution is bilevel feasible, and the leader's objective is "
+                f"{self.objective:.12g}."
+            ]
         return report(lines, self.grid)
 
 
 def verify(form: ScaledProblem, point: Floats, priced: Problem | None = None) -> Verdict:
-    """Judge anyone's point, whose continuous values may have been rounded.
+    """Check whether a point is bilevel feasible. Its continuous values may have been rounded.
 
-    `priced` is the problem with products, if `form` has the point's prices in their place.
+    If `form` was made by substituting the point's prices, `priced` is the problem with products.
     """
     verdict, best = _within_tolerances(form, point, NEVER, None, priced)
     if best is None or not verdict.feasible:
@@ -84,7 +91,10 @@ def _within_tolerances(
     first: Response | None,
     priced: Problem | None = None,
 ) -> tuple[Verdict, Optimum | None]:
-    """Judge each bound, constraint and block by its own tolerance. Also return a best response."""
+    """Check each bound, constraint and follower block, each with its own tolerance.
+
+    Return the result, and a best response to the point's x if one was found.
+    """
     problem, y = form.problem, point[form.nx :]
     faults = _out_of_range(form, point)
     in_range = not faults
@@ -99,7 +109,10 @@ def _within_tolerances(
         if len(worse):
             faults.append(_about_a_better_response(form, y, best, worse[0]))
     elif not faults:
-        faults.append("The follower has no answer to this x: its rows cannot be met exactly.")
+        faults.append(
+            "The follower has no feasible response to this x. The given y comes close, but no y "
+            "satisfies the follower's constraints exactly."
+        )
     verdict = Verdict(
         faults=tuple(faults),
         objective=form.leader.rounded_at(point),
@@ -113,14 +126,20 @@ def _within_tolerances(
 def insist_on_feasible(
     form: ScaledProblem, point: Floats, deadline: Deadline, first: Response | None = None
 ) -> None:
-    """For a solution that a search is about to keep. `first` is an earlier response to its x."""
+    """Raise `SolverError` unless the point is bilevel feasible.
+
+    A search calls this before it accepts a new incumbent. `first` is a response to the point's x
+    from an earlier solve.
+    """
     verdict, _ = _within_tolerances(form, point, deadline, first)
     if not verdict.feasible:
-        raise SolverError(f"A solver's answer failed its check. {verdict.faults[0]}")
+        raise SolverError(
+            f"A solver returned a solution that is not bilevel feasible. {verdict.faults[0]}"
+        )
 
 
 def broken_limits(form: ScaledProblem, point: Floats) -> list[str]:
-    """A sentence for each bound and row that the point misses."""
+    """Return a sentence for each bound, variable type and constraint that the point violates."""
     return _out_of_range(form, point) + _broken_rows(form, point)
 
 
@@ -131,7 +150,10 @@ def _out_of_range(form: ScaledProblem, point: Floats) -> list[str]:
 def out_of_range(
     form: ScaledProblem, point: Floats, variables: Mapping[int, Variable]
 ) -> list[str]:
-    """Check some columns of a point against the bounds and types of these variables."""
+    """Return a sentence for each of these variables whose value violates its bounds, type or grid.
+
+    The keys of `variables` are columns of the point.
+    """
     faults: list[str] = []
     values = form.grid.back(point)
     for j, variable in variables.items():
@@ -147,14 +169,15 @@ def out_of_range(
         elif variable.step and not is_whole:
             faults.append(f"{start} is not a multiple of its step, {variable.step:g}.")
         elif variable.type != "continuous" and not is_whole:
-            faults.append(f"{start} is not a whole number.")
+            faults.append(f"{start} is not an integer.")
     return faults
 
 
 def _hidden_faults(form: ScaledProblem, point: Floats, best: Optimum) -> list[str]:
-    """Find the faults that the tolerance of a large continuous value has excused so far.
+    """Return the faults that the first check missed because a large value has a large tolerance.
 
-    Some y within the tolerances must be a best response and meet the constraints exactly.
+    To pass, some y within the tolerances of the point must be a best response and satisfy the
+    constraints exactly.
     """
     nx, y = form.nx, point[form.nx :]
     if form.integer[nx:].all():
@@ -168,7 +191,7 @@ def _hidden_faults(form: ScaledProblem, point: Floats, best: Optimum) -> list[st
     model = GIVEN.near(follower_at(form, point), y)
     _add_doubtful_leader_rows(model, form, point)
     outcome = optimise(model, Deadline(_NEARBY_SECONDS))
-    if outcome.status == "time_limit":  # the point has met the tolerances of each block
+    if outcome.status == "time_limit":  # Accept the point, which has passed the first check.
         return []
     nearby = optimum_in(outcome)
     if nearby is None:
@@ -180,9 +203,9 @@ def _hidden_faults(form: ScaledProblem, point: Floats, best: Optimum) -> list[st
 
 
 def _add_doubtful_leader_rows(model: LinearModel, form: ScaledProblem, point: Floats) -> None:
-    """Add the leader's constraints that the point misses to a model over y.
+    """Add the leader constraints that the point violates slightly to a model over y.
 
-    They keep their tolerance for a continuous x, and for each y that follows such an x.
+    They keep their tolerance for each continuous x, and for each y whose block contains such an x.
     """
     nx, rows = form.nx, form.leader_rows
     in_doubt = np.where(np.append(np.ones(nx, bool), feel_continuous_x(form)), point, 0)
@@ -194,7 +217,10 @@ def _add_doubtful_leader_rows(model: LinearModel, form: ScaledProblem, point: Fl
 
 
 def _about_a_better_response(form: ScaledProblem, y: Floats, best: Optimum, block: int) -> str:
-    """Name the follower that loses by y, and give its two values in the user's units."""
+    """Return a sentence saying that the follower of this block has a better response than y.
+
+    The sentence gives that follower's objective at y and at `best`, in the user's units.
+    """
     problem, columns = form.problem, block_values_of(form).blocks[block]
     names = [problem.y[j].name for j in columns.tolist()]
     who, d = "The follower", problem.d
@@ -203,12 +229,12 @@ def _about_a_better_response(form: ScaledProblem, y: Floats, best: Optimum, bloc
             is_its_own = np.isin([v.name for v in problem.y], each.variables)
             who, d = f"The follower {each.name}", (-d if each.sense else d) * is_its_own
     where = ""
-    if _follower_value(d, y) == _follower_value(d, best.y):  # a larger block fills all digits
-        where = f" from {some_of(names, MOST_NAMED)}"
+    if _follower_value(d, y) == _follower_value(d, best.y):  # Larger blocks hide the difference.
+        where = f" in the terms with {some_of(names, MOST_NAMED)}"
         d = d * np.isin(np.arange(len(d)), columns)
     return (
-        f"{who} would not answer so: this y gives it {_follower_value(d, y):.15g}{where}, and it "
-        f"can get {_follower_value(d, best.y):.15g}."
+        f"{who} would not choose this y. Its objective{where} is {_follower_value(d, y):.15g} at "
+        f"this y, but {_follower_value(d, best.y):.15g} at a best response."
     )
 
 
@@ -219,7 +245,7 @@ def _follower_value(d: Floats, y: Floats) -> float:
 
 
 def _missed(form: ScaledProblem, rows: Rows, point: Floats, accuracy: Accuracy) -> Ints:
-    """Return the directed rows that the point misses by more than their allowance."""
+    """Return the indices of the ≥ constraints that the point violates beyond their tolerance."""
     allowances = accuracy.allowance(rows.matrix, rows.factor, point, form.integer)
     eased = LinearModel(form.cost, form.lower, form.upper, form.integer)
     eased.add_rows(rows.matrix, rows.sides - allowances)
@@ -227,31 +253,38 @@ def _missed(form: ScaledProblem, rows: Rows, point: Floats, accuracy: Accuracy) 
 
 
 def _broken_rows(form: ScaledProblem, point: Floats, accuracy: Accuracy = GIVEN) -> list[str]:
-    """A row is judged in the working form, and named as the user stated it."""
+    """Return a sentence for each constraint that the point violates.
+
+    Constraints are tested in the working form, but described with the user's names and numbers.
+    """
     working, faults = {"leader": form.leader_rows, "follower": form.rows}, []
     for player, stated in rows_by_player(form.counted).items():
         rows, left = working[player], stated.matrix @ point
         for i in np.unique(rows.source[_missed(form, rows, point, accuracy)]):
             faults.append(
-                f"The {player} row {stated.names[i]} is broken: {tidy(left[i]):.15g} is not "
-                f"{stated.relations[i]} {stated.sides[i]:.15g}."
+                f"The {player} constraint {stated.names[i]} is violated: its left-hand side is "
+                f"{tidy(left[i]):.15g}, but must be {stated.relations[i]} {stated.sides[i]:.15g}."
             )
     return faults
 
 
 def why_infeasible(form: ScaledProblem, deadline: Deadline) -> str:
-    """For a problem that is known to be infeasible."""
+    """Return a sentence that explains why a problem, already proven infeasible, has no solution."""
     for leader_rows, cause in (
-        (False, "The follower's rows cannot be met, whatever the leader does."),
-        (True, "No x and y meet the leader's and the follower's rows together."),
+        (False, "The follower's constraints cannot be satisfied for any leader decision."),
+        (True, "No x and y satisfy both the leader's and the follower's constraints."),
     ):
         status = optimise(form.model(leader_rows).without_cost(), deadline).status
         if status != "optimal":
-            return cause if status == "infeasible" else "There was no time left to find the cause."
+            return (
+                cause
+                if status == "infeasible"
+                else "There was no time left to find out why the problem is infeasible."
+            )
     coupled = [form.problem.leader_row_names[i] for i in form.leader_rows.source[~form.uncoupled]]
     names = [name for name in dict.fromkeys(coupled) if name in form.stated.leader_row_names]
     which = "for every x, some" if form.stated.has_pessimist else "every"
     return (
-        f"The rows can be met, but {which} best response of the follower breaks a leader row "
-        f"({', '.join(names[:MOST_NAMED])})."
+        f"Some x and y satisfy all constraints, but {which} best response of the follower "
+        f"violates a leader constraint ({', '.join(names[:MOST_NAMED])})."
     )
