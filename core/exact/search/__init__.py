@@ -1,1 +1,1 @@
-"""What all methods share: the state of a search, and the subsolver that a method works on."""
+"""The parts that all exact methods share: the incumbent, the bound and the subsolver class."""

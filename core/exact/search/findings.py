@@ -1,4 +1,4 @@
-"""What the subsolvers of the exact search know and tell each other."""
+"""The incumbent, bounds and cuts of an exact search, which its subsolvers send to each other."""
 
 from __future__ import annotations
 
@@ -18,16 +18,24 @@ from ...problem.scaled import ScaledProblem
 
 logger = logging.getLogger(__name__)
 _SHARE_OF_CHEAPEST = 0.01
-"""An engine's tolerance never hides more than this share of the least cost coefficient."""
+"""The gap that is accepted from a MIP solver is at most this fraction of the leader's smallest
+nonzero cost coefficient.
+"""
 
 
 class Precision(NamedTuple):
-    """How near to the incumbent's cost a bound must come. A constant in the cost widens nothing."""
+    """The gap tolerances: how close a bound must be to the incumbent's cost to prove optimality.
+
+    A large constant in the objective does not increase these tolerances.
+    """
 
     constants: tuple[float, ...] = (0.0,)
-    """Parts of the cost that do not depend on the point, and whose size therefore says nothing."""
+    """Constant parts of the cost. A relative tolerance is measured from the nearest of them, so
+    that a large constant does not increase the tolerance.
+    """
     cheapest: float = math.inf
-    """The least cost coefficient. It is infinite if the cost takes only integer values."""
+    """The smallest absolute nonzero cost coefficient, or ∞ if the cost takes only integer
+    values."""
 
     @classmethod
     def of(cls, form: ScaledProblem) -> Precision:
@@ -37,10 +45,12 @@ class Precision(NamedTuple):
         return cls(constants, math.inf if form.cost_whole else cheapest)
 
     def of_an_engine(self, cost: float) -> float:
+        """Return the gap tolerance at this cost for a bound that comes from a MIP solver."""
         return min(tolerance(self._size(cost)), _SHARE_OF_CHEAPEST * self.cheapest)
 
     def of_a_proof(self, cost: float) -> float:
-        """Return a distance that lies beyond the digits that are reported."""
+        """Return the gap tolerance for a proven bound. It is too small to affect a reported
+        digit."""
         last_digit = tolerances.NEGLIGIBLE + tolerances.SHORT_SUM * self._size(cost)
         return min(last_digit, tolerances.HALF_STEP, tolerances.ENGINE * self.cheapest)
 
@@ -50,9 +60,10 @@ class Precision(NamedTuple):
 
 @dataclass
 class Findings:
-    """What a search knows, or the part of it that is news. All costs are the working form's.
+    """The incumbent, bounds and cuts of an exact search, or an update to some of them.
 
-    `bound` may rest on one engine. The search ends only when `confirmed` meets the cost.
+    All costs are in the units of the working form. `bound` may rely on a single run of a MIP
+    solver. The search ends only when the `confirmed` bound reaches the incumbent's cost.
     """
 
     bound: float = -math.inf
@@ -62,13 +73,15 @@ class Findings:
     cuts: dict[Cut, None] = field(default_factory=dict)
     confirmed: float = -math.inf
     method: str = ""
-    """The name of the one that was started last."""
+    """The name of the solution method that was started most recently."""
     threads: int = 1
-    """The most that were at work at once."""
+    """The largest number of threads that have run at the same time."""
     fraction: Rational | None = None
-    """The incumbent's cost before it was rounded."""
+    """The incumbent's cost as an exact rational number."""
     is_exact: bool = True
-    """Whether the incumbent was found in fractions. If not, its last digits are an engine's."""
+    """True if the incumbent was computed in exact arithmetic. Otherwise its last digits may have a
+    MIP solver's rounding errors.
+    """
     precision: Precision = field(default_factory=Precision)
 
     @classmethod
@@ -86,6 +99,7 @@ class Findings:
         )
 
     def absorb(self, news: Findings) -> None:
+        """Merge in an update: keep the better incumbent, the better bounds and all cuts."""
         if news.exact_cost < self.exact_cost:
             self.cost, self.point = news.cost, news.point
             self.fraction, self.is_exact = news.fraction, news.is_exact
@@ -95,10 +109,16 @@ class Findings:
         self.method, self.threads = news.method or self.method, max(news.threads, self.threads)
 
     def _best_of(self, *bounds: float) -> float:
-        """A bound above the cost of a verified solution is an engine's mistake."""
+        """Return the largest of the bounds that does not exceed the incumbent's cost.
+
+        A bound above the cost of a verified solution is a solver's error, so it is logged and
+        ignored.
+        """
         limit = self.cost + tolerance(self.cost)
         if max(bounds) > limit:
-            logger.warning("A verified solution refutes a solver's bound, which is not used.")
+            logger.warning(
+                "A solver's bound contradicts a verified solution, so the bound is ignored."
+            )
         return max((bound for bound in bounds if bound <= limit), default=-math.inf)
 
     def gap(self, bound: Rational) -> float:
@@ -113,19 +133,22 @@ class Findings:
         return precision.of_a_proof(self.cost) if is_proof else precision.of_an_engine(self.cost)
 
     def meets(self, bound: Rational, is_proof: bool = False) -> bool:
+        """Return whether this bound is close enough to the incumbent's cost to show optimality."""
         return self.gap(bound) <= self.margin(is_proof)
 
     @property
     def met(self) -> bool:
+        """True if the bound has reached the incumbent's cost, even if it is not yet confirmed."""
         return self.meets(self.bound)
 
     @property
     def closed(self) -> bool:
+        """True if the confirmed bound has reached the incumbent's cost, which ends the search."""
         return self.confirmed >= self.cost
 
 
 def rounded_up(bound: float) -> float:
-    """Return the bound on a cost that takes only integer values, allowing for an engine's error."""
+    """Round a lower bound on an integer-valued cost up, allowing for a solver's rounding error."""
     if not math.isfinite(bound) or bound == math.floor(bound):
         return bound
     error = tolerances.WHOLE_BOUND + tolerances.ENGINE_SHARE * abs(bound)
@@ -133,7 +156,7 @@ def rounded_up(bound: float) -> float:
 
 
 def tolerance(cost: float) -> float:
-    """How near to a cost an engine can bring its bound."""
+    """Return the gap between a bound and this cost that a MIP solver's tolerances may leave."""
     if math.isinf(cost):
         return 0.0
     return min(tolerances.HALF_STEP, tolerances.ENGINE + tolerances.SEARCH_SHARE * abs(cost))

@@ -1,8 +1,8 @@
-"""The loop of the methods that hand an engine one model, whose optimum is a bound.
+"""The loop shared by the methods that give one MILP to a solver and use its optimum as a bound.
 
-The model starts with the columns of x and y. Each x that the engine finds is answered by the
-follower. If the model's optimum was too good to be true, the method adds to it, and it is solved
-again.
+The first columns of the model are x and y. The follower's problem is solved at the leader decisions
+that the solver finds. If the model's optimum is lower than the true cost of its x, the method adds
+constraints and the model is solved again.
 """
 
 from __future__ import annotations
@@ -20,11 +20,18 @@ from .searcher import Searcher
 
 logger = logging.getLogger(__name__)
 _LEAST_NEWS = 1e-3
-"""The share by which the bound must rise during a solve for the other subsolvers to hear of it."""
+"""The relative increase that the bound needs during a solve before it is sent to the other
+subsolvers.
+"""
 _ANSWERING_SHARE = 0.2
-"""Of the time, for answering the engine's points while it runs."""
+"""The fraction of the time that may be spent on solving the follower's problem at the points that
+the MIP solver finds while it runs.
+"""
 _PROOF_SHARE, _PROOF_SECONDS = 0.25, 10.0
-"""For an ill-conditioned model, which only a proof can settle. Then the next method takes over."""
+"""The time for proving the optimum of an ill-conditioned model, on which MIP solvers are not
+trusted: a fraction of the remaining time, and a maximum in seconds. After that the next method
+takes over.
+"""
 
 
 def solve_as_one_model(
@@ -34,9 +41,11 @@ def solve_as_one_model(
     refine: Callable[[Floats], bool] = lambda point: False,
     light: bool = False,
 ) -> None:
-    """`refine` gets a point that has been answered, and says whether it has added to the model.
+    """Solve the model repeatedly, and pass its solutions and bounds to the subsolver.
 
-    `light` is as in `highs.Run`.
+    `refine` is called with a point whose x has been evaluated, and returns whether it added
+    constraints to the model. If it did, the model is solved again. With `light`, HiGHS spends less
+    effort on each node.
     """
     known = subsolver.known
     clock, answering = Deadline(), 0.0
@@ -47,7 +56,10 @@ def solve_as_one_model(
         is_due = answering < _ANSWERING_SHARE * clock.elapsed
         if points and is_due and model.cost_of(points[-1]) < known.cost:
             start = clock.elapsed
-            with contextlib.suppress(OutOfTime), recovering(logger, "A solver's x was skipped."):
+            with (
+                contextlib.suppress(OutOfTime),
+                recovering(logger, "A leader decision could not be evaluated."),
+            ):
                 subsolver.answer(points[-1])
             answering += clock.elapsed - start
         return not subsolver.catch_up()
@@ -67,7 +79,7 @@ def solve_as_one_model(
         if is_refined_at(claim.point, claim.bound) or not subsolver.catch_up():
             continue
         if claim.point is not None and subsolver.answer(claim.point) is None:
-            return  # the model does not know that such an x is not allowed
+            return  # The follower has no response to this x, which the model cannot express.
         outcome = _confirmed(subsolver, model, claim, deadline)
         if outcome.status == "unbounded":
             return
@@ -77,7 +89,7 @@ def solve_as_one_model(
             is_closed = known.meets(outcome.exact_bound, is_proof=True)
         else:
             is_closed = outcome.status != "time_limit" and known.meets(outcome.bound)
-            is_closed &= not deadline.passed  # the second run has had its time
+            is_closed &= not deadline.passed  # Otherwise the confirming run was cut short.
         if is_closed:
             subsolver.close()
         else:
@@ -88,7 +100,11 @@ def solve_as_one_model(
 def _confirmed(
     subsolver: Searcher[Any], model: LinearModel, claim: Claim, deadline: Deadline
 ) -> Outcome:
-    """A claim that meets a verified solution needs a short second run, and no point of its own."""
+    """Check a MIP solver's claimed result, and return the confirmed outcome.
+
+    If the claimed bound reaches the incumbent's cost, a short second run is enough. Otherwise the
+    model is solved to a confirmed optimum, including its optimal point.
+    """
     known = subsolver.known
     outcome = confirm(model, claim, deadline.part(most=subsolver.second_run_seconds()), known.cost)
     is_finished = outcome.status != "time_limit"

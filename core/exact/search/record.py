@@ -1,4 +1,4 @@
-"""What an exact search has found so far, as the `Solution` that users get."""
+"""Record the progress of an exact search, and convert it to the `Solution` that users get."""
 
 from __future__ import annotations
 
@@ -16,10 +16,17 @@ from .findings import Findings, Precision, rounded_up
 
 logger = logging.getLogger(__name__)
 _LONGEST_HISTORY = 1_000
-"""Past that, every other entry is dropped. A chart cannot show more."""
+"""When the history of bounds and objectives has more entries than this, every second entry is
+dropped. A chart cannot show more.
+"""
 
 
 class Record:
+    """The overall incumbent, bound and history of one exact search.
+
+    `progress` is called with the current `Solution` after each improvement.
+    """
+
     def __init__(
         self, form: ScaledProblem, deadline: Deadline, progress: Callable[[Solution], None]
     ) -> None:
@@ -29,12 +36,14 @@ class Record:
         self.structure: tuple[str, ...] = ()
 
     def hear(self, news: Findings) -> None:
+        """Merge in an update from a method, and report progress if the incumbent or bound
+        improved."""
         if news.method and news.method != self.known.method:
             logger.info('The exact solver starts the method "%s".', news.method)
         better = news.bound > self.known.bound or news.exact_cost < self.known.exact_cost
         bound = self.known.bound
         self.known.absorb(news)
-        if self.known.bound < bound:  # A solution has refuted an engine's bound.
+        if self.known.bound < bound:  # A solution has shown a solver's bound to be wrong.
             self.history = [(seconds, None, objective) for seconds, _, objective in self.history]
         if better:
             now = self.solution("time_limit")
@@ -44,11 +53,12 @@ class Record:
             self.progress(self.solution("time_limit"))
 
     def close(self) -> None:
-        """It is proved that no solution is better than the best known, or that there is none."""
+        """End the search, because the incumbent is proven optimal or the problem has no
+        solution."""
         self.hear(Findings(bound=self.known.cost, confirmed=self.known.cost))
 
     def solution(self, otherwise: str) -> Solution:
-        """`otherwise` is the status if the search is not closed."""
+        """Return the current result. Its status is `otherwise` if the search has not finished."""
         form, known, point = self.form, self.known, self.known.point
         status = otherwise
         if known.closed:
@@ -78,7 +88,10 @@ class Record:
         )
 
     def _objective_and_bound(self) -> tuple[float | None, float | None]:
-        """Round both so that the optimum lies between them. A proven optimum is its own bound."""
+        """Return the objective and the bound, rounded so that the optimum lies between them.
+
+        If the optimum is proven, the two numbers are equal.
+        """
         form, known = self.form, self.known
         cost, point, is_exact = known.exact_cost, known.point, form.is_as_typed and known.is_exact
         leader = form.leader
@@ -93,7 +106,11 @@ class Record:
 def followers_objectives(
     problem: Problem, values: dict[str, float]
 ) -> tuple[float, dict[str, float]]:
-    """Their sum, in the first one's sense; and if they are several, each in its own."""
+    """Return the followers' total objective, and the objective of each named follower.
+
+    In the total, a follower whose sense (min or max) differs from that of the first follower counts
+    with a minus sign. The dictionary is empty if the problem does not name its followers.
+    """
     followers = take_apart(problem)[1]
     each = {one.name: tidy(value_at(one.objective, values)) for one in followers}
     signs = [1 if one.sense == problem.follower_sense else -1 for one in followers]

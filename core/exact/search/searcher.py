@@ -1,4 +1,4 @@
-"""What every member of an exact search does: keep the incumbent and the bound, and share them."""
+"""The base class of the subsolvers, which keep an incumbent and a bound and share them."""
 
 from __future__ import annotations
 
@@ -14,11 +14,16 @@ from .findings import Findings, Precision, rounded_up
 
 AnyForm = TypeVar("AnyForm", bound=ScaledProblem)
 LEAST_SECOND_RUN, _SECOND_RUN_SHARE = 1.0, 0.03
-"""Seconds, and the share of the time so far, for a second run to beat the best solution."""
+"""The time for a second solver run that confirms the incumbent by searching for a better solution:
+a minimum in seconds, and a fraction of the time used so far.
+"""
 
 
 class Searcher(ABC, Generic[AnyForm]):
-    """`tell` passes findings on to the other members, and `listen` yields theirs."""
+    """One of the subsolvers of an exact search, with its own copy of the incumbent and bound.
+
+    `tell` sends an update to the other subsolvers, and `listen` yields the updates that they sent.
+    """
 
     def __init__(
         self,
@@ -33,32 +38,46 @@ class Searcher(ABC, Generic[AnyForm]):
 
     @abstractmethod
     def answer(self, point: Floats) -> object:
-        """Offer the best solution at the point's x. Return `None` if there is no response."""
+        """Evaluate the point's x, and make its best solution the incumbent if that is an
+        improvement.
+
+        Return `None` if the follower has no feasible response to that x.
+        """
 
     def learn(self, news: Findings) -> None:
+        """Apply an update to this subsolver, and send it to the other subsolvers."""
         self.known.absorb(news)
         self._tell(news)
 
     def catch_up(self) -> bool:
-        """Take in the other members' findings, and return whether there is still work to do."""
+        """Apply the updates from the other subsolvers, and return whether the search must
+        continue."""
         for news in self._listen():
             self.known.absorb(news)
         return not self.known.closed
 
     def raise_bound(self, bound: float, least_rise: float = 0.0) -> None:
-        """`bound` holds for the solutions that are better than the best known."""
+        """Record and share a lower bound that holds for all solutions better than the incumbent.
+
+        The bound is ignored unless it exceeds the current bound by the relative amount
+        `least_rise`, or reaches the incumbent's cost.
+        """
         bound = min(rounded_up(bound) if self.form.cost_whole else bound, self.known.cost)
         rise = least_rise * abs(bound) if bound < self.known.cost else 0
         if bound - rise > self.known.bound and (bound == math.inf or not self.unbounded_master):
             self.learn(Findings(bound=bound))
 
     def close(self) -> None:
-        """It is confirmed that no solution is better than the best known."""
+        """End the search, because it is confirmed that no solution is better than the incumbent."""
         self.learn(Findings(bound=self.known.cost, confirmed=self.known.cost))
 
     def second_run_seconds(self) -> float:
-        """The second way may be far slower than the first, so a solution stands if it is not
-        beaten in a set time. That there is none must be shown in full."""
+        """Return the time limit for a second solver run that confirms the incumbent.
+
+        The second run may be far slower than the first, so the incumbent is accepted if no better
+        solution is found in this time. Without an incumbent there is no limit, because
+        infeasibility must be confirmed in full.
+        """
         if self.known.cost == math.inf:
             return math.inf
         return max(LEAST_SECOND_RUN, _SECOND_RUN_SHARE * self.deadline.elapsed)

@@ -1,7 +1,7 @@
-"""One member of the portfolio: solve the master, answer its points, cut them off, repeat.
+"""A cutting-plane subsolver: solve the master problem, evaluate its points, add cuts, repeat.
 
-The master is the high-point problem with the cuts so far. Subsolvers share their cuts, bounds and
-solutions, and the search ends when a confirmed bound meets the best solution.
+The master problem is the high-point relaxation with the cuts found so far. Subsolvers share their
+cuts, bounds and solutions. The search ends when a confirmed bound reaches the incumbent's cost.
 """
 
 from __future__ import annotations
@@ -32,12 +32,18 @@ from .searcher import LEAST_SECOND_RUN, Searcher
 
 logger = logging.getLogger(__name__)
 _LEAST_NEWS = 1e-4
-"""The share by which the bound must rise during a solve for the other subsolvers to hear of it."""
+"""The relative increase that the bound needs during a solve before it is sent to the other
+subsolvers.
+"""
 _POINTS_PER_ROUND = 8
-"""The newest that the engine found. Older ones are dear, so their cuts matter little."""
+"""How many of the MIP solver's most recent points are cut off in each round. Earlier points have
+higher costs, so their cuts matter little.
+"""
 
 
 class Subsolver(Searcher[Form]):
+    """A participant in the exact search that evaluates leader decisions and runs rounds of cuts."""
+
     def __init__(
         self,
         form: Form,
@@ -48,7 +54,9 @@ class Subsolver(Searcher[Form]):
         super().__init__(form, deadline, tell, listen)
         self.follower = follower_of(form)
         self.has_solved_a_master = False
-        """If so, the bound is at least that of the high-point relaxation."""
+        """True once a master problem has been solved to optimality. The bound is then at least the
+        high-point bound.
+        """
         self._answered: dict[bytes, Response | None] = {}
         self._optima: set[bytes] = set()
 
@@ -57,17 +65,26 @@ class Subsolver(Searcher[Form]):
         return Terms(self.form)
 
     def room(self, bound: float, exactly: bool) -> float:
-        """By how much a bound may rise before it leaves nothing better than the best known."""
+        """Return how far `bound` can rise before it rules out any improvement on the incumbent.
+
+        A node with this bound can be pruned if the result is not positive. `exactly` selects the
+        smaller gap tolerance that is used for proofs.
+        """
         margin = tolerances.NEARLY_A_STEP if self.form.cost_whole else self.known.margin(exactly)
         return self.known.gap(bound) - margin
 
     def base(self, cap: float, whole: bool = False) -> LinearModel:
-        """The master before any cut, with a column for d·y that is at most `cap`."""
+        """Return the master problem without cuts, with a column for d·y that is at most `cap`."""
         model = self.form.model_of_answers()
         add_value_column(model, self.form, cap, equal=True, whole=whole)
         return model
 
     def _model(self, master: Master) -> LinearModel:
+        """Return the master problem with all known cuts.
+
+        If the cost takes only integer values, the model also requires an improvement on the
+        incumbent.
+        """
         form, known = self.form, self.known
         model = master.model(known.cuts)
         if form.cost_whole and known.cost < math.inf:
@@ -85,9 +102,10 @@ class Subsolver(Searcher[Form]):
         moves: bool,
         threads: int = 1,
     ) -> float | None:
-        """Solve the master once. After `wait` seconds, any point to cut off ends the solve.
+        """Solve the master problem once, and add cuts for the points that the solver found.
 
-        Returns the engine's seconds, or `None` if it found no point within the `limit`.
+        After `wait` seconds, the solve stops as soon as it has a point that can be cut off. Return
+        the solver's running time in seconds, or `None` if it found no point within `limit` seconds.
         """
         if self.known.met:
             self._confirm(master, moves)
@@ -106,7 +124,7 @@ class Subsolver(Searcher[Form]):
         if claim.status == "unbounded":
             self._take(optimise(model, self.deadline), moves)
         elif self._progress() == before or self.known.meets(claim.bound):
-            # The engine failed, or its word does not count, or it ignores the cuts.
+            # The solver failed, its result cannot be trusted, or it ignores the cuts.
             model = self._model(master)
             turn = self.deadline.part(most=max(LEAST_SECOND_RUN, self.deadline.elapsed))
             if claim.status == "failed":
@@ -116,7 +134,10 @@ class Subsolver(Searcher[Form]):
         return seconds
 
     def _confirm(self, master: Master, moves: bool) -> None:
-        """Look for a better solution in a second way, before the search may end."""
+        """Confirm the incumbent by solving the master problem again with other solver settings.
+
+        The search ends if this second run finds no better solution within its time.
+        """
         cost, second_run = self.known.exact_cost, Deadline(self.second_run_seconds())
         while self.catch_up() and self.known.met and self.known.exact_cost == cost:
             if second_run.passed:
@@ -128,32 +149,34 @@ class Subsolver(Searcher[Form]):
                 )
 
     def _take(self, outcome: Outcome, moves: bool) -> None:
-        """Learn from a master that was solved the second way, or proved."""
+        """Process the outcome of a second run or a proof: add cuts, and update or close the
+        bound."""
         known, before = self.known, self._progress()
-        # Cuts do not touch an endless ray, so any bilevel-feasible point will have it too.
+        # No cut removes an unbounded ray, so the ray also extends from any bilevel-feasible point.
         self.unbounded_master |= outcome.status == "unbounded"
         self._separate_all(outcome, moves)
         if outcome.status == "optimal" and self.unbounded_master:
             outcome = Outcome("optimal")
         if outcome.proved:
             settled = known.meets(outcome.exact_bound, is_proof=True)
-        else:  # two engines must agree
+        else:  # Without a proof, two solver runs must agree.
             settled = known.met and known.meets(outcome.bound)
         if settled:
             self.close()
         elif outcome.status == "optimal" and self._progress() == before:
             raise SolverError(
-                "There is no reliable answer: the solver ignores the cuts it is given."
+                "No reliable result was found, because the solver keeps returning points that the "
+                "cuts should exclude."
             )
         else:
             self.raise_bound(outcome.bound)
 
     def _progress(self) -> tuple[Rational, int, int]:
-        """It changes whenever a round has learnt something."""
+        """Return a value that changes whenever a round finds a new incumbent, cut or optimal x."""
         return self.known.exact_cost, len(self.known.cuts), len(self._optima)
 
     def _watch(self, wait: Deadline, bound: float, points: list[Floats]) -> bool:
-        """The engine calls this as it runs. Says whether to stop it."""
+        """Process the bound and points of a running MIP solver, and return whether to stop it."""
         self.raise_bound(bound, least_rise=_LEAST_NEWS)
         if not self.catch_up() or self.known.met:
             return True
@@ -162,7 +185,7 @@ class Subsolver(Searcher[Form]):
         point = points[-1][: len(self.form.cost)]
         try:
             self.answer(point)
-        except (OutOfTime, SolverError) as error:  # it comes again when the point is separated
+        except (OutOfTime, SolverError) as error:  # `separate` will raise the error again.
             if isinstance(error, SolverError):
                 logger.warning("A round of cuts ended early. %s", error)
             return True
@@ -176,7 +199,11 @@ class Subsolver(Searcher[Form]):
                 self.separate(point, moves, optimum=rank == 0)
 
     def separate(self, point: Floats, moves: bool, optimum: bool) -> None:
-        """Cut the point off. With `moves`, by direction cuts too."""
+        """Evaluate the point's x, and add cuts that remove the point unless it is bilevel feasible.
+
+        With `moves`, direction cuts are added too. `optimum` says that the point is the best that
+        the solver found for the master problem.
+        """
         form = self.form
         response = self.answer(point)
         cuts = []
@@ -185,7 +212,7 @@ class Subsolver(Searcher[Form]):
             if moves and improves(form, response.y - point[form.nx :]):
                 found = improving_moves(form, point, response.y, self.deadline)
                 cuts += map(self.terms.direction, found)
-        # An x that comes back has slipped through its cut on a tolerance.
+        # If an x is returned twice, it satisfies its cut only within the solver's tolerance.
         key = point[form.linking].tobytes()
         slips = key in self._optima or (
             self.terms.has_tiny_steps and self._on_the_edge(point, response)
@@ -197,11 +224,17 @@ class Subsolver(Searcher[Form]):
         self.learn(Findings(cuts={cut: None for cut in cuts if cut not in self.known.cuts}))
 
     def _on_the_edge(self, point: Floats, response: Response | None) -> bool:
-        """A continuous response uses up its rows, so its own x only just allows it."""
+        """Return whether the response is only just feasible at the point's x.
+
+        This is common for a continuous response, which tends to make its constraints tight.
+        """
         return response is not None and bool((response.needs == self.form.state(point)).any())
 
     def answer(self, point: Floats) -> Response | None:
-        """The follower's response to the point's x. Offers the leader's best solution there."""
+        """Return the follower's best response to the point's x, or `None` if there is none.
+
+        The leader's best solution at that x becomes the incumbent if it is an improvement.
+        """
         key = point[self.form.linking].tobytes()
         if key not in self._answered:
             response = self.follower.respond(self.form.state(point), self.deadline)
@@ -211,14 +244,17 @@ class Subsolver(Searcher[Form]):
         return self._answered[key]
 
     def _complete(self, point: Floats, response: Response) -> None:
-        """Of the y that are as good as the response, find the leader's best, and offer that."""
+        """Find the leader's best solution among the follower's best responses to the point's x.
+
+        That solution is verified and becomes the incumbent if it is an improvement.
+        """
         form = self.form
         model = form.model_of_answers()
         model.lower[form.linking] = model.upper[form.linking] = point[form.linking]
         lower = response.limit if form.value_whole else -math.inf
         model.add_exact_row(range(len(form.value)), form.value.tolist(), lower, response.limit)
         block_values_of(form).keep_each_optimal(model, response)
-        # Where no leader row is in the way, the response itself is a point at hand.
+        # Unless it violates a leader constraint, the response itself gives a feasible point.
         at_hand = np.append(point[: form.nx], response.y)
         reachable = math.inf if model.broken_rows(at_hand) else float(form.cost @ at_hand)
         outcome = optimise(
@@ -232,8 +268,8 @@ class Subsolver(Searcher[Form]):
             and model.holds_at(at_hand, tolerances.ENGINE_SHARE)
         ):
             raise SolverError(
-                "There is no reliable answer: the follower's problem is too large to solve "
-                "exactly, and the leader's options hang on its last digits."
+                "No reliable result was found. The follower's problem is too large for exact "
+                "arithmetic, and rounding errors decide whether a leader decision is feasible."
             )
         if outcome.status == "unbounded":
             self.learn(Findings(cost=-math.inf))
