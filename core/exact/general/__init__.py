@@ -1,1 +1,1 @@
-"""The methods that need no special structure, and the paper's own method."""
+"""The exact methods that need no special problem structure, including the paper's method."""

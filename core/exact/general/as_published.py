@@ -15,18 +15,24 @@ from ...rewriting.profile import paper_budget
 from ..search.subsolver import Subsolver
 
 _CAP_SHARE, _STRENGTHENING_SHARE = 0.2, 0.4
-"""Of the time left. Most of it is kept for the cuts, which alone can prove an optimum."""
+"""The fractions of the remaining time for computing the big-M and for max-min strengthening. Most
+of the time is kept for the cuts, because only they can prove optimality.
+"""
 _WAIT_SHARE = 0.02
-"""Of the time so far, for a round in which blocking cuts do not bite."""
+"""Where solver tolerances make blocking cuts ineffective, a round may stop early after this
+fraction of the time used so far.
+"""
 
 
 def as_published(subsolver: Subsolver) -> None:
+    """Run the paper's method: add blocking cuts to the strengthened flow model until it is
+    exact."""
     form, deadline = subsolver.form, subsolver.deadline
 
-    # The big-M, and the first sample of responses.
+    # Compute the big-M, which also gives the first known responses.
     max_min = MaxMin(subsolver.follower, as_published=True)
     cap = max_min.cap(deadline.part(_CAP_SHARE))
-    if cap == -math.inf:  # the follower can answer no x
+    if cap == -math.inf:  # The follower has no feasible response to any x.
         subsolver.close()
         return
     for point in max_min.decisions:
@@ -40,7 +46,7 @@ def as_published(subsolver: Subsolver) -> None:
     add_flow(base, reduced(network))
     master = Master(subsolver.terms, base)
 
-    # Sep: solve it, add the blocking cut of the follower's answer, and solve it again.
+    # Sep: solve it, add the blocking cut of the follower's best response, and solve it again.
     _add_first_cuts(subsolver, max_min)
     while subsolver.catch_up():
         deadline.check()
@@ -49,8 +55,12 @@ def as_published(subsolver: Subsolver) -> None:
 
 
 def _add_first_cuts(subsolver: Subsolver, max_min: MaxMin) -> None:
-    """With tiny steps, a blocking cut does not stop even the x that it came from, yet slows every
-    round. There the sampled x are settled one by one instead."""
+    """Add the blocking cuts that max-min strengthening has found to the subsolver.
+
+    If one unit of the state is within the solver's tolerance, a blocking cut does not even remove
+    the x that it came from, but slows every round. Each sampled x is then evaluated and excluded by
+    a no-good cut instead.
+    """
     if not subsolver.terms.has_tiny_steps:
         subsolver.known.cuts |= max_min.pool
         return

@@ -1,4 +1,4 @@
-"""The ways to divide a node of the tree, which bounds x, y and the follower's value."""
+"""Branching rules for the tree of `tree.py`, whose nodes are boxes of bounds on x, y and d·y."""
 
 from __future__ import annotations
 
@@ -13,15 +13,16 @@ from ...solvers.safe_lp import Relaxed
 
 
 def either_side(box: Box, j: int, value: float) -> Iterator[Box]:
-    """Variable j above a fractional value, and below it."""
+    """Yield the two child boxes in which variable j is above and below the fractional `value`."""
     for half in halves(box.lower, box.upper, j, math.floor(value)):
         yield Box(box.bound, half.lower, half.upper)
 
 
 class MultiwayBranch:
-    """Some steps by which x can leave a point: a variable rises above it, or falls below it.
+    """A branching with one child for each listed way in which x can differ from a point.
 
-    They divide a box into the `core`, where no step is taken, and one part for each step.
+    A variable in `rising` can be above its value in the point, and one in `falling` can be below
+    it. One more child, the `core`, holds the part of the box in which none of this happens.
     """
 
     def __init__(self, box: Box, point: Floats, rising: Ints, falling: Ints) -> None:
@@ -30,12 +31,18 @@ class MultiwayBranch:
         self.falling = falling[point[falling] > box.lower[falling]]
 
     def core(self) -> Box:
+        """Return the part of the box in which no listed variable differs from the point in its
+        listed direction.
+        """
         lower, upper = self.box.lower.copy(), self.box.upper.copy()
         upper[self.rising], lower[self.falling] = self.point[self.rising], self.point[self.falling]
         return Box(self.box.bound, lower, upper)
 
     def parts(self, relaxed: Relaxed) -> Iterator[Box]:
-        """The cheapest step first. Its reduced cost gives each part a bound without an LP."""
+        """Yield a child box for each listed change of a variable, in order of increasing bound.
+
+        The variable's reduced cost gives the child a bound without solving another LP.
+        """
         box, point = self.box, self.point
         columns = np.concatenate([self.rising, self.falling])
         signs = np.repeat([1, -1], [len(self.rising), len(self.falling)])

@@ -1,15 +1,15 @@
 """Branch and bound for a follower that is a linear program. The leader may be continuous.
 
-y is the follower's best answer exactly when its inequalities have multipliers that prove so, and
-each inequality is tight or has the multiplier 0. The two LPs of `optimality.py` hold all of that
-but the "or". So each node decides it for one inequality, and no big-M is needed (Bard and Moore,
-*A branch and bound algorithm for the bilevel programming problem*, 1990).
+A feasible y is a best response exactly when there are dual feasible multipliers such that each
+inequality is tight or has the multiplier 0. The two LPs of `optimality.py` contain these conditions
+except for this complementarity. Each branching enforces it for one inequality, so no big-M is
+needed (Bard and Moore, *A branch and bound algorithm for the bilevel programming problem*, 1990).
 
-Floats choose where to branch. A node is dropped only on a safe bound or in exact arithmetic, and a
-solution is kept only with exact multipliers.
+Floating-point results only choose where to branch. A node is pruned only by a bound that accounts
+for rounding errors or in exact arithmetic, and a solution is accepted only with exact multipliers.
 
-Branching on an integer that has no bound can go on for good, a step further out each time. So it
-stops at the radius of `solvers/radius.py`; and if that is out of reach, the search asks for bounds.
+Branching on an unbounded integer variable may never end. So the search stays within the radius from
+`solvers/radius.py`. If that radius is too large to reach, an error asks the user for bounds.
 """
 
 from __future__ import annotations
@@ -35,15 +35,17 @@ from ..search.record import Record
 from .optimality import Box, Conditions, Limit
 
 _NODES_PER_GUESS = 20
-"""Once there is a solution, a guess at a better one is made at one node in so many."""
+"""Once there is an incumbent, the heuristic for a better solution runs once in this many nodes."""
 _REPORT_SECONDS = 0.1
-"""Between two reports of the bound. One costs more than a node does."""
+"""Seconds between two reports of the bound. A report takes longer than processing a node."""
 _PATIENT_VISITS, _MOST_STEPS_OUT = 3_000, 30
-"""Without a time limit: after so many nodes, the search gives up at a node that lies behind so
-many branchings on one integer without a bound."""
+"""A search without a time limit gives up when both numbers are exceeded: the nodes processed, and
+the branchings on one unbounded integer variable on the path to the current node.
+"""
 
 Branches = list[Limit]
-"""One limit for each child of a node. A node without children is settled."""
+"""The children of a node, each given by one new bound on a column. An empty list prunes the
+node."""
 
 
 class _Node(NamedTuple):
@@ -52,7 +54,10 @@ class _Node(NamedTuple):
 
 
 def branch_on_complementarity(record: Record, deadline: Deadline) -> None:
-    """Search until the record is closed. Raises `OutOfTime` at the deadline."""
+    """Solve a problem with a linear follower by branching on its complementarity conditions.
+
+    The results go into `record`. Raise `OutOfTime` at the deadline.
+    """
     _Tree(record, deadline).search()
 
 
@@ -66,7 +71,7 @@ class _Tree:
         self._endless_integers = set(np.flatnonzero(endless).tolist())
 
     def search(self) -> None:
-        """Visit the node with the least bound, until none can hold a better solution."""
+        """Process the nodes in best-first order until none can contain a better solution."""
         next_report = Deadline(0)
         while self._open.has_work():
             if next_report.passed or self.deadline.passed:
@@ -82,6 +87,11 @@ class _Tree:
         return [[_Node(max(node.bound, bound), (*node.limits, limit))] for limit in limits]
 
     def _without_endless_steps(self, node: _Node, branches: Branches) -> Branches:
+        """Return the branches that keep an unbounded integer variable within the radius of optima.
+
+        Raise `InputError` if there is no time limit and the branching on that variable seems
+        endless.
+        """
         if not branches or branches[0].column not in self._endless_integers:
             return branches
         j = branches[0].column
@@ -94,7 +104,11 @@ class _Tree:
 
     @cached_property
     def _radius(self) -> float:
-        """The bilevel-feasible points are some faces of the high point's polyhedron."""
+        """A distance from 0 within which some optimum lies, if the problem has an optimum.
+
+        The radius of the high-point relaxation applies, because the points at which y is a best
+        response form a union of faces of its polyhedron.
+        """
         return radius_of_optima(self.form.model())
 
     def _about_no_end(self, j: int, bound: float) -> str:
@@ -103,15 +117,15 @@ class _Tree:
             objective = form.objective(float(self.best_cost))
             found = f"The best solution found has the objective {objective:.12g}"
         if math.isfinite(bound):
-            found += f", and none is better than {form.objective(bound):.12g}"
+            found += f", and no solution can be better than {form.objective(bound):.12g}"
         return (
-            f"The search does not end: it follows the integer {form.variables[j].name} further and "
-            f"further out, and no row stops it. {found}. Give it a lower and an upper bound, or "
-            "set a time limit."
+            "The search was stopped because it may never end. It keeps trying more extreme values "
+            f"of the integer variable {form.variables[j].name}, which no constraint bounds. "
+            f"{found}. Give this variable a lower and an upper bound, or set a time limit."
         )
 
     def _visit(self, box: Box, may_guess: bool) -> tuple[float, Branches]:
-        """A proven bound on the box, and its parts that may still hold a better solution."""
+        """Return a proven bound on the box, and the branches that may contain a better solution."""
         relaxed = self.conditions.primal.solve(box.lower, box.upper)
         if relaxed.bound >= self.best_cost:
             return relaxed.bound, []
@@ -124,7 +138,11 @@ class _Tree:
         return self._visit_exactly(box, may_guess)
 
     def _branches_by_floats(self, box: Box, point: Floats, may_guess: bool) -> Branches | None:
-        """`None` if floats show no clear fault in the point."""
+        """Choose a branching from the floating-point LP solution `point`.
+
+        Return `None` if the point does not clearly violate integrality or complementarity, so that
+        exact arithmetic must decide.
+        """
         conditions = self.conditions
         point = np.clip(point, box.lower, box.upper)
         j = most_fractional(point, np.flatnonzero(conditions.bounded_integer))
@@ -136,7 +154,7 @@ class _Tree:
         if multipliers is None:
             possible = conditions.exact_multipliers(box, slacks, self.deadline) is not None
             return None if possible else []
-        # These sum to the duality gap: how much better than y the follower could do.
+        # The products sum to the duality gap, which is how much the follower could improve on y.
         products = np.where(conditions.undecided(box), slacks * multipliers, 0)
         if products.max(initial=0) <= tolerances.ENGINE:
             return None
@@ -152,7 +170,7 @@ class _Tree:
             return bound, []
 
         endless = value == -math.inf
-        if endless:  # there is no point to look at, so any inequality may have slack
+        if endless:  # An unbounded LP has no optimal point, so any inequality may have slack.
             slacks = conditions.may_have_slack(box).astype(float)
         else:
             slacks = conditions.exact_slacks(point)
@@ -177,14 +195,20 @@ class _Tree:
         return bound, []
 
     def _guess(self, multipliers: Floats) -> None:
-        """Wherever the inequalities with these multipliers are tight, y is a best answer."""
+        """Search heuristically for a solution where all inequalities with positive multipliers are
+        tight.
+
+        Every feasible y on that face is a best response.
+        """
         if self.best_cost < math.inf and self._open.visits % _NODES_PER_GUESS:
             return
         self._visit(self.conditions.face(multipliers), may_guess=False)
 
     def _settle_endless(self, box: Box) -> None:
-        """Each point of the box is bilevel feasible, and its LP is unbounded. So the problem is
-        unbounded too, unless the box has no point with whole integers."""
+        """Record that the problem is unbounded if the box has a point that satisfies integrality.
+
+        The box's LP must be unbounded, and y must be a best response at each of its points.
+        """
         status = optimise(self.conditions.model_in(box).without_cost(), self.deadline).status
         if status == "time_limit":
             raise OutOfTime

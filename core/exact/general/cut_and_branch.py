@@ -1,4 +1,4 @@
-"""A subsolver's main loop: rounds of cuts, with turns in the tree between them."""
+"""The main loop of a subsolver, which alternates rounds of cuts with branch and bound."""
 
 from __future__ import annotations
 
@@ -16,28 +16,39 @@ from .lp_race import LpRace
 from .tree import Tree
 
 _LEAST_WAIT, _WAIT_SHARE = 0.3, 0.5
-"""Seconds, and the share of the time so far, that a master gets to move the bound."""
+"""How long a master problem runs to improve the bound before it may be stopped early: a minimum in
+seconds, and a fraction of the time used so far.
+"""
 _TREE_TURN = 0.2
-"""Seconds for one turn of a tree that has all of the time, and for each part of a longer turn."""
+"""Seconds for which the tree search runs before the subsolver checks whether a round of cuts is
+due.
+"""
 
 
 @dataclass(frozen=True)
 class CutAndBranch:
+    """A strategy for one subsolver: alternate rounds of cuts with the tree search of `tree.py`."""
+
     engine: str
     waits_for_bound: bool
-    """Whether a master runs long enough to move the bound. If not, it ends at the first point that
-    can be cut off, which finds cuts and solutions sooner."""
+    """True if each master problem runs long enough to improve the bound. Otherwise it stops at the
+    first point that can be cut off, which finds cuts and solutions sooner.
+    """
     tree_share: float = 0
-    """Seconds in the tree for each second of a round. With ∞, rounds wait until it is full."""
+    """Seconds of tree search for each second spent on a round of cuts. With ∞, rounds start only
+    when the tree reaches its memory limit or the incumbent must be confirmed.
+    """
     threads: int = 1
-    """For CP-SAT."""
+    """The number of threads that CP-SAT may use."""
     solves_high_point: bool = False
-    """Whether the high-point relaxation gets turns too. One subsolver is enough for that."""
+    """True if this subsolver also spends time on the high-point relaxation without cuts. Only one
+    subsolver needs to do so.
+    """
 
     def __call__(self, subsolver: Subsolver) -> None:
         form, deadline = subsolver.form, subsolver.deadline
         cap = value_cap(form, deadline)
-        if cap == -math.inf:  # the follower can answer no x
+        if cap == -math.inf:  # The follower has no feasible response to any x.
             subsolver.close()
             return
         subsolver.known.cuts |= dict.fromkeys(map(subsolver.terms.direction, unit_moves(form)))
@@ -73,6 +84,9 @@ class CutAndBranch:
 
 
 def _grow(tree: Tree, subsolver: Subsolver, turn: Deadline) -> None:
-    """The turn ends early if the bound meets the incumbent, since only a round can confirm that."""
+    """Continue the tree search until the deadline `turn`, or until the tree is full or finished.
+
+    Stop early if the bound reaches the incumbent's cost, so that a round of cuts can confirm it.
+    """
     while subsolver.catch_up() and not (subsolver.known.met or turn.passed or tree.full):
         tree.grow(turn.part(most=_TREE_TURN))

@@ -1,7 +1,8 @@
-"""Solve the high-point relaxation by itself, where the masters are too slow to reach its bound.
+"""Solve the high-point relaxation separately when the master problems do not reach its bound.
 
-A round ends at a point that can be cut off, and the next round starts afresh on a harder master.
-So if the relaxation is a hard integer program, no round may ever get far beyond the LP bound.
+A round of cuts stops at a point that can be cut off, and the next round starts again on a harder
+master problem. So if the relaxation is a hard integer program, no round may ever get far beyond the
+LP bound.
 """
 
 from __future__ import annotations
@@ -11,15 +12,22 @@ from ...solvers import ask
 from ..search.subsolver import Subsolver
 
 _FIRST_AFTER, _GROWTH = 4.0, 5
-"""The seconds before the first turn, so that a search which ends sooner loses nothing; and the
-factor by which the time must grow between two turns."""
+"""The seconds before the first attempt to solve the high-point relaxation, so that short searches
+are not slowed; and the factor by which the elapsed time must grow before the next attempt.
+"""
 _TURN_FACTOR = 2
-"""A turn may take this multiple of the time that the rounds have had, as it cannot be resumed."""
+"""An attempt to solve the high-point relaxation may take this multiple of the time spent on rounds
+of cuts. It is generous because an interrupted attempt cannot be resumed.
+"""
 _LEAST_NEWS = 1e-3
-"""The share by which the bound must rise during a turn for the other subsolvers to hear of it."""
+"""The relative increase that the bound needs during a solve before it is sent to the other
+subsolvers.
+"""
 
 
 class HighPoint:
+    """Schedules occasional attempts to solve the high-point relaxation between rounds of cuts."""
+
     def __init__(self, subsolver: Subsolver, tree_share: float) -> None:
         self._subsolver, self._due = subsolver, _FIRST_AFTER
         self._factor = _TURN_FACTOR / (1 + tree_share)
@@ -41,7 +49,11 @@ class HighPoint:
                 subsolver.separate(claim.point, moves=True, optimum=False)
 
     def _watch(self, bound: float, points: list[Floats]) -> bool:
-        """Stop the engine once it has a point that costs no more than the known bound."""
+        """Record the running solver's bound, and return whether to stop the solver.
+
+        It is stopped once it has a point that costs no more than the known bound, because the
+        relaxation cannot improve that bound. It is also stopped when the gap is closed.
+        """
         subsolver = self._subsolver
         subsolver.raise_bound(bound, _LEAST_NEWS)
         if points and subsolver.form.cost @ points[-1] <= subsolver.known.bound:

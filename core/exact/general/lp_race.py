@@ -1,7 +1,8 @@
-"""Whether CP-SAT solves the masters with its LP or without.
+"""Decide by trial whether CP-SAT solves the master problems with or without its LP relaxation.
 
-Where the cuts' flags make the LP weak, clause learning alone is several times as quick. Where
-they do not, it is hopeless. Nothing in the matrices tells which, so the masters decide.
+If the cuts' indicator variables make the LP weak, clause learning without the LP is several times
+faster. Otherwise it is far too slow. The matrices do not show which case applies, so both settings
+are timed on the actual master problems.
 """
 
 from __future__ import annotations
@@ -13,19 +14,24 @@ from ...processes.clock import Deadline
 from ...solvers.cpsat import WITH_LP, WITHOUT_LP
 
 _SLOW_SECONDS = 0.3
-"""A round that takes less is not worth improving on."""
+"""CP-SAT is tried without its LP only after a round that took more seconds than this."""
 _TRIAL = 0.7
-"""The share of the last round's time within which a round without the LP must end, to win."""
+"""A trial round without the LP succeeds if it ends within this fraction of the last round's
+time."""
 _FAILED_SHARE = 0.05
-"""Of all the time, for trials that fail."""
+"""The fraction of the total time that may be lost in failed trial rounds without the LP."""
 _LATER_SHARE = 0.25
-"""The share of the time so far that a later round without the LP may take."""
+"""After a successful trial, each round without the LP may take this fraction of the time so far."""
 
 Round = Callable[[str, float], float | None]
-"""Gets an engine and the most seconds. Returns those that it took, or `None` at the limit."""
+"""A function that runs one round of cuts, given a solver's name and a time limit in seconds. It
+returns the seconds used, or `None` if it found no point within the limit.
+"""
 
 
 class LpRace:
+    """Chooses for each round of cuts whether CP-SAT uses its LP relaxation."""
+
     def __init__(self) -> None:
         self._clock = Deadline()
         self._engine, self._last_seconds, self._lost_seconds = WITH_LP, 0.0, 0.0

@@ -1,4 +1,7 @@
-"""How the search begins on a problem without a structure, in the caller's own process."""
+"""The first phase of the search on a problem without special structure.
+
+This phase runs in the caller's process, because many problems are solved before a worker starts.
+"""
 
 from __future__ import annotations
 
@@ -13,22 +16,31 @@ from .cut_and_branch import CutAndBranch
 from .tree import Tree, has_dense_rows, suits_a_tree
 
 _SMALL_NONZEROS = 1_000
-"""Up to here, a round of cuts takes less time than a worker takes to start."""
+"""Up to this number of nonzero coefficients, a round of cuts is faster than starting a worker."""
 _QUICK_ROWS, _QUICK_NONZEROS = 1_000, 500_000
-"""The tree cannot pause within an LP, so a larger one is left to a worker."""
+"""The most constraints and nonzero coefficients for which the tree search runs in the caller's
+process. It cannot pause within an LP, so larger problems are left to a worker.
+"""
 _GLANCE_IF_DENSE, _GLANCE_IF_SPARSE = 0.15, 0.03
-"""Seconds for the tree, before cuts may be tried. Those seldom win on dense rows."""
+"""Seconds of tree search before cuts may be tried, if A is dense and if A is sparse. Cuts are
+seldom faster than the tree when A is dense.
+"""
 _CUTS_SECONDS, _TREE_SECONDS = 0.5, 4.0
-"""For rounds of cuts, and for all of the opening if the tree suits. The second worker waits
-for the opening's core, so that must not last."""
+"""Seconds for rounds of cuts in the first phase, and for the entire phase if the tree search suits
+the problem. Both are short because the second worker starts only after this phase.
+"""
 _CONFIRMATION_SECONDS = 1.5
-"""The second run takes up to a second, and to start it over in a worker would take longer."""
+"""Extra seconds for confirming the incumbent in the caller's process. The confirming run takes up
+to a second, and restarting it in a worker would take longer.
+"""
 _RARE_OBJECTIONS = 0.03
-"""With fewer for each node, the work is plain integer programming, which an engine does better."""
+"""If the follower has a better response at fewer than this fraction of the tree's nodes, the work
+is mostly ordinary integer programming, at which a MIP solver is faster.
+"""
 
 
 def open_with_tree_and_cuts(subsolver: Subsolver, structure: Structure) -> None:
-    """The tree, and cuts if they may pay."""
+    """Run the tree search in this process, and rounds of cuts if they are likely to help."""
     form, deadline = subsolver.form, subsolver.deadline
     is_small = form.rows.matrix.nnz <= _SMALL_NONZEROS
     suits = (structure.has_few_lps or suits_a_tree(form)) and _lp_is_quick(form)
@@ -37,7 +49,7 @@ def open_with_tree_and_cuts(subsolver: Subsolver, structure: Structure) -> None:
 
     seconds = _TREE_SECONDS if suits else _CUTS_SECONDS
     if suits and structure.has_few_lps:
-        seconds = math.inf  # the tree is small, and no worker would do better
+        seconds = math.inf  # The tree is small, so no worker would be faster.
     subsolver.deadline = opening = deadline.part(most=seconds)
     tree = Tree.at_root(subsolver, form.most_value)
     if tree is not None:
@@ -63,7 +75,7 @@ def _try_cuts(subsolver: Subsolver, deadline: Deadline) -> None:
     subsolver.deadline = deadline.part(most=_CUTS_SECONDS)
     with contextlib.suppress(OutOfTime):
         cuts(subsolver)
-    if subsolver.known.met and subsolver.catch_up():  # only the confirmation is left
+    if subsolver.known.met and subsolver.catch_up():  # Only the confirmation remains.
         subsolver.deadline = deadline.part(most=_CONFIRMATION_SECONDS)
         with contextlib.suppress(OutOfTime):
             cuts(subsolver)

@@ -1,8 +1,9 @@
-"""The conditions under which y is the best answer of a linear follower, as two LPs.
+"""The optimality conditions of a follower that is a linear program, written as two LPs.
 
-The follower's inequalities are its directed rows and the finite bounds of y. The primal LP is the
-high point, with a column for the slack of each follower row. The dual LP has a multiplier for each
-inequality, and asks that their gradients add up to d. It does not depend on x.
+The follower's inequalities are its constraints in ≥ form and the finite bounds of y. The primal LP
+is the high-point relaxation, with a slack column for each follower constraint. The dual LP has a
+multiplier for each inequality, and requires the weighted sum of their gradients to equal d. The
+dual LP's constraints do not depend on x.
 """
 
 from __future__ import annotations
@@ -20,11 +21,11 @@ from ...processes.clock import Deadline
 from ...solvers import LinearModel, SafeLp
 
 _LEAST_WEIGHT = 1e-9
-"""For a slack that is not 0, however small it is."""
+"""A nonzero slack is rounded up to at least this value, so that it is never mistaken for 0."""
 
 
 class Limit(NamedTuple):
-    """The columns of the dual LP are numbered after those of the primal LP."""
+    """Bounds on one column, added by branching. Dual columns are numbered after primal columns."""
 
     column: int
     lower: float
@@ -32,7 +33,9 @@ class Limit(NamedTuple):
 
 
 class Box(NamedTuple):
-    """The bounds of the primal LP's columns, and the most that each multiplier may be."""
+    """The bounds at one node: `lower` and `upper` for the primal LP's columns, and `most` as the
+    upper bounds of the dual multipliers.
+    """
 
     lower: Floats
     upper: Floats
@@ -40,7 +43,10 @@ class Box(NamedTuple):
 
 
 class Conditions:
-    """Inequality k is tight where the primal column `columns[k]` is at `ends[k]`."""
+    """The primal and dual LPs of a linear follower's optimality conditions.
+
+    The follower's inequality k is tight when the primal column `columns[k]` equals `ends[k]`.
+    """
 
     def __init__(self, form: ScaledProblem) -> None:
         nx, count = form.nx, len(form.rows.sides)
@@ -72,10 +78,11 @@ class Conditions:
         return Box(lower[:primal], upper[:primal], upper[primal:])
 
     def face(self, multipliers: Floats) -> Box:
-        """Where each inequality that has a multiplier is tight."""
+        """Return the bounds that make every inequality with a positive multiplier tight."""
         return self.box(self._tight(k) for k in np.flatnonzero(multipliers > 0).tolist())
 
     def tight_or_zero(self, k: int) -> list[Limit]:
+        """Return the two branches for inequality k: its multiplier is 0, or it is tight."""
         return [Limit(len(self.model.cost) + k, 0, 0), self._tight(k)]
 
     def _tight(self, k: int) -> Limit:
@@ -96,20 +103,28 @@ class Conditions:
         return np.abs(point[self.columns] - self.ends)
 
     def exact_slacks(self, point: list[Rational]) -> Floats:
-        """Rounded, but 0 just where the exact one is."""
+        """Return the slacks at an exact point as floats, which are 0 only if the exact slack is
+        0."""
         pairs = zip(self.columns.tolist(), self.ends.tolist(), strict=True)
         exact = [abs(point[column] - exact_limit(end)) for column, end in pairs]
         return np.array([max(float(slack), _LEAST_WEIGHT) if slack else 0.0 for slack in exact])
 
     def multipliers(self, box: Box, slacks: Floats) -> Floats | None:
-        """An engine's multipliers with the least Σ slack × multiplier; `None` if it finds none."""
+        """Return dual feasible multipliers that minimise Σ slack × multiplier, in floating point.
+
+        Return `None` if the LP solver finds none.
+        """
         self._dual.aim(slacks)
         return self._dual.solve(np.zeros(len(slacks)), box.most).point
 
     def exact_multipliers(
         self, box: Box, slacks: Floats, deadline: Deadline
     ) -> list[Rational] | None:
-        """The same in fractions. It is quick after `multipliers`, from whose vertex it starts."""
+        """Return multipliers that minimise Σ slack × multiplier, in exact arithmetic.
+
+        Return `None` if the box has no dual feasible multipliers. This is fast after a call to
+        `multipliers`, because it starts from that call's vertex.
+        """
         self._dual.aim(slacks)
         value, point = self._dual.solve_exactly(np.zeros(len(slacks)), box.most, deadline)
         return None if value == np.inf else point

@@ -1,9 +1,11 @@
-"""One tree of warm-started LPs, in which the follower's objections come in lazily.
+"""Branch and bound on the high-point relaxation, which enforces the follower's optimality lazily.
 
-Each node is a box. Once its LP has a whole x, the follower looks for a y that it likes better
-than the LP's. If there is one, the box is divided: in the core no x can block that y, so the
-follower's value is capped there, and each other part moves one variable that might block it.
-Only a point that meets no objection is answered exactly, which is the costly step.
+Each node is a box of bounds, and its LP is warm-started. When the LP's x is integer, the search
+seeks a response that is better for the follower than the LP's y. If there is one, the box is
+divided. In one child, the core, that response is feasible for every x, so its value is an upper
+bound on d·y. Each other child changes one leader variable that might make the response infeasible.
+Solving the follower's problem exactly is expensive, so it is done mainly for points at which no
+better response was found.
 """
 
 from __future__ import annotations
@@ -32,25 +34,41 @@ from ..search.subsolver import Subsolver
 from .boxes import MultiwayBranch, either_side
 
 _MOST_OPEN_BYTES = 2**28
-"""A tree that has more stops growing, and leaves its subsolver's time to the cuts."""
+"""The memory limit for open nodes. Beyond it the tree search stops, and its subsolver spends the
+time on cuts.
+"""
 _BYTES_PER_BOX, _BYTES_PER_COLUMN = 1_000, 32
-"""Roughly: Python's objects, and the bounds of the box and of its waiting siblings."""
+"""Rough memory use of an open node: a fixed part for Python's objects, and a part per column for
+the bounds of the node and of its waiting siblings.
+"""
 _EARLY_BY = 0.25
-"""Under a short time limit, the first early answer comes after this share of it."""
+"""With a short time limit, the first leader decision is evaluated after this fraction of the limit,
+so that there is an incumbent to report.
+"""
 _DENSE = 0.5
-"""The share of non-zeros in the linking part of A."""
+"""A counts as dense if at least this fraction of its entries is nonzero, ignoring empty rows and
+the columns of variables that are not linking.
+"""
 _LEAST_NEWS = 1e-3
-"""The share by which the bound must rise in a turn for the other subsolvers to hear of it."""
+"""The relative increase that the bound needs during the tree search before it is sent to the other
+subsolvers.
+"""
 _MOST_BRANCHINGS_ON_Y = 40
-"""For one x. After that, an engine finds the leader's best y there."""
+"""The maximum number of branchings on follower variables for one x. After that, a MIP solver finds
+the leader's best solution at that x.
+"""
 _EARLY_SHARE, _EARLY_AFTER = 0.2, 1.0
-"""The share of the time that goes to exact answers which the proof does not need yet, and the
-seconds before the first. They give a solution to report at a time limit."""
+"""The fraction of the time for evaluating leader decisions earlier than the proof requires, and the
+seconds before the first such evaluation. They give an incumbent to report at a time limit.
+"""
 
 
 def suits_a_tree(form: Form) -> bool:
-    """With few values of x the tree is small. With dense rows a blocking cut has many ways out,
-    which makes a master slow."""
+    """Return whether the tree search is likely to be faster than rounds of cuts.
+
+    If x has few values, the tree is small. If A is dense, each blocking cut has many alternatives,
+    which makes the master problem slow.
+    """
     return has_few_digits(form) or has_dense_rows(form)
 
 
@@ -59,6 +77,8 @@ def has_dense_rows(form: Form) -> bool:
 
 
 class Tree:
+    """A best-first branch-and-bound search over x, y and d·y, which can be paused and resumed."""
+
     def __init__(self, subsolver: Subsolver, base: LinearModel) -> None:
         self.subsolver, self.form, self._base = subsolver, subsolver.form, base
         form = subsolver.form
@@ -67,7 +87,7 @@ class Tree:
         self._estimates = Estimates(subsolver.follower)
         self._corners = Corners(form)
         self._value = len(form.cost)
-        """The column of d·y."""
+        """The index of the column that holds the follower's objective d·y."""
         self._whole_y = form.nx + np.flatnonzero(form.integer[form.nx :])
         root = Box(-math.inf, base.lower, base.upper)
         self._open = Search(root, self._visit, may_pay=lambda bound: self._room(bound) > 0)
@@ -78,7 +98,9 @@ class Tree:
 
     @classmethod
     def at_root(cls, subsolver: Subsolver, cap: float) -> Tree | None:
-        """With `cap` on the follower's value. `None` if the first LP seems to be unbounded."""
+        """Return a new tree in which d·y is at most `cap`, or `None` if the root LP seems
+        unbounded.
+        """
         base = subsolver.base(cap)
         bound_integers(base, subsolver.form)
         tree = cls(subsolver, base)
@@ -94,7 +116,9 @@ class Tree:
         return self._objections / max(1, self._open.visits)
 
     def grow(self, turn: Deadline) -> None:
-        """Visit nodes, the least bound first, until the turn is over."""
+        """Process nodes in best-first order until the deadline `turn`, or until the search must
+        stop.
+        """
         subsolver, nodes = self.subsolver, self._open
         while subsolver.catch_up() and nodes.has_work() and not turn.passed and not self.full:
             subsolver.raise_bound(nodes.next_bound, _LEAST_NEWS)
@@ -112,7 +136,10 @@ class Tree:
         return self._corners.tightest(box.lower[linking], box.upper[linking])
 
     def _capped(self, box: Box) -> Box:
-        """A response that the tightest corner allows is open to the follower throughout."""
+        """Return the box with d·y limited by the best known response at its tightest corner.
+
+        A response that is feasible at the tightest corner is feasible for every x in the box.
+        """
         estimate = self._estimates.known(self._corner(box))
         if estimate is None or estimate.value >= box.upper[self._value]:
             return box
@@ -121,11 +148,14 @@ class Tree:
         return box._replace(upper=upper)
 
     def _relaxed(self, box: Box) -> Relaxed:
-        """The LP over a box. The warm engine's own value is never its bound."""
+        """Solve the LP relaxation over the box, and return its solution with a reliable bound.
+
+        The objective value that the warm-started LP solver reports is never used as the bound.
+        """
         found, deadline = self._lp.solve(box.lower, box.upper), self.subsolver.deadline
         if found.bound > -math.inf:
             return found
-        # The multipliers proved nothing, mostly because a variable has no bound.
+        # The dual multipliers gave no finite bound, usually because a variable is unbounded.
         model = self._base.relaxed()
         model.lower, model.upper = box.lower, box.upper
         if self._exactly or (
@@ -137,7 +167,8 @@ class Tree:
         return Relaxed(bound, found.estimate, found.point)
 
     def _visit(self, box: Box) -> list[Iterator[Box]]:
-        """The parts of a box that may still hold a better solution."""
+        """Process one node, and return the groups of children that may contain a better
+        solution."""
         linking = self.form.linking
         box = self._capped(box)
         relaxed = self._relaxed(box)
@@ -153,7 +184,8 @@ class Tree:
         return self._visit_whole_x(box, point, relaxed)
 
     def _within_reach(self, box: Box, relaxed: Relaxed) -> Box:
-        """Without the values of x that their reduced costs rule out."""
+        """Return the box with the bounds of the linking variables tightened by reduced-cost
+        fixing."""
         room = self._room(relaxed.bound)
         if relaxed.reduced is None or room == math.inf:
             return box
@@ -168,7 +200,11 @@ class Tree:
         return Box(box.bound, lower, upper)
 
     def _visit_whole_x(self, box: Box, point: Floats, relaxed: Relaxed) -> list[Iterator[Box]]:
-        """From the cheapest means to the costliest, until one of them divides the box."""
+        """Return the children of a node whose LP solution has integer linking variables.
+
+        The ways to branch are tried from the cheapest to the most expensive: on a known better
+        response, on one from a quick search, on a fractional y, and on an exact best response.
+        """
         linking, state = self.form.linking, self.form.state(point)
         key = point[linking].tobytes()
         self._answer_early(point)
@@ -183,10 +219,12 @@ class Tree:
                 self._branchings_left[key] -= 1
                 return [either_side(box, j, point[j])]
             if self._open.next_bound < box.bound - tolerance(box.bound):
-                return [iter([box])]  # a cheaper box may spare it the answer
+                return [
+                    iter([box])
+                ]  # Wait: a node with a lower bound may make this solve needless.
             self._answer(point)
             objection = self._objection(point, state)
-        if objection is None:  # this x is settled, so every other one is left
+        if objection is None:  # This x has been evaluated, so the children cover all other x.
             return [MultiwayBranch(box, point, linking, linking).parts(relaxed)]
         self._objections += 1
         blockable = objection.needs > self._corner(box)
@@ -196,7 +234,9 @@ class Tree:
         return [branch.parts(relaxed), iter([branch.core()])]
 
     def _objection(self, point: Floats, state: Ints) -> Estimate | None:
-        """A response to the point's x that the follower likes clearly better than its y."""
+        """Return a known response to the point's x that is clearly better for the follower than the
+        point's y, or `None` if none is known.
+        """
         estimate = self._estimates.known(state)
         value = point[self._value]
         if estimate is None or estimate.value >= value - tolerance(value):
