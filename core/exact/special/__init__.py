@@ -1,1 +1,1 @@
-"""The methods for a structure, such as interdiction or several followers."""
+"""Exact methods for special structures, such as interdiction or several followers."""

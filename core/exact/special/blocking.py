@@ -1,11 +1,14 @@
-"""Opposed players: branch on what blocks the follower's answer (after Scaparra and Church, 2008).
+"""Solve an interdiction problem by branching on the ways to make a response infeasible.
 
-A *witness* is any y that costs the leader as much as the best solution does. While the follower
-can choose it, the leader does no better. So a better x must make some move that blocks the witness,
-and a box has one part for each such move, without the earlier ones. This needs no high point and no
-M. Where every move may block, it is plain enumeration.
+The method follows Scaparra and Church (2008). A *witness* is a feasible y that costs the leader at
+least as much as the incumbent. As long as the follower can choose a witness, the leader cannot
+improve. So a better x must *block* the witness, that is, make it infeasible. A node has one child
+for each leader variable that can help to do so, and each child fixes the variables of the earlier
+children. No high-point relaxation is solved at the nodes, and no big-M is needed. If every variable
+can block the witness, the search is plain enumeration.
 
-A witness need not be a best answer, so only a new best solution has the follower solved exactly.
+A witness need not be a best response, so the follower's problem is solved exactly only at an x for
+which no witness is found.
 """
 
 from __future__ import annotations
@@ -26,7 +29,9 @@ from ..structure.structure import Structure
 
 
 class _Box(NamedTuple):
-    """Each variable has `made` so many steps at least, and so many at `most`."""
+    """A node of the search. Each linking variable is at least `made` and at most `most` units away
+    from the value at which it does not interdict.
+    """
 
     bound: float
     made: Floats
@@ -49,7 +54,9 @@ class _Blocking:
         self._least = high_point.solve(model.lower, model.upper).bound
         self._harms = (self.moves.harms < 0).astype(np.float32)
         self._times_blocking = np.zeros(len(self.moves.columns))
-        """The variables that block most often come first, so that most parts are without them."""
+        """How often each leader variable was branched on to make a response infeasible. The most
+        frequent variables are branched on first, so that they are fixed in most children.
+        """
 
     def search(self) -> None:
         subsolver, spans = self.subsolver, self.moves.spans
@@ -76,15 +83,15 @@ class _Blocking:
             response = self.subsolver.answer(self.moves.point(box.made))
             if response is not None:
                 self._estimates.keep(estimate_of(response))
-            elif self.moves.only_take_options:  # no further move gives the follower an answer
+            elif self.moves.only_take_options:  # More interdiction cannot restore feasibility.
                 return []
             threats = self._threats(box, *self._estimates.all_known(state))
 
-        may_pay = box.made < box.most  # without a witness, any move may
-        if len(threats) and not threats.any(axis=1).all():  # no move can block one of them
+        may_pay = box.made < box.most  # Without a witness, branch on every free variable.
+        if len(threats) and not threats.any(axis=1).all():  # Some witness cannot be blocked.
             return []
         if len(threats) and self.moves.is_last(box.made, box.most):
-            may_pay = np.asarray(threats.all(axis=0))  # one move has to block them all
+            may_pay = np.asarray(threats.all(axis=0))  # The last change must block every witness.
         elif len(threats):
             may_pay = threats[threats.sum(axis=1).argmin()]
         blockers = np.flatnonzero(may_pay)
@@ -93,21 +100,33 @@ class _Blocking:
         return [_parts(box, blockers)]
 
     def _worst_value(self, box: _Box) -> float:
-        """A y is a witness in this box if the follower's value is no more than this."""
+        """Return the largest follower value d·y at which a response keeps the leader from improving
+        on the incumbent in this box. Such a response is called a witness.
+        """
         fee, to_beat = self.moves.least_fee(box.made), self.subsolver.room(0.0, self._exactly)
         if math.isinf(fee) or math.isinf(to_beat):
             return -math.inf
         return (fee - to_beat - tolerances.WHOLE_SUM * (abs(fee) + abs(to_beat))) / self._opposition
 
     def _threats(self, box: _Box, values: Floats, needs: Ints) -> Bools:
-        """For each witness among these estimates, a row that says which moves may block it."""
+        """Return a Boolean matrix that says which leader variables can make each witness
+        infeasible.
+
+        `values` and `needs` describe known responses. The matrix has a row for each of them that is
+        a witness, which means that it keeps the leader from improving on the incumbent in this box.
+        """
         if not len(values):
             return np.zeros((0, len(box.made)), bool)
         at_risk = needs[values <= self._worst_value(box)] > self.moves.tightest(box.made, box.most)
         return np.asarray((at_risk.astype(np.float32) @ self._harms > 0) & (box.made < box.most))
 
     def _seek(self, box: _Box, state: Ints) -> Estimate | None:
-        """Look for a witness of the box's least x. Only a y that is good enough is checked."""
+        """Search quickly for a response at `state` that keeps the leader from beating the
+        incumbent.
+
+        Return `None` if none is found. Only a y with a good enough value is checked for
+        feasibility.
+        """
         worst = self._worst_value(box)
         if worst == -math.inf:
             return None
@@ -117,7 +136,10 @@ class _Blocking:
 
 
 def _parts(box: _Box, blockers: Ints) -> Iterator[_Box]:
-    """In each, one of these variables makes a further step, and the earlier ones make none."""
+    """Yield one child for each variable in `blockers`, in which it changes by one more unit.
+
+    The variables before it in `blockers` are fixed in that child, so the children do not overlap.
+    """
     most = box.most.copy()
     for j in blockers.tolist():
         made = box.made.copy()

@@ -1,4 +1,4 @@
-"""Several followers that each have a small exact network: their one flow model is the problem."""
+"""Solve a problem with several followers as one flow model, with an exact network for each."""
 
 from __future__ import annotations
 
@@ -9,13 +9,19 @@ from ..search.subsolver import Subsolver
 from ..structure.structure import Structure
 
 _BUILDING_SHARE, _BUILDING_SECONDS = 0.2, 10.0
-"""Of the time left, and at most, for the networks."""
+"""The time for building the networks: a fraction of the remaining time, and a maximum in
+seconds."""
 _MODEL_SHARE, _MODEL_SECONDS = 0.7, 300.0
-"""The same for the flow model. The other methods then go on from its bound and its solution."""
+"""The time for solving the flow model: a fraction of the remaining time, and a maximum in seconds.
+The next methods then continue from its bound and its solution.
+"""
 
 
 def solve_by_networks(subsolver: Subsolver, structure: Structure) -> None:
-    """It does nothing if the networks cannot be had."""
+    """Build an exact value network for each follower, and solve their joint flow model.
+
+    Do nothing if some network cannot be built within the limits on size and time.
+    """
     deadline, parts = subsolver.deadline, []
     turn = deadline.part(_BUILDING_SHARE, _BUILDING_SECONDS)
     for part in each_part(structure.form):
@@ -25,7 +31,7 @@ def solve_by_networks(subsolver: Subsolver, structure: Structure) -> None:
     networks = exact_networks(parts, None, turn, all_or_none=True)
     if not networks:
         return
-    from ...bounds.flow_model import add_flows  # most problems start sooner without the bounds
+    from ...bounds.flow_model import add_flows  # Imported late, so other methods start sooner.
 
     model = subsolver.form.model_of_answers()
     add_flows(model, parts, [networks[part.name] for part in parts])

@@ -1,12 +1,14 @@
-"""Opposed players and a linear follower: with the follower's dual, both want the same.
+"""Solve an interdiction problem with a linear follower as one MILP, using the follower's dual.
 
-y costs the leader the most that p·y can be under B y ≥ b − A x and its bounds l and u. That is the
-least of λ·(A x − b) + μ·u − ν·l over multipliers with μ − ν − λ B = p. So the leader chooses x and
-the multipliers together, and y leaves the model.
+The follower's response costs the leader the maximum of p·y subject to B y ≥ b − A x and l ≤ y ≤ u.
+By LP duality, this equals the minimum of λ·(A x − b) + μ·u − ν·l over nonnegative multipliers with
+μ − ν − λ B = p. The leader minimises too, so it can choose x and the multipliers together, and the
+model needs no y.
 
-A x is what each row gets at its loosest, less a share for each binary that tightens it. The product
-of such a binary t and λ is a new w with w ≤ λ and w ≤ M t. `multipliers.py` proves M. If the
-row cannot bind without t, its λ is 0 there, and is itself that product.
+Each row of A x is its largest possible value, minus a term for each binary t that tightens the
+constraint. The product of t and the constraint's multiplier λ becomes a new variable w, with w ≤ λ
+and w ≤ M t. `multipliers.py` computes a valid M. If the constraint cannot be binding when t = 0,
+then λ is 0 in that case, so λ itself serves as the product.
 """
 
 from __future__ import annotations
@@ -33,7 +35,7 @@ def solve_by_duality(subsolver: Subsolver, structure: Structure) -> None:
 
 
 def leaders_model(structure: Structure) -> LinearModel:
-    """The leader's own costs and rows. The columns of y are there, but are 0."""
+    """Return a model with the leader's constraints and its costs of x. Each y is fixed at 0."""
     form, moves, y = structure.form, structure.moves, np.zeros(len(structure.form.d))
     lower, upper = form.lower[: form.nx].copy(), form.upper[: form.nx].copy()
     lower[form.linking], upper[form.linking] = moves.lower[form.linking], moves.upper[form.linking]
@@ -44,6 +46,7 @@ def leaders_model(structure: Structure) -> LinearModel:
 
 
 def dual_model(structure: Structure) -> LinearModel:
+    """Return the MILP over x and the follower's dual multipliers that solves the interdiction."""
     form, model, nx = structure.form, leaders_model(structure), structure.form.nx
     limits = Multipliers(structure)
     profits, lower, upper = form.cost[nx:], form.lower[nx:], form.upper[nx:]
@@ -82,7 +85,7 @@ def dual_model(structure: Structure) -> LinearModel:
 
 
 def _loosest(structure: Structure) -> list[Rational]:
-    """For each row, the most that A x − b can be."""
+    """Return the largest possible value of A x − b for each follower constraint."""
     form, moves = structure.form, structure.moves
     room = [-mpq(side) for side in form.rows.sides.tolist()]
     on_x = form.rows.matrix[:, : form.nx].tocoo()
@@ -92,7 +95,10 @@ def _loosest(structure: Structure) -> list[Rational]:
 
 
 def _limit_product(model: LinearModel, w: int, each: Tightening, limit: Rational) -> None:
-    """w ≤ M t, where t is how far the variable is from the end that is loose for this row."""
+    """Add the constraint w ≤ M t to the model, where M is `limit`.
+
+    t is 1 if the leader variable of `each` tightens its follower constraint, and 0 otherwise.
+    """
     if each.rate < 0:
         loose_end, sign = mpq(model.lower[each.column]), 1
     else:

@@ -1,7 +1,8 @@
-"""A proven M for each product of a binary and a multiplier, in the model of `duality.py`.
+"""Compute a valid big-M for each product of a binary and a dual multiplier in `duality.py`.
 
-At every x that the follower can answer, one best solution of its dual must keep within all of them.
-A guessed M gives wrong optima (Pineda and Morales, 2019), and a loose one a slow search.
+For every x at which the follower is feasible, some optimal dual solution must respect all these
+limits together. A guessed M can give wrong optima (Pineda and Morales, 2019), and an M that is too
+large makes the search slow.
 """
 
 from __future__ import annotations
@@ -20,11 +21,13 @@ from ..structure.graph import GROUND, Graph
 from ..structure.structure import Structure
 
 _MOST_FELT = 4
-"""An arc that more variables limit is seldom opened by one of them alone."""
+"""If the capacity of an arc depends on more leader variables than this, they are not examined one
+by one. A single one of them is then seldom enough to guarantee the arc's capacity.
+"""
 
 
 class Tightening(NamedTuple):
-    """An entry of A, of a variable that can move."""
+    """A nonzero entry of A whose leader variable is not fixed, and so can tighten a constraint."""
 
     row: int
     column: int
@@ -39,24 +42,31 @@ def tightenings(structure: Structure) -> list[Tightening]:
 
 
 class _End(NamedTuple):
-    """Of a variable's range."""
+    """The lower or the upper bound of one leader variable."""
 
     column: int
     is_high: bool
 
 
 class Multipliers:
+    """Proven upper bounds (big-M values) on the follower's dual multipliers."""
+
     def __init__(self, structure: Structure) -> None:
         self.structure, self.graph = structure, None if structure.may_drop else structure.graph
         self.most_flow = math.inf
-        """No y needs more than this, so a bound from there up has the multiplier 0."""
+        """No y needs to exceed this value, so an upper bound on y that is at least this large can
+        have the dual multiplier 0.
+        """
         if self.graph is not None:
             self._cycle = _dearest_cycle(structure, self.graph)
             self._twins = _Twins(structure, self.graph)
             self.most_flow = as_upper_bound(float_above(self._twins.most_flow))
 
     def most(self, each: Tightening) -> Rational:
-        """M for the row's multiplier, wherever the variable is at its tight end."""
+        """Return an upper bound on the dual multiplier of the constraint `each.row`.
+
+        The bound is valid whenever the leader variable `each.column` tightens that constraint.
+        """
         if self.graph is None:
             return _by_dropping(self.structure, each.row)
         return min(self._cycle, self._twins.loss(each)) / abs(mpq(self.graph.scales[each.row]))
@@ -68,7 +78,11 @@ def _entries(matrix: csr_array, i: int) -> list[tuple[int, float]]:
 
 
 def _by_dropping(structure: Structure, i: int) -> Rational:
-    """The follower can win back a unit of the row by lowering its y, at this loss at most."""
+    """Return a big-M for the multiplier of constraint i, if the follower can always decrease y.
+
+    It is the most profit that the follower loses by decreasing a y to free one unit of the
+    constraint.
+    """
     profits = structure.form.cost[structure.form.nx :]
     return max(
         [mpq(0), *(mpq(profits[j]) / -mpq(rate) for j, rate in _entries(structure.form.B, i))]
@@ -76,8 +90,12 @@ def _by_dropping(structure: Structure, i: int) -> Rational:
 
 
 def _dearest_cycle(structure: Structure, graph: Graph) -> Rational:
-    """At a vertex of the dual, each multiplier is the signed sum of the profits along a path or a
-    cycle. That leaves each node once at most, and enters it once. For a maximum flow this is 1."""
+    """Return a big-M for the multipliers of a network flow: a bound on any path's or cycle's
+    profit.
+
+    At a vertex of the dual, each multiplier is the signed sum of the profits along a path or a
+    cycle, which enters and leaves each node at most once. For a maximum flow the result is 1.
+    """
     profits = structure.form.cost[structure.form.nx :]
     starts, stops = np.append(graph.tails, graph.heads), np.append(graph.heads, graph.tails)
     totals = []
@@ -89,8 +107,11 @@ def _dearest_cycle(structure: Structure, graph: Graph) -> Rational:
 
 
 class _Twins:
-    """Arcs with the same ends, as when a road has a plain and a delayed copy. If a twin has room
-    for all the flow, a ban on an arc costs no more than the difference of their profits."""
+    """Big-M values from parallel arcs, such as the normal and the delayed copy of a road.
+
+    If a parallel arc has capacity for all the flow, interdicting an arc costs the follower at most
+    the difference of their profits per unit of flow.
+    """
 
     def __init__(self, structure: Structure, graph: Graph) -> None:
         self.structure, self.graph, form = structure, graph, structure.form
@@ -98,7 +119,7 @@ class _Twins:
         self.on_x = form.rows.matrix[:, : form.nx]
         self.ends = list(zip(graph.tails.tolist(), graph.heads.tolist(), strict=True))
         self.rows_of = defaultdict(list)
-        """For each y, the rows that are upper limits on it alone."""
+        """For each y, the constraints that are upper bounds on that y and contain no other y."""
         has_floor = bool(form.lower[form.nx :].any())
         for i in np.flatnonzero(graph.nodes == GROUND).tolist():
             for j, rate in _entries(structure.form.B, i):
@@ -107,18 +128,24 @@ class _Twins:
                     self.rows_of[j].append(i)
         self.most_flow = math.inf if has_floor or (self.profits > 0).any() else self._supply()
         self.best_open: dict[tuple[tuple[int, int], _End | None], float] = {}
-        """Between two nodes, the best profit of an arc that has room: always, or at this end."""
+        """The best profit of an arc that has capacity for all the flow. The key is the arc's two
+        nodes, and the bound at which one leader variable must be (`None` if the arc has that
+        capacity for every x).
+        """
         for k, ends in enumerate(self.ends):
             heed()
             felt = [entry for i in self.rows_of[k] for entry in _entries(self.on_x, i)]
             felt = felt if len(felt) <= _MOST_FELT else []
-            for end in [None, *(_End(j, is_high=rate > 0) for j, rate in felt)]:  # its loose end
+            for end in [None, *(_End(j, is_high=rate > 0) for j, rate in felt)]:  # the looser bound
                 if self._capacity(k, end) >= self.most_flow:
                     best = self.best_open.get((ends, end), -math.inf)
                     self.best_open[ends, end] = max(best, self.profits[k])
 
     def _supply(self) -> Rational:
-        """No arc needs more than this, if flow never pays and may be 0."""
+        """Return an upper bound on the flow that any arc needs, or ∞ if the supplies depend on x.
+
+        The bound is valid if no arc has a positive profit and every arc's flow may be 0.
+        """
         graph, sides = self.graph, self.structure.form.rows.sides
         rows = np.flatnonzero(graph.nodes != GROUND)
         if self.on_x[rows].nnz:
@@ -133,7 +160,11 @@ class _Twins:
         return max(totals) if are_equations else sum(totals)
 
     def loss(self, ban: Tightening) -> Rational:
-        """Infinite if the row is no upper limit on one arc, or no twin is sure to have room."""
+        """Return the most that the follower loses per unit of flow by switching to a parallel arc.
+
+        The result is ∞ if the tightened constraint is not the capacity of a single arc, or if no
+        parallel arc is certain to have enough capacity.
+        """
         entries = _entries(self.structure.form.B, ban.row)
         if len(entries) != 1 or entries[0][1] > 0:
             return math.inf
@@ -142,7 +173,10 @@ class _Twins:
         return math.inf if math.isinf(best) else max(mpq(0), mpq(self.profits[j]) - mpq(best))
 
     def _capacity(self, k: int, end: _End | None) -> Rational:
-        """The least that y[k] may be limited to, while one variable is at this end."""
+        """Return the smallest capacity that arc k can have while one leader variable is at `end`.
+
+        If `end` is `None`, all leader variables may take any value.
+        """
         moves, sides = self.structure.moves, self.structure.form.rows.sides
         capacity = exact_limit(self.upper[k])
         for i in self.rows_of[k]:

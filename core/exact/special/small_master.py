@@ -1,8 +1,10 @@
-"""Opposed players, and a follower that may always drop a variable: a master without y.
+"""Solve an interdiction problem by cuts on a master problem that has no y.
 
-Whatever the leader bans, the follower can take an earlier answer ŷ less the variables that those
-bans touch. So with z for what y costs the leader, z ≥ p·ŷ − Σ (loss of ban j) (whether j is made).
-The master has x, z and one such cut for each answer. The follower's rows never enter it.
+The follower must always be able to decrease any variable to 0. Whatever the leader interdicts, the
+follower can then take a known response ŷ and set the interdicted variables to 0. So if z is the
+leader's cost of the follower's response, z ≥ p·ŷ − Σ loss_j t_j. Here t_j is 1 if leader variable j
+interdicts, and loss_j is the profit that ŷ then loses. The master problem has x, z and one such cut
+for each known response. It does not contain the follower's constraints.
 """
 
 from __future__ import annotations
@@ -42,6 +44,9 @@ class _SmallMaster:
         self._idle_room = form.rows.matrix[:, : form.nx] @ moves.idle - form.rows.sides
 
     def cut_off(self, point: Floats) -> bool:
+        """Add the cuts from the follower's best response to the point's x; return whether any is
+        new.
+        """
         response = self.subsolver.answer(point[: self.z])
         if response is None:
             return False
@@ -50,7 +55,10 @@ class _SmallMaster:
         return any(added)
 
     def _extended(self, y: Floats) -> Floats:
-        """With all that fits beside it while nothing is banned, which gives a stronger cut."""
+        """Return y greedily increased as far as the constraints permit when nothing is interdicted.
+
+        The larger y gives a stronger cut.
+        """
         y, uses, upper = y.copy(), self._uses, self.form.upper[self.form.nx :]
         room = self._idle_room - uses @ y
         for j in np.argsort(-self.profits, kind="stable")[: np.count_nonzero(self.profits)]:

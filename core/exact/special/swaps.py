@@ -1,6 +1,7 @@
-"""A good solution early: add the best move while one fits, and then swap one move for another.
+"""A heuristic for a first incumbent: interdict greedily within the budget, then try swaps.
 
-Each x gets a quick answer of the follower, which is not checked. Only the best get an exact one.
+Each x is rated by a quick heuristic response of the follower, which is not verified. The follower's
+problem is solved exactly only at the best decisions found.
 """
 
 from __future__ import annotations
@@ -17,9 +18,9 @@ from ..search.subsolver import Subsolver
 from ..structure.structure import Structure
 
 _MOST_ANSWERS = 600
-"""Quick ones, in all."""
+"""The maximum total number of leader decisions that the heuristic rates."""
 _SHARE, _SECONDS = 0.25, 0.5
-"""Of the time left, and at most, where quick answers are slow."""
+"""The time limit of the heuristic: a fraction of the remaining time, and a maximum in seconds."""
 
 
 def try_greedy_and_swaps(subsolver: Subsolver, structure: Structure) -> None:
@@ -27,7 +28,9 @@ def try_greedy_and_swaps(subsolver: Subsolver, structure: Structure) -> None:
 
 
 class _Swaps:
-    """A decision is the set of variables that have moved."""
+    """The greedy and swap heuristic. It stores a leader decision as the set of variables that
+    interdict.
+    """
 
     def __init__(self, subsolver: Subsolver, structure: Structure) -> None:
         self.subsolver, self.form, self.moves = subsolver, structure.form, structure.moves
@@ -58,7 +61,10 @@ class _Swaps:
             self.subsolver.answer(self.moves.point(self._made(moved)))
 
     def _filled(self, moved: frozenset[int], but: int | None = None) -> frozenset[int]:
-        """The best decision on the greedy way from this one."""
+        """Add interdictions to `moved` greedily, and return the best decision found along the way.
+
+        The variable `but` is never added.
+        """
         way = [moved]
         while self._may_go_on():
             fitting = [j for j in self._candidates(way[-1]).tolist() if j != but]
@@ -69,7 +75,12 @@ class _Swaps:
         return min(way, key=self._cost)
 
     def _candidates(self, moved: frozenset[int]) -> Ints:
-        """The moves that fit and block the present answer. If one must be made, any that fits."""
+        """Return the further interdictions that fit the budget and make the current response
+        infeasible.
+
+        If there are none, but the leader's constraints require another interdiction, return all
+        that fit.
+        """
         made, point = self._made(moved), self._answer(moved)
         most = self.moves.reach(made, self.moves.spans)
         if point is None or most is None:
@@ -86,7 +97,9 @@ class _Swaps:
         return made
 
     def _answer(self, moved: frozenset[int]) -> Floats | None:
-        """The point over x and y."""
+        """Return this decision's x with a heuristic response y as one point, or `None` if none is
+        found.
+        """
         if moved not in self._answers:
             made = self._made(moved)
             y = self._estimates.guess(self.moves.state(made), math.inf, self._deadline)

@@ -1,1 +1,3 @@
-"""Knapsack interdiction: the leader bans items within a budget, and the follower packs the rest."""
+"""Knapsack interdiction: the leader interdicts items within a budget, and the follower packs the
+remaining items into one knapsack.
+"""

@@ -1,13 +1,16 @@
-"""Lower bounds from a weaker follower, who must take or leave each item as soon as it sees it.
+"""Lower bounds for knapsack interdiction from a weaker follower, who decides item by item.
 
-With u the leader's budget left and r the follower's room left, the rest of the game is worth
+This follower must take or leave item j as soon as it sees whether item j is interdicted. With the
+leader's remaining budget u and the remaining capacity r, the items from j on cost the leader at
+least
 
     w(j, u, r) = min( fee_j + w(j+1, u − cost_j, r),
                       max( w(j+1, u, r),  profit_j + w(j+1, u, r − weight_j) ) )
 
-at least (Weninger and Fukasawa, *A Fast Combinatorial Algorithm for the Bilevel Knapsack Problem
-with Interdiction Constraints*). That is a layered network with values on its arcs. Coarser units
-keep it a bound, since costs and room are rounded down and weights up.
+(Weninger and Fukasawa, *A Fast Combinatorial Algorithm for the Bilevel Knapsack Problem with
+Interdiction Constraints*). This recursion is a layered network with values on its arcs. It remains
+a lower bound in coarser units, because interdiction costs and capacities are rounded down and
+weights are rounded up.
 """
 
 from __future__ import annotations
@@ -24,21 +27,30 @@ from ...structure.knapsack import Game
 from .packings import Packings
 
 MOST_BYTES = 2**29
-"""Of each network."""
+"""The memory limit of each bounding network, in bytes."""
 _FLOAT_BYTES = 8
-"""Of a node in the priced network."""
+"""The bytes that one node of `PricedNetwork` takes."""
 _LEAST_LAYERS = 8
-"""Of the counted network fit in its memory: three while it is built, and five to keep."""
+"""At least this many layers of `CountedNetwork` must fit within the memory limit: three that are
+needed during construction, and five that are kept.
+"""
 _SPARE_ROUNDINGS = 4
-"""Beside two for each item: for the sums in `bound`."""
+"""The number of rounding errors assumed for the sums in `bound`, in addition to two per item."""
 _PRICES = np.array([0, 0.3, 0.6, 0.8, 0.92, 1, 1.08, 1.25, 1.6, 2.5, 5, 20])
-"""As multiples of the best price at the root. Further down, budget is scarcer or more plentiful."""
+"""The Lagrange multipliers of the leader's budget, as multiples of the best one at the root. Deeper
+nodes have more or less budget left, so other multipliers may give them better bounds.
+"""
 _FIRST_SPREAD, _LAST_SPREAD, _PRICES_TRIED = 256.0, 1.03, 9
-"""The best price is sought within this factor of a first guess, and to within this factor."""
+"""Settings of the search for the best Lagrange multiplier: the factor around the first guess that
+is searched, the factor of precision at which it stops, and the values tried per pass.
+"""
 
 
 def _offer(following: np.ndarray, profit: int, weight: int) -> np.ndarray:
-    """The follower's move: the values of a layer if its item is not banned. Rows are rooms."""
+    """Return a layer's values if its item is not interdicted, so the follower may take or leave it.
+
+    `following` has the values of the next layer, with one row for each remaining capacity.
+    """
     values = np.empty_like(following)
     fits = max(len(following) - weight, 0)
     values[:weight] = following[:weight]
@@ -48,13 +60,18 @@ def _offer(following: np.ndarray, profit: int, weight: int) -> np.ndarray:
 
 
 def _unit_for(amount: int, most_values: float) -> int:
-    """The finest unit in which 0 to `amount` are at most so many values."""
+    """Return the smallest integer unit in which 0 to `amount` takes at most `most_values`
+    values."""
     return amount // max(int(most_values), 2) + 1
 
 
 class PricedNetwork:
-    """The leader has no budget here. It pays a price for each unit that it spends, and is paid
-    that price for all that it had. Every price gives a bound, and a node needs no u."""
+    """A lower bound for knapsack interdiction by Lagrangian relaxation of the leader's budget.
+
+    The leader pays a price (the multiplier) for each unit of budget that it spends, and is credited
+    that price for its entire budget. Every price gives a valid bound, and a node does not need to
+    store the remaining budget.
+    """
 
     def __init__(self, game: Game, unit: int, deadline: Deadline) -> None:
         self.game, self.unit = game, unit
@@ -71,12 +88,19 @@ class PricedNetwork:
         return _unit_for(game.capacity, nodes / (len(game.costs) + 1) / len(_PRICES))
 
     def bound(self, j: int, budget: int, packings: Packings) -> int:
-        """The least that the packings and the items from j on can cost the leader."""
+        """Return a lower bound on the leader's cost, given the `packings` of the items before j.
+
+        The bound includes the profit of those packings, but not the fees for the items before j.
+        `budget` is the leader's remaining budget.
+        """
         values = self._layers[j][packings.rooms // self.unit] + packings.profits[:, None]
         return math.ceil((values - (self._prices * budget + self._errors)).max())
 
     def _from_the_end(self, prices: Floats, deadline: Deadline) -> Iterator[Floats]:
-        """Each layer's values, with a row for each room and a column for each price."""
+        """Yield the values of each layer, from the last layer to the first.
+
+        Each array has a row for each remaining capacity and a column for each price.
+        """
         game = self.game
         values = np.zeros((game.capacity // self.unit + 1, len(prices)))
         yield values
@@ -89,7 +113,11 @@ class PricedNetwork:
             yield values
 
     def _best_price(self, deadline: Deadline) -> float:
-        """The root's bound rises with the price and then falls, so the range can close in."""
+        """Return approximately the Lagrange multiplier that gives the best bound at the root.
+
+        The bound first rises and then falls with the multiplier, so each pass narrows the search
+        range.
+        """
         game = self.game
         price = (game.profits.sum() + np.abs(game.fees).sum()) / max(game.costs.sum(), 1)
         spread = _FIRST_SPREAD
@@ -103,9 +131,10 @@ class PricedNetwork:
 
 
 class CountedNetwork:
-    """The recursion itself, in the finest units that keep it within so many `nodes`.
+    """A lower bound for knapsack interdiction whose nodes track the remaining budget and capacity.
 
-    If its layers do not all fit in memory, every few of them are kept.
+    Budget and capacity are counted in the smallest units for which there are at most `nodes` nodes.
+    If not all layers fit in memory, evenly spaced layers are kept.
     """
 
     def __init__(self, game: Game, nodes: int, deadline: Deadline) -> None:
@@ -113,7 +142,7 @@ class CountedNetwork:
         size = int(game.profits.sum() + np.abs(game.fees).sum())
         kind = np.dtype(next(k for k in ("int16", "int32", "int64") if size <= np.iinfo(k).max))
         self.is_finest = nodes >= count * MOST_BYTES // _LEAST_LAYERS // kind.itemsize
-        """Whether more nodes would change nothing."""
+        """True if a larger limit on the number of nodes would give the same network."""
         in_a_layer = min(nodes // count, MOST_BYTES // _LEAST_LAYERS // kind.itemsize)
         shorter = min(game.capacity + 1, game.budget + 1, math.sqrt(in_a_layer))
         self._room_unit = _unit_for(game.capacity, in_a_layer / shorter)
@@ -139,7 +168,10 @@ class CountedNetwork:
                 self._layers[j] = values
 
     def bound(self, j: int, budget: int, packings: Packings) -> float:
-        """As in `PricedNetwork`, or -∞ at a layer that was not kept."""
+        """Return a lower bound on the leader's cost, given the `packings` of the items before j.
+
+        The bound omits the fees for the items before j. It is −∞ if layer j was not kept.
+        """
         if j not in self._layers:
             return -math.inf
         values = self._layers[j][packings.rooms // self._room_unit, budget // self._budget_unit]

@@ -1,4 +1,4 @@
-"""The follower's best ways to pack the first items, given which of those are banned."""
+"""Dynamic programming over the follower's undominated packings of the items decided so far."""
 
 from __future__ import annotations
 
@@ -12,7 +12,10 @@ from ...structure.knapsack import Game
 
 
 class Packings(NamedTuple):
-    """The room that each leaves and the profit that it makes. Room rises, and profit falls."""
+    """The remaining capacity (`rooms`) and the profit of each undominated packing of a knapsack.
+
+    They are sorted by increasing remaining capacity, and so by decreasing profit.
+    """
 
     rooms: Ints
     profits: Ints
@@ -25,7 +28,8 @@ class Packer:
         self._largest_from = np.maximum.accumulate(game.profits[::-1])[::-1].tolist()
 
     def offered(self, before: Packings, j: int) -> Packings:
-        """The packings with item j or without it, less those that cannot end best."""
+        """Extend each packing in `before` with and without item j, and return the undominated
+        ones."""
         profit, weight = self._profits[j], self._weights[j]
         if weight == 0:
             return Packings(before.rooms, before.profits + profit)
@@ -33,23 +37,24 @@ class Packer:
         rooms = np.concatenate([before.rooms, before.rooms[first_fit:] - weight])
         profits = np.concatenate([before.profits, before.profits[first_fit:] + profit])
 
-        # A packing is beaten by one that has no less room and no less profit.
+        # A packing is dominated by one with at least as much remaining capacity and profit.
         order = np.lexsort((-profits, -rooms))
         rooms, profits = rooms[order], profits[order]
         unbeaten = np.ones(len(order), bool)
         unbeaten[1:] = profits[1:] > np.maximum.accumulate(profits)[:-1]
         rooms, profits = rooms[unbeaten][::-1], profits[unbeaten][::-1]
 
-        # It is also beaten by one with less room that is far enough ahead. That one can pack
-        # the same later items but for a few, which are worth no more than the room that it
-        # lacks at this item's rate, and one item more.
+        # It is also dominated by a packing with less capacity but enough extra profit. That
+        # packing can take the same later items except for a few. Those are worth at most the
+        # missing capacity times this item's profit per weight, plus the profit of one item.
         worth = profits + rooms * (profit / weight)
         lead = np.maximum.accumulate(worth)
         unbeaten = worth + self._largest_from[j] >= lead * (1 - tolerances.LONG_SUM)
         return Packings(rooms[unbeaten], profits[unbeaten])
 
     def best_response(self, banned: Bools) -> Bools:
-        """Which items the follower packs."""
+        """Return a mask of the items in an optimal packing, given a mask of the interdicted
+        items."""
         layers = [self.empty]
         for j, is_banned in enumerate(banned.tolist()):
             layers.append(layers[-1] if is_banned else self.offered(layers[-1], j))

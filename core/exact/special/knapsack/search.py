@@ -1,7 +1,8 @@
-"""A depth-first search over the bans, item by item, which the valued networks prune.
+"""Depth-first branch and bound for knapsack interdiction, with bounds from `networks.py`.
 
-Each pass looks only below a target, a little above the proven bound. If it finds nothing, the
-bound rises to the target. If the passes take long, the networks are built again in finer units.
+The search decides item by item whether to interdict it. Each pass searches only for solutions below
+a target cost, which is a little above the proven bound. If a pass finds none, the bound rises to
+the target. If the passes take long, the networks are rebuilt in finer units.
 """
 
 from __future__ import annotations
@@ -25,25 +26,35 @@ from .networks import MOST_BYTES, CountedNetwork, PricedNetwork
 from .packings import Packer, Packings
 
 _FIRST_NODES, _GROWTH = 2**20, 8
-"""The size of the first network, and the factor from each to the next."""
+"""The number of nodes in the first bounding network, and the factor by which each rebuild grows."""
 _NODES_PER_VISIT = 2**11
-"""A search may visit one branch for so many nodes of its network. Both then take about as long."""
+"""The search may process one branch for this many network nodes before the networks are rebuilt.
+Searching and building then take about equally long.
+"""
 _COUNTED_IS_QUICKER = 8
-"""By this factor for each node, since it has small integers and no price to look for."""
+"""`CountedNetwork` gets this many times the nodes of `PricedNetwork`. It is that much faster per
+node, because it uses small integers and does not search for a multiplier.
+"""
 _MOST_PACKINGS = 2**24
-"""On the path to one branch. Huge weights at nearly equal rates can pass that, and then
-the other subsolvers take over."""
+"""The maximum number of packings stored along one path of the search. Huge weights with nearly
+equal profit per weight can exceed it, and other methods then take over.
+"""
 _QUIET_SECONDS = 0.25
-"""Between two reports. Each new solution is checked by an engine, which takes longer than it
-took to find."""
+"""The usual seconds between two reports of progress. Each reported solution is verified by a MIP
+solver, which takes longer than finding the solution did.
+"""
 _QUIET_FACTOR, _QUIET_SHARE = 4, 0.5
-"""The pause grows by so many times the last report, but takes at most this share of the time."""
+"""The pause between reports is extended by this multiple of the last report's duration, but it is
+at most this fraction of the remaining time.
+"""
 _FIRST_STEPS = 16
-"""The first target lies so far into the gap, and each next step is twice as long."""
+"""The first target cost exceeds the bound by the gap divided by this number. Each later increase of
+the target is twice the previous one.
+"""
 
 
 class _Branch(NamedTuple):
-    """The leader has decided on the items before `item`."""
+    """A node of the search, at which the leader has decided on all items before `item`."""
 
     bound: float
     item: int
@@ -51,7 +62,7 @@ class _Branch(NamedTuple):
     fees: int
     packings: Packings
     bans: int
-    """Bit j says whether item j is banned."""
+    """A bit mask in which bit j is 1 if item j is interdicted."""
 
 
 def solve_knapsack(subsolver: Subsolver, structure: Structure) -> None:
@@ -60,7 +71,11 @@ def solve_knapsack(subsolver: Subsolver, structure: Structure) -> None:
 
 
 class KnapsackSearch:
-    """Its bound and its best are the game's: what the leader pays beyond the idle point's cost."""
+    """The branch-and-bound search for one knapsack interdiction problem.
+
+    The costs `bound` and `best` omit a constant: the leader's cost when no item is interdicted or
+    packed.
+    """
 
     def __init__(self, subsolver: Subsolver, found: Recognised) -> None:
         self.subsolver, self.form, self.deadline, self.found = (
@@ -89,10 +104,15 @@ class KnapsackSearch:
         self._report()
 
     def _refine(self, nodes: int) -> None:
-        """Prices do well where items are many. Counting the budget does where they are alike."""
+        """Rebuild both bounding networks for a larger number of nodes, and dive for a new
+        incumbent.
+
+        `PricedNetwork` is strong if there are many items. `CountedNetwork` is strong if the items
+        have similar profit per weight.
+        """
         unit = PricedNetwork.unit_within(self.game, nodes)
         if unit < self._priced.unit:
-            del self._priced  # its memory is needed for the next
+            del self._priced  # Free its memory before the next network is built.
             self._priced = PricedNetwork(self.game, unit, self.deadline)
         if self._counted is None or not self._counted.is_finest:
             self._counted = None
@@ -104,7 +124,7 @@ class KnapsackSearch:
         return self._priced.unit == finest_unit and bool(self._counted and self._counted.is_finest)
 
     def _dive(self) -> None:
-        """Follow the least bound to the end, for a solution to beat."""
+        """Find an incumbent by always following the child with the lowest bound down to a leaf."""
         branch = self._root()
         self.bound = max(self.bound, branch.bound)
         while branch.item < len(self._costs):
@@ -113,7 +133,10 @@ class KnapsackSearch:
         self._keep(branch)
 
     def _passes(self, nodes: int) -> bool:
-        """Whether the bound met the best solution within the visits that `nodes` pay for."""
+        """Search with rising target costs, and return whether the bound reached the incumbent.
+
+        The number of branches that may be processed is proportional to the network size `nodes`.
+        """
         self._visits_left = nodes / _NODES_PER_VISIT
         if self._is_finest():
             self._visits_left = math.inf
@@ -127,7 +150,10 @@ class KnapsackSearch:
         return True
 
     def _search_below(self, target: float) -> bool:
-        """Whether it went through every branch that may cost less than the target and the best."""
+        """Search all branches whose bound is below both `target` and the incumbent's cost.
+
+        Return `False` if the limit on the number of branches was reached first.
+        """
         waiting = [self._root()]
         while waiting and self.bound < self.best:
             branch = waiting.pop()
@@ -149,12 +175,16 @@ class KnapsackSearch:
         return self._branch(0, self.game.budget, fees=0, packings=self._packer.empty, bans=0)
 
     def _branches(self, branch: _Branch) -> list[_Branch]:
-        """The next item is offered to the follower, or banned. The more promising comes last."""
+        """Return the children in which the next item is left available or, if affordable,
+        interdicted.
+
+        The child with the lower bound comes last, so that the depth-first search takes it first.
+        """
         j, budget, fees = branch.item, branch.budget, branch.fees
         packings, bans = branch.packings, branch.bans
         offered = self._packer.offered(packings, j)
         if len(offered.rooms) * len(self._costs) > _MOST_PACKINGS:
-            raise SolverError("The follower's knapsack has too many good packings.")
+            raise SolverError("The follower's knapsack has too many candidate packings to store.")
         kept = self._branch(j + 1, budget, fees, offered, bans)
         if self._costs[j] > budget:
             return [kept]
@@ -175,7 +205,9 @@ class KnapsackSearch:
             self.best, self._best_bans = leaf.bound, leaf.bans
 
     def _report(self) -> None:
-        """Tell the other subsolvers what is new, and take their best as the one to beat."""
+        """Send the bound and incumbent to the other subsolvers, and adopt their incumbent if
+        better.
+        """
         subsolver, clock = self.subsolver, Deadline()
         subsolver.raise_bound(self._constant + self.bound)
         if self._constant + self.best < subsolver.known.cost:
