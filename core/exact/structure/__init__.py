@@ -1,1 +1,4 @@
-"""What a problem has that a method can use, whatever the order, scale and sense of its rows."""
+"""Recognise structure that an exact method can use, such as interdiction or a network flow.
+
+The order, scaling and sense (≤ or ≥) of the constraints do not matter.
+"""

@@ -1,7 +1,8 @@
-"""The graph of a follower whose rows are a network matrix.
+"""Recognise a follower whose constraints describe a flow in a graph, and build that graph.
 
-A row with one y only limits that y. Every other row is a node, and after scaling each y must leave
-one node at most and enter one at most. Where it has no such row, its end is the *ground*.
+A constraint with a single y is a bound on that y. Every other constraint is the flow balance of a
+node. After scaling, each y must leave at most one node and enter at most one node. A missing end of
+an arc is attached to an extra node, the *ground*.
 """
 
 from __future__ import annotations
@@ -19,24 +20,30 @@ GROUND = 0
 
 
 class Graph(NamedTuple):
+    """The directed graph of a network flow problem, with one arc for each follower variable."""
+
     tails: Ints
     heads: Ints
-    """For each y, the node that it leaves and the one that it enters."""
+    """For each y, `tails` has the node that its arc leaves, and `heads` the node that it enters."""
     nodes: Ints
-    """For each directed follower row, its node; the ground for a row that is none."""
+    """For each follower constraint in ≥ form, its node, or `GROUND` if it is not a flow balance."""
     scales: Floats
-    """A node's row is this times (what leaves − what enters). Any other row is this times its y."""
+    """The scale factor of each constraint. A flow balance is this factor times (outflow − inflow),
+    and a bound on a single y is this factor times that y.
+    """
 
 
 def graph_of(B: csr_array) -> Graph | None:
-    """Return the graph of these directed follower constraints over y, if they have one."""
+    """Return the flow graph of the follower's constraint matrix B, or `None` if B describes no
+    flow.
+    """
     B = B.copy()
     B.sort_indices()
     counts, sizes = np.diff(B.indptr), row_extremes(B, np.abs(B.data))
     if (sizes.least != sizes.most)[counts > 0].any():
         return None
 
-    # Rows that are multiples of each other are one node.
+    # Rows of B that are multiples of each other belong to the same node.
     nodes, scales = np.full(len(counts), GROUND), np.ones(len(counts))
     scales[counts > 0] = B.data[B.indptr[:-1][counts > 0]]
     numbers: dict[tuple[bytes, bytes], int] = {}
@@ -64,7 +71,10 @@ def graph_of(B: csr_array) -> Graph | None:
 
 
 def _turns(ends: list[list[tuple[int, float]]], count: int) -> Floats | None:
-    """1 or −1 for each node's row, so that the two entries of each y differ in sign."""
+    """Return a factor 1 or −1 for each node, so that the two entries of each y get opposite signs.
+
+    Return `None` if there are no such factors. `ends` lists the (node, sign) entries of each y.
+    """
     neighbours = defaultdict(list)
     for (one, sign), (other, other_sign) in (own for own in ends if len(own) == 2):
         neighbours[one].append((other, -sign * other_sign))

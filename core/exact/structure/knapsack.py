@@ -1,4 +1,4 @@
-"""Knapsack interdiction, and how to tell it from the matrices however they are written."""
+"""Recognise a knapsack interdiction problem from its matrices, however they are written."""
 
 from __future__ import annotations
 
@@ -13,16 +13,22 @@ from ...arithmetic.intervals import activity_range, implied_bounds
 from ...problem.form import Form
 
 _LARGEST_TOTAL = 2**40
-"""Of each kind of number. Sums then stay exact in floats, with room for their rounding."""
+"""The limit on the total absolute size of the terms in each constraint and objective. Below it,
+sums are exact in floating point, with a margin for later rounding.
+"""
 NOBODY = -1
-"""In place of the variable that bans an item or that packs it, if there is none."""
+"""A placeholder index for an item that no variable interdicts, or that no variable packs."""
 
 
 @dataclass(frozen=True)
 class Game:
-    """The leader bans items whose `costs` fit its `budget`. The follower packs others whose
-    `weights` fit its `capacity`, for the most `profits`. The leader pays that profit, and the
-    `fees` of the items that it bans. Items are in the order of falling profit per weight."""
+    """The data of a knapsack interdiction problem.
+
+    The leader interdicts items whose total `costs` are within its `budget`. The follower packs
+    other items whose total `weights` are within its `capacity`, and maximises their `profits`. The
+    leader minimises that profit plus the `fees` of the interdicted items. Items are sorted by
+    decreasing profit per weight.
+    """
 
     profits: Ints
     weights: Ints
@@ -34,21 +40,30 @@ class Game:
 
 @dataclass(frozen=True)
 class Recognised:
-    """A game, and the way from its choices back to the problem's variables."""
+    """A knapsack interdiction problem, with the mapping from its items to the original
+    variables."""
 
     game: Game
     idle: Floats
-    """The point at which nothing is banned or packed."""
+    """The point over x and y at which no item is interdicted or packed."""
     moves: Floats
-    """What each variable gains, 1 or −1, when it bans or packs its item."""
+    """The change in each variable, 1 or −1, when it interdicts or packs its item (0 if it is
+    fixed).
+    """
     banners: Ints
     packers: Ints
-    """For each item, the variable that bans it and the one that packs it."""
+    """For each item, the column of the leader variable that interdicts it, and the column of the
+    follower variable that packs it.
+    """
     spends_all: bool
-    """Whether the leader must ban exactly as many items as its budget says."""
+    """True if the leader must interdict exactly as many items as its budget states."""
 
     def filled(self, banned: Bools) -> Bools:
-        """With as many more bans as the leader must make. They do it no harm."""
+        """Return the mask of interdicted items, with more added if the leader must use its full
+        budget.
+
+        The extra interdictions cannot make the leader's objective worse.
+        """
         banned, costs = banned.copy(), self.game.costs
         if self.spends_all:
             spare = np.flatnonzero(~banned & (costs == 1))
@@ -63,7 +78,7 @@ class Recognised:
 
 
 class _OtherProblem(Exception):
-    """Its text says how the problem differs from knapsack interdiction."""
+    """The problem is not a knapsack interdiction problem. The message says why not."""
 
 
 def _require(condition: object, otherwise: str) -> None:
@@ -72,7 +87,11 @@ def _require(condition: object, otherwise: str) -> None:
 
 
 def recognise(form: Form) -> Recognised | None:
-    """Order, scale and senses do not matter, nor whether 1 or 0 stands for a ban or an item."""
+    """Return the problem as a knapsack interdiction problem, or `None` if it is not one.
+
+    The order, scaling and sense of the constraints do not matter. Either 1 or 0 may mean that an
+    item is interdicted or packed.
+    """
     try:
         return _recognised(form)
     except _OtherProblem:
@@ -82,7 +101,7 @@ def recognise(form: Form) -> Recognised | None:
 def _recognised(form: Form) -> Recognised:
     nx, rows, leader_rows = form.nx, form.rows, form.leader_rows
     _require(form.is_all_whole, "a variable is continuous, or a number is a computed float")
-    _require(form.uncoupled.all(), "a leader row has a y")
+    _require(form.uncoupled.all(), "a leader constraint contains a y")
 
     matrix = csr_array(vstack([rows.matrix, leader_rows.matrix]))
     sides = np.concatenate([rows.sides, leader_rows.sides])
@@ -94,7 +113,7 @@ def _recognised(form: Form) -> Recognised:
     binding = activity_range(matrix, lower, upper).least < sides
     is_leaders = np.arange(len(sides)) >= len(rows.sides)
 
-    # Each variable is idle at the end of its range where it leaves the rows the most room.
+    # A variable's default value is the bound at which it leaves the constraints the most slack.
     in_follower_rows = matrix[binding & ~is_leaders].sum(axis=0)
     in_leader_rows = matrix[binding & is_leaders].sum(axis=0)
     help_to_rows = np.where(in_follower_rows != 0, in_follower_rows, in_leader_rows)
@@ -102,7 +121,7 @@ def _recognised(form: Form) -> Recognised:
     idle = np.where(help_to_rows > 0, upper, lower)
     moves = np.where(help_to_rows > 0, -1.0, 1.0) * (upper - lower)
 
-    # From here on a row reads: the moves that are made use no more than its room.
+    # Rewrite each constraint as `uses` · (1 for each variable not at its default) ≤ `room`.
     uses = csr_array(matrix.multiply(-moves[None]))
     uses.eliminate_zeros()
     room = matrix @ idle - sides
@@ -122,7 +141,7 @@ def _recognised(form: Form) -> Recognised:
     weights, costs = _of_items(y_sizes, packers, 0), _of_items(x_sizes, banners, budget + 1)
     weights = np.where(profits > 0, weights, 0)
     profits = np.maximum(profits, 0)
-    _require(least_bans is None or not fees.any(), "the leader must buy bans that have a fee")
+    _require(least_bans is None or not fees.any(), "required interdictions have a fee")
 
     order = _by_efficiency(profits, weights)
     game = Game(
@@ -138,16 +157,22 @@ def _recognised(form: Form) -> Recognised:
 
 
 def _one_limit(uses: csr_array, room: Floats) -> tuple[Floats, int]:
-    """The sizes and the limit of a knapsack row. Without a row, nothing has a size."""
+    """Return the item sizes and the capacity of a player's only knapsack constraint.
+
+    If the player has no such constraint, all sizes and the capacity are 0.
+    """
     if not len(room):
         return np.zeros(uses.shape[1]), 0
-    _require(len(room) == 1, "a player has several limits")
-    _require((uses.data > 0).all() and room[0] >= 0, "a row is no knapsack")
+    _require(len(room) == 1, "a player has several knapsack constraints")
+    _require((uses.data > 0).all() and room[0] >= 0, "a constraint is not a knapsack constraint")
     return uses.toarray()[0], int(room[0])
 
 
 def _least_bans(uses: csr_array, room: Floats) -> int | None:
-    """Of the two halves of the equation "ban exactly k items", the one that says "at least"."""
+    """Return the index of the "at least k" half of an equation "interdict exactly k items".
+
+    Return `None` if the given constraints are not the two halves of one equation.
+    """
     if len(room) != 2 or room.sum() != 0 or uses.sum(axis=0).any():
         return None
     _require((np.abs(uses.data) == 1).all(), "the budget must be met exactly")
@@ -155,20 +180,26 @@ def _least_bans(uses: csr_array, room: Floats) -> int | None:
 
 
 def _pairs(uses: csr_array, room: Floats, nx: int) -> Ints:
-    """The x and the y of each row, which must say just that the two do not both move."""
+    """Return the columns (x, y) of each constraint that links a leader variable to an item.
+
+    Each such constraint must say only that an interdicted item cannot be packed.
+    """
     uses.sort_indices()
-    _require((np.diff(uses.indptr) == 2).all(), "a row with an x has more than one item")
+    _require((np.diff(uses.indptr) == 2).all(), "a constraint with an x has several items")
     columns, sizes = uses.indices.reshape(-1, 2), uses.data.reshape(-1, 2)
-    _require((columns[:, 1] >= nx).all(), "a follower row has no y")
+    _require((columns[:, 1] >= nx).all(), "a follower constraint contains no y")
     each_fits = (sizes > 0).all() and (sizes <= room[:, None]).all()
-    _require(each_fits and (sizes.sum(axis=1) > room).all(), "a row with an x is no ban")
+    _require(each_fits and (sizes.sum(axis=1) > room).all(), "an x does not interdict its item")
     pairs = np.unique(columns, axis=0)
-    _require(len(np.unique(pairs)) == pairs.size, "an x or a y stands in several bans")
+    _require(len(np.unique(pairs)) == pairs.size, "an x or a y belongs to several items")
     return pairs
 
 
 def _items(pairs: Ints, is_free: Bools, nx: int) -> tuple[Ints, Ints]:
-    """The banner and the packer of each item. A variable without a partner has its own item."""
+    """Return, for each item, the variable that interdicts it and the variable that packs it.
+
+    A variable that is in no pair gets an item of its own, with `NOBODY` as the other variable.
+    """
     alone = np.setdiff1d(np.flatnonzero(is_free), pairs)
     banners = np.concatenate([pairs[:, 0], np.where(alone < nx, alone, NOBODY)])
     packers = np.concatenate([pairs[:, 1], np.where(alone < nx, NOBODY, alone)])
@@ -176,10 +207,12 @@ def _items(pairs: Ints, is_free: Bools, nx: int) -> tuple[Ints, Ints]:
 
 
 def _require_opposed(loss: Floats, gain: Floats) -> None:
-    """What each y's move costs the leader must be the follower's gain, in other units."""
+    """Raise `_OtherProblem` unless the leader's loss from each item is the same positive multiple
+    of the follower's gain from it.
+    """
     _require(loss.any() and gain.any(), "a player does not care about y")
     least_loss, least_gain = (np.gcd.reduce(v.astype(np.int64)) for v in (loss, gain))
-    _require((loss / least_loss == gain / least_gain).all(), "the aims are not opposed")
+    _require((loss / least_loss == gain / least_gain).all(), "the objectives are not opposed")
 
 
 def _of_items(values: Floats, variables: Ints, missing: int) -> Ints:
@@ -187,7 +220,10 @@ def _of_items(values: Floats, variables: Ints, missing: int) -> Ints:
 
 
 def _by_efficiency(profits: Ints, weights: Ints) -> list[int]:
-    """Weightless items first. Fractions keep the order exact, which `Packings` relies on."""
+    """Return the item indices by decreasing profit per weight, with weightless items first.
+
+    The ratios are compared in exact arithmetic, because `Packings` relies on an exact order.
+    """
 
     def weight_per_profit(j: int) -> Fraction:
         return Fraction(int(weights[j]), int(profits[j])) if profits[j] else Fraction(0)

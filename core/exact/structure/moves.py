@@ -1,4 +1,4 @@
-"""The leader's decision as moves away from doing nothing."""
+"""Describe a leader decision by how far each linking variable is from its "do nothing" value."""
 
 from __future__ import annotations
 
@@ -15,11 +15,17 @@ from ...processes.hard_limit import heed
 
 
 class Moves:
-    """Each linking variable is `idle` at one end of its range, and moves in its `direction`.
+    """The leader's possible actions. An action changes one linking variable by one unit.
 
-    That end is the one that leaves the follower the most room. If each end takes some, it is the
-    one that leaves the leader's own rows the most. `lower`, `upper`, `idle` and `direction` are
-    over all of x. Everything else is over the `columns` that can move, and counts their steps.
+    Each linking variable has a default value, `idle`, at one of its bounds, and actions change it
+    in its `direction`. The default is the bound that restricts the follower least. If each bound
+    tightens some follower constraint, it is the bound that leaves the leader's constraints the most
+    slack.
+
+    `lower`, `upper`, `idle` and `direction` have an entry for every leader variable. All other
+    vectors have an entry for each of the `columns`, the linking variables that are not fixed. The
+    argument `made` counts the actions taken on each of them, and `most` is an upper limit on that
+    count.
     """
 
     def __init__(self, form: Form) -> None:
@@ -44,11 +50,13 @@ class Moves:
 
         effects = csr_array(form.steps[:, columns].multiply(self.direction[columns][None]))
         self.effects, self.harms = quick_to_multiply(effects), quick_to_multiply(effects.minimum(0))
-        """What a step does to the state, and the part of that which tightens a row."""
+        """`effects` is the change in the state A x when a variable moves one unit from its default.
+        `harms` keeps only the negative entries, which tighten a follower constraint.
+        """
         self.have_rows_of_their_own = bool((np.diff(effects.indptr) <= 1).all())
         self._idle_state = form.state(self.idle)
 
-        # The variables that are not linking are wherever they help most, row by row.
+        # For each constraint separately, the non-linking variables take their most helpful values.
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[linking] = upper[linking] = self.idle[linking]
         self._least_fee = activity_range(csr_array(form.cost[None, :nx]), lower, upper).least[0]
@@ -63,7 +71,11 @@ class Moves:
         self.have_a_budget = self.most_at_once < len(columns)
 
     def point(self, made: Floats) -> Floats:
-        """Over x and y. Variables that are not linking are 0."""
+        """Return the point over x and y whose linking variables are `made` units from their
+        defaults.
+
+        All other variables are 0.
+        """
         point = np.append(self.idle, np.zeros(len(self.form.d)))
         point[self.columns] += self.direction[self.columns] * made
         return point
@@ -72,20 +84,31 @@ class Moves:
         return np.asarray(self._idle_state + self.effects @ made.astype(np.int64))
 
     def tightest(self, made: Floats, most: Floats) -> Ints:
-        """Each row of the state at the least that it can be between the two."""
+        """Return the componentwise smallest state A x over a range of leader decisions.
+
+        In that range, each linking variable is between `made` and `most` units from its default.
+        """
         return np.asarray(self.state(made) + self.harms @ (most - made).astype(np.int64))
 
     def least_fee(self, made: Floats) -> float:
-        """What x costs at least after these moves and any more, if moves never pay."""
+        """Return a lower bound on the leader's cost of x, if each linking variable is at least
+        `made` units from its default.
+
+        The bound is valid only if moving a variable from its default never lowers that cost.
+        """
         fee = float(self.fees @ made)
         return float(self._least_fee + fee - tolerances.SHORT_SUM * (fee + abs(self._least_fee)))
 
     def allows(self, made: Floats) -> bool:
-        """`False` if one of the leader's own rows is sure to be broken."""
+        """Return `False` if the decision given by `made` certainly violates a leader constraint."""
         return bool((self._uses @ made <= self._room).all())
 
     def reach(self, made: Floats, most: Floats) -> Floats | None:
-        """`most`, without the steps that those rows rule out; `None` if they rule out all."""
+        """Return the upper limits `most`, tightened by the leader's constraints given `made`.
+
+        Both vectors count units from each linking variable's default. Return `None` if no decision
+        between them can satisfy the leader's constraints.
+        """
         room = self._room_left(made, most)
         if (room < 0).any():
             return None
@@ -94,14 +117,17 @@ class Moves:
         return np.asarray(made + np.floor(steps))
 
     def is_last(self, made: Floats, most: Floats) -> bool:
-        """Whether the budget lets one more variable move at most."""
+        """Return whether the leader's remaining budget lets at most one more variable change."""
         if self._budget is None:
             return False
         row, sizes = self._budget
         return _most_fitting(sizes[made < most], self._room_left(made, most)[row]) <= 1
 
     def choices(self, limit: int) -> int | None:
-        """The leader has no more than this many that the follower can feel; `None` past `limit`."""
+        """Return an upper bound on the number of feasible settings of the linking variables.
+
+        Return `None` if that bound exceeds `limit`.
+        """
         if not self.are_binary:
             count = math.prod(int(span) + 1 for span in self.spans)
             return count if count <= limit else None
@@ -116,7 +142,11 @@ class Moves:
         return np.asarray(self._room - self._uses @ made - self._gifts @ (most - made))
 
     def _tightest_row(self) -> tuple[int, tuple[int, Floats] | None]:
-        """How many variables it lets move; its number, and what a step of each takes of it."""
+        """Find the leader constraint that lets the fewest linking variables leave their defaults.
+
+        Return that number of variables, and a pair: the constraint's index, and how much of it one
+        unit of each variable uses. The pair is `None` if no constraint limits the number.
+        """
         most, tightest = len(self.columns), None
         for i, room in enumerate(self._room_left(0 * self.spans, self.spans).tolist()):
             heed()

@@ -1,4 +1,4 @@
-"""The facts that the table of methods asks for, and the same in words."""
+"""The structural properties of a problem by which `portfolio/methods.py` chooses a method."""
 
 from __future__ import annotations
 
@@ -16,16 +16,19 @@ from .knapsack import Recognised, recognise
 from .moves import Moves
 
 _FEW_CHOICES = 20_000
-"""At a millisecond or two for each, all can be tried."""
+"""Up to this number of leader decisions, all can be tried, at one or two milliseconds each."""
 
 
 class Structure:
+    """The structural properties of one problem, most of them computed on first use."""
+
     def __init__(self, form: Form) -> None:
         self.form, self.moves = form, Moves(form)
 
     @cached_property
     def opposition(self) -> Rational | None:
-        """The k > 0 for which y costs the leader −k times the follower's value, if there is one."""
+        """The factor k > 0 for which the leader's cost of y is −k d·y, or `None` if there is
+        none."""
         costs, values = self.form.cost[self.form.nx :], self.form.d
         used = values != 0
         if not used.any() or (np.sign(costs) != -np.sign(values)).any():
@@ -35,7 +38,11 @@ class Structure:
 
     @property
     def value_decides(self) -> bool:
-        """Whether φ says what an x costs: the players are opposed, and no leader row has y."""
+        """True if the follower's optimal value φ determines what its response costs the leader.
+
+        This holds if the players' objectives in y are opposed and no leader constraint contains a
+        y.
+        """
         return self.opposition is not None and bool(self.form.uncoupled.all())
 
     @cached_property
@@ -44,7 +51,10 @@ class Structure:
 
     @cached_property
     def blocks(self) -> int:
-        """The followers that may get a network each: those that are named, or parts of B."""
+        """The number of independent followers that can each get their own network.
+
+        These are the named followers, or else groups of y variables that share no constraint.
+        """
         return len(groups_apart(self.form))
 
     @cached_property
@@ -53,7 +63,9 @@ class Structure:
 
     @cached_property
     def has_whole_vertices(self) -> bool:
-        """A network matrix with whole sides and bounds has no others, whatever x is."""
+        """True if the follower's LP relaxation has only integer vertices for every x, because it is
+        a network flow with integer right-hand sides and bounds.
+        """
         form, nx = self.form, self.form.nx
         if self.graph is None:
             return False
@@ -64,12 +76,14 @@ class Structure:
 
     @property
     def is_linear(self) -> bool:
-        """Whether the follower's value is that of a linear program."""
+        """True if the follower's optimal value always equals that of its LP relaxation."""
         return self.form.problem.has_linear_follower or self.has_whole_vertices
 
     @cached_property
     def may_drop(self) -> bool:
-        """Whether any y can be lowered, as far as 0, whatever x is."""
+        """True if, for every x, y = 0 is feasible and any y can be decreased to 0 and stay
+        feasible.
+        """
         form, moves, nx = self.form, self.moves, self.form.nx
         if (form.B.data > 0).any() or form.lower[nx:].any() or (form.upper[nx:] < 0).any():
             return False
@@ -78,14 +92,21 @@ class Structure:
 
     @cached_property
     def choices(self) -> int | None:
-        """At most so many, if they are few."""
+        """An upper bound on the number of leader decisions, or `None` if there are too many to
+        try."""
         return self.moves.choices(_FEW_CHOICES)
 
     @property
     def has_few_lps(self) -> bool:
+        """True if the follower is a linear program and there are few enough leader decisions to try
+        all.
+        """
         return self.choices is not None and self.form.problem.has_linear_follower
 
     def facts(self) -> list[str]:
+        """Return the phrases for `Solution.structure`. Programs compare them, so they must not
+        change.
+        """
         moves = self.moves
         found = {
             "the players are opposed": self.opposition is not None,
