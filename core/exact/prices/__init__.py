@@ -1,1 +1,1 @@
-"""Methods that keep the products of x and y as they are, and spell no price in digits first."""
+"""Exact methods that work directly on a problem with products of x and y, such as prices."""

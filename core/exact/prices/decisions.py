@@ -1,4 +1,4 @@
-"""What one leader decision costs, in fractions: the follower responds, and its ties are broken."""
+"""Evaluate one leader decision in exact arithmetic: solve the follower and break its ties."""
 
 from __future__ import annotations
 
@@ -17,23 +17,29 @@ from .product_form import Block, Minimum, ProductForm, Values
 
 _INFEASIBLE = Minimum(math.inf, {})
 _MOST_REMEMBERED = 20_000
-"""Responses of a block to some x. Past this many, all are forgotten."""
+"""The maximum number of cached responses of follower blocks. A full cache is cleared."""
 
 
 class _Share(NamedTuple):
-    """What one block means to the leader at some x."""
+    """The response of one follower block to a leader decision, and its effect on the leader."""
 
     best: Minimum
-    """A best response, and its value to the follower."""
+    """A best response of the block, with the follower's objective value."""
     taken: Minimum | None
-    """The response that is taken, and the leader's cost of it. It is `None` if the leader's
-    constraints have a say in that."""
+    """The best response that the tie rule selects, with its cost to the leader. It is `None` if the
+    block is infeasible, or if the selection depends on the leader's constraints.
+    """
     ranges: dict[int, tuple[Rational, Rational]]
-    """For a pessimist, the least and the most that it can add to each leader constraint."""
+    """For a pessimistic block, the least and the most that its best responses add to the left-hand
+    side of each leader constraint.
+    """
 
 
 class Decisions:
-    """`pessimists` names the variables of the followers that break ties against the leader."""
+    """Evaluates leader decisions in exact arithmetic, and caches each block's responses.
+
+    `pessimists` names the variables of the followers that break ties against the leader.
+    """
 
     def __init__(self, form: ProductForm, pessimists: Collection[str], deadline: Deadline) -> None:
         self.form, self.deadline = form, deadline
@@ -52,11 +58,13 @@ class Decisions:
         self._shares: dict[tuple[Block, tuple[Rational, ...]], _Share] = {}
 
     def response(self, block: Block, x: Values) -> Minimum:
-        """Return a best response of one block, and its value to the follower."""
+        """Return a best response of one follower block to x, with the follower's objective
+        value."""
         return self._share(block, x).best
 
     def best_at(self, x: Values) -> Minimum:
-        """Return the leader's least cost if its felt variables are x, with all other values."""
+        """Return the leader's best solution and its cost when the linking variables are fixed at
+        x."""
         form, values, columns = self.form, dict(x), list(self._unfelt)
         costs, total = form.at(self._costs.get(None, {}), x)
         rows = [
@@ -100,13 +108,15 @@ class Decisions:
         ties = form.best_responses(block, x, best)
 
         def extreme(terms: Terms, sign: int) -> Minimum:
-            """Return the least (sign 1) or the most (sign −1) of a sum over the best responses."""
+            """Return the minimum (sign 1) or maximum (sign −1) of a sum over the best responses."""
             signed = {j: sign * a for j, a in form.at(terms, x)[0].items()}
             if not signed:
                 return Minimum(mpq(0), best.values)
             found = form.minimum(signed, ties, block.columns, self.deadline)
             if found.cost == math.inf:
-                raise SolverError("There is no reliable answer on the follower's best responses.")
+                raise SolverError(
+                    "The solver could not reliably compare the follower's best responses."
+                )
             return Minimum(sign * found.cost, found.values)
 
         ranges = {}
@@ -120,7 +130,7 @@ class Decisions:
 
 
 def _divided(terms: Terms, owners: dict[int, Block]) -> dict[Block | None, Terms]:
-    """Return the terms of each block, and under `None` those of the leader's variables."""
+    """Group the terms of a sum by follower block. The key `None` has the leader's variables."""
     parts: dict[Block | None, Terms] = {}
     for j, coefficient in terms.items():
         parts.setdefault(owners.get(j), {})[j] = coefficient
@@ -128,5 +138,6 @@ def _divided(terms: Terms, owners: dict[int, Block]) -> dict[Block | None, Terms
 
 
 def _felt_by(form: ProductForm, block: Block) -> list[int]:
+    """Return the leader variables that appear in the block's constraints or products."""
     in_rows = {j for row in block.rows for j in row.terms if j < form.nx}
     return sorted(in_rows | {form.factors[w].x for w in block.products})

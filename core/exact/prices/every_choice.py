@@ -1,7 +1,7 @@
-"""Try every leader decision, so that few decisions never mean a long search.
+"""Enumerate the leader's decisions, so that a problem with few decisions is always solved quickly.
 
-The other searches for forms without states do not get faster when the leader has few decisions.
-One of them gets a turn first, which is short beside the time that all decisions will take.
+The searches for prices and on complementarity do not get faster when the leader has few decisions.
+The usual search still runs first, but only for a fraction of the time that enumeration would take.
 """
 
 from __future__ import annotations
@@ -31,25 +31,34 @@ from .product_form import ProductForm, product_form_of
 
 logger = logging.getLogger(__name__)
 _MOST_ENTRIES = 2 * 10**6
-"""The list of decisions, and the room in the leader's constraints at each, hold no more numbers."""
+"""The maximum number of array entries for the list of leader decisions, including the slack of each
+leader constraint at each decision.
+"""
 _SAMPLE, _SAMPLE_SECONDS = 20, 0.05
-"""So many decisions, or those tried in this time, show how long all of them will take."""
+"""The time for enumerating all decisions is estimated from a sample. The sample ends after this
+many decisions or this many seconds.
+"""
 _RIVAL_SHARE, _RIVAL_SECONDS = 0.25, 0.5
-"""The other search gets this share of that time, and these seconds more. It must leave the same
-share of the time limit to the decisions."""
+"""Before enumeration, the usual search gets this fraction of the estimated enumeration time, plus
+these seconds. It must leave the same fraction of the remaining time for the enumeration.
+"""
 
 
 class Choices(NamedTuple):
-    """Each row of `values` is a decision, over the columns `form.felt`."""
+    """The leader decisions to try. Each row of `values` gives the linking variables `form.felt`."""
 
     form: ProductForm
     values: Floats
     pessimists: set[str]
-    """The variables whose ties `form` has yet to break against the leader."""
+    """The variables of pessimistic followers whose tie rule is not already built into `form`."""
 
 
 def choices_of(searched: ScaledProblem) -> Choices | None:
-    """List the leader's decisions, if they are few enough."""
+    """Return a list of the leader's decisions, or `None` if they cannot be enumerated.
+
+    Enumeration is ruled out if there are too many decisions, if a linking variable is continuous,
+    or if rounded coefficients would make the follower's ties unreliable.
+    """
     if searched.stated.continuous_linking:
         return None
     if isinstance(searched, ProductForm):
@@ -60,13 +69,16 @@ def choices_of(searched: ScaledProblem) -> Choices | None:
         form.lower[:nx] = np.maximum(form.lower[:nx], searched.lower[:nx])  # A start fixes some x.
         form.upper[:nx] = np.minimum(form.upper[:nx], searched.upper[:nx])
         if any(block.is_rounded for block in form.blocks):
-            return None  # A pessimist could use the rounding errors to break a leader constraint.
+            return None  # Rounding errors could let a pessimist violate a leader constraint.
     values = _decisions(form)
     return None if values is None else Choices(form, values, pessimists)
 
 
 def _decisions(form: ProductForm) -> Floats | None:
-    """Extend the list by one variable at a time, and drop what the leader's constraints forbid."""
+    """Return the settings of the linking variables that the leader's constraints do not rule out.
+
+    The list is built one variable at a time. Return `None` if it becomes too large.
+    """
     nx = form.nx
     least, most = (ends[:nx].copy() for ends in ScaledProblem.model(form).implied_bounds())
     matrix = form.leader_rows.matrix[form.uncoupled][:, :nx]
@@ -90,7 +102,10 @@ def _decisions(form: ProductForm) -> Floats | None:
 def try_every_choice(
     record: Record, choices: Choices, rival: Callable[[Record, Deadline], None]
 ) -> None:
-    """Search until the record is closed. Raises `OutOfTime` at its deadline."""
+    """Run the search `rival` briefly, and evaluate every leader decision if it does not finish.
+
+    The results go into `record`. Raise `OutOfTime` at the record's deadline.
+    """
     decisions = Decisions(choices.form, choices.pessimists, record.deadline)
     shuffled = np.random.default_rng(0).permutation(choices.values)
     sampling, tried = Deadline(_SAMPLE_SECONDS), 0
@@ -99,7 +114,10 @@ def try_every_choice(
         tried += 1
     seconds = sampling.elapsed * len(shuffled) / max(tried, 1)
     turn = record.deadline.part(1 - _RIVAL_SHARE, _RIVAL_SHARE * seconds + _RIVAL_SECONDS)
-    with contextlib.suppress(OutOfTime), recovering(logger, "Every choice is tried instead."):
+    with (
+        contextlib.suppress(OutOfTime),
+        recovering(logger, "The search failed, so every leader decision is tried instead."),
+    ):
         rival(record, turn)
     for choice in shuffled[tried:]:
         if record.known.closed:
@@ -111,7 +129,8 @@ def try_every_choice(
 
 
 def _try(record: Record, decisions: Decisions, choice: Floats) -> None:
-    """Offer the best solution at this decision, converted to the record's form."""
+    """Evaluate one leader decision, and pass its best solution to `record`, in the record's
+    units."""
     form, searched = decisions.form, record.form
     cost, values = decisions.best_at(dict(zip(form.felt, map(mpq, choice.tolist()), strict=True)))
     if cost == -math.inf:

@@ -1,7 +1,8 @@
-"""Linear constraints that tie a product's column to its two factors.
+"""Linear constraints that make the column of a product equal to the product of its factors.
 
-McCormick's four inequalities are exact wherever one factor is at a bound. So they are exact if a
-factor is binary, whatever the other is. A factor with more values is spelt in binary digits.
+McCormick's four inequalities are exact whenever one factor is at a bound. So they are exact if one
+factor is binary, even if the other is continuous. A discrete factor with more than two values is
+written in binary digits.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from .product_form import Factors, ProductForm
 
 
 class Lattice(NamedTuple):
-    """The values `least`, `least + unit` and so on, for `steps` steps."""
+    """The evenly spaced values `least` + k · `unit`, for k from 0 to `steps`."""
 
     least: Rational
     unit: Rational
@@ -41,7 +42,10 @@ def add_envelopes(model: LinearModel, form: ProductForm) -> None:
 
 
 def _add_envelope(model: LinearModel, w: int, factors: Factors) -> None:
-    """Each inequality says that (x − one of its bounds) (y − one of its bounds) has a sign."""
+    """Add McCormick's four inequalities for the product in column w.
+
+    Each one states the sign of (x − a bound of x) · (y − a bound of y).
+    """
     x, y, step = factors
     for x_end, x_sign in ((model.lower[x], 1), (model.upper[x], -1)):
         for y_end, y_sign in ((model.lower[y], 1), (model.upper[y], -1)):
@@ -53,7 +57,10 @@ def _add_envelope(model: LinearModel, w: int, factors: Factors) -> None:
 def spell_in_digits(
     model: LinearModel, form: ProductForm, spelt: Mapping[int, int], lattices: Mapping[int, Lattice]
 ) -> None:
-    """Make these products exact. `spelt` names the factor of each that is written in digits."""
+    """Linearise products exactly by writing one factor of each in binary digits.
+
+    `spelt` maps the column of each such product to the column of that factor.
+    """
     digits = {j: _digits_of(model, j, lattices[j]) for j in dict.fromkeys(spelt.values())}
     for w, j in spelt.items():
         heed()
@@ -71,7 +78,10 @@ def spell_in_digits(
 
 
 def _digits_of(model: LinearModel, j: int, lattice: Lattice) -> list[int]:
-    """Add the binary digits of a column. One that is an integer of two values needs none."""
+    """Add binary digits that represent column j, and return their columns.
+
+    A fixed variable, or an integer variable with two adjacent values, needs no digits.
+    """
     model.integer[j] |= lattice.is_integer
     if lattice.steps == 0 or (model.integer[j] and lattice.steps == lattice.unit == 1):
         return []

@@ -1,9 +1,9 @@
-"""The single-level model of a pricing problem: the high-point relaxation, and why y is optimal.
+"""The master problem for prices: the high-point relaxation, plus conditions that make y optimal.
 
-A linear block gets its dual, which is linear in x, and must be as good as that dual's value
-(Labbé, Marcotte and Savard, *A bilevel model of taxation*, 1998). Any other block gets cuts: every
-response ŷ stays feasible for every x, so (d + Q x)·y ≤ (d + Q x)·ŷ always holds. Neither needs an M
-beyond the bounds of the variables.
+A follower block that is a linear program gets its dual constraints, which are linear in x, and a
+strong duality constraint (Labbé, Marcotte and Savard, *A bilevel model of taxation*, 1998). Any
+other block gets cuts: every known response ŷ stays feasible for every x, so (d + Q x)·y ≤ (d + Q
+x)·ŷ always holds. Neither needs a big-M other than the bounds of the variables.
 """
 
 from __future__ import annotations
@@ -22,17 +22,22 @@ from .product_form import Block, Values
 
 
 class Pair(NamedTuple):
-    """At a best response, at least one of these two columns is 0."""
+    """The columns of an inequality's dual multiplier and slack. One is 0 at a best response."""
 
     multiplier: int
     slack: int
 
 
 class Master:
+    """The single-level model of a pricing problem, to which cuts are added as responses are
+    found."""
+
     def __init__(self, form: PricingForm) -> None:
         self.form, self.model = form, form.model()
         self.pairs: list[Pair] = []
-        """The inequalities of the blocks in `form.by_complementarity`."""
+        """The complementarity pairs to branch on: one for each inequality of the blocks in
+        `form.by_complementarity`.
+        """
         self._cuts: set[tuple[Block, tuple[Rational, ...]]] = set()
         for block in form.linear_blocks:
             heed()
@@ -50,7 +55,8 @@ class Master:
                 inequalities.append(({j: -a for j, a in terms.items()}, -upper, False))
 
         gradients: dict[int, Terms] = {j: {} for j in block.columns}
-        # Where the products' columns are not exact, only an equation gives their true sum.
+        # If the products are not linearised exactly, strong duality must be an equation, so that
+        # it determines their sum.
         is_tight = block in form.by_complementarity
         gap = dict(block.objective if is_tight else block.least)
         objective = block.objective if is_tight else block.most
@@ -78,7 +84,10 @@ class Master:
         return (block, tuple(response.values())) in self._cuts
 
     def add_cut(self, block: Block, response: Values) -> bool:
-        """Require the block to be as good as this response. Return whether the cut is new."""
+        """Add the cut that the block's y is at least as good for the follower as `response`.
+
+        Return whether the cut is new.
+        """
         if self.has_cut(block, response):
             return False
         self._cuts.add((block, tuple(response.values())))

@@ -1,7 +1,8 @@
-"""The response that an optimist takes at prices that were rounded to twelve digits.
+"""Find an optimistic follower's response to prices that were rounded to twelve digits.
 
-An optimal price nearly always leaves the follower indifferent. Its last digit must not decide the
-tie, or the leader's objective at the reported prices would be far from the reported optimum.
+An optimal price nearly always leaves the follower indifferent between two responses. The rounding
+must not decide that tie, or the leader's objective at the reported prices would be far from the
+reported optimum.
 """
 
 from __future__ import annotations
@@ -27,9 +28,9 @@ _TWELVE_DIGITS = Accuracy(absolute=0, share=tolerances.NEGLIGIBLE)
 
 
 def response_with_near_ties(problem: Problem, x: Mapping[str, float]) -> dict[str, float] | None:
-    """Return the best response that the leader prefers, where ties allow for rounded prices.
+    """Return the best response that the leader prefers, counting rounding differences as ties.
 
-    `None` means that no cost is rounded, or that there is no such y.
+    Return `None` if rounding affects none of the follower's costs, or if there is no such response.
     """
     errors = cost_errors(problem, x, _TWELVE_DIGITS)
     if not any(errors.values()):

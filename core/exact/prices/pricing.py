@@ -1,4 +1,4 @@
-"""Recognise a pricing problem, in which x appears in the follower's objective only.
+"""Recognise a pricing problem, in which x affects the follower only through its objective.
 
 The follower then minimises (d + Q x)·y over a set that does not depend on x.
 """
@@ -27,15 +27,18 @@ from .linearisation import Lattice, add_envelopes, spell_in_digits
 from .product_form import Block, ProductForm, product_form_of
 
 _FEW_DIGITS = 4
-"""A factor with more binary digits is not spelt out where complementarity can do without."""
+"""A continuous factor that needs more binary digits than this is not written in digits, if
+branching on complementarity can handle its product instead.
+"""
 
 
 class NotPricing(InputError):
-    """The methods for prices do not apply. The text says why."""
+    """The methods for pricing problems do not apply to this problem. The message says why."""
 
 
 def pricing_form_of(problem: Problem) -> PricingForm:
-    """Return the form that the methods for prices work on, or raise an `InputError`."""
+    """Return the working form for the pricing methods, or raise `InputError` if they do not
+    apply."""
     rows = {product.row for product in problem.products}
     with_x = np.diff(problem.A.indptr) > 0
     for name, has_x in zip(problem.row_names, with_x.tolist(), strict=True):
@@ -46,26 +49,32 @@ def pricing_form_of(problem: Problem) -> PricingForm:
         form = product_form_of(PricingForm, *for_pricing(problem, _integer_at_vertices(problem)))
     except CannotWeigh:
         raise NotPricing(
-            "A pessimistic follower's ties matter to the leader, so there may be no best price."
+            "The follower is pessimistic, and its choice among equally good responses affects the "
+            "leader, so there may be no best price."
         ) from None
     if not continuous_prices(problem) and any(block.ignores_rounding for block in form.blocks):
-        raise NotPricing("The general method is needed to see the ties among computed costs.")
+        raise NotPricing(
+            "The follower's objective has rounded coefficients, so only the general method can "
+            "recognise the follower's ties."
+        )
     for block in form.by_complementarity:
         if not form.has_linear_revenue(block):
             w = min(w for w in block.products if w not in form.spelt)
             x, y = form.origin.products.factors[form.variables[w].name]
             raise NotPricing(
-                f"Both {x} and {y} are continuous. Such a product needs a follower without integer "
-                "variables, and no product in any constraint. The product terms of the leader's "
-                "objective must also be one constant times those of that follower's objective."
+                f"Both {x} and {y} are continuous. Their product is supported only if the follower "
+                "has no integer variables and no constraint contains a product. In addition, the "
+                "product terms in the leader's objective must be a constant multiple of those in "
+                "that follower's objective."
             )
     return form
 
 
 def _integer_at_vertices(problem: Problem) -> set[str]:
-    """Return the pessimists' variables that may count as integers, so that weights break ties.
+    """Return the variables of pessimistic followers that are integer at every vertex.
 
-    The worst of a follower's best responses includes a vertex, so no decision changes its cost.
+    Treating them as integer lets ties be broken by a weighted objective. It changes the cost of no
+    leader decision, because one of the best responses that are worst for the leader is a vertex.
     """
     if not problem.has_pessimist:
         return set()
@@ -90,11 +99,15 @@ def _refuse_other_features(draft: Draft) -> None:
 
 
 class PricingForm(ProductForm):
-    """Says, for each product and each block, how a model can hold it exactly."""
+    """The working form of a pricing problem. It chooses how to model each product and block
+    exactly.
+    """
 
     @cached_property
     def vertex_units(self) -> dict[Block, Rational]:
-        """For each block with a network matrix, a number that divides all its vertices."""
+        """For each follower block that is a network flow, a number of which all coordinates of its
+        vertices are integer multiples.
+        """
         units = {}
         for block in self.blocks:
             heed()
@@ -111,7 +124,9 @@ class PricingForm(ProductForm):
 
     @cached_property
     def linear_blocks(self) -> list[Block]:
-        """The blocks whose best value is that of an LP, so that strong duality holds."""
+        """The follower blocks whose optimal value equals that of their LP relaxation, so that
+        strong duality holds.
+        """
         return [
             block
             for block in self.blocks
@@ -125,10 +140,11 @@ class PricingForm(ProductForm):
 
     @cached_property
     def lattices(self) -> dict[int, Lattice]:
-        """The separate values of each factor that has such.
+        """The possible values of each factor of a product that can be treated as discrete, by
+        column.
 
-        Some vertex is the leader's favourite among the best responses, unless a leader constraint
-        contains y. So a continuous y of a network may be limited to the multiples of a unit.
+        Unless a leader constraint contains y, one of the best responses that the leader prefers is
+        a vertex. So a continuous flow can be restricted to the multiples of its block's unit.
         """
         units = {j: mpq(1) for j in np.flatnonzero(self.integer).tolist()}
         for block, unit in self.vertex_units.items():
@@ -145,7 +161,9 @@ class PricingForm(ProductForm):
 
     @cached_property
     def spelt(self) -> dict[int, int]:
-        """For each product that binary digits make exact, the factor that is spelt in them."""
+        """A map from each product that is linearised with binary digits to the factor that is
+        written in those digits. Both are given as columns.
+        """
         lattices = self.lattices
         chosen: dict[int, int] = {}
         for block in self.blocks:
@@ -160,7 +178,8 @@ class PricingForm(ProductForm):
         return chosen
 
     def _is_worth_spelling(self, j: int) -> bool:
-        """Return whether a factor gets digits although complementarity could do without."""
+        """Return whether to write factor j in binary digits even though complementarity would
+        work."""
         return bool(self.integer[j] or self.lattices[j].digits <= _FEW_DIGITS)
 
     def without_digits(self) -> PricingForm:
@@ -171,13 +190,16 @@ class PricingForm(ProductForm):
 
     @cached_property
     def by_complementarity(self) -> list[Block]:
-        """The blocks with a product that the model does not hold exactly."""
+        """The follower blocks that need branching on complementarity, because one of their products
+        is not linearised exactly.
+        """
         return [block for block in self.blocks if not self.spelt.keys() >= set(block.products)]
 
     def has_linear_revenue(self, block: Block) -> bool:
-        """Return whether strong duality gives the leader's whole cost of the block's products.
+        """Return whether strong duality determines the leader's total cost of the block's products.
 
-        It does if the block is an LP, and that cost is a multiple of the follower's own.
+        This holds if the block is an LP, no leader constraint contains its products, and the
+        leader's coefficients of those products are a constant multiple of the follower's.
         """
         if self.integer[block.columns].any() or not self._in_leader_rows.isdisjoint(block.products):
             return False

@@ -1,7 +1,8 @@
-"""A working form in which each product is a column, and the follower is a list of blocks.
+"""A working form with a column for each product, and with the follower divided into blocks.
 
-No constraint of this form ties a product's column to its factors. `linearisation.py` adds such
-constraints to a model. At one x none are needed, since a product is then a coefficient of its y.
+No constraint of this form links a product's column to its factors; `linearisation.py` adds such
+constraints to a model. They are not needed when x is fixed, because each product is then linear in
+its y.
 """
 
 from __future__ import annotations
@@ -33,12 +34,15 @@ from ...solvers.model import ExactRow
 from ...solvers.vertex import Terms
 
 Values = Mapping[int, Rational]
-"""The values of some columns, in fractions."""
+"""The values of some columns as rational numbers, by column index."""
 Kind = TypeVar("Kind", bound="ProductForm")
 
 
 class Factors(NamedTuple):
-    """A product is `step` times the columns `x` and `y`. A gridded x is counted in steps."""
+    """The two columns whose product, times `step`, equals a product's column.
+
+    `step` is the grid step of x, whose column counts grid steps. It is 1 if x has no grid.
+    """
 
     x: int
     y: int
@@ -46,7 +50,8 @@ class Factors(NamedTuple):
 
 
 class Minimum(NamedTuple):
-    """`cost` is +∞ for an infeasible problem and -∞ for an unbounded one."""
+    """The optimal cost and values of a minimisation. `cost` is +∞ if infeasible, −∞ if
+    unbounded."""
 
     cost: Rational
     values: Values
@@ -54,37 +59,50 @@ class Minimum(NamedTuple):
 
 @dataclass(eq=False)
 class Block:
-    """Follower variables that share no constraint with the others, and so respond by themselves."""
+    """Follower variables that share no constraint with the others, and so are optimised
+    separately."""
 
     columns: list[int] = field(default_factory=list)
     products: list[int] = field(default_factory=list)
     rows: list[ExactRow] = field(default_factory=list)
     objective: Terms = field(default_factory=dict)
-    """The follower minimises this sum of the columns and the products. It has its own scale."""
+    """The objective that the follower minimises in this block, over its columns and products. Each
+    block's objective is scaled separately.
+    """
     least: Terms = field(default_factory=dict)
     most: Terms = field(default_factory=dict)
-    """The objective lies between these two sums, which differ only if a coefficient is rounded.
-    A y is a best response if its `least` exceeds no other y's `most` by more than `room`."""
+    """`least` and `most` are a lower and an upper estimate of the objective, which differ only if a
+    coefficient is rounded. A y counts as a best response if its `least` is at most `room` above the
+    `most` of every other y.
+    """
     room: Rational = 0
-    """A constant limit on the errors that `least` and `most` miss if a y can take both signs."""
+    """An extra tolerance on the objective. It covers the rounding errors that `least` and `most`
+    miss when a y can be both positive and negative.
+    """
     is_rounded: bool = False
-    """Whether a coefficient of the objective is rounded."""
+    """True if a coefficient of the block's objective is a rounded number, such as √2."""
     ignores_rounding: bool = False
-    """Whether rounded coefficients are treated as exact, because their errors could add up."""
+    """True if rounded coefficients are treated as exact, because a tolerance for their accumulated
+    errors would accept responses that are not optimal.
+    """
 
 
 def product_form_of(kind: type[Kind], problem: Problem, origin: Origin) -> Kind:
-    """Return the form of a rewritten problem. `kind` is `ProductForm` or a subclass."""
+    """Return a working form of the class `kind` for a problem whose products are already
+    variables."""
     form = kind(problem, replace(origin, has_own_scales=has_different_scales(problem)))
     form.allow_for_loose_answers()
     return form
 
 
 class ProductForm(ScaledProblem):
-    """The form of a problem that has been through `with_product_variables`."""
+    """The working form of a problem in which `with_product_variables` made each product a
+    variable."""
 
     cost_errors: Mapping[str, float] = MappingProxyType({})
-    """How far the follower's cost of a y may be off. Set it before `blocks` is first used."""
+    """A bound on the error in the follower's cost of each y, by name. Set it before `blocks` is
+    first used.
+    """
 
     @cached_property
     def factors(self) -> dict[int, Factors]:
@@ -98,23 +116,25 @@ class ProductForm(ScaledProblem):
 
     @cached_property
     def felt(self) -> list[int]:
-        """The leader variables that appear in a product or in a follower constraint."""
+        """The columns of the linking variables, which appear in a product or in a follower
+        constraint.
+        """
         return [int(j) for j in self.stated.linking]
 
     @cached_property
     def ends(self) -> list[tuple[Rational, Rational]]:
-        """The bounds of each column, in fractions."""
+        """The lower and upper bound of each column, as rational numbers."""
         pairs = zip(self.lower.tolist(), self.upper.tolist(), strict=True)
         return [(exact_limit(lower), exact_limit(upper)) for lower, upper in pairs]
 
     @cached_property
     def costs(self) -> Terms:
-        """The leader's cost of each column that has one."""
+        """The leader's nonzero cost coefficients as rational numbers, by column."""
         return {j: mpq(cost) for j, cost in enumerate(self.cost.tolist()) if cost}
 
     @cached_property
     def leader_constraints(self) -> list[ExactRow]:
-        """The leader's constraints, and those of the follower that contain x alone."""
+        """The leader's constraints, together with the follower constraints that contain no y."""
         on_x = [row for row in self._exact(self.rows) if max(row.terms, default=-1) < self.nx]
         return self._exact(self.leader_rows) + on_x
 
@@ -164,8 +184,11 @@ class ProductForm(ScaledProblem):
         return ScaledProblem.model(self, leader_rows=False).implied_bounds()
 
     def _may_cancel_widely(self, values: dict[int, float]) -> bool:
-        """Return whether huge terms can cancel. A y could then collect errors at no cost, as by
-        buying and selling without end, and pass for a best response although it is none."""
+        """Return whether very large positive and negative terms of this objective can cancel.
+
+        The follower could then enlarge the rounding tolerance at no cost, for example by buying and
+        selling huge amounts. A y that is not optimal could then pass as a best response.
+        """
         lower, upper = self._implied_bounds
         terms = [(value * lower[j], value * upper[j]) for j, value in values.items() if value]
         losses, gains = sum(max(0, *ends) for ends in terms), -sum(min(0, *ends) for ends in terms)
@@ -175,16 +198,21 @@ class ProductForm(ScaledProblem):
         )
 
     def _allow_for(self, block: Block, j: int, value: float, error: float) -> None:
-        """Widen the objective by error · |y|. Below 0, |y| is at most y + 2 |its lower bound|."""
+        """Widen the block's lower and upper estimates of its objective by `error` · |y_j|.
+
+        The estimates must stay linear. If y_j can take both signs, this uses |y_j| ≤ y_j + 2 |lower
+        bound|, or the corresponding inequality for the upper bound.
+        """
         lower, upper = (float(ends[j]) for ends in self._implied_bounds)
-        if math.isinf(min(-lower, upper)):  # Nothing linear limits the error of a free variable.
+        if math.isinf(min(-lower, upper)):  # No linear term bounds |y| for a free variable.
             return
         signed = error if upper >= -lower else -error
         block.least[j], block.most[j] = mpq(value - signed), mpq(value + signed)
         block.room += mpq(4 * error * max(0, min(-lower, upper)))
 
     def at(self, terms: Terms, x: Values) -> tuple[Terms, Rational]:
-        """Put these leader values into a sum. Return the remaining terms, and the constant."""
+        """Substitute the leader's values x into a sum. Return the remaining terms and the
+        constant."""
         rest: Terms = {}
         constant = mpq(0)
         for j, coefficient in terms.items():
@@ -198,7 +226,7 @@ class ProductForm(ScaledProblem):
         return {j: coefficient for j, coefficient in rest.items() if coefficient}, constant
 
     def row_at(self, row: ExactRow, x: Values) -> ExactRow:
-        """Put these leader values into a constraint."""
+        """Return the constraint with the leader's values x substituted."""
         terms, constant = self.at(row.terms, x)
         return ExactRow(terms, row.lower - constant, row.upper - constant)
 
@@ -210,7 +238,10 @@ class ProductForm(ScaledProblem):
         deadline: Deadline,
         confirmed: bool = True,
     ) -> Minimum:
-        """Minimise over some of the columns, within their bounds, as `exact_minimum` does."""
+        """Minimise `cost` over the given columns, subject to `rows` and the columns' bounds.
+
+        The result is in rational numbers. `confirmed` is passed on to `exact_minimum`.
+        """
         place = {j: k for k, j in enumerate(columns)}
 
         def renumbered(terms: Terms) -> Terms:
@@ -229,11 +260,15 @@ class ProductForm(ScaledProblem):
         return self.minimum(self.at(block.most, x)[0], rows, block.columns, deadline, confirmed)
 
     def best_responses(self, block: Block, x: Values, best: Minimum) -> list[ExactRow]:
-        """Return the constraints that hold for exactly those y that are as good as `best`."""
+        """Return constraints whose solutions are the block's best responses to x, given one in
+        `best`.
+        """
         as_good = ExactRow(self.at(block.least, x)[0], -math.inf, best.cost + block.room)
         return [*(self.row_at(row, x) for row in block.rows), as_good]
 
     def with_products(self, values: Values) -> list[Rational]:
-        """Return the whole point that has these values of x and y."""
+        """Return the full point with these values of x and y, and with each product's column
+        computed.
+        """
         products = {w: step * values[x] * values[y] for w, (x, y, step) in self.factors.items()}
         return [products[j] if j in products else values[j] for j in range(len(self.cost))]

@@ -1,4 +1,4 @@
-"""Turn the points of a pricing problem's master into solutions and cuts."""
+"""Turn the points of a pricing problem's master into bilevel-feasible solutions and cuts."""
 
 from __future__ import annotations
 
@@ -30,11 +30,15 @@ class PriceSearcher(Searcher[PricingForm]):
         self.master, self._decisions = Master(form), Decisions(form, (), self.deadline)
         self._with_cuts = [block for block in form.blocks if block not in form.linear_blocks]
         self._responses: list[tuple[Block, Values]] = []
-        """Their cuts are yet to be added, since an engine may be at work on the master."""
+        """Responses whose cuts have not been added yet. They wait here because the master problem
+        must not change while a solver is running on it.
+        """
         self._answered: set[bytes] = set()
 
     def add_first_cuts(self) -> bool:
-        """Give each block that needs cuts one of them. Return `False` if it has no feasible y."""
+        """Add a first cut for each follower block that needs cuts; return `False` if one is
+        infeasible.
+        """
         x = {j: self.form.ends[j][0] for j in self.form.felt}
         for block in self._with_cuts:
             response = self.form.best_response(block, x, self.deadline, confirmed=False)
@@ -44,7 +48,11 @@ class PriceSearcher(Searcher[PricingForm]):
         return True
 
     def answer(self, point: Floats) -> bool:
-        """Let the follower respond to the prices in a point of the master. It always can."""
+        """Evaluate the prices in a point of the master problem, if they may improve the incumbent.
+
+        Always return `True`, because prices do not affect whether the follower has a feasible
+        response.
+        """
         if point.tobytes() not in self._answered:
             x = self._exact_prices(point)
             if self._may_improve(x, point):
@@ -53,8 +61,11 @@ class PriceSearcher(Searcher[PricingForm]):
         return True
 
     def _exact_prices(self, point: Floats) -> Values:
-        """Return the best prices for the point's integers. They often leave the follower exactly
-        indifferent, and an engine's last digits would break that tie by chance."""
+        """Return the best prices in exact arithmetic, with the point's integer variables fixed.
+
+        These prices often leave the follower exactly indifferent, and a solver's rounding errors
+        would break that tie at random.
+        """
         if not self.form.integer[self.form.felt].all():
             fixed = with_integers_fixed(self.master.model, point)
             if (exact := prove(fixed, None, self.deadline).exact_point) is not None:
@@ -67,9 +78,11 @@ class PriceSearcher(Searcher[PricingForm]):
         return {j: exact_limit(float(point[j])) for j in self.form.felt}
 
     def _may_improve(self, x: Values, point: Floats) -> bool:
-        """Find a quick response for each cut. Return whether x is worth a confirmed evaluation.
+        """Return whether the prices x are promising enough for a full, verified evaluation.
 
-        It is if the point's own y is as good as those responses, or if they beat the incumbent.
+        This first finds an unverified response of each block that needs cuts, and saves it for a
+        cut. The prices are promising if those responses give no new cut that removes the point, or
+        if they give the leader a lower cost than the incumbent.
         """
         form, own = self.form, point.tolist()
         values, is_refuted = dict(enumerate(own)) | dict(x), False
@@ -83,7 +96,11 @@ class PriceSearcher(Searcher[PricingForm]):
         return not is_refuted or cost < self.known.exact_cost
 
     def evaluate(self, x: Values) -> None:
-        """Offer the leader's best solution at these prices, and keep the responses for cuts."""
+        """Find the leader's best solution at the prices x, and make it the incumbent if it is
+        better.
+
+        The follower's responses are saved, so that `refine` can add their cuts.
+        """
         cost, values = self._decisions.best_at(x)
         for block in self._with_cuts:
             self._responses.append((block, self._decisions.response(block, x).values))

@@ -1,4 +1,4 @@
-"""Solve a pricing problem. An engine solves the master, and an exact tree does what it cannot."""
+"""Solve a pricing problem with a MIP solver, or with an exact tree search where that fails."""
 
 from __future__ import annotations
 
@@ -23,12 +23,17 @@ from .tree import search_exactly
 
 logger = logging.getLogger(__name__)
 _GLANCE_SHARE, _GLANCE_SECONDS = 0.2, 1.0
-"""Where either digits or complementarity would do, complementarity gets this time first. It often
-ends after a few nodes, and otherwise the engine is faster."""
+"""The time for trying complementarity first on a problem that binary digits could also solve: a
+fraction of the remaining time, and a maximum in seconds. Complementarity often finishes after a few
+nodes. If it does not, the MIP solver with binary digits is faster.
+"""
 
 
 def solve_pricing(record: Record, deadline: Deadline) -> None:
-    """Search until the record is closed. Raises `OutOfTime` at the deadline."""
+    """Solve the record's pricing problem, and store the results in the record.
+
+    Raise `OutOfTime` at the deadline.
+    """
     form = record.form
     assert isinstance(form, PricingForm)
     without_digits = form.without_digits()
@@ -48,7 +53,7 @@ def _search(record: Record, form: PricingForm, deadline: Deadline) -> None:
     if _has_a_ray(master.model, deadline):
         return _settle_unbounded(record, deadline)
     if not master.pairs:
-        with recovering(logger, "An exact search takes over from the solver."):
+        with recovering(logger, "The solver failed, so valuenet's own search takes over."):
             solve_as_one_model(searcher, master.model, deadline, searcher.refine, light=True)
     if not record.known.closed:
         deadline.check()
@@ -56,7 +61,7 @@ def _search(record: Record, form: PricingForm, deadline: Deadline) -> None:
 
 
 def _has_a_ray(model: LinearModel, deadline: Deadline) -> bool:
-    """Return whether the cost falls without end in some direction that no constraint stops."""
+    """Return whether the model's LP relaxation has an unbounded direction of decreasing cost."""
     cheap_ends = np.where(model.cost > 0, model.lower, model.upper)
     if np.isfinite(cheap_ends[model.cost != 0]).all():
         return False
@@ -67,10 +72,10 @@ def _has_a_ray(model: LinearModel, deadline: Deadline) -> bool:
 
 
 def _settle_unbounded(record: Record, deadline: Deadline) -> None:
-    """Find out whether the problem is unbounded or infeasible.
+    """Decide whether a problem whose master has an unbounded ray is unbounded or infeasible.
 
-    The ray moves no factor of a product, since those are bounded. So it meets every further cut as
-    it meets the first, and any bilevel-feasible point can follow it.
+    The factors of all products are bounded, so the ray changes none of them. It therefore satisfies
+    every later cut just as it satisfies the first, and it extends from any bilevel-feasible point.
     """
     form = record.form
     without_cost = replace(form.counted, c=np.zeros(form.nx), p=np.zeros(len(form.d)))

@@ -1,7 +1,8 @@
-"""Branch and bound on the master of a pricing problem, without trust in any engine.
+"""Branch and bound on the master of a pricing problem, without relying on a solver's results.
 
-A box is divided at a fractional integer, or at an inequality that has both slack and a multiplier.
-So complementarity needs no M. A box is dropped only on a safe bound or in exact arithmetic.
+A node branches on a fractional integer variable, or on an inequality whose slack and multiplier are
+both positive. So complementarity needs no big-M. A node is pruned only by a bound that accounts for
+rounding errors, or in exact arithmetic.
 """
 
 from __future__ import annotations
@@ -24,13 +25,15 @@ from ..search.findings import tolerance
 from .searcher import PriceSearcher
 
 _GUESSING_SHARE = 0.1
-"""The share of the time in which the prices of boxes are tried as solutions."""
+"""The fraction of the time for evaluating the prices of nodes' LP solutions as a heuristic."""
 _REPORT_SECONDS = 0.2
-"""The time between two reports of the bound."""
+"""Seconds between two reports of the bound."""
 
 
 class _Box(NamedTuple):
-    """`estimate` is an engine's optimum of the parent's LP, and `bound` is proven."""
+    """A node of the search. `estimate` is the floating-point optimum of its parent's LP, and only
+    orders the nodes. `bound` is a proven lower bound.
+    """
 
     estimate: float
     bound: float
@@ -39,7 +42,10 @@ class _Box(NamedTuple):
 
 
 def search_exactly(searcher: PriceSearcher) -> None:
-    """Search until the optimum is proved. Raises `OutOfTime` at the deadline."""
+    """Run branch and bound on the pricing master until the optimum is proved.
+
+    Raise `OutOfTime` at the searcher's deadline.
+    """
     _Tree(searcher).search()
 
 
@@ -73,7 +79,7 @@ class _Tree:
         return bool(bound < self.known.exact_cost)
 
     def _visit(self, box: _Box) -> list[_Box]:
-        """Return the parts of the box that may still hold a better solution."""
+        """Process one node, and return its children that may contain a better solution."""
         relaxed = self.lp.solve(box.lower, box.upper)
         box = box._replace(estimate=relaxed.estimate, bound=max(box.bound, relaxed.bound))
         if not self._may_pay(box.bound):
@@ -98,7 +104,9 @@ class _Tree:
         if not self._may_pay(value):
             return []
         if not searcher.refine():
-            raise SolverError("There is no reliable answer: two solves of the follower disagree.")
+            raise SolverError(
+                "No reliable result was found: two solves of the follower's problem disagree."
+            )
         self.lp = SafeLp(self.model)
         return [box]
 
@@ -109,7 +117,12 @@ class _Tree:
             self._guessing += self._clock.elapsed - start
 
     def _parts(self, box: _Box, point: Any, negligible: float) -> list[_Box]:
-        """Divide the box at the point's worst fault. The point holds floats or fractions."""
+        """Branch on the point's most fractional integer, or else on its largest complementarity
+        violation.
+
+        Return no children if all violations are at most `negligible`. The point may hold floats or
+        rational numbers.
+        """
         values = point[self.integers]
         apart = np.minimum(values % 1, -values % 1)
         if apart.max(initial=0) > negligible:
