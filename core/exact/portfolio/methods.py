@@ -1,7 +1,8 @@
-"""The table from structure to method.
+"""The table that chooses the exact methods for a problem's structure.
 
-Each row that applies gets its turn in the caller's own process, from the top, until one has closed
-the search. The last row takes any problem. `portfolio.py` adds the workers.
+The methods that apply run one after another in the caller's process, in the order of the table,
+until one finishes the search. The last method applies to any problem. `portfolio.py` adds the
+worker processes.
 """
 
 from __future__ import annotations
@@ -25,39 +26,56 @@ from ..structure.structure import Structure, structure_of
 
 logger = logging.getLogger(__name__)
 _QUICKLY_TRIED = 2_000
-"""With no more choices, trying them takes less time than building a model would."""
+"""Up to this number of leader decisions, trying them all is faster than building a model."""
 
 
 class Method(NamedTuple):
+    """An exact method, with a test of whether it applies. `name` is the value of
+    `Solution.method`."""
+
     name: str
     applies: Callable[[Structure], object]
     run: Callable[[Subsolver, Structure], None]
     wants_a_start: bool = True
+    """True if the greedy heuristic should find a first incumbent before this method runs."""
     has_a_rival: bool = False
-    """An engine's model and blocking each beat the other on some interdictions, so both run."""
+    """True if the search of `blocking.py` runs in a worker at the same time as this method. Each of
+    the two is faster on some interdiction problems.
+    """
     likes_help: bool = True
-    """Whether a worker with cuts may be quicker."""
+    """True if a cutting-plane worker may finish sooner than this method, and so should start
+    early."""
 
 
 def is_interdiction(found: Structure) -> bool:
-    """The leader's moves serve only to hurt the follower, so the high point says nothing."""
+    """Return whether the leader acts only to make the follower's optimal value worse.
+
+    The high-point relaxation of such a problem gives a very weak bound.
+    """
     moves = found.moves
     are_bans = moves.only_take_options or moves.have_a_budget
     return found.value_decides and moves.never_pay and are_bans
 
 
 def has_few_bans(found: Structure) -> bool:
+    """Return whether this is an interdiction problem with few enough leader decisions to try
+    all."""
     return is_interdiction(found) and found.moves.choices(_QUICKLY_TRIED) is not None
 
 
 def has_a_dual(found: Structure) -> bool:
-    """One with a proven M. A row with room for rounding has no exact multiplier."""
+    """Return whether the interdiction problem can be solved by duality with a proven big-M.
+
+    This is not possible if a constraint was relaxed to allow for rounded coefficients, because such
+    a constraint has no exact dual multiplier.
+    """
     has_limits = found.may_drop or found.graph is not None
     is_exact = found.moves.are_binary and not found.form.rows.loose.any()
     return is_interdiction(found) and is_exact and has_limits and found.is_linear
 
 
 def has_a_small_master(found: Structure) -> bool:
+    """Return whether the interdiction problem can be solved by a master problem without y."""
     moves, form = found.moves, found.form
     is_whole = form.integer[form.nx :].all() and form.rows.whole.all() and form.cost_whole
     are_bans = moves.are_binary and moves.only_take_options and moves.have_rows_of_their_own
@@ -98,6 +116,7 @@ def methods_for(form: Form) -> list[Method]:
 
 
 def open_with_what_suits(subsolver: Subsolver) -> None:
+    """Run each method that applies to the problem in turn, until the search is finished."""
     found, moves = structure_of(subsolver.form), structure_of(subsolver.form).moves
     may_swap = moves.are_binary and moves.have_a_budget and moves.never_pay
     for method in methods_for(subsolver.form):
@@ -110,4 +129,6 @@ def open_with_what_suits(subsolver: Subsolver) -> None:
                 try_greedy_and_swaps(subsolver, found)
             method.run(subsolver, found)
         except (SolverError, MemoryError) as error:
-            logger.warning('The method "%s" failed, so the next takes over: %r', method.name, error)
+            logger.warning(
+                'The method "%s" failed, so the next method takes over: %r', method.name, error
+            )

@@ -1,7 +1,8 @@
-"""The search over a working form: subsolvers share their findings until the bounds meet.
+"""Run several subsolvers on one problem. They share their results until the gap is closed.
 
-The opening runs in this process, since it often ends before a worker could start. If it lasts,
-one worker joins it. After it, each subsolver has a worker, which can be stopped at any moment.
+The first subsolver, called the *opening*, runs in the caller's process, because it often finishes
+before a worker process could start. If it takes longer, workers join it. After the opening, every
+subsolver runs in a worker, which can be stopped at any moment.
 """
 
 from __future__ import annotations
@@ -22,11 +23,16 @@ from .strategies import METHODS, Strategy, seconds_alone, threads_of
 
 logger = logging.getLogger(__name__)
 _POLL_SECONDS = 0.1
-"""The longest wait for a message. On Windows a wait cannot be ended by Ctrl-C."""
+"""The longest single wait for a worker's message. It is short because Ctrl-C cannot interrupt a
+wait on Windows.
+"""
 
 
 class Portfolio:
-    """`tell` gets each piece of news. `known` may be given a solution to start from."""
+    """Runs the subsolvers of one search, and forwards each one's updates to the others.
+
+    `tell` is also called with every update. To start from a known solution, put it into `known`.
+    """
 
     def __init__(self, form: Form, deadline: Deadline, tell: Callable[[Findings], None]) -> None:
         self.form, self.deadline, self._tell = form, deadline, tell
@@ -48,7 +54,7 @@ class Portfolio:
                 self._start_worker()
             while self._running and self._has_work():
                 self._receive(wait=min(_POLL_SECONDS, self.deadline.left))
-            for _ in range(self._messages.qsize()):  # these came before the time limit
+            for _ in range(self._messages.qsize()):  # These messages arrived in time.
                 if not self.known.closed:
                     self._receive(wait=0)
             if self._failure is not None and self._has_work():
@@ -61,10 +67,13 @@ class Portfolio:
         return not self.known.closed and not self.deadline.passed
 
     def _open(self) -> None:
+        """Run the methods that suit the problem in this process, and start workers if they are
+        slow.
+        """
         alone = Deadline(seconds_alone(self.form))
 
         def listen() -> Iterator[Findings]:
-            if alone.passed and len(self._waiting) > 1:  # the last subsolver's core is in use here
+            if alone.passed and len(self._waiting) > 1:  # The last worker needs this core.
                 self._start_worker()
             while not self._messages.empty():
                 if (news := self._receive(wait=0)) is not None:
@@ -89,7 +98,10 @@ class Portfolio:
         self._tell(Findings(threads=in_workers + self._is_opening))
 
     def _receive(self, wait: float) -> Findings | None:
-        """Deal with the next message, if one comes in time. Returns it if it is news."""
+        """Process the next message from a worker, waiting at most `wait` seconds for one.
+
+        Return the update in the message, or `None` if there is no message or the worker has ended.
+        """
         try:
             worker, kind, value = self._messages.get(timeout=wait)
         except queue.Empty:
@@ -113,6 +125,8 @@ class Portfolio:
 def _work(
     channel: Channel, form: Form, strategy: Strategy, known: Findings, seconds: float
 ) -> None:
+    """Run one subsolver in a worker process, exchanging updates through `channel`."""
+
     def listen() -> Iterator[Findings]:
         while not channel.inbox.empty():
             yield channel.inbox.get()

@@ -1,4 +1,4 @@
-"""Search the presolved problem, and keep the record in terms of the one that was given."""
+"""Solve the presolved problem, and convert its solutions and bounds back to the original."""
 
 from __future__ import annotations
 
@@ -21,22 +21,30 @@ from .portfolio import Portfolio
 
 
 class _NotTheSame(Exception):
-    """It is no `SolverError`, since the search would go on from one of those."""
+    """A solution of the presolved problem is infeasible in the original problem.
+
+    This is not a `SolverError`, because the search would catch that and continue with another
+    method.
+    """
 
 
 def plan_for(form: Form) -> tuple[tuple[str, ...], str]:
-    """The structure in words, and the first method of the table that applies."""
+    """Return the values of `Solution.structure`, and the name of the first method that applies."""
     smaller, step = presolved(form)
     facts = structure_of(smaller).facts()
     counts = {"row": step.fewer_rows, "variable": len(step.removed)}
     spared = [f"{n:,} {word}{'s' * (n > 1)}" for word, n in counts.items() if n]
-    if spared and not form.stated.products and not form.stated.has_pessimist:  # the user's own
+    # After a rewriting, these counts would not refer to the user's own constraints and variables.
+    if spared and not form.stated.products and not form.stated.has_pessimist:
         facts.append(f"{' and '.join(spared)} can be left out")
     return tuple(facts), methods_for(smaller)[0].name
 
 
 def solve_presolved(form: Form, record: Record, threads: int) -> None:
-    """The points and costs of `form` are the record's."""
+    """Presolve `form`, solve the smaller problem, and store the results in `record`.
+
+    `form` must have the same columns and cost units as the record's own form.
+    """
     smaller, step = presolved(form)
 
     def hear(news: Findings) -> None:
@@ -55,7 +63,9 @@ def solve_presolved(form: Form, record: Record, threads: int) -> None:
         hear(start)
         portfolio.search("auto", threads)
     except _NotTheSame as error:
-        raise SolverError(f"A solution failed its check after presolve. {error}") from None
+        raise SolverError(
+            f"A solution of the presolved problem is infeasible in the original problem. {error}"
+        ) from None
 
 
 def _converted_back(news: Findings, form: Form, smaller: Form, step: Step) -> Findings:

@@ -1,4 +1,4 @@
-"""Which subsolvers a problem gets."""
+"""Choose the subsolvers that run in worker processes for a given problem and thread count."""
 
 from __future__ import annotations
 
@@ -16,20 +16,27 @@ from ..structure.structure import structure_of
 from .methods import methods_for
 
 Strategy = Callable[[Subsolver], None]
-"""What one subsolver does. It is sent to a worker, so it cannot be a local function."""
+"""The function that one subsolver runs. It is pickled for a worker, so it cannot be local."""
 _ALONE_SECONDS, _PATIENT_SECONDS = 0.5, 5.0
-"""How long the opening runs before a worker joins it; and the same where cuts seldom help, since
-a worker slows the opening on a machine whose cores share their parts."""
+"""Seconds for which the first method runs alone before a worker joins it: normally, and on problems
+where cuts seldom help. The second wait is longer because a worker slows the first method if the
+processor's cores share hardware.
+"""
 _FOR_THE_BOUND = CutAndBranch("highspy", waits_for_bound=True, solves_high_point=True)
 
 
 def seconds_alone(form: Form) -> float:
+    """Return how many seconds the first method runs before a worker process joins it."""
     likes_help = methods_for(form)[0].likes_help and not structure_of(form).has_few_lps
     return _ALONE_SECONDS if likes_help else _PATIENT_SECONDS
 
 
 def _default(form: Form, threads: int) -> list[Strategy]:
-    """The last takes the opening's place, and the others start beside it."""
+    """Return the workers' strategies for the method "auto".
+
+    The last one starts when the methods in the caller's process have ended. The others may start
+    while those are still running.
+    """
     if threads > 1 and methods_for(form)[0].has_a_rival:
         return [_blocking, *_with_cuts(form, threads - 1)]
     return _with_cuts(form, threads)
@@ -65,7 +72,7 @@ def _suits_cpsat(form: Form) -> bool:
 
 
 def _paper(form: Form, threads: int) -> list[Strategy]:
-    from ..general.as_published import as_published  # the default method starts sooner without it
+    from ..general.as_published import as_published  # Imported late, so "auto" starts sooner.
 
     return [as_published]
 
