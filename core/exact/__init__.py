@@ -1,1 +1,1 @@
-"""The exact solver. Start with `solve.py`; `general/as_published.py` is the paper's own method."""
+"""The exact solver. `solve.py` is its entry; `general/as_published.py` is the paper's method."""

@@ -1,7 +1,8 @@
-"""Solve a problem in which no row bounds some integer linking variable.
+"""Solve a problem in which an integer linking variable has no finite range.
 
-A first search in a small range finds a solution. An optimum costs no more than that, and with this
-as one more row the variable often has an end. A second search covers all of that range.
+A first search finds a solution within a small range. An optimum costs no more than that solution,
+and with this limit as an extra constraint the variable often has finite bounds. A second search
+then covers the full range between those bounds.
 """
 
 from __future__ import annotations
@@ -24,17 +25,26 @@ from .search.findings import Findings, tolerance
 from .search.record import Record
 
 RADII = (8, 128, 2_048, 32_768)
-"""How far from a point of the rows the first solution is sought, nearest first."""
+"""The distances from a point of the high-point relaxation within which a first solution is sought,
+in the order in which they are tried.
+"""
 _TRIAL_SECONDS = 10.0
-"""For each radius. Any solution will do, so the search need not end. It is no share of the time
-limit, or a short limit could make a refusal of what a longer one solves."""
+"""Seconds for seeking a first solution within each radius. Any solution will do, so the search need
+not finish. This is not a fraction of the time limit, because a short limit could then cause an
+error for a problem that a longer limit solves.
+"""
 
 Ranges = dict[int, tuple[float, float]]
-"""The least and the most of some leader variables, by index, as they stand in a point."""
+"""Lower and upper bounds of some leader variables, by column. A variable on a grid is counted in
+grid steps.
+"""
 
 
 def search_within_ranges(record: Record, threads: int) -> None:
-    """Raises `NeedsRange` if no solution is found, or if its cost leaves a range without an end."""
+    """Find finite bounds for the linking variables, and solve the problem within those bounds.
+
+    Raise `NeedsRange` if no solution is found, or if its cost does not imply finite bounds.
+    """
     form, deadline, known = record.form, record.deadline, record.known
     high_point = optimise(form.model(), deadline)
     if high_point.status == "infeasible":
@@ -58,8 +68,10 @@ def search_within_ranges(record: Record, threads: int) -> None:
 
 
 def _find_a_solution(record: Record, centre: Floats, threads: int) -> None:
+    """Search ever larger ranges around `centre` until a bilevel-feasible point is found."""
+
     def hear_solution(news: Findings) -> None:
-        """A bound from a part of the range says nothing about the rest."""
+        """Record only the incumbent, because a bound for part of the range is not valid overall."""
         record.hear(news.incumbent())
 
     form = record.form
@@ -74,7 +86,7 @@ def _find_a_solution(record: Record, centre: Floats, threads: int) -> None:
 
 
 def ranges_in(form: ScaledProblem, model: LinearModel) -> Ranges:
-    """Of each linking variable that lacks a bound: its range in the model's LP relaxation."""
+    """Return the range in the model's LP relaxation of each linking variable that lacks a bound."""
     ranges, extremes = {}, Extremes(model)
     for j in form.linking.tolist():
         if math.isinf(form.upper[j] - form.lower[j]):
@@ -84,7 +96,8 @@ def ranges_in(form: ScaledProblem, model: LinearModel) -> Ranges:
 
 
 def ended(ranges: Ranges, centre: Floats, radius: int) -> Ranges:
-    """Each end that is missing is put this far from the centre."""
+    """Return the ranges with each infinite end replaced by one at distance `radius` from
+    `centre`."""
     found = {}
     for j, (least, most) in ranges.items():
         middle = min(max(round(centre[j]), least), most)
@@ -96,7 +109,10 @@ def ended(ranges: Ranges, centre: Floats, radius: int) -> Ranges:
 
 
 def within(problem: Problem, ranges: Ranges) -> Problem:
-    """The problem with these bounds. They limit the leader alone, so no answer to an x changes."""
+    """Return a copy of the problem in which these leader variables have the given bounds.
+
+    The bounds restrict only the leader, so the follower's best responses to an x do not change.
+    """
     x = list(problem.x)
     for j, (least, most) in ranges.items():
         x[j] = replace(x[j], lower=least, upper=most)
@@ -104,22 +120,29 @@ def within(problem: Problem, ranges: Ranges) -> Problem:
 
 
 def _form_within(form: ScaledProblem, ranges: Ranges) -> Form:
-    """Its points and costs are those of `form`."""
+    """Return the working form of the problem with these bounds on leader variables.
+
+    Its points and costs have the same columns and units as those of `form`.
+    """
     return Form(within(form.counted, ranges), form.origin, form.chain)
 
 
 def _refuse_endless(record: Record, ranges: Ranges) -> None:
+    """Raise `NeedsRange` if one of the ranges is still infinite."""
     for j, (least, most) in ranges.items():
         if math.isinf(most - least):
             end = "a lower" if math.isinf(least) else "an upper"
-            reason = "No row implies one, and no solution was found whose cost could."
+            reason = (
+                "The constraints do not imply such a bound, and no solution was found from whose "
+                "objective a bound could be derived."
+            )
             if record.known.point is not None:
                 objective = record.form.objective(record.known.cost)
                 reason = (
-                    f"There is a solution with the objective {objective:.12g}, but neither that "
-                    "nor any row rules out a better one further away."
+                    f"There is a solution with the objective {objective:.12g}, but a better "
+                    "solution may exist at a more extreme value of this variable."
                 )
             raise NeedsRange(
-                f"The leader variable {record.form.variables[j].name} stands in a follower row "
-                f"and lacks {end} bound. {reason}"
+                f"The leader variable {record.form.variables[j].name} appears in a follower "
+                f"constraint and lacks {end} bound. {reason}"
             )

@@ -1,4 +1,8 @@
-"""What a solution says besides its numbers, and what `check` asks of a pessimistic one."""
+"""Extra checks of a solution: the follower's ties, and leader decisions without a response.
+
+`solve` reports their results in the `Solution`. `check` uses the check of ties to judge the
+response of a pessimistic follower.
+"""
 
 from __future__ import annotations
 
@@ -30,17 +34,25 @@ from .search.record import Record
 logger = logging.getLogger(__name__)
 _TIE_SECONDS, _NO_ANSWER_SECONDS = 1.0, 0.25
 _SHARE = 0.05
-"""Each look may take those seconds, and this share of the time that the search took."""
+"""After the search, each extra check may take its own number of seconds plus this fraction of the
+search's running time.
+"""
 
 
 def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solution:
-    """As far as the time allows."""
+    """Return the solution with its fields `tie` and `x_without_answer` filled in.
+
+    The two checks that compute these fields are skipped or cut short if time runs out.
+    """
     if record.known.point is None:
         return solution
     problem, extra = solution.problem, _SHARE * solution.seconds
     values = record.form.chain.back(record.known.point)
     accuracy = EXACT if record.known.is_exact and record.form.is_as_typed else GIVEN
-    with contextlib.suppress(InputError), recovering(logger, "A remark is left out."):
+    with (
+        contextlib.suppress(InputError),
+        recovering(logger, "An extra check of the solution was skipped."),
+    ):
         if optimists := {v.name for v in problem.y} - pessimistic_variables(problem):
             turn = deadline.part(most=_TIE_SECONDS + extra)
             form = optimistic_form_of(at_prices(problem, values))
@@ -55,7 +67,10 @@ def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solu
 
 
 def _tie(answers: BestAnswers) -> Tie:
-    """Describe the worst of these responses. What is found before the deadline is kept."""
+    """Return a `Tie` that says how the follower's other best responses could harm the leader.
+
+    If time runs out or a solver fails, the result holds what was found so far and is not proven.
+    """
     form, rows = answers.form, answers.form.leader_rows
     tie = Tie(0.0, None, None, (), is_proven=False)
     with contextlib.suppress(OutOfTime), recovering(logger, "The check of ties is incomplete."):
@@ -77,21 +92,28 @@ def _tie(answers: BestAnswers) -> Tie:
 
 
 def pessimistic_faults(problem: Problem, form: ScaledProblem, point: Floats) -> list[str]:
-    """Of a point at which each follower has a best answer."""
+    """Return a sentence for each way in which the point violates the pessimistic rule for ties.
+
+    The point's y must already be a best response of every follower.
+    """
     if not problem.has_pessimist:
         return []
     tie = _tie(BestAnswers(form, point, pessimistic_variables(problem), NEVER))
     if not tie.is_proven:
-        raise SolverError("There is no reliable answer on the follower's other best answers.")
+        raise SolverError("The solver could not reliably compare the follower's best responses.")
     faults = [
-        f"The leader row {name} must hold for every best answer of the follower, and one breaks it."
+        f"The leader constraint {name} must hold for every best response of the pessimistic "
+        "follower, but one best response violates it."
         for name in tie.broken_rows
     ]
     if math.isinf(tie.loss):
-        faults.append("The pessimistic follower has best answers that are worse without end.")
+        faults.append(
+            "The pessimistic follower has best responses that are arbitrarily bad for the leader."
+        )
     elif tie.y is not None:
         faults.append(
-            f"The pessimistic follower would not answer so: {chosen(tie.y, 'y', 80)} is as good "
-            f"for it, and gives the leader {shown(tie.objective)}."
+            f"The pessimistic follower would not choose this y. The response "
+            f"{chosen(tie.y, 'y', 80)} is equally good for the follower, and gives the leader the "
+            f"worse objective {shown(tie.objective)}."
         )
     return faults

@@ -1,7 +1,7 @@
-"""Which working form a problem gets, and which search each kind of form gets.
+"""Choose the working form for a problem, and the search method for that form.
 
-A `Form` has states, and goes on to the table in `portfolio/methods.py`. The rows of `ROUTES` are
-for the forms that have none. The first row that applies is the one that runs.
+A `Form` has states A x with finite integer ranges, and its method comes from the table in
+`portfolio/methods.py`. Any other form is solved by the first entry of `ROUTES` that applies.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ _RANGES = "a search for the integers' ranges, and then the method that suits"
 
 
 def form_to_solve(problem: Problem) -> ScaledProblem:
-    """Return the form that the default method works on. Its optimum is the problem's."""
+    """Return the working form that the default method solves. It has the problem's optimum."""
     if not problem.products:
         return exact_form_of(problem)
     if (interdiction := _interdiction_form_of(problem)) is not None:
@@ -53,16 +53,18 @@ def form_to_solve(problem: Problem) -> ScaledProblem:
     except NeedsGrid:
         if not (prices := continuous_prices(problem)):
             raise
-    if not isinstance(reason, NotPricing):  # A grid would not cure it.
+    if not isinstance(reason, NotPricing):  # A grid would not fix this error.
         raise reason
-    why = f"The methods for continuous prices do not apply here. {reason}"
+    why = f"The methods for continuous prices do not apply to this problem. {reason}"
     raise price_needs_grid(prices[0], why)
 
 
 def _interdiction_form_of(problem: Problem) -> Form | None:
-    """Return the form with twins in place of products, if the methods for interdiction suit it.
+    """Return the problem as a linear interdiction problem, or `None` if that form does not suit.
 
-    Where x only makes a variable less attractive and no dual helps, cuts for prices are faster.
+    Each y that is multiplied by a binary x is replaced by two copies, one for each value of x. If x
+    only makes a variable less attractive and duality does not apply, the result is `None`, because
+    the cuts for pricing problems are faster.
     """
     with contextlib.suppress(InputError):  # The next form that is tried reports it.
         if is_interdiction_with_products(Draft(problem)):
@@ -76,13 +78,17 @@ def _interdiction_form_of(problem: Problem) -> Form | None:
 
 
 def _rounding_hides_a_cost(form: Form) -> bool:
-    """Return whether the rounding errors of the follower's costs matter beside its least cost."""
+    """Return whether the total rounding error of the follower's objective coefficients is
+    significant compared with the smallest of those coefficients.
+    """
     sizes = abs(form.d[form.d != 0])
     error, least = tolerances.COMPUTED_ROW * sizes.sum(), sizes.min(initial=math.inf)
     return bool(error > tolerances.ENGINE_SHARE * least and not form.value_typed)
 
 
 class Route(NamedTuple):
+    """A search method for a form that has no states, with a test of whether it applies."""
+
     name: str
     applies: Callable[[ScaledProblem], object]
     run: Callable[[Record, Deadline], None]
@@ -107,12 +113,15 @@ ROUTES = (
 
 
 def _route_for(form: ScaledProblem) -> Route | None:
-    """Return the first row that applies. None does if an integer of the leader has no range."""
+    """Return the first entry of `ROUTES` that applies to the form.
+
+    The result is `None` if the form lacks states only because an integer variable is unbounded.
+    """
     return next((route for route in ROUTES if route.applies(form)), None)
 
 
 def plan_of(form: ScaledProblem) -> tuple[tuple[str, ...], str]:
-    """Return what `solve` finds in the problem, and the method that it starts with."""
+    """Return the values of `Solution.structure`, and the name of the first method to run."""
     if isinstance(form, Form):
         return plan_for(form)
     linear = ("the follower is a linear program",) if form.problem.has_linear_follower else ()
@@ -126,7 +135,7 @@ def plan_of(form: ScaledProblem) -> tuple[tuple[str, ...], str]:
 
 
 def search(record: Record, threads: int) -> None:
-    """Run the default method until the record is closed or its deadline has passed."""
+    """Run the default method until the search is finished or the record's deadline has passed."""
     form = record.form
     record.structure, first = plan_of(form)
     record.hear(Findings(method=first))
@@ -141,9 +150,13 @@ def search(record: Record, threads: int) -> None:
 
 
 def _within_ranges(record: Record, threads: int) -> None:
+    """Solve a problem with an unbounded integer linking variable.
+
+    If no usable range is found and the follower is a linear program, branch on complementarity.
+    """
     try:
         search_within_ranges(record, threads)
-    except InputError:  # no range was found, or none that a network can hold
+    except InputError:  # No finite range was found, or the range is too wide.
         if not record.form.problem.has_linear_follower:
             raise
         record.hear(Findings(method=_COMPLEMENTARITY))

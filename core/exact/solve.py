@@ -1,4 +1,4 @@
-"""The exact solver's entry: it runs the search that suits the problem, and reports the result."""
+"""The entry of the exact solver: run the search that suits the problem, and report the result."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from .search.record import Record
 from .start import begin_at, checked_start
 
 _CAUSE_SECONDS = 30
-"""For finding why a problem is infeasible. That it is, is known by then."""
+"""Seconds for finding the cause of infeasibility, after infeasibility has been proved."""
 
 
 def solve(
@@ -38,27 +38,38 @@ def solve(
 ) -> Solution:
     """Solve the problem to proven optimality.
 
-    At the time limit, or on Ctrl-C, the result is the best verified solution and a proven bound.
-    It starts its own worker processes, and needs no `__main__` guard.
+    At the time limit, or on Ctrl-C, the result has the best verified solution and a proven bound.
+    This function starts its own worker processes, and your script needs no `__main__` guard.
 
     Args:
-        problem: Its leader variables in follower constraints must be integers or gridded, unless
-            the follower is a linear program. A price may be continuous in most problems in which
-            x appears in the follower's objective only.
-        time_limit: Seconds. By default there is no limit.
-        method: "auto", or "paper" for the paper's DD+MaxMin+Sep, which needs a network.
-        threads: The most to use. More than two or three help on all-integer problems only.
-        start: A known decision: the leader's values, by name. One that the follower feels and
-            that is not named is 0. A start that is not allowed brings a warning.
-        progress: It is called with the `Solution` so far, whenever that or the bound improves.
+        problem: The bilevel problem. Leader variables that appear in follower constraints must be
+            integer or have a grid, unless the follower's problem is a linear program. A price
+            may be continuous in most problems in which x appears in no follower constraint.
+        time_limit: The time limit in seconds. By default there is no limit.
+        method: "auto" chooses a method that suits the problem. "paper" runs the paper's method
+            DD+MaxMin+Sep, which works only if a value network can be built for the problem.
+        threads: The maximum number of threads. More than two or three help only if all variables
+            are integer.
+        start: A known leader decision to start from, as values by variable name. A linking
+            variable that is not named is 0. An infeasible start is ignored with a warning.
+        progress: A function that is called with the current `Solution` whenever the best solution
+            or the bound improves.
 
     Returns:
         A `Solution`. Its status says whether it is proven optimal.
 
     Raises:
-        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid
-            or a range first.
-        SolverError: If a solver crashed, or floating point allows no reliable answer.
+        InputError: If an option is invalid, the follower's problem is unbounded, or a variable
+            needs a grid or finite bounds first.
+        SolverError: If a solver crashed, or floating-point errors prevent a reliable result.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> solution = vn.solve(vn.read("symmetry"))
+        >>> solution.status, solution.objective
+        ('optimal', 3.0)
+        >>> solution.y
+        {'y1': 0, 'y2': 0}
     """
     deadline = Deadline(time_limit)
     choose(METHODS, method, "method")
@@ -88,18 +99,24 @@ def solve(
 
 
 def _form_for_the_paper(problem: Problem) -> Form:
-    """Its method needs a network, and `form_of` says why there is none."""
+    """Return the working form for the paper's method, which needs a value network.
+
+    Raise `InputError` if the problem has no network, or if its ties cannot be modelled exactly.
+    """
     if isinstance(exact := exact_form_of(problem), Form):
         return exact
     form = form_of(problem)
     if not form.origin.is_exact:
-        raise InputError("The paper's method cannot break this follower's ties. Use the default.")
+        raise InputError(
+            "The paper's method cannot break this follower's ties against the leader exactly. "
+            'Use the default method, "auto".'
+        )
     return with_own_scales(form)
 
 
 def _search(record: Record, method: str, threads: int) -> None:
     form = record.form
-    if isinstance(form, Form) and method != "auto":  # it takes the problem as it stands
+    if isinstance(form, Form) and method != "auto":  # The paper's method has no presolve.
         record.hear(Findings(method="the paper's DD+MaxMin+Sep"))
         portfolio = Portfolio(form, record.deadline, record.hear)
         portfolio.known.absorb(record.known.incumbent())

@@ -1,4 +1,4 @@
-"""A decision that the user knows, as the first solution."""
+"""Turn a leader decision that the user supplies into the first incumbent of the search."""
 
 from __future__ import annotations
 
@@ -21,21 +21,31 @@ from .ranges import within
 from .search.record import Record
 
 _SECOND_TRY_SHARE, _SECOND_TRY_SECONDS = 0.1, 1.0
-"""The time for a second search around a start whose values may be rounded."""
+"""The time for a second search close to a start whose values may have been rounded: a fraction of
+the remaining time, and a maximum in seconds.
+"""
 
 
 def checked_start(problem: Problem, start: Mapping[str, float]) -> dict[str, float]:
-    """With 0 for each linking variable that is not named."""
+    """Validate the user's start, and return it with 0 for each linking variable that it omits."""
     if not isinstance(start, Mapping):
         raise InputError("The start must be a dictionary of the leader's values, by name.")
     if unknown := set(start) - {variable.name for variable in problem.x}:
-        raise InputError(f"The start names {min(map(str, unknown))}, which is no leader variable.")
+        raise InputError(
+            f"The start names {min(map(str, unknown))}, which is not a leader variable."
+        )
     values = {problem.x[j].name: 0.0 for j in problem.linking.tolist()}
-    return values | {name: as_number(v, f"The start's {name}") for name, v in start.items()}
+    return values | {
+        name: as_number(v, f"The start's value for {name}") for name, v in start.items()
+    }
 
 
 def begin_at(record: Record, values: dict[str, float], search: Callable[[Record], None]) -> None:
-    """Solve the problem with those variables fixed. A bound of that says nothing of the rest."""
+    """Solve the problem with leader variables fixed at `values`, and record the solution found.
+
+    Warn if the start is infeasible. The bound of this restricted search is not recorded, because it
+    does not hold for other leader decisions.
+    """
     form = record.form
     given = [j for j, variable in enumerate(form.stated.x) if variable.name in values]
     point = form.grid.forward([values.get(v.name, 0) for v in form.variables])
@@ -44,7 +54,7 @@ def begin_at(record: Record, values: dict[str, float], search: Callable[[Record]
     wanted = np.where(form.integer, np.round(point), point)
     point = np.clip(wanted, form.lower, form.upper)
     if not np.allclose(point[given], wanted[given], tolerances.ENGINE, tolerances.ENGINE):
-        return _warn_of_the_start()  # It breaks a bound that the constraints imply.
+        return _warn_of_the_start()  # The start violates a bound that the constraints imply.
 
     def is_infeasible_within(room: Floats, deadline: Deadline) -> bool:
         least, most = np.maximum(point - room, form.lower), np.minimum(point + room, form.upper)
@@ -61,7 +71,7 @@ def begin_at(record: Record, values: dict[str, float], search: Callable[[Record]
 
     if not is_infeasible_within(np.zeros(len(point)), record.deadline):
         return
-    # A continuous value of twelve digits may miss a constraint by the last of them.
+    # A continuous value that was rounded to twelve digits may violate a constraint very slightly.
     room = np.where(point == np.round(point), 0, tolerances.NEGLIGIBLE * np.abs(point))
     turn = record.deadline.part(_SECOND_TRY_SHARE, _SECOND_TRY_SECONDS)
     with contextlib.suppress(OutOfTime):
@@ -71,7 +81,7 @@ def begin_at(record: Record, values: dict[str, float], search: Callable[[Record]
 
 def _warn_of_the_start() -> None:
     warnings.warn(
-        "The start is not allowed: it leaves the follower no feasible response, or it breaks a "
-        "constraint of the leader. The search begins without it.",
+        "The start is not a feasible leader decision, so the search ignores it. Either the "
+        "follower has no feasible response to it, or a leader constraint is violated.",
         stacklevel=4,
     )
