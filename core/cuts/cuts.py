@@ -20,7 +20,7 @@ from ..follower.response import Response
 from ..problem.form import Form
 from ..solvers.conditioning import WIDEST_SPAN
 
-_MOST_STEPS = 1e10
+_MOST_STATE_UNITS = 1e10
 """The largest sum of absolute integer coefficients in one component of the state A x, up to which
 that component is modelled as an integer. Above it, a MIP solver cannot tell neighbouring values
 apart.
@@ -55,14 +55,14 @@ class Terms:
         self.negated, self.value = self.variable + n, self.variable + 2 * n
         # A state component with very many values keeps the units of its constraint, because a
         # solver could not tell neighbouring integer values apart.
-        fine = abs(form.steps).sum(axis=1) > _MOST_STEPS
+        fine = abs(form.steps).sum(axis=1) > _MOST_STATE_UNITS
         self.step = np.where(fine, form.unit, 1.0)
         A = hstack([diags_array(self.step) @ form.steps, csr_array((states, n - form.nx))])
         blocks = vstack([A, form.rows.matrix, eye_array(n), -eye_array(n), csr_array((1, n))])
         last = csr_array(([1.0], ([self.value], [0])))
         self.matrix = hstack([blocks, last], format="csr")
-        wholes = (form.rows.whole, form.integer, form.integer, [form.value_whole])
-        self.gap = np.concatenate([~fine, *wholes]).astype(float)
+        integer_terms = (form.rows.whole, form.integer, form.integer, [form.value_whole])
+        self.gap = np.concatenate([~fine, *integer_terms]).astype(float)
         """For each term, the distance from a threshold to the next larger value: 1 if the term
         takes only integer values, and otherwise 0.
         """
@@ -95,26 +95,26 @@ class Terms:
             [*rows, self.value], [*thresholds, float_above(response.limit)], repairs.tolist()
         )
 
-    def direction(self, move: Floats) -> Cut:
-        """Return the direction cut: y + `move` must violate a follower constraint or a bound.
+    def direction(self, direction: Floats) -> Cut:
+        """Return the direction cut: y + `direction` must violate a follower constraint or a bound.
 
-        `move` improves the follower's objective, so y would otherwise not be a best response. A
-        direction that changes only continuous variables can be scaled down freely, so its cut
+        `direction` improves the follower's objective, so y would otherwise not be a best response.
+        A direction that changes only continuous variables can be scaled down freely, so its cut
         requires that a constraint or bound in its way is already tight at y.
         """
         form, nx = self.form, self.form.nx
-        change = form.B @ move
-        size = abs(form.B) @ np.abs(move)
+        change = form.B @ direction
+        size = abs(form.B) @ np.abs(direction)
         exact = form.rows.whole & (size <= WHOLE_FLOATS)
         error = np.where(exact, 0, tolerances.SHORT_SUM * size)
         rows = np.flatnonzero(change < -error)
-        length = float(move[form.integer[nx:]].any())
-        down, up = nx + np.flatnonzero(move < 0), nx + np.flatnonzero(move > 0)
+        length = float(direction[form.integer[nx:]].any())
+        down, up = nx + np.flatnonzero(direction < 0), nx + np.flatnonzero(direction > 0)
         terms = np.concatenate([self.row + rows, self.variable + down, self.negated + up])
         limits = (
             form.rows.sides[rows] - length * (change - error)[rows],
-            form.lower[down] - length * move[down - nx],
-            length * move[up - nx] - form.upper[up],
+            form.lower[down] - length * direction[down - nx],
+            length * direction[up - nx] - form.upper[up],
         )
         thresholds = np.concatenate(limits) - self.gap[terms]
         return _cut(terms[np.isfinite(thresholds)], thresholds[np.isfinite(thresholds)])

@@ -26,7 +26,7 @@ _MOST_WORK, _ENTRIES_PER_CALL = 2**24, 20_000
 """The work limit of one greedy search, counted in array entries; and the number of entries that is
 charged for the overhead of the numpy calls in each step.
 """
-_MOST_MOVES = 20
+_MOST_DIRECTIONS = 20
 """The maximum number of improving directions for one point. Each gives a cut that enlarges every
 later master problem.
 """
@@ -34,7 +34,7 @@ _LONGEST, _SHORT = 12, 3
 """Two lengths of a direction, in unit steps. The greedy search gives up at the first length. If it
 finds no direction within the second length, a MILP searches for a shorter one.
 """
-_MILP_SECONDS, _MILP_MOVES = 0.3, 3
+_MILP_SECONDS, _MILP_DIRECTIONS = 0.3, 3
 """The time limit of the MILP for the shortest direction, and how many of its last solutions are
 used as cuts. The MILP need not be solved to optimality.
 """
@@ -64,13 +64,13 @@ def unit_moves(form: Form) -> Iterator[Floats]:
         yield -np.sign(form.d[j]) * unit_vector(len(form.d), j)
 
 
-def improves(form: Form, move: Floats) -> bool:
-    """Return whether adding `move` to y improves the follower's objective by more than rounding
-    errors can explain.
+def improves(form: Form, direction: Floats) -> bool:
+    """Return whether adding `direction` to y improves the follower's objective by more than
+    rounding errors can explain.
     """
-    size = float(np.abs(form.d) @ np.abs(move))
+    size = float(np.abs(form.d) @ np.abs(direction))
     share = tolerances.WHOLE_SUM if form.value_whole else tolerances.ENGINE_SHARE
-    return bool(form.d @ move < -tolerances.LP_ROW - share * size)
+    return bool(form.d @ direction < -tolerances.LP_ROW - share * size)
 
 
 def improving_moves(
@@ -85,24 +85,26 @@ def improving_moves(
     slack = np.maximum(form.rows.matrix @ point - form.rows.sides, 0)
     # Each variable has two entries from here on: its step up, and after all those its step down.
     room = np.concatenate([form.upper[nx:] - y, y - form.lower[nx:]])
-    whole = np.tile(form.integer[nx:], 2)
-    steps = np.where(whole, room, 0)
+    is_integer = np.tile(form.integer[nx:], 2)
+    steps = np.where(is_integer, room, 0)
     towards = np.minimum(steps, np.maximum(np.concatenate([response - y, y - response]), 0))
-    moves = _grown(form, slack, towards, deadline) + _grown(form, slack, steps, deadline)
-    moves.sort(key=lambda move: np.abs(move).sum())
-    if not moves or np.abs(moves[0]).sum() > _SHORT:
+    directions = _greedy_directions(form, slack, towards, deadline) + _greedy_directions(
+        form, slack, steps, deadline
+    )
+    directions.sort(key=lambda direction: np.abs(direction).sum())
+    if not directions or np.abs(directions[0]).sum() > _SHORT:
         usable_slack = np.where(form.rows.whole, slack, _CONTINUOUS_SHARE * slack)
-        usable_room = np.where(whole, room, _CONTINUOUS_SHARE * room)
-        moves = _shortest(form, usable_slack, usable_room, deadline) + moves
-    if not whole.all():
+        usable_room = np.where(is_integer, room, _CONTINUOUS_SHARE * room)
+        directions = _shortest_directions(form, usable_slack, usable_room, deadline) + directions
+    if not is_integer.all():
         # A continuous move can be as short as one likes, so only what is tight limits it.
         any_slack = np.where(slack > tolerances.ENGINE, np.inf, 0)
-        any_room = np.where(~whole & (room > tolerances.ENGINE), np.inf, 0)
-        moves = _shortest(form, any_slack, any_room, deadline) + moves
-    return moves[:_MOST_MOVES]
+        any_room = np.where(~is_integer & (room > tolerances.ENGINE), np.inf, 0)
+        directions = _shortest_directions(form, any_slack, any_room, deadline) + directions
+    return directions[:_MOST_DIRECTIONS]
 
 
-def _grown(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[Floats]:
+def _greedy_directions(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[Floats]:
     """Return improving directions that a greedy search builds from unit steps of the y variables.
 
     The search starts from each improving step. It then adds the step that leaves the least
@@ -115,7 +117,7 @@ def _grown(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[
     sign, variable = np.where(steps < count, 1.0, -1.0), steps % count
     effect, cost = form.B[:, variable].toarray().T * sign[:, None], form.d[variable] * sign
     weight = 1 / np.maximum(np.abs(effect).max(axis=0), tolerances.LP_ZERO)
-    moves: list[Floats] = []
+    directions: list[Floats] = []
     work = 0
     for seed in np.argsort(cost)[: int((cost < 0).sum())]:
         used, left, step = np.zeros(len(steps)), slack.copy(), seed
@@ -123,35 +125,37 @@ def _grown(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[
             used[step] += 1
             left += effect[step]
             if (left >= -tolerances.LP_ZERO).all():
-                move = np.bincount(variable, used * sign, count).astype(float)
-                if improves(form, move):
-                    moves.append(move)
+                direction = np.bincount(variable, used * sign, count).astype(float)
+                if improves(form, direction):
+                    directions.append(direction)
                 break
-            mends_a_row = (effect[:, left < -tolerances.LP_ZERO] > 0).any(axis=1)
+            reduces_violation = (effect[:, left < -tolerances.LP_ZERO] > 0).any(axis=1)
             has_room = used + 1 <= room[steps]
             still_gains = (used @ cost + cost < 0) | (cost <= 0)
-            options = np.flatnonzero(mends_a_row & has_room & still_gains)
+            options = np.flatnonzero(reduces_violation & has_room & still_gains)
             if not len(options):
                 break
-            broken = np.maximum(-(left + effect[options]), 0) @ weight
-            step = options[np.lexsort((cost[options], broken))[0]]
+            violation = np.maximum(-(left + effect[options]), 0) @ weight
+            step = options[np.lexsort((cost[options], violation))[0]]
             work += len(options) * len(slack) + _ENTRIES_PER_CALL
         if work > _MOST_WORK or deadline.passed:
             break
-    return moves
+    return directions
 
 
-def _shortest(form: Form, slack: Floats, room: Floats, deadline: Deadline) -> list[Floats]:
+def _shortest_directions(
+    form: Form, slack: Floats, room: Floats, deadline: Deadline
+) -> list[Floats]:
     """Solve a MILP for the shortest improving directions, and return the best few found.
 
     A direction must stay within the `slack` of each constraint and the `room` of each variable.
     """
     count = len(form.d)
-    whole = np.tile(form.integer[form.nx :], 2)
-    model = LinearModel(np.ones(2 * count), np.zeros(2 * count), room, whole)
+    is_integer = np.tile(form.integer[form.nx :], 2)
+    model = LinearModel(np.ones(2 * count), np.zeros(2 * count), room, is_integer)
     model.add_rows(hstack([form.B, -form.B], format="csr"), -slack)
-    gain = 1 if form.value_whole or not room[whole].any() else _LEAST_GAIN
+    gain = 1 if form.value_whole or not room[is_integer].any() else _LEAST_GAIN
     model.add_row(np.arange(2 * count), np.append(form.d, -form.d), upper=-gain)
     points = ask(model, deadline.part(most=_MILP_SECONDS), watch=never).points
-    moves = [point[:count] - point[count:] for point in points[::-1][:_MILP_MOVES]]
-    return [move for move in moves if improves(form, move)]
+    directions = [point[:count] - point[count:] for point in points[::-1][:_MILP_DIRECTIONS]]
+    return [direction for direction in directions if improves(form, direction)]

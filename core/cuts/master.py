@@ -34,7 +34,7 @@ follower's objective d·y is continuous.
 """
 
 
-class _Part(NamedTuple):
+class _Alternative(NamedTuple):
     """One alternative of a disjunctive cut: the numbered term is at most the threshold."""
 
     term: int
@@ -56,44 +56,46 @@ class Master:
         self.low[states] = np.maximum(self.low[states], form.floor * terms.step)
         self.low[rows] = np.maximum(self.low[rows], form.rows.sides)
         # An equation is stored as two ≥ constraints, and each gives an upper bound on the other.
-        twins = np.flatnonzero(np.diff(form.rows.source) == 0)
-        for one, other in ((twins, twins + 1), (twins + 1, twins)):
+        equations = np.flatnonzero(np.diff(form.rows.source) == 0)
+        for one, other in ((equations, equations + 1), (equations + 1, equations)):
             self.high[terms.row + one] = -form.rows.sides[other]
 
     def model(self, cuts: Iterable[Cut]) -> LinearModel:
         model = self.base.copy()
-        clauses = [clause for cut in cuts if (clause := self._open_parts(cut)) is not None]
+        clauses = [
+            clause for cut in cuts if (clause := self._possible_alternatives(cut)) is not None
+        ]
         flag_of = self._add_flags(model, clauses)
         for clause in clauses:
-            flags = [flag_of[part.term, part.threshold] for part in clause]
+            flags = [flag_of[alternative.term, alternative.threshold] for alternative in clause]
             model.add_row(flags, np.ones(len(flags)), lower=1)
             if clause and clause[-1].term == self.terms.value:
-                self._add_interdiction_row(model, clause, flags)
+                self._add_interdiction_cut(model, clause, flags)
         return model
 
-    def _open_parts(self, cut: Cut) -> list[_Part] | None:
+    def _possible_alternatives(self, cut: Cut) -> list[_Alternative] | None:
         """Return the alternatives of the cut that can be satisfied, or `None` to omit the cut.
 
         A cut is omitted if one of its alternatives always holds or has no finite big-M.
         """
-        parts = []
+        alternatives = []
         for k, (term, threshold) in enumerate(zip(cut.terms, cut.thresholds, strict=True)):
             if threshold >= self.high[term] or self.high[term] == math.inf:
                 return None
             least = self.low[term] - tolerances.LP_ROW - tolerances.SHORT_SUM * abs(threshold)
             if threshold >= least or term == self.terms.value:
                 repair = cut.repairs[k] if k < len(cut.repairs) else math.inf
-                parts.append(_Part(term, threshold, repair))
-        return parts
+                alternatives.append(_Alternative(term, threshold, repair))
+        return alternatives
 
     def _add_flags(
-        self, model: LinearModel, clauses: list[list[_Part]]
+        self, model: LinearModel, clauses: list[list[_Alternative]]
     ) -> dict[tuple[int, float], int]:
         """Add a binary indicator for each pair of term and threshold, and return their columns."""
         thresholds: defaultdict[int, set[float]] = defaultdict(set)
         for clause in clauses:
-            for part in clause:
-                thresholds[part.term].add(part.threshold)
+            for alternative in clause:
+                thresholds[alternative.term].add(alternative.threshold)
         columns = model.add_columns(sum(map(len, thresholds.values())), 0, 1, integer=True)
         flag_of: dict[tuple[int, float], int] = {}
         for term in thresholds:
@@ -105,8 +107,8 @@ class Master:
                 flag_of[term, level] = flag
         return flag_of
 
-    def _add_interdiction_row(
-        self, model: LinearModel, clause: list[_Part], flags: list[int]
+    def _add_interdiction_cut(
+        self, model: LinearModel, clause: list[_Alternative], flags: list[int]
     ) -> None:
         """Add the interdiction cut that belongs to a blocking cut, if it is stronger than that cut.
 
@@ -119,8 +121,8 @@ class Master:
         repairs = [min(row.repair, big_m) for row in rows]
         if min(repairs, default=math.inf) < big_m:
             error = float(rounding_error(np.array([response.threshold, cap])).sum())
-            side = -response.threshold - error
-            model.add_row([*flags[:-1], value_column], [*repairs, -1], lower=side)
+            rhs = -response.threshold - error
+            model.add_row([*flags[:-1], value_column], [*repairs, -1], lower=rhs)
 
     def _add_ladder(self, model: LinearModel, term: int, levels: Floats, flags: Ints) -> None:
         """Add constraints so that `flags[k]` = 1 forces the term to be at most `levels[k]`.

@@ -46,15 +46,15 @@ def search_within_ranges(record: Record, threads: int) -> None:
     Raise `NeedsRange` if no solution is found, or if its cost does not imply finite bounds.
     """
     form, deadline, known = record.form, record.deadline, record.known
-    high_point = optimise(form.model(), deadline)
-    if high_point.status == "infeasible":
+    relaxation = optimise(form.model(), deadline)
+    if relaxation.status == "infeasible":
         return record.close()
-    if high_point.point is None:
+    if relaxation.point is None:
         raise OutOfTime
-    record.hear(Findings(bound=high_point.bound))
+    record.hear(Findings(bound=relaxation.bound))
 
-    _find_a_solution(record, high_point.point, threads)
-    if known.meets(high_point.exact_bound, is_proof=True):
+    _find_a_solution(record, relaxation.point, threads)
+    if known.meets(relaxation.exact_bound, is_proof=True):
         return record.close()
     deadline.check()
 
@@ -63,16 +63,16 @@ def search_within_ranges(record: Record, threads: int) -> None:
         most = float_above(known.exact_cost) + tolerance(known.cost)
         model.add_row(range(len(form.cost)), form.cost, upper=most)
     ranges = ranges_in(form, model)
-    _refuse_endless(record, ranges)
+    _require_finite_ranges(record, ranges)
     return solve_presolved(_form_within(form, ranges), record, threads)
 
 
 def _find_a_solution(record: Record, centre: Floats, threads: int) -> None:
     """Search ever larger ranges around `centre` until a bilevel-feasible point is found."""
 
-    def hear_solution(news: Findings) -> None:
+    def record_incumbent(state: Findings) -> None:
         """Record only the incumbent, because a bound for part of the range is not valid overall."""
-        record.hear(news.incumbent())
+        record.hear(state.incumbent())
 
     form = record.form
     ranges = ranges_in(form, form.model())
@@ -80,7 +80,7 @@ def _find_a_solution(record: Record, centre: Floats, threads: int) -> None:
         record.deadline.check()
         trial = _form_within(form, ended(ranges, centre, radius))
         turn = record.deadline.part(most=_TRIAL_SECONDS)
-        Portfolio(trial, turn, hear_solution).search("auto", threads)
+        Portfolio(trial, turn, record_incumbent).search("auto", threads)
         if record.known.cost < math.inf:
             return
 
@@ -127,7 +127,7 @@ def _form_within(form: ScaledProblem, ranges: Ranges) -> Form:
     return Form(within(form.counted, ranges), form.origin, form.chain)
 
 
-def _refuse_endless(record: Record, ranges: Ranges) -> None:
+def _require_finite_ranges(record: Record, ranges: Ranges) -> None:
     """Raise `NeedsRange` if one of the ranges is still infinite."""
     for j, (least, most) in ranges.items():
         if math.isinf(most - least):

@@ -32,7 +32,7 @@ from .prices.pricing import PricingForm
 from .search.record import Record
 
 logger = logging.getLogger(__name__)
-_TIE_SECONDS, _NO_ANSWER_SECONDS = 1.0, 0.25
+_TIE_SECONDS, _NO_RESPONSE_SECONDS = 1.0, 0.25
 _SHARE = 0.05
 """After the search, each extra check may take its own number of seconds plus this fraction of the
 search's running time.
@@ -56,36 +56,36 @@ def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solu
         if optimists := {v.name for v in problem.y} - pessimistic_variables(problem):
             turn = deadline.part(most=_TIE_SECONDS + extra)
             form = optimistic_form_of(at_prices(problem, values))
-            answers = BestAnswers(form, form.chain.forward(values), optimists, turn, accuracy)
-            solution = replace(solution, tie=_tie(answers))
+            responses = BestAnswers(form, form.chain.forward(values), optimists, turn, accuracy)
+            solution = replace(solution, tie=_tie(responses))
         if isinstance(record.form, PricingForm):  # Its follower can respond to every x.
             return solution
-        form, turn = optimistic_form_of(problem), deadline.part(most=_NO_ANSWER_SECONDS + extra)
+        form, turn = optimistic_form_of(problem), deadline.part(most=_NO_RESPONSE_SECONDS + extra)
         found = without_an_answer(form, form.chain.forward(values), turn)
         solution = replace(solution, x_without_answer=by_name(form, found)[0])
     return solution
 
 
-def _tie(answers: BestAnswers) -> Tie:
+def _tie(responses: BestAnswers) -> Tie:
     """Return a `Tie` that says how the follower's other best responses could harm the leader.
 
     If time runs out or a solver fails, the result holds what was found so far and is not proven.
     """
-    form, rows = answers.form, answers.form.leader_rows
+    form, rows = responses.form, responses.form.leader_rows
     tie = Tie(0.0, None, None, (), is_proven=False)
     with contextlib.suppress(OutOfTime), recovering(logger, "The check of ties is incomplete."):
-        worst = answers.worst()
+        worst = responses.worst()
         if worst is not None and worst.point is None:
             tie = replace(tie, loss=math.inf)
         elif worst is not None:
-            loss = abs(form.leader.at(worst.changed) - form.leader.at(answers.point))
+            loss = abs(form.leader.at(worst.changed) - form.leader.at(responses.point))
             objective = rounded(form.leader.at(worst.point))
             y = by_name(form, worst.point.astype(float))[1]
             tie = replace(tie, loss=rounded(loss), objective=objective, y=y)
         for i in np.flatnonzero(~form.uncoupled).tolist():
-            answers.deadline.check()
+            responses.deadline.check()
             name = form.problem.leader_row_names[rows.source[i]]
-            if name not in tie.broken_rows and answers.breaks(i):
+            if name not in tie.broken_rows and responses.breaks(i):
                 tie = replace(tie, broken_rows=(*tie.broken_rows, name))
         return replace(tie, is_proven=worst is None or worst.is_proven)
     return tie

@@ -76,7 +76,7 @@ def solve(
     if threads < 1:
         raise InputError(f"The number of threads is {threads}; it must be 1 or more.")
     values = None if start is None else checked_start(problem, start)
-    record, otherwise, cause = None, "time_limit", ""
+    record, unfinished_status, cause = None, "time_limit", ""
     try:
         with hard_limit(deadline):
             form = form_to_solve(problem) if method == "auto" else _form_for_the_paper(problem)
@@ -85,15 +85,15 @@ def solve(
                 if values is not None:
                     begin_at(record, values, lambda trial: search(trial, threads=1))
                 _search(record, method, threads)
-            if record.solution(otherwise).status == "infeasible":
+            if record.solution(unfinished_status).status == "infeasible":
                 cause = why_infeasible(form, deadline.part(most=_CAUSE_SECONDS))
     except KeyboardInterrupt:
-        otherwise = "interrupted"
+        unfinished_status = "interrupted"
     if record is None:
-        return Solution(problem, otherwise, None, None, None, None, None, deadline.elapsed)
-    solution = replace(record.solution(otherwise), cause=cause)
+        return Solution(problem, unfinished_status, None, None, None, None, None, deadline.elapsed)
+    solution = replace(record.solution(unfinished_status), cause=cause)
     with contextlib.suppress(KeyboardInterrupt), hard_limit(deadline):
-        if otherwise != "interrupted":
+        if unfinished_status != "interrupted":
             solution = with_remarks(solution, record, deadline)
     return replace(solution, seconds=deadline.elapsed)
 

@@ -81,17 +81,19 @@ def follower_at(form: ScaledProblem, point: Floats, as_stated: bool = False) -> 
     nx, rows = form.nx, form.rows
     model = LinearModel(form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
     x, y = point[:nx], np.clip(point[nx:], model.lower, model.upper)
-    sides = rationals(rows.sides) - rationals(exact_product(rows.matrix[:, :nx], x[None])[0])
+    right_hand_sides = rationals(rows.sides) - rationals(
+        exact_product(rows.matrix[:, :nx], x[None])[0]
+    )
     activities = rationals(exact_product(form.B, y[None])[0])
     may_change = (abs(form.B) @ feel_continuous_x(form) > 0) | (np.diff(form.B.indptr) == 0)
     may_miss = GIVEN.allowance(rows.matrix, rows.factor, point, form.integer)
     may_pass = _WRITTEN.share * (abs(rows.matrix) @ np.where(form.integer, 0, np.abs(point)))
-    for i, (side, activity) in enumerate(zip(sides, activities, strict=True)):
+    for i, (rhs, activity) in enumerate(zip(right_hand_sides, activities, strict=True)):
         heed()
-        if may_change[i] and not as_stated and -may_miss[i] <= activity - side <= may_pass[i]:
-            side = activity
+        if may_change[i] and not as_stated and -may_miss[i] <= activity - rhs <= may_pass[i]:
+            rhs = activity
         span = slice(*form.B.indptr[i : i + 2])
-        model.add_exact_row(form.B.indices[span], form.B.data[span].tolist(), side)
+        model.add_exact_row(form.B.indices[span], form.B.data[span].tolist(), rhs)
     return model
 
 

@@ -29,7 +29,7 @@ _WORST_SHARE = 0.5
 """The fraction of the time for seeking one y that is feasible for every leader decision."""
 _FAR = 1_000
 """How far from its value in the solution an unbounded leader variable is varied."""
-_LEAST_BREAK = 1e-3
+_LEAST_VIOLATION = 1e-3
 """The least violation that counts for a constraint with non-integer values, as a fraction of the
 range of its A x.
 """
@@ -50,7 +50,7 @@ def without_an_answer(form: ScaledProblem, solution: Floats, deadline: Deadline)
     at_worst.add_rows(form.B, rows.sides - least)
     if ask(at_worst, deadline.part(_WORST_SHARE)).point is not None:  # One y is feasible for all x.
         return None
-    margin = np.where(rows.whole, 1, _LEAST_BREAK * (most - least))
+    margin = np.where(rows.whole, 1, _LEAST_VIOLATION * (most - least))
     own = np.flatnonzero(form.uncoupled)
     leader = LinearModel(np.zeros(nx), lower, upper, form.integer[:nx])
     leader.add_rows(csr_array(form.leader_rows.matrix[own][:, :nx]), form.leader_rows.sides[own])
@@ -58,24 +58,24 @@ def without_an_answer(form: ScaledProblem, solution: Floats, deadline: Deadline)
 
     for _ in range(_ROUNDS):
         limits = rows.sides - form.B @ y - margin
-        breakable = np.flatnonzero((least <= limits) & (least < most))
-        if not 0 < len(breakable) <= _MOST_FLAGS or deadline.passed:
+        violable = np.flatnonzero((least <= limits) & (least < most))
+        if not 0 < len(violable) <= _MOST_FLAGS or deadline.passed:
             return None
-        flags = choices.add_columns(len(breakable), 0, 1, integer=True)
+        flags = choices.add_columns(len(violable), 0, 1, integer=True)
         choices.add_row(flags, np.ones(len(flags)), lower=1)
-        for i, flag in zip(breakable.tolist(), flags.tolist(), strict=True):
+        for i, flag in zip(violable.tolist(), flags.tolist(), strict=True):
             span = slice(*A.indptr[i : i + 2])  # If the flag is 1, y violates constraint i.
             values = np.append(A.data[span], most[i] - limits[i])
             choices.add_row(np.append(A.indices[span], flag), values, upper=most[i])
-        choices.cost[:nx] += (1 / (most - least)[breakable]) @ A[breakable]  # Prefer a small A x.
+        choices.cost[:nx] += (1 / (most - least)[violable]) @ A[violable]  # Prefer a small A x.
         found = ask(choices, deadline).point
         if found is None or leader.broken_rows(x := leader.rounded(found[:nx])):
             return None
         point = np.append(x, y)
-        answer = optimise(follower_at(form, point, as_stated=True).without_cost(), deadline)
-        if answer.status == "infeasible":
+        outcome = optimise(follower_at(form, point, as_stated=True).without_cost(), deadline)
+        if outcome.status == "infeasible":
             return point
-        if answer.point is None:
+        if outcome.point is None:
             return None
-        y = answer.point
+        y = outcome.point
     return None

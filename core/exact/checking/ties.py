@@ -64,14 +64,14 @@ class BestAnswers:
         the point's own y.
         """
         costs = self.form.cost * self.is_free
-        if self._are_all_alike(costs):
+        if self._is_constant_on_ties(costs):
             return None
-        outcome = self._highest(costs)
+        outcome = self._maximise(costs)
         if outcome.status == "unbounded":
             return Worst(None, None)
         is_proven = outcome.status != "time_limit"
         if outcome.point is not None and self._is_worse(costs, worst := point_in(outcome)):
-            point, moved = self._with(worst)
+            point, moved = self._point_with(worst)
             return Worst(point, np.where(moved, point, self.point), is_proven)
         if not is_proven:
             raise OutOfTime
@@ -81,10 +81,10 @@ class BestAnswers:
         """Return whether some best response violates row i of the leader's constraints in ≥
         form."""
         form, rows = self.form, self.form.leader_rows
-        matrix, side = rows.matrix[[i]], mpq(rows.sides[i])
+        matrix, rhs = rows.matrix[[i]], mpq(rows.sides[i])
         row = matrix.toarray()[0]
         harms = -row * self.is_free
-        if self._are_all_alike(harms):
+        if self._is_constant_on_ties(harms):
             return False
 
         def allowance(values: Floats, accuracy: Accuracy = self._accuracy) -> Any:
@@ -92,23 +92,23 @@ class BestAnswers:
 
         known, in_doubt = self._known
         fixed_part = exact_dot(row * ~self.is_free, known)
-        if self._least(-harms) >= side - allowance(in_doubt) - fixed_part:
+        if self._lower_bound(-harms) >= rhs - allowance(in_doubt) - fixed_part:
             return False
-        outcome = self._highest(harms)
+        outcome = self._maximise(harms)
         if (worst := optimum_in(outcome)) is None:
             return outcome.status == "unbounded"
-        point, moved = self._with(worst)
+        point, moved = self._point_with(worst)
         if worst.is_exact and self._best.is_exact:
-            return bool(exact_dot(row, point) < side - allowance(in_doubt))
-        side = min(side, exact_dot(row, self.point))
+            return bool(exact_dot(row, point) < rhs - allowance(in_doubt))
+        rhs = min(rhs, exact_dot(row, self.point))
         in_doubt = np.where(moved, np.asarray(point, float), 0)
         changed = np.where(moved, point, self.point)
-        return bool(exact_dot(row, changed) < side - allowance(in_doubt, GIVEN))
+        return bool(exact_dot(row, changed) < rhs - allowance(in_doubt, GIVEN))
 
     def _is_worse(self, costs: Floats, worst: Optimum) -> bool:
         """Return whether `worst` costs the leader more than the point does, beyond all
         tolerances."""
-        form, (point, moved) = self.form, self._with(worst)
+        form, (point, moved) = self.form, self._point_with(worst)
         steps = np.where(moved, point - rationals(self.point), 0)
         loss = exact_dot(costs, steps)
         if not form.leader.is_typed:
@@ -122,14 +122,14 @@ class BestAnswers:
         if loss > SUMMED * np.abs(costs) @ self._accuracy.radius(self.point, form.integer):
             return True
         # Rounding explains this loss if a best response within the point's tolerances is as bad.
-        nearby = self._accuracy.near(self._answers, self.point[form.nx :])
+        nearby = self._accuracy.near(self._best_responses, self.point[form.nx :])
         nearby.cost = -costs[form.nx :]
         if (rival := optimum_in(optimise(nearby, self.deadline))) is None:
             return False
         negligible = SUMMED * self._accuracy.absolute * np.abs(costs[costs != 0]).min()
         return bool(exact_dot(costs[form.nx :], worst.y - rationals(rival.y)) > negligible)
 
-    def _are_all_alike(self, costs: Floats) -> bool:
+    def _is_constant_on_ties(self, costs: Floats) -> bool:
         """Return whether `costs` is a multiple of the follower's objective, as in interdiction.
 
         All best responses then have the same cost.
@@ -139,13 +139,13 @@ class BestAnswers:
             return not costs.any()
         return len(set(rationals(costs[costs != 0]) / rationals(values[values != 0]))) <= 1
 
-    def _highest(self, costs: Floats) -> Outcome:
+    def _maximise(self, costs: Floats) -> Outcome:
         """Maximise `costs` over the follower's best responses."""
-        model = self._answers.copy()
+        model = self._best_responses.copy()
         model.cost = -costs[self.form.nx :]
         return optimise(model, self.deadline)
 
-    def _with(self, response: Optimum) -> tuple[Any, Bools]:
+    def _point_with(self, response: Optimum) -> tuple[Any, Bools]:
         """Return the point with its free variables taken from `response`, and a mask of the
         variables that changed by more than their tolerance.
         """
@@ -156,13 +156,13 @@ class BestAnswers:
         moved = self.is_free & (distance > accuracy.radius(self.point, self.form.integer))
         return rationals(point), moved
 
-    def _least(self, costs: Floats) -> float:
+    def _lower_bound(self, costs: Floats) -> float:
         """Return a proven lower bound on `costs` over the best responses, from a warm-started LP.
 
         This bound clears most leader constraints, so that they need no separate solve.
         """
         self._lp.aim(costs[self.form.nx :])
-        return self._lp.solve(self._answers.lower, self._answers.upper).bound
+        return self._lp.solve(self._best_responses.lower, self._best_responses.upper).bound
 
     @cached_property
     def _accuracy(self) -> Accuracy:
@@ -197,7 +197,7 @@ class BestAnswers:
         return best
 
     @cached_property
-    def _answers(self) -> LinearModel:
+    def _best_responses(self) -> LinearModel:
         """A model whose feasible points are the best responses: the follower's problem, with each
         block's objective limited to its optimal value.
         """
@@ -208,4 +208,4 @@ class BestAnswers:
 
     @cached_property
     def _lp(self) -> SafeLp:
-        return SafeLp(self._answers.copy())
+        return SafeLp(self._best_responses.copy())

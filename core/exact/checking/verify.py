@@ -77,11 +77,11 @@ def verify(form: ScaledProblem, point: Floats, priced: Problem | None = None) ->
 
     If `form` was made by substituting the point's prices, `priced` is the problem with products.
     """
-    verdict, best = _within_tolerances(form, point, NEVER, None, priced)
-    if best is None or not verdict.feasible:
-        return verdict
+    result, best = _within_tolerances(form, point, NEVER, None, priced)
+    if best is None or not result.feasible:
+        return result
     point = np.where(form.integer, np.round(point), point)
-    return replace(verdict, faults=tuple(_hidden_faults(form, point, best)))
+    return replace(result, faults=tuple(_hidden_faults(form, point, best)))
 
 
 def _within_tolerances(
@@ -100,27 +100,27 @@ def _within_tolerances(
     in_range = not faults
     if in_range:
         point = np.where(form.integer, np.round(point), point)
-    faults += _broken_rows(form, point)
+    faults += _constraint_faults(form, point)
     best = best_response(form, point, deadline, first) if in_range else None
     if best is not None and priced is not None:
         best = with_near_ties(form, point, best, priced)
     if best is not None:
         worse = np.flatnonzero(clearly_worse_blocks(form, point[form.nx :], best))
         if len(worse):
-            faults.append(_about_a_better_response(form, y, best, worse[0]))
+            faults.append(_better_response_fault(form, y, best, worse[0]))
     elif not faults:
         faults.append(
             "The follower has no feasible response to this x. The given y comes close, but no y "
             "satisfies the follower's constraints exactly."
         )
-    verdict = Verdict(
+    result = Verdict(
         faults=tuple(faults),
         objective=form.leader.rounded_at(point),
         follower_objective=_follower_value(problem.d, y),
         best_follower_objective=None if best is None else _follower_value(problem.d, best.y),
         grid=problem.grid,
     )
-    return verdict, best
+    return result, best
 
 
 def insist_on_feasible(
@@ -131,16 +131,16 @@ def insist_on_feasible(
     A search calls this before it accepts a new incumbent. `first` is a response to the point's x
     from an earlier solve.
     """
-    verdict, _ = _within_tolerances(form, point, deadline, first)
-    if not verdict.feasible:
+    result, _ = _within_tolerances(form, point, deadline, first)
+    if not result.feasible:
         raise SolverError(
-            f"A solver returned a solution that is not bilevel feasible. {verdict.faults[0]}"
+            f"A solver returned a solution that is not bilevel feasible. {result.faults[0]}"
         )
 
 
 def broken_limits(form: ScaledProblem, point: Floats) -> list[str]:
     """Return a sentence for each bound, variable type and constraint that the point violates."""
-    return _out_of_range(form, point) + _broken_rows(form, point)
+    return _out_of_range(form, point) + _constraint_faults(form, point)
 
 
 def _out_of_range(form: ScaledProblem, point: Floats) -> list[str]:
@@ -161,14 +161,14 @@ def out_of_range(
         slack = tolerances.ENGINE + (
             GIVEN.share * abs(value) if variable.type == "continuous" else 0
         )
-        is_whole = abs(count - round(count)) <= tolerances.FRACTIONAL
+        is_integer = abs(count - round(count)) <= tolerances.FRACTIONAL
         start = f"{variable.name} = {value:.12g}"
         if not variable.lower - slack <= value <= variable.upper + slack:
             span = f"{variable.lower:g} to {variable.upper:g}"
             faults.append(f"{start} is outside its bounds, {span}.")
-        elif variable.step and not is_whole:
+        elif variable.step and not is_integer:
             faults.append(f"{start} is not a multiple of its step, {variable.step:g}.")
-        elif variable.type != "continuous" and not is_whole:
+        elif variable.type != "continuous" and not is_integer:
             faults.append(f"{start} is not an integer.")
     return faults
 
@@ -182,14 +182,14 @@ def _hidden_faults(form: ScaledProblem, point: Floats, best: Optimum) -> list[st
     nx, y = form.nx, point[form.nx :]
     if form.integer[nx:].all():
         return []
-    doubtful = _broken_rows(form, point, _WITHOUT_SHARE)
+    doubtful = _constraint_faults(form, point, _WITHOUT_SHARE)
     distance = np.abs(y - np.asarray(best.y, float))
     is_near_best = (distance <= GIVEN.radius(y, form.integer[nx:])).all()
     if not doubtful and (is_near_best or is_clearly_best(form, point, best)):
         return []
 
     model = GIVEN.near(follower_at(form, point), y)
-    _add_doubtful_leader_rows(model, form, point)
+    _add_doubtful_leader_constraints(model, form, point)
     outcome = optimise(model, Deadline(_NEARBY_SECONDS))
     if outcome.status == "time_limit":  # Accept the point, which has passed the first check.
         return []
@@ -199,10 +199,12 @@ def _hidden_faults(form: ScaledProblem, point: Floats, best: Optimum) -> list[st
     worse = np.flatnonzero(worse_blocks_nearby(form, nearby, best))
     if not len(worse):
         return []
-    return doubtful or [_about_a_better_response(form, y, best, worse[0])]
+    return doubtful or [_better_response_fault(form, y, best, worse[0])]
 
 
-def _add_doubtful_leader_rows(model: LinearModel, form: ScaledProblem, point: Floats) -> None:
+def _add_doubtful_leader_constraints(
+    model: LinearModel, form: ScaledProblem, point: Floats
+) -> None:
     """Add the leader constraints that the point violates slightly to a model over y.
 
     They keep their tolerance for each continuous x, and for each y whose block contains such an x.
@@ -210,13 +212,13 @@ def _add_doubtful_leader_rows(model: LinearModel, form: ScaledProblem, point: Fl
     nx, rows = form.nx, form.leader_rows
     in_doubt = np.where(np.append(np.ones(nx, bool), feel_continuous_x(form)), point, 0)
     allowances = GIVEN.allowance(rows.matrix, rows.factor, in_doubt, form.integer)
-    for i in _missed(form, rows, point, _WITHOUT_SHARE).tolist():
+    for i in _violated(form, rows, point, _WITHOUT_SHARE).tolist():
         row = rows.matrix[[i]].toarray()[0]
-        side = mpq(rows.sides[i]) - mpq(allowances[i]) - exact_dot(row[:nx], point)
-        model.add_exact_row(range(len(form.d)), row[nx:].tolist(), lower=side)
+        rhs = mpq(rows.sides[i]) - mpq(allowances[i]) - exact_dot(row[:nx], point)
+        model.add_exact_row(range(len(form.d)), row[nx:].tolist(), lower=rhs)
 
 
-def _about_a_better_response(form: ScaledProblem, y: Floats, best: Optimum, block: int) -> str:
+def _better_response_fault(form: ScaledProblem, y: Floats, best: Optimum, block: int) -> str:
     """Return a sentence saying that the follower of this block has a better response than y.
 
     The sentence gives that follower's objective at y and at `best`, in the user's units.
@@ -244,7 +246,7 @@ def _follower_value(d: Floats, y: Floats) -> float:
     return 0.0 if abs(total) <= tolerances.WHOLE_SUM * np.abs(terms).max() else tidy(total)
 
 
-def _missed(form: ScaledProblem, rows: Rows, point: Floats, accuracy: Accuracy) -> Ints:
+def _violated(form: ScaledProblem, rows: Rows, point: Floats, accuracy: Accuracy) -> Ints:
     """Return the indices of the ≥ constraints that the point violates beyond their tolerance."""
     allowances = accuracy.allowance(rows.matrix, rows.factor, point, form.integer)
     eased = LinearModel(form.cost, form.lower, form.upper, form.integer)
@@ -252,7 +254,7 @@ def _missed(form: ScaledProblem, rows: Rows, point: Floats, accuracy: Accuracy) 
     return np.array(eased.broken_rows(point), np.int64)
 
 
-def _broken_rows(form: ScaledProblem, point: Floats, accuracy: Accuracy = GIVEN) -> list[str]:
+def _constraint_faults(form: ScaledProblem, point: Floats, accuracy: Accuracy = GIVEN) -> list[str]:
     """Return a sentence for each constraint that the point violates.
 
     Constraints are tested in the working form, but described with the user's names and numbers.
@@ -260,7 +262,7 @@ def _broken_rows(form: ScaledProblem, point: Floats, accuracy: Accuracy = GIVEN)
     working, faults = {"leader": form.leader_rows, "follower": form.rows}, []
     for player, stated in rows_by_player(form.counted).items():
         rows, left = working[player], stated.matrix @ point
-        for i in np.unique(rows.source[_missed(form, rows, point, accuracy)]):
+        for i in np.unique(rows.source[_violated(form, rows, point, accuracy)]):
             faults.append(
                 f"The {player} constraint {stated.names[i]} is violated: its left-hand side is "
                 f"{tidy(left[i]):.15g}, but must be {stated.relations[i]} {stated.sides[i]:.15g}."

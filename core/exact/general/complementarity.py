@@ -38,7 +38,7 @@ _NODES_PER_GUESS = 20
 """Once there is an incumbent, the heuristic for a better solution runs once in this many nodes."""
 _REPORT_SECONDS = 0.1
 """Seconds between two reports of the bound. A report takes longer than processing a node."""
-_PATIENT_VISITS, _MOST_STEPS_OUT = 3_000, 30
+_PATIENT_VISITS, _MOST_UNBOUNDED_BRANCHINGS = 3_000, 30
 """A search without a time limit gives up when both numbers are exceeded: the nodes processed, and
 the branchings on one unbounded integer variable on the path to the current node.
 """
@@ -48,7 +48,7 @@ Branches = list[Limit]
 node."""
 
 
-class _Node(NamedTuple):
+class _ComplementarityNode(NamedTuple):
     bound: float
     limits: tuple[Limit, ...]
 
@@ -58,17 +58,19 @@ def branch_on_complementarity(record: Record, deadline: Deadline) -> None:
 
     The results go into `record`. Raise `OutOfTime` at the deadline.
     """
-    _Tree(record, deadline).search()
+    _ComplementarityTree(record, deadline).search()
 
 
-class _Tree:
+class _ComplementarityTree:
     def __init__(self, record: Record, deadline: Deadline) -> None:
         self.record, self.form, self.deadline = record, record.form, deadline
         self.conditions = Conditions(self.form)
         self.best_cost: Rational = record.known.exact_cost
-        self._open = Search(_Node(-math.inf, ()), self._parts, lambda bound: bound < self.best_cost)
-        endless = self.conditions.model.integer & ~self.conditions.bounded_integer
-        self._endless_integers = set(np.flatnonzero(endless).tolist())
+        self._open = Search(
+            _ComplementarityNode(-math.inf, ()), self._parts, lambda bound: bound < self.best_cost
+        )
+        unbounded = self.conditions.model.integer & ~self.conditions.bounded_integer
+        self._unbounded_integers = set(np.flatnonzero(unbounded).tolist())
 
     def search(self) -> None:
         """Process the nodes in best-first order until none can contain a better solution."""
@@ -81,24 +83,27 @@ class _Tree:
             self._open.step()
         self.record.close()
 
-    def _parts(self, node: _Node) -> list[list[_Node]]:
+    def _parts(self, node: _ComplementarityNode) -> list[list[_ComplementarityNode]]:
         bound, branches = self._visit(self.conditions.box(node.limits), may_guess=True)
-        limits = self._without_endless_steps(node, branches)
-        return [[_Node(max(node.bound, bound), (*node.limits, limit))] for limit in limits]
+        limits = self._branches_within_radius(node, branches)
+        return [
+            [_ComplementarityNode(max(node.bound, bound), (*node.limits, limit))]
+            for limit in limits
+        ]
 
-    def _without_endless_steps(self, node: _Node, branches: Branches) -> Branches:
+    def _branches_within_radius(self, node: _ComplementarityNode, branches: Branches) -> Branches:
         """Return the branches that keep an unbounded integer variable within the radius of optima.
 
         Raise `InputError` if there is no time limit and the branching on that variable seems
         endless.
         """
-        if not branches or branches[0].column not in self._endless_integers:
+        if not branches or branches[0].column not in self._unbounded_integers:
             return branches
         j = branches[0].column
         steps = sum(limit.column == j for limit in node.limits)
-        is_lost = self._open.visits > _PATIENT_VISITS and steps > _MOST_STEPS_OUT
-        if is_lost and self.deadline.left == math.inf:
-            raise InputError(self._about_no_end(j, node.bound))
+        seems_endless = self._open.visits > _PATIENT_VISITS and steps > _MOST_UNBOUNDED_BRANCHINGS
+        if seems_endless and self.deadline.left == math.inf:
+            raise InputError(self._endless_search_message(j, node.bound))
         radius = self._radius
         return [limit for limit in branches if limit.lower <= radius and limit.upper >= -radius]
 
@@ -111,7 +116,7 @@ class _Tree:
         """
         return radius_of_optima(self.form.model())
 
-    def _about_no_end(self, j: int, bound: float) -> str:
+    def _endless_search_message(self, j: int, bound: float) -> str:
         form, found = self.form, "No solution was found"
         if self.best_cost < math.inf:
             objective = form.objective(float(self.best_cost))
@@ -147,7 +152,7 @@ class _Tree:
         point = np.clip(point, box.lower, box.upper)
         j = most_fractional(point, np.flatnonzero(conditions.bounded_integer))
         if j is not None:
-            return _either_side(j, math.floor(point[j]))
+            return _integer_branches(j, math.floor(point[j]))
 
         slacks = conditions.slacks(point)
         multipliers = conditions.multipliers(box, slacks)
@@ -169,8 +174,8 @@ class _Tree:
         if value >= self.best_cost:
             return bound, []
 
-        endless = value == -math.inf
-        if endless:  # An unbounded LP has no optimal point, so any inequality may have slack.
+        unbounded = value == -math.inf
+        if unbounded:  # An unbounded LP has no optimal point, so any inequality may have slack.
             slacks = conditions.may_have_slack(box).astype(float)
         else:
             slacks = conditions.exact_slacks(point)
@@ -180,17 +185,17 @@ class _Tree:
             return bound, []
         faults = [k for k, multiplier in enumerate(multipliers) if multiplier and slacks[k]]
         if faults:
-            if may_guess and not endless:
+            if may_guess and not unbounded:
                 self._guess(np.array(multipliers, float))
             worst = max(faults, key=lambda k: slacks[k] * float(multipliers[k]))
             return bound, conditions.tight_or_zero(worst)
 
-        if endless:
-            self._settle_endless(box)
+        if unbounded:
+            self._settle_unbounded(box)
             return bound, []
         for j in np.flatnonzero(self.form.integer).tolist():
             if point[j].denominator != 1:
-                return bound, _either_side(j, ceiling(point[j]) - 1)
+                return bound, _integer_branches(j, ceiling(point[j]) - 1)
         self._keep(value, np.array(point[: len(self.form.cost)], float))
         return bound, []
 
@@ -204,7 +209,7 @@ class _Tree:
             return
         self._visit(self.conditions.face(multipliers), may_guess=False)
 
-    def _settle_endless(self, box: Box) -> None:
+    def _settle_unbounded(self, box: Box) -> None:
         """Record that the problem is unbounded if the box has a point that satisfies integrality.
 
         The box's LP must be unbounded, and y must be a best response at each of its points.
@@ -222,5 +227,5 @@ class _Tree:
         self.record.hear(Findings.of_solution(cost, point))
 
 
-def _either_side(j: int, last_below: int) -> Branches:
+def _integer_branches(j: int, last_below: int) -> Branches:
     return [Limit(j, -math.inf, last_below), Limit(j, last_below + 1, math.inf)]

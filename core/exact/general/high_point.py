@@ -19,7 +19,7 @@ _TURN_FACTOR = 2
 """An attempt to solve the high-point relaxation may take this multiple of the time spent on rounds
 of cuts. It is generous because an interrupted attempt cannot be resumed.
 """
-_LEAST_NEWS = 1e-3
+_LEAST_REPORTED_RISE = 1e-3
 """The relative increase that the bound needs during a solve before it is sent to the other
 subsolvers.
 """
@@ -55,7 +55,7 @@ class HighPoint:
         relaxation cannot improve that bound. It is also stopped when the gap is closed.
         """
         subsolver = self._subsolver
-        subsolver.raise_bound(bound, _LEAST_NEWS)
+        subsolver.raise_bound(bound, _LEAST_REPORTED_RISE)
         if points and subsolver.form.cost @ points[-1] <= subsolver.known.bound:
             self._may_raise_bound = False
         return not (subsolver.catch_up() and self._may_raise_bound) or subsolver.known.met

@@ -21,7 +21,7 @@ _QUICK_ROWS, _QUICK_NONZEROS = 1_000, 500_000
 """The most constraints and nonzero coefficients for which the tree search runs in the caller's
 process. It cannot pause within an LP, so larger problems are left to a worker.
 """
-_GLANCE_IF_DENSE, _GLANCE_IF_SPARSE = 0.15, 0.03
+_FIRST_TREE_SECONDS_IF_DENSE, _FIRST_TREE_SECONDS_IF_SPARSE = 0.15, 0.03
 """Seconds of tree search before cuts may be tried, if A is dense and if A is sparse. Cuts are
 seldom faster than the tree when A is dense.
 """
@@ -33,7 +33,7 @@ _CONFIRMATION_SECONDS = 1.5
 """Extra seconds for confirming the incumbent in the caller's process. The confirming run takes up
 to a second, and restarting it in a worker would take longer.
 """
-_RARE_OBJECTIONS = 0.03
+_FEW_BETTER_RESPONSES = 0.03
 """If the follower has a better response at fewer than this fraction of the tree's nodes, the work
 is mostly ordinary integer programming, at which a MIP solver is faster.
 """
@@ -53,10 +53,12 @@ def open_with_tree_and_cuts(subsolver: Subsolver, structure: Structure) -> None:
     subsolver.deadline = opening = deadline.part(most=seconds)
     tree = Tree.at_root(subsolver, form.most_value)
     if tree is not None:
-        glance = _GLANCE_IF_DENSE if has_dense_rows(form) else _GLANCE_IF_SPARSE
+        first_seconds = (
+            _FIRST_TREE_SECONDS_IF_DENSE if has_dense_rows(form) else _FIRST_TREE_SECONDS_IF_SPARSE
+        )
         with contextlib.suppress(OutOfTime):
-            tree.grow(opening.part(most=glance))
-    needs_an_engine = tree is None or not suits or tree.objections_per_visit < _RARE_OBJECTIONS
+            tree.grow(opening.part(most=first_seconds))
+    needs_an_engine = tree is None or not suits or tree.objections_per_visit < _FEW_BETTER_RESPONSES
     if is_small and needs_an_engine and subsolver.catch_up():
         _try_cuts(subsolver, deadline)
     if tree is not None and suits:

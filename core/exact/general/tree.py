@@ -49,7 +49,7 @@ _DENSE = 0.5
 """A counts as dense if at least this fraction of its entries is nonzero, ignoring empty rows and
 the columns of variables that are not linking.
 """
-_LEAST_NEWS = 1e-3
+_LEAST_REPORTED_RISE = 1e-3
 """The relative increase that the bound needs during the tree search before it is sent to the other
 subsolvers.
 """
@@ -88,13 +88,13 @@ class Tree:
         self._corners = Corners(form)
         self._value = len(form.cost)
         """The index of the column that holds the follower's objective d·y."""
-        self._whole_y = form.nx + np.flatnonzero(form.integer[form.nx :])
+        self._integer_y = form.nx + np.flatnonzero(form.integer[form.nx :])
         root = Box(-math.inf, base.lower, base.upper)
         self._open = Search(root, self._visit, may_pay=lambda bound: self._room(bound) > 0)
         self._branchings_left: dict[bytes, int] = {}
         self._clock = Deadline()
         self._early_seconds = _EARLY_SHARE * min(_EARLY_AFTER, _EARLY_BY * subsolver.deadline.left)
-        self._objections = 0
+        self._better_responses = 0
 
     @classmethod
     def at_root(cls, subsolver: Subsolver, cap: float) -> Tree | None:
@@ -113,7 +113,7 @@ class Tree:
 
     @property
     def objections_per_visit(self) -> float:
-        return self._objections / max(1, self._open.visits)
+        return self._better_responses / max(1, self._open.visits)
 
     def grow(self, turn: Deadline) -> None:
         """Process nodes in best-first order until the deadline `turn`, or until the search must
@@ -121,7 +121,7 @@ class Tree:
         """
         subsolver, nodes = self.subsolver, self._open
         while subsolver.catch_up() and nodes.has_work() and not turn.passed and not self.full:
-            subsolver.raise_bound(nodes.next_bound, _LEAST_NEWS)
+            subsolver.raise_bound(nodes.next_bound, _LEAST_REPORTED_RISE)
             nodes.step()
         if nodes.has_work():
             subsolver.raise_bound(nodes.next_bound)
@@ -175,15 +175,15 @@ class Tree:
         box = box._replace(bound=max(box.bound, relaxed.bound))
         if self._room(box.bound) <= 0:
             return []
-        box = self._within_reach(box, relaxed)
+        box = self._fixed_by_reduced_costs(box, relaxed)
         point = np.zeros(len(box.lower)) if relaxed.point is None else relaxed.point
         point = np.clip(point, box.lower, box.upper)
         if (j := most_fractional(point, linking)) is not None:
             return [either_side(box, j, point[j])]
         point[linking] = no_minus_zero(np.round(point[linking]))
-        return self._visit_whole_x(box, point, relaxed)
+        return self._visit_integer_x(box, point, relaxed)
 
-    def _within_reach(self, box: Box, relaxed: Relaxed) -> Box:
+    def _fixed_by_reduced_costs(self, box: Box, relaxed: Relaxed) -> Box:
         """Return the box with the bounds of the linking variables tightened by reduced-cost
         fixing."""
         room = self._room(relaxed.bound)
@@ -199,7 +199,7 @@ class Tree:
         upper[linking] = np.where(wants_less, np.minimum(most, least + reach), most)
         return Box(box.bound, lower, upper)
 
-    def _visit_whole_x(self, box: Box, point: Floats, relaxed: Relaxed) -> list[Iterator[Box]]:
+    def _visit_integer_x(self, box: Box, point: Floats, relaxed: Relaxed) -> list[Iterator[Box]]:
         """Return the children of a node whose LP solution has integer linking variables.
 
         The ways to branch are tried from the cheapest to the most expensive: on a known better
@@ -207,14 +207,14 @@ class Tree:
         """
         linking, state = self.form.linking, self.form.state(point)
         key = point[linking].tobytes()
-        self._answer_early(point)
-        objection = self._objection(point, state)
-        if objection is None and key not in self._branchings_left:
+        self._evaluate_early(point)
+        better = self._better_response(point, state)
+        if better is None and key not in self._branchings_left:
             is_light = self._estimates.seek(state, self.subsolver.deadline)
             self._branchings_left[key] = _MOST_BRANCHINGS_ON_Y if is_light else 0
-            objection = self._objection(point, state)
-        if objection is None:
-            j = most_fractional(point, self._whole_y)
+            better = self._better_response(point, state)
+        if better is None:
+            j = most_fractional(point, self._integer_y)
             if j is not None and self._branchings_left[key] > 0:
                 self._branchings_left[key] -= 1
                 return [either_side(box, j, point[j])]
@@ -222,18 +222,18 @@ class Tree:
                 return [
                     iter([box])
                 ]  # Wait: a node with a lower bound may make this solve needless.
-            self._answer(point)
-            objection = self._objection(point, state)
-        if objection is None:  # This x has been evaluated, so the children cover all other x.
+            self._evaluate(point)
+            better = self._better_response(point, state)
+        if better is None:  # This x has been evaluated, so the children cover all other x.
             return [MultiwayBranch(box, point, linking, linking).parts(relaxed)]
-        self._objections += 1
-        blockable = objection.needs > self._corner(box)
+        self._better_responses += 1
+        blockable = better.needs > self._corner(box)
         rising = linking[blockable @ self._corners.falling < 0]
         falling = linking[blockable @ self._corners.rising > 0]
         branch = MultiwayBranch(box, point, rising, falling)
         return [branch.parts(relaxed), iter([branch.core()])]
 
-    def _objection(self, point: Floats, state: Ints) -> Estimate | None:
+    def _better_response(self, point: Floats, state: Ints) -> Estimate | None:
         """Return a known response to the point's x that is clearly better for the follower than the
         point's y, or `None` if none is known.
         """
@@ -243,13 +243,13 @@ class Tree:
             return None
         return estimate
 
-    def _answer(self, point: Floats) -> None:
+    def _evaluate(self, point: Floats) -> None:
         response = self.subsolver.answer(self._base.rounded(point)[: self._value])
         if response is not None:
             self._estimates.keep(estimate_of(response))
 
-    def _answer_early(self, point: Floats) -> None:
+    def _evaluate_early(self, point: Floats) -> None:
         start = self._clock.elapsed
         if self._early_seconds < _EARLY_SHARE * start:
-            self._answer(point)
+            self._evaluate(point)
             self._early_seconds += self._clock.elapsed - start

@@ -47,53 +47,58 @@ class Method(NamedTuple):
     early."""
 
 
-def is_interdiction(found: Structure) -> bool:
+def is_interdiction(structure: Structure) -> bool:
     """Return whether the leader acts only to make the follower's optimal value worse.
 
     The high-point relaxation of such a problem gives a very weak bound.
     """
-    moves = found.moves
-    are_bans = moves.only_take_options or moves.have_a_budget
-    return found.value_decides and moves.never_pay and are_bans
+    moves = structure.moves
+    interdicts = moves.only_take_options or moves.have_a_budget
+    return structure.value_decides and moves.never_pay and interdicts
 
 
-def has_few_bans(found: Structure) -> bool:
+def is_small_interdiction(structure: Structure) -> bool:
     """Return whether this is an interdiction problem with few enough leader decisions to try
     all."""
-    return is_interdiction(found) and found.moves.choices(_QUICKLY_TRIED) is not None
+    return is_interdiction(structure) and structure.moves.choices(_QUICKLY_TRIED) is not None
 
 
-def has_a_dual(found: Structure) -> bool:
+def has_a_dual(structure: Structure) -> bool:
     """Return whether the interdiction problem can be solved by duality with a proven big-M.
 
     This is not possible if a constraint was relaxed to allow for rounded coefficients, because such
     a constraint has no exact dual multiplier.
     """
-    has_limits = found.may_drop or found.graph is not None
-    is_exact = found.moves.are_binary and not found.form.rows.loose.any()
-    return is_interdiction(found) and is_exact and has_limits and found.is_linear
+    has_limits = structure.may_drop or structure.graph is not None
+    is_exact = structure.moves.are_binary and not structure.form.rows.loose.any()
+    return is_interdiction(structure) and is_exact and has_limits and structure.is_linear
 
 
-def has_a_small_master(found: Structure) -> bool:
+def has_a_small_master(structure: Structure) -> bool:
     """Return whether the interdiction problem can be solved by a master problem without y."""
-    moves, form = found.moves, found.form
-    is_whole = form.integer[form.nx :].all() and form.rows.whole.all() and form.cost_whole
-    are_bans = moves.are_binary and moves.only_take_options and moves.have_rows_of_their_own
-    return is_interdiction(found) and found.may_drop and are_bans and bool(is_whole)
+    moves, form = structure.moves, structure.form
+    is_all_integer = form.integer[form.nx :].all() and form.rows.whole.all() and form.cost_whole
+    interdicts = moves.are_binary and moves.only_take_options and moves.have_rows_of_their_own
+    return is_interdiction(structure) and structure.may_drop and interdicts and bool(is_all_integer)
 
 
 TABLE = (
     Method(
         "a search that networks prune",
-        lambda found: found.knapsack,
+        lambda structure: structure.knapsack,
         solve_knapsack,
         wants_a_start=False,
     ),
     Method("duality, with a proven M", has_a_dual, solve_by_duality, has_a_rival=True),
-    Method("trying the leader's few choices", has_few_bans, solve_by_blocking, likes_help=False),
+    Method(
+        "trying the leader's few choices",
+        is_small_interdiction,
+        solve_by_blocking,
+        likes_help=False,
+    ),
     Method(
         "a network for each follower",
-        lambda found: found.blocks,
+        lambda structure: structure.blocks,
         solve_by_networks,
         wants_a_start=False,
     ),
@@ -107,7 +112,7 @@ TABLE = (
     Method(
         "branching on what blocks the answer", is_interdiction, solve_by_blocking, likes_help=False
     ),
-    Method("a tree and cuts over the high point", lambda found: True, open_with_tree_and_cuts),
+    Method("a tree and cuts over the high point", lambda structure: True, open_with_tree_and_cuts),
 )
 
 
@@ -117,7 +122,7 @@ def methods_for(form: Form) -> list[Method]:
 
 def open_with_what_suits(subsolver: Subsolver) -> None:
     """Run each method that applies to the problem in turn, until the search is finished."""
-    found, moves = structure_of(subsolver.form), structure_of(subsolver.form).moves
+    structure, moves = structure_of(subsolver.form), structure_of(subsolver.form).moves
     may_swap = moves.are_binary and moves.have_a_budget and moves.never_pay
     for method in methods_for(subsolver.form):
         if not subsolver.catch_up() or subsolver.deadline.passed:
@@ -126,8 +131,8 @@ def open_with_what_suits(subsolver: Subsolver) -> None:
         try:
             if method.wants_a_start and may_swap:
                 may_swap = False
-                try_greedy_and_swaps(subsolver, found)
-            method.run(subsolver, found)
+                try_greedy_and_swaps(subsolver, structure)
+            method.run(subsolver, structure)
         except (SolverError, MemoryError) as error:
             logger.warning(
                 'The method "%s" failed, so the next method takes over: %r', method.name, error

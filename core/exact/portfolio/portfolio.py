@@ -31,11 +31,14 @@ wait on Windows.
 class Portfolio:
     """Runs the subsolvers of one search, and forwards each one's updates to the others.
 
-    `tell` is also called with every update. To start from a known solution, put it into `known`.
+    `send_update` is also called with every update. To start from a known solution, put it into
+    `known`.
     """
 
-    def __init__(self, form: Form, deadline: Deadline, tell: Callable[[Findings], None]) -> None:
-        self.form, self.deadline, self._tell = form, deadline, tell
+    def __init__(
+        self, form: Form, deadline: Deadline, send_update: Callable[[Findings], None]
+    ) -> None:
+        self.form, self.deadline, self._send_update = form, deadline, send_update
         self.known = Findings()
         self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._workers: list[Worker] = []
@@ -72,14 +75,14 @@ class Portfolio:
         """
         alone = Deadline(seconds_alone(self.form))
 
-        def listen() -> Iterator[Findings]:
+        def pending_updates() -> Iterator[Findings]:
             if alone.passed and len(self._waiting) > 1:  # The last worker needs this core.
                 self._start_worker()
             while not self._messages.empty():
-                if (news := self._receive(wait=0)) is not None:
-                    yield news
+                if (state := self._receive(wait=0)) is not None:
+                    yield state
 
-        subsolver = Subsolver(self.form, self.deadline, self._hear, listen)
+        subsolver = Subsolver(self.form, self.deadline, self._update, pending_updates)
         subsolver.known.absorb(self.known)
         self._is_opening = True
         with contextlib.suppress(OutOfTime):
@@ -95,7 +98,7 @@ class Portfolio:
         worker.submit(_work, self.form, strategy, self.known, self.deadline.left)
         self._threads[worker] = threads_of(strategy)
         in_workers = sum(self._threads[each] for each in self._running)
-        self._tell(Findings(threads=in_workers + self._is_opening))
+        self._send_update(Findings(threads=in_workers + self._is_opening))
 
     def _receive(self, wait: float) -> Findings | None:
         """Process the next message from a worker, waiting at most `wait` seconds for one.
@@ -107,7 +110,7 @@ class Portfolio:
         except queue.Empty:
             return None
         if kind == "progress":
-            self._hear(value, source=worker)
+            self._update(value, source=worker)
             return value
         self._running.discard(worker)
         if kind == "failed" and isinstance(value, InputError):
@@ -115,11 +118,11 @@ class Portfolio:
         self._failure = value if kind == "failed" else None
         return None
 
-    def _hear(self, news: Findings, source: Worker | None = None) -> None:
-        self.known.absorb(news)
-        self._tell(news)
+    def _update(self, state: Findings, source: Worker | None = None) -> None:
+        self.known.absorb(state)
+        self._send_update(state)
         for worker in self._running - {source}:
-            worker.tell(news)
+            worker.tell(state)
 
 
 def _work(
@@ -127,11 +130,11 @@ def _work(
 ) -> None:
     """Run one subsolver in a worker process, exchanging updates through `channel`."""
 
-    def listen() -> Iterator[Findings]:
+    def pending_updates() -> Iterator[Findings]:
         while not channel.inbox.empty():
             yield channel.inbox.get()
 
-    subsolver = Subsolver(form, Deadline(seconds), channel.send, listen)
+    subsolver = Subsolver(form, Deadline(seconds), channel.send, pending_updates)
     subsolver.known.absorb(known)
     with contextlib.suppress(OutOfTime):
         strategy(subsolver)

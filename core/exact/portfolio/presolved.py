@@ -20,7 +20,7 @@ from .methods import methods_for
 from .portfolio import Portfolio
 
 
-class _NotTheSame(Exception):
+class _PresolveMismatch(Exception):
     """A solution of the presolved problem is infeasible in the original problem.
 
     This is not a `SolverError`, because the search would catch that and continue with another
@@ -33,10 +33,10 @@ def plan_for(form: Form) -> tuple[tuple[str, ...], str]:
     smaller, step = presolved(form)
     facts = structure_of(smaller).facts()
     counts = {"row": step.fewer_rows, "variable": len(step.removed)}
-    spared = [f"{n:,} {word}{'s' * (n > 1)}" for word, n in counts.items() if n]
+    removed = [f"{n:,} {word}{'s' * (n > 1)}" for word, n in counts.items() if n]
     # After a rewriting, these counts would not refer to the user's own constraints and variables.
-    if spared and not form.stated.products and not form.stated.has_pessimist:
-        facts.append(f"{' and '.join(spared)} can be left out")
+    if removed and not form.stated.products and not form.stated.has_pessimist:
+        facts.append(f"{' and '.join(removed)} can be left out")
     return tuple(facts), methods_for(smaller)[0].name
 
 
@@ -47,12 +47,12 @@ def solve_presolved(form: Form, record: Record, threads: int) -> None:
     """
     smaller, step = presolved(form)
 
-    def hear(news: Findings) -> None:
-        record.hear(news if smaller is form else _converted_back(news, form, smaller, step))
+    def update(state: Findings) -> None:
+        record.hear(state if smaller is form else _converted_back(state, form, smaller, step))
         if portfolio.known.closed and not record.known.closed:
             record.close()
 
-    portfolio = Portfolio(smaller, record.deadline, hear)
+    portfolio = Portfolio(smaller, record.deadline, update)
     start = record.known.incumbent()
     if start.point is not None and smaller is not form:
         point = step.forward(start.point)
@@ -60,25 +60,25 @@ def solve_presolved(form: Form, record: Record, threads: int) -> None:
         start = Findings.of_solution(cost, point, start.is_exact)
     portfolio.known.absorb(start)
     try:
-        hear(start)
+        update(start)
         portfolio.search("auto", threads)
-    except _NotTheSame as error:
+    except _PresolveMismatch as error:
         raise SolverError(
             f"A solution of the presolved problem is infeasible in the original problem. {error}"
         ) from None
 
 
-def _converted_back(news: Findings, form: Form, smaller: Form, step: Step) -> Findings:
+def _converted_back(state: Findings, form: Form, smaller: Form, step: Step) -> Findings:
     """Convert the smaller form's solution and bound to `form`, and check the solution there."""
-    found, bound = Findings(cost=news.cost), news.bound
-    if news.point is not None:
-        point = step.back(news.point)
+    found, bound = Findings(cost=state.cost), state.bound
+    if state.point is not None:
+        point = step.back(state.point)
         if faults := broken_limits(form, point):
-            raise _NotTheSame(faults[0])
-        cost = form.leader.cost(smaller.leader.value(news.exact_cost, news.point), point)
+            raise _PresolveMismatch(faults[0])
+        cost = form.leader.cost(smaller.leader.value(state.exact_cost, state.point), point)
         if form.cost_whole:
             cost = mpq(round(cost))
-        found = Findings.of_solution(cost, point, news.is_exact)
+        found = Findings.of_solution(cost, point, state.is_exact)
     if not math.isinf(bound):
         bound = float_below(form.leader.cost(smaller.leader.value(bound)))
-    return replace(found, bound=bound, method=news.method, threads=news.threads)
+    return replace(found, bound=bound, method=state.method, threads=state.threads)

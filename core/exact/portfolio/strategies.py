@@ -27,8 +27,8 @@ _FOR_THE_BOUND = CutAndBranch("highspy", waits_for_bound=True, solves_high_point
 
 def seconds_alone(form: Form) -> float:
     """Return how many seconds the first method runs before a worker process joins it."""
-    likes_help = methods_for(form)[0].likes_help and not structure_of(form).has_few_lps
-    return _ALONE_SECONDS if likes_help else _PATIENT_SECONDS
+    wants_worker = methods_for(form)[0].likes_help and not structure_of(form).has_few_lps
+    return _ALONE_SECONDS if wants_worker else _PATIENT_SECONDS
 
 
 def _default(form: Form, threads: int) -> list[Strategy]:

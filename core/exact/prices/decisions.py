@@ -20,7 +20,7 @@ _MOST_REMEMBERED = 20_000
 """The maximum number of cached responses of follower blocks. A full cache is cleared."""
 
 
-class _Share(NamedTuple):
+class _BlockResponse(NamedTuple):
     """The response of one follower block to a leader decision, and its effect on the leader."""
 
     best: Minimum
@@ -46,33 +46,33 @@ class Decisions:
         self._pessimistic = {
             block for block in form.blocks if form.variables[block.columns[0]].name in pessimists
         }
-        self._unfelt = sorted(set(range(form.nx)) - set(form.felt))
+        self._non_linking = sorted(set(range(form.nx)) - set(form.felt))
         owners = {j: block for block in form.blocks for j in block.columns + block.products}
-        self._costs = _divided(form.costs, owners)
-        self._rows = [_divided(row.terms, owners) for row in form.leader_constraints]
+        self._costs = _terms_by_block(form.costs, owners)
+        self._rows = [_terms_by_block(row.terms, owners) for row in form.leader_constraints]
         self._held_by: dict[Block | None, list[int]] = {}
         for i, parts in enumerate(self._rows):
             for block in parts:
                 self._held_by.setdefault(block, []).append(i)
-        self._felt_by = {block: _felt_by(form, block) for block in form.blocks}
-        self._shares: dict[tuple[Block, tuple[Rational, ...]], _Share] = {}
+        self._linking_of = {block: _linking_of(form, block) for block in form.blocks}
+        self._cache: dict[tuple[Block, tuple[Rational, ...]], _BlockResponse] = {}
 
     def response(self, block: Block, x: Values) -> Minimum:
         """Return a best response of one follower block to x, with the follower's objective
         value."""
-        return self._share(block, x).best
+        return self._block_response(block, x).best
 
     def best_at(self, x: Values) -> Minimum:
         """Return the leader's best solution and its cost when the linking variables are fixed at
         x."""
-        form, values, columns = self.form, dict(x), list(self._unfelt)
+        form, values, columns = self.form, dict(x), list(self._non_linking)
         costs, total = form.at(self._costs.get(None, {}), x)
         rows = [
             form.row_at(row._replace(terms=parts.get(None, {})), x)
             for row, parts in zip(form.leader_constraints, self._rows, strict=True)
         ]
         for block in form.blocks:
-            best, taken, ranges = self._share(block, x)
+            best, taken, ranges = self._block_response(block, x)
             if best.cost == math.inf:
                 return _INFEASIBLE
             for i, (least, most) in ranges.items():
@@ -92,19 +92,19 @@ class Decisions:
             return _INFEASIBLE
         return Minimum(total + rest.cost, values | dict(rest.values))
 
-    def _share(self, block: Block, x: Values) -> _Share:
-        key = block, tuple(x[j] for j in self._felt_by[block])
-        if key not in self._shares:
-            if len(self._shares) >= _MOST_REMEMBERED:
-                self._shares.clear()
-            self._shares[key] = self._new_share(block, x)
-        return self._shares[key]
+    def _block_response(self, block: Block, x: Values) -> _BlockResponse:
+        key = block, tuple(x[j] for j in self._linking_of[block])
+        if key not in self._cache:
+            if len(self._cache) >= _MOST_REMEMBERED:
+                self._cache.clear()
+            self._cache[key] = self._solve_block(block, x)
+        return self._cache[key]
 
-    def _new_share(self, block: Block, x: Values) -> _Share:
+    def _solve_block(self, block: Block, x: Values) -> _BlockResponse:
         form, held_by = self.form, self._held_by.get(block, [])
         best = form.best_response(block, x, self.deadline)
         if best.cost == math.inf or (held_by and block not in self._pessimistic):
-            return _Share(best, None, {})
+            return _BlockResponse(best, None, {})
         ties = form.best_responses(block, x, best)
 
         def extreme(terms: Terms, sign: int) -> Minimum:
@@ -126,10 +126,10 @@ class Decisions:
             most = 0 if math.isinf(upper) else extreme(terms, -1).cost
             ranges[i] = least, most
         sign = -1 if block in self._pessimistic else 1
-        return _Share(best, extreme(self._costs.get(block, {}), sign), ranges)
+        return _BlockResponse(best, extreme(self._costs.get(block, {}), sign), ranges)
 
 
-def _divided(terms: Terms, owners: dict[int, Block]) -> dict[Block | None, Terms]:
+def _terms_by_block(terms: Terms, owners: dict[int, Block]) -> dict[Block | None, Terms]:
     """Group the terms of a sum by follower block. The key `None` has the leader's variables."""
     parts: dict[Block | None, Terms] = {}
     for j, coefficient in terms.items():
@@ -137,7 +137,7 @@ def _divided(terms: Terms, owners: dict[int, Block]) -> dict[Block | None, Terms
     return parts
 
 
-def _felt_by(form: ProductForm, block: Block) -> list[int]:
+def _linking_of(form: ProductForm, block: Block) -> list[int]:
     """Return the leader variables that appear in the block's constraints or products."""
     in_rows = {j for row in block.rows for j in row.terms if j < form.nx}
     return sorted(in_rows | {form.factors[w].x for w in block.products})

@@ -38,7 +38,7 @@ _SAMPLE, _SAMPLE_SECONDS = 20, 0.05
 """The time for enumerating all decisions is estimated from a sample. The sample ends after this
 many decisions or this many seconds.
 """
-_RIVAL_SHARE, _RIVAL_SECONDS = 0.25, 0.5
+_SEARCH_SHARE, _SEARCH_SECONDS = 0.25, 0.5
 """Before enumeration, the usual search gets this fraction of the estimated enumeration time, plus
 these seconds. It must leave the same fraction of the remaining time for the enumeration.
 """
@@ -94,15 +94,15 @@ def _decisions(form: ProductForm) -> Floats | None:
         used = np.maximum(column * least[j], column * most[j]) - np.outer(own, column)
         rooms = np.repeat(rooms, len(own), axis=0) - np.tile(used, (len(values), 1))
         values = np.column_stack([np.repeat(values, len(own), axis=0), np.tile(own, len(values))])
-        is_allowed = (rooms >= 0).all(axis=1)
-        rooms, values = rooms[is_allowed], values[is_allowed]
+        may_be_feasible = (rooms >= 0).all(axis=1)
+        rooms, values = rooms[may_be_feasible], values[may_be_feasible]
     return values
 
 
 def try_every_choice(
-    record: Record, choices: Choices, rival: Callable[[Record, Deadline], None]
+    record: Record, choices: Choices, usual_search: Callable[[Record, Deadline], None]
 ) -> None:
-    """Run the search `rival` briefly, and evaluate every leader decision if it does not finish.
+    """Run `usual_search` briefly, and evaluate every leader decision if it does not finish.
 
     The results go into `record`. Raise `OutOfTime` at the record's deadline.
     """
@@ -113,12 +113,12 @@ def try_every_choice(
         _try(record, decisions, shuffled[tried])
         tried += 1
     seconds = sampling.elapsed * len(shuffled) / max(tried, 1)
-    turn = record.deadline.part(1 - _RIVAL_SHARE, _RIVAL_SHARE * seconds + _RIVAL_SECONDS)
+    turn = record.deadline.part(1 - _SEARCH_SHARE, _SEARCH_SHARE * seconds + _SEARCH_SECONDS)
     with (
         contextlib.suppress(OutOfTime),
         recovering(logger, "The search failed, so every leader decision is tried instead."),
     ):
-        rival(record, turn)
+        usual_search(record, turn)
     for choice in shuffled[tried:]:
         if record.known.closed:
             return

@@ -61,15 +61,15 @@ class Master:
         gap = dict(block.objective if is_tight else block.least)
         objective = block.objective if is_tight else block.most
         multipliers = model.add_columns(len(inequalities), 0, math.inf, integer=False).tolist()
-        for multiplier, (terms, side, is_equation) in zip(multipliers, inequalities, strict=True):
-            gap[multiplier] = -side
+        for multiplier, (terms, rhs, is_equation) in zip(multipliers, inequalities, strict=True):
+            gap[multiplier] = -rhs
             for j, coefficient in terms.items():
                 gradients[j][multiplier] = coefficient
             if is_equation:
                 model.lower[multiplier] = -math.inf
             elif is_tight:
                 (slack,) = model.add_columns(1, 0, math.inf, integer=False).tolist()
-                model.add_exact_row([*terms, slack], [*terms.values(), -1], side, side)
+                model.add_exact_row([*terms, slack], [*terms.values(), -1], rhs, rhs)
                 self.pairs.append(Pair(multiplier, slack))
         for w in block.products:
             x, y, step = form.factors[w]
@@ -77,8 +77,8 @@ class Master:
         for j, terms in gradients.items():
             cost = objective.get(j, 0)
             model.add_exact_row(terms, list(terms.values()), cost, cost)
-        sides = (0, 0) if is_tight else (-math.inf, block.room)
-        model.add_exact_row(gap, list(gap.values()), *sides)
+        limits = (0, 0) if is_tight else (-math.inf, block.room)
+        model.add_exact_row(gap, list(gap.values()), *limits)
 
     def has_cut(self, block: Block, response: Values) -> bool:
         return (block, tuple(response.values())) in self._cuts
@@ -91,12 +91,12 @@ class Master:
         if self.has_cut(block, response):
             return False
         self._cuts.add((block, tuple(response.values())))
-        terms, side = dict(block.least), mpq(block.room)
+        terms, rhs = dict(block.least), mpq(block.room)
         for j, coefficient in block.most.items():
             if j in self.form.factors:
                 x, y, step = self.form.factors[j]
                 terms[x] = terms.get(x, 0) - coefficient * step * response[y]
             else:
-                side += coefficient * response[j]
-        self.model.add_exact_row(terms, list(terms.values()), upper=side)
+                rhs += coefficient * response[j]
+        self.model.add_exact_row(terms, list(terms.values()), upper=rhs)
         return True

@@ -116,7 +116,7 @@ class PricingForm(ProductForm):
             graph = graph_of(csr_array(self.B[own][:, columns]))
             if graph is not None and not self.rows.loose[own].any():
                 pairs = zip(self.rows.sides[own].tolist(), graph.scales.tolist(), strict=True)
-                numbers = [mpq(side) / mpq(scale) for side, scale in pairs]
+                numbers = [mpq(rhs) / mpq(scale) for rhs, scale in pairs]
                 numbers += [end for j in block.columns for end in self.ends[j]]
                 finite = [number for number in numbers if not math.isinf(number)]
                 units[block] = common_measure(finite) or mpq(1)
@@ -173,11 +173,11 @@ class PricingForm(ProductForm):
                     own[w] = min(discrete, key=lambda j: lattices[j].digits)
             # Complementarity would let the last digit of a rounded cost decide a tie.
             if self.has_linear_revenue(block) and block.least == block.most:
-                own = {w: j for w, j in own.items() if self._is_worth_spelling(j)}
+                own = {w: j for w, j in own.items() if self._prefers_digits(j)}
             chosen |= own
         return chosen
 
-    def _is_worth_spelling(self, j: int) -> bool:
+    def _prefers_digits(self, j: int) -> bool:
         """Return whether to write factor j in binary digits even though complementarity would
         work."""
         return bool(self.integer[j] or self.lattices[j].digits <= _FEW_DIGITS)
@@ -227,5 +227,5 @@ class PricingForm(ProductForm):
 
 
 class _WithoutDigits(PricingForm):
-    def _is_worth_spelling(self, j: int) -> bool:
+    def _prefers_digits(self, j: int) -> bool:
         return self.lattices[j].digits <= 1

@@ -24,16 +24,16 @@ from .product_form import Block, Values
 
 class PriceSearcher(Searcher[PricingForm]):
     def __init__(
-        self, form: PricingForm, deadline: Deadline, tell: Callable[[Findings], None]
+        self, form: PricingForm, deadline: Deadline, send_update: Callable[[Findings], None]
     ) -> None:
-        super().__init__(form, deadline, tell, listen=lambda: ())
+        super().__init__(form, deadline, send_update, pending_updates=lambda: ())
         self.master, self._decisions = Master(form), Decisions(form, (), self.deadline)
         self._with_cuts = [block for block in form.blocks if block not in form.linear_blocks]
         self._responses: list[tuple[Block, Values]] = []
         """Responses whose cuts have not been added yet. They wait here because the master problem
         must not change while a solver is running on it.
         """
-        self._answered: set[bytes] = set()
+        self._evaluated: set[bytes] = set()
 
     def add_first_cuts(self) -> bool:
         """Add a first cut for each follower block that needs cuts; return `False` if one is
@@ -53,11 +53,11 @@ class PriceSearcher(Searcher[PricingForm]):
         Always return `True`, because prices do not affect whether the follower has a feasible
         response.
         """
-        if point.tobytes() not in self._answered:
+        if point.tobytes() not in self._evaluated:
             x = self._exact_prices(point)
             if self._may_improve(x, point):
                 self.evaluate(x)
-            self._answered.add(point.tobytes())
+            self._evaluated.add(point.tobytes())
         return True
 
     def _exact_prices(self, point: Floats) -> Values:

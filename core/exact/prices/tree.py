@@ -30,7 +30,7 @@ _REPORT_SECONDS = 0.2
 """Seconds between two reports of the bound."""
 
 
-class _Box(NamedTuple):
+class _PricingNode(NamedTuple):
     """A node of the search. `estimate` is the floating-point optimum of its parent's LP, and only
     orders the nodes. `bound` is a proven lower bound.
     """
@@ -46,10 +46,10 @@ def search_exactly(searcher: PriceSearcher) -> None:
 
     Raise `OutOfTime` at the searcher's deadline.
     """
-    _Tree(searcher).search()
+    _PricingTree(searcher).search()
 
 
-class _Tree:
+class _PricingTree:
     def __init__(self, searcher: PriceSearcher) -> None:
         self.searcher, self.known, self.model = searcher, searcher.known, searcher.master.model
         self.pairs = np.array(searcher.master.pairs, np.int64).reshape(-1, 2)
@@ -59,9 +59,9 @@ class _Tree:
 
     def search(self) -> None:
         boxes = Search(
-            _Box(-math.inf, -math.inf, self.model.lower, self.model.upper),
+            _PricingNode(-math.inf, -math.inf, self.model.lower, self.model.upper),
             visit=lambda box: [[part] for part in self._visit(box)],
-            may_pay=self._may_pay,
+            may_pay=self._may_improve,
             rank=lambda box: box.estimate,
         )
         next_report = Deadline(0)
@@ -73,16 +73,16 @@ class _Tree:
                 next_report = Deadline(_REPORT_SECONDS)
         self.searcher.close()
 
-    def _may_pay(self, bound: Rational) -> bool:
+    def _may_improve(self, bound: Rational) -> bool:
         if self.searcher.form.cost_whole and not math.isinf(bound):
             bound = ceiling(mpq(bound))
         return bool(bound < self.known.exact_cost)
 
-    def _visit(self, box: _Box) -> list[_Box]:
+    def _visit(self, box: _PricingNode) -> list[_PricingNode]:
         """Process one node, and return its children that may contain a better solution."""
         relaxed = self.lp.solve(box.lower, box.upper)
         box = box._replace(estimate=relaxed.estimate, bound=max(box.bound, relaxed.bound))
-        if not self._may_pay(box.bound):
+        if not self._may_improve(box.bound):
             return []
         is_promising = relaxed.estimate < self.known.cost - tolerance(self.known.cost)
         if is_promising and relaxed.point is not None and box.bound > -math.inf:
@@ -92,16 +92,16 @@ class _Tree:
                 return parts
         return self._visit_exactly(box)
 
-    def _visit_exactly(self, box: _Box) -> list[_Box]:
+    def _visit_exactly(self, box: _PricingNode) -> list[_PricingNode]:
         searcher = self.searcher
         value, point = self.lp.solve_exactly(box.lower, box.upper, searcher.deadline)
-        if not self._may_pay(value):
+        if not self._may_improve(value):
             return []
         box = box._replace(estimate=float(value), bound=float_below(value))
         if parts := self._parts(box, np.array(point, object), 0):
             return parts
         searcher.evaluate({j: point[j] for j in searcher.form.felt})
-        if not self._may_pay(value):
+        if not self._may_improve(value):
             return []
         if not searcher.refine():
             raise SolverError(
@@ -116,7 +116,7 @@ class _Tree:
             self.searcher.evaluate(self.searcher.prices_near(point))
             self._guessing += self._clock.elapsed - start
 
-    def _parts(self, box: _Box, point: Any, negligible: float) -> list[_Box]:
+    def _parts(self, box: _PricingNode, point: Any, negligible: float) -> list[_PricingNode]:
         """Branch on the point's most fractional integer, or else on its largest complementarity
         violation.
 
@@ -127,8 +127,8 @@ class _Tree:
         apart = np.minimum(values % 1, -values % 1)
         if apart.max(initial=0) > negligible:
             j = int(self.integers[apart.argmax()])
-            sides = halves(box.lower, box.upper, j, int(point[j] // 1))
-            return [box._replace(lower=side.lower, upper=side.upper) for side in sides]
+            children = halves(box.lower, box.upper, j, int(point[j] // 1))
+            return [box._replace(lower=child.lower, upper=child.upper) for child in children]
         products = point[self.pairs].prod(axis=1)
         if products.max(initial=0) <= negligible:
             return []

@@ -98,15 +98,15 @@ class Findings:
             cost=self.cost, point=self.point, fraction=self.fraction, is_exact=self.is_exact
         )
 
-    def absorb(self, news: Findings) -> None:
+    def absorb(self, state: Findings) -> None:
         """Merge in an update: keep the better incumbent, the better bounds and all cuts."""
-        if news.exact_cost < self.exact_cost:
-            self.cost, self.point = news.cost, news.point
-            self.fraction, self.is_exact = news.fraction, news.is_exact
-        self.bound = self._best_of(self.bound, news.bound)
-        self.confirmed = self._best_of(self.confirmed, news.confirmed)
-        self.cuts |= news.cuts
-        self.method, self.threads = news.method or self.method, max(news.threads, self.threads)
+        if state.exact_cost < self.exact_cost:
+            self.cost, self.point = state.cost, state.point
+            self.fraction, self.is_exact = state.fraction, state.is_exact
+        self.bound = self._best_of(self.bound, state.bound)
+        self.confirmed = self._best_of(self.confirmed, state.confirmed)
+        self.cuts |= state.cuts
+        self.method, self.threads = state.method or self.method, max(state.threads, self.threads)
 
     def _best_of(self, *bounds: float) -> float:
         """Return the largest of the bounds that does not exceed the incumbent's cost.

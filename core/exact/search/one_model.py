@@ -19,11 +19,11 @@ from ...solvers import Claim, LinearModel, Outcome, ask, confirm, settle
 from .searcher import Searcher
 
 logger = logging.getLogger(__name__)
-_LEAST_NEWS = 1e-3
+_LEAST_REPORTED_RISE = 1e-3
 """The relative increase that the bound needs during a solve before it is sent to the other
 subsolvers.
 """
-_ANSWERING_SHARE = 0.2
+_EVALUATION_SHARE = 0.2
 """The fraction of the time that may be spent on solving the follower's problem at the points that
 the MIP solver finds while it runs.
 """
@@ -48,12 +48,12 @@ def solve_as_one_model(
     effort on each node.
     """
     known = subsolver.known
-    clock, answering = Deadline(), 0.0
+    clock, evaluation_seconds = Deadline(), 0.0
 
     def watch(bound: float, points: list[Floats]) -> bool:
-        nonlocal answering
-        subsolver.raise_bound(bound, _LEAST_NEWS)
-        is_due = answering < _ANSWERING_SHARE * clock.elapsed
+        nonlocal evaluation_seconds
+        subsolver.raise_bound(bound, _LEAST_REPORTED_RISE)
+        is_due = evaluation_seconds < _EVALUATION_SHARE * clock.elapsed
         if points and is_due and model.cost_of(points[-1]) < known.cost:
             start = clock.elapsed
             with (
@@ -61,7 +61,7 @@ def solve_as_one_model(
                 recovering(logger, "A leader decision could not be evaluated."),
             ):
                 subsolver.answer(points[-1])
-            answering += clock.elapsed - start
+            evaluation_seconds += clock.elapsed - start
         return not subsolver.catch_up()
 
     def is_refined_at(point: Floats | None, bound: float) -> bool:

@@ -35,14 +35,14 @@ class Record:
         self.history: list[tuple[float, float | None, float | None]] = []
         self.structure: tuple[str, ...] = ()
 
-    def hear(self, news: Findings) -> None:
+    def hear(self, state: Findings) -> None:
         """Merge in an update from a method, and report progress if the incumbent or bound
         improved."""
-        if news.method and news.method != self.known.method:
-            logger.info('The exact solver starts the method "%s".', news.method)
-        better = news.bound > self.known.bound or news.exact_cost < self.known.exact_cost
+        if state.method and state.method != self.known.method:
+            logger.info('The exact solver starts the method "%s".', state.method)
+        better = state.bound > self.known.bound or state.exact_cost < self.known.exact_cost
         bound = self.known.bound
-        self.known.absorb(news)
+        self.known.absorb(state)
         if self.known.bound < bound:  # A solution has shown a solver's bound to be wrong.
             self.history = [(seconds, None, objective) for seconds, _, objective in self.history]
         if better:
@@ -57,10 +57,10 @@ class Record:
         solution."""
         self.hear(Findings(bound=self.known.cost, confirmed=self.known.cost))
 
-    def solution(self, otherwise: str) -> Solution:
-        """Return the current result. Its status is `otherwise` if the search has not finished."""
+    def solution(self, unfinished_status: str) -> Solution:
+        """Return the current result, with `unfinished_status` if the search has not finished."""
         form, known, point = self.form, self.known, self.known.point
-        status = otherwise
+        status = unfinished_status
         if known.closed:
             status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(known.cost, "optimal")
         objective, bound = self._objective_and_bound()

@@ -22,17 +22,23 @@ a minimum in seconds, and a fraction of the time used so far.
 class Searcher(ABC, Generic[AnyForm]):
     """One of the subsolvers of an exact search, with its own copy of the incumbent and bound.
 
-    `tell` sends an update to the other subsolvers, and `listen` yields the updates that they sent.
+    `send_update` sends an update to the other subsolvers, and `pending_updates` yields the updates
+    that they sent.
     """
 
     def __init__(
         self,
         form: AnyForm,
         deadline: Deadline,
-        tell: Callable[[Findings], None],
-        listen: Callable[[], Iterable[Findings]],
+        send_update: Callable[[Findings], None],
+        pending_updates: Callable[[], Iterable[Findings]],
     ) -> None:
-        self.form, self.deadline, self._tell, self._listen = form, deadline, tell, listen
+        self.form, self.deadline, self._send_update, self._pending_updates = (
+            form,
+            deadline,
+            send_update,
+            pending_updates,
+        )
         self.known = Findings(precision=Precision.of(form))
         self.unbounded_master = False
 
@@ -44,16 +50,16 @@ class Searcher(ABC, Generic[AnyForm]):
         Return `None` if the follower has no feasible response to that x.
         """
 
-    def learn(self, news: Findings) -> None:
+    def learn(self, state: Findings) -> None:
         """Apply an update to this subsolver, and send it to the other subsolvers."""
-        self.known.absorb(news)
-        self._tell(news)
+        self.known.absorb(state)
+        self._send_update(state)
 
     def catch_up(self) -> bool:
         """Apply the updates from the other subsolvers, and return whether the search must
         continue."""
-        for news in self._listen():
-            self.known.absorb(news)
+        for state in self._pending_updates():
+            self.known.absorb(state)
         return not self.known.closed
 
     def raise_bound(self, bound: float, least_rise: float = 0.0) -> None:

@@ -31,7 +31,7 @@ from .findings import Findings
 from .searcher import LEAST_SECOND_RUN, Searcher
 
 logger = logging.getLogger(__name__)
-_LEAST_NEWS = 1e-4
+_LEAST_REPORTED_RISE = 1e-4
 """The relative increase that the bound needs during a solve before it is sent to the other
 subsolvers.
 """
@@ -48,10 +48,10 @@ class Subsolver(Searcher[Form]):
         self,
         form: Form,
         deadline: Deadline,
-        tell: Callable[[Findings], None],
-        listen: Callable[[], Iterable[Findings]],
+        send_update: Callable[[Findings], None],
+        pending_updates: Callable[[], Iterable[Findings]],
     ) -> None:
-        super().__init__(form, deadline, tell, listen)
+        super().__init__(form, deadline, send_update, pending_updates)
         self.follower = follower_of(form)
         self.has_solved_a_master = False
         """True once a master problem has been solved to optimality. The bound is then at least the
@@ -122,15 +122,15 @@ class Subsolver(Searcher[Form]):
         if self.known.met or not self.catch_up() or self.deadline.passed:
             return seconds
         if claim.status == "unbounded":
-            self._take(optimise(model, self.deadline), moves)
+            self._process_outcome(optimise(model, self.deadline), moves)
         elif self._progress() == before or self.known.meets(claim.bound):
             # The solver failed, its result cannot be trusted, or it ignores the cuts.
             model = self._model(master)
             turn = self.deadline.part(most=max(LEAST_SECOND_RUN, self.deadline.elapsed))
             if claim.status == "failed":
-                self._take(recheck(model, turn, strict=True), moves)
+                self._process_outcome(recheck(model, turn, strict=True), moves)
             else:
-                self._take(insist_on_proof(model, None, turn), moves)
+                self._process_outcome(insist_on_proof(model, None, turn), moves)
         return seconds
 
     def _confirm(self, master: Master, moves: bool) -> None:
@@ -144,11 +144,11 @@ class Subsolver(Searcher[Form]):
                 self.close()
             else:
                 self.deadline.check()
-                self._take(
+                self._process_outcome(
                     recheck(self._model(master), self.deadline.part(most=second_run.left)), moves
                 )
 
-    def _take(self, outcome: Outcome, moves: bool) -> None:
+    def _process_outcome(self, outcome: Outcome, moves: bool) -> None:
         """Process the outcome of a second run or a proof: add cuts, and update or close the
         bound."""
         known, before = self.known, self._progress()
@@ -177,7 +177,7 @@ class Subsolver(Searcher[Form]):
 
     def _watch(self, wait: Deadline, bound: float, points: list[Floats]) -> bool:
         """Process the bound and points of a running MIP solver, and return whether to stop it."""
-        self.raise_bound(bound, least_rise=_LEAST_NEWS)
+        self.raise_bound(bound, least_rise=_LEAST_REPORTED_RISE)
         if not self.catch_up() or self.known.met:
             return True
         if not points or not wait.passed:
@@ -214,16 +214,16 @@ class Subsolver(Searcher[Form]):
                 cuts += map(self.terms.direction, found)
         # If an x is returned twice, it satisfies its cut only within the solver's tolerance.
         key = point[form.linking].tobytes()
-        slips = key in self._optima or (
-            self.terms.has_tiny_steps and self._on_the_edge(point, response)
+        evades_cut = key in self._optima or (
+            self.terms.has_tiny_steps and self._is_barely_feasible(point, response)
         )
-        if response is None or (optimum and slips):
+        if response is None or (optimum and evades_cut):
             cuts.append(self.terms.exclusion(point))
         if optimum:
             self._optima.add(key)
         self.learn(Findings(cuts={cut: None for cut in cuts if cut not in self.known.cuts}))
 
-    def _on_the_edge(self, point: Floats, response: Response | None) -> bool:
+    def _is_barely_feasible(self, point: Floats, response: Response | None) -> bool:
         """Return whether the response is only just feasible at the point's x.
 
         This is common for a continuous response, which tends to make its constraints tight.
@@ -239,11 +239,11 @@ class Subsolver(Searcher[Form]):
         if key not in self._answered:
             response = self.follower.respond(self.form.state(point), self.deadline)
             if response is not None:
-                self._complete(point, response)
+                self._update_incumbent_at(point, response)
             self._answered[key] = response
         return self._answered[key]
 
-    def _complete(self, point: Floats, response: Response) -> None:
+    def _update_incumbent_at(self, point: Floats, response: Response) -> None:
         """Find the leader's best solution among the follower's best responses to the point's x.
 
         That solution is verified and becomes the incumbent if it is an improvement.
@@ -255,8 +255,8 @@ class Subsolver(Searcher[Form]):
         model.add_exact_row(range(len(form.value)), form.value.tolist(), lower, response.limit)
         block_values_of(form).keep_each_optimal(model, response)
         # Unless it violates a leader constraint, the response itself gives a feasible point.
-        at_hand = np.append(point[: form.nx], response.y)
-        reachable = math.inf if model.broken_rows(at_hand) else float(form.cost @ at_hand)
+        known_point = np.append(point[: form.nx], response.y)
+        reachable = math.inf if model.broken_rows(known_point) else float(form.cost @ known_point)
         outcome = optimise(
             model, self.deadline, reachable=reachable, cutoff=self.known.cost, second_run=False
         )
@@ -265,7 +265,7 @@ class Subsolver(Searcher[Form]):
         if (
             outcome.status == "infeasible"
             and not response.exact
-            and model.holds_at(at_hand, tolerances.ENGINE_SHARE)
+            and model.holds_at(known_point, tolerances.ENGINE_SHARE)
         ):
             raise SolverError(
                 "No reliable result was found. The follower's problem is too large for exact "

@@ -28,7 +28,7 @@ from ..search.subsolver import Subsolver
 from ..structure.structure import Structure
 
 
-class _Box(NamedTuple):
+class _BlockingNode(NamedTuple):
     """A node of the search. Each linking variable is at least `made` and at most `most` units away
     from the value at which it does not interdict.
     """
@@ -49,9 +49,9 @@ class _Blocking:
         self._opposition = float(structure.opposition)
         self._estimates = Estimates(subsolver.follower, by_table=False)
         model = self.form.model_of_answers()
-        high_point = SafeLp(model)
-        self._exactly = high_point.view.ill_conditioned or is_small(model)
-        self._least = high_point.solve(model.lower, model.upper).bound
+        relaxation = SafeLp(model)
+        self._exactly = relaxation.view.ill_conditioned or is_small(model)
+        self._least = relaxation.solve(model.lower, model.upper).bound
         self._harms = (self.moves.harms < 0).astype(np.float32)
         self._times_blocking = np.zeros(len(self.moves.columns))
         """How often each leader variable was branched on to make a response infeasible. The most
@@ -61,45 +61,47 @@ class _Blocking:
     def search(self) -> None:
         subsolver, spans = self.subsolver, self.moves.spans
         subsolver.raise_bound(self._least)
-        root = _Box(self._least, np.zeros(len(spans)), spans)
-        boxes = Search(root, self._visit, self._may_pay, depth_first)
+        root = _BlockingNode(self._least, np.zeros(len(spans)), spans)
+        boxes = Search(root, self._visit, self._may_improve, depth_first)
         while subsolver.catch_up() and boxes.has_work():
             subsolver.deadline.check()
             boxes.step()
         subsolver.close()
 
-    def _may_pay(self, bound: float) -> bool:
+    def _may_improve(self, bound: float) -> bool:
         return self.subsolver.room(bound, self._exactly) > 0
 
-    def _visit(self, box: _Box) -> list[Iterator[_Box]]:
+    def _visit(self, box: _BlockingNode) -> list[Iterator[_BlockingNode]]:
         most = self.moves.reach(box.made, box.most)
         if most is None:
             return []
         box, state = box._replace(most=most), self.moves.state(box.made)
-        threats = self._threats(box, *self._estimates.all_known(state))
-        if not len(threats) and (found := self._seek(box, state)) is not None:
-            threats = self._threats(box, np.array([found.value]), found.needs[None])
-        if not len(threats) and self.moves.allows(box.made):
+        can_block = self._blocking_matrix(box, *self._estimates.all_known(state))
+        if not len(can_block) and (found := self._find_witness(box, state)) is not None:
+            can_block = self._blocking_matrix(box, np.array([found.value]), found.needs[None])
+        if not len(can_block) and self.moves.allows(box.made):
             response = self.subsolver.answer(self.moves.point(box.made))
             if response is not None:
                 self._estimates.keep(estimate_of(response))
             elif self.moves.only_take_options:  # More interdiction cannot restore feasibility.
                 return []
-            threats = self._threats(box, *self._estimates.all_known(state))
+            can_block = self._blocking_matrix(box, *self._estimates.all_known(state))
 
-        may_pay = box.made < box.most  # Without a witness, branch on every free variable.
-        if len(threats) and not threats.any(axis=1).all():  # Some witness cannot be blocked.
+        candidates = box.made < box.most  # Without a witness, branch on every free variable.
+        if len(can_block) and not can_block.any(axis=1).all():  # Some witness cannot be blocked.
             return []
-        if len(threats) and self.moves.is_last(box.made, box.most):
-            may_pay = np.asarray(threats.all(axis=0))  # The last change must block every witness.
-        elif len(threats):
-            may_pay = threats[threats.sum(axis=1).argmin()]
-        blockers = np.flatnonzero(may_pay)
+        if len(can_block) and self.moves.is_last(box.made, box.most):
+            candidates = np.asarray(
+                can_block.all(axis=0)
+            )  # The last change must block every witness.
+        elif len(can_block):
+            candidates = can_block[can_block.sum(axis=1).argmin()]
+        blockers = np.flatnonzero(candidates)
         self._times_blocking[blockers] += 1
         blockers = blockers[np.argsort(-self._times_blocking[blockers], kind="stable")]
         return [_parts(box, blockers)]
 
-    def _worst_value(self, box: _Box) -> float:
+    def _worst_value(self, box: _BlockingNode) -> float:
         """Return the largest follower value d·y at which a response keeps the leader from improving
         on the incumbent in this box. Such a response is called a witness.
         """
@@ -108,7 +110,7 @@ class _Blocking:
             return -math.inf
         return (fee - to_beat - tolerances.WHOLE_SUM * (abs(fee) + abs(to_beat))) / self._opposition
 
-    def _threats(self, box: _Box, values: Floats, needs: Ints) -> Bools:
+    def _blocking_matrix(self, box: _BlockingNode, values: Floats, needs: Ints) -> Bools:
         """Return a Boolean matrix that says which leader variables can make each witness
         infeasible.
 
@@ -120,7 +122,7 @@ class _Blocking:
         at_risk = needs[values <= self._worst_value(box)] > self.moves.tightest(box.made, box.most)
         return np.asarray((at_risk.astype(np.float32) @ self._harms > 0) & (box.made < box.most))
 
-    def _seek(self, box: _Box, state: Ints) -> Estimate | None:
+    def _find_witness(self, box: _BlockingNode, state: Ints) -> Estimate | None:
         """Search quickly for a response at `state` that keeps the leader from beating the
         incumbent.
 
@@ -135,7 +137,7 @@ class _Blocking:
         return None if y is None else self._estimates.keep_guess(y, state, worst)
 
 
-def _parts(box: _Box, blockers: Ints) -> Iterator[_Box]:
+def _parts(box: _BlockingNode, blockers: Ints) -> Iterator[_BlockingNode]:
     """Yield one child for each variable in `blockers`, in which it changes by one more unit.
 
     The variables before it in `blockers` are fixed in that child, so the children do not overlap.
@@ -144,5 +146,5 @@ def _parts(box: _Box, blockers: Ints) -> Iterator[_Box]:
     for j in blockers.tolist():
         made = box.made.copy()
         made[j] += 1
-        yield _Box(box.bound, made, most.copy())
+        yield _BlockingNode(box.bound, made, most.copy())
         most[j] = box.made[j]

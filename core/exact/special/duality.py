@@ -76,8 +76,8 @@ def dual_model(structure: Structure) -> LinearModel:
         objective[w] = objective.get(w, 0) - abs(mpq(each.rate))
         _limit_product(model, w, each, limits.most(each))
 
-    is_whole_valued = structure.has_whole_vertices and is_whole(profits)
-    (total,) = model.add_columns(1, -math.inf, math.inf, integer=is_whole_valued).tolist()
+    is_integer_valued = structure.has_whole_vertices and is_whole(profits)
+    (total,) = model.add_columns(1, -math.inf, math.inf, integer=is_integer_valued).tolist()
     model.cost[total] = 1
     model.add_exact_row([*objective, total], [*objective.values(), -1], upper=0)
     model.own = len(model.cost)
@@ -87,7 +87,7 @@ def dual_model(structure: Structure) -> LinearModel:
 def _loosest(structure: Structure) -> list[Rational]:
     """Return the largest possible value of A x − b for each follower constraint."""
     form, moves = structure.form, structure.moves
-    room = [-mpq(side) for side in form.rows.sides.tolist()]
+    room = [-mpq(rhs) for rhs in form.rows.sides.tolist()]
     on_x = form.rows.matrix[:, : form.nx].tocoo()
     for i, j, rate in zip(on_x.row.tolist(), on_x.col.tolist(), on_x.data.tolist(), strict=True):
         room[i] += mpq(rate) * mpq(moves.upper[j] if rate > 0 else moves.lower[j])

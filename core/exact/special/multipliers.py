@@ -20,7 +20,7 @@ from ...processes.hard_limit import heed
 from ..structure.graph import GROUND, Graph
 from ..structure.structure import Structure
 
-_MOST_FELT = 4
+_MOST_LINKING_PER_ARC = 4
 """If the capacity of an arc depends on more leader variables than this, they are not examined one
 by one. A single one of them is then seldom enough to guarantee the arc's capacity.
 """
@@ -41,7 +41,7 @@ def tightenings(structure: Structure) -> list[Tightening]:
     return [each for each in entries if moves.lower[each.column] < moves.upper[each.column]]
 
 
-class _End(NamedTuple):
+class _VariableBound(NamedTuple):
     """The lower or the upper bound of one leader variable."""
 
     column: int
@@ -58,9 +58,9 @@ class Multipliers:
         have the dual multiplier 0.
         """
         if self.graph is not None:
-            self._cycle = _dearest_cycle(structure, self.graph)
-            self._twins = _Twins(structure, self.graph)
-            self.most_flow = as_upper_bound(float_above(self._twins.most_flow))
+            self._cycle = _cycle_profit_bound(structure, self.graph)
+            self._parallel_arcs = _ParallelArcs(structure, self.graph)
+            self.most_flow = as_upper_bound(float_above(self._parallel_arcs.most_flow))
 
     def most(self, each: Tightening) -> Rational:
         """Return an upper bound on the dual multiplier of the constraint `each.row`.
@@ -69,7 +69,9 @@ class Multipliers:
         """
         if self.graph is None:
             return _by_dropping(self.structure, each.row)
-        return min(self._cycle, self._twins.loss(each)) / abs(mpq(self.graph.scales[each.row]))
+        return min(self._cycle, self._parallel_arcs.loss(each)) / abs(
+            mpq(self.graph.scales[each.row])
+        )
 
 
 def _entries(matrix: csr_array, i: int) -> list[tuple[int, float]]:
@@ -89,7 +91,7 @@ def _by_dropping(structure: Structure, i: int) -> Rational:
     )
 
 
-def _dearest_cycle(structure: Structure, graph: Graph) -> Rational:
+def _cycle_profit_bound(structure: Structure, graph: Graph) -> Rational:
     """Return a big-M for the multipliers of a network flow: a bound on any path's or cycle's
     profit.
 
@@ -106,7 +108,7 @@ def _dearest_cycle(structure: Structure, graph: Graph) -> Rational:
     return min(totals)
 
 
-class _Twins:
+class _ParallelArcs:
     """Big-M values from parallel arcs, such as the normal and the delayed copy of a road.
 
     If a parallel arc has capacity for all the flow, interdicting an arc costs the follower at most
@@ -127,16 +129,19 @@ class _Twins:
                 if rate < 0:
                     self.rows_of[j].append(i)
         self.most_flow = math.inf if has_floor or (self.profits > 0).any() else self._supply()
-        self.best_open: dict[tuple[tuple[int, int], _End | None], float] = {}
+        self.best_open: dict[tuple[tuple[int, int], _VariableBound | None], float] = {}
         """The best profit of an arc that has capacity for all the flow. The key is the arc's two
         nodes, and the bound at which one leader variable must be (`None` if the arc has that
         capacity for every x).
         """
         for k, ends in enumerate(self.ends):
             heed()
-            felt = [entry for i in self.rows_of[k] for entry in _entries(self.on_x, i)]
-            felt = felt if len(felt) <= _MOST_FELT else []
-            for end in [None, *(_End(j, is_high=rate > 0) for j, rate in felt)]:  # the looser bound
+            linking = [entry for i in self.rows_of[k] for entry in _entries(self.on_x, i)]
+            linking = linking if len(linking) <= _MOST_LINKING_PER_ARC else []
+            for end in [
+                None,
+                *(_VariableBound(j, is_high=rate > 0) for j, rate in linking),
+            ]:  # the looser bound
                 if self._capacity(k, end) >= self.most_flow:
                     best = self.best_open.get((ends, end), -math.inf)
                     self.best_open[ends, end] = max(best, self.profits[k])
@@ -159,20 +164,20 @@ class _Twins:
         are_equations = all(least_out[node] == -least_in[node] for node in {*least_out, *least_in})
         return max(totals) if are_equations else sum(totals)
 
-    def loss(self, ban: Tightening) -> Rational:
+    def loss(self, tightening: Tightening) -> Rational:
         """Return the most that the follower loses per unit of flow by switching to a parallel arc.
 
         The result is ∞ if the tightened constraint is not the capacity of a single arc, or if no
         parallel arc is certain to have enough capacity.
         """
-        entries = _entries(self.structure.form.B, ban.row)
+        entries = _entries(self.structure.form.B, tightening.row)
         if len(entries) != 1 or entries[0][1] > 0:
             return math.inf
-        j, tight_end = entries[0][0], _End(ban.column, is_high=ban.rate < 0)
+        j, tight_end = entries[0][0], _VariableBound(tightening.column, is_high=tightening.rate < 0)
         best = max(self.best_open.get((self.ends[j], end), -math.inf) for end in (None, tight_end))
         return math.inf if math.isinf(best) else max(mpq(0), mpq(self.profits[j]) - mpq(best))
 
-    def _capacity(self, k: int, end: _End | None) -> Rational:
+    def _capacity(self, k: int, end: _VariableBound | None) -> Rational:
         """Return the smallest capacity that arc k can have while one leader variable is at `end`.
 
         If `end` is `None`, all leader variables may take any value.

@@ -38,7 +38,7 @@ class _SmallMaster:
         self._seen: set[bytes] = set()
 
         self._tightest = moves.tightest(0 * moves.spans, moves.spans)
-        self._bans = csr_array(form.steps[:, moves.columns] != 0, dtype=float).T
+        self._tightened_rows = csr_array(form.steps[:, moves.columns] != 0, dtype=float).T
         self._variables = csr_array(form.B[form.state_rows] != 0, dtype=float)
         self._uses = (-form.B).tocsc()
         self._idle_room = form.rows.matrix[:, : form.nx] @ moves.idle - form.rows.sides
@@ -78,10 +78,12 @@ class _SmallMaster:
             return False
         self._seen.add(y.tobytes())
         gains = rationals(self.profits) * rationals(y)
-        touched = csr_array(self._bans.multiply((needs > self._tightest)[None]) @ self._variables)
+        touched = csr_array(
+            self._tightened_rows.multiply((needs > self._tightest)[None]) @ self._variables
+        )
         touched.eliminate_zeros()
         losses = [sum(gains[row]) for row in np.split(touched.indices, touched.indptr[1:-1])]
         rates = np.array(losses[: len(moves.columns)], object) * moves.direction[moves.columns]
-        side = sum(gains) + sum(rates * rationals(moves.idle[moves.columns]))
-        self.model.add_exact_row([*moves.columns, self.z], [*rates, 1], lower=side)
+        rhs = sum(gains) + sum(rates * rationals(moves.idle[moves.columns]))
+        self.model.add_exact_row([*moves.columns, self.z], [*rates, 1], lower=rhs)
         return True

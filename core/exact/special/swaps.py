@@ -17,7 +17,7 @@ from ...follower.estimates import Estimates
 from ..search.subsolver import Subsolver
 from ..structure.structure import Structure
 
-_MOST_ANSWERS = 600
+_MOST_EVALUATIONS = 600
 """The maximum total number of leader decisions that the heuristic rates."""
 _SHARE, _SECONDS = 0.25, 0.5
 """The time limit of the heuristic: a fraction of the remaining time, and a maximum in seconds."""
@@ -36,7 +36,7 @@ class _Swaps:
         self.subsolver, self.form, self.moves = subsolver, structure.form, structure.moves
         self._estimates = Estimates(subsolver.follower, by_table=False)
         self._deadline = subsolver.deadline.part(_SHARE, _SECONDS)
-        self._answers: dict[frozenset[int], Floats | None] = {}
+        self._points: dict[frozenset[int], Floats | None] = {}
         on_x = self.form.rows.matrix[:, : self.form.nx]
         self._effects = csr_array(on_x.multiply(self.moves.direction[None]))
         self._effects = self._effects[:, self.moves.columns].tocoo()
@@ -54,7 +54,7 @@ class _Swaps:
             self._offer(best)
 
     def _may_go_on(self) -> bool:
-        return len(self._answers) < _MOST_ANSWERS and not self._deadline.passed
+        return len(self._points) < _MOST_EVALUATIONS and not self._deadline.passed
 
     def _offer(self, moved: frozenset[int]) -> None:
         if self._cost(moved) < self.subsolver.known.cost:
@@ -65,14 +65,14 @@ class _Swaps:
 
         The variable `but` is never added.
         """
-        way = [moved]
+        path = [moved]
         while self._may_go_on():
-            fitting = [j for j in self._candidates(way[-1]).tolist() if j != but]
-            costs = {j: self._promise(way[-1] | {j}) for j in fitting if self._may_go_on()}
+            fitting = [j for j in self._candidates(path[-1]).tolist() if j != but]
+            costs = {j: self._estimated_cost(path[-1] | {j}) for j in fitting if self._may_go_on()}
             if min(costs.values(), default=math.inf) == math.inf:
                 break
-            way.append(way[-1] | {min(costs, key=costs.__getitem__)})
-        return min(way, key=self._cost)
+            path.append(path[-1] | {min(costs, key=costs.__getitem__)})
+        return min(path, key=self._cost)
 
     def _candidates(self, moved: frozenset[int]) -> Ints:
         """Return the further interdictions that fit the budget and make the current response
@@ -81,7 +81,7 @@ class _Swaps:
         If there are none, but the leader's constraints require another interdiction, return all
         that fit.
         """
-        made, point = self._made(moved), self._answer(moved)
+        made, point = self._made(moved), self._heuristic_point(moved)
         most = self.moves.reach(made, self.moves.spans)
         if point is None or most is None:
             return np.zeros(0, np.int64)
@@ -96,20 +96,20 @@ class _Swaps:
         made[list(moved)] = 1
         return made
 
-    def _answer(self, moved: frozenset[int]) -> Floats | None:
+    def _heuristic_point(self, moved: frozenset[int]) -> Floats | None:
         """Return this decision's x with a heuristic response y as one point, or `None` if none is
         found.
         """
-        if moved not in self._answers:
+        if moved not in self._points:
             made = self._made(moved)
             y = self._estimates.guess(self.moves.state(made), math.inf, self._deadline)
             x = self.moves.point(made)[: self.form.nx]
-            self._answers[moved] = None if y is None else np.append(x, y)
-        return self._answers[moved]
+            self._points[moved] = None if y is None else np.append(x, y)
+        return self._points[moved]
 
-    def _promise(self, moved: frozenset[int]) -> float:
-        point = self._answer(moved)
+    def _estimated_cost(self, moved: frozenset[int]) -> float:
+        point = self._heuristic_point(moved)
         return math.inf if point is None else float(self.form.cost @ point)
 
     def _cost(self, moved: frozenset[int]) -> float:
-        return self._promise(moved) if self.moves.allows(self._made(moved)) else math.inf
+        return self._estimated_cost(moved) if self.moves.allows(self._made(moved)) else math.inf

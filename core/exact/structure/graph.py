@@ -60,17 +60,17 @@ def graph_of(B: csr_array) -> Graph | None:
                     return None
         nodes[i] = numbers[key]
 
-    turns = _turns(ends, len(numbers))
-    if turns is None:
+    orientations = _orientations(ends, len(numbers))
+    if orientations is None:
         return None
     tails, heads = np.full(len(ends), GROUND), np.full(len(ends), GROUND)
     for j, own in enumerate(ends):
         for node, sign in own:
-            (tails if sign * turns[node] > 0 else heads)[j] = node
-    return Graph(tails, heads, nodes, scales * turns[nodes])
+            (tails if sign * orientations[node] > 0 else heads)[j] = node
+    return Graph(tails, heads, nodes, scales * orientations[nodes])
 
 
-def _turns(ends: list[list[tuple[int, float]]], count: int) -> Floats | None:
+def _orientations(ends: list[list[tuple[int, float]]], count: int) -> Floats | None:
     """Return a factor 1 or −1 for each node, so that the two entries of each y get opposite signs.
 
     Return `None` if there are no such factors. `ends` lists the (node, sign) entries of each y.
@@ -79,14 +79,14 @@ def _turns(ends: list[list[tuple[int, float]]], count: int) -> Floats | None:
     for (one, sign), (other, other_sign) in (own for own in ends if len(own) == 2):
         neighbours[one].append((other, -sign * other_sign))
         neighbours[other].append((one, -sign * other_sign))
-    turns = np.zeros(count + 1)
+    orientations = np.zeros(count + 1)
     for first in range(count + 1):
-        waiting = [] if turns[first] else [(first, 1.0)]
+        waiting = [] if orientations[first] else [(first, 1.0)]
         while waiting:
-            node, turn = waiting.pop()
-            if not turns[node]:
-                turns[node] = turn
-                waiting += [(other, turn * factor) for other, factor in neighbours[node]]
-            elif turns[node] != turn:
+            node, orientation = waiting.pop()
+            if not orientations[node]:
+                orientations[node] = orientation
+                waiting += [(other, orientation * factor) for other, factor in neighbours[node]]
+            elif orientations[node] != orientation:
                 return None
-    return turns
+    return orientations

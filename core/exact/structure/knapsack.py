@@ -58,32 +58,32 @@ class Recognised:
     spends_all: bool
     """True if the leader must interdict exactly as many items as its budget states."""
 
-    def filled(self, banned: Bools) -> Bools:
+    def filled(self, interdicted: Bools) -> Bools:
         """Return the mask of interdicted items, with more added if the leader must use its full
         budget.
 
         The extra interdictions cannot make the leader's objective worse.
         """
-        banned, costs = banned.copy(), self.game.costs
+        interdicted, costs = interdicted.copy(), self.game.costs
         if self.spends_all:
-            spare = np.flatnonzero(~banned & (costs == 1))
-            banned[spare[: self.game.budget - int(costs[banned].sum())]] = True
-        return banned
+            spare = np.flatnonzero(~interdicted & (costs == 1))
+            interdicted[spare[: self.game.budget - int(costs[interdicted].sum())]] = True
+        return interdicted
 
-    def point(self, banned: Bools, packed: Bools) -> Floats:
-        moved = np.concatenate([self.banners[banned], self.packers[packed]])
+    def point(self, interdicted: Bools, packed: Bools) -> Floats:
+        moved = np.concatenate([self.banners[interdicted], self.packers[packed]])
         point = self.idle.copy()
         point[moved] += self.moves[moved]
         return point
 
 
-class _OtherProblem(Exception):
+class _NotAKnapsack(Exception):
     """The problem is not a knapsack interdiction problem. The message says why not."""
 
 
 def _require(condition: object, otherwise: str) -> None:
     if not condition:
-        raise _OtherProblem(otherwise)
+        raise _NotAKnapsack(otherwise)
 
 
 def recognise(form: Form) -> Recognised | None:
@@ -94,7 +94,7 @@ def recognise(form: Form) -> Recognised | None:
     """
     try:
         return _recognised(form)
-    except _OtherProblem:
+    except _NotAKnapsack:
         return None
 
 
@@ -129,9 +129,9 @@ def _recognised(form: Form) -> Recognised:
     links, knapsacks = binding & ~is_leaders & has_x, binding & ~is_leaders & ~has_x
     y_sizes, capacity = _one_limit(uses[knapsacks], room[knapsacks])
     budgets = np.flatnonzero(binding & is_leaders)
-    least_bans = _least_bans(uses[budgets], room[budgets])
-    if least_bans is not None:
-        budgets = np.delete(budgets, least_bans)
+    at_least = _at_least_half(uses[budgets], room[budgets])
+    if at_least is not None:
+        budgets = np.delete(budgets, at_least)
     x_sizes, budget = _one_limit(uses[budgets], room[budgets])
 
     banners, packers = _items(_pairs(uses[links], room[links], nx), moves != 0, nx)
@@ -141,7 +141,7 @@ def _recognised(form: Form) -> Recognised:
     weights, costs = _of_items(y_sizes, packers, 0), _of_items(x_sizes, banners, budget + 1)
     weights = np.where(profits > 0, weights, 0)
     profits = np.maximum(profits, 0)
-    _require(least_bans is None or not fees.any(), "required interdictions have a fee")
+    _require(at_least is None or not fees.any(), "required interdictions have a fee")
 
     order = _by_efficiency(profits, weights)
     game = Game(
@@ -152,7 +152,7 @@ def _recognised(form: Form) -> Recognised:
         capacity=capacity,
         budget=budget,
     )
-    spends_all = least_bans is not None
+    spends_all = at_least is not None
     return Recognised(game, idle, moves, banners[order], packers[order], spends_all)
 
 
@@ -168,7 +168,7 @@ def _one_limit(uses: csr_array, room: Floats) -> tuple[Floats, int]:
     return uses.toarray()[0], int(room[0])
 
 
-def _least_bans(uses: csr_array, room: Floats) -> int | None:
+def _at_least_half(uses: csr_array, room: Floats) -> int | None:
     """Return the index of the "at least k" half of an equation "interdict exactly k items".
 
     Return `None` if the given constraints are not the two halves of one equation.
@@ -207,7 +207,7 @@ def _items(pairs: Ints, is_free: Bools, nx: int) -> tuple[Ints, Ints]:
 
 
 def _require_opposed(loss: Floats, gain: Floats) -> None:
-    """Raise `_OtherProblem` unless the leader's loss from each item is the same positive multiple
+    """Raise `_NotAKnapsack` unless the leader's loss from each item is the same positive multiple
     of the follower's gain from it.
     """
     _require(loss.any() and gain.any(), "a player does not care about y")

@@ -63,11 +63,11 @@ class Moves:
         uses = csr_array(rows[:, columns].multiply(-self.direction[columns][None]))
         room = activity_range(rows, lower, upper).most - sides
         self._room = room + tolerances.LONG_SUM * (np.abs(sides) + abs(uses) @ self.spans)
-        self._uses, self._gifts = quick_to_multiply(uses), quick_to_multiply(uses.minimum(0))
+        self._uses, self._frees = quick_to_multiply(uses), quick_to_multiply(uses.minimum(0))
         self._takes = csr_array(uses.maximum(0))
         self._takes.eliminate_zeros()
         self._taking_rows = self._takes.tocoo().row
-        self.most_at_once, self._budget = self._tightest_row()
+        self.most_at_once, self._budget = self._budget_constraint()
         self.have_a_budget = self.most_at_once < len(columns)
 
     def point(self, made: Floats) -> Floats:
@@ -139,9 +139,9 @@ class Moves:
         return count
 
     def _room_left(self, made: Floats, most: Floats) -> Floats:
-        return np.asarray(self._room - self._uses @ made - self._gifts @ (most - made))
+        return np.asarray(self._room - self._uses @ made - self._frees @ (most - made))
 
-    def _tightest_row(self) -> tuple[int, tuple[int, Floats] | None]:
+    def _budget_constraint(self) -> tuple[int, tuple[int, Floats] | None]:
         """Find the leader constraint that lets the fewest linking variables leave their defaults.
 
         Return that number of variables, and a pair: the constraint's index, and how much of it one

@@ -160,10 +160,10 @@ class CountedNetwork:
             weight = -int(-game.weights[j] // self._room_unit)
             values = _offer(following, int(game.profits[j]), weight)
             if game.costs[j] <= game.budget:
-                banning = following[:, : budgets - cost]
+                interdicting = following[:, : budgets - cost]
                 if game.fees[j]:
-                    banning = banning + int(game.fees[j])
-                np.minimum(values[:, cost:], banning, out=values[:, cost:])
+                    interdicting = interdicting + int(game.fees[j])
+                np.minimum(values[:, cost:], interdicting, out=values[:, cost:])
             if j % every == 0:
                 self._layers[j] = values
 

@@ -40,27 +40,27 @@ class Packer:
         # A packing is dominated by one with at least as much remaining capacity and profit.
         order = np.lexsort((-profits, -rooms))
         rooms, profits = rooms[order], profits[order]
-        unbeaten = np.ones(len(order), bool)
-        unbeaten[1:] = profits[1:] > np.maximum.accumulate(profits)[:-1]
-        rooms, profits = rooms[unbeaten][::-1], profits[unbeaten][::-1]
+        undominated = np.ones(len(order), bool)
+        undominated[1:] = profits[1:] > np.maximum.accumulate(profits)[:-1]
+        rooms, profits = rooms[undominated][::-1], profits[undominated][::-1]
 
         # It is also dominated by a packing with less capacity but enough extra profit. That
         # packing can take the same later items except for a few. Those are worth at most the
         # missing capacity times this item's profit per weight, plus the profit of one item.
         worth = profits + rooms * (profit / weight)
         lead = np.maximum.accumulate(worth)
-        unbeaten = worth + self._largest_from[j] >= lead * (1 - tolerances.LONG_SUM)
-        return Packings(rooms[unbeaten], profits[unbeaten])
+        undominated = worth + self._largest_from[j] >= lead * (1 - tolerances.LONG_SUM)
+        return Packings(rooms[undominated], profits[undominated])
 
-    def best_response(self, banned: Bools) -> Bools:
+    def best_response(self, interdicted: Bools) -> Bools:
         """Return a mask of the items in an optimal packing, given a mask of the interdicted
         items."""
         layers = [self.empty]
-        for j, is_banned in enumerate(banned.tolist()):
-            layers.append(layers[-1] if is_banned else self.offered(layers[-1], j))
+        for j, is_interdicted in enumerate(interdicted.tolist()):
+            layers.append(layers[-1] if is_interdicted else self.offered(layers[-1], j))
         room, profit = layers[-1].rooms[0], layers[-1].profits[0]
-        packed = np.zeros(len(banned), bool)
-        for j in reversed(range(len(banned))):
+        packed = np.zeros(len(interdicted), bool)
+        for j in reversed(range(len(interdicted))):
             if not ((layers[j].rooms == room) & (layers[j].profits == profit)).any():
                 packed[j] = True
                 room, profit = room + self._weights[j], profit - self._profits[j]

@@ -39,11 +39,11 @@ _MOST_PACKINGS = 2**24
 """The maximum number of packings stored along one path of the search. Huge weights with nearly
 equal profit per weight can exceed it, and other methods then take over.
 """
-_QUIET_SECONDS = 0.25
+_REPORT_SECONDS = 0.25
 """The usual seconds between two reports of progress. Each reported solution is verified by a MIP
 solver, which takes longer than finding the solution did.
 """
-_QUIET_FACTOR, _QUIET_SHARE = 4, 0.5
+_REPORT_FACTOR, _REPORT_SHARE = 4, 0.5
 """The pause between reports is extended by this multiple of the last report's duration, but it is
 at most this fraction of the remaining time.
 """
@@ -61,7 +61,7 @@ class _Branch(NamedTuple):
     budget: int
     fees: int
     packings: Packings
-    bans: int
+    interdictions: int
     """A bit mask in which bit j is 1 if item j is interdicted."""
 
 
@@ -87,8 +87,8 @@ class KnapsackSearch:
         self.game, self._packer = found.game, Packer(found.game)
         self._costs, self._fees = self.game.costs.tolist(), self.game.fees.tolist()
         self._constant = float(subsolver.form.cost @ found.idle)
-        self.bound, self.best, self._best_bans = -math.inf, math.inf, 0
-        self._quiet = subsolver.deadline.part(_QUIET_SHARE, _QUIET_SECONDS)
+        self.bound, self.best, self._best_interdictions = -math.inf, math.inf, 0
+        self._next_report = subsolver.deadline.part(_REPORT_SHARE, _REPORT_SECONDS)
         self._counted: CountedNetwork | None = None
         self._visits_left = 0.0
 
@@ -165,14 +165,16 @@ class KnapsackSearch:
             if self._visits_left <= 0:
                 return False
             self._visits_left -= 1
-            if self._quiet.passed:
+            if self._next_report.passed:
                 self._report()
             self.deadline.check()
             waiting += self._branches(branch)
         return True
 
     def _root(self) -> _Branch:
-        return self._branch(0, self.game.budget, fees=0, packings=self._packer.empty, bans=0)
+        return self._branch(
+            0, self.game.budget, fees=0, packings=self._packer.empty, interdictions=0
+        )
 
     def _branches(self, branch: _Branch) -> list[_Branch]:
         """Return the children in which the next item is left available or, if affordable,
@@ -181,28 +183,32 @@ class KnapsackSearch:
         The child with the lower bound comes last, so that the depth-first search takes it first.
         """
         j, budget, fees = branch.item, branch.budget, branch.fees
-        packings, bans = branch.packings, branch.bans
+        packings, interdictions = branch.packings, branch.interdictions
         offered = self._packer.offered(packings, j)
         if len(offered.rooms) * len(self._costs) > _MOST_PACKINGS:
             raise SolverError("The follower's knapsack has too many candidate packings to store.")
-        kept = self._branch(j + 1, budget, fees, offered, bans)
+        kept = self._branch(j + 1, budget, fees, offered, interdictions)
         if self._costs[j] > budget:
             return [kept]
         budget, fees = budget - self._costs[j], fees + self._fees[j]
-        banned = self._branch(j + 1, budget, fees, packings, bans | 1 << j)
-        return [kept, banned] if banned.bound < kept.bound else [banned, kept]
+        interdicted = self._branch(j + 1, budget, fees, packings, interdictions | 1 << j)
+        return [kept, interdicted] if interdicted.bound < kept.bound else [interdicted, kept]
 
-    def _branch(self, j: int, budget: int, fees: int, packings: Packings, bans: int) -> _Branch:
+    def _branch(
+        self, j: int, budget: int, fees: int, packings: Packings, interdictions: int
+    ) -> _Branch:
         if j == len(self._costs):
-            return _Branch(fees + int(packings.profits[0]), j, budget, fees, packings, bans)
+            return _Branch(
+                fees + int(packings.profits[0]), j, budget, fees, packings, interdictions
+            )
         rest: float = self._priced.bound(j, budget, packings)
         if self._counted is not None:
             rest = max(rest, self._counted.bound(j, budget, packings))
-        return _Branch(fees + rest, j, budget, fees, packings, bans)
+        return _Branch(fees + rest, j, budget, fees, packings, interdictions)
 
     def _keep(self, leaf: _Branch) -> None:
         if leaf.bound < self.best:
-            self.best, self._best_bans = leaf.bound, leaf.bans
+            self.best, self._best_interdictions = leaf.bound, leaf.interdictions
 
     def _report(self) -> None:
         """Send the bound and incumbent to the other subsolvers, and adopt their incumbent if
@@ -217,15 +223,15 @@ class KnapsackSearch:
         self.best = subsolver.known.cost - self._constant
         if self.bound >= self.best:
             subsolver.close()
-        self._quiet = self.deadline.part(
-            _QUIET_SHARE, _QUIET_SECONDS + _QUIET_FACTOR * clock.elapsed
+        self._next_report = self.deadline.part(
+            _REPORT_SHARE, _REPORT_SECONDS + _REPORT_FACTOR * clock.elapsed
         )
 
     def _verified_best(self) -> Findings:
         form = self.form
-        bits = [self._best_bans >> j & 1 for j in range(len(self._costs))]
-        banned = self.found.filled(np.array(bits, bool))
-        point = self.found.point(banned, self._packer.best_response(banned))
+        bits = [self._best_interdictions >> j & 1 for j in range(len(self._costs))]
+        interdicted = self.found.filled(np.array(bits, bool))
+        point = self.found.point(interdicted, self._packer.best_response(interdicted))
         y, value = point[form.nx :], float(form.value @ point)
         response = Response(y, value, mpq(value), form.needs(y[None])[0])
         insist_on_feasible(form, point, self.deadline, response)
