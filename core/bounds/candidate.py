@@ -1,4 +1,4 @@
-"""A network together with the bound that it proves."""
+"""The class `Candidate`: a network together with the bound that its flow model proves."""
 
 from __future__ import annotations
 
@@ -12,31 +12,42 @@ from .splitting.cells import Cell
 
 @dataclass(frozen=True)
 class Candidate:
-    """A builder offers candidates, and the best one within a budget is reported as a `Bound`."""
+    """A network together with the bound that its flow model proves.
+
+    Builders produce candidates, and the best candidate within a budget is reported as a `Bound`.
+    """
 
     budget: int
-    """The least budget that pays for this network."""
+    """The smallest budget that allows both this network's width and the work of building it."""
     outcome: Outcome
     """The result of the network's flow model, in the working form."""
     network: Network
     is_optimum: bool = False
+    """True if the bound is known to equal the bilevel optimum."""
     by_max_min: bool = False
-    """Whether max-min gave some cell its value."""
+    """True if the value of at least one cell comes from max-min strengthening."""
     was_cut_short: bool = False
-    """Whether more time could have given a stronger network."""
+    """True if time ran out, so that more time could have given a stronger network."""
     networks: dict[str, Network] = field(default_factory=dict)
-    """If each follower has a network, these give the bound, and `network` is only for show."""
+    """Each follower's own network, by name, if the followers have separate networks.
+
+    These networks then give the bound, and `network` is only used for display.
+    """
 
     python_mip: str | None = None
-    """What became of python-mip's solve. It is `None` if the outcome was found without one."""
+    """The status of python-mip's solve of the flow model, or `None` if it has not been tried."""
     widths: list[int] | None = None
-    """The widths after reduction, once the network has been reduced."""
+    """The width of each layer of the reduced network, or `None` before the reduction."""
     flows: list[Floats] | None = None
-    """The flow on each arc, if an LP was solved."""
+    """The flow on each arc, if the LP relaxation of the flow model was solved."""
 
     cells: list[Cell] | None = None
+    """The cells from which splitting built the network, if nodes were then merged again."""
     slacks: Floats | None = None
-    """With the cells and their slacks, a network can be built again with less merging."""
+    """For each cell, the value at which the cell could start to lower the bound.
+
+    With `cells` and `slacks`, the network can be built again with less merging.
+    """
 
     @property
     def is_exact(self) -> bool:

@@ -1,7 +1,9 @@
-"""A speed-up: a small problem as a table of all its x and y, so that a bound needs no solver.
+"""A speed-up: a table of all x and y of a small problem, from which bounds are read without a
+solver.
 
-A sweep solves hundreds of models that differ only in a box of x and a limit on d·y. One table
-answers them all: for each x and each limit, the least cost of a y that meets the rows.
+A sweep solves hundreds of models that differ only in a box of x and in an upper limit on d·y. One
+table gives the optima of all these models. For each x and each limit, it holds the leader's lowest
+cost with a y that satisfies all constraints.
 """
 
 from __future__ import annotations
@@ -21,15 +23,22 @@ from ..problem.form import Form
 from ..solvers import Outcome
 
 _MOST_PAIRS = 2**21
-"""Of an x and a y. The table then has 16 MB at most."""
+"""The largest number of pairs (x, y) to enumerate. The table then takes at most 16 MB."""
 _MOST_POINTS = 2**14
-"""Of x, and of y, since a question may go through them all."""
+"""The largest number of x, and of y, to enumerate, since one query may scan all of them."""
 _MOST_CHECKS = 2**26
-"""Pairs times rows: about a tenth of a second."""
+"""The limit on the number of pairs (x, y) times the number of constraints.
+
+That many checks take about a tenth of a second.
+"""
 
 
 class Enumeration:
-    """`xs` are the leader's choices for which some y meets all rows."""
+    """A table of the leader's lowest cost for each x and each upper limit on d·y.
+
+    `xs` lists the leader decisions for which some y satisfies the constraints of both players.
+    Methods refer to a leader decision by its index in `xs`.
+    """
 
     def __init__(self, form: Form, matrix: csr_array, sides: Floats) -> None:
         self.form, nx = form, form.nx
@@ -52,10 +61,13 @@ class Enumeration:
             least[k + 1] = least[k]
             np.minimum(least[k], x_costs + y_cost, out=least[k + 1], where=fits[k])
         self._least = np.ascontiguousarray(least.T)
-        """Column k has each x's least cost with one of the follower's first k choices."""
+        """Entry (i, k) is the leader's lowest cost for decision i with one of the first k y.
+
+        The y are sorted by d·y, so the follower's favourite comes first.
+        """
 
     def within(self, lower: Floats, upper: Floats) -> Ints:
-        """The numbers of the x in a box of the linking variables."""
+        """Return the indices of the leader decisions whose linking variables lie in a box."""
         key = lower.tobytes() + upper.tobytes()
         if key not in self._boxes:
             inside = (lower[:, None] <= self._linking) & (self._linking <= upper[:, None])
@@ -63,7 +75,8 @@ class Enumeration:
         return self._boxes[key]
 
     def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
-        """The least box with the same x; `None` if there are none."""
+        """Return the smallest box that holds the same feasible x, or `None` if there is no such
+        x."""
         chosen = self.within(lower, upper)
         if not len(chosen):
             return None
@@ -73,16 +86,23 @@ class Enumeration:
         return lower, upper
 
     def high_point(self) -> Outcome:
+        """Return the optimum of the high-point relaxation."""
         return self.optimum(np.arange(len(self.xs)), math.inf)
 
     @cached_property
     def solution(self) -> Floats | None:
-        """The bilevel optimum. It tells a bound that has reached it from one that has not."""
+        """Return an optimal solution (x, y) of the bilevel problem, or `None` if there is none.
+
+        Callers use it to recognise a bound that has reached the optimum.
+        """
         values = follower_of(self.form).values(self.states)
         return self.optimum(np.arange(len(self.xs)), values).point
 
     def flow_optimum(self, network: Network) -> Outcome:
-        """The flow model's: each x has the limit that its path ends at."""
+        """Return the optimum of a network's flow model, read from the table.
+
+        For each x, d·y may be at most the value of the terminal at which the path of x ends.
+        """
         if not len(network.values):
             return Outcome("infeasible", math.inf, proved=True)
         chosen, node = np.arange(len(self.xs)), np.zeros(len(self.xs), np.int64)
@@ -95,24 +115,34 @@ class Enumeration:
         return self.optimum(chosen, np.array([float_below(limit) for limit in limits])[node])
 
     def optimum(self, chosen: Ints, limits: Floats | float) -> Outcome:
-        """The cheapest of these x, with d·y at most its limit."""
+        """Return the cheapest solution (x, y) that has a `chosen` x and a d·y within the limit.
+
+        `limits` holds one upper limit on d·y for each chosen x, or a single limit for all of them.
+        """
         costs = self._least[chosen, np.searchsorted(self._values, limits, side="right")]
         if costs.min(initial=math.inf) == math.inf:
             return Outcome("infeasible", math.inf, proved=True)
         i, cost = chosen[costs.argmin()], float(costs.min())
-        k = np.argmax(self._least[i] == cost) - 1  # of the cheapest y, the follower's best
+        # Among the y that are cheapest for the leader, take the best one for the follower.
+        k = np.argmax(self._least[i] == cost) - 1
         point = np.append(self.xs[i], self._ys[k])
         return Outcome("optimal", cost, [point], rationals(point).tolist(), proved=True)
 
     def steps(self, chosen: Ints) -> list[tuple[float, float]]:
-        """Each d·y at which the least cost of these x falls, and the cost from there on."""
+        """Return the lowest cost of the `chosen` x as a step function of the upper limit on d·y.
+
+        Each pair holds a limit at which the cost falls, and the cost from that limit on.
+        """
         costs = self._least[chosen].min(axis=0)
         falls = costs[1:] < costs[:-1]
         return list(zip(self._values[falls].tolist(), costs[1:][falls].tolist(), strict=True))
 
 
 def enumeration_of(form: Form) -> Enumeration | None:
-    """`None` unless the problem is small, and floats hold all of its sums exactly."""
+    """Return the table of all x and y, or `None` if the problem is not suitable.
+
+    The problem must be small and all-integer, and floats must hold all of its sums exactly.
+    """
     counts = form.most - form.least + 1
     if not form.is_all_whole or not (counts >= 1).all():
         return None
@@ -129,6 +159,7 @@ def enumeration_of(form: Form) -> Enumeration | None:
 
 
 def _all_points(form: Form, variables: slice) -> Floats:
+    """Return every integer point within the bounds of these variables, one point in each row."""
     least, most = form.least[variables], form.most[variables]
     points = np.zeros((1, 0))
     for low, high in zip(least, most, strict=True):

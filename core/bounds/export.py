@@ -1,4 +1,4 @@
-"""A problem with the flow model's rows added, for other solvers to start from."""
+"""Add a flow model's variables and constraints to a problem, for export to other solvers."""
 
 from __future__ import annotations
 
@@ -20,7 +20,10 @@ from .flow_model import add_flow, add_flows
 
 
 def _readable(network: Network) -> Network:
-    """A file holds floats. A value that would be read back as a smaller one is raised a little."""
+    """Return the network with terminal values that stay valid when a file stores them as floats.
+
+    A value that would be read back as a smaller number is raised slightly.
+    """
     values = network.values.tolist()
     limits = zip(values, network.limits(np.arange(len(values))), strict=True)
     fractions = {
@@ -31,7 +34,10 @@ def _readable(network: Network) -> Network:
 
 
 def with_flow_rows(network: Network) -> Problem:
-    """The same bilevel problem, whose high-point relaxation is now the network's flow model."""
+    """Return the bilevel problem with the network's flow model added to the leader's part.
+
+    The high-point relaxation of the returned problem is the flow model.
+    """
     form = network.form
     model = LinearModel(form.cost, form.lower, form.upper, form.integer)
     add_flow(model, _readable(network))
@@ -41,13 +47,17 @@ def with_flow_rows(network: Network) -> Problem:
 def with_each_followers_rows(
     form: Form, parts: Sequence[Part], networks: Sequence[Network]
 ) -> Problem:
+    """Return the bilevel problem with each follower's flow model added to the leader's part."""
     model = LinearModel(form.cost, form.lower, form.upper, form.integer)
     add_flows(model, parts, [_readable(network) for network in networks])
     return _extended(form, model)
 
 
 def _extended(form: Form, model: LinearModel) -> Problem:
-    """The model's arcs become leader variables, and its rows leader rows."""
+    """Return the problem with the arcs and constraints of a flow model added to it.
+
+    The arcs become leader variables, and the constraints become leader constraints.
+    """
     problem = form.counted
     matrix, lower, upper = model.rows()
     nx, n = form.nx, len(form.cost)

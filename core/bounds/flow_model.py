@@ -1,8 +1,10 @@
 """The flow model: Proposition 1 of the paper (§4.2).
 
-Send one unit of flow from the root to the terminals. The 1-arcs that it uses give x, and the
-terminals that it reaches give z. These (x, z) are the convex hull of the network's paths. With
-d·y ≤ z added to the high-point problem, y must be as good for the follower as x's terminal says.
+The model sends one unit of flow from the root to the terminals. The flow on the 1-arcs determines
+x. The variable z is the sum of each terminal's value times the flow into that terminal. The
+feasible pairs (x, z) form the convex hull of the pairs that the network's paths describe. The flow
+model adds these constraints and d·y ≤ z to the high-point relaxation. So y must be at least as good
+for the follower as the value of the terminal at which x ends.
 
 The constraints on the flow and on x are in `network/path_flows.py`. This file adds d·y ≤ z, which
 §7.1 misprints as z ≤ d·y.
@@ -23,7 +25,10 @@ from ..solvers import LinearModel
 
 
 def add_flow(model: LinearModel, network: Network) -> Arcs:
-    """Add the whole flow model to a model over x and y."""
+    """Add a network's flow variables, flow constraints and d·y ≤ z to a model over x and y.
+
+    Return the columns of the flow variables, layer by layer.
+    """
     arcs = add_paths(model, network)
     # d·y ≤ z, where z is the sum of each terminal's value times the flow into it.
     if arcs:
@@ -31,14 +36,17 @@ def add_flow(model: LinearModel, network: Network) -> Arcs:
         limit_value(
             model, network, columns=arcs[-1][exists], terminals=network.children[-1][exists]
         )
-    elif len(network.values):  # without layers, the root is the one terminal
+    elif len(network.values):  # without layers, the root is the only terminal
         value, (z,) = network.form.value, network.limits(np.array([0]))
         model.add_exact_row(range(len(value)), value.tolist(), upper=z)
     return arcs
 
 
 def add_flows(model: LinearModel, parts: Sequence[Part], networks: Sequence[Network]) -> None:
-    """Not in the paper: the flow model of each follower's network. They share nothing but x."""
+    """Add the flow model of each follower's network to one model. This is not in the paper.
+
+    The only variables that these flow models have in common are x.
+    """
     models = [(part.empty_model(), part.columns) for part in parts]
     for (own, _), network in zip(models, networks, strict=True):
         heed()
@@ -47,7 +55,10 @@ def add_flows(model: LinearModel, parts: Sequence[Part], networks: Sequence[Netw
 
 
 def limit_value(model: LinearModel, network: Network, columns: Ints, terminals: Ints) -> None:
-    """d·y is at most the sum of these columns, each times the value of its terminal."""
+    """Add the constraint d·y ≤ z, where z is a weighted sum of terminal values.
+
+    The variable in `columns[k]` is the weight of the value of `terminals[k]`.
+    """
     value = network.form.value
     coefficients = [*value.tolist(), *(-limit for limit in network.limits(terminals))]
     model.add_exact_row(np.append(np.arange(len(value)), columns), coefficients, upper=0)

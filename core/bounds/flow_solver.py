@@ -1,8 +1,9 @@
-"""python-mip solves the flow model of every network that a bound is reported for.
+"""Solve the flow model with python-mip, for every network whose bound is reported.
 
-Often the model's optimum is known beforehand, from the table or the cells that chose the network.
-That value is then the check on python-mip's, in place of a second run. Where the two differ,
-neither is believed, and the model is settled as any other is.
+The model's optimum is often known beforehand, from the enumeration table or from the cells that the
+network was built from. python-mip's result is then checked against that optimum, and no second
+solver run is needed. If the two differ, neither is trusted. The model is then solved again and
+confirmed like any other model.
 """
 
 from __future__ import annotations
@@ -21,43 +22,60 @@ from ..solvers import Claim, LinearModel, Outcome, ask, exceeds, python_mip, set
 
 logger = logging.getLogger(__name__)
 _SHARE, _LEAST_SECONDS, _LONGEST_LIMIT = 0.1, 2.0, 600.0
-"""The models whose optimum is known get this share of the time limit between them, and these
-seconds at least. A longer limit, or none, counts as the last number."""
+"""The time for all flow models whose optimum is known: a share of the limit, and a minimum.
+
+A time limit above `_LONGEST_LIMIT` seconds, or no limit, counts as `_LONGEST_LIMIT` seconds.
+"""
 _TURN = 0.5
-"""One model may take this share of what is left of that, so that later ones get a turn."""
+"""The share of the remaining verification time that one flow model may use.
+
+The rest is kept for later models.
+"""
 
 
 class Solved(NamedTuple):
+    """The result of a flow model, together with the status of python-mip's solve."""
+
     outcome: Outcome
     python_mip: str
-    """What became of python-mip's solve: a key of `PYTHON_MIP` in `results/bound.py`."""
+    """The status of python-mip's solve: a key of `PYTHON_MIP` in `results/bound.py`."""
 
 
 class FlowSolver:
-    """For the networks of one problem. `solver` is the engine that python-mip drives."""
+    """Solves the flow models of one problem's networks, and caches the results.
+
+    `solver` names the MIP solver that python-mip calls.
+    """
 
     def __init__(self, solver: str) -> None:
         self.solver = solver
         self._solved: dict[bytes, Solved] = {}
-        """Several budgets often have one network."""
+        """The results so far, by network digest. Several budgets often give the same network."""
         self._seconds: float | None = None
-        """That the models whose optimum is known may still take."""
+        """Seconds left for solves that only verify a known optimum."""
 
     def allow_for(self, deadline: Deadline) -> float:
-        """Each time limit brings its own share."""
+        """Reset the time for verifying known optima to a share of a new time limit.
+
+        Return that time in seconds.
+        """
         self._seconds = max(_SHARE * min(deadline.left, _LONGEST_LIMIT), _LEAST_SECONDS)
         return self._seconds
 
     def solve_model(
         self, model: LinearModel, deadline: Deadline, reachable: float = math.inf
     ) -> Solved:
-        """A flow model or its LP, of which nothing is known but a `reachable` cost."""
+        """Solve and confirm a flow model, or its LP relaxation, whose optimum is not known.
+
+        `reachable` is the cost of a known feasible solution. It refutes any higher bound.
+        """
         claim = ask(model, deadline, self.solver, presolve=False)
         return self._judged(claim, settle(model, claim, deadline, reachable))
 
     def solve(
         self, model: LinearModel, network: Network, deadline: Deadline, reachable: float = math.inf
     ) -> Solved:
+        """Solve a network's flow model, or return the cached result for an identical network."""
         key = _digest(network)
         if key in self._solved:
             return self._solved[key]
@@ -66,7 +84,11 @@ class FlowSolver:
     def solve_known(
         self, model: LinearModel, network: Network, known: Outcome, deadline: Deadline
     ) -> Solved:
-        """The outcome is `known` itself, unless the flow model refutes it or says more."""
+        """Verify the `known` optimum of a network's flow model with python-mip.
+
+        The returned outcome is the object `known` itself, unless the solve refutes it or completes
+        a result that was unfinished.
+        """
         if self.solver == "highs" and not python_mip.can_drive("highs"):
             return Solved(known, "not_installed")
         key, turn = _digest(network), self.turn(deadline)
@@ -79,18 +101,23 @@ class FlowSolver:
         return solved._replace(outcome=known) if _agree(solved.outcome, known) else solved
 
     def turn(self, deadline: Deadline) -> Deadline:
-        """The time for the next model whose optimum is known."""
+        """Return the deadline for the next solve that only verifies a known optimum."""
         return deadline.part(most=max(0.0, _TURN * self._seconds_left(deadline)))
 
     def _seconds_left(self, deadline: Deadline) -> float:
         return self.allow_for(deadline) if self._seconds is None else self._seconds
 
     def before_its_turn(self, deadline: Deadline) -> Deadline:
-        """The time for choosing a network."""
+        """Return an earlier deadline for choosing a network, which leaves time for its flow
+        model."""
         return deadline.less(min(self.turn(deadline).left, _SHARE * deadline.left))
 
     def _checked(self, model: LinearModel, known: Outcome, deadline: Deadline) -> Solved:
-        """Presolve and a cutoff halve the time. If either misleads, the check shows it."""
+        """Solve a flow model and compare the result with `known`. Solve it again if they differ.
+
+        The first solve uses presolve and an objective cutoff, which halve its time. If either
+        causes a wrong result, the comparison reveals it.
+        """
         reachable = known.bound if known.status == "optimal" else math.inf
         cutoff = reachable + tolerances.HALF_STEP + tolerances.FAILURE * abs(reachable)
         claim = ask(model, deadline, self.solver, presolve=True, to_beat=cutoff)
@@ -99,10 +126,10 @@ class FlowSolver:
         solved = Solved(Outcome("time_limit", points=claim.points), "time_limit")
         if claim.status != "time_limit":
             logger.warning(
-                "python-mip did not confirm a known bound, so it solves the model again."
+                "python-mip did not confirm the expected bound, so the flow model is solved again."
             )
             solved = self.solve_model(model, deadline, reachable)
-        # Without the time to settle it, `known` stands, unless a point of the model costs less.
+        # If time ran out, keep `known`, unless the solver found a solution that costs less.
         cheapest = min(model.cost_of(claim.point), model.cost_of(solved.outcome.point))
         is_refuted = cheapest < known.bound and not is_near(cheapest, known.bound)
         if solved.outcome.status == "time_limit" and not is_refuted:
@@ -110,6 +137,8 @@ class FlowSolver:
         return solved
 
     def _judged(self, claim: Claim, outcome: Outcome) -> Solved:
+        """Return the confirmed `outcome`, with a status that says whether python-mip's claim
+        held."""
         if not python_mip.can_drive(self.solver):
             return Solved(outcome, "not_installed")
         if "time_limit" in (claim.status, outcome.status):
@@ -118,25 +147,26 @@ class FlowSolver:
         return Solved(outcome, "solved" if stands else "overruled")
 
     def _kept(self, key: bytes, solved: Solved) -> Solved:
+        """Cache a result unless time ran out on it, and return the result."""
         if solved.python_mip != "time_limit" and solved.outcome.status != "time_limit":
             self._solved[key] = solved
         return solved
 
 
 def _agree(one: Outcome, other: Outcome) -> bool:
-    """Whether both are finished, with one result."""
+    """Return whether two solves both finished, with the same status and the same bound."""
     if one.status != other.status or one.status == "time_limit":
         return False
     return not exceeds(one.bound, other.bound) and not exceeds(other.bound, one.bound)
 
 
 def is_near(one: float, other: float) -> bool:
-    """As near as an engine that has not failed brings a value."""
+    """Return whether two values differ by less than an error that would mean a solver failure."""
     return math.isclose(one, other, rel_tol=tolerances.FAILURE, abs_tol=tolerances.FAILURE)
 
 
 def _digest(network: Network) -> bytes:
-    """Of all that its flow model is made from."""
+    """Return a hash of all the data of a network that its flow model depends on."""
     limits = network.limits(np.arange(len(network.values)))
     digest = hashlib.sha256(repr((network.layers, network.widths, limits)).encode())
     for children in network.children:

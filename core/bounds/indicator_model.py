@@ -1,7 +1,8 @@
-"""The indicator model: §3.1 of the paper. It has one binary for each state.
+"""The indicator model (§3.1 of the paper), which has one binary variable for each state.
 
-It has the same optimum as the flow model of an exact network. But its LP can mix states that no
-mix of paths reaches, so that bound is weaker.
+The indicator model has the same optimum as the flow model of an exact network. Its LP relaxation is
+weaker, because it can pair a fractional x with a convex combination of states that no convex
+combination of paths gives for that x.
 """
 
 from __future__ import annotations
@@ -15,14 +16,17 @@ from .flow_model import limit_value
 
 
 def add_indicators(model: LinearModel, network: Network) -> None:
-    """The states are the terminals of this state-based network."""
+    """Add the indicator model's variables and constraints to a model over x and y.
+
+    `network` must be a state-based network. Its terminals are the states.
+    """
     form = network.form
     states, _ = network.terminal_box()
     chosen = model.add_columns(len(states), 0, 1, integer=True)
     # Exactly one state is chosen.
     model.add_row(chosen, np.ones(len(chosen)), 1, 1)
-    # A x is that state.
+    # A x equals the chosen state.
     on_y = csr_array((len(form.unit), len(form.d)))
     model.add_rows(hstack([form.steps, on_y, csr_array(-states.T)], "csr", dtype=float), 0, 0)
-    # d·y is at most φ of that state.
+    # d·y is at most φ at the chosen state.
     limit_value(model, network, columns=chosen, terminals=np.arange(len(states)))

@@ -1,4 +1,4 @@
-"""What one network's values say about the terminals of another."""
+"""Derive valid terminal values for a new network from the values of an earlier network."""
 
 from __future__ import annotations
 
@@ -9,13 +9,16 @@ from ..arithmetic.rational import float_above
 from ..network.network import Network
 
 _MOST_PAIRS = 2**20
-"""Of nodes in one layer. Comparing more would take longer than it saves."""
+"""The largest number of node pairs to compare in one layer. More would cost more time than it
+saves.
+"""
 
 
 def inherited_values(network: Network, earlier: Network) -> Floats:
-    """For each terminal, the worst value that `earlier` gives to any x on its paths.
+    """Return, for each terminal, the largest value that `earlier` gives to an x that ends there.
 
-    It is -∞ if `earlier` has no path for any of them, and +∞ if the two cannot be compared.
+    An entry is -∞ if `earlier` has no path for any such x. All entries are +∞ if the two networks
+    have different layers, or are too wide to compare.
     """
     if network.layers != earlier.layers or max(network.widths) * max(earlier.widths) > _MOST_PAIRS:
         return np.full(len(network.values), np.inf)

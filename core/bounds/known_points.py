@@ -1,4 +1,8 @@
-"""Solutions of earlier relaxations. One that a new network still allows limits its bound."""
+"""The optimal solutions of earlier relaxations.
+
+If such a solution is feasible in a new network's flow model, that network's bound cannot exceed the
+solution's cost.
+"""
 
 from __future__ import annotations
 
@@ -17,16 +21,21 @@ from ..solvers import Outcome
 
 
 class KnownPoint(NamedTuple):
+    """The optimal solution (x, y) of an earlier relaxation, with its cost to the leader."""
+
     cost: float
     value: float
-    """d·y, rounded up."""
+    """The follower's objective value d·y at the point, rounded up."""
     point: Floats
     outcome: Outcome
-    """That of the model whose optimum this point is."""
+    """The result of the model whose optimal solution this point is."""
 
 
 class KnownPoints:
-    """Each point meets all of the problem's rows."""
+    """The optimal solutions of earlier relaxations, sorted by their cost to the leader.
+
+    Each solution satisfies the constraints of both players.
+    """
 
     def __init__(self, form: Form) -> None:
         self.form = form
@@ -34,7 +43,7 @@ class KnownPoints:
         self._points: list[KnownPoint] = []
 
     def add(self, outcome: Outcome) -> None:
-        """Keep the optimum of a model with the leader's cost."""
+        """Store the optimal solution of a model whose objective is the leader's cost."""
         own = len(self.form.cost)
         point = outcome.points[-1][:own]
         value = float(activity_range(self._value, point, point).most[0])
@@ -44,7 +53,10 @@ class KnownPoints:
         bisect.insort(self._points, known, key=lambda each: each.outcome.exact_bound)
 
     def cheapest_allowed(self, network: Network, most: Rational = math.inf) -> KnownPoint | None:
-        """Among those that cost `most` at most."""
+        """Return the cheapest stored point that is feasible in the network's flow model.
+
+        Return `None` if no such point costs `most` or less.
+        """
         for known in self._points:
             if known.outcome.exact_bound > most:
                 break

@@ -1,13 +1,17 @@
 """Max-min strengthening: §6.3 and Appendix B of the paper.
 
-A merged terminal has φ at its box's corner, where no x may be. Its best valid value is the largest
-φ of any x that ends there: a maximum over x of the follower's minimum. That is approached from
-above, with a pool of responses in place of all y:
+A merged terminal starts with the value of φ at the tightest corner of its box, although no x may
+have that state. The lowest valid value is the largest φ of any x that ends at the terminal. That is
+a maximum over x of the follower's minimum over y. The procedure approaches this maximum from above,
+and uses a pool of known responses in place of all y. An x *blocks* a response if that response is
+infeasible for x. Each round has two steps:
 
-1. The outer model finds the x that blocks the pool best. Its bound is a valid value.
-2. The follower answers that x. If the answer is new, it joins the pool, and step 1 runs again.
+1. The *outer model* finds the x for which the best unblocked response in the pool is worst for the
+   follower. The bound of the outer model is a valid terminal value.
+2. The follower's best response to that x is computed. If this response is new, it joins the pool,
+   and another round starts.
 
-`strengthening.py` says which terminal gets a turn, and for how long.
+`strengthening.py` decides which terminal is strengthened next, and for how long.
 """
 
 from __future__ import annotations
@@ -34,48 +38,58 @@ from ..solvers import LinearModel, Outcome, ask, confirm, exceeds
 
 logger = logging.getLogger(__name__)
 _GLOBAL_ROUNDS = 50
-"""For the cap over all x, as in Appendix C."""
+"""The number of max-min rounds for the upper limit on φ over all x, as in Appendix C."""
 _POINTS_PER_ROUND = 3
-"""Of those that the engine met on its way. Answering more of them spares rounds."""
+"""How many of the outer model's last incumbents get a best response in each round.
+
+Using several incumbents adds more responses to the pool, which saves rounds.
+"""
 
 Confinement = Callable[[LinearModel], object]
-"""Adds the rows that keep a model's x within one terminal or cell."""
+"""A function that adds constraints to a model, so that x stays in one terminal or one cell."""
 
 
 class Lowered(NamedTuple):
+    """The result of max-min strengthening for one set of leader decisions."""
+
     value: float
-    """No x of the set has a larger φ. It is -∞ if the follower can answer none."""
+    """An upper limit on φ over the set. It is -∞ if the follower is infeasible for every x
+    there."""
     is_tight: bool
-    """Whether some x has just that φ."""
+    """True if some x in the set has φ equal to `value`, so that no lower value is valid."""
     rounds: int = 0
     was_cut_short: bool = False
-    """Whether the last outer model ran out of nodes or of time."""
+    """True if the last outer model reached its node limit or its time limit."""
 
 
 class Sample(NamedTuple):
-    """The linking variables of an x that was answered, with its φ."""
+    """A leader decision (its linking variables only) and the follower's optimal value φ there."""
 
     x: Floats
     phi: float
 
 
 class MaxMin:
-    """The largest φ over sets of x. All sets share one pool.
+    """Computes upper limits on the largest φ over sets of leader decisions.
 
-    Unless `as_published`, the outer model also gets the leader rows that have no y, and direction
-    cuts. Both leave it fewer x and y, so that it needs fewer rounds.
+    All sets share one pool of known responses. Unless `as_published` is true, the outer model also
+    gets direction cuts and the leader constraints that contain no y. These additions exclude some x
+    and y, so that fewer rounds are needed.
     """
 
     def __init__(self, follower: Follower, as_published: bool) -> None:
         self.form = form = follower.form
         self.terms, self.follower = Terms(form), follower
         self.pool: dict[Cut, None] = {}
-        """The blocking cut of each response: unless x blocks it, φ is at most its value."""
+        """The blocking cut of each known response, in the order in which they were found.
+
+        A cut says that φ is at most the response's value, unless x makes the response infeasible.
+        """
         self.decisions: list[Floats] = []
-        """The point that each cut of the pool came from."""
+        """For each cut in the pool, the solution (x, y) of the outer model that led to it."""
         self.samples: list[Sample] = []
         self.last: Network | None = None
-        """The network that was strengthened last. The next one starts from its values."""
+        """The network that was strengthened last. The next network starts from its values."""
         self._cap: float | None = None
 
         self.leader_rows = np.zeros_like(form.uncoupled)
@@ -84,11 +98,15 @@ class MaxMin:
         if not as_published:
             self.leader_rows = form.uncoupled
             self._direction_cuts = dict.fromkeys(map(self.terms.direction, unit_moves(form)))
-            # Among few x, blocking cuts soon cover all, and longer moves only slow a round.
+            # If there are few x, blocking cuts soon cover all of them. Direction cuts for longer
+            # moves would then only make each round slower.
             self._seeks_moves = not has_few_digits(form)
 
     def cap(self, deadline: Deadline) -> float:
-        """The limit on φ over all x, which is the paper's M. Finding it fills the pool."""
+        """Return an upper limit on φ over all x, which the paper calls M.
+
+        The first call computes the limit by max-min, which also adds responses to the pool.
+        """
         if self._cap is None:
             start = value_cap(self.form, deadline)
             self._cap = self.lower(start, ignore, _GLOBAL_ROUNDS, deadline).value
@@ -103,26 +121,27 @@ class MaxMin:
         give_up_at: float = math.inf,
         nodes: int | None = None,
     ) -> Lowered:
-        """Lower a valid `value` for the x that `confine` allows.
+        """Lower `value`, a valid upper limit on φ over the x that satisfy the constraints of
+        `confine`.
 
-        The true maximum lies between `reached`, the largest φ of any x so far, and `value`. The
-        rounds close in on it from both sides.
+        The largest φ of these x lies between `reached`, the largest φ found so far, and `value`.
+        Each round can raise `reached` and lower `value`. There are at most `rounds` rounds.
 
-        It gives up, with the value unchanged, once some x has a φ of `give_up_at` or more.
-        It ends early if an outer model needs more than so many `nodes`.
+        The method gives up once some x has a φ of `give_up_at` or more. It also ends early if an
+        outer model needs more than `nodes` branch-and-bound nodes.
         """
         if value == -math.inf or deadline.passed:
             return Lowered(value, value == -math.inf, was_cut_short=deadline.passed)
         model, delta = self._outer_model(value, confine)
         master, cap = Master(self.terms, model), model.upper[delta]
         reached = -math.inf
-        claimed = value  # like `value`, but on an engine's word alone, so it is not reported
+        claimed = value  # an upper limit that no check has confirmed, so it is not reported
 
         for done in range(1, rounds + 1):
-            # Step 1: the x that blocks the pool best.
+            # Step 1: find the x for which the known responses are worst for the follower.
             outer, pool_size = master.model([*self._direction_cuts, *self.pool]), len(self.pool)
             claim = ask(outer, deadline, watch=never, nodes=nodes)
-            # Step 2: the follower's answers join the pool.
+            # Step 2: add the follower's best responses to the pool.
             reached = max(reached, self._answer(claim.points[-_POINTS_PER_ROUND:], deadline))
             if reached >= give_up_at:
                 return Lowered(value, is_tight=False, rounds=done)
@@ -132,8 +151,8 @@ class MaxMin:
                     claimed = model.upper[delta] = min(claimed, highest_value(self.form, claim))
                 continue
 
-            # No further round seems of use. An engine may be wrong, so this one is confirmed, in a
-            # model with no earlier claim in it. If that finds a new response, the rounds go on.
+            # This round seems to be the last. The solver may be wrong, so confirm its result in a
+            # model without any unconfirmed limit on δ. If that finds a new response, continue.
             outer.upper[delta], pool_size = cap, len(self.pool)
             outcome = confirm(outer, claim, deadline)
             reached = max(reached, self._answer(outcome.points[-1:], deadline))
@@ -146,9 +165,11 @@ class MaxMin:
         return Lowered(value, False, done, was_cut_short=outcome.status == "time_limit")
 
     def _outer_model(self, cap: float, confine: Confinement) -> tuple[LinearModel, int]:
-        """Appendix B before any cut: maximise δ. Returns the model and the column of δ.
+        """Return the outer model of Appendix B without any cuts, and the column of its variable δ.
 
-        Unlike the paper's, it carries a y, so that its x leaves the follower feasible.
+        The model maximises δ, which the cuts will limit to the best value that the known responses
+        leave to the follower. Unlike the paper's model, it also contains a y, so that the follower
+        is feasible for the chosen x.
         """
         model = self.form.model_of_answers(self.leader_rows)
         delta = add_value_column(model, self.form, cap, equal=False)
@@ -157,7 +178,10 @@ class MaxMin:
         return model, delta
 
     def _answer(self, points: list[Floats], deadline: Deadline) -> float:
-        """The largest φ at these points, as far as time allows. Their responses join the pool."""
+        """Add the follower's best response at each point to the pool, and return the largest φ.
+
+        If time runs out, the remaining points are skipped.
+        """
         form, reached = self.form, -math.inf
         with contextlib.suppress(OutOfTime):
             for with_flags in points:
@@ -177,15 +201,22 @@ class MaxMin:
         return reached
 
     def _supported(self, outcome: Outcome, claimed: float, reached: float) -> float:
-        """The least value that may be reported, given that some x has the φ `reached`."""
+        """Return the lowest upper limit on φ that the outer model's result safely supports.
+
+        `claimed` is an unconfirmed limit from earlier rounds. `reached` is the φ of a known x, so a
+        lower limit must be wrong. In that case the result is +∞.
+        """
         found = highest_value(self.form, outcome)
         if outcome.proved:
             return found
-        if outcome.status == "time_limit":  # an unfinished run is one engine's word too
+        if outcome.status == "time_limit":  # an unfinished run is no more reliable than `claimed`
             found = min(found, claimed)
-        if exceeds(reached, found):  # that x refutes the engine
-            logger.warning("A known x refutes a solver's max-min value, which is not used.")
+        if exceeds(reached, found):  # a known x has a φ above the solver's limit
+            logger.warning(
+                "A solver's max-min value is below the follower's optimal value at a known "
+                "leader decision, so the max-min value is not used."
+            )
             return math.inf
-        # A bound that only an engine's tolerance keeps from `reached` is that φ itself.
+        # If the limit equals `reached` within the solver's tolerance, use `reached` itself.
         is_clearly_above = exceeds(-outcome.bound, reached) and found > reached
         return found if is_clearly_above else reached

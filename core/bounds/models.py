@@ -1,7 +1,7 @@
 """Solve the single-level models of one problem, and report their results as bounds.
 
-The models are the high-point relaxation, the indicator model and the flow model. What one solve
-finds is kept, since it often spares or checks a later one.
+The models are the high-point relaxation, the indicator model and the flow model. The result of each
+solve is kept, because it can often replace or check a later solve.
 """
 
 from __future__ import annotations
@@ -29,25 +29,32 @@ from .sources import Solvers
 
 
 class Models:
+    """Builds, solves and reports the single-level models of one problem with given settings."""
+
     def __init__(self, form: Form, settings: Settings, source: Solvers | None = None) -> None:
         self.form, self.settings = form, settings
         self.source = source or Solvers(form, settings.solver, settings.lp)
         self.flow_solver = FlowSolver(settings.solver)
         self.high_point = Outcome("time_limit")
-        """The result of the high-point relaxation, as far as it is known."""
+        """The result of the high-point relaxation. Its status is `time_limit` until it is
+        solved."""
         self._high_point_seconds: float | None = None
-        """The time that the last attempt at that relaxation was given."""
+        """The seconds that the last attempt to solve the high-point relaxation was given."""
 
     @cached_property
     def max_min(self) -> MaxMin:
-        """All networks of the problem share the follower's responses that this collects."""
+        """Return the max-min procedure, whose known responses all networks of the problem share."""
         return MaxMin(follower_of(self.form), rule_of(self.settings.merge_rule).as_published)
 
     def high_point_model(self) -> LinearModel:
         return self.form.model(rounded=not self.settings.lp)
 
     def solve_high_point(self, deadline: Deadline, may_retry: bool = True) -> Outcome:
-        """Solve it once. If time ran out, try again when there is twice as much time."""
+        """Return the result of the high-point relaxation, which the first call solves.
+
+        If that solve ran out of time and `may_retry` is true, a later call tries again when it has
+        more than twice as much time.
+        """
         seconds, before = deadline.left, self._high_point_seconds
         is_unsolved = self.high_point.status == "time_limit"
         if before is None or (may_retry and is_unsolved and seconds > 2 * before):
@@ -82,7 +89,11 @@ class Models:
         deadline: Deadline,
         expected: Outcome | None = None,
     ) -> Solved:
-        """Let python-mip solve a flow model. `network` is `None` if the model has several."""
+        """Solve a flow model with python-mip, and check the result.
+
+        `network` is `None` if the model holds several networks. `expected` is the model's optimum,
+        if the caller already knows it.
+        """
         if self.settings.lp:
             solved = self.flow_solver.solve_model(model.relaxed(), deadline)
         elif network is None:
@@ -98,11 +109,14 @@ class Models:
         return solved
 
     def unfinished(self) -> Outcome:
-        """Return what is known of any model without solving it: the high-point bound."""
+        """Return the result for a model that was not solved in time, with the high-point bound."""
         return Outcome("time_limit", self.high_point.bound)
 
     def _noted(self, outcome: Outcome) -> Outcome:
-        """Keep a solution for later networks, and raise an unfinished bound to the high point's."""
+        """Store an optimal solution for later networks, and return the outcome.
+
+        If the solve ran out of time, its bound is raised to at least the high-point bound.
+        """
         if outcome.status == "optimal" and not self.settings.lp:
             self.source.known.add(outcome)
         if outcome.status == "time_limit":
@@ -110,7 +124,7 @@ class Models:
         return outcome
 
     def report(self, method: str, outcome: Outcome, seconds: float) -> Bound:
-        """Return an outcome in the user's own sense, names and units."""
+        """Return an outcome as a `Bound`, with the user's own objective sense, names and units."""
         form, problem, lp = self.form, self.form.stated, self.settings.lp
         x, y = by_name(form, outcome.point if outcome.status == "optimal" else None, lp)
         return Bound(
@@ -128,6 +142,7 @@ class Models:
         )
 
     def report_candidate(self, candidate: Candidate, budget: int | None, seconds: float) -> Bound:
+        """Return a candidate as a `Bound` that includes its network."""
         network, result = candidate.network, self.report("flow", candidate.outcome, seconds)
         before = network.unstrengthened
         is_strengthened = before is not None and bool((before > network.values).any())

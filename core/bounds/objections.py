@@ -1,7 +1,7 @@
-"""What the follower says to a relaxed solution.
+"""Check whether the y of a relaxed solution (x, y) is a best response to its x.
 
-It *objects* if it has a better answer to that x than the relaxed y. If it does not, the solution is
-bilevel feasible, and the bound is the optimum.
+An *objection* is a response to x that is better for the follower than y. If there is no objection,
+the relaxed solution is bilevel feasible, and the bound is the optimum.
 """
 
 from __future__ import annotations
@@ -22,11 +22,11 @@ from ..rewriting.separate import parts_of, sum_hides_a_block
 from ..solvers import Outcome
 
 ANSWER_SECONDS = 2.0
-"""For the follower's answer where it only adds to an explanation or a picture."""
+"""Seconds for computing a best response that is only needed for an explanation or a picture."""
 
 
 def is_as_good(form: Form, relaxed: Outcome, limit: Rational) -> bool:
-    """Whether d·y is at most `limit` at the relaxed solution."""
+    """Return whether the follower's objective d·y is at most `limit` at the relaxed solution."""
     used = np.flatnonzero(form.value)
     terms = form.value[used] * relaxed.points[-1][used]
     if form.value_whole and is_whole(terms) and np.abs(terms).sum() < WHOLE_FLOATS:
@@ -41,9 +41,10 @@ def is_as_good(form: Form, relaxed: Outcome, limit: Rational) -> bool:
 
 
 def objection(follower: Follower, relaxed: Outcome, deadline: Deadline) -> Response | None:
-    """The follower's answer to the relaxed x, if that is better than the relaxed y.
+    """Return the follower's best response to the relaxed x, if it is better than the relaxed y.
 
-    `None` says that the relaxed solution is bilevel feasible, so that answer is confirmed.
+    `None` means that the relaxed solution is bilevel feasible. That claim ends the search, so the
+    follower's optimum is confirmed before `None` is returned.
     """
     form = follower.form
     state = form.state(relaxed.points[-1])
@@ -56,7 +57,11 @@ def objection(follower: Follower, relaxed: Outcome, deadline: Deadline) -> Respo
 
 
 def objection_of_any(form: Form, relaxed: Outcome, deadline: Deadline) -> Response | None:
-    """Return the same, and ask each block by itself if the sum of their objectives may hide one."""
+    """Return a response that is better for some follower than the relaxed y, or `None`.
+
+    If rounding in the sum of the blocks' objectives could hide a small block, each block of the
+    follower is also checked separately.
+    """
     follower = follower_of(form)
     answer = objection(follower, relaxed, deadline)
     if answer is not None or not sum_hides_a_block(form):
@@ -75,7 +80,8 @@ def objection_of_any(form: Form, relaxed: Outcome, deadline: Deadline) -> Respon
 
 
 def objection_to(point: Bound, deadline: Deadline) -> Response | None:
-    """The same for the solution that sets a reported bound."""
+    """Return a response that is better for the follower than the y of a reported bound, or
+    `None`."""
     assert point.network and point.x is not None and point.y is not None
     form = point.network.form
     values = form.chain.forward(point.x | point.y)
@@ -83,9 +89,10 @@ def objection_to(point: Bound, deadline: Deadline) -> Response | None:
 
 
 class Incumbent:
-    """The cheapest x with the follower's answer that meets the leader's rows too.
+    """The cheapest known pair of an x and a best response that satisfies all constraints.
 
-    Where relaxed optima tie, it shows that the bound is the optimum long before splitting does.
+    If several relaxed solutions have the same cost, the incumbent can show that the bound is the
+    optimum long before splitting does.
     """
 
     def __init__(self, follower: Follower, point: Floats | None = None) -> None:
@@ -95,13 +102,20 @@ class Incumbent:
         self._cost = math.inf if point is None else exact_dot(self.form.cost, point)
 
     def offer(self, relaxed: Outcome, answer: Response) -> None:
+        """Make the relaxed x with its best response the incumbent, if it is feasible and cheaper.
+
+        The pair is only stored if the leader's objective takes integer values.
+        """
         point = np.append(relaxed.points[-1][: self.form.nx], answer.y)
         cheaper = self._rows.cost_of(point) < self._rows.cost_of(self._point)
         if cheaper and self.form.cost_whole and not self._rows.broken_rows(point):
             self._point, self._cost = point, exact_dot(self.form.cost, point)
 
     def meeting(self, bound: Rational, deadline: Deadline) -> Floats | None:
-        """The solution, if it costs no more than `bound`."""
+        """Return the incumbent if it costs at most `bound` and is confirmed to be bilevel feasible.
+
+        Otherwise return `None`.
+        """
         point = self._point
         if point is None or self._cost > bound:
             return None

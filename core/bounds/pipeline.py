@@ -1,7 +1,8 @@
 """The paper's bound in four steps: build a network, strengthen it, reduce it, solve its flow model.
 
-Proposition 3 (§6.1) shows that the result is a bound. The paper's method DD is this pipeline with
-the merge rule `paper`. Its method DD+MaxMin adds five rounds of strengthening over boxes.
+Proposition 3 (§6.1) shows that the result is a bound on the leader's optimum. The paper's method DD
+is this pipeline with the merge rule `paper`. The paper's method DD+MaxMin adds five rounds of
+max-min strengthening over each terminal's box.
 """
 
 from __future__ import annotations
@@ -23,7 +24,10 @@ from .strengthening import strengthened
 
 
 def run_pipeline(models: Models, budget: int | None, deadline: Deadline) -> Candidate:
-    """Return the network for a budget, together with the bound that it proves."""
+    """Return the network for a budget, together with the bound that its flow model proves.
+
+    Without a budget, the network is exact.
+    """
     network, was_cut_short = build_network(models, budget, deadline)
     candidate = solve_network(models, network, deadline)
     return replace(candidate, budget=budget or candidate.budget, was_cut_short=was_cut_short)
@@ -32,16 +36,17 @@ def run_pipeline(models: Models, budget: int | None, deadline: Deadline) -> Cand
 def build_network(
     models: Models, budget: int | None, deadline: Deadline, to_beat: float = -np.inf
 ) -> tuple[Network, bool]:
-    """Take steps 1 and 2. Return the network, and whether the deadline cut the work short.
+    """Build and strengthen a network, which are steps 1 and 2 of the pipeline.
 
-    Strengthening stops early once it is clear that the bound will not pass `to_beat`.
+    Return the network, and whether the deadline cut the work short. Without a budget, the network
+    is exact. Strengthening stops early once the network's bound clearly cannot exceed `to_beat`.
     """
     form, settings = models.form, models.settings
     if budget is None:
         order = "paper" if settings.order is None else settings.order
         return minimal_network(form, order, deadline), False
 
-    # Step 1 (§6.2, Algorithm 2): merge nodes until no layer has more than the budget.
+    # Step 1 (§6.2, Algorithm 2): merge nodes until no layer is wider than the budget.
     built = merged_network(form, budget, settings.merge_rule, settings.order, deadline=deadline)
 
     # Step 2 (§6.3): lower the terminal values by max-min, if the settings ask for that.
@@ -52,9 +57,13 @@ def build_network(
 def solve_network(
     models: Models, network: Network, deadline: Deadline, expected: Outcome | None = None
 ) -> Candidate:
-    """Take steps 3 and 4. If the optimum is `expected`, it serves as a check on the solver."""
-    # Step 3 (§5.3, Algorithm 1): merge symmetric nodes. It comes after step 2, which needs the
-    # boxes that it forgets. The LP keeps the whole network, so that its flows can be drawn.
+    """Reduce a network and solve its flow model, which are steps 3 and 4 of the pipeline.
+
+    `expected` is the optimum of the flow model, if the caller already knows it. The solver's result
+    is then checked against that optimum.
+    """
+    # Step 3 (§5.3, Algorithm 1): merge symmetric nodes. Reduction discards the boxes, which step 2
+    # needs, so it comes after step 2. An LP uses the unreduced network, so its flows can be drawn.
     minimal = reduced(network)
     in_model = network if models.settings.lp else minimal
 

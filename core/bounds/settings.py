@@ -1,4 +1,4 @@
-"""The choices that decide how a network is built and its model solved."""
+"""The options that decide how a network is built and how its flow model is solved."""
 
 from __future__ import annotations
 
@@ -11,30 +11,41 @@ from ..network.merge_rules import RULES, Merge
 from ..network.orders import as_names
 from ..solvers import python_mip
 
-METHODS = {"hpr": "high point", "indicator": "indicator model", "flow": "flow model"}
+METHODS = {"hpr": "high-point relaxation", "indicator": "indicator model", "flow": "flow model"}
 NETWORK_RULES = {
-    "best": "splits, merges again, and takes guided's network where that is better",
-    "split": "grows from one path, by splitting the node that sets the bound",
+    "best": "tries the rules split and guided, and keeps the network with the better bound",
+    "split": "starts with one group of all leader decisions, and keeps splitting the group that "
+    "determines the bound",
 } | {name: rule.summary for name, rule in RULES.items()}
-"""The ways to keep a network within a budget. All but the first two merge from the root down."""
+"""The rules that keep a network within a budget, each with its help text.
+
+All rules except `best` and `split` merge nodes layer by layer, starting at the root.
+"""
 DEFAULT_RULE = "best"
 FORMS = {
-    "auto": "the rule best turns to max-min where corners stop paying; other rules do not",
-    "none": "keep the value at each box's tightest corner",
-    "box": "the worst that any x with its state in the box can do",
-    "paths": "the worst that any x on the terminal's own paths can do",
+    "auto": "only the rule best strengthens by itself, and only if the linking variables have "
+    "more than 14 binary digits in total",
+    "none": "each terminal keeps the follower's optimal value at the tightest corner of its box",
+    "box": "each terminal gets the follower's worst optimal value over all leader decisions whose "
+    "state is in the terminal's box",
+    "paths": "each terminal gets the follower's worst optimal value over all leader decisions "
+    "whose path ends at that terminal",
 }
-"""The sets of x that max-min can range over. A box holds more x, and is easier to solve."""
+"""The choices for the option `strengthen`, each with its help text.
+
+`box` takes the maximum over more leader decisions than `paths`, so it is weaker but faster.
+"""
 DEFAULT_FORM = "auto"
 ROUNDS, PAPER_ROUNDS = 50, 5
-"""Of max-min for each terminal: our default, and that of the paper's experiments."""
+"""The number of max-min rounds for each terminal: our default, and that of the paper's
+experiments."""
 _NAMES_IN_A_LABEL = 4
-"""The most variables of a listed order that a label shows."""
+"""The largest number of variable names that a label shows for a user's own variable order."""
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The options of `bound`, whose docstring explains each."""
+    """The options for computing a bound. The docstring of the function `bound` explains them."""
 
     merge: Merge = field(default=DEFAULT_RULE, hash=False)  # a callable object may have no hash
     order: str | Sequence[str] | None = None
@@ -55,20 +66,22 @@ class Settings:
 
     @property
     def splits(self) -> bool:
+        """Return whether the rule uses splitting, as the rules `split` and `best` do."""
         return not callable(self.merge) and self.merge not in RULES
 
     @property
     def strengthens(self) -> bool:
-        """Whether max-min was asked for."""
+        """Return whether the user explicitly asked for max-min strengthening."""
         return self.strengthen in ("box", "paths")
 
     @property
     def merge_rule(self) -> Merge:
-        """The rule to use wherever a network is merged from the root down."""
+        """Return the merge rule for Algorithm 2. Under `split` and `best`, it is `guided`."""
         return "guided" if self.splits else self.merge
 
     @property
     def label(self) -> str:
+        """Return a short name for these settings, such as "paper + max-min (box)"."""
         label = name_of(self.merge) if callable(self.merge) else self.merge
         if isinstance(self.order, str):
             label += f", {self.order} order"

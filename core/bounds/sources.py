@@ -1,4 +1,5 @@
-"""Where the values come from that choose a network: from solvers, or from a table."""
+"""Two sources for the optima that are needed to choose a network: solvers, or an enumeration
+table."""
 
 from __future__ import annotations
 
@@ -18,10 +19,13 @@ from .splitting.enumerated_cells import EnumeratedModels
 
 
 class Solvers:
-    """Each value costs a solve, so the solutions of earlier ones are kept, and asked first."""
+    """A source that computes the optima of relaxations with a solver.
+
+    Solves are expensive, so earlier solutions are stored and checked first.
+    """
 
     is_enumerated = False
-    """Whether a network's bound costs next to nothing."""
+    """True if bounds are read from an enumeration table, which takes almost no time."""
 
     def __init__(self, form: Form, engine: str = "highspy", lp: bool = False) -> None:
         self.form, self._engine, self._lp = form, engine, lp
@@ -29,20 +33,27 @@ class Solvers:
 
     @property
     def solution(self) -> Floats | None:
-        """The bilevel optimum, if that is known beforehand."""
+        """Return an optimal solution of the bilevel problem if one is known beforehand, or
+        `None`."""
         return None
 
     def high_point(self, deadline: Deadline) -> Outcome:
+        """Solve the high-point relaxation, or its LP relaxation if `lp` was set."""
         model = self.form.model(rounded=not self._lp)
         return optimise(model.relaxed() if self._lp else model, deadline, self._engine)
 
     def flow_optimum(self, network: Network, high_point: Rational) -> Outcome | None:
-        """Of a network's flow model in whole numbers, if that can be told without solving it."""
+        """Return the optimum of a network's integer flow model, or `None` if that needs a solve.
+
+        `high_point` is the high-point bound.
+        """
         known = self.known.cheapest_allowed(network, high_point)
-        # No relaxation goes below the high point, and this one reaches it.
+        # No flow model costs less than the high-point bound, so a point with that cost is optimal.
         return None if known is None else replace(known.outcome)
 
     def cannot_beat(self, network: Network, bound: float) -> bool:
+        """Return whether it is known, without a solve, that the network's bound is at most
+        `bound`."""
         return self.known.cheapest_allowed(network, bound) is not None
 
     def cell_models(self) -> CellModels | EnumeratedModels:
@@ -50,7 +61,7 @@ class Solvers:
 
 
 class Table(Solvers):
-    """A small problem: every value is read from the list of all its x and y."""
+    """A source for a small problem, which reads every optimum from the table of all x and y."""
 
     is_enumerated = True
 
@@ -76,5 +87,6 @@ class Table(Solvers):
 
 
 def quickest_source(form: Form) -> Solvers:
+    """Return the enumeration table as the source if the problem allows it, or else solvers."""
     enumeration = enumeration_of(form)
     return Solvers(form) if enumeration is None else Table(enumeration)

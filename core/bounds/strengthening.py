@@ -1,7 +1,8 @@
-"""Strengthen a merged network: each terminal gets a turn of `max_min.py` (§6.3 of the paper).
+"""Strengthen a merged network by applying `max_min.py` to each terminal (§6.3 of the paper).
 
 The paper treats all terminals alike, and starts afresh for each network. Here the terminal that
-sets the bound goes first, and a network starts from the values of the one before it.
+determines the bound is strengthened first, and each network starts from the values of the previous
+network.
 """
 
 from __future__ import annotations
@@ -25,33 +26,37 @@ from .max_min import Confinement, MaxMin
 from .models import Models
 
 SECONDS_WITHOUT_LIMIT = 60.0
-"""The time for strengthening when no limit is given."""
+"""Seconds for max-min strengthening when the user gives no time limit."""
 _SHARE = 0.6
 """The share of a time limit for strengthening. The flow model needs the rest."""
 _CAP_SHARE = 0.3
-"""Of the time, for the cap over all x. It lowers every terminal at once, and fills the pool."""
+"""The share of the strengthening time for finding an upper limit on φ over all x.
+
+That limit can lower all terminal values at once, and finding it collects known responses.
+"""
 _CRITICAL_SHARE = 0.5
-"""Of the time left, for the terminal that sets the bound."""
+"""The share of the remaining time for strengthening the terminal that determines the bound."""
 _TURNS = 3
-"""A terminal that runs out of its share of the time waits for another turn, up to so many."""
+"""The largest number of attempts to strengthen one terminal, if each attempt runs out of time."""
 
 
 class Critical(NamedTuple):
-    """The terminal that sets the bound, as far as is known."""
+    """The terminal of the cheapest known relaxed solution, which probably determines the bound."""
 
     terminal: int
     value: float
-    """d·y of the relaxed solution there. A lower value cuts that solution off."""
+    """The follower's objective d·y at the relaxed solution. A lower terminal value cuts it off."""
     decisive: bool
-    """Whether the network is of no use unless it does."""
+    """True if the network can only beat the best known bound when this solution is cut off."""
 
 
 def strengthened(
     models: Models, network: Network, deadline: Deadline, to_beat: float = -math.inf
 ) -> tuple[Network, bool]:
-    """Strengthen as the settings ask. Return the network, and whether time ran out first.
+    """Apply max-min strengthening to a network, if the settings ask for it.
 
-    The work stops early once the network's bound can no longer pass `to_beat`.
+    Return the network, and whether time ran out before the work was finished. The work stops early
+    once the network's bound can no longer exceed `to_beat`.
     """
     settings = models.settings
     if not settings.strengthens:
@@ -77,20 +82,22 @@ def strengthen(
     deadline: Deadline,
     find_critical: Callable[[Network], Critical | None] | None = None,
 ) -> tuple[Network, bool]:
-    """The network, still unreduced, with lower values; and whether time ran out first.
+    """Lower a network's terminal values by max-min strengthening.
 
-    `over` is one of the `FORMS` in `settings.py`.
+    Return the new network, which is not yet reduced, and whether time ran out before the work was
+    finished. `over` is "box", "paths" or "none"; see `FORMS` in `settings.py`. `find_critical`
+    returns the terminal to strengthen first.
     """
     if over == "none" or network.exact:
         return network, False
     values, leader_only = _starting_values(network, max_min, deadline)
     low, high = network.terminal_box()
-    waiting = np.argsort(-network.values, kind="stable").tolist()  # the worst first
+    waiting = np.argsort(-network.values, kind="stable").tolist()  # the highest value first
     turns: Counter[int] = Counter()
     timed_out = False
 
     while waiting:
-        # Each may take twice an equal share, since most end early.
+        # Each terminal may use twice an equal share of the time, since most terminals finish early.
         terminal, share, give_up_at = waiting[0], min(1, 2 / len(waiting)), math.inf
         critical = find_critical(replace(network, values=values)) if find_critical else None
         if critical and critical.terminal in waiting:
@@ -101,7 +108,7 @@ def strengthen(
             break
         waiting.remove(terminal)
         if (low[terminal] == high[terminal]).all():
-            continue  # one state, so its value is φ
+            continue  # the box holds a single state, so its value is already φ
 
         turn = deadline.part(share)
         confine = _confinement(network, terminal, low[terminal], high[terminal], over)
@@ -119,6 +126,8 @@ def strengthen(
 
 
 def _confinement(network: Network, terminal: int, low: Ints, high: Ints, over: str) -> Confinement:
+    """Return a function that restricts a model's x to a terminal's box, or also to its paths."""
+
     def confine(model: LinearModel) -> None:
         follower_of(network.form).confine(model, low, high)
         if over == "paths":
@@ -129,7 +138,11 @@ def _confinement(network: Network, terminal: int, low: Ints, high: Ints, over: s
 
 
 def _starting_values(network: Network, max_min: MaxMin, deadline: Deadline) -> tuple[Floats, bool]:
-    """And whether the values will hold only within the leader's rows."""
+    """Return the terminal values from which max-min starts, and a flag about their validity.
+
+    The flag is true if the strengthened values will only be valid for the x that satisfy the
+    leader's constraints.
+    """
     values = np.minimum(network.values, max_min.cap(deadline.part(_CAP_SHARE)))
     leader_only = network.leader_feasible_only or bool(max_min.leader_rows.any())
     if max_min.last is not None:
@@ -139,7 +152,11 @@ def _starting_values(network: Network, max_min: MaxMin, deadline: Deadline) -> t
 
 
 def _with_lower_values(network: Network, values: Floats, leader_only: bool) -> Network:
-    """A terminal at which the follower can answer no x is dropped."""
+    """Return the network with these terminal values.
+
+    A terminal is dropped if its value is -∞, which means that the follower is infeasible for every
+    x that ends there.
+    """
     lowered = set(values[values < network.values].tolist())
     stronger = replace(
         network,

@@ -1,7 +1,6 @@
-"""Splitting, which is not in the paper. Read `splitting.py` first: it is the loop.
+"""Splitting, which is not in the paper. Read `splitting.py` first, since it has the main loop.
 
-cells.py         the boxes of x that the loop works on
-split_choice.py  which variable to split
-partition.py     from cells to a network
-stages.py        which of those networks a budget pays for
+cells.py         the cells, which are the boxes of x that the loop works on split_choice.py  chooses
+the variable on which to split a cell partition.py     turns the cells into a network stages.py
+records the networks, and the budget that each network needs
 """

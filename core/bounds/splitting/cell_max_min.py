@@ -1,7 +1,8 @@
-"""Max-min strengthening for the cell that sets the bound, for as long as it pays.
+"""Apply max-min strengthening to the cell that determines the bound, for as long as that helps.
 
-It works in turns, after each of which the cell's bound is solved again. Its work is counted in
-rounds and in an engine's nodes, so that it does the same on any machine.
+Strengthening works in *turns* of a few rounds, and the cell's bound is computed again after each
+turn. The work is counted in rounds and in branch-and-bound nodes, not in seconds, so that the
+result is the same on any machine.
 """
 
 from __future__ import annotations
@@ -20,17 +21,27 @@ from ..max_min import MaxMin
 from .cells import Cell
 
 _SHORTEST_TURN, _TURN_SHARE = 4, 0.25
-"""In rounds, and as a share of all rounds so far. So a time limit cuts off little work."""
+"""The length of a turn of max-min: at least 4 rounds, or a share of all rounds so far.
+
+Short turns mean that little work is lost when the time limit interrupts one.
+"""
 _FIRST_NODES = 200
-"""For an outer model. They double whenever a turn fails for lack of them."""
+"""The first node limit for the outer model of max-min. It doubles when a turn fails on it."""
 _FREE_ROUNDS, _WASTED_SHARE = 20, 0.25
-"""Turns that cut off no solution may take so many rounds, and then this share of all work."""
+"""The limit on max-min rounds that cut off no solution: a number, plus a share of all work."""
 _TIME_SHARE = 0.5
-"""Of the time left. A lower value is of no use without the time to solve its cell."""
+"""The share of the remaining time for one turn of max-min.
+
+The rest is kept for solving the cell's model, without which a lower value is of no use.
+"""
 
 
 class CellMaxMin:
-    """`rounds` are the most for one cell. With no time limit, all turns get `seconds` together."""
+    """Lowers the values of cells by max-min strengthening, and limits the work spent on that.
+
+    `rounds` is the largest number of rounds for one cell. If there is no time limit, all turns
+    together may take `seconds`.
+    """
 
     def __init__(self, max_min: MaxMin, rounds: int, seconds: float = math.inf) -> None:
         self.max_min, self.rounds, self.form = max_min, rounds, max_min.form
@@ -39,21 +50,33 @@ class CellMaxMin:
 
     @property
     def cut_short(self) -> bool:
+        """Return whether strengthening has used all the seconds that it gets without a time
+        limit."""
         return self._seconds <= 0
 
     def may_cut_off(self, cell: Cell, value: float, solves: int) -> bool:
-        """Whether it is worth trying to bring the cell's value below `value`."""
+        """Return whether it is worth trying to bring the cell's value below `value`.
+
+        `solves` is the number of cell models that have been solved so far.
+        """
         if self._wasted > _FREE_ROUNDS + _WASTED_SHARE * (solves + self.rounds_done):
             return False
         return not self.cut_short and not self.witnesses(cell, value)
 
     def witnesses(self, cell: Cell, value: float) -> list[Floats]:
-        """The known x in the cell whose φ keeps its value from going below `value`."""
+        """Return the known x in the cell whose φ is at least `value`.
+
+        Any such x proves that the cell's value cannot go below `value`.
+        """
         return [x for x, phi in self.max_min.samples if phi >= value and cell.has(x)]
 
     def lowered(self, cell: Cell, value: float, had: int, deadline: Deadline) -> tuple[Cell, int]:
-        """The cell, with a lower value if one is proved, and the rounds that it has `had` now.
-        If no further turn can help, it counts as having had them all."""
+        """Run one turn of max-min, which tries to bring the cell's value below `value`.
+
+        `had` is the number of rounds that the cell has had before. Return the cell, with a lower
+        value if one was proved, and its new number of rounds. If no further turn can help, that
+        number is the maximum, `self.rounds`.
+        """
         rounds = max(_SHORTEST_TURN, int(_TURN_SHARE * self.rounds_done))
         rounds = min(rounds, self.rounds - had)
         is_limited = deadline.left < math.inf
@@ -73,6 +96,7 @@ class CellMaxMin:
         return cell, had + found.rounds if can_go_on else self.rounds
 
     def _confine(self, cell: Cell, model: LinearModel) -> None:
+        """Add constraints that keep the model's linking variables within the cell."""
         form, linking = self.form, self.form.linking
         narrowed = (cell.lower > form.least[linking]) | (cell.upper < form.most[linking])
         for k in np.flatnonzero(narrowed).tolist():

@@ -1,4 +1,4 @@
-"""Cells: the boxes of x into which splitting divides the leader's choices."""
+"""Cells: the boxes of x into which splitting divides the leader decisions."""
 
 from __future__ import annotations
 
@@ -13,23 +13,28 @@ from ...network.layers import Layer
 
 @dataclass(frozen=True)
 class Cell:
-    """The x that have these `digits`, and a value that is no better for the follower than φ."""
+    """The leader decisions that have certain binary digits, with an upper limit on their φ."""
 
     digits: Mapping[Layer, int]
-    """In the order in which they were split."""
+    """The value, 0 or 1, of each binary digit that splitting has fixed, in the order of the
+    splits."""
     lower: Floats
     upper: Floats
-    """The range of each linking variable. Any other x with these digits breaks a row."""
+    """`lower` and `upper` give the range of each linking variable in the cell.
+
+    Any x that has the cell's digits but lies outside these ranges violates a constraint.
+    """
     value: float
+    """An upper limit on the follower's optimal value φ for every x in the cell."""
     limit: Rational
-    """The value as a fraction: what d·y may be at most."""
+    """The cell's value as an exact fraction. The cell's model requires d·y ≤ `limit`."""
     by_max_min: bool = False
-    """Whether the value is from max-min, and not from a corner."""
+    """True if the value comes from max-min strengthening, and not from a tightest corner."""
 
     def valued_by(self, answer: Response) -> Cell:
-        """With the value of an answer that is feasible for each of its x."""
+        """Return the cell with the value of a response, which must be feasible for all of its x."""
         return replace(self, value=answer.value, limit=answer.limit, by_max_min=False)
 
     def has(self, x: Floats) -> bool:
-        """`x` has the linking variables only."""
+        """Return whether `x`, which lists only the linking variables, lies in the cell."""
         return bool((self.lower <= x).all() and (x <= self.upper).all())

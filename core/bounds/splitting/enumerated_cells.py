@@ -1,4 +1,4 @@
-"""A speed-up for small problems: what a cell's models give, read from the enumeration."""
+"""A speed-up for small problems: read the bounds and slacks of cells from the enumeration table."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .cells import Cell
 
 
 class EnumeratedTightener(Tightener):
-    """Boxes and corners that are as tight as they can be."""
+    """Finds the smallest possible boxes and their corners from the list of all feasible x."""
 
     def __init__(self, enumeration: Enumeration) -> None:
         super().__init__(enumeration.form)
@@ -32,7 +32,10 @@ class EnumeratedTightener(Tightener):
 
 
 class EnumeratedModels:
-    """What `CellModels` gives, with no solver. Even the quick bound is exact."""
+    """A replacement for `CellModels` that reads each result from the enumeration table.
+
+    No solver is needed, and even `lp_bound` returns the cell's exact integer bound.
+    """
 
     small = True
 
@@ -56,6 +59,7 @@ class EnumeratedModels:
         return next((value for value, cost in self._steps_of(cell) if cost < bound), math.inf)
 
     def _steps_of(self, cell: Cell) -> list[tuple[float, float]]:
+        """Return the cell's lowest cost as a step function of the upper limit on d·y, cached."""
         key = cell.lower.tobytes() + cell.upper.tobytes()
         if key not in self._steps:
             self._steps[key] = self._enumeration.steps(

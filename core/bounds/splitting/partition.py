@@ -1,8 +1,10 @@
-"""From a partition of x into cells to a network.
+"""Build a network from a partition of the leader decisions into cells.
 
-A node is the set of cells that a path to it can still end in, and a terminal takes the worst value
-of its set. Each cell has a *slack*: a worse value that it could take without harm. Two nodes merge
-if no way to go on from them ends in two cells of which one has a value past the other's slack.
+A node is the set of cells in which a path through that node can still end. A terminal takes the
+largest value of the cells in its set. Each cell has a *slack*: the cell can take any value below
+its slack without lowering the bound. Two cells *clash* if the value of one is too high for the
+other, given that slack. Two nodes may merge if no path from the merged node ends in two cells that
+clash.
 """
 
 from __future__ import annotations
@@ -26,13 +28,17 @@ from ...processes.hard_limit import heed
 from .cells import Cell
 
 _FREE = -1
-"""In place of a cell's digit, in a layer where it was not split."""
+"""The entry for a binary digit that a cell does not fix, because it was not split on that digit."""
 CellSet = int
-"""Bit k says whether cell k is in the set."""
+"""A set of cells, stored as an integer whose bit k is 1 if cell k is in the set."""
 
 
 def split_order(form: Form, cells: Sequence[Cell]) -> tuple[Layer, ...]:
-    """The digits that were never split, which need no width; then those split earliest."""
+    """Return an order of the layers that tends to keep the network of these cells narrow.
+
+    The binary digits that were never split come first, since they add no width. The others follow,
+    with those that were split earliest on average first.
+    """
     turns: defaultdict[Layer, list[int]] = defaultdict(list)
     for cell in cells:
         for turn, layer in enumerate(cell.digits):
@@ -50,10 +56,11 @@ def network_of(
     most: float = np.inf,
     deadline: Deadline = NEVER,
 ) -> Network | None:
-    """The reduced network of these cells, or `None` once a layer needs more than `most` nodes.
+    """Return the reduced network of these cells, or `None` if a layer needs over `most` nodes.
 
-    slacks: each cell may take any value below its slack. Without them it keeps its own.
-    keep: a layer stops merging when it is down to so many nodes.
+    With `slacks`, each cell may take any value below its slack, which lets more nodes merge.
+    Without them, each cell keeps its own value. Merging in a layer stops when the layer has only
+    `keep` nodes left.
     """
     used = {layer for cell in cells for layer in cell.digits}
     split = tuple(layer for layer in layers if layer in used)
@@ -90,7 +97,10 @@ def network_of(
 
 
 def _with_all_layers(network: Network, layers: tuple[Layer, ...]) -> Network:
-    """In a layer that was never split, both arcs of a node lead to the same place."""
+    """Return the network with a layer added for each binary digit that was never split.
+
+    In an added layer, both arcs of a node lead to the same child.
+    """
     widths, children, done = network.widths, [], 0
     for layer in layers:
         if network.layers[done : done + 1] == (layer,):
@@ -102,8 +112,12 @@ def _with_all_layers(network: Network, layers: tuple[Layer, ...]) -> Network:
 
 
 def _clash_depths(cells: Sequence[Cell], digits: Ints, slacks: Floats | None) -> NDArray[np.int32]:
-    """For two cells that must not share a terminal, the last layer in which they have opposite
-    digits. Down to there they may share a node, since that layer will part them."""
+    """Return, for each pair of cells, the first depth at which they must not share a node.
+
+    If two cells must not share a terminal, this is the last layer in which their digits are
+    opposite. They may share a node before that layer, since that layer separates them. For any
+    other pair, the entry is the number of layers.
+    """
     levels = sorted({cell.limit for cell in cells})
     rank_of = {limit: rank for rank, limit in enumerate(levels)}
     own = worst = np.array([rank_of[cell.limit] for cell in cells], int)
@@ -124,9 +138,12 @@ def _clash_depths(cells: Sequence[Cell], digits: Ints, slacks: Floats | None) ->
 def _merged(
     reached: list[CellSet], clashes: list[CellSet], keep: int
 ) -> tuple[list[CellSet], Ints]:
-    """The nodes of a layer, and the node that each reached set became (-1 for an empty one).
+    """Merge the `reached` sets of cells into the nodes of one layer.
 
-    The largest set comes first, and each joins the first node that it does not clash with.
+    Return the nodes, and the index of the node that each set joined (-1 for an empty set). The sets
+    are taken from the largest to the smallest, and each joins the first node with which it may
+    merge. `clashes[k]` holds the cells that must not share a node with cell k. Merging stops when
+    only `keep` nodes are left.
     """
     distinct = [cells for cells in dict.fromkeys(reached) if cells]
     nodes: list[CellSet] = []
@@ -149,13 +166,14 @@ def _merged(
 
 
 def _as_sets(rows: Bools) -> list[CellSet]:
+    """Return each row of a Boolean matrix as a set of cells, in the form of a bit mask."""
     packed = np.packbits(rows, axis=1, bitorder="little")
     data, size = packed.tobytes(), packed.shape[1]
     return [int.from_bytes(data[k * size : (k + 1) * size], "little") for k in range(len(rows))]
 
 
 def _members(cells: CellSet) -> Iterator[int]:
-    """In rising order."""
+    """Yield the indices of the cells in a set, in increasing order."""
     while cells:
         lowest = cells & -cells
         yield lowest.bit_length() - 1

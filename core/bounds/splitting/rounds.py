@@ -1,4 +1,4 @@
-"""The first rounds of splitting, recorded for the step-by-step view."""
+"""Record the first rounds of splitting, for the walkthrough that shows them step by step."""
 
 from __future__ import annotations
 
@@ -27,42 +27,51 @@ from .partition import network_of
 from .splitting import Refinement
 
 _MOST_ROUNDS, _MOST_LAYERS, _MOST_CELLS = 12, 14, 20
-"""What a picture holds."""
+"""The largest numbers of rounds, layers and cells that fit in the picture of splitting."""
 _MOST_FIRST_LAYERS = 24
-"""A small picture is better than none of the first split."""
+"""A higher limit on layers for the first round, since a crowded picture is better than none."""
 
 
 @dataclass
 class Round:
-    """One relaxed solution, from when it is found until it is cut off."""
+    """One round of splitting, which finds a relaxed solution and splits until it is cut off."""
 
     cells: list[Cell]
     bound: float
     point: Floats | None
     answer: Response | None
-    """The follower's objection. Without one, the bound is the optimum."""
+    """The follower's best response to the relaxed x, if it is better than the relaxed y.
+
+    If it is `None`, the bound is the optimum.
+    """
     splits: list[Layer] = field(default_factory=list)
     next_bound: float | None = None
 
     @property
     def outcome(self) -> Outcome:
-        """Of its network's flow model, going by the cells."""
+        """Return the result that the flow model of this round's network must have, given its
+        cells."""
         status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(self.bound, "optimal")
         return Outcome(status, self.bound)
 
 
 @dataclass(frozen=True)
 class Rounds:
+    """The first rounds of splitting for one problem, with the network of each round."""
+
     form: Form
     rounds: list[Round]
     networks: list[Network]
-    """Of each round, over the layers that any of them splits, in the order of their first split."""
+    """The network of each round. Its layers are the binary digits on which some round splits.
+
+    The layers are in the order of their first split.
+    """
     python_mip: list[str]
-    """What became of its solve of each network's flow model."""
+    """For each round, the status of python-mip's solve of the network's flow model."""
 
 
 def first_rounds(problem: Problem, time_limit: float | None = None) -> Rounds | None:
-    """`None` if the time limit comes before the first round."""
+    """Return the first rounds of splitting, or `None` if time runs out before one is complete."""
     deadline = Deadline(time_limit)
     with hard_limit(deadline):
         return _first_rounds(form_of(problem), deadline)
@@ -89,7 +98,7 @@ def _first_rounds(form: Form, deadline: Deadline) -> Rounds | None:
     if not rounds:
         return None
     order = tuple(dict.fromkeys(layer for each in rounds[:-1] for layer in each.splits))
-    if not order:  # one layer, so that there is a path to see
+    if not order:  # keep one layer, so that the picture has a path to show
         order = tuple(rounds[0].splits[:1]) or layers_of(form, "natural")[:1]
     networks = [network_of(form, each.cells, order) for each in rounds]
     drawn = [network for network in networks if network is not None]
@@ -99,7 +108,11 @@ def _first_rounds(form: Form, deadline: Deadline) -> Rounds | None:
 def _solve_flow_models(
     form: Form, rounds: list[Round], order: tuple[Layer, ...], deadline: Deadline
 ) -> list[str]:
-    """A picture leaves out the layers without a split. The flow model needs them all."""
+    """Verify each round's bound with python-mip, and return the status of each solve.
+
+    The drawn networks omit the layers without a split. A flow model needs all layers, so the
+    networks are built again here.
+    """
     layers = tuple(dict.fromkeys([*order, *layers_of(form, "natural")]))
     solver, python_mip = FlowSolver("highs"), []
     for each in rounds:
@@ -109,13 +122,19 @@ def _solve_flow_models(
         add_flow(model, network)
         solved = solver.solve_known(model, network, each.outcome, deadline)
         if not is_near(solved.outcome.bound, each.bound):
-            raise SolverError("There is no reliable answer: a flow model contradicts its cells.")
+            raise SolverError(
+                "There is no reliable answer: splitting and the flow model give different bounds "
+                "for the same network."
+            )
         python_mip.append(solved.python_mip)
     return python_mip
 
 
 def _settled(refinement: Refinement, deadline: Deadline) -> Round:
-    """Go on until the cell that sets the bound has its value and its relaxed solution."""
+    """Take steps until the cell that determines the bound has a value and a relaxed solution.
+
+    Return that state as a new round.
+    """
     while not refinement.closed and (refinement.relaxed is None or not refinement.leaves[0].valued):
         refinement.step(deadline)
     if refinement.closed or refinement.relaxed is None:
@@ -125,7 +144,8 @@ def _settled(refinement: Refinement, deadline: Deadline) -> Round:
 
 
 def _cut_off(refinement: Refinement, deadline: Deadline) -> list[Layer]:
-    """Split until the relaxed solution is no longer allowed."""
+    """Split until the current relaxed solution is cut off, and return the digits that were
+    split."""
     relaxed, splits = refinement.relaxed, []
     while refinement.relaxed is relaxed and not refinement.closed:
         if (layer := refinement.step(deadline)) is not None:

@@ -1,8 +1,9 @@
-"""Split a cell where that does most to let the follower's objection count.
+"""Choose where to split a cell, so that the follower's best response can lower the cell's value.
 
-The relaxed optimum has some x in the cell, and the follower has a better answer to that x than the
-relaxed y. The cell's value cannot use that answer, because the cell's tightest corner blocks it.
-So the variable that does most of the blocking is cut in two, at its highest undecided digit.
+The relaxed solution has an x in the cell, and the follower's best response to that x is better than
+the relaxed y. That response cannot give the cell its value, because it is infeasible at the cell's
+tightest corner. So the cell is split on the variable that contributes most to this infeasibility,
+at the variable's highest binary digit that is not yet fixed.
 """
 
 from __future__ import annotations
@@ -19,12 +20,20 @@ from ...network.tightening import Tightener
 from .cells import Cell
 
 _FAVOUR = 1.5
-"""For a variable that was split before, since cells that split alike can share nodes."""
+"""The factor by which a variable's score rises if some cell was already split on it.
+
+Cells that are split on the same variables can share nodes, which keeps the network narrow.
+"""
 _LEAST_WORTH = 1e-3
-"""As a share of the greatest. Every blocking row counts for something."""
+"""The weight added to every constraint when splits are scored, as a share of the top weight.
+
+With this addition, no violated constraint has a weight of zero.
+"""
 
 
 class Splitter:
+    """Chooses the binary digit on which to split a cell, and divides the cell in two."""
+
     def __init__(self, tightener: Tightener) -> None:
         self.tightener, self.form = tightener, tightener.form
         layers = layers_of(self.form, "natural")
@@ -34,9 +43,12 @@ class Splitter:
         self._in_row = quick_to_multiply((self.form.B[self.form.state_rows] != 0).astype(float))
 
     def choose(self, cell: Cell, x: Floats, answer: Response, worst: list[Floats]) -> Layer:
-        """The digit to split on. It parts x from the cell's `worst` x too, where those are known.
+        """Return the binary digit on which to split the cell.
 
-        Each x has the linking variables only.
+        `x` is the relaxed leader decision, and `answer` is the follower's best response to it.
+        `worst` lists known decisions in the cell whose φ is too high to cut off the relaxed
+        solution. Variables in which these differ from `x` are preferred. All decisions list only
+        the linking variables.
         """
         blame = self._blame(cell, x, answer)
         parted = sum(other != x for other in worst)
@@ -51,7 +63,10 @@ class Splitter:
         return self._layers[j, 2**highest_difference]
 
     def halves(self, cell: Cell, layer: Layer) -> list[Cell]:
-        """The cell with this digit at 0 and at 1, less a half in which no x meets the rows."""
+        """Return the two cells in which this binary digit is fixed to 0 and to 1.
+
+        A half is omitted if bound tightening shows that it contains no feasible x.
+        """
         k = int(np.searchsorted(self.form.linking, layer.variable))
         above_least = cell.upper[k] - self.form.least[layer.variable]
         first_with_one = cell.upper[k] - above_least % layer.weight
@@ -65,8 +80,13 @@ class Splitter:
         return halves
 
     def _blame(self, cell: Cell, x: Floats, answer: Response) -> Floats:
-        """For each variable, how much of what the corner lacks for `answer` it would make up by
-        moving from the corner to x. The shares are summed over the rows, each by its worth."""
+        """Score each linking variable by how much it makes a response infeasible at the cell's
+        corner.
+
+        At the tightest corner, the response violates some constraints. Moving one variable from the
+        corner to its value in `x` removes a share of each violation. The variable's score is the
+        weighted sum of these shares. A variable that the cell fixes has the score -1.
+        """
         row, column, step = self._entries.row, self._entries.col, self._entries.data
         corner = self.tightener.corner(cell.lower, cell.upper)
         lacking = np.maximum(answer.needs - corner, 0)[row]
@@ -77,7 +97,12 @@ class Splitter:
         return np.where(cell.lower < cell.upper, blame, -1)
 
     def _worth(self, answer: Response) -> Floats:
-        """For each row, what the answer's variables in it are worth to the follower on average."""
+        """Return a weight for each follower constraint, which says how much it matters to a
+        response.
+
+        The weight is the mean of |d_j y_j| over the response's nonzero variables in that
+        constraint, plus a small constant.
+        """
         total = self._in_row @ np.abs(self.form.d * answer.y)
         worth = total / np.maximum(self._in_row @ (answer.y != 0), 1)
         return np.asarray(worth + _LEAST_WORTH * (worth.max(initial=0) or 1))

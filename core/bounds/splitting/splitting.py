@@ -1,19 +1,21 @@
-"""Splitting, which is not in the paper: refine a partition of x where the bound is set.
+"""Splitting, which is not in the paper: refine a partition of x around the relaxed solution.
 
-Algorithm 2 merges before it knows where the leader will go. This works the other way round, as in
-the incremental refinement of decision diagrams. It starts from one cell that holds every x. The
-least of the cells' bounds is a bound on the optimum, and only the cell that sets it is worked on:
+Algorithm 2 merges nodes before it knows which leader decisions matter. Splitting works in the
+opposite direction, like the incremental refinement of decision diagrams. It starts from one cell
+that holds every x. The lowest of the cells' bounds is a bound on the optimum. Only the cell with
+that lowest bound is worked on, in these steps:
 
-1. It gets φ at its tightest corner as its value, if that is better than the one it inherited.
-2. Its relaxed optimum (x, y) is found.
-3. The follower answers x. If it can do no better than y, the bound is the optimum.
-4. With strengthening, max-min tries to bring the value below d·y.
-5. Otherwise the cell is split.
+1. The cell's value becomes φ at its tightest corner, if that is lower than its parent's value.
+2. The cell's model is solved, which gives the relaxed solution (x, y).
+3. The follower's best response to x is computed. If it is no better than y, the bound is optimal.
+4. If strengthening is on, max-min tries to bring the cell's value below d·y.
+5. Otherwise the cell is split in two.
 
-A cell's `value` and its `limit` are one number, as a float and as an exact fraction.
+A cell's `value` and its `limit` are the same number, as a float and as an exact fraction.
 
-No step lowers the bound. `Refinement.step` is these five, and the methods below it are their parts.
-A step may be cut off anywhere, and be taken again later. So it changes the cells in one assignment.
+No step lowers the bound. `Refinement.step` carries out these steps with the methods that follow it.
+The time limit may interrupt a step at any point, and the step may be repeated later. So each step
+changes the list of cells in a single assignment.
 """
 
 from __future__ import annotations
@@ -39,58 +41,73 @@ from .cells import Cell
 from .split_choice import Splitter
 
 _CORNER_SHARE = 0.3
-"""Of the time left. A cell can do without φ at its corner, but not without its bound."""
+"""The share of the remaining time for computing φ at a cell's tightest corner.
+
+The rest is kept for the cell's bound, which is essential, while φ at the corner is not.
+"""
 _MANY_TIED = 6
-"""A run of splits leaves halves that all inherit one bound and value. From so many on, one flow
-model over them all is quicker than a model for each, unless those are small."""
+"""The number of cells with equal bound and value from which they are solved in one model.
+
+Successive splits leave many cells that inherit the same bound and value. One flow model over all of
+them is then faster than one model for each, unless those models are small.
+"""
 
 
 class WorstCase(NamedTuple):
-    """A limit on φ over all x, as a float and as a fraction."""
+    """An upper limit on φ over all x, as a float (`value`) and as a fraction (`limit`)."""
 
     value: float
     limit: Rational
     point: Floats | None
-    """The worst x that is known, with the follower's answer."""
+    """The known x with the largest φ, followed by the follower's best response to it."""
     is_tight: bool
+    """True if some x has a φ equal to the limit, so that max-min cannot lower it further."""
 
 
 @dataclass(order=True, frozen=True)
 class Leaf:
-    """A cell, and what is known of it. Of two with one bound, the solved one comes first."""
+    """A cell of the current partition, with its bound and the work that has been done on it.
+
+    Leaves are ordered by bound. At equal bounds, a leaf whose model is solved comes first.
+    """
 
     bound: Rational
     unsolved: bool
     tie_break: int
-    """Its own number. Of two leaves that are equal so far, the newer comes first."""
+    """A unique number for the leaf, which sorts the newer of two otherwise equal leaves first."""
     cell: Cell = field(compare=False)
     relaxed: Outcome | None = field(compare=False)
-    """Its relaxed optimum, unless that is yet to be found."""
+    """The result of the cell's model, or `None` if that model is not yet solved."""
     valued: bool = field(compare=False)
-    """Whether φ at its corner has been tried."""
+    """True once there has been an attempt to compute φ at the cell's tightest corner."""
     rounds: int = field(compare=False)
-    """Of max-min, that it has had."""
+    """The number of max-min rounds that the cell has had."""
 
     def is_like(self, other: Leaf) -> bool:
+        """Return whether this leaf is unsolved and has the same bound and value as `other`."""
         return self.unsolved and (self.bound, self.cell.limit) == (other.bound, other.cell.limit)
 
 
 class Refinement:
+    """The state of splitting: a partition of the leader decisions, which `step` refines."""
+
     def __init__(
         self, source: Solvers, high_point: Outcome, max_min: CellMaxMin | None, deadline: Deadline
     ) -> None:
         self.form = form = source.form
         self.known, self.max_min = source.known, max_min
-        # Remembered answers would break the follower's ties, and so the splits, by chance.
+        # With cached responses, earlier calls would decide the follower's ties, and so the splits.
         self.follower = follower_of(form).without_memory()
         self.models = source.cell_models()
         self.tightener = self.models.tightener
         self.splitter = Splitter(self.tightener)
         self.leaves: list[Leaf] = []
-        """A heap: the first sets the bound."""
+        """The cells, as a heap of leaves. The first leaf has the lowest bound, which is the overall
+        bound.
+        """
         self.solves = 0
         self.solution: Floats | None = None
-        """A bilevel-feasible point whose cost is the bound, once there is one."""
+        """A bilevel-feasible solution whose cost equals the bound, or `None` until one is found."""
         self.incumbent = Incumbent(self.follower, source.solution)
         self._tie_breaks = itertools.count(0, -1)
 
@@ -103,7 +120,10 @@ class Refinement:
             self.leaves = [self._leaf(Cell({}, *box, cap, cap), high_point.exact_bound, solved)]
 
     def start_from(self, worst: WorstCase, work: int) -> None:
-        """Give the first cell a value that was found elsewhere, for the price of some solves."""
+        """Give the first cell an upper limit on φ that another method has found.
+
+        `work` is the number of solves that the other method counts as.
+        """
         (leaf,) = self.leaves
         self.solves += work
         if worst.point is not None:
@@ -126,44 +146,49 @@ class Refinement:
 
     @property
     def closed(self) -> bool:
-        """Whether the bound is the optimum, or there is no solution."""
+        """Return whether the bound is proved to be the optimum, or the problem to be infeasible."""
         return self.solution is not None or self.bound == math.inf
 
     @property
     def relaxed(self) -> Outcome | None:
-        """The optimum of the relaxation as it stands, if that is known."""
+        """Return the result of the model of the cell with the lowest bound, or `None` if
+        unsolved."""
         return self.leaves[0].relaxed if self.leaves else None
 
     def step(self, deadline: Deadline) -> Layer | None:
-        """Do the next thing for the cell that sets the bound. Returns the digit, if it is split."""
+        """Take the next step on the cell that has the lowest bound.
+
+        Return the binary digit on which the cell was split, or `None` if this step was not a split.
+        """
         deadline.check()
         leaf = self.leaves[0]
-        # A short cut: some x so far, with the follower's own answer, may cost just the bound.
+        # A shortcut: if the incumbent costs no more than the bound, it is optimal.
         self.solution = self.incumbent.meeting(leaf.bound, deadline)
         if self.solution is not None:
             return None
-        # Step 1: the cell's value.
+        # Step 1: compute the cell's value.
         if not leaf.valued:
             self._value_corner(leaf, deadline)
             return None
-        # Step 2: its relaxed optimum.
+        # Step 2: find the relaxed solution.
         if leaf.relaxed is None:
             self._solve(leaf, deadline)
             return None
-        # Step 3: the follower's answer.
+        # Step 3: compute the follower's best response.
         point = leaf.relaxed.points[-1]
         answer = objection(self.follower, leaf.relaxed, deadline)
         if answer is None:
             self.solution = point
             return None
         self.incumbent.offer(leaf.relaxed, answer)
-        # Step 4: max-min.
+        # Step 4: try max-min strengthening.
         if self._strengthen(leaf, point, deadline):
             return None
-        # Step 5: the split.
+        # Step 5: split the cell.
         return self._split(leaf, point, answer)
 
     def _value_corner(self, leaf: Leaf, deadline: Deadline) -> None:
+        """Lower the cell's value to φ at its tightest corner, if that φ is found and is lower."""
         cell = leaf.cell
         corner = self.tightener.allowed_corner(cell.lower, cell.upper)
         try:
@@ -181,7 +206,10 @@ class Refinement:
             )
 
     def _solve_tied(self, leaf: Leaf, deadline: Deadline) -> bool:
-        """A speed-up: one model for all the cells that are like this one. Says if that helped."""
+        """Solve one model for all unsolved cells with this leaf's bound and value, as a speed-up.
+
+        Return whether that solved some cell or raised the bound.
+        """
         if self.models.small:
             return False
         tied, before = [other for other in self.leaves if other.is_like(leaf)], leaf.bound
@@ -193,7 +221,11 @@ class Refinement:
         return bool(solved) or self.exact_bound > before
 
     def _note(self, outcome: Outcome, leaves: list[Leaf], solved: set[int]) -> None:
-        """The outcome's bound holds for all the `leaves`, and is the optimum of those `solved`."""
+        """Record the result of a solve, and raise `OutOfTime` if the solve did not finish.
+
+        The outcome's bound is valid for all `leaves`. The outcome is also the optimum of each leaf
+        whose `tie_break` is in `solved`.
+        """
         changed = {}
         for leaf in leaves:
             bound = max(leaf.bound, outcome.exact_bound)
@@ -210,7 +242,7 @@ class Refinement:
             self.known.add(outcome)
 
     def _strengthen(self, leaf: Leaf, point: Floats, deadline: Deadline) -> bool:
-        """Whether max-min had a turn."""
+        """Try to cut off `point` by max-min on the leaf's cell. Return whether max-min was run."""
         value, max_min = float(self.form.value @ point), self.max_min
         if max_min is None or leaf.rounds >= max_min.rounds:
             return False
@@ -224,9 +256,14 @@ class Refinement:
         return True
 
     def _split(self, leaf: Leaf, point: Floats, answer: Response) -> Layer | None:
+        """Split the leaf's cell in two, and return the binary digit on which it was split.
+
+        If the response is feasible for every x in the cell, lower the cell's value instead and
+        return `None`.
+        """
         cell, form = leaf.cell, self.form
         if (answer.needs <= self.tightener.corner(cell.lower, cell.upper)).all():
-            # Nothing blocks the answer, so an engine's φ at the corner was not the best.
+            # The response is feasible at the corner, so φ there was missed or was not optimal.
             self._revalue(leaf, cell.valued_by(answer))
             return None
         worst = self.max_min.witnesses(cell, float(form.value @ point)) if self.max_min else []
@@ -236,6 +273,9 @@ class Refinement:
         return layer
 
     def _revalue(self, leaf: Leaf, cell: Cell, rounds: int = 0) -> None:
+        """Replace the first leaf by a leaf for `cell`, which is the same cell with an updated
+        value.
+        """
         self._replace_first([self._leaf(cell, leaf.bound, leaf.relaxed, True, rounds)])
 
     def _replace_first(self, new: list[Leaf]) -> None:
@@ -253,7 +293,12 @@ class Refinement:
         valued: bool = False,
         rounds: int = 0,
     ) -> Leaf:
-        """`bound` and `relaxed` are those of a cell that holds this one and has no better value."""
+        """Return a new leaf for a cell, and reuse the parent's relaxed solution if it is still
+        feasible.
+
+        `bound` and `relaxed` belong to a parent cell, which contains this cell and whose value is
+        at least as high.
+        """
         if relaxed is None or not self._holds(cell, relaxed):
             bound, relaxed = max(bound, self.models.lp_bound(cell)), None
         return Leaf(
@@ -267,6 +312,9 @@ class Refinement:
         )
 
     def _holds(self, cell: Cell, relaxed: Outcome) -> bool:
+        """Return whether the relaxed solution lies in the cell and has d·y at most the cell's
+        value.
+        """
         if relaxed.status != "optimal" or not cell.has(relaxed.points[-1][self.form.linking]):
             return False
         return is_as_good(self.form, relaxed, cell.limit)

@@ -1,7 +1,8 @@
-"""The networks that splitting passes through, and the budget that each one needs.
+"""Record the networks that splitting produces, and the budget that each network needs.
 
-The refinement does not depend on the budget, which only says how far it goes. So a larger budget
-has every stage of a smaller one to choose from, in a sweep or in a call of its own.
+The sequence of splits does not depend on the budget, which only decides when to stop. So a larger
+budget can choose among all the networks of a smaller budget, both in a sweep and in a separate
+call.
 """
 
 from __future__ import annotations
@@ -22,18 +23,25 @@ from .partition import network_of, split_order
 from .splitting import Refinement
 
 SOLVES_PER_NODE, CELLS_PER_NODE = 6, 32
-"""The work that each node of the budget pays for. Width alone would not limit it: where the
-players' aims are opposed, any partition merges into a single path with no loss to the bound."""
+"""The numbers of solves and of cells that each unit of the budget allows.
+
+A limit on width alone would not limit the work. If the players' objectives are opposed, any
+partition merges into a network of width 1 with the same bound.
+"""
 _OVERSHOOT = 2
-"""Refinement goes on until the network is this many times too wide, since it may narrow again."""
+"""Splitting continues until the width is this many times the budget, since it may shrink again."""
 _SPACING = 1.1
-"""A network is built each time that the work has grown by this factor."""
+"""A new network is built each time that the number of solves has grown by this factor."""
 _LEAST_RESERVE = 0.1
-"""Seconds that are kept back for the last network, beside twice what the one before took."""
+"""Seconds reserved for building the last network, on top of twice the previous one's time."""
 
 
 def widened(candidate: Candidate, budget: int, deadline: Deadline) -> Network:
-    """Return a network with the same bound that uses more of the budget, and so shows more of φ."""
+    """Return the candidate's network with fewer merges, so that it uses more of the budget.
+
+    The bound stays the same, but the wider network shows more values of φ. The original network is
+    returned if it cannot be widened in time.
+    """
     network = candidate.network
     if candidate.cells is not None and max(network.widths) < budget:
         with contextlib.suppress(OutOfTime):
@@ -51,8 +59,11 @@ def widened(candidate: Candidate, budget: int, deadline: Deadline) -> Network:
 
 
 class Stages:
-    """With `merging`, nodes merge again after splitting, wherever the bound does not feel it.
-    If it `counts_rounds`, a round of max-min costs the budget as much as a solve."""
+    """Runs splitting step by step, and records a candidate network from time to time.
+
+    If `merging` is true, nodes are merged again after splitting, wherever that does not lower the
+    bound. If `counts_rounds` is true, a round of max-min uses as much of the budget as a solve.
+    """
 
     def __init__(
         self,
@@ -68,21 +79,24 @@ class Stages:
         self._width = 1
         self._work = 0
         self._seconds = 0.0
-        """These three are those of the last stage."""
+        """The seconds that the last network took to build.
+
+        `_width` is that network's width, and `_work` is the work that had been done by then.
+        """
         self._needed = 1
-        """The least budget that pays for the refinement so far."""
+        """The smallest budget that allows all the splitting done so far."""
         self._needed = self._needed_for_next_step()
         self._record(NEVER)
 
     def budget_for_next_step(self) -> int | None:
-        """Return the least budget that pays for the next step, or `None` if there is no step."""
+        """Return the smallest budget that allows the next step, or `None` if no step is left."""
         if self.network_is_due():
             return self._needed
         is_full = len(self.refinement.leaves) >= limits.MAX_CELLS
         return None if self.refinement.closed or is_full else self._needed_for_next_step()
 
     def grow(self, deadline: Deadline) -> None:
-        """One step: the network of the cells as they are, if that is due, or else better cells."""
+        """Take one step: record a network if one is due, and otherwise refine the cells."""
         if self.network_is_due():
             self._record(deadline)
             return
@@ -96,6 +110,7 @@ class Stages:
             raise
 
     def network_is_due(self) -> bool:
+        """Return whether the next step should record a network of the current cells."""
         refinement = self.refinement
         if refinement.closed:
             return not self.found[-1].is_optimum
@@ -108,6 +123,8 @@ class Stages:
         return self.refinement.solves + rounds
 
     def _has_news(self) -> bool:
+        """Return whether the bound has risen, or has been solved, since the last recorded
+        network."""
         last = self.found[-1].outcome
         now_solved = last.status == "time_limit" and self.refinement.relaxed is not None
         return self.refinement.exact_bound > last.exact_bound or now_solved
@@ -121,6 +138,11 @@ class Stages:
         )
 
     def _record(self, deadline: Deadline) -> None:
+        """Build the network of the current cells, and add it to `found`.
+
+        With `merging`, also add a narrower network with the same bound, if one is needed and
+        exists.
+        """
         refinement, form, clock = self.refinement, self.form, Deadline()
         cells, outcome = refinement.cells, self._outcome()
         layers = self._layers or split_order(form, cells)
@@ -146,6 +168,8 @@ class Stages:
         self._width, self._work, self._seconds = width, self._work_done(), clock.elapsed
 
     def _outcome(self) -> Outcome:
+        """Return the optimum of the current cells' flow model, which is known without solving
+        it."""
         refinement = self.refinement
         if refinement.bound == math.inf:
             return Outcome("infeasible", math.inf)
