@@ -40,13 +40,13 @@ class Enumeration:
     Methods refer to a leader decision by its index in `xs`.
     """
 
-    def __init__(self, form: Form, matrix: csr_array, sides: Floats) -> None:
+    def __init__(self, form: Form, matrix: csr_array, right_sides: Floats) -> None:
         self.form, nx = form, form.nx
         xs, ys = _all_points(form, slice(nx)), _all_points(form, slice(nx, None))
         self._ys = ys = ys[np.argsort(ys @ form.d, kind="stable")]
         self._values = ys @ form.d
         fits = np.ones((len(ys), len(xs)), bool)
-        lacking = sides[:, None] - matrix[:, :nx] @ xs.T
+        lacking = right_sides[:, None] - matrix[:, :nx] @ xs.T
         for given, needed in zip(matrix[:, nx:] @ ys.T, lacking, strict=True):
             fits &= given[:, None] >= needed
         possible = fits.any(axis=0)
@@ -149,8 +149,8 @@ def enumeration_of(form: Form) -> Enumeration | None:
     digits = np.log2(counts)
     matrix = csr_array(vstack([form.rows.matrix, form.leader_rows.matrix]))
     most_pairs = min(_MOST_PAIRS, _MOST_CHECKS / max(matrix.shape[0], 1))
-    on_one_side = max(digits[: form.nx].sum(), digits[form.nx :].sum())
-    if digits.sum() > math.log2(most_pairs) or on_one_side > math.log2(_MOST_POINTS):
+    digits_of_one_player = max(digits[: form.nx].sum(), digits[form.nx :].sum())
+    if digits.sum() > math.log2(most_pairs) or digits_of_one_player > math.log2(_MOST_POINTS):
         return None
     sums = csr_array(vstack([matrix, csr_array([form.cost, form.value])]))
     if not floats_are_exact(sums, 2 * np.array([form.least, form.most])):

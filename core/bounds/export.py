@@ -19,7 +19,7 @@ from ..solvers import LinearModel
 from .flow_model import add_flow, add_flows
 
 
-def _readable(network: Network) -> Network:
+def _with_float_safe_values(network: Network) -> Network:
     """Return the network with terminal values that stay valid when a file stores them as floats.
 
     A value that would be read back as a smaller number is raised slightly.
@@ -40,7 +40,7 @@ def with_flow_rows(network: Network) -> Problem:
     """
     form = network.form
     model = LinearModel(form.cost, form.lower, form.upper, form.integer)
-    add_flow(model, _readable(network))
+    add_flow(model, _with_float_safe_values(network))
     return _extended(form, model)
 
 
@@ -49,7 +49,7 @@ def with_each_followers_rows(
 ) -> Problem:
     """Return the bilevel problem with each follower's flow model added to the leader's part."""
     model = LinearModel(form.cost, form.lower, form.upper, form.integer)
-    add_flows(model, parts, [_readable(network) for network in networks])
+    add_flows(model, parts, [_with_float_safe_values(network) for network in networks])
     return _extended(form, model)
 
 
@@ -66,7 +66,7 @@ def _extended(form: Form, model: LinearModel) -> Problem:
     names = (*(v.name for v in form.variables), *problem.row_names, *problem.leader_row_names)
     while any(name.startswith(prefix) for name in names):
         prefix += "_"
-    kinds = ["binary" if whole else "continuous" for whole in model.integer[n:]]
+    kinds = ["binary" if is_integer else "continuous" for is_integer in model.integer[n:]]
     relations = np.where(lower == upper, "=", np.where(np.isinf(lower), "<=", ">=")).tolist()
 
     def widened(block: csr_array) -> csr_array:

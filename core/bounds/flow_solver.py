@@ -26,7 +26,7 @@ _SHARE, _LEAST_SECONDS, _LONGEST_LIMIT = 0.1, 2.0, 600.0
 
 A time limit above `_LONGEST_LIMIT` seconds, or no limit, counts as `_LONGEST_LIMIT` seconds.
 """
-_TURN = 0.5
+_SHARE_OF_ONE_MODEL = 0.5
 """The share of the remaining verification time that one flow model may use.
 
 The rest is kept for later models.
@@ -70,7 +70,7 @@ class FlowSolver:
         `reachable` is the cost of a known feasible solution. It refutes any higher bound.
         """
         claim = ask(model, deadline, self.solver, presolve=False)
-        return self._judged(claim, settle(model, claim, deadline, reachable))
+        return self._with_status(claim, settle(model, claim, deadline, reachable))
 
     def solve(
         self, model: LinearModel, network: Network, deadline: Deadline, reachable: float = math.inf
@@ -79,7 +79,7 @@ class FlowSolver:
         key = _digest(network)
         if key in self._solved:
             return self._solved[key]
-        return self._kept(key, self.solve_model(model, deadline, reachable))
+        return self._cached(key, self.solve_model(model, deadline, reachable))
 
     def solve_known(
         self, model: LinearModel, network: Network, known: Outcome, deadline: Deadline
@@ -96,13 +96,13 @@ class FlowSolver:
         if solved is None and turn.passed:
             return Solved(known, "time_limit")
         if solved is None:
-            solved = self._kept(key, self._checked(model, known, turn))
+            solved = self._cached(key, self._checked(model, known, turn))
             self._seconds = self._seconds_left(deadline) - turn.elapsed
         return solved._replace(outcome=known) if _agree(solved.outcome, known) else solved
 
     def turn(self, deadline: Deadline) -> Deadline:
         """Return the deadline for the next solve that only verifies a known optimum."""
-        return deadline.part(most=max(0.0, _TURN * self._seconds_left(deadline)))
+        return deadline.part(most=max(0.0, _SHARE_OF_ONE_MODEL * self._seconds_left(deadline)))
 
     def _seconds_left(self, deadline: Deadline) -> float:
         return self.allow_for(deadline) if self._seconds is None else self._seconds
@@ -136,17 +136,17 @@ class FlowSolver:
             return solved._replace(outcome=known)
         return solved
 
-    def _judged(self, claim: Claim, outcome: Outcome) -> Solved:
+    def _with_status(self, claim: Claim, outcome: Outcome) -> Solved:
         """Return the confirmed `outcome`, with a status that says whether python-mip's claim
         held."""
         if not python_mip.can_drive(self.solver):
             return Solved(outcome, "not_installed")
         if "time_limit" in (claim.status, outcome.status):
             return Solved(outcome, "time_limit")
-        stands = claim.status == outcome.status and is_near(claim.bound, outcome.bound)
-        return Solved(outcome, "solved" if stands else "overruled")
+        is_confirmed = claim.status == outcome.status and is_near(claim.bound, outcome.bound)
+        return Solved(outcome, "solved" if is_confirmed else "overruled")
 
-    def _kept(self, key: bytes, solved: Solved) -> Solved:
+    def _cached(self, key: bytes, solved: Solved) -> Solved:
         """Cache a result unless time ran out on it, and return the result."""
         if solved.python_mip != "time_limit" and solved.outcome.status != "time_limit":
             self._solved[key] = solved

@@ -142,7 +142,7 @@ class MaxMin:
             outer, pool_size = master.model([*self._direction_cuts, *self.pool]), len(self.pool)
             claim = ask(outer, deadline, watch=never, nodes=nodes)
             # Step 2: add the follower's best responses to the pool.
-            reached = max(reached, self._answer(claim.points[-_POINTS_PER_ROUND:], deadline))
+            reached = max(reached, self._add_responses(claim.points[-_POINTS_PER_ROUND:], deadline))
             if reached >= give_up_at:
                 return Lowered(value, is_tight=False, rounds=done)
             can_improve = len(self.pool) > pool_size and -claim.bound > reached + tolerances.ENGINE
@@ -155,8 +155,8 @@ class MaxMin:
             # model without any unconfirmed limit on δ. If that finds a new response, continue.
             outer.upper[delta], pool_size = cap, len(self.pool)
             outcome = confirm(outer, claim, deadline)
-            reached = max(reached, self._answer(outcome.points[-1:], deadline))
-            value = min(value, self._supported(outcome, claimed, reached))
+            reached = max(reached, self._add_responses(outcome.points[-1:], deadline))
+            value = min(value, self._safe_value(outcome, claimed, reached))
             if value <= reached + tolerances.ENGINE:
                 return Lowered(value, is_tight=True, rounds=done)
             if outcome.status != "optimal" or len(self.pool) == pool_size:
@@ -177,7 +177,7 @@ class MaxMin:
         model.cost = -unit_vector(len(model.cost), delta)
         return model, delta
 
-    def _answer(self, points: list[Floats], deadline: Deadline) -> float:
+    def _add_responses(self, points: list[Floats], deadline: Deadline) -> float:
         """Add the follower's best response at each point to the pool, and return the largest φ.
 
         If time runs out, the remaining points are skipped.
@@ -200,7 +200,7 @@ class MaxMin:
                     self._direction_cuts |= dict.fromkeys(map(self.terms.direction, moves))
         return reached
 
-    def _supported(self, outcome: Outcome, claimed: float, reached: float) -> float:
+    def _safe_value(self, outcome: Outcome, claimed: float, reached: float) -> float:
         """Return the lowest upper limit on φ that the outer model's result safely supports.
 
         `claimed` is an unconfirmed limit from earlier rounds. `reached` is the φ of a known x, so a

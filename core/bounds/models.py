@@ -58,7 +58,7 @@ class Models:
         seconds, before = deadline.left, self._high_point_seconds
         is_unsolved = self.high_point.status == "time_limit"
         if before is None or (may_retry and is_unsolved and seconds > 2 * before):
-            self.high_point = self._noted(self.source.high_point(deadline))
+            self.high_point = self._recorded(self.source.high_point(deadline))
             self._high_point_seconds = seconds
         return self.high_point
 
@@ -76,7 +76,7 @@ class Models:
         except OutOfTime:
             return self.unfinished()
         model = model.relaxed() if self.settings.lp else model
-        return self._noted(optimise(model, deadline, self.settings.solver))
+        return self._recorded(optimise(model, deadline, self.settings.solver))
 
     def known_optimum(self, network: Network) -> Outcome | None:
         """Return the optimum of a network's flow model, if it is known without a solve."""
@@ -101,18 +101,18 @@ class Models:
         elif expected := expected or self.known_optimum(network):
             solved = self.flow_solver.solve_known(model, network, expected, deadline)
         else:
-            allowed = self.source.known.cheapest_allowed(network)
-            reachable = math.inf if allowed is None else allowed.cost
+            feasible = self.source.known.cheapest_allowed(network)
+            reachable = math.inf if feasible is None else feasible.cost
             solved = self.flow_solver.solve(model, network, deadline, reachable)
         if solved.outcome is not expected:
-            self._noted(solved.outcome)
+            self._recorded(solved.outcome)
         return solved
 
     def unfinished(self) -> Outcome:
         """Return the result for a model that was not solved in time, with the high-point bound."""
         return Outcome("time_limit", self.high_point.bound)
 
-    def _noted(self, outcome: Outcome) -> Outcome:
+    def _recorded(self, outcome: Outcome) -> Outcome:
         """Store an optimal solution for later networks, and return the outcome.
 
         If the solve ran out of time, its bound is raised to at least the high-point bound.

@@ -48,12 +48,12 @@ def objection(follower: Follower, relaxed: Outcome, deadline: Deadline) -> Respo
     """
     form = follower.form
     state = form.state(relaxed.points[-1])
-    answer = follower.respond(state, deadline)
-    if answer is None or is_as_good(form, relaxed, answer.limit):
-        answer = follower.confirmed(state, deadline, answer)
-    if answer is None or is_as_good(form, relaxed, answer.limit):
+    response = follower.respond(state, deadline)
+    if response is None or is_as_good(form, relaxed, response.limit):
+        response = follower.confirmed(state, deadline, response)
+    if response is None or is_as_good(form, relaxed, response.limit):
         return None
-    return answer
+    return response
 
 
 def objection_of_any(form: Form, relaxed: Outcome, deadline: Deadline) -> Response | None:
@@ -63,19 +63,19 @@ def objection_of_any(form: Form, relaxed: Outcome, deadline: Deadline) -> Respon
     follower is also checked separately.
     """
     follower = follower_of(form)
-    answer = objection(follower, relaxed, deadline)
-    if answer is not None or not sum_hides_a_block(form):
-        return answer
+    response = objection(follower, relaxed, deadline)
+    if response is not None or not sum_hides_a_block(form):
+        return response
     point, exact = relaxed.points[-1], relaxed.exact_point
     for part in parts_of(form):
         own_exact = exact and [exact[j] for j in part.columns.tolist()]
         own = Outcome("optimal", points=[part.forward(point)], exact_point=own_exact)
         if (better := objection(follower_of(part.form), own, deadline)) is not None:
-            whole = follower.respond(form.state(point), deadline)
-            assert whole is not None
+            of_all_blocks = follower.respond(form.state(point), deadline)
+            assert of_all_blocks is not None
             improved = np.append(own.points[-1][: part.form.nx], better.y)
-            improved = part.back(improved, np.append(point[: form.nx], whole.y))
-            return whole._replace(y=improved[form.nx :], fractions=None)
+            improved = part.back(improved, np.append(point[: form.nx], of_all_blocks.y))
+            return of_all_blocks._replace(y=improved[form.nx :], fractions=None)
     return None
 
 
@@ -97,18 +97,18 @@ class Incumbent:
 
     def __init__(self, follower: Follower, point: Floats | None = None) -> None:
         self.follower, self.form = follower, follower.form
-        self._rows = self.form.model()
+        self._model = self.form.model()
         self._point = point
         self._cost = math.inf if point is None else exact_dot(self.form.cost, point)
 
-    def offer(self, relaxed: Outcome, answer: Response) -> None:
+    def offer(self, relaxed: Outcome, response: Response) -> None:
         """Make the relaxed x with its best response the incumbent, if it is feasible and cheaper.
 
         The pair is only stored if the leader's objective takes integer values.
         """
-        point = np.append(relaxed.points[-1][: self.form.nx], answer.y)
-        cheaper = self._rows.cost_of(point) < self._rows.cost_of(self._point)
-        if cheaper and self.form.cost_whole and not self._rows.broken_rows(point):
+        point = np.append(relaxed.points[-1][: self.form.nx], response.y)
+        cheaper = self._model.cost_of(point) < self._model.cost_of(self._point)
+        if cheaper and self.form.cost_whole and not self._model.broken_rows(point):
             self._point, self._cost = point, exact_dot(self.form.cost, point)
 
     def meeting(self, bound: Rational, deadline: Deadline) -> Floats | None:

@@ -70,15 +70,17 @@ class CellMaxMin:
         """
         return [x for x, phi in self.max_min.samples if phi >= value and cell.has(x)]
 
-    def lowered(self, cell: Cell, value: float, had: int, deadline: Deadline) -> tuple[Cell, int]:
+    def lowered(
+        self, cell: Cell, value: float, earlier_rounds: int, deadline: Deadline
+    ) -> tuple[Cell, int]:
         """Run one turn of max-min, which tries to bring the cell's value below `value`.
 
-        `had` is the number of rounds that the cell has had before. Return the cell, with a lower
+        `earlier_rounds` is the number of rounds that the cell has had before. Return the cell, with a lower
         value if one was proved, and its new number of rounds. If no further turn can help, that
         number is the maximum, `self.rounds`.
         """
         rounds = max(_SHORTEST_TURN, int(_TURN_SHARE * self.rounds_done))
-        rounds = min(rounds, self.rounds - had)
+        rounds = min(rounds, self.rounds - earlier_rounds)
         is_limited = deadline.left < math.inf
         turn = deadline.part(_TIME_SHARE) if is_limited else Deadline(self._seconds)
         start, confine = float_above(cell.limit), partial(self._confine, cell)
@@ -93,7 +95,7 @@ class CellMaxMin:
             cell = replace(cell, value=found.value, limit=found.value, by_max_min=True)
             self.has_lowered = True
         can_go_on = not found.is_tight and (found.was_cut_short or found.rounds == rounds)
-        return cell, had + found.rounds if can_go_on else self.rounds
+        return cell, earlier_rounds + found.rounds if can_go_on else self.rounds
 
     def _confine(self, cell: Cell, model: LinearModel) -> None:
         """Add constraints that keep the model's linking variables within the cell."""

@@ -31,9 +31,9 @@ class Cell:
     by_max_min: bool = False
     """True if the value comes from max-min strengthening, and not from a tightest corner."""
 
-    def valued_by(self, answer: Response) -> Cell:
+    def valued_by(self, response: Response) -> Cell:
         """Return the cell with the value of a response, which must be feasible for all of its x."""
-        return replace(self, value=answer.value, limit=answer.limit, by_max_min=False)
+        return replace(self, value=response.value, limit=response.limit, by_max_min=False)
 
     def has(self, x: Floats) -> bool:
         """Return whether `x`, which lists only the linking variables, lies in the cell."""

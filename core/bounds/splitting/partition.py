@@ -73,7 +73,7 @@ def network_of(
     for depth, column in enumerate(digits.T):
         deadline.check()
         may_go = _as_sets(np.array([column != 1, column != 0]))
-        reached = [node & allowed for node in nodes for allowed in may_go]
+        reached = [node & compatible for node in nodes for compatible in may_go]
         nodes, became = _merged(reached, _as_sets(clash_depth <= depth), keep)
         if len(nodes) > most:
             return None

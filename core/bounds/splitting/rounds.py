@@ -83,10 +83,10 @@ def _first_rounds(form: Form, deadline: Deadline) -> Rounds | None:
     with contextlib.suppress(OutOfTime):
         source = quickest_source(form)
         refinement = Refinement(source, source.high_point(deadline), None, deadline)
-        rounds.append(_settled(refinement, deadline))
+        rounds.append(_next_round(refinement, deadline))
         while rounds[-1].answer is not None and len(rounds) < _MOST_ROUNDS:
             splits = _cut_off(refinement, deadline)
-            following = _settled(refinement, deadline)
+            following = _next_round(refinement, deadline)
             layers = {*splits, *(layer for each in rounds for layer in each.splits)}
             too_large = len(layers) > _MOST_LAYERS or len(following.cells) > _MOST_CELLS
             if len(rounds) == 1:
@@ -130,7 +130,7 @@ def _solve_flow_models(
     return python_mip
 
 
-def _settled(refinement: Refinement, deadline: Deadline) -> Round:
+def _next_round(refinement: Refinement, deadline: Deadline) -> Round:
     """Take steps until the cell that determines the bound has a value and a relaxed solution.
 
     Return that state as a new round.
@@ -139,8 +139,8 @@ def _settled(refinement: Refinement, deadline: Deadline) -> Round:
         refinement.step(deadline)
     if refinement.closed or refinement.relaxed is None:
         return Round(refinement.cells, refinement.bound, refinement.solution, None)
-    answer = objection(refinement.follower, refinement.relaxed, deadline)
-    return Round(refinement.cells, refinement.bound, refinement.relaxed.point, answer)
+    response = objection(refinement.follower, refinement.relaxed, deadline)
+    return Round(refinement.cells, refinement.bound, refinement.relaxed.point, response)
 
 
 def _cut_off(refinement: Refinement, deadline: Deadline) -> list[Layer]:

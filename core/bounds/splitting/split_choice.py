@@ -24,7 +24,7 @@ _FAVOUR = 1.5
 
 Cells that are split on the same variables can share nodes, which keeps the network narrow.
 """
-_LEAST_WORTH = 1e-3
+_LEAST_WEIGHT = 1e-3
 """The weight added to every constraint when splits are scored, as a share of the top weight.
 
 With this addition, no violated constraint has a weight of zero.
@@ -42,19 +42,19 @@ class Splitter:
         self._entries = tightener.steps.tocoo()
         self._in_row = quick_to_multiply((self.form.B[self.form.state_rows] != 0).astype(float))
 
-    def choose(self, cell: Cell, x: Floats, answer: Response, worst: list[Floats]) -> Layer:
+    def choose(self, cell: Cell, x: Floats, response: Response, worst: list[Floats]) -> Layer:
         """Return the binary digit on which to split the cell.
 
-        `x` is the relaxed leader decision, and `answer` is the follower's best response to it.
+        `x` is the relaxed leader decision, and `response` is the follower's best response to it.
         `worst` lists known decisions in the cell whose φ is too high to cut off the relaxed
         solution. Variables in which these differ from `x` are preferred. All decisions list only
         the linking variables.
         """
-        blame = self._blame(cell, x, answer)
+        scores = self._scores(cell, x, response)
         parted = sum(other != x for other in worst)
-        if (blame * parted > 0).any():
-            blame = blame * parted
-        k = int(np.argmax(np.where(self._was_split, _FAVOUR * blame, blame)))
+        if (scores * parted > 0).any():
+            scores = scores * parted
+        k = int(np.argmax(np.where(self._was_split, _FAVOUR * scores, scores)))
         self._was_split[k] = True
         j = int(self.form.linking[k])
         lower = int(cell.lower[k] - self.form.least[j])
@@ -79,7 +79,7 @@ class Splitter:
                 halves.append(replace(cell, digits=digits, lower=ends[0], upper=ends[1]))
         return halves
 
-    def _blame(self, cell: Cell, x: Floats, answer: Response) -> Floats:
+    def _scores(self, cell: Cell, x: Floats, response: Response) -> Floats:
         """Score each linking variable by how much it makes a response infeasible at the cell's
         corner.
 
@@ -89,20 +89,20 @@ class Splitter:
         """
         row, column, step = self._entries.row, self._entries.col, self._entries.data
         corner = self.tightener.corner(cell.lower, cell.upper)
-        lacking = np.maximum(answer.needs - corner, 0)[row]
+        lacking = np.maximum(response.needs - corner, 0)[row]
         at_corner = np.where(step > 0, cell.lower[column], cell.upper[column])
         gained = step * (x[column] - at_corner)
         share = np.minimum(gained, lacking) / np.maximum(lacking, 1)
-        blame = np.bincount(column, share * self._worth(answer)[row], len(x))
-        return np.where(cell.lower < cell.upper, blame, -1)
+        scores = np.bincount(column, share * self._constraint_weights(response)[row], len(x))
+        return np.where(cell.lower < cell.upper, scores, -1)
 
-    def _worth(self, answer: Response) -> Floats:
+    def _constraint_weights(self, response: Response) -> Floats:
         """Return a weight for each follower constraint, which says how much it matters to a
         response.
 
         The weight is the mean of |d_j y_j| over the response's nonzero variables in that
         constraint, plus a small constant.
         """
-        total = self._in_row @ np.abs(self.form.d * answer.y)
-        worth = total / np.maximum(self._in_row @ (answer.y != 0), 1)
-        return np.asarray(worth + _LEAST_WORTH * (worth.max(initial=0) or 1))
+        total = self._in_row @ np.abs(self.form.d * response.y)
+        weights = total / np.maximum(self._in_row @ (response.y != 0), 1)
+        return np.asarray(weights + _LEAST_WEIGHT * (weights.max(initial=0) or 1))

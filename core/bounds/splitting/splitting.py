@@ -176,27 +176,27 @@ class Refinement:
             return None
         # Step 3: compute the follower's best response.
         point = leaf.relaxed.points[-1]
-        answer = objection(self.follower, leaf.relaxed, deadline)
-        if answer is None:
+        response = objection(self.follower, leaf.relaxed, deadline)
+        if response is None:
             self.solution = point
             return None
-        self.incumbent.offer(leaf.relaxed, answer)
+        self.incumbent.offer(leaf.relaxed, response)
         # Step 4: try max-min strengthening.
         if self._strengthen(leaf, point, deadline):
             return None
         # Step 5: split the cell.
-        return self._split(leaf, point, answer)
+        return self._split(leaf, point, response)
 
     def _value_corner(self, leaf: Leaf, deadline: Deadline) -> None:
         """Lower the cell's value to φ at its tightest corner, if that φ is found and is lower."""
         cell = leaf.cell
         corner = self.tightener.allowed_corner(cell.lower, cell.upper)
         try:
-            answer = self.follower.respond(corner, deadline.part(_CORNER_SHARE))
+            response = self.follower.respond(corner, deadline.part(_CORNER_SHARE))
         except OutOfTime:
-            answer = None
-        if answer is not None and answer.limit < cell.limit:
-            cell = cell.valued_by(answer)
+            response = None
+        if response is not None and response.limit < cell.limit:
+            cell = cell.valued_by(response)
         self._revalue(leaf, cell)
 
     def _solve(self, leaf: Leaf, deadline: Deadline) -> None:
@@ -255,19 +255,19 @@ class Refinement:
             self._revalue(leaf, cell, rounds)
         return True
 
-    def _split(self, leaf: Leaf, point: Floats, answer: Response) -> Layer | None:
+    def _split(self, leaf: Leaf, point: Floats, response: Response) -> Layer | None:
         """Split the leaf's cell in two, and return the binary digit on which it was split.
 
         If the response is feasible for every x in the cell, lower the cell's value instead and
         return `None`.
         """
         cell, form = leaf.cell, self.form
-        if (answer.needs <= self.tightener.corner(cell.lower, cell.upper)).all():
+        if (response.needs <= self.tightener.corner(cell.lower, cell.upper)).all():
             # The response is feasible at the corner, so φ there was missed or was not optimal.
-            self._revalue(leaf, cell.valued_by(answer))
+            self._revalue(leaf, cell.valued_by(response))
             return None
         worst = self.max_min.witnesses(cell, float(form.value @ point)) if self.max_min else []
-        layer = self.splitter.choose(cell, point[form.linking], answer, worst)
+        layer = self.splitter.choose(cell, point[form.linking], response, worst)
         halves = self.splitter.halves(cell, layer)
         self._replace_first([self._leaf(half, leaf.bound, leaf.relaxed) for half in halves])
         return layer

@@ -105,7 +105,7 @@ class Stages:
         try:
             self.refinement.step(deadline.less(reserve))
         except OutOfTime:
-            if self._has_news() and self.refinement.bound > -math.inf:
+            if self._has_progressed() and self.refinement.bound > -math.inf:
                 self._record(deadline)
             raise
 
@@ -115,14 +115,14 @@ class Stages:
         if refinement.closed:
             return not self.found[-1].is_optimum
         is_time = self._work_done() >= _SPACING * self._work
-        return is_time and refinement.relaxed is not None and self._has_news()
+        return is_time and refinement.relaxed is not None and self._has_progressed()
 
     def _work_done(self) -> int:
         max_min = self.refinement.max_min
         rounds = max_min.rounds_done if max_min and self._counts_rounds else 0
         return self.refinement.solves + rounds
 
-    def _has_news(self) -> bool:
+    def _has_progressed(self) -> bool:
         """Return whether the bound has risen, or has been solved, since the last recorded
         network."""
         last = self.found[-1].outcome
