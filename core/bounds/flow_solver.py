@@ -22,9 +22,10 @@ from ..solvers import Claim, LinearModel, Outcome, ask, exceeds, python_mip, set
 
 logger = logging.getLogger(__name__)
 _SHARE, _LEAST_SECONDS, _LONGEST_LIMIT = 0.1, 2.0, 600.0
-"""The time for all flow models whose optimum is known: a share of the limit, and a minimum.
+"""The total time for solves that only verify a known optimum.
 
-A time limit above `_LONGEST_LIMIT` seconds, or no limit, counts as `_LONGEST_LIMIT` seconds.
+They get `_SHARE` of the time limit, but at least `_LEAST_SECONDS`. A time limit above
+`_LONGEST_LIMIT` seconds, or no limit, counts as `_LONGEST_LIMIT` seconds.
 """
 _SHARE_OF_ONE_MODEL = 0.5
 """The share of the remaining verification time that one flow model may use.
@@ -161,7 +162,7 @@ def _agree(one: Outcome, other: Outcome) -> bool:
 
 
 def is_near(one: float, other: float) -> bool:
-    """Return whether two values differ by less than an error that would mean a solver failure."""
+    """Return whether two values are equal, up to the largest error that a working solver makes."""
     return math.isclose(one, other, rel_tol=tolerances.FAILURE, abs_tol=tolerances.FAILURE)
 
 

@@ -1,7 +1,7 @@
 """Check whether the y of a relaxed solution (x, y) is a best response to its x.
 
-An *objection* is a response to x that is better for the follower than y. If there is no objection,
-the relaxed solution is bilevel feasible, and the bound is the optimum.
+If no response to x is better for the follower than y, the relaxed solution is bilevel feasible, and
+the bound is the optimum.
 """
 
 from __future__ import annotations

@@ -13,7 +13,8 @@ from ..solvers import python_mip
 
 METHODS = {"hpr": "high-point relaxation", "indicator": "indicator model", "flow": "flow model"}
 NETWORK_RULES = {
-    "best": "tries the rules split and guided, and keeps the network with the better bound",
+    "best": "tries the rules split and guided, merges further nodes where that does not weaken "
+    "the bound, and keeps the network with the best bound",
     "split": "starts with one group of all leader decisions, and keeps splitting the group that "
     "determines the bound",
 } | {name: rule.summary for name, rule in RULES.items()}

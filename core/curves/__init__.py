@@ -1,1 +1,4 @@
-"""The best bound at each budget. Builders make networks, and `scheduler.py` gives them turns."""
+"""Compute the best bound at each budget.
+
+Builders make networks, and `scheduler.py` decides which builder works next.
+"""

@@ -1,4 +1,4 @@
-"""The best point at each budget of one curve, and the time that each budget has taken."""
+"""Store the best bound at each budget, and the time that each budget has taken."""
 
 from __future__ import annotations
 
@@ -15,11 +15,15 @@ from ..processes.clock import Deadline
 from ..results import Bound, Sweep, unanswered
 
 HIGH_POINT = 0
-"""The account for the time of the high-point relaxation. Every other account is a budget."""
+"""The key under which the time of the high-point relaxation is counted. Other keys are budgets."""
 
 
 class Curve:
-    """A point's own `seconds` are ignored: `as_sweep` takes them from the accounts."""
+    """The best bound found at each budget, for one problem and its settings.
+
+    Time is counted in *accounts*, one for each budget and one for the high-point relaxation.
+    `as_sweep` takes each point's `seconds` from these accounts, and ignores the stored point's own.
+    """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.settings = problem, settings
@@ -32,7 +36,10 @@ class Curve:
 
     @contextlib.contextmanager
     def timing(self, account: int) -> Iterator[None]:
-        """Charge the time of the block to an account, except what inner blocks charge elsewhere."""
+        """Count the time of a `with` block towards `account`, which is a budget or `HIGH_POINT`.
+
+        Time in a nested `timing` block counts only towards the account of the nested block.
+        """
         outer = self._account
         self._switch_to(account)
         try:
@@ -46,7 +53,10 @@ class Curve:
         self._account, self._clock = account, Deadline()
 
     def as_sweep(self) -> Sweep:
-        """Return all points. Each has the time of the work that its budget was first to pay for."""
+        """Return all points as a `Sweep`.
+
+        Each point's `seconds` count only the work that was not already done for a smaller budget.
+        """
         self._switch_to(self._account)
         points = []
         for smaller, budget in itertools.pairwise([0, *sorted(self.points)]):
@@ -64,7 +74,9 @@ class Curve:
         )
 
     def adopt(self, earlier: Sweep) -> None:
-        """Take over another sweep's points where they are better, and any time that is new."""
+        """Copy the points of an earlier sweep where they are better, and add any time not yet
+        counted.
+        """
         self.keep_high_point(earlier.hpr)
         for point in earlier.points:
             self.keep(point)
@@ -77,12 +89,17 @@ class Curve:
             self._seconds[account] += max(missing, 0)
 
     def keep_high_point(self, high_point: Bound) -> None:
+        """Store a result of the high-point relaxation, unless the stored result is better."""
         if self._merit(high_point) >= self._merit(self.high_point):
             self.high_point = high_point
             self.points = {budget: self._raised(point) for budget, point in self.points.items()}
 
     def keep(self, point: Bound, is_correction: bool = False) -> bool:
-        """Keep a point if it is better than the last at its budget, and return whether it is."""
+        """Store a point if it is better than the stored point at its budget. Return whether it was
+        stored.
+
+        If `is_correction` is true, the point replaces the stored point even if its bound is weaker.
+        """
         point = self._raised(point)
         assert point.budget is not None
         old = self.points.get(point.budget)
@@ -95,10 +112,14 @@ class Curve:
         return True
 
     def note_optimal_from(self, budget: int | None) -> None:
+        """Record a budget whose bound is the optimum, if it is the smallest such budget so far."""
         self._optimal_from = min(filter(None, (budget, self._optimal_from)), default=None)
 
     def _raised(self, point: Bound) -> Bound:
-        """No network's bound is weaker than the high-point bound, even if time ran out first."""
+        """Return the point, with at least the high-point bound if its solve ran out of time.
+
+        This is valid because no network's bound is weaker than the high-point bound.
+        """
         sense, high_point = self.problem.leader_sense, self.high_point
         is_weaker = point.strength(sense) < high_point.strength(sense) < math.inf
         if is_weaker and point.status == "time_limit":
@@ -106,7 +127,10 @@ class Curve:
         return point
 
     def _pass_networks_on(self, reached: set[int]) -> None:
-        """A network is within every larger budget too, so the curve never falls."""
+        """Copy each point to the larger budgets that have a weaker bound, so the curve never falls.
+
+        This is valid because a network that fits one budget also fits every larger budget.
+        """
         sense = self.problem.leader_sense
         for smaller, budget in itertools.pairwise(sorted(self.points)):
             better = self.points[smaller]
@@ -118,7 +142,8 @@ class Curve:
                 )
 
     def _merit(self, point: Bound) -> tuple[float, ...]:
-        """The bound decides. Each later entry breaks the ties of those before it."""
+        """Return a sort key for points: a stronger bound is better, and later entries break
+        ties."""
         return (
             point.strength(self.problem.leader_sense),
             point.is_optimum,

@@ -1,4 +1,4 @@
-"""Why a curve of bounds is flat, and what would move it."""
+"""Explain why a curve of bounds has stopped rising, and which changes could raise it."""
 
 from __future__ import annotations
 
@@ -10,18 +10,23 @@ from ..results import Bound, Flat, Sweep
 from .team import Team
 
 _PLATEAU = 3
-"""So many points with one bound make the end of a curve flat."""
+"""The end of a curve counts as flat if at least this many points have the same bound."""
 _WIDER = 4
-"""The factor by which a suggested budget is larger, when none is known to help."""
+"""The factor by which to suggest raising the budget, if no larger budget is known to help."""
 
 
 def why_flat(team: Team, result: Sweep, deadline: Deadline) -> Flat | None:
-    """`None` if the curve ends rising, has no bound, or has reached the optimum."""
+    """Return the reason why a sweep's bound has stopped rising, with suggested changes.
+
+    Return `None` if the curve is still rising at its end, has no bound, or is already known to have
+    reached the optimum.
+    """
     plateau = _plateau(result)
     if not plateau or result.optimal_from:
         return None
     settings, bound = team.models.settings, plateau[0].bound
-    start = f"The bound stays at {'the high point' if bound == result.hpr.bound else shown(bound)}"
+    level = "the high-point bound" if bound == result.hpr.bound else shown(bound)
+    start = f"The bound stays at {level}"
     if len(plateau) < len(result.points):
         start += f" from budget {plateau[0].budget} on"
     strengthen = not team.uses_max_min
@@ -31,19 +36,25 @@ def why_flat(team: Team, result: Sweep, deadline: Deadline) -> Flat | None:
     if late and len(solved) < 2:
         when = f"at budget {late[0].budget}"
         if result.hpr.status == "time_limit":
-            when = "before even the high point was solved"
+            when = "before the high-point relaxation was solved"
         return Flat(f"{start} because time ran out {when}.", more_time=True, strengthen=strengthen)
     if settings.lp:
-        return Flat(f"{start} because the LP may mix paths, which the integer model may not.")
+        return Flat(
+            f"{start} because the LP relaxation can divide the flow among several paths of the "
+            "network. The integer model must choose one path."
+        )
     reason = _reason(solved[-1], deadline)
     if reason is None and solved[-1].gives_ties_away:
-        return Flat(f"{start} because that is the optimum if the leader may have the ties.")
+        return Flat(
+            f"{start} because that is the optimum when the follower's ties are broken in the "
+            "leader's favour."
+        )
     if reason is None:
         return Flat(f"{start} because that is the optimum.")
     budget = plateau[-1].budget or 1
     wider = team.next_rise(budget) or min(_WIDER * budget, limits.MAX_BUDGET)
     return Flat(
-        f"{start} because {reason}.",
+        f"{start}. {reason}.",
         more_time=bool(late),
         splitting=not settings.splits,
         strengthen=strengthen,
@@ -52,7 +63,7 @@ def why_flat(team: Team, result: Sweep, deadline: Deadline) -> Flat | None:
 
 
 def _plateau(result: Sweep) -> list[Bound]:
-    """The last points, if they have one bound and are many enough to call the curve flat."""
+    """Return the last points of a sweep if they form a flat end, and otherwise an empty list."""
     points = sorted(result.points, key=lambda point: point.budget or 0)
     if not points or points[-1].bound is None:
         return []
@@ -65,17 +76,25 @@ def _plateau(result: Sweep) -> list[Bound]:
 
 
 def _reason(point: Bound, deadline: Deadline) -> str | None:
-    """What the network lets pass that the follower would not; `None` if nothing."""
+    """Return sentences that say why the network accepts a y that the follower would not choose.
+
+    Return `None` if the y of the relaxed solution is bilevel feasible.
+    """
     assert point.network and point.x is not None and point.y is not None
     form = point.network.form
     relaxed = form.follower_objective(form.value @ form.chain.forward(point.x | point.y))
-    reason = f"even at budget {point.budget} the x that sets it ends at "
+    reason = f"Even at budget {point.budget}, "
     if point.networks:
-        reason += f"values that let the followers settle for {shown(relaxed)} in all"
+        reason += (
+            "the terminal values let the flow model choose a y that gives the followers a total "
+            f"objective value of {shown(relaxed)}"
+        )
     else:
         promised = point.network.value(point.x)
         reason += (
-            f"the value {shown(promised)}, which lets the follower settle for {shown(relaxed)}"
+            "the leader decision that determines the bound ends at a terminal with the value "
+            f"{shown(promised)}. So the flow model can choose a y that gives the follower an "
+            f"objective value of {shown(relaxed)}"
         )
     try:
         answer = objection_to(point, deadline.part(most=ANSWER_SECONDS))
@@ -85,5 +104,9 @@ def _reason(point: Bound, deadline: Deadline) -> str | None:
         return None
     best = form.follower_objective(answer.value)
     if best == relaxed and form.origin.tie_weight:
-        return f"{reason} with a tie that goes to the leader"
-    return f"{reason} where {'they' if point.networks else 'it'} can get {shown(best)}"
+        return (
+            f"{reason}. This y is a best response, but a pessimistic follower would choose another "
+            "best response that is worse for the leader"
+        )
+    best_gives = "their best responses give" if point.networks else "its best response gives"
+    return f"{reason}, although {best_gives} {shown(best)}"

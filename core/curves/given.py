@@ -1,4 +1,4 @@
-"""The bound of a network that the caller brings, in place of one that a builder makes."""
+"""Compute the bound of a network that the user supplies, instead of building a network."""
 
 from __future__ import annotations
 
@@ -20,10 +20,14 @@ from .builders.by_follower import solve_networks
 def bound_of_networks(
     form: Form, given: Network | Mapping[str, Network], settings: Settings, deadline: Deadline
 ) -> Bound:
-    """Solve the flow model of one network, or of the networks of some followers."""
+    """Return the bound from the flow model of one given network, or of several followers'
+    networks."""
     networks = list(given.values()) if isinstance(given, Mapping) else [given]
     if not networks or not all(isinstance(each, Network) for each in networks):
-        raise InputError("network must be a Network, or a dictionary such as a Bound's networks.")
+        raise InputError(
+            "The argument network must be a Network, or a dictionary with a Network for each of "
+            "one or more followers, such as Bound.networks."
+        )
     if any(each.form.stated != form.stated for each in networks):
         raise InputError("The network was built for another problem. Build one for this problem.")
 
@@ -34,7 +38,10 @@ def bound_of_networks(
     else:
         parts = [_part_of(network, form) for network in networks]
         if len({part.name for part in parts}) < len(parts):
-            raise InputError("Two of the networks are for the same follower. Give one for each.")
+            raise InputError(
+                "Two of the networks are for the same follower. "
+                "Give at most one network for each follower."
+            )
         solved = solve_networks(models, parts, networks, networks[0], deadline)
         may_be_optimum = len(parts) == len(parts_of(form))
     if not may_be_optimum or any(each.has_given_values for each in networks):
@@ -43,6 +50,7 @@ def bound_of_networks(
 
 
 def _part_of(network: Network, form: Form) -> Part:
+    """Return the follower for which a network was built. Raise `InputError` if there is none."""
     for part in parts_of(form):
         if part.form.problem == network.form.problem:
             return part

@@ -1,7 +1,7 @@
-"""The scheduler gives builders their turns, keeps the best bound at each budget, and counts time.
+"""The scheduler lets the builders take turns, keeps the best bound at each budget, and counts time.
 
-Every call for a bound within a budget comes here. The scheduler can be stopped at any moment, and
-then goes on with the next step.
+Every request for a bound within a budget goes through this module. The scheduler can be stopped at
+any moment, and a later call continues with the next step.
 """
 
 from __future__ import annotations
@@ -38,10 +38,17 @@ from .team import Team, splitting_team
 from .turns import Turn, best_builder, next_turn
 
 _HIGH_POINT_SHARE, _HIGH_POINT_SHARE_OF_A_SWEEP = 0.25, 0.3
-"""The share of the time limit for the high-point relaxation, which every bound falls back on."""
+"""The share of the time limit for the high-point relaxation, for one bound and for a sweep.
+
+The high-point bound is reported if no network is finished in time.
+"""
 _QUICK_SHARE, _QUICK_SECONDS = 0.1, 2.0
-"""The time for a first network to show, before the high-point relaxation is solved."""
+"""The time for a first network to display before the high-point relaxation is solved.
+
+The two numbers are a share of the time limit and a maximum in seconds.
+"""
 _SHORTCUT_SHARE = 0.5
+"""The share of the remaining time for a merged network that may solve the problem at once."""
 
 Progress = Callable[[Sweep], None]
 Report = Callable[[Bound], None]
@@ -49,7 +56,10 @@ logger = logging.getLogger(__name__)
 
 
 class Scheduler:
-    """For one problem and its settings. With `one_network`, all followers share a network."""
+    """Runs the builders for one problem and its settings, and collects their bounds.
+
+    If `one_network` is true, all followers share one network.
+    """
 
     def __init__(self, problem: Problem, settings: Settings, one_network: bool = False) -> None:
         self.problem, self.settings, self._one_network = problem, settings, one_network
@@ -59,11 +69,15 @@ class Scheduler:
         self._shortcuts: list[Candidate] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Builders hold solvers, which cannot leave their process. So a copy starts again."""
+        """Pickle only the problem and the settings, so that a copy starts its work from the
+        beginning.
+
+        The builders hold solver objects, which cannot be sent to another process.
+        """
         return Scheduler, (self.problem, self.settings, self._one_network)
 
     def team(self, deadline: Deadline) -> Team:
-        """Return the builders. They are chosen on the first call, which may take time."""
+        """Return the team of builders. The first call chooses them, which may take some time."""
         if self._team is None:
             form, settings = form_of(self.problem), self.settings
             several = None if self._one_network else builder_by_follower(form, settings, deadline)
@@ -82,7 +96,10 @@ class Scheduler:
     # One budget.
 
     def bound(self, method: str, budget: int | None, deadline: Deadline, report: Report) -> Bound:
-        """Return one bound. Under a time limit, `report` first gets the high-point bound."""
+        """Return the bound of one method at one budget.
+
+        Under a time limit, `report` is first called with the high-point bound.
+        """
         team = self.team(deadline)
         models = team.models
         if method == "hpr":
@@ -109,14 +126,17 @@ class Scheduler:
     def flow_bound(
         self, budget: int, deadline: Deadline, report: Report = ignore, hurry_to: int = 0
     ) -> Bound:
-        """Let the builders work, and return the bound of the best network within the budget."""
+        """Run the builders, and return the bound of the best network within the budget.
+
+        `hurry_to` is the largest budget of a sweep that is short of time, or 0; see `next_turn`.
+        """
         team = self.team(deadline)
         models = team.models
         for_builders = models.flow_solver.before_its_turn(deadline) if team.splitting else deadline
         self._work_on(team, budget, for_builders, report, hurry_to)
         best = team.best(budget)
         if best is not None and best.python_mip is None:
-            # Its bound was found in another way, which now serves as the check on python-mip.
+            # The bound is already known, so python-mip's result is checked against it.
             solved = solve_network(models, widened(best, budget, deadline), deadline, best.outcome)
             solved = replace(solved, budget=budget, by_max_min=best.by_max_min)
             if solved.outcome is best.outcome:
@@ -146,7 +166,7 @@ class Scheduler:
         report: Report = ignore,
         hurry_to: int = 0,
     ) -> None:
-        """Give out turns until the budget pays for no more, or the deadline passes."""
+        """Let the builders take steps until the budget allows no more, or the deadline passes."""
         self._try_shortcut(team, budget, deadline)
         last, stalled = team.best(budget), list[Builder]()
         while not deadline.passed:
@@ -180,7 +200,7 @@ class Scheduler:
         return True
 
     def _try_shortcut(self, team: Team, budget: int, deadline: Deadline) -> None:
-        """Let merging go first if one of its networks may solve the problem."""
+        """Let guided merging take the first step, if its network may solve the problem at once."""
         is_solved = any(each.is_optimum for each in team.candidates(budget))
         for builder in team.merging:
             with contextlib.suppress(OutOfTime):
@@ -189,10 +209,10 @@ class Scheduler:
                     self._shortcuts += [each for each in builder.found if each.budget == budget]
 
     def _goal(self, team: Team, budget: int, deadline: Deadline) -> int:
-        """Return the budget that is still worth working for, or 0 if there is none.
+        """Return the largest budget for which more work is useful, or 0 if no work is useful.
 
-        Once the optimum is reached, the other builders may get as far if there is time. The result
-        then does not depend on which builder came first.
+        Once one builder has reached the optimum, the others may continue up to the same budget if
+        there is time. The result then does not depend on which builder was first.
         """
         optima = [each for each in team.candidates(budget) if each.is_optimum]
         if not optima:
@@ -213,10 +233,11 @@ class Scheduler:
         preview: Progress | None = None,
         is_stopped: Callable[[], bool] = never,
     ) -> Sweep:
-        """Work on these budgets, and return their points.
+        """Compute the bound at each of these budgets, and return the bounds as a `Sweep`.
 
-        `report` gets the sweep after each new point. If solvers are needed, `preview` gets it after
-        each better network on the way to a point.
+        `report` is called with the sweep after each new point. `preview` is called after each
+        better network that is found before a point is finished, unless the problem is small enough
+        to be enumerated.
         """
         for budget in budgets:
             check_budget(budget)
@@ -224,7 +245,7 @@ class Scheduler:
             self._work_on_all(budgets, deadline, report, preview)
             return self.explained(budgets, deadline)
 
-        if not is_stopped():  # the work was cut off, so each budget gets what is known by now
+        if not is_stopped():  # time ran out, so each budget gets the best bound known so far
             for budget in budgets:
                 if (team := self._team) is None:
                     self.curve.keep(unanswered(self.problem, "flow", self.settings.lp, budget))
@@ -236,12 +257,12 @@ class Scheduler:
         self.curve.adopt(earlier)
 
     def result(self, budgets: Sequence[int] | None = None) -> Sweep:
-        """Return the points that exist so far, at these budgets or at all."""
+        """Return the points found so far at these budgets, or at all budgets if none are given."""
         whole = replace(self.curve.as_sweep(), scheduler=self)
         return whole.at(sorted(self.curve.points) if budgets is None else budgets)
 
     def explained(self, budgets: Sequence[int], deadline: Deadline) -> Sweep:
-        """Return those points, with the reason if the curve is flat."""
+        """Return the points at these budgets, with an explanation if the curve is flat."""
         result = self.result(budgets)
         if self._team is None:
             return result
@@ -270,7 +291,7 @@ class Scheduler:
             self.curve.keep_high_point(models.report("hpr", outcome, 0.0))
         report(self.result(budgets))
 
-        # Splitting carries its work on to the next budget. A merge rule starts again at each.
+        # Splitting continues its work at the next budget. A merge rule starts again at each budget.
         splits = self.settings.splits
         order = sorted(set(budgets)) if splits else list(dict.fromkeys(budgets))
         is_slow = len(team.builders) > 1 and not models.source.is_enumerated
@@ -288,18 +309,30 @@ class Scheduler:
                     report(self.result(budgets))
 
     def _needs_work(self, team: Team, budget: int, in_a_hurry: bool = False) -> bool:
+        """Return whether the point at this budget is missing, out of date or unfinished.
+
+        With `in_a_hurry`, an unfinished point needs no work if the best builder has finished its
+        budget.
+        """
         point, best = self.curve.points.get(budget), team.best(budget)
         if point is None or (best and team.models.form.bound(best.outcome) != point.bound):
             return True
         return point.status == "time_limit" and not (in_a_hurry and point.was_reached)
 
     def _keep(self, team: Team, point: Bound) -> bool:
+        """Store a point if it is better or replaces a refuted bound, and return whether it was
+        stored.
+        """
         old = self.curve.points.get(point.budget or 0)
         wrong = [team.models.form.bound(outcome) for outcome in team.refuted]
         return self.curve.keep(point, is_correction=old is not None and old.bound in wrong)
 
     def _find_least_optimal_budget(self, team: Team, deadline: Deadline) -> None:
-        """Narrower networks cost little on a small problem, so they are all tried."""
+        """Record the smallest budget that is known to give the optimum.
+
+        On an enumerated problem, the narrower guided networks are tried first, since they take
+        little time.
+        """
         least = team.least_optimal_budget()
         for builder in team.merging if least and team.models.source.is_enumerated else ():
             while width := builder.next_step((least or 0) - 1):
@@ -310,13 +343,14 @@ class Scheduler:
 
 
 def _add_quick_candidates(team: Team, deadline: Deadline) -> None:
+    """Add a first network of width 1, so that there is something to display early."""
     if team.splitting and not team.models.source.is_enumerated and not team.candidates():
         with contextlib.suppress(OutOfTime):
             team.added += splitting.quick_candidates(team.models, deadline)
 
 
 def _mark_if_optimum(team: Team, candidate: Candidate, deadline: Deadline) -> None:
-    """A solution that splitting has met may show that the bound of merging is the optimum."""
+    """Mark a merged network's bound as optimal, if splitting knows a solution with that cost."""
     outcome = candidate.outcome
     if candidate.is_optimum or outcome.status != "optimal" or candidate.network.from_cells:
         return
@@ -334,7 +368,10 @@ def _unfinished(models: Models, budget: int | None, deadline: Deadline) -> Bound
 def _as_point(
     team: Team, best: Candidate | None, budget: int, is_complete: bool, deadline: Deadline
 ) -> Bound:
-    """Report the best candidate at a budget. Its status says whether more time could raise it."""
+    """Return the best candidate at a budget as a `Bound`.
+
+    The status is `time_limit` if more time could still raise the bound.
+    """
     if best is None:
         return _unfinished(team.models, budget, deadline)
     point = team.models.report_candidate(best, budget, deadline.elapsed)

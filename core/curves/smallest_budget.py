@@ -1,7 +1,8 @@
-"""The search for the smallest budget whose bound comes within a gap.
+"""Search for the smallest budget whose bound is within a given gap of the best known objective
+value.
 
 The search only reads a curve and names the next budget to compute. So it uses every point that is
-already known, and cannot contradict one.
+already known, and its result cannot contradict any of them.
 """
 
 from __future__ import annotations
@@ -20,13 +21,17 @@ def gap_reference(curve: Sweep, objective: float) -> float:
 
 
 def with_smallest_budget(curve: Sweep, gap: float, objective: float) -> Sweep:
-    """Return the curve with its `smallest_budget`, and with the budgets that are `undecided`."""
+    """Return the sweep with its fields `smallest_budget` and `undecided` filled in.
+
+    `smallest_budget` is the smallest budget whose bound is within `gap` of `objective`. `undecided`
+    lists the budgets that ran out of time and might otherwise have been a smaller one.
+    """
     objective = gap_reference(curve, objective)
     reaching = [p.budget or 0 for p in curve.points if _reaches(curve, p, gap, objective)]
     smallest = min(reaching, default=None)
     short = [p for p in curve.points if smallest is None or (p.budget or 0) < smallest]
     undecided = {point.budget or 0 for point in short if point.status == "time_limit"}
-    if curve.shares_work:  # the curve never falls, so a finished point decides those below it
+    if curve.shares_work:  # the curve never falls, so a finished point rules out smaller budgets
         decided = max((p.budget or 0 for p in short if p.status != "time_limit"), default=0)
         undecided = {budget for budget in undecided if budget > decided}
     return replace(curve, smallest_budget=smallest, undecided=tuple(sorted(undecided)))
@@ -35,8 +40,9 @@ def with_smallest_budget(curve: Sweep, gap: float, objective: float) -> Sweep:
 def next_budget(curve: Sweep) -> int | None:
     """Return the budget to compute next, or `None` if the search is over.
 
-    `curve` comes from `with_smallest_budget`. The budget doubles until it reaches the gap, and
-    bisection follows. A merge rule's curve can fall, so with one a still smaller budget may exist.
+    `curve` comes from `with_smallest_budget`. The budget doubles until its bound is within the gap,
+    and then bisection follows. Under a merge rule the bound can fall as the budget grows, so the
+    search may miss a smaller budget.
     """
     enough, tried = curve.smallest_budget, [point.budget or 0 for point in curve.points]
     if enough is not None:
@@ -51,6 +57,7 @@ def next_budget(curve: Sweep) -> int | None:
 
 
 def _reaches(curve: Sweep, point: Bound, gap: float, objective: float) -> bool:
+    """Return whether the point's bound is within the relative `gap` of `objective`."""
     if point.bound is None:
         return False
     lacking = objective - point.bound

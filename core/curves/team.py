@@ -1,4 +1,4 @@
-"""Choose the builders for a problem and its settings, and keep what they find."""
+"""Choose the builders for a problem and its settings, and collect the networks that they find."""
 
 from __future__ import annotations
 
@@ -21,11 +21,18 @@ from .builders.splitting import Splitting, SplittingWithMaxMin
 
 logger = logging.getLogger(__name__)
 _FEW_DIGITS = 14
-"""If x has no more binary digits than this, a few splits bring each corner near a true state."""
+"""The rule `best` adds max-min only if the linking variables have more binary digits than this.
+
+With fewer digits, a few splits bring each cell's tightest corner close to the state of some x. The
+help text in `bounds/settings.py` states this number.
+"""
 
 
 def splitting_team(form: Form, settings: Settings) -> Team:
-    """Return the builders of `split` or `best`. `best` has several, since none always wins."""
+    """Return the builders for the rule `split` or `best`.
+
+    The rule `best` uses several builders, since no single builder always gives the best bound.
+    """
     models = Models(form, settings, quickest_source(form) if settings.solver == "highs" else None)
     if settings.merge == "split":
         return Team(models, [Splitting(models)])
@@ -37,26 +44,27 @@ def splitting_team(form: Form, settings: Settings) -> Team:
 
 
 class Team:
-    """The builders of one curve, and the best of their candidates at each budget."""
+    """The builders that work on one curve of bounds, and the candidate networks that they found."""
 
     def __init__(self, models: Models, builders: Sequence[Builder]) -> None:
         self.models, self.builders = models, builders
         self.splitting = [each for each in builders if isinstance(each, Splitting)]
         self.merging = [each for each in builders if isinstance(each, MergingAtManyWidths)]
         self.added: list[Candidate] = []
-        """Candidates that the scheduler has found or corrected."""
+        """Candidates that the scheduler itself has found or corrected, rather than a builder."""
         self.refuted: list[Outcome] = []
-        """Outcomes that python-mip's solve of a flow model has shown to be wrong."""
+        """Builders' results that python-mip's solve of a flow model has shown to be wrong."""
 
     @property
     def uses_max_min(self) -> bool:
         return self.models.settings.strengthens or len(self.splitting) > 1
 
     def candidates(self, budget: float = math.inf) -> list[Candidate]:
-        """Return the candidates that count at a budget. Without a budget, return all.
+        """Return the candidates that may be reported at a budget. Without a budget, return all.
 
-        Under `split` and `best` a network counts at every larger budget. A merge rule shows its
-        own network at each budget, even if that is weaker, until the network is exact.
+        Under `split` and `best`, a network may also be reported at every larger budget. A merge
+        rule reports the network built for that very budget, even if it is weaker. The exception is
+        an exact network, which also serves all larger budgets.
         """
         found = [*self.added, *(each for builder in self.builders for each in builder.found)]
         found = [c for c in found if not any(c.outcome is wrong for wrong in self.refuted)]
@@ -68,19 +76,27 @@ class Team:
         return max(reversed(self.candidates(budget)), key=_merit, default=None)
 
     def is_complete(self, budget: int) -> bool:
-        """Return whether all the work is done that the budget pays for."""
+        """Return whether the builders have finished all the work that the budget allows."""
         has_work = any(builder.next_step(budget) for builder in self.builders)
         return not has_work and not any(builder.was_cut_short for builder in self.splitting)
 
     def correct(self, claimed: Candidate, solved: Candidate) -> None:
-        """Keep what a flow model gave. If it refutes the claim, distrust every higher bound."""
+        """Store the result of a flow model that differs from what its builder claimed.
+
+        If the solved bound is lower than the claimed bound, every candidate with a higher bound
+        than the solved one is discarded.
+        """
         bound = solved.outcome.bound
         if bound < claimed.outcome.bound:
-            logger.warning("A flow model refutes its builder's bound, which is not used.")
+            logger.warning(
+                "A network's flow model gave a weaker bound than expected, so the expected bound "
+                "is not used."
+            )
             self.refuted += [c.outcome for c in self.candidates() if c.outcome.bound > bound]
         self.added.append(solved)
 
     def least_optimal_budget(self) -> int | None:
+        """Return the smallest budget known to give the optimum under splitting, or `None`."""
         found = self.candidates()
         optimum = min((c.outcome.exact_bound for c in found if c.is_optimum), default=math.inf)
         if not self.splitting or not math.isfinite(optimum):
@@ -88,7 +104,10 @@ class Team:
         return min(each.budget for each in found if each.outcome.exact_bound >= optimum)
 
     def next_rise(self, budget: int) -> int | None:
-        """Return the least larger budget that splitting has already shown to be better."""
+        """Return the smallest larger budget that is known to give a better bound, or `None`.
+
+        The result is always `None` unless the rule is `split` or `best`.
+        """
         best = self.best(budget)
         if best is None or not self.splitting:
             return None
@@ -96,7 +115,10 @@ class Team:
         return min(better, default=None)
 
     def least_width(self, best: Candidate) -> int | None:
-        """Return the width of the narrowest network that splitting knows to have this bound."""
+        """Return the width of the narrowest known network whose bound is as good as that of `best`.
+
+        Return `None` if no builder uses splitting.
+        """
         if not self.splitting:
             return None
         as_good = [c for c in self.candidates() if c.outcome.bound >= best.outcome.bound]
@@ -104,7 +126,7 @@ class Team:
 
 
 def _merit(candidate: Candidate) -> tuple[Rational, bool, bool, bool, bool, bool]:
-    """The bound decides. Each later entry breaks the ties of those before it."""
+    """Return a sort key for candidates: a higher bound is better, and later entries break ties."""
     from_cells = candidate.network.from_cells
     return (
         candidate.outcome.exact_bound,

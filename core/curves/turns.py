@@ -1,6 +1,7 @@
 """Decide which builder takes the next step, and how much time it gets.
 
-The clock only decides the order of the steps, and with it what is known when a time limit comes.
+Elapsed time only affects the order of the steps. It therefore affects the result only if the time
+limit stops the work.
 """
 
 from __future__ import annotations
@@ -12,22 +13,30 @@ from ..processes.clock import Deadline
 from .builders.builder import Builder
 
 _TRAILING_SHARE = 0.2
-"""A builder with a weaker bound gets this share of the best builder's time."""
+"""A builder with a weaker bound gets this share of the time that the best builder has used."""
 _FREE_SECONDS = 0.5
-"""It gets these seconds too, so on a small problem all builders finish a budget before the next."""
+"""Extra seconds that a builder with a weaker bound gets, in addition to its share of the time.
+
+On a small problem, this lets all builders finish one budget before the next budget starts.
+"""
 _STEP_SHARE = 0.4
 """The share of the remaining time for one step of a builder with a weaker bound."""
 
 
 class Turn(NamedTuple):
+    """Permission for one builder to take one step, with a deadline for that step."""
+
     builder: Builder
     budget: int
-    """The least budget that pays for the step."""
+    """The smallest budget that allows the step."""
     deadline: Deadline
 
 
 def best_builder(builders: Sequence[Builder]) -> Builder:
-    """Return the builder with the best bound. Of two that are level, the later may rise more."""
+    """Return the builder with the best bound.
+
+    Among equal bounds, prefer a builder that expects to improve, and then the one listed last.
+    """
     return max(reversed(builders), key=lambda each: (each.bound, each.outlook.may_improve))
 
 
@@ -41,9 +50,10 @@ def next_turn(
 ) -> Turn | None:
     """Return the next turn, or `None` if the work on this budget is over.
 
-    `stalled` builders have run out of time, and `seconds` is the time that each has had. In a hurry
-    to a larger budget, only the best builder must finish this one. The others get their share of
-    the time, in which they may fall behind or run ahead.
+    `stalled` lists the builders that have run out of time, and `seconds` holds the time that each
+    builder has used. `hurry_to` is 0, or a larger budget that a sweep should reach quickly. In the
+    second case, only the best builder must finish the current budget. The other builders get their
+    share of the time, and may be at a smaller or a larger budget when it ends.
     """
     best, steps = best_builder(builders), {}
     for builder in builders:
@@ -64,6 +74,7 @@ def next_turn(
 
 
 def _is_due(builder: Builder, best: Builder, seconds: Mapping[Builder, float]) -> bool:
+    """Return whether a builder other than the best one should get a turn now."""
     outlook = builder.outlook
     is_level = builder.bound == best.bound and outlook.may_improve
     share = 1 if is_level else _TRAILING_SHARE

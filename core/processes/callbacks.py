@@ -1,4 +1,4 @@
-"""Callbacks: those of a caller who gave none, and one that remembers."""
+"""Default callbacks for callers who give none, and a callback that stores the last result."""
 
 from __future__ import annotations
 
@@ -9,16 +9,19 @@ T = TypeVar("T")
 
 
 def ignore(*_: object) -> None:
-    """Does nothing with a result, a report or a model."""
+    """Do nothing. This is the default for a callback that receives a result or a model."""
 
 
 def never(*_: object) -> bool:
-    """Answers no: the run is not cancelled, and need not stop."""
+    """Return `False`. This is the default for a callback that says whether to stop."""
     return False
 
 
 class Latest(Generic[T]):
-    """A callback that passes each result on, and keeps the last for a call that is cut off."""
+    """A callback that passes each result on to `report`, and stores the last result.
+
+    The stored result can be returned if the computation is interrupted.
+    """
 
     def __init__(self, first: T, report: Callable[[T], None]) -> None:
         self.result, self._report = first, report

@@ -1,4 +1,4 @@
-"""Time limits, passed down as a deadline so that every phase shares one."""
+"""Deadlines, which are passed from function to function so that all phases share one time limit."""
 
 from __future__ import annotations
 
@@ -9,11 +9,14 @@ from ..errors import InputError
 
 
 class OutOfTime(Exception):
-    """A phase that has no partial answer to give met its deadline."""
+    """Raised when the deadline passes during work that has no partial result to return."""
 
 
 class Deadline:
-    """It starts when it is made. Without `seconds` it never passes, and is a stopwatch."""
+    """A time limit that starts to run when the object is created.
+
+    Without `seconds`, the deadline never passes, and the object only measures elapsed time.
+    """
 
     def __init__(self, seconds: float | None = None) -> None:
         if seconds is not None and not seconds >= 0:
@@ -34,15 +37,17 @@ class Deadline:
         return self.left == 0
 
     def check(self) -> None:
+        """Raise `OutOfTime` if the deadline has passed."""
         if self.passed:
             raise OutOfTime
 
     def part(self, share: float = 1.0, most: float = math.inf) -> Deadline:
-        """An earlier deadline: this share of the time left, and `most` seconds at most."""
+        """Return a new deadline with this share of the remaining time, but at most `most`
+        seconds."""
         return Deadline(min(self.left * share, most))
 
     def less(self, seconds: float) -> Deadline:
-        """An earlier deadline, which keeps these seconds back."""
+        """Return a new deadline that passes this many seconds before this deadline."""
         return Deadline(max(0.0, self.left - seconds))
 
 

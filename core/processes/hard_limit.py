@@ -1,8 +1,8 @@
-"""The last line behind a caller's time limit, for work that has no partial answer to give.
+"""Enforce the caller's time limit on work that has no partial result to return.
 
-A `Deadline` is passed down, and a phase that meets it winds up with the best that it has. Preparing
-a problem, a table or a model cannot wind up, and is reached from everywhere. So its loops call
-`heed`, which ends the whole call once that is clearly past its limit.
+Most phases receive a `Deadline`, and return their best result when it passes. Preparing a problem,
+a table or a model has no partial result, and such code is called from many places. So its loops
+call `heed`, which ends the entire library call shortly after the time limit.
 """
 
 from __future__ import annotations
@@ -15,21 +15,26 @@ from .callbacks import never
 from .clock import NEVER, Deadline
 
 _GRACE_SECONDS, _GRACE_SHARE = 0.5, 0.01
-"""The time for winding up: seconds, and a share of the limit."""
+"""The extra time that a call gets to finish after its limit: seconds, plus a share of the limit."""
 
 _limit: ContextVar[Deadline] = ContextVar("hard limit", default=NEVER)
 _is_stopped: ContextVar[Callable[[], bool]] = ContextVar("is stopped", default=never)
 
 
 class Overrun(BaseException):
-    """Like Ctrl-C it may leave work half done, so no phase may take it for its own deadline."""
+    """Raised to end a library call that is past its time limit, or that was asked to stop.
+
+    Like Ctrl-C, it may leave work half done. It is a `BaseException`, so that no phase catches it
+    as if it were the phase's own `OutOfTime`.
+    """
 
 
 @contextlib.contextmanager
 def hard_limit(deadline: Deadline, is_stopped: Callable[[], bool] | None = None) -> Iterator[None]:
-    """If the block overruns the deadline or is stopped, it ends, and the next statement runs.
+    """Abort the `with` block shortly after the deadline, or as soon as `is_stopped` returns true.
 
-    Without `is_stopped`, it is stopped by whatever stops the code around it.
+    The block is aborted at its next call of `heed`, and execution continues after the block. If
+    `is_stopped` is not given, the stop condition of the enclosing block applies.
     """
     outer = _limit.set(Deadline(deadline.left * (1 + _GRACE_SHARE) + _GRACE_SECONDS))
     try:
@@ -41,7 +46,9 @@ def hard_limit(deadline: Deadline, is_stopped: Callable[[], bool] | None = None)
 
 @contextlib.contextmanager
 def stopped_by(is_stopped: Callable[[], bool]) -> Iterator[None]:
-    """Within the block, only this is asked whether to stop. The time limit still holds."""
+    """Make `is_stopped` the only stop condition inside the `with` block. The time limit still
+    holds.
+    """
     outer = _is_stopped.set(is_stopped)
     try:
         yield
@@ -50,6 +57,9 @@ def stopped_by(is_stopped: Callable[[], bool]) -> Iterator[None]:
 
 
 def heed() -> None:
-    """Call this in any loop that may take long and has no `Deadline`."""
+    """Raise `Overrun` if the current call is past its hard time limit, or was asked to stop.
+
+    Call this function in any loop that may take long and has no `Deadline`.
+    """
     if _limit.get().passed or _is_stopped.get()():
         raise Overrun

@@ -1,4 +1,4 @@
-"""Logging: carry records from a worker to its parent, and log a failure that we recover from."""
+"""Logging helpers: forward a worker's log records to its parent, and log recoverable failures."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from typing import Any
 from ..errors import SolverError
 
 CORE = str(__package__).rpartition(".")[0]
-"""The name of the logger above all of ours: `valuenet.core`, or `core` in the app."""
+"""The name of the parent of all our loggers: `valuenet.core`, or `core` in the app."""
 
 
 class Forwarder(logging.Handler):
-    """Sends each record of a worker to its parent, as fields that can be pickled."""
+    """A log handler that sends a worker's records to the parent process, as picklable fields."""
 
     def __init__(self, send: Callable[[dict[str, Any]], None]) -> None:
         super().__init__()
@@ -28,7 +28,7 @@ def log_forwarded(fields: dict[str, Any]) -> None:
     """Give a worker's record to the logger of the same name in this process."""
     logger = logging.getLogger(fields["name"])
     if logger.isEnabledFor(fields["levelno"]):
-        with contextlib.suppress(Exception):  # A faulty handler must not cut the worker off.
+        with contextlib.suppress(Exception):  # A faulty handler must not stop the reader thread.
             logger.handle(logging.makeLogRecord(fields))
 
 
@@ -40,7 +40,10 @@ def lowest_level() -> int:
 
 @contextlib.contextmanager
 def recovering(logger: logging.Logger, consequence: str) -> Iterator[None]:
-    """Go on after a `SolverError`, and log it with a sentence that says what is lost."""
+    """Catch a `SolverError` in the `with` block, log a warning, and continue after the block.
+
+    `consequence` is a sentence for the warning that says which work was lost.
+    """
     try:
         yield
     except SolverError as error:
@@ -49,7 +52,8 @@ def recovering(logger: logging.Logger, consequence: str) -> Iterator[None]:
 
 @contextlib.contextmanager
 def shown_on_stderr(name: str = CORE) -> Iterator[None]:
-    """Print that logger's records to standard error, from the level INFO up."""
+    """Print the named logger's records of level INFO and above to standard error, within the
+    block."""
     logger, handler = logging.getLogger(name), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%H:%M:%S"))
     level = logger.level

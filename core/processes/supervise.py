@@ -1,4 +1,4 @@
-"""Run a library call in a worker, so that its time limit holds and a crash stays there."""
+"""Run a library call in a worker process, to enforce its time limit and to survive a crash."""
 
 from __future__ import annotations
 
@@ -16,15 +16,18 @@ from .clock import Deadline
 from .workers import Channel, Worker
 
 GRACE_SECONDS = 1.0
-"""How long past its limit a call may take to stop by itself."""
+"""Seconds that a call may run past its time limit before its worker process is killed."""
 _POLL_SECONDS = 0.05
-"""Between two looks at the deadline and at Cancel."""
+"""Seconds between two checks of the deadline and of a request to cancel."""
 _call_numbers = itertools.count()
-"""Each call gets a number. The time cannot identify a call, since Windows's clock is too coarse."""
+"""A counter that gives each call its own number. On Windows, the clock is too coarse for that."""
 
 
 class Call(NamedTuple):
-    """`function` also gets `time_limit`, `progress` and `is_stopped`, if it has such parameters."""
+    """A function call to run in a worker process.
+
+    `function` also receives `time_limit`, `progress` and `is_stopped`, if it has such parameters.
+    """
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
@@ -39,12 +42,15 @@ def supervise(
     cancelled: Callable[[], bool] = never,
     should_stop: Callable[[], bool] = never,
 ) -> Any:
-    """The call's result. If it has to be stopped, the worker is killed, and the result is its
-    last progress marked `time_limit` or `interrupted`, or `None` if there was none.
+    """Run a call in a worker process, and return its result.
 
-    `should_stop` only asks the call to end by itself, through its `is_stopped`.
+    If the call runs past its time limit or is `cancelled`, the worker is killed. The result is then
+    the call's last progress report, with the status `time_limit` or `interrupted`, or `None` if
+    there was no report.
+
+    `should_stop` kills nothing. It only asks the call to end by itself, through its `is_stopped`.
     """
-    Deadline(call.time_limit)  # it refuses a negative limit
+    Deadline(call.time_limit)  # raises an InputError if the limit is negative
     deadline = Deadline(None if call.time_limit is None else call.time_limit + GRACE_SECONDS)
     number = next(_call_numbers)
     worker.submit(_run, call, number, time.time())
@@ -76,19 +82,27 @@ def supervise(
 
 
 def as_stopped(progress: Any, status: str, seconds: float) -> Any:
-    """Mark an unfinished result. Its own seconds may include those of earlier calls."""
+    """Return an unfinished result with this status and at least these seconds.
+
+    The result's own seconds may be more, since they can include earlier calls. A finished result is
+    returned unchanged.
+    """
     if getattr(progress, "status", None) == "time_limit":
         return replace(progress, status=status, seconds=max(seconds, progress.seconds))
     return progress
 
 
 def _run(channel: Channel, call: Call, number: int, sent: float) -> Any:
-    """The time that the worker took to start counts against the limit."""
+    """Run the call inside the worker. The worker's start-up time counts against the time limit."""
     left = call.time_limit and max(0.0, call.time_limit - (time.time() - sent))
     notes: set[int] = set()
 
     def is_stopped() -> bool:
-        """A note may come too late for its call, so it says which call it is for."""
+        """Return whether the parent has asked this call to stop.
+
+        A request may arrive after its call has ended, so each request carries the number of its
+        call.
+        """
         while not channel.inbox.empty():
             notes.add(channel.inbox.get())
         return number in notes

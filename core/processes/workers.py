@@ -1,8 +1,8 @@
-"""Worker processes: a task runs in one, sends progress back, and can be killed at any moment.
+"""Worker processes, which run tasks, send progress reports, and can be killed at any moment.
 
-Workers are fresh interpreters rather than `multiprocessing` children, so a user's script needs no
-`__main__` guard and a worker may start workers of its own. A worker exits as soon as its
-parent's pipe closes, so none outlives its parent, however that ends.
+Workers are fresh interpreters rather than `multiprocessing` children. So a user's script needs no
+`__main__` guard, and a worker may start workers of its own. A worker exits as soon as the pipe from
+its parent closes, so no worker outlives its parent, even if the parent crashes.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ from .startup import ONE_THREAD, load_quickly
 
 logger = logging.getLogger(__name__)
 _GUARD_SECONDS = 0.2
-"""Between two looks at a worker's memory."""
+"""Seconds between two checks of a worker's memory use."""
 _START = """
 import importlib, os, pickle, sys
 from_parent = os.fdopen(os.dup(0), "rb")
@@ -35,12 +35,19 @@ os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 sys.path[:], name = pickle.load(from_parent)
 importlib.import_module(name)._serve(from_parent)
 """
-"""A worker first moves its parent's pipe away from standard input. On Windows, importing numpy
-hangs while another thread is reading a pipe there (numpy's issue 24290)."""
+"""The Python code with which a worker process starts.
+
+The code first moves the pipe from the parent away from standard input. On Windows, importing numpy
+hangs while another thread is reading a pipe on standard input (numpy's issue 24290).
+"""
 
 
 class Message(NamedTuple):
-    """`progress` carries what the task sent, `done` its return value, `failed` an exception."""
+    """A message from a worker to its parent.
+
+    `value` is a progress report if `kind` is "progress", the task's return value if it is "done",
+    and an exception if it is "failed".
+    """
 
     worker: Worker
     kind: Literal["progress", "done", "failed"]
@@ -48,7 +55,8 @@ class Message(NamedTuple):
 
 
 class Channel:
-    """A task's line to its parent."""
+    """The connection through which a task in a worker exchanges messages with the parent
+    process."""
 
     def __init__(self, output: IO[bytes]) -> None:
         self._output = output
@@ -63,8 +71,11 @@ class Channel:
 
 
 class Worker:
-    """One process that runs tasks one after another. Its messages arrive in `messages`,
-    which several workers may share. If the process dies, a `failed` message says so."""
+    """A process that runs tasks one after another.
+
+    The worker's messages arrive in the queue `messages`, which several workers may share. If the
+    process dies, a message of the kind "failed" reports that.
+    """
 
     def __init__(self, messages: queue.SimpleQueue[Message] | None = None) -> None:
         self.messages = queue.SimpleQueue() if messages is None else messages
@@ -76,7 +87,9 @@ class Worker:
             threading.Thread(target=pump, daemon=True).start()
 
     def submit(self, task: Callable[..., Any], *arguments: Any) -> None:
-        """Run `task(channel, *arguments)`. The task must be importable by name."""
+        """Queue `task(channel, *arguments)` to run in the worker. The task must be importable by
+        name.
+        """
         self._outbox.put(pickle.dumps(("level", lowest_level())))
         self._outbox.put(pickle.dumps(("task", pickle.dumps((task, arguments)))))
 
@@ -141,15 +154,15 @@ def _start_python() -> subprocess.Popen[bytes]:
 
 
 def _serve(from_parent: IO[bytes]) -> None:
-    """The worker's main loop."""
+    """Run the worker's main loop, which receives tasks, runs them and sends back their results."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     channel = Channel(os.fdopen(os.dup(1), "wb"))
-    os.dup2(2, 1)  # Solvers print; that must not land among the messages.
+    os.dup2(2, 1)  # Text that a solver prints must not be mixed with the messages.
     logging.getLogger(CORE).addHandler(Forwarder(lambda fields: channel.send(fields, "log")))
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(from_parent, tasks, channel), daemon=True).start()
     threading.Thread(target=_guard_memory, args=(channel,), daemon=True).start()
-    load_quickly(f"{CORE}.problem.form")  # which every task needs
+    load_quickly(f"{CORE}.problem.form")  # every task needs this module
     while True:
         data = tasks.get()
         try:
@@ -164,26 +177,31 @@ def _serve(from_parent: IO[bytes]) -> None:
 
 
 def _about_a_bug(error: Exception) -> str:
-    """The traceback stays in the worker, so the message names its last place."""
+    """Return a message for an unexpected exception, with the file and line that raised it.
+
+    The message names the place because the traceback is not sent to the parent process.
+    """
     import traceback
 
     last = traceback.extract_tb(error.__traceback__)[-1]
     place = f"{os.path.basename(last.filename)}, line {last.lineno}"
-    return f"The run failed: {type(error).__name__}: {error} ({place})"
+    return f"An unexpected error ended the computation. {type(error).__name__}: {error} ({place})"
 
 
 def _guard_memory(channel: Channel) -> None:
+    """Watch the worker's memory use, and end the process with an error if it exceeds the limit."""
     import psutil  # only a worker needs it
 
     process = psutil.Process()
     while process.memory_info().rss <= limits.MAX_JOB_BYTES:
         time.sleep(_GUARD_SECONDS)
     limit = f"{limits.MAX_JOB_BYTES / 2**30:g} GB"
-    channel.send(SolverError(f"The run passed its memory limit of {limit}."), "failed")
+    channel.send(SolverError(f"The computation exceeded its memory limit of {limit}."), "failed")
     os._exit(1)
 
 
 def _listen(from_parent: IO[bytes], tasks: queue.SimpleQueue[bytes], channel: Channel) -> None:
+    """Read the parent's messages in the worker, and end the process when the pipe closes."""
     try:
         while True:
             kind, data = pickle.load(from_parent)

@@ -1,7 +1,8 @@
-"""The one seam to the solvers: a `LinearModel` in, a confirmed `Outcome` out.
+"""The only interface to the MIP solvers. It takes a `LinearModel` and returns a confirmed
+`Outcome`.
 
-`optimise` does all of it. A search that solves many models may `ask` for each, and `confirm` or
-`recheck` only those that its result rests on.
+`optimise` solves a model and confirms the result. A search that solves many models can instead call
+`ask` for each model, and call `confirm` or `recheck` only for those that its result depends on.
 """
 
 from .claims import Claim, ask, exceeds

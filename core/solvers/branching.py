@@ -1,4 +1,4 @@
-"""Branching on a fractional value, for each branch and bound that we run ourselves."""
+"""Helpers for branching on a fractional variable, shared by our own branch-and-bound searches."""
 
 from __future__ import annotations
 
@@ -16,7 +16,9 @@ class Bounds(NamedTuple):
 
 
 class Box(NamedTuple):
-    """No solution within these bounds on the variables costs less than `bound`."""
+    """A branch-and-bound node: bounds on the variables, and a lower `bound` on the cost within
+    them.
+    """
 
     bound: float
     lower: Floats
@@ -24,19 +26,26 @@ class Box(NamedTuple):
 
 
 def fractionality(values: Floats) -> Floats:
-    """How far each value is from a whole number; 0 where that is within an engine's tolerance."""
+    """Return each value's distance to the nearest integer, or 0 if it is within the tolerance."""
     apart = np.abs(values - np.round(values))
     return np.where(apart > tolerances.FRACTIONAL, apart, 0)
 
 
 def most_fractional(point: Floats, columns: Ints) -> int | None:
-    """Of these columns; `None` if all of them are whole."""
+    """Return the column, among `columns`, whose value is furthest from an integer.
+
+    Return `None` if all of these values are integer.
+    """
     apart = fractionality(point[columns])
     return int(columns[apart.argmax()]) if apart.any() else None
 
 
 def halves(lower: Floats, upper: Floats, j: int, last_below: int) -> tuple[Bounds, Bounds]:
-    """The box with variable j above `last_below`, and the box with j up to it."""
+    """Branch on variable j, and return the variable bounds of the two branches.
+
+    Variable j is greater than `last_below` in the first branch, and at most `last_below` in the
+    second.
+    """
     raised, lowered = lower.copy(), upper.copy()
     raised[j], lowered[j] = last_below + 1, last_below
     return Bounds(raised, upper), Bounds(lower, lowered)

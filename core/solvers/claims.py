@@ -1,4 +1,4 @@
-"""Ask one engine, and hold what it says as a claim that is yet to be confirmed."""
+"""Run one solver engine on a model, and return its result as a claim that is not yet confirmed."""
 
 from __future__ import annotations
 
@@ -19,14 +19,24 @@ from .tightening import tightened
 
 logger = logging.getLogger(__name__)
 _POINTS_SHARE, _POINTS_SECONDS = 0.25, 10.0
-"""On an ill-conditioned model an engine only looks for points. Most time is kept for the proof."""
+"""The solver's time on an ill-conditioned model: a share of the limit, and a maximum in seconds.
+
+There the solver only supplies feasible points, so most of the time is kept for the exact proof.
+"""
 _ENDLESS_SECONDS, _BOXED_SECONDS = 0.5, 10.0
-"""For a small model whose integers lack bounds: as it is; and in a box, if there is no limit."""
+"""Seconds for two attempts at a small model that has unbounded integer variables.
+
+The first attempt solves the model as it is. The second adds bounds, and its limit only applies if
+the caller has set no time limit.
+"""
 
 
 @dataclass
 class Claim(Outcome):
-    """The status is `failed` if the engine gave up, crashed or contradicted itself."""
+    """A solver's result that has not been confirmed.
+
+    The status is `failed` if the solver gave up, crashed or contradicted itself.
+    """
 
     ill_conditioned: bool = False
     presolved: bool = True
@@ -34,15 +44,20 @@ class Claim(Outcome):
 
     @property
     def credible(self) -> bool:
+        """Return whether the solver did not fail and the model is not ill-conditioned."""
         return not self.ill_conditioned and self.status != "failed"
 
     def stands(self, reachable: float) -> bool:
-        """Whether nothing speaks against the claim, given a feasible point of that cost."""
+        """Return whether the claim is credible, is not "unbounded", and has a bound of at most
+        `reachable`.
+
+        `reachable` is the cost of a known feasible point, so any higher bound must be wrong.
+        """
         return self.credible and self.status != "unbounded" and not exceeds(self.bound, reachable)
 
 
 def exceeds(value: float, limit: float) -> bool:
-    """Whether `value` is above `limit` by more than an engine's tolerance."""
+    """Return whether `value` is above `limit` by more than the solver's tolerance."""
     if not math.isfinite(limit):
         return value > limit
     return value > limit + tolerances.ENGINE + tolerances.ENGINE_SHARE * abs(limit)
@@ -60,10 +75,12 @@ def ask(
     nodes: int | None = None,
     light: bool = False,
 ) -> Claim:
-    """`engine` is `highspy`, a name in `cpsat`, or python-mip's `highs`, `cbc`, `gurobi`.
+    """Solve a model with one solver engine, and return the result without confirming it.
 
-    A model that CP-SAT cannot take goes to HiGHS. Points are as the engine found them.
-    The last six arguments are those of `highs.Run`.
+    `engine` is `highspy`, one of the two names in `cpsat.py`, or one of python-mip's solvers
+    `highs`, `cbc` and `gurobi`. A model that CP-SAT cannot take goes to HiGHS. The returned points
+    satisfy the constraints only within the solver's tolerance. The last six arguments are the
+    fields of `Run` in `highs.py`.
     """
     run = Run(presolve, strict, to_beat, threads, nodes, light)
     if not may_never_end(model):
@@ -79,8 +96,9 @@ def ask(
     claim = _ask(boxed(model), turn, engine, watch, run)
     if claim.status == "time_limit" and turn.passed:
         raise InputError(
-            "The search does not end: it follows integer variables further and further out, and "
-            "no row stops them. Give each a lower and an upper bound, or set a time limit."
+            "The search does not end, because some integer variables have no bounds and no "
+            "constraint limits them. Give each integer variable a lower and an upper bound, or "
+            "set a time limit."
         )
     return claim
 
@@ -123,7 +141,7 @@ def _ask(
         logger.warning("The solver %s failed. %s", engine, error)
         found = Outcome("failed")
     if _contradicts_itself(found, view.model):
-        logger.warning("The answer of the solver %s contradicts itself, and is not used.", engine)
+        logger.warning("The result of the solver %s contradicts itself, and is not used.", engine)
         found = Outcome("failed")
     bound, points = restored(found.bound, found.points)
     return Claim(
@@ -137,6 +155,8 @@ def _ask(
 
 
 def _contradicts_itself(found: Outcome, model: LinearModel) -> bool:
+    """Return whether a solver's status, bound and point conflict with each other or with the
+    model."""
     if math.isnan(found.bound) or (found.bound == math.inf) != (found.status == "infeasible"):
         return True
     if found.point is None:

@@ -1,7 +1,8 @@
-"""The one place where a model is scaled for the engines, whose tolerances are absolute.
+"""Scale a model for the solver engines, whose tolerances are absolute. No other module does this.
 
-An engine takes 10⁻⁶ for nothing, whether the row counts millions or millionths. So it gets the
-model in units where what matters is near 1. A model of ordinary numbers passes unchanged.
+A solver treats 10⁻⁶ as zero, whether the numbers in the constraint are millions or millionths. So
+the solver gets the model in units in which the relevant values are near 1. A model whose numbers
+are of ordinary size is not changed.
 """
 
 from __future__ import annotations
@@ -19,25 +20,37 @@ from ..arithmetic.rational import exact_dot, float_below
 from .model import LinearModel
 
 WIDEST_SPAN = 1e6
-"""Where one coefficient is this many times another, the smaller is within an engine's tolerance
-of the larger, and no scaling helps. Such a model is *ill-conditioned*: the engine's word counts
-for nothing."""
+"""The largest ratio between coefficients of one constraint, or of the objective, that is safe.
+
+Beyond this ratio, the smaller coefficient is lost in the solver's tolerance, and no scaling helps.
+Such a model is *ill-conditioned*, and the solver's status and bound are not trusted.
+"""
 _FAR = 1e4
-"""A variable whose whole range is this far from 0 is counted from its nearer bound."""
+"""If a variable's entire range is further than this from 0, its nearer bound is shifted to 0."""
 _HUGE = 1e8
-"""HiGHS can loop for good, past its time limit, on integers of about 10⁹. So it gets no such
-bound, and a variable that may really be so large reaches it as a continuous one."""
+"""The largest bound on an integer variable that is passed to a solver.
+
+On integers of about 10⁹, HiGHS can loop for ever and ignore its time limit. So larger bounds are
+removed, and an integer variable that may really be so large is passed as continuous.
+"""
 _ORDINARY_VALUE, _TARGET_VALUE = 128.0, 8
-"""A continuous variable that matters only beyond the first is scaled to matter near the second."""
+"""A continuous variable whose relevant values all exceed 128 is scaled to bring them near 8."""
 _ORDINARY_ROW = 8192.0
-"""A row with a larger coefficient is scaled down to this."""
+"""A constraint with a coefficient above this is scaled down until no coefficient exceeds it."""
 _FINE_MARGIN = 2e-6
-"""An all-integer row with steps finer than the tolerance is loosened by this share of its
-largest coefficient, so that no true solution lies at the edge of what the engine accepts."""
+"""The margin, as a share of the largest coefficient, for loosening certain constraints.
+
+The margin applies to a constraint on integer variables whose coefficients are fractional or very
+large. It ensures that no feasible solution lies at the edge of the solver's tolerance.
+"""
 
 
 class Conditioned:
-    """`model` is over u, where v = shift + column_scale · u. It has the same rows, in order."""
+    """A shifted and scaled copy of a model, with conversions between the two models' units.
+
+    The copy, `model`, has the variables u, where the given variables are v = shift + column_scale ·
+    u. It has the same constraints in the same order.
+    """
 
     def __init__(self, given: LinearModel, margins: bool = True) -> None:
         matrix, lower, upper = given.rows()
@@ -77,23 +90,28 @@ class Conditioned:
         self.ill_conditioned = bool(span > WIDEST_SPAN or huge.any())
 
     def inward(self, point: Floats) -> Floats:
+        """Convert a point of the given model to the variables of the scaled model."""
         return (point - self.shift) / self.column_scale
 
     def outward(self, point: Floats) -> Floats:
+        """Convert a point of the scaled model to the variables of the given model."""
         return self.shift + self.column_scale * point
 
     def inward_cost(self, value: float) -> float:
+        """Convert an objective value of the given model to the units of the scaled model."""
         return (value - float(self._shift_cost)) * self.cost_scale
 
     def cost(self, value: float) -> float:
-        """Convert an objective value of `model` to the given model's units, rounded down."""
+        """Convert an objective value of the scaled model to the given model's units, rounded
+        down."""
         value /= self.cost_scale
         if not self._shift_cost or not math.isfinite(value):
             return value
         return float_below(mpq(value) + self._shift_cost)
 
     def aim(self, cost: Floats) -> Floats:
-        """Give the given model another objective, and return that in the units of `model`."""
+        """Adapt the scaling to a new objective `cost`, and return that objective in scaled
+        units."""
         scaled = cost * self.column_scale
         self.cost_scale = ordinary_scale(scaled)
         self._shift_cost = exact_dot(self.shift, cost)
@@ -101,7 +119,7 @@ class Conditioned:
 
 
 def ordinary_scale(cost: Floats) -> float:
-    """The power of two that brings an objective to an ordinary size."""
+    """Return the power of two that scales the largest cost to between 1 and `_ORDINARY_ROW`."""
     return float(_towards_ordinary(np.array(np.abs(cost).max(initial=0))))
 
 
@@ -116,7 +134,7 @@ def _power_of_two(sizes: Any) -> Floats:
 
 
 def _huge_integers(model: LinearModel, matrix: csr_array, sides: Floats) -> Bools:
-    """The integer variables that some row may take to a huge value."""
+    """Return a mask of the integer variables that some constraint may push beyond `_HUGE`."""
     huge = model.integer & (model.upper - model.lower > _HUGE)
     if not huge.any():
         return huge
@@ -126,9 +144,10 @@ def _huge_integers(model: LinearModel, matrix: csr_array, sides: Floats) -> Bool
 
 
 def _column_scales(model: LinearModel, matrix: csr_array, sides: Floats, shift: Floats) -> Floats:
-    """A unit for each continuous variable, from the values at which it matters to its rows.
+    """Return a scale for each variable, from the values at which it affects its constraints.
 
-    If all of those are large, or all are small, the unit is the one that is nearest to 1.
+    Only a continuous variable is scaled, and only if these values are all large or all small. Its
+    scale is then based on the value that is nearest to 1.
     """
     scales = np.ones(len(shift))
     if model.integer[: model.own].all():
@@ -136,7 +155,7 @@ def _column_scales(model: LinearModel, matrix: csr_array, sides: Floats, shift: 
     rows, columns, sizes = row_of_entries(matrix), matrix.indices, np.abs(matrix.data)
     reach = np.maximum(_finite_size(model.lower - shift), _finite_size(model.upper - shift))
     settled = model.integer | (np.arange(len(shift)) >= model.own)
-    for _ in range(2):  # the second pass is for variables that meet only continuous ones
+    for _ in range(2):  # the second pass scales variables that occur only with continuous ones
         largest = row_extremes(matrix, sizes * (scales * settled)[columns]).most
         matters = np.maximum(sides, largest)[rows] / sizes
         least, most = np.where(reach > 0, reach, np.inf), reach.copy()
@@ -157,7 +176,8 @@ def _finite_size(values: Floats) -> Floats:
 
 
 def _row_scales(model: LinearModel, matrix: csr_array) -> tuple[Floats, Floats]:
-    """Each row's factor, and the margin by which it is loosened before that."""
+    """Return each constraint's scale factor, and the margin by which it is loosened before
+    scaling."""
     rows, count = row_of_entries(matrix), matrix.shape[0]
     largest = row_extremes(matrix, np.abs(matrix.data)).most
     integer = np.bincount(rows, ~model.integer[matrix.indices], count) == 0
@@ -168,14 +188,18 @@ def _row_scales(model: LinearModel, matrix: csr_array) -> tuple[Floats, Floats]:
 
 
 def _towards_ordinary(largest: Floats) -> Floats:
-    """The power of two that brings each size to 1 at least and `_ORDINARY_ROW` at most."""
+    """Return, for each size, the power of two that scales it to between 1 and `_ORDINARY_ROW`."""
     largest = np.where(largest > 0, largest, 1)
     down = _power_of_two(np.minimum(1, _ORDINARY_ROW / largest))
     return np.where(largest < 1, 1 / _power_of_two(largest), down)
 
 
 def _row_span(matrix: csr_array, own: int) -> float:
-    """A tiny coefficient of an arc or a flag is a value near 0, which does no harm."""
+    """Return the largest ratio between two coefficients in any one row of the matrix.
+
+    Only the first `own` columns count for the smaller coefficient. A tiny coefficient on a later,
+    auxiliary variable stands for a value near 0, which does no harm.
+    """
     sizes = np.abs(matrix.data)
     least = row_extremes(matrix, sizes * (matrix.indices < own)).least
     return float((row_extremes(matrix, sizes).most / least).max(initial=1))

@@ -1,7 +1,8 @@
-"""Turn an engine's claim into a status and a bound that may be reported.
+"""Check a solver's claim, and turn it into a status and a bound that may be reported.
 
-A small model is proved in exact arithmetic. An ill-conditioned one is proved too, or nothing is
-said. For a large model of ordinary numbers the claim must survive a second, differently set-up run.
+The result of a small model is proved in exact arithmetic. An ill-conditioned model also needs a
+proof, and only what is proved is reported. For a large model with ordinary numbers, the claim is
+accepted if a second solver run with different settings does not refute it.
 """
 
 from __future__ import annotations
@@ -21,15 +22,21 @@ from .sizes import is_small, is_tiny
 
 logger = logging.getLogger(__name__)
 _TINY_BOXES, _SMALL_BOXES = 5_000, 300
-"""How far a proof may go before the engines take over."""
+"""The node limits for a quick exact proof of a tiny model and of a small model.
+
+Beyond the limit, a second solver run replaces the proof.
+"""
 _QUICK_SHARE, _QUICK_SECONDS = 0.5, 5.0
-"""The same in time."""
+"""The time for a quick exact proof: a share of the remaining time, and a maximum in seconds."""
 _SHORT_SECONDS, _SHORT_SHARE = 0.1, 0.2
-"""The same where a second run would be quicker: seconds, and a share of the first run's."""
+"""A shorter time for an exact proof, for when a second solver run would be faster.
+
+The time is these seconds plus this share of the first run's time.
+"""
 _PROOF_SECONDS = 60.0
-"""The time for a proof that nothing can replace, when there is no time limit."""
+"""Seconds for an exact proof that no solver run can replace, if there is no time limit."""
 _SECOND_RUN_SECONDS = 0.25
-"""The time for the second run, beyond that which the first took."""
+"""Seconds that the second solver run gets in addition to the time that the first run took."""
 
 
 def confirm(
@@ -39,7 +46,11 @@ def confirm(
     reachable: float = math.inf,
     second_run: bool = True,
 ) -> Outcome:
-    """The outcome's points may still be an engine's. The other arguments are as in `optimise`."""
+    """Check a solver's claim by an exact proof or a second run, and return a reliable outcome.
+
+    The outcome's points may still satisfy the constraints only within the solver's tolerance.
+    `reachable` and `second_run` have the same meaning as in `optimise`.
+    """
     if claim.ill_conditioned:
         return insist_on_proof(model, claim.point, deadline)
 
@@ -62,7 +73,7 @@ def confirm(
     if claim.status == "unbounded" and (settled := _point_and_ray(model, deadline)):
         return settled
 
-    # The claim is refuted, or it is "infeasible", which needs two whole runs that agree.
+    # The claim is refuted, or it is "infeasible", which needs two complete runs that agree.
     second = ask(model, deadline, presolve=not claim.presolved)
     if not claim.stands(min(reachable, model.cost_of(second.point))):
         _log_refuted(claim, "a second check")
@@ -74,7 +85,10 @@ def confirm(
 
 
 def recheck(model: LinearModel, deadline: Deadline, strict: bool = False) -> Outcome:
-    """The second way alone, for a claim that came from elsewhere: proof, or no presolve."""
+    """Solve a model independently, to check a result that was obtained elsewhere.
+
+    The check is an exact proof if that is quick, and otherwise a solver run without presolve.
+    """
     proof = quick_proof(model, None, deadline)
     if proof.status != "time_limit":
         return proof
@@ -86,12 +100,17 @@ def recheck(model: LinearModel, deadline: Deadline, strict: bool = False) -> Out
 
 
 def _log_refuted(claim: Claim, check: str) -> None:
-    if claim.credible:  # A failure has been logged already, and other claims never counted.
-        logger.warning("A solver's answer (%s) failed %s, and is not used.", claim.status, check)
+    if claim.credible:  # Failures are already logged, and ill-conditioned claims are never used.
+        logger.warning(
+            "A solver's result (%s) was refuted by %s, and is not used.", claim.status, check
+        )
 
 
 def quick_proof(model: LinearModel, hint: Floats | None, deadline: Deadline) -> Outcome:
-    """The status is `time_limit` if the model is too large, or turns out too hard."""
+    """Try to solve a model in exact arithmetic, with a small amount of work.
+
+    The status is `time_limit` if the model is too large, or turns out to be too hard.
+    """
     if not is_small(model):
         return Outcome("time_limit")
     boxes = _TINY_BOXES if is_tiny(model) else _SMALL_BOXES
@@ -99,28 +118,37 @@ def quick_proof(model: LinearModel, hint: Floats | None, deadline: Deadline) -> 
 
 
 def insist_on_proof(model: LinearModel, hint: Floats | None, deadline: Deadline) -> Outcome:
+    """Solve a model in exact arithmetic, whatever its size.
+
+    Without a time limit, raise `SolverError` if the proof takes more than `_PROOF_SECONDS`.
+    """
     limited = deadline.left < math.inf
     proof = prove(model, hint, deadline if limited else Deadline(_PROOF_SECONDS))
     if proof.status == "time_limit" and not limited:
         raise SolverError(
-            "There is no reliable answer. The numbers are too far apart or too finely balanced "
-            "for a floating-point solver, and exact arithmetic did not finish in "
-            f"{_PROOF_SECONDS:g} s. Give tight bounds to the variables in big-M rows, lower the "
-            "penalties, or set a time limit to get what can be proved within it."
+            "There is no reliable answer. The problem's numbers are too far apart in size, or need "
+            "too much precision, for a floating-point solver. Exact arithmetic did not finish in "
+            f"{_PROOF_SECONDS:g} s. Give tight bounds to the variables in big-M constraints, or "
+            "reduce very large penalty costs. You can also set a time limit, to get the best "
+            "bound that can be proved in that time."
         )
     return proof
 
 
 def _best_rival(model: LinearModel, claim: Claim, deadline: Deadline) -> float:
-    """The cost of the best point that a second run finds in about the first one's time."""
+    """Return the cost of the best point that a second run finds in about the first run's time."""
     look = deadline.part(most=claim.seconds + _SECOND_RUN_SECONDS)
     to_beat = claim.bound - tolerances.HALF_STEP if model.whole_cost else claim.bound
     return model.cost_of(ask(model, look, presolve=not claim.presolved, to_beat=to_beat).point)
 
 
 def _point_and_ray(model: LinearModel, deadline: Deadline) -> Outcome | None:
-    """Engines say "unbounded" of infeasible and of badly scaled models too. It takes a point,
-    and a direction in which the cost falls and no row or bound ever comes nearer."""
+    """Check a claim that a model is unbounded, and return `None` if the check cannot decide.
+
+    Solvers also report "unbounded" for infeasible and for badly scaled models. A proof needs a
+    feasible point, and a direction in which the cost falls and the point stays feasible. The
+    returned status may also be `infeasible` or `time_limit`.
+    """
     if not model.cost.any():
         return None
     without_cost = model.without_cost()

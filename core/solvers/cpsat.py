@@ -1,7 +1,8 @@
-"""OR-Tools' CP-SAT, for models that are whole numbers throughout.
+"""The interface to CP-SAT from OR-Tools, for models whose variables and coefficients are all
+integer.
 
-OR-Tools cannot be imported beside python-mip's CBC, which the user's program may have loaded, so
-only the search's own worker processes call `solve`.
+OR-Tools cannot be imported into a process that has loaded python-mip's CBC, as the user's program
+may have. So only the exact solver's own worker processes call `solve`.
 """
 
 from __future__ import annotations
@@ -19,26 +20,30 @@ from .highs import Watch
 from .model import LinearModel, Outcome
 
 WITH_LP, WITHOUT_LP = "cpsat", "cpsat without LP"
-"""The engine's two names."""
+"""The engine names that select CP-SAT with and without its LP relaxation."""
 _INFINITE = 2**62
-"""CP-SAT counts in 64 bits."""
+"""The number that stands for infinity in CP-SAT, which uses 64-bit integers."""
 _LARGEST_VALUE, _LARGEST_SUM = 2**40, 2**50
-"""Of a variable and of a row. Floats hold these exactly, and CP-SAT's sums cannot overflow."""
+"""The limits on the size of a variable and of a linear expression in a model for CP-SAT.
+
+Floats hold numbers of this size exactly, and CP-SAT's sums cannot overflow.
+"""
 _POLL_SECONDS = 0.02
-"""Between two looks at a running search, which is how late a stop can come."""
+"""Seconds between two checks of a running CP-SAT search. A stop can be delayed by this long."""
 _PARAMETERS = {
-    "cut_level": 0,  # its own cuts cost a master more time than they save
+    "cut_level": 0,  # on a master problem, CP-SAT's own cuts cost more time than they save
     "absolute_gap_limit": 0,
     "catch_sigint_signal": False,
 }
 
 
 def is_installed() -> bool:
-    """OR-Tools has no wheel for some systems. There HiGHS takes its place."""
+    """Return whether OR-Tools is installed. On systems that have no wheel for it, HiGHS is used."""
     return find_spec("ortools") is not None
 
 
 def accepts(model: LinearModel) -> bool:
+    """Return whether CP-SAT can take the model, which must be all-integer with bounded numbers."""
     matrix = model.rows().matrix
     reach = np.maximum(np.abs(model.lower), np.abs(model.upper))
     numbers = np.concatenate([matrix.data, model.cost])
@@ -85,7 +90,9 @@ def solve(
     if status == "INFEASIBLE":
         return Outcome("infeasible", math.inf)
     if status == "MODEL_INVALID" or (points and model.broken_rows(points[-1])):
-        raise SolverError(f"CP-SAT gave no reliable answer: {solver.solution_info()}")
+        raise SolverError(
+            f"CP-SAT rejected the model or gave an infeasible point: {solver.solution_info()}"
+        )
     if status == "OPTIMAL":
         points.append(np.array(list(solver.response_proto.solution), float)[: len(model.cost)])
         return Outcome("optimal", float(model.cost @ points[-1]), points)

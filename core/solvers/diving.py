@@ -1,7 +1,7 @@
-"""Good points of one model whose sides keep changing, without the cost of starting an engine.
+"""A fast heuristic for a model that is solved many times with different right-hand sides.
 
-It is a short depth-first branch and bound on a warm LP. Nothing that it says is proven, so the
-caller checks each point.
+The heuristic is a short depth-first branch and bound on a warm-started LP, which avoids the cost of
+starting a MIP solver. Its results are not proved, so the caller must check each point.
 """
 
 from __future__ import annotations
@@ -25,13 +25,17 @@ from .search import Search, depth_first
 from .vertex import with_basic_values
 
 _MOST_NODES = 400
-"""By then an engine, with its cuts and presolve, would have been quicker."""
+"""The node limit of a dive. Beyond it, a MIP solver with cuts and presolve would be faster."""
 _MOST_EXACT_ENTRIES = 5_000
-"""In the tight rows of a vertex that is wanted in fractions."""
+"""The limit on nonzeros in the tight constraints, for computing a vertex in exact arithmetic."""
 
 
 class LpVertex(NamedTuple):
-    """A point as the engine describes it. The last two fields are over the joined rows' terms."""
+    """A vertex of an LP in floating point, with its basis.
+
+    `is_basic` and `ends` have one entry for each variable, and then one for each row of the matrix
+    of `JoinedRows`.
+    """
 
     point: Floats
     is_basic: Bools
@@ -39,12 +43,14 @@ class LpVertex(NamedTuple):
 
 
 class Diver:
+    """Searches one model for good solutions, for right-hand sides that change from call to call."""
+
     def __init__(self, model: LinearModel) -> None:
         self.model = model
         self.finished = False
-        """Whether the last search went through its whole tree."""
+        """True if the last search explored its entire branch-and-bound tree."""
         self.vertex: LpVertex | None = None
-        """The vertex of the last search's best point, if some variable is continuous."""
+        """The LP vertex of the last search's best point, or `None` if all variables are integer."""
         self.rows = JoinedRows(model.rows().matrix)
         lp = LinearModel(model.cost, model.lower, model.upper, np.zeros_like(model.integer))
         lp.add_rows(self.rows.matrix)
@@ -61,8 +67,11 @@ class Diver:
     def best_point(
         self, sides: Floats, to_beat: float, deadline: Deadline, first: bool = False
     ) -> Floats | None:
-        """The best point that is found with each row at least its side, if it is better
-        than `to_beat`; or the `first` such."""
+        """Return the best point found that costs less than `to_beat`, or `None` if none is found.
+
+        The constraints are matrix · v ≥ `sides`. If `first` is true, the search stops at the first
+        such point.
+        """
         self._sides, self._ends = sides, self.rows.ends(sides, self.model.lower, self.model.upper)
         (least, most), rows, columns = self._ends, self._row_numbers, len(self._columns)
         self._highs.changeRowsBounds(len(rows), rows, least[columns:], most[columns:])
@@ -81,11 +90,14 @@ class Diver:
         return self.model.exact_rows()
 
     def in_fractions(self, sides: list[Rational]) -> list[Rational] | None:
-        """The vertex that the last best point stands for, with the sides as they truly are."""
+        """Recompute the last best point in exact arithmetic, for these exact right-hand sides.
+
+        Return `None` if there is no vertex, if it is too large, or if its basis is singular.
+        """
         if self.vertex is None:
             return None
         y, is_basic, _ = self.vertex
-        # Of the rows that make up a term, the one with the least slack holds it in place.
+        # If several constraints limit the same expression, the one with the least slack is tight.
         by_slack = np.argsort(self.model.rows().matrix @ y - self._sides, kind="stable")
         terms, first = np.unique(self.rows.term[by_slack], return_index=True)
         tight = by_slack[first][(terms >= len(y)) & ~is_basic[terms]].tolist()

@@ -1,4 +1,4 @@
-"""Models on which an engine may branch for good, since some integers have no bounds."""
+"""Handle models on which a solver may branch for ever, because some integers have no bounds."""
 
 from __future__ import annotations
 
@@ -11,11 +11,14 @@ from .radius import radius_of_optima
 from .sizes import is_small
 
 _WIDEST_BOX = 1e6
-"""A wider one would make the model ill-conditioned."""
+"""The largest bound to add to an integer variable. More would make the model ill-conditioned."""
 
 
 def may_never_end(model: LinearModel) -> bool:
-    """A large model might too, but there an endless search cannot be told from a long one."""
+    """Return whether the model is small and has an integer variable with an infinite range.
+
+    Large models are excluded, because there an endless search cannot be told apart from a long one.
+    """
     if not np.isinf(model.upper - model.lower)[model.integer].any() or not is_small(model):
         return False
     least, most = model.implied_bounds()
@@ -23,7 +26,10 @@ def may_never_end(model: LinearModel) -> bool:
 
 
 def boxed(model: LinearModel) -> LinearModel:
-    """With bounds on the integers that keep an optimum, if such are known."""
+    """Return a copy of the model with bounds on its integer variables that preserve an optimum.
+
+    If no such bounds are known, the copy is unchanged.
+    """
     radius, result = radius_of_optima(model), model.copy()
     if radius <= _WIDEST_BOX and prove(model.directions(), None, NEVER).bound >= 0:
         result.lower[model.integer] = np.maximum(model.lower[model.integer], -radius)

@@ -1,7 +1,7 @@
-"""Run an engine in a thread of its own, so that the caller still hears Ctrl-C and its time limit.
+"""Run a solver engine in its own thread, so that the caller can react to Ctrl-C and the time limit.
 
-Python handles neither while its thread is inside an engine, and an engine may look at its own clock
-seconds too late.
+Python can react to neither while its thread is inside the solver, and a solver may check its own
+time limit several seconds too late.
 """
 
 from __future__ import annotations
@@ -14,11 +14,11 @@ from typing import Any
 from ..processes.hard_limit import heed
 
 _POLL_SECONDS = 0.05
-"""Between two looks at the limit. On Windows a wait cannot be ended by Ctrl-C."""
+"""Seconds between two checks of the time limit. On Windows, Ctrl-C cannot interrupt a wait."""
 
 
 class EngineThread:
-    """For one run."""
+    """A thread for a single run of a solver engine."""
 
     def __init__(self) -> None:
         self._events: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
@@ -26,8 +26,11 @@ class EngineThread:
         self._abandoned = False
 
     def run(self, work: Callable[[], Any], stop: Callable[[], object]) -> Any:
-        """What `work` returns. If the wait is cut short, `stop` tells the engine to end, and the
-        caller goes on without it."""
+        """Run `work` in the thread, and return its result.
+
+        If the wait is interrupted, `stop` is called to end the solver, and the exception is raised
+        without waiting for the thread.
+        """
         try:
             threading.Thread(target=self._work, args=(work,)).start()
             return self._wait()
@@ -38,8 +41,11 @@ class EngineThread:
             raise
 
     def should_stop(self, question: Callable[[], bool]) -> bool:
-        """For the engine's callbacks. The engine waits while the caller's thread answers, so that
-        no code of ours or of the user's runs in two threads."""
+        """Evaluate `question` in the caller's thread, and return whether the solver should stop.
+
+        The solver's callbacks call this method. The solver waits for the result, so that neither
+        our code nor the user's ever runs in two threads at once.
+        """
         if self._abandoned:
             return True
         self._events.put(("question", question))

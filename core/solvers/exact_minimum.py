@@ -1,4 +1,4 @@
-"""Solve a model whose numbers are all fractions, and return its point in fractions."""
+"""Solve a model that is given in rational numbers, and return its solution in rational numbers."""
 
 from __future__ import annotations
 
@@ -20,9 +20,12 @@ from .simplex import Basis, Tableau, Vertex
 from .vertex import Terms, activity
 
 _FEW_ENTRIES = 100
-"""An LP with no more constraints times variables is solved before an engine could be loaded."""
+"""The largest size, in constraints times variables, of an LP that is solved without a solver.
+
+The exact simplex method finishes such an LP before a solver could even load it.
+"""
 _LARGEST_COST = 10**9
-"""An objective is scaled to integers if none of them is larger."""
+"""An objective is scaled to integer coefficients if none of them would exceed this."""
 
 
 def exact_minimum(
@@ -33,10 +36,11 @@ def exact_minimum(
     deadline: Deadline,
     confirmed: bool = True,
 ) -> Vertex:
-    """Minimise the cost, with each variable between its `ends`. Raises `OutOfTime`.
+    """Minimise `cost` subject to `rows`, with each variable between its two bounds in `ends`.
 
-    An LP is proved. The optimum of a model with integers is confirmed as in `optimise`. Without
-    `confirmed`, its point still meets all constraints exactly, but one engine says that it is best.
+    The optimum of an LP is proved. The optimum of a model with integer variables is confirmed as in
+    `optimise`. If `confirmed` is false, the point still satisfies all constraints exactly, but its
+    optimality rests on a single solver run. Raise `OutOfTime` if the deadline passes.
     """
     lower, upper = [end for end, _ in ends], [end for _, end in ends]
     if len(rows) * len(ends) <= _FEW_ENTRIES:
@@ -62,7 +66,10 @@ def exact_minimum(
     if outcome.status == "optimal" and outcome.exact_point is None:
         outcome = prove(with_integers_fixed(model, outcome.points[-1]), None, deadline)
         if outcome.status == "infeasible":
-            raise SolverError("There is no reliable answer: a solver's point fails an exact check.")
+            raise SolverError(
+                "There is no reliable answer: "
+                "a solver's solution is infeasible in exact arithmetic."
+            )
     if outcome.status == "time_limit":
         raise OutOfTime
     if outcome.status != "optimal" or outcome.exact_point is None:
@@ -72,7 +79,11 @@ def exact_minimum(
 
 
 def _set_cost(model: LinearModel, cost: Terms) -> None:
-    """A model's cost consists of floats. Fractions that no floats can hold go into a constraint."""
+    """Set the model's objective to a positive multiple of the rational `cost`.
+
+    A model's objective consists of floats. If floats cannot hold the coefficients, the objective
+    becomes a new variable that an exact constraint defines.
+    """
     if not cost:
         return
     unit, largest = common_measure(list(cost.values())), max(map(abs, cost.values()))

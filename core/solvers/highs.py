@@ -1,4 +1,4 @@
-"""HiGHS through its own interface: quick to start, and it reports every improving point."""
+"""The direct interface to HiGHS, which starts quickly and reports every new incumbent."""
 
 from __future__ import annotations
 
@@ -44,52 +44,76 @@ _LIGHT = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 1,
 }
-"""No sub-MIP heuristics, no restarts and no cuts below the root."""
+"""HiGHS options that turn off sub-MIP heuristics, restarts, and cuts below the root node."""
 _FEW_INTEGERS = 30
-"""With no more, the tree is small."""
+"""A model with at most this many integer variables is expected to have a small search tree."""
 _QUICK_ROWS, _QUICK_NONZEROS = 1_000, 100_000
-"""An LP with no more takes a fraction of a second, and when warm less than a thread's start."""
+"""The largest numbers of constraints and nonzeros for an LP that runs in the caller's thread.
+
+Such an LP takes a fraction of a second. With a warm start, it takes less time than starting a
+thread.
+"""
 _PAUSE_SECONDS = 0.01
-"""Between two calls of a watch that has no news. Each call stops the engine for a change of
-threads, and HiGHS would make one at every node."""
+"""The minimum seconds between two calls of a `Watch` if the bound and incumbent are unchanged.
+
+Each call pauses the solver to switch threads, and HiGHS would otherwise make a call at every node.
+"""
 IN_ITS_OWN_THREAD = {"threads": 1}
-"""HiGHS has a pool of threads for each thread that calls it, and would start one for every run."""
+"""The HiGHS options for a run in a new thread.
+
+HiGHS keeps a thread pool for each thread that calls it. Without these options, it would start a new
+pool for every run.
+"""
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 Watch = Callable[[float, list[Floats]], bool]
-"""Gets the dual bound and the improving points so far; returns whether to stop."""
+"""A callback that gets the dual bound and the incumbents so far, and returns whether to stop."""
 
 if hasattr(os, "register_at_fork"):
-    # A forked child would have HiGHS's scheduler without its threads, and wait for them for good.
+    # A forked child would have HiGHS's scheduler without its threads, and wait for them for ever.
     os.register_at_fork(before=partial(highspy.Highs.resetGlobalScheduler, True))
 
 
 class Run(NamedTuple):
-    """The ways in which a second run can differ from the first."""
+    """The options for one run of a solver engine."""
 
     presolve: bool = True
     strict: bool = False
-    """With the tightest tolerance that HiGHS works with."""
+    """If true, the solver uses the tightest feasibility tolerance that HiGHS supports."""
     to_beat: float = math.inf
-    """Only points that cost less are sought. The status and the bound mean nothing without one."""
+    """An objective cutoff: the solver only searches for points that cost less than this.
+
+    If the solver finds no such point, its status and its bound are meaningless.
+    """
     threads: int = 1
-    """Only CP-SAT uses more."""
+    """The number of threads for CP-SAT. The other solvers ignore this option."""
     nodes: int | None = None
-    """highspy stops after so many, as at a time limit, but at the same place on any machine."""
+    """A node limit for highspy. It acts like a time limit, but gives the same result on any
+    machine.
+    """
     light: bool = False
-    """highspy spends less on each node. That suits a model that is solved again after each cut."""
+    """If true, highspy does less work at each node, which suits a model that is solved after each
+    cut.
+    """
 
 
 def options_for_small_trees(model: LinearModel) -> dict[str, Any]:
-    """Sub-MIP heuristics, restarts and cuts below the root triple the time when the tree is small.
-    Larger models need them: some MIPLIB high points do not finish without."""
+    """Return HiGHS options that speed up a model with few integer variables, or none for others.
+
+    Sub-MIP heuristics, restarts and cuts below the root triple the time when the search tree is
+    small. Larger models need them: the high-point relaxations of some MIPLIB instances do not
+    finish without them.
+    """
     return {} if model.integer.sum() > _FEW_INTEGERS else dict(_LIGHT)
 
 
 def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run) -> Outcome:
-    """With a `watch`, the outcome has every improving point; without, the last."""
+    """Solve a model with HiGHS, and return the unconfirmed result.
+
+    With a `watch`, the outcome lists every incumbent. Without one, it lists only the last.
+    """
     options = {"time_limit": deadline.left, "presolve": "choose" if run.presolve else "off"}
-    # A follower's problem is closed soon after its root, where a restart costs a third more.
+    # A follower's problem is solved soon after the root node, so a restart adds a third in time.
     options["mip_allow_restart"] = model.own < len(model.cost)
     if run.nodes is not None:
         options["mip_max_nodes"] = min(run.nodes, highspy.kHighsIInf)
@@ -135,7 +159,7 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run)
 
 
 def run_lp(highs: highspy.Highs) -> None:
-    """Solve an LP that stays loaded, from the basis that it has."""
+    """Solve the LP that is loaded in `highs`, starting from its current basis."""
     if highs.getNumRow() <= _QUICK_ROWS and highs.getNumNz() <= _QUICK_NONZEROS:
         heed()
         highs.run()
@@ -144,17 +168,18 @@ def run_lp(highs: highspy.Highs) -> None:
 
 
 def _stop(highs: highspy.Highs) -> None:
-    """A run reads its time limit afresh each time that it looks at the clock."""
+    """Stop a running HiGHS by setting its time limit to 0, which HiGHS rereads during the run."""
     highs.setOptionValue("time_limit", 0.0)
 
 
 def loaded(model: LinearModel, **options: Any) -> highspy.Highs:
+    """Return a new HiGHS instance that holds this model and has these options."""
     highs = highspy.Highs()
     statuses = [highs.setOptionValue(name, value) for name, value in (_OPTIONS | options).items()]
     matrix, lower, upper = model.rows()
     shape = (len(model.cost), len(lower), matrix.nnz)
     form = (int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0)
-    # HiGHS takes 10²⁰ for infinity, and refuses a row that must be more than that.
+    # HiGHS treats 10²⁰ as infinity, and refuses a constraint whose lower limit is above that.
     lower = np.minimum(lower, tolerances.ENGINE_INFINITY)
     upper = np.maximum(upper, -tolerances.ENGINE_INFINITY)
     sides = (model.cost, model.lower, model.upper, lower, upper)

@@ -1,4 +1,4 @@
-"""Run an engine in a worker process, where it can neither abort Python nor print to its output."""
+"""Run a solver engine in a worker process, where it cannot crash or print in the user's process."""
 
 from __future__ import annotations
 
@@ -14,17 +14,20 @@ from .model import Outcome
 
 logger = logging.getLogger(__name__)
 _GRACE_SECONDS = 0.5
-"""How long past its limit an engine may take to stop by itself."""
+"""Seconds that a solver may run past its time limit before its process is killed."""
 _POLL_SECONDS = 0.05
 """The longest single wait for the worker. On Windows, Ctrl-C takes effect only after a wait."""
 _idle: list[Worker] = []
-"""Workers are kept for the next model, since one takes half a second to start."""
+"""Idle workers, which are kept for the next model because a worker takes half a second to start."""
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle.clear)
 
 
 def isolated(solve: Callable[..., Outcome], deadline: Deadline, **arguments: Any) -> Outcome:
-    """`solve(deadline=deadline, **arguments)`. A crash is a `SolverError`."""
+    """Return the result of `solve(deadline=deadline, **arguments)`, run in a worker process.
+
+    Raise `SolverError` if the worker crashes.
+    """
     try:
         worker = _idle.pop()
     except IndexError:

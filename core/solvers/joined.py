@@ -1,7 +1,9 @@
-"""One-sided rows in the shape that suits an LP: opposite rows as one, and short rows as bounds.
+"""Rewrite ≥ constraints for an LP: join opposite pairs, and turn one-variable constraints into
+bounds.
 
-An equation that is written as two inequalities makes every vertex degenerate, and so does a row
-that repeats a bound. That costs the simplex method pivots, and a check in floats its proof.
+An equation that is written as two inequalities makes every vertex degenerate, and a constraint that
+repeats a bound has a similar effect. Degeneracy costs the simplex method extra pivots, and can keep
+a floating-point check from proving that a vertex is optimal.
 """
 
 from __future__ import annotations
@@ -15,9 +17,10 @@ from ..processes.hard_limit import heed
 
 
 class JoinedRows:
-    """A *term* is a variable or a row of `matrix`, and the variables are numbered first.
+    """The rows of a matrix without duplicates, opposite rows, or rows that are just ± one variable.
 
-    Row i of the given matrix is exactly `sign[i]` times the term with the number `term[i]`.
+    A *term* is a variable or a row of the new `matrix`, and the variables are numbered first. Row i
+    of the given matrix is exactly `sign[i]` times the term with the number `term[i]`.
     """
 
     def __init__(self, given: csr_array) -> None:
@@ -44,7 +47,11 @@ class JoinedRows:
         self._rising = self.sign > 0
 
     def ends(self, sides: Floats, lower: Floats, upper: Floats) -> Ends:
-        """Return each term's range, if the given rows are at least `sides` within these bounds."""
+        """Return the range of each term, given the constraints' right-hand sides and the variable
+        bounds.
+
+        The constraints are the given matrix · v ≥ `sides`.
+        """
         endless, rising = np.full(self.matrix.shape[0], np.inf), self._rising
         least, most = np.concatenate([lower, -endless]), np.concatenate([upper, endless])
         np.maximum.at(least, self.term[rising], sides[rising])
@@ -52,5 +59,7 @@ class JoinedRows:
         return Ends(least, most)
 
     def least_of_given(self, terms: Ends) -> Floats:
-        """Return the least that each given row can be, if the terms are in these ranges."""
+        """Return the lowest value of each row of the given matrix, if the terms lie in these
+        ranges.
+        """
         return np.where(self._rising, terms.least[self.term], -terms.most[self.term])

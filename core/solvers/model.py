@@ -1,4 +1,4 @@
-"""The single-level minimisation model that every engine takes, and what engines give back."""
+"""The single-level minimisation model that all solver engines take, and the result of a solve."""
 
 from __future__ import annotations
 
@@ -20,7 +20,10 @@ from ..processes.hard_limit import heed
 
 
 class Ladder(NamedTuple):
-    """Binary `flags[k]` is 1 exactly when values·v[columns] ≤ thresholds[k]."""
+    """Binary variables that say which of several thresholds a linear expression does not exceed.
+
+    The variable `flags[k]` is 1 exactly when values·v[columns] ≤ thresholds[k].
+    """
 
     columns: Ints
     values: Floats
@@ -29,7 +32,7 @@ class Ladder(NamedTuple):
 
 
 class RangedRows(NamedTuple):
-    """lower ≤ matrix · v ≤ upper."""
+    """The constraints lower ≤ matrix · v ≤ upper on the variables v."""
 
     matrix: csr_array
     lower: Floats
@@ -37,7 +40,10 @@ class RangedRows(NamedTuple):
 
 
 class ExactRow(NamedTuple):
-    """lower ≤ Σ terms[j] v[j] ≤ upper, in fractions. A missing side is an infinite float."""
+    """The constraint lower ≤ Σ terms[j] v[j] ≤ upper, in rational numbers.
+
+    If the constraint has no lower or no upper limit, that limit is an infinite float.
+    """
 
     terms: dict[int, Rational]
     lower: Rational
@@ -46,21 +52,29 @@ class ExactRow(NamedTuple):
 
 @dataclass
 class Outcome:
-    """`bound` is the dual bound. `points` are the improving points, the best last."""
+    """The result of solving a model.
+
+    `bound` is the dual bound. `points` are the incumbents in the order found, so the best is last.
+    """
 
     status: str
     bound: float = -math.inf
     points: list[Floats] = field(default_factory=list)
     exact_point: list[Rational] | None = None
-    """The best point in fractions, if it is known to meet every row exactly."""
+    """The best point in rational numbers, if it is known to satisfy every constraint exactly."""
     proved: bool = False
-    """Whether the status and the bound rest on exact arithmetic, and on no engine."""
+    """True if the status and the bound were proved in exact arithmetic, without trusting a
+    solver."""
     fraction: Rational | None = None
-    """The optimum before it was rounded down to `bound`, if that is known."""
+    """The optimal value as a rational number, if it is known. `bound` is this value rounded
+    down."""
 
     @property
     def exact_bound(self) -> Rational:
-        """The bound with all its digits. The objective's constant may cancel the first ones."""
+        """Return the bound as a rational number if that is known, and otherwise as a float.
+
+        The extra digits matter if adding the objective's constant cancels the leading digits.
+        """
         return self.bound if self.fraction is None else self.fraction
 
     @property
@@ -69,19 +83,20 @@ class Outcome:
 
 
 class LinearModel:
-    """Minimise cost·v over bounds, integrality and ranged rows. Columns and rows only grow.
+    """A mixed-integer linear program that minimises cost·v. Variables and constraints can be added.
 
-    Each float in the cost and the rows counts as exact. A row that floats cannot hold is added
-    with `add_exact_row`. A bound counts as the number that was typed, so 0.1 is a tenth.
+    Each float in the objective and the constraints is treated as an exact number. A constraint that
+    floats cannot hold is added with `add_exact_row`. A variable's bound is read as the decimal that
+    was typed, so 0.1 is exactly one tenth.
     """
 
     def __init__(self, cost: Floats, lower: Floats, upper: Floats, integer: Bools) -> None:
         self.cost, self.lower, self.upper = (np.array(v, float) for v in (cost, lower, upper))
         self.integer = np.array(integer, bool)
         self.own = len(self.cost)
-        """The columns before this are the problem's own. Later ones are arcs and flags."""
+        """The number of original variables. Later columns are auxiliary, such as flows on arcs."""
         self.ladders: list[Ladder] = []
-        """What some of the rows mean, for engines that reason on logic."""
+        """The logical meaning of some big-M constraints, which CP-SAT can use directly."""
         self._blocks: list[RangedRows] = []
         self._singles: list[tuple[Any, Any, float, float]] = []
         self._exact: dict[int, ExactRow] = {}
@@ -103,7 +118,10 @@ class LinearModel:
         return other
 
     def directions(self) -> LinearModel:
-        """The LP over the directions, none longer than 1, in which a point can move for ever."""
+        """Return the LP over the model's recession cone, with each entry between -1 and 1.
+
+        A solution is a direction in which a feasible point can move for ever and stay feasible.
+        """
         lower, upper = (np.where(np.isinf(e), np.sign(e), 0) for e in (self.lower, self.upper))
         other = LinearModel(self.cost, lower, upper, np.zeros(len(lower), bool))
         matrix, *sides = self.rows()
@@ -122,7 +140,7 @@ class LinearModel:
         return np.arange(first, first + count)
 
     def add_rows(self, matrix: csr_array, lower: Any = -math.inf, upper: Any = math.inf) -> None:
-        """The matrix may have fewer columns than the model."""
+        """Add the constraints lower ≤ matrix · v ≤ upper. The matrix may omit the last columns."""
         if self._exact_singles:
             self._gather_singles()
         lower = np.broadcast_to(np.asarray(lower, float), matrix.shape[0])
@@ -141,16 +159,19 @@ class LinearModel:
         lower: Rational = -math.inf,
         upper: Rational = math.inf,
     ) -> None:
-        """Engines get the nearest floats; checks and proofs get the fractions."""
+        """Add a constraint with rational coefficients.
+
+        Solvers get the nearest floats, while checks and proofs use the exact numbers.
+        """
         terms = {int(j): mpq(value) for j, value in zip(columns, values, strict=True) if value}
         row = ExactRow(terms, _exact_side(lower), _exact_side(upper))
         self._exact_singles[len(self._singles)] = row
         self.add_row(list(terms), [float(v) for v in terms.values()], float(lower), float(upper))
 
     def take_in(self, others: Sequence[tuple[LinearModel, Ints]]) -> None:
-        """Add the rows of other models, and the columns that come after their own.
+        """Add the constraints and the auxiliary variables of other models to this model.
 
-        Each model comes with the columns of this one that its own columns stand for.
+        Each other model is paired with the columns of this model that match its original variables.
         """
         self._gather_singles()
         first_row = sum(block.matrix.shape[0] for block in self._blocks)
@@ -171,7 +192,10 @@ class LinearModel:
             first_row, first_column = first_row + len(lower), first_column + len(later)
 
     def replace_rows(self, changed: dict[int, ExactRow]) -> None:
-        """Give these rows other numbers on the same columns."""
+        """Replace the coefficients and limits of the constraints with these indices.
+
+        Each new constraint must contain the same variables as the old one.
+        """
         matrix, lower, upper = self.rows()
         matrix, lower, upper = matrix.copy(), lower.copy(), upper.copy()
         for i, row in changed.items():
@@ -182,6 +206,7 @@ class LinearModel:
         self._exact |= changed
 
     def _gather_singles(self) -> None:
+        """Combine the constraints that were added one at a time into one sparse block."""
         if self._singles:
             columns, values, lower, upper = zip(*self._singles, strict=True)
             starts = np.cumsum([0, *map(len, columns)])
@@ -210,7 +235,10 @@ class LinearModel:
         return self._blocks[0]
 
     def exact_rows(self, chosen: Any = None, zero: Bools | None = None) -> list[ExactRow]:
-        """The chosen rows, or all, in fractions. Columns that are `zero` may be left out."""
+        """Return the `chosen` constraints, or all constraints, in rational numbers.
+
+        The variables that the mask `zero` marks may be omitted from the result.
+        """
         matrix, lower, upper = self.rows()
         if zero is not None and zero.any():
             matrix = matrix.copy()
@@ -229,33 +257,41 @@ class LinearModel:
         return found
 
     def directed_rows(self) -> tuple[csr_array, Floats]:
-        """The rows as matrix·v ≥ sides, with one for each side that is finite."""
+        """Return a matrix and right-hand sides that state all constraints in the form matrix·v ≥ b.
+
+        A constraint with both a lower and an upper limit gives two rows.
+        """
         matrix, lower, upper = self.rows()
         sides = np.concatenate([lower, -upper])
         finite = np.isfinite(sides)
         return vstack([matrix, -matrix], format="csr")[finite], sides[finite]
 
     def implied_bounds(self) -> tuple[Floats, Floats]:
-        """The bounds, tightened by what the rows imply."""
+        """Return the variables' lower and upper bounds, tightened by what the constraints imply."""
         return implied_bounds(*self.directed_rows(), self.lower, self.upper, self.integer)
 
     def cost_of(self, point: Floats | None) -> float:
         return math.inf if point is None else float(self.cost @ point)
 
     def rounded(self, point: Any) -> Floats:
+        """Return the point with its integer variables rounded, and all variables clipped to their
+        bounds.
+        """
         return no_minus_zero(
             np.clip(np.where(self.integer, np.round(point), point), self.lower, self.upper)
         )
 
     def holds_at(self, point: Floats, tolerance: float) -> bool:
-        """Whether every row holds, up to `tolerance` times the size of its terms."""
+        """Return whether the point satisfies each constraint, up to `tolerance` relative to its
+        terms.
+        """
         matrix, lower, upper = self.rows()
         activity = matrix @ point
         slack = 2 * tolerances.ENGINE + tolerance * (abs(matrix) @ np.maximum(np.abs(point), 1))
         return bool(((activity >= lower - slack) & (activity <= upper + slack)).all())
 
     def broken_rows(self, point: Floats) -> list[int]:
-        """The rows that the point misses, by however little."""
+        """Return the indices of the constraints that the point violates, by however little."""
         matrix, lower, upper = self.rows()
         least, most = activity_range(matrix, point, point)
         doubtful = (least < lower) | (most > upper)
@@ -269,10 +305,11 @@ class LinearModel:
 
     @property
     def whole_cost(self) -> bool:
+        """Return whether the objective has only integer variables and integer coefficients."""
         return bool(self.integer[self.cost != 0].all()) and is_whole(self.cost)
 
     def sharpened(self, bound: float) -> float:
-        """An engine's dual bound, rounded up if the objective takes whole values only."""
+        """Return a solver's dual bound, rounded up if the objective takes only integer values."""
         if self.whole_cost and math.isfinite(bound):
             error = tolerances.WHOLE_BOUND + tolerances.ENGINE_SHARE * abs(bound)
             return float(math.ceil(bound - min(tolerances.HALF_STEP, error)))

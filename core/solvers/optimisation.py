@@ -1,4 +1,4 @@
-"""A model solved from start to end: ask an engine, confirm its claim, and check its point."""
+"""Solve a model reliably: run a solver engine, confirm its claim, and check its solution."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .sizes import is_small, is_tiny
 
 logger = logging.getLogger(__name__)
 _FIRST_BOXES, _FIRST_SECONDS = 300, 5.0
-"""How far the proof of a tiny model may go before any engine is asked."""
+"""The node limit and the seconds for an exact proof of a tiny model, before any solver is run."""
 
 
 def optimise(
@@ -28,12 +28,13 @@ def optimise(
     cutoff: float = math.inf,
     second_run: bool = True,
 ) -> Outcome:
-    """The confirmed outcome, with one checked point if there is any.
+    """Solve a model and return the confirmed outcome, with a checked solution if one was found.
 
-    reachable: the cost of a point that is known to be feasible. It refutes any higher bound.
-    cutoff: a large model may end with the status `cutoff` once its bound has reached this.
-    second_run: without it, the optimum of a large model may rest on one run. "Infeasible" and
-        "unbounded" never do.
+    Args:
+        reachable: The cost of a point that is known to be feasible. It refutes any higher bound.
+        cutoff: A large model may end with the status `cutoff` once its bound reaches this value.
+        second_run: If false, the optimum of a large model may rest on a single solver run. The
+            statuses "infeasible" and "unbounded" are always checked.
     """
     if engine == "highspy" and is_tiny(model):
         proof = prove(model, None, deadline.part(most=_FIRST_SECONDS), _FIRST_BOXES)
@@ -59,7 +60,8 @@ def settle(
     reachable: float = math.inf,
     second_run: bool = True,
 ) -> Outcome:
-    """The rest of `optimise`, for a caller who has asked the engine already."""
+    """Confirm a solver's claim and check its solution, as `optimise` does after running the
+    solver."""
     outcome = confirm(model, claim, deadline, reachable, second_run)
     if outcome.proved or outcome.point is None or outcome.status == "unbounded":
         return outcome
@@ -71,7 +73,10 @@ def settle(
 
 
 def _past_the_tolerance(model: LinearModel, checked: Outcome, deadline: Deadline) -> Outcome:
-    """The engine's point owed its cost to a tolerance, so the optimum is not yet known."""
+    """Solve a model again, because the solver's optimum was only feasible within its tolerance.
+
+    A run with a stricter tolerance comes first. If that fails too, an exact proof follows.
+    """
     logger.warning("A solver's optimum relied on its tolerance, so the model is solved again.")
     strict = ask(model, deadline, presolve=False, strict=True)
     if strict.status == "optimal" and strict.stands(model.cost_of(checked.point)):

@@ -1,4 +1,5 @@
-"""From an engine's point, which meets the rows up to a tolerance, to one that truly does."""
+"""Turn a solver's point, which is feasible only within a tolerance, into an exactly feasible
+point."""
 
 from __future__ import annotations
 
@@ -13,13 +14,20 @@ from .proof import prove
 from .sizes import exact_lp_is_affordable, has_a_dominant_term
 
 _OPTIMAL_WITHIN = 1e-6
-"""The share of a large mixed model's cost that its bound may lack at "optimal"."""
+"""The relative gap within which a large model with a non-integer objective counts as solved."""
 _EXACT_SHARE, _EXACT_SECONDS = 0.5, 5.0
-"""The time for making a large model's point exact, where its last digits could hide a variable."""
+"""The time for making a large model's point exact: a share of the time, and a maximum in seconds.
+
+This time is only spent if rounding errors in a large value could hide another variable's value.
+"""
 
 
 def with_true_point(model: LinearModel, outcome: Outcome, deadline: Deadline) -> Outcome:
-    """The status is `time_limit` if no true point comes as near to the bound as the engine's."""
+    """Return the outcome with its best point replaced by a checked feasible point.
+
+    The status becomes `time_limit` if the checked point costs clearly more than the bound, or if no
+    feasible point has the same integer values.
+    """
     point = outcome.points[-1]
     found = completed(model, point, deadline)
     cost, status, bound = model.cost_of(found.point), outcome.status, outcome.bound
@@ -35,7 +43,11 @@ def with_true_point(model: LinearModel, outcome: Outcome, deadline: Deadline) ->
 
 
 def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:
-    """The best point with these integers. It is exact, unless many variables are continuous."""
+    """Fix the integer variables to their values in `point`, and optimise the other variables.
+
+    The resulting point is exactly feasible, unless the model has too many continuous variables for
+    exact arithmetic.
+    """
     whole = no_minus_zero(np.round(point))
     if model.integer[: model.own].all() and not model.broken_rows(whole):
         return Outcome("optimal", points=[whole], exact_point=rationals(whole).tolist())

@@ -1,8 +1,8 @@
-"""Branch and bound that takes no engine's word.
+"""A branch and bound whose result does not depend on a floating-point solver being right.
 
-A box is dropped on a safe bound or on the exact simplex method, and a point is kept only if it
-meets every row in fractions. It has no cuts and no heuristics, so it suits small models, and is
-the last resort for ill-conditioned ones.
+A node is pruned only by a safe LP bound (see `safe_lp.py`) or by the exact simplex method. A point
+is accepted only if it satisfies every constraint in exact arithmetic. The search has no cuts and no
+heuristics, so it suits small models. It is also the last resort for ill-conditioned models.
 """
 
 from __future__ import annotations
@@ -26,6 +26,9 @@ from .tightening import tightened
 
 
 class _Box(NamedTuple):
+    """A node of the exact search. `bound` is proved, and the solver's `estimate` only orders
+    nodes."""
+
     estimate: float
     bound: float
     lower: Floats
@@ -33,21 +36,23 @@ class _Box(NamedTuple):
 
 
 class _Endless(Exception):
-    """An LP relaxation is unbounded."""
+    """Raised when the LP relaxation of a node is unbounded."""
 
 
 def prove(
     model: LinearModel, hint: Floats | None, deadline: Deadline, most_boxes: float = math.inf
 ) -> Outcome:
-    """At either limit the status is `time_limit`, with the bound that is proven by then.
+    """Solve a model by exact branch and bound.
 
-    If the `hint` has the integers of an optimal point, the result has those too.
+    If the deadline passes or `most_boxes` nodes have been visited, the status is `time_limit`, and
+    the bound is the best one proved so far. If the integer values of `hint` belong to an optimal
+    solution, the returned solution has the same integer values.
     """
     search = _Proof(tightened(model), deadline)
     try:
         search.run(hint, most_boxes)
     except _Endless:
-        # With rational numbers, such a model is itself unbounded if it has any point.
+        # With rational data, a feasible model whose LP relaxation is unbounded is unbounded too.
         any_point = prove(model.without_cost(), hint, deadline, most_boxes)
         if any_point.status == "optimal":
             return Outcome("unbounded", points=any_point.points, proved=True)
@@ -58,6 +63,8 @@ def prove(
 
 
 class _Proof:
+    """The state of one exact branch-and-bound search."""
+
     def __init__(self, model: LinearModel, deadline: Deadline) -> None:
         self.model, self.deadline, self.lp = model, deadline, SafeLp(model)
         self.whole_cost = model.whole_cost
@@ -95,7 +102,7 @@ class _Proof:
         return Outcome("optimal", bound, points, self.best_point, True, self.best_cost)
 
     def _visit(self, box: _Box) -> list[_Box]:
-        """The parts of the box that may still hold a better point."""
+        """Process one node, and return its children that may still contain a better solution."""
         relaxed = self.lp.solve(box.lower, box.upper)
         box = box._replace(estimate=relaxed.estimate, bound=max(box.bound, relaxed.bound))
         if self._lifted(box.bound) >= self.best_cost:
@@ -113,6 +120,8 @@ class _Proof:
         return self._visit_exactly(box)
 
     def _visit_exactly(self, box: _Box) -> list[_Box]:
+        """Solve a node's LP in exact arithmetic, and return the children that are left to
+        search."""
         value, point = self.lp.solve_exactly(box.lower, box.upper, self.deadline)
         if value == -math.inf:
             raise _Endless
@@ -127,7 +136,11 @@ class _Proof:
         return self._split(box, j, ceiling(point[j]) - 1)
 
     def _try_whole_point(self, point: Floats, box: _Box) -> None:
-        """A short cut past the simplex method, for when the arcs' flows are whole too."""
+        """Make an all-integer point the incumbent, if it is exactly feasible, in the box and
+        cheaper.
+
+        This often avoids the exact simplex method, since continuous flows tend to be integer too.
+        """
         within = (box.lower <= point).all() and (point <= box.upper).all()
         if within and not self.model.broken_rows(point):
             cost = exact_dot(self.model.cost, point)
@@ -135,12 +148,17 @@ class _Proof:
                 self.best_cost, self.best_point = cost, rationals(point).tolist()
 
     def _lifted(self, bound: Rational) -> Rational:
+        """Return the bound, rounded up if the objective takes only integer values."""
         if self.whole_cost and not math.isinf(bound):
             return mpq(ceiling(mpq(bound)))
         return bound
 
     def _branching_column(self, apart: Floats) -> int:
-        """The problem's own variables come first, since arcs and flags follow from them."""
+        """Return the column to branch on, given each integer variable's distance from an integer.
+
+        The problem's original variables are preferred, since they determine the auxiliary
+        variables.
+        """
         own = (self.integers < self.model.own) & (apart > 0)
         return int(self.integers[np.argmax(apart + own)])
 
@@ -155,5 +173,8 @@ class _Proof:
 
     @cached_property
     def _radius(self) -> float:
-        """Without it, branching on an integer that has no bound could go on for good."""
+        """Return a limit on the size of the variables within which some optimal solution lies.
+
+        Without this limit, branching on an unbounded integer variable could go on for ever.
+        """
         return radius_of_optima(self.model)

@@ -1,4 +1,4 @@
-"""CBC, HiGHS and Gurobi through python-mip: the engines of the bound models."""
+"""The interface to CBC, HiGHS and Gurobi through python-mip, which solves the models for bounds."""
 
 from __future__ import annotations
 
@@ -33,15 +33,21 @@ _STATUS = {
 }
 _OPTION_TYPES = {bool: "bool", int: "int", float: "double", str: "string"}
 _WITH_A_CUTOFF = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1}
-"""Strong branching and a pool of cuts then cost a flow model more than they save."""
+"""HiGHS options that limit strong branching and the cut pool, for a run with a cutoff.
+
+On a flow model with an objective cutoff, both features cost more time than they save.
+"""
 
 
 @cache
 def can_drive(solver: str) -> bool:
-    """python-mip is left out on macOS 14 and older, and its HiGHS on Python 3.15."""
+    """Return whether python-mip is installed and, for HiGHS, whether it can load that solver.
+
+    python-mip is not installed on macOS 14 and older, and its HiGHS library is not on Python 3.15.
+    """
     if find_spec("mip") is None:
         return False
-    if solver != "highs":  # it is started in a worker, which says what is missing
+    if solver != "highs":  # the solver starts in a worker, which reports anything that is missing
         return True
     try:
         _started(solver)
@@ -51,7 +57,8 @@ def can_drive(solver: str) -> bool:
 
 
 def _point_at_highs() -> None:
-    """python-mip cannot load HiGHS from highspy, so name the library that highsbox ships."""
+    """Tell python-mip to use the HiGHS library of highsbox, since it cannot load that of
+    highspy."""
     import highsbox
 
     root = Path(highsbox.highs_dist_dir())
@@ -61,8 +68,12 @@ def _point_at_highs() -> None:
 
 
 def _disarm_finaliser() -> None:
-    """A model's finaliser looks this function up under cffi's lock. If the collector runs it while
-    cffi holds that lock, the process hangs for good. Once looked up, it needs no lock."""
+    """Look up `Highs_destroy` in advance, to prevent a deadlock in python-mip.
+
+    A model's finaliser looks this function up under cffi's lock. If the garbage collector runs the
+    finaliser while cffi holds that lock, the process hangs for ever. After the first lookup, the
+    lock is no longer needed.
+    """
     import mip.highs
 
     with contextlib.suppress(AttributeError):
@@ -70,7 +81,10 @@ def _disarm_finaliser() -> None:
 
 
 def _set_highs_options(backend: Any, model: LinearModel, run: Run) -> None:
-    """python-mip has no public way to set these, so this does nothing if it changes."""
+    """Set HiGHS options through python-mip's private methods, since it has no public way to do so.
+
+    If a later version of python-mip lacks those methods, this function does nothing.
+    """
     options = options_for_small_trees(model) | IN_ITS_OWN_THREAD
     options["presolve"] = "choose" if run.presolve else "off"
     if run.to_beat < math.inf and model.integer.any():
@@ -81,7 +95,11 @@ def _set_highs_options(backend: Any, model: LinearModel, run: Run) -> None:
 
 
 def solve(model: LinearModel, deadline: Deadline, solver: str, run: Run) -> Outcome:
-    """CBC aborts its process on some models, and both it and Gurobi print, so they run apart."""
+    """Solve a model through python-mip, and return the unconfirmed result.
+
+    CBC and Gurobi run in a worker process, because both print output and CBC aborts its process on
+    some models.
+    """
     if solver == "highs":
         return _solve_here(model, deadline, solver, run)
     return isolated(_solve_here, deadline, model=model, solver=solver, run=run)
@@ -99,7 +117,7 @@ def _solve_here(model: LinearModel, deadline: Deadline, solver: str, run: Run) -
         return _optimised(engine, model, deadline, solver)
     except OutOfTime:
         return Outcome("time_limit")
-    except Exception as error:  # its own errors, and TypeErrors where a value is missing
+    except Exception as error:  # python-mip's own errors, and TypeErrors where a value is missing
         raise SolverError(f"{NAMES[solver]} failed: {error}") from None
 
 
@@ -157,6 +175,6 @@ def _load(engine: Any, model: LinearModel, deadline: Deadline) -> list[Any]:
         for sense, side in sides.items():
             if math.isfinite(side):
                 engine.add_constr(mip.LinExpr(terms, values[span], -side, sense))
-    if not matrix.nnz:  # CBC aborts when every row is empty
+    if not matrix.nnz:  # CBC aborts when every constraint is empty
         engine.add_constr(engine.add_var(ub=1) <= 1)
     return columns

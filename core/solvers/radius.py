@@ -1,10 +1,12 @@
-"""How far from 0 a search for an optimum must go, where integers have no bounds.
+"""Compute how far from 0 a search for an optimum must go, if integer variables have no bounds.
 
-A point of a polyhedron in n variables is a mix of vertices plus n rays at most. If the rows are
-whole numbers, and Δ is their largest subdeterminant, then no vertex is further out than Δ, and the
-rays are whole and no longer than Δ. Taking whole rays off a point keeps its integers whole. It
-raises no cost either, unless the problem is unbounded. So some optimum lies within (n + 1) Δ
-(Schrijver, *Theory of Linear and Integer Programming*, §17.1). The same holds on each face.
+A point of a polyhedron in n variables is a convex combination of vertices plus multiples of at most
+n rays. Let the constraints have integer data, and let Δ be their largest subdeterminant. Then no
+entry of a vertex exceeds Δ, and the rays can be chosen as integer vectors with entries of at most
+Δ. Subtracting integer multiples of rays from a point keeps its integer variables integer. It does
+not raise the cost either, unless the problem is unbounded. So some optimum lies within (n + 1) Δ of
+0 (Schrijver, *Theory of Linear and Integer Programming*, §17.1). The same holds on each face of the
+polyhedron.
 """
 
 from __future__ import annotations
@@ -20,7 +22,10 @@ from .model import LinearModel
 
 
 def radius_of_optima(model: LinearModel) -> float:
-    """It is infinite if it would be too large to be of use."""
+    """Return a number r such that, if there is an optimum, some optimum has all entries in [-r, r].
+
+    Return infinity if r would be too large to be useful.
+    """
     inequalities = [
         [*row.terms.values(), side]
         for row in model.exact_rows()
@@ -41,7 +46,10 @@ def radius_of_optima(model: LinearModel) -> float:
 
 
 def _squared_length(numbers: list[Rational]) -> int:
-    """Once they are whole. It is 1 at least, since a determinant may leave the row out."""
+    """Return the squared length of a vector after it is scaled to integers, but at least 1.
+
+    The minimum of 1 is needed because a subdeterminant may omit this row.
+    """
     heed()
     factor = math.lcm(*(int(number.denominator) for number in numbers))
     return max(1, int(sum((factor * number) ** 2 for number in numbers)))

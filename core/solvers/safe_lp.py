@@ -1,9 +1,10 @@
-"""LP bounds that hold even if the engine is wrong.
+"""LP bounds that are valid even if the floating-point solver is wrong.
 
-Any multipliers λ of the rows give a bound: cost·v = λ·(A v) + (cost − λ A)·v, and each part is
-limited by the sides or by the bounds. HiGHS only proposes λ. The sum is taken here, less all that
-rounding can have added (Neumaier and Shcherbina, *Safe bounds in linear and mixed-integer linear
-programming*, 2004). With the cost left out, a positive sum proves that there is no point.
+Any multipliers λ for the constraints give a bound, because cost·v = λ·(A v) + (cost − λ A)·v. The
+right-hand sides limit the first term, and the variable bounds limit the second. HiGHS only proposes
+λ. This module computes the sum, and subtracts the largest possible rounding error (Neumaier and
+Shcherbina, *Safe bounds in linear and mixed-integer linear programming*, 2004). With a cost of
+zero, a positive sum proves that the LP is infeasible.
 """
 
 from __future__ import annotations
@@ -23,29 +24,38 @@ from .model import ExactRow, LinearModel
 from .vertex import optimal_vertex
 
 _ENDLESS = 1e100
-"""Stands for an infinite bound, so that a reduced cost of exactly 0 cancels it."""
+"""A finite stand-in for an infinite bound, so that a reduced cost of exactly 0 times it is 0."""
 _SPARE_ROUNDINGS, _ROUNDINGS_PER_TERM = 4, 16
-"""Generous counts of the operations on floats: in a reduced cost, beside one for each entry of its
-column; and in each term of the bound."""
+"""Upper limits on the number of floating-point roundings, for estimating the rounding error.
+
+The first is for a reduced cost, in addition to one rounding for each entry of its column. The
+second is for each term of the bound.
+"""
 
 
 class Relaxed(NamedTuple):
+    """The result of one LP solve, with a proven bound and the solver's unproven optimum."""
+
     bound: float
-    """Proven: +∞ if there is no point, and -∞ if the multipliers prove nothing."""
+    """A proven lower bound. It is +∞ for an infeasible LP, and -∞ if nothing could be proved."""
     estimate: float
-    """What the engine takes the optimum to be."""
+    """The optimal value that the solver reports, which is not proved."""
     point: Floats | None = None
     reduced: Floats | None = None
-    """What each step of a variable away from its cheaper bound adds to `bound`, at least."""
+    """Reduced costs, moved towards 0 to allow for rounding.
+
+    Moving a variable one unit away from its cheaper bound raises `bound` by at least the absolute
+    value of its entry.
+    """
 
 
 class SafeLp:
-    """A model's LP relaxation, solved again and again within changing boxes."""
+    """A model's LP relaxation, which gives proven bounds as the bounds on its variables change."""
 
     def __init__(self, model: LinearModel) -> None:
         self.model, self.view = model, Conditioned(model, margins=False)
         self.least, self.most = model.implied_bounds()
-        # Reduced costs count from the corners of the caller's box, which branching moves.
+        # Reduced costs must refer to the caller's own bounds on integers, which branching changes.
         self._least = np.where(model.integer & np.isfinite(model.lower), model.lower, self.least)
         self._most = np.where(model.integer & np.isfinite(model.upper), model.upper, self.most)
         self._highs: Any = highs.loaded(self.view.model.relaxed(), presolve="off")
@@ -58,7 +68,7 @@ class SafeLp:
         self._exact_rows: list[ExactRow] | None = None
 
     def aim(self, cost: Floats) -> None:
-        """Minimise this from now on."""
+        """Replace the LP's objective by `cost` for all later solves."""
         self.model.cost = cost
         self._highs.changeColsCost(len(cost), self._all, self.view.aim(cost))
 
@@ -92,6 +102,9 @@ class SafeLp:
     def _bound(
         self, cost: Floats, multipliers: Floats, lower: Floats, upper: Floats
     ) -> tuple[float, Floats]:
+        """Return the bound that these multipliers prove despite rounding, and the safe reduced
+        costs.
+        """
         sides = np.where(multipliers > 0, self._lower, self._upper)
         usable = np.isfinite(sides) & np.isfinite(multipliers)
         multipliers, sides = np.where(usable, multipliers, 0), np.where(usable, sides, 0)
@@ -108,7 +121,9 @@ class SafeLp:
         return bound if abs(bound) < math.sqrt(_ENDLESS) else -math.inf, certain
 
     def solve_exactly(self, lower: Floats, upper: Floats, deadline: Deadline) -> simplex.Vertex:
-        """In fractions, starting from the vertex at which the last `solve` ended."""
+        """Solve the LP in exact arithmetic, starting from the basis at which the last `solve`
+        ended.
+        """
         if self._exact_rows is None:
             always_zero = (self.model.lower == 0) & (self.model.upper == 0)
             self._exact_rows = self.model.exact_rows(zero=always_zero)

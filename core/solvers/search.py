@@ -1,6 +1,7 @@
-"""The skeleton of every branch and bound that we run ourselves.
+"""The main loop that all of our own branch-and-bound searches share.
 
-A method says only how to bound and divide a node, and which bounds are still worth a visit.
+Each search only defines how to bound and branch on a node, and which bounds allow a node to be
+pruned.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from typing import Generic, Protocol, TypeVar
 class Bounded(Protocol):
     @property
     def bound(self) -> float:
-        """No solution in the node costs less."""
+        """Return a lower bound on the cost of every solution in the node."""
 
 
 Node = TypeVar("Node", bound=Bounded)
@@ -26,14 +27,19 @@ def by_bound(node: Bounded) -> float:
 
 
 def depth_first(node: Bounded) -> float:
+    """Return the same rank for every node, so that the newest node is visited first."""
     return 0.0
 
 
 class Search(Generic[Node]):
-    """The open node of the least `rank` is next, and of two with one rank the newer.
+    """A branch-and-bound search, which holds the open nodes and visits them one at a time.
 
-    `visit` returns the parts of a node that may hold a better solution, in families. The parts
-    of a family come in the order of their bounds, and each is made only when its turn is near.
+    The open node with the lowest `rank` is visited next, and the newer node wins a tie. A node is
+    pruned if `may_pay` returns false for its bound.
+
+    `visit` returns the children of a node that may contain a better solution, in groups called
+    *families*. The children in a family must be sorted by bound. Each child is generated only when
+    the previous child of its family is visited.
     """
 
     def __init__(
@@ -53,6 +59,8 @@ class Search(Generic[Node]):
         return len(self._heap)
 
     def has_work(self) -> bool:
+        """Discard the next nodes while they can be pruned, and return whether an open node is
+        left."""
         while self._heap and not self._may_pay(self.next_bound):
             heapq.heappop(self._heap)
         return bool(self._heap)
@@ -62,11 +70,13 @@ class Search(Generic[Node]):
         return self._heap[0][2].bound if self._heap else math.inf
 
     def least_bound(self) -> float:
-        """Of all open nodes. If they are ranked by their bounds, `next_bound` is the same."""
+        """Return the lowest bound of any open node. With `by_bound` as the rank, it equals
+        `next_bound`.
+        """
         return min((node.bound for _, _, node, _ in self._heap), default=math.inf)
 
     def step(self) -> None:
-        """Visit the next node. It stays open if its visit is cut short."""
+        """Visit the next node. If an exception interrupts the visit, the node stays open."""
         _, _, node, siblings = heapq.heappop(self._heap)
         self._push(siblings)
         self.visits += 1

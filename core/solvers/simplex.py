@@ -1,8 +1,9 @@
-"""The simplex method in fractions: slow, and never wrong.
+"""The simplex method in rational arithmetic, which is slow but has no rounding errors.
 
-Each row is a variable too, numbered after the columns, whose bounds are the row's sides. The
-tableau writes each basic variable in terms of the others. Bland's rule, which always takes the
-variable with the least number, keeps it from cycling.
+The left-hand side of each constraint is treated as one more variable, whose bounds are the
+constraint's limits. These variables are numbered after the model's columns. The tableau expresses
+each basic variable in terms of the nonbasic variables. Bland's rule, which always takes the
+variable with the lowest index, prevents cycling.
 """
 
 from __future__ import annotations
@@ -19,30 +20,33 @@ from ..processes.hard_limit import heed
 from .model import ExactRow
 
 _COST = -1
-"""The objective is one more row of the tableau."""
+"""The key of the tableau row that holds the objective."""
 
 
 class Basis(NamedTuple):
-    """A guess at the optimal vertex. A poor one costs time, and nothing else."""
+    """A guess at the optimal basis. A poor guess costs time, but cannot make the result wrong."""
 
     basic: set[int]
     at_upper: set[int]
 
     def place(self, j: int, lower: Rational, upper: Rational) -> Rational:
-        """Where a variable with these bounds rests if it is not basic."""
+        """Return the value of variable j if it is nonbasic: one of its finite bounds, or else 0."""
         ends = (upper, lower) if j in self.at_upper else (lower, upper)
         return next((mpq(end) for end in ends if not math.isinf(end)), mpq(0))
 
 
 class Vertex(NamedTuple):
-    """`value` is +∞ for an infeasible LP and -∞ for an unbounded one."""
+    """An optimal value and an optimal point, in rational numbers.
+
+    `value` is +∞ if the model is infeasible, and -∞ if it is unbounded.
+    """
 
     value: Rational
     point: list[Rational]
 
 
 class Tableau:
-    """An LP, brought to the guessed vertex."""
+    """The simplex tableau of an LP in rational arithmetic, which starts at a guessed basis."""
 
     def __init__(
         self,
@@ -83,7 +87,9 @@ class Tableau:
         return bool(self.value[j] < self.upper[j] if up else self.value[j] > self.lower[j])
 
     def _make_feasible(self) -> bool:
-        """Bring each basic variable within its bounds; `False` if one cannot get there."""
+        """Pivot until each basic variable is within its bounds. Return `False` if the LP is
+        infeasible.
+        """
         if any(low > high for low, high in zip(self.lower, self.upper, strict=True)):
             return False
         while outside := [
@@ -100,7 +106,7 @@ class Tableau:
         return True
 
     def _make_optimal(self) -> bool:
-        """Walk along edges that lower the cost; `False` if one of them has no end."""
+        """Pivot until no edge lowers the cost. Return `False` if the LP is unbounded."""
         while cheaper := [j for j, a in self.rows[_COST].items() if self._can_move(j, a < 0)]:
             j = min(cheaper)
             up = self.rows[_COST][j] < 0
@@ -126,7 +132,7 @@ class Tableau:
                 self.value[i] += row[j] * step
 
     def _pivot(self, leaving: int, entering: int, end: Rational) -> None:
-        """Move `entering` until `leaving` is at `end`, and let the two change places."""
+        """Change `entering` until `leaving` has the value `end`, and swap the two in the basis."""
         self.deadline.check()
         rate = self.rows[leaving][entering]
         if end != self.value[leaving]:

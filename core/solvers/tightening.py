@@ -1,7 +1,8 @@
-"""Shrink each big-M to what the bounds need. The model keeps exactly the same solutions.
+"""Reduce each big-M coefficient to the size that the variable bounds require.
 
-In y ≤ 10⁹ x with y ≤ 40, an x of 10⁻⁷ passes for 0 in an engine and lets y be anything.
-y ≤ 40 x says the same about whole x, and leaves no such gap.
+The model keeps exactly the same solutions. For example, take y ≤ 10⁹ x with y ≤ 40. A solver
+accepts x = 10⁻⁷ as the integer 0, and y can then take any value. The constraint y ≤ 40 x means the
+same for integer x, and does not have this weakness.
 """
 
 from __future__ import annotations
@@ -18,10 +19,11 @@ from ..processes.hard_limit import heed
 from .model import ExactRow, LinearModel
 
 _BIG = 1e4
-"""A coefficient this many times the least of its row may be a big-M."""
+"""A coefficient may be a big-M if it exceeds this many times the smallest one in its constraint."""
 
 
 def tightened(model: LinearModel) -> LinearModel:
+    """Return a model with the same solutions and smaller big-M coefficients, where possible."""
     matrix, lower, upper = model.rows()
     least, largest = row_extremes(matrix, np.abs(matrix.data))
     one_sided = np.isinf(lower) != np.isinf(upper)
@@ -48,7 +50,11 @@ def _negated(row: ExactRow) -> ExactRow:
 
 
 def _tightened_row(row: ExactRow, model: LinearModel, low: Floats, high: Floats) -> ExactRow:
-    """In a ≥ row, one step of an integer need do no more than make the row hold for certain."""
+    """Return a ≥ constraint with its oversized coefficients on integer variables reduced.
+
+    A coefficient only needs to be so large that one unit of its variable satisfies the constraint,
+    whatever values the other variables take between `low` and `high`.
+    """
     weakest = {j: float(low[j] if a > 0 else high[j]) for j, a in row.terms.items()}
     if any(map(math.isinf, weakest.values())):
         return row

@@ -1,7 +1,7 @@
-"""The vertex at which an engine stopped, in fractions.
+"""Recompute, in rational arithmetic, the vertex at which a floating-point solver stopped.
 
-The tight rows are equations in the basic variables, and sparse elimination solves them. That is
-far quicker than bringing a whole tableau there.
+The tight constraints are equations in the basic variables, and sparse Gaussian elimination solves
+them. That is much faster than pivoting a full simplex tableau to the same vertex.
 """
 
 from __future__ import annotations
@@ -19,7 +19,8 @@ from .simplex import Basis, Vertex
 
 Terms = dict[int, Rational]
 _SHORT_ROW = 8
-"""A pivot on no more entries takes less time than a look at the clock is worth."""
+"""A pivot on a row with at most this many entries is too quick to need a check of the time
+limit."""
 
 
 def optimal_vertex(
@@ -29,7 +30,8 @@ def optimal_vertex(
     upper: Sequence[Rational],
     guess: Basis,
 ) -> Vertex | None:
-    """`None` unless the guessed vertex meets every row, and no edge from it lowers the cost."""
+    """Return the vertex of the guessed basis if it is exactly feasible and optimal, or else
+    `None`."""
     columns = len(lower)
     lower, upper = [*lower, *(row.lower for row in rows)], [*upper, *(row.upper for row in rows)]
     resting = {j: guess.place(j, lower[j], upper[j]) for j in range(len(lower))}
@@ -64,13 +66,17 @@ def optimal_vertex(
 
 
 def activity(terms: Terms, point: Sequence[Rational]) -> Rational:
+    """Return the value of a linear expression at a point, in exact arithmetic."""
     return sum([a * point[j] for j, a in terms.items()], mpq(0))
 
 
 def with_basic_values(
     point: list[Rational], basic: Collection[int], equations: list[tuple[Terms, Rational]]
 ) -> list[Rational] | None:
-    """The point with the `basic` values that meet the equations; `None` unless those are unique."""
+    """Return the point with its `basic` variables set so that they solve the equations.
+
+    Return `None` unless the system is square and has a unique solution.
+    """
     rows, sides = [], []
     for terms, side in equations:
         row = {}
@@ -86,7 +92,10 @@ def with_basic_values(
 
 
 def solve_equations(rows: list[Terms], sides: list[Rational]) -> dict[int, Rational] | None:
-    """`None` unless there is just one solution. It uses up its arguments."""
+    """Solve a square system of linear equations exactly. Return `None` if it is singular.
+
+    The function overwrites `rows` and `sides`.
+    """
     rows_of: defaultdict[int, set[int]] = defaultdict(set)
     for i, row in enumerate(rows):
         for j in row:
@@ -97,7 +106,7 @@ def solve_equations(rows: list[Terms], sides: list[Rational]) -> dict[int, Ratio
     pivots, waiting = [], set(range(len(rows)))
     by_length = sorted((len(row), i) for i, row in enumerate(rows))
     while waiting:
-        length, i = heapq.heappop(by_length)  # a short row fills the others least
+        length, i = heapq.heappop(by_length)  # a short row causes the least fill-in
         row = rows[i]
         if i not in waiting or length != len(row):
             continue

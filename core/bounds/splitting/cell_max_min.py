@@ -75,9 +75,9 @@ class CellMaxMin:
     ) -> tuple[Cell, int]:
         """Run one turn of max-min, which tries to bring the cell's value below `value`.
 
-        `earlier_rounds` is the number of rounds that the cell has had before. Return the cell, with a lower
-        value if one was proved, and its new number of rounds. If no further turn can help, that
-        number is the maximum, `self.rounds`.
+        `earlier_rounds` is the number of rounds that the cell has had before. Return the cell, with
+        a lower value if one was proved, and its new number of rounds. If no further turn can help,
+        that number is the maximum, `self.rounds`.
         """
         rounds = max(_SHORTEST_TURN, int(_TURN_SHARE * self.rounds_done))
         rounds = min(rounds, self.rounds - earlier_rounds)

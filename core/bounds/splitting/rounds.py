@@ -42,7 +42,7 @@ class Round:
     answer: Response | None
     """The follower's best response to the relaxed x, if it is better than the relaxed y.
 
-    If it is `None`, the bound is the optimum.
+    If it is `None`, splitting is over: the bound is the optimum, or the problem is infeasible.
     """
     splits: list[Layer] = field(default_factory=list)
     next_bound: float | None = None

@@ -7,7 +7,8 @@ that lowest bound is worked on, in these steps:
 
 1. The cell's value becomes φ at its tightest corner, if that is lower than its parent's value.
 2. The cell's model is solved, which gives the relaxed solution (x, y).
-3. The follower's best response to x is computed. If it is no better than y, the bound is optimal.
+3. The follower's best response to x is computed. If that response is no better for the follower
+   than y, the bound is the optimum.
 4. If strengthening is on, max-min tries to bring the cell's value below d·y.
 5. Otherwise the cell is split in two.
 

@@ -123,8 +123,10 @@ class Stages:
         return self.refinement.solves + rounds
 
     def _has_progressed(self) -> bool:
-        """Return whether the bound has risen, or has been solved, since the last recorded
-        network."""
+        """Return whether splitting has a better result than the last recorded network has.
+
+        A result is better if its bound is higher, or if it has a relaxed solution that was missing.
+        """
         last = self.found[-1].outcome
         now_solved = last.status == "time_limit" and self.refinement.relaxed is not None
         return self.refinement.exact_bound > last.exact_bound or now_solved

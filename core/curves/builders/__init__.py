@@ -1,1 +1,1 @@
-"""The ways to build a network within a budget. `builder.py` has their interface."""
+"""Builders, which are the ways to make a network within a budget. See `builder.py` first."""

@@ -1,7 +1,7 @@
-"""The interface between the scheduler and a way of building networks.
+"""The interface between the scheduler and a *builder*, which is one way of making networks.
 
-A builder counts its own work, and a budget says how much work it pays for. So the networks that a
-budget buys do not depend on the order of the turns, or on stops in between.
+A builder counts its own work, and the budget limits that work. So the networks for a budget do not
+depend on the order in which builders take their steps, or on interruptions.
 """
 
 from __future__ import annotations
@@ -16,32 +16,39 @@ from ...processes.clock import Deadline, OutOfTime
 
 
 class Outlook(NamedTuple):
-    """What a builder expects of its further steps. This only decides who goes first."""
+    """What a builder expects from its next steps. This only affects which builder goes first."""
 
     may_improve: bool = False
-    """Whether more steps are likely to raise its bound."""
+    """True if more steps are likely to raise the builder's bound."""
     is_midway: bool = False
-    """Whether it is too early to judge the builder by its bound."""
+    """True if it is too early to judge the builder by its current bound."""
     may_run_ahead: bool = False
-    """Whether its work for a larger budget is only more of the same steps."""
+    """True if the builder may start on a larger budget early, since that continues the same
+    steps."""
     has_long_steps: bool = False
+    """True if one step of the builder may take a large part of the time limit."""
 
 
 class Builder(ABC):
+    """One way of making networks, which works in steps so that the scheduler can interrupt it."""
+
     @property
     @abstractmethod
     def found(self) -> Sequence[Candidate]:
-        """Return its networks so far. Of two with the same bound, the later is preferred."""
+        """Return the candidates found so far. Of two with the same bound, the later is
+        preferred."""
 
     @abstractmethod
     def next_step(self, budget: int) -> int | None:
-        """Return the least budget that pays for its next step, or `None` if `budget` does not."""
+        """Return the smallest budget that allows the next step, or `None` if `budget` allows no
+        step.
+        """
 
     @abstractmethod
     def step(self, budget: int, deadline: Deadline, rivals: Sequence[Candidate]) -> None:
-        """Take the next step. `rivals` are the networks that all builders have found so far.
+        """Take the next step. `rivals` are the candidates that all builders have found so far.
 
-        A step that cannot finish raises `OutOfTime`, and may be asked for again.
+        A step that cannot finish in time raises `OutOfTime`, and can be tried again later.
         """
 
     @property
@@ -50,7 +57,7 @@ class Builder(ABC):
 
     @property
     def bound(self) -> float:
-        """Return its best bound at any budget."""
+        """Return the best bound that this builder has found at any budget."""
         return max((candidate.outcome.bound for candidate in self.found), default=-math.inf)
 
 

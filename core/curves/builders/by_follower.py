@@ -1,4 +1,7 @@
-"""A builder with one network for each follower. One flow model joins them. Not in the paper."""
+"""A builder that makes one network for each follower, and joins them in one flow model.
+
+This method is not in the paper.
+"""
 
 from __future__ import annotations
 
@@ -27,15 +30,20 @@ from .builder import OneStepBuilder
 _BUILDING_SHARE = 0.3
 """The share of the time for building the followers' exact networks."""
 _MOST_LAYERS = 12
-"""With no more layers than this, the rule `best` tries guided merging too, and a result's one
-network for all followers is as wide as the budget allows."""
+"""The largest number of layers for which a problem with several followers gets extra work.
+
+The rule `best` then also tries guided merging. And the displayed network for the sum of all
+followers is as wide as the budget allows, instead of having width 1.
+"""
 
 
 def builder_by_follower(form: Form, settings: Settings, deadline: Deadline) -> ByFollower | None:
-    """Return the builder, or `None` if one network for the whole problem is likely to do better.
+    """Return a builder with one network for each follower, or `None` if one network is likely
+    better.
 
     Named followers, and blocks of very different scales, always get their own networks. Other
-    blocks do so only under `split` and `best`, and only if each has an exact network.
+    independent blocks of the follower get them only under `split` and `best`, and only if an exact
+    network can be built for each block.
     """
     if sum_hides_a_block(form) or (form.stated.followers and groups_apart(form)):
         return ByFollower(Models(form, settings))
@@ -47,9 +55,11 @@ def builder_by_follower(form: Form, settings: Settings, deadline: Deadline) -> B
 
 
 class ByFollower(OneStepBuilder):
-    """A follower's `exact` network is narrowed to the budget. The other followers' are merged.
+    """A builder that makes one network for each follower.
 
-    The followers' forms and networks are built on first use, after the high-point relaxation.
+    If a follower has an exact network, that network is narrowed to the budget. Otherwise the
+    follower's network is built by merging. The followers' working forms and networks are built on
+    first use, which is after the high-point relaxation is solved.
     """
 
     def __init__(self, models: Models, exact: dict[str, Network] | None = None) -> None:
@@ -79,7 +89,7 @@ class ByFollower(OneStepBuilder):
         return max(found, rival, key=lambda each: each.outcome.exact_bound)
 
     def networks_within(self, budget: int | None, deadline: Deadline) -> tuple[list[Network], bool]:
-        """Return a network for each part, and whether the deadline cut the work short."""
+        """Return a network for each follower, and whether the deadline cut the work short."""
         if self._exact is None:
             parts, order = self.parts, self.models.settings.order
             turn = deadline.part(_BUILDING_SHARE)
@@ -99,7 +109,7 @@ class ByFollower(OneStepBuilder):
         return networks, any_cut_short
 
     def _whole(self, budget: int | None, deadline: Deadline) -> Network:
-        """Return one network for the sum of all followers. It plays no part in the bound."""
+        """Return one network for the sum of all followers. It is displayed, but gives no bound."""
         form, settings = self.models.form, self.models.settings
         if layer_count(form) <= _MOST_LAYERS:
             plain = Models(form, replace(settings, strengthen="none"))
@@ -116,7 +126,10 @@ def solve_networks(
     whole: Network,
     deadline: Deadline,
 ) -> Candidate:
-    """Reduce the parts' networks, and solve the one flow model that holds them all."""
+    """Reduce each follower's network, and solve one flow model that contains all of them.
+
+    `whole` is a network for the sum of all followers, which is only stored for display.
+    """
     minimal, model = [reduced(network) for network in networks], models.high_point_model()
     add_flows(model, parts, minimal)
     outcome, python_mip = models.solve_flow_model(model, None, deadline)

@@ -1,4 +1,4 @@
-"""Builders that merge nodes from the root down, as the paper does."""
+"""Builders that merge nodes layer by layer from the root, as the paper's Algorithm 2 does."""
 
 from __future__ import annotations
 
@@ -18,11 +18,11 @@ from ...solvers import Outcome
 from .builder import Builder, OneStepBuilder, Outlook
 
 _EVERY_WIDTH_UP_TO = 16
-"""Guided merging is tried at every width up to this, and above it at powers of two."""
+"""Guided merging is tried at every width up to this one, and beyond it at powers of two."""
 
 
 class Merging(OneStepBuilder):
-    """The paper's pipeline, with the merge rule of the settings."""
+    """A builder that runs the paper's pipeline with the merge rule from the settings."""
 
     def __init__(self, models: Models) -> None:
         super().__init__()
@@ -33,14 +33,17 @@ class Merging(OneStepBuilder):
 
 
 class MergingAtManyWidths(Builder):
-    """Guided merging at the budget and at narrower widths, since its bound can fall with width."""
+    """A builder that tries guided merging at the budget and at narrower widths.
+
+    A narrower merged network sometimes has a better bound than a wider one.
+    """
 
     def __init__(self, models: Models) -> None:
         self.models, self.source = models, models.source
         self._found: list[Candidate] = []
         self._tried: set[int] = set()
         self._must_merge_at = 0
-        """The widest budget that is known to be too narrow for the exact network."""
+        """The largest budget that is known to be too small for the exact network."""
 
     @property
     def found(self) -> Sequence[Candidate]:
@@ -51,7 +54,11 @@ class MergingAtManyWidths(Builder):
         return Outlook(has_long_steps=self.models.settings.strengthens)
 
     def next_step(self, budget: int) -> int | None:
-        """The widest goes first, since its solution is the likeliest to rule out the others."""
+        """Return the largest untried width within the budget, or `None` if all have been tried.
+
+        The widest network goes first, since its result most often makes the other solves
+        unnecessary.
+        """
         powers = [2**k for k in range(budget.bit_length())]
         widths = {*range(1, _EVERY_WIDTH_UP_TO + 1), *powers, budget} - self._tried
         return max((width for width in widths if 0 < width <= budget), default=None)
@@ -73,9 +80,10 @@ class MergingAtManyWidths(Builder):
         self._tried.add(width)
 
     def has_shortcut(self, budget: int, deadline: Deadline, is_solved: bool) -> bool:
-        """Return whether one step at this budget may solve the problem, and spare much splitting.
+        """Return whether one merged network at this budget may solve the problem without splitting.
 
-        An exact network is worth that step even if the problem is solved, since it shows all of φ.
+        An exact network is worth building even if the problem `is_solved`, since it shows every
+        value of φ.
         """
         has_exact = any(each.is_exact and each.budget <= budget for each in self._found)
         if budget in self._tried or has_exact:
@@ -88,7 +96,8 @@ class MergingAtManyWidths(Builder):
         return budget > self._must_merge_at
 
     def _judged(self, candidate: Candidate, deadline: Deadline) -> Candidate:
-        """Return the candidate, marked as the optimum if that can be shown."""
+        """Return the candidate, with `is_optimum` set if its bound can be shown to be the
+        optimum."""
         outcome = candidate.outcome
         if outcome.status == "infeasible" or (candidate.is_exact and candidate.is_finished):
             return replace(candidate, is_optimum=True)
@@ -98,7 +107,9 @@ class MergingAtManyWidths(Builder):
         return candidate
 
     def _solution_at(self, outcome: Outcome, deadline: Deadline) -> Outcome | None:
-        """Return a bilevel-feasible solution that costs as much as this relaxed one, if any."""
+        """Return a bilevel-feasible solution with the cost of this relaxed solution, if one is
+        known.
+        """
         form, point = self.models.form, self.source.solution
         if objection(follower_of(form), outcome, deadline) is None:
             return outcome

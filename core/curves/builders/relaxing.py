@@ -17,9 +17,10 @@ _CHOOSING_SHARE = 0.7
 
 
 class Relaxing(OneStepBuilder):
-    """Solves the LP over the network that a separate search with integer models chooses.
+    """A builder that solves the LP relaxation of the flow model, under `split` and `best`.
 
-    That network need not have the best LP bound, so the rule `best` tries guided merging too.
+    A separate search with integer models chooses the network. That network need not have the best
+    LP bound, so the rule `best` also tries guided merging.
     """
 
     def __init__(

@@ -1,4 +1,7 @@
-"""Builders that split cells: with φ at each cell's corner, and with max-min. Not in the paper."""
+"""Builders that split cells, which is not in the paper.
+
+A cell's value is either φ at its tightest corner, or the result of max-min strengthening.
+"""
 
 from __future__ import annotations
 
@@ -23,21 +26,29 @@ from .builder import Builder, Outlook
 from .worst_case import worst_case
 
 HIGH_POINT_SHARE = 0.1
-"""The share of the time for the high-point relaxation. The first cell's model then takes over,
-which is no weaker and often easier."""
+"""The share of the time limit for the high-point relaxation, when splitting is used.
+
+The share is small because the first cell's model is at least as strong, and often easier to solve.
+"""
 _MOST_FAILURES = 4
-"""If max-min lowers no value in so many turns, its builder gives up."""
+"""Splitting with max-min gives up after this many failed turns, if it has lowered no value."""
 
 
 def quick_candidates(models: Models, deadline: Deadline) -> list[Candidate]:
-    """Return a network with one terminal for all x, and the bound of its LP."""
+    """Return a candidate that has one terminal for all x, with a quick bound from an LP.
+
+    The list is empty if that LP already shows that the problem is infeasible.
+    """
     refinement = Refinement(models.source, Outcome("time_limit"), None, deadline)
     stages = Stages(refinement, models.settings.order, merging=False)
     return [each for each in stages.found if each.outcome.status == "time_limit"]
 
 
 class Splitting(Builder):
-    """Its first step makes the first cell. Strengthening that the user asks for costs no budget."""
+    """A builder that refines cells by splitting. Its first step creates the first cell.
+
+    Strengthening that the user asks for does not count against the budget.
+    """
 
     def __init__(self, models: Models) -> None:
         self.models, self.settings = models, models.settings
@@ -65,14 +76,16 @@ class Splitting(Builder):
         return needed if needed is not None and needed <= budget else None
 
     def step(self, budget: int, deadline: Deadline, rivals: Sequence[Candidate]) -> None:
-        with stopped_by(never):  # half a step would change the later steps, so a stop waits
+        with stopped_by(never):  # finish the step, since stopping midway would change later steps
             if self._stages is None:
                 self._stages = self._started(deadline)
             else:
                 self._stages.grow(deadline)
 
     def solution_at(self, bound: Rational, deadline: Deadline) -> Floats | None:
-        """Return a solution of the problem that costs at most `bound`, if one has turned up."""
+        """Return a bilevel-feasible solution that costs at most `bound`, if splitting has found
+        one.
+        """
         return self._stages.refinement.incumbent.meeting(bound, deadline) if self._stages else None
 
     def _started(self, deadline: Deadline) -> Stages:
@@ -89,7 +102,11 @@ class Splitting(Builder):
 
 
 class SplittingWithMaxMin(Splitting):
-    """For large cells, whose corners are weak. A round of max-min costs as much as a solve."""
+    """A builder that splits cells and also lowers their values by max-min strengthening.
+
+    This helps with large cells, whose tightest corners give weak values. A round of max-min uses as
+    much of the budget as a solve.
+    """
 
     @property
     def outlook(self) -> Outlook:
@@ -98,7 +115,8 @@ class SplittingWithMaxMin(Splitting):
         return Outlook(may_improve, self._is_midway(), may_run_ahead=True)
 
     def _is_midway(self) -> bool:
-        """Return whether max-min is untried, or has lowered a value that no network shows yet."""
+        """Return whether max-min is untried, or has made progress that no recorded network has
+        yet."""
         if self._stages is None or self._stages.network_is_due():
             return True
         refinement = self._stages.refinement
@@ -114,7 +132,7 @@ class SplittingWithMaxMin(Splitting):
 
     def _started(self, deadline: Deadline) -> Stages:
         form = self.models.form
-        # With responses and a follower of its own, it does not depend on the other builders.
+        # This builder keeps its own known responses, so the other builders cannot affect it.
         pool = MaxMin(follower_of(form).without_memory(), as_published=False)
         refinement = self._refinement(CellMaxMin(pool, self.settings.rounds), deadline)
         worst = worst_case(form, deadline) if refinement.bound < math.inf else None

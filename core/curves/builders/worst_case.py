@@ -1,7 +1,8 @@
-"""Max-min over all x, by the exact solver's methods for a structure.
+"""Compute the largest φ over all x with one of the exact solver's specialised methods.
 
-Where the players are opposed, max-min is the problem itself without the leader's own costs. If that
-is an interdiction, `exact/portfolio/methods.py` has a far quicker method for it than sampling.
+If the players' objectives are opposed, this max-min problem is the bilevel problem itself without
+the leader's costs on x. If it is an interdiction problem, `exact/portfolio/methods.py` has a method
+for it that is much faster than the rounds of `bounds/max_min.py`.
 """
 
 from __future__ import annotations
@@ -29,11 +30,17 @@ from ...solvers import Outcome
 
 logger = logging.getLogger(__name__)
 _MOST_SECONDS = 10.0
-"""Those methods do not count their work. After this, sampling goes on from their bound."""
+"""Seconds for the exact solver's attempt at the largest φ, since it does not count its work.
+
+After this time, ordinary max-min strengthening continues from the exact solver's bound.
+"""
 
 
 def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
-    """`None` if there is no such structure, or no limit on φ comes of it."""
+    """Return an upper limit on φ over all x, computed by a specialised method of the exact solver.
+
+    Return `None` if no such method applies to the problem, or if the method finds no finite limit.
+    """
     if not structure_of(form).value_decides:
         return None
     has_fees = bool(form.cost[: form.nx].any())
@@ -43,11 +50,14 @@ def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
         return None
 
     record = Record(game, deadline.part(most=_MOST_SECONDS), ignore)
-    with contextlib.suppress(OutOfTime), recovering(logger, "Max-min over all x ended early."):
+    with (
+        contextlib.suppress(OutOfTime),
+        recovering(logger, "Max-min strengthening over all leader decisions ended early."),
+    ):
         solve_presolved(game, record, threads=1)
     known = record.known
     if not known.closed:
-        deadline.check()  # with more time it may get further, so it is asked again
+        deadline.check()  # if the caller's time ran out, a later call repeats this step
     bound = known.cost if known.closed else min(known.bound, known.cost)
     if not math.isfinite(bound):
         return None
@@ -56,7 +66,7 @@ def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
     most = float_above(form.with_ties(-mpq(bound) / opposition))
     value = highest_value(form, Outcome("optimal", -most))
     worst = WorstCase(value, mpq(value), known.point, is_tight=known.closed)
-    if known.closed and known.point is not None and not has_fees:  # it needs no room for error
+    if known.closed and known.point is not None and not has_fees:  # use the exact φ, with no margin
         answer = follower_of(form).respond(form.state(known.point), deadline)
         if answer is not None and answer.value <= value:
             return worst._replace(value=answer.value, limit=answer.limit)
