@@ -97,12 +97,12 @@ def _reason(point: Bound, deadline: Deadline) -> str | None:
             f"objective value of {shown(relaxed)}"
         )
     try:
-        answer = objection_to(point, deadline.part(most=ANSWER_SECONDS))
+        response = objection_to(point, deadline.part(most=ANSWER_SECONDS))
     except OutOfTime:
         return reason
-    if answer is None:
+    if response is None:
         return None
-    best = form.follower_objective(answer.value)
+    best = form.follower_objective(response.value)
     if best == relaxed and form.origin.tie_weight:
         return (
             f"{reason}. This y is a best response, but a pessimistic follower would choose another "

@@ -258,8 +258,8 @@ class Scheduler:
 
     def result(self, budgets: Sequence[int] | None = None) -> Sweep:
         """Return the points found so far at these budgets, or at all budgets if none are given."""
-        whole = replace(self.curve.as_sweep(), scheduler=self)
-        return whole.at(sorted(self.curve.points) if budgets is None else budgets)
+        all_points = replace(self.curve.as_sweep(), scheduler=self)
+        return all_points.at(sorted(self.curve.points) if budgets is None else budgets)
 
     def explained(self, budgets: Sequence[int], deadline: Deadline) -> Sweep:
         """Return the points at these budgets, with an explanation if the curve is flat."""

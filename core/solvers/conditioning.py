@@ -78,8 +78,8 @@ class Conditioned:
         lower, upper = (lower - margin) * self.row_scale, (upper + margin) * self.row_scale
 
         cost = np.where(fixed, 0, given.cost) * self.column_scale
-        whole = given.whole_cost and np.abs(cost).max(initial=0) <= WIDEST_SPAN
-        self.cost_scale = 1.0 if whole else ordinary_scale(cost)
+        has_integer_cost = given.whole_cost and np.abs(cost).max(initial=0) <= WIDEST_SPAN
+        self.cost_scale = 1.0 if has_integer_cost else ordinary_scale(cost)
         least, most = self.inward(given.lower), self.inward(given.upper)
         least[given.integer & (least < -_HUGE)] = -np.inf
         most[given.integer & (most > _HUGE)] = np.inf
@@ -181,8 +181,8 @@ def _row_scales(model: LinearModel, matrix: csr_array) -> tuple[Floats, Floats]:
     rows, count = row_of_entries(matrix), matrix.shape[0]
     largest = row_extremes(matrix, np.abs(matrix.data)).most
     integer = np.bincount(rows, ~model.integer[matrix.indices], count) == 0
-    whole = np.bincount(rows, matrix.data != np.round(matrix.data), count) == 0
-    coarse = whole & (largest <= WIDEST_SPAN)
+    has_integer_data = np.bincount(rows, matrix.data != np.round(matrix.data), count) == 0
+    coarse = has_integer_data & (largest <= WIDEST_SPAN)
     scales = np.where(integer & coarse, 1, _towards_ordinary(largest))
     return scales, np.where(integer & ~coarse, _FINE_MARGIN * largest, 0)
 

@@ -137,9 +137,11 @@ def insist_on_proof(model: LinearModel, hint: Floats | None, deadline: Deadline)
 
 def _best_rival(model: LinearModel, claim: Claim, deadline: Deadline) -> float:
     """Return the cost of the best point that a second run finds in about the first run's time."""
-    look = deadline.part(most=claim.seconds + _SECOND_RUN_SECONDS)
+    second_deadline = deadline.part(most=claim.seconds + _SECOND_RUN_SECONDS)
     to_beat = claim.bound - tolerances.HALF_STEP if model.whole_cost else claim.bound
-    return model.cost_of(ask(model, look, presolve=not claim.presolved, to_beat=to_beat).point)
+    return model.cost_of(
+        ask(model, second_deadline, presolve=not claim.presolved, to_beat=to_beat).point
+    )
 
 
 def _point_and_ray(model: LinearModel, deadline: Deadline) -> Outcome | None:

@@ -22,7 +22,7 @@ class EngineThread:
 
     def __init__(self) -> None:
         self._events: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        self._answers: queue.SimpleQueue[bool] = queue.SimpleQueue()
+        self._replies: queue.SimpleQueue[bool] = queue.SimpleQueue()
         self._abandoned = False
 
     def run(self, work: Callable[[], Any], stop: Callable[[], object]) -> Any:
@@ -36,7 +36,7 @@ class EngineThread:
             return self._wait()
         except BaseException:
             self._abandoned = True
-            self._answers.put(True)
+            self._replies.put(True)
             stop()
             raise
 
@@ -49,7 +49,7 @@ class EngineThread:
         if self._abandoned:
             return True
         self._events.put(("question", question))
-        return self._answers.get()
+        return self._replies.get()
 
     def _work(self, work: Callable[[], Any]) -> None:
         try:
@@ -68,4 +68,4 @@ class EngineThread:
                 return value
             if kind == "failed":
                 raise value
-            self._answers.put(value())
+            self._replies.put(value())

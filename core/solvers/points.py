@@ -48,9 +48,9 @@ def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:
     The resulting point is exactly feasible, unless the model has too many continuous variables for
     exact arithmetic.
     """
-    whole = no_minus_zero(np.round(point))
-    if model.integer[: model.own].all() and not model.broken_rows(whole):
-        return Outcome("optimal", points=[whole], exact_point=rationals(whole).tolist())
+    rounded = no_minus_zero(np.round(point))
+    if model.integer[: model.own].all() and not model.broken_rows(rounded):
+        return Outcome("optimal", points=[rounded], exact_point=rationals(rounded).tolist())
     fixed = with_integers_fixed(model, point)
     if exact_lp_is_affordable(fixed, point):
         return prove(fixed, None, deadline)
@@ -70,6 +70,6 @@ def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:
 def with_integers_fixed(model: LinearModel, point: Floats) -> LinearModel:
     """Return the LP in which each integer variable has its rounded value in the point."""
     fixed = model.relaxed()
-    whole = no_minus_zero(np.round(point[model.integer]))
-    fixed.lower[model.integer] = fixed.upper[model.integer] = whole
+    rounded = no_minus_zero(np.round(point[model.integer]))
+    fixed.lower[model.integer] = fixed.upper[model.integer] = rounded
     return fixed

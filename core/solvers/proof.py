@@ -25,7 +25,7 @@ from .search import Search
 from .tightening import tightened
 
 
-class _Box(NamedTuple):
+class _ProofNode(NamedTuple):
     """A node of the exact search. `bound` is proved, and the solver's `estimate` only orders
     nodes."""
 
@@ -35,7 +35,7 @@ class _Box(NamedTuple):
     upper: Floats
 
 
-class _Endless(Exception):
+class _UnboundedLp(Exception):
     """Raised when the LP relaxation of a node is unbounded."""
 
 
@@ -51,7 +51,7 @@ def prove(
     search = _Proof(tightened(model), deadline)
     try:
         search.run(hint, most_boxes)
-    except _Endless:
+    except _UnboundedLp:
         # With rational data, a feasible model whose LP relaxation is unbounded is unbounded too.
         any_point = prove(model.without_cost(), hint, deadline, most_boxes)
         if any_point.status == "optimal":
@@ -73,7 +73,7 @@ class _Proof:
         self.best_point: list[Rational] | None = None
         lower = np.where(model.integer, self.lp.least, model.lower)
         upper = np.where(model.integer, self.lp.most, model.upper)
-        self.root = _Box(-math.inf, -math.inf, lower, upper)
+        self.root = _ProofNode(-math.inf, -math.inf, lower, upper)
         self.open = Search(
             self.root,
             visit=lambda box: [[part] for part in self._visit(box)],
@@ -101,11 +101,11 @@ class _Proof:
             return Outcome("infeasible", bound, proved=True)
         return Outcome("optimal", bound, points, self.best_point, True, self.best_cost)
 
-    def _visit(self, box: _Box) -> list[_Box]:
+    def _visit(self, box: _ProofNode) -> list[_ProofNode]:
         """Process one node, and return its children that may still contain a better solution."""
         relaxed = self.lp.solve(box.lower, box.upper)
         box = box._replace(estimate=relaxed.estimate, bound=max(box.bound, relaxed.bound))
-        if self._lifted(box.bound) >= self.best_cost:
+        if self._rounded_up(box.bound) >= self.best_cost:
             return []
         if relaxed.point is not None and relaxed.estimate < self.best_cost:
             point = np.clip(relaxed.point, box.lower, box.upper)
@@ -114,18 +114,18 @@ class _Proof:
                 j = self._branching_column(apart)
                 return self._split(box, j, math.floor(point[j]))
             if self.whole_cost:
-                self._try_whole_point(np.round(point), box)
-                if self._lifted(box.bound) >= self.best_cost:
+                self._try_integer_point(np.round(point), box)
+                if self._rounded_up(box.bound) >= self.best_cost:
                     return []
         return self._visit_exactly(box)
 
-    def _visit_exactly(self, box: _Box) -> list[_Box]:
+    def _visit_exactly(self, box: _ProofNode) -> list[_ProofNode]:
         """Solve a node's LP in exact arithmetic, and return the children that are left to
         search."""
         value, point = self.lp.solve_exactly(box.lower, box.upper, self.deadline)
         if value == -math.inf:
-            raise _Endless
-        if self._lifted(value) >= self.best_cost:
+            raise _UnboundedLp
+        if self._rounded_up(value) >= self.best_cost:
             return []
         apart = np.array([point[j].denominator != 1 for j in self.integers], float)
         if not apart.any():
@@ -135,7 +135,7 @@ class _Proof:
         box = box._replace(estimate=float(value), bound=float_below(value))
         return self._split(box, j, ceiling(point[j]) - 1)
 
-    def _try_whole_point(self, point: Floats, box: _Box) -> None:
+    def _try_integer_point(self, point: Floats, box: _ProofNode) -> None:
         """Make an all-integer point the incumbent, if it is exactly feasible, in the box and
         cheaper.
 
@@ -147,7 +147,7 @@ class _Proof:
             if cost < self.best_cost:
                 self.best_cost, self.best_point = cost, rationals(point).tolist()
 
-    def _lifted(self, bound: Rational) -> Rational:
+    def _rounded_up(self, bound: Rational) -> Rational:
         """Return the bound, rounded up if the objective takes only integer values."""
         if self.whole_cost and not math.isinf(bound):
             return mpq(ceiling(mpq(bound)))
@@ -162,11 +162,11 @@ class _Proof:
         own = (self.integers < self.model.own) & (apart > 0)
         return int(self.integers[np.argmax(apart + own)])
 
-    def _split(self, box: _Box, j: int, last_below: int) -> list[_Box]:
-        bound = float_below(self._lifted(box.bound))
+    def _split(self, box: _ProofNode, j: int, last_below: int) -> list[_ProofNode]:
+        bound = float_below(self._rounded_up(box.bound))
         radius = self._radius if math.isinf(self.lp.most[j] - self.lp.least[j]) else math.inf
         return [
-            _Box(box.estimate, bound, half.lower, half.upper)
+            _ProofNode(box.estimate, bound, half.lower, half.upper)
             for half in halves(box.lower, box.upper, j, last_below)
             if half.lower[j] <= radius and half.upper[j] >= -radius
         ]

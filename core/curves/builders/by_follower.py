@@ -75,7 +75,7 @@ class ByFollower(OneStepBuilder):
         models, settings = self.models, self.models.settings
         networks, was_cut_short = self.networks_within(budget, deadline)
         found = solve_networks(
-            models, self.parts, networks, self._whole(budget, deadline), deadline
+            models, self.parts, networks, self._combined_network(budget, deadline), deadline
         )
         found = replace(found, budget=budget or found.budget, was_cut_short=was_cut_short)
         tries_guided = settings.merge == "best" and layer_count(models.form) <= _MOST_LAYERS
@@ -108,7 +108,7 @@ class ByFollower(OneStepBuilder):
             networks.append(network)
         return networks, any_cut_short
 
-    def _whole(self, budget: int | None, deadline: Deadline) -> Network:
+    def _combined_network(self, budget: int | None, deadline: Deadline) -> Network:
         """Return one network for the sum of all followers. It is displayed, but gives no bound."""
         form, settings = self.models.form, self.models.settings
         if layer_count(form) <= _MOST_LAYERS:
@@ -123,12 +123,12 @@ def solve_networks(
     models: Models,
     parts: Sequence[Part],
     networks: Sequence[Network],
-    whole: Network,
+    combined: Network,
     deadline: Deadline,
 ) -> Candidate:
     """Reduce each follower's network, and solve one flow model that contains all of them.
 
-    `whole` is a network for the sum of all followers, which is only stored for display.
+    `combined` is a network for the sum of all followers, which is only stored for display.
     """
     minimal, model = [reduced(network) for network in networks], models.high_point_model()
     add_flows(model, parts, minimal)
@@ -141,7 +141,7 @@ def solve_networks(
     return Candidate(
         budget=max(max(network.widths) for network in networks),
         outcome=outcome,
-        network=whole,
+        network=combined,
         networks={part.name: each for part, each in zip(parts, networks, strict=True)},
         is_optimum=is_optimum,
         python_mip=python_mip,

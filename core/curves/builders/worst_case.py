@@ -43,18 +43,18 @@ def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
     """
     if not structure_of(form).value_decides:
         return None
-    has_fees = bool(form.cost[: form.nx].any())
-    game = Form(replace(form.problem, c=0 * form.problem.c)) if has_fees else form
-    opposition = structure_of(game).opposition
-    if opposition is None or methods_for(presolved(game)[0])[0] is TABLE[-1]:
+    has_x_costs = bool(form.cost[: form.nx].any())
+    without_x_costs = Form(replace(form.problem, c=0 * form.problem.c)) if has_x_costs else form
+    opposition = structure_of(without_x_costs).opposition
+    if opposition is None or methods_for(presolved(without_x_costs)[0])[0] is TABLE[-1]:
         return None
 
-    record = Record(game, deadline.part(most=_MOST_SECONDS), ignore)
+    record = Record(without_x_costs, deadline.part(most=_MOST_SECONDS), ignore)
     with (
         contextlib.suppress(OutOfTime),
         recovering(logger, "Max-min strengthening over all leader decisions ended early."),
     ):
-        solve_presolved(game, record, threads=1)
+        solve_presolved(without_x_costs, record, threads=1)
     known = record.known
     if not known.closed:
         deadline.check()  # if the caller's time ran out, a later call repeats this step
@@ -66,8 +66,10 @@ def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
     most = float_above(form.with_ties(-mpq(bound) / opposition))
     value = highest_value(form, Outcome("optimal", -most))
     worst = WorstCase(value, mpq(value), known.point, is_tight=known.closed)
-    if known.closed and known.point is not None and not has_fees:  # use the exact φ, with no margin
-        answer = follower_of(form).respond(form.state(known.point), deadline)
-        if answer is not None and answer.value <= value:
-            return worst._replace(value=answer.value, limit=answer.limit)
+    if (
+        known.closed and known.point is not None and not has_x_costs
+    ):  # use the exact φ, with no margin
+        response = follower_of(form).respond(form.state(known.point), deadline)
+        if response is not None and response.value <= value:
+            return worst._replace(value=response.value, limit=response.limit)
     return worst
