@@ -1,7 +1,7 @@
 """Max-min strengthening: §6.3 and Appendix B of the paper.
 
-A merged terminal starts with the value of φ at the tightest corner of its box, although no x may
-have that state. The lowest valid value is the largest φ of any x that ends at the terminal. That is
+A merged terminal starts with the value of φ at the tightest corner of its box, even if no x
+has that state. The lowest valid value is the largest φ of any x that ends at the terminal. That is
 a maximum over x of the follower's minimum over y. The procedure approaches this maximum from above,
 and uses a pool of known responses in place of all y. An x *blocks* a response if that response is
 infeasible for x. Each round has two steps:

@@ -25,8 +25,8 @@ def bound_of_networks(
     networks = list(given.values()) if isinstance(given, Mapping) else [given]
     if not networks or not all(isinstance(each, Network) for each in networks):
         raise InputError(
-            "The argument network must be a Network, or a dictionary with a Network for each of "
-            "one or more followers, such as Bound.networks."
+            "The argument network must be a Network, or a non-empty dictionary of the followers' "
+            "networks, such as the field networks of a Bound."
         )
     if any(each.form.stated != form.stated for each in networks):
         raise InputError("The network was built for another problem. Build one for this problem.")

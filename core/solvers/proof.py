@@ -67,7 +67,7 @@ class _Proof:
 
     def __init__(self, model: LinearModel, deadline: Deadline) -> None:
         self.model, self.deadline, self.lp = model, deadline, SafeLp(model)
-        self.whole_cost = model.whole_cost
+        self.has_integer_objective = model.whole_cost
         self.integers = np.flatnonzero(model.integer)
         self.best_cost: Rational = math.inf
         self.best_point: list[Rational] | None = None
@@ -113,7 +113,7 @@ class _Proof:
             if apart.any():
                 j = self._branching_column(apart)
                 return self._split(box, j, math.floor(point[j]))
-            if self.whole_cost:
+            if self.has_integer_objective:
                 self._try_integer_point(np.round(point), box)
                 if self._rounded_up(box.bound) >= self.best_cost:
                     return []
@@ -149,7 +149,7 @@ class _Proof:
 
     def _rounded_up(self, bound: Rational) -> Rational:
         """Return the bound, rounded up if the objective takes only integer values."""
-        if self.whole_cost and not math.isinf(bound):
+        if self.has_integer_objective and not math.isinf(bound):
             return mpq(ceiling(mpq(bound)))
         return bound
 

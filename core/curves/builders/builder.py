@@ -69,7 +69,10 @@ class OneStepBuilder(Builder):
 
     @abstractmethod
     def build(self, budget: int | None, deadline: Deadline) -> Candidate:
-        """Return the candidate for a budget. Without a budget, its network is exact."""
+        """Build the network for a budget, and return it with the bound of its flow model.
+
+        Without a budget, the network is exact.
+        """
 
     @property
     def found(self) -> Sequence[Candidate]:
