@@ -1,1 +1,1 @@
-"""Pictures of problems, networks and results, for the app, notebooks and files alike."""
+"""Pictures of problems, networks and results, for the app, notebooks and files."""

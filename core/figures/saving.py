@@ -1,4 +1,4 @@
-"""Save a network or a chart in the format that the file's ending names."""
+"""Save a network or a chart in the format that the file name's extension selects."""
 
 from __future__ import annotations
 
@@ -34,24 +34,30 @@ CHART_EXPORTS: dict[str, Callable[[go.Figure, list[str]], str]] = {
     "svg": lambda figure, heading: to_svg(headed(heading, chart_drawing(figure))),
     "tex": lambda figure, heading: to_tikz(headed(heading, chart_drawing(figure))),
 }
-"""Each takes a chart, and the lines of text that stand above it."""
+"""For each file extension, a function that turns a chart and the lines of its heading into the
+file's text.
+"""
 VARIATION_EXPORTS = {**CHART_EXPORTS, "csv": None}
-"""A variation can also be saved as a table, which needs no chart."""
+"""The export formats of a variation: those of a chart, and CSV, which needs no chart."""
 
 
 def export_for(path: StrPath, exports: Mapping[str, T]) -> T:
-    """Return the export for this file's ending. Call it before any long computation."""
+    """Return the entry of `exports` for the extension of `path`.
+
+    Raise `InputError` if the extension is unknown or the folder does not exist. Call this function
+    before a long computation, so that a wrong path fails early.
+    """
     ending = Path(path).suffix[1:].lower()
     if ending not in exports:
         endings = ", ".join(f".{each}" for each in exports)
-        raise InputError(f"{path}: the ending must be one of {endings}.")
+        raise InputError(f"{path}: the file name must end in one of {endings}.")
     if not Path(path).parent.is_dir():
         raise InputError(f"{path}: cannot be written, because its folder does not exist.")
     return exports[ending]
 
 
 def save_network(network: Network, path: StrPath, bound: Bound | None = None) -> None:
-    """Save a network. Its `bound`, if there is one, stands in the heading."""
+    """Save a network to a file. If `bound` is given, the picture's heading states it."""
     export = export_for(path, EXPORTS)
     _write(path, export(network, whole_scene(view_of(network, bound=bound))))
 
@@ -63,8 +69,8 @@ def save_sweep(sweep: Sweep, path: StrPath, solution: Solution | None = None) ->
     heading = [title_of(sweep.problem, "the bound at each budget")]
     heading += about_the_input(sweep.problem.warnings)
     if sweep.unreached:
-        heading.append(f"Time did not reach budget {', '.join(map(str, sweep.unreached))}.")
-    _write(path, export(bound_chart({f"rule {sweep.label}": sweep}, solution), heading))
+        heading.append(f"Time ran out before budget {', '.join(map(str, sweep.unreached))}.")
+    _write(path, export(bound_chart({f"merge rule {sweep.label}": sweep}, solution), heading))
 
 
 def save_variation(variation: Variation, path: StrPath) -> None:
@@ -91,7 +97,10 @@ def save_study(rows: list[Row], path: StrPath, name: str) -> None:
 
 
 def save_paper_study(study: PaperStudy, folder: Path) -> list[Path]:
-    """Save the figures in every format, and the table. A figure that would be empty is left out."""
+    """Save the study's figures in every format and its table, and return the paths of the files.
+
+    A figure that would be empty is left out.
+    """
     paths = []
     for name, methods in (("gap", ("hpr", "dd", "dd-maxmin")), ("sizes", ("dd-maxmin",))):
         rows = [row for row in study.random.rows if row["method"] in methods]

@@ -21,7 +21,9 @@ _AXIS_MARGIN = 1.2
 _CLOSE_SHARE = 0.015
 """Two points hide each other if they differ by less than this share of the chart's values."""
 _LINE_PIXELS, _RIM_PIXELS, _MOST_RIM_PIXELS = 2, 3.5, 12
-"""A line's width, and what it gains for each curve that covers it, and for all of them."""
+"""Line widths in pixels: the normal width, the extra width for each curve that covers the line, and
+the most extra width in total.
+"""
 
 
 def series(index: int, size: int = 10) -> dict[str, Any]:
@@ -32,7 +34,10 @@ def series(index: int, size: int = 10) -> dict[str, Any]:
 
 
 def chart(across: str, up: str, height: int = 380, **layout: Any) -> go.Figure:
-    """Titles may hold users' names, which plotly would read as HTML."""
+    """Return an empty chart with the axis titles `across` (horizontal) and `up` (vertical).
+
+    The titles are escaped, because they may contain users' names, which plotly would read as HTML.
+    """
     figure = go.Figure(layout={"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}})
     figure.update_xaxes(title=html.escape(across, quote=False), automargin=True)
     figure.update_yaxes(title=html.escape(up, quote=False), automargin=True)
@@ -44,7 +49,10 @@ def chart(across: str, up: str, height: int = 380, **layout: Any) -> go.Figure:
 def _by_budget(
     sweeps: Mapping[str, Sweep], up: str, height: int, asked: Sequence[int] = ()
 ) -> go.Figure:
-    """The axis also has the budgets that were `asked` for, and have no point yet."""
+    """Return an empty chart with the sweeps' budgets on a logarithmic horizontal axis.
+
+    The axis also shows the budgets in `asked`, which may have no result yet.
+    """
     budgets = sorted(
         {*asked, *(p.budget or 0 for result in sweeps.values() for p in result.points)}
     )
@@ -57,7 +65,10 @@ def _by_budget(
 
 
 def _where_reached(result: Sweep, values: Sequence[float | None]) -> list[float | None]:
-    """A budget that time did not reach is left out, since a level line would say too much."""
+    """Return `values` with `None` at each budget that the sweep did not reach in time.
+
+    A flat line at those budgets would wrongly suggest that a larger budget does not help.
+    """
     unreached = result.unreached
     pairs = zip(result.points, values, strict=True)
     return [None if point.budget in unreached else value for point, value in pairs]
@@ -82,14 +93,16 @@ def _keep_all_visible(figure: go.Figure) -> None:
         rim = min(_RIM_PIXELS, _MOST_RIM_PIXELS / max([1, *depths]))
         return [rim * depth for depth in depths]
 
-    # One shared point hides a marker, and it takes two to hide a line.
+    # One shared point hides a marker, but it takes two shared points to hide a line.
     for trace, marker_rim, line_rim in zip(traces, rims(1), rims(2), strict=True):
         trace.marker.size += marker_rim
         trace.line.width = _LINE_PIXELS + line_rim
 
 
 def dips(result: Sweep) -> list[tuple[Bound, float]]:
-    """The points that are weaker than an earlier one, each with the best bound so far."""
+    """Return each point whose bound is weaker than at an earlier budget, paired with the best bound
+    so far.
+    """
     return [
         (point, best)
         for point, best in zip(result.points, result.best_so_far, strict=True)
@@ -104,7 +117,7 @@ def bound_chart(
     figure = _by_budget(sweeps, "bound on the leader's optimum", 400, asked)
     if by_work := [name for name, result in sweeps.items() if result.measures_work]:
         names = html.escape(", ".join(by_work), quote=False)
-        figure.update_xaxes(title=f"budget (for {names} it buys solves, not width)")
+        figure.update_xaxes(title=f"budget ({names}: gains come from time, not width)")
     for name, result in sweeps.items():
         budgets = [point.budget for point in result.points]
         style = method_style(result.label, 11)
@@ -139,7 +152,7 @@ def bound_chart(
     if sweeps:  # a curve that had little time may not know the high-point bound
         high_points = [(r.hpr.strength(r.problem.leader_sense), r.hpr) for r in sweeps.values()]
         high_point = max(high_points, key=lambda pair: pair[0])[1]
-        levels.append(("high point", high_point.bound, "bottom right"))
+        levels.append(("high-point bound", high_point.bound, "bottom right"))
     if optima := [result.optimum for result in sweeps.values() if result.optimum is not None]:
         levels.append(("optimum", optima[0], "top left"))
     elif solution is not None:
@@ -164,12 +177,16 @@ def bound_chart(
 
 
 def nodes_drawn(point: Bound) -> int | None:
-    """The count that goes with a picture. `Bound.nodes` is that after reduction."""
+    """Return the number of nodes in a bound's networks as they are drawn, or `None` if it has no
+    network.
+
+    `Bound.nodes` differs, because it counts the nodes after reduction.
+    """
     return sum(network.nodes for network in point.used) if point.used else None
 
 
 def cost_chart(sweeps: Mapping[str, Sweep], measure: str) -> go.Figure:
-    """`measure` is `nodes` or `seconds`."""
+    """Return a chart of `measure`, which is "nodes" or "seconds", against the budget."""
     figure = _by_budget(sweeps, measure, 190).update_layout(showlegend=False, margin={"t": 10})
     for name, result in sweeps.items():
         x = [point.budget for point in result.points]
@@ -182,7 +199,10 @@ def cost_chart(sweeps: Mapping[str, Sweep], measure: str) -> go.Figure:
 
 def strengthening_chart(network: Network) -> go.Figure:
     assert network.unstrengthened is not None
-    figure, numbers = chart("terminal", "value", 260), list(range(1, len(network.values) + 1))
+    figure, numbers = (
+        chart("terminal", "terminal value", 260),
+        list(range(1, len(network.values) + 1)),
+    )
     before = [network.form.follower_objective(value) for value in network.unstrengthened]
     for k, (name, values) in enumerate((("before", before), ("after", network.terminal_values))):
         style = series(1 - k, 13 - 4 * k)

@@ -29,11 +29,15 @@ _OTHER_COLOURS = (
     *("#8a4fd6", "#e0245e", "#7ac70c", "#d030d0", "#4b55e6", "#ff7bac", "#b22222", "#a99cf0"),
     *("#e3c000", "#6b3fa0", "#ff8066"),
 )
-"""For the users' own methods. Two names may share one, but seldom share their symbol as well."""
+"""The colours for users' own methods. Two methods may get the same colour, but they seldom get the
+same symbol too.
+"""
 _METHOD_OF_LABEL = {
     Settings(**options).label: name for name, options in METHODS.items() if "merge" in options
 }
-"""A sweep names its method by the label of its settings: "paper" is the study's method "dd"."""
+"""Maps a sweep's label to the name of the same method in a study. For example, the label "paper" is
+the method "dd".
+"""
 
 
 def colour_of(method: str) -> str:
@@ -50,7 +54,9 @@ def method_style(method: str, size: int = 10, variant: int = 0) -> dict[str, Any
 
 
 def _number_of(name: str) -> int:
-    """Return the same number in every process, which Python's `hash` would not."""
+    """Return a number for a method's name that is the same in every process, unlike Python's
+    `hash`.
+    """
     if name in _OUR_COLOURS:
         return list(_OUR_COLOURS).index(name)
     return zlib.crc32(name.encode(errors="replace"))

@@ -1,4 +1,8 @@
-"""The textbook picture: the rows, the follower's answers, the high point and the optimum."""
+"""The textbook picture of a problem with one leader variable and one follower variable.
+
+It shows the constraints, the best responses, the solution of the high-point relaxation, and the
+optimum.
+"""
 
 from __future__ import annotations
 
@@ -21,19 +25,19 @@ _ANSWERS, _LEADER, _HIGH_POINT = COLOURS[0], COLOURS[3], COLOURS[2]
 def plane_chart(plane: Plane, height: int) -> go.Figure:
     problem = plane.problem
     (x,), (y,) = problem.x, problem.y
-    figure = chart(
-        f"{short(x.name, 40)}, the leader's", f"{short(y.name, 40)}, the follower's", height
-    )
+    figure = chart(f"{short(x.name, 40)} (leader)", f"{short(y.name, 40)} (follower)", height)
     shade = {"fill": "toself", "fillcolor": "rgba(127,136,148,0.18)", "line": {"width": 0}}
     _add(figure, plane.region, mode="lines", showlegend=False, hoverinfo="skip", **shade)
     _add_rows(figure, plane)
     dots = {"color": LINE, "size": 5}
-    _add(figure, plane.lattice, mode="markers", marker=dots, name="points that the rows allow")
+    _add(
+        figure, plane.lattice, mode="markers", marker=dots, name="points feasible for the follower"
+    )
     _add_answers(figure, plane)
 
     if plane.high_point:
         look = {"symbol": "diamond-open", "size": 17, "color": _HIGH_POINT, "line": {"width": 3}}
-        _mark(figure, plane.high_point, f"high point: {_brief(plane.high_point_value)}", look)
+        _mark(figure, plane.high_point, f"high-point bound: {_brief(plane.high_point_value)}", look)
     if plane.solution and (optimum := optimum_of(plane.solution)):
         title = "optimum" if plane.solution.status == "optimal" else "best found"
         look = {"symbol": "star", "size": 18, "color": ACCENT}
@@ -47,19 +51,24 @@ def plane_chart(plane: Plane, height: int) -> go.Figure:
 
 def about_plane(plane: Plane) -> str:
     cost = cost_of_y(plane.problem)
-    wish = "is content with any point" if cost == 0 else "takes the lowest point"
+    wish = "any point" if cost == 0 else "the lowest point"
     if cost < 0:
-        wish = "takes the highest point"
-    sentences = [f"The follower's rows hold in the shaded region. At each x it {wish} there."]
+        wish = "the highest point"
+    sentences = [
+        "The follower's constraints hold in the shaded region.",
+        f"At each x, the follower's best response is {wish} that it can choose there.",
+    ]
     status = plane.solution.status if plane.solution else None
     if status in ("infeasible", "unbounded"):
         sentences.append(f"The problem is {status}, so there is no optimum to mark.")
     elif status is None:
-        sentences.append("The optimum is not known for the problem as it stands.")
+        sentences.append("The optimum of the current problem is not known.")
     else:
-        sentences.append("The optimum is the leader's best among those answers.")
+        sentences.append("Among these best responses, the optimum is the best one for the leader.")
     if plane.high_point:
-        sentences.append("The high point is the leader's best if it could choose y as well.")
+        sentences.append(
+            "The high-point bound is the leader's best value if it could also choose y."
+        )
     return " ".join(sentences)
 
 
@@ -80,14 +89,14 @@ def _mark(figure: go.Figure, point: Point, name: str, marker: dict[str, Any]) ->
 
 def _add_rows(figure: go.Figure, plane: Plane) -> None:
     for is_leaders, title, line in (
-        (False, "follower's rows", {"color": LINE, "width": 1.5}),
-        (True, "leader's rows", {"color": _LEADER, "width": 2, "dash": "dash"}),
+        (False, "follower's constraints", {"color": LINE, "width": 1.5}),
+        (True, "leader's constraints", {"color": _LEADER, "width": 2, "dash": "dash"}),
     ):
         rows = [row for row in plane.rows if row.is_leaders == is_leaders]
         points = [point for row in rows for point in (*row.ends, (None, None))]
         _add(figure, points, mode="lines", line=line, name=title, hoverinfo="skip")
         for row in rows:
-            # The name stands on the side where the row is broken, which is outside the region.
+            # The name goes on the side where the constraint is violated, outside the region.
             figure.add_annotation(
                 x=row.label[0],
                 y=row.label[1],
@@ -100,7 +109,10 @@ def _add_rows(figure: go.Figure, plane: Plane) -> None:
 
 
 def _add_answers(figure: go.Figure, plane: Plane) -> None:
-    for allowed, name in ((False, "answers that break a leader row"), (True, "follower's answers")):
+    for allowed, name in (
+        (False, "best responses that violate a leader constraint"),
+        (True, "follower's best responses"),
+    ):
         answers = [answer for answer in plane.answers if answer.allowed == allowed]
         line = {
             "color": _ANSWERS,
@@ -119,7 +131,12 @@ def _add_answers(figure: go.Figure, plane: Plane) -> None:
 
 
 def _stretches(plane: Plane, allowed: bool) -> list[Any]:
-    """A line through the answers, broken where an integer y jumps."""
+    """Return the points of a line through the best responses, with a gap wherever an integer y
+    jumps.
+
+    The line covers the responses that satisfy the leader's constraints if `allowed` is true, and
+    the other responses if it is false.
+    """
     jumps = plane.problem.y[0].type != "continuous"
 
     def stretch(answer: Answer) -> tuple[bool, float]:

@@ -1,4 +1,6 @@
-"""φ over the space of states, and the two relaxations of its graph."""
+"""Charts of the value function φ: over the states, and in the LP relaxations of the flow and
+indicator models.
+"""
 
 from __future__ import annotations
 
@@ -19,21 +21,23 @@ from ..scenes.scene import ACCENT, LINE
 from .charts import COLOURS, chart, series
 
 _MOST_SHOWN = 2_000
-"""States or boxes. More would cover the picture, and slow the browser."""
+"""The most states or boxes in a chart. More would cover the picture and slow the browser."""
 _MARGIN = 0.06
-"""Of an axis, around the part where φ has values."""
+"""The share of an axis that stays free at each end of the range in which φ has values."""
 
 
 def state_chart(
     land: Landscape, view: View, exact: Network | None, depth: int, anchor: str | None
 ) -> go.Figure:
-    """The boxes and the states of one layer: over a heat map for two rows, a staircase for one.
+    """Return a chart of one layer's boxes and states, drawn over the value function φ.
 
-    `anchor` names the x at which the other rows are held, if there are others.
+    φ is a heat map if `land` varies two entries of the state, and a curve if it varies one. If the
+    state has further entries, they are fixed at their values for one x, and `anchor` is the
+    legend's name for that x.
     """
     budgeted = view.network
     names, prices = row_names(budgeted.form), budgeted.form.origin.prices.values()
-    names = [names[r] if names[r] in prices else f"A x in row {names[r]}" for r in land.rows]
+    names = [names[r] if names[r] in prices else f"A x in constraint {names[r]}" for r in land.rows]
     flat, terminal = len(land.rows) == 1, depth == len(budgeted.layers)
     figure = chart(names[0], "φ" if flat else names[1], 470)
     _add_phi(figure, land, stairs=bool(budgeted.form.integer[budgeted.form.nx :].all()))
@@ -47,9 +51,9 @@ def state_chart(
             across += [low[0], high[0], None]
             up += [budgeted.terminal_values[k]] * 2 + [None]
     outline = {"line": {"color": ACCENT, "width": 3}, "marker": {"size": 5}, "hoverinfo": "skip"}
-    name = "terminals, at their values" if flat else "boxes under the budget"
+    name = "terminal values" if flat else "boxes of the budget-limited network"
     figure.add_scatter(x=across, y=up, mode="lines+markers", name=name, **outline)
-    # Splitting may part a variable's digits, and then no layer but the last is the same in both.
+    # Splitting may reorder a variable's digits. Then only the terminal layers are comparable.
     if exact is not None and (terminal or not flat and exact.layers == budgeted.layers):
         states = _boxes(View(exact, {}), depth, land)[0]
         heights = exact.terminal_values[:_MOST_SHOWN] if flat else states[:, 1]
@@ -60,7 +64,7 @@ def state_chart(
         height = land.values[land.axes[0] == land.anchor[0]] if flat else land.anchor[1:]
         star = {"symbol": "star", "size": 18, "color": ACCENT, "line": {"width": 1.5}}
         figure.add_scatter(x=land.anchor[:1], y=height, mode="markers", marker=star, name=anchor)
-    # A box may reach far into states that the follower cannot answer. It is cut off there.
+    # A box may extend far into states where the follower is infeasible. The axes cut that part off.
     for axis, update in zip(land.axes, (figure.update_xaxes, figure.update_yaxes), strict=False):
         margin = np.ptp(axis) * max(_MARGIN, 0.6 / max(1, len(axis) - 1)) or 1
         update(range=[axis.min() - margin, axis.max() + margin])
@@ -82,7 +86,11 @@ def _add_phi(figure: go.Figure, land: Landscape, stairs: bool) -> None:
 
 
 def hull_chart(hulls: Hulls) -> go.Figure:
-    """On an edge of the cube the hull of φ's graph is the segment between the two corners."""
+    """Return a chart that compares the LP relaxations of the flow model and the indicator model.
+
+    The horizontal axis follows edges of the unit cube of x. On an edge, the convex hull of φ's
+    graph is the straight segment between the values at the edge's two ends.
+    """
     titles = [f"Flow model<br>LP bound {signed(hulls.bounds['flow'])}"]
     titles.append(f"Indicator model<br>LP bound {signed(hulls.bounds['indicator'])}")
     if hulls.stop in hulls.places:
@@ -95,16 +103,18 @@ def hull_chart(hulls: Hulls) -> go.Figure:
     one, other = ([ends[k] for ends in hulls.indicator] for k in (0, 1))
     area = {"fill": "toself", "fillcolor": "rgba(224,138,0,0.3)", "line": {"color": COLOURS[1]}}
     outline = {"x": hulls.places + hulls.places[::-1], "y": one + other[::-1], "mode": "lines"}
-    figure.add_scatter(name="z that indicators allow", row=1, col=2, **outline, **area)
+    figure.add_scatter(
+        name="z feasible in the indicator model's LP", row=1, col=2, **outline, **area
+    )
     segment = {"mode": "lines", "line": {"color": COLOURS[0], "width": 4}}
     figure.add_scatter(
-        x=corners, y=hulls.phi, name="z that the hull allows", row=1, col=1, **segment
+        x=corners, y=hulls.phi, name="z feasible in the flow model's LP", row=1, col=1, **segment
     )
     for column in (1, 2):
         dots = {"mode": "markers", "showlegend": column == 1, **series(2, 12)}
         figure.add_scatter(x=corners, y=hulls.phi, name="φ(x)", row=1, col=column, **dots)
     figure.add_vline(x=hulls.stop, line={"color": LINE, "dash": "dot"})
-    figure.update_xaxes(tickvals=corners, ticktext=hulls.corners, title="x, edge by edge")
+    figure.update_xaxes(tickvals=corners, ticktext=hulls.corners, title="x along edges of the cube")
     figure.update_yaxes(title="z", col=1)
     legend = {"orientation": "h", "y": 1.3, "yanchor": "bottom"}
     return figure.update_layout(

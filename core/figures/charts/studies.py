@@ -1,4 +1,4 @@
-"""The paper's kinds of figure, from a study's rows."""
+"""Charts like those in the paper, drawn from the rows of a study's results."""
 
 from __future__ import annotations
 
@@ -20,9 +20,11 @@ from .charts import chart
 from .colours import method_style
 
 _WHISKER = 1.5
-"""A whisker ends at the last value within this many lengths of its box, as in the paper."""
+"""A whisker of a box plot ends at the last value within this many box lengths from the box, as in
+the paper.
+"""
 _LEAST_HEIGHT, _ROW_HEIGHT = 380, 34
-"""In pixels: of a chart, and of each category on its vertical axis."""
+"""The least height of a chart, and the height of each category on its vertical axis, in pixels."""
 
 
 def label(row: Row) -> str:
@@ -48,7 +50,9 @@ def _series(rows: list[Row], *needed: str) -> Iterator[tuple[str, list[Row], dic
 
 
 def _by_category(figure: go.Figure) -> go.Figure:
-    """List the categories from the top down, where long names have room."""
+    """Format the chart so that its categories are listed down the vertical axis, where long names
+    have room.
+    """
     count = len({name for trace in figure.data for name in trace.y})
     figure.update_layout(height=max(_LEAST_HEIGHT, 90 + _ROW_HEIGHT * count))
     figure.update_xaxes(rangemode="tozero")
@@ -56,7 +60,9 @@ def _by_category(figure: go.Figure) -> go.Figure:
 
 
 def _add_box(figure: go.Figure, name: str, values: list[float], style: dict[str, Any]) -> None:
-    """Add a box plot. Its numbers are computed here, so that all formats draw the same ones."""
+    """Add a box plot. Its quartiles and whiskers are computed here, so that all file formats show
+    the same ones.
+    """
     first, median, third = np.percentile(values, [25, 50, 75]).tolist()
     reach = _WHISKER * (third - first)
     inside = [value for value in values if first - reach <= value <= third + reach]
@@ -77,7 +83,11 @@ def gap_by_method(rows: list[Row]) -> go.Figure:
 
 
 def sizes_by_m(rows: list[Row]) -> go.Figure:
-    """Problems that were not generated have no m in their rows, and so they form one group."""
+    """Return box plots of network sizes before and after reduction, for each value of the
+    generator's parameter m.
+
+    Problems that were not generated have no m, so they form one group.
+    """
     figure = chart("nodes", "")
     series = list(_series(rows, "nodes", "nodes_before"))
     for name, group, style in series:
@@ -109,7 +119,11 @@ def reduction_sizes(rows: list[Row]) -> go.Figure:
 
 
 def time_by_setting(rows: list[Row]) -> go.Figure:
-    """Without the parameters α and β, each method has a line of its own."""
+    """Return a chart of each method's mean time for each setting of the generator's parameters α
+    and β.
+
+    If the rows have neither parameter, the chart has one category for each method.
+    """
     figure = chart("mean seconds", "")
     names = {"alpha": "α", "beta": "β"}
     for name, group, style in _series(rows, "seconds"):
@@ -141,8 +155,12 @@ def head_to_head(rows: list[Row], first: str, second: str, measure: str) -> go.F
 
 
 def performance_profile(rows: list[Row]) -> go.Figure:
-    """An instance counts for a method once that method's bound has closed the gap."""
-    figure = chart("time, as a multiple of the fastest method's", "share of instances closed")
+    """Return a chart of the share of instances that each method closes, against its time relative
+    to the fastest method.
+
+    A method closes an instance if its gap is zero, within the solver's tolerance.
+    """
+    figure = chart("time, as a multiple of the fastest method's", "share of instances with gap 0")
     closed = [
         row
         for row in rows
@@ -179,5 +197,5 @@ CHARTS = {
     "time": Chart("Time by α and β", time_by_setting, "seconds"),
     "profile": Chart("Performance profile", performance_profile, "gap"),
 }
-"""By the names that `Study.save` takes."""
+"""The charts of a study, keyed by the names that `Study.save` accepts."""
 FIGURES = {each.title: each.draw for each in CHARTS.values()}

@@ -17,7 +17,10 @@ _AXIS_MARGIN = 0.06
 
 
 def variation_chart(variation: Variation) -> go.Figure:
-    """Draw the chart. A line breaks at a value that has no number, such as an infeasible one."""
+    """Return a chart of the optimum and its bounds against the varied number.
+
+    A line has a gap at a value with no result, for example where the problem is infeasible.
+    """
     points = sorted(variation.points, key=lambda point: point.value)
     values = [point.value for point in points]
     figure = chart(variation.label, "leader's objective", 320)

@@ -69,6 +69,9 @@ def _show(item: Any) -> None:
 
 
 def register() -> None:
+    """Make IPython display problems, networks and results as figures. Do nothing if no shell is
+    running.
+    """
     from IPython.core.getipython import get_ipython
 
     shell: Any = get_ipython()

@@ -1,4 +1,6 @@
-"""Pictures for a published notebook, which has no widgets, and no plotly without the web."""
+"""Static pictures for a published notebook, in which widgets do not run and plotly needs the
+internet.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +16,10 @@ from ..paper.exports import to_svg
 
 
 def still(drawing: Drawing, name: str) -> dict[str, Any]:
-    """A live widget hides the element of this class name."""
+    """Return notebook output that shows a drawing as a static image with the CSS class `name`.
+
+    A running widget uses that class to hide the image.
+    """
     data = base64.b64encode(to_svg(drawing).encode()).decode()
     source = f"data:image/svg+xml;base64,{data}"
     image = f'<img class="{name}" alt="The widget as a still picture" src="{source}">'
@@ -22,7 +27,9 @@ def still(drawing: Drawing, name: str) -> dict[str, Any]:
 
 
 def with_a_still(figure: go.Figure) -> dict[str, Any]:
-    """A viewer that lacks plotly shows the SVG."""
+    """Return notebook output with a chart both as plotly data and as SVG, for viewers that lack
+    plotly.
+    """
     return {
         "application/vnd.plotly.v1+json": json.loads(figure.to_json()),
         "image/svg+xml": to_svg(chart_drawing(figure)),

@@ -1,4 +1,4 @@
-"""The app's pictures as Jupyter widgets. They hold all their data, and need no network."""
+"""The app's pictures as Jupyter widgets. They contain all their data, so they work offline."""
 
 from __future__ import annotations
 
@@ -46,12 +46,17 @@ class Picture(anywidget.AnyWidget):
     _still_name = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, draw: Callable[[], Drawing], **traits: Any) -> None:
-        """`draw` makes the still picture, which shows wherever the widget cannot."""
+        """Create the widget. `draw` returns the static picture that is shown where widgets cannot
+        run.
+        """
         super().__init__(_still_name=f"vn-still-{uuid.uuid4().hex}", **traits)
         self._draw = draw
 
     def _ipython_display_(self) -> None:
-        """As two outputs. Within one, an exported page would choose the widget, and stay blank."""
+        """Display the widget and its static picture as two separate outputs.
+
+        If they were one output, an exported notebook would choose the widget and show nothing.
+        """
         from IPython.display import display
 
         data, metadata = self._repr_mimebundle_() or ({}, {})
@@ -59,7 +64,7 @@ class Picture(anywidget.AnyWidget):
         display(still(self._draw(), self._still_name), raw=True)
 
     def __repr__(self) -> str:
-        return f"<valuenet {type(self).__name__.lower()}: it shows in Jupyter>"
+        return f"<valuenet {type(self).__name__.lower()}: display it in Jupyter to see it>"
 
 
 class Explorer(Picture):

@@ -1,6 +1,8 @@
-"""One of our plotly charts as a drawing, for paper and for a notebook that is published.
+"""Convert one of valuenet's plotly charts to a `Drawing`, for SVG and TikZ files and published
+notebooks.
 
-It knows what those charts use: lines, markers, box plots, a shaded region, levels and notes.
+Only the features that these charts use are supported: lines, markers, box plots, a shaded region,
+horizontal reference lines and annotations.
 """
 
 from __future__ import annotations
@@ -18,11 +20,13 @@ from .drawing import Box, Drawing, Text, paragraph, stacked
 from .placement import Point, text_width
 
 _WIDTH, _HEIGHT, _TOP = 400, 260, 12
-"""Of the part within the axes."""
+"""The width and the height of the area within the axes, and the margin above it, in points."""
 _ROW = 24
 """The least height of a category on the vertical axis, and the height of a legend's entry."""
 _TICKS, _SPARE = 5, 0.12
-"""About so many on an axis, and the share of it that stays free at each end."""
+"""The approximate number of ticks on an axis, and the share of the axis that stays free at each
+end.
+"""
 _STYLES = {"dash": "dashed", "dot": "dotted"}
 _ANCHORS = {"left": "start", "right": "end"}
 _OUTLINES: dict[str, list[list[Point]]] = {
@@ -37,7 +41,9 @@ _OUTLINES: dict[str, list[list[Point]]] = {
 
 
 class _Axis:
-    """An axis of numbers, or one of categories, which are numbered from the top down."""
+    """A chart's axis, which holds either numbers or categories. Categories are listed from the top
+    down.
+    """
 
     def __init__(self, axis: Any, values: list[Any]) -> None:
         self.title, self._is_log = html.unescape(axis.title.text or ""), axis.type == "log"
@@ -172,7 +178,7 @@ def _add_marker(drawing: Drawing, marker: Any, place: Point) -> None:
 
 
 def _add_box_plot(drawing: Drawing, trace: Any, places: list[Any]) -> None:
-    """Draw one box that lies on its side, with its median and its whiskers."""
+    """Draw one horizontal box plot, with its median and its whiskers."""
     (low, y), (first, _), (median, _), (third, _), (high, _) = places
     lines = [((low, y), (first, y)), ((third, y), (high, y))]
     lines += [((first, y + side), (third, y + side)) for side in (-8, 8)]

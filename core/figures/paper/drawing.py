@@ -13,14 +13,14 @@ from .placement import LINE_HEIGHT, Placement, Point, placement_of, text_width
 
 _STYLES = {0: "dashed", 1: "solid", None: "dotted"}
 _ROW, _MARGIN, _GAP = 22, 10, 24
-"""The height of a line of words, the room at the edge, and that between two pictures."""
+"""The height of a line of text, the margin at the edge, and the gap between two pictures."""
 _LEAST_WIDTH = 520
-"""Of a paragraph."""
+"""The least width, in points, at which a paragraph is wrapped."""
 
 
 class Stroke(NamedTuple):
     points: tuple[Point, Point, Point]
-    """The start, the control point and the end."""
+    """The start, the control point and the end of the curve."""
     style: str
     colour: str
     width: float
@@ -36,9 +36,9 @@ class Text(NamedTuple):
     place: Point
     words: str
     style: str = ""
-    """Or `caption`, or `bold`."""
+    """The font style: "" for plain text, "caption" or "bold"."""
     anchor: str = "middle"
-    """Or `start`, or `end`."""
+    """The part of the text that is at `place`: "middle", "start" or "end"."""
 
 
 @dataclass
@@ -46,7 +46,7 @@ class Drawing:
     width: float = 0
     height: float = 0
     areas: list[list[Point]] = field(default_factory=list)
-    """Shaded polygons."""
+    """The shaded polygons, each as a list of its corners."""
     strokes: list[Stroke] = field(default_factory=list)
     boxes: list[Box] = field(default_factory=list)
     texts: list[Text] = field(default_factory=list)
@@ -96,7 +96,7 @@ def paragraph(text: str, width: float = 0, style: str = "") -> Drawing:
 
 
 def headed(heading: Sequence[str], drawing: Drawing) -> Drawing:
-    """The first line of the heading is bold."""
+    """Return the drawing with the lines of `heading` above it. The first line is bold."""
     lines = [paragraph(line, drawing.width, "" if k else "bold") for k, line in enumerate(heading)]
     return stacked(Drawing(0, _MARGIN / 2), *lines, drawing, Drawing(0, _MARGIN))
 
@@ -123,9 +123,10 @@ def scenes_of(picture: Scene | Panes) -> dict[str, Scene]:
 
 
 def drawing_of(picture: Scene | Panes, among: Sequence[Scene] = ()) -> Drawing:
-    """Draw a picture with its legend and notes underneath, and a scene's own heading above.
+    """Draw a picture with its legend and notes underneath. A single scene also gets its heading.
 
-    All its networks run in one direction, which suits the scenes `among`, or else their own.
+    All its networks run in the same direction, down or across the page. The direction is chosen to
+    fit the scenes in `among`, or by default the picture's own scenes.
     """
     scenes = scenes_of(picture)
     among = among or list(scenes.values())
@@ -156,7 +157,9 @@ def _network(scene: Scene, among: Sequence[Scene]) -> Drawing:
 
 
 def _add_arcs(drawing: Drawing, scene: Scene, places: Placement) -> None:
-    """Twin arcs bend apart."""
+    """Draw the scene's arcs. Two arcs between the same nodes are bent apart, so that both are
+    visible.
+    """
     nodes = {node.id: node for node in scene.nodes}
     ends = {(arc.source, arc.target, arc.bit) for arc in scene.arcs}
     for arc in scene.arcs:

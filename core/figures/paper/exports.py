@@ -1,4 +1,4 @@
-"""Pictures as files to take away. Each has its legend, and says so if anything is left out."""
+"""Write pictures as files. Each picture has its legend, and says so if it leaves anything out."""
 
 from __future__ import annotations
 
@@ -19,9 +19,13 @@ from .printed import budget_and_bound, title_of
 from .tex_letters import tex_text
 
 _TEX_POINTS = 9_000
-"""TeX stops at 16,383 points."""
+"""The greatest width or height of a TikZ picture, in points. TeX cannot handle lengths above 16,383
+points.
+"""
 _MOST_GRAPH_NODES = 500_000
-"""NetworkX holds each node as Python objects, so more would fill the memory."""
+"""The most nodes in a GraphML export. NetworkX stores each node as Python objects, so more would
+fill the memory.
+"""
 _DASHES = {"dashed": "6 5", "solid": "none", "dotted": "2 4"}
 _SHADE = "#e6e8eb"
 _SVG_STYLES = {"caption": ' font-style="italic" font-weight="bold"', "bold": ' font-weight="bold"'}
@@ -60,7 +64,7 @@ def to_svg(drawing: Drawing) -> str:
 
 
 def to_tikz(*drawings: Drawing) -> str:
-    """A whole document for pdflatex, with a page for each drawing."""
+    """Return a complete document for pdflatex, with a page for each drawing."""
     width, height = max(each.width for each in drawings), max(each.height for each in drawings)
     scale = min(0.7, _TEX_POINTS / max(width, height))
     width, height = width * scale + 40, height * scale + 50
@@ -103,7 +107,9 @@ def _tikz_shapes(drawing: Drawing, scale: float) -> Iterator[str]:
 
 
 def as_zip(screens: Mapping[str, Sequence[Drawing]]) -> bytes:
-    """Each screen as one TikZ document, and as an SVG file for each of its drawings."""
+    """Return a zip archive with one TikZ document for each screen, and one SVG file for each
+    drawing.
+    """
     files = {}
     for name, drawings in screens.items():
         files[f"{name}.tex"] = to_tikz(*drawings).encode()
@@ -131,7 +137,11 @@ EXPORTS: dict[str, Callable[[Network, Scene], str]] = {
 
 
 def whole_scene(view: View, **looks: Any) -> Scene:
-    """Nothing folds, and a file holds more than a screen. `looks` are those of `network_scene`."""
+    """Return a view's scene for export to a file, with a heading.
+
+    Layers without branching are not folded, and the size limits are larger than on a screen.
+    `looks` are keyword arguments for `network_scene`.
+    """
     scene = network_scene(view, outline_of(view.network, room=FILE), **looks)
     scene.heading = [title_of(view.network.form.stated)]
     if view.bound is not None or view.network.exact:

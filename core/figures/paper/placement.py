@@ -1,4 +1,6 @@
-"""Places for a printed picture, which is as large as all its labels need."""
+"""Compute node positions for a printed picture. The picture is made large enough for all its
+labels.
+"""
 
 from __future__ import annotations
 
@@ -10,16 +12,20 @@ from ..scenes.scene import Node, Scene
 Point = tuple[float, float]
 
 LINE_HEIGHT, _DOT = 15, 14
-"""In points: a line of text, and a node without any."""
+"""The height of a line of text, and the size of a node without a label, in points."""
 _PAGE = (960, 600)
-"""The picture runs down the page, unless running across fits this shape much better."""
+"""The width and height of a page, in points. A network runs down the page, unless running across it
+fits much better.
+"""
 _SHAPE_GAIN = 1.5
-"""By this factor."""
+"""A network runs across the page only if running down would need shrinking by more than this factor
+in comparison.
+"""
 
 
 @dataclass(frozen=True)
 class Placement:
-    """In points, with the origin at the top left."""
+    """The positions of a scene's nodes and captions, in points, with the origin at the top left."""
 
     nodes: dict[str, Point]
     captions: list[Point]
@@ -33,19 +39,26 @@ class Placement:
         return _size(node, self.downward)
 
     def port(self, node: Node, leaving: bool) -> Point:
-        """Where arcs meet a node. One aimed at its centre would pass behind its neighbours."""
+        """Return the point on a node's border where arcs leave it or enter it.
+
+        An arc aimed at the node's centre would pass behind the neighbouring nodes.
+        """
         (x, y), (width, height) = self.nodes[node.id], self.size_of(node)
         side = 0.5 if leaving else -0.5
         return (x, y + side * height) if self.downward else (x + side * width, y)
 
 
 def text_width(text: str) -> float:
-    """About what 14-point Arial needs."""
+    """Return the approximate width of the text in 14-point Arial."""
     return sum(15 if c in "…▲■◆★▼→" else 4.5 if c in " ,().:" else 8.4 for c in text)
 
 
 def placement_of(scene: Scene, among: Sequence[Scene] = ()) -> Placement:
-    """Return a scene's places. All scenes with the same `among` run in the same direction."""
+    """Return the positions for a scene, running down or across the page.
+
+    The direction is chosen to fit the scenes in `among`, so all scenes with the same `among` run in
+    the same direction.
+    """
     down, across = (_shrinking(among or [scene], downward) for downward in (True, False))
     return placed(scene, downward=down <= max(1, _SHAPE_GAIN * across))
 
@@ -69,7 +82,9 @@ def _size(node: Node, downward: bool) -> Point:
 
 
 def placed(scene: Scene, downward: bool) -> Placement:
-    """Return places for a picture that runs down the page, or else across it."""
+    """Return the positions for a scene that runs down the page if `downward` is true, and across it
+    otherwise.
+    """
     across, along = (0, 1) if downward else (1, 0)
     layers = scene.layers()
     sizes = [[_size(node, downward) for node in layer] for layer in layers]

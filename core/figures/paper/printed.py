@@ -1,4 +1,6 @@
-"""The screens as drawings, each with the problem's name, the budget and the bound."""
+"""The app's screens as drawings for export, each headed by the problem's name, the budget and the
+bound.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +23,7 @@ from .drawing import Drawing, beside, drawing_of, headed, paragraph, scenes_of, 
 
 _LONGEST_TITLE = 120
 MOST_STEPS = 200
-"""Of a story that is printed."""
+"""The most steps of a walkthrough that are exported."""
 
 
 def title_of(problem: Problem, what: str = "") -> str:
@@ -30,25 +32,31 @@ def title_of(problem: Problem, what: str = "") -> str:
 
 
 def budget_and_bound(point: Bound | None, settings: Settings | None = None) -> str:
-    """Without a point, the network is exact."""
+    """Return the line of a heading that gives the budget and the bound. `point` is `None` for an
+    exact network.
+    """
     if point is None:
         return "No budget: the network is exact, so its bound is the optimum."
     budget = f"Budget {point.budget}" if point.budget else "Merged by hand"
-    rule = f", rule {settings.label}" if settings else ""
+    rule = f", merge rule {settings.label}" if settings else ""
     return f"{budget}{rule}. Bound on the optimum: {bound_text(point)}."
 
 
 def overview_drawing(
     sweep: Sweep, budget: int, settings: Settings, solution: Solution | None
 ) -> Drawing:
-    """If time did not reach the budget, it is of the nearest below that it did reach."""
-    chart = chart_drawing(bound_chart({f"rule {sweep.label}": sweep}, solution))
+    """Return the Overview as a drawing: the chart of bounds beside the network for `budget`.
+
+    If the sweep did not reach that budget in time, the drawing shows the largest smaller budget
+    that it did reach.
+    """
+    chart = chart_drawing(bound_chart({f"merge rule {sweep.label}": sweep}, solution))
     title, unreached = title_of(sweep.problem), sweep.unreached
     points = [p for p in sweep.at(range(budget + 1)).points if p.budget not in unreached]
     if not points or points[-1].network is None:
-        return headed([title, f"Time did not reach a network within budget {budget}."], chart)
+        return headed([title, f"No network within budget {budget} was built in time."], chart)
     point = points[-1]
-    numbers = f"{budget_and_bound(point, settings)} High point: {bound_text(sweep.hpr)}."
+    numbers = f"{budget_and_bound(point, settings)} High-point bound: {bound_text(sweep.hpr)}."
     if solution is not None and solution.objective is not None:
         name = "Optimum" if solution.status == "optimal" else "Best found"
         numbers += f" {name}: {signed(solution.objective)}."
@@ -71,7 +79,9 @@ def story_drawings(problem: Problem, name: str, scene: Scene, numbers: str) -> l
 
 
 def step_drawing(problem: Problem, name: str, scene: Scene, numbers: str, step: int) -> Drawing:
-    """`numbers` is the line with the budget and the bound."""
+    """Return one step of a walkthrough as a drawing. `numbers` is the heading's line with the
+    budget and the bound.
+    """
     if not scene.steps:
         return headed([title_of(problem, name.lower()), numbers], drawing_of(scene))
     title = title_of(problem, f"{name.lower()}, step {step + 1} of {len(scene.steps)}")

@@ -1,4 +1,4 @@
-"""A table of text as a LaTeX document."""
+"""Write a table of text as a LaTeX document."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from .tex_letters import tex_text
 
 
 def latex_table(cells: list[list[str]], footnote: str) -> str:
-    """Return a document for pdflatex. The first row holds the headings, and the last the means."""
+    """Return a pdflatex document with this table. The first row of `cells` holds the headings, and
+    the last row holds the means.
+    """
     # The braces keep LaTeX from reading a leading [ or * as an option of the line break before it.
     heading, *body, means = (
         " & ".join(f"{{{tex_text(cell)}}}" for cell in row) + r" \\" for row in cells

@@ -1,4 +1,4 @@
-"""Any text in the ASCII that pdflatex prints with its standard fonts and amssymb."""
+"""Convert any text to ASCII LaTeX that pdflatex can print with its standard fonts and amssymb."""
 
 from __future__ import annotations
 
@@ -40,7 +40,9 @@ _ACCENTS = {
 
 
 def tex_text(words: str) -> str:
-    """Return any text in a form that pdflatex prints. A sign that it lacks becomes a code point."""
+    """Return the text as LaTeX that pdflatex can print. An unsupported character is written as its
+    code point, such as U+4E2D.
+    """
     return "".join(map(_letter, latex_text(unicodedata.normalize("NFC", words))))
 
 

@@ -1,4 +1,4 @@
-"""A problem in LaTeX, and users' text made safe for LaTeX and Markdown."""
+"""Write a problem in LaTeX, and escape users' text for LaTeX and Markdown."""
 
 from __future__ import annotations
 
@@ -48,9 +48,11 @@ _SIGNS = {
     "end group": "}",
 }
 _MOST_VARIABLES, _MOST_ROWS, _MOST_TERMS = 30, 20, 100
-"""About what a page can show typeset."""
+"""The most variables, constraints and terms of a problem that is typeset. About this much fits on a
+page.
+"""
 _LINE_SIGNS = 34
-"""So many fit half a laptop screen."""
+"""The most visible characters in one typeset line. This many fit on half a laptop screen."""
 
 
 def markdown_text(text: str) -> str:
@@ -87,7 +89,9 @@ def _wrapped(pieces: list[str]) -> str:
 
 
 def _typed(problem: Problem) -> list[Section] | None:
-    """Return the statement with the user's sums, if there is one that a page can show."""
+    """Return the statement with its sums as the user typed them, or `None` if there is no such
+    statement or it is too long for a page.
+    """
     found = typed_sections(problem, _NOTATION)
     lines = [line for section in found or () for line in section.lines]
     fits = len(lines) <= 2 * _MOST_ROWS and sum(len(e.pieces) for e in lines) <= 2 * _MOST_TERMS
@@ -95,6 +99,7 @@ def _typed(problem: Problem) -> list[Section] | None:
 
 
 def is_small(problem: Problem) -> bool:
+    """Return whether the problem is small enough to be typeset in full."""
     variables, rows = len(problem.x + problem.y), len(problem.b) + len(problem.h)
     terms = nonzeros(problem) + len(problem.products)
     fits = variables <= _MOST_VARIABLES and rows <= _MOST_ROWS and terms <= _MOST_TERMS
@@ -102,7 +107,7 @@ def is_small(problem: Problem) -> bool:
 
 
 def latex(problem: Problem) -> str:
-    """Return the statement in LaTeX, which the reader of algebra takes back."""
+    """Return the problem's statement in LaTeX, in a form that valuenet can parse again."""
     rows = []
     for title, name, lines in _typed(problem) or sections(problem, _NOTATION):
         heading = rf"\textbf{{{title} }}${name}$" if name else rf"\textbf{{{title}}}"

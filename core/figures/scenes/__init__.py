@@ -1,1 +1,1 @@
-"""Turn networks into scenes: nodes, arcs and labels that have no size yet."""
+"""Turn networks into scenes: nodes, arcs and labels that have no positions or sizes yet."""

@@ -1,4 +1,4 @@
-"""Several networks of one problem side by side, and which of their nodes belong together."""
+"""Show several networks of one problem side by side, and link the nodes that correspond."""
 
 from __future__ import annotations
 
@@ -22,14 +22,20 @@ _TITLES = {"state": "State-based", "reduced": "Reduced", "approximate": "Budget-
 
 
 class Panes(NamedTuple):
-    """Scenes by their titles. A link holds one node of each, or `None`, that some x all reaches."""
+    """Scenes that are shown side by side, keyed by their titles, and the links between their nodes.
+
+    A link lists the node that one leader decision reaches in each scene, with `None` for a scene in
+    which it reaches no node.
+    """
 
     scenes: dict[str, Scene]
     links: list[list[str | None]]
 
     @property
     def notes(self) -> list[str]:
-        """A note names its pane, unless all panes have it."""
+        """Return the notes of all scenes. A note starts with its scene's name, unless all scenes
+        have that note.
+        """
         notes = []
         for title, scene in self.scenes.items():
             for note in scene.notes:
@@ -40,7 +46,10 @@ class Panes(NamedTuple):
 
 
 def reduced_view(state: View) -> View:
-    """The reduced network whose nodes are numbered as the state-based network's classes."""
+    """Return the view of the reduced network for the view of a state-based network.
+
+    Each node of the reduced network has the number of the symmetry class that it replaces.
+    """
     answers = {int(state.classes[-1][k]): answer for k, answer in reversed(state.answers.items())}
     return View(state.reduced, answers)
 
@@ -48,9 +57,11 @@ def reduced_view(state: View) -> View:
 def side_by_side(
     views: list[View], x: Choice | None = None, orders: Mapping[str, str] | None = None
 ) -> Panes:
-    """A class keeps its mark from a state-based network into the `reduced_view` after it.
+    """Return panes that show these networks side by side, with the path of `x` highlighted.
 
-    `orders` names, by kind, a variable order that is not the usual one, since the size differs.
+    If the first view is state-based, each symmetry class keeps its mark in the `reduced_view` that
+    follows. `orders` maps a kind of network to the name of its variable order, if that is not the
+    usual order. The title then names the order, because the size depends on it.
     """
     networks = [view.network for view in views]
     alike = all(network.layers == networks[0].layers for network in networks)
@@ -72,24 +83,31 @@ def side_by_side(
         return Panes(scenes, [])
     if traffic is None:
         return Panes(scenes, _links(outlines))
-    # An x that the last network does not cover has no counterpart there.
+    # If the last network's values are not valid for an x, that x is linked to no node there.
     others = [[*link, None] for link in _links(outlines[:-1])] if len(views) > 2 else []
     return Panes(scenes, others + _links_of(outlines, traffic.covered))
 
 
 def pictures_of(views: Mapping[str, View]) -> list[Scene | Panes]:
-    """A bound's networks with its x lit in each: side by side, or if many, one at a time."""
+    """Return pictures of a bound's networks, with the path of the bound's x highlighted in each.
+
+    A few networks share one picture, side by side. Many networks get one picture each.
+    """
     drawn = []
     for view in views.values():
         assert view.bound is not None
-        # In a relaxed network, equal values may be bounds only.
+        # If a network is not exact, equal terminal values need not mean equal φ, so mark nothing.
         marks = class_marks(view.classes) if view.network.exact else None
         drawn.append(network_scene(view, marks=marks, path=view.bound.x))
     return arranged(views, drawn)
 
 
 def arranged(views: Mapping[str, View], drawn: list[Scene]) -> list[Scene | Panes]:
-    """Give each follower's scene its title. A few stand side by side, and many stand alone."""
+    """Return the followers' scenes as pictures with titles.
+
+    Up to `MOST_SIDE_BY_SIDE` scenes share one picture, and more get one picture each. A single
+    scene whose view has no name is returned without a title.
+    """
     scenes: dict[str, Scene] = {}
     for (name, view), scene in zip(views.items(), drawn, strict=True):
         title = f"{short(name, 24)}: {counted(view.network.nodes, 'node')}"
@@ -103,7 +121,9 @@ def arranged(views: Mapping[str, View], drawn: list[Scene]) -> list[Scene | Pane
 
 
 def _links_of(outlines: list[Outline], bits: Ints) -> list[list[str | None]]:
-    """Follow the x with these bits through all the networks."""
+    """Return links between the nodes that the same x reaches, for each x whose binary digits are a
+    row of `bits`.
+    """
     paths = np.stack([nodes_of(outline.network, bits) for outline in outlines], axis=-1)
     return [
         link for depth in outlines[0].groups for link in _drawn(outlines, depth, paths[:, depth])
@@ -118,7 +138,11 @@ def _drawn(outlines: list[Outline], depth: int, together: Ints) -> list[list[str
 
 
 def _links(outlines: list[Outline]) -> list[list[str | None]]:
-    """Follow every x through all the networks at once. -1 is a path that has ended."""
+    """Return links between the nodes that the same x reaches, by following every x through all
+    networks at once.
+
+    The node number -1 means that the path has ended in that network.
+    """
     links: list[list[str | None]] = []
     together = np.zeros((1, len(outlines)), np.int64)
     for depth in range(len(outlines[0].network.widths)):

@@ -1,4 +1,4 @@
-"""Where a terminal's value comes from, in the user's own rows and names."""
+"""Explain where a terminal's value comes from, using the user's own constraints and names."""
 
 from __future__ import annotations
 
@@ -15,23 +15,30 @@ from ...views.networks import View
 from .labels import SIGNS, linear, state_text, value_text
 
 _MOST_ROWS, _MOST_TERMS = 8, 12
-"""Of the follower's problem."""
+"""The most constraints, and the most terms in each, that are shown of the follower's problem."""
 _MOST_PRICED = 50
-"""Variables of a follower whose problem is written out at given prices, which takes a rewriting."""
+"""The most follower variables for which the follower's problem is written out at given prices.
+Inserting the prices means rewriting the problem.
+"""
 _MOST_LETTERS = 120
-"""Of the names in one x or y."""
+"""The most characters that the variable names of one x or y may take in a sentence."""
 TIGHTEST = (
-    "It takes the end of each range that leaves the follower the least room: the most in a ≤ row "
-    "and the least in a ≥ row. A y that is feasible there is feasible in the whole box."
+    "This corner leaves the follower the least room: it has the largest A x in each ≤ constraint "
+    "and the smallest A x in each ≥ constraint. A y that is feasible at this corner is feasible "
+    "at every state in the box."
 )
 TIGHTEST_PRICES = (
-    "It takes the end of each range that is worst for the follower, such as the highest price. "
-    "So the follower does at least as well in the whole box."
+    "This corner takes the end of each range that is worst for the follower, such as the highest "
+    "price. So the follower does at least as well at every other state in the box."
 )
 
 
 def derivation(view: View, terminal: int, low: Ints, high: Ints) -> list[str]:
-    """Paragraphs; none if the follower was not asked. `low` and `high` are the terminal's box."""
+    """Return paragraphs that explain a terminal's value. `low` and `high` are the corners of its
+    box.
+
+    The list is empty if the explanation needs a best response that the view does not have.
+    """
     network, form = view.network, view.network.form
     if network.has_given_values:
         return ["This value was given by the user, and valuenet has not proven it."]
@@ -44,23 +51,29 @@ def derivation(view: View, terminal: int, low: Ints, high: Ints) -> list[str]:
     value, before = network.values[terminal], network.unstrengthened
     first = value if before is None else before[terminal]
     if y is None:
-        cap = f"{value_text(form, first)}: a proven limit on how badly the follower does in the box"
+        cap = f"{value_text(form, first)}, a proven limit on how badly the follower does in the box"
         steps += [
             follower_at(form, state),
-            f"No y meets these constraints. So the value is a cap, {cap}.",
+            f"No y meets these constraints. So the terminal gets the value {cap}.",
         ]
     else:
         steps += [follower_at(form, state), best_answer(form, y)]
     if first != value:
         proved = f"every x that ends here gives the follower {value_text(form, value)} or better"
-        steps.append(f"Max-min then proves that {proved}, which becomes the value.")
+        steps.append(
+            f"Max-min strengthening then proves that {proved}. This becomes the terminal value."
+        )
     elif y is not None and value_text(form, float(form.d @ y)) != value_text(form, value):
-        steps.append(f"The terminal has {value_text(form, value)}, which was proved another way.")
+        steps.append(
+            f"The terminal value is {value_text(form, value)}, which was proved another way."
+        )
     return steps
 
 
 def _about_the_state(network: Network, state: Ints, low: Ints, high: Ints) -> list[str]:
-    """Say why a terminal with this box takes its value at this state."""
+    """Return paragraphs that say why a terminal with the box from `low` to `high` takes its value
+    at `state`.
+    """
     form, text = network.form, text_of(network.form, state)
     if (low == high).all():
         return [f"The state is A x = {text}."]
@@ -68,51 +81,65 @@ def _about_the_state(network: Network, state: Ints, low: Ints, high: Ints) -> li
         return [f"Several states have this value and share this terminal. One is A x = {text}."]
     steps = about_a_box(form, low, high)
     if (state > low).any():
-        moved = f"No allowed x in the box has a state tighter than {text}"
-        steps.append(f"{moved}, so the corner moves in to there. {_allowed(form)}")
+        moved = f"No feasible x in the box has a state tighter than {text}"
+        steps.append(f"{moved}, so that state is used in place of the corner. {_allowed(form)}")
     return steps
 
 
 def about_a_box(form: Form, low: Ints, high: Ints) -> list[str]:
-    box = f"The box is A x = {state_text(form, low, high, _MOST_TERMS)}."
+    """Return two paragraphs that give a box of states and explain its tightest corner."""
+    box = f"The box of states is A x = {state_text(form, low, high, _MOST_TERMS)}."
     if _has_two_sides(form, low):
-        return [box, "An equation binds both ways, so the tightest corner asks for both its ends."]
+        both_ends = (
+            "An equation counts as both a ≤ and a ≥ constraint. So at the tightest corner, y must "
+            "satisfy the equation for both ends of its range in the box."
+        )
+        return [box, both_ends]
     why = TIGHTEST_PRICES if form.origin.prices else TIGHTEST
     return [box, f"Its tightest corner is {text_of(form, low)}. {why}"]
 
 
 def _from_its_x(view: View, terminal: int) -> list[str]:
+    """Return paragraphs that explain a terminal value that comes from the x ending there, as after
+    splitting.
+    """
     network, form, traffic = view.network, view.network.form, view.traffic
     if traffic is None:
-        return [f"This value holds for every allowed x that ends here. {_allowed(form)}"]
+        return [f"This value is valid for every feasible x that ends here. {_allowed(form)}"]
     if terminal not in traffic.worst:
-        return [f"No allowed x ends here, so this value says nothing. {_allowed(form)}"]
+        return [
+            f"No feasible x ends here, so this value has no effect on the bound. {_allowed(form)}"
+        ]
     x, y = traffic.worst[terminal]
     count, state = int(traffic.covered_paths[-1][terminal]), form.state(x)
-    kind = "allowed x" if traffic.leaves_some_out else "x"
+    kind = "feasible leader decision" if traffic.leaves_some_out else "leader decision"
     where = f"{chosen(named_x(form, x), 'x', _MOST_LETTERS)}, where A x = {text_of(form, state)}"
     steps = [f"One {kind} ends here: {where}."]
     if count > 1:
-        steps = [f"{count:,} {kind} end here. The value must hold for them, not for the whole box."]
-        steps.append(f"The follower does worst at {where}.")
+        steps = [
+            f"{count:,} {kind}s end here. The terminal value must be valid for these x, but need "
+            "not be valid for every state in the box."
+        ]
+        steps.append(f"Among these x, the follower does worst at {where}.")
     if traffic.leaves_some_out:
         steps[0] += f" {_allowed(form)}"
     steps += [follower_at(form, state), best_answer(form, y)]
     value = value_text(form, network.values[terminal])
     if value != value_text(form, float(form.d @ y)):
         steps.append(
-            f"The terminal's {value} is weaker, and so holds too. It was proved for a whole group "
-            "of x at once, without trying each."
+            f"The terminal value {value} is weaker (worse for the follower), so it is valid too. "
+            "It was proved for a group of x at once, without trying each x."
         )
     return steps
 
 
 def _allowed(form: Form) -> str:
+    """Return the sentence that tells the reader what a feasible x is."""
     if len(form.stated.h):
         return (
-            "An x is allowed if it is within its bounds and some y meets all constraints with it."
+            "An x is feasible if it is within its bounds and some y meets all constraints with it."
         )
-    return "An x is allowed if it is within its bounds and the follower can answer it."
+    return "An x is feasible if it is within its bounds and leaves the follower a feasible y."
 
 
 def text_of(form: Form, state: Ints) -> str:
@@ -120,32 +147,34 @@ def text_of(form: Form, state: Ints) -> str:
 
 
 def named_x(form: Form, x: Floats) -> dict[str, float]:
-    """The variables that the follower feels."""
+    """Return the values of the linking variables in `x`, keyed by name."""
     felt = {form.variables[j].name for j in form.linking}
     named, _ = by_name(form, np.append(x, np.zeros(len(form.d))))
     return {name: value for name, value in named.items() if name in felt}
 
 
 def best_answer(form: Form, y: Floats) -> str:
+    """Return text that presents `y` as the follower's best response, with its objective value."""
     answer = chosen(y_by_name(form, y), "y", _MOST_LETTERS)
-    ties = (
-        " Of its best answers, that is the worst for the leader." if form.origin.tie_weight else ""
-    )
-    return f"Its best answer is {answer}, worth {value_text(form, float(form.d @ y))}.{ties}"
+    value = value_text(form, float(form.d @ y))
+    sentence = f"The follower's best response is {answer}, with objective value {value}."
+    if form.origin.tie_weight:
+        sentence += " Among the best responses, this one is the worst for the leader."
+    return sentence
 
 
 def follower_at(form: Form, state: Ints) -> str:
-    """The follower's problem at a state, with a line for each row."""
+    """Return the follower's problem at a state as text, with one line for each constraint."""
     shifts = _shifts(form, state)
     own = _as_stated(form, shifts)
     if own is None:
-        return "There the follower solves its problem, as the statement has it."
+        return "At this state the follower solves its problem, as given in the problem statement."
     present = {variable.name for variable in form.problem.y}
     names = [variable.name for variable in own.y]
     sign = 1 if own.follower_sense == form.problem.follower_sense else -1
     costs = np.where([name in present for name in names], sign * own.d, 0)
     aim = "minimises" if form.problem.follower_sense == "min" else "maximises"
-    lines = [f"There the follower {aim} {linear(costs, names, _MOST_TERMS)}"]
+    lines = [f"At this state the follower {aim} {linear(costs, names, _MOST_TERMS)}"]
     rows = [i for i, name in enumerate(own.row_names) if name in shifts]
     for i in rows[:_MOST_ROWS]:
         span = slice(*own.B.indptr[i : i + 2])
@@ -154,11 +183,14 @@ def follower_at(form: Form, state: Ints) -> str:
         lines.append(f"{left} {SIGNS[own.relations[i]]} {' and '.join(sides)}")
     if len(rows) > _MOST_ROWS:
         lines.append("…")
-    return lines[0] + (", with\n    " + "\n    ".join(lines[1:]) if rows else ".")
+    return lines[0] + (", subject to\n    " + "\n    ".join(lines[1:]) if rows else ".")
 
 
 def _shifts(form: Form, state: Ints) -> dict[str, list[float]]:
-    """A x in each of the follower's rows, by name. An equation has it once for each direction."""
+    """Return the value of A x in each follower constraint at this state, keyed by constraint name.
+
+    An equation has two values, one for its ≤ half and one for its ≥ half.
+    """
     moved = np.zeros(len(form.rows.sides))
     moved[form.state_rows] = state * form.unit / form.rows.factor[form.state_rows]
     shifts: dict[str, list[float]] = {}
@@ -168,11 +200,18 @@ def _shifts(form: Form, state: Ints) -> dict[str, list[float]]:
 
 
 def _has_two_sides(form: Form, state: Ints) -> bool:
+    """Return whether the ≤ half and the ≥ half of some equation have different values of A x at
+    this state.
+    """
     return any(len(set(each)) > 1 for each in _shifts(form, state).values())
 
 
 def _as_stated(form: Form, shifts: dict[str, list[float]]) -> Problem | None:
-    """The user's problem with the state's prices in it; `None` if the state has no one price."""
+    """Return the user's problem, with each price fixed at its value in `shifts`.
+
+    Return `None` if a price has two different values there, or if a problem with prices has too
+    many follower variables.
+    """
     stated = form.stated
     if not stated.products:
         return stated

@@ -1,4 +1,4 @@
-"""The words on and about a node."""
+"""Write states, values and linear expressions as text for the labels and descriptions of nodes."""
 
 from __future__ import annotations
 
@@ -12,24 +12,37 @@ from ...problem.words import number, with_digits
 SIGNS = {">=": "≥", "<=": "≤", "=": "="}
 UNBROKEN = "\N{NO-BREAK SPACE}"
 _LONGEST_LABEL = 30
-"""Characters. A longer state would not fit on a node."""
+"""The most characters of a state that fit on a node."""
 _MOST_IN_ORDER = 8
-"""A state of more rows than these is written by the names of its rows that are not 0."""
+"""The most entries of a state that is written as a plain vector. A longer state is written as its
+non-zero entries, each with the name of its constraint.
+"""
 
 
 def short(name: str, most: int = 18) -> str:
+    """Return the name on one line, with its middle replaced by "…" if it has more than `most`
+    characters.
+    """
     name = " ".join(name.split())
     return name if len(name) <= most else name[: most - 8] + "…" + name[-7:]
 
 
 def row_names(form: Form) -> list[str]:
-    """Of the rows that have any x, which make up a state. A price has a row of its own."""
+    """Return the name of each entry of a state.
+
+    A state has an entry for each follower constraint that contains a leader variable, and one for
+    each price.
+    """
     names = [form.problem.row_names[i] for i in form.rows.source[form.state_rows][user_rows(form)]]
     return [form.origin.prices.get(name, name) for name in names]
 
 
 def state_text(form: Form, low: Ints, high: Ints, most: int) -> str:
-    """A state or a box: (2…5, 0), or (weight: 2…5, the rest 0) if it has many rows."""
+    """Return a state or a box as text, such as "(2…5, 0)".
+
+    A state with many entries is written as "(weight: 2…5, the rest 0)", and at most `most` entries
+    are named.
+    """
     least, greatest = user_box(form, low, high)
     if len(least) <= _MOST_IN_ORDER:
         return box_text(form, low, high)
@@ -46,7 +59,10 @@ def state_text(form: Form, low: Ints, high: Ints, most: int) -> str:
 
 
 def state_label(form: Form, low: Ints, high: Ints) -> str:
-    """The state or box if it fits on a node. A number in its place would tell nothing."""
+    """Return a state or a box as a node's label, or "" if the text would not fit on a node.
+
+    The node then stays blank, because a node number would tell the reader nothing.
+    """
     if len(low) > 2 * _MOST_IN_ORDER or len(user_rows(form)) > _MOST_IN_ORDER:
         return ""
     text = box_text(form, low, high)
@@ -54,18 +70,25 @@ def state_label(form: Form, low: Ints, high: Ints) -> str:
 
 
 def value_text(form: Form, value: float) -> str:
+    """Return a follower's value from the working form as text, in the user's sense and units."""
     return with_digits(form.follower_objective(value), 6).replace("-", "−")
 
 
 def relation_text(form: Form, blurred: bool) -> str:
-    """What stands before a terminal's value. A blurred one is no better than the follower's."""
+    """Return the text before a terminal's value: "φ =", or else "φ ≤" or "φ ≥".
+
+    `blurred` says that the value is only a bound on φ: the follower does at least as well as that
+    value.
+    """
     if not blurred:
         return "φ ="
     return "φ ≤" if form.value_factor > 0 else "φ ≥"
 
 
 def linear(coefficients: Floats, names: list[str], most: int | None = None) -> str:
-    """With `most`, the terms after so many are left out."""
+    """Return a linear expression as text. If `most` is given, "…" replaces the terms after the
+    first `most`.
+    """
     used, terms = np.flatnonzero(coefficients), []
     for j in used[:most]:
         factor = {1: "", -1: "−"}.get(coefficients[j], f"{number(coefficients[j])}{UNBROKEN}")

@@ -1,4 +1,4 @@
-"""The marks that tell symmetric nodes, in the state-based network and in the reduced one."""
+"""The symbols and colours that mark symmetric nodes in the state-based and the reduced network."""
 
 from __future__ import annotations
 
@@ -11,14 +11,17 @@ from ...arithmetic.arrays import Ints
 from .scene import GLYPHS, TINTS, Mark
 
 _MOST_MARKS = len(GLYPHS) * len(TINTS)
-"""The counts have no common factor, so this many pairs of shape and tint differ."""
+"""The number of different marks. The numbers of symbols and of colours have no common factor, so
+cycling through both gives every pair.
+"""
 
 
 def class_marks(members: Sequence[Ints]) -> list[dict[int, Mark]]:
-    """For each layer, a mark for each class of two or more nodes.
+    """Return, for each layer, a mark for each symmetry class that has two or more nodes.
 
-    The marks run on from the terminals up, so a small network uses each once. A layer with more
-    classes than could be told apart gets none.
+    `members` has the class of each node, layer by layer. Marks are handed out in one sequence from
+    the terminals up, so a small network uses each mark only once. A layer gets no marks if it has
+    more such classes than there are different marks.
     """
     marks, used = [], 0
     for member in reversed(members):
@@ -31,7 +34,10 @@ def class_marks(members: Sequence[Ints]) -> list[dict[int, Mark]]:
 
 
 def _mark(index: int, rank_in_layer: int) -> Mark:
-    """A glyph that comes again in its layer gets a letter, so that no one needs the colour. A
-    number would run together with a terminal's value."""
+    """Return the mark at this index in the sequence of marks.
+
+    A symbol that repeats within a layer gets a letter, so that readers need not rely on colour. A
+    digit in that place could be misread as part of a terminal's value.
+    """
     glyph, turn = list(GLYPHS)[index % len(GLYPHS)], rank_in_layer // len(GLYPHS)
     return Mark(glyph + ascii_lowercase[turn] if turn else glyph, TINTS[index % len(TINTS)])

@@ -1,4 +1,4 @@
-"""A network as a scene."""
+"""Turn a network into a scene, with a label and a description for each node."""
 
 from __future__ import annotations
 
@@ -23,13 +23,15 @@ from .scene import Arc, Mark, Node, Scene
 
 SETS_THE_BOUND = "the x that sets the bound"
 _MOST_UNSORTED = 12
-"""More terminals than these stand in order of value, so that one label can serve several."""
+"""With more terminals than this, they are sorted by value, so that neighbours with equal values can
+share one label.
+"""
 _MOST_IN_A_NOTE = 6
-"""Rows or prices."""
+"""The most constraints or prices that one note names."""
 _MOST_NAMED = 6
-"""Symmetric nodes in one sentence."""
+"""The most symmetric nodes that one sentence names."""
 _THINNEST, _FULL_FLOW = 0.5, 8
-"""The width of an arc without flow, and what one unit of flow adds."""
+"""The line width of an arc without flow, and the width that one unit of flow adds."""
 
 Choice = Sequence[float] | Mapping[str, float]
 Marks = list[dict[int, Mark]]
@@ -44,9 +46,19 @@ def network_scene(
     flows: list[Floats] | None = None,
     covered: Ints | None = None,
 ) -> Scene:
-    """`marks` go by class; a state-based network has its own. `path` is an x to light, and
-    `flows` set the arcs' thickness. Without an outline, layers where nothing branches fold.
-    Arcs are faint unless some x takes them whose bits are `covered`, here or in the view."""
+    """Return the scene that shows a view's network.
+
+    Args:
+        view: The network, with what is known about its terminals.
+        outline: The layers and nodes to draw. By default, consecutive layers in which no node
+            branches are drawn as one, unless `flows` is given.
+        marks: For each layer, the mark of each symmetry class. A state-based network is marked
+            by default.
+        path: A leader decision whose path is highlighted.
+        flows: The flow on each arc, which sets its thickness.
+        covered: The binary digits of some leader decisions. Arcs that none of them uses are drawn
+            faint. If the view has its own `traffic`, that is used instead.
+    """
     network = view.network
     if not network.nodes:
         return Scene([], [], [])
@@ -61,13 +73,15 @@ def network_scene(
             nodes += layer.nodes(outline.groups[depth])
     scene = Scene(nodes, [], [], list(outline.notes))
     if network.form.problem.grid:
-        scene.notes.append("This is the network of the gridded problem.")
+        scene.notes.append("This network is for the problem with x restricted to a grid.")
     scene.notes += about_its_kind(view) + about_the_rewriting(network.form)
     bound = view.bound
     if bound and bound.python_mip and bound.python_mip != "solved" and bound.status != "so_far":
         scene.notes.append(PYTHON_MIP[bound.python_mip])
     if not network.layers:
-        scene.notes.append("No leader variable reaches the follower, so there is one node.")
+        scene.notes.append(
+            "The follower's problem does not depend on x, so there is only one node."
+        )
     covered = view.traffic.covered if view.traffic else covered
     taken = None if covered is None else arcs_taken(network, covered)
     for top, bottom in itertools.pairwise(outline.depths):
@@ -82,7 +96,9 @@ def network_scene(
 
 
 def about_its_kind(view: View) -> list[str]:
-    """Where a value is not simply that of a box's corner."""
+    """Return notes on what the terminal values mean, if they are not simply φ at each box's
+    tightest corner.
+    """
     network, traffic = view.network, view.traffic
     if network.has_given_values:
         return ["The terminal values were given by the user, and valuenet has not proven them."]
@@ -90,21 +106,27 @@ def about_its_kind(view: View) -> list[str]:
         return []
     if view.bound is not None and view.bound.networks:
         is_narrowed = network.from_cells and not network.exact
-        return ["Narrowed, not merged: a terminal has the worst φ of its x."] if is_narrowed else []
-    which = "the x that end there"
+        note = "A terminal's value is the follower's worst φ among the x that end there."
+        return [note] if is_narrowed else []
+    which = "the x that reach each terminal"
     if traffic and traffic.leaves_some_out:
-        which = f"the {len(traffic.covered):,} allowed x of {traffic.x_count:,}"
+        which = f"the {len(traffic.covered):,} feasible x (of {traffic.x_count:,})"
     if network.from_cells:
-        return [f"Split, not merged: values hold for {which}, not for whole boxes."]
-    return [f"Its values hold for {which}."] if traffic and traffic.leaves_some_out else []
+        return [f"Terminal values are valid for {which}, not for every state in a box."]
+    note = f"The terminal values are valid for {which}."
+    return [note] if traffic and traffic.leaves_some_out else []
 
 
 def about_the_rewriting(form: Form) -> list[str]:
+    """Return notes on how prices and pessimistic ties affect the states and the terminals."""
     notes = []
     if form.origin.prices and len(names := row_names(form)):
-        notes.append(f"A state is ({some_of([short(name) for name in names], _MOST_IN_A_NOTE)}).")
+        entries = some_of([short(name) for name in names], _MOST_IN_A_NOTE)
+        notes.append(f"A state has the entries ({entries}).")
     if form.origin.tie_weight:
-        notes.append("Terminals with one φ stay apart if their worst ties differ for the leader.")
+        notes.append(
+            "Terminals with equal φ stay separate if the leader's worst case differs between them."
+        )
     return notes
 
 
@@ -143,12 +165,14 @@ def _light(scene: Scene, outline: Outline, x: Choice) -> None:
 
 
 def _has_spare_digits(form: Form) -> bool:
+    """Return whether the binary digits of some linking variable can add up to more than its
+    range."""
     spans = (form.most - form.least)[form.linking].astype(np.int64)
     return bool((spans & (spans + 1)).any())
 
 
 class _Layer:
-    """The drawn nodes of one layer, with their words."""
+    """Builds the drawn nodes of one layer, with their labels and descriptions."""
 
     def __init__(
         self, view: View, depth: int, box: Box, counts: list[int], marks: dict[int, Mark]
@@ -172,7 +196,7 @@ class _Layer:
                 self.describe_group(node, nodes)
             drawn.append(node)
         if self.network.kind != "reduced" and not all(node.label for node in drawn):
-            for node in drawn:  # a few labels among blank nodes would look like a difference
+            for node in drawn:  # labelling only some nodes would suggest that they are special
                 node.label = ""
         if self.depth == 0:
             drawn[0].label = drawn[0].label or "root"
@@ -181,10 +205,10 @@ class _Layer:
     def describe(self, node: Node, k: int) -> None:
         low, high, reduced = self.low[k], self.high[k], self.network.kind == "reduced"
         spread = bool((low < high).any())
-        what = "The state"
+        what = "has the state"
         if spread:
-            what = "A class of states within" if reduced else "A box of states,"
-        state = f"{what} A x = {state_text(self.form, low, high, 12)}."
+            what = "stands for several states within" if reduced else "is a box of states:"
+        state = f"This node {what} A x = {state_text(self.form, low, high, 12)}."
         node.details = [f"{state} {self.about_its_paths(k)}"]
         node.label = "" if spread and reduced else state_label(self.form, low, high)
         if spread and not reduced:
@@ -201,19 +225,23 @@ class _Layer:
             self.describe_terminal(node, k, spread)
 
     def about_its_paths(self, k: int) -> str:
-        """The digits of an integer can spell more than its upper bound. No x does that."""
+        """Return sentences that count the paths from the root to node `k`.
+
+        The binary digits of an integer variable can add up to more than its upper bound. Such a
+        path belongs to no leader decision, so the text says whether it is counted.
+        """
         traffic, count, remark = self.view.traffic, self.counts[k], ""
         if traffic is None and not self.network.exact and _has_spare_digits(self.form):
-            remark = ", with any that pass a variable's range"
+            remark = ", counting any that exceed a variable's range"
         elif traffic is not None:
             count = int(traffic.paths[self.depth][k])
             if count < self.counts[k]:
                 remark = " within the variables' ranges"
             if (covered := int(traffic.covered_paths[self.depth][k])) < count:
-                remark += f"; allowed x take {covered or 'none'}"
+                remark += f". Paths used by a feasible x: {covered or 'none'}"
         sentence = f"{counted(count, 'path')} {'leads' if count == 1 else 'lead'} here{remark}."
         if count < self.counts[k] and not self.network.from_cells:
-            sentence += " Merging has let in paths past a range, and the box may hold those too."
+            sentence += " Merging added paths that exceed a range, and the box may cover them too."
         return sentence
 
     def class_mates(self, k: int) -> list[str]:
@@ -235,11 +263,11 @@ class _Layer:
         if network.unstrengthened is not None and network.unstrengthened[k] > network.values[k]:
             before = value_text(form, network.unstrengthened[k])
             node.relation += f" {before} →"
-            node.details.append(f"Strengthening moved its value from {before} to {node.value}.")
+            node.details.append(f"Strengthening changed its value from {before} to {node.value}.")
         if node.kind is not None:
             node.derivation = derivation(self.view, k, self.low[k], self.high[k])
         if node.derivation:
-            node.details.append("A click shows why.")
+            node.details.append("Click to see where the value comes from.")
 
     def describe_group(self, node: Node, nodes: Ints) -> None:
         within = state_text(self.form, self.low[nodes].min(0), self.high[nodes].max(0), 12)

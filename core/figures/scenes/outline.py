@@ -1,4 +1,5 @@
-"""Which layers and nodes of a network a picture draws. The root and the terminals always stay."""
+"""Choose which layers and nodes of a network are drawn. The root and the terminal layer always
+are."""
 
 from __future__ import annotations
 
@@ -12,25 +13,36 @@ from ...network.network import Network
 
 
 class Room(NamedTuple):
-    """What a picture holds before wide layers are grouped and middle layers are skipped."""
+    """The most nodes and layers that a picture draws one by one.
+
+    With more nodes, those of wide layers are grouped. With more layers, the middle ones are drawn
+    as one.
+    """
 
     nodes: int
     layers: int
 
 
 SCREEN, FILE = Room(1_500, 48), Room(3_000, 200)
-"""A screen must stay quick to draw. A file can be zoomed into at leisure."""
+"""The size limits for a screen, which must be quick to draw, and for a file, which can hold
+more."""
 _MOST_GROUPS = 64
-"""In one layer. More would only add arcs to a grey area."""
+"""The most groups of nodes in one layer. With more, the arcs would blur into a grey area."""
 _MOST_UNFOLDED = 8
-"""A network of so few layers is never folded."""
+"""A network with at most this many layers is never folded, that is, drawn with several layers as
+one.
+"""
 
 
 @dataclass(frozen=True)
 class Outline:
+    """The layers of a network that a picture draws, and how their nodes are grouped."""
+
     network: Network
     groups: dict[int, Ints]
-    """For each layer that is drawn, the drawn node that stands for each node, or -1."""
+    """For each drawn layer, the number of the drawn node that stands for each node of the network,
+    or -1 if that node is not drawn.
+    """
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -41,7 +53,10 @@ class Outline:
         return node_id(depth, self.groups[depth][node])
 
     def arcs(self, top: int, bottom: int) -> list[tuple[int, int, int | None]]:
-        """Source, target and bit between two drawn layers. Across a fold there is no bit."""
+        """Return the source, target and bit of each arc between two drawn layers.
+
+        The bit is `None` if layers between `top` and `bottom` are not drawn.
+        """
         nodes = np.flatnonzero(self.groups[top] >= 0)
         reach = np.column_stack([self.groups[top][nodes], nodes])
         for children in self.network.children[top:bottom]:
@@ -59,19 +74,25 @@ def node_id(depth: int, node: int) -> str:
 
 
 def foldable(*networks: Network) -> Bools:
-    """The layers in which no node of any of these networks has two different children."""
+    """Return, for each layer, whether it may be drawn as one with its neighbours.
+
+    That is so if no node of the layer has two different children in any of these networks. The
+    first layer, the last layer and the layers of a short network are never foldable.
+    """
     still = np.full(len(networks[0].layers), len(networks[0].layers) > _MOST_UNFOLDED)
     for network in networks:
         for depth, children in enumerate(network.children):
             zero, one = children.T
             still[depth] &= bool(((zero == one) | (zero < 0) | (one < 0)).all())
-    if len(still):  # the first and the last show what the others are like
+    if len(still):  # The first and the last layer stay, as examples of the others.
         still[[0, -1]] = False
     return still
 
 
 def outline_of(network: Network, folded: Bools | None = None, room: Room = SCREEN) -> Outline:
-    """Each run of `folded` layers is drawn as one."""
+    """Return an outline of the network that fits `room`. Consecutive `folded` layers are drawn as
+    one.
+    """
     depths, notes = list(range(len(network.widths))), []
     if folded is not None:
         inside = np.flatnonzero(folded[:-1] & folded[1:]) + 1
@@ -88,12 +109,14 @@ def outline_of(network: Network, folded: Bools | None = None, room: Room = SCREE
         for depth in depths:
             if widths[depth] > most:
                 groups[depth] = _grouped(keys[depth], most, terminal=depth == depths[-1])
-        notes.append(f"Layers of {most + 1} to {max(widths):,} nodes are drawn in groups.")
+        notes.append(
+            f"In layers of {most + 1} to {max(widths):,} nodes, the nodes are drawn in groups."
+        )
     return Outline(network, groups, notes)
 
 
 def part_below(network: Network, depth: int, node: int) -> Outline:
-    """One node and all that it leads to."""
+    """Return the outline that draws one node and all nodes that can be reached from it."""
     groups, nodes = {}, np.array([node])
     for layer in range(depth, len(network.widths)):
         groups[layer] = np.full(network.widths[layer], -1)
@@ -104,7 +127,10 @@ def part_below(network: Network, depth: int, node: int) -> Outline:
 
 
 def _value_keys(network: Network) -> list[np.ndarray]:
-    """For each node, how high the terminals below it rank. Like nodes make the tidiest groups."""
+    """Return a sort key for each node: the average rank, by value, of the terminals below it.
+
+    Sorting by this key puts similar nodes into the same group.
+    """
     keys = [np.unique(network.values, return_inverse=True)[1].astype(float)]
     for children in reversed(network.children):
         keys.append(np.nanmean(np.append(keys[-1], np.nan)[children], axis=1))
@@ -112,7 +138,10 @@ def _value_keys(network: Network) -> list[np.ndarray]:
 
 
 def _grouped(keys: np.ndarray, most: int, terminal: bool) -> Ints:
-    """Groups of about equal size. Terminals of different values stay apart, if there is room."""
+    """Return a group number for each node, making at most `most` groups of about equal size.
+
+    Terminals with different values go into different groups, if there are fewer values than `most`.
+    """
     rank = np.argsort(np.argsort(keys, kind="stable"))
     values = len(np.unique(keys))
     if terminal and values < most:

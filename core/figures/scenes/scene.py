@@ -1,4 +1,4 @@
-"""A layered picture before it has a size: nodes, arcs, their words and their looks."""
+"""The `Scene`: a picture of a layered network, with labels and styles but no positions yet."""
 
 from __future__ import annotations
 
@@ -8,14 +8,20 @@ from typing import Any, NamedTuple, Self
 
 INK, LINE, ACCENT, FAINT = "#16202b", "#7f8894", "#e06a10", "#d5d9de"
 GLYPHS = {"▲": "triangle", "■": "square", "◆": "diamond", "★": "star", "▼": "triangleDown"}
-"""The marks of classes, and the shape that a node takes when it has no room for a label."""
+"""The symbols that mark classes of symmetric nodes, each with the shape that a marked node takes
+when it has no room for a label.
+"""
 TINTS = ("#9ad0f2", "#8fd8c3", "#e6b3d0", "#c3b8f0")
-"""None is near the amber of a merged node or the orange of a lit path."""
+"""The fill colours of marked nodes. They differ clearly from the amber of a merged node and the
+orange of a highlighted path.
+"""
 _SWEEPS = 5
-"""Of untangling. Later ones seldom remove a crossing."""
+"""The number of sorting passes in `Scene.untangle`. More passes seldom remove an arc crossing."""
 
 
 class Look(NamedTuple):
+    """The style of a node: its colours, its border width in pixels, and its text in the legend."""
+
     fill: str
     border: str
     weight: int
@@ -24,17 +30,17 @@ class Look(NamedTuple):
 
 LOOKS = {
     "plain": Look("#f1f4f8", LINE, 1, ""),
-    "merged": Look("#ffe9a8", "#a07a10", 2, "merged: a box of states"),
-    "split": Look("#ffe9a8", "#a07a10", 2, "the box around a group of x"),
+    "merged": Look("#ffe9a8", "#a07a10", 2, "merged node: a box of states"),
+    "split": Look("#ffe9a8", "#a07a10", 2, "a box (range) of states"),
     "unused": Look("#f7f8fa", FAINT, 1, ""),
     "group": Look("#aab2bd", "#5d6672", 1, "a group of nodes"),
-    "splitting": Look("#cfe8f7", "#0b6fb0", 4, "about to split"),
+    "splitting": Look("#cfe8f7", "#0b6fb0", 4, "about to be split"),
     "dropped": Look("#d5d8dc", LINE, 1, "✕ infeasible, dropped"),
 }
 
 
 class Mark(NamedTuple):
-    """What the nodes of one class share."""
+    """The symbol and the fill colour that all nodes in one class of symmetric nodes share."""
 
     text: str
     tint: str
@@ -45,7 +51,9 @@ class Mark(NamedTuple):
 
 
 class Key(NamedTuple):
-    """An entry of the legend: a line of some `style`, or a box with this `look`."""
+    """An entry of the legend: its text, shown beside a line of this `style` or a node with this
+    `look`.
+    """
 
     text: str
     style: str = ""
@@ -54,13 +62,17 @@ class Key(NamedTuple):
 
 @dataclass
 class Item:
+    """The base class of nodes and arcs. An item is highlighted if `lit` is true."""
+
     changes: list[tuple[int, dict[str, Any]]] = field(default_factory=list, kw_only=True)
-    """The fields that take new values from a step on."""
+    """The item's changes in a walkthrough: pairs of a step and the field values that apply from
+    that step on.
+    """
     hidden: bool = field(default=False, kw_only=True)
     lit: bool = field(default=False, kw_only=True)
 
     def ever(self, name: str) -> list[Any]:
-        """The values that a field takes in any step."""
+        """Return all values that the named field takes during a walkthrough, in order."""
         return [getattr(self, name), *(new[name] for _, new in self.changes if name in new)]
 
     def at_step(self, step: int) -> Self:
@@ -76,21 +88,26 @@ class Node(Item):
     layer: int
     label: str = ""
     value: str = ""
-    """A terminal's value, which is the last of its words to go when room is short."""
+    """A terminal's value, as text. When room is short, the rest of the label is dropped first."""
     relation: str = ""
-    """What stands before the value, such as "φ ≤"."""
+    """The text that is written before a terminal's value, such as "φ ≤"."""
     mark: Mark | None = None
     look: str = "plain"
     details: list[str] = field(default_factory=list)
     derivation: list[str] = field(default_factory=list)
-    """Where a terminal's value comes from. A click shows it."""
+    """Paragraphs that explain a terminal's value. The viewer shows them when the terminal is
+    clicked.
+    """
     kind: int | None = None
-    """Symmetric nodes of a layer have the same."""
+    """The number of the node's symmetry class. Symmetric nodes of a layer have the same number."""
     into: str = ""
-    """The node that absorbs this one, once it is hidden."""
+    """The id of the node that this node merges into when it becomes hidden."""
 
     def texts(self) -> list[str]:
-        """Its words at three lengths, the longest first. A line break may become a space."""
+        """Return the node's label in three lengths, the longest first.
+
+        The caller may replace a line break in a label by spaces.
+        """
         mark = self.mark.text if self.mark else ""
         value = _joined(self.relation, self.value)
         if not value:
@@ -112,7 +129,9 @@ class Arc(Item):
     source: str
     target: str
     bit: int | None
-    """`None` for an arc that stands for the paths through several layers."""
+    """The value, 0 or 1, that the arc chooses. It is `None` for an arc that stands for the paths
+    through several layers.
+    """
     width: float | None = None
     label: str = ""
     is_unused: bool = False
@@ -120,37 +139,43 @@ class Arc(Item):
 
 @dataclass
 class Scene:
-    """`captions[k]` names what is decided between the k-th layer shown and the next."""
+    """A picture of a network: its nodes, arcs and texts, and the steps if it is a walkthrough.
+
+    `captions[k]` names the variable that is decided between the k-th drawn layer and the next.
+    """
 
     nodes: list[Node]
     arcs: list[Arc]
     captions: list[str]
     notes: list[str] = field(default_factory=list)
-    """What the picture leaves out."""
+    """Remarks that are shown beside the legend, such as what the picture leaves out."""
     heading: list[str] = field(default_factory=list)
-    """Lines above an exported picture."""
+    """The lines of text above the picture when it is exported."""
     hint: str = ""
-    """Stands under the picture, if the usual words on states and clicks do not fit it."""
+    """A text under the picture that replaces the usual help on states and clicks."""
     lit_meaning: str = "the path of x"
     may_light: bool = False
-    """Whether the browser lights a part by itself."""
+    """True if the browser highlights nodes and arcs by itself, so the legend must explain
+    highlighting.
+    """
     steps: list[str] = field(default_factory=list)
     focus: list[list[str]] = field(default_factory=list)
-    """For each step, the nodes that it is about."""
+    """For each step of a walkthrough, the ids of the nodes that the step is about."""
     steady: bool = True
-    """Whether each node should keep its place through all steps, if there is room for that."""
+    """True if each node should keep its position through all steps, provided that there is room."""
 
     def say(self, sentence: str, *about: Node) -> None:
-        """Begin the next step."""
+        """Add a step to the walkthrough, with its sentence and the nodes that it is about."""
         self.steps.append(sentence)
         self.focus.append([node.id for node in about])
 
     def change(self, item: Item, **fields: Any) -> None:
-        """Change an item from the step last begun."""
+        """Give a node or an arc new field values, which apply from the most recently added step
+        on."""
         item.changes.append((len(self.steps) - 1, fields))
 
     def at_step(self, step: int) -> Scene:
-        """What a story shows then, as a picture of its own."""
+        """Return what the walkthrough shows at this step, as a scene without steps."""
         nodes = [node for each in self.nodes if not (node := each.at_step(step)).hidden]
         shown = {node.id for node in nodes}
         arcs = [arc for each in self.arcs if not (arc := each.at_step(step)).hidden]
@@ -165,15 +190,15 @@ class Scene:
         return [grouped[depth] for depth in sorted(grouped)]
 
     def legend(self) -> list[Key]:
-        keys = [Key("0-arc", "dashed"), Key("1-arc", "solid")]
+        keys = [Key("set to 0", "dashed"), Key("set to 1", "solid")]
         if any(arc.bit is None for arc in self.arcs):
-            keys.append(Key("folded layers", "dotted"))
+            keys.append(Key("several layers in one", "dotted"))
         if self.may_light or any(any(item.ever("lit")) for item in (*self.nodes, *self.arcs)):
             keys.append(Key(self.lit_meaning, "lit"))
         if any(arc.is_unused for arc in self.arcs):
-            keys.append(Key("no allowed x goes here", "faint"))
+            keys.append(Key("no feasible x uses this arc", "faint"))
         if any(any(node.ever("mark")) for node in self.nodes):
-            keys.append(Key("▲ ■ ◆ same mark in a layer: symmetric"))
+            keys.append(Key("▲ ■ ◆ same mark in a layer: symmetric nodes"))
         used = {look for node in self.nodes for look in node.ever("look")}
         for name, look in LOOKS.items():
             if name in used and look.meaning:
@@ -181,7 +206,11 @@ class Scene:
         return keys
 
     def untangle(self, keep_last: bool = False) -> Scene:
-        """Order each layer by barycentre sweeps, down and up, to keep crossings few."""
+        """Reorder the nodes of each layer to reduce arc crossings, and return this scene.
+
+        This is the barycentre heuristic, with passes down and up. With `keep_last`, the last layer
+        keeps its order.
+        """
         layers = self.layers()
         above, below = defaultdict(list), defaultdict(list)
         for arc in self.arcs:

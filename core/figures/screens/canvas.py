@@ -1,4 +1,4 @@
-"""A network as a pyvis network: for `Network.to_pyvis`, and as the base of the app's pictures."""
+"""Convert a value network to a pyvis network, for `Network.to_pyvis` and for the app's pictures."""
 
 from __future__ import annotations
 
@@ -19,22 +19,32 @@ from ..paper.placement import placed
 from ..scenes.scene import LINE, Arc, Node, Scene
 
 _DASHES = {0: [6, 5], 1: False, None: [1, 6]}
-"""For a 0-arc, a 1-arc, and an arc that stands for the paths through several layers."""
+"""The dash patterns of a 0-arc, a 1-arc, and an arc that stands for the paths through several
+layers.
+"""
 _OPTIONS = {
     "physics": {"enabled": False},
     "layout": {"improvedLayout": False},
     "edges": {"smooth": False},
 }
 _FROM_THE_WEB = re.compile(r'<link\s+href="https:[^>]*>|<script\s+src="https:[^>]*></script>')
-"""pyvis's page loads Bootstrap, which only its menus use."""
+"""Matches the tags with which pyvis's page loads Bootstrap from the internet. Only pyvis's menus
+need Bootstrap.
+"""
 
 _FIRST_HUE, _HUE_STEP, _LIGHTNESS, _SATURATION = 0.56, 0.381966, 0.8, 0.75
-"""The step is the golden angle, so each new class gets a hue far from those before it."""
+"""The settings for the colours of symmetry classes. The hue advances by the golden angle, so each
+new class gets a hue far from the earlier ones.
+"""
 _TWIN_BEND = 0.15
 
 
 class _Ids(list[str]):
-    """pyvis looks each id up in a list, which would make a large network take minutes."""
+    """A list of node ids with a fast `in` test.
+
+    pyvis searches its list of ids for every node and arc, which would take minutes for a large
+    network.
+    """
 
     def __init__(self, by_id: dict[str, Any]) -> None:
         super().__init__()
@@ -45,7 +55,10 @@ class _Ids(list[str]):
 
 
 class Canvas(pyvis.network.Network):
-    """Its page works offline. `options` are vis-network's, beside those of all our pictures."""
+    """A pyvis network whose HTML page works offline.
+
+    `options` are vis-network options, which are added to those that all valuenet's pictures share.
+    """
 
     def __init__(self, **options: Any) -> None:
         super().__init__(directed=True, cdn_resources="in_line")
@@ -58,21 +71,30 @@ class Canvas(pyvis.network.Network):
     def generate_html(
         self, name: str = "index.html", local: bool = True, notebook: bool = False
     ) -> str:
-        """pyvis has one template for both uses, but fails if it was not told of a notebook."""
+        """Return the HTML page, without anything that it would load from the internet.
+
+        `notebook` is ignored. pyvis uses the same template either way, but `notebook=True` fails
+        unless the network was created for a notebook.
+        """
         self.html = _FROM_THE_WEB.sub("", super().generate_html(name, local, notebook=False))
         return self.html
 
     def write_html(
         self, name: str, local: bool = True, notebook: bool = False, open_browser: bool = False
     ) -> None:
-        """pyvis would write in the system's encoding, which on Windows cannot hold its script."""
+        """Write the HTML page to the file `name`, in UTF-8.
+
+        pyvis would use the system's encoding, which on Windows cannot represent the page's script.
+        """
         write_bytes(name, self.generate_html(str(name)).encode())
         if open_browser:
             webbrowser.open(Path(name).resolve().as_uri())
 
 
 def canvas_of(network: Network) -> Canvas:
-    """Return the whole network, with the places that it would have in an SVG or TikZ file."""
+    """Return the entire network as a pyvis network, with the node positions of an SVG or TikZ
+    export.
+    """
     graph, canvas = network.to_networkx(), Canvas()
     scene = _scene_of(network, graph)
     _, classes = reduction(network)
@@ -85,7 +107,7 @@ def canvas_of(network: Network) -> Canvas:
                 color=_colour(symmetry_class),
                 level=depth,
                 symmetry_class=symmetry_class,
-                title=f"Layer {depth}, class {symmetry_class + 1}",
+                title=f"Layer {depth}, symmetry class {symmetry_class + 1}",
             )
     for name, (x, y) in placed(scene.untangle(), downward=True).nodes.items():
         canvas.get_node(name).update(x=x, y=y)
@@ -115,7 +137,9 @@ def _colour(symmetry_class: int) -> str:
 
 
 def _add_arcs(canvas: Canvas, graph: Any, nodes: list[str]) -> None:
-    """The arcs out of a layer. The last 1-arc says what the layer decides."""
+    """Add the arcs that leave one layer's nodes. The last arc is labelled with the layer's
+    variable.
+    """
     arcs = sorted(graph.out_edges(nodes, data=True), key=lambda arc: arc[2]["bit"])
     for k, (source, target, data) in enumerate(arcs, 1):
         looks: dict[str, Any] = {"color": LINE}

@@ -1,4 +1,4 @@
-"""A plotly chart as one HTML file that works offline."""
+"""Write a plotly chart as one HTML file that works offline."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The Overview's frames of the state-based and the reduced network, which have no budget."""
+"""The Overview's frames for the state-based and the reduced network, which have no budget.
+
+A frame is the data that the browser needs to show one network: its picture and its captions.
+"""
 
 from __future__ import annotations
 
@@ -26,20 +29,24 @@ STATE_BASED, REDUCED, BUDGET_LIMITED = "State-based", "Reduced", "Budget-limited
 _ANSWER_SECONDS = 1.0
 """The time for the follower's best responses at the terminals, for all networks together."""
 _MEANINGS = {
-    STATE_BASED: "Two nodes of a layer are symmetric if every way to go on gives them the same φ.",
-    REDUCED: "Each class of symmetric nodes is now one node, and every path still ends at its φ.",
+    STATE_BASED: (
+        "Two nodes of a layer are symmetric if the same remaining choices always lead to the "
+        "same φ."
+    ),
+    REDUCED: "Symmetric nodes are combined into one node. Every path still ends at the same φ.",
 }
 _NO_BUDGET = "This network is exact, so the budget does not change it."
 _WAY_OUT = (
-    "The state-based and the reduced network are built from a list of all states. Choose "
+    "The state-based and the reduced network need a list of all states. Choose "
     "Budget-limited, which needs no such list."
 )
 
 
 def exact_frame(problem: Problem, kind: str, order: Order) -> Frame:
-    """Return the frame of one kind of network. If that is too large, the frame says so.
+    """Return the Overview's picture and captions for the state-based or the reduced network.
 
-    Independent followers get a network each, as they do under a budget.
+    If the network is too large, the result has no picture and its caption says why. Independent
+    followers get a network each, as they do under a budget.
     """
     whole = form_of(problem)
     parts = itertools.islice(parts_of(whole), MOST_FOLLOWERS)
@@ -55,10 +62,15 @@ def exact_frame(problem: Problem, kind: str, order: Order) -> Frame:
 
 
 def exact_frames(problem: Problem, order: Order, seconds: float) -> dict[str, Frame]:
-    """Return both frames, for a lesson or a notebook. Each network gets half of the seconds."""
+    """Return the frames of the state-based and the reduced network, for a lesson or a notebook.
+
+    Building each network may take half of `seconds`.
+    """
     frames = {}
     for kind in (STATE_BASED, REDUCED):
-        frames[kind] = _without_a_picture(f"This network takes more than {seconds / 2:g} s.")
+        frames[kind] = _without_a_picture(
+            f"Building this network takes more than {seconds / 2:g} s."
+        )
         try:
             with hard_limit(Deadline(seconds / 2)), contextlib.suppress(OutOfTime):
                 frames[kind] = exact_frame(problem, kind, order)
@@ -68,7 +80,11 @@ def exact_frames(problem: Problem, order: Order, seconds: float) -> dict[str, Fr
 
 
 def _drawn(form: Form, kind: str, order: Order, count: int) -> tuple[View, Scene]:
-    """Build one of `count` networks. A class has the same mark in both kinds of network."""
+    """Build a network of this kind, and return its view and its scene.
+
+    The network gets an equal share of the limits on size and time, which `count` networks share. A
+    symmetry class has the same mark in the state-based and in the reduced network.
+    """
     try:
         built = state_based_network(form, order, most_nodes=MOST_NODES // count)
     except NeedsBudget:

@@ -1,4 +1,8 @@
-"""A curve with a frame for each budget, all drawn beforehand so that the slider is instant."""
+"""Compute the curve of the bound against the budget, with a frame for each budget.
+
+A frame is the data that the browser needs to show one budget: the bound, the network's picture and
+its captions. All frames are prepared in advance, so that the slider responds at once.
+"""
 
 from __future__ import annotations
 
@@ -23,17 +27,23 @@ from ..scenes.scene import Scene
 from .interactive import payload
 
 _TERMINAL_SECONDS = 0.2
-"""For the follower's answers at one frame's terminals. All frames must come within seconds."""
+"""Seconds for finding the best responses at the terminals of one frame's networks. The time is
+short because all frames must be ready within seconds.
+"""
 _SWEEP_SHARE = 0.95
-"""Of the time limit. The rest is for the last frames."""
+"""The share of the time limit that the sweep may use. The rest is for drawing the last frames."""
 _DRAWING_SHARE, _FREE_SECONDS = 0.15, 1.0
-"""Networks on the way to a point are drawn while drawing has taken no more than these together."""
+"""Limits on drawing intermediate networks. They are drawn only while all drawing so far has taken
+at most this share of the elapsed time, plus these seconds.
+"""
 
 Frame = dict[str, Any]
 
 
 class Wish(NamedTuple):
-    """What one page wants of a curve."""
+    """A page's request for a curve: the budgets that it needs, and whether it needs pictures of
+    their networks.
+    """
 
     budgets: tuple[int, ...]
     is_drawn: bool = False
@@ -41,27 +51,37 @@ class Wish(NamedTuple):
 
 @dataclass(frozen=True)
 class Frames:
-    """All that is known of a curve. A budget that time did not reach has no frame."""
+    """A sweep's results so far, with the frame (bound, picture and captions) that the browser shows
+    for each budget.
+
+    A budget has no frame if time ran out before the sweep reached it.
+    """
 
     sweep: Sweep
     by_budget: dict[int, Frame] = field(default_factory=dict)
-    """As the browser wants them."""
+    """The frame of each budget, in the form that is sent to the browser."""
     drawn_from: dict[int, str] = field(default_factory=dict)
-    """Each frame's point, as it prints."""
+    """For each budget, the `repr` of the bound that its frame was drawn from. A frame is redrawn
+    when that changes.
+    """
     flats: dict[tuple[int, ...], Flat | None] = field(default_factory=dict)
-    """Why the curve is flat, for each list of budgets that was wished for."""
+    """For each requested list of budgets, the reason why the curve is flat there, or `None`."""
 
     def at(self, budgets: Sequence[int]) -> Sweep:
         return replace(self.sweep.at(budgets), flat=self.flats.get(tuple(budgets)))
 
     def unfinished(self, budgets: Sequence[int]) -> list[int]:
-        """Those that more time could improve."""
+        """Return the budgets among `budgets` whose bound is missing or was cut short by the time
+        limit.
+        """
         done = {point.budget for point in self.sweep.points if point.status != "time_limit"}
         return [budget for budget in budgets if budget not in done]
 
     @property
     def followers(self) -> list[str]:
-        """Those that are drawn one at a time."""
+        """Return the names of the followers, if there are so many that their networks are shown one
+        at a time. Otherwise return an empty list.
+        """
         return next(
             (list(each["others"]) for each in self.by_budget.values() if "others" in each), []
         )
@@ -70,7 +90,9 @@ class Frames:
 def swept(
     problem: Problem, budgets: Sequence[int], settings: Settings, time_limit: float | None = None
 ) -> Frames:
-    """A new sweep, with all its frames."""
+    """Run a new sweep over these budgets, and return it with a frame for each budget that it
+    reached.
+    """
     scheduler = Scheduler(problem, settings)
     scheduler.sweep(budgets, Deadline(time_limit).part(_SWEEP_SHARE))
     drawn = _redrawn(Frames(scheduler.result()), scheduler, set(budgets))
@@ -86,7 +108,11 @@ def carried_on(
     progress: Callable[[Frames], None] = ignore,
     is_stopped: Callable[[], bool] = never,
 ) -> Frames:
-    """Work on these budgets, and draw each point as it comes. No earlier point is lost."""
+    """Continue a sweep on these budgets, and return the updated frames.
+
+    The points in `earlier` are kept. Each new point is passed to `progress` as soon as it is known,
+    and is drawn if one of `wishes` asks for its picture.
+    """
     now = earlier or Frames(scheduler.result())
     scheduler.adopt(now.sweep)
     to_draw = {budget for wish in wishes if wish.is_drawn for budget in wish.budgets}
@@ -108,7 +134,9 @@ def carried_on(
 
 
 def _redrawn(old: Frames, scheduler: Scheduler, budgets: set[int]) -> Frames:
-    """Only a point that has changed is drawn again."""
+    """Return frames for the scheduler's current results. Only new or changed points are drawn
+    again.
+    """
     sweep, by_budget, drawn_from = scheduler.result(), dict(old.by_budget), dict(old.drawn_from)
     wanted = (budgets - set(sweep.unreached)) | set(by_budget)
     for point in sweep.points:
@@ -120,7 +148,10 @@ def _redrawn(old: Frames, scheduler: Scheduler, budgets: set[int]) -> Frames:
 
 
 def _explained(found: Frames, scheduler: Scheduler, wishes: Sequence[Wish]) -> Frames:
-    """Only the points that are drawn can look flat."""
+    """Return `found` with the reason why each requested curve is flat, if it is.
+
+    Budgets that the sweep did not reach are ignored, because the chart does not show them.
+    """
     deadline, flats = Deadline(ANSWER_SECONDS), {}
     for wish in wishes:
         unreached = found.sweep.at(wish.budgets).unreached
@@ -130,37 +161,43 @@ def _explained(found: Frames, scheduler: Scheduler, wishes: Sequence[Wish]) -> F
 
 
 def about_budgeted(network: Network) -> str:
-    """Its size, and how it came to keep to its budget."""
+    """Return a caption with a budget-limited network's size, and how the network was built."""
     size = f"{counted(network.nodes, 'node')}, at most {max(network.widths):,} in a layer"
     if network.exact:
-        return f"{size}. Nothing had to merge."
+        return f"{size}. This network is exact."
     if network.from_cells:
-        return f"{size}, grown by splitting."
-    return f"{size}, merged from the root down."
+        return f"{size}, built by splitting nodes."
+    return f"{size}, built by merging nodes."
 
 
 def about_several(point: Bound) -> str:
+    """Return a caption with the total size of a bound's networks, when each follower has its
+    own."""
     nodes = sum(each.nodes for each in point.used)
     widest = max(max(each.widths) for each in point.used)
     size = f"{counted(nodes, 'node')} in all, at most {widest:,} in a layer"
-    exact = " All are exact." if point.exact else ""
+    exact = " All networks are exact." if point.exact else ""
     return f"A network for each of {len(point.networks):,} followers: {size}.{exact}"
 
 
 def about_point(point: Bound, settings: Settings) -> str:
+    """Return the caption above the picture of a bound's networks."""
     assert point.network is not None
     about = about_several(point) if point.networks else about_budgeted(point.network)
     if point.max_min and not settings.strengthens:
-        about += " Max-min beat the corners."
+        about += " Terminal values were strengthened by max-min."
     narrow = not point.networks and max(point.network.widths) < (point.budget or 0)
     if narrow and settings.splits and point.status == "optimal" and not point.exact:
-        no_better = f" A width of {point.budget:,} did no better."
-        about += " No wider one is needed." if point.is_optimum else no_better
+        no_better = f" A width of {point.budget:,} gave no better bound."
+        about += " A wider network is not needed." if point.is_optimum else no_better
     return about
 
 
 def number(value: float | None, remark: str, settled: bool = False) -> dict[str, Any]:
-    """`settled` says that more time would not change it."""
+    """Return a number in the form that the Overview shows: its value, its text and a remark.
+
+    `settled` says that more computing time would not change the number.
+    """
     return {"value": value, "text": signed(value), "remark": remark, "settled": settled}
 
 
@@ -174,7 +211,8 @@ def _frame(point: Bound, settings: Settings) -> Frame:
 
 
 def packed(followers: Iterable[str], pictures: Sequence[Scene | Panes]) -> Frame:
-    """Return a frame's pictures as text, so that the server need not encode them for each visitor.
+    """Return a frame's pictures as JSON text, so that the server need not encode them for each
+    visitor.
 
     There is either one picture, or one for each follower.
     """

@@ -1,4 +1,6 @@
-"""Scenes as pyvis data, for the viewer in `web/`: in the app, a notebook or an HTML file."""
+"""Convert scenes to data for the viewer in `web/`, which runs in the app, in notebooks and in HTML
+files.
+"""
 
 from __future__ import annotations
 
@@ -27,9 +29,9 @@ _OPTIONS = {
 
 @cache
 def script() -> str:
-    """All of the browser's code. Each of its `show…` functions draws one screen.
+    """Return all the JavaScript for the browser. Each of its `show…` functions draws one screen.
 
-    pyvis's copy of vis-network is given an `exports` of its own, which keeps it away from a
+    pyvis's copy of vis-network gets its own `exports` object, so that it does not register with a
     notebook's module loader.
     """
     library = _vis_network()
@@ -60,7 +62,10 @@ def asset(name: str) -> str:
 
 
 def _properties(item: Item) -> dict[str, Any]:
-    """Whatever is empty or false is left out, which halves the size."""
+    """Return the properties with which the browser draws a node or an arc.
+
+    Empty and false values are left out, which halves the size of the data.
+    """
     properties: dict[str, Any] = {"hidden": item.hidden, "lit": item.lit}
     if isinstance(item, Node):
         look = LOOKS[item.look]
@@ -75,7 +80,7 @@ def _properties(item: Item) -> dict[str, Any]:
 
 
 def _timeline(item: Item) -> list[tuple[int, dict[str, Any]]]:
-    """Each entry is the item's whole look from that step on."""
+    """Return pairs of a step and all the properties that the node or arc has from that step on."""
     looks = {0: _properties(item)}
     for step, fields in item.changes:
         item = replace(item, **fields)
@@ -84,7 +89,9 @@ def _timeline(item: Item) -> list[tuple[int, dict[str, Any]]]:
 
 
 def _reasons(node: Node) -> dict[str, Any]:
-    """What a click on one node or on two needs."""
+    """Return the data with which the browser explains a clicked node, or compares two clicked
+    nodes.
+    """
     ends = node.value and f"{node.relation} {node.value}"
     reasons: dict[str, Any] = {"why": node.derivation, "name": node.label, "ends": ends}
     reasons = {name: value for name, value in reasons.items() if value}
@@ -116,9 +123,13 @@ def _key(key: Key) -> dict[str, Any]:
 
 
 def payload(picture: Scene | Panes) -> dict[str, Any]:
+    """Return the data with which `web/viewer.js` shows a picture, including a digest that
+    identifies it.
+    """
     scenes, links = ({"": picture}, []) if isinstance(picture, Scene) else picture
     every = list(scenes.values())
-    # The last scene is the budget-limited one, which knows best what its lit path is.
+    # The last scene's legend entries win. It is the budget-limited one, whose text for the
+    # highlighted path is the most specific.
     keys = {key.style or key.text: key for scene in every for key in scene.legend()}
     content = {
         "panes": [_pane(title, scene) for title, scene in scenes.items()],
@@ -140,7 +151,10 @@ def to_html(scene: Scene, title: str) -> str:
 
 
 def page(title: str, looks: str, body: str, code: str = "") -> str:
-    """One file that needs no network, and may not use any."""
+    """Return a self-contained HTML page, with the CSS `looks` and the JavaScript `code`.
+
+    The page's security policy forbids it to load anything from the internet.
+    """
     return f"""<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>{html.escape(title)}</title>
 <meta name="viewport" content="width=device-width">

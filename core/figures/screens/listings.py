@@ -1,6 +1,7 @@
-"""A list beside a network, in which pointing at a row lights its part: every x, and the flow model.
+"""Tables that are shown beside a network: every leader decision, and the flow model.
 
-`web/listing.js` shows one. A row's `lights` are nodes, and arcs as their node and their bit.
+Pointing at a row of a table highlights part of the network; `web/listing.js` does that. A row's
+`lights` lists what to highlight: nodes by their ids, and arcs as "node/bit".
 """
 
 from __future__ import annotations
@@ -35,19 +36,26 @@ from ..scenes.outline import Outline, node_id, outline_of
 from .interactive import payload
 
 MOST_ROWS = 512
-"""Of the table of x. Past that, it has those that are best for the leader."""
+"""The most rows in the table of leader decisions. With more decisions, the table keeps those that
+are best for the leader.
+"""
 MOST_TERMS = 1500
-"""Of a flow model that is written out."""
+"""The most terms of a flow model that is written out in full."""
 _MOST_STATE_NODES = 150
-"""A larger state-based network is drawn reduced."""
+"""The most nodes of a state-based network beside the table of leader decisions. A larger network is
+reduced before it is drawn.
+"""
 _LONGEST_RUN = 10
-"""Values of an x or y that stay on one line."""
+"""The number of values of an x or a y that are kept together on one line."""
 
 Listing = dict[str, Any]
 
 
 def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | None:
-    """The optimal x comes first. `None` if time runs out."""
+    """Return the table of leader decisions with its network, or `None` if time runs out.
+
+    The optimal decision is in the first row.
+    """
     form, deadline = form_of(problem), Deadline(time_limit)
     try:
         choices = choices_of(small_census(form, deadline), deadline)
@@ -62,23 +70,26 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
     best = choices[ranked[0]]
     rows = [_x_row(choices[k], best, outline) for k in [ranked[0], *sorted(ranked[1:MOST_ROWS])]]
 
-    about = "Each row is one choice of the leader. Point at it, or tap it, to light its path."
+    about = "Each row is one leader decision x. Point at a row, or tap it, to highlight its path."
     if best.outcome.status == "optimal":
-        about += " The optimal x has a star, and stays on top."
+        about += " An optimal x has a star, and the first row is optimal."
     if len(choices) > MOST_ROWS:
-        about += f" Of {len(choices):,} choices, these are the leader's {MOST_ROWS} best."
+        about += f" The table shows the leader's best {MOST_ROWS} of {len(choices):,} decisions."
     if unanswered is None:
         about += f" The table covers {_x_ranges(form)}. No other x is feasible."
     if view.network.kind == "reduced":
-        about += " The network is the reduced one."
+        about += " The picture shows the reduced network."
     if len(form.linking) < len(problem.x):
-        about += " Leader variables that the follower does not feel are set at their best."
+        about += (
+            " Leader variables that do not affect the follower's problem are not listed. They "
+            "take the values that are best for the leader."
+        )
     x_names = named_x(form, best.x)
     y_names = y_by_name(form, np.zeros(len(form.d)))
     pays = "Leader pays" if problem.leader_sense == "min" else "Leader gets"
     scene = network_scene(view, outline)
     scene.lit_meaning, scene.may_light = "the path of x", True
-    columns = [_title("x", x_names), _title("State A x"), _title("Answer y", y_names), "φ"]
+    columns = [_title("x", x_names), _title("State A x"), _title("Best response y", y_names), "φ"]
     return {
         "about": about,
         "columns": [*columns, pays],
@@ -89,7 +100,9 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
 
 
 def _x_ranges(form: Form) -> str:
-    """Write the ranges that the constraints have made narrower than the variables' bounds."""
+    """Return text that lists the linking variables' ranges, where the constraints make them
+    narrower than the variables' bounds.
+    """
     least, most = form.grid.back(form.least), form.grid.back(form.most)
     narrowed = (form.least > form.lower) | (form.most < form.upper)
     return listed(
@@ -108,12 +121,10 @@ def _title(title: str, names: Iterable[str] = ()) -> str:
 def _x_row(choice: Choice, best: Choice, outline: Outline) -> dict[str, Any]:
     network, (x, answer, outcome) = outline.network, choice
     form = network.form
-    y, phi, cost = "none is feasible", "", ""
+    y, phi, cost = "no feasible y", "", ""
     if answer is not None:
         named_y = y_by_name(form, answer.y)
-        cost = (
-            "a leader constraint is violated" if outcome.status == "infeasible" else "without limit"
-        )
+        cost = "a leader constraint is violated" if outcome.status == "infeasible" else "unbounded"
         if outcome.status == "optimal":
             named_y = by_name(form, outcome.point)[1]
             star = "★ " if outcome.bound == best.outcome.bound else ""
@@ -127,14 +138,19 @@ def _x_row(choice: Choice, best: Choice, outline: Outline) -> dict[str, Any]:
 
 
 def _values(named: dict[str, float]) -> str:
-    """A line may break only after a run of values."""
+    """Return the values separated by spaces. The line can break only after every `_LONGEST_RUN`
+    values.
+    """
     texts = [number(value) for value in named.values()]
     runs = [texts[k : k + _LONGEST_RUN] for k in range(0, len(texts), _LONGEST_RUN)]
     return " ".join(UNBROKEN.join(run) for run in runs)
 
 
 def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
-    """The very model of `flow_model.py`, over the point's network after reduction."""
+    """Return a table that writes out the flow model of a bound's network, after reduction.
+
+    The model is built by `flow_model.py`, so it is the same model that gives the bound.
+    """
     assert point.network is not None and point.network.form.stated == problem
     network = reduced(point.network)
     form, model = network.form, network.form.model()
@@ -143,35 +159,36 @@ def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
     matrix, lower, upper = model.rows()
     if matrix.nnz > MOST_TERMS:
         raise TooLargeError(
-            f"This flow model has {matrix.nnz:,} terms, and {MOST_TERMS:,} can be written out."
+            f"This flow model has {matrix.nnz:,} terms, but at most {MOST_TERMS:,} can be shown."
         )
 
     names, arc_of = _column_names(form, model, arcs)
     rows = [{"cells": _objective(form, model, names), "lights": ""}]
     roles = [("the problem's constraints", "")] * own_rows + _roles(network)
-    for i in [*range(own_rows, len(roles)), *range(own_rows)]:  # what is new comes first
+    for i in [*range(own_rows, len(roles)), *range(own_rows)]:  # flow constraints first
         role, nodes = roles[i]
         row = matrix[[i]].toarray()[0]
         lit = [arc_of[j] for j in np.flatnonzero(row).tolist() if j in arc_of]
         is_repeated = i > 0 and role == roles[i - 1][0]
         cells = ["" if is_repeated else role, _algebra(row, names, lower[i], upper[i])]
         rows.append({"cells": cells, "lights": " ".join([nodes, *lit]).strip()})
-    rows.append({"cells": ["ranges", _ranges(model, names)], "lights": ""})
+    rows.append({"cells": ["variable ranges", _ranges(model, names)], "lights": ""})
 
     view = View(network, {})
     scene = network_scene(view, outline_of(network))
     about_states = about_its_kind(view) + about_the_rewriting(form)
     scene.notes = [note for note in scene.notes if note not in about_states]
-    for node in scene.nodes:  # after reduction, a box is no longer what gave the value
+    for node in scene.nodes:  # After reduction, a node's box no longer explains its value.
         node.label, node.look, node.details = "" if node.layer else "root", "plain", []
-    scene.lit_meaning, scene.may_light = "in the row", True
-    scene.hint = "This is the budget's network after reduction, so its nodes have no boxes."
+    scene.lit_meaning, scene.may_light = "in the selected constraint", True
+    scene.hint = "This is the budget-limited network after reduction, so its nodes show no states."
     name_of = {arc: names[j] for j, arc in arc_of.items()}
     for arc in scene.arcs:
         arc.label = name_of.get(f"{arc.source}/{arc.bit}", "")
     about = (
-        f"This model gives the bound {bound_text(point)} at budget {point.budget}, with the rule "
-        f"{settings.label}. Each arc has a flow ω. Point at a row, or tap it, to light its arcs."
+        f"This model gives the bound {bound_text(point)} at budget {point.budget}, with the merge "
+        f"rule {settings.label}. Each arc has a flow variable ω. Point at a constraint, or tap it, "
+        "to highlight its arcs."
     )
     return {
         "about": f"{about} {_about_the_working_form(form)}",
@@ -182,7 +199,9 @@ def flow_listing(problem: Problem, settings: Settings, point: Bound) -> Listing:
 
 
 def _objective(form: Form, model: LinearModel, names: list[str]) -> list[str]:
-    """Write the objective in the user's sense and units, so that its optimum is the bound."""
+    """Return the table cells of the objective, in the user's sense and units, so that its optimum
+    is the bound.
+    """
     text, constant = linear(model.cost / form.cost_factor, names), form.problem.constant
     if constant and model.cost.any():
         text += f" {'+' if constant > 0 else '−'} {number(abs(constant))}"
@@ -192,7 +211,9 @@ def _objective(form: Form, model: LinearModel, names: list[str]) -> list[str]:
 
 
 def _column_names(form: Form, model: LinearModel, arcs: Arcs) -> tuple[list[str], dict[int, str]]:
-    """Also the arc of each column that is a flow."""
+    """Return the name of each variable of the model, and a map from each flow variable's column to
+    its arc.
+    """
     names = [_name(form, variable.name) for variable in form.variables]
     taken, arc_of = set(names), {}
     for depth, columns in enumerate(arcs):
@@ -206,7 +227,9 @@ def _column_names(form: Form, model: LinearModel, arcs: Arcs) -> tuple[list[str]
 
 
 def _name(form: Form, name: str) -> str:
-    """Also of a variable that a rewriting has added."""
+    """Return the name to show for a variable, which may be a binary digit or a product that a
+    rewriting added.
+    """
     if name in form.origin.products.digits:
         digit = form.origin.products.digits[name]
         return f"{spelt(digit.variable)}[{number(digit.weight * digit.step)}]"
@@ -217,15 +240,17 @@ def _name(form: Form, name: str) -> str:
 
 
 def _roles(network: Network) -> list[tuple[str, str]]:
-    """What each row of `add_flow` is for, and the nodes that it is about."""
+    """Return, for each constraint that `add_flow` adds, its purpose in words and the ids of the
+    nodes that it concerns.
+    """
     if not len(network.values):
-        return [("there is no path", "")]
+        return [("the network has no path", "")]
     ids = [[node_id(depth, k) for k in range(width)] for depth, width in enumerate(network.widths)]
-    roles = [("one unit leaves the root", node) for layer in ids[:-1][:1] for node in layer]
-    roles += [("flow out is flow in", node) for layer in ids[1:-1] for node in layer]
-    roles += [("x is the flow on its solid arcs", "")] * len({s.variable for s in network.layers})
-    roles += [("each digit is 0 or 1", "") for layer in network.layers if layer.weight > 1]
-    return [*roles, ("y is as good as the terminal says", " ".join(ids[-1]))]
+    roles = [("one unit of flow leaves the root", node) for layer in ids[:-1][:1] for node in layer]
+    roles += [("flow out equals flow in", node) for layer in ids[1:-1] for node in layer]
+    roles += [("the flow on solid arcs sets x", "")] * len({s.variable for s in network.layers})
+    roles += [("each binary digit is 0 or 1", "") for layer in network.layers if layer.weight > 1]
+    return [*roles, ("y is no worse for the follower than the terminal value", " ".join(ids[-1]))]
 
 
 def _algebra(row: Floats, names: list[str], lower: float, upper: float) -> str:
@@ -239,7 +264,9 @@ def _algebra(row: Floats, names: list[str], lower: float, upper: float) -> str:
 
 
 def _ranges(model: LinearModel, names: list[str]) -> str:
-    """Variables of one kind and range stand together."""
+    """Return the variables' ranges as text, with one line for all variables of the same type and
+    range.
+    """
     groups: dict[str, list[str]] = {}
     for name, *ends, is_whole in zip(names, model.lower, model.upper, model.integer, strict=True):
         low, high = (number(end).replace("inf", "∞") for end in ends)
@@ -248,11 +275,15 @@ def _ranges(model: LinearModel, names: list[str]) -> str:
 
 
 def _about_the_working_form(form: Form) -> str:
-    sentence = "Constraints may be scaled and turned to ≥, and the follower's objective is a cost."
+    sentence = (
+        "Constraints may be scaled and rewritten as ≥, and the follower's objective is written as "
+        "a cost to minimise."
+    )
     if len(form.variables) > len(form.stated.x) + len(form.stated.y):
         sentence += (
-            " x[4] is the digit of x that is worth 4. A product in brackets is one variable."
+            " A name such as x[4] is the binary digit of x that has the weight 4. A product in "
+            "parentheses is a single variable."
         )
     if form.problem.grid:
-        sentence += " A gridded variable counts its steps."
+        sentence += " A variable on a grid is measured in grid steps."
     return sentence

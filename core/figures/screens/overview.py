@@ -1,4 +1,7 @@
-"""The Overview: the problem, its three numbers, its networks and its two curves."""
+"""Data for the Overview: the problem, its networks, two curves of bounds, and three numbers.
+
+The numbers are the high-point bound, the bound at the chosen budget, and the optimum.
+"""
 
 from __future__ import annotations
 
@@ -20,17 +23,27 @@ from .frames import Frame, Frames, number
 from .statement import statement
 
 BUDGETS = (1, 2, 3, 4, 6, 8, 12, 16, 32, 64)
-"""The slider's stops. They are close where a curve changes most."""
+"""The budgets on the Overview's slider. They are closest together at small budgets, where the bound
+changes most.
+"""
 SOLVE_SECONDS = 10
-"""For the optimum that a curve is read against."""
+"""Seconds for finding the optimum that the curve of bounds is compared with."""
 EXTRA_SECONDS = 10
-"""In a lesson or a notebook: the time for the paper's curve, and again for the exact networks."""
+"""Seconds that a lesson or a notebook spends on the curve of the paper's merge rule. The exact
+networks get the same time again.
+"""
 PAPER = Settings("paper")
-"""The second curve. It neither splits nor strengthens, so it shows what width alone achieves."""
+"""The settings of the Overview's second curve: the paper's merge rule. That rule neither splits nor
+strengthens, so the curve shows what width alone achieves.
+"""
 
 
 def reference(problem: Problem, found: Frames, time_limit: float | None) -> Solution | None:
-    """A short solve, unless it refuses a pessimistic follower whose bounds hold all the same."""
+    """Solve the problem briefly, to get an optimum to compare the bounds with.
+
+    Return `None` if `solve` refuses the problem and the bounds break some ties in the leader's
+    favour. That happens with some pessimistic problems, and their bounds are still valid.
+    """
     try:
         return solve(problem, time_limit=min(SOLVE_SECONDS, time_limit or SOLVE_SECONDS))
     except InputError:
@@ -57,10 +70,10 @@ def screen(
     follower: str | None = None,
     is_running: bool = False,
 ) -> dict[str, Any]:
-    """Return the main part of what `web/overview.js` shows. Any result may be unfinished.
+    """Return the main part of the data that `web/overview.js` shows. Any result may be unfinished.
 
-    The caller adds "exact" from `exact_part`, and "paper" from `paper_part`. Of many followers,
-    the screen shows the one that is named, or else the first.
+    The caller adds the key "exact" from `exact_part`, and the key "paper" from `paper_part`. If the
+    followers are shown one at a time, the screen shows `follower`, or else the first one.
     """
     sweep = found.at(budgets) if found else None
     by_budget = found.by_budget if found else {}
@@ -86,13 +99,18 @@ def screen(
 
 
 def exact_part(frames: Mapping[str, Frame | None], follower: str | None = None) -> dict[str, Any]:
-    """Return the exact networks by their kinds. `None` is one whose computation was stopped."""
+    """Return the Overview's data for the exact networks, keyed by kind of network.
+
+    A frame that is `None` stands for a network whose computation was stopped.
+    """
     stopped = {"about": "This network was not finished.", "picture": None}
     return {kind: _of_follower(frame or stopped, follower) for kind, frame in frames.items()}
 
 
 def paper_part(sweep: Sweep | None, is_running: bool = False) -> dict[str, Any]:
-    """Return the second curve, as far as it is known."""
+    """Return the Overview's data for the curve of the paper's merge rule, with the points known so
+    far.
+    """
     unreached = sweep.unreached if sweep else []
     points = []
     for point in sweep.points if sweep else ():
@@ -112,7 +130,10 @@ def whole_screen(
     settings: Settings,
     seconds: float = EXTRA_SECONDS,
 ) -> dict[str, Any]:
-    """Compute the rest of the screen too, for a lesson or a notebook, which cannot ask later."""
+    """Return all of the Overview's data, computing the exact networks and the paper's curve now.
+
+    A lesson or a notebook needs everything at once, because it cannot ask a server for more later.
+    """
     whole = screen(problem, budgets, found, solution, settings)
     whole["exact"] = exact_part(exact_frames(problem, settings.order or "natural", seconds))
     if has_second_curve(settings):
@@ -146,14 +167,17 @@ def _high_point(sweep: Sweep | None, is_running: bool) -> dict[str, Any]:
     if sweep is None or (sweep.hpr.status == "time_limit" and sweep.hpr.bound is None):
         return _pending("not known yet")
     status = sweep.hpr.status
-    remark = "the leader picks y too" if status == "optimal" else status_words(status)
+    remark = "if the leader also chose y" if status == "optimal" else status_words(status)
     if status == "time_limit" and is_running:
         remark = "so far"
     return number(sweep.hpr.bound, remark, settled=status == "optimal")
 
 
 def _optimum(sweep: Sweep | None, solution: Solution | None) -> dict[str, Any]:
-    """It is called the optimum only once it is proven."""
+    """Return the data for the Overview's box that shows the optimum.
+
+    A value that is not proven optimal gets the title "Best found" instead.
+    """
     title = {"title": "Optimum"}
     if solution is not None and solution.status == "optimal":
         return title | number(solution.objective, "proven", settled=True)

@@ -1,4 +1,6 @@
-"""A problem in HTML that wraps to any width and needs no library: typeset, or summarised."""
+"""Write a problem as HTML that wraps to any width and needs no library. A large problem is
+summarised.
+"""
 
 from __future__ import annotations
 
@@ -17,11 +19,16 @@ from ...problem.words import counted
 from ..scenes.labels import SIGNS
 
 _MOST_TERMS, _MOST_ROWS = 75, 8
-"""About what fits beside the network on a laptop."""
+"""The most terms and constraints that are written out. About this much fits beside the network on a
+laptop.
+"""
 _ROOM_IN_FULL = 10
-"""Times that."""
+"""The factor by which the limits on terms and constraints grow when a statement is shown
+`in_full`."""
 _LONGEST_NAME = 60
-"""Names are shown whole, so that the statement can be copied and read again."""
+"""The most characters of a name in a written-out statement. Names are never shortened, so that a
+copied statement can be parsed again; a problem with a longer name is summarised.
+"""
 _SIGNS = {"-": "−", " ": "&hairsp;", "in": "∈", "...": "…", "inf": "∞", "*": "&hairsp;·&hairsp;"}
 _SIGNS |= {
     "step": "gridded in steps of",
@@ -36,7 +43,10 @@ Line = tuple[str, str]
 
 
 def statement(problem: Problem, in_full: bool = False) -> str:
-    """Users' names are escaped. `in_full` is for a page with more room than the Overview."""
+    """Return the problem as HTML, written out or summarised, with the user's names escaped.
+
+    `in_full` writes out larger problems, for a page that has more room than the Overview.
+    """
     room = _ROOM_IN_FULL if in_full else 1
     typed = typed_sections(problem, _HTML)
     if (
@@ -69,7 +79,11 @@ def _name(name: str) -> str:
 
 
 def _scripts(below: str, above: str) -> str:
-    """A copy of the statement also has the unseen _{ and }, so that it can be read again."""
+    """Return HTML for a subscript and a superscript.
+
+    Each is enclosed in an invisible "_{" or "^{" and "}", so that a copied statement can be parsed
+    again.
+    """
     found = ""
     for tag, sign, content in (("sub", "_", below), ("sup", "^", above)):
         if content:
@@ -82,12 +96,16 @@ _HTML = Notation(_name, SIGNS | _SIGNS, True, _scripts, html.escape)
 
 
 def _typeset(typeset: list[Section]) -> list[Line]:
-    """Each piece is a span, and a line breaks between two if it can."""
+    """Return the two HTML cells of each line of the statement.
+
+    Each piece of a line is its own span, so that the browser prefers to break the line between
+    pieces.
+    """
     found: list[Line] = []
     for title, name, lines in typeset:
         found.append((f"<b>{title}</b> {name}".strip(), ""))
         for head, pieces, below in lines:
-            if below:  # a subscript is too wide for the column of heads
+            if below:  # "min" with a subscript is too wide for the first column
                 head, pieces = "", [head + _scripts(below, ""), *pieces]
             found.append((head, " ".join(f"<span>{piece}</span>" for piece in pieces)))
     return found
@@ -100,13 +118,13 @@ def _summary(problem: Problem) -> list[Line]:
         ("over", f"<i>x</i>: {_kinds(problem.x)}"),
     ]
     if len(problem.h):
-        lines.append(("s.t.", f"{counted(len(problem.h), 'row')} of its own"))
+        lines.append(("s.t.", counted(len(problem.h), "leader constraint")))
     title = counted(len(problem.followers), "follower") if problem.followers else "Follower"
     lines += [
         (f"<b>{title}</b>", ""),
         (problem.follower_sense, "<i>d y</i>"),
         ("over", f"<i>y</i>: {_kinds(problem.y)}"),
-        ("s.t.", f"{counted(len(problem.b), 'row')} in <i>A x</i> + <i>B y</i>"),
+        ("s.t.", f"{counted(len(problem.b), 'constraint')} in <i>A x</i> + <i>B y</i>"),
         ("", f"<i>A</i> involves {counted(len(problem.linking), 'leader variable')}"),
     ]
     if problem.products:

@@ -1,1 +1,1 @@
-"""Replay an algorithm step by step, as a scene that changes."""
+"""Walkthroughs: scenes that replay an algorithm step by step."""

@@ -1,4 +1,5 @@
-"""The story of building a network, with or without a budget, from the builder's own trace."""
+"""The walkthrough of building a network, with or without a budget. It replays the builder's
+trace."""
 
 from __future__ import annotations
 
@@ -14,9 +15,11 @@ from ..scenes.outline import node_id
 from ..scenes.scene import Arc, Node, Scene
 
 _MOST_NODES, _MOST_LAYERS = 400, 24
-"""The story stops there. By then a step changes too little of the picture to be seen."""
+"""The walkthrough stops at this many nodes or layers. In a larger picture, the change in one step
+is too small to see.
+"""
 _MOST_LISTED = 8
-"""Values in one sentence."""
+"""The most terminal values that one sentence lists."""
 
 
 def construction_story(built: Construction, budget: int | None = None) -> Scene:
@@ -24,12 +27,15 @@ def construction_story(built: Construction, budget: int | None = None) -> Scene:
 
 
 class _Construction:
+    """Builds the scene of the construction walkthrough, layer by layer, in its attribute
+    `scene`."""
+
     def __init__(self, built: Construction, budget: int | None) -> None:
         self.network, self.form, self.budget = built.network, built.network.form, budget
         root = root_state(self.form)
         self.layer = [Node(node_id(0, 0), 0, self.label(root, root))]
         self.scene = Scene(list(self.layer), [], [], lit_meaning="about to merge")
-        opening = f"Nothing is decided yet: the root has the state A x = {self.text(root, root)}."
+        opening = f"Before any decision, the root has the state A x = {self.text(root, root)}."
         layers = [self.layer]
         if not built.trace:
             self.scene.say(opening, *self.layer)
@@ -37,7 +43,9 @@ class _Construction:
         for depth, (step, shift) in enumerate(zip(built.trace, shifts, strict=True), 1):
             if len(self.scene.nodes) + len(step.node) > _MOST_NODES or depth > _MOST_LAYERS:
                 rest = counted(len(built.trace) - depth + 1, "more layer")
-                self.scene.say(f"It goes on in the same way for {rest}, past what fits here.")
+                self.scene.say(
+                    f"The picture stops here. Construction continues in the same way for {rest}."
+                )
                 break
             self.grow(depth, step, shift, opening if depth == 1 else "")
             layers.append(self.layer)
@@ -65,12 +73,13 @@ class _Construction:
             for parent, bit in np.argwhere(step.arcs >= 0).tolist()
         ]
         sentence = (
-            f"{opening} Decide {name}: a dashed arc keeps the state and a solid arc adds "
-            f"{self.text(shift, shift)}. That makes {counted(len(nodes), 'node')}."
+            f"{opening} Decide {name}: a dashed arc sets it to 0 and keeps the state, and a solid "
+            f"arc sets it to 1 and adds {self.text(shift, shift)} to the state. The new layer has "
+            f"{counted(len(nodes), 'node')}."
         )
         if (step.arcs < 0).any():
-            sentence += " There is no solid arc where it would pass the variable's range."
-        # In a crowded layer, one node and its children show the rule.
+            sentence += " There is no solid arc where it would exceed the variable's range."
+        # In a crowded layer, only one node and its children keep their labels, as an example.
         example = len(self.layer) // 2
         family = self.layer[example : example + 1]
         family += [nodes[k] for k in step.arcs[example : example + 1].ravel() if k >= 0]
@@ -96,14 +105,18 @@ class _Construction:
         if row < followers:
             name = form.problem.row_names[form.rows.source[row]]
             prices = form.origin.prices
-            name = f"the range of {prices[name]}" if name in prices else f"follower row {name}"
+            name = f"range of {prices[name]}" if name in prices else f"follower constraint {name}"
         else:
             source = form.leader_rows.source[row - followers]
-            name = f"leader row {form.problem.leader_row_names[source]}"
+            name = f"leader constraint {form.problem.leader_row_names[source]}"
         state = self.text(step.box[0][k], step.box[1][k])
-        sentence = f"From {state} no way to go on can meet the {name}, so the node is dropped."
+        sentence = (
+            f"The node {state} is dropped, because no path through it can satisfy the {name}."
+        )
         if len(pruned) > 1:
-            sentence += f" The same goes for {counted(len(pruned) - 1, 'other')}."
+            sentence += (
+                f" This step also drops {counted(len(pruned) - 1, 'other infeasible node')}."
+            )
         self.scene.say(sentence, nodes[k])
         for k in pruned:
             self.drop(nodes[k])
@@ -123,7 +136,8 @@ class _Construction:
         (a, b), scene = pair, self.scene
         both = f"{self.text(low[a], high[a])} and {self.text(low[b], high[b])}"
         scene.say(
-            f"The layer has {width} nodes and the budget is {self.budget}. The rule picks {both}.",
+            f"The layer has {width} nodes, but the budget is {self.budget}. The merge rule picks "
+            f"the nodes {both}.",
             nodes[a],
             nodes[b],
         )
@@ -131,7 +145,9 @@ class _Construction:
             scene.change(nodes[k], lit=True)
         low[a], high[a] = np.minimum(low[a], low[b]), np.maximum(high[a], high[b])
         box = self.text(low[a], high[a])
-        scene.say(f"They become one node, the smallest box around both: {box}.", nodes[a])
+        scene.say(
+            f"The two nodes merge into one: {box}, the smallest box that contains both.", nodes[a]
+        )
         scene.change(nodes[a], look="merged", lit=False, label=self.label(low[a], high[a]))
         scene.change(nodes[b], hidden=True, into=nodes[a].id)
         for arc in arcs:
@@ -141,15 +157,15 @@ class _Construction:
     def finish(self, built: Construction, layers: list[list[Node]]) -> None:
         scene = self.scene
         values = [value_text(self.form, value) for value in self.network.values]
-        listed = ", ".join(values[:_MOST_LISTED]) or "none is feasible"
+        listed = ", ".join(values[:_MOST_LISTED]) or "no terminal is feasible"
         if len(values) > _MOST_LISTED:
             listed += ", and so on"
         where = "its state" if self.network.exact else "the tightest corner of its box"
         if self.network.least_state is not None:
             where += " that the bounds and constraints allow"
-        sentence = f"Each terminal gets the follower's best value at {where}: {listed}."
+        sentence = f"Each terminal gets the follower's optimal value φ at {where}: {listed}."
         if built.capped.any():
-            sentence += " Where that corner is infeasible, it gets a proven cap."
+            sentence += " If no φ is found at that corner, the terminal gets a proven limit on φ."
         terminals = [node for node, kept in zip(layers[-1], built.kept[-1], strict=True) if kept]
         scene.say(sentence, *terminals[:1])
         for node, value in zip(terminals, values, strict=True):
@@ -158,6 +174,7 @@ class _Construction:
         pairs = zip(layers, built.kept, strict=True)
         dead = [layer[k] for layer, kept in pairs for k in np.flatnonzero(~kept)]
         if dead:
-            scene.say(f"Last, drop the {counted(len(dead), 'node')} with no feasible end.", dead[0])
+            count = counted(len(dead), "node")
+            scene.say(f"Finally, drop the {count} with no path to a feasible terminal.", dead[0])
             for node in dead:
                 self.drop(node)

@@ -1,4 +1,4 @@
-"""The story of reduction: symmetric nodes get a mark, and then collapse into one."""
+"""The walkthrough of reduction: symmetric nodes get a mark, and are then combined into one node."""
 
 from __future__ import annotations
 
@@ -13,9 +13,11 @@ from ..scenes.outline import Outline, node_id, part_below
 from ..scenes.scene import Mark, Node, Scene
 
 _MOST_NODES = 70
-"""Of a larger network the story takes the part below one node, which reduces in the same way."""
+"""The most nodes that the walkthrough draws. Of a larger network it shows the part below one node,
+which is reduced in the same way.
+"""
 _MOST_LISTED = 4
-"""States in one sentence."""
+"""The most states that one sentence lists."""
 
 
 def reduction_story(view: View) -> Scene:
@@ -27,9 +29,12 @@ def reduction_story(view: View) -> Scene:
     nodes, first = {node.id: node for node in scene.nodes}, part.depths[0]
     opening = f"The state-based network has {counted(network.nodes, 'node')}."
     if first:
-        opening += f" Here are the {len(nodes)} below one of them."
+        opening += f" The picture shows only {len(nodes)} of them."
         scene.notes.append(f"Only the part below one node of layer {first} is drawn.")
-    scene.say(f"{opening} Reduction looks for nodes with the same future, from the terminals up.")
+    scene.say(
+        f"{opening} Reduction combines symmetric nodes, from the terminals up. Two nodes are "
+        "symmetric if the same remaining choices always lead to the same value."
+    )
     drawn = {depth: np.flatnonzero(group >= 0) for depth, group in part.groups.items()}
     members = {depth: view.classes[depth][drawn[depth]] for depth in drawn}
     marks = dict(zip(members, class_marks(list(members.values())), strict=True))
@@ -40,20 +45,26 @@ def reduction_story(view: View) -> Scene:
             name = f"nodes that decide {scene.captions[depth - first]}"
         shared = np.flatnonzero(np.bincount(members[depth]) > 1).tolist()
         if not shared and len(layer) > 1:
-            scene.say(f"No two of the {len(layer)} {name} have the same future.", *layer)
+            scene.say(f"There is no symmetric pair among the {len(layer)} {name}.", *layer)
         for number in shared:
             group = [layer[k] for k in np.flatnonzero(members[depth] == number)]
             _collapse(scene, group, marks[depth].get(number), name)
     left = view.reduced.nodes
-    ending = f"the {network.nodes:,} nodes have become {left:,}, and every x still ends at φ(x)"
+    ending = (
+        f"the {network.nodes:,} nodes are now {left:,}, and every x still ends at its value φ(x)"
+    )
     if left == network.nodes:
         ending = "no two nodes are symmetric, so the network stays as it is"
-    scene.say(f"Done: {ending}.")
+    scene.say(f"Reduction is done: {ending}.")
     return scene
 
 
 def _part_to_show(view: View) -> Outline:
-    """Walk down from the root, each time to the child below which more nodes collapse."""
+    """Return a part of the network that is small enough to draw.
+
+    The search walks down from the root, each time to the child below which reduction removes more
+    nodes.
+    """
     network, depth = view.network, 0
     part = part_below(network, 0, 0)
     node = 0
@@ -70,6 +81,9 @@ def _children(network: Network, depth: int, node: int) -> list[int]:
 
 
 def _size(part: Outline, reduced: View | None = None) -> int:
+    """Return the number of nodes in the part. If the view `reduced` is given, count each of its
+    symmetry classes once.
+    """
     if reduced is None:
         return sum(int((group >= 0).sum()) for group in part.groups.values())
     classes = reduced.classes
@@ -77,19 +91,23 @@ def _size(part: Outline, reduced: View | None = None) -> int:
 
 
 def _collapse(scene: Scene, group: list[Node], mark: Mark | None, name: str) -> None:
-    reason = "their dashed arcs meet, and so do their solid arcs"
+    """Add two steps to the scene: one marks a group of symmetric nodes, and the next combines
+    them."""
+    reason = "their dashed arcs lead to the same node, and so do their solid arcs"
     if group[0].value:
         reason = f"each has the value {group[0].value}"
     states = [node.label for node in group]
     which = f"{len(group)} {name}"
     if len(group) <= _MOST_LISTED and all(states):
-        which = f"Of the {name}, {listed(states)}"
-    title = f"the class {mark.text}" if mark else "a class"
-    scene.say(f"{which} form {title}: {reason}.", *group)
+        which = f"Among the {name}, {listed(states)}"
+    marked = f" They are marked {mark.text}." if mark else ""
+    scene.say(f"{which} are symmetric, because {reason}.{marked}", *group)
     for node in group:
         scene.change(node, mark=mark)
     keeper = group[len(group) // 2]
-    scene.say(f"The class collapses: one node stands for its {len(group)}, with no loss.", keeper)
+    scene.say(
+        f"The {len(group)} symmetric nodes become one node. Every path keeps its value.", keeper
+    )
     scene.change(keeper, label="")
     gone = {node.id for node in group} - {keeper.id}
     for node in group:

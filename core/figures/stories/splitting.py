@@ -1,4 +1,7 @@
-"""The story of splitting: the relaxed solution, the objection, the split, the new bound."""
+"""The walkthrough of splitting.
+
+Each round shows the relaxed solution, the follower's best response, the split and the new bound.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ import numpy as np
 from ...bounds.splitting.rounds import Round, Rounds
 from ...network.layers import Layer
 from ...network.network import Network
-from ...problem.words import chosen, counted, signed
+from ...problem.words import chosen, counted, listed, signed
 from ...results import PYTHON_MIP, TIES_GIVEN_AWAY, by_name, y_by_name
 from ...views.verdicts import no_objection
 from ..scenes.labels import relation_text, short, value_text
@@ -19,11 +22,12 @@ from ..scenes.outline import node_id
 from ..scenes.scene import Arc, Node, Scene
 
 _MOST_NAMED = 6
-"""Splits in one sentence."""
+"""The most splits that one sentence names."""
 _LONGEST_LABEL = 22
-"""Characters that fit on a node."""
+"""The most characters that fit on a node."""
 _LONG_PREFIX = 4
-"""So many letters that all names share are worth leaving out."""
+"""Labels leave out a prefix that all variable names share, if it has at least this many
+characters."""
 
 
 def split_story(record: Rounds) -> Scene:
@@ -31,7 +35,11 @@ def split_story(record: Rounds) -> Scene:
 
 
 class _Story:
-    """Each layer has as many places as it ever needs, and each round's network takes some."""
+    """Builds the scene of the splitting walkthrough, in its attribute `scene`.
+
+    Each layer gets as many node positions as its greatest width in any round. Each round's network
+    uses some of these positions, and the others are hidden.
+    """
 
     def __init__(self, record: Rounds) -> None:
         self.form, self.layers = record.form, record.networks[0].layers
@@ -58,7 +66,8 @@ class _Story:
             before = now
         self.scene.arcs = list(self.arcs.values())
         if left_out := len(self.form.linking) - len({layer.variable for layer in self.layers}):
-            self.scene.notes.append(f"Not drawn: {counted(left_out, 'variable')} with no split.")
+            count = counted(left_out, "variable")
+            self.scene.notes.append(f"The picture leaves out {count} on which no node is split.")
         unsolved = dict.fromkeys(key for key in record.python_mip if key != "solved")
         self.scene.notes += [PYTHON_MIP[key] for key in unsolved]
 
@@ -66,29 +75,36 @@ class _Story:
         if before is None:
             values = [value_text(self.form, value) for value in network.values] or ["none"]
             sentence = (
-                f"At first every x ends at one terminal. Its value, {values[0]}, is what the "
-                "follower is sure to get at any x that the rows allow."
+                f"At first every x ends at the same terminal, whose value is {values[0]}. The "
+                "follower does at least as well as this value at every feasible x."
             )
             self.show(sentence, network)
             return
         assert before.point is not None
         value = network.values[network.path_of(before.point)[-1]]
         if value >= self.form.value @ before.point:
-            sentence = "That is enough: some x with the follower's own answer now meets the bound."
+            sentence = (
+                "No more splitting is needed: some x, together with the follower's best response, "
+                "now reaches the bound."
+            )
         else:
             sentence = (
-                f"That x now ends at the value {value_text(self.form, value)}, which rules its y "
-                f"out. {self.effect(before.bound, now.bound)}"
+                f"The highlighted x now ends at the terminal value {value_text(self.form, value)}, "
+                "which cuts off the last relaxed solution. "
+                f"{self.effect(before.bound, now.bound)}"
             )
         self.show(sentence, network, before)
 
     def effect(self, old: float, new: float) -> str:
+        """Return a sentence that says how a split changed the bound from `old` to `new`."""
         if new == math.inf:
-            return "No solution is left."
+            return "No feasible solution is left."
         if new == -math.inf:
             return "There is still no bound."
         if old == new:
-            return f"Another solution does as well, so the bound stays at {self.text(new)}."
+            return (
+                f"Another relaxed solution is equally good, so the bound stays at {self.text(new)}."
+            )
         if old == -math.inf:
             return f"Now there is a bound: {self.text(new)}."
         return f"The bound moves from {self.text(old)} to {self.text(new)}."
@@ -99,12 +115,16 @@ class _Story:
     def tell_round(self, now: Round, network: Network, last: bool) -> None:
         form = self.form
         if now.point is None:
-            self.show("No x and y meet the rows and these values: there is no solution.", network)
+            sentence = (
+                "No x and y satisfy the constraints together with these terminal values, so the "
+                "problem has no solution."
+            )
+            self.show(sentence, network)
             return
         x, y = by_name(form, now.point)
-        bound = f"The bound is {self.text(now.bound)}."
+        bound = f"Solving the flow model of this network gives the bound {self.text(now.bound)}."
         if now.bound == -math.inf:
-            bound = "The relaxation is unbounded."
+            bound = "The flow model of this network is unbounded."
         solution = f"The relaxed solution has {chosen(x, 'x')} and {chosen(y, 'y')}."
         self.show(f"{bound} {solution}", network, now)
         if now.answer is None:
@@ -112,23 +132,30 @@ class _Story:
             if now.bound == -math.inf:
                 ending = f"{no_objection(form.stated)} So the problem itself is unbounded."
             if not form.origin.is_exact:
-                ending = f"That y is a best answer. {TIES_GIVEN_AWAY}"
+                ending = f"That y is a best response. {TIES_GIVEN_AWAY}"
             self.show(ending, network, now)
             return
         settled_for = value_text(form, float(form.value @ now.point))
         objection = (
-            f"The follower objects. That y gives it {settled_for}, "
-            f"but at this x it can get {value_text(form, now.answer.value)}, with "
+            "The follower would not choose the y of the relaxed solution. That y gives it the "
+            f"value {settled_for}, but at this x it can get "
+            f"{value_text(form, now.answer.value)} with "
             f"{chosen(y_by_name(form, now.answer.y), 'y')}."
         )
         if form.origin.tie_weight and settled_for == value_text(form, now.answer.value):
             worse = chosen(y_by_name(form, now.answer.y), "y")
-            objection = f"The follower objects. It is pessimistic, and {worse} is as good for it."
+            objection = (
+                "The follower would not choose the y of the relaxed solution. It does equally well "
+                f"with {worse}, and a pessimistic problem breaks ties against the leader."
+            )
         self.show(objection, network, now)
         if now.splits:
             self.show(_split_sentence(now.splits), network, now, now.splits)
         if last:
-            ending = "Splitting goes on like this as far as the budget allows, past what fits here."
+            ending = (
+                "Splitting continues in this way as far as the budget allows. The later steps do "
+                "not fit here."
+            )
             if now.next_bound is not None:
                 ending = f"{self.effect(now.bound, now.next_bound)} {ending}"
             self.show(ending, network, now)
@@ -140,7 +167,11 @@ class _Story:
         lit: Round | None = None,
         splits: list[Layer] | None = None,
     ) -> None:
-        """One step: this network, with the path of a round's x and the nodes on it that split."""
+        """Add a step that shows this sentence and this network.
+
+        The path of the x of the round `lit` is highlighted. Its nodes in the layers `splits` are
+        marked as about to be split.
+        """
         path, bits = [], []
         if lit is not None and lit.point is not None:
             x = self.form.grid.back(lit.point[: self.form.nx])
@@ -179,7 +210,10 @@ class _Story:
                 self.scene.change(node, relation=relation, value=value)
 
     def places(self, network: Network) -> list[list[int]]:
-        """The place of each node: in the middle of its layer, and under its parents."""
+        """Return the position of each node within its layer.
+
+        A layer's nodes take the middle positions, in the order of their parents.
+        """
         places = [[0] * network.widths[0]]
         for depth, children in enumerate(network.children, 1):
             parent, bit = np.nonzero(children >= 0)
@@ -193,18 +227,21 @@ class _Story:
 def _split_sentence(splits: list[Layer]) -> str:
     names = [short(layer.label) for layer in splits]
     sentence = (
-        f"The terminal cannot count on that answer: other x end there too, and spoil it, mostly "
-        f"through {names[0]}. So the node that decides {names[0]} splits"
+        "The best response to this x is infeasible, or worse for the follower, at other x with the "
+        f"same terminal, mostly because of {names[0]}. So the node that decides {names[0]} is split"
     )
     if len(names) == 1:
         return f"{sentence}."
     if len(names) > _MOST_NAMED:
-        return f"{sentence}, and then {counted(len(names) - 1, 'other')}."
-    return f"{sentence}, and then the one for {', for '.join(names[1:])}."
+        return f"{sentence}, and then {counted(len(names) - 1, 'other node')}."
+    nodes = "node" if len(names) == 2 else "nodes"
+    return f"{sentence}, and then the {nodes} for {listed(names[1:])}."
 
 
 def _labels(network: Network) -> list[list[str]]:
-    """For each node above the terminals, what all the paths to it have in common."""
+    """Return a label for each node above the terminals: the choices that all paths to that node
+    share.
+    """
     shared: list[dict[Layer, int]] = [{}] * network.widths[0]
     labels, words = [], _arc_words(network)
     for layer, children in zip(network.layers, network.children, strict=True):
@@ -221,7 +258,10 @@ def _labels(network: Network) -> list[list[str]]:
 
 
 def _short_names(layers: tuple[Layer, ...]) -> dict[Layer, str]:
-    """Names from files often differ in their last few letters only."""
+    """Return a short name for each layer, without a long prefix that all names share.
+
+    Variable names from files often differ only in their last few characters.
+    """
     shared = len(commonprefix([layer.label for layer in layers]))
     if shared < _LONG_PREFIX or any(len(layer.label) == shared for layer in layers):
         return {layer: short(layer.label, 14) for layer in layers}
@@ -229,7 +269,12 @@ def _short_names(layers: tuple[Layer, ...]) -> dict[Layer, str]:
 
 
 def _arc_words(network: Network) -> dict[Layer, tuple[str, str]]:
-    """For each layer's 0-arc and 1-arc. A digit's "x +4 = 0" would read as an equation."""
+    """Return, for each layer, the text for its 0-arc and for its 1-arc, such as "x1 = 0" and "x1 =
+    1".
+
+    A binary digit gets "not x +4" and "x +4" instead, because "x +4 = 0" would be read as an
+    equation.
+    """
     words = {}
     for layer, name in _short_names(network.layers).items():
         is_binary = layer.label == network.form.problem.x[layer.variable].name

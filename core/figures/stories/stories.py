@@ -1,4 +1,4 @@
-"""The four stories of a problem, each with the line that gives its budget and its bound."""
+"""The four walkthroughs of a problem: construction, reduction, merging and splitting."""
 
 from __future__ import annotations
 
@@ -15,12 +15,16 @@ from .splitting import split_story
 
 
 class Story(NamedTuple):
+    """A walkthrough's scene, and a line of text (`numbers`) that gives its budget and its bound."""
+
     scene: Scene
     numbers: str
 
 
 def of_a_view(view: View, budget: int | None = None) -> Story:
-    """Construction; or with a budget, merging."""
+    """Return the walkthrough of how the view's network was built. With a budget, it shows the
+    merges too.
+    """
     assert view.construction is not None
     numbers = budget_and_bound(view.bound) if view.bound or not budget else f"Budget {budget}."
     return Story(construction_story(view.construction, budget), numbers)
@@ -32,4 +36,6 @@ def of_reduction(view: View) -> Story:
 
 def of_splitting(record: Rounds) -> Story:
     last = signed(record.form.objective(record.rounds[-1].bound))
-    return Story(split_story(record), f"No budget. The story ends at the bound {last}.")
+    return Story(
+        split_story(record), f"No budget is set. The walkthrough ends at the bound {last}."
+    )

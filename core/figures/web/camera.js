@@ -1,28 +1,28 @@
-// Which part of a picture its frame shows. The canvas is never scaled: to zoom is to lay the
-// network out again on a larger sheet, so text keeps its size and more labels find room.
+// The camera decides which part of a picture is visible in its frame. The canvas is never scaled.
+// Zooming lays the network out again on a larger sheet, so text keeps its size and more labels fit.
 
 const MOST_ZOOM = 128;
-const ROOMY_LAYER = 110; // pixels from one layer to the next, past which zooming only widens
+const ROOMY_LAYER = 110; // Once layers are this many pixels apart, zooming only widens them.
 
 class Camera {
   constructor(frame, network) {
     Object.assign(this, { frame, network, zoom: 1, corner: { x: 0, y: 0 } });
   }
 
-  // The point (x, y) of the frame stays where it is, once the picture is drawn again.
+  // Changes the zoom. When the picture is next drawn, the frame's point (x, y) stays in place.
   zoomBy(factor, x, y) {
     this.zoom = clamp(this.zoom * factor, 1, MOST_ZOOM);
     this.anchor = { x, y };
   }
 
-  // The width and height of the whole picture.
+  // Returns the width and height of the entire picture at the current zoom.
   sheet(layers, downward) {
     const [width, height] = [this.frame.clientWidth, this.frame.clientHeight];
     const along = clamp((ROOMY_LAYER * layers) / (downward ? height : width), 1, this.zoom);
     return downward ? [width * this.zoom, height * along] : [width * along, height * this.zoom];
   }
 
-  // Keep the frame within a sheet of this size, and the canvas at the frame's size.
+  // Keeps the visible part within a sheet of this size, and resizes the canvas to fit the frame.
   aim({ width, height }) {
     const [across, down] = [this.frame.clientWidth, this.frame.clientHeight];
     if (this.canvasSize !== `${across} ${down}`) this.network.setSize(`${across}px`, `${down}px`);

@@ -1,12 +1,12 @@
-// The bound against the budget, between the high point and the optimum. It is plain SVG, since
-// plotly would add megabytes to each notebook and could not follow the slider as fast.
+// The chart of the bound against the budget, with lines at the high-point bound and the optimum.
+// It is plain SVG: plotly would add megabytes to each notebook, and would lag behind the slider.
 
 const CURVE_MARGIN = { right: 16, top: 24, bottom: 58 };
 const AXIS_TITLE_WIDTH = 20;
-const TICK_SPACING = 22; // pixels, at least
-const SQUARE = 12; // wider than a dot, so that it shows behind one
+const TICK_SPACING = 22; // The least distance between ticks, in pixels.
+const SQUARE = 12; // A square marker is wider than a dot, so that it is visible behind one.
 
-// The legend. The second curve is a wide band, which stays visible under the first curve's line.
+// Writes the legend. The second curve is a wide band, so it stays visible under the first curve.
 function writeRules(legend, { rule, colour, measuresWork, paper }) {
   const write = (text, className, color) => {
     const entry = append(legend, "span");
@@ -15,10 +15,10 @@ function writeRules(legend, { rule, colour, measuresWork, paper }) {
   };
   legend.replaceChildren();
   const work = measuresWork ? " (gains mostly by computing time, not width)" : "";
-  write(`rule ${rule}${work}`, "", colour);
+  write(`merge rule ${rule}${work}`, "", colour);
   if (!paper) return;
-  const missing = paper.isRunning ? " (yet to come)" : " (no result)";
-  write(`rule ${paper.rule}${paper.points.length ? "" : missing}`, "vn-band", paper.colour);
+  const missing = paper.isRunning ? " (not ready yet)" : " (no result)";
+  write(`merge rule ${paper.rule}${paper.points.length ? "" : missing}`, "vn-band", paper.colour);
 }
 
 // Returns round values from `least` to `most`, each with its text, and at most `gaps` gaps apart.
@@ -57,7 +57,7 @@ function drawCurve(svg, data, current, onPick) {
   const write = (text, attributes) =>
     appendSvg(svg, "text", { "text-anchor": "middle", ...attributes }, text);
 
-  // The current budget's number comes first, and the others where there is room.
+  // Label the current budget first, and then the other budgets where there is room.
   const written = [];
   for (const budget of [current, budgets[0], ...budgets.toReversed()]) {
     const half = textWidth(String(budget), 13) / 2 + 3;
@@ -75,13 +75,13 @@ function drawCurve(svg, data, current, onPick) {
     write(text, { x: axis - 6, y: y(value) + 4, "text-anchor": "end", class: "vn-tick" });
   }
 
-  // Past the last point nothing is known, which is not the same as no gain.
+  // Shade the budgets after the last point. Their bounds are unknown, and may still be better.
   const last = frames.at(-1)?.budget;
   if (last < budgets.at(-1)) {
     const start = (x(last) + x(budgets[budgets.indexOf(last) + 1])) / 2;
     const room = { x: start, y: top, width: width - right - start, height: height - top - bottom };
     appendSvg(svg, "rect", { ...room, class: "vn-unreached" });
-    const why = isRunning ? "yet to come" : "not reached";
+    const why = isRunning ? "not ready yet" : "time ran out";
     const words = [`rule ${data.rule}: ${why}`, why].find((each) => textWidth(each, 13) < room.width);
     if (words) write(words, { x: start + room.width / 2, y: top + room.height / 2 + 4 });
   }
@@ -93,8 +93,8 @@ function drawCurve(svg, data, current, onPick) {
     class: "vn-mark",
   });
 
-  // Each level has its name on the side away from the curve.
-  const levels = [{ ...highPoint, title: "high point" }, optimum].filter(hasValue);
+  // Each horizontal line has its label on the side away from the curve.
+  const levels = [{ ...highPoint, title: "high-point bound" }, optimum].filter(hasValue);
   levels.sort((a, b) => b.value - a.value);
   for (const level of levels) {
     const above = level === levels[0] && level.value === most;
@@ -118,7 +118,7 @@ function drawCurve(svg, data, current, onPick) {
   const through = (all) => all.map((point) => `${x(point.budget)},${y(point.value)}`).join(" ");
   const addMarker = (tag, point, rule, attributes) => {
     const marker = appendSvg(svg, tag, { ...attributes, "stroke-width": 2 });
-    const title = `budget ${point.budget}: ${point.text} (${point.remark}), rule ${rule}`;
+    const title = `budget ${point.budget}: ${point.text} (${point.remark}), merge rule ${rule}`;
     appendSvg(marker, "title", {}, title);
     marker.onclick = () => onPick(point.budget);
   };

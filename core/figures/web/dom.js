@@ -1,4 +1,5 @@
-// Text reaches the page through textContent and the canvas only, so users' names stay text.
+// Helpers for building the page. Text is inserted through textContent or painted on a canvas, so
+// users' names are never read as HTML.
 
 function append(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
@@ -18,7 +19,7 @@ function appendSvg(parent, tag, attributes = {}, text = "") {
 const ruler = document.createElement("canvas").getContext("2d");
 const measured = new Map();
 
-// The width in pixels of one line of Arial.
+// Returns the width in pixels of one line of text in Arial.
 function textWidth(text, size, style = "") {
   const key = style + text;
   if (!measured.has(key)) {

@@ -1,11 +1,11 @@
-// The Overview's statement, which a click turns into a text that can be edited in place.
+// The problem statement on the Overview. A click turns it into a text box for editing.
 
-// Keys that follow each other closely are a burst, which is one step of Undo. Its first key is sent
-// at once, since many edits have only one. Any message waits until the burst is over.
+// Key presses in quick succession form a burst, which is one step of Undo. The first key of a burst
+// is sent at once, since many edits have only one key. An error is shown only after the burst ends.
 const BURST_MILLISECONDS = 500;
 const TYPING_MILLISECONDS = 150; // Later keys are sent once the typing pauses this long.
 const CONFIRM_MILLISECONDS = 3000; // A text that Python has not confirmed by then is sent again.
-// A comment; or else a sign or a keyword, and then a term's number and its name.
+// Matches a comment, or a term after a sign or keyword. The groups are its coefficient and its name.
 const TERM =
   /#.*|(?:[-+=≤≥:]|^|\bmin|\bmax|s\.t\.) *(?=[\w.])(?!min|max|s\.t\.)([\d./]*)( *\*? *\w*)(?![\w,:]| +\w)/dgm;
 
@@ -18,7 +18,7 @@ class Editor {
     this.message = append(root, "div", { className: "vn-message", ariaLive: "polite" });
     this.toggle.onclick = () => (this.isOpen ? this.close() : this.open());
     this.typeset.onclick = ({ target }) => {
-      if (this.data && getSelection().isCollapsed) this.open(target); // a drag selects, to copy
+      if (this.data && getSelection().isCollapsed) this.open(target); // A drag only selects text.
     };
     this.message.onclick = () => this.goToFault();
     this.box.oninput = () => this.typed();
@@ -56,7 +56,7 @@ class Editor {
     }, BURST_MILLISECONDS);
   }
 
-  // A text that is not valid stays open, since the statement would hide it.
+  // The box stays open while its text is invalid, because closing it would hide the mistake.
   get isOpen() {
     return Boolean(this.data && (this.wanted || this.data.fault));
   }
@@ -102,8 +102,9 @@ class Editor {
     this.timer = setTimeout(() => this.sendIfUnconfirmed(), CONFIRM_MILLISECONDS);
   }
 
-  // Where a clicked term's number stands in the text, so that typing replaces it. Terms that are
-  // spelt alike come in one order in both. A text that was typed may spell them otherwise.
+  // Returns the range of the clicked term's coefficient in the text, so that typing replaces it.
+  // Terms with the same spelling have the same order in the statement and in the text. Returns null
+  // if their counts differ, which can happen when the user has spelt a term differently.
   rangeOf(piece) {
     const spelling = (text) => text.replace(/^[^\p{L}\p{N}]+|[\s*]/gu, "");
     const wanted = piece && spelling(piece.textContent);

@@ -1,23 +1,25 @@
-// Fits layers of nodes into the room on the screen. Every node gets a place, and no text is
-// ever shrunk below a readable size: where room is short, labels get shorter and then go.
+// Fits layers of nodes into the room on the screen. Every node gets a position, and text never
+// shrinks below a readable size. Where room is short, labels are shortened and then dropped.
 //
 // "Across" runs within a layer, and "along" from the root to the terminals.
 // A layer is { rank, terminal, nodes }, and a node is { id, texts, value, inFocus, wanted }.
-// A step is about the nodes `inFocus`. Those and a lit terminal are `wanted`: their labels go last.
+// A node is `inFocus` if the walkthrough's current step is about it. Such nodes and a highlighted
+// terminal are `wanted`, which means that their labels are the last to be dropped.
 
 const FONTS = [19, 16, 14, 13];
 const SMALLEST_FONT = FONTS.at(-1);
-const [WHOLE, SHORTER, SHORTEST, DOT] = [0, 1, 2, 3]; // a node's `texts` has the first three
-const PADDING = 5; // around a label, as vis-network draws it
+const [WHOLE, SHORTER, SHORTEST, DOT] = [0, 1, 2, 3]; // Label lengths. `texts` has the first three.
+const PADDING = 5; // The space that vis-network leaves around a label.
 const NODE_GAP = 5;
-const EDGE = 8; // of the picture
+const EDGE = 8; // The margin of the picture.
 const LARGEST_DOT = 8;
 const WIDEST_SLOT = 170;
 const LONGEST_ARC = 150;
-const WANTED_SHARE = 0.75; // of a crowded layer, for the labels of the nodes that a step is about
-const VALUE_ROW = 16; // the height of a row of values beside terminals that are dots
+const WANTED_SHARE = 0.75; // The share of a crowded layer that labels of `wanted` nodes may take.
+const VALUE_ROW = 16; // The height of a row of values beside terminals that are drawn as dots.
 
-// Ever shorter labels, tried until the layers fit. A layer that a step is about keeps its own.
+// Label lengths to try, from long to short, until the layers fit. An inner layer with a node in
+// focus always starts from the full length.
 const RETREATS = [
   { inner: WHOLE, terminal: WHOLE },
   { inner: WHOLE, terminal: SHORTER },
@@ -45,7 +47,7 @@ function cellOf(node, level, font, downward) {
 
 const needOf = (cells) => total(cells.map((cell) => (cell.across ? cell.across + NODE_GAP : 3)));
 
-// The longest labels, from `least` on, that fit side by side.
+// Returns the layer with the longest labels that fit side by side, trying lengths from `least` on.
 function planLayer(layer, least, font, room) {
   for (let level = least; level < DOT; level++) {
     const cells = layer.nodes.map((node) => cellOf(node, level, font, room.downward));
@@ -56,7 +58,7 @@ function planLayer(layer, least, font, room) {
   return { ...layer, level: DOT, cells };
 }
 
-// In a layer of dots or of bare marks, the nodes that matter now still get their words.
+// Gives longer labels to the `wanted` nodes of a layer that otherwise shows only dots or marks.
 function labelWanted(layer, font, room) {
   let left = Math.min(
     WANTED_SHARE * room.across,
@@ -90,7 +92,7 @@ function planWith(layers, retreat, font, room) {
     const widest = largest(last.nodes.map((node) => textWidth(node.value, SMALLEST_FONT)));
     valueRoom = room.downward ? 2 * VALUE_ROW + 8 : widest + 18;
   }
-  // Arcs between wide layers run flat, and need more room to be told apart.
+  // Arcs between wide layers are nearly parallel to the layers, so they need more room.
   const shortestArc = (layer) => (room.downward ? 12 : 24) + Math.min(16, 1.5 * layer.nodes.length);
   const need =
     total(planned.map((layer) => layer.thickness)) +
@@ -102,7 +104,7 @@ function planWith(layers, retreat, font, room) {
   return { layers: planned, font, room, valueRoom, need, fits: need <= room.along, whole };
 }
 
-// `room` is { across, along, downward }.
+// Returns a plan: the font and the label lengths that fit `room`, { across, along, downward }.
 function planLayers(layers, room, largestFont = FONTS[0]) {
   for (const font of FONTS.filter((size) => size <= largestFont)) {
     const plan = planWith(layers, RETREATS[0], font, room);
@@ -117,7 +119,8 @@ function planLayers(layers, room, largestFont = FONTS[0]) {
   return { ...plan, whole: false };
 }
 
-// How much a plan lets one read, from 0 to 2. The terminals count as much as all other layers.
+// Returns a score from 0 to 2 for how much of the labels a plan shows. The terminals count as much
+// as all other layers together.
 function legibility(plan) {
   const share = (layer) => [1, 0.9, layer.terminal ? 0.8 : 0.3, 0][layer.level];
   const inner = plan.layers
@@ -126,7 +129,7 @@ function legibility(plan) {
   return (inner.length ? total(inner.map(share)) / inner.length : 1) + share(plan.layers.at(-1));
 }
 
-// The centre of each layer. They are evenly spaced where their labels allow it.
+// Returns the centre of each layer. The layers are evenly spaced if their labels allow it.
 function placesAlong(thicknesses, length) {
   const sizes = thicknesses.map((thickness) => Math.max(thickness, 4));
   const count = sizes.length - 1;
@@ -144,7 +147,8 @@ function placesAlong(thicknesses, length) {
   return centres;
 }
 
-// Shares of `amount` that are as equal as they can be, while each is at least its `least`.
+// Divides `amount` into shares that are as equal as possible, each at least its entry in `least`.
+// If `amount` is too small for that, the shares are proportional to `least`.
 function evenly(least, amount) {
   if (total(least) >= amount) return least.map((each) => (each * amount) / (total(least) || 1));
   let left = amount;
@@ -157,7 +161,7 @@ function evenly(least, amount) {
   return least.map((each) => Math.max(each, left / count));
 }
 
-// Gives each cell `at`, its centre across, and `slot`, the room that it has.
+// Sets each cell's `at`, its centre within the layer, and its `slot`, the width that it may use.
 function placeAcross(layer, breadth) {
   const least = layer.cells.map((cell) => (cell.across ? cell.across + NODE_GAP : 0));
   const wish = total(least.map((each) => Math.max(each + 30, WIDEST_SLOT)));
@@ -169,7 +173,8 @@ function placeAcross(layer, breadth) {
   });
 }
 
-// Each node's { x, y, level, radius }, and `point`, which turns (across, along) into [x, y].
+// Returns `places`, with each node's { x, y, level, radius }, and the function `point`, which
+// turns (across, along) into [x, y].
 function placeNodes(plan, gutter, thicknesses) {
   const { downward, across, along } = plan.room;
   const point = (a, b) =>

@@ -1,4 +1,4 @@
-// The page of a lesson, from lessons/lesson.py: a row of buttons, and one screen at a time.
+// A lesson's page: a row of buttons, and one screen at a time. lessons/lesson.py supplies the data.
 
 async function showLesson(packed) {
   const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));

@@ -1,5 +1,5 @@
-// The words around the nodes: the layers' names, the values of crowded terminals, and flows.
-// Each is written only where it touches nothing written before it.
+// The text around the nodes: the layers' names, the values of crowded terminals, and flows.
+// A text is written only if it overlaps nothing that was written before it.
 
 const CAPTION_STYLE = "italic bold";
 const CAPTION_DISTANCE = 50;
@@ -28,7 +28,7 @@ class Lettering {
     return true;
   }
 
-  // The names of the layers in focus come first, then the folds, then the rest from the root on.
+  // Writes the layers' names by priority: layers in focus, folded layers, then the rest in order.
   writeCaptions(plan, captions, point, margin) {
     const size = captionSize(plan.font);
     const gaps = plan.layers.slice(1).map((below, k) => {
@@ -43,7 +43,7 @@ class Lettering {
     }
   }
 
-  // Terminals that are dots have their values beside them, one for each run of equal values.
+  // Writes values beside terminals that are drawn as dots. Neighbours with equal values share one.
   writeValues(plan, point, margin) {
     const layer = plan.layers.at(-1);
     if (!layer.terminal || layer.level < SHORTEST) return;
@@ -57,7 +57,7 @@ class Lettering {
       if (cell.node.value === runs.at(-1)?.value) runs.at(-1).to = cell.at;
       else if (cell.node.value) runs.push({ value: cell.node.value, from: cell.at, to: cell.at });
     }
-    // A second row is used only if it lets every value be written. Else they thin out, as on an axis.
+    // Use a second row only if all values then fit. Otherwise skip some values, as an axis does.
     const need = total(runs.map((run) => textWidth(run.value, SMALLEST_FONT) + 6));
     const rows =
       plan.room.downward && need < 1.5 * plan.room.across ? [beside, beside + VALUE_ROW] : [beside];
@@ -111,13 +111,13 @@ function captionSize(font) {
   return Math.min(font, 16);
 }
 
-// Where across the layers' names stand: at the edge, or nearer if the network is narrow.
+// Returns the position of the layers' names: at the edge, or closer to a narrow network.
 function marginOf(plan) {
   const starts = plan.layers.map(({ cells: [first] }) => first.at - first.across / 2);
   return Math.max(0, Math.min(...starts) - CAPTION_DISTANCE) - plan.gutter / 2 - EDGE / 2;
 }
 
-// The room that the layers' names need beside the picture.
+// Returns the room that the layers' names need beside the picture.
 function gutterFor(captions, downward) {
   if (!downward) return 18;
   return (

@@ -1,4 +1,4 @@
-// A list beside a network, from listings.py. Pointing at a row lights its nodes and arcs.
+// A table beside a network, from listings.py. Pointing at a row highlights its nodes and arcs.
 
 function showListing(root, data) {
   const shows = JSON.stringify({ ...data, picture: data.picture.digest });

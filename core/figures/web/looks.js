@@ -1,9 +1,9 @@
-// How nodes, arcs and rings look, in vis-network's terms.
+// The styles of nodes and arcs, as vis-network options, and the rings that highlight nodes.
 
 const POINTED = "#0a84d0";
 const TWIN_GAP = 24;
 const FAINTEST_ARC = 0.3;
-const CLEAR_ARCS = 625; // more than these fade, or they would make a blot
+const CLEAR_ARCS = 625; // With more arcs than this, they are drawn fainter, to avoid a solid blot.
 
 function nodeLook(box, dim) {
   return {
@@ -29,21 +29,21 @@ function arcLook(arc, boxes, crowd, dim) {
   return { id: arc.id, from: arc.from, to: arc.to, ...strokeOf(arc), color, smooth };
 }
 
-// An arc has a `width` of its own for a flow. The gaps between its dashes grow with that.
+// An arc that shows a flow has its own `width`. The gaps between dashes grow with the width.
 function strokeOf(arc) {
   const plain = arc.bit === null ? 2.4 : 1.3;
   const width = arc.lit ? Math.max(arc.width ?? 3.5, 2) : (arc.width ?? plain);
   return { width, dashes: arc.dashes && [arc.dashes[0], 3.5 + width] };
 }
 
-// Twin arcs part by about the same number of pixels, however long they are.
+// Two arcs between the same nodes bend apart by about the same number of pixels at any length.
 function bendOf(arc, from, to) {
   const gap = arc.width ? 2 * TWIN_GAP : TWIN_GAP;
   const roundness = Math.min(0.9, gap / Math.hypot(to.x - from.x, to.y - from.y));
   return { enabled: true, type: arc.bit ? "curvedCW" : "curvedCCW", roundness };
 }
 
-// A ring leaves the node's own colour and border as they are.
+// Highlights a node with a ring behind it, so that the node keeps its own colour and border.
 function paintRing(context, box, { x, y }, pointed) {
   const more = pointed ? 9 : 6;
   const [width, height] = [box.width + more, box.height + more];

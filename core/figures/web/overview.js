@@ -1,7 +1,7 @@
-// The Overview, from overview.py: the problem, a network and the curves under one slider.
-// It holds every budget's frame, so the slider needs no server.
+// The Overview: the problem, a network, the curves and the budget slider. overview.py supplies a
+// frame (bound, picture and captions) for every budget, so moving the slider needs no server.
 
-const REPORT_MILLISECONDS = 300; // the slider must rest this long before Python hears of it
+const REPORT_MILLISECONDS = 300; // The slider must rest this long before Python gets the budget.
 const BUDGET_LIMITED = "Budget-limited";
 const NETWORKS = ["State-based", "Reduced", BUDGET_LIMITED];
 
@@ -13,7 +13,7 @@ function showOverview(root, data, onBudget, onEdit, onNetwork = () => {}) {
 }
 
 // A message can make a text box shorter, and the browser then lets the caret go out of view.
-// A copy of the box that ends with the caret's word tells how far down the caret is.
+// To find how far down the caret is, this measures a copy of the box that ends at the caret's word.
 function keepCaretInView(box) {
   if (!box.matches(":focus")) return;
   const copy = box.parentElement.appendChild(box.cloneNode());
@@ -25,7 +25,7 @@ function keepCaretInView(box) {
   copy.remove();
 }
 
-// A button that lays more text over the picture beside it. Without any text it is hidden.
+// A button that opens more text on top of the picture beside it. It is hidden if it has no text.
 class Aside {
   constructor(parent, title) {
     this.root = append(parent, "details", { className: "vn-aside", hidden: true });
@@ -90,7 +90,7 @@ class Overview {
     const pictures = (each) => each?.frames?.map((frame) => frame.picture?.digest).join();
     if (pictures(data) !== pictures(old)) this.downward = undefined;
     this.data = data;
-    // What the visitor has picked here counts until the app has heard of it.
+    // The visitor's choices in the browser override the app's data until the app confirms them.
     for (const [name, value] of Object.entries(this.picked))
       if (data[name] === value || data.identity !== old?.identity) delete this.picked[name];
     this.network = this.picked.network ?? data.network;
@@ -116,7 +116,7 @@ class Overview {
     this.setBudget(this.budget);
   }
 
-  // A budget that has no frame yet shows the nearest below it that has.
+  // If the budget has no frame yet, the frame of the nearest smaller budget is shown.
   setBudget(budget) {
     const { budgets, frames, flat } = this.data;
     const frame = frames.findLast((each) => each.budget <= budget);
@@ -134,13 +134,13 @@ class Overview {
     this.drawNetwork(this.network === BUDGET_LIMITED ? this.withinBudget(frame) : this.exact());
   }
 
-  // Returns the frame with the words for the slider's budget, or what stands in for a frame.
+  // Returns the frame to show, with a caption that says so if it is missing or for a smaller budget.
   withinBudget(frame) {
     const { budget, data } = this;
     if (!frame && data.isRunning) return { about: "There is no network yet.", isComing: true };
     if (!frame) return { about: "There is no network." };
     if (frame.budget === budget) return frame;
-    const why = data.isRunning ? `Budget ${budget} is yet to come` : `Time did not reach ${budget}`;
+    const why = data.isRunning ? `Budget ${budget} is not ready` : `Time ran out before budget ${budget}`;
     const about = frame.about.replace(" Time ran out.", "");
     return { ...frame, about: `${why}. This is budget ${frame.budget}: ${about}` };
   }
@@ -150,12 +150,12 @@ class Overview {
     return this.data.exact[this.network] ?? { about, isComing: true };
   }
 
-  // While the next network is coming, the last stays, faded, so that the eye can catch the change.
+  // While a new network is computed, the old one stays, faded, so that the change is easy to see.
   drawNetwork({ about, picture, verdict = "", details = [], isComing = false }) {
     for (const button of this.kinds) button.ariaPressed = button.textContent === this.network;
     const isEmpty = picture?.panes.some((pane) => !pane.nodes.length);
     this.about.textContent = isEmpty
-      ? "The network is empty: no x leaves the follower a feasible answer."
+      ? "The network is empty: no x leaves the follower a feasible y."
       : about;
     this.verdict.textContent = verdict;
     this.details.show(details);
@@ -165,7 +165,7 @@ class Overview {
     if (picture) this.viewer.show(picture, (this.downward ??= this.orientation()));
   }
 
-  // One orientation for all networks, so that the picture does not turn with the slider or the switch.
+  // Returns one orientation for all networks, so that the picture does not turn when they change.
   orientation() {
     const pictures = this.data.frames.map((frame) => frame.picture).filter(Boolean);
     if (!pictures.length) return undefined;
@@ -190,7 +190,7 @@ class Overview {
           : `closes ${Math.floor(100 * closed)}% of the gap`;
     }
     this.numbers.replaceChildren();
-    for (const each of [{ title: "High point", ...highPoint }, bound, optimum]) {
+    for (const each of [{ title: "High-point bound", ...highPoint }, bound, optimum]) {
       if (this.numbers.children.length) append(this.numbers, "span", { textContent: sign });
       const box = append(this.numbers, "div", { className: each === bound ? "vn-now" : "" });
       append(box, "span", { textContent: `${each.title} ` });

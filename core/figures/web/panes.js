@@ -1,10 +1,13 @@
-// From a pane of interactive.py, whose items have a look for each step, to what one step shows.
+// Works out what a pane shows at one step. A pane comes from interactive.py, and each of its nodes
+// and arcs has a list of `looks`: its properties from a given step on.
 
-const SIDEWAYS_GAIN = 0.35; // in legibility, before the paper's top-to-bottom is given up
+// Layers run from top to bottom, as in the paper, unless sideways gains this much in legibility.
+const SIDEWAYS_GAIN = 0.35;
 
 const lookAt = (item, step) => item.looks.findLast(([from]) => from <= step)[1];
 
-// The layers at a step. Without a step: every node that ever shows, with its longest words.
+// Returns the layers at a step. Without a step, they have every node that is ever visible, each
+// with its longest labels.
 function layersOf(pane, step) {
   const layers = [];
   const focus = new Set(pane.focus[step]);
@@ -30,20 +33,21 @@ function layersOf(pane, step) {
   return layers.filter(Boolean);
 }
 
-// A steady story that fits whole keeps its places from step to step. Any other follows the step.
+// Returns the layout plan. A `steady` walkthrough whose full labels all fit uses one plan for all
+// steps, so its nodes stay in place. Any other walkthrough gets a new plan at each step.
 function planPane(pane, step, width, height, downward, font) {
   const gutter = gutterFor(pane.captions, downward);
   const [across, along] = downward ? [width, height] : [height, width];
   const room = { downward, across: across - gutter - 2 * EDGE, along: along - 2 * EDGE };
-  const inStory = pane.focus.length > 0 && step !== undefined;
-  if (!inStory || pane.steady) {
+  const inWalkthrough = pane.focus.length > 0 && step !== undefined;
+  if (!inWalkthrough || pane.steady) {
     const plan = planLayers(layersOf(pane), room, font);
-    if (!inStory || plan.whole) return { ...plan, gutter, width, height };
+    if (!inWalkthrough || plan.whole) return { ...plan, gutter, width, height };
   }
   return { ...planLayers(layersOf(pane, step), room, font), gutter, width, height };
 }
 
-// How much more can be read with the layers running across the screen than down it.
+// Returns how much more legible the pane is when it runs across the screen instead of down it.
 function gainSideways(pane, width, height) {
   if (!pane.nodes.length) return 0;
   const read = (downward) => {
@@ -57,12 +61,12 @@ function gainSideways(pane, width, height) {
   return read(false) - read(true);
 }
 
-// The one orientation for pictures with these gains.
+// Returns whether pictures with these results of `gainSideways` should all run down the screen.
 function runsDownward(gains) {
   return total(gains) / gains.length < SIDEWAYS_GAIN;
 }
 
-// The thickness of each layer in each plan: the same in all of them, if that fits.
+// Returns the thickness of each layer in each plan. All plans get the same ones, if those fit.
 function lineUp(plans) {
   const own = plans.map((plan) => plan.layers.map((layer) => layer.thickness));
   if (plans.length === 1 || own.some((each) => each.length !== own[0].length)) return own;
@@ -73,7 +77,7 @@ function lineUp(plans) {
   return plans.map(() => shared);
 }
 
-// The nodes that show at a step, each with its look, place, label and size.
+// Returns the nodes that are visible at a step, each with its style, position, label and size.
 function boxesAt(pane, step, plan, places) {
   const boxes = new Map();
   for (const node of pane.nodes) {
@@ -97,7 +101,7 @@ function boxesAt(pane, step, plan, places) {
   return boxes;
 }
 
-// The lit arcs come last, so that they are drawn on top.
+// Returns the arcs that are visible at a step. Highlighted arcs come last, to be drawn on top.
 function arcsAt(pane, step, boxes) {
   const all = pane.edges.map((edge) => ({
     id: edge.id,

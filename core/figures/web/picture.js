@@ -29,7 +29,7 @@ class Picture {
     this.repaint();
   }
 
-  // Left to itself, vis-network paints nine times for one new picture.
+  // Paints once, and blocks other redraws. By default vis-network paints a new picture nine times.
   repaint() {
     const { emitter } = this.network.body;
     emitter.emit("_allowRedraw");
@@ -61,7 +61,7 @@ class Picture {
     );
   }
 
-  // Resolves once the picture stands still.
+  // Draws a step. The promise resolves when the animation has ended.
   async draw(plan, thicknesses, step, animated) {
     cancelAnimationFrame(this.motion);
     const before = this.boxes;
@@ -98,7 +98,7 @@ class Picture {
     return this.move([...boxes.values()].map((box) => [origin(box), box]));
   }
 
-  // Hand vis-network whatever has changed. `kept` are the nodes that stay bright after a click.
+  // Passes all changed styles to vis-network. `kept` has the nodes that stay bright after a click.
   restyle() {
     for (const box of this.lit ? this.boxes.values() : []) box.lit = this.lit.has(box.id);
     for (const arc of this.lit ? this.arcs : []) arc.lit = this.lit.has(`${arc.from}/${arc.bit}`);
@@ -131,7 +131,7 @@ class Picture {
     });
   }
 
-  // `journeys` are pairs of places, one for each node that is drawn.
+  // Moves the nodes. `journeys` has a start and an end position for each node that is drawn.
   move(journeys, milliseconds = MOVE_MILLISECONDS) {
     const bodies = [...this.boxes.keys()].map((id) => this.network.body.nodes[id]);
     const start = performance.now();
@@ -143,7 +143,7 @@ class Picture {
         journeys.forEach(([from, to], k) => {
           bodies[k].x = from.x + share * (to.x - from.x);
           bodies[k].y = from.y + share * (to.y - from.y);
-          bodies[k].updateBoundingBox(ruler); // or the first redraw may take it to be out of view
+          bodies[k].updateBoundingBox(ruler); // Otherwise a redraw may skip it as out of view.
         });
         this.repaint();
         if (time < 1) this.motion = requestAnimationFrame(advance);
@@ -161,12 +161,12 @@ class Picture {
   paintRings(context) {
     for (const box of this.boxes.values()) {
       const pointed = this.pointed.has(box.id);
-      const isLit = box.lit && (!this.kept || this.kept.has(box.id)); // it would shine through
+      const isLit = box.lit && (!this.kept || this.kept.has(box.id)); // not behind dimmed nodes
       if (pointed || isLit) paintRing(context, box, this.network.body.nodes[box.id], pointed);
     }
   }
 
-  // Light these nodes, and these arcs by their node and bit, in place of those that were lit.
+  // Highlights exactly these parts: nodes by their ids, and arcs as "node/bit".
   light(parts) {
     this.lit = parts;
     if (!this.arcs) return;
@@ -180,7 +180,7 @@ class Picture {
     this.repaint();
   }
 
-  // The node nearest to a place in the frame, if one is near.
+  // Returns the node nearest to a point of the frame, if one is within POINTER_REACH pixels.
   nodeAt(x, y) {
     let [nearest, least] = [undefined, POINTER_REACH];
     for (const box of this.boxes.values()) {
@@ -197,7 +197,7 @@ class Picture {
     return nearest;
   }
 
-  // Dim all but the paths through these nodes of one layer. Arcs are listed layer by layer.
+  // Dims everything but the paths through these nodes of one layer. Arc ids go layer by layer.
   keepThrough(ids) {
     const [above, below] = [new Set(ids), new Set(ids)];
     const arcs = [...this.arcs].sort((a, b) => a.id - b.id);

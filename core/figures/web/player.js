@@ -1,9 +1,9 @@
-// The controls of a story: back, play, next, and the sentence of the step.
+// The controls of a walkthrough (Back, Play and Next), and the sentence of the current step.
 
 const PLAY_MILLISECONDS = 2200;
 
 class Player {
-  // `onStep` is told whether the step is a neighbour of the last, and so worth animating.
+  // `onStep` gets true if the new step is next to the previous one, and so should be animated.
   constructor(root, onStep) {
     Object.assign(this, { onStep, steps: [], step: 0 });
     this.bar = append(root, "div", { className: "vn-bar" });

@@ -36,7 +36,7 @@ function showQuestions(root, questions, onWork) {
   };
 }
 
-// Fill the form, and return a function that reads the student's work from it.
+// Fills the form, and returns a function that reads the student's work from it.
 function ask(form, { title, prompt, blanks, options, answer, derivation, work = [] }, number) {
   append(form, "b", { textContent: `${number}. ${title}` });
   for (const textContent of prompt) append(form, "p", { textContent });
@@ -65,8 +65,8 @@ function ask(form, { title, prompt, blanks, options, answer, derivation, work = 
     clear();
     const unread = boxes.find(({ value }) => !readings(value).length)?.value;
     if (unread !== undefined) {
-      const fault = unread.trim() ? `“${unread}” is no number.` : "A box is empty.";
-      return append(reply, "p", { textContent: `${fault} Write as in −3, 2.5, 7/2 or none.` });
+      const fault = unread.trim() ? `“${unread}” is not a number.` : "A field is empty.";
+      return append(reply, "p", { textContent: `${fault} Write a number such as −3, 2.5 or 7/2, or the word “none”.` });
     }
     const isRight =
       boxes.every(({ value }, k) => readings(value).some((each) => isNear(each, blanks[k][1]))) &&
@@ -77,7 +77,7 @@ function ask(form, { title, prompt, blanks, options, answer, derivation, work = 
     append(why, "summary", { textContent: "Why" });
     for (const textContent of derivation) append(why, "p", { textContent });
   };
-  form.oninput = clear; // the reply was about another answer
+  form.oninput = clear; // The feedback was about the previous input.
   form.onsubmit = (event) => {
     event.preventDefault();
     check();
@@ -92,7 +92,7 @@ function ask(form, { title, prompt, blanks, options, answer, derivation, work = 
   ];
 }
 
-// The numbers that a text may mean, with null for "none". "1,250" may mean 1250 or 1.25.
+// Returns the numbers that a text may mean, with null for "none". "1,250" may mean 1250 or 1.25.
 function readings(text) {
   const plain = text.trim().toLowerCase().replace(/[−–]/, "-");
   if (plain === "none") return [null];
@@ -102,7 +102,8 @@ function readings(text) {
   return quotients.filter(Number.isFinite);
 }
 
-// A comma either separates thousands, as a space may, or is the decimal sign.
+// Returns the values that a decimal number may have. A comma may be the decimal sign, and a comma
+// or a space may separate thousands.
 function decimals(text) {
   const inThousands = /^[-+]?[1-9]\d{0,2}([,\s]\d{3})+(?!\d)/;
   return [text, text.replace(inThousands, (digits) => digits.replace(/[,\s]/g, ""))]

@@ -1,9 +1,9 @@
-// Why two nodes of a layer are symmetric, or the way on that tells them apart. A node's `kind` is
-// its class under Algorithm 1, so this only has to find the words.
+// Explains why two nodes of a layer are symmetric, or gives choices on which they differ. A node's
+// `kind` is its symmetry class from the paper's Algorithm 1, so this file only writes the text.
 
 const MOST_WAYS_LISTED = 8;
 
-// A terminal's number alone. Its `ends` also say whether that is φ itself or only a bound on φ.
+// Returns a terminal's value alone. Its `ends` text also says whether that is φ or a bound on φ.
 const valueOf = (terminal) => lookAt(terminal, 0).value;
 
 function comparison(pane, firstId, secondId) {
@@ -13,8 +13,8 @@ function comparison(pane, firstId, secondId) {
   const [first, second] = [nodes.get(firstId), nodes.get(secondId)];
   if (first.kind === undefined || second.kind === undefined) return [];
   const isNamed = first.name && second.name && first.name !== second.name;
-  const names = isNamed ? [first.name, second.name] : ["the first", "the second"];
-  const both = isNamed ? names.join(" and ") : "These two";
+  const names = isNamed ? [first.name, second.name] : ["the first node", "the second node"];
+  const both = isNamed ? names.join(" and ") : "These two nodes";
   const inWords = (way) =>
     way.map((bit, k) => `${pane.captions[first.level + k]} ${bit ? "solid" : "dashed"}`).join(", ");
 
@@ -23,7 +23,7 @@ function comparison(pane, firstId, secondId) {
       return [`${both} are symmetric: both have ${first.ends}.`];
     if (first.ends)
       return [
-        `${both} are symmetric: both terminals carry ${valueOf(first)}. ` +
+        `${both} are symmetric: both terminals have the value ${valueOf(first)}. ` +
           `For ${names[0]} that means ${first.ends}, and for ${names[1]} it means ${second.ends}.`,
       ];
     const ways = waysOn(first, child);
@@ -33,7 +33,7 @@ function comparison(pane, firstId, secondId) {
       return `    ${inWords(way)}: ${end.ends === ends ? ends : each}`;
     });
     const isWhole = ways.length > 0 && ways.length <= MOST_WAYS_LISTED;
-    const sentence = `${both} are symmetric: every way to go on ends at the same value from both.`;
+    const sentence = `${both} are symmetric: from both, the same remaining choices always lead to the same value.`;
     return [[sentence, ...(isWhole ? lines : [])].join("\n")];
   }
 
@@ -42,19 +42,22 @@ function comparison(pane, firstId, secondId) {
   const way = [];
   while (one && other && !one.ends) {
     const bit = [0, 1].find((each) => child(one, each)?.kind !== child(other, each)?.kind);
-    if (bit === undefined) return [`${both} are not symmetric. Layers that are folded show why.`];
+    if (bit === undefined) return [`${both} are not symmetric. They differ in layers that are not drawn.`];
     way.push(bit);
     [one, other] = [child(one, bit), child(other, bit)];
   }
-  const start = `${both} are not symmetric${way.length ? `. Go on with ${inWords(way)}` : ""}:`;
-  if (!one || !other) return [`${start} only from ${names[one ? 0 : 1]} is there such a path.`];
+  const start = `${both} are not symmetric${way.length ? `. Follow the arcs ${inWords(way)}` : ""}:`;
+  if (!one || !other) return [`${start} this path exists only from ${names[one ? 0 : 1]}.`];
   if (valueOf(one) === valueOf(other))
-    return [`${start} both show ${valueOf(one)}, but their worst ties or later digits differ.`];
+    return [
+      `${start} both show the value ${valueOf(one)}, but they differ in decimal places that are ` +
+        "not shown, or in the leader's worst case among the best responses.",
+    ];
   const verb = way.length ? "ends at" : "has";
   return [`${start} ${names[0]} ${verb} ${one.ends}, and ${names[1]} ${verb} ${other.ends}.`];
 }
 
-// The paths from a node to the terminals. It gives up once there are too many to list.
+// Returns the paths from a node to the terminals. It stops early if there are too many to list.
 function waysOn(node, child) {
   let ways = [{ way: [], end: node }];
   while (ways.length && ways.length <= MOST_WAYS_LISTED && !ways[0].end.ends) {

@@ -1,4 +1,5 @@
-// A stepper for each named number of the problem's text. ui/steppers.py sends the data.
+// A stepper (a field with − and + buttons) for each named number in the problem's text.
+// ui/steppers.py sends the data.
 
 const STEP_MILLISECONDS = 200; // Clicks must pause this long before Python gets the values.
 const RESEND_MILLISECONDS = 3000; // Values that Python has not confirmed by then are sent again.

@@ -1,7 +1,7 @@
-// One to three pictures with their legend, from interactive.py. Steps, clicks and zooming
-// never leave the browser.
+// Shows one to three pictures with their legend, using data from interactive.py. Steps, clicks and
+// zooming are handled in the browser, without the server.
 
-const DRAG_PIXELS = 4; // a shorter move is a click
+const DRAG_PIXELS = 4; // A shorter move of the pointer counts as a click.
 
 function showPicture(root, data, onMerge) {
   root.viewer ??= new Viewer(root);
@@ -144,7 +144,8 @@ class Viewer {
     for (const textContent of this.data.notes) append(this.legend, "b", { textContent });
   }
 
-  // Ring a node and its counterparts. When the pointer leaves, the rings go back to the last click.
+  // Draws rings around a node and the corresponding nodes of the other networks. When the pointer
+  // leaves the node, the rings return to the nodes that were last clicked.
   hover(picture, id) {
     if (this.hovered === `${picture.pane.title} ${id}`) return;
     this.hovered = `${picture.pane.title} ${id}`;
@@ -178,19 +179,19 @@ class Viewer {
     }
   }
 
-  // Whether the two chosen nodes are symmetric, and where the value of the last comes from.
+  // Shows whether the two chosen nodes are symmetric, and where the last one's value comes from.
   explain() {
     const ids = [...this.chosen];
     const pane = this.clicked?.pane;
     const paragraphs = ids.length === 2 ? comparison(pane, ...ids) : [];
     if (ids.length) paragraphs.push(...(pane.nodes.find(({ id }) => id === ids.at(-1)).why ?? []));
     this.why.hidden = !paragraphs.length;
-    // It stands over another picture than the one that was clicked, if there is one.
+    // If there are several pictures, the explanation covers one that was not clicked.
     this.why.classList.toggle("vn-far", this.pictures.length > 1 && this.clicked === this.pictures[0]);
     this.why.replaceChildren();
     appendButton(this.why, "✕", () => this.choose(this.clicked, undefined), { ariaLabel: "Close" });
     for (const textContent of paragraphs) append(this.why, "p", { textContent });
-    // On a phone it stands under that picture instead, so that a second node can still be tapped.
+    // On a phone it goes under the clicked picture, so that a second node can still be tapped.
     if (this.why.hidden || getComputedStyle(this.why).position !== "static") return;
     this.clicked.element.after(this.why);
     this.why.scrollIntoView({ block: "nearest" });
@@ -199,10 +200,10 @@ class Viewer {
   describe(box) {
     const nodes = this.data.panes.flatMap((pane) => pane.nodes);
     const hasReasons = nodes.every((node) => node.why || !lookAt(node, 0).value);
-    const clicks = `Click ${hasReasons ? "a terminal for its reason, or " : ""}two nodes of a layer to compare them.`;
-    let hint = `A path is a choice of x, a node holds its state A x so far, and φ is the follower's best value. ${clicks}`;
+    const clicks = `Click ${hasReasons ? "a terminal to explain its value, or " : ""}two nodes of a layer to compare them.`;
+    let hint = `Each path is a leader decision x. A node shows the state A x so far, and φ is the follower's optimal value. ${clicks}`;
     if (this.data.links.length)
-      hint = `Point at a node to ring its counterparts: the nodes that the same x reach in the other networks. ${clicks}`;
+      hint = `Point at a node to highlight the nodes that the same leader decisions reach in the other networks. ${clicks}`;
     if (this.onMerge) hint = "Click two or more nodes of one layer, then press Merge selected.";
     this.details.textContent = box?.details || this.data.hint || hint;
     this.details.classList.toggle("vn-hint", !box?.details);
