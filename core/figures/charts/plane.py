@@ -19,7 +19,7 @@ from ..scenes.labels import short
 from ..scenes.scene import ACCENT, LINE
 from .charts import COLOURS, chart
 
-_ANSWERS, _LEADER, _HIGH_POINT = COLOURS[0], COLOURS[3], COLOURS[2]
+_RESPONSES, _LEADER, _HIGH_POINT = COLOURS[0], COLOURS[3], COLOURS[2]
 
 
 def plane_chart(plane: Plane, height: int) -> go.Figure:
@@ -28,12 +28,12 @@ def plane_chart(plane: Plane, height: int) -> go.Figure:
     figure = chart(f"{short(x.name, 40)} (leader)", f"{short(y.name, 40)} (follower)", height)
     shade = {"fill": "toself", "fillcolor": "rgba(127,136,148,0.18)", "line": {"width": 0}}
     _add(figure, plane.region, mode="lines", showlegend=False, hoverinfo="skip", **shade)
-    _add_rows(figure, plane)
+    _add_constraints(figure, plane)
     dots = {"color": LINE, "size": 5}
     _add(
         figure, plane.lattice, mode="markers", marker=dots, name="points feasible for the follower"
     )
-    _add_answers(figure, plane)
+    _add_best_responses(figure, plane)
 
     if plane.high_point:
         look = {"symbol": "diamond-open", "size": 17, "color": _HIGH_POINT, "line": {"width": 3}}
@@ -51,12 +51,12 @@ def plane_chart(plane: Plane, height: int) -> go.Figure:
 
 def about_plane(plane: Plane) -> str:
     cost = cost_of_y(plane.problem)
-    wish = "any point" if cost == 0 else "the lowest point"
+    choice = "any point" if cost == 0 else "the lowest point"
     if cost < 0:
-        wish = "the highest point"
+        choice = "the highest point"
     sentences = [
         "The follower's constraints hold in the shaded region.",
-        f"At each x, the follower's best response is {wish} that it can choose there.",
+        f"At each x, the follower's best response is {choice} that it can choose there.",
     ]
     status = plane.solution.status if plane.solution else None
     if status in ("infeasible", "unbounded"):
@@ -87,7 +87,7 @@ def _mark(figure: go.Figure, point: Point, name: str, marker: dict[str, Any]) ->
     _add(figure, [point], mode="markers", marker=marker, name=f"{name}, at ({place})")
 
 
-def _add_rows(figure: go.Figure, plane: Plane) -> None:
+def _add_constraints(figure: go.Figure, plane: Plane) -> None:
     for is_leaders, title, line in (
         (False, "follower's constraints", {"color": LINE, "width": 1.5}),
         (True, "leader's constraints", {"color": _LEADER, "width": 2, "dash": "dash"}),
@@ -108,14 +108,14 @@ def _add_rows(figure: go.Figure, plane: Plane) -> None:
             )
 
 
-def _add_answers(figure: go.Figure, plane: Plane) -> None:
+def _add_best_responses(figure: go.Figure, plane: Plane) -> None:
     for allowed, name in (
         (False, "best responses that violate a leader constraint"),
         (True, "follower's best responses"),
     ):
         answers = [answer for answer in plane.answers if answer.allowed == allowed]
         line = {
-            "color": _ANSWERS,
+            "color": _RESPONSES,
             "width": 5 if allowed else 2,
             "dash": "solid" if allowed else "dot",
         }
@@ -126,7 +126,11 @@ def _add_answers(figure: go.Figure, plane: Plane) -> None:
         elif plane.x_is_dense:
             _add(figure, _stretches(plane, allowed), mode="lines", line=line, name=name)
         else:
-            dots = {"color": _ANSWERS, "size": 10, "symbol": "circle" if allowed else "circle-open"}
+            dots = {
+                "color": _RESPONSES,
+                "size": 10,
+                "symbol": "circle" if allowed else "circle-open",
+            }
             _add(figure, [(a.x, a.least) for a in answers], mode="markers", marker=dots, name=name)
 
 

@@ -82,7 +82,9 @@ def _about_the_state(network: Network, state: Ints, low: Ints, high: Ints) -> li
     steps = about_a_box(form, low, high)
     if (state > low).any():
         moved = f"No feasible x in the box has a state tighter than {text}"
-        steps.append(f"{moved}, so that state is used in place of the corner. {_allowed(form)}")
+        steps.append(
+            f"{moved}, so that state is used in place of the corner. {_about_feasibility(form)}"
+        )
     return steps
 
 
@@ -105,10 +107,12 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
     """
     network, form, traffic = view.network, view.network.form, view.traffic
     if traffic is None:
-        return [f"This value is valid for every feasible x that ends here. {_allowed(form)}"]
+        return [
+            f"This value is valid for every feasible x that ends here. {_about_feasibility(form)}"
+        ]
     if terminal not in traffic.worst:
         return [
-            f"No feasible x ends here, so this value has no effect on the bound. {_allowed(form)}"
+            f"No feasible x ends here, so this value has no effect on the bound. {_about_feasibility(form)}"
         ]
     x, y = traffic.worst[terminal]
     count, state = int(traffic.covered_paths[-1][terminal]), form.state(x)
@@ -122,7 +126,7 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
         ]
         steps.append(f"Among these x, the follower does worst at {where}.")
     if traffic.leaves_some_out:
-        steps[0] += f" {_allowed(form)}"
+        steps[0] += f" {_about_feasibility(form)}"
     steps += [follower_at(form, state), best_answer(form, y)]
     value = value_text(form, network.values[terminal])
     if value != value_text(form, float(form.d @ y)):
@@ -133,7 +137,7 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
     return steps
 
 
-def _allowed(form: Form) -> str:
+def _about_feasibility(form: Form) -> str:
     """Return the sentence that tells the reader what a feasible x is."""
     if len(form.stated.h):
         return (
@@ -148,16 +152,16 @@ def text_of(form: Form, state: Ints) -> str:
 
 def named_x(form: Form, x: Floats) -> dict[str, float]:
     """Return the values of the linking variables in `x`, keyed by name."""
-    felt = {form.variables[j].name for j in form.linking}
+    linking = {form.variables[j].name for j in form.linking}
     named, _ = by_name(form, np.append(x, np.zeros(len(form.d))))
-    return {name: value for name, value in named.items() if name in felt}
+    return {name: value for name, value in named.items() if name in linking}
 
 
 def best_answer(form: Form, y: Floats) -> str:
     """Return text that presents `y` as the follower's best response, with its objective value."""
-    answer = chosen(y_by_name(form, y), "y", _MOST_LETTERS)
+    response = chosen(y_by_name(form, y), "y", _MOST_LETTERS)
     value = value_text(form, float(form.d @ y))
-    sentence = f"The follower's best response is {answer}, with objective value {value}."
+    sentence = f"The follower's best response is {response}, with objective value {value}."
     if form.origin.tie_weight:
         sentence += " Among the best responses, this one is the worst for the leader."
     return sentence

@@ -74,13 +74,13 @@ def value_text(form: Form, value: float) -> str:
     return with_digits(form.follower_objective(value), 6).replace("-", "−")
 
 
-def relation_text(form: Form, blurred: bool) -> str:
+def relation_text(form: Form, is_bound: bool) -> str:
     """Return the text before a terminal's value: "φ =", or else "φ ≤" or "φ ≥".
 
-    `blurred` says that the value is only a bound on φ: the follower does at least as well as that
+    `is_bound` says that the value is only a bound on φ: the follower does at least as well as that
     value.
     """
-    if not blurred:
+    if not is_bound:
         return "φ ="
     return "φ ≤" if form.value_factor > 0 else "φ ≥"
 

@@ -69,7 +69,7 @@ def network_scene(
     nodes, counts = [], network.path_counts()
     for depth, box in enumerate(view.boxes()):
         if depth in outline.groups:
-            layer = _Layer(view, depth, box, counts[depth], marks[depth] if marks else {})
+            layer = _LayerNodes(view, depth, box, counts[depth], marks[depth] if marks else {})
             nodes += layer.nodes(outline.groups[depth])
     scene = Scene(nodes, [], [], list(outline.notes))
     if network.form.problem.grid:
@@ -171,7 +171,7 @@ def _has_spare_digits(form: Form) -> bool:
     return bool((spans & (spans + 1)).any())
 
 
-class _Layer:
+class _LayerNodes:
     """Builds the drawn nodes of one layer, with their labels and descriptions."""
 
     def __init__(
@@ -220,7 +220,7 @@ class _Layer:
         if self.marks:
             node.mark = self.marks.get(int(self.view.classes[self.depth][k]))
         if self.network.kind == "state" or (node.mark and not reduced):
-            node.details += self.class_mates(k)
+            node.details += self.symmetric_nodes(k)
         if self.terminal:
             self.describe_terminal(node, k, spread)
 
@@ -244,7 +244,7 @@ class _Layer:
             sentence += " Merging added paths that exceed a range, and the box may cover them too."
         return sentence
 
-    def class_mates(self, k: int) -> list[str]:
+    def symmetric_nodes(self, k: int) -> list[str]:
         member = self.view.classes[self.depth]
         mates = [j for j in np.flatnonzero(member == member[k]) if j != k]
         if not mates:

@@ -79,14 +79,14 @@ def foldable(*networks: Network) -> Bools:
     That is so if no node of the layer has two different children in any of these networks. The
     first layer, the last layer and the layers of a short network are never foldable.
     """
-    still = np.full(len(networks[0].layers), len(networks[0].layers) > _MOST_UNFOLDED)
+    has_no_branch = np.full(len(networks[0].layers), len(networks[0].layers) > _MOST_UNFOLDED)
     for network in networks:
         for depth, children in enumerate(network.children):
             zero, one = children.T
-            still[depth] &= bool(((zero == one) | (zero < 0) | (one < 0)).all())
-    if len(still):  # The first and the last layer stay, as examples of the others.
-        still[[0, -1]] = False
-    return still
+            has_no_branch[depth] &= bool(((zero == one) | (zero < 0) | (one < 0)).all())
+    if len(has_no_branch):  # The first and the last layer stay, as examples of the others.
+        has_no_branch[[0, -1]] = False
+    return has_no_branch
 
 
 def outline_of(network: Network, folded: Bools | None = None, room: Room = SCREEN) -> Outline:

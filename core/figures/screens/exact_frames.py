@@ -26,7 +26,7 @@ from ..scenes.scene import Scene
 from .frames import Frame, packed
 
 STATE_BASED, REDUCED, BUDGET_LIMITED = "State-based", "Reduced", "Budget-limited"
-_ANSWER_SECONDS = 1.0
+_RESPONSE_SECONDS = 1.0
 """The time for the follower's best responses at the terminals, for all networks together."""
 _MEANINGS = {
     STATE_BASED: (
@@ -36,7 +36,7 @@ _MEANINGS = {
     REDUCED: "Symmetric nodes are combined into one node. Every path still ends at the same φ.",
 }
 _NO_BUDGET = "This network is exact, so the budget does not change it."
-_WAY_OUT = (
+_ADVICE = (
     "The state-based and the reduced network need a list of all states. Choose "
     "Budget-limited, which needs no such list."
 )
@@ -54,7 +54,7 @@ def exact_frame(problem: Problem, kind: str, order: Order) -> Frame:
     try:
         drawn = {name: _drawn(form, kind, order, len(forms)) for name, form in forms.items()}
     except NeedsBudget as error:
-        return _without_a_picture(error.cause, _WAY_OUT)
+        return _without_a_picture(error.cause, _ADVICE)
     views = {name: view for name, (view, _) in drawn.items()}
     about = _about(list(views.values()), len(parts_of(whole)))
     pictures = arranged(views, [scene for _, scene in drawn.values()])
@@ -92,7 +92,7 @@ def _drawn(form: Form, kind: str, order: Order, count: int) -> tuple[View, Scene
             raise
         view = view_of(minimal_network(form, order))
         return view, network_scene(view)
-    state = view_of(built.network, _ANSWER_SECONDS / count)
+    state = view_of(built.network, _RESPONSE_SECONDS / count)
     view = state if kind == STATE_BASED else reduced_view(state)
     return view, network_scene(view, marks=class_marks(state.classes))
 

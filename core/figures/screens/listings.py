@@ -45,7 +45,7 @@ _MOST_STATE_NODES = 150
 """The most nodes of a state-based network beside the table of leader decisions. A larger network is
 reduced before it is drawn.
 """
-_LONGEST_RUN = 10
+_VALUES_PER_LINE = 10
 """The number of values of an x or a y that are kept together on one line."""
 
 Listing = dict[str, Any]
@@ -61,8 +61,8 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
         choices = choices_of(small_census(form, deadline), deadline)
     except OutOfTime:
         return None
-    unanswered = beyond_the_ranges(form, MOST_ROWS)
-    choices = sorted([*choices, *(unanswered or [])], key=lambda choice: choice.x.tolist())
+    without_response = beyond_the_ranges(form, MOST_ROWS)
+    choices = sorted([*choices, *(without_response or [])], key=lambda choice: choice.x.tolist())
     view = exact_view(problem, "state", "natural")
     view = view if view.network.nodes <= _MOST_STATE_NODES else reduced_view(view)
     outline = outline_of(view.network)
@@ -75,7 +75,7 @@ def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | No
         about += " An optimal x has a star, and the first row is optimal."
     if len(choices) > MOST_ROWS:
         about += f" The table shows the leader's best {MOST_ROWS} of {len(choices):,} decisions."
-    if unanswered is None:
+    if without_response is None:
         about += f" The table covers {_x_ranges(form)}. No other x is feasible."
     if view.network.kind == "reduced":
         about += " The picture shows the reduced network."
@@ -119,17 +119,17 @@ def _title(title: str, names: Iterable[str] = ()) -> str:
 
 
 def _x_row(choice: Choice, best: Choice, outline: Outline) -> dict[str, Any]:
-    network, (x, answer, outcome) = outline.network, choice
+    network, (x, response, outcome) = outline.network, choice
     form = network.form
     y, phi, cost = "no feasible y", "", ""
-    if answer is not None:
-        named_y = y_by_name(form, answer.y)
+    if response is not None:
+        named_y = y_by_name(form, response.y)
         cost = "a leader constraint is violated" if outcome.status == "infeasible" else "unbounded"
         if outcome.status == "optimal":
             named_y = by_name(form, outcome.point)[1]
             star = "★ " if outcome.bound == best.outcome.bound else ""
             cost = star + signed(form.objective(outcome.bound))
-        y, phi = _values(named_y), value_text(form, answer.value)
+        y, phi = _values(named_y), value_text(form, response.value)
     own = form.grid.back(x)
     ids = [outline.id(depth, node) for depth, node in enumerate(network.path(own))]
     arcs = [f"{node}/{bit}" for node, bit in zip(ids[:-1], network.bits(own) or [], strict=False)]
@@ -138,11 +138,11 @@ def _x_row(choice: Choice, best: Choice, outline: Outline) -> dict[str, Any]:
 
 
 def _values(named: dict[str, float]) -> str:
-    """Return the values separated by spaces. The line can break only after every `_LONGEST_RUN`
+    """Return the values separated by spaces. The line can break only after every `_VALUES_PER_LINE`
     values.
     """
     texts = [number(value) for value in named.values()]
-    runs = [texts[k : k + _LONGEST_RUN] for k in range(0, len(texts), _LONGEST_RUN)]
+    runs = [texts[k : k + _VALUES_PER_LINE] for k in range(0, len(texts), _VALUES_PER_LINE)]
     return " ".join(UNBROKEN.join(run) for run in runs)
 
 
@@ -268,9 +268,9 @@ def _ranges(model: LinearModel, names: list[str]) -> str:
     range.
     """
     groups: dict[str, list[str]] = {}
-    for name, *ends, is_whole in zip(names, model.lower, model.upper, model.integer, strict=True):
+    for name, *ends, is_integer in zip(names, model.lower, model.upper, model.integer, strict=True):
         low, high = (number(end).replace("inf", "∞") for end in ends)
-        groups.setdefault(f"{low}..{high}" if is_whole else f"[{low}, {high}]", []).append(name)
+        groups.setdefault(f"{low}..{high}" if is_integer else f"[{low}, {high}]", []).append(name)
     return "\n".join(f"{', '.join(group)} ∈ {span}" for span, group in groups.items())
 
 

@@ -39,7 +39,7 @@ _SIGNS |= {
 _SIGNS |= {"!=": "≠", "<": "&lt;", ">": "&gt;", "begin group": "", "end group": ""}
 _SIGNS |= {"set Z": "ℤ", "set R": "ℝ", "set B": "𝔹"}
 
-Line = tuple[str, str]
+HtmlLine = tuple[str, str]
 
 
 def statement(problem: Problem, in_full: bool = False) -> str:
@@ -95,13 +95,13 @@ def _scripts(below: str, above: str) -> str:
 _HTML = Notation(_name, SIGNS | _SIGNS, True, _scripts, html.escape)
 
 
-def _typeset(typeset: list[Section]) -> list[Line]:
+def _typeset(typeset: list[Section]) -> list[HtmlLine]:
     """Return the two HTML cells of each line of the statement.
 
     Each piece of a line is its own span, so that the browser prefers to break the line between
     pieces.
     """
-    found: list[Line] = []
+    found: list[HtmlLine] = []
     for title, name, lines in typeset:
         found.append((f"<b>{title}</b> {name}".strip(), ""))
         for head, pieces, below in lines:
@@ -111,7 +111,7 @@ def _typeset(typeset: list[Section]) -> list[Line]:
     return found
 
 
-def _summary(problem: Problem) -> list[Line]:
+def _summary(problem: Problem) -> list[HtmlLine]:
     lines = [
         ("<b>Leader</b>", ""),
         (problem.leader_sense, "<i>c x</i> + <i>p y</i>"),

@@ -23,10 +23,10 @@ _MOST_LISTED = 8
 
 
 def construction_story(built: Construction, budget: int | None = None) -> Scene:
-    return _Construction(built, budget).scene
+    return _ConstructionWalkthrough(built, budget).scene
 
 
-class _Construction:
+class _ConstructionWalkthrough:
     """Builds the scene of the construction walkthrough, layer by layer, in its attribute
     `scene`."""
 
@@ -170,7 +170,7 @@ class _Construction:
         scene.say(sentence, *terminals[:1])
         for node, value in zip(terminals, values, strict=True):
             single = self.network.exact or node.ever("look")[-1] == "plain"
-            scene.change(node, value=value, relation=relation_text(self.form, blurred=not single))
+            scene.change(node, value=value, relation=relation_text(self.form, is_bound=not single))
         pairs = zip(layers, built.kept, strict=True)
         dead = [layer[k] for layer, kept in pairs for k in np.flatnonzero(~kept)]
         if dead:

@@ -31,10 +31,10 @@ characters."""
 
 
 def split_story(record: Rounds) -> Scene:
-    return _Story(record).scene
+    return _SplittingWalkthrough(record).scene
 
 
-class _Story:
+class _SplittingWalkthrough:
     """Builds the scene of the splitting walkthrough, in its attribute `scene`.
 
     Each layer gets as many node positions as its greatest width in any round. Each round's network
@@ -135,14 +135,14 @@ class _Story:
                 ending = f"That y is a best response. {TIES_GIVEN_AWAY}"
             self.show(ending, network, now)
             return
-        settled_for = value_text(form, float(form.value @ now.point))
+        relaxed_value = value_text(form, float(form.value @ now.point))
         objection = (
             "The follower would not choose the y of the relaxed solution. That y gives it the "
-            f"value {settled_for}, but at this x it can get "
+            f"value {relaxed_value}, but at this x it can get "
             f"{value_text(form, now.answer.value)} with "
             f"{chosen(y_by_name(form, now.answer.y), 'y')}."
         )
-        if form.origin.tie_weight and settled_for == value_text(form, now.answer.value):
+        if form.origin.tie_weight and relaxed_value == value_text(form, now.answer.value):
             worse = chosen(y_by_name(form, now.answer.y), "y")
             objection = (
                 "The follower would not choose the y of the relaxed solution. It does equally well "
@@ -195,7 +195,7 @@ class _Story:
         self, network: Network, places: list[list[int]], on_path: list[Node], splitting: list[Node]
     ) -> None:
         labels = _labels(network)
-        relation = relation_text(self.form, blurred=True)
+        relation = relation_text(self.form, is_bound=True)
         for (depth, place), node in self.nodes.items():
             if place not in places[depth]:
                 self.scene.change(node, hidden=True)
