@@ -111,9 +111,8 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
             f"This value is valid for every feasible x that ends here. {_about_feasibility(form)}"
         ]
     if terminal not in traffic.worst:
-        return [
-            f"No feasible x ends here, so this value has no effect on the bound. {_about_feasibility(form)}"
-        ]
+        sentence = "No feasible x ends here, so this value has no effect on the bound."
+        return [f"{sentence} {_about_feasibility(form)}"]
     x, y = traffic.worst[terminal]
     count, state = int(traffic.covered_paths[-1][terminal]), form.state(x)
     kind = "feasible leader decision" if traffic.leaves_some_out else "leader decision"

@@ -5,7 +5,7 @@
 const BURST_MILLISECONDS = 500;
 const TYPING_MILLISECONDS = 150; // Later keys are sent once the typing pauses this long.
 const CONFIRM_MILLISECONDS = 3000; // A text that Python has not confirmed by then is sent again.
-// Matches a comment, or a term after a sign or keyword. The groups are its coefficient and its name.
+// Matches a comment, or a term after a sign or keyword. The groups are its coefficient and name.
 const TERM =
   /#.*|(?:[-+=≤≥:]|^|\bmin|\bmax|s\.t\.) *(?=[\w.])(?!min|max|s\.t\.)([\d./]*)( *\*? *\w*)(?![\w,:]| +\w)/dgm;
 

@@ -134,13 +134,15 @@ class Overview {
     this.drawNetwork(this.network === BUDGET_LIMITED ? this.withinBudget(frame) : this.exact());
   }
 
-  // Returns the frame to show, with a caption that says so if it is missing or for a smaller budget.
+  // Returns the frame to show. Its caption says if the frame is missing or for a smaller budget.
   withinBudget(frame) {
     const { budget, data } = this;
     if (!frame && data.isRunning) return { about: "There is no network yet.", isComing: true };
     if (!frame) return { about: "There is no network." };
     if (frame.budget === budget) return frame;
-    const why = data.isRunning ? `Budget ${budget} is not ready` : `Time ran out before budget ${budget}`;
+    const why = data.isRunning
+      ? `Budget ${budget} is not ready`
+      : `Time ran out before budget ${budget}`;
     const about = frame.about.replace(" Time ran out.", "");
     return { ...frame, about: `${why}. This is budget ${frame.budget}: ${about}` };
   }

@@ -66,7 +66,8 @@ function ask(form, { title, prompt, blanks, options, answer, derivation, work = 
     const unread = boxes.find(({ value }) => !readings(value).length)?.value;
     if (unread !== undefined) {
       const fault = unread.trim() ? `“${unread}” is not a number.` : "A field is empty.";
-      return append(reply, "p", { textContent: `${fault} Write a number such as −3, 2.5 or 7/2, or the word “none”.` });
+      const advice = "Write a number such as −3, 2.5 or 7/2, or the word “none”.";
+      return append(reply, "p", { textContent: `${fault} ${advice}` });
     }
     const isRight =
       boxes.every(({ value }, k) => readings(value).some((each) => isNear(each, blanks[k][1]))) &&

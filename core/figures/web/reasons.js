@@ -33,7 +33,8 @@ function comparison(pane, firstId, secondId) {
       return `    ${inWords(way)}: ${end.ends === ends ? ends : each}`;
     });
     const isWhole = ways.length > 0 && ways.length <= MOST_WAYS_LISTED;
-    const sentence = `${both} are symmetric: from both, the same remaining choices always lead to the same value.`;
+    const reason = "from both, the same remaining choices always lead to the same value";
+    const sentence = `${both} are symmetric: ${reason}.`;
     return [[sentence, ...(isWhole ? lines : [])].join("\n")];
   }
 
@@ -42,11 +43,13 @@ function comparison(pane, firstId, secondId) {
   const way = [];
   while (one && other && !one.ends) {
     const bit = [0, 1].find((each) => child(one, each)?.kind !== child(other, each)?.kind);
-    if (bit === undefined) return [`${both} are not symmetric. They differ in layers that are not drawn.`];
+    if (bit === undefined)
+      return [`${both} are not symmetric. They differ in layers that are not drawn.`];
     way.push(bit);
     [one, other] = [child(one, bit), child(other, bit)];
   }
-  const start = `${both} are not symmetric${way.length ? `. Follow the arcs ${inWords(way)}` : ""}:`;
+  const follow = way.length ? `. Follow the arcs ${inWords(way)}` : "";
+  const start = `${both} are not symmetric${follow}:`;
   if (!one || !other) return [`${start} this path exists only from ${names[one ? 0 : 1]}.`];
   if (valueOf(one) === valueOf(other))
     return [

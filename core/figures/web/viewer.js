@@ -200,10 +200,15 @@ class Viewer {
   describe(box) {
     const nodes = this.data.panes.flatMap((pane) => pane.nodes);
     const hasReasons = nodes.every((node) => node.why || !lookAt(node, 0).value);
-    const clicks = `Click ${hasReasons ? "a terminal to explain its value, or " : ""}two nodes of a layer to compare them.`;
-    let hint = `Each path is a leader decision x. A node shows the state A x so far, and φ is the follower's optimal value. ${clicks}`;
+    const onTerminal = hasReasons ? "a terminal to explain its value, or " : "";
+    const clicks = `Click ${onTerminal}two nodes of a layer to compare them.`;
+    let hint =
+      "Each path is a leader decision x. A node shows the state A x so far, and φ is the " +
+      `follower's optimal value. ${clicks}`;
     if (this.data.links.length)
-      hint = `Point at a node to highlight the nodes that the same leader decisions reach in the other networks. ${clicks}`;
+      hint =
+        "Point at a node to highlight the nodes that the same leader decisions reach in the " +
+        `other networks. ${clicks}`;
     if (this.onMerge) hint = "Click two or more nodes of one layer, then press Merge selected.";
     this.details.textContent = box?.details || this.data.hint || hint;
     this.details.classList.toggle("vn-hint", !box?.details);
