@@ -1,4 +1,4 @@
-"""Navigation only. Start with `streamlit run app.py`."""
+"""The app's entry point, which only sets up the menu. Start it with `streamlit run app.py`."""
 
 import streamlit as st
 

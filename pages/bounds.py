@@ -21,7 +21,7 @@ names = curves.choose(left)
 budgets = sorted(
     parse_budgets(right.text_input("Budgets", key="budgets", help=controls.TERMS["budget"]))
 )
-reference = views.reference(problem)  # it is short, so it goes first if the workers are few
+reference = views.reference(problem)  # This solve is short, so it gets a worker first.
 running = {name: views.curve(problem, Settings(**curves.CURVES[name]), budgets) for name in names}
 
 
@@ -40,10 +40,12 @@ def charts(**selection: Any) -> Any:
 def reverse_question() -> None:
     solution = views.best_solution(problem, reference)
     if not names:
-        advice.offer("This needs a curve.", {"Draw the usual curves": {"curves": ""}})
+        advice.offer("Choose at least one curve first.", {"Draw the usual curves": {"curves": ""}})
         return
     if solution is None or solution.objective is None:
-        advice.offer("This needs a solution to measure the gap against.", {"Solve": "solve"})
+        advice.offer(
+            "The gap is measured from a solution, and none is known yet.", {"Solve": "solve"}
+        )
         return
     gap = st.number_input("Gap (%)", 0.0, 100.0, key=state.kept("gap", 5.0), width=200) / 100
     if st.toggle(f"Search with {names[0]}"):
@@ -51,7 +53,7 @@ def reverse_question() -> None:
 
 
 def search(settings: Settings, gap: float, objective: float) -> None:
-    """Add budgets to the page's own curve until the smallest one within the gap is known."""
+    """Add budgets to the first curve until the smallest budget that reaches the gap is known."""
     job, asked = running[names[0]], st.session_state.setdefault("searched", {})
     wanted = asked.get(key := (problem, settings, gap), [])
     st.session_state.searched = {key: wanted}
@@ -68,7 +70,7 @@ def search(settings: Settings, gap: float, objective: float) -> None:
             break
         wanted.append(budget)
     target = signed(gap_reference(found, objective))
-    answer = found.about_the_search(f"within {gap:.1%} of the objective {target}")
+    answer = found.about_the_search(f"within {gap:.1%} of the objective value {target}")
     tried = ", ".join(str(point.budget) for point in found.points)
     st.markdown(f"{answer} These budgets were tried: {tried or 'none'}.")
 
@@ -81,7 +83,7 @@ if jobs.follow(all_jobs, "Computing bounds", lambda: charts(key="live"), names_l
     curves.explain_missing(running, sweeps)
     ended = [job for job in running.values() if job.ended_by_itself]
     if any(job.result is None or job.result.unfinished(budgets) for job in ended):
-        late = "The time limit came before every point was finished. Each bound shown is proven."
+        late = "Time ran out before all points were finished. Every bound shown is still valid."
         advice.offer(late, advice.more_time(), warning=True)
     curves.explain_ends(running, sweeps, views.best_solution(problem, reference), budgets)
     curves.explain_kinds(sweeps)
@@ -92,7 +94,7 @@ if jobs.follow(all_jobs, "Computing bounds", lambda: charts(key="live"), names_l
         name = picked["customdata"][0]
         curves.open_point(problem, name, sweeps[name].points[picked["point_index"]])
     else:
-        st.caption("Click a point to open its network and the solution that sets its bound.")
+        st.caption("Click a point to see its network and the relaxed solution that sets its bound.")
     if rows := curves.rows(sweeps):
         st.dataframe(curves.table(sweeps), placeholder="")
         table = csv_lines([rows[0], *(row.values() for row in rows)])

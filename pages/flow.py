@@ -18,7 +18,7 @@ def show_hulls() -> None:
     if jobs.follow([job], "Solving both relaxations") and job.result:
         st.markdown(about_hulls(job.result))
         picture.plot(hull_chart(job.result))
-    views.explain_size(job, remedies, "This comparison needs that network.")
+    views.explain_size(job, remedies, "This comparison needs the exact network.")
 
 
 def show_flows(budget: int) -> None:
@@ -27,9 +27,10 @@ def show_flows(budget: int) -> None:
     if found:
         view, whole, relaxed = found
         st.markdown(
-            f"An arc is as thick as its flow in the LP, whose bound is **{bound_text(relaxed)}**. "
-            "The lit path solves the same model in whole numbers, "
-            f"with the bound **{bound_text(whole)}** (rule {controls.settings().label})."
+            "Each arc is as thick as its flow in the LP relaxation of the flow model, which gives "
+            f"the bound **{bound_text(relaxed)}**. The highlighted path is the model's integer "
+            f"solution, which gives the bound **{bound_text(whole)}** "
+            f"(budget rule: {controls.settings().label})."
         )
         picture.draw(network_scene(view, flows=relaxed.flows, path=whole.x), "flow", 262)
         picture.downloads(view, flows=relaxed.flows, path=whole.x)

@@ -14,7 +14,9 @@ from ui import advice, controls, jobs, picture, practice, state, student_work, v
 
 EVERY_NODE = Room(nodes=MOST_BY_HAND, layers=MOST_BY_HAND)
 A_MERGE = re.compile(r"[1-9][0-9]{0,3}(-[0-9]{1,5}){2,}")
-"""In the address, a merge is a layer and then its nodes, as in 2-0-1. "_" separates the merges."""
+"""The form of one merge in a link: its layer and then its nodes, as in 2-0-1. A link separates the
+merges with "_".
+"""
 
 
 def save(merges: list[str]) -> None:
@@ -28,7 +30,10 @@ def add_merge(merges: list[str], built: Construction, chosen: list[str]) -> None
 
 
 def groups_after(merges: list[str]) -> dict[int, list[list[int]]]:
-    """Return each layer's groups of nodes. A merge cancels those in the layers below it."""
+    """Return the groups of nodes that these merges form in each layer.
+
+    A merge cancels the earlier merges in all layers below it.
+    """
     groups: dict[int, list[list[int]]] = {}
     for merge in merges:
         depth, *group = map(int, merge.split("-"))
@@ -40,12 +45,12 @@ def groups_after(merges: list[str]) -> dict[int, list[list[int]]]:
 
 def compare(width: int) -> None:
     rivals = {
-        f"The {name} rule, at this width": jobs.start(
+        f"Bound of the {name} rule at this width": jobs.start(
             merged_bound, problem, width, controls.settings(merge=name, order=order)
         )
         for name in RULES
     }
-    best = "With an exact network" if problem.has_pessimist else "The optimum"
+    best = "Bound of an exact network" if problem.has_pessimist else "The optimum"
     rivals[best] = jobs.start(bound, problem)
     if jobs.follow(list(rivals.values()), "Comparing"):
         for name, job in rivals.items():
@@ -68,7 +73,7 @@ def merge_by_hand() -> None:
             "Let a rule merge it": "overview",
             "Open a small sample": lambda: state.load(read("merging")),
         }
-        views.explain_size(job, remedies, "Merging by hand starts from that network.")
+        views.explain_size(job, remedies, "Merging by hand needs the exact network.")
     if view is None or view.construction is None:
         return
 
@@ -78,15 +83,17 @@ def merge_by_hand() -> None:
         picture.draw(scene, "merge", 130, partial(add_merge, merges, view.construction))
     with right:
         width = max(1, *view.network.widths)
-        st.markdown(f"Widest layer: **{width:,}**\n\nYour bound: **{bound_text(view.bound)}**")
+        st.markdown(
+            f"Nodes in the widest layer: **{width:,}**\n\nYour bound: **{bound_text(view.bound)}**"
+        )
         if not st.toggle("Hide the rules' results", key="hide_rules"):
             compare(width)
         st.button("Undo merge", on_click=save, args=(merges[:-1],), disabled=not merges)
-        st.caption("Work from the top: a merge rebuilds the layers below it.")
+        st.caption("Work from the top down, because a merge undoes your merges in lower layers.")
         if state.sample_name() == "merging":
             st.caption(
-                "For the paper's Figure 3, merge (0, 0), (−2, −2) and (−1, −3). Then merge the "
-                "two terminals under each node above them."
+                "To get the paper's Figure 3, merge the nodes (0, 0), (−2, −2) and (−1, −3). Then, "
+                "for each node of that layer, merge the two terminals below it."
             )
 
 

@@ -15,20 +15,27 @@ BUDGETED = {"Show the budget-limited network": {"kind": "Budget-limited"}}
 
 
 def third_settings(**changes: str) -> Settings:
-    """These are the paper's three networks, so the third is merged unless the visitor chooses."""
+    """Return the settings for the budget-limited network, the third one on this page.
+
+    The page shows the paper's three networks, so it uses a merge rule unless the visitor has chosen
+    a rule that splits.
+    """
     if st.session_state.merge == "best" and not st.session_state.best_here:
         return controls.merged(**changes)
     return controls.settings(**changes)
 
 
 def show_all(budget: int) -> None:
-    """The order is fixed, so the exact networks stay as they are when the budget moves."""
+    """Draw the three networks next to each other.
+
+    The variable order is fixed, so that the two exact networks do not change with the budget.
+    """
     order = controls.order()
     settings = third_settings(order=order)
     with st.container():
         exact = views.exact(problem, "state", order)
         budgeted = views.budgeted(problem, budget, settings)
-        views.explain_size(exact, {}, "So only the budget-limited network is drawn.")
+        views.explain_size(exact, {}, "Only the budget-limited network is drawn.")
     shown = [exact.result, reduced_view(exact.result)] if exact.result else []
     if budgeted is not None:
         shown.append(budgeted)
@@ -53,7 +60,11 @@ def show_one(view: View | None, settings: Settings, marks: Marks | None = None) 
 
 
 def show_exact(reduced: bool) -> None:
-    """The reduced network has the marks of the state-based one, unless that is too large."""
+    """Draw the state-based network or the reduced network.
+
+    Each node of the reduced network gets the mark of the symmetric nodes that it replaces. There
+    are no marks if the state-based network is too large to build.
+    """
     with st.container():
         job = views.exact(problem, "state", controls.order())
         if reduced and views.is_too_large(job):

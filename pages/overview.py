@@ -25,8 +25,11 @@ RESERVED = 128  # pixels of height that the rest of the page needs
 
 
 def offered_budgets() -> list[int]:
-    """The usual ones, and one that a link or another page set. That stays on the slider while
-    the problem does, so that its point stays too."""
+    """Return the slider's budgets: the usual ones, and any other that a link or a page has set.
+
+    That extra budget stays on the slider until the problem changes, so that its point stays on the
+    chart.
+    """
     session, usual = st.session_state, max(overview.BUDGETS)
     key = state.kept("largest_budget", usual)
     largest = st.sidebar.selectbox("Largest budget", (usual, *LARGER_BUDGETS), key=key)
@@ -47,30 +50,42 @@ def set_network(kind: str) -> None:
 
 
 def draw(screen: dict[str, Any], place: Any) -> None:
-    """The editor keeps its text and its focus as long as `place` is the page's first column."""
+    """Draw the Overview and its text editor in `place`.
+
+    The editor keeps its text and its focus between reruns only if `place` is the page's first
+    column.
+    """
     screen["editor"] = text_box.for_the_overview()
     with place:
         picture.overview(screen, RESERVED, set_budget, text_box.hear, set_network)
 
 
 def show_the_obstacle() -> None:
+    """Show a problem that needs a grid or a range before it can have a network, and offer one."""
     left, right = st.columns([32, 68])
     draw(overview.problem_alone(problem), left)
     with right:
         if not obstacles.offer_a_way_out(problem):
-            st.rerun()  # It has just turned out that the constraints imply a range.
+            st.rerun()  # The constraints imply a range after all, so a network can be built.
         obstacles.show_the_plane(problem)
 
 
 def start_the_papers_curve(sweep: Job) -> Job | None:
-    """It starts when the first curve is finished, so that it takes no time from that one."""
+    """Start the curve of the paper's merge rule, or return `None` if it is not needed.
+
+    Call this after the main curve `sweep` has finished, so that the two do not compete for time.
+    """
     if is_stopped(sweep) or not overview.has_second_curve(settings):
         return None
     return views.curve(problem, overview.PAPER, budgets)
 
 
 def papers_points(job: Job | None) -> Sweep | None:
-    """The points stay on the chart while the first curve gets more time or more budgets."""
+    """Return the latest points of the curve of the paper's merge rule.
+
+    The points are kept in the session, so they stay on the chart while the main curve gets more
+    time or more budgets.
+    """
     if job and job.result:
         st.session_state.papers_curve = {problem: job.result}
     found = st.session_state.get("papers_curve", {}).get(problem)
@@ -84,7 +99,7 @@ def is_stopped(job: Job) -> bool:
 def show_the_networks() -> None:
     budget, kind = st.session_state.budget, st.session_state.network
 
-    # The network that is on show gets a head start on all other work.
+    # The job for the selected network starts before all other jobs.
     exact = None
     if kind != BUDGET_LIMITED:
         exact = jobs.start(exact_frame, problem, kind, controls.order())
@@ -118,12 +133,12 @@ def show_the_networks() -> None:
 
     proven = screen["optimum"]["settled"]
     awaited = [job for job in (sweep, paper, exact, None if proven else reference) if job]
-    doing = "The paper's rule" if paper in running else "Computing"
+    doing = "Computing the paper's rule" if paper in running else "Computing"
     with messages:
         if not jobs.follow(awaited, doing, redraw=True, place=progress):
             return
     if any(job in running for job in awaited):
-        st.rerun()  # They ended while this run waited for them.
+        st.rerun()  # The jobs ended after the screen was drawn, so draw their final results.
     with progress, st.container(horizontal=True, vertical_alignment="center"):
         curves = [job.result for job in (sweep, paper) if job and not is_stopped(job)]
         if any(curve and curve.unfinished(budgets) for curve in curves):
@@ -148,7 +163,7 @@ with title:
     controls.heading("Overview", *terms, "high point", "bound")
 with tour, st.container(horizontal=True, horizontal_alignment="right"):
     st.page_link("pages/tour.py", label="New to this? **Take the tour** →")
-with st.container():  # Steppers come and go with an edit, and must not move what follows them.
+with st.container():  # An edit can add or remove steppers. Later elements must keep their place.
     steppers.show()
 messages = st.container(key="messages")
 

@@ -16,7 +16,9 @@ from ui import advice, controls, draft, grids, jobs, obstacles, state, text_box,
 DOWNLOADS = {"bilevel": "Text", "json": "JSON", "csv": "CSV", "xlsx": "xlsx", "zip": "MPS + AUX"}
 TABS = ["Text", "Grids", "Paste a matrix", "Upload"]
 WIDE_GRIDS = range(7, 13)
-"""Grids of so many variables need more than half of the screen, and fit in three quarters."""
+"""The numbers of variables for which the grids get three quarters of the page's width, because half
+is not enough.
+"""
 START_AFRESH = {"Start a blank problem": grids.start_blank}
 
 
@@ -34,8 +36,8 @@ def can_be_written(ending: str) -> bool:
 
 
 def show_profile() -> None:
-    if found := jobs.result("Looking at A", profile, problem):
-        budget = state.nearest_budget(found.suggested_budget)  # one that the sliders have
+    if found := jobs.result("Analysing the matrix A", profile, problem):
+        budget = state.nearest_budget(found.suggested_budget)  # a budget that the sliders offer
         st.caption(replace(found, suggested_budget=budget).summary(), help=controls.TERMS["state"])
         if found.linking and budget != st.session_state.budget:
             advice.buttons({f"Use the budget {budget}": {"budget": budget}}, "profile")
@@ -60,7 +62,9 @@ with entry:
             grids.editor()
         elif problem.followers or problem.products:
             advice.offer(
-                "The grids hold one follower and no products. Edit the text.", START_AFRESH
+                "The grids cannot show several followers or products of variables. Edit this "
+                "problem in the Text tab.",
+                START_AFRESH,
             )
         else:
             advice.offer("This problem is too large for the grids.", START_AFRESH)
@@ -68,9 +72,12 @@ with entry:
         if grids.hold_the_problem():
             grids.paste_box(put_in_the_text)
         else:
-            advice.offer("Pasting fills the grids, which this problem does not fit.", START_AFRESH)
+            advice.offer(
+                "A pasted matrix goes into the grids, but they cannot show this problem.",
+                START_AFRESH,
+            )
     with uploaded:
-        kinds = "A .bilevel text, JSON, CSV or xlsx; or MPS or LP together with its AUX file"
+        kinds = "Upload a .bilevel, JSON, CSV or xlsx file, or an MPS or LP file with its AUX file."
         if uploads.problem_uploader(kinds):
             st.rerun()
         with st.container(horizontal=True):
@@ -81,7 +88,7 @@ with summary:
     with st.container():
         uploads.show_remarks()
     if state.fault():
-        st.caption("The problem as it was before the edit that is not valid:")
+        st.caption("Your last edit is not valid. This is the problem as it was before that edit:")
     untyped = () if state.sample_name() else problem.untyped  # A sample's text shows its types.
     st.markdown(f"{problem.senses} {describe.about_untyped(untyped)}")
     if fits_a_plane(problem):
@@ -107,7 +114,10 @@ with summary:
             elif can_be_written(ending):
                 advice.download_problem(label, problem, ending)
     if problem.products:
-        st.caption("Only the text and JSON hold products. The others get the linear form.")
+        st.caption(
+            "Only the Text and JSON files keep products of variables. The other formats get a "
+            "linear reformulation of the problem."
+        )
     if sentences := how_it_is_written(problem, "mps"):
         st.caption(f"For MPS + AUX: {' '.join(sentences)}")
-    st.page_link("pages/overview.py", label="Next: see its network and its bounds →")
+    st.page_link("pages/overview.py", label="Next: see this problem's network and bounds →")

@@ -48,8 +48,8 @@ def show(solution: Solution, running: bool) -> None:
             place.dataframe([{player: n, "value": v} for n, v in ranked], height=320)
         st.caption(
             f"{markdown_text(with_minus(solution.about_the_followers()))}. Verified: the "
-            "solution meets every bound and constraint, and the follower, solved again, does no "
-            "better."
+            "solution satisfies all constraints and variable bounds. Solving the follower's "
+            "problem again at this x gave no better response."
         )
         for remark in solution.remarks()[1 if tie and (tie.loss or tie.broken_rows) else 0 :]:
             st.caption(markdown_text(with_minus(remark)))
@@ -64,19 +64,22 @@ def show_progress(job: Job) -> None:
 
 
 def show_the_end(job: Job) -> None:
-    """Show the best that is known. A solve that was stopped may have found less than another."""
+    """Show the best solution and bound of all attempts, after the job has ended.
+
+    A solve that was stopped may have found less than an earlier solve.
+    """
     own, known = job.result, views.best_solution(problem, job)
     if known is None:
         return
     solution = known if own is None else best_of(known, own)
     if job.ended_by_itself and own is not None and not is_proven(own):
         advice.offer(
-            "The time limit stopped the solver before it had proven the optimum.",
+            "The time limit stopped the solver before it had proven a solution optimal.",
             advice.more_time(),
         )
     if own is None or numbers(solution) != numbers(own):
         reached = "no solution and no bound" if own is None else in_words(own)
-        st.caption(f"This attempt found {reached}. Below is the best of all attempts so far.")
+        st.caption(f"This attempt found {reached}. The best results of all attempts are below.")
     show(solution, running=False)
     if solution.x is not None:
         content = write_solution(problem.title, replace(solution, problem=problem).to_dict())
@@ -92,9 +95,9 @@ def in_words(solution: Solution) -> str:
     if solution.status == "optimal":
         return f"the optimum {signed(solution.objective)}"
     if is_proven(solution):
-        return f"that it is {solution.status}"
+        return f"that the problem is {solution.status}"
     objective, bound = solution.objective, solution.bound
-    found = "no solution" if objective is None else f"a solution of {signed(objective)}"
+    found = "no solution" if objective is None else f"a solution with the value {signed(objective)}"
     return f"{found} and {'no bound' if bound is None else f'the bound {signed(bound)}'}"
 
 
@@ -110,7 +113,8 @@ def solve_once() -> None:
     request = jobs.requested("solve")
     if request is None or request.what[0] != problem:
         st.info(
-            "Press Solve for the proven optimum. Cancel keeps the best solution and bound so far."
+            "Press Solve to find a solution and prove it optimal. If you cancel, you keep the best "
+            "solution and bound found so far."
         )
         return
     job = jobs.continued(solve_further, *request.what, THREADS, time_limit=request.time_limit)

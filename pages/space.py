@@ -8,28 +8,33 @@ from core.views.landscape import Landscape, landscape, telling_rows
 from core.views.networks import View, exact_view
 from ui import controls, jobs, picture, state, views
 
-EXACT_SECONDS = 3  # the states are only an addition, so the page does not wait long for them
+EXACT_SECONDS = 3  # The exact states are optional, so the page waits only briefly for them.
 
 
 def anchor() -> tuple[str, list[float]] | None:
-    """An x that the follower can answer, so that φ has values around its state."""
+    """Return a name for an x, and that x. The chart draws φ around its state.
+
+    The x comes from the high-point relaxation, so the follower has a feasible response to it. If
+    the relaxation gives no x, each variable is as near to 0 as its bounds allow. The result is
+    `None` while the solve is running.
+    """
     job = jobs.start(bound, problem, "hpr")
     if not jobs.follow([job], "Finding a feasible x"):
         return None
     if job.result is None or job.result.x is None:
         return "x near 0", [min(max(0, v.lower), v.upper) for v in problem.x]
-    return "the high point's x", list(job.result.x.values())
+    return "the high-point relaxation's x", list(job.result.x.values())
 
 
 def choose_rows(names: list[str], x: list[float]) -> list[int]:
     rows = list(range(len(names)))
     if len(rows) == 1:
         return rows
-    telling = jobs.result("Looking for rows that move φ", telling_rows, problem, x)
+    telling = jobs.result("Finding the constraints that change φ", telling_rows, problem, x)
     if telling is None:
         return []
     return left.multiselect(
-        "Rows to draw",
+        "Constraints to draw",
         rows,
         sorted(telling[:2]),
         format_func=names.__getitem__,
@@ -39,21 +44,24 @@ def choose_rows(names: list[str], x: list[float]) -> list[int]:
 
 
 def caption(land: Landscape, view: View, held_at: str | None, states: bool) -> str:
-    notes = ["A box takes the value of its tightest corner, even if no state lies there."]
+    notes = ["The value of a box is φ at its tightest corner, even if no x has that state."]
     if view.network.from_cells:
-        states_of = "the allowed x" if view.traffic else "the paths"
+        states_of = "the feasible x" if view.traffic else "the paths"
         notes = [
-            f"This is a split network. Each box is the smallest around the states of {states_of} "
-            "that reach one node, and its value need not be that of its corner."
+            "This network was built by splitting. Each box is the smallest that contains the "
+            f"states of {states_of} that reach one node. The value of a box can differ from φ at "
+            "its tightest corner."
         ]
     if view.traffic and view.traffic.leaves_some_out:
-        notes.append("The boxes need not hold the states of x that break a leader row.")
+        notes.append("The state of an x that violates a leader constraint may be in no box.")
     if held_at:
-        notes.append(f"For φ, the other rows are held where {held_at} puts them.")
-    blank = "Where φ is blank, the follower has no feasible answer"
+        notes.append(
+            f"To draw φ, A x in the other constraints is fixed at its value for {held_at}."
+        )
+    blank = "Where φ is blank, the follower has no feasible response"
     if np.isnan(land.values).any():
         notes.append(f"{blank}." if land.complete else f"{blank}, or time ran out.")
-    notes.append("A box may reach past the edge of the picture.")
+    notes.append("A box may extend beyond the edge of the picture.")
     if not states:
         notes.append("There are too many states to draw.")
     return " ".join(notes)
@@ -83,6 +91,6 @@ with st.container():
     view = views.budgeted(problem, controls.budget(middle), controls.settings())
 
 if view is not None and not view.network.layers:
-    st.info("No leader variable reaches the follower, so there is one state only.")
+    st.info("No leader variable appears in the follower's problem, so there is only one state.")
 elif view is not None and (found := anchor()):
     show(view, *found)

@@ -42,7 +42,8 @@ if view is not None and view.construction is not None:
     if view.network.layers and not view.construction.trace:
         lower = {"Lower the budget to 1": {"budget": 1}} if budget and budget > 1 else {}
         advice.offer(
-            "This network is too large to record.", lower | {"Split": {"story": "Splitting"}}
+            "This network is too large to show step by step.",
+            lower | {"Step through splitting": {"story": "Splitting"}},
         )
     elif story == "Reduction":
         tell(stories.of_reduction(view))

@@ -12,7 +12,7 @@ from core.study.rows import read_rows
 from ui import advice, controls, jobs, state, study_results, study_uploads
 
 SOURCES = ("Generated", "Uploaded")
-MOST_RUNS = 500  # a page keeps its rows in memory only
+MOST_RUNS = 500  # The page keeps a study's results only in memory.
 SMALL = {"paper": {"n_l": "10", "m": "3", "alpha": "1, 5", "beta": "0.3, 0.5"}}
 
 
@@ -20,7 +20,8 @@ def generated() -> dict[str, Any]:
     family = st.selectbox("Family", generators.FAMILIES, key=state.kept("family", "game"))
     st.caption(generators.about(family))
     texts = generators.defaults(family) | {"seed": "0..2"} | SMALL.get(family, {})
-    places, hint = st.columns(2), "One value, several as in 1, 10, 20, or a range as in 0..4."
+    places = st.columns(2)
+    hint = "Write one value, a list such as 1, 10, 20, or a range such as 0..4."
     for k, (name, value) in enumerate(texts.items()):
         label = titles.PARAMETERS[name]
         label = label[0].upper() + label[1:]
@@ -38,7 +39,7 @@ def plan_form() -> None:
     if source == "Generated":
         instances = generated()
     else:
-        label = "Problem files, each MPS with its AUX, or a zip of them"
+        label = "Upload problem files, or a zip of them. Each MPS file needs its AUX file."
         instances = {"given": study_uploads.instances_uploader(label)}
     methods = st.multiselect(
         "Methods",
@@ -47,16 +48,17 @@ def plan_form() -> None:
         key=state.kept("methods", ["hpr", "dd", "best", "solve"]),
     )
     budgets = st.text_input("Budgets", key=state.kept("study_budgets", "4, 16"))
-    # The time limit is no part of the plan, so that a study can go on under a longer one.
+    # The time limit is not part of the plan, so that a study can continue with a longer limit.
     plan = Plan(methods, parse_budgets(budgets or ""), math.inf, **instances)
     if len(plan) > MOST_RUNS:
         st.info(
-            f"That is {len(plan):,} runs, and this page takes {MOST_RUNS}. Use `valuenet study`."
+            f"This study has {len(plan):,} runs, but this page can do at most {MOST_RUNS}. Use the "
+            "command `valuenet study` instead."
         )
     elif st.button(f"Run the study ({len(plan)} runs)", type="primary", disabled=not len(plan)):
         jobs.request("study", plan)
         st.session_state.opened = None
-    about = "From the first value of each parameter."
+    about = "Generate a problem from the first value of each parameter, and open it."
     if plan.family and st.button("Generate one problem", help=about):
         first: dict = {name: values[0] for name, values in plan.grid.items()}
         state.load(generate(plan.family, **first))
@@ -85,7 +87,7 @@ def show_study(plan: Plan, seconds: float) -> None:
     if not job.ended_by_itself:
         tally()
     elif any(row["status"] == "time_limit" for row in job.result):
-        late = "The time limit stopped some runs. A longer limit repeats only those runs."
+        late = "The time limit stopped some runs. With more time, only those runs are repeated."
         advice.offer(late, advice.more_time())
     study_results.show(job.result, plan.given)
 
@@ -96,7 +98,7 @@ controls.heading("Study", "gap", "budget", "high point", "DD", named=False)
 left, right = st.columns([1, 2], gap="medium")
 with left:
     run, load = st.tabs(["Run a study", "Open results"])
-    load.file_uploader("A file from `valuenet study`", key="results_file", on_change=open_results)
+    load.file_uploader("Results of `valuenet study`", key="results_file", on_change=open_results)
     with run:
         try:
             plan_form()
@@ -109,4 +111,4 @@ with right:
     elif request := jobs.requested("study"):
         show_study(request.what, request.time_limit)
     else:
-        st.info("Run a study, or open a results file, to see what makes a budget pay.")
+        st.info("Run a study, or open a results file, to compare methods and budgets.")

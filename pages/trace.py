@@ -10,24 +10,31 @@ from ui import choice_of_x, controls, jobs, picture, state, views
 
 
 def compare(phi: float, view: View, x: tuple[float, ...]) -> str:
+    """Return sentences that compare the true φ(x) with x's terminal value in the budget-limited
+    network.
+    """
     if math.isinf(phi):
-        return "The follower has **no feasible answer** to this x."
+        return "The follower has **no feasible response** to this x."
     network, truth = view.network, f"φ(x) = **{signed(phi)}**."
     value = network.value(x)
     if value is None:
         return (
-            f"{truth} This x breaks a leader row, so the budget-limited network dropped its path."
+            f"{truth} This x violates a leader constraint, so the budget-limited network has no "
+            "path for it."
         )
     minimises, is_same = problem.follower_sense == "min", shown(value) == shown(phi)
     is_left_out = view.traffic and network.bits(x) not in view.traffic.covered.tolist()
     if is_left_out or (not is_same and (value < phi) == minimises):
-        return f"{truth} This x breaks a leader row, so no terminal under the budget is for it."
+        return (
+            f"{truth} This x violates a leader constraint, so the terminal values of the "
+            "budget-limited network do not apply to it."
+        )
     if is_same:
-        return f"{truth} Its terminal under the budget says the same."
+        return f"{truth} The budget-limited network gives this x the same terminal value."
     error = "too high" if minimises else "too low"
     return (
-        f"{truth} Under the budget its terminal says **{signed(value)}**: "
-        f"{error} by **{shown(abs(value - phi))}**."
+        f"{truth} The budget-limited network gives this x the terminal value **{signed(value)}**, "
+        f"which is {error} by **{shown(abs(value - phi))}**."
     )
 
 
@@ -40,12 +47,12 @@ def show_one(budget: int) -> None:
     with st.container():
         exact = views.exact(problem, "reduced", budgeted.network.layers)
         if exact.result is None:
-            phi = jobs.result("Solving the follower", phi_at, problem, x)
+            phi = jobs.result("Solving the follower's problem", phi_at, problem, x)
         elif (phi := exact.result.network.value(x)) is None:
             phi = math.inf
         sentences = [] if phi is None else [compare(phi, budgeted, x)]
         if views.is_too_large(exact):
-            sentences.append("The exact network is too large to draw beside it.")
+            sentences.append("The exact network is too large to draw.")
         st.markdown(" ".join(sentences))
     drawn = [budgeted] if exact.result is None else [exact.result, budgeted]
     picture.draw(side_by_side(drawn, x, {"reduced": "this"}), "trace", 275)
@@ -65,5 +72,5 @@ if is_one:
     show_one(controls.budget(right))
 else:
     controls.sidebar()
-    if listing := jobs.result("Going through every x", x_listing, problem):
+    if listing := jobs.result("Evaluating every x", x_listing, problem):
         picture.listing(listing, 175)

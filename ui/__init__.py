@@ -1,1 +1,1 @@
-"""What the pages share."""
+"""The widgets, session state and background jobs that the app's pages share."""

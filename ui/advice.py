@@ -1,4 +1,4 @@
-"""Messages that advise something, each with the button that does it."""
+"""Messages that give advice, each with buttons that carry out the advice."""
 
 from __future__ import annotations
 
@@ -13,11 +13,14 @@ from core.figures.paper.typeset import markdown_text
 from . import state
 
 Remedy = Mapping[str, Any] | Callable[[], Any] | str
-"""Settings to change, a function to call, or the name of a page to open."""
-_UNDO = "Undo brings them back."
+"""The action of an advice button: settings to change, a function to call, or the name of a page to
+open.
+"""
+_UNDO = "Undo restores the old text."
 
 
 def offer(text: str, remedies: Mapping[str, Remedy], warning: bool = False) -> None:
+    """Show a message, with a button beside it for each remedy."""
     with st.container(horizontal=True, vertical_alignment="center"):
         (st.warning if warning else st.info)(markdown_text(text))
         if remedies:
@@ -26,12 +29,15 @@ def offer(text: str, remedies: Mapping[str, Remedy], warning: bool = False) -> N
 
 
 def buttons(remedies: Mapping[str, Remedy], about: str) -> None:
-    """`about` tells these buttons from others of the same label."""
+    """Draw a button for each remedy.
+
+    `about` goes into the widget keys, so that buttons with the same label do not clash.
+    """
     for label, remedy in remedies.items():
         key = f"advice {about} {label}"
         if isinstance(remedy, str):
             if st.button(label, key=key):
-                if remedy == "solve":  # That page may have been left at its other question.
+                if remedy == "solve":  # The Solve page may still be on its "What if?" view.
                     st.session_state.question = state.QUESTIONS[0]
                 st.switch_page(f"pages/{remedy}.py")
         elif callable(remedy):
@@ -41,15 +47,19 @@ def buttons(remedies: Mapping[str, Remedy], about: str) -> None:
 
 
 def more_time() -> dict[str, Remedy]:
-    """The next longer time limit, if there is one."""
+    """Return a remedy that raises the time limit to the next choice, or none if it is at its
+    maximum.
+    """
     longer = [limit for limit in state.TIME_LIMITS if limit > st.session_state.time_limit]
     return {f"Allow {longer[0]} s": {"time_limit": longer[0]}} if longer else {}
 
 
 def warn_of_rewriting(problem: Problem, action: str) -> None:
-    """Say what an action will lose, if the problem's text has sums or named data."""
+    """Warn that `action` will remove the sums and named data from the problem's text, if it has
+    any.
+    """
     if problem.source is not None:
-        st.warning(f"{action} rewrites the text without its sums and named data. {_UNDO}")
+        st.warning(f"{action} rewrites your text without its sums and named data. {_UNDO}")
 
 
 def download_problem(label: str, problem: Problem, ending: str, key: str | None = None) -> None:

@@ -1,4 +1,7 @@
-"""The x that the Trace page follows. The link has it as "index:value" pairs, or by a name."""
+"""The widgets for choosing the x that the Trace page follows.
+
+A link stores that x as "index:value" pairs, or as a name such as "optimum".
+"""
 
 from __future__ import annotations
 
@@ -18,7 +21,9 @@ from . import jobs, views
 
 _STARTS = {"": "The x that sets the bound", "optimum": "The optimal x"}
 _MOST_INPUTS, _FIRST_INPUTS = 60, 8
-"""With more variables, the visitor chooses which get an input, starting from the first few."""
+"""With more than `_MOST_INPUTS` linking variables, the visitor chooses which ones get an input. At
+first, the first `_FIRST_INPUTS` variables get one.
+"""
 
 
 def starting_points() -> None:
@@ -38,7 +43,7 @@ def starting_points() -> None:
 
 
 def inputs(view: View) -> tuple[float, ...]:
-    """A switch or a box for each variable that the follower feels, and the x that they show."""
+    """Draw a switch or a number box for each linking variable, and return the x that they show."""
     form = view.network.form
     with st.container():
         given = _given(view)
@@ -47,8 +52,8 @@ def inputs(view: View) -> tuple[float, ...]:
         x[j] = min(max(given.get(j, 0), int(form.least[j])), int(form.most[j]))
 
     # While a job redraws the page, Streamlit may report every input as changed, with the value that
-    # the browser last had. That must not pass for the visitor's choice. So an x from elsewhere gets
-    # new inputs, and only a value that differs from theirs counts.
+    # the browser last had. Such a report is not a choice by the visitor. So an x that was set
+    # elsewhere gets new inputs, and a report counts only if it differs from the value shown.
     session = st.session_state
     if session.get("x_in_inputs") != x:
         session.x_in_inputs, session.inputs_of_x_version = x, uuid.uuid4().hex
@@ -88,7 +93,10 @@ def _variables_to_set(form: Form) -> list[int]:
 
 
 def _given(view: View) -> dict[int, int]:
-    """By index. A gridded variable is counted in steps."""
+    """Return the values of the chosen x, by the index of each variable.
+
+    The value of a variable on a grid is its number of grid steps.
+    """
     text, problem = st.session_state.x, view.network.form.stated
     if text not in _STARTS:
         return {int(j): int(value) for j, value in re.findall(r"(\d{1,9}):(-?\d{1,18})", text)}
@@ -101,12 +109,15 @@ def _given(view: View) -> dict[int, int]:
 
 
 def _best_x(problem: Problem, asked_for: bool) -> Mapping[str, float]:
-    """It also stands in for the x that sets the bound, while that is not known."""
+    """Return the x of the best known solution, or an empty mapping if none is known.
+
+    `asked_for` is false when this x only replaces the x that sets the bound, which is not known.
+    """
     job = views.reference(problem)
     jobs.follow([job], "Solving", redraw=True)
     solution = views.best_solution(problem, job)
     if solution is None or solution.x is None:
-        st.caption("No such x is known, so each variable is as near to 0 as it can be.")
+        st.caption("No solution is known, so each variable is as near to 0 as its bounds allow.")
         return {}
     if not asked_for:
         st.caption("The x that sets the bound is not known, so this is the best x found.")

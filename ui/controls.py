@@ -1,4 +1,4 @@
-"""The settings' widgets, and the help for the method's terms."""
+"""The widgets for the settings, and the help texts for the method's terms."""
 
 from __future__ import annotations
 
@@ -38,30 +38,36 @@ _LABELS = {
     ),
     "order": (
         "Variable order",
-        "Automatic takes the variables as you wrote them for an exact network, and lets the "
-        "budget rule choose for a budget-limited one.",
+        "This is the order in which the layers decide the leader's variables. With **automatic**, "
+        "an exact network uses the order in which you wrote them, and the budget rule chooses the "
+        "order of a budget-limited network.",
     ),
     "strengthen": (
         "Strengthen terminals",
-        "Replace a merged terminal's value by a max-min problem's.\n\n"
+        "Max-min strengthening gives a merged terminal a tighter value: the follower's worst "
+        "optimal value over a set of x.\n\n"
         + "\n\n".join(f"**{name}**: {text}." for name, text in FORMS.items()),
     ),
-    "time_limit": ("Time limit (s)", "For each computation."),
+    "time_limit": ("Time limit (s)", "The limit applies to each computation separately."),
 }
 
 
 def heading(title: str, *terms: str, named: bool = True) -> None:
-    """With the problem's name, since the sidebar may be closed, as it is on a phone."""
+    """Draw a page's title, with a help text that explains these terms.
+
+    With `named`, the title includes the problem's name. The sidebar shows that name too, but it may
+    be closed, as it is on a phone.
+    """
     if named:
         title += f": {markdown_text(state.title(state.problem(), 24))}"
     st.subheader(title, anchor=False, help="\n\n".join(TERMS[term] for term in terms) or None)
 
 
 def sidebar(*keys: str, rules: Sequence[str] = ()) -> Any:
-    """Draw these settings and the time limit under "Advanced", and return that expander.
+    """Draw the settings `keys` and the time limit under "Advanced", and return that expander.
 
-    A page that draws the paper's rule by default passes the `rules` that it can draw, in place of
-    the key "merge". A caption names the settings that differ from their defaults.
+    A page whose default is the paper's merge rule does not pass the key "merge". It passes the
+    `rules` that it can draw instead. A caption lists the settings that differ from their defaults.
     """
     advanced = st.sidebar.expander("Advanced", key="advanced")
     changed = {}
@@ -78,11 +84,13 @@ def sidebar(*keys: str, rules: Sequence[str] = ()) -> Any:
 
 
 def _choose_rule_here(place: Any, rules: Sequence[str]) -> str:
-    """Draw a box that shows the rule which this page draws, and return that rule."""
+    """Draw the box for the budget rule on a page whose default is the paper's rule, and return the
+    rule chosen.
+    """
     session = st.session_state
 
     def choose() -> None:
-        # The paper's rule is this page's default, so it gives the other pages their default back.
+        # The paper's rule is this page's default, so choosing it resets the other pages to theirs.
         rule = session.rule_here
         session.merge = DEFAULT_RULE if rule == _PAPER else rule
         session.best_here = rule == DEFAULT_RULE
@@ -91,8 +99,8 @@ def _choose_rule_here(place: Any, rules: Sequence[str]) -> str:
     session.rule_here = session.merge if is_chosen else _PAPER
     label, explanation = _LABELS["merge"]
     explanation += (
-        "\n\nThis page follows the paper unless you choose another rule. Another rule then applies "
-        "on all pages."
+        "\n\nThis page uses the paper's rule by default. If you choose another rule, all pages "
+        "use that rule."
     )
     return str(place.selectbox(label, rules, key="rule_here", on_change=choose, help=explanation))
 
@@ -102,7 +110,10 @@ def budget(place: Any = st) -> int:
 
 
 def follower(names: list[str], place: Any = st) -> str | None:
-    """Whose network to draw, if they are too many to stand side by side."""
+    """Draw a box for choosing whose network to show, and return the chosen follower.
+
+    `names` is empty if all networks fit on the screen together. The result is then `None`.
+    """
     return place.selectbox("Network of the follower", names, key="follower") if names else None
 
 
@@ -125,7 +136,10 @@ def settings(**changes: Any) -> Settings:
 
 
 def merged(**changes: Any) -> Settings:
-    """For a page that teaches merging. A rule that splits gives way to the paper's."""
+    """Return the settings for a page that teaches merging.
+
+    If the chosen rule splits nodes, the paper's merge rule replaces it.
+    """
     if settings().splits:
         changes = {"merge": _PAPER, "order": order()} | changes
     return settings(**changes)

@@ -1,8 +1,9 @@
-"""The one computation of a problem's curve under one choice of settings, for all who ask.
+"""The computation of one curve of bounds against budgets, shared by all visitors who ask for it.
 
-It works in turns, on all the budgets that anyone waits for. A new wish ends the turn, and the next
-goes on from there. The search itself stays in the worker. The points are kept here too, so that a
-lost worker loses none of them.
+There is one computation for each problem and choice of settings. It works in turns, and a turn
+covers all the budgets that any visitor is waiting for. A new request ends the turn, and the next
+turn continues from there. The state of the search stays in the worker process. The finished points
+are kept here too, so that they survive the loss of a worker.
 """
 
 from __future__ import annotations
@@ -21,13 +22,19 @@ from core.processes.supervise import Call
 from .runs import Job, Run, key_of
 
 _LEAST_SECONDS = 1.0
-"""Of a turn."""
+"""The shortest time limit that one turn of a curve's computation gets."""
 _WINDING_UP_SECONDS = 5.0
-"""Past its time, for a turn's last frames. Then its worker is killed."""
+"""Seconds that a turn gets after its time limit to draw its last pictures. After that, its worker
+is killed.
+"""
 _ROUNDING = 1e-6
-"""So that the seconds which were left add up to no less than the limit."""
+"""Seconds added to the recorded time of a full turn, so that rounding cannot leave the total just
+below the time limit.
+"""
 _WORTH_KEEPING_SECONDS = 2.0
-"""A search that took less can as well start again."""
+"""An unfinished search keeps its worker only if it has run for longer than this. A shorter search
+is cheap to repeat.
+"""
 
 
 @lru_cache(maxsize=2)
@@ -46,13 +53,20 @@ def take_turn(
     progress: Callable[[Frames], None],
     is_stopped: Callable[[], bool],
 ) -> Frames:
-    """In the worker."""
+    """Continue the computation of a curve for `seconds`, and return all that is known of the curve.
+
+    This function runs in a worker process.
+    """
     scheduler, deadline = _scheduler(problem, settings), Deadline(seconds)
     return carried_on(scheduler, earlier, wishes, budgets, deadline, progress, is_stopped)
 
 
 class CurveRun(Run):
-    """A job's call has the arguments of `take_turn`, with one wish, and none of its options."""
+    """The shared computation of one curve, which works in turns on the budgets that its jobs need.
+
+    The call of each job has the positional arguments of `take_turn`, with a single `Wish`, and no
+    keyword arguments.
+    """
 
     patience = 3.0
     can_pause = True
@@ -62,16 +76,24 @@ class CurveRun(Run):
         super().__init__(key_of(Call(take_turn, (problem, settings), {})))
         self.problem, self.settings = problem, settings
         self._spent: dict[int, float] = defaultdict(float)
-        """The seconds of the turns that worked on each budget. A time limit is for these."""
+        """For each budget, the total seconds of the turns that worked on it. A job's time limit
+        applies to this total.
+        """
         self._served: list[Wish] = []
-        """Those that a turn has drawn and explained."""
+        """The requests for which a turn has already made the pictures and explanations."""
         self._wishes: list[Wish] = []
         self._budgets: list[int] = []
         self._seconds = 0.0
-        """These three are those of the last turn."""
+        """The time limit of the last turn. `_wishes` and `_budgets` are the requests and the
+        budgets of that turn.
+        """
 
     def has_answered(self, job: Job) -> bool:
-        """Within a turn, the reason why a curve is flat is out of date."""
+        """Return whether the result already has all that this job can get within its time limit.
+
+        The result is never final while a turn works on one of the job's budgets, because the
+        explanation of a flat curve is out of date during a turn.
+        """
         is_unchanged = self.clock is None or not set(_wish(job).budgets) & set(self._budgets)
         return is_unchanged and _wish(job) in self._served and not self._budgets_for(job)
 
@@ -97,7 +119,10 @@ class CurveRun(Run):
         return bool(self.jobs)
 
     def should_stop(self) -> bool:
-        """Unless everyone waits for just what this turn is working on."""
+        """Return whether the current turn should end early.
+
+        The turn continues only if some job is waiting, and the turn covers what every job needs.
+        """
         return not self.jobs or not all(map(self._is_in_this_turn, self.jobs))
 
     def _is_in_this_turn(self, job: Job) -> bool:
@@ -105,7 +130,11 @@ class CurveRun(Run):
         return _wish(job) in self._wishes and bool(budgets) and budgets <= set(self._budgets)
 
     def end_turn(self, was_cancelled: bool, was_killed: bool) -> None:
-        """A turn that ended by itself has done what it can with its time."""
+        """Add the turn's time to each budget that it worked on.
+
+        A turn that was not stopped early is charged its full time limit, because it has done all
+        that it can in that time.
+        """
         assert self.clock is not None
         is_whole = not self.is_stopping and not was_cancelled
         for budget in self._budgets:
@@ -113,7 +142,7 @@ class CurveRun(Run):
         self.clock, self._served = None, [] if was_cancelled else self._wishes
 
     def forget(self) -> None:
-        """Never: to run it again is to go on."""
+        """Keep the result, because running a curve again continues from its known points."""
 
     @property
     def needs_its_worker(self) -> bool:
@@ -121,7 +150,9 @@ class CurveRun(Run):
         return max(spent, default=0.0) > _WORTH_KEEPING_SECONDS
 
     def _budgets_for(self, job: Job) -> list[int]:
-        """Those of its budgets that more time could improve, and that have not had its limit."""
+        """Return the job's budgets that more time could improve, and that have not yet used up the
+        job's time limit.
+        """
         unfinished = self._unfinished(_wish(job).budgets)
         return [budget for budget in unfinished if self._spent_on(budget) < _limit(job)]
 

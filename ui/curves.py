@@ -1,4 +1,4 @@
-"""The curves that the Bounds page can overlay, and what it says about them."""
+"""The curves that the Bounds page can draw, and the page's explanations of them."""
 
 from __future__ import annotations
 
@@ -28,7 +28,10 @@ _NAMED = ("best", "guided", "dd", "split", "best-maxmin", "dd-maxmin", "guided-m
 
 
 def _curves() -> dict[str, dict[str, Any]]:
-    """The options of `sweep`, by title: the named methods, then each merge rule in each order."""
+    """Return the options of `sweep` for each curve title.
+
+    The named methods come first, and then each merge rule in each variable order.
+    """
     curves = {titles.METHODS[name]: METHODS[name] for name in _NAMED}
     for rule in RULES:
         if {"merge": rule} not in curves.values():  # a new rule, which has no title yet
@@ -58,22 +61,22 @@ def choose(place: Any) -> list[str]:
         listed = some_of(unknown, MOST_NAMED)
         st.warning(markdown_text(f"The link asks for curves that do not exist: {listed}."))
     about = (
-        "Best is the default: splitting and guided merging together. "
-        "DD, for decision diagram, is the paper's merge rule and order. "
-        "MaxMin strengthens the terminals."
+        "Best is the default method, which combines splitting with guided merging. "
+        "DD (decision diagram) uses the paper's merge rule and variable order. "
+        "MaxMin adds max-min strengthening of the terminal values."
     )
     return place.multiselect("Curves", list(CURVES), key="curve_box", on_change=changed, help=about)
 
 
 def table(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
-    """The points, in words."""
+    """Return a row of the page's table for each point of each curve."""
     return [
         {
             "Curve": name,
             "Budget": point.budget,
             "Bound": point.bound,
             "Status": result.status_at(point),
-            "Best so far": best,
+            "Best bound so far": best,
             "Nodes": nodes_drawn(point),
             "Nodes after reduction": point.nodes,
             "Seconds": round(point.seconds, 2),
@@ -91,13 +94,14 @@ def _kind(point: Bound) -> str:
     kind = "exact" if point.exact else "relaxed"
     if point.networks:
         kind += ", one for each follower"
-    has_rows = len(point.network.form.stated.h) > 0  # a rewriting's own rows rule out no x
+    has_rows = len(point.network.form.stated.h) > 0  # Rows added by rewriting exclude no x.
     leader_only = has_rows and any(network.leader_feasible_only for network in point.used)
-    return f"{kind}, within the leader's rows" if leader_only else kind
+    return f"{kind}, within the leader's constraints" if leader_only else kind
 
 
 def rows(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
-    """The points for a file, with the keys of the command line's JSON."""
+    """Return a row of the downloaded file for each point, with the keys of the command line's
+    JSON."""
     return [
         {"curve": name, **point}
         for name, result in sweeps.items()
@@ -118,38 +122,46 @@ def explain_missing(running: Mapping[str, Job], sweeps: Mapping[str, Sweep]) -> 
         if isinstance(job.error, Curable):
             reason = markdown_text(job.error.cause)
         elif job.error is not None:
-            reason = "It ended with the error above."
+            reason = "Its computation ended with the error above."
         elif job.ended_by_itself:
-            reason = "The time limit came before its first point."
+            reason = "Time ran out before its first point was computed."
         else:
-            reason = "It was stopped before its first point."
+            reason = "Its computation was stopped before the first point."
         sentences.append(f"**{name}** has no result. {reason}")
     if sentences:
         st.warning("  \n".join(sentences))
 
 
 def explain_kinds(sweeps: Mapping[str, Sweep]) -> None:
-    """What a curve's line alone would not tell."""
+    """Add a caption for each curve with the facts that its line does not show.
+
+    These are the use of max-min strengthening, a bound that rises with time and not with width, and
+    budgets that were not reached.
+    """
     for name, result in sweeps.items():
         sentences = [result.about_max_min(), WORK_NOT_WIDTH if result.measures_work else ""]
         if result.unreached and _has_a_point(result):
             budgets = ", ".join(map(str, result.unreached))
-            sentences.append(f"The work did not reach budget {budgets}, so nothing is drawn there.")
+            sentences.append(
+                f"The computation stopped before budget {budgets}, so no point is drawn there."
+            )
         if any(sentences):
             st.caption(f"**{name}.** {' '.join(filter(None, sentences))}")
 
 
 def explain_dips(sweeps: Mapping[str, Sweep]) -> None:
+    """Explain why a larger budget gave a weaker bound, if that happened on any curve."""
     places = [
-        f"{name} gives {signed(point.bound)} at budget {point.budget}, after {signed(best)}"
+        f"{name} gives the bound {signed(point.bound)} at budget {point.budget}, but "
+        f"{signed(best)} at a smaller budget"
         for name, result in sweeps.items()
         for point, best in dips(result)
     ]
     if places:
         st.caption(
-            f"**Why a dip?** {'; '.join(places[:3])}. Merging starts afresh at each budget, and a "
-            "wider network may merge a pair that a narrower one kept apart. Every point is a valid "
-            "bound, so the best so far (dotted) still holds."
+            f"**Why does the bound get weaker?** {'; '.join(places[:3])}. Merging starts again at "
+            "each budget, so a wider network may merge two nodes that a narrower one kept apart. "
+            "Every point is a valid bound, so the best bound so far (dotted line) still holds."
         )
 
 
@@ -159,7 +171,10 @@ def explain_ends(
     solution: Solution | None,
     budgets: Sequence[int],
 ) -> None:
-    """Say which curves reach the optimum, and why others are flat unless they were stopped."""
+    """Say which curves reach the optimum, and explain why any other curve has stopped improving.
+
+    A curve that was cancelled or that failed gets no such explanation.
+    """
     optimum = solution.objective if solution and solution.status == "optimal" else None
     starts = {name: _optimal_from(result, optimum) for name, result in sweeps.items()}
     reached = [
@@ -169,7 +184,7 @@ def explain_ends(
     ]
     if reached:
         if any(start and start > 1 for start in starts.values()):
-            reached.append("A smaller budget that is not drawn may reach it too.")
+            reached.append("A smaller budget that is not drawn may reach the optimum too.")
         st.success("  \n".join(reached))
     for name, result in sweeps.items():
         if result.flat is not None and not starts[name] and running[name].ended_by_itself:
@@ -181,7 +196,11 @@ def explain_ends(
 
 
 def _optimal_from(result: Sweep, optimum: float | None) -> int | None:
-    """A curve may reach the optimum before it can prove so itself."""
+    """Return the smallest budget from which the curve's bound equals the optimum, or `None`.
+
+    A curve can reach the optimum before it can prove that, so its points are also compared with the
+    given `optimum`.
+    """
     starts = [result.optimal_from] if result.optimal_from else []
     for point in sorted(result.points, key=lambda point: point.budget or 0, reverse=True):
         if optimum is None or point.bound != optimum or point.budget is None:
@@ -191,9 +210,9 @@ def _optimal_from(result: Sweep, optimum: float | None) -> int | None:
 
 
 def _offer_remedies(name: str, flat: Flat, drawn: list[str], budgets: Sequence[int]) -> None:
-    """A button for each change that could move the curve, as the settings that it changes."""
+    """Draw a button for each change of settings that could improve the bound of a flat curve."""
     session = st.session_state
-    is_unreached = flat.budget in budgets  # it was asked for, and time ran out before it
+    is_unreached = flat.budget in budgets  # The budget was requested, but time ran out first.
     remedies = advice.more_time() if flat.more_time or is_unreached else {}
     stronger = f"{name}+MaxMin" if f"{name}+MaxMin" in CURVES else "Best+MaxMin"
     if flat.splitting and "Best" not in drawn:
@@ -209,8 +228,8 @@ def _offer_remedies(name: str, flat: Flat, drawn: list[str], budgets: Sequence[i
 def open_point(problem: Problem, name: str, point: Bound) -> None:
     st.markdown(f"**{name} at budget {point.budget}: bound {signed(point.bound)}**")
     if point.network is None:
-        st.info("Time ran out before this budget had a network.")
-    elif found := jobs.result("Asking the follower", judged_views, problem, point):
+        st.info("Time ran out before a network was built for this budget.")
+    elif found := jobs.result("Solving the follower's problem", judged_views, problem, point):
         views, verdict = found
         st.markdown(markdown_text(verdict.gist))
         if verdict.details:

@@ -1,4 +1,4 @@
-"""A problem while it is typed: cells of text that need not be valid yet."""
+"""A problem as it is being typed into the grids: cells of text that may not be valid yet."""
 
 from __future__ import annotations
 
@@ -13,19 +13,31 @@ from core.formats.text import exact, parse_number
 from core.problem.players import PlayerRows, follower_rows, leader_rows, row_arguments
 
 Key = tuple[str, str, str]
-"""A grid, a row and a column. Variables go by x1, y1, …, whatever their names are."""
+"""The address of a cell: its grid, row and column. A variable is addressed as x1, y1, …, whatever
+its name is.
+"""
 
 
 class Place(NamedTuple):
-    """Where a pasted matrix goes: under the `columns` of x or of y, or else to the right side."""
+    """The part of a grid that a pasted matrix fills.
+
+    `columns` is "x" or "y" for that player's variables, and empty for the right-hand side.
+    """
 
     grid: str
     columns: str = ""
 
 
 MOST = 50
-"""Of each kind of variable or row. Larger grids are slow to draw, and no one types them."""
-GRIDS = {"f": "Follower rows", "g": "Leader rows", "o": "Objectives", "v": "Variables"}
+"""The most variables, and the most constraints, that the grids hold for each player. Larger grids
+are slow to draw, and nobody types them.
+"""
+GRIDS = {
+    "f": "Follower constraints",
+    "g": "Leader constraints",
+    "o": "Objectives",
+    "v": "Variables",
+}
 PASTES = {
     "A": Place("f", "x"),
     "B": Place("f", "y"),
@@ -42,6 +54,7 @@ _VARIABLE_COLUMNS = ["name", "type", "lower", "upper", "step"]
 
 
 def fits(problem: Problem) -> bool:
+    """Return whether the grids can show this problem."""
     if problem.followers or problem.products:
         return False
     sizes = [len(part) for part in (problem.x, problem.y, problem.b, problem.h)]
@@ -49,13 +62,19 @@ def fits(problem: Problem) -> bool:
 
 
 def blank() -> Problem:
-    """Two rows, three leader variables and two follower variables, all of them zeros."""
+    """Return a problem whose coefficients are all zero.
+
+    It has two follower constraints, three leader variables and two follower variables.
+    """
     A, B = [[0, 0, 0], [0, 0, 0]], [[0, 0], [0, 0]]
     return Problem(A=A, B=B, b=[0, 0], c=[0, 0, 0], p=[0, 0], d=[0, 0], name=UNNAMED)
 
 
 class Draft:
-    """Cells outside the present sizes are kept, so shrinking a grid loses nothing."""
+    """The text in every cell of the Problem page's grids, valid or not.
+
+    Cells outside the current sizes are kept, so shrinking a grid loses nothing.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.name, self.description = problem.name, problem.description
@@ -79,7 +98,9 @@ class Draft:
         self._fill_rows("g", leader_rows(problem))
 
     def copy(self) -> Draft:
-        """Each edit changes a copy, because the history keeps the draft as it was."""
+        """Return an independent copy. Each edit changes a copy, because the history keeps the old
+        draft.
+        """
         other = copy.copy(self)
         other.sizes, other.cells = dict(self.sizes), dict(self.cells)
         return other
@@ -132,7 +153,7 @@ class Draft:
         return self._number("v", key, "lower", -math.inf), self._number("v", key, "upper", math.inf)
 
     def fault(self) -> str | None:
-        """Why this is no problem yet."""
+        """Return the reason why the cells do not form a valid problem, or `None` if they do."""
         try:
             self.problem()
         except InputError as error:
@@ -140,7 +161,7 @@ class Draft:
         return None
 
     def bad_cells(self, grid: str) -> list[tuple[str, str]]:
-        """The rows and columns of the cells that need mending."""
+        """Return the row and the column of each invalid cell in this grid."""
         cells = [(row, column) for row in self.rows(grid) for column in self.columns(grid)]
         return [cell for cell in cells if self._is_bad(grid, *cell)]
 
@@ -158,7 +179,8 @@ class Draft:
         return grid == "v" and self._has_bad_bounds(row)
 
     def _has_bad_bounds(self, key: str) -> bool:
-        """Whether the bounds and the step are numbers, and yet leave the variable no value."""
+        """Return whether a variable's bounds and step are numbers that leave it no possible
+        value."""
         try:
             (lower, upper), step = self._bounds(key), self._step(key)
         except InputError:
@@ -170,6 +192,7 @@ class Draft:
         return False
 
     def follower_has_leaders_term(self) -> bool:
+        """Return whether the follower's objective has a leader variable or a constant in it."""
         columns = [*self.ids("x"), "constant"]
         numbers = [self._number("o", "follower", column) for column in columns]
         return any(numbers)
@@ -188,7 +211,7 @@ class Draft:
         )
 
     def problem(self) -> Problem:
-        self.follower_has_leaders_term()  # those cells must be numbers too
+        self.follower_has_leaders_term()  # This raises an error if those cells are not numbers.
         stated = row_arguments(follower=self._player_rows("f"), leader=self._player_rows("g"))
         return Problem(
             c=self._numbers("o", "leader", "x"),
@@ -211,12 +234,16 @@ class Draft:
         if target.islower():
             if min(len(matrix), len(matrix[0])) > 1:
                 raise InputError(
-                    f"{target} is a vector, but this is {len(matrix)} by {len(matrix[0])}."
+                    f"{target} must be a vector, but you pasted a {len(matrix)} by "
+                    f"{len(matrix[0])} matrix."
                 )
             values = [value for row in matrix for value in row]
             matrix = [values] if grid == "o" else [[value] for value in values]
         if max(len(matrix), len(matrix[0])) > MOST:
-            raise InputError(f"The grids hold {MOST} rows and columns. Upload this as a file.")
+            raise InputError(
+                f"A pasted matrix can have at most {MOST} rows and {MOST} columns. Upload a larger "
+                "problem as a file."
+            )
         for size, length in ((grid, len(matrix)), (letter, len(matrix[0]))):
             if size in self.sizes:
                 self.sizes[size] = length

@@ -1,4 +1,4 @@
-"""What surrounds every page: the menu, the sidebar, the address bar, and messages."""
+"""The parts that surround every page: the menu, the sidebar, the address bar and the messages."""
 
 from __future__ import annotations
 
@@ -42,7 +42,9 @@ MENU = {
     },
     "Results": {"bounds": "Bounds", "solve": "Solve", "study": "Study"},
 }
-"""Each page's script, which is also its address, and its title."""
+"""The title of each page, by menu group and then by the name of its script. That name is also the
+page's address.
+"""
 _WITHOUT_THE_PROBLEM = ("tour", "study")
 _NEVER_REPLACED = (FIRST_PAGE, "problem", "solve", *_WITHOUT_THE_PROBLEM)
 """The pages that have something to show even if the problem has no network."""
@@ -51,7 +53,10 @@ _STYLE = Path(__file__).with_name("style.css").read_text("utf-8") + insides.STYL
 
 
 def pages() -> dict[str, list[Any]]:
-    """The menu. The first page has the bare address, and opens under its own name too."""
+    """Return the app's pages, by menu group.
+
+    The first page opens at the app's root address, and also under its own name.
+    """
 
     def page(name: str, title: str) -> Any:
         is_first = name == FIRST_PAGE
@@ -65,6 +70,8 @@ def pages() -> dict[str, list[Any]]:
 
 
 def show(page: Any) -> None:
+    """Run a page, together with the sidebar, the messages and the address bar that all pages
+    share."""
     name = page.url_path or FIRST_PAGE
     first_run = not state.has_started()
     links.restore(name)
@@ -72,7 +79,7 @@ def show(page: Any) -> None:
     steppers.catch_up()
     undo.catch_up()
     if first_run and name == FIRST_PAGE and st.query_params.get("kind") == "Reduced":
-        st.switch_page("pages/networks.py")  # release 4529253 had that page at this address
+        st.switch_page("pages/networks.py")  # Links from release 4529253 mean that page.
     st.html(f"<style>{_STYLE}</style>")
     with st.container(key="unseen"):
         picture.load_library()
@@ -89,13 +96,17 @@ def show(page: Any) -> None:
     with st.container(key="notices"):
         if notice := st.session_state.get("notice"):
             st.warning(markdown_text(notice))
-        if name not in (FIRST_PAGE, "problem", *_WITHOUT_THE_PROBLEM):  # those have their own place
+        if name not in (
+            FIRST_PAGE,
+            "problem",
+            *_WITHOUT_THE_PROBLEM,
+        ):  # Those need no warning here.
             for warning in about_the_input(state.problem().warnings):
                 st.warning(markdown_text(warning))
         if name in MENU["Networks"] and may_have_parts(state.problem()):
             st.caption(
-                "This page draws one network for the sum of all followers. The Overview gives each "
-                "its own where it can, so its bounds may differ."
+                "This page draws one network for the sum of all followers' objectives. The "
+                "Overview uses one network per follower where it can, so its bounds may differ."
             )
         if name not in _WITHOUT_THE_PROBLEM and not _shows_the_edit(name):
             _warn_of_a_stale_problem()
@@ -114,8 +125,8 @@ def show(page: Any) -> None:
 
 
 def _problem_box(page: str) -> None:
-    # An edit turns a sample into the visitor's own. If the next click comes before the browser
-    # knows that, it reports the sample again, and that must not count as a choice.
+    # An edit turns a sample into the visitor's own problem. If the next click comes before the
+    # browser knows that, the browser reports the sample again. That report must not load it.
     problem, sample = state.problem(), state.sample_name()
     key = "sample" if sample else "no_sample"
 
@@ -149,7 +160,7 @@ def _tie_switch(problem: Problem) -> None:
 
 
 def _link_pages_named(problem: Problem, but: str) -> None:
-    """A sample's description may send the reader to a page."""
+    """Add a link to each page that the problem's description mentions, except the page `but`."""
     for entries in MENU.values():
         for name, title in entries.items():
             if name != but and f"{title} page" in problem.description:
@@ -162,7 +173,8 @@ def _tour_box() -> None:
     st.caption(markdown_text(problem.description.partition(" Look ")[0]))
     if problem != state.problem():
         st.caption(
-            f"The other pages keep your problem, {markdown_text(state.title(state.problem(), 40))}."
+            "The other pages still show your problem, "
+            f"{markdown_text(state.title(state.problem(), 40))}."
         )
 
 
@@ -175,7 +187,7 @@ def _shows_the_edit(page: str) -> bool:
 def _warn_of_a_stale_problem() -> None:
     if fault := state.fault():
         advice.offer(
-            f"This page shows the problem as it was before an edit that is not valid. {fault}",
+            f"Your last edit is not valid, so this page shows the last valid problem. {fault}",
             {"Fix the edit": "problem", "Discard it": state.discard_fault},
             warning=True,
         )
@@ -184,16 +196,17 @@ def _warn_of_a_stale_problem() -> None:
 def _sharing() -> None:
     link = links.parameters_of(state.version())
     if "kept" not in link:
-        st.caption("The address bar holds this problem and its settings: copy it to share.")
+        st.caption("To share this problem and its settings, copy the link in the address bar.")
     elif link.keys() & {"sample", "problem"}:
         st.caption(
-            "The address bar holds the last valid problem and its settings. Your comments or "
-            "unfinished edits are not in it. They are lost when this server restarts."
+            "The link in the address bar holds the last valid problem and its settings. Your "
+            "comments or unfinished edits are not in the link, and will be lost when this server "
+            "restarts."
         )
     else:
         st.caption(
-            "This problem is too large for a link. The server keeps it for a while, so a reload "
-            "works. To keep or share it, download it."
+            "This problem is too large for a link. The server keeps it for a while, so you can "
+            "reload the page. To keep or share the problem, download it."
         )
         label, ending = ("text", "bilevel") if state.problem().source else ("JSON", "json")
         advice.download_problem(f"Download as {label}", state.problem(), ending, key="sidebar")

@@ -1,4 +1,6 @@
-"""The editable grids of the Problem page. Each edit goes to the draft, valid or not."""
+"""The editable grids of the Problem page. Every edit is saved in a `Draft`, even if it is not
+valid.
+"""
 
 from __future__ import annotations
 
@@ -25,26 +27,30 @@ from .draft import GRIDS, MOST, PASTES, Draft, blank, fits
 from .versions import Version
 
 _EDITOR = "grids"
-"""Their name in the history."""
+"""The name under which the history records edits that were made in the grids."""
 _SIZES = {
     "x": "Leader variables",
     "y": "Follower variables",
-    "f": "Follower rows",
-    "g": "Leader rows",
+    "f": "Follower constraints",
+    "g": "Leader constraints",
 }
 _CHOICES = {"relation": RELATIONS, "sense": SENSES, "type": TYPES}
 _FORMULAS = {
-    "f": "A x + B y against b",
+    "f": "A x + B y on the left, b on the right",
     "o": "c and p for the leader, d for the follower",
-    "g": "Gx x + Gy y against h",
-    "v": "an empty bound is no bound",
+    "g": "Gx x + Gy y on the left, h on the right",
+    "v": "leave a bound empty if there is none",
 }
 _MESSAGE_HEIGHT = 48
-"""The message has its room whether or not there is a fault, so the grids never move."""
+"""Pixels reserved for the message above the grids, so that the grids do not move when an error
+appears.
+"""
 _ROW_HEIGHT = 35
 _INDEX_WIDTH, _ICON_WIDTH, _WORD_WIDTH = 72, 39, 100
 _NARROWEST, _WIDEST = 50, 180
-"""These sizes are pixels. They are fixed, so that `_mark` knows where each cell is."""
+"""Limits on a column's width, in pixels like the sizes above. All sizes are set here so that
+`_mark` can compute where each cell is.
+"""
 
 
 def start_blank() -> None:
@@ -52,6 +58,7 @@ def start_blank() -> None:
 
 
 def hold_the_problem() -> bool:
+    """Return whether the grids can show the current problem."""
     return state.version().draft is not None or fits(state.problem())
 
 
@@ -74,7 +81,10 @@ def _add(draft: Draft, editor: str = "") -> None:
 
 
 def _edit(edition: str, change: Callable[[Draft], None]) -> None:
-    """Apply a widget's report. A browser that lags behind reports the old widgets as changed."""
+    """Apply a widget's change to the cells, unless the widget belongs to an older `edition`.
+
+    A browser that lags behind the server may report its old widgets as changed.
+    """
     draft = _current_draft()
     change(draft)
     if edition == state.history().edition(_EDITOR) and vars(draft) != vars(_current_draft()):
@@ -87,7 +97,7 @@ def editor() -> None:
         if fault := draft.fault():
             st.error(markdown_text(f"{fault} Your entries are kept."))
         elif state.version().mistyped:
-            st.warning("The text has a mistake. These grids show the problem as it was before.")
+            st.warning("The text has a mistake, so these grids show the last valid problem.")
         elif state.problem().source:
             advice.warn_of_rewriting(state.problem(), "An edit here")
         elif draft.follower_has_leaders_term():
@@ -154,8 +164,11 @@ def _grid(draft: Draft, grid: str, edition: str) -> None:
 
 
 def _mark(grid: str, cells: list[tuple[int, str]], widths: dict[str, int]) -> None:
-    """Streamlit cannot colour a cell that can be edited. So the clear pane that scrolls above
-    the grid gets a red patch, at a place that follows from the columns' widths."""
+    """Colour these cells of a grid red.
+
+    Streamlit cannot colour an editable cell. So each cell gets a red patch on the transparent pane
+    that scrolls above the grid, at a position computed from the column widths.
+    """
     lefts = dict(zip(widths, itertools.accumulate(widths.values(), initial=0), strict=False))
     patches = [
         f"linear-gradient(#f003, #f003) {lefts[column]}px {_ROW_HEIGHT * (row + 1)}px"
@@ -171,13 +184,15 @@ def paste_box(to_the_text: Callable[[str], None]) -> None:
     target = st.segmented_control(
         "Paste into", PASTES, key=state.kept("target", "A"), required=True
     )
-    hint = "From Excel, or [1 2; 3 4], or np.array([[1, 2], [3, 4]]), or a LaTeX bmatrix"
+    hint = "Paste cells from Excel, [1 2; 3 4], np.array([[1, 2], [3, 4]]) or a LaTeX bmatrix."
     text = st.text_area("Matrix or vector", key=state.kept("pasted", ""), placeholder=hint)
     advice.warn_of_rewriting(state.problem(), "Putting a matrix in the grids")
     pressed = st.button("Put it in the grids")
     if is_algebra(text or ""):
         remedy = {"Put it in the text": partial(to_the_text, text or "")}
-        advice.offer("This looks like algebra, and this box takes the numbers of a matrix.", remedy)
+        advice.offer(
+            "This looks like algebra, but this box takes only a matrix of numbers.", remedy
+        )
     elif pressed:
         draft = _current_draft()
         try:

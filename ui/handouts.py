@@ -1,4 +1,4 @@
-"""The downloads that a lecturer takes away: a lesson, and each screen as SVG and TikZ."""
+"""Download buttons for teaching material: a lesson, and each screen as SVG and TikZ."""
 
 from __future__ import annotations
 
@@ -20,18 +20,22 @@ Writer = Callable[[Drawing], str]
 _WRITERS: dict[str, tuple[str, Writer]] = {"svg": ("SVG", to_svg), "tex": ("TikZ", to_tikz)}
 _ABOUT_A_LESSON = (
     "A **lesson** is one HTML file that needs no server. It has this screen, the three networks, "
-    "the stories and the questions. **SVG** and **TikZ** are a picture of the budget-limited "
-    "network and its curve."
+    "the walkthroughs and the practice questions. **SVG** and **TikZ** give a picture of the "
+    "budget-limited network and the chart of its bounds."
 )
 
 
 def button(label: str, make: Callable[[], Any] | str, problem: Problem, ending: str) -> None:
-    """`ending` follows the problem's name."""
+    """Draw a download button. The file's name is the problem's name, a hyphen and `ending`."""
     st.download_button(label, make, f"{file_stem(problem)}-{ending}", on_click="ignore")
 
 
 def of_the_overview(lesson: Lesson) -> None:
-    """With the curve as far as it has come. Workers make them, since that takes solves."""
+    """Draw the buttons that download the Overview as a lesson, as SVG or as TikZ.
+
+    The files show the points of the curve that are known so far. A worker process makes each file,
+    because that takes further solves.
+    """
     st.markdown("Hand out:", help=_ABOUT_A_LESSON)
     with st.container(horizontal=True, gap="xsmall"):
         button("Lesson", jobs.on_click(Lesson.html, lesson), lesson.problem, "lesson.html")
@@ -41,6 +45,7 @@ def of_the_overview(lesson: Lesson) -> None:
 
 
 def of_a_screen(problem: Problem, name: str, draw: Callable[[], Drawing]) -> None:
+    """Draw the buttons that download one picture as SVG or as TikZ."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Download:", width="content")
         for ending, (label, write) in _WRITERS.items():
@@ -48,10 +53,11 @@ def of_a_screen(problem: Problem, name: str, draw: Callable[[], Drawing]) -> Non
 
 
 def of_a_story(problem: Problem, name: str, draw: Callable[[], list[Drawing]]) -> None:
+    """Draw the buttons that download every step of a walkthrough as SVG or as TikZ."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Download every step:", width="content")
         button("SVG, in a zip", lambda: as_zip({name: draw()}), problem, f"{name}.zip")
-        button("TikZ, a page for each", lambda: to_tikz(*draw()), problem, f"{name}.tex")
+        button("TikZ, one page per step", lambda: to_tikz(*draw()), problem, f"{name}.tex")
 
 
 def _written(write: Writer, draw: Callable[[], Drawing]) -> str:

@@ -1,6 +1,6 @@
 // Streamlit adds an entry to the browser's history for each change of the address, so one visit
-// to a page leaves several, and Back seems to do nothing. Here only a new page, a new sample or
-// a new stop of the tour is an entry. Any other change rewrites the current one.
+// to a page leaves several, and Back seems to do nothing. With this script, only a new page, a new
+// sample or a new stop of the tour adds an entry. Any other change replaces the current entry.
 
 function isNewPlace(from, to) {
   if (from.pathname !== to.pathname) return true;

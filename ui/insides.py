@@ -1,6 +1,7 @@
-"""All that the app takes from Streamlit's private parts, which any release may move.
+"""Everything that the app uses of Streamlit's private interfaces, which any release may change.
 
-Each is looked up when it is used. If it is gone, only its own feature goes with it.
+Each private part is imported only when it is used. If one is missing, only the feature that needs
+it stops working.
 """
 
 from __future__ import annotations
@@ -8,14 +9,20 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-# The page's own elements. A selector that matches nothing does no harm.
+# CSS selectors for Streamlit's HTML elements. A selector that matches nothing does no harm.
 
 PAGE = '[data-testid="stMainBlockContainer"]'
-"""A picture fits itself below what stands above it on this. Without it, it has a fixed height."""
+"""The CSS selector of the page's main area. A picture uses it to fit into the height that is left.
+If the selector stops matching, pictures get a fixed height.
+"""
 GRID_PANE = ".dvn-scroller"
-"""The clear pane above a grid's cells. Without it a bad cell is named, but not painted."""
+"""The CSS selector of the transparent pane above a grid's cells. If it stops matching, an invalid
+cell is still named in the message, but is not coloured.
+"""
 GRID_PARTS = {"grid": '[class*="st-key-grid_"] canvas', "cellEditor": ".gdg-clip-region"}
-"""For `keys.js`. Without them, Tab stops at the end of a row."""
+"""The CSS selectors of a grid and its cell editor, for `keys.js`. If they stop matching, the Tab
+key no longer moves from the end of a row to the next row.
+"""
 STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 4.1rem 2rem 2rem; }
 [data-testid="stMainBlockContainer"] h3 { padding: 0 0 0.8rem; }
@@ -27,7 +34,7 @@ STYLE = """
 [data-testid="stLayoutWrapper"]:has(> .st-key-unseen) { display: none; }
 [data-testid="stLayoutWrapper"]:has(> [data-testid="stVerticalBlock"]:empty) { display: none; }
 .st-key-draft_message [data-testid="stAlertContainer"] { padding: 0.2rem 0.6rem; }
-/* The progress bar's room is kept free, so that a stepper does not move between two clicks. */
+/* Reserve space for the progress bar, so that a stepper does not move between two clicks. */
 body:has(.vn-steppers) .st-key-first_line [data-testid="stColumn"]:nth-child(2) {
   min-height: 2.5rem;
 }
@@ -35,12 +42,16 @@ body:has(.vn-steppers) .st-key-first_line [data-testid="stColumn"]:nth-child(2) 
   [data-testid="stMainBlockContainer"] { padding: 3.6rem 0.7rem 2rem; }
 }
 """
-"""Less empty room, so that a page fits a projector. Without it a page needs scrolling."""
+"""CSS that reduces Streamlit's empty space, so that a page fits a projector's screen. If it stops
+matching, pages need scrolling.
+"""
 
-# The server's own objects.
+# Private objects of Streamlit's server.
 
 _GONE = (ImportError, AttributeError, TypeError)
-"""What a part that was moved, renamed or given other arguments raises."""
+"""The errors that occur when Streamlit has moved or renamed a private part, or changed its
+arguments.
+"""
 
 
 def _part(module: str, name: str) -> Any:
@@ -52,7 +63,11 @@ def _this_run() -> Any:
 
 
 def comes_from_back() -> bool:
-    """Whether Back or Forward started this run. Without it, they change only the page."""
+    """Return whether the browser's Back or Forward button started this run of the page.
+
+    If Streamlit no longer tells this, the result is `False`. Those buttons then change the page,
+    but not the problem or the settings.
+    """
     try:
         return bool(_this_run().is_history_navigation)
     except _GONE:
@@ -67,7 +82,11 @@ def session_id() -> str | None:
 
 
 def is_connected(session: str | None) -> bool:
-    """Without it, the jobs of a closed tab run on until their time limit."""
+    """Return whether the browser tab of this session is still connected.
+
+    If Streamlit no longer tells this, the result is `True`. The jobs of a closed tab then continue
+    until their time limit.
+    """
     try:
         runtime = _part("", "Runtime")
         if session is None or not runtime.exists():
@@ -78,8 +97,12 @@ def is_connected(session: str | None) -> bool:
 
 
 def put_app_in_charge() -> bool:
-    """Until app.py has run once, Streamlit runs a linked script of pages/ on its own. This ends
-    that, and says if it did. Without it, a server's very first visitor lands on the Overview."""
+    """Make Streamlit run every page through app.py, and return whether it did not do so before.
+
+    Until app.py has run once, a link to a page makes Streamlit run that page's script alone. If the
+    private setting for this is missing, a server's first visitor lands on the Overview instead of
+    the linked page.
+    """
     try:
         manager = _part(".pages_manager", "PagesManager")
         if not manager.uses_pages_directory:

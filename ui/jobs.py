@@ -1,8 +1,8 @@
-"""Background jobs as a page sees them: start, show progress, cancel, and go on.
+"""The functions with which a page starts, shows, cancels and continues background jobs.
 
-On each of its runs, a page asks for the jobs that it shows. A longer time limit makes it ask for a
-new job, and "Run again" forgets the old one. Either way the new job joins the old one's run, and so
-goes on from what is known.
+Each time that a page runs, it asks for the jobs whose results it shows. A longer time limit makes
+it ask for a new job, and "Run again" discards the old job. In both cases the new job joins the old
+job's `Run`, and so continues from what is already known.
 """
 
 from __future__ import annotations
@@ -27,17 +27,27 @@ from .pool import Pool
 from .runs import ContinuedRun, Job, Run, key_of
 
 _PATIENCE = 0.8
-"""Seconds from a job's start for which its page waits, before it shows progress."""
+"""Seconds after a job's start during which its page waits for the result before it shows a progress
+bar.
+"""
 _REDRAW_SECONDS, _SECONDS_PER_WATCHER = 0.5, 0.02
-"""Between two looks at a running job. Each look costs the server, so a class looks less often."""
+"""Seconds between two checks of a running job, and the extra seconds for each other visitor who
+waits for it. Each check costs server time, so a large class checks less often.
+"""
 _EARLY_SECONDS, _EARLY_REDRAW_SECONDS = 3.0, 0.15
-"""In its first seconds a job is looked at more often, since its first result is due."""
+"""For its first `_EARLY_SECONDS`, a job is checked every `_EARLY_REDRAW_SECONDS`, because its first
+result is expected soon.
+"""
 _GLANCE_SECONDS = 0.01
-"""Between two looks while a page waits."""
+"""Seconds between two checks of a job while a page waits for its first result."""
 _DOWNLOAD_SECONDS = 120
-"""For a file that a worker makes. The parts of a lesson have shorter limits of their own."""
+"""The time limit for making a file to download. Each part of a lesson also has a shorter limit of
+its own.
+"""
 _RECONNECT_SECONDS = 15.0
-"""How long a job outlives its connection. A closed tab looks just like a dropped connection."""
+"""Seconds that a job continues after its browser has disconnected. The server cannot tell a closed
+tab from a dropped connection.
+"""
 
 
 @st.cache_resource(show_spinner=False)
@@ -51,9 +61,10 @@ def _mine() -> dict[str, Job]:
 
 @contextlib.contextmanager
 def page_run() -> Iterator[None]:
-    """Drop the jobs that this run of the page did not ask for, unless they are held.
+    """Wrap one run of a page, and afterwards cancel the jobs that the page did not ask for.
 
-    After a change of the problem they go at once, so that their workers are free for the new one.
+    Jobs that were passed to `hold` continue. If the problem has changed, the old problem's jobs are
+    cancelled before the page runs, so that their workers are free for the new problem.
     """
     session = st.session_state
     if session.get("problem_of_the_jobs") != state.problem():
@@ -76,14 +87,20 @@ def _drop(key: str) -> None:
 
 
 def start(function: Callable[..., Any], *arguments: Any, **options: Any) -> Job:
-    """The job for this call: running, finished or new. It has the sidebar's time limit unless
-    `time_limit` is given, and ends soon after the visitor's tab closes."""
+    """Return the visitor's job for this function call, and start it if it does not exist yet.
+
+    The job has the sidebar's time limit unless `time_limit` is given. It ends soon after the
+    visitor's tab closes.
+    """
     call = _call(function, arguments, options)
     return _job(call, Run(key_of(call)))
 
 
 def continued(function: Callable[..., Any], *arguments: Any, **options: Any) -> Job:
-    """Like `start`, for a function that goes on from its last result for the same `arguments`."""
+    """Return a job as `start` does, for a function that can continue from an earlier result.
+
+    The function receives its last result for the same `arguments` as `earlier`.
+    """
     call = _call(function, arguments, options)
     return _job(call, ContinuedRun(call))
 
@@ -96,7 +113,11 @@ def _call(
 
 
 def on_click(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
-    """For a download button, which calls it outside any run of the page and waits for the file."""
+    """Return a callback for a download button, which runs `function` in a worker and waits for the
+    file.
+
+    Streamlit calls the callback outside any run of the page.
+    """
     pool, connection = _pool(), _Connection()
 
     def result() -> Any:
@@ -112,7 +133,10 @@ def on_click(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]
 
 
 def curve(problem: Problem, settings: Settings, wish: Wish) -> Job:
-    """A share in the one computation of that curve. Its result is all that is known of it."""
+    """Return a job that joins the shared computation of this curve of bounds.
+
+    The job's result has all known points of the curve, including those that other jobs asked for.
+    """
     call = Call(take_turn, (problem, settings, (wish,)), {}, st.session_state.time_limit)
     job = _job(call, CurveRun(problem, settings))
     job.result = job.run.result  # another page may have added to it since this job ended
@@ -130,12 +154,16 @@ def _job(call: Call, run: Run) -> Job:
 
 
 def _noted(job: Job) -> Job:
-    """Note that the page has asked for the job, and which result it has been given."""
+    """Record that the page has asked for this job and which result it was given, and return the
+    job.
+    """
     st.session_state.asked[job.key] = job.result
     return job
 
 
 class _Connection:
+    """A visitor's connection, which counts as lost after `_RECONNECT_SECONDS` without contact."""
+
     def __init__(self) -> None:
         self.session, self._patience = insides.session_id(), Deadline(_RECONNECT_SECONDS)
 
@@ -146,14 +174,16 @@ class _Connection:
 
 
 def wait_briefly(job: Job, is_enough: Callable[[Any], bool]) -> None:
-    """Give a job that has just begun a moment to have a result that is worth drawing."""
+    """Wait until a new job has a result that satisfies `is_enough`, or is `_PATIENCE` seconds
+    old."""
     while job.running and _patience_for(job) and not (job.result and is_enough(job.result)):
         job.finished.wait(_GLANCE_SECONDS)
     _noted(job)
 
 
 def _patience_for(job: Job) -> float:
-    """Return the seconds that a page may still wait. While it waits, it draws nothing new."""
+    """Return the seconds that a page may still wait for this job. A waiting page draws nothing
+    new."""
     return max(0.0, _PATIENCE - job.age.elapsed)
 
 
@@ -162,8 +192,10 @@ def _held() -> dict[str, tuple[str, Problem | None]]:
 
 
 def hold(name: str, job: Job, only_for: Problem | None = None) -> None:
-    """Keep a job going, and its result at hand, while the visitor is on other pages. With
-    `only_for`, that ends when the visitor turns to another problem."""
+    """Keep a job running, and keep its result, while the visitor is on other pages.
+
+    With `only_for`, the job is kept only until the visitor changes to a different problem.
+    """
     _held()[name] = job.key, only_for
 
 
@@ -172,21 +204,28 @@ def held(name: str) -> Job | None:
 
 
 class Request(NamedTuple):
-    """What the visitor asked for with a button, such as Solve."""
+    """A computation that the visitor asked for with a button such as Solve, and its time limit."""
 
     what: Any
     time_limit: float
 
 
 def request(name: str, what: Any) -> None:
-    """Note a press of the button. If the job that is held under this name has ended, it goes on."""
+    """Record that the visitor pressed the button called `name`, to ask for `what`.
+
+    If the job that is held under this name has ended, it will run again from its last result.
+    """
     st.session_state[f"request {name}"] = Request(what, st.session_state.time_limit)
     if (job := held(name)) and not job.running:
         _forget(job)
 
 
 def requested(name: str) -> Request | None:
-    """Return the last request. A longer time limit applies to it, and a shorter one to the next."""
+    """Return the visitor's last request with the button called `name`, or `None`.
+
+    If the visitor has raised the time limit since, the request gets the new limit. A lower limit
+    applies only to the next request.
+    """
     session, key = st.session_state, f"request {name}"
     if key in session and session[key].time_limit < session.time_limit:
         session[key] = Request(session[key].what, session.time_limit)
@@ -209,10 +248,16 @@ def follow(
     place: Any = None,
     names_late_jobs: bool = False,
 ) -> bool:
-    """Whether the jobs are over. Until then this shows progress and Cancel, in `place` if given.
+    """Return whether all the jobs have ended, and show a progress bar and Cancel until they have.
 
-    It also calls `live` again and again; or with `redraw`, runs the page again on any news. With
-    `names_late_jobs`, the page itself says which jobs have no result.
+    Args:
+        jobs: The jobs to wait for.
+        doing: The label of the progress bar.
+        live: A function that is called at each update of the bar, to draw partial results.
+        redraw: If true, the page runs again whenever a job has a new result.
+        place: The container for the progress bar.
+        names_late_jobs: If true, no warning is shown for a job that ran out of time without a
+            result, because the page shows its own.
     """
     name, page_is_drawn = jobs[0].key, False
     seen = [st.session_state.asked.get(job.key) for job in jobs]
@@ -260,26 +305,35 @@ def follow(
 
 
 def _explain_stops(jobs: Sequence[Job], name: str) -> None:
-    """What one choice would cure is for the page to explain, since it has the button."""
+    """Show the errors of these jobs, and offer "Run again" if one was cancelled or crashed.
+
+    A `Curable` error is left to the page, which has the button that fixes it.
+    """
     errors = [job.error for job in jobs if job.error and not isinstance(job.error, Curable)]
     for text in dict.fromkeys(map(str, errors)):
         st.error(markdown_text(text))
     again = [job for job in jobs if job.cancelled.is_set() or isinstance(job.error, RuntimeError)]
     if again:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown("Stopped before the end.", width="content")
+            st.markdown("The computation stopped before it finished.", width="content")
             st.button("Run again", key=f"again{name}", on_click=_forget, args=again)
 
 
 def _warn_of_late_jobs(jobs: Sequence[Job], name: str) -> None:
     if any(job.result is None and job.ended_by_itself for job in jobs):
-        results = "any result" if all(job.result is None for job in jobs) else "some of the results"
+        results = (
+            "any result was" if all(job.result is None for job in jobs) else "all results were"
+        )
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(f"The time limit came before {results}.")
+            st.warning(f"Time ran out before {results} ready.")
             advice.buttons(advice.more_time(), name)
 
 
 def result(doing: str, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-    """The call's result; `None` while it runs, or if it failed, which the page then says."""
+    """Run a function as a background job, and return its result.
+
+    The result is `None` while the job is running or if it failed. The page then shows a progress
+    bar labelled `doing`, or the error.
+    """
     job = start(function, *arguments, **options)
     return job.result if follow([job], doing) else None

@@ -1,13 +1,13 @@
-// Two things that the Problem page's widgets lack: the text applies itself at the end of a line or
-// when the typing rests, and Tab goes on from the end of a grid's row to the next row.
-// `data` has insides.py's selectors.
+// This script adds two features to the Problem page's widgets. The text box submits its text at
+// the end of a line or after a pause in typing. In a grid, Tab moves from the end of a row to the
+// next row. `data` holds the CSS selectors from insides.py.
 
-const TYPING_MILLISECONDS = 800; // any sooner, and a line that is half typed gets a message
-const LAG_MILLISECONDS = 300; // a grid's hidden table shows a move this much later
+const TYPING_MILLISECONDS = 800; // With a shorter pause, half-typed lines would show errors.
+const LAG_MILLISECONDS = 300; // A grid's hidden HTML table shows a move after this delay.
 
 function press(target, key, more = {}) {
   const event = new KeyboardEvent("keydown", { key, bubbles: true, cancelable: true, ...more });
-  return !target.dispatchEvent(event); // whether the widget took it
+  return !target.dispatchEvent(event); // True if the widget handled the key.
 }
 
 const pause = () => new Promise((done) => setTimeout(done));
@@ -32,14 +32,15 @@ function applyAsTyped() {
 function wrapTabs({ grid, cellEditor }) {
   let canvas, lastTab;
 
-  // A cell that is being edited does not tell whether Tab could move, so the column must be known.
+  // Return the selected column. A cell that is being edited does not report whether Tab could move.
   function columnNow() {
     if (lastTab && performance.now() - lastTab.time < LAG_MILLISECONDS) return lastTab.column;
     return Number(canvas.querySelector("td[aria-selected=true]")?.ariaColIndex);
   }
 
   async function toNextRow(isBack, event) {
-    if (!press(canvas, isBack ? "ArrowUp" : "ArrowDown")) return; // past the last row, Tab leaves
+    // If there is no next row, Tab leaves the grid.
+    if (!press(canvas, isBack ? "ArrowUp" : "ArrowDown")) return;
     event.preventDefault();
     await pause();
     press(canvas, isBack ? "ArrowRight" : "ArrowLeft", { [isMac() ? "metaKey" : "ctrlKey"]: true });

@@ -1,9 +1,9 @@
-"""The address bar. It holds the problem and the settings, and Back leads where one came from.
+"""Read and write the link in the address bar, which holds the problem and the settings.
 
 | Parameter | Holds |
 |---|---|
-| `sample` or `problem` | the last valid problem, by name or packed |
-| `typed` | a later text that is not valid, packed |
+| `sample` or `problem` | the last valid problem, as a sample's name or in compressed form |
+| `typed` | a later text that is not valid, in compressed form |
 | `kept` | the id of the version on this server, if the other parameters cannot hold all of it |
 """
 
@@ -27,27 +27,33 @@ from .typed import Typed, source_text
 from .versions import History, Version
 
 _OPENING = {"sample": "climb", "budget": "3"}
-"""What a bare address shows: a bound that is well on its way, and still has a gap."""
+"""The problem and budget for a link without parameters. They show a bound that has improved a lot,
+but still leaves a gap.
+"""
 _OF_THE_VERSION = ("sample", "problem", "typed", "kept")
 _TRACKING = re.compile(r"utm_.*|.*clid")
 """The parameters that mail programs and websites add to a link."""
 _RENAMED = {("stop", "8"): "7"}
-"""Values in released links that now have another name."""
+"""The current value for each (parameter, value) in links from earlier releases that has changed
+since.
+"""
 _MOST_QUOTED = 40
-"""A message repeats this many characters of a link's value."""
+"""The most characters of a link's value that a message quotes."""
 
 _HISTORY = Path(__file__).with_name("history.js").read_text("utf-8")
 _token = lru_cache(maxsize=16)(to_token)
 
 
 def tidy_history() -> None:
+    """Load the script that keeps small changes of the link out of the browser's history."""
     st.components.v2.component("history", js=_HISTORY)(key="browser_history")
 
 
 def restore(page: str) -> None:
-    """Start from the link on a first run, and go back to it after Back within one page.
+    """Load the problem and the settings from the link, on a session's first run or after Back.
 
-    Back to another page keeps the current problem, as the menu does.
+    Back restores them only if it stays on the same page. Going back to another page keeps the
+    current problem, as the menu does.
     """
     session, link = st.session_state, st.query_params.to_dict()
     faults: list[str] = []
@@ -63,20 +69,27 @@ def restore(page: str) -> None:
             _go_back_to(version)
         _read_settings(link, faults)
     state.keep_widgets()
-    if faults or session.get("page", page) != page:  # a notice outlasts reruns, but not its page
+    if faults or session.get("page", page) != page:  # A notice stays until the page changes.
         session.notice = " ".join(faults)
     session.page = page
 
 
 def _go_back_to(linked: Version) -> None:
-    """Prefer the history's own copy, which also has the remarks on an uploaded file."""
+    """Make the link's version of the problem the current one.
+
+    If the history has a version with the same content, that version is used, because it also has
+    the remarks on an uploaded file.
+    """
     if linked.content != state.version().content:
         versions = reversed(state.history().versions)
         state.add(next((each for each in versions if each.content == linked.content), linked))
 
 
 def _version_in(link: Mapping[str, str], faults: list[str]) -> Version | None:
-    """Return the link's version, if it has one. Add to `faults` what cannot be honoured."""
+    """Return the version of the problem that the link holds, or `None` if it holds none.
+
+    A message is added to `faults` for each part of the link that cannot be restored.
+    """
     if "kept" in link and (kept := tabs.version_named(link["kept"])):
         return kept
     version = None
@@ -84,7 +97,7 @@ def _version_in(link: Mapping[str, str], faults: list[str]) -> Version | None:
         version = _valid_version_in(link)
         if version and "typed" in link:
             typed = Typed(text_in(link["typed"]))
-            if typed.problem is not None:  # This release reads more than the link's writer did.
+            if typed.problem is not None:  # An older release could not read this text.
                 return Version(typed.problem, typed)
             version = replace(version, mistyped=typed)
     except InputError as error:
@@ -92,11 +105,11 @@ def _version_in(link: Mapping[str, str], faults: list[str]) -> Version | None:
     if "kept" in link and version:
         faults.append(
             "The link holds the last valid problem. The comments or unfinished edits did not fit "
-            "in the link, and this server does not have them."
+            "in the link, and this server has no copy of them."
         )
     elif "kept" in link and not faults:
         faults.append(
-            "The problem was too large for the link, and this server does not have it. Upload its "
+            "The problem was too large for the link, and this server has no copy of it. Upload its "
             "file on the Problem page."
         )
     return version
@@ -126,7 +139,11 @@ def _read_settings(link: Mapping[str, str], faults: list[str]) -> None:
 
 
 def _setting_in(link: Mapping[str, str], key: str, faults: list[str]) -> Any:
-    """Return the link's choice, or else the nearest number that the app offers, or the default."""
+    """Return the value that the link gives to a setting, or the default if it gives none.
+
+    A value that the app does not offer is replaced by the nearest offered number, or else by the
+    default, and a message is added to `faults`.
+    """
     value, choices = state.SETTINGS[key]
     if key not in link:
         return value
@@ -137,7 +154,8 @@ def _setting_in(link: Mapping[str, str], key: str, faults: list[str]) -> Any:
     if type(value) is int and re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", text):
         value = min(choices, key=lambda choice: abs(choice - float(text)))
     faults.append(
-        f"The link sets {key} to {_quoted(text)}, which the app does not offer. It uses {value}."
+        f"The link sets {key} to {_quoted(text)}, which the app does not offer. The app uses "
+        f"{value} instead."
     )
     return value
 
@@ -147,17 +165,25 @@ def _quoted(text: str) -> str:
 
 
 def token_for(problem: Problem) -> str | None:
-    """Return a sample's name or a packed problem, or `None` if it is too large for a link."""
+    """Return the text that stands for a problem in a link, or `None` if the problem is too large.
+
+    The text is a sample's name, or the problem in compressed form.
+    """
     return state.sample_name(problem) or _token(problem)
 
 
 def problem_of(token: str) -> Problem:
-    """Reverse `token_for`. A damaged token raises an `InputError`."""
+    """Return the problem that `token_for` turned into this token. Raise `InputError` if the token
+    is damaged.
+    """
     return read(token) if token in samples() else with_its_text(token)[0]
 
 
 def parameters_of(version: Version) -> dict[str, str]:
-    """Return as much of a version as fits in a link, and its id if that is not all."""
+    """Return the link parameters that hold as much of this version as fits in a link.
+
+    If something does not fit, the parameter `kept` has the version's id on this server.
+    """
     link, is_whole = _valid_part_of(version)
     if version.mistyped:
         token = text_token(version.mistyped.text)
@@ -169,7 +195,9 @@ def parameters_of(version: Version) -> dict[str, str]:
 
 
 def _valid_part_of(version: Version) -> tuple[dict[str, str], bool]:
-    """Return the parameter for the last valid problem, and whether it holds all of its text."""
+    """Return the link parameter for the last valid problem, and whether the parameter holds the
+    problem's full text.
+    """
     problem, typed = version.problem, version.typed
     if not typed and (sample := state.sample_name(problem)):
         return {"sample": sample}, True
@@ -182,6 +210,11 @@ def _valid_part_of(version: Version) -> tuple[dict[str, str], bool]:
 
 
 def update(without: Collection[str] = ()) -> None:
+    """Write the current problem, and each setting that differs from its default, into the address
+    bar.
+
+    The settings named in `without` are left out.
+    """
     session, link = st.session_state, parameters_of(state.version())
     defaults = {key: default for key, (default, _) in state.SETTINGS.items()} | state.TEXTS
     for key, default in defaults.items():

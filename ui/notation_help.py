@@ -1,4 +1,4 @@
-"""The help "How to write it": three examples, and then a table of the parts."""
+"""The help "How to write it": three example problems, and a table of the notation."""
 
 from __future__ import annotations
 
@@ -36,24 +36,24 @@ follower
        y in {0,1}^2""",
 }
 _WIDTH = 320
-"""The pixels for one example. Two then fit side by side in the popover."""
+"""The width of one example in pixels. Two examples then fit next to each other in the popover."""
 _PARTS = """
-| Part | Written |
+| Part | How to write it |
 |---|---|
 | Players | the lines `leader` and `follower`, or the follower as an inner `min` or `max` |
-| Owner | a subscript as in `min_{x}`, or else the player under whom a variable is declared |
-| Constraint | `3x + y <= 10 - z`, with `<=`, `>=` or `=`; `name:` may stand before it |
+| Who chooses a variable | a subscript as in `min_{x}`, or else a declaration under that player |
+| Constraint | `3x + y <= 10 - z`, with `<=`, `>=` or `=`; to name it, start with `name:` |
 | Variables | `a, b binary` · `n in 0..3` · `f in [0, 2.5]` · `n integer` · `f >= 0` |
 | Data | `n = 3` · `p = [4, 3, 3]` · `S = {tent, rope}` · `w = {tent: 6, rope: 4}` |
 | Sum | `sum_{i=1}^n p_i y_i` · `sum(w[i] y[i] for i in S)` · `y1 + ... + y4` |
 | For all | `for i in S` or `, i = 1, ..., n` after a constraint or a declaration |
-| Several followers | a heading for each, as in `follower north` |
+| Several followers | a heading for each follower, as in `follower north` |
 | Price | `3 t*y`, a leader variable times a follower variable |
-| Ties | a line `pessimistic` under a follower |
+| Ties | the line `pessimistic` under a follower, which then breaks ties against the leader |
 | Comment | from `#` to the end of the line |
 
-You can also paste the LaTeX of a paper. A named number such as `guards = 1` gets a stepper on the
-Overview.
+You can also paste a model in LaTeX from a paper. For each named number, such as `guards = 1`, the
+Overview has buttons that raise and lower it.
 """
 
 

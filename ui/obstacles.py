@@ -1,4 +1,7 @@
-"""What keeps a problem from having a network, and the one click that removes it."""
+"""Explain why a problem cannot have a network yet, and offer a button that fixes the cause.
+
+A network cannot be built if a linking variable is continuous or has no finite range.
+"""
 
 from __future__ import annotations
 
@@ -23,16 +26,21 @@ from core.views.ranges import offered_ranges
 from . import advice, controls, jobs, state, textbook
 
 _MOST_NAMED = 4
-"""Variables in one sentence."""
+"""The most variables that one sentence lists by name."""
 
 
 def _may_have_one(problem: Problem) -> bool:
+    """Return whether a linking variable is continuous or lacks a finite lower or upper bound."""
     ranges = (problem.x[j].upper - problem.x[j].lower for j in problem.linking)
     return bool(problem.continuous_linking) or not all(map(math.isfinite, ranges))
 
 
 def has_one(problem: Problem) -> bool:
-    """Return whether a network has to wait, as `offer_a_way_out` does, but draw nothing."""
+    """Return whether the problem needs a grid or a range before it can have a network.
+
+    The result is also true while that is still being checked. Unlike `offer_a_way_out`, this
+    function draws nothing.
+    """
     if problem.continuous_linking or not _may_have_one(problem):
         return bool(problem.continuous_linking)
     job = jobs.start(offered_ranges, problem)
@@ -41,7 +49,11 @@ def has_one(problem: Problem) -> bool:
 
 
 def replace_page(title: str) -> bool:
-    """In place of a page that needs a network which cannot be built. Whether that is so."""
+    """Draw a substitute for a page if the problem cannot have a network yet, and return whether it
+    did.
+
+    The substitute shows the problem, and offers the missing grid or range.
+    """
     problem = state.problem()
     heading = st.container()
     if not offer_a_way_out(problem):
@@ -57,13 +69,18 @@ def replace_page(title: str) -> bool:
 
 
 def show_the_plane(problem: Problem) -> None:
-    """A problem with one variable for each player has a picture even without a network."""
+    """Draw the problem in the (x, y) plane if each player has one variable. This needs no
+    network."""
     if fits_a_plane(problem):
         textbook.show(problem, height=440)
 
 
 def offer_a_way_out(problem: Problem) -> bool:
-    """Whether a network has to wait: for a choice that this offers, or for a look at the rows."""
+    """Offer the grid or the ranges that the problem needs before it can have a network.
+
+    Return true if one is needed, or if the check whether the constraints imply the ranges has not
+    finished.
+    """
     if problem.continuous_linking:
         _offer_a_grid_for_networks(problem)
         return True
@@ -76,9 +93,10 @@ def _offer_a_grid_for_networks(problem: Problem) -> None:
     else:
         cause = needs_grid(problem, FOR_A_NETWORK).cause
     with st.container():
-        is_solvable = jobs.result("Looking at the problem", can_be_solved_as_it_is, problem)
+        is_solvable = jobs.result("Checking the problem", can_be_solved_as_it_is, problem)
         if is_solvable:
-            offer_a_grid(problem, f"{cause} Solving needs no grid.", {"Solve it as it is": "solve"})
+            cause += " You can solve the problem without a grid."
+            offer_a_grid(problem, cause, {"Solve it as it is": "solve"})
         elif is_solvable is not None:
             offer_a_grid(problem, cause, {})
 
@@ -86,35 +104,42 @@ def _offer_a_grid_for_networks(problem: Problem) -> None:
 def offer_a_grid(problem: Problem, cause: str, others: dict[str, advice.Remedy]) -> None:
     with st.container():
         st.info(markdown_text(cause))
-        suggested = jobs.result("Choosing a step", gridded, problem)
+        suggested = jobs.result("Choosing the grid's step", gridded, problem)
         if suggested is None:
             return
         with st.container(horizontal=True, vertical_alignment="center"):
             steps = set(suggested.grid.values())
-            label = f"in steps of {min(steps):g}" if len(steps) == 1 else "with round steps"
+            label = f"in steps of {min(steps):g}" if len(steps) == 1 else "with the suggested steps"
             st.button(
                 f"Use a grid, {label}", type="primary", on_click=state.load, args=(suggested,)
             )
             advice.buttons(others, cause)
-        advice.warn_of_rewriting(problem, "A grid")
+        advice.warn_of_rewriting(problem, "Using a grid")
 
 
 def offer_ranges(problem: Problem, cause: str = "") -> bool:
-    """Whether any range is missing, or that is not known yet."""
+    """Offer a range for each linking variable that has none.
+
+    Return true if a range is missing, or if the check for missing ranges has not finished.
+    """
     with st.container():
-        offer = jobs.result("Looking for the range of x", offered_ranges, problem)
+        offer = jobs.result("Finding the range of x", offered_ranges, problem)
         if offer is None or not offer.ranges:
             return offer is None
         names = some_of([problem.x[j].name for j in offer.ranges], _MOST_NAMED)
-        cause = cause or f"A value network needs a range for {names}, and the rows imply none."
-        promise = "holds an optimum" if offer.holds_an_optimum else "may leave out the optimum"
+        cause = cause or (
+            f"A value network needs a finite range for {names}, but the constraints imply none."
+        )
+        promise = (
+            "contains an optimal x" if offer.holds_an_optimum else "may exclude every optimal x"
+        )
         st.info(markdown_text(f"{cause} The range offered here {promise}."))
         with st.container(horizontal=True, vertical_alignment="center"):
             label, limited = _range_label(problem, offer.ranges), within(problem, offer.ranges)
             st.button(label, type="primary", on_click=state.load, args=(limited,))
             if st.session_state.page != "problem":
                 advice.buttons({"Type another range": "problem"}, cause)
-        advice.warn_of_rewriting(problem, "Taking this range")
+        advice.warn_of_rewriting(problem, "Using this range")
     return True
 
 
@@ -126,7 +151,7 @@ def _range_label(problem: Problem, ranges: Ranges) -> str:
 
 
 def about_the_grid(problem: Problem) -> None:
-    """For the sidebar of a gridded problem."""
+    """Show the steps of a gridded problem, with buttons that halve the steps or remove the grid."""
 
     def halve() -> None:
         try:
@@ -138,4 +163,4 @@ def about_the_grid(problem: Problem) -> None:
     with st.container(horizontal=True):
         st.button("Halve the step", on_click=halve)
         st.button("No grid", on_click=lambda: state.load(without_grid(problem)))
-    advice.warn_of_rewriting(problem, "Either button")
+    advice.warn_of_rewriting(problem, "Changing or removing the grid")

@@ -1,4 +1,6 @@
-"""The components that show networks and the one screen, and the buttons that export a network."""
+"""The Streamlit components that draw networks and the Overview, and the buttons that export a
+network.
+"""
 
 from __future__ import annotations
 
@@ -33,10 +35,10 @@ export default function ({ parentElement, data, setTriggerValue }) {
     (root.overview ?? root).viewer?.destroy();
   };
   const cleanUp = () => setTimeout(destroy);
-  // Streamlit may make two calls that follow each other closely in the wrong order.
+  // Streamlit may deliver two quick updates in the wrong order, so ignore the older one.
   if (data.sent < root.sent) return cleanUp;
   root.sent = data.sent;
-  // A message above the picture makes it shorter, and does not push its terminals off the screen.
+  // Shrink the picture when a message appears above it, so that its terminals stay on the screen.
   const page = root.closest(data.page) ?? parentElement;
   const fit = () => {
     const top = root.getBoundingClientRect().top - page.getBoundingClientRect().top;
@@ -62,7 +64,10 @@ Listener = Callable[[Any], None]
 
 
 def load_library() -> None:
-    """An element of its own that never changes, so the browser gets the viewer's code once."""
+    """Send the viewer's JavaScript and CSS to the browser.
+
+    They are in a separate element that never changes, so that the browser receives them only once.
+    """
     library = st.components.v2.component(
         "viewer_library", css=style(), js=script() + _LIBRARY, isolate_styles=False
     )
@@ -70,7 +75,10 @@ def load_library() -> None:
 
 
 def _mount(show: str, content: Any, key: str, reserved: int, **listeners: Listener) -> None:
-    """The function `show` of `web/` gets a way to call each listener, in their order."""
+    """Draw `content` with the JavaScript function named `show`, from `core/figures/web/`.
+
+    After the content, that function receives one callback for each listener, in the order given.
+    """
 
     def reported(name: str) -> None:
         # A late report may come after its page was left, when the component has no state.
@@ -92,13 +100,16 @@ def draw(
     reserved: int,
     on_merge: Callable[[list[str]], None] | None = None,
 ) -> None:
-    """`reserved` is the height that the rest of the screen needs."""
+    """Draw one network or several, or say that the network is empty.
+
+    `reserved` is the height in pixels that the rest of the page needs.
+    """
     scenes = [picture] if isinstance(picture, Scene) else picture.scenes.values()
     if any(scene.nodes for scene in scenes):
         listeners = {"report": on_merge} if on_merge else {}
         _mount("showPicture", payload(picture), f"picture_{key}", reserved, **listeners)
     else:
-        st.info("The network is empty: no x leaves the follower a feasible answer.")
+        st.info("The network is empty: the follower has no feasible response to any x.")
 
 
 def overview(
@@ -132,10 +143,11 @@ def plot(figure: Any, place: Any = st, **options: Any) -> Any:
 
 
 def downloads(view: View, **looks: Any) -> None:
-    """Offer the whole network, whatever the screen folds. `looks` are those of `network_scene`.
+    """Draw buttons that download the full network, including any part that the screen hides.
 
-    The HTML file is pyvis's page. That draws every node, so a very large network gets the
-    viewer's page instead, which groups nodes.
+    `looks` are keyword arguments for `network_scene`. The HTML file is made by pyvis, which draws
+    every node. So a very large network gets the HTML of valuenet's own viewer instead, which groups
+    nodes.
     """
 
     def export(ending: str) -> str:

@@ -1,7 +1,9 @@
-"""The server's worker processes, and the runs that they serve. Knows nothing of pages.
+"""The server's worker processes, and the scheduling of runs on them. This module does not use
+Streamlit.
 
-Visitors share the workers fairly. A free worker goes to the visitor who has the fewest. If none is
-free, a visitor who has at least two more than one who waits has to pause a curve.
+Visitors share the workers fairly. A free worker goes to the visitor who has the fewest workers. If
+no worker is free, and one visitor has at least two more workers than a waiting visitor, then one of
+the first visitor's curves is paused.
 """
 
 from __future__ import annotations
@@ -21,19 +23,23 @@ from core.processes.workers import Worker
 from .runs import Job, Run
 
 _CACHE_BYTES = 2**28
-"""Of the results of runs that are not going on. Past that, the one used longest ago goes."""
+"""The most bytes of results that are kept from past runs. Above this size, the least recently used
+result is dropped.
+"""
 _IDLE_BYTES = 2**29
-"""A worker that has grown past this is replaced."""
+"""A worker that uses more bytes of memory than this after a turn is replaced by a new one."""
 _MOST_PARKED = 2
-"""Workers that hold an unfinished search, and do nothing else until it goes on."""
+"""The most workers that may stay idle to keep an unfinished search in memory until it continues."""
 _NICENESS = 5
-"""A worker then gets a third of the processor time that the server gets, if both want it."""
+"""The Unix nice value of a worker. When both are busy, a worker gets a third of the processor time
+that the server gets.
+"""
 _POLL_SECONDS = 0.1
-"""Between two looks at the jobs of a run that waits for a worker."""
+"""Seconds between two checks of whether a waiting run is still wanted and can get a worker."""
 
 
 class Busy(TooLargeError):
-    """The queue of runs is full."""
+    """The error for a job that cannot start because the server's queue of runs is full."""
 
 
 def _warm_up() -> None:
@@ -43,23 +49,30 @@ def _warm_up() -> None:
 
 
 def _give_way_to_pages(worker: Worker) -> None:
-    """Lower the worker's priority, so that the server and a local browser can draw at once."""
-    priority = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _NICENESS)  # Windows has classes.
+    """Lower the worker's priority, so that the server and a local browser can draw pages without
+    delay.
+    """
+    # Windows has priority classes instead of nice values.
+    priority = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _NICENESS)
     with contextlib.suppress(psutil.Error):
         psutil.Process(worker.process.pid).nice(priority)
 
 
 class Pool:
+    """The server's worker processes, with the queue of runs and a cache of their results."""
+
     def __init__(self) -> None:
         self._lock = threading.Condition()
         self._idle: list[Worker] = []
         self._starting: list[Worker] = []
         self._working: list[Run] = []
-        """The runs that have a turn, in the order in which those began."""
+        """The runs that have a worker now, in the order in which their turns began."""
         self._parked: OrderedDict[str, Worker] = OrderedDict()
         self._active: dict[str, Run] = {}
         self._cache: OrderedDict[str, tuple[Run, int]] = OrderedDict()
-        """With the bytes of each result. All three are by the key of a run."""
+        """The past runs, each with the size of its result in bytes. This dictionary, `_parked` and
+        `_active` are indexed by the run's key.
+        """
         with self._lock:
             self._start_workers()
 
@@ -76,7 +89,7 @@ class Pool:
                 return
             if key not in self._active:
                 if len(self._active) >= limits.MAX_JOBS + limits.MAX_WAITING_JOBS:
-                    raise Busy(f"The server is busy with {len(self._active)} jobs.")
+                    raise Busy(f"The server is busy with {len(self._active)} other jobs.")
                 self._active[key] = run
                 threading.Thread(target=self._serve, args=(run,), daemon=True).start()
             job.result = run.result
@@ -86,10 +99,10 @@ class Pool:
         with self._lock:
             job.run.forget()
 
-    # Whose turn it is. These methods are called under the lock.
+    # Choosing which run gets a worker. These methods are called under the lock.
 
     def _workers_held(self, runs: list[Run]) -> dict[Run, int]:
-        """Return for each run the fewest workers that any of its visitors has."""
+        """Return, for each run, the number of workers held by its visitor who has the fewest."""
         counts = Counter(visitor for run in self._working for visitor in run.visitors)
         return {run: min((counts[each] for each in run.visitors), default=0) for run in runs}
 
@@ -99,7 +112,10 @@ class Pool:
         return sorted(waiting, key=self._workers_held(waiting).__getitem__)
 
     def _next_to_pause(self) -> Run | None:
-        """Return the run that should give up its worker. Only one does so at a time."""
+        """Return the run that should give its worker to a waiting run, or `None`.
+
+        Only one run is paused at a time.
+        """
         if len(self._working) < limits.MAX_JOBS or any(run.is_stopping for run in self._working):
             return None
         queue, pausable = self._queue(), [run for run in self._working if run.can_pause]
@@ -109,7 +125,7 @@ class Pool:
         greediest = max(reversed(pausable), key=held.__getitem__)
         return greediest if held[greediest] > held[queue[0]] + 1 else None
 
-    # A run's own thread.
+    # These methods execute in the thread that serves one run.
 
     def _serve(self, run: Run) -> None:
         while turn := self._wait_for_turn(run):
@@ -123,7 +139,10 @@ class Pool:
                 self._put_back(worker, run)
 
     def _wait_for_turn(self, run: Run) -> tuple[Worker, Call] | None:
-        """Begin the run's next turn, or return `None` once no job waits for it."""
+        """Wait for a worker, begin the run's next turn, and return the worker and the call to make.
+
+        Return `None` if no job is waiting for the run any more.
+        """
         with self._lock:
             while True:
                 run.release_jobs()
@@ -139,7 +158,11 @@ class Pool:
                 self._lock.wait(_POLL_SECONDS)
 
     def _take_turn(self, run: Run, worker: Worker, call: Call) -> None:
-        """A turn that is paused, or that nobody waits for, is killed when its patience ends."""
+        """Execute the call in the worker, and pass each result to the run.
+
+        If the turn is paused or no job waits for it, it gets `run.patience` seconds to end. After
+        that, its worker is killed.
+        """
         patience, was_cancelled, is_paused = Deadline(run.patience), False, False
 
         def hear(result: object) -> None:
@@ -168,10 +191,11 @@ class Pool:
         with self._lock:
             run.end_turn(was_cancelled, was_killed=not worker.alive)
 
-    # The workers.
+    # Starting, lending and stopping workers.
 
     def _take(self, run: Run) -> Worker | None:
-        """Give the run a worker that is ready, if there is one."""
+        """Assign a ready worker to the run and return it, or return `None` if no worker is
+        ready."""
         self._idle = [worker for worker in self._idle if worker.alive]
         worker = self._parked.pop(run.key, None)
         if worker is None or not worker.alive:
@@ -201,10 +225,10 @@ class Pool:
             self._lock.notify_all()
 
     def _start_workers(self) -> None:
-        """Start one for each run that could have a turn now. If there is none, keep one spare.
+        """Start workers until there is one for each run that could begin a turn now, or one spare.
 
-        Starting takes longer than most jobs. So a run is never tied to a worker that is starting,
-        and takes whichever is ready first.
+        Starting a worker takes longer than most jobs. So a run does not wait for a particular
+        worker, and takes whichever is ready first.
         """
         wanted = max(1, min(len(self._queue()), limits.MAX_JOBS - len(self._working)))
         while len(self._idle) + len(self._starting) < wanted:
@@ -222,7 +246,7 @@ class Pool:
             self._starting.remove(worker)
             if error is None:
                 self._idle.insert(0, worker)
-            elif queue := self._queue():  # or else it would wait for ever, if no worker can start
+            elif queue := self._queue():  # If no worker can start, the run must not wait for ever.
                 queue[0].fail(error)
             self._lock.notify_all()
 

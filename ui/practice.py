@@ -1,4 +1,6 @@
-"""Questions on the visitor's problem, their worksheet, and a problem for each student."""
+"""The practice questions about the current problem, their worksheet, and a variant of the problem
+for each student.
+"""
 
 from __future__ import annotations
 
@@ -29,12 +31,15 @@ def show(problem: Problem) -> None:
         with st.container(horizontal=True, gap="xsmall"):
             sheet, key = sheet_and_key(problem, asked)
             handouts.button("Worksheet", sheet, problem, "worksheet.html")
-            handouts.button("Key", key, problem, "worksheet-key.html")
+            handouts.button("Answer key", key, problem, "worksheet-key.html")
         _offer_a_variant(problem)
 
 
 def _ask(asked: list[Question], stamp: str) -> None:
-    """Show the questions with the work so far. `web/questions.js` says what that consists of."""
+    """Show the questions, filled in with what the student has entered so far.
+
+    `web/questions.js` describes the format of those entries.
+    """
 
     def save(report: dict[str, Any]) -> None:
         work = report["work"] if any(report["work"]) else []
@@ -55,17 +60,20 @@ def _ask(asked: list[Question], stamp: str) -> None:
 
 
 def _offer_a_variant(problem: Problem) -> None:
-    """Each seed starts from the same problem, so that a seed means the same to everyone."""
+    """Draw the seed's box, and a button that loads the variant of the problem for that seed.
+
+    Every variant is made from the original problem, so that a seed gives everyone the same variant.
+    """
     session = st.session_state
     with st.container():
         original = _original_of(problem)
     seed = _seed()
-    advice.warn_of_rewriting(problem, "Taking a seed's problem")
-    if st.button("Take the problem of this seed"):
+    advice.warn_of_rewriting(problem, "Generating a problem from a seed")
+    if st.button("Generate from this seed"):
         session.wanted_variant = original, seed
     if session.get("wanted_variant") == (original, seed):
         job = jobs.start(variant, original, seed)
-        if jobs.follow([job], "Drawing a problem"):
+        if jobs.follow([job], "Generating a problem"):
             del session.wanted_variant
             if job.result is not None:
                 state.load(job.result)
@@ -74,9 +82,10 @@ def _offer_a_variant(problem: Problem) -> None:
 
 
 def _original_of(problem: Problem) -> Problem:
-    """Return the problem that a seed made this one from, or else this one.
+    """Return the problem of which this one is a seeded variant, or this problem if there is none.
 
-    The address holds that original. The session also remembers earlier ones, for after an Undo.
+    The link holds the original problem. The session also remembers earlier originals, which are
+    needed after an Undo.
     """
     session, named = st.session_state, name_and_seed(problem)
     known = session.setdefault("originals", set())
@@ -97,14 +106,15 @@ def _original_of(problem: Problem) -> Problem:
         st.rerun()
     if named and original is None:
         st.warning(
-            "This problem has been edited, or its original is not known. A seed now changes the "
-            "coefficients of this problem, so the result differs from that for the original."
+            "This problem has been edited, or the original that it came from is not known. A seed "
+            "now changes the coefficients of this problem, so you will not get the problem that "
+            "the same seed gives for the original."
         )
     return original or problem
 
 
 def _seed() -> int:
-    """Show the seed's box. The address holds the seed as a text."""
+    """Draw the number box for the seed, and return the seed. The link stores the seed as text."""
     session = st.session_state
 
     def changed() -> None:

@@ -1,7 +1,9 @@
-"""A job is what one visitor asks for. A run is the computation that serves all who ask the same.
+"""Jobs and runs, the two units of the app's background work.
 
-A run works in turns, each in one worker. Cancel, a time limit or a crash ends only a turn. The run
-keeps its result, so that the next turn of a `ContinuedRun` or a `CurveRun` can go on from there.
+A job is one visitor's request for a result. A run is the computation that serves all jobs with the
+same request. A run works in turns, and each turn uses one worker process. Cancel, a time limit or a
+crash ends only the turn. A `ContinuedRun` or a `CurveRun` keeps its result, so that its next turn
+can continue from there.
 """
 
 from __future__ import annotations
@@ -17,13 +19,17 @@ from core.processes.supervise import Call, as_stopped
 
 
 def key_of(call: Call) -> str:
+    """Return a hash that identifies a call by its function, arguments, options and time limit."""
     arguments = [a.fingerprint if isinstance(a, Problem) else a for a in call.arguments]
     text = ascii((call.function.__qualname__, arguments, call.options, call.time_limit))
     return hashlib.sha256(text.encode()).hexdigest()
 
 
 class Job:
-    """`result` is the latest progress until `finished` is set."""
+    """One visitor's request for the result of a background computation.
+
+    Until `finished` is set, `result` is the latest partial result.
+    """
 
     def __init__(
         self, call: Call, run: Run, visitor: str | None, is_abandoned: Callable[[], bool]
@@ -32,7 +38,9 @@ class Job:
         self.visitor, self.is_abandoned = visitor, is_abandoned
         self.age = Deadline()
         self.run = run
-        """The pool puts another in its place if there is one with the same key."""
+        """The run that computes this job's result. If the pool already has a run with the same key,
+        it puts that run here instead.
+        """
         self.result: Any = None
         self.error: Exception | None = None
         self.finished, self.cancelled = threading.Event(), threading.Event()
@@ -43,35 +51,49 @@ class Job:
 
     @property
     def ended_by_itself(self) -> bool:
-        """Whether it has ended with all its work done, or at its time limit."""
+        """Return whether the job finished its work or reached its time limit, without an error or a
+        cancellation.
+        """
         return not self.running and self.error is None and not self.cancelled.is_set()
 
     @property
     def seconds(self) -> float | None:
-        """That it has had of its time limit; `None` while it waits for a worker."""
+        """Return how many seconds of its time limit the job has used, or `None` while it waits for
+        a worker.
+        """
         return self.run.seconds_of(self)
 
 
 class Run:
-    """A call that has to start again if it is stopped. The pool calls its methods under a lock."""
+    """A background computation that all jobs with the same request share.
+
+    If it is stopped, it must start again from the beginning. The pool calls its methods under a
+    lock.
+    """
 
     patience = 1.0
-    """Seconds that a turn which nobody waits for has to end by itself, and so keep its worker."""
+    """Seconds that a turn gets to end by itself once no job waits for it. After that, its worker is
+    killed.
+    """
     can_pause = False
-    """Whether a turn can end early for another visitor's sake, and lose next to nothing."""
+    """True if a turn can end early, to free its worker for another visitor, and lose almost no
+    work.
+    """
 
     def __init__(self, key: str) -> None:
         self.key = key
         self.jobs: list[Job] = []
-        """Those that wait for it."""
+        """The jobs that are waiting for this run's result."""
         self.result: Any = None
         self.clock: Deadline | None = None
-        """Of the turn that is going on."""
+        """The clock of the current turn, or `None` between turns."""
         self.is_stopping = False
-        """Whether that turn has been asked to end early."""
+        """True if the current turn has been asked to end early."""
         self._working_for: str | None = None
         self._answered: str | None = None
-        """These two are keys of jobs: that of the last turn, and that which the result answers."""
+        """The key of the job for which `result` is final. `_working_for` is the key of the job that
+        the last turn was started for.
+        """
 
     @property
     def visitors(self) -> set[str | None]:
@@ -89,15 +111,19 @@ class Run:
         return self.jobs[0].call
 
     def is_turn_wanted(self) -> bool:
-        """Return whether anyone waits for the turn that is going on."""
+        """Return whether any job is waiting for the current turn."""
         return any(job.key == self._working_for for job in self.jobs)
 
     def should_stop(self) -> bool:
-        """Return whether the turn should end early, for the sake of the next."""
+        """Return whether the current turn should end early, so that the next turn can begin."""
         return False
 
     def end_turn(self, was_cancelled: bool, was_killed: bool) -> None:
-        """A result that had to be cut off answers those who waited, and nobody after them."""
+        """Record the end of the turn, and release the jobs that it has completed.
+
+        If the worker was killed, the jobs that were waiting get the partial result, but a later job
+        makes the computation run again.
+        """
         self._answered = None if was_cancelled or self.is_stopping else self._working_for
         self.clock = None
         self.release_jobs()
@@ -106,16 +132,21 @@ class Run:
 
     @property
     def needs_its_worker(self) -> bool:
-        """Whether a later turn would gain from what the last one has left there."""
+        """Return whether the last turn left data in its worker's memory that a later turn could
+        use.
+        """
         return False
 
     def hear(self, result: Any) -> None:
+        """Store a new result, partial or final, and pass it to all waiting jobs."""
         self.result = result
         for job in self.jobs:
             job.result = result
 
     def release_jobs(self) -> None:
-        """Those that are answered, cancelled or abandoned."""
+        """Finish and remove each job that has its final result, was cancelled, or has lost its
+        visitor.
+        """
         for job in list(self.jobs):
             if job.is_abandoned():
                 job.cancelled.set()
@@ -135,22 +166,26 @@ class Run:
             job.finished.set()
 
     def forget(self) -> None:
-        """The next job makes it run again."""
+        """Discard the result, so that the next job makes the computation run again."""
         self._answered, self.result = None, None
 
 
 class ContinuedRun(Run):
-    """A call that gets the result of the last turn as `earlier`, and goes on from there.
+    """A run whose function receives the last turn's result as `earlier`, and continues from it.
 
-    The call's arguments say what is computed, so they are the key. Its options and its time limit
-    only say how much time a turn gets.
+    The run's key depends only on the call's function and positional arguments, which say what is
+    computed. The options and the time limit only say how much time a turn gets.
     """
 
     def __init__(self, call: Call) -> None:
         super().__init__(key_of(Call(call.function, call.arguments, {})))
 
     def has_answered(self, job: Job) -> bool:
-        """A job with a short time limit does not wait for the end of a longer turn."""
+        """Return whether the current result is final for this job.
+
+        During a turn that was started for another job, the result is final once the turn has lasted
+        for this job's own time limit.
+        """
         limit = job.call.time_limit
         if self.clock and limit is not None and job.key != self._working_for:
             return self.clock.elapsed >= limit
@@ -164,5 +199,5 @@ class ContinuedRun(Run):
         return not self.is_turn_wanted()
 
     def forget(self) -> None:
-        """The next job makes it go on."""
+        """Mark the result as not final, so that the next job continues the computation from it."""
         self._answered = None

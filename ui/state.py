@@ -58,14 +58,15 @@ TEXTS = {
     "answers": "",
     "merges": "",
 }
-"""The default of each setting that is a free text."""
+"""The default of each setting whose value is free text."""
 _KEPT_PREFIX = "kept_"
 
 
 def keep_widgets() -> None:
     """Keep Streamlit from forgetting the values of widgets that are on another page.
 
-    A change of page in the middle of a run can drop them all the same, so there is a copy.
+    Streamlit can still drop the values if the page changes in the middle of a run, so this function
+    also keeps a copy of them.
     """
     session = st.session_state
     copy = session.setdefault("copy_of_widgets", {})
@@ -75,7 +76,7 @@ def keep_widgets() -> None:
 
 
 def kept(name: str, default: Any) -> str:
-    """The key for a widget whose value should outlast a change of page."""
+    """Return the session key for a widget whose value must survive a change of page."""
     st.session_state.setdefault(_KEPT_PREFIX + name, default)
     return _KEPT_PREFIX + name
 
@@ -85,7 +86,7 @@ def has_started() -> bool:
 
 
 def history() -> History:
-    if not has_started():  # this page runs without app.py
+    if not has_started():  # Streamlit ran this page's script without app.py.
         if insides.put_app_in_charge():
             st.rerun()
         st.switch_page("app.py", query_params=st.query_params.to_dict())
@@ -101,11 +102,15 @@ def problem() -> Problem:
 
 
 def fault() -> str | None:
+    """Return the reason why the visitor's last edit is not valid, or `None` if it is valid."""
     return version().fault
 
 
 def add(new: Version, editor: str = "", replaces: bool = False) -> None:
-    """Make a version the current one, as `History.add` does. All changes come through here."""
+    """Make a new version of the problem the current one. Every edit goes through this function.
+
+    The arguments are those of `History.add`.
+    """
     old = problem()
     history().add(new, editor, replaces)
     _reset_after_leaving(old)
@@ -118,14 +123,16 @@ def load(new: Problem) -> None:
 
 
 def move(by: int) -> None:
-    """Undo a change with −1, or redo one with 1."""
+    """Undo one change if `by` is −1, or redo one if `by` is 1."""
     old = problem()
     history().move(by)
     _reset_after_leaving(old)
 
 
 def _reset_after_leaving(old: Problem) -> None:
-    """Reset the settings that name parts of the old problem."""
+    """Reset the settings that refer to parts of the old problem: the traced x and the varied
+    number.
+    """
     session = st.session_state
     session.notice = None
     if problem() != old:
@@ -140,7 +147,10 @@ def discard_fault() -> None:
 
 
 def set_pessimistic(is_pessimistic: bool) -> None:
-    """Set the ties of all followers. A sample loses its description, which may become false."""
+    """Make all followers pessimistic, or all optimistic.
+
+    A sample loses its description, because the description may no longer be true.
+    """
     old, is_sample = version(), bool(sample_name())
     description = "" if is_sample else old.problem.description
     wanted = replace(with_ties(old.problem, is_pessimistic), description=description)
@@ -151,8 +161,8 @@ def set_pessimistic(is_pessimistic: bool) -> None:
     add(Version(wanted, remarks=old.remarks))
     if old.typed or old.problem.source:
         st.session_state.notice = (
-            "The switch Pessimistic could not be applied to your text. The text is now written "
-            "anew, without comments and with each sum in full. Undo brings your text back."
+            "The Pessimistic switch could not edit your text, so the text was rewritten without "
+            "comments and with each sum written out. Undo restores your text."
         )
 
 
@@ -168,7 +178,9 @@ def sample_name(of: Problem | None = None) -> str | None:
 
 
 def title(problem: Problem, most: int) -> str:
-    """A problem's name, in `most` letters or so."""
+    """Return the problem's name, shortened to `most` characters, with "(gridded)" added if it has a
+    grid.
+    """
     name = " ".join(in_words(problem.name).split())
     if len(name) > most:
         name = f"{name[: most - 1].rstrip()}…"

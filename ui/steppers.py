@@ -1,4 +1,4 @@
-"""The Overview's steppers. A step changes one named number in the problem's text."""
+"""The Overview's steppers: buttons that raise or lower one named number in the problem's text."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from .typed import Typed, source_text
 from .versions import Version
 
 _MOST_STEPPERS = 100
-"""Any further named numbers can be changed in the text."""
+"""The most named numbers that get a stepper. Any others can be changed in the problem's text."""
 
 
 def show() -> None:
@@ -47,7 +47,10 @@ def _numbers(problem: Problem) -> dict[str, float]:
 
 
 def _keep_step(step: Mapping[str, Any]) -> None:
-    """The next click may cut a callback short, so this only keeps the step for `catch_up`."""
+    """Store a stepper's change, which `catch_up` applies later.
+
+    The change is not applied here, because the visitor's next click can interrupt a callback.
+    """
     st.session_state.unread_step = step
 
 
@@ -56,7 +59,11 @@ def _keep_request_for_a_chart(name: str) -> None:
 
 
 def catch_up() -> None:
-    """Apply the last step. It has the wanted value of each number that is not yet applied."""
+    """Apply the steppers' latest stored change, and open a number's chart if the visitor asked for
+    it.
+
+    The stored change has the new value of every number that has not been applied yet.
+    """
     session = st.session_state
     step = session.get("unread_step")
     if step is not None and step["id"] != session.get("applied_step"):
@@ -69,7 +76,10 @@ def catch_up() -> None:
 
 
 def _apply(entries: Mapping[str, str]) -> None:
-    """Make the changed text the current problem, or else keep a message that says why not."""
+    """Set these named numbers in the problem's text, and make the result the current problem.
+
+    If the result is not valid, the problem stays as it is, and a message is stored that says why.
+    """
     session, problem = st.session_state, state.problem()
     numbers = _numbers(problem)
     entries = {name: entry for name, entry in entries.items() if name in numbers}
@@ -84,10 +94,13 @@ def _apply(entries: Mapping[str, str]) -> None:
 
 
 def _with_numbers(problem: Problem, values: Mapping[str, float]) -> Version:
-    """A sample loses its title, as after any edit, since its description may become false."""
+    """Return a version of the problem in whose text the named numbers have these values.
+
+    As after any edit, a sample loses its title and description, which may no longer be true.
+    """
     text = source_text(problem, with_heading=not state.sample_name()) or ""
     typed = Typed(with_numbers(text, values))
     if typed.problem is None:
         wanted = listed([f"{name} = {value}" for name, value in values.items()])
-        raise InputError(f"The text cannot be read with {wanted}. {typed.fault}")
+        raise InputError(f"The problem's text is not valid with {wanted}. {typed.fault}")
     return Version(typed.problem, typed)

@@ -1,7 +1,7 @@
-"""A student's answers and merges, which the address holds for one problem at a time.
+"""A student's answers and merges, which the link holds for one problem at a time.
 
-In the address, the work is a text that follows a *stamp* and a full stop. The stamp is a digest of
-the problem that the work was done for, so the work is never shown for another problem.
+In the link, the work is stored as a *stamp*, a full stop and a text. The stamp is a hash of the
+problem that the work belongs to, so the work is never shown for another problem.
 """
 
 from __future__ import annotations
@@ -19,7 +19,10 @@ _STAMP_LENGTH = 10
 
 
 def stamp_of(problem: Problem, order: str = "") -> str:
-    """Return the stamp. Merges also depend on the order of the variables."""
+    """Return the short hash that ties a student's work to this problem.
+
+    For merges, pass the variable `order` too, because they depend on it.
+    """
     return hashlib.sha256(f"{problem.fingerprint}{order}".encode()).hexdigest()[:_STAMP_LENGTH]
 
 
@@ -28,9 +31,11 @@ def write(key: str, stamp: str, text: str) -> None:
 
 
 def read(key: str, stamp: str) -> str:
-    """Return the work with this stamp, which the address then holds.
+    """Return the student's answers or merges for the problem with this stamp, and put them in the
+    link.
 
-    Work for another problem is put aside, and comes back when the visitor returns to that problem.
+    Work for another problem is kept in the session, and is restored when the visitor returns to
+    that problem.
     """
     session = st.session_state
     aside = state.history().student_work
@@ -44,7 +49,7 @@ def read(key: str, stamp: str) -> str:
     wanted = f"{stamp}.{text}" if text else ""
     if session[key] != wanted:
         session[key] = wanted
-        st.rerun()  # the address is written before the page is drawn
+        st.rerun()  # The link is only written at the start of a run.
     return text
 
 

@@ -1,4 +1,6 @@
-"""A study's rows as figures and as a table whose rows open on the Overview."""
+"""The results of a study as charts, and as a table from which each run can be opened on the
+Overview.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +25,11 @@ _VERSUS = "One method against another"
 
 
 def show(rows: list[Row], given: Sequence[Instance] = ()) -> None:
-    """A problem that is too large to stand in its rows can be opened if it is among the `given`."""
+    """Draw the charts and the table of a study's results.
+
+    The result rows do not store a large problem. Such a problem can be opened without a new upload
+    only if it is among the `given` instances.
+    """
     saved, rows = rows, with_gaps(_without_needless_tags(rows))
     key = state.kept("figure", "Gap by method")
     names = [*studies.FIGURES, _VERSUS]
@@ -34,20 +40,20 @@ def show(rows: list[Row], given: Sequence[Instance] = ()) -> None:
         picture.plot(studies.FIGURES[name](rows))
     else:
         methods, places = list(studies.by_method(rows)), st.columns(3)
-        first = places[0].selectbox("Across", methods)
-        second = places[1].selectbox("Up", methods, len(methods) - 1)
+        first = places[0].selectbox("Horizontal axis", methods)
+        second = places[1].selectbox("Vertical axis", methods, len(methods) - 1)
         measure = places[2].selectbox("Compare", ("gap", "seconds", "nodes"))
         picture.plot(studies.head_to_head(rows, first, second, measure))
     if all(row["gap"] is None for row in rows):
         key = state.kept("methods", [])
-        remedies = {"Add it to the methods": {key: [*st.session_state[key], "solve"]}}
+        remedies = {"Add the exact solver": {key: [*st.session_state[key], "solve"]}}
         advice.offer(
-            "A gap needs a solution to compare with, which the exact solver finds.",
+            "No gap is shown, because no run found a solution. The exact solver finds solutions.",
             {} if "solve" in st.session_state[key] else remedies,
         )
     else:
         st.caption(markdown_text(" ".join(remarks_on(rows))))
-    st.caption("Tick a row to open it on the Overview.")
+    st.caption("Tick a row to open its problem on the Overview.")
     pairs = zip(rows, _instance_names(rows), strict=True)
     cells = [{"Instance": instance, **_in_words(row)} for row, instance in pairs]
     shown = st.dataframe(
@@ -63,7 +69,10 @@ def show(rows: list[Row], given: Sequence[Instance] = ()) -> None:
 
 
 def _without_needless_tags(rows: list[Row]) -> list[Row]:
-    """The user's own method keeps its tag only if the rows hold several versions of it."""
+    """Return the rows with the version tag removed from the name of each user-defined method.
+
+    A method keeps its tag if the rows have several versions of that method.
+    """
     plain = {row["method"]: titles.untagged(row["method"]) for row in rows}
     versions = Counter(plain.values())
     shown = {method: name if versions[name] == 1 else method for method, name in plain.items()}
@@ -71,14 +80,18 @@ def _without_needless_tags(rows: list[Row]) -> list[Row]:
 
 
 def _instance_names(rows: list[Row]) -> list[str]:
-    """Without the parameters that all of them share."""
+    """Return the name of each row's instance, without the parameters that all instances share."""
     names = [titles.in_words(row["instance"]).split(", ") for row in rows]
     shared = set.intersection(*(set(parts[1:]) for parts in names)) if names else set()
     return [", ".join(part for part in parts if part not in shared) for parts in names]
 
 
 def _in_words(row: Row) -> dict[str, Any]:
-    """Only the exact solver's "optimal" is about the problem itself."""
+    """Return the table's cells for one result row.
+
+    The status "optimal" is shown only for an exact solver. For any other method it means that a
+    bound is proven, so it is reworded.
+    """
     solved = row["method"] in SOLVERS
     return {
         "Method": titles.method(row["method"]),
@@ -98,7 +111,7 @@ def _open(row: Row, given: Sequence[Instance]) -> None:
     name = markdown_text(titles.in_words(row["instance"]))
     at_hand = next((each.problem for each in given if each.name == row["instance"]), None)
     if not row["source"] and at_hand is None:
-        if not uploads.problem_uploader(f"The results do not hold {name}. Upload it:"):
+        if not uploads.problem_uploader(f"The results do not include {name}. Upload its file:"):
             return
     elif st.button(f"Open {name}", type="primary"):
         state.load(at_hand if isinstance(at_hand, Problem) else from_source(row["source"]))

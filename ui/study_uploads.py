@@ -1,4 +1,4 @@
-"""The uploaded problems of a study."""
+"""The upload box of the Study page, and the list of the files uploaded there."""
 
 from __future__ import annotations
 
@@ -20,10 +20,10 @@ _MOST_MESSAGES = 20
 
 
 class _File(NamedTuple):
-    """It has what `read_in_a_worker` needs of an upload."""
+    """An uploaded file of a study, with the attributes that `read_in_a_worker` needs."""
 
     name: str
-    """No other file of the study has this name."""
+    """The file's name, with a number added if another file of the study already had that name."""
     uploaded_as: str
     file_id: str
     content: bytes
@@ -36,7 +36,7 @@ def instances_uploader(label: str) -> list[Instance]:
     """Return the problems of all the files that the visitor has uploaded and not removed."""
     files = _uploaded_files(label)
     if renamed := [file for file in files if file.name != file.uploaded_as]:
-        sentences = [f"A later {file.uploaded_as} was renamed {file.name}." for file in renamed]
+        sentences = [f"Another {file.uploaded_as} was renamed {file.name}." for file in renamed]
         st.info(f"**Files with the same name**{_listed(sentences)}")
     found = read_in_a_worker(read_instances, files) if files else None
     if found is None:
@@ -44,14 +44,20 @@ def instances_uploader(label: str) -> list[Instance]:
     instances, faults, warnings = found
     st.caption(f"{counted(len(instances), 'problem')} read.")
     if faults:
-        st.error(f"**Left out**{_listed(faults)}")
+        st.error(f"**Files that were left out**{_listed(faults)}")
     if warnings:
-        st.expander(f"{counted(len(warnings), 'warning')} about them").markdown(_listed(warnings))
+        st.expander(f"{counted(len(warnings), 'warning')} about the files").markdown(
+            _listed(warnings)
+        )
     return instances
 
 
 def _uploaded_files(label: str) -> list[_File]:
-    """Streamlit empties an upload box when its page is left, so the files move to a list."""
+    """Draw the upload box, and return all files that were uploaded and not removed.
+
+    Streamlit empties an upload box when the visitor leaves its page, so the files are moved to a
+    list in the session.
+    """
     session = st.session_state
     files: dict[str, _File] = session.setdefault("study_files", {})
     box = f"study_box {session.setdefault('study_boxes', 0)}"
@@ -74,7 +80,10 @@ def _uploaded_files(label: str) -> list[_File]:
 
 
 def _unused_name(name: str, taken: Container[str]) -> str:
-    """The number goes before the endings, so that a second a.mps still finds a second a.aux."""
+    """Return the file name, with a number added if the name is taken.
+
+    The number goes before the extensions, so that a second a.mps still matches a second a.aux.
+    """
     start = stem(name)
     candidates = (each + name.removeprefix(start) for each in numbered(start))
     return next(each for each in candidates if each not in taken)

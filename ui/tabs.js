@@ -1,5 +1,5 @@
-// The tab remembers the id of its history. If Python sends another id, the page was reloaded or
-// the connection was lost for long, and Python is told which history to continue.
+// The browser tab stores the id of its Undo history. If Python sends a different id, the page was
+// reloaded or was disconnected for a long time. This script then tells Python the earlier id.
 
 const KEY = "valuenet history";
 

@@ -1,4 +1,4 @@
-"""Keep each browser tab's history through a reload, which starts a new Streamlit session.
+"""Keep each browser tab's Undo history through a reload, which starts a new Streamlit session.
 
 The server holds the recent histories, and `tabs.js` tells it which one the tab had before.
 """
@@ -16,16 +16,20 @@ from . import state
 from .versions import History, Version
 
 _MOST_HISTORIES, _MOST_SIZE = 500, 50_000_000
-"""With more histories or larger ones, the server forgets those that were used longest ago."""
+"""Limits on the number of Undo histories that the server keeps, and on their total size. Above
+either limit, the least recently used histories are dropped.
+"""
 _SCRIPT = Path(__file__).with_name("tabs.js").read_text("utf-8")
 
 _histories: dict[str, History] = {}
-"""By their ids. The one that was used last comes last."""
+"""The Undo histories of recent browser tabs, by id. The most recently used one comes last."""
 _lock = threading.Lock()
 
 
 def connect() -> None:
-    """Continue the tab's earlier history, if it has reported one, and keep the present one."""
+    """Restore the Undo history that this tab had before a reload, and store the current history for
+    the next reload.
+    """
     history, session = state.history(), st.session_state
     report = session.get("tab", {}).get("report")
     if report and report["now"] == history.id and not session.get("is_continued"):
@@ -39,7 +43,8 @@ def connect() -> None:
 
 
 def version_named(wanted: str) -> Version | None:
-    """Return the version with this id, if the server still has it."""
+    """Return the version of a problem that has this id, or `None` if the server no longer has
+    it."""
     with _lock:
         histories = list(_histories.values())
     versions = (version for history in histories for version in history.versions)

@@ -1,4 +1,4 @@
-"""The problem as text, which the Problem page and the Overview both edit."""
+"""The editing of the problem as text, on the Problem page and on the Overview."""
 
 from __future__ import annotations
 
@@ -19,12 +19,17 @@ from .typed import Typed, as_sentence, written
 from .versions import Version
 
 _BOX, _OVERVIEW = "text box", "overview"
-"""The names of the two editors in the history."""
+"""The names under which the history records edits from the Problem page's text box and from the
+Overview's editor.
+"""
 _SMALL_LOSS = 20
-"""Only an edit that deletes fewer characters takes the place of a half-typed text in the history.
-So Undo still brings back a text that was overwritten."""
+"""An edit replaces a half-typed text in the history only if it deletes fewer characters than this.
+So Undo can still restore a text that was overwritten.
+"""
 _HEIGHT = 350
-"""Pixels. A message below the box is then still on a laptop's screen."""
+"""The height of the text box in pixels. A message below the box then still fits on a laptop's
+screen.
+"""
 _EXAMPLE = """leader
   max  3 trucks + 2 vans - 9 steel
   s.t. trucks + vans <= 4
@@ -37,9 +42,10 @@ follower
 
 
 def text_of(version: Version) -> str | None:
-    """Return the text to edit, or `None` if the problem is too large for that.
+    """Return the text that the editors show for this version, or `None` if the problem is too
+    large.
 
-    An edit makes a sample the visitor's own problem, so a sample's text has no title.
+    A sample's text has no title, because an edit makes the sample the visitor's own problem.
     """
     if version.in_the_box:
         return version.in_the_box.text
@@ -49,9 +55,11 @@ def text_of(version: Version) -> str | None:
 
 
 def hear(edit: Mapping[str, str], editor: str = _OVERVIEW) -> None:
-    """Keep an editor's report for `catch_up`, because the next click may cut a callback short.
+    """Store an edit of the problem's text, which `catch_up` applies later.
 
-    The report has the text, its edition, and perhaps the name of the burst of keys that made it.
+    The edit is not applied here, because the visitor's next click can interrupt a callback. `edit`
+    has the text and the editor's edition (see `History.edition`). It may also have "burst", an id
+    shared by the edits of one stretch of uninterrupted typing.
     """
     st.session_state.unread = edit, editor
 
@@ -61,7 +69,7 @@ def catch_up() -> None:
     if unread := st.session_state.get("unread"):
         edit, editor = unread
         if not edit["edition"].startswith(state.history().id):
-            enter(edit["text"])  # It was typed while the connection to the server was lost.
+            enter(edit["text"])  # The text was typed while the server was disconnected.
         elif edit["edition"] != state.history().edition(editor):
             _keep_late_text(edit["text"])
         elif edit["text"] != (text_of(state.version()) or ""):
@@ -70,7 +78,11 @@ def catch_up() -> None:
 
 
 def _add_edit(edit: Mapping[str, str], editor: str) -> None:
-    """The text takes the place of a half-typed one: one that is invalid, or of the same burst."""
+    """Add an edited text to the history.
+
+    The new text replaces the current version if that is half typed and the edit deletes little. A
+    version is half typed if it is invalid, or comes from the same burst of typing.
+    """
     session, old = st.session_state, state.version()
     is_same_burst = "burst" in edit and (edit["burst"], old) == session.get("end_of_the_burst")
     if not is_same_burst:
@@ -88,7 +100,10 @@ def enter(text: str) -> None:
 
 
 def _keep_late_text(text: str) -> None:
-    """Another change has overtaken this text. That change stands, and Undo leads to the text."""
+    """Save a typed text that reached the server only after another change of the problem.
+
+    The other change stays current. The text goes just before it in the history, so Undo reaches it.
+    """
     history = state.history()
     nearby = history.versions[max(0, history.position - 2) : history.position + 3]
     if all(text != (text_of(version) or "") for version in nearby):
@@ -97,10 +112,14 @@ def _keep_late_text(text: str) -> None:
 
 
 def _with_text(old: Version, text: str) -> Version:
-    """A valid text becomes the problem. An invalid one is kept beside the last valid problem."""
+    """Return the version that results from replacing the text of `old` by `text`.
+
+    A valid text becomes the problem. An invalid text is stored together with the last valid
+    problem.
+    """
     valid = old.without_its_fault()
     if text == (text_of(valid) or ""):
-        return valid  # So a sample is still a sample once a slip is taken back.
+        return valid  # A sample stays a sample if the visitor deletes a typing mistake.
     typed = Typed(text)
     if typed.problem is None:
         return replace(old, mistyped=typed, draft=None)
@@ -115,7 +134,10 @@ def _loses_little(old: str, new: str) -> bool:
 
 @cache
 def prepare_the_parser() -> None:
-    """Building the parser takes longer than a redraw, so the first edit should not wait for it."""
+    """Build the parser in advance, so that the visitor's first edit does not wait for it.
+
+    Building the parser takes longer than drawing a page.
+    """
     Typed(_EXAMPLE)
 
 
@@ -130,7 +152,7 @@ def editor() -> None:
 
     st.container(key="text_box").text_area(
         "The problem as text",
-        value=text or "",  # one that is set through the key is lost if the browser is slow to start
+        value=text or "",  # A value set through the key is lost if the browser starts slowly.
         key=key,
         on_change=changed,
         height=_HEIGHT,
@@ -142,13 +164,15 @@ def editor() -> None:
         if pointer := version.mistyped.pointer():
             st.code(pointer, language=None)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption("Type or paste it as it stands on paper.")
+        st.caption("Type or paste the problem as you would write it on paper.")
         with st.popover("How to write it"):
             notation_help.show()
 
 
 def for_the_overview() -> dict[str, Any] | None:
-    """Return what `web/editor.js` needs."""
+    """Return the data for the Overview's text editor, `web/editor.js`, or `None` if the problem is
+    too large to edit.
+    """
     text, typed = text_of(state.version()), state.version().in_the_box
     if text is None:
         return None

@@ -1,4 +1,4 @@
-"""The picture of a problem with one variable a side."""
+"""The picture in the (x, y) plane of a problem in which each player has one variable."""
 
 from __future__ import annotations
 

@@ -25,14 +25,14 @@ from . import controls, jobs, picture, views
 _RESERVED = 100
 """Pixels of height that the rest of the page needs."""
 _EXACT_BUDGET = 4
-"""Enough for the whole network of the paper's Example 1."""
+"""A budget that is large enough for the exact network of the paper's Example 1."""
 
 
 def _two_players(problem: Problem) -> None:
     st.latex(latex(problem))
     both = [jobs.start(bound, problem, method) for method in ("hpr", "flow")]
     if jobs.follow(both, "Solving") and all(job.result for job in both):
-        titles = ("High point: the leader picks y too", "Optimum: the follower picks y")
+        titles = ("High-point bound: the leader picks y", "Optimum: the follower picks y")
         for place, title, job in zip(st.columns(2), titles, both, strict=True):
             place.metric(title, signed(job.result.bound))
             place.text(f"{chosen(job.result.x, 'x')}\n{chosen(job.result.y, 'y')}")
@@ -60,7 +60,8 @@ def _flow(problem: Problem) -> None:
     elif found := views.with_flows(problem, _EXACT_BUDGET, Settings("paper", "natural")):
         view, whole, relaxed = found
         st.markdown(
-            f"The thick path carries the flow. The LP gives **{bound_text(relaxed)}**, "
+            "The thick arcs carry the flow. "
+            f"The LP relaxation gives the bound **{bound_text(relaxed)}**, "
             f"and the optimum is **{bound_text(whole)}**."
         )
         scene = network_scene(view, flows=relaxed.flows, path=whole.x)
@@ -82,12 +83,12 @@ def _bound(problem: Problem) -> None:
         return
     high_point, point, optimum = (job.result for job in three)
     st.markdown(
-        f"##### High point {bound_text(high_point)} ≤ bound {bound_text(point)} "
+        f"##### High-point bound {bound_text(high_point)} ≤ bound {bound_text(point)} "
         f"≤ optimum {bound_text(optimum)}",
         anchors=False,
     )
     if point.network and (
-        found := jobs.result("Asking the follower", judged_views, problem, point)
+        found := jobs.result("Solving the follower's problem", judged_views, problem, point)
     ):
         drawn, verdict = found
         picture.draw(network_scene(drawn[""], path=point.x), "tour", _RESERVED + 215)
@@ -109,6 +110,10 @@ def _trade_off(problem: Problem) -> None:
 
 
 class Stop(NamedTuple):
+    """One stop of the tour: its text, its sample and figure, and the page for exploring that
+    sample.
+    """
+
     title: str
     sample: str
     page: str
@@ -121,59 +126,67 @@ STOPS = (
     Stop(
         "What is a bilevel problem?", "knapsack", "problem", _two_players, ("high point",),
         "A **leader** chooses x. A **follower** then chooses the y that is best *for itself*, "
-        "in the room that x leaves. The leader pays for both.\n\n"
-        "Here they share one knapsack, and the leader dislikes what the follower packs. Ignoring "
-        "the follower's wishes gives an ordinary integer program, the **high point**. Its value "
-        "is a bound, and a poor one.",
+        "under constraints that depend on x. The leader's objective depends on both x and y.\n\n"
+        "Here the two share one knapsack, and what the follower packs is bad for the leader. If "
+        "the leader could choose y too, the problem would be an ordinary integer program, the "
+        "**high-point relaxation**. Its value is a bound on the optimum, but a weak one.",
     ),
     Stop(
         "States", "symmetry", "steps", _construction, ("state",),
-        "The follower never sees x. It sees only A x, the **state**.\n\n"
-        "So decide x one variable at a time, and keep track of the state. Choices that reach "
-        "the same state share a node.\n\nPress **Next ▶** above the picture to build the layers.",
+        "The follower's constraints are A x + B y ≥ b. So x affects the follower only through the "
+        "vector A x, which is called the **state**.\n\n"
+        "We decide x one variable at a time, and draw a layer of nodes after each decision. "
+        "Choices that reach the same state share a node.\n\n"
+        "Press **Next ▶** above the picture to build the layers.",
     ),
     Stop(
         "The value network", "symmetry", "networks", _network, ("phi", "terminal"),
-        "Each x is one path from the root: dashed for 0, solid for 1. The path ends at a "
-        "**terminal** that holds **φ**, the follower's best value there.\n\n"
-        "The network is thus the whole value function. **Click a terminal** to see the "
-        "follower's problem and its answer.",
+        "Each x is one path from the root. A dashed arc sets a variable to 0, and a solid arc "
+        "sets it to 1. The path ends at a **terminal** that holds **φ**, the follower's optimal "
+        "value for that x.\n\n"
+        "So this **value network** gives φ for every x. **Click a terminal** to see the "
+        "follower's problem and its best response.",
     ),
     Stop(
         "Symmetry", "symmetry", "steps", _reduction, ("symmetry",),
-        "Different states often have the same future. Terminals with equal values are alike, "
-        "and so are nodes whose arcs lead to the same places.\n\n"
-        "Such **symmetric** nodes collapse into one, from the bottom up, and nothing is lost. "
-        "Press **Play**: the nodes of a class get one mark, and then become one node.",
+        "Two nodes of a layer are **symmetric** if every choice of the remaining variables leads "
+        "to the same φ from both. For example, terminals with equal values are symmetric.\n\n"
+        "We replace symmetric nodes by one node, from the bottom up. Every x still ends at its "
+        "own φ. Press **Play**: symmetric nodes get the same mark, and then become one node.",
     ),
     Stop(
         "From network to model", "weak-indicator", "flow", _flow, ("flow",),
-        "Send one unit of **flow** through the network. The arcs that it uses give x, and the "
-        "terminal gives z = φ(x). Ask that y be as good as z for the follower, and the bilevel "
-        "problem is one integer program.\n\nIts linear relaxation, the **LP**, holds the convex "
-        "hull of φ's graph. One binary for each state would do the same job with a far weaker LP.",
+        "The **flow model** sends one unit of flow from the root to a terminal. The arcs used give "
+        "x, and the terminal gives z = φ(x). One constraint requires the follower's objective to "
+        "be at least as good as z. The bilevel problem is now one integer program.\n\n"
+        "In the **LP** relaxation, (x, z) stays in the convex hull of the points (x, φ(x)). The "
+        "**indicator model** uses one binary variable per state instead, and its LP is much "
+        "weaker.",
     ),
     Stop(
         "Merging under a budget", "merging", "merge", _merging, ("budget", "box"),
-        "Exact networks can grow exponentially. So allow each layer a **budget** of nodes, here "
-        "2, and merge the rest into **boxes** of states.\n\n"
-        "A box takes φ at its tightest corner. That is never better for the follower than the "
-        "truth, and sometimes much worse. Press **Play**.",
+        "An exact network can grow exponentially. So we set a **budget**, the most nodes that a "
+        "layer may have. Here it is 2. If a layer has too many nodes, some are merged into a "
+        "**box** that contains their states.\n\n"
+        "A box gets the value of φ at its **tightest corner**, where the follower has the fewest "
+        "choices. For the follower, that value is never better than the true φ, and can be much "
+        "worse. Press **Play**.",
     ),
     Stop(
         "A bound", "climb", "overview", _bound, ("bound",),
-        "Where a terminal is too pessimistic, the model accepts a y that the follower would "
-        "reject. The leader has more choices than in truth, so the model's optimum is a "
-        "**bound**.\n\nThe orange path is the x that sets it. **Move the budget** and watch the "
-        "bound climb.",
+        "If a terminal value is worse for the follower than the true φ, the flow model can accept "
+        "a y that the follower would not choose. The leader then has more choices than in the "
+        "real problem, so the model's optimum is a **bound** on the true optimum.\n\n"
+        "The orange path is the x that sets the bound. **Raise the budget** and watch the bound "
+        "improve.",
     ),
     Stop(
         "What a budget buys", "long-climb", "bounds", _trade_off, ("budget", "high point", "DD"),
-        "A bigger budget means a larger model and, usually, a better bound. How it is spent "
-        "matters as much. **Paper's DD** merges by the paper's rule; DD stands for *decision "
-        "diagram*, which is what a network is. **Guided** merging keeps apart what the leader is "
-        "likely to choose. **Best** also *splits* the node that sets the bound, and its curve "
-        "never falls.\n\nThat is the method. Now try it on a problem of your own, or answer some "
-        "questions under **Networks → Practice**.",
+        "A bigger budget gives a larger model and usually a better bound. The rule that builds the "
+        "network matters as much. **Paper's DD** (*decision diagram*) uses the paper's merge "
+        "rule. **Guided** avoids merging nodes that the leader is likely to reach. **Best** also "
+        "*splits* the node that sets the bound, and its bound never gets weaker as the budget "
+        "grows.\n\nNow try the method on your own problem, or answer some questions under "
+        "**Networks → Practice**.",
     ),
 )  # fmt: skip

@@ -1,4 +1,4 @@
-"""A problem while it is typed as algebra: a text that need not be valid yet."""
+"""A problem as it is being typed in algebraic notation: a text that may not be valid yet."""
 
 from __future__ import annotations
 
@@ -17,13 +17,18 @@ from core.formats.remarks import Remark
 from core.problem.players import nonzeros
 
 _WIDTH = 50
-"""Characters in a line. So many fit beside the Overview's network."""
+"""The line length, in characters, of a generated problem text. Such a line fits beside the
+Overview's network.
+"""
 _BEFORE, _AFTER = 40, 20
-"""Characters that are shown around a mistake."""
+"""The numbers of characters that are shown before and after a mistake in the text."""
 
 
 class Typed:
-    """It has either a `problem` or a `fault`."""
+    """A text that the visitor typed, with the result of reading it.
+
+    If the text is valid, `problem` is set. Otherwise `fault` has the error message.
+    """
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -32,8 +37,8 @@ class Typed:
         self.remarks: list[Remark] = []
         if len(text) > limits.MAX_TYPED_CHARACTERS:
             self.fault = (
-                f"This box takes {limits.MAX_TYPED_CHARACTERS:,} characters. Save the text as a "
-                ".bilevel file, and upload that."
+                f"This box takes at most {limits.MAX_TYPED_CHARACTERS:,} characters. Save the text "
+                "as a .bilevel file, and upload that file."
             )
             return
         try:
@@ -45,11 +50,14 @@ class Typed:
 
     @property
     def place(self) -> Place | None:
-        """Of the fault."""
+        """Return the line and column of the mistake, or `None` if the error message names none."""
         return place_of_error(self.fault)
 
     def pointer(self) -> str:
-        """The line of the fault, and a mark below its column. A text box numbers neither."""
+        """Return the line that has the mistake, with a ^ below the mistake's column.
+
+        This helps because a text box shows no line or column numbers.
+        """
         lines = with_plain_lines(self.text).replace("\t", " ").split("\n")
         if self.place is None or not lines[self.place.line - 1].strip():
             return ""
@@ -64,14 +72,19 @@ def as_sentence(message: object) -> str:
 
 
 def written(problem: Problem, with_heading: bool) -> str | None:
-    """Return the text to edit, or `None` if the problem is too large for that."""
-    if problem.source is not None:  # Equal problems may have different sources, so no cache helps.
+    """Return the problem as a text for the editors, or `None` if the problem is too large to
+    edit."""
+    if problem.source is not None:  # Not cached: equal problems may have different source texts.
         return source_text(problem, with_heading)
     return _written_anew(problem, with_heading)
 
 
 def source_text(problem: Problem, with_heading: bool) -> str | None:
-    """Return the text with the problem's sums and named data, if there is one that fits the box."""
+    """Return the problem's original text, with its sums and named data.
+
+    The result is `None` if the problem has no such text, or if the text is too large for the text
+    box.
+    """
     if problem.source is None or problem.source.size > limits.MAX_TYPED_EXPANSION:
         return None
     if len(problem.source.text) > limits.MAX_TYPED_CHARACTERS:
@@ -93,7 +106,11 @@ def _written_anew(problem: Problem, with_heading: bool) -> str | None:
 
 
 def from_file(text: str, problem: Problem) -> Typed | None:
-    """An uploaded text keeps its comments, and the name that its file gave it."""
+    """Return an uploaded text for the editors, with its comments, and with the problem's name as
+    its title.
+
+    The result is `None` if reading that text does not give `problem`.
+    """
     typed = Typed(_titled(with_plain_lines(text), problem))
     return typed if typed.problem == problem else None
 
@@ -101,8 +118,11 @@ def from_file(text: str, problem: Problem) -> Typed | None:
 def with_other_ties(
     problem: Problem, own: Typed | None, wanted: Problem, is_sample: bool
 ) -> Typed | None:
-    """Return the problem's own text or its source with the ties of `wanted`, if reading that
-    gives `wanted`."""
+    """Return the problem's text, edited to be optimistic or pessimistic as `wanted` is.
+
+    The text is `own` if that is given, and otherwise the problem's source text. The result is
+    `None` if there is no text, or if reading the edited text does not give `wanted`.
+    """
     text = own.text if own else source_text(problem, with_heading=True)
     if text is None:
         return None

@@ -24,7 +24,10 @@ def buttons() -> None:
 
 
 def _request(by: int) -> None:
-    """The move waits for `catch_up`, so that a text that was typed just before it comes first."""
+    """Store a press of Undo or Redo, which `catch_up` applies later.
+
+    A text that was typed just before the press can then enter the history first.
+    """
     st.session_state.setdefault("requested_moves", []).append(by)
 
 

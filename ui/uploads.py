@@ -17,11 +17,16 @@ from .versions import Version
 
 T = TypeVar("T")
 _READING_SECONDS = 300
-"""The sidebar's time limit is for solving, and may be too short for a large file."""
+"""The time limit for reading uploaded files. The sidebar's limit is for solving, and may be too
+short for a large file.
+"""
 
 
 class _Files(dict[str, bytes]):
-    """Stands in a job's key by its upload's identity, not by its content."""
+    """The contents of uploaded files, by file name.
+
+    Its `repr` is the ids of the uploads, so that a job's key does not contain the contents.
+    """
 
     identity = ""
 
@@ -36,14 +41,17 @@ def read_in_a_worker(reader: Callable[[dict[str, bytes]], T], uploads: Sequence[
 
 
 def problem_uploader(label: str) -> bool:
-    """Whether a problem was just loaded. The box then empties, ready for the next."""
+    """Draw an upload box, load the uploaded problem, and return whether one was just loaded.
+
+    After loading, the box is emptied for the next upload.
+    """
     count = st.session_state.setdefault("uploads", 0)
     uploads = st.file_uploader(label, accept_multiple_files=True, key=f"upload{count}")
     loaded = read_in_a_worker(read_and_suggest, uploads) if uploads else None
     if loaded is None:
         return False
     typed = None if loaded.text is None else from_file(loaded.text, loaded.problem)
-    if typed and typed.problem:  # Its warnings count the lines as the text box shows them.
+    if typed and typed.problem:  # The warnings then have the line numbers of the text box.
         state.add(Version(typed.problem, typed))
     else:
         state.add(Version(loaded.problem, remarks=tuple(loaded.remarks)))
@@ -57,7 +65,7 @@ def problem_uploader(label: str) -> bool:
 
 
 def show_remarks() -> None:
-    """What the reader said about the text, or about the files while the problem is theirs."""
+    """Show the notes and warnings from reading the current problem's text or its uploaded files."""
     typed, remarks = state.version().in_the_box, list(state.version().remarks)
     if not typed and not remarks:  # a changed copy of a problem keeps its warnings
         remarks = [FileWarning(each) for each in state.problem().warnings]

@@ -15,54 +15,66 @@ from .draft import Draft
 from .typed import Typed
 
 _MOST_VERSIONS, _MOST_SIZE = 1000, 10_000_000
-"""A history that is longer or larger than this forgets its oldest versions."""
+"""Limits on a history's number of versions and on their total size. Above either limit, the oldest
+versions are dropped.
+"""
 _LEAST_VERSIONS = 20
 """A history keeps this many versions, however large they are."""
 
 
 def _new_id() -> str:
-    """Return a name that nobody can guess, since it gives access to a visitor's work."""
+    """Return a random id. It must be impossible to guess, because it gives access to a visitor's
+    work.
+    """
     return secrets.token_urlsafe(12)
 
 
 @dataclass(frozen=True, eq=False)
 class Version:
-    """All that the visitor had entered at one moment."""
+    """One entry in the Undo history: the problem, and everything that the visitor had typed at that
+    moment.
+    """
 
     problem: Problem
     """The last valid problem."""
     typed: Typed | None = None
-    """That problem's text as the visitor wrote it, with its comments."""
+    """The text of the last valid problem as the visitor wrote it, with its comments."""
     mistyped: Typed | None = None
-    """A later text that is not valid."""
+    """A text that was typed after the last valid problem, and that is not valid."""
     draft: Draft | None = None
     """The cells of the grids, valid or not, if the visitor has edited them."""
     remarks: tuple[Remark, ...] = ()
-    """What the reader said about the uploaded files."""
+    """The notes and warnings from reading the uploaded files."""
     id: str = field(default_factory=_new_id, init=False)
 
     @cached_property
     def fault(self) -> str | None:
-        """Why the last edit, of the text or of the grids, has not become the problem."""
+        """Return the reason why the last edit of the text or the grids is not valid, or `None` if
+        it is.
+        """
         if self.mistyped:
             return self.mistyped.fault
         return self.draft.fault() if self.draft else None
 
     @property
     def in_the_box(self) -> Typed | None:
-        """The visitor's own text that the editors show, valid or not."""
+        """Return the text that the visitor typed last, valid or not, or `None` if there is none."""
         return self.mistyped or self.typed
 
     @property
     def content(self) -> tuple[object, ...]:
-        """Two versions with equal content show the same problem and the same entries."""
+        """Return a value that is equal for two versions if they show the same problem and the same
+        entries.
+        """
         texts = [each and each.text for each in (self.typed, self.mistyped, self.problem.source)]
         bad_cells = self.draft if self.fault else None
         return self.problem, *texts, bad_cells
 
     @cached_property
     def size(self) -> int:
-        """The count of numbers and characters, as a rough measure of memory."""
+        """Return how many numbers and characters the version holds, as a rough measure of its
+        memory.
+        """
         problem = self.problem
         texts = [each.text for each in (self.in_the_box, problem.source) if each]
         cells = len(self.draft.cells) if self.draft else 0
@@ -73,14 +85,19 @@ class Version:
 
 
 class History:
-    """A list of versions, and the position of the current one. Undo moves that to the left."""
+    """The versions of a visitor's problem, and the position of the current one.
+
+    Undo moves the position one version back, and Redo moves it forward.
+    """
 
     def __init__(self, first: Version) -> None:
         self.id = _new_id()
         self.versions = [first.without_its_fault(), first] if first.fault else [first]
         self.position = len(self.versions) - 1
         self.student_work: dict[tuple[str, str], str] = {}
-        """The answers and merges for all of these problems, which `student_work.py` keeps."""
+        """The student's answers and merges for every problem in this history. `student_work.py`
+        reads and writes them.
+        """
         self._changes_by: Counter[str] = Counter()
 
     @property
@@ -104,7 +121,7 @@ class History:
         if replaces:
             earlier.pop()
             if earlier and earlier[-1].content == version.content:
-                version = earlier.pop()  # The edit took the dropped one back.
+                version = earlier.pop()  # The edit restored the version before the dropped one.
         self._keep([*earlier, version])
         self._changes_by[editor] += 1
 
@@ -113,9 +130,11 @@ class History:
         self.position += 1
 
     def edition(self, editor: str = "") -> str:
-        """Return a name that changes whenever anything but this editor changes the problem.
+        """Return an id that changes whenever the problem is changed by anything other than this
+        editor.
 
-        An editor is filled anew for each edition. Within one, it keeps what the visitor types.
+        An editor is refilled from the problem when its edition changes. Until then, it keeps what
+        the visitor types.
         """
         own = self._changes_by[editor] if editor else 0
         return f"{self.id}-{self._changes_by.total() - own}"
@@ -129,8 +148,11 @@ class History:
             self._keep([*earlier._all_up_to_now(), *self._all_up_to_now()])
 
     def _all_up_to_now(self) -> list[Version]:
-        """Return all versions, with the current one last. Those that were undone come first, so
-        that Undo still reaches them after a new change."""
+        """Return all versions, with the current one last.
+
+        The versions that were undone come first, so that Undo can still reach them after a new
+        change.
+        """
         return self.versions[self.position + 1 :] + self.versions[: self.position + 1]
 
     def _keep(self, versions: list[Version]) -> None:

@@ -1,4 +1,5 @@
-"""The computed views that several pages show, and the sentences about them."""
+"""The networks, curves and solutions that several pages show, and the sentences that describe
+them."""
 
 from __future__ import annotations
 
@@ -25,11 +26,14 @@ from .runs import Job
 
 _BUILDING = "Building the network and its bound"
 _PROBLEMS_REMEMBERED = 20
-"""A visitor keeps the best solutions of so many problems, for Undo and Back."""
+"""The number of problems whose best solutions a session remembers, for use after Undo or Back."""
 
 
 def exact(problem: Problem, kind: str, order: Order) -> Job:
-    """The job, followed on the page. A network that is too large is left to `explain_size`."""
+    """Start building an exact network, show the progress, and return the job.
+
+    If the network is too large, no message is shown here. Call `explain_size` for that.
+    """
     job = jobs.start(exact_view, problem, kind, order)
     jobs.follow([job], "Building the exact network")
     return job
@@ -40,7 +44,10 @@ def is_too_large(job: Job) -> bool:
 
 
 def explain_size(job: Job, remedies: Mapping[str, advice.Remedy], so: str = "") -> None:
-    """If the job's exact network is too large: say so, and what follows for this page."""
+    """Tell the visitor if the job's exact network was too large to build, and offer the remedies.
+
+    `so` is an added sentence that says what this means for the current page.
+    """
     if isinstance(job.error, NeedsBudget):
         advice.offer(f"{job.error.cause} {so}", remedies)
 
@@ -48,7 +55,10 @@ def explain_size(job: Job, remedies: Mapping[str, advice.Remedy], so: str = "") 
 def curve(
     problem: Problem, settings: Settings, budgets: Sequence[int], is_drawn: bool = False
 ) -> Job:
-    """The curve of the sidebar's settings goes on while the visitor is on other pages."""
+    """Return the job that computes the bounds at these budgets.
+
+    If `settings` are those of the sidebar, the job continues while the visitor is on other pages.
+    """
     job = jobs.curve(problem, settings, Wish(tuple(budgets), is_drawn))
     if settings == controls.settings():
         jobs.hold("drawn curve" if is_drawn else "curve", job, only_for=problem)
@@ -56,10 +66,13 @@ def curve(
 
 
 def budgeted(problem: Problem, budget: int, settings: Settings) -> View | None:
-    """The network as soon as it stands, and again as it grows. Its `bound` may be yet to come.
+    """Return the budget-limited network as far as it has been built, or `None` if there is none
+    yet.
 
-    A merge rule's view also records how it merged, and a curve has no one network for several
-    followers. Any other is the curve's own point.
+    The page runs again as the network grows, and the view's `bound` may come later. Usually the
+    network is taken from the shared curve of bounds. It is built by a separate job in two cases.
+    With a merge rule, the view must record the merges. With several followers, the curve has no
+    single network.
     """
     if not settings.splits or may_have_parts(problem):
         return growing(jobs.start(budget_view, problem, budget, settings))
@@ -68,16 +81,18 @@ def budgeted(problem: Problem, budget: int, settings: Settings) -> View | None:
     points = job.result.sweep.at(range(budget + 1)).points if job.result else ()
     if not points or points[-1].network is None:
         if is_over and job.ended_by_itself:
-            advice.offer("The time limit came before any network.", advice.more_time(), True)
+            advice.offer("Time ran out before any network was built.", advice.more_time(), True)
         return None
-    point = replace(points[-1], seconds=0.0)  # other work adds to them, and they are in a job's key
+    # The point is part of a job's key, so drop its seconds, which other work keeps increasing.
+    point = replace(points[-1], seconds=0.0)
     if point.budget != budget or (point.status == "time_limit" and not is_over):
         status = "time_limit" if is_over else "so_far"
         return View(point.network, {}, bound=replace(point, status=status, python_mip=None))
-    return jobs.result("Asking the follower", point_view, problem, settings, point)
+    return jobs.result("Solving the follower's problem", point_view, problem, settings, point)
 
 
 def growing(job: Job) -> View | None:
+    """Show the progress of a job that builds a network, and return its latest view."""
     jobs.follow([job], _BUILDING, redraw=True)
     return job.result
 
@@ -85,7 +100,11 @@ def growing(job: Job) -> View | None:
 def with_flows(
     problem: Problem, budget: int, settings: Settings
 ) -> tuple[View, Bound, Bound] | None:
-    """One network, the bound of its flow model, and the bound of that model's LP."""
+    """Return a budget-limited network, its flow model's bound, and the bound of that model's LP
+    relaxation.
+
+    The result is `None` until all three are ready.
+    """
     view = budgeted(problem, budget, settings)
     if view is None or view.bound is None or view.bound.status == "so_far":
         return None
@@ -94,7 +113,9 @@ def with_flows(
 
 
 def reference(problem: Problem) -> Job:
-    """A short solve, for the optimum that a bound is read against."""
+    """Return the job of a short exact solve, which finds the optimum that the bounds are compared
+    with.
+    """
     seconds = min(SOLVE_SECONDS, st.session_state.time_limit)
     job = jobs.continued(solve_further, problem, "auto", 1, time_limit=seconds)
     jobs.hold("reference", job, only_for=problem)
@@ -102,9 +123,10 @@ def reference(problem: Problem) -> Job:
 
 
 def best_solution(problem: Problem, job: Job) -> Solution | None:
-    """Return the best solution and bound that the visitor has seen, in this solve or any other.
+    """Return the best solution and bound that the visitor has seen, in this job or in any other
+    solve.
 
-    It is the same object for as long as there is no news.
+    The same object is returned until a solve reports something new.
     """
     seen = st.session_state.setdefault("best_seen", {})
     found = [seen.pop(problem, None), job.result]
@@ -127,24 +149,29 @@ def _improved(old: Solution | None, new: Solution | None) -> Solution | None:
 
 def about(view: View, settings: Settings) -> str:
     network = view.network
-    size = f"**{counted(network.nodes, 'node')}**, at most {max(network.widths):,} in a layer."
+    nodes = counted(network.nodes, "node")
+    size = f"The network has **{nodes}**, at most {max(network.widths):,} in a layer."
     if network.kind == "state":
-        return f"{size} Each node is a state A x. Each path ends at the follower's best value φ."
+        return f"{size} Each node is a state A x. Each path ends at the follower's optimal value φ."
     if network.kind == "reduced":
         return f"{size} Symmetric nodes are now one node, and every x still ends at φ(x)."
     sentences = [about_budgeted(network)]
     if network.leader_feasible_only:
-        sentences.append("It covers only the x that the leader's rows allow.")
+        sentences.append("The network is valid only for x that satisfy the leader's constraints.")
     return " ".join([*sentences, about_bound(view, settings)])
 
 
 def about_bound(view: View, settings: Settings) -> str:
-    """With its rule and order, since another page may have another bound at this budget."""
+    """Return sentences that give the network's bound, with the budget rule and the variable order.
+
+    The rule and the order are named because another page may show a different bound at the same
+    budget.
+    """
     sentence = f"Bound on the optimum: **{bound_text(view.bound)}**, with the rule {settings.label}"
     if view.bound is not None and view.bound.is_optimum:
-        return f"{sentence}. That is the optimum itself."
+        return f"{sentence}. This bound equals the optimum."
     if settings != controls.settings():
         theirs = controls.settings()
-        how = f"the rule {theirs.label}{'' if theirs.order else ' in its own order'}"
-        return f"{sentence}. The Overview has {how}, so its bound may differ."
+        how = f"the rule {theirs.label}{'' if theirs.order else ' with its own variable order'}"
+        return f"{sentence}. The Overview uses {how}, so its bound may differ."
     return f"{sentence}."

@@ -1,4 +1,6 @@
-"""The Solve page's chart and table of the optimum at several values of one number."""
+"""The Solve page's "What if?" view: a chart and a table of the optimum as one number of the problem
+varies.
+"""
 
 from __future__ import annotations
 
@@ -25,13 +27,17 @@ from . import advice, controls, jobs, obstacles, picture, state
 from .typed import source_text
 
 _MOST_CHOICES = 2_000
-"""The most names in the list. The command line can vary any other constraint."""
+"""The most entries in the list "Number to vary". The command line can also vary those that are not
+listed.
+"""
 _MOST_NOTES = 8
 _ABOUT_VALUES = "Write a list such as `5, 6, 7`, a range such as `0..4`, or `0..1 step 0.25`."
 
 
 def open_for(name: str) -> None:
-    """Go to the chart of this number. A range that the visitor gave for it is kept."""
+    """Open the "What if?" view for this named number. Values that the visitor already chose for it
+    are kept.
+    """
     if _wish()[0] != name:
         st.session_state.vary = f"{name}="
     st.session_state.question = state.QUESTIONS[1]
@@ -56,7 +62,7 @@ def show(problem: Problem) -> None:
     result = completed(job.result, values, "time_limit" if job.ended_by_itself else "interrupted")
     statuses = {status for point in result.points for status in (point.status, point.bound_status)}
     if "time_limit" in statuses and job.ended_by_itself:
-        late = "The time limit came before every value was finished."
+        late = "Time ran out before the problem was solved for every value."
         advice.offer(late, advice.more_time(), warning=True)
     _draw(result, "finished")
     for warning in about_the_input(result.warnings[len(result.problem.warnings) :]):
@@ -66,13 +72,16 @@ def show(problem: Problem) -> None:
 
 
 def _wish() -> tuple[str, str]:
-    """Return the name and the values that the visitor chose. The address bar holds them."""
+    """Return the name of the number to vary and the text of its values, as the link stores them."""
     name, _, text = st.session_state.vary.rpartition("=")
     return name, text
 
 
 def _name_and_values(problem: Problem) -> tuple[str, list[float]] | None:
-    """Show the controls, and return what they say. `None` means that nothing can be varied."""
+    """Draw the controls, and return the name of the number to vary and its values.
+
+    The result is `None` if the problem has nothing that can be varied.
+    """
     session, numbers = st.session_state, named_numbers(problem)
     derived = problem.source.derived if problem.source else ()
     sides = {name: side for name, side in right_hand_sides(problem).items() if name not in numbers}
@@ -89,7 +98,7 @@ def _name_and_values(problem: Problem) -> tuple[str, list[float]] | None:
         what = each if each in numbers else f"right-hand side of {each}"
         return f"{what} (now {signed(present[each])})"
 
-    # The keys follow the choice, so that a link, Undo or another problem gives fresh widgets.
+    # The keys include the choice, so that a link, Undo or another problem creates new widgets.
     name_key = f"varied {problem.fingerprint} {name}"
     values_key = f"{name_key} {text}"
 
@@ -121,4 +130,4 @@ def _draw(result: Variation | None, key: str) -> None:
     for note in [result.problem.senses, *notes[:_MOST_NOTES]]:
         st.caption(markdown_text(with_minus(note)))
     if len(notes) > _MOST_NOTES:
-        st.caption("The downloaded table gives the reasons for the other values.")
+        st.caption("Download the table to see the notes on the other values.")

@@ -1,1 +1,1 @@
-"""What the app and the notebooks compute before they draw. Each result is plain data."""
+"""The computations behind the pictures of the app and the notebooks. Each result is plain data."""

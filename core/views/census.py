@@ -1,7 +1,8 @@
-"""Every x of a small problem, one by one: its φ, and where it goes in a network.
+"""List every leader decision x of a small problem, with its φ and its path in a network.
 
-A network's paths are not its x. The digits of an integer can spell more than its upper bound, and
-an x that is not *allowed*, because no y meets all rows with it, may take any path.
+The paths of a network do not match the feasible x one to one. The binary digits of an integer
+variable can encode a value above its upper bound. And an infeasible x, for which no y satisfies all
+constraints, may take any path.
 """
 
 from __future__ import annotations
@@ -29,25 +30,36 @@ from ..processes.clock import Deadline, OutOfTime
 from ..solvers import Outcome, optimise
 
 MOST_X, MOST_X_BY_SOLVER = 4096, 256
-"""The second holds if the problem has no table of all x and y, so that each x takes some solves."""
+"""The most leader decisions that are listed one by one. The lower limit, `MOST_X_BY_SOLVER`,
+applies if the problem is too large for a table of all x and y, so that each x needs its own solves.
+"""
 _SECONDS = 3.0
-"""For those solves. A picture can do without them."""
+"""The default time limit for listing every x. It is short because a picture can be drawn without
+the list.
+"""
 
 
 @dataclass(frozen=True)
 class Census:
-    """Each array has a row for each x in range. Variables that the follower does not feel are 0."""
+    """A list of every leader decision x within the variables' ranges, with its state, φ and
+    feasibility.
+
+    Each array has one row for each x. Leader variables that are not linking variables are 0.
+    """
 
     form: Form
     source: Solvers
     xs: Floats
     states: Ints
     phi: Floats
-    """+∞ where the follower has no answer."""
+    """The follower's optimal value for each x, or +∞ if the follower has no feasible response."""
     allowed: Bools
+    """For each x, true if some y satisfies all constraints with it, including the leader's."""
 
     def relaxed(self, k: int, answer: Response, deadline: Deadline) -> Outcome:
-        """The leader's best with x number k, and a y as good for the follower as this answer."""
+        """Return the leader's best solution with the k-th x, among the y that are at least as good
+        for the follower as the given response.
+        """
         x = self.xs[k, self.form.linking]
         outcome = self._models.solve(Cell({}, x, x, answer.value, answer.limit), deadline)
         if outcome.status == "time_limit":
@@ -61,11 +73,16 @@ class Census:
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def _kept(form: Form) -> list[Census | None]:
+    """Return the cached list in which `census_of` stores its results for this problem."""
     return []
 
 
 def census_of(form: Form, deadline: Deadline | None = None) -> Census | None:
-    """`None` if there are too many x. Without a deadline also if they take too long."""
+    """Return the list of every x of the problem, or `None` if there are too many x.
+
+    If time runs out, a given `deadline` raises `OutOfTime`. Without a deadline, the limit is
+    `_SECONDS`, and the result is then `None`.
+    """
     kept = _kept(form)
     if deadline is not None and not any(kept):
         kept.append(_counted(form, deadline))
@@ -101,7 +118,11 @@ def _counted(form: Form, deadline: Deadline) -> Census | None:
 
 
 def _is_allowed(form: Form, x: Floats, deadline: Deadline) -> bool:
-    """For an x that the follower can answer. The rows that a rewriting adds can always be met."""
+    """Return whether some y satisfies all constraints with this x, including the leader's.
+
+    The follower must have a feasible response to x. No solve is needed if the user wrote no leader
+    constraints, because those that a rewriting adds can always be satisfied.
+    """
     if not len(form.stated.h):
         return True
     model = form.model().without_cost()
@@ -113,7 +134,7 @@ def _is_allowed(form: Form, x: Floats, deadline: Deadline) -> bool:
 
 
 def bits_of(network: Network, xs: Floats) -> Ints:
-    """The arc that each x takes in each layer."""
+    """Return the arc, 0 or 1, that each x takes in each layer of the network."""
     whole = xs.astype(np.int64)
     bits = np.zeros((len(xs), len(network.layers)), np.int64)
     for depth, layer in enumerate(network.layers):
@@ -123,7 +144,10 @@ def bits_of(network: Network, xs: Floats) -> Ints:
 
 
 def nodes_of(network: Network, bits: Ints) -> Ints:
-    """The node that each x reaches in each layer; -1 once its path has ended."""
+    """Return the node that each x reaches in each layer, or -1 after its path has ended.
+
+    `bits` has the arcs that each x takes, as `bits_of` returns them.
+    """
     nodes = np.zeros((len(bits), len(network.widths)), np.int64)
     for depth, children in enumerate(network.children):
         nodes[:, depth + 1] = np.vstack([children, [-1, -1]])[nodes[:, depth], bits[:, depth]]
@@ -131,7 +155,9 @@ def nodes_of(network: Network, bits: Ints) -> Ints:
 
 
 def arcs_taken(network: Network, bits: Ints) -> list[Bools]:
-    """For each layer, whether some of these x takes each arc all the way to a terminal."""
+    """Return, for each arc of each layer, whether it is on the path of one of these x to a
+    terminal.
+    """
     nodes = nodes_of(network, bits)
     arrives = nodes[:, -1] >= 0
     taken = [np.zeros(children.shape, bool) for children in network.children]
@@ -141,19 +167,30 @@ def arcs_taken(network: Network, bits: Ints) -> list[Bools]:
 
 
 class Traffic(NamedTuple):
-    """Where the x go in a network that is not exact. Each list has an entry for each layer."""
+    """A summary of how the leader decisions x pass through the nodes of a network.
+
+    An x is *covered* if the network's terminal values are valid for it. Each list has one entry for
+    each layer.
+    """
 
     x_count: int
     covered: Ints
-    """The bits of the x that its values hold for: the allowed ones, or else all in range."""
+    """The binary digits of each x for which the terminal values are valid. These are either the
+    feasible x or all x within the variables' ranges.
+    """
     paths: list[Ints]
-    """For each node, how many ways to it keep x in range."""
+    """For each node, the number of paths from the root to it that keep x within its ranges."""
     covered_paths: list[Ints]
-    """And how many of those a covered x takes."""
+    """For each node, the number of paths from the root to it that are taken by an x in
+    `covered`."""
     boxes: list[Box]
-    """For a split network the least around the covered x, and else those that merging made."""
+    """The box of states of each node. After splitting, it is the smallest box around the states of
+    the x in `covered`. Otherwise it is the box that merging made.
+    """
     worst: dict[int, tuple[Floats, Floats]]
-    """For a split network's terminal, the covered x at which the follower does worst, and its y."""
+    """For each terminal of a network built by splitting, the x in `covered` whose φ is worst for
+    the follower, and a best response to that x.
+    """
 
     @property
     def leaves_some_out(self) -> bool:
@@ -161,6 +198,11 @@ class Traffic(NamedTuple):
 
 
 def traffic_of(network: Network) -> Traffic | None:
+    """Return how the leader decisions pass through the network.
+
+    The result is `None` if the network is empty, if it is an ordinary exact network, or if its x
+    cannot all be listed.
+    """
     is_plain = network.exact and not network.from_cells and not network.leader_feasible_only
     census = None if is_plain or not network.nodes else census_of(network.form)
     if census is None:
@@ -181,7 +223,10 @@ def traffic_of(network: Network) -> Traffic | None:
 
 
 def _paths(network: Network, bits: Ints, nodes: Ints) -> list[Ints]:
-    """The x that agree down to a layer take one path to there."""
+    """Return, for each layer, the number of different paths on which these x reach each node.
+
+    All x with the same digits above a layer count as one path to that layer.
+    """
     counts = []
     for depth, width in enumerate(network.widths):
         _, first = np.unique(bits[:, :depth] @ 2 ** np.arange(depth), return_index=True)
@@ -191,7 +236,10 @@ def _paths(network: Network, bits: Ints, nodes: Ints) -> list[Ints]:
 
 
 def _narrowed(network: Network, boxes: list[Box], bits: Ints, nodes: Ints) -> list[Box]:
-    """Each box around the states of these x alone. A node that none of them reaches keeps its."""
+    """Return the boxes, each shrunk to the smallest box around the states of these x at its node.
+
+    A node that none of these x reaches keeps its box.
+    """
     states, found = np.tile(root_state(network.form), (len(bits), 1)), boxes[:1]
     for depth, column in enumerate(columns(network.form.steps, network.layers), 1):
         states = states + bits[:, depth - 1, None] * column

@@ -1,4 +1,7 @@
-"""What each of the leader's choices comes to, as in the table of method.md's worked example."""
+"""The follower's best response and the leader's objective for every leader decision x.
+
+The worked example in method.md has such a table.
+"""
 
 from __future__ import annotations
 
@@ -19,24 +22,29 @@ from .census import MOST_X, MOST_X_BY_SOLVER, Census, census_of
 
 
 class Choice(NamedTuple):
-    """In the working form."""
+    """One leader decision x, with a best response and the leader's result, all in the working
+    form."""
 
     x: Floats
     answer: Response | None
-    """One of the follower's best answers, if it has any."""
+    """One of the follower's best responses, or `None` if it has no feasible response."""
     outcome: Outcome
-    """The leader's best with this x and a best answer. Its `bound` is +∞ if there is none."""
+    """The leader's best solution with this x and a best response. Its `bound` is +∞ if there is no
+    such solution.
+    """
 
 
 _INFEASIBLE = Outcome("infeasible", math.inf)
 
 
 def small_census(form: Form, deadline: Deadline) -> Census:
+    """Return the list of every x of the problem. Raise `TooLargeError` if there are too many x."""
     census = census_of(form, deadline)
     if census is None:
         raise TooLargeError(
-            f"The leader has too many choices to go through. The limit is {MOST_X:,}, and "
-            f"{MOST_X_BY_SOLVER} unless the follower is small too and all variables are whole."
+            f"The leader has too many choices to list. The limit is {MOST_X:,} leader decisions if "
+            "the follower's problem is small too and all variables are integer. Otherwise the "
+            f"limit is {MOST_X_BY_SOLVER}."
         )
     return census
 
@@ -44,8 +52,8 @@ def small_census(form: Form, deadline: Deadline) -> Census:
 def choices_of(census: Census, deadline: Deadline) -> list[Choice]:
     if not census.form.origin.is_exact:
         raise InputError(
-            "A network cannot break this follower's ties against the leader, so it does not tell "
-            "what each x costs."
+            "The leader's objective cannot be listed for each x, because a network cannot break "
+            "this pessimistic follower's ties against the leader."
         )
     choices, follower = [], follower_of(census.form)
     for k, (x, state) in enumerate(zip(census.xs, census.states, strict=True)):
@@ -57,10 +65,11 @@ def choices_of(census: Census, deadline: Deadline) -> list[Choice]:
 
 
 def beyond_the_ranges(form: Form, most: int) -> list[Choice] | None:
-    """List the x that are within their bounds, but outside the ranges that the census covers.
+    """List the x that are within their declared bounds, but outside the ranges that networks cover.
 
-    The follower has no feasible response to these. The result is `None` if they are more than
-    `most`, or if the leader's constraints have set a range.
+    The follower has no feasible response to any of these x. The result is `None` if there are more
+    than `most` of them, or if there are any and the leader's constraints were used to narrow a
+    range.
     """
     linking = form.linking
     lower, upper = form.lower[linking], form.upper[linking]

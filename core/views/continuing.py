@@ -1,4 +1,4 @@
-"""Go on with a solve or a variation that was stopped, without losing what it had found."""
+"""Continue a solve or a variation that was stopped, without losing what it had found."""
 
 from __future__ import annotations
 
@@ -25,9 +25,10 @@ def solve_further(
     progress: Callable[[Solution], None],
     is_stopped: Callable[[], bool],
 ) -> Solution:
-    """Solve from the earlier solution, and keep the earlier bound until it is beaten.
+    """Solve the problem, starting from the `earlier` solution, and keep the earlier bound until a
+    stronger one is found.
 
-    The search tree of the earlier solve is lost, so this one gets the whole time limit.
+    The search tree of the earlier solve is lost, so the new solve gets the full time limit.
     """
     if earlier is not None and is_proven(earlier):
         return earlier
@@ -48,7 +49,10 @@ def is_proven(solution: Solution) -> bool:
 
 
 def best_of(old: Solution, new: Solution) -> Solution:
-    """Return the better solution with the stronger bound. A proof outranks all else."""
+    """Return the better of the two solutions, with the stronger of their two bounds.
+
+    A proven result, such as optimal or infeasible, is preferred to any other.
+    """
     if is_proven(new) or is_proven(old):
         return new if is_proven(new) else old
     problem = new.problem
@@ -64,7 +68,9 @@ def best_of(old: Solution, new: Solution) -> Solution:
 
 
 def _after(earlier: Solution | None, new: Solution) -> Solution:
-    """Return two solves as one, in which the new one begins where the earlier one ended."""
+    """Combine two solves into one result, in which the new solve's time starts where the earlier
+    one's ended.
+    """
     if earlier is None:
         return new
     history = [
@@ -90,7 +96,10 @@ def vary_further(
     time_limit: float | None,
     progress: Callable[[Variation], None],
 ) -> Variation:
-    """Give the time to the values that are not finished. The arguments are `variation_view`'s."""
+    """Continue the `earlier` variation, solving only for the values that are not finished.
+
+    The other arguments are those of `variation_view`.
+    """
     known = earlier.points if earlier else ()
     places = [k for k in range(len(values)) if k >= len(known) or not is_finished(known[k])]
     if earlier is not None and not places:
@@ -115,7 +124,9 @@ def is_finished(point: VariationPoint) -> bool:
 
 
 def _best_point(problem: Problem, old: VariationPoint, new: VariationPoint) -> VariationPoint:
-    """Return the new point, with each number of the old one that the new attempt fell short of."""
+    """Return the new point, but keep each result of the old point that the new attempt did not
+    match.
+    """
     is_worse = _better(problem, new.objective, old.objective) != new.objective
     if _falls_short(old.status, new.status, is_worse):
         new = replace(new, status=old.status, objective=old.objective, x=old.x, reason=old.reason)
@@ -129,7 +140,11 @@ def _best_point(problem: Problem, old: VariationPoint, new: VariationPoint) -> V
 
 
 def _falls_short(old_status: str | None, new_status: str | None, is_worse: bool) -> bool:
-    """The status `None` belongs to a number that was not computed."""
+    """Return whether an old result should be kept in place of the result of a new attempt.
+
+    That is so if the new result is unfinished, and either it is worse or the old result was
+    finished. The status `None` means that the result was not computed.
+    """
     lacking = (None, *_UNFINISHED)
     return new_status in lacking and (is_worse or old_status not in lacking)
 

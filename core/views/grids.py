@@ -1,4 +1,4 @@
-"""What the app needs to know before it offers a grid."""
+"""The check that the app makes before it offers to put continuous variables on a grid."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from ..problem.problem import Problem
 
 
 def can_be_solved_as_it_is(problem: Problem) -> bool:
-    """Return whether `solve` takes the problem's continuous variables without a grid."""
+    """Return whether `solve` accepts the problem's continuous variables without a grid."""
     try:
         form_to_solve(problem)
     except InputError:

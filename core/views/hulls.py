@@ -1,4 +1,8 @@
-"""What the flow model's LP and the indicator model's LP each allow."""
+"""Compare the LP relaxations of the flow model and of the indicator model.
+
+Both models have a variable z for the follower's optimal value. The comparison shows which values of
+z each relaxation permits, along a path on the edges of the cube of binary x.
+"""
 
 from __future__ import annotations
 
@@ -23,38 +27,52 @@ from ..rewriting.forms import form_of
 from ..solvers import LinearModel, optimise
 
 _MOST_NODES = 5_000
-"""Each place on the walk costs two LPs with a column for each terminal."""
+"""The most nodes in the exact network for this comparison. Each sampled x needs two LPs with a
+variable for each terminal.
+"""
 _PLACES_PER_EDGE = 4
-"""At which the indicator model's range is found. The picture joins them by straight lines."""
+"""The number of points on each edge of the cube at which the indicator model's range of z is
+computed. The picture joins them by straight lines.
+"""
 
 
 class Hulls(NamedTuple):
-    """The z that each relaxation allows along a walk on the edges of the leader's cube."""
+    """The values of z, the variable for φ, that each LP relaxation permits along a path on the
+    edges of the cube of binary x.
+    """
 
     corners: list[str]
     phi: list[float | None]
     places: list[float]
     indicator: list[tuple[float, float]]
     stop: int
-    """The corner that is the optimum's x."""
+    """The position in `corners` of the optimal x."""
     bounds: dict[str, float | None]
 
 
 def about_hulls(found: Hulls) -> str:
-    """Say what the picture shows. The two relaxations need not differ on the edges that it has."""
-    start = "Both models say that z is the follower's value."
+    """Return the caption for the picture that compares the two LP relaxations.
+
+    The caption depends on the result, because the relaxations may be equal on the edges that are
+    drawn.
+    """
+    start = "In both models, z stands for the follower's optimal value φ(x)."
     if not all(_are_equal(*ends) for ends in found.indicator):
         return (
-            f"{start} Indicators can mix states that no mix of paths can, so their LP allows a "
-            "whole area where the flow model allows a line."
+            f"{start} Between two binary x, the LP of the flow model allows only a line of points "
+            "(x, z). The LP of the indicator model allows an area, because it can combine states "
+            "in ways that no combination of paths can."
         )
-    start += " On the edges drawn here, the LP with indicators also allows only one z for each x."
+    start += " On the edges drawn here, the LPs of both models allow only one z for each x."
     flow, indicator = found.bounds["flow"], found.bounds["indicator"]
     if flow is None or indicator is None:
         return start
     if _are_equal(flow, indicator):
         return f"{start} The two LP bounds are equal too."
-    return f"{start} Its bound is still weaker, because it allows more elsewhere in the cube."
+    return (
+        f"{start} The indicator model's LP bound is still weaker, because that LP allows more "
+        "values of z at other x."
+    )
 
 
 def _are_equal(one: float, other: float) -> bool:
@@ -62,11 +80,14 @@ def _are_equal(one: float, other: float) -> bool:
 
 
 def why_no_hulls(problem: Problem) -> str | None:
-    """The walk needs a cube, with an edge for each variable that the follower feels."""
+    """Return the reason why the two LP relaxations cannot be drawn for this problem, or `None`.
+
+    The picture needs at least one linking variable, and none may have more than two values.
+    """
     form = form_of(problem)
-    needs = "This picture walks along the edges of a cube of binary x"
+    needs = "This picture needs binary linking variables"
     if not len(form.linking):
-        return f"{needs}, but no leader variable reaches the follower."
+        return f"{needs}, but no leader variable appears in the follower's problem."
     for j in form.linking:
         if form.most[j] - form.least[j] > 1:
             return f"{needs}, but {form.variables[j].name} has more than two values."
@@ -74,14 +95,18 @@ def why_no_hulls(problem: Problem) -> str | None:
 
 
 def hulls(problem: Problem) -> Hulls:
-    """The walk raises the optimum's digits one by one, then the rest."""
+    """Compute the values of z that each LP relaxation permits along a path through the optimal x.
+
+    The path starts with every binary digit of x at 0, and sets one digit to 1 at each step. The
+    digits that are 1 in the optimal x come first.
+    """
     if reason := why_no_hulls(problem):
         raise InputError(reason)
     form = form_of(problem)
     network = state_based_network(form, "natural", most_nodes=_MOST_NODES).network
     best = api.bound(problem)
     if not best.is_optimum or best.x is None:
-        raise InputError("This picture walks through the optimal x, and none is known.")
+        raise InputError("This picture needs an optimal x, but none is known.")
     bits = np.array(network.bits(best.x))
     order = np.argsort(-bits, kind="stable")
     x = np.zeros(form.nx)
@@ -107,6 +132,9 @@ def hulls(problem: Problem) -> Hulls:
 
 
 def _indicator_range(form: Form, states: Any, values: Floats, state: Any) -> Any:
+    """Return the two extreme values of z that the indicator model's LP permits at this state, or
+    `None` if that LP has no optimum.
+    """
     count, ends = len(values), []
     for sign in (1, -1):
         model = LinearModel(sign * values, np.zeros(count), np.ones(count), np.zeros(count, bool))

@@ -1,4 +1,8 @@
-"""φ over one or two rows of the state, with the other rows held where one x puts them."""
+"""Compute φ as one or two components of the state A x vary.
+
+Each component belongs to one follower constraint. The other components are fixed at their values
+for a given x.
+"""
 
 from __future__ import annotations
 
@@ -17,28 +21,40 @@ from ..processes.clock import Deadline
 from ..rewriting.forms import form_of
 
 _LEVELS = {1: 400, 2: 61}
-"""Values on each axis, for one row and for two."""
+"""The number of values on each axis, for a chart of one constraint and for a chart of two."""
 _PROBED_LEVELS, _PROBED_ROWS, _PROBE_SECONDS = 13, 40, 3.0
-"""A first, coarse look at φ: so many values along each of so many rows, within this time."""
+"""Limits for the first, coarse sampling of φ: the values per constraint, the number of constraints,
+and the seconds.
+"""
 _MOST_SECONDS, _TIME_SHARE = 10, 0.8
-"""For the values. A page should not wait longer, and the job must end within its limit."""
+"""Computing φ for the chart takes at most these seconds and this share of the job's time limit. A
+page should not wait longer, and the job must end within its limit.
+"""
 _COARSE_SHARE = 0.5
-"""Of that time, for finding where φ has values."""
+"""The share of the chart's computing time that is spent on finding the region in which φ is
+finite."""
 
 
 class Landscape(NamedTuple):
-    """In the user's units. `values` are NaN where φ has none, or was not found in time."""
+    """The values of φ on a grid over one or two components of the state, in the user's units.
+
+    An entry of `values` is NaN if the follower is infeasible there, or if time ran out.
+    """
 
     rows: tuple[int, ...]
     axes: list[Floats]
     values: Floats
     complete: bool
     anchor: Floats
-    """The state of the given x, in these rows."""
+    """The components of the given x's state that the chart's axes show."""
 
 
 def telling_rows(problem: Problem, x: Sequence[float]) -> list[int]:
-    """The rows that have any x, with those first along which φ takes the most values."""
+    """Return the follower constraints that contain x, sorted by how strongly they affect φ.
+
+    A constraint comes earlier if φ takes more different values when only its component of the state
+    varies. The other components are fixed at their values for `x`.
+    """
     form, deadline = form_of(problem), Deadline(_PROBE_SECONDS)
     anchor = form.state(form.grid.forward(x))
     rows = range(len(user_rows(form)))
@@ -54,8 +70,12 @@ def telling_rows(problem: Problem, x: Sequence[float]) -> list[int]:
 def landscape(
     problem: Problem, rows: tuple[int, ...], x: Sequence[float], time_limit: float = _MOST_SECONDS
 ) -> Landscape:
-    """`rows` count among the rows that have any x. A coarse grid finds where φ has values, so
-    that the fine one is not spent on the rest."""
+    """Compute φ on a grid over the state's components `rows`, with the others fixed at their values
+    for `x`.
+
+    `rows` are positions among the follower constraints that contain x. A coarse grid first finds
+    where φ is finite, so that the fine grid covers only that region.
+    """
     form, deadline = form_of(problem), Deadline(min(_MOST_SECONDS, _TIME_SHARE * time_limit))
     anchor, follower = form.state(form.grid.forward(x)), follower_of(form)
     coarse = [_levels(form, anchor, row, _PROBED_LEVELS) for row in rows]
@@ -82,14 +102,22 @@ def landscape(
 def _levels(
     form: Form, anchor: Ints, row: int, count: int, span: tuple[int, int] | None = None
 ) -> Ints:
-    """The anchor's level is among them, so that a small feasible region is not missed."""
+    """Return about `count` evenly spaced values for one component of the state.
+
+    The value in the state `anchor` is always included, so that a small feasible region is not
+    missed.
+    """
     i = user_rows(form)[row]
     low, high = span or (end[i] for end in activity_range(form.steps, form.least, form.most))
     return np.unique(np.append(np.linspace(low, high, count).round().astype(np.int64), anchor[i]))
 
 
 def _states(form: Form, anchor: Ints, rows: Sequence[int], levels: list[Ints]) -> Ints:
-    """Every combination of the levels. An equation is two directed rows, which move together."""
+    """Return a state for every combination of the `levels`, with its other components taken from
+    `anchor`.
+
+    An equation is two inequalities in the working form, so both of its components are set.
+    """
     source, sign = form.rows.source[form.state_rows], np.sign(form.rows.factor[form.state_rows])
     grid = np.meshgrid(*levels, indexing="ij")
     states = np.tile(anchor, (grid[0].size, 1))

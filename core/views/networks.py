@@ -1,4 +1,6 @@
-"""A network with what a picture says about it. The app runs each function in a worker."""
+"""Build a network together with the data that its picture needs. The app runs these functions in a
+worker process.
+"""
 
 from __future__ import annotations
 
@@ -35,19 +37,29 @@ from ..rewriting.forms import form_of
 from .census import Traffic, traffic_of
 
 MOST_NODES, _MOST_ENTRIES = 500_000, 40_000_000
-"""Nodes, and nodes times rows, of a state-based network. It travels from a worker to the page."""
+"""Limits on a state-based network for a picture: its nodes, and its nodes times the length of a
+state. The network must be copied from a worker process to the page.
+"""
 MOST_BY_HAND = 5_000
-"""Nodes of a network to merge by hand, since every one must be drawn."""
+"""The most nodes in a network that a student merges by hand, where every node must be drawn."""
 MOST_TRACED_ENTRIES = 2_000_000
-"""Nodes times rows, up to which merging is recorded for the step-by-step view."""
+"""Merging is recorded for the walkthrough only if the budget times the number of linking variables
+times the length of a state is at most this.
+"""
 MOST_FOLLOWERS = 24
-"""Whose networks can be looked at. The Overview draws each at every budget beforehand."""
+"""The most followers whose networks can be viewed. The Overview draws each of these networks in
+advance, at every budget.
+"""
 _MOST_ANSWERS = 500
-"""Terminals at which the follower is asked. A picture with more draws them in groups."""
+"""The most terminals for which a best response is computed. A picture with more terminals draws
+them in groups.
+"""
 
 
 class Answer(NamedTuple):
-    """The state that gives a terminal its value, and a best response there if there is any."""
+    """The state that gives a terminal its value, and a best response `y` at that state, or `None`
+    if there is none.
+    """
 
     state: Ints
     y: Floats | None
@@ -55,9 +67,13 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True)
 class View:
+    """A network with the extra data that its picture shows, such as best responses and the
+    bound."""
+
     network: Network
     answers: dict[int, Answer]
-    """By terminal, as far as the follower was asked."""
+    """The state and the best response for each terminal at which the follower's problem was
+    solved."""
     construction: Construction | None = None
     bound: Bound | None = None
     traffic: Traffic | None = None
@@ -75,12 +91,15 @@ class View:
 
     @property
     def classes(self) -> list[Ints]:
-        """For each layer, the node of the reduced network that each node becomes."""
+        """Return, for each layer, the node of the reduced network that each node becomes."""
         return self._reduction[1]
 
 
 def view_of(network: Network, seconds: float = ANSWER_SECONDS, **more: Any) -> View:
-    """`seconds` are for the follower's answers, which a click on a terminal shows."""
+    """Return the network with the data that its picture needs.
+
+    `seconds` limits the time for computing best responses, which a click on a terminal shows.
+    """
     answers: dict[int, Answer] = {}
     if not network.from_cells:
         follower, deadline = follower_of(network.form), Deadline(seconds)
@@ -92,8 +111,11 @@ def view_of(network: Network, seconds: float = ANSWER_SECONDS, **more: Any) -> V
 
 
 def _states_to_ask(network: Network) -> Ints:
-    """Return each terminal's tightest corner. In a reduced network the corner of a class may have
-    another value than the class, so there it is the state of one path to the terminal."""
+    """Return, for each terminal, the state at which to solve the follower's problem.
+
+    Usually this is the terminal's tightest corner. In a reduced network, φ at that corner may
+    differ from the terminal value, so the state of one path to the terminal is used instead.
+    """
     if network.kind != "reduced":
         return network.corners(*network.terminal_box())
     states = np.tile(root_state(network.form), (network.widths[0], 1))
@@ -106,7 +128,10 @@ def _states_to_ask(network: Network) -> Ints:
 
 
 def views_of(point: Bound, seconds: float = ANSWER_SECONDS) -> dict[str, View]:
-    """Of the networks that a bound comes from: by follower, or one without a name."""
+    """Return a view of each network that the bound comes from, by the name of its follower.
+
+    If there is a single network, its name is the empty string.
+    """
     assert point.network is not None
     networks = dict(itertools.islice(point.networks.items(), MOST_FOLLOWERS)) or {"": point.network}
     share = seconds / len(networks)
@@ -130,13 +155,17 @@ def budget_view(
     time_limit: float | None = None,
     progress: Callable[[View], None] = ignore,
 ) -> View | None:
-    """The network goes to `progress` as soon as it stands, and its bound follows."""
+    """Build a budget-limited network, and return it with its bound.
+
+    `progress` receives the network as soon as it is built, before the bound is final. `groups` are
+    the nodes that a student has merged by hand.
+    """
     form, deadline = form_of(problem), Deadline(time_limit)
     if settings.splits:
         return _grown_view(
             Scheduler(problem, settings, one_network=True), budget, deadline, progress
         )
-    if groups is not None:  # nothing else limits the width
+    if groups is not None:  # No budget limits the width, so raise an error if it is too large.
         state_based_network(form, settings.order or "natural", most_nodes=MOST_BY_HAND)
     record = (
         groups is not None or budget * len(form.linking) * len(form.unit) <= MOST_TRACED_ENTRIES
@@ -156,7 +185,9 @@ def budget_view(
 def _grown_view(
     scheduler: Scheduler, budget: int, deadline: Deadline, progress: Callable[[View], None]
 ) -> View | None:
-    """`None` if the time limit comes before there is any network."""
+    """Build a network by splitting, and return it with its bound, or `None` if time runs out before
+    any network exists.
+    """
 
     def report(result: Bound) -> None:
         if result.network is not None:
@@ -167,7 +198,11 @@ def _grown_view(
 
 
 def point_view(problem: Problem, settings: Settings, point: Bound) -> View:
-    """The first two arguments are for the key of the app's job, as a `Bound` prints neither."""
+    """Return the view of the network that a point of a curve comes from.
+
+    `problem` and `settings` are passed only to make the key of the app's job unique, because the
+    `repr` of a `Bound` includes neither.
+    """
     assert point.network is not None and point.network.form.stated == problem and settings.splits
     return view_of(point.network, bound=point)
 
@@ -175,7 +210,9 @@ def point_view(problem: Problem, settings: Settings, point: Bound) -> View:
 def lp_bound(
     problem: Problem, settings: Settings, point: Bound, time_limit: float | None = None
 ) -> Bound:
-    """Of the LP over a point's network, with the flow on each arc."""
+    """Return the bound of the flow model's LP relaxation for the point's network, with the flow on
+    each arc.
+    """
     assert point.network is not None
     relaxed = replace(settings, lp=True)
     return bound_of_networks(form_of(problem), point.network, relaxed, Deadline(time_limit))
@@ -184,13 +221,17 @@ def lp_bound(
 def merged_bound(
     problem: Problem, budget: int | None, settings: Settings, time_limit: float | None = None
 ) -> Bound:
-    """From one network, however many followers there are."""
+    """Return the bound that merging gives at this budget, with a single network even for several
+    followers.
+    """
     scheduler = Scheduler(problem, replace(settings, merge=settings.merge_rule), one_network=True)
     return scheduler.bound("flow", budget, Deadline(time_limit), ignore)
 
 
 def phi_at(problem: Problem, x: tuple[float, ...]) -> float:
-    """Infinite where the follower is infeasible."""
+    """Return the follower's optimal value at x, or infinity if the follower has no feasible
+    response.
+    """
     form = form_of(problem)
     response = follower_of(form).respond(form.state(form.grid.forward(x)))
     return np.inf if response is None else form.follower_objective(response.value)

@@ -1,4 +1,4 @@
-"""A problem with one variable a side, as shapes in the (x, y) plane."""
+"""The shapes that show a problem in the (x, y) plane, if each player has one variable."""
 
 from __future__ import annotations
 
@@ -22,53 +22,75 @@ from ..solvers import optimise
 from .polygons import Half, Point, between, crossings_of, on_the_line, part_of, rectangle, span_at
 
 MOST_ROWS, _MOST_DOTS = 20, 2_500
-"""More lines, or more points, could not be told apart."""
+"""The most constraints and the most grid points that the picture draws. More could not be told
+apart.
+"""
 _SAMPLES = 400
-"""Of x, where it has more values than these."""
+"""The number of x values that are sampled if x is continuous or has more values than this."""
 _MARGIN, _LEAST_SIZE = 0.1, 4
-"""Around the region, as a share of its size; and the size to take for a region that has none."""
+"""The margin around the feasible region as a share of its size, and the least size used in a
+direction in which the region has no extent.
+"""
 _LABEL_PLACE = 0.85
-"""How far along its line a row is named, if it makes no edge of the region."""
+"""The position of a constraint's label, as a share of its line's length, if the line is not an edge
+of the feasible region.
+"""
 _HIGH_POINT_SHARE, _SOLVE_SHARE = 0.3, 0.8
-"""Of the time left. The picture must still be drawn within the limit."""
+"""The shares of the remaining time for the high-point relaxation and for the exact solve. Some time
+must be left for drawing the picture.
+"""
 
 
 class Row(NamedTuple):
+    """A constraint, as a labelled line in the (x, y) plane."""
+
     name: str
     is_leaders: bool
     ends: list[Point]
-    """Where its line crosses the window's edge."""
+    """The two points at which the constraint's line crosses the edge of the picture."""
     half: Half
     label: Point
-    """A place on the line: the middle of the region's edge, if the row makes one."""
+    """The position of the constraint's label. If the line forms an edge of the feasible region,
+    this is the middle of that edge.
+    """
 
 
 class Answer(NamedTuple):
-    """At this x every y from `least` to `most` is a best answer. They differ only if d is 0."""
+    """The follower's best responses to one x: every y from `least` to `most`.
+
+    The two ends differ only if the follower's objective coefficient d is 0.
+    """
 
     x: float
     least: float
     most: float
     allowed: bool
-    """Whether the leader's rows allow it."""
+    """True if one of the best responses to this x satisfies the leader's constraints."""
 
 
 class Plane(NamedTuple):
+    """Everything that the picture of a problem in the (x, y) plane shows."""
+
     problem: Problem
     window: tuple[Point, Point]
-    """Its lower left and upper right corners."""
+    """The lower left and upper right corners of the picture."""
     rows: list[Row]
     region: list[Point]
-    """The corners of the polygon in which the follower's rows and all bounds hold."""
+    """The corners of the polygon in which the follower's constraints and all variable bounds
+    hold."""
     lattice: list[Point]
-    """Its points, if both variables take separate values and there are not too many."""
+    """The integer or grid points in `region`. The list is empty if a variable is continuous without
+    a grid, or if there are too many points.
+    """
     answers: list[Answer]
     x_is_dense: bool
-    """Whether the answers are samples of a line."""
+    """True if x has too many values to list, so that the best responses are samples of a curve."""
     high_point: Point | None
     high_point_value: float | None
     solution: Solution | None
-    """`None` if the problem cannot be solved as it is."""
+    """The exact solver's result, or `None` if the problem needs a grid or a range before it can be
+    solved.
+    """
 
 
 def fits_a_plane(problem: Problem) -> bool:
@@ -79,7 +101,11 @@ def fits_a_plane(problem: Problem) -> bool:
 
 
 def plane(problem: Problem, time_limit: float | None = None) -> Plane:
-    """The two marked points come from the solvers. All else is geometry in floats."""
+    """Compute the picture of a problem in which each player has one variable.
+
+    The optimum and the solution of the high-point relaxation come from the solvers. Everything else
+    is geometry in floating-point arithmetic.
+    """
     deadline, scaled = Deadline(time_limit), ScaledProblem(problem)
     relaxed, high_point, value = (
         optimise(scaled.model(), deadline.part(_HIGH_POINT_SHARE)),
@@ -124,7 +150,11 @@ def plane(problem: Problem, time_limit: float | None = None) -> Plane:
 
 
 def cost_of_y(problem: Problem) -> float:
-    """To the follower. It takes the lowest y if this is positive, and the highest if negative."""
+    """Return the follower's cost per unit of y, with the sign changed if the follower maximises.
+
+    The follower chooses the lowest feasible y if the cost is positive, and the highest if it is
+    negative.
+    """
     return float(problem.d[0] if problem.follower_sense == "min" else -problem.d[0])
 
 
@@ -136,7 +166,7 @@ def optimum_of(solution: Solution | None) -> Point | None:
 
 
 def _halves(rows: PlayerRows) -> list[list[Half]]:
-    """For each row, one half-plane, or two if it is an equation."""
+    """Return the half-planes of each constraint: one for an inequality, and two for an equation."""
     return [
         [
             Half(sign * rows.on_x[i, 0], sign * rows.on_y[i, 0], sign * rows.sides[i])
@@ -153,7 +183,10 @@ def _bounds(problem: Problem) -> list[Half]:
 
 
 def _window(follower: list[Half], leader: list[Half], marked: list[Point]) -> tuple[Point, Point]:
-    """Around the region's corners, with more room on a side where the region goes on."""
+    """Return the lower left and upper right corners of a rectangle around the feasible region.
+
+    The rectangle has extra space in each direction in which the region is unbounded.
+    """
     crossings = crossings_of(follower + leader)
     corners = [point for point in crossings if all(half.holds(point) for half in follower)]
     points = np.array(corners + marked or crossings or [(0.0, 0.0)])
@@ -173,7 +206,7 @@ def _rows(
     window: tuple[Point, Point],
     region: list[Point],
 ) -> list[Row]:
-    """Those whose line passes through the window."""
+    """Return a labelled line for each constraint whose line passes through the window."""
     rows = []
     for name, (half, *_) in zip(names, halves, strict=True):
         ends, edge = on_the_line(rectangle(window), half), on_the_line(region, half)
@@ -190,7 +223,9 @@ def _step(variable: Variable) -> float | None:
 
 
 def _values(variable: Variable, low: float, high: float) -> list[float] | None:
-    """All that it takes within the window; `None` if those are too many to tell apart."""
+    """Return all values of the variable from `low` to `high`, or `None` if they are too many to
+    tell apart in a picture.
+    """
     step = _step(variable)
     if step is None or (high - low) / step > _SAMPLES:
         return None
@@ -198,7 +233,11 @@ def _values(variable: Variable, low: float, high: float) -> list[float] | None:
 
 
 def _samples(region: list[Point], variable: Variable) -> list[float]:
-    """The region's corners are among them, so that the answers bend where they should."""
+    """Return the values of x at which to compute the follower's best response.
+
+    The x of each corner of the region is included, so that the curve of best responses bends at the
+    right places.
+    """
     corners = [x for x, _ in region]
     if not corners:
         return []

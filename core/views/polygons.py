@@ -1,4 +1,6 @@
-"""Half-planes and convex polygons, in floats. They are for pictures; no result rests on them."""
+"""Half-planes and convex polygons in floating-point arithmetic. Only pictures use them, and no
+result depends on them.
+"""
 
 from __future__ import annotations
 
@@ -9,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 _ROUNDING = 1e-9
-"""A point this near to a line is on it. That is far less than a pixel."""
+"""The tolerance within which a point counts as lying on a line. It is far less than a pixel."""
 
 Point = tuple[float, float]
 
 
 class Half(NamedTuple):
-    """The half-plane on_x x + on_y y ≥ side."""
+    """The half-plane of the points (x, y) with `on_x` · x + `on_y` · y ≥ `side`."""
 
     on_x: float
     on_y: float
@@ -44,7 +46,7 @@ def rectangle(window: tuple[Point, Point]) -> list[Point]:
 
 
 def clipped(polygon: list[Point], half: Half) -> list[Point]:
-    """The part of a convex polygon within a half-plane."""
+    """Return the part of a convex polygon that lies in a half-plane."""
     kept = []
     for start, end in zip(polygon, polygon[1:] + polygon[:1], strict=True):
         if half.holds(start):
@@ -56,7 +58,7 @@ def clipped(polygon: list[Point], half: Half) -> list[Point]:
 
 
 def part_of(window: tuple[Point, Point], halves: list[Half]) -> list[Point]:
-    """The polygon that all these half-planes leave of a rectangle."""
+    """Return the part of the rectangle `window` that lies in all the half-planes, as a polygon."""
     polygon = rectangle(window)
     for half in halves:
         polygon = clipped(polygon, half)
@@ -64,7 +66,10 @@ def part_of(window: tuple[Point, Point], halves: list[Half]) -> list[Point]:
 
 
 def on_the_line(polygon: list[Point], half: Half) -> list[Point]:
-    """The two ends of what the polygon has of the half-plane's edge, if anything."""
+    """Return the two ends of the segment in which the half-plane's boundary line meets the polygon.
+
+    The list is empty if they do not meet.
+    """
     other_half = Half(-half.on_x, -half.on_y, -half.side)
     points = sorted(clipped(clipped(polygon, half), other_half))
     return points[:1] + points[-1:]
@@ -75,7 +80,11 @@ def between(start: Point, end: Point, share: float) -> Point:
 
 
 def span_at(x: float, halves: list[Half], whole: bool) -> tuple[float, float] | None:
-    """The least and the most y that these half-planes allow at x."""
+    """Return the smallest and the largest y that lie in all the half-planes at this x, or `None` if
+    no y does.
+
+    With `whole`, only integer y count.
+    """
     least, most = -math.inf, math.inf
     for half in halves:
         if half.on_y > 0:

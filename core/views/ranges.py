@@ -1,4 +1,5 @@
-"""A range to offer for each linking variable that has none, so that a network can be built."""
+"""Suggest a finite range for each linking variable that has none, so that a network can be
+built."""
 
 from __future__ import annotations
 
@@ -18,19 +19,33 @@ from ..rewriting.forms import optimistic_form_of
 from ..solvers import optimise
 
 _TIME_SHARE, _SECONDS = 0.8, 10.0
-"""For the whole offer. A page should not wait longer, and the job must end within its limit."""
+"""Finding the ranges takes at most this share of the job's time limit, and at most these seconds. A
+page should not wait longer, and the job must end within its limit.
+"""
 _POINT_SHARE = 0.3
-"""Of that time, for a point of the rows. The rest is for the optimum."""
+"""The share of the time for finding any point that satisfies the constraints. The rest is for
+finding the optimum.
+"""
 
 
 class Offer(NamedTuple):
+    """The suggested ranges for the linking variables, and whether they are known to contain an
+    optimal x.
+    """
+
     ranges: Ranges
-    """In the user's units. It is empty if no range is missing."""
+    """The suggested range of each variable that lacks one, by index and in the user's units. It is
+    empty if no range is missing.
+    """
     holds_an_optimum: bool = False
 
 
 def offered_ranges(problem: Problem, time_limit: float | None = None) -> Offer:
-    """Around the optimum if that is found soon, and else around a point of the rows."""
+    """Return a suggested finite range for each linking variable that has none.
+
+    The ranges surround the best solution that a short solve finds. If it finds none, they surround
+    any point that satisfies the constraints, or else 0.
+    """
     deadline, scaled = Deadline(time_limit).part(_TIME_SHARE, _SECONDS), optimistic_form_of(problem)
     if isinstance(scaled, Form):
         return Offer({})

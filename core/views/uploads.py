@@ -1,4 +1,4 @@
-"""An uploaded problem, with the remarks on its files and the budget to start from."""
+"""Read uploaded files into a problem, with the remarks on the files and a suggested budget."""
 
 from __future__ import annotations
 
@@ -19,9 +19,12 @@ class Upload(NamedTuple):
     problem: Problem
     remarks: list[Remark]
     budget: int | None
-    """A problem that no network can hold still opens, with no budget."""
+    """The suggested budget, or `None` if the problem cannot have a network. Such a problem can
+    still be opened.
+    """
     text: str | None
-    """If it came as algebra, and is short enough to edit."""
+    """The file's text, if it is in algebraic notation and short enough to edit. Otherwise
+    `None`."""
 
 
 def read_and_suggest(files: dict[str, bytes]) -> Upload:
@@ -34,7 +37,9 @@ def read_and_suggest(files: dict[str, bytes]) -> Upload:
 
 
 def read_instances(files: dict[str, bytes]) -> tuple[list[Instance], list[str], list[str]]:
-    """For a study: its instances, the faults of the files that are left out, and any warnings."""
+    """Read a study's files, and return its instances, the errors of the files left out, and any
+    warnings.
+    """
     problems, faults, warnings = problems_in(files)
     return [instance_of(name, problem) for name, problem in problems.items()], faults, warnings
 
@@ -47,7 +52,11 @@ def _algebra_among(files: dict[str, bytes]) -> str | None:
 
 
 def formats_for(problem: Problem) -> list[str]:
-    """Of those that need a rewriting, the ones that it works for. A price may lack its grid."""
+    """Return those of the formats "csv", "xlsx" and "zip" in which this problem can be written.
+
+    These formats need the problem rewritten in linear form. That can fail, for example if a
+    continuous price has no grid.
+    """
     found = []
     for ending in ("csv", "xlsx", "zip"):
         with contextlib.suppress(InputError):

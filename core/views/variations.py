@@ -1,4 +1,6 @@
-"""What the app needs in order to vary one number: a first range, and the call for a worker."""
+"""Helpers for the app's "What if?" view: a default range for the varied number, and the function
+that a worker runs.
+"""
 
 from __future__ import annotations
 
@@ -10,11 +12,14 @@ from ..results import Variation
 from ..variations import vary
 
 _STEPS_EACH_WAY = 3
-"""How far the first range reaches on each side of the present value."""
+"""The number of steps by which the default range extends below and above the current value."""
 
 
 def first_range(value: float) -> str:
-    """Return a range around a value, in steps of about a tenth of it. It keeps the value's sign."""
+    """Return the text of a default range around a value, in steps of about a tenth of the value.
+
+    The range of a value that is not negative does not go below 0.
+    """
     step = float(f"{abs(value) / 10:.1g}")
     if value % 1 == 0:
         step = max(step, 1)
@@ -32,10 +37,11 @@ def variation_view(
     time_limit: float | None,
     progress: Callable[[Variation], None],
 ) -> Variation:
-    """Vary a number of `text`, which is the problem's source as the editor shows it.
+    """Solve the problem for each of the `values` of the number called `name`.
 
-    Messages then count lines as the editor does. The text is also part of the job's key, which
-    matters because two equal problems may have texts that vary differently.
+    `text` is the problem's source text as the editor shows it, so that line numbers in messages
+    match the editor. The text is also part of the job's key. That matters because two equal
+    problems can have different texts, in which the same change of a number has different effects.
     """
     if problem.source is not None:
         problem = problem.with_source(replace(problem.source, text=text))

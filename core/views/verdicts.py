@@ -1,4 +1,4 @@
-"""What the follower says to the relaxed solution that sets a bound."""
+"""Explain whether the follower would choose the y of the relaxed solution that sets a bound."""
 
 from __future__ import annotations
 
@@ -14,47 +14,62 @@ from ..rewriting.separate import parts_of, sum_hides_a_block
 from .networks import View, views_of
 
 _MOST_LETTERS = 300
-"""Three lines under the Overview's picture, on a projector."""
+"""The most characters in an explanation that names x and y. That many fill three lines under the
+Overview's picture on a projector.
+"""
 _MOST_LETTERS_OF_NAMES = 3000
 _WITHOUT_SOLUTION = {
-    "infeasible": "No x and y meet the rows and these values, so the problem has no solution.",
+    "infeasible": "Even this relaxation is infeasible, so the problem has no solution.",
     "unbounded": "This relaxation is unbounded, so it gives no bound.",
 }
 
 
 class Verdict(NamedTuple):
+    """The explanation of the relaxed solution that sets a bound: would the follower choose its
+    y?"""
+
     gist: str
-    """A few sentences for under a picture in which the path of the bound's x is lit."""
+    """A few sentences to show under a picture in which the path of the relaxed solution's x is
+    highlighted.
+    """
     details: tuple[str, ...] = ()
-    """The values of x and y, where they are too many for those sentences."""
+    """The values of x and y, if they are too long to include in the short explanation."""
 
 
 def verdict(point: Bound) -> Verdict:
+    """Return sentences that give the bound's relaxed solution, and say whether its y is a best
+    response.
+    """
     if point.network is None or point.x is None or point.y is None:
-        unknown = "The solution that sets this bound has not been found, so no path is lit."
+        unknown = "The relaxed solution of this bound is not known, so no path is highlighted."
         return Verdict(_WITHOUT_SOLUTION.get(point.status, unknown))
     own_y = None
     try:
         answer = None if point.is_optimum else objection_to(point, Deadline(ANSWER_SECONDS))
     except OutOfTime:
-        reply = short_reply = "The follower's own answer to that x was not found in time."
+        reply = short_reply = "The follower's best response to this x was not found in time."
     else:
         own_y = answer and _in_full(y_by_name(point.network.form, answer.y), "y")
         reply, short_reply = _reply(point, answer, own_y), _reply(point, answer, "another y")
 
-    lit = "The lit x is" if point.networks else "The lit path is"
+    lit = "The highlighted paths show" if point.networks else "The highlighted path shows"
     x, y = _in_full(point.x, "x"), _in_full(point.y, "y")
-    whole = f"{lit} {x}. The bound pairs it with {y}. {reply}"
+    whole = f"{lit} {x}. The relaxed solution also has {y}. {reply}"
     if len(whole) <= _MOST_LETTERS:
         return Verdict(whole)
-    details = [f"The lit x: {x}.", f"The y that the bound pairs it with: {y}."]
+    details = [f"The relaxed solution's x: {x}.", f"The relaxed solution's y: {y}."]
     if own_y:
-        details.append(f"The true answer to that x: {own_y}.")
-    return Verdict(f"{lit} the one that sets the bound, with some y. {short_reply}", tuple(details))
+        details.append(f"The follower's best response to this x: {own_y}.")
+    gist = f"{lit} the x of the relaxed solution, which also has a y. {short_reply}"
+    return Verdict(gist, tuple(details))
 
 
 def no_objection(problem: Problem) -> str:
-    """Say that a relaxed y is bilevel feasible. Another y may be as good for the follower."""
+    """Return a sentence that says that the relaxed solution's y is a best response.
+
+    The sentence also says how ties are broken, because another y may be equally good for the
+    follower.
+    """
     if problem.has_pessimist:
         return "That y is a best response, even with the pessimistic rule for ties."
     return "That y is a best response, and any tie is broken in the leader's favour."
@@ -65,28 +80,40 @@ def _in_full(values: dict[str, float], letter: str) -> str:
 
 
 def _reply(point: Bound, answer: Response | None, own_y: str | None) -> str:
-    """`answer` is the follower's objection, and `own_y` the words for its y."""
+    """Return sentences that say whether the follower would choose the relaxed solution's y.
+
+    The given response is one that the follower would choose instead, or `None` if the follower
+    accepts the relaxed y. `own_y` is the text that names that response.
+    """
     assert point.network and point.x is not None and point.y is not None
     if answer is None and point.gives_ties_away:
-        return "That is a best answer, but these networks let the leader have ties."
+        return (
+            "That y is one of the follower's best responses, but this bound assumes that some "
+            "ties are broken in the leader's favour."
+        )
     if answer is None:
         return f"{no_objection(point.network.form.stated)} So the bound is the optimum."
     form = point.network.form
     relaxed = form.follower_objective(form.value @ form.chain.forward(point.x | point.y))
     best = form.follower_objective(answer.value)
     if best == relaxed and form.origin.tie_weight and not sum_hides_a_block(form):
-        return f"That y is a best answer, but so is {own_y}, which is worse for the leader."
+        return (
+            f"That y is one of the follower's best responses. But so is {own_y}, which the "
+            "pessimistic follower chooses because it is worse for the leader."
+        )
     if point.networks:
         return _first_objection(point, y_by_name(form, answer.y))
     return (
-        f"The follower would not answer so: that y gives it {signed(relaxed)}, which the "
-        f"terminal's {signed(point.network.value(point.x))} lets pass, but it can get "
-        f"{signed(best)} with {own_y}."
+        f"The follower would not choose this y. Its objective is {signed(relaxed)} with this y, "
+        f"but it can get {signed(best)} with {own_y}. The terminal only requires "
+        f"{signed(point.network.value(point.x))} or better."
     )
 
 
 def _first_objection(point: Bound, answer: dict[str, float]) -> str:
-    """Of the follower that loses most by the relaxed y."""
+    """Return sentences about the follower that would gain most by changing from the relaxed y to
+    its best response.
+    """
     assert point.network and point.x is not None and point.y is not None
     whole, found = point.network.form, []
     points = [whole.chain.forward(point.x | y) for y in (point.y, answer)]
@@ -98,16 +125,18 @@ def _first_objection(point: Bound, answer: dict[str, float]) -> str:
         found.append((abs(relaxed - best), relaxed, best, part.name))
     _, relaxed, best, name = max(found)
     return (
-        f"The follower {name} would not answer so: that y gives it {signed(relaxed)}, which its "
-        f"terminal's {signed(point.networks[name].value(point.x))} lets pass, but it can get "
-        f"{signed(best)}."
+        f"The follower {name} would not choose this y. Its objective is {signed(relaxed)} with "
+        f"this y, but it can get {signed(best)}. Its terminal only requires "
+        f"{signed(point.networks[name].value(point.x))} or better."
     )
 
 
 def judged_views(problem: Problem, point: Bound) -> tuple[dict[str, View], Verdict]:
-    """The networks behind a point of a curve, and the verdict on its solution.
+    """Return the views of the networks behind a point of a curve, and the explanation of its
+    relaxed solution.
 
-    `problem` is here for the key of the app's job, since a `Bound` does not print its problem.
+    `problem` is passed only to make the key of the app's job unique, because the `repr` of a
+    `Bound` does not include its problem.
     """
     assert point.network is not None and point.network.form.stated == problem
     return views_of(point), verdict(point)
