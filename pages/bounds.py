@@ -70,9 +70,9 @@ def search(settings: Settings, gap: float, objective: float) -> None:
             break
         wanted.append(budget)
     target = signed(gap_reference(found, objective))
-    answer = found.about_the_search(f"within {gap:.1%} of the objective value {target}")
+    sentence = found.about_the_search(f"within {gap:.1%} of the objective value {target}")
     tried = ", ".join(str(point.budget) for point in found.points)
-    st.markdown(f"{answer} These budgets were tried: {tried or 'none'}.")
+    st.markdown(f"{sentence} These budgets were tried: {tried or 'none'}.")
 
 
 all_jobs = [reference, *running.values()]

@@ -25,15 +25,15 @@ def show_flows(budget: int) -> None:
     with st.container():
         found = views.with_flows(problem, budget, controls.settings())
     if found:
-        view, whole, relaxed = found
+        view, integer_bound, relaxed = found
         st.markdown(
             "Each arc is as thick as its flow in the LP relaxation of the flow model, which gives "
             f"the bound **{bound_text(relaxed)}**. The highlighted path is the model's integer "
-            f"solution, which gives the bound **{bound_text(whole)}** "
+            f"solution, which gives the bound **{bound_text(integer_bound)}** "
             f"(budget rule: {controls.settings().label})."
         )
-        picture.draw(network_scene(view, flows=relaxed.flows, path=whole.x), "flow", 262)
-        picture.downloads(view, flows=relaxed.flows, path=whole.x)
+        picture.draw(network_scene(view, flows=relaxed.flows, path=integer_bound.x), "flow", 262)
+        picture.downloads(view, flows=relaxed.flows, path=integer_bound.x)
 
 
 def show_algebra(budget: int) -> None:

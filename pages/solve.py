@@ -38,11 +38,11 @@ def show(solution: Solution, running: bool) -> None:
         advice.offer(with_minus(tie.summary()), remedy, warning=True)
     if solution.cause:
         st.text(solution.cause)
-    left, *sides = st.columns([2, 1, 1])
+    left, *player_columns = st.columns([2, 1, 1])
     picture.plot(progress_chart(solution), left, key="closing")
     if solution.x is not None and solution.y is not None:
         for place, player, values in zip(
-            sides, ("leader", "follower"), (solution.x, solution.y), strict=True
+            player_columns, ("leader", "follower"), (solution.x, solution.y), strict=True
         ):
             ranked = sorted(values.items(), key=lambda item: not item[1])
             place.dataframe([{player: n, "value": v} for n, v in ranked], height=320)

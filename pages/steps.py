@@ -11,24 +11,26 @@ from ui import advice, controls, handouts, jobs, picture, state, views
 RESERVED = 175  # pixels of height that the rest of the page needs
 
 
-def tell(told: stories.Story) -> None:
-    picture.draw(told.scene, "steps", RESERVED)
-    handouts.of_a_story(problem, story.lower(), partial(story_drawings, problem, story, *told))
+def show_walkthrough(walkthrough: stories.Story) -> None:
+    picture.draw(walkthrough.scene, "steps", RESERVED)
+    handouts.of_a_story(
+        problem, algorithm.lower(), partial(story_drawings, problem, algorithm, *walkthrough)
+    )
 
 
 problem = state.problem()
 left, right = st.columns([2, 1], vertical_alignment="center")
 with left:
     controls.heading("Step through", "state", "terminal", "digit", "symmetry", "box", "split")
-    story = controls.choice("story", "Algorithm")
+    algorithm = controls.choice("story", "Algorithm")
 
 budget, view = None, None
 with st.container():
-    if story == "Splitting":
+    if algorithm == "Splitting":
         controls.sidebar()
         if rounds := jobs.result("Splitting", first_rounds, problem):
-            tell(stories.of_splitting(rounds))
-    elif story == "Merging":
+            show_walkthrough(stories.of_splitting(rounds))
+    elif algorithm == "Merging":
         controls.sidebar("order", rules=list(RULES))
         budget = controls.budget(right)
         view = views.budgeted(problem, budget, controls.merged(strengthen="auto"))
@@ -45,7 +47,7 @@ if view is not None and view.construction is not None:
             "This network is too large to show step by step.",
             lower | {"Step through splitting": {"story": "Splitting"}},
         )
-    elif story == "Reduction":
-        tell(stories.of_reduction(view))
+    elif algorithm == "Reduction":
+        show_walkthrough(stories.of_reduction(view))
     else:
-        tell(stories.of_a_view(view, budget))
+        show_walkthrough(stories.of_a_view(view, budget))

@@ -136,9 +136,9 @@ class CurveRun(Run):
         that it can in that time.
         """
         assert self.clock is not None
-        is_whole = not self.is_stopping and not was_cancelled
+        is_complete = not self.is_stopping and not was_cancelled
         for budget in self._budgets:
-            self._spent[budget] += self._seconds + _ROUNDING if is_whole else self.clock.elapsed
+            self._spent[budget] += self._seconds + _ROUNDING if is_complete else self.clock.elapsed
         self.clock, self._served = None, [] if was_cancelled else self._wishes
 
     def forget(self) -> None:

@@ -18,7 +18,7 @@ its name is.
 """
 
 
-class Place(NamedTuple):
+class PasteTarget(NamedTuple):
     """The part of a grid that a pasted matrix fills.
 
     `columns` is "x" or "y" for that player's variables, and empty for the right-hand side.
@@ -39,15 +39,15 @@ GRIDS = {
     "v": "Variables",
 }
 PASTES = {
-    "A": Place("f", "x"),
-    "B": Place("f", "y"),
-    "b": Place("f"),
-    "c": Place("o", "x"),
-    "p": Place("o", "y"),
-    "d": Place("o", "y"),
-    "Gx": Place("g", "x"),
-    "Gy": Place("g", "y"),
-    "h": Place("g"),
+    "A": PasteTarget("f", "x"),
+    "B": PasteTarget("f", "y"),
+    "b": PasteTarget("f"),
+    "c": PasteTarget("o", "x"),
+    "p": PasteTarget("o", "y"),
+    "d": PasteTarget("o", "y"),
+    "Gx": PasteTarget("g", "x"),
+    "Gy": PasteTarget("g", "y"),
+    "h": PasteTarget("g"),
 }
 _DEFAULTS = {"relation": ">=", "sense": "min", "type": "binary", "upper": "", "step": ""}
 _VARIABLE_COLUMNS = ["name", "type", "lower", "upper", "step"]

@@ -133,7 +133,7 @@ def _grid(draft: Draft, grid: str, edition: str) -> None:
                 edited.cells[grid, rows[int(row)], column] = text or ""
 
     index = st.column_config.TextColumn("", width=_INDEX_WIDTH, disabled=True)
-    looks: dict[str, Any] = {"_index": index}
+    column_config: dict[str, Any] = {"_index": index}
     widths = {} if grid in "fg" else {"_index": _INDEX_WIDTH}
     for column in columns:
         label = draft.cell("v", column, "name") if column in draft.variables() else column
@@ -143,9 +143,9 @@ def _grid(draft: Draft, grid: str, edition: str) -> None:
         if column == "name":
             longest = max(len(draft.cell(grid, row, column)) for row in rows)
             widths[column] = max(widths[column], min(_WIDEST, 20 + 7 * longest))
-        looks[column] = st.column_config.TextColumn(label, width=widths[column])
+        column_config[column] = st.column_config.TextColumn(label, width=widths[column])
         if column in _CHOICES:
-            looks[column] = st.column_config.SelectboxColumn(
+            column_config[column] = st.column_config.SelectboxColumn(
                 options=_CHOICES[column], required=True, width=widths[column]
             )
     frame = pd.DataFrame([[draft.cell(grid, r, c) for c in columns] for r in rows], rows, columns)
@@ -155,7 +155,7 @@ def _grid(draft: Draft, grid: str, edition: str) -> None:
             key=key,
             on_change=_edit,
             args=(edition, fill),
-            column_config=looks,
+            column_config=column_config,
             hide_index=grid in "fg",
             width="content",
             row_height=_ROW_HEIGHT,

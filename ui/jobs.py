@@ -38,7 +38,7 @@ _EARLY_SECONDS, _EARLY_REDRAW_SECONDS = 3.0, 0.15
 """For its first `_EARLY_SECONDS`, a job is checked every `_EARLY_REDRAW_SECONDS`, because its first
 result is expected soon.
 """
-_GLANCE_SECONDS = 0.01
+_POLL_SECONDS = 0.01
 """Seconds between two checks of a job while a page waits for its first result."""
 _DOWNLOAD_SECONDS = 120
 """The time limit for making a file to download. Each part of a lesson also has a shorter limit of
@@ -177,7 +177,7 @@ def wait_briefly(job: Job, is_enough: Callable[[Any], bool]) -> None:
     """Wait until a new job has a result that satisfies `is_enough`, or is `_PATIENCE` seconds
     old."""
     while job.running and _patience_for(job) and not (job.result and is_enough(job.result)):
-        job.finished.wait(_GLANCE_SECONDS)
+        job.finished.wait(_POLL_SECONDS)
     _noted(job)
 
 
@@ -284,8 +284,10 @@ def follow(
     @st.fragment(run_every=pause + _SECONDS_PER_WATCHER * others)
     def progress() -> None:
         running = [job for job in jobs if job.running]
-        news = any(job.result is not old for job, old in zip(jobs, seen, strict=True))
-        if not running or (redraw and page_is_drawn and (news or was_early != is_early())):
+        has_new_result = any(job.result is not old for job, old in zip(jobs, seen, strict=True))
+        if not running or (
+            redraw and page_is_drawn and (has_new_result or was_early != is_early())
+        ):
             st.rerun()
         spent = max((s for job in running if (s := job.seconds) is not None), default=None)
         limit = running[0].call.time_limit

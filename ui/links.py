@@ -184,12 +184,12 @@ def parameters_of(version: Version) -> dict[str, str]:
 
     If something does not fit, the parameter `kept` has the version's id on this server.
     """
-    link, is_whole = _valid_part_of(version)
+    link, is_complete = _valid_part_of(version)
     if version.mistyped:
         token = text_token(version.mistyped.text)
         if link and token and sum(map(len, [token, *link.values()])) <= limits.MAX_LINK_CHARACTERS:
             link["typed"] = token
-    if not is_whole or (version.fault and "typed" not in link):
+    if not is_complete or (version.fault and "typed" not in link):
         link["kept"] = version.id
     return link
 

@@ -165,7 +165,7 @@ class Pool:
         """
         patience, was_cancelled, is_paused = Deadline(run.patience), False, False
 
-        def hear(result: object) -> None:
+        def pass_on_result(result: object) -> None:
             with self._lock:
                 run.hear(result)
 
@@ -185,9 +185,9 @@ class Pool:
                 run.is_stopping = is_paused or run.should_stop()
                 return run.is_stopping
 
-        result = supervise(call, worker, hear, is_cancelled, should_stop)
+        result = supervise(call, worker, pass_on_result, is_cancelled, should_stop)
         if result is not None and not was_cancelled:
-            hear(result)
+            pass_on_result(result)
         with self._lock:
             run.end_turn(was_cancelled, was_killed=not worker.alive)
 

@@ -22,7 +22,7 @@ from .versions import History, Version
 BUDGETS = (*range(1, 17), 20, 25, 32, 50, 64, 100, 128, 256, 512, 1024)
 TIME_LIMITS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)
 KINDS = ("Side by side", "State-based", "Reduced", "Budget-limited")
-STORIES = ("Construction", "Reduction", "Merging", "Splitting")
+WALKTHROUGHS = ("Construction", "Reduction", "Merging", "Splitting")
 QUESTIONS = ("This problem", "What if?")
 NETWORKS = ("State-based", "Reduced", "Budget-limited")
 EXERCISES = ("Merge by hand", "Questions")
@@ -31,7 +31,7 @@ FLOWS = ("On the network", "In algebra", "Hull against indicators")
 TOUR_FLOWS = ("The flow", "What each LP allows")
 SETTINGS: dict[str, tuple[Any, Sequence[Any]]] = {
     "kind": (KINDS[0], KINDS),
-    "story": (STORIES[0], STORIES),
+    "story": (WALKTHROUGHS[0], WALKTHROUGHS),
     "question": (QUESTIONS[0], QUESTIONS),
     "network": (NETWORKS[-1], NETWORKS),
     "practice": (EXERCISES[0], EXERCISES),

@@ -58,13 +58,13 @@ def _flow(problem: Problem) -> None:
         if found := jobs.result("Solving", hulls, problem):
             picture.plot(hull_chart(found))
     elif found := views.with_flows(problem, _EXACT_BUDGET, Settings("paper", "natural")):
-        view, whole, relaxed = found
+        view, integer_bound, relaxed = found
         st.markdown(
             "The thick arcs carry the flow. "
             f"The LP relaxation gives the bound **{bound_text(relaxed)}**, "
-            f"and the optimum is **{bound_text(whole)}**."
+            f"and the optimum is **{bound_text(integer_bound)}**."
         )
-        scene = network_scene(view, flows=relaxed.flows, path=whole.x)
+        scene = network_scene(view, flows=relaxed.flows, path=integer_bound.x)
         picture.draw(scene, "tour", _RESERVED + 90)
 
 

@@ -38,7 +38,7 @@ def open_for(name: str) -> None:
     """Open the "What if?" view for this named number. Values that the visitor already chose for it
     are kept.
     """
-    if _wish()[0] != name:
+    if _chosen_name_and_values()[0] != name:
         st.session_state.vary = f"{name}="
     st.session_state.question = state.QUESTIONS[1]
     st.switch_page("pages/solve.py")
@@ -71,7 +71,7 @@ def show(problem: Problem) -> None:
     st.download_button("Download the table", variation_csv(result), name_of_file, on_click="ignore")
 
 
-def _wish() -> tuple[str, str]:
+def _chosen_name_and_values() -> tuple[str, str]:
     """Return the name of the number to vary and the text of its values, as the link stores them."""
     name, _, text = st.session_state.vary.rpartition("=")
     return name, text
@@ -88,7 +88,7 @@ def _name_and_values(problem: Problem) -> tuple[str, list[float]] | None:
     present = dict(itertools.islice({**numbers, **sides}.items(), _MOST_CHOICES))
     if not present:
         return None
-    name, text = _wish()
+    name, text = _chosen_name_and_values()
     if name not in present:  # The first numbers of a text are often its sizes, such as n.
         given = [each for each in present if each in numbers and each not in derived]
         name, text = given[-1] if given else next(iter(present)), ""

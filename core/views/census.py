@@ -56,12 +56,12 @@ class Census:
     allowed: Bools
     """For each x, true if some y satisfies all constraints with it, including the leader's."""
 
-    def relaxed(self, k: int, answer: Response, deadline: Deadline) -> Outcome:
+    def relaxed(self, k: int, response: Response, deadline: Deadline) -> Outcome:
         """Return the leader's best solution with the k-th x, among the y that are at least as good
         for the follower as the given response.
         """
         x = self.xs[k, self.form.linking]
-        outcome = self._models.solve(Cell({}, x, x, answer.value, answer.limit), deadline)
+        outcome = self._models.solve(Cell({}, x, x, response.value, response.limit), deadline)
         if outcome.status == "time_limit":
             raise OutOfTime
         return outcome
@@ -110,14 +110,14 @@ def _counted(form: Form, deadline: Deadline) -> Census | None:
         raise OutOfTime
     if enumeration is not None:
         known = {tuple(x) for x in enumeration.xs[:, linking].tolist()}
-        allowed = [tuple(x) in known for x in xs[:, linking].tolist()]
-        return Census(form, Table(enumeration), xs, states, phi, np.array(allowed))
+        feasible = [tuple(x) in known for x in xs[:, linking].tolist()]
+        return Census(form, Table(enumeration), xs, states, phi, np.array(feasible))
     pairs = zip(xs, phi, strict=True)
-    allowed = [value < np.inf and _is_allowed(form, x, deadline) for x, value in pairs]
-    return Census(form, Solvers(form), xs, states, phi, np.array(allowed))
+    feasible = [value < np.inf and _is_feasible(form, x, deadline) for x, value in pairs]
+    return Census(form, Solvers(form), xs, states, phi, np.array(feasible))
 
 
-def _is_allowed(form: Form, x: Floats, deadline: Deadline) -> bool:
+def _is_feasible(form: Form, x: Floats, deadline: Deadline) -> bool:
     """Return whether some y satisfies all constraints with this x, including the leader's.
 
     The follower must have a feasible response to x. No solve is needed if the user wrote no leader
@@ -135,11 +135,11 @@ def _is_allowed(form: Form, x: Floats, deadline: Deadline) -> bool:
 
 def bits_of(network: Network, xs: Floats) -> Ints:
     """Return the arc, 0 or 1, that each x takes in each layer of the network."""
-    whole = xs.astype(np.int64)
+    integers = xs.astype(np.int64)
     bits = np.zeros((len(xs), len(network.layers)), np.int64)
     for depth, layer in enumerate(network.layers):
         least = int(network.form.least[layer.variable])
-        bits[:, depth] = digit_of(whole[:, layer.variable] - least, layer.weight)
+        bits[:, depth] = digit_of(integers[:, layer.variable] - least, layer.weight)
     return bits
 
 
@@ -255,6 +255,6 @@ def _worst(census: Census, terminals: Ints) -> dict[int, tuple[Floats, Floats]]:
     found = {}
     for terminal in np.setdiff1d(terminals, [-1]).tolist():
         k = np.where(terminals == terminal, census.phi, -np.inf).argmax()
-        if answer := follower_of(census.form).respond(census.states[k]):
-            found[terminal] = census.xs[k], answer.y
+        if response := follower_of(census.form).respond(census.states[k]):
+            found[terminal] = census.xs[k], response.y
     return found

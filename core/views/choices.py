@@ -57,10 +57,10 @@ def choices_of(census: Census, deadline: Deadline) -> list[Choice]:
         )
     choices, follower = [], follower_of(census.form)
     for k, (x, state) in enumerate(zip(census.xs, census.states, strict=True)):
-        answer, outcome = follower.respond(state, deadline), _INFEASIBLE
-        if answer is not None and census.allowed[k]:
-            outcome = census.relaxed(k, answer, deadline)
-        choices.append(Choice(x, answer, outcome))
+        response, outcome = follower.respond(state, deadline), _INFEASIBLE
+        if response is not None and census.allowed[k]:
+            outcome = census.relaxed(k, response, deadline)
+        choices.append(Choice(x, response, outcome))
     return choices
 
 

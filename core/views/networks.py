@@ -50,7 +50,7 @@ MOST_FOLLOWERS = 24
 """The most followers whose networks can be viewed. The Overview draws each of these networks in
 advance, at every budget.
 """
-_MOST_ANSWERS = 500
+_MOST_RESPONSES = 500
 """The most terminals for which a best response is computed. A picture with more terminals draws
 them in groups.
 """
@@ -100,14 +100,14 @@ def view_of(network: Network, seconds: float = ANSWER_SECONDS, **more: Any) -> V
 
     `seconds` limits the time for computing best responses, which a click on a terminal shows.
     """
-    answers: dict[int, Answer] = {}
+    responses: dict[int, Answer] = {}
     if not network.from_cells:
         follower, deadline = follower_of(network.form), Deadline(seconds)
         with contextlib.suppress(OutOfTime):
-            for terminal, state in enumerate(_states_to_ask(network)[:_MOST_ANSWERS]):
+            for terminal, state in enumerate(_states_to_ask(network)[:_MOST_RESPONSES]):
                 response = follower.respond(state, deadline)
-                answers[terminal] = Answer(state, None if response is None else response.y)
-    return View(network, answers, traffic=traffic_of(network), **more)
+                responses[terminal] = Answer(state, None if response is None else response.y)
+    return View(network, responses, traffic=traffic_of(network), **more)
 
 
 def _states_to_ask(network: Network) -> Ints:

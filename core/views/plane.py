@@ -134,14 +134,18 @@ def plane(problem: Problem, time_limit: float | None = None) -> Plane:
         points = itertools.product(across, up)
         lattice = [point for point in points if all(half.holds(point) for half in follower)]
     samples = across if across is not None else _samples(region, problem.x[0])
-    answers = [answer for x in samples if (answer := _answer(problem, x, follower, leader, window))]
+    responses = [
+        response
+        for x in samples
+        if (response := _best_responses(problem, x, follower, leader, window))
+    ]
     return Plane(
         problem=problem,
         window=window,
         rows=rows,
         region=region,
         lattice=lattice,
-        answers=answers,
+        answers=responses,
         x_is_dense=across is None,
         high_point=high_point,
         high_point_value=value,
@@ -247,15 +251,15 @@ def _samples(region: list[Point], variable: Variable) -> list[float]:
     return np.unique(samples).tolist()
 
 
-def _answer(
+def _best_responses(
     problem: Problem,
     x: float,
     follower: list[Half],
     leader: list[Half],
     window: tuple[Point, Point],
 ) -> Answer | None:
-    whole = problem.y[0].type != "continuous"
-    span = span_at(x, follower, whole)
+    is_integer = problem.y[0].type != "continuous"
+    span = span_at(x, follower, is_integer)
     if span is None:
         return None
     least, most = span
@@ -266,5 +270,5 @@ def _answer(
         least = most
     else:
         least, most = max(least, window[0][1]), min(most, window[1][1])
-    among_answers = [Half(0, 1, least), Half(0, -1, -most)]
-    return Answer(x, least, most, span_at(x, leader + among_answers, whole) is not None)
+    among_responses = [Half(0, 1, least), Half(0, -1, -most)]
+    return Answer(x, least, most, span_at(x, leader + among_responses, is_integer) is not None)

@@ -79,11 +79,11 @@ def between(start: Point, end: Point, share: float) -> Point:
     return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
 
 
-def span_at(x: float, halves: list[Half], whole: bool) -> tuple[float, float] | None:
+def span_at(x: float, halves: list[Half], is_integer: bool) -> tuple[float, float] | None:
     """Return the smallest and the largest y that lie in all the half-planes at this x, or `None` if
     no y does.
 
-    With `whole`, only integer y count.
+    With `is_integer`, only integer y count.
     """
     least, most = -math.inf, math.inf
     for half in halves:
@@ -93,6 +93,6 @@ def span_at(x: float, halves: list[Half], whole: bool) -> tuple[float, float] | 
             most = min(most, (half.side - half.on_x * x) / half.on_y)
         elif not half.holds((x, 0)):
             return None
-    if whole:
+    if is_integer:
         least, most = float(np.ceil(least - _ROUNDING)), float(np.floor(most + _ROUNDING))
     return (least, max(least, most)) if least <= most + _ROUNDING * (1 + abs(most)) else None

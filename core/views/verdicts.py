@@ -45,22 +45,22 @@ def verdict(point: Bound) -> Verdict:
         return Verdict(_WITHOUT_SOLUTION.get(point.status, unknown))
     own_y = None
     try:
-        answer = None if point.is_optimum else objection_to(point, Deadline(ANSWER_SECONDS))
+        response = None if point.is_optimum else objection_to(point, Deadline(ANSWER_SECONDS))
     except OutOfTime:
         reply = short_reply = "The follower's best response to this x was not found in time."
     else:
-        own_y = answer and _in_full(y_by_name(point.network.form, answer.y), "y")
-        reply, short_reply = _reply(point, answer, own_y), _reply(point, answer, "another y")
+        own_y = response and _in_full(y_by_name(point.network.form, response.y), "y")
+        reply, short_reply = _reply(point, response, own_y), _reply(point, response, "another y")
 
-    lit = "The highlighted paths show" if point.networks else "The highlighted path shows"
+    opening = "The highlighted paths show" if point.networks else "The highlighted path shows"
     x, y = _in_full(point.x, "x"), _in_full(point.y, "y")
-    whole = f"{lit} {x}. The relaxed solution also has {y}. {reply}"
-    if len(whole) <= _MOST_LETTERS:
-        return Verdict(whole)
+    full_text = f"{opening} {x}. The relaxed solution also has {y}. {reply}"
+    if len(full_text) <= _MOST_LETTERS:
+        return Verdict(full_text)
     details = [f"The relaxed solution's x: {x}.", f"The relaxed solution's y: {y}."]
     if own_y:
         details.append(f"The follower's best response to this x: {own_y}.")
-    gist = f"{lit} the x of the relaxed solution, which also has a y. {short_reply}"
+    gist = f"{opening} the x of the relaxed solution, which also has a y. {short_reply}"
     return Verdict(gist, tuple(details))
 
 
@@ -79,30 +79,30 @@ def _in_full(values: dict[str, float], letter: str) -> str:
     return chosen(values, letter, _MOST_LETTERS_OF_NAMES)
 
 
-def _reply(point: Bound, answer: Response | None, own_y: str | None) -> str:
+def _reply(point: Bound, response: Response | None, own_y: str | None) -> str:
     """Return sentences that say whether the follower would choose the relaxed solution's y.
 
     The given response is one that the follower would choose instead, or `None` if the follower
     accepts the relaxed y. `own_y` is the text that names that response.
     """
     assert point.network and point.x is not None and point.y is not None
-    if answer is None and point.gives_ties_away:
+    if response is None and point.gives_ties_away:
         return (
             "That y is one of the follower's best responses, but this bound assumes that some "
             "ties are broken in the leader's favour."
         )
-    if answer is None:
+    if response is None:
         return f"{no_objection(point.network.form.stated)} So the bound is the optimum."
     form = point.network.form
     relaxed = form.follower_objective(form.value @ form.chain.forward(point.x | point.y))
-    best = form.follower_objective(answer.value)
+    best = form.follower_objective(response.value)
     if best == relaxed and form.origin.tie_weight and not sum_hides_a_block(form):
         return (
             f"That y is one of the follower's best responses. But so is {own_y}, which the "
             "pessimistic follower chooses because it is worse for the leader."
         )
     if point.networks:
-        return _first_objection(point, y_by_name(form, answer.y))
+        return _first_objection(point, y_by_name(form, response.y))
     return (
         f"The follower would not choose this y. Its objective is {signed(relaxed)} with this y, "
         f"but it can get {signed(best)} with {own_y}. The terminal only requires "
@@ -110,14 +110,14 @@ def _reply(point: Bound, answer: Response | None, own_y: str | None) -> str:
     )
 
 
-def _first_objection(point: Bound, answer: dict[str, float]) -> str:
+def _first_objection(point: Bound, response: dict[str, float]) -> str:
     """Return sentences about the follower that would gain most by changing from the relaxed y to
     its best response.
     """
     assert point.network and point.x is not None and point.y is not None
-    whole, found = point.network.form, []
-    points = [whole.chain.forward(point.x | y) for y in (point.y, answer)]
-    for part in parts_of(whole):
+    full_form, found = point.network.form, []
+    points = [full_form.chain.forward(point.x | y) for y in (point.y, response)]
+    for part in parts_of(full_form):
         form = part.form
         relaxed, best = (
             form.follower_objective(form.value @ part.forward(each)) for each in points
