@@ -69,7 +69,7 @@ def _current_draft() -> Draft:
 
 
 def _add(draft: Draft, editor: str = "") -> None:
-    """Add the cells to the history. If they are valid, they become the problem."""
+    """Add the edited cells to the Undo history. If they are valid, they also become the problem."""
     old = state.version()
     if draft.description and (sample := state.sample_name()):
         draft.description = ""

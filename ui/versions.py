@@ -19,7 +19,7 @@ _MOST_VERSIONS, _MOST_SIZE = 1000, 10_000_000
 versions are dropped.
 """
 _LEAST_VERSIONS = 20
-"""A history keeps this many versions, however large they are."""
+"""The number of versions that a history keeps however large they are."""
 
 
 def _new_id() -> str:

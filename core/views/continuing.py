@@ -12,7 +12,7 @@ from ..results import Solution, Variation, VariationPoint
 from .variations import variation_view
 
 _UNFINISHED = ("time_limit", "interrupted", "failed")
-"""The statuses that another attempt may improve."""
+"""The statuses of a solve that stopped early, so that another attempt may improve its result."""
 
 
 def solve_further(
