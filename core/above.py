@@ -1,9 +1,9 @@
-"""The one way in which code reaches a folder above its own.
+"""Lets a method call a helper from a higher-level folder, which its module may not import.
 
-Imports within `core/` run one way, from the pictures down to the results. But users expect
-`network.save(...)` and `sweep.to_dataframe()`, which need the pictures or the exact solver. Such a
-method names its helper here, and the helper is loaded at the call. Only a public method may do so:
-no algorithm depends on anything above it.
+Imports within `core/` go in one direction: the figures import the results, and never the reverse.
+But users expect `network.save(...)` and `sweep.to_dataframe()`, which need the figures or the exact
+solver. Such a method names its helper here, and the helper is imported when the method is called.
+Only public methods may do this, so no algorithm depends on a higher-level folder.
 """
 
 from __future__ import annotations
@@ -24,6 +24,6 @@ _MODULE_OF = {
 
 
 def call_above(name: str, *arguments: Any) -> Any:
-    """Call the helper of this name, and return its result."""
+    """Import the helper called `name` from its higher-level module, and return its result."""
     module = importlib.import_module(f".{_MODULE_OF[name]}", __package__)
     return getattr(module, name)(*arguments)

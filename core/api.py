@@ -33,49 +33,64 @@ from .rewriting.forms import form_of, optimistic_form_of
 from .rewriting.products import at_prices
 
 DEFAULT_BUDGETS = (1, 2, 4, 8, 16, 32, 64)
-"""Each doubles the last, since a curve of bounds is read on a logarithmic axis."""
+"""The default budgets of a sweep. They double, because charts use a logarithmic budget axis."""
 
 
 def state_network(problem: Problem, order: str | Sequence[str] = "natural") -> Network:
-    """Build the exact network with one node for each state A x that the follower can answer.
+    """Build the state-based network, which is exact and has one node for each state A x.
+
+    States at which the follower has no feasible response are left out.
 
     Args:
-        problem: Its leader variables in follower rows must be binary, or integers with a range. For
-            a continuous one, see `gridded`.
-        order: Of the layers: "natural" is as the problem lists its variables. The others are
-            "paper", "impact", "value", and a list of the names of the leader's variables.
+        problem: Each leader variable that appears in the follower's problem must be binary, or an
+            integer with finite bounds. For a continuous one, see `gridded`.
+        order: The order of the leader's variables in the layers. "natural" is the order in which
+            the problem lists them. You can also give "paper", "impact", "value" or a list of names.
 
     Returns:
-        A `Network` in which each path ends at the follower's best value for its x.
+        A `Network` in which the path of each x ends at the follower's optimal value for that x.
 
     Raises:
-        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
-            a range first.
-        TooLargeError: If the network would pass the limit on nodes. `approximate_network` keeps to
-            a budget.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        InputError: If an option is unknown, the follower's problem is unbounded, or a linking
+            variable needs a grid or finite bounds.
+        TooLargeError: If the network would have too many nodes. Use `approximate_network` with a
+            budget instead.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> vn.state_network(vn.read("symmetry")).widths
+        [1, 2, 3, 6]
     """
     return state_based_network(form_of(problem), order).network
 
 
 def reduced_network(problem: Problem, order: str | Sequence[str] = "natural") -> Network:
-    """Build the smallest exact network for an order: all symmetric nodes are merged.
+    """Build the smallest exact network for a variable order, by merging all symmetric nodes.
 
     Args:
-        problem: Its leader variables in follower rows must be binary, or integers with a range. For
-            a continuous one, see `gridded`.
-        order: Of the layers: "natural" is as the problem lists its variables. The others are
-            "paper", "impact", "value", and a list of the names of the leader's variables.
+        problem: Each leader variable that appears in the follower's problem must be binary, or an
+            integer with finite bounds. For a continuous one, see `gridded`.
+        order: The order of the leader's variables in the layers. "natural" is the order in which
+            the problem lists them. You can also give "paper", "impact", "value" or a list of names.
 
     Returns:
-        A `Network` in which each path ends at the follower's best value for its x.
+        A `Network` in which the path of each x ends at the follower's optimal value for that x.
 
     Raises:
-        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
-            a range first.
-        TooLargeError: If the network would pass the limit on nodes. `approximate_network` keeps to
-            a budget.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        InputError: If an option is unknown, the follower's problem is unbounded, or a linking
+            variable needs a grid or finite bounds.
+        TooLargeError: If the network would have too many nodes. Use `approximate_network` with a
+            budget instead.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> network = vn.reduced_network(vn.read("symmetry"))
+        >>> network.widths
+        [1, 2, 2, 3]
+        >>> network.value({"x1": 0, "x2": 0, "x3": 1})
+        -2.0
     """
     return minimal_network(form_of(problem), order)
 
@@ -93,28 +108,39 @@ def approximate_network(
     """Build a network with at most `budget` nodes in each layer.
 
     Args:
-        problem: Its leader variables in follower rows must be binary, or integers with a range. For
-            a continuous one, see `gridded`.
-        budget: The most nodes that a layer may have.
-        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
-            down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
-            and returns a group number for each node.
-        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
-            leader's variables. The default is the rule's own.
-        strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
-            "paths", or "none". With "auto", only "best" does so, where corners stop paying.
-        reduce: Whether to merge symmetric nodes at the end. Without it the boxes stay as built.
-        time_limit: Seconds. At the limit you get the best network so far, and a warning.
+        problem: Each leader variable that appears in the follower's problem must be binary, or an
+            integer with finite bounds. For a continuous one, see `gridded`.
+        budget: The maximum number of nodes in a layer.
+        merge: The merge rule, which keeps each layer within the budget. "paper" and "guided" merge
+            nodes, one layer after another. "split" starts with one terminal, and repeatedly splits
+            the terminal that the relaxed solution uses. "best" tries both splitting and guided
+            merging, and keeps the better network. You can also pass a function `f(layer, budget)`,
+            which receives a `WideLayer` and returns a group number for each node.
+        order: The order of the leader's variables in the layers: "natural", "paper", "impact",
+            "value" or a list of names. By default the merge rule chooses the order.
+        strengthen: How max-min strengthening tightens the value of each merged terminal. "box" uses
+            every x whose state is in the terminal's box, and "paths" only the x that reach the
+            terminal. "none" turns strengthening off. With "auto", only the rule "best" strengthens,
+            and only if the linking variables have more than 14 binary digits in total.
+        reduce: If true, symmetric nodes are merged at the end. If false, each node keeps the box of
+            states that it was built with.
+        time_limit: The limit in seconds. If it is reached, you get the best network so far and a
+            warning.
 
     Returns:
-        A `Network` in which each path ends at a value that is no better for the follower than its
-        true best.
+        A `Network` in which the path of each x ends at the follower's optimal value for that x, or
+        at a value that is worse for the follower.
 
     Raises:
-        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
-            a range first; and if the time limit comes before any network.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        InputError: If an option is unknown, the follower's problem is unbounded, a linking variable
+            needs a grid or finite bounds, or time runs out before any network is built.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> network = vn.approximate_network(vn.read("climb"), budget=2)
+        >>> max(network.widths), network.exact
+        (2, False)
     """
     deadline = Deadline(time_limit)
     settings = Settings(merge, order, strengthen)
@@ -126,10 +152,10 @@ def approximate_network(
         else:
             network, late = build_network(Models(form_of(problem), settings), budget, deadline)
         if late and time_limit is not None:
-            weaker = "The time limit came first: the network is valid, but weaker."
+            weaker = "The time limit was reached. The network is valid, but may be weaker."
             warnings.warn(weaker, stacklevel=2)
         return reduced(network) if reduce else network
-    raise InputError(f"The time limit of {time_limit:g} s came before any network was built.")
+    raise InputError(f"The time limit of {time_limit:g} s ran out before a network was built.")
 
 
 def bound(
@@ -147,41 +173,54 @@ def bound(
     time_limit: float | None = None,
     progress: Callable[[Bound], None] = ignore,
 ) -> Bound:
-    """Prove a bound on the leader's optimum, as in `bound(problem, budget=8).bound`.
+    """Compute a proven bound on the leader's optimum.
 
     Args:
-        problem: Its leader variables in follower rows must be binary, or integers with a range. For
-            a continuous one, see `gridded`.
-        method: "flow" solves the flow model of a network. "indicator" has one binary for each state
-            instead. "hpr" is the high point, where the leader chooses y as well.
-        budget: The most nodes that a layer may have, for "flow". Without one the network is exact,
-            and so the bound is the optimum, unless ties are pessimistic and the result says
-            otherwise. With several followers, the budget holds for the network of each.
-        network: A network of this problem to use in place of building one, or a dictionary with
-            networks of its followers. If a network has values from `with_values`, the bound rests
-            on them, and the result says so.
-        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
-            down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
-            and returns a group number for each node.
-        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
-            leader's variables. The default is the rule's own.
-        strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
-            "paths", or "none". With "auto", only "best" does so, where corners stop paying.
-        rounds: The most rounds of max-min for one terminal.
-        lp: Whether to solve only the model's LP relaxation, which is weaker.
-        solver: "highs", "cbc" or "gurobi".
-        time_limit: Seconds. At the limit you get the best bound that is proven by then.
-        progress: It is called with each `Bound` on the way.
+        problem: Each leader variable that appears in the follower's problem must be binary, or an
+            integer with finite bounds. For a continuous one, see `gridded`.
+        method: "flow" solves the flow model of a network. "indicator" solves a model with one
+            binary variable for each state. "hpr" solves the high-point relaxation, in which the
+            leader also chooses y.
+        budget: The maximum number of nodes in a layer, for the method "flow". Without a budget the
+            network is exact, and the bound equals the optimum. Some pessimistic problems are an
+            exception, and the result then says so. With several followers, the budget applies to
+            each follower's network separately.
+        network: An existing network of this problem to use, or a dictionary of networks by the
+            names of its followers. If you set terminal values with `with_values`, the bound is
+            valid only if those values are, and the result says so.
+        merge: The merge rule, which keeps each layer within the budget. "paper" and "guided" merge
+            nodes, one layer after another. "split" starts with one terminal, and repeatedly splits
+            the terminal that the relaxed solution uses. "best" tries both splitting and guided
+            merging, and keeps the better network. You can also pass a function `f(layer, budget)`,
+            which receives a `WideLayer` and returns a group number for each node.
+        order: The order of the leader's variables in the layers: "natural", "paper", "impact",
+            "value" or a list of names. By default the merge rule chooses the order.
+        strengthen: How max-min strengthening tightens the value of each merged terminal. "box" uses
+            every x whose state is in the terminal's box, and "paths" only the x that reach the
+            terminal. "none" turns strengthening off. With "auto", only the rule "best" strengthens,
+            and only if the linking variables have more than 14 binary digits in total.
+        rounds: The maximum number of rounds of max-min strengthening for each terminal.
+        lp: If true, only the model's LP relaxation is solved. Its bound may be weaker.
+        solver: The MIP solver to use: "highs", "cbc" or "gurobi".
+        time_limit: The limit in seconds. If it is reached, you get the best bound proven so far.
+        progress: A function that is called with each intermediate `Bound`.
 
     Returns:
-        A `Bound`: from below if the leader minimises, and else from above.
+        A `Bound`. It is a lower bound if the leader minimises, and an upper bound otherwise.
 
     Raises:
-        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
-            a range first.
-        TooLargeError: If an exact network is needed, and would pass the limit on nodes.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        InputError: If an option is unknown, the follower's problem is unbounded, or a linking
+            variable needs a grid or finite bounds.
+        TooLargeError: If an exact network is needed, and would have too many nodes.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> problem = vn.read("climb")
+        >>> vn.bound(problem, budget=4).bound
+        17.0
+        >>> vn.bound(problem).bound  # Without a budget, the bound is the optimum.
+        19.0
     """
     deadline = Deadline(time_limit)
     settings = Settings(
@@ -193,8 +232,8 @@ def bound(
     for_building = Settings(merge, order, strengthen) != Settings() or budget is not None
     if network is not None and (for_building or method != "flow"):
         raise InputError(
-            "A given network is used as it is, in the flow model. Leave out method, budget, merge, "
-            "order and strengthen."
+            "A network that you pass is used as it is, in the flow model. Leave out the arguments "
+            "method, budget, merge, order and strengthen."
         )
     latest = Latest(unanswered(problem, method, lp, budget), progress)
     with hard_limit(deadline):
@@ -217,36 +256,45 @@ def sweep(
     time_limit: float | None = None,
     progress: Callable[[Sweep], None] = ignore,
 ) -> Sweep:
-    """Show what a bigger budget buys: the flow model's bound at each of several budgets.
+    """Compute the flow model's bound at several budgets, to show how it depends on the budget.
 
-    `print(sweep(problem, [1, 4, 16]).summary())` shows them as a table.
+    The result's `summary()` lists the bounds in a table.
 
     Args:
-        problem: Its leader variables in follower rows must be binary, or integers with a range. For
-            a continuous one, see `gridded`.
-        budgets: The most nodes that a layer may have, for each point.
-        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
-            down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
-            and returns a group number for each node.
-        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
-            leader's variables. The default is the rule's own.
-        strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
-            "paths", or "none". With "auto", only "best" does so, where corners stop paying.
-        rounds: The most rounds of max-min for one terminal.
-        lp: Whether to solve only the model's LP relaxation, which is weaker.
-        solver: "highs", "cbc" or "gurobi".
-        time_limit: Seconds, for all budgets together. By default there is no limit.
-        progress: It is called with the `Sweep` so far, after each point.
+        problem: Each leader variable that appears in the follower's problem must be binary, or an
+            integer with finite bounds. For a continuous one, see `gridded`.
+        budgets: The budgets to try. A budget is the maximum number of nodes in a layer.
+        merge: The merge rule, which keeps each layer within the budget. "paper" and "guided" merge
+            nodes, one layer after another. "split" starts with one terminal, and repeatedly splits
+            the terminal that the relaxed solution uses. "best" tries both splitting and guided
+            merging, and keeps the better network. You can also pass a function `f(layer, budget)`,
+            which receives a `WideLayer` and returns a group number for each node.
+        order: The order of the leader's variables in the layers: "natural", "paper", "impact",
+            "value" or a list of names. By default the merge rule chooses the order.
+        strengthen: How max-min strengthening tightens the value of each merged terminal. "box" uses
+            every x whose state is in the terminal's box, and "paths" only the x that reach the
+            terminal. "none" turns strengthening off. With "auto", only the rule "best" strengthens,
+            and only if the linking variables have more than 14 binary digits in total.
+        rounds: The maximum number of rounds of max-min strengthening for each terminal.
+        lp: If true, only the model's LP relaxation is solved. Its bound may be weaker.
+        solver: The MIP solver to use: "highs", "cbc" or "gurobi".
+        time_limit: The limit in seconds for all budgets together. By default there is no limit.
+        progress: A function that is called with the partial `Sweep` after each budget.
 
     Returns:
-        A `Sweep` with the high point and a `Bound` for each budget. Its `continued` goes on from
-        there.
+        A `Sweep` with the high-point bound and a `Bound` for each budget. Its method `continued`
+        resumes the computation with more time or other budgets.
 
     Raises:
-        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
-            a range first.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        InputError: If an option is unknown, the follower's problem is unbounded, or a linking
+            variable needs a grid or finite bounds.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> curve = vn.sweep(vn.read("climb"), budgets=[4, 8])
+        >>> [point.bound for point in curve.points]
+        [17.0, 19.0]
     """
     deadline = Deadline(time_limit)
     settings = Settings(
@@ -271,37 +319,46 @@ def smallest_budget(
 ) -> Sweep:
     """Search for the smallest budget whose bound comes within a gap of the optimum.
 
-    The budget doubles until it reaches the gap, and bisection then closes in. The curves of
-    "paper", "guided" and your own function can dip, so with them a still smaller budget may exist.
+    The search doubles the budget until the bound is within the gap, and then uses bisection. With
+    "paper", "guided" or your own merge function, a larger budget can give a weaker bound. With
+    those rules the search may therefore miss a smaller budget that also reaches the gap.
 
     Args:
-        problem: Its leader variables in follower rows must be binary, or integers with a range. For
-            a continuous one, see `gridded`.
-        gap: |objective − bound| / |objective|, such as 0.05.
-        objective: The optimum, if you know it. Otherwise the best solution that is found in half of
-            the time stands for it.
-        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
-            down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
-            and returns a group number for each node.
-        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
-            leader's variables. The default is the rule's own.
-        strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
-            "paths", or "none". With "auto", only "best" does so, where corners stop paying.
-        rounds: The most rounds of max-min for one terminal.
-        lp: Whether to solve only the model's LP relaxation, which is weaker.
-        solver: "highs", "cbc" or "gurobi".
-        time_limit: Seconds, for the whole search. By default there is no limit.
-        progress: It is called with the `Sweep` so far, after each point.
+        problem: Each leader variable that appears in the follower's problem must be binary, or an
+            integer with finite bounds. For a continuous one, see `gridded`.
+        gap: The largest acceptable value of |objective − bound| / |objective|, such as 0.05.
+        objective: The optimum, if you know it. Otherwise the problem is solved first, for at most
+            half of the time limit, and the objective of the best solution found is used.
+        merge: The merge rule, which keeps each layer within the budget. "paper" and "guided" merge
+            nodes, one layer after another. "split" starts with one terminal, and repeatedly splits
+            the terminal that the relaxed solution uses. "best" tries both splitting and guided
+            merging, and keeps the better network. You can also pass a function `f(layer, budget)`,
+            which receives a `WideLayer` and returns a group number for each node.
+        order: The order of the leader's variables in the layers: "natural", "paper", "impact",
+            "value" or a list of names. By default the merge rule chooses the order.
+        strengthen: How max-min strengthening tightens the value of each merged terminal. "box" uses
+            every x whose state is in the terminal's box, and "paths" only the x that reach the
+            terminal. "none" turns strengthening off. With "auto", only the rule "best" strengthens,
+            and only if the linking variables have more than 14 binary digits in total.
+        rounds: The maximum number of rounds of max-min strengthening for each terminal.
+        lp: If true, only the model's LP relaxation is solved. Its bound may be weaker.
+        solver: The MIP solver to use: "highs", "cbc" or "gurobi".
+        time_limit: The limit in seconds for the entire search. By default there is no limit.
+        progress: A function that is called with the partial `Sweep` after each budget.
 
     Returns:
         A `Sweep` of the budgets that were tried. Its `smallest_budget` is `None` if none of them
-        reached the gap. None is tried if no solution is found in time.
+        reached the gap. If no solution is found in time, no budget is tried.
 
     Raises:
-        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
-            a range first; and if the problem has no solution to measure the gap against.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        InputError: If an option is unknown, the follower's problem is unbounded, a linking variable
+            needs a grid or finite bounds, or the problem has no optimum to measure the gap against.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> vn.smallest_budget(vn.read("climb"), gap=0.05).smallest_budget
+        5
     """
     deadline = Deadline(time_limit)
     settings = Settings(
@@ -312,12 +369,15 @@ def smallest_budget(
     scheduler = Scheduler(problem, settings)
     result = scheduler.result()
     with hard_limit(deadline):
-        scheduler.team(deadline)  # it refuses a problem that has no network, before any solve
+        scheduler.team(deadline)  # Refuse a problem that has no network before solving it.
         if objective is None:
             solution = solve(problem, time_limit=deadline.left / 2)
             objective = solution.objective
             if objective is None and solution.status != "time_limit":
-                raise InputError(f"A gap needs a solution, and there is none ({solution.status}).")
+                raise InputError(
+                    "A gap is measured against a solution, but none was found. The solver's "
+                    f"status is {solution.status}."
+                )
     while objective is not None and not deadline.passed and (budget := next_budget(result)):
         scheduler.sweep([budget], deadline)
         result = replace(with_smallest_budget(scheduler.result(), gap, objective), scheduler=None)
@@ -326,28 +386,40 @@ def smallest_budget(
 
 
 def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> Verdict:
-    """Check anyone's solution: its bounds and rows, and that the follower would answer so.
+    """Check whether a solution, from this library or from any other tool, is bilevel feasible.
 
-    A pessimistic follower must have no best answer that is worse for the leader or breaks a row.
+    The solution must satisfy all bounds, variable types and constraints, and y must be a best
+    response to x. If the follower is pessimistic, no other best response may be worse for the
+    leader or violate a leader constraint.
 
     Args:
-        problem: Any problem that `solve` takes.
+        problem: Any problem that `solve` accepts.
         x: The leader's values, by name. A variable that is not named is 0.
-        y: The follower's values, likewise.
+        y: The follower's values, by name. A variable that is not named is 0.
 
     Returns:
-        An object with `summary()` and these fields: `feasible`; `faults`, a sentence for each thing
-        that is wrong; and `objective`, the leader's at this point.
+        An object with `summary()` and three fields. `feasible` is true if the solution passes,
+        `faults` has a sentence for each violation, and `objective` is the leader's objective value.
 
     Raises:
-        InputError: For a name that is no variable of that player, a value that is no number, or a
-            problem that `solve` refuses.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        InputError: If a name is not a variable of that player, a value is not a number, or `solve`
+            would refuse the problem.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> problem = vn.read("symmetry")
+        >>> vn.check(problem, x={"x2": 1, "x3": 1}, y={}).feasible
+        True
+        >>> vn.check(problem, x={}, y={}).feasible  # The follower would choose y1 = 1.
+        False
     """
     values: dict[str, float] = {}
     for player, variables, given in (("leader", problem.x, x), ("follower", problem.y, y)):
         if unknown := set(given) - {v.name for v in variables}:
-            raise InputError(f"The solution names {min(unknown)}, which is no {player} variable.")
+            raise InputError(
+                f"The solution names {min(unknown)}, which is not a {player} variable."
+            )
         values |= {name: as_number(value, f"The value of {name}") for name, value in given.items()}
     form = optimistic_form_of(at_prices(without_nearly_tight_constraints(problem, values), values))
     point = form.chain.forward(values)

@@ -1,29 +1,36 @@
-"""The errors that reach users. Their text is a whole message: cause, place and, if known, cure."""
+"""The errors that users see. Each message gives the cause, the place and, if known, the fix."""
 
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 T = TypeVar("T")
 MOST_NAMED = 10
-"""Variables or rows in one message. More would bury its cause."""
+"""The maximum number of variables or constraints that one message lists by name."""
 MOST_QUOTED = 40
-"""Characters of a user's text in one message. A damaged file may be one endless word."""
+"""The maximum number of characters of a user's text that one message quotes.
+
+A damaged file may consist of one very long word.
+"""
 
 
 class InputError(ValueError):
-    """The problem, a file or an option cannot be used. The text names the cause and the place."""
+    """The problem, a file or an option cannot be used. The message gives the cause and place."""
 
 
 class TooLargeError(InputError):
-    """A limit on size would be passed. The text names it, and `valuenet.core.limits` has all."""
+    """A size limit would be exceeded. `valuenet.core.limits` lists all such limits."""
 
 
 class UnboundedFollower(InputError):
-    """It has no best answer to any x."""
+    """The follower's problem is unbounded, so no leader decision has a best response."""
 
 
 class Curable(InputError):
-    """One choice would cure it. The app shows the `cause`, and a button in place of the `cure`."""
+    """An input error that one change by the user would fix.
+
+    The message is the `cause` followed by the `cure`, which says what to change. The app shows a
+    button in place of the `cure`.
+    """
 
     cure = ""
 
@@ -36,35 +43,41 @@ class Curable(InputError):
 
 
 class NeedsBudget(Curable, TooLargeError):
-    """An exact network is too large."""
+    """An exact network would be too large, so the user must set a budget."""
 
     cure = "Set a budget of nodes per layer."
 
 
 class NeedsGrid(Curable):
-    """A variable that the follower feels is continuous."""
+    """A leader variable that appears in the follower's problem is continuous, and needs a grid."""
 
     cure = "Use a grid: --grid on the command line, or gridded(problem) in Python."
 
 
 class NeedsRange(Curable):
-    """A variable that the follower feels has no end."""
+    """A leader variable that appears in the follower's problem has no finite range."""
 
     cure = "Give it a lower and an upper bound."
 
 
 class SolverError(RuntimeError):
-    """A solver failed or crashed, or floating point allows no reliable answer."""
+    """A solver failed or crashed, or rounding errors make the result unreliable."""
 
 
 def choose(table: Mapping[str, T], name: str, what: str) -> T:
-    """The entry of that name, or an error that lists the names."""
+    """Return `table[name]`, or raise an `InputError` that lists the valid names.
+
+    `what` is the noun for the name in that message, such as "merge rule".
+    """
     if name not in table:
         raise InputError(f"The {what} {name!r} is not known. Use one of: {', '.join(table)}.")
     return table[name]
 
 
 def some_of(names: Sequence[str], most: int) -> str:
-    """The first few, for a message."""
+    """Return the first `most` names, separated by commas, with "…" if there are more.
+
+    An empty list gives "none".
+    """
     more = ", …" if len(names) > most else ""
     return ", ".join(names[:most]) + more if names else "none"

@@ -1,4 +1,7 @@
-"""The library's calls for a notebook. Each returns a widget. What draws it loads on the call."""
+"""The library's functions for Jupyter notebooks, each of which returns a widget.
+
+The drawing code is imported only when one of them is called.
+"""
 
 from __future__ import annotations
 
@@ -36,31 +39,43 @@ def explorer(
     strengthen: str = DEFAULT_FORM,
     time_limit: float | None = 60,
 ) -> Explorer:
-    """Show the app's Overview in Jupyter: a problem, its networks and its curve, under one slider.
+    """Show the app's Overview page in Jupyter, with a slider that sets the budget.
+
+    The widget shows the problem, its networks, and a chart of the bound against the budget.
 
     Args:
-        problem: Its leader variables in follower rows must be binary, or integers with a range. For
-            a continuous one, see `gridded`.
-        budget: Where the slider starts.
-        budgets: What the slider offers; by default ten from 1 to 64. All are computed in the call.
-        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
-            down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
-            and returns a group number for each node.
-        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
-            leader's variables. The default is the rule's own.
-        strengthen: Lower each merged terminal's value by max-min over the x in its "box" or on its
-            "paths", or "none". With "auto", only "best" does so, where corners stop paying.
-        time_limit: Seconds, for all budgets together. The optimum, the curve of the paper's rule
-            and the exact networks each get up to 10 more.
+        problem: Each leader variable that appears in the follower's problem must be binary, or an
+            integer with finite bounds. For a continuous one, see `gridded`.
+        budget: The budget at which the slider starts.
+        budgets: The budgets that the slider offers, by default ten from 1 to 64. The bounds for all
+            of them are computed before the function returns.
+        merge: The merge rule, which keeps each layer within the budget. "paper" and "guided" merge
+            nodes, one layer after another. "split" starts with one terminal, and repeatedly splits
+            the terminal that the relaxed solution uses. "best" tries both splitting and guided
+            merging, and keeps the better network. You can also pass a function `f(layer, budget)`,
+            which receives a `WideLayer` and returns a group number for each node.
+        order: The order of the leader's variables in the layers: "natural", "paper", "impact",
+            "value" or a list of names. By default the merge rule chooses the order.
+        strengthen: How max-min strengthening tightens the value of each merged terminal. "box" uses
+            every x whose state is in the terminal's box, and "paths" only the x that reach the
+            terminal. "none" turns strengthening off. With "auto", only the rule "best" strengthens,
+            and only if the linking variables have more than 14 binary digits in total.
+        time_limit: The limit in seconds for all budgets together. The optimum, the bounds of the
+            paper's merge rule and the exact networks may each take up to 10 seconds more.
 
     Returns:
-        A widget. Its `budget` follows the slider, and can be set.
+        A widget. Its attribute `budget` is the slider's position, and you can assign to it.
 
     Raises:
-        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
-            a range first.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        InputError: If an option is unknown, the follower's problem is unbounded, or a linking
+            variable needs a grid or finite bounds.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> widget = vn.explorer(vn.read("symmetry"), budget=2, budgets=[1, 2, 4])
+        >>> widget.budget
+        2
     """
     from .figures.jupyter import widgets
     from .figures.paper import printed
@@ -94,25 +109,30 @@ def side_by_side(
     """Show the state-based, reduced and budget-limited networks side by side in Jupyter.
 
     Args:
-        problem: Its leader variables in follower rows must be binary, or integers with a range. For
-            a continuous one, see `gridded`.
-        budget: The most nodes in a layer of the third network.
-        merge: How a network keeps to its budget. "paper" and "guided" merge nodes from the root
-            down, "split" grows the network where the bound is set, and "best" takes the best of
-            splitting and guided merging. Your own function `f(layer, budget)` gets a `WideLayer`,
-            and returns a group number for each node.
-        order: Of the layers: "natural" is as the problem lists its variables. The others are
-            "paper", "impact", "value", and a list of the names of the leader's variables.
-        time_limit: Seconds, for the third network and its bound.
+        problem: Each leader variable that appears in the follower's problem must be binary, or an
+            integer with finite bounds. For a continuous one, see `gridded`.
+        budget: The maximum number of nodes in a layer of the budget-limited network.
+        merge: The merge rule, which keeps each layer within the budget. "paper" and "guided" merge
+            nodes, one layer after another. "split" starts with one terminal, and repeatedly splits
+            the terminal that the relaxed solution uses. "best" tries both splitting and guided
+            merging, and keeps the better network. You can also pass a function `f(layer, budget)`,
+            which receives a `WideLayer` and returns a group number for each node.
+        order: The order of the leader's variables in the layers. "natural" is the order in which
+            the problem lists them. You can also give "paper", "impact", "value" or a list of names.
+        time_limit: The limit in seconds for the budget-limited network and its bound.
 
     Returns:
-        A widget. Pointing at a node lights its counterparts in the other two networks.
+        A widget. Pointing at a node highlights the matching nodes in the other two networks.
 
     Raises:
-        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
-            a range first; and if the time limit comes before any network.
+        InputError: If an option is unknown, the follower's problem is unbounded, a linking variable
+            needs a grid or finite bounds, or time runs out before any network is built.
         TooLargeError: If the state-based network cannot be built.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> widget = vn.side_by_side(vn.read("symmetry"), budget=2)
     """
     from .figures.jupyter import widgets
     from .figures.paper import printed
@@ -121,14 +141,14 @@ def side_by_side(
 
     check_budget(budget)
     settings = Settings(merge, order)
-    way_out = "explorer(problem) draws its budget-limited network"
+    way_out = "Use explorer(problem) to draw a budget-limited network instead"
     state = _state_view(problem, settings.order, way_out)
     latest: Latest[View | None] = Latest(None, ignore)
     with hard_limit(Deadline(time_limit)):
         latest(budget_view(problem, budget, settings, None, time_limit, latest))
     budgeted = latest.result
     if budgeted is None:
-        raise InputError(f"The time limit of {time_limit:g} s came before any network was built.")
+        raise InputError(f"The time limit of {time_limit:g} s ran out before a network was built.")
     views = [state, comparison.reduced_view(state), budgeted]
     panes = comparison.side_by_side(views)
     draw = partial(printed.networks_drawing, panes, views, settings)
@@ -144,27 +164,31 @@ def step_through(
     order: str | Sequence[str] | None = None,
     time_limit: float | None = 60,
 ) -> Picture:
-    """Replay one algorithm in Jupyter, a step at a time.
+    """Show a walkthrough of one algorithm in Jupyter, one step at a time.
 
     Args:
-        problem: Its leader variables in follower rows must be binary, or integers with a range. For
-            a continuous one, see `gridded`.
-        story: "construction", "reduction", "merging" or "splitting".
-        budget: For merging: the most nodes that a layer may have.
-        merge: For merging: "guided", "paper", or your own function as in `bound`.
-        order: Of the layers: "natural", "paper", "impact", "value", or a list of the names of the
-            leader's variables. The default is natural, and for merging the rule's own. Splitting
-            chooses for itself.
-        time_limit: Seconds, for splitting.
+        problem: Each leader variable that appears in the follower's problem must be binary, or an
+            integer with finite bounds. For a continuous one, see `gridded`.
+        story: The algorithm to show: "construction", "reduction", "merging" or "splitting".
+        budget: The maximum number of nodes in a layer. Only "merging" uses it.
+        merge: The merge rule for "merging": "guided", "paper", or your own function as in `bound`.
+        order: The order of the leader's variables in the layers: "natural", "paper", "impact",
+            "value" or a list of names. The default is "natural", except that in "merging" the merge
+            rule chooses the order. "splitting" ignores this argument.
+        time_limit: The limit in seconds. Only "splitting" uses it.
 
     Returns:
         A widget with buttons that step forward and back.
 
     Raises:
-        InputError: For an unknown option, an unbounded follower, or a problem that needs a grid or
-            a range first; and if the time limit comes before the first bound.
+        InputError: If an option is unknown, the follower's problem is unbounded, a linking variable
+            needs a grid or finite bounds, or time runs out before splitting finds its first bound.
         TooLargeError: If construction or reduction needs a state-based network that is too large.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> widget = vn.step_through(vn.read("symmetry"), "reduction")
     """
     from .figures.jupyter import widgets
     from .figures.paper import printed
@@ -175,19 +199,21 @@ def step_through(
     if story == "splitting":
         rounds = first_rounds(problem, time_limit)
         if rounds is None:
-            raise InputError(f"The time limit of {time_limit:g} s came before the first bound.")
+            raise InputError(f"The time limit of {time_limit:g} s ran out before the first bound.")
         told = stories.of_splitting(rounds)
     elif story == "merging":
         built = merged_network(form_of(problem), budget, merge, order, record=True)
         told = stories.of_a_view(View(built.network, {}, built), budget)
     else:
-        view = _state_view(problem, order, "The story 'merging' keeps to a budget")
+        view = _state_view(problem, order, "Use story='merging', which takes a budget")
         told = stories.of_reduction(view) if story == "reduction" else stories.of_a_view(view)
     draw = partial(printed.step_drawing, problem, story, *told, len(told.scene.steps) - 1)
     return widgets.Picture(draw, _data=interactive.payload(told.scene))
 
 
 def _state_view(problem: Problem, order: str | Sequence[str] | None, way_out: str) -> View:
+    """Return a view of the state-based network, or raise an error with `advice` if it is too
+    large."""
     try:
         return exact_view(problem, "state", "natural" if order is None else order)
     except NeedsBudget as error:

@@ -1,4 +1,4 @@
-"""Every stated limit. docs/limits.md is the users' table of the same numbers."""
+"""The limits on the size of inputs and computations. docs/limits.md lists them for users."""
 
 MAX_FILE_BYTES = 200 * 2**20
 MAX_VARIABLES = 200_000
@@ -9,35 +9,40 @@ MAX_COEFFICIENT = 1e15
 MAX_BUDGET = 100_000
 MAX_NODES = 5_000_000
 MAX_LAYER_ENTRIES = 40_000_000
-"""Nodes of one layer times interaction rows."""
+"""The limit on the number of nodes in one layer times the number of entries in a state."""
 MAX_FOLLOWER_SOLVES = 50_000
-"""Terminals of an exact network whose follower needs a solver call each."""
+"""The limit on an exact network's terminals, if each terminal's value needs a solver call."""
 MAX_CELLS = 5_000
-"""Of a partition that splitting grows."""
+"""The limit on the number of cells into which splitting divides the leader's decisions."""
 MAX_LINKING_RANGE = 2**30
+"""The limit on the difference between the largest and smallest value of a linking variable."""
 
 MAX_ZIP_MEMBERS = 1_000
 MAX_NESTING = 20
 MAX_TEXT_CHARACTERS = 10_000_000
-"""Of a problem as text."""
+"""The limit on the length of a problem that is written as algebraic text."""
 MAX_NUMBER_CHARACTERS = 400
 MAX_NAMES_IN_RUNS = 500_000
+"""The limit on the number of names that ranges such as "x1, ..., x9" stand for in one text."""
 MAX_PRODUCTS = 200_000
-"""Terms that the products of one text give when they are multiplied out."""
+"""The limit on the number of terms that result from multiplying out the products in one text."""
 MAX_EXPANSION = 2_000_000
-"""Numbers and names that the sums, index ranges and vectors of one text may stand for."""
+"""The limit on the numbers and names that one text's sums, ranges and vectors expand to."""
 MAX_SET_ELEMENTS = 200_000
-"""Of a set that is no plain range."""
+"""The limit on the number of elements in an index set that is not a simple range."""
 MAX_TYPED_CHARACTERS = 50_000
-"""Of a text that the app lets a visitor edit."""
+"""The limit on the length of a problem's text that a visitor can edit in the app."""
 MAX_TYPED_EXPANSION = 200_000
-"""The same for what such a text expands to. The server itself reads it, at each change."""
+"""The limit on the numbers and names that a text edited in the app expands to.
+
+It is lower than `MAX_EXPANSION` because the app's server parses the text after every change.
+"""
 MAX_VARIED_VALUES = 1_000
 MAX_TABLE_CELLS = 10_000_000
 MAX_GRID_CELLS = 2_500
 MAX_LINK_CHARACTERS = 8_000
 MAX_JOBS = 4
-"""Solver processes that one app server runs at once."""
+"""The limit on the number of solver processes that one app server runs at the same time."""
 MAX_WAITING_JOBS = 100
 MAX_JOB_BYTES = 4 * 2**30
 MAX_STUDY_RUNS = 1_000_000

@@ -1,4 +1,4 @@
-"""The public names. Each loads on first use, so a program pays only for what it needs.
+"""The library's public names. Each is imported on first use, which keeps start-up fast.
 
 `__init__.pyi` lists the same names for type checkers.
 """
@@ -61,7 +61,7 @@ logging.getLogger(__package__).addHandler(logging.NullHandler())
 
 
 def __getattr__(name: str) -> Any:
-    """A public name, or else a module such as `limits`."""
+    """Import and return the public object called `name`, or a submodule such as `limits`."""
     if name in _MODULE_OF:
         return getattr(importlib.import_module(f".{_MODULE_OF[name]}", __package__), name)
     may_be_a_module = name.isidentifier() and not name.startswith("_")
@@ -74,7 +74,7 @@ def __dir__() -> list[str]:
     return sorted({*__all__, *vars(sys.modules[str(__package__)])})
 
 
-if "IPython" in sys.modules:  # there, problems and results draw themselves
+if "IPython" in sys.modules:  # In a notebook, problems and results are displayed as pictures.
     from .figures.jupyter.notebook import register
 
     register()

@@ -1,4 +1,4 @@
-"""The followers' best response to one leader decision: the problem is solved with x fixed."""
+"""The follower's best response to one leader decision, found by solving with x fixed."""
 
 from __future__ import annotations
 
@@ -24,13 +24,13 @@ from .rewriting.products import at_prices
 from .rewriting.ties import SIGNS
 
 _LARGEST_DENOMINATOR = 10**4
-"""A value such as 0.888888888889 stands for a fraction, if its denominator is no larger."""
+"""The largest denominator for which a rounded value such as 0.888888888889 is read as 8/9."""
 _NO_RESPONSE = "The follower has no feasible response to this x."
 
 
 @dataclass(frozen=True)
 class BestResponse:
-    """The result of `respond`, whose docstring explains the fields."""
+    """The follower's best response to one x. The docstring of `respond` explains the fields."""
 
     problem: Problem = field(repr=False)
     x: dict[str, float]
@@ -45,7 +45,7 @@ class BestResponse:
         return not self.faults
 
     def summary(self) -> str:
-        """Return a few lines of text, for people."""
+        """Return readable text that says whether x is feasible, and then gives the response."""
         lines = ["This x is not feasible.", *self.faults]
         if self.feasible:
             lines = [f"This x is feasible, and the leader's objective is {shown(self.objective)}."]
@@ -60,8 +60,8 @@ class BestResponse:
 def respond(problem: Problem, x: Mapping[str, float]) -> BestResponse:
     """Find the follower's best response to one leader decision, and both players' objectives.
 
-    Among equally good responses, an optimistic follower takes the best for the leader that
-    satisfies the leader's constraints. A pessimistic follower takes the worst for the leader.
+    Among equally good responses, an optimistic follower takes the one that is best for the leader
+    and satisfies the leader's constraints. A pessimistic follower takes the worst for the leader.
 
     Args:
         problem: Any problem. Continuous leader variables need no grid here.
@@ -69,14 +69,21 @@ def respond(problem: Problem, x: Mapping[str, float]) -> BestResponse:
 
     Returns:
         An object with `summary()` and these fields. `feasible` says whether the leader may choose
-        x, and `faults` has a sentence for each reason why not. `objective` is the leader's, or
-        `None` if x is not feasible. `x`, `y`, `follower_objective` and `follower_objectives` are
-        as in a `Solution`; `y` is `None` if x is out of range or the follower has no response.
+        x, and `faults` has a sentence for each reason why not. `objective` is the leader's
+        objective value, or `None` if x is not feasible. `x`, `y`, `follower_objective` and
+        `follower_objectives` are as in a `Solution`. `y` is `None` if x is out of range or the
+        follower has no feasible response.
 
     Raises:
-        InputError: For a name that is no leader variable, a value that is no number, or an
-            objective that is unbounded at this x.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        InputError: If a name is not a leader variable, a value is not a number, or an objective is
+            unbounded at this x.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> response = vn.respond(vn.read("symmetry"), {"x3": 1})
+        >>> response.y, response.objective
+        ({'y1': 1, 'y2': 1}, 9.0)
     """
     if not isinstance(x, Mapping):
         raise InputError("x must be a dictionary of the leader's values, by name.")
@@ -90,7 +97,7 @@ def respond(problem: Problem, x: Mapping[str, float]) -> BestResponse:
 
 
 def _response_at(problem: Problem, x: dict[str, float]) -> BestResponse:
-    # The leader's constraints can decide which of its best responses an optimist takes.
+    # The leader's constraints can decide which best response an optimistic follower takes.
     linear = at_prices(problem, x)
     constrained = _with_constraints_on_optimists(linear)
     solution = None if constrained is None else _solve_at(constrained, x)
@@ -113,7 +120,11 @@ def _response_at(problem: Problem, x: dict[str, float]) -> BestResponse:
 
 
 def _with_near_ties(response: BestResponse) -> BestResponse:
-    """Let the leader have a tie that the rounding of the prices has broken against it."""
+    """Return a response that is better for the leader, if only rounded prices ruled it out.
+
+    Rounding a price can turn a tie into a tiny preference of the follower against the leader. If
+    that has not happened, `response` is returned unchanged.
+    """
     problem, x = response.problem, response.x
     if response.y is None or problem.has_pessimist or not problem.products:
         return response
@@ -135,7 +146,10 @@ def _with_near_ties(response: BestResponse) -> BestResponse:
 
 
 def _nearest(variable: Variable, value: float) -> float:
-    """Return the value that was meant, without the rounding errors of a solver or a printout."""
+    """Return the nearest value that the variable can take, to undo rounding errors in `value`.
+
+    Such errors come from a solver, or from printing the value with few digits.
+    """
     if variable.type != "continuous":
         return round(value)
     if variable.step:
@@ -148,6 +162,7 @@ def _nearest(variable: Variable, value: float) -> float:
 
 
 def _range_fault(variable: Variable, value: float) -> str | None:
+    """Return a sentence on why the variable cannot take this value, or `None` if it can."""
     nearest, start = _nearest(variable, value), f"{variable.name} = {value:.12g}"
     is_near = abs(nearest - value) <= tolerances.ENGINE * min(variable.step or 1, 1)
     is_near = is_near or abs(nearest - value) <= tolerances.NEGLIGIBLE * abs(value)
@@ -162,7 +177,10 @@ def _range_fault(variable: Variable, value: float) -> str | None:
 
 
 def _with_constraints_on_optimists(problem: Problem) -> Problem | None:
-    """Keep the leader's constraints that contain an optimist's y; `None` if there are none."""
+    """Drop the leader constraints that contain no variable of an optimistic follower.
+
+    Return `None` if no leader constraint remains.
+    """
     leader, followers = take_apart(problem)
     optimists = {name for each in followers if not each.pessimistic for name in each.names}
     leader.rows = [row for row in leader.rows if names_in(row.terms) & optimists]
@@ -170,7 +188,11 @@ def _with_constraints_on_optimists(problem: Problem) -> Problem | None:
 
 
 def _without_leader_constraints(problem: Problem) -> Problem:
-    """Drop them. At one x, a pessimist then acts as an optimist for the opposite costs."""
+    """Return the problem without leader constraints, and with every follower made optimistic.
+
+    The leader's costs of a pessimistic follower's variables are negated. At a fixed x, that
+    follower then still takes the best response that is worst for the leader.
+    """
     leader, followers = take_apart(problem)
     leader.rows = []
     for follower in followers:
@@ -182,10 +204,10 @@ def _without_leader_constraints(problem: Problem) -> Problem:
 
 
 def _solve_at(problem: Problem, x: dict[str, float]) -> Solution | None:
-    """Solve with x fixed, and return `None` if that is infeasible.
+    """Solve the problem with x fixed, and return `None` if that is infeasible.
 
-    An optimal continuous x often lies on the edge of the feasible set, and its twelve digits may
-    put it just outside. So a second attempt lets it move within the last digit.
+    An optimal continuous x often lies on the boundary of the feasible set, and rounding it to
+    twelve digits may put it just outside. So a second attempt lets x vary in its last digit.
     """
     for attempt in dict.fromkeys(_fixed(problem, x, allow) for allow in (False, True)):
         solution = solve(attempt, threads=1)

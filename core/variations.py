@@ -1,4 +1,4 @@
-"""Answer "what if?": solve a problem at several values of one number."""
+"""Solves a problem at several values of one number, to show how the optimum depends on it."""
 
 from __future__ import annotations
 
@@ -27,12 +27,16 @@ from .solvers import optimise
 
 DEFAULT_BUDGET = 4
 _LEAST_SECONDS = 2
-"""A value gets this much time while any is left. Tiny equal shares would finish no value at all."""
+"""The minimum time for each value, as long as that much time is left.
+
+If a short time limit were divided equally, no value might get enough time to finish.
+"""
 _HIGH_POINT_SHARE, _BOUND_SHARE = 0.2, 0.3
-"""The shares of a value's remaining time for its two bounds. The solve gets all the rest."""
-_NO_BOUND = "There is no bound at the budget."
+"""The fractions of a value's remaining time that the high-point bound and the network's bound may
+use. The exact solve gets the rest."""
+_NO_BOUND = "No bound could be computed from a network."
 _NOT_REACHED = {
-    "time_limit": "The time limit came before this value was tried.",
+    "time_limit": "The time limit ran out before this value was tried.",
     "interrupted": "The run was interrupted before this value was solved.",
 }
 
@@ -46,29 +50,35 @@ def vary(
     time_limit: float | None = None,
     progress: Callable[[Variation], None] = ignore,
 ) -> Variation:
-    """Solve a problem at several values of one number, as in `vary(problem, "guards", range(5))`.
+    """Solve a problem at several values of one number, to show how the optimum depends on it.
 
-    A value at which the problem is infeasible, unbounded or unreadable gives a point like any
-    other. On Ctrl-C, the result has the points so far, and the others are marked "interrupted".
+    If the problem is infeasible, unbounded or unreadable at some value, the result records that,
+    and no error is raised. After Ctrl-C, the unfinished values have the status "interrupted".
 
     Args:
         problem: A `Problem`, the path of a file, or a sample's name.
-        name: A named number of the problem's text. It may also be the name of a constraint, whose
-            right-hand side is then varied. A copy made by `gridded` or `dataclasses.replace` has
-            no text, and so has no named numbers.
+        name: The name of a number in the problem's text, such as "guards" in `guards = 2`. It may
+            also name a constraint, whose right-hand side is then varied. A copy made by `gridded`
+            or `dataclasses.replace` has no text, and so has no named numbers.
         values: The numbers to try, at most 1,000.
-        budget: The most nodes that a layer may have, for the bound at each value.
-        time_limit: Seconds, for all values together. By default there is no limit.
-        progress: It is called with the `Variation` so far, after each value.
+        budget: The maximum number of nodes in a layer, for the bound at each value.
+        time_limit: The limit in seconds for all values together. By default there is no limit.
+        progress: A function that is called with the partial `Variation` after each value.
 
     Returns:
         A `Variation` with the optimum, the high-point bound, the bound at the budget and the
         leader's decision at each value.
 
     Raises:
-        InputError: For an unknown name, a value that is not a finite number, or a problem that
+        InputError: If the name is unknown, a value is not a finite number, or the problem
             needs a grid before it can be solved.
         TooLargeError: If there are too many values.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> result = vn.vary("camping", "guards", [0, 1, 2])
+        >>> [point.optimum for point in result.points]
+        [19.0, 19.0, 16.0]
     """
     deadline = Deadline(time_limit)
     if isinstance(problem, str | os.PathLike):
@@ -88,9 +98,10 @@ def variation_of(
     fixed: Mapping[str, float] | None = None,
     finish: Callable[[Problem], Problem] = lambda problem: problem,
 ) -> Variation:
-    """Vary one number, while other numbers have the `fixed` values.
+    """Solve the problem at each value of `name`, with other named numbers set as in `fixed`.
 
-    `finish` makes the changes that lose a problem's text, such as a grid, after each value is set.
+    `finish` is applied to the problem after each value is set. It makes changes such as adding a
+    grid, which must come last because they discard the problem's text.
     """
     values, fixed = _checked(values, name), dict(fixed or {})
     check_budget(budget)
@@ -110,7 +121,7 @@ def variation_of(
                 where = f"with {name} = {shown(value)}"
                 warnings += [f"{where}, {new}" for new in _new_warnings(changed, warnings)]
                 point = _point(changed, value, budget, share)
-            except NeedsGrid:  # No other value would do without a grid either.
+            except NeedsGrid:  # Every other value would need a grid too.
                 raise
             except (InputError, SolverError) as error:
                 status = "refused" if isinstance(error, InputError) else "failed"
@@ -126,7 +137,7 @@ def variation_of(
 
 
 def completed(result: Variation, values: list[float], status: str) -> Variation:
-    """Return the result with a point of this status for each value that it did not reach."""
+    """Return the result with a point of this `status` added for each value not yet solved."""
     missing = values[len(result.points) :]
     points = (VariationPoint(value, status, reason=_NOT_REACHED[status]) for value in missing)
     return replace(result, points=(*result.points, *points))
@@ -145,7 +156,8 @@ def _checked(values: Iterable[float], name: str) -> list[float]:
 
 
 def _new_warnings(problem: Problem, known: Iterable[str]) -> list[str]:
-    """Return the warnings that are not yet known. A known one may have a prefix, such as a file."""
+    """Return the problem's warnings that are not in `known`, ignoring prefixes such as a file
+    name."""
     return [new for new in problem.warnings if not any(old.endswith(new) for old in known)]
 
 
@@ -161,7 +173,10 @@ def _point(problem: Problem, value: float, budget: int, deadline: Deadline) -> V
 def _bounds(
     problem: Problem, point: VariationPoint, budget: int, deadline: Deadline
 ) -> VariationPoint:
-    """Return the point with its two bounds. If it can have none, `bound_reason` says why."""
+    """Return the point with the high-point bound and the network's bound filled in.
+
+    If the network's bound cannot be computed, the point's `bound_reason` says why.
+    """
     try:
         relaxed = bound(problem, "hpr", time_limit=deadline.left * _HIGH_POINT_SHARE)
         point = replace(point, hpr=relaxed.bound, hpr_status=relaxed.status)
@@ -179,7 +194,10 @@ def _bounds(
 def _with_high_point_alone(
     problem: Problem, point: VariationPoint, deadline: Deadline
 ) -> VariationPoint:
-    """Add the high-point bound of a problem that has no network, which `bound` refuses."""
+    """Return the point with only its high-point bound, for a problem that can have no network.
+
+    `bound` refuses such a problem, so the relaxation is solved directly.
+    """
     optimistic = with_ties(problem, pessimistic=False)
     if not optimistic.is_plain:
         return point
@@ -193,14 +211,18 @@ def _why_no_optimum(solution: Solution) -> str:
         return ""
     if solution.status in ("infeasible", "unbounded"):
         return f"The problem is {solution.status}. {solution.cause}".strip()
-    event = "The time limit" if solution.status == "time_limit" else "The interruption"
+    is_late = solution.status == "time_limit"
+    event = "The time limit ran out" if is_late else "The run was interrupted"
     if solution.objective is None:
-        return f"{event} came before any solution was found."
+        return f"{event} before any solution was found."
     objective = shown(solution.objective)
-    return f"{event} came before a proof. The best solution found has the objective {objective}."
+    best = f"The best solution found has the objective {objective}."
+    return f"{event} before the optimum was proven. {best}"
 
 
 def _sentence(error: Exception) -> str:
-    """Return an error's message with a capital letter. The reader's messages start with "line"."""
+    """Return an error's message as a sentence, by capitalising the "line" that starts a parse
+    error.
+    """
     message = str(error)
     return f"L{message[1:]}" if message.startswith("line ") else message

@@ -26,8 +26,8 @@ def lesson(
     and the questions. A screen that the problem is too large for says so.
 
     Args:
-        problem: Its leader variables in follower rows must be binary, or integers with a range. For
-            a continuous one, see `gridded`.
+        problem: Each leader variable that appears in the follower's problem must be binary, or an
+            integer with finite bounds. For a continuous one, see `gridded`.
         path: A file of that name is replaced. If it ends in .zip and not in .html, it gets the
             Overview, the three networks and each step of the stories, as SVG and as TikZ.
         budget: Of the merged network, and where the Overview's slider starts.
@@ -43,7 +43,12 @@ def lesson(
         InputError: For another ending, a file that cannot be written, an unbounded follower, or a
             problem that needs a grid or a range first.
         TooLargeError: For a seed, if the problem is not small.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> [path.name for path in vn.lesson(vn.read("symmetry"), "lesson.html")]
+        ['lesson.html']
     """
     from ..figures.paper.exports import as_zip
     from ..figures.screens import frames, overview
@@ -78,7 +83,12 @@ def worksheet(
         InputError: For another ending, a file that cannot be written, or a problem with nothing to
             ask about.
         TooLargeError: If the problem is not small.
-        SolverError: If a solver failed, or floating point allows no reliable answer.
+        SolverError: If a solver fails, or rounding errors make the result unreliable.
+
+    Example:
+        >>> import valuenet.core as vn
+        >>> [path.name for path in vn.worksheet(vn.read("symmetry"), "sheet.html")]
+        ['sheet.html', 'sheet-key.html']
     """
     from .questions import questions
     from .worksheet import sheet_and_key

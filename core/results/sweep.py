@@ -116,14 +116,14 @@ class Sweep:
         Args:
             budgets: For the new sweep. By default they are the same.
             time_limit: Further seconds. By default there is no limit.
-            progress: It is called with the `Sweep` so far, after each point.
+            progress: A function that is called with the partial `Sweep` after each budget.
 
         Returns:
             A new `Sweep`, with the same problem and settings.
 
         Raises:
             InputError: For a budget that is not allowed, or a result of `smallest_budget`.
-            SolverError: If a solver failed, or floating point allows no reliable answer.
+            SolverError: If a solver fails, or rounding errors make the result unreliable.
         """
         deadline = Deadline(time_limit)
         if self.scheduler is None:
