@@ -22,6 +22,7 @@ from .problem.words import shown
 from .processes.callbacks import ignore
 from .processes.clock import Deadline
 from .results import Solution, Variation, VariationPoint
+from .results.fields import STOPPED
 from .rewriting.forms import with_ties
 from .solvers import optimise
 
@@ -211,8 +212,7 @@ def _why_no_optimum(solution: Solution) -> str:
         return ""
     if solution.status in ("infeasible", "unbounded"):
         return f"The problem is {solution.status}. {solution.cause}".strip()
-    is_late = solution.status == "time_limit"
-    event = "The time limit ran out" if is_late else "The run was interrupted"
+    event = STOPPED[solution.status]
     if solution.objective is None:
         return f"{event} before any solution was found."
     objective = shown(solution.objective)

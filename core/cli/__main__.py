@@ -1,4 +1,4 @@
-"""`python -m valuenet.core.cli` is the `valuenet` command."""
+"""Lets `python -m valuenet.core.cli` run the `valuenet` command."""
 
 from .entry import main
 

@@ -1,4 +1,4 @@
-"""The command line's grammar."""
+"""The commands, arguments and help texts of the command line."""
 
 from __future__ import annotations
 
@@ -14,9 +14,37 @@ from ..solvers.python_mip import NAMES
 from ..study import generators, plan
 from . import commands, studies, variations
 
+_BUDGET_HELP = "the maximum number of nodes in a layer"
+_BUDGETS_HELP = f"the budgets to try, separated by commas; a budget is {_BUDGET_HELP}"
+_RUN_LIMIT_HELP = "the time limit in seconds for each run"
+_KIND_HELP = (
+    "'state' has a node for each state A x; 'reduced' is the smallest exact network; 'approximate' "
+    "stays within --budget (default: approximate with --budget, and otherwise reduced)"
+)
+_BOUND_METHOD_HELP = (
+    "the model to solve: 'hpr' is the high-point relaxation, in which the leader also chooses y; "
+    "'indicator' has a binary variable for each state; 'flow' (the default) uses a value network"
+)
+_ORDER_HELP = (
+    "the order of the leader's variables in the layers: 'natural' is the problem's own order; "
+    "'paper' sorts by the column sums of A; 'impact' starts with the largest effect on the "
+    "follower's constraints; 'value' starts with the lowest leader cost per unit of impact "
+    "(default: the merge rule chooses)"
+)
+_STRENGTHEN_HELP = (
+    "how max-min strengthening tightens the value of each merged terminal: 'box' uses every x "
+    "whose state is in the terminal's box; 'paths' uses only the x that reach the terminal; with "
+    "'auto' (the default), only the rule 'best' strengthens, and only on larger problems"
+)
+_STUDY_METHODS_HELP = (
+    f"the methods to run, separated by commas, from {', '.join(plan.METHODS)}. 'hpr' is the "
+    "high-point relaxation, 'dd' is the paper's merge rule, and '-maxmin' adds strengthening "
+    "(default: %(default)s)"
+)
+
 
 class _Version(Action):
-    """Looks the version up only when it is asked for, since that takes time."""
+    """Prints the version. It is looked up only when `--version` is given, because that is slow."""
 
     def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
         from importlib import metadata
@@ -34,14 +62,14 @@ def parser() -> ArgumentParser:
     )
     root.add_argument("--version", action=_Version, nargs=0, help="show the version, and exit")
     group = root.add_subparsers(required=True, metavar="COMMAND")
-    group.add_parser("app", help="Start the app. Further flags go to Streamlit.")
+    group.add_parser("app", help="Start the web app. Any further flags are passed to Streamlit.")
 
     def command(run: Callable[..., Any], *shared: Callable[[ArgumentParser], None]) -> Any:
         name = run.__name__.replace("_", "-")
         sub = group.add_parser(name, help=run.__doc__, description=run.__doc__)
         sub.set_defaults(run=run)
-        sub.add_argument("--json", action="store_true", help="print one JSON object")
-        sub.add_argument("--verbose", action="store_true", help="log the steps on standard error")
+        sub.add_argument("--json", action="store_true", help="print the result as one JSON object")
+        sub.add_argument("--verbose", action="store_true", help="log each step to standard error")
         for add in shared:
             add(sub)
         return sub.add_argument
@@ -49,99 +77,214 @@ def parser() -> ArgumentParser:
     command(commands.info, _file)
 
     add = command(commands.network, _file, _network, _budget, _time)
-    add("--kind", choices=("state", "reduced", "approximate"), help="default: by --budget")
-    add("-o", "--output", help="also draw it: a file ending in .html, .svg, .tex or .graphml")
+    add("--kind", choices=("state", "reduced", "approximate"), help=_KIND_HELP)
+    add("-o", "--output", help="also save the network to this .html, .svg, .tex or .graphml file")
 
     add = command(commands.bound, _file, _network, _budget, _model)
-    add("--method", choices=METHODS, default="flow", help="default: flow")
+    add("--method", choices=METHODS, default="flow", help=_BOUND_METHOD_HELP)
 
     add = command(commands.sweep, _file, _network, _model)
-    add("--budgets", default="1,2,4,8,16,32,64", help="default: %(default)s")
-    add("--gap", type=float, help="find the smallest budget within this gap, such as 0.05")
-    add("--objective", type=float, help="the known optimum for --gap; default: solve first")
-    add("-o", "--output", help="also draw the curve: a file ending in .html, .svg or .tex")
+    add("--budgets", default="1,2,4,8,16,32,64", help=f"{_BUDGETS_HELP} (default: %(default)s)")
+    add(
+        "--gap",
+        type=float,
+        help="instead of using --budgets, find the smallest budget whose bound is within this "
+        "relative gap of the optimum, such as 0.05",
+    )
+    add(
+        "--objective",
+        type=float,
+        help="the optimum to measure --gap against (default: solve the problem first)",
+    )
+    add("-o", "--output", help="also save a chart of the bounds to this .html, .svg or .tex file")
 
     add = command(commands.solve, _file, _time)
-    add("--method", choices=strategies.METHODS, default="auto", help="paper is DD+MaxMin+Sep")
-    add("--threads", type=int, default=2, help="the most to use; default: 2")
-    add("--start", metavar="FILE", help="a known x, in any file that check reads")
-    add("-o", "--output", help="write the solution here: .json (BOBILib), .csv, .tsv or .xlsx")
+    add(
+        "--method",
+        choices=strategies.METHODS,
+        default="auto",
+        help="auto (the default) chooses a method that suits the problem; paper uses the paper's "
+        "exact method, DD+MaxMin+Sep",
+    )
+    add("--threads", type=int, default=2, help="the maximum number of threads (default: 2)")
+    add(
+        "--start",
+        metavar="FILE",
+        help="start from the x in this file, in any format that `valuenet check` reads",
+    )
+    add(
+        "-o",
+        "--output",
+        help="also write the solution to this .json (BOBILib format), .csv, .tsv or .xlsx file",
+    )
 
     add = command(variations.vary, _file, _time)
-    examples = "such as guards=0..4, room=5,6,7 or rate=0..1 step 0.25"
+    examples = "the number to vary and its values: guards=0..4, room=5,6,7 or rate=0..1 step 0.25"
     add("values", nargs="+", metavar="NAME=VALUES", help=examples)
-    add("--budget", type=int, default=4, metavar="N", help="nodes per layer; default: 4")
-    add("-o", "--output", help="also write the chart (.html, .svg or .tex) or the table (.csv)")
+    add(
+        "--budget",
+        type=int,
+        default=4,
+        metavar="N",
+        help=f"{_BUDGET_HELP}, for the bound at each value (default: 4)",
+    )
+    add("-o", "--output", help="also save the chart (.html, .svg or .tex) or the table (.csv)")
 
     add = command(commands.check, _file)
-    add("solution", help="a file of solve -o or solve --json, or a name and a value on each line")
+    add(
+        "solution",
+        help="a file written by `valuenet solve` with -o or --json, or a text file with a "
+        "variable's name and value on each line",
+    )
 
     add = command(commands.lesson, _file, _seed)
-    add("-o", "--output", default="lesson.html", help="with .zip, its screens as SVG and TikZ")
-    add("--budget", type=int, default=3, metavar="N", help="of the merged network; default: 3")
-    limit = "seconds for the Overview's curve; the other screens take extra time; default: 60"
+    add(
+        "-o",
+        "--output",
+        default="lesson.html",
+        help="the .html file to write, or a .zip file for the lesson's pictures as SVG and TikZ "
+        "(default: %(default)s)",
+    )
+    add(
+        "--budget",
+        type=int,
+        default=3,
+        metavar="N",
+        help=f"{_BUDGET_HELP} of the budget-limited network (default: 3)",
+    )
+    limit = (
+        "the time limit in seconds for the bounds on the lesson's Overview screen; the other "
+        "screens take extra time (default: 60)"
+    )
     add("--time-limit", type=float, default=60, metavar="S", help=limit)
 
     add = command(commands.worksheet, _file, _seed)
-    add("-o", "--output", default="worksheet.html", help="the key's name ends in -key.html")
+    add(
+        "-o",
+        "--output",
+        default="worksheet.html",
+        help="the .html file to write; the answer key gets the same name, ending in -key.html "
+        "(default: %(default)s)",
+    )
 
     add = command(commands.convert, _file)
-    add("output", help="ends in .bilevel, .json, .csv, .xlsx, .mps, .lp or .zip; .gz may follow")
+    add(
+        "output",
+        help="the file to write: .bilevel, .json, .csv, .xlsx, .mps, .lp or .zip; add .gz to "
+        "compress it",
+    )
 
     add = command(commands.export, _file, _network, _budget, _time)
-    add("output", help="ends in .mps or .lp")
-    add("--single-level", action="store_true", help="the flow model alone, with no AUX file")
+    add("output", help="the file to write: .mps or .lp")
+    add(
+        "--single-level",
+        action="store_true",
+        help="write only the single-level flow model, for a MIP solver, and no AUX file",
+    )
 
     add = command(commands.generate)
-    add("family", choices=generators.FAMILIES)
+    add("family", choices=generators.FAMILIES, help="the kind of problem to generate")
     add("parameters", nargs="*", metavar="NAME=VALUE", help=_family_help())
-    add("--seed", type=int, default=0, help="default: 0")
-    add("-o", "--output", help="any format of convert; default: JSON on standard output")
+    add("--seed", type=int, default=0, help="the random seed (default: 0)")
+    add(
+        "-o",
+        "--output",
+        help="the file to write, in any format of `valuenet convert` (default: print JSON)",
+    )
 
     add = command(studies.study, _workers, _set)
-    add("instances", help=f"a folder, or a family: {', '.join(generators.FAMILIES)}")
-    add("grid", nargs="*", metavar="NAME=VALUES", help="for a family: m=1,10,20 seed=0..4")
-    add("-o", "--output", default="study.csv", help="results; an existing file is resumed")
-    add("--methods", default="hpr,dd,guided,solve", help=f"any of {','.join(plan.METHODS)}")
-    add("--budgets", default="16", help="default: 16")
-    add("--time-limit", type=float, default=60, metavar="S", help="for each run; default: 60")
-    add("--scheduler", metavar="ADDRESS", help="run on this trusted Dask cluster")
+    add(
+        "instances",
+        help="a folder of problem files, or a family of random problems: "
+        + ", ".join(generators.FAMILIES),
+    )
+    add(
+        "grid",
+        nargs="*",
+        metavar="NAME=VALUES",
+        help="the values of a family's parameters, such as m=1,10,20 seed=0..4",
+    )
+    add(
+        "-o",
+        "--output",
+        default="study.csv",
+        help="the CSV file for the results; if it exists, the study resumes (default: %(default)s)",
+    )
+    add("--methods", default="hpr,dd,guided,solve", help=_STUDY_METHODS_HELP)
+    add("--budgets", default="16", help=f"{_BUDGETS_HELP} (default: 16)")
+    add(
+        "--time-limit", type=float, default=60, metavar="S", help=f"{_RUN_LIMIT_HELP} (default: 60)"
+    )
+    add(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on the Dask cluster at this address; use only a cluster that you trust",
+    )
 
     add = command(studies.paper_study, _workers)
     add(
-        "parameters", nargs="*", metavar="NAME=VALUES", help="in place of its own: n_l=10 seed=0..2"
+        "parameters",
+        nargs="*",
+        metavar="NAME=VALUES",
+        help="other values for the parameters of the random instances, such as n_l=10 seed=0..2",
     )
-    add("--benchmarks", metavar="FOLDER", help="instances for the table; default: no table")
-    add("--full", action="store_true", help="the paper's 270 random instances; it may need days")
     add(
-        "-o", "--output", default="paper-study", metavar="FOLDER", help="an existing one is resumed"
+        "--benchmarks",
+        metavar="FOLDER",
+        help="a folder of benchmark instances for the paper's table (default: leave the table out)",
+    )
+    add(
+        "--full",
+        action="store_true",
+        help="run 270 random instances, as the paper does; this may take days",
+    )
+    add(
+        "-o",
+        "--output",
+        default="paper-study",
+        metavar="FOLDER",
+        help="the folder for the results; if it exists, the study resumes (default: %(default)s)",
     )
     add(
         "--time-limit",
         type=float,
         metavar="S",
-        help="for each run; default: 20, or 3600 with --full",
+        help=f"{_RUN_LIMIT_HELP} (default: 20, or 3600 with --full)",
     )
     return root
 
 
 def _family_help() -> str:
-    return "; ".join(generators.recipe(f, generators.defaults(f)) for f in generators.FAMILIES)
+    recipes = (generators.recipe(f, generators.defaults(f)) for f in generators.FAMILIES)
+    return f"values for the family's parameters. The defaults are: {'; '.join(recipes)}"
 
 
 def _file(sub: ArgumentParser) -> None:
-    sub.add_argument("file", help=".bilevel, JSON, CSV, xlsx, MPS, LP, zip, or a sample's name")
-    sub.add_argument("--aux", help="the AUX file, if it is not beside the MPS or LP file")
+    sub.add_argument(
+        "file",
+        help="a problem file (.bilevel, .json, .csv, .xlsx, .mps, .lp or .zip), or the name of a "
+        "sample, such as climb",
+    )
+    sub.add_argument(
+        "--aux",
+        help="the AUX file, which lists the follower's part of an MPS or LP file (default: the one "
+        "beside that file)",
+    )
     _set(sub)
-    sub.add_argument("--pessimistic", action="store_true", help="ties go against the leader")
+    sub.add_argument(
+        "--pessimistic",
+        action="store_true",
+        help="assume that the follower takes the best response that is worst for the leader",
+    )
     sub.add_argument(
         "--grid",
         nargs="?",
         const="",
         action="append",
         metavar="STEP",
-        help="let continuous leader variables in follower rows take the multiples of a step only: "
-        "0.5 for all, NAME=0.5 for one, or no value for round steps. It may be repeated",
+        help="restrict the continuous leader variables in the follower's problem to multiples of a "
+        "step. Give 0.5 for all of them, NAME=0.5 for one, or no value to let valuenet choose the "
+        "steps. This option can be repeated",
     )
 
 
@@ -151,37 +294,70 @@ def _set(sub: ArgumentParser) -> None:
         action="append",
         metavar="NAME=VALUE",
         help="give another value to a named number, or to the right-hand side of a named "
-        "constraint. It may be repeated",
+        "constraint. This option can be repeated",
     )
 
 
 def _workers(sub: ArgumentParser) -> None:
     cores = os.cpu_count() or 1
-    sub.add_argument("--workers", type=int, default=cores, help="default: one for each core")
+    sub.add_argument(
+        "--workers",
+        type=int,
+        default=cores,
+        help="the number of worker processes (default: one for each core)",
+    )
 
 
 def _seed(sub: ArgumentParser) -> None:
-    sub.add_argument("--seed", type=int, help="take a problem of the same size with other numbers")
+    sub.add_argument(
+        "--seed",
+        type=int,
+        help="use a random variant of the problem, with other coefficients; the same seed always "
+        "gives the same variant",
+    )
 
 
 def _budget(sub: ArgumentParser) -> None:
-    sub.add_argument("--budget", type=int, metavar="N", help="nodes per layer; default: exact")
+    sub.add_argument(
+        "--budget",
+        type=int,
+        metavar="N",
+        help=f"{_BUDGET_HELP} (default: no limit, so the network is exact)",
+    )
 
 
 def _time(sub: ArgumentParser) -> None:
-    sub.add_argument("--time-limit", type=float, metavar="S", help="seconds; default: none")
+    sub.add_argument(
+        "--time-limit", type=float, metavar="S", help="the time limit in seconds (default: none)"
+    )
 
 
 def _network(sub: ArgumentParser) -> None:
-    rules = "; ".join(f"{name} {summary}" for name, summary in NETWORK_RULES.items())
-    sub.add_argument("--merge", choices=NETWORK_RULES, default=DEFAULT_RULE, help=rules)
-    sub.add_argument("--order", choices=ORDERS, help="of the layers; default: the rule's own")
-    forms = "terminals, by max-min; auto lets the rule best decide"
-    sub.add_argument("--strengthen", choices=FORMS, default=DEFAULT_FORM, help=forms)
+    rules = "; ".join(f"'{name}' {summary}" for name, summary in NETWORK_RULES.items())
+    sub.add_argument(
+        "--merge",
+        choices=NETWORK_RULES,
+        default=DEFAULT_RULE,
+        help=f"the merge rule, which keeps each layer within the budget "
+        f"(default: %(default)s): {rules}",
+    )
+    sub.add_argument("--order", choices=ORDERS, help=_ORDER_HELP)
+    sub.add_argument("--strengthen", choices=FORMS, default=DEFAULT_FORM, help=_STRENGTHEN_HELP)
 
 
 def _model(sub: ArgumentParser) -> None:
     _time(sub)
-    sub.add_argument("--rounds", type=int, default=ROUNDS, help="of max-min, per terminal")
-    sub.add_argument("--lp", action="store_true", help="solve the LP relaxation")
-    sub.add_argument("--solver", choices=NAMES, default="highs", help="default: highs")
+    sub.add_argument(
+        "--rounds",
+        type=int,
+        default=ROUNDS,
+        help="the maximum number of max-min rounds for each terminal (default: %(default)s)",
+    )
+    sub.add_argument(
+        "--lp",
+        action="store_true",
+        help="solve only the model's LP relaxation, which may be weaker",
+    )
+    sub.add_argument(
+        "--solver", choices=NAMES, default="highs", help="the MIP solver (default: highs)"
+    )

@@ -1,6 +1,7 @@
-"""One function for each command. Each returns its JSON fields and its text for people.
+"""One function for each command. Each returns the fields for `--json`, and the text for people.
 
-What `solve` does not need is imported by the command that does.
+A command's docstring is also its help text. To keep the start of `solve` fast, modules that only
+other commands need are imported inside those commands.
 """
 
 from __future__ import annotations
@@ -25,32 +26,46 @@ from ..formats.solutions import read_solution, solution_writer
 from ..network.network import Network
 from ..problem import describe
 from ..problem.problem import Problem
-from ..problem.words import shown
+from ..problem.words import counted, shown
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline
 from ..processes.supervise import Call, supervise
 from ..processes.workers import Worker
-from ..results import Bound, Solution, Sweep, grid_field, report, sense_fields, unanswered
-from ..results.solution import about_a_method
+from ..results import (
+    Bound,
+    Solution,
+    Sweep,
+    about_a_method,
+    grid_field,
+    report,
+    sense_fields,
+    unanswered,
+)
+from ..results.bound import LEADER_FEASIBLE_ONLY
 from ..rewriting.forms import form_of
 from ..study import generators
 from ..study.plan import parse_budgets, parse_grid
 from .problems import problem_of
 
 Reply = tuple[dict[str, Any], str]
+"""The output of a command: its fields for `--json`, and its text for people."""
 QUIET_SECONDS = 3.0
-"""A sweep or a variation that ends sooner prints its table alone."""
+"""Seconds after which `sweep` and `vary` start to print progress lines."""
 _FIRST_LINE_SECONDS, _LINE_SECONDS = 0.5, 1
-"""A solve prints its progress after the first, and then this often, or on a new solution."""
+"""Seconds until `solve` prints its first progress line, and seconds between later lines. A new
+solution is printed without waiting for the next line."""
 _HEADING_SECONDS = 10
-"""For the bound that stands above a picture."""
+"""The time limit for computing the bound in the heading of a saved network picture."""
 _MOST_VALUES = 60
-"""Terminal values in the printed text. The JSON has all."""
+"""The maximum number of terminal values in the printed text. The JSON has all of them."""
 _CLAIM_TOLERANCE = 1e-5
-"""The share by which a file's objective may differ from ours, since many tools write six digits."""
+"""The relative tolerance for the objective in a solution file. Many tools write only six digits."""
+_NETWORK_KINDS = {"state": "state-based", "reduced": "reduced", "approximate": "budget-limited"}
+"""The name in a sentence of each value of `Network.kind`."""
 
 
 def _owners(problem: Problem) -> list[str]:
+    """Return lines that say who minimises, and who owns each variable and constraint."""
     owners = [f"{title}: {names}" for title, names in describe.ownership(problem).items()]
     return [problem.senses, *owners, *filter(None, [describe.about_untyped(problem.untyped)])]
 
@@ -62,6 +77,7 @@ def _pick(options: Namespace, *names: str) -> dict[str, Any]:
 def _supervised(
     function: Any, problem: Problem, options: Namespace, progress: Any, **more: Any
 ) -> Any:
+    """Call a library function in a worker process, which Ctrl-C or the time limit can stop."""
     settings = _pick(options, "merge", "order", "strengthen", "rounds", "lp", "solver")
     worker = Worker()
     try:
@@ -74,7 +90,7 @@ def _supervised(
 def _unanswered(
     problem: Problem, method: str, options: Namespace, clock: Deadline, budget: int | None
 ) -> Bound:
-    """For a run that was stopped before it had anything to report."""
+    """Return a `Bound` without a value, for a run that was stopped before it had a result."""
     late = options.time_limit is not None and clock.elapsed >= options.time_limit
     status = "time_limit" if late else "interrupted"
     result = unanswered(problem, method, options.lp, budget)
@@ -82,7 +98,7 @@ def _unanswered(
 
 
 def info(options: Namespace) -> Reply:
-    """Show who owns which variables and rows, a profile of A, and the method that solve picks."""
+    """Describe a problem: its variables, its constraints, and the method that solve would use."""
     from ..rewriting.profile import profile
 
     problem = problem_of(options)
@@ -96,11 +112,16 @@ def info(options: Namespace) -> Reply:
     fields = {"name": problem.name, **sense_fields(problem), **names, "profile": measures}
     if problem.followers:
         fields["followers"] = {each.name: list(each.variables) for each in problem.followers}
-    lines = [problem.name, *_owners(problem), about]
-    with contextlib.suppress(InputError, SolverError):  # `solve` says why it cannot go on
+    size = (
+        f"{problem.name} has {counted(len(problem.x), 'leader variable')}, "
+        f"{counted(len(problem.y), 'follower variable')} and "
+        f"{counted(len(problem.b) + len(problem.h), 'constraint')}."
+    )
+    lines = [size, *_owners(problem), about]
+    with contextlib.suppress(InputError, SolverError):  # `valuenet solve` reports these errors.
         structure, method = plan_of(form_to_solve(problem))
         fields |= {"structure": list(structure), "method": method}
-        lines += about_a_method(structure, method)
+        lines.append(" ".join(about_a_method(structure, method)))
     return fields | grid_field(problem.grid), report(lines, problem.grid)
 
 
@@ -109,7 +130,9 @@ def _network(problem: Problem, options: Namespace, kind: str | None) -> Network:
 
     kind = kind or ("reduced" if options.budget is None else "approximate")
     if (kind == "approximate") != (options.budget is not None):
-        raise InputError("--kind approximate needs --budget N, and the exact kinds take none.")
+        raise InputError(
+            "--kind approximate needs --budget N. The kinds state and reduced take no budget."
+        )
     if kind == "approximate":
         settings = _pick(options, "budget", "merge", "order", "strengthen", "time_limit")
         return api.approximate_network(problem, **settings)
@@ -118,7 +141,7 @@ def _network(problem: Problem, options: Namespace, kind: str | None) -> Network:
 
 
 def _bound_of(built: Network, options: Namespace) -> Bound | None:
-    """For the heading of a picture."""
+    """Return the network's bound for the heading of its picture, or `None` without a budget."""
     from .. import api
 
     if options.budget is None:
@@ -128,7 +151,7 @@ def _bound_of(built: Network, options: Namespace) -> Bound | None:
 
 
 def network(options: Namespace) -> Reply:
-    """Build a value network, and report its widths and terminal values."""
+    """Build a value network, and print its size and its terminal values."""
     if options.output:
         from ..figures import saving
 
@@ -144,15 +167,20 @@ def network(options: Namespace) -> Reply:
     values = [shown(value) for value in built.terminal_values[:_MOST_VALUES]]
     if built.widths[-1] > _MOST_VALUES:
         values.append("…")
-    lines = [repr(built)[1:-1], f"Widths: {' '.join(map(str, built.widths))}"]
+    size = (
+        f"The {_NETWORK_KINDS[built.kind]} network has {counted(built.nodes, 'node')}, and its "
+        f"widest layer has {counted(max(built.widths), 'node')}."
+    )
+    lines = [f"{size} It is {'exact' if built.exact else 'approximate'}."]
+    lines.append(f"Nodes in each layer: {' '.join(map(str, built.widths))}")
     lines.append(f"Terminal values: {' '.join(values)}")
     if built.leader_feasible_only:
-        lines.append("They hold for x within the leader's rows only.")
+        lines.append(LEADER_FEASIBLE_ONLY)
     return fields | grid_field(problem.grid), report(lines, problem.grid)
 
 
 def bound(options: Namespace) -> Reply:
-    """Prove a bound on the optimum."""
+    """Compute a proven bound on the leader's optimum."""
     from .. import api
 
     problem, clock = problem_of(options), Deadline()
@@ -162,7 +190,7 @@ def bound(options: Namespace) -> Reply:
 
 
 def sweep(options: Namespace) -> Reply:
-    """Show what each budget buys, or find the smallest budget for a gap."""
+    """Compute the bound at several budgets, or find the smallest budget that reaches a gap."""
     from .. import api
 
     if options.output:
@@ -196,7 +224,7 @@ def sweep(options: Namespace) -> Reply:
     fields, text = result.to_dict(), result.summary()
     if options.gap is not None:
         fields |= {"smallest_budget": result.smallest_budget, "undecided": list(result.undecided)}
-        text += "\n" + result.about_the_search(f"within a gap of {options.gap:.2%}")
+        text = result.summary_of_search(f"within a gap of {options.gap:.2%}")
     if options.output:
         with shown_if_not_saved(text):
             result.save(options.output)
@@ -205,7 +233,7 @@ def sweep(options: Namespace) -> Reply:
 
 @contextlib.contextmanager
 def shown_if_not_saved(text: str) -> Iterator[None]:
-    """Print a long run's answer if its file cannot be written, so that the answer is not lost."""
+    """Print the result `text` if saving it to a file fails, so that a long run is not lost."""
     try:
         yield
     except InputError:
@@ -216,7 +244,7 @@ def shown_if_not_saved(text: str) -> Iterator[None]:
 def solve(options: Namespace) -> Reply:
     """Solve to proven optimality. Ctrl-C stops with the best solution and bound so far."""
     clock = Deadline(options.time_limit)
-    write_solution = solution_writer(options.output or "")  # a wrong ending must not cost a solve
+    write_solution = solution_writer(options.output or "")  # Check the extension before solving.
     problem = problem_of(options)
     last_seconds, last_objective = 0.0, None
 
@@ -243,7 +271,7 @@ def solve(options: Namespace) -> Reply:
 
 
 def check(options: Namespace) -> Reply:
-    """Check anyone's solution: bounds, integrality, rows, and the follower solved again."""
+    """Check whether a solution from any tool is bilevel feasible."""
     from .. import api
 
     problem, data = problem_of(options), files.read_bytes(options.solution)
@@ -253,13 +281,14 @@ def check(options: Namespace) -> Reply:
     agrees = claim is None or abs(claim - verdict.objective) <= _CLAIM_TOLERANCE * max(
         1, abs(claim)
     )
-    note = "" if agrees else f"\nThe file claims the objective {shown(claim)}, which is wrong."
+    note = "" if agrees else f"\nThe file gives the objective as {shown(claim)}, which is wrong."
     fields = {"feasible": verdict.feasible, **asdict(verdict), "claimed_objective": claim}
     del fields["grid"]
     return fields | grid_field(problem.grid), verdict.summary() + note
 
 
 def _written(paths: list[Path], problem: Problem, with_aux: bool = True) -> Reply:
+    """Return the output of a command that wrote a problem to files, with notes on the format."""
     names = [str(path) for path in paths]
     ending = names[0].lower().removesuffix(".gz").rpartition(".")[2]
     notes = mps_writer.how_it_is_written(problem, ending, with_aux)
@@ -268,7 +297,7 @@ def _written(paths: list[Path], problem: Problem, with_aux: bool = True) -> Repl
 
 
 def lesson(options: Namespace) -> Reply:
-    """Write a lesson on the problem: one HTML file that needs no server and no network."""
+    """Write an interactive lesson on the problem, as one HTML file that works offline."""
     from ..lessons import handouts
 
     given = _pick(options, "budget", "seed", "time_limit")
@@ -276,7 +305,7 @@ def lesson(options: Namespace) -> Reply:
 
 
 def worksheet(options: Namespace) -> Reply:
-    """Write questions on a small problem as a page to print, and their key."""
+    """Write a printable worksheet on a small problem, and its answer key."""
     from ..lessons import handouts
 
     return _wrote(handouts.worksheet(problem_of(options), options.output, seed=options.seed))
@@ -290,12 +319,12 @@ def _wrote(paths: list[Path]) -> Reply:
 def convert(options: Namespace) -> Reply:
     """Write the problem in another format."""
     problem = problem_of(options)
-    with warnings.catch_warnings(action="ignore", category=FileNote):  # the reply has the notes
+    with warnings.catch_warnings(action="ignore", category=FileNote):  # The output lists them.
         return _written(files.write(problem, options.output), problem)
 
 
 def export(options: Namespace) -> Reply:
-    """Write the problem with the flow rows added, for MibS or any MILP solver."""
+    """Write the problem with a network's flow constraints added, for MibS or a MIP solver."""
     from ..bounds.export import with_each_followers_rows, with_flow_rows
     from ..bounds.settings import Settings
     from ..curves.builders.by_follower import builder_by_follower
@@ -304,8 +333,9 @@ def export(options: Namespace) -> Reply:
     stated = problem_of(options)
     if not form_of(stated).origin.is_exact:
         raise InputError(
-            "No network can break this follower's ties against the leader, so the file would be of "
-            "another problem. `convert` writes this one, without flow rows."
+            "A network cannot represent this pessimistic follower exactly, so the file would "
+            "describe a different problem. Use `valuenet convert` to write the problem without "
+            "flow constraints."
         )
     settings = Settings(options.merge, options.order, options.strengthen)
     deadline = Deadline(options.time_limit)
@@ -316,7 +346,8 @@ def export(options: Namespace) -> Reply:
     else:
         problem = with_flow_rows(_network(stated, options, None))
     if stated.products or stated.has_pessimist:
-        print("note: the file holds the linear, optimistic form of the problem.", file=sys.stderr)
+        note = "note: the file holds an equivalent problem that is linear and optimistic."
+        print(note, file=sys.stderr)
     if not options.single_level:
         return _written(files.write(problem, options.output), problem)
     ending = Path(options.output).suffix[1:].lower()
@@ -326,10 +357,10 @@ def export(options: Namespace) -> Reply:
 
 
 def generate(options: Namespace) -> Reply:
-    """Make a seeded random problem."""
+    """Generate a random problem. The same seed always gives the same problem."""
     grid = parse_grid(options.parameters)
     if many := [name for name, values in grid.items() if len(values) > 1]:
-        raise InputError(f"{many[0]} has several values. That is for `valuenet study`.")
+        raise InputError(f"{many[0]} has several values. Give one, or use `valuenet study`.")
     parameters: dict[str, Any] = {name: values[0] for name, values in grid.items()}
     problem = generators.generate(options.family, **{"seed": options.seed, **parameters})
     if options.output:

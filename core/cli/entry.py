@@ -1,4 +1,4 @@
-"""Where the `valuenet` command starts and ends: its output and its exit code."""
+"""The entry point of the `valuenet` command, which prints the output and sets the exit code."""
 
 from __future__ import annotations
 
@@ -20,13 +20,18 @@ from ..processes.startup import load_quickly
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 _INTERRUPTED = 130
-"""The exit code by which shells know a Ctrl-C."""
+"""The conventional exit code of a program that was stopped by Ctrl-C."""
 _ASCII_SIGNS = str.maketrans({"−": "-", "≤": "<=", "≥": ">=", "…": "...", "∞": "inf"})
-"""How our mathematical signs are printed if the output's encoding lacks them."""
+"""ASCII replacements for mathematical signs, used if the output's encoding lacks them."""
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    """Exit 0 for any answer, 2 for input that cannot be used, 1 if a solver failed."""
+    """Run the command line on `words`, by default the program's arguments, and return its exit
+    code.
+
+    The code is 0 for any result, even "infeasible", 2 for input that cannot be used, and 1 if a
+    solver failed.
+    """
     words = list(sys.argv[1:] if words is None else words)
     if words[:1] == ["app"]:
         return _app(words[1:])
@@ -54,7 +59,10 @@ def main(words: Sequence[str] | None = None) -> int:
 
 
 def _allow_every_character() -> None:
-    """Make any text printable. On Windows, redirected output has an encoding such as cp1252."""
+    """Make the output streams replace characters that their encoding lacks, instead of failing.
+
+    On Windows, redirected output has a limited encoding such as cp1252.
+    """
     codecs.register_error("valuenet.ascii", _in_ascii)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
@@ -80,7 +88,10 @@ def _print_reply(text: str) -> None:
 
 @contextlib.contextmanager
 def _chatter_on_stderr() -> Iterator[None]:
-    """Some releases of an engine print a banner, which would spoil the JSON."""
+    """Redirect standard output to standard error while a command computes.
+
+    Some solver versions print a banner, which would otherwise corrupt the JSON output.
+    """
     output = os.dup(1)
     os.dup2(2, 1)
     try:

@@ -1,4 +1,4 @@
-"""The problem that a command works on: its file, changed by --set, --pessimistic and --grid."""
+"""Reads the problem that a command works on, and applies --set, --pessimistic and --grid."""
 
 from __future__ import annotations
 
@@ -40,7 +40,10 @@ def set_values(options: Namespace) -> dict[str, float]:
 
 
 def with_ties_and_grid(problem: Problem, options: Namespace) -> Problem:
-    """Apply --pessimistic and --grid. The result of either has no named numbers any more."""
+    """Return the problem with --pessimistic and --grid applied.
+
+    Either option discards the problem's text, so its named numbers cannot be changed afterwards.
+    """
     if options.pessimistic:
         problem = replace(problem, pessimistic=True)
     return problem if options.grid is None else _on_grid(problem, options.grid)
@@ -52,7 +55,7 @@ def print_warnings(problem: Problem) -> None:
 
 
 def _on_grid(problem: Problem, choices: list[str]) -> Problem:
-    """A step that names its variable comes before one for all."""
+    """Return the problem with the --grid steps. "NAME=0.5" overrides a step for all variables."""
     steps: dict[str, float] = {}
     for choice in filter(None, choices):
         name, _, text = choice.rpartition("=")

@@ -11,18 +11,22 @@ from typing import Any
 
 from ..errors import InputError
 from ..formats.remarks import FileNote
+from ..problem.words import counted
 from ..study import generators
 from ..study.plan import Plan, instance_files, parse_budgets, parse_grid
 from .commands import Reply
 from .problems import set_values
 
 _REDRAW_SECONDS = 0.5
-"""The least time between two drawings of the progress bar."""
+"""The minimum time between two updates of the progress bar."""
 
 
 @contextlib.contextmanager
 def _progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """Yield a study's `progress`. The bar appears at its first call, after all input is checked."""
+    """Yield a `progress` callback for a study, which draws a progress bar.
+
+    The bar appears at the first call, so that errors in the input are printed before it.
+    """
     from tqdm import tqdm
 
     warnings.simplefilter("ignore", FileNote)  # A folder may have a note for each file.
@@ -42,7 +46,7 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 
 def study(options: Namespace) -> Reply:
-    """Run instances × methods × budgets into one CSV file. Run it again to resume."""
+    """Run several methods on many problems, and write the results to a CSV file."""
     from ..study.batch import run_study
 
     output, name = Path(options.output), options.instances
@@ -50,14 +54,17 @@ def study(options: Namespace) -> Reply:
     if not options.grid and (name not in generators.FAMILIES or Path(name).is_dir()):
         instances = {"files": instance_files(Path(name), but=output), "values": set_values(options)}
     elif options.set:
-        raise InputError("--set is for a folder. A family takes its parameters as in m=1,10,20.")
+        raise InputError(
+            "--set works only with a folder. Give a family's parameters directly, as in m=1,10,20."
+        )
     methods = options.methods.replace(",", " ").split()
     plan = Plan(methods, parse_budgets(options.budgets), options.time_limit, **instances)
     with _progress_bar() as progress:
         counts = run_study(plan, output, options.workers, options.scheduler, progress)
         progress(len(plan), len(plan))
     tally = ", ".join(f"{count} {status}" for status, count in counts.items() if count)
-    return {"file": str(output), "runs": len(plan), "counts": counts}, f"{output}: {tally}"
+    text = f"The study has {counted(len(plan), 'run')}: {tally}. The results are in {output}."
+    return {"file": str(output), "runs": len(plan), "counts": counts}, text
 
 
 def paper_study(options: Namespace) -> Reply:
@@ -77,4 +84,4 @@ def paper_study(options: Namespace) -> Reply:
     paths = result.save(options.output)
     fields = {"files": list(map(str, paths)), "means": result.means(), "table": result.table_rows}
     names = ", ".join(path.name for path in paths)
-    return fields, f"{result.summary()}\n\nWrote into {options.output}: {names}."
+    return fields, f"{result.summary()}\n\nWrote these files in {options.output}: {names}."

@@ -17,7 +17,7 @@ from .problems import print_warnings, set_values, with_ties_and_grid
 
 
 def vary(options: Namespace) -> Reply:
-    """Solve at several values of a named number, or of a constraint's right-hand side."""
+    """Solve the problem at several values of one named number or right-hand side."""
     from ..variations import variation_of
 
     deadline = Deadline(options.time_limit)
@@ -47,7 +47,10 @@ def vary(options: Namespace) -> Reply:
 
 
 def _name_and_values(words: list[str]) -> tuple[str, str]:
-    """Split the words at the equals sign. A range with a step comes as several words."""
+    """Split the argument NAME=VALUES into the name and the text of the values.
+
+    The argument may consist of several words, as in "rate=0..1 step 0.25".
+    """
     text = " ".join(words)
     if sum("=" in word for word in words) > 1:
         raise InputError("vary changes one number at a time. Give the others a value with --set.")

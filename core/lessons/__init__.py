@@ -1,1 +1,1 @@
-"""What a lecturer hands out: questions, a worksheet, and a lesson in one file."""
+"""Teaching material for a problem: questions, a worksheet, and a lesson in one HTML file."""

@@ -1,4 +1,7 @@
-"""The library's calls that write a lesson and a worksheet. What draws them loads on the call."""
+"""The library's functions `lesson` and `worksheet`.
+
+The drawing code is imported only when one of them is called.
+"""
 
 from __future__ import annotations
 
@@ -20,29 +23,31 @@ def lesson(
     seed: int | None = None,
     time_limit: float | None = 60,
 ) -> list[Path]:
-    """Write a lesson: one HTML file that needs no server, no Python and no network.
+    """Write an interactive lesson as one HTML file, which works offline and without Python.
 
-    It has the Overview, the three networks, the four stories, the table of every x, the flow model
-    and the questions. A screen that the problem is too large for says so.
+    The lesson has the app's Overview, the three networks, four walkthroughs of the algorithms, a
+    table of every x, the flow model and practice questions. If the problem is too large for one of
+    these screens, that screen shows a message instead.
 
     Args:
         problem: Each leader variable that appears in the follower's problem must be binary, or an
             integer with finite bounds. For a continuous one, see `gridded`.
-        path: A file of that name is replaced. If it ends in .zip and not in .html, it gets the
-            Overview, the three networks and each step of the stories, as SVG and as TikZ.
-        budget: Of the merged network, and where the Overview's slider starts.
-        seed: With one, the lesson is on a problem of the same size with other numbers.
-        time_limit: Seconds for the Overview's curve, not for the whole call. The optimum and each
-            of eight other computations may take up to 10 seconds more. With a seed, the search for
-            the problem gets this limit once more.
+        path: The .html file to write. An existing file is replaced. A .zip file instead gets the
+            Overview, the three networks and each walkthrough step as SVG and TikZ pictures.
+        budget: The maximum number of nodes in a layer of the budget-limited network. The Overview's
+            slider also starts at this budget.
+        seed: If given, the lesson uses a random variant of the problem, with other coefficients.
+        time_limit: The limit in seconds for the Overview's bounds, not for the entire call. The
+            optimum and eight other computations may each take up to 10 seconds more. With a seed,
+            the search for the variant has its own limit of the same length.
 
     Returns:
         The path, in a list.
 
     Raises:
-        InputError: For another ending, a file that cannot be written, an unbounded follower, or a
-            problem that needs a grid or a range first.
-        TooLargeError: For a seed, if the problem is not small.
+        InputError: If the extension is not .html or .zip, the file cannot be written, the
+            follower's problem is unbounded, or a linking variable needs a grid or finite bounds.
+        TooLargeError: If a seed is given, and the leader has too many decisions to enumerate.
         SolverError: If a solver fails, or rounding errors make the result unreliable.
 
     Example:
@@ -68,21 +73,22 @@ def lesson(
 def worksheet(
     problem: Problem, path: StrPath, *, seed: int | None = None, time_limit: float | None = 60
 ) -> list[Path]:
-    """Write a lesson's questions as a page to print, and their key as a second file.
+    """Write practice questions on a problem as a printable page, and their answer key as another.
 
     Args:
-        problem: A small one: the leader has a few thousand choices at most.
-        path: It ends in .html. The key's name ends in -key.html. Files of those names are replaced.
-        seed: With one, the questions are on a problem of the same size with other numbers.
-        time_limit: Seconds, for finding that problem, and again for the questions.
+        problem: A small problem, with at most a few thousand leader decisions.
+        path: The .html file to write. The answer key gets the same name, ending in -key.html.
+            Existing files are replaced.
+        seed: If given, the questions use a random variant of the problem, with other coefficients.
+        time_limit: The limit in seconds for finding the variant, and again for the questions.
 
     Returns:
         The paths of the worksheet and of the key.
 
     Raises:
-        InputError: For another ending, a file that cannot be written, or a problem with nothing to
-            ask about.
-        TooLargeError: If the problem is not small.
+        InputError: If the extension is not .html, a file cannot be written, or no question can be
+            made for the problem.
+        TooLargeError: If the leader has too many decisions to enumerate.
         SolverError: If a solver fails, or rounding errors make the result unreliable.
 
     Example:
@@ -106,7 +112,7 @@ def worksheet(
 def _ending(path: StrPath, *allowed: str) -> str:
     ending = Path(path).suffix.lower()
     if ending not in allowed:
-        raise InputError(f"{path}: the ending must be {' or '.join(allowed)}.")
+        raise InputError(f"{path}: the file name must end in {' or '.join(allowed)}.")
     return ending
 
 

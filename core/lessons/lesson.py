@@ -1,6 +1,6 @@
 """A lesson: the app's screens for one problem, as one HTML file or as pictures to print.
 
-A screen that the problem is too large for gives way to the sentence that says so.
+If the problem is too large for a screen, that screen shows a sentence that says so.
 """
 
 from __future__ import annotations
@@ -35,14 +35,15 @@ from ..views.networks import View, budget_view, exact_view
 from .questions import questions
 
 MERGED = Settings("paper", "natural")
-"""For the third of the paper's three networks."""
+"""The settings for a lesson's budget-limited network: the paper's rule, in natural order."""
 _SCREEN_SECONDS = 10
-"""For each screen but the Overview."""
+"""The time limit for computing each screen of a lesson, except the Overview."""
 
 T = TypeVar("T")
 
 
 def _or_why_not(make: Callable[[], T | None]) -> T | str:
+    """Return the result of `make`, or a sentence for the reader if it fails or takes too long."""
     try:
         with hard_limit(Deadline(_SCREEN_SECONDS)):
             if (made := make()) is not None:
@@ -53,12 +54,15 @@ def _or_why_not(make: Callable[[], T | None]) -> T | str:
         return error.cause
     except (InputError, SolverError) as error:
         return str(error)
-    return f"This takes more than the {_SCREEN_SECONDS} s that a lesson has for it."
+    return f"This screen is left out, because computing it takes more than {_SCREEN_SECONDS} s."
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """`found` has the Overview's frames at the `budgets`, under the `settings`."""
+    """The content of a lesson on one problem, which can be written as HTML or as drawings.
+
+    `found` holds the Overview's results for the `budgets`, computed with the `settings`.
+    """
 
     problem: Problem
     budget: int
@@ -77,6 +81,7 @@ class Lesson:
         return _or_why_not(lambda: budget_view(*arguments))
 
     def _three(self) -> tuple[Panes, list[View]] | str:
+        """Return the panes and views of the "Three networks" screen, or why it cannot be drawn."""
         exact, merged = self._exact, self._merged
         if isinstance(merged, str):
             return merged
@@ -84,9 +89,10 @@ class Lesson:
         return side_by_side(views), views
 
     def _stories(self) -> dict[str, stories.Story | str]:
+        """Return each algorithm's walkthrough by its title, or a sentence on why it is missing."""
         exact, merged = self._exact, self._merged
         if not isinstance(merged, str) and not (merged.construction and merged.construction.trace):
-            merged = "This network has no merging that can be recorded."
+            merged = "There is no walkthrough of merging, because no merge steps were recorded."
         rounds = _or_why_not(lambda: first_rounds(self.problem, _SCREEN_SECONDS))
         return {
             "Construction": exact if isinstance(exact, str) else stories.of_a_view(exact),
@@ -102,7 +108,7 @@ class Lesson:
         first = overview.whole_screen(
             problem, self.budgets, self.found, self.solution, self.settings
         )
-        # They stand above every screen, so the Overview need not repeat them.
+        # The warnings appear above every screen, so the Overview need not repeat them.
         warnings, first["warnings"] = "\n".join(first["warnings"]), []
         told = {
             name: _screen("showPicture", story if isinstance(story, str) else payload(story.scene))
@@ -136,9 +142,10 @@ class Lesson:
             return _screen("showPicture", three)
         panes, views = three
         about = (
-            f"The {'last ' if len(views) > 1 else ''}network is merged to budget {self.budget}, by "
-            f"the paper's rule in natural order. Its bound is {bound_text(views[-1].bound)}. The "
-            f"Overview has the rule {self.settings.label}, so its bound may differ."
+            f"The {'last ' if len(views) > 1 else ''}network has a budget of {self.budget}. It "
+            "uses the paper's merge rule, with the variables in the problem's own order. Its "
+            f"bound is {bound_text(views[-1].bound)}. The Overview uses the merge rule "
+            f"“{self.settings.label}”, so the bound there may differ."
         )
         if isinstance(self._exact, str):
             about += f" {self._exact}"
@@ -158,7 +165,7 @@ class Lesson:
         return printed.overview_drawing(sweep, self.budget, self.settings, self.solution)
 
     def drawings(self) -> dict[str, list[Drawing]]:
-        """By the name of each screen. A story has one for each step."""
+        """Return the drawings of each screen, by its name. A walkthrough has one for each step."""
         found = {"overview": [self.overview_drawing()]}
         if not isinstance(three := self._three(), str):
             found["three-networks"] = [printed.networks_drawing(*three, MERGED)]
@@ -169,26 +176,33 @@ class Lesson:
 
 
 _ABOUT = (
-    "The leader chooses x, and the follower answers with its own best y. A state is A x: all that "
-    "the follower feels of x. φ is the follower's best value there. The budget is the most nodes "
-    "that a layer may have. The high point lets the leader choose y as well. An x is allowed if "
-    "some y meets all rows with it. An integer has a layer for each binary digit: the 1-arc of "
-    "x +2 adds 2 to x. Made with valuenet."
+    "The leader chooses x, and the follower then chooses its best response y. The follower's "
+    "problem depends on x only through the vector A x, which is called the state. φ is the "
+    "follower's optimal value at a state. The budget is the maximum number of nodes in a layer. In "
+    "the high-point relaxation, the leader also chooses y. An x is feasible if some y satisfies "
+    "all constraints together with it. An integer variable has one layer for each binary digit: in "
+    "the layer “x +2”, the solid arc adds 2 to x. Made with valuenet."
 )
-_AS_ONE = "Here one network stands for the sum of all followers. The Overview gives each its own."
+_AS_ONE = (
+    "This screen uses one network for the sum of all followers' objectives. The Overview uses a "
+    "separate network for each follower."
+)
 
 
 def _story_of(problem: Problem) -> str:
-    """A sample's description goes on to say where to look in the app."""
+    """Return the problem's description. A sample's hint on where to look in the app is left out."""
     is_a_sample = problem.name in samples()
     return problem.description.partition(" Look ")[0] if is_a_sample else problem.description
 
 
 def _packed(screens: dict[str, Any]) -> str:
-    """The pictures are much alike, so they pack to a tenth."""
+    """Return the screens as gzipped JSON in base64, which is about a tenth of their size."""
     return base64.b64encode(gzip.compress(json.dumps(screens).encode(), mtime=0)).decode()
 
 
 def _screen(show: str, content: Any) -> dict[str, Any]:
-    """`show` is the function of `web/` that draws the content."""
+    """Return the data of one screen: its content, or only a message if the content is a string.
+
+    `show` names the JavaScript function in `figures/web/` that draws the content.
+    """
     return {"about": content} if isinstance(content, str) else {"show": show, "content": content}

@@ -1,6 +1,6 @@
-"""Questions on a small problem, each with its answer and the derivation of that.
+"""Practice questions on a small problem, each with its answer and a derivation of that answer.
 
-The problem alone decides which they are, so the app, a lesson and a worksheet ask the same.
+The questions depend only on the problem, so the app, a lesson and a worksheet ask the same ones.
 """
 
 from __future__ import annotations
@@ -32,11 +32,15 @@ from ..solvers import Outcome
 from ..views.choices import choices_of, small_census
 
 MOST_ROWS = 8
-"""Of a state. A student writes two numbers for each."""
+"""The maximum number of entries in a state for which questions are made.
+
+In the question on merging, a student writes two numbers for each entry.
+"""
 _MOST_LETTERS = 400
-"""Of the names in one x or y."""
+"""The maximum number of characters for variable names when a derivation lists an x or a y."""
 _MOST_OPTIONS, _MOST_PAIRS = 4, 150
-"""Nodes to pick from, and merges that are looked at for a telling one."""
+"""The maximum numbers of nodes that the symmetry question offers, and of pairs of terminals that
+are examined to find an instructive merge."""
 
 Pair = tuple[Ints, Ints]
 """The states of two terminals."""
@@ -49,13 +53,16 @@ class Question:
     answer: str
     derivation: list[str]
     blanks: list[tuple[str, float | None]] = field(default_factory=list)
-    """Each number that is asked for. `None` is right where there is no such number."""
+    """The label and correct value of each number to fill in. `None` means the answer "none"."""
     options: list[tuple[str, bool]] = field(default_factory=list)
-    """Each thing that can be picked, and whether it should be."""
+    """The label of each tick box, and whether the correct answer ticks it."""
 
 
 def questions(problem: Problem, time_limit: float | None = None) -> list[Question]:
-    """Up to four. A problem with one state, for example, has nothing to merge."""
+    """Return up to four questions: on φ, on symmetric nodes, on a merge, and on the bound.
+
+    A question that does not apply is left out. For example, a problem with one state has no merge.
+    """
     try:
         teacher = _Teacher(problem, Deadline(time_limit))
         trial, nodes = teacher.choose_trial(), teacher.choose_nodes()
@@ -68,26 +75,28 @@ def questions(problem: Problem, time_limit: float | None = None) -> list[Questio
         if trial:
             asked.append(teacher.bound(trial))
     except OutOfTime:
-        raise InputError("The time limit came before the questions were made.") from None
+        raise InputError("The time limit ran out before the questions were made.") from None
     return asked
 
 
 class _Trial(NamedTuple):
-    """One merge of two terminals in the exact network, and what the leader gains by it."""
+    """A merge of two terminals of the exact network, with what is needed to compute its bound."""
 
     pair: Pair
     answer: Response
-    """The follower's best response at their tightest corner."""
+    """The follower's best response at the tightest corner of the merged terminal's box."""
     best: Outcome
-    """The leader's best solution that ends at the merged terminal."""
+    """The leader's best relaxed solution among the x that reach the merged terminal."""
     optimum: float
 
 
 class _Teacher:
-    """It first chooses the states of all questions, and then writes the questions in their order.
+    """Writes the questions for one problem.
 
-    It prefers to ask for values that no question needs to give. A small network may have no such
-    value, and then a later question refers to the earlier one in place of giving the value.
+    The states for all questions are chosen first, and the questions are then written in order.
+    Where possible, a question asks for a value that no other question reveals. A small network may
+    have no such value. A later question then refers to the earlier one instead of stating the
+    value.
     """
 
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
@@ -97,19 +106,26 @@ class _Teacher:
         self.rows = [short(name) for name in row_names(form)]
         if len(self.rows) > MOST_ROWS:
             raise InputError(
-                f"A state has {len(self.rows)} rows here, and questions take {MOST_ROWS} at most."
+                f"A state of this problem has {len(self.rows)} entries. Questions can only be made "
+                f"for states with at most {MOST_ROWS} entries."
             )
         self.network = state_based_network(form, "natural", deadline=deadline).network
         if not self.network.nodes:
-            raise InputError("The follower can answer no x, so there is nothing to ask.")
+            raise InputError(
+                "The follower has no feasible response to any x, so no questions can be made."
+            )
         self.states = [low for low, _ in self.network.boxes()]
         self._told: set[bytes] = set()
-        """The states whose φ some question needs."""
+        """The states whose φ is used by a question that has already been chosen."""
         self._asked: set[bytes] = set()
         """The states whose φ the questions written so far ask for."""
 
     def choose_state(self) -> Ints:
-        """The state 0 is too easy, and so is the one that leaves the follower worst off."""
+        """Return the state whose φ the first question asks for.
+
+        Where possible, it avoids states that other questions use, and two kinds that are too easy:
+        the state 0, and the states that are worst for the follower.
+        """
         states, values = self.states[-1], self.network.values
         terminals = list(range(len(states)))
         self.random.shuffle(terminals)
@@ -120,10 +136,11 @@ class _Teacher:
         return np.asarray(states[min(terminals, key=flaws)])
 
     def phi(self, state: Ints) -> Question:
+        """Return the question that asks for the follower's optimal value φ at this state."""
         self._asked.add(state.tobytes())
         answer = self._answer(state)
         assert answer is not None
-        ask = f"What is φ, the follower's best value, at the state {self._text(state)}?"
+        ask = f"What is φ, the follower's optimal value, at the state {self._text(state)}?"
         return Question(
             "The value at a state",
             [*filter(None, [self._about_states()]), ask],
@@ -133,8 +150,11 @@ class _Teacher:
         )
 
     def choose_nodes(self) -> list[int]:
-        """Return a node and those to compare it with, from the layer above the terminals, where a
-        node has just two ways to go on."""
+        """Return the nodes for the symmetry question: one node, then those to compare with it.
+
+        They come from the layer above the terminals, where each node has at most two paths to a
+        terminal.
+        """
         network, depth = self.network, len(self.network.layers) - 1
         if depth < 1 or network.widths[depth] < 2:
             return []
@@ -148,13 +168,14 @@ class _Teacher:
         first = max(nodes, key=lambda node: min(2, int((classes[nodes] == classes[node]).sum())))
         mates = [node for node in nodes if node != first and classes[node] == classes[first]]
         others = [node for node in nodes if classes[node] != classes[first]]
-        # Those that agree on one arc are the likeliest to be mistaken for it.
+        # Nodes that agree with the first on one arc are most easily mistaken for symmetric.
         others.sort(key=lambda node: -int((self._ends(node) == self._ends(first)).sum()))
         offered = sorted([*mates[:2], *others][:_MOST_OPTIONS], key=lambda k: texts[k])
         self._told |= {self.states[-1][k].tobytes() for k in self._below([first, *offered])}
         return [first, *offered]
 
     def symmetry(self, first: int, offered: list[int]) -> Question:
+        """Return the question that asks which of the `offered` nodes are symmetric with `first`."""
         network, depth = self.network, len(self.network.layers) - 1
         texts, classes = list(map(self._text, self.states[depth])), reduction(network)[1][depth]
         mates = [node for node in offered if classes[node] == classes[first]]
@@ -166,9 +187,10 @@ class _Teacher:
         right = [texts[node] for node in mates]
         prompt = [
             f"The last layer decides {short(network.layers[-1].label)}: a dashed arc keeps the "
-            f"state, and a solid arc adds {shift}. These terminals are known:",
+            f"state, and a solid arc adds {shift}. The terminals have these values:",
             f"{'; '.join(given)}.",
-            f"Which of these nodes above them are symmetric with {texts[first]}? It may be none.",
+            "The following nodes are in the layer above the terminals. Which of them are symmetric "
+            f"with {texts[first]}? Possibly none is.",
         ]
         ways = [f"{texts[node]}: {self._ways(node)}." for node in [first, *offered]]
         if (network.children[depth][[first, *offered]] < 0).any():
@@ -178,12 +200,20 @@ class _Teacher:
             "Symmetric nodes",
             prompt,
             f"Symmetric with {texts[first]}: {listed(right) or 'none of them'}.",
-            ["Nodes are symmetric if each arc gives them the same value.", "\n".join(ways)],
+            [
+                "Two of these nodes are symmetric if their dashed arcs lead to the same value, and "
+                "their solid arcs do too.",
+                "\n".join(ways),
+            ],
             options=[(texts[node], node in mates) for node in offered],
         )
 
     def choose_pair(self) -> Pair | None:
-        """The most telling merge has a corner that is neither of its states, and a worse value."""
+        """Return two terminal states for the question on merging, or `None` if there is no pair.
+
+        The most instructive pair has a tightest corner that differs from both states, and is worse
+        for the follower than both.
+        """
 
         def merit(pair: Pair) -> tuple[bool, ...]:
             corner = np.minimum(*pair)
@@ -200,23 +230,31 @@ class _Teacher:
         return pair
 
     def merge(self, pair: Pair) -> Question:
+        """Return the question that asks for the box and the value of two merged terminals."""
         low, high = np.minimum(*pair), np.maximum(*pair)
         answer, blanks = self._answer(low), list[tuple[str, float | None]]()
         self._asked.add(low.tobytes())
         for name, least, most in zip(self.rows, *user_box(self.form, low, high), strict=True):
             blanks += [(f"{name}: from", float(least)), ("to", float(most))]
         value = None if answer is None else self.form.follower_objective(answer.value)
-        ask = "Give their box, and φ at its tightest corner. Write none if no y is feasible there."
+        ask = (
+            "Give the smallest box that contains both states, and φ at the box's tightest corner. "
+            "Write none for φ if no y is feasible at that corner."
+        )
         return Question(
             "A merge",
-            [f"The terminals {self._text(pair[0])} and {self._text(pair[1])} merge. {ask}"],
+            [f"The terminals {self._text(pair[0])} and {self._text(pair[1])} are merged. {ask}"],
             f"The box is {state_text(self.form, low, high, MOST_ROWS)}, and φ is {signed(value)}.",
             [*about_a_box(self.form, low, high), *self._solved(low)],
             blanks=[*blanks, ("φ =", value)],
         )
 
     def choose_trial(self) -> _Trial | None:
-        """After one merge of two terminals, only their x can do better than the optimum."""
+        """Return a merge of two terminals for the question on the bound, or `None` if none suits.
+
+        A merge that makes the bound weaker than the optimum is preferred. Only the x that reach the
+        merged terminal can cause that, so only those are examined.
+        """
         if not self.form.origin.is_exact:
             return None
         optimum = min(each.outcome.bound for each in choices_of(self.census, self.deadline))
@@ -232,28 +270,36 @@ class _Teacher:
         return found
 
     def bound(self, trial: _Trial) -> Question:
+        """Return the question that asks for the flow model's bound after one merge."""
         form, (pair, answer, best, optimum) = self.form, trial
         value = f"the value {self._value(answer)}"
         if np.minimum(*pair).tobytes() in self._asked:
-            value = "φ at their tightest corner"
+            value = "φ at the tightest corner of its box"
         cost, exact = form.objective(min(optimum, best.bound)), signed(form.objective(optimum))
         prompt = (
             f"With the exact network, the flow model gives the optimum, {exact}. Now only the "
-            f"terminals {self._text(pair[0])} and {self._text(pair[1])} merge, and get {value}. "
-            "Which bound does the flow model give?"
+            f"terminals {self._text(pair[0])} and {self._text(pair[1])} are merged, and the merged "
+            f"terminal gets {value}. Which bound does the flow model give now?"
         )
         steps = [
-            f"Only the x with these two states gain anything. They may now take any y that meets "
-            f"the constraints and gives the follower {self._value(answer)} or better.",
+            "The merge affects only the x that have one of these two states. The flow model can "
+            "now pair such an x with any y that satisfies the constraints and gives the follower "
+            f"an objective of {self._value(answer)} or better.",
             self._about_the_best(best),
         ]
         verb = "beats" if best.bound < optimum else "does not beat"
         if best.status == "optimal":
-            steps.append(f"That {verb} the optimum, {exact}, which any other x can reach at best.")
+            steps.append(
+                f"This value {verb} the optimum, {exact}. No other x can beat the optimum."
+            )
         blanks: list[tuple[str, float | None]] = [("bound =", cost)]
         return Question("The bound", [prompt], f"The bound is {signed(cost)}.", steps, blanks)
 
     def _best_with(self, pair: Pair, answer: Response) -> Outcome:
+        """Return the best relaxed solution among the x that have one of the two states in `pair`.
+
+        Any y that is at least as good for the follower as the given response may be used.
+        """
         census = self.census
         ends_here = (census.states == pair[0]).all(axis=1) | (census.states == pair[1]).all(axis=1)
         chosen_x = np.flatnonzero(ends_here & census.allowed).tolist()
@@ -262,14 +308,14 @@ class _Teacher:
 
     def _about_the_best(self, best: Outcome) -> str:
         if best.status != "optimal":
-            return "None of them meets the leader's constraints with such a y, so the bound stays."
+            return "No such pair satisfies the leader's constraints, so the bound does not change."
         x, y = by_name(self.form, best.point)
         cost = signed(self.form.objective(best.bound))
         x_text, y_text = chosen(x, "x", _MOST_LETTERS), chosen(y, "y", _MOST_LETTERS)
-        return f"The leader's best among them is {x_text}, with {y_text}: {cost}."
+        return f"The leader's best such pair is {x_text}, with {y_text}. Its objective is {cost}."
 
     def _pairs(self) -> Iterator[Pair]:
-        """Of terminals' states, in an order by chance."""
+        """Yield a random sample of pairs of terminal states."""
         states = self.states[-1]
         some = self.random.sample(range(len(states)), min(len(states), _MOST_PAIRS))
         pairs = list(itertools.combinations(some, 2))
@@ -277,14 +323,16 @@ class _Teacher:
             yield states[one], states[other]
 
     def _below(self, nodes: list[int]) -> list[int]:
-        """Return the terminals that these nodes of the last layer but one lead to."""
+        """Return the terminals that these nodes, from the layer above the terminals, lead to."""
         return list(np.setdiff1d(self.network.children[-1][nodes], [-1]).tolist())
 
     def _ends(self, node: int) -> Ints:
+        """Return the terminal values that a node's two arcs lead to, with infinity for no arc."""
         values = np.append(self.network.values, np.inf)
         return values[self.network.children[-1][node]]
 
     def _ways(self, node: int) -> str:
+        """Return text that says which terminal each of a node's two arcs leads to."""
         arcs = zip(("dashed", "solid"), self.network.children[-1][node].tolist(), strict=True)
         return ", ".join(
             f"no {arc} arc" if k < 0 else f"{arc} to {self._terminal_text(k)}" for arc, k in arcs
@@ -295,7 +343,11 @@ class _Teacher:
         return " ".join(f"{text} has no {arc} arc." for arc, k in arcs if k < 0)
 
     def _terminal_text(self, terminal: int, is_hidden: bool = False) -> str:
-        """A pessimistic follower's terminals with one φ differ if their worst ties do."""
+        """Return a terminal's state and value as text, such as "φ(1, 2) = 5".
+
+        With a pessimistic follower, two terminals with the same φ can differ in their worst tie for
+        the leader. Such terminals are numbered.
+        """
         form, value = self.form, self.network.values[terminal]
         text = f"φ{self._bracketed(self.states[-1][terminal])} = ".replace(" ", UNBROKEN)
         text += "the answer to question 1" if is_hidden else value_text(form, value)
@@ -310,22 +362,30 @@ class _Teacher:
             sentences.append(f"A state is ({rows}).")
         elif self.rows:
             sentences.append(
-                "A state is A x: what the terms with x add up to, on the left side of each "
-                f"follower row that has any. From the top, those rows are called {rows}."
+                "A state is the vector A x. It has one entry for each follower constraint that "
+                "contains x: the sum of the terms with x on the left-hand side. From top to "
+                f"bottom, these constraints are called {rows}."
             )
         if len(stated.followers) > 1:
-            sentences.append("The followers count as one, whose objective is the sum of theirs.")
+            sentences.append(
+                "Treat the followers as one follower, whose objective is the sum of theirs."
+            )
         if any(each.sense for each in stated.followers):
             aim = "minimises" if self.form.problem.follower_sense == "min" else "maximises"
-            sentences.append(f"It {aim}, so an objective of the other sense counts with a minus.")
+            sentences.append(
+                f"That follower {aim}, so an objective of the opposite sense is negated."
+            )
         if stated.grid:
-            sentences.append("x is on its grid.")
+            sentences.append("x takes only the values on its grid.")
         return " ".join(sentences)
 
     def _solved(self, state: Ints) -> list[str]:
+        """Return the derivation of φ at a state: the follower's problem, then its best response."""
         answer = self._answer(state)
         last = (
-            "No y meets these constraints." if answer is None else best_answer(self.form, answer.y)
+            "No y satisfies these constraints."
+            if answer is None
+            else best_answer(self.form, answer.y)
         )
         return [follower_at(self.form, state), last]
 

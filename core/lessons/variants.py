@@ -1,4 +1,7 @@
-"""A problem for each student: the same variables, rows and signs, with other numbers."""
+"""Random variants of a problem, so that each student can get different coefficients.
+
+A variant has the same variables and constraints as the original, and its numbers keep their signs.
+"""
 
 from __future__ import annotations
 
@@ -18,19 +21,24 @@ from ..rewriting.forms import form_of
 from ..views.choices import choices_of, small_census
 
 _CHANGE = 0.3
-"""The most that a number moves, as a share of itself. A whole number may always move by 1."""
+"""The largest relative change of a coefficient. A change of 1 in its last digit is always
+allowed."""
 _TRIES, _DECIMALS = 30, 6
 MOST_SEED = 2**32 - 1
 
 
 def variant(problem: Problem, seed: int, time_limit: float | None = None) -> Problem:
-    """The first that is drawn whose high point is short of its optimum, or else any with one.
+    """Return the random variant of the problem that belongs to this seed.
 
-    The objectives change, and so do the follower's inequalities, but for those of ones alone: such
-    a row is a rule, as in "at most one of these".
+    Up to 30 candidates are drawn. The first whose high-point bound differs from its optimum is
+    returned, or else the first that has an optimum.
+
+    The objectives and the follower's inequalities change. An inequality whose coefficients of y are
+    all 1 or −1 stays as it is, because it usually states a logical rule such as "at most one of
+    these".
     """
     if not isinstance(seed, Integral) or not 0 <= int(seed) <= MOST_SEED:
-        raise InputError(f"The seed is {seed}; it must be a whole number from 0 to {MOST_SEED:,}.")
+        raise InputError(f"The seed is {seed}; it must be an integer from 0 to {MOST_SEED:,}.")
     random, deadline, found = np.random.default_rng(seed), Deadline(time_limit), []
     try:
         small_census(form_of(problem), deadline)
@@ -41,10 +49,12 @@ def variant(problem: Problem, seed: int, time_limit: float | None = None) -> Pro
                 return drawn
             found += [drawn] if has_solution else []
     except OutOfTime:
-        raise InputError("The time limit came before a problem for this seed was found.") from None
+        raise InputError(
+            "The time limit ran out before a problem for this seed was found."
+        ) from None
     if not found:
         raise InputError(
-            f"None of {_TRIES} problems like this one has an optimum, so none is given."
+            f"None of the {_TRIES} random variants for this seed has an optimum. Try another seed."
         )
     return found[0]
 
@@ -56,7 +66,10 @@ def name_and_seed(problem: Problem) -> tuple[str, int] | None:
 
 
 def is_variant(problem: Problem, original: Problem) -> bool:
-    """Return whether some seed draws exactly this problem from the original. It solves nothing."""
+    """Return whether `problem` is a candidate that the seed in its name draws from `original`.
+
+    No problem is solved for this test.
+    """
     named = name_and_seed(problem)
     if named is None or named[0] != original.name:
         return False
@@ -65,6 +78,7 @@ def is_variant(problem: Problem, original: Problem) -> bool:
 
 
 def _drawn(problem: Problem, random: Generator, seed: int) -> Problem:
+    """Return one candidate variant, with randomly changed objectives and follower inequalities."""
     A, B, b = problem.A.copy(), problem.B.copy(), problem.b.copy()
     for i, relation in enumerate(problem.relations):
         spans = [slice(*matrix.indptr[i : i + 2]) for matrix in (A, B)]
@@ -74,7 +88,7 @@ def _drawn(problem: Problem, random: Generator, seed: int) -> Problem:
             B.data[spans[1]] = _moved(B.data[spans[1]], random)
             b[i] = _moved(b[i : i + 1], random)[0]
     d, p = _moved(problem.d, random), _moved(problem.p, random)
-    for sign in (1, -1):  # players who are opposed stay so
+    for sign in (1, -1):  # Objectives that are equal or opposite in y stay so.
         if problem.d.any() and (problem.p == sign * problem.d).all():
             p = sign * d
     name, c = f"{problem.name}, seed {seed}", _moved(problem.c, random)
@@ -82,7 +96,10 @@ def _drawn(problem: Problem, random: Generator, seed: int) -> Problem:
 
 
 def _moved(values: Floats, random: Generator) -> Floats:
-    """No number becomes 0, changes its sign or gets more decimals than the others have."""
+    """Return the values with a random change to each.
+
+    No value becomes 0, changes its sign, or gets more decimals than the values had.
+    """
     step = next(
         (10.0**-k for k in range(_DECIMALS) if (values == values.round(k)).all()), 10.0**-_DECIMALS
     )
@@ -93,12 +110,12 @@ def _moved(values: Floats, random: Generator) -> Floats:
 
 
 def _judged(problem: Problem, deadline: Deadline) -> tuple[bool, bool]:
-    """Whether it has an optimum, and whether the high point falls short of that."""
+    """Return whether the problem has an optimum, and whether its high-point bound is weaker."""
     try:
         census = small_census(form_of(problem), deadline)
     except InputError:
         return False, False
-    if not census.form.origin.is_exact:  # its networks do not tell the optimum
+    if not census.form.origin.is_exact:  # Its networks give only a bound, not the optimum.
         return bool(census.allowed.any()), False
     optimum = min(choice.outcome.bound for choice in choices_of(census, deadline))
     has_solution = bool(np.isfinite(optimum))

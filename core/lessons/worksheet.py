@@ -1,4 +1,4 @@
-"""The questions as a page to print, and their key as another."""
+"""Writes the practice questions as a printable HTML page, and their answer key as another."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ section { break-inside: avoid; } p { margin: 0.4em 0; white-space: pre-wrap; }
 
 
 def sheet_and_key(problem: Problem, questions: Sequence[Question]) -> tuple[str, str]:
+    """Return the HTML of the worksheet and the HTML of its answer key."""
     sheet, key = [], [_paragraphs(about_the_input(problem.warnings))]
     for number, question in enumerate(questions, 1):
         start = f"<section><h2>{number}. {question.title}</h2>{_paragraphs(question.prompt)}"

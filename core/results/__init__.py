@@ -1,6 +1,7 @@
-"""What the library returns."""
+"""The classes of the library's results, and the helpers that describe results in words."""
 
 from .bound import PYTHON_MIP, TIES_GIVEN_AWAY, Bound, bound_text, unanswered
+from .descriptions import about_a_method, plain_description
 from .fields import (
     assignment,
     by_name,
@@ -25,10 +26,12 @@ __all__ = [
     "Tie",
     "Variation",
     "VariationPoint",
+    "about_a_method",
     "assignment",
     "bound_text",
     "by_name",
     "grid_field",
+    "plain_description",
     "relative_gap",
     "report",
     "sense_fields",

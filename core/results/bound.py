@@ -1,4 +1,4 @@
-"""A proven bound, in the user's own sense, names and units."""
+"""`Bound`, a proven bound on the optimum in the user's own objective sense, names and units."""
 
 from __future__ import annotations
 
@@ -9,58 +9,70 @@ from typing import Any
 from ..arithmetic.arrays import Floats
 from ..network.network import Network
 from ..problem.problem import Problem
-from ..problem.words import shown, signed
+from ..problem.words import counted, shown, signed
 from .fields import (
+    STOPPED,
     grid_field,
     input_fields,
     report,
     status_words,
+    the_optimum,
 )
 
 PYTHON_MIP = {
     "solved": "python-mip solved the flow model.",
-    "time_limit": "python-mip ran out of time on the flow model. The bound holds without it.",
-    "not_installed": "python-mip or its HiGHS is missing. The bound holds without it.",
-    "overruled": "python-mip's answer failed its check. The bound holds without it.",
+    "time_limit": "python-mip ran out of time on the flow model. The bound was proven another way.",
+    "not_installed": "python-mip or its HiGHS solver is missing. The bound was proven another way.",
+    "overruled": "python-mip's result failed verification. The bound was proven another way.",
 }
-"""What can become of python-mip's solve of a network's flow model."""
+"""The sentence that users see for each value of `Bound.python_mip`."""
 TIES_GIVEN_AWAY = (
-    "These networks let the leader have some ties. Their bounds hold for the pessimistic problem, "
-    "but may stay short of its optimum at any budget."
+    "These networks assume that some ties are broken in the leader's favour. Their bounds are "
+    "valid for the pessimistic problem, but may not reach its optimum at any budget."
 )
+LEADER_FEASIBLE_ONLY = (
+    "The terminal values are valid only for the x that satisfy the leader's constraints."
+)
+_MODELS = {
+    "flow": "the flow model",
+    "indicator": "the indicator model",
+    "hpr": "the high-point relaxation",
+}
+"""The name in a sentence of the model that each value of `Bound.method` solves."""
 
 
 @dataclass(frozen=True)
 class Bound:
-    """A proven bound on the leader's optimum: from below if the leader minimises, else from above.
+    """A proven bound on the leader's optimum.
 
-    `bound` returns one, and a `Sweep` holds several. In Jupyter it draws itself.
+    It is a lower bound if the leader minimises, and an upper bound if the leader maximises. `bound`
+    returns one, and a `Sweep` holds several. Jupyter displays it as a picture.
 
     Attributes:
-        method: "flow", "indicator" or "hpr", as it was asked for.
-        lp: Whether only the model's LP relaxation was solved.
-        status: Of the relaxation, not of the problem: "optimal", "infeasible", "unbounded" or
-            "time_limit". A bound is proven whatever the status.
-        bound: In the leader's own units; `None` if there is no finite one.
-        seconds: How long it took.
-        budget: The most nodes that a layer could have, if there was a limit.
-        widths: The nodes in each layer of the network, after reduction.
-        nodes: Their sum.
-        exact: Whether the network is exact.
-        is_optimum: Whether the bound is known to be the optimum itself.
-        has_given_values: Whether the bound rests on terminal values that the user gave. It is then
-            proven only if those values are valid.
-        max_min: Whether max-min gave some terminal its value, in place of φ at a corner.
-        x: The leader's part of the relaxation's solution, by name; `None` if it was not solved.
-        y: The follower's part. The follower itself may have a better answer to that x.
-        network: The `Network` as it was built, before reduction. If there are `networks`, it is
-            valid for the sum of all followers, but plays no part in the bound.
-        networks: If each follower has a network of its own, those by name. The budget holds for
-            each, and `widths` runs through them all.
-        python_mip: "solved" if python-mip solved that network's flow model. Otherwise "time_limit",
-            "not_installed", or "overruled" if its answer failed the check; the bound is then proved
-            another way. `None` if there is no network.
-        grid: The steps by name, if the bound is for a gridded problem.
+        method: The method that was requested: "flow", "indicator" or "hpr".
+        lp: True if only the model's LP relaxation was solved.
+        status: The status of the relaxation, not of the bilevel problem: "optimal", "infeasible",
+            "unbounded" or "time_limit". The bound is proven whatever the status is.
+        bound: The bound in the units of the leader's objective, or `None` if it is not finite.
+        seconds: The time that the computation took.
+        budget: The maximum number of nodes in a layer, or `None` if there was no budget.
+        widths: The number of nodes in each layer of the network, after reduction.
+        nodes: The total number of nodes, after reduction.
+        exact: True if the network gives the follower's optimal value for every x.
+        is_optimum: True if the bound is known to equal the optimum.
+        has_given_values: True if the bound depends on terminal values that the user gave. The bound
+            is then valid only if those values are.
+        max_min: True if max-min strengthening changed the value of at least one terminal.
+        x: The leader's values in the relaxed solution, by name, or `None` if there is none.
+        y: The follower's values in the relaxed solution. They may not be a best response to `x`.
+        network: The `Network` as it was built, before reduction. If `networks` is not empty, this
+            network is valid for the sum of the followers' objectives, but the bound ignores it.
+        networks: The network of each follower, by name, if each follower has its own. The budget
+            applies to each network, and `widths` lists the layers of all of them.
+        python_mip: "solved" if python-mip solved the flow model. Otherwise "time_limit",
+            "not_installed", or "overruled" if its result failed verification; the bound was then
+            proven another way. It is `None` if there is no network.
+        grid: The step of each gridded variable, by name. It is empty if there is no grid.
 
     Any other field is internal.
     """
@@ -76,19 +88,19 @@ class Bound:
     y: dict[str, float] | None = field(default=None, repr=False)
     network: Network | None = field(default=None, repr=False)
     flows: list[Floats] | None = field(default=None, repr=False)
-    """The flow on each arc of `network`, shaped like its `children`."""
+    """The flow on each arc of `network`, in arrays of the same shapes as `network.children`."""
     is_optimum: bool = False
     grid: dict[str, float] = field(default_factory=dict)
     python_mip: str | None = None
     untyped: tuple[str, ...] = field(default=(), repr=False)
     networks: dict[str, Network] = field(default_factory=dict, repr=False)
     gives_ties_away: bool = field(default=False, repr=False)
-    """Whether the problem is pessimistic, and the relaxation lets the leader have some ties."""
+    """True if the problem is pessimistic, but the bound breaks some ties in the leader's favour."""
     max_min: bool = False
     was_reached: bool = field(default=False, repr=False)
-    """Whether, though time ran out, the best builder had done all that the budget pays for."""
+    """True if time ran out, but the best builder had already finished its work for this budget."""
     least_width: int | None = field(default=None, repr=False)
-    """Of the narrowest network that is known to have this bound, where the budget buys solves."""
+    """The width of the narrowest network known to give this bound. Only splitting sets it."""
     warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
@@ -102,27 +114,27 @@ class Bound:
 
     @property
     def nodes(self) -> int | None:
-        """The network's nodes after reduction."""
+        """The total number of nodes after reduction, or `None` if there is no network."""
         return None if self.widths is None else sum(self.widths)
 
     @property
     def exact(self) -> bool:
-        """Whether each path of the network ends at the follower's true best value."""
+        """True if the path of every x ends at the follower's optimal value for that x."""
         return bool(self.used) and all(network.exact for network in self.used)
 
     @property
     def has_given_values(self) -> bool:
-        """Whether the bound rests on terminal values that the user gave."""
+        """True if the bound depends on terminal values that the user gave."""
         return any(network.has_given_values for network in self.used)
 
     def strength(self, leader_sense: str) -> float:
-        """Higher for a better bound."""
+        """Return a number for comparing bounds, which is higher for a stronger bound."""
         if self.bound is None:
             return math.inf if self.status == "infeasible" else -math.inf
         return self.bound if leader_sense == "min" else -self.bound
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields that `valuenet bound --json` prints."""
+        """Return the fields that `valuenet bound --json` prints."""
         keys = ["method", "status", "bound", "lp", "seconds"]
         if self.method == "flow":
             keys += ["budget", "widths", "nodes", "exact", "is_optimum", "max_min", "python_mip"]
@@ -135,44 +147,63 @@ class Bound:
         return fields | grid_field(self.grid) | input_fields(self.untyped, self.warnings)
 
     def summary(self) -> str:
-        """A few lines of text, for people."""
-        model = f"{self.method} {'LP' if self.lp else 'MILP'}"
-        status = status_words(self.status)
-        if self.has_given_values and self.status == "optimal":
-            status = "solved"
-        lines = [f"Bound {shown(self.bound)} ({model}: {status}, {self.seconds:.2f} s)"]
-        if self.widths:
-            kind = "exact" if self.exact else "a relaxation"
-            kind = "with given values" if self.has_given_values else kind
-            size = f"{self.nodes:,} nodes, widest layer {max(self.widths):,}"
-            what = (
-                f"{len(self.networks):,} networks, one for each follower,"
-                if self.networks
-                else "Network"
-            )
-            lines.append(f"{what} after reduction: {size}, {kind}")
+        """Return readable text that gives the bound first, and then how it was computed."""
+        lines = [headline_of(self)]
+        if self.bound is not None and self.status in STOPPED:
+            lines.append(f"{STOPPED[self.status]}, so more time may give a stronger bound.")
         if self.has_given_values:
-            lines.append("This result rests on the given terminal values, which are not checked.")
-        if self.max_min:
-            lines.append("Max-min has strengthened its terminals.")
+            lines.append("This result depends on the given terminal values, which are not checked.")
         if self.gives_ties_away:
             lines.append(TIES_GIVEN_AWAY)
+        if self.widths:
+            lines.append(self._about_the_networks(self.widths))
+        if self.max_min:
+            lines.append("Terminal values were strengthened by max-min.")
         if any(network.leader_feasible_only for network in self.used):
-            lines.append("Its terminal values hold for x within the leader's rows only.")
-        if self.python_mip:
-            lines.append(PYTHON_MIP[self.python_mip])
-        if self.is_optimum:
-            lines.append("The bound is the optimum.")
+            lines.append(LEADER_FEASIBLE_ONLY)
+        model = f"{'the LP relaxation of ' if self.lp else ''}{_MODELS[self.method]}"
+        method = f"Method: {model}. Time: {self.seconds:.2f} s."
+        lines.append(f"{method} {PYTHON_MIP[self.python_mip]}" if self.python_mip else method)
         return report(lines, self.grid, self.untyped, self.warnings)
+
+    def _about_the_networks(self, widths: list[int]) -> str:
+        kind = "exact" if self.exact else "approximate"
+        kind = "" if self.has_given_values else f"{kind} "
+        subject = f"The {kind}network has"
+        if self.networks:
+            subject = f"The {len(self.networks):,} {kind}networks, one for each follower, have"
+        return (
+            f"{subject} {counted(sum(widths), 'node')} after reduction, and the widest layer has "
+            f"{counted(max(widths), 'node')}."
+        )
+
+
+def headline_of(result: Bound) -> str:
+    """Return one sentence that states the bound, or says why there is no finite bound."""
+    optimum = the_optimum(result.grid)
+    if result.status == "infeasible":
+        sentence = "The problem is infeasible, because its relaxation is infeasible"
+    elif result.status == "unbounded":
+        return "There is no finite bound, because the relaxation is unbounded."
+    elif result.bound is None:
+        return f"{STOPPED.get(result.status, 'The run ended')} before a finite bound was found."
+    elif result.is_optimum:
+        sentence = f"The bound is {shown(result.bound)}, which equals {optimum}"
+    else:
+        sentence = f"The bound on {optimum} is {shown(result.bound)}"
+    if result.has_given_values:
+        return f"{sentence}, if the given terminal values are valid."
+    return f"{sentence}."
 
 
 def unanswered(problem: Problem, method: str, lp: bool, budget: int | None = None) -> Bound:
-    """For a call that meets its time limit before it knows any bound."""
+    """Return a `Bound` without a value, for a call whose time runs out before any bound is
+    known."""
     return Bound(method, "time_limit", None, 0.0, lp=lp, budget=budget, grid=problem.grid)
 
 
 def bound_text(result: Bound | None) -> str:
-    """The number, and its status unless that is just "proven"."""
+    """Return the bound as short text for a sentence, with its status unless it is "optimal"."""
     if result is None:
         return "not solved yet"
     if result.status == "optimal" and result.has_given_values:

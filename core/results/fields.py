@@ -1,4 +1,4 @@
-"""What all results share: values by name, and the words and keys for how they came about."""
+"""Helpers that all result classes share: values by name, JSON keys and parts of summaries."""
 
 from __future__ import annotations
 
@@ -16,12 +16,14 @@ from ..problem.scaled import ScaledProblem
 from ..problem.steps import about_grid
 from ..problem.words import shown
 
+STOPPED = {"time_limit": "The time limit ran out", "interrupted": "The run was interrupted"}
+"""The start of a sentence for each status that means that a computation stopped early."""
 _SHOWN_AS_ZERO = tolerances.NEGLIGIBLE / 10
-"""A value below this is what a loosened row left of a 0."""
+"""A value below this is reported as 0, if constraints were loosened to allow for rounding."""
 
 
 def relative_gap(bound: float | None, objective: float | None) -> float | None:
-    """|objective − bound| / |objective|; `None` if either is missing or the ratio is infinite."""
+    """Return |objective − bound| / |objective|, or `None` if that is unknown or infinite."""
     if bound is None or objective is None:
         return None
     if bound == objective:
@@ -30,20 +32,33 @@ def relative_gap(bound: float | None, objective: float | None) -> float | None:
 
 
 def status_words(status: str) -> str:
-    """A bound's status is about its relaxation, so "optimal" would be misread."""
+    """Return a bound's status in words for people.
+
+    "optimal" becomes "proven bound", because the status refers to the relaxation and not to the
+    bilevel problem.
+    """
     return "proven bound" if status == "optimal" else status.replace("_", " ")
 
 
+def the_optimum(grid: Mapping[str, float]) -> str:
+    """Return "the optimum", or "the optimum on the grid" if the problem has a grid."""
+    return "the optimum on the grid" if grid else "the optimum"
+
+
 def assignment(values: Mapping[str, float]) -> str:
-    """The variables that are not 0, by name."""
+    """Return the non-zero values as text, such as "x1 = 1, x3 = 2, all others 0"."""
     used = [f"{name} = {shown(value)}" for name, value in values.items() if value]
     if len(used) < len(values):
-        used.append("all else 0" if used else "all 0")
+        used.append("all others 0" if used else "all 0")
     return ", ".join(used)
 
 
 def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) -> tuple[Any, Any]:
-    """Return the user's x and y at a point, rounded as results are, or two `None`s."""
+    """Convert a point of the working form to the user's x and y, as two dictionaries by name.
+
+    Integer variables are rounded, unless `relaxed` says that the point solves an LP relaxation. If
+    the point is `None`, both results are `None`.
+    """
     if point is None:
         return None, None
     if form.has_loose_answers:
@@ -61,22 +76,25 @@ def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) ->
 
 
 def y_by_name(form: ScaledProblem, y: Floats) -> dict[str, float]:
+    """Convert a vector y of the working form to a dictionary of the user's follower variables."""
     _, named = by_name(form, np.append(np.zeros(form.nx), y))
     return named
 
 
 def sense_fields(problem: Problem) -> dict[str, Any]:
+    """Return the JSON keys that say who minimises or maximises, and whether ties are
+    pessimistic."""
     fields = {"leader_sense": problem.leader_sense, "follower_sense": problem.follower_sense}
     return fields | ({"pessimistic": True} if problem.has_pessimist else {})
 
 
 def grid_field(grid: Mapping[str, float]) -> dict[str, Any]:
-    """The key by which JSON says that a result is for a gridded problem."""
+    """Return the JSON key "grid" with each variable's step, or no key if there is no grid."""
     return {"grid": dict(grid)} if grid else {}
 
 
 def input_fields(untyped: Sequence[str], warnings: Sequence[str]) -> dict[str, Any]:
-    """Return the JSON keys for variables that are binary by default, and for a doubtful input."""
+    """Return the JSON keys for variables that are binary by default, and for input warnings."""
     fields = {"binary_by_default": list(untyped), "warnings": list(warnings)}
     return {key: value for key, value in fields.items() if value}
 
@@ -87,6 +105,6 @@ def report(
     untyped: Sequence[str] = (),
     warnings: Sequence[str] = (),
 ) -> str:
-    """Join a summary's lines, and add what the user should know about the problem."""
+    """Join a summary's lines, and add any remarks on default types, the grid and the input."""
     remarks = [about_untyped(untyped), about_grid(grid), *about_the_input(warnings)]
     return "\n".join([*lines, *filter(None, remarks)])

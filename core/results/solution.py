@@ -1,9 +1,8 @@
-"""A solution, in the user's own sense, names and units."""
+"""`Solution`, the result of `solve` in the user's own objective sense, names and units."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -11,88 +10,90 @@ from ..errors import MOST_NAMED, InputError, some_of
 from ..formats.models.libraries import write_back
 from ..problem.problem import Problem
 from ..problem.words import chosen, shown
+from .descriptions import about_a_method
 from .fields import (
+    STOPPED,
     assignment,
     grid_field,
     input_fields,
     relative_gap,
     report,
     sense_fields,
+    the_optimum,
 )
-
-
-def about_a_method(structure: Sequence[str], method: str) -> list[str]:
-    return [
-        f"Structure: {'; '.join(structure) or 'none that a method uses'}.",
-        f"Method: {method}.",
-    ]
 
 
 @dataclass(frozen=True)
 class Tie:
-    """The follower's answer that is worst for the leader, among those as good as the solution's."""
+    """Among the follower's best responses to a solution's x, the one that is worst for the
+    leader."""
 
     loss: float
-    """By how much it is worse: 0 if none is, and infinite if there is no worst."""
+    """How much worse the leader's objective is with this response than in the solution.
+
+    It is 0 if no best response is worse, and infinite if best responses can be arbitrarily bad.
+    """
     objective: float | None
     y: dict[str, float] | None
     broken_rows: tuple[str, ...]
-    """The leader's rows that some answer breaks."""
+    """The names of the leader's constraints that at least one best response violates."""
     is_proven: bool
-    """Whether the time was enough to look at all."""
+    """True if there was enough time to examine all best responses."""
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"loss": self.loss if math.isfinite(self.loss) else None}
 
     def summary(self) -> str:
+        """Return sentences that say whether another best response could hurt the leader."""
         sentences = []
         if math.isinf(self.loss):
             sentences.append(
-                "Equally good answers of the follower are worse for the leader without end."
+                "The follower has other best responses that are arbitrarily bad for the leader."
             )
         elif self.loss:
             amount = shown(self.loss) if self.is_proven else f"at least {shown(self.loss)}"
             sentences.append(
-                f"An equally good answer of the follower is worse for the leader by {amount}: "
-                f"at this x the objective would be {shown(self.objective)}."
+                f"The follower has another best response that is worse for the leader by {amount}. "
+                f"With that response, the leader's objective would be {shown(self.objective)}."
             )
         if self.broken_rows:
-            rows = some_of(self.broken_rows, MOST_NAMED)
-            sentences.append(f"An equally good answer of the follower breaks the leader's {rows}.")
+            names = some_of(self.broken_rows, MOST_NAMED)
+            noun = "constraint" if len(self.broken_rows) == 1 else "constraints"
+            sentences.append(f"Other best responses can violate the leader's {noun} {names}.")
         if sentences:
             return " ".join([*sentences, "To guard against that, make the problem pessimistic."])
         if self.is_proven:
-            return "No equally good answer of the follower is worse for the leader."
-        return "Time ran out before it was known whether a tie could hurt the leader."
+            return "The follower has no other best response that is worse for the leader."
+        return "Time ran out while checking whether another best response is worse for the leader."
 
 
 @dataclass(frozen=True)
 class Solution:
-    """The best verified solution, if there is one, and a proven bound. `solve` returns it.
+    """The result of `solve`: the best verified solution, if there is one, and a proven bound.
 
-    In Jupyter it draws how the two closed in.
+    Jupyter displays it with a chart of the objective and the bound over time.
 
     Attributes:
         status: "optimal", "infeasible" or "unbounded" if that is proven. Otherwise "time_limit"
             or "interrupted".
-        objective: The leader's, at this solution; `None` if none was found.
-        bound: No solution is better than this; `None` if no finite bound is known.
+        objective: The leader's objective value at this solution, or `None` if none was found.
+        bound: A value that no solution can beat, or `None` if no finite bound is known.
         gap: |objective − bound| / |objective|, or `None` if that is not finite.
         x: The leader's values, by name.
-        y: The follower's answer to them.
-        follower_objective: The follower's own objective there. Of several, it is their sum, in the
-            first one's sense.
-        follower_objectives: If there are several followers, each one's, by name.
-        tie: For an optimistic follower, its equally good answer that is worst for the leader: an
-            object with `loss`, `objective`, `y`, `broken_rows` and `is_proven`. Else `None`.
-        x_without_answer: An x that the leader's own rows allow, but that leaves the follower no
-            answer and so is not allowed; `None` if a short search found none.
-        seconds: How long it took.
-        history: (seconds, bound, objective) at each change.
-        cause: Why the problem is infeasible, if it is.
-        structure: What was found that a method can use, in words.
-        method: The method that this chose, in words.
-        threads: The most that were at work at once.
+        y: The follower's best response to `x`, by name.
+        follower_objective: The follower's objective value at this solution. With several followers
+            it is the sum of their objectives, each converted to the first follower's sense.
+        follower_objectives: The objective value of each follower, by name, if there are several.
+        tie: For an optimistic follower, the best response to `x` that is worst for the leader, as
+            an object with `loss`, `objective`, `y`, `broken_rows` and `is_proven`. Else `None`.
+        x_without_answer: An x that satisfies the leader's constraints, but is infeasible because
+            the follower has no feasible response to it. It is `None` if a short search found none.
+        seconds: The time that the solve took.
+        history: A tuple (seconds, bound, objective) for each change of the bound or the objective.
+        cause: The reason why the problem is infeasible, if it is.
+        structure: Phrases that name the special structure that the solver found in the problem.
+        method: A phrase that names the solution method that the solver chose.
+        threads: The largest number of threads that ran at the same time.
     """
 
     problem: Problem = field(repr=False)
@@ -114,11 +115,11 @@ class Solution:
 
     @property
     def gap(self) -> float | None:
-        """|objective − bound| / |objective|."""
+        """The relative gap |objective − bound| / |objective|, or `None` if that is not finite."""
         return relative_gap(self.bound, self.objective)
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields that `valuenet solve --json` prints."""
+        """Return the fields that `valuenet solve --json` prints."""
         keys = ("status", "objective", "bound", "gap", "x", "y", "follower_objective", "seconds")
         fields = {key: getattr(self, key) for key in keys}
         keys_if_any = ("cause", "follower_objectives", "x_without_answer")
@@ -134,10 +135,10 @@ class Solution:
         )
 
     def write_back(self, model: Any) -> None:
-        """Put the values into the variables of the model that the problem was made from.
+        """Copy the solution into the variables of the model that the problem was made from.
 
-        Pyomo's `value`, PuLP's `varValue` and python-mip's `x` then give them. For the last, the
-        model is solved once with its variables fixed, and their bounds are then put back.
+        You can then read it with Pyomo's `value`, PuLP's `varValue` or python-mip's `x`. A
+        python-mip model is solved once with its variables fixed, and their bounds are restored.
 
         Raises:
             InputError: If there is no solution, or the model lacks one of its variables.
@@ -153,32 +154,48 @@ class Solution:
         return f"Followers' objectives: {some_of(each, MOST_NAMED)}"
 
     def remarks(self) -> list[str]:
+        """Return sentences on the follower's ties, and on any x that has no feasible response."""
         found = [] if self.tie is None else [self.tie.summary()]
         if self.x_without_answer is not None:
             found.append(
-                "An x that leaves the follower no answer is not allowed, such as "
-                f"{chosen(self.x_without_answer, 'x', 80)}. To allow it, give the follower a way "
-                "out: a variable that meets its rows, at a penalty in its objective."
+                f"The leader cannot choose {chosen(self.x_without_answer, 'x', 80)}, because the "
+                "follower would have no feasible response. To make such decisions feasible, add a "
+                "slack variable to the follower's constraints, with a penalty in its objective."
             )
         return found
 
     def about_the_method(self) -> list[str]:
+        """Return sentences on the problem's structure, the method, and the time and threads."""
         threads = "one thread" if self.threads == 1 else f"{self.threads} threads"
-        return about_a_method(self.structure, f"{self.method}; {threads}") if self.method else []
+        sentences = about_a_method(self.structure, self.method) if self.method else []
+        return [*sentences, f"Time: {self.seconds:.2f} s on {threads}."]
 
     def progress(self) -> str:
-        """The objective, the bound and the gap, in one line."""
+        """Return the objective, the bound and the gap as one short line for a progress log."""
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"
         return f"objective {shown(self.objective)}, bound {shown(self.bound)}{gap}"
 
     def summary(self) -> str:
-        """A few lines of text, for people."""
-        lines = [f"{self.status}: {self.progress()} ({self.seconds:.2f} s)"]
-        lines.append(self.problem.senses)
-        if self.cause:
-            lines.append(self.cause)
+        """Return readable text that gives the optimum first, then the solution, then the method."""
+        lines = [self._headline(), *filter(None, [self.cause])]
         if self.x is not None and self.y is not None:
             lines += [f"Leader: {assignment(self.x)}", f"Follower: {assignment(self.y)}"]
             lines += [self.about_the_followers(), *self.remarks()]
-        lines += self.about_the_method()
+        lines += [self.problem.senses, " ".join(self.about_the_method())]
         return report(lines, self.problem.grid, self.problem.untyped, self.problem.warnings)
+
+    def _headline(self) -> str:
+        """Return the optimum in a sentence, or else what is known about the optimum."""
+        optimum = the_optimum(self.problem.grid)
+        if self.status == "optimal":
+            return f"{optimum.capitalize()} is {shown(self.objective)}."
+        if self.status in ("infeasible", "unbounded"):
+            return f"The problem is {self.status}."
+        found = "No solution was found."
+        if self.objective is not None:
+            found = f"The best solution found has the objective {shown(self.objective)}."
+        bound = "No finite bound is known."
+        if self.bound is not None:
+            gap = "" if self.gap is None else f", so the gap is {self.gap:.2%}"
+            bound = f"The bound on {optimum} is {shown(self.bound)}{gap}."
+        return f"{found} {bound} {STOPPED.get(self.status, 'The solve has not finished')}."

@@ -1,4 +1,4 @@
-"""The bounds at several budgets."""
+"""`Sweep`, the bounds at several budgets."""
 
 from __future__ import annotations
 
@@ -14,12 +14,13 @@ from ..problem.problem import Problem
 from ..problem.words import shown
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline
-from .bound import PYTHON_MIP, TIES_GIVEN_AWAY, Bound
+from .bound import PYTHON_MIP, TIES_GIVEN_AWAY, Bound, headline_of
 from .fields import (
     grid_field,
     input_fields,
     report,
     status_words,
+    the_optimum,
 )
 from .solution import Solution
 
@@ -27,12 +28,13 @@ if TYPE_CHECKING:
     import pandas
 
 WORK_NOT_WIDTH = (
-    "Here the budget buys solves, not width: narrower networks would hold most of these bounds."
+    "On this problem the bound rises mainly because a larger budget allows more computing. "
+    "Narrower networks could give most of these bounds."
 )
 
 
 class Continuable(Protocol):
-    """What a sweep keeps in order to go on: the `Scheduler` of `curves/`."""
+    """The interface through which a sweep resumes its work. `curves.Scheduler` implements it."""
 
     def adopt(self, earlier: Sweep) -> None: ...
 
@@ -43,7 +45,7 @@ class Continuable(Protocol):
 
 @dataclass(frozen=True)
 class Flat:
-    """Why a curve does not rise, and which changes could move it."""
+    """The reason why a sweep's bound has stopped rising, and the changes that could raise it."""
 
     reason: str
     more_time: bool = False
@@ -52,14 +54,14 @@ class Flat:
     budget: int | None = None
 
     def summary(self) -> str:
-        """A few lines of text, for people."""
+        """Return the reason as text, followed by a line that suggests what to try."""
         offers = []
         if self.more_time:
             offers.append("a longer time limit")
         if self.splitting:
-            offers.append("the default rule, which splits (--merge best)")
+            offers.append("the default merge rule, which uses splitting (--merge best)")
         if self.strengthen:
-            offers.append("strengthening (--strengthen paths)")
+            offers.append("max-min strengthening (--strengthen paths)")
         if self.budget:
             offers.append(f"a budget of {self.budget}")
         return f"{self.reason}\nTry {', or '.join(offers)}." if offers else self.reason
@@ -69,23 +71,24 @@ class Flat:
 class Sweep:
     """Bounds at several budgets. `sweep` and `smallest_budget` return one.
 
-    In Jupyter it draws its curve.
+    Jupyter displays it as a chart of the bound against the budget.
 
     Attributes:
-        hpr: The high point, as a `Bound`. No budget gives a weaker one.
-        points: A `Bound` for each budget. Its `seconds` count all calls that worked on that budget.
-            Under "split" and "best", they are in addition to those of the smaller budgets.
-        best_so_far: For each point, the best bound up to there.
-        unreached: The budgets that time did not reach. Their points only repeat a smaller budget's
-            bound, or the high point.
-        measures_work: Whether the curve rises mostly by the solves that a budget pays for, and not
-            by width.
-        smallest_budget: In a search for a gap, the smallest budget that reached it.
-        undecided: In that search, the smaller budgets at which time ran out. They may reach the gap
-            with more time.
-        optimal_from: The least budget from which the bound is known to be the optimum.
-        flat: If the curve ends flat, short of a known optimum, an object whose `reason` says why.
-            Its `more_time`, `splitting`, `strengthen` and `budget` say what could move the curve.
+        hpr: The high-point bound, as a `Bound`. No budget gives a weaker bound.
+        points: A `Bound` for each budget. Its `seconds` include every call that worked on that
+            budget. With the rules "split" and "best", they exclude the time of smaller budgets.
+        best_so_far: For each point, the best bound among that point and the earlier ones.
+        unreached: The budgets at which time ran out before any progress was made. Their points only
+            repeat a smaller budget's bound, or the high-point bound.
+        measures_work: True if the bound rises mainly because a larger budget allows more solves,
+            and not because it allows a wider network.
+        smallest_budget: In a result of `smallest_budget`, the smallest budget that reached the gap.
+        undecided: In a result of `smallest_budget`, the smaller budgets at which time ran out. They
+            may reach the gap with more time.
+        optimal_from: The smallest budget from which the bound is known to equal the optimum.
+        flat: If the bound stops rising before it is known to be the optimum, an object whose
+            `reason` says why. Its fields `more_time`, `splitting`, `strengthen` and `budget` say
+            which changes could raise the bound.
 
     Any other field is internal.
     """
@@ -100,7 +103,7 @@ class Sweep:
     scheduler: Continuable | None = field(default=None, repr=False, compare=False)
     undecided: tuple[int, ...] = ()
     shares_work: bool = field(default=False, repr=False)
-    """Whether each budget builds on the work of the smaller ones."""
+    """True if the computation for each budget builds on that for the smaller budgets."""
 
     def continued(
         self,
@@ -109,20 +112,20 @@ class Sweep:
         time_limit: float | None = None,
         progress: Callable[[Sweep], None] = ignore,
     ) -> Sweep:
-        """Go on from where this sweep stopped, with more time or with other budgets.
+        """Resume this sweep where it stopped, with more time or with other budgets.
 
-        No point gets worse. A sweep that was pickled keeps its points, but its search starts again.
+        No bound gets weaker. A sweep that was pickled keeps its bounds, but restarts its search.
 
         Args:
-            budgets: For the new sweep. By default they are the same.
-            time_limit: Further seconds. By default there is no limit.
+            budgets: The budgets of the new sweep. The default is the budgets of this one.
+            time_limit: The limit in seconds for the additional work. By default there is no limit.
             progress: A function that is called with the partial `Sweep` after each budget.
 
         Returns:
             A new `Sweep`, with the same problem and settings.
 
         Raises:
-            InputError: For a budget that is not allowed, or a result of `smallest_budget`.
+            InputError: If a budget is not valid, or this sweep is a result of `smallest_budget`.
             SolverError: If a solver fails, or rounding errors make the result unreliable.
         """
         deadline = Deadline(time_limit)
@@ -134,14 +137,14 @@ class Sweep:
         return self.scheduler.sweep(list(budgets), deadline, progress)
 
     def at(self, budgets: Iterable[int]) -> Sweep:
-        """The points at these budgets, as far as there are any. It computes nothing."""
+        """Return a sweep with only the existing points at these budgets. Nothing is computed."""
         budgets, by_budget, skipped = list(budgets), {}, 0.0
         wanted = set(budgets)
         for point in sorted(self.points, key=lambda point: point.budget or 0):
             if point.budget in wanted:
                 by_budget[point.budget] = replace(point, seconds=point.seconds + skipped)
                 skipped = 0.0
-            elif self.shares_work:  # the next budget needs this work too
+            elif self.shares_work:  # The next budget builds on this work, so it gets this time too.
                 skipped += point.seconds
         points = tuple(by_budget[budget] for budget in budgets if budget in by_budget)
         proven = [point.budget for point in points if point.is_optimum and point.budget]
@@ -150,7 +153,7 @@ class Sweep:
 
     @property
     def unreached(self) -> list[int]:
-        """The budgets at which time ran out before anything better than before was found."""
+        """The budgets at which time ran out before the bound of a smaller budget was improved."""
         sense, budgets = self.problem.leader_sense, []
         best = None
         for point in sorted(self.points, key=lambda point: point.budget or 0):
@@ -164,7 +167,7 @@ class Sweep:
 
     @property
     def measures_work(self) -> bool:
-        """Whether most of the curve's rise is by networks that a smaller budget had room for."""
+        """True if most of the bound's rise comes from networks that would fit a smaller budget."""
         points = [point for point in self.points if point.bound is not None]
         points.sort(key=lambda point: point.budget or 0)
         by_work = by_width = 0.0
@@ -177,11 +180,12 @@ class Sweep:
         return by_work > by_width
 
     def status_at(self, point: Bound) -> str:
-        """In words."""
+        """Return the status of one point in words, such as "proven bound" or "not reached"."""
         return "not reached" if point.budget in self.unreached else status_words(point.status)
 
     def about_max_min(self) -> str:
-        """Where the default rule turned to max-min by itself; empty if it did not."""
+        """Return a sentence on the budgets at which the default rule used max-min unasked, or
+        ""."""
         budgets = sorted({point.budget or 0 for point in self.points if point.max_min})
         if not budgets or "max-min" in self.label:
             return ""
@@ -189,11 +193,15 @@ class Sweep:
         where = f"At budget {', '.join(map(str, budgets))}"
         if later == set(budgets) and len(budgets) > 1:
             where = f"From budget {budgets[0]} on"
-        return f"{where}, max-min gave better values than the corners did."
+        return f"{where}, terminal values were strengthened by max-min."
 
     @property
     def best_so_far(self) -> list[float | None]:
-        """A merge rule's bound can fall as the budget grows, but every earlier one holds."""
+        """For each point, the best bound among that point and the earlier ones.
+
+        With a merge rule, a larger budget can give a weaker bound, but the earlier bounds stay
+        valid.
+        """
         better = max if self.problem.leader_sense == "min" else min
         bounds = [point.bound for point in self.points]
         return [
@@ -203,7 +211,7 @@ class Sweep:
 
     @property
     def optimum(self) -> float | None:
-        """The optimum, if the bound of some point is known to be it."""
+        """The optimum, if some point's bound is known to equal it, and otherwise `None`."""
         return next((point.bound for point in self.points if point.is_optimum), None)
 
     def to_dataframe(
@@ -218,7 +226,7 @@ class Sweep:
 
         Args:
             objective: The value to measure the gaps against, such as an optimum that you know.
-            time_limit: Seconds for the solve, if one is needed. `None` sets no limit.
+            time_limit: The limit in seconds for the solve, if one is needed. `None` sets no limit.
 
         Raises:
             InputError: If a solve is needed, and `solve` refuses the problem.
@@ -226,21 +234,21 @@ class Sweep:
         return call_above("sweep_dataframe", self, objective, time_limit)
 
     def save(self, path: str | os.PathLike[str], solution: Solution | None = None) -> None:
-        """Draw the bound against the budget in a file. A file of that name is replaced.
+        """Save a chart of the bound against the budget. A file of that name is replaced.
 
         Args:
-            path: Its ending chooses the format: .svg, .tex for TikZ, or .html for a page that
+            path: The file's extension sets the format: .svg, .tex (TikZ), or .html for a page that
                 works offline.
             solution: A result of `solve`, whose objective is drawn as a line. Without one, the
                 chart shows the optimum only if this sweep has proved it.
 
         Raises:
-            InputError: If the ending is unknown, or the file cannot be written.
+            InputError: If the extension is unknown, or the file cannot be written.
         """
         call_above("save_sweep", self, path, solution)
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields that `valuenet sweep --json` prints."""
+        """Return the fields that `valuenet sweep --json` prints."""
         keys = ("budget", "bound", "nodes", "seconds", "status", "exact", "leader_feasible_only")
         unreached = self.unreached
         points = [
@@ -261,9 +269,40 @@ class Sweep:
         }
 
     def summary(self) -> str:
-        """A few lines of text, for people."""
+        """Return readable text that gives the best bound first, and then a table of all budgets."""
+        if self.smallest_budget or self.undecided:
+            return self.summary_of_search("within the requested gap")
+        return self._report([self._headline()])
+
+    def summary_of_search(self, target: str) -> str:
+        """Return a summary that starts with the smallest budget whose bound is within the target.
+
+        `target` is a phrase such as "within a gap of 5%".
+        """
+        return self._report([self.about_the_search(target), self._headline()])
+
+    def _headline(self) -> str:
+        """Return sentences that give the best bound, and the smallest budget that has it."""
+        points = sorted(self.points, key=lambda point: point.budget or 0)
+        sense, optimum = self.problem.leader_sense, the_optimum(self.problem.grid)
+        best = max(points, key=lambda point: point.strength(sense), default=self.hpr)
+        if best.bound is None and self.hpr.strength(sense) > best.strength(sense):
+            best = self.hpr
+        if best.bound is None:
+            return headline_of(best)
+        if self.optimal_from and self.optimum is not None:
+            value = f"{optimum.capitalize()} is {shown(self.optimum)}."
+            return f"{value} {self._about_the_optimum(self.optimal_from)}"
+        kind = "lower" if sense == "min" else "upper"
+        sentence = f"The best {kind} bound on {optimum} is {shown(best.bound)}"
+        if best.bound == self.hpr.bound:
+            return f"{sentence}, which is the high-point bound."
+        return f"{sentence}, at budget {best.budget}."
+
+    def _report(self, first_lines: list[str]) -> str:
+        """Return the first lines, followed by the table of budgets and the remarks on it."""
         row = "{:>7} {:>14} {:>14} {:>9} {:>8}  {}".format
-        lines = [f"High point: {shown(self.hpr.bound)} ({status_words(self.hpr.status)})"]
+        lines = [*first_lines]
         lines.append(row("budget", "bound", "best so far", "nodes", "seconds", "status"))
         for point, best in zip(self.points, self.best_so_far, strict=True):
             status = self.status_at(point)
@@ -271,9 +310,13 @@ class Sweep:
                 status += ", exact network"
             numbers = (point.budget, point.bound, best, point.nodes)
             lines.append(row(*map(shown, numbers), f"{point.seconds:.2f}", status))
+        status = "" if self.hpr.status == "optimal" else f" ({status_words(self.hpr.status)})"
+        lines.append(
+            f"High-point bound (the leader also chooses y): {shown(self.hpr.bound)}{status}"
+        )
         if networks := max((len(point.networks) for point in self.points), default=0):
             lines.append(
-                f"Each of {networks:,} followers has a network of its own within the budget."
+                f"Each of the {networks:,} followers has its own network within the budget."
             )
         if self.hpr.gives_ties_away:
             lines.append(TIES_GIVEN_AWAY)
@@ -281,21 +324,22 @@ class Sweep:
             lines.append(turned)
         if self.measures_work:
             lines.append(WORK_NOT_WIDTH)
-        lines += self._about_python_mip()
-        if self.optimal_from:
-            lines.append(self._about_the_optimum(self.optimal_from))
         if self.flat:
             lines.append(self.flat.summary())
+        lines += self._about_python_mip()
         return report(lines, self.problem.grid, self.problem.untyped, self.problem.warnings)
 
     def about_the_search(self, target: str) -> str:
-        """Return the answer of a search for a gap. `target` is such as "within a gap of 5%"."""
+        """Return sentences that give the smallest budget whose bound is within the target.
+
+        `target` is a phrase such as "within a gap of 5%".
+        """
         sentence = f"No budget was found with a bound {target}."
         if self.smallest_budget:
             sentence = f"Budget {self.smallest_budget} is the smallest found with a bound {target}."
         if self.undecided:
             budgets = ", ".join(map(str, self.undecided))
-            sentence += f" Time ran out at budget {budgets}, so more time may change this answer."
+            sentence += f" Time ran out at budget {budgets}, so more time may change this result."
         return sentence
 
     def _about_python_mip(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""The optimum and its bounds at several values of one number."""
+"""`Variation`, the optimum and two bounds on it at several values of one number."""
 
 from __future__ import annotations
 
@@ -10,20 +10,23 @@ from ..above import call_above
 from ..errors import MOST_NAMED, some_of
 from ..problem.problem import Problem
 from ..problem.words import chosen, shown
-from .fields import assignment, grid_field, input_fields, report, sense_fields
+from .fields import assignment, grid_field, input_fields, report, sense_fields, the_optimum
 
 if TYPE_CHECKING:
     import pandas
 
 _DECISION_LETTERS = 80
-"""The room for the names in a leader's decision, in a table for people. The JSON has all names."""
+"""The number of characters for variable names in the table's column of leader decisions.
+
+The JSON output always has all names.
+"""
 _NO_NUMBER = "-"
-"""What the table shows where nothing was computed."""
+"""The placeholder that the table shows where nothing was computed."""
 
 
 @dataclass(frozen=True)
 class VariationPoint:
-    """The result at one value. `Variation` explains the fields."""
+    """The result at one value of the varied number. `Variation` explains the fields."""
 
     value: float
     status: str
@@ -47,15 +50,15 @@ class VariationPoint:
 class Variation:
     """The optimum and two bounds on it, at several values of one number. `vary` returns one.
 
-    In Jupyter it draws its chart.
+    Jupyter displays it as a chart.
 
     Attributes:
         name: The named number or the constraint that was varied.
-        budget: The most nodes that a layer could have, for each point's `bound`.
+        budget: The maximum number of nodes in a layer, for each point's `bound`.
         points: One object for each value, with the following fields.
         value: The value of the number.
-        status: As for a `Solution`. It may also be "refused" if the problem cannot be read or
-            solved with this value, or "failed" if a solver gave no reliable answer.
+        status: The status, as in a `Solution`. It may also be "refused" if the problem cannot be
+            read or solved with this value, or "failed" if a solver gave no reliable result.
         objective: The leader's objective at the best solution, or `None` if there is no solution.
             It is the optimum only if the status is "optimal".
         optimum: The objective if the status is "optimal", and otherwise `None`.
@@ -77,11 +80,11 @@ class Variation:
     points: tuple[VariationPoint, ...]
     is_constraint: bool = field(default=False, repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
-    """The reader's warnings, at any of the values."""
+    """The warnings that reading the problem gave, at any of the values."""
 
     @property
     def label(self) -> str:
-        """Return what was varied, in words for an axis or a heading."""
+        """The varied quantity in words, such as "right-hand side of f1", for an axis or heading."""
         return f"right-hand side of {self.name}" if self.is_constraint else self.name
 
     def to_dict(self) -> dict[str, Any]:
@@ -111,11 +114,11 @@ class Variation:
         """Write the chart or the table to a file. A file of that name is replaced.
 
         Args:
-            path: Its ending chooses the format: .svg, .tex for TikZ, or .html for the chart, and
-                .csv for the table.
+            path: The file's extension sets the format. The chart can be .svg, .tex (TikZ) or .html,
+                and the table is .csv.
 
         Raises:
-            InputError: If the ending is unknown, or the file cannot be written.
+            InputError: If the extension is unknown, or the file cannot be written.
         """
         call_above("save_variation", self, path)
 
@@ -126,7 +129,7 @@ class Variation:
         return [headings, *map(_cells, self.points)]
 
     def notes(self) -> list[str]:
-        """Return each reason once, with the values for which it holds."""
+        """Return each reason for a missing optimum or bound once, with the values it applies to."""
         values: dict[str, list[str]] = {}
         for point in self.points:
             for reason in filter(None, [point.reason, point.bound_reason]):
@@ -139,14 +142,30 @@ class Variation:
         return notes
 
     def summary(self) -> str:
-        """Return the table as text, followed by the reasons for any missing numbers."""
+        """Return readable text: the range of the optimum, the table, and why any are missing."""
         table = self.table()
         widths = [max(len(row[column]) for row in table) for column in range(len(table[0]) - 1)]
         lines = [
             "  ".join([*map(str.rjust, numbers, widths), decision]) for *numbers, decision in table
         ]
-        lines += [self.problem.senses, *self.notes()]
+        lines = [self._headline(), *lines, self.problem.senses, *self.notes()]
         return report(lines, self.problem.grid, self.problem.untyped, self.warnings)
+
+    def _headline(self) -> str:
+        """Return a sentence that gives the smallest and the largest of the optima."""
+        varied = f"the {self.label}" if self.is_constraint else self.label
+        optima = [point.optimum for point in self.points if point.optimum is not None]
+        if not optima:
+            return f"No optimum was found at any of the given values of {varied}."
+        optimum = the_optimum(self.problem.grid).capitalize()
+        least, most = shown(min(optima)), shown(max(optima))
+        if len(self.points) == 1:
+            return f"{optimum} is {least} when {varied} is {shown(self.points[0].value)}."
+        where = f"the {len(self.points):,} values of {varied}"
+        if len(optima) < len(self.points):
+            where = f"{len(optima):,} of {where}"
+        extent = least if least == most else f"between {least} and {most}"
+        return f"{optimum} is {extent} for {where}."
 
 
 def _cells(point: VariationPoint) -> list[str]:
