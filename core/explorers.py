@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .figures.jupyter.widgets import Explorer, Picture
     from .figures.paper.drawing import Drawing
 
-_STORIES = {name: name for name in ("construction", "reduction", "merging", "splitting")}
+_WALKTHROUGHS = {name: name for name in ("construction", "reduction", "merging", "splitting")}
 
 
 def explorer(
@@ -141,8 +141,8 @@ def side_by_side(
 
     check_budget(budget)
     settings = Settings(merge, order)
-    way_out = "Use explorer(problem) to draw a budget-limited network instead"
-    state = _state_view(problem, settings.order, way_out)
+    advice = "Use explorer(problem) to draw a budget-limited network instead"
+    state = _state_view(problem, settings.order, advice)
     latest: Latest[View | None] = Latest(None, ignore)
     with hard_limit(Deadline(time_limit)):
         latest(budget_view(problem, budget, settings, None, time_limit, latest))
@@ -195,26 +195,30 @@ def step_through(
     from .figures.screens import interactive
     from .figures.stories import stories
 
-    choose(_STORIES, story, "story")
+    choose(_WALKTHROUGHS, story, "story")
     if story == "splitting":
         rounds = first_rounds(problem, time_limit)
         if rounds is None:
             raise InputError(f"The time limit of {time_limit:g} s ran out before the first bound.")
-        told = stories.of_splitting(rounds)
+        walkthrough = stories.of_splitting(rounds)
     elif story == "merging":
         built = merged_network(form_of(problem), budget, merge, order, record=True)
-        told = stories.of_a_view(View(built.network, {}, built), budget)
+        walkthrough = stories.of_a_view(View(built.network, {}, built), budget)
     else:
         view = _state_view(problem, order, "Use story='merging', which takes a budget")
-        told = stories.of_reduction(view) if story == "reduction" else stories.of_a_view(view)
-    draw = partial(printed.step_drawing, problem, story, *told, len(told.scene.steps) - 1)
-    return widgets.Picture(draw, _data=interactive.payload(told.scene))
+        walkthrough = (
+            stories.of_reduction(view) if story == "reduction" else stories.of_a_view(view)
+        )
+    draw = partial(
+        printed.step_drawing, problem, story, *walkthrough, len(walkthrough.scene.steps) - 1
+    )
+    return widgets.Picture(draw, _data=interactive.payload(walkthrough.scene))
 
 
-def _state_view(problem: Problem, order: str | Sequence[str] | None, way_out: str) -> View:
+def _state_view(problem: Problem, order: str | Sequence[str] | None, advice: str) -> View:
     """Return a view of the state-based network, or raise an error with `advice` if it is too
     large."""
     try:
         return exact_view(problem, "state", "natural" if order is None else order)
     except NeedsBudget as error:
-        raise TooLargeError(f"{error.cause} {way_out}.") from None
+        raise TooLargeError(f"{error.cause} {advice}.") from None

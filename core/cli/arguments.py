@@ -43,7 +43,7 @@ _STUDY_METHODS_HELP = (
 )
 
 
-class _Version(Action):
+class _PrintVersion(Action):
     """Prints the version. It is looked up only when `--version` is given, because that is slow."""
 
     def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
@@ -60,7 +60,7 @@ def parser() -> ArgumentParser:
     root = ArgumentParser(
         prog="valuenet", description="Discrete bilevel optimisation through value networks."
     )
-    root.add_argument("--version", action=_Version, nargs=0, help="show the version, and exit")
+    root.add_argument("--version", action=_PrintVersion, nargs=0, help="show the version, and exit")
     group = root.add_subparsers(required=True, metavar="COMMAND")
     group.add_parser("app", help="Start the web app. Any further flags are passed to Streamlit.")
 

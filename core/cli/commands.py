@@ -87,7 +87,7 @@ def _supervised(
         worker.kill()
 
 
-def _unanswered(
+def _stopped_without_bound(
     problem: Problem, method: str, options: Namespace, clock: Deadline, budget: int | None
 ) -> Bound:
     """Return a `Bound` without a value, for a run that was stopped before it had a result."""
@@ -185,7 +185,9 @@ def bound(options: Namespace) -> Reply:
 
     problem, clock = problem_of(options), Deadline()
     result = _supervised(api.bound, problem, options, ignore, **_pick(options, "method", "budget"))
-    result = result or _unanswered(problem, options.method, options, clock, options.budget)
+    result = result or _stopped_without_bound(
+        problem, options.method, options, clock, options.budget
+    )
     return result.to_dict(), result.summary()
 
 
@@ -214,11 +216,14 @@ def sweep(options: Namespace) -> Reply:
         result = _supervised(
             api.smallest_budget, problem, options, progress, **_pick(options, "gap", "objective")
         )
-    result = result or Sweep(problem, "", _unanswered(problem, "hpr", options, clock, None), ())
+    result = result or Sweep(
+        problem, "", _stopped_without_bound(problem, "hpr", options, clock, None), ()
+    )
     if options.gap is None:
         reached = {point.budget: point for point in result.points}
         points = (
-            reached.get(b) or _unanswered(problem, "flow", options, clock, b) for b in budgets
+            reached.get(b) or _stopped_without_bound(problem, "flow", options, clock, b)
+            for b in budgets
         )
         result = replace(result, points=tuple(points))
     fields, text = result.to_dict(), result.summary()

@@ -41,7 +41,7 @@ def main(words: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = _show_warning
             log = shown_on_stderr() if options.verbose else contextlib.nullcontext()
-            with _chatter_on_stderr(), log:
+            with _stdout_to_stderr(), log:
                 fields, text = options.run(options)
         _print_reply(json.dumps(fields, allow_nan=False) if options.json else text)
     except (InputError, SolverError) as error:
@@ -87,7 +87,7 @@ def _print_reply(text: str) -> None:
 
 
 @contextlib.contextmanager
-def _chatter_on_stderr() -> Iterator[None]:
+def _stdout_to_stderr() -> Iterator[None]:
     """Redirect standard output to standard error while a command computes.
 
     Some solver versions print a banner, which would otherwise corrupt the JSON output.

@@ -109,10 +109,10 @@ def worksheet(
     return paths
 
 
-def _ending(path: StrPath, *allowed: str) -> str:
+def _ending(path: StrPath, *extensions: str) -> str:
     ending = Path(path).suffix.lower()
-    if ending not in allowed:
-        raise InputError(f"{path}: the file name must end in {' or '.join(allowed)}.")
+    if ending not in extensions:
+        raise InputError(f"{path}: the file name must end in {' or '.join(extensions)}.")
     return ending
 
 

@@ -88,7 +88,7 @@ class Lesson:
         views = [merged] if isinstance(exact, str) else [exact, reduced_view(exact), merged]
         return side_by_side(views), views
 
-    def _stories(self) -> dict[str, stories.Story | str]:
+    def _walkthroughs(self) -> dict[str, stories.Story | str]:
         """Return each algorithm's walkthrough by its title, or a sentence on why it is missing."""
         exact, merged = self._exact, self._merged
         if not isinstance(merged, str) and not (merged.construction and merged.construction.trace):
@@ -110,15 +110,18 @@ class Lesson:
         )
         # The warnings appear above every screen, so the Overview need not repeat them.
         warnings, first["warnings"] = "\n".join(first["warnings"]), []
-        told = {
-            name: _screen("showPicture", story if isinstance(story, str) else payload(story.scene))
-            for name, story in self._stories().items()
+        walkthroughs = {
+            name: _screen(
+                "showPicture",
+                walkthrough if isinstance(walkthrough, str) else payload(walkthrough.scene),
+            )
+            for name, walkthrough in self._walkthroughs().items()
         }
         asked = _or_why_not(lambda: [*map(asdict, questions(problem, _SCREEN_SECONDS))])
         screens = {
             "Overview": _screen("showOverview", first | {"budget": self.budget}),
             "Three networks": self._three_screen(),
-            "Step through": {"parts": told},
+            "Step through": {"parts": walkthroughs},
             "Every x": _screen("showListing", _or_why_not(self._every_x)),
             "Flow model": _screen("showListing", _or_why_not(self._flow_model)),
             "Questions": _screen("showQuestions", asked) | {"hasProblem": True},
@@ -126,7 +129,7 @@ class Lesson:
         if any(point.networks for point in self.found.sweep.points):
             for title in ("Three networks", "Step through", "Every x", "Flow model"):
                 screens[title]["about"] = f"{_AS_ONE} {screens[title].get('about', '')}".strip()
-        screens["Overview"]["about"] = _story_of(problem)
+        screens["Overview"]["about"] = _description_of(problem)
         body = (
             f"<header><h1>{html.escape(problem.title)}</h1><nav></nav></header>"
             f'<div class="vn-warnings">{html.escape(warnings)}</div><main></main>'
@@ -169,9 +172,9 @@ class Lesson:
         found = {"overview": [self.overview_drawing()]}
         if not isinstance(three := self._three(), str):
             found["three-networks"] = [printed.networks_drawing(*three, MERGED)]
-        for name, story in self._stories().items():
-            if not isinstance(story, str):
-                found[name.lower()] = printed.story_drawings(self.problem, name, *story)
+        for name, walkthrough in self._walkthroughs().items():
+            if not isinstance(walkthrough, str):
+                found[name.lower()] = printed.story_drawings(self.problem, name, *walkthrough)
         return found
 
 
@@ -189,7 +192,7 @@ _AS_ONE = (
 )
 
 
-def _story_of(problem: Problem) -> str:
+def _description_of(problem: Problem) -> str:
     """Return the problem's description. A sample's hint on where to look in the app is left out."""
     is_a_sample = problem.name in samples()
     return problem.description.partition(" Look ")[0] if is_a_sample else problem.description

@@ -31,7 +31,7 @@ from ..rewriting.forms import form_of
 from ..solvers import Outcome
 from ..views.choices import choices_of, small_census
 
-MOST_ROWS = 8
+_MOST_STATE_ENTRIES = 8
 """The maximum number of entries in a state for which questions are made.
 
 In the question on merging, a student writes two numbers for each entry.
@@ -64,33 +64,33 @@ def questions(problem: Problem, time_limit: float | None = None) -> list[Questio
     A question that does not apply is left out. For example, a problem with one state has no merge.
     """
     try:
-        teacher = _Teacher(problem, Deadline(time_limit))
-        trial, nodes = teacher.choose_trial(), teacher.choose_nodes()
-        pair, state = teacher.choose_pair(), teacher.choose_state()
-        asked = [teacher.phi(state)]
+        writer = _QuestionWriter(problem, Deadline(time_limit))
+        trial, nodes = writer.choose_trial(), writer.choose_nodes()
+        pair, state = writer.choose_pair(), writer.choose_state()
+        asked = [writer.phi(state)]
         if nodes:
-            asked.append(teacher.symmetry(nodes[0], nodes[1:]))
+            asked.append(writer.symmetry(nodes[0], nodes[1:]))
         if pair:
-            asked.append(teacher.merge(pair))
+            asked.append(writer.merge(pair))
         if trial:
-            asked.append(teacher.bound(trial))
+            asked.append(writer.bound(trial))
     except OutOfTime:
         raise InputError("The time limit ran out before the questions were made.") from None
     return asked
 
 
-class _Trial(NamedTuple):
+class _TrialMerge(NamedTuple):
     """A merge of two terminals of the exact network, with what is needed to compute its bound."""
 
     pair: Pair
-    answer: Response
+    response: Response
     """The follower's best response at the tightest corner of the merged terminal's box."""
     best: Outcome
     """The leader's best relaxed solution among the x that reach the merged terminal."""
     optimum: float
 
 
-class _Teacher:
+class _QuestionWriter:
     """Writes the questions for one problem.
 
     The states for all questions are chosen first, and the questions are then written in order.
@@ -104,10 +104,10 @@ class _Teacher:
         self.deadline, self.random = deadline, random.Random(0)
         self.census = small_census(form, deadline)
         self.rows = [short(name) for name in row_names(form)]
-        if len(self.rows) > MOST_ROWS:
+        if len(self.rows) > _MOST_STATE_ENTRIES:
             raise InputError(
                 f"A state of this problem has {len(self.rows)} entries. Questions can only be made "
-                f"for states with at most {MOST_ROWS} entries."
+                f"for states with at most {_MOST_STATE_ENTRIES} entries."
             )
         self.network = state_based_network(form, "natural", deadline=deadline).network
         if not self.network.nodes:
@@ -115,7 +115,7 @@ class _Teacher:
                 "The follower has no feasible response to any x, so no questions can be made."
             )
         self.states = [low for low, _ in self.network.boxes()]
-        self._told: set[bytes] = set()
+        self._used: set[bytes] = set()
         """The states whose φ is used by a question that has already been chosen."""
         self._asked: set[bytes] = set()
         """The states whose φ the questions written so far ask for."""
@@ -131,22 +131,22 @@ class _Teacher:
         self.random.shuffle(terminals)
 
         def flaws(k: int) -> tuple[bool, ...]:
-            return states[k].tobytes() in self._told, values[k] == values.max(), not states[k].any()
+            return states[k].tobytes() in self._used, values[k] == values.max(), not states[k].any()
 
         return np.asarray(states[min(terminals, key=flaws)])
 
     def phi(self, state: Ints) -> Question:
         """Return the question that asks for the follower's optimal value φ at this state."""
         self._asked.add(state.tobytes())
-        answer = self._answer(state)
-        assert answer is not None
+        response = self._best_response(state)
+        assert response is not None
         ask = f"What is φ, the follower's optimal value, at the state {self._text(state)}?"
         return Question(
             "The value at a state",
             [*filter(None, [self._about_states()]), ask],
-            f"φ is {self._value(answer)}.",
+            f"φ is {self._value(response)}.",
             self._solved(state),
-            blanks=[("φ =", self.form.follower_objective(answer.value))],
+            blanks=[("φ =", self.form.follower_objective(response.value))],
         )
 
     def choose_nodes(self) -> list[int]:
@@ -171,7 +171,7 @@ class _Teacher:
         # Nodes that agree with the first on one arc are most easily mistaken for symmetric.
         others.sort(key=lambda node: -int((self._ends(node) == self._ends(first)).sum()))
         offered = sorted([*mates[:2], *others][:_MOST_OPTIONS], key=lambda k: texts[k])
-        self._told |= {self.states[-1][k].tobytes() for k in self._below([first, *offered])}
+        self._used |= {self.states[-1][k].tobytes() for k in self._below([first, *offered])}
         return [first, *offered]
 
     def symmetry(self, first: int, offered: list[int]) -> Question:
@@ -192,7 +192,7 @@ class _Teacher:
             "The following nodes are in the layer above the terminals. Which of them are symmetric "
             f"with {texts[first]}? Possibly none is.",
         ]
-        ways = [f"{texts[node]}: {self._ways(node)}." for node in [first, *offered]]
+        arcs = [f"{texts[node]}: {self._arcs_text(node)}." for node in [first, *offered]]
         if (network.children[depth][[first, *offered]] < 0).any():
             prompt[1] += " " + " ".join(self._missing(k, texts[k]) for k in [first, *offered])
             prompt[1] = " ".join(prompt[1].split())
@@ -203,7 +203,7 @@ class _Teacher:
             [
                 "Two of these nodes are symmetric if their dashed arcs lead to the same value, and "
                 "their solid arcs do too.",
-                "\n".join(ways),
+                "\n".join(arcs),
             ],
             options=[(texts[node], node in mates) for node in offered],
         )
@@ -217,26 +217,29 @@ class _Teacher:
 
         def merit(pair: Pair) -> tuple[bool, ...]:
             corner = np.minimum(*pair)
-            answer, own = self._answer(corner), [self._answer(state) for state in pair]
-            is_worse = answer is not None and all(
-                each and answer.value > each.value for each in own
+            response, own = (
+                self._best_response(corner),
+                [self._best_response(state) for state in pair],
+            )
+            is_worse = response is not None and all(
+                each and response.value > each.value for each in own
             )
             is_new = not any((corner == state).all() for state in pair)
-            return answer is not None, corner.tobytes() not in self._told, is_worse, is_new
+            return response is not None, corner.tobytes() not in self._used, is_worse, is_new
 
         pair = max(self._pairs(), key=merit, default=None)
         if pair is not None:
-            self._told.add(np.minimum(*pair).tobytes())
+            self._used.add(np.minimum(*pair).tobytes())
         return pair
 
     def merge(self, pair: Pair) -> Question:
         """Return the question that asks for the box and the value of two merged terminals."""
         low, high = np.minimum(*pair), np.maximum(*pair)
-        answer, blanks = self._answer(low), list[tuple[str, float | None]]()
+        response, blanks = self._best_response(low), list[tuple[str, float | None]]()
         self._asked.add(low.tobytes())
         for name, least, most in zip(self.rows, *user_box(self.form, low, high), strict=True):
             blanks += [(f"{name}: from", float(least)), ("to", float(most))]
-        value = None if answer is None else self.form.follower_objective(answer.value)
+        value = None if response is None else self.form.follower_objective(response.value)
         ask = (
             "Give the smallest box that contains both states, and φ at the box's tightest corner. "
             "Write none for φ if no y is feasible at that corner."
@@ -244,12 +247,12 @@ class _Teacher:
         return Question(
             "A merge",
             [f"The terminals {self._text(pair[0])} and {self._text(pair[1])} are merged. {ask}"],
-            f"The box is {state_text(self.form, low, high, MOST_ROWS)}, and φ is {signed(value)}.",
+            f"The box is {state_text(self.form, low, high, _MOST_STATE_ENTRIES)}, and φ is {signed(value)}.",
             [*about_a_box(self.form, low, high), *self._solved(low)],
             blanks=[*blanks, ("φ =", value)],
         )
 
-    def choose_trial(self) -> _Trial | None:
+    def choose_trial(self) -> _TrialMerge | None:
         """Return a merge of two terminals for the question on the bound, or `None` if none suits.
 
         A merge that makes the bound weaker than the optimum is preferred. Only the x that reach the
@@ -260,19 +263,19 @@ class _Teacher:
         optimum = min(each.outcome.bound for each in choices_of(self.census, self.deadline))
         found = None
         for pair in self._pairs():
-            if answer := self._answer(np.minimum(*pair)):
-                found = _Trial(pair, answer, self._best_with(pair, answer), optimum)
+            if response := self._best_response(np.minimum(*pair)):
+                found = _TrialMerge(pair, response, self._best_with(pair, response), optimum)
                 if found.best.bound < optimum:
                     break
         if found is None or not np.isfinite([optimum, min(optimum, found.best.bound)]).all():
             return None
-        self._told.add(np.minimum(*found.pair).tobytes())
+        self._used.add(np.minimum(*found.pair).tobytes())
         return found
 
-    def bound(self, trial: _Trial) -> Question:
+    def bound(self, trial: _TrialMerge) -> Question:
         """Return the question that asks for the flow model's bound after one merge."""
-        form, (pair, answer, best, optimum) = self.form, trial
-        value = f"the value {self._value(answer)}"
+        form, (pair, response, best, optimum) = self.form, trial
+        value = f"the value {self._value(response)}"
         if np.minimum(*pair).tobytes() in self._asked:
             value = "φ at the tightest corner of its box"
         cost, exact = form.objective(min(optimum, best.bound)), signed(form.objective(optimum))
@@ -284,7 +287,7 @@ class _Teacher:
         steps = [
             "The merge affects only the x that have one of these two states. The flow model can "
             "now pair such an x with any y that satisfies the constraints and gives the follower "
-            f"an objective of {self._value(answer)} or better.",
+            f"an objective of {self._value(response)} or better.",
             self._about_the_best(best),
         ]
         verb = "beats" if best.bound < optimum else "does not beat"
@@ -295,7 +298,7 @@ class _Teacher:
         blanks: list[tuple[str, float | None]] = [("bound =", cost)]
         return Question("The bound", [prompt], f"The bound is {signed(cost)}.", steps, blanks)
 
-    def _best_with(self, pair: Pair, answer: Response) -> Outcome:
+    def _best_with(self, pair: Pair, response: Response) -> Outcome:
         """Return the best relaxed solution among the x that have one of the two states in `pair`.
 
         Any y that is at least as good for the follower as the given response may be used.
@@ -303,7 +306,7 @@ class _Teacher:
         census = self.census
         ends_here = (census.states == pair[0]).all(axis=1) | (census.states == pair[1]).all(axis=1)
         chosen_x = np.flatnonzero(ends_here & census.allowed).tolist()
-        outcomes = [census.relaxed(k, answer, self.deadline) for k in chosen_x]
+        outcomes = [census.relaxed(k, response, self.deadline) for k in chosen_x]
         return min(outcomes, key=lambda each: each.bound, default=Outcome("infeasible", np.inf))
 
     def _about_the_best(self, best: Outcome) -> str:
@@ -331,7 +334,7 @@ class _Teacher:
         values = np.append(self.network.values, np.inf)
         return values[self.network.children[-1][node]]
 
-    def _ways(self, node: int) -> str:
+    def _arcs_text(self, node: int) -> str:
         """Return text that says which terminal each of a node's two arcs leads to."""
         arcs = zip(("dashed", "solid"), self.network.children[-1][node].tolist(), strict=True)
         return ", ".join(
@@ -381,19 +384,19 @@ class _Teacher:
 
     def _solved(self, state: Ints) -> list[str]:
         """Return the derivation of φ at a state: the follower's problem, then its best response."""
-        answer = self._answer(state)
+        response = self._best_response(state)
         last = (
             "No y satisfies these constraints."
-            if answer is None
-            else best_answer(self.form, answer.y)
+            if response is None
+            else best_answer(self.form, response.y)
         )
         return [follower_at(self.form, state), last]
 
-    def _answer(self, state: Ints) -> Response | None:
+    def _best_response(self, state: Ints) -> Response | None:
         return follower_of(self.form).respond(state, self.deadline)
 
-    def _value(self, answer: Response) -> str:
-        return value_text(self.form, answer.value)
+    def _value(self, response: Response) -> str:
+        return value_text(self.form, response.value)
 
     def _text(self, state: Ints) -> str:
         return text_of(self.form, state).replace(" ", UNBROKEN)

@@ -44,7 +44,7 @@ def variant(problem: Problem, seed: int, time_limit: float | None = None) -> Pro
         small_census(form_of(problem), deadline)
         for _ in range(_TRIES):
             drawn = _drawn(problem, random, seed)
-            has_solution, has_gap = _judged(drawn, deadline)
+            has_solution, has_gap = _has_optimum_and_gap(drawn, deadline)
             if has_gap:
                 return drawn
             found += [drawn] if has_solution else []
@@ -84,18 +84,18 @@ def _drawn(problem: Problem, random: Generator, seed: int) -> Problem:
         spans = [slice(*matrix.indptr[i : i + 2]) for matrix in (A, B)]
         is_a_rule = (np.abs(B.data[spans[1]]) == 1).all()
         if relation != "=" and not is_a_rule:
-            A.data[spans[0]] = _moved(A.data[spans[0]], random)
-            B.data[spans[1]] = _moved(B.data[spans[1]], random)
-            b[i] = _moved(b[i : i + 1], random)[0]
-    d, p = _moved(problem.d, random), _moved(problem.p, random)
+            A.data[spans[0]] = _perturbed(A.data[spans[0]], random)
+            B.data[spans[1]] = _perturbed(B.data[spans[1]], random)
+            b[i] = _perturbed(b[i : i + 1], random)[0]
+    d, p = _perturbed(problem.d, random), _perturbed(problem.p, random)
     for sign in (1, -1):  # Objectives that are equal or opposite in y stay so.
         if problem.d.any() and (problem.p == sign * problem.d).all():
             p = sign * d
-    name, c = f"{problem.name}, seed {seed}", _moved(problem.c, random)
+    name, c = f"{problem.name}, seed {seed}", _perturbed(problem.c, random)
     return replace(problem, A=A, B=B, b=b, c=c, p=p, d=d, name=name, description="")
 
 
-def _moved(values: Floats, random: Generator) -> Floats:
+def _perturbed(values: Floats, random: Generator) -> Floats:
     """Return the values with a random change to each.
 
     No value becomes 0, changes its sign, or gets more decimals than the values had.
@@ -109,7 +109,7 @@ def _moved(values: Floats, random: Generator) -> Floats:
     return np.array([tidy(value) for value in np.sign(values) * moved * step], float)
 
 
-def _judged(problem: Problem, deadline: Deadline) -> tuple[bool, bool]:
+def _has_optimum_and_gap(problem: Problem, deadline: Deadline) -> tuple[bool, bool]:
     """Return whether the problem has an optimum, and whether its high-point bound is weaker."""
     try:
         census = small_census(form_of(problem), deadline)

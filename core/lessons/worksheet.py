@@ -11,7 +11,7 @@ from ..problem.describe import about_the_input
 from ..problem.problem import Problem
 from .questions import Question
 
-_LOOKS = """
+_STYLE = """
 body { max-width: 44em; margin: 1.5em auto; padding: 0 1em; font: 16px/1.4 Arial, sans-serif;
        color: #000; background: #fff; }
 h1 { font-size: 22px; } h2 { font-size: 17px; margin: 1.3em 0 0.2em; }
@@ -43,4 +43,4 @@ def _paragraphs(texts: Sequence[str]) -> str:
 def _page(problem: Problem, kind: str, sections: list[str]) -> str:
     title = f"{kind}: {problem.title}"
     body = f"<h1>{html.escape(title)}</h1>{statement(problem, in_full=True)}{''.join(sections)}"
-    return page(title, asset("overview.css") + _LOOKS, body)
+    return page(title, asset("overview.css") + _STYLE, body)
