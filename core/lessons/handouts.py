@@ -112,7 +112,7 @@ def worksheet(
 def _ending(path: StrPath, *extensions: str) -> str:
     ending = Path(path).suffix.lower()
     if ending not in extensions:
-        raise InputError(f"{path}: the file name must end in {' or '.join(extensions)}.")
+        raise InputError(f"{path}: the file name's ending must be {' or '.join(extensions)}.")
     return ending
 
 

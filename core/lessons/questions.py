@@ -240,6 +240,7 @@ class _QuestionWriter:
         for name, least, most in zip(self.rows, *user_box(self.form, low, high), strict=True):
             blanks += [(f"{name}: from", float(least)), ("to", float(most))]
         value = None if response is None else self.form.follower_objective(response.value)
+        box = state_text(self.form, low, high, _MOST_STATE_ENTRIES)
         ask = (
             "Give the smallest box that contains both states, and φ at the box's tightest corner. "
             "Write none for φ if no y is feasible at that corner."
@@ -247,7 +248,7 @@ class _QuestionWriter:
         return Question(
             "A merge",
             [f"The terminals {self._text(pair[0])} and {self._text(pair[1])} are merged. {ask}"],
-            f"The box is {state_text(self.form, low, high, _MOST_STATE_ENTRIES)}, and φ is {signed(value)}.",
+            f"The box is {box}, and φ is {signed(value)}.",
             [*about_a_box(self.form, low, high), *self._solved(low)],
             blanks=[*blanks, ("φ =", value)],
         )
@@ -386,7 +387,7 @@ class _QuestionWriter:
         """Return the derivation of φ at a state: the follower's problem, then its best response."""
         response = self._best_response(state)
         last = (
-            "No y satisfies these constraints."
+            "No y meets these constraints."
             if response is None
             else best_answer(self.form, response.y)
         )
