@@ -12,6 +12,7 @@ import re
 import streamlit as st
 
 from core import Problem
+from core.lessons.saved_work import fingerprint_for_saved_work
 
 from . import advice, state
 
@@ -23,7 +24,8 @@ def stamp_of(problem: Problem, order: str = "") -> str:
 
     For merges, pass the variable `order` too, because they depend on it.
     """
-    return hashlib.sha256(f"{problem.fingerprint}{order}".encode()).hexdigest()[:_STAMP_LENGTH]
+    text = f"{fingerprint_for_saved_work(problem)}{order}"
+    return hashlib.sha256(text.encode()).hexdigest()[:_STAMP_LENGTH]
 
 
 def write(key: str, stamp: str, text: str) -> None:

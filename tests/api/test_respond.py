@@ -93,7 +93,11 @@ def test_an_infeasible_x_has_no_objective():
 
 @pytest.mark.parametrize(
     ("x", "words"),
-    [({"y": 1}, "y, which is not a leader"), ({"n": "2"}, "no number"), ([0, 2], "a dictionary")],
+    [
+        ({"y": 1}, "y, which is not a leader"),
+        ({"n": "2"}, "not a number"),
+        ([0, 2], "a dictionary"),
+    ],
 )
 def test_wrong_input_is_explained(x, words):
     with pytest.raises(vn.InputError, match=words):

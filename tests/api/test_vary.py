@@ -146,7 +146,7 @@ def test_a_value_at_which_the_text_cannot_be_read_is_a_row():
     assert "Warning: with n = 2, line 2" in result.summary()
 
 
-@pytest.mark.filterwarnings("ignore:.*no index goes beyond")
+@pytest.mark.filterwarnings("ignore:.*the largest index used is")
 def test_values_replace_numbers_in_the_text_and_keep_the_rest(tmp_path):
     expected = KNAPSACK.replace("n = 3", "n = 2")
     assert vn.parse(KNAPSACK, values={"n": 2}).source.text == expected
@@ -205,9 +205,9 @@ def test_a_new_right_hand_side_keeps_the_remarks_on_the_input():
         ("gaurds", [1], "Did you mean 'guards'"),
         ("qq", [1], "Its constraints are: guards, trucks"),
         ("bridge", [1], "name of a variable"),
-        ("guards", [1, math.nan], "no number"),
+        ("guards", [1, math.nan], "not a number"),
         ("guards", [math.inf], "too large"),
-        ("guards", ["2"], "no number"),
+        ("guards", ["2"], "not a number"),
         ("guards", "0..4", "list of numbers"),
         ("guards", 3, "list of numbers"),
         ("guards", [], "No value"),
@@ -326,12 +326,12 @@ def test_a_study_of_a_folder_takes_set(run, tmp_path):
     "command, message",
     [
         ("solve smugglers --set guards", "write NAME=VALUE"),
-        ("solve smugglers --set guards=many", "'many' is no number"),
-        ("solve smugglers --set guards=inf", "'inf' is no number"),
+        ("solve smugglers --set guards=many", "'many' is not a number"),
+        ("solve smugglers --set guards=inf", "'inf' is not a number"),
         ("solve smugglers --set guards=1,2", "valuenet vary"),
         ("solve smugglers --set guards=1 --set guards=2", "more than one value"),
         ("info smugglers --set Guard=1", "Did you mean 'guards'"),
-        ("study game --set m=2", "--set is for a folder"),
+        ("study game --set m=2", "--set works only with a folder"),
         ("vary smugglers guards", "write NAME=VALUES"),
         ("vary smugglers guards=", "no value"),
         ("vary smugglers guards=4..0", "Write 0..4"),

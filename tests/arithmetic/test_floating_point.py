@@ -99,7 +99,10 @@ def test_families_in_the_cpsat_subsolver(worker):
 
 def test_check_refuses_a_cent_over_budget():
     verdict = vn.check(vn.read(NUMERICS / "check_cent_over.json"), {"x1": 1}, {"y1": 1})
-    assert verdict.faults == ("The follower row f1 is broken: 12222222.12 is not <= 12222222.11.",)
+    assert verdict.faults == (
+        "The follower constraint f1 is violated: its left-hand side is 12222222.12, but must be "
+        "<= 12222222.11.",
+    )
 
 
 def test_check_accepts_a_choice_within_budget():
@@ -124,7 +127,10 @@ def test_check_agrees_with_the_oracle_at_every_integer_point(name, seed):
 
 def test_a_big_m_gives_check_no_room():
     problem = vn.read(NUMERICS / "fixed_charge_invalid_bound.json")
-    assert "row f1 is broken" in vn.check(problem, {}, {"y3": 1, "y5": 0.01, "y6": 5}).faults[0]
+    assert (
+        "constraint f1 is violated"
+        in vn.check(problem, {}, {"y3": 1, "y5": 0.01, "y6": 5}).faults[0]
+    )
 
 
 @pytest.mark.parametrize(

@@ -117,7 +117,7 @@ def test_a_wrong_table_is_corrected(error, monkeypatch):
 def test_a_story_with_a_wrong_bound_is_not_told(monkeypatch):
     honest = enumeration.Enumeration.high_point
     monkeypatch.setattr(enumeration.Enumeration, "high_point", lambda table: raised(honest(table)))
-    with pytest.raises(vn.SolverError, match="contradicts its cells"):
+    with pytest.raises(vn.SolverError, match="flow model give different bounds"):
         first_rounds(vn.read("climb"))
 
 

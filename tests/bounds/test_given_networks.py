@@ -28,7 +28,8 @@ def test_a_bound_from_given_values_says_that_it_rests_on_them():
     assert (merged.terminal_values, vn.bound(problem, network=merged).bound) == ([-5, 0, 0], 2)
     found = vn.bound(problem, network=merged.with_values([-5, -2, 0]))
     assert found.bound == 3 and found.to_dict()["has_given_values"] and not found.is_optimum
-    assert "rests on the given terminal values" in found.summary()
+    assert "depends on the given terminal values" in found.summary()
+    assert "if the given terminal values are valid" in found.summary().splitlines()[0]
     assert "proven" not in found.summary()
     assert not vn.bound(problem, network=merged).has_given_values
 
@@ -53,5 +54,5 @@ def test_a_network_that_does_not_fit_is_refused():
         vn.bound(problem, network=network)
     with pytest.raises(vn.InputError, match="must be a Network"):
         vn.bound(problem, network=network.to_networkx())
-    with pytest.raises(vn.InputError, match="Leave out method, budget"):
+    with pytest.raises(vn.InputError, match="Leave out the arguments method, budget"):
         vn.bound(vn.read("symmetry"), network=network, budget=2)

@@ -120,7 +120,7 @@ def test_merging_is_flat_on_the_workshop_and_splitting_climbs():
     for merge in ("guided", "paper"):
         result = vn.sweep(problem, merge=merge)
         assert {point.bound for point in result.points} == {result.hpr.bound}
-        assert "the value 0" in result.flat.reason and "it can get 30" in result.flat.reason
+        assert "the value 0" in result.flat.reason and "response gives 30" in result.flat.reason
         assert (result.flat.splitting, result.flat.strengthen, result.flat.budget) == (1, 1, 256)
     result = vn.sweep(problem)
     assert len({point.bound for point in result.points}) >= 4 and result.flat is None
@@ -171,7 +171,7 @@ def test_a_time_limit_keeps_what_was_reached(solves, monkeypatch):
     assert all(flow_bound(point.network) >= point.bound for point in result.points)
     assert curve[-1] > curve[0] or not solves
     assert result.flat.more_time and "time ran out at budget" in result.flat.reason
-    with pytest.warns(UserWarning, match="time limit came first"):
+    with pytest.warns(UserWarning, match="time limit was reached"):
         assert max(vn.approximate_network(result.problem, 16, time_limit=60).widths) <= 16
 
 
@@ -179,7 +179,7 @@ def test_no_time_at_all():
     problem = vn.read("workshop")
     assert vn.bound(problem, budget=2, time_limit=0).status == "time_limit"
     assert vn.sweep(problem, [1, 2], time_limit=0).points[1].status == "time_limit"
-    with pytest.raises(vn.InputError, match="time limit of 0 s came before any network"):
+    with pytest.raises(vn.InputError, match="time limit of 0 s ran out before a network"):
         vn.approximate_network(problem, 2, time_limit=0)
 
 

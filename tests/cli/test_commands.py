@@ -71,9 +71,9 @@ def test_solve_then_check(run, tmp_path):
     assert json.loads(solution.read_text("utf-8"))["upper_level_decisions"] == result["x"]
     assert run("check", "smugglers", solution)["feasible"]
     for text, fault in (
-        ("ferry 1", "follower would not answer so"),
-        ("bridge 0.5", "not a whole number"),
-        ("guard_bridge 1\nguard_ferry 1", "leader row guards is broken"),
+        ("ferry 1", "follower would not choose this y"),
+        ("bridge 0.5", "not an integer"),
+        ("guard_bridge 1\nguard_ferry 1", "leader constraint guards is violated"),
     ):
         solution.write_text(text)
         assert fault in run("check", "smugglers", solution)["faults"][0]
@@ -110,7 +110,7 @@ def test_exports_keep_the_optimum(run, tmp_path, seed):
         (["solve", "symetry"], "Did you mean symmetry"),
         (["bound", str(CASES / "continuous-linking.json")], "price"),
         (["bound", "dip", "--budget", "0"], "from 1 to"),
-        (["sweep", "dip", "--budgets", "1,x"], "'x' is no number"),
+        (["sweep", "dip", "--budgets", "1,x"], "'x' is not a number"),
         (["solve", "dip", "--time-limit", "-1"], "time limit"),
         (["network", "dip", "--kind", "approximate"], "needs --budget"),
         (["generate", "game", "densty=1"], "Did you mean 'density'"),

@@ -122,7 +122,7 @@ def test_the_default_turns_to_max_min_and_says_so():
     problem = endless_problem(16)
     default, plain = (vn.sweep(problem, BUDGETS, strengthen=form) for form in ("auto", "none"))
     assert plain.points[-1].bound < default.points[-1].bound <= vn.solve(problem).objective
-    assert default.points[-1].max_min and "max-min gave better values" in default.summary()
+    assert default.points[-1].max_min and "strengthened by max-min" in default.summary()
     assert not any(point.max_min for point in plain.points) and "max-min" not in plain.summary()
 
 

@@ -65,8 +65,8 @@ def test_check_knows_a_best_answer_by_its_printed_digits():
     problem = vn.read(PUBLIC / "basb-b1984.json")
     assert vn.check(problem, {"x": 0.888889}, {"y": 2.222222}).feasible
     verdict = vn.check(problem, {"x": 2}, {"y": 0})
-    assert verdict.best_follower_objective == -2.5 and "would not answer so" in verdict.faults[0]
-    assert "f1 is broken" in vn.check(problem, {"x": 0.88}, {"y": 2.22}).faults[0]
+    assert verdict.best_follower_objective == -2.5 and "not choose this y" in verdict.faults[0]
+    assert "f1 is violated" in vn.check(problem, {"x": 0.88}, {"y": 2.22}).faults[0]
 
 
 def test_infeasible_and_unbounded_are_told_apart():
@@ -192,7 +192,7 @@ def test_an_engine_gets_a_box_or_is_stopped(monkeypatch):
     falling = between_two_steps([1, -1], 2)
     falling.cost[0] = -1  # a box would hide that it may be unbounded
     for model in (between_two_steps([1, -1], 2 * 10**7), falling):
-        with pytest.raises(vn.InputError, match="does not end.* a lower and an upper bound"):
+        with pytest.raises(vn.InputError, match="may never end.* a lower and an upper bound"):
             ask(model, NEVER)
 
 

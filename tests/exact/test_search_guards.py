@@ -40,7 +40,7 @@ FIRST_ITEM = Outcome("optimal", -3, [np.array([1.0, 0])])
 
 def test_a_solution_that_the_follower_would_not_choose_is_not_kept():
     form = form_of(vn.read("symmetry"))
-    with pytest.raises(vn.SolverError, match="failed its check. The follower would not answer so"):
+    with pytest.raises(vn.SolverError, match="not bilevel feasible. The follower would not choose"):
         insist_on_feasible(form, np.zeros(5), NEVER)
 
 

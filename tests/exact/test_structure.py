@@ -97,7 +97,7 @@ def test_a_solution_of_the_presolved_problem_is_checked_on_the_users_rows():
     smaller, step = presolved(form_of(problem := vn.parse(text)))
     assert (vn.solve(problem).y, len(smaller.d)) == ({"y": 3, "s": 0}, 1)
     object.__setattr__(step, "removed", (step.removed[0]._replace(constant=2),))
-    with pytest.raises(vn.SolverError, match="row f1 is broken"):
+    with pytest.raises(vn.SolverError, match="constraint f1 is violated"):
         vn.solve(problem)
     presolved.cache_clear()
 
@@ -252,22 +252,22 @@ def test_a_start_at_the_optimum(name):
 def test_a_wrong_start():
     problem = vn.read(ALGEBRA / "homework.bilevel")
     for start, message in [
-        ({"lorries": 1}, "names lorries, which is no leader variable"),
-        ({"trucks": 0.5}, "trucks = 0.5 is not a whole number"),
+        ({"lorries": 1}, "names lorries, which is not a leader variable"),
+        ({"trucks": 0.5}, "trucks = 0.5 is not an integer"),
         ({"trucks": 99}, "trucks = 99 is outside its bounds"),
-        ({"trucks": "many"}, "The start's trucks"),
+        ({"trucks": "many"}, "The start's value for trucks"),
         ([1, 0], "must be a dictionary"),
     ]:
         with pytest.raises(vn.InputError, match=message):
             vn.solve(problem, start=start)
-    with pytest.warns(UserWarning, match="The start is not allowed"):
+    with pytest.warns(UserWarning, match="The start is not a feasible"):
         assert vn.solve(problem, start={v.name: v.upper for v in problem.x}).objective == 2
 
 
 def test_the_command_line(tmp_path, capfd):
     assert main(["info", "three-shops"]) == 0
     assert "3 independent blocks" in (said := capfd.readouterr().out)
-    assert "Method: a network for each follower." in said
+    assert "Method: the flow model, with one value network for each follower." in said
     (tmp_path / "start.txt").write_text("x9 2")
     flags = ["--start", str(tmp_path / "start.txt"), "--threads", "8", "--json"]
     assert main(["solve", "three-shops", *flags]) == 2

@@ -164,14 +164,16 @@ def ways_to_nodes(network, brute):
 
 def check_the_follower(paragraphs, brute, state):
     """The problem that is printed is the one at this state, and the answer is a best one."""
-    printed = PrintedFollower(next(p for p in paragraphs if p.startswith("There")), brute.problem.y)
+    printed = PrintedFollower(
+        next(p for p in paragraphs if p.startswith("At this state")), brute.problem.y
+    )
     if state is not None:
         assert printed.best == roughly(brute.phi_at(state))
     text = " ".join(paragraphs)
     if printed.best is None:
         assert "No y meets these constraints" in text
         return None
-    y, worth = re.search(rf"Its best answer is (.*), worth {NUMBER}", text).groups()
+    y, worth = re.search(rf"best response is (.*), with objective value {NUMBER}", text).groups()
     assert printed.allows(read.values(y))
     assert printed.worth(read.values(y)) == roughly(printed.best) == roughly(read.number(worth))
     return printed.best
@@ -190,9 +192,11 @@ def check_derivation(node, network, brute, covered):
         assert "Several states" in text or len(states) <= 1
         assert check_the_follower(node.derivation, brute, state) == roughly(value)
     elif network.from_cells and not covered:
-        assert text.startswith("No allowed x ends here")
+        assert text.startswith("No feasible x ends here")
     elif network.from_cells:
-        count = re.search(r"(One|\d+) (allowed )?x end", text)[1].replace("One", "1")
+        count = re.search(r"(One|\d+) (feasible )?leader decisions? end", text)[1].replace(
+            "One", "1"
+        )
         x, state = re.search(rf"(?:worst at|here:) (.*), where A x = {STATE}", text).groups()
         x = tuple(read.values(x).get(v.name, 0) for v in brute.problem.x)
         assert int(count) == len(covered) and x in covered
@@ -222,7 +226,7 @@ def check_picture(view, brute):
         text, here = " ".join(node.details), ways.get(node.id, [])
         covered = [way for way in here if way[0] in brute.allowed or not is_partial]
         paths = int(re.search(r"(\d+) paths? leads? here", text)[1])
-        taken = re.search(r"allowed x take (\w+)", text)
+        taken = re.search(r"used by a feasible x: (\w+)", text)
         assert paths == len({bits for _, bits, _ in here})
         assert (int(taken[1].replace("none", "0")) if taken else paths) == len(
             {bits for _, bits, _ in covered}
@@ -251,9 +255,9 @@ def check_verdict(point, brute):
     if "is a best response" in text:
         assert brute.oracle.solutions[x, y] == near(brute.oracle.optimum) == near(point.bound)
         return
-    pattern = rf"gives it {NUMBER}, which the terminal's {NUMBER} .* can get {NUMBER} with (.*)\."
-    *numbers, own = re.search(pattern, text).groups()
-    relaxed, terminal, best = map(read.number, numbers)
+    pattern = rf"objective is {NUMBER} .* can get {NUMBER} with (.*)\. The .* requires {NUMBER} or"
+    relaxed, best, own, terminal = re.search(pattern, text).groups()
+    relaxed, terminal, best = map(read.number, (relaxed, terminal, best))
     own = np.array([read.values(own).get(v.name, 0) for v in problem.y])
     assert relaxed == roughly(problem.d @ y) != best and brute.worst(relaxed, terminal) == terminal
     assert best == roughly(brute.oracle.phi[x]) == roughly(problem.d @ own)
@@ -306,7 +310,7 @@ def test_a_tie_is_not_hidden():
 def test_the_hulls_text_promises_an_area_only_if_one_is_drawn(name, has_area):
     found = hulls(vn.read(name))
     assert any(low != near(high) for low, high in found.indicator) == has_area
-    assert ("a whole area" in about_hulls(found)) == has_area
+    assert ("allows an area" in about_hulls(found)) == has_area
 
 
 def test_the_split_network_of_the_homework_has_no_false_counterpart():
@@ -317,7 +321,7 @@ def test_the_split_network_of_the_homework_has_no_false_counterpart():
     ]
     ends = [(a, b) for a, b in panes.links if a in values[0] and b]
     assert ends and all(values[0][a] >= values[1][b] for a, b in ends)
-    assert "the 35 allowed x of 48" in " ".join(panes.notes)
+    assert "the 35 feasible x (of 48)" in " ".join(panes.notes)
     unused = [arc for arc in next(iter(panes.scenes.values())).arcs if arc.is_unused]
     brute, network = Brute(HOMEWORK), exact.network
     taken = {
@@ -341,9 +345,11 @@ def test_derivations_with_prices_followers_and_ties(name, pessimistic):
         own = [v for v in problem.y if v.name in present]
         for node in [node for node in whole_scene(view).nodes if node.value][:6]:
             text = " ".join(node.derivation)
-            for paragraph in [p for p in node.derivation if re.match("There the follower m", p)]:
+            for paragraph in [
+                p for p in node.derivation if re.match("At this state the follower m", p)
+            ]:
                 best = PrintedFollower(paragraph, own).best
-                worth = re.search(rf"worth {NUMBER}", text)
+                worth = re.search(rf"with objective value {NUMBER}", text)
                 assert best == roughly(worth and read.number(worth[1]))
                 assert best is None or "weaker" in text or best == read.number(node.value)
                 checked += 1
@@ -389,7 +395,7 @@ def test_the_table_of_every_x(seed):
 def test_the_optimal_x_is_on_top(name, pessimistic):
     problem = replace(vn.read(name), pessimistic=pessimistic)
     if name == "continuous" and pessimistic:
-        with pytest.raises(vn.InputError, match="cannot break this follower's ties"):
+        with pytest.raises(vn.InputError, match="cannot break this pessimistic follower's ties"):
             x_listing(problem)
     else:
         cost = x_listing(problem)["rows"][0]["cells"][-1]
@@ -440,7 +446,7 @@ def test_the_printed_flow_model_gives_the_bound(seed):
         role, lights = row["cells"][0] or role, row["lights"].split()
         arcs = [names[light] for light in lights if "/" in light]
         assert {name for name, *_ in arcs} == set(re.findall(r"\bω\d+", row["cells"][1]))
-        if role == "flow out is flow in":
+        if role == "flow out equals flow in":
             assert {n for n, *ends in names.values() if lights[0] in ends} == {a[0] for a in arcs}
 
 
@@ -491,7 +497,7 @@ def check_merge(question, brute):
 def check_bound(question, brute):
     problem, pair = brute.problem, states_in(question, rf"terminals {STATE} and {STATE}")
     merged, costs = brute.phi_at(brute.corner(np.minimum(*pair), np.maximum(*pair))), []
-    if "φ at their tightest corner" not in question.prompt[0]:
+    if "φ at the tightest corner" not in question.prompt[0]:
         assert states_in(question, rf"the value {STATE}")[0] == roughly(merged)
     for x, y in itertools.product(points(problem.x), points(problem.y)):
         is_merged = any(np.allclose(brute.A @ x, state) for state in pair)
@@ -515,7 +521,7 @@ def check_that_no_prompt_gives_an_earlier_answer(asked, brute):
         text = " ".join(question.prompt).replace("\N{NO-BREAK SPACE}", " ")
         given = re.findall(rf"φ(\([^)]*\)) = {NUMBER}", text)
         assert not any(np.allclose(read.state(state), secrets[0]) for state, _ in given)
-    if (question := by_title.get("The bound")) and "get the value" in question.prompt[0]:
+    if (question := by_title.get("The bound")) and "gets the value" in question.prompt[0]:
         secrets.append(corner(by_title["A merge"]))
         is_torn = by_title["A merge"].blanks[-1][1] is None
         assert not any(np.allclose(corner(question), state) for state in secrets[: 2 - is_torn])
@@ -530,7 +536,7 @@ def test_every_answer_is_true(seed):
     problem = variant(HOMEWORK, seed) if seed % 8 == 1 else problem_of(seed)
     brute = Brute(problem)
     if all(phi is None for phi in brute.phi.values()):
-        with pytest.raises(vn.InputError, match="nothing to ask"):
+        with pytest.raises(vn.InputError, match="no questions can be made"):
             questions(problem)
         return
     with as_if_large(listed=seed % 4 > 0 or not seed):

@@ -53,10 +53,10 @@ def test_an_export_is_whole_or_says_what_it_leaves_out():
     words = svg_words(climb)
     assert sum(bool(re.search(r"\(\d+, \d+\)", text)) for text in words) == climb.nodes == 67
     assert sum("φ =" in text for text in words) == climb.widths[-1]
-    assert {"0-arc", "1-arc", "▲ ■ ◆ same mark in a layer: symmetric"} <= set(words)
+    assert {"set to 0", "set to 1", "▲ ■ ◆ same mark in a layer: symmetric nodes"} <= set(words)
     large = vn.state_network(vn.read("long-climb"))
     words = " ".join(svg_words(large)) + " "
-    assert "3,736 nodes are drawn in groups" in words
+    assert "3,736 nodes, the nodes are drawn in groups" in words
     assert all(f"φ = {signed(value)} " in words for value in large.terminal_values)
 
 

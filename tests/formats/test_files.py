@@ -67,12 +67,12 @@ def test_table_spellings(text):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("2.5", "two", r"t.csv: cell C5 \(line 5, column x1\): 'two' is no number"),
+        ("2.5", "two", r"t.csv: cell C5 \(line 5, column x1\): 'two' is not a number"),
         ("2.5", '"2,500"', "cell C5.*ambiguous"),
         ("<=,3", "<,3", "cell F5.*'<' is not known"),
         ("<=,3", "<=,", "cell G5"),
         ("<=,3", "<=,3,9", "row 5 has a cell outside"),
-        ("objective,,,,-1", "objective,,four,,-1", "cell C4.*no number"),
+        ("objective,,,,-1", "objective,,four,,-1", "cell C4.*not a number"),
         ("rhs", "right", "the header has no column rhs"),
         ("follower row", "folower row", "Did you mean 'follower row'"),
         ("x2", "x1", "2 variables are named x1"),
@@ -123,9 +123,9 @@ def test_pasted_matrix(text):
     [
         ("1 2\n3", "Row 2 has 1 entries"),
         ("1 2\n3 x", "Row 2, column 2"),
-        ("1,5;2,5", "a row or several rows"),
+        ("1,5;2,5", "one row or several rows"),
         ("[1 2; 3 4]'", "outside the brackets"),
-        ("[[1, 2], [3", "cut short"),
+        ("[[1, 2], [3", "may be incomplete"),
         ("1,200\t3", "ambiguous"),
     ],
 )
@@ -172,7 +172,7 @@ def test_json_refusals(changes, message):
 def test_model_explanations():
     with pytest.raises(vn.InputError, match="x1 .* lacks an upper bound"):
         vn.bound(json_problem(x=[{"type": "integer"}], relations=[">="]))
-    assert "follower's rows cannot be met" in vn.solve(json_problem(b=[-1])).cause
+    assert "follower's constraints cannot be satisfied" in vn.solve(json_problem(b=[-1])).cause
     assert "every best response" in vn.solve(vn.read(CASES / "coupling-infeasible.json")).cause
     assert "row f1" in describe.warnings(json_problem(B=[[1e-4, 1e5]]))[0]
 
@@ -226,11 +226,11 @@ def test_mps_bound_types(bounds, expected):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("ENDATA", "", "cut short"),
-        ("v         band", "v         bnad", "spelled-index.mps: line 12: the row bnad"),
-        ("cap       3", "cap       3x", "line 11: row cap: '3x' is no number"),
+        ("ENDATA", "", "file is incomplete"),
+        ("v         band", "v         bnad", "spelled-index.mps: line 12: the constraint bnad"),
+        ("cap       3", "cap       3x", "line 11: the value for cap: '3x' is not a number"),
         ("UP bnd       v", "SC bnd       v", "semi-continuous"),
-        ("UP bnd       v", "UP bnd       w", "column w"),
+        ("UP bnd       v", "UP bnd       w", "variable w"),
         ("ENDATA", "SOS\nENDATA", "SOS is not supported"),
     ],
 )
@@ -246,7 +246,7 @@ def test_lp_file():
         problem = formats.load({"m.lp": f"{text}End\n".encode(), "m.aux": AUX.encode()})
     assert (problem.A.toarray().tolist(), problem.constant) == ([[2], [1]], 10)
     for broken, message in (
-        (text, "cut short"),
+        (text, "file is incomplete"),
         (text.replace("3 v", "3 v + 1") + "End", "line 5"),
     ):
         with pytest.raises(vn.InputError, match=message):
@@ -269,13 +269,13 @@ def test_aux_spellings(aux):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("LC 0", "LC 2", "spelled-index.aux: line 3: there is no column 2"),
-        ("LC 0", "LC w", "no column 'w'"),
-        ("LR 1", "LR 0", "line 5: row cap is on line 4 too"),
-        ("M 2", "M 3", "3 follower rows are announced, but 2"),
+        ("LC 0", "LC 2", "spelled-index.aux: line 3: there is no variable 2"),
+        ("LC 0", "LC w", "no variable 'w'"),
+        ("LR 1", "LR 0", "line 5: the constraint cap is already listed on line 4"),
+        ("M 2", "M 3", "follower constraints is given as 3, but the file lists 2"),
         ("LO 1\n", "", "0 objective coefficients"),
         ("OS -1", "SO -1", "line 7: the keyword 'SO'"),
-        ("OS -1", "OS", "cut short"),
+        ("OS -1", "OS", "file is incomplete"),
     ],
 )
 def test_aux_refusals(old, new, message):

@@ -58,7 +58,7 @@ def written(tmp_path_factory):
         ("pyomo.mps", OPTIMUM, None),
         ("pyomo.lp", OPTIMUM, None),
         ("python-mip.mps.mps.gz", -10, "python-mip.*sense and constant"),
-        ("python-mip.lp", 10 - OPTIMUM, "python-mip.*constant.*negative"),
+        ("python-mip.lp", 10 - OPTIMUM, "python-mip.*constant.*negates a maximised objective"),
         ("highspy.mps", OPTIMUM, None),
         ("highspy.lp", OPTIMUM, None),
     ],
@@ -86,8 +86,8 @@ def test_the_advice_for_python_mips_lost_sense_works(written):
 @pytest.mark.parametrize(
     ("variables", "message"),
     [
-        (["y[1]", "y[2]"], "respelled the name: use y_1_"),
-        (["w", "y_1_"], "no column 'w'.*drop an unused column"),
+        (["y[1]", "y[2]"], "changed the name: use y_1_"),
+        (["w", "y_1_"], "no variable 'w'.*drop a variable that is in no constraint"),
     ],
 )
 def test_a_name_that_the_model_lacks(variables, message):
@@ -102,10 +102,10 @@ def test_counting_the_columns_of_an_lp_file(capfd):
     with pytest.warns(FileWarning, match="players may be swapped.*variables y_2_, x_1,2_"):
         assert vn.solve(vn.read(model, counting)).objective == 22
     assert main(["solve", model, "--aux", counting]) == 0
-    assert "warning: pulp-lp-index.aux: it counts columns" in capfd.readouterr().err
+    assert "warning: pulp-lp-index.aux: this file refers to variables" in capfd.readouterr().err
     assert main(["solve", str(PUBLIC / "pulp.mps"), "--aux", counting]) == 0
     output = capfd.readouterr()
-    assert "objective 30" in output.out and "warning" not in output.err
+    assert "The optimum is 30." in output.out and "warning" not in output.err
     assert "The leader maximises, and the follower maximises." in output.out
 
 
@@ -182,7 +182,7 @@ def test_aux_as_mibs_takes_it(aux):
 
 
 def test_a_number_that_mibs_reads_otherwise():
-    with pytest.warns(FileWarning, match="read as 1200, where MibS reads 1"):
+    with pytest.warns(FileWarning, match="read as 1200, but the solver MibS reads 1"):
         assert pair(aux=AUX.replace("LO 1", "LO 1 200")).d[0] == 1200
 
 
@@ -239,7 +239,7 @@ def test_a_variable_without_an_owner_is_no_column_of_notes():
 
 
 def test_a_leaders_term_in_the_followers_objective():
-    with pytest.warns(FileNote, match="cannot change its answer"):
+    with pytest.warns(FileNote, match="cannot change the follower's best response"):
         assert table(TABLE.replace("objective,,,,-1,min,", "objective,,4,,-1,min,9")) == TABLED
 
 

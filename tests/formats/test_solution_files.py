@@ -88,9 +88,9 @@ def test_tables_that_people_write(text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("name,value\nx,1\nx,2", "row 3: expected a new variable"),
+        ("name,value\nx,1\nx,2", "row 3: expected a variable's name.* only once"),
         ("name,value\nx,0,5", "row 2 has more cells"),
-        ("name,value\nx,", "row 2: '' is no number"),
+        ("name,value\nx,", "row 2: '' is not a number"),
         ("part,name,value\nlaeder,x,1", "row 2: the part 'laeder' is not known"),
         ("part,name,value\nstatus,infeasible,", "holds no values"),
     ],

@@ -83,16 +83,16 @@ def test_a_lesson_works_from_disk(reader, tmp_path):
     reader.button("Questions").click()
     phi, symmetry, *_ = questions(HOMEWORK)
     form = reader.page.locator("form").first
-    assert "Its best answer" not in reader.page.locator("main").inner_text()
+    assert "with objective value" not in reader.page.locator("main").inner_text()
     for text, reply in (
-        ("x", "“x” is no number"),
+        ("x", "“x” is not a number"),
         ("-77", phi.answer),
         (f"{phi.blanks[0][1]:g}", "Right."),
     ):
         form.locator("input").fill(text)
         form.get_by_text("Check").click()
         expect(form).to_contain_text(reply)
-        expect(form.get_by_text("Its best answer")).to_be_visible(visible=text == "-77")
+        expect(form.get_by_text("with objective value")).to_be_visible(visible=text == "-77")
     form = reader.page.locator("form").nth(1)
     for box, (_, is_right) in zip(form.locator("input").all(), symmetry.options, strict=True):
         box.set_checked(is_right)
@@ -117,14 +117,14 @@ def test_a_bound_is_not_called_phi_when_two_nodes_are_compared(reader, tmp_path)
     }"""
     said = in_view(reader, ".vn[data-drawn]").evaluate(script)
     assert "For 6 that means φ = 12, and for 5…7 it means φ ≥ 12." in said
-    expect(in_view(reader, ".vn-details")).to_contain_text("Click a terminal for its reason")
+    expect(in_view(reader, ".vn-details")).to_contain_text("Click a terminal to explain its value")
 
 
 @pytest.mark.browser
 def test_a_lesson_says_how_it_draws_several_followers(reader, tmp_path):
     open_lesson(reader, vn.read("three-shops"), tmp_path)
     expect(in_view(reader, "section > p")).to_have_text(re.compile("^The leader takes .* best.$"))
-    reader.sees("Narrowed, not merged")
+    reader.sees("worst φ among the x that end there")
     for tab in ("Three networks", "Step through", "Every x", "Flow model"):
         reader.button(tab).click()
         expect(in_view(reader, "section > p")).to_contain_text("the sum of all followers")
@@ -235,7 +235,7 @@ def test_a_worksheet_has_no_answer_and_its_key_has_all(tmp_path):
     assert main(["worksheet", str(ALGEBRA / "homework.bilevel"), *flags]) == 0
     sheet, key = ((tmp_path / name).read_text("utf-8") for name in ("w.html", "w-key.html"))
     assert sheet.count("<section>") == key.count("<section>") == 4 and "seed 7" in sheet
-    for words in ("Its best answer", "The bound is", "The box is", "Symmetric with"):
+    for words in ("with objective value", "The bound is", "The box is", "Symmetric with"):
         assert words in key and words not in sheet
 
 
@@ -243,7 +243,7 @@ def test_each_screen_is_exported_with_its_name_budget_and_bound(tmp_path):
     vn.lesson(ODD, tmp_path / "screens.zip")
     zipfile.ZipFile(tmp_path / "screens.zip").extractall(tmp_path)
     best, merged = vn.bound(ODD, budget=3), vn.bound(ODD, budget=3, merge="paper", order="natural")
-    says = {"overview": f"Budget 3, rule best. Bound on the optimum: {best.bound:g}."}
+    says = {"overview": f"Budget 3, merge rule best. Bound on the optimum: {best.bound:g}."}
     says["three-networks"] = f"natural order. Bound on the optimum: {merged.bound:g}."
     says["merging-002"] = f"Budget 3. Bound on the optimum: {merged.bound:g}."
     says |= {"construction-001": "No budget", "reduction-003": "No budget"}

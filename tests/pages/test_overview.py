@@ -36,7 +36,7 @@ def test_the_switch_shows_three_networks_and_their_classes(visitor):
     assert len(visitor.labels()) == vn.state_network(symmetry).nodes
     classes = marks(visitor)
     visitor.button("Reduced").click()
-    visitor.sees("is now one node")
+    visitor.sees("are combined into one node")
     assert len(visitor.labels()) == vn.reduced_network(symmetry).nodes
     assert marks(visitor) == sorted(set(classes)) and len(classes) == 7
     expect(visitor.page).to_have_url(re.compile("network=Reduced"))
@@ -54,7 +54,7 @@ def test_a_network_that_is_too_large_leaves_the_rest_of_the_screen(visitor):
     expect(visitor.page.locator(".vn canvas:visible")).to_have_count(0)
     visitor.button("Budget-limited").click()
     assert visitor.faults() == []
-    visitor.sees("merged from the root down")
+    visitor.sees("built by merging nodes")
 
 
 def test_each_follower_has_its_own_exact_network():
@@ -71,7 +71,7 @@ def test_a_notebook_says_that_an_exact_network_had_no_time(monkeypatch):
     monkeypatch.setattr("valuenet.core.processes.hard_limit._GRACE_SECONDS", 0)
     frames = exact_frames(vn.read("climb"), "natural", 0)
     assert [(frame["about"], frame["picture"]) for frame in frames.values()] == [
-        ("This network takes more than 0 s.", None)
+        ("Building this network takes more than 0 s.", None)
     ] * 2
 
 
@@ -101,7 +101,7 @@ def test_the_papers_curve_comes_second(visitor):
     screens = visitor.page.evaluate("shown")
     assert not any(each["isRunning"] and each["paper"]["points"] for each in screens)
     visitor.select("Budget rule", "paper")
-    expect(visitor.page.locator(".vn-rules")).to_have_text("rule paper")
+    expect(visitor.page.locator(".vn-rules")).to_have_text("merge rule paper")
     expect(visitor.page.locator(".vn-square")).to_have_count(0)
 
 
@@ -131,7 +131,7 @@ def test_the_editor_stays_while_the_problem_has_no_network(visitor):
     assert grid.bounding_box()["x"] > box.bounding_box()["x"] + box.bounding_box()["width"]
     replace_words("<= 3", "integer")
     replace_words("y >= x - 1", "y >= 1 - x")
-    visitor.sees("A value network needs a range for x")
+    visitor.sees("A value network needs a finite range for x")
     keyboard.type("\n  x <= 2")
     expect(visitor.page.locator(".vn-numbers")).to_contain_text("proven")
     visitor.settle()

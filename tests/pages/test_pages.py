@@ -25,14 +25,14 @@ from valuenet.core.formats.link import to_token
 
 pytestmark = pytest.mark.xdist_group("pages")
 SAYS = {
-    "overview": "The follower would not answer so",
+    "overview": "The follower would not choose this y",
     "tour": "Stop 1 of 8",
     "problem": "There are at most 8 states",
     "networks": "Reduced: 9 nodes",
-    "steps": "Nothing is decided yet",
+    "steps": "Before any decision",
     "trace": "φ(x) = ",
     "merge": "Your bound: **9**",
-    "space": "boxes under the budget",
+    "space": "boxes of the budget-limited network",
     "flow": "as thick as its flow",
     "bounds": "proven bound",
     "solve": "Press Solve",
@@ -88,7 +88,7 @@ def test_one_network_has_one_node_count():
 def test_a_curve_is_said_to_be_at_the_optimum_where_it_gets_there():
     app = opened("bounds?sample=climb&curves=Guided&budgets=4,8,32")
     assert "the bound is the optimum from budget 8 on" in words(app)
-    assert "A smaller budget that is not drawn may reach it too" in words(app)
+    assert "A smaller budget that is not drawn may reach the optimum too" in words(app)
 
 
 def test_advice_has_its_button():
@@ -97,7 +97,7 @@ def test_advice_has_its_button():
     assert "too large" in words(app) and "Set a budget" not in words(app)
     assert "Bound on the optimum" in words(press(app, "Show the budget-limited network"))
     app = press(opened(f"steps{large}"), "Step through merging under a budget")
-    assert "The rule picks" in words(app)
+    assert "The merge rule picks" in words(app)
     assert press(opened("problem?sample=merging"), "Use the budget 8").session_state["budget"] == 8
 
 
@@ -121,7 +121,7 @@ def test_a_leaders_term_in_a_draft_gets_a_note():
     draft = Draft(problem_of(app))
     draft.cells["o", "follower", "x1"] = "2"
     app.session_state.history.add(Version(draft.problem(), draft=draft))
-    assert "cannot change its answer" in words(settled(app)) and not app.error
+    assert "cannot change the follower's best response" in words(settled(app)) and not app.error
     assert problem_of(app).fingerprint == vn.read("symmetry").fingerprint
 
 
@@ -153,7 +153,7 @@ def test_the_solve_page_names_the_structure_and_the_method():
 
 def test_a_network_asks_for_a_range():
     app = opened(f"networks?problem={to_token(vn.read(PUBLIC / 'jump-mibs-example1.json'))}")
-    assert "holds an optimum" in words(app)
+    assert "contains an optimal x" in words(app)
     app = press(app, "Keep x from −2 to 6")
     assert "Reduced: " in words(app) and not app.error
 
@@ -205,7 +205,7 @@ def test_text_that_is_not_valid_is_kept():
     assert line[mark.index("^") :].startswith("< 9")
     assert problem_of(app).name == "climb"
     settled(app.switch_page("pages/solve.py"))
-    assert "as it was before an edit" in app.warning[0].value
+    assert "shows the last valid problem" in app.warning[0].value
     assert press(app, "Fix the edit").text_area[0].value == wrong
 
 
@@ -270,7 +270,7 @@ def test_a_continuous_price_is_offered_a_grid():
     for page in ("overview", "problem"):
         app = opened(f"{page}?problem={to_token(problem)}")
         assert "multiplies a follower variable" in words(app) and not app.error
-        assert "Solving needs no grid" in words(app)
+        assert "solve the problem without a grid" in words(app)
     assert problem_of(press(app, "Use a grid, in steps of 0.2")).grid
     solved = press(opened(f"solve?problem={to_token(problem)}"), "Solve")
     assert solved.metric[0].value == "optimal" and "for prices" in words(solved)
@@ -287,16 +287,17 @@ def test_a_price_in_a_constraint_is_not_said_to_need_no_grid():
 def test_three_networks_are_the_papers_unless_the_visitor_chooses():
     link = f"networks?budget=3&problem={to_token(vn.read(ALGEBRA / 'homework.bilevel'))}"
     merged = words(opened(link))
-    assert "merged: a box of states" in merged and "not merged" not in merged
+    assert "merged node: a box of states" in merged and "not for every state" not in merged
     assert "**13**, with the rule paper, natural order. The Overview" in merged
     for choice in ("best_here=True", "merge=split"):
-        assert "Budget-limited: split, not merged" in words(opened(f"{link}&{choice}"))
+        note = "terminal values are valid for the 35 feasible x (of 48), not for every state"
+        assert f"Budget-limited: {note}" in words(opened(f"{link}&{choice}"))
 
 
 def test_a_problem_without_a_cube_is_led_to_the_papers_hull():
     app = opened("flow?sample=tolls&flow=Hull against indicators")
     assert "bridge has more than two values" in words(settled(app)) and not app.error
-    assert "Indicators can mix" in words(press(app, "Open the paper's example"))
+    assert "it can combine states" in words(press(app, "Open the paper's example"))
 
 
 def test_the_suggested_budget_is_the_one_on_the_button():

@@ -66,7 +66,7 @@ def test_the_one_screen(visitor, server):
     assert [word for word in menu if word.istitle()][:6] == MENU
     visitor.sees("Take the tour")
     expect(visitor.page.locator(".vn-statement")).to_contain_text("8 x1 + 10 x2")
-    visitor.sees("The follower would not answer so: that y gives it 0")
+    visitor.sees("The follower would not choose this y. Its objective is 0 with this y")
     curve = {point.budget: point for point in vn.sweep(vn.read("climb"), [1, 2, 3, 64]).points}
     lit = "v => v.pictures[0].arcs.filter(arc => arc.lit && arc.bit).length"
     for key, budget in (("Home", 1), ("ArrowRight", 2), ("End", 64)):
@@ -91,16 +91,16 @@ def test_type_a_problem_and_share_it(visitor, browser, server):
     expect(grid.locator(".dvn-scroller")).to_have_css("background-image", "none")
     place = grid.bounding_box()
     visitor.type_cells(0, 0, 1, ["-2", "oops"])
-    visitor.sees("row f1, column x2: 'oops' is no number")
+    visitor.sees("row f1, column x2: 'oops' is not a number")
     assert grid.bounding_box() == place
     expect(grid.locator(".dvn-scroller")).to_have_css("background-image", re.compile("255, 0, 0"))
     visitor.go("Overview")
-    visitor.sees("as it was before an edit that is not valid")
+    visitor.sees("Your last edit is not valid, so this page shows the last valid problem")
     visitor.button("Fix the edit").click()
-    visitor.sees("'oops' is no number. Your entries are kept")
+    visitor.sees("'oops' is not a number. Your entries are kept")
     visitor.settle()
     for size in ("1", "2"):
-        visitor.page.get_by_label("Follower rows").fill(size)
+        visitor.page.get_by_label("Follower constraints").fill(size)
         visitor.page.keyboard.press("Enter")
         visitor.settle()
     visitor.type_cells(0, 0, 2, ["-1/2"])
@@ -128,7 +128,7 @@ def test_pointing_at_a_node_rings_its_counterparts(visitor):
     assert visitor.ringed()[:2] == [["2:1", "2:2"], ["2:1"]]
     visitor.point_at("3:1", pane=0)
     assert [len(ids) for ids in visitor.ringed()] == [1, 1, 1]
-    visitor.sees("φ = −2. The state A x = (−1, −2)")
+    visitor.sees("φ = −2. This node has the state A x = (−1, −2)")
     visitor.page.mouse.move(5, 5)
     assert visitor.ringed() == [[], [], []]
 
@@ -212,7 +212,7 @@ def test_sweep_an_uploaded_benchmark(visitor, name, high_point):
     visitor.sees(name)
     expect(visitor.page).to_have_url(re.compile("budget=50"))
     visitor.go("Bounds")
-    visitor.sees(f"high point {high_point}")
+    visitor.sees(f"high-point bound {high_point}")
     with visitor.page.expect_download() as download:
         visitor.button("Download the table").click()
     assert download.value.path().read_text("utf-8").count(",optimal,") == 6
@@ -225,7 +225,7 @@ def test_stepping_keeps_places_and_zoom(visitor):
     before = visitor.viewer(where)
     for _ in range(3):
         visitor.button("Next ▶").click()
-    visitor.sees("the smallest box around both: (−3…−1, −5…−3)")
+    visitor.sees("(−3…−1, −5…−3), the smallest box that contains both")
     assert len(visitor.labels()) == 6 and visitor.viewer(where) == before
     assert visitor.viewer("v => v.pictures[0].camera.zoom") == 2
     visitor.button("◀ Back").click()
@@ -252,7 +252,7 @@ def test_click_a_terminal_and_open_a_saved_page(visitor, tmp_path):
     visitor.open("networks?sample=symmetry&kind=State-based")
     visitor.click_node("3:2")
     visitor.sees("A x = (−1, 0). 2 paths lead here. It is symmetric with (0, 0) and (−2, 0).")
-    visitor.sees("Its best answer is y1 = 1")
+    visitor.sees("The follower's best response is y1 = 1")
     vn.state_network(vn.read("symmetry")).save(tmp_path / "network.html")
     visitor.page.goto((tmp_path / "network.html").as_uri())
     assert len(visitor.labels()) == 12 and visitor.faults() == []
@@ -260,7 +260,11 @@ def test_click_a_terminal_and_open_a_saved_page(visitor, tmp_path):
 
 def test_trace_an_x(visitor):
     visitor.open("trace?sample=merging&budget=1")
-    visitor.sees("φ(x) = −200. Under the budget its terminal says 0: too high by 200.")
+    visitor.sees(
+        "φ(x) = −200. "
+        "The budget-limited network gives this x the terminal value 0, which is too "
+        "high by 200."
+    )
     for name in ("x1", "x3"):
         visitor.page.get_by_text(name, exact=True).click()
         visitor.settle()
@@ -286,16 +290,16 @@ def test_rebuild_figure_3_by_hand(visitor):
 
 def test_open_a_point_of_the_curve(visitor):
     visitor.open("bounds?sample=dip&curves=Paper's DD&budgets=2,4,8")
-    visitor.sees("gives 7 at budget 4, after 11")
+    visitor.sees("gives the bound 7 at budget 4, but 11 at a smaller budget")
     visitor.click_point(1)
     visitor.sees("at budget 4: bound 7")
-    visitor.sees("The follower would not answer so")
+    visitor.sees("The follower would not choose this y")
     assert visitor.labels()
 
 
 def test_a_flat_curve_says_why_and_offers_what_moves_it(visitor):
     visitor.open("bounds?sample=workshop&curves=Guided")
-    visitor.sees("which lets the follower settle for 12 where it can get 30")
+    visitor.sees("an objective value of 12, although its best response gives 30")
     visitor.button("Add Best, which splits").click()
     visitor.sees("the bound is the optimum from budget")
     visitor.settle()
@@ -306,7 +310,12 @@ def test_a_flat_curve_says_why_and_offers_what_moves_it(visitor):
 def test_the_story_of_a_split(visitor):
     visitor.open("steps?sample=climb&story=Splitting")
     assert visitor.labels()[-1] == "φ ≤ 0"
-    for words in ("The relaxed solution has", "objects", "decides x3 splits", "from 0 to 4"):
+    for words in (
+        "The relaxed solution has",
+        "would not choose",
+        "decides x3 is split",
+        "from 0 to 4",
+    ):
         visitor.button("Next ▶").click()
         visitor.sees(words)
     assert sorted(visitor.labels()[-2:]) == ["φ ≤ 0", "φ ≤ −29"]
@@ -318,7 +327,7 @@ def test_cancel_keeps_the_points_of_a_sweep(visitor):
     points = visitor.page.locator(".js-plotly-plot").first.locator(".trace").first.locator(".point")
     drawn = eventually(points.count)
     visitor.button("Cancel").click()
-    visitor.sees("Stopped before the end.")
+    visitor.sees("The computation stopped before it finished.")
     eventually(lambda: points.count() >= drawn)
 
 
@@ -497,7 +506,7 @@ def test_a_long_verdict_gives_its_gist_and_the_rest_on_request(visitor):
     assert verdict.evaluate("box => box.scrollHeight <= box.clientHeight + 1")
     assert verdict.evaluate("box => box.getBoundingClientRect().bottom <= innerHeight")
     visitor.page.get_by_text("Show x and y").click()
-    visitor.sees(re.compile("The true answer to that x: the_item"))
+    visitor.sees(re.compile("The follower's best response to this x: the_item"))
 
 
 def test_a_study_of_uploaded_files(visitor, tmp_path):
@@ -527,7 +536,7 @@ def test_a_study_of_uploaded_files(visitor, tmp_path):
 def test_hand_out_a_lesson_and_the_overview(visitor, tmp_path):
     visitor.open("?sample=climb&budget=3")
     for label, words in (
-        ("SVG", "Budget 3, rule best. Bound on the optimum: 17."),
+        ("SVG", "Budget 3, merge rule best. Bound on the optimum: 17."),
         ("TikZ", "climb"),
     ):
         with visitor.page.expect_download() as download:
@@ -548,20 +557,20 @@ def test_two_clicks_compare_two_nodes(visitor):
     visitor.click_node(ids["(−2, 0)"])
     visitor.sees("(−1, 0) and (−2, 0) are symmetric")
     visitor.click_node(ids["(0, 0)"])
-    visitor.sees("Go on with x3 solid: (−2, 0) ends at φ = 0, and (0, 0) ends at φ = −2.")
+    visitor.sees("Follow the arcs x3 solid: (−2, 0) ends at φ = 0, and (0, 0) ends at φ = −2.")
 
 
 def test_practise_with_a_problem_of_ones_own(visitor):
     visitor.open("merge?sample=climb&hide_rules=True")
-    expect(visitor.page.get_by_text("rule, at this width")).to_have_count(0)
+    expect(visitor.page.get_by_text("rule at this width")).to_have_count(0)
     visitor.page.get_by_text("Hide the rules' results").click()
-    visitor.sees("The paper rule, at this width")
+    visitor.sees("Bound of the paper rule at this width")
     visitor.pick("Questions")
     for seed in ("5", "6"):
         visitor.page.get_by_role("spinbutton", name="Seed").fill(seed)
         visitor.page.keyboard.press("Enter")
         visitor.settle()
-        visitor.button("Take the problem of this seed").click()
+        visitor.button("Generate from this seed").click()
         visitor.sees(f"Practice: climb, seed {seed}")
         visitor.settle()
     form = visitor.page.locator(".vn-questions form").first
@@ -569,8 +578,8 @@ def test_practise_with_a_problem_of_ones_own(visitor):
     form.get_by_text("Check").click()
     expect(form).to_contain_text(questions(variant(vn.read("climb"), 6))[0].answer)
     with visitor.page.expect_download() as download:
-        visitor.button("Key").click()
-    assert "Its best answer" in download.value.path().read_text("utf-8")
+        visitor.button("Answer key").click()
+    assert "with objective value" in download.value.path().read_text("utf-8")
 
 
 def test_the_search_for_a_budget_agrees_with_the_curve_above_it(visitor):

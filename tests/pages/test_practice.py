@@ -16,7 +16,7 @@ from valuenet.core.lessons.variants import is_variant, variant
 
 pytestmark = pytest.mark.xdist_group("practice")
 HOMEWORK = vn.read(ALGEBRA / "homework.bilevel")
-TAKE = "Take the problem of this seed"
+TAKE = "Generate from this seed"
 
 
 def query(visitor):
@@ -110,7 +110,7 @@ def test_a_click_panel_closes_when_the_problem_changes(visitor):
     visitor.open("networks?sample=merging")
     visitor.select("Sample", "symmetry")
     visitor.click_node("3:0", pane=1)
-    expect(visitor.page.locator(".vn-why")).to_contain_text("Its best answer is")
+    expect(visitor.page.locator(".vn-why")).to_contain_text("The follower's best response is")
     undo(visitor)
     expect(visitor.page.locator(".vn-why")).to_be_hidden()
     assert visitor.ringed() == [[], [], []]
@@ -124,7 +124,7 @@ def test_a_seed_starts_from_ones_own_original_after_a_reload():
     app = press(opened(f"merge?problem={to_token(HOMEWORK)}&practice=Questions&seed=7"), TAKE)
     app = press(opened(address_of(app).replace("seed=7", "seed=8")), TAKE)
     assert from_token(app.query_params["problem"]) == variant(HOMEWORK, 8)
-    assert "original is not known" not in words(app)
+    assert "original that it came from is not known" not in words(app)
 
 
 @pytest.mark.parametrize("name", ["tolls", "three-shops", "camping"])

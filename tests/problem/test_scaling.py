@@ -48,7 +48,8 @@ def test_against_brute_force(strain, feature, seed):
 def test_a_large_follower_hides_no_wrong_response(either_size):
     problem = case("check-two-followers")
     assert vn.check(problem, {"x": 0}, {"v": 1e5, "w": 1}).faults == (
-        "The follower small would not answer so: this y gives it 0.01, and it can get 0.",
+        "The follower small would not choose this y. Its objective is 0.01 at this y, but 0 at a "
+        "best response.",
     )
     assert not vn.check(as_one_follower(problem), {"x": 0}, {"v": 1e5, "w": 1}).feasible
     assert vn.check(problem, {"x": 0}, {"v": 1e5 - 1e-6, "w": 0}).feasible
@@ -81,13 +82,13 @@ def test_nor_does_one_among_many_continuous_variables(size):
 def test_a_large_variable_hides_no_broken_constraint():
     problem = parsed("""leader; max w; v + w <= 10000000000; x binary
         follower; max v; v <= 10000000000 + x; v continuous; w binary""")
-    assert "leader row" in vn.check(problem, {"x": 0}, {"v": 1e10, "w": 1}).faults[0]
+    assert "leader constraint" in vn.check(problem, {"x": 0}, {"v": 1e10, "w": 1}).faults[0]
     assert vn.check(problem, {"x": 0}, {"v": 1e10 + 0.5, "w": 0}).feasible
 
 
 def test_a_fault_shows_the_digits_that_differ():
     verdict = vn.check(as_one_follower(case("two-scales")), {"x": 0}, {"v": 1, "w": 1})
-    assert verdict.faults[0].endswith("gives it -0.0001 from w, and it can get 0.")
+    assert verdict.faults[0].endswith("with w is -0.0001 at this y, but 0 at a best response.")
 
 
 @pytest.mark.parametrize("small", [1e-4, 1.234567e-12, math.pi * 1e-4])

@@ -109,7 +109,7 @@ def test_the_readme_starts_with_algebra_and_its_program_runs(tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     (tmp_path / "trucks.bilevel").write_text(blocks[0][1], "utf-8")
     exec(dict(blocks)["python"], names := {})
-    assert f"optimal: objective {Oracle(names['problem']).optimum:g}," in capsys.readouterr().out
+    assert f"The optimum is {Oracle(names['problem']).optimum:g}." in capsys.readouterr().out
 
 
 def test_the_examples_of_algebra_have_the_optima_of_their_plain_forms():

@@ -114,7 +114,7 @@ def test_the_menus_of_the_applications():
 def test_what_the_samples_say():
     result = vn.bound(SHOPS, budget=4)
     assert result.exact and result.bound == 38 and max(vn.reduced_network(SHOPS).widths) == 58
-    assert "3 networks, one for each follower" in result.summary()
+    assert "3 exact networks, one for each follower" in result.summary()
     assert [vn.solve(replace(TOLLS, pessimistic=flag)).objective for flag in (False, True)] == [
         9,
         7,
@@ -139,8 +139,8 @@ def test_an_optimistic_solution_says_what_a_tie_could_cost():
     assert (solution.tie.loss, solution.tie.objective) == (278.4, 26.4)
     assert vn.check(TIES, solution.x, solution.tie.y).feasible and "26.4" in solution.summary()
     verdict = vn.check(replace(TIES, pessimistic=True), solution.x, solution.y)
-    assert "gives the leader 26.4" in verdict.faults[0]
-    assert "No equally good answer" in vn.solve(vn.read("climb")).summary()
+    assert "gives the leader the worse objective 26.4" in verdict.faults[0]
+    assert "has no other best response" in vn.solve(vn.read("climb")).summary()
 
 
 def small(follower, leader="min x - y", x="x binary"):
@@ -155,8 +155,8 @@ def test_a_tie_may_break_a_row_or_have_no_worst():
     assert (
         json.loads(json.dumps(vn.solve(endless).to_dict(), allow_nan=False))["tie"]["loss"] is None
     )
-    assert "without end" in vn.solve(endless).summary()
-    with pytest.raises(vn.InputError, match="worse and worse"):
+    assert "arbitrarily bad" in vn.solve(endless).summary()
+    with pytest.raises(vn.InputError, match="arbitrarily bad for the leader"):
         vn.solve(replace(endless, pessimistic=True))
 
 
@@ -194,7 +194,7 @@ def test_cutting_every_path_is_not_allowed_and_the_result_says_so():
     a, b, c continuous"""
     solution = vn.solve(vn.parse(text.format(3)))
     assert (solution.objective, solution.x_without_answer) == (4, {"x1": 1, "x2": 1, "x3": 1})
-    assert "not allowed" in solution.summary() and "penalty" in solution.summary()
+    assert "cannot choose" in solution.summary() and "penalty" in solution.summary()
     assert vn.solve(vn.parse(text.format(2))).x_without_answer is None
 
 
@@ -202,7 +202,7 @@ def test_bounds_that_give_ties_away_never_claim_the_optimum():
     problem = vn.read(ALGEBRA / "toll-levels-pessimistic.bilevel")
     result = vn.sweep(problem, [1, 2, 4])
     assert result.best_so_far == [6, 6, 6] and result.optimal_from is None
-    assert "may stay short" in result.summary() and "may have the ties" in result.flat.reason
+    assert "may not reach" in result.summary() and "leader's favour" in result.flat.reason
 
 
 def test_nor_do_bounds_that_cannot_hold_a_row_for_every_answer():
@@ -227,7 +227,7 @@ def test_a_price_asks_for_its_grid_and_a_factor_for_its_bound():
 
 def test_a_mixed_pessimistic_follower_is_refused_by_name():
     problem = small("pessimistic\nmax y + f\ny + f <= 1 + x\ny binary\nf continuous")
-    with pytest.raises(vn.InputError, match="holds the continuous variable f"):
+    with pytest.raises(vn.InputError, match="contains the continuous variable f"):
         vn.solve(problem)
     assert vn.bound(problem).bound == -1
 
@@ -254,7 +254,7 @@ def test_files(features, seed, tmp_path):
 
 
 def test_a_format_without_products_gets_a_note(tmp_path):
-    with pytest.warns(UserWarning, match="t.csv: This format has no products"):
+    with pytest.warns(UserWarning, match="t.csv: This format cannot express products"):
         vn.write(TOLLS, tmp_path / "t.csv")
 
 
@@ -262,8 +262,8 @@ def test_a_format_without_products_gets_a_note(tmp_path):
     ("changes", "message"),
     [
         ({"followers": [{"name": "a"}]}, "must have the keys name, variables"),
-        ({"followers": [{"name": "a", "variables": ["y1"]}]}, "y2 belongs to none"),
-        ({"followers": [{"name": "a", "variables": ["x1"]}]}, "'x1' is no follower variable"),
+        ({"followers": [{"name": "a", "variables": ["y1"]}]}, "no follower lists the variable y2"),
+        ({"followers": [{"name": "a", "variables": ["x1"]}]}, "'x1' is not a follower variable"),
         (
             {"followers": [{"name": n, "variables": ["y1"]} for n in "ab"]},
             "y1 belongs to both a and b",
@@ -274,14 +274,17 @@ def test_a_format_without_products_gets_a_note(tmp_path):
         ),
         (
             {"followers": [{"name": n, "variables": [n]} for n in ("y1", "y2")]},
-            "f1 of .* y1 holds y2",
+            "f1 of .* y1 contains y2",
         ),
-        ({"products": [{"x": "x1", "y": "y1", "coefficient": 1}]}, "an objective or a row"),
+        ({"products": [{"x": "x1", "y": "y1", "coefficient": 1}]}, 'keys "objective" and "row"'),
         (
             {"products": [{"x": "y2", "y": "y1", "coefficient": 1, "row": "f1"}]},
-            "no leader variable",
+            "not a leader variable",
         ),
-        ({"products": [{"x": "x1", "y": "y1", "coefficient": 1, "row": []}]}, "is no row"),
+        (
+            {"products": [{"x": "x1", "y": "y1", "coefficient": 1, "row": []}]},
+            "is not a constraint",
+        ),
         ({"products": 3}, "must be a list"),
         ({"pessimistic": "no"}, "true or false"),
     ],
@@ -295,9 +298,13 @@ def test_wrong_json(changes, message):
 def test_wrong_tables():
     text = formats.WRITERS["csv"](SHOPS)["csv"].decode("utf-8-sig")
     for old, new, message in [
-        ("objective,east", "objective,west", "no owner is 'follower west'"),
+        ("objective,east", "objective,west", "no variable has the owner 'follower west'"),
         ("objective,east", "objective,north", "a second 'follower objective' row"),
-        ("9,4,,", "9,4,1,", "of the follower north holds y3, which is east's"),
+        (
+            "9,4,,",
+            "9,4,1,",
+            "of the follower north contains y3, which belongs to the follower east",
+        ),
     ]:
         with pytest.raises(vn.InputError, match=f"cell .*{message}"):
             formats.load({"t.csv": text.replace(old, new).encode()})

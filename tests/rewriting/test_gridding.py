@@ -54,7 +54,10 @@ def test_all_answers_are_in_the_users_units(seed):
         assert vn.check(problem, result.x, result.y).objective == near(oracle.optimum)
         point = vn.bound(problem, budget=2, merge=("best", "guided")[seed % 2])
         assert oracle.sign * (point.bound - oracle.optimum) <= 1e-9
-        assert point.network.value(point.x) is not None and "The lit path" in verdict(point).gist
+        assert (
+            point.network.value(point.x) is not None
+            and "The highlighted path" in verdict(point).gist
+        )
         assert split_story(first_rounds(problem)).steps
 
 

@@ -184,11 +184,11 @@ def test_many_problems_from_loose_files_and_zips():
 @pytest.mark.parametrize(
     ("bad", "message"),
     [
-        ({"notes.txt": b"hello"}, "notes.txt: not a JSON"),
+        ({"notes.txt": b"hello"}, "notes.txt: this is not a JSON"),
         ({"cut.zip": pack({"a.json": b"{}" * 99})[:40]}, "cut.zip: the archive is damaged"),
         ({"dip.aux": files_of("dip", "mps")["dip.aux"]}, "dip.aux: an AUX file needs its MPS"),
         ({"dip.mps": files_of("dip", "mps")["dip.mps"]}, "dip.mps: its AUX file is missing"),
-        ({"texts.zip": pack({"README": b"hello"})}, "texts.zip: it holds no problem"),
+        ({"texts.zip": pack({"README": b"hello"})}, "texts.zip: the archive holds no problem"),
     ],
 )
 def test_a_bad_file_among_many_is_named_and_left_out(bad, message):
@@ -207,8 +207,8 @@ def test_many_zips_share_one_limit_on_size(monkeypatch):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("0.3..0.7", "density: the range 0.3..0.7 .* whole numbers.* 0.3,0.5,0.7"),
-        ("1..2.5", "whole numbers"),
+        ("0.3..0.7", "density: the range 0.3..0.7 .* integers.* 0.3,0.5,0.7"),
+        ("1..2.5", "must be integers"),
         ("5..1,7", "the range 5..1 is empty. Write 1..5"),
     ],
 )

@@ -73,5 +73,5 @@ def typing(app, text, label="The problem as text"):
 
 def resized(app):
     """An edit of the grids: the follower loses its second row."""
-    next(box for box in app.number_input if box.label == "Follower rows").set_value(1)
+    next(box for box in app.number_input if box.label == "Follower constraints").set_value(1)
     return settled(app)

@@ -52,7 +52,7 @@ class PrintedFollower:
     def __init__(self, text, variables):
         first, *lines = text.split("\n")
         aim, objective = re.fullmatch(
-            r"There the follower (\w+) (.*?)(?:, with|\.)", first
+            r"At this state the follower (\w+) (.*?)(?:, subject to|\.)", first
         ).groups()
         self.best_of, self.objective = {"minimises": min, "maximises": max}[aim], terms(objective)
         self.rows = []

@@ -59,7 +59,7 @@ def test_each_edit_is_a_step_that_can_be_undone_and_redone():
     assert not is_enabled(app, "Undo") and not is_enabled(app, "Redo")
     texts = [HOMEWORK, text_in(typing(app, HOMEWORK.replace("<= 9", "<= 5")))]
     texts.append(text_in(resized(app)))
-    next(box for box in app.number_input if box.label == "Leader rows").set_value(2)
+    next(box for box in app.number_input if box.label == "Leader constraints").set_value(2)
     texts.append(text_in(settled(app)))
     assert len(set(texts)) == 4
     assert [text_in(press(app, "Undo")) for _ in range(3)] == texts[2::-1]
@@ -130,7 +130,7 @@ def test_a_link_holds_a_text_that_is_not_valid(text, forget_other_tabs):
 def test_comments_that_do_not_fit_in_a_link_stay_on_the_server(forget_other_tabs):
     text = HOMEWORK + "# " + "".join(random.Random(0).choices(string.ascii_letters, k=12_000))
     app = typing(opened("problem"), text)
-    assert "are not in it" in app.sidebar.caption[-1].value
+    assert "are not in the link" in app.sidebar.caption[-1].value
     assert text_in(reopened(app)) == text
     forget_other_tabs()
     again = reopened(app)
@@ -142,11 +142,20 @@ def test_comments_that_do_not_fit_in_a_link_stay_on_the_server(forget_other_tabs
     ("query", "message"),
     [
         ("sample=clmb", "sample “clmb”, which is unknown. The sample climb is shown instead."),
-        ("problem=H4sIAAA", "damaged or cut short. Ask for it again. The sample climb is shown"),
-        ("sample=dip&typed=H4sIAAA", "damaged or cut short"),
-        ("kept=gone", "too large for the link, and this server does not have it"),
-        ("sample=dip&budget=18", "budget to “18”, which the app does not offer. It uses 16."),
-        ("sample=dip&merge=fast", "merge to “fast”, which the app does not offer. It uses best."),
+        (
+            "problem=H4sIAAA",
+            "damaged or incomplete. Ask the sender for the link again. The sample climb is shown",
+        ),
+        ("sample=dip&typed=H4sIAAA", "damaged or incomplete"),
+        ("kept=gone", "too large for the link, and this server has no copy of it"),
+        (
+            "sample=dip&budget=18",
+            "budget to “18”, which the app does not offer. The app uses 16 instead.",
+        ),
+        (
+            "sample=dip&merge=fast",
+            "merge to “fast”, which the app does not offer. The app uses best instead.",
+        ),
         ("sample=dip&budgte=4", "this part of the link, and ignores it: “budgte”."),
     ],
 )

@@ -154,7 +154,7 @@ def test_uploads_outlast_another_page_and_may_have_one_name(visitor, tmp_path):
     visitor.pick("Uploaded")
     upload(visitor, *sorted(tmp_path.glob("*/model.*")))
     visitor.sees("2 problems read")
-    visitor.sees("A later model.mps was renamed model (2).mps.")
+    visitor.sees("Another model.mps was renamed model (2).mps.")
     visitor.go("Solve")
     visitor.go("Study")
     visitor.sees("2 problems read")
@@ -184,10 +184,10 @@ def test_five_curves_leave_room_for_another_visitor_and_each_is_accounted_for(vi
     eventually(lambda: len(traces(visitor).keys() & names) == 4, 240)
     other = Visitor(context, visitor.address)
     other.page.goto(f"{visitor.address}/bounds?sample=tolls&curves=Guided&budgets=2")
-    other.sees("Click a point to open its network")
+    other.sees("Click a point to see its network")
     other.page.close()
     cancel(visitor)
-    visitor.sees(re.compile("has no result. It was stopped before its first point."))
+    visitor.sees(re.compile("has no result. Its computation was stopped before the first point."))
 
 
 def test_a_curve_without_a_result_is_named_beside_one_that_finished(visitor, server):
@@ -197,7 +197,7 @@ def test_a_curve_without_a_result_is_named_beside_one_that_finished(visitor, ser
         worker.suspend()
     try:
         visitor.select("Curves", "Guided")
-        visitor.sees("Guided has no result. The time limit came before its first point.")
+        visitor.sees("Guided has no result. Time ran out before its first point was computed.")
     finally:
         for worker in server[0].children():
             worker.resume()

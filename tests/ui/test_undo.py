@@ -51,7 +51,7 @@ def test_two_edits_of_the_grids_and_a_bad_cell_survive_a_reload(visitor):
         visitor.type_cells(0, 0, column, [text])
     expect(visitor.page).to_have_url(re.compile("kept="))
     visitor.page.reload()
-    visitor.sees("'oops' is no number")
+    visitor.sees("'oops' is not a number")
     visitor.settle()
     for row in ("f1-7-8-1", "f1-7-1-1", "f1-1-1-1"):
         press(visitor, "Undo")

@@ -98,12 +98,12 @@ def test_a_value_that_cannot_be_read_loses_nothing(visitor):
     visitor.open("?sample=shared-van")
     for _ in range(2):
         visitor.button("Increase n").click()
-        visitor.sees("The text cannot be read with n = 6")
+        visitor.sees("The problem's text is not valid with n = 6")
         expect(stepper(visitor, "n")).to_have_value("5")
     assert "sample=shared-van" in visitor.page.url
     visitor.button("Decrease n").click()
     visitor.sees("Overview: my problem")
-    expect(visitor.page.get_by_text("cannot be read")).to_have_count(0)
+    expect(visitor.page.get_by_text("is not valid with")).to_have_count(0)
 
     visitor.button("Edit").click()
     visitor.page.keyboard.type("?? ")
@@ -149,9 +149,9 @@ def test_the_switch_keeps_the_text_and_the_grids_warn_before_they_lose_it(visito
     expect(visitor.text_box).to_have_value(with_sums)
 
     visitor.tab("Grids")
-    visitor.sees("An edit here rewrites the text without its sums")
+    visitor.sees("An edit here rewrites your text without its sums")
     visitor.type_cells(0, 0, 1, ["7"])
-    expect(visitor.page.get_by_text("rewrites the text")).to_have_count(0)
+    expect(visitor.page.get_by_text("rewrites your text")).to_have_count(0)
     visitor.button("Undo").click()
     visitor.tab("Text")
     expect(visitor.text_box).to_have_value(with_sums)

@@ -126,7 +126,12 @@ def test_several_followers_share_the_variable_that_is_declared_last():
         ("min x2; x1 binary", "min y + x2; y >= x1; x2, y binary", 6, "x2 is .* similar names"),
         ("min x; t binary", "min y; y >= x + t; x, y binary", 6, "x is the usual name"),
         ("min x; t binary", "min y + x; y >= x; x, y binary", 6, "x is the usual name"),
-        ("min w; t binary", "min y; y >= t; w, y binary", 6, "constraints do not use it"),
+        (
+            "min w; t binary",
+            "min y; y >= t; w, y binary",
+            6,
+            "constraints do not use this variable",
+        ),
         ("min y; t + w <= 1; t binary", "min y; y >= t + w; w, y binary", 6, "a constraint of"),
         ("min w + t; t binary", "min y; y >= w; w, y binary", 6, "no variable of the leader"),
         ("min w + t; t binary", "min y; y >= w + t; w, y binary", 6, "declares several"),
@@ -189,7 +194,7 @@ def test_a_doubtful_line_is_named_in_a_warning(text, meaning, line):
 
 def test_one_warning_covers_all_equation_numbers():
     _, warnings = read(FRAME + "x <= 4   (1)\ny <= 3   (2)\nz <= 2   (3)")
-    assert list(warnings) == [7] and warnings[7].endswith("The same holds in lines 8, 9.")
+    assert list(warnings) == [7] and warnings[7].endswith("The same applies in lines 8, 9.")
 
 
 @pytest.mark.parametrize(
@@ -229,7 +234,7 @@ def test_an_upper_bound_below_the_default_lower_bound_removes_that(upper):
 )
 def test_a_constraint_against_the_default_lower_bound_gets_a_warning(text):
     problem, warnings = read(FRAME + f"u, v continuous\n{text}")
-    assert problem.y[-2].lower == 0 and "u runs from 0 up" in warnings[8]
+    assert problem.y[-2].lower == 0 and "u has the default lower bound 0" in warnings[8]
     plain(FRAME + f"u, v in [-9, 9]\n{text}")
 
 

@@ -63,7 +63,7 @@ def test_a_sample_survives_the_file_and_the_screen(name):
     assert vn.parse(latex(problem), name) == replace(problem, description="")
 
 
-@pytest.mark.filterwarnings("ignore:.*runs from 0 up")
+@pytest.mark.filterwarnings("ignore:.*has the default lower bound 0")
 @pytest.mark.parametrize("family", FAMILIES)
 def test_awkward_numbers_survive(family):
     for seed in seeds(10):
@@ -97,7 +97,7 @@ DOMAINS += [{"type": "continuous", "lower": low, "upper": 1 / 3} for low in (Non
 DOMAINS += [{"type": "continuous"}, {"type": "integer", "lower": -2, "upper": -2}]
 
 
-@pytest.mark.filterwarnings("ignore:.*(runs from 0 up|unintended|multiples of)")
+@pytest.mark.filterwarnings("ignore:.*(has the default lower bound 0|unintended|multiples of)")
 @pytest.mark.parametrize("seed", seeds(200))
 def test_awkward_names_and_ranges_survive(seed):
     rng, problem = random.Random(seed), random_problem(seed)
@@ -162,13 +162,13 @@ def test_rows(text, rows):
 
 
 def test_a_row_that_may_start_in_two_places_gets_a_warning():
-    with pytest.warns(UserWarning, match="line 8, column 1: .* line 9 as a new constraint"):
+    with pytest.warns(UserWarning, match="line 8, column 1: .* line 9 is read as a new constraint"):
         rows = follower_rows(framed("x <= 4\n-y\n+ z <= 2"))
     assert rows == [([1, 1, 0], "<=", 4), ([0, 0, 1], "<=", 2)]
 
 
 def test_a_row_cannot_undo_the_default_lower_bound():
-    with pytest.warns(UserWarning, match="line 7, column 3: x runs from 0 up"):
+    with pytest.warns(UserWarning, match="line 7, column 3: x has the default lower bound 0"):
         vn.parse(framed("x >= -5", leader="x integer"))
     assert vn.parse(framed("x >= -5", leader="x free")).x[0].lower == -math.inf
 
@@ -233,7 +233,10 @@ def test_sections_on_one_line_and_in_any_order():
 
 
 def test_a_leaders_term_in_the_followers_objective_is_left_out_with_a_note():
-    with pytest.warns(UserWarning, match="line 5, column 3: A leader's term"):
+    with pytest.warns(
+        UserWarning,
+        match="line 5, column 3: The follower's objective has a constant, or a term with only",
+    ):
         assert vn.parse(framed().replace("max y", "max y + 2x")) == vn.parse(framed())
 
 
@@ -251,63 +254,75 @@ def test_a_leaders_term_in_the_followers_objective_is_left_out_with_a_note():
         (framed("y z <= 4"), "7, column 5: y times z is a product of two of the follower's"),
         (framed("2 x (1 + x) <= 4"), "7, column 7: x times x is a product of two of the leader's"),
         (framed("x y z <= 4"), "7, column 7: x times y times z has three factors"),
-        (framed("4/(x + 1) <= 4"), "7, column 5: this divides by a variable"),
-        (framed("x/(1 - 1) <= 4"), "7, column 5: this divides by 0"),
+        (framed("4/(x + 1) <= 4"), "7, column 5: this expression divides by a variable"),
+        (framed("x/(1 - 1) <= 4"), "7, column 5: this expression divides by 0"),
         (framed("x² <= 4"), "7, column 4: ² is a power"),
         (framed("x^2 <= 4"), "7, column 4: \\^ is a power"),
         (framed("1½ x <= 4"), "7, column 4: write ½ with a slash"),
         (framed("3₁ x <= 4"), "7, column 4: the index ₁"),
         (framed("1 1/2 x <= 4"), "7, column 5: a sign is missing between 1 and 1"),
         (framed("x <= 1,200"), "7, column 8: '1,200' is ambiguous"),
-        (framed("x <= 4 (2)"), "7, column 10: \\(2\\) looks like the number of an equation"),
+        (framed("x <= 4 (2)"), "7, column 10: \\(2\\) looks like the label of an equation"),
         (framed("(2) x <= 4"), "7, column 3: \\(2\\) looks like"),
-        (framed("2. x <= 4"), "7, column 4: . cannot stand here"),
+        (framed("2. x <= 4"), "7, column 4: . cannot be used here"),
         (framed("x <= 4 y <= 2"), "7, column 12: this is the constraint's second relation"),
         (framed("x <=\ny <= 2"), "7, column 7: the line ends after <="),
-        (framed("0 <= y, z <= 2"), "7, column 9: this may be two constraints, or two limits"),
+        (framed("0 <= y, z <= 2"), "7, column 9: this may be two constraints, or a lower and"),
         (framed("x -\n- y <= 2"), "8, column 1: the line before ends with a sign too"),
         (framed("x <="), "7, column 7: the line ends after <=. Expected a number or a variable"),
         (framed("2 (x + y <= 4"), "7, column 5: this \\( is never closed"),
-        (framed("2 x + y) <= 4"), "7, column 10: this \\) closes no bracket"),
-        (framed("2 (x + y] <= 4"), "7, column 11: ] cannot stand here"),
+        (framed("2 x + y) <= 4"), "7, column 10: this \\) has no matching opening bracket"),
+        (framed("2 (x + y] <= 4"), "7, column 11: ] cannot be used here"),
         (
             framed("a: x <= 1\na: y <= 1"),
             "8, column 1: the constraint in line 7 has the name a too",
         ),
         (framed("x <= 1e16"), "7, column 8: this number is too large"),
-        (framed("x <= 1e999999999"), "7, column 8: '1e999999999' is no number"),
+        (framed("x <= 1e999999999"), "7, column 8: '1e999999999' is not a number"),
         (framed("x \\lq 4"), "7, column 5: the LaTeX command .lq is not known"),
         (framed("min z"), "7, column 3: this is the follower's second objective"),
         (framed("w in [0, 1] step 0.5"), "7, column 3: only the leader's variables"),
         (framed("w bianry"), "7, column 5: bianry is not known. Did you mean 'binary'"),
-        (framed("w whole"), "7, column 5: whole is no kind of variable"),
-        (framed("v, w"), "7, column 7: the line ends after w. Expected a comma, or what"),
-        (framed("w in {0, 2, 4}"), "7, column 8: these must be whole numbers in a row"),
-        (framed("w in 0..2.5"), "7, column 8: these must be whole numbers in a row"),
-        (framed("w in (0, 1]"), "7, column 8: a variable's range must hold its ends"),
+        (framed("w whole"), "7, column 5: whole is not a variable type"),
+        (framed("v, w"), "7, column 7: the line ends after w. Expected a comma, or the variables'"),
+        (framed("w in {0, 2, 4}"), "7, column 8: these values must be consecutive integers"),
+        (framed("w in 0..2.5"), "7, column 8: these values must be consecutive integers"),
+        (framed("w in (0, 1]"), "7, column 8: a variable's range must include its end points"),
         (framed("w in 3..1"), "7, column 3: .* no value lies between"),
-        (framed("w binary in 0..3"), "7, column 15: this gives the variables a second type"),
-        (framed("w1, w3, ..., w9 binary"), "7, column 11: the dots count in steps of 1"),
+        (
+            framed("w binary in 0..3"),
+            "7, column 15: this declaration gives the variables a second type",
+        ),
+        (framed("w1, w3, ..., w9 binary"), "7, column 11: the dots can count only in steps of 1"),
         (
             framed("a, ..., d binary"),
-            "7, column 6: the names around the dots must differ in a rising number",
+            "7, column 6: the names before and after the dots must differ .* must increase",
         ),
-        (framed("2 w1 + ... + w3 <= 1\nw1, w2, w3 binary"), "7, column 10: the dots add names"),
-        (framed("-w1 + ... + w3 <= 1\nw1, w2, w3 binary"), "7, column 9: the dots add names"),
-        (framed("2e-1 <= y\ne binary"), "7, column 3: 2e-1 may be one number, or hold .* e\\."),
+        (
+            framed("2 w1 + ... + w3 <= 1\nw1, w2, w3 binary"),
+            "7, column 10: dots can be used only in a sum of names",
+        ),
+        (
+            framed("-w1 + ... + w3 <= 1\nw1, w2, w3 binary"),
+            "7, column 9: dots can be used only in a sum of names",
+        ),
+        (
+            framed("2e-1 <= y\ne binary"),
+            "7, column 3: 2e-1 may be one number .*, or a coefficient times .* e\\.",
+        ),
         (framed("y <= 1e3\ne3 binary"), "7, column 8: 1e3 may be one number"),
-        (framed(objective="min x <= 3"), "2, column 9: an objective has no relation"),
-        (framed(objective="min x = y"), "2, column 9: an objective has no relation"),
+        (framed(objective="min x <= 3"), "2, column 9: an objective cannot contain <="),
+        (framed(objective="min x = y"), "2, column 9: an objective cannot contain <="),
         (framed(objective=""), "1, column 1: the leader has no objective"),
         (framed().replace("follower", "folower"), "4, column 1: .* Did you mean 'follower'"),
         (framed().partition("follower")[0], "3, column 12: there is no follower"),
-        ("Exercise 3\n" + framed(), "1, column 1: a problem starts with its data, the line"),
+        ("Exercise 3\n" + framed(), "1, column 1: a problem must start with its data, the line"),
         ("```\n" + framed("x < 1") + "```", "8, column 5: < is a strict"),
         ("", "1, column 1: there is no leader"),
         (framed("leader"), "7, column 3: this is a second leader"),
         (
             framed("follower b\nmin w + y\nw binary"),
-            "8, column 1: .* of the follower b holds y, .*third",
+            "8, column 1: .* of the follower b contains y, .*third",
         ),
         (framed("follower 1\nmin w\nw binary"), "7, column 3: .* line 4 has the name 1 too"),
         (framed(leader="x binary; pessimistic"), "3, column 13: .* belongs under a follower"),

@@ -146,7 +146,7 @@ def test_a_constraint_with_two_limits_is_refused(tmp_path, monkeypatch):
     (tmp_path / "model.mps").write_text("\n".join(lines), encoding="ascii")
     (model,) = mip_model()
     model.read("model.mps")
-    with pytest.raises(vn.InputError, match="the row room back"):
+    with pytest.raises(vn.InputError, match="The constraint room cannot be read"):
         vn.from_mip(model, "y", "room", model.var_by_name("y"))
 
 

@@ -220,7 +220,7 @@ def test_what_pyomo_has_fixed_or_switched_off():
         ("m.lower.y.fix(1)", "The block lower has no variable"),
         ("m.lower.deactivate()", "lower is deactivated"),
         ("m.p = pyo.Param(mutable=True); m.goal.set_value(m.p * m.x)", "In goal, a parameter"),
-        ("o = small_pyomo()[1]; m.goal.set_value(o.x)", "goal holds x, which is no variable"),
+        ("o = small_pyomo()[1]; m.goal.set_value(o.x)", "goal holds x, which is not a variable"),
         ("m.del_component(m.lower)", "follower must be a block of this model"),
     ],
 )
@@ -240,11 +240,11 @@ def test_wrong_arguments():
     for call, message in [
         (lambda: vn.from_pulp(model, y, [], y), "not Model. .* call from_mip"),
         (lambda: vn.from_pyomo("a", None), "takes a model of Pyomo, not str"),
-        (lambda: vn.from_mip(model, other.vars[4], [], y), "not of this model"),
+        (lambda: vn.from_mip(model, other.vars[4], [], y), "does not belong to this model"),
         (lambda: vn.from_mip(model, ["nobody"], [], y), "no variable nobody"),
         (lambda: vn.from_mip(model, [y, 3], [], y), "follower_variables holds '3'"),
         (lambda: vn.from_mip(model, [], [], y), "no variables"),
-        (lambda: vn.from_mip(model, y, ["none"], y), "no row none"),
+        (lambda: vn.from_mip(model, y, ["none"], y), "no constraint none"),
         (lambda: vn.from_mip(model, y, [y + 1], y), "an expression with no <="),
         (lambda: vn.from_mip(model, y, [], y <= 1), "must be a linear expression"),
         (lambda: vn.from_mip(model, y, [], y, "up"), "follower_sense: 'up' is not known"),
@@ -334,5 +334,5 @@ def test_several_followers_in_each_library():
     third.goal.set_value(third.x[0] * a + 0 * b)
     assert vn.solve(vn.from_pyomo(third, list(third.f.values()))).objective == 2
     third.f["north"].row.set_value(a + b <= 3)
-    with pytest.raises(vn.InputError, match=r"f\[north\].row .* holds f\[south\].y"):
+    with pytest.raises(vn.InputError, match=r"f\[north\].row .* contains f\[south\].y"):
         vn.from_pyomo(third, third.f)

@@ -284,7 +284,7 @@ def test_what_a_submodel_may_not_have():
     assert "is an iterator" in refusal(interdiction(lambda m: iter(m.ban.values())))
     assert "must be a variable" in refusal(interdiction(lambda m: m.staff))
     other = firm()
-    assert "holds x, which is no variable" in refusal(interdiction(lambda m: other.x))
+    assert "holds x, which is not a variable" in refusal(interdiction(lambda m: other.x))
     assert "only the leader's variables" in refusal(interdiction(lambda m: [m.ban, m.take]))
     with pytest.warns(FileWarning, match="The leader has no variable"):
         leaders(interdiction(lambda m: []))
@@ -365,7 +365,7 @@ def test_constants_are_combined_exactly(text):
         (lambda m: m.x / m.lower.y, "c is not linear in lower.y"),
         (lambda m: m.x * m.x * m.lower.y, "c is not linear in x"),
         (lambda m: 2**m.x, "c is not linear in x"),
-        (lambda m: m.x + pyo.log(m.zero), "In c, a function has no value"),
+        (lambda m: m.x + pyo.log(m.zero), "In c, a function cannot be evaluated"),
         (lambda m: math.nan * m.x, "In c, nan is not a finite number"),
     ],
 )
