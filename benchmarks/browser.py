@@ -95,7 +95,8 @@ def edit_time(visitor: Visitor, text: str) -> list[float]:
 
 def edit_times(visitor: Visitor) -> None:
     """Each sample's leader gets a constant, five times. The first edit comes as soon as the page
-    has settled. A last edit has two keys, and is timed from the second."""
+    has settled. A last edit has two keys, and is timed from the second.
+    """
     titles = "network: median s", "slowest s", "after a second key, s"
     header("sample", *titles, "whole curve and optimum, slowest s")
     for name in vn.samples():

@@ -5,13 +5,13 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.common import header, line
-from valuenet.core.study.rows import Row, read_rows, with_gaps
+from valuenet.core.study.rows import ResultRow, read_rows, with_gaps
 
 _NO_GAP = 1e-9
 """A smaller gap is rounding."""
 
 
-def summary(runs: list[Row]) -> list[str]:
+def summary(runs: list[ResultRow]) -> list[str]:
     gaps = [run["gap"] for run in runs if run["gap"] is not None]
     closed = sum(gap < _NO_GAP for gap in gaps)
     timed_out = sum(run["status"] == "time_limit" for run in runs)

@@ -9,7 +9,7 @@ import valuenet.core as vn
 from tests.support.browsing import chromium
 from valuenet.core.figures.charts.charts import chart, series
 from valuenet.core.figures.paper.drawing import drawing_of
-from valuenet.core.figures.paper.exports import to_svg, whole_scene
+from valuenet.core.figures.paper.exports import export_scene, to_svg
 from valuenet.core.views.networks import view_of
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -20,12 +20,12 @@ TO_SVG = "Plotly.toImage(document.querySelector('.js-plotly-plot'), {format: 'sv
 def worked_example() -> dict[str, str]:
     problem = vn.read("symmetry")
     scenes = {
-        "state-based": whole_scene(view_of(vn.state_network(problem))),
-        "reduced": whole_scene(view_of(vn.reduced_network(problem))),
+        "state-based": export_scene(view_of(vn.state_network(problem))),
+        "reduced": export_scene(view_of(vn.reduced_network(problem))),
     }
     for name, strengthen in (("merged", "none"), ("strengthened", "paths")):
         found = vn.bound(problem, budget=3, merge="paper", order="natural", strengthen=strengthen)
-        scenes[name] = whole_scene(view_of(found.network, bound=found), path=found.x)
+        scenes[name] = export_scene(view_of(found.network, bound=found), path=found.x)
     return {name: to_svg(drawing_of(replace(scene, heading=[]))) for name, scene in scenes.items()}
 
 

@@ -68,7 +68,8 @@ def bound_in(message: ForwardMsg) -> float | None:
 
 async def visit(address: str, query: str, seconds: list[float], bounds: list[float]) -> None:
     """As a browser does: ask for the page, and for its progress as often as the server says. The
-    connection stays until the whole class has its bounds."""
+    connection stays until the whole class has its bounds.
+    """
     start, fragment, interval, bound = time.perf_counter(), "", 0.5, None
     url = f"{address.replace('http', 'ws')}/_stcore/stream"
     options: dict = {"max_size": None, "open_timeout": PATIENCE, "ping_interval": None}

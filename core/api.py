@@ -9,14 +9,14 @@ from dataclasses import replace
 
 from .bounds.models import Models
 from .bounds.pipeline import build_network
-from .bounds.settings import DEFAULT_FORM, DEFAULT_RULE, METHODS, ROUNDS, Settings
+from .bounds.settings import DEFAULT_RULE, DEFAULT_STRENGTHENING, METHODS, ROUNDS, Settings
 from .curves.given import bound_of_networks
 from .curves.scheduler import Scheduler
 from .curves.smallest_budget import next_budget, with_smallest_budget
 from .errors import InputError, choose
 from .exact.checking.rounded_prices import without_nearly_tight_constraints
-from .exact.checking.verify import Verdict, verify
-from .exact.remarks import pessimistic_faults
+from .exact.checking.verify import CheckResult, verify
+from .exact.extra_checks import pessimistic_faults
 from .exact.solve import solve
 from .network.algorithm1_reduction import reduced
 from .network.budgets import check_budget
@@ -28,7 +28,7 @@ from .problem.problem import Problem
 from .processes.callbacks import Latest, ignore
 from .processes.clock import Deadline, OutOfTime
 from .processes.hard_limit import hard_limit
-from .results import Bound, Sweep, unanswered
+from .results import Bound, Sweep, bound_not_found
 from .rewriting.forms import form_of, optimistic_form_of
 from .rewriting.products import at_prices
 
@@ -101,7 +101,7 @@ def approximate_network(
     *,
     merge: Merge = DEFAULT_RULE,
     order: str | Sequence[str] | None = None,
-    strengthen: str = DEFAULT_FORM,
+    strengthen: str = DEFAULT_STRENGTHENING,
     reduce: bool = True,
     time_limit: float | None = None,
 ) -> Network:
@@ -166,7 +166,7 @@ def bound(
     network: Network | Mapping[str, Network] | None = None,
     merge: Merge = DEFAULT_RULE,
     order: str | Sequence[str] | None = None,
-    strengthen: str = DEFAULT_FORM,
+    strengthen: str = DEFAULT_STRENGTHENING,
     rounds: int = ROUNDS,
     lp: bool = False,
     solver: str = "highs",
@@ -235,7 +235,7 @@ def bound(
             "A network that you pass is used as it is, in the flow model. Leave out the arguments "
             "method, budget, merge, order and strengthen."
         )
-    latest = Latest(unanswered(problem, method, lp, budget), progress)
+    latest = Latest(bound_not_found(problem, method, lp, budget), progress)
     with hard_limit(deadline):
         if network is not None:
             return bound_of_networks(form_of(problem), network, settings, deadline)
@@ -249,7 +249,7 @@ def sweep(
     *,
     merge: Merge = DEFAULT_RULE,
     order: str | Sequence[str] | None = None,
-    strengthen: str = DEFAULT_FORM,
+    strengthen: str = DEFAULT_STRENGTHENING,
     rounds: int = ROUNDS,
     lp: bool = False,
     solver: str = "highs",
@@ -310,7 +310,7 @@ def smallest_budget(
     objective: float | None = None,
     merge: Merge = DEFAULT_RULE,
     order: str | Sequence[str] | None = None,
-    strengthen: str = DEFAULT_FORM,
+    strengthen: str = DEFAULT_STRENGTHENING,
     rounds: int = ROUNDS,
     lp: bool = False,
     solver: str = "highs",
@@ -385,7 +385,7 @@ def smallest_budget(
     return replace(result, scheduler=None)
 
 
-def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> Verdict:
+def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> CheckResult:
     """Check whether a solution, from this library or from any other tool, is bilevel feasible.
 
     The solution must satisfy all bounds, variable types and constraints, and y must be a best

@@ -25,39 +25,39 @@ class UnboundedFollower(InputError):
     """The follower's problem is unbounded, so no leader decision has a best response."""
 
 
-class Curable(InputError):
+class FixableError(InputError):
     """An input error that one change by the user would fix.
 
-    The message is the `cause` followed by the `cure`, which says what to change. The app shows a
-    button in place of the `cure`.
+    The message is the `cause` followed by the `suggested_fix`, which says what to change. The app
+    shows a button in place of the `suggested_fix`.
     """
 
-    cure = ""
+    suggested_fix = ""
 
     def __init__(self, cause: str) -> None:
         super().__init__(cause)
         self.cause = cause
 
     def __str__(self) -> str:
-        return f"{self.cause} {self.cure}"
+        return f"{self.cause} {self.suggested_fix}"
 
 
-class NeedsBudget(Curable, TooLargeError):
+class NeedsBudget(FixableError, TooLargeError):
     """An exact network would be too large, so the user must set a budget."""
 
-    cure = "Set a budget of nodes per layer."
+    suggested_fix = "Set a budget of nodes per layer."
 
 
-class NeedsGrid(Curable):
+class NeedsGrid(FixableError):
     """A leader variable that appears in the follower's problem is continuous, and needs a grid."""
 
-    cure = "Use a grid: --grid on the command line, or gridded(problem) in Python."
+    suggested_fix = "Use a grid: --grid on the command line, or gridded(problem) in Python."
 
 
-class NeedsRange(Curable):
+class NeedsRange(FixableError):
     """A leader variable that appears in the follower's problem has no finite range."""
 
-    cure = "Give it a lower and an upper bound."
+    suggested_fix = "Give it a lower and an upper bound."
 
 
 class SolverError(RuntimeError):

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from .bounds.settings import DEFAULT_FORM, DEFAULT_RULE, Settings
+from .bounds.settings import DEFAULT_RULE, DEFAULT_STRENGTHENING, Settings
 from .bounds.splitting.rounds import first_rounds
 from .errors import InputError, NeedsBudget, TooLargeError, choose
 from .network.algorithm2_merging import merged_network
@@ -36,7 +36,7 @@ def explorer(
     budgets: Iterable[int] | None = None,
     merge: Merge = DEFAULT_RULE,
     order: str | Sequence[str] | None = None,
-    strengthen: str = DEFAULT_FORM,
+    strengthen: str = DEFAULT_STRENGTHENING,
     time_limit: float | None = 60,
 ) -> Explorer:
     """Show the app's Overview page in Jupyter, with a slider that sets the budget.
@@ -86,10 +86,10 @@ def explorer(
         check_budget(each)
     offered = sorted(set(map(int, wanted)))
     settings = Settings(merge, order, strengthen)
-    found = frames.swept(problem, offered, settings, time_limit)
-    solution = overview.reference(problem, found, time_limit)
+    found = frames.sweep_with_frames(problem, offered, settings, time_limit)
+    solution = overview.reference_solution(problem, found, time_limit)
     seconds = min(overview.EXTRA_SECONDS, time_limit or overview.EXTRA_SECONDS)
-    data = overview.whole_screen(problem, offered, found, solution, settings, seconds)
+    data = overview.complete_screen(problem, offered, found, solution, settings, seconds)
 
     def draw() -> Drawing:
         return printed.overview_drawing(found.sweep, widget.budget, settings, solution)
@@ -193,21 +193,23 @@ def step_through(
     from .figures.jupyter import widgets
     from .figures.paper import printed
     from .figures.screens import interactive
-    from .figures.stories import stories
+    from .figures.walkthroughs import walkthroughs
 
     choose(_WALKTHROUGHS, story, "story")
     if story == "splitting":
         rounds = first_rounds(problem, time_limit)
         if rounds is None:
             raise InputError(f"The time limit of {time_limit:g} s ran out before the first bound.")
-        walkthrough = stories.of_splitting(rounds)
+        walkthrough = walkthroughs.of_splitting(rounds)
     elif story == "merging":
         built = merged_network(form_of(problem), budget, merge, order, record=True)
-        walkthrough = stories.of_a_view(View(built.network, {}, built), budget)
+        walkthrough = walkthroughs.of_a_view(View(built.network, {}, built), budget)
     else:
         view = _state_view(problem, order, "Use story='merging', which takes a budget")
         walkthrough = (
-            stories.of_reduction(view) if story == "reduction" else stories.of_a_view(view)
+            walkthroughs.of_reduction(view)
+            if story == "reduction"
+            else walkthroughs.of_a_view(view)
         )
     draw = partial(
         printed.step_drawing, problem, story, *walkthrough, len(walkthrough.scene.steps) - 1
@@ -217,7 +219,8 @@ def step_through(
 
 def _state_view(problem: Problem, order: str | Sequence[str] | None, advice: str) -> View:
     """Return a view of the state-based network, or raise an error with `advice` if it is too
-    large."""
+    large.
+    """
     try:
         return exact_view(problem, "state", "natural" if order is None else order)
     except NeedsBudget as error:

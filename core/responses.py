@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from .api import check
 from .arithmetic import tolerances
-from .arithmetic.rational import exact_limit
+from .arithmetic.rational import as_rational
 from .errors import InputError
 from .exact.prices.near_ties import response_with_near_ties
 from .exact.search.record import followers_objectives
@@ -140,7 +140,7 @@ def _with_near_ties(response: BestResponse) -> BestResponse:
         is_better = sign * verdict.objective < sign * response.objective
         distance = max(abs(y[name] - response.y[name]) for name in y)
         size = max(map(abs, response.y.values()))
-        if not is_better or distance <= tolerances.ENGINE * size + tolerances.NEARLY_WHOLE:
+        if not is_better or distance <= tolerances.ENGINE * size + tolerances.NEARLY_INTEGER:
             return response
     return BestResponse(problem, x, y, verdict.objective, *followers_objectives(problem, x | y))
 
@@ -153,7 +153,7 @@ def _nearest(variable: Variable, value: float) -> float:
     if variable.type != "continuous":
         return round(value)
     if variable.step:
-        return float(round(value / variable.step) * exact_limit(variable.step))
+        return float(round(value / variable.step) * as_rational(variable.step))
     value = min(max(value, variable.lower), variable.upper)
     if abs(value) < tolerances.LEAST_DIFFERENCE:
         return 0.0
@@ -166,7 +166,7 @@ def _range_fault(variable: Variable, value: float) -> str | None:
     nearest, start = _nearest(variable, value), f"{variable.name} = {value:.12g}"
     is_near = abs(nearest - value) <= tolerances.ENGINE * min(variable.step or 1, 1)
     is_near = is_near or abs(nearest - value) <= tolerances.NEGLIGIBLE * abs(value)
-    margin = tolerances.NEARLY_WHOLE * min(variable.step or 1, 1)
+    margin = tolerances.NEARLY_INTEGER * min(variable.step or 1, 1)
     if not variable.lower - margin <= (nearest if is_near else value) <= variable.upper + margin:
         return f"{start} is outside its bounds, {variable.lower:g} to {variable.upper:g}."
     if is_near:
@@ -228,7 +228,7 @@ def _fixed(problem: Problem, x: dict[str, float], allow_for_rounding: bool) -> P
     variables = []
     for j, variable in enumerate(problem.x):
         name, value = variable.name, float(x[variable.name])
-        is_rounded = not variable.step and exact_limit(value).denominator > _LARGEST_DENOMINATOR
+        is_rounded = not variable.step and as_rational(value).denominator > _LARGEST_DENOMINATOR
         may_be_continuous = problem.has_linear_follower or j not in problem.linking
         if value.is_integer():
             variables.append(Variable(name, "integer", value, value))

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from . import limits
 from .api import bound
-from .errors import Curable, InputError, NeedsGrid, SolverError, TooLargeError
+from .errors import FixableError, InputError, NeedsGrid, SolverError, TooLargeError
 from .exact.solve import solve
 from .formats.files import StrPath, read
 from .formats.text import exact
@@ -34,7 +34,8 @@ If a short time limit were divided equally, no value might get enough time to fi
 """
 _HIGH_POINT_SHARE, _BOUND_SHARE = 0.2, 0.3
 """The fractions of a value's remaining time that the high-point bound and the network's bound may
-use. The exact solve gets the rest."""
+use. The exact solve gets the rest.
+"""
 _NO_BOUND = "No bound could be computed from a network."
 _NOT_REACHED = {
     "time_limit": "The time limit ran out before this value was tried.",
@@ -158,7 +159,8 @@ def _checked(values: Iterable[float], name: str) -> list[float]:
 
 def _new_warnings(problem: Problem, known: Iterable[str]) -> list[str]:
     """Return the problem's warnings that are not in `known`, ignoring prefixes such as a file
-    name."""
+    name.
+    """
     return [new for new in problem.warnings if not any(old.endswith(new) for old in known)]
 
 
@@ -182,7 +184,7 @@ def _bounds(
         relaxed = bound(problem, "hpr", time_limit=deadline.left * _HIGH_POINT_SHARE)
         point = replace(point, hpr=relaxed.bound, hpr_status=relaxed.status)
         found = bound(problem, budget=budget, time_limit=deadline.left * _BOUND_SHARE)
-    except Curable as error:
+    except FixableError as error:
         point = _with_high_point_alone(problem, point, deadline.part(_HIGH_POINT_SHARE))
         return replace(point, bound_reason=f"{_NO_BOUND} {error.cause}")
     except (InputError, SolverError) as error:

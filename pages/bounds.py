@@ -6,7 +6,7 @@ from core import Sweep
 from core.bounds.settings import Settings
 from core.curves.smallest_budget import gap_reference, next_budget, with_smallest_budget
 from core.figures.charts.charts import bound_chart, cost_chart
-from core.figures.screens.frames import Wish
+from core.figures.screens.frames import CurveRequest
 from core.formats import file_stem
 from core.problem.words import signed
 from core.study.plan import parse_budgets
@@ -59,7 +59,7 @@ def search(settings: Settings, gap: float, objective: float) -> None:
     st.session_state.searched = {key: wanted}
     while True:
         if wanted:
-            job = jobs.curve(problem, settings, Wish(tuple(wanted)))
+            job = jobs.curve(problem, settings, CurveRequest(tuple(wanted)))
             if not jobs.follow([job], "Searching"):
                 return
         if job.result is None:

@@ -5,14 +5,14 @@ import streamlit as st
 
 from core import InputError, bound, read
 from core.figures.scenes.networks import network_scene
-from core.figures.scenes.outline import Room, outline_of
+from core.figures.scenes.outline import DrawingLimits, outline_of
 from core.network.construction import Construction
 from core.network.merge_rules import RULES
 from core.results import bound_text
 from core.views.networks import MOST_BY_HAND, budget_view, merged_bound
 from ui import advice, controls, jobs, picture, practice, state, student_work, views
 
-EVERY_NODE = Room(nodes=MOST_BY_HAND, layers=MOST_BY_HAND)
+EVERY_NODE = DrawingLimits(nodes=MOST_BY_HAND, layers=MOST_BY_HAND)
 A_MERGE = re.compile(r"[1-9][0-9]{0,3}(-[0-9]{1,5}){2,}")
 """The form of one merge in a link: its layer and then its nodes, as in 2-0-1. A link separates the
 merges with "_".

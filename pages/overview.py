@@ -57,7 +57,7 @@ def draw(screen: dict[str, Any], place: Any) -> None:
     """
     screen["editor"] = text_box.for_the_overview()
     with place:
-        picture.overview(screen, RESERVED, set_budget, text_box.hear, set_network)
+        picture.overview(screen, RESERVED, set_budget, text_box.store_edit, set_network)
 
 
 def show_the_obstacle() -> None:
@@ -65,7 +65,7 @@ def show_the_obstacle() -> None:
     left, right = st.columns([32, 68])
     draw(overview.problem_alone(problem), left)
     with right:
-        if not obstacles.offer_a_way_out(problem):
+        if not obstacles.offer_grid_or_range(problem):
             st.rerun()  # The constraints imply a range after all, so a network can be built.
         obstacles.show_the_plane(problem)
 
@@ -167,7 +167,7 @@ with st.container():  # An edit can add or remove steppers. Later elements must 
     steppers.show()
 messages = st.container(key="messages")
 
-if obstacles.has_one(problem):
+if obstacles.needs_grid_or_range(problem):
     show_the_obstacle()
 else:
     show_the_networks()

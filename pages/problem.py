@@ -58,7 +58,7 @@ with entry:
     with as_text:
         text_box.editor()
     with in_grids:
-        if grids.hold_the_problem():
+        if grids.can_show_the_problem():
             grids.editor()
         elif problem.followers or problem.products:
             advice.offer(
@@ -69,7 +69,7 @@ with entry:
         else:
             advice.offer("This problem is too large for the grids.", START_AFRESH)
     with pasted:
-        if grids.hold_the_problem():
+        if grids.can_show_the_problem():
             grids.paste_box(put_in_the_text)
         else:
             advice.offer(
@@ -102,7 +102,7 @@ with summary:
         st.markdown(f"**{title}:** {markdown_text(names)}")
     for warning in describe.warnings(problem):
         st.warning(markdown_text(warning))
-    if not obstacles.offer_a_way_out(problem):
+    if not obstacles.offer_grid_or_range(problem):
         show_profile()
     rewritable = () if problem.is_plain else jobs.result("Rewriting", formats_for, problem) or ()
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -3,8 +3,8 @@ import streamlit as st
 
 from core import bound
 from core.figures.charts.spaces import state_chart
-from core.figures.scenes.labels import row_names
-from core.views.landscape import Landscape, landscape, telling_rows
+from core.figures.scenes.labels import state_entry_names
+from core.views.landscape import Landscape, landscape, rows_by_effect
 from core.views.networks import View, exact_view
 from ui import controls, jobs, picture, state, views
 
@@ -30,7 +30,7 @@ def choose_rows(names: list[str], x: list[float]) -> list[int]:
     rows = list(range(len(names)))
     if len(rows) == 1:
         return rows
-    telling = jobs.result("Finding the constraints that change φ", telling_rows, problem, x)
+    telling = jobs.result("Finding the constraints that change φ", rows_by_effect, problem, x)
     if telling is None:
         return []
     return left.multiselect(
@@ -69,7 +69,7 @@ def caption(land: Landscape, view: View, held_at: str | None, states: bool) -> s
 
 def show(view: View, name_of_x: str, x: list[float]) -> None:
     network = view.network
-    names, last = row_names(network.form), len(network.layers)
+    names, last = state_entry_names(network.form), len(network.layers)
     rows = choose_rows(names, x)
     depth = right.slider("Layer", 0, last, last) if len(rows) == 2 else last
     exact = jobs.start(exact_view, problem, "state", network.layers, time_limit=EXACT_SECONDS)

@@ -3,18 +3,18 @@ from functools import partial
 import streamlit as st
 
 from core.bounds.splitting.rounds import first_rounds
-from core.figures.paper.printed import story_drawings
-from core.figures.stories import stories
+from core.figures.paper.printed import walkthrough_drawings
+from core.figures.walkthroughs import walkthroughs
 from core.network.merge_rules import RULES
 from ui import advice, controls, handouts, jobs, picture, state, views
 
 RESERVED = 175  # pixels of height that the rest of the page needs
 
 
-def show_walkthrough(walkthrough: stories.Story) -> None:
+def show_walkthrough(walkthrough: walkthroughs.Walkthrough) -> None:
     picture.draw(walkthrough.scene, "steps", RESERVED)
-    handouts.of_a_story(
-        problem, algorithm.lower(), partial(story_drawings, problem, algorithm, *walkthrough)
+    handouts.of_a_walkthrough(
+        problem, algorithm.lower(), partial(walkthrough_drawings, problem, algorithm, *walkthrough)
     )
 
 
@@ -29,7 +29,7 @@ with st.container():
     if algorithm == "Splitting":
         controls.sidebar()
         if rounds := jobs.result("Splitting", first_rounds, problem):
-            show_walkthrough(stories.of_splitting(rounds))
+            show_walkthrough(walkthroughs.of_splitting(rounds))
     elif algorithm == "Merging":
         controls.sidebar("order", rules=list(RULES))
         budget = controls.budget(right)
@@ -48,6 +48,6 @@ if view is not None and view.construction is not None:
             lower | {"Step through splitting": {"story": "Splitting"}},
         )
     elif algorithm == "Reduction":
-        show_walkthrough(stories.of_reduction(view))
+        show_walkthrough(walkthroughs.of_reduction(view))
     else:
-        show_walkthrough(stories.of_a_view(view, budget))
+        show_walkthrough(walkthroughs.of_a_view(view, budget))

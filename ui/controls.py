@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from core.bounds.settings import DEFAULT_RULE, FORMS, NETWORK_RULES, Settings
+from core.bounds.settings import DEFAULT_RULE, NETWORK_RULES, STRENGTHENINGS, Settings
 from core.figures.paper.typeset import markdown_text
 
 from . import state
@@ -46,7 +46,7 @@ _LABELS = {
         "Strengthen terminals",
         "Max-min strengthening gives a merged terminal a tighter value: the follower's worst "
         "optimal value over a set of x.\n\n"
-        + "\n\n".join(f"**{name}**: {text}." for name, text in FORMS.items()),
+        + "\n\n".join(f"**{name}**: {text}." for name, text in STRENGTHENINGS.items()),
     ),
     "time_limit": ("Time limit (s)", "The limit applies to each computation separately."),
 }

@@ -15,11 +15,11 @@ from functools import lru_cache
 from core import Problem
 from core.bounds.settings import Settings
 from core.curves.scheduler import Scheduler
-from core.figures.screens.frames import Frames, Wish, carried_on
+from core.figures.screens.frames import CurveRequest, Frames, continue_sweep
 from core.processes.clock import Deadline
 from core.processes.supervise import Call
 
-from .runs import Job, Run, key_of
+from .runs import Job, SharedRun, key_of
 
 _LEAST_SECONDS = 1.0
 """The shortest time limit that one turn of a curve's computation gets."""
@@ -45,7 +45,7 @@ def _scheduler(problem: Problem, settings: Settings) -> Scheduler:
 def take_turn(
     problem: Problem,
     settings: Settings,
-    wishes: Sequence[Wish],
+    wishes: Sequence[CurveRequest],
     *,
     budgets: Sequence[int],
     earlier: Frames | None,
@@ -58,14 +58,14 @@ def take_turn(
     This function runs in a worker process.
     """
     scheduler, deadline = _scheduler(problem, settings), Deadline(seconds)
-    return carried_on(scheduler, earlier, wishes, budgets, deadline, progress, is_stopped)
+    return continue_sweep(scheduler, earlier, wishes, budgets, deadline, progress, is_stopped)
 
 
-class CurveRun(Run):
+class CurveRun(SharedRun):
     """The shared computation of one curve, which works in turns on the budgets that its jobs need.
 
-    The call of each job has the positional arguments of `take_turn`, with a single `Wish`, and no
-    keyword arguments.
+    The call of each job has the positional arguments of `take_turn`, with a single `CurveRequest`,
+    and no keyword arguments.
     """
 
     patience = 3.0
@@ -79,16 +79,16 @@ class CurveRun(Run):
         """For each budget, the total seconds of the turns that worked on it. A job's time limit
         applies to this total.
         """
-        self._served: list[Wish] = []
+        self._served: list[CurveRequest] = []
         """The requests for which a turn has already made the pictures and explanations."""
-        self._wishes: list[Wish] = []
+        self._wishes: list[CurveRequest] = []
         self._budgets: list[int] = []
         self._seconds = 0.0
         """The time limit of the last turn. `_wishes` and `_budgets` are the requests and the
         budgets of that turn.
         """
 
-    def has_answered(self, job: Job) -> bool:
+    def is_final_for(self, job: Job) -> bool:
         """Return whether the result already has all that this job can get within its time limit.
 
         The result is never final while a turn works on one of the job's budgets, because the
@@ -165,7 +165,7 @@ class CurveRun(Run):
         return self._spent.get(budget, 0.0) + now
 
 
-def _wish(job: Job) -> Wish:
+def _wish(job: Job) -> CurveRequest:
     (wish,) = job.call.arguments[2]
     return wish
 

@@ -8,18 +8,18 @@ from typing import Any
 import streamlit as st
 
 from core import Bound, Problem, Solution, Sweep
-from core.errors import MOST_NAMED, Curable, some_of
+from core.errors import MOST_NAMED, FixableError, some_of
 from core.figures.charts.charts import dips, nodes_drawn
 from core.figures.paper.typeset import markdown_text
 from core.figures.scenes.comparison import pictures_of
 from core.network.merge_rules import RULES
 from core.network.orders import ORDERS
 from core.problem.words import signed, with_minus
-from core.results import Flat
+from core.results import FlatCurve
 from core.results.sweep import WORK_NOT_WIDTH
 from core.study import titles
 from core.study.plan import METHODS
-from core.views.verdicts import judged_views
+from core.views.verdicts import explained_views
 
 from . import advice, controls, jobs, picture
 from .runs import Job
@@ -101,7 +101,8 @@ def _kind(point: Bound) -> str:
 
 def rows(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
     """Return a row of the downloaded file for each point, with the keys of the command line's
-    JSON."""
+    JSON.
+    """
     return [
         {"curve": name, **point}
         for name, result in sweeps.items()
@@ -119,7 +120,7 @@ def explain_missing(running: Mapping[str, Job], sweeps: Mapping[str, Sweep]) -> 
     for name, job in running.items():
         if name in sweeps and _has_a_point(sweeps[name]):
             continue
-        if isinstance(job.error, Curable):
+        if isinstance(job.error, FixableError):
             reason = markdown_text(job.error.cause)
         elif job.error is not None:
             reason = "Its computation ended with the error above."
@@ -209,7 +210,7 @@ def _optimal_from(result: Sweep, optimum: float | None) -> int | None:
     return min(starts, default=None)
 
 
-def _offer_remedies(name: str, flat: Flat, drawn: list[str], budgets: Sequence[int]) -> None:
+def _offer_remedies(name: str, flat: FlatCurve, drawn: list[str], budgets: Sequence[int]) -> None:
     """Draw a button for each change of settings that could improve the bound of a flat curve."""
     session = st.session_state
     is_unreached = flat.budget in budgets  # The budget was requested, but time ran out first.
@@ -229,7 +230,7 @@ def open_point(problem: Problem, name: str, point: Bound) -> None:
     st.markdown(f"**{name} at budget {point.budget}: bound {signed(point.bound)}**")
     if point.network is None:
         st.info("Time ran out before a network was built for this budget.")
-    elif found := jobs.result("Solving the follower's problem", judged_views, problem, point):
+    elif found := jobs.result("Solving the follower's problem", explained_views, problem, point):
         views, verdict = found
         st.markdown(markdown_text(verdict.gist))
         if verdict.details:

@@ -70,7 +70,7 @@ def blank() -> Problem:
     return Problem(A=A, B=B, b=[0, 0], c=[0, 0, 0], p=[0, 0], d=[0, 0], name=UNNAMED)
 
 
-class Draft:
+class GridDraft:
     """The text in every cell of the Problem page's grids, valid or not.
 
     Cells outside the current sizes are kept, so shrinking a grid loses nothing.
@@ -97,7 +97,7 @@ class Draft:
         self._fill_rows("f", follower_rows(problem))
         self._fill_rows("g", leader_rows(problem))
 
-    def copy(self) -> Draft:
+    def copy(self) -> GridDraft:
         """Return an independent copy. Each edit changes a copy, because the history keeps the old
         draft.
         """
@@ -112,7 +112,7 @@ class Draft:
     def _fill_rows(self, grid: str, rows: PlayerRows) -> None:
         matrix = rows.matrix.toarray()
         for i, row in enumerate(self.ids(grid)):
-            values = [rows.names[i], *matrix[i], rows.relations[i], rows.sides[i]]
+            values = [rows.names[i], *matrix[i], rows.relations[i], rows.rhs[i]]
             self._fill(grid, row, self.columns(grid), values)
 
     def ids(self, letter: str) -> list[str]:
@@ -180,7 +180,8 @@ class Draft:
 
     def _has_bad_bounds(self, key: str) -> bool:
         """Return whether a variable's bounds and step are numbers that leave it no possible
-        value."""
+        value.
+        """
         try:
             (lower, upper), step = self._bounds(key), self._step(key)
         except InputError:
@@ -205,7 +206,7 @@ class Draft:
         return PlayerRows(
             on_x=[self._numbers(grid, row, "x") for row in rows],
             on_y=[self._numbers(grid, row, "y") for row in rows],
-            sides=[self._number(grid, row, "rhs") for row in rows],
+            rhs=[self._number(grid, row, "rhs") for row in rows],
             relations=[self.cell(grid, row, "relation") for row in rows],
             names=[self.cell(grid, row, "name") for row in rows],
         )

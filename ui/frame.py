@@ -71,7 +71,8 @@ def pages() -> dict[str, list[Any]]:
 
 def show(page: Any) -> None:
     """Run a page, together with the sidebar, the messages and the address bar that all pages
-    share."""
+    share.
+    """
     name = page.url_path or FIRST_PAGE
     first_run = not state.has_started()
     links.restore(name)
@@ -83,7 +84,7 @@ def show(page: Any) -> None:
     st.html(f"<style>{_STYLE}</style>")
     with st.container(key="unseen"):
         picture.load_library()
-        links.tidy_history()
+        links.limit_browser_history()
         tabs.connect()
         st.components.v2.component("keys", js=_KEYS)(key="keys", data=insides.GRID_PARTS)
     with st.sidebar.container():

@@ -1,4 +1,4 @@
-"""The editable grids of the Problem page. Every edit is saved in a `Draft`, even if it is not
+"""The editable grids of the Problem page. Every edit is saved in a `GridDraft`, even if it is not
 valid.
 """
 
@@ -23,7 +23,7 @@ from core.problem.problem import RELATIONS
 from core.problem.variables import TYPES
 
 from . import advice, insides, state
-from .draft import GRIDS, MOST, PASTES, Draft, blank, fits
+from .draft import GRIDS, MOST, PASTES, GridDraft, blank, fits
 from .versions import Version
 
 _EDITOR = "grids"
@@ -57,18 +57,18 @@ def start_blank() -> None:
     state.load(blank())
 
 
-def hold_the_problem() -> bool:
+def can_show_the_problem() -> bool:
     """Return whether the grids can show the current problem."""
     return state.version().draft is not None or fits(state.problem())
 
 
-def _current_draft() -> Draft:
+def _current_draft() -> GridDraft:
     """Return a copy of the current cells, which may be changed."""
     version = state.version()
-    return version.draft.copy() if version.draft else Draft(version.problem)
+    return version.draft.copy() if version.draft else GridDraft(version.problem)
 
 
-def _add(draft: Draft, editor: str = "") -> None:
+def _add(draft: GridDraft, editor: str = "") -> None:
     """Add the edited cells to the Undo history. If they are valid, they also become the problem."""
     old = state.version()
     if draft.description and (sample := state.sample_name()):
@@ -80,7 +80,7 @@ def _add(draft: Draft, editor: str = "") -> None:
         state.add(Version(draft.problem(), draft=draft), editor)
 
 
-def _edit(edition: str, change: Callable[[Draft], None]) -> None:
+def _edit(edition: str, change: Callable[[GridDraft], None]) -> None:
     """Apply a widget's change to the cells, unless the widget belongs to an older `edition`.
 
     A browser that lags behind the server may report its old widgets as changed.
@@ -108,7 +108,7 @@ def editor() -> None:
     def resize(letter: str, key: str) -> None:
         _edit(edition, lambda edited: edited.sizes.update({letter: st.session_state[key]}))
 
-    def rename(edited: Draft) -> None:
+    def rename(edited: GridDraft) -> None:
         edited.name = st.session_state[name_key]
 
     for place, (letter, label) in zip(st.columns(4), _SIZES.items(), strict=True):
@@ -123,11 +123,11 @@ def editor() -> None:
     st.text_input("Name", draft.name, key=name_key, on_change=_edit, args=(edition, rename))
 
 
-def _grid(draft: Draft, grid: str, edition: str) -> None:
+def _grid(draft: GridDraft, grid: str, edition: str) -> None:
     rows, columns = draft.rows(grid), draft.columns(grid)
     key = f"grid_{grid} {edition} {draft.sizes}"
 
-    def fill(edited: Draft) -> None:
+    def fill(edited: GridDraft) -> None:
         for row, cells in st.session_state[key]["edited_rows"].items():
             for column, text in cells.items():
                 edited.cells[grid, rows[int(row)], column] = text or ""

@@ -52,7 +52,7 @@ def of_a_screen(problem: Problem, name: str, draw: Callable[[], Drawing]) -> Non
             button(label, partial(_written, write, draw), problem, f"{name}.{ending}")
 
 
-def of_a_story(problem: Problem, name: str, draw: Callable[[], list[Drawing]]) -> None:
+def of_a_walkthrough(problem: Problem, name: str, draw: Callable[[], list[Drawing]]) -> None:
     """Draw the buttons that download every step of a walkthrough as SVG or as TikZ."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Download every step:", width="content")

@@ -2,7 +2,7 @@
 
 Each time that a page runs, it asks for the jobs whose results it shows. A longer time limit makes
 it ask for a new job, and "Run again" discards the old job. In both cases the new job joins the old
-job's `Run`, and so continues from what is already known.
+job's `SharedRun`, and so continues from what is already known.
 """
 
 from __future__ import annotations
@@ -15,16 +15,16 @@ import streamlit as st
 
 from core import Problem
 from core.bounds.settings import Settings
-from core.errors import Curable
+from core.errors import FixableError
 from core.figures.paper.typeset import markdown_text
-from core.figures.screens.frames import Wish
+from core.figures.screens.frames import CurveRequest
 from core.processes.clock import Deadline
 from core.processes.supervise import Call
 
 from . import advice, insides, state
 from .curve_run import CurveRun, take_turn
 from .pool import Pool
-from .runs import ContinuedRun, Job, Run, key_of
+from .runs import ContinuedRun, Job, SharedRun, key_of
 
 _PATIENCE = 0.8
 """Seconds after a job's start during which its page waits for the result before it shows a progress
@@ -93,7 +93,7 @@ def start(function: Callable[..., Any], *arguments: Any, **options: Any) -> Job:
     visitor's tab closes.
     """
     call = _call(function, arguments, options)
-    return _job(call, Run(key_of(call)))
+    return _job(call, SharedRun(key_of(call)))
 
 
 def continued(function: Callable[..., Any], *arguments: Any, **options: Any) -> Job:
@@ -122,7 +122,7 @@ def on_click(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]
 
     def result() -> Any:
         call = Call(function, arguments, {}, _DOWNLOAD_SECONDS)
-        job = Job(call, Run(key_of(call)), connection.session, connection.is_gone)
+        job = Job(call, SharedRun(key_of(call)), connection.session, connection.is_gone)
         pool.start(job)
         job.finished.wait()
         if job.result is None:
@@ -132,7 +132,7 @@ def on_click(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]
     return result
 
 
-def curve(problem: Problem, settings: Settings, wish: Wish) -> Job:
+def curve(problem: Problem, settings: Settings, wish: CurveRequest) -> Job:
     """Return a job that joins the shared computation of this curve of bounds.
 
     The job's result has all known points of the curve, including those that other jobs asked for.
@@ -143,7 +143,7 @@ def curve(problem: Problem, settings: Settings, wish: Wish) -> Job:
     return _noted(job)
 
 
-def _job(call: Call, run: Run) -> Job:
+def _job(call: Call, run: SharedRun) -> Job:
     key = key_of(call)
     if key not in _mine():
         connection = _Connection()
@@ -175,7 +175,8 @@ class _Connection:
 
 def wait_briefly(job: Job, is_enough: Callable[[Any], bool]) -> None:
     """Wait until a new job has a result that satisfies `is_enough`, or is `_PATIENCE` seconds
-    old."""
+    old.
+    """
     while job.running and _patience_for(job) and not (job.result and is_enough(job.result)):
         job.finished.wait(_POLL_SECONDS)
     _noted(job)
@@ -183,7 +184,8 @@ def wait_briefly(job: Job, is_enough: Callable[[Any], bool]) -> None:
 
 def _patience_for(job: Job) -> float:
     """Return the seconds that a page may still wait for this job. A waiting page draws nothing
-    new."""
+    new.
+    """
     return max(0.0, _PATIENCE - job.age.elapsed)
 
 
@@ -309,9 +311,9 @@ def follow(
 def _explain_stops(jobs: Sequence[Job], name: str) -> None:
     """Show the errors of these jobs, and offer "Run again" if one was cancelled or crashed.
 
-    A `Curable` error is left to the page, which has the button that fixes it.
+    A `FixableError` error is left to the page, which has the button that fixes it.
     """
-    errors = [job.error for job in jobs if job.error and not isinstance(job.error, Curable)]
+    errors = [job.error for job in jobs if job.error and not isinstance(job.error, FixableError)]
     for text in dict.fromkeys(map(str, errors)):
         st.error(markdown_text(text))
     again = [job for job in jobs if job.cancelled.is_set() or isinstance(job.error, RuntimeError)]

@@ -44,7 +44,7 @@ _HISTORY = Path(__file__).with_name("history.js").read_text("utf-8")
 _token = lru_cache(maxsize=16)(to_token)
 
 
-def tidy_history() -> None:
+def limit_browser_history() -> None:
     """Load the script that keeps small changes of the link out of the browser's history."""
     st.components.v2.component("history", js=_HISTORY)(key="browser_history")
 

@@ -35,10 +35,10 @@ def _may_have_one(problem: Problem) -> bool:
     return bool(problem.continuous_linking) or not all(map(math.isfinite, ranges))
 
 
-def has_one(problem: Problem) -> bool:
+def needs_grid_or_range(problem: Problem) -> bool:
     """Return whether the problem needs a grid or a range before it can have a network.
 
-    The result is also true while that is still being checked. Unlike `offer_a_way_out`, this
+    The result is also true while that is still being checked. Unlike `offer_grid_or_range`, this
     function draws nothing.
     """
     if problem.continuous_linking or not _may_have_one(problem):
@@ -56,7 +56,7 @@ def replace_page(title: str) -> bool:
     """
     problem = state.problem()
     heading = st.container()
-    if not offer_a_way_out(problem):
+    if not offer_grid_or_range(problem):
         return False
     controls.sidebar()
     with heading:
@@ -70,12 +70,13 @@ def replace_page(title: str) -> bool:
 
 def show_the_plane(problem: Problem) -> None:
     """Draw the problem in the (x, y) plane if each player has one variable. This needs no
-    network."""
+    network.
+    """
     if fits_a_plane(problem):
         textbook.show(problem, height=440)
 
 
-def offer_a_way_out(problem: Problem) -> bool:
+def offer_grid_or_range(problem: Problem) -> bool:
     """Offer the grid or the ranges that the problem needs before it can have a network.
 
     Return true if one is needed, or if the check whether the constraints imply the ranges has not

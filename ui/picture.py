@@ -11,7 +11,7 @@ from typing import Any
 
 import streamlit as st
 
-from core.figures.paper.exports import EXPORTS, whole_scene
+from core.figures.paper.exports import EXPORTS, export_scene
 from core.figures.scenes.comparison import Panes
 from core.figures.scenes.outline import FILE
 from core.figures.scenes.scene import Scene
@@ -153,7 +153,7 @@ def downloads(view: View, **looks: Any) -> None:
     def export(ending: str) -> str:
         if ending == "html" and view.network.nodes <= FILE.nodes:
             return str(view.network.to_pyvis().generate_html())
-        return EXPORTS[ending](view.network, whole_scene(view, **looks))
+        return EXPORTS[ending](view.network, export_scene(view, **looks))
 
     stem = f"{file_stem(view.network.form.problem)}-{view.network.kind}"
     with st.container(horizontal=True, vertical_alignment="center"):

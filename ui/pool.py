@@ -20,7 +20,7 @@ from core.processes.clock import Deadline
 from core.processes.supervise import Call, supervise
 from core.processes.workers import Worker
 
-from .runs import Job, Run
+from .runs import Job, SharedRun
 
 _CACHE_BYTES = 2**28
 """The most bytes of results that are kept from past runs. Above this size, the least recently used
@@ -65,11 +65,11 @@ class Pool:
         self._lock = threading.Condition()
         self._idle: list[Worker] = []
         self._starting: list[Worker] = []
-        self._working: list[Run] = []
+        self._working: list[SharedRun] = []
         """The runs that have a worker now, in the order in which their turns began."""
         self._parked: OrderedDict[str, Worker] = OrderedDict()
-        self._active: dict[str, Run] = {}
-        self._cache: OrderedDict[str, tuple[Run, int]] = OrderedDict()
+        self._active: dict[str, SharedRun] = {}
+        self._cache: OrderedDict[str, tuple[SharedRun, int]] = OrderedDict()
         """The past runs, each with the size of its result in bytes. This dictionary, `_parked` and
         `_active` are indexed by the run's key.
         """
@@ -83,7 +83,7 @@ class Pool:
                 self._cache.move_to_end(key)
                 job.run = self._cache[key][0]
             job.run = run = self._active.get(key, job.run)
-            if run.has_answered(job):
+            if run.is_final_for(job):
                 job.result = run.result
                 job.finished.set()
                 return
@@ -101,17 +101,17 @@ class Pool:
 
     # Choosing which run gets a worker. These methods are called under the lock.
 
-    def _workers_held(self, runs: list[Run]) -> dict[Run, int]:
+    def _workers_held(self, runs: list[SharedRun]) -> dict[SharedRun, int]:
         """Return, for each run, the number of workers held by its visitor who has the fewest."""
         counts = Counter(visitor for run in self._working for visitor in run.visitors)
         return {run: min((counts[each] for each in run.visitors), default=0) for run in runs}
 
-    def _queue(self) -> list[Run]:
+    def _queue(self) -> list[SharedRun]:
         """Return the runs that wait for a worker, in the order in which they will get one."""
         waiting = [run for run in self._active.values() if run.jobs and run not in self._working]
         return sorted(waiting, key=self._workers_held(waiting).__getitem__)
 
-    def _next_to_pause(self) -> Run | None:
+    def _next_to_pause(self) -> SharedRun | None:
         """Return the run that should give its worker to a waiting run, or `None`.
 
         Only one run is paused at a time.
@@ -127,7 +127,7 @@ class Pool:
 
     # These methods execute in the thread that serves one run.
 
-    def _serve(self, run: Run) -> None:
+    def _serve(self, run: SharedRun) -> None:
         while turn := self._wait_for_turn(run):
             worker, call = turn
             try:
@@ -138,7 +138,7 @@ class Pool:
             finally:
                 self._put_back(worker, run)
 
-    def _wait_for_turn(self, run: Run) -> tuple[Worker, Call] | None:
+    def _wait_for_turn(self, run: SharedRun) -> tuple[Worker, Call] | None:
         """Wait for a worker, begin the run's next turn, and return the worker and the call to make.
 
         Return `None` if no job is waiting for the run any more.
@@ -157,7 +157,7 @@ class Pool:
                         return worker, run.begin_turn()
                 self._lock.wait(_POLL_SECONDS)
 
-    def _take_turn(self, run: Run, worker: Worker, call: Call) -> None:
+    def _take_turn(self, run: SharedRun, worker: Worker, call: Call) -> None:
         """Execute the call in the worker, and pass each result to the run.
 
         If the turn is paused or no job waits for it, it gets `run.patience` seconds to end. After
@@ -167,7 +167,7 @@ class Pool:
 
         def pass_on_result(result: object) -> None:
             with self._lock:
-                run.hear(result)
+                run.update_result(result)
 
         def is_cancelled() -> bool:
             nonlocal patience, was_cancelled
@@ -193,9 +193,10 @@ class Pool:
 
     # Starting, lending and stopping workers.
 
-    def _take(self, run: Run) -> Worker | None:
+    def _take(self, run: SharedRun) -> Worker | None:
         """Assign a ready worker to the run and return it, or return `None` if no worker is
-        ready."""
+        ready.
+        """
         self._idle = [worker for worker in self._idle if worker.alive]
         worker = self._parked.pop(run.key, None)
         if worker is None or not worker.alive:
@@ -206,7 +207,7 @@ class Pool:
         run.is_stopping = False
         return worker
 
-    def _put_back(self, worker: Worker, run: Run) -> None:
+    def _put_back(self, worker: Worker, run: SharedRun) -> None:
         with contextlib.suppress(psutil.NoSuchProcess):
             if worker.alive and psutil.Process(worker.process.pid).memory_info().rss > _IDLE_BYTES:
                 worker.kill()
@@ -250,7 +251,7 @@ class Pool:
                 queue[0].fail(error)
             self._lock.notify_all()
 
-    def _remember(self, run: Run, size: int) -> None:
+    def _remember(self, run: SharedRun, size: int) -> None:
         self._cache[run.key] = run, size
         self._cache.move_to_end(run.key)
         while sum(size for _, size in self._cache.values()) > _CACHE_BYTES:

@@ -32,7 +32,7 @@ class Job:
     """
 
     def __init__(
-        self, call: Call, run: Run, visitor: str | None, is_abandoned: Callable[[], bool]
+        self, call: Call, run: SharedRun, visitor: str | None, is_abandoned: Callable[[], bool]
     ) -> None:
         self.key, self.call = key_of(call), call
         self.visitor, self.is_abandoned = visitor, is_abandoned
@@ -64,7 +64,7 @@ class Job:
         return self.run.seconds_of(self)
 
 
-class Run:
+class SharedRun:
     """A background computation that all jobs with the same request share.
 
     If it is stopped, it must start again from the beginning. The pool calls its methods under a
@@ -99,7 +99,7 @@ class Run:
     def visitors(self) -> set[str | None]:
         return {job.visitor for job in self.jobs}
 
-    def has_answered(self, job: Job) -> bool:
+    def is_final_for(self, job: Job) -> bool:
         return job.key == self._answered
 
     def seconds_of(self, job: Job) -> float | None:
@@ -137,7 +137,7 @@ class Run:
         """
         return False
 
-    def hear(self, result: Any) -> None:
+    def update_result(self, result: Any) -> None:
         """Store a new result, partial or final, and pass it to all waiting jobs."""
         self.result = result
         for job in self.jobs:
@@ -152,7 +152,7 @@ class Run:
                 job.cancelled.set()
             if job.cancelled.is_set():
                 job.result = as_stopped(job.result, "interrupted", job.seconds or 0.0)
-            elif not self.has_answered(job):
+            elif not self.is_final_for(job):
                 continue
             self.jobs.remove(job)
             job.finished.set()
@@ -170,7 +170,7 @@ class Run:
         self._answered, self.result = None, None
 
 
-class ContinuedRun(Run):
+class ContinuedRun(SharedRun):
     """A run whose function receives the last turn's result as `earlier`, and continues from it.
 
     The run's key depends only on the call's function and positional arguments, which say what is
@@ -180,7 +180,7 @@ class ContinuedRun(Run):
     def __init__(self, call: Call) -> None:
         super().__init__(key_of(Call(call.function, call.arguments, {})))
 
-    def has_answered(self, job: Job) -> bool:
+    def is_final_for(self, job: Job) -> bool:
         """Return whether the current result is final for this job.
 
         During a turn that was started for another job, the result is final once the turn has lasted
@@ -189,7 +189,7 @@ class ContinuedRun(Run):
         limit = job.call.time_limit
         if self.clock and limit is not None and job.key != self._working_for:
             return self.clock.elapsed >= limit
-        return super().has_answered(job)
+        return super().is_final_for(job)
 
     def begin_turn(self) -> Call:
         call = super().begin_turn()

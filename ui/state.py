@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from core import Problem, read, samples
-from core.bounds.settings import DEFAULT_FORM, DEFAULT_RULE, FORMS, NETWORK_RULES
+from core.bounds.settings import DEFAULT_RULE, DEFAULT_STRENGTHENING, NETWORK_RULES, STRENGTHENINGS
 from core.network.orders import ORDERS
 from core.rewriting.forms import with_ties
 from core.study.titles import in_words
@@ -42,7 +42,7 @@ SETTINGS: dict[str, tuple[Any, Sequence[Any]]] = {
     "merge": (DEFAULT_RULE, tuple(NETWORK_RULES)),
     "best_here": (False, (False, True)),
     "order": ("automatic", ("automatic", *ORDERS)),
-    "strengthen": (DEFAULT_FORM, tuple(FORMS)),
+    "strengthen": (DEFAULT_STRENGTHENING, tuple(STRENGTHENINGS)),
     "time_limit": (60, TIME_LIMITS),
     "hide_rules": (False, (False, True)),
     "stop": (0, range(8)),

@@ -16,7 +16,7 @@ from core.figures.paper.typeset import markdown_text
 from core.results import status_words
 from core.study import titles
 from core.study.plan import METHODS, SOLVERS, Instance, from_source
-from core.study.rows import Row, table, with_gaps
+from core.study.rows import ResultRow, table, with_gaps
 from core.study.summaries import remarks_on
 
 from . import advice, picture, state, uploads
@@ -24,7 +24,7 @@ from . import advice, picture, state, uploads
 _VERSUS = "One method against another"
 
 
-def show(rows: list[Row], given: Sequence[Instance] = ()) -> None:
+def show(rows: list[ResultRow], given: Sequence[Instance] = ()) -> None:
     """Draw the charts and the table of a study's results.
 
     The result rows do not store a large problem. Such a problem can be opened without a new upload
@@ -68,7 +68,7 @@ def show(rows: list[Row], given: Sequence[Instance] = ()) -> None:
     st.download_button("Download the results", lambda: table(saved), "study.csv", on_click="ignore")
 
 
-def _without_needless_tags(rows: list[Row]) -> list[Row]:
+def _without_needless_tags(rows: list[ResultRow]) -> list[ResultRow]:
     """Return the rows with the version tag removed from the name of each user-defined method.
 
     A method keeps its tag if the rows have several versions of that method.
@@ -79,14 +79,14 @@ def _without_needless_tags(rows: list[Row]) -> list[Row]:
     return [row | {"method": shown[row["method"]]} for row in rows]
 
 
-def _instance_names(rows: list[Row]) -> list[str]:
+def _instance_names(rows: list[ResultRow]) -> list[str]:
     """Return the name of each row's instance, without the parameters that all instances share."""
     names = [titles.in_words(row["instance"]).split(", ") for row in rows]
     shared = set.intersection(*(set(parts[1:]) for parts in names)) if names else set()
     return [", ".join(part for part in parts if part not in shared) for parts in names]
 
 
-def _in_words(row: Row) -> dict[str, Any]:
+def _in_words(row: ResultRow) -> dict[str, Any]:
     """Return the table's cells for one result row.
 
     The status "optimal" is shown only for an exact solver. For any other method it means that a
@@ -107,7 +107,7 @@ def _in_words(row: Row) -> dict[str, Any]:
     }
 
 
-def _open(row: Row, given: Sequence[Instance]) -> None:
+def _open(row: ResultRow, given: Sequence[Instance]) -> None:
     name = markdown_text(titles.in_words(row["instance"]))
     at_hand = next((each.problem for each in given if each.name == row["instance"]), None)
     if not row["source"] and at_hand is None:

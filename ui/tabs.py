@@ -44,7 +44,8 @@ def connect() -> None:
 
 def version_named(wanted: str) -> Version | None:
     """Return the version of a problem that has this id, or `None` if the server no longer has
-    it."""
+    it.
+    """
     with _lock:
         histories = list(_histories.values())
     versions = (version for history in histories for version in history.versions)

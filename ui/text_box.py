@@ -54,7 +54,7 @@ def text_of(version: Version) -> str | None:
     return written(version.problem, with_heading=not state.sample_name(version.problem))
 
 
-def hear(edit: Mapping[str, str], editor: str = _OVERVIEW) -> None:
+def store_edit(edit: Mapping[str, str], editor: str = _OVERVIEW) -> None:
     """Store an edit of the problem's text, which `catch_up` applies later.
 
     The edit is not applied here, because the visitor's next click can interrupt a callback. `edit`
@@ -148,7 +148,7 @@ def editor() -> None:
         st.info("This problem is too large to edit as text. What you type here replaces it.")
 
     def changed() -> None:
-        hear({"text": st.session_state[key], "edition": edition}, _BOX)
+        store_edit({"text": st.session_state[key], "edition": edition}, _BOX)
 
     st.container(key="text_box").text_area(
         "The problem as text",

@@ -13,12 +13,12 @@ from core.figures.charts.charts import bound_chart
 from core.figures.charts.spaces import hull_chart
 from core.figures.paper.typeset import latex, markdown_text
 from core.figures.scenes.networks import network_scene
-from core.figures.stories.construction import construction_story
-from core.figures.stories.reduction import reduction_story
-from core.problem.words import chosen, signed
+from core.figures.walkthroughs.construction import construction_walkthrough
+from core.figures.walkthroughs.reduction import reduction_walkthrough
+from core.problem.words import signed, solution_text
 from core.results import bound_text
 from core.views.hulls import hulls
-from core.views.verdicts import judged_views
+from core.views.verdicts import explained_views
 
 from . import controls, jobs, picture, views
 
@@ -35,12 +35,12 @@ def _two_players(problem: Problem) -> None:
         titles = ("High-point bound: the leader picks y", "Optimum: the follower picks y")
         for place, title, job in zip(st.columns(2), titles, both, strict=True):
             place.metric(title, signed(job.result.bound))
-            place.text(f"{chosen(job.result.x, 'x')}\n{chosen(job.result.y, 'y')}")
+            place.text(f"{solution_text(job.result.x, 'x')}\n{solution_text(job.result.y, 'y')}")
 
 
 def _construction(problem: Problem) -> None:
     if (view := views.exact(problem, "state", "natural").result) and view.construction:
-        picture.draw(construction_story(view.construction), "tour", _RESERVED)
+        picture.draw(construction_walkthrough(view.construction), "tour", _RESERVED)
 
 
 def _network(problem: Problem) -> None:
@@ -50,7 +50,7 @@ def _network(problem: Problem) -> None:
 
 def _reduction(problem: Problem) -> None:
     if view := views.exact(problem, "state", "natural").result:
-        picture.draw(reduction_story(view), "tour", _RESERVED)
+        picture.draw(reduction_walkthrough(view), "tour", _RESERVED)
 
 
 def _flow(problem: Problem) -> None:
@@ -70,7 +70,7 @@ def _flow(problem: Problem) -> None:
 
 def _merging(problem: Problem) -> None:
     if (view := views.budgeted(problem, 2, Settings("paper", "natural"))) and view.construction:
-        picture.draw(construction_story(view.construction, 2), "tour", _RESERVED)
+        picture.draw(construction_walkthrough(view.construction, 2), "tour", _RESERVED)
 
 
 def _bound(problem: Problem) -> None:
@@ -88,7 +88,7 @@ def _bound(problem: Problem) -> None:
         anchors=False,
     )
     if point.network and (
-        found := jobs.result("Solving the follower's problem", judged_views, problem, point)
+        found := jobs.result("Solving the follower's problem", explained_views, problem, point)
     ):
         drawn, verdict = found
         picture.draw(network_scene(drawn[""], path=point.x), "tour", _RESERVED + 215)

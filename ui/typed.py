@@ -8,7 +8,7 @@ from core import InputError, Problem, TooLargeError, limits
 from core.formats.algebra import edits
 from core.formats.algebra.characters import with_plain_lines
 from core.formats.algebra.heading import heading_of, without_heading
-from core.formats.algebra.mistakes import Place, place_of_error
+from core.formats.algebra.messages import TextPosition, place_of_error
 from core.formats.algebra.reader import read_algebra
 from core.formats.algebra.writer import as_text
 from core.formats.fences import code_blocks
@@ -49,7 +49,7 @@ class Typed:
             self.fault = as_sentence(error)
 
     @property
-    def place(self) -> Place | None:
+    def place(self) -> TextPosition | None:
         """Return the line and column of the mistake, or `None` if the error message names none."""
         return place_of_error(self.fault)
 
@@ -73,7 +73,8 @@ def as_sentence(message: object) -> str:
 
 def written(problem: Problem, with_heading: bool) -> str | None:
     """Return the problem as a text for the editors, or `None` if the problem is too large to
-    edit."""
+    edit.
+    """
     if problem.source is not None:  # Not cached: equal problems may have different source texts.
         return source_text(problem, with_heading)
     return _written_anew(problem, with_heading)

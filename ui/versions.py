@@ -11,7 +11,7 @@ from core import Problem
 from core.formats.remarks import Remark
 from core.problem.players import nonzeros
 
-from .draft import Draft
+from .draft import GridDraft
 from .typed import Typed
 
 _MOST_VERSIONS, _MOST_SIZE = 1000, 10_000_000
@@ -41,7 +41,7 @@ class Version:
     """The text of the last valid problem as the visitor wrote it, with its comments."""
     mistyped: Typed | None = None
     """A text that was typed after the last valid problem, and that is not valid."""
-    draft: Draft | None = None
+    draft: GridDraft | None = None
     """The cells of the grids, valid or not, if the visitor has edited them."""
     remarks: tuple[Remark, ...] = ()
     """The notes and warnings from reading the uploaded files."""

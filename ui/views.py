@@ -1,5 +1,6 @@
 """The networks, curves and solutions that several pages show, and the sentences that describe
-them."""
+them.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +13,7 @@ import streamlit as st
 from core import Bound, Problem, Solution
 from core.bounds.settings import Settings
 from core.errors import NeedsBudget
-from core.figures.screens.frames import Wish, about_budgeted
+from core.figures.screens.frames import CurveRequest, about_budgeted
 from core.figures.screens.overview import SOLVE_SECONDS
 from core.network.orders import Order
 from core.problem.words import counted
@@ -59,7 +60,7 @@ def curve(
 
     If `settings` are those of the sidebar, the job continues while the visitor is on other pages.
     """
-    job = jobs.curve(problem, settings, Wish(tuple(budgets), is_drawn))
+    job = jobs.curve(problem, settings, CurveRequest(tuple(budgets), is_drawn))
     if settings == controls.settings():
         jobs.hold("drawn curve" if is_drawn else "curve", job, only_for=problem)
     return job
@@ -76,7 +77,7 @@ def budgeted(problem: Problem, budget: int, settings: Settings) -> View | None:
     """
     if not settings.splits or may_have_parts(problem):
         return growing(jobs.start(budget_view, problem, budget, settings))
-    job = jobs.curve(problem, settings, Wish((budget,)))
+    job = jobs.curve(problem, settings, CurveRequest((budget,)))
     is_over = jobs.follow([job], _BUILDING, redraw=True, names_late_jobs=True)
     points = job.result.sweep.at(range(budget + 1)).points if job.result else ()
     if not points or points[-1].network is None:

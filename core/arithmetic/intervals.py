@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from . import tolerances
 from .arrays import Bools, Floats, Ints
-from .rational import EPSILON, WHOLE_FLOATS
+from .rational import EPSILON, MAX_EXACT_INTEGER
 
 _PASSES = 10
 """The largest number of passes of bound propagation. Propagation may never converge, and the first
@@ -56,12 +56,13 @@ def activity_range(matrix: csr_array, lower: Floats, upper: Floats) -> Ends:
 
 def _row_sums(matrix: csr_array, factors: Floats) -> tuple[Floats, Floats]:
     """Return each row's sum of entry times factor, and a bound on the rounding error of that
-    sum."""
+    sum.
+    """
     rows, count = row_of_entries(matrix), matrix.shape[0]
     terms = matrix.data * factors
     size = np.bincount(rows, np.where(np.isinf(terms), 0, np.abs(terms)), count)
     is_fractional = (matrix.data != np.round(matrix.data)) | (factors != np.round(factors))
-    exact = (np.bincount(rows, is_fractional, count) == 0) & (size <= WHOLE_FLOATS)
+    exact = (np.bincount(rows, is_fractional, count) == 0) & (size <= MAX_EXACT_INTEGER)
     error = np.where(exact, 0, (np.diff(matrix.indptr) + SPARE_ROUNDINGS) * EPSILON * size)
     return np.bincount(rows, terms, count).astype(float), error
 
@@ -84,7 +85,7 @@ def implied_bounds(
         size = np.bincount(rows, np.abs(most), len(rhs)) + np.abs(rhs)
         error = tolerances.ENGINE + tolerances.LONG_SUM * size[rows] / np.abs(values)
         low, high = lower.copy(), upper.copy()
-        others_are_finite &= np.abs(limit) < WHOLE_FLOATS
+        others_are_finite &= np.abs(limit) < MAX_EXACT_INTEGER
         rising, falling = others_are_finite & (values > 0), others_are_finite & (values < 0)
         np.maximum.at(low, columns[rising], (limit - error)[rising])
         np.minimum.at(high, columns[falling], (limit + error)[falling])
@@ -113,7 +114,7 @@ def bounds_of_optima(
     np.maximum.at(needed, columns[wanted], ((rhs - weakest)[rows] / np.abs(values))[wanted])
     needed = np.ceil(needed * (1 + tolerances.LONG_SUM))
     needed += np.where(integer, 0, tolerances.ENGINE_SHARE * np.abs(cheap_end))
-    known = np.isfinite(cheap_end) & (needed < WHOLE_FLOATS)
+    known = np.isfinite(cheap_end) & (needed < MAX_EXACT_INTEGER)
     start = np.where(known, cheap_end, 0)
     return (
         np.where(known & (cost < 0), np.maximum(lower, start - needed), lower),

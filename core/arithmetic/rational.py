@@ -17,7 +17,7 @@ from .arrays import no_minus_zero
 Rational: TypeAlias = Any
 """A rational number of gmpy2. It works like `Fraction`, but is ten times as fast."""
 
-WHOLE_FLOATS = 2.0**52
+MAX_EXACT_INTEGER = 2.0**52
 """The size up to which floats add and multiply integers exactly, with one bit as a margin."""
 EPSILON = 2.0**-52
 """Twice the relative error of one operation on floats."""
@@ -30,7 +30,8 @@ Floats hold 15 to 17 digits, and few people type so many.
 """
 _MONEY = 1e8
 """The size from which a typed number may have one more digit, so that large sums keep their
-cents."""
+cents.
+"""
 _ROUNDED_DIGITS = 12
 """A computed float is read as a decimal of this many digits if only a rounding error separates the
 two.
@@ -48,7 +49,7 @@ _COINCIDENCE = 1e-4
 
 
 @lru_cache(maxsize=_REMEMBERED)
-def meant(value: float) -> Rational | None:
+def intended_rational(value: float) -> Rational | None:
     """Return the rational number that a float stands for.
 
     That is 7/20 for 0.35, 3/10 for 0.1 + 0.2, and 1/3 for 0.333…. The result is `None` for a
@@ -69,19 +70,19 @@ def meant(value: float) -> Rational | None:
     return None
 
 
-def exact_limit(value: float) -> Rational:
+def as_rational(value: float) -> Rational:
     """Return a float as the rational number that was meant, such as 1/10 for 0.1.
 
     Any other finite float gives its exact binary value. An infinite value stays a float.
     """
     if math.isinf(value):
         return value
-    typed = meant(value)
+    typed = intended_rational(value)
     return mpq(value) if typed is None else typed
 
 
 def as_upper_bound(value: float) -> float:
-    """Raise a computed value slightly, so that `exact_limit` cannot read it as a smaller number."""
+    """Raise a computed value slightly, so that `as_rational` cannot read it as a smaller number."""
     return value if math.isinf(value) or value.is_integer() else value + 2 * _ROUNDING * abs(value)
 
 
@@ -105,7 +106,7 @@ def common_measure(fractions: list[Rational]) -> Rational:
     return mpq(numerator, math.lcm(*(int(fraction.denominator) for fraction in fractions)))
 
 
-def is_whole(values: Any) -> bool:
+def all_integers(values: Any) -> bool:
     return bool((values == np.round(values)).all())
 
 
@@ -123,9 +124,9 @@ def exact_dot(coefficients: Any, point: Any) -> Rational:
 
 def floats_are_exact(matrix: csr_array, points: Any) -> bool:
     """Return whether floats can multiply the matrix by each row of `points` without rounding."""
-    if points.dtype == object or not is_whole(matrix.data) or not is_whole(points):
+    if points.dtype == object or not all_integers(matrix.data) or not all_integers(points):
         return False
-    return bool((abs(matrix) @ np.abs(points).max(axis=0, initial=0) < WHOLE_FLOATS).all())
+    return bool((abs(matrix) @ np.abs(points).max(axis=0, initial=0) < MAX_EXACT_INTEGER).all())
 
 
 def exact_product(matrix: csr_array, points: Any) -> Any:
@@ -135,7 +136,11 @@ def exact_product(matrix: csr_array, points: Any) -> Any:
     """
     if floats_are_exact(matrix, points):
         return (matrix @ points.T).T
-    if points.dtype != object and is_whole(points) and (np.abs(points) <= WHOLE_FLOATS).all():
+    if (
+        points.dtype != object
+        and all_integers(points)
+        and (np.abs(points) <= MAX_EXACT_INTEGER).all()
+    ):
         points = points.astype(np.int64).astype(object)  # integers are far faster than rationals
     else:
         points = rationals(points)

@@ -14,7 +14,7 @@ _LARGE = 1e9
 """The size from which a result has 15 significant digits, not 12, so that it keeps its cents."""
 
 
-def tidy(value: SupportsFloat) -> float:
+def round_result(value: SupportsFloat) -> float:
     """Round a float to the significant digits that results show: 12, or 15 for a large value.
 
     This removes the small errors that come from scaling and from solvers.

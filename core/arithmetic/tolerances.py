@@ -13,7 +13,7 @@ COMPUTED_ROW = 4e-15
 """The relative amount by which a constraint with computed floats may be violated. A user who
 computes b as a sum of such floats means the constraint to be tight, however the sum was rounded.
 """
-WHOLE_SUM = 1e-15
+INTEGER_SUM = 1e-15
 """The rounding error of a sum of integers that exceeds 2⁵³, relative to the size of its terms."""
 SHORT_SUM = 1e-13
 """The relative rounding error that is assumed for a sum of up to some hundreds of floats."""
@@ -27,7 +27,7 @@ NEGLIGIBLE = 1e-11
 """The furthest that a continuous variable may move because a constraint was relaxed for rounding,
 however large a big-M in it is. It also matches the last of the twelve digits of a result.
 """
-NEARLY_WHOLE = 1e-9
+NEARLY_INTEGER = 1e-9
 """The distance within which a bound of an integer variable is rounded to the nearest integer."""
 
 # Tolerances for solver engines. They decide what to try next, or whether two solves agree. No proof
@@ -45,7 +45,8 @@ LP_ROW = 1e-7
 """The amount by which an LP solver lets a constraint be violated."""
 LP_SHARE = 1e-11
 """The assumed error of an LP solver's optimal value, relative to the size of the objective's
-terms."""
+terms.
+"""
 LP_ZERO = 1e-9
 """The size below which a value or a slack in a solver's solution counts as 0."""
 FRACTIONAL = 1e-6
@@ -60,13 +61,14 @@ it.
 """
 FAILURE = 1e-5
 """The error beyond which a solver's result counts as wrong. It is ten times the solver's
-tolerance."""
+tolerance.
+"""
 ENGINE_INFINITY = 1e19
 """The largest finite number that may be passed to a solver. Solvers treat 10²⁰ as infinity."""
 
 # Tolerances for objectives that take only integer values.
 
-WHOLE_BOUND = 1e-4
+INTEGER_BOUND = 1e-4
 """The margin for rounding a solver's bound on an integer objective. A bound of 7.0001 may be an
 inexact 7, so it is not rounded up to 8.
 """

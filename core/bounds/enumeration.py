@@ -51,7 +51,7 @@ class Enumeration:
             fits &= given[:, None] >= needed
         possible = fits.any(axis=0)
         self.xs, fits = xs[possible], fits[:, possible]
-        self.states = (form.steps @ self.xs.T.astype(np.int64)).T
+        self.states = (form.state_matrix @ self.xs.T.astype(np.int64)).T
         self._linking = np.ascontiguousarray(self.xs[:, form.linking].T)
         self._boxes: dict[bytes, Ints] = {}
 
@@ -76,7 +76,8 @@ class Enumeration:
 
     def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
         """Return the smallest box that holds the same feasible x, or `None` if there is no such
-        x."""
+        x.
+        """
         chosen = self.within(lower, upper)
         if not len(chosen):
             return None
@@ -144,7 +145,7 @@ def enumeration_of(form: Form) -> Enumeration | None:
     The problem must be small and all-integer, and floats must hold all of its sums exactly.
     """
     counts = form.most - form.least + 1
-    if not form.is_all_whole or not (counts >= 1).all():
+    if not form.is_all_integer or not (counts >= 1).all():
         return None
     digits = np.log2(counts)
     matrix = csr_array(vstack([form.rows.matrix, form.leader_rows.matrix]))
@@ -155,7 +156,7 @@ def enumeration_of(form: Form) -> Enumeration | None:
     sums = csr_array(vstack([matrix, csr_array([form.cost, form.value])]))
     if not floats_are_exact(sums, 2 * np.array([form.least, form.most])):
         return None
-    return Enumeration(form, matrix, np.concatenate([form.rows.sides, form.leader_rows.sides]))
+    return Enumeration(form, matrix, np.concatenate([form.rows.rhs, form.leader_rows.rhs]))
 
 
 def _all_points(form: Form, variables: slice) -> Floats:

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from ..arithmetic.rational import as_upper_bound, meant
+from ..arithmetic.rational import as_upper_bound, intended_rational
 from ..network.network import Network
 from ..problem.form import Form
 from ..problem.problem import Problem
 from ..problem.steps import with_steps
 from ..problem.variables import Variable
-from ..rewriting.separate import Part
+from ..rewriting.separate import FollowerPart
 from ..solvers import LinearModel
 from .flow_model import add_flow, add_flows
 
@@ -27,7 +27,7 @@ def _with_float_safe_values(network: Network) -> Network:
     values = network.values.tolist()
     limits = zip(values, network.limits(np.arange(len(values))), strict=True)
     fractions = {
-        value: limit if meant(float(limit)) == limit else as_upper_bound(value)
+        value: limit if intended_rational(float(limit)) == limit else as_upper_bound(value)
         for value, limit in limits
     }
     return replace(network, fractions=fractions)
@@ -45,7 +45,7 @@ def with_flow_rows(network: Network) -> Problem:
 
 
 def with_each_followers_rows(
-    form: Form, parts: Sequence[Part], networks: Sequence[Network]
+    form: Form, parts: Sequence[FollowerPart], networks: Sequence[Network]
 ) -> Problem:
     """Return the bilevel problem with each follower's flow model added to the leader's part."""
     model = LinearModel(form.cost, form.lower, form.upper, form.integer)

@@ -19,8 +19,8 @@ import numpy as np
 from ..arithmetic.arrays import Ints
 from ..network.network import Network
 from ..network.path_flows import Arcs, add_paths
-from ..processes.hard_limit import heed
-from ..rewriting.separate import Part
+from ..processes.hard_limit import check_timeout
+from ..rewriting.separate import FollowerPart
 from ..solvers import LinearModel
 
 
@@ -33,7 +33,7 @@ def add_flow(model: LinearModel, network: Network) -> Arcs:
     # d·y ≤ z, where z is the sum of each terminal's value times the flow into it.
     if arcs:
         exists = arcs[-1] >= 0
-        limit_value(
+        add_value_constraint(
             model, network, columns=arcs[-1][exists], terminals=network.children[-1][exists]
         )
     elif len(network.values):  # without layers, the root is the only terminal
@@ -42,19 +42,23 @@ def add_flow(model: LinearModel, network: Network) -> Arcs:
     return arcs
 
 
-def add_flows(model: LinearModel, parts: Sequence[Part], networks: Sequence[Network]) -> None:
+def add_flows(
+    model: LinearModel, parts: Sequence[FollowerPart], networks: Sequence[Network]
+) -> None:
     """Add the flow model of each follower's network to one model. This is not in the paper.
 
     The only variables that these flow models have in common are x.
     """
     models = [(part.empty_model(), part.columns) for part in parts]
     for (own, _), network in zip(models, networks, strict=True):
-        heed()
+        check_timeout()
         add_flow(own, network)
-    model.take_in(models)
+    model.add_models(models)
 
 
-def limit_value(model: LinearModel, network: Network, columns: Ints, terminals: Ints) -> None:
+def add_value_constraint(
+    model: LinearModel, network: Network, columns: Ints, terminals: Ints
+) -> None:
     """Add the constraint d·y ≤ z, where z is a weighted sum of terminal values.
 
     The variable in `columns[k]` is the weight of the value of `terminals[k]`.

@@ -55,7 +55,7 @@ class FlowSolver:
         self._seconds: float | None = None
         """Seconds left for solves that only verify a known optimum."""
 
-    def allow_for(self, deadline: Deadline) -> float:
+    def reset_verification_time(self, deadline: Deadline) -> float:
         """Reset the time for verifying known optima to a share of a new time limit.
 
         Return that time in seconds.
@@ -106,11 +106,12 @@ class FlowSolver:
         return deadline.part(most=max(0.0, _SHARE_OF_ONE_MODEL * self._seconds_left(deadline)))
 
     def _seconds_left(self, deadline: Deadline) -> float:
-        return self.allow_for(deadline) if self._seconds is None else self._seconds
+        return self.reset_verification_time(deadline) if self._seconds is None else self._seconds
 
-    def before_its_turn(self, deadline: Deadline) -> Deadline:
+    def deadline_for_building(self, deadline: Deadline) -> Deadline:
         """Return an earlier deadline for choosing a network, which leaves time for its flow
-        model."""
+        model.
+        """
         return deadline.less(min(self.turn(deadline).left, _SHARE * deadline.left))
 
     def _checked(self, model: LinearModel, known: Outcome, deadline: Deadline) -> Solved:
@@ -139,7 +140,8 @@ class FlowSolver:
 
     def _with_status(self, claim: Claim, outcome: Outcome) -> Solved:
         """Return the confirmed `outcome`, with a status that says whether python-mip's claim
-        held."""
+        held.
+        """
         if not python_mip.can_drive(self.solver):
             return Solved(outcome, "not_installed")
         if "time_limit" in (claim.status, outcome.status):

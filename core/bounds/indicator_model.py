@@ -12,7 +12,7 @@ from scipy.sparse import csr_array, hstack
 
 from ..network.network import Network
 from ..solvers import LinearModel
-from .flow_model import limit_value
+from .flow_model import add_value_constraint
 
 
 def add_indicators(model: LinearModel, network: Network) -> None:
@@ -27,6 +27,8 @@ def add_indicators(model: LinearModel, network: Network) -> None:
     model.add_row(chosen, np.ones(len(chosen)), 1, 1)
     # A x equals the chosen state.
     on_y = csr_array((len(form.unit), len(form.d)))
-    model.add_rows(hstack([form.steps, on_y, csr_array(-states.T)], "csr", dtype=float), 0, 0)
+    model.add_rows(
+        hstack([form.state_matrix, on_y, csr_array(-states.T)], "csr", dtype=float), 0, 0
+    )
     # d·y is at most φ at the chosen state.
-    limit_value(model, network, columns=chosen, terminals=np.arange(len(states)))
+    add_value_constraint(model, network, columns=chosen, terminals=np.arange(len(states)))

@@ -52,7 +52,7 @@ class KnownPoints:
         known = KnownPoint(outcome.bound, value, point, outcome)
         bisect.insort(self._points, known, key=lambda each: each.outcome.exact_bound)
 
-    def cheapest_allowed(self, network: Network, most: Rational = math.inf) -> KnownPoint | None:
+    def cheapest_feasible(self, network: Network, most: Rational = math.inf) -> KnownPoint | None:
         """Return the cheapest stored point that is feasible in the network's flow model.
 
         Return `None` if no such point costs `most` or less.

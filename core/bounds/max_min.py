@@ -26,9 +26,9 @@ import numpy as np
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats, unit_vector
-from ..cuts.cuts import Cut, Terms
-from ..cuts.directions import has_few_digits, improves, improving_moves, unit_moves
-from ..cuts.master import Master, add_value_column
+from ..cuts.cuts import Cut, CutTerms
+from ..cuts.directions import has_few_digits, improves, improving_directions, unit_directions
+from ..cuts.master import CutMaster, add_value_column
 from ..follower.follower import Follower, highest_value
 from ..network.caps import value_cap
 from ..network.network import Network
@@ -54,7 +54,8 @@ class Lowered(NamedTuple):
 
     value: float
     """An upper limit on φ over the set. It is -∞ if the follower is infeasible for every x
-    there."""
+    there.
+    """
     is_tight: bool
     """True if some x in the set has φ equal to `value`, so that no lower value is valid."""
     rounds: int = 0
@@ -79,7 +80,7 @@ class MaxMin:
 
     def __init__(self, follower: Follower, as_published: bool) -> None:
         self.form = form = follower.form
-        self.terms, self.follower = Terms(form), follower
+        self.terms, self.follower = CutTerms(form), follower
         self.pool: dict[Cut, None] = {}
         """The blocking cut of each known response, in the order in which they were found.
 
@@ -97,7 +98,7 @@ class MaxMin:
         self._seeks_moves = False
         if not as_published:
             self.leader_rows = form.uncoupled
-            self._direction_cuts = dict.fromkeys(map(self.terms.direction, unit_moves(form)))
+            self._direction_cuts = dict.fromkeys(map(self.terms.direction, unit_directions(form)))
             # If there are few x, blocking cuts soon cover all of them. Direction cuts for longer
             # moves would then only make each round slower.
             self._seeks_moves = not has_few_digits(form)
@@ -133,7 +134,7 @@ class MaxMin:
         if value == -math.inf or deadline.passed:
             return Lowered(value, value == -math.inf, was_cut_short=deadline.passed)
         model, delta = self._outer_model(value, confine)
-        master, cap = Master(self.terms, model), model.upper[delta]
+        master, cap = CutMaster(self.terms, model), model.upper[delta]
         reached = -math.inf
         claimed = value  # an upper limit that no check has confirmed, so it is not reported
 
@@ -171,7 +172,7 @@ class MaxMin:
         leave to the follower. Unlike the paper's model, it also contains a y, so that the follower
         is feasible for the chosen x.
         """
-        model = self.form.model_of_answers(self.leader_rows)
+        model = self.form.best_response_model(self.leader_rows)
         delta = add_value_column(model, self.form, cap, equal=False)
         confine(model)
         model.cost = -unit_vector(len(model.cost), delta)
@@ -196,7 +197,7 @@ class MaxMin:
                     self.pool[cut] = None
                     self.decisions.append(point)
                 if self._seeks_moves and improves(form, response.y - point[form.nx :]):
-                    moves = improving_moves(form, point, response.y, deadline)
+                    moves = improving_directions(form, point, response.y, deadline)
                     self._direction_cuts |= dict.fromkeys(map(self.terms.direction, moves))
         return reached
 

@@ -25,19 +25,20 @@ from .flow_solver import FlowSolver, Solved
 from .indicator_model import add_indicators
 from .max_min import MaxMin
 from .settings import Settings
-from .sources import Solvers
+from .sources import SolverSource
 
 
 class Models:
     """Builds, solves and reports the single-level models of one problem with given settings."""
 
-    def __init__(self, form: Form, settings: Settings, source: Solvers | None = None) -> None:
+    def __init__(self, form: Form, settings: Settings, source: SolverSource | None = None) -> None:
         self.form, self.settings = form, settings
-        self.source = source or Solvers(form, settings.solver, settings.lp)
+        self.source = source or SolverSource(form, settings.solver, settings.lp)
         self.flow_solver = FlowSolver(settings.solver)
         self.high_point = Outcome("time_limit")
         """The result of the high-point relaxation. Its status is `time_limit` until it is
-        solved."""
+        solved.
+        """
         self._high_point_seconds: float | None = None
         """The seconds that the last attempt to solve the high-point relaxation was given."""
 
@@ -70,7 +71,7 @@ class Models:
                 own = [part.empty_model() for part in parts]
                 for part, each in zip(parts, own, strict=True):
                     add_indicators(each, _state_network(part.form, deadline))
-                model.take_in(list(zip(own, (part.columns for part in parts), strict=True)))
+                model.add_models(list(zip(own, (part.columns for part in parts), strict=True)))
             else:
                 add_indicators(model, _state_network(form, deadline))
         except OutOfTime:
@@ -101,7 +102,7 @@ class Models:
         elif expected := expected or self.known_optimum(network):
             solved = self.flow_solver.solve_known(model, network, expected, deadline)
         else:
-            feasible = self.source.known.cheapest_allowed(network)
+            feasible = self.source.known.cheapest_feasible(network)
             reachable = math.inf if feasible is None else feasible.cost
             solved = self.flow_solver.solve(model, network, deadline, reachable)
         if solved.outcome is not expected:
@@ -138,7 +139,7 @@ class Models:
             grid=problem.grid,
             untyped=problem.untyped,
             warnings=problem.warnings,
-            gives_ties_away=not form.origin.is_exact,
+            assumes_optimistic_ties=not form.origin.is_exact,
         )
 
     def report_candidate(self, candidate: Candidate, budget: int | None, seconds: float) -> Bound:

@@ -23,7 +23,7 @@ NETWORK_RULES = {
 All rules except `best` and `split` merge nodes layer by layer, starting at the root.
 """
 DEFAULT_RULE = "best"
-FORMS = {
+STRENGTHENINGS = {
     "auto": "only the rule best strengthens by itself, and only if the linking variables have "
     "more than 14 binary digits in total",
     "none": "each terminal keeps the follower's optimal value at the tightest corner of its box",
@@ -36,10 +36,11 @@ FORMS = {
 
 `box` takes the maximum over more leader decisions than `paths`, so it is weaker but faster.
 """
-DEFAULT_FORM = "auto"
+DEFAULT_STRENGTHENING = "auto"
 ROUNDS, PAPER_ROUNDS = 50, 5
 """The number of max-min rounds for each terminal: our default, and that of the paper's
-experiments."""
+experiments.
+"""
 _NAMES_IN_A_LABEL = 4
 """The largest number of variable names that a label shows for a user's own variable order."""
 
@@ -50,7 +51,7 @@ class Settings:
 
     merge: Merge = field(default=DEFAULT_RULE, hash=False)  # a callable object may have no hash
     order: str | Sequence[str] | None = None
-    strengthen: str = DEFAULT_FORM
+    strengthen: str = DEFAULT_STRENGTHENING
     rounds: int = ROUNDS
     lp: bool = False
     solver: str = "highs"
@@ -60,7 +61,7 @@ class Settings:
             choose(NETWORK_RULES, str(self.merge), "merge rule")
         if self.order is not None and not isinstance(self.order, str):
             object.__setattr__(self, "order", as_names(self.order))
-        choose(FORMS, self.strengthen, "strengthening")
+        choose(STRENGTHENINGS, self.strengthen, "strengthening")
         choose(python_mip.NAMES, self.solver, "solver")
         if self.rounds < 1:
             raise InputError(f"The number of rounds is {self.rounds}; it must be 1 or more.")

@@ -1,5 +1,6 @@
 """Two sources for the optima that are needed to choose a network: solvers, or an enumeration
-table."""
+table.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +19,7 @@ from .splitting.cell_models import CellModels
 from .splitting.enumerated_cells import EnumeratedModels
 
 
-class Solvers:
+class SolverSource:
     """A source that computes the optima of relaxations with a solver.
 
     Solves are expensive, so earlier solutions are stored and checked first.
@@ -34,7 +35,8 @@ class Solvers:
     @property
     def solution(self) -> Floats | None:
         """Return an optimal solution of the bilevel problem if one is known beforehand, or
-        `None`."""
+        `None`.
+        """
         return None
 
     def high_point(self, deadline: Deadline) -> Outcome:
@@ -47,20 +49,21 @@ class Solvers:
 
         `high_point` is the high-point bound.
         """
-        known = self.known.cheapest_allowed(network, high_point)
+        known = self.known.cheapest_feasible(network, high_point)
         # No flow model costs less than the high-point bound, so a point with that cost is optimal.
         return None if known is None else replace(known.outcome)
 
     def cannot_beat(self, network: Network, bound: float) -> bool:
         """Return whether it is known, without a solve, that the network's bound is at most
-        `bound`."""
-        return self.known.cheapest_allowed(network, bound) is not None
+        `bound`.
+        """
+        return self.known.cheapest_feasible(network, bound) is not None
 
     def cell_models(self) -> CellModels | EnumeratedModels:
         return CellModels(Tightener(self.form))
 
 
-class Table(Solvers):
+class EnumerationSource(SolverSource):
     """A source for a small problem, which reads every optimum from the table of all x and y."""
 
     is_enumerated = True
@@ -86,7 +89,7 @@ class Table(Solvers):
         return EnumeratedModels(self._enumeration)
 
 
-def quickest_source(form: Form) -> Solvers:
+def quickest_source(form: Form) -> SolverSource:
     """Return the enumeration table as the source if the problem allows it, or else solvers."""
     enumeration = enumeration_of(form)
-    return Solvers(form) if enumeration is None else Table(enumeration)
+    return SolverSource(form) if enumeration is None else EnumerationSource(enumeration)

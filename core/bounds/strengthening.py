@@ -63,7 +63,7 @@ def strengthened(
         return network, False
 
     def critical(now: Network) -> Critical | None:
-        known = models.source.known.cheapest_allowed(now)
+        known = models.source.known.cheapest_feasible(now)
         if known is None:
             return None
         return Critical(now.path_of(known.point)[-1], known.value, decisive=known.cost <= to_beat)
@@ -85,8 +85,8 @@ def strengthen(
     """Lower a network's terminal values by max-min strengthening.
 
     Return the new network, which is not yet reduced, and whether time ran out before the work was
-    finished. `over` is "box", "paths" or "none"; see `FORMS` in `settings.py`. `find_critical`
-    returns the terminal to strengthen first.
+    finished. `over` is "box", "paths" or "none"; see `STRENGTHENINGS` in `settings.py`.
+    `find_critical` returns the terminal to strengthen first.
     """
     if over == "none" or network.exact:
         return network, False

@@ -7,7 +7,14 @@ from argparse import Action, ArgumentParser
 from collections.abc import Callable
 from typing import Any
 
-from ..bounds.settings import DEFAULT_FORM, DEFAULT_RULE, FORMS, METHODS, NETWORK_RULES, ROUNDS
+from ..bounds.settings import (
+    DEFAULT_RULE,
+    DEFAULT_STRENGTHENING,
+    METHODS,
+    NETWORK_RULES,
+    ROUNDS,
+    STRENGTHENINGS,
+)
 from ..exact.portfolio import strategies
 from ..network.orders import ORDERS
 from ..solvers.python_mip import NAMES
@@ -342,7 +349,9 @@ def _network(sub: ArgumentParser) -> None:
         f"(default: %(default)s): {rules}",
     )
     sub.add_argument("--order", choices=ORDERS, help=_ORDER_HELP)
-    sub.add_argument("--strengthen", choices=FORMS, default=DEFAULT_FORM, help=_STRENGTHEN_HELP)
+    sub.add_argument(
+        "--strengthen", choices=STRENGTHENINGS, default=DEFAULT_STRENGTHENING, help=_STRENGTHEN_HELP
+    )
 
 
 def _model(sub: ArgumentParser) -> None:

@@ -36,10 +36,10 @@ from ..results import (
     Solution,
     Sweep,
     about_a_method,
+    bound_not_found,
     grid_field,
     report,
     sense_fields,
-    unanswered,
 )
 from ..results.bound import LEADER_FEASIBLE_ONLY
 from ..rewriting.forms import form_of
@@ -53,7 +53,8 @@ QUIET_SECONDS = 3.0
 """Seconds after which `sweep` and `vary` start to print progress lines."""
 _FIRST_LINE_SECONDS, _LINE_SECONDS = 0.5, 1
 """Seconds until `solve` prints its first progress line, and seconds between later lines. A new
-solution is printed without waiting for the next line."""
+solution is printed without waiting for the next line.
+"""
 _HEADING_SECONDS = 10
 """The time limit for computing the bound in the heading of a saved network picture."""
 _MOST_VALUES = 60
@@ -93,7 +94,7 @@ def _stopped_without_bound(
     """Return a `Bound` without a value, for a run that was stopped before it had a result."""
     late = options.time_limit is not None and clock.elapsed >= options.time_limit
     status = "time_limit" if late else "interrupted"
-    result = unanswered(problem, method, options.lp, budget)
+    result = bound_not_found(problem, method, options.lp, budget)
     return replace(result, status=status, seconds=clock.elapsed)
 
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 from ..bounds.settings import Settings
 from ..problem.problem import Problem
 from ..processes.clock import Deadline
-from ..results import Bound, Sweep, unanswered
+from ..results import Bound, Sweep, bound_not_found
 
 HIGH_POINT = 0
 """The key under which the time of the high-point relaxation is counted. Other keys are budgets."""
@@ -27,7 +27,7 @@ class Curve:
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.settings = problem, settings
-        self.high_point = unanswered(problem, "hpr", settings.lp)
+        self.high_point = bound_not_found(problem, "hpr", settings.lp)
         self.points: dict[int, Bound] = {}
         self._optimal_from: int | None = None
         self._seconds: dict[int, float] = defaultdict(float)
@@ -143,7 +143,8 @@ class Curve:
 
     def _merit(self, point: Bound) -> tuple[float, ...]:
         """Return a sort key for points: a stronger bound is better, and later entries break
-        ties."""
+        ties.
+        """
         return (
             point.strength(self.problem.leader_sense),
             point.is_optimum,

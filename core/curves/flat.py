@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from .. import limits
-from ..bounds.objections import ANSWER_SECONDS, objection_to
+from ..bounds.better_responses import RESPONSE_SECONDS, find_better_response_to_bound
 from ..problem.words import shown
 from ..processes.clock import Deadline, OutOfTime
-from ..results import Bound, Flat, Sweep
+from ..results import Bound, FlatCurve, Sweep
 from .team import Team
 
 _PLATEAU = 3
@@ -15,7 +15,7 @@ _WIDER = 4
 """The factor by which to suggest raising the budget, if no larger budget is known to help."""
 
 
-def why_flat(team: Team, result: Sweep, deadline: Deadline) -> Flat | None:
+def why_flat(team: Team, result: Sweep, deadline: Deadline) -> FlatCurve | None:
     """Return the reason why a sweep's bound has stopped rising, with suggested changes.
 
     Return `None` if the curve is still rising at its end, has no bound, or is already known to have
@@ -37,23 +37,25 @@ def why_flat(team: Team, result: Sweep, deadline: Deadline) -> Flat | None:
         when = f"at budget {late[0].budget}"
         if result.hpr.status == "time_limit":
             when = "before the high-point relaxation was solved"
-        return Flat(f"{start} because time ran out {when}.", more_time=True, strengthen=strengthen)
+        return FlatCurve(
+            f"{start} because time ran out {when}.", more_time=True, strengthen=strengthen
+        )
     if settings.lp:
-        return Flat(
+        return FlatCurve(
             f"{start} because the LP relaxation can divide the flow among several paths of the "
             "network. The integer model must choose one path."
         )
     reason = _reason(solved[-1], deadline)
-    if reason is None and solved[-1].gives_ties_away:
-        return Flat(
+    if reason is None and solved[-1].assumes_optimistic_ties:
+        return FlatCurve(
             f"{start} because that is the optimum when the follower's ties are broken in the "
             "leader's favour."
         )
     if reason is None:
-        return Flat(f"{start} because that is the optimum.")
+        return FlatCurve(f"{start} because that is the optimum.")
     budget = plateau[-1].budget or 1
     wider = team.next_rise(budget) or min(_WIDER * budget, limits.MAX_BUDGET)
-    return Flat(
+    return FlatCurve(
         f"{start}. {reason}.",
         more_time=bool(late),
         splitting=not settings.splits,
@@ -97,7 +99,7 @@ def _reason(point: Bound, deadline: Deadline) -> str | None:
             f"objective value of {shown(relaxed)}"
         )
     try:
-        response = objection_to(point, deadline.part(most=ANSWER_SECONDS))
+        response = find_better_response_to_bound(point, deadline.part(most=RESPONSE_SECONDS))
     except OutOfTime:
         return reason
     if response is None:

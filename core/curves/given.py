@@ -13,7 +13,7 @@ from ..network.network import Network
 from ..problem.form import Form
 from ..processes.clock import Deadline
 from ..results import Bound
-from ..rewriting.separate import Part, parts_of, sum_hides_a_block
+from ..rewriting.separate import FollowerPart, parts_of, sum_hides_a_block
 from .builders.by_follower import solve_networks
 
 
@@ -21,7 +21,8 @@ def bound_of_networks(
     form: Form, given: Network | Mapping[str, Network], settings: Settings, deadline: Deadline
 ) -> Bound:
     """Return the bound from the flow model of one given network, or of several followers'
-    networks."""
+    networks.
+    """
     networks = list(given.values()) if isinstance(given, Mapping) else [given]
     if not networks or not all(isinstance(each, Network) for each in networks):
         raise InputError(
@@ -49,7 +50,7 @@ def bound_of_networks(
     return models.report_candidate(solved, None, deadline.elapsed)
 
 
-def _part_of(network: Network, form: Form) -> Part:
+def _part_of(network: Network, form: Form) -> FollowerPart:
     """Return the follower for which a network was built. Raise `InputError` if there is none."""
     for part in parts_of(form):
         if part.form.problem == network.form.problem:

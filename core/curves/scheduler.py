@@ -24,8 +24,8 @@ from ..network.network import Network
 from ..problem.problem import Problem
 from ..processes.callbacks import ignore, never
 from ..processes.clock import Deadline, OutOfTime
-from ..processes.hard_limit import hard_limit, heed
-from ..results import Bound, Sweep, unanswered
+from ..processes.hard_limit import check_timeout, hard_limit
+from ..results import Bound, Sweep, bound_not_found
 from ..rewriting.forms import form_of
 from .builders import splitting
 from .builders.builder import Builder, OneStepBuilder
@@ -132,7 +132,9 @@ class Scheduler:
         """
         team = self.team(deadline)
         models = team.models
-        for_builders = models.flow_solver.before_its_turn(deadline) if team.splitting else deadline
+        for_builders = (
+            models.flow_solver.deadline_for_building(deadline) if team.splitting else deadline
+        )
         self._work_on(team, budget, for_builders, report, hurry_to)
         best = team.best(budget)
         if best is not None and best.python_mip is None:
@@ -170,7 +172,7 @@ class Scheduler:
         self._try_shortcut(team, budget, deadline)
         last, stalled = team.best(budget), list[Builder]()
         while not deadline.passed:
-            heed()
+            check_timeout()
             goal = self._goal(team, budget, deadline)
             turn = next_turn(team.builders, stalled, self._seconds, goal, hurry_to, deadline)
             if turn is None:
@@ -248,7 +250,7 @@ class Scheduler:
         if not is_stopped():  # time ran out, so each budget gets the best bound known so far
             for budget in budgets:
                 if (team := self._team) is None:
-                    self.curve.keep(unanswered(self.problem, "flow", self.settings.lp, budget))
+                    self.curve.keep(bound_not_found(self.problem, "flow", self.settings.lp, budget))
                 elif self._needs_work(team, budget):
                     self._keep(team, _as_point(team, team.best(budget), budget, False, Deadline()))
         return self.result(budgets)
@@ -281,7 +283,7 @@ class Scheduler:
         with self.curve.timing(first := min(budgets, default=HIGH_POINT)):
             team = self.team(deadline)
             models = team.models
-            models.flow_solver.allow_for(deadline)
+            models.flow_solver.reset_verification_time(deadline)
             if preview and budgets:
                 _add_quick_candidates(team, deadline.part(_QUICK_SHARE, _QUICK_SECONDS))
                 on_the_way(_as_point(team, team.best(first), first, False, deadline))
@@ -336,7 +338,7 @@ class Scheduler:
         least = team.least_optimal_budget()
         for builder in team.merging if least and team.models.source.is_enumerated else ():
             while width := builder.next_step((least or 0) - 1):
-                heed()
+                check_timeout()
                 if not self._take(team, Turn(builder, width, deadline)):
                     break
         self.curve.note_optimal_from(team.least_optimal_budget())

@@ -15,7 +15,7 @@ from scipy.sparse import csr_array, diags_array, eye_array, hstack, vstack
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
-from ..arithmetic.rational import WHOLE_FLOATS, float_above, is_whole
+from ..arithmetic.rational import MAX_EXACT_INTEGER, all_integers, float_above
 from ..follower.response import Response
 from ..problem.form import Form
 from ..solvers.conditioning import WIDEST_SPAN
@@ -40,7 +40,7 @@ class Cut(NamedTuple):
     repairs: tuple[float, ...] = ()
 
 
-class Terms:
+class CutTerms:
     """The numbered linear terms that a cut can refer to, with methods that create the cuts.
 
     The terms are the rows of `matrix`, in this order: the components of the state A x, the
@@ -50,23 +50,28 @@ class Terms:
 
     def __init__(self, form: Form) -> None:
         self.form = form
-        n, states, rows = len(form.cost), len(form.unit), len(form.rows.sides)
+        n, states, rows = len(form.cost), len(form.unit), len(form.rows.rhs)
         self.row, self.variable = states, states + rows
         self.negated, self.value = self.variable + n, self.variable + 2 * n
         # A state component with very many values keeps the units of its constraint, because a
         # solver could not tell neighbouring integer values apart.
-        fine = abs(form.steps).sum(axis=1) > _MOST_STATE_UNITS
+        fine = abs(form.state_matrix).sum(axis=1) > _MOST_STATE_UNITS
         self.step = np.where(fine, form.unit, 1.0)
-        A = hstack([diags_array(self.step) @ form.steps, csr_array((states, n - form.nx))])
+        A = hstack([diags_array(self.step) @ form.state_matrix, csr_array((states, n - form.nx))])
         blocks = vstack([A, form.rows.matrix, eye_array(n), -eye_array(n), csr_array((1, n))])
         last = csr_array(([1.0], ([self.value], [0])))
         self.matrix = hstack([blocks, last], format="csr")
-        integer_terms = (form.rows.whole, form.integer, form.integer, [form.value_whole])
+        integer_terms = (
+            form.rows.is_integer_valued,
+            form.integer,
+            form.integer,
+            [form.value_is_integer],
+        )
         self.gap = np.concatenate([~fine, *integer_terms]).astype(float)
         """For each term, the distance from a threshold to the next larger value: 1 if the term
         takes only integer values, and otherwise 0.
         """
-        self.has_tiny_steps = bool(np.abs(form.steps.data).max(initial=0) > WIDEST_SPAN)
+        self.has_tiny_steps = bool(np.abs(form.state_matrix.data).max(initial=0) > WIDEST_SPAN)
         """True if a change of the state by one unit is within a MIP solver's tolerance. An x at
         which a response is only just feasible then seems to make that response infeasible.
         """
@@ -105,14 +110,14 @@ class Terms:
         form, nx = self.form, self.form.nx
         change = form.B @ direction
         size = abs(form.B) @ np.abs(direction)
-        exact = form.rows.whole & (size <= WHOLE_FLOATS)
+        exact = form.rows.is_integer_valued & (size <= MAX_EXACT_INTEGER)
         error = np.where(exact, 0, tolerances.SHORT_SUM * size)
         rows = np.flatnonzero(change < -error)
         length = float(direction[form.integer[nx:]].any())
         down, up = nx + np.flatnonzero(direction < 0), nx + np.flatnonzero(direction > 0)
         terms = np.concatenate([self.row + rows, self.variable + down, self.negated + up])
         limits = (
-            form.rows.sides[rows] - length * (change - error)[rows],
+            form.rows.rhs[rows] - length * (change - error)[rows],
             form.lower[down] - length * direction[down - nx],
             length * direction[up - nx] - form.upper[up],
         )
@@ -135,7 +140,7 @@ def rounding_error(*numbers: Floats, share: float = tolerances.SHORT_SUM) -> Flo
     The bound is 0 if all numbers are integers that floats can add exactly.
     """
     size = sum(np.abs(np.nan_to_num(n, posinf=0, neginf=0)) for n in numbers)
-    exact = all(map(is_whole, numbers)) and np.all(size <= WHOLE_FLOATS)
+    exact = all(map(all_integers, numbers)) and np.all(size <= MAX_EXACT_INTEGER)
     return np.asarray(size * (0 if exact else share))
 
 

@@ -15,7 +15,7 @@ from ..arithmetic.arrays import Floats, unit_vector
 from ..problem.form import Form
 from ..processes.callbacks import never
 from ..processes.clock import Deadline
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from ..solvers import LinearModel, ask
 
 _DENSE_ENTRIES = 2**22
@@ -57,10 +57,10 @@ def has_few_digits(form: Form) -> bool:
     return bool(np.log2(1 + (form.most - form.least)[form.linking]).sum() <= _FEW_DIGITS)
 
 
-def unit_moves(form: Form) -> Iterator[Floats]:
+def unit_directions(form: Form) -> Iterator[Floats]:
     """Yield each direction that changes one follower variable by 1 and improves d·y."""
     for j in np.flatnonzero(form.d).tolist():
-        heed()
+        check_timeout()
         yield -np.sign(form.d[j]) * unit_vector(len(form.d), j)
 
 
@@ -69,11 +69,11 @@ def improves(form: Form, direction: Floats) -> bool:
     rounding errors can explain.
     """
     size = float(np.abs(form.d) @ np.abs(direction))
-    share = tolerances.WHOLE_SUM if form.value_whole else tolerances.ENGINE_SHARE
+    share = tolerances.INTEGER_SUM if form.value_is_integer else tolerances.ENGINE_SHARE
     return bool(form.d @ direction < -tolerances.LP_ROW - share * size)
 
 
-def improving_moves(
+def improving_directions(
     form: Form, point: Floats, response: Floats, deadline: Deadline
 ) -> list[Floats]:
     """Return short feasible directions that improve the point's y for the follower.
@@ -82,7 +82,7 @@ def improving_moves(
     """
     nx = form.nx
     y = point[nx:]
-    slack = np.maximum(form.rows.matrix @ point - form.rows.sides, 0)
+    slack = np.maximum(form.rows.matrix @ point - form.rows.rhs, 0)
     # Each variable has two entries from here on: its step up, and after all those its step down.
     room = np.concatenate([form.upper[nx:] - y, y - form.lower[nx:]])
     is_integer = np.tile(form.integer[nx:], 2)
@@ -93,7 +93,7 @@ def improving_moves(
     )
     directions.sort(key=lambda direction: np.abs(direction).sum())
     if not directions or np.abs(directions[0]).sum() > _SHORT:
-        usable_slack = np.where(form.rows.whole, slack, _CONTINUOUS_SHARE * slack)
+        usable_slack = np.where(form.rows.is_integer_valued, slack, _CONTINUOUS_SHARE * slack)
         usable_room = np.where(is_integer, room, _CONTINUOUS_SHARE * room)
         directions = _shortest_directions(form, usable_slack, usable_room, deadline) + directions
     if not is_integer.all():
@@ -154,7 +154,7 @@ def _shortest_directions(
     is_integer = np.tile(form.integer[form.nx :], 2)
     model = LinearModel(np.ones(2 * count), np.zeros(2 * count), room, is_integer)
     model.add_rows(hstack([form.B, -form.B], format="csr"), -slack)
-    gain = 1 if form.value_whole or not room[is_integer].any() else _LEAST_GAIN
+    gain = 1 if form.value_is_integer or not room[is_integer].any() else _LEAST_GAIN
     model.add_row(np.arange(2 * count), np.append(form.d, -form.d), upper=-gain)
     points = ask(model, deadline.part(most=_MILP_SECONDS), watch=never).points
     directions = [point[:count] - point[count:] for point in points[::-1][:_MILP_DIRECTIONS]]

@@ -20,9 +20,9 @@ from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.intervals import activity_range
 from ..arithmetic.rational import EPSILON, as_upper_bound
 from ..problem.form import Form
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from ..solvers import Ladder, LinearModel
-from .cuts import Cut, Terms, rounding_error
+from .cuts import Cut, CutTerms, rounding_error
 
 _LADDER_ROUNDING = 8 * EPSILON
 """The relative rounding error of a constraint that links a term to its indicator variables. The
@@ -42,23 +42,23 @@ class _Alternative(NamedTuple):
     repair: float
 
 
-class Master:
+class CutMaster:
     """A master problem over x, y and a column for d·y. For each solve, `model` adds the current
     cuts to a fresh copy of the base model.
     """
 
-    def __init__(self, terms: Terms, base: LinearModel) -> None:
+    def __init__(self, terms: CutTerms, base: LinearModel) -> None:
         self.terms, self.base = terms, base
         form = terms.form
         least, most = bound_integers(base, form)
         self.low, self.high = activity_range(terms.matrix, least, most)
         states, rows = slice(terms.row), slice(terms.row, terms.variable)
         self.low[states] = np.maximum(self.low[states], form.floor * terms.step)
-        self.low[rows] = np.maximum(self.low[rows], form.rows.sides)
+        self.low[rows] = np.maximum(self.low[rows], form.rows.rhs)
         # An equation is stored as two ≥ constraints, and each gives an upper bound on the other.
         equations = np.flatnonzero(np.diff(form.rows.source) == 0)
         for one, other in ((equations, equations + 1), (equations + 1, equations)):
-            self.high[terms.row + one] = -form.rows.sides[other]
+            self.high[terms.row + one] = -form.rows.rhs[other]
 
     def model(self, cuts: Iterable[Cut]) -> LinearModel:
         model = self.base.copy()
@@ -99,7 +99,7 @@ class Master:
         columns = model.add_columns(sum(map(len, thresholds.values())), 0, 1, integer=True)
         flag_of: dict[tuple[int, float], int] = {}
         for term in thresholds:
-            heed()
+            check_timeout()
             levels = sorted(thresholds[term])
             flags = columns[len(flag_of) : len(flag_of) + len(levels)]
             self._add_ladder(model, term, np.array(levels), flags)
@@ -168,7 +168,7 @@ def add_value_column(
     coefficients, the column is declared integer only when `whole` is true.
     """
     least = form.least_value
-    integer = form.value_whole and (whole or np.abs(form.value).max() <= _COARSE_VALUE)
+    integer = form.value_is_integer and (whole or np.abs(form.value).max() <= _COARSE_VALUE)
     lower, upper = -as_upper_bound(-float(min(least, cap))), as_upper_bound(float(cap))
     column = int(model.add_columns(1, lower, upper, bool(integer))[0])
     model.own += 1

@@ -21,8 +21,8 @@ from ..processes.clock import OutOfTime
 from ..solvers import LinearModel, optimise
 from .portfolio.portfolio import Portfolio
 from .portfolio.presolved import solve_presolved
-from .search.findings import Findings, tolerance
-from .search.record import Record
+from .search.record import SearchRecord
+from .search.state import SearchState, tolerance
 
 RADII = (8, 128, 2_048, 32_768)
 """The distances from a point of the high-point relaxation within which a first solution is sought,
@@ -40,7 +40,7 @@ grid steps.
 """
 
 
-def search_within_ranges(record: Record, threads: int) -> None:
+def search_within_ranges(record: SearchRecord, threads: int) -> None:
     """Find finite bounds for the linking variables, and solve the problem within those bounds.
 
     Raise `NeedsRange` if no solution is found, or if its cost does not imply finite bounds.
@@ -51,7 +51,7 @@ def search_within_ranges(record: Record, threads: int) -> None:
         return record.close()
     if relaxation.point is None:
         raise OutOfTime
-    record.hear(Findings(bound=relaxation.bound))
+    record.update(SearchState(bound=relaxation.bound))
 
     _find_a_solution(record, relaxation.point, threads)
     if known.meets(relaxation.exact_bound, is_proof=True):
@@ -67,18 +67,18 @@ def search_within_ranges(record: Record, threads: int) -> None:
     return solve_presolved(_form_within(form, ranges), record, threads)
 
 
-def _find_a_solution(record: Record, centre: Floats, threads: int) -> None:
+def _find_a_solution(record: SearchRecord, centre: Floats, threads: int) -> None:
     """Search ever larger ranges around `centre` until a bilevel-feasible point is found."""
 
-    def record_incumbent(state: Findings) -> None:
+    def record_incumbent(state: SearchState) -> None:
         """Record only the incumbent, because a bound for part of the range is not valid overall."""
-        record.hear(state.incumbent())
+        record.update(state.incumbent())
 
     form = record.form
     ranges = ranges_in(form, form.model())
     for radius in RADII:
         record.deadline.check()
-        trial = _form_within(form, ended(ranges, centre, radius))
+        trial = _form_within(form, with_finite_ends(ranges, centre, radius))
         turn = record.deadline.part(most=_TRIAL_SECONDS)
         Portfolio(trial, turn, record_incumbent).search("auto", threads)
         if record.known.cost < math.inf:
@@ -95,9 +95,10 @@ def ranges_in(form: ScaledProblem, model: LinearModel) -> Ranges:
     return ranges
 
 
-def ended(ranges: Ranges, centre: Floats, radius: int) -> Ranges:
+def with_finite_ends(ranges: Ranges, centre: Floats, radius: int) -> Ranges:
     """Return the ranges with each infinite end replaced by one at distance `radius` from
-    `centre`."""
+    `centre`.
+    """
     found = {}
     for j, (least, most) in ranges.items():
         middle = min(max(round(centre[j]), least), most)
@@ -127,7 +128,7 @@ def _form_within(form: ScaledProblem, ranges: Ranges) -> Form:
     return Form(within(form.counted, ranges), form.origin, form.chain)
 
 
-def _require_finite_ranges(record: Record, ranges: Ranges) -> None:
+def _require_finite_ranges(record: SearchRecord, ranges: Ranges) -> None:
     """Raise `NeedsRange` if one of the ranges is still infinite."""
     for j, (least, most) in ranges.items():
         if math.isinf(most - least):

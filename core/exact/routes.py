@@ -18,7 +18,7 @@ from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..processes.clock import Deadline
 from ..rewriting.chains import for_interdiction
-from ..rewriting.draft import Draft
+from ..rewriting.draft import MutableProblem
 from ..rewriting.forms import exact_form_of, with_own_scales
 from ..rewriting.presolve import presolved
 from ..rewriting.product_variables import is_interdiction_with_products
@@ -30,8 +30,8 @@ from .prices.every_choice import choices_of, try_every_choice
 from .prices.pricing import NotPricing, PricingForm, pricing_form_of
 from .prices.solve import solve_pricing
 from .ranges import search_within_ranges
-from .search.findings import Findings
-from .search.record import Record
+from .search.record import SearchRecord
+from .search.state import SearchState
 from .structure.structure import structure_of
 
 _COMPLEMENTARITY = "branching on complementarity"
@@ -67,12 +67,14 @@ def _interdiction_form_of(problem: Problem) -> Form | None:
     the cuts for pricing problems are faster.
     """
     with contextlib.suppress(InputError):  # The next form that is tried reports it.
-        if is_interdiction_with_products(Draft(problem)):
+        if is_interdiction_with_products(MutableProblem(problem)):
             form = with_own_scales(Form(*for_interdiction(problem)))
             if _rounding_hides_a_cost(form):
                 return None
             found = structure_of(presolved(form)[0])
-            if is_interdiction(found) and (found.moves.only_take_options or has_a_dual(found)):
+            if is_interdiction(found) and (
+                found.actions.only_restrict_follower or has_a_dual(found)
+            ):
                 return form
     return None
 
@@ -91,7 +93,7 @@ class Route(NamedTuple):
 
     name: str
     applies: Callable[[ScaledProblem], object]
-    run: Callable[[Record, Deadline], None]
+    run: Callable[[SearchRecord, Deadline], None]
 
 
 ROUTES = (
@@ -134,11 +136,11 @@ def plan_of(form: ScaledProblem) -> tuple[tuple[str, ...], str]:
     return (*linear, "ties are broken against the leader"), route.name
 
 
-def search(record: Record, threads: int) -> None:
+def search(record: SearchRecord, threads: int) -> None:
     """Run the default method until the search is finished or the record's deadline has passed."""
     form = record.form
     record.structure, first = plan_of(form)
-    record.hear(Findings(method=first))
+    record.update(SearchState(method=first))
     if isinstance(form, Form):
         solve_presolved(form, record, threads)
     elif (route := _route_for(form)) is None:
@@ -149,7 +151,7 @@ def search(record: Record, threads: int) -> None:
         try_every_choice(record, choices, route.run)
 
 
-def _within_ranges(record: Record, threads: int) -> None:
+def _within_ranges(record: SearchRecord, threads: int) -> None:
     """Solve a problem with an unbounded integer linking variable.
 
     If no usable range is found and the follower is a linear program, branch on complementarity.
@@ -159,5 +161,5 @@ def _within_ranges(record: Record, threads: int) -> None:
     except InputError:  # No finite range was found, or the range is too wide.
         if not record.form.problem.has_linear_follower:
             raise
-        record.hear(Findings(method=_COMPLEMENTARITY))
+        record.update(SearchState(method=_COMPLEMENTARITY))
         branch_on_complementarity(record, record.deadline)

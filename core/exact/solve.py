@@ -15,13 +15,13 @@ from ..processes.hard_limit import hard_limit
 from ..results import Solution
 from ..rewriting.forms import exact_form_of, form_of, with_own_scales
 from .checking.verify import why_infeasible
+from .extra_checks import with_extra_checks
 from .portfolio.portfolio import Portfolio
 from .portfolio.strategies import METHODS
-from .remarks import with_remarks
 from .routes import form_to_solve, search
-from .search.findings import Findings
-from .search.record import Record
-from .start import begin_at, checked_start
+from .search.record import SearchRecord
+from .search.state import SearchState
+from .start import checked_start, use_start
 
 _CAUSE_SECONDS = 30
 """Seconds for finding the cause of infeasibility, after infeasibility has been proved."""
@@ -80,10 +80,10 @@ def solve(
     try:
         with hard_limit(deadline):
             form = form_to_solve(problem) if method == "auto" else _form_for_the_paper(problem)
-            record = Record(form, deadline, progress)
+            record = SearchRecord(form, deadline, progress)
             with contextlib.suppress(OutOfTime):
                 if values is not None:
-                    begin_at(record, values, lambda trial: search(trial, threads=1))
+                    use_start(record, values, lambda trial: search(trial, threads=1))
                 _search(record, method, threads)
             if record.solution(unfinished_status).status == "infeasible":
                 cause = why_infeasible(form, deadline.part(most=_CAUSE_SECONDS))
@@ -94,7 +94,7 @@ def solve(
     solution = replace(record.solution(unfinished_status), cause=cause)
     with contextlib.suppress(KeyboardInterrupt), hard_limit(deadline):
         if unfinished_status != "interrupted":
-            solution = with_remarks(solution, record, deadline)
+            solution = with_extra_checks(solution, record, deadline)
     return replace(solution, seconds=deadline.elapsed)
 
 
@@ -114,12 +114,12 @@ def _form_for_the_paper(problem: Problem) -> Form:
     return with_own_scales(form)
 
 
-def _search(record: Record, method: str, threads: int) -> None:
+def _search(record: SearchRecord, method: str, threads: int) -> None:
     form = record.form
     if isinstance(form, Form) and method != "auto":  # The paper's method has no presolve.
-        record.hear(Findings(method="the paper's DD+MaxMin+Sep"))
-        portfolio = Portfolio(form, record.deadline, record.hear)
-        portfolio.known.absorb(record.known.incumbent())
+        record.update(SearchState(method="the paper's DD+MaxMin+Sep"))
+        portfolio = Portfolio(form, record.deadline, record.update)
+        portfolio.known.update(record.known.incumbent())
         portfolio.search(method, threads)
     else:
         search(record, threads)

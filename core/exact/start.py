@@ -18,7 +18,7 @@ from ..processes.callbacks import ignore
 from ..processes.clock import Deadline, OutOfTime
 from .checking.verify import out_of_range
 from .ranges import within
-from .search.record import Record
+from .search.record import SearchRecord
 
 _SECOND_TRY_SHARE, _SECOND_TRY_SECONDS = 0.1, 1.0
 """The time for a second search close to a start whose values may have been rounded: a fraction of
@@ -40,7 +40,9 @@ def checked_start(problem: Problem, start: Mapping[str, float]) -> dict[str, flo
     }
 
 
-def begin_at(record: Record, values: dict[str, float], search: Callable[[Record], None]) -> None:
+def use_start(
+    record: SearchRecord, values: dict[str, float], search: Callable[[SearchRecord], None]
+) -> None:
     """Solve the problem with leader variables fixed at `values`, and record the solution found.
 
     Warn if the start is infeasible. The bound of this restricted search is not recorded, because it
@@ -61,12 +63,12 @@ def begin_at(record: Record, values: dict[str, float], search: Callable[[Record]
         fixed = within(form.counted, {j: (least[j], most[j]) for j in given})
         there = type(form)(fixed, form.origin, form.chain)
         if not isinstance(there, Form):
-            there.allow_for_loose_answers()
-        trial = Record(there, deadline, ignore)
+            there.allow_for_inexact_responses()
+        trial = SearchRecord(there, deadline, ignore)
         try:
             search(trial)
         finally:
-            record.hear(trial.known.incumbent())
+            record.update(trial.known.incumbent())
         return trial.solution("time_limit").status == "infeasible"
 
     if not is_infeasible_within(np.zeros(len(point)), record.deadline):

@@ -15,14 +15,14 @@ from ..problem.describe import about_the_input
 from ..results import Bound, Solution, Sweep, Variation
 from ..study.benchmark_table import FOOTNOTE, printed_table
 from ..study.paper import PaperStudy
-from ..study.rows import NO_GAPS, Row, csv_lines
+from ..study.rows import NO_GAPS, ResultRow, csv_lines
 from ..views.networks import view_of
 from .charts.charts import bound_chart
 from .charts.studies import CHARTS
 from .charts.variations import variation_chart
 from .paper.chart_drawing import chart_drawing
 from .paper.drawing import headed
-from .paper.exports import EXPORTS, to_svg, to_tikz, whole_scene
+from .paper.exports import EXPORTS, export_scene, to_svg, to_tikz
 from .paper.printed import title_of
 from .paper.tables import latex_table
 from .screens.chart_page import chart_page
@@ -59,7 +59,7 @@ def export_for(path: StrPath, exports: Mapping[str, T]) -> T:
 def save_network(network: Network, path: StrPath, bound: Bound | None = None) -> None:
     """Save a network to a file. If `bound` is given, the picture's heading states it."""
     export = export_for(path, EXPORTS)
-    _write(path, export(network, whole_scene(view_of(network, bound=bound))))
+    _write(path, export(network, export_scene(view_of(network, bound=bound))))
 
 
 def save_sweep(sweep: Sweep, path: StrPath, solution: Solution | None = None) -> None:
@@ -88,7 +88,7 @@ def variation_csv(variation: Variation) -> bytes:
     return csv_lines([rows[0], *(row.values() for row in rows)])
 
 
-def save_study(rows: list[Row], path: StrPath, name: str) -> None:
+def save_study(rows: list[ResultRow], path: StrPath, name: str) -> None:
     export, chart = export_for(path, CHART_EXPORTS), choose(CHARTS, name, "chart")
     if all(row[chart.column] is None for row in rows):
         advice = NO_GAPS if chart.column == "gap" else f"No run has reported its {chart.column}."

@@ -40,7 +40,8 @@ class BlockValues:
         sizes = np.abs(self.matrix.data)
         self.largest = row_extremes(self.matrix, sizes * self._continuous[columns]).most
         """Each block's largest absolute coefficient of a continuous variable, or 0 if it has
-        none."""
+        none.
+        """
         self.least = np.minimum(row_extremes(self.matrix, sizes).least, self.largest)
         """Each block's smallest absolute coefficient, or 0 if it has no continuous variable."""
 

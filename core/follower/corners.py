@@ -12,7 +12,7 @@ from ..problem.form import Form
 
 class Corners:
     def __init__(self, form: Form) -> None:
-        steps = form.steps[:, form.linking]
+        steps = form.state_matrix[:, form.linking]
         self.rising = quick_to_multiply(steps.maximum(0))
         self.falling = quick_to_multiply(steps.minimum(0))
         """`rising` holds the positive entries of A, and `falling` holds the negative entries."""

@@ -18,7 +18,7 @@ from ..arithmetic import tolerances
 from ..arithmetic.arrays import Bools, Floats, Ints, quick_to_multiply
 from ..arithmetic.enclosure import distance_to_solution
 from ..arithmetic.intervals import SPARE_ROUNDINGS, Ends
-from ..arithmetic.rational import EPSILON, WHOLE_FLOATS
+from ..arithmetic.rational import EPSILON, MAX_EXACT_INTEGER
 from ..problem.form import Form
 from ..solvers.diving import LpVertex
 from ..solvers.joined import JoinedRows
@@ -64,7 +64,7 @@ class EnclosureCheck:
         y = slice(len(form.d))
         within = (terms.least[y] >= self._bounds.least) & (terms.most[y] <= self._bounds.most)
         least, others = self._rows.least_of_given(terms), form.rows_without_x
-        if not within.all() or not (least[others] >= form.rows.sides[others]).all():
+        if not within.all() or not (least[others] >= form.rows.rhs[others]).all():
             return None
         needs = self._states.needed(least[form.state_rows])
         return Checked(mpq(terms.most[-1]), needs) if (needs <= state).all() else None
@@ -108,10 +108,11 @@ class EnclosureCheck:
 
     def _rounding_error(self, y: Floats, has_unknown: Bools) -> Floats:
         """Return a bound on the rounding error of each left-hand side at y. Integer sums are
-        exact."""
+        exact.
+        """
         size = self._sizes @ np.abs(y)
         has_fractions = self._has_fractions | (self._sizes @ (y != np.rint(y)) > 0)
-        is_rounded = has_unknown | has_fractions | (size > WHOLE_FLOATS)
+        is_rounded = has_unknown | has_fractions | (size > MAX_EXACT_INTEGER)
         return np.where(is_rounded, self._error_share * size, 0)
 
 
@@ -123,7 +124,7 @@ class _States:
 
     def __init__(self, form: Form) -> None:
         self._form = form
-        numbers = np.array([form.rows.sides[form.state_rows], form.unit])
+        numbers = np.array([form.rows.rhs[form.state_rows], form.unit])
         self._scale = np.ldexp(1.0, _RHS_BITS - np.frexp(np.abs(numbers).max(axis=0))[1])
         scaled = numbers * self._scale
         self._are_integers = bool((scaled == np.rint(scaled)).all())
@@ -131,6 +132,6 @@ class _States:
 
     def needed(self, activity: Floats) -> Ints:
         scaled = np.floor(activity * self._scale)
-        if not self._are_integers or (np.abs(scaled) > WHOLE_FLOATS).any():
+        if not self._are_integers or (np.abs(scaled) > MAX_EXACT_INTEGER).any():
             return self._form.states_for(activity)
         return np.asarray(-((scaled.astype(np.int64) - self._rhs) // self._unit))

@@ -83,12 +83,13 @@ class Estimates:
         self._credit = _SPARE_FAILURES
         self._checks = [self._checked, self._checked_at_vertex]
         """The two ways to verify a guessed y. The one that succeeded most recently is tried
-        first."""
+        first.
+        """
         self._enclosure_credit = _PASS_CREDIT
         if self._table is not None:
             return
         model = LinearModel(
-            form.d, form.answer_lower[nx:], form.answer_upper[nx:], form.integer[nx:]
+            form.d, form.response_lower[nx:], form.response_upper[nx:], form.integer[nx:]
         )
         model.add_rows(form.B, 0)
         self._diver = Diver(model)
@@ -109,7 +110,8 @@ class Estimates:
 
     def all_known(self, state: Ints) -> tuple[Floats, Ints]:
         """Return the `value` and the `needs` of each stored estimate that is valid at this
-        state."""
+        state.
+        """
         needs, values = self._needs[:, : self._count], self._values[: self._count]
         if needs.size > _QUICKLY_COMPARED:
             rows = np.argsort(state - self._usual_needs)[:_SIFTING_ROWS]
@@ -157,7 +159,7 @@ class Estimates:
 
         Return `None` if none is found. The feasibility of the y is not verified yet.
         """
-        rhs = self.form.rows.sides.copy()
+        rhs = self.form.rows.rhs.copy()
         rhs[self.form.state_rows] -= state * self.form.unit
         return self._diver.best_point(rhs, to_beat, deadline, first)
 
@@ -184,11 +186,11 @@ class Estimates:
             nudged = np.clip(nudged, self._lower, self._upper)
             least = activity_range(self._rows_and_value, nudged, nudged).least
             others = form.rows_without_x
-            if (least[others] < form.rows.sides[others]).any() or (self._lower > nudged).any():
+            if (least[others] < form.rows.rhs[others]).any() or (self._lower > nudged).any():
                 continue
             needs = form.states_for(least[form.state_rows])
             if (needs <= state).all():
-                return Estimate(_as_bound(form.with_ties(mpq(-least[-1]))), needs)
+                return Estimate(_as_bound(form.with_tie_tolerance(mpq(-least[-1]))), needs)
         return None
 
     def _checked_at_vertex(self, _: Floats, state: Ints, wanted: float) -> Estimate | None:
@@ -210,7 +212,7 @@ class Estimates:
     def _estimate_of(self, checked: Checked | None) -> Estimate | None:
         if checked is None:
             return None
-        return Estimate(_as_bound(self.form.with_ties(checked.value)), checked.needs)
+        return Estimate(_as_bound(self.form.with_tie_tolerance(checked.value)), checked.needs)
 
     @cached_property
     def _enclosure_check(self) -> EnclosureCheck:

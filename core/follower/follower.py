@@ -19,13 +19,13 @@ from scipy.sparse import csr_array
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats, Ints
-from ..arithmetic.rational import WHOLE_FLOATS, Rational
+from ..arithmetic.rational import MAX_EXACT_INTEGER, Rational
 from ..problem.form import PROBLEMS_KEPT, Form
 from ..processes.clock import NEVER, Deadline, OutOfTime
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from ..solvers import LinearModel, Outcome, ask, exceeds, is_small, optimise
 from .response import Response, response_of
-from .table import Table, enumerate_responses
+from .table import ResponseTable, enumerate_responses
 
 logger = logging.getLogger(__name__)
 _REMEMBERED_ENTRIES = 2**23
@@ -50,7 +50,7 @@ class Follower:
         """For each float value of φ, all the exact rational values that were rounded to it."""
 
     @cached_property
-    def table(self) -> Table | None:
+    def table(self) -> ResponseTable | None:
         return enumerate_responses(self.form)
 
     @cached_property
@@ -68,7 +68,8 @@ class Follower:
 
     def without_memory(self) -> Follower:
         """Return a copy with an empty cache, so that its responses do not depend on earlier
-        calls."""
+        calls.
+        """
         other = copy.copy(self)
         other.table, other.limits = self.table, self.limits
         other._responses, other._spans = [], np.zeros_like(self._spans)
@@ -81,16 +82,16 @@ class Follower:
         """
         form, nx = self.form, self.form.nx
         model = LinearModel(
-            form.d, form.answer_lower[nx:], form.answer_upper[nx:], form.integer[nx:]
+            form.d, form.response_lower[nx:], form.response_upper[nx:], form.integer[nx:]
         )
-        all_rhs, moved = form.rows.sides, np.zeros(len(form.rows.sides))
+        all_rhs, moved = form.rows.rhs, np.zeros(len(form.rows.rhs))
         moved[form.state_rows] = state * form.unit
         is_integer = all_rhs == np.round(all_rhs)
         is_integer[form.state_rows] &= form.unit == np.round(form.unit)
-        plain = is_integer & (np.abs(all_rhs) + np.abs(moved) <= WHOLE_FLOATS) | (moved == 0)
+        plain = is_integer & (np.abs(all_rhs) + np.abs(moved) <= MAX_EXACT_INTEGER) | (moved == 0)
         model.add_rows(form.B[plain], (all_rhs - moved)[plain])
         for k in np.flatnonzero(~plain[form.state_rows]).tolist():
-            heed()
+            check_timeout()
             i = form.state_rows[k]
             span = slice(*form.B.indptr[i : i + 2])
             rhs = mpq(all_rhs[i]) - int(state[k]) * mpq(form.unit[k])
@@ -176,14 +177,14 @@ class Follower:
         cap = form.most_value
         if deadline.passed:
             return cap
-        model = form.model_of_answers(leader_rows=False).relaxed()
+        model = form.best_response_model(leader_rows=False).relaxed()
         model.cost = -form.value
         self.confine(model, low, high)
         return min(cap, highest_value(form, optimise(model, deadline)))
 
     def confine(self, model: LinearModel, low: Ints, high: Ints) -> None:
         """Add constraints to the model that keep the state A x between `low` and `high`."""
-        model.add_rows(csr_array(self.form.steps, dtype=float), low, high)
+        model.add_rows(csr_array(self.form.state_matrix, dtype=float), low, high)
 
 
 def highest_value(form: Form, outcome: Outcome) -> float:
@@ -195,9 +196,9 @@ def highest_value(form: Form, outcome: Outcome) -> float:
     if not math.isfinite(value):
         return value
     if not outcome.proved:
-        room = tolerances.WHOLE_BOUND if form.value_whole else tolerances.LP_ZERO
+        room = tolerances.INTEGER_BOUND if form.value_is_integer else tolerances.LP_ZERO
         value += tolerances.ENGINE_SHARE * abs(value) + room
-    return float(math.floor(value)) if form.value_whole else value
+    return float(math.floor(value)) if form.value_is_integer else value
 
 
 @lru_cache(maxsize=PROBLEMS_KEPT)

@@ -48,13 +48,13 @@ def response_of(form: Form, outcome: Outcome, state: Ints) -> Response | None:
         return None
     if outcome.exact_point is not None:
         exact = np.array([outcome.exact_point], object)
-        value = form.with_ties(exact_product(csr_array(form.d[None]), exact)[0, 0])
+        value = form.with_tie_tolerance(exact_product(csr_array(form.d[None]), exact)[0, 0])
         fractions = None if form.integer[form.nx :].all() else exact[0]
         return Response(y, float_above(value), value, form.needs(exact)[0], fractions=fractions)
     activity = (form.B @ y)[form.state_rows]
-    tolerance = np.where(form.rows.whole[form.state_rows], 0, tolerances.LP_ROW)
-    short = form.rows.sides[form.state_rows] - activity - tolerance
+    tolerance = np.where(form.rows.is_integer_valued[form.state_rows], 0, tolerances.LP_ROW)
+    short = form.rows.rhs[form.state_rows] - activity - tolerance
     needs = np.clip(np.ceil(short / form.unit), form.floor, state).astype(np.int64)
     value = float(form.d @ y)
-    room = 0 if form.value_whole else tolerances.LP_SHARE * float(np.abs(form.d) @ np.abs(y))
+    room = 0 if form.value_is_integer else tolerances.LP_SHARE * float(np.abs(form.d) @ np.abs(y))
     return Response(y, value, mpq(value + room), needs, exact=False)

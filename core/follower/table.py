@@ -13,7 +13,7 @@ from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.intervals import activity_range
 from ..arithmetic.rational import (
-    WHOLE_FLOATS,
+    MAX_EXACT_INTEGER,
     Rational,
     exact_product,
     float_above,
@@ -21,7 +21,7 @@ from ..arithmetic.rational import (
 )
 from ..problem.form import Form
 from ..processes.clock import Deadline
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from .response import Response
 
 _MOST_RESPONSES, _MOST_ENTRIES = 2**16, 2**22
@@ -52,7 +52,7 @@ take about a third of a second.
 """
 
 
-class Table:
+class ResponseTable:
     """The follower's responses, sorted from best to worst, each with the smallest state at which it
     is feasible (`needs`).
 
@@ -131,31 +131,31 @@ class Table:
         return found
 
 
-def enumerate_responses(form: Form) -> Table | None:
+def enumerate_responses(form: Form) -> ResponseTable | None:
     """Return a table of the y that may be a best response to some x, built one variable at a time.
 
     Return `None` if there are too many, or if a follower variable is continuous. With a single
     constraint this is the dynamic program for a knapsack, which keeps only undominated entries.
     """
     nx = form.nx
-    lower = np.maximum(form.least, form.answer_lower)[nx:]
-    upper = np.minimum(form.most, form.answer_upper)[nx:]
+    lower = np.maximum(form.least, form.response_lower)[nx:]
+    upper = np.minimum(form.most, form.response_upper)[nx:]
     if not form.integer[nx:].all() or not (upper - lower < _MOST_RESPONSES).all():
         return None
     most = min(_MOST_RESPONSES, _MOST_ENTRIES // (form.B.shape[0] + len(lower)))
     # `slack` is each constraint's largest possible slack, over all x and the undecided y.
     low, high = np.append(form.least[:nx], lower), np.append(form.most[:nx], upper)
     helpful = activity_range(form.rows.matrix, low, high).most
-    size = abs(form.rows.matrix) @ np.maximum(-low, high) + np.abs(form.rows.sides)
-    exact = form.rows.whole & (size <= WHOLE_FLOATS)
-    slack = (helpful - form.rows.sides + np.where(exact, 0, tolerances.LONG_SUM * size))[None]
+    size = abs(form.rows.matrix) @ np.maximum(-low, high) + np.abs(form.rows.rhs)
+    exact = form.rows.is_integer_valued & (size <= MAX_EXACT_INTEGER)
+    slack = (helpful - form.rows.rhs + np.where(exact, 0, tolerances.LONG_SUM * size))[None]
     corners = np.array([lower, upper])
     one_exact_row = exact.tolist() == [True] and floats_are_exact(csr_array(form.d[None]), corners)
     free = np.flatnonzero(lower < upper)
     chosen = np.zeros((1, 0))
     columns = form.B.T.tocsr()
     for count, j in enumerate(free.tolist(), 1):
-        heed()
+        check_timeout()
         choices = np.arange(lower[j], upper[j] + 1)
         if len(chosen) * len(choices) > 2 * most:
             return None
@@ -180,7 +180,7 @@ def enumerate_responses(form: Form) -> Table | None:
     return _exact_table(form, responses[(slack >= 0).all(axis=1)])
 
 
-def _exact_table(form: Form, responses: Floats) -> Table | None:
+def _exact_table(form: Form, responses: Floats) -> ResponseTable | None:
     """Return the table of these responses, after checking the constraints without x exactly.
 
     The enumeration keeps a response if rounding leaves it in doubt. Return `None` if the exact
@@ -190,7 +190,7 @@ def _exact_table(form: Form, responses: Floats) -> Table | None:
     if fractions > _MOST_FRACTIONS and not floats_are_exact(form.B, responses):
         return None
     without_x = form.rows_without_x
-    holds = exact_product(form.B[without_x], responses) >= form.rows.sides[without_x]
+    holds = exact_product(form.B[without_x], responses) >= form.rows.rhs[without_x]
     responses = responses[holds.all(axis=1)]
     values = exact_product(csr_array(form.d[None]), responses)[:, 0]
-    return Table(responses, form.with_ties(values), form.needs(responses))
+    return ResponseTable(responses, form.with_tie_tolerance(values), form.needs(responses))

@@ -12,7 +12,7 @@ import numpy as np
 from gmpy2 import lcm, mpq
 
 from ..arithmetic.arrays import Ints
-from ..arithmetic.rational import Rational, exact_limit
+from ..arithmetic.rational import Rational, as_rational
 from ..problem.form import FAR_STATE, Form
 from ..solvers import Diver
 from ..solvers.vertex import activity
@@ -40,11 +40,11 @@ class VertexCheck:
         for i, row in enumerate(diver.exact_rows):
             for j, a in row.terms.items():
                 self._columns[j].append((i, a))
-        self._rhs = [mpq(rhs) for rhs in form.rows.sides.tolist()]
+        self._rhs = [mpq(rhs) for rhs in form.rows.rhs.tolist()]
         self._units = [mpq(unit) for unit in form.unit.tolist()]
         self._costs = {j: mpq(cost) for j, cost in enumerate(form.d.tolist()) if cost}
         ends = zip(form.lower[nx:].tolist(), form.upper[nx:].tolist(), strict=True)
-        self._bounds = [(exact_limit(low), exact_limit(high)) for low, high in ends]
+        self._bounds = [(as_rational(low), as_rational(high)) for low, high in ends]
         self._integers = np.flatnonzero(form.integer[nx:]).tolist()
 
     def last_point(self, state: Ints) -> Checked | None:
@@ -53,7 +53,7 @@ class VertexCheck:
         for i, steps, unit in zip(self._state_rows, state.tolist(), self._units, strict=True):
             if steps:
                 all_rhs[i] -= steps * unit
-        y = self._diver.in_fractions(all_rhs)
+        y = self._diver.rational_vertex(all_rhs)
         if y is None or any(y[j].denominator != 1 for j in self._integers):
             return None
         if not all(low <= v <= high for v, (low, high) in zip(y, self._bounds, strict=True)):

@@ -14,7 +14,7 @@ _MOST_NAMED = 4
 """The most names that an error message lists as examples of the model's spelling."""
 
 
-class Listed:
+class ListedItems:
     """The variables or the constraints of a model that an AUX file gives to the follower.
 
     The argument `what` is "variable" or "constraint", and `names` has all such names of the model.

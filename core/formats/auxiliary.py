@@ -14,9 +14,9 @@ from ..errors import InputError, some_of
 from ..problem.players import PlayerRows, row_arguments
 from ..problem.problem import Problem
 from . import interdiction
-from .aux_names import Listed
+from .aux_names import ListedItems
 from .aux_syntax import Aux, Entry
-from .notes import restored
+from .notes import restore_from_notes
 from .remarks import FileWarning, Remark
 from .single_level import SingleLevel
 from .text import SENSE_WORDS, parse_word
@@ -37,8 +37,8 @@ def split(model: SingleLevel, aux: Aux, name: str, remarks: list[Remark]) -> Pro
     sense = _sense(aux["OS"][0]) if aux["OS"] else "min"
     if interdiction.is_interdiction(aux):
         model = interdiction.full_model(model, aux)
-    columns = Listed(aux["LC"], [v.name for v in model.variables], "variable")
-    follower_rows = Listed(aux["LR"], model.row_names, "constraint")
+    columns = ListedItems(aux["LC"], [v.name for v in model.variables], "variable")
+    follower_rows = ListedItems(aux["LR"], model.row_names, "constraint")
     _check_count(aux, "M", len(follower_rows.positions), "constraints")
 
     d, y = d[np.argsort(columns.positions)], sorted(columns.positions)
@@ -65,7 +65,7 @@ def split(model: SingleLevel, aux: Aux, name: str, remarks: list[Remark]) -> Pro
     )
     if not model.order_is_certain and (columns.counted or follower_rows.counted):
         remarks.append(_doubt_about_order(problem))
-    return restored(problem, model.notes)
+    return restore_from_notes(problem, model.notes)
 
 
 def _check_entries(aux: Aux) -> None:
@@ -150,7 +150,7 @@ def _player_rows(model: SingleLevel, chosen: list[int], x: list[int], y: list[in
             sides.append(side)
             names.append(model.row_names[i] + ending)
     matrix = model.matrix[source]
-    return PlayerRows(matrix[:, x], matrix[:, y], relations=relations, sides=sides, names=names)
+    return PlayerRows(matrix[:, x], matrix[:, y], relations=relations, rhs=sides, names=names)
 
 
 def _limits(lower: float, upper: float) -> dict[str, float]:

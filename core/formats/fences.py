@@ -50,7 +50,7 @@ def only_blocks(text: str, blocks: Sequence[CodeBlock]) -> str:
     return "".join(parts)
 
 
-def unfenced(text: str, remarks: list[Remark]) -> str:
+def first_code_block(text: str, remarks: list[Remark]) -> str:
     """Return the text's first code block, or the complete text if it has no code block.
 
     If there are further code blocks, a warning is appended to `remarks`.

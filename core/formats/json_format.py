@@ -17,7 +17,7 @@ from ..problem.checks import as_number
 from ..problem.problem import CONTENT, Problem
 from ..problem.variables import Variable
 from . import text as words
-from .fences import unfenced
+from .fences import first_code_block
 from .remarks import Remark
 
 FORMAT, EXTENDED_FORMAT = 1, 2
@@ -46,7 +46,7 @@ def parse_json(text: str, remarks: list[Remark] | None = None) -> Any:
 
     Comments, trailing commas, Unicode minus signs and unquoted fractions such as 3/4 are accepted.
     """
-    text = _without_extras(unfenced(text, [] if remarks is None else remarks))
+    text = _without_extras(first_code_block(text, [] if remarks is None else remarks))
     depth = 0
     for bracket in re.sub(_STRING + r'|[^][{}"]+', "", text):
         depth += 1 if bracket in "[{" else -1
@@ -127,7 +127,8 @@ def from_dict(document: Any, name: str = "problem") -> Problem:
 
 def _known(document: dict[str, Any], keys: Iterable[str], where: str) -> dict[str, Any]:
     """Return the document with each key spelt as in `keys`, or raise an error for an unknown
-    key."""
+    key.
+    """
     spellings = {key.lower(): key for key in keys} | {key: key for key in keys}
     pairs = []
     for key, value in document.items():
@@ -185,7 +186,8 @@ def _variable(item: Any, where: str) -> Any:
 
 def to_dict(problem: Problem) -> dict[str, Any]:
     """Return the content of the problem's JSON file, without optional keys that have their
-    default."""
+    default.
+    """
     defaults = Problem(**{key: getattr(problem, key) for key in (*_REQUIRED, "Gx", "Gy", "h")})
     document: dict[str, Any] = {"format": FORMAT if problem.is_plain else EXTENDED_FORMAT}
     document["name"] = problem.name

@@ -21,9 +21,10 @@ The archive of a benchmark library may contain one archive for each instance.
 """
 
 
-class Found(NamedTuple):
+class UploadedProblems(NamedTuple):
     """The problems that were read from a set of files, with the errors and warnings from
-    reading."""
+    reading.
+    """
 
     problems: dict[str, Problem]
     """The problems by file name. If two files have the same name, the key includes the folders."""
@@ -32,12 +33,12 @@ class Found(NamedTuple):
     warnings: list[str]
 
 
-def problems_in(uploads: Mapping[str, bytes]) -> Found:
+def problems_in(uploads: Mapping[str, bytes]) -> UploadedProblems:
     """Read all problems in the uploaded files, and collect the errors and warnings.
 
     Inside a zip archive, a file that is not a problem, such as a README, is skipped without error.
     """
-    found = Found({}, [], [])
+    found = UploadedProblems({}, [], [])
     files = _unpacked(uploads, found.faults)
     kinds = {path: kind_of(path, data) for path, data in files.items()}
     aux_files = [path for path in files if kinds[path] == "aux"]

@@ -50,12 +50,12 @@ _OPTIMISTIC = (
 
 
 def mps_and_aux(problem: Problem) -> dict[str, bytes]:
-    flat = Flat(problem, negated=problem.leader_sense == "max", constant_column=True)
+    flat = ModelWriter(problem, negated=problem.leader_sense == "max", constant_column=True)
     return {"mps": flat.mps(), "aux": flat.aux_by_index()}
 
 
 def lp_and_aux(problem: Problem) -> dict[str, bytes]:
-    flat = Flat(problem, negated=False, constant_column=True)
+    flat = ModelWriter(problem, negated=False, constant_column=True)
     return {"lp": flat.lp(), "aux": flat.aux_by_name()}
 
 
@@ -64,7 +64,7 @@ def mps_alone(problem: Problem) -> bytes:
 
     Unlike MibS, such a solver understands OBJSENSE and an objective constant, so both are written.
     """
-    return Flat(problem, negated=False, constant_column=False).mps()
+    return ModelWriter(problem, negated=False, constant_column=False).mps()
 
 
 def lp_alone(problem: Problem) -> bytes:
@@ -116,7 +116,7 @@ def _portable(names: Sequence[str], prefix: str) -> list[str]:
     ]
 
 
-class Flat:
+class ModelWriter:
     """A problem arranged as one single-level model, to be written as MPS, LP and AUX files.
 
     The leader's variables and constraints come before the follower's. If `negated` is true, the
@@ -135,7 +135,7 @@ class Flat:
         self.rows = _portable(self.true_row_names, "r_")
         self.matrix = vstack([leader.matrix, follower.matrix], format="csr")
         self.relations = [*leader.relations, *follower.relations]
-        self.sides = np.concatenate([leader.sides, follower.sides])
+        self.sides = np.concatenate([leader.rhs, follower.rhs])
         sign = -1 if negated else 1
         self.sense = "min" if negated else problem.leader_sense
         self.cost = sign * np.concatenate([problem.c, problem.p])

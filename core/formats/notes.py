@@ -51,7 +51,7 @@ def from_comments(text: str, sign: str) -> Notes:
     return notes
 
 
-def restored(read: Problem, notes: Notes) -> Problem:
+def restore_from_notes(read: Problem, notes: Notes) -> Problem:
     """Return the problem as it was before it was written as MPS or LP, using the file's notes."""
     if not notes:
         return read

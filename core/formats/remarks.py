@@ -31,7 +31,8 @@ class FileWarning(Remark):
 
 def keeping_warnings(problem: Problem, remarks: Sequence[Remark]) -> Problem:
     """Return the problem with each `FileWarning` in `remarks` attached, so its results show
-    them."""
+    them.
+    """
     return problem.with_warnings([str(each) for each in remarks if isinstance(each, FileWarning)])
 
 

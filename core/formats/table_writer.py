@@ -20,7 +20,8 @@ _XLSX_COLUMNS, _XLSX_CELL = 16_384, 32_767
 """Excel's limits on the number of columns in a sheet and on the number of characters in a cell."""
 _OTHER_COLUMNS, _OTHER_ROWS = 5, 10
 """The columns and rows that a problem's table is assumed to need besides variables and
-constraints."""
+constraints.
+"""
 
 
 def fits(problem: Problem) -> bool:
@@ -70,7 +71,7 @@ def _rows(problem: Problem) -> Iterator[list[Cell]]:
             yield row("pessimistic", [""] * len(variables), titles[each.name])
     for player, rows in rows_by_player(problem).items():
         matrix = rows.matrix
-        for i, side in enumerate(rows.sides):
+        for i, side in enumerate(rows.rhs):
             entries = numbers(matrix[[i]].toarray()[0].tolist())
             yield row(f"{player} row", entries, rows.names[i], rows.relations[i], words.exact(side))
 

@@ -24,7 +24,7 @@ from ..problem.players import PlayerRows, row_arguments
 from ..problem.problem import Problem
 from ..problem.variables import Variable
 from . import text as words
-from .fences import unfenced
+from .fences import first_code_block
 from .remarks import LEADERS_TERM, FileNote, Remark
 
 _ONCE = ("title", "description", "owner", "type", "lower", "upper", "step")
@@ -49,7 +49,7 @@ Cell = str | int | float
 def read_csv(text: str, name: str, remarks: list[Remark]) -> Problem:
     header = re.search(HEADER, text, re.IGNORECASE | re.MULTILINE)
     if header and re.search(r"^[ \t]*(```|~~~)", text[: header.start()], re.MULTILINE):
-        text = unfenced(text, remarks)  # a fence below the header is part of a description
+        text = first_code_block(text, remarks)  # a fence below the header is part of a description
     delimiter = (header[1] or header[2]) if header else ","
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
@@ -64,7 +64,8 @@ def read_xlsx(data: bytes, name: str, remarks: list[Remark]) -> Problem:
 
 def sheet_rows(data: bytes, is_header: Callable[[Sequence[Any]], bool]) -> Iterator[list[Cell]]:
     """Yield the rows of the first xlsx sheet that has a header row, as recognised by
-    `is_header`."""
+    `is_header`.
+    """
     import openpyxl
 
     try:
@@ -237,7 +238,7 @@ class _ProblemTable:
         """
         rows = self.kinds[kind]
         return PlayerRows(
-            sides=[self.number(i, self.rhs, empty=None) for i in rows],
+            rhs=[self.number(i, self.rhs, empty=None) for i in rows],
             on_x=self.matrix(rows, x),
             on_y=self.matrix(rows, y),
             relations=[self.word(i, self.relation, words.RELATION_WORDS) for i in rows],

@@ -63,8 +63,8 @@ def lesson(
     check_budget(budget)
     problem = problem if seed is None else variant(problem, seed, time_limit)
     budgets, settings = sorted({*overview.BUDGETS, budget}), Settings()
-    found = frames.swept(problem, budgets, settings, time_limit)
-    solution = overview.reference(problem, found, time_limit)
+    found = frames.sweep_with_frames(problem, budgets, settings, time_limit)
+    solution = overview.reference_solution(problem, found, time_limit)
     made = Lesson(problem, budget, budgets, settings, found, solution)
     write_bytes(path, as_zip(made.drawings()) if ending == ".zip" else _encoded(made.html()))
     return [Path(path)]

@@ -25,7 +25,7 @@ from ..figures.screens.frames import Frames
 from ..figures.screens.interactive import asset, page, payload, script, style
 from ..figures.screens.listings import flow_listing, x_listing
 from ..figures.screens.statement import statement
-from ..figures.stories import stories
+from ..figures.walkthroughs import walkthroughs
 from ..formats.files import samples
 from ..problem.problem import Problem
 from ..processes.clock import Deadline, OutOfTime
@@ -88,29 +88,29 @@ class Lesson:
         views = [merged] if isinstance(exact, str) else [exact, reduced_view(exact), merged]
         return side_by_side(views), views
 
-    def _walkthroughs(self) -> dict[str, stories.Story | str]:
+    def _walkthroughs(self) -> dict[str, walkthroughs.Walkthrough | str]:
         """Return each algorithm's walkthrough by its title, or a sentence on why it is missing."""
         exact, merged = self._exact, self._merged
         if not isinstance(merged, str) and not (merged.construction and merged.construction.trace):
             merged = "There is no walkthrough of merging, because no merge steps were recorded."
         rounds = _or_why_not(lambda: first_rounds(self.problem, _SCREEN_SECONDS))
         return {
-            "Construction": exact if isinstance(exact, str) else stories.of_a_view(exact),
-            "Reduction": exact if isinstance(exact, str) else stories.of_reduction(exact),
+            "Construction": exact if isinstance(exact, str) else walkthroughs.of_a_view(exact),
+            "Reduction": exact if isinstance(exact, str) else walkthroughs.of_reduction(exact),
             "Merging": merged
             if isinstance(merged, str)
-            else stories.of_a_view(merged, self.budget),
-            "Splitting": rounds if isinstance(rounds, str) else stories.of_splitting(rounds),
+            else walkthroughs.of_a_view(merged, self.budget),
+            "Splitting": rounds if isinstance(rounds, str) else walkthroughs.of_splitting(rounds),
         }
 
     def html(self) -> str:
         problem = self.problem
-        first = overview.whole_screen(
+        first = overview.complete_screen(
             problem, self.budgets, self.found, self.solution, self.settings
         )
         # The warnings appear above every screen, so the Overview need not repeat them.
         warnings, first["warnings"] = "\n".join(first["warnings"]), []
-        walkthroughs = {
+        parts = {
             name: _screen(
                 "showPicture",
                 walkthrough if isinstance(walkthrough, str) else payload(walkthrough.scene),
@@ -121,7 +121,7 @@ class Lesson:
         screens = {
             "Overview": _screen("showOverview", first | {"budget": self.budget}),
             "Three networks": self._three_screen(),
-            "Step through": {"parts": walkthroughs},
+            "Step through": {"parts": parts},
             "Every x": _screen("showListing", _or_why_not(self._every_x)),
             "Flow model": _screen("showListing", _or_why_not(self._flow_model)),
             "Questions": _screen("showQuestions", asked) | {"hasProblem": True},
@@ -174,7 +174,7 @@ class Lesson:
             found["three-networks"] = [printed.networks_drawing(*three, MERGED)]
         for name, walkthrough in self._walkthroughs().items():
             if not isinstance(walkthrough, str):
-                found[name.lower()] = printed.story_drawings(self.problem, name, *walkthrough)
+                found[name.lower()] = printed.walkthrough_drawings(self.problem, name, *walkthrough)
         return found
 
 

@@ -15,8 +15,13 @@ import numpy as np
 
 from ..arithmetic.arrays import Ints
 from ..errors import InputError
-from ..figures.scenes.derivations import about_a_box, best_answer, follower_at, text_of
-from ..figures.scenes.labels import UNBROKEN, row_names, short, state_text, value_text
+from ..figures.scenes.derivations import (
+    about_a_box,
+    best_response_text,
+    follower_problem_text,
+    single_state_text,
+)
+from ..figures.scenes.labels import UNBROKEN, short, state_entry_names, state_text, value_text
 from ..follower.follower import follower_of
 from ..follower.response import Response
 from ..network.algorithm1_reduction import reduction
@@ -24,7 +29,7 @@ from ..network.layers import columns
 from ..network.state_based import state_based_network
 from ..problem.problem import Problem
 from ..problem.user_states import user_box
-from ..problem.words import chosen, listed, signed
+from ..problem.words import listed, signed, solution_text
 from ..processes.clock import Deadline, OutOfTime
 from ..results import by_name
 from ..rewriting.forms import form_of
@@ -40,7 +45,8 @@ _MOST_LETTERS = 400
 """The maximum number of characters for variable names when a derivation lists an x or a y."""
 _MOST_OPTIONS, _MOST_PAIRS = 4, 150
 """The maximum numbers of nodes that the symmetry question offers, and of pairs of terminals that
-are examined to find an instructive merge."""
+are examined to find an instructive merge.
+"""
 
 Pair = tuple[Ints, Ints]
 """The states of two terminals."""
@@ -103,7 +109,7 @@ class _QuestionWriter:
         self.form = form = form_of(problem)
         self.deadline, self.random = deadline, random.Random(0)
         self.census = small_census(form, deadline)
-        self.rows = [short(name) for name in row_names(form)]
+        self.rows = [short(name) for name in state_entry_names(form)]
         if len(self.rows) > _MOST_STATE_ENTRIES:
             raise InputError(
                 f"A state of this problem has {len(self.rows)} entries. Questions can only be made "
@@ -183,7 +189,7 @@ class _QuestionWriter:
             self._terminal_text(k, is_hidden=self.states[-1][k].tobytes() in self._asked)
             for k in self._below([first, *offered])
         ]
-        shift = self._text(list(columns(self.form.steps, network.layers))[-1])
+        shift = self._text(list(columns(self.form.state_matrix, network.layers))[-1])
         right = [texts[node] for node in mates]
         prompt = [
             f"The last layer decides {short(network.layers[-1].label)}: a dashed arc keeps the "
@@ -306,7 +312,7 @@ class _QuestionWriter:
         """
         census = self.census
         ends_here = (census.states == pair[0]).all(axis=1) | (census.states == pair[1]).all(axis=1)
-        chosen_x = np.flatnonzero(ends_here & census.allowed).tolist()
+        chosen_x = np.flatnonzero(ends_here & census.is_feasible).tolist()
         outcomes = [census.relaxed(k, response, self.deadline) for k in chosen_x]
         return min(outcomes, key=lambda each: each.bound, default=Outcome("infeasible", np.inf))
 
@@ -315,7 +321,7 @@ class _QuestionWriter:
             return "No such pair satisfies the leader's constraints, so the bound does not change."
         x, y = by_name(self.form, best.point)
         cost = signed(self.form.objective(best.bound))
-        x_text, y_text = chosen(x, "x", _MOST_LETTERS), chosen(y, "y", _MOST_LETTERS)
+        x_text, y_text = solution_text(x, "x", _MOST_LETTERS), solution_text(y, "y", _MOST_LETTERS)
         return f"The leader's best such pair is {x_text}, with {y_text}. Its objective is {cost}."
 
     def _pairs(self) -> Iterator[Pair]:
@@ -389,9 +395,9 @@ class _QuestionWriter:
         last = (
             "No y meets these constraints."
             if response is None
-            else best_answer(self.form, response.y)
+            else best_response_text(self.form, response.y)
         )
-        return [follower_at(self.form, state), last]
+        return [follower_problem_text(self.form, state), last]
 
     def _best_response(self, state: Ints) -> Response | None:
         return follower_of(self.form).respond(state, self.deadline)
@@ -400,7 +406,7 @@ class _QuestionWriter:
         return value_text(self.form, response.value)
 
     def _text(self, state: Ints) -> str:
-        return text_of(self.form, state).replace(" ", UNBROKEN)
+        return single_state_text(self.form, state).replace(" ", UNBROKEN)
 
     def _bracketed(self, state: Ints) -> str:
         text = self._text(state)

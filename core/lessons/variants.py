@@ -15,14 +15,15 @@ from numpy.random import Generator
 from ..arithmetic.arrays import Floats
 from ..errors import InputError
 from ..problem.problem import Problem
-from ..problem.scaled import tidy
+from ..problem.scaled import round_result
 from ..processes.clock import Deadline, OutOfTime
 from ..rewriting.forms import form_of
 from ..views.choices import choices_of, small_census
 
 _CHANGE = 0.3
 """The largest relative change of a coefficient. A change of 1 in its last digit is always
-allowed."""
+allowed.
+"""
 _TRIES, _DECIMALS = 30, 6
 MOST_SEED = 2**32 - 1
 
@@ -106,7 +107,7 @@ def _perturbed(values: Floats, random: Generator) -> Floats:
     steps = np.round(np.abs(values) / step)
     reach = np.maximum(1, np.round(_CHANGE * steps))
     moved = np.maximum(1, steps + np.round(random.uniform(-1, 1, len(values)) * reach))
-    return np.array([tidy(value) for value in np.sign(values) * moved * step], float)
+    return np.array([round_result(value) for value in np.sign(values) * moved * step], float)
 
 
 def _has_optimum_and_gap(problem: Problem, deadline: Deadline) -> tuple[bool, bool]:
@@ -116,7 +117,7 @@ def _has_optimum_and_gap(problem: Problem, deadline: Deadline) -> tuple[bool, bo
     except InputError:
         return False, False
     if not census.form.origin.is_exact:  # Its networks give only a bound, not the optimum.
-        return bool(census.allowed.any()), False
+        return bool(census.is_feasible.any()), False
     optimum = min(choice.outcome.bound for choice in choices_of(census, deadline))
     has_solution = bool(np.isfinite(optimum))
     return has_solution, has_solution and census.source.high_point(deadline).bound < optimum

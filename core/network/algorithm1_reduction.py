@@ -58,7 +58,7 @@ def _ranks_of_values(network: Network) -> Ints:
     If the problem has computed floats, values that differ only by a rounding error count as equal.
     """
     distinct, rank = np.unique(network.values, return_inverse=True)
-    if network.form.has_loose_answers or not network.form.value_typed:
+    if network.form.has_inexact_responses or not network.form.value_typed:
         rounding = tolerances.SHORT_SUM * np.abs(distinct[1:])
         rounding = np.clip(rounding, tolerances.LEAST_DIFFERENCE, tolerances.NEGLIGIBLE)
         is_apart = np.diff(distinct) > rounding

@@ -27,7 +27,7 @@ from .construction import Construction, with_values
 from .layers import Layer
 from .merge_rules import RULES, Groups, Merge, Rule, by_hand, rule_of
 from .orders import Order, layers_of
-from .tightening import least_allowed_state
+from .tightening import least_feasible_state
 from .top_down import TopDown
 
 _CORNERS_SHARE = 0.5
@@ -99,7 +99,7 @@ def merged_network(
 
 
 def _check_size(top_down: TopDown) -> None:
-    if top_down.would_pass(limits.MAX_NODES):
+    if top_down.would_exceed(limits.MAX_NODES):
         size = top_down.size_in_words()
         raise TooLargeError(f"The network is too large at this budget: {size}. Use a lower budget.")
 
@@ -127,10 +127,10 @@ def _least_state(top_down: TopDown, rule: Rule) -> Ints:
     """
     form = top_down.form
     if top_down.has_merged and not rule.as_published:
-        least_feasible = least_allowed_state(form)
+        least_feasible = least_feasible_state(form)
         if least_feasible is not None:
             return least_feasible
-    return activity_range(form.steps, form.least, form.most).least.astype(np.int64)
+    return activity_range(form.state_matrix, form.least, form.most).least.astype(np.int64)
 
 
 def _with_least_state(built: Construction, least_state: Ints, rule: Rule) -> Construction:
@@ -157,7 +157,7 @@ def nothing_merges(form: Form, budget: int, order: Order | None, deadline: Deadl
     top_down = _root(form, layers_of(form, rule.order if order is None else order), rule)
     for _ in top_down.layers:
         deadline.check()
-        if top_down.would_pass(limits.MAX_NODES):
+        if top_down.would_exceed(limits.MAX_NODES):
             return False
         top_down.expand()
         top_down.prune()

@@ -26,7 +26,9 @@ upper bound on φ is already known.
 def value_cap(form: Form, deadline: Deadline = NEVER) -> float:
     """Return a proven finite upper bound on φ over all feasible x, or -∞ if no x is feasible."""
     follower = follower_of(form)
-    low, high = (e.astype(np.int64) for e in activity_range(form.steps, form.least, form.most))
+    low, high = (
+        e.astype(np.int64) for e in activity_range(form.state_matrix, form.least, form.most)
+    )
     cap = follower.cap(low, high, deadline)
     turn = deadline.part(_CORNER_SHARE if cap < np.inf else 1)
     corner = follower.values(np.maximum(low, form.floor)[None], turn)[0]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arithmetic.arrays import Bools, Floats
-from ..arithmetic.rational import WHOLE_FLOATS, Rational
+from ..arithmetic.rational import MAX_EXACT_INTEGER, Rational
 from ..follower.follower import follower_of
 from ..problem.form import Form
 from .network import Network
@@ -25,7 +25,8 @@ class Construction:
     trace: list[LayerRecord]
     kept: list[Bools]
     """For each layer, which of its nodes lead to a feasible terminal and so remain in the
-    network."""
+    network.
+    """
     capped: Bools
     """For each terminal, whether its value is an upper bound on φ (a cap) in place of φ at its
     tightest corner. That happens if the corner is infeasible, or if time ran out.
@@ -71,8 +72,8 @@ def tells_values_apart(form: Form, values: Floats) -> bool:
 
     Two very large or very close values may be rounded to the same float.
     """
-    if form.value_whole:
-        return not (np.abs(values) > 2 * WHOLE_FLOATS).any()
+    if form.value_is_integer:
+        return not (np.abs(values) > 2 * MAX_EXACT_INTEGER).any()
     # With computed floats, values that differ only by rounding are meant to be equal.
     is_as_typed = form.value_typed and not form.rows.loose.any()
     return not (is_as_typed and follower_of(form).confuses(values))

@@ -6,7 +6,7 @@ import math
 
 from gmpy2 import mpq
 
-from ..arithmetic.rational import exact_limit, float_above
+from ..arithmetic.rational import as_rational, float_above
 from ..problem.form import Form
 
 _TYPED_DIGITS = 8
@@ -24,9 +24,9 @@ def working_value(form: Form, value: float) -> float:
     If φ is 10/3, the value 3.33333333333 must not cut off the follower's best response. So a value
     that may have been rounded is raised by the largest possible rounding error.
     """
-    origin, factor = form.origin, exact_limit(form.value_factor)
-    scale = factor / abs(factor) / exact_limit(origin.least_step) if origin.tie_weight else factor
-    limit = exact_limit(value) * scale
+    origin, factor = form.origin, as_rational(form.value_factor)
+    scale = factor / abs(factor) / as_rational(origin.least_step) if origin.tie_weight else factor
+    limit = as_rational(value) * scale
     if limit.denominator != 1 and float(f"{value:.{_TYPED_DIGITS}g}") != value:
         limit += abs(limit) * _ROUNDING
     if origin.tie_weight:  # The given value has no tie-breaking term, so allow the largest one.

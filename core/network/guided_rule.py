@@ -21,7 +21,7 @@ import numpy as np
 from ..arithmetic.arrays import Floats, Ints
 from ..problem.form import Form
 from ..processes.clock import Deadline
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from .guided_samples import samples_of
 from .layers import Layer, digit_of
 from .nodes import Merges, Nodes
@@ -42,7 +42,8 @@ _EFFORT = 60_000_000
 """The approximate number of array entries that the rule may process for one network."""
 _MASK_ENTRIES_PER_PAIR = 16
 """The number of entries of a bit mask that take as long to compute as comparing one pair of
-nodes."""
+nodes.
+"""
 _LEAST_COMPLETIONS = 4
 """If `_EFFORT` allows fewer completions than this, the rule saves time by merging many pairs before
 it updates its estimates.
@@ -73,8 +74,9 @@ class GuidedRule:
         above_least = self.samples.decisions[:count, variables] - form.least[variables]
         self._added = (digit_of(above_least, weights) * weights).astype(np.int64)
         """For each sample decision and each layer, the amount that the layer adds to its
-        variable."""
-        self._costs, self._steps = form.cost[variables], form.steps.tocsc()[:, variables]
+        variable.
+        """
+        self._costs, self._steps = form.cost[variables], form.state_matrix.tocsc()[:, variables]
 
     def __call__(self, nodes: Nodes, depth: int) -> Merges:
         if nodes.width <= self.budget:
@@ -151,7 +153,7 @@ def _merge_block(
     gone = np.zeros(len(masks), bool)
     merges: Merges = []
     while len(merges) < min(count, len(masks) - 1):
-        heed()
+        check_timeout()
         partner = table.argmin(axis=1)
         ranked = np.argsort(table[np.arange(len(masks)), partner], kind="stable")
         batch = count - len(merges) if in_batches else 1

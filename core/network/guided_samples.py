@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arithmetic.arrays import Floats
 from ..follower.follower import Follower, follower_of
-from ..follower.table import Table
+from ..follower.table import ResponseTable
 from ..problem.form import PROBLEMS_KEPT, Form
 from ..processes.clock import Deadline, OutOfTime
 from ..solvers import ask
@@ -111,7 +111,7 @@ def _decisions(form: Form, deadline: Deadline) -> Floats:
     return decisions
 
 
-def _sampled_table(form: Form, decisions: Floats, deadline: Deadline) -> Table:
+def _sampled_table(form: Form, decisions: Floats, deadline: Deadline) -> ResponseTable:
     """Solve the follower's problem for the first few decisions, and tabulate the responses."""
     follower, found = Follower(form), {}
     solves = int(np.clip(_SOLVED_NONZEROS // (form.B.nnz + 1), _LEAST_SOLVES, POOL))
@@ -121,4 +121,4 @@ def _sampled_table(form: Form, decisions: Floats, deadline: Deadline) -> Table:
                 found[tuple(response.y)] = response.needs
     responses = np.reshape(sorted(found), (len(found), len(form.d)))
     needs = np.array([found[y] for y in sorted(found)], np.int64)
-    return Table(responses, responses @ form.d, needs.reshape(len(found), len(form.unit)))
+    return ResponseTable(responses, responses @ form.d, needs.reshape(len(found), len(form.unit)))

@@ -10,7 +10,7 @@ from scipy.sparse import csc_array
 
 from ..arithmetic.arrays import Ints
 from ..problem.form import Form
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 
 
 class Layer(NamedTuple):
@@ -36,7 +36,7 @@ def columns(matrix: Any, layers: tuple[Layer, ...]) -> Iterator[Any]:
     """Yield, for each layer, the vector that its 1-arc adds to `matrix` times the variables."""
     by_column = csc_array(matrix)
     for layer in layers:
-        heed()
+        check_timeout()
         span = slice(*by_column.indptr[layer.variable : layer.variable + 2])
         column = np.zeros(matrix.shape[0], matrix.dtype)
         column[by_column.indices[span]] = by_column.data[span] * layer.weight

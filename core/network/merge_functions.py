@@ -66,7 +66,8 @@ class WideLayer:
 
 MergeFunction = Callable[[WideLayer, int], ArrayLike]
 """A user's merge rule. It takes a layer and the budget, and returns a group number for each
-node."""
+node.
+"""
 
 
 def name_of(function: Any) -> str:
@@ -125,7 +126,8 @@ class FunctionRule:
 
 def _fault_of(returned: Any, width: int, budget: int) -> str | None:
     """Describe what is wrong with the result of a merge function, or return `None` if it is
-    valid."""
+    valid.
+    """
     try:
         groups = np.asarray(returned)
     except ValueError:

@@ -26,7 +26,8 @@ that the layer is within the budget. It returns no pairs if the layer is already
 """
 Groups = Mapping[int, Sequence[Sequence[int]]]
 """Merges chosen by the user: a mapping from a depth to the groups of nodes to merge at that
-depth."""
+depth.
+"""
 
 
 def paper(form: Form, layers: tuple[Layer, ...], budget: int, deadline: Deadline) -> Selector:

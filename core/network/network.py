@@ -18,7 +18,7 @@ from gmpy2 import mpq
 from ..above import call_above
 from ..arithmetic.arrays import Bools, Floats, Ints
 from ..arithmetic.grouping import fold
-from ..arithmetic.rational import Rational, exact_limit
+from ..arithmetic.rational import Rational, as_rational
 from ..errors import InputError
 from ..formats.models.additions import add_equations
 from ..problem.checks import as_number
@@ -33,9 +33,10 @@ if TYPE_CHECKING:
     import networkx
     import pyvis.network
 
-Box = tuple[Ints, Ints]
+StateBoxes = tuple[Ints, Ints]
 """The corners ℓ and r of the boxes of states in one layer, as two arrays with a row for each
-node."""
+node.
+"""
 _MOST_GRAPH_ENTRIES = 1_000_000
 """The largest product of nodes and constraints for which an exported graph includes its boxes as
 numbers. At this size they take 200 MB.
@@ -188,7 +189,8 @@ class Network:
 
     def path_of(self, point: Floats) -> list[int]:
         """Return the nodes on the path of a point of the working form, such as a model's
-        solution."""
+        solution.
+        """
         return self.path(self.form.grid.back(point[: self.form.nx]))
 
     def value(self, x: Sequence[float] | Mapping[str, float] | Floats) -> float | None:
@@ -218,7 +220,7 @@ class Network:
         found = []
         for depth, (layer, children) in enumerate(zip(self.layers, self.children, strict=True)):
             variable = self.form.problem.x[layer.variable]
-            amounts = 0.0, float(layer.weight * exact_limit(variable.step or 1.0))
+            amounts = 0.0, float(layer.weight * as_rational(variable.step or 1.0))
             for node, bit in np.argwhere(children >= 0).tolist():
                 child = int(children[node, bit])
                 found.append(NetworkArc(depth, node, child, bit, variable.name, amounts[bit]))
@@ -294,12 +296,12 @@ class Network:
             )
         if not isinstance(x, Mapping):
             raise InputError("x must be a dictionary with the model's variable for each name.")
-        factor = exact_limit(form.value_factor)
+        factor = as_rational(form.value_factor)
         limits = self.limits(np.arange(len(self.values)))
         values = [float(mpq(limit) / factor) for limit in limits]
         return add_equations(model, x, name, *flow_equations(self, values))[Z]
 
-    def boxes(self) -> Iterator[Box]:
+    def boxes(self) -> Iterator[StateBoxes]:
         """Yield, for each layer, the smallest box around the states that reach each node.
 
         The boxes are computed from the arcs, because storing them would take memory proportional to
@@ -307,7 +309,7 @@ class Network:
         """
         low = high = np.tile(root_state(self.form), (self.widths[0], 1))
         yield low, high
-        steps = zip(self.children, columns(self.form.steps, self.layers), strict=True)
+        steps = zip(self.children, columns(self.form.state_matrix, self.layers), strict=True)
         for (children, column), width in zip(steps, self.widths[1:], strict=True):
             parent, bit = np.nonzero(children >= 0)
             shift, child = bit[:, None] * column, children[parent, bit]
@@ -322,7 +324,7 @@ class Network:
         """
         return low if self.least_state is None else np.clip(self.least_state, low, high)
 
-    def terminal_box(self) -> Box:
+    def terminal_box(self) -> StateBoxes:
         for box in self.boxes():
             last = box
         return last

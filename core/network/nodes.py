@@ -36,7 +36,8 @@ class Nodes(NamedTuple):
     """
     leader_slack: Floats
     """For each node and leader constraint, the largest possible slack on a path through the
-    node."""
+    node.
+    """
     at_limit: Bools
     """For each node, whether the binary digits chosen so far for an integer variable equal those of
     its upper bound. Suppose that the bound is 5, or 101 in binary. A node whose first digit is 1 is

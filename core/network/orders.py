@@ -25,7 +25,8 @@ def _natural(form: Form) -> Floats:
 
 def _paper(form: Form) -> Floats:
     """Return the sort keys of the paper's §7.1: each column's sum in A, with ≤ constraints
-    negated."""
+    negated.
+    """
     signs = np.array([-1.0 if relation == "<=" else 1.0 for relation in form.problem.relations])
     return np.asarray(signs @ form.counted.A)
 
@@ -36,7 +37,7 @@ def _impact(form: Form) -> Floats:
     A variable's *impact* is the sum, over the follower's constraints, of its share of the absolute
     coefficients of x in that constraint.
     """
-    size = abs(form.steps)
+    size = abs(form.state_matrix)
     return -np.asarray((1 / np.maximum(size.sum(axis=1), 1)) @ size)
 
 

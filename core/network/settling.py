@@ -22,7 +22,7 @@ from ..arithmetic.arrays import Ints
 from ..follower.follower import follower_of
 from ..problem.form import Form
 from ..processes.clock import Deadline, OutOfTime
-from ..rewriting.separate import Part
+from ..rewriting.separate import FollowerPart
 from .algorithm1_reduction import reduced
 from .construction import fractions_of, tells_values_apart
 from .layers import Layer, columns, digit_of, root_state
@@ -47,7 +47,7 @@ class _SettlingNode(NamedTuple):
 
 
 def exact_networks(
-    parts: list[Part], order: Order | None, deadline: Deadline, all_or_none: bool
+    parts: list[FollowerPart], order: Order | None, deadline: Deadline, all_or_none: bool
 ) -> dict[str, Network]:
     """Return an exact network for each follower for which one can be built, by follower name.
 
@@ -58,7 +58,7 @@ def exact_networks(
     found = {}
     for part in parts:
         # Other orders can depend on names or on the leader's costs, which `likeness` ignores.
-        key = part.likeness if order in (None, "natural") else part.name
+        key = part.structure_hash if order in (None, "natural") else part.name
         if key not in built:
             built[key] = None
             with contextlib.suppress(OutOfTime):
@@ -81,14 +81,15 @@ def settled_network(form: Form, order: Order | None, deadline: Deadline) -> Netw
 
 class _Settling:
     """The construction of one exact network, by the method that this module's docstring
-    describes."""
+    describes.
+    """
 
     def __init__(self, form: Form, deadline: Deadline) -> None:
         self.form, self.deadline, self.follower = form, deadline, follower_of(form)
         self.spans = np.zeros(form.nx, np.int64)
         self.spans[form.linking] = (form.most - form.least)[form.linking]
         """For each leader variable, the largest amount that its remaining layers can add to it."""
-        self.rises, self.falls = form.steps.maximum(0), form.steps.minimum(0)
+        self.rises, self.falls = form.state_matrix.maximum(0), form.state_matrix.minimum(0)
         self.may_be_violated = np.zeros(len(form.unit))
         """For each constraint, the number of open nodes in the last layer whose response may
         violate it after the remaining layers.
@@ -140,14 +141,14 @@ class _Settling:
     def _most_influential(self, variables: list[int]) -> int:
         """Return the variable that most affects the constraints which open nodes may violate."""
         shares = self.may_be_violated / np.maximum(self.gain - self.loss, 1)
-        influence = (shares @ abs(self.form.steps)) * self.spans
+        influence = (shares @ abs(self.form.state_matrix)) * self.spans
         return variables[int(influence[variables].argmax())]
 
     def _expanded(
         self, nodes: list[_SettlingNode], layer: Layer
     ) -> tuple[Ints, list[_SettlingNode]]:
         form, j = self.form, layer.variable
-        (column,), span = columns(form.steps, (layer,)), int(form.most[j] - form.least[j])
+        (column,), span = columns(form.state_matrix, (layer,)), int(form.most[j] - form.least[j])
         limit, stays_below = digit_of(span, layer.weight), span % layer.weight == layer.weight - 1
         self.spans[j] = layer.weight - 1
         self._update_remaining_range()

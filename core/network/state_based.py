@@ -47,7 +47,7 @@ def state_based_network(
     for _ in layers:
         deadline.less(2 * last_seconds).check()  # a layer can be twice as wide as the last
         clock = Deadline()
-        if top_down.would_pass(most_nodes):
+        if top_down.would_exceed(most_nodes):
             raise NeedsBudget(f"The exact network is too large: {top_down.size_in_words()}.")
         top_down.expand()
         top_down.prune()

@@ -31,10 +31,10 @@ class Tightener:
         model = form.model()
         self._matrix, self._rhs = model.directed_rows()
         self._lp = SafeLp(model)
-        self.steps = csr_array(form.steps[:, form.linking])
+        self.state_matrix = csr_array(form.state_matrix[:, form.linking])
         self._corners = Corners(form)
 
-    def whole_box(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    def full_box(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """Return the bounds of all variables, given the bounds of the linking variables."""
         least, most = self.form.lower.copy(), self.form.upper.copy()
         least[self.form.linking], most[self.form.linking] = lower, upper
@@ -45,7 +45,7 @@ class Tightener:
         a y which satisfies all constraints.
         """
         form = self.form
-        box = self.whole_box(lower, upper)
+        box = self.full_box(lower, upper)
         least, most = implied_bounds(self._matrix, self._rhs, *box, form.integer)
         if (activity_range(self._matrix, least, most).most < self._rhs).any():
             return None
@@ -53,7 +53,8 @@ class Tightener:
 
     def all_x(self) -> tuple[Floats, Floats] | None:
         """Return the tightened box around all feasible x, or `None` if there is proved to be
-        none."""
+        none.
+        """
         form = self.form
         return self.tightened(form.least[form.linking], form.most[form.linking])
 
@@ -64,20 +65,20 @@ class Tightener:
         """
         return np.maximum(self._corners.tightest(lower, upper), self.form.floor)
 
-    def allowed_corner(self, lower: Floats, upper: Floats) -> Ints:
+    def feasible_corner(self, lower: Floats, upper: Floats) -> Ints:
         """Return the tightest corner over the x in the box that are feasible for the LP relaxation
         of all constraints. If that needs too many LPs, return the result of `corner`.
         """
         form = self.form
-        corner, box = self.corner(lower, upper), self.whole_box(lower, upper)
-        free_terms = (self.steps != 0) @ (lower < upper).astype(int)
+        corner, box = self.corner(lower, upper), self.full_box(lower, upper)
+        free_terms = (self.state_matrix != 0) @ (lower < upper).astype(int)
         rows = np.flatnonzero((free_terms > 1) & (corner < form.ceiling))
         if len(rows) > _MOST_ROW_LPS:
             return corner
         for i in rows.tolist():
             cost = np.zeros(len(form.cost))
-            span = slice(*form.steps.indptr[i : i + 2])
-            cost[form.steps.indices[span]] = form.steps.data[span]
+            span = slice(*form.state_matrix.indptr[i : i + 2])
+            cost[form.state_matrix.indices[span]] = form.state_matrix.data[span]
             self._lp.aim(cost)
             least = self._lp.solve(*box).bound
             if np.isfinite(least):
@@ -86,10 +87,10 @@ class Tightener:
 
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
-def least_allowed_state(form: Form) -> Ints | None:
+def least_feasible_state(form: Form) -> Ints | None:
     """Return a lower bound on the state of every feasible x, or `None` if there is proved to be no
     feasible x.
     """
     tightener = Tightener(form)
     box = tightener.all_x()
-    return None if box is None else tightener.allowed_corner(*box)
+    return None if box is None else tightener.feasible_corner(*box)

@@ -15,9 +15,9 @@ from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.grouping import classes
 from ..arithmetic.intervals import activity_range
 from ..problem.form import Form
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from .layers import Layer, columns, root_state
-from .network import Box, redirected
+from .network import StateBoxes, redirected
 from .nodes import Merges, Nodes, children_of
 
 
@@ -30,7 +30,7 @@ class LayerRecord:
 
     arcs: Ints
     """For each arc from the layer above, the candidate node that it leads to, or -1 for no arc."""
-    box: Box
+    box: StateBoxes
     broken_row: Ints
     """For each candidate node, the constraint of the working form for which it was pruned, or -1 if
     it was not pruned. The leader's constraints are numbered after the follower's.
@@ -72,11 +72,15 @@ class TopDown:
         self._leader_rows = np.zeros(0, np.int64)
         if prune_by_leader:
             self._leader_rows = np.flatnonzero(np.diff(form.leader_rows.matrix.indptr))
-        self._columns = columns(form.steps, layers)
+        self._columns = columns(form.state_matrix, layers)
         self._leader_columns = columns(form.leader_rows.matrix[self._leader_rows], layers)
         # How far the remaining layers can raise each entry of the state, and how far lower it.
-        self._most_gain = sum(np.maximum(column, 0) for column in columns(form.steps, layers))
-        self._most_loss = sum(np.minimum(column, 0) for column in columns(form.steps, layers))
+        self._most_gain = sum(
+            np.maximum(column, 0) for column in columns(form.state_matrix, layers)
+        )
+        self._most_loss = sum(
+            np.minimum(column, 0) for column in columns(form.state_matrix, layers)
+        )
         self._nodes_above = 0
 
         root = root_state(form)[None]
@@ -98,11 +102,11 @@ class TopDown:
         self._nodes_above += self.nodes.width
 
         has_arc, children = children_of(self.nodes, self.form, layer, column, leader_column)
-        heed()
+        check_timeout()
         keys = self._keys(children)
-        heed()
+        check_timeout()
         number, count = classes(keys)
-        heed()
+        check_timeout()
         self.nodes = children.joined(number, count) if count < children.width else children
         arcs = np.full(has_arc.shape, -1)
         arcs[has_arc] = number
@@ -121,7 +125,7 @@ class TopDown:
         The paper tests the box's lower corner, which would drop feasible states. This code tests
         the upper corner plus the most that the remaining layers can add.
         """
-        heed()
+        check_timeout()
         breaks_follower = self.nodes.high + self._most_gain < self.form.floor
         breaks_leader = self.nodes.leader_slack < 0
         breaks = np.hstack([breaks_follower, breaks_leader])
@@ -130,7 +134,7 @@ class TopDown:
             return
         self.has_pruned_by_leader |= bool(breaks_leader.any())
         if self._record:
-            leader_rows = len(self.form.rows.sides) + self._leader_rows
+            leader_rows = len(self.form.rows.rhs) + self._leader_rows
             first_broken = np.append(self.form.state_rows, leader_rows)[breaks.argmax(axis=1)]
             self.trace[-1].broken_row = np.where(is_dropped, first_broken, -1)
         self.nodes = self.nodes.take(np.flatnonzero(~is_dropped))
@@ -151,7 +155,7 @@ class TopDown:
         self.nodes = self.nodes.joined(number, count)
         self._renumber(number)
 
-    def would_pass(self, most_nodes: int) -> bool:
+    def would_exceed(self, most_nodes: int) -> bool:
         """Return whether one more layer is likely to exceed `most_nodes` or the memory limit."""
         nodes = self.nodes
         entries = 2 * (nodes.low.size + nodes.leader_slack.size)
@@ -167,7 +171,8 @@ class TopDown:
 
     def _keys(self, nodes: Nodes) -> Ints:
         """Return a key for each node. Nodes with equal keys are equivalent, and can share one
-        node."""
+        node.
+        """
         corners = [nodes.low, nodes.high] if self.has_merged else [nodes.low]
         if self._join_loose_states:
             never_binding = self.form.ceiling - self._most_loss
@@ -178,7 +183,8 @@ class TopDown:
 
     def _renumber(self, number: Ints) -> None:
         """Renumber node k of the last layer as `number[k]`. The number -1 removes the arcs to
-        it."""
+        it.
+        """
         self.children[-1] = redirected(self.children[-1], number)
         if self._record:
             self.trace[-1].node = redirected(self.trace[-1].node, number)
@@ -186,8 +192,9 @@ class TopDown:
 
 def _slack_at_root(form: Form, layers: tuple[Layer, ...], chosen: Ints) -> Floats:
     """Return the largest possible slack of each `chosen` leader constraint, over all paths and
-    y."""
-    matrix, rhs = form.leader_rows.matrix[chosen], form.leader_rows.sides[chosen]
+    y.
+    """
+    matrix, rhs = form.leader_rows.matrix[chosen], form.leader_rows.rhs[chosen]
     reach = form.most.copy()  # the sum of all digits can exceed a variable's upper bound
     for layer in reversed(layers):
         reach[layer.variable] = form.least[layer.variable] + 2 * layer.weight - 1

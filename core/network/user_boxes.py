@@ -32,7 +32,8 @@ class BoxColumns:
 
     def converted(self, low: Ints, high: Ints) -> Ends:
         """Return new arrays with the smallest and the largest A x of each box, in the user's
-        units."""
+        units.
+        """
         least, most = np.zeros((2, len(low), len(self.names)))
         least[:, self.with_x], most[:, self.with_x] = user_box(self._form, low, high)
         return Ends(least, most)

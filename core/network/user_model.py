@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..arithmetic.rational import exact_limit
+from ..arithmetic.rational import as_rational
 from ..formats.models.additions import Column, Equation, Key
 from ..solvers import LinearModel
 from .path_flows import Paths, add_paths, needs_a_digit
@@ -74,6 +74,6 @@ def _keys(network: Paths, gridded: list[int]) -> tuple[list[Key], list[Key]]:
 def _in_users_units(equation: Equation, grid: dict[str, float]) -> Equation:
     """Convert the equation that links one x to the flow from grid steps to the user's units."""
     name = str(equation.key[1])
-    step = exact_limit(grid.get(name, 1.0))
+    step = as_rational(grid.get(name, 1.0))
     terms = {key: float(int(value) * step) for key, value in equation.terms.items()}
     return Equation(equation.key, terms | {name: 1}, float(int(equation.side) * step))

@@ -11,9 +11,9 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..arithmetic.arrays import Floats, Ints
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from .problem import Problem
-from .scaling import Scaled, to_ordinary_size, to_whole_numbers
+from .scaling import Scaled, scale_to_integers, to_ordinary_size
 
 _WIDEST_RATIO = 1e4
 """The largest ratio between the objective coefficients of two blocks that may share one scale.
@@ -79,8 +79,8 @@ def on_own_scales(problem: Problem) -> Scaled:
     values: Floats = np.zeros(len(problem.d))
     is_typed = True
     for block in blocks_with_costs(problem):
-        heed()
-        scaled = to_whole_numbers(problem.d[block], may_be_huge=True)
+        check_timeout()
+        scaled = scale_to_integers(problem.d[block], may_be_huge=True)
         if not scaled.typed or any(problem.y[j].type == "continuous" for j in block.tolist()):
             scaled = to_ordinary_size(scaled)
         values[block] = scaled.values

@@ -15,7 +15,8 @@ solver's tolerance is 10⁻⁶, so the solver cannot tell the smaller coefficien
 """
 _MOST_WARNINGS = 5
 """The largest number of warnings to show. One bad choice of units often affects many
-constraints."""
+constraints.
+"""
 _MOST_NAMES = 8
 """The largest number of names in one line. A longer list shows its first few and last two names."""
 

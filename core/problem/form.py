@@ -17,7 +17,7 @@ from scipy.sparse import csr_array
 from .. import limits
 from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.intervals import activity_range, bounds_of_optima, implied_bounds
-from ..arithmetic.rational import WHOLE_FLOATS, ceiling, exact_product, is_whole, rationals
+from ..arithmetic.rational import MAX_EXACT_INTEGER, all_integers, ceiling, exact_product, rationals
 from ..errors import MOST_NAMED, NeedsGrid, NeedsRange, TooLargeError, some_of
 from ..solvers import LinearModel
 from .chain import Chain
@@ -39,9 +39,9 @@ FOR_A_NETWORK = "A value network needs discrete values, because each arc stands 
 class Form(ScaledProblem):
     """A problem in which both players minimise, all constraints are ≥, and states are integers.
 
-    The state of x is `steps` @ x. It has one entry for each follower constraint that contains x,
-    and a larger entry leaves the follower more freedom. Entry i is measured in multiples of
-    `unit[i]`.
+    The state of x is `state_matrix` @ x. It has one entry for each follower constraint that
+    contains x, and a larger entry leaves the follower more freedom. Entry i is measured in
+    multiples of `unit[i]`.
     """
 
     def __init__(
@@ -55,24 +55,25 @@ class Form(ScaledProblem):
         self._apply_bounds_in_leader_rows()
         self._refuse_wide_ranges()
         self._scale_states()
-        self.allow_for_loose_answers()
+        self.allow_for_inexact_responses()
         self._bound_responses(*wide)
 
-    def model_of_answers(self, leader_rows: Any = True) -> LinearModel:
+    def best_response_model(self, leader_rows: Any = True) -> LinearModel:
         """Return the high-point relaxation, with y restricted to bounds that every best response
         satisfies. The tighter bounds make big-M constants smaller.
         """
         model = self.model(leader_rows)
-        model.lower, model.upper = self.answer_lower.copy(), self.answer_upper.copy()
+        model.lower, model.upper = self.response_lower.copy(), self.response_upper.copy()
         return model
 
     def state(self, x: Floats) -> Ints:
         """Return the state A x as integers, where entry i counts multiples of `unit[i]`."""
-        return np.asarray(self.steps @ np.round(x[: self.nx]).astype(np.int64))
+        return np.asarray(self.state_matrix @ np.round(x[: self.nx]).astype(np.int64))
 
     def needs(self, responses: Any) -> Ints:
         """Return the smallest state at which each y is feasible. Each row of `responses` is one
-        y."""
+        y.
+        """
         return self.states_for(exact_product(self._state_B, responses))
 
     def states_for(self, activity: Any) -> Ints:
@@ -80,12 +81,12 @@ class Form(ScaledProblem):
 
         The last axis of `activity` has one entry for each constraint that contains x.
         """
-        rhs, unit = self.rows.sides[self.state_rows], self.unit
-        if activity.dtype == float and is_whole(rhs) and is_whole(unit):
+        rhs, unit = self.rows.rhs[self.state_rows], self.unit
+        if activity.dtype == float and all_integers(rhs) and all_integers(unit):
             activity = np.floor(activity)  # the fractional part cannot change the result
         numbers = (rhs, unit, activity)
         if activity.dtype == float and all(
-            is_whole(n) and (np.abs(n) <= WHOLE_FLOATS).all() for n in numbers
+            all_integers(n) and (np.abs(n) <= MAX_EXACT_INTEGER).all() for n in numbers
         ):
             return -((activity - rhs).astype(np.int64) // unit.astype(np.int64))
         steps = (rationals(rhs) - rationals(activity)) / rationals(unit)
@@ -99,7 +100,7 @@ class Form(ScaledProblem):
         least, most = self._implied_by_follower_rows()
         binary = [j for j in self.linking if self.variables[j].type == "binary"]
         least[binary], most[binary] = self.lower[binary], self.upper[binary]
-        self.bounded_by_leader_rows = self.origin.leans_on_leader
+        self.bounded_by_leader_rows = self.origin.uses_leader_bounds
         extremes = cache(lambda leader_rows: Extremes(self.model(leader_rows)))
         for j in self.linking:
             for sign, bounds, word in ((1, least, "a lower"), (-1, most, "an upper")):
@@ -110,11 +111,12 @@ class Form(ScaledProblem):
 
     def _apply_bounds_in_leader_rows(self) -> None:
         """Treat a leader constraint such as x ≤ 4 as a bound, so that x needs fewer binary
-        digits."""
+        digits.
+        """
         rows = self.leader_rows
         is_a_bound = np.diff(rows.matrix.indptr) == 1
         least, most = implied_bounds(
-            rows.matrix[is_a_bound], rows.sides[is_a_bound], self.least, self.most, self.integer
+            rows.matrix[is_a_bound], rows.rhs[is_a_bound], self.least, self.most, self.integer
         )
         for j in self.linking:
             is_narrower = least[j] > self.least[j] or most[j] < self.most[j]
@@ -132,7 +134,7 @@ class Form(ScaledProblem):
 
     def _implied_by_follower_rows(self) -> tuple[Floats, Floats]:
         bounds = (self.lower.copy(), self.upper.copy())
-        return implied_bounds(self.rows.matrix, self.rows.sides, *bounds, self.integer)
+        return implied_bounds(self.rows.matrix, self.rows.rhs, *bounds, self.integer)
 
     def _extreme(self, extremes: Callable[[bool], Extremes], j: int, sign: int, word: str) -> float:
         for leader_rows in (False, True):
@@ -149,14 +151,14 @@ class Form(ScaledProblem):
     def _scale_states(self) -> None:
         rows, nx = self.rows, self.nx
         self.state_rows = np.flatnonzero(np.diff(rows.matrix[:, :nx].indptr))
-        self.rows_without_x = np.setdiff1d(np.arange(len(rows.sides)), self.state_rows)
+        self.rows_without_x = np.setdiff1d(np.arange(len(rows.rhs)), self.state_rows)
         self.unit = np.array(
             [count_in_steps(rows, i, nx, self.least, self.most) for i in self.state_rows.tolist()]
         )
         rows.matrix.eliminate_zeros()
         A = rows.matrix[self.state_rows][:, :nx]
         A.data /= np.repeat(self.unit, np.diff(A.indptr))
-        self.steps = csr_array(A, dtype=np.int64)
+        self.state_matrix = csr_array(A, dtype=np.int64)
         if rows.loose.any():  # a relaxed constraint may imply wider bounds on y
             least, most = self._implied_by_follower_rows()
             self.least[nx:], self.most[nx:] = least[nx:], most[nx:]
@@ -164,10 +166,12 @@ class Form(ScaledProblem):
         weakest, strongest = activity_range(self._state_B, self.least[nx:], self.most[nx:])
         self.floor = self.states_for(np.minimum(strongest, _INFINITE_ACTIVITY))
         """The lower limits of a state. If any entry is below its limit, the follower is
-        infeasible."""
+        infeasible.
+        """
         self.ceiling = self.states_for(np.maximum(weakest, -_INFINITE_ACTIVITY))
         """For each entry of a state, the value at or above which every y satisfies that
-        constraint."""
+        constraint.
+        """
 
     def _bound_responses(self, least_x: Floats, most_x: Floats) -> None:
         """Compute bounds on y and on φ that hold for the best responses to all x in these ranges.
@@ -177,9 +181,9 @@ class Form(ScaledProblem):
         """
         rows, nx = self.rows, self.nx
         known = np.append(least_x, self.least[nx:]), np.append(most_x, self.most[nx:])
-        least, most = bounds_of_optima(rows.matrix, rows.sides, self.value, *known, self.integer)
-        self.answer_lower = np.where(least > self.least, least, self.lower)
-        self.answer_upper = np.where(most < self.most, most, self.upper)
+        least, most = bounds_of_optima(rows.matrix, rows.rhs, self.value, *known, self.integer)
+        self.response_lower = np.where(least > self.least, least, self.lower)
+        self.response_upper = np.where(most < self.most, most, self.upper)
         values = activity_range(csr_array(self.value[None]), least, most)
         self.least_value, self.most_value = float(values.least[0]), float(values.most[0])
         """A lower and an upper bound on φ, computed from the bounds on y alone."""

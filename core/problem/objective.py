@@ -15,7 +15,7 @@ from gmpy2 import mpq
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
-from ..arithmetic.rational import Rational, exact_limit
+from ..arithmetic.rational import Rational, as_rational
 from ..arithmetic.rounding import ends_in_zeros, rounded
 from .scaling import Scaled
 
@@ -47,7 +47,7 @@ class LeaderObjective:
     ) -> None:
         self._stated, self._scaled, self._bounds = stated, scaled, (lower, upper)
         self.factor, self.is_typed = scaled.factor, scaled.typed
-        self.offset = exact_limit(constant) * self.factor
+        self.offset = as_rational(constant) * self.factor
         """The constant of the leader's objective, in the units of the working form."""
 
     def value(self, cost: Rational, point: Any = None) -> Rational:
@@ -136,11 +136,11 @@ class LeaderObjective:
         """
         costs = self._scaled.values
         errors = {
-            j: exact_limit(float(self._stated[j])) * self.factor - mpq(costs[j])
+            j: as_rational(float(self._stated[j])) * self.factor - mpq(costs[j])
             for j in ([] if self.is_typed else np.flatnonzero(costs).tolist())
         }
         return {j: error for j, error in errors.items() if error}
 
 
 def _meant(value: Any) -> Rational:
-    return exact_limit(float(value)) if isinstance(value, float) else value
+    return as_rational(float(value)) if isinstance(value, float) else value

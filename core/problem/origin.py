@@ -27,8 +27,9 @@ class Origin:
     ties: Ties = field(default_factory=Ties)
     prices: dict[str, str] = field(default_factory=dict)
     """For each constraint that links a leader variable to its binary digits, that variable's
-    name."""
-    leans_on_leader: bool = False
+    name.
+    """
+    uses_leader_bounds: bool = False
     """True if a rewriting took a variable bound from the leader's constraints. The rewritten
     problem is then valid only where those constraints hold.
     """

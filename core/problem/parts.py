@@ -34,7 +34,7 @@ class Row:
 
     terms: Terms
     relation: str
-    side: float
+    rhs: float
     name: str | None = None
 
 
@@ -114,7 +114,7 @@ def assemble(
 
     def in_matrices(rows: list[Row], names: list[str]) -> PlayerRows:
         matrix = _matrix([row.terms for row in rows], columns, len(x + y))
-        relations, rhs = [row.relation for row in rows], [row.side for row in rows]
+        relations, rhs = [row.relation for row in rows], [row.rhs for row in rows]
         return PlayerRows(matrix[:, : len(x)], matrix[:, len(x) :], relations, rhs, names)
 
     leaders = leader.names
@@ -237,7 +237,7 @@ def _rows(rows: PlayerRows, names: list[str]) -> dict[str, Row]:
     for i, (start, end) in enumerate(itertools.pairwise(matrix.indptr)):
         used = [names[j] for j in matrix.indices[start:end].tolist()]
         terms = _terms(used, matrix.data[start:end].tolist())
-        found[rows.names[i]] = Row(terms, rows.relations[i], float(rows.sides[i]), rows.names[i])
+        found[rows.names[i]] = Row(terms, rows.relations[i], float(rows.rhs[i]), rows.names[i])
     return found
 
 

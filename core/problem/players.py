@@ -24,7 +24,7 @@ class PlayerRows(NamedTuple):
     on_x: Any
     on_y: Any
     relations: Sequence[str]
-    sides: Any
+    rhs: Any
     names: Sequence[str]
 
     @property
@@ -38,7 +38,7 @@ def leader_rows(problem: Problem) -> PlayerRows:
         on_x=problem.Gx,
         on_y=problem.Gy,
         relations=problem.leader_relations,
-        sides=problem.h,
+        rhs=problem.h,
         names=problem.leader_row_names,
     )
 
@@ -48,7 +48,7 @@ def follower_rows(problem: Problem) -> PlayerRows:
         on_x=problem.A,
         on_y=problem.B,
         relations=problem.relations,
-        sides=problem.b,
+        rhs=problem.b,
         names=problem.row_names,
     )
 
@@ -63,12 +63,12 @@ def row_arguments(*, leader: PlayerRows, follower: PlayerRows) -> dict[str, Any]
         "A": follower.on_x,
         "B": follower.on_y,
         "relations": follower.relations,
-        "b": follower.sides,
+        "b": follower.rhs,
         "row_names": follower.names,
         "Gx": leader.on_x,
         "Gy": leader.on_y,
         "leader_relations": leader.relations,
-        "h": leader.sides,
+        "h": leader.rhs,
         "leader_row_names": leader.names,
     }
 

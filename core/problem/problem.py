@@ -202,7 +202,8 @@ class Problem:
     @property
     def is_plain(self) -> bool:
         """Return whether the problem is linear and optimistic with one follower, as in the
-        paper."""
+        paper.
+        """
         return not (self.followers or self.products or self.pessimistic)
 
     @property
@@ -268,14 +269,16 @@ class Problem:
 
     def with_warnings(self, warnings: Sequence[str]) -> Problem:
         """Return a copy with these warnings. Unlike `replace`, this keeps the value of
-        `untyped`."""
+        `untyped`.
+        """
         changed = copy.copy(self)
         changed.__dict__["warnings"] = tuple(warnings)
         return changed
 
     def with_right_hand_sides(self, h: Sequence[float], b: Sequence[float]) -> Problem:
         """Return a copy with another h and b. Unlike `replace`, this keeps the value of
-        `untyped`."""
+        `untyped`.
+        """
         changed = replace(self, h=h, b=b)  # type: ignore[arg-type]
         changed.__dict__["_untyped"] = list(self.untyped)
         return changed

@@ -12,11 +12,17 @@ from scipy.sparse import csr_array, diags_array
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Bools, Floats
-from ..arithmetic.rational import WHOLE_FLOATS, Rational, ceiling, float_below, meant
-from ..processes.hard_limit import heed
+from ..arithmetic.rational import (
+    MAX_EXACT_INTEGER,
+    Rational,
+    ceiling,
+    float_below,
+    intended_rational,
+)
+from ..processes.hard_limit import check_timeout
 from ..solvers import LinearModel
 from .players import PlayerRows
-from .scaling import Scaled, to_ordinary_size, to_whole_numbers
+from .scaling import Scaled, scale_to_integers, to_ordinary_size
 
 _EXACT_FACTOR = 2**50
 """The limit on the numerator and the denominator of an exact scaling factor. A factor with larger
@@ -40,7 +46,7 @@ class _ScaledRow(NamedTuple):
 
 
 class Rows:
-    """One player's constraints, as `matrix` v ≥ `sides` for the vector v of all variables.
+    """One player's constraints, as `matrix` v ≥ `rhs` for the vector v of all variables.
 
     An equation becomes two rows of the matrix.
 
@@ -56,8 +62,8 @@ class Rows:
         matrix = csr_array(stated.matrix, dtype=float, copy=True)
         source, signs, directed = [], [], []
         for i, relation in enumerate(stated.relations):
-            heed()
-            rhs = float(stated.sides[i])
+            check_timeout()
+            rhs = float(stated.rhs[i])
             span = slice(matrix.indptr[i], matrix.indptr[i + 1])
             row = _scaled_row(matrix.data[span], rhs, integer[matrix.indices[span]])
             matrix.data[span] = row.values
@@ -70,16 +76,16 @@ class Rows:
         self.matrix = csr_array(diags_array(np.array(signs, float)) @ matrix[self.source])
         self.matrix.sort_indices()
         self.factor = np.array([float(row.factor) for row in directed])
-        self.whole = np.array([row.is_integer_valued for row in directed], bool)
+        self.is_integer_valued = np.array([row.is_integer_valued for row in directed], bool)
         self.loose = np.array([row.room > 0 for row in directed], bool)
-        self.sides, self._stated = np.zeros(len(directed)), np.zeros(len(directed))
+        self.rhs, self._stated = np.zeros(len(directed)), np.zeros(len(directed))
         for i, row in enumerate(directed):
-            heed()
+            check_timeout()
             self._set_rhs(i, row.rhs - mpq(row.room))
 
     def _set_rhs(self, i: int, rhs: Rational) -> None:
         self._stated[i] = float_below(rhs)
-        self.sides[i] = float_below(mpq(ceiling(rhs)) if self.whole[i] else rhs)
+        self.rhs[i] = float_below(mpq(ceiling(rhs)) if self.is_integer_valued[i] else rhs)
 
     def loosen(self, i: int, amount: Rational) -> None:
         self.loose[i] = True
@@ -91,7 +97,7 @@ class Rows:
         If a left-hand side is always an integer, its right-hand side is rounded up. Pass
         `rounded=False` to get the LP relaxation of the constraints as the user stated them.
         """
-        rhs = self.sides if rounded else self._stated
+        rhs = self.rhs if rounded else self._stated
         # The two rows of an equation become one constraint with a lower and an upper limit.
         second = np.append(False, self.source[1:] == self.source[:-1])[: len(rhs)]
         upper = np.where(np.roll(second, -1), -np.roll(rhs, -1), np.inf)
@@ -102,13 +108,13 @@ class Rows:
 
 
 def _scaled_row(values: Floats, rhs: float, integer: Bools) -> _ScaledRow:
-    scaled = to_whole_numbers(values)
+    scaled = scale_to_integers(values)
     is_integer_valued = scaled.typed and bool(integer[scaled.values != 0].all())
     typed_rhs = _typed_rhs(rhs, scaled)
     if typed_rhs is not None and not is_integer_valued:
         # The right-hand side must be an exact float too.
         times = int(typed_rhs.denominator)
-        if max(abs(typed_rhs), mpq(np.abs(scaled.values).max())) * times <= WHOLE_FLOATS:
+        if max(abs(typed_rhs), mpq(np.abs(scaled.values).max())) * times <= MAX_EXACT_INTEGER:
             scaled = Scaled(scaled.values * times, scaled.factor * times, typed=True)
             typed_rhs *= times
         else:
@@ -145,10 +151,10 @@ def _typed_rhs(rhs: float, scaled: Scaled) -> Rational | None:
     """
     if not scaled.typed:
         return None
-    typed = meant(rhs)
+    typed = intended_rational(rhs)
     if (
         typed is not None
         and max(scaled.factor.numerator, scaled.factor.denominator) < _EXACT_FACTOR
     ):
         return typed * scaled.factor
-    return meant(float(mpq(rhs) * scaled.factor))
+    return intended_rational(float(mpq(rhs) * scaled.factor))

@@ -11,8 +11,8 @@ from gmpy2 import mpq
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Bools, no_minus_zero
-from ..arithmetic.rational import WHOLE_FLOATS, exact_limit, is_whole
-from ..arithmetic.rounding import tidy
+from ..arithmetic.rational import MAX_EXACT_INTEGER, all_integers, as_rational
+from ..arithmetic.rounding import round_result
 from ..errors import MOST_NAMED, UnboundedFollower
 from ..solvers import LinearModel, Outcome, optimise
 from .blocks import on_own_scales
@@ -22,7 +22,7 @@ from .origin import Origin
 from .players import follower_rows, leader_rows
 from .problem import Problem
 from .rows import Rows
-from .scaling import Scaled, round_up, to_ordinary_size, to_whole_numbers
+from .scaling import Scaled, round_up, scale_to_integers, to_ordinary_size
 from .steps import in_steps
 
 _RHS_WEIGHT = 100
@@ -36,7 +36,9 @@ def _minimised(scaled: Scaled, sense: str, integer: Bools) -> tuple[Scaled, bool
     values.
     """
     values = scaled.values
-    are_integers = scaled.typed and is_whole(values) and (np.abs(values) <= WHOLE_FLOATS).all()
+    are_integers = (
+        scaled.typed and all_integers(values) and (np.abs(values) <= MAX_EXACT_INTEGER).all()
+    )
     is_integer_valued = bool(are_integers and integer[values != 0].all())
     if not is_integer_valued:
         scaled = to_ordinary_size(scaled)
@@ -72,7 +74,7 @@ class ScaledProblem:
         self.variables = counted.x + counted.y
         self.integer = np.array([v.type != "continuous" for v in self.variables])
         self.linking = problem.linking
-        self.grid = Grid({j: exact_limit(v.step) for j, v in enumerate(problem.x) if v.step})
+        self.grid = Grid({j: as_rational(v.step) for j, v in enumerate(problem.x) if v.step})
         columns = Columns([v.name for v in self.variables])
         rewritings = self.origin.products, self.origin.twins, self.origin.ties
         self.chain = chain or Chain(*rewritings, columns, self.grid)
@@ -89,29 +91,29 @@ class ScaledProblem:
         """For each leader constraint, whether it contains no follower variable."""
         self.B = self.rows.matrix[:, nx:]
         stated = np.concatenate([counted.c, problem.p])
-        cost, self.cost_whole = _minimised(
-            to_whole_numbers(stated), problem.leader_sense, self.integer
+        cost, self.cost_is_integer = _minimised(
+            scale_to_integers(stated), problem.leader_sense, self.integer
         )
         self.cost, self.cost_factor = cost.values, float(cost.factor)
         self.leader = LeaderObjective(stated, problem.constant, cost, self.lower, self.upper)
-        d = to_whole_numbers(problem.d, may_be_huge=True)
+        d = scale_to_integers(problem.d, may_be_huge=True)
         if self.origin.has_own_scales:
             d = on_own_scales(problem)
-        d, self.value_whole = _minimised(d, problem.follower_sense, self.integer[nx:])
+        d, self.value_is_integer = _minimised(d, problem.follower_sense, self.integer[nx:])
         self.value, self.value_factor = np.append(np.zeros(nx), d.values), float(d.factor)
         self.value_typed = d.typed
         self.d = self.value[nx:]
         self._refuse_unbounded_follower()
-        self.has_loose_answers = False
+        self.has_inexact_responses = False
         """True if a continuous y appears in a constraint that was relaxed to allow for rounding.
         The last digits of a best response may then be wrong.
         """
 
     @property
-    def is_all_whole(self) -> bool:
+    def is_all_integer(self) -> bool:
         """Return whether all variables, left-hand sides and objectives take only integer values."""
-        rows = self.rows.whole.all() and self.leader_rows.whole.all()
-        return bool(self.integer.all() and rows and self.cost_whole and self.value_whole)
+        rows = self.rows.is_integer_valued.all() and self.leader_rows.is_integer_valued.all()
+        return bool(self.integer.all() and rows and self.cost_is_integer and self.value_is_integer)
 
     @property
     def is_as_typed(self) -> bool:
@@ -137,7 +139,7 @@ class ScaledProblem:
         """
         if outcome.status != "optimal":
             return self.leader.bound(outcome.bound)
-        if self.is_as_typed and (self.cost_whole or outcome.exact_point is not None):
+        if self.is_as_typed and (self.cost_is_integer or outcome.exact_point is not None):
             return self.leader.bound(outcome.exact_bound, outcome.point)
         return self.leader.computed_bound(outcome.exact_bound, outcome.point)
 
@@ -146,7 +148,7 @@ class ScaledProblem:
         assert not self.origin.has_own_scales, "the blocks have no common unit"
         if is_rounding_error(float(value), self.d, self.value_factor):
             return 0.0
-        return tidy(self.origin.own_value(tidy(float(value) / self.value_factor)))
+        return round_result(self.origin.own_value(round_result(float(value) / self.value_factor)))
 
     def model(self, leader_rows: Any = True, rounded: bool = True) -> LinearModel:
         """Return the high-point relaxation: the leader's objective and the constraints of both
@@ -157,7 +159,7 @@ class ScaledProblem:
         self.leader_rows.add_to(model, leader_rows, rounded)
         return model
 
-    def with_ties(self, values: Any) -> Any:
+    def with_tie_tolerance(self, values: Any) -> Any:
         """Raise values of the follower's objective by a margin for rounding, if its coefficients
         are computed floats. Responses that were meant to tie then still count as ties.
         """
@@ -181,16 +183,18 @@ class ScaledProblem:
                 "that prevents this."
             )
 
-    def allow_for_loose_answers(self) -> None:
+    def allow_for_inexact_responses(self) -> None:
         """Relax the leader's constraints slightly if the follower's were relaxed for rounding.
 
         A continuous follower uses that extra freedom. Its best response must not then violate a
         leader constraint that the exact response satisfies with equality.
         """
         continuous = ~self.integer & (np.arange(len(self.integer)) >= self.nx)
-        self.has_loose_answers = bool((abs(self.rows.matrix) @ continuous)[self.rows.loose].any())
-        if self.has_loose_answers:
-            sizes, rhs = abs(self.leader_rows.matrix) @ continuous, self.leader_rows.sides
+        self.has_inexact_responses = bool(
+            (abs(self.rows.matrix) @ continuous)[self.rows.loose].any()
+        )
+        if self.has_inexact_responses:
+            sizes, rhs = abs(self.leader_rows.matrix) @ continuous, self.leader_rows.rhs
             for i in np.flatnonzero(sizes).tolist():
                 size = sizes[i] + abs(rhs[i]) / _RHS_WEIGHT
                 self.leader_rows.loosen(i, mpq(tolerances.NEGLIGIBLE * size))

@@ -8,10 +8,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..arithmetic.arrays import Floats
-from ..arithmetic.rational import WHOLE_FLOATS, Rational, is_whole, rationals
-from ..processes.hard_limit import heed
+from ..arithmetic.rational import MAX_EXACT_INTEGER, Rational, all_integers, rationals
+from ..processes.hard_limit import check_timeout
 from .rows import Rows
-from .scaling import to_whole_numbers
+from .scaling import scale_to_integers
 
 _FEW_STEPS = 1e4
 """The largest number of units in one coefficient for which the unit is rounded to fewer binary
@@ -28,21 +28,21 @@ def count_in_steps(rows: Rows, i: int, nx: int, least: Floats, most: Floats) -> 
     multiples of about 10⁻¹⁶ of the constraint's size. The constraint is then relaxed by the largest
     error that this rounding can cause.
     """
-    heed()
+    check_timeout()
     start, end = rows.matrix.indptr[i : i + 2]
     end = start + np.searchsorted(rows.matrix.indices[start:end], nx)
     values, columns = rows.matrix.data[start:end], rows.matrix.indices[start:end]
     low, high = least[columns], most[columns]
     total = float(np.abs(values) @ np.maximum(1, np.maximum(-low, high)))
-    steps, factor, typed = to_whole_numbers(values)
+    steps, factor, typed = scale_to_integers(values)
     unit = float(1 / factor)
-    if typed and total / unit <= WHOLE_FLOATS:
-        if is_whole(values) or (rationals(steps) * mpq(unit) == rationals(values)).all():
+    if typed and total / unit <= MAX_EXACT_INTEGER:
+        if all_integers(values) or (rationals(steps) * mpq(unit) == rationals(values)).all():
             return unit
         if np.abs(steps).max() <= _FEW_STEPS:  # such as 1.1 and 2.2, beside a computed float
             unit = _shortened(unit, by_bits=int(np.abs(steps).max()).bit_length())
             return _move_to_grid(rows, i, values, low, high, unit)
-    unit = 2.0 ** math.ceil(math.log2(total / WHOLE_FLOATS))
+    unit = 2.0 ** math.ceil(math.log2(total / MAX_EXACT_INTEGER))
     return _move_to_grid(rows, i, values, low, high, unit)
 
 

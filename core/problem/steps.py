@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..arithmetic.arrays import Floats
-from ..arithmetic.rational import Rational, exact_limit
+from ..arithmetic.rational import Rational, as_rational
 from .problem import Problem
 from .variables import Variable
 
@@ -37,7 +37,7 @@ def with_steps(problem: Problem, originals: Iterable[Variable]) -> Problem:
 
 
 def _step_of(variable: Variable) -> Rational:
-    return exact_limit(variable.step or 1.0)
+    return as_rational(variable.step or 1.0)
 
 
 def _rescaled(problem: Problem, factors: list[Rational], x: list[Variable]) -> Problem:
@@ -45,7 +45,7 @@ def _rescaled(problem: Problem, factors: list[Rational], x: list[Variable]) -> P
 
     def scaled(values: Floats, columns: np.ndarray) -> Floats:
         pairs = zip(values.tolist(), columns.tolist(), strict=True)
-        return np.array([float(exact_limit(value) * factors[j]) for value, j in pairs])
+        return np.array([float(as_rational(value) * factors[j]) for value, j in pairs])
 
     def scaled_matrix(matrix: csr_array) -> csr_array:
         entries = scaled(matrix.data, matrix.indices), matrix.indices, matrix.indptr
@@ -69,9 +69,9 @@ def counter_of(variable: Variable) -> Variable:
         return variable
     step, lower, upper = _step_of(variable), variable.lower, variable.upper
     if math.isfinite(lower):
-        lower = float(math.ceil(exact_limit(lower) / step))
+        lower = float(math.ceil(as_rational(lower) / step))
     if math.isfinite(upper):
-        upper = float(math.floor(exact_limit(upper) / step))
+        upper = float(math.floor(as_rational(upper) / step))
     return Variable(variable.name, "integer", lower, upper)
 
 

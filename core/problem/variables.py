@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic import tolerances
-from ..arithmetic.rational import exact_limit
+from ..arithmetic.rational import as_rational
 from ..errors import InputError
 from .checks import as_choice, as_number
 
@@ -59,7 +59,7 @@ class Variable:
                     "Make its type integer, or keep its bounds within 0 and 1."
                 )
             lower, upper = max(lower, 0.0), min(upper, 1.0)
-        margin = tolerances.NEARLY_WHOLE
+        margin = tolerances.NEARLY_INTEGER
         has_a_value = self.type == "continuous" or np.ceil(lower - margin) <= upper + margin
         if lower > upper or lower == math.inf or upper == -math.inf or not has_a_value:
             raise InputError(f"{where}: no value lies between its bounds {lower:g} and {upper:g}.")
@@ -75,8 +75,8 @@ class Variable:
         if step < _LEAST_STEP:
             raise InputError(f"{where}: the step is {step:g}; it must be {_LEAST_STEP:g} or more.")
         if math.isfinite(self.upper - self.lower):
-            lower, upper = exact_limit(self.lower), exact_limit(self.upper)
-            if math.ceil(lower / exact_limit(step)) * exact_limit(step) > upper:
+            lower, upper = as_rational(self.lower), as_rational(self.upper)
+            if math.ceil(lower / as_rational(step)) * as_rational(step) > upper:
                 raise InputError(
                     f"{where}: no multiple of the step {step:g} lies between its bounds "
                     f"{self.lower:g} and {self.upper:g}."

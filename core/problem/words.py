@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-from ..arithmetic.rounding import tidy
+from ..arithmetic.rounding import round_result
 
 _MOST_DIGITS = 12
 """The largest number of digits in a count. A longer count is written as a power of ten."""
@@ -14,7 +14,8 @@ _FLOAT_DIGITS = 16
 """The largest number of significant decimal digits that is shown for a float."""
 _MOST_LETTERS = 30
 """The number of characters for a solution's variable names, so that two solutions fit in one
-line."""
+line.
+"""
 
 
 def with_minus(text: str) -> str:
@@ -38,7 +39,7 @@ def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def chosen(values: Mapping[str, float], letter: str, most: int = _MOST_LETTERS) -> str:
+def solution_text(values: Mapping[str, float], letter: str, most: int = _MOST_LETTERS) -> str:
     """Format the x or the y of a solution, as in "x1 = x3 = 1, x4 = 2 (the rest 0)".
 
     The names take about `most` characters, and further non-zero variables are only counted.
@@ -67,7 +68,7 @@ def with_digits(value: float, least: int) -> str:
 
 
 def number(value: float) -> str:
-    return with_digits(tidy(value), 10).replace("-", "−")
+    return with_digits(round_result(value), 10).replace("-", "−")
 
 
 def shown(value: float | None) -> str:

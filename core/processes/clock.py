@@ -43,7 +43,8 @@ class Deadline:
 
     def part(self, share: float = 1.0, most: float = math.inf) -> Deadline:
         """Return a new deadline with this share of the remaining time, but at most `most`
-        seconds."""
+        seconds.
+        """
         return Deadline(min(self.left * share, most))
 
     def less(self, seconds: float) -> Deadline:

@@ -2,7 +2,7 @@
 
 Most phases receive a `Deadline`, and return their best result when it passes. Preparing a problem,
 a table or a model has no partial result, and such code is called from many places. So its loops
-call `heed`, which ends the entire library call shortly after the time limit.
+call `check_timeout`, which ends the entire library call shortly after the time limit.
 """
 
 from __future__ import annotations
@@ -33,8 +33,8 @@ class Overrun(BaseException):
 def hard_limit(deadline: Deadline, is_stopped: Callable[[], bool] | None = None) -> Iterator[None]:
     """Abort the `with` block shortly after the deadline, or as soon as `is_stopped` returns true.
 
-    The block is aborted at its next call of `heed`, and execution continues after the block. If
-    `is_stopped` is not given, the stop condition of the enclosing block applies.
+    The block is aborted at its next call of `check_timeout`, and execution continues after the
+    block. If `is_stopped` is not given, the stop condition of the enclosing block applies.
     """
     outer = _limit.set(Deadline(deadline.left * (1 + _GRACE_SHARE) + _GRACE_SECONDS))
     try:
@@ -56,7 +56,7 @@ def stopped_by(is_stopped: Callable[[], bool]) -> Iterator[None]:
         _is_stopped.reset(outer)
 
 
-def heed() -> None:
+def check_timeout() -> None:
     """Raise `Overrun` if the current call is past its hard time limit, or was asked to stop.
 
     Call this function in any loop that may take long and has no `Deadline`.

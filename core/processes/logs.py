@@ -53,7 +53,8 @@ def recovering(logger: logging.Logger, consequence: str) -> Iterator[None]:
 @contextlib.contextmanager
 def shown_on_stderr(name: str = CORE) -> Iterator[None]:
     """Print the named logger's records of level INFO and above to standard error, within the
-    block."""
+    block.
+    """
     logger, handler = logging.getLogger(name), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%H:%M:%S"))
     level = logger.level

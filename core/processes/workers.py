@@ -56,7 +56,8 @@ class Message(NamedTuple):
 
 class Channel:
     """The connection through which a task in a worker exchanges messages with the parent
-    process."""
+    process.
+    """
 
     def __init__(self, output: IO[bytes]) -> None:
         self._output = output

@@ -1,6 +1,6 @@
 """The classes of the library's results, and the helpers that describe results in words."""
 
-from .bound import PYTHON_MIP, TIES_GIVEN_AWAY, Bound, bound_text, unanswered
+from .bound import OPTIMISTIC_TIES_NOTE, PYTHON_MIP, Bound, bound_not_found, bound_text
 from .descriptions import about_a_method, plain_description
 from .fields import (
     assignment,
@@ -13,15 +13,15 @@ from .fields import (
     y_by_name,
 )
 from .solution import Solution, Tie
-from .sweep import Flat, Sweep
+from .sweep import FlatCurve, Sweep
 from .variation import Variation, VariationPoint
 
 __all__ = [
     "Bound",
-    "Flat",
+    "FlatCurve",
     "PYTHON_MIP",
     "Solution",
-    "TIES_GIVEN_AWAY",
+    "OPTIMISTIC_TIES_NOTE",
     "Sweep",
     "Tie",
     "Variation",
@@ -36,6 +36,6 @@ __all__ = [
     "report",
     "sense_fields",
     "status_words",
-    "unanswered",
+    "bound_not_found",
     "y_by_name",
 ]

@@ -26,7 +26,7 @@ PYTHON_MIP = {
     "overruled": "python-mip's result failed verification. The bound was proven another way.",
 }
 """The sentence that users see for each value of `Bound.python_mip`."""
-TIES_GIVEN_AWAY = (
+OPTIMISTIC_TIES_NOTE = (
     "These networks assume that some ties are broken in the leader's favour. Their bounds are "
     "valid for the pessimistic problem, but may not reach its optimum at any budget."
 )
@@ -94,7 +94,7 @@ class Bound:
     python_mip: str | None = None
     untyped: tuple[str, ...] = field(default=(), repr=False)
     networks: dict[str, Network] = field(default_factory=dict, repr=False)
-    gives_ties_away: bool = field(default=False, repr=False)
+    assumes_optimistic_ties: bool = field(default=False, repr=False)
     """True if the problem is pessimistic, but the bound breaks some ties in the leader's favour."""
     max_min: bool = False
     was_reached: bool = field(default=False, repr=False)
@@ -104,7 +104,7 @@ class Bound:
     warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        if self.gives_ties_away:
+        if self.assumes_optimistic_ties:
             object.__setattr__(self, "is_optimum", False)
 
     @property
@@ -153,8 +153,8 @@ class Bound:
             lines.append(f"{STOPPED[self.status]}, so more time may give a stronger bound.")
         if self.has_given_values:
             lines.append("This result depends on the given terminal values, which are not checked.")
-        if self.gives_ties_away:
-            lines.append(TIES_GIVEN_AWAY)
+        if self.assumes_optimistic_ties:
+            lines.append(OPTIMISTIC_TIES_NOTE)
         if self.widths:
             lines.append(self._about_the_networks(self.widths))
         if self.max_min:
@@ -196,9 +196,10 @@ def headline_of(result: Bound) -> str:
     return f"{sentence}."
 
 
-def unanswered(problem: Problem, method: str, lp: bool, budget: int | None = None) -> Bound:
+def bound_not_found(problem: Problem, method: str, lp: bool, budget: int | None = None) -> Bound:
     """Return a `Bound` without a value, for a call whose time runs out before any bound is
-    known."""
+    known.
+    """
     return Bound(method, "time_limit", None, 0.0, lp=lp, budget=budget, grid=problem.grid)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
-from ..arithmetic.rounding import tidy
+from ..arithmetic.rounding import round_result
 from ..problem.describe import about_the_input, about_untyped
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
@@ -61,12 +61,12 @@ def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) ->
     """
     if point is None:
         return None, None
-    if form.has_loose_answers:
+    if form.has_inexact_responses:
         point = np.where(np.abs(point) < _SHOWN_AS_ZERO, 0, point)
     values = form.chain.back(point)
     x, y = (
         {
-            v.name: (tidy if relaxed or v.type == "continuous" else round)(values[v.name])
+            v.name: (round_result if relaxed or v.type == "continuous" else round)(values[v.name])
             for v in variables
             if v.name in values
         }
@@ -83,7 +83,8 @@ def y_by_name(form: ScaledProblem, y: Floats) -> dict[str, float]:
 
 def sense_fields(problem: Problem) -> dict[str, Any]:
     """Return the JSON keys that say who minimises or maximises, and whether ties are
-    pessimistic."""
+    pessimistic.
+    """
     fields = {"leader_sense": problem.leader_sense, "follower_sense": problem.follower_sense}
     return fields | ({"pessimistic": True} if problem.has_pessimist else {})
 

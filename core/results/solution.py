@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import MOST_NAMED, InputError, some_of
 from ..formats.models.libraries import write_back
 from ..problem.problem import Problem
-from ..problem.words import chosen, shown
+from ..problem.words import shown, solution_text
 from .descriptions import about_a_method
 from .fields import (
     STOPPED,
@@ -26,7 +26,8 @@ from .fields import (
 @dataclass(frozen=True)
 class Tie:
     """Among the follower's best responses to a solution's x, the one that is worst for the
-    leader."""
+    leader.
+    """
 
     loss: float
     """How much worse the leader's objective is with this response than in the solution.
@@ -158,7 +159,7 @@ class Solution:
         found = [] if self.tie is None else [self.tie.summary()]
         if self.x_without_answer is not None:
             found.append(
-                f"The leader cannot choose {chosen(self.x_without_answer, 'x', 80)}, because the "
+                f"The leader cannot choose {solution_text(self.x_without_answer, 'x', 80)}, because the "
                 "follower would have no feasible response. To make such decisions feasible, add a "
                 "slack variable to the follower's constraints, with a penalty in its objective."
             )

@@ -14,7 +14,7 @@ from ..problem.problem import Problem
 from ..problem.words import shown
 from ..processes.callbacks import ignore
 from ..processes.clock import Deadline
-from .bound import PYTHON_MIP, TIES_GIVEN_AWAY, Bound, headline_of
+from .bound import OPTIMISTIC_TIES_NOTE, PYTHON_MIP, Bound, headline_of
 from .fields import (
     grid_field,
     input_fields,
@@ -44,7 +44,7 @@ class Continuable(Protocol):
 
 
 @dataclass(frozen=True)
-class Flat:
+class FlatCurve:
     """The reason why a sweep's bound has stopped rising, and the changes that could raise it."""
 
     reason: str
@@ -99,7 +99,7 @@ class Sweep:
     points: tuple[Bound, ...]
     smallest_budget: int | None = None
     optimal_from: int | None = None
-    flat: Flat | None = None
+    flat: FlatCurve | None = None
     scheduler: Continuable | None = field(default=None, repr=False, compare=False)
     undecided: tuple[int, ...] = ()
     shares_work: bool = field(default=False, repr=False)
@@ -185,7 +185,8 @@ class Sweep:
 
     def about_max_min(self) -> str:
         """Return a sentence on the budgets at which the default rule used max-min unasked, or
-        ""."""
+        "".
+        """
         budgets = sorted({point.budget or 0 for point in self.points if point.max_min})
         if not budgets or "max-min" in self.label:
             return ""
@@ -318,8 +319,8 @@ class Sweep:
             lines.append(
                 f"Each of the {networks:,} followers has its own network within the budget."
             )
-        if self.hpr.gives_ties_away:
-            lines.append(TIES_GIVEN_AWAY)
+        if self.hpr.assumes_optimistic_ties:
+            lines.append(OPTIMISTIC_TIES_NOTE)
         if turned := self.about_max_min():
             lines.append(turned)
         if self.measures_work:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..above import call_above
 from ..errors import MOST_NAMED, some_of
 from ..problem.problem import Problem
-from ..problem.words import chosen, shown
+from ..problem.words import shown, solution_text
 from .fields import assignment, grid_field, input_fields, report, sense_fields, the_optimum
 
 if TYPE_CHECKING:
@@ -181,7 +181,9 @@ def _cells(point: VariationPoint) -> list[str]:
 def _decision(x: dict[str, float] | None) -> str:
     if not x:
         return _NO_NUMBER
-    return chosen(x, "x", _DECISION_LETTERS).replace("−", "-") if any(x.values()) else "all 0"
+    return (
+        solution_text(x, "x", _DECISION_LETTERS).replace("−", "-") if any(x.values()) else "all 0"
+    )
 
 
 def _number_or_status(number: float | None, status: str | None) -> str:

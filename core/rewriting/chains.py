@@ -19,7 +19,7 @@ from dataclasses import replace
 from ..errors import InputError
 from ..problem.origin import Origin
 from ..problem.problem import Problem
-from .draft import Draft
+from .draft import MutableProblem
 from .product_variables import with_product_variables, with_twins
 from .products import with_followers_digits, with_leaders_digits
 from .ties import CannotWeigh, by_a_cap, by_one_weight, by_weights, ignore_ties
@@ -46,7 +46,7 @@ def for_networks(problem: Problem) -> Rewritten:
 def for_solving(problem: Problem) -> Rewritten:
     """Return an equivalent problem that is linear and optimistic, and has one follower."""
     try:
-        return _rewrite(problem, with_leaders_digits, Draft.divide_pessimists, by_weights)
+        return _rewrite(problem, with_leaders_digits, MutableProblem.divide_pessimists, by_weights)
     except CannotWeigh as reason:
         if not problem.has_linear_follower:
             raise InputError(
@@ -55,7 +55,7 @@ def for_solving(problem: Problem) -> Rewritten:
                 "bounded and the follower's objective must contain only integer variables. "
                 "`bound` and `sweep` still give bounds."
             ) from None
-        return _rewrite(problem, with_leaders_digits, Draft.divide_pessimists, by_a_cap)
+        return _rewrite(problem, with_leaders_digits, MutableProblem.divide_pessimists, by_a_cap)
 
 
 def for_pricing(problem: Problem, integers: set[str]) -> Rewritten:
@@ -64,10 +64,10 @@ def for_pricing(problem: Problem, integers: set[str]) -> Rewritten:
     The variables named in `integers` become integer variables first.
     """
 
-    def with_integers(draft: Draft) -> None:
+    def with_integers(draft: MutableProblem) -> None:
         draft.change({name: replace(draft.variables[name], type="integer") for name in integers})
 
-    rewritings = with_integers, with_product_variables, Draft.divide_pessimists, by_weights
+    rewritings = with_integers, with_product_variables, MutableProblem.divide_pessimists, by_weights
     return _rewrite(problem, *rewritings)
 
 
@@ -84,14 +84,14 @@ def for_interdiction(problem: Problem) -> Rewritten:
     return _rewrite(problem, with_twins)
 
 
-def _rewrite(problem: Problem, *rewritings: Callable[[Draft], None]) -> Rewritten:
+def _rewrite(problem: Problem, *rewritings: Callable[[MutableProblem], None]) -> Rewritten:
     if problem.grid:
         logger.info(
             "Gridded variables are counted in steps. The problem has %d of them.", len(problem.grid)
         )
     if problem.is_plain:
         return problem, Origin(problem)
-    draft = Draft(problem)
+    draft = MutableProblem(problem)
     for rewriting in rewritings:
         rewriting(draft)
     if len(draft.followers) > 1:

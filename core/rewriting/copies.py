@@ -13,11 +13,11 @@ from .. import limits
 from ..errors import TooLargeError
 from ..problem.parts import Player, Row, Terms
 from ..problem.rows import DIRECTIONS
-from ..processes.hard_limit import heed
-from .draft import Draft, owners_of, shares_of
+from ..processes.hard_limit import check_timeout
+from .draft import MutableProblem, owners_of, shares_of
 
 
-def refuse_too_many_copies(draft: Draft, followers: list[Player]) -> None:
+def refuse_too_many_copies(draft: MutableProblem, followers: list[Player]) -> None:
     """Raise `TooLargeError` if copying these followers for each leader constraint would make the
     problem exceed a size limit.
     """
@@ -48,7 +48,7 @@ def _nonzeros(player: Player) -> int:
     return sum(1 for row in player.rows for value in row.terms.values() if value)
 
 
-def copy_for_each_row(draft: Draft, followers: list[Player]) -> list[tuple[Player, Terms]]:
+def copy_for_each_row(draft: MutableProblem, followers: list[Player]) -> list[tuple[Player, Terms]]:
     """Rewrite each leader constraint so that it uses its own copies of these followers.
 
     Return each copy, with the sum that it must maximise to come closest to violating its
@@ -67,14 +67,14 @@ def copy_for_each_row(draft: Draft, followers: list[Player]) -> list[tuple[Playe
                 renamed |= names
             name = draft.new_name(str(row.name)) if number else row.name
             relation = ">=" if sign > 0 else "<="
-            rows.append(Row(_renamed(row.terms, renamed), relation, row.side, name))
+            rows.append(Row(_renamed(row.terms, renamed), relation, row.rhs, name))
     draft.leader.rows = rows
     return harms
 
 
-def copy_of(draft: Draft, follower: Player) -> tuple[Player, dict[str, str]]:
+def copy_of(draft: MutableProblem, follower: Player) -> tuple[Player, dict[str, str]]:
     """Add a copy of the follower, and return it with a mapping from old to new variable names."""
-    heed()
+    check_timeout()
     copy, renamed = Player(follower.sense), {}
     number = len(draft.followers)
     for variable in follower.variables:
@@ -83,7 +83,7 @@ def copy_of(draft: Draft, follower: Player) -> tuple[Player, dict[str, str]]:
     copy.objective = _renamed(follower.objective, renamed)
     for row in follower.rows:
         terms = _renamed(row.terms, renamed)
-        draft.add_row(copy, f"{row.name} (copy {number})", terms, row.relation, row.side)
+        draft.add_row(copy, f"{row.name} (copy {number})", terms, row.relation, row.rhs)
     draft.followers.append(copy)
     return copy, renamed
 

@@ -18,10 +18,10 @@ from ..problem.parts import Player, Row, Terms, assemble, factors, names_in, tak
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from ..problem.variables import Variable
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 
 
-class Draft:
+class MutableProblem:
     """A problem that is being rewritten.
 
     Its `leader` and `followers` are changed in place. `origin` records the changes, so that a
@@ -37,7 +37,8 @@ class Draft:
 
     def new_name(self, wanted: str) -> str:
         """Reserve and return an unused variable or constraint name: x, or else x', x'2, and so
-        on."""
+        on.
+        """
         name = wanted
         while name in self._taken:
             self._clashes[wanted] += 1
@@ -84,14 +85,14 @@ class Draft:
 
         A missing bound is derived from the constraints without products, where that is possible.
         """
-        heed()
+        check_timeout()
         variable = self.variables[name]
         ends = variable.lower, variable.upper
         for ranges in (self._by_follower_rows, self._by_all_rows):
             if math.isinf(ends[1] - ends[0]):
                 ends = ranges.of(variable)
                 if ranges is self._by_all_rows and math.isfinite(ends[1] - ends[0]):
-                    self.origin = replace(self.origin, leans_on_leader=True)
+                    self.origin = replace(self.origin, uses_leader_bounds=True)
         return ends
 
     @cached_property

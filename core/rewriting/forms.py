@@ -13,7 +13,7 @@ from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
 from .chains import for_networks, for_solving
 from .copies import refuse_too_many_copies
-from .draft import Draft
+from .draft import MutableProblem
 from .ties import ties_matter
 
 
@@ -36,7 +36,8 @@ def kept_form(problem: Problem, untyped: tuple[str, ...], warnings: tuple[str, .
 
 def optimistic_form_of(problem: Problem) -> ScaledProblem:
     """Return the working form with the follower's own objective and optimistic ties, for
-    `check`."""
+    `check`.
+    """
     if not problem.has_pessimist:
         return _best_form(problem)
     return _best_form(with_ties(problem, pessimistic=False))
@@ -44,7 +45,8 @@ def optimistic_form_of(problem: Problem) -> ScaledProblem:
 
 def with_ties(problem: Problem, pessimistic: bool) -> Problem:
     """Return a copy of the problem in which all followers are pessimistic, or all are
-    optimistic."""
+    optimistic.
+    """
     followers = tuple(each._replace(pessimistic=False) for each in problem.followers)
     return replace(problem, followers=followers, pessimistic=pessimistic)
 
@@ -52,7 +54,7 @@ def with_ties(problem: Problem, pessimistic: bool) -> Problem:
 def exact_form_of(problem: Problem) -> ScaledProblem:
     """Return the working form that `solve` uses. It has the same optimum as the problem."""
     if problem.has_pessimist and problem.Gy.nnz:  # check the size before any slow work
-        draft = Draft(problem)
+        draft = MutableProblem(problem)
         draft.divide_pessimists()
         refuse_too_many_copies(draft, ties_matter(draft))
     optimistic = optimistic_form_of(problem)  # raises the errors that do not depend on ties
@@ -78,7 +80,7 @@ def _best_form(problem: Problem, origin: Origin | None = None) -> ScaledProblem:
         reason = "The follower has integer variables, so the problem may have no optimum at all."
         raise needs_grid(problem, reason)
     scaled = ScaledProblem(problem, replace(origin, has_own_scales=has_different_scales(problem)))
-    scaled.allow_for_loose_answers()
+    scaled.allow_for_inexact_responses()
     return scaled
 
 

@@ -14,7 +14,7 @@ from ..arithmetic.arrays import Bools, Floats, Ints, no_minus_zero
 from ..errors import InputError
 from ..problem.chain import Chain
 from ..problem.form import PROBLEMS_KEPT, Form
-from ..problem.scaling import to_whole_numbers
+from ..problem.scaling import scale_to_integers
 from .presolve_steps import Presolver, Removed
 
 logger = logging.getLogger(__name__)
@@ -51,7 +51,7 @@ class Presolve:
         full[self.kept] = point
         for j, constant, terms in reversed(self.removed):
             parts = [constant, *(a * mpq(full[k]) for k, a in terms.items())]
-            is_noise = abs(sum(parts)) <= tolerances.WHOLE_SUM * sum(map(abs, parts))
+            is_noise = abs(sum(parts)) <= tolerances.INTEGER_SUM * sum(map(abs, parts))
             value = 0.0 if is_noise and not self.integer[j] else float(sum(parts))
             full[j] = np.clip(value, self.lower[j], self.upper[j])
         return no_minus_zero(full[:-1])
@@ -66,10 +66,10 @@ def presolved(form: Form) -> tuple[Form, Presolve]:
     variables = form.lower, form.upper, form.integer
     untouched = form, Presolve(*variables, np.arange(len(form.cost)))
     work = Presolver(form)
-    work.drop_implied_sides()
+    work.drop_implied_inequalities()
     for _ in range(_ROUNDS):
         before = work.size()
-        work.drop_repeated_sides()
+        work.drop_parallel_inequalities()
         work.remove_variables()
         if work.size() == before:
             break
@@ -93,6 +93,6 @@ def _rounded_parts(form: Form) -> Ints:
     The first two count the follower's and the leader's relaxed constraints. The last two are 1 if
     the leader's or the follower's objective could not be scaled exactly.
     """
-    costs = to_whole_numbers(np.append(form.counted.c, form.problem.p))
+    costs = scale_to_integers(np.append(form.counted.c, form.problem.p))
     rows = form.rows.loose.sum(), form.leader_rows.loose.sum()
     return np.array([*rows, not costs.typed, not form.value_typed], np.int64)

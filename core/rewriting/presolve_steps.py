@@ -18,12 +18,12 @@ from scipy.sparse import csr_array, vstack
 
 from ..arithmetic.arrays import Floats, Ints
 from ..arithmetic.intervals import activity_range
-from ..arithmetic.rational import Rational, meant
+from ..arithmetic.rational import Rational, intended_rational
 from ..problem.form import Form
 from ..problem.players import PlayerRows, follower_rows, leader_rows, row_arguments
 from ..problem.problem import Problem
 from ..problem.variables import Variable
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 
 _DIGITS_ALIKE = 9
 """The number of decimals to which two normalised constraints must agree before they are compared in
@@ -46,7 +46,7 @@ class _Inexact(Exception):
 
 
 def _typed(value: float) -> Rational:
-    found = value if math.isinf(value) else meant(float(value))
+    found = value if math.isinf(value) else intended_rational(float(value))
     if found is None:
         raise _Inexact
     return found
@@ -101,20 +101,20 @@ class Presolver:
 
     # Constraints
 
-    def drop_implied_sides(self) -> None:
+    def drop_implied_inequalities(self) -> None:
         """Remove each inequality that holds for all values within the variables' bounds."""
         form = self.form
         for rows, first in ((form.rows, 0), (form.leader_rows, len(form.problem.b))):
             least = activity_range(rows.matrix, form.lower, form.upper).least
-            implied = (least >= rows.sides) & ~self.is_loose[first + rows.source]
+            implied = (least >= rows.rhs) & ~self.is_loose[first + rows.source]
             self.low[first + rows.source[implied & (rows.factor > 0)]] = -math.inf
             self.high[first + rows.source[implied & (rows.factor < 0)]] = math.inf
 
-    def drop_repeated_sides(self) -> None:
+    def drop_parallel_inequalities(self) -> None:
         """Keep only the tightest of a player's inequalities that have proportional coefficients."""
         matrix, alike = self.matrix, defaultdict(list)
         for i in np.flatnonzero(self.rows_in_use() & ~self.is_loose).tolist():
-            heed()
+            check_timeout()
             span = slice(*matrix.indptr[i : i + 2])
             if span.start < span.stop:
                 shape = np.round(matrix.data[span] / matrix.data[span.start], _DIGITS_ALIKE)
@@ -155,7 +155,7 @@ class Presolver:
         counts = np.diff(columns.indptr)
         left = [int(self.kept[: form.nx].sum()), int(self.kept[form.nx :].sum())]
         for j in np.flatnonzero(self.kept & ((counts <= 1) | (form.lower == form.upper))).tolist():
-            heed()
+            check_timeout()
             rows, is_y = in_use[columns.indices[slice(*columns.indptr[j : j + 2])]], j >= form.nx
             if left[is_y] == 1 or self.is_loose[rows].any() or (is_y and not form.value_typed):
                 continue

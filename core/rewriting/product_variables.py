@@ -11,18 +11,18 @@ import math
 from dataclasses import replace
 from functools import cache
 
-from ..arithmetic.rational import exact_limit
+from ..arithmetic.rational import as_rational
 from ..problem.parts import Player, Terms, names_in
 from ..problem.rows import DIRECTIONS
 from ..problem.variables import Variable
-from .draft import Draft, owners_of, shares_of
+from .draft import MutableProblem, owners_of, shares_of
 from .products import range_of_factor, replace_products
 from .ties import SIGNS
 
 logger = logging.getLogger(__name__)
 
 
-def with_product_variables(draft: Draft) -> None:
+def with_product_variables(draft: MutableProblem) -> None:
     """Replace each product by a new variable, and give bounds to it and to both factors.
 
     No constraint links the new variable to its factors, so the search must enforce that.
@@ -35,7 +35,7 @@ def with_product_variables(draft: Draft) -> None:
         ranges = range_of_factor(draft, x, y), range_of_factor(draft, y, x)
         for name, (lower, upper) in zip((x, y), ranges, strict=True):
             bounded[name] = replace(draft.variables[name], lower=lower, upper=upper)
-        corners = [exact_limit(a) * exact_limit(b) for a in ranges[0] for b in ranges[1]]
+        corners = [as_rational(a) * as_rational(b) for a in ranges[0] for b in ranges[1]]
         types = draft.variables[x].type, draft.variables[y].type
         kind = "continuous" if "continuous" in types else "integer"
         ends = float(math.floor(min(corners))), float(math.ceil(max(corners)))
@@ -47,7 +47,7 @@ def with_product_variables(draft: Draft) -> None:
     draft.change(bounded)
 
 
-def is_interdiction_with_products(draft: Draft) -> bool:
+def is_interdiction_with_products(draft: MutableProblem) -> bool:
     """Return whether the players have opposite objectives on y, and `with_twins` can replace every
     product.
     """
@@ -76,11 +76,11 @@ def _are_opposed(costs: Terms, objective: Terms, sign: int) -> bool:
     values = {term: sign * value for term, value in objective.items() if value}
     if not costs or costs.keys() != values.keys():
         return False
-    ratios = {exact_limit(costs[term]) / exact_limit(values[term]) for term in costs}
+    ratios = {as_rational(costs[term]) / as_rational(values[term]) for term in costs}
     return len(ratios) == 1 and ratios.pop() < 0
 
 
-def with_twins(draft: Draft) -> None:
+def with_twins(draft: MutableProblem) -> None:
     """Replace each y that a binary x multiplies by the sum of two variables: y and its *twin*.
 
     The follower may use y only if x is 0, and the twin only if x is 1. So the product x·y equals
@@ -114,7 +114,8 @@ def with_twins(draft: Draft) -> None:
 
 def _never_useful(follower: Player) -> set[str]:
     """Return the follower's variables whose increase helps neither its objective nor a
-    constraint."""
+    constraint.
+    """
     sign = SIGNS[follower.sense]
     useful = {term for term, value in follower.objective.items() if sign * value < 0}
     for row in follower.rows:

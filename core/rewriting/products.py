@@ -17,7 +17,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from ..arithmetic.rational import Rational, exact_limit
+from ..arithmetic.rational import Rational, as_rational
 from ..errors import InputError, NeedsGrid
 from ..problem.chain import Digit
 from ..problem.extensions import Product
@@ -25,9 +25,9 @@ from ..problem.parts import Player, Term, Terms, assemble, take_apart
 from ..problem.problem import Problem
 from ..problem.steps import counter_of
 from ..problem.variables import Variable
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from .blocks import block_numbers
-from .draft import Draft
+from .draft import MutableProblem
 
 logger = logging.getLogger(__name__)
 _FOR_BOUNDS = "Networks and bounds need such a variable to be on a grid."
@@ -35,13 +35,13 @@ _EXAMPLE_BOUND = 100
 """The size of the example bound that an error message suggests for a variable without one."""
 
 
-def with_followers_digits(draft: Draft) -> None:
+def with_followers_digits(draft: MutableProblem) -> None:
     """Linearise all products, with binary digits that are variables of the follower."""
     if draft.origin.stated.products:
         _ProductLineariser(draft, digits_are_leaders=False).replace_all()
 
 
-def with_leaders_digits(draft: Draft) -> None:
+def with_leaders_digits(draft: MutableProblem) -> None:
     """Linearise all products, with binary digits that are variables of the leader."""
     if draft.origin.stated.products:
         _ProductLineariser(draft, digits_are_leaders=True).replace_all()
@@ -54,7 +54,7 @@ def without_products(problem: Problem) -> Problem:
     """
     if not problem.products:
         return problem
-    draft = Draft(problem)
+    draft = MutableProblem(problem)
     with_leaders_digits(draft)
     return assemble(draft.leader, draft.followers, problem.name, problem.description)
 
@@ -68,8 +68,8 @@ def at_prices(problem: Problem, values: Mapping[str, float]) -> Problem:
     leader, followers = take_apart(problem)
     for terms in [terms for player in (leader, *followers) for terms in player.sums]:
         for x, y in [term for term in terms if isinstance(term, tuple)]:
-            added = exact_limit(terms.pop((x, y))) * exact_limit(float(values.get(x, 0)))
-            terms[y] = float(exact_limit(terms.get(y, 0.0)) + added)
+            added = as_rational(terms.pop((x, y))) * as_rational(float(values.get(x, 0)))
+            terms[y] = float(as_rational(terms.get(y, 0.0)) + added)
     return assemble(leader, followers, problem.name, problem.description)
 
 
@@ -85,17 +85,19 @@ def price_needs_grid(x: str, reason: str = _FOR_BOUNDS) -> NeedsGrid:
     )
 
 
-def replace_products(draft: Draft, as_a_sum: Callable[[str, str], Mapping[str, Rational]]) -> None:
+def replace_products(
+    draft: MutableProblem, as_a_sum: Callable[[str, str], Mapping[str, Rational]]
+) -> None:
     """Replace each product of x and y, wherever it appears, by the sum `as_a_sum(x, y)`."""
     for terms in [terms for player in (draft.leader, *draft.followers) for terms in player.sums]:
         for term in [term for term in terms if isinstance(term, tuple)]:
-            heed()
-            coefficient = exact_limit(terms.pop(term))
+            check_timeout()
+            coefficient = as_rational(terms.pop(term))
             for name, factor in as_a_sum(*term).items():
-                terms[name] = float(exact_limit(terms.get(name, 0.0)) + coefficient * factor)
+                terms[name] = float(as_rational(terms.get(name, 0.0)) + coefficient * factor)
 
 
-def range_of_factor(draft: Draft, name: str, other: str) -> tuple[float, float]:
+def range_of_factor(draft: MutableProblem, name: str, other: str) -> tuple[float, float]:
     """Return the bounds of the variable `name`, which multiplies `other`.
 
     If a bound is infinite, raise an `InputError` that asks the user to add it.
@@ -120,7 +122,7 @@ def range_of_factor(draft: Draft, name: str, other: str) -> tuple[float, float]:
 class _ProductLineariser:
     """Linearises the products of one problem, by binary digits and McCormick's inequalities."""
 
-    def __init__(self, draft: Draft, digits_are_leaders: bool) -> None:
+    def __init__(self, draft: MutableProblem, digits_are_leaders: bool) -> None:
         self.draft, self.digits_are_leaders = draft, digits_are_leaders
         self.owners = {name: each for each in draft.followers for name in each.names}
         self.has_pessimist = any(each.pessimistic for each in draft.followers)
@@ -157,7 +159,7 @@ class _ProductLineariser:
             return 0, {x: 1}  # x is its own digit, so a budget constraint on x stays recognisable
         if key not in self._digits_of:
             owner = draft.leader if self.digits_are_leaders else self.owners[y]
-            step, (first, last) = exact_limit(draft.variables[x].step or 1.0), self._counts(x, y)
+            step, (first, last) = as_rational(draft.variables[x].step or 1.0), self._counts(x, y)
             least, digits = first * step, {}
             for power in reversed(range((last - first).bit_length())):
                 name = draft.add_variable(owner, Variable(f"{x} digit {power}"))

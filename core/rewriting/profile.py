@@ -24,7 +24,8 @@ _LEAST_PAPER_BUDGET = 4
 """The paper's budget for problems with more than 1,000 leader variables."""
 _WRITTEN_OUT = 9
 """The largest number of digits in a count of states. A longer count is written as a power of
-ten."""
+ten.
+"""
 _COUNT_ERROR, _EXPONENT_ERROR = 1e-5, 1e-9
 """Margins that are subtracted before a count or an exponent is rounded up. A count that is
 recovered from its logarithm may be slightly too large.
@@ -34,7 +35,8 @@ recovered from its logarithm may be slightly too large.
 @dataclass(frozen=True)
 class Profile:
     """Statistics of the matrix A that predict the size of a network. See `profile` for the
-    fields."""
+    fields.
+    """
 
     linking: int
     rows: int
@@ -109,7 +111,7 @@ def profile(problem: Problem) -> Profile:
         (2, 6)
     """
     form = form_of(problem)
-    steps, spans = form.steps[user_rows(form)], (form.most - form.least)[form.linking]
+    steps, spans = form.state_matrix[user_rows(form)], (form.most - form.least)[form.linking]
     steps = steps[:, form.linking]
     log10 = limit = min(np.log10(1 + spans).sum(), np.log10(1 + abs(steps) @ spans).sum())
     count = min(_SAMPLES, 1 + _SAMPLED_ENTRIES // (1 + sum(steps.shape)))

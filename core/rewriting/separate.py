@@ -1,5 +1,6 @@
 """Build a separate working form for each independent follower, with only the x that it depends
-on."""
+on.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +19,7 @@ from ..problem.blocks import components, has_different_scales
 from ..problem.form import PROBLEMS_KEPT, Form
 from ..problem.problem import Problem
 from ..problem.variables import Variable
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from ..solvers import LinearModel
 
 logger = logging.getLogger(__name__)
@@ -37,14 +38,14 @@ limit is for computed floats, which have larger rounding errors.
 """
 
 
-class Part(NamedTuple):
+class FollowerPart(NamedTuple):
     """One independent follower, or one independent block of y, with its own working form."""
 
     name: str
     form: Form
     columns: Ints
     """The indices of this follower's x and y among the variables of the full problem."""
-    likeness: str
+    structure_hash: str
     """A hash that is equal for followers whose own problems differ only in names."""
 
     def forward(self, point: Floats) -> Floats:
@@ -115,8 +116,8 @@ def _hides_a_block(form: Form, blocks: Ints, y: Ints) -> bool:
     if len(numbers) < 2:
         return False
     j = form.nx + y
-    least = np.maximum(form.least[j], form.answer_lower[j])
-    most = np.minimum(form.most[j], form.answer_upper[j])
+    least = np.maximum(form.least[j], form.response_lower[j])
+    most = np.minimum(form.most[j], form.response_upper[j])
     reach = np.nan_to_num(np.abs([least, most]), posinf=0).max(axis=0, initial=1)
     sizes, scales = np.bincount(block, costs * reach), fold(np.maximum, costs, block, len(numbers))
     others_least = np.where(scales > scales.min(), scales.min(), np.partition(scales, 1)[1])
@@ -140,21 +141,23 @@ def _groups_of_like_scale(form: Form) -> dict[str, list[int]]:
 
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
-def parts_of(form: Form) -> list[Part]:
-    """Return a `Part` for each follower or block that gets its own network. The list is cached."""
+def parts_of(form: Form) -> list[FollowerPart]:
+    """Return a `FollowerPart` for each follower or block that gets its own network. The list is
+    cached.
+    """
     return list(each_part(form))
 
 
-def each_part(form: Form) -> Iterator[Part]:
-    """Yield a `Part` for each follower or block that gets its own network, one at a time, so that
-    the caller can stop early.
+def each_part(form: Form) -> Iterator[FollowerPart]:
+    """Yield a `FollowerPart` for each follower or block that gets its own network, one at a time,
+    so that the caller can stop early.
     """
     senses = {name: each.sense for each in form.stated.followers for name in each.variables}
     by_column, x = form.problem.B.tocsc(), _within_their_ranges(form)
     if groups := groups_apart(form):
         logger.info("The follower's problem is divided into %d independent parts.", len(groups))
     for name, y in groups.items():
-        heed()
+        check_timeout()
         rows = np.unique(by_column[:, y].indices)
         sense = next(filter(None, (senses.get(form.problem.y[j].name) for j in y)), None)
         yield _part(form, name, x, np.array(y), rows, sense)
@@ -181,7 +184,7 @@ def groups_of(form: Form) -> dict[str, list[int]]:
 
 def _part(
     form: Form, name: str, all_x: list[Variable], y: Ints, rows: Ints, sense: str | None
-) -> Part:
+) -> FollowerPart:
     full = form.problem
     A = full.A[rows]
     x = np.unique(A.indices)
@@ -200,8 +203,8 @@ def _part(
         y=[full.y[j] for j in y.tolist()],
         name=f"{full.name}, follower {name}",
     )
-    origin = replace(form.origin, leans_on_leader=form.bounded_by_leader_rows)
-    return Part(name, Form(problem, origin), np.append(x, form.nx + y), _likeness(problem))
+    origin = replace(form.origin, uses_leader_bounds=form.bounded_by_leader_rows)
+    return FollowerPart(name, Form(problem, origin), np.append(x, form.nx + y), _likeness(problem))
 
 
 def _on_columns(matrix: csr_array, columns: Ints) -> csr_array:

@@ -24,28 +24,30 @@ from dataclasses import replace
 import numpy as np
 
 from .. import limits
-from ..arithmetic.rational import exact_limit
+from ..arithmetic.rational import as_rational
 from ..errors import InputError
 from ..problem.parts import Player, Terms, names_in
-from ..problem.scaling import to_ordinary_size, to_whole_numbers
+from ..problem.scaling import scale_to_integers, to_ordinary_size
 from ..problem.variables import Variable
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from .copies import copy_for_each_row, copy_of, refuse_too_many_copies
-from .draft import Draft, owners_of, shares_of
+from .draft import MutableProblem, owners_of, shares_of
 
 logger = logging.getLogger(__name__)
 SIGNS = {"min": 1, "max": -1}
 Harm = tuple[Player, Terms]
 """A pessimistic follower or a copy of one, and the sum that it maximises among its best
-responses."""
+responses.
+"""
 
 
 class CannotWeigh(InputError):
     """Raised if pessimistic ties cannot be modelled by a weighted objective. The message says
-    why."""
+    why.
+    """
 
 
-def ties_matter(draft: Draft) -> list[Player]:
+def ties_matter(draft: MutableProblem) -> list[Player]:
     """Return the pessimistic followers whose choice among best responses may affect the leader."""
     pessimists, in_rows = [each for each in draft.followers if each.pessimistic], _in_rows(draft)
     return [
@@ -55,7 +57,7 @@ def ties_matter(draft: Draft) -> list[Player]:
     ]
 
 
-def _in_rows(draft: Draft) -> set[str]:
+def _in_rows(draft: MutableProblem) -> set[str]:
     """Return the variables that appear in the leader's constraints."""
     return {name for row in draft.leader.rows for name in names_in(row.terms)}
 
@@ -67,16 +69,16 @@ def _is_multiple(costs: Terms, objective: Terms) -> bool:
     values = {term: value for term, value in objective.items() if value}
     if not costs or costs.keys() != values.keys():
         return not costs
-    return len({exact_limit(costs[term]) / exact_limit(values[term]) for term in costs}) == 1
+    return len({as_rational(costs[term]) / as_rational(values[term]) for term in costs}) == 1
 
 
-def _harms_to_the_objective(draft: Draft, followers: list[Player]) -> list[Harm]:
+def _harms_to_the_objective(draft: MutableProblem, followers: list[Player]) -> list[Harm]:
     leader = draft.leader
     shares = shares_of(leader.objective, owners_of(followers), SIGNS[leader.sense])
     return [(follower, shares.get(k, {})) for k, follower in enumerate(followers)]
 
 
-def ignore_ties(draft: Draft) -> None:
+def ignore_ties(draft: MutableProblem) -> None:
     """Make every follower optimistic. The result is only a relaxation."""
     for follower in draft.followers:
         follower.pessimistic = False
@@ -84,7 +86,7 @@ def ignore_ties(draft: Draft) -> None:
     logger.info("Ties are broken in the leader's favour, which gives a relaxation.")
 
 
-def by_weights(draft: Draft) -> None:
+def by_weights(draft: MutableProblem) -> None:
     """Model pessimistic ties by giving each follower, and each copy, the objective K d·y − harm.
 
     The harm is the term that is bad for the leader. Each follower and copy has its own weight K.
@@ -92,17 +94,17 @@ def by_weights(draft: Draft) -> None:
     chosen = ties_matter(draft)
     refuse_too_many_copies(draft, chosen)
     for follower in chosen:
-        heed()
+        check_timeout()
         _make_objectives_integer(draft, [follower])
     for player, terms in _harms_to_the_objective(draft, chosen) + copy_for_each_row(draft, chosen):
-        heed()
+        check_timeout()
         harm = _with_integer_coefficients(terms)
         _weigh(player, harm, weight=2 * math.ceil(_reach(draft, harm)) + 1)
     if chosen:
         logger.info("Ties are broken against the leader by a weight for each follower.")
 
 
-def by_one_weight(draft: Draft) -> None:
+def by_one_weight(draft: MutableProblem) -> None:
     """Model pessimistic ties with the same weight K for all followers' objectives.
 
     The sum of the new objectives differs from K times the original sum by less than K / 2, so φ can
@@ -136,7 +138,7 @@ def _weigh(player: Player, harm: Terms, weight: int) -> None:
     player.objective = objective
 
 
-def _make_objectives_integer(draft: Draft, followers: list[Player]) -> float:
+def _make_objectives_integer(draft: MutableProblem, followers: list[Player]) -> float:
     """Scale the followers' objectives to integer coefficients by one common factor.
 
     Return the value in the user's units of 1 in the scaled objectives.
@@ -146,7 +148,7 @@ def _make_objectives_integer(draft: Draft, followers: list[Player]) -> float:
         if draft.variables[str(name)].type == "continuous":
             shown = draft.origin.products.factors.get(str(name), (name, name))[1]
             raise CannotWeigh(f"the follower's objective contains the continuous variable {shown}")
-    scaled = to_whole_numbers(np.array([each.objective[term] for each, term in terms], float))
+    scaled = scale_to_integers(np.array([each.objective[term] for each, term in terms], float))
     if not scaled.typed:
         raise CannotWeigh("the follower's objective has coefficients with too many digits")
     for (each, term), value in zip(terms, scaled.values.tolist(), strict=True):
@@ -155,13 +157,13 @@ def _make_objectives_integer(draft: Draft, followers: list[Player]) -> float:
 
 
 def _with_integer_coefficients(terms: Terms) -> Terms:
-    scaled = to_whole_numbers(np.array(list(terms.values()), float))
+    scaled = scale_to_integers(np.array(list(terms.values()), float))
     if not scaled.typed:
         raise CannotWeigh("the leader's coefficients of y have too many digits")
     return dict(zip(terms, scaled.values.tolist(), strict=True))
 
 
-def _reach(draft: Draft, terms: Terms) -> float:
+def _reach(draft: MutableProblem, terms: Terms) -> float:
     """Return an upper bound on the absolute value of the sum, from the bounds of its variables."""
     reach = 0.0
     for term, value in terms.items():
@@ -173,7 +175,7 @@ def _reach(draft: Draft, terms: Terms) -> float:
     return reach
 
 
-def by_a_cap(draft: Draft) -> None:
+def by_a_cap(draft: MutableProblem) -> None:
     """Model the pessimistic ties of linear followers with a variable z that bounds d·y.
 
     The module's docstring describes the method.
@@ -200,7 +202,7 @@ def _of_ordinary_size(terms: Terms) -> Terms:
     """Scale an objective so that its coefficients can appear in one constraint with a variable
     whose coefficient is 1.
     """
-    scaled = to_whole_numbers(np.array(list(terms.values()), float))
+    scaled = scale_to_integers(np.array(list(terms.values()), float))
     if not scaled.typed or np.abs(scaled.values).max(initial=0) > limits.MAX_COEFFICIENT:
         scaled = to_ordinary_size(scaled)
     return dict(zip(terms, scaled.values.tolist(), strict=True))

@@ -13,7 +13,7 @@ from ..processes.clock import Deadline
 from . import cpsat, highs, python_mip
 from .conditioning import Conditioned
 from .endless import boxed, may_never_end
-from .highs import Run, Watch
+from .highs import SolverOptions, Watch
 from .model import LinearModel, Outcome
 from .tightening import tightened
 
@@ -47,7 +47,7 @@ class Claim(Outcome):
         """Return whether the solver did not fail and the model is not ill-conditioned."""
         return not self.ill_conditioned and self.status != "failed"
 
-    def stands(self, reachable: float) -> bool:
+    def is_plausible(self, reachable: float) -> bool:
         """Return whether the claim is credible, is not "unbounded", and has a bound of at most
         `reachable`.
 
@@ -80,9 +80,9 @@ def ask(
     `engine` is `highspy`, one of the two names in `cpsat.py`, or one of python-mip's solvers
     `highs`, `cbc` and `gurobi`. A model that CP-SAT cannot take goes to HiGHS. The returned points
     satisfy the constraints only within the solver's tolerance. The last six arguments are the
-    fields of `Run` in `highs.py`.
+    fields of `SolverOptions` in `highs.py`.
     """
-    run = Run(presolve, strict, to_beat, threads, nodes, light)
+    run = SolverOptions(presolve, strict, to_beat, threads, nodes, light)
     if not may_never_end(model):
         return _ask(model, deadline, engine, watch, run)
 
@@ -104,7 +104,7 @@ def ask(
 
 
 def _ask(
-    model: LinearModel, deadline: Deadline, engine: str, watch: Watch | None, run: Run
+    model: LinearModel, deadline: Deadline, engine: str, watch: Watch | None, run: SolverOptions
 ) -> Claim:
     if engine in (cpsat.WITH_LP, cpsat.WITHOUT_LP) and watch and cpsat.accepts(model):
         try:
@@ -156,7 +156,8 @@ def _ask(
 
 def _contradicts_itself(found: Outcome, model: LinearModel) -> bool:
     """Return whether a solver's status, bound and point conflict with each other or with the
-    model."""
+    model.
+    """
     if math.isnan(found.bound) or (found.bound == math.inf) != (found.status == "infeasible"):
         return True
     if found.point is None:

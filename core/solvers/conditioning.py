@@ -78,7 +78,9 @@ class Conditioned:
         lower, upper = (lower - margin) * self.row_scale, (upper + margin) * self.row_scale
 
         cost = np.where(fixed, 0, given.cost) * self.column_scale
-        has_integer_cost = given.whole_cost and np.abs(cost).max(initial=0) <= WIDEST_SPAN
+        has_integer_cost = (
+            given.has_integer_objective and np.abs(cost).max(initial=0) <= WIDEST_SPAN
+        )
         self.cost_scale = 1.0 if has_integer_cost else ordinary_scale(cost)
         least, most = self.inward(given.lower), self.inward(given.upper)
         least[given.integer & (least < -_HUGE)] = -np.inf
@@ -103,7 +105,8 @@ class Conditioned:
 
     def cost(self, value: float) -> float:
         """Convert an objective value of the scaled model to the given model's units, rounded
-        down."""
+        down.
+        """
         value /= self.cost_scale
         if not self._shift_cost or not math.isfinite(value):
             return value
@@ -111,7 +114,8 @@ class Conditioned:
 
     def aim(self, cost: Floats) -> Floats:
         """Adapt the scaling to a new objective `cost`, and return that objective in scaled
-        units."""
+        units.
+        """
         scaled = cost * self.column_scale
         self.cost_scale = ordinary_scale(scaled)
         self._shift_cost = exact_dot(self.shift, cost)
@@ -177,7 +181,8 @@ def _finite_size(values: Floats) -> Floats:
 
 def _row_scales(model: LinearModel, matrix: csr_array) -> tuple[Floats, Floats]:
     """Return each constraint's scale factor, and the margin by which it is loosened before
-    scaling."""
+    scaling.
+    """
     rows, count = row_of_entries(matrix), matrix.shape[0]
     largest = row_extremes(matrix, np.abs(matrix.data)).most
     integer = np.bincount(rows, ~model.integer[matrix.indices], count) == 0

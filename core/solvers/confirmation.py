@@ -64,7 +64,7 @@ def confirm(
         return proof
     reachable = min(reachable, model.cost_of(proof.point))
 
-    if claim.stands(reachable) and claim.status != "infeasible":
+    if claim.is_plausible(reachable) and claim.status != "infeasible":
         if claim.status == "time_limit" or not second_run:
             return claim
         reachable = _best_rival(model, claim, deadline)
@@ -75,9 +75,11 @@ def confirm(
 
     # The claim is refuted, or it is "infeasible", which needs two complete runs that agree.
     second = ask(model, deadline, presolve=not claim.presolved)
-    if not claim.stands(min(reachable, model.cost_of(second.point))):
+    if not claim.is_plausible(min(reachable, model.cost_of(second.point))):
         _log_refuted(claim, "a second check")
-    if second.stands(reachable) and (second.status != "infeasible" or claim.stands(reachable)):
+    if second.is_plausible(reachable) and (
+        second.status != "infeasible" or claim.is_plausible(reachable)
+    ):
         return second
     if second.status == "unbounded" and (settled := _point_and_ray(model, deadline)):
         return settled
@@ -93,7 +95,7 @@ def recheck(model: LinearModel, deadline: Deadline, strict: bool = False) -> Out
     if proof.status != "time_limit":
         return proof
     claim = ask(model, deadline, presolve=False, strict=strict)
-    if claim.stands(model.cost_of(proof.point)):
+    if claim.is_plausible(model.cost_of(proof.point)):
         return claim
     _log_refuted(claim, "a second check")
     return insist_on_proof(model, claim.point, deadline)
@@ -138,7 +140,7 @@ def insist_on_proof(model: LinearModel, hint: Floats | None, deadline: Deadline)
 def _best_rival(model: LinearModel, claim: Claim, deadline: Deadline) -> float:
     """Return the cost of the best point that a second run finds in about the first run's time."""
     second_deadline = deadline.part(most=claim.seconds + _SECOND_RUN_SECONDS)
-    to_beat = claim.bound - tolerances.HALF_STEP if model.whole_cost else claim.bound
+    to_beat = claim.bound - tolerances.HALF_STEP if model.has_integer_objective else claim.bound
     return model.cost_of(
         ask(model, second_deadline, presolve=not claim.presolved, to_beat=to_beat).point
     )

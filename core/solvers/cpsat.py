@@ -89,7 +89,7 @@ def solve(
     status = solver.status_name(running.result())
     if status == "INFEASIBLE":
         return Outcome("infeasible", math.inf)
-    if status == "MODEL_INVALID" or (points and model.broken_rows(points[-1])):
+    if status == "MODEL_INVALID" or (points and model.violated_rows(points[-1])):
         raise SolverError(
             f"CP-SAT rejected the model or gave an infeasible point: {solver.solution_info()}"
         )

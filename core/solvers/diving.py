@@ -15,13 +15,13 @@ import numpy as np
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Bools, Floats
 from ..arithmetic.intervals import Ends
-from ..arithmetic.rational import Rational, exact_limit
+from ..arithmetic.rational import Rational, as_rational
 from ..processes.clock import Deadline
 from . import highs
 from .branching import Box, halves, most_fractional
 from .joined import JoinedRows
 from .model import ExactRow, LinearModel
-from .search import Search, depth_first
+from .search import BranchAndBound, depth_first
 from .vertex import with_basic_values
 
 _MOST_NODES = 400
@@ -58,7 +58,9 @@ class Diver:
         self._row_numbers = np.arange(self.rows.matrix.shape[0], dtype=np.int32)
         self._columns = np.arange(len(model.cost), dtype=np.int32)
         self._integers = np.flatnonzero(model.integer)
-        self._least_gain = 1 - tolerances.ENGINE if model.whole_cost else tolerances.ENGINE
+        self._least_gain = (
+            1 - tolerances.ENGINE if model.has_integer_objective else tolerances.ENGINE
+        )
         self._cutoff = math.inf
         self._best: Floats | None = None
         self._sides = np.zeros(len(self.rows.term))
@@ -77,7 +79,7 @@ class Diver:
         self._highs.changeRowsBounds(len(rows), rows, least[columns:], most[columns:])
         self._best, self.vertex, self._cutoff = None, None, to_beat - self._least_gain
         root = Box(-math.inf, least[:columns], most[:columns])
-        boxes = Search(root, self._visit, lambda bound: bound <= self._cutoff, depth_first)
+        boxes = BranchAndBound(root, self._visit, lambda bound: bound <= self._cutoff, depth_first)
         while boxes.has_work() and boxes.visits < _MOST_NODES and not deadline.passed:
             boxes.step()
             if first and self._best is not None:
@@ -89,7 +91,7 @@ class Diver:
     def exact_rows(self) -> list[ExactRow]:
         return self.model.exact_rows()
 
-    def in_fractions(self, sides: list[Rational]) -> list[Rational] | None:
+    def rational_vertex(self, sides: list[Rational]) -> list[Rational] | None:
         """Recompute the last best point in exact arithmetic, for these exact right-hand sides.
 
         Return `None` if there is no vertex, if it is too large, or if its basis is singular.
@@ -104,7 +106,7 @@ class Diver:
         basic = set(np.flatnonzero(is_basic[: len(y)]).tolist())
         if sum(len(self.exact_rows[i].terms) for i in tight) > _MOST_EXACT_ENTRIES:
             return None
-        point = [None if j in basic else exact_limit(v) for j, v in enumerate(y.tolist())]
+        point = [None if j in basic else as_rational(v) for j, v in enumerate(y.tolist())]
         equations = [(self.exact_rows[i].terms, sides[i]) for i in tight]
         return with_basic_values(point, basic, equations)
 

@@ -11,7 +11,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 
 _POLL_SECONDS = 0.05
 """Seconds between two checks of the time limit. On Windows, Ctrl-C cannot interrupt a wait."""
@@ -59,7 +59,7 @@ class EngineThread:
 
     def _wait(self) -> Any:
         while True:
-            heed()
+            check_timeout()
             try:
                 kind, value = self._events.get(timeout=_POLL_SECONDS)
             except queue.Empty:

@@ -15,7 +15,7 @@ from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
 from ..errors import SolverError
 from ..processes.clock import Deadline
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from .engine_thread import EngineThread
 from .model import LinearModel, Outcome
 
@@ -74,7 +74,7 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=partial(highspy.Highs.resetGlobalScheduler, True))
 
 
-class Run(NamedTuple):
+class SolverOptions(NamedTuple):
     """The options for one run of a solver engine."""
 
     presolve: bool = True
@@ -107,7 +107,9 @@ def options_for_small_trees(model: LinearModel) -> dict[str, Any]:
     return {} if model.integer.sum() > _FEW_INTEGERS else dict(_LIGHT)
 
 
-def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run) -> Outcome:
+def solve(
+    model: LinearModel, deadline: Deadline, watch: Watch | None, run: SolverOptions
+) -> Outcome:
     """Solve a model with HiGHS, and return the unconfirmed result.
 
     With a `watch`, the outcome lists every incumbent. Without one, it lists only the last.
@@ -161,7 +163,7 @@ def solve(model: LinearModel, deadline: Deadline, watch: Watch | None, run: Run)
 def run_lp(highs: highspy.Highs) -> None:
     """Solve the LP that is loaded in `highs`, starting from its current basis."""
     if highs.getNumRow() <= _QUICK_ROWS and highs.getNumNz() <= _QUICK_NONZEROS:
-        heed()
+        check_timeout()
         highs.run()
     else:
         EngineThread().run(highs.run, stop=partial(_stop, highs))

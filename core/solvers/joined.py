@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from ..arithmetic.arrays import Floats
 from ..arithmetic.intervals import Ends
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 
 
 class JoinedRows:
@@ -30,7 +30,7 @@ class JoinedRows:
         numbers: dict[tuple[bytes, bytes], int] = {}
         kept: list[int] = []
         for i in range(count):
-            heed()
+            check_timeout()
             span = slice(given.indptr[i], given.indptr[i + 1])
             indices, values = given.indices[span], given.data[span]
             if len(values) and values[0] < 0:

@@ -15,8 +15,8 @@ from scipy.sparse import csr_array, vstack
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Bools, Floats, Ints, no_minus_zero
 from ..arithmetic.intervals import activity_range, implied_bounds
-from ..arithmetic.rational import Rational, is_whole
-from ..processes.hard_limit import heed
+from ..arithmetic.rational import Rational, all_integers
+from ..processes.hard_limit import check_timeout
 
 
 class Ladder(NamedTuple):
@@ -64,10 +64,12 @@ class Outcome:
     """The best point in rational numbers, if it is known to satisfy every constraint exactly."""
     proved: bool = False
     """True if the status and the bound were proved in exact arithmetic, without trusting a
-    solver."""
+    solver.
+    """
     fraction: Rational | None = None
     """The optimal value as a rational number, if it is known. `bound` is this value rounded
-    down."""
+    down.
+    """
 
     @property
     def exact_bound(self) -> Rational:
@@ -168,7 +170,7 @@ class LinearModel:
         self._exact_singles[len(self._singles)] = row
         self.add_row(list(terms), [float(v) for v in terms.values()], float(lower), float(upper))
 
-    def take_in(self, others: Sequence[tuple[LinearModel, Ints]]) -> None:
+    def add_models(self, others: Sequence[tuple[LinearModel, Ints]]) -> None:
         """Add the constraints and the auxiliary variables of other models to this model.
 
         Each other model is paired with the columns of this model that match its original variables.
@@ -179,7 +181,7 @@ class LinearModel:
         added = sum(len(other.cost) - other.own for other, _ in others)
         self.add_columns(added, 0, 0, integer=False)
         for other, columns in others:
-            heed()
+            check_timeout()
             later = np.arange(first_column, first_column + len(other.cost) - other.own)
             for key in ("lower", "upper", "integer"):
                 getattr(self, key)[later] = getattr(other, key)[other.own :]
@@ -246,7 +248,7 @@ class LinearModel:
             matrix.eliminate_zeros()
         found = []
         for i in range(len(lower)) if chosen is None else chosen:
-            heed()
+            check_timeout()
             if i in self._exact:
                 found.append(self._exact[i])
                 continue
@@ -290,7 +292,7 @@ class LinearModel:
         slack = 2 * tolerances.ENGINE + tolerance * (abs(matrix) @ np.maximum(np.abs(point), 1))
         return bool(((activity >= lower - slack) & (activity <= upper + slack)).all())
 
-    def broken_rows(self, point: Floats) -> list[int]:
+    def violated_rows(self, point: Floats) -> list[int]:
         """Return the indices of the constraints that the point violates, by however little."""
         matrix, lower, upper = self.rows()
         least, most = activity_range(matrix, point, point)
@@ -304,14 +306,14 @@ class LinearModel:
         return broken
 
     @property
-    def whole_cost(self) -> bool:
+    def has_integer_objective(self) -> bool:
         """Return whether the objective has only integer variables and integer coefficients."""
-        return bool(self.integer[self.cost != 0].all()) and is_whole(self.cost)
+        return bool(self.integer[self.cost != 0].all()) and all_integers(self.cost)
 
     def sharpened(self, bound: float) -> float:
         """Return a solver's dual bound, rounded up if the objective takes only integer values."""
-        if self.whole_cost and math.isfinite(bound):
-            error = tolerances.WHOLE_BOUND + tolerances.ENGINE_SHARE * abs(bound)
+        if self.has_integer_objective and math.isfinite(bound):
+            error = tolerances.INTEGER_BOUND + tolerances.ENGINE_SHARE * abs(bound)
             return float(math.ceil(bound - min(tolerances.HALF_STEP, error)))
         return bound
 

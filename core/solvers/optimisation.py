@@ -10,7 +10,7 @@ from ..processes.clock import NEVER, Deadline
 from .claims import Claim, ask
 from .confirmation import confirm, insist_on_proof
 from .model import LinearModel, Outcome
-from .points import with_true_point
+from .points import with_feasible_point
 from .proof import prove
 from .sizes import is_small, is_tiny
 
@@ -48,7 +48,7 @@ def optimise(
     # HiGHS's presolve cuts off the optimum of about one flow model in 170.
     presolve = model.own == len(model.cost)
     claim = ask(model, deadline, engine, useless if may_stop else None, presolve)
-    if may_stop and cutoff <= claim.bound < math.inf and claim.stands(reachable):
+    if may_stop and cutoff <= claim.bound < math.inf and claim.is_plausible(reachable):
         return Outcome("cutoff", claim.bound)
     return settle(model, claim, deadline, reachable, second_run)
 
@@ -61,12 +61,13 @@ def settle(
     second_run: bool = True,
 ) -> Outcome:
     """Confirm a solver's claim and check its solution, as `optimise` does after running the
-    solver."""
+    solver.
+    """
     outcome = confirm(model, claim, deadline, reachable, second_run)
     if outcome.proved or outcome.point is None or outcome.status == "unbounded":
         return outcome
 
-    checked = with_true_point(model, outcome, deadline)
+    checked = with_feasible_point(model, outcome, deadline)
     if checked.status == outcome.status or deadline.passed:
         return checked
     return _past_the_tolerance(model, checked, deadline)
@@ -79,8 +80,8 @@ def _past_the_tolerance(model: LinearModel, checked: Outcome, deadline: Deadline
     """
     logger.warning("A solver's optimum relied on its tolerance, so the model is solved again.")
     strict = ask(model, deadline, presolve=False, strict=True)
-    if strict.status == "optimal" and strict.stands(model.cost_of(checked.point)):
-        again = with_true_point(model, strict, deadline)
+    if strict.status == "optimal" and strict.is_plausible(model.cost_of(checked.point)):
+        again = with_feasible_point(model, strict, deadline)
         if again.status == "optimal":
             return again
     proof = insist_on_proof(model, checked.point, deadline)

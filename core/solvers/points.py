@@ -1,5 +1,6 @@
 """Turn a solver's point, which is feasible only within a tolerance, into an exactly feasible
-point."""
+point.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +23,7 @@ This time is only spent if rounding errors in a large value could hide another v
 """
 
 
-def with_true_point(model: LinearModel, outcome: Outcome, deadline: Deadline) -> Outcome:
+def with_feasible_point(model: LinearModel, outcome: Outcome, deadline: Deadline) -> Outcome:
     """Return the outcome with its best point replaced by a checked feasible point.
 
     The status becomes `time_limit` if the checked point costs clearly more than the bound, or if no
@@ -37,7 +38,7 @@ def with_true_point(model: LinearModel, outcome: Outcome, deadline: Deadline) ->
         fraction = exact_dot(model.cost, best)
         bound = float_below(fraction)
         return Outcome(status, bound, found.points, found.exact_point, fraction=fraction)
-    if model.whole_cost or cost > bound + _OPTIMAL_WITHIN * size:
+    if model.has_integer_objective or cost > bound + _OPTIMAL_WITHIN * size:
         status = "time_limit"
     return Outcome(status, min(bound, cost), found.points, found.exact_point)
 
@@ -49,7 +50,7 @@ def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:
     exact arithmetic.
     """
     rounded = no_minus_zero(np.round(point))
-    if model.integer[: model.own].all() and not model.broken_rows(rounded):
+    if model.integer[: model.own].all() and not model.violated_rows(rounded):
         return Outcome("optimal", points=[rounded], exact_point=rationals(rounded).tolist())
     fixed = with_integers_fixed(model, point)
     if exact_lp_is_affordable(fixed, point):
@@ -62,7 +63,7 @@ def completed(model: LinearModel, point: Floats, deadline: Deadline) -> Outcome:
     if polished is None:
         return Outcome("infeasible")
     has_continuous = abs(model.rows().matrix) @ ~model.integer > 0
-    if not has_continuous[model.broken_rows(polished)].all():
+    if not has_continuous[model.violated_rows(polished)].all():
         return Outcome("infeasible")
     return Outcome("optimal", points=[polished])
 

@@ -21,13 +21,14 @@ from .branching import fractionality, halves
 from .model import LinearModel, Outcome
 from .radius import radius_of_optima
 from .safe_lp import SafeLp
-from .search import Search
+from .search import BranchAndBound
 from .tightening import tightened
 
 
 class _ProofNode(NamedTuple):
     """A node of the exact search. `bound` is proved, and the solver's `estimate` only orders
-    nodes."""
+    nodes.
+    """
 
     estimate: float
     bound: float
@@ -67,14 +68,14 @@ class _Proof:
 
     def __init__(self, model: LinearModel, deadline: Deadline) -> None:
         self.model, self.deadline, self.lp = model, deadline, SafeLp(model)
-        self.has_integer_objective = model.whole_cost
+        self.has_integer_objective = model.has_integer_objective
         self.integers = np.flatnonzero(model.integer)
         self.best_cost: Rational = math.inf
         self.best_point: list[Rational] | None = None
         lower = np.where(model.integer, self.lp.least, model.lower)
         upper = np.where(model.integer, self.lp.most, model.upper)
         self.root = _ProofNode(-math.inf, -math.inf, lower, upper)
-        self.open = Search(
+        self.open = BranchAndBound(
             self.root,
             visit=lambda box: [[part] for part in self._visit(box)],
             may_pay=lambda bound: bound < self.best_cost,
@@ -121,7 +122,8 @@ class _Proof:
 
     def _visit_exactly(self, box: _ProofNode) -> list[_ProofNode]:
         """Solve a node's LP in exact arithmetic, and return the children that are left to
-        search."""
+        search.
+        """
         value, point = self.lp.solve_exactly(box.lower, box.upper, self.deadline)
         if value == -math.inf:
             raise _UnboundedLp
@@ -142,7 +144,7 @@ class _Proof:
         This often avoids the exact simplex method, since continuous flows tend to be integer too.
         """
         within = (box.lower <= point).all() and (point <= box.upper).all()
-        if within and not self.model.broken_rows(point):
+        if within and not self.model.violated_rows(point):
             cost = exact_dot(self.model.cost, point)
             if cost < self.best_cost:
                 self.best_cost, self.best_point = cost, rationals(point).tolist()

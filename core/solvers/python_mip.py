@@ -16,7 +16,7 @@ from ..arithmetic import tolerances
 from ..errors import InputError, SolverError
 from ..processes.clock import Deadline, OutOfTime
 from .engine_thread import EngineThread
-from .highs import IN_ITS_OWN_THREAD, Run, options_for_small_trees
+from .highs import IN_ITS_OWN_THREAD, SolverOptions, options_for_small_trees
 from .isolation import isolated
 from .model import LinearModel, Outcome
 
@@ -58,7 +58,8 @@ def can_drive(solver: str) -> bool:
 
 def _point_at_highs() -> None:
     """Tell python-mip to use the HiGHS library of highsbox, since it cannot load that of
-    highspy."""
+    highspy.
+    """
     import highsbox
 
     root = Path(highsbox.highs_dist_dir())
@@ -80,7 +81,7 @@ def _disarm_finaliser() -> None:
         _ = mip.highs.highslib.Highs_destroy
 
 
-def _set_highs_options(backend: Any, model: LinearModel, run: Run) -> None:
+def _set_highs_options(backend: Any, model: LinearModel, run: SolverOptions) -> None:
     """Set HiGHS options through python-mip's private methods, since it has no public way to do so.
 
     If a later version of python-mip lacks those methods, this function does nothing.
@@ -94,7 +95,7 @@ def _set_highs_options(backend: Any, model: LinearModel, run: Run) -> None:
             getattr(backend, f"_set_{_OPTION_TYPES[type(value)]}_option_value")(name, value)
 
 
-def solve(model: LinearModel, deadline: Deadline, solver: str, run: Run) -> Outcome:
+def solve(model: LinearModel, deadline: Deadline, solver: str, run: SolverOptions) -> Outcome:
     """Solve a model through python-mip, and return the unconfirmed result.
 
     CBC and Gurobi run in a worker process, because both print output and CBC aborts its process on
@@ -105,7 +106,7 @@ def solve(model: LinearModel, deadline: Deadline, solver: str, run: Run) -> Outc
     return isolated(_solve_here, deadline, model=model, solver=solver, run=run)
 
 
-def _solve_here(model: LinearModel, deadline: Deadline, solver: str, run: Run) -> Outcome:
+def _solve_here(model: LinearModel, deadline: Deadline, solver: str, run: SolverOptions) -> Outcome:
     engine = _started(solver)
     engine.verbose = 0
     engine.max_mip_gap, engine.max_mip_gap_abs = 0.0, tolerances.GAP

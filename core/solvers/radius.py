@@ -16,8 +16,8 @@ import math
 
 from gmpy2 import mpq
 
-from ..arithmetic.rational import WHOLE_FLOATS, Rational, exact_limit
-from ..processes.hard_limit import heed
+from ..arithmetic.rational import MAX_EXACT_INTEGER, Rational, as_rational
+from ..processes.hard_limit import check_timeout
 from .model import LinearModel
 
 
@@ -33,14 +33,14 @@ def radius_of_optima(model: LinearModel) -> float:
         if not math.isinf(side)
     ]
     bounds = (*model.lower.tolist(), *model.upper.tolist())
-    inequalities += [[mpq(1), exact_limit(end)] for end in bounds if not math.isinf(end)]
+    inequalities += [[mpq(1), as_rational(end)] for end in bounds if not math.isinf(end)]
 
     # Hadamard: a determinant is at most the product of the lengths of its rows.
     size = len(model.cost) + 1
     squared = size**2
     for squared_length in heapq.nlargest(size, map(_squared_length, inequalities)):
         squared *= squared_length
-        if squared > WHOLE_FLOATS**2:
+        if squared > MAX_EXACT_INTEGER**2:
             return math.inf
     return float(math.isqrt(squared) + 1)
 
@@ -50,6 +50,6 @@ def _squared_length(numbers: list[Rational]) -> int:
 
     The minimum of 1 is needed because a subdeterminant may omit this row.
     """
-    heed()
+    check_timeout()
     factor = math.lcm(*(int(number.denominator) for number in numbers))
     return max(1, int(sum((factor * number) ** 2 for number in numbers)))

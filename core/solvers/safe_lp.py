@@ -16,7 +16,7 @@ import highspy
 import numpy as np
 
 from ..arithmetic.arrays import Floats, quick_to_multiply
-from ..arithmetic.rational import EPSILON, exact_limit, rationals
+from ..arithmetic.rational import EPSILON, as_rational, rationals
 from ..processes.clock import Deadline
 from . import highs, simplex
 from .conditioning import Conditioned
@@ -129,7 +129,7 @@ class SafeLp:
             self._exact_rows = self.model.exact_rows(zero=always_zero)
         used = np.flatnonzero(self.model.cost)
         cost = dict(zip(used.tolist(), rationals(self.model.cost[used]), strict=True))
-        least, most = (list(map(exact_limit, ends.tolist())) for ends in (lower, upper))
+        least, most = (list(map(as_rational, ends.tolist())) for ends in (lower, upper))
         lp = cost, self._exact_rows, least, most, self._basis()
         deadline.check()
         return optimal_vertex(*lp) or simplex.Tableau(*lp, deadline).minimise()

@@ -31,7 +31,7 @@ def depth_first(node: Bounded) -> float:
     return 0.0
 
 
-class Search(Generic[Node]):
+class BranchAndBound(Generic[Node]):
     """A branch-and-bound search, which holds the open nodes and visits them one at a time.
 
     The open node with the lowest `rank` is visited next, and the newer node wins a tie. A node is
@@ -60,7 +60,8 @@ class Search(Generic[Node]):
 
     def has_work(self) -> bool:
         """Discard the next nodes while they can be pruned, and return whether an open node is
-        left."""
+        left.
+        """
         while self._heap and not self._may_pay(self.next_bound):
             heapq.heappop(self._heap)
         return bool(self._heap)

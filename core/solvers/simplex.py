@@ -16,7 +16,7 @@ from gmpy2 import mpq
 
 from ..arithmetic.rational import Rational
 from ..processes.clock import Deadline
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from .model import ExactRow
 
 _COST = -1
@@ -65,7 +65,7 @@ class Tableau:
         self.rows: dict[int, dict[int, Rational]] = {}
         free = {j for j in range(columns) if lower[j] != upper[j]}
         for i, terms in [(_COST, cost), *enumerate((row.terms for row in rows), columns)]:
-            heed()
+            check_timeout()
             self.value[i] = sum((a * self.value[j] for j, a in terms.items()), mpq(0))
             self.rows[i] = {j: a for j, a in terms.items() if j in free}
         tight = set(range(columns, len(self.lower))) - guess.basic

@@ -26,7 +26,8 @@ _EXACT_LP_WORK = 300_000
 """The limit on pivots times nonzeros for an exact LP solve, which is about 0.2 seconds of work."""
 _LARGE_VALUE = 1e3
 """The size above which the rounding error in a continuous value may exceed the solver's
-tolerance."""
+tolerance.
+"""
 
 
 def is_tiny(model: LinearModel) -> bool:

@@ -14,8 +14,8 @@ from gmpy2 import mpq
 
 from ..arithmetic.arrays import Floats
 from ..arithmetic.intervals import row_extremes
-from ..arithmetic.rational import ceiling, exact_limit
-from ..processes.hard_limit import heed
+from ..arithmetic.rational import as_rational, ceiling
+from ..processes.hard_limit import check_timeout
 from .model import ExactRow, LinearModel
 
 _BIG = 1e4
@@ -36,7 +36,7 @@ def tightened(model: LinearModel) -> LinearModel:
     result.upper = np.where(model.integer, high, model.upper)
     changed = {}
     for i, row in zip(suspects, model.exact_rows(suspects), strict=True):
-        heed()
+        check_timeout()
         if math.isinf(row.upper):
             changed[i] = _tightened_row(row, model, low, high)
         else:
@@ -58,7 +58,7 @@ def _tightened_row(row: ExactRow, model: LinearModel, low: Floats, high: Floats)
     weakest = {j: float(low[j] if a > 0 else high[j]) for j, a in row.terms.items()}
     if any(map(math.isinf, weakest.values())):
         return row
-    shortfall = row.lower - sum(a * exact_limit(weakest[j]) for j, a in row.terms.items())
+    shortfall = row.lower - sum(a * as_rational(weakest[j]) for j, a in row.terms.items())
     enough = max(mpq(ceiling(shortfall)), min(map(abs, row.terms.values())))
     terms, side = dict(row.terms), row.lower
     for j, a in row.terms.items():

@@ -13,14 +13,15 @@ from collections.abc import Collection, Sequence
 from gmpy2 import mpq
 
 from ..arithmetic.rational import Rational
-from ..processes.hard_limit import heed
+from ..processes.hard_limit import check_timeout
 from .model import ExactRow
 from .simplex import Basis, Vertex
 
 Terms = dict[int, Rational]
 _SHORT_ROW = 8
 """A pivot on a row with at most this many entries is too quick to need a check of the time
-limit."""
+limit.
+"""
 
 
 def optimal_vertex(
@@ -31,7 +32,8 @@ def optimal_vertex(
     guess: Basis,
 ) -> Vertex | None:
     """Return the vertex of the guessed basis if it is exactly feasible and optimal, or else
-    `None`."""
+    `None`.
+    """
     columns = len(lower)
     lower, upper = [*lower, *(row.lower for row in rows)], [*upper, *(row.upper for row in rows)]
     resting = {j: guess.place(j, lower[j], upper[j]) for j in range(len(lower))}
@@ -119,7 +121,7 @@ def solve_equations(rows: list[Terms], sides: list[Rational]) -> dict[int, Ratio
         rate = row.pop(j)
         pivots.append((i, j, rate))
         if length > _SHORT_ROW:
-            heed()
+            check_timeout()
         for k in rows_of[j]:
             other = rows[k]
             times = other.pop(j) / rate

@@ -25,8 +25,8 @@ from ..processes.clock import Deadline
 from ..processes.supervise import Call, supervise
 from ..processes.workers import Worker
 from ..rewriting.forms import kept_form
-from .plan import SOLVERS, Plan, Run, from_source
-from .rows import COLUMNS, Row
+from .plan import SOLVERS, Plan, StudyRun, from_source
+from .rows import COLUMNS, ResultRow
 from .saving import RowSaver
 
 _POLL_SECONDS = 0.5
@@ -47,7 +47,7 @@ def _versions() -> str:
     return "; ".join([*found, f"python {platform.python_version()}"])
 
 
-def blank_row(run: Run, **fields: Any) -> Row:
+def blank_row(run: StudyRun, **fields: Any) -> ResultRow:
     """Return a results row that identifies the run, with only the given `fields` as results."""
     instance = run.instance
     row = {"instance": instance.name, "source": instance.source, **instance.parameters}
@@ -55,7 +55,9 @@ def blank_row(run: Run, **fields: Any) -> Row:
     return row | {"versions": _versions(), "key": run.key} | fields
 
 
-def measure(run: Run, time_limit: float | None, progress: Callable[[Row], None]) -> Row:
+def measure(
+    run: StudyRun, time_limit: float | None, progress: Callable[[ResultRow], None]
+) -> ResultRow:
     """Execute one run of a study in this process, and return its row of results.
 
     The cache of working forms is cleared first, so that an earlier run cannot make this one faster.
@@ -65,7 +67,7 @@ def measure(run: Run, time_limit: float | None, progress: Callable[[Row], None])
     if isinstance(problem, str):
         raise InputError(problem)
 
-    def row(result: Any) -> Row:
+    def row(result: Any) -> ResultRow:
         keys = ("status", "bound", "objective", "seconds", "nodes", "exact")
         fields = {key: value for key, value in result.to_dict().items() if key in keys}
         network = getattr(result, "network", None)
@@ -79,12 +81,12 @@ def measure(run: Run, time_limit: float | None, progress: Callable[[Row], None])
     )
 
 
-def _error_row(run: Run, error: Exception, clock: Deadline) -> Row:
+def _error_row(run: StudyRun, error: Exception, clock: Deadline) -> ResultRow:
     status = "refused" if isinstance(error, InputError) else "failed"
     return blank_row(run, status=status, error=str(error), seconds=clock.elapsed)
 
 
-def execute_here(run: Run) -> Row:
+def execute_here(run: StudyRun) -> ResultRow:
     """Execute one run in the caller's process, and return its row of results.
 
     An `InputError` or `SolverError` is recorded in the row, unless it comes from the user's own
@@ -100,7 +102,7 @@ def execute_here(run: Run) -> Row:
         return _error_row(run, error, clock)
 
 
-def execute(run: Run, cancelled: Callable[[], bool] = never) -> Row:
+def execute(run: StudyRun, cancelled: Callable[[], bool] = never) -> ResultRow:
     """Execute one run in this thread's worker process, and return its row of results.
 
     A row is returned even if the run is refused, fails or reaches its time limit.
@@ -119,7 +121,7 @@ def execute(run: Run, cancelled: Callable[[], bool] = never) -> Row:
     return dict(row)
 
 
-def execute_for_client(run: Run) -> Row:
+def execute_for_client(run: StudyRun) -> ResultRow:
     """Execute one run on a Dask worker, and stop it if Dask marks the task as cancelled.
 
     When a client disconnects, Dask only marks its tasks, and does not stop them itself.
@@ -131,11 +133,11 @@ def execute_for_client(run: Run) -> Row:
     return execute(run, cancelled=lambda: task.state == "cancelled")
 
 
-def run_locally(runs: Iterator[Run], workers: int) -> Generator[Row, None, None]:
+def run_locally(runs: Iterator[StudyRun], workers: int) -> Generator[ResultRow, None, None]:
     stop = threading.Event()
     started: set[Worker] = set()
 
-    def task(run: Run) -> Row:
+    def task(run: StudyRun) -> ResultRow:
         row = execute(run, stop.is_set)
         started.difference_update([worker for worker in tuple(started) if not worker.alive])
         started.add(_slot.worker)
@@ -155,7 +157,7 @@ def run_locally(runs: Iterator[Run], workers: int) -> Generator[Row, None, None]
             worker.kill()
 
 
-def run_here_or_in_workers(runs: list[Run], workers: int) -> Generator[Row, None, None]:
+def run_here_or_in_workers(runs: list[StudyRun], workers: int) -> Generator[ResultRow, None, None]:
     """Execute the runs, in worker processes where possible, and yield their rows of results.
 
     A user's merge function cannot be sent to a worker, so its runs execute in this process. They
@@ -170,7 +172,7 @@ def check_workers(workers: int) -> None:
         raise InputError(f"The number of workers is {workers}; it must be 1 or more.")
 
 
-def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, None]:
+def run_on_cluster(runs: Iterator[StudyRun], address: str) -> Generator[ResultRow, None, None]:
     """Execute the runs on the Dask cluster at `address`, and yield their rows of results.
 
     Each run is sent together with its problem, so the workers need no shared disk.
@@ -183,7 +185,7 @@ def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, No
         client: Any = Client(address, timeout=_CONNECT_SECONDS)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler responds at {address} ({error}).") from None
-    sent: dict[Any, Run] = {}
+    sent: dict[Any, StudyRun] = {}
     with client:
         finished: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
 
@@ -212,9 +214,9 @@ def run_on_cluster(runs: Iterator[Run], address: str) -> Generator[Row, None, No
 def collect(
     plan: Plan,
     seconds_per_run: float,
-    earlier: list[Row] | None,
-    progress: Callable[[list[Row]], None],
-) -> list[Row]:
+    earlier: list[ResultRow] | None,
+    progress: Callable[[list[ResultRow]], None],
+) -> list[ResultRow]:
     """Execute a small study without a results file, and return its rows of results.
 
     `earlier` holds rows from a previous attempt at the same plan, perhaps with another time limit.
@@ -233,7 +235,7 @@ def collect(
     return list(rows.values())
 
 
-def _still_holds(row: Row | None, run: Run) -> bool:
+def _still_holds(row: ResultRow | None, run: StudyRun) -> bool:
     """Return whether an earlier row of results is still valid under the run's time limit."""
     if row is None or row["status"] == "failed":
         return False
@@ -256,7 +258,7 @@ def run_study(
     check_workers(workers)
     results, counts = RowSaver(output), {"resumed": 0}
 
-    def missing() -> Iterator[Run]:
+    def missing() -> Iterator[StudyRun]:
         for run in plan:
             if run.key in results:
                 counts["resumed"] += 1

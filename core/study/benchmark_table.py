@@ -8,7 +8,7 @@ import numpy as np
 
 from ..problem.problem import Problem
 from .plan import Instance
-from .rows import BEST_FOUND, Row
+from .rows import BEST_FOUND, ResultRow
 from .summaries import cell_text, mean_of
 
 _COLUMNS = {
@@ -31,13 +31,17 @@ _COLUMNS = {
 FOOTNOTE = "A * marks a solution that is not proven optimal, or a run that reached the time limit."
 
 
-def benchmark_rows(instances: Sequence[Instance], runs: list[Row]) -> list[Row]:
+def benchmark_rows(instances: Sequence[Instance], runs: list[ResultRow]) -> list[ResultRow]:
     """Return a table row for each instance, from its results for the methods "hpr" and
-    "dd-maxmin"."""
+    "dd-maxmin".
+    """
     by_name = {(run["instance"], run["method"]): run for run in runs}
     rows = []
     for instance in instances:
-        row: Row = dict.fromkeys(_COLUMNS) | {"instance": instance.name, "budget": instance.budget}
+        row: ResultRow = dict.fromkeys(_COLUMNS) | {
+            "instance": instance.name,
+            "budget": instance.budget,
+        }
         if isinstance(instance.problem, Problem):
             row |= _sizes(instance.problem)
         for prefix, method in (("hpr", "hpr"), ("maxmin", "dd-maxmin")):
@@ -48,7 +52,7 @@ def benchmark_rows(instances: Sequence[Instance], runs: list[Row]) -> list[Row]:
     return rows
 
 
-def _sizes(problem: Problem) -> Row:
+def _sizes(problem: Problem) -> ResultRow:
     """Return the size measures of a problem that the paper's benchmark table lists.
 
     `n_l` and `n_f` count the players' variables. `m` counts the follower's constraints when all are
@@ -63,7 +67,7 @@ def _sizes(problem: Problem) -> Row:
     return sizes | {"alpha": len(np.unique(values)), "tau": len(values) / max(1, n_l * m)}
 
 
-def printed_table(rows: list[Row]) -> list[list[str]]:
+def printed_table(rows: list[ResultRow]) -> list[list[str]]:
     """Return the benchmark table as text cells, with a row of headings first and of means last."""
     means = [
         cell_text(mean_of(rows, column), style) if column.endswith(("_seconds", "_gap")) else ""
@@ -73,7 +77,7 @@ def printed_table(rows: list[Row]) -> list[list[str]]:
     return [[heading for heading, _ in _COLUMNS.values()], *cells, ["mean", *means[1:]]]
 
 
-def _cell(row: Row, column: str) -> str:
+def _cell(row: ResultRow, column: str) -> str:
     is_unproven = column == "reference" and row["reference_kind"] == BEST_FOUND
     is_late = (
         column.endswith("_seconds") and row[column.replace("seconds", "status")] == "time_limit"

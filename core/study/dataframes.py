@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..exact.solve import solve
 from ..problem.checks import as_number
 from ..results import Sweep, Variation, relative_gap
-from .rows import BEST_FOUND, MEASURES, OPTIMUM, PARAMETERS, Row
+from .rows import BEST_FOUND, MEASURES, OPTIMUM, PARAMETERS, ResultRow
 
 if TYPE_CHECKING:
     import pandas
@@ -25,7 +25,7 @@ _STUDY_COLUMNS += ["seconds", "nodes_before", "nodes", "exact", "time_limit", "e
 _COUNTS = ("budget", "nodes_before", "nodes", "seed", "n", "n_l", "n_f", "m", "alpha", "coupling")
 
 
-def dataframe(rows: list[Row], columns: list[str]) -> pandas.DataFrame:
+def dataframe(rows: list[ResultRow], columns: list[str]) -> pandas.DataFrame:
     """Return a pandas table with these columns of the rows.
 
     Each numeric column has a fixed type, whether or not some of its values are missing.
@@ -38,7 +38,7 @@ def dataframe(rows: list[Row], columns: list[str]) -> pandas.DataFrame:
     return table.astype({name: types[name] for name in columns if name in types})
 
 
-def study_dataframe(rows: list[Row]) -> pandas.DataFrame:
+def study_dataframe(rows: list[ResultRow]) -> pandas.DataFrame:
     parameters = [name for name in PARAMETERS if any(row.get(name) is not None for row in rows)]
     return dataframe(rows, _STUDY_COLUMNS + parameters)
 

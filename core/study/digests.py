@@ -44,7 +44,8 @@ def digest_of(value: Any) -> str | None:
 
 class _Describer(pickle.Pickler):
     """A pickler that writes the content of the user's functions and classes, not only their
-    names."""
+    names.
+    """
 
     def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream, protocol=4)

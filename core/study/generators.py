@@ -53,10 +53,10 @@ def _paper(
     return {
         "A": A,
         "B": B,
-        "b": np.floor(beta * (A.sum(axis=1) + B.sum(axis=1)) + tolerances.NEARLY_WHOLE),
+        "b": np.floor(beta * (A.sum(axis=1) + B.sum(axis=1)) + tolerances.NEARLY_INTEGER),
         "Gx": Gx,
         "Gy": Gy,
-        "h": np.floor(beta * (Gx.sum(axis=1) + Gy.sum(axis=1)) + tolerances.NEARLY_WHOLE),
+        "h": np.floor(beta * (Gx.sum(axis=1) + Gy.sum(axis=1)) + tolerances.NEARLY_INTEGER),
         "c": random.integers(-100, 0, n_l),
         "p": random.integers(-100, 0, n_f),
         "d": random.integers(-50, 51, n_f),
@@ -150,7 +150,7 @@ def about(family: str) -> str:
     return " ".join(str(FAMILIES[family].__doc__).split())
 
 
-def complete(family: str, given: Mapping[str, Any]) -> dict[str, Any]:
+def parameters_with_defaults(family: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """Return the seed and all parameters of the family, with defaults for those not `given`.
 
     An unknown parameter or a value out of range raises an error.
@@ -229,7 +229,7 @@ def generate(family: str, seed: int = 0, **parameters: float) -> Problem:
         >>> len(problem.x), len(problem.y)
         (4, 3)
     """
-    values = complete(family, {**parameters, "seed": seed})
+    values = parameters_with_defaults(family, {**parameters, "seed": seed})
     name = recipe(family, values)
     fields = FAMILIES[family](np.random.default_rng(values.pop("seed")), **values)
     binary: dict[str, Any] = {"x": [{}] * len(fields["c"]), "y": [{}] * len(fields["d"])}

@@ -25,7 +25,8 @@ _OPTIONS = dict.fromkeys(["method", *(field.name for field in fields(settings.Se
 
 def as_list(given: Any) -> list[Any]:
     """Return a collection's items as a list. A string, dictionary or single value becomes one
-    item."""
+    item.
+    """
     is_collection = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
     return list(given) if is_collection else [given]
 

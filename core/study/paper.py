@@ -16,7 +16,7 @@ from ..rewriting.profile import paper_budget
 from . import inputs, titles
 from .benchmark_table import FOOTNOTE, benchmark_rows, printed_table
 from .plan import Instance, Plan
-from .rows import Row
+from .rows import ResultRow
 from .study import Study, study_of
 from .summaries import aligned, cell_text, mean_of, remarks_on
 
@@ -60,12 +60,12 @@ class PaperStudy:
 
     random: Study
     benchmarks: Study | None
-    table_rows: list[Row]
+    table_rows: list[ResultRow]
 
     def __repr__(self) -> str:
         return self.summary()
 
-    def means(self) -> dict[str, Row]:
+    def means(self) -> dict[str, ResultRow]:
         """Return the mean gaps and network sizes of the random instances, by group of instances.
 
         There is one group for each number m of follower constraints, and the group "all".
@@ -108,14 +108,14 @@ class PaperStudy:
         return "\n".join([*lines, FOOTNOTE, *remarks_on(self.benchmarks.rows)])
 
 
-def _means_of(rows: list[Row]) -> Row:
+def _means_of(rows: list[ResultRow]) -> ResultRow:
     by_method = {method: [row for row in rows if row["method"] == method] for method in _BOUNDS}
     gaps = {f"{method}_gap": mean_of(group, "gap") for method, group in by_method.items()}
     sizes = {key: mean_of(by_method["dd-maxmin"], key) for key in ("nodes_before", "nodes")}
     return {"instances": len(by_method["hpr"])} | gaps | sizes
 
 
-def _printed_means(means: dict[str, Row]) -> str:
+def _printed_means(means: dict[str, ResultRow]) -> str:
     lines = [["", "instances", *map(titles.method, _BOUNDS), "nodes as built", "after reduction"]]
     styles = ("d", ".1%", ".1%", ".1%", ".0f", ".0f")
     lines += [[name, *map(cell_text, row.values(), styles)] for name, row in means.items()]

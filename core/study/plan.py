@@ -25,8 +25,8 @@ from ..network.budgets import check_budget
 from ..problem.problem import Problem
 from ..problem.words import shown
 from ..processes.clock import Deadline
-from .generators import as_generated, complete, generate, recipe
-from .rows import KEY_DIGITS, Row
+from .generators import as_generated, generate, parameters_with_defaults, recipe
+from .rows import KEY_DIGITS, ResultRow
 
 METHODS: dict[str, dict[str, Any]] = {
     "hpr": {"method": "hpr"},
@@ -80,12 +80,12 @@ class Instance(NamedTuple):
         """
         return self._replace(name=name, identity=name + self.identity.removeprefix(self.name))
 
-    def has_row(self, row: Row) -> bool:
+    def has_row(self, row: ResultRow) -> bool:
         """Return whether a saved row of results is for this exact problem, not just one of its
         name.
         """
         budget = row["budget"] and int(row["budget"])
-        return Run(self, row["method"], budget, row["time_limit"] or 0, {}).key == row["key"]
+        return StudyRun(self, row["method"], budget, row["time_limit"] or 0, {}).key == row["key"]
 
 
 def instance_of(name: str, problem: Problem) -> Instance:
@@ -106,7 +106,7 @@ def file_instance(path: Path, values: Mapping[str, float] | None = None) -> Inst
         return Instance(name, f"{name} {error}", "", {}, str(error))
 
 
-class Run(NamedTuple):
+class StudyRun(NamedTuple):
     """One run of a study: one method, with one budget and time limit, on one instance."""
 
     instance: Instance
@@ -118,7 +118,8 @@ class Run(NamedTuple):
     @property
     def key(self) -> str:
         """Return the hash that identifies this run in a results file, so that it is not
-        repeated."""
+        repeated.
+        """
         text = f"{self.instance.identity} {self.method} {self.budget} {float(self.time_limit)}"
         return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:KEY_DIGITS]
 
@@ -228,7 +229,7 @@ def _is_instance_table(path: Path) -> bool:
 
 @dataclass(frozen=True)
 class Plan:
-    """The runs of a study. Iterating yields a `Run` for each instance, method and budget.
+    """The runs of a study. Iterating yields a `StudyRun` for each instance, method and budget.
 
     The instances come from the `files`, from those that are `given`, and from generating the
     `family` with every combination of the parameter values in `grid`.
@@ -257,10 +258,10 @@ class Plan:
                 f"The study has {len(self):,} runs, but the limit is {limits.MAX_STUDY_RUNS:,}."
             )
         if self.family:
-            complete(self.family, {})
+            parameters_with_defaults(self.family, {})
             for name, values in self.grid.items():
                 for value in values:
-                    complete(self.family, {name: value})
+                    parameters_with_defaults(self.family, {name: value})
 
     def _options(self, method: str) -> Mapping[str, Any]:
         return self.own[method] if method in self.own else choose(METHODS, method, "method")
@@ -280,14 +281,14 @@ class Plan:
         yield from self.given
         yield from (file_instance(path, self.values) for path in self.files)
         for point in itertools.product(*self.grid.values()) if self.family else ():
-            values = complete(self.family, dict(zip(self.grid, point, strict=True)))
+            values = parameters_with_defaults(self.family, dict(zip(self.grid, point, strict=True)))
             identity = recipe(self.family, values)  # the keys in saved studies depend on this text
             values = as_generated(values)
             name = recipe(self.family, values)
             yield Instance(name, identity, name, {"family": self.family, **values}, None)
 
-    def __iter__(self) -> Iterator[Run]:
+    def __iter__(self) -> Iterator[StudyRun]:
         for instance in self._instances():
             budgets = [instance.budget] if instance.budget else self.budgets
             for method, budget in self._settings(budgets):
-                yield Run(instance, method, budget, self.time_limit, self._options(method))
+                yield StudyRun(instance, method, budget, self.time_limit, self._options(method))

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..formats.text import as_cell, decimal_mark, decode, from_cell, parse_number
 from ..results import relative_gap
 
-Row = dict[str, Any]
+ResultRow = dict[str, Any]
 KEY_DIGITS = 16
 """The number of hexadecimal digits in the hash that identifies a run in a results file.
 
@@ -88,14 +88,14 @@ class ResultsFile:
     def __contains__(self, key: str) -> bool:
         return int(key, base=16) in self.keys
 
-    def append(self, row: Row) -> None:
+    def append(self, row: ResultRow) -> None:
         with open(self.path, "ab") as stream:
             stream.write(table([row], header=False))
             stream.flush()
             os.fsync(stream.fileno())
 
 
-def read_rows(data: bytes) -> list[Row]:
+def read_rows(data: bytes) -> list[ResultRow]:
     text = decode(data)
     first = text.lstrip().partition("\n")[0]
     delimiter = max(",;\t", key=first.count)
@@ -110,13 +110,13 @@ def read_rows(data: bytes) -> list[Row]:
     return list(_typed(header, lines[1:], mark))
 
 
-def _typed(header: list[str], lines: list[list[str]], mark: str | None) -> Iterator[Row]:
+def _typed(header: list[str], lines: list[list[str]], mark: str | None) -> Iterator[ResultRow]:
     for number, line in enumerate(lines, 2):
         if len(line) != len(header):
             raise InputError(
                 f"row {number} has {len(line)} cells, but the header has {len(header)}."
             )
-        row: Row = dict(zip(header, map(from_cell, line), strict=True))
+        row: ResultRow = dict(zip(header, map(from_cell, line), strict=True))
         for name in MEASURES + PARAMETERS:
             where = f"row {number}, column {name}"
             row[name] = parse_number(row[name], where, mark) if row[name] else None
@@ -124,7 +124,7 @@ def _typed(header: list[str], lines: list[list[str]], mark: str | None) -> Itera
         yield _with_follower_count(row)
 
 
-def _with_follower_count(row: Row) -> Row:
+def _with_follower_count(row: ResultRow) -> ResultRow:
     """Return a saved row with n_f=0 replaced by the actual number of follower variables.
 
     Some saved studies have n_f=0, which means that the follower has as many variables as the
@@ -137,7 +137,7 @@ def _with_follower_count(row: Row) -> Row:
     return row | texts | {"n_f": row["n_l"]}
 
 
-def with_gaps(rows: list[Row]) -> list[Row]:
+def with_gaps(rows: list[ResultRow]) -> list[ResultRow]:
     """Return the rows of a study with the fields `gap`, `reference` and `reference_kind` added.
 
     The reference is the best objective value that any run found for the row's instance, and the gap
@@ -157,7 +157,7 @@ def with_gaps(rows: list[Row]) -> list[Row]:
         or row.get("bound") == best.get(row["instance"], math.nan)
     }
 
-    def gap_fields(row: Row) -> Row:
+    def gap_fields(row: ResultRow) -> ResultRow:
         reference = best.get(row["instance"])
         kind = OPTIMUM if row["instance"] in proven else None if reference is None else BEST_FOUND
         gap = relative_gap(row.get("bound"), reference)

@@ -12,7 +12,7 @@ import warnings
 from pathlib import Path
 
 from ..formats.files import cannot_write
-from .rows import ResultsFile, Row, table
+from .rows import ResultRow, ResultsFile, table
 
 
 class RowSaver:
@@ -34,7 +34,7 @@ class RowSaver:
         """Return whether the run with this key already had a row when the study started."""
         return key in self._results
 
-    def append(self, row: Row) -> None:
+    def append(self, row: ResultRow) -> None:
         """Append a row to the results file, or to the `.waiting` file if the results file is
         locked.
         """
@@ -59,7 +59,7 @@ class RowSaver:
             )
             raise cannot_write(self._path, error, advice) from None
 
-    def _keep_waiting(self, row: Row, cause: OSError) -> None:
+    def _keep_waiting(self, row: ResultRow, cause: OSError) -> None:
         is_first = not self._waiting.exists()
         try:
             with open(self._waiting, "ab") as stream:

@@ -20,8 +20,8 @@ from . import inputs
 from .batch import check_workers, run_here_or_in_workers
 from .dataframes import study_dataframe
 from .generators import FAMILIES
-from .plan import METHODS, Plan, Run
-from .rows import COLUMNS, NO_GAPS, Row, read_rows, with_gaps
+from .plan import METHODS, Plan, StudyRun
+from .rows import COLUMNS, NO_GAPS, ResultRow, read_rows, with_gaps
 from .saving import RowSaver
 from .summaries import summary_of
 
@@ -40,7 +40,7 @@ class Study:
         rows: A dictionary for each run. Its keys include the columns of `to_dataframe`.
     """
 
-    rows: list[Row]
+    rows: list[ResultRow]
 
     def __repr__(self) -> str:
         return self.summary()
@@ -184,7 +184,7 @@ def study_of(
     return Study(with_gaps(named))
 
 
-def _as_in_the_file(runs: list[Run], plan: Plan, saved: list[Row]) -> list[Run]:
+def _as_in_the_file(runs: list[StudyRun], plan: Plan, saved: list[ResultRow]) -> list[StudyRun]:
     """Return the runs with the instance and method names to use in the results file.
 
     Programs that read the file, including other releases, group its rows by these names. So an

@@ -9,10 +9,10 @@ from typing import Any
 
 from ..problem.words import counted
 from . import titles
-from .rows import NO_GAPS, OPTIMUM, Row
+from .rows import NO_GAPS, OPTIMUM, ResultRow
 
 
-def summary_of(rows: list[Row]) -> str:
+def summary_of(rows: list[ResultRow]) -> str:
     """Return a text table of the mean results for each method and budget, followed by remarks."""
     groups = defaultdict(list)
     for row in sorted(rows, key=titles.rank):
@@ -26,7 +26,7 @@ def summary_of(rows: list[Row]) -> str:
     return "\n".join([aligned(lines), *remarks_on(rows)])
 
 
-def remarks_on(rows: list[Row]) -> list[str]:
+def remarks_on(rows: list[ResultRow]) -> list[str]:
     """Return sentences on what the gaps are measured against, and on unfinished runs."""
     kinds = {row["instance"]: row["reference_kind"] for row in rows}
     proven = list(kinds.values()).count(OPTIMUM)
@@ -49,7 +49,7 @@ def remarks_on(rows: list[Row]) -> list[str]:
     return lines
 
 
-def mean_of(rows: list[Row], column: str) -> float | None:
+def mean_of(rows: list[ResultRow], column: str) -> float | None:
     """Return the mean of the values that this column has, or `None` if it has none."""
     values = [row[column] for row in rows if row[column] is not None]
     return mean(values) if values else None

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 
-from .rows import Row
+from .rows import ResultRow
 
 METHODS = {
     "hpr": "High-point bound",
@@ -56,14 +56,15 @@ def untagged(method: str) -> str:
     return re.sub(r" #[0-9a-f]{8}$", "", method)
 
 
-def with_budget(row: Row) -> str:
+def with_budget(row: ResultRow) -> str:
     """Return the title of a run's method, and its budget if it has one."""
     return method(row["method"]) + (f" ({row['budget']:g})" if row.get("budget") else "")
 
 
-def rank(row: Row) -> tuple[int, str, float]:
+def rank(row: ResultRow) -> tuple[int, str, float]:
     """Return a key that sorts a study's rows by method, with users' methods last, then by
-    budget."""
+    budget.
+    """
     place = [*METHODS, row["method"]].index(row["method"])
     return place, row["method"], row.get("budget") or 0
 

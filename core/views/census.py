@@ -17,14 +17,14 @@ import numpy as np
 
 from ..arithmetic.arrays import Bools, Floats, Ints
 from ..bounds.enumeration import enumeration_of
-from ..bounds.sources import Solvers, Table
+from ..bounds.sources import EnumerationSource, SolverSource
 from ..bounds.splitting.cell_models import CellModels
 from ..bounds.splitting.cells import Cell
 from ..bounds.splitting.enumerated_cells import EnumeratedModels
 from ..follower.follower import follower_of
 from ..follower.response import Response
 from ..network.layers import columns, digit_of, root_state
-from ..network.network import Box, Network
+from ..network.network import Network, StateBoxes
 from ..problem.form import PROBLEMS_KEPT, Form
 from ..processes.clock import Deadline, OutOfTime
 from ..solvers import Outcome, optimise
@@ -48,12 +48,12 @@ class Census:
     """
 
     form: Form
-    source: Solvers
+    source: SolverSource
     xs: Floats
     states: Ints
     phi: Floats
     """The follower's optimal value for each x, or +∞ if the follower has no feasible response."""
-    allowed: Bools
+    is_feasible: Bools
     """For each x, true if some y satisfies all constraints with it, including the leader's."""
 
     def relaxed(self, k: int, response: Response, deadline: Deadline) -> Outcome:
@@ -104,17 +104,17 @@ def _counted(form: Form, deadline: Deadline) -> Census | None:
     if enumeration is None and len(xs) > MOST_X_BY_SOLVER:
         return None
     xs[:, linking] = list(itertools.product(*ranges))
-    states = np.asarray((form.steps @ xs.T.astype(np.int64)).T)
+    states = np.asarray((form.state_matrix @ xs.T.astype(np.int64)).T)
     phi = follower_of(form).values(states, deadline)
     if np.isnan(phi).any():
         raise OutOfTime
     if enumeration is not None:
         known = {tuple(x) for x in enumeration.xs[:, linking].tolist()}
         feasible = [tuple(x) in known for x in xs[:, linking].tolist()]
-        return Census(form, Table(enumeration), xs, states, phi, np.array(feasible))
+        return Census(form, EnumerationSource(enumeration), xs, states, phi, np.array(feasible))
     pairs = zip(xs, phi, strict=True)
     feasible = [value < np.inf and _is_feasible(form, x, deadline) for x, value in pairs]
-    return Census(form, Solvers(form), xs, states, phi, np.array(feasible))
+    return Census(form, SolverSource(form), xs, states, phi, np.array(feasible))
 
 
 def _is_feasible(form: Form, x: Floats, deadline: Deadline) -> bool:
@@ -182,8 +182,9 @@ class Traffic(NamedTuple):
     """For each node, the number of paths from the root to it that keep x within its ranges."""
     covered_paths: list[Ints]
     """For each node, the number of paths from the root to it that are taken by an x in
-    `covered`."""
-    boxes: list[Box]
+    `covered`.
+    """
+    boxes: list[StateBoxes]
     """The box of states of each node. After splitting, it is the smallest box around the states of
     the x in `covered`. Otherwise it is the box that merging made.
     """
@@ -209,7 +210,7 @@ def traffic_of(network: Network) -> Traffic | None:
         return None
     is_covered = np.ones(len(census.xs), bool)
     if network.from_cells or network.leader_feasible_only:
-        is_covered = census.allowed
+        is_covered = census.is_feasible
     bits = bits_of(network, census.xs)
     nodes = nodes_of(network, bits)
     boxes, worst = list(network.boxes()), {}
@@ -235,13 +236,15 @@ def _paths(network: Network, bits: Ints, nodes: Ints) -> list[Ints]:
     return counts
 
 
-def _narrowed(network: Network, boxes: list[Box], bits: Ints, nodes: Ints) -> list[Box]:
+def _narrowed(
+    network: Network, boxes: list[StateBoxes], bits: Ints, nodes: Ints
+) -> list[StateBoxes]:
     """Return the boxes, each shrunk to the smallest box around the states of these x at its node.
 
     A node that none of these x reaches keeps its box.
     """
     states, found = np.tile(root_state(network.form), (len(bits), 1)), boxes[:1]
-    for depth, column in enumerate(columns(network.form.steps, network.layers), 1):
+    for depth, column in enumerate(columns(network.form.state_matrix, network.layers), 1):
         states = states + bits[:, depth - 1, None] * column
         low, high = (corner.copy() for corner in boxes[depth])
         for node in np.setdiff1d(nodes[:, depth], [-1]):

@@ -23,10 +23,11 @@ from .census import MOST_X, MOST_X_BY_SOLVER, Census, census_of
 
 class Choice(NamedTuple):
     """One leader decision x, with a best response and the leader's result, all in the working
-    form."""
+    form.
+    """
 
     x: Floats
-    answer: Response | None
+    response: Response | None
     """One of the follower's best responses, or `None` if it has no feasible response."""
     outcome: Outcome
     """The leader's best solution with this x and a best response. Its `bound` is +∞ if there is no
@@ -58,7 +59,7 @@ def choices_of(census: Census, deadline: Deadline) -> list[Choice]:
     choices, follower = [], follower_of(census.form)
     for k, (x, state) in enumerate(zip(census.xs, census.states, strict=True)):
         response, outcome = follower.respond(state, deadline), _INFEASIBLE
-        if response is not None and census.allowed[k]:
+        if response is not None and census.is_feasible[k]:
             outcome = census.relaxed(k, response, deadline)
         choices.append(Choice(x, response, outcome))
     return choices

@@ -114,7 +114,7 @@ def hulls(problem: Problem) -> Hulls:
     walk = [x]
     for depth in order:
         walk.append(walk[-1] + unit_vector(form.nx, network.layers[depth].variable))
-    steps = np.array([*columns(form.steps, network.layers)])[order]
+    steps = np.array([*columns(form.state_matrix, network.layers)])[order]
     corners = root_state(form) + np.cumsum([0 * steps[0], *steps], axis=0)
     states, _ = network.terminal_box()
     places, ranges = [], []

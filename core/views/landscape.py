@@ -32,7 +32,8 @@ page should not wait longer, and the job must end within its limit.
 """
 _COARSE_SHARE = 0.5
 """The share of the chart's computing time that is spent on finding the region in which φ is
-finite."""
+finite.
+"""
 
 
 class Landscape(NamedTuple):
@@ -49,7 +50,7 @@ class Landscape(NamedTuple):
     """The components of the given x's state that the chart's axes show."""
 
 
-def telling_rows(problem: Problem, x: Sequence[float]) -> list[int]:
+def rows_by_effect(problem: Problem, x: Sequence[float]) -> list[int]:
     """Return the follower constraints that contain x, sorted by how strongly they affect φ.
 
     A constraint comes earlier if φ takes more different values when only its component of the state
@@ -108,7 +109,7 @@ def _levels(
     missed.
     """
     i = user_rows(form)[row]
-    low, high = span or (end[i] for end in activity_range(form.steps, form.least, form.most))
+    low, high = span or (end[i] for end in activity_range(form.state_matrix, form.least, form.most))
     return np.unique(np.append(np.linspace(low, high, count).round().astype(np.int64), anchor[i]))
 
 

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arithmetic.arrays import Floats, Ints
+from ..bounds.better_responses import RESPONSE_SECONDS
 from ..bounds.models import Models
-from ..bounds.objections import ANSWER_SECONDS
 from ..bounds.pipeline import solve_network
 from ..bounds.settings import Settings
 from ..bounds.strengthening import strengthened
@@ -26,7 +26,7 @@ from ..network.algorithm1_reduction import reduction
 from ..network.algorithm2_merging import merged_network
 from ..network.construction import Construction
 from ..network.layers import columns, root_state
-from ..network.network import Box, Network
+from ..network.network import Network, StateBoxes
 from ..network.orders import Order
 from ..network.state_based import minimal_network, state_based_network
 from ..problem.problem import Problem
@@ -56,7 +56,7 @@ them in groups.
 """
 
 
-class Answer(NamedTuple):
+class TerminalResponse(NamedTuple):
     """The state that gives a terminal its value, and a best response `y` at that state, or `None`
     if there is none.
     """
@@ -68,17 +68,19 @@ class Answer(NamedTuple):
 @dataclass(frozen=True)
 class View:
     """A network with the extra data that its picture shows, such as best responses and the
-    bound."""
+    bound.
+    """
 
     network: Network
-    answers: dict[int, Answer]
+    responses: dict[int, TerminalResponse]
     """The state and the best response for each terminal at which the follower's problem was
-    solved."""
+    solved.
+    """
     construction: Construction | None = None
     bound: Bound | None = None
     traffic: Traffic | None = None
 
-    def boxes(self) -> Iterable[Box]:
+    def boxes(self) -> Iterable[StateBoxes]:
         return self.traffic.boxes if self.traffic else self.network.boxes()
 
     @cached_property
@@ -95,18 +97,20 @@ class View:
         return self._reduction[1]
 
 
-def view_of(network: Network, seconds: float = ANSWER_SECONDS, **more: Any) -> View:
+def view_of(network: Network, seconds: float = RESPONSE_SECONDS, **more: Any) -> View:
     """Return the network with the data that its picture needs.
 
     `seconds` limits the time for computing best responses, which a click on a terminal shows.
     """
-    responses: dict[int, Answer] = {}
+    responses: dict[int, TerminalResponse] = {}
     if not network.from_cells:
         follower, deadline = follower_of(network.form), Deadline(seconds)
         with contextlib.suppress(OutOfTime):
             for terminal, state in enumerate(_states_to_ask(network)[:_MOST_RESPONSES]):
                 response = follower.respond(state, deadline)
-                responses[terminal] = Answer(state, None if response is None else response.y)
+                responses[terminal] = TerminalResponse(
+                    state, None if response is None else response.y
+                )
     return View(network, responses, traffic=traffic_of(network), **more)
 
 
@@ -119,7 +123,7 @@ def _states_to_ask(network: Network) -> Ints:
     if network.kind != "reduced":
         return network.corners(*network.terminal_box())
     states = np.tile(root_state(network.form), (network.widths[0], 1))
-    shifts = columns(network.form.steps, network.layers)
+    shifts = columns(network.form.state_matrix, network.layers)
     for children, shift in zip(network.children, shifts, strict=True):
         parents, bits = np.nonzero(children >= 0)
         _, first = np.unique(children[parents, bits], return_index=True)
@@ -127,7 +131,7 @@ def _states_to_ask(network: Network) -> Ints:
     return states
 
 
-def views_of(point: Bound, seconds: float = ANSWER_SECONDS) -> dict[str, View]:
+def views_of(point: Bound, seconds: float = RESPONSE_SECONDS) -> dict[str, View]:
     """Return a view of each network that the bound comes from, by the name of its follower.
 
     If there is a single network, its name is the empty string.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import Curable
+from ..errors import FixableError
 from ..exact.solve import solve
 from ..problem.players import PlayerRows, follower_rows, leader_rows
 from ..problem.problem import Problem
@@ -19,7 +19,16 @@ from ..problem.variables import Variable
 from ..processes.clock import Deadline
 from ..results import Solution
 from ..solvers import optimise
-from .polygons import Half, Point, between, crossings_of, on_the_line, part_of, rectangle, span_at
+from .polygons import (
+    HalfPlane,
+    Point,
+    between,
+    crossings_of,
+    on_the_line,
+    part_of,
+    rectangle,
+    span_at,
+)
 
 MOST_ROWS, _MOST_DOTS = 20, 2_500
 """The most constraints and the most grid points that the picture draws. More could not be told
@@ -41,21 +50,21 @@ must be left for drawing the picture.
 """
 
 
-class Row(NamedTuple):
+class ConstraintLine(NamedTuple):
     """A constraint, as a labelled line in the (x, y) plane."""
 
     name: str
     is_leaders: bool
     ends: list[Point]
     """The two points at which the constraint's line crosses the edge of the picture."""
-    half: Half
+    half: HalfPlane
     label: Point
     """The position of the constraint's label. If the line forms an edge of the feasible region,
     this is the middle of that edge.
     """
 
 
-class Answer(NamedTuple):
+class PlaneResponse(NamedTuple):
     """The follower's best responses to one x: every y from `least` to `most`.
 
     The two ends differ only if the follower's objective coefficient d is 0.
@@ -64,7 +73,7 @@ class Answer(NamedTuple):
     x: float
     least: float
     most: float
-    allowed: bool
+    is_feasible: bool
     """True if one of the best responses to this x satisfies the leader's constraints."""
 
 
@@ -74,15 +83,16 @@ class Plane(NamedTuple):
     problem: Problem
     window: tuple[Point, Point]
     """The lower left and upper right corners of the picture."""
-    rows: list[Row]
+    rows: list[ConstraintLine]
     region: list[Point]
     """The corners of the polygon in which the follower's constraints and all variable bounds
-    hold."""
+    hold.
+    """
     lattice: list[Point]
     """The integer or grid points in `region`. The list is empty if a variable is continuous without
     a grid, or if there are too many points.
     """
-    answers: list[Answer]
+    responses: list[PlaneResponse]
     x_is_dense: bool
     """True if x has too many values to list, so that the best responses are samples of a curve."""
     high_point: Point | None
@@ -116,7 +126,7 @@ def plane(problem: Problem, time_limit: float | None = None) -> Plane:
         x, y = scaled.grid.back(relaxed.point).tolist()
         high_point, value = (x, y), scaled.bound(relaxed)
     solution = None
-    with contextlib.suppress(Curable):
+    with contextlib.suppress(FixableError):
         solution = solve(problem, time_limit=deadline.part(_SOLVE_SHARE).left, threads=1)
 
     follower_halves, leader_halves = _halves(follower_rows(problem)), _halves(leader_rows(problem))
@@ -145,7 +155,7 @@ def plane(problem: Problem, time_limit: float | None = None) -> Plane:
         rows=rows,
         region=region,
         lattice=lattice,
-        answers=responses,
+        responses=responses,
         x_is_dense=across is None,
         high_point=high_point,
         high_point_value=value,
@@ -169,24 +179,31 @@ def optimum_of(solution: Solution | None) -> Point | None:
     return x, y
 
 
-def _halves(rows: PlayerRows) -> list[list[Half]]:
+def _halves(rows: PlayerRows) -> list[list[HalfPlane]]:
     """Return the half-planes of each constraint: one for an inequality, and two for an equation."""
     return [
         [
-            Half(sign * rows.on_x[i, 0], sign * rows.on_y[i, 0], sign * rows.sides[i])
+            HalfPlane(sign * rows.on_x[i, 0], sign * rows.on_y[i, 0], sign * rows.rhs[i])
             for sign in DIRECTIONS[relation]
         ]
         for i, relation in enumerate(rows.relations)
     ]
 
 
-def _bounds(problem: Problem) -> list[Half]:
+def _bounds(problem: Problem) -> list[HalfPlane]:
     (x,), (y,) = problem.x, problem.y
-    halves = Half(1, 0, x.lower), Half(-1, 0, -x.upper), Half(0, 1, y.lower), Half(0, -1, -y.upper)
-    return [half for half in halves if math.isfinite(half.side)]
+    halves = (
+        HalfPlane(1, 0, x.lower),
+        HalfPlane(-1, 0, -x.upper),
+        HalfPlane(0, 1, y.lower),
+        HalfPlane(0, -1, -y.upper),
+    )
+    return [half for half in halves if math.isfinite(half.rhs)]
 
 
-def _window(follower: list[Half], leader: list[Half], marked: list[Point]) -> tuple[Point, Point]:
+def _window(
+    follower: list[HalfPlane], leader: list[HalfPlane], marked: list[Point]
+) -> tuple[Point, Point]:
     """Return the lower left and upper right corners of a rectangle around the feasible region.
 
     The rectangle has extra space in each direction in which the region is unbounded.
@@ -206,10 +223,10 @@ def _window(follower: list[Half], leader: list[Half], marked: list[Point]) -> tu
 def _rows(
     names: tuple[str, ...],
     is_leaders: bool,
-    halves: list[list[Half]],
+    halves: list[list[HalfPlane]],
     window: tuple[Point, Point],
     region: list[Point],
-) -> list[Row]:
+) -> list[ConstraintLine]:
     """Return a labelled line for each constraint whose line passes through the window."""
     rows = []
     for name, (half, *_) in zip(names, halves, strict=True):
@@ -218,7 +235,7 @@ def _rows(
             label = between(ends[0], ends[1], _LABEL_PLACE)
             if edge and edge[0] != edge[1]:
                 label = between(edge[0], edge[1], 1 / 2)
-            rows.append(Row(name, is_leaders, ends, half, label))
+            rows.append(ConstraintLine(name, is_leaders, ends, half, label))
     return rows
 
 
@@ -254,10 +271,10 @@ def _samples(region: list[Point], variable: Variable) -> list[float]:
 def _best_responses(
     problem: Problem,
     x: float,
-    follower: list[Half],
-    leader: list[Half],
+    follower: list[HalfPlane],
+    leader: list[HalfPlane],
     window: tuple[Point, Point],
-) -> Answer | None:
+) -> PlaneResponse | None:
     is_integer = problem.y[0].type != "continuous"
     span = span_at(x, follower, is_integer)
     if span is None:
@@ -270,5 +287,7 @@ def _best_responses(
         least = most
     else:
         least, most = max(least, window[0][1]), min(most, window[1][1])
-    among_responses = [Half(0, 1, least), Half(0, -1, -most)]
-    return Answer(x, least, most, span_at(x, leader + among_responses, is_integer) is not None)
+    among_responses = [HalfPlane(0, 1, least), HalfPlane(0, -1, -most)]
+    return PlaneResponse(
+        x, least, most, span_at(x, leader + among_responses, is_integer) is not None
+    )

@@ -16,27 +16,27 @@ _ROUNDING = 1e-9
 Point = tuple[float, float]
 
 
-class Half(NamedTuple):
-    """The half-plane of the points (x, y) with `on_x` · x + `on_y` · y ≥ `side`."""
+class HalfPlane(NamedTuple):
+    """The half-plane of the points (x, y) with `on_x` · x + `on_y` · y ≥ `rhs`."""
 
     on_x: float
     on_y: float
-    side: float
+    rhs: float
 
     def slack(self, point: Point) -> float:
-        return self.on_x * point[0] + self.on_y * point[1] - self.side
+        return self.on_x * point[0] + self.on_y * point[1] - self.rhs
 
     def holds(self, point: Point) -> bool:
         size = abs(self.on_x * point[0]) + abs(self.on_y * point[1])
         return self.slack(point) >= -_ROUNDING * size
 
 
-def crossings_of(halves: list[Half]) -> list[Point]:
+def crossings_of(halves: list[HalfPlane]) -> list[Point]:
     found = []
     for a, b in itertools.combinations(halves, 2):
         if determinant := a.on_x * b.on_y - a.on_y * b.on_x:
-            x = (a.side * b.on_y - a.on_y * b.side) / determinant
-            found.append((x, (a.on_x * b.side - a.side * b.on_x) / determinant))
+            x = (a.rhs * b.on_y - a.on_y * b.rhs) / determinant
+            found.append((x, (a.on_x * b.rhs - a.rhs * b.on_x) / determinant))
     return found
 
 
@@ -45,7 +45,7 @@ def rectangle(window: tuple[Point, Point]) -> list[Point]:
     return [(left, bottom), (right, bottom), (right, top), (left, top)]
 
 
-def clipped(polygon: list[Point], half: Half) -> list[Point]:
+def clipped(polygon: list[Point], half: HalfPlane) -> list[Point]:
     """Return the part of a convex polygon that lies in a half-plane."""
     kept = []
     for start, end in zip(polygon, polygon[1:] + polygon[:1], strict=True):
@@ -57,7 +57,7 @@ def clipped(polygon: list[Point], half: Half) -> list[Point]:
     return kept
 
 
-def part_of(window: tuple[Point, Point], halves: list[Half]) -> list[Point]:
+def part_of(window: tuple[Point, Point], halves: list[HalfPlane]) -> list[Point]:
     """Return the part of the rectangle `window` that lies in all the half-planes, as a polygon."""
     polygon = rectangle(window)
     for half in halves:
@@ -65,12 +65,12 @@ def part_of(window: tuple[Point, Point], halves: list[Half]) -> list[Point]:
     return polygon
 
 
-def on_the_line(polygon: list[Point], half: Half) -> list[Point]:
+def on_the_line(polygon: list[Point], half: HalfPlane) -> list[Point]:
     """Return the two ends of the segment in which the half-plane's boundary line meets the polygon.
 
     The list is empty if they do not meet.
     """
-    other_half = Half(-half.on_x, -half.on_y, -half.side)
+    other_half = HalfPlane(-half.on_x, -half.on_y, -half.rhs)
     points = sorted(clipped(clipped(polygon, half), other_half))
     return points[:1] + points[-1:]
 
@@ -79,7 +79,7 @@ def between(start: Point, end: Point, share: float) -> Point:
     return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
 
 
-def span_at(x: float, halves: list[Half], is_integer: bool) -> tuple[float, float] | None:
+def span_at(x: float, halves: list[HalfPlane], is_integer: bool) -> tuple[float, float] | None:
     """Return the smallest and the largest y that lie in all the half-planes at this x, or `None` if
     no y does.
 
@@ -88,9 +88,9 @@ def span_at(x: float, halves: list[Half], is_integer: bool) -> tuple[float, floa
     least, most = -math.inf, math.inf
     for half in halves:
         if half.on_y > 0:
-            least = max(least, (half.side - half.on_x * x) / half.on_y)
+            least = max(least, (half.rhs - half.on_x * x) / half.on_y)
         elif half.on_y < 0:
-            most = min(most, (half.side - half.on_x * x) / half.on_y)
+            most = min(most, (half.rhs - half.on_x * x) / half.on_y)
         elif not half.holds((x, 0)):
             return None
     if is_integer:

@@ -1,5 +1,6 @@
 """Suggest a finite range for each linking variable that has none, so that a network can be
-built."""
+built.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import NeedsRange
-from ..exact.ranges import RADII, Ranges, ended, ranges_in
+from ..exact.ranges import RADII, Ranges, ranges_in, with_finite_ends
 from ..exact.solve import solve
 from ..problem.form import Form
 from ..problem.problem import Problem
@@ -60,7 +61,7 @@ def offered_ranges(problem: Problem, time_limit: float | None = None) -> Offer:
         if solution.x is not None:
             centre = scaled.grid.forward(list(solution.x.values()))
             is_optimum = solution.status == "optimal"
-    ranges = ended(missing, np.zeros(scaled.nx) if centre is None else centre, RADII[0])
+    ranges = with_finite_ends(missing, np.zeros(scaled.nx) if centre is None else centre, RADII[0])
     ends = np.zeros((2, scaled.nx))
     for j, pair in ranges.items():
         ends[:, j] = pair

@@ -24,7 +24,8 @@ class Upload(NamedTuple):
     """
     text: str | None
     """The file's text, if it is in algebraic notation and short enough to edit. Otherwise
-    `None`."""
+    `None`.
+    """
 
 
 def read_and_suggest(files: dict[str, bytes]) -> Upload:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..bounds.objections import ANSWER_SECONDS, objection_to
+from ..bounds.better_responses import RESPONSE_SECONDS, find_better_response_to_bound
 from ..follower.response import Response
 from ..problem.problem import Problem
-from ..problem.words import chosen, signed
+from ..problem.words import signed, solution_text
 from ..processes.clock import Deadline, OutOfTime
 from ..results import Bound, y_by_name
 from ..rewriting.separate import parts_of, sum_hides_a_block
@@ -24,9 +24,10 @@ _WITHOUT_SOLUTION = {
 }
 
 
-class Verdict(NamedTuple):
+class BoundExplanation(NamedTuple):
     """The explanation of the relaxed solution that sets a bound: would the follower choose its
-    y?"""
+    y?
+    """
 
     gist: str
     """A few sentences to show under a picture in which the path of the relaxed solution's x is
@@ -36,16 +37,20 @@ class Verdict(NamedTuple):
     """The values of x and y, if they are too long to include in the short explanation."""
 
 
-def verdict(point: Bound) -> Verdict:
+def explain_bound(point: Bound) -> BoundExplanation:
     """Return sentences that give the bound's relaxed solution, and say whether its y is a best
     response.
     """
     if point.network is None or point.x is None or point.y is None:
         unknown = "The relaxed solution of this bound is not known, so no path is highlighted."
-        return Verdict(_WITHOUT_SOLUTION.get(point.status, unknown))
+        return BoundExplanation(_WITHOUT_SOLUTION.get(point.status, unknown))
     own_y = None
     try:
-        response = None if point.is_optimum else objection_to(point, Deadline(ANSWER_SECONDS))
+        response = (
+            None
+            if point.is_optimum
+            else find_better_response_to_bound(point, Deadline(RESPONSE_SECONDS))
+        )
     except OutOfTime:
         reply = short_reply = "The follower's best response to this x was not found in time."
     else:
@@ -56,15 +61,15 @@ def verdict(point: Bound) -> Verdict:
     x, y = _in_full(point.x, "x"), _in_full(point.y, "y")
     full_text = f"{opening} {x}. The relaxed solution also has {y}. {reply}"
     if len(full_text) <= _MOST_LETTERS:
-        return Verdict(full_text)
+        return BoundExplanation(full_text)
     details = [f"The relaxed solution's x: {x}.", f"The relaxed solution's y: {y}."]
     if own_y:
         details.append(f"The follower's best response to this x: {own_y}.")
     gist = f"{opening} the x of the relaxed solution, which also has a y. {short_reply}"
-    return Verdict(gist, tuple(details))
+    return BoundExplanation(gist, tuple(details))
 
 
-def no_objection(problem: Problem) -> str:
+def best_response_sentence(problem: Problem) -> str:
     """Return a sentence that says that the relaxed solution's y is a best response.
 
     The sentence also says how ties are broken, because another y may be equally good for the
@@ -76,7 +81,7 @@ def no_objection(problem: Problem) -> str:
 
 
 def _in_full(values: dict[str, float], letter: str) -> str:
-    return chosen(values, letter, _MOST_LETTERS_OF_NAMES)
+    return solution_text(values, letter, _MOST_LETTERS_OF_NAMES)
 
 
 def _reply(point: Bound, response: Response | None, own_y: str | None) -> str:
@@ -86,13 +91,13 @@ def _reply(point: Bound, response: Response | None, own_y: str | None) -> str:
     accepts the relaxed y. `own_y` is the text that names that response.
     """
     assert point.network and point.x is not None and point.y is not None
-    if response is None and point.gives_ties_away:
+    if response is None and point.assumes_optimistic_ties:
         return (
             "That y is one of the follower's best responses, but this bound assumes that some "
             "ties are broken in the leader's favour."
         )
     if response is None:
-        return f"{no_objection(point.network.form.stated)} So the bound is the optimum."
+        return f"{best_response_sentence(point.network.form.stated)} So the bound is the optimum."
     form = point.network.form
     relaxed = form.follower_objective(form.value @ form.chain.forward(point.x | point.y))
     best = form.follower_objective(response.value)
@@ -131,7 +136,7 @@ def _first_objection(point: Bound, response: dict[str, float]) -> str:
     )
 
 
-def judged_views(problem: Problem, point: Bound) -> tuple[dict[str, View], Verdict]:
+def explained_views(problem: Problem, point: Bound) -> tuple[dict[str, View], BoundExplanation]:
     """Return the views of the networks behind a point of a curve, and the explanation of its
     relaxed solution.
 
@@ -139,4 +144,4 @@ def judged_views(problem: Problem, point: Bound) -> tuple[dict[str, View], Verdi
     `Bound` does not include its problem.
     """
     assert point.network is not None and point.network.form.stated == problem
-    return views_of(point), verdict(point)
+    return views_of(point), explain_bound(point)

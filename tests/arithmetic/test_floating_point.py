@@ -15,7 +15,7 @@ from helpers import NUMERICS, seeds, table
 from oracle import Oracle, points
 
 import valuenet.core as vn
-from valuenet.core.arithmetic.rational import meant
+from valuenet.core.arithmetic.rational import intended_rational
 from valuenet.core.bounds.export import with_flow_rows
 from valuenet.core.cli import main
 from valuenet.core.rewriting.forms import kept_form
@@ -146,11 +146,11 @@ def test_a_big_m_gives_check_no_room():
     ],
 )
 def test_a_float_stands_for_what_was_typed(value, fraction):
-    assert meant(value) == Fraction(fraction)
+    assert intended_rational(value) == Fraction(fraction)
 
 
 def test_a_computed_float_stands_for_no_fraction():
-    assert [meant(math.sqrt(k)) for k in (2, 3, 5)] == [None] * 3
+    assert [intended_rational(math.sqrt(k)) for k in (2, 3, 5)] == [None] * 3
 
 
 @pytest.mark.parametrize("seed", seeds(10))

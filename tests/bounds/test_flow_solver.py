@@ -13,7 +13,7 @@ from valuenet.core.bounds.splitting import cell_models
 from valuenet.core.bounds.splitting.rounds import first_rounds
 from valuenet.core.curves.scheduler import Scheduler
 from valuenet.core.figures.screens import frames
-from valuenet.core.figures.stories.splitting import split_story
+from valuenet.core.figures.walkthroughs.splitting import splitting_walkthrough
 from valuenet.core.network.algorithm1_reduction import reduced
 from valuenet.core.processes.clock import NEVER, Deadline
 from valuenet.core.solvers import Outcome, python_mip
@@ -73,7 +73,7 @@ def test_on_public_files(name, solves):
 
 
 def test_the_overview_and_the_story_of_splitting(solves):
-    found = frames.swept(vn.read("climb"), [1, 2, 4], Settings())
+    found = frames.sweep_with_frames(vn.read("climb"), [1, 2, 4], Settings())
     assert [frame["value"] for frame in found.by_budget.values()] == [near(c) for _, c in solves]
     solves.clear()
     story = first_rounds(vn.read("climb"))
@@ -135,8 +135,8 @@ def test_the_result_says_when_time_ran_out(monkeypatch):
     result = vn.bound(climb, budget=4)
     assert (result.status, result.bound, result.python_mip) == ("optimal", 17, "time_limit")
     assert words in result.summary() and words in vn.sweep(climb, [2, 4]).summary()
-    assert words in frames.swept(climb, [4], Settings()).by_budget[4]["picture"]
-    assert words in split_story(first_rounds(climb)).notes[-1]
+    assert words in frames.sweep_with_frames(climb, [4], Settings()).by_budget[4]["picture"]
+    assert words in splitting_walkthrough(first_rounds(climb)).notes[-1]
 
 
 @pytest.mark.parametrize("limit", [100, math.inf])
@@ -152,7 +152,7 @@ def test_models_that_never_finish_take_a_small_share(limit, monkeypatch):
     vn.sweep(vn.read("climb"), range(1, 6), time_limit=limit)
     assert len(turns) == 5 and sum(turns) <= min(0.1 * limit, 60)
     solver = flow_solver.FlowSolver("highs")
-    assert 90 <= solver.before_its_turn(Deadline(100)).left <= 96
+    assert 90 <= solver.deadline_for_building(Deadline(100)).left <= 96
 
 
 @pytest.mark.parametrize(

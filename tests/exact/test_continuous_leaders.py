@@ -220,7 +220,7 @@ def test_the_range_offered_for_a_network_keeps_the_optimum():
 
 def test_the_textbook_pictures():
     found = plane(vn.read("moore-bard"))
-    assert [(a.x, a.least) for a in found.answers] == [
+    assert [(a.x, a.least) for a in found.responses] == [
         (1, 2),
         (2, 2),
         *((x, 1) for x in range(3, 9)),
@@ -229,7 +229,7 @@ def test_the_textbook_pictures():
     assert (found.solution.objective, found.solution.x) == (-22, {"x": 2})
     found = plane(vn.read("bard-linear"))
     assert {(round(x, 9), round(y, 9)) for x, y in found.region} == {(1, 2), (2, 1), (4, 4), (3, 6)}
-    assert all(a.least == near(max(3 - a.x, 1.5 * a.x - 2)) for a in found.answers)
+    assert all(a.least == near(max(3 - a.x, 1.5 * a.x - 2)) for a in found.responses)
     assert (found.high_point_value, found.solution.objective) == (-21, -12)
-    answers = plane(vn.read(PUBLIC / "mersha-dempe.json")).answers
-    assert all(a.allowed == (a.x < 3 or a.x > 8) for a in answers if a.x not in (3, 8))
+    answers = plane(vn.read(PUBLIC / "mersha-dempe.json")).responses
+    assert all(a.is_feasible == (a.x < 3 or a.x > 8) for a in answers if a.x not in (3, 8))

@@ -12,7 +12,7 @@ import valuenet.core as vn
 from valuenet.core.exact.special.knapsack import search
 from valuenet.core.exact.special.knapsack.networks import CountedNetwork, PricedNetwork
 from valuenet.core.exact.special.knapsack.packings import Packer
-from valuenet.core.exact.structure.knapsack import Game, recognise
+from valuenet.core.exact.structure.knapsack import KnapsackGame, recognise
 from valuenet.core.processes.clock import NEVER
 from valuenet.core.rewriting.forms import form_of
 
@@ -25,7 +25,7 @@ def random_game(seed, items=9):
     order = np.argsort(weights / profits, kind="stable")
     fees = rng.integers(-2, 5, items) * (seed % 2)
     limits = (int(sizes.sum() * rng.uniform(0.2, 0.7)) for sizes in (weights, costs))
-    return Game(profits[order], weights[order], costs[order], fees, *limits)
+    return KnapsackGame(profits[order], weights[order], costs[order], fees, *limits)
 
 
 def by_brute_force(game):

@@ -19,7 +19,7 @@ from valuenet.core.exact.prices import solve as pricing
 from valuenet.core.exact.routes import form_to_solve, plan_of
 from valuenet.core.problem.parts import Row, assemble, take_apart
 from valuenet.core.processes.clock import OutOfTime
-from valuenet.core.rewriting.draft import Draft
+from valuenet.core.rewriting.draft import MutableProblem
 from valuenet.core.rewriting.product_variables import is_interdiction_with_products
 from valuenet.core.solvers import highs
 
@@ -119,8 +119,10 @@ def test_a_revenue_in_other_proportions_is_not_taken_from_strong_duality():
 
 
 def test_a_leader_that_shares_the_followers_aim_is_no_interdictor():
-    assert is_interdiction_with_products(Draft(vn.parse(DELAYED_ROADS)))
-    assert not is_interdiction_with_products(Draft(vn.parse(DELAYED_ROADS.replace("max", "min"))))
+    assert is_interdiction_with_products(MutableProblem(vn.parse(DELAYED_ROADS)))
+    assert not is_interdiction_with_products(
+        MutableProblem(vn.parse(DELAYED_ROADS.replace("max", "min")))
+    )
 
 
 def test_a_missing_bound_is_asked_for_with_a_line_that_supplies_it():
@@ -313,7 +315,7 @@ def test_the_exact_tree_agrees_with_the_oracle(kind, seed, monkeypatch):
 @pytest.mark.parametrize("lie", [*LIES.values(), second_best], ids=[*LIES, "second best"])
 @pytest.mark.parametrize("name", ["tolls-5x5-1", "shop-12", "tariff-4"])
 def test_a_lie_about_the_master_does_not_become_a_claim(name, lie, monkeypatch):
-    monkeypatch.setattr(pricing, "_GLANCE_SECONDS", 0)
+    monkeypatch.setattr(pricing, "_COMPLEMENTARITY_SECONDS", 0)
     told = lying(monkeypatch, highs, lie, when=lambda deadline, watch, run: watch is not None)
     solution = vn.solve(read(name), time_limit=200)
     assert told and (solution.status, solution.objective) == ("optimal", near(OPTIMA[name]))

@@ -10,8 +10,8 @@ from fake_outcomes import answering
 from oracle import Oracle
 
 import valuenet.core as vn
-from valuenet.core.bounds import max_min, objections
-from valuenet.core.exact.checking.verify import insist_on_feasible
+from valuenet.core.bounds import better_responses, max_min
+from valuenet.core.exact.checking.verify import require_bilevel_feasible
 from valuenet.core.follower import follower
 from valuenet.core.follower.estimates import Estimates
 from valuenet.core.problem.form import Form
@@ -41,13 +41,16 @@ FIRST_ITEM = Outcome("optimal", -3, [np.array([1.0, 0])])
 def test_a_solution_that_the_follower_would_not_choose_is_not_kept():
     form = form_of(vn.read("symmetry"))
     with pytest.raises(vn.SolverError, match="not bilevel feasible. The follower would not choose"):
-        insist_on_feasible(form, np.zeros(5), NEVER)
+        require_bilevel_feasible(form, np.zeros(5), NEVER)
 
 
 def test_no_bound_is_called_the_optimum_on_one_answer(knapsack, monkeypatch):
     answering(monkeypatch, FIRST_ITEM)
     relaxed = Outcome("optimal", points=[np.array([0.0, 1, 0])])
-    assert objections.objection(follower.Follower(knapsack), relaxed, NEVER).value == -5
+    assert (
+        better_responses.find_better_response(follower.Follower(knapsack), relaxed, NEVER).value
+        == -5
+    )
 
 
 def test_a_cap_rests_on_two_runs(monkeypatch, as_large):

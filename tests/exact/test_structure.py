@@ -199,19 +199,19 @@ def test_a_vertex_in_fractions_is_checked_too(y, monkeypatch):
     problem = vn.parse(text)
     values = dict(zip("abc", map(Fraction, y), strict=True))
     estimates = Estimates(Follower(form_of(problem)))
-    monkeypatch.setattr(Diver, "in_fractions", lambda *_: [values[v.name] for v in problem.y])
+    monkeypatch.setattr(Diver, "rational_vertex", lambda *_: [values[v.name] for v in problem.y])
     assert estimates.keep_guess(np.zeros(3), form_of(problem).state(np.zeros(1))) is None
 
 
 def test_only_a_new_best_solution_is_answered_exactly(monkeypatch):
     problem, optimum = medium("leaky_routes")
-    honest, costs = Subsolver.answer, []
+    honest, costs = Subsolver.evaluate_point, []
 
     def answer(subsolver, point):
         costs.append(subsolver.known.cost)
         return honest(subsolver, point)
 
-    monkeypatch.setattr(Subsolver, "answer", answer)
+    monkeypatch.setattr(Subsolver, "evaluate_point", answer)
     found = alone(problem, methods.solve_by_blocking)
     assert found.form.objective(found.known.cost) == pytest.approx(optimum)
     assert len(set(costs)) == len(costs) < 20
@@ -282,7 +282,7 @@ def test_the_command_line(tmp_path, capfd):
 def test_further_threads_go_to_cpsat(monkeypatch):
     chosen = strategies.METHODS["auto"](form_of(vn.read("climb")), 4)
     assert [(each.engine, each.threads) for each in chosen] == [("cpsat", 3), ("highspy", 1)]
-    monkeypatch.setattr(portfolio, "open_with_what_suits", lambda subsolver: None)
+    monkeypatch.setattr(portfolio, "run_applicable_methods", lambda subsolver: None)
     found = vn.solve(vn.read("climb"), threads=4)
     assert (found.objective, found.threads) == (19, 4) and "4 threads" in found.summary()
 
@@ -290,7 +290,7 @@ def test_further_threads_go_to_cpsat(monkeypatch):
 def test_a_second_thread_blocks_the_answer_beside_duality(monkeypatch):
     problem, optimum = medium("maximum_flows")
     assert strategies.METHODS["auto"](form_of(problem), 2)[0] is strategies._blocking
-    monkeypatch.setattr(portfolio, "open_with_what_suits", lambda subsolver: None)
+    monkeypatch.setattr(portfolio, "run_applicable_methods", lambda subsolver: None)
     monkeypatch.setattr(strategies, "_with_cuts", lambda form, threads: [])
     assert (vn.solve(problem).objective, vn.solve(problem).status) == (optimum, "optimal")
 

@@ -13,8 +13,8 @@ from valuenet.core.exact.general.cut_and_branch import CutAndBranch
 from valuenet.core.exact.general.tree import Tree
 from valuenet.core.exact.portfolio import portfolio, strategies
 from valuenet.core.exact.search import subsolver as subsolver_module
-from valuenet.core.exact.search.findings import Findings
-from valuenet.core.exact.search.record import Record
+from valuenet.core.exact.search.record import SearchRecord
+from valuenet.core.exact.search.state import SearchState
 from valuenet.core.exact.search.subsolver import Subsolver
 from valuenet.core.processes.callbacks import ignore
 from valuenet.core.processes.clock import Deadline, OutOfTime
@@ -32,17 +32,21 @@ def new_subsolver(tell=ignore):
 def find_the_optimum(subsolver):
     form = subsolver.form
     for x in np.ndindex(*[2] * form.nx):
-        subsolver.answer(np.append(x, np.zeros(len(form.d))))
+        subsolver.evaluate_point(np.append(x, np.zeros(len(form.d))))
 
 
 @pytest.mark.parametrize("shortfall", [0, 0.5, 0.995, 0.99995, 1])
 def test_the_search_sees_each_bound_that_is_shown_as_the_objective(shortfall):
-    record = Record(form_of(PROBLEM), Deadline(), ignore)
-    subsolver = new_subsolver(record.hear)
+    record = SearchRecord(form_of(PROBLEM), Deadline(), ignore)
+    subsolver = new_subsolver(record.update)
     find_the_optimum(subsolver)
     subsolver.raise_bound(subsolver.known.cost - shortfall)
     shown = record.solution("time_limit")
-    assert subsolver.known.met == (shown.bound == shown.objective) == (shortfall < 0.999)
+    assert (
+        subsolver.known.bound_meets_incumbent
+        == (shown.bound == shown.objective)
+        == (shortfall < 0.999)
+    )
     assert shown.status == "time_limit", "the bound is not confirmed yet"
 
 
@@ -52,12 +56,14 @@ def test_the_tree_makes_way_for_the_confirmation(tree_share, monkeypatch):
     subsolver, honest = new_subsolver(), Subsolver.round
 
     def grow(tree, turn):
-        assert not subsolver.known.met
+        assert not subsolver.known.bound_meets_incumbent
         find_the_optimum(subsolver)
         subsolver.raise_bound(subsolver.known.cost)
 
     def confirm_only(subsolver, *given, **options):
-        return honest(subsolver, *given, **options) if subsolver.known.met else 0.0
+        return (
+            honest(subsolver, *given, **options) if subsolver.known.bound_meets_incumbent else 0.0
+        )
 
     monkeypatch.setattr(Tree, "grow", grow)
     monkeypatch.setattr(Subsolver, "round", confirm_only)
@@ -88,9 +94,9 @@ def test_a_second_run_counts_at_the_time_limit_if_it_had_its_time(has_had_its_ti
 
 
 def test_a_proof_that_waits_in_the_queue_at_the_time_limit_is_read(monkeypatch):
-    monkeypatch.setattr(portfolio, "open_with_what_suits", ignore)
+    monkeypatch.setattr(portfolio, "run_applicable_methods", ignore)
     search = portfolio.Portfolio(form_of(PROBLEM), Deadline(0), ignore)
-    search._messages.put((None, "progress", Findings(cost=3, bound=3, confirmed=3)))
+    search._messages.put((None, "progress", SearchState(cost=3, bound=3, confirmed=3)))
     search.search("auto", threads=1)
     assert search.known.closed
 
@@ -136,14 +142,14 @@ def test_the_high_point_is_solved_once_at_most(turns):
 def test_a_solved_master_makes_the_high_point_needless(turns):
     subsolver = new_subsolver()
     CutAndBranch("highspy", waits_for_bound=True)(subsolver)
-    subsolver.known = Findings()
-    high_point.HighPoint(subsolver, tree_share=0).take_turn_if_due()
+    subsolver.known = SearchState()
+    high_point.HighPointSchedule(subsolver, tree_share=0).take_turn_if_due()
     assert not turns
 
 
 def test_a_point_below_the_known_bound_ends_the_turns(turns):
     subsolver = new_subsolver()
-    relaxation = high_point.HighPoint(subsolver, tree_share=0)
+    relaxation = high_point.HighPointSchedule(subsolver, tree_share=0)
     point = np.zeros(len(subsolver.form.cost))
     subsolver.raise_bound(-1)
     assert not relaxation._watch(-math.inf, [point])

@@ -17,14 +17,14 @@ from trials import as_if_large
 
 import valuenet.core as vn
 from valuenet.core.bounds.settings import Settings
-from valuenet.core.figures.paper.exports import whole_scene
+from valuenet.core.figures.paper.exports import export_scene
 from valuenet.core.figures.scenes.comparison import reduced_view, side_by_side
 from valuenet.core.figures.screens.listings import flow_listing, x_listing
 from valuenet.core.lessons.questions import questions
 from valuenet.core.lessons.variants import variant
 from valuenet.core.views.hulls import about_hulls, hulls
 from valuenet.core.views.networks import budget_view, exact_view, views_of
-from valuenet.core.views.verdicts import verdict
+from valuenet.core.views.verdicts import explain_bound
 
 HOMEWORK = vn.read(ALGEBRA / "homework.bilevel")
 RULES = [Settings(rule) for rule in ("paper", "guided", "split", "best")]
@@ -219,7 +219,7 @@ def check_derivation(node, network, brute, covered):
 
 
 def check_picture(view, brute):
-    network, scene = view.network, whole_scene(view)
+    network, scene = view.network, export_scene(view)
     ways = ways_to_nodes(network, brute)
     is_partial = network.from_cells or network.leader_feasible_only
     for node in scene.nodes:
@@ -247,7 +247,7 @@ def check_picture(view, brute):
 
 
 def check_verdict(point, brute):
-    problem, text = brute.problem, verdict(point).gist
+    problem, text = brute.problem, explain_bound(point).gist
     if point.x is None:
         assert "has no solution" in text and brute.oracle.optimum is None
         return
@@ -272,7 +272,7 @@ def test_labels_counts_and_derivations(seed):
     check_picture(exact, brute)
     for view in (reduced_view(exact), exact_view(problem, "reduced", "natural")):
         ends = ways_to_nodes(view.network, brute)
-        for node in [node for node in whole_scene(view).nodes if node.value]:
+        for node in [node for node in export_scene(view).nodes if node.value]:
             check_derivation(node, view.network, brute, [x for x, *_ in ends[node.id]])
     for k, settings in enumerate(RULES):
         with as_if_large(listed=(seed + k) % 3 > 0, many_digits=False):
@@ -302,7 +302,7 @@ def test_bounds_that_are_written_as_constraints_give_no_needless_digit():
 
 
 def test_a_tie_is_not_hidden():
-    said = verdict(vn.bound(vn.read("tolls"))).gist
+    said = explain_bound(vn.bound(vn.read("tolls"))).gist
     assert "a best response, and any tie is broken in the leader's favour" in said
 
 
@@ -343,7 +343,7 @@ def test_derivations_with_prices_followers_and_ties(name, pessimistic):
     for view in views:
         present = {v.name for v in view.network.form.problem.y}
         own = [v for v in problem.y if v.name in present]
-        for node in [node for node in whole_scene(view).nodes if node.value][:6]:
+        for node in [node for node in export_scene(view).nodes if node.value][:6]:
             text = " ".join(node.derivation)
             for paragraph in [
                 p for p in node.derivation if re.match("At this state the follower m", p)

@@ -16,7 +16,7 @@ from marked_up import NAMES, ODD
 
 import valuenet.core as vn
 from valuenet.core.bounds.settings import Settings
-from valuenet.core.figures.paper.exports import EXPORTS, whole_scene
+from valuenet.core.figures.paper.exports import EXPORTS, export_scene
 from valuenet.core.figures.paper.placement import placement_of
 from valuenet.core.figures.scenes.networks import network_scene
 from valuenet.core.figures.screens.interactive import payload
@@ -27,7 +27,7 @@ from valuenet.core.views.networks import budget_view, exact_view, view_of
 
 def export(ending):
     network = vn.state_network(ODD)
-    return EXPORTS[ending](network, whole_scene(view_of(network)))
+    return EXPORTS[ending](network, export_scene(view_of(network)))
 
 
 @pytest.mark.parametrize("name", vn.samples())
@@ -36,7 +36,7 @@ def test_printed_samples_have_no_overlap(name):
     assert "Look" in problem.description
     views = [exact_view(problem, kind, "natural") for kind in ("state", "reduced")]
     for view in [*views, budget_view(problem, 4, Settings())]:
-        scene = whole_scene(view)
+        scene = export_scene(view)
         places = placement_of(scene)
         boxes = np.array([[*places.nodes[n.id], *places.size_of(n)] for n in scene.nodes])
         apart = 2 * abs(boxes[:, None, :2] - boxes[:, :2]) >= boxes[:, None, 2:] + boxes[:, 2:]
@@ -44,7 +44,7 @@ def test_printed_samples_have_no_overlap(name):
 
 
 def svg_words(network):
-    svg = EXPORTS["svg"](network, whole_scene(view_of(network)))
+    svg = EXPORTS["svg"](network, export_scene(view_of(network)))
     return [text.text for text in ElementTree.fromstring(svg).iter() if text.text]
 
 

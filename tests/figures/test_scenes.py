@@ -11,15 +11,15 @@ from oracle import Oracle
 import valuenet.core as vn
 from valuenet.core.bounds.settings import Settings
 from valuenet.core.bounds.splitting.rounds import first_rounds
-from valuenet.core.figures.paper.exports import whole_scene
+from valuenet.core.figures.paper.exports import export_scene
 from valuenet.core.figures.scenes.comparison import reduced_view, side_by_side
 from valuenet.core.figures.scenes.marks import class_marks
 from valuenet.core.figures.scenes.networks import network_scene
-from valuenet.core.figures.scenes.outline import Room, foldable, outline_of
+from valuenet.core.figures.scenes.outline import DrawingLimits, foldable, outline_of
 from valuenet.core.figures.screens.interactive import payload
-from valuenet.core.figures.stories.construction import construction_story
-from valuenet.core.figures.stories.reduction import reduction_story
-from valuenet.core.figures.stories.splitting import split_story
+from valuenet.core.figures.walkthroughs.construction import construction_walkthrough
+from valuenet.core.figures.walkthroughs.reduction import reduction_walkthrough
+from valuenet.core.figures.walkthroughs.splitting import splitting_walkthrough
 from valuenet.core.views.networks import budget_view, exact_view, view_of
 
 
@@ -40,18 +40,18 @@ def test_stories_end_at_the_real_networks(seed):
     problem = random_problem(seed, integers=seed % 2)
     view = exact_view(problem, "state", "natural")
     if view.network.nodes < 150:
-        assert last_step(construction_story(view.construction)) == view.network.widths
+        assert last_step(construction_walkthrough(view.construction)) == view.network.widths
     if 0 < view.network.nodes <= 70:  # of a larger one, the story shows a part
-        assert last_step(reduction_story(view)) == vn.reduced_network(problem).widths
+        assert last_step(reduction_walkthrough(view)) == vn.reduced_network(problem).widths
     view = budget_view(problem, 2, Settings("guided"))
-    assert last_step(construction_story(view.construction, 2)) == view.network.widths
+    assert last_step(construction_walkthrough(view.construction, 2)) == view.network.widths
 
 
 @pytest.mark.parametrize("source", [*seeds(20), *vn.samples()])
 def test_the_story_of_splitting_ends_at_its_last_network(source):
     problem = vn.gridded(vn.read(source)) if isinstance(source, str) else random_problem(source)
     record = first_rounds(problem)
-    scene = split_story(record)
+    scene = splitting_walkthrough(record)
     assert last_step(scene) == record.networks[-1].widths
     assert "none" not in " ".join(scene.steps[1:])
     if scene.steps[-1].endswith("The bound is the optimum."):
@@ -83,7 +83,7 @@ def test_path_counts_are_counts_of_x(seed):
 def test_folding_and_grouping_keep_every_path(seed):
     problem = vn.generate("game", seed, n_l=11, n_f=3)
     network = vn.approximate_network(problem, 1 + seed % 7, merge="guided", reduce=False)
-    room = Room(nodes=[20, 1000][seed % 2], layers=[6, 48, 48][seed % 3])
+    room = DrawingLimits(nodes=[20, 1000][seed % 2], layers=[6, 48, 48][seed % 3])
     outline = outline_of(network, foldable(network), room)
     scene = network_scene(view_of(network), outline)
     assert len(scene.nodes) <= room.nodes and outline.depths[-1] == len(network.layers)
@@ -97,7 +97,7 @@ def test_folding_and_grouping_keep_every_path(seed):
 def test_layers_where_nothing_branches_fold():
     view = budget_view(vn.read("long-climb"), 1, Settings("split"))
     assert network_scene(view).captions[1:-1] == ["10 layers"]
-    assert len(whole_scene(view).captions) == 12
+    assert len(export_scene(view).captions) == 12
 
 
 @pytest.mark.parametrize("seed", seeds(20))
@@ -122,7 +122,7 @@ def test_counterparts_are_the_nodes_that_one_x_reaches(seed):
 
 def test_the_story_says_why_an_arc_is_missing():
     problem = vn.parse("leader\n min x\n x in 0..2\nfollower\n max y\n x + y <= 3\n y in 0..3")
-    steps = construction_story(exact_view(problem, "state", "natural").construction).steps
+    steps = construction_walkthrough(exact_view(problem, "state", "natural").construction).steps
     assert ["no solid arc" in step for step in steps[:2]] == [False, True]
 
 
@@ -134,7 +134,7 @@ def test_no_mark_runs_together_with_a_value():
 
 def test_a_digit_is_not_written_as_an_equation():
     def labels(name):
-        nodes = split_story(first_rounds(vn.read(name))).nodes
+        nodes = splitting_walkthrough(first_rounds(vn.read(name))).nodes
         return {label for node in nodes for label in node.ever("label")}
 
     assert {"tunnel +4", "not tunnel +4"} <= labels("tolls")

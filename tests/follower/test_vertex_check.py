@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 import valuenet.core as vn
 from valuenet.core.arithmetic.enclosure import distance_to_solution
-from valuenet.core.arithmetic.rational import exact_limit, rationals
+from valuenet.core.arithmetic.rational import as_rational, rationals
 from valuenet.core.follower import estimates as estimates_module
 from valuenet.core.follower.enclosure_check import EnclosureCheck
 from valuenet.core.follower.estimates import Estimate, Estimates
@@ -72,12 +72,12 @@ def states_of(form, seed, count=8):
 def exact_phi(form, state, y):
     """The follower's least value in fractions, with the integer variables as they are in y."""
     nx, model = form.nx, LinearModel(form.d, form.lower[form.nx :], form.upper[form.nx :], [])
-    sides = rationals(form.rows.sides)
+    sides = rationals(form.rows.rhs)
     sides[form.state_rows] -= rationals(state.tolist()) * rationals(form.unit)
     for row, side in zip(form.B.toarray(), sides, strict=True):
         model.add_exact_row(range(len(row)), row.tolist(), side)
     lower, upper = (
-        [exact_limit(end) for end in np.where(form.integer[nx:], np.round(y), ends).tolist()]
+        [as_rational(end) for end in np.where(form.integer[nx:], np.round(y), ends).tolist()]
         for ends in (model.lower, model.upper)
     )
     cost = {j: mpq(value) for j, value in enumerate(form.d.tolist()) if value}

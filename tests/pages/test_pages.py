@@ -102,9 +102,9 @@ def test_advice_has_its_button():
 
 
 def test_the_bad_cells_of_a_draft():
-    from ui.draft import Draft
+    from ui.draft import GridDraft
 
-    draft = Draft(problem_of(opened("problem?sample=symmetry")))
+    draft = GridDraft(problem_of(opened("problem?sample=symmetry")))
     draft.cells |= {("f", "f2", "y1"): "1,000", ("o", "follower", "x1"): "two"}
     draft.cells |= {("v", "x2", "lower"): "5", ("v", "y1", "name"): "x1"}
     assert draft.bad_cells("f") == [("f2", "y1")] and draft.bad_cells("o") == [("follower", "x1")]
@@ -114,11 +114,11 @@ def test_the_bad_cells_of_a_draft():
 
 
 def test_a_leaders_term_in_a_draft_gets_a_note():
-    from ui.draft import Draft
+    from ui.draft import GridDraft
     from ui.versions import Version
 
     app = opened("problem?sample=symmetry")
-    draft = Draft(problem_of(app))
+    draft = GridDraft(problem_of(app))
     draft.cells["o", "follower", "x1"] = "2"
     app.session_state.history.add(Version(draft.problem(), draft=draft))
     assert "cannot change the follower's best response" in words(settled(app)) and not app.error

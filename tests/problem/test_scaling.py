@@ -13,7 +13,7 @@ from scales_trials import agrees, as_written, trial
 import valuenet.core as vn
 from valuenet.core.processes.clock import NEVER
 from valuenet.core.solvers import LinearModel, Outcome
-from valuenet.core.solvers.points import with_true_point
+from valuenet.core.solvers.points import with_feasible_point
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 BOUNDS = [{}, {"method": "indicator"}, {"merge": "paper"}, {"budget": 4}]
@@ -210,7 +210,7 @@ def test_a_constant_from_a_bound_hides_no_better_solution(most, either_size):
 def test_an_unfinished_bound_is_not_raised_to_a_large_cost():
     model = LinearModel(np.array([0.5]), np.array([2e12]), np.array([3e12]), np.array([True]))
     unfinished = Outcome("time_limit", 1e12, [np.array([2e12 + 100])])
-    assert with_true_point(model, unfinished, NEVER).bound == 1e12
+    assert with_feasible_point(model, unfinished, NEVER).bound == 1e12
 
 
 def test_check_rounds_an_optimum_as_solve_does():

@@ -28,11 +28,11 @@ from valuenet.core.network.top_down import TopDown
 from valuenet.core.problem import extremes, rows
 from valuenet.core.processes import clock
 from valuenet.core.processes.clock import NEVER, Deadline, OutOfTime
-from valuenet.core.processes.hard_limit import Overrun, hard_limit, heed
+from valuenet.core.processes.hard_limit import Overrun, check_timeout, hard_limit
 from valuenet.core.rewriting import separate
 from valuenet.core.rewriting.chains import for_networks, for_solving
 from valuenet.core.rewriting.copies import copy_for_each_row
-from valuenet.core.rewriting.draft import Draft
+from valuenet.core.rewriting.draft import MutableProblem
 from valuenet.core.rewriting.forms import form_of, kept_form
 from valuenet.core.solvers import LinearModel, ask, engine_thread
 
@@ -109,7 +109,7 @@ def test_preparation_stops_at_the_limit(call, ticking, monkeypatch):
 @pytest.mark.parametrize("limit", [0, 1, None])
 def test_too_many_copies_are_refused_before_any_is_made(limit, ticking, monkeypatch):
     problem = vn.read(ROOT / "tests" / "data" / "tolerances" / "pessimistic-copies.bilevel")
-    added = counting(monkeypatch, Draft, "add_variable")
+    added = counting(monkeypatch, MutableProblem, "add_variable")
     ticking(1)
     with pytest.raises(vn.TooLargeError, match="pessimistic .* has 600 .* 360,601 variables"):
         vn.solve(problem, time_limit=limit)
@@ -118,8 +118,8 @@ def test_too_many_copies_are_refused_before_any_is_made(limit, ticking, monkeypa
 
 def test_copying_stops_at_the_limit(ticking, monkeypatch):
     problem = many_pessimists(100, coupled=True)
-    made = counting(monkeypatch, Draft, "add_row")
-    draft = Draft(problem)
+    made = counting(monkeypatch, MutableProblem, "add_row")
+    draft = MutableProblem(problem)
     ticking(0.05)
     with hard_limit(Deadline(1)):
         copy_for_each_row(draft, list(draft.followers))
@@ -216,11 +216,13 @@ def market_split():
 def test_a_running_engine_is_left_and_stopped(engine, stop, ctrl_c, monkeypatch):
     before, looks, returned = set(threading.enumerate()), itertools.count(), []
 
-    def heed_ctrl_c():
+    def check_ctrl_c():
         if next(looks) == 5:
             ctrl_c()
 
-    monkeypatch.setattr(engine_thread, "heed", heed_ctrl_c if stop == "Ctrl-C" else heed)
+    monkeypatch.setattr(
+        engine_thread, "check_timeout", check_ctrl_c if stop == "Ctrl-C" else check_timeout
+    )
     with pytest.raises(KeyboardInterrupt) if stop == "Ctrl-C" else hard_limit(Deadline(0.1)):
         returned.append(ask(market_split(), Deadline(100), engine))
     assert not returned and eventually(lambda: set(threading.enumerate()) <= before, 30)

@@ -13,7 +13,7 @@ from oracle import Oracle
 from own_problems import as_floats, by_name, extended_problem
 
 import valuenet.core as vn
-from valuenet.core.exact.checking.verify import broken_limits
+from valuenet.core.exact.checking.verify import violations
 from valuenet.core.problem.form import Form
 from valuenet.core.problem.parts import take_apart, value_at
 from valuenet.core.rewriting.forms import exact_form_of, form_of, optimistic_form_of
@@ -58,7 +58,7 @@ def assert_round_trip(form, values, objective):
         if step is not columns:  # Only the columns of a gridded problem are not yet a point.
             assert objective_of(form, solution) == near(objective)
     point = form.chain.forward(values)
-    assert point.tolist() == solution.tolist() and broken_limits(form, point) == []
+    assert point.tolist() == solution.tolist() and violations(form, point) == []
     assert form.chain.back(point) == pytest.approx(values)
     return point
 
@@ -67,9 +67,9 @@ def assert_presolve_round_trip(form, values, objective):
     """Presolve moves an idle variable to where the leader wants it, so this needs an optimum."""
     (smaller, step), point = presolved(form), form.chain.forward(values)
     assert objective_of(smaller, step.forward(point)) == near(objective)
-    assert broken_limits(smaller, step.forward(point)) == []
+    assert violations(smaller, step.forward(point)) == []
     returned = step.back(step.forward(point))
-    assert objective_of(form, returned) == near(objective) and broken_limits(form, returned) == []
+    assert objective_of(form, returned) == near(objective) and violations(form, returned) == []
 
     # A variable that nobody cares about has many optimal values, and presolve chooses one.
     fixed = [each.column for each in step.removed if not each.terms]

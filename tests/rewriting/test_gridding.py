@@ -13,9 +13,9 @@ from oracle import Oracle
 import valuenet.core as vn
 from valuenet.core.bounds.splitting.rounds import first_rounds
 from valuenet.core.cli import main
-from valuenet.core.figures.stories.splitting import split_story
+from valuenet.core.figures.walkthroughs.splitting import splitting_walkthrough
 from valuenet.core.formats import link
-from valuenet.core.views.verdicts import verdict
+from valuenet.core.views.verdicts import explain_bound
 
 PRICED = vn.read(CASES / "continuous-linking.json")
 
@@ -56,9 +56,9 @@ def test_all_answers_are_in_the_users_units(seed):
         assert oracle.sign * (point.bound - oracle.optimum) <= 1e-9
         assert (
             point.network.value(point.x) is not None
-            and "The highlighted path" in verdict(point).gist
+            and "The highlighted path" in explain_bound(point).gist
         )
-        assert split_story(first_rounds(problem)).steps
+        assert splitting_walkthrough(first_rounds(problem)).steps
 
 
 @pytest.mark.parametrize("ending", ["json", "csv", "xlsx", "mps", "lp"])

@@ -18,7 +18,7 @@ from scipy.sparse import block_diag
 
 import valuenet.core as vn
 from valuenet.core.exact.general import lp_race
-from valuenet.core.exact.search.findings import Findings
+from valuenet.core.exact.search.state import SearchState
 from valuenet.core.processes.clock import NEVER, Deadline
 from valuenet.core.rewriting.forms import form_of
 from valuenet.core.solvers import (
@@ -195,12 +195,12 @@ def test_the_tree_takes_no_lp_value_on_trust(exact_work, monkeypatch):
 
 
 def test_a_solution_refutes_a_bound_above_it():
-    known = Findings()
-    known.absorb(Findings(bound=10))
-    known.absorb(Findings(cost=7))
-    assert (known.bound, known.met, known.closed) == (-math.inf, False, False)
-    known.absorb(Findings(bound=7))
-    assert known.met and not known.closed
+    known = SearchState()
+    known.update(SearchState(bound=10))
+    known.update(SearchState(cost=7))
+    assert (known.bound, known.bound_meets_incumbent, known.closed) == (-math.inf, False, False)
+    known.update(SearchState(bound=7))
+    assert known.bound_meets_incumbent and not known.closed
 
 
 def abort(deadline):

@@ -4,20 +4,20 @@ import math
 from fractions import Fraction
 
 from valuenet.core import Variable
-from valuenet.core.arithmetic.rational import meant
+from valuenet.core.arithmetic.rational import intended_rational
 from valuenet.core.problem.parts import Row, assemble, take_apart
 
 TURNED = {"<=": ">=", ">=": "<=", "=": "="}
 
 
 def times(value, factor):
-    return float(Fraction(meant(float(value))) * factor)
+    return float(Fraction(intended_rational(float(value))) * factor)
 
 
 def scaled(row, factor):
     relation = row.relation if factor > 0 else TURNED[row.relation]
     terms = {name: times(a, factor) for name, a in row.terms.items()}
-    return Row(terms, relation, times(row.side, factor))
+    return Row(terms, relation, times(row.rhs, factor))
 
 
 def new(player, kind, lower=0, upper=math.inf):
@@ -36,7 +36,7 @@ def repeat_rows(rng, player, kinds):
         player.rows.append(scaled(row, rng.choice([1, 2, -3])))
         if row.relation != "=":
             weaker = times(
-                Fraction(meant(float(row.side))) + (1 if row.relation == "<=" else -1), 1
+                Fraction(intended_rational(float(row.rhs))) + (1 if row.relation == "<=" else -1), 1
             )
             player.rows.append(Row(dict(row.terms), row.relation, weaker))
 
@@ -51,7 +51,7 @@ def add_a_redundant_row(rng, player, kinds):
 def add_slacks(rng, player, kinds):
     for row in rng.sample(player.rows, min(2, len(player.rows))):
         if row.relation != "=":
-            kind = rng.choice(["continuous", kind_for(row.terms, row.side, kinds)])
+            kind = rng.choice(["continuous", kind_for(row.terms, row.rhs, kinds)])
             row.terms[new(player, kind)] = 1 if row.relation == "<=" else -1
             row.relation = "="
 
@@ -63,7 +63,7 @@ def add_an_unused_variable(rng, player, kinds):
 def add_a_fixed_variable(rng, player, kinds):
     name = new(player, "continuous" if player.name == "follower" else "integer", 2, 2)
     for row in rng.sample(player.rows, min(1, len(player.rows))):
-        row.terms[name], row.side = 3, float(Fraction(meant(float(row.side))) + 6)
+        row.terms[name], row.rhs = 3, float(Fraction(intended_rational(float(row.rhs))) + 6)
     player.objective[name] = 5
     player.constant -= 10
 
@@ -89,7 +89,7 @@ DISGUISES = [
 def is_typed(problem):
     numbers = [problem.A.data, problem.B.data, problem.b, problem.c, problem.p, problem.d]
     numbers += [problem.Gx.data, problem.Gy.data, problem.h]
-    return all(meant(value) is not None for each in numbers for value in each.tolist())
+    return all(intended_rational(value) is not None for each in numbers for value in each.tolist())
 
 
 def disguised(problem, rng, chosen=None):

@@ -75,7 +75,7 @@ def trial(name, seed):
             known = found.known
             assert_bounds(problem, [form.objective(each.bound) for each in news], optimum)
             # Where the follower may lack an answer, the dual leaves the rest to the next method.
-            is_handed_on = optimum is None or None in found._answered.values()
+            is_handed_on = optimum is None or None in found._responses.values()
             if known.closed or method != "duality" or not is_handed_on:
                 status = "infeasible" if known.cost == math.inf else "optimal"
                 assert known.closed, method

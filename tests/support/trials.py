@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 import valuenet.core as vn
 from valuenet.core.bounds import enumeration as enumeration
-from valuenet.core.bounds.settings import FORMS, NETWORK_RULES
+from valuenet.core.bounds.settings import NETWORK_RULES, STRENGTHENINGS
 from valuenet.core.curves import team
 from valuenet.core.exact.general.as_published import as_published
 from valuenet.core.exact.general.cut_and_branch import CutAndBranch
@@ -58,7 +58,7 @@ SUBSOLVERS = {
     "cpsat without LP": CutAndBranch(cpsat.WITHOUT_LP, waits_for_bound=False),
     "paper": as_published,
 }
-BUDGETED = list(itertools.product(NETWORK_RULES, FORMS, ["highs", "cbc"]))
+BUDGETED = list(itertools.product(NETWORK_RULES, STRENGTHENINGS, ["highs", "cbc"]))
 UNBUDGETED = list(itertools.product(["flow", "indicator", "hpr"], ["highs", "cbc"]))
 
 

@@ -9,17 +9,17 @@ from helpers import SHARED, near, needs_shared, seeds
 from oracle import Oracle
 
 import valuenet.core as vn
-from valuenet.core.problem.words import chosen
+from valuenet.core.problem.words import solution_text
 from valuenet.core.views.hulls import hulls
-from valuenet.core.views.landscape import landscape, telling_rows
-from valuenet.core.views.verdicts import verdict
+from valuenet.core.views.landscape import landscape, rows_by_effect
+from valuenet.core.views.verdicts import explain_bound
 
 
 @pytest.mark.parametrize("seed", seeds(30))
 def test_the_verdict_agrees_with_brute_force(seed):
     problem = random_problem(seed)
     point = vn.bound(problem, budget=1 + seed % 2, merge=["paper", "guided", "split"][seed % 3])
-    sentence = verdict(point).gist
+    sentence = explain_bound(point).gist
     if point.x is None:
         assert "no solution" in sentence
         return
@@ -31,9 +31,11 @@ def test_the_verdict_agrees_with_brute_force(seed):
 
 
 def test_a_solution_in_words():
-    assert chosen({"x1": 0, "x2": 0}, "x") == "x = 0"
-    assert chosen({"a": 1, "b": -2, "c": 1, "d": 0}, "x") == "a = c = 1, b = −2 (the rest 0)"
-    assert chosen({"a" * 50: 1, "b": 1, "c": 1}, "x").endswith("a = 1 (and 2 more non-zeros)")
+    assert solution_text({"x1": 0, "x2": 0}, "x") == "x = 0"
+    assert solution_text({"a": 1, "b": -2, "c": 1, "d": 0}, "x") == "a = c = 1, b = −2 (the rest 0)"
+    assert solution_text({"a" * 50: 1, "b": 1, "c": 1}, "x").endswith(
+        "a = 1 (and 2 more non-zeros)"
+    )
 
 
 @needs_shared
@@ -41,7 +43,7 @@ def test_a_solution_in_words():
 def test_the_landscape_of_a_real_file_is_not_blank(name):
     problem = vn.read(SHARED / "miplib" / f"{name}.mps.gz")
     x = list(vn.bound(problem, "hpr").x.values())
-    land = landscape(problem, tuple(telling_rows(problem, x)[:2]), x, time_limit=3)
+    land = landscape(problem, tuple(rows_by_effect(problem, x)[:2]), x, time_limit=3)
     assert np.isfinite(land.values).any()
 
 

@@ -51,7 +51,8 @@ class CellMaxMin:
     @property
     def cut_short(self) -> bool:
         """Return whether strengthening has used all the seconds that it gets without a time
-        limit."""
+        limit.
+        """
         return self._seconds <= 0
 
     def may_cut_off(self, cell: Cell, value: float, solves: int) -> bool:

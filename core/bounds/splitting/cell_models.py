@@ -31,7 +31,7 @@ class CellModels:
     def solve(self, cell: Cell, deadline: Deadline) -> Outcome:
         """Solve the high-point relaxation over the cell, with d·y at most the cell's value."""
         model, value = self.form.model(), self.form.value
-        model.lower, model.upper = self.tightener.whole_box(cell.lower, cell.upper)
+        model.lower, model.upper = self.tightener.full_box(cell.lower, cell.upper)
         model.add_exact_row(range(len(value)), value.tolist(), upper=cell.limit)
         return optimise(model, deadline)
 
@@ -48,7 +48,7 @@ class CellModels:
         lower = np.min([cell.lower for cell in cells], axis=0)
         upper = np.max([cell.upper for cell in cells], axis=0)
         model = form.model()
-        model.lower, model.upper = self.tightener.whole_box(lower, upper)
+        model.lower, model.upper = self.tightener.full_box(lower, upper)
         add_flow(model, network)
         outcome, own = optimise(model, deadline), len(form.cost)
         return replace(outcome, points=[point[:own] for point in outcome.points])
@@ -56,7 +56,7 @@ class CellModels:
     def lp_bound(self, cell: Cell) -> float:
         """Return a lower bound for the cell, from the LP relaxation of the cell's model."""
         bound = self._least(self._least_cost, cell, float_above(cell.limit))
-        if self.form.cost_whole and math.isfinite(bound):
+        if self.form.cost_is_integer and math.isfinite(bound):
             return float(math.ceil(bound))
         return bound
 
@@ -68,7 +68,7 @@ class CellModels:
         """
         if bound == -math.inf:
             return math.inf
-        cheaper = bound - 1 if self.form.cost_whole else bound
+        cheaper = bound - 1 if self.form.cost_is_integer else bound
         return self._least(self._least_value, cell, cheaper)
 
     def _with_total(self, objective: Floats, summed: Floats) -> LinearModel:
@@ -89,5 +89,5 @@ class CellModels:
         """Return a proven bound on the LP over the cell, with its last variable at most
         `most_total`.
         """
-        lower, upper = self.tightener.whole_box(cell.lower, cell.upper)
+        lower, upper = self.tightener.full_box(cell.lower, cell.upper)
         return lp.solve(np.append(lower, -math.inf), np.append(upper, most_total)).bound

@@ -17,7 +17,8 @@ class Cell:
 
     digits: Mapping[Layer, int]
     """The value, 0 or 1, of each binary digit that splitting has fixed, in the order of the
-    splits."""
+    splits.
+    """
     lower: Floats
     upper: Floats
     """`lower` and `upper` give the range of each linking variable in the cell.

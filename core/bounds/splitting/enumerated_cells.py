@@ -25,7 +25,7 @@ class EnumeratedTightener(Tightener):
     def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
         return self._enumeration.tightened(lower, upper)
 
-    def allowed_corner(self, lower: Floats, upper: Floats) -> Ints:
+    def feasible_corner(self, lower: Floats, upper: Floats) -> Ints:
         return np.asarray(
             self._enumeration.states[self._enumeration.within(lower, upper)].min(axis=0)
         )

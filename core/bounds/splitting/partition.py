@@ -24,7 +24,7 @@ from ...network.network import Network
 from ...network.orders import layers_of
 from ...problem.form import Form
 from ...processes.clock import NEVER, Deadline
-from ...processes.hard_limit import heed
+from ...processes.hard_limit import check_timeout
 from .cells import Cell
 
 _FREE = -1
@@ -126,7 +126,7 @@ def _clash_depths(cells: Sequence[Cell], digits: Ints, slacks: Floats | None) ->
         worst = np.maximum(own, below_slack)
     parted = np.zeros((len(cells), len(cells)), np.int32)
     for depth, column in enumerate(digits.T):
-        heed()
+        check_timeout()
         for digit in (0, 1):
             rows = column == digit
             parted[rows] = np.where(column == 1 - digit, depth, parted[rows])

@@ -18,9 +18,9 @@ from ...processes.clock import Deadline, OutOfTime
 from ...processes.hard_limit import hard_limit
 from ...rewriting.forms import form_of
 from ...solvers import Outcome
+from ..better_responses import find_better_response
 from ..flow_model import add_flow
 from ..flow_solver import FlowSolver, is_near
-from ..objections import objection
 from ..sources import quickest_source
 from .cells import Cell
 from .partition import network_of
@@ -39,7 +39,7 @@ class Round:
     cells: list[Cell]
     bound: float
     point: Floats | None
-    answer: Response | None
+    better_response: Response | None
     """The follower's best response to the relaxed x, if it is better than the relaxed y.
 
     If it is `None`, splitting is over: the bound is the optimum, or the problem is infeasible.
@@ -50,7 +50,8 @@ class Round:
     @property
     def outcome(self) -> Outcome:
         """Return the result that the flow model of this round's network must have, given its
-        cells."""
+        cells.
+        """
         status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(self.bound, "optimal")
         return Outcome(status, self.bound)
 
@@ -84,7 +85,7 @@ def _first_rounds(form: Form, deadline: Deadline) -> Rounds | None:
         source = quickest_source(form)
         refinement = Refinement(source, source.high_point(deadline), None, deadline)
         rounds.append(_next_round(refinement, deadline))
-        while rounds[-1].answer is not None and len(rounds) < _MOST_ROUNDS:
+        while rounds[-1].better_response is not None and len(rounds) < _MOST_ROUNDS:
             splits = _cut_off(refinement, deadline)
             following = _next_round(refinement, deadline)
             layers = {*splits, *(layer for each in rounds for layer in each.splits)}
@@ -139,13 +140,14 @@ def _next_round(refinement: Refinement, deadline: Deadline) -> Round:
         refinement.step(deadline)
     if refinement.closed or refinement.relaxed is None:
         return Round(refinement.cells, refinement.bound, refinement.solution, None)
-    response = objection(refinement.follower, refinement.relaxed, deadline)
+    response = find_better_response(refinement.follower, refinement.relaxed, deadline)
     return Round(refinement.cells, refinement.bound, refinement.relaxed.point, response)
 
 
 def _cut_off(refinement: Refinement, deadline: Deadline) -> list[Layer]:
     """Split until the current relaxed solution is cut off, and return the digits that were
-    split."""
+    split.
+    """
     relaxed, splits = refinement.relaxed, []
     while refinement.relaxed is relaxed and not refinement.closed:
         if (layer := refinement.step(deadline)) is not None:

@@ -39,7 +39,7 @@ class Splitter:
         layers = layers_of(self.form, "natural")
         self._layers = {(layer.variable, layer.weight): layer for layer in layers}
         self._was_split = np.zeros(len(self.form.linking), bool)
-        self._entries = tightener.steps.tocoo()
+        self._entries = tightener.state_matrix.tocoo()
         self._in_row = quick_to_multiply((self.form.B[self.form.state_rows] != 0).astype(float))
 
     def choose(self, cell: Cell, x: Floats, response: Response, worst: list[Floats]) -> Layer:

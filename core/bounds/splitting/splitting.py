@@ -35,8 +35,8 @@ from ...network.caps import value_cap
 from ...network.layers import Layer
 from ...processes.clock import Deadline, OutOfTime
 from ...solvers import Outcome
-from ..objections import Incumbent, is_as_good, objection
-from ..sources import Solvers
+from ..better_responses import Incumbent, find_better_response, is_as_good
+from ..sources import SolverSource
 from .cell_max_min import CellMaxMin
 from .cells import Cell
 from .split_choice import Splitter
@@ -84,7 +84,7 @@ class Leaf:
     rounds: int = field(compare=False)
     """The number of max-min rounds that the cell has had."""
 
-    def is_like(self, other: Leaf) -> bool:
+    def is_tied_with(self, other: Leaf) -> bool:
         """Return whether this leaf is unsolved and has the same bound and value as `other`."""
         return self.unsolved and (self.bound, self.cell.limit) == (other.bound, other.cell.limit)
 
@@ -93,7 +93,11 @@ class Refinement:
     """The state of splitting: a partition of the leader decisions, which `step` refines."""
 
     def __init__(
-        self, source: Solvers, high_point: Outcome, max_min: CellMaxMin | None, deadline: Deadline
+        self,
+        source: SolverSource,
+        high_point: Outcome,
+        max_min: CellMaxMin | None,
+        deadline: Deadline,
     ) -> None:
         self.form = form = source.form
         self.known, self.max_min = source.known, max_min
@@ -153,7 +157,8 @@ class Refinement:
     @property
     def relaxed(self) -> Outcome | None:
         """Return the result of the model of the cell with the lowest bound, or `None` if
-        unsolved."""
+        unsolved.
+        """
         return self.leaves[0].relaxed if self.leaves else None
 
     def step(self, deadline: Deadline) -> Layer | None:
@@ -164,7 +169,7 @@ class Refinement:
         deadline.check()
         leaf = self.leaves[0]
         # A shortcut: if the incumbent costs no more than the bound, it is optimal.
-        self.solution = self.incumbent.meeting(leaf.bound, deadline)
+        self.solution = self.incumbent.costing_at_most(leaf.bound, deadline)
         if self.solution is not None:
             return None
         # Step 1: compute the cell's value.
@@ -177,7 +182,7 @@ class Refinement:
             return None
         # Step 3: compute the follower's best response.
         point = leaf.relaxed.points[-1]
-        response = objection(self.follower, leaf.relaxed, deadline)
+        response = find_better_response(self.follower, leaf.relaxed, deadline)
         if response is None:
             self.solution = point
             return None
@@ -191,7 +196,7 @@ class Refinement:
     def _value_corner(self, leaf: Leaf, deadline: Deadline) -> None:
         """Lower the cell's value to φ at its tightest corner, if that φ is found and is lower."""
         cell = leaf.cell
-        corner = self.tightener.allowed_corner(cell.lower, cell.upper)
+        corner = self.tightener.feasible_corner(cell.lower, cell.upper)
         try:
             response = self.follower.respond(corner, deadline.part(_CORNER_SHARE))
         except OutOfTime:
@@ -213,7 +218,7 @@ class Refinement:
         """
         if self.models.small:
             return False
-        tied, before = [other for other in self.leaves if other.is_like(leaf)], leaf.bound
+        tied, before = [other for other in self.leaves if other.is_tied_with(leaf)], leaf.bound
         if len(tied) < _MANY_TIED or before == -math.inf:
             return False
         outcome = self.models.solve_together([other.cell for other in tied], deadline)

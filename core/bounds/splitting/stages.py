@@ -171,7 +171,8 @@ class Stages:
 
     def _outcome(self) -> Outcome:
         """Return the optimum of the current cells' flow model, which is known without solving
-        it."""
+        it.
+        """
         refinement = self.refinement
         if refinement.bound == math.inf:
             return Outcome("infeasible", math.inf)

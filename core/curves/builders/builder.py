@@ -24,7 +24,8 @@ class Outlook(NamedTuple):
     """True if it is too early to judge the builder by its current bound."""
     may_run_ahead: bool = False
     """True if the builder may start on a larger budget early, since that continues the same
-    steps."""
+    steps.
+    """
     has_long_steps: bool = False
     """True if one step of the builder may take a large part of the time limit."""
 
@@ -36,7 +37,8 @@ class Builder(ABC):
     @abstractmethod
     def found(self) -> Sequence[Candidate]:
         """Return the candidates found so far. Of two with the same bound, the later is
-        preferred."""
+        preferred.
+        """
 
     @abstractmethod
     def next_step(self, budget: int) -> int | None:

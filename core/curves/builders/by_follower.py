@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from ...bounds.better_responses import find_better_response_by_block
 from ...bounds.candidate import Candidate
 from ...bounds.flow_model import add_flows
 from ...bounds.models import Models
-from ...bounds.objections import objection_of_any
 from ...bounds.pipeline import build_network
 from ...bounds.settings import Settings
 from ...network.algorithm1_reduction import reduced
@@ -23,8 +23,14 @@ from ...network.network import Network
 from ...network.settling import exact_networks
 from ...problem.form import Form
 from ...processes.clock import Deadline, OutOfTime
-from ...processes.hard_limit import heed
-from ...rewriting.separate import Part, groups_apart, layer_count, parts_of, sum_hides_a_block
+from ...processes.hard_limit import check_timeout
+from ...rewriting.separate import (
+    FollowerPart,
+    groups_apart,
+    layer_count,
+    parts_of,
+    sum_hides_a_block,
+)
 from .builder import OneStepBuilder
 
 _BUILDING_SHARE = 0.3
@@ -68,7 +74,7 @@ class ByFollower(OneStepBuilder):
         self._chain: Network | None = None
 
     @cached_property
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[FollowerPart]:
         return parts_of(self.models.form)
 
     def build(self, budget: int | None, deadline: Deadline) -> Candidate:
@@ -96,7 +102,7 @@ class ByFollower(OneStepBuilder):
             self._exact = exact_networks(parts, order, turn, all_or_none=False)
         networks, any_cut_short = [], False
         for done, part in enumerate(self.parts):
-            heed()
+            check_timeout()
             network = self._exact.get(part.name)
             if network is None:
                 turn = deadline.part(1 / (1 + len(self.parts) - done))
@@ -121,7 +127,7 @@ class ByFollower(OneStepBuilder):
 
 def solve_networks(
     models: Models,
-    parts: Sequence[Part],
+    parts: Sequence[FollowerPart],
     networks: Sequence[Network],
     combined: Network,
     deadline: Deadline,
@@ -137,7 +143,7 @@ def solve_networks(
     if is_optimum and not all(network.exact for network in networks):
         is_optimum = False
         with contextlib.suppress(OutOfTime):
-            is_optimum = objection_of_any(models.form, outcome, deadline) is None
+            is_optimum = find_better_response_by_block(models.form, outcome, deadline) is None
     return Candidate(
         budget=max(max(network.widths) for network in networks),
         outcome=outcome,

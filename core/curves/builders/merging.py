@@ -7,9 +7,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...bounds.better_responses import find_better_response
 from ...bounds.candidate import Candidate
 from ...bounds.models import Models
-from ...bounds.objections import objection
 from ...bounds.pipeline import build_network, run_pipeline, solve_network
 from ...follower.follower import follower_of
 from ...network.algorithm2_merging import nothing_merges
@@ -97,7 +97,8 @@ class MergingAtManyWidths(Builder):
 
     def _judged(self, candidate: Candidate, deadline: Deadline) -> Candidate:
         """Return the candidate, with `is_optimum` set if its bound can be shown to be the
-        optimum."""
+        optimum.
+        """
         outcome = candidate.outcome
         if outcome.status == "infeasible" or (candidate.is_exact and candidate.is_finished):
             return replace(candidate, is_optimum=True)
@@ -111,7 +112,7 @@ class MergingAtManyWidths(Builder):
         known.
         """
         form, point = self.models.form, self.source.solution
-        if objection(follower_of(form), outcome, deadline) is None:
+        if find_better_response(follower_of(form), outcome, deadline) is None:
             return outcome
         if point is not None and form.cost @ point <= outcome.bound:
             return Outcome("optimal", outcome.bound, [point])

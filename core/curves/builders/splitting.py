@@ -86,7 +86,11 @@ class Splitting(Builder):
         """Return a bilevel-feasible solution that costs at most `bound`, if splitting has found
         one.
         """
-        return self._stages.refinement.incumbent.meeting(bound, deadline) if self._stages else None
+        return (
+            self._stages.refinement.incumbent.costing_at_most(bound, deadline)
+            if self._stages
+            else None
+        )
 
     def _started(self, deadline: Deadline) -> Stages:
         max_min = None
@@ -116,7 +120,8 @@ class SplittingWithMaxMin(Splitting):
 
     def _is_midway(self) -> bool:
         """Return whether max-min is untried, or has made progress that no recorded network has
-        yet."""
+        yet.
+        """
         if self._stages is None or self._stages.network_is_due():
             return True
         refinement = self._stages.refinement

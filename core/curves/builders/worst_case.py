@@ -18,7 +18,7 @@ from ...arithmetic.rational import float_above
 from ...bounds.splitting.splitting import WorstCase
 from ...exact.portfolio.methods import TABLE, methods_for
 from ...exact.portfolio.presolved import solve_presolved
-from ...exact.search.record import Record
+from ...exact.search.record import SearchRecord
 from ...exact.structure.structure import structure_of
 from ...follower.follower import follower_of, highest_value
 from ...problem.form import Form
@@ -49,7 +49,7 @@ def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
     if opposition is None or methods_for(presolved(without_x_costs)[0])[0] is TABLE[-1]:
         return None
 
-    record = Record(without_x_costs, deadline.part(most=_MOST_SECONDS), ignore)
+    record = SearchRecord(without_x_costs, deadline.part(most=_MOST_SECONDS), ignore)
     with (
         contextlib.suppress(OutOfTime),
         recovering(logger, "Max-min strengthening over all leader decisions ended early."),
@@ -63,7 +63,7 @@ def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
         return None
 
     # y costs the leader at least `bound`, and that cost is −opposition times the follower's value.
-    most = float_above(form.with_ties(-mpq(bound) / opposition))
+    most = float_above(form.with_tie_tolerance(-mpq(bound) / opposition))
     value = highest_value(form, Outcome("optimal", -most))
     worst = WorstCase(value, mpq(value), known.point, is_tight=known.closed)
     if (

@@ -20,7 +20,8 @@ because an objective accumulates the errors of several constraints.
 
 class Accuracy(NamedTuple):
     """The error tolerated in a continuous value: `absolute`, plus `share` times the value's
-    size."""
+    size.
+    """
 
     absolute: float
     share: float
@@ -43,7 +44,8 @@ class Accuracy(NamedTuple):
 
     def near(self, model: LinearModel, values: Floats) -> LinearModel:
         """Return a copy of the model whose bounds keep each variable within tolerance of its
-        value."""
+        value.
+        """
         radius, near = self.radius(values, model.integer), model.copy()
         near.lower = np.clip(values - radius, model.lower, model.upper)
         near.upper = np.clip(values + radius, model.lower, model.upper)

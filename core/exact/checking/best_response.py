@@ -22,7 +22,7 @@ from ...problem.blocks import components
 from ...problem.form import Form
 from ...problem.scaled import ScaledProblem
 from ...processes.clock import Deadline, OutOfTime
-from ...processes.hard_limit import heed
+from ...processes.hard_limit import check_timeout
 from ...solvers import LinearModel, Outcome, optimise
 from .accuracy import GIVEN, SUMMED, Accuracy
 
@@ -51,7 +51,8 @@ def optimum_in(outcome: Outcome) -> Optimum | None:
 
 def point_in(outcome: Outcome) -> Optimum:
     """Return the best point of the outcome, in exact arithmetic if available. A point must
-    exist."""
+    exist.
+    """
     if outcome.exact_point is None:
         return Optimum(outcome.point, is_exact=False)
     return Optimum(np.array(outcome.exact_point, object), is_exact=True)
@@ -81,15 +82,15 @@ def follower_at(form: ScaledProblem, point: Floats, as_stated: bool = False) -> 
     nx, rows = form.nx, form.rows
     model = LinearModel(form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
     x, y = point[:nx], np.clip(point[nx:], model.lower, model.upper)
-    right_hand_sides = rationals(rows.sides) - rationals(
+    right_hand_sides = rationals(rows.rhs) - rationals(
         exact_product(rows.matrix[:, :nx], x[None])[0]
     )
     activities = rationals(exact_product(form.B, y[None])[0])
-    may_change = (abs(form.B) @ feel_continuous_x(form) > 0) | (np.diff(form.B.indptr) == 0)
+    may_change = (abs(form.B) @ depends_on_continuous_x(form) > 0) | (np.diff(form.B.indptr) == 0)
     may_miss = GIVEN.allowance(rows.matrix, rows.factor, point, form.integer)
     may_pass = _WRITTEN.share * (abs(rows.matrix) @ np.where(form.integer, 0, np.abs(point)))
     for i, (rhs, activity) in enumerate(zip(right_hand_sides, activities, strict=True)):
-        heed()
+        check_timeout()
         if may_change[i] and not as_stated and -may_miss[i] <= activity - rhs <= may_pass[i]:
             rhs = activity
         span = slice(*form.B.indptr[i : i + 2])
@@ -97,7 +98,7 @@ def follower_at(form: ScaledProblem, point: Floats, as_stated: bool = False) -> 
     return model
 
 
-def feel_continuous_x(form: ScaledProblem) -> Bools:
+def depends_on_continuous_x(form: ScaledProblem) -> Bools:
     """Return a mask of the follower variables whose block has a constraint with a continuous x."""
     has_such_an_x = abs(form.rows.matrix[:, : form.nx]) @ ~form.integer[: form.nx] > 0
     blocks = components(form.problem)
@@ -123,7 +124,7 @@ def is_clearly_best(form: ScaledProblem, point: Floats, best: Optimum) -> bool:
         return True
     allowances = _WRITTEN.allowance(rows.matrix, rows.factor, point, form.integer)
     is_outside = ((y < form.lower[form.nx :]) | (y > form.upper[form.nx :])).any()
-    if is_outside or (rows.matrix @ point < rows.sides - allowances).any():
+    if is_outside or (rows.matrix @ point < rows.rhs - allowances).any():
         return False
     gain = _WRITTEN.absolute * blocks.largest + _WRITTEN.share * blocks.continuous_terms(y)
     return not _worse_blocks(form, y, best, SUMMED * GIVEN.absolute * blocks.least - gain).any()

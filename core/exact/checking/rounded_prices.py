@@ -14,7 +14,7 @@ import numpy as np
 
 from ...arithmetic import tolerances
 from ...arithmetic.arrays import Floats
-from ...arithmetic.rational import meant
+from ...arithmetic.rational import intended_rational
 from ...problem.blocks import components
 from ...problem.parts import (
     Player,
@@ -61,7 +61,7 @@ def without_nearly_tight_constraints(problem: Problem, values: Mapping[str, floa
         for term, coefficient in row.terms.items():
             if isinstance(term, tuple):
                 error += abs(coefficient * values[term[1]]) * radii.get(term[0], 0)
-        is_near = abs(value_at(row.terms, values) - row.side) < error
+        is_near = abs(value_at(row.terms, values) - row.rhs) < error
         return is_near and pessimists.isdisjoint(names_in(row.terms))
 
     leader.rows = [row for row in leader.rows if not is_nearly_tight(row)]
@@ -81,7 +81,7 @@ def _computed_errors(follower: Player, values: Mapping[str, float]) -> dict[str,
         sizes[y] += abs(coefficient * (1 if x is None else values.get(x, 0)))
         if x is not None:
             priced.add(y)
-        if meant(float(coefficient)) is None:
+        if intended_rational(float(coefficient)) is None:
             computed.add(y)
     return {y: tolerances.COMPUTED_ROW * sizes[y] for y in priced & computed}
 

@@ -18,10 +18,10 @@ from ...problem.scaled import ScaledProblem
 from ...processes.clock import Deadline, OutOfTime
 from ...solvers import LinearModel, Outcome, SafeLp, optimise
 from .accuracy import GIVEN, SUMMED, Accuracy
-from .best_response import Optimum, feel_continuous_x, follower_at, optimum_in, point_in
+from .best_response import Optimum, depends_on_continuous_x, follower_at, optimum_in, point_in
 
 
-class Worst(NamedTuple):
+class WorstResponse(NamedTuple):
     """The follower's best response that is worst for the leader, as a point over x and y."""
 
     point: Any
@@ -34,10 +34,11 @@ class Worst(NamedTuple):
     """
     is_proven: bool = True
     """False if time ran out, in which case another best response may be even worse for the
-    leader."""
+    leader.
+    """
 
 
-class BestAnswers:
+class BestResponseSet:
     """The set of the follower's best responses to the point's x.
 
     The point's y must be a best response itself. Only the follower variables named in `free` may
@@ -59,7 +60,7 @@ class BestAnswers:
         self.form, self.point, self.deadline, self.accuracy = form, point, deadline, accuracy
         self.is_free = np.array([False] * form.nx + [v.name in free for v in form.problem.y])
 
-    def worst(self) -> Worst | None:
+    def worst(self) -> WorstResponse | None:
         """Return the best response that is worst for the leader, or `None` if none is worse than
         the point's own y.
         """
@@ -68,20 +69,21 @@ class BestAnswers:
             return None
         outcome = self._maximise(costs)
         if outcome.status == "unbounded":
-            return Worst(None, None)
+            return WorstResponse(None, None)
         is_proven = outcome.status != "time_limit"
         if outcome.point is not None and self._is_worse(costs, worst := point_in(outcome)):
             point, moved = self._point_with(worst)
-            return Worst(point, np.where(moved, point, self.point), is_proven)
+            return WorstResponse(point, np.where(moved, point, self.point), is_proven)
         if not is_proven:
             raise OutOfTime
         return None
 
-    def breaks(self, i: int) -> bool:
+    def can_violate(self, i: int) -> bool:
         """Return whether some best response violates row i of the leader's constraints in ≥
-        form."""
+        form.
+        """
         form, rows = self.form, self.form.leader_rows
-        matrix, rhs = rows.matrix[[i]], mpq(rows.sides[i])
+        matrix, rhs = rows.matrix[[i]], mpq(rows.rhs[i])
         row = matrix.toarray()[0]
         harms = -row * self.is_free
         if self._is_constant_on_ties(harms):
@@ -107,7 +109,8 @@ class BestAnswers:
 
     def _is_worse(self, costs: Floats, worst: Optimum) -> bool:
         """Return whether `worst` costs the leader more than the point does, beyond all
-        tolerances."""
+        tolerances.
+        """
         form, (point, moved) = self.form, self._point_with(worst)
         steps = np.where(moved, point - rationals(self.point), 0)
         loss = exact_dot(costs, steps)
@@ -179,7 +182,7 @@ class BestAnswers:
         form, best = self.form, np.append(self.point[: self.form.nx], self._best.y)
         distance = np.abs(best.astype(float) - self.point)
         is_near = distance <= self._accuracy.radius(self.point, form.integer)
-        follows_x = np.append(np.ones(form.nx, bool), feel_continuous_x(form))
+        follows_x = np.append(np.ones(form.nx, bool), depends_on_continuous_x(form))
         is_sharp = (is_near | self.is_free) & ~follows_x & self._best.is_exact
         return np.where(is_near & is_sharp, best, self.point), np.where(is_sharp, 0, self.point)
 

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from ...arithmetic import tolerances
 from ...arithmetic.arrays import Floats, Ints
 from ...arithmetic.rational import exact_dot
-from ...arithmetic.rounding import tidy
+from ...arithmetic.rounding import round_result
 from ...errors import MOST_NAMED, SolverError, some_of
 from ...follower.block_values import block_values_of
 from ...follower.response import Response
@@ -29,7 +29,7 @@ from .best_response import (
     Optimum,
     best_response,
     clearly_worse_blocks,
-    feel_continuous_x,
+    depends_on_continuous_x,
     follower_at,
     is_clearly_best,
     optimum_in,
@@ -46,7 +46,7 @@ _NEARBY_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
-class Verdict:
+class CheckResult:
     """The result of `check`. `faults` has a sentence for each reason why the point is not bilevel
     feasible.
     """
@@ -72,7 +72,7 @@ class Verdict:
         return report(lines, self.grid)
 
 
-def verify(form: ScaledProblem, point: Floats, priced: Problem | None = None) -> Verdict:
+def verify(form: ScaledProblem, point: Floats, priced: Problem | None = None) -> CheckResult:
     """Check whether a point is bilevel feasible. Its continuous values may have been rounded.
 
     If `form` was made by substituting the point's prices, `priced` is the problem with products.
@@ -90,7 +90,7 @@ def _within_tolerances(
     deadline: Deadline,
     first: Response | None,
     priced: Problem | None = None,
-) -> tuple[Verdict, Optimum | None]:
+) -> tuple[CheckResult, Optimum | None]:
     """Check each bound, constraint and follower block, each with its own tolerance.
 
     Return the result, and a best response to the point's x if one was found.
@@ -113,7 +113,7 @@ def _within_tolerances(
             "The follower has no feasible response to this x. The given y comes close, but no y "
             "satisfies the follower's constraints exactly."
         )
-    result = Verdict(
+    result = CheckResult(
         faults=tuple(faults),
         objective=form.leader.rounded_at(point),
         follower_objective=_follower_value(problem.d, y),
@@ -123,7 +123,7 @@ def _within_tolerances(
     return result, best
 
 
-def insist_on_feasible(
+def require_bilevel_feasible(
     form: ScaledProblem, point: Floats, deadline: Deadline, first: Response | None = None
 ) -> None:
     """Raise `SolverError` unless the point is bilevel feasible.
@@ -138,7 +138,7 @@ def insist_on_feasible(
         )
 
 
-def broken_limits(form: ScaledProblem, point: Floats) -> list[str]:
+def violations(form: ScaledProblem, point: Floats) -> list[str]:
     """Return a sentence for each bound, variable type and constraint that the point violates."""
     return _out_of_range(form, point) + _constraint_faults(form, point)
 
@@ -210,11 +210,11 @@ def _add_doubtful_leader_constraints(
     They keep their tolerance for each continuous x, and for each y whose block contains such an x.
     """
     nx, rows = form.nx, form.leader_rows
-    in_doubt = np.where(np.append(np.ones(nx, bool), feel_continuous_x(form)), point, 0)
+    in_doubt = np.where(np.append(np.ones(nx, bool), depends_on_continuous_x(form)), point, 0)
     allowances = GIVEN.allowance(rows.matrix, rows.factor, in_doubt, form.integer)
     for i in _violated(form, rows, point, _WITHOUT_SHARE).tolist():
         row = rows.matrix[[i]].toarray()[0]
-        rhs = mpq(rows.sides[i]) - mpq(allowances[i]) - exact_dot(row[:nx], point)
+        rhs = mpq(rows.rhs[i]) - mpq(allowances[i]) - exact_dot(row[:nx], point)
         model.add_exact_row(range(len(form.d)), row[nx:].tolist(), lower=rhs)
 
 
@@ -243,15 +243,17 @@ def _better_response_fault(form: ScaledProblem, y: Floats, best: Optimum, block:
 def _follower_value(d: Floats, y: Floats) -> float:
     terms = d * np.asarray(y, float)
     total = math.fsum(terms.tolist())
-    return 0.0 if abs(total) <= tolerances.WHOLE_SUM * np.abs(terms).max() else tidy(total)
+    return (
+        0.0 if abs(total) <= tolerances.INTEGER_SUM * np.abs(terms).max() else round_result(total)
+    )
 
 
 def _violated(form: ScaledProblem, rows: Rows, point: Floats, accuracy: Accuracy) -> Ints:
     """Return the indices of the ≥ constraints that the point violates beyond their tolerance."""
     allowances = accuracy.allowance(rows.matrix, rows.factor, point, form.integer)
     eased = LinearModel(form.cost, form.lower, form.upper, form.integer)
-    eased.add_rows(rows.matrix, rows.sides - allowances)
-    return np.array(eased.broken_rows(point), np.int64)
+    eased.add_rows(rows.matrix, rows.rhs - allowances)
+    return np.array(eased.violated_rows(point), np.int64)
 
 
 def _constraint_faults(form: ScaledProblem, point: Floats, accuracy: Accuracy = GIVEN) -> list[str]:
@@ -265,7 +267,7 @@ def _constraint_faults(form: ScaledProblem, point: Floats, accuracy: Accuracy = 
         for i in np.unique(rows.source[_violated(form, rows, point, accuracy)]):
             faults.append(
                 f"The {player} constraint {stated.names[i]} is violated: its left-hand side is "
-                f"{tidy(left[i]):.15g}, but must be {stated.relations[i]} {stated.sides[i]:.15g}."
+                f"{round_result(left[i]):.15g}, but must be {stated.relations[i]} {stated.rhs[i]:.15g}."
             )
     return faults
 

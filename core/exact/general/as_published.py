@@ -8,7 +8,7 @@ from ...bounds.flow_model import add_flow
 from ...bounds.max_min import MaxMin
 from ...bounds.settings import PAPER_ROUNDS
 from ...bounds.strengthening import strengthen
-from ...cuts.master import Master
+from ...cuts.master import CutMaster
 from ...network.algorithm1_reduction import reduced
 from ...network.algorithm2_merging import merged_network
 from ...rewriting.profile import paper_budget
@@ -26,7 +26,8 @@ fraction of the time used so far.
 
 def as_published(subsolver: Subsolver) -> None:
     """Run the paper's method: add blocking cuts to the strengthened flow model until it is
-    exact."""
+    exact.
+    """
     form, deadline = subsolver.form, subsolver.deadline
 
     # Compute the big-M, which also gives the first known responses.
@@ -36,7 +37,7 @@ def as_published(subsolver: Subsolver) -> None:
         subsolver.close()
         return
     for point in max_min.decisions:
-        subsolver.answer(point)
+        subsolver.evaluate_point(point)
 
     # DD+MaxMin: the flow model of the strengthened network.
     network = merged_network(form, paper_budget(form.nx), "paper", deadline=deadline).network
@@ -44,11 +45,11 @@ def as_published(subsolver: Subsolver) -> None:
     network, _ = strengthen(network, "box", max_min, PAPER_ROUNDS, share)
     base = subsolver.base(cap)
     add_flow(base, reduced(network))
-    master = Master(subsolver.terms, base)
+    master = CutMaster(subsolver.terms, base)
 
     # Sep: solve it, add the blocking cut of the follower's best response, and solve it again.
     _add_first_cuts(subsolver, max_min)
-    while subsolver.catch_up():
+    while subsolver.should_continue():
         deadline.check()
         wait = _WAIT_SHARE * deadline.elapsed if subsolver.terms.has_tiny_steps else math.inf
         subsolver.round(master, "highspy", wait=wait, moves=False)
@@ -65,5 +66,5 @@ def _add_first_cuts(subsolver: Subsolver, max_min: MaxMin) -> None:
         subsolver.known.cuts |= max_min.pool
         return
     for point in max_min.decisions:
-        subsolver.answer(point)
+        subsolver.evaluate_point(point)
         subsolver.known.cuts[subsolver.terms.exclusion(point)] = None

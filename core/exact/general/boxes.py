@@ -12,7 +12,7 @@ from ...solvers.branching import Box, halves
 from ...solvers.safe_lp import Relaxed
 
 
-def either_side(box: Box, j: int, value: float) -> Iterator[Box]:
+def branch_on_variable(box: Box, j: int, value: float) -> Iterator[Box]:
     """Yield the two child boxes in which variable j is above and below the fractional `value`."""
     for half in halves(box.lower, box.upper, j, math.floor(value)):
         yield Box(box.bound, half.lower, half.upper)

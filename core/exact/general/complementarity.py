@@ -28,11 +28,11 @@ from ...processes.clock import Deadline, OutOfTime
 from ...solvers import optimise
 from ...solvers.branching import most_fractional
 from ...solvers.radius import radius_of_optima
-from ...solvers.search import Search
-from ..checking.verify import insist_on_feasible
-from ..search.findings import Findings, tolerance
-from ..search.record import Record
-from .optimality import Box, Conditions, Limit
+from ...solvers.search import BranchAndBound
+from ..checking.verify import require_bilevel_feasible
+from ..search.record import SearchRecord
+from ..search.state import SearchState, tolerance
+from .optimality import ColumnBounds, OptimalityConditions, PrimalDualBounds
 
 _NODES_PER_GUESS = 20
 """Once there is an incumbent, the heuristic for a better solution runs once in this many nodes."""
@@ -43,17 +43,18 @@ _PATIENT_VISITS, _MOST_UNBOUNDED_BRANCHINGS = 3_000, 30
 the branchings on one unbounded integer variable on the path to the current node.
 """
 
-Branches = list[Limit]
+Branches = list[ColumnBounds]
 """The children of a node, each given by one new bound on a column. An empty list prunes the
-node."""
+node.
+"""
 
 
 class _ComplementarityNode(NamedTuple):
     bound: float
-    limits: tuple[Limit, ...]
+    limits: tuple[ColumnBounds, ...]
 
 
-def branch_on_complementarity(record: Record, deadline: Deadline) -> None:
+def branch_on_complementarity(record: SearchRecord, deadline: Deadline) -> None:
     """Solve a problem with a linear follower by branching on its complementarity conditions.
 
     The results go into `record`. Raise `OutOfTime` at the deadline.
@@ -62,11 +63,11 @@ def branch_on_complementarity(record: Record, deadline: Deadline) -> None:
 
 
 class _ComplementarityTree:
-    def __init__(self, record: Record, deadline: Deadline) -> None:
+    def __init__(self, record: SearchRecord, deadline: Deadline) -> None:
         self.record, self.form, self.deadline = record, record.form, deadline
-        self.conditions = Conditions(self.form)
+        self.conditions = OptimalityConditions(self.form)
         self.best_cost: Rational = record.known.exact_cost
-        self._open = Search(
+        self._open = BranchAndBound(
             _ComplementarityNode(-math.inf, ()), self._parts, lambda bound: bound < self.best_cost
         )
         unbounded = self.conditions.model.integer & ~self.conditions.bounded_integer
@@ -77,7 +78,7 @@ class _ComplementarityTree:
         next_report = Deadline(0)
         while self._open.has_work():
             if next_report.passed or self.deadline.passed:
-                self.record.hear(Findings(bound=self._open.next_bound))
+                self.record.update(SearchState(bound=self._open.next_bound))
                 next_report = Deadline(_REPORT_SECONDS)
             self.deadline.check()
             self._open.step()
@@ -129,7 +130,7 @@ class _ComplementarityTree:
             f"{found}. Give this variable a lower and an upper bound, or set a time limit."
         )
 
-    def _visit(self, box: Box, may_guess: bool) -> tuple[float, Branches]:
+    def _visit(self, box: PrimalDualBounds, may_guess: bool) -> tuple[float, Branches]:
         """Return a proven bound on the box, and the branches that may contain a better solution."""
         relaxed = self.conditions.primal.solve(box.lower, box.upper)
         if relaxed.bound >= self.best_cost:
@@ -142,7 +143,9 @@ class _ComplementarityTree:
                 return relaxed.bound, branches
         return self._visit_exactly(box, may_guess)
 
-    def _branches_by_floats(self, box: Box, point: Floats, may_guess: bool) -> Branches | None:
+    def _branches_by_floats(
+        self, box: PrimalDualBounds, point: Floats, may_guess: bool
+    ) -> Branches | None:
         """Choose a branching from the floating-point LP solution `point`.
 
         Return `None` if the point does not clearly violate integrality or complementarity, so that
@@ -167,7 +170,7 @@ class _ComplementarityTree:
             self._guess(multipliers)
         return conditions.tight_or_zero(int(products.argmax()))
 
-    def _visit_exactly(self, box: Box, may_guess: bool) -> tuple[float, Branches]:
+    def _visit_exactly(self, box: PrimalDualBounds, may_guess: bool) -> tuple[float, Branches]:
         conditions = self.conditions
         value, point = conditions.primal.solve_exactly(box.lower, box.upper, self.deadline)
         bound = float_below(value)
@@ -209,7 +212,7 @@ class _ComplementarityTree:
             return
         self._visit(self.conditions.face(multipliers), may_guess=False)
 
-    def _settle_unbounded(self, box: Box) -> None:
+    def _settle_unbounded(self, box: PrimalDualBounds) -> None:
         """Record that the problem is unbounded if the box has a point that satisfies integrality.
 
         The box's LP must be unbounded, and y must be a best response at each of its points.
@@ -219,13 +222,13 @@ class _ComplementarityTree:
             raise OutOfTime
         if status == "optimal":
             self.best_cost = -math.inf
-            self.record.hear(Findings(cost=-math.inf))
+            self.record.update(SearchState(cost=-math.inf))
 
     def _keep(self, cost: Rational, point: Floats) -> None:
-        insist_on_feasible(self.form, point, self.deadline)
+        require_bilevel_feasible(self.form, point, self.deadline)
         self.best_cost = cost
-        self.record.hear(Findings.of_solution(cost, point))
+        self.record.update(SearchState.of_solution(cost, point))
 
 
 def _integer_branches(j: int, last_below: int) -> Branches:
-    return [Limit(j, -math.inf, last_below), Limit(j, last_below + 1, math.inf)]
+    return [ColumnBounds(j, -math.inf, last_below), ColumnBounds(j, last_below + 1, math.inf)]

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ...cuts.directions import unit_moves
-from ...cuts.master import Master
+from ...cuts.directions import unit_directions
+from ...cuts.master import CutMaster
 from ...network.caps import value_cap
 from ...processes.clock import Deadline
 from ...solvers import cpsat
 from ..search.subsolver import Subsolver
-from .high_point import HighPoint
+from .high_point import HighPointSchedule
 from .lp_race import LpRace
 from .tree import Tree
 
@@ -51,23 +51,23 @@ class CutAndBranch:
         if cap == -math.inf:  # The follower has no feasible response to any x.
             subsolver.close()
             return
-        subsolver.known.cuts |= dict.fromkeys(map(subsolver.terms.direction, unit_moves(form)))
-        master = Master(subsolver.terms, subsolver.base(cap, whole=self.engine == cpsat.WITH_LP))
+        subsolver.known.cuts |= dict.fromkeys(map(subsolver.terms.direction, unit_directions(form)))
+        master = CutMaster(subsolver.terms, subsolver.base(cap, whole=self.engine == cpsat.WITH_LP))
         tree = Tree.at_root(subsolver, cap) if self.tree_share else None
         race, tree_only = LpRace(), self.tree_share == math.inf
-        high_point = HighPoint(subsolver, self.tree_share)
-        while subsolver.catch_up():
+        high_point = HighPointSchedule(subsolver, self.tree_share)
+        while subsolver.should_continue():
             deadline.check()
             if self.solves_high_point:
                 high_point.take_turn_if_due()
             start = deadline.elapsed
-            if tree is None or tree.full or not tree_only or subsolver.known.met:
+            if tree is None or tree.full or not tree_only or subsolver.known.bound_meets_incumbent:
                 self._round(subsolver, master, race)
             if tree is not None:
                 seconds = _TREE_TURN if tree_only else self.tree_share * (deadline.elapsed - start)
                 _grow(tree, subsolver, deadline.part(most=seconds))
 
-    def _round(self, subsolver: Subsolver, master: Master, race: LpRace) -> None:
+    def _round(self, subsolver: Subsolver, master: CutMaster, race: LpRace) -> None:
         wait = 0.0
         if self.waits_for_bound:
             wait = max(_LEAST_WAIT, _WAIT_SHARE * subsolver.deadline.elapsed)
@@ -88,5 +88,7 @@ def _grow(tree: Tree, subsolver: Subsolver, turn: Deadline) -> None:
 
     Stop early if the bound reaches the incumbent's cost, so that a round of cuts can confirm it.
     """
-    while subsolver.catch_up() and not (subsolver.known.met or turn.passed or tree.full):
+    while subsolver.should_continue() and not (
+        subsolver.known.bound_meets_incumbent or turn.passed or tree.full
+    ):
         tree.grow(turn.part(most=_TREE_TURN))

@@ -25,7 +25,7 @@ subsolvers.
 """
 
 
-class HighPoint:
+class HighPointSchedule:
     """Schedules occasional attempts to solve the high-point relaxation between rounds of cuts."""
 
     def __init__(self, subsolver: Subsolver, tree_share: float) -> None:
@@ -36,16 +36,24 @@ class HighPoint:
     def take_turn_if_due(self) -> None:
         subsolver, known = self._subsolver, self._subsolver.known
         elapsed = subsolver.deadline.elapsed
-        is_needless = subsolver.has_solved_a_master or subsolver.unbounded_master or known.met
+        is_needless = (
+            subsolver.has_solved_a_master
+            or subsolver.unbounded_master
+            or known.bound_meets_incumbent
+        )
         if elapsed < self._due or is_needless or not self._may_raise_bound:
             return
         turn = subsolver.deadline.part(most=self._factor * elapsed)
-        claim = ask(subsolver.form.model_of_answers(), turn, watch=self._watch)
+        claim = ask(subsolver.form.best_response_model(), turn, watch=self._watch)
         self._due = _GROWTH * subsolver.deadline.elapsed
         self._may_raise_bound &= claim.credible and claim.status == "time_limit"
-        if claim.stands(known.cost):
+        if claim.is_plausible(known.cost):
             subsolver.raise_bound(claim.bound)
-            if claim.status == "optimal" and claim.point is not None and not known.met:
+            if (
+                claim.status == "optimal"
+                and claim.point is not None
+                and not known.bound_meets_incumbent
+            ):
                 subsolver.separate(claim.point, moves=True, optimum=False)
 
     def _watch(self, bound: float, points: list[Floats]) -> bool:
@@ -58,4 +66,7 @@ class HighPoint:
         subsolver.raise_bound(bound, _LEAST_REPORTED_RISE)
         if points and subsolver.form.cost @ points[-1] <= subsolver.known.bound:
             self._may_raise_bound = False
-        return not (subsolver.catch_up() and self._may_raise_bound) or subsolver.known.met
+        return (
+            not (subsolver.should_continue() and self._may_raise_bound)
+            or subsolver.known.bound_meets_incumbent
+        )

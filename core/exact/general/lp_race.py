@@ -17,7 +17,8 @@ _SLOW_SECONDS = 0.3
 """CP-SAT is tried without its LP only after a round that took more seconds than this."""
 _TRIAL = 0.7
 """A trial round without the LP succeeds if it ends within this fraction of the last round's
-time."""
+time.
+"""
 _FAILED_SHARE = 0.05
 """The fraction of the total time that may be lost in failed trial rounds without the LP."""
 _LATER_SHARE = 0.25

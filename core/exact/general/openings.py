@@ -58,8 +58,10 @@ def open_with_tree_and_cuts(subsolver: Subsolver, structure: Structure) -> None:
         )
         with contextlib.suppress(OutOfTime):
             tree.grow(opening.part(most=first_seconds))
-    needs_an_engine = tree is None or not suits or tree.objections_per_visit < _FEW_BETTER_RESPONSES
-    if is_small and needs_an_engine and subsolver.catch_up():
+    needs_an_engine = (
+        tree is None or not suits or tree.better_responses_per_node < _FEW_BETTER_RESPONSES
+    )
+    if is_small and needs_an_engine and subsolver.should_continue():
         _try_cuts(subsolver, deadline)
     if tree is not None and suits:
         subsolver.deadline = opening
@@ -77,7 +79,9 @@ def _try_cuts(subsolver: Subsolver, deadline: Deadline) -> None:
     subsolver.deadline = deadline.part(most=_CUTS_SECONDS)
     with contextlib.suppress(OutOfTime):
         cuts(subsolver)
-    if subsolver.known.met and subsolver.catch_up():  # Only the confirmation remains.
+    if (
+        subsolver.known.bound_meets_incumbent and subsolver.should_continue()
+    ):  # Only the confirmation remains.
         subsolver.deadline = deadline.part(most=_CONFIRMATION_SECONDS)
         with contextlib.suppress(OutOfTime):
             cuts(subsolver)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import eye_array, hstack, vstack
 
 from ...arithmetic.arrays import Bools, Floats
-from ...arithmetic.rational import Rational, exact_limit
+from ...arithmetic.rational import Rational, as_rational
 from ...problem.scaled import ScaledProblem
 from ...processes.clock import Deadline
 from ...solvers import LinearModel, SafeLp
@@ -24,7 +24,7 @@ _LEAST_WEIGHT = 1e-9
 """A nonzero slack is rounded up to at least this value, so that it is never mistaken for 0."""
 
 
-class Limit(NamedTuple):
+class ColumnBounds(NamedTuple):
     """Bounds on one column, added by branching. Dual columns are numbered after primal columns."""
 
     column: int
@@ -32,7 +32,7 @@ class Limit(NamedTuple):
     upper: float
 
 
-class Box(NamedTuple):
+class PrimalDualBounds(NamedTuple):
     """The bounds at one node: `lower` and `upper` for the primal LP's columns, and `most` as the
     upper bounds of the dual multipliers.
     """
@@ -42,18 +42,18 @@ class Box(NamedTuple):
     most: Floats
 
 
-class Conditions:
+class OptimalityConditions:
     """The primal and dual LPs of a linear follower's optimality conditions.
 
     The follower's inequality k is tight when the primal column `columns[k]` equals `ends[k]`.
     """
 
     def __init__(self, form: ScaledProblem) -> None:
-        nx, count = form.nx, len(form.rows.sides)
+        nx, count = form.nx, len(form.rows.rhs)
         model = LinearModel(form.cost, form.lower, form.upper, form.integer)
         slack_columns = model.add_columns(count, 0, np.inf, integer=False)
         with_slacks = hstack([form.rows.matrix, -eye_array(count)], format="csr")
-        model.add_rows(with_slacks, form.rows.sides, form.rows.sides)
+        model.add_rows(with_slacks, form.rows.rhs, form.rows.rhs)
         form.leader_rows.add_to(model)
         self.model, self.primal = model, SafeLp(model)
         self.bounded_integer = model.integer & np.isfinite(self.primal.most - self.primal.least)
@@ -69,34 +69,34 @@ class Conditions:
         dual.add_rows(gradients.T.tocsr(), form.d, form.d)
         self._dual = SafeLp(dual)
 
-    def box(self, limits: Iterable[Limit]) -> Box:
+    def box(self, limits: Iterable[ColumnBounds]) -> PrimalDualBounds:
         lower = np.append(self.model.lower, np.zeros(len(self.ends)))
         upper = np.append(self.model.upper, np.full(len(self.ends), np.inf))
         for column, least, most in limits:
             lower[column], upper[column] = max(lower[column], least), min(upper[column], most)
         primal = len(self.model.cost)
-        return Box(lower[:primal], upper[:primal], upper[primal:])
+        return PrimalDualBounds(lower[:primal], upper[:primal], upper[primal:])
 
-    def face(self, multipliers: Floats) -> Box:
+    def face(self, multipliers: Floats) -> PrimalDualBounds:
         """Return the bounds that make every inequality with a positive multiplier tight."""
         return self.box(self._tight(k) for k in np.flatnonzero(multipliers > 0).tolist())
 
-    def tight_or_zero(self, k: int) -> list[Limit]:
+    def tight_or_zero(self, k: int) -> list[ColumnBounds]:
         """Return the two branches for inequality k: its multiplier is 0, or it is tight."""
-        return [Limit(len(self.model.cost) + k, 0, 0), self._tight(k)]
+        return [ColumnBounds(len(self.model.cost) + k, 0, 0), self._tight(k)]
 
-    def _tight(self, k: int) -> Limit:
-        return Limit(int(self.columns[k]), float(self.ends[k]), float(self.ends[k]))
+    def _tight(self, k: int) -> ColumnBounds:
+        return ColumnBounds(int(self.columns[k]), float(self.ends[k]), float(self.ends[k]))
 
-    def model_in(self, box: Box) -> LinearModel:
+    def model_in(self, box: PrimalDualBounds) -> LinearModel:
         model = self.model.copy()
         model.lower, model.upper = box.lower, box.upper
         return model
 
-    def may_have_slack(self, box: Box) -> Bools:
+    def may_have_slack(self, box: PrimalDualBounds) -> Bools:
         return (box.lower[self.columns] != self.ends) | (box.upper[self.columns] != self.ends)
 
-    def undecided(self, box: Box) -> Bools:
+    def undecided(self, box: PrimalDualBounds) -> Bools:
         return self.may_have_slack(box) & (box.most > 0)
 
     def slacks(self, point: Floats) -> Floats:
@@ -104,12 +104,13 @@ class Conditions:
 
     def exact_slacks(self, point: list[Rational]) -> Floats:
         """Return the slacks at an exact point as floats, which are 0 only if the exact slack is
-        0."""
+        0.
+        """
         pairs = zip(self.columns.tolist(), self.ends.tolist(), strict=True)
-        exact = [abs(point[column] - exact_limit(end)) for column, end in pairs]
+        exact = [abs(point[column] - as_rational(end)) for column, end in pairs]
         return np.array([max(float(slack), _LEAST_WEIGHT) if slack else 0.0 for slack in exact])
 
-    def multipliers(self, box: Box, slacks: Floats) -> Floats | None:
+    def multipliers(self, box: PrimalDualBounds, slacks: Floats) -> Floats | None:
         """Return dual feasible multipliers that minimise Σ slack × multiplier, in floating point.
 
         Return `None` if the LP solver finds none.
@@ -118,7 +119,7 @@ class Conditions:
         return self._dual.solve(np.zeros(len(slacks)), box.most).point
 
     def exact_multipliers(
-        self, box: Box, slacks: Floats, deadline: Deadline
+        self, box: PrimalDualBounds, slacks: Floats, deadline: Deadline
     ) -> list[Rational] | None:
         """Return multipliers that minimise Σ slack × multiplier, in exact arithmetic.
 

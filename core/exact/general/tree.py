@@ -27,11 +27,11 @@ from ...processes.clock import Deadline
 from ...solvers import LinearModel, SafeLp, is_small, optimise
 from ...solvers.branching import Box, most_fractional
 from ...solvers.safe_lp import Relaxed
-from ...solvers.search import Search
+from ...solvers.search import BranchAndBound
 from ...solvers.sizes import exact_lp_is_affordable
-from ..search.findings import tolerance
+from ..search.state import tolerance
 from ..search.subsolver import Subsolver
-from .boxes import MultiwayBranch, either_side
+from .boxes import MultiwayBranch, branch_on_variable
 
 _MOST_OPEN_BYTES = 2**28
 """The memory limit for open nodes. Beyond it the tree search stops, and its subsolver spends the
@@ -73,7 +73,7 @@ def suits_a_tree(form: Form) -> bool:
 
 
 def has_dense_rows(form: Form) -> bool:
-    return bool(form.steps.nnz >= _DENSE * len(form.unit) * len(form.linking))
+    return bool(form.state_matrix.nnz >= _DENSE * len(form.unit) * len(form.linking))
 
 
 class Tree:
@@ -90,7 +90,7 @@ class Tree:
         """The index of the column that holds the follower's objective d·y."""
         self._integer_y = form.nx + np.flatnonzero(form.integer[form.nx :])
         root = Box(-math.inf, base.lower, base.upper)
-        self._open = Search(root, self._visit, may_pay=lambda bound: self._room(bound) > 0)
+        self._open = BranchAndBound(root, self._visit, may_pay=lambda bound: self._room(bound) > 0)
         self._branchings_left: dict[bytes, int] = {}
         self._clock = Deadline()
         self._early_seconds = _EARLY_SHARE * min(_EARLY_AFTER, _EARLY_BY * subsolver.deadline.left)
@@ -112,7 +112,7 @@ class Tree:
         return len(self._open) * each > _MOST_OPEN_BYTES
 
     @property
-    def objections_per_visit(self) -> float:
+    def better_responses_per_node(self) -> float:
         return self._better_responses / max(1, self._open.visits)
 
     def grow(self, turn: Deadline) -> None:
@@ -120,7 +120,9 @@ class Tree:
         stop.
         """
         subsolver, nodes = self.subsolver, self._open
-        while subsolver.catch_up() and nodes.has_work() and not turn.passed and not self.full:
+        while (
+            subsolver.should_continue() and nodes.has_work() and not turn.passed and not self.full
+        ):
             subsolver.raise_bound(nodes.next_bound, _LEAST_REPORTED_RISE)
             nodes.step()
         if nodes.has_work():
@@ -168,7 +170,8 @@ class Tree:
 
     def _visit(self, box: Box) -> list[Iterator[Box]]:
         """Process one node, and return the groups of children that may contain a better
-        solution."""
+        solution.
+        """
         linking = self.form.linking
         box = self._capped(box)
         relaxed = self._relaxed(box)
@@ -179,13 +182,14 @@ class Tree:
         point = np.zeros(len(box.lower)) if relaxed.point is None else relaxed.point
         point = np.clip(point, box.lower, box.upper)
         if (j := most_fractional(point, linking)) is not None:
-            return [either_side(box, j, point[j])]
+            return [branch_on_variable(box, j, point[j])]
         point[linking] = no_minus_zero(np.round(point[linking]))
         return self._visit_integer_x(box, point, relaxed)
 
     def _fixed_by_reduced_costs(self, box: Box, relaxed: Relaxed) -> Box:
         """Return the box with the bounds of the linking variables tightened by reduced-cost
-        fixing."""
+        fixing.
+        """
         room = self._room(relaxed.bound)
         if relaxed.reduced is None or room == math.inf:
             return box
@@ -217,7 +221,7 @@ class Tree:
             j = most_fractional(point, self._integer_y)
             if j is not None and self._branchings_left[key] > 0:
                 self._branchings_left[key] -= 1
-                return [either_side(box, j, point[j])]
+                return [branch_on_variable(box, j, point[j])]
             if self._open.next_bound < box.bound - tolerance(box.bound):
                 return [
                     iter([box])
@@ -244,7 +248,7 @@ class Tree:
         return estimate
 
     def _evaluate(self, point: Floats) -> None:
-        response = self.subsolver.answer(self._base.rounded(point)[: self._value])
+        response = self.subsolver.evaluate_point(self._base.rounded(point)[: self._value])
         if response is not None:
             self._estimates.keep(estimate_of(response))
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ...errors import SolverError
 from ...problem.form import Form
 from ..general.openings import open_with_tree_and_cuts
-from ..search.findings import Findings
+from ..search.state import SearchState
 from ..search.subsolver import Subsolver
 from ..special.blocking import solve_by_blocking
 from ..special.by_networks import solve_by_networks
@@ -31,20 +31,22 @@ _QUICKLY_TRIED = 2_000
 
 class Method(NamedTuple):
     """An exact method, with a test of whether it applies. `name` is the value of
-    `Solution.method`."""
+    `Solution.method`.
+    """
 
     name: str
     applies: Callable[[Structure], object]
     run: Callable[[Subsolver, Structure], None]
     wants_a_start: bool = True
     """True if the greedy heuristic should find a first incumbent before this method runs."""
-    has_a_rival: bool = False
+    runs_beside_blocking: bool = False
     """True if the search of `blocking.py` runs in a worker at the same time as this method. Each of
     the two is faster on some interdiction problems.
     """
-    likes_help: bool = True
+    wants_cuts_early: bool = True
     """True if a cutting-plane worker may finish sooner than this method, and so should start
-    early."""
+    early.
+    """
 
 
 def is_interdiction(structure: Structure) -> bool:
@@ -52,15 +54,16 @@ def is_interdiction(structure: Structure) -> bool:
 
     The high-point relaxation of such a problem gives a very weak bound.
     """
-    moves = structure.moves
-    interdicts = moves.only_take_options or moves.have_a_budget
-    return structure.value_decides and moves.never_pay and interdicts
+    moves = structure.actions
+    interdicts = moves.only_restrict_follower or moves.have_a_budget
+    return structure.value_decides and moves.have_nonnegative_fees and interdicts
 
 
 def is_small_interdiction(structure: Structure) -> bool:
     """Return whether this is an interdiction problem with few enough leader decisions to try
-    all."""
-    return is_interdiction(structure) and structure.moves.choices(_QUICKLY_TRIED) is not None
+    all.
+    """
+    return is_interdiction(structure) and structure.actions.choices(_QUICKLY_TRIED) is not None
 
 
 def has_a_dual(structure: Structure) -> bool:
@@ -70,15 +73,19 @@ def has_a_dual(structure: Structure) -> bool:
     a constraint has no exact dual multiplier.
     """
     has_limits = structure.may_drop or structure.graph is not None
-    is_exact = structure.moves.are_binary and not structure.form.rows.loose.any()
+    is_exact = structure.actions.are_binary and not structure.form.rows.loose.any()
     return is_interdiction(structure) and is_exact and has_limits and structure.is_linear
 
 
 def has_a_small_master(structure: Structure) -> bool:
     """Return whether the interdiction problem can be solved by a master problem without y."""
-    moves, form = structure.moves, structure.form
-    is_all_integer = form.integer[form.nx :].all() and form.rows.whole.all() and form.cost_whole
-    interdicts = moves.are_binary and moves.only_take_options and moves.have_rows_of_their_own
+    moves, form = structure.actions, structure.form
+    is_all_integer = (
+        form.integer[form.nx :].all() and form.rows.is_integer_valued.all() and form.cost_is_integer
+    )
+    interdicts = (
+        moves.are_binary and moves.only_restrict_follower and moves.have_separate_constraints
+    )
     return is_interdiction(structure) and structure.may_drop and interdicts and bool(is_all_integer)
 
 
@@ -89,12 +96,12 @@ TABLE = (
         solve_knapsack,
         wants_a_start=False,
     ),
-    Method("duality, with a proven M", has_a_dual, solve_by_duality, has_a_rival=True),
+    Method("duality, with a proven M", has_a_dual, solve_by_duality, runs_beside_blocking=True),
     Method(
         "trying the leader's few choices",
         is_small_interdiction,
         solve_by_blocking,
-        likes_help=False,
+        wants_cuts_early=False,
     ),
     Method(
         "a network for each follower",
@@ -107,10 +114,13 @@ TABLE = (
         has_a_small_master,
         solve_by_small_master,
         wants_a_start=False,
-        has_a_rival=True,
+        runs_beside_blocking=True,
     ),
     Method(
-        "branching on what blocks the answer", is_interdiction, solve_by_blocking, likes_help=False
+        "branching on what blocks the answer",
+        is_interdiction,
+        solve_by_blocking,
+        wants_cuts_early=False,
     ),
     Method("a tree and cuts over the high point", lambda structure: True, open_with_tree_and_cuts),
 )
@@ -120,14 +130,14 @@ def methods_for(form: Form) -> list[Method]:
     return [method for method in TABLE if method.applies(structure_of(form))]
 
 
-def open_with_what_suits(subsolver: Subsolver) -> None:
+def run_applicable_methods(subsolver: Subsolver) -> None:
     """Run each method that applies to the problem in turn, until the search is finished."""
-    structure, moves = structure_of(subsolver.form), structure_of(subsolver.form).moves
-    may_swap = moves.are_binary and moves.have_a_budget and moves.never_pay
+    structure, moves = structure_of(subsolver.form), structure_of(subsolver.form).actions
+    may_swap = moves.are_binary and moves.have_a_budget and moves.have_nonnegative_fees
     for method in methods_for(subsolver.form):
-        if not subsolver.catch_up() or subsolver.deadline.passed:
+        if not subsolver.should_continue() or subsolver.deadline.passed:
             return
-        subsolver.learn(Findings(method=method.name))
+        subsolver.publish(SearchState(method=method.name))
         try:
             if method.wants_a_start and may_swap:
                 may_swap = False

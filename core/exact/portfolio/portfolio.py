@@ -16,9 +16,9 @@ from ...errors import InputError
 from ...problem.form import Form
 from ...processes.clock import Deadline, OutOfTime
 from ...processes.workers import Channel, Message, Worker
-from ..search.findings import Findings
+from ..search.state import SearchState
 from ..search.subsolver import Subsolver
-from .methods import open_with_what_suits
+from .methods import run_applicable_methods
 from .strategies import METHODS, Strategy, seconds_alone, threads_of
 
 logger = logging.getLogger(__name__)
@@ -36,10 +36,10 @@ class Portfolio:
     """
 
     def __init__(
-        self, form: Form, deadline: Deadline, send_update: Callable[[Findings], None]
+        self, form: Form, deadline: Deadline, send_update: Callable[[SearchState], None]
     ) -> None:
         self.form, self.deadline, self._send_update = form, deadline, send_update
-        self.known = Findings()
+        self.known = SearchState()
         self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._workers: list[Worker] = []
         self._running: set[Worker] = set()
@@ -75,7 +75,7 @@ class Portfolio:
         """
         alone = Deadline(seconds_alone(self.form))
 
-        def pending_updates() -> Iterator[Findings]:
+        def pending_updates() -> Iterator[SearchState]:
             if alone.passed and len(self._waiting) > 1:  # The last worker needs this core.
                 self._start_worker()
             while not self._messages.empty():
@@ -83,10 +83,10 @@ class Portfolio:
                     yield state
 
         subsolver = Subsolver(self.form, self.deadline, self._update, pending_updates)
-        subsolver.known.absorb(self.known)
+        subsolver.known.update(self.known)
         self._is_opening = True
         with contextlib.suppress(OutOfTime):
-            open_with_what_suits(subsolver)
+            run_applicable_methods(subsolver)
         self._is_opening = False
 
     def _start_worker(self) -> None:
@@ -98,9 +98,9 @@ class Portfolio:
         worker.submit(_work, self.form, strategy, self.known, self.deadline.left)
         self._threads[worker] = threads_of(strategy)
         in_workers = sum(self._threads[each] for each in self._running)
-        self._send_update(Findings(threads=in_workers + self._is_opening))
+        self._send_update(SearchState(threads=in_workers + self._is_opening))
 
-    def _receive(self, wait: float) -> Findings | None:
+    def _receive(self, wait: float) -> SearchState | None:
         """Process the next message from a worker, waiting at most `wait` seconds for one.
 
         Return the update in the message, or `None` if there is no message or the worker has ended.
@@ -118,23 +118,23 @@ class Portfolio:
         self._failure = value if kind == "failed" else None
         return None
 
-    def _update(self, state: Findings, source: Worker | None = None) -> None:
-        self.known.absorb(state)
+    def _update(self, state: SearchState, source: Worker | None = None) -> None:
+        self.known.update(state)
         self._send_update(state)
         for worker in self._running - {source}:
             worker.tell(state)
 
 
 def _work(
-    channel: Channel, form: Form, strategy: Strategy, known: Findings, seconds: float
+    channel: Channel, form: Form, strategy: Strategy, known: SearchState, seconds: float
 ) -> None:
     """Run one subsolver in a worker process, exchanging updates through `channel`."""
 
-    def pending_updates() -> Iterator[Findings]:
+    def pending_updates() -> Iterator[SearchState]:
         while not channel.inbox.empty():
             yield channel.inbox.get()
 
     subsolver = Subsolver(form, Deadline(seconds), channel.send, pending_updates)
-    subsolver.known.absorb(known)
+    subsolver.known.update(known)
     with contextlib.suppress(OutOfTime):
         strategy(subsolver)

@@ -12,9 +12,9 @@ from ...errors import SolverError
 from ...problem.chain import Step
 from ...problem.form import Form
 from ...rewriting.presolve import presolved
-from ..checking.verify import broken_limits
-from ..search.findings import Findings
-from ..search.record import Record
+from ..checking.verify import violations
+from ..search.record import SearchRecord
+from ..search.state import SearchState
 from ..structure.structure import structure_of
 from .methods import methods_for
 from .portfolio import Portfolio
@@ -40,15 +40,15 @@ def plan_for(form: Form) -> tuple[tuple[str, ...], str]:
     return tuple(facts), methods_for(smaller)[0].name
 
 
-def solve_presolved(form: Form, record: Record, threads: int) -> None:
+def solve_presolved(form: Form, record: SearchRecord, threads: int) -> None:
     """Presolve `form`, solve the smaller problem, and store the results in `record`.
 
     `form` must have the same columns and cost units as the record's own form.
     """
     smaller, step = presolved(form)
 
-    def update(state: Findings) -> None:
-        record.hear(state if smaller is form else _converted_back(state, form, smaller, step))
+    def update(state: SearchState) -> None:
+        record.update(state if smaller is form else _converted_back(state, form, smaller, step))
         if portfolio.known.closed and not record.known.closed:
             record.close()
 
@@ -57,8 +57,8 @@ def solve_presolved(form: Form, record: Record, threads: int) -> None:
     if start.point is not None and smaller is not form:
         point = step.forward(start.point)
         cost = smaller.leader.cost(form.leader.value(start.exact_cost, start.point), point)
-        start = Findings.of_solution(cost, point, start.is_exact)
-    portfolio.known.absorb(start)
+        start = SearchState.of_solution(cost, point, start.is_exact)
+    portfolio.known.update(start)
     try:
         update(start)
         portfolio.search("auto", threads)
@@ -68,17 +68,17 @@ def solve_presolved(form: Form, record: Record, threads: int) -> None:
         ) from None
 
 
-def _converted_back(state: Findings, form: Form, smaller: Form, step: Step) -> Findings:
+def _converted_back(state: SearchState, form: Form, smaller: Form, step: Step) -> SearchState:
     """Convert the smaller form's solution and bound to `form`, and check the solution there."""
-    found, bound = Findings(cost=state.cost), state.bound
+    found, bound = SearchState(cost=state.cost), state.bound
     if state.point is not None:
         point = step.back(state.point)
-        if faults := broken_limits(form, point):
+        if faults := violations(form, point):
             raise _PresolveMismatch(faults[0])
         cost = form.leader.cost(smaller.leader.value(state.exact_cost, state.point), point)
-        if form.cost_whole:
+        if form.cost_is_integer:
             cost = mpq(round(cost))
-        found = Findings.of_solution(cost, point, state.is_exact)
+        found = SearchState.of_solution(cost, point, state.is_exact)
     if not math.isinf(bound):
         bound = float_below(form.leader.cost(smaller.leader.value(bound)))
     return replace(found, bound=bound, method=state.method, threads=state.threads)

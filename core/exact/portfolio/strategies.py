@@ -27,7 +27,7 @@ _FOR_THE_BOUND = CutAndBranch("highspy", waits_for_bound=True, solves_high_point
 
 def seconds_alone(form: Form) -> float:
     """Return how many seconds the first method runs before a worker process joins it."""
-    wants_worker = methods_for(form)[0].likes_help and not structure_of(form).has_few_lps
+    wants_worker = methods_for(form)[0].wants_cuts_early and not structure_of(form).has_few_lps
     return _ALONE_SECONDS if wants_worker else _PATIENT_SECONDS
 
 
@@ -37,7 +37,7 @@ def _default(form: Form, threads: int) -> list[Strategy]:
     The last one starts when the methods in the caller's process have ended. The others may start
     while those are still running.
     """
-    if threads > 1 and methods_for(form)[0].has_a_rival:
+    if threads > 1 and methods_for(form)[0].runs_beside_blocking:
         return [_blocking, *_with_cuts(form, threads - 1)]
     return _with_cuts(form, threads)
 
@@ -68,7 +68,7 @@ def threads_of(strategy: Strategy) -> int:
 def _suits_cpsat(form: Form) -> bool:
     bounded = form.model()
     bounded.lower, bounded.upper = form.least, form.most
-    return form.cost_whole and form.value_whole and cpsat.accepts(bounded)
+    return form.cost_is_integer and form.value_is_integer and cpsat.accepts(bounded)
 
 
 def _paper(form: Form, threads: int) -> list[Strategy]:

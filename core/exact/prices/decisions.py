@@ -46,7 +46,7 @@ class Decisions:
         self._pessimistic = {
             block for block in form.blocks if form.variables[block.columns[0]].name in pessimists
         }
-        self._non_linking = sorted(set(range(form.nx)) - set(form.felt))
+        self._non_linking = sorted(set(range(form.nx)) - set(form.linking_columns))
         owners = {j: block for block in form.blocks for j in block.columns + block.products}
         self._costs = _terms_by_block(form.costs, owners)
         self._rows = [_terms_by_block(row.terms, owners) for row in form.leader_constraints]
@@ -59,12 +59,14 @@ class Decisions:
 
     def response(self, block: Block, x: Values) -> Minimum:
         """Return a best response of one follower block to x, with the follower's objective
-        value."""
+        value.
+        """
         return self._block_response(block, x).best
 
     def best_at(self, x: Values) -> Minimum:
         """Return the leader's best solution and its cost when the linking variables are fixed at
-        x."""
+        x.
+        """
         form, values, columns = self.form, dict(x), list(self._non_linking)
         costs, total = form.at(self._costs.get(None, {}), x)
         rows = [

@@ -21,11 +21,11 @@ from ...arithmetic.intervals import activity_range
 from ...problem.parts import pessimistic_variables
 from ...problem.scaled import ScaledProblem
 from ...processes.clock import Deadline, OutOfTime
-from ...processes.hard_limit import heed
+from ...processes.hard_limit import check_timeout
 from ...processes.logs import recovering
 from ...rewriting.chains import for_trying_choices
-from ..search.findings import Findings
-from ..search.record import Record
+from ..search.record import SearchRecord
+from ..search.state import SearchState
 from .decisions import Decisions
 from .product_form import ProductForm, product_form_of
 
@@ -82,13 +82,13 @@ def _decisions(form: ProductForm) -> Floats | None:
     nx = form.nx
     least, most = (ends[:nx].copy() for ends in ScaledProblem.model(form).implied_bounds())
     matrix = form.leader_rows.matrix[form.uncoupled][:, :nx]
-    room = activity_range(matrix, least, most).most - form.leader_rows.sides[form.uncoupled]
+    room = activity_range(matrix, least, most).most - form.leader_rows.rhs[form.uncoupled]
     sizes = abs(matrix) @ np.nan_to_num(np.maximum(np.abs(least), np.abs(most)), posinf=0)
     rooms, values = (room + tolerances.LONG_SUM * sizes)[None], np.zeros((1, 0))
-    for j in form.felt:
-        heed()
+    for j in form.linking_columns:
+        check_timeout()
         count = max(most[j] - least[j] + 1, 0)
-        if max(len(values), 1) * count * (len(form.felt) + len(room)) > _MOST_ENTRIES:
+        if max(len(values), 1) * count * (len(form.linking_columns) + len(room)) > _MOST_ENTRIES:
             return None
         own, column = np.arange(least[j], most[j] + 1), matrix[:, [j]].toarray()[:, 0]
         used = np.maximum(column * least[j], column * most[j]) - np.outer(own, column)
@@ -100,7 +100,7 @@ def _decisions(form: ProductForm) -> Floats | None:
 
 
 def try_every_choice(
-    record: Record, choices: Choices, usual_search: Callable[[Record, Deadline], None]
+    record: SearchRecord, choices: Choices, usual_search: Callable[[SearchRecord, Deadline], None]
 ) -> None:
     """Run `usual_search` briefly, and evaluate every leader decision if it does not finish.
 
@@ -123,21 +123,24 @@ def try_every_choice(
         if record.known.closed:
             return
         record.deadline.check()
-        record.hear(Findings(method="trying each of the leader's choices"))
+        record.update(SearchState(method="trying each of the leader's choices"))
         _try(record, decisions, choice)
     record.close()
 
 
-def _try(record: Record, decisions: Decisions, choice: Floats) -> None:
+def _try(record: SearchRecord, decisions: Decisions, choice: Floats) -> None:
     """Evaluate one leader decision, and pass its best solution to `record`, in the record's
-    units."""
+    units.
+    """
     form, searched = decisions.form, record.form
-    cost, values = decisions.best_at(dict(zip(form.felt, map(mpq, choice.tolist()), strict=True)))
+    cost, values = decisions.best_at(
+        dict(zip(form.linking_columns, map(mpq, choice.tolist()), strict=True))
+    )
     if cost == -math.inf:
-        record.hear(Findings(cost=-math.inf))
+        record.update(SearchState(cost=-math.inf))
     elif cost < math.inf:
         point = own = np.array(form.with_products(values), float)
         if searched is not form:
             point = searched.chain.forward(form.chain.back(own))
             cost = searched.leader.cost(form.leader.value(cost, own), point)
-        record.hear(Findings.of_solution(cost, point))
+        record.update(SearchState.of_solution(cost, point))

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from ...arithmetic.rational import Rational, exact_limit
-from ...processes.hard_limit import heed
+from ...arithmetic.rational import Rational, as_rational
+from ...processes.hard_limit import check_timeout
 from ...solvers import LinearModel
 from .product_form import Factors, ProductForm
 
@@ -37,7 +37,7 @@ class Lattice(NamedTuple):
 def add_envelopes(model: LinearModel, form: ProductForm) -> None:
     """Add McCormick's inequalities for every product."""
     for w, factors in form.factors.items():
-        heed()
+        check_timeout()
         _add_envelope(model, w, factors)
 
 
@@ -49,12 +49,12 @@ def _add_envelope(model: LinearModel, w: int, factors: Factors) -> None:
     x, y, step = factors
     for x_end, x_sign in ((model.lower[x], 1), (model.upper[x], -1)):
         for y_end, y_sign in ((model.lower[y], 1), (model.upper[y], -1)):
-            a, b, sign = exact_limit(float(x_end)), exact_limit(float(y_end)), x_sign * y_sign
+            a, b, sign = as_rational(float(x_end)), as_rational(float(y_end)), x_sign * y_sign
             values = [sign / step, -sign * b, -sign * a]
             model.add_exact_row([w, x, y], values, lower=-sign * a * b)
 
 
-def spell_in_digits(
+def expand_in_binary_digits(
     model: LinearModel, form: ProductForm, spelt: Mapping[int, int], lattices: Mapping[int, Lattice]
 ) -> None:
     """Linearise products exactly by writing one factor of each in binary digits.
@@ -63,7 +63,7 @@ def spell_in_digits(
     """
     digits = {j: _digits_of(model, j, lattices[j]) for j in dict.fromkeys(spelt.values())}
     for w, j in spelt.items():
-        heed()
+        check_timeout()
         (x, y, step), (least, unit, steps) = form.factors[w], lattices[j]
         model.integer[w] |= bool(model.integer[x] and model.integer[y] and step.denominator == 1)
         if steps <= 1:  # The factor is always at a bound.

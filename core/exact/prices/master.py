@@ -14,33 +14,34 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from ...arithmetic.rational import Rational
-from ...processes.hard_limit import heed
+from ...processes.hard_limit import check_timeout
 from ...solvers.model import ExactRow
 from ...solvers.vertex import Terms
 from .pricing import PricingForm
 from .product_form import Block, Values
 
 
-class Pair(NamedTuple):
+class ComplementarityPair(NamedTuple):
     """The columns of an inequality's dual multiplier and slack. One is 0 at a best response."""
 
     multiplier: int
     slack: int
 
 
-class Master:
+class PricingMaster:
     """The single-level model of a pricing problem, to which cuts are added as responses are
-    found."""
+    found.
+    """
 
     def __init__(self, form: PricingForm) -> None:
         self.form, self.model = form, form.model()
-        self.pairs: list[Pair] = []
+        self.pairs: list[ComplementarityPair] = []
         """The complementarity pairs to branch on: one for each inequality of the blocks in
         `form.by_complementarity`.
         """
         self._cuts: set[tuple[Block, tuple[Rational, ...]]] = set()
         for block in form.linear_blocks:
-            heed()
+            check_timeout()
             self._add_duality(block)
         self.model.own = len(self.model.cost)
 
@@ -70,7 +71,7 @@ class Master:
             elif is_tight:
                 (slack,) = model.add_columns(1, 0, math.inf, integer=False).tolist()
                 model.add_exact_row([*terms, slack], [*terms.values(), -1], rhs, rhs)
-                self.pairs.append(Pair(multiplier, slack))
+                self.pairs.append(ComplementarityPair(multiplier, slack))
         for w in block.products:
             x, y, step = form.factors[w]
             gradients[y][x] = -step * objective.get(w, 0)

@@ -13,8 +13,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...arithmetic import tolerances
-from ...arithmetic.rational import exact_limit
-from ...arithmetic.rounding import tidy
+from ...arithmetic.rational import as_rational
+from ...arithmetic.rounding import round_result
 from ...problem.problem import Problem
 from ...processes.clock import NEVER
 from ...rewriting.chains import for_trying_choices
@@ -38,8 +38,8 @@ def response_with_near_ties(problem: Problem, x: Mapping[str, float]) -> dict[st
     form = product_form_of(ProductForm, *for_trying_choices(at_prices(problem, x)))
     form.cost_errors = errors
     counted = form.chain.forward(x)[: form.nx].tolist()
-    cost, values = Decisions(form, (), NEVER).best_at(dict(enumerate(map(exact_limit, counted))))
+    cost, values = Decisions(form, (), NEVER).best_at(dict(enumerate(map(as_rational, counted))))
     if math.isinf(cost):
         return None
     found = form.chain.back(np.array(form.with_products(values), float))
-    return {variable.name: tidy(found[variable.name]) for variable in problem.y}
+    return {variable.name: round_result(found[variable.name]) for variable in problem.y}

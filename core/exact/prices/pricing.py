@@ -16,14 +16,14 @@ from ...arithmetic.rational import Rational, common_measure
 from ...errors import InputError
 from ...problem.parts import names_in, pessimistic_variables
 from ...problem.problem import Problem
-from ...processes.hard_limit import heed
+from ...processes.hard_limit import check_timeout
 from ...rewriting.chains import for_pricing, for_trying_choices
-from ...rewriting.draft import Draft
+from ...rewriting.draft import MutableProblem
 from ...rewriting.products import continuous_prices
 from ...rewriting.ties import CannotWeigh
 from ...solvers import LinearModel
 from ..structure.graph import graph_of
-from .linearisation import Lattice, add_envelopes, spell_in_digits
+from .linearisation import Lattice, add_envelopes, expand_in_binary_digits
 from .product_form import Block, ProductForm, product_form_of
 
 _FEW_DIGITS = 4
@@ -38,13 +38,14 @@ class NotPricing(InputError):
 
 def pricing_form_of(problem: Problem) -> PricingForm:
     """Return the working form for the pricing methods, or raise `InputError` if they do not
-    apply."""
+    apply.
+    """
     rows = {product.row for product in problem.products}
     with_x = np.diff(problem.A.indptr) > 0
     for name, has_x in zip(problem.row_names, with_x.tolist(), strict=True):
         if has_x or name in rows:
             raise NotPricing(f"The follower's constraint {name} contains a leader variable.")
-    _refuse_other_features(Draft(problem))
+    _refuse_other_features(MutableProblem(problem))
     try:
         form = product_form_of(PricingForm, *for_pricing(problem, _integer_at_vertices(problem)))
     except CannotWeigh:
@@ -59,7 +60,7 @@ def pricing_form_of(problem: Problem) -> PricingForm:
         )
     for block in form.by_complementarity:
         if not form.has_linear_revenue(block):
-            w = min(w for w in block.products if w not in form.spelt)
+            w = min(w for w in block.products if w not in form.expanded_factors)
             x, y = form.origin.products.factors[form.variables[w].name]
             raise NotPricing(
                 f"Both {x} and {y} are continuous. Their product is supported only if the follower "
@@ -84,7 +85,7 @@ def _integer_at_vertices(problem: Problem) -> set[str]:
     return names & pessimistic_variables(problem)
 
 
-def _refuse_other_features(draft: Draft) -> None:
+def _refuse_other_features(draft: MutableProblem) -> None:
     pessimists = pessimistic_variables(draft.origin.stated)
     for row in draft.leader.rows:
         if held := names_in(row.terms) & pessimists:
@@ -110,12 +111,12 @@ class PricingForm(ProductForm):
         """
         units = {}
         for block in self.blocks:
-            heed()
+            check_timeout()
             columns = np.array(block.columns) - self.nx
             own = np.flatnonzero(np.diff(self.B[:, columns].indptr))
             graph = graph_of(csr_array(self.B[own][:, columns]))
             if graph is not None and not self.rows.loose[own].any():
-                pairs = zip(self.rows.sides[own].tolist(), graph.scales.tolist(), strict=True)
+                pairs = zip(self.rows.rhs[own].tolist(), graph.scales.tolist(), strict=True)
                 numbers = [mpq(rhs) / mpq(scale) for rhs, scale in pairs]
                 numbers += [end for j in block.columns for end in self.ends[j]]
                 finite = [number for number in numbers if not math.isinf(number)]
@@ -160,7 +161,7 @@ class PricingForm(ProductForm):
         return found
 
     @cached_property
-    def spelt(self) -> dict[int, int]:
+    def expanded_factors(self) -> dict[int, int]:
         """A map from each product that is linearised with binary digits to the factor that is
         written in those digits. Both are given as columns.
         """
@@ -179,13 +180,14 @@ class PricingForm(ProductForm):
 
     def _prefers_digits(self, j: int) -> bool:
         """Return whether to write factor j in binary digits even though complementarity would
-        work."""
+        work.
+        """
         return bool(self.integer[j] or self.lattices[j].digits <= _FEW_DIGITS)
 
     def without_digits(self) -> PricingForm:
         """Return the same form, but with complementarity in place of digits wherever possible."""
         other = _WithoutDigits(self.problem, self.origin, self.chain)
-        other.allow_for_loose_answers()
+        other.allow_for_inexact_responses()
         return other
 
     @cached_property
@@ -193,7 +195,11 @@ class PricingForm(ProductForm):
         """The follower blocks that need branching on complementarity, because one of their products
         is not linearised exactly.
         """
-        return [block for block in self.blocks if not self.spelt.keys() >= set(block.products)]
+        return [
+            block
+            for block in self.blocks
+            if not self.expanded_factors.keys() >= set(block.products)
+        ]
 
     def has_linear_revenue(self, block: Block) -> bool:
         """Return whether strong duality determines the leader's total cost of the block's products.
@@ -212,7 +218,7 @@ class PricingForm(ProductForm):
         """Return the high-point relaxation, with the constraints that linearise the products."""
         model = super().model(leader_rows, rounded)
         add_envelopes(model, self)
-        spell_in_digits(model, self, self.spelt, self.lattices)
+        expand_in_binary_digits(model, self, self.expanded_factors, self.lattices)
         model.own = len(model.cost)
         return model
 

@@ -19,15 +19,15 @@ from gmpy2 import mpq
 
 from ...arithmetic import tolerances
 from ...arithmetic.arrays import Floats
-from ...arithmetic.rational import Rational, exact_limit, meant
+from ...arithmetic.rational import Rational, as_rational, intended_rational
 from ...problem.blocks import components, has_different_scales
 from ...problem.origin import Origin
 from ...problem.problem import Problem
 from ...problem.rows import Rows
 from ...problem.scaled import ScaledProblem
-from ...problem.scaling import to_ordinary_size, to_whole_numbers
+from ...problem.scaling import scale_to_integers, to_ordinary_size
 from ...processes.clock import Deadline
-from ...processes.hard_limit import heed
+from ...processes.hard_limit import check_timeout
 from ...solvers import LinearModel
 from ...solvers.exact_minimum import exact_minimum
 from ...solvers.model import ExactRow
@@ -51,7 +51,8 @@ class Factors(NamedTuple):
 
 class Minimum(NamedTuple):
     """The optimal cost and values of a minimisation. `cost` is +∞ if infeasible, −∞ if
-    unbounded."""
+    unbounded.
+    """
 
     cost: Rational
     values: Values
@@ -60,7 +61,8 @@ class Minimum(NamedTuple):
 @dataclass(eq=False)
 class Block:
     """Follower variables that share no constraint with the others, and so are optimised
-    separately."""
+    separately.
+    """
 
     columns: list[int] = field(default_factory=list)
     products: list[int] = field(default_factory=list)
@@ -89,15 +91,17 @@ class Block:
 
 def product_form_of(kind: type[Kind], problem: Problem, origin: Origin) -> Kind:
     """Return a working form of the class `kind` for a problem whose products are already
-    variables."""
+    variables.
+    """
     form = kind(problem, replace(origin, has_own_scales=has_different_scales(problem)))
-    form.allow_for_loose_answers()
+    form.allow_for_inexact_responses()
     return form
 
 
 class ProductForm(ScaledProblem):
     """The working form of a problem in which `with_product_variables` made each product a
-    variable."""
+    variable.
+    """
 
     cost_errors: Mapping[str, float] = MappingProxyType({})
     """A bound on the error in the follower's cost of each y, by name. Set it before `blocks` is
@@ -108,14 +112,14 @@ class ProductForm(ScaledProblem):
     def factors(self) -> dict[int, Factors]:
         """The factors of each column that is a product."""
         place = {variable.name: j for j, variable in enumerate(self.variables)}
-        steps = {variable.name: exact_limit(variable.step or 1.0) for variable in self.stated.x}
+        steps = {variable.name: as_rational(variable.step or 1.0) for variable in self.stated.x}
         return {
             place[w]: Factors(place[x], place[y], steps[x])
             for w, (x, y) in self.origin.products.factors.items()
         }
 
     @cached_property
-    def felt(self) -> list[int]:
+    def linking_columns(self) -> list[int]:
         """The columns of the linking variables, which appear in a product or in a follower
         constraint.
         """
@@ -125,7 +129,7 @@ class ProductForm(ScaledProblem):
     def ends(self) -> list[tuple[Rational, Rational]]:
         """The lower and upper bound of each column, as rational numbers."""
         pairs = zip(self.lower.tolist(), self.upper.tolist(), strict=True)
-        return [(exact_limit(lower), exact_limit(upper)) for lower, upper in pairs]
+        return [(as_rational(lower), as_rational(upper)) for lower, upper in pairs]
 
     @cached_property
     def costs(self) -> Terms:
@@ -152,7 +156,7 @@ class ProductForm(ScaledProblem):
             if (last := max(row.terms, default=-1)) >= self.nx:
                 block_of[last].rows.append(row)
         for block in blocks.values():
-            heed()
+            check_timeout()
             self._set_objective(block)
         return list(blocks.values())
 
@@ -165,11 +169,13 @@ class ProductForm(ScaledProblem):
         columns = block.columns + block.products
         sign = 1 if self.problem.follower_sense == "min" else -1
         stated = self.problem.d[np.array(columns) - self.nx]
-        scaled = to_ordinary_size(to_whole_numbers(sign * stated, may_be_huge=True))
+        scaled = to_ordinary_size(scale_to_integers(sign * stated, may_be_huge=True))
         values = dict(zip(columns, scaled.values.tolist(), strict=True))
         block.objective = {j: mpq(value) for j, value in values.items() if value}
         block.least, block.most = dict(block.objective), dict(block.objective)
-        rounded = set() if scaled.typed else {j for j, a in values.items() if meant(a) != a}
+        rounded = (
+            set() if scaled.typed else {j for j, a in values.items() if intended_rational(a) != a}
+        )
         block.is_rounded = bool(rounded)
         block.ignores_rounding = block.is_rounded and self._may_cancel_widely(values)
         for j, value in values.items():
@@ -212,7 +218,8 @@ class ProductForm(ScaledProblem):
 
     def at(self, terms: Terms, x: Values) -> tuple[Terms, Rational]:
         """Substitute the leader's values x into a sum. Return the remaining terms and the
-        constant."""
+        constant.
+        """
         rest: Terms = {}
         constant = mpq(0)
         for j, coefficient in terms.items():

@@ -9,25 +9,25 @@ import numpy as np
 
 from ...arithmetic import tolerances
 from ...arithmetic.arrays import Floats
-from ...arithmetic.rational import exact_limit
+from ...arithmetic.rational import as_rational
 from ...processes.clock import Deadline
 from ...solvers.points import with_integers_fixed
 from ...solvers.proof import prove
 from ...solvers.vertex import activity
-from ..search.findings import Findings
 from ..search.searcher import Searcher
+from ..search.state import SearchState
 from .decisions import Decisions
-from .master import Master
+from .master import PricingMaster
 from .pricing import PricingForm
 from .product_form import Block, Values
 
 
 class PriceSearcher(Searcher[PricingForm]):
     def __init__(
-        self, form: PricingForm, deadline: Deadline, send_update: Callable[[Findings], None]
+        self, form: PricingForm, deadline: Deadline, send_update: Callable[[SearchState], None]
     ) -> None:
         super().__init__(form, deadline, send_update, pending_updates=lambda: ())
-        self.master, self._decisions = Master(form), Decisions(form, (), self.deadline)
+        self.master, self._decisions = PricingMaster(form), Decisions(form, (), self.deadline)
         self._with_cuts = [block for block in form.blocks if block not in form.linear_blocks]
         self._responses: list[tuple[Block, Values]] = []
         """Responses whose cuts have not been added yet. They wait here because the master problem
@@ -39,7 +39,7 @@ class PriceSearcher(Searcher[PricingForm]):
         """Add a first cut for each follower block that needs cuts; return `False` if one is
         infeasible.
         """
-        x = {j: self.form.ends[j][0] for j in self.form.felt}
+        x = {j: self.form.ends[j][0] for j in self.form.linking_columns}
         for block in self._with_cuts:
             response = self.form.best_response(block, x, self.deadline, confirmed=False)
             if response.cost == math.inf:
@@ -47,7 +47,7 @@ class PriceSearcher(Searcher[PricingForm]):
             self.master.add_cut(block, response.values)
         return True
 
-    def answer(self, point: Floats) -> bool:
+    def evaluate_point(self, point: Floats) -> bool:
         """Evaluate the prices in a point of the master problem, if they may improve the incumbent.
 
         Always return `True`, because prices do not affect whether the follower has a feasible
@@ -66,16 +66,16 @@ class PriceSearcher(Searcher[PricingForm]):
         These prices often leave the follower exactly indifferent, and a solver's rounding errors
         would break that tie at random.
         """
-        if not self.form.integer[self.form.felt].all():
+        if not self.form.integer[self.form.linking_columns].all():
             fixed = with_integers_fixed(self.master.model, point)
             if (exact := prove(fixed, None, self.deadline).exact_point) is not None:
-                return {j: exact[j] for j in self.form.felt}
+                return {j: exact[j] for j in self.form.linking_columns}
         return self.prices_near(point)
 
     def prices_near(self, point: Floats) -> Values:
         """Return the prices in a point, rounded to values that they can take."""
         point = self.master.model.rounded(point)
-        return {j: exact_limit(float(point[j])) for j in self.form.felt}
+        return {j: as_rational(float(point[j])) for j in self.form.linking_columns}
 
     def _may_improve(self, x: Values, point: Floats) -> bool:
         """Return whether the prices x are promising enough for a full, verified evaluation.
@@ -105,10 +105,10 @@ class PriceSearcher(Searcher[PricingForm]):
         for block in self._with_cuts:
             self._responses.append((block, self._decisions.response(block, x).values))
         if cost == -math.inf:
-            self.learn(Findings(cost=-math.inf))
+            self.publish(SearchState(cost=-math.inf))
         elif cost < self.known.exact_cost:
             point = np.array(self.form.with_products(values), float)
-            self.learn(Findings.of_solution(cost, point))
+            self.publish(SearchState.of_solution(cost, point))
 
     def refine(self, point: Floats | None = None) -> bool:
         """Add the cuts of all responses so far to the master. Return whether any is new."""

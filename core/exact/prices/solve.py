@@ -14,22 +14,22 @@ from ...processes.clock import Deadline, OutOfTime
 from ...processes.logs import recovering
 from ...solvers import LinearModel
 from ...solvers.proof import prove
-from ..search.findings import Findings
 from ..search.one_model import solve_as_one_model
-from ..search.record import Record
+from ..search.record import SearchRecord
+from ..search.state import SearchState
 from .pricing import PricingForm
 from .searcher import PriceSearcher
 from .tree import search_exactly
 
 logger = logging.getLogger(__name__)
-_GLANCE_SHARE, _GLANCE_SECONDS = 0.2, 1.0
+_COMPLEMENTARITY_SHARE, _COMPLEMENTARITY_SECONDS = 0.2, 1.0
 """The time for trying complementarity first on a problem that binary digits could also solve: a
 fraction of the remaining time, and a maximum in seconds. Complementarity often finishes after a few
 nodes. If it does not, the MIP solver with binary digits is faster.
 """
 
 
-def solve_pricing(record: Record, deadline: Deadline) -> None:
+def solve_pricing(record: SearchRecord, deadline: Deadline) -> None:
     """Solve the record's pricing problem, and store the results in the record.
 
     Raise `OutOfTime` at the deadline.
@@ -37,16 +37,20 @@ def solve_pricing(record: Record, deadline: Deadline) -> None:
     form = record.form
     assert isinstance(form, PricingForm)
     without_digits = form.without_digits()
-    if without_digits.spelt != form.spelt:
+    if without_digits.expanded_factors != form.expanded_factors:
         with contextlib.suppress(OutOfTime):
-            _search(record, without_digits, deadline.part(_GLANCE_SHARE, _GLANCE_SECONDS))
+            _search(
+                record,
+                without_digits,
+                deadline.part(_COMPLEMENTARITY_SHARE, _COMPLEMENTARITY_SECONDS),
+            )
     if not record.known.closed:
         _search(record, form, deadline)
 
 
-def _search(record: Record, form: PricingForm, deadline: Deadline) -> None:
-    searcher = PriceSearcher(form, deadline, record.hear)
-    searcher.known.absorb(record.known)
+def _search(record: SearchRecord, form: PricingForm, deadline: Deadline) -> None:
+    searcher = PriceSearcher(form, deadline, record.update)
+    searcher.known.update(record.known)
     master = searcher.master
     if not searcher.add_first_cuts():
         return record.close()
@@ -71,7 +75,7 @@ def _has_a_ray(model: LinearModel, deadline: Deadline) -> bool:
     return ray.bound < 0
 
 
-def _settle_unbounded(record: Record, deadline: Deadline) -> None:
+def _settle_unbounded(record: SearchRecord, deadline: Deadline) -> None:
     """Decide whether a problem whose master has an unbounded ray is unbounded or infeasible.
 
     The factors of all products are bounded, so the ray changes none of them. It therefore satisfies
@@ -80,9 +84,9 @@ def _settle_unbounded(record: Record, deadline: Deadline) -> None:
     form = record.form
     without_cost = replace(form.counted, c=np.zeros(form.nx), p=np.zeros(len(form.d)))
     there = PricingForm(without_cost, form.origin, form.chain)
-    there.allow_for_loose_answers()
-    trial = Record(there, deadline, ignore)
+    there.allow_for_inexact_responses()
+    trial = SearchRecord(there, deadline, ignore)
     solve_pricing(trial, deadline)
     if trial.known.point is not None:
-        record.hear(Findings(cost=-math.inf))
+        record.update(SearchState(cost=-math.inf))
     record.close()

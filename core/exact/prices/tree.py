@@ -20,8 +20,8 @@ from ...errors import SolverError
 from ...processes.clock import Deadline
 from ...solvers import SafeLp
 from ...solvers.branching import halves
-from ...solvers.search import Search
-from ..search.findings import tolerance
+from ...solvers.search import BranchAndBound
+from ..search.state import tolerance
 from .searcher import PriceSearcher
 
 _GUESSING_SHARE = 0.1
@@ -58,7 +58,7 @@ class _PricingTree:
         self._clock, self._guessing = Deadline(), 0.0
 
     def search(self) -> None:
-        boxes = Search(
+        boxes = BranchAndBound(
             _PricingNode(-math.inf, -math.inf, self.model.lower, self.model.upper),
             visit=lambda box: [[part] for part in self._visit(box)],
             may_pay=self._may_improve,
@@ -74,7 +74,7 @@ class _PricingTree:
         self.searcher.close()
 
     def _may_improve(self, bound: Rational) -> bool:
-        if self.searcher.form.cost_whole and not math.isinf(bound):
+        if self.searcher.form.cost_is_integer and not math.isinf(bound):
             bound = ceiling(mpq(bound))
         return bool(bound < self.known.exact_cost)
 
@@ -100,7 +100,7 @@ class _PricingTree:
         box = box._replace(estimate=float(value), bound=float_below(value))
         if parts := self._parts(box, np.array(point, object), 0):
             return parts
-        searcher.evaluate({j: point[j] for j in searcher.form.felt})
+        searcher.evaluate({j: point[j] for j in searcher.form.linking_columns})
         if not self._may_improve(value):
             return []
         if not searcher.refine():

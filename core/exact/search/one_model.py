@@ -60,25 +60,25 @@ def solve_as_one_model(
                 contextlib.suppress(OutOfTime),
                 recovering(logger, "A leader decision could not be evaluated."),
             ):
-                subsolver.answer(points[-1])
+                subsolver.evaluate_point(points[-1])
             evaluation_seconds += clock.elapsed - start
-        return not subsolver.catch_up()
+        return not subsolver.should_continue()
 
     def is_refined_at(point: Floats | None, bound: float) -> bool:
         if point is None:
             return False
-        subsolver.answer(point)
+        subsolver.evaluate_point(point)
         return not known.meets(bound) and refine(point)
 
-    while subsolver.catch_up() and not deadline.passed:
+    while subsolver.should_continue() and not deadline.passed:
         # HiGHS's presolve cuts off the optimum of about one flow model in 170.
         presolve = model.own == len(model.cost)
         claim = ask(model, deadline, watch=watch, presolve=presolve, light=light)
-        if claim.stands(known.cost):
+        if claim.is_plausible(known.cost):
             subsolver.raise_bound(claim.bound)
-        if is_refined_at(claim.point, claim.bound) or not subsolver.catch_up():
+        if is_refined_at(claim.point, claim.bound) or not subsolver.should_continue():
             continue
-        if claim.point is not None and subsolver.answer(claim.point) is None:
+        if claim.point is not None and subsolver.evaluate_point(claim.point) is None:
             return  # The follower has no response to this x, which the model cannot express.
         outcome = _confirmed(subsolver, model, claim, deadline)
         if outcome.status == "unbounded":

@@ -6,13 +6,13 @@ import logging
 import math
 from collections.abc import Callable
 
-from ...arithmetic.rounding import tidy
+from ...arithmetic.rounding import round_result
 from ...problem.parts import take_apart, value_at
 from ...problem.problem import Problem
 from ...problem.scaled import ScaledProblem
 from ...processes.clock import Deadline
 from ...results import Solution, by_name
-from .findings import Findings, Precision, rounded_up
+from .state import Precision, SearchState, rounded_up
 
 logger = logging.getLogger(__name__)
 _LONGEST_HISTORY = 1_000
@@ -21,7 +21,7 @@ dropped. A chart cannot show more.
 """
 
 
-class Record:
+class SearchRecord:
     """The overall incumbent, bound and history of one exact search.
 
     `progress` is called with the current `Solution` after each improvement.
@@ -31,18 +31,19 @@ class Record:
         self, form: ScaledProblem, deadline: Deadline, progress: Callable[[Solution], None]
     ) -> None:
         self.form, self.deadline, self.progress = form, deadline, progress
-        self.known = Findings(precision=Precision.of(form))
+        self.known = SearchState(precision=Precision.of(form))
         self.history: list[tuple[float, float | None, float | None]] = []
         self.structure: tuple[str, ...] = ()
 
-    def hear(self, state: Findings) -> None:
+    def update(self, state: SearchState) -> None:
         """Merge in an update from a method, and report progress if the incumbent or bound
-        improved."""
+        improved.
+        """
         if state.method and state.method != self.known.method:
             logger.info('The exact solver starts the method "%s".', state.method)
         better = state.bound > self.known.bound or state.exact_cost < self.known.exact_cost
         bound = self.known.bound
-        self.known.absorb(state)
+        self.known.update(state)
         if self.known.bound < bound:  # A solution has shown a solver's bound to be wrong.
             self.history = [(seconds, None, objective) for seconds, _, objective in self.history]
         if better:
@@ -54,8 +55,9 @@ class Record:
 
     def close(self) -> None:
         """End the search, because the incumbent is proven optimal or the problem has no
-        solution."""
-        self.hear(Findings(bound=self.known.cost, confirmed=self.known.cost))
+        solution.
+        """
+        self.update(SearchState(bound=self.known.cost, confirmed=self.known.cost))
 
     def solution(self, unfinished_status: str) -> Solution:
         """Return the current result, with `unfinished_status` if the search has not finished."""
@@ -100,7 +102,7 @@ class Record:
             return optimum, optimum
         objective = leader.attained(cost, point) if is_exact else leader.nearest(cost, point)
         bound = min(known.bound, known.cost)
-        return objective, leader.bound(rounded_up(bound) if form.cost_whole else bound)
+        return objective, leader.bound(rounded_up(bound) if form.cost_is_integer else bound)
 
 
 def followers_objectives(
@@ -112,7 +114,9 @@ def followers_objectives(
     with a minus sign. The dictionary is empty if the problem does not name its followers.
     """
     followers = take_apart(problem)[1]
-    each = {one.name: tidy(value_at(one.objective, values)) for one in followers}
+    each = {one.name: round_result(value_at(one.objective, values)) for one in followers}
     signs = [1 if one.sense == problem.follower_sense else -1 for one in followers]
-    total = tidy(sum(sign * value for sign, value in zip(signs, each.values(), strict=True)))
+    total = round_result(
+        sum(sign * value for sign, value in zip(signs, each.values(), strict=True))
+    )
     return total, each if problem.followers else {}

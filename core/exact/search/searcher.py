@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 from ...arithmetic.arrays import Floats
 from ...problem.scaled import ScaledProblem
 from ...processes.clock import Deadline
-from .findings import Findings, Precision, rounded_up
+from .state import Precision, SearchState, rounded_up
 
 AnyForm = TypeVar("AnyForm", bound=ScaledProblem)
 LEAST_SECOND_RUN, _SECOND_RUN_SHARE = 1.0, 0.03
@@ -30,8 +30,8 @@ class Searcher(ABC, Generic[AnyForm]):
         self,
         form: AnyForm,
         deadline: Deadline,
-        send_update: Callable[[Findings], None],
-        pending_updates: Callable[[], Iterable[Findings]],
+        send_update: Callable[[SearchState], None],
+        pending_updates: Callable[[], Iterable[SearchState]],
     ) -> None:
         self.form, self.deadline, self._send_update, self._pending_updates = (
             form,
@@ -39,27 +39,28 @@ class Searcher(ABC, Generic[AnyForm]):
             send_update,
             pending_updates,
         )
-        self.known = Findings(precision=Precision.of(form))
+        self.known = SearchState(precision=Precision.of(form))
         self.unbounded_master = False
 
     @abstractmethod
-    def answer(self, point: Floats) -> object:
+    def evaluate_point(self, point: Floats) -> object:
         """Evaluate the point's x, and make its best solution the incumbent if that is an
         improvement.
 
         Return `None` if the follower has no feasible response to that x.
         """
 
-    def learn(self, state: Findings) -> None:
+    def publish(self, state: SearchState) -> None:
         """Apply an update to this subsolver, and send it to the other subsolvers."""
-        self.known.absorb(state)
+        self.known.update(state)
         self._send_update(state)
 
-    def catch_up(self) -> bool:
+    def should_continue(self) -> bool:
         """Apply the updates from the other subsolvers, and return whether the search must
-        continue."""
+        continue.
+        """
         for state in self._pending_updates():
-            self.known.absorb(state)
+            self.known.update(state)
         return not self.known.closed
 
     def raise_bound(self, bound: float, least_rise: float = 0.0) -> None:
@@ -68,14 +69,14 @@ class Searcher(ABC, Generic[AnyForm]):
         The bound is ignored unless it exceeds the current bound by the relative amount
         `least_rise`, or reaches the incumbent's cost.
         """
-        bound = min(rounded_up(bound) if self.form.cost_whole else bound, self.known.cost)
+        bound = min(rounded_up(bound) if self.form.cost_is_integer else bound, self.known.cost)
         rise = least_rise * abs(bound) if bound < self.known.cost else 0
         if bound - rise > self.known.bound and (bound == math.inf or not self.unbounded_master):
-            self.learn(Findings(bound=bound))
+            self.publish(SearchState(bound=bound))
 
     def close(self) -> None:
         """End the search, because it is confirmed that no solution is better than the incumbent."""
-        self.learn(Findings(bound=self.known.cost, confirmed=self.known.cost))
+        self.publish(SearchState(bound=self.known.cost, confirmed=self.known.cost))
 
     def second_run_seconds(self) -> float:
         """Return the time limit for a second solver run that confirms the incumbent.

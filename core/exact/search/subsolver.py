@@ -16,9 +16,9 @@ import numpy as np
 from ...arithmetic import tolerances
 from ...arithmetic.arrays import Floats
 from ...arithmetic.rational import Rational, exact_dot, float_above
-from ...cuts.cuts import Terms
-from ...cuts.directions import improves, improving_moves
-from ...cuts.master import Master, add_value_column
+from ...cuts.cuts import CutTerms
+from ...cuts.directions import improves, improving_directions
+from ...cuts.master import CutMaster, add_value_column
 from ...errors import SolverError
 from ...follower.block_values import block_values_of
 from ...follower.follower import follower_of
@@ -26,9 +26,9 @@ from ...follower.response import Response
 from ...problem.form import Form
 from ...processes.clock import Deadline, OutOfTime
 from ...solvers import LinearModel, Outcome, ask, insist_on_proof, optimise, recheck
-from ..checking.verify import insist_on_feasible
-from .findings import Findings
+from ..checking.verify import require_bilevel_feasible
 from .searcher import LEAST_SECOND_RUN, Searcher
+from .state import SearchState
 
 logger = logging.getLogger(__name__)
 _LEAST_REPORTED_RISE = 1e-4
@@ -48,8 +48,8 @@ class Subsolver(Searcher[Form]):
         self,
         form: Form,
         deadline: Deadline,
-        send_update: Callable[[Findings], None],
-        pending_updates: Callable[[], Iterable[Findings]],
+        send_update: Callable[[SearchState], None],
+        pending_updates: Callable[[], Iterable[SearchState]],
     ) -> None:
         super().__init__(form, deadline, send_update, pending_updates)
         self.follower = follower_of(form)
@@ -57,12 +57,12 @@ class Subsolver(Searcher[Form]):
         """True once a master problem has been solved to optimality. The bound is then at least the
         high-point bound.
         """
-        self._answered: dict[bytes, Response | None] = {}
+        self._responses: dict[bytes, Response | None] = {}
         self._optima: set[bytes] = set()
 
     @cached_property
-    def terms(self) -> Terms:
-        return Terms(self.form)
+    def terms(self) -> CutTerms:
+        return CutTerms(self.form)
 
     def room(self, bound: float, exactly: bool) -> float:
         """Return how far `bound` can rise before it rules out any improvement on the incumbent.
@@ -70,16 +70,18 @@ class Subsolver(Searcher[Form]):
         A node with this bound can be pruned if the result is not positive. `exactly` selects the
         smaller gap tolerance that is used for proofs.
         """
-        margin = tolerances.NEARLY_A_STEP if self.form.cost_whole else self.known.margin(exactly)
+        margin = (
+            tolerances.NEARLY_A_STEP if self.form.cost_is_integer else self.known.margin(exactly)
+        )
         return self.known.gap(bound) - margin
 
     def base(self, cap: float, whole: bool = False) -> LinearModel:
         """Return the master problem without cuts, with a column for d·y that is at most `cap`."""
-        model = self.form.model_of_answers()
+        model = self.form.best_response_model()
         add_value_column(model, self.form, cap, equal=True, whole=whole)
         return model
 
-    def _model(self, master: Master) -> LinearModel:
+    def _model(self, master: CutMaster) -> LinearModel:
         """Return the master problem with all known cuts.
 
         If the cost takes only integer values, the model also requires an improvement on the
@@ -87,14 +89,14 @@ class Subsolver(Searcher[Form]):
         """
         form, known = self.form, self.known
         model = master.model(known.cuts)
-        if form.cost_whole and known.cost < math.inf:
+        if form.cost_is_integer and known.cost < math.inf:
             most = float_above(known.exact_cost - 1)
             model.add_row(np.arange(len(form.cost)), form.cost, upper=most)
         return model.without_cost() if self.unbounded_master else model
 
     def round(
         self,
-        master: Master,
+        master: CutMaster,
         engine: str,
         limit: float = math.inf,
         *,
@@ -107,7 +109,7 @@ class Subsolver(Searcher[Form]):
         After `wait` seconds, the solve stops as soon as it has a point that can be cut off. Return
         the solver's running time in seconds, or `None` if it found no point within `limit` seconds.
         """
-        if self.known.met:
+        if self.known.bound_meets_incumbent:
             self._confirm(master, moves)
             return 0.0
         model, before, turn = self._model(master), self._progress(), self.deadline.part(most=limit)
@@ -119,7 +121,7 @@ class Subsolver(Searcher[Form]):
             self.raise_bound(claim.bound)
             self.has_solved_a_master |= claim.status == "optimal"
         self._separate_all(claim, moves)
-        if self.known.met or not self.catch_up() or self.deadline.passed:
+        if self.known.bound_meets_incumbent or not self.should_continue() or self.deadline.passed:
             return seconds
         if claim.status == "unbounded":
             self._process_outcome(optimise(model, self.deadline), moves)
@@ -133,13 +135,17 @@ class Subsolver(Searcher[Form]):
                 self._process_outcome(insist_on_proof(model, None, turn), moves)
         return seconds
 
-    def _confirm(self, master: Master, moves: bool) -> None:
+    def _confirm(self, master: CutMaster, moves: bool) -> None:
         """Confirm the incumbent by solving the master problem again with other solver settings.
 
         The search ends if this second run finds no better solution within its time.
         """
         cost, second_run = self.known.exact_cost, Deadline(self.second_run_seconds())
-        while self.catch_up() and self.known.met and self.known.exact_cost == cost:
+        while (
+            self.should_continue()
+            and self.known.bound_meets_incumbent
+            and self.known.exact_cost == cost
+        ):
             if second_run.passed:
                 self.close()
             else:
@@ -150,7 +156,8 @@ class Subsolver(Searcher[Form]):
 
     def _process_outcome(self, outcome: Outcome, moves: bool) -> None:
         """Process the outcome of a second run or a proof: add cuts, and update or close the
-        bound."""
+        bound.
+        """
         known, before = self.known, self._progress()
         # No cut removes an unbounded ray, so the ray also extends from any bilevel-feasible point.
         self.unbounded_master |= outcome.status == "unbounded"
@@ -160,7 +167,7 @@ class Subsolver(Searcher[Form]):
         if outcome.proved:
             settled = known.meets(outcome.exact_bound, is_proof=True)
         else:  # Without a proof, two solver runs must agree.
-            settled = known.met and known.meets(outcome.bound)
+            settled = known.bound_meets_incumbent and known.meets(outcome.bound)
         if settled:
             self.close()
         elif outcome.status == "optimal" and self._progress() == before:
@@ -178,13 +185,13 @@ class Subsolver(Searcher[Form]):
     def _watch(self, wait: Deadline, bound: float, points: list[Floats]) -> bool:
         """Process the bound and points of a running MIP solver, and return whether to stop it."""
         self.raise_bound(bound, least_rise=_LEAST_REPORTED_RISE)
-        if not self.catch_up() or self.known.met:
+        if not self.should_continue() or self.known.bound_meets_incumbent:
             return True
         if not points or not wait.passed:
             return False
         point = points[-1][: len(self.form.cost)]
         try:
-            self.answer(point)
+            self.evaluate_point(point)
         except (OutOfTime, SolverError) as error:  # `separate` will raise the error again.
             if isinstance(error, SolverError):
                 logger.warning("A round of cuts ended early. %s", error)
@@ -195,7 +202,7 @@ class Subsolver(Searcher[Form]):
         newest = outcome.points[::-1][:_POINTS_PER_ROUND]
         points = {point.tobytes(): point[: len(self.form.cost)] for point in newest}
         for rank, point in enumerate(points.values()):
-            if rank == 0 or not self.known.met:
+            if rank == 0 or not self.known.bound_meets_incumbent:
                 self.separate(point, moves, optimum=rank == 0)
 
     def separate(self, point: Floats, moves: bool, optimum: bool) -> None:
@@ -205,12 +212,12 @@ class Subsolver(Searcher[Form]):
         the solver found for the master problem.
         """
         form = self.form
-        response = self.answer(point)
+        response = self.evaluate_point(point)
         cuts = []
         if response is not None:
             cuts.append(self.terms.blocking(response))
             if moves and improves(form, response.y - point[form.nx :]):
-                found = improving_moves(form, point, response.y, self.deadline)
+                found = improving_directions(form, point, response.y, self.deadline)
                 cuts += map(self.terms.direction, found)
         # If an x is returned twice, it satisfies its cut only within the solver's tolerance.
         key = point[form.linking].tobytes()
@@ -221,7 +228,7 @@ class Subsolver(Searcher[Form]):
             cuts.append(self.terms.exclusion(point))
         if optimum:
             self._optima.add(key)
-        self.learn(Findings(cuts={cut: None for cut in cuts if cut not in self.known.cuts}))
+        self.publish(SearchState(cuts={cut: None for cut in cuts if cut not in self.known.cuts}))
 
     def _is_barely_feasible(self, point: Floats, response: Response | None) -> bool:
         """Return whether the response is only just feasible at the point's x.
@@ -230,18 +237,18 @@ class Subsolver(Searcher[Form]):
         """
         return response is not None and bool((response.needs == self.form.state(point)).any())
 
-    def answer(self, point: Floats) -> Response | None:
+    def evaluate_point(self, point: Floats) -> Response | None:
         """Return the follower's best response to the point's x, or `None` if there is none.
 
         The leader's best solution at that x becomes the incumbent if it is an improvement.
         """
         key = point[self.form.linking].tobytes()
-        if key not in self._answered:
+        if key not in self._responses:
             response = self.follower.respond(self.form.state(point), self.deadline)
             if response is not None:
                 self._update_incumbent_at(point, response)
-            self._answered[key] = response
-        return self._answered[key]
+            self._responses[key] = response
+        return self._responses[key]
 
     def _update_incumbent_at(self, point: Floats, response: Response) -> None:
         """Find the leader's best solution among the follower's best responses to the point's x.
@@ -249,14 +256,14 @@ class Subsolver(Searcher[Form]):
         That solution is verified and becomes the incumbent if it is an improvement.
         """
         form = self.form
-        model = form.model_of_answers()
+        model = form.best_response_model()
         model.lower[form.linking] = model.upper[form.linking] = point[form.linking]
-        lower = response.limit if form.value_whole else -math.inf
+        lower = response.limit if form.value_is_integer else -math.inf
         model.add_exact_row(range(len(form.value)), form.value.tolist(), lower, response.limit)
         block_values_of(form).keep_each_optimal(model, response)
         # Unless it violates a leader constraint, the response itself gives a feasible point.
         known_point = np.append(point[: form.nx], response.y)
-        reachable = math.inf if model.broken_rows(known_point) else float(form.cost @ known_point)
+        reachable = math.inf if model.violated_rows(known_point) else float(form.cost @ known_point)
         outcome = optimise(
             model, self.deadline, reachable=reachable, cutoff=self.known.cost, second_run=False
         )
@@ -272,10 +279,10 @@ class Subsolver(Searcher[Form]):
                 "arithmetic, and rounding errors decide whether a leader decision is feasible."
             )
         if outcome.status == "unbounded":
-            self.learn(Findings(cost=-math.inf))
+            self.publish(SearchState(cost=-math.inf))
         elif outcome.point is not None:
             is_exact = outcome.exact_point is not None
             cost = exact_dot(form.cost, outcome.exact_point if is_exact else outcome.point)
             if cost < self.known.exact_cost:
-                insist_on_feasible(form, outcome.point, self.deadline, response)
-                self.learn(Findings.of_solution(cost, outcome.point, is_exact))
+                require_bilevel_feasible(form, outcome.point, self.deadline, response)
+                self.publish(SearchState.of_solution(cost, outcome.point, is_exact))

@@ -23,7 +23,7 @@ from ...arithmetic import tolerances
 from ...arithmetic.arrays import Bools, Floats, Ints
 from ...follower.estimates import Estimate, Estimates, estimate_of
 from ...solvers import SafeLp, is_small
-from ...solvers.search import Search, depth_first
+from ...solvers.search import BranchAndBound, depth_first
 from ..search.subsolver import Subsolver
 from ..structure.structure import Structure
 
@@ -44,11 +44,11 @@ def solve_by_blocking(subsolver: Subsolver, structure: Structure) -> None:
 
 class _Blocking:
     def __init__(self, subsolver: Subsolver, structure: Structure) -> None:
-        self.subsolver, self.form, self.moves = subsolver, structure.form, structure.moves
+        self.subsolver, self.form, self.moves = subsolver, structure.form, structure.actions
         assert structure.opposition is not None
         self._opposition = float(structure.opposition)
         self._estimates = Estimates(subsolver.follower, by_table=False)
-        model = self.form.model_of_answers()
+        model = self.form.best_response_model()
         relaxation = SafeLp(model)
         self._exactly = relaxation.view.ill_conditioned or is_small(model)
         self._least = relaxation.solve(model.lower, model.upper).bound
@@ -62,8 +62,8 @@ class _Blocking:
         subsolver, spans = self.subsolver, self.moves.spans
         subsolver.raise_bound(self._least)
         root = _BlockingNode(self._least, np.zeros(len(spans)), spans)
-        boxes = Search(root, self._visit, self._may_improve, depth_first)
-        while subsolver.catch_up() and boxes.has_work():
+        boxes = BranchAndBound(root, self._visit, self._may_improve, depth_first)
+        while subsolver.should_continue() and boxes.has_work():
             subsolver.deadline.check()
             boxes.step()
         subsolver.close()
@@ -79,11 +79,11 @@ class _Blocking:
         can_block = self._blocking_matrix(box, *self._estimates.all_known(state))
         if not len(can_block) and (found := self._find_witness(box, state)) is not None:
             can_block = self._blocking_matrix(box, np.array([found.value]), found.needs[None])
-        if not len(can_block) and self.moves.allows(box.made):
-            response = self.subsolver.answer(self.moves.point(box.made))
+        if not len(can_block) and self.moves.may_be_feasible(box.made):
+            response = self.subsolver.evaluate_point(self.moves.point(box.made))
             if response is not None:
                 self._estimates.keep(estimate_of(response))
-            elif self.moves.only_take_options:  # More interdiction cannot restore feasibility.
+            elif self.moves.only_restrict_follower:  # More interdiction cannot restore feasibility.
                 return []
             can_block = self._blocking_matrix(box, *self._estimates.all_known(state))
 
@@ -108,7 +108,9 @@ class _Blocking:
         fee, to_beat = self.moves.least_fee(box.made), self.subsolver.room(0.0, self._exactly)
         if math.isinf(fee) or math.isinf(to_beat):
             return -math.inf
-        return (fee - to_beat - tolerances.WHOLE_SUM * (abs(fee) + abs(to_beat))) / self._opposition
+        return (
+            fee - to_beat - tolerances.INTEGER_SUM * (abs(fee) + abs(to_beat))
+        ) / self._opposition
 
     def _blocking_matrix(self, box: _BlockingNode, values: Floats, needs: Ints) -> Bools:
         """Return a Boolean matrix that says which leader variables can make each witness
@@ -132,7 +134,7 @@ class _Blocking:
         worst = self._worst_value(box)
         if worst == -math.inf:
             return None
-        to_beat = worst + self.form.value_whole + 2 * tolerances.ENGINE * (1 + abs(worst))
+        to_beat = worst + self.form.value_is_integer + 2 * tolerances.ENGINE * (1 + abs(worst))
         y = self._estimates.guess(state, to_beat, self.subsolver.deadline, first=True)
         return None if y is None else self._estimates.keep_guess(y, state, worst)
 

@@ -10,7 +10,8 @@ from ..structure.structure import Structure
 
 _BUILDING_SHARE, _BUILDING_SECONDS = 0.2, 10.0
 """The time for building the networks: a fraction of the remaining time, and a maximum in
-seconds."""
+seconds.
+"""
 _MODEL_SHARE, _MODEL_SECONDS = 0.7, 300.0
 """The time for solving the flow model: a fraction of the remaining time, and a maximum in seconds.
 The next methods then continue from its bound and its solution.
@@ -33,6 +34,6 @@ def solve_by_networks(subsolver: Subsolver, structure: Structure) -> None:
         return
     from ...bounds.flow_model import add_flows  # Imported late, so other methods start sooner.
 
-    model = subsolver.form.model_of_answers()
+    model = subsolver.form.best_response_model()
     add_flows(model, parts, [networks[part.name] for part in parts])
     solve_as_one_model(subsolver, model, deadline.part(_MODEL_SHARE, _MODEL_SECONDS))

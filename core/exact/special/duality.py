@@ -21,8 +21,8 @@ from gmpy2 import mpq
 from scipy.sparse import csr_array, eye_array, hstack
 
 from ...arithmetic.intervals import activity_range
-from ...arithmetic.rational import Rational, exact_limit, is_whole
-from ...processes.hard_limit import heed
+from ...arithmetic.rational import Rational, all_integers, as_rational
+from ...processes.hard_limit import check_timeout
 from ...solvers import LinearModel
 from ..search.one_model import solve_as_one_model
 from ..search.subsolver import Subsolver
@@ -36,7 +36,7 @@ def solve_by_duality(subsolver: Subsolver, structure: Structure) -> None:
 
 def leaders_model(structure: Structure) -> LinearModel:
     """Return a model with the leader's constraints and its costs of x. Each y is fixed at 0."""
-    form, moves, y = structure.form, structure.moves, np.zeros(len(structure.form.d))
+    form, moves, y = structure.form, structure.actions, np.zeros(len(structure.form.d))
     lower, upper = form.lower[: form.nx].copy(), form.upper[: form.nx].copy()
     lower[form.linking], upper[form.linking] = moves.lower[form.linking], moves.upper[form.linking]
     cost, integer = np.append(form.cost[: form.nx], y), np.append(form.integer[: form.nx], y > 0)
@@ -53,7 +53,7 @@ def dual_model(structure: Structure) -> LinearModel:
     has_upper, has_lower = upper < limits.most_flow, np.isfinite(lower)
     of_rows, of_uppers, of_lowers = (
         model.add_columns(int(count), 0, math.inf, integer=False).tolist()
-        for count in (len(form.rows.sides), has_upper.sum(), has_lower.sum())
+        for count in (len(form.rows.rhs), has_upper.sum(), has_lower.sum())
     )
     each_y = eye_array(len(profits), format="csc")
     blocks = [csr_array((len(profits), len(form.cost))), -form.B.T]
@@ -62,13 +62,13 @@ def dual_model(structure: Structure) -> LinearModel:
 
     loosest = _loosest(structure)
     objective: dict[int, Rational] = dict(zip(of_rows, loosest, strict=True))
-    objective |= zip(of_uppers, map(exact_limit, upper[has_upper]), strict=True)
-    objective |= zip(of_lowers, map(exact_limit, -lower[has_lower]), strict=True)
+    objective |= zip(of_uppers, map(as_rational, upper[has_upper]), strict=True)
+    objective |= zip(of_lowers, map(as_rational, -lower[has_lower]), strict=True)
     found = tightenings(structure)
     per_row = Counter(each.row for each in found)
     least = activity_range(form.B, lower, upper).least
     for each in found:
-        heed()
+        check_timeout()
         w = multiplier = of_rows[each.row]
         if per_row[each.row] > 1 or least[each.row] < -loosest[each.row]:
             (w,) = model.add_columns(1, 0, math.inf, integer=False).tolist()
@@ -76,7 +76,7 @@ def dual_model(structure: Structure) -> LinearModel:
         objective[w] = objective.get(w, 0) - abs(mpq(each.rate))
         _limit_product(model, w, each, limits.most(each))
 
-    is_integer_valued = structure.has_whole_vertices and is_whole(profits)
+    is_integer_valued = structure.has_integer_vertices and all_integers(profits)
     (total,) = model.add_columns(1, -math.inf, math.inf, integer=is_integer_valued).tolist()
     model.cost[total] = 1
     model.add_exact_row([*objective, total], [*objective.values(), -1], upper=0)
@@ -86,8 +86,8 @@ def dual_model(structure: Structure) -> LinearModel:
 
 def _loosest(structure: Structure) -> list[Rational]:
     """Return the largest possible value of A x − b for each follower constraint."""
-    form, moves = structure.form, structure.moves
-    room = [-mpq(rhs) for rhs in form.rows.sides.tolist()]
+    form, moves = structure.form, structure.actions
+    room = [-mpq(rhs) for rhs in form.rows.rhs.tolist()]
     on_x = form.rows.matrix[:, : form.nx].tocoo()
     for i, j, rate in zip(on_x.row.tolist(), on_x.col.tolist(), on_x.data.tolist(), strict=True):
         room[i] += mpq(rate) * mpq(moves.upper[j] if rate > 0 else moves.lower[j])

@@ -15,8 +15,8 @@ import numpy as np
 from gmpy2 import mpq
 from scipy.sparse import csr_array
 
-from ...arithmetic.rational import Rational, as_upper_bound, exact_limit, float_above, rationals
-from ...processes.hard_limit import heed
+from ...arithmetic.rational import Rational, as_rational, as_upper_bound, float_above, rationals
+from ...processes.hard_limit import check_timeout
 from ..structure.graph import GROUND, Graph
 from ..structure.structure import Structure
 
@@ -35,7 +35,7 @@ class Tightening(NamedTuple):
 
 
 def tightenings(structure: Structure) -> list[Tightening]:
-    form, moves = structure.form, structure.moves
+    form, moves = structure.form, structure.actions
     on_x = form.rows.matrix[:, : form.nx].tocoo()
     entries = map(Tightening, on_x.row.tolist(), on_x.col.tolist(), on_x.data.tolist())
     return [each for each in entries if moves.lower[each.column] < moves.upper[each.column]]
@@ -135,7 +135,7 @@ class _ParallelArcs:
         capacity for every x).
         """
         for k, ends in enumerate(self.ends):
-            heed()
+            check_timeout()
             linking = [entry for i in self.rows_of[k] for entry in _entries(self.on_x, i)]
             linking = linking if len(linking) <= _MOST_LINKING_PER_ARC else []
             for end in [
@@ -151,7 +151,7 @@ class _ParallelArcs:
 
         The bound is valid if no arc has a positive profit and every arc's flow may be 0.
         """
-        graph, sides = self.graph, self.structure.form.rows.sides
+        graph, sides = self.graph, self.structure.form.rows.rhs
         rows = np.flatnonzero(graph.nodes != GROUND)
         if self.on_x[rows].nnz:
             return math.inf
@@ -182,8 +182,8 @@ class _ParallelArcs:
 
         If `end` is `None`, all leader variables may take any value.
         """
-        moves, sides = self.structure.moves, self.structure.form.rows.sides
-        capacity = exact_limit(self.upper[k])
+        moves, sides = self.structure.actions, self.structure.form.rows.rhs
+        capacity = as_rational(self.upper[k])
         for i in self.rows_of[k]:
             room = -mpq(sides[i])
             for j, rate in _entries(self.on_x, i):

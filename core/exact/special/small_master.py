@@ -29,7 +29,7 @@ def solve_by_small_master(subsolver: Subsolver, structure: Structure) -> None:
 
 class _SmallMaster:
     def __init__(self, subsolver: Subsolver, structure: Structure) -> None:
-        self.subsolver, self.form, self.moves = subsolver, structure.form, structure.moves
+        self.subsolver, self.form, self.moves = subsolver, structure.form, structure.actions
         form, moves = self.form, self.moves
         self.profits = np.maximum(form.cost[form.nx :], 0)
         self.model = leaders_model(structure)
@@ -38,16 +38,16 @@ class _SmallMaster:
         self._seen: set[bytes] = set()
 
         self._tightest = moves.tightest(0 * moves.spans, moves.spans)
-        self._tightened_rows = csr_array(form.steps[:, moves.columns] != 0, dtype=float).T
+        self._tightened_rows = csr_array(form.state_matrix[:, moves.columns] != 0, dtype=float).T
         self._variables = csr_array(form.B[form.state_rows] != 0, dtype=float)
         self._uses = (-form.B).tocsc()
-        self._idle_room = form.rows.matrix[:, : form.nx] @ moves.idle - form.rows.sides
+        self._idle_room = form.rows.matrix[:, : form.nx] @ moves.idle - form.rows.rhs
 
     def cut_off(self, point: Floats) -> bool:
         """Add the cuts from the follower's best response to the point's x; return whether any is
         new.
         """
-        response = self.subsolver.answer(point[: self.z])
+        response = self.subsolver.evaluate_point(point[: self.z])
         if response is None:
             return False
         y = np.where(self.profits > 0, response.y, 0)
@@ -72,7 +72,7 @@ class _SmallMaster:
     def _add_cut(self, y: Floats) -> bool:
         form, moves = self.form, self.moves
         needs = form.needs(y[None])[0]
-        if y.tobytes() in self._seen or self.subsolver.follower.model(needs).broken_rows(y):
+        if y.tobytes() in self._seen or self.subsolver.follower.model(needs).violated_rows(y):
             return False
         if (needs > form.state(moves.idle)).any():
             return False

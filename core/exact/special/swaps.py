@@ -33,7 +33,7 @@ class _Swaps:
     """
 
     def __init__(self, subsolver: Subsolver, structure: Structure) -> None:
-        self.subsolver, self.form, self.moves = subsolver, structure.form, structure.moves
+        self.subsolver, self.form, self.moves = subsolver, structure.form, structure.actions
         self._estimates = Estimates(subsolver.follower, by_table=False)
         self._deadline = subsolver.deadline.part(_SHARE, _SECONDS)
         self._points: dict[frozenset[int], Floats | None] = {}
@@ -58,7 +58,7 @@ class _Swaps:
 
     def _offer(self, moved: frozenset[int]) -> None:
         if self._cost(moved) < self.subsolver.known.cost:
-            self.subsolver.answer(self.moves.point(self._made(moved)))
+            self.subsolver.evaluate_point(self.moves.point(self._made(moved)))
 
     def _filled(self, moved: frozenset[int], but: int | None = None) -> frozenset[int]:
         """Add interdictions to `moved` greedily, and return the best decision found along the way.
@@ -86,10 +86,10 @@ class _Swaps:
         if point is None or most is None:
             return np.zeros(0, np.int64)
         fitting = np.flatnonzero(made < most)
-        spare = self.form.rows.matrix @ point - self.form.rows.sides
+        spare = self.form.rows.matrix @ point - self.form.rows.rhs
         breaks = spare[self._effects.row] + self._effects.data < -tolerances.ENGINE
         blocking = np.intersect1d(fitting, self._effects.col[breaks])
-        return blocking if len(blocking) or self.moves.allows(made) else fitting
+        return blocking if len(blocking) or self.moves.may_be_feasible(made) else fitting
 
     def _made(self, moved: frozenset[int]) -> Floats:
         made = np.zeros(len(self.moves.columns))
@@ -112,4 +112,8 @@ class _Swaps:
         return math.inf if point is None else float(self.form.cost @ point)
 
     def _cost(self, moved: frozenset[int]) -> float:
-        return self._estimated_cost(moved) if self.moves.allows(self._made(moved)) else math.inf
+        return (
+            self._estimated_cost(moved)
+            if self.moves.may_be_feasible(self._made(moved))
+            else math.inf
+        )

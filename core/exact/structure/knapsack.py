@@ -21,7 +21,7 @@ NOBODY = -1
 
 
 @dataclass(frozen=True)
-class Game:
+class KnapsackGame:
     """The data of a knapsack interdiction problem.
 
     The leader interdicts items whose total `costs` are within its `budget`. The follower packs
@@ -39,19 +39,20 @@ class Game:
 
 
 @dataclass(frozen=True)
-class Recognised:
+class KnapsackStructure:
     """A knapsack interdiction problem, with the mapping from its items to the original
-    variables."""
+    variables.
+    """
 
-    game: Game
+    game: KnapsackGame
     idle: Floats
     """The point over x and y at which no item is interdicted or packed."""
     moves: Floats
     """The change in each variable, 1 or −1, when it interdicts or packs its item (0 if it is
     fixed).
     """
-    banners: Ints
-    packers: Ints
+    leader_columns: Ints
+    follower_columns: Ints
     """For each item, the column of the leader variable that interdicts it, and the column of the
     follower variable that packs it.
     """
@@ -71,7 +72,7 @@ class Recognised:
         return interdicted
 
     def point(self, interdicted: Bools, packed: Bools) -> Floats:
-        moved = np.concatenate([self.banners[interdicted], self.packers[packed]])
+        moved = np.concatenate([self.leader_columns[interdicted], self.follower_columns[packed]])
         point = self.idle.copy()
         point[moved] += self.moves[moved]
         return point
@@ -86,7 +87,7 @@ def _require(condition: object, otherwise: str) -> None:
         raise _NotAKnapsack(otherwise)
 
 
-def recognise(form: Form) -> Recognised | None:
+def recognise(form: Form) -> KnapsackStructure | None:
     """Return the problem as a knapsack interdiction problem, or `None` if it is not one.
 
     The order, scaling and sense of the constraints do not matter. Either 1 or 0 may mean that an
@@ -98,20 +99,20 @@ def recognise(form: Form) -> Recognised | None:
         return None
 
 
-def _recognised(form: Form) -> Recognised:
+def _recognised(form: Form) -> KnapsackStructure:
     nx, rows, leader_rows = form.nx, form.rows, form.leader_rows
-    _require(form.is_all_whole, "a variable is continuous, or a number is a computed float")
+    _require(form.is_all_integer, "a variable is continuous, or a number is a computed float")
     _require(form.uncoupled.all(), "a leader constraint contains a y")
 
     matrix = csr_array(vstack([rows.matrix, leader_rows.matrix]))
-    sides = np.concatenate([rows.sides, leader_rows.sides])
+    sides = np.concatenate([rows.rhs, leader_rows.rhs])
     lower, upper = implied_bounds(matrix, sides, form.lower, form.upper, form.integer)
     _require((upper - lower <= 1).all(), "a variable has more than two values")
     sizes = np.maximum(np.abs(lower), np.abs(upper))
     totals = np.append(abs(matrix) @ sizes, np.abs([form.cost, form.value]) @ sizes)
     _require((totals < _LARGEST_TOTAL).all(), "the numbers are too large")
     binding = activity_range(matrix, lower, upper).least < sides
-    is_leaders = np.arange(len(sides)) >= len(rows.sides)
+    is_leaders = np.arange(len(sides)) >= len(rows.rhs)
 
     # A variable's default value is the bound at which it leaves the constraints the most slack.
     in_follower_rows = matrix[binding & ~is_leaders].sum(axis=0)
@@ -144,7 +145,7 @@ def _recognised(form: Form) -> Recognised:
     _require(at_least is None or not fees.any(), "required interdictions have a fee")
 
     order = _by_efficiency(profits, weights)
-    game = Game(
+    game = KnapsackGame(
         profits=profits[order],
         weights=weights[order],
         costs=costs[order],
@@ -153,7 +154,7 @@ def _recognised(form: Form) -> Recognised:
         budget=budget,
     )
     spends_all = at_least is not None
-    return Recognised(game, idle, moves, banners[order], packers[order], spends_all)
+    return KnapsackStructure(game, idle, moves, banners[order], packers[order], spends_all)
 
 
 def _one_limit(uses: csr_array, room: Floats) -> tuple[Floats, int]:

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...arithmetic.intervals import activity_range
-from ...arithmetic.rational import Rational, is_whole, rationals
+from ...arithmetic.rational import Rational, all_integers, rationals
 from ...problem.form import PROBLEMS_KEPT, Form
 from ...rewriting.separate import groups_apart
+from .actions import LeaderActions
 from .graph import Graph, graph_of
-from .knapsack import Recognised, recognise
-from .moves import Moves
+from .knapsack import KnapsackStructure, recognise
 
 _FEW_CHOICES = 20_000
 """Up to this number of leader decisions, all can be tried, at one or two milliseconds each."""
@@ -23,12 +23,13 @@ class Structure:
     """The structural properties of one problem, most of them computed on first use."""
 
     def __init__(self, form: Form) -> None:
-        self.form, self.moves = form, Moves(form)
+        self.form, self.actions = form, LeaderActions(form)
 
     @cached_property
     def opposition(self) -> Rational | None:
         """The factor k > 0 for which the leader's cost of y is −k d·y, or `None` if there is
-        none."""
+        none.
+        """
         costs, values = self.form.cost[self.form.nx :], self.form.d
         used = values != 0
         if not used.any() or (np.sign(costs) != -np.sign(values)).any():
@@ -46,7 +47,7 @@ class Structure:
         return self.opposition is not None and bool(self.form.uncoupled.all())
 
     @cached_property
-    def knapsack(self) -> Recognised | None:
+    def knapsack(self) -> KnapsackStructure | None:
         return recognise(self.form)
 
     @cached_property
@@ -62,7 +63,7 @@ class Structure:
         return graph_of(self.form.B)
 
     @cached_property
-    def has_whole_vertices(self) -> bool:
+    def has_integer_vertices(self) -> bool:
         """True if the follower's LP relaxation has only integer vertices for every x, because it is
         a network flow with integer right-hand sides and bounds.
         """
@@ -71,30 +72,33 @@ class Structure:
             return False
         on_x = form.rows.matrix[:, :nx]
         scales = self.graph.scales
-        rests = form.rows.sides % scales, on_x.data % np.repeat(scales, np.diff(on_x.indptr))
-        return not any(map(np.any, rests)) and is_whole(np.append(form.lower[nx:], form.upper[nx:]))
+        rests = form.rows.rhs % scales, on_x.data % np.repeat(scales, np.diff(on_x.indptr))
+        return not any(map(np.any, rests)) and all_integers(
+            np.append(form.lower[nx:], form.upper[nx:])
+        )
 
     @property
     def is_linear(self) -> bool:
         """True if the follower's optimal value always equals that of its LP relaxation."""
-        return self.form.problem.has_linear_follower or self.has_whole_vertices
+        return self.form.problem.has_linear_follower or self.has_integer_vertices
 
     @cached_property
     def may_drop(self) -> bool:
         """True if, for every x, y = 0 is feasible and any y can be decreased to 0 and stay
         feasible.
         """
-        form, moves, nx = self.form, self.moves, self.form.nx
+        form, moves, nx = self.form, self.actions, self.form.nx
         if (form.B.data > 0).any() or form.lower[nx:].any() or (form.upper[nx:] < 0).any():
             return False
         least = activity_range(csr_array(form.rows.matrix[:, :nx]), moves.lower, moves.upper).least
-        return bool((least >= form.rows.sides).all())
+        return bool((least >= form.rows.rhs).all())
 
     @cached_property
     def choices(self) -> int | None:
         """An upper bound on the number of leader decisions, or `None` if there are too many to
-        try."""
-        return self.moves.choices(_FEW_CHOICES)
+        try.
+        """
+        return self.actions.choices(_FEW_CHOICES)
 
     @property
     def has_few_lps(self) -> bool:
@@ -107,7 +111,7 @@ class Structure:
         """Return the phrases for `Solution.structure`. Programs compare them, so they must not
         change.
         """
-        moves = self.moves
+        moves = self.actions
         found = {
             "the players are opposed": self.opposition is not None,
             "the follower is a linear program": self.form.problem.has_linear_follower,
@@ -115,7 +119,7 @@ class Structure:
                 self.graph is not None and self.graph.nodes.any()
             ),
             "the leader's bans only take options away": (
-                len(moves.columns) and moves.only_take_options and moves.never_pay
+                len(moves.columns) and moves.only_restrict_follower and moves.have_nonnegative_fees
             ),
             "the follower may always drop a variable": self.may_drop,
             "the follower packs one knapsack": self.knapsack is not None,

@@ -13,7 +13,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from ...problem.words import signed
-from ...views.plane import Answer, Plane, cost_of_y, optimum_of
+from ...views.plane import Plane, PlaneResponse, cost_of_y, optimum_of
 from ...views.polygons import Point
 from ..scenes.labels import short
 from ..scenes.scene import ACCENT, LINE
@@ -113,7 +113,7 @@ def _add_best_responses(figure: go.Figure, plane: Plane) -> None:
         (False, "best responses that violate a leader constraint"),
         (True, "follower's best responses"),
     ):
-        answers = [answer for answer in plane.answers if answer.allowed == allowed]
+        answers = [answer for answer in plane.responses if answer.is_feasible == allowed]
         line = {
             "color": _RESPONSES,
             "width": 5 if allowed else 2,
@@ -143,11 +143,11 @@ def _stretches(plane: Plane, allowed: bool) -> list[Any]:
     """
     jumps = plane.problem.y[0].type != "continuous"
 
-    def stretch(answer: Answer) -> tuple[bool, float]:
-        return answer.allowed, answer.least if jumps else 0
+    def stretch(answer: PlaneResponse) -> tuple[bool, float]:
+        return answer.is_feasible, answer.least if jumps else 0
 
     points: list[Any] = []
-    for (is_allowed, _), answers in itertools.groupby(plane.answers, stretch):
+    for (is_allowed, _), answers in itertools.groupby(plane.responses, stretch):
         if is_allowed == allowed:
             points += [*((answer.x, answer.least) for answer in answers), (None, None)]
     return points

@@ -16,7 +16,7 @@ from ...problem.words import signed
 from ...views.hulls import Hulls
 from ...views.landscape import Landscape
 from ...views.networks import View
-from ..scenes.labels import row_names
+from ..scenes.labels import state_entry_names
 from ..scenes.scene import ACCENT, LINE
 from .charts import COLOURS, chart, series
 
@@ -36,7 +36,7 @@ def state_chart(
     legend's name for that x.
     """
     budgeted = view.network
-    names, prices = row_names(budgeted.form), budgeted.form.origin.prices.values()
+    names, prices = state_entry_names(budgeted.form), budgeted.form.origin.prices.values()
     names = [names[r] if names[r] in prices else f"A x in constraint {names[r]}" for r in land.rows]
     flat, terminal = len(land.rows) == 1, depth == len(budgeted.layers)
     figure = chart(names[0], "φ" if flat else names[1], 470)

@@ -14,7 +14,7 @@ import plotly.graph_objects as go
 
 from ...arithmetic import tolerances
 from ...study import titles
-from ...study.rows import Row
+from ...study.rows import ResultRow
 from ..scenes.scene import LINE
 from .charts import chart
 from .colours import method_style
@@ -27,11 +27,11 @@ _LEAST_HEIGHT, _ROW_HEIGHT = 380, 34
 """The least height of a chart, and the height of each category on its vertical axis, in pixels."""
 
 
-def label(row: Row) -> str:
+def label(row: ResultRow) -> str:
     return html.escape(titles.with_budget(row), quote=False)
 
 
-def by_method(rows: list[Row], *needed: str) -> dict[str, list[Row]]:
+def by_method(rows: list[ResultRow], *needed: str) -> dict[str, list[ResultRow]]:
     """Group the rows that have the `needed` columns by method and budget, in a fixed order."""
     groups = defaultdict(list)
     for row in sorted(rows, key=titles.rank):
@@ -40,7 +40,9 @@ def by_method(rows: list[Row], *needed: str) -> dict[str, list[Row]]:
     return dict(groups)
 
 
-def _series(rows: list[Row], *needed: str) -> Iterator[tuple[str, list[Row], dict[str, Any]]]:
+def _series(
+    rows: list[ResultRow], *needed: str
+) -> Iterator[tuple[str, list[ResultRow], dict[str, Any]]]:
     """Yield each group's name, rows and style. The budgets of one method differ in their symbol."""
     earlier: Counter[str] = Counter()
     for name, group in by_method(rows, *needed).items():
@@ -74,7 +76,7 @@ def _add_box(figure: go.Figure, name: str, values: list[float], style: dict[str,
     figure.add_scatter(x=outside, y=[name] * len(outside), name="", **dots)
 
 
-def gap_by_method(rows: list[Row]) -> go.Figure:
+def gap_by_method(rows: list[ResultRow]) -> go.Figure:
     figure = chart("gap to the best solution found", "method (budget)")
     for name, group, style in _series(rows, "gap"):
         gaps = [row["gap"] for row in group]
@@ -82,7 +84,7 @@ def gap_by_method(rows: list[Row]) -> go.Figure:
     return _by_category(figure).update_xaxes(tickformat=".1~%")
 
 
-def sizes_by_m(rows: list[Row]) -> go.Figure:
+def sizes_by_m(rows: list[ResultRow]) -> go.Figure:
     """Return box plots of network sizes before and after reduction, for each value of the
     generator's parameter m.
 
@@ -110,7 +112,7 @@ def _with_diagonal(figure: go.Figure) -> go.Figure:
     return figure.add_scatter(x=ends, y=ends, mode="lines", line=line, name="equal")
 
 
-def reduction_sizes(rows: list[Row]) -> go.Figure:
+def reduction_sizes(rows: list[ResultRow]) -> go.Figure:
     figure = chart("nodes before reduction", "nodes after reduction")
     for name, group, style in _series(rows, "nodes", "nodes_before"):
         x, y = ([row[key] for row in group] for key in ("nodes_before", "nodes"))
@@ -118,7 +120,7 @@ def reduction_sizes(rows: list[Row]) -> go.Figure:
     return _with_diagonal(figure)
 
 
-def time_by_setting(rows: list[Row]) -> go.Figure:
+def time_by_setting(rows: list[ResultRow]) -> go.Figure:
     """Return a chart of each method's mean time for each setting of the generator's parameters α
     and β.
 
@@ -139,7 +141,7 @@ def time_by_setting(rows: list[Row]) -> go.Figure:
     return _by_category(figure)
 
 
-def head_to_head(rows: list[Row], first: str, second: str, measure: str) -> go.Figure:
+def head_to_head(rows: list[ResultRow], first: str, second: str, measure: str) -> go.Figure:
     groups = by_method(rows, measure)
     a, b = ({row["instance"]: row[measure] for row in groups.get(n, [])} for n in (first, second))
     both = [name for name in a if name in b]
@@ -154,7 +156,7 @@ def head_to_head(rows: list[Row], first: str, second: str, measure: str) -> go.F
     return _with_diagonal(figure)
 
 
-def performance_profile(rows: list[Row]) -> go.Figure:
+def performance_profile(rows: list[ResultRow]) -> go.Figure:
     """Return a chart of the share of instances that each method closes, against its time relative
     to the fastest method.
 
@@ -183,7 +185,7 @@ def performance_profile(rows: list[Row]) -> go.Figure:
 
 class Chart(NamedTuple):
     title: str
-    draw: Callable[[list[Row]], go.Figure]
+    draw: Callable[[list[ResultRow]], go.Figure]
     column: str
     """The chart is empty if no row has a value in this column."""
     caption: str = ""

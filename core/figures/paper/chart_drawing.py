@@ -16,7 +16,7 @@ import plotly.graph_objects as go
 
 from ...problem.words import number
 from ..scenes.scene import LINE, Look
-from .drawing import Box, Drawing, Text, paragraph, stacked
+from .drawing import Drawing, RoundedRectangle, Text, paragraph, stacked
 from .placement import Point, text_width
 
 _WIDTH, _HEIGHT, _TOP = 400, 260, 12
@@ -170,7 +170,7 @@ def _add_marker(drawing: Drawing, marker: Any, place: Point) -> None:
     (x, y), size = place, min(marker.size, 14)
     if marker.symbol not in _OUTLINES:
         fill = "#ffffff" if "open" in (marker.symbol or "") else marker.color
-        drawing.boxes.append(Box(place, (size, size), Look(fill, marker.color, 2, "")))
+        drawing.boxes.append(RoundedRectangle(place, (size, size), Look(fill, marker.color, 2, "")))
     for line in _OUTLINES.get(marker.symbol, ()):
         corners = [(x + dx * size / 2, y + dy * size / 2) for dx, dy in line]
         for start, end in itertools.pairwise(corners):

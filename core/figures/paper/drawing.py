@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..scenes.comparison import Panes
-from ..scenes.scene import ACCENT, FAINT, LINE, LOOKS, Key, Look, Scene
+from ..scenes.scene import ACCENT, FAINT, LINE, LOOKS, LegendEntry, Look, Scene
 from .placement import LINE_HEIGHT, Placement, Point, placement_of, text_width
 
 _STYLES = {0: "dashed", 1: "solid", None: "dotted"}
@@ -26,7 +26,7 @@ class Stroke(NamedTuple):
     width: float
 
 
-class Box(NamedTuple):
+class RoundedRectangle(NamedTuple):
     centre: Point
     size: Point
     look: Look
@@ -48,7 +48,7 @@ class Drawing:
     areas: list[list[Point]] = field(default_factory=list)
     """The shaded polygons, each as a list of its corners."""
     strokes: list[Stroke] = field(default_factory=list)
-    boxes: list[Box] = field(default_factory=list)
+    boxes: list[RoundedRectangle] = field(default_factory=list)
     texts: list[Text] = field(default_factory=list)
 
     def line(self, start: Point, end: Point, colour: str, width: float, style: str) -> None:
@@ -101,7 +101,7 @@ def headed(heading: Sequence[str], drawing: Drawing) -> Drawing:
     return stacked(Drawing(0, _MARGIN / 2), *lines, drawing, Drawing(0, _MARGIN))
 
 
-def legend(keys: Sequence[Key], width: float = 0) -> Drawing:
+def legend(keys: Sequence[LegendEntry], width: float = 0) -> Drawing:
     rows = []
     for key in keys:
         if not key.style and not key.look:
@@ -109,7 +109,7 @@ def legend(keys: Sequence[Key], width: float = 0) -> Drawing:
             continue
         row, y = Drawing(48 + text_width(key.text) + _MARGIN, _ROW), _ROW / 2
         if key.look:
-            row.boxes.append(Box((25, y), (30, 14), key.look))
+            row.boxes.append(RoundedRectangle((25, y), (30, 14), key.look))
         else:
             pens = {"lit": (ACCENT, 4.0, "solid"), "faint": (FAINT, 1.3, "solid")}
             row.line((_MARGIN, y), (40, y), *pens.get(key.style, (LINE, 1.3, key.style)))
@@ -133,7 +133,7 @@ def drawing_of(picture: Scene | Panes, among: Sequence[Scene] = ()) -> Drawing:
     panes = [stacked(paragraph(title), _network(scene, among)) for title, scene in scenes.items()]
     networks = beside(*panes)
     keys = {key.style or key.text: key for scene in scenes.values() for key in scene.legend()}
-    notes = map(Key, Panes(scenes, []).notes)
+    notes = map(LegendEntry, Panes(scenes, []).notes)
     whole = stacked(networks, legend([*keys.values(), *notes], networks.width))
     return headed(picture.heading if isinstance(picture, Scene) else [], whole)
 
@@ -148,8 +148,10 @@ def _network(scene: Scene, among: Sequence[Scene]) -> Drawing:
         (x, y), size = places.nodes[node.id], places.size_of(node)
         if node.lit:
             ring = size[0] + 8, size[1] + 8
-            drawing.boxes.append(Box((x, y), ring, Look(ACCENT, ACCENT, 1, "")))
-        drawing.boxes.append(Box((x, y), size, LOOKS[node.look]._replace(fill=node.fill)))
+            drawing.boxes.append(RoundedRectangle((x, y), ring, Look(ACCENT, ACCENT, 1, "")))
+        drawing.boxes.append(
+            RoundedRectangle((x, y), size, LOOKS[node.look]._replace(fill=node.fill))
+        )
         lines = places.lines(node)
         for k, line in enumerate(filter(None, lines)):
             drawing.texts.append(Text((x, y + LINE_HEIGHT * (k - (len(lines) - 1) / 2)), line))
@@ -174,5 +176,5 @@ def _add_arcs(drawing: Drawing, scene: Scene, places: Placement) -> None:
         drawing.strokes.append(Stroke(points, _STYLES[arc.bit], colour, arc.width or width))
         if arc.label:
             size = text_width(arc.label) + 4, LINE_HEIGHT
-            drawing.boxes.append(Box(middle, size, Look("#ffffff", "#ffffff", 1, "")))
+            drawing.boxes.append(RoundedRectangle(middle, size, Look("#ffffff", "#ffffff", 1, "")))
             drawing.texts.append(Text(middle, arc.label))

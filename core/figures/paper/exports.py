@@ -136,7 +136,7 @@ EXPORTS: dict[str, Callable[[Network, Scene], str]] = {
 }
 
 
-def whole_scene(view: View, **looks: Any) -> Scene:
+def export_scene(view: View, **looks: Any) -> Scene:
     """Return a view's scene for export to a file, with a heading.
 
     Layers without branching are not folded, and the size limits are larger than on a screen.

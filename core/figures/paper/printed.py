@@ -12,7 +12,7 @@ from ...problem.problem import Problem
 from ...problem.words import signed
 from ...results import Bound, Solution, Sweep, bound_text
 from ...views.networks import View, views_of
-from ...views.verdicts import verdict
+from ...views.verdicts import explain_bound
 from ..charts.charts import bound_chart
 from ..scenes.comparison import Panes, pictures_of
 from ..scenes.labels import short
@@ -65,7 +65,7 @@ def overview_drawing(
     network = stacked(*(drawing_of(picture, among=scenes) for picture in pictures))
     both = beside(chart, stacked(paragraph(about_point(point, settings), network.width), network))
     heading = [title, numbers, *about_the_input(sweep.problem.warnings)]
-    return headed(heading, stacked(both, paragraph(verdict(point).gist, both.width)))
+    return headed(heading, stacked(both, paragraph(explain_bound(point).gist, both.width)))
 
 
 def networks_drawing(panes: Panes, views: Sequence[View], settings: Settings) -> Drawing:
@@ -73,7 +73,7 @@ def networks_drawing(panes: Panes, views: Sequence[View], settings: Settings) ->
     return headed([title, budget_and_bound(views[-1].bound, settings)], drawing_of(panes))
 
 
-def story_drawings(problem: Problem, name: str, scene: Scene, numbers: str) -> list[Drawing]:
+def walkthrough_drawings(problem: Problem, name: str, scene: Scene, numbers: str) -> list[Drawing]:
     steps = range(min(len(scene.steps), MOST_STEPS) or 1)
     return [step_drawing(problem, name, scene, numbers, step) for step in steps]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ...formats.algebra.statement import Notation, Section, sections
+from ...formats.algebra.statement import Notation, WrittenSection, sections
 from ...formats.algebra.typed_statement import typed_sections
 from ...formats.algebra.writer import spelt
 from ...problem.players import nonzeros
@@ -88,7 +88,7 @@ def _wrapped(pieces: list[str]) -> str:
     return r" \\ &&&\quad ".join(lines)
 
 
-def _typed(problem: Problem) -> list[Section] | None:
+def _typed(problem: Problem) -> list[WrittenSection] | None:
     """Return the statement with its sums as the user typed them, or `None` if there is no such
     statement or it is too long for a page.
     """

@@ -14,7 +14,7 @@ from ...views.networks import View
 from .labels import short
 from .marks import class_marks
 from .networks import Choice, network_scene
-from .outline import Outline, foldable, node_id, outline_of
+from .outline import NetworkOutline, foldable, node_id, outline_of
 from .scene import Scene
 
 MOST_SIDE_BY_SIDE = 3
@@ -50,7 +50,7 @@ def reduced_view(state: View) -> View:
 
     Each node of the reduced network has the number of the symmetry class that it replaces.
     """
-    answers = {int(state.classes[-1][k]): answer for k, answer in reversed(state.answers.items())}
+    answers = {int(state.classes[-1][k]): answer for k, answer in reversed(state.responses.items())}
     return View(state.reduced, answers)
 
 
@@ -120,7 +120,7 @@ def arranged(views: Mapping[str, View], drawn: list[Scene]) -> list[Scene | Pane
     return [Panes({title: scene}, []) for title, scene in scenes.items()]
 
 
-def _links_of(outlines: list[Outline], bits: Ints) -> list[list[str | None]]:
+def _links_of(outlines: list[NetworkOutline], bits: Ints) -> list[list[str | None]]:
     """Return links between the nodes that the same x reaches, for each x whose binary digits are a
     row of `bits`.
     """
@@ -130,14 +130,14 @@ def _links_of(outlines: list[Outline], bits: Ints) -> list[list[str | None]]:
     ]
 
 
-def _drawn(outlines: list[Outline], depth: int, together: Ints) -> list[list[str | None]]:
+def _drawn(outlines: list[NetworkOutline], depth: int, together: Ints) -> list[list[str | None]]:
     pairs = zip(outlines, together.T, strict=True)
     drawn = [np.append(outline.groups[depth], -1)[nodes] for outline, nodes in pairs]
     rows = np.unique(np.column_stack(drawn), axis=0).tolist()
     return [[None if node < 0 else node_id(depth, node) for node in row] for row in rows]
 
 
-def _links(outlines: list[Outline]) -> list[list[str | None]]:
+def _links(outlines: list[NetworkOutline]) -> list[list[str | None]]:
     """Return links between the nodes that the same x reaches, by following every x through all
     networks at once.
 

@@ -8,7 +8,7 @@ from ...arithmetic.arrays import Floats, Ints
 from ...network.network import Network
 from ...problem.form import Form
 from ...problem.problem import Problem
-from ...problem.words import chosen, number
+from ...problem.words import number, solution_text
 from ...results import by_name, y_by_name
 from ...rewriting.products import at_prices
 from ...views.networks import View
@@ -44,20 +44,20 @@ def derivation(view: View, terminal: int, low: Ints, high: Ints) -> list[str]:
         return ["This value was given by the user, and valuenet has not proven it."]
     if network.from_cells:
         return _from_its_x(view, terminal)
-    if terminal not in view.answers:
+    if terminal not in view.responses:
         return []
-    state, y = view.answers[terminal]
+    state, y = view.responses[terminal]
     steps = _about_the_state(network, state, low, high)
     value, before = network.values[terminal], network.unstrengthened
     first = value if before is None else before[terminal]
     if y is None:
         cap = f"{value_text(form, first)}, a proven limit on how badly the follower does in the box"
         steps += [
-            follower_at(form, state),
+            follower_problem_text(form, state),
             f"No y meets these constraints. So the terminal gets the value {cap}.",
         ]
     else:
-        steps += [follower_at(form, state), best_answer(form, y)]
+        steps += [follower_problem_text(form, state), best_response_text(form, y)]
     if first != value:
         proved = f"every x that ends here gives the follower {value_text(form, value)} or better"
         steps.append(
@@ -74,7 +74,7 @@ def _about_the_state(network: Network, state: Ints, low: Ints, high: Ints) -> li
     """Return paragraphs that say why a terminal with the box from `low` to `high` takes its value
     at `state`.
     """
-    form, text = network.form, text_of(network.form, state)
+    form, text = network.form, single_state_text(network.form, state)
     if (low == high).all():
         return [f"The state is A x = {text}."]
     if network.kind == "reduced":
@@ -98,7 +98,7 @@ def about_a_box(form: Form, low: Ints, high: Ints) -> list[str]:
         )
         return [box, both_ends]
     why = TIGHTEST_PRICES if form.origin.prices else TIGHTEST
-    return [box, f"Its tightest corner is {text_of(form, low)}. {why}"]
+    return [box, f"Its tightest corner is {single_state_text(form, low)}. {why}"]
 
 
 def _from_its_x(view: View, terminal: int) -> list[str]:
@@ -116,7 +116,7 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
     x, y = traffic.worst[terminal]
     count, state = int(traffic.covered_paths[-1][terminal]), form.state(x)
     kind = "feasible leader decision" if traffic.leaves_some_out else "leader decision"
-    where = f"{chosen(named_x(form, x), 'x', _MOST_LETTERS)}, where A x = {text_of(form, state)}"
+    where = f"{solution_text(named_x(form, x), 'x', _MOST_LETTERS)}, where A x = {single_state_text(form, state)}"
     steps = [f"One {kind} ends here: {where}."]
     if count > 1:
         steps = [
@@ -126,7 +126,7 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
         steps.append(f"Among these x, the follower does worst at {where}.")
     if traffic.leaves_some_out:
         steps[0] += f" {_about_feasibility(form)}"
-    steps += [follower_at(form, state), best_answer(form, y)]
+    steps += [follower_problem_text(form, state), best_response_text(form, y)]
     value = value_text(form, network.values[terminal])
     if value != value_text(form, float(form.d @ y)):
         steps.append(
@@ -145,7 +145,7 @@ def _about_feasibility(form: Form) -> str:
     return "An x is feasible if it is within its bounds and leaves the follower a feasible y."
 
 
-def text_of(form: Form, state: Ints) -> str:
+def single_state_text(form: Form, state: Ints) -> str:
     return state_text(form, state, state, _MOST_TERMS)
 
 
@@ -156,9 +156,9 @@ def named_x(form: Form, x: Floats) -> dict[str, float]:
     return {name: value for name, value in named.items() if name in linking}
 
 
-def best_answer(form: Form, y: Floats) -> str:
+def best_response_text(form: Form, y: Floats) -> str:
     """Return text that presents `y` as the follower's best response, with its objective value."""
-    response = chosen(y_by_name(form, y), "y", _MOST_LETTERS)
+    response = solution_text(y_by_name(form, y), "y", _MOST_LETTERS)
     value = value_text(form, float(form.d @ y))
     sentence = f"The follower's best response is {response}, with objective value {value}."
     if form.origin.tie_weight:
@@ -166,7 +166,7 @@ def best_answer(form: Form, y: Floats) -> str:
     return sentence
 
 
-def follower_at(form: Form, state: Ints) -> str:
+def follower_problem_text(form: Form, state: Ints) -> str:
     """Return the follower's problem at a state as text, with one line for each constraint."""
     shifts = _shifts(form, state)
     own = _as_stated(form, shifts)
@@ -194,7 +194,7 @@ def _shifts(form: Form, state: Ints) -> dict[str, list[float]]:
 
     An equation has two values, one for its ≤ half and one for its ≥ half.
     """
-    moved = np.zeros(len(form.rows.sides))
+    moved = np.zeros(len(form.rows.rhs))
     moved[form.state_rows] = state * form.unit / form.rows.factor[form.state_rows]
     shifts: dict[str, list[float]] = {}
     for source, shift in zip(form.rows.source.tolist(), moved.tolist(), strict=True):

@@ -27,7 +27,7 @@ def short(name: str, most: int = 18) -> str:
     return name if len(name) <= most else name[: most - 8] + "…" + name[-7:]
 
 
-def row_names(form: Form) -> list[str]:
+def state_entry_names(form: Form) -> list[str]:
     """Return the name of each entry of a state.
 
     A state has an entry for each follower constraint that contains a leader variable, and one for
@@ -46,7 +46,7 @@ def state_text(form: Form, low: Ints, high: Ints, most: int) -> str:
     least, greatest = user_box(form, low, high)
     if len(least) <= _MOST_IN_ORDER:
         return box_text(form, low, high)
-    used, names = np.flatnonzero((least != 0) | (greatest != 0)), row_names(form)
+    used, names = np.flatnonzero((least != 0) | (greatest != 0)), state_entry_names(form)
     parts = []
     for i in used[:most]:
         ends = dict.fromkeys((number(least[i]), number(greatest[i])))

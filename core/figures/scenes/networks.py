@@ -9,16 +9,16 @@ import numpy as np
 
 from ...arithmetic.arrays import Bools, Floats, Ints
 from ...errors import some_of
-from ...network.network import Box
+from ...network.network import StateBoxes
 from ...problem.form import Form
 from ...problem.words import counted, listed
 from ...results import PYTHON_MIP
 from ...views.census import arcs_taken
 from ...views.networks import View
 from .derivations import derivation
-from .labels import relation_text, row_names, short, state_label, state_text, value_text
+from .labels import relation_text, short, state_entry_names, state_label, state_text, value_text
 from .marks import class_marks
-from .outline import FILE, Outline, foldable, node_id, outline_of
+from .outline import FILE, NetworkOutline, foldable, node_id, outline_of
 from .scene import Arc, Mark, Node, Scene
 
 SETS_THE_BOUND = "the x that sets the bound"
@@ -39,7 +39,7 @@ Marks = list[dict[int, Mark]]
 
 def network_scene(
     view: View,
-    outline: Outline | None = None,
+    outline: NetworkOutline | None = None,
     *,
     marks: Marks | None = None,
     path: Choice | None = None,
@@ -120,7 +120,7 @@ def about_its_kind(view: View) -> list[str]:
 def about_the_rewriting(form: Form) -> list[str]:
     """Return notes on how prices and pessimistic ties affect the states and the terminals."""
     notes = []
-    if form.origin.prices and len(names := row_names(form)):
+    if form.origin.prices and len(names := state_entry_names(form)):
         entries = some_of([short(name) for name in names], _MOST_IN_A_NOTE)
         notes.append(f"A state has the entries ({entries}).")
     if form.origin.tie_weight:
@@ -131,7 +131,11 @@ def about_the_rewriting(form: Form) -> list[str]:
 
 
 def _arcs(
-    outline: Outline, top: int, bottom: int, flows: list[Floats] | None, taken: list[Bools] | None
+    outline: NetworkOutline,
+    top: int,
+    bottom: int,
+    flows: list[Floats] | None,
+    taken: list[Bools] | None,
 ) -> list[Arc]:
     arcs = {
         (source, target, bit): Arc(node_id(top, source), node_id(bottom, target), bit)
@@ -153,7 +157,7 @@ def _arcs(
     return list(arcs.values())
 
 
-def _light(scene: Scene, outline: Outline, x: Choice) -> None:
+def _light(scene: Scene, outline: NetworkOutline, x: Choice) -> None:
     path, bits = outline.network.path(x), outline.network.bits(x) or []
     depths = [depth for depth in outline.depths if depth < len(path)]
     ids = {outline.id(depth, path[depth]): depth for depth in depths}
@@ -166,7 +170,8 @@ def _light(scene: Scene, outline: Outline, x: Choice) -> None:
 
 def _has_spare_digits(form: Form) -> bool:
     """Return whether the binary digits of some linking variable can add up to more than its
-    range."""
+    range.
+    """
     spans = (form.most - form.least)[form.linking].astype(np.int64)
     return bool((spans & (spans + 1)).any())
 
@@ -175,7 +180,7 @@ class _LayerNodes:
     """Builds the drawn nodes of one layer, with their labels and descriptions."""
 
     def __init__(
-        self, view: View, depth: int, box: Box, counts: list[int], marks: dict[int, Mark]
+        self, view: View, depth: int, box: StateBoxes, counts: list[int], marks: dict[int, Mark]
     ) -> None:
         self.view, self.network, self.form = view, view.network, view.network.form
         self.depth, self.counts, self.marks = depth, counts, marks

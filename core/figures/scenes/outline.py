@@ -1,5 +1,6 @@
 """Choose which layers and nodes of a network are drawn. The root and the terminal layer always
-are."""
+are.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +13,7 @@ from ...arithmetic.arrays import Bools, Ints
 from ...network.network import Network
 
 
-class Room(NamedTuple):
+class DrawingLimits(NamedTuple):
     """The most nodes and layers that a picture draws one by one.
 
     With more nodes, those of wide layers are grouped. With more layers, the middle ones are drawn
@@ -23,9 +24,10 @@ class Room(NamedTuple):
     layers: int
 
 
-SCREEN, FILE = Room(1_500, 48), Room(3_000, 200)
+SCREEN, FILE = DrawingLimits(1_500, 48), DrawingLimits(3_000, 200)
 """The size limits for a screen, which must be quick to draw, and for a file, which can hold
-more."""
+more.
+"""
 _MOST_GROUPS = 64
 """The most groups of nodes in one layer. With more, the arcs would blur into a grey area."""
 _MOST_UNFOLDED = 8
@@ -35,7 +37,7 @@ one.
 
 
 @dataclass(frozen=True)
-class Outline:
+class NetworkOutline:
     """The layers of a network that a picture draws, and how their nodes are grouped."""
 
     network: Network
@@ -89,7 +91,9 @@ def foldable(*networks: Network) -> Bools:
     return has_no_branch
 
 
-def outline_of(network: Network, folded: Bools | None = None, room: Room = SCREEN) -> Outline:
+def outline_of(
+    network: Network, folded: Bools | None = None, room: DrawingLimits = SCREEN
+) -> NetworkOutline:
     """Return an outline of the network that fits `room`. Consecutive `folded` layers are drawn as
     one.
     """
@@ -112,10 +116,10 @@ def outline_of(network: Network, folded: Bools | None = None, room: Room = SCREE
         notes.append(
             f"In layers of {most + 1} to {max(widths):,} nodes, the nodes are drawn in groups."
         )
-    return Outline(network, groups, notes)
+    return NetworkOutline(network, groups, notes)
 
 
-def part_below(network: Network, depth: int, node: int) -> Outline:
+def part_below(network: Network, depth: int, node: int) -> NetworkOutline:
     """Return the outline that draws one node and all nodes that can be reached from it."""
     groups, nodes = {}, np.array([node])
     for layer in range(depth, len(network.widths)):
@@ -123,7 +127,7 @@ def part_below(network: Network, depth: int, node: int) -> Outline:
         groups[layer][nodes] = nodes
         if layer < len(network.children):
             nodes = np.setdiff1d(network.children[layer][nodes], [-1])
-    return Outline(network, groups)
+    return NetworkOutline(network, groups)
 
 
 def _value_keys(network: Network) -> list[np.ndarray]:

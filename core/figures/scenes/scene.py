@@ -50,7 +50,7 @@ class Mark(NamedTuple):
         return GLYPHS[self.text[0]]
 
 
-class Key(NamedTuple):
+class LegendEntry(NamedTuple):
     """An entry of the legend: its text, shown beside a line of this `style` or a node with this
     `look`.
     """
@@ -164,14 +164,15 @@ class Scene:
     steady: bool = True
     """True if each node should keep its position through all steps, provided that there is room."""
 
-    def say(self, sentence: str, *about: Node) -> None:
+    def add_step(self, sentence: str, *about: Node) -> None:
         """Add a step to the walkthrough, with its sentence and the nodes that it is about."""
         self.steps.append(sentence)
         self.focus.append([node.id for node in about])
 
     def change(self, item: Item, **fields: Any) -> None:
         """Give a node or an arc new field values, which apply from the most recently added step
-        on."""
+        on.
+        """
         item.changes.append((len(self.steps) - 1, fields))
 
     def at_step(self, step: int) -> Scene:
@@ -189,20 +190,20 @@ class Scene:
             grouped[node.layer].append(node)
         return [grouped[depth] for depth in sorted(grouped)]
 
-    def legend(self) -> list[Key]:
-        keys = [Key("set to 0", "dashed"), Key("set to 1", "solid")]
+    def legend(self) -> list[LegendEntry]:
+        keys = [LegendEntry("set to 0", "dashed"), LegendEntry("set to 1", "solid")]
         if any(arc.bit is None for arc in self.arcs):
-            keys.append(Key("several layers in one", "dotted"))
+            keys.append(LegendEntry("several layers in one", "dotted"))
         if self.may_light or any(any(item.ever("lit")) for item in (*self.nodes, *self.arcs)):
-            keys.append(Key(self.lit_meaning, "lit"))
+            keys.append(LegendEntry(self.lit_meaning, "lit"))
         if any(arc.is_unused for arc in self.arcs):
-            keys.append(Key("no feasible x uses this arc", "faint"))
+            keys.append(LegendEntry("no feasible x uses this arc", "faint"))
         if any(any(node.ever("mark")) for node in self.nodes):
-            keys.append(Key("▲ ■ ◆ same mark in a layer: symmetric nodes"))
+            keys.append(LegendEntry("▲ ■ ◆ same mark in a layer: symmetric nodes"))
         used = {look for node in self.nodes for look in node.ever("look")}
         for name, look in LOOKS.items():
             if name in used and look.meaning:
-                keys.append(Key(look.meaning, look=look))
+                keys.append(LegendEntry(look.meaning, look=look))
         return keys
 
     def untangle(self, keep_last: bool = False) -> Scene:

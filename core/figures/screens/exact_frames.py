@@ -23,7 +23,7 @@ from ..scenes.comparison import arranged, reduced_view
 from ..scenes.marks import class_marks
 from ..scenes.networks import network_scene
 from ..scenes.scene import Scene
-from .frames import Frame, packed
+from .frames import Frame, encode_pictures
 
 STATE_BASED, REDUCED, BUDGET_LIMITED = "State-based", "Reduced", "Budget-limited"
 _RESPONSE_SECONDS = 1.0
@@ -58,7 +58,9 @@ def exact_frame(problem: Problem, kind: str, order: Order) -> Frame:
     views = {name: view for name, (view, _) in drawn.items()}
     about = _about(list(views.values()), len(parts_of(whole)))
     pictures = arranged(views, [scene for _, scene in drawn.values()])
-    return {"about": about, "verdict": f"{_MEANINGS[kind]} {_NO_BUDGET}"} | packed(views, pictures)
+    return {"about": about, "verdict": f"{_MEANINGS[kind]} {_NO_BUDGET}"} | encode_pictures(
+        views, pictures
+    )
 
 
 def exact_frames(problem: Problem, order: Order, seconds: float) -> dict[str, Frame]:

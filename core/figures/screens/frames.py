@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ...bounds.objections import ANSWER_SECONDS
+from ...bounds.better_responses import RESPONSE_SECONDS
 from ...bounds.settings import Settings
 from ...curves.scheduler import Scheduler
 from ...network.network import Network
@@ -19,9 +19,9 @@ from ...problem.problem import Problem
 from ...problem.words import counted, signed
 from ...processes.callbacks import ignore, never
 from ...processes.clock import Deadline
-from ...results import Bound, Flat, Sweep, status_words
+from ...results import Bound, FlatCurve, Sweep, status_words
 from ...views.networks import views_of
-from ...views.verdicts import verdict
+from ...views.verdicts import explain_bound
 from ..scenes.comparison import Panes, pictures_of
 from ..scenes.scene import Scene
 from .interactive import payload
@@ -40,7 +40,7 @@ at most this share of the elapsed time, plus these seconds.
 Frame = dict[str, Any]
 
 
-class Wish(NamedTuple):
+class CurveRequest(NamedTuple):
     """A page's request for a curve: the budgets that it needs, and whether it needs pictures of
     their networks.
     """
@@ -64,7 +64,7 @@ class Frames:
     """For each budget, the `repr` of the bound that its frame was drawn from. A frame is redrawn
     when that changes.
     """
-    flats: dict[tuple[int, ...], Flat | None] = field(default_factory=dict)
+    flats: dict[tuple[int, ...], FlatCurve | None] = field(default_factory=dict)
     """For each requested list of budgets, the reason why the curve is flat there, or `None`."""
 
     def at(self, budgets: Sequence[int]) -> Sweep:
@@ -87,7 +87,7 @@ class Frames:
         )
 
 
-def swept(
+def sweep_with_frames(
     problem: Problem, budgets: Sequence[int], settings: Settings, time_limit: float | None = None
 ) -> Frames:
     """Run a new sweep over these budgets, and return it with a frame for each budget that it
@@ -96,13 +96,13 @@ def swept(
     scheduler = Scheduler(problem, settings)
     scheduler.sweep(budgets, Deadline(time_limit).part(_SWEEP_SHARE))
     drawn = _redrawn(Frames(scheduler.result()), scheduler, set(budgets))
-    return _explained(drawn, scheduler, [Wish(tuple(budgets))])
+    return _explained(drawn, scheduler, [CurveRequest(tuple(budgets))])
 
 
-def carried_on(
+def continue_sweep(
     scheduler: Scheduler,
     earlier: Frames | None,
-    wishes: Sequence[Wish],
+    wishes: Sequence[CurveRequest],
     budgets: Sequence[int],
     deadline: Deadline,
     progress: Callable[[Frames], None] = ignore,
@@ -147,12 +147,12 @@ def _redrawn(old: Frames, scheduler: Scheduler, budgets: set[int]) -> Frames:
     return Frames(sweep, by_budget, drawn_from)
 
 
-def _explained(found: Frames, scheduler: Scheduler, wishes: Sequence[Wish]) -> Frames:
+def _explained(found: Frames, scheduler: Scheduler, wishes: Sequence[CurveRequest]) -> Frames:
     """Return `found` with the reason why each requested curve is flat, if it is.
 
     Budgets that the sweep did not reach are ignored, because the chart does not show them.
     """
-    deadline, flats = Deadline(ANSWER_SECONDS), {}
+    deadline, flats = Deadline(RESPONSE_SECONDS), {}
     for wish in wishes:
         unreached = found.sweep.at(wish.budgets).unreached
         drawn = [budget for budget in wish.budgets if budget not in unreached]
@@ -172,7 +172,8 @@ def about_budgeted(network: Network) -> str:
 
 def about_several(point: Bound) -> str:
     """Return a caption with the total size of a bound's networks, when each follower has its
-    own."""
+    own.
+    """
     nodes = sum(each.nodes for each in point.used)
     widest = max(max(each.widths) for each in point.used)
     size = f"{counted(nodes, 'node')} in all, at most {widest:,} in a layer"
@@ -203,14 +204,16 @@ def number(value: float | None, remark: str, settled: bool = False) -> dict[str,
 
 def _frame(point: Bound, settings: Settings) -> Frame:
     frame = number(point.bound, status_words(point.status), settled=point.status != "time_limit")
-    frame["verdict"], frame["details"] = verdict(point)
+    frame["verdict"], frame["details"] = explain_bound(point)
     if point.network is None:
         return frame | {"about": "There is no network.", "picture": None}
     views = views_of(point, _TERMINAL_SECONDS)
-    return frame | {"about": about_point(point, settings)} | packed(views, pictures_of(views))
+    return (
+        frame | {"about": about_point(point, settings)} | encode_pictures(views, pictures_of(views))
+    )
 
 
-def packed(followers: Iterable[str], pictures: Sequence[Scene | Panes]) -> Frame:
+def encode_pictures(followers: Iterable[str], pictures: Sequence[Scene | Panes]) -> Frame:
     """Return a frame's pictures as JSON text, so that the server need not encode them for each
     visitor.
 

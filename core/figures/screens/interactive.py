@@ -14,7 +14,7 @@ from importlib.resources import files
 from typing import Any
 
 from ..scenes.comparison import Panes
-from ..scenes.scene import ACCENT, INK, LINE, LOOKS, Arc, Item, Key, Node, Scene
+from ..scenes.scene import ACCENT, INK, LINE, LOOKS, Arc, Item, LegendEntry, Node, Scene
 from .canvas import Canvas
 
 _LAYOUT_SCRIPTS = ("dom", "layout", "lettering", "panes")
@@ -118,7 +118,7 @@ def _pane(title: str, scene: Scene) -> dict[str, Any]:
     }
 
 
-def _key(key: Key) -> dict[str, Any]:
+def _key(key: LegendEntry) -> dict[str, Any]:
     return {"text": key.text, "style": key.style, "look": key.look and key.look._asdict()}
 
 

@@ -29,10 +29,10 @@ from ...solvers import LinearModel
 from ...views.choices import Choice, beyond_the_ranges, choices_of, small_census
 from ...views.networks import View, exact_view
 from ..scenes.comparison import reduced_view
-from ..scenes.derivations import named_x, text_of
+from ..scenes.derivations import named_x, single_state_text
 from ..scenes.labels import UNBROKEN, linear, value_text
 from ..scenes.networks import about_its_kind, about_the_rewriting, network_scene
-from ..scenes.outline import Outline, node_id, outline_of
+from ..scenes.outline import NetworkOutline, node_id, outline_of
 from .interactive import payload
 
 MOST_ROWS = 512
@@ -118,7 +118,7 @@ def _title(title: str, names: Iterable[str] = ()) -> str:
     return f"{title.replace(' ', UNBROKEN)}\n{', '.join(names)}".strip()
 
 
-def _x_row(choice: Choice, best: Choice, outline: Outline) -> dict[str, Any]:
+def _x_row(choice: Choice, best: Choice, outline: NetworkOutline) -> dict[str, Any]:
     network, (x, response, outcome) = outline.network, choice
     form = network.form
     y, phi, cost = "no feasible y", "", ""
@@ -133,7 +133,7 @@ def _x_row(choice: Choice, best: Choice, outline: Outline) -> dict[str, Any]:
     own = form.grid.back(x)
     ids = [outline.id(depth, node) for depth, node in enumerate(network.path(own))]
     arcs = [f"{node}/{bit}" for node, bit in zip(ids[:-1], network.bits(own) or [], strict=False)]
-    cells = [_values(named_x(form, x)), text_of(form, form.state(x)), y, phi, cost]
+    cells = [_values(named_x(form, x)), single_state_text(form, form.state(x)), y, phi, cost]
     return {"cells": cells, "lights": " ".join([*ids, *arcs])}
 
 

@@ -38,7 +38,9 @@ strengthens, so the curve shows what width alone achieves.
 """
 
 
-def reference(problem: Problem, found: Frames, time_limit: float | None) -> Solution | None:
+def reference_solution(
+    problem: Problem, found: Frames, time_limit: float | None
+) -> Solution | None:
     """Solve the problem briefly, to get an optimum to compare the bounds with.
 
     Return `None` if `solve` refuses the problem and the bounds break some ties in the leader's
@@ -47,7 +49,7 @@ def reference(problem: Problem, found: Frames, time_limit: float | None) -> Solu
     try:
         return solve(problem, time_limit=min(SOLVE_SECONDS, time_limit or SOLVE_SECONDS))
     except InputError:
-        if found.sweep.hpr.gives_ties_away:
+        if found.sweep.hpr.assumes_optimistic_ties:
             return None
         raise
 
@@ -122,7 +124,7 @@ def paper_part(sweep: Sweep | None, is_running: bool = False) -> dict[str, Any]:
     return {"rule": PAPER.label, "colour": colour, "points": points, "isRunning": is_running}
 
 
-def whole_screen(
+def complete_screen(
     problem: Problem,
     budgets: Sequence[int],
     found: Frames,

@@ -9,7 +9,7 @@ import re
 
 import numpy as np
 
-from ...formats.algebra.statement import Notation, Section, sections
+from ...formats.algebra.statement import Notation, WrittenSection, sections
 from ...formats.algebra.typed_statement import typed_sections
 from ...formats.algebra.writer import spelt
 from ...problem.players import nonzeros
@@ -24,7 +24,8 @@ laptop.
 """
 _ROOM_IN_FULL = 10
 """The factor by which the limits on terms and constraints grow when a statement is shown
-`in_full`."""
+`in_full`.
+"""
 _LONGEST_NAME = 60
 """The most characters of a name in a written-out statement. Names are never shortened, so that a
 copied statement can be parsed again; a problem with a longer name is summarised.
@@ -95,7 +96,7 @@ def _scripts(below: str, above: str) -> str:
 _HTML = Notation(_name, SIGNS | _SIGNS, True, _scripts, html.escape)
 
 
-def _typeset(typeset: list[Section]) -> list[HtmlLine]:
+def _typeset(typeset: list[WrittenSection]) -> list[HtmlLine]:
     """Return the two HTML cells of each line of the statement.
 
     Each piece of a line is its own span, so that the browser prefers to break the line between

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 from ..text import INVISIBLE, plain
-from .mistakes import Place, mistake, place_at
+from .messages import TextPosition, error_at, place_at
 
 _LINE_ENDS = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
 _KEPT_OR_ODD = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|#.*|(?P<odd>[^"#]++)')
@@ -53,7 +53,7 @@ def with_plain_lines(text: str) -> str:
     return _LINE_ENDS.sub("\n", re.sub(f"[{INVISIBLE}]", "", text))
 
 
-def cleaned(text: str, locate: Callable[[int], Place] | None = None) -> str:
+def cleaned(text: str, locate: Callable[[int], TextPosition] | None = None) -> str:
     """Return the text with typographic symbols replaced, and without bullets and bold markers.
 
     `text` must come from `with_plain_lines`. If the text was converted from LaTeX, `locate` maps a
@@ -65,7 +65,7 @@ def cleaned(text: str, locate: Callable[[int], Place] | None = None) -> str:
     return _KEPT_OR_ODD.sub(partial(_cleaned_part, locate or partial(place_at, text)), text)
 
 
-def _cleaned_part(locate: Callable[[int], Place], part: re.Match[str]) -> str:
+def _cleaned_part(locate: Callable[[int], TextPosition], part: re.Match[str]) -> str:
     if not part["odd"] or part[0].isascii():
         return part[0]
     words = _LIMITS.sub(_with_plain_limits, part[0])
@@ -73,7 +73,7 @@ def _cleaned_part(locate: Callable[[int], Place], part: re.Match[str]) -> str:
     words = _DIMENSION.sub(lambda power: power[0].translate(_TO_DIGITS), words)
     for position, character in enumerate(words):
         if not character.isascii() and unicodedata.category(character) in ("No", "Nl"):
-            raise mistake(locate(part.start() + position), _numeric_character_message(character))
+            raise error_at(locate(part.start() + position), _numeric_character_message(character))
     return "".join(map(_cleaned_character, unicodedata.normalize("NFC", words)))
 
 

@@ -6,9 +6,9 @@ from ...problem.extensions import dependence
 from ...problem.parts import Row, Terms, has_leaders_term, names_in, why_not_a_product
 from ..remarks import LEADERS_TERM, FileNote, Remark
 from .declarations import Declarations
-from .default_bounds import held_at_zero
-from .mistakes import cut, doubt, located, mistake
-from .plain import Plain, PlainRow, PlainSection
+from .default_bounds import possibly_negative_variable
+from .expanded import ExpandedConstraint, ExpandedSection, ExpandedText
+from .messages import abridged, error_at, located, warning_at
 from .syntax import Token
 from .words import FILLERS
 from .wrapping import warn_of_dashes
@@ -20,7 +20,9 @@ class Checks:
     The players must already have their variables.
     """
 
-    def __init__(self, plain: Plain, declarations: Declarations, remarks: list[Remark]) -> None:
+    def __init__(
+        self, plain: ExpandedText, declarations: Declarations, remarks: list[Remark]
+    ) -> None:
         self.plain, self.declarations, self.remarks = plain, declarations, remarks
         self.owners = {name: each for each in plain.sections for name in each.player.names}
         self.leaders = plain.leader.player.names
@@ -30,7 +32,7 @@ class Checks:
         """Check all products, objectives and constraints, and add each constraint to its player."""
         for pair, place in self.plain.products.items():
             if reason := why_not_a_product(pair[0], pair[1], self.leaders):
-                raise mistake(place, f"{reason} Is a + or a - missing?")
+                raise error_at(place, f"{reason} Is a + or a - missing?")
         for section in (self.plain.leader, *self.plain.followers):
             self._take(section)
         for written in dict.fromkeys(each.section for each in self.plain.sections):
@@ -39,7 +41,7 @@ class Checks:
             self._check_a_follower(follower)
         self._warn_of_words_read_as_variables()
 
-    def _take(self, section: PlainSection) -> None:
+    def _take(self, section: ExpandedSection) -> None:
         self._refuse_dependence(
             section, "the objective", section.player.objective, section.objective_start
         )
@@ -53,24 +55,24 @@ class Checks:
             (self.plain.leader if is_the_leaders else section).player.rows.append(each.row)
 
     def _refuse_dependence(
-        self, section: PlainSection, where: str, terms: Terms, start: Token
+        self, section: ExpandedSection, where: str, terms: Terms, start: Token
     ) -> None:
         """Raise an error if a follower's formula uses a variable of another follower."""
         for name in () if section.is_leaders else sorted(names_in(terms)):
             owner = self.owners[name]
             if owner is not section and not owner.is_leaders:
-                raise mistake(
+                raise error_at(
                     start, dependence(where, section.player.name, name, owner.player.name)
                 )
 
-    def _check_a_constraint(self, each: PlainRow) -> None:
+    def _check_a_constraint(self, each: ExpandedConstraint) -> None:
         row, start = each.row, each.start
         if row.name in self.row_lines:
             earlier = self.row_lines[row.name]
-            raise mistake(
+            raise error_at(
                 start,
                 (
-                    f"the constraint in line {earlier} has the name {cut(row.name)} too. "
+                    f"the constraint in line {earlier} has the name {abridged(row.name)} too. "
                     "Rename one of the two constraints."
                 ),
             )
@@ -80,23 +82,25 @@ class Checks:
             self._warn_of_the_default_bound(row, start)
 
     def _warn_of_the_default_bound(self, row: Row, start: Token) -> None:
-        if name := held_at_zero(row, self.declarations.variables, self.declarations.from_zero):
+        if name := possibly_negative_variable(
+            row, self.declarations.variables, self.declarations.from_zero
+        ):
             sentence = (
-                f"{cut(name)} has the default lower bound 0, because no lower bound is "
+                f"{abridged(name)} has the default lower bound 0, because no lower bound is "
                 "declared. But this constraint suggests negative values. To allow negative "
-                f'values, declare a lower bound, as in "{cut(name)} in [-5, inf]", or '
-                f'"{cut(name)} in -5..9" for an integer.'
+                f'values, declare a lower bound, as in "{abridged(name)} in [-5, inf]", or '
+                f'"{abridged(name)} in -5..9" for an integer.'
             )
-            self.remarks.append(doubt(start, sentence))
+            self.remarks.append(warning_at(start, sentence))
 
-    def _check_a_follower(self, section: PlainSection) -> None:
+    def _check_a_follower(self, section: ExpandedSection) -> None:
         player, start = section.player, section.objective_start
         for variable in player.variables:
             if variable.step:
                 place = self.declarations.places[variable.name]
-                raise mistake(place, "only the leader's variables can have a step.")
+                raise error_at(place, "only the leader's variables can have a step.")
         if not player.names & names_in(player.objective):
-            raise mistake(
+            raise error_at(
                 start,
                 "the follower's objective has no variable of the follower. A variable belongs to "
                 "the player under whom it is declared. If the follower has no preference, write 0 "
@@ -108,8 +112,9 @@ class Checks:
 
     def _warn_of_words_read_as_variables(self) -> None:
         """Warn if an English word is read as a variable, as "all" is in "x in [0, 4], all
-        integer"."""
-        words = [name for name in self.plain.claims if name.lower() in FILLERS]
+        integer".
+        """
+        words = [name for name in self.plain.mentions if name.lower() in FILLERS]
         used = (
             set().union(*(each.in_formulas() for each in self.plain.sections)) if words else set()
         )
@@ -119,4 +124,4 @@ class Checks:
                     f'"{name}" is read as a new variable, so this declaration does not apply to '
                     'any other variable. Name the variables, as in "x, y in [0, 4], integer".'
                 )
-                self.remarks.append(doubt(self.declarations.places[name], sentence))
+                self.remarks.append(warning_at(self.declarations.places[name], sentence))

@@ -6,14 +6,14 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
-from ...arithmetic.rational import exact_limit
+from ...arithmetic.rational import as_rational
 from ...errors import InputError, some_of
 from ...problem.variables import Variable
 from ..remarks import FileNote, Remark
+from .expanded import ExpandedConstraint, ExpandedSection, ExpandedText, Mention
 from .expansion.domains import Domain
-from .mistakes import cut, doubt, located, mistake
+from .messages import abridged, error_at, located, warning_at
 from .ownership import family
-from .plain import Claim, Plain, PlainRow, PlainSection
 from .syntax import Token
 
 _STRICTEST_FIRST = ("binary", "integer", "continuous")
@@ -23,7 +23,7 @@ _MOST_NAMED = 6
 class Declarations:
     """Builds the variables of one text with their types and bounds, and collects warnings."""
 
-    def __init__(self, plain: Plain, remarks: list[Remark]) -> None:
+    def __init__(self, plain: ExpandedText, remarks: list[Remark]) -> None:
         self.plain, self.remarks = plain, remarks
         self.variables: dict[str, Variable] = {}
         self.from_zero: set[str] = set()
@@ -31,10 +31,12 @@ class Declarations:
         self.absorbed: set[int] = set()
         """The `id` of each constraint that has become a variable's bound."""
         self.places: dict[str, Token] = {}
-        self._bounds: dict[str, list[tuple[PlainSection, PlainRow]]] = defaultdict(list)
+        self._bounds: dict[str, list[tuple[ExpandedSection, ExpandedConstraint]]] = defaultdict(
+            list
+        )
         self._untyped = [
             name
-            for name, mentions in plain.claims.items()
+            for name, mentions in plain.mentions.items()
             if not any(each.domain for each in mentions)
         ]
         self._untyped_families = set(map(family, self._untyped))
@@ -44,10 +46,11 @@ class Declarations:
                 if each.is_a_bound:
                     self._bounds[str(next(iter(each.row.terms)))].append((section, each))
 
-    def add(self, name: str, owner: PlainSection) -> Variable:
+    def add(self, name: str, owner: ExpandedSection) -> Variable:
         """Build and return the named variable, with the type and the bounds that the text gives
-        it."""
-        mentions = self.plain.claims[name]
+        it.
+        """
+        mentions = self.plain.mentions[name]
         typed = [mention for mention in mentions if mention.domain is not None]
         place = self.places[name] = (typed or mentions)[0].place
         domain = _merged([mention.domain for mention in typed if mention.domain is not None])
@@ -62,9 +65,9 @@ class Declarations:
             self.from_zero.add(name)
             if takes_bounds and self._is_first("from zero", place):
                 sentence = (
-                    f"{cut(name)} has no written lower bound, so it has the default lower "
-                    f'bound 0. To allow negative values, write "{cut(name)} in Z" or '
-                    f'"{cut(name)} in R".'
+                    f"{abridged(name)} has no written lower bound, so it has the default lower "
+                    f'bound 0. To allow negative values, write "{abridged(name)} in Z" or '
+                    f'"{abridged(name)} in R".'
                 )
                 self.remarks.append(FileNote(located(place, sentence)))
         variable = self.variables[name] = self._with_bounds(variable, bounds)
@@ -77,13 +80,14 @@ class Declarations:
 
     def _is_first(self, topic: str, place: Token) -> bool:
         """Record a remark on this topic for the token's line, and return whether it is the
-        first."""
+        first.
+        """
         key = (topic, place.line)
         is_first = key not in self._remarked
         self._remarked.add(key)
         return is_first
 
-    def _own_bounds(self, name: str, owner: PlainSection) -> list[PlainRow]:
+    def _own_bounds(self, name: str, owner: ExpandedSection) -> list[ExpandedConstraint]:
         """Return the unnamed constraints such as x <= 4 that can become bounds of this variable.
 
         A bound that the leader puts on a follower's variable is not returned, because it stays a
@@ -105,9 +109,9 @@ class Declarations:
         try:
             return Variable(name, domain.type or "continuous", lower, upper, domain.step)
         except InputError as error:
-            raise mistake(place, str(error)) from None
+            raise error_at(place, str(error)) from None
 
-    def _with_bounds(self, variable: Variable, bounds: list[PlainRow]) -> Variable:
+    def _with_bounds(self, variable: Variable, bounds: list[ExpandedConstraint]) -> Variable:
         """Return the variable with its bounds tightened by the constraints in `bounds`.
 
         If the variable would have no possible value, it is returned unchanged. The bounds then stay
@@ -115,8 +119,8 @@ class Declarations:
         """
         if not bounds:
             return variable
-        lower = max([variable.lower, *(e.row.side for e in bounds if e.row.relation == ">=")])
-        upper = min([variable.upper, *(e.row.side for e in bounds if e.row.relation == "<=")])
+        lower = max([variable.lower, *(e.row.rhs for e in bounds if e.row.relation == ">=")])
+        upper = min([variable.upper, *(e.row.rhs for e in bounds if e.row.relation == "<=")])
         try:
             variable = replace(variable, lower=lower + 0.0, upper=upper + 0.0)
         except InputError:
@@ -126,18 +130,18 @@ class Declarations:
 
     def _warn_of_the_leaders_bounds(self, variable: Variable) -> None:
         for section, each in self._bounds[variable.name]:
-            bound, is_lower = each.row.side, each.row.relation == ">="
+            bound, is_lower = each.row.rhs, each.row.relation == ">="
             is_implied = variable.lower >= bound if is_lower else variable.upper <= bound
             if section.is_leaders and not is_implied and self._is_first("bound", each.start):
                 sentence = (
-                    f"this bound on {cut(variable.name)} is read as a constraint of the "
+                    f"this bound on {abridged(variable.name)} is read as a constraint of the "
                     "leader, so the follower ignores it. If the follower must obey it, move it "
                     "into the follower's problem."
                 )
-                self.remarks.append(doubt(each.start, sentence))
+                self.remarks.append(warning_at(each.start, sentence))
 
     def _warn_of_the_leaders_types(
-        self, name: str, typed: list[Claim], owner: PlainSection
+        self, name: str, typed: list[Mention], owner: ExpandedSection
     ) -> None:
         """Warn if the type of a follower's variable is declared in the leader's section.
 
@@ -149,17 +153,17 @@ class Declarations:
             if mention.section.is_leaders and is_doubtful and self._is_first("type", mention.place):
                 sentence = (
                     "this line is outside the follower's problem, but is read as the type of the "
-                    f"follower's variable {cut(name)}. If you mean that, move the line into "
+                    f"follower's variable {abridged(name)}. If you mean that, move the line into "
                     "the follower's problem. If the line is a constraint of the leader, write it "
                     "with <= or >=."
                 )
-                self.remarks.append(doubt(mention.place, sentence))
+                self.remarks.append(warning_at(mention.place, sentence))
 
     def about_untyped_variables(self) -> list[Remark]:
         untyped = self._untyped
         if not untyped:
             return []
-        listed = some_of([cut(name) for name in untyped[: _MOST_NAMED + 1]], _MOST_NAMED)
+        listed = some_of([abridged(name) for name in untyped[: _MOST_NAMED + 1]], _MOST_NAMED)
         has, it = ("has", "it is") if len(untyped) == 1 else ("have", "they are")
         sentence = (
             f"{listed} {has} no type, so {it} continuous, with only the bounds that are written."
@@ -169,11 +173,11 @@ class Declarations:
         for name in untyped:
             if not self._bounds[name] and family(name) in bounded:
                 sentence = (
-                    f"{cut(name)} has no bound, unlike other variables with a similar name, "
+                    f"{abridged(name)} has no bound, unlike other variables with a similar name, "
                     "so it may be negative. If its name is a typing error, correct the name. If "
                     "the variable is free, declare it as free."
                 )
-                return [*found, doubt(self.plain.first_uses[name], sentence)]
+                return [*found, warning_at(self.plain.first_uses[name], sentence)]
         return found
 
 
@@ -192,12 +196,12 @@ def _merged(domains: list[Domain]) -> Domain:
 
 
 def _about_a_nonpositive_variable(token: Token, name: str, upper: float) -> Remark:
-    name = cut(name)
+    name = abridged(name)
     sentence = (
         f"{name} is read as having no lower bound, because its upper bound {upper:g} suggests "
         f'negative values. To be explicit, write both bounds, as in "{name} in [-inf, {upper:g}]".'
     )
-    return doubt(token, sentence)
+    return warning_at(token, sentence)
 
 
 def _about_the_step(token: Token, variable: Variable) -> list[Remark]:
@@ -207,14 +211,14 @@ def _about_the_step(token: Token, variable: Variable) -> list[Remark]:
     bound. The lower bound is checked if it is finite, and otherwise the upper bound.
     """
     bound = variable.lower if math.isfinite(variable.lower) else variable.upper
-    step = exact_limit(variable.step or 1.0)
-    if math.isinf(bound) or exact_limit(bound) % step == 0:
+    step = as_rational(variable.step or 1.0)
+    if math.isinf(bound) or as_rational(bound) % step == 0:
         return []
-    name, size = cut(variable.name), f"{float(step):.10g}"
+    name, size = abridged(variable.name), f"{float(step):.10g}"
     steps = "n" if step == 1 else f"{size} n"
     sentence = (
         f"{name} takes the multiples of its step {size}, so it cannot be {bound:.10g}. To count "
         f"the steps from {bound:.10g}, declare an integer n, and write ({bound:.10g} + {steps}) "
         f"in place of {name}."
     )
-    return [doubt(token, sentence)]
+    return [warning_at(token, sentence)]

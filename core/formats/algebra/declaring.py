@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 
-from .mistakes import gap
+from .messages import gap
 from .notation.brackets import outside_brackets
 from .syntax import Token
 from .words import IN_DECLARATIONS, TYPES, word
@@ -109,7 +109,8 @@ def _end_of_names(tokens: Tokens, start: int) -> int:
 
 def _with_and_as_a_comma(tokens: Tokens, start: int) -> Tokens:
     """Replace "and" in a list of names by a comma, so that "x and y binary" becomes "x, y
-    binary"."""
+    binary".
+    """
     found = list(tokens)
     for k in range(start + 1, len(tokens) - 1):
         if tokens[k].type not in _IN_A_LIST:

@@ -10,7 +10,7 @@ from ...problem.variables import Variable
 _SIGNS = {"<=": (1,), ">=": (-1,), "=": (1, -1)}
 
 
-def held_at_zero(
+def possibly_negative_variable(
     row: Row, variables: Mapping[str, Variable], from_zero: Container[str]
 ) -> str | None:
     """Return a variable of `from_zero` that the constraint suggests may be negative, or `None`.
@@ -24,7 +24,7 @@ def held_at_zero(
     for sign in _SIGNS[row.relation]:
         terms = {str(name): sign * a for name, a in row.terms.items() if a}
         ends = [(a * variables[v].lower, a * variables[v].upper) for v, a in terms.items()]
-        least, most, rhs = sum(map(min, ends)), sum(map(max, ends)), sign * row.side
+        least, most, rhs = sum(map(min, ends)), sum(map(max, ends)), sign * row.rhs
         has_no_room = least > rhs or (least == rhs and row.relation != "=")
         for name, a in terms.items():
             if name in from_zero and (has_no_room if a > 0 else most < rhs):

@@ -11,7 +11,7 @@ from .characters import cleaned, with_plain_lines
 from .expansion.symbols import plain_name
 from .heading import without_heading
 from .layout import Statement, statements
-from .mistakes import Place, after, cut
+from .messages import TextPosition, abridged, after
 from .notation.latex import is_latex
 from .notation.tokens import marked_tokens
 from .statement import written_number
@@ -24,10 +24,10 @@ def with_numbers(text: str, values: Mapping[str, float]) -> str:
     found = {plain_name(each.tokens[0]): each for each in _statements(text, "definition")}
     for name in values:
         if name not in found:
-            raise InputError(f"The text defines no number with the name {cut(name)}.")
+            raise InputError(f"The text defines no number with the name {abridged(name)}.")
     for name in sorted(values, key=lambda name: found[name].tokens[0].start_pos, reverse=True):
         _, _, first, *rest = found[name].tokens
-        start, end = Place(first.line, first.column), after([first, *rest][-1])
+        start, end = TextPosition(first.line, first.column), after([first, *rest][-1])
         text = _replaced(text, start, end, written_number(float(values[name])))
     return text
 
@@ -42,7 +42,7 @@ def with_ties(text: str, is_pessimistic: bool) -> str:
             text = "\n".join(lines[: token.line - 1] + lines[token.line :])
         elif is_pessimistic != (word(token) == "pessimistic"):
             other = "pessimistic" if is_pessimistic else "optimistic"
-            text = _replaced(text, Place(token.line, token.column), after(token), other)
+            text = _replaced(text, TextPosition(token.line, token.column), after(token), other)
     if not is_pessimistic:
         return text
     lines = text.split("\n")
@@ -80,7 +80,7 @@ def _statements(text: str, kind: str) -> list[Statement]:
     ]
 
 
-def _replaced(text: str, start: Place, end: Place, new: str) -> str:
+def _replaced(text: str, start: TextPosition, end: TextPosition, new: str) -> str:
     lines = text.split("\n")
     before, rest = lines[start.line - 1][: start.column - 1], lines[end.line - 1][end.column - 1 :]
     return "\n".join([*lines[: start.line - 1], before + new + rest, *lines[end.line :]])

@@ -5,17 +5,20 @@ from __future__ import annotations
 import re
 
 from ..remarks import Remark
-from .mistakes import cut, doubt, mistake
+from .messages import abridged, error_at, warning_at
 from .syntax import Token
 
 _SCIENTIFIC = re.compile(r"([\d.,]+)(e)([+-]?)(\d+)", re.IGNORECASE)
 _NUMBERED = re.compile(r"[eE]($|_?\d|\[|_\w$|_\{)")
 _MOST_PARTS = 40
 """The maximum number of tokens after an exponent that may be part of one name, as in 2e1[2,
-3].x."""
+3].x.
+"""
 
 
-def with_names_freed(tokens: list[Token], names: set[str], remarks: list[Remark]) -> list[Token]:
+def with_exponents_resolved(
+    tokens: list[Token], names: set[str], remarks: list[Remark]
+) -> list[Token]:
     """Return the tokens with a number like 3e1 split into 3 and e1, if e1 is one of the `names`."""
     found: list[Token] = []
     k = 0
@@ -37,9 +40,9 @@ def with_names_freed(tokens: list[Token], names: set[str], remarks: list[Remark]
             continue
         name = candidates[declared[-1]]
         if sign or coefficient == "1":
-            raise mistake(
+            raise error_at(
                 token,
-                f"{cut(token)} may be one number with an exponent, or a coefficient times the "
+                f"{abridged(token)} may be one number with an exponent, or a coefficient times the "
                 f"variable {name}. Put a space before {name}, or write the number with no "
                 "exponent.",
             )
@@ -68,7 +71,7 @@ def _about_a_number(token: Token, letter: str, names: set[str]) -> list[Remark]:
     if not similar:
         return []
     sentence = (
-        f"{cut(token)} is read as one number with an exponent. If it is a coefficient and a "
-        f"variable like {cut(min(similar))}, declare that variable, and put a space before it."
+        f"{abridged(token)} is read as one number with an exponent. If it is a coefficient and a "
+        f"variable like {abridged(min(similar))}, declare that variable, and put a space before it."
     )
-    return [doubt(token, sentence)]
+    return [warning_at(token, sentence)]

@@ -25,7 +25,8 @@ class Formulas:
 
     def pieces(self, node: Node) -> list[str]:
         """Return the text of each term of a sum or entry of a list. A line may break between
-        them."""
+        them.
+        """
         factor = lone_factor(node) or node
         if (
             isinstance(factor, Tree)

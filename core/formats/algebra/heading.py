@@ -30,7 +30,8 @@ def has_two_objectives(text: str) -> bool:
 
 def without_heading(text: str) -> tuple[str, dict[str, str]]:
     """Return the text with its title and description lines emptied, and the values of those
-    lines."""
+    lines.
+    """
     lines, found = text.split("\n"), {}
     for k, line in enumerate(lines):
         if entry := _LINE.fullmatch(line):

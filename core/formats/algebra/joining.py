@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 
-from .mistakes import mistake
+from .messages import error_at
 from .notation.quantifiers import starts_with_a_range
 from .syntax import Token
 from .words import PLAYERS, SENSES, TIES, TYPES, word
@@ -18,7 +18,7 @@ _OPERATORS = ("SIGN", "TIMES", "OVER", "RELATION", "_IN", "_DEFINES", "SUM")
 _COMPLETING = ("RELATION", "_IN", "_DEFINES")
 
 
-def goes_on(before: Tokens, tokens: Tokens, only_names: bool) -> bool:
+def continues_line(before: Tokens, tokens: Tokens, only_names: bool) -> bool:
     """Return whether the line `tokens` continues the line `before`.
 
     `only_names` says whether the line `before` is only a list of names.
@@ -32,7 +32,7 @@ def goes_on(before: Tokens, tokens: Tokens, only_names: bool) -> bool:
         if _is_a_heading(tokens) or _is_a_new_statement(before, tokens):
             return False
         if last.type == first.type == "SIGN":
-            raise mistake(
+            raise error_at(
                 first, "the line before ends with a sign too. Delete one of the two signs."
             )
         return True
@@ -76,7 +76,8 @@ def _is_a_heading(tokens: Tokens) -> bool:
 
 def _is_a_new_statement(before: Tokens, tokens: Tokens) -> bool:
     """Return whether the line `tokens` is a new statement, although `before` ends in an
-    operator."""
+    operator.
+    """
     tokens = list(itertools.takewhile(lambda token: token.type != "FOR", tokens))
     if not _has_any(tokens, "RELATION"):
         return _has_any(tokens, "_DEFINES") or _is_a_declaration(tokens)

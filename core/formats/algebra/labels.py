@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 
 from ...errors import MOST_NAMED, some_of
 from ..remarks import Remark
-from .mistakes import cut, doubt, gap, mistake
+from .messages import abridged, error_at, gap, warning_at
 from .syntax import CLOSING, OPENING, Token
 
 _NUMBERED = re.compile(r"[(\[]\d+([.-]\d+)*[a-h]?[)\]]")
@@ -104,11 +104,11 @@ class Labels:
 
 def _about(labels: Sequence[list[Token]], reading: str, advice: str) -> Remark:
     first, *others = labels
-    sentences = [f"{cut(''.join(first))} {reading}.", advice]
+    sentences = [f"{abridged(''.join(first))} {reading}.", advice]
     if others:
         lines = some_of([str(label[0].line) for label in others], MOST_NAMED)
         sentences.append(f"The same applies in line{'s' if len(others) > 1 else ''} {lines}.")
-    return doubt(first[0], " ".join(sentences))
+    return warning_at(first[0], " ".join(sentences))
 
 
 def _is_greek(name: str) -> bool:
@@ -145,8 +145,8 @@ def refuse_a_close_label(tokens: list[Token]) -> None:
     for three in (first, [] if is_a_term else last):
         is_in_brackets = [token.type for token in three] == _IN_ROUND_BRACKETS
         if is_in_brackets and three[1].replace(".", "").isdigit():
-            raise mistake(
+            raise error_at(
                 three[0],
-                f"({cut(three[1])}) looks like the label of an equation. Delete it, or if it "
+                f"({abridged(three[1])}) looks like the label of an equation. Delete it, or if it "
                 "is a coefficient, delete its brackets.",
             )

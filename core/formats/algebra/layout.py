@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..remarks import Remark
 from .declaring import as_declaration, as_variables, one_for_each_set, without_brackets
-from .lines import whole_lines
+from .lines import logical_lines
 from .syntax import Token, inner_of, joined, name_of, name_token, packed
 from .words import PLAYERS, SENSES, TIES, word
 from .wrapping import count_continuing, has_relation, warn_of_a_stray_number
@@ -35,7 +35,7 @@ def statements(
     """
     found: list[Statement] = []
     signed: list[Tokens] = []  # lines that start with a sign, and may continue the last statement
-    for line in whole_lines(tokens, own_words, remarks):
+    for line in logical_lines(tokens, own_words, remarks):
         takes_terms = bool(found) and found[-1].kind in ("objective", "row")
         takes_terms = takes_terms and found[-1].tokens[-1].type != "FOR"
         if line.stands_alone or line.tokens[0].type != "SIGN" or not takes_terms:
@@ -105,7 +105,8 @@ def _may_be_in_a_name(token: Token) -> bool:
 
 def _as_one_name(tokens: Tokens) -> Token:
     """Join the words of a follower's or constraint's name, such as "north-east 2", into one
-    token."""
+    token.
+    """
     if len(tokens) == 1 and tokens[0].type == "NAME":
         return tokens[0]
     name = name_of(tokens[0])

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from ... import limits
 from ...errors import TooLargeError
 from ..remarks import Remark
-from .joining import goes_on
+from .joining import continues_line
 from .labels import Labels
-from .mistakes import gap, mistake
+from .messages import error_at, gap
 from .notation.brackets import outside_brackets
 from .notation.quantifiers import Quantifiers
 from .syntax import CLOSING, OPENING, SEPARATORS, Token, joined
@@ -19,7 +19,7 @@ from .words import IN_DECLARATIONS, SENSES, TYPES, word
 
 
 @dataclass
-class Line:
+class LogicalLine:
     """The tokens of one logical line, which may span several lines of the text."""
 
     tokens: list[Token]
@@ -28,9 +28,9 @@ class Line:
     follows_such_that: bool = False
 
 
-def whole_lines(
+def logical_lines(
     tokens: list[Token], own_words: Container[str], remarks: list[Remark]
-) -> Iterator[Line]:
+) -> Iterator[LogicalLine]:
     """Yield the logical lines of a text, with equation labels removed and index ranges packed.
 
     Unfinished lines are joined, and a line with several statements is split.
@@ -45,12 +45,12 @@ def whole_lines(
     remarks += labels.remarks()
 
 
-def _pieces(tokens: list[Token], labels: Labels) -> Iterator[Line]:
+def _pieces(tokens: list[Token], labels: Labels) -> Iterator[LogicalLine]:
     """Yield the tokens between line ends, semicolons and "s.t.", without equation labels.
 
     Inside brackets, a line end counts as a space.
     """
-    piece, open_brackets = Line([], stands_alone=True), []
+    piece, open_brackets = LogicalLine([], stands_alone=True), []
     for token in tokens:
         if token.type in OPENING:
             open_brackets.append(token)
@@ -65,7 +65,7 @@ def _pieces(tokens: list[Token], labels: Labels) -> Iterator[Line]:
             piece.tokens.append(token)
             continue
         if open_brackets:
-            raise mistake(
+            raise error_at(
                 token, "a semicolon cannot be used inside brackets. Write a comma instead."
             )
         follows_such_that = token.type == "SUCH_THAT"
@@ -74,17 +74,21 @@ def _pieces(tokens: list[Token], labels: Labels) -> Iterator[Line]:
             yield piece
         else:
             follows_such_that = follows_such_that or piece.follows_such_that
-        piece = Line([], token.type != "NEWLINE", follows_such_that)
+        piece = LogicalLine([], token.type != "NEWLINE", follows_such_that)
     if piece.tokens:
         piece.tokens = labels.without_labels(piece.tokens)
         yield piece
 
 
-def _joined(pieces: Iterator[Line], quantifiers: Quantifiers) -> Iterator[Line]:
-    line: Line | None = None
+def _joined(pieces: Iterator[LogicalLine], quantifiers: Quantifiers) -> Iterator[LogicalLine]:
+    line: LogicalLine | None = None
     only_names = False
     for piece in pieces:
-        if line and not piece.stands_alone and goes_on(line.tokens, piece.tokens, only_names):
+        if (
+            line
+            and not piece.stands_alone
+            and continues_line(line.tokens, piece.tokens, only_names)
+        ):
             line.tokens += piece.tokens
         elif line and not piece.stands_alone and quantifiers.continues(line.tokens, piece.tokens):
             line.tokens += [piece.tokens[0].update(type="FOR", value="for"), *piece.tokens]
@@ -102,7 +106,7 @@ def _has_two_words_in_a_row(tokens: list[Token]) -> bool:
     return any(a.type == b.type == "NAME" for a, b in zip(tokens, tokens[1:], strict=False))
 
 
-def _sharing_ranges(parts: list[Line]) -> list[Line]:
+def _sharing_ranges(parts: list[LogicalLine]) -> list[LogicalLine]:
     """Give each part of a line that has no index range the range of the next part that has one.
 
     In "x_i >= 0, y_i >= 0 for all i", the range applies to both constraints.
@@ -116,7 +120,7 @@ def _sharing_ranges(parts: list[Line]) -> list[Line]:
     return parts
 
 
-def _split_at_commas(line: Line) -> Iterator[Line]:
+def _split_at_commas(line: LogicalLine) -> Iterator[LogicalLine]:
     """Yield the statements of a line that are separated by commas or by "and".
 
     For example, "x <= 4, y >= 0." and "x <= 4 and y >= 0" are each two constraints.
@@ -149,8 +153,8 @@ def _split_at_commas(line: Line) -> Iterator[Line]:
         yield _part(line, tokens[start:], is_first=start == 0)
 
 
-def _part(line: Line, tokens: list[Token], is_first: bool) -> Line:
-    return replace(line, tokens=tokens) if is_first else Line(tokens, stands_alone=True)
+def _part(line: LogicalLine, tokens: list[Token], is_first: bool) -> LogicalLine:
+    return replace(line, tokens=tokens) if is_first else LogicalLine(tokens, stands_alone=True)
 
 
 def _has_a_statement(tokens: list[Token], k: int) -> bool:
@@ -168,7 +172,7 @@ def _starts_a_property(token: Token) -> bool:
 def _refuse_shared_limits(before: list[Token], comma: Token) -> None:
     kinds = [token.type for token in before if token.type != "SIGN"]
     if kinds == ["NUMBER", "RELATION", "NAME"] and comma == ",":
-        raise mistake(
+        raise error_at(
             comma,
             "this may be two constraints, or a lower and an upper bound on each variable. Put "
             "each constraint on its own line, or declare the bounds, as in x, y in [0, 4].",
@@ -195,7 +199,7 @@ def _with_numbers_joined(tokens: list[Token]) -> list[Token]:
             found.append(token)
         if token.type == "NUMBER" and len(found[-1]) > limits.MAX_NUMBER_CHARACTERS:
             sentence = f"a number may have at most {limits.MAX_NUMBER_CHARACTERS} characters."
-            raise mistake(found[-1], sentence, TooLargeError)
+            raise error_at(found[-1], sentence, TooLargeError)
     return found
 
 

@@ -21,7 +21,8 @@ class Numbers:
 
     def value(self, token: Token) -> Rational:
         """Return the token's decimal number as a rational, so that 0.1 x + 0.2 x is exactly 0.3
-        x."""
+        x.
+        """
         if token.value not in self._values:
             where = f"line {token.line}, column {token.column}"
             value = parse_number(token.value, where, self.mark)

@@ -8,26 +8,26 @@ searches for variables that are declared under the wrong player.
 from __future__ import annotations
 
 from ..remarks import Remark
-from .mistakes import cut, doubt, mistake
+from .expanded import ExpandedSection, ExpandedText, Mention
+from .messages import abridged, error_at, warning_at
 from .ownership import family
-from .plain import Claim, Plain, PlainSection
 
 
-class Owners:
+class OwnerResolver:
     """Decides which player chooses each variable of a text, and warns where that is unclear."""
 
-    def __init__(self, plain: Plain, remarks: list[Remark]) -> None:
+    def __init__(self, plain: ExpandedText, remarks: list[Remark]) -> None:
         self.plain, self.remarks = plain, remarks
         self.leader, self.followers = plain.leader, plain.followers
-        mentions = (mention for each in plain.claims.values() for mention in each)
+        mentions = (mention for each in plain.mentions.values() for mention in each)
         self.with_subscript = {mention.section for mention in mentions if mention.in_subscript}
         self._warned: set[tuple[str, int]] = set()
-        self._in_objective: dict[PlainSection, set[str]] = {}
+        self._in_objective: dict[ExpandedSection, set[str]] = {}
         self._in_leaders_formulas = self.leader.in_formulas(with_bounds=False)
 
-    def of(self, name: str) -> PlainSection:
+    def of(self, name: str) -> ExpandedSection:
         """Return the section of the player who chooses the named variable."""
-        mentions = self.plain.claims[name]
+        mentions = self.plain.mentions[name]
         if below := [mention for mention in mentions if mention.in_subscript]:
             return self._by_subscript(name, below)
         declared = [mention for mention in mentions if mention.domain is not None]
@@ -36,7 +36,7 @@ class Owners:
             return self._not_in_the_subscript(name, home)
         return home.section
 
-    def _by_subscript(self, name: str, mentions: list[Claim]) -> PlainSection:
+    def _by_subscript(self, name: str, mentions: list[Mention]) -> ExpandedSection:
         """Return the player who chooses a variable that is in the subscript of min or max.
 
         If both the leader and a follower list the variable, the follower chooses it, because papers
@@ -47,20 +47,20 @@ class Owners:
         ] or mentions
         for other in others:
             if other.section is not first.section:
-                raise mistake(
+                raise error_at(
                     other.place,
-                    f"{cut(name)} is also chosen by the follower in line {first.place.line}. "
+                    f"{abridged(name)} is also chosen by the follower in line {first.place.line}. "
                     "Only one player can choose a variable. Give each follower's variables their "
                     "own index.",
                 )
         return first.section
 
-    def _is_in_objective_of(self, follower: PlainSection, name: str) -> bool:
+    def _is_in_objective_of(self, follower: ExpandedSection, name: str) -> bool:
         if follower not in self._in_objective:
             self._in_objective[follower] = follower.in_objective()
         return name in self._in_objective[follower]
 
-    def _by_section(self, name: str, mentions: list[Claim]) -> Claim:
+    def _by_section(self, name: str, mentions: list[Mention]) -> Mention:
         """Return the declaration or bound that decides which player chooses the variable.
 
         If several players declare or bound the variable, the leader gets it. The exception is a
@@ -85,7 +85,7 @@ class Owners:
             )
         return chosen
 
-    def _not_in_the_subscript(self, name: str, home: Claim) -> PlainSection:
+    def _not_in_the_subscript(self, name: str, home: Mention) -> ExpandedSection:
         """Return the player who chooses a variable that no subscript of min or max lists, and warn.
 
         The variable is declared or bounded under a player whose subscript lists only other
@@ -101,15 +101,16 @@ class Owners:
         self._warn(name, home, owner, "it is not in the subscript of any min or max")
         return owner
 
-    def _warn(self, name: str, mention: Claim, owner: PlainSection, reason: str) -> None:
+    def _warn(self, name: str, mention: Mention, owner: ExpandedSection, reason: str) -> None:
         """Warn that a variable's owner is unclear, once per line for similar names like x1 and
-        x2."""
+        x2.
+        """
         if (family(name), mention.place.line) in self._warned:
             return
         self._warned.add((family(name), mention.place.line))
         sentence = (
-            f"{cut(name)} is read as the {owner.section.who}'s variable, but {reason}. To be "
+            f"{abridged(name)} is read as the {owner.section.who}'s variable, but {reason}. To be "
             "explicit, write it in the subscript of its player's min or max, as in "
-            f"min_{{{cut(family(name))}}}."
+            f"min_{{{abridged(family(name))}}}."
         )
-        self.remarks.append(doubt(mention.place, sentence))
+        self.remarks.append(warning_at(mention.place, sentence))

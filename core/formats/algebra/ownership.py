@@ -14,8 +14,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from ...errors import some_of
 from ...problem.parts import names_in
 from ..remarks import Remark
-from .mistakes import cut, doubt
-from .plain import PlainSection
+from .expanded import ExpandedSection
+from .messages import abridged, warning_at
 from .syntax import Token
 
 _FAMILY = re.compile(r"[^\W\d_](?=_)|[^\d\[{']*+")
@@ -34,21 +34,24 @@ def _families(names: Iterable[str]) -> set[str]:
     return {family(name) for name in names}
 
 
-class Ownership:
+class OwnershipCheck:
     """Finds variables that seem to be declared under the wrong player, from where they are used.
 
     Each player must already have the variables that are declared under it.
     """
 
     def __init__(
-        self, leader: PlainSection, followers: Sequence[PlainSection], places: Mapping[str, Token]
+        self,
+        leader: ExpandedSection,
+        followers: Sequence[ExpandedSection],
+        places: Mapping[str, Token],
     ):
         """Record where the variables are used. `places` says where each variable is declared."""
         self.leader, self.followers, self.places = leader, followers, places
         self.in_leaders_section = leader.in_formulas()
         self.in_objective = {each: each.in_objective() for each in followers}
 
-    def _absent_from_objective(self, follower: PlainSection) -> list[str]:
+    def _absent_from_objective(self, follower: ExpandedSection) -> list[str]:
         """Return the follower's variables for which no similar name is in the follower's objective.
 
         Names are similar if they differ only in their number or index, as y1 and y2 do.
@@ -92,11 +95,11 @@ class Ownership:
         sentence = (
             f"no variable is declared under the {empty}, so the text is read as follows: the "
             f"leader chooses {_listed(names)}, and the follower chooses {_listed(others)}. To "
-            f'be explicit, {_HOW}: move the declaration of {cut(moved)} under "{empty}".'
+            f'be explicit, {_HOW}: move the declaration of {abridged(moved)} under "{empty}".'
         )
-        return doubt(self.places[moved], sentence)
+        return warning_at(self.places[moved], sentence)
 
-    def doubts(self) -> list[Remark]:
+    def misplacement_warnings(self) -> list[Remark]:
         """Return a warning if a variable seems to be declared under the wrong player."""
         leaders = self.leader.player.names
         leaders_families = _families(leaders)
@@ -118,7 +121,7 @@ class Ownership:
             f"the follower. To give the leader a choice, {_HOW}. "
             'Move the declarations of the leader\'s variables under "leader".'
         )
-        return [doubt(self.places[names[0]], sentence)]
+        return [warning_at(self.places[names[0]], sentence)]
 
     def _families_in_leader_only_constraints(self) -> set[str]:
         """Return the name stems, such as x for x1, that occur in certain constraints of the leader.
@@ -136,13 +139,14 @@ class Ownership:
 
     def _misplaced_under(
         self,
-        follower: PlainSection,
+        follower: ExpandedSection,
         leaders: set[str],
         leaders_families: set[str],
         shared: set[str],
     ) -> tuple[list[str], str] | None:
         """Return the follower's variables that seem to be the leader's, and the reason, or
-        `None`."""
+        `None`.
+        """
         own = [variable.name for variable in follower.player.variables]
         optimised = _families(self.in_objective[follower].intersection(own))
         not_optimised = self._absent_from_objective(follower)
@@ -186,15 +190,15 @@ class Ownership:
 
     def _about(self, names: list[str], reason: str, owner: str, other: str) -> Remark:
         sentence = (
-            f"{cut(names[0])} is declared under the {owner}, so the {owner} chooses it. That "
+            f"{abridged(names[0])} is declared under the {owner}, so the {owner} chooses it. That "
             f"may be unintended, because {reason}. If the {other} should choose {_listed(names)}, "
             f'move the declaration under the line "{other}".'
         )
-        return doubt(self.places[names[0]], sentence)
+        return warning_at(self.places[names[0]], sentence)
 
 
 def _listed(names: list[str]) -> str:
-    return some_of([cut(name) for name in names[: _MOST_NAMED + 1]], _MOST_NAMED)
+    return some_of([abridged(name) for name in names[: _MOST_NAMED + 1]], _MOST_NAMED)
 
 
 def _are(names: list[str]) -> str:

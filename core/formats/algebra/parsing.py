@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 
 from ...errors import InputError
 from ..remarks import Remark
-from .exponents import with_names_freed
+from .exponents import with_exponents_resolved
 from .labels import refuse_a_close_label
 from .layout import Statement, statements
-from .mistakes import after, cut, mistake, place_of_error
+from .messages import abridged, after, error_at, place_of_error
 from .notation.tokens import Marked
 from .spelling import misspelt_keyword
 from .syntax import Node, Token, inner_of, tree_of
@@ -27,7 +27,7 @@ _NEAR_THE_START = 2
 reported as its cause.
 """
 _IN_ALGEBRA = ("_DEFINES", "RELATION", "UNKNOWN")
-WHERE_DATA_STANDS = 'Write data before the leader\'s problem, or at the end after a line "where".'
+WHERE_DATA_BELONGS = 'Write data before the leader\'s problem, or at the end after a line "where".'
 
 
 @dataclass(eq=False)
@@ -53,7 +53,7 @@ class Parsed:
         return self.tokens[0]
 
 
-class Parser:
+class StatementParser:
     """Parses the statements of one text, and explains syntax errors by their most likely cause."""
 
     def __init__(self, marked: Marked, remarks: list[Remark]) -> None:
@@ -70,12 +70,13 @@ class Parser:
 
     def _explained(self, error: InputError, statement: Statement) -> InputError:
         """Return an error that names the most likely cause of `error`, such as a misspelt
-        keyword."""
+        keyword.
+        """
         tokens = statement.tokens
         if misspelt := misspelt_keyword(tokens, self.own_words):
             return misspelt
         if not self._has_a_player and not any(token.type in _IN_ALGEBRA for token in tokens):
-            return mistake(tokens[0], HOW_IT_STARTS)
+            return error_at(tokens[0], HOW_IT_STARTS)
         place = place_of_error(error)
         earlier = list(itertools.takewhile(lambda token: place and token.line < place.line, tokens))
         if not place or len(earlier) in (0, len(tokens)) or tokens[len(earlier)].type == "SIGN":
@@ -87,14 +88,14 @@ class Parser:
                 "this line seems unfinished, so it was read together with the next line. That "
                 f"caused this error in {error}"
             )
-            return mistake(after(earlier[-1]), sentence, type(error))
+            return error_at(after(earlier[-1]), sentence, type(error))
         return type(error)(f"{error} This statement starts in line {tokens[0].line}.")
 
     def _parsed(self, statement: Statement) -> list[Parsed]:
         ranges = [token for token in statement.tokens if token.type == "FOR"]
         tokens = [token for token in statement.tokens if token.type != "FOR"]
         if not tokens or len(ranges) > 1:
-            raise mistake(ranges[-1], "this index range belongs to no constraint or declaration.")
+            raise error_at(ranges[-1], "this index range belongs to no constraint or declaration.")
         if statement.kind == "objective":
             found = self._objectives(tokens)
         else:
@@ -103,9 +104,9 @@ class Parser:
         found[0].is_a_tuple = statement.is_a_tuple
         for token in ranges:
             if statement.kind in ("objective", "definition", "ties"):
-                raise mistake(token, _about_a_misplaced_range(statement.kind))
+                raise error_at(token, _about_a_misplaced_range(statement.kind))
             if not inner_of(token):
-                raise mistake(after(token), "an index range is missing, as in: for i in 1..n.")
+                raise error_at(after(token), "an index range is missing, as in: for i in 1..n.")
             found[0].loops = tree_of("loops", inner_of(token))
         return found
 
@@ -122,7 +123,7 @@ class Parser:
             )
             for each in owners:
                 if each.kind not in ("owners", "declaration", "row", "rows"):
-                    raise mistake(
+                    raise error_at(
                         sense, f"the subscript of {sense} must list variables, as in {sense}_{{x}}."
                     )
         return found
@@ -135,9 +136,9 @@ class Parser:
             refuse_a_close_label(tokens)
         for token in tokens[1:] if is_formula else ():
             if token.type == "NAME" and inner_of(token):
-                raise mistake(token, f'{token} must start a line, or follow "s.t.".')
+                raise error_at(token, f'{token} must start a line, or follow "s.t.".')
         if is_formula:
-            tokens = with_names_freed(tokens, self.own_words, self.remarks)
+            tokens = with_exponents_resolved(tokens, self.own_words, self.remarks)
         if is_formula and not any(token.type in ("UNKNOWN", "COMPARE") for token in tokens):
             _check_the_relations(kind, tokens)
         try:
@@ -148,10 +149,10 @@ class Parser:
                     "a set cannot be defined by constraints. List its elements, or write the "
                     "constraints in the problem of the player who must obey them."
                 )
-                raise mistake(tokens[0], sentence) from None
+                raise error_at(tokens[0], sentence) from None
             if kind == "row" and _looks_like_data(tokens):
-                sentence = f"{cut(tokens[0])} looks like data. {WHERE_DATA_STANDS}"
-                raise mistake(tokens[0], sentence) from None
+                sentence = f"{abridged(tokens[0])} looks like data. {WHERE_DATA_BELONGS}"
+                raise error_at(tokens[0], sentence) from None
             raise
 
 
@@ -173,16 +174,16 @@ def _check_the_relations(kind: str, tokens: list[Token]) -> None:
     relations = [token for token in tokens if token.type == "RELATION"]
     if kind == "objective" and relations:
         sentence = "an objective cannot contain <=, >= or =. Put the constraint on its own line."
-        raise mistake(relations[0], sentence)
+        raise error_at(relations[0], sentence)
     if kind == "objective" or relations:
         return
     if len(tokens) == 2 and tokens[0].type == tokens[1].type == "NAME":
-        raise mistake(
+        raise error_at(
             tokens[1],
-            f"{cut(tokens[1])} is not a variable type. Write binary, integer or continuous, "
+            f"{abridged(tokens[1])} is not a variable type. Write binary, integer or continuous, "
             "or give the values, as in 0..3.",
         )
-    raise mistake(
+    raise error_at(
         after(tokens[-1]),
         "a relation is missing. A constraint needs <=, >= or =. An objective starts with min or "
         "max. A line that continues the previous line starts with + or -.",

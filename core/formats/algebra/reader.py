@@ -17,17 +17,17 @@ from .blocks import about_the_rest, with_sections
 from .characters import with_plain_lines
 from .checks import Checks
 from .declarations import Declarations
+from .expanded import ExpandedText
 from .expansion.expansion import Expansion
 from .heading import heading_of, without_heading
-from .mistakes import cut, mistake
+from .messages import abridged, error_at
 from .notation.tokens import marked_tokens
-from .owners import Owners
-from .ownership import Ownership
-from .parsing import Parser
-from .plain import Plain
-from .section_doubts import doubts_about_sections
-from .sections import Divider
-from .ties import doubts_about_ties, is_pessimistic
+from .owners import OwnerResolver
+from .ownership import OwnershipCheck
+from .parsing import StatementParser
+from .section_warnings import warnings_about_sections
+from .sections import SectionDivider
+from .ties import is_pessimistic, warnings_about_ties
 from .writer import as_text
 
 T = TypeVar("T")
@@ -74,13 +74,13 @@ def in_its_code_blocks(text: str, read: Callable[[str], T], remarks: list[Remark
     return result
 
 
-def understood(text: str, remarks: list[Remark], limit: int | None = None) -> Expansion:
+def parse_and_resolve(text: str, remarks: list[Remark], limit: int | None = None) -> Expansion:
     """Parse a text that has no Markdown code blocks, and resolve its names without expanding it."""
     marked = marked_tokens(without_heading(text)[0])
-    statements = Parser(marked, remarks).parsed(marked.tokens)
-    outline = Divider(marked.own_words, remarks).divide(statements)
-    remarks += doubts_about_sections(outline, marked.margin)
-    remarks += doubts_about_ties(outline)
+    statements = StatementParser(marked, remarks).parsed(marked.tokens)
+    outline = SectionDivider(marked.own_words, remarks).divide(statements)
+    remarks += warnings_about_sections(outline, marked.margin)
+    remarks += warnings_about_ties(outline)
     return Expansion(outline, marked.is_latex, limit or limits.MAX_EXPANSION, remarks)
 
 
@@ -97,13 +97,15 @@ def _read(
 
 def _look_for_misplaced_variables(reading: _Reading, text: str) -> None:
     plain = reading.plain
-    ownership = Ownership(plain.leader, plain.followers, reading.declarations.places)
+    ownership = OwnershipCheck(plain.leader, plain.followers, reading.declarations.places)
     meant = ownership.meant_for_the_leader()
     if meant and not _is_written_by_valuenet(reading, text):
         reading.remarks.append(ownership.divide(meant))
     elif not plain.leader.player.variables:
         reading.remarks += ownership.about_a_leader_without_variables()
-    elif (doubts := ownership.doubts()) and not _is_written_by_valuenet(reading, text):
+    elif (doubts := ownership.misplacement_warnings()) and not _is_written_by_valuenet(
+        reading, text
+    ):
         reading.remarks += doubts
 
 
@@ -132,13 +134,13 @@ class _Reading:
         self.remarks: list[Remark] = []
         heading = without_heading(text)[1]
         self.title, self.description = heading.get("title", name), heading.get("description", "")
-        expansion = understood(text, self.remarks, limit)
+        expansion = parse_and_resolve(text, self.remarks, limit)
         self.plain = expansion.plain()
         self.source = expansion.source(text)
         _name_followers(self.plain)
-        self.owners = Owners(self.plain, self.remarks)
+        self.owners = OwnerResolver(self.plain, self.remarks)
         self.declarations = Declarations(self.plain, self.remarks)
-        for variable in self.plain.claims:
+        for variable in self.plain.mentions:
             owner = self.owners.of(variable)
             owner.player.variables.append(self.declarations.add(variable, owner))
         self.remarks += self.declarations.about_untyped_variables()
@@ -151,7 +153,7 @@ class _Reading:
         return assemble(self.plain.leader.player, followers, self.title, self.description)
 
 
-def _name_followers(plain: Plain) -> None:
+def _name_followers(plain: ExpandedText) -> None:
     """Name each unnamed follower by its number, and raise an error if two have the same name."""
     lines: dict[str, int] = {}
     for number, follower in enumerate(plain.followers, 1):
@@ -159,10 +161,10 @@ def _name_followers(plain: Plain) -> None:
             follower.player.name = str(number)
         name, start = follower.player.name, follower.section.start
         if name in lines:
-            raise mistake(
+            raise error_at(
                 start,
                 (
-                    f"the follower in line {lines[name]} has the name {cut(name)} too. "
+                    f"the follower in line {lines[name]} has the name {abridged(name)} too. "
                     "Rename one of the two followers."
                 ),
             )

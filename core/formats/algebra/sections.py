@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from ...errors import InputError
 from ..remarks import Remark
-from .mistakes import Place, after, doubt, mistake
+from .messages import TextPosition, after, error_at, warning_at
 from .parsing import HOW_IT_STARTS, Parsed
 from .spelling import misspelt_keyword
 from .syntax import Node, Token, inner_of
@@ -19,7 +19,7 @@ from .words import SENSES, word
 
 
 @dataclass(eq=False)
-class Section:
+class ParsedSection:
     """The parsed statements of one player, or of several followers that share an index range."""
 
     start: Token
@@ -35,7 +35,8 @@ class Section:
     """True if a closing brace ends the section."""
     after_its_list: list[Parsed] = field(default_factory=list)
     """The statements that come after the closing brace, if the section lists constraints in
-    braces."""
+    braces.
+    """
 
     @property
     def who(self) -> str:
@@ -46,39 +47,39 @@ class Section:
 
 
 @dataclass
-class Outline:
+class ParsedText:
     """A parsed text, divided into its definitions of data and the players' sections."""
 
     definitions: list[Parsed] = field(default_factory=list)
-    sections: list[Section] = field(default_factory=list)
+    sections: list[ParsedSection] = field(default_factory=list)
     """The players' sections, in the order of the text."""
 
     @property
-    def leader(self) -> Section:
+    def leader(self) -> ParsedSection:
         return next(section for section in self.sections if section.is_leaders)
 
     @property
-    def followers(self) -> list[Section]:
+    def followers(self) -> list[ParsedSection]:
         return [section for section in self.sections if not section.is_leaders]
 
 
-class Divider:
+class SectionDivider:
     """Assigns the statements of one text, in order, to the data or to a player's section."""
 
     def __init__(self, own_words: set[str], remarks: list[Remark]) -> None:
         self.own_words, self.remarks = own_words, remarks
-        self.outline = Outline()
-        self.current: Section | None = None
-        self.outer: list[Section | None] = []
+        self.outline = ParsedText()
+        self.current: ParsedSection | None = None
+        self.outer: list[ParsedSection | None] = []
         """For each brace that is not closed yet, the section in which it was opened."""
         self.argmin: Token | None = None
         """The "argmin" token that was just read, if the next objective belongs to it."""
-        self.has_listed: Section | None = None
+        self.has_listed: ParsedSection | None = None
         """The most recent section that listed its constraints in braces."""
         self.ties_of_all: list[Parsed] = []
         self.seen: list[Parsed] = []
 
-    def divide(self, statements: Iterable[Parsed]) -> Outline:
+    def divide(self, statements: Iterable[Parsed]) -> ParsedText:
         for statement in statements:
             if self.seen and self.seen[-1].kind == "open":  # as in "s.t. { ... }"
                 statement.follows_such_that |= self.seen[-1].follows_such_that
@@ -95,7 +96,7 @@ class Divider:
             self.outline.definitions.append(statement)
         elif kind == "section":
             name = statement.tokens[1] if len(statement.tokens) > 1 else None
-            self._start(Section(start, word(start) == "leader", True, name, statement.loops))
+            self._start(ParsedSection(start, word(start) == "leader", True, name, statement.loops))
         elif kind == "open":
             self.outer.append(self.current)
             self.argmin = start if start == "argmin" else None
@@ -107,7 +108,7 @@ class Divider:
             self.ties_of_all.append(statement)
         elif kind != "data":
             if self.current is None:
-                raise self._misspelt([statement]) or mistake(start, HOW_IT_STARTS)
+                raise self._misspelt([statement]) or error_at(start, HOW_IT_STARTS)
             self.current.statements.append(statement)
             if self.has_listed is self.current and not self.outer:
                 self.current.after_its_list.append(statement)
@@ -115,13 +116,13 @@ class Divider:
     def _has_headed_followers(self) -> bool:
         return any(each.has_heading for each in self.outline.followers)
 
-    def _start(self, section: Section) -> Section:
+    def _start(self, section: ParsedSection) -> ParsedSection:
         if section.is_leaders and any(each.is_leaders for each in self.outline.sections):
-            raise mistake(
+            raise error_at(
                 section.start, "this is a second leader. A problem can have only one leader."
             )
         if section.is_leaders and section.loops is not None:
-            raise mistake(
+            raise error_at(
                 section.start,
                 "the leader cannot have an index range, because a problem has only one leader.",
             )
@@ -140,18 +141,20 @@ class Divider:
         outer = self.outer.pop()
         if self.current is None or self.current is outer or self.current.is_leaders:
             if statement.loops is not None:
-                raise mistake(statement.start, "only a follower's problem can have an index range.")
+                raise error_at(
+                    statement.start, "only a follower's problem can have an index range."
+                )
             self.has_listed = self.current
             return
         self.current.loops = statement.loops or self.current.loops
         self.current.is_closed = True
         self.current = outer or next((s for s in self.outline.sections if s.is_leaders), None)
 
-    def _section_for_an_objective(self, statement: Parsed) -> Section:
+    def _section_for_an_objective(self, statement: Parsed) -> ParsedSection:
         current, start, argmin = self.current, statement.start, self.argmin
         self.argmin = None
         if current is None:
-            return self._start(Section(start, is_leaders=True))
+            return self._start(ParsedSection(start, is_leaders=True))
         if argmin is not None and any(each.is_shared for each in current.statements):
             current = self._as_pessimistic(current)
         has_objective = bool(current.of_kind("objective"))
@@ -159,14 +162,14 @@ class Divider:
             if argmin is None and self._has_headed_followers():
                 raise self._about_a_second_objective(start, "leader")
             self._refuse_a_misspelt_heading(current)
-            current = self._start(Section(start, is_leaders=False))
+            current = self._start(ParsedSection(start, is_leaders=False))
         elif has_objective:
             raise self._about_a_second_objective(start, "follower")
         if argmin is not None:
             current.chosen = inner_of(argmin)
         return current
 
-    def _as_pessimistic(self, inner: Section) -> Section:
+    def _as_pessimistic(self, inner: ParsedSection) -> ParsedSection:
         """Merge the section of max_y in "min_x max_y F s.t. y in argmin ..." into the leader's.
 
         This max chooses the best response that is worst for the leader. So the followers become
@@ -184,13 +187,13 @@ class Divider:
                 "argmin are the leader's. If the follower must obey one of these constraints, "
                 "move it into the argmin."
             )
-            self.remarks.append(doubt(objective.start, sentence))
+            self.remarks.append(warning_at(objective.start, sentence))
         leader.statements += others
         self.outline.sections.remove(inner)
         self.outer[-1] = leader
         return leader
 
-    def _refuse_a_misspelt_heading(self, section: Section) -> None:
+    def _refuse_a_misspelt_heading(self, section: ParsedSection) -> None:
         """Raise an error if a constraint's name is a misspelling of "follower".
 
         A line such as "Folower:" would otherwise be read as the name of the constraint below it.
@@ -212,18 +215,19 @@ class Divider:
                 '"follower". For the worst case among the follower\'s best responses, write a '
                 'line "pessimistic".'
             )
-        return mistake(start, f"this is the {who}'s second objective. {advice}")
+        return error_at(start, f"this is the {who}'s second objective. {advice}")
 
     def _misspelt(self, statements: list[Parsed]) -> InputError | None:
         """Return an error if one of the statements starts with a misspelt keyword, or else
-        `None`."""
+        `None`.
+        """
         return misspelt_keyword([each.start for each in statements], self.own_words)
 
     def _check_the_players(self) -> None:
-        end = after(self.seen[-1].tokens[-1]) if self.seen else Place(1, 1)
+        end = after(self.seen[-1].tokens[-1]) if self.seen else TextPosition(1, 1)
         for who in ("leader", "follower"):
             if not any(section.who == who for section in self.outline.sections):
-                raise self._misspelt(self.seen) or mistake(
+                raise self._misspelt(self.seen) or error_at(
                     end,
                     f'there is no {who}. Add a line "{who}", and below it that player\'s '
                     "objective, constraints and variables.",
@@ -231,4 +235,4 @@ class Divider:
         for section in self.outline.sections:
             if not section.of_kind("objective"):
                 sentence = f"the {section.who} has no objective. Add a line with min or max."
-                raise self._misspelt(section.statements) or mistake(section.start, sentence)
+                raise self._misspelt(section.statements) or error_at(section.start, sentence)

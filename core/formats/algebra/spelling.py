@@ -7,8 +7,8 @@ import re
 from collections.abc import Container, Iterable, Sequence
 
 from ...errors import MOST_QUOTED, InputError
-from . import runs
-from .mistakes import cut, mistake
+from . import name_ranges
+from .messages import abridged, error_at
 from .notation.brackets import outside_brackets
 from .syntax import Token
 from .words import PLAYERS, RESERVED, TIES
@@ -25,7 +25,8 @@ _KEYWORDS += ["level", "where", "sum", "for", "free", "step"]
 
 def edits(first: str, second: str) -> int:
     """Return the edit distance of two words: the number of letters to add, drop, replace or
-    swap."""
+    swap.
+    """
     table = [list(range(len(second) + 1))]
     for i, a in enumerate(first, 1):
         row = [i]
@@ -39,7 +40,8 @@ def edits(first: str, second: str) -> int:
 
 def nearest(typed: str, choices: Iterable[str]) -> str | None:
     """Return the choice that is closest to `typed`, or `None` if none is within one or two
-    edits."""
+    edits.
+    """
     max_edits = 2 if len(typed) >= _LONG_WORD else 1
     alike = [
         each
@@ -64,7 +66,7 @@ def near_name(typed: str, names: Iterable[str]) -> str | None:
     """
     known = [name for name in itertools.islice(names, _MOST_COMPARED) if name != typed]
     alike = [name for name in known if _bare(name) == _bare(typed)]
-    others = [name for name in known if runs.distance(typed, name) is None]
+    others = [name for name in known if name_ranges.distance(typed, name) is None]
     if len(typed) <= 2:
         others = [name for name in others if name[0] == typed[0]]
     return alike[0] if alike else nearest(typed, others)
@@ -79,7 +81,7 @@ def near_keyword(typed: str) -> str | None:
 
 def about_a_keyword(token: Token, typed: str, keyword: str) -> InputError:
     meant = "subject to" if keyword == "subject" else keyword
-    return mistake(token, f"{cut(typed)} is not known. Did you mean '{meant}'?")
+    return error_at(token, f"{abridged(typed)} is not known. Did you mean '{meant}'?")
 
 
 def misspelt_keyword(tokens: Sequence[Token], own_words: Container[str]) -> InputError | None:

@@ -25,7 +25,7 @@ from ...problem.parts import (
 )
 from ...problem.problem import Problem
 from ...problem.variables import Variable
-from . import runs
+from . import name_ranges
 
 _MOST_NAMED = 4
 """A range of more than this many numbered variables is abbreviated, as in x1, ..., x9."""
@@ -33,7 +33,8 @@ _LARGEST_DENOMINATOR = 1_000
 """The largest denominator with which a number is written as a fraction and not as a decimal."""
 _SHORT_DECIMAL = 12
 """A decimal with more than this many characters is written as a fraction, if a short one equals
-it."""
+it.
+"""
 
 
 class Notation(NamedTuple):
@@ -54,7 +55,7 @@ class Notation(NamedTuple):
         return self.signs.get(plain, plain)
 
 
-class Line(NamedTuple):
+class WrittenLine(NamedTuple):
     """One line of a written problem: an objective, a constraint, a declaration or a definition."""
 
     head: str
@@ -65,39 +66,41 @@ class Line(NamedTuple):
     """The subscript of min or max."""
 
 
-class Section(NamedTuple):
+class WrittenSection(NamedTuple):
     """The written lines of one player or of the data, with their heading."""
 
     title: str
     name: str
     """The follower's name or index range, if the heading shows one. Otherwise an empty string."""
-    lines: list[Line]
+    lines: list[WrittenLine]
 
 
-def sections(problem: Problem, notation: Notation) -> list[Section]:
+def sections(problem: Problem, notation: Notation) -> list[WrittenSection]:
     """Return the written lines of the leader and of each follower, with every term written out."""
     leader, followers = take_apart(problem)
     drop_default_names(leader.rows, LEADERS_LETTER)
     drop_default_names((row for each in followers for row in each.rows), FOLLOWERS_LETTER)
-    found = [Section("Leader", "", _lines(leader, notation))]
+    found = [WrittenSection("Leader", "", _lines(leader, notation))]
     for each in followers:
         if not each.objective:  # the reader needs a follower's variable in the objective
             each.objective = {each.variables[0].name: 0.0}
         name = notation.name(each.name) if problem.followers else ""
-        found.append(Section("Follower", name, _lines(each, notation)))
+        found.append(WrittenSection("Follower", name, _lines(each, notation)))
     return found
 
 
-def _lines(player: Player, notation: Notation) -> list[Line]:
+def _lines(player: Player, notation: Notation) -> list[WrittenLine]:
     statements = [_row(row, notation) for row in player.rows] + _declarations(player, notation)
-    lines = [Line(player.sense, _sum(player.objective, player.constant, notation))]
-    lines += [Line("" if k else "s.t.", rule) for k, rule in enumerate(statements)]
-    return [*lines, Line("", [notation.sign("pessimistic")])] if player.pessimistic else lines
+    lines = [WrittenLine(player.sense, _sum(player.objective, player.constant, notation))]
+    lines += [WrittenLine("" if k else "s.t.", rule) for k, rule in enumerate(statements)]
+    return (
+        [*lines, WrittenLine("", [notation.sign("pessimistic")])] if player.pessimistic else lines
+    )
 
 
 def _row(row: Row, notation: Notation) -> list[str]:
     label = [] if row.name is None else [f"{notation.name(row.name)}:"]
-    rhs = f"{notation.sign(row.relation)} {_number(row.side, notation)}"
+    rhs = f"{notation.sign(row.relation)} {_number(row.rhs, notation)}"
     return [*label, *_sum(row.terms, 0, notation), rhs]
 
 
@@ -155,8 +158,10 @@ def _declarations(player: Player, notation: Notation) -> list[list[str]]:
 
 
 def listed_names(names: list[str], notation: Notation) -> list[str]:
-    is_range = len(names) > _MOST_NAMED and runs.distance(names[0], names[-1]) == len(names) - 1
-    if is_range and runs.between(names[0], names[-1]) == names[1:-1]:
+    is_range = (
+        len(names) > _MOST_NAMED and name_ranges.distance(names[0], names[-1]) == len(names) - 1
+    )
+    if is_range and name_ranges.between(names[0], names[-1]) == names[1:-1]:
         return [notation.name(names[0]), notation.sign("..."), notation.name(names[-1])]
     return [notation.name(name) for name in names]
 

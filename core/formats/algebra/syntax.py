@@ -11,13 +11,14 @@ from typing import Any, TypeAlias
 
 import lark
 
-from .mistakes import after, cut, mistake
+from .messages import abridged, after, error_at
 
 Token: TypeAlias = Any
 """A token of the Lark parser: a string with a `type` from the grammar, a `line` and a `column`."""
 Node: TypeAlias = Any
 """A parse tree of the Lark parser. `data` is the rule's name, and `children` are tokens and
-trees."""
+trees.
+"""
 
 OPENING = ("ROUND", "SQUARE", "CURLY")
 CLOSING = ("ROUND_END", "SQUARE_END", "CURLY_END")
@@ -104,7 +105,7 @@ def tree_of(kind: str, tokens: Sequence[Token]) -> Node:
     tokens = list(_unpacked(tokens))
     for token in tokens:
         if token.type == "UNKNOWN":
-            raise mistake(token, _MISPLACED.get(token[0]) or _about_a_character(token))
+            raise error_at(token, _MISPLACED.get(token[0]) or _about_a_character(token))
     parser = _parser().parse_interactive(start=kind)
     previous = None
     try:
@@ -133,7 +134,7 @@ def _unpacked(tokens: Sequence[Token]) -> Iterator[Token]:
 def _about_a_character(token: Token) -> str:
     if token.startswith("\\"):
         return (
-            f"the LaTeX command {cut(token)} is not known. If it is a macro of your own, "
+            f"the LaTeX command {abridged(token)} is not known. If it is a macro of your own, "
             "write out what it stands for."
         )
     return (
@@ -156,28 +157,30 @@ def _could_take(parser: Any, kind: str) -> bool:
 def _unexpected(token: Token, previous: Token, could_take: Callable[[str], bool]) -> Exception:
     wanted = next((words for name, words in _EXPECTED if could_take(name)), "the end of the line")
     if token.type == "$END" and previous.type == "_END":
-        return mistake(
+        return error_at(
             previous, "this sum has no terms. Write the terms after the sum, on the same line."
         )
     if token.type == "$END":
-        return mistake(after(previous), f"the line ends after {cut(previous)}. Expected {wanted}.")
+        return error_at(
+            after(previous), f"the line ends after {abridged(previous)}. Expected {wanted}."
+        )
     if token.type == "_END":
-        return mistake(token, f"the index range of this sum is not complete. Expected {wanted}.")
+        return error_at(token, f"the index range of this sum is not complete. Expected {wanted}.")
     if token.type in ("COMPARE", "_CARET", "BAR"):
-        return mistake(token, _MISPLACED[str(token)])
+        return error_at(token, _MISPLACED[str(token)])
     if token.type == "CURLY" and previous is not None and previous.type == "RELATION":
-        return mistake(
+        return error_at(
             token, "a constraint cannot have a set or a list of cases after <=, >= or =."
         )
     if token.type == "NUMBER" and could_take("TIMES"):
-        return mistake(
+        return error_at(
             token,
-            f"a sign is missing between {cut(previous)} and {cut(token)}. Write a "
+            f"a sign is missing between {abridged(previous)} and {abridged(token)}. Write a "
             "coefficient before its variable, and an index with no space, as in 3 x1.",
         )
     if token == previous == "/":
-        return mistake(previous, "// does not start a comment. Start a comment with #.")
-    return mistake(token, f"{cut(token)} cannot be used here. Expected {wanted}.")
+        return error_at(previous, "// does not start a comment. Start a comment with #.")
+    return error_at(token, f"{abridged(token)} cannot be used here. Expected {wanted}.")
 
 
 def name_token(name: str, place: Token) -> Token:
@@ -187,10 +190,13 @@ def name_token(name: str, place: Token) -> Token:
 
 def name_of(token: Token) -> str:
     """Return a token's name without quotes. Spaces in an index are removed: x[1, 2] gives
-    x[1,2]."""
+    x[1,2].
+    """
     if not token.startswith('"'):
         return re.sub(" ", "", token) if " " in token else token.value
     try:
         return str(json.loads(token.value))
     except ValueError:
-        raise mistake(token, "within quotes, write a backslash as two, and a tab as \\t.") from None
+        raise error_at(
+            token, "within quotes, write a backslash as two, and a tab as \\t."
+        ) from None

@@ -6,8 +6,8 @@ import difflib
 import re
 
 from ..remarks import Remark
-from .mistakes import cut, doubt, mistake
-from .sections import Outline, Section
+from .messages import abridged, error_at, warning_at
+from .sections import ParsedSection, ParsedText
 from .syntax import name_of
 from .words import word
 
@@ -16,27 +16,27 @@ _LIKE_A_KEYWORD = 0.8
 _MEANS_PESSIMISTIC = re.compile(r"pes+[iy]?m|pess$|worst|adversarial$|weak$")
 
 
-def is_pessimistic(section: Section) -> bool:
+def is_pessimistic(section: ParsedSection) -> bool:
     said = [statement.start for statement in section.of_kind("ties")]
     if said and section.is_leaders:
-        raise mistake(
+        raise error_at(
             said[0], f"the line {said[0]} belongs under a follower, not under the leader."
         )
     return bool(said) and word(said[-1]) == "pessimistic"
 
 
-def doubts_about_ties(outline: Outline) -> list[Remark]:
+def warnings_about_ties(outline: ParsedText) -> list[Remark]:
     return [each for section in outline.sections for each in _about(section, outline.followers)]
 
 
-def _about(section: Section, followers: list[Section]) -> list[Remark]:
+def _about(section: ParsedSection, followers: list[ParsedSection]) -> list[Remark]:
     said = [statement.tokens[0] for statement in section.of_kind("ties")]
     if len({word(token) for token in said}) > 1:
         sentence = (
             f"this follower is called both optimistic and pessimistic. It is read as "
             f"{word(said[-1])}. Delete one of the two lines."
         )
-        return [doubt(said[-1], sentence)]
+        return [warning_at(said[-1], sentence)]
 
     heading = "" if section.name is None else name_of(section.name)
     names = [(section.start, heading, f"the {section.who}")]
@@ -49,16 +49,16 @@ def _about(section: Section, followers: list[Section]) -> list[Remark]:
             if any(each.of_kind("ties") for each in concerned):
                 return []
             sentence = (
-                f'"{cut(name)}" is read as the name of {whose}, and has no effect on ties. To '
+                f'"{abridged(name)}" is read as the name of {whose}, and has no effect on ties. To '
                 "break ties against the leader, write the word pessimistic on its own line under "
                 "the follower."
             )
-            return [doubt(place, sentence)]
+            return [warning_at(place, sentence)]
     return []
 
 
 def _suggests_pessimism(name: str) -> bool:
-    for each in re.findall(r"[a-z]{4,}", cut(name).lower()):
+    for each in re.findall(r"[a-z]{4,}", abridged(name).lower()):
         if _MEANS_PESSIMISTIC.match(each):
             return True
         if each[0] == "p" and difflib.get_close_matches(each, ["pessimistic"], 1, _LIKE_A_KEYWORD):

@@ -10,22 +10,23 @@ from ... import limits
 from ...problem.problem import Problem
 from .expansion.expansion import Expansion
 from .expansion.references import Reference, references_in
-from .expansion.statements import Understood, UnderstoodSection
+from .expansion.statements import ResolvedSection, ResolvedStatement
 from .expansion.values import described, size_of
 from .formulas import Formulas
 from .ownership import family
-from .reader import in_its_code_blocks, understood
-from .statement import Line, Notation, Section, listed_names
+from .reader import in_its_code_blocks, parse_and_resolve
+from .statement import Notation, WrittenLine, WrittenSection, listed_names
 from .syntax import Node, name_of
 from .ties import is_pessimistic
 from .words import SENSES, TYPES
 
 _MOST_ENTRIES = 40
 """The maximum number of entries of a list or a set that is shown. A longer one is only
-described."""
+described.
+"""
 
 
-def typed_sections(problem: Problem, notation: Notation) -> list[Section] | None:
+def typed_sections(problem: Problem, notation: Notation) -> list[WrittenSection] | None:
     """Return the problem's sections for display, with the sums and data of its original text.
 
     Return `None` if the problem was not read from a text with sums, index ranges or data, or if
@@ -40,17 +41,17 @@ def typed_sections(problem: Problem, notation: Notation) -> list[Section] | None
     data = [
         writer.definition(name_of(name), node, expansion) for name, node in expansion.definitions
     ]
-    return [*found, Section("Data", "", data)] if data else found
+    return [*found, WrittenSection("Data", "", data)] if data else found
 
 
 @lru_cache(maxsize=8)
 def _understood(text: str) -> Expansion:
-    expansion = in_its_code_blocks(text, lambda part: understood(part, []), [])
+    expansion = in_its_code_blocks(text, lambda part: parse_and_resolve(part, []), [])
     expansion.infer_ranges()
     return expansion
 
 
-def _by_player(sections: list[UnderstoodSection]) -> dict[UnderstoodSection, list[Understood]]:
+def _by_player(sections: list[ResolvedSection]) -> dict[ResolvedSection, list[ResolvedStatement]]:
     """Return the statements to show under each player.
 
     In a "min max" problem, the statements that have only leader variables move to the leader.
@@ -69,7 +70,7 @@ def _by_player(sections: list[UnderstoodSection]) -> dict[UnderstoodSection, lis
     return found
 
 
-def _owned(section: UnderstoodSection) -> set[str]:
+def _owned(section: ResolvedSection) -> set[str]:
     below = [each for each in section.statements if each.in_subscript]
     return {family(variable.name) for each in below for variable in each.variables}
 
@@ -78,27 +79,33 @@ class _Writer:
     def __init__(self, notation: Notation) -> None:
         self.notation, self.sign, self.formulas = notation, notation.sign, Formulas(notation)
 
-    def section(self, understood: UnderstoodSection, statements: list[Understood]) -> Section:
+    def section(
+        self, understood: ResolvedSection, statements: list[ResolvedStatement]
+    ) -> WrittenSection:
         section = understood.section
         (objective,) = understood.of_kind("objective")
         below = self._subscript([each for each in statements if each.in_subscript])
         lines = [
-            Line(SENSES[objective.start.lower()], self.formulas.pieces(objective.sides[0]), below)
+            WrittenLine(
+                SENSES[objective.start.lower()], self.formulas.pieces(objective.sides[0]), below
+            )
         ]
         for each in statements:
             if each.kind != "objective" and not each.in_subscript:
-                lines.append(Line("s.t." if len(lines) == 1 else "", self._statement(each)))
+                lines.append(WrittenLine("s.t." if len(lines) == 1 else "", self._statement(each)))
         if is_pessimistic(section):
-            lines.append(Line("", [self.sign("pessimistic")]))
+            lines.append(WrittenLine("", [self.sign("pessimistic")]))
         name = [] if section.name is None else [self.notation.name(name_of(section.name))]
-        return Section(section.who.title(), " ".join(name + self._range(understood.loops)), lines)
+        return WrittenSection(
+            section.who.title(), " ".join(name + self._range(understood.loops)), lines
+        )
 
     def _range(self, loops: list[Node]) -> list[str]:
         return (
             [f"{self.sign('for')} {self.formulas.loops(loops, self.sign('if'))}"] if loops else []
         )
 
-    def _subscript(self, statements: list[Understood]) -> str:
+    def _subscript(self, statements: list[ResolvedStatement]) -> str:
         parts = [" ".join(self._statement(each)) for each in statements if each.kind != "owners"]
         named = {
             self.formulas.text(v)
@@ -119,7 +126,7 @@ class _Writer:
             return [self.formulas.text(each) for each in variables]
         return listed_names([each.name for each in variables], self.notation)
 
-    def _statement(self, statement: Understood) -> list[str]:
+    def _statement(self, statement: ResolvedStatement) -> list[str]:
         names = ", ".join(self._variables(statement.variables))
         if statement.kind == "declaration":
             return [self._declaration(names, statement), *self._range(statement.loops)]
@@ -133,7 +140,7 @@ class _Writer:
             ]
         return pieces + self._range(statement.loops)
 
-    def _declaration(self, names: str, statement: Understood) -> str:
+    def _declaration(self, names: str, statement: ResolvedStatement) -> str:
         length = f" {self.sign('×')} ".join(map(self.formulas.text, statement.dimensions))
         text, separator = names, " "
         for part in statement.properties:
@@ -181,11 +188,11 @@ class _Writer:
             return self.formulas.text(bound.children[-1])
         return (self.sign("-") if bound.children[0] == "-" else "") + self.sign("inf")
 
-    def definition(self, name: str, node: Node, expansion: Expansion) -> Line:
+    def definition(self, name: str, node: Node, expansion: Expansion) -> WrittenLine:
         value = expansion.symbols.data.get(name)
         if len(self.formulas.pieces(node)) > 1 and size_of(value) > _MOST_ENTRIES:
-            return Line(
+            return WrittenLine(
                 "", [self.formulas.name(name), self.notation.words(f"is {described(value)}")]
             )
         first, *rest = self.formulas.pieces(node)
-        return Line("", [f"{self.formulas.name(name)} = {first}", *rest])
+        return WrittenLine("", [f"{self.formulas.name(name)} = {first}", *rest])

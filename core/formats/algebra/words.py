@@ -35,7 +35,8 @@ RESERVED = {*PLAYERS, *TIES, *SENSES, *IN_DECLARATIONS, "in", "subject", "such",
 
 def word(token: Token) -> str:
     """Return a NAME token in lower case, for comparison with keywords. Return "" for other
-    tokens."""
+    tokens.
+    """
     return str(token.lower()) if token.type == "NAME" else ""
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..remarks import Remark
-from .mistakes import doubt, gap
+from .messages import gap, warning_at
 from .syntax import Token
 from .words import relation_of
 
@@ -73,7 +73,7 @@ def _warn_of_a_missing_relation(
                 "this line is read as the rest of the constraint above. If it is a constraint of "
                 "its own, add its relation and its right-hand side."
             )
-            remarks.append(doubt(line[0], sentence))
+            remarks.append(warning_at(line[0], sentence))
             return
 
 
@@ -97,12 +97,12 @@ def _completes_a_range(statement: Tokens, lines: Sequence[Tokens], remarks: list
             f"this line is read as the rest of the constraint in line {statement[0].line}, which "
             f"then has a lower and an upper bound. {_TO_START}"
         )
-        remarks.append(doubt(lines[-1][0], sentence))
+        remarks.append(warning_at(lines[-1][0], sentence))
         return True
     looks_continued = is_indented and not _starts_with_a_negative_term(lines[0])
     if may_be_a_range or (len(lines) == 1 and (looks_continued or starts_with_plus)):
         sentence = f"this line is read as part of a new constraint. {_TO_CONTINUE}"
-        remarks.append(doubt(lines[-1][0], sentence))
+        remarks.append(warning_at(lines[-1][0], sentence))
     return False
 
 
@@ -125,7 +125,7 @@ def _first_of_new_constraint(
         sentence = (
             f"this line is read as the rest of the constraint in line {lines[aligned[-1]][0].line}."
         )
-        remarks.append(doubt(lines[start][0], f"{sentence} {_TO_START}"))
+        remarks.append(warning_at(lines[start][0], f"{sentence} {_TO_START}"))
         return aligned[-1]
 
     rivals = [k for k in negative if columns[k] <= max(least, margin + 1)]
@@ -138,7 +138,7 @@ def _first_of_new_constraint(
             f"this line is read as the rest of the line above, and line {lines[start][0].line} is "
             f"read as a new constraint. {_TO_START}"
         )
-        remarks.append(doubt(lines[rivals[-1]][0], sentence))
+        remarks.append(warning_at(lines[rivals[-1]][0], sentence))
     return start
 
 
@@ -153,7 +153,7 @@ def warn_of_a_stray_number(statement: Tokens, line: Tokens, remarks: list[Remark
             "this number is read as the first term of the constraint below it. If it is a page "
             "number or a label, delete it."
         )
-        remarks.append(doubt(statement[0], sentence))
+        remarks.append(warning_at(statement[0], sentence))
 
 
 def warn_of_dashes(constraints: Sequence[Tokens], remarks: list[Remark]) -> None:
@@ -166,4 +166,4 @@ def warn_of_dashes(constraints: Sequence[Tokens], remarks: list[Remark]) -> None
             "the dash before each of these constraints is read as a minus sign. If the dashes "
             "only mark a list, delete them. If they are minus signs, delete the space after them."
         )
-        remarks.append(doubt(constraints[0][0], sentence))
+        remarks.append(warning_at(constraints[0][0], sentence))

@@ -11,7 +11,7 @@ from ...problem.problem import Problem
 from ..fences import code_blocks
 from .characters import cleaned
 from .heading import heading_of, quoted, without_heading
-from .statement import Line, Notation, sections
+from .statement import Notation, WrittenLine, sections
 from .syntax import name_of, tokens_of
 from .words import RESERVED
 
@@ -56,7 +56,7 @@ def as_text(problem: Problem, width: int = _WIDTH) -> str:
     return "\n".join(blocks)
 
 
-def _wrapped(line: Line, width: int) -> str:
+def _wrapped(line: WrittenLine, width: int) -> str:
     """Return the line as text, broken into several lines if it is longer than `width`.
 
     A line is broken after + or -, because a line that starts with a sign could be read as a new

@@ -60,7 +60,7 @@ def sense_of(given: Any) -> str:
     return parse_word(given, SENSE_WORDS, "follower_sense")
 
 
-class Share(NamedTuple):
+class FollowerShare(NamedTuple):
     """The objective, variables and constraints that the user has assigned to one follower.
 
     At this stage `player` has only its name and objective. `divide` adds the rest to it.
@@ -70,7 +70,8 @@ class Share(NamedTuple):
     variables: Sequence[str]
     rows: Sequence[Row | str]
     """The follower's constraints, each as a name or as a `Row`. A `Row` need not be in the
-    model."""
+    model.
+    """
 
 
 def by_follower(
@@ -92,7 +93,7 @@ def by_follower(
     return {str(k): (variables[k], rows[k], objective[k], senses[k]) for k in objective}
 
 
-def divide(model: Player, shares: Sequence[Share]) -> tuple[Player, list[Player]]:
+def divide(model: Player, shares: Sequence[FollowerShare]) -> tuple[Player, list[Player]]:
     """Divide the variables and constraints of a model, and return the leader and the followers.
 
     The leader gets every variable and constraint that `shares` does not assign to a follower.
@@ -128,7 +129,7 @@ def divide(model: Player, shares: Sequence[Share]) -> tuple[Player, list[Player]
     return leader, followers
 
 
-def outdated_copies(model: Player, shares: Sequence[Share]) -> list[Remark]:
+def outdated_copies(model: Player, shares: Sequence[FollowerShare]) -> list[Remark]:
     """Return a warning if a follower's constraint seems to be a changed copy of a leader's.
 
     Such a constraint is not in the model, and differs from one of the model's only in its
@@ -155,13 +156,14 @@ def outdated_copies(model: Player, shares: Sequence[Share]) -> list[Remark]:
 
 def _similarity_keys(terms: frozenset[tuple[Any, float]], relation: str, side: float) -> list[Any]:
     """Return two keys for a constraint: one ignores its right-hand side, and one its
-    coefficients."""
+    coefficients.
+    """
     return [(terms, relation), (frozenset(name for name, _ in terms), relation, side)]
 
 
 def content_of(row: Row) -> tuple[Any, ...]:
     """Return a key that is equal for two constraints if they differ in their names at most."""
-    return frozenset(item for item in row.terms.items() if item[1]), row.relation, row.side
+    return frozenset(item for item in row.terms.items() if item[1]), row.relation, row.rhs
 
 
 def _number_repeated_names(rows: list[Row]) -> None:
@@ -176,7 +178,7 @@ def _number_repeated_names(rows: list[Row]) -> None:
             row.name = f"{row.name} ({seen[row.name]})"
 
 
-def finished(
+def build_problem(
     leader: Player, followers: Sequence[Player], name: str, remarks: Sequence[Remark]
 ) -> Problem:
     """Return the `Problem` made of these players, and issue the `remarks` as Python warnings."""
@@ -202,7 +204,7 @@ def finished(
     return problem
 
 
-def insist_on_all(values: Mapping[str, float], names: Iterable[str]) -> None:
+def require_variables(values: Mapping[str, float], names: Iterable[str]) -> None:
     """Raise an error if `values` has a variable that is not among the model's `names`."""
     if missing := set(values) - set(names):
         raise InputError(

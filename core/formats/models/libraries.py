@@ -20,7 +20,7 @@ def _library_of(model: Any) -> str | None:
     return None
 
 
-def insist_on(model: Any, library: str) -> None:
+def require_library(model: Any, library: str) -> None:
     """Raise an error unless the model comes from `library`: "pyomo", "mip" or "pulp"."""
     found = _library_of(model)
     if found != library:

@@ -11,17 +11,17 @@ from ...problem.parts import Player, Row, Terms
 from ...problem.problem import Problem
 from ..remarks import FileWarning, Remark
 from .dividing import (
-    Share,
+    FollowerShare,
+    build_problem,
     by_follower,
     divide,
-    finished,
     flattened,
-    insist_on_all,
     outdated_copies,
+    require_variables,
     sense_of,
     variable,
 )
-from .libraries import insist_on
+from .libraries import require_library
 from .mip_engines import bounds_of, expressions_of, is_integer, name_of, refuse_hidden_parts
 from .typed_numbers import NumberReader
 
@@ -71,7 +71,7 @@ def from_mip(
         >>> problem.x[0].name, problem.y[0].name, problem.follower_sense
         ('x', 'y', 'max')
     """
-    insist_on(model, "mip")
+    require_library(model, "mip")
     refuse_hidden_parts(model)
     reader = _MipReader(model)
     undivided = reader.undivided()
@@ -79,7 +79,7 @@ def from_mip(
     shares = [reader.share(undivided, name, *arguments) for name, arguments in given.items()]
     remarks = [*reader.remarks, *reader.numbers.remarks(), *outdated_copies(undivided, shares)]
     leader, followers = divide(undivided, shares)
-    return finished(leader, followers, model.name or "problem", remarks)
+    return build_problem(leader, followers, model.name or "problem", remarks)
 
 
 class _MipReader:
@@ -94,7 +94,8 @@ class _MipReader:
 
     def undivided(self) -> Player:
         """Return one `Player` that has the model's objective and all its variables and
-        constraints."""
+        constraints.
+        """
         undivided = Player(self.model.sense.lower())
         for each, (lower, upper) in zip(self.model.vars, bounds_of(self.model), strict=True):
             name = self.names[each.idx]
@@ -108,7 +109,7 @@ class _MipReader:
 
     def share(
         self, undivided: Player, name: str, variables: Any, rows: Any, objective: Any, sense: Any
-    ) -> Share:
+    ) -> FollowerShare:
         import mip
 
         if isinstance(objective, mip.Var):
@@ -121,7 +122,7 @@ class _MipReader:
             self.remarks += _check_inherited_sense(terms, undivided)
         own = flattened(variables, (str, mip.Var), "follower_variables")
         rows = flattened(rows, (str, mip.Constr, mip.LinExpr), "follower_rows")
-        return Share(
+        return FollowerShare(
             Player(sense_of(sense or mark or "min"), terms, objective.const, name=name),
             variables=[each if isinstance(each, str) else self._name(each) for each in own],
             rows=[each if isinstance(each, str) else self._row(each) for each in rows],
@@ -188,7 +189,7 @@ def write_back(model: Any, values: Mapping[str, float]) -> None:
     values, and their bounds are then restored.
     """
     variables = {name_of(each): each for each in model.vars}
-    insist_on_all(values, variables)
+    require_variables(values, variables)
     bounds = bounds_of(model)
     verbose, model.verbose = model.verbose, 0
     try:

@@ -11,18 +11,18 @@ from ...problem.parts import Player, Row, Terms
 from ...problem.problem import Problem
 from ..remarks import FileWarning, Remark
 from .dividing import (
-    Share,
+    FollowerShare,
+    build_problem,
     by_follower,
     content_of,
     divide,
-    finished,
     flattened,
-    insist_on_all,
     outdated_copies,
+    require_variables,
     sense_of,
     variable,
 )
-from .libraries import insist_on
+from .libraries import require_library
 from .typed_numbers import NumberReader
 
 _RELATIONS = {-1: "<=", 1: ">=", 0: "="}
@@ -76,7 +76,7 @@ def from_pulp(
         >>> problem.x[0].name, problem.y[0].name, problem.follower_sense
         ('x', 'y', 'max')
     """
-    insist_on(model, "pulp")
+    require_library(model, "pulp")
     if model.has_sos() if hasattr(model, "has_sos") else model.sos1 or model.sos2:
         raise InputError("The model has special ordered sets. Write them with binary variables.")
     if model.objective is None:
@@ -92,7 +92,7 @@ def from_pulp(
     if reader.copies_constraints:
         remarks += outdated_copies(undivided, shares)
     leader, followers = divide(undivided, shares)
-    return finished(leader, followers, model.name, remarks)
+    return build_problem(leader, followers, model.name, remarks)
 
 
 class _PulpReader:
@@ -125,7 +125,9 @@ class _PulpReader:
         ]
         return Player(_SENSES[self.model.sense], terms, constant, self.rows, variables)
 
-    def share(self, name: str, variables: Any, rows: Any, objective: Any, sense: Any) -> Share:
+    def share(
+        self, name: str, variables: Any, rows: Any, objective: Any, sense: Any
+    ) -> FollowerShare:
         import pulp
 
         is_expression = isinstance(objective, pulp.LpVariable | pulp.LpAffineExpression)
@@ -140,7 +142,7 @@ class _PulpReader:
             _followers[self.model] += [each for each, _ in expression.items()]
         sense = sense_of(_SENSES[sense] if sense in (1, -1) else sense)
         terms = self._terms(objective, "follower_objective")
-        return Share(
+        return FollowerShare(
             Player(sense, terms, objective.constant, name=name),
             variables=[each if isinstance(each, str) else each.name for each in own],
             rows=[each if isinstance(each, str) else self._current(each) for each in rows],
@@ -206,6 +208,6 @@ def _variables(model: Any) -> list[Any]:
 
 def write_back(model: Any, values: Mapping[str, float]) -> None:
     variables = {each.name: each for each in _variables(model)}
-    insist_on_all(values, variables)
+    require_variables(values, variables)
     for name, value in values.items():
         variables[name].varValue = value

@@ -16,7 +16,7 @@ from pyomo.common.numeric_types import value as value_of
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr.numvalue import is_potentially_variable
 
-from ...arithmetic.rational import Rational, exact_limit
+from ...arithmetic.rational import Rational, as_rational
 from ...errors import InputError
 from .typed_numbers import NumberReader
 
@@ -43,7 +43,8 @@ def _is_leaf(node: Any) -> bool:
 
 class Expander:
     """Expands Pyomo expressions to polynomials. Parameters and fixed variables become their
-    values."""
+    values.
+    """
 
     def __init__(self, numbers: NumberReader) -> None:
         self.numbers = numbers
@@ -92,7 +93,7 @@ class Expander:
             raise InputError(f"In {where}, a parameter or a fixed variable has no value.")
         if isinstance(value, str | complex) or not math.isfinite(value):
             raise InputError(f"In {where}, {value!r} is not a finite number.")
-        return exact_limit(self.numbers.read(value, where))
+        return as_rational(self.numbers.read(value, where))
 
     def _operation(self, node: Any, where: str) -> Polynomial:
         """Expand a product, a quotient, a power, a condition, or a function of constants."""

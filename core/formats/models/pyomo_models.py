@@ -10,8 +10,8 @@ from typing import Any
 
 from ...errors import InputError
 from ...problem.problem import Problem
-from .dividing import finished
-from .libraries import insist_on
+from .dividing import build_problem
+from .libraries import require_library
 
 
 def from_pyomo(model: Any, follower: Any) -> Problem:
@@ -49,14 +49,14 @@ def from_pyomo(model: Any, follower: Any) -> Problem:
         >>> problem.x[0].name, problem.y[0].name, problem.follower_sense
         ('x', 'lower.y', 'max')
     """
-    insist_on(model, "pyomo")
+    require_library(model, "pyomo")
     from .pyomo_reading import read_players
 
     if not model.is_constructed():
         raise InputError("The model is abstract. Give the result of its create_instance().")
     leader, followers, remarks = read_players(model, follower)
     name = "problem" if model.local_name == "unknown" else model.local_name
-    return finished(leader, followers, name, remarks)
+    return build_problem(leader, followers, name, remarks)
 
 
 def write_back(model: Any, values: Mapping[str, float]) -> None:

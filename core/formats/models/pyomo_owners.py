@@ -20,7 +20,7 @@ from pyomo.core.base.var import VarData
 from ...errors import MOST_NAMED, MOST_QUOTED, InputError, some_of
 from ..remarks import FileWarning, Remark
 from .pyomo_parts import (
-    Part,
+    PyomoComponent,
     binary_of,
     blocks_around,
     is_submodel,
@@ -35,24 +35,25 @@ _DECLARE = (
 
 
 @dataclass(eq=False)
-class Level:
+class PlayerBlock:
     """One player's Pyomo block, with its components and the variables that its expressions use."""
 
     block: Any
     title: str
     """The words for this player in a message, such as "the leader" or "the follower lower"."""
-    parts: list[Part]
+    parts: list[PyomoComponent]
     used: set[int] = field(default_factory=set)
     """The `id` of each variable in the player's objective and constraints, filled in on reading."""
 
     def active(self, kind: str) -> list[Any]:
         """Return the player's active Pyomo components of one type, such as "Constraint", each
-        once."""
+        once.
+        """
         items = (part.item for part in self.parts if part.is_active and part.kind == kind)
         return list({id(item): item for item in items}.values())
 
 
-class Owners:
+class PyomoOwners:
     """The players of a model, and the owner of each of its variables."""
 
     def __init__(self, model: Any, follower: Any) -> None:
@@ -60,10 +61,11 @@ class Owners:
         parts = list(parts_in(model))
         _check_blocks(model, blocks, parts)
         self.followers = [
-            Level(block, f"the follower {block.name}", list(parts_in(block))) for block in blocks
+            PlayerBlock(block, f"the follower {block.name}", list(parts_in(block)))
+            for block in blocks
         ]
         self._by_block = {id(level.block): level for level in self.followers}
-        self.leader = Level(model, "the leader", self._leaders_parts(model))
+        self.leader = PlayerBlock(model, "the leader", self._leaders_parts(model))
         self.levels = [self.leader, *self.followers]
         for level in self.levels:
             for part in level.parts:
@@ -74,19 +76,19 @@ class Owners:
         self.remarks: list[Remark] = []
         self._known_entries: dict[int, set[int]] = {}
 
-    def home(self, item: Any) -> Level:
+    def home(self, item: Any) -> PlayerBlock:
         """Return the player in whose block an item is declared."""
         for block in blocks_around(item):
             if id(block) in self._by_block:
                 return self._by_block[id(block)]
         return self.leader
 
-    def _leaders_parts(self, model: Any) -> list[Part]:
+    def _leaders_parts(self, model: Any) -> list[PyomoComponent]:
         """Return the Pyomo components that are outside the followers' blocks.
 
         A constraint or objective that a follower holds through a `Reference` is left out.
         """
-        taken: dict[int, Level] = {}
+        taken: dict[int, PlayerBlock] = {}
         for level in self.followers:
             for item in level.active("Constraint") + level.active("Objective"):
                 other = taken.setdefault(id(item), level)
@@ -94,7 +96,7 @@ class Owners:
                     raise InputError(f"{item.name} is in both {other.title} and {level.title}.")
         return [part for part in parts_in(model, self._by_block) if id(part.item) not in taken]
 
-    def _refuse_other_levels(self, level: Level, part: Part) -> None:
+    def _refuse_other_levels(self, level: PlayerBlock, part: PyomoComponent) -> None:
         if not part.is_active or not is_submodel(part.item):
             return
         if level is not self.leader and is_submodel(level.block):
@@ -104,11 +106,11 @@ class Owners:
             "follower, or deactivate it. valuenet does not support a third level."
         )
 
-    def decide(self, declarations: Mapping[int, Any]) -> dict[int, Level]:
+    def decide(self, declarations: Mapping[int, Any]) -> dict[int, PlayerBlock]:
         """Return the player that owns each variable, by the variable's `id`.
 
-        The set `used` of each `Level` must be complete. `declarations` maps the `id` of a variable
-        that a Pyomo transformation has created to the user's variable that it represents.
+        The set `used` of each `PlayerBlock` must be complete. `declarations` maps the `id` of a
+        variable that a Pyomo transformation has created to the user's variable that it represents.
         """
         owners = {}
         for key, variable in self.variables.items():
@@ -127,7 +129,7 @@ class Owners:
                 owners[key] = level
         return owners
 
-    def _unfixed(self, level: Level) -> set[int]:
+    def _unfixed(self, level: PlayerBlock) -> set[int]:
         """Return the variables that a `SubModel` uses and does not list in `fixed=`."""
         name, given = level.block.name, level.block.parent_component()._fixed
         if given is None:
@@ -155,8 +157,8 @@ class Owners:
         return found
 
     def _claims_by_reference(
-        self, owners: Mapping[int, Level], submodels: Mapping[Level, set[int]]
-    ) -> dict[Level, set[int]]:
+        self, owners: Mapping[int, PlayerBlock], submodels: Mapping[PlayerBlock, set[int]]
+    ) -> dict[PlayerBlock, set[int]]:
         """Return the variables that each ordinary follower block owns through a Pyomo `Reference`.
 
         Such a reference may give the variable to the follower, or may only be a second name for a
@@ -185,7 +187,7 @@ class Owners:
         self.remarks += warnings[:1]
         return claims
 
-    def _referenced(self, level: Level) -> set[int]:
+    def _referenced(self, level: PlayerBlock) -> set[int]:
         """Return the `id` of each variable that a follower uses and holds through a `Reference`.
 
         Variables that are declared in the follower's own block are left out.
@@ -210,7 +212,7 @@ def _members(given: Any, kinds: Any, what: str, wanted: str) -> Iterator[Any]:
         raise InputError(f"{what} must be {wanted}, and {str(given)[:MOST_QUOTED]} is not.")
 
 
-def _check_blocks(model: Any, blocks: list[Any], parts: list[Part]) -> None:
+def _check_blocks(model: Any, blocks: list[Any], parts: list[PyomoComponent]) -> None:
     """Raise an error if a follower is not an active block of the model, or contains another one."""
     known = {id(part.item) for part in parts}
     active = {id(part.item) for part in parts if part.is_active}

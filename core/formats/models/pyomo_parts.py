@@ -16,7 +16,8 @@ from ...errors import InputError
 
 _DATA = {"Set", "SetOf", "RangeSet", "Param", "Expression", "BuildAction", "BuildCheck", "Port"}
 """The types of Pyomo component that matter only through constraints and objectives that use
-them."""
+them.
+"""
 _UNDERSTOOD = {"Block", "Piecewise", "Var", "BooleanVar", "Constraint", "Objective", "Suffix"}
 _USE_GDP = (
     "Apply the transformation gdp.bigm or gdp.hull first. If the component is inside a SubModel, "
@@ -39,7 +40,7 @@ After the transformation mpec.nl or mpec.standard_form, nothing else shows this.
 """
 
 
-class Part(NamedTuple):
+class PyomoComponent(NamedTuple):
     """One variable, constraint, objective, block or other component found in a Pyomo block."""
 
     item: Any
@@ -55,14 +56,14 @@ class Part(NamedTuple):
         return self.kind not in _UNDERSTOOD
 
 
-def parts_in(root: Any, without: Container[int] = ()) -> Iterator[Part]:
+def parts_in(root: Any, without: Container[int] = ()) -> Iterator[PyomoComponent]:
     """Yield the components of a Pyomo block at any depth, except blocks whose `id` is in `without`.
 
     A component that also appears through a `Reference` may be yielded more than once.
     """
     visited = {(id(root), True)}
 
-    def visit(outer: Part) -> Iterator[Part]:
+    def visit(outer: PyomoComponent) -> Iterator[PyomoComponent]:
         blocks = []
         for component in outer.item.component_objects(descend_into=False):
             if component.ctype.__name__ in _DATA:
@@ -73,7 +74,7 @@ def parts_in(root: Any, without: Container[int] = ()) -> Iterator[Part]:
             ):
                 if id(item) in without:
                     continue
-                part = Part(item, is_active and item.active)
+                part = PyomoComponent(item, is_active and item.active)
                 yield part
                 if isinstance(item, BlockData):
                     blocks.append(part)
@@ -82,7 +83,7 @@ def parts_in(root: Any, without: Container[int] = ()) -> Iterator[Part]:
                 visited.add((id(block.item), block.is_active))
                 yield from visit(block)
 
-    return visit(Part(root, is_active=True))
+    return visit(PyomoComponent(root, is_active=True))
 
 
 def blocks_around(item: Any) -> Iterator[Any]:
@@ -105,7 +106,7 @@ def is_submodel(item: Any) -> bool:
     )
 
 
-def refuse_unless_understood(part: Part) -> None:
+def refuse_unless_understood(part: PyomoComponent) -> None:
     """Raise an error for an active Pyomo component that affects the problem but cannot be read."""
     item = part.item
     if not part.is_active:

@@ -10,9 +10,9 @@ from ...errors import InputError
 from ...problem.parts import Player, Row, Terms
 from ...problem.variables import Variable
 from ..remarks import Remark
-from .dividing import insist_on_all, variable
+from .dividing import require_variables, variable
 from .pyomo_expressions import CONSTANT, Expander, as_float
-from .pyomo_owners import Level, Owners
+from .pyomo_owners import PlayerBlock, PyomoOwners
 from .pyomo_parts import binary_of, is_submodel, parts_in
 from .pyomo_transformations import (
     booleans_by_binary,
@@ -24,7 +24,7 @@ from .typed_numbers import NumberReader
 
 def read_players(model: Any, follower: Any) -> tuple[Player, list[Player], list[Remark]]:
     """Return the leader and the followers of a Pyomo model, and notes and warnings for the user."""
-    owners = Owners(model, follower)
+    owners = PyomoOwners(model, follower)
     reader = _PyomoReader(owners.variables)
     players = {level: reader.player(level) for level in owners.levels}
     booleans = booleans_by_binary(owners)
@@ -53,7 +53,7 @@ class _PyomoReader:
         self.numbers = NumberReader()
         self.expander = Expander(self.numbers)
 
-    def player(self, level: Level) -> Player:
+    def player(self, level: PlayerBlock) -> Player:
         """Return a `Player` with the objective and constraints of `level`, but no variables yet.
 
         The variables that these expressions use are recorded in `level.used`.
@@ -85,7 +85,7 @@ class _PyomoReader:
             None if upper is None else self.expander.constant(given.upper, where),
         ]
 
-    def _rows(self, constraint: Any, level: Level) -> list[Row]:
+    def _rows(self, constraint: Any, level: PlayerBlock) -> list[Row]:
         name = constraint.name
         complaint = f"A limit of {name} has no value, or holds a variable."
         lower, upper = self._limits(constraint, complaint, name)
@@ -101,7 +101,7 @@ class _PyomoReader:
             if limit is not None
         ]
 
-    def _expand(self, expression: Any, where: str, level: Level) -> tuple[Terms, Rational]:
+    def _expand(self, expression: Any, where: str, level: PlayerBlock) -> tuple[Terms, Rational]:
         polynomial = self.expander.expand(expression, where)
         constant = polynomial.pop(CONSTANT, 0)
         terms: Terms = {}
@@ -118,7 +118,7 @@ class _PyomoReader:
         return self.names[key]
 
 
-def _only_objective(level: Level) -> Any:
+def _only_objective(level: PlayerBlock) -> Any:
     objectives = level.active("Objective")
     who = f"The {level.title.removeprefix('the ')}"
     if not objectives:
@@ -136,7 +136,7 @@ def set_values(model: Any, values: Mapping[str, float]) -> None:
     """Put the values into a Pyomo model's variables, and into the associated Boolean variables."""
     parts = list(parts_in(model))
     variables = {part.item.name: part.item for part in parts if part.kind == "Var"}
-    insist_on_all(values, variables)
+    require_variables(values, variables)
     for name, value in values.items():
         variables[name].set_value(value, skip_validation=True)
     for part in parts:

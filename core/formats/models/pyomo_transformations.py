@@ -13,7 +13,7 @@ from typing import Any
 from pyomo.core.expr.visitor import identify_variables
 
 from ...errors import InputError
-from .pyomo_owners import Level, Owners
+from .pyomo_owners import PlayerBlock, PyomoOwners
 from .pyomo_parts import binary_of, blocks_around
 
 _LOGIC = "_logical_to_disjunctive"
@@ -33,7 +33,7 @@ _AT_THE_TOP = (
 _ADVICE = "Apply the transformation to each player's part separately, or leave it out."
 
 
-def booleans_by_binary(owners: Owners) -> dict[int, Any]:
+def booleans_by_binary(owners: PyomoOwners) -> dict[int, Any]:
     """Return the Boolean variable that each generated binary variable stands for, by its `id`.
 
     The binary variable is put beside the first constraint that uses the Boolean variable, and that
@@ -54,7 +54,7 @@ def booleans_by_binary(owners: Owners) -> dict[int, Any]:
     return found
 
 
-def refuse_misplaced_parts(owners: Owners, booleans: Mapping[int, Any]) -> None:
+def refuse_misplaced_parts(owners: PyomoOwners, booleans: Mapping[int, Any]) -> None:
     """Raise an error if a Pyomo transformation has mixed the components of two players."""
     for level in owners.levels:
         for block in level.active("Block"):
@@ -73,7 +73,7 @@ def refuse_misplaced_parts(owners: Owners, booleans: Mapping[int, Any]) -> None:
                 _check_variable(owners.variables[key], level, owners)
 
 
-def refuse_misplaced_constraints(owners: Owners, owner_of: Mapping[int, Level]) -> None:
+def refuse_misplaced_constraints(owners: PyomoOwners, owner_of: Mapping[int, PlayerBlock]) -> None:
     """Raise an error if a transformation gave the leader constraints on a follower's variables.
 
     This happens when a Pyomo transformation creates its constraints at the top level of the model.
@@ -88,7 +88,7 @@ def refuse_misplaced_constraints(owners: Owners, owner_of: Mapping[int, Level]) 
                     )
 
 
-def _check_disjunction(disjunction: Any, owners: Owners) -> None:
+def _check_disjunction(disjunction: Any, owners: PyomoOwners) -> None:
     """Refuse a disjunction whose parts are declared in the blocks of different players."""
     level = owners.home(disjunction)
     for item in (*disjunction.disjuncts, disjunction.algebraic_constraint):
@@ -100,7 +100,7 @@ def _check_disjunction(disjunction: Any, owners: Owners) -> None:
             )
 
 
-def _check_declared_inside(item: Any, follower: Level, owners: Owners) -> None:
+def _check_declared_inside(item: Any, follower: PlayerBlock, owners: PyomoOwners) -> None:
     """Raise an error if a follower holds a transformed component only through a `Reference`.
 
     The transformation creates its constraints where the component is declared, outside the
@@ -113,7 +113,7 @@ def _check_declared_inside(item: Any, follower: Level, owners: Owners) -> None:
         )
 
 
-def _check_variable(variable: Any, user: Level, owners: Owners) -> None:
+def _check_variable(variable: Any, user: PlayerBlock, owners: PyomoOwners) -> None:
     """Raise an error if `user` uses a variable that a transformation created in another's block."""
     maker = _made_by(variable, _BESIDE_THE_SOURCE + _AT_THE_TOP)
     if maker and owners.home(variable) is not user:

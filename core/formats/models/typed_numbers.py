@@ -15,7 +15,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...arithmetic.rational import meant
+from ...arithmetic.rational import intended_rational
 from ..remarks import FileNote, FileWarning, Remark
 
 _ERROR_IN_LAST_DIGITS = 4
@@ -127,13 +127,13 @@ def recover(value: float) -> Recovery:
     if abs(value) <= min(_TINY, _FEW_BITS * last_digit):
         return _weak_match(value, 0.0)
     decimal, chance = _short_decimal(value, error)
-    if meant(value) == Fraction(repr(value)):
+    if intended_rational(value) == Fraction(repr(value)):
         return _typed(value, decimal, chance)
     if chance <= _CERTAIN:
         return Recovery(decimal)
     if (neighbour := _close_decimal(value)) is not None and chance > _LIKELY:
         return _weak_match(value, neighbour)
-    if meant(value) is not None:
+    if intended_rational(value) is not None:
         return Recovery(value)
     if chance <= _LIKELY:
         return Recovery(decimal, value)

@@ -15,7 +15,7 @@ from valuenet.core.figures.paper.typeset import is_small, latex
 from valuenet.core.figures.screens.statement import statement
 from valuenet.core.formats import link
 from valuenet.core.formats.algebra import edits
-from valuenet.core.formats.algebra.expansion.claims import Claims
+from valuenet.core.formats.algebra.expansion.mentions import MentionCollector
 from valuenet.core.formats.algebra.reader import read_algebra
 from valuenet.core.formats.algebra.writer import as_text, write_algebra
 from valuenet.core.formats.remarks import FileNote
@@ -483,7 +483,7 @@ def test_badly_damaged_text_never_gives_a_traceback(seed):
     ids=range(13),
 )
 def test_too_large_an_expansion_is_refused_before_any_variable_is_made(text, monkeypatch):
-    monkeypatch.setattr(Claims, "__init__", lambda *_: pytest.fail("it began to expand"))
+    monkeypatch.setattr(MentionCollector, "__init__", lambda *_: pytest.fail("it began to expand"))
     with pytest.raises(vn.TooLargeError, match=r"^line \d+"):
         vn.parse(text)
 

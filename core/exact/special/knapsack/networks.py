@@ -23,7 +23,7 @@ import numpy as np
 from ....arithmetic.arrays import Floats
 from ....arithmetic.rational import EPSILON
 from ....processes.clock import Deadline
-from ...structure.knapsack import Game
+from ...structure.knapsack import KnapsackGame
 from .packings import Packings
 
 MOST_BYTES = 2**29
@@ -61,7 +61,8 @@ def _offer(following: np.ndarray, profit: int, weight: int) -> np.ndarray:
 
 def _unit_for(amount: int, most_values: float) -> int:
     """Return the smallest integer unit in which 0 to `amount` takes at most `most_values`
-    values."""
+    values.
+    """
     return amount // max(int(most_values), 2) + 1
 
 
@@ -73,7 +74,7 @@ class PricedNetwork:
     store the remaining budget.
     """
 
-    def __init__(self, game: Game, unit: int, deadline: Deadline) -> None:
+    def __init__(self, game: KnapsackGame, unit: int, deadline: Deadline) -> None:
         self.game, self.unit = game, unit
         self._prices = self._best_price(deadline) * _PRICES
         self._layers = list(self._from_the_end(self._prices, deadline))[::-1]
@@ -83,7 +84,7 @@ class PricedNetwork:
         )
 
     @staticmethod
-    def unit_within(game: Game, nodes: int) -> int:
+    def unit_within(game: KnapsackGame, nodes: int) -> int:
         nodes = min(nodes, MOST_BYTES // _FLOAT_BYTES)
         return _unit_for(game.capacity, nodes / (len(game.costs) + 1) / len(_PRICES))
 
@@ -137,7 +138,7 @@ class CountedNetwork:
     If not all layers fit in memory, evenly spaced layers are kept.
     """
 
-    def __init__(self, game: Game, nodes: int, deadline: Deadline) -> None:
+    def __init__(self, game: KnapsackGame, nodes: int, deadline: Deadline) -> None:
         count = len(game.costs)
         size = int(game.profits.sum() + np.abs(game.fees).sum())
         kind = np.dtype(next(k for k in ("int16", "int32", "int64") if size <= np.iinfo(k).max))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....arithmetic import tolerances
 from ....arithmetic.arrays import Bools, Ints
-from ...structure.knapsack import Game
+from ...structure.knapsack import KnapsackGame
 
 
 class Packings(NamedTuple):
@@ -22,14 +22,15 @@ class Packings(NamedTuple):
 
 
 class Packer:
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: KnapsackGame) -> None:
         self.empty = Packings(np.array([game.capacity]), np.array([0]))
         self._profits, self._weights = game.profits.tolist(), game.weights.tolist()
         self._largest_from = np.maximum.accumulate(game.profits[::-1])[::-1].tolist()
 
     def offered(self, before: Packings, j: int) -> Packings:
         """Extend each packing in `before` with and without item j, and return the undominated
-        ones."""
+        ones.
+        """
         profit, weight = self._profits[j], self._weights[j]
         if weight == 0:
             return Packings(before.rooms, before.profits + profit)
@@ -54,7 +55,8 @@ class Packer:
 
     def best_response(self, interdicted: Bools) -> Bools:
         """Return a mask of the items in an optimal packing, given a mask of the interdicted
-        items."""
+        items.
+        """
         layers = [self.empty]
         for j, is_interdicted in enumerate(interdicted.tolist()):
             layers.append(layers[-1] if is_interdicted else self.offered(layers[-1], j))

@@ -17,10 +17,10 @@ from ....arithmetic.rational import exact_dot
 from ....errors import SolverError
 from ....follower.response import Response
 from ....processes.clock import Deadline
-from ...checking.verify import insist_on_feasible
-from ...search.findings import Findings
+from ...checking.verify import require_bilevel_feasible
+from ...search.state import SearchState
 from ...search.subsolver import Subsolver
-from ...structure.knapsack import Recognised
+from ...structure.knapsack import KnapsackStructure
 from ...structure.structure import Structure
 from .networks import MOST_BYTES, CountedNetwork, PricedNetwork
 from .packings import Packer, Packings
@@ -77,7 +77,7 @@ class KnapsackSearch:
     packed.
     """
 
-    def __init__(self, subsolver: Subsolver, found: Recognised) -> None:
+    def __init__(self, subsolver: Subsolver, found: KnapsackStructure) -> None:
         self.subsolver, self.form, self.deadline, self.found = (
             subsolver,
             subsolver.form,
@@ -217,8 +217,8 @@ class KnapsackSearch:
         subsolver, clock = self.subsolver, Deadline()
         subsolver.raise_bound(self._constant + self.bound)
         if self._constant + self.best < subsolver.known.cost:
-            subsolver.learn(self._verified_best())
-        if not subsolver.catch_up():
+            subsolver.publish(self._verified_best())
+        if not subsolver.should_continue():
             self.bound = math.inf
         self.best = subsolver.known.cost - self._constant
         if self.bound >= self.best:
@@ -227,14 +227,14 @@ class KnapsackSearch:
             _REPORT_SHARE, _REPORT_SECONDS + _REPORT_FACTOR * clock.elapsed
         )
 
-    def _verified_best(self) -> Findings:
+    def _verified_best(self) -> SearchState:
         form = self.form
         bits = [self._best_interdictions >> j & 1 for j in range(len(self._costs))]
         interdicted = self.found.filled(np.array(bits, bool))
         point = self.found.point(interdicted, self._packer.best_response(interdicted))
         y, value = point[form.nx :], float(form.value @ point)
         response = Response(y, value, mpq(value), form.needs(y[None])[0])
-        insist_on_feasible(form, point, self.deadline, response)
+        require_bilevel_feasible(form, point, self.deadline, response)
         cost = float(form.cost @ point)
         assert cost <= self._constant + self.best
-        return Findings.of_solution(exact_dot(form.cost, point), point)
+        return SearchState.of_solution(exact_dot(form.cost, point), point)

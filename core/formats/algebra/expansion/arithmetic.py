@@ -11,9 +11,9 @@ from .... import limits
 from ....arithmetic.rational import Rational
 from ....errors import InputError, TooLargeError
 from ....problem.parts import Term, factors
-from ..mistakes import cut, mistake
+from ..messages import abridged, error_at
 from ..syntax import Token
-from .values import Key, Sum, Table, Value, as_number, described, is_number
+from .values import IndexedValues, Key, Sum, Value, as_number, described, is_number
 
 _LARGEST = int(limits.MAX_COEFFICIENT)
 _MOST_BITS = 2_400
@@ -45,18 +45,20 @@ def is_too_large(value: Rational) -> bool:
 
 def checked(value: Rational, place: Token) -> Rational:
     if is_too_large(value):
-        raise mistake(place, f"this number is too large: the limit is ±{limits.MAX_COEFFICIENT:g}.")
+        raise error_at(
+            place, f"this number is too large: the limit is ±{limits.MAX_COEFFICIENT:g}."
+        )
     return _kept_short(value)
 
 
 def power(base: Rational, exponent: Rational, place: Token) -> Rational:
     if exponent.denominator != 1 or abs(exponent) > _LARGEST_EXPONENT:
-        raise mistake(
+        raise error_at(
             place,
             f"an exponent must be an integer between -{_LARGEST_EXPONENT} and {_LARGEST_EXPONENT}.",
         )
     if base == 0 and exponent < 0:
-        raise mistake(place, "this expression divides by 0.")
+        raise error_at(place, "this expression divides by 0.")
     return checked(mpq(base) ** int(exponent), place)
 
 
@@ -70,9 +72,9 @@ def total_of(parts: Iterable[tuple[int, Value]], place: Token) -> Value:
     A number that is added to a vector is added to each entry.
     """
     total: Sum = {}
-    tables: list[tuple[int, Table]] = []
+    tables: list[tuple[int, IndexedValues]] = []
     for sign, value in parts:
-        if isinstance(value, Table):
+        if isinstance(value, IndexedValues):
             tables.append((sign, value))
         else:
             add(total, as_sum(value, place), sign)
@@ -82,7 +84,7 @@ def total_of(parts: Iterable[tuple[int, Value]], place: Token) -> Value:
     signs = [1, *(sign for sign, _ in tables)]
     columns = _columns([scalar, *(table for _, table in tables)], place)
     totals = {key: total_of(zip(signs, each, strict=True), place) for key, each in columns.items()}
-    return totals[None] if None in totals else Table(totals, tables[0][1].is_list)
+    return totals[None] if None in totals else IndexedValues(totals, tables[0][1].is_list)
 
 
 def entry_by_entry(values: Sequence[Value], place: Token) -> Iterator[tuple[Key, list[Sum]]]:
@@ -91,7 +93,7 @@ def entry_by_entry(values: Sequence[Value], place: Token) -> Iterator[tuple[Key,
     `values` are the expressions that the constraint compares. A number is repeated for each entry.
     If no value is a vector, there is one entry with an empty index.
     """
-    if not any(isinstance(value, Table) for value in values):
+    if not any(isinstance(value, IndexedValues) for value in values):
         yield (), [as_sum(value, place) for value in values]
         return
     for element, column in _columns(values, place).items():
@@ -105,7 +107,7 @@ def _columns(values: Sequence[Value], place: Token) -> dict[object, list[Value]]
     A number is repeated for each index. If vectors of length 1 are combined with an expression in
     variables, they count as scalars, and the only key is `None`.
     """
-    tables: list[Value] = [value for value in values if isinstance(value, Table)]
+    tables: list[Value] = [value for value in values if isinstance(value, IndexedValues)]
     first = max(tables, key=lambda table: len(table.entries))
     scalars = [value for value in values if isinstance(value, dict)]
     if scalars and all(len(table.entries) == 1 for table in tables):
@@ -114,7 +116,7 @@ def _columns(values: Sequence[Value], place: Token) -> dict[object, list[Value]]
         if isinstance(other, dict) or other.entries.keys() != first.entries.keys():
             raise _mismatch("add or compare", first, other, place)
     return {
-        key: [value.entries[key] if isinstance(value, Table) else value for value in values]
+        key: [value.entries[key] if isinstance(value, IndexedValues) else value for value in values]
         for key in first.entries
     }
 
@@ -124,13 +126,13 @@ def _mismatch(verb: str, first: Value, second: Value, place: Token) -> InputErro
         f"the sizes do not match: this expression would {verb} {described(first)} and "
         f"{described(second)}."
     )
-    return mistake(place, sentence, SizeMismatch)
+    return error_at(place, sentence, SizeMismatch)
 
 
 def scaled(value: Value, scale: Rational, place: Token) -> Value:
-    if isinstance(value, Table):
+    if isinstance(value, IndexedValues):
         entries = {key: scaled(each, scale, place) for key, each in value.entries.items()}
-        return Table(entries, value.is_list)
+        return IndexedValues(entries, value.is_list)
     if isinstance(value, dict):
         return {name: checked(scale * each, place) for name, each in value.items()}
     return checked(scale * as_number(value, place), place)
@@ -138,19 +140,22 @@ def scaled(value: Value, scale: Rational, place: Token) -> Value:
 
 def transposed(value: Value, place: Token) -> Value:
     """Return the transpose of a matrix. Any other value, including a vector, is returned
-    unchanged."""
-    if not isinstance(value, Table) or value.depth == 1:
+    unchanged.
+    """
+    if not isinstance(value, IndexedValues) or value.depth == 1:
         return value
     columns = _columns(list(value.entries.values()), place)
     rows = {
-        key: Table(dict(zip(value.entries, each, strict=True))) for key, each in columns.items()
+        key: IndexedValues(dict(zip(value.entries, each, strict=True)))
+        for key, each in columns.items()
     }
-    return Table(rows, value.is_list)
+    return IndexedValues(rows, value.is_list)
 
 
 class Multiplier:
     """Multiplies values, and records where in the text each product of two variables first
-    appears."""
+    appears.
+    """
 
     def __init__(self) -> None:
         self.places: dict[Term, Token] = {}
@@ -161,18 +166,20 @@ class Multiplier:
             return scaled(right, left, place)
         if is_number(right):
             return scaled(left, right, place)
-        if isinstance(left, Table) and isinstance(right, Table):
+        if isinstance(left, IndexedValues) and isinstance(right, IndexedValues):
             return self._of_tables(left, right, place)
-        if isinstance(left, Table) or isinstance(right, Table):
-            table, other = (left, right) if isinstance(left, Table) else (right, left)
+        if isinstance(left, IndexedValues) or isinstance(right, IndexedValues):
+            table, other = (left, right) if isinstance(left, IndexedValues) else (right, left)
             entries = {key: self.times(each, other, place) for key, each in table.entries.items()}
-            return Table(entries, table.is_list)
+            return IndexedValues(entries, table.is_list)
         return self._of_sums(as_sum(left, place), as_sum(right, place), place)
 
-    def _of_tables(self, left: Table, right: Table, place: Token) -> Value:
+    def _of_tables(self, left: IndexedValues, right: IndexedValues, place: Token) -> Value:
         """Return an inner product, or the product of a matrix and a vector in either order."""
         if left.depth + right.depth > 3:
-            raise mistake(place, "two matrices cannot be multiplied here. Write sums with indices.")
+            raise error_at(
+                place, "two matrices cannot be multiplied here. Write sums with indices."
+            )
         if right.depth == 2:
             if left.entries.keys() != right.entries.keys():
                 raise _mismatch("multiply", left, right, place)
@@ -180,12 +187,12 @@ class Multiplier:
         rows = left.entries if left.depth == 2 else {None: left}
         products = {}
         for name, row in rows.items():
-            if not isinstance(row, Table) or row.entries.keys() != right.entries.keys():
+            if not isinstance(row, IndexedValues) or row.entries.keys() != right.entries.keys():
                 raise _mismatch("multiply", left, right, place)
             pairs = [(a, right.entries[key]) for key, a in row.entries.items()]
             used = [(a, b) for a, b in pairs if a != 0 and b != 0] or pairs[:1]
             products[name] = total_of([(1, self.times(a, b, place)) for a, b in used], place)
-        return Table(products, left.is_list) if left.depth == 2 else products[None]
+        return IndexedValues(products, left.is_list) if left.depth == 2 else products[None]
 
     def _of_sums(self, left: Sum, right: Sum, place: Token) -> Sum:
         self._multiplied += len(left) * len(right)
@@ -194,7 +201,7 @@ class Multiplier:
                 "when they are multiplied out, the products have more than "
                 f"{limits.MAX_PRODUCTS:,} terms, which is the limit."
             )
-            raise mistake(place, sentence, TooLargeError)
+            raise error_at(place, sentence, TooLargeError)
         total: Sum = {}
         for (first, a), (second, b) in itertools.product(left.items(), right.items()):
             term = second if first is None else first
@@ -210,8 +217,8 @@ class Multiplier:
         each.
         """
         if isinstance(first, tuple) or isinstance(second, tuple):
-            names = " times ".join(map(cut, factors(first) + factors(second)))
-            raise mistake(
+            names = " times ".join(map(abridged, factors(first) + factors(second)))
+            raise error_at(
                 place, f"{names} has three factors, but a product may have at most two variables."
             )
         pair = (min(first, second), max(first, second))

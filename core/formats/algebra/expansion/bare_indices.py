@@ -8,17 +8,17 @@ from collections.abc import Iterator, Sequence
 from lark import Tree
 
 from ...remarks import FileNote, Remark
-from ..mistakes import located, mistake
+from ..messages import error_at, located
 from ..syntax import Node
 from .domains import dimension
 from .evaluation import Evaluator
 from .references import Loop, Reference, letters_in, lone_factor, references_in
-from .statements import Understood, UnderstoodSection
-from .understanding import loops_in
-from .values import IndexSet, Table, shown_keys
+from .resolving import loops_in
+from .statements import ResolvedSection, ResolvedStatement
+from .values import IndexedValues, IndexSet, shown_keys
 
 
-def infer_ranges(sections: Sequence[UnderstoodSection], evaluator: Evaluator) -> list[Remark]:
+def infer_ranges(sections: Sequence[ResolvedSection], evaluator: Evaluator) -> list[Remark]:
     """Give a range to each index that is written without one, as in "sum_i", and return notes.
 
     The range comes from the other uses of the same index letter, which must all have the same
@@ -65,7 +65,7 @@ def _lone_letters(reference: Reference) -> Iterator[tuple[int, str]]:
 
 
 def _declared_ranges(
-    statements: Sequence[Understood], evaluator: Evaluator
+    statements: Sequence[ResolvedStatement], evaluator: Evaluator
 ) -> Iterator[tuple[tuple[str, int], IndexSet]]:
     """Yield ((variable name, index position), range) for each index whose range is declared."""
     for statement in statements:
@@ -84,24 +84,30 @@ def _declared_ranges(
 
 def _keys(reference: Reference, position: int, evaluator: Evaluator) -> IndexSet | None:
     table = evaluator.data.symbols.data.get(reference.name) if reference.kind == "data" else None
-    if isinstance(table, Table) and table.written_keys and len(reference.indices) < table.depth:
+    if (
+        isinstance(table, IndexedValues)
+        and table.written_keys
+        and len(reference.indices) < table.depth
+    ):
         return IndexSet(table.written_keys)
     for _ in range(position):
-        table = next(iter(table.entries.values()), None) if isinstance(table, Table) else None
-    return IndexSet(list(table.entries)) if isinstance(table, Table) else None
+        table = (
+            next(iter(table.entries.values()), None) if isinstance(table, IndexedValues) else None
+        )
+    return IndexSet(list(table.entries)) if isinstance(table, IndexedValues) else None
 
 
 def _the_only_range(loop: Loop, ranges: list[IndexSet]) -> IndexSet:
     (letter,) = loop.letters
     advice = f'Write its range here, as in "{letter} in S" or "{letter} = 1, ..., n".'
     if not ranges:
-        raise mistake(loop.place, f"the index {letter} has no range. {advice}")
+        raise error_at(loop.place, f"the index {letter} has no range. {advice}")
     first = ranges[0]
     for other in ranges:
         is_alike = len(other.elements) == len(first.elements)
         if other.elements != first.elements and not (is_alike and _has_all(first, other)):
             both = f"{shown_keys(first.elements)} in one place, and {shown_keys(other.elements)}"
-            raise mistake(
+            raise error_at(
                 loop.place, f"the index {letter} takes the values {both} in another. {advice}"
             )
     return first

@@ -6,38 +6,43 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ....problem.parts import Player
-from ..mistakes import mistake
-from ..plain import PlainSection
+from ..expanded import ExpandedSection
+from ..messages import error_at
 from ..syntax import Token, name_of
 from .evaluation import Evaluator
 from .references import Loop, Loops
-from .statements import Understood, UnderstoodSection
+from .statements import ResolvedSection, ResolvedStatement
 from .symbols import key_of
 from .values import Indices, Key, flat, indexed_name, shown
 
 
-class Copy(NamedTuple):
+class SectionCopy(NamedTuple):
     """One player: a section of the text, with one value for each index of its index range, if
-    any."""
+    any.
+    """
 
-    understood: UnderstoodSection
+    understood: ResolvedSection
     indices: Indices
-    plain: PlainSection
+    plain: ExpandedSection
 
 
-def copies_of(section: UnderstoodSection, evaluator: Evaluator) -> list[Copy]:
+def copies_of(section: ResolvedSection, evaluator: Evaluator) -> list[SectionCopy]:
     copies = []
     for indices in evaluator.each(section.loops, {}):
         name, key = label_and_key(section.section.name, section.loops, indices)
         is_a_letter = name is None or name in indices  # as in "follower s for s in S"
         full_name = ",".join(map(shown, key)) if is_a_letter else indexed_name(str(name), key)
-        copies.append(Copy(section, indices, PlainSection(section.section, Player(name=full_name))))
+        copies.append(
+            SectionCopy(section, indices, ExpandedSection(section.section, Player(name=full_name)))
+        )
     if not copies:
-        raise mistake(section.section.start, "this index range is empty, so there is no follower.")
+        raise error_at(section.section.start, "this index range is empty, so there is no follower.")
     return copies
 
 
-def statements_of(copies: Sequence[Copy], *kinds: str) -> Iterator[tuple[Copy, Understood]]:
+def statements_of(
+    copies: Sequence[SectionCopy], *kinds: str
+) -> Iterator[tuple[SectionCopy, ResolvedStatement]]:
     for copy in copies:
         for statement in copy.understood.of_kind(*kinds):
             yield copy, statement

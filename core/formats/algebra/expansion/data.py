@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ....errors import InputError
 from ...remarks import Remark
-from ..mistakes import cut, doubt, mistake
+from ..messages import abridged, error_at, warning_at
 from .references import Reference
 from .symbols import Symbols
-from .values import Indices, Key, Table, Value, indexed_name, shown_keys, where
+from .values import IndexedValues, Indices, Key, Value, indexed_name, shown_keys, where
 
 
 class MissingEntry(InputError):
@@ -28,26 +28,29 @@ class Data:
         if name not in self.symbols.data:  # the entries are defined one by one, as in p_1 = 4
             entry = self.symbols.indexed_data(name, key)
             if entry is None:
-                sentence = f"{where(indices)}{cut(indexed_name(name, key))} is not defined."
-                raise mistake(reference.place, sentence)
+                sentence = f"{where(indices)}{abridged(indexed_name(name, key))} is not defined."
+                raise error_at(reference.place, sentence)
             return self.symbols.data[entry]
 
         value = self.symbols.data[name]
         for position, element in enumerate(key):
-            if not isinstance(value, Table) or element not in value.entries:
+            if not isinstance(value, IndexedValues) or element not in value.entries:
                 sentence = self._about_a_missing_entry(name, key, position, value)
-                raise mistake(reference.place, where(indices) + sentence, MissingEntry)
+                raise error_at(reference.place, where(indices) + sentence, MissingEntry)
             if value.is_list and element > self._reached.get((name, position), (0, 0))[0]:
                 self._reached[name, position] = (element, len(value.entries))
             value = value.entries[element]
-        if isinstance(value, Table):
+        if isinstance(value, IndexedValues):
             self._used_as_vectors.add(name)
         return value
 
     def _about_a_missing_entry(self, name: str, key: Key, position: int, value: Value) -> str:
-        missing, found = cut(indexed_name(name, key)), cut(indexed_name(name, key[:position]))
+        missing, found = (
+            abridged(indexed_name(name, key)),
+            abridged(indexed_name(name, key[:position])),
+        )
         start = f"{missing} does not exist. In line {self.symbols.places[name].line}, {found}"
-        if not isinstance(value, Table):
+        if not isinstance(value, IndexedValues):
             return f"{start} is a single value, so it cannot have another index."
         if value.is_list:
             return f"{start} has {len(value.entries)} entries, which are counted from 1."
@@ -62,10 +65,10 @@ class Data:
         found = []
         for (name, position), (last, length) in self._reached.items():
             if last < length and name not in self._used_as_vectors | filtered:
-                whose = f"each row of {cut(name)}" if position else cut(name)
+                whose = f"each row of {abridged(name)}" if position else abridged(name)
                 sentence = (
                     f"{whose} has {length} entries, but the largest index used is {last}. Check "
                     "the length of this list, and the index ranges that are used with it."
                 )
-                found.append(doubt(self.symbols.places[name], sentence))
+                found.append(warning_at(self.symbols.places[name], sentence))
         return found

@@ -9,12 +9,12 @@ from typing import Any
 
 from lark import Tree
 
-from ..mistakes import mistake
+from ..messages import error_at
 from ..syntax import Node, Token
 from ..words import TYPES, relation_of
 from .evaluation import Evaluator
 from .references import lone_factor, place_of, references_in
-from .values import IndexSet, Indices, Table, as_number, shown
+from .values import IndexedValues, IndexSet, Indices, as_number, shown
 
 _TYPE_OF_SET = {"Z": "integer", "N": "integer", "R": "continuous", "B": "binary"}
 _MUST_BE_CONSECUTIVE = (
@@ -26,7 +26,8 @@ _MUST_BE_CONSECUTIVE = (
 @dataclass
 class Domain:
     """The type, bounds and step that one declaration gives. A field is `None` if it is not
-    given."""
+    given.
+    """
 
     type: str | None = None
     lower: float | None = None
@@ -40,7 +41,7 @@ class Domain:
         for key, value in facts.items():
             if getattr(self, key) not in (None, value):
                 what = key if key in ("type", "step") else f"{key} bound"
-                raise mistake(
+                raise error_at(
                     place,
                     f"this declaration gives the variables a second {what}. Keep only one of the "
                     "two.",
@@ -50,7 +51,8 @@ class Domain:
 
 def dimension(node: Node, indices: Indices, evaluator: Evaluator) -> IndexSet:
     """Return the indices of a vector whose length is written as a number n, a set S or a size
-    |S|."""
+    |S|.
+    """
     factor = lone_factor(node)
     if isinstance(factor, Tree) and factor.data == "size":
         value = evaluator.value(factor.children[1], indices)
@@ -61,7 +63,7 @@ def dimension(node: Node, indices: Indices, evaluator: Evaluator) -> IndexSet:
         return value
     length = as_number(value, place_of(node))
     if length % 1 or length < 0:
-        raise mistake(place_of(node), f"a vector cannot have the length {shown(length)}.")
+        raise error_at(place_of(node), f"a vector cannot have the length {shown(length)}.")
     return IndexSet(range(1, int(length) + 1))
 
 
@@ -106,7 +108,7 @@ def _add(part: Node, bounds: list[float], domain: Domain) -> None:
 def _add_a_set_of_data(node: Node, indices: Indices, evaluator: Evaluator, domain: Domain) -> None:
     place = place_of(node)
     value = evaluator.value(node, indices)
-    if isinstance(value, Table) and value.is_list and len(value.entries) == 2:  # X = [0, 5]
+    if isinstance(value, IndexedValues) and value.is_list and len(value.entries) == 2:  # X = [0, 5]
         lower, upper = (float(as_number(each, place)) for each in value.entries.values())
         domain.set_once(place, lower=lower, upper=upper)
         return
@@ -114,7 +116,7 @@ def _add_a_set_of_data(node: Node, indices: Indices, evaluator: Evaluator, domai
     if not isinstance(elements, range):
         are_integers = all(isinstance(each, int) for each in elements)
         if not elements or not are_integers or max(elements) - min(elements) >= len(elements):
-            raise mistake(place, _MUST_BE_CONSECUTIVE)
+            raise error_at(place, _MUST_BE_CONSECUTIVE)
         elements = range(min(elements), max(elements) + 1)
     if elements == range(2):
         domain.set_once(place, type="binary")
@@ -145,7 +147,7 @@ def _bound(tree: Node, indices: Indices, evaluator: Evaluator) -> float:
 def _refuse_open_ends(interval: Node, bounds: list[float]) -> None:
     for bracket, bound in zip(interval.children[::3], bounds, strict=True):
         if bracket in ("(", ")") and math.isfinite(bound):
-            raise mistake(
+            raise error_at(
                 bracket,
                 "a variable's range must include its end points. Write square brackets, as in [0, "
                 "4].",
@@ -154,11 +156,12 @@ def _refuse_open_ends(interval: Node, bounds: list[float]) -> None:
 
 def _refuse_gaps(part: Node, bounds: list[float]) -> None:
     """Raise an error unless the declared range or list of values consists of consecutive
-    integers."""
+    integers.
+    """
     inner = [child for child in part.children if isinstance(child, Tree) or child.type == "DOTS"]
     values = iter(bounds)
     items = [next(values) if isinstance(child, Tree) else None for child in inner]
     steps = [b - a for a, b in itertools.pairwise(items) if a is not None and b is not None]
     are_integers = all(math.isinf(bound) or bound.is_integer() for bound in bounds)
     if not are_integers or any(step != 1 for step in steps):
-        raise mistake(place_of(part), _MUST_BE_CONSECUTIVE)
+        raise error_at(place_of(part), _MUST_BE_CONSECUTIVE)

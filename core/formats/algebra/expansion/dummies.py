@@ -7,20 +7,20 @@ from __future__ import annotations
 
 import re
 
-from ..mistakes import cut, mistake
+from ..messages import abridged, error_at
 from ..notation.scripts import split
-from ..sections import Section
+from ..sections import ParsedSection
 from ..syntax import Token, name_of
 from .names import Names
 from .references import references_in
-from .statements import UnderstoodSection
+from .statements import ResolvedSection
 from .symbols import Symbols
 
 _MARKS = ("'", "bar", "hat", "tilde")
 _ACCENTED = {"y": "ȳŷỹ", "z": "ẑ", "x": "", "u": "ūûũ", "v": "ṽ", "w": "ŵ"}
 
 
-def dummies_of(section: Section, symbols: Symbols) -> dict[str, str]:
+def dummies_of(section: ParsedSection, symbols: Symbols) -> dict[str, str]:
     """Return a map from each possible dummy name in an inner problem to the follower's variable.
 
     In "y in argmin_{z} ...", z is a dummy name for y. So are y' and ybar. The dummy names have no
@@ -52,7 +52,7 @@ def dummies_of(section: Section, symbols: Symbols) -> dict[str, str]:
             f"the names before arg{objective.start} and the names in its subscript do not match. "
             "Use the same names in both places."
         )
-        raise mistake(objective.start, sentence)
+        raise error_at(objective.start, sentence)
     return dummies | dict(zip(inner, outer, strict=True))
 
 
@@ -66,7 +66,7 @@ def _has_indices(token: Token) -> bool:
     return re.search(r"[\d_\[]", token) is not None
 
 
-def check_the_use_of_dummies(names: Names, understood: UnderstoodSection) -> None:
+def check_the_use_of_dummies(names: Names, understood: ResolvedSection) -> None:
     """Raise an error if the inner problem of "y in argmin ..." uses both y and a dummy name for y.
 
     Such a problem would depend on its own solution. Also raise an error if it uses neither.
@@ -74,17 +74,17 @@ def check_the_use_of_dummies(names: Names, understood: UnderstoodSection) -> Non
     for letter, token in names.used_in_place_of_dummies.items():
         if letter in names.used_dummies:
             sentence = (
-                f"the inner problem uses both {cut(letter)} and another name for it. Use one "
+                f"the inner problem uses both {abridged(letter)} and another name for it. Use one "
                 "of the two names throughout."
             )
-            raise mistake(token, sentence)
+            raise error_at(token, sentence)
     names.used_dummies = set()
     if chosen := understood.section.chosen:
         inner = [each.parts for each in understood.statements if not each.in_subscript]
         used = [each.name for each in references_in(inner, "variable", "unknown")]
         if not any(name[0] == token[0] for name in used for token in chosen):
             sentence = (
-                f"the inner problem does not use {cut(chosen[0])}. If it calls that variable "
+                f"the inner problem does not use {abridged(chosen[0])}. If it calls that variable "
                 "z, write argmin_{z} or argmax_{z}."
             )
-            raise mistake(chosen[0], sentence)
+            raise error_at(chosen[0], sentence)

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from lark import Tree
 
 from ....arithmetic.rational import Rational
-from ..mistakes import mistake
+from ..messages import error_at
 from ..numbers import Numbers
 from ..syntax import ABSOLUTE_VALUE, POWER, Node
 from . import arithmetic, sets
@@ -18,10 +18,10 @@ from .references import Loop, Loops, Reference, is_token, letters_in, lone_facto
 from .unknown_names import UnknownNames
 from .values import (
     Element,
+    IndexedValues,
     IndexSet,
     Indices,
     Key,
-    Table,
     Value,
     as_element,
     as_number,
@@ -126,17 +126,17 @@ class Evaluator:
                 continue
             factor, place = self.value(child, indices), place_of(child)
             if divides and not is_number(factor):
-                raise mistake(
+                raise error_at(
                     place, "this expression divides by a variable or a vector, which is not linear."
                 )
             if divides and factor == 0:
-                raise mistake(place, "this expression divides by 0.")
+                raise error_at(place, "this expression divides by 0.")
             if is_number(factor):
                 scale = arithmetic.checked(scale / factor if divides else scale * factor, place)
             elif rest is None:
                 rest = factor
-            elif _is_a_transposed_vector(child, factor) and isinstance(rest, Table):
-                raise mistake(place, "a transposed vector must be the first factor, as in c^T x.")
+            elif _is_a_transposed_vector(child, factor) and isinstance(rest, IndexedValues):
+                raise error_at(place, "a transposed vector must be the first factor, as in c^T x.")
             else:
                 rest = self.multiplier.times(rest, factor, place)
             divides = False
@@ -158,7 +158,7 @@ class Evaluator:
     def _power(self, node: Node, indices: Indices) -> Value:
         base, place = self.value(node.children[0], indices), place_of(node.children[1])
         if not is_number(base):
-            raise mistake(place, POWER)
+            raise error_at(place, POWER)
         return arithmetic.power(base, self.value(node.children[1], indices), place)
 
     def _transposed(self, node: Node, indices: Indices) -> Value:
@@ -168,8 +168,8 @@ class Evaluator:
         place, loops, *signs, body = node.children
         if not loops:
             vector = self.value(body, indices)
-            if not isinstance(vector, Table):
-                raise mistake(place, "this sum has no index range. Write sum(x[i] for i in S).")
+            if not isinstance(vector, IndexedValues):
+                raise error_at(place, "this sum has no index range. Write sum(x[i] for i in S).")
             return arithmetic.total_of([(1, each) for each in vector.entries.values()], place)
         sign = -1 if "-" in signs else 1
         terms = ((sign, self.value(body, each)) for each in self.each(loops, indices))
@@ -179,17 +179,17 @@ class Evaluator:
         value = self.value(node.children[1], indices)
         if isinstance(value, IndexSet):
             return len(value.elements)
-        if isinstance(value, Table) and node.children[0] != "|":
+        if isinstance(value, IndexedValues) and node.children[0] != "|":
             return len(value.written_keys or value.entries)
         if not is_number(value) or node.children[0] != "|":
-            raise mistake(node.children[0], ABSOLUTE_VALUE)
+            raise error_at(node.children[0], ABSOLUTE_VALUE)
         return abs(value)
 
     def _span(self, node: Node, indices: Indices) -> Value:
         low, dots, high = node.children
         found = sets.span(self.number(low, indices), self.number(high, indices), dots)
         if not found.elements and isinstance(lone_factor(high), str) and not letters_in(low):
-            raise mistake(
+            raise error_at(
                 dots, "a range must be increasing. Write its smaller end first, as in 1, ..., n."
             )
         return found
@@ -234,7 +234,7 @@ class Evaluator:
             is_met = any if condition.data == "either" else all
             return is_met(self._holds(part, indices) for part in parts)
         if len(parts) == 1:
-            raise mistake(place_of(condition), "a condition must compare two values, as in i < j.")
+            raise error_at(place_of(condition), "a condition must compare two values, as in i < j.")
         comparisons = zip(parts[:-1:2], parts[1::2], parts[2::2], strict=True)
         return all(self._compares(left, sign, right, indices) for left, sign, right in comparisons)
 
@@ -256,4 +256,4 @@ def with_element(indices: Indices, loop: Loop, element: Element) -> Indices:
 
 def _is_a_transposed_vector(node: Node, value: Value) -> bool:
     is_transposed = isinstance(node, Reference) and node.is_transposed
-    return is_transposed and isinstance(value, Table) and value.depth == 1
+    return is_transposed and isinstance(value, IndexedValues) and value.depth == 1

@@ -7,24 +7,24 @@ from lark import Tree
 from ....errors import InputError
 from ....problem.source import Source
 from ...remarks import Remark
+from ..expanded import ExpandedText
 from ..numbers import Numbers
 from ..parsing import Parsed
-from ..plain import Plain
-from ..sections import Outline
+from ..sections import ParsedText
 from ..syntax import Node, Token
 from .bare_indices import infer_ranges
-from .claims import Claims, DeclaredTwice
 from .copies import copies_of
 from .data import Data
 from .evaluation import Evaluator
 from .introductions import Introductions
+from .likely_mistakes import formula_warnings, refuse_likely_mistakes
+from .mentions import DeclaredTwice, MentionCollector
 from .players import Players
 from .references import Reference, parts_of, references_in
+from .resolving import TreeResolver
 from .size import Size
-from .slips import doubts, refuse_slips
-from .statements import UnderstoodSection
+from .statements import ResolvedSection
 from .symbols import Symbols, plain_name
-from .understanding import Understanding
 from .unknown_names import UnknownNames
 from .values import is_number
 from .variables import Variables
@@ -38,12 +38,14 @@ class Expansion:
     expansion.
     """
 
-    def __init__(self, outline: Outline, is_latex: bool, limit: int, remarks: list[Remark]) -> None:
+    def __init__(
+        self, outline: ParsedText, is_latex: bool, limit: int, remarks: list[Remark]
+    ) -> None:
         parsed = [*outline.definitions, *(each for s in outline.sections for each in s.statements)]
         tokens = (token for each in parsed for token in each.tokens)
         self.remarks = remarks
         self.symbols = Symbols()
-        self.understanding = Understanding(self.symbols, is_latex, remarks)
+        self.understanding = TreeResolver(self.symbols, is_latex, remarks)
         self.unknown = UnknownNames(self.symbols)
         self.evaluator = Evaluator(
             Numbers(tokens), Data(self.symbols), Variables(self.symbols), self.unknown
@@ -54,7 +56,7 @@ class Expansion:
         for definition in outline.definitions:
             self._define(definition)
         introductions = Introductions(outline, self.understanding)
-        self.sections: list[UnderstoodSection] = introductions.understood()
+        self.sections: list[ResolvedSection] = introductions.understood()
         self.statements = [each for section in self.sections for each in section.statements]
         self.unknown.letters = introductions.letters
 
@@ -72,9 +74,9 @@ class Expansion:
     def infer_ranges(self) -> None:
         self.remarks += infer_ranges(self.sections, self.evaluator)
 
-    def plain(self) -> Plain:
+    def plain(self) -> ExpandedText:
         """Expand all statements and return the result. Raise an error if a name is undefined."""
-        refuse_slips(self.statements, self.symbols)
+        refuse_likely_mistakes(self.statements, self.symbols)
         unknown = self._unknown_names()
         try:
             players = self._with_variables()
@@ -86,7 +88,7 @@ class Expansion:
         if unknown:
             raise self.unknown.likeliest(unknown)
         plain = players.plain()
-        self.remarks += doubts(self.statements)
+        self.remarks += formula_warnings(self.statements)
         self.remarks += self.evaluator.variables.about_stray_entries()
         self.remarks += self.evaluator.data.about_unused_entries(self._filtered_data())
         return plain
@@ -97,7 +99,7 @@ class Expansion:
         vectors = Vectors(self.statements, self.symbols)
         self.size.count(self.sections, vectors.known_lengths())
         copies = [copy for each in self.sections for copy in copies_of(each, self.evaluator)]
-        return Players(copies, Claims(copies, self.evaluator, vectors), self.remarks)
+        return Players(copies, MentionCollector(copies, self.evaluator, vectors), self.remarks)
 
     def _unknown_names(self) -> list[Reference]:
         """Return the uses of undefined names, and record which defined names the text uses."""
@@ -124,7 +126,8 @@ class Expansion:
 
     def _filtered_data(self) -> set[str]:
         """Return the names of the data used in statements that have a condition on their
-        indices."""
+        indices.
+        """
         found: set[str] = set()
         for statement in self.statements if self.definitions else ():
             nodes = [statement.loops, statement.parts]

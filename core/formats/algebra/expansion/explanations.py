@@ -6,19 +6,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ....errors import MOST_NAMED, InputError
-from ..mistakes import cut
+from ..messages import abridged
 from .arithmetic import SizeMismatch
-from .copies import Copy
+from .copies import SectionCopy
 from .data import MissingEntry
 from .references import references_in
-from .statements import Understood
-from .understanding import loops_in
-from .values import IndexSet, Table, described, shown, shown_keys
+from .resolving import loops_in
+from .statements import ResolvedStatement
+from .values import IndexedValues, IndexSet, described, shown, shown_keys
 from .variables import Variables
 
 
 @contextmanager
-def explaining(copy: Copy, statement: Understood, variables: Variables) -> Iterator[None]:
+def explaining(
+    copy: SectionCopy, statement: ResolvedStatement, variables: Variables
+) -> Iterator[None]:
     """Add the sizes or index ranges in `statement` to a size or index error raised in the block."""
     try:
         yield
@@ -34,26 +36,28 @@ def _with(error: InputError, facts: list[str]) -> InputError:
     return InputError(f"{error} Here {listed}." if facts else str(error))
 
 
-def _sizes(statement: Understood, variables: Variables) -> list[str]:
+def _sizes(statement: ResolvedStatement, variables: Variables) -> list[str]:
     symbols, found = variables.symbols, []
     for each in references_in(statement.parts, "data", "variable"):
         is_a_vector = (
             each.kind == "variable" and not each.indices and each.name in variables.vectors
         )
         value = variables.value(each, (), {}) if is_a_vector else symbols.data.get(each.name)
-        if isinstance(value, Table):
+        if isinstance(value, IndexedValues):
             place = symbols.places.get(each.name)
             line = "" if place is None else f" in line {place.line}"
-            found.append(f"{cut(each.name)}{line} is {described(value)}")
+            found.append(f"{abridged(each.name)}{line} is {described(value)}")
     return found
 
 
-def _ranges(copy: Copy, statement: Understood, variables: Variables) -> list[str]:
+def _ranges(copy: SectionCopy, statement: ResolvedStatement, variables: Variables) -> list[str]:
     symbols, found = variables.symbols, []
     loops = loops_in([copy.understood.loops, statement.loops, statement.parts])
     for each in references_in(loops, "data"):
         value = symbols.data.get(each.name)
         if isinstance(value, IndexSet) or symbols.is_number(each.name):
             text = shown_keys(value.elements) if isinstance(value, IndexSet) else shown(value)
-            found.append(f"{cut(each.name)} in line {symbols.places[each.name].line} is {text}")
+            found.append(
+                f"{abridged(each.name)} in line {symbols.places[each.name].line} is {text}"
+            )
     return found

@@ -11,44 +11,47 @@ from collections.abc import Iterator
 from lark import Tree
 
 from ..declaring import as_variables
-from ..mistakes import cut, doubt, mistake
+from ..messages import abridged, error_at, warning_at
 from ..notation.scripts import split
 from ..parsing import Parsed
-from ..sections import Outline
+from ..sections import ParsedText
 from ..syntax import Node, Token, inner_of, tree_of
 from ..words import relation_of
 from .dummies import check_the_use_of_dummies, dummies_of
 from .loops import needed
 from .number_sets import dimensions_of, number_set
 from .references import Reference, letters_in, lone_name, references_in
-from .statements import Understood, UnderstoodSection
+from .resolving import TreeResolver
+from .statements import ResolvedSection, ResolvedStatement
 from .symbols import plain_name
-from .understanding import Understanding
 from .values import IndexSet
 
 
 class Introductions:
     """Finds the statements that introduce variables, and then resolves the names in all
-    formulas."""
+    formulas.
+    """
 
-    def __init__(self, outline: Outline, understanding: Understanding) -> None:
+    def __init__(self, outline: ParsedText, understanding: TreeResolver) -> None:
         self.understanding, self.names = understanding, understanding.names
         self.symbols = understanding.symbols
         self.sections = []
         for section in outline.sections:
-            found = UnderstoodSection(section, *understanding.loops(section.loops, frozenset()))
+            found = ResolvedSection(section, *understanding.loops(section.loops, frozenset()))
             for parsed in section.of_kind("objective", "row", "rows", "declaration"):
                 chosen = _chosen(section.chosen) if parsed.kind == "objective" else []
                 for each in (parsed, *chosen, *parsed.owners):
                     loops, letters = understanding.loops(each.loops, found.letters)
-                    found.statements.append(Understood(each, loops, letters, each is not parsed))
+                    found.statements.append(
+                        ResolvedStatement(each, loops, letters, each is not parsed)
+                    )
             found.dummies = dummies_of(section, self.symbols)
             self.sections.append(found)
         tokens = [t for s in self.sections for each in s.statements for t in each.parsed.tokens]
         self.letters = _index_letters(tokens) - self.symbols.data.keys() - self.symbols.labels
         self.letters |= {each for s in self.sections for t in s.statements for each in t.letters}
 
-    def understood(self) -> list[UnderstoodSection]:
+    def understood(self) -> list[ResolvedSection]:
         for statement in self._each("declaration"):
             self._declare(statement)
         for statement in self._each("owners", "row"):
@@ -73,12 +76,12 @@ class Introductions:
             check_the_use_of_dummies(self.names, section)
         return self.sections
 
-    def _each(self, *kinds: str) -> Iterator[Understood]:
+    def _each(self, *kinds: str) -> Iterator[ResolvedStatement]:
         for section in self.sections:
             self.names.dummies = section.dummies
             yield from section.of_kind(*kinds)
 
-    def _listed(self, statement: Understood) -> list[Token]:
+    def _listed(self, statement: ResolvedStatement) -> list[Token]:
         """Return the names in a statement's list of variables, with ranges like y1, ..., y4 filled
         in.
         """
@@ -89,12 +92,12 @@ class Introductions:
         found: list[Token] = []
         for k, token in enumerate(tokens):
             if token.type == "DOTS":
-                found += self.understanding.run(found[-2:], token, tokens[k + 1])
+                found += self.understanding.names_in_range(found[-2:], token, tokens[k + 1])
             else:
                 found.append(token)
         return found
 
-    def _new(self, token: Token, statement: Understood) -> Reference:
+    def _new(self, token: Token, statement: ResolvedStatement) -> Reference:
         """Register the name as a variable, or as an indexed family such as x[i], and return its
         reference.
         """
@@ -108,7 +111,7 @@ class Introductions:
             self.symbols.declare(reference.name, token)
         return reference
 
-    def _whole_family(self, token: Token, statement: Understood) -> Reference | None:
+    def _whole_family(self, token: Token, statement: ResolvedStatement) -> Reference | None:
         """Return a reference to all of x for a name like x_i whose index has no range here, or
         `None`.
 
@@ -123,7 +126,7 @@ class Introductions:
         above = "".join(script.written for script in scripts if script.is_superscript)
         return self.names.declared(token.update(value=stem + above), statement.letters)
 
-    def _declare(self, statement: Understood) -> None:
+    def _declare(self, statement: ResolvedStatement) -> None:
         tokens = self._listed(statement)
         for part in statement.parsed.tree.children:
             if part is not None and part.data != "names":
@@ -132,7 +135,7 @@ class Introductions:
             self._drop_the_length_of_a_tuple(statement, tokens)
         statement.variables = [self._new(token, statement) for token in tokens]
 
-    def _property(self, part: Node, statement: Understood) -> Node:
+    def _property(self, part: Node, statement: ResolvedStatement) -> Node:
         """Return one part of a declaration without its dimensions, such as the n of {0,1}^n.
 
         The dimensions are added to `statement`. The names in the bounds are resolved later.
@@ -145,16 +148,16 @@ class Introductions:
                 return part
             if found is None:
                 sentence = (
-                    f"the set {cut(token)} is not known. Give the values, as in {{0, 1}}, "
+                    f"the set {abridged(token)} is not known. Give the values, as in {{0, 1}}, "
                     "0..3 or Z_+, and write any constraints of the set on separate lines."
                 )
-                raise mistake(token, sentence)
+                raise error_at(token, sentence)
             if found.letter == "N" and not found.is_nonnegative:
                 sentence = (
-                    f"{cut(token)} is read as the integers 0, 1, 2, and so on. To be "
+                    f"{abridged(token)} is read as the integers 0, 1, 2, and so on. To be "
                     "explicit, write Z_+."
                 )
-                self.understanding.remarks.append(doubt(token, sentence))
+                self.understanding.remarks.append(warning_at(token, sentence))
             statement.dimensions += found.dimensions
             return Tree("number_set", [token.update(type="SET"), found._replace(dimensions=[])])
         if isinstance(last, Tree) and last.data == "shape":
@@ -162,7 +165,9 @@ class Introductions:
             return Tree(part.data, part.children[:-1])
         return part
 
-    def _drop_the_length_of_a_tuple(self, statement: Understood, tokens: list[Token]) -> None:
+    def _drop_the_length_of_a_tuple(
+        self, statement: ResolvedStatement, tokens: list[Token]
+    ) -> None:
         """Remove the exponent from a declaration like "(x, y) in Z^2", where it only counts the
         names.
 
@@ -177,15 +182,16 @@ class Introductions:
             statement.dimensions = []
         elif statement.parsed.is_a_tuple:
             sentence = "the lengths of these vectors are not clear. Declare each vector separately."
-            raise mistake(statement.start, sentence)
+            raise error_at(statement.start, sentence)
 
-    def _known(self, token: Token, statement: Understood) -> list[Node] | None:
+    def _known(self, token: Token, statement: ResolvedStatement) -> list[Node] | None:
         """Return the factors that a name stands for, or `None` if any part of it is not known
-        yet."""
+        yet.
+        """
         factors = self.names.factors(token.update(type="NAME"), statement.letters)
         return None if references_in(factors, "unknown") else factors
 
-    def _known_or_new(self, token: Token, statement: Understood) -> Reference | None:
+    def _known_or_new(self, token: Token, statement: ResolvedStatement) -> Reference | None:
         """Return the variable that the token names, and register it if it is new.
 
         Return `None` if the name means something other than one variable, such as data or a
@@ -203,7 +209,7 @@ class Introductions:
             self.symbols.declare(reference.name, token)
         return reference
 
-    def _introduce_owned(self, statement: Understood) -> None:
+    def _introduce_owned(self, statement: ResolvedStatement) -> None:
         if statement.kind == "owners":
             tokens = self._listed(statement)
             found = [
@@ -218,9 +224,9 @@ class Introductions:
                 "only variables, their bounds and their types can be in the subscript of min or "
                 'max. Write other constraints after "s.t.".'
             )
-            raise mistake(statement.start, sentence)
+            raise error_at(statement.start, sentence)
 
-    def _bounded_names(self, statement: Understood) -> list[Token]:
+    def _bounded_names(self, statement: ResolvedStatement) -> list[Token]:
         """Return the names that a constraint may be bounding, such as x in 0 <= x <= 4."""
         children = statement.parsed.tree.children
         if statement.parsed.kind == "rows":
@@ -233,11 +239,11 @@ class Introductions:
             name for name in names if name is not None and not self._is_a_constant(name, statement)
         ]
 
-    def _is_a_constant(self, node: Node, statement: Understood) -> bool:
+    def _is_a_constant(self, node: Node, statement: ResolvedStatement) -> bool:
         understood = self.understanding.formula(node, statement.letters)
         return not references_in(understood, "variable", "unknown")
 
-    def _introduce_bounded(self, statement: Understood) -> bool:
+    def _introduce_bounded(self, statement: ResolvedStatement) -> bool:
         """Register the variables of a constraint that is only a bound, and return whether it is
         one.
         """
@@ -256,7 +262,7 @@ class Introductions:
         statement.variables, statement.sides, statement.is_a_bound = [variable], sides, True
         return True
 
-    def _introduce_a_list(self, statement: Understood) -> bool:
+    def _introduce_a_list(self, statement: ResolvedStatement) -> bool:
         """Register the variables of a list like "x, y >= 0", and return whether it is a bound.
 
         An equation such as "x, y = 1" is not a bound.
@@ -273,10 +279,10 @@ class Introductions:
             elif variable := self._known_or_new(token, statement):
                 statement.variables.append(variable)
             else:
-                raise mistake(token, "this list can contain only variables.")
+                raise error_at(token, "this list can contain only variables.")
         return statement.is_a_bound
 
-    def _understand(self, statement: Understood) -> None:
+    def _understand(self, statement: ResolvedStatement) -> None:
         children = statement.parsed.tree.children
         if statement.kind == "objective":
             self._refuse_an_equation(statement)
@@ -288,15 +294,16 @@ class Introductions:
         statement.properties = [understand(each, letters) for each in statement.properties]
         statement.dimensions = [understand(each, letters) for each in statement.dimensions]
 
-    def _refuse_an_equation(self, objective: Understood) -> None:
+    def _refuse_an_equation(self, objective: ResolvedStatement) -> None:
         """Raise an error for "min x = y" if x is a variable, and so cannot be the objective's
-        name."""
+        name.
+        """
         tokens = objective.parsed.tokens
         if tokens[2:3] == ["="] and plain_name(tokens[1]) in self.symbols.variables:
             sentence = (
                 "an objective cannot contain <=, >= or =. Put the constraint on its own line."
             )
-            raise mistake(tokens[2], sentence)
+            raise error_at(tokens[2], sentence)
 
 
 def _chosen(tokens: list[Token]) -> list[Parsed]:

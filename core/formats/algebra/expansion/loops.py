@@ -9,7 +9,7 @@ from lark import Tree
 from .... import limits
 from ....errors import TooLargeError
 from ...remarks import Remark
-from ..mistakes import cut, doubt, mistake
+from ..messages import abridged, error_at, warning_at
 from ..syntax import Node, Token
 from .names import Letters
 from .number_sets import factors_of
@@ -47,7 +47,7 @@ class LoopReader:
                 sentence = (
                     f"an index range may have at most {limits.MAX_NESTING} indices and conditions."
                 )
-                raise mistake(place_of(tree), sentence, TooLargeError)
+                raise error_at(place_of(tree), sentence, TooLargeError)
             parts = clause.children if clause.data == "clause" else []
             if len(parts) == 1:
                 self.bare.append(self._new_letter(parts[0]))
@@ -77,7 +77,7 @@ class LoopReader:
         name = lone_name(value)
         if not self._is_new(name):
             sentence = 'an index range is written as "i in S" or as "i = 1, ..., n".'
-            raise mistake(place_of(value), sentence)
+            raise error_at(place_of(value), sentence)
         return name
 
     def _is_a_further_value(self, clause: Node) -> bool:
@@ -88,7 +88,8 @@ class LoopReader:
 
     def _add_loops(self, name: Token | None, source: Node) -> None:
         """Add a loop over the set `source` for `name`, and for each earlier letter that has no
-        set."""
+        set.
+        """
         source = None if source is None else self.understand(source, self.letters)
         for letter in dict.fromkeys([*self.bare, *([] if name is None else [name])]):
             self._add(Loop([letter.value], source, letter))
@@ -128,7 +129,7 @@ class LoopReader:
         ]
         loop = Loop(pattern, self.understand(source, self.letters), place_of(left))
         if len(set(loop.letters)) < len(loop.letters):
-            raise mistake(loop.place, "the index letters in a tuple must all be different.")
+            raise error_at(loop.place, "the index letters in a tuple must all be different.")
         self._add(loop)
 
     def _is_new_in_a_tuple(self, name: Token) -> bool:
@@ -140,11 +141,11 @@ class LoopReader:
         for name, is_new in zip(names, are_new, strict=True):
             if name is not None and not is_new and name not in self.letters:
                 sentence = (
-                    f"{cut(name)} is read as a fixed value, because the data has that name. "
+                    f"{abridged(name)} is read as a fixed value, because the data has that name. "
                     "To run through all values, choose another letter. To keep it fixed with no "
                     "warning, name the indices first, as in sum_{j : (s, j) in A}."
                 )
-                self.remarks.append(doubt(name, sentence))
+                self.remarks.append(warning_at(name, sentence))
 
     def _add_comparison(self, clause: Node) -> None:
         """Add a comparison in an index range as loops, as a condition, or as both.

@@ -12,7 +12,7 @@ from collections.abc import Callable, Set
 from lark import Tree
 
 from ....errors import MOST_QUOTED
-from ..mistakes import cut, mistake
+from ..messages import abridged, error_at
 from ..notation.operators import with_operators_marked
 from ..notation.scripts import Script, split, tokens_in
 from ..syntax import POWER, Node, Token, tree_of
@@ -30,17 +30,20 @@ _STEM = re.compile(r"(.*?)(\d*)('*)")
 
 class Names:
     """Resolves written names, such as p_i, c^T or Ax, to references to variables, data and
-    indices."""
+    indices.
+    """
 
     def __init__(
         self, symbols: Symbols, understand: Callable[[Node, Letters], Node], is_latex: bool
     ) -> None:
         """Store the known names. `understand` resolves the names in an index expression like i +
-        1."""
+        1.
+        """
         self.symbols, self.understand, self.is_latex = symbols, understand, is_latex
         self.dummies: dict[str, str] = {}
         """A map from each dummy name to the follower's variable: z to y in "y in argmin_{z}
-        ..."."""
+        ...".
+        """
         self.used_dummies: set[str] = set()
         self.used_in_place_of_dummies: dict[str, Token] = {}
 
@@ -60,10 +63,8 @@ class Names:
             return None
         readings = self._as_implicit_products(token.value, token, letters, {})
         if len(readings) > 1:
-            sentence = (
-                f"{cut(name)} can be divided into names in two ways. Put spaces between the names."
-            )
-            raise mistake(token, sentence)
+            sentence = f"{abridged(name)} can be divided into names in two ways. Put spaces between the names."
+            raise error_at(token, sentence)
         return readings[0] if readings else None
 
     def declared(self, token: Token, letters: Letters) -> Reference:
@@ -173,7 +174,8 @@ class Names:
         self, base: str, scripts: list[Script], token: Token, letters: Letters, is_new: bool
     ) -> list[Node] | None:
         """Return the index expressions in `scripts`, or `None` if one of them cannot be an
-        index."""
+        index.
+        """
         found: list[Node] = []
         for script in scripts:
             if script.content.isalnum():
@@ -230,7 +232,7 @@ class Names:
                 found[0].is_transposed = True
                 return found
             if script.is_superscript and found[0].kind == "variable" and script.content.isdecimal():
-                raise mistake(_at_the_caret(token), POWER)
+                raise error_at(_at_the_caret(token), POWER)
             if found[0].kind == "variable" and script.is_superscript:
                 return None
             return self._with_a_script(found[0], script, letters)

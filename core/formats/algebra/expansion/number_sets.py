@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lark import Tree
 
-from ..mistakes import cut, mistake
+from ..messages import abridged, error_at
 from ..notation.operators import with_operators_marked
 from ..notation.scripts import tokens_in
 from ..syntax import Node, Token, tree_of
@@ -46,10 +46,10 @@ def number_set(token: Token) -> NumberSet | None:
             is_nonnegative = True
         elif sign == "_" or not short or dimensions:
             sentence = (
-                f"the set {cut(token)} is not known. Write Z, Z_+, R or R_+, or a range such "
+                f"the set {abridged(token)} is not known. Write Z, Z_+, R or R_+, or a range such "
                 "as 1..9."
             )
-            raise mistake(token, sentence)
+            raise error_at(token, sentence)
         else:
             tokens = with_operators_marked(tokens_in(content, token), ())
             trees = tree_of("indices", tokens).children
@@ -61,7 +61,7 @@ def dimensions_of(shape: Node) -> list[Node]:
     """Return the dimensions in the exponent of a set, such as m and n for {0,1}^{m × n}."""
     parts = shape.children[0].children
     if parts[0] in ("+", "-"):
-        raise mistake(parts[0], "the length of a vector cannot have a sign.")
+        raise error_at(parts[0], "the length of a vector cannot have a sign.")
     inner = parts[1] if parts[0] == "{" else Tree("sum", [Tree("product", [parts[0]])])
     group = lone_factor(inner)
     if isinstance(group, Tree) and group.data == "group":

@@ -6,30 +6,34 @@ from collections.abc import Sequence
 
 from ....problem.parts import Row, names_in
 from ...remarks import Remark
-from ..mistakes import cut, doubt, mistake
-from ..plain import Claim, Plain, PlainRow, PlainSection
+from ..expanded import ExpandedConstraint, ExpandedSection, ExpandedText, Mention
+from ..messages import abridged, error_at, warning_at
 from ..syntax import Node
 from ..words import SENSES
 from .arithmetic import entry_by_entry
-from .claims import Claims
-from .copies import Copy, label_and_key, statements_of
+from .copies import SectionCopy, label_and_key, statements_of
 from .explanations import explaining
+from .mentions import MentionCollector
 from .references import place_of, references_in
 from .rows import in_floats, rows_of
-from .statements import Understood
-from .values import Indices, Table, described
+from .statements import ResolvedStatement
+from .values import IndexedValues, Indices, described
 
 
 class Players:
     """Expands the objective and the constraints of each player into terms with single variables."""
 
-    def __init__(self, copies: Sequence[Copy], claims: Claims, remarks: list[Remark]) -> None:
+    def __init__(
+        self, copies: Sequence[SectionCopy], claims: MentionCollector, remarks: list[Remark]
+    ) -> None:
         self.copies, self.claims, self.remarks = copies, claims, remarks
         self.evaluator, self.variables = claims.evaluator, claims.variables
-        self._formulas: dict[tuple[PlainSection, Understood], list[PlainRow]] = {}
-        self._claims: dict[str, list[Claim]] = {}
+        self._formulas: dict[
+            tuple[ExpandedSection, ResolvedStatement], list[ExpandedConstraint]
+        ] = {}
+        self._claims: dict[str, list[Mention]] = {}
 
-    def plain(self) -> Plain:
+    def plain(self) -> ExpandedText:
         """Return the expanded objectives, constraints and variable mentions of all players.
 
         Formulas are expanded before bounds, since "x >= 0" applies to each x_i that a formula uses.
@@ -42,11 +46,13 @@ class Players:
         for copy in self.copies:
             self._complete(copy)
         sections, products = [each.plain for each in self.copies], self.evaluator.multiplier.places
-        plain = Plain(sections, self.claims.in_order(self._claims), products, self.variables.places)
+        plain = ExpandedText(
+            sections, self.claims.in_order(self._claims), products, self.variables.places
+        )
         self.claims.refuse_stray_bounds(plain)
         return plain
 
-    def _complete(self, copy: Copy) -> None:
+    def _complete(self, copy: SectionCopy) -> None:
         """Record the variables that one player's statements name, and give it its constraints.
 
         The constraints and bounds keep the order of the text.
@@ -65,20 +71,20 @@ class Players:
             else:
                 copy.plain.rows += self._formulas.get((copy.plain, statement), [])
 
-    def _read_the_objective(self, copy: Copy, statement: Understood) -> None:
+    def _read_the_objective(self, copy: SectionCopy, statement: ResolvedStatement) -> None:
         self.variables.is_in_an_objective = True
         with explaining(copy, statement, self.variables):
             value = self.evaluator.value(statement.sides[0], copy.indices)
         self.variables.is_in_an_objective = False
-        if isinstance(value, Table) and value.size != 1:
+        if isinstance(value, IndexedValues) and value.size != 1:
             sentence = f"an objective must have a single value, but this one is {described(value)}."
-            raise mistake(place_of(statement.sides[0]), f"{sentence} Write c^T x, or a sum.")
+            raise error_at(place_of(statement.sides[0]), f"{sentence} Write c^T x, or a sum.")
         ((_, (total,)),) = entry_by_entry([value], statement.start)
         player = copy.plain.player
         player.sense = SENSES[statement.start.lower()]
         player.objective, player.constant = in_floats(total, statement.start)
 
-    def _rows(self, copy: Copy, statement: Understood) -> list[PlainRow]:
+    def _rows(self, copy: SectionCopy, statement: ResolvedStatement) -> list[ExpandedConstraint]:
         has_data = bool(copy.indices or statement.loops)
         if self.variables.symbols.data and statement.references_in_sides("data"):
             has_data = True
@@ -88,9 +94,13 @@ class Players:
                 rows += self._rows_at(copy, statement, indices)
         if len(rows) > 1 and not has_data:
             self._warn_of_a_vector(statement)
-        return [PlainRow(row, statement.start, statement.is_a_bound, has_data) for row in rows]
+        return [
+            ExpandedConstraint(row, statement.start, statement.is_a_bound, has_data) for row in rows
+        ]
 
-    def _rows_at(self, copy: Copy, statement: Understood, indices: Indices) -> list[Row]:
+    def _rows_at(
+        self, copy: SectionCopy, statement: ResolvedStatement, indices: Indices
+    ) -> list[Row]:
         loops = [*copy.understood.loops, *statement.loops]
         name, key = label_and_key(statement.label, loops, indices)
         rows: list[Row] = []
@@ -100,11 +110,11 @@ class Players:
             sides = [self.evaluator.value(node, indices) for node in nodes]
             if statement.parsed.kind == "rows" and isinstance(sides[1], dict):
                 sentence = "after a list of variables, the right-hand side must be a number."
-                raise mistake(place_of(nodes[1]), sentence)
+                raise error_at(place_of(nodes[1]), sentence)
             rows += rows_of(sides, statement.relations, name, key)
         return rows
 
-    def _warn_of_a_vector(self, statement: Understood) -> None:
+    def _warn_of_a_vector(self, statement: ResolvedStatement) -> None:
         """Warn if a constraint uses x as a vector, although x1 and x2 are declared one by one.
 
         The author of "3x <= 4" may have forgotten the index.
@@ -116,9 +126,9 @@ class Players:
             if is_a_vector and reference.name in self.claims.vectors.with_typed_entries:
                 names = self.variables.names_in(reference, ())
                 sentence = (
-                    f"{cut(reference.name)} is read as a vector, so this constraint holds "
-                    f"for each of {cut(names[0])} to {cut(names[-1])}. If you mean only "
+                    f"{abridged(reference.name)} is read as a vector, so this constraint holds "
+                    f"for each of {abridged(names[0])} to {abridged(names[-1])}. If you mean only "
                     "one variable, add its index."
                 )
-                self.remarks.append(doubt(reference.place, sentence))
+                self.remarks.append(warning_at(reference.place, sentence))
                 return

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from .... import limits
 from ....problem.parts import Row, Terms
-from ..mistakes import mistake
+from ..messages import error_at
 from ..syntax import Token
 from ..words import relation_of
 from .arithmetic import add, entry_by_entry, is_too_large
@@ -42,7 +42,7 @@ def _double_inequality(
     kinds = {relation_of(relation) for relation in relations}
     has_numbers_outside = set(sides[0]) == set(sides[-1]) == {None}
     if len(relations) > 2 or kinds not in ({"<="}, {">="}) or not has_numbers_outside:
-        raise mistake(
+        raise error_at(
             relations[1],
             "this is the constraint's second relation. Put each constraint on its own line. A "
             "comma between two digits is a decimal mark, so put a space after any other comma.",
@@ -67,6 +67,6 @@ def in_floats(total: Sum, place: Token) -> tuple[Terms, float]:
     large.
     """
     if any(map(is_too_large, total.values())):
-        raise mistake(place, f"a sum here is too large: the limit is ±{limits.MAX_COEFFICIENT:g}.")
+        raise error_at(place, f"a sum here is too large: the limit is ±{limits.MAX_COEFFICIENT:g}.")
     terms = {name: float(value) for name, value in total.items() if name is not None}
     return terms, float(total.get(None, 0))

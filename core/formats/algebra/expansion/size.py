@@ -13,24 +13,26 @@ from collections.abc import Sequence
 from lark import Tree
 
 from ....errors import InputError, TooLargeError
-from ..mistakes import mistake
+from ..messages import error_at
 from ..syntax import Node, Token
 from .domains import dimension
 from .evaluation import Evaluator, with_element
 from .references import Loop, Loops, Reference, is_token, letters_in, lone_factor, parts_of
-from .statements import Understood, UnderstoodSection
-from .values import IndexSet, Indices, Table, size_of
+from .statements import ResolvedSection, ResolvedStatement
+from .values import IndexedValues, IndexSet, Indices, size_of
 
 _ITEM_SIZE = 10
 """The size that each variable or constraint adds to an expanded text. One name or number adds 1."""
 _LOOKUP_SIZE = 160
 """The size that each value of an index adds to an expanded text, if some set depends on that
-index."""
+index.
+"""
 
 
 class Size:
     """Adds up the size that a text will have after expansion, and raises an error above the
-    limit."""
+    limit.
+    """
 
     def __init__(self, evaluator: Evaluator, limit: int) -> None:
         self.evaluator, self.limit = evaluator, limit
@@ -42,7 +44,8 @@ class Size:
         self._place: Token = None
         self._fixed: dict[int, int] = {}
         """The cached size of each parse tree that contains no sum and no set, by the tree's
-        `id`."""
+        `id`.
+        """
         self._sums = 0
         """The number of sums and sets that have been counted so far."""
 
@@ -56,7 +59,7 @@ class Size:
         self.total -= written
         self._add(self._of(value, {}))
 
-    def count(self, sections: Sequence[UnderstoodSection], lengths: dict[str, int]) -> None:
+    def count(self, sections: Sequence[ResolvedSection], lengths: dict[str, int]) -> None:
         """Add the expanded size of all statements to the total, and raise an error above the limit.
 
         `lengths` gives the length of each vector that is not declared with a length.
@@ -75,7 +78,7 @@ class Size:
                     self._lengths[each.name] += size // _ITEM_SIZE
             self._add(size)
 
-    def _is_written_out(self, statement: Understood) -> bool:
+    def _is_written_out(self, statement: ResolvedStatement) -> bool:
         parts = [*statement.variables, *statement.in_sides]
         return not any(isinstance(each, Loop) or self._of_name(each) > 1 for each in parts)
 
@@ -95,7 +98,7 @@ class Size:
                 "in a formula counts as 1. Each declared variable and each constraint counts as "
                 f"{_ITEM_SIZE}."
             )
-            raise mistake(self._place, sentence, TooLargeError)
+            raise error_at(self._place, sentence, TooLargeError)
 
     def _repeated(self, loops: Loops, body: Node, indices: Indices) -> int:
         if not loops:
@@ -131,7 +134,7 @@ class Size:
         return self._of(node, indices)
 
     def _of(self, node: Node, indices: Indices) -> int:
-        if isinstance(node, Understood):
+        if isinstance(node, ResolvedStatement):
             return self._of_a_statement(node, indices)
         if isinstance(node, Reference):
             further = [self._of(index, indices) - 1 for index in node.indices]
@@ -176,10 +179,10 @@ class Size:
             return math.isqrt(length) if is_a_part else 1  # an estimate for one row of a table
         value = symbols.data.get(reference.name, 0) if reference.kind == "data" else 0
         for _ in reference.indices:
-            value = next(iter(value.entries.values()), 0) if isinstance(value, Table) else 0
+            value = next(iter(value.entries.values()), 0) if isinstance(value, IndexedValues) else 0
         return 1 if isinstance(value, IndexSet) else size_of(value)
 
-    def _of_a_statement(self, statement: Understood, indices: Indices) -> int:
+    def _of_a_statement(self, statement: ResolvedStatement, indices: Indices) -> int:
         if statement.kind != "declaration":
             parts = [part for part in statement.parts if part is not None]
             return _ITEM_SIZE + sum(self._of(part, indices) for part in parts)

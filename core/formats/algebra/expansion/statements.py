@@ -6,22 +6,24 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ..parsing import Parsed
-from ..sections import Section
+from ..sections import ParsedSection
 from ..syntax import Node, Token
 from .names import Letters
 from .references import Loop, Loops, Reference, parts_of
 
 
 @dataclass(eq=False)
-class Understood:
+class ResolvedStatement:
     """One statement whose names are resolved to variables, data and indices, but not yet
-    expanded."""
+    expanded.
+    """
 
     parsed: Parsed
     loops: Loops
     letters: Letters
     """The index letters that are defined in this statement, by its own range or by its
-    section's."""
+    section's.
+    """
     in_subscript: bool
     """True if the statement is in the subscript of min or max, and so says who chooses its
     variables.
@@ -78,14 +80,14 @@ class Understood:
 
 
 @dataclass(eq=False)
-class UnderstoodSection:
+class ResolvedSection:
     """One player's section, with the names in its statements resolved."""
 
-    section: Section
+    section: ParsedSection
     loops: Loops
     letters: Letters
-    statements: list[Understood] = field(default_factory=list)
+    statements: list[ResolvedStatement] = field(default_factory=list)
     dummies: dict[str, str] = field(default_factory=dict)
 
-    def of_kind(self, *kinds: str) -> list[Understood]:
+    def of_kind(self, *kinds: str) -> list[ResolvedStatement]:
         return [statement for statement in self.statements if statement.kind in kinds]

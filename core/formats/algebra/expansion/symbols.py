@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from ..mistakes import cut, mistake
+from ..messages import abridged, error_at
 from ..notation.scripts import split
 from ..syntax import Token, name_of
-from .values import Key, Table, Value, elements_in, is_number
+from .values import IndexedValues, Key, Value, elements_in, is_number
 
 _NUMBERED = re.compile(r"(\D.*?)(0|[1-9]\d{0,8})", re.ASCII)
 
@@ -95,12 +95,13 @@ class Symbols:
         name = plain_name(token)
         if name in self.data:
             line = self.places[name].line
-            raise mistake(token, f"{cut(name)} is defined twice, here and in line {line}.")
+            raise error_at(token, f"{abridged(name)} is defined twice, here and in line {line}.")
         parts = key_of(name)
-        if parts and is_number(value) and isinstance(self.data.get(parts[0]), Table):
+        if parts and is_number(value) and isinstance(self.data.get(parts[0]), IndexedValues):
             line = self.places[parts[0]].line
-            raise mistake(
-                token, f"{cut(name)} is an entry of {cut(parts[0])}, which line {line} defines."
+            raise error_at(
+                token,
+                f"{abridged(name)} is an entry of {abridged(parts[0])}, which line {line} defines.",
             )
         self.data[name], self.places[name] = value, token
         self._data_spellings.add(name)
@@ -127,8 +128,9 @@ class Symbols:
     def _refuse_data(self, name: str, place: Token) -> None:
         if name in self.data:
             line = self.places[name].line
-            raise mistake(
-                place, f"{cut(name)} is defined as data in line {line}, so it cannot be a variable."
+            raise error_at(
+                place,
+                f"{abridged(name)} is defined as data in line {line}, so it cannot be a variable.",
             )
 
     def data_named(self, name: str) -> str | None:
@@ -142,7 +144,7 @@ class Symbols:
 
     def count_indices(self, name: str) -> int:
         value = self.data.get(name)
-        return value.depth if isinstance(value, Table) else self.families.get(name, 0)
+        return value.depth if isinstance(value, IndexedValues) else self.families.get(name, 0)
 
     def has_indexed_data(self, name: str) -> bool:
         """Return whether data such as p_1 = 4 is defined, so that p_i has a meaning."""

@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ....errors import InputError
-from .. import runs
-from ..mistakes import cut, mistake
+from .. import name_ranges
+from ..messages import abridged, error_at
 from ..notation.scripts import split
 from ..spelling import about_a_keyword, near_keyword, near_name, nearest
 from .references import Reference
@@ -54,12 +54,12 @@ class UnknownNames:
         chosen = min(candidates, key=lambda r: (self._keyword(r) is None, len(lines[r.name])))
         meant = self._meant(chosen.name)
         if meant in self._unused() and len(lines[chosen.name]) > 1 and not self._keyword(chosen):
-            name = cut(_stem(chosen.name) if meant in self.symbols.data else chosen.name)
+            name = abridged(_stem(chosen.name) if meant in self.symbols.data else chosen.name)
             sentence = (
-                f"{cut(meant)} is used nowhere, and line {chosen.place.line} uses {name}, "
+                f"{abridged(meant)} is used nowhere, and line {chosen.place.line} uses {name}, "
                 f"which is not declared. Did you mean {name} here?"
             )
-            return mistake(self.symbols.places[meant], sentence)
+            return error_at(self.symbols.places[meant], sentence)
         return self.error(chosen)
 
     def _unused(self) -> list[str]:
@@ -72,46 +72,46 @@ class UnknownNames:
             return InputError(f"{error} If it is a variable, declare it.")
         if _stem(name) != name and self.symbols.is_number(_stem(name)):
             line = self.symbols.places[_stem(name)].line
-            return mistake(
+            return error_at(
                 place,
                 (
-                    f"in line {line}, {cut(_stem(name))} is a single number, so it cannot "
+                    f"in line {line}, {abridged(_stem(name))} is a single number, so it cannot "
                     "have an index."
                 ),
             )
         if len(name) > 1 and self.letters and set(name) <= self.letters | set("ijk"):
-            return mistake(
+            return error_at(
                 place, f'an index in {name} has no range here. Add one, as in "for i in S".'
             )
         if letter := self._letter_without_a_range(name):
-            return mistake(
+            return error_at(
                 place,
                 f'the index {letter} has no range here. Add one, as in "for {letter} in 1..n". If '
                 "it belongs to a sum of several terms, put brackets around those terms.",
             )
         if name.lower() in _ADVICE:
-            return mistake(place, f"{cut(name)} is not declared. {_ADVICE[name.lower()]}")
+            return error_at(place, f"{abridged(name)} is not declared. {_ADVICE[name.lower()]}")
         if self.is_in_data:
             start, advice = (
-                f"{cut(name)} is not defined above this line.",
+                f"{abridged(name)} is not defined above this line.",
                 'add a line such as "n = 3".',
             )
         else:
-            start, advice = f"{cut(name)} is not declared.", self._how_to_declare(name)
+            start, advice = f"{abridged(name)} is not declared.", self._how_to_declare(name)
         meant = self._meant(name)
         if meant is None:
-            return mistake(place, f"{start}{self._about_its_family(name)} To declare it, {advice}")
+            return error_at(place, f"{start}{self._about_its_family(name)} To declare it, {advice}")
         source = self.symbols.places.get(meant)
         where = "" if source is None else f" That name is in line {source.line}."
-        return mistake(
-            place, f"{start} Did you mean {cut(meant)}?{where} To declare a new name, {advice}"
+        return error_at(
+            place, f"{start} Did you mean {abridged(meant)}?{where} To declare a new name, {advice}"
         )
 
     def _about_its_family(self, name: str) -> str:
         """Return a sentence that names the declared variable with the nearest number, such as y2
         for y3.
         """
-        steps = {other: runs.distance(name, other) for other in self.symbols.places}
+        steps = {other: name_ranges.distance(name, other) for other in self.symbols.places}
         near = [
             (abs(step), other)
             for other, step in steps.items()
@@ -120,10 +120,10 @@ class UnknownNames:
         if not near:
             return ""
         other = min(near)[1]
-        return f" Line {self.symbols.places[other].line} declares {cut(other)}."
+        return f" Line {self.symbols.places[other].line} declares {abridged(other)}."
 
     def _how_to_declare(self, name: str) -> str:
-        name = cut(name)
+        name = abridged(name)
         return (
             f'add a line such as "{name} binary", "{name} in 0..3" or "{name} >= 0" under the '
             "player who chooses it. If it is data, give its value before the leader's problem."
@@ -139,7 +139,9 @@ class UnknownNames:
         if _stem(name) in self.symbols.places:
             return near_name(name, known) if _stem(name) == name else None
         unused = [
-            each for each in self._unused() if runs.distance(name, each) is None and each != name
+            each
+            for each in self._unused()
+            if name_ranges.distance(name, each) is None and each != name
         ]
         unused = [each for each in unused if len(_stem(name)) > 1 or _stem(name) in each]
         likely = nearest(name, unused) or nearest(_stem(name), unused)

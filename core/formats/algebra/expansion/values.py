@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from ....arithmetic.rational import Rational
 from ....errors import some_of
 from ....problem.parts import Term, factors
-from ..mistakes import cut, mistake
+from ..messages import abridged, error_at
 from ..syntax import Token
 
 Element: TypeAlias = Any
@@ -22,8 +22,8 @@ Sum = dict[Term | None, Rational]
 of the constant is `None`.
 """
 Value: TypeAlias = Any
-"""The value of an expression: a number, a set element, a `Sum` with a variable, a `Table` or an
-`IndexSet`.
+"""The value of an expression: a number, a set element, a `Sum` with a variable, a `IndexedValues`
+or an `IndexSet`.
 """
 Indices = dict[str, Element]
 """The value of each index letter, such as {"i": 2}."""
@@ -32,7 +32,7 @@ _MOST_SHOWN = 6
 
 
 @dataclass(eq=False)
-class Table:
+class IndexedValues:
     """A vector as a map from indices to entries, or a matrix as a map from indices to rows.
 
     A table that is written as a list has the indices 1, 2, and so on.
@@ -48,7 +48,7 @@ class Table:
     @cached_property
     def depth(self) -> int:
         first = next(iter(self.entries.values()), None)
-        return 1 + first.depth if isinstance(first, Table) else 1
+        return 1 + first.depth if isinstance(first, IndexedValues) else 1
 
     @cached_property
     def size(self) -> int:
@@ -60,7 +60,8 @@ class Table:
 class IndexSet:
     elements: Sequence[Element]
     """The elements, in the order of the text. A range such as 1..n is stored as a Python
-    `range`."""
+    `range`.
+    """
     _slices: dict[tuple[int, ...], dict[Key, list[Key]]] = field(default_factory=dict)
 
     def __contains__(self, element: Element) -> bool:
@@ -75,13 +76,15 @@ class IndexSet:
     @cached_property
     def examples(self) -> list[Element]:
         """Return one element of each shape in the set: one tuple of each length, and one
-        non-tuple."""
+        non-tuple.
+        """
         elements = self.elements[:1] if isinstance(self.elements, range) else self.elements
         return list({isinstance(e, tuple) and len(e): e for e in elements}.values())
 
     def matching(self, positions: tuple[int, ...], key: Key) -> list[Key]:
         """Return the set's tuples that have the values `key` at `positions`, such as a node's
-        arcs."""
+        arcs.
+        """
         if positions not in self._slices:
             self._slices[positions] = {}
             for each in self.elements:
@@ -91,20 +94,20 @@ class IndexSet:
         return self._slices[positions].get(key, [])
 
 
-def listed(values: Sequence[Value]) -> Table:
-    return Table(dict(enumerate(values, 1)), is_list=True)
+def listed(values: Sequence[Value]) -> IndexedValues:
+    return IndexedValues(dict(enumerate(values, 1)), is_list=True)
 
 
-def nested(entries: dict[Key, Value]) -> Table | None:
+def nested(entries: dict[Key, Value]) -> IndexedValues | None:
     """Return the entries as nested tables, one level per index, or `None` if key lengths differ."""
     if len({len(key) for key in entries}) > 1:
         return None
-    root = Table({})
+    root = IndexedValues({})
     for key, value in entries.items():
         table = root
         for element in key[:-1]:
             if element not in table.entries:
-                table.entries[element] = Table({})
+                table.entries[element] = IndexedValues({})
             table = table.entries[element]
         table.entries[key[-1]] = value
     return root
@@ -113,20 +116,20 @@ def nested(entries: dict[Key, Value]) -> Table | None:
 def size_of(value: Value) -> int:
     if isinstance(value, IndexSet):
         return len(value.elements)
-    return value.size if isinstance(value, Table) else 1
+    return value.size if isinstance(value, IndexedValues) else 1
 
 
 def is_number(value: Value) -> bool:
-    return not isinstance(value, (dict, Table, IndexSet, str, tuple))
+    return not isinstance(value, (dict, IndexedValues, IndexSet, str, tuple))
 
 
 def as_element(value: Value, place: Token) -> Element:
     if isinstance(value, (int, str, tuple)):
         return value
-    if isinstance(value, Table) and value.is_list:
+    if isinstance(value, IndexedValues) and value.is_list:
         return flat([as_element(each, place) for each in value.entries.values()])
     if not is_number(value):
-        raise mistake(place, f"an index is a number or a name from a set, not {described(value)}.")
+        raise error_at(place, f"an index is a number or a name from a set, not {described(value)}.")
     return int(value) if value.denominator == 1 else value
 
 
@@ -139,10 +142,10 @@ def flat(elements: Sequence[Element]) -> Key:
 
 
 def as_number(value: Value, place: Token) -> Rational:
-    if isinstance(value, Table) and len(value.entries) == 1:
+    if isinstance(value, IndexedValues) and len(value.entries) == 1:
         return as_number(next(iter(value.entries.values())), place)
     if not is_number(value):
-        raise mistake(place, f"a number is needed here, not {described(value)}.")
+        raise error_at(place, f"a number is needed here, not {described(value)}.")
     return value
 
 
@@ -153,19 +156,21 @@ def elements_in(value: Value) -> Iterator[Element]:
     """
     if isinstance(value, IndexSet) and not isinstance(value.elements, range):
         yield from flat_elements(value.elements)
-    elif isinstance(value, Table) and not _is_a_list_of_numbers(value):
+    elif isinstance(value, IndexedValues) and not _is_a_list_of_numbers(value):
         yield from value.entries
         for each in value.entries.values():
             yield from elements_in(each)
 
 
-def _is_a_list_of_numbers(table: Table) -> bool:
+def _is_a_list_of_numbers(table: IndexedValues) -> bool:
     """Return whether the table is a list, or nested lists, of numbers.
 
     Only the first entry is checked, because all entries of a list have the same shape.
     """
     first = next(iter(table.entries.values()), 0)
-    is_numeric = _is_a_list_of_numbers(first) if isinstance(first, Table) else is_number(first)
+    is_numeric = (
+        _is_a_list_of_numbers(first) if isinstance(first, IndexedValues) else is_number(first)
+    )
     return table.is_list and is_numeric
 
 
@@ -194,12 +199,12 @@ def is_a_range(keys: Sequence[Element]) -> bool:
 def shown_keys(keys: Sequence[Element]) -> str:
     if len(keys) > 1 and is_a_range(keys):
         return f"{keys[0]} to {keys[-1]}"
-    return some_of([cut(shown(key)) for key in keys[: _MOST_SHOWN + 1]], _MOST_SHOWN)
+    return some_of([abridged(shown(key)) for key in keys[: _MOST_SHOWN + 1]], _MOST_SHOWN)
 
 
 def where(indices: Indices) -> str:
     """Return the index values as the start of an error message, such as "for i = 2, "."""
-    values = ", ".join(f"{letter} = {cut(shown(value))}" for letter, value in indices.items())
+    values = ", ".join(f"{letter} = {abridged(shown(value))}" for letter, value in indices.items())
     return f"for {values}, " if values else ""
 
 
@@ -210,13 +215,13 @@ def described(value: Value) -> str:
     if isinstance(value, dict) and len(value) > 1:
         return "a single sum of terms"
     if isinstance(value, dict):
-        return f"the variable {cut(next(factors(t)[0] for t in value if t is not None))}"
-    if isinstance(value, Table) and value.depth > 1:
+        return f"the variable {abridged(next(factors(t)[0] for t in value if t is not None))}"
+    if isinstance(value, IndexedValues) and value.depth > 1:
         columns = len(next(iter(value.entries.values())).entries)
         return f"a matrix of size {len(value.entries)} × {columns}"
-    if isinstance(value, Table):
+    if isinstance(value, IndexedValues):
         keys = list(value.entries)
         if keys == list(range(1, len(keys) + 1)):
             return f"a vector of length {len(keys)}"
         return f"a vector with the indices {shown_keys(keys)}"
-    return f"the {'number' if is_number(value) else 'set element'} {cut(shown(value))}"
+    return f"the {'number' if is_number(value) else 'set element'} {abridged(shown(value))}"

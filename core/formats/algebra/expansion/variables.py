@@ -7,12 +7,22 @@ from __future__ import annotations
 
 from ....errors import InputError
 from ...remarks import Remark
-from ..mistakes import cut, doubt, mistake
+from ..messages import abridged, error_at, warning_at
 from ..syntax import Token
 from .data import MissingEntry
 from .references import Reference, lone_factor
 from .symbols import Symbols, key_of
-from .values import Indices, Key, Table, Value, indexed_name, nested, shown, shown_keys, where
+from .values import (
+    IndexedValues,
+    Indices,
+    Key,
+    Value,
+    indexed_name,
+    nested,
+    shown,
+    shown_keys,
+    where,
+)
 
 _ONE_DIGIT = range(10)
 
@@ -43,7 +53,7 @@ class Variables:
         """The (name, indices) pairs that are used with simple indices such as i or 3, and not only
         with computed ones such as i + 1.
         """
-        self._tables: dict[str, Table] = {}
+        self._tables: dict[str, IndexedValues] = {}
 
     def add_name(self, name: str, place: Token) -> str:
         """Add a variable whose name is written literally, and return the name under which it is
@@ -65,7 +75,8 @@ class Variables:
 
     def add_entry(self, reference: Reference, key: Key) -> str:
         """Add the variable with this name and these indices if it is new, and return its full
-        name."""
+        name.
+        """
         if not key:
             return self.add_name(reference.name, reference.place)
         if name := self._find(reference.name, key):
@@ -75,11 +86,11 @@ class Variables:
         other = next(iter(family), key)
         if len(other) != len(key) or name in self.places:
             sentence = (
-                f"{cut(name)} does not match {cut(family.get(other, name))}: all "
+                f"{abridged(name)} does not match {abridged(family.get(other, name))}: all "
                 "variables with the same name need the same number of indices. Separate indices "
                 "by commas, as in x[1,2]."
             )
-            raise mistake(reference.place, sentence)
+            raise error_at(reference.place, sentence)
         family[key], self.places[name] = name, reference.place
         self._tables.pop(reference.name, None)
         return name
@@ -132,17 +143,18 @@ class Variables:
 
     def about_stray_entries(self) -> list[Remark]:
         """Return a warning about the first variable that may exist only because of a wrong
-        index."""
+        index.
+        """
         for family in sorted(self.open):
             for key, name in self._families.get(family, {}).items():
                 if self._is_stray(family, key):
                     sentence = (
-                        f"{cut(name)} is read as one more variable, because the indices of "
-                        f"{cut(family)} are not declared. If this index is a mistake, "
-                        f'correct it. Otherwise declare the indices, as in "{cut(family)}_i '
+                        f"{abridged(name)} is read as one more variable, because the indices of "
+                        f"{abridged(family)} are not declared. If this index is a mistake, "
+                        f'correct it. Otherwise declare the indices, as in "{abridged(family)}_i '
                         'in R for i in S".'
                     )
-                    return [doubt(self.places[name], sentence)]
+                    return [warning_at(self.places[name], sentence)]
         return []
 
     def _is_stray(self, family: str, key: Key) -> bool:
@@ -165,19 +177,21 @@ class Variables:
             is_numbered = all(isinstance(element, int) for each in family for element in each)
             table = nested({k: {family[k]: 1} for k in (sorted(family) if is_numbered else family)})
             if table is None or not family:
-                sentence = f"{cut(reference.name)} cannot be used as a vector. Write its indices."
-                raise mistake(reference.place, sentence)
+                sentence = (
+                    f"{abridged(reference.name)} cannot be used as a vector. Write its indices."
+                )
+                raise error_at(reference.place, sentence)
             self._tables[reference.name] = table
         value: Value = self._tables[reference.name]
         for element in key:
-            if not isinstance(value, Table) or element not in value.entries:
+            if not isinstance(value, IndexedValues) or element not in value.entries:
                 raise self._missing(reference, key, indices)
             value = value.entries[element]
         return value
 
     def _missing(self, reference: Reference, key: Key, indices: Indices) -> InputError:
-        name, family = cut(reference.name), self._families.get(reference.name, {})
-        missing = cut(reference.spelling or indexed_name(reference.name, key))
+        name, family = abridged(reference.name), self._families.get(reference.name, {})
+        missing = abridged(reference.spelling or indexed_name(reference.name, key))
         sentence = f"{where(indices)}{missing} is not declared."
         if reference.name in self.places:
             line = self.places[reference.name].line
@@ -189,10 +203,10 @@ class Variables:
             line = self.places[next(iter(family.values()))].line
             keys = [each[0] if len(each) == 1 else each for each in family]
             sentence += f" In line {line}, {name} has the indices {shown_keys(keys)}."
-        return mistake(reference.place, sentence, MissingEntry)
+        return error_at(reference.place, sentence, MissingEntry)
 
 
 def _names(value: Value) -> list[str]:
-    if isinstance(value, Table):
+    if isinstance(value, IndexedValues):
         return [name for each in value.entries.values() for name in _names(each)]
     return list(value)

@@ -6,15 +6,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from .references import Reference, lone_factor, neighbours_in, references_in
-from .statements import Understood
+from .statements import ResolvedStatement
 from .symbols import Symbols, key_of
-from .values import Element, Table
+from .values import Element, IndexedValues
 
 
 class Vectors:
     """Decides which variable names stand for vectors, and infers their lengths from the data."""
 
-    def __init__(self, statements: Sequence[Understood], symbols: Symbols) -> None:
+    def __init__(self, statements: Sequence[ResolvedStatement], symbols: Symbols) -> None:
         self.symbols = symbols
         self.typed: set[str] = set()
         """The variable names that are declared with a type and without an index."""
@@ -40,7 +40,7 @@ class Vectors:
                 if may_grow or not has_entries:
                     self.lengths.setdefault(reference.name, (reference, keys))
 
-    def _note(self, statement: Understood) -> None:
+    def _note(self, statement: ResolvedStatement) -> None:
         is_typed = statement.kind == "declaration"
         for reference in (each for each in statement.variables if each.kind == "variable"):
             key = None if reference.indices else key_of(reference.name)
@@ -72,7 +72,8 @@ class Vectors:
 
     def known_lengths(self) -> dict[str, int]:
         """Return the lengths of the vectors that are inferred from data or declared entry by
-        entry."""
+        entry.
+        """
         counts = Counter(parts[0] for parts in map(key_of, self.symbols.variables) if parts)
         named = {name: count for name, count in counts.items() if self.is_a_vector(name)}
         return named | {name: len(keys) for name, (_, keys) in self.lengths.items()}
@@ -90,7 +91,9 @@ class Vectors:
             name in self.bounded or name not in self.closed and name not in self.with_typed_entries
         )
 
-    def _lengths_in(self, statement: Understood) -> Iterator[tuple[Reference, list[Element]]]:
+    def _lengths_in(
+        self, statement: ResolvedStatement
+    ) -> Iterator[tuple[Reference, list[Element]]]:
         sides = [side for side in statement.sides if side is not None]
         for side in sides if statement.is_a_bound else ():
             if table := self._table(lone_factor(side)):
@@ -111,7 +114,7 @@ class Vectors:
             elif (table := self._table(right)) and _is_bare(left) and left.is_transposed:
                 yield left, list(table.entries)
 
-    def _table(self, node: object) -> Table | None:
+    def _table(self, node: object) -> IndexedValues | None:
         """Return the vector or matrix that a reference to data stands for, or `None` if it is
         neither.
 
@@ -121,8 +124,12 @@ class Vectors:
             return None
         value = self.symbols.data.get(node.name)
         for _ in node.indices:
-            value = next(iter(value.entries.values()), None) if isinstance(value, Table) else None
-        return value if isinstance(value, Table) else None
+            value = (
+                next(iter(value.entries.values()), None)
+                if isinstance(value, IndexedValues)
+                else None
+            )
+        return value if isinstance(value, IndexedValues) else None
 
     def _depth(self, node: Reference) -> int:
         table = self._table(node)

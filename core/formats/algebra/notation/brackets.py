@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from .... import limits
 from ....errors import TooLargeError
-from ..mistakes import mistake
+from ..messages import error_at
 from ..syntax import CLOSING, OPENING, Token
 
 
@@ -35,7 +35,7 @@ def partners(tokens: Sequence[Token]) -> dict[int, int]:
 def _check_the_depth(tokens: Sequence[Token], waiting: list[int]) -> None:
     if len(waiting) > limits.MAX_NESTING:
         sentence = f"brackets are nested deeper than the limit of {limits.MAX_NESTING} levels."
-        raise mistake(tokens[waiting[-1]], sentence, TooLargeError)
+        raise error_at(tokens[waiting[-1]], sentence, TooLargeError)
 
 
 def with_unpaired_marked(tokens: list[Token]) -> list[Token]:

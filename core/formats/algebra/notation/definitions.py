@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 
-from ..mistakes import gap, mistake
+from ..messages import error_at, gap
 from ..syntax import SEPARATORS, Token
 from ..words import PLAYERS, SENSES, word
 from .brackets import outside_brackets, partners
@@ -14,7 +14,8 @@ _IN_A_PLAIN_LIST = ("NUMBER", "SIGN", "OVER", "_COMMA", "SEMICOLON", "NEWLINE")
 
 def with_definitions_marked(tokens: list[Token]) -> list[Token]:
     """Return the tokens with the = of each data definition, such as n = 3, given the type
-    _DEFINES."""
+    _DEFINES.
+    """
     closing = partners(tokens)
     found: list[Token] = []
     takes_data, is_defining, k = True, False, 0
@@ -102,7 +103,7 @@ def _refuse_unclear_commas(tokens: list[Token]) -> None:
                 f"{tokens[k - 1]},{digits} may be one number or two. Put a space after each comma "
                 "that separates entries, and write numbers as 1000 or 1.5."
             )
-            raise mistake(tokens[k], sentence)
+            raise error_at(tokens[k], sentence)
 
 
 def _rows(tokens: list[Token], comma: Token) -> list[list[Token]]:

@@ -15,7 +15,8 @@ _KIND = r"(?: (?:sub)?problem| model| program| decision maker)?"
 
 def _heading(levels: str, short: str, player: str) -> re.Pattern[str]:
     """Return a pattern that matches one player's headings, given as lower-case tokens with
-    spaces."""
+    spaces.
+    """
     level = rf"(?:{levels})(?:(?: -)? level| (?:sub)?problem){_KIND}|{short}"
     name = rf"(?:the )?(?:{level}|{player}(?:' s|')?{_KIND})"
     return re.compile(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .... import limits
 from ....errors import InputError, TooLargeError
-from ..mistakes import Place, mistake, place_at
+from ..messages import TextPosition, error_at, place_at
 from . import latex_commands as commands
 
 _QUOTED_OR_COMMENT = r'"(?:[^"\\\n]|\\.)*+"?|#[^\n]*+'
@@ -59,18 +59,19 @@ class Conversion:
         self._starts = [0, *itertools.accumulate(len(piece.text) for piece in pieces)][:-1] or [0]
         self._lines = [0, *(found.end() for found in re.finditer("\n", latex))]
 
-    def place(self, position: int) -> Place:
+    def place(self, position: int) -> TextPosition:
         """Return the line and the column in the LaTeX, for a position in the plain text."""
         k = bisect.bisect_right(self._starts, position) - 1
         piece = self._pieces[k]
         origin = piece.origin + (position - self._starts[k] if piece.is_copied else 0)
         line = bisect.bisect_right(self._lines, origin)
-        return Place(line, origin - self._lines[line - 1] + 1)
+        return TextPosition(line, origin - self._lines[line - 1] + 1)
 
 
 def converted(latex: str) -> Conversion:
     """Convert LaTeX to plain text. An unknown command is kept, so that the parser reports it
-    later."""
+    later.
+    """
     return Conversion(latex, _Converter(latex).until(""))
 
 
@@ -98,7 +99,7 @@ class _Converter:
     def _mistake(
         self, position: int, sentence: str, kind: type[InputError] = InputError
     ) -> InputError:
-        return mistake(place_at(self.latex, position), sentence, kind)
+        return error_at(place_at(self.latex, position), sentence, kind)
 
     def until(self, end: str, start: int = 0) -> list[Piece]:
         r"""Convert the LaTeX up to `end`, which is "}", "\end", or "" for the end of the text."""
@@ -140,7 +141,8 @@ class _Converter:
 
     def _argument(self) -> list[Piece]:
         """Convert a LaTeX command's argument: a group in braces, another command or one
-        character."""
+        character.
+        """
         while self.latex[self.position : self.position + 1].isspace():
             self.position += 1
         start, first = self.position, self.latex[self.position : self.position + 1]

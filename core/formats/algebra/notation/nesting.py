@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Container
 
-from ..mistakes import gap, mistake
+from ..messages import error_at, gap
 from ..syntax import SEPARATORS, Token, inner_of, packed
 from ..words import SENSES, word
 from .brackets import outside_brackets, partners
@@ -131,7 +131,7 @@ def _refuse_a_value_function(before: list[Token], sense: Token) -> None:
             f"{sense} cannot be used inside a formula. Write the follower's objective in its "
             'place, and state the follower\'s problem after "s.t.".'
         )
-        raise mistake(sense, sentence)
+        raise error_at(sense, sentence)
 
 
 def _is_a_heading(token: Token) -> bool:
@@ -140,7 +140,8 @@ def _is_a_heading(token: Token) -> bool:
 
 def _start_of_a_list(tokens: list[Token]) -> int:
     """Return the start position of the list of names, such as "y1, ..., y3", that ends the
-    tokens."""
+    tokens.
+    """
     start = len(tokens)
     for k in reversed(range(len(tokens))):
         is_a_link = tokens[k].type in ("_COMMA", "DOTS") or tokens[k] == "and"
@@ -159,7 +160,8 @@ def _start_of_a_list(tokens: list[Token]) -> int:
 
 def _is_a_block(tokens: list[Token], start: int, end: int, follows_a_sense: bool) -> bool:
     """Return whether the brackets at `start` and `end` contain statements, not a set or a
-    formula."""
+    formula.
+    """
     is_curly = tokens[start].type == "CURLY"
     if follows_a_sense:
         return is_curly or _has_constraints(tokens[start + 1 : end])

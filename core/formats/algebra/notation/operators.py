@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Container
 
-from ..mistakes import gap, mistake
+from ..messages import error_at, gap
 from ..syntax import Token, name_of, packed
 from ..words import SENSES, word
 from .brackets import outside_brackets, partners
@@ -36,7 +36,7 @@ def with_operators_marked(tokens: list[Token], own_words: Container[str]) -> lis
         stem, scripts = split(_with_braces(token)) or ("", [])
         is_a_sum = _SUM.fullmatch(stem)
         if is_a_sum and scripts and _has_a_split_limit(token, tokens[k : k + 2]):
-            raise mistake(token, "put the upper limit of this sum in braces, as in ^{n-1}.")
+            raise error_at(token, "put the upper limit of this sum in braces, as in ^{n-1}.")
         if is_a_sum and (scripts or is_a_sum["letter"]):
             found.append(_sum_with_scripts(token, is_a_sum["letter"], scripts, own_words))
         elif is_a_sum and k in closing:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import itertools
 
 from .... import limits
-from .. import runs
+from .. import name_ranges
 from ..syntax import SEPARATORS, Token, name_of
 from ..words import DATA_HEADINGS, SENSES, TYPES, word
 
@@ -94,7 +94,7 @@ def _ranges_of_names_like_exponents(tokens: list[Token]) -> set[str]:
         before = [each for each in tokens[max(k - 2, 0) : k] if each.type == "NAME"][-1:]
         following = [each for each in tokens[k + 1 : k + 4] if each.type == "NAME"][:1]
         for first, last in itertools.product(before, following):
-            steps = runs.distance(first.value, last.value) if first[0] in "eE" else None
-            if steps and len(found) + steps <= limits.MAX_NAMES_IN_RUNS:
-                found.update(runs.between(first.value, last.value))
+            steps = name_ranges.distance(first.value, last.value) if first[0] in "eE" else None
+            if steps and len(found) + steps <= limits.MAX_NAMES_IN_RANGES:
+                found.update(name_ranges.between(first.value, last.value))
     return found

@@ -75,7 +75,8 @@ class Quantifiers:
 
     def continues(self, before: list[Token], tokens: list[Token]) -> bool:
         """Return whether the line `tokens` is the index range of the line `before`, without
-        "for"."""
+        "for".
+        """
         if not any(token.type in ("_IN", "RELATION") for token in tokens[1:6]):
             return False
         may_be_unclear = before[-1].type == "_COMMA"

@@ -24,7 +24,8 @@ class Script(NamedTuple):
 
     written: str
     """The subscript or superscript as it was typed, with its _ or ^ and its brackets, as in
-    _{i,j}."""
+    _{i,j}.
+    """
     content: str
 
     @property
@@ -78,7 +79,8 @@ def _script_at(name: str, position: int) -> Script | None:
 
 def tokens_in(text: str, place: Token) -> list[Token]:
     """Return the tokens of the text inside a subscript or superscript, all positioned at
-    `place`."""
+    `place`.
+    """
     tokens = with_scripts_joined(with_unpaired_marked(tokens_of(text)), text)
     for token in tokens:
         token.line, token.column = place.line, place.column

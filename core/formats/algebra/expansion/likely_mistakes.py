@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from lark import Tree
 
 from ...remarks import Remark
-from ..mistakes import cut, doubt, gap, mistake
-from ..parsing import WHERE_DATA_STANDS
+from ..messages import abridged, error_at, gap, warning_at
+from ..parsing import WHERE_DATA_BELONGS
 from ..syntax import Node
 from .references import (
     Loop,
@@ -23,12 +23,12 @@ from .references import (
     place_of,
     references_in,
 )
-from .statements import Understood
+from .resolving import loops_in
+from .statements import ResolvedStatement
 from .symbols import Symbols
-from .understanding import loops_in
 
 
-def refuse_slips(statements: Sequence[Understood], symbols: Symbols) -> None:
+def refuse_likely_mistakes(statements: Sequence[ResolvedStatement], symbols: Symbols) -> None:
     for statement in statements:
         _refuse_a_variable_as_an_index(statement, symbols)
         if statement.kind != "row":
@@ -38,41 +38,45 @@ def refuse_slips(statements: Sequence[Understood], symbols: Symbols) -> None:
         has_variables = statement.variables or statement.references_in_sides("variable", "unknown")
         if not has_variables and statement.references_in_sides("data"):
             sentence = "this constraint has no variable. All the names in it are defined as data."
-            raise mistake(statement.start, sentence)
+            raise error_at(statement.start, sentence)
 
 
-def _refuse_a_variable_as_an_index(statement: Understood, symbols: Symbols) -> None:
+def _refuse_a_variable_as_an_index(statement: ResolvedStatement, symbols: Symbols) -> None:
     for loop in [*statement.written_loops, *statement.in_sides]:
         for letter in symbols.variables.intersection(
             loop.letters if isinstance(loop, Loop) else ()
         ):
             line = symbols.places[letter].line
-            sentence = f"{cut(letter)} is a variable (see line {line}), so it cannot be an index."
-            raise mistake(place_of(loop), sentence)
+            sentence = (
+                f"{abridged(letter)} is a variable (see line {line}), so it cannot be an index."
+            )
+            raise error_at(place_of(loop), sentence)
 
 
-def _refuse_misplaced_data(statement: Understood, symbols: Symbols) -> None:
+def _refuse_misplaced_data(statement: ResolvedStatement, symbols: Symbols) -> None:
     name = lone_factor(statement.sides[0])
     if not isinstance(name, Reference) or references_in(statement.sides[1], "variable", "unknown"):
         return
     if name.kind == "unknown" and name.name.isalpha():
-        raise mistake(
+        raise error_at(
             name.place,
-            f"{cut(name.name)} is not declared, and looks like data. {WHERE_DATA_STANDS}",
+            f"{abridged(name.name)} is not declared, and looks like data. {WHERE_DATA_BELONGS}",
         )
     if name.kind == "data":
         line = symbols.places[name.name].line if name.name in symbols.places else name.place.line
-        raise mistake(name.place, f"{cut(name.name)} is defined twice, here and in line {line}.")
+        raise error_at(
+            name.place, f"{abridged(name.name)} is defined twice, here and in line {line}."
+        )
 
 
-def doubts(statements: Sequence[Understood]) -> Iterator[Remark]:
+def formula_warnings(statements: Sequence[ResolvedStatement]) -> Iterator[Remark]:
     for statement in statements:
         tokens = statement.parsed.tokens
         if statement.kind == "objective":
             yield from _about_a_lost_subscript(statement.sides[0])
         if statement.kind == "row" and tokens[-2:] == ["=", "0,1"]:
             sentence = "0,1 is read as the number 0.1. For a binary variable, write in {0, 1}."
-            yield doubt(tokens[-1], sentence)
+            yield warning_at(tokens[-1], sentence)
         if any(isinstance(each, Loop) for each in statement.in_sides):
             yield from itertools.islice(_about_sums(statement), 1)
         if statement.letters:
@@ -95,15 +99,15 @@ def _about_a_lost_subscript(objective: Node) -> Iterator[Remark]:
         alike = [each for each in later if each.name == first.name and not each.indices]
         has_product = any(len(references_in(term, "variable")) > 1 for term in terms)
         if alike and not has_product:
-            name = cut(first.name)
+            name = abridged(first.name)
             sentence = (
                 f"{name} appears twice in this objective, and the two terms are added. If the "
                 f"first one is the subscript of min or max, write it as in min_{{{name}}}."
             )
-            yield doubt(first.place, sentence)
+            yield warning_at(first.place, sentence)
 
 
-def _about_sums(statement: Understood) -> Iterator[Remark]:
+def _about_sums(statement: ResolvedStatement) -> Iterator[Remark]:
     """Yield a warning for a sum that reuses the constraint's index, or whose terms ignore its
     index.
     """
@@ -123,15 +127,15 @@ def _about_sums(statement: Understood) -> Iterator[Remark]:
                 "one of the two indices. If the sum should cover several terms, put brackets "
                 "around those terms."
             )
-            yield doubt(node.children[0], sentence)
+            yield warning_at(node.children[0], sentence)
         elif own and used and used.isdisjoint(own) and letters_in(loops).isdisjoint(own):
             sentence = (
                 f"the terms of this sum do not use its index {own[0]}, so they are all equal."
             )
-            yield doubt(node.children[0], sentence)
+            yield warning_at(node.children[0], sentence)
 
 
-def _about_shifts(statement: Understood) -> Iterator[Remark]:
+def _about_shifts(statement: ResolvedStatement) -> Iterator[Remark]:
     """Yield a warning that y_i+1 is read as y_i plus 1, if the statement uses y more than once."""
     tokens = statement.parsed.tokens
     counts = Counter(each.name for each in statement.references_in_sides("variable"))
@@ -142,10 +146,10 @@ def _about_shifts(statement: Understood) -> Iterator[Remark]:
         is_alone = all(token.type in ("SIGN", "RELATION") for token in tokens[k + 3 : k + 4])
         if number == "1" and is_alone and gap(name, sign) == gap(sign, number) == 0:
             sentence = (
-                f"the {sign}1 after {cut(name)} is read as a separate term. If it belongs to "
-                f"the index, write {cut(stem)}_{{{letter}{sign}1}}."
+                f"the {sign}1 after {abridged(name)} is read as a separate term. If it belongs to "
+                f"the index, write {abridged(stem)}_{{{letter}{sign}1}}."
             )
-            yield doubt(name, sentence)
+            yield warning_at(name, sentence)
 
 
 def _about_calls(sides: list[Node]) -> Iterator[Remark]:
@@ -161,7 +165,7 @@ def _about_calls(sides: list[Node]) -> Iterator[Remark]:
         is_short = all(lone_factor(item) is not None for item in items)
         if is_short and opening == "(" and gap(name.place, opening) == 0:
             sentence = (
-                f"{cut(name.place)}(…) is read as a product. Write an index in square "
+                f"{abridged(name.place)}(…) is read as a product. Write an index in square "
                 "brackets, and leave out the argument of a function."
             )
-            yield doubt(name.place, sentence)
+            yield warning_at(name.place, sentence)

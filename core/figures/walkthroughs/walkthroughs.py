@@ -9,33 +9,34 @@ from ...problem.words import signed
 from ...views.networks import View
 from ..paper.printed import budget_and_bound
 from ..scenes.scene import Scene
-from .construction import construction_story
-from .reduction import reduction_story
-from .splitting import split_story
+from .construction import construction_walkthrough
+from .reduction import reduction_walkthrough
+from .splitting import splitting_walkthrough
 
 
-class Story(NamedTuple):
+class Walkthrough(NamedTuple):
     """A walkthrough's scene, and a line of text (`numbers`) that gives its budget and its bound."""
 
     scene: Scene
     numbers: str
 
 
-def of_a_view(view: View, budget: int | None = None) -> Story:
+def of_a_view(view: View, budget: int | None = None) -> Walkthrough:
     """Return the walkthrough of how the view's network was built. With a budget, it shows the
     merges too.
     """
     assert view.construction is not None
     numbers = budget_and_bound(view.bound) if view.bound or not budget else f"Budget {budget}."
-    return Story(construction_story(view.construction, budget), numbers)
+    return Walkthrough(construction_walkthrough(view.construction, budget), numbers)
 
 
-def of_reduction(view: View) -> Story:
-    return Story(reduction_story(view), budget_and_bound(None))
+def of_reduction(view: View) -> Walkthrough:
+    return Walkthrough(reduction_walkthrough(view), budget_and_bound(None))
 
 
-def of_splitting(record: Rounds) -> Story:
+def of_splitting(record: Rounds) -> Walkthrough:
     last = signed(record.form.objective(record.rounds[-1].bound))
-    return Story(
-        split_story(record), f"No budget is set. The walkthrough ends at the bound {last}."
+    return Walkthrough(
+        splitting_walkthrough(record),
+        f"No budget is set. The walkthrough ends at the bound {last}.",
     )

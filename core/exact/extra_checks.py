@@ -19,17 +19,17 @@ from ..errors import InputError, SolverError
 from ..problem.parts import pessimistic_variables
 from ..problem.problem import Problem
 from ..problem.scaled import ScaledProblem
-from ..problem.words import chosen, shown
+from ..problem.words import shown, solution_text
 from ..processes.clock import NEVER, Deadline, OutOfTime
 from ..processes.logs import recovering
 from ..results import Solution, Tie, by_name
 from ..rewriting.forms import optimistic_form_of
 from ..rewriting.products import at_prices
 from .checking.accuracy import EXACT, GIVEN
-from .checking.no_answer import without_an_answer
-from .checking.ties import BestAnswers
+from .checking.no_response import find_x_without_response
+from .checking.ties import BestResponseSet
 from .prices.pricing import PricingForm
-from .search.record import Record
+from .search.record import SearchRecord
 
 logger = logging.getLogger(__name__)
 _TIE_SECONDS, _NO_RESPONSE_SECONDS = 1.0, 0.25
@@ -39,7 +39,7 @@ search's running time.
 """
 
 
-def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solution:
+def with_extra_checks(solution: Solution, record: SearchRecord, deadline: Deadline) -> Solution:
     """Return the solution with its fields `tie` and `x_without_answer` filled in.
 
     The two checks that compute these fields are skipped or cut short if time runs out.
@@ -56,17 +56,17 @@ def with_remarks(solution: Solution, record: Record, deadline: Deadline) -> Solu
         if optimists := {v.name for v in problem.y} - pessimistic_variables(problem):
             turn = deadline.part(most=_TIE_SECONDS + extra)
             form = optimistic_form_of(at_prices(problem, values))
-            responses = BestAnswers(form, form.chain.forward(values), optimists, turn, accuracy)
+            responses = BestResponseSet(form, form.chain.forward(values), optimists, turn, accuracy)
             solution = replace(solution, tie=_tie(responses))
         if isinstance(record.form, PricingForm):  # Its follower can respond to every x.
             return solution
         form, turn = optimistic_form_of(problem), deadline.part(most=_NO_RESPONSE_SECONDS + extra)
-        found = without_an_answer(form, form.chain.forward(values), turn)
+        found = find_x_without_response(form, form.chain.forward(values), turn)
         solution = replace(solution, x_without_answer=by_name(form, found)[0])
     return solution
 
 
-def _tie(responses: BestAnswers) -> Tie:
+def _tie(responses: BestResponseSet) -> Tie:
     """Return a `Tie` that says how the follower's other best responses could harm the leader.
 
     If time runs out or a solver fails, the result holds what was found so far and is not proven.
@@ -85,7 +85,7 @@ def _tie(responses: BestAnswers) -> Tie:
         for i in np.flatnonzero(~form.uncoupled).tolist():
             responses.deadline.check()
             name = form.problem.leader_row_names[rows.source[i]]
-            if name not in tie.broken_rows and responses.breaks(i):
+            if name not in tie.broken_rows and responses.can_violate(i):
                 tie = replace(tie, broken_rows=(*tie.broken_rows, name))
         return replace(tie, is_proven=worst is None or worst.is_proven)
     return tie
@@ -98,7 +98,7 @@ def pessimistic_faults(problem: Problem, form: ScaledProblem, point: Floats) -> 
     """
     if not problem.has_pessimist:
         return []
-    tie = _tie(BestAnswers(form, point, pessimistic_variables(problem), NEVER))
+    tie = _tie(BestResponseSet(form, point, pessimistic_variables(problem), NEVER))
     if not tie.is_proven:
         raise SolverError("The solver could not reliably compare the follower's best responses.")
     faults = [
@@ -113,7 +113,7 @@ def pessimistic_faults(problem: Problem, form: ScaledProblem, point: Floats) -> 
     elif tie.y is not None:
         faults.append(
             f"The pessimistic follower would not choose this y. The response "
-            f"{chosen(tie.y, 'y', 80)} is equally good for the follower, and gives the leader the "
+            f"{solution_text(tie.y, 'y', 80)} is equally good for the follower, and gives the leader the "
             f"worse objective {shown(tie.objective)}."
         )
     return faults

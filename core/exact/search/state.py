@@ -35,22 +35,24 @@ class Precision(NamedTuple):
     """
     cheapest: float = math.inf
     """The smallest absolute nonzero cost coefficient, or ∞ if the cost takes only integer
-    values."""
+    values.
+    """
 
     @classmethod
     def of(cls, form: ScaledProblem) -> Precision:
         forced = float(form.cost @ np.clip(0, form.lower, form.upper))
         cheapest = float(np.abs(form.cost[form.cost != 0]).min(initial=math.inf))
         constants = (0.0, forced, -float(form.leader.offset))
-        return cls(constants, math.inf if form.cost_whole else cheapest)
+        return cls(constants, math.inf if form.cost_is_integer else cheapest)
 
-    def of_an_engine(self, cost: float) -> float:
+    def for_a_solver(self, cost: float) -> float:
         """Return the gap tolerance at this cost for a bound that comes from a MIP solver."""
         return min(tolerance(self._size(cost)), _SHARE_OF_CHEAPEST * self.cheapest)
 
-    def of_a_proof(self, cost: float) -> float:
+    def for_a_proof(self, cost: float) -> float:
         """Return the gap tolerance for a proven bound. It is too small to affect a reported
-        digit."""
+        digit.
+        """
         last_digit = tolerances.NEGLIGIBLE + tolerances.SHORT_SUM * self._size(cost)
         return min(last_digit, tolerances.HALF_STEP, tolerances.ENGINE * self.cheapest)
 
@@ -59,7 +61,7 @@ class Precision(NamedTuple):
 
 
 @dataclass
-class Findings:
+class SearchState:
     """The incumbent, bounds and cuts of an exact search, or an update to some of them.
 
     All costs are in the units of the working form. `bound` may rely on a single run of a MIP
@@ -85,20 +87,20 @@ class Findings:
     precision: Precision = field(default_factory=Precision)
 
     @classmethod
-    def of_solution(cls, cost: Rational, point: Floats, is_exact: bool = True) -> Findings:
+    def of_solution(cls, cost: Rational, point: Floats, is_exact: bool = True) -> SearchState:
         return cls(cost=float_below(cost), point=point, fraction=cost, is_exact=is_exact)
 
     @property
     def exact_cost(self) -> Rational:
         return self.cost if self.fraction is None else self.fraction
 
-    def incumbent(self) -> Findings:
+    def incumbent(self) -> SearchState:
         """Return the best solution alone, without any bound or cut."""
-        return Findings(
+        return SearchState(
             cost=self.cost, point=self.point, fraction=self.fraction, is_exact=self.is_exact
         )
 
-    def absorb(self, state: Findings) -> None:
+    def update(self, state: SearchState) -> None:
         """Merge in an update: keep the better incumbent, the better bounds and all cuts."""
         if state.exact_cost < self.exact_cost:
             self.cost, self.point = state.cost, state.point
@@ -130,14 +132,14 @@ class Findings:
     def margin(self, is_proof: bool) -> float:
         """Return the largest gap at which the incumbent counts as optimal."""
         precision = self.precision
-        return precision.of_a_proof(self.cost) if is_proof else precision.of_an_engine(self.cost)
+        return precision.for_a_proof(self.cost) if is_proof else precision.for_a_solver(self.cost)
 
     def meets(self, bound: Rational, is_proof: bool = False) -> bool:
         """Return whether this bound is close enough to the incumbent's cost to show optimality."""
         return self.gap(bound) <= self.margin(is_proof)
 
     @property
-    def met(self) -> bool:
+    def bound_meets_incumbent(self) -> bool:
         """True if the bound has reached the incumbent's cost, even if it is not yet confirmed."""
         return self.meets(self.bound)
 
@@ -151,7 +153,7 @@ def rounded_up(bound: float) -> float:
     """Round a lower bound on an integer-valued cost up, allowing for a solver's rounding error."""
     if not math.isfinite(bound) or bound == math.floor(bound):
         return bound
-    error = tolerances.WHOLE_BOUND + tolerances.ENGINE_SHARE * abs(bound)
+    error = tolerances.INTEGER_BOUND + tolerances.ENGINE_SHARE * abs(bound)
     return float(math.ceil(bound - min(tolerances.HALF_STEP, error)))
 
 

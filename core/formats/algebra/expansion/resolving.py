@@ -9,8 +9,8 @@ from lark import Tree
 from .... import limits
 from ....errors import TooLargeError
 from ...remarks import Remark
-from .. import runs
-from ..mistakes import gap, mistake
+from .. import name_ranges
+from ..messages import error_at, gap
 from ..syntax import Node, Token, name_of, name_token
 from .loops import LoopReader
 from .names import Letters, Names
@@ -31,7 +31,7 @@ _MAX_DEPTH = 6 * limits.MAX_NESTING
 """The maximum depth of a parse tree. Each nested bracket or sum adds three levels."""
 
 
-class Understanding:
+class TreeResolver:
     """Resolves the names in parse trees to references to variables, data and indices.
 
     An undefined name becomes a reference of the kind "unknown", and is reported later.
@@ -59,7 +59,7 @@ class Understanding:
                     f"sums and brackets are nested deeper than the limit of {limits.MAX_NESTING} "
                     "levels."
                 )
-                raise mistake(place_of(node), sentence, TooLargeError)
+                raise error_at(place_of(node), sentence, TooLargeError)
             if node.data == "power" and self._is_transposed(node, letters):
                 return Tree("transposed", [self.formula(node.children[0], letters, is_index)])
             return Tree(node.data, self._children(node, letters, is_index))
@@ -71,7 +71,8 @@ class Understanding:
 
     def loops(self, tree: Node, letters: Letters) -> tuple[Loops, Letters]:
         """Return the loops of a parsed index range, and all index letters defined inside the
-        loops."""
+        loops.
+        """
         if tree is None:
             return [], letters
         reader = LoopReader(self.symbols, self.index, letters, self.remarks)
@@ -152,7 +153,8 @@ class Understanding:
 
     def _with_name_ranges_filled(self, children: list[Any]) -> list[Any]:
         """Return the terms of a sum with the dots in x1 + ... + x9 replaced by the missing
-        names."""
+        names.
+        """
         found: list[Any] = []
         for k, child in enumerate(children):
             if isinstance(child, Tree) or child.type != "DOTS":
@@ -165,40 +167,42 @@ class Understanding:
                     "+ x9. With coefficients, write a sum with an index, as in sum_{i=1}^9 p_i "
                     "x_i."
                 )
-                raise mistake(child, sentence)
+                raise error_at(child, sentence)
             earlier = _added_name(children, k - 4)
-            names = self.run([earlier, first] if earlier else [first], child, last)
+            names = self.names_in_range([earlier, first] if earlier else [first], child, last)
             found += [Tree("product", [name]) for name in names]
         return found
 
-    def run(self, before: list[Token], dots: Token, last: Token) -> list[Token]:
+    def names_in_range(self, before: list[Token], dots: Token, last: Token) -> list[Token]:
         """Return the names that the dots stand for in a range such as y1, ..., y4.
 
         `before` contains the one or two names before the dots, and `last` is the name after them.
         """
         names = [name_of(token) for token in before]
         end = self._spelt_like(names[-1], name_of(last))
-        steps = runs.distance(names[-1], end)
+        steps = name_ranges.distance(names[-1], end)
         if steps is None or steps < 1:
             sentence = (
                 "the names before and after the dots must differ only in a number, and that "
                 "number must increase, as in y1, ..., y4."
             )
-            raise mistake(dots, sentence)
-        if len(names) > 1 and runs.distance(*names) not in (None, 1):
-            raise mistake(
+            raise error_at(dots, sentence)
+        if len(names) > 1 and name_ranges.distance(*names) not in (None, 1):
+            raise error_at(
                 dots, "the dots can count only in steps of 1. List all of these names instead."
             )
         self._names_in_ranges += steps
-        if self._names_in_ranges > limits.MAX_NAMES_IN_RUNS:
+        if self._names_in_ranges > limits.MAX_NAMES_IN_RANGES:
             sentence = (
                 "all the dots (...) in a text together may stand for at most "
-                f"{limits.MAX_NAMES_IN_RUNS:,} names."
+                f"{limits.MAX_NAMES_IN_RANGES:,} names."
             )
-            raise mistake(dots, sentence, TooLargeError)
+            raise error_at(dots, sentence, TooLargeError)
         if before[-1].startswith('"'):
-            return [name_token(name, dots) for name in runs.between(names[-1], end)]
-        return [dots.update(type="NAME", value=name) for name in runs.between(names[-1], end)]
+            return [name_token(name, dots) for name in name_ranges.between(names[-1], end)]
+        return [
+            dots.update(type="NAME", value=name) for name in name_ranges.between(names[-1], end)
+        ]
 
     def _spelt_like(self, first: str, last: str) -> str:
         """Return the last name of a range, spelt like the first name and with its number filled in.
@@ -206,14 +210,19 @@ class Understanding:
         For "x_1, ..., x_n" with n = 4, the result is x_4. For "x1, ..., x_n" it is x4.
         """
         start, end = key_of(first), key_of(last)
-        if runs.distance(first, last) is not None or not start or not end or start[0] != end[0]:
+        if (
+            name_ranges.distance(first, last) is not None
+            or not start
+            or not end
+            or start[0] != end[0]
+        ):
             return last
         number: Any = end[1][-1]
         if isinstance(number, str) and self.symbols.is_number(number):
             number = self.symbols.data[number]
         if isinstance(number, str) or number % 1 or start[1][:-1] != end[1][:-1]:
             return last
-        return runs.with_number(first, int(number)) or last
+        return name_ranges.with_number(first, int(number)) or last
 
 
 def _words(tree: Node) -> list[str]:

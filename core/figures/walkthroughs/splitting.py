@@ -13,9 +13,9 @@ import numpy as np
 from ...bounds.splitting.rounds import Round, Rounds
 from ...network.layers import Layer
 from ...network.network import Network
-from ...problem.words import chosen, counted, listed, signed
-from ...results import PYTHON_MIP, TIES_GIVEN_AWAY, by_name, y_by_name
-from ...views.verdicts import no_objection
+from ...problem.words import counted, listed, signed, solution_text
+from ...results import OPTIMISTIC_TIES_NOTE, PYTHON_MIP, by_name, y_by_name
+from ...views.verdicts import best_response_sentence
 from ..scenes.labels import relation_text, short, value_text
 from ..scenes.networks import SETS_THE_BOUND
 from ..scenes.outline import node_id
@@ -27,10 +27,11 @@ _LONGEST_LABEL = 22
 """The most characters that fit on a node."""
 _LONG_PREFIX = 4
 """Labels leave out a prefix that all variable names share, if it has at least this many
-characters."""
+characters.
+"""
 
 
-def split_story(record: Rounds) -> Scene:
+def splitting_walkthrough(record: Rounds) -> Scene:
     return _SplittingWalkthrough(record).scene
 
 
@@ -125,25 +126,27 @@ class _SplittingWalkthrough:
         bound = f"Solving the flow model of this network gives the bound {self.text(now.bound)}."
         if now.bound == -math.inf:
             bound = "The flow model of this network is unbounded."
-        solution = f"The relaxed solution has {chosen(x, 'x')} and {chosen(y, 'y')}."
+        solution = f"The relaxed solution has {solution_text(x, 'x')} and {solution_text(y, 'y')}."
         self.show(f"{bound} {solution}", network, now)
-        if now.answer is None:
-            ending = f"{no_objection(form.stated)} So the bound is the optimum."
+        if now.better_response is None:
+            ending = f"{best_response_sentence(form.stated)} So the bound is the optimum."
             if now.bound == -math.inf:
-                ending = f"{no_objection(form.stated)} So the problem itself is unbounded."
+                ending = (
+                    f"{best_response_sentence(form.stated)} So the problem itself is unbounded."
+                )
             if not form.origin.is_exact:
-                ending = f"That y is a best response. {TIES_GIVEN_AWAY}"
+                ending = f"That y is a best response. {OPTIMISTIC_TIES_NOTE}"
             self.show(ending, network, now)
             return
         relaxed_value = value_text(form, float(form.value @ now.point))
         objection = (
             "The follower would not choose the y of the relaxed solution. That y gives it the "
             f"value {relaxed_value}, but at this x it can get "
-            f"{value_text(form, now.answer.value)} with "
-            f"{chosen(y_by_name(form, now.answer.y), 'y')}."
+            f"{value_text(form, now.better_response.value)} with "
+            f"{solution_text(y_by_name(form, now.better_response.y), 'y')}."
         )
-        if form.origin.tie_weight and relaxed_value == value_text(form, now.answer.value):
-            worse = chosen(y_by_name(form, now.answer.y), "y")
+        if form.origin.tie_weight and relaxed_value == value_text(form, now.better_response.value):
+            worse = solution_text(y_by_name(form, now.better_response.y), "y")
             objection = (
                 "The follower would not choose the y of the relaxed solution. It does equally well "
                 f"with {worse}, and a pessimistic problem breaks ties against the leader."
@@ -180,7 +183,7 @@ class _SplittingWalkthrough:
         on_path = [self.nodes[depth, places[depth][k]] for depth, k in enumerate(path)]
         pairs = zip(on_path, self.layers, strict=False)
         splitting = [node for node, layer in pairs if layer in (splits or ())]
-        self.scene.say(sentence, *(splitting[:1] or on_path[-1:]))
+        self.scene.add_step(sentence, *(splitting[:1] or on_path[-1:]))
         self.show_nodes(network, places, on_path, splitting)
         for (depth, place, bit), arc in self.arcs.items():
             k = places[depth].index(place) if place in places[depth] else -1

@@ -35,7 +35,9 @@ range of its A x.
 """
 
 
-def without_an_answer(form: ScaledProblem, solution: Floats, deadline: Deadline) -> Floats | None:
+def find_x_without_response(
+    form: ScaledProblem, solution: Floats, deadline: Deadline
+) -> Floats | None:
     """Return a point whose x leaves the follower no feasible response, or `None` if none is found.
 
     Only the x part of the point is meaningful. `None` does not prove that no such x exists.
@@ -47,17 +49,17 @@ def without_an_answer(form: ScaledProblem, solution: Floats, deadline: Deadline)
     A = csr_array(rows.matrix[:, :nx])
     least, most = activity_range(A, lower, upper)
     at_worst = LinearModel(0 * form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
-    at_worst.add_rows(form.B, rows.sides - least)
+    at_worst.add_rows(form.B, rows.rhs - least)
     if ask(at_worst, deadline.part(_WORST_SHARE)).point is not None:  # One y is feasible for all x.
         return None
-    margin = np.where(rows.whole, 1, _LEAST_VIOLATION * (most - least))
+    margin = np.where(rows.is_integer_valued, 1, _LEAST_VIOLATION * (most - least))
     own = np.flatnonzero(form.uncoupled)
     leader = LinearModel(np.zeros(nx), lower, upper, form.integer[:nx])
-    leader.add_rows(csr_array(form.leader_rows.matrix[own][:, :nx]), form.leader_rows.sides[own])
+    leader.add_rows(csr_array(form.leader_rows.matrix[own][:, :nx]), form.leader_rows.rhs[own])
     choices, y = leader.copy(), solution[nx:]
 
     for _ in range(_ROUNDS):
-        limits = rows.sides - form.B @ y - margin
+        limits = rows.rhs - form.B @ y - margin
         violable = np.flatnonzero((least <= limits) & (least < most))
         if not 0 < len(violable) <= _MOST_FLAGS or deadline.passed:
             return None
@@ -69,7 +71,7 @@ def without_an_answer(form: ScaledProblem, solution: Floats, deadline: Deadline)
             choices.add_row(np.append(A.indices[span], flag), values, upper=most[i])
         choices.cost[:nx] += (1 / (most - least)[violable]) @ A[violable]  # Prefer a small A x.
         found = ask(choices, deadline).point
-        if found is None or leader.broken_rows(x := leader.rounded(found[:nx])):
+        if found is None or leader.violated_rows(x := leader.rounded(found[:nx])):
             return None
         point = np.append(x, y)
         outcome = optimise(follower_at(form, point, as_stated=True).without_cost(), deadline)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arithmetic import tolerances
 from ..arithmetic.arrays import Floats
-from ..arithmetic.rational import WHOLE_FLOATS, Rational, exact_dot, is_whole, rationals
+from ..arithmetic.rational import MAX_EXACT_INTEGER, Rational, all_integers, exact_dot, rationals
 from ..follower.follower import Follower, follower_of
 from ..follower.response import Response
 from ..problem.form import Form
@@ -21,7 +21,7 @@ from ..results import Bound
 from ..rewriting.separate import parts_of, sum_hides_a_block
 from ..solvers import Outcome
 
-ANSWER_SECONDS = 2.0
+RESPONSE_SECONDS = 2.0
 """Seconds for computing a best response that is only needed for an explanation or a picture."""
 
 
@@ -29,18 +29,20 @@ def is_as_good(form: Form, relaxed: Outcome, limit: Rational) -> bool:
     """Return whether the follower's objective d·y is at most `limit` at the relaxed solution."""
     used = np.flatnonzero(form.value)
     terms = form.value[used] * relaxed.points[-1][used]
-    if form.value_whole and is_whole(terms) and np.abs(terms).sum() < WHOLE_FLOATS:
+    if form.value_is_integer and all_integers(terms) and np.abs(terms).sum() < MAX_EXACT_INTEGER:
         return bool(float(terms.sum()) <= limit)
     if relaxed.exact_point is not None:
         y = np.array(relaxed.exact_point, object)[used]
-    elif form.value_whole:
+    elif form.value_is_integer:
         y = rationals(relaxed.points[-1][used])
     else:
         return bool(terms.sum() <= limit + tolerances.ENGINE_SHARE * np.abs(terms).sum())
     return bool(exact_dot(form.value[used], y) <= limit)
 
 
-def objection(follower: Follower, relaxed: Outcome, deadline: Deadline) -> Response | None:
+def find_better_response(
+    follower: Follower, relaxed: Outcome, deadline: Deadline
+) -> Response | None:
     """Return the follower's best response to the relaxed x, if it is better than the relaxed y.
 
     `None` means that the relaxed solution is bilevel feasible. That claim ends the search, so the
@@ -56,21 +58,23 @@ def objection(follower: Follower, relaxed: Outcome, deadline: Deadline) -> Respo
     return response
 
 
-def objection_of_any(form: Form, relaxed: Outcome, deadline: Deadline) -> Response | None:
+def find_better_response_by_block(
+    form: Form, relaxed: Outcome, deadline: Deadline
+) -> Response | None:
     """Return a response that is better for some follower than the relaxed y, or `None`.
 
     If rounding in the sum of the blocks' objectives could hide a small block, each block of the
     follower is also checked separately.
     """
     follower = follower_of(form)
-    response = objection(follower, relaxed, deadline)
+    response = find_better_response(follower, relaxed, deadline)
     if response is not None or not sum_hides_a_block(form):
         return response
     point, exact = relaxed.points[-1], relaxed.exact_point
     for part in parts_of(form):
         own_exact = exact and [exact[j] for j in part.columns.tolist()]
         own = Outcome("optimal", points=[part.forward(point)], exact_point=own_exact)
-        if (better := objection(follower_of(part.form), own, deadline)) is not None:
+        if (better := find_better_response(follower_of(part.form), own, deadline)) is not None:
             of_all_blocks = follower.respond(form.state(point), deadline)
             assert of_all_blocks is not None
             improved = np.append(own.points[-1][: part.form.nx], better.y)
@@ -79,13 +83,14 @@ def objection_of_any(form: Form, relaxed: Outcome, deadline: Deadline) -> Respon
     return None
 
 
-def objection_to(point: Bound, deadline: Deadline) -> Response | None:
+def find_better_response_to_bound(point: Bound, deadline: Deadline) -> Response | None:
     """Return a response that is better for the follower than the y of a reported bound, or
-    `None`."""
+    `None`.
+    """
     assert point.network and point.x is not None and point.y is not None
     form = point.network.form
     values = form.chain.forward(point.x | point.y)
-    return objection_of_any(form, Outcome("optimal", points=[values]), deadline)
+    return find_better_response_by_block(form, Outcome("optimal", points=[values]), deadline)
 
 
 class Incumbent:
@@ -108,10 +113,10 @@ class Incumbent:
         """
         point = np.append(relaxed.points[-1][: self.form.nx], response.y)
         cheaper = self._model.cost_of(point) < self._model.cost_of(self._point)
-        if cheaper and self.form.cost_whole and not self._model.broken_rows(point):
+        if cheaper and self.form.cost_is_integer and not self._model.violated_rows(point):
             self._point, self._cost = point, exact_dot(self.form.cost, point)
 
-    def meeting(self, bound: Rational, deadline: Deadline) -> Floats | None:
+    def costing_at_most(self, bound: Rational, deadline: Deadline) -> Floats | None:
         """Return the incumbent if it costs at most `bound` and is confirmed to be bilevel feasible.
 
         Otherwise return `None`.
@@ -119,7 +124,10 @@ class Incumbent:
         point = self._point
         if point is None or self._cost > bound:
             return None
-        if objection(self.follower, Outcome("optimal", points=[point]), deadline) is None:
+        if (
+            find_better_response(self.follower, Outcome("optimal", points=[point]), deadline)
+            is None
+        ):
             return point
         self._point = None
         return None

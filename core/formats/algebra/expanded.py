@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from ...problem.parts import Player, Row, Term, names_in
 from .expansion.domains import Domain
-from .sections import Section
+from .sections import ParsedSection
 from .syntax import Token
 
 
-class PlainRow(NamedTuple):
+class ExpandedConstraint(NamedTuple):
     """One expanded constraint, with the token at which it starts in the text."""
 
     row: Row
@@ -22,18 +22,18 @@ class PlainRow(NamedTuple):
 
 
 @dataclass(eq=False)
-class PlainSection:
+class ExpandedSection:
     """One player's part of the text, after its sums and index ranges are expanded.
 
-    A follower's section with an index range gives one `PlainSection` for each index.
+    A follower's section with an index range gives one `ExpandedSection` for each index.
     """
 
-    section: Section
+    section: ParsedSection
     player: Player
     """The player, at first without variables and constraints. They are added once it is known who
     chooses each variable.
     """
-    rows: list[PlainRow] = field(default_factory=list)
+    rows: list[ExpandedConstraint] = field(default_factory=list)
 
     @property
     def is_leaders(self) -> bool:
@@ -51,13 +51,13 @@ class PlainSection:
         return self.in_objective().union(*(names_in(row.terms) for row in rows))
 
 
-class Claim(NamedTuple):
+class Mention(NamedTuple):
     """One mention of a variable in a declaration, a bound or the subscript of min or max.
 
     These mentions determine the variable's type, its bounds and the player who chooses it.
     """
 
-    section: PlainSection
+    section: ExpandedSection
     place: Token
     domain: Domain | None
     """The declared type and bounds. It is `None` if the statement is not a declaration: a bound
@@ -66,15 +66,16 @@ class Claim(NamedTuple):
     in_subscript: bool
     is_by_name: bool
     """True if the variable's own name is written, and not a name with an index letter or a
-    vector."""
+    vector.
+    """
 
 
 @dataclass
-class Plain:
+class ExpandedText:
     """All players of a text after expansion, with the places where each variable is mentioned."""
 
-    sections: list[PlainSection]
-    claims: dict[str, list[Claim]]
+    sections: list[ExpandedSection]
+    mentions: dict[str, list[Mention]]
     """For each variable, the declarations, bounds and subscripts that name it. The keys are in the
     order of the problem's variables.
     """
@@ -83,9 +84,9 @@ class Plain:
     first_uses: dict[str, Token]
 
     @property
-    def leader(self) -> PlainSection:
+    def leader(self) -> ExpandedSection:
         return next(each for each in self.sections if each.is_leaders)
 
     @property
-    def followers(self) -> list[PlainSection]:
+    def followers(self) -> list[ExpandedSection]:
         return [each for each in self.sections if not each.is_leaders]

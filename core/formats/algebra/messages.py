@@ -9,20 +9,20 @@ from ...errors import MOST_QUOTED, InputError
 from ..remarks import FileWarning, Remark
 
 
-class Place(NamedTuple):
+class TextPosition(NamedTuple):
     """A line and a column in a text, both counted from 1. A token has the same two fields."""
 
     line: int
     column: int
 
 
-def place_at(text: str, position: int) -> Place:
-    return Place(text.count("\n", 0, position) + 1, position - text.rfind("\n", 0, position))
+def place_at(text: str, position: int) -> TextPosition:
+    return TextPosition(text.count("\n", 0, position) + 1, position - text.rfind("\n", 0, position))
 
 
-def after(token: Any) -> Place:
+def after(token: Any) -> TextPosition:
     """Return the line and the column directly after the token."""
-    return Place(token.end_line, token.end_column)
+    return TextPosition(token.end_line, token.end_column)
 
 
 def gap(left: Any, right: Any) -> int | None:
@@ -34,23 +34,24 @@ def located(place: Any, sentence: str) -> str:
     return f"line {place.line}, column {place.column}: {sentence}"
 
 
-def mistake(place: Any, sentence: str, kind: type[InputError] = InputError) -> InputError:
+def error_at(place: Any, sentence: str, kind: type[InputError] = InputError) -> InputError:
     """Return an error of the class `kind` whose message starts with the line and column of
-    `place`."""
+    `place`.
+    """
     return kind(located(place, sentence))
 
 
-def place_of_error(error: object) -> Place | None:
+def place_of_error(error: object) -> TextPosition | None:
     """Return the line and column at the start of an error's message, or `None` if it has none."""
     found = re.match(r"[Ll]ine (\d+), column (\d+):", str(error))
-    return Place(int(found[1]), int(found[2])) if found else None
+    return TextPosition(int(found[1]), int(found[2])) if found else None
 
 
-def doubt(place: Any, sentence: str) -> Remark:
+def warning_at(place: Any, sentence: str) -> Remark:
     """Return a warning for a place where the text may be read differently from what was meant."""
     return FileWarning(located(place, sentence))
 
 
-def cut(word: str) -> str:
+def abridged(word: str) -> str:
     """Return a word from the user's text, shortened if it is too long to quote in a message."""
     return word if len(word) <= MOST_QUOTED else word[:MOST_QUOTED] + "…"

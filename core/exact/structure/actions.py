@@ -11,10 +11,10 @@ from ...arithmetic import tolerances
 from ...arithmetic.arrays import Floats, Ints, quick_to_multiply
 from ...arithmetic.intervals import activity_range, implied_bounds
 from ...problem.form import Form
-from ...processes.hard_limit import heed
+from ...processes.hard_limit import check_timeout
 
 
-class Moves:
+class LeaderActions:
     """The leader's possible actions. An action changes one linking variable by one unit.
 
     Each linking variable has a default value, `idle`, at one of its bounds, and actions change it
@@ -31,29 +31,32 @@ class Moves:
     def __init__(self, form: Form) -> None:
         self.form, nx, linking = form, form.nx, form.linking
         rows = csr_array(form.leader_rows.matrix[form.uncoupled][:, :nx])
-        sides = form.leader_rows.sides[form.uncoupled]
+        sides = form.leader_rows.rhs[form.uncoupled]
         lower, upper = form.lower[:nx].copy(), form.upper[:nx].copy()
         lower[linking], upper[linking] = form.least[linking], form.most[linking]
         self.lower, self.upper = implied_bounds(rows, sides, lower, upper, form.integer[:nx])
         self.columns = columns = linking[self.lower[linking] < self.upper[linking]]
         self.spans = (self.upper - self.lower)[columns]
 
-        loosens, tightens = (form.steps > 0).sum(axis=0) > 0, (form.steps < 0).sum(axis=0) > 0
+        loosens, tightens = (
+            (form.state_matrix > 0).sum(axis=0) > 0,
+            (form.state_matrix < 0).sum(axis=0) > 0,
+        )
         falls = np.where(loosens != tightens, loosens, rows.sign().sum(axis=0) > 0)
         self.direction = np.where(falls, -1, 1)
         self.idle = np.zeros(nx)
         self.idle[linking] = np.where(falls, self.upper, self.lower)[linking]
         self.fees = (form.cost[:nx] * self.direction)[columns]
-        self.only_take_options = not (loosens & tightens)[columns].any()
-        self.never_pay = bool((self.fees >= 0).all())
+        self.only_restrict_follower = not (loosens & tightens)[columns].any()
+        self.have_nonnegative_fees = bool((self.fees >= 0).all())
         self.are_binary = bool((self.spans == 1).all())
 
-        effects = csr_array(form.steps[:, columns].multiply(self.direction[columns][None]))
+        effects = csr_array(form.state_matrix[:, columns].multiply(self.direction[columns][None]))
         self.effects, self.harms = quick_to_multiply(effects), quick_to_multiply(effects.minimum(0))
         """`effects` is the change in the state A x when a variable moves one unit from its default.
         `harms` keeps only the negative entries, which tighten a follower constraint.
         """
-        self.have_rows_of_their_own = bool((np.diff(effects.indptr) <= 1).all())
+        self.have_separate_constraints = bool((np.diff(effects.indptr) <= 1).all())
         self._idle_state = form.state(self.idle)
 
         # For each constraint separately, the non-linking variables take their most helpful values.
@@ -99,7 +102,7 @@ class Moves:
         fee = float(self.fees @ made)
         return float(self._least_fee + fee - tolerances.SHORT_SUM * (fee + abs(self._least_fee)))
 
-    def allows(self, made: Floats) -> bool:
+    def may_be_feasible(self, made: Floats) -> bool:
         """Return `False` if the decision given by `made` certainly violates a leader constraint."""
         return bool((self._uses @ made <= self._room).all())
 
@@ -149,7 +152,7 @@ class Moves:
         """
         most, tightest = len(self.columns), None
         for i, room in enumerate(self._room_left(0 * self.spans, self.spans).tolist()):
-            heed()
+            check_timeout()
             sizes = self._takes.data[slice(*self._takes.indptr[i : i + 2])]
             fitting = len(self.columns) - len(sizes) + _most_fitting(sizes, room)
             if fitting < most:

@@ -1,6 +1,6 @@
 """Create the variables that declarations, bounds and subscripts of min or max name.
 
-Each such mention of a variable is recorded as a `Claim`.
+Each such mention of a variable is recorded as a `Mention`.
 """
 
 from __future__ import annotations
@@ -10,14 +10,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ....errors import InputError
-from ..mistakes import cut, mistake
-from ..plain import Claim, Plain, PlainSection
-from .copies import Copy, statements_of
+from ..expanded import ExpandedSection, ExpandedText, Mention
+from ..messages import abridged, error_at
+from .copies import SectionCopy, statements_of
 from .domains import dimension, domain_of
 from .evaluation import Evaluator
 from .explanations import explaining
 from .references import Reference
-from .statements import Understood
+from .statements import ResolvedStatement
 from .symbols import key_of
 from .values import Indices, Key, flat
 from .vectors import Vectors
@@ -34,26 +34,29 @@ class DeclaredTwice(InputError):
 class _Named(NamedTuple):
     name: str | None
     """The variable's name, or `None` for an entire vector, whose variables are not all known
-    yet."""
+    yet.
+    """
     reference: Reference
     key: Key
-    mention: Claim
+    mention: Mention
 
 
-class Claims:
+class MentionCollector:
     """Creates the variables that statements declare or bound, and records each mention as a
-    `Claim`.
+    `Mention`.
 
     The constructor creates the variables. The method `of` later applies a statement about an entire
     vector to each of the vector's variables.
     """
 
-    def __init__(self, copies: Sequence[Copy], evaluator: Evaluator, vectors: Vectors) -> None:
+    def __init__(
+        self, copies: Sequence[SectionCopy], evaluator: Evaluator, vectors: Vectors
+    ) -> None:
         self.evaluator, self.variables, self.vectors = evaluator, evaluator.variables, vectors
         self.variables.vectors = vectors.all()
         self.variables.open = set(filter(vectors.is_open, self.variables.vectors))
-        self._named: dict[tuple[PlainSection, Understood], list[_Named]] = {}
-        self._declared: dict[str, list[Claim]] = {}
+        self._named: dict[tuple[ExpandedSection, ResolvedStatement], list[_Named]] = {}
+        self._declared: dict[str, list[Mention]] = {}
         for copy, statement in statements_of(copies, "declaration"):
             self._take(copy, statement)
         for reference, keys in vectors.lengths.values():
@@ -64,7 +67,7 @@ class Claims:
                 if statement.is_a_bound or statement.in_subscript:
                     self._take(copy, statement)
 
-    def _take(self, copy: Copy, statement: Understood) -> None:
+    def _take(self, copy: SectionCopy, statement: ResolvedStatement) -> None:
         found: dict[object, _Named] = {}
         with explaining(copy, statement, self.variables):
             for indices in self.evaluator.each(statement.loops, copy.indices):
@@ -75,8 +78,8 @@ class Claims:
         self._named[copy.plain, statement] = list(found.values())
 
     def _entries(
-        self, copy: Copy, statement: Understood, indices: Indices
-    ) -> list[tuple[Reference, Key, Claim]]:
+        self, copy: SectionCopy, statement: ResolvedStatement, indices: Indices
+    ) -> list[tuple[Reference, Key, Mention]]:
         is_typed = statement.kind == "declaration"
         domain = domain_of(statement.properties, indices, self.evaluator) if is_typed else None
         ranges = [
@@ -87,13 +90,17 @@ class Claims:
             start = self.evaluator.key(reference, indices)
             is_indexed = bool(start or ranges) or reference.name in self.variables.vectors
             is_by_name = bool(reference.spelling) or not is_indexed
-            mention = Claim(copy.plain, reference.place, domain, statement.in_subscript, is_by_name)
+            mention = Mention(
+                copy.plain, reference.place, domain, statement.in_subscript, is_by_name
+            )
             found += [
                 (reference, start + flat(rest), mention) for rest in itertools.product(*ranges)
             ]
         return found
 
-    def _add(self, reference: Reference, key: Key, mention: Claim, indices: Indices) -> str | None:
+    def _add(
+        self, reference: Reference, key: Key, mention: Mention, indices: Indices
+    ) -> str | None:
         if self.variables.stands_for_several(reference, key):
             return None
         if key and mention.domain is None and self.vectors.has_a_length(reference.name):
@@ -109,8 +116,10 @@ class Claims:
             earlier.append(mention)
         return name
 
-    def of(self, copy: Copy, statement: Understood, used: set[str]) -> list[tuple[str, Claim]]:
-        """Return each variable that a statement declares, bounds or lists, with its `Claim`.
+    def of(
+        self, copy: SectionCopy, statement: ResolvedStatement, used: set[str]
+    ) -> list[tuple[str, Mention]]:
+        """Return each variable that a statement declares, bounds or lists, with its `Mention`.
 
         `used` contains the variables in this player's formulas. If an index range gives several
         followers, a y without indices means only the entries of y that this follower uses.
@@ -123,7 +132,7 @@ class Claims:
             found += [(each, mention) for each in names]
         return found
 
-    def in_order(self, claims: dict[str, list[Claim]]) -> dict[str, list[Claim]]:
+    def in_order(self, claims: dict[str, list[Mention]]) -> dict[str, list[Mention]]:
         """Return `claims` reordered so that declared variables are in the order of their
         declarations.
 
@@ -131,28 +140,29 @@ class Claims:
         """
         for name, place in self.variables.places.items():
             if name not in claims:
-                raise mistake(
+                raise error_at(
                     place,
-                    f"{cut(name)} belongs to no player. Declare it under the player who "
+                    f"{abridged(name)} belongs to no player. Declare it under the player who "
                     "chooses it.",
                 )
         declared = iter(self._declared)
         names = [next(declared) if name in self._declared else name for name in claims]
         return {name: claims[name] for name in names}
 
-    def refuse_stray_bounds(self, plain: Plain) -> None:
+    def refuse_stray_bounds(self, plain: ExpandedText) -> None:
         """Raise an error for a name that appears only in a bound, if it is probably a typing
-        error."""
+        error.
+        """
         only_bounded = [
             name
-            for name, claims in plain.claims.items()
+            for name, claims in plain.mentions.items()
             if not any(mention.domain or mention.in_subscript for mention in claims)
         ]
         used: set[str] = set()
         for section in plain.sections if only_bounded else ():
             used |= section.in_formulas(with_bounds=False)
         for name in only_bounded:
-            family, mention = (key_of(name) or (name,))[0], plain.claims[name][0]
+            family, mention = (key_of(name) or (name,))[0], plain.mentions[name][0]
             is_beyond_its_range = (
                 family in self.vectors.closed and family not in self.vectors.bounded
             )
@@ -161,7 +171,7 @@ class Claims:
                 raise self.evaluator.unknown.error(Reference("unknown", name, mention.place))
 
 
-def _refuse_two_declarations(name: str, first: Claim, second: Claim) -> None:
+def _refuse_two_declarations(name: str, first: Mention, second: Mention) -> None:
     """Raise an error if two declarations of one variable conflict.
 
     One player may declare the type and the bounds in separate statements. A declaration of a vector
@@ -169,10 +179,10 @@ def _refuse_two_declarations(name: str, first: Claim, second: Claim) -> None:
     """
     if first.place is second.place and first.section is not second.section:
         sentence = (
-            f"{cut(name)} is declared for several followers. Add the follower's index to its "
+            f"{abridged(name)} is declared for several followers. Add the follower's index to its "
             "name, so that each follower has its own variable."
         )
-        raise mistake(second.place, sentence)
+        raise error_at(second.place, sentence)
     if not first.is_by_name or not second.is_by_name:
         return
     typed = [
@@ -181,7 +191,7 @@ def _refuse_two_declarations(name: str, first: Claim, second: Claim) -> None:
     adds_a_range = len(typed) == 1 and typed[0].upper is None and typed[0].type != "binary"
     if first.section is not second.section or not adds_a_range:
         sentence = (
-            f"{cut(name)} is declared twice, here and in line {first.place.line}. Declare it "
-            f'only once, under the player who chooses it, as in "{cut(name)} in 0..3".'
+            f"{abridged(name)} is declared twice, here and in line {first.place.line}. Declare it "
+            f'only once, under the player who chooses it, as in "{abridged(name)} in 0..3".'
         )
-        raise mistake(second.place, sentence, DeclaredTwice)
+        raise error_at(second.place, sentence, DeclaredTwice)

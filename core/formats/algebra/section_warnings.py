@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable
 
 from ..remarks import Remark
-from .mistakes import cut, doubt
+from .messages import abridged, warning_at
 from .parsing import Parsed
-from .sections import Outline, Section
+from .sections import ParsedSection, ParsedText
 from .syntax import Token, name_of
 
 _HOW_TO_CLOSE = "If it is a constraint of the leader, move it above the follower's objective."
@@ -23,7 +23,7 @@ _ABOUT_A_PLAYER = {
 _ABOUT_A_SOLUTION = re.compile(r"(optimal )?(solution|answer|optimum)$", re.IGNORECASE)
 
 
-def doubts_about_sections(outline: Outline, margin: Callable[[Token], int]) -> list[Remark]:
+def warnings_about_sections(outline: ParsedText, margin: Callable[[Token], int]) -> list[Remark]:
     """Return warnings about constraints that may be written in the wrong player's section.
 
     `margin` returns the indentation of the statement that starts with a given token.
@@ -37,7 +37,7 @@ def doubts_about_sections(outline: Outline, margin: Callable[[Token], int]) -> l
     return found
 
 
-def _about_the_end_of(follower: Section, margin: Callable[[Token], int]) -> list[Remark]:
+def _about_the_end_of(follower: ParsedSection, margin: Callable[[Token], int]) -> list[Remark]:
     """Return a warning if a constraint of the follower may have been meant for the leader.
 
     A follower's problem without a heading or braces has no marked end, so it includes all later
@@ -52,7 +52,7 @@ def _about_the_end_of(follower: Section, margin: Callable[[Token], int]) -> list
             'the follower\'s problem has no "s.t." of its own, so this constraint and all later '
             "ones are read as constraints of the follower"
         )
-        return [doubt(rows[0].start, f"{reason}. {_HOW_TO_CLOSE}")]
+        return [warning_at(rows[0].start, f"{reason}. {_HOW_TO_CLOSE}")]
     for row in rows:
         is_below_the_objective = objective.follows_such_that and (
             row.start.column == objective.start.column < first.start.column
@@ -66,11 +66,11 @@ def _about_the_end_of(follower: Section, margin: Callable[[Token], int]) -> list
                 "this constraint is read as the follower's, although the layout separates it from "
                 "the follower's other constraints"
             )
-            return [doubt(row.start, f"{reason}. {_HOW_TO_CLOSE}")]
+            return [warning_at(row.start, f"{reason}. {_HOW_TO_CLOSE}")]
     return []
 
 
-def _about_the_name_of(row: Parsed, section: Section) -> list[Remark]:
+def _about_the_name_of(row: Parsed, section: ParsedSection) -> list[Remark]:
     """Return a warning if a constraint's name seems to be meant as a heading or a comment.
 
     A line that ends with a colon, such as "Lower-level constraints:", is read as the name of the
@@ -79,15 +79,15 @@ def _about_the_name_of(row: Parsed, section: Section) -> list[Remark]:
     if row.tokens[1].type != "_COLON":
         return []
     name, other = name_of(row.start), "follower" if section.is_leaders else "leader"
-    start = f'"{cut(name)}" is read as the name of a constraint of the {section.who}.'
+    start = f'"{abridged(name)}" is read as the name of a constraint of the {section.who}.'
     if _ABOUT_A_PLAYER[other].match(name):
         return [
-            doubt(
+            warning_at(
                 row.start,
                 f"{start} If the constraint belongs to the {other}, move it into the {other}'s "
                 "problem.",
             )
         ]
     if _ABOUT_A_SOLUTION.match(name) and "=" in row.tokens:
-        return [doubt(row.start, f"{start} If this line is a comment, start it with #.")]
+        return [warning_at(row.start, f"{start} If this line is a comment, start it with #.")]
     return []

@@ -9,7 +9,7 @@ from ...problem.words import counted, listed
 from ...views.networks import View
 from ..scenes.marks import class_marks
 from ..scenes.networks import network_scene
-from ..scenes.outline import Outline, node_id, part_below
+from ..scenes.outline import NetworkOutline, node_id, part_below
 from ..scenes.scene import Mark, Node, Scene
 
 _MOST_NODES = 70
@@ -20,7 +20,7 @@ _MOST_LISTED = 4
 """The most states that one sentence lists."""
 
 
-def reduction_story(view: View) -> Scene:
+def reduction_walkthrough(view: View) -> Scene:
     network = view.network
     if not network.nodes:
         return Scene([], [], [])
@@ -31,7 +31,7 @@ def reduction_story(view: View) -> Scene:
     if first:
         opening += f" The picture shows only {len(nodes)} of them."
         scene.notes.append(f"Only the part below one node of layer {first} is drawn.")
-    scene.say(
+    scene.add_step(
         f"{opening} Reduction combines symmetric nodes, from the terminals up. Two nodes are "
         "symmetric if the same remaining choices always lead to the same value."
     )
@@ -45,7 +45,7 @@ def reduction_story(view: View) -> Scene:
             name = f"nodes that decide {scene.captions[depth - first]}"
         shared = np.flatnonzero(np.bincount(members[depth]) > 1).tolist()
         if not shared and len(layer) > 1:
-            scene.say(f"There is no symmetric pair among the {len(layer)} {name}.", *layer)
+            scene.add_step(f"There is no symmetric pair among the {len(layer)} {name}.", *layer)
         for number in shared:
             group = [layer[k] for k in np.flatnonzero(members[depth] == number)]
             _collapse(scene, group, marks[depth].get(number), name)
@@ -55,11 +55,11 @@ def reduction_story(view: View) -> Scene:
     )
     if left == network.nodes:
         ending = "no two nodes are symmetric, so the network stays as it is"
-    scene.say(f"Reduction is done: {ending}.")
+    scene.add_step(f"Reduction is done: {ending}.")
     return scene
 
 
-def _part_to_show(view: View) -> Outline:
+def _part_to_show(view: View) -> NetworkOutline:
     """Return a part of the network that is small enough to draw.
 
     The search walks down from the root, each time to the child below which reduction removes more
@@ -80,7 +80,7 @@ def _children(network: Network, depth: int, node: int) -> list[int]:
     return [child for child in network.children[depth][node].tolist() if child >= 0]
 
 
-def _size(part: Outline, reduced: View | None = None) -> int:
+def _size(part: NetworkOutline, reduced: View | None = None) -> int:
     """Return the number of nodes in the part. If the view `reduced` is given, count each of its
     symmetry classes once.
     """
@@ -92,7 +92,8 @@ def _size(part: Outline, reduced: View | None = None) -> int:
 
 def _collapse(scene: Scene, group: list[Node], mark: Mark | None, name: str) -> None:
     """Add two steps to the scene: one marks a group of symmetric nodes, and the next combines
-    them."""
+    them.
+    """
     reason = "their dashed arcs lead to the same node, and so do their solid arcs"
     if group[0].value:
         reason = f"each has the value {group[0].value}"
@@ -101,11 +102,11 @@ def _collapse(scene: Scene, group: list[Node], mark: Mark | None, name: str) -> 
     if len(group) <= _MOST_LISTED and all(states):
         which = f"Among the {name}, {listed(states)}"
     marked = f" They are marked {mark.text}." if mark else ""
-    scene.say(f"{which} are symmetric, because {reason}.{marked}", *group)
+    scene.add_step(f"{which} are symmetric, because {reason}.{marked}", *group)
     for node in group:
         scene.change(node, mark=mark)
     keeper = group[len(group) // 2]
-    scene.say(
+    scene.add_step(
         f"The {len(group)} symmetric nodes become one node. Every path keeps its value.", keeper
     )
     scene.change(keeper, label="")

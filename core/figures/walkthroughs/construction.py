@@ -1,5 +1,6 @@
 """The walkthrough of building a network, with or without a budget. It replays the builder's
-trace."""
+trace.
+"""
 
 from __future__ import annotations
 
@@ -22,13 +23,14 @@ _MOST_LISTED = 8
 """The most terminal values that one sentence lists."""
 
 
-def construction_story(built: Construction, budget: int | None = None) -> Scene:
+def construction_walkthrough(built: Construction, budget: int | None = None) -> Scene:
     return _ConstructionWalkthrough(built, budget).scene
 
 
 class _ConstructionWalkthrough:
     """Builds the scene of the construction walkthrough, layer by layer, in its attribute
-    `scene`."""
+    `scene`.
+    """
 
     def __init__(self, built: Construction, budget: int | None) -> None:
         self.network, self.form, self.budget = built.network, built.network.form, budget
@@ -38,12 +40,12 @@ class _ConstructionWalkthrough:
         opening = f"Before any decision, the root has the state A x = {self.text(root, root)}."
         layers = [self.layer]
         if not built.trace:
-            self.scene.say(opening, *self.layer)
-        shifts = columns(self.form.steps, self.network.layers)
+            self.scene.add_step(opening, *self.layer)
+        shifts = columns(self.form.state_matrix, self.network.layers)
         for depth, (step, shift) in enumerate(zip(built.trace, shifts, strict=True), 1):
             if len(self.scene.nodes) + len(step.node) > _MOST_NODES or depth > _MOST_LAYERS:
                 rest = counted(len(built.trace) - depth + 1, "more layer")
-                self.scene.say(
+                self.scene.add_step(
                     f"The picture stops here. Construction continues in the same way for {rest}."
                 )
                 break
@@ -83,7 +85,7 @@ class _ConstructionWalkthrough:
         example = len(self.layer) // 2
         family = self.layer[example : example + 1]
         family += [nodes[k] for k in step.arcs[example : example + 1].ravel() if k >= 0]
-        scene.say(sentence.strip(), *family)
+        scene.add_step(sentence.strip(), *family)
         for item in (*nodes, *arcs):
             scene.change(item, hidden=False)
         scene.nodes += nodes
@@ -117,7 +119,7 @@ class _ConstructionWalkthrough:
             sentence += (
                 f" This step also drops {counted(len(pruned) - 1, 'other infeasible node')}."
             )
-        self.scene.say(sentence, nodes[k])
+        self.scene.add_step(sentence, nodes[k])
         for k in pruned:
             self.drop(nodes[k])
 
@@ -135,7 +137,7 @@ class _ConstructionWalkthrough:
     ) -> None:
         (a, b), scene = pair, self.scene
         both = f"{self.text(low[a], high[a])} and {self.text(low[b], high[b])}"
-        scene.say(
+        scene.add_step(
             f"The layer has {width} nodes, but the budget is {self.budget}. The merge rule picks "
             f"the nodes {both}.",
             nodes[a],
@@ -145,7 +147,7 @@ class _ConstructionWalkthrough:
             scene.change(nodes[k], lit=True)
         low[a], high[a] = np.minimum(low[a], low[b]), np.maximum(high[a], high[b])
         box = self.text(low[a], high[a])
-        scene.say(
+        scene.add_step(
             f"The two nodes merge into one: {box}, the smallest box that contains both.", nodes[a]
         )
         scene.change(nodes[a], look="merged", lit=False, label=self.label(low[a], high[a]))
@@ -167,7 +169,7 @@ class _ConstructionWalkthrough:
         if built.capped.any():
             sentence += " If no φ is found at that corner, the terminal gets a proven limit on φ."
         terminals = [node for node, kept in zip(layers[-1], built.kept[-1], strict=True) if kept]
-        scene.say(sentence, *terminals[:1])
+        scene.add_step(sentence, *terminals[:1])
         for node, value in zip(terminals, values, strict=True):
             single = self.network.exact or node.ever("look")[-1] == "plain"
             scene.change(node, value=value, relation=relation_text(self.form, is_bound=not single))
@@ -175,6 +177,8 @@ class _ConstructionWalkthrough:
         dead = [layer[k] for layer, kept in pairs for k in np.flatnonzero(~kept)]
         if dead:
             count = counted(len(dead), "node")
-            scene.say(f"Finally, drop the {count} with no path to a feasible terminal.", dead[0])
+            scene.add_step(
+                f"Finally, drop the {count} with no path to a feasible terminal.", dead[0]
+            )
             for node in dead:
                 self.drop(node)

@@ -1,0 +1,92 @@
+// Underlines each term of the glossary where it first appears on a page, and shows its definition
+// when the reader points at it or taps it. The page's own elements are never changed, because
+// Streamlit owns them: the underline is a CSS highlight.
+
+const GLOSSARY_DELAY_MILLISECONDS = 200;
+// Controls, formulas, code and the user's own problem are not prose.
+const NOT_PROSE =
+  "a, button, label, summary, select, textarea, code, pre, svg, table, style, script, " +
+  ".katex, .vn-statement, .vn-users-text";
+
+// `findRoot` returns the element whose text is explained, and `findTerms` the terms to explain.
+function explainTerms(findRoot, findTerms) {
+  const tip = append(document.body, "div", { className: "vn-definition", role: "tooltip" });
+  tip.hidden = true;
+  let mentions = [];
+  let timer = null;
+
+  function underline() {
+    timer = null;
+    const root = findRoot();
+    mentions = root ? firstMentions(root, findTerms()) : [];
+    CSS.highlights?.set("vn-term", new Highlight(...mentions.map(({ range }) => range)));
+  }
+
+  function underlineSoon(changes) {
+    if (changes.every(({ target }) => target === tip)) return;
+    timer ??= setTimeout(underline, GLOSSARY_DELAY_MILLISECONDS);
+  }
+
+  function showDefinition(event) {
+    for (const { range, term } of mentions) {
+      const box = boxUnderPointer(range, event);
+      if (box) return placeTip(tip, term.definition, box);
+    }
+    tip.hidden = true;
+  }
+
+  new MutationObserver(underlineSoon).observe(document.body, {
+    subtree: true,
+    childList: true,
+    characterData: true,
+    attributeFilter: ["hidden", "open"],
+  });
+  addEventListener("mousemove", showDefinition);
+  addEventListener("click", showDefinition);
+  addEventListener("scroll", () => (tip.hidden = true), { capture: true });
+  addEventListener("keydown", () => (tip.hidden = true));
+  underline();
+}
+
+// Returns the range of text in which each term is first visible.
+function firstMentions(root, terms) {
+  if (!terms.length) return [];
+  const termOf = new Map();
+  for (const term of terms) for (const form of term.forms) termOf.set(form.toLowerCase(), term);
+  const longestFirst = [...termOf.keys()].sort((a, b) => b.length - a.length);
+  const pattern = new RegExp(`(?<![\\p{L}\\d_-])(${longestFirst.join("|")})s?(?![\\p{L}\\d_-])`, "giu");
+
+  const found = new Map();
+  const walker = document.createTreeWalker(root, NodeFilter.SHOW_ELEMENT | NodeFilter.SHOW_TEXT, (node) =>
+    node.matches?.(NOT_PROSE) ? NodeFilter.FILTER_REJECT : NodeFilter.FILTER_ACCEPT,
+  );
+  while (walker.nextNode()) {
+    const node = walker.currentNode;
+    if (node.nodeType !== Node.TEXT_NODE) continue;
+    for (const match of node.data.matchAll(pattern)) {
+      const term = termOf.get(match[1].toLowerCase());
+      if (!term || found.has(term) || node.parentElement.checkVisibility?.() === false) continue;
+      const range = new Range();
+      range.setStart(node, match.index);
+      range.setEnd(node, match.index + match[0].length);
+      found.set(term, { range, term });
+    }
+  }
+  return [...found.values()];
+}
+
+function boxUnderPointer(range, { target, clientX: x, clientY: y }) {
+  if (target !== range.startContainer.parentElement) return undefined;
+  const boxes = [...range.getClientRects()];
+  return boxes.find((box) => box.left <= x && x <= box.right && box.top <= y && y <= box.bottom);
+}
+
+// Puts the definition below the term, or above it at the bottom of the window.
+function placeTip(tip, definition, box) {
+  const margin = 6;
+  tip.textContent = definition;
+  tip.hidden = false;
+  const fitsBelow = box.bottom + margin + tip.offsetHeight < innerHeight;
+  tip.style.top = `${fitsBelow ? box.bottom + margin : box.top - margin - tip.offsetHeight}px`;
+  tip.style.left = `${clamp(box.left, margin, innerWidth - tip.offsetWidth - margin)}px`;
+}
