@@ -5,7 +5,7 @@ docs/glossary.md is the text that `as_markdown` returns, and a test keeps the tw
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Term(NamedTuple):
@@ -15,10 +15,6 @@ class Term(NamedTuple):
     definition: str
     other_forms: tuple[str, ...] = ()
     """Other words by which a page may mention the term. A plural in -s need not be listed."""
-
-    @property
-    def forms(self) -> tuple[str, ...]:
-        return (self.name, *self.other_forms)
 
 
 _PROBLEM = (
@@ -204,6 +200,11 @@ TERMS = {term.name: term for section in SECTIONS.values() for term in section}
 
 def definition(name: str) -> str:
     return TERMS[name].definition
+
+
+def for_a_browser() -> list[dict[str, Any]]:
+    """Return the terms as the JSON data that `web/glossary.js` takes."""
+    return [term._asdict() for term in TERMS.values()]
 
 
 def table_of(section: str) -> str:

@@ -2,7 +2,7 @@ from typing import Any
 
 import streamlit as st
 
-from core import Sweep
+from core import Sweep, glossary
 from core.bounds.settings import Settings
 from core.curves.smallest_budget import gap_reference, next_budget, with_smallest_budget
 from core.figures.charts.charts import bound_chart, cost_chart
@@ -15,11 +15,11 @@ from ui import advice, controls, curves, jobs, picture, state, views
 
 problem = state.problem()
 controls.sidebar()
-controls.heading("What a bigger budget buys", "bound", "budget", "high point", "gap", "DD")
+controls.heading("What a bigger budget buys")
 left, right = st.columns([5, 2], gap="medium")
 names = curves.choose(left)
 budgets = sorted(
-    parse_budgets(right.text_input("Budgets", key="budgets", help=controls.TERMS["budget"]))
+    parse_budgets(right.text_input("Budgets", key="budgets", help=glossary.definition("budget")))
 )
 reference = views.reference(problem)  # This solve is short, so it gets a worker first.
 running = {name: views.curve(problem, Settings(**curves.CURVES[name]), budgets) for name in names}

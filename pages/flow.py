@@ -50,7 +50,7 @@ def show_algebra(budget: int) -> None:
 problem = state.problem()
 left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
 with left:
-    controls.heading("Flow", "flow", "bound", "phi")
+    controls.heading("Flow")
     shown = controls.choice("flow", "View")
 
 if shown == "Hull against indicators":

@@ -100,7 +100,7 @@ def merge_by_hand() -> None:
 problem, order = state.problem(), controls.order()
 stamp = student_work.stamp_of(problem, order)
 with st.container(horizontal=True, vertical_alignment="center"):
-    controls.heading("Practice", "state", "phi", "symmetry", "box", "bound", "budget")
+    controls.heading("Practice")
     shown = controls.choice("practice", "View")
 if shown == "Questions":
     controls.sidebar()

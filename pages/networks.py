@@ -79,7 +79,7 @@ def show_exact(reduced: bool) -> None:
 problem = state.problem()
 left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
 with left:
-    controls.heading("Three networks", "state", "phi", "terminal", "digit", "symmetry", "box")
+    controls.heading("Three networks")
     kind = controls.choice("kind", "Network")
 
 if kind in ("State-based", "Reduced"):

@@ -159,8 +159,7 @@ settings = controls.settings()
 first_line = st.container(key="first_line")
 title, progress, tour = first_line.columns([31, 26, 15], vertical_alignment="center")
 with title:
-    terms = "state", "phi", "terminal", "symmetry", "digit", "allowed", "budget"
-    controls.heading("Overview", *terms, "high point", "bound")
+    controls.heading("Overview")
 with tour, st.container(horizontal=True, horizontal_alignment="right"):
     st.page_link("pages/tour.py", label="New to this? **Take the tour** →")
 with st.container():  # An edit can add or remove steppers. Later elements must keep their place.

@@ -38,7 +38,7 @@ def can_be_written(ending: str) -> bool:
 def show_profile() -> None:
     if found := jobs.result("Analysing the matrix A", profile, problem):
         budget = state.nearest_budget(found.suggested_budget)  # a budget that the sliders offer
-        st.caption(replace(found, suggested_budget=budget).summary(), help=controls.TERMS["state"])
+        st.caption(replace(found, suggested_budget=budget).summary())
         if found.linking and budget != st.session_state.budget:
             advice.buttons({f"Use the budget {budget}": {"budget": budget}}, "profile")
 
@@ -46,7 +46,7 @@ def show_profile() -> None:
 problem = state.problem()
 controls.sidebar()
 with st.container(horizontal=True, vertical_alignment="center"):
-    controls.heading("Problem", "state", "phi")
+    controls.heading("Problem")
     advice.buttons(START_AFRESH, "heading")
 has_bad_cell = state.fault() and not state.version().mistyped
 shows_grids = st.session_state.setdefault("entry", "Grids" if has_bad_cell else "Text") == "Grids"
@@ -89,8 +89,7 @@ with summary:
         uploads.show_remarks()
     if state.fault():
         st.caption("Your last edit is not valid. This is the problem as it was before that edit:")
-    untyped = () if state.sample_name() else problem.untyped  # A sample's text shows its types.
-    st.markdown(f"{problem.senses} {describe.about_untyped(untyped)}")
+    st.markdown(f"{problem.senses} {describe.about_untyped(problem.untyped)}")
     if fits_a_plane(problem):
         with st.container():
             textbook.show(problem, height=420)

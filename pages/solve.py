@@ -132,7 +132,7 @@ def solve_once() -> None:
 problem = state.problem()
 controls.sidebar()
 with st.container(horizontal=True, vertical_alignment="center"):
-    controls.heading("Solve", "bound", "high point", "gap", "DD")
+    controls.heading("Solve")
     question = controls.choice("question", "Question")
 if question == state.QUESTIONS[0]:
     solve_once()

@@ -86,7 +86,7 @@ problem = state.problem()
 controls.sidebar("merge", "order", "strengthen")
 left, middle, right = st.columns([2, 1, 1], gap="medium", vertical_alignment="center")
 with left:
-    controls.heading("State space", "state", "phi", "box", "allowed")
+    controls.heading("State space")
 with st.container():
     view = views.budgeted(problem, controls.budget(middle), controls.settings())
 

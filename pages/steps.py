@@ -21,7 +21,7 @@ def show_walkthrough(walkthrough: walkthroughs.Walkthrough) -> None:
 problem = state.problem()
 left, right = st.columns([2, 1], vertical_alignment="center")
 with left:
-    controls.heading("Step through", "state", "terminal", "digit", "symmetry", "box", "split")
+    controls.heading("Step through")
     algorithm = controls.choice("story", "Algorithm")
 
 budget, view = None, None

@@ -94,7 +94,7 @@ def show_study(plan: Plan, seconds: float) -> None:
 
 state.problem()
 controls.sidebar()
-controls.heading("Study", "gap", "budget", "high point", "DD", named=False)
+controls.heading("Study", named=False)
 left, right = st.columns([1, 2], gap="medium")
 with left:
     run, load = st.tabs(["Run a study", "Open results"])

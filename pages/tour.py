@@ -15,7 +15,7 @@ number = st.session_state.stop
 stop, problem = STOPS[number], read(STOPS[number].sample)
 text, figure = st.columns([2, 3], gap="large")
 with text:
-    controls.heading(stop.title, *stop.terms, named=False)
+    controls.heading(stop.title, named=False)
     st.progress((number + 1) / len(STOPS), f"Stop {number + 1} of {len(STOPS)}")
     with st.container(horizontal=True):
         st.button("← Previous stop", on_click=move, args=(-1,), disabled=number == 0)

@@ -61,7 +61,7 @@ def show_one(budget: int) -> None:
 problem = state.problem()
 left, right = st.columns([2, 1], gap="medium", vertical_alignment="center")
 with left:
-    controls.heading("Trace an x", "phi", "terminal", "box", "digit", "allowed")
+    controls.heading("Trace an x")
     with st.container(horizontal=True):
         is_one = controls.choice("trace", "View") == "One x"
         if is_one:

@@ -1,4 +1,4 @@
-"""The widgets for the settings, and the help texts for the method's terms."""
+"""The widgets for the settings, and each page's heading."""
 
 from __future__ import annotations
 
@@ -7,29 +7,12 @@ from typing import Any
 
 import streamlit as st
 
+from core import glossary
 from core.bounds.settings import DEFAULT_RULE, NETWORK_RULES, STRENGTHENINGS, Settings
 from core.figures.paper.typeset import markdown_text
 
 from . import state
 
-TERMS = {
-    "state": "A **state** is A x: all that the follower feels of the leader's choice.",
-    "phi": "**φ** is the best value that the follower can get at a state.",
-    "terminal": "A **terminal** ends a path, and carries the follower's value for every x on it.",
-    "symmetry": "Nodes are **symmetric** if every way to go on gives them the same value.",
-    "digit": "An integer has a layer for each binary **digit**: the 1-arc of x +2 adds 2 to x.",
-    "allowed": "An x is **allowed** if some y meets all rows with it, the leader's too.",
-    "budget": "The **budget** is the most nodes that a layer may have.",
-    "box": "A merged node is a **box** of states, valued at its tightest corner.",
-    "split": "To **split** a node is to send the x that pass through it two ways, by one variable.",
-    "high point": "The **high point** lets the leader choose y as well: the weakest bound.",
-    "bound": "A **bound** is a proven limit on how well the leader can do.",
-    "flow": "The **flow model** sends one unit from the root to the terminals, which ties x to φ.",
-    "DD": "**DD** stands for decision diagram. The paper's DD is its own rule for merging.",
-    "pessimistic": "Of its equally good answers, a **pessimistic** follower takes the worst for "
-    "the leader. Otherwise it takes the best.",
-    "gap": "The **gap** is |solution − bound| / |solution|.",
-}
 _PAPER = "paper"
 _LABELS = {
     "merge": (
@@ -52,15 +35,14 @@ _LABELS = {
 }
 
 
-def heading(title: str, *terms: str, named: bool = True) -> None:
-    """Draw a page's title, with a help text that explains these terms.
+def heading(title: str, named: bool = True) -> None:
+    """Draw a page's title.
 
-    With `named`, the title includes the problem's name. The sidebar shows that name too, but it may
-    be closed, as it is on a phone.
+    With `named`, the problem's name follows, because the sidebar may be closed, as on a phone.
     """
     if named:
         title += f": {markdown_text(state.title(state.problem(), 24))}"
-    st.subheader(title, anchor=False, help="\n\n".join(TERMS[term] for term in terms) or None)
+    st.subheader(title, anchor=False)
 
 
 def sidebar(*keys: str, rules: Sequence[str] = ()) -> Any:
@@ -106,7 +88,9 @@ def _choose_rule_here(place: Any, rules: Sequence[str]) -> str:
 
 
 def budget(place: Any = st) -> int:
-    return place.select_slider("Budget", state.BUDGETS, key="budget", help=TERMS["budget"])
+    return place.select_slider(
+        "Budget", state.BUDGETS, key="budget", help=glossary.definition("budget")
+    )
 
 
 def follower(names: list[str], place: Any = st) -> str | None:

@@ -7,14 +7,13 @@ from typing import Any
 
 import streamlit as st
 
-from core import InputError, Problem, SolverError, read, samples
+from core import InputError, Problem, SolverError, glossary, read, samples
 from core.figures.paper.typeset import markdown_text
 from core.problem.describe import about_the_input
 from core.rewriting.separate import may_have_parts
 
 from . import (
     advice,
-    controls,
     insides,
     jobs,
     links,
@@ -31,7 +30,7 @@ from .tour import STOPS
 
 FIRST_PAGE = "overview"
 MENU = {
-    "": {"overview": "Overview", "tour": "Tour", "problem": "Problem"},
+    "": {"overview": "Overview", "tour": "Tour", "problem": "Problem", "glossary": "Glossary"},
     "Networks": {
         "networks": "Three networks",
         "steps": "Step through",
@@ -45,7 +44,8 @@ MENU = {
 """The title of each page, by menu group and then by the name of its script. That name is also the
 page's address.
 """
-_WITHOUT_THE_PROBLEM = ("tour", "study")
+_WITHOUT_THE_PROBLEM = ("tour", "study", "glossary")
+_WITH_THEIR_OWN_WARNINGS = (FIRST_PAGE, "problem")
 _NEVER_REPLACED = (FIRST_PAGE, "problem", "solve", *_WITHOUT_THE_PROBLEM)
 """The pages that have something to show even if the problem has no network."""
 _KEYS = Path(__file__).with_name("keys.js").read_text("utf-8")
@@ -84,6 +84,8 @@ def show(page: Any) -> None:
     st.html(f"<style>{_STYLE}</style>")
     with st.container(key="unseen"):
         picture.load_library()
+        # On the Problem page, "grid" and "box" name the editors, and are not the glossary's terms.
+        picture.explain_terms(without=("grid", "box") if name == "problem" else ())
         links.limit_browser_history()
         tabs.connect()
         st.components.v2.component("keys", js=_KEYS)(key="keys", data=insides.GRID_PARTS)
@@ -97,11 +99,7 @@ def show(page: Any) -> None:
     with st.container(key="notices"):
         if notice := st.session_state.get("notice"):
             st.warning(markdown_text(notice))
-        if name not in (
-            FIRST_PAGE,
-            "problem",
-            *_WITHOUT_THE_PROBLEM,
-        ):  # Those need no warning here.
+        if name not in (*_WITH_THEIR_OWN_WARNINGS, *_WITHOUT_THE_PROBLEM):
             for warning in about_the_input(state.problem().warnings):
                 st.warning(markdown_text(warning))
         if name in MENU["Networks"] and may_have_parts(state.problem()):
@@ -141,9 +139,9 @@ def _problem_box(page: str) -> None:
         st.markdown(f"**{markdown_text(state.title(problem, 120))}**")
     st.caption(markdown_text(problem.description[:400]))
     _link_pages_named(problem, but=page)
-    if page != "study":
+    if page not in _WITHOUT_THE_PROBLEM:
         _tie_switch(problem)
-    if problem.grid and page != "study":
+    if problem.grid and page not in _WITHOUT_THE_PROBLEM:
         obstacles.about_the_grid(problem)
 
 
@@ -154,7 +152,7 @@ def _tie_switch(problem: Problem) -> None:
 
     key = f"pessimistic {problem.fingerprint}"
     st.session_state[key] = problem.has_pessimist
-    about, is_locked = controls.TERMS["pessimistic"], bool(state.fault())
+    about, is_locked = glossary.definition("pessimistic"), bool(state.fault())
     if is_locked:
         about = "Fix the mistake in the problem first."
     st.toggle("Pessimistic", key=key, on_change=switch, help=about, disabled=is_locked)

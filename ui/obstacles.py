@@ -60,7 +60,7 @@ def replace_page(title: str) -> bool:
         return False
     controls.sidebar()
     with heading:
-        controls.heading(title, "state", "high point")
+        controls.heading(title)
     left, right = st.columns([1, 2], gap="medium")
     left.html(statement(problem))
     with right:

@@ -5,12 +5,13 @@ network.
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from core import glossary
 from core.figures.paper.exports import EXPORTS, export_scene
 from core.figures.scenes.comparison import Panes
 from core.figures.scenes.outline import FILE
@@ -23,7 +24,9 @@ from core.views.networks import View
 from . import insides
 
 _LIBRARY = """
-window.valuenet ??= { showPicture, showOverview, showSteppers, showListing, showQuestions };
+window.valuenet ??= {
+  showPicture, showOverview, showSteppers, showListing, showQuestions, explainTerms
+};
 export default () => {};
 """
 _MOUNT = """
@@ -58,6 +61,15 @@ export default function ({ parentElement, data, setTriggerValue }) {
   return cleanUp;
 }
 """
+_EXPLAIN_TERMS = """
+export default function ({ data }) {
+  const start = () => {
+    if (window.valuenet) valuenet.explainTerms(data.page, data.terms);
+    else setTimeout(start, 20);
+  };
+  start();
+}
+"""
 _FORMATS = {"html": "Interactive HTML", "svg": "SVG", "tex": "TikZ", "graphml": "GraphML"}
 
 Listener = Callable[[Any], None]
@@ -72,6 +84,13 @@ def load_library() -> None:
         "viewer_library", css=style(), js=script() + _LIBRARY, isolate_styles=False
     )
     library(key="viewer_library")
+
+
+def explain_terms(without: Collection[str] = ()) -> None:
+    """Underline each term of the glossary where it first appears, and offer its definition."""
+    terms = [term for term in glossary.for_a_browser() if term["name"] not in without]
+    component = st.components.v2.component("explain_terms", js=_EXPLAIN_TERMS)
+    component(key="explain_terms", data={"page": insides.PAGE, "terms": terms})
 
 
 def _mount(show: str, content: Any, key: str, reserved: int, **listeners: Listener) -> None:

@@ -118,13 +118,12 @@ class Stop(NamedTuple):
     sample: str
     page: str
     figure: Callable[[Problem], None]
-    terms: tuple[str, ...]
     text: str
 
 
 STOPS = (
     Stop(
-        "What is a bilevel problem?", "knapsack", "problem", _two_players, ("high point",),
+        "What is a bilevel problem?", "knapsack", "problem", _two_players,
         "A **leader** chooses x. A **follower** then chooses the y that is best *for itself*, "
         "under constraints that depend on x. The leader's objective depends on both x and y.\n\n"
         "Here the two share one knapsack, and what the follower packs is bad for the leader. If "
@@ -132,7 +131,7 @@ STOPS = (
         "**high-point relaxation**. Its value is a bound on the optimum, but a weak one.",
     ),
     Stop(
-        "States", "symmetry", "steps", _construction, ("state",),
+        "States", "symmetry", "steps", _construction,
         "The follower's constraints are A x + B y ≥ b. So x affects the follower only through the "
         "vector A x, which is called the **state**.\n\n"
         "We decide x one variable at a time, and draw a layer of nodes after each decision. "
@@ -140,7 +139,7 @@ STOPS = (
         "Press **Next ▶** above the picture to build the layers.",
     ),
     Stop(
-        "The value network", "symmetry", "networks", _network, ("phi", "terminal"),
+        "The value network", "symmetry", "networks", _network,
         "Each x is one path from the root. A dashed arc sets a variable to 0, and a solid arc "
         "sets it to 1. The path ends at a **terminal** that holds **φ**, the follower's optimal "
         "value for that x.\n\n"
@@ -148,14 +147,14 @@ STOPS = (
         "follower's problem and its best response.",
     ),
     Stop(
-        "Symmetry", "symmetry", "steps", _reduction, ("symmetry",),
+        "Symmetry", "symmetry", "steps", _reduction,
         "Two nodes of a layer are **symmetric** if every choice of the remaining variables leads "
         "to the same φ from both. For example, terminals with equal values are symmetric.\n\n"
         "We replace symmetric nodes by one node, from the bottom up. Every x still ends at its "
         "own φ. Press **Play**: symmetric nodes get the same mark, and then become one node.",
     ),
     Stop(
-        "From network to model", "weak-indicator", "flow", _flow, ("flow",),
+        "From network to model", "weak-indicator", "flow", _flow,
         "The **flow model** sends one unit of flow from the root to a terminal. The arcs used give "
         "x, and the terminal gives z = φ(x). One constraint requires the follower's objective to "
         "be at least as good as z. The bilevel problem is now one integer program.\n\n"
@@ -164,7 +163,7 @@ STOPS = (
         "weaker.",
     ),
     Stop(
-        "Merging under a budget", "merging", "merge", _merging, ("budget", "box"),
+        "Merging under a budget", "merging", "merge", _merging,
         "An exact network can grow exponentially. So we set a **budget**, the most nodes that a "
         "layer may have. Here it is 2. If a layer has too many nodes, some are merged into a "
         "**box** that contains their states.\n\n"
@@ -173,7 +172,7 @@ STOPS = (
         "worse. Press **Play**.",
     ),
     Stop(
-        "A bound", "climb", "overview", _bound, ("bound",),
+        "A bound", "climb", "overview", _bound,
         "If a terminal value is worse for the follower than the true φ, the flow model can accept "
         "a y that the follower would not choose. The leader then has more choices than in the "
         "real problem, so the model's optimum is a **bound** on the true optimum.\n\n"
@@ -181,7 +180,7 @@ STOPS = (
         "improve.",
     ),
     Stop(
-        "What a budget buys", "long-climb", "bounds", _trade_off, ("budget", "high point", "DD"),
+        "What a budget buys", "long-climb", "bounds", _trade_off,
         "A bigger budget gives a larger model and usually a better bound. The rule that builds the "
         "network matters as much. **Paper's DD** (*decision diagram*) uses the paper's merge "
         "rule. **Guided** avoids merging nodes that the leader is likely to reach. **Best** also "

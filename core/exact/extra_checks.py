@@ -113,7 +113,7 @@ def pessimistic_faults(problem: Problem, form: ScaledProblem, point: Floats) -> 
     elif tie.y is not None:
         faults.append(
             f"The pessimistic follower would not choose this y. The response "
-            f"{solution_text(tie.y, 'y', 80)} is equally good for the follower, and gives the leader the "
-            f"worse objective {shown(tie.objective)}."
+            f"{solution_text(tie.y, 'y', 80)} is equally good for the follower, and gives the "
+            f"leader the worse objective {shown(tie.objective)}."
         )
     return faults

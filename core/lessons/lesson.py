@@ -14,6 +14,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+from .. import glossary
 from ..bounds.settings import Settings
 from ..bounds.splitting.rounds import first_rounds
 from ..errors import InputError, NeedsBudget, SolverError
@@ -137,6 +138,7 @@ class Lesson:
             f"<footer>{html.escape(_ABOUT)}</footer>"
         )
         code = f"{script()}\n{asset('lesson.js')}\nshowLesson('{_packed(screens)}');"
+        code += f"\nexplainTerms('main', {json.dumps(glossary.for_a_browser())});"
         return page(problem.title, style() + asset("lesson.css"), body, code)
 
     def _three_screen(self) -> dict[str, Any]:

@@ -159,9 +159,10 @@ class Solution:
         found = [] if self.tie is None else [self.tie.summary()]
         if self.x_without_answer is not None:
             found.append(
-                f"The leader cannot choose {solution_text(self.x_without_answer, 'x', 80)}, because the "
-                "follower would have no feasible response. To make such decisions feasible, add a "
-                "slack variable to the follower's constraints, with a penalty in its objective."
+                f"The leader cannot choose {solution_text(self.x_without_answer, 'x', 80)}, "
+                "because the follower would have no feasible response. To make such decisions "
+                "feasible, add a slack variable to the follower's constraints, with a penalty in "
+                "its objective."
             )
         return found
 

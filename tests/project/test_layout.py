@@ -12,7 +12,16 @@ import valuenet.core as vn
 
 CORE = ROOT / "core"
 SOURCES = sorted(CORE.rglob("*.py"))
-BOTTOM_UP = ["errors", "limits", "above", "arithmetic", "processes", "solvers", "problem"]
+BOTTOM_UP = [
+    "errors",
+    "limits",
+    "glossary",
+    "above",
+    "arithmetic",
+    "processes",
+    "solvers",
+    "problem",
+]
 BOTTOM_UP += ["rewriting", "formats"]
 BOTTOM_UP += ["follower", "network", "cuts", "results", "bounds", "exact", "curves", "api"]
 BOTTOM_UP += ["responses", "variations"]

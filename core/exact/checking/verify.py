@@ -267,7 +267,8 @@ def _constraint_faults(form: ScaledProblem, point: Floats, accuracy: Accuracy = 
         for i in np.unique(rows.source[_violated(form, rows, point, accuracy)]):
             faults.append(
                 f"The {player} constraint {stated.names[i]} is violated: its left-hand side is "
-                f"{round_result(left[i]):.15g}, but must be {stated.relations[i]} {stated.rhs[i]:.15g}."
+                f"{round_result(left[i]):.15g}, but must be "
+                f"{stated.relations[i]} {stated.rhs[i]:.15g}."
             )
     return faults
 

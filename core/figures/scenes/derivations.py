@@ -116,7 +116,8 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
     x, y = traffic.worst[terminal]
     count, state = int(traffic.covered_paths[-1][terminal]), form.state(x)
     kind = "feasible leader decision" if traffic.leaves_some_out else "leader decision"
-    where = f"{solution_text(named_x(form, x), 'x', _MOST_LETTERS)}, where A x = {single_state_text(form, state)}"
+    decision = solution_text(named_x(form, x), "x", _MOST_LETTERS)
+    where = f"{decision}, where A x = {single_state_text(form, state)}"
     steps = [f"One {kind} ends here: {where}."]
     if count > 1:
         steps = [

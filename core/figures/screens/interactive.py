@@ -19,7 +19,8 @@ from .canvas import Canvas
 
 _LAYOUT_SCRIPTS = ("dom", "layout", "lettering", "panes")
 _VIEWER_SCRIPTS = ("looks", "camera", "picture", "player", "reasons", "viewer")
-_SCREEN_SCRIPTS = ("curve", "editor", "overview", "steppers", "listing", "questions")
+_SCREEN_SCRIPTS = ("curve", "editor", "overview", "steppers", "listing", "questions", "glossary")
+_STYLES = ("viewer", "overview", "steppers", "lists", "glossary")
 _OPTIONS = {
     "autoResize": False,
     "interaction": {"dragNodes": False, "dragView": False, "zoomView": False, "selectable": False},
@@ -54,7 +55,7 @@ def _vis_network() -> str:
 
 @cache
 def style() -> str:
-    return "".join(asset(f"{name}.css") for name in ("viewer", "overview", "steppers", "lists"))
+    return "".join(asset(f"{name}.css") for name in _STYLES)
 
 
 def asset(name: str) -> str:

@@ -3,56 +3,62 @@
 // Streamlit owns them: the underline is a CSS highlight.
 
 const GLOSSARY_DELAY_MILLISECONDS = 200;
-// Controls, formulas, code and the user's own problem are not prose.
+// Controls, titles, formulas, tables and the user's own problem are not prose.
 const NOT_PROSE =
-  "a, button, label, summary, select, textarea, code, pre, svg, table, style, script, " +
-  ".katex, .vn-statement, .vn-users-text";
+  "a, button, label, summary, select, textarea, h1, h2, h3, code, pre, svg, table, style, script, " +
+  ".katex, .vn-statement";
 
-// `findRoot` returns the element whose text is explained, and `findTerms` the terms to explain.
-function explainTerms(findRoot, findTerms) {
-  const tip = append(document.body, "div", { className: "vn-definition", role: "tooltip" });
-  tip.hidden = true;
-  let mentions = [];
-  let timer = null;
+// Explains the terms within the element that `selector` finds. A later call replaces the terms.
+function explainTerms(selector, terms) {
+  window.termExplainer ??= new TermExplainer();
+  Object.assign(window.termExplainer, { selector, terms });
+  window.termExplainer.underlineSoon();
+}
 
-  function underline() {
-    timer = null;
-    const root = findRoot();
-    mentions = root ? firstMentions(root, findTerms()) : [];
-    CSS.highlights?.set("vn-term", new Highlight(...mentions.map(({ range }) => range)));
+class TermExplainer {
+  constructor() {
+    this.mentions = [];
+    this.tip = append(document.body, "div", { className: "vn-definition", role: "tooltip", hidden: true });
+    const observer = new MutationObserver((changes) => {
+      if (changes.some(({ target }) => target !== this.tip)) this.underlineSoon();
+    });
+    const watched = { subtree: true, childList: true, characterData: true, attributeFilter: ["hidden", "open"] };
+    observer.observe(document.body, watched);
+    addEventListener("mousemove", (event) => this.showDefinition(event));
+    addEventListener("click", (event) => this.showDefinition(event));
+    addEventListener("scroll", () => this.hideDefinition(), { capture: true });
+    addEventListener("keydown", () => this.hideDefinition());
   }
 
-  function underlineSoon(changes) {
-    if (changes.every(({ target }) => target === tip)) return;
-    timer ??= setTimeout(underline, GLOSSARY_DELAY_MILLISECONDS);
+  underlineSoon() {
+    this.timer ??= setTimeout(() => this.underline(), GLOSSARY_DELAY_MILLISECONDS);
   }
 
-  function showDefinition(event) {
-    for (const { range, term } of mentions) {
+  underline() {
+    this.timer = null;
+    const root = document.querySelector(this.selector);
+    this.mentions = root ? firstMentions(root, this.terms) : [];
+    CSS.highlights?.set("vn-term", new Highlight(...this.mentions.map(({ range }) => range)));
+  }
+
+  showDefinition(event) {
+    for (const { range, term } of this.mentions) {
       const box = boxUnderPointer(range, event);
-      if (box) return placeTip(tip, term.definition, box);
+      if (box) return placeTip(this.tip, term.definition, box);
     }
-    tip.hidden = true;
+    this.hideDefinition();
   }
 
-  new MutationObserver(underlineSoon).observe(document.body, {
-    subtree: true,
-    childList: true,
-    characterData: true,
-    attributeFilter: ["hidden", "open"],
-  });
-  addEventListener("mousemove", showDefinition);
-  addEventListener("click", showDefinition);
-  addEventListener("scroll", () => (tip.hidden = true), { capture: true });
-  addEventListener("keydown", () => (tip.hidden = true));
-  underline();
+  hideDefinition() {
+    this.tip.hidden = true;
+  }
 }
 
 // Returns the range of text in which each term is first visible.
 function firstMentions(root, terms) {
-  if (!terms.length) return [];
   const termOf = new Map();
-  for (const term of terms) for (const form of term.forms) termOf.set(form.toLowerCase(), term);
+  for (const term of terms)
+    for (const form of [term.name, ...term.other_forms]) termOf.set(form.toLowerCase(), term);
   const longestFirst = [...termOf.keys()].sort((a, b) => b.length - a.length);
   const pattern = new RegExp(`(?<![\\p{L}\\d_-])(${longestFirst.join("|")})s?(?![\\p{L}\\d_-])`, "giu");
 

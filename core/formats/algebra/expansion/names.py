@@ -63,8 +63,8 @@ class Names:
             return None
         readings = self._as_implicit_products(token.value, token, letters, {})
         if len(readings) > 1:
-            sentence = f"{abridged(name)} can be divided into names in two ways. Put spaces between the names."
-            raise error_at(token, sentence)
+            sentence = f"{abridged(name)} can be divided into names in two ways."
+            raise error_at(token, f"{sentence} Put spaces between the names.")
         return readings[0] if readings else None
 
     def declared(self, token: Token, letters: Letters) -> Reference:
