@@ -30,7 +30,7 @@ def show_flows(budget: int) -> None:
             "Each arc is as thick as its flow in the LP relaxation of the flow model, which gives "
             f"the bound **{bound_text(relaxed)}**. The highlighted path is the model's integer "
             f"solution, which gives the bound **{bound_text(integer_bound)}** "
-            f"(budget rule: {controls.settings().label})."
+            f"(merge rule: {controls.settings().label})."
         )
         picture.draw(network_scene(view, flows=relaxed.flows, path=integer_bound.x), "flow", 262)
         picture.downloads(view, flows=relaxed.flows, path=integer_bound.x)

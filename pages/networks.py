@@ -17,8 +17,8 @@ BUDGETED = {"Show the budget-limited network": {"kind": "Budget-limited"}}
 def third_settings(**changes: str) -> Settings:
     """Return the settings for the budget-limited network, the third one on this page.
 
-    The page shows the paper's three networks, so it uses a merge rule unless the visitor has chosen
-    a rule that splits.
+    The page shows the paper's three networks, so it uses the paper's merge rule unless the visitor
+    has chosen another rule.
     """
     if st.session_state.merge == "best" and not st.session_state.best_here:
         return controls.merged(**changes)

@@ -133,7 +133,7 @@ def show_the_networks() -> None:
 
     proven = screen["optimum"]["settled"]
     awaited = [job for job in (sweep, paper, exact, None if proven else reference) if job]
-    doing = "Computing the paper's rule" if paper in running else "Computing"
+    doing = "Computing the paper's merge rule" if paper in running else "Computing"
     with messages:
         if not jobs.follow(awaited, doing, redraw=True, place=progress):
             return

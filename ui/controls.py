@@ -16,13 +16,13 @@ from . import state
 _PAPER = "paper"
 _LABELS = {
     "merge": (
-        "Budget rule",
+        "Merge rule",
         "\n\n".join(f"**{name}** {summary}." for name, summary in NETWORK_RULES.items()),
     ),
     "order": (
         "Variable order",
         "This is the order in which the layers decide the leader's variables. With **automatic**, "
-        "an exact network uses the order in which you wrote them, and the budget rule chooses the "
+        "an exact network uses the order in which you wrote them, and the merge rule chooses the "
         "order of a budget-limited network.",
     ),
     "strengthen": (
@@ -66,7 +66,7 @@ def sidebar(*keys: str, rules: Sequence[str] = ()) -> Any:
 
 
 def _choose_rule_here(place: Any, rules: Sequence[str]) -> str:
-    """Draw the box for the budget rule on a page whose default is the paper's rule, and return the
+    """Draw the box for the merge rule on a page whose default is the paper's rule, and return the
     rule chosen.
     """
     session = st.session_state
@@ -81,8 +81,8 @@ def _choose_rule_here(place: Any, rules: Sequence[str]) -> str:
     session.rule_here = session.merge if is_chosen else _PAPER
     label, explanation = _LABELS["merge"]
     explanation += (
-        "\n\nThis page uses the paper's rule by default. If you choose another rule, all pages "
-        "use that rule."
+        "\n\nThis page uses the paper's merge rule by default. If you choose another rule, all "
+        "pages use that rule."
     )
     return str(place.selectbox(label, rules, key="rule_here", on_change=choose, help=explanation))
 

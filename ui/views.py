@@ -72,8 +72,8 @@ def budgeted(problem: Problem, budget: int, settings: Settings) -> View | None:
 
     The page runs again as the network grows, and the view's `bound` may come later. Usually the
     network is taken from the shared curve of bounds. It is built by a separate job in two cases.
-    With a merge rule, the view must record the merges. With several followers, the curve has no
-    single network.
+    With a rule that only merges, the view must record the merges. With several followers, the curve
+    has no single network.
     """
     if not settings.splits or may_have_parts(problem):
         return growing(jobs.start(budget_view, problem, budget, settings))
@@ -163,16 +163,20 @@ def about(view: View, settings: Settings) -> str:
 
 
 def about_bound(view: View, settings: Settings) -> str:
-    """Return sentences that give the network's bound, with the budget rule and the variable order.
+    """Return sentences that give the network's bound, with the merge rule and the variable order.
 
     The rule and the order are named because another page may show a different bound at the same
     budget.
     """
-    sentence = f"Bound on the optimum: **{bound_text(view.bound)}**, with the rule {settings.label}"
+    sentence = (
+        f"Bound on the optimum: **{bound_text(view.bound)}**, with the merge rule {settings.label}"
+    )
     if view.bound is not None and view.bound.is_optimum:
         return f"{sentence}. This bound equals the optimum."
     if settings != controls.settings():
         theirs = controls.settings()
-        how = f"the rule {theirs.label}{'' if theirs.order else ' with its own variable order'}"
+        how = (
+            f"the merge rule {theirs.label}{'' if theirs.order else ' with its own variable order'}"
+        )
         return f"{sentence}. The Overview uses {how}, so its bound may differ."
     return f"{sentence}."

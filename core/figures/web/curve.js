@@ -82,7 +82,8 @@ function drawCurve(svg, data, current, onPick) {
     const room = { x: start, y: top, width: width - right - start, height: height - top - bottom };
     appendSvg(svg, "rect", { ...room, class: "vn-unreached" });
     const why = isRunning ? "not ready yet" : "time ran out";
-    const words = [`rule ${data.rule}: ${why}`, why].find((each) => textWidth(each, 13) < room.width);
+    const texts = [`merge rule ${data.rule}: ${why}`, why];
+    const words = texts.find((each) => textWidth(each, 13) < room.width);
     if (words) write(words, { x: start + room.width / 2, y: top + room.height / 2 + 4 });
   }
   appendSvg(svg, "line", {
