@@ -34,9 +34,9 @@ def variant(problem: Problem, seed: int, time_limit: float | None = None) -> Pro
     Up to 30 candidates are drawn. The first whose high-point bound differs from its optimum is
     returned, or else the first that has an optimum.
 
-    The objectives and the follower's inequalities change. An inequality whose coefficients of y are
-    all 1 or −1 stays as it is, because it usually states a logical rule such as "at most one of
-    these".
+    The objectives and the follower's inequalities change. Prices, equations and the leader's
+    constraints stay as they are. So does an inequality whose coefficients of y are all 1 or −1,
+    because it usually states a logical rule such as "at most one of these".
     """
     if not isinstance(seed, Integral) or not 0 <= int(seed) <= MOST_SEED:
         raise InputError(f"The seed is {seed}; it must be an integer from 0 to {MOST_SEED:,}.")
