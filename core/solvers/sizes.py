@@ -64,9 +64,10 @@ def exact_lp_is_affordable(model: LinearModel, vertex: Floats) -> bool:
 
 
 def has_a_dominant_term(model: LinearModel, point: Floats) -> bool:
-    """Return whether a large continuous term dwarfs another term of a constraint or the objective.
+    """Return whether a large continuous term is far larger than another term of the same sum.
 
-    Rounding errors in the large term could then hide a wrong value of the other variable.
+    The sums are the constraints and the objective. Rounding errors in the large term could hide a
+    wrong value of the other variable.
     """
     values = np.maximum(np.abs(point[: model.own]), 1)
     is_large = ~model.integer[: model.own] & (values > _LARGE_VALUE)

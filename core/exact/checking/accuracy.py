@@ -1,4 +1,8 @@
-"""The error tolerated in a solution's continuous values, and hence in its constraints."""
+"""The error tolerated in a solution's continuous values, and hence in its constraints.
+
+Integer variables have no tolerance, so a big-M coefficient of an integer variable does not increase
+the tolerance of its constraint.
+"""
 
 from __future__ import annotations
 

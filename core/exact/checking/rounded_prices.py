@@ -3,6 +3,10 @@
 An optimal price nearly always leaves the follower indifferent between two responses. When 80/3 is
 written as 26.666667, one of the two becomes very slightly worse, but it must still count as a best
 response.
+
+A price has the tolerance of any continuous value. If its range is below 1, the absolute part of
+that tolerance is multiplied by the range. The same tolerance applies in the leader's constraints
+that contain products.
 """
 
 from __future__ import annotations

@@ -1,6 +1,13 @@
 """Recognise a pricing problem, in which x affects the follower only through its objective.
 
-The follower then minimises (d + Q x)·y over a set that does not depend on x.
+The follower then minimises (d + Q x)·y over a set that does not depend on x. Tolls, tariffs and
+security games have this form.
+
+Each product x·y must be modelled exactly. If one factor is integer or has a grid, that factor is
+written in binary digits (see `linearisation.py`). A network flow that appears in no leader
+constraint can be written in digits too, because some optimal flow is a vertex. If both factors are
+continuous, strong duality must determine the leader's revenue, and the search branches on
+complementarity. In any other case the price needs a grid.
 """
 
 from __future__ import annotations

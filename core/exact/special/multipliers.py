@@ -3,6 +3,10 @@
 For every x at which the follower is feasible, some optimal dual solution must respect all these
 limits together. A guessed M can give wrong optima (Pineda and Morales, 2019), and an M that is too
 large makes the search slow.
+
+If the follower can always decrease a variable, M comes from that variable's profit. For a network
+flow, M is the largest profit of a path or a cycle. If an interdicted arc has a parallel arc with
+capacity for all the flow, M is the difference of their profits.
 """
 
 from __future__ import annotations

@@ -1,4 +1,11 @@
-"""Recognise a knapsack interdiction problem from its matrices, however they are written."""
+"""Recognise a knapsack interdiction problem from its matrices, however they are written.
+
+The leader interdicts items within a budget, and the follower packs the remaining items into one
+knapsack. The order, scale and sense of the constraints do not matter, nor whether 1 or 0 stands for
+an interdicted or a packed item. An interdiction may have a fee, an item may be impossible to
+interdict, and the budget may require exactly k interdictions. A follower with several constraints
+is not recognised, because the bounding networks would need a dimension for each constraint.
+"""
 
 from __future__ import annotations
 
