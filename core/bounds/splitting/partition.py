@@ -5,6 +5,9 @@ largest value of the cells in its set. Each cell has a *slack*: the cell can tak
 its slack without lowering the bound. Two cells *clash* if the value of one is too high for the
 other, given that slack. Two nodes may merge if no path from the merged node ends in two cells that
 clash.
+
+An x that violates a constraint may take any path, which saves nodes. So if the leader has
+constraints, the terminal values are valid only for the feasible leader decisions.
 """
 
 from __future__ import annotations

@@ -1,7 +1,9 @@
 """The interface between the scheduler and a *builder*, which is one way of making networks.
 
 A builder counts its own work, and the budget limits that work. So the networks for a budget do not
-depend on the order in which builders take their steps, or on interruptions.
+depend on the order in which builders take their steps, or on interruptions. Without a time limit,
+they do not depend on the machine either, except in three phases that are limited in seconds:
+`worst_case.py`, strengthening that the user asks for, and the confirmation of a solver's claim.
 """
 
 from __future__ import annotations

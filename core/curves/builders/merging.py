@@ -35,7 +35,9 @@ class Merging(OneStepBuilder):
 class MergingAtManyWidths(Builder):
     """A builder that tries guided merging at the budget and at narrower widths.
 
-    A narrower merged network sometimes has a better bound than a wider one.
+    A narrower merged network sometimes has a better bound than a wider one. Not every narrower
+    width is tried. So a call at budget 20 may find a better network than a separate call at budget
+    25, although the bound never falls within one sweep.
     """
 
     def __init__(self, models: Models) -> None:
