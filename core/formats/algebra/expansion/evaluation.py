@@ -25,6 +25,7 @@ from .values import (
     Value,
     as_element,
     as_number,
+    described,
     flat,
     is_number,
     listed,
@@ -176,13 +177,18 @@ class Evaluator:
         return arithmetic.total_of(terms, place)
 
     def _size(self, node: Node, indices: Indices) -> Value:
-        value = self.value(node.children[1], indices)
+        """Evaluate len(S) or |S|. For a number n, |n| is its absolute value."""
+        sign, value = node.children[0], self.value(node.children[1], indices)
         if isinstance(value, IndexSet):
             return len(value.elements)
-        if isinstance(value, IndexedValues) and node.children[0] != "|":
-            return len(value.written_keys or value.entries)
-        if not is_number(value) or node.children[0] != "|":
-            raise error_at(node.children[0], ABSOLUTE_VALUE)
+        if sign != "|":
+            if isinstance(value, IndexedValues):
+                return len(value.written_keys or value.entries)
+            raise error_at(
+                sign, f"{sign} needs a set, a list or a table, but it is given {described(value)}."
+            )
+        if not is_number(value):
+            raise error_at(sign, ABSOLUTE_VALUE)
         return abs(value)
 
     def _span(self, node: Node, indices: Indices) -> Value:
