@@ -32,12 +32,11 @@ _TABLES = {
     ".xlsx": solution_tables.write_xlsx,
 }
 _OTHER_FORMATS = {".bilevel", ".mps", ".lp", ".aux", ".zip", ".xls", ".xlsm", ".ods", ".xml"}
+_OTHER_FORMATS |= {".html", ".htm", ".pdf", ".docx", ".tex", ".svg", ".png", ".parquet", ".pkl"}
 """File endings that are refused for a solution, because valuenet cannot write one in that format.
 
 A file with an unknown ending, such as .out, is written as JSON.
 """
-_OTHER_FORMATS |= {".html", ".htm", ".pdf", ".docx", ".tex", ".svg", ".png", ".parquet", ".pkl"}
-"""Endings that name a format which is not written. Any other, such as .out, gets JSON."""
 
 
 def solution_writer(path: str) -> Writer:

@@ -1,4 +1,8 @@
-"""Add named variables and equations to a model of Pyomo, python-mip or PuLP."""
+"""Add named variables and equations to a model of Pyomo, python-mip or PuLP.
+
+With the default prefix, a flow model's variables are called network_z, network_arc_DEPTH_NODE_BIT
+and network_digit_DEPTH. In Pyomo they are in a block, as in network.arc[0,0,1].
+"""
 
 from __future__ import annotations
 

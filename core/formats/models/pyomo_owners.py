@@ -2,7 +2,8 @@
 
 A follower owns the constraints and the objective that its block holds, also by `Reference`. An
 ordinary block owns the variables that are declared in it. PAO's `SubModel` owns the variables that
-it uses and does not list in `fixed=`. Everything else is the leader's.
+it uses and does not list in `fixed=`. Everything else is the leader's. A `Reference` from outside
+to a part of a follower does not change its owner.
 """
 
 from __future__ import annotations

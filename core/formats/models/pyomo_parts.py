@@ -30,9 +30,8 @@ _ADVICE = {
     "SOSConstraint": 'Write it with binary variables. For a Piecewise, choose pw_repn="CC".',
 }
 _HINTS = {"dual", "rc", "slack", "lrc", "urc", "scaling_factor", "priority", "direction", "lazy"}
-"""The names of Pyomo suffixes that may guide a solver, but do not change the problem."""
 _HINTS |= {"sstatus", "ipopt_zL_in", "ipopt_zU_in", "BigM", "LocalVars"}
-"""Suffixes that may guide a solver, but do not change the problem."""
+"""The names of Pyomo suffixes that may guide a solver, but do not change the problem."""
 _COMPLEMENTARITY_MARKS = ("_complementarity", "_complementarity_type")
 """The attributes that show that a Pyomo constraint is part of a complementarity condition.
 

@@ -1,4 +1,7 @@
-"""Turn the blocks of a Pyomo model into players, and put a solution into its variables."""
+"""Turn the blocks of a Pyomo model into players, and put a solution into its variables.
+
+A constraint with two different limits becomes two constraints, NAME.lower and NAME.upper.
+"""
 
 from __future__ import annotations
 

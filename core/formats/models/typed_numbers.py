@@ -4,7 +4,12 @@ python-mip and PuLP move the constants of a constraint to one side as soon as it
 125.2 <= 128.2` reaches valuenet as `y <= 2.999999999999986`. The difference of two floats is a
 multiple of their last binary digit. Its own binary digits therefore end early, and the last one
 shows how large the rounding error can be. A "match" is a short decimal or a simple fraction that is
-close to the float. docs/models.md states the resulting rules.
+close to the float.
+
+A float that is short enough to have been typed is kept, apart from the exception in `_typed`. A
+longer float is replaced by a match that lies within its rounding error, with a warning if the match
+could be a coincidence. If the binary digits show no subtraction, a float is replaced only by an
+extremely close decimal. Any other float, such as the square root of 2, is kept.
 """
 
 from __future__ import annotations
