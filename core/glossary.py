@@ -128,7 +128,8 @@ _NETWORKS = (
     ),
     Term(
         "merge rule",
-        "A merge rule chooses which nodes to merge when a layer is wider than the budget.",
+        "A merge rule chooses which nodes to merge when a layer is wider than the budget. "
+        "The rules split and best also use splitting.",
     ),
     Term(
         "box",

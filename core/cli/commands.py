@@ -172,7 +172,7 @@ def network(options: Namespace) -> Reply:
         f"The {_NETWORK_KINDS[built.kind]} network has {counted(built.nodes, 'node')}, and its "
         f"widest layer has {counted(max(built.widths), 'node')}."
     )
-    lines = [f"{size} It is {'exact' if built.exact else 'approximate'}."]
+    lines = [f"{size} It is {'exact' if built.exact else 'not exact'}."]
     lines.append(f"Nodes in each layer: {' '.join(map(str, built.widths))}")
     lines.append(f"Terminal values: {' '.join(values)}")
     if built.leader_feasible_only:

@@ -167,7 +167,7 @@ class Bound:
         return report(lines, self.grid, self.untyped, self.warnings)
 
     def _about_the_networks(self, widths: list[int]) -> str:
-        kind = "exact" if self.exact else "approximate"
+        kind = "exact" if self.exact else "budget-limited"
         kind = "" if self.has_given_values else f"{kind} "
         subject = f"The {kind}network has"
         if self.networks:

@@ -54,7 +54,7 @@ def test_the_story_of_splitting_ends_at_its_last_network(source):
     scene = splitting_walkthrough(record)
     assert last_step(scene) == record.networks[-1].widths
     assert "none" not in " ".join(scene.steps[1:])
-    if scene.steps[-1].endswith("The bound is the optimum."):
+    if scene.steps[-1].endswith("the bound is the optimum."):
         assert record.form.bound(record.rounds[-1].outcome) == vn.solve(problem).objective
 
 

@@ -9,6 +9,7 @@ from helpers import ROOT
 from oracle import Oracle
 
 import valuenet.core as vn
+from valuenet.core import glossary
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
@@ -24,6 +25,10 @@ def test_each_link_leads_somewhere(page):
     for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
         target = page.parent / name if name else page
         assert target.exists() and (not anchor or anchor in anchors(target)), (name, anchor)
+
+
+def test_the_glossary_is_the_one_that_the_app_shows():
+    assert (ROOT / "docs" / "glossary.md").read_text("utf-8") == glossary.as_markdown()
 
 
 def test_each_file_on_the_map_exists():
@@ -104,10 +109,10 @@ def test_the_bounds_of_the_worked_example():
     assert (stronger.bound, stronger.network.terminal_values) == (3, [-5, -2, 0])
 
 
-def test_the_readme_starts_with_algebra_and_its_program_runs(tmp_path, monkeypatch, capsys):
+def test_the_readmes_program_finds_the_optimum_of_its_problem(tmp_path, monkeypatch, capsys):
     blocks = re.findall(r"```(\w+)\n(.*?)```", PAGES[0].read_text("utf-8"), re.DOTALL)
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "trucks.bilevel").write_text(blocks[0][1], "utf-8")
+    (tmp_path / "trucks.bilevel").write_text(dict(blocks)["text"], "utf-8")
     exec(dict(blocks)["python"], names := {})
     assert f"The optimum is {Oracle(names['problem']).optimum:g}." in capsys.readouterr().out
 

@@ -383,6 +383,7 @@ follower
         (framed(r"\sum_{i=1}^3 {y_i + x} \le 4"), "8, column 14: the sum does not cover all terms"),
         (framed("n_i y_i <= x for i in 1..n"), "8, column 1: in line 1, n is a single number"),
         (framed("w in X"), "8, column 6: the set X is not known"),
+        (framed("x <= len(n)"), "len needs a set, a list or a table"),
         (framed("|x| <= 3"), "8, column 1: an absolute value is not linear"),
         (framed(r"2\frac{1}{2} x \le 3"), "8, column 2: .* may mean a mixed number"),
         (framed(r"\xvec \le 3"), r"8, column 1: the LaTeX command \\xvec is not known"),
