@@ -196,6 +196,13 @@ def test_cutting_every_path_is_not_allowed_and_the_result_says_so():
     assert (solution.objective, solution.x_without_answer) == (4, {"x1": 1, "x2": 1, "x3": 1})
     assert "cannot choose" in solution.summary() and "penalty" in solution.summary()
     assert vn.solve(vn.parse(text.format(2))).x_without_answer is None
+    bounded_by_a_constraint = text.format(3).replace("x1, x2, x3 binary", "x1, x2, x3 integer >= 0")
+    assert vn.solve(vn.parse(bounded_by_a_constraint)).x_without_answer is not None
+
+
+@pytest.mark.parametrize("name", ["moore-bard", "bard-linear"])
+def test_an_x_that_only_the_follower_bounds_gets_no_remark(name):
+    assert vn.solve(vn.read(name)).x_without_answer is None
 
 
 def test_bounds_that_give_ties_away_never_claim_the_optimum():

@@ -193,9 +193,7 @@ def test_a_burst_of_keys_on_the_overview_is_one_step():
 
 
 def test_answers_that_were_put_aside_come_back_after_a_reload():
-    from ui.student_work import stamp_of
-
-    answers = f"{stamp_of(vn.read('symmetry'))}.7"
+    answers = "d9825af95c.7"  # A link from version 0.3.0 has this stamp for the sample.
     app = opened(f"merge?sample=symmetry&practice=Questions&answers={answers}")
     settled(app.sidebar.selectbox(key="sample").set_value("merging").run())
     again = opened("merge?sample=merging&practice=Questions")

@@ -28,7 +28,9 @@ runs for seconds before it checks its time limit.
 _WORST_SHARE = 0.5
 """The fraction of the time for seeking one y that is feasible for every leader decision."""
 _FAR = 1_000
-"""How far from its value in the solution an unbounded leader variable is varied."""
+"""How far from its value in the solution an unbounded leader variable is varied. An x that goes
+this far is not reported: the user has left it to the follower's constraints to bound the variable.
+"""
 _LEAST_VIOLATION = 1e-3
 """The least violation that counts for a constraint with non-integer values, as a fraction of the
 range of its A x.
@@ -44,8 +46,9 @@ def find_x_without_response(
     """
     nx, rows = form.nx, form.rows
     lower, upper = form.lower[:nx], form.upper[:nx]
-    lower = np.where(np.isinf(lower), np.floor(solution[:nx]) - _FAR, lower)
-    upper = np.where(np.isinf(upper), np.ceil(solution[:nx]) + _FAR, upper)
+    has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
+    lower = np.where(has_lower, lower, np.floor(solution[:nx]) - _FAR)
+    upper = np.where(has_upper, upper, np.ceil(solution[:nx]) + _FAR)
     A = csr_array(rows.matrix[:, :nx])
     least, most = activity_range(A, lower, upper)
     at_worst = LinearModel(0 * form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
@@ -76,7 +79,8 @@ def find_x_without_response(
         point = np.append(x, y)
         outcome = optimise(follower_at(form, point, as_stated=True).without_cost(), deadline)
         if outcome.status == "infeasible":
-            return point
+            is_far = ((x == lower) & ~has_lower) | ((x == upper) & ~has_upper)
+            return None if is_far.any() else point
         if outcome.point is None:
             return None
         y = outcome.point
