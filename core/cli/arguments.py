@@ -83,7 +83,7 @@ def parser() -> ArgumentParser:
 
     command(commands.info, _file)
 
-    add = command(commands.network, _file, _network, _budget, _time)
+    add = command(commands.network, _file, _network, _budget, _time_with_budget)
     add("--kind", choices=("state", "reduced", "approximate"), help=_KIND_HELP)
     add("-o", "--output", help="also save the network to this .html, .svg, .tex or .graphml file")
 
@@ -181,7 +181,7 @@ def parser() -> ArgumentParser:
         "compress it",
     )
 
-    add = command(commands.export, _file, _network, _budget, _time)
+    add = command(commands.export, _file, _network, _budget, _time_with_budget)
     add("output", help="the file to write: .mps or .lp")
     add(
         "--single-level",
@@ -339,6 +339,11 @@ def _time(sub: ArgumentParser) -> None:
     )
 
 
+def _time_with_budget(sub: ArgumentParser) -> None:
+    limit = "the time limit in seconds for building a network with --budget (default: none)"
+    sub.add_argument("--time-limit", type=float, metavar="S", help=limit)
+
+
 def _network(sub: ArgumentParser) -> None:
     rules = "; ".join(f"'{name}' {summary}" for name, summary in NETWORK_RULES.items())
     sub.add_argument(
@@ -368,5 +373,8 @@ def _model(sub: ArgumentParser) -> None:
         help="solve only the model's LP relaxation, which may be weaker",
     )
     sub.add_argument(
-        "--solver", choices=NAMES, default="highs", help="the MIP solver (default: highs)"
+        "--solver",
+        choices=NAMES,
+        default="highs",
+        help="the MIP solver (default: highs); splitting ignores this choice for its cells",
     )

@@ -67,6 +67,7 @@ class Bound:
         y: The follower's values in the relaxed solution. They may not be a best response to `x`.
         network: The `Network` as it was built, before reduction. If `networks` is not empty, this
             network is valid for the sum of the followers' objectives, but the bound ignores it.
+            On a larger problem it then has only one node in each layer.
         networks: The network of each follower, by name, if each follower has its own. The budget
             applies to each network, and `widths` lists the layers of all of them.
         python_mip: "solved" if python-mip solved the flow model. Otherwise "time_limit",

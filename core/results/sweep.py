@@ -115,6 +115,8 @@ class Sweep:
         """Resume this sweep where it stopped, with more time or with other budgets.
 
         No bound gets weaker. A sweep that was pickled keeps its bounds, but restarts its search.
+        A sweep stores its merge function for this call, so it cannot be pickled if that function
+        is a lambda.
 
         Args:
             budgets: The budgets of the new sweep. The default is the budgets of this one.

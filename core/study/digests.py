@@ -23,10 +23,11 @@ from typing import Any
 
 _LIBRARY_FOLDERS = (*map(sysconfig.get_path, ("stdlib", "purelib")), site.getusersitepackages())
 _OUR_PACKAGE = str(__package__).rpartition(".")[0]
-_CLASS_DETAILS = {"__module__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"}
+_CLASS_DETAILS = {
+    *("__module__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"),
+    *("_abc_impl", "__dataclass_fields__", "__dataclass_params__"),
+}
 """Attributes that Python adds to classes. They do not affect behaviour, so digests omit them."""
-_CLASS_DETAILS |= {"_abc_impl", "__dataclass_fields__", "__dataclass_params__"}
-"""Python adds these to a class, and they say nothing more about what the class does."""
 
 
 def digest_of(value: Any) -> str | None:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ..above import call_above
 from ..formats.files import StrPath, cannot_write
 from ..problem.problem import Problem
+from ..problem.words import counted
 from ..processes.callbacks import ignore
 from ..rewriting.profile import paper_budget
 from . import inputs, titles
@@ -36,7 +37,12 @@ FULL_SECONDS, SMALL_SECONDS = 3600, 20
 """The time limit of each run, in seconds, in the full and in the small version of the study."""
 _BUDGET = 50
 """The budget (most nodes per layer) for every random instance of the paper's study."""
-_BOUNDS = ("hpr", "dd", "dd-maxmin")
+_BOUNDS = {
+    "hpr": "the high-point bound",
+    "dd": "the paper's network bound (DD)",
+    "dd-maxmin": "DD with max-min strengthening",
+}
+"""The methods whose bounds the paper compares, and the name of each in a sentence."""
 _NOT_THE_SAME = (
     "These are not the paper's own instances, so these means differ from the published ones."
 )
@@ -99,13 +105,29 @@ class PaperStudy:
         return call_above("save_paper_study", self, _created_folder(folder))
 
     def summary(self) -> str:
-        """Return the means of the random instances and the benchmark table, as readable text."""
-        lines = ["Random instances (§7.1): mean gaps, and mean nodes of DD+MaxMin"]
-        lines += [_printed_means(self.means()), *remarks_on(self.random.rows), _NOT_THE_SAME, ""]
+        """Return readable text that gives the mean gaps first, and then the tables."""
+        means = self.means()
+        lines = [_headline(means["all"]), ""]
+        lines.append("Random instances (§7.1): mean gaps, and mean nodes of DD+MaxMin")
+        lines += [_printed_means(means), *remarks_on(self.random.rows), _NOT_THE_SAME, ""]
         if self.benchmarks is None:
             return "\n".join([*lines, _NO_TABLE])
         lines += ["Benchmark instances (§7.2)", aligned(printed_table(self.table_rows))]
         return "\n".join([*lines, FOOTNOTE, *remarks_on(self.benchmarks.rows)])
+
+
+def _headline(means: ResultRow) -> str:
+    """Return a sentence that gives the mean gap of each bound on the random instances."""
+    instances = counted(means["instances"], "random instance")
+    gaps = [
+        f"{gap:.1%} for {name}"
+        for method, name in _BOUNDS.items()
+        if (gap := means[f"{method}_gap"]) is not None
+    ]
+    if not gaps:
+        return f"No gap could be measured on the {instances}."
+    listed = " and ".join(filter(None, [", ".join(gaps[:-1]), gaps[-1]]))
+    return f"On {instances}, the mean gap is {listed}."
 
 
 def _means_of(rows: list[ResultRow]) -> ResultRow:
@@ -139,7 +161,9 @@ def paper_study(
 
     Args:
         benchmarks: The instances for the paper's table: a folder, or any list or dictionary of
-            problems that `run_study` accepts. Without this argument there is no table.
+            problems that `run_study` accepts. Without this argument there is no table. Each
+            instance gets the paper's budget: 50 for up to 150 leader variables, 25 for up to 300,
+            16 for up to 500, 8 for up to 1,000, and 4 for more.
         full: If true, use 270 random instances and one hour for each run, as the paper does. That
             may take days. The default is 54 instances with n_l=25, and 20 seconds for each run.
         grid: Other values for some parameters of the family "paper" of `generate`. For example,

@@ -103,7 +103,8 @@ def run_study(
             "split", "best", "best-maxmin", "solve" and "solve-paper"; or a merge function
             `f(layer, budget)`; or a dictionary from names to such functions or to options of
             `bound`, as in `{"mine": {"merge": f, "strengthen": "box"}}`. Include "solve" to get
-            gaps, because a gap compares a bound with a solution.
+            gaps, because a gap compares a bound with a solution. "dd-maxmin" strengthens over
+            boxes for five rounds, as the paper does. The other "-maxmin" methods use paths.
         budgets: The budgets to try. A budget is the most nodes that a layer may have. Each method
             that builds a network runs once for each budget.
         grid: The values of a family's parameters, as in `{"m": [2, 3], "seed": range(5)}`. Each
@@ -111,6 +112,7 @@ def run_study(
         time_limit: The time limit of each run, in seconds.
         output: A CSV file, to which a row is appended as each run ends. A run that already has a
             row there is not repeated, unless your function, or a value that it uses, has changed.
+            In the file, your method's name ends in a hash of both, as in "mine #1a2b3c4d".
         workers: The number of runs that execute at the same time. The default is one per core.
         progress: A function that is called with the numbers of finished runs and of all runs.
 

@@ -213,5 +213,6 @@ def test_the_papers_study(tmp_path, capfd):
     resumed = vn.paper_study(grid=grid, output=output)
     gaps = resumed.random.to_dataframe().query("method == 'hpr'").gap
     assert resumed.means() == reply["means"]
-    assert f"{gaps.mean():.1%}" in resumed.summary() and "no folder" in resumed.summary()
+    headline = f"On 4 random instances, the mean gap is {gaps.mean():.1%} for the high-point bound,"
+    assert resumed.summary().startswith(headline) and "no folder" in resumed.summary()
     assert resumed.benchmarks is None and resumed.table().empty
