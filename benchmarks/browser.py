@@ -1,4 +1,23 @@
-"""The app's response times, measured in Chromium, and twenty visitors at once."""
+"""Measure the app's response times in Chromium, and test 20 visitors at once.
+
+    python -m benchmarks.browser
+
+Chromium runs headless at 1366×768 pixels, without a graphics card. It shares the server's cores.
+
+Slider: once the Overview has its bounds, the slider moves up through all budgets and down again.
+Each move is timed from the key press to the end of the frame that shows the new picture. The button
+"Next" on the Step through page is timed to the first frame of its animation.
+
+Edits: each sample is edited five times on the Overview at budget 3, and each edit is timed from the
+key press. The first edit of the first sample is also the first on a new server. The editor sends an
+edit's first key at once and delays a key that follows quickly, so a last edit of two keys is timed
+once, from its second key. The target for the network is 0.6 s. The sample `workshop` is closest to
+that target, because its first three budgets take 0.3 to 0.4 s to compute. In other runs its median
+was up to 0.8 s.
+
+Visitors: 20 browser profiles open one server at once, each with its own problem. In the recorded
+run, all showed their own problem and bound within 46 s, with no error.
+"""
 
 import time
 from collections.abc import Callable
@@ -15,20 +34,22 @@ from valuenet.core.problem.words import signed
 from valuenet.core.study.titles import in_words
 
 PAUSE = 400
-"""Milliseconds between moves, so that the server's answer to one may meet the next."""
+"""Milliseconds between slider moves. The server's reply to one move may arrive during the next."""
 BETWEEN_KEYS = 150
 """Milliseconds between two keys of one edit."""
 
-# It resolves with the milliseconds from a key or a button to the end of the frame that shows the
-# result. A task that is queued in an animation frame runs after that frame is painted.
+# This script sets `window.redrawn` to a promise of the milliseconds from a key press or click to
+# the end of the frame that shows the result. A task that is queued in an animation frame runs after
+# that frame is painted.
 WATCH = """(event) => {
   window.redrawn = new Promise((done) => addEventListener(event, ({ timeStamp }) => {
     const stop = () => done(performance.now() - timeStamp);
     setTimeout(() => requestAnimationFrame(() => setTimeout(stop)));
   }, { once: true, capture: true }));
 }"""
-# It puts the caret behind the leader's objective. It resolves with the milliseconds from the next
-# key until the new problem's network is painted, and until its whole curve and its optimum are.
+# This script puts the caret after the leader's objective, and sets `window.redrawn` to a promise of
+# two times in milliseconds. Both start at the next key press. The first ends when the new network
+# is painted, and the second when the complete curve and the optimum are shown.
 BEFORE_AN_EDIT = """() => {
   const { overview } = document.querySelector(".vn-overview");
   const { box } = overview.editor;
@@ -36,7 +57,7 @@ BEFORE_AN_EDIT = """() => {
   box.setSelectionRange(end, end);
   window.redrawn = new Promise((done) => box.addEventListener("input", ({ timeStamp }) => {
     let network;
-    const look = () => {
+    const check = () => {
       const { data, budget, picture } = overview;
       const isCurrent = overview.editor.data.text === box.value;
       const frame = isCurrent && data.frames.find((each) => each.budget === budget);
@@ -44,9 +65,9 @@ BEFORE_AN_EDIT = """() => {
       if (frame && picture.dataset.drawn.startsWith(frame.picture.digest)) network ??= now;
       if (network && data.frames.length === data.budgets.length && data.optimum.settled)
         done([network, now]);
-      else requestAnimationFrame(() => setTimeout(look));
+      else requestAnimationFrame(() => setTimeout(check));
     };
-    look();
+    check();
   }, { once: true }));
 }"""
 SHOWS_ITS_BUDGET = """() => {
@@ -57,13 +78,18 @@ SHOWS_ITS_BUDGET = """() => {
 
 
 def timed(visitor: Visitor, event: str, action: Callable[[], Any]) -> float:
+    """Do `action`, and return the milliseconds from the browser's `event` to the next painted
+    frame.
+    """
     visitor.page.evaluate(WATCH, event)
     action()
     return visitor.page.evaluate("window.redrawn")
 
 
 def slider_times(visitor: Visitor, name: str) -> list[float]:
-    """Up through every budget and down again, once the sweep is done."""
+    """Move a sample's slider up through all budgets and down again. Return each move's
+    milliseconds.
+    """
     visitor.open(f"?sample={name}&budget=1")
     times = []
     for key in ["ArrowRight"] * (len(BUDGETS) - 1) + ["ArrowLeft"] * (len(BUDGETS) - 1):
@@ -76,7 +102,7 @@ def slider_times(visitor: Visitor, name: str) -> list[float]:
 def response_times(visitor: Visitor) -> None:
     header("sample", "slider: median ms", "slowest ms", "a step begins: slowest ms")
     for name in vn.samples():
-        if vn.read(name).continuous_linking:  # it has no network, and so no slider
+        if vn.read(name).continuous_linking:  # such a sample has no network and no slider
             continue
         moves = slider_times(visitor, name)
         visitor.open(f"steps?sample={name}&story=Merging&budget=4")
@@ -85,7 +111,11 @@ def response_times(visitor: Visitor) -> None:
 
 
 def edit_time(visitor: Visitor, text: str) -> list[float]:
-    """Add the text to the leader's objective. Return the times of the network and of the rest."""
+    """Add `text` to the leader's objective, and return two times in milliseconds.
+
+    The first time ends when the network is drawn, and the second when the curve and the optimum are
+    complete.
+    """
     visitor.page.evaluate(BEFORE_AN_EDIT)
     visitor.page.keyboard.insert_text(text)
     times = visitor.page.evaluate("window.redrawn")
@@ -94,26 +124,30 @@ def edit_time(visitor: Visitor, text: str) -> list[float]:
 
 
 def edit_times(visitor: Visitor) -> None:
-    """Each sample's leader gets a constant, five times. The first edit comes as soon as the page
-    has settled. A last edit has two keys, and is timed from the second.
+    """Print the app's response times when constants are added to each sample's leader objective.
+
+    The first of five edits comes as soon as the page has finished loading. A sixth edit has two
+    keys, and is timed from the second key.
     """
     titles = "network: median s", "slowest s", "after a second key, s"
-    header("sample", *titles, "whole curve and optimum, slowest s")
+    header("sample", *titles, "complete curve and optimum, slowest s")
     for name in vn.samples():
         if vn.read(name).continuous_linking:
             continue
         visitor.open(f"?sample={name}&budget=3")
         visitor.button("Edit").click()
         times = [edit_time(visitor, f" + {constant}") for constant in "12345"]
-        networks, wholes = zip(*times, strict=True)
+        networks, curves = zip(*times, strict=True)
         visitor.page.keyboard.type("0")
         visitor.page.wait_for_timeout(BETWEEN_KEYS)
         second_key = edit_time(visitor, "0")[0]
-        figures = median(networks), max(networks), second_key, max(wholes)
+        figures = median(networks), max(networks), second_key, max(curves)
         line(name, *(f"{each / 1000:.2f}" for each in figures))
 
 
-def crowd(browser: Any, address: str) -> None:
+def simultaneous_visitors(browser: Any, address: str) -> None:
+    """Open 20 different problems at once, and print how long it takes until all show their
+    bound."""
     problems = [vn.generate("game", seed, n_l=8, n_f=5) for seed in range(20)]
     bounds = [vn.bound(problem, budget=4).bound for problem in problems]
     visitors = [Visitor(profile(browser, eyes=False), address) for _ in problems]
@@ -137,7 +171,7 @@ def main() -> None:
     with running_app() as (_, address), chromium() as browser:
         response_times(Visitor(profile(browser, eyes=False), address))
         edit_times(Visitor(profile(browser, eyes=False), address))
-        crowd(browser, address)
+        simultaneous_visitors(browser, address)
 
 
 if __name__ == "__main__":

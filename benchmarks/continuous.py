@@ -1,4 +1,8 @@
-"""`solve` on a folder's instances with every variable made continuous, so on linear problems."""
+"""Time `solve` on a folder's instances after making every variable continuous.
+
+Both players then have linear programs. No optima are published for these versions of the instances,
+so the results are not compared with reference values.
+"""
 
 import time
 from dataclasses import replace
@@ -8,13 +12,16 @@ from benchmarks.common import folder_options, header, line, references
 
 
 def relaxed(problem: vn.Problem) -> vn.Problem:
-    x, y = ([replace(v, type="continuous") for v in side] for side in (problem.x, problem.y))
+    """Return the problem with all variables of both players made continuous."""
+    x, y = (
+        [replace(v, type="continuous") for v in variables] for variables in (problem.x, problem.y)
+    )
     return replace(problem, x=x, y=y)
 
 
 def main() -> None:
     options = folder_options(__doc__, 30)
-    header("instance", "x", "y", "follower rows", "status", "bound", "objective", "s")
+    header("instance", "x", "y", "follower constraints", "status", "bound", "objective", "s")
     for path, row in references(options):
         problem, start = relaxed(vn.read(path)), time.perf_counter()
         result = vn.solve(problem, time_limit=options.time_limit)

@@ -1,4 +1,12 @@
-"""Several followers, prices and pessimistic ties, alone and together, against brute force."""
+"""Compare results with brute force for several followers, prices and pessimistic ties.
+
+    python -m benchmarks.extended
+
+The three features occur alone and in combination. An oracle judges `solve`, `check` and the bounds.
+A problem counts as refused if it has a pessimistic follower with both integer and continuous
+variables, which `solve` does not accept. The recorded results add up the kinds of problem by their
+number of features.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,16 @@
-"""Time and memory of building networks, and the share of the gap that each rule closes."""
+"""Measure the time and memory for building networks, and compare the rules on generated games.
+
+    python -m benchmarks.networks miplib/p2756-0.1.mps.gz
+
+Each timed case runs in its own process. About half of a sweep's time goes to python-mip's flow
+models. The last two cases run the paper's Algorithm 2 on the given file, without computing the
+terminal values.
+
+A game is a problem of the generator `game`, with 12 leader and 8 follower variables. The second
+table has the mean share of the gap that each rule closes at each budget, without strengthening. The
+rules' constants were chosen on the ten "shipped" games in tests/data/games and on 20 others. The 20
+"fresh" games took no part in tuning.
+"""
 
 import json
 import sys
@@ -10,7 +22,7 @@ from typing import Any
 import numpy as np
 
 import valuenet.core as vn
-from benchmarks.common import header, line, measured
+from benchmarks.common import header, line, measured, script_parser
 from valuenet.core.bounds.settings import NETWORK_RULES
 from valuenet.core.network.algorithm1_reduction import reduction
 from valuenet.core.network.merge_rules import RULES
@@ -30,6 +42,7 @@ def timed(work: Callable[[], Any]) -> float:
 
 
 def million_nodes(path: str) -> tuple[str, float]:
+    """Build and reduce a network of a million nodes. Return a label and the seconds taken."""
     rng = np.random.default_rng(0)
     A, B = rng.integers(1, 1000, (3, 19)), rng.integers(500, 3000, (3, 8))
     costs: dict[str, Any] = {"c": np.ones(19), "p": np.ones(8), "d": -rng.integers(1, 40, 8)}
@@ -40,12 +53,14 @@ def million_nodes(path: str) -> tuple[str, float]:
 
 
 def large_layers(path: str, merge: str) -> tuple[str, float]:
+    """Build a file's layers at budget 50 with a merge rule. Return a label and the seconds
+    taken."""
     form, rule = form_of(vn.read(path)), RULES[merge]
     layers = layers_of(form, rule.order)
     extras = not rule.as_published
 
     def build() -> None:
-        """Algorithm 2 without the terminals' values, which are a solver's work."""
+        """Run Algorithm 2 without the terminal values, which would measure a MIP solver's speed."""
         select = rule.start(form, layers, 50, NEVER)
         top_down = TopDown(form, layers, join_loose_states=extras, prune_by_leader=extras)
         for depth in range(1, len(layers) + 1):
@@ -57,9 +72,10 @@ def large_layers(path: str, merge: str) -> tuple[str, float]:
     return f"the layers of {form.problem.name} at budget 50, {merge}", seconds
 
 
-def slowest_game(verb: Callable[[vn.Problem], Any], what: str) -> tuple[str, float]:
-    verb(vn.read("climb"))  # so that all is imported
-    return f"{what}, slowest game", max(timed(lambda: verb(vn.read(game))) for game in GAMES)  # noqa: B023
+def slowest_game(call: Callable[[vn.Problem], Any], what: str) -> tuple[str, float]:
+    """Run `call` on each shipped game. Return a label and the longest time in seconds."""
+    call(vn.read("climb"))  # so that the imports are not timed
+    return f"{what}, slowest game", max(timed(lambda: call(vn.read(game))) for game in GAMES)  # noqa: B023
 
 
 CASES: dict[str, Callable[[str], tuple[str, float]]] = {
@@ -72,30 +88,36 @@ CASES: dict[str, Callable[[str], tuple[str, float]]] = {
 
 
 def gap_closed() -> None:
+    """Print the mean share of the gap that each rule closes on the games, at each budget."""
     header("games", "rule", *map(str, BUDGETS))
     fresh = [vn.generate("game", seed, m=2 + seed % 2) for seed in range(100, 120)]
     for name, games in (("10 shipped", [*map(vn.read, GAMES)]), ("20 fresh", fresh)):
         optima = np.array([[vn.bound(game).bound] for game in games], float)
         for merge in NETWORK_RULES:
             sweeps = [vn.sweep(game, BUDGETS, merge=merge) for game in games]
-            floors = np.array([[result.hpr.bound] for result in sweeps], float)
+            hpr_bounds = np.array([[result.hpr.bound] for result in sweeps], float)
             bounds = np.array(
                 [[point.bound for point in result.points] for result in sweeps], float
             )
             line(
-                name, merge, *(f"{v:.3f}" for v in ((bounds - floors) / (optima - floors)).mean(0))
+                name,
+                merge,
+                *(f"{v:.3f}" for v in ((bounds - hpr_bounds) / (optima - hpr_bounds)).mean(0)),
             )
 
 
 def main() -> None:
-    """Takes the path of p2756-0.1.mps.gz. Each case runs in a process of its own."""
-    if len(sys.argv) == 3:
-        print(json.dumps(CASES[sys.argv[2]](sys.argv[1])))
+    parser = script_parser(__doc__)
+    parser.add_argument("file", help="a large instance, such as p2756-0.1.mps.gz")
+    parser.add_argument("case", nargs="?", choices=CASES, help="time only this case; print JSON")
+    options = parser.parse_args()
+    if options.case:
+        print(json.dumps(CASES[options.case](options.file)))
         return
     header("case", "s", "peak MB")
     for case in CASES:
         (what, seconds), _, peak = measured(
-            [sys.executable, "-m", __spec__.name, sys.argv[1], case]
+            [sys.executable, "-m", __spec__.name, options.file, case]
         )
         line(what, f"{seconds:.2f}", f"{peak:.0f}")
     gap_closed()

@@ -1,4 +1,19 @@
-"""Time and memory for texts with sums, the time to refuse one, and where errors point."""
+"""Measure how valuenet reads texts with sums: time, memory, refusals and the places of errors.
+
+    python -m benchmarks.notation
+
+The script first reads three kinds of text: knapsack interdiction with lists of data, two dense
+matrices, and one follower for each of many shops. Time and memory are roughly proportional to the
+number of terms after the sums are expanded. The recorded times were measured while the machine ran
+at less than half its usual speed.
+
+Five texts would expand beyond the size limit. In the recorded run, four were refused within 0.01 s.
+The fifth took 0.43 s, because each of its 12,000 sums has its own range.
+
+Finally, the script damages one line in each of 6,000 valid texts: it changes a character, drops or
+doubles a word, or cuts the line short. In the recorded run, 4,408 texts were refused. The error was
+placed in the damaged line for 95.5% of those texts, and its message named that line for 98.0%.
+"""
 
 import time
 import tracemalloc
@@ -11,11 +26,11 @@ from benchmarks.common import header, line
 from benchmarks.tally import from_the_tests
 
 DAMAGED_TEXTS = range(1_000, 1_600)
-"""The seeds. Each text is damaged ten times. The tests use other seeds."""
+"""The seeds of the valid texts. Each text is damaged ten times. The tests use other seeds."""
 
 
 def knapsack(terms: int) -> str:
-    """Return knapsack interdiction with lists of data. Each item has six terms."""
+    """Return the text of a knapsack interdiction problem with about `terms` terms, six per item."""
     n = terms // 6
     lists = "\n".join(f"{name} = {[1 + k * 7 % 97 for k in range(n)]}" for name in "pwv")
     return f"""n = {n}\n{lists}
@@ -26,6 +41,8 @@ def knapsack(terms: int) -> str:
 
 
 def matrices(terms: int) -> str:
+    """Return the text of a problem with two dense matrices that have about `terms` entries in
+    all."""
     n = round((terms / 2) ** 0.5)
     matrix = [[1 + (i + 3 * j) % 9 for j in range(n)] for i in range(n)]
     return f"""A = {matrix}\nB = {matrix}\nc = {matrix[0]}
@@ -34,7 +51,7 @@ def matrices(terms: int) -> str:
 
 
 def followers(terms: int) -> str:
-    """Return a follower for each shop. Each of its ten goods has three terms."""
+    """Return the text of a problem with about `terms` terms and one follower for each shop."""
     return f"""SHOPS = 1..{terms // 31}\nGOODS = 1..10
         leader
           max sum(g stock[s,g] for s in SHOPS, g in GOODS)
@@ -45,8 +62,8 @@ def followers(terms: int) -> str:
           stock[s,g] binary for g in GOODS"""
 
 
-def measured(call: Callable[[], object]) -> tuple[float, float]:
-    """Return the seconds of one call, and the peak MB of a second, traced call."""
+def time_and_memory(call: Callable[[], object]) -> tuple[float, float]:
+    """Return the seconds of one call, and the peak MB of a second call whose memory is traced."""
     start = time.perf_counter()
     call()
     seconds = time.perf_counter() - start
@@ -65,7 +82,7 @@ def growth() -> None:
         cells = []
         for write in writers:
             text = write(terms)
-            seconds, megabytes = measured(partial(vn.parse, text))
+            seconds, megabytes = time_and_memory(partial(vn.parse, text))
             cells += [f"{seconds:.2f}", f"{megabytes:.0f}"]
         line(f"{terms:,}", *cells)
 

@@ -1,4 +1,9 @@
-"""Draw the pictures of the docs: the worked example, and the chart of what a budget buys."""
+"""Draw the pictures in docs/pictures: the worked example's networks, and the chart of budgets.
+
+    python -m benchmarks.pictures
+
+The chart needs Chromium.
+"""
 
 import re
 from dataclasses import replace
@@ -18,6 +23,7 @@ TO_SVG = "Plotly.toImage(document.querySelector('.js-plotly-plot'), {format: 'sv
 
 
 def worked_example() -> dict[str, str]:
+    """Return the SVG text of each network of the worked example, by the picture's name."""
     problem = vn.read("symmetry")
     scenes = {
         "state-based": export_scene(view_of(vn.state_network(problem))),
@@ -29,15 +35,20 @@ def worked_example() -> dict[str, str]:
     return {name: to_svg(drawing_of(replace(scene, heading=[]))) for name, scene in scenes.items()}
 
 
-def budget_chart() -> str:
-    """Of the first table of rules in benchmarks.md, so that the two cannot disagree."""
-    text = (DOCS / "benchmarks.md").read_text()
+def table_of_rules() -> tuple[list[int], dict[str, list[float]]]:
+    """Return the budgets, and each rule's shares of the gap, from the table in benchmarks.md."""
+    text = (DOCS / "benchmarks.md").read_text("utf-8")
     lines = text[text.index("| rule |") :].partition("\n\n")[0].splitlines()
     header, _, *rows = (re.findall(r"\| (.*?) (?=\|)", line) for line in lines)
     budgets = [int(cell) for cell in header if cell.isdigit()]
+    return budgets, {rule: list(map(float, cells[: len(budgets)])) for rule, *cells in rows}
+
+
+def budget_chart() -> str:
+    """Return the SVG text of a chart of the table of rules, so that the two cannot disagree."""
+    budgets, shares_by_rule = table_of_rules()
     figure = chart("budget (nodes per layer)", "share of the gap that is closed", 380)
-    for k, (rule, *cells) in enumerate(rows):
-        shares = [float(cell) for cell in cells[: len(budgets)]]
+    for k, (rule, shares) in enumerate(shares_by_rule.items()):
         figure.add_scatter(x=budgets, y=shares, name=TITLES.get(rule, rule), **series(k))
     figure.update_layout(template="plotly_white", font={"family": "Arial", "size": 14})
     figure.update_xaxes(type="log", tickvals=budgets)

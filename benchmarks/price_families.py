@@ -1,15 +1,18 @@
-"""Solve seeded families of pricing problems, and of interdictions written with products."""
+"""Time `solve` on generated pricing problems, and on interdiction problems written with products.
+
+The methods for prices were developed on these 26 families, so use new seeds to judge them. The
+times do not include starting Python or parsing the problem.
+"""
 
 from __future__ import annotations
 
 import time
-from argparse import ArgumentParser
 from collections.abc import Callable, Iterable
 from functools import partial
 from random import Random
 
 import valuenet.core as vn
-from benchmarks.common import header, line
+from benchmarks.common import header, line, script_parser
 from valuenet.core.errors import NeedsGrid
 
 Arcs = list[tuple[int, int]]
@@ -21,7 +24,7 @@ def total(terms: Iterable[str]) -> str:
 
 
 def weighted(rng: Random, name: str, count: int, share: float) -> list[str]:
-    """Return a knapsack constraint that allows a share of all weight, and its binary variables."""
+    """Return the lines for `count` binary variables that may use `share` of their total weight."""
     weights = [rng.randint(3, 30) for _ in range(count)]
     load = total(f"{w} {name}{j}" for j, w in enumerate(weights))
     names = ", ".join(f"{name}{j}" for j in range(count))
@@ -29,17 +32,20 @@ def weighted(rng: Random, name: str, count: int, share: float) -> list[str]:
 
 
 def price(name: str, most: int, continuous: bool) -> str:
+    """Return the line that declares a price between 0 and `most`."""
     return f"{name} in [0, {most}]" if continuous else f"{name} in 0..{most}"
 
 
-def grid(side: int) -> Graph:
-    down = [(v, v + side) for v in range(side * (side - 1))]
-    right = [(v, v + 1) for v in range(side * side) if (v + 1) % side]
+def grid(size: int) -> Graph:
+    """Return a function that lists the arcs of a square grid. The arcs point down and to the
+    right."""
+    down = [(v, v + size) for v in range(size * (size - 1))]
+    right = [(v, v + 1) for v in range(size * size) if (v + 1) % size]
     return lambda rng: sorted(down + right)
 
 
 def sparse(nodes: int) -> Graph:
-    """Return a maker of graphs that consist of a ring and short random arcs in both directions."""
+    """Return a function that lists the arcs of a ring, and short random arcs in both directions."""
 
     def arcs(rng: Random) -> Arcs:
         ring = {(v, (v + 1) % nodes) for v in range(nodes)}
@@ -59,7 +65,10 @@ def path(flows: list[tuple[str, int, int]], source: int, sink: int) -> list[str]
 
 
 def tolls(graph: Graph, drivers: int, continuous: bool, rng: Random) -> list[str]:
-    """A quarter of the arcs have a toll, and each driver can take an expensive train instead."""
+    """Return the lines of a problem in which the leader sets tolls on a quarter of the arcs.
+
+    Each driver takes a cheapest path, or an expensive train instead.
+    """
     arcs = graph(rng)
     last = max(j for _, j in arcs)
     tolled = sorted(rng.sample(range(len(arcs)), len(arcs) // 4))
@@ -76,7 +85,10 @@ def tolls(graph: Graph, drivers: int, continuous: bool, rng: Random) -> list[str
 
 
 def shop(items: int, customers: int, continuous: bool, rng: Random) -> list[str]:
-    """The leader prices half of the items, and each customer fills a knapsack."""
+    """Return the lines of a problem in which the leader prices half of a shop's items.
+
+    Each customer then fills a knapsack.
+    """
     own, worth = range(items // 2), [rng.randint(10, 40) for _ in range(items)]
     lines = [f"max {total(f'p{j}*buy{k}_{j}' for k in range(customers) for j in own)}"]
     lines += [price(f"p{j}", worth[j], continuous) for j in own]
@@ -89,7 +101,11 @@ def shop(items: int, customers: int, continuous: bool, rng: Random) -> list[str]
 
 
 def guard(sites: int, rng: Random) -> list[str]:
-    """A critical node game: a guard reduces both the damage of a hit and the attacker's gain."""
+    """Return the lines of a critical node game, in which the leader guards sites against an
+    attacker.
+
+    A guard reduces both the damage of an attack and the attacker's gain.
+    """
     worth, gain = ([rng.randint(8, 48) for _ in range(sites)] for _ in range(2))
     loss = (f"{25 * w} g{j} + {52 * w} h{j} - {37 * w} g{j}*h{j}" for j, w in enumerate(worth))
     loot = (f"{5 * w} h{j} - {3 * w} g{j}*h{j}" for j, w in enumerate(gain))
@@ -98,7 +114,10 @@ def guard(sites: int, rng: Random) -> list[str]:
 
 
 def patrol(sites: int, types: int, rng: Random) -> list[str]:
-    """The leader commits to a mixed strategy, and each type of intruder then picks one site."""
+    """Return the lines of a security game, in which the leader commits to a mixed strategy.
+
+    Each type of intruder then picks one site.
+    """
 
     def payoff(k: int, sign: int) -> str:
         return total(
@@ -118,7 +137,10 @@ def patrol(sites: int, types: int, rng: Random) -> list[str]:
 
 
 def tariff(hours: int, fleets: int, demand: float, rng: Random) -> list[str]:
-    """Hourly prices have a fixed mean. A fleet charges at most 3 units in each of its hours."""
+    """Return the lines of a problem in which the leader sets hourly prices with a fixed mean.
+
+    Each fleet of vehicles charges at most 3 units in each hour in which it is available.
+    """
     costs = [rng.randint(30, 85) for _ in range(hours)]
     profit, lines = [], [f"{total(f'c{h}' for h in range(hours))} = {sum(costs)}"]
     lines += [f"c{h} in [{0.8 * c:g}, {1.2 * c:g}]" for h, c in enumerate(costs)]
@@ -131,7 +153,10 @@ def tariff(hours: int, fleets: int, demand: float, rng: Random) -> list[str]:
 
 
 def diet(foods: int, nutrients: int, rng: Random) -> list[str]:
-    """The leader prices half of the foods, and the follower buys the cheapest adequate diet."""
+    """Return the lines of a problem in which the leader prices half of the foods.
+
+    The follower buys the cheapest diet that has enough of each nutrient.
+    """
     paid = total(f"p{j}*y{j}" for j in range(foods // 2))
     costs = (f"{rng.randint(1, 4) + 10 * (j >= foods // 2)} y{j}" for j in range(foods))
     lines = [f"max {paid}", *(price(f"p{j}", 20, True) for j in range(foods // 2))]
@@ -192,11 +217,13 @@ def text(family: str, seed: int = 0) -> str:
 
 
 def main() -> None:
-    parser = ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="the starts of family names; default: all")
-    parser.add_argument("--time-limit", type=float, default=10)
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--seeds", type=int, default=1, help="problems of each family")
+    parser = script_parser(__doc__)
+    parser.add_argument(
+        "names", nargs="*", help="run the families with these prefixes (default: all)"
+    )
+    parser.add_argument("--time-limit", type=float, default=10, help="seconds per problem")
+    parser.add_argument("--first-seed", type=int, default=0, help="each family's first seed")
+    parser.add_argument("--seeds", type=int, default=1, help="the number of problems per family")
     options = parser.parse_args()
     header("family", "seed", "status", "objective", "bound", "seconds")
     for family in (name for name in FAMILIES if name.startswith(tuple(options.names) or "")):

@@ -1,4 +1,12 @@
-"""Pricing problems, interdictions written with products, and near misses, against brute force."""
+"""Compare the methods for prices with an oracle that optimises prices in exact arithmetic.
+
+    python -m benchmarks.price_oracle --first-seed 1500000
+
+The problems have integer, linear and flow followers, several followers, pessimistic ties, and
+interdiction written with products. Some lie just outside the scope of the methods, for example
+because a price appears in a constraint. The oracle judges `solve`, `check` and `respond`. A problem
+counts as refused if its continuous prices need a grid.
+"""
 
 from __future__ import annotations
 

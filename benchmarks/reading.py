@@ -1,10 +1,17 @@
-"""Reading time and memory for 1 to 10 copies of an instance, and time for long texts.
+"""Measure the time and memory for reading large files, long texts and other libraries' models.
 
-It also times the models of other libraries, for a growing number of followers.
-Takes the path of p2756-0.5.mps.gz. Without a path, it measures only the texts and the models.
+    python -m benchmarks.reading miplib/p2756-0.5.mps.gz
+
+Files: 1 to 10 copies of the given instance are joined into one problem, which is written and read
+again. Time and memory are roughly proportional to the size. The memory is what Python and numpy
+allocate, so it does not include HiGHS's parser.
+
+Texts: generated algebra has a new variable in each term. The recorded times were measured while the
+machine ran at less than half its usual speed.
+
+Models: Pyomo, python-mip and PuLP models with many followers are timed in processor seconds.
 """
 
-import sys
 import tempfile
 import time
 import tracemalloc
@@ -18,29 +25,39 @@ import numpy as np
 from scipy.sparse import block_diag
 
 import valuenet.core as vn
-from benchmarks.common import header, line
+from benchmarks.common import header, line, script_parser
 
 
 def copies(problem: vn.Problem, count: int) -> vn.Problem:
+    """Return a problem that consists of `count` independent copies of the follower's constraints.
+
+    The variables and objective coefficients are copied too.
+    """
     matrices = {key: block_diag([getattr(problem, key)] * count) for key in "AB"}
     vectors = {key: np.tile(getattr(problem, key), count) for key in "bcpd"}
     return vn.Problem(**matrices, **vectors, relations=problem.relations * count)
 
 
 def long_texts() -> None:
-    """One long row, many short ones, and one long row with a line for each term."""
-    header("terms", "one row: s", "rows of 10: s", "a line for each term: s")
+    """Print the times to parse one long constraint, many short ones, and one with a term per
+    line."""
+    header("terms", "one constraint: s", "constraints of 10 terms: s", "a line for each term: s")
     for count in (1_000, 10_000, 100_000):
         terms = [f"+ {1 + k % 97}.5 y{k}" for k in range(count)]
         start = f"leader\nmin x\nx binary\nfollower\nmax y0\ny0, ..., y{count - 1} binary\n"
-        rows = [f"x {' '.join(terms[k : k + 10])} <= 9\n" for k in range(0, count, 10)]
-        texts = [f"x {' '.join(terms)} <= 9", "".join(rows), "\n".join(["x", *terms, "<= 9"])]
+        constraints = [f"x {' '.join(terms[k : k + 10])} <= 9\n" for k in range(0, count, 10)]
+        texts = [
+            f"x {' '.join(terms)} <= 9",
+            "".join(constraints),
+            "\n".join(["x", *terms, "<= 9"]),
+        ]
         seconds = [timeit(partial(vn.parse, start + text), number=1) for text in texts]
         line(f"{count:,}", *(f"{each:.2f}" for each in seconds))
 
 
 def pyomo_followers(count: int) -> Callable[[], vn.Problem]:
-    """Return the call that reads a model in which each follower has one variable and constraint."""
+    """Return a call that reads a Pyomo model whose followers each have one variable and
+    constraint."""
     import pyomo.environ as pyo
 
     model = pyo.ConcreteModel()
@@ -55,9 +72,10 @@ def pyomo_followers(count: int) -> Callable[[], vn.Problem]:
 
 
 def follower_arguments(x: list[Any], y: list[Any], add: Callable[[Any], Any]) -> list[Any]:
-    """Return the same followers as arguments for `from_mip` and `from_pulp`."""
-    rows = {k: add(y[k] + 0.5 <= 3.7 + x[k]) for k in range(len(y))}
-    return [dict(enumerate(y)), rows, {k: -each for k, each in enumerate(y)}, "min"]
+    """Return the arguments that give `from_mip` or `from_pulp` the followers of
+    `pyomo_followers`."""
+    constraints = {k: add(y[k] + 0.5 <= 3.7 + x[k]) for k in range(len(y))}
+    return [dict(enumerate(y)), constraints, {k: -each for k, each in enumerate(y)}, "min"]
 
 
 def mip_followers(count: int) -> Callable[[], vn.Problem]:
@@ -78,7 +96,7 @@ def pulp_followers(count: int) -> Callable[[], vn.Problem]:
     x = [model.add_variable(f"x{k}", cat="Binary") for k in range(count)]
     y = [model.add_variable(f"y{k}", 0, 9, "Integer") for k in range(count)]
     model += pulp.lpSum(y)
-    return partial(vn.from_pulp, model, *follower_arguments(x, y, lambda row: row))
+    return partial(vn.from_pulp, model, *follower_arguments(x, y, lambda constraint: constraint))
 
 
 def many_followers() -> None:
@@ -110,8 +128,10 @@ def large_files(instance: str) -> None:
 
 
 def main() -> None:
-    if len(sys.argv) > 1:
-        large_files(sys.argv[1])
+    parser = script_parser(__doc__)
+    parser.add_argument("file", nargs="?", help="an instance to copy (default: time no files)")
+    if file := parser.parse_args().file:
+        large_files(file)
     long_texts()
     many_followers()
 

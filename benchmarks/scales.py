@@ -1,4 +1,12 @@
-"""Followers of very different scales, large variables and large constants, against brute force."""
+"""Compare results with brute force for followers of very different scales, and large numbers.
+
+    python -m benchmarks.scales --problems 360
+
+The large numbers are variables' values and constants. An oracle judges `solve`, `check`, the report
+on ties and the bounds. A problem counts as refused if it has a pessimistic follower with both
+integer and continuous variables. The seeds of the recorded run were not noted, so this command may
+give other counts.
+"""
 
 from __future__ import annotations
 

@@ -1,9 +1,23 @@
-"""How soon an uploaded file has a network, and what a class with one link costs the server."""
+r"""Measure the load when a class opens one link, or the time from an upload to its first network.
+
+    python -m benchmarks.sharing
+
+Without files, the script opens 100 connections to one link, and times each until it has the
+Overview's bound at budget 8. The connections use Streamlit's protocol and draw nothing, but they
+share the server's cores. Six classes follow each other on one server, so the first class finds it
+newly started. No connection had an error in the recorded run.
+
+    python -m benchmarks.sharing miplib/lseu-0.5.mps.gz miplib/p0201-0.5.mps.gz \
+        miplib/p0282-0.5.mps.gz miplib/p0548-0.9.mps.gz miplib/stein45-0.5.mps.gz \
+        wide/CCLW_n45_m2.mps.gz wide/DCS_100_12.mps.gz
+
+With files, the script uploads each file to a new server in Chromium. The time runs from the choice
+of the file, through a click on Overview, to the first drawn network.
+"""
 
 import asyncio
 import json
 import time
-from argparse import ArgumentParser
 from pathlib import Path
 from statistics import median
 
@@ -13,18 +27,18 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 import valuenet.core as vn
-from benchmarks.common import header, line, tree_memory
+from benchmarks.common import header, line, script_parser, tree_memory
 from tests.support.browsing import Visitor, chromium, profile, running_app
 from valuenet.core.formats import stem
 from valuenet.core.formats.link import to_token
 
-BUDGET, CLASS = 8, 100
-PATIENCE = 120
-"""Seconds, after which a connection counts as failed."""
+BUDGET, CLASS_SIZE = 8, 100
+TIMEOUT = 120
+"""Seconds after which a connection counts as failed."""
 
 
 def seconds_to_a_network(visitor: Visitor, path: Path) -> float:
-    """From the choice of the files, through the click on Overview, to the drawn picture."""
+    """Upload an instance, open the Overview, and return the seconds until its network is drawn."""
     visitor.open("problem")
     visitor.tab("Upload")
     files = list(path.parent.glob(f"{stem(path.name)}.*"))
@@ -37,7 +51,7 @@ def seconds_to_a_network(visitor: Visitor, path: Path) -> float:
 
 
 def uploads(paths: list[Path]) -> None:
-    """Each file has a new server, on which the visitor has only opened the Problem page."""
+    """Print the seconds from upload to first network for each file, each on a new server."""
     header("file", "upload to first network, s")
     with chromium() as browser:
         context = profile(browser, eyes=False)
@@ -49,6 +63,8 @@ def uploads(paths: list[Path]) -> None:
 
 
 def request(query: str, fragment: str = "") -> bytes:
+    """Return the message with which a browser asks Streamlit to run a page, or one fragment of
+    it."""
     message = BackMsg()
     message.rerun_script.query_string = query
     message.rerun_script.fragment_id = fragment
@@ -57,7 +73,8 @@ def request(query: str, fragment: str = "") -> bytes:
 
 
 def bound_in(message: ForwardMsg) -> float | None:
-    """At the budget, if the message is the Overview with that point finished."""
+    """Return the bound at `BUDGET` if the message holds an Overview with that bound final, or
+    None."""
     element = message.delta.new_element
     assert not element.HasField("exception") and not element.HasField("alert"), element
     if "showOverview" not in element.bidi_component.json:
@@ -67,15 +84,17 @@ def bound_in(message: ForwardMsg) -> float | None:
 
 
 async def visit(address: str, query: str, seconds: list[float], bounds: list[float]) -> None:
-    """As a browser does: ask for the page, and for its progress as often as the server says. The
-    connection stays until the whole class has its bounds.
+    """Act as one browser, and append its waiting time to `seconds` and its bound to `bounds`.
+
+    The visitor requests the page, and then requests updates as often as the server asks. The
+    connection stays open until all visitors have their bounds.
     """
     start, fragment, interval, bound = time.perf_counter(), "", 0.5, None
     url = f"{address.replace('http', 'ws')}/_stcore/stream"
-    options: dict = {"max_size": None, "open_timeout": PATIENCE, "ping_interval": None}
+    options: dict = {"max_size": None, "open_timeout": TIMEOUT, "ping_interval": None}
     async with websockets.connect(url, proxy=None, **options) as socket:
         await socket.send(request(query))
-        while len(bounds) < CLASS:
+        while len(bounds) < CLASS_SIZE:
             try:
                 message = ForwardMsg.FromString(await asyncio.wait_for(socket.recv(), interval))
             except TimeoutError:
@@ -91,35 +110,40 @@ async def visit(address: str, query: str, seconds: list[float], bounds: list[flo
                 bounds.append(bound)
 
 
-async def a_class(server: psutil.Process, address: str, problem: vn.Problem) -> None:
+async def measure_class(server: psutil.Process, address: str, problem: vn.Problem) -> None:
+    """Send a class of visitors to one problem's link. Print their waiting times and the server's
+    load.
+    """
     expected = vn.bound(problem, budget=BUDGET).bound
     query = f"problem={to_token(problem)}&budget={BUDGET}"
     seconds: list[float] = []
     bounds: list[float] = []
-    visits = asyncio.gather(*(visit(address, query, seconds, bounds) for _ in range(CLASS)))
-    everyone, peak, workers = asyncio.ensure_future(asyncio.wait_for(visits, PATIENCE)), 0, 0
+    visits = asyncio.gather(*(visit(address, query, seconds, bounds) for _ in range(CLASS_SIZE)))
+    everyone, peak, workers = asyncio.ensure_future(asyncio.wait_for(visits, TIMEOUT)), 0, 0
     while not everyone.done():
         peak, workers = max(peak, tree_memory(server)), max(workers, len(server.children()))
         await asyncio.sleep(0.5)
     await everyone
-    assert bounds == [expected] * CLASS
+    assert bounds == [expected] * CLASS_SIZE
     own, times = server.memory_info().rss, (f"{f(seconds):.1f}" for f in (median, max))
     line(problem.name, *times, workers, own // 2**20, peak // 2**20)
 
 
 def classes() -> None:
-    """One after the other on one server, which the first finds new."""
+    """Measure six classes in turn on one server. The first class finds the server newly started."""
     header("link", "median s", "slowest s", "workers", "server MB", "peak MB with workers")
     problems = [vn.read(name) for name in ("long-climb", "climb", "workshop")]
     problems += [vn.generate("game", seed, n_l=16, n_f=10) for seed in range(3)]
     with running_app() as (server, address):
         for problem in problems:
-            asyncio.run(a_class(server, address, problem))
+            asyncio.run(measure_class(server, address, problem))
 
 
 def main() -> None:
-    parser = ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="MPS files, each beside its AUX file")
+    parser = script_parser(__doc__)
+    parser.add_argument(
+        "files", nargs="*", type=Path, help="MPS files to upload, each beside its AUX file"
+    )
     files = parser.parse_args().files
     if files:
         uploads(files)

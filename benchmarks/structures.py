@@ -1,4 +1,15 @@
-"""Problems with a structure, plain and disguised, by `solve` and by each method alone."""
+"""Compare `solve`, and each special method alone, with brute force on problems with a structure.
+
+    python -m benchmarks.structures --first-seed 1300000
+
+A medium problem is an interdiction problem on paths, flows, cliques, covers or routes with losses.
+It has about 30 follower variables, and about 1,000 leader decisions or 1,000 leader variables.
+networkx or enumeration finds the best response to each leader decision.
+
+`solve` also gets the problems in disguise, for example with shuffled and repeated constraints or
+with slack variables. A method's column counts the problems that the method proved alone. The
+recorded results add up the small and the medium kinds.
+"""
 
 from __future__ import annotations
 

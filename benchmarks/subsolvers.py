@@ -1,7 +1,18 @@
-"""Each way to prove an optimum, alone and on one core, without Python's start.
+"""Time each method of proving an optimum alone, on one core and without starting Python.
 
-If PySCIPOpt is installed, it solves the high-point problem only, as a rough floor for a tree with
-lazy cuts in SCIP.
+    python -m benchmarks.subsolvers general interdiction wide --mibs --time-limit 5
+
+That command takes the 27 files that MibS proves. A run that does not finish counts as the time
+limit. The last column counts the files on which a method takes at most 10% longer than the quickest
+of valuenet's five methods.
+
+Splitting a network until its bound is the optimum is the slowest method, so `solve` does not use
+it. Cuts are slow on these files too. `solve` needs them for `miplib` and the `bisp` files, whose
+constraints are sparse and whose high-point relaxations need a MIP solver's own cutting planes.
+
+If PySCIPOpt is installed, SCIP solves only the high-point relaxation. That gives a rough lower
+limit on the time of any method that adds cuts inside SCIP's search. The recorded run used PySCIPOpt
+6.3, which is not a dependency of valuenet.
 """
 
 import contextlib
@@ -22,25 +33,27 @@ from valuenet.core.processes.callbacks import ignore
 from valuenet.core.processes.clock import Deadline, OutOfTime
 from valuenet.core.rewriting.forms import form_of
 
-Way = Callable[[vn.Problem, float], bool]
-"""Gets a time limit, and says whether it finished."""
+ProofMethod = Callable[[vn.Problem, float], bool]
+"""A function that takes a problem and a time limit, and returns whether it finished in time."""
 
 
-def as_subsolver(strategy: Callable[[Subsolver], None]) -> Way:
-    def way(problem: vn.Problem, seconds: float) -> bool:
+def as_subsolver(strategy: Callable[[Subsolver], None]) -> ProofMethod:
+    """Return a method that runs `strategy` alone in a new subsolver."""
+
+    def method(problem: vn.Problem, seconds: float) -> bool:
         subsolver = Subsolver(form_of(problem), Deadline(seconds), ignore, list)
         with contextlib.suppress(OutOfTime):
             strategy(subsolver)
         return bool(subsolver.known.closed)
 
-    return way
+    return method
 
 
 def tree(subsolver: Subsolver) -> None:
     Tree.at_root(subsolver, subsolver.form.most_value).grow(subsolver.deadline)
 
 
-def default(problem: vn.Problem, seconds: float) -> bool:
+def solve_on_one_thread(problem: vn.Problem, seconds: float) -> bool:
     return bool(vn.solve(problem, time_limit=seconds, threads=1).status == "optimal")
 
 
@@ -49,7 +62,10 @@ def splitting_alone(problem: vn.Problem, seconds: float) -> bool:
     return bool(result.is_optimum)
 
 
-def high_point_in_scip(problem: vn.Problem, seconds: float) -> bool:
+def relaxation_in_scip(problem: vn.Problem, seconds: float) -> bool:
+    """Solve the high-point relaxation with SCIP, and return whether SCIP proved its optimum in
+    time.
+    """
     import pyscipopt
 
     model, scip = form_of(problem).model(), pyscipopt.Model()
@@ -58,21 +74,24 @@ def high_point_in_scip(problem: vn.Problem, seconds: float) -> bool:
     described = zip(model.lower, model.upper, model.cost, model.integer, strict=True)
     columns = [
         scip.addVar(
-            vtype="I" if whole else "C", lb=low, ub=None if high == math.inf else high, obj=cost
+            vtype="I" if is_integer else "C",
+            lb=low,
+            ub=None if high == math.inf else high,
+            obj=cost,
         )
-        for low, high, cost, whole in described
+        for low, high, cost, is_integer in described
     ]
-    matrix, sides = model.directed_rows()
-    for i, side in enumerate(sides):
+    matrix, right_hand_sides = model.directed_rows()
+    for i, right_hand_side in enumerate(right_hand_sides):
         span = slice(*matrix.indptr[i : i + 2])
         terms = zip(matrix.data[span].tolist(), matrix.indices[span], strict=True)
-        scip.addCons(pyscipopt.quicksum(a * columns[j] for a, j in terms) >= side)
+        scip.addCons(pyscipopt.quicksum(a * columns[j] for a, j in terms) >= right_hand_side)
     scip.optimize()
     return bool(scip.getStatus() == "optimal")
 
 
-WAYS: dict[str, Way] = {
-    "solve, one thread": default,
+METHODS: dict[str, ProofMethod] = {
+    "solve, one thread": solve_on_one_thread,
     "the tree": as_subsolver(tree),
     "cuts with HiGHS": as_subsolver(CutAndBranch("highspy", waits_for_bound=True)),
     "cuts with CP-SAT": as_subsolver(CutAndBranch("cpsat", waits_for_bound=False)),
@@ -82,18 +101,18 @@ WAYS: dict[str, Way] = {
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    files, limit = chosen_files()
-    ways = dict(WAYS)
+    files, limit = chosen_files(__doc__)
+    methods = dict(METHODS)
     if find_spec("pyscipopt"):
-        ways["SCIP, the high point alone"] = high_point_in_scip
-    header("way", "finished", "shifted geometric mean, s", "within a tenth of the quickest")
-    times: dict[str, list[float]] = {name: [] for name in ways}
-    for name, way in ways.items():
+        methods["SCIP, the high-point relaxation alone"] = relaxation_in_scip
+    header("method", "finished", "shifted geometric mean, s", "within a tenth of the quickest")
+    times: dict[str, list[float]] = {name: [] for name in methods}
+    for name, method in methods.items():
         for path, _ in files:
             problem, start = vn.read(path), time.perf_counter()
-            finished = way(problem, limit)
+            finished = method(problem, limit)
             times[name].append(min(time.perf_counter() - start, limit) if finished else limit)
-    quickest = [min(each) for each in zip(*(times[name] for name in WAYS), strict=True)]
+    quickest = [min(each) for each in zip(*(times[name] for name in METHODS), strict=True)]
     for name, seconds in times.items():
         pairs = zip(seconds, quickest, strict=True)
         near = sum(ours < limit and ours <= 1.1 * best for ours, best in pairs)

@@ -1,11 +1,10 @@
-"""Run seeded trials of the tests on two cores, and count what became of them."""
+"""Run the tests' random trials on two cores, and count their outcomes."""
 
 from __future__ import annotations
 
 import multiprocessing
 import sys
 import time
-from argparse import ArgumentParser
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -16,10 +15,13 @@ from types import ModuleType
 
 from tqdm import tqdm
 
-from benchmarks.common import header, line
+from benchmarks.common import header, line, script_parser
 
 Trial = Callable[[str, int], Iterable[str]]
-"""Gets a kind of problem and a seed, and returns events. It raises for a wrong answer."""
+"""A function that tests one kind of problem with one seed, and returns the outcomes to count.
+
+The function raises an exception if valuenet's result is wrong.
+"""
 
 
 def from_the_tests(name: str) -> ModuleType:
@@ -29,6 +31,9 @@ def from_the_tests(name: str) -> ModuleType:
 
 
 def _events(trial: Trial, kind: str, seed: int) -> list[str]:
+    """Return the outcomes of one trial. If the trial raises an exception, print it and count
+    "wrong".
+    """
     try:
         return ["problems", *trial(kind, seed)]
     except Exception as error:
@@ -39,10 +44,14 @@ def _events(trial: Trial, kind: str, seed: int) -> list[str]:
 def tally(
     about: str, trial: Trial, kinds: Sequence[str], events: Sequence[str], problems: int
 ) -> None:
-    """The `kinds` take turns, and each counts its own seeds up."""
-    parser = ArgumentParser(description=about)
-    parser.add_argument("--problems", type=int, default=problems)
-    parser.add_argument("--first-seed", type=int, default=20_000)
+    """Parse a script's options, run its trials, and print how often each of the `events` occurred.
+
+    The trials cycle through the `kinds`, and each kind uses consecutive seeds. `about` is the
+    script's help text, and `problems` is the default number of trials.
+    """
+    parser = script_parser(about)
+    parser.add_argument("--problems", type=int, default=problems, help="the number of problems")
+    parser.add_argument("--first-seed", type=int, default=20_000, help="each kind's first seed")
     options = parser.parse_args()
     names, seeds, used = [], [], Counter[str]()
     for k in range(options.problems):

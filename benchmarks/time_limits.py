@@ -1,11 +1,22 @@
-"""How long `solve`, `bound` and `sweep` take in the library under a short time limit."""
+"""Measure how long the library's `solve`, `bound` and `sweep` take under a short time limit.
+
+Each call runs in a new process. Its time includes preparing the problem and any imports that the
+call still needs, but not reading the file. The recorded run had a limit of 1 s, and took the 105
+files of the instance folders and four files of tests/data/stalls. Two of those four have no range
+for x, so they have no network.
+
+    python -m benchmarks.time_limits --pessimists 3000 --time-limit 4
+
+That command times a problem with 3,000 pessimistic followers. In the recorded run, `solve` returned
+after 4.1 s, and `bound` and `sweep` after 4.7 s.
+"""
 
 import json
 import sys
 import tempfile
 import time
 import warnings
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,7 +24,7 @@ from typing import Any
 import numpy as np
 
 import valuenet.core as vn
-from benchmarks.common import header, line, measured
+from benchmarks.common import header, line, measured, script_parser
 from benchmarks.tally import from_the_tests
 
 CALLS: dict[str, Callable[[Any, float], Any]] = {
@@ -26,18 +37,26 @@ _ENDINGS = (".json", ".json.gz", ".mps", ".mps.gz", ".bilevel")
 
 
 def options() -> Namespace:
-    parser = ArgumentParser(description=__doc__)
+    parser = script_parser(__doc__)
     parser.add_argument("paths", nargs="*", type=Path, help="files, or folders to search")
     parser.add_argument(
-        "--pessimists", nargs="+", type=int, default=[], help="add problems with so many followers"
+        "--pessimists",
+        nargs="+",
+        type=int,
+        default=[],
+        help="add a problem with each of these numbers of pessimistic followers",
     )
-    parser.add_argument("--time-limit", type=float, default=1)
-    parser.add_argument("--call", choices=CALLS, help="make this one call here, and print JSON")
+    parser.add_argument("--time-limit", type=float, default=1, help="seconds per call")
+    parser.add_argument(
+        "--call", choices=CALLS, help="make only this call on the first file, and print JSON"
+    )
     return parser.parse_args()
 
 
 def one_call(path: Path, call: str, limit: float) -> dict[str, Any]:
-    """The time includes what the call has yet to import, but not the reading of the file."""
+    """Read a file, make one call of `CALLS`, and return its seconds, status and whether it has a
+    bound.
+    """
     warnings.simplefilter("ignore")
     problem, start = vn.read(path), time.perf_counter()
     try:
