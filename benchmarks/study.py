@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.common import VALUENET, header, line, measured
-from valuenet.core.study.batch import run_study
+from valuenet.core.study.batch import run_into_file
 from valuenet.core.study.plan import Plan
 
 STUDY = ["study", "game", "m=3", "seed=0..129", "--methods", "dd,guided", "--budgets", "8,32,64"]
@@ -33,7 +33,7 @@ def main() -> None:
         header("runs done", "client MB")
         grid = {"n_l": [2], "n_f": [2], "seed": range(10_000)}
         plan = Plan(["hpr"], [], 60, family="knapsack", grid=grid)
-        run_study(plan, Path(folder, "many.csv"), progress=progress)
+        run_into_file(plan, Path(folder, "many.csv"), progress=progress)
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 def study(options: Namespace) -> Reply:
     """Run several methods on many problems, and write the results to a CSV file."""
-    from ..study.batch import run_study
+    from ..study.batch import run_into_file
 
     output, name = Path(options.output), options.instances
     instances: dict[str, Any] = {"family": name, "grid": parse_grid(options.grid)}
@@ -60,7 +60,7 @@ def study(options: Namespace) -> Reply:
     methods = options.methods.replace(",", " ").split()
     plan = Plan(methods, parse_budgets(options.budgets), options.time_limit, **instances)
     with _progress_bar() as progress:
-        counts = run_study(plan, output, options.workers, options.scheduler, progress)
+        counts = run_into_file(plan, output, options.workers, options.scheduler, progress)
         progress(len(plan), len(plan))
     tally = ", ".join(f"{count} {status}" for status, count in counts.items() if count)
     text = f"The study has {counted(len(plan), 'run')}: {tally}. The results are in {output}."

@@ -243,7 +243,7 @@ def _still_holds(row: ResultRow | None, run: StudyRun) -> bool:
     return bool(is_in_time or row["time_limit"] == run.time_limit)
 
 
-def run_study(
+def run_into_file(
     plan: Plan,
     output: Path,
     workers: int = 2,

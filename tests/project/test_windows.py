@@ -158,7 +158,7 @@ def study_with_a_lock(path, first, last):
             if done == last:
                 excel.close()
 
-        return batch.run_study(plan, path, workers=1, progress=progress)
+        return batch.run_into_file(plan, path, workers=1, progress=progress)
 
 
 def test_a_study_does_not_start_on_a_locked_file(tmp_path, capfd):
