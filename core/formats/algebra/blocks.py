@@ -18,14 +18,20 @@ _LOOKS_LIKE_ALGEBRA = re.compile(
 
 
 def with_sections(blocks: Sequence[CodeBlock]) -> list[CodeBlock]:
-    """Return the first code block, and each later one that starts with "leader" or "follower"."""
+    """Return the Markdown code blocks that hold the problem.
+
+    These are the first block, and each later one that starts with "leader" or "follower".
+    """
     return [*blocks[:1], *(each for each in blocks[1:] if _STARTS_A_SECTION.match(each.content))]
 
 
 def about_the_rest(
     text: str, blocks: Sequence[CodeBlock], read: Sequence[CodeBlock]
 ) -> list[Remark]:
-    """Return warnings about code blocks that are not read, and about algebra outside all blocks."""
+    """Warn of Markdown code blocks that are not in `read`, and of algebra outside all blocks.
+
+    The warnings are returned as a list.
+    """
     starts = {block.start for block in read}
     remarks = about_unread_blocks([block for block in blocks if block.start not in starts])
     parts, position = [], 0

@@ -29,7 +29,7 @@ class Checks:
         self.row_lines: dict[str, int] = {}
 
     def hand_out_the_constraints(self) -> None:
-        """Check all products, objectives and constraints, and add each constraint to its player."""
+        """Check all formulas and products of variables, and give each player its constraints."""
         for pair, place in self.plain.products.items():
             if reason := why_not_a_product(pair[0], pair[1], self.leaders):
                 raise error_at(place, f"{reason} Is a + or a - missing?")

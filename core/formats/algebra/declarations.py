@@ -79,9 +79,7 @@ class Declarations:
         return variable
 
     def _is_first(self, topic: str, place: Token) -> bool:
-        """Record a remark on this topic for the token's line, and return whether it is the
-        first.
-        """
+        """Record a remark on `topic` in the line of `place`; return whether it is the first."""
         key = (topic, place.line)
         is_first = key not in self._remarked
         self._remarked.add(key)
@@ -205,7 +203,7 @@ def _about_a_nonpositive_variable(token: Token, name: str, upper: float) -> Rema
 
 
 def _about_the_step(token: Token, variable: Variable) -> list[Remark]:
-    """Return a warning if the variable's bound is not a multiple of its step.
+    """Return a warning if the variable's bound is not a multiple of its step (its grid spacing).
 
     The variable takes multiples of the step, but the author may expect the steps to start at the
     bound. The lower bound is checked if it is finite, and otherwise the upper bound.

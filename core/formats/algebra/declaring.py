@@ -16,7 +16,10 @@ _SYNONYMS = {"real": "free", "unrestricted": "free", "boolean": "binary", "integ
 
 
 def as_declaration(tokens: Tokens) -> Tokens | None:
-    """Return the tokens with names and keywords marked, or `None` if they are not a declaration."""
+    """Return a declaration such as "x, y binary" with token types set for its names and keywords.
+
+    Return `None` if the tokens are not a declaration.
+    """
     if _starts_with_type(tokens):
         return [tokens[0].update(type="TYPE"), *_marked(tokens[1:])]
     start = _start_of_names(tokens)

@@ -53,7 +53,7 @@ def with_ties(text: str, is_pessimistic: bool) -> str:
 
 
 def _editable(text: str) -> str:
-    """Return the text in a form in which the columns of tokens can be used for editing.
+    """Return the text, changed so that each token's column number is its true place in its line.
 
     A ligature such as ﬁ is read as two letters, which would shift the columns after it. So a line
     whose length changes when it is read is replaced by its converted form.
@@ -67,7 +67,7 @@ def _editable(text: str) -> str:
 
 
 def _algebra(text: str) -> str:
-    """Return the text with the title, the description and unread Markdown replaced by blanks."""
+    """Return the text with its title, description and Markdown around the problem blanked out."""
     blocks = code_blocks(text)
     return without_heading(only_blocks(text, with_sections(blocks)) if blocks else text)[0]
 

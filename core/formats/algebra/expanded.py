@@ -12,7 +12,7 @@ from .syntax import Token
 
 
 class ExpandedConstraint(NamedTuple):
-    """One expanded constraint, with the token at which it starts in the text."""
+    """One constraint with its sums written out, and the token at which it starts in the text."""
 
     row: Row
     start: Token
@@ -72,7 +72,7 @@ class Mention(NamedTuple):
 
 @dataclass
 class ExpandedText:
-    """All players of a text after expansion, with the places where each variable is mentioned."""
+    """All players of a text with their sums written out, and where each variable is mentioned."""
 
     sections: list[ExpandedSection]
     mentions: dict[str, list[Mention]]

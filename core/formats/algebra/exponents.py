@@ -54,7 +54,10 @@ def with_exponents_resolved(
 
 
 def _names(start: str, number: Token, following: list[Token]) -> list[str]:
-    """Return the possible variable names: `start`, and `start` extended by each adjacent token."""
+    """Return the variable names that may begin inside a number, as e1 and e1_a do in 3e1_a.
+
+    They are `start`, and `start` extended by each adjacent token of `following`.
+    """
     names, previous, in_index = [start], number, False
     for token in following:
         if token.start_pos != previous.end_pos and not in_index:

@@ -95,8 +95,8 @@ class Formulas:
     def _items(self, node: Node) -> list[str]:
         """Return the text of each item in a bracketed list or a set.
 
-        A later range with two dots, as in {1, 3..9}, keeps its two dots. Written as {1, 3, ..., 9},
-        it would mean steps of 2.
+        A range with two dots after the first item, as in {1, 3..9}, keeps its two dots. Written as
+        {1, 3, ..., 9}, it would mean steps of 2.
         """
         found = []
         for k, item in enumerate(node.children[1:-1]):

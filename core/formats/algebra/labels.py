@@ -66,10 +66,9 @@ class Labels:
             self._kept.append(label)
 
     def _is_removed(self, label: list[Token], space: int | None) -> bool:
-        """Return whether the bracketed tokens are an equation label to remove, and record the
-        result.
+        """Decide and record whether `label` is an equation label to remove, such as (2).
 
-        `space` is the number of spaces between them and the formula. A label in round brackets
+        `space` is the number of spaces between the label and the formula. A label in round brackets
         normally needs two spaces, because one space is usual in a product.
         """
         least_space = 2 if label[0].type == "ROUND" else 1

@@ -29,9 +29,11 @@ class Statement(NamedTuple):
 def statements(
     tokens: Tokens, own_words: Container[str], remarks: list[Remark], are_owners: bool = False
 ) -> Iterator[Statement]:
-    """Yield the statements that the tokens form, each as soon as it is complete.
+    """Yield the statements (headings, objectives, constraints, ...) that the tokens form.
 
-    `are_owners` is true if the tokens are the subscript of min or max, which lists variables.
+    Each is yielded as soon as it is complete. `own_words` are the words that the text uses as
+    names. `are_owners` is true if the tokens are the subscript of min or max, which lists
+    variables.
     """
     found: list[Statement] = []
     signed: list[Tokens] = []  # lines that start with a sign, and may continue the last statement

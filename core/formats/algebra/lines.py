@@ -20,7 +20,7 @@ from .words import IN_DECLARATIONS, SENSES, TYPES, word
 
 @dataclass
 class LogicalLine:
-    """The tokens of one logical line, which may span several lines of the text."""
+    """The tokens of one logical line: usually one statement, which may span several typed lines."""
 
     tokens: list[Token]
     stands_alone: bool
@@ -31,9 +31,10 @@ class LogicalLine:
 def logical_lines(
     tokens: list[Token], own_words: Container[str], remarks: list[Remark]
 ) -> Iterator[LogicalLine]:
-    """Yield the logical lines of a text, with equation labels removed and index ranges packed.
+    """Yield the tokens as logical lines, which usually have one statement each.
 
-    Unfinished lines are joined, and a line with several statements is split.
+    Unfinished lines are joined, and a line with several statements is split. Equation labels such
+    as (2) are removed, and each index range such as "for i in S" becomes one token.
     """
     labels, quantifiers = Labels(own_words), Quantifiers(tokens, own_words)
     above: list[Token] = []
@@ -107,9 +108,10 @@ def _has_two_words_in_a_row(tokens: list[Token]) -> bool:
 
 
 def _sharing_ranges(parts: list[LogicalLine]) -> list[LogicalLine]:
-    """Give each part of a line that has no index range the range of the next part that has one.
+    """Give each statement in `parts` that has no index range the range of the next that has one.
 
-    In "x_i >= 0, y_i >= 0 for all i", the range applies to both constraints.
+    In "x_i >= 0, y_i >= 0 for all i", the range applies to both constraints. An objective gets no
+    range.
     """
     shared: list[Token] = []
     for part in reversed(parts):

@@ -26,7 +26,7 @@ class OwnerResolver:
         self._in_leaders_formulas = self.leader.in_formulas(with_bounds=False)
 
     def of(self, name: str) -> ExpandedSection:
-        """Return the section of the player who chooses the named variable."""
+        """Return the player who chooses the named variable."""
         mentions = self.plain.mentions[name]
         if below := [mention for mention in mentions if mention.in_subscript]:
             return self._by_subscript(name, below)
@@ -63,9 +63,9 @@ class OwnerResolver:
     def _by_section(self, name: str, mentions: list[Mention]) -> Mention:
         """Return the declaration or bound that decides which player chooses the variable.
 
-        If several players declare or bound the variable, the leader gets it. The exception is a
-        variable that only one follower names, that is in that follower's objective, and that is not
-        called x.
+        If several players declare or bound the variable, the leader gets it. But a follower gets it
+        if no other follower declares or bounds it, it is in that follower's objective, and it is
+        not called x, x1 or similar.
         """
         sections = {mention.section for mention in mentions}
         if len(sections) == 1:

@@ -124,10 +124,10 @@ class OwnershipCheck:
         return [warning_at(self.places[names[0]], sentence)]
 
     def _families_in_leader_only_constraints(self) -> set[str]:
-        """Return the name stems, such as x for x1, that occur in certain constraints of the leader.
+        """Return the name stems (x for x1) in constraints that seem to involve only the leader.
 
-        These are the constraints that share no name stem with the follower variables in the
-        followers' objectives.
+        These are the leader's constraints that share no name stem with the follower variables in
+        the followers' objectives.
         """
         optimised = _families(set().union(*self.in_objective.values()) - self.leader.player.names)
         found: set[str] = set()

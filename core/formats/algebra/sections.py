@@ -170,10 +170,10 @@ class SectionDivider:
         return current
 
     def _as_pessimistic(self, inner: ParsedSection) -> ParsedSection:
-        """Merge the section of max_y in "min_x max_y F s.t. y in argmin ..." into the leader's.
+        """Move the statements under max_y in "min_x max_y F s.t. y in argmin ..." to the leader.
 
         This max chooses the best response that is worst for the leader. So the followers become
-        pessimistic if the two senses differ. Return the leader's section.
+        pessimistic, unless both operators are min or both are max. Return the leader's section.
         """
         leader, (objective, *others) = self.outline.leader, inner.statements
         if SENSES[objective.start.lower()] != SENSES[leader.of_kind("objective")[0].start.lower()]:

@@ -56,7 +56,7 @@ class Notation(NamedTuple):
 
 
 class WrittenLine(NamedTuple):
-    """One line of a written problem: an objective, a constraint, a declaration or a definition."""
+    """One output line of a problem: an objective, a constraint, a declaration or a definition."""
 
     head: str
     """The word at the start of the line: "min", "max", "s.t." or an empty string."""
@@ -67,7 +67,7 @@ class WrittenLine(NamedTuple):
 
 
 class WrittenSection(NamedTuple):
-    """The written lines of one player or of the data, with their heading."""
+    """The output lines of one player or of the problem's data, with their heading."""
 
     title: str
     name: str
@@ -76,7 +76,7 @@ class WrittenSection(NamedTuple):
 
 
 def sections(problem: Problem, notation: Notation) -> list[WrittenSection]:
-    """Return the written lines of the leader and of each follower, with every term written out."""
+    """Return the output lines of the leader and of each follower, with every term written out."""
     leader, followers = take_apart(problem)
     drop_default_names(leader.rows, LEADERS_LETTER)
     drop_default_names((row for each in followers for row in each.rows), FOLLOWERS_LETTER)
@@ -148,7 +148,8 @@ def _declarations(player: Player, notation: Notation) -> list[list[str]]:
     """Return the lines that declare the player's variables.
 
     Variables with the same type and bounds share a line only if they are consecutive. This keeps
-    the order of the variables, which is the order of the network's layers.
+    the order of the variables, which is the order of the layers in the value network (the decision
+    diagram that is built for the problem).
     """
     found = []
     for domain, group in itertools.groupby(player.variables, lambda v: _domain(v, notation)):

@@ -27,7 +27,7 @@ described.
 
 
 def typed_sections(problem: Problem, notation: Notation) -> list[WrittenSection] | None:
-    """Return the problem's sections for display, with the sums and data of its original text.
+    """Return the display lines of each player and of the data, with the sums of the original text.
 
     Return `None` if the problem was not read from a text with sums, index ranges or data, or if
     that text is too long to show.

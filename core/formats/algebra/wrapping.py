@@ -26,8 +26,8 @@ def has_relation(tokens: Tokens) -> bool:
 def count_continuing(statement: Tokens, lines: Sequence[Tokens], remarks: list[Remark]) -> int:
     """Return how many of the lines continue the statement. The others are one new constraint.
 
-    The statement is an objective or has a relation. Each line starts with a sign, and only the last
-    may have a relation.
+    The statement is an objective or has a relation (<=, >= or =). Each line starts with + or -, and
+    only the last may have a relation.
     """
     if not has_relation(lines[-1]):
         _warn_of_a_missing_relation(statement, lines, remarks)
@@ -109,12 +109,12 @@ def _completes_a_range(statement: Tokens, lines: Sequence[Tokens], remarks: list
 def _first_of_new_constraint(
     statement: Tokens, lines: Sequence[Tokens], remarks: list[Remark]
 ) -> int:
-    """Return the index in `lines` at which a new constraint starts. All the lines start with + or
-    -.
+    """Return the index in `lines` at which a new constraint starts.
 
-    This is normally the last of the least indented lines. But if that line starts with + and is to
-    the left of an earlier line that starts with - and is aligned with `statement`, the constraint
-    starts at that earlier line. Unclear cases get a warning.
+    All the lines start with + or -. The constraint normally starts at the last of the least
+    indented lines. The exception is if that line starts with +, and an earlier, more indented line
+    starts with - and is aligned with `statement`. Then the constraint starts at the earlier line.
+    Unclear cases get a warning.
     """
     columns, margin = [line[0].column for line in lines], statement[0].column
     least = min(columns)

@@ -76,9 +76,9 @@ def _wrapped(line: WrittenLine, width: int) -> str:
 
 
 def surely_fits(problem: Problem) -> bool:
-    """Return whether a quick estimate shows that the problem's text is within the length limit.
+    """Return whether a quick estimate shows that the problem is short enough for a .bilevel file.
 
-    The text is not written. It may fit even if the result is `False`.
+    The limit is `limits.MAX_TEXT_CHARACTERS`. The problem may fit even if the result is `False`.
     """
     variables, rows = problem.x + problem.y, problem.row_names + problem.leader_row_names
     longest = max(len(name) for name in (*(variable.name for variable in variables), *rows))

@@ -17,8 +17,9 @@ from .values import Indices, Key, flat, indexed_name, shown
 
 
 class SectionCopy(NamedTuple):
-    """One player: a section of the text, with one value for each index of its index range, if
-    any.
+    """One player, given by its section (its part of the text) and the values of its indices.
+
+    The section "follower shop[s] for s in SHOPS" has one copy for each s.
     """
 
     understood: ResolvedSection

@@ -59,8 +59,8 @@ class Data:
     def about_unused_entries(self, filtered: set[str]) -> list[Remark]:
         """Return a warning for each data list whose last entries are never used.
 
-        The index range may then be too short. The lists in `filtered` are skipped, because a
-        condition selects only some of their entries.
+        An index range such as "i in 1..n" may then be too short. The lists in `filtered` are
+        skipped, because a condition selects only some of their entries.
         """
         found = []
         for (name, position), (last, length) in self._reached.items():

@@ -25,8 +25,9 @@ _MUST_BE_CONSECUTIVE = (
 
 @dataclass
 class Domain:
-    """The type, bounds and step that one declaration gives. A field is `None` if it is not
-    given.
+    """The type, bounds and step (grid spacing) that one declaration gives its variables.
+
+    Each of these is `None` if the declaration does not give it.
     """
 
     type: str | None = None

@@ -21,10 +21,10 @@ _ACCENTED = {"y": "ȳŷỹ", "z": "ẑ", "x": "", "u": "ūûũ", "v": "ṽ", "w"
 
 
 def dummies_of(section: ParsedSection, symbols: Symbols) -> dict[str, str]:
-    """Return a map from each possible dummy name in an inner problem to the follower's variable.
+    """Map each name that may stand for a follower's variable inside an argmin to that variable.
 
-    In "y in argmin_{z} ...", z is a dummy name for y. So are y' and ybar. The dummy names have no
-    indices.
+    In "y in argmin_{z} ...", z is such a dummy name for y. So are y' and ybar. The dummy names have
+    no indices.
     """
     outer = _letters([token for token in section.chosen if token.type == "NAME"], symbols)
     dummies = {}
@@ -67,9 +67,10 @@ def _has_indices(token: Token) -> bool:
 
 
 def check_the_use_of_dummies(names: Names, understood: ResolvedSection) -> None:
-    """Raise an error if the inner problem of "y in argmin ..." uses both y and a dummy name for y.
+    """Raise an error if the problem inside "y in argmin ..." uses both y and a dummy name for y.
 
-    Such a problem would depend on its own solution. Also raise an error if it uses neither.
+    A dummy name stands for y inside the argmin, as z does in "y in argmin_{z} ...". A problem that
+    uses both would depend on its own solution. Also raise an error if it uses neither.
     """
     for letter, token in names.used_in_place_of_dummies.items():
         if letter in names.used_dummies:

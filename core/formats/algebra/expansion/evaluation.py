@@ -225,7 +225,10 @@ class Evaluator:
         return index_set.matching(tuple(fixed), key)
 
     def each(self, loops: Loops, indices: Indices) -> Iterator[Indices]:
-        """Yield the values of the index letters, for each combination that meets the conditions."""
+        """Yield `indices` extended by each combination of index values that `loops` allows.
+
+        `loops` contains loops such as "i in S" and conditions such as "i < j".
+        """
         if not loops:
             yield indices
         elif isinstance(loops[0], Loop):

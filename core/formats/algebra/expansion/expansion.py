@@ -75,7 +75,10 @@ class Expansion:
         self.remarks += infer_ranges(self.sections, self.evaluator)
 
     def plain(self) -> ExpandedText:
-        """Expand all statements and return the result. Raise an error if a name is undefined."""
+        """Return the text's players with all sums, index ranges and vectors written out.
+
+        Raise an error if a name is undefined.
+        """
         refuse_likely_mistakes(self.statements, self.symbols)
         unknown = self._unknown_names()
         try:
@@ -136,10 +139,10 @@ class Expansion:
         return found
 
     def source(self, text: str) -> Source | None:
-        """Return the text and its named numbers, to be stored with the problem.
+        """Return the text and its named numbers, such as n = 3, to be stored with the problem.
 
         Return `None` if the text has no data, sums or index ranges, because the problem's matrices
-        then lose nothing.
+        then say everything that the text says.
         """
         tokens = (token for each in self.statements for token in each.parsed.tokens)
         has_loops = any(s.loops for s in self.sections) or any(s.loops for s in self.statements)

@@ -21,7 +21,10 @@ from .variables import Variables
 def explaining(
     copy: SectionCopy, statement: ResolvedStatement, variables: Variables
 ) -> Iterator[None]:
-    """Add the sizes or index ranges in `statement` to a size or index error raised in the block."""
+    """Add details of `statement` to a size or index error that is raised in the `with` block.
+
+    A size error gets the sizes of the statement's vectors, and an index error its index ranges.
+    """
     try:
         yield
     except SizeMismatch as error:

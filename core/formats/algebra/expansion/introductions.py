@@ -112,10 +112,10 @@ class Introductions:
         return reference
 
     def _whole_family(self, token: Token, statement: ResolvedStatement) -> Reference | None:
-        """Return a reference to all of x for a name like x_i whose index has no range here, or
-        `None`.
+        """Return a reference to the vector x for a name like x_i, if `statement` gives i no range.
 
-        Papers write "x_i >= 0" to mean all i, if i is used as an index elsewhere.
+        Papers write "x_i >= 0" to mean all i, if i is used as an index elsewhere. Return `None` for
+        any other name.
         """
         stem, scripts = (split(plain_name(token)) if self.letters else None) or ("", [])
         below = [script.content for script in scripts if not script.is_superscript]
@@ -136,7 +136,7 @@ class Introductions:
         statement.variables = [self._new(token, statement) for token in tokens]
 
     def _property(self, part: Node, statement: ResolvedStatement) -> Node:
-        """Return one part of a declaration without its dimensions, such as the n of {0,1}^n.
+        """Return one part of a declaration without its dimensions: {0,1}^n gives {0,1}.
 
         The dimensions are added to `statement`. The names in the bounds are resolved later.
         """
@@ -185,8 +185,9 @@ class Introductions:
             raise error_at(statement.start, sentence)
 
     def _known(self, token: Token, statement: ResolvedStatement) -> list[Node] | None:
-        """Return the factors that a name stands for, or `None` if any part of it is not known
-        yet.
+        """Return the factors that a name stands for, such as A and x for Ax.
+
+        Return `None` if any part of the name is not known yet.
         """
         factors = self.names.factors(token.update(type="NAME"), statement.letters)
         return None if references_in(factors, "unknown") else factors
@@ -307,7 +308,7 @@ class Introductions:
 
 
 def _chosen(tokens: list[Token]) -> list[Parsed]:
-    """Parse the names before "in argmin" as if they were the subscript of min."""
+    """Parse the y of "y in argmin ..." as the list of chosen variables, like the y of min_y."""
     if not tokens:
         return []
     return [Parsed("owners", tokens, tree_of("owners", as_variables(tokens)))]

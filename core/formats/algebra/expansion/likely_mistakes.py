@@ -108,8 +108,10 @@ def _about_a_lost_subscript(objective: Node) -> Iterator[Remark]:
 
 
 def _about_sums(statement: ResolvedStatement) -> Iterator[Remark]:
-    """Yield a warning for a sum that reuses the constraint's index, or whose terms ignore its
-    index.
+    """Yield a warning for each sum whose index letter is probably a mistake.
+
+    Either the constraint's own index range has the same letter, or the sum's terms use other index
+    letters but not the sum's.
     """
     outer = {letter for loop in loops_in(statement.loops) for letter in loop.letters}
     for node in parts_of(statement.sides):

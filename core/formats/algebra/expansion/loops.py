@@ -64,7 +64,7 @@ class LoopReader:
         return self.loops
 
     def _is_new(self, name: Token | None) -> bool:
-        """Return whether the name is a new index letter of this index range.
+        """Return whether the name is a new index letter, such as i, of the range being read.
 
         The first letter of a range is always new, even if an outer range has the same letter.
         """

@@ -121,8 +121,8 @@ class MentionCollector:
     ) -> list[tuple[str, Mention]]:
         """Return each variable that a statement declares, bounds or lists, with its `Mention`.
 
-        `used` contains the variables in this player's formulas. If an index range gives several
-        followers, a y without indices means only the entries of y that this follower uses.
+        `used` contains the variables in the formulas of the player `copy`. If an index range gives
+        several followers, a y without indices means only the entries of y that this follower uses.
         """
         found = []
         for name, reference, key, mention in self._named.get((copy.plain, statement), ()):
@@ -133,10 +133,10 @@ class MentionCollector:
         return found
 
     def in_order(self, claims: dict[str, list[Mention]]) -> dict[str, list[Mention]]:
-        """Return `claims` reordered so that declared variables are in the order of their
-        declarations.
+        """Return `claims`, the mentions of each variable, in the order of the declarations.
 
-        Raise an error if some variable belongs to no player.
+        Undeclared variables keep their positions. Raise an error if a variable belongs to no
+        player.
         """
         for name, place in self.variables.places.items():
             if name not in claims:

@@ -111,7 +111,7 @@ class Names:
         return Reference("variable", name, token) if name in self.symbols.families else None
 
     def _as_single_name(self, name: str, token: Token, letters: Letters) -> list[Node] | None:
-        """Resolve the text as one name with subscripts and superscripts, or return `None`."""
+        """Resolve `name` as one name such as x_i, not as a product such as Ax, or return `None`."""
         if name in letters:
             return [Reference("letter", name, token)]
         name = self._without_dummy(name, token)
@@ -123,7 +123,10 @@ class Names:
         return self._with_an_operation(name, token, letters)
 
     def _bases(self, name: str, letters: Letters) -> list[tuple[str, list[Script]]]:
-        """Return the ways to divide a name into a base and its indices, the shortest base first."""
+        """Return the ways to divide a name into a base and its indices, the shortest base first.
+
+        For example, x_a_i may be x with the indices a and i, or x_a with the index i.
+        """
         stem, scripts = split(name) or ("", [])
         below = [script for script in scripts if not script.is_superscript]
         above = [script for script in scripts if script.is_superscript]
@@ -173,8 +176,9 @@ class Names:
     def _indices(
         self, base: str, scripts: list[Script], token: Token, letters: Letters, is_new: bool
     ) -> list[Node] | None:
-        """Return the index expressions in `scripts`, or `None` if one of them cannot be an
-        index.
+        """Return the index expressions in `scripts`, a name's subscripts and superscripts.
+
+        Return `None` if one of them cannot be an index.
         """
         found: list[Node] = []
         for script in scripts:

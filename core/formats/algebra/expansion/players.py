@@ -53,9 +53,10 @@ class Players:
         return plain
 
     def _complete(self, copy: SectionCopy) -> None:
-        """Record the variables that one player's statements name, and give it its constraints.
+        """Give the player `copy` its constraints, and record which variables it mentions.
 
-        The constraints and bounds keep the order of the text.
+        A mention is a declaration, a bound, or a place in the subscript of min or max. The
+        constraints and bounds keep the order of the text.
         """
         statements, used = copy.understood.statements, copy.plain.in_objective()
         for statement in statements if copy.indices else ():

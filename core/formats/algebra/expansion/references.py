@@ -15,7 +15,7 @@ from ..syntax import Node, Token
 
 @dataclass(eq=False, slots=True)
 class Reference:
-    """One use of a name, with its indices."""
+    """One use of a name in a formula or a declaration, with its indices, such as x[i, j]."""
 
     kind: str
     """The kind of name: "variable", "data", "letter" (an index such as i), "label" (an element of a

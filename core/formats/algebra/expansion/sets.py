@@ -110,8 +110,9 @@ def check_the_rows(values: Sequence[Value], places: Sequence[Token]) -> None:
 
 
 def as_a_set(value: Value, node: Node) -> IndexSet:
-    """Return a value as an index set: a list gives its values, a table its keys, and [n] gives
-    1..n.
+    """Return a value as an index set.
+
+    A list gives its values, a table of key-value pairs gives its keys, and [n] gives 1..n.
     """
     if isinstance(value, IndexSet):
         return value

@@ -50,7 +50,7 @@ class Size:
         """The number of sums and sets that have been counted so far."""
 
     def count_data(self, value: Node, place: Token) -> None:
-        """Add the expanded size of a data definition to the total.
+        """Add the size of a data definition, with its ranges written out, to the text's total size.
 
         Numbers that are typed out do not count, because the limit on the text's length covers them.
         """
@@ -122,7 +122,7 @@ class Size:
         return size
 
     def _of_a_set(self, node: Node, indices: Indices) -> int:
-        """Return the size that evaluating an index set adds to the total.
+        """Return how much an index set adds to the size of the text after expansion.
 
         A named set adds 1, because it is only looked up. Any other set is built again each time.
         """

@@ -14,8 +14,9 @@ from .references import Loop, Loops, Reference, parts_of
 
 @dataclass(eq=False)
 class ResolvedStatement:
-    """One statement whose names are resolved to variables, data and indices, but not yet
-    expanded.
+    """One statement, such as a constraint, whose sums and index ranges are not yet written out.
+
+    Its names are already resolved to variables, data and indices.
     """
 
     parsed: Parsed
@@ -81,7 +82,7 @@ class ResolvedStatement:
 
 @dataclass(eq=False)
 class ResolvedSection:
-    """One player's section, with the names in its statements resolved."""
+    """One player's part of the text, with its names resolved to variables, data and indices."""
 
     section: ParsedSection
     loops: Loops

@@ -147,7 +147,7 @@ class Symbols:
         return value.depth if isinstance(value, IndexedValues) else self.families.get(name, 0)
 
     def has_indexed_data(self, name: str) -> bool:
-        """Return whether data such as p_1 = 4 is defined, so that p_i has a meaning."""
+        """Return whether `name` has data that is defined entry by entry, as p has after p_1 = 4."""
         return name in self._data_spellings.families
 
     def indexed_data(self, name: str, key: Key) -> str | None:

@@ -108,8 +108,9 @@ class UnknownNames:
         )
 
     def _about_its_family(self, name: str) -> str:
-        """Return a sentence that names the declared variable with the nearest number, such as y2
-        for y3.
+        """Return a sentence that names the declared variable whose number is nearest: y2 for y3.
+
+        Return "" if no declared name differs from `name` only in its number.
         """
         steps = {other: name_ranges.distance(name, other) for other in self.symbols.places}
         near = [

@@ -99,7 +99,10 @@ def listed(values: Sequence[Value]) -> IndexedValues:
 
 
 def nested(entries: dict[Key, Value]) -> IndexedValues | None:
-    """Return the entries as nested tables, one level per index, or `None` if key lengths differ."""
+    """Return the entries as nested `IndexedValues`, with one level for each index of their keys.
+
+    Return `None` if the keys differ in length.
+    """
     if len({len(key) for key in entries}) > 1:
         return None
     root = IndexedValues({})
@@ -150,7 +153,7 @@ def as_number(value: Value, place: Token) -> Rational:
 
 
 def elements_in(value: Value) -> Iterator[Element]:
-    """Yield the members of a set or the keys of a table, including those of nested sets and tables.
+    """Yield the members of a set or the indices of a vector or matrix, including nested ones.
 
     Ranges and lists of numbers are skipped, and a set's tuples are split into their parts.
     """

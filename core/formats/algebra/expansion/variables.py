@@ -96,7 +96,7 @@ class Variables:
         return name
 
     def _find(self, name: str, key: Key) -> str | None:
-        """Return the full name of the variable with this stem and these indices, or `None`.
+        """Return the full name of the variable `name` with the indices `key`, or `None`.
 
         x[1, 2] also finds the variable x12, unless there is a variable with one digit, such as x1.
         """

@@ -53,9 +53,9 @@ def _follows_a_new_name(before: list[Token], is_defining: bool) -> bool:
 
 
 def _start_a_definition(found: list[Token], equals: Token) -> None:
-    """Append the = of a definition to `found`, and put a separator before the defined name.
+    """Append the = of a definition such as n = 3 to `found`, which ends with the defined name.
 
-    The separator replaces any comma, colon or "and" before the name.
+    A semicolon token is put before the name, in place of any comma, colon or "and".
     """
     name = found.pop()
     while found and (found[-1].type in ("_COMMA", "_COLON") or word(found[-1]) == "and"):

@@ -14,8 +14,9 @@ _KIND = r"(?: (?:sub)?problem| model| program| decision maker)?"
 
 
 def _heading(levels: str, short: str, player: str) -> re.Pattern[str]:
-    """Return a pattern that matches one player's headings, given as lower-case tokens with
-    spaces.
+    """Return a pattern that matches one player's headings, such as "upper level" or "leader".
+
+    The text to match must be lower-case tokens that are joined by spaces.
     """
     level = rf"(?:{levels})(?:(?: -)? level| (?:sub)?problem){_KIND}|{short}"
     name = rf"(?:the )?(?:{level}|{player}(?:' s|')?{_KIND})"

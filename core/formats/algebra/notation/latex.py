@@ -163,7 +163,7 @@ class _Converter:
         return [Piece(opening, start), *pieces, Piece(closing, self.position - 1)]
 
     def _word(self, pieces: list[Piece], start: int) -> list[Piece]:
-        """Return the pieces with spaces that separate them from neighbouring letters and digits.
+        """Return the pieces of converted text, spaced apart from adjacent letters and digits.
 
         No space is put between the pieces and a following subscript.
         """

@@ -18,8 +18,10 @@ _LONGEST_INTRODUCTION = 12
 
 
 def flattened(tokens: list[Token], own_words: Container[str]) -> list[Token]:
-    """Return the tokens with each inner problem or list of constraints between OPEN and CLOSE
-    tokens.
+    """Return the tokens with each argmin, argmax or bracketed list of constraints marked.
+
+    Each one starts with an OPEN token. A CLOSE token replaces its closing bracket, unless it has no
+    brackets or its constraints come after them.
     """
     closing = partners(tokens)
     found: list[Token] = []
@@ -84,10 +86,10 @@ def _has_argmin_next(tokens: list[Token], k: int) -> bool:
 
 
 def _inner_problem_at(tokens: list[Token], k: int) -> tuple[Token, int] | None:
-    """Return the min or max token of an inner problem that starts at `k`, and the token's position.
+    """Return the min or max token of a follower's problem that starts at `k`, and its position.
 
-    An inner problem starts with "argmin", "arg min" or "solves ... min", or the same with max.
-    Return `None` if none starts at `k`.
+    Such a problem starts with "argmin", "arg min" or "solves ... min", or the same with max. Return
+    `None` if none starts at `k`.
     """
     first = word(tokens[k])
     if first.startswith("arg") and first[3:].lstrip("_") in SENSES:
@@ -102,7 +104,10 @@ def _inner_problem_at(tokens: list[Token], k: int) -> tuple[Token, int] | None:
 
 
 def _take_the_chosen_names(found: list[Token]) -> list[Token]:
-    """Remove "y in" or "(y, z) =" from the end of `found`, and return its names and commas."""
+    """Remove "y in" or "(y, z) =" from the end of `found`, the tokens before an argmin.
+
+    Return the tokens of the removed variable names, with the commas between them.
+    """
     while found and found[-1].type == "NEWLINE":
         found.pop()
     if found and (found[-1].type in ("_IN", "_DEFINES") or found[-1] == "="):

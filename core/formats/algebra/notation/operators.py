@@ -97,7 +97,10 @@ def _with_short_notations_marked(tokens: list[Token], own_words: Container[str])
 
 
 def _has_a_range(tokens: list[Token], k: int) -> bool:
-    """Return whether an index range follows the word "for", which could also be in a name."""
+    """Return whether an index range such as "i in S" follows the word "for" at position `k`.
+
+    If none follows, the word may be part of a name.
+    """
     following = tokens[k + 1 : k + 1 + _MOST_BEFORE_IN]
     line = list(itertools.takewhile(lambda token: token.type != "NEWLINE", following))
     if word(tokens[k]) == "forall" or line and word(line[0]) in _AFTER_FOR:

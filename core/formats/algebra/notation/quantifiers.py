@@ -83,7 +83,7 @@ class Quantifiers:
         return self._starts_a_range(tokens, before, may_be_unclear)
 
     def packed(self, tokens: list[Token], above: list[Token]) -> list[Token]:
-        """Return the tokens of a line with each index range packed into one FOR token.
+        """Return a line's tokens with each index range, such as "for i in S", as one FOR token.
 
         `above` is the line that this line may continue, or is empty.
         """
@@ -148,7 +148,10 @@ class Quantifiers:
 
 
 def _is_about_followers(tokens: Sequence[Token]) -> bool:
-    """Return whether a range after these tokens makes one follower for each index."""
+    """Return whether an index range after these tokens would make one follower for each index.
+
+    This is so after the heading "follower", and after the end of "y in argmin {...}".
+    """
     if not tokens or any(word(token) in SENSES for token in tokens):
         return False
     return (

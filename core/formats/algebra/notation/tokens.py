@@ -17,7 +17,7 @@ from .scripts import with_scripts_joined
 
 
 class Marked(NamedTuple):
-    """The tokens of a text, after its sums, headings, definitions and inner problems are marked."""
+    """The tokens of a text, with special token types for sums, headings, definitions and argmin."""
 
     tokens: list[Token]
     own_words: set[str]
@@ -38,7 +38,7 @@ class Marked(NamedTuple):
 
 
 def marked_tokens(text: str) -> Marked:
-    """Return the tokens of a text, with its sums, headings, definitions and inner problems marked.
+    """Return a text's tokens, with special token types for sums, headings, definitions and argmin.
 
     `text` must come from `with_plain_lines`, and must have no title or description.
     """
@@ -56,7 +56,10 @@ def marked_tokens(text: str) -> Marked:
 
 
 def _tokens_in_place(text: str) -> tuple[str, list[Token]]:
-    """Return the plain text and its tokens, with their lines and columns in the user's text."""
+    """Return the text with LaTeX and typographic symbols converted, and the tokens of the result.
+
+    The tokens have their lines and columns in the original `text`.
+    """
     if not is_latex(text):
         plain = cleaned(text)
         return plain, tokens_of(plain)
