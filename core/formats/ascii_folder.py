@@ -19,7 +19,7 @@ from ..errors import InputError
 
 @contextlib.contextmanager
 def ascii_folder() -> Iterator[Path]:
-    """Create an empty folder whose path is ASCII, and delete it at the end of the block."""
+    """Create an empty folder whose path is ASCII, and delete it after the `with` block."""
     folder = _create()
     try:
         yield folder

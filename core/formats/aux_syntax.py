@@ -62,7 +62,8 @@ def parse_aux(text: str) -> Aux:
     """Return the entries of an AUX file, grouped by keyword.
 
     Keywords with @ are stored under their short equivalents, such as N for @NUMVARS. The names in
-    the sections of variables and constraints are stored under LC and LR.
+    the sections of the follower's variables and constraints are stored under the keywords LC and
+    LR.
     """
     parser = _AuxParser()
     for number, line in enumerate(text.split("\n"), 1):
@@ -178,8 +179,8 @@ class _AuxParser:
     def _skip_prose(self, line: _AuxLine, at: int) -> int:
         """Skip a title or a sentence, and return the index of the word at which to continue.
 
-        MibS skips every word that it does not know. Here an unknown word that may be a mistyped
-        keyword raises an error instead.
+        The solver MibS skips every word that it does not know. Here an unknown word that may be a
+        mistyped keyword raises an error instead.
         """
         word, words = line.words[at], line.words[at:]
         is_title = not self.aux and len(words) > 1 and len(word) > 3
@@ -195,8 +196,10 @@ class _AuxParser:
     def _leaves_section(self, key: str | None, is_last: bool) -> bool:
         """Return whether the keyword `key` ends the current section of variables or constraints.
 
-        A section's end mark may be missing, but a variable may also have a keyword's name, such as
-        N. If the file states the number of variables, that number decides between the two cases.
+        A closing keyword such as @VARSEND may be missing, so a keyword without @ can end the
+        section, unless it is the last word of its line (`is_last`). But a variable may also have a
+        keyword's name, such as N. If the file states the number of variables, that number decides
+        between the two cases.
         """
         if key is None or is_last:
             return False

@@ -29,7 +29,8 @@ _RANGE_ENDINGS = {">=": ".lower", "<=": ".upper"}
 def split(model: SingleLevel, aux: Aux, name: str, remarks: list[Remark]) -> Problem:
     """Return the bilevel problem that a single-level model and its AUX file describe.
 
-    Warnings about a possible misreading are appended to `remarks`.
+    The AUX file gives the follower's objective, and says which variables and constraints are the
+    follower's. Warnings about a possible misreading are appended to `remarks`.
     """
     _check_entries(aux)
     d = np.array([entry.number() for entry in aux["LO"]])
@@ -138,7 +139,8 @@ def _doubt_about_order(problem: Problem) -> Remark:
 def _player_rows(model: SingleLevel, chosen: list[int], x: list[int], y: list[int]) -> PlayerRows:
     """Return the model's constraints whose indices are in `chosen`.
 
-    A constraint with both a lower and an upper limit becomes two, unless the limits are equal.
+    `x` and `y` are the indices of the leader's and the follower's variables. A constraint with both
+    a lower and an upper limit becomes two, unless the limits are equal.
     """
     source, relations, sides, names = [], [], [], []
     for i in chosen:

@@ -27,7 +27,7 @@ class CodeBlock(NamedTuple):
 
 
 def code_blocks(text: str) -> list[CodeBlock]:
-    """Return the code blocks that are not empty."""
+    """Return the text's Markdown code blocks, except empty ones."""
     blocks = []
     line, position = 1, 0
     for found in _FENCED.finditer(text):
@@ -39,7 +39,7 @@ def code_blocks(text: str) -> list[CodeBlock]:
 
 
 def only_blocks(text: str, blocks: Sequence[CodeBlock]) -> str:
-    """Return the text with everything outside the code blocks replaced by spaces.
+    """Return the text up to the end of the last code block, with spaces for all outside `blocks`.
 
     Line and column numbers inside the blocks therefore stay the same.
     """
@@ -51,9 +51,10 @@ def only_blocks(text: str, blocks: Sequence[CodeBlock]) -> str:
 
 
 def first_code_block(text: str, remarks: list[Remark]) -> str:
-    """Return the text's first code block, or the complete text if it has no code block.
+    """Return the text's first Markdown code block, or the complete text if it has none.
 
-    If there are further code blocks, a warning is appended to `remarks`.
+    The text before the block is replaced by spaces, so that line numbers stay the same. If there
+    are further code blocks, a warning is appended to `remarks`.
     """
     blocks = code_blocks(text)
     if not blocks:

@@ -28,7 +28,8 @@ def full_model(model: SingleLevel, aux: Aux) -> SingleLevel:
 
     The leader's variables come first. The constraints are, in order: the interdiction budget, the
     model's own constraints, and one per follower variable that forces it to 0 if it is interdicted.
-    The leader minimises the negative of the model's objective as MibS reads it, without a constant.
+    The leader minimises the negative of the objective that the solver MibS reads from the model,
+    without its constant.
     """
     n = len(model.variables)
     if len(aux["IC"]) != n or not aux["IB"]:
@@ -59,12 +60,12 @@ def full_model(model: SingleLevel, aux: Aux) -> SingleLevel:
 
 
 def leader_costs(from_model: Floats, minimised: Floats, remarks: list[Remark]) -> Floats:
-    """Return the leader's objective coefficients for y in an interdiction problem.
+    """Return the leader's objective coefficients for the follower's variables under interdiction.
 
-    `from_model` has the coefficients that the MPS or LP file implies. `minimised` is the follower's
-    objective from the AUX file (LO and OS), in the form that is minimised. If one is not the
+    The result is `from_model`, the coefficients that the MPS or LP file implies. `minimised` is the
+    follower's objective from the AUX file, negated if the follower maximises. If one is not the
     negative of the other, a warning is appended to `remarks`. If `from_model` is all zero, the
-    negative of `minimised` is returned.
+    negative of `minimised` is returned instead.
     """
     if (from_model == -minimised).all():
         return from_model

@@ -48,7 +48,10 @@ def from_token(token: str) -> Problem:
 
 
 def with_its_text(token: str) -> tuple[Problem, str | None]:
-    """Return the problem in a link's token, and its algebraic text (`None` if it is JSON)."""
+    """Decode a token (a problem compressed for a URL), and return the problem and its text.
+
+    The text is the problem written in algebra. It is `None` if the token holds JSON.
+    """
     data = _unpacked(token)
     try:
         if kind_of("link", data) == "json" or len(decode(data)) > limits.MAX_TYPED_CHARACTERS:

@@ -96,9 +96,10 @@ def _unpacked(uploads: Mapping[str, bytes], faults: list[str]) -> dict[str, byte
 
 
 def _may_be_a_problem(kind: str | None, data: bytes) -> bool:
-    """Return whether a file of this format and content could hold a problem.
+    """Return whether a file of the format `kind` and the content `data` could hold a problem.
 
-    A CSV file counts only if it has a problem's header, since archives also hold tables of results.
+    A CSV file counts only if it has the header row of a problem's table, since archives also hold
+    tables of results.
     """
     return kind is not None and (kind != "csv" or kind_of("", data) == "csv")
 

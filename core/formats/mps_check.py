@@ -56,8 +56,8 @@ class CheckedMps:
     """An MPS file that has been checked line by line. `text()` returns the version for HiGHS.
 
     Attributes:
-        rows: The placeholder for each constraint's name, in the order of the file.
-        columns: The placeholder for each variable's name, in the order of the file.
+        rows: For each constraint's name, in the order of the file, the name that HiGHS is given.
+        columns: For each variable's name, in the order of the file, the name that HiGHS is given.
     """
 
     def __init__(self, text: str) -> None:
@@ -139,9 +139,10 @@ class CheckedMps:
         raise _LineError(len(lines), cause)
 
     def _known(self, words: list[str]) -> bool:
-        """Return whether a line has the form of a data entry for a name listed under ROWS.
+        """Return whether a line's `words` look like coefficients for a row of the section ROWS.
 
-        This recognises an entry whose first name resembles a comment or a section heading.
+        The test recognises a line of data whose first word resembles a comment or a section
+        heading.
         """
         return len(words) in (3, 5) and (words[1] in self.rows or words[1] in self._free_rows)
 

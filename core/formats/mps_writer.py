@@ -62,7 +62,8 @@ def lp_and_aux(problem: Problem) -> dict[str, bytes]:
 def mps_alone(problem: Problem) -> bytes:
     """Return an MPS file with all constraints and the leader's objective, for a MIP solver.
 
-    Unlike MibS, such a solver understands OBJSENSE and an objective constant, so both are written.
+    Unlike the bilevel solver MibS, a MIP solver understands the keyword OBJSENSE and an objective
+    constant, so both are written.
     """
     return ModelWriter(problem, negated=False, constant_column=False).mps()
 
@@ -176,7 +177,8 @@ class ModelWriter:
     def aux_by_index(self) -> bytes:
         """Return an AUX file that lists the follower's variables and constraints by index.
 
-        Every release of MibS reads this form. Indices are safe with MPS, which keeps their order.
+        Every release of the solver MibS reads such a file. Indices are safe with an MPS file, which
+        keeps the order of the variables and constraints.
         """
         problem, nx = self.problem, len(self.problem.x)
         lines = [f"N {len(problem.y)}", f"M {len(problem.b)}"]

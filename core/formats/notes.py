@@ -34,7 +34,10 @@ _LINE_LENGTH = 68
 
 
 def as_comments(notes: Notes, sign: str) -> list[str]:
-    """Return the notes as comment lines. `sign` is the character that starts a comment."""
+    """Return the notes (details that MPS and LP files have no field for) as comment lines.
+
+    `sign` is the character that starts a comment.
+    """
     text = json.dumps(notes, separators=(",", ":")).replace(" ", "\\u0020")
     starts = range(0, len(text), _LINE_LENGTH)
     return [sign + _MARK + text[start : start + _LINE_LENGTH] for start in starts]
@@ -52,7 +55,10 @@ def from_comments(text: str, sign: str) -> Notes:
 
 
 def restore_from_notes(read: Problem, notes: Notes) -> Problem:
-    """Return the problem as it was before it was written as MPS or LP, using the file's notes."""
+    """Return the problem `read` as it was before it was written as an MPS or LP file.
+
+    The `notes` come from the file's comments, and hold details such as the original names.
+    """
     if not notes:
         return read
     problem = _without_constant_column(read, notes.get("constant"))
@@ -77,6 +83,7 @@ def restore_from_notes(read: Problem, notes: Notes) -> Problem:
 def _without_constant_column(problem: Problem, name: str | None) -> Problem:
     """Turn the last leader variable back into the objective's constant, if its name is `name`.
 
+    valuenet writes that constant to MPS and LP files as the coefficient of a variable fixed at 1.
     The variable stays if someone has edited the file, so that it is no longer fixed at 1 or now
     appears in a constraint.
     """

@@ -96,7 +96,7 @@ def _cells(row: str) -> list[str]:
 
 
 def _delimited(text: str) -> tuple[list[list[str]], str | None]:
-    """Split text into rows of cells, and return them with the most likely decimal mark."""
+    """Split text into rows of table cells, and return them with the most likely decimal mark."""
     lines = [line for line in text.split("\n") if line.strip()]
     if any("\t" in line for line in lines):
         return [line.split("\t") for line in lines], "."

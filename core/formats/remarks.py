@@ -30,8 +30,9 @@ class FileWarning(Remark):
 
 
 def keeping_warnings(problem: Problem, remarks: Sequence[Remark]) -> Problem:
-    """Return the problem with each `FileWarning` in `remarks` attached, so its results show
-    them.
+    """Return the problem with each `FileWarning` in `remarks` attached to it.
+
+    The bounds and solutions that are computed for the problem then show these warnings.
     """
     return problem.with_warnings([str(each) for each in remarks if isinstance(each, FileWarning)])
 

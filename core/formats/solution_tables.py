@@ -108,7 +108,10 @@ def _read(rows: Iterable[Sequence[Cell]], usual_mark: str) -> tuple[Values, floa
 
 
 def _entries(rows: Iterable[Sequence[Cell]]) -> list[tuple[int, str, str, Cell]]:
-    """Return (row number, part, name, value) for each table row of a variable or the objective."""
+    """Return (row number, part, name, value) for each table row of a variable or the objective.
+
+    The part is the text in the optional column "part", such as "leader", "follower" or "objective".
+    """
     header: list[str] = []
     entries = []
     for number, row in enumerate(rows, 1):

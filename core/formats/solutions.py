@@ -81,9 +81,10 @@ def _document(name: str, result: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_solution(data: bytes, problem: Problem) -> tuple[Values, Values, float | None]:
-    """Return x and y by name, and the objective that the file claims, if any.
+    """Return a solution file's leader values, follower values and objective value (or `None`).
 
-    The content decides the format, since saved files may hold JSON under any ending.
+    The values are by variable name. The content decides the format, since saved files may hold JSON
+    under any ending.
     """
     files = list(archives.unpack("solution", data).values())
     if len(files) != 1:

@@ -169,8 +169,8 @@ class _ProblemTable:
     def _holds_notes(self, column: int) -> bool:
         """Return whether a column holds the user's comments, and so is not a variable.
 
-        Such a column names no player as its owner. It either has a title such as "notes", or has an
-        empty owner cell and no numbers.
+        Such a column names no player in the table row "owner". It either has a title such as
+        "notes", or is empty in that row and has no numbers.
         """
         owner = str(self.rows[self.kinds["owner"][0]][column]).strip().lower()
         if owner in _OWNERS or _NAMED_OWNER.search(owner):
@@ -258,7 +258,7 @@ class _ProblemTable:
     def objectives(self, followers: set[str]) -> dict[str, int]:
         """Return the row number of each follower's objective, by the follower's name.
 
-        If there are several followers, the cell "name" of each such row says whose objective it is.
+        If there are several followers, the column "name" says whose objective each such row is.
         """
         found: dict[str, int] = {}
         for row in self.kinds["follower objective"]:

@@ -130,7 +130,11 @@ def _decimal(word: str, where: str, mark: str | None) -> float:
 
 
 def _both_readings(word: str, sign: str, mark: str | None) -> str:
-    """Return advice on how to write each meaning of an ambiguous number such as 1,200."""
+    """Return advice on how to write each meaning of an ambiguous number `word`, such as 1,200.
+
+    `sign` is the comma or point in that number, and `mark` is the decimal mark to recommend, if
+    any.
+    """
     as_integer, decimal = word.replace(sign, ""), word.rstrip("0").rstrip(sign)
     if mark:
         decimal = decimal.replace(sign, mark)

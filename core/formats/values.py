@@ -41,9 +41,10 @@ def checked_values(values: Mapping[str, float]) -> dict[str, float]:
 def with_values(problem: Problem, values: Mapping[str, float], remarks: list[Remark]) -> Problem:
     """Return the problem with new values for its named numbers or right-hand sides.
 
-    If a named number and a constraint have the same name, the number is changed. Changing a named
-    number reads the problem's text again, and appends the notes and warnings to `remarks`. Changing
-    a right-hand side gives a problem without a source text.
+    A named number is defined in the problem's algebraic text, as in "guards = 2". If it has the
+    same name as a constraint, the number is changed. Changing a named number reads the text again,
+    and appends the notes and warnings to `remarks`. Changing a right-hand side gives a problem
+    without an algebraic text.
     """
     values = checked_values(values)
     numbers = {name: values[name] for name in values if name in named_numbers(problem)}
@@ -58,7 +59,8 @@ def read_with_values(
 ) -> tuple[Problem, list[Remark]]:
     """Read a problem's text with `values` in place of its named numbers or right-hand sides.
 
-    This works even if the numbers originally in the text would cause an error.
+    A named number is defined in the text, as in "guards = 2". Reading succeeds even if the numbers
+    originally in the text would cause an error.
     """
     from .algebra.edits import with_numbers
 
@@ -103,7 +105,10 @@ def _with_right_hand_sides(problem: Problem, sides: dict[str, float]) -> Problem
 
 
 def check_names(problem: Problem, names: Collection[str]) -> None:
-    """Raise an error if a name is neither a named number nor a constraint of the problem."""
+    """Raise an error unless each name is that of a constraint or of a number in the problem.
+
+    A number has a name if the problem's algebraic text defines it, as in "guards = 2".
+    """
     numbers, constraints = named_numbers(problem), right_hand_sides(problem)
     for name in names:
         if name not in numbers and name not in constraints:

@@ -48,7 +48,7 @@ def _versions() -> str:
 
 
 def blank_row(run: StudyRun, **fields: Any) -> ResultRow:
-    """Return a results row that identifies the run, with only the given `fields` as results."""
+    """Return a row for a study's results table that has the run's settings and the `fields`."""
     instance = run.instance
     row = {"instance": instance.name, "source": instance.source, **instance.parameters}
     row |= {"method": run.method, "budget": run.budget, "time_limit": run.time_limit}
@@ -58,9 +58,10 @@ def blank_row(run: StudyRun, **fields: Any) -> ResultRow:
 def measure(
     run: StudyRun, time_limit: float | None, progress: Callable[[ResultRow], None]
 ) -> ResultRow:
-    """Execute one run of a study in this process, and return its row of results.
+    """Execute one run (one method on one problem) in this process, and return its row of results.
 
-    The cache of working forms is cleared first, so that an earlier run cannot make this one faster.
+    The cache of problems that were rewritten for solving (`kept_form`) is cleared first, so that an
+    earlier run cannot make this one faster.
     """
     kept_form.cache_clear()
     problem = run.instance.problem or from_source(run.instance.source)
@@ -87,10 +88,10 @@ def _error_row(run: StudyRun, error: Exception, clock: Deadline) -> ResultRow:
 
 
 def execute_here(run: StudyRun) -> ResultRow:
-    """Execute one run in the caller's process, and return its row of results.
+    """Execute one run (one method on one problem) in this process, and return its row of results.
 
     An `InputError` or `SolverError` is recorded in the row, unless it comes from the user's own
-    merge function. In that case it is raised unchanged.
+    function for merging network nodes. In that case it is raised unchanged.
     """
     clock = Deadline()
     try:
@@ -103,9 +104,10 @@ def execute_here(run: StudyRun) -> ResultRow:
 
 
 def execute(run: StudyRun, cancelled: Callable[[], bool] = never) -> ResultRow:
-    """Execute one run in this thread's worker process, and return its row of results.
+    """Execute one run (one method on one problem) in a worker process, and return its results row.
 
-    A row is returned even if the run is refused, fails or reaches its time limit.
+    Each thread has its own worker process. A row is returned even if the method refuses the
+    problem, fails or reaches the time limit.
     """
     if not hasattr(_slot, "worker") or not _slot.worker.alive:
         _slot.worker = Worker()
@@ -122,7 +124,7 @@ def execute(run: StudyRun, cancelled: Callable[[], bool] = never) -> ResultRow:
 
 
 def execute_for_client(run: StudyRun) -> ResultRow:
-    """Execute one run on a Dask worker, and stop it if Dask marks the task as cancelled.
+    """Execute one run of a study on a Dask worker, and stop if Dask marks the task as cancelled.
 
     When a client disconnects, Dask only marks its tasks, and does not stop them itself.
     """
@@ -158,10 +160,10 @@ def run_locally(runs: Iterator[StudyRun], workers: int) -> Generator[ResultRow, 
 
 
 def run_here_or_in_workers(runs: list[StudyRun], workers: int) -> Generator[ResultRow, None, None]:
-    """Execute the runs, in worker processes where possible, and yield their rows of results.
+    """Execute a study's runs, in worker processes where possible, and yield their rows of results.
 
-    A user's merge function cannot be sent to a worker, so its runs execute in this process. They
-    come first, so that a mistake in the function shows early.
+    A user's function for merging network nodes cannot be sent to a worker, so its runs execute in
+    this process. They come first, so that a mistake in the function shows early.
     """
     yield from (execute_here(run) for run in runs if callable(run.options.get("merge")))
     yield from run_locally((run for run in runs if not callable(run.options.get("merge"))), workers)
@@ -173,7 +175,7 @@ def check_workers(workers: int) -> None:
 
 
 def run_on_cluster(runs: Iterator[StudyRun], address: str) -> Generator[ResultRow, None, None]:
-    """Execute the runs on the Dask cluster at `address`, and yield their rows of results.
+    """Execute a study's runs on the Dask cluster at `address`, and yield their rows of results.
 
     Each run is sent together with its problem, so the workers need no shared disk.
     """
@@ -220,8 +222,8 @@ def collect(
     """Execute a small study without a results file, and return its rows of results.
 
     `earlier` holds rows from a previous attempt at the same plan, perhaps with another time limit.
-    A run is skipped if it would only repeat its earlier row. Otherwise the new row replaces that
-    row.
+    A run (one method on one problem) is skipped if it would only repeat its earlier row. Otherwise
+    the new row replaces that row.
     """
     rows = {(row["instance"], row["method"], row["budget"]): row for row in earlier or ()}
     missing = [
@@ -250,10 +252,10 @@ def run_into_file(
     scheduler: str | None = None,
     progress: Callable[[int, int], None] = ignore,
 ) -> dict[str, int]:
-    """Execute the plan's runs that the results file `output` lacks, and append their rows to it.
+    """Execute each run of a study that has no row in the CSV file `output`, and append its row.
 
-    Return the number of new rows for each status. The key "resumed" counts the runs that were
-    skipped.
+    A run is one method on one problem. Return the number of new rows for each status, such as
+    "optimal". The key "resumed" counts the runs that were skipped.
     """
     check_workers(workers)
     results, counts = RowSaver(output), {"resumed": 0}

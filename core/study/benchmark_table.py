@@ -32,8 +32,10 @@ FOOTNOTE = "A * marks a solution that is not proven optimal, or a run that reach
 
 
 def benchmark_rows(instances: Sequence[Instance], runs: list[ResultRow]) -> list[ResultRow]:
-    """Return a table row for each instance, from its results for the methods "hpr" and
-    "dd-maxmin".
+    """Return a table row for each instance, with its size and the results of two bounds.
+
+    The bounds come from the high-point relaxation ("hpr") and from the paper's value network with
+    max-min strengthening ("dd-maxmin").
     """
     by_name = {(run["instance"], run["method"]): run for run in runs}
     rows = []
@@ -55,9 +57,10 @@ def benchmark_rows(instances: Sequence[Instance], runs: list[ResultRow]) -> list
 def _sizes(problem: Problem) -> ResultRow:
     """Return the size measures of a problem that the paper's benchmark table lists.
 
-    `n_l` and `n_f` count the players' variables. `m` counts the follower's constraints when all are
-    written as ≥, so an equation counts twice. `alpha` is the number of distinct nonzero values in
-    the matrix A in that form, and `tau` is the fraction of its entries that are nonzero.
+    `n_l` and `n_f` count the leader's and the follower's variables. `m` counts the follower's
+    constraints when all are written as A x + B y ≥ b, so an equation counts twice. `alpha` is the
+    number of distinct nonzero values in that matrix A, and `tau` is the fraction of its entries
+    that are nonzero.
     """
     relations = np.array(problem.relations, str)
     at_least, at_most = (problem.A[np.flatnonzero(relations != other)] for other in ("<=", ">="))

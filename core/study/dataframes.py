@@ -63,7 +63,12 @@ def sweep_dataframe(
 def _reference(
     sweep: Sweep, objective: float | None, time_limit: float | None
 ) -> tuple[float | None, str | None]:
-    """Return the value that a sweep's gaps are measured against, and what kind of value it is."""
+    """Return the objective value against which the gaps of a sweep are measured, and its kind.
+
+    A sweep has a bound for each of several network widths. The kind is "given", "optimum" or "best
+    found". The problem is solved if no `objective` is given and the sweep has not found the
+    optimum.
+    """
     if objective is not None:
         return as_number(objective, "objective"), "given"
     if sweep.optimum is not None:

@@ -181,7 +181,10 @@ def parameters_with_defaults(family: str, given: Mapping[str, Any]) -> dict[str,
 
 
 def as_generated(parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the parameters with n_f=0, which means as many as n_l, replaced by that number."""
+    """Return a random problem's parameters with the actual number of follower variables as `n_f`.
+
+    The value n_f=0 stands for as many variables as the leader has, which is `n_l`.
+    """
     if parameters.get("n_f") == 0:
         return {**parameters, "n_f": parameters["n_l"]}
     return dict(parameters)

@@ -113,9 +113,10 @@ def _add_own(found: dict[str, dict[str, Any]], name: str, method: Any) -> None:
 
 
 def name_in_a_file(name: str, options: Mapping[str, Any]) -> str:
-    """Return the name for a user's method in a results file: `name` and a hash of the method.
+    """Return the name for a user's method in a results file: `name` and a hash of its `options`.
 
-    The hash changes when the method does, so that results of an earlier version are not reused.
+    The hash changes when the options or their functions do, so that results of an earlier version
+    are not reused.
     """
     digest = digest_of(sorted(options.items()))
     if digest is None:

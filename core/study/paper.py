@@ -156,8 +156,9 @@ def paper_study(
 ) -> PaperStudy:
     """Repeat the paper's experiments on bounds, with the paper's methods and budgets.
 
-    The paper does not fully define its random instances, so the means differ from the published
-    ones. `print(paper_study().summary())` shows them after about two minutes on two cores.
+    A budget is the most nodes that a layer of a value network may have. The paper does not fully
+    define its random instances, so the mean gaps differ from the published ones.
+    `print(paper_study().summary())` shows them after about two minutes on two cores.
 
     Args:
         benchmarks: The instances for the paper's table: a folder, or any list or dictionary of
@@ -211,7 +212,7 @@ def paper_study(
 
 
 def _with_budget(instance: Instance) -> Instance:
-    """Return the instance with the network budget that the paper uses for a problem of its size."""
+    """Return the instance with the paper's budget (most nodes per network layer) for its size."""
     if not isinstance(instance.problem, Problem):
         return instance
     return instance._replace(budget=paper_budget(len(instance.problem.x)))

@@ -57,10 +57,12 @@ class Instance(NamedTuple):
 
     Attributes:
         name: The name that the results show.
-        identity: A text that identifies the exact problem. The keys of its runs are made from it.
-        source: A text from which the problem can be rebuilt: a generator's family and parameters,
-            or a link's token. It is empty if the problem is unreadable or too large for a link.
-        parameters: The family and the parameters, if the problem is generated.
+        identity: A text that identifies the exact problem. It is part of `StudyRun.key`, the hash
+            by which saved results are recognised.
+        source: A text from which the problem can be rebuilt: a random generator's name and
+            parameters, or the problem compressed as for a link. It is empty if the problem is
+            unreadable or too large for a link.
+        parameters: The generator's name ("family") and parameters, if the problem is generated.
         problem: The problem, or the reason why it cannot be read, or `None` if it has not been
             generated yet.
     """
@@ -74,16 +76,15 @@ class Instance(NamedTuple):
     """A network budget for this instance only. If it is set, the plan's budgets are not used."""
 
     def renamed(self, name: str) -> Instance:
-        """Return a copy of the instance with another name, which also changes the keys of its runs.
+        """Return a copy of the instance with another name.
 
-        Do not use this method for a generated instance.
+        Results saved under the old name do not count for the copy, because `identity` changes too.
+        Do not use this method for a randomly generated instance.
         """
         return self._replace(name=name, identity=name + self.identity.removeprefix(self.name))
 
     def has_row(self, row: ResultRow) -> bool:
-        """Return whether a saved row of results is for this exact problem, not just one of its
-        name.
-        """
+        """Return whether a saved results row is for this problem, not another of the same name."""
         budget = row["budget"] and int(row["budget"])
         return StudyRun(self, row["method"], budget, row["time_limit"] or 0, {}).key == row["key"]
 
@@ -95,8 +96,10 @@ def instance_of(name: str, problem: Problem) -> Instance:
 def file_instance(path: Path, values: Mapping[str, float] | None = None) -> Instance:
     """Read a problem's file, and return it as an instance of a study.
 
-    If reading fails, the instance holds the error message, and its runs get the status "refused".
-    The `values` become part of the name, because gaps are measured among runs with the same name.
+    If reading fails, the instance holds the error message, and its results get the status
+    "refused". `values` replaces named numbers or right-hand sides in the file. These values become
+    part of the instance's name, because gaps are measured among the results that have the same
+    name.
     """
     values = values or {}
     name = " ".join([path.name, *(f"{key}={exact(value)}" for key, value in values.items())])
@@ -107,7 +110,11 @@ def file_instance(path: Path, values: Mapping[str, float] | None = None) -> Inst
 
 
 class StudyRun(NamedTuple):
-    """One run of a study: one method, with one budget and time limit, on one instance."""
+    """One run of a study: one method, with one budget and time limit, on one instance.
+
+    The budget is the most nodes that a layer of the value network may have. It is `None` if the
+    method takes no budget.
+    """
 
     instance: Instance
     method: str
@@ -117,8 +124,9 @@ class StudyRun(NamedTuple):
 
     @property
     def key(self) -> str:
-        """Return the hash that identifies this run in a results file, so that it is not
-        repeated.
+        """Return the hash that identifies this run in a results file.
+
+        A study that is resumed skips the runs whose hashes are in the file.
         """
         text = f"{self.instance.identity} {self.method} {self.budget} {float(self.time_limit)}"
         return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:KEY_DIGITS]
@@ -219,7 +227,7 @@ def instance_files(folder: Path, but: Path | None) -> list[Path]:
 
 
 def _is_instance_table(path: Path) -> bool:
-    """Return whether a CSV file has a problem's header, and so is not a table of results."""
+    """Return whether a CSV file has the header row of a problem's table, not of a results table."""
     try:
         with path.open("rb") as stream:
             return formats.kind_of("", stream.read(_OPENING_BYTES)) == "csv"
@@ -231,8 +239,9 @@ def _is_instance_table(path: Path) -> bool:
 class Plan:
     """The runs of a study. Iterating yields a `StudyRun` for each instance, method and budget.
 
-    The instances come from the `files`, from those that are `given`, and from generating the
-    `family` with every combination of the parameter values in `grid`.
+    A budget is the most nodes that a network layer may have. A method that takes no budget runs
+    once per instance. The instances are those in `given`, those read from `files`, and random
+    problems of the kind `family`, one for each combination of the parameter values in `grid`.
     """
 
     methods: Sequence[str]

@@ -50,8 +50,9 @@ def table(rows: Iterable[Mapping[str, Any]], header: bool = True) -> bytes:
 
 
 class ResultsFile:
-    """A study's results file, which rows can be appended to, and which knows its runs' keys.
+    """A study's CSV file of results, to which rows can be appended.
 
+    `key in file` tells whether the run with that `StudyRun.key` had a row when the file was opened.
     The file is created if it does not exist. If an interrupted study left an incomplete last line,
     that line is removed.
     """
@@ -140,9 +141,9 @@ def _with_follower_count(row: ResultRow) -> ResultRow:
 def with_gaps(rows: list[ResultRow]) -> list[ResultRow]:
     """Return the rows of a study with the fields `gap`, `reference` and `reference_kind` added.
 
-    The reference is the best objective value that any run found for the row's instance, and the gap
-    compares the row's bound with it. The reference is labelled as the optimum only if a run proved
-    that.
+    The reference is the best objective value in any row for the same instance, and the gap compares
+    the row's bound with it. `reference_kind` is "optimum" only if one of those rows proves that
+    value optimal.
     """
     best: dict[str, float] = {}
     for row in rows:

@@ -2,7 +2,7 @@
 
 Excel locks a CSV file for as long as it shows it. Rows that finish during that time go to a second
 file, whose name ends in `.waiting`. They move to the results file as soon as it can be written,
-either in this run or in the next.
+either during this study or when it is resumed.
 """
 
 from __future__ import annotations
@@ -31,13 +31,11 @@ class RowSaver:
             raise cannot_write(path, error) from None
 
     def __contains__(self, key: str) -> bool:
-        """Return whether the run with this key already had a row when the study started."""
+        """Return whether the results file had a row for this `StudyRun.key` at the start."""
         return key in self._results
 
     def append(self, row: ResultRow) -> None:
-        """Append a row to the results file, or to the `.waiting` file if the results file is
-        locked.
-        """
+        """Append a row to the results file or, if that is locked, to a second file (.waiting)."""
         try:
             self._move_waiting_rows()
             self._results.append(row)
@@ -47,7 +45,7 @@ class RowSaver:
             raise cannot_write(self._path, error) from None
 
     def finish(self) -> None:
-        """Move any rows from the `.waiting` file to the results file.
+        """Move any rows that were saved in a second file (.waiting) to the results file.
 
         If that fails, raise an error that tells the user where the rows are saved.
         """
@@ -75,8 +73,9 @@ class RowSaver:
     def _move_waiting_rows(self) -> None:
         """Move the rows of the `.waiting` file to the results file, and delete the `.waiting` file.
 
-        An interrupted study may have left an incomplete row, or have moved some rows already. Such
-        rows are skipped.
+        That file holds the rows that arrived while the results file was locked. An interrupted
+        study may have left an incomplete row, or have moved some rows already. Such rows are
+        skipped.
         """
         if not self._waiting.exists():
             return

@@ -33,8 +33,9 @@ if TYPE_CHECKING:
 class Study:
     """The results of several methods on several problems, as returned by `run_study`.
 
-    A run's gap is |reference − bound| / |reference|. The reference is the best objective value that
-    any run of this study found for the same problem. It usually comes from the method "solve".
+    A run is one method on one problem. Its gap is |reference − bound| / |reference|. The reference
+    is the best objective value that any run of this study found for the same problem. It usually
+    comes from the method "solve".
 
     Attributes:
         rows: A dictionary for each run. Its keys include the columns of `to_dataframe`.
@@ -46,11 +47,12 @@ class Study:
         return self.summary()
 
     def to_dataframe(self) -> pandas.DataFrame:
-        """Return a pandas table with a row for each run.
+        """Return a pandas table with a row for each run (one method on one problem).
 
-        The column "gap" is measured against the column "reference". The column "reference_kind" is
-        "optimum" if a run proved the reference optimal, and "best found" otherwise. A gap is
-        missing if there is no bound or no reference, or if the reference is 0 and the bound is not.
+        The column "gap" compares the run's bound with the column "reference", the best objective
+        value found for the problem. The column "reference_kind" is "optimum" if a run proved the
+        reference optimal, and "best found" otherwise. A gap is missing if there is no bound or no
+        reference, or if the reference is 0 and the bound is not.
         """
         if all(row["reference"] is None for row in self.rows):
             warnings.warn(NO_GAPS, stacklevel=2)
@@ -74,7 +76,10 @@ class Study:
         call_above("save_study", self.rows, path, chart)
 
     def summary(self) -> str:
-        """Return a text table of the mean gap, node count and time for each method and budget."""
+        """Return a text table of the mean gap, node count and time for each method and budget.
+
+        A budget is the most nodes that a layer of a value network may have.
+        """
         return summary_of(self.rows)
 
 
@@ -89,11 +94,12 @@ def run_study(
     workers: int | None = None,
     progress: Callable[[int, int], None] = ignore,
 ) -> Study:
-    """Run each method at each budget on each problem, and return the results.
+    """Run each method on each problem at each budget (network width), and return the results.
 
-    A method that uses your own merge function runs first, in your process. The function may
-    therefore be a lambda or come from a notebook, and its exceptions reach you unchanged. The other
-    methods run in worker processes. Your script needs no `if __name__ == "__main__"` guard.
+    A method that uses your own function for merging network nodes runs first, in your process. The
+    function may therefore be a lambda or come from a notebook, and its exceptions reach you
+    unchanged. The other methods run in worker processes. Your script needs no
+    `if __name__ == "__main__"` guard.
 
     Args:
         problems: A list of `Problem`s, names of samples, files or folders; or a dictionary from
@@ -156,7 +162,11 @@ def _is_only_a_family(name: Any) -> bool:
 def study_of(
     plan: Plan, output: Path | None, workers: int | None, progress: Callable[[int, int], None]
 ) -> Study:
-    """Execute the plan's runs that the output file lacks, and return a `Study` of all its runs."""
+    """Execute the runs in `plan`, and return their results as a `Study`.
+
+    A run is one method on one problem. If it already has a row in the CSV file `output`, that row
+    is used and the run is not repeated. New rows are appended to the file.
+    """
     workers = (os.cpu_count() or 1) if workers is None else workers
     check_workers(workers)
     as_number(plan.time_limit, "The time limit of a run")
@@ -189,8 +199,9 @@ def study_of(
 def _as_in_the_file(runs: list[StudyRun], plan: Plan, saved: list[ResultRow]) -> list[StudyRun]:
     """Return the runs with the instance and method names to use in the results file.
 
-    Programs that read the file, including other releases, group its rows by these names. So an
-    instance gets a number if a different problem has its name, and a user's method gets a hash.
+    Programs that read the file, including other releases of valuenet, group its rows by these
+    names. So a number is appended to an instance's name if the `saved` rows use that name for a
+    different problem, and a hash is appended to the name of a user's method.
     """
     methods = {name: inputs.name_in_a_file(name, options) for name, options in plan.own.items()}
     instances = {run.instance.name: run.instance for run in runs}

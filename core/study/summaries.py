@@ -13,7 +13,10 @@ from .rows import NO_GAPS, OPTIMUM, ResultRow
 
 
 def summary_of(rows: list[ResultRow]) -> str:
-    """Return a text table of the mean results for each method and budget, followed by remarks."""
+    """Return a text table of a study's mean results, followed by the sentences of `remarks_on`.
+
+    The table has a line for each method and budget (most nodes per network layer).
+    """
     groups = defaultdict(list)
     for row in sorted(rows, key=titles.rank):
         groups[titles.with_budget(row)].append(row)
@@ -27,7 +30,7 @@ def summary_of(rows: list[ResultRow]) -> str:
 
 
 def remarks_on(rows: list[ResultRow]) -> list[str]:
-    """Return sentences on what the gaps are measured against, and on unfinished runs."""
+    """Return sentences on what a study's gaps are measured against, and on timeouts and errors."""
     kinds = {row["instance"]: row["reference_kind"] for row in rows}
     proven = list(kinds.values()).count(OPTIMUM)
     lines = [

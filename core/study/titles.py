@@ -57,13 +57,14 @@ def untagged(method: str) -> str:
 
 
 def with_budget(row: ResultRow) -> str:
-    """Return the title of a run's method, and its budget if it has one."""
+    """Return the title of the row's method, with its budget (most nodes per layer) if any."""
     return method(row["method"]) + (f" ({row['budget']:g})" if row.get("budget") else "")
 
 
 def rank(row: ResultRow) -> tuple[int, str, float]:
-    """Return a key that sorts a study's rows by method, with users' methods last, then by
-    budget.
+    """Return a key that sorts a study's rows by method, and then by budget (most nodes per layer).
+
+    The methods that users have defined come last.
     """
     place = [*METHODS, row["method"]].index(row["method"])
     return place, row["method"], row.get("budget") or 0
@@ -82,6 +83,6 @@ def in_words(name: str) -> str:
 
 
 def error_in_words(message: str) -> str:
-    """Return an error message with a parameter's short name at its start replaced by the title."""
+    """Return an error message with a parameter name at its start, such as n_l, put into words."""
     name, verb, rest = message.partition(" is ")
     return f"“{PARAMETERS[name]}”{verb}{rest}" if name in PARAMETERS else message

@@ -63,7 +63,8 @@ def sense_of(given: Any) -> str:
 class FollowerShare(NamedTuple):
     """The objective, variables and constraints that the user has assigned to one follower.
 
-    At this stage `player` has only its name and objective. `divide` adds the rest to it.
+    The field `player` starts with only the follower's name and objective. The function `divide`
+    adds the variables and constraints to it.
     """
 
     player: Player
@@ -132,9 +133,9 @@ def divide(model: Player, shares: Sequence[FollowerShare]) -> tuple[Player, list
 def outdated_copies(model: Player, shares: Sequence[FollowerShare]) -> list[Remark]:
     """Return a warning if a follower's constraint seems to be a changed copy of a leader's.
 
-    Such a constraint is not in the model, and differs from one of the model's only in its
-    right-hand side or only in its coefficients. python-mip and PuLP 4 copy a constraint when it is
-    added, so a later change affects only one of the two copies.
+    Such a constraint is in `shares` but not in the model, and differs from one of the model's only
+    in its right-hand side or only in its coefficients. python-mip and PuLP 4 copy a constraint when
+    it is added, so a later change affects only one of the two copies.
     """
     given = [row for share in shares for row in share.rows]
     names = {row for row in given if isinstance(row, str)}
@@ -155,14 +156,15 @@ def outdated_copies(model: Player, shares: Sequence[FollowerShare]) -> list[Rema
 
 
 def _similarity_keys(terms: frozenset[tuple[Any, float]], relation: str, side: float) -> list[Any]:
-    """Return two keys for a constraint: one ignores its right-hand side, and one its
-    coefficients.
+    """Return two lookup keys with which to find constraints that resemble the given one.
+
+    The first key ignores the right-hand side `side`, and the second ignores the coefficients.
     """
     return [(terms, relation), (frozenset(name for name, _ in terms), relation, side)]
 
 
 def content_of(row: Row) -> tuple[Any, ...]:
-    """Return a key that is equal for two constraints if they differ in their names at most."""
+    """Return a constraint's nonzero terms, relation and right-hand side, as a dictionary key."""
     return frozenset(item for item in row.terms.items() if item[1]), row.relation, row.rhs
 
 

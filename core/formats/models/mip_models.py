@@ -159,11 +159,12 @@ class _MipReader:
 
 
 def _check_inherited_sense(terms: Terms, undivided: Player) -> list[Remark]:
-    """Check whether the follower's objective may have inherited its sense from the leader's.
+    """Check whether the follower's objective `terms` inherited min or max from the leader's.
 
-    Raise an error if that is nearly certain, and return a warning if it is possible.
-    `mip.maximize(e)` stores the sense in `e` itself, and every expression built from `e` keeps that
-    sense and all variables of `e`. Only the coefficients can show that this has happened.
+    Raise an error if that is nearly certain, and return a warning if it is possible. `undivided` is
+    the complete model, with the leader's objective. `mip.maximize(e)` stores the sense in `e`
+    itself, and every expression built from `e` keeps that sense and all variables of `e`. So only
+    the coefficients can show that the sense was inherited.
     """
     leaders = undivided.objective
     shared = [name for name in terms if name in leaders]
@@ -185,8 +186,8 @@ def _check_inherited_sense(terms: Terms, undivided: Player) -> list[Remark]:
 def write_back(model: Any, values: Mapping[str, float]) -> None:
     """Put a solution's values into the variables of a python-mip model.
 
-    Only a solve can set a variable's `x`. So the model is solved with the variables fixed at these
-    values, and their bounds are then restored.
+    Only solving the model can set a variable's value, its attribute `x`. So the model is solved
+    with the variables fixed at these values, and their bounds are then restored.
     """
     variables = {name_of(each): each for each in model.vars}
     require_variables(values, variables)

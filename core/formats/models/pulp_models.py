@@ -114,8 +114,8 @@ class _PulpReader:
     def undivided(self) -> Player:
         """Return one `Player` that has the model's objective and all its variables and constraints.
 
-        Variables that appear only in the follower arguments of earlier calls to `share` are
-        included.
+        Variables that appear only in a follower's data are included, if the method `share` has
+        already read that follower.
         """
         terms = self._terms(self.model.objective, "the objective")
         constant = self.numbers.read(self.model.objective.constant, "the objective")
@@ -149,7 +149,11 @@ class _PulpReader:
         )
 
     def _current(self, constraint: Any) -> Row:
-        """Return a follower's constraint, using the model's copy of it if the two differ."""
+        """Return a follower's constraint as a `Row`, preferring the model's copy if the two differ.
+
+        PuLP 4 copies a constraint when it is added to a model, so a later change affects only one
+        copy.
+        """
         row = self._row(constraint)
         in_model = self.rows_by_name.get(row.name, row)
         if not self.copies_constraints or content_of(row) == content_of(in_model):
@@ -196,7 +200,7 @@ class _PulpReader:
 
 
 def _variables(model: Any) -> list[Any]:
-    """Return each variable of a PuLP model once, including those of the follower arguments.
+    """Return each variable of a PuLP model once, including those only passed to `from_pulp`.
 
     PuLP 4 may represent one variable by several objects, which have the same attribute `id`.
     """

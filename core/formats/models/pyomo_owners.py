@@ -55,7 +55,7 @@ class PlayerBlock:
 
 
 class PyomoOwners:
-    """The players of a model, and the owner of each of its variables."""
+    """The players of a Pyomo model, and the player that owns each of its variables."""
 
     def __init__(self, model: Any, follower: Any) -> None:
         blocks = list(_members(follower, BlockData, "follower", "a block of this model"))
@@ -78,7 +78,7 @@ class PyomoOwners:
         self._known_entries: dict[int, set[int]] = {}
 
     def home(self, item: Any) -> PlayerBlock:
-        """Return the player in whose block an item is declared."""
+        """Return the player in whose Pyomo block the component `item` is declared."""
         for block in blocks_around(item):
             if id(block) in self._by_block:
                 return self._by_block[id(block)]
@@ -110,8 +110,9 @@ class PyomoOwners:
     def decide(self, declarations: Mapping[int, Any]) -> dict[int, PlayerBlock]:
         """Return the player that owns each variable, by the variable's `id`.
 
-        The set `used` of each `PlayerBlock` must be complete. `declarations` maps the `id` of a
-        variable that a Pyomo transformation has created to the user's variable that it represents.
+        All objectives and constraints must have been read first, which fills in `PlayerBlock.used`.
+        `declarations` maps the `id` of a variable that a Pyomo transformation has created to the
+        user's variable that it represents.
         """
         owners = {}
         for key, variable in self.variables.items():
@@ -131,7 +132,11 @@ class PyomoOwners:
         return owners
 
     def _unfixed(self, level: PlayerBlock) -> set[int]:
-        """Return the variables that a `SubModel` uses and does not list in `fixed=`."""
+        """Return the `id` of each variable that the follower `level` uses but does not fix.
+
+        The follower is a `SubModel` of the bilevel package PAO, whose argument `fixed=` lists the
+        leader's variables.
+        """
         name, given = level.block.name, level.block.parent_component()._fixed
         if given is None:
             if any(self.home(self.variables[key]) is not level for key in level.used):
@@ -160,11 +165,12 @@ class PyomoOwners:
     def _claims_by_reference(
         self, owners: Mapping[int, PlayerBlock], submodels: Mapping[PlayerBlock, set[int]]
     ) -> dict[PlayerBlock, set[int]]:
-        """Return the variables that each ordinary follower block owns through a Pyomo `Reference`.
+        """Return the `id`s of the variables that each follower owns through a Pyomo `Reference`.
 
-        Such a reference may give the variable to the follower, or may only be a second name for a
-        leader variable. The meaning under which both players have a variable is chosen, with a
-        warning. If both meanings or neither have that property, an error is raised.
+        The followers in `submodels` are left out. A reference may give the variable to the
+        follower, or may only be a second name for a leader variable. The meaning that leaves each
+        player at least one variable is chosen, with a warning. If both meanings do so, or neither,
+        an error is raised.
         """
         blocks = [level for level in self.followers if level not in submodels]
         referenced = {level: self._referenced(level) for level in blocks}
@@ -201,7 +207,10 @@ class PyomoOwners:
 
 
 def _members(given: Any, kinds: Any, what: str, wanted: str) -> Iterator[Any]:
-    """Yield the items in components, slices, lists and dictionaries, however they are nested."""
+    """Yield the objects of the types `kinds` from nested Pyomo components, lists and dictionaries.
+
+    Any other object raises an error, which says that the argument `what` must be `wanted`.
+    """
     if isinstance(given, IndexedComponent) and given.is_indexed():
         given = list(given.values())
     if isinstance(given, kinds):
@@ -214,7 +223,10 @@ def _members(given: Any, kinds: Any, what: str, wanted: str) -> Iterator[Any]:
 
 
 def _check_blocks(model: Any, blocks: list[Any], parts: list[PyomoComponent]) -> None:
-    """Raise an error if a follower is not an active block of the model, or contains another one."""
+    """Raise an error unless the followers' `blocks` are active blocks of the model, none nested.
+
+    `parts` holds the components of the entire model.
+    """
     known = {id(part.item) for part in parts}
     active = {id(part.item) for part in parts if part.is_active}
     followers = {id(block) for block in blocks}

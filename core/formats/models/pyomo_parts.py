@@ -58,7 +58,8 @@ class PyomoComponent(NamedTuple):
 def parts_in(root: Any, without: Container[int] = ()) -> Iterator[PyomoComponent]:
     """Yield the components of a Pyomo block at any depth, except blocks whose `id` is in `without`.
 
-    A component that also appears through a `Reference` may be yielded more than once.
+    Components that only hold data, such as sets, parameters and named expressions, are skipped. A
+    component that also appears through a `Reference` may be yielded more than once.
     """
     visited = {(id(root), True)}
 
@@ -92,7 +93,7 @@ def blocks_around(item: Any) -> Iterator[Any]:
 
 
 def binary_of(boolean: Any) -> Any:
-    """Return the binary variable of a Boolean variable, or `None` if no constraint needed one."""
+    """Return the binary variable that Pyomo uses for a Boolean variable, or else `None`."""
     # Asking Pyomo for the binary variable of an unused Boolean variable would create one.
     is_unused = type(boolean._associated_binary).__name__.startswith("_DeprecatedImplicit")
     return None if is_unused else boolean.get_associated_binary()

@@ -57,9 +57,10 @@ class _PyomoReader:
         self.expander = Expander(self.numbers)
 
     def player(self, level: PlayerBlock) -> Player:
-        """Return a `Player` with the objective and constraints of `level`, but no variables yet.
+        """Return a `Player` with the objective and constraints of one player's block, `level`.
 
-        The variables that these expressions use are recorded in `level.used`.
+        The result has no variables yet. The variables that its expressions use are recorded in
+        `level.used`.
         """
         objective = _only_objective(level)
         player = Player("min" if objective.is_minimizing() else "max", name=level.block.name)

@@ -34,10 +34,10 @@ _ADVICE = "Apply the transformation to each player's part separately, or leave i
 
 
 def booleans_by_binary(owners: PyomoOwners) -> dict[int, Any]:
-    """Return the Boolean variable that each generated binary variable stands for, by its `id`.
+    """Map the `id` of each binary variable that Pyomo generated for a Boolean one to the Boolean.
 
-    The binary variable is put beside the first constraint that uses the Boolean variable, and that
-    constraint may be the other player's.
+    The map is needed to find the binary variable's owner. Pyomo declares it beside the first
+    constraint that uses the Boolean variable, and that constraint may be the other player's.
     """
     found = {}
     for boolean in owners.booleans:
@@ -114,7 +114,10 @@ def _check_declared_inside(item: Any, follower: PlayerBlock, owners: PyomoOwners
 
 
 def _check_variable(variable: Any, user: PlayerBlock, owners: PyomoOwners) -> None:
-    """Raise an error if `user` uses a variable that a transformation created in another's block."""
+    """Raise an error if a Pyomo transformation created the variable outside the block of `user`.
+
+    `user` is a player whose objective or constraints contain the variable.
+    """
     maker = _made_by(variable, _BESIDE_THE_SOURCE + _AT_THE_TOP)
     if maker and owners.home(variable) is not user:
         raise InputError(

@@ -81,7 +81,7 @@ A longer number that is very close to a short decimal causes a warning.
 
 
 class Recovery(NamedTuple):
-    """The number to use for a float, and the other number that the user may have meant, if any."""
+    """The number to use for a float that may have a rounding error, and any other likely value."""
 
     number: float
     alternative: float | None = None
@@ -151,7 +151,10 @@ def recover(value: float) -> Recovery:
 
 
 def _short_decimal(value: float, error: float) -> tuple[float, float]:
-    """Return a short decimal within `error`, and the probability of finding one by accident."""
+    """Return a short decimal within `error` of `value`, and the chance that this is a coincidence.
+
+    If there is no such decimal, the result is `value` itself and the chance 1.
+    """
     places = math.floor(math.log10(_POSSIBLE / 2) - math.log10(error))
     decimal = round(value, max(places, 0))
     if decimal == 0 or abs(value - decimal) > error:
@@ -185,8 +188,9 @@ def _typed(value: float, decimal: float, chance: float) -> Recovery:
     """Return the number to use for a float that has few enough digits to have been typed.
 
     `decimal` is a shorter number nearby, and `chance` is the probability that it is so close by
-    coincidence. About one rounding error in 200 happens to look typed, such as 3.2000000000698. A
-    number that somebody would type, such as 2.9999999999999 or an exact binary fraction, is kept.
+    coincidence. The float is replaced by `decimal` only if that chance is tiny. This can be
+    necessary because about one rounding error in 200 looks typed, such as 3.2000000000698. A number
+    that somebody would type, such as 2.9999999999999 or an exact binary fraction, is always kept.
     """
     written = Decimal(repr(value))
     if decimal == value or chance > _LIKELY:
@@ -201,9 +205,10 @@ def _typed(value: float, decimal: float, chance: float) -> Recovery:
 
 
 def _weak_match(value: float, decimal: float) -> Recovery:
-    """Choose between a float and a very close `decimal`, without evidence of a rounding error.
+    """Choose between a float and a very close `decimal` when nothing proves a rounding error.
 
-    The decimal is used only if the change is at most `_LARGEST_CHANGE` or too small to show.
+    The decimal is used only if the change is at most `_LARGEST_CHANGE`, or too small to show in a
+    result.
     """
     if _is_invisible(value, decimal):
         return Recovery(decimal)
