@@ -39,7 +39,7 @@ def rounded(value: Rational, direction: int = 0) -> float:
 
 
 def ends_in_zeros(result: float) -> bool:
-    """Return whether the last three digits of a rounded result are 0."""
+    """Return whether the last three of the 12 or 15 significant digits of `result` are 0."""
     return float(f"{result:.{_digits(result) - 3}g}") == result
 
 

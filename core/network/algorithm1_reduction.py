@@ -23,7 +23,9 @@ from .network import Network, redirected
 def reduction(network: Network) -> tuple[Network, list[Ints]]:
     """Merge all symmetric nodes of a network (Algorithm 1 of the paper).
 
-    Return the reduced network, and for each layer an array that maps each old node to its new node.
+    Two nodes are symmetric if the same remaining decisions always lead both to the same terminal
+    value. Return the reduced network, and for each layer an array that maps each old node to its
+    new node.
     """
     # Lines 2 to 4, condition (R1): merge the terminals that have the same value.
     became, count = classes(_ranks_of_values(network)[:, None])
@@ -47,7 +49,11 @@ def reduction(network: Network) -> tuple[Network, list[Ints]]:
 
 
 def reduced(network: Network) -> Network:
-    """Return the network with all symmetric nodes merged (Algorithm 1 of the paper)."""
+    """Return the network with all symmetric nodes merged (Algorithm 1 of the paper).
+
+    Two nodes are symmetric if the same remaining decisions always lead both to the same terminal
+    value.
+    """
     minimal, _ = reduction(network)
     return minimal
 
@@ -55,7 +61,8 @@ def reduced(network: Network) -> Network:
 def _ranks_of_values(network: Network) -> Ints:
     """Return the rank of each terminal's value, where equal values have the same rank.
 
-    If the problem has computed floats, values that differ only by a rounding error count as equal.
+    If floats such as √2 make the values inexact, those that differ only by a rounding error count
+    as equal.
     """
     distinct, rank = np.unique(network.values, return_inverse=True)
     if network.form.has_inexact_responses or not network.form.value_typed:

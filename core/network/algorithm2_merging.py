@@ -46,11 +46,12 @@ def merged_network(
     record: bool = False,
     deadline: Deadline = NEVER,
 ) -> Construction:
-    """Build a budget-limited network by lines 1 to 11 of the paper's Algorithm 2.
+    """Build a network with at most `budget` nodes per layer (Algorithm 2, lines 1 to 11).
 
-    The caller does line 12, the reduction, because the reduction loses the boxes that strengthening
-    and the pictures need. If `groups` is given, exactly those groups of nodes are merged, and the
-    budget is ignored. With `record`, the result has a record of each layer for the walkthroughs.
+    The caller does line 12, the reduction, because it loses each node's range of A x, which the
+    pictures and the strengthening of terminal values need. If `groups` is given, exactly those
+    groups of nodes are merged, and the budget is ignored. With `record`, the result has a record of
+    each layer for the step-by-step walkthroughs.
     """
     check_budget(budget)
     deadline.check()
@@ -119,7 +120,7 @@ def _root(form: Form, layers: tuple[Layer, ...], rule: Rule, record: bool = Fals
 
 
 def _least_state(top_down: TopDown, rule: Rule) -> Ints:
-    """Return a lower bound on the state of every x that matters, to limit the tightest corners.
+    """Return a lower bound on the state A x, below which the follower's problem is not solved.
 
     After a merge, the binary digits on a path can add up to more than an integer's upper bound. No
     x has such a state, and the follower's problem must not be solved there. Rules that are not
@@ -134,10 +135,10 @@ def _least_state(top_down: TopDown, rule: Rule) -> Ints:
 
 
 def _with_least_state(built: Construction, least_state: Ints, rule: Rule) -> Construction:
-    """Record in the network that its tightest corners were raised to `least_state`.
+    """Record that the terminal values were computed at states A x of at least `least_state`.
 
-    If the leader's constraints were used for that, the terminal values are valid only for the x
-    that satisfy those constraints.
+    If the leader's constraints were used to derive that bound, the terminal values are valid only
+    for the x that satisfy those constraints.
     """
     network = built.network
     uses_leader_rows = not rule.as_published and len(network.form.problem.h) > 0
@@ -147,7 +148,7 @@ def _with_least_state(built: Construction, least_state: Ints, rule: Rule) -> Con
 
 
 def nothing_merges(form: Form, budget: int, order: Order | None, deadline: Deadline) -> bool:
-    """Return whether the guided rule would merge no nodes at this budget.
+    """Return whether no layer would exceed `budget` nodes under the merge rule "guided".
 
     The test stops at the first layer that is too wide, so it is much faster than building the
     network.

@@ -24,7 +24,10 @@ upper bound on φ is already known.
 
 
 def value_cap(form: Form, deadline: Deadline = NEVER) -> float:
-    """Return a proven finite upper bound on φ over all feasible x, or -∞ if no x is feasible."""
+    """Return a finite upper bound on the follower's optimal value φ over all feasible x.
+
+    The result is -∞ if it is shown that no x is feasible.
+    """
     follower = follower_of(form)
     low, high = (
         e.astype(np.int64) for e in activity_range(form.state_matrix, form.least, form.most)
@@ -37,10 +40,10 @@ def value_cap(form: Form, deadline: Deadline = NEVER) -> float:
 
 
 def _largest_phi(form: Form, deadline: Deadline) -> float:
-    """Return the largest finite value of φ, by building the exact network.
+    """Return the largest finite optimal value φ of the follower, by building the exact network.
 
     This is the last resort for an upper bound on φ, when the follower's constraints do not bound
-    d·y from above.
+    its objective from above.
     """
     deadline.check()  # so that a lack of time is not reported as missing bounds
     try:
@@ -58,9 +61,10 @@ def _largest_phi(form: Form, deadline: Deadline) -> float:
 
 
 def caps_of_boxes(form: Form, low: Ints, high: Ints, deadline: Deadline) -> Floats:
-    """Return a finite upper bound on φ over the feasible states of each box [`low`, `high`].
+    """Return a finite upper bound on the follower's optimal value φ for each box of states.
 
-    A box that is shown to have no feasible state gets -∞.
+    Box k holds the states A x from `low[k]` to `high[k]`, and its bound holds at those where the
+    follower is feasible. A box that is shown to have no such state gets -∞.
     """
     follower = follower_of(form)
     caps = np.array([follower.cap(*box, deadline) for box in zip(low, high, strict=True)], float)

@@ -68,7 +68,7 @@ def with_values(top_down: TopDown, values: Floats, capped: Bools, kind: str) -> 
 
 
 def tells_values_apart(form: Form, values: Floats) -> bool:
-    """Return whether different values of φ are certain to have different floats in `values`.
+    """Return whether different optimal values of the follower are surely different in `values`.
 
     Two very large or very close values may be rounded to the same float.
     """
@@ -82,7 +82,8 @@ def tells_values_apart(form: Form, values: Floats) -> bool:
 def fractions_of(form: Form, values: Floats, capped: Bools) -> dict[float, Rational]:
     """Return a mapping from the floats in `values` to the rational numbers that they stand for.
 
-    The `capped` values are only upper bounds on φ, so they are left out.
+    The values marked in `capped` are only upper bounds on the follower's optimal value, so they are
+    left out.
     """
     known = follower_of(form).limits
     keys = np.array(list(known), float)

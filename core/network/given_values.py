@@ -18,11 +18,10 @@ _ROUNDING = mpq(5, 10**12)
 
 
 def working_value(form: Form, value: float) -> float:
-    """Convert a follower's objective value in the user's units to an upper bound on d·y in the
-    working form.
+    """Convert a follower's objective value in the user's units to a limit on the scaled objective.
 
-    If φ is 10/3, the value 3.33333333333 must not cut off the follower's best response. So a value
-    that may have been rounded is raised by the largest possible rounding error.
+    If the follower's optimum is 10/3, the value 3.33333333333 must not cut off its best response.
+    So a value that may have been rounded is raised by the largest possible rounding error.
     """
     origin, factor = form.origin, as_rational(form.value_factor)
     scale = factor / abs(factor) / as_rational(origin.least_step) if origin.tie_weight else factor

@@ -59,7 +59,10 @@ score equally, the one with the lower total score is chosen.
 
 
 class GuidedRule:
-    """The guided merge rule for one network. Calling it returns the pairs to merge in a layer."""
+    """The merge rule that merges the nodes which the leader is least likely to use.
+
+    It is created for one network. Calling it returns the pairs to merge in a layer.
+    """
 
     def __init__(self, form: Form, layers: tuple[Layer, ...], budget: int, deadline: Deadline):
         self.budget, self.samples = budget, samples_of(form, deadline)
@@ -103,9 +106,10 @@ class GuidedRule:
         return merges
 
     def _completions(self, depth: int) -> Ints:
-        """Return what each sample decision adds in each layer, with 0 in the first `depth` layers.
+        """Return the *completions* below `depth`: sample choices for the remaining layers.
 
-        At the terminals no layer is left, so there is a single completion, which is all zeros.
+        Each row holds what one sample x adds to the variable of each layer, with 0 in the first
+        `depth` layers. At the terminals no layer is left, so there is a single row of zeros.
         """
         completions = self._added.copy()
         completions[:, :depth] = 0
@@ -113,18 +117,21 @@ class GuidedRule:
 
 
 class _Score(NamedTuple):
-    """The factors exp(-cost / temperature) of the responses and the completions in a node's score.
+    """Computes a node's *score*, which is high if the node is attractive to the leader.
 
-    The caller multiplies by the remaining factor, which is for the path from the root to the node.
+    The score sums exp(-cost / temperature) over sample *completions*, which are choices for the
+    remaining variables. The fields hold the factors for the leader's cost of each response and of
+    each completion. The caller multiplies by the factor for the path from the root to the node.
     """
 
     of_responses: Floats
     of_completions: Floats
 
     def __call__(self, masks: Ints) -> Floats:
-        """Return each node's score, given a bit mask of feasible responses for each completion.
+        """Return each node's score, which is high if the node is attractive to the leader.
 
-        The follower chooses its best feasible response, which is the lowest set bit of the mask.
+        `masks` has a bit mask of the feasible responses for each node and each sample choice of the
+        remaining variables. The follower chooses the best one, which is the lowest set bit.
         """
         below_lowest_bit = ~masks & (masks - 1)
         best = np.bitwise_count(below_lowest_bit.view(np.uint64))
@@ -134,16 +141,16 @@ class _Score(NamedTuple):
 def _merge_block(
     masks: Ints, weight: Floats, score: _Score, count: int, in_batches: bool
 ) -> Merges:
-    """Select `count` pairs of nodes to merge, starting with the pair that raises the score least.
+    """Select `count` pairs to merge among some nodes of a layer, the least harmful pair first.
 
-    A response is feasible at a merged node only if it is feasible at both of the original nodes.
+    The harm is the increase in `score`, which measures how attractive a node is to the leader.
+    `masks` marks the responses that are feasible at each node. A response is feasible at a merged
+    node only if it is feasible at both of the original nodes.
     """
     own = score(masks)
 
     def harm(rows: Ints) -> Floats:
-        """Return the increase in score from merging each node in `rows` with each node of the
-        block.
-        """
+        """Return the increase in score from merging each node in `rows` with each of the nodes."""
         union = score(masks[rows, None] & masks)
         added = weight[rows, None] * (union - own[rows, None]) + weight * (union - own)
         return np.asarray(added + _TIE_BREAK * (weight[rows, None] + weight) * union)
@@ -178,11 +185,12 @@ def _merge_block(
 
 
 def _masks(needs: Ints, low: Ints, shifts: Ints) -> Ints:
-    """Return a bit mask of the feasible responses for each node and each completion.
+    """Return a bit mask of the feasible responses for each node and each row of `shifts`.
 
-    Bit k is set if `low` plus the completion's entry of `shifts` is at least `needs[k]`, the
-    smallest state at which response k is feasible. The loop runs over the constraints or over the
-    completions, whichever are fewer. Both loops give the same masks.
+    A row of `shifts` is what one sample choice of the remaining variables adds to the state A x.
+    Bit k is set if the node's `low` plus that row is at least `needs[k]`, the smallest state at
+    which response k is feasible. The loop runs over the constraints or over the samples, whichever
+    are fewer. Both loops give the same masks.
     """
     masks = np.full((len(low), len(shifts)), -1, np.int64)
     bits = 1 << np.arange(len(needs))

@@ -49,9 +49,9 @@ class Samples:
 
     Attributes:
         decisions: The sample x, one in each row.
-        needs: For each response in the pool, the smallest state at which it is feasible.
+        needs: For each response in the pool, the smallest state A x at which it is feasible.
         costs: For each response in the pool, the leader's estimated cost, up to a constant.
-        temperature: The scale of cost differences in the score exp(-cost / temperature).
+        temperature: The scale of cost differences in a node's score exp(-cost / temperature).
     """
 
     def __init__(self, form: Form, deadline: Deadline) -> None:
@@ -75,7 +75,10 @@ class Samples:
 
 
 def samples_of(form: Form, deadline: Deadline) -> Samples:
-    """Return the guided rule's samples. They are cached, so that all budgets use the same ones."""
+    """Return the sample leader decisions and responses that guide the choice of nodes to merge.
+
+    They are cached, so that all networks of a problem use the same ones.
+    """
     drawn = _drawn_for(form)
     if not drawn:
         drawn.append(Samples(form, deadline.part(_TIME_SHARE, _MOST_SECONDS)))

@@ -26,14 +26,17 @@ class Layer(NamedTuple):
 
 
 def root_state(form: Form) -> Ints:
-    """Return the state at the root, where every linking variable is at its lower bound."""
+    """Return the state A x at the root, where every linking variable is at its lower bound."""
     x = np.zeros(form.nx)
     x[form.linking] = form.least[form.linking]
     return form.state(x)
 
 
 def columns(matrix: Any, layers: tuple[Layer, ...]) -> Iterator[Any]:
-    """Yield, for each layer, the vector that its 1-arc adds to `matrix` times the variables."""
+    """Yield, for each layer, its variable's column of `matrix` times the layer's weight.
+
+    That is the change in `matrix` @ x when the layer's binary digit goes from 0 to 1.
+    """
     by_column = csc_array(matrix)
     for layer in layers:
         check_timeout()

@@ -19,7 +19,10 @@ Members = frozenset[int]
 
 
 def narrowed(exact: Network, budget: int) -> Network:
-    """Return a relaxation of an exact network that has at most `budget` nodes in each layer."""
+    """Merge nodes of the `exact` network until each layer has at most `budget` nodes.
+
+    The result is a relaxation: no x gets a smaller terminal value than it had.
+    """
     if max(exact.widths) <= budget:
         return exact
     best, worst = _values_below(exact)

@@ -114,7 +114,7 @@ class Network:
     has_given_values: bool = False
 
     def limits(self, terminals: Ints) -> list[Rational]:
-        """Return the upper bound on d·y at each of these terminals, as an exact number if known."""
+        """Return each terminal's limit on the follower's scaled objective, exactly if known."""
         return [self.fractions.get(value, value) for value in self.values[terminals].tolist()]
 
     @property
@@ -188,8 +188,9 @@ class Network:
         return path
 
     def path_of(self, point: Floats) -> list[int]:
-        """Return the nodes on the path of a point of the working form, such as a model's
-        solution.
+        """Return the nodes on the path of the x in `point`, such as a solver's solution.
+
+        In `point`, a variable on a grid is given as a number of steps.
         """
         return self.path(self.form.grid.back(point[: self.form.nx]))
 
@@ -302,10 +303,10 @@ class Network:
         return add_equations(model, x, name, *flow_equations(self, values))[Z]
 
     def boxes(self) -> Iterator[StateBoxes]:
-        """Yield, for each layer, the smallest box around the states that reach each node.
+        """Yield, for each layer, each node's *box*: the range of the states A x that reach it.
 
         The boxes are computed from the arcs, because storing them would take memory proportional to
-        layers × budget × constraints.
+        the number of nodes times the number of constraints.
         """
         low = high = np.tile(root_state(self.form), (self.widths[0], 1))
         yield low, high
@@ -318,9 +319,10 @@ class Network:
             yield low, high
 
     def corners(self, low: Ints, high: Ints) -> Ints:
-        """Return the state at which φ is evaluated for each terminal box [`low`, `high`].
+        """Return the state A x at which the follower's problem is solved for each terminal.
 
-        That state is the tightest corner `low`, raised to `least_state` if the network has one.
+        A terminal's states range from `low` to `high`. The result is `low`, which leaves the
+        follower the least freedom, raised to `least_state` if the network has one.
         """
         return low if self.least_state is None else np.clip(self.least_state, low, high)
 

@@ -55,7 +55,8 @@ class Nodes(NamedTuple):
     def joined(self, group: Ints, count: int) -> Nodes:
         """Merge the nodes into `count` new nodes, where node k goes into the new node `group[k]`.
 
-        Each new node is the smallest box that contains all its members (§6.2 of the paper).
+        A new node gets the smallest range of states A x that contains the ranges of all its members
+        (§6.2 of the paper).
         """
         return Nodes(
             low=fold(np.minimum, self.low, group, count),
@@ -72,8 +73,8 @@ def children_of(
 ) -> tuple[Bools, Nodes]:
     """Return which of its two arcs each node has, and the child at the end of each existing arc.
 
-    A 0-arc keeps the box, and a 1-arc adds the layer's `column` of A to both corners. A 1-arc is
-    missing only where it would take an integer variable above its upper bound.
+    A 0-arc keeps the node's range of A x, and a 1-arc adds the layer's `column` of A to both its
+    ends. A 1-arc is missing only where it would take an integer variable above its upper bound.
     """
     span = int(form.most[layer.variable] - form.least[layer.variable])
     digit_of_limit = digit_of(span, layer.weight)

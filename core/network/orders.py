@@ -32,7 +32,7 @@ def _paper(form: Form) -> Floats:
 
 
 def _impact(form: Form) -> Floats:
-    """Return sort keys that put the variables with the largest impact on the state first.
+    """Return sort keys that put the leader variables with the largest impact on A x first.
 
     A variable's *impact* is the sum, over the follower's constraints, of its share of the absolute
     coefficients of x in that constraint.
@@ -42,7 +42,10 @@ def _impact(form: Form) -> Floats:
 
 
 def _value(form: Form) -> Floats:
-    """Return sort keys that put the lowest leader's cost per unit of impact on the state first."""
+    """Return each leader variable's cost divided by its impact on A x, as a sort key.
+
+    `_impact` defines the impact.
+    """
     return form.cost[: form.nx] / np.maximum(-_impact(form), _LEAST_IMPACT)
 
 
@@ -101,7 +104,7 @@ def layers_of(form: Form, order: Order) -> tuple[Layer, ...]:
 
 
 def _named_variables(form: Form, names: tuple[str, ...]) -> list[int]:
-    """Return the variables that need a layer, in the order of these names."""
+    """Return the indices of the linking variables that are not fixed, in the order of `names`."""
     leaders = dict.fromkeys(variable.name for variable in form.stated.x)
     if unknown := [name for name in names if name not in leaders]:
         raise InputError(

@@ -36,7 +36,11 @@ follower's responses. Reaching either limit takes a few seconds.
 
 
 class _SettlingNode(NamedTuple):
-    """A node that is either settled (φ is the same for all x below it) or still open."""
+    """A node that is either *settled* or still *open*.
+
+    It is settled once the follower's optimal value φ is known to be the same for all x whose paths
+    pass through it.
+    """
 
     value: float | None
     """The value of φ for all x below the node, or `None` while the node is open."""
@@ -57,7 +61,7 @@ def exact_networks(
     built: dict[str, Network | None] = {}
     found = {}
     for part in parts:
-        # Other orders can depend on names or on the leader's costs, which `likeness` ignores.
+        # Other orders can depend on names or on the leader's costs, which the hash ignores.
         key = part.structure_hash if order in (None, "natural") else part.name
         if key not in built:
             built[key] = None
@@ -72,7 +76,7 @@ def exact_networks(
 
 
 def settled_network(form: Form, order: Order | None, deadline: Deadline) -> Network | None:
-    """Return the reduced exact network, or `None` if too many nodes need their own solves.
+    """Return the reduced exact network, or `None` if it needs too many solves of the follower.
 
     If `order` is `None`, the variable order is chosen during the construction.
     """
@@ -80,8 +84,10 @@ def settled_network(form: Form, order: Order | None, deadline: Deadline) -> Netw
 
 
 class _Settling:
-    """The construction of one exact network, by the method that this module's docstring
-    describes.
+    """Builds one exact network without enumerating all states A x.
+
+    A node is *settled*, and needs no more solves, if one response is best for all x whose paths
+    pass through it. Any other node is *open*. The module's docstring has the details.
     """
 
     def __init__(self, form: Form, deadline: Deadline) -> None:
@@ -132,14 +138,17 @@ class _Settling:
         return reduced(network.leading_to(np.ones(len(values), bool))[0])
 
     def _update_remaining_range(self) -> None:
-        """Compute how far the remaining layers can raise and lower the state, and reset
+        """Compute how far the remaining layers can raise and lower A x, and reset
         `may_be_violated`.
         """
         self.gain, self.loss = self.rises @ self.spans, self.falls @ self.spans
         self.may_be_violated[:] = 0
 
     def _most_influential(self, variables: list[int]) -> int:
-        """Return the variable that most affects the constraints which open nodes may violate."""
+        """Return the variable with the most effect on the constraints that are still at risk.
+
+        A constraint is at risk if the remaining layers can make some node's response violate it.
+        """
         shares = self.may_be_violated / np.maximum(self.gain - self.loss, 1)
         influence = (shares @ abs(self.form.state_matrix)) * self.spans
         return variables[int(influence[variables].argmax())]
@@ -166,8 +175,11 @@ class _Settling:
         return arcs, list(numbers)
 
     def _node_at(self, state: Ints, at_limit: bool) -> _SettlingNode | None:
-        """Return the node for this state: settled if one response is best for all x below it, and
-        open otherwise. Return `None` if the follower is infeasible for every x below it.
+        """Return the node for this state A x, or `None` if the follower is always infeasible below
+        it.
+
+        If one response is best for every choice of the remaining variables, the node is *settled*
+        and holds that response's value. Otherwise it is *open* and holds the state.
         """
         response = self.follower.respond(state + self.gain, self.deadline)
         if response is None:

@@ -34,7 +34,7 @@ def state_based_network(
     most_nodes: int = limits.MAX_NODES,
     deadline: Deadline = NEVER,
 ) -> Construction:
-    """Build the exact network that has one node for each state (Lemma 1 of the paper).
+    """Build the exact network that has one node for each state A x (Lemma 1 of the paper).
 
     Raise `NeedsBudget` if the network is too large. `join_loose_states` and `record` are passed on
     to `TopDown`.
@@ -59,9 +59,9 @@ def state_based_network(
 
 
 def minimal_network(form: Form, order: Order, deadline: Deadline = NEVER) -> Network:
-    """Return the reduced network: the state-based network after Algorithm 1.
+    """Return the reduced network: the exact network with symmetric nodes merged by Algorithm 1.
 
-    States that differ only in constraints that can no longer bind are merged during the
+    States A x that differ only in constraints that can no longer bind are merged during the
     construction. That saves time, and the reduction would merge them anyway.
     """
     built = state_based_network(form, order, join_loose_states=True, deadline=deadline)

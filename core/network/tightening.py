@@ -20,10 +20,10 @@ More LPs would take longer than splitting the box.
 
 
 class Tightener:
-    """Shrinks boxes of x and computes their tightest corners, using the constraints of both
-    players.
+    """Shrinks boxes of x and computes their tightest corners, using both players' constraints.
 
-    A box is given by the `lower` and `upper` bounds of the linking variables.
+    A box is given by the `lower` and `upper` bounds of the linking variables. Its *tightest corner*
+    holds the smallest value of each entry of A x, and so leaves the follower the least freedom.
     """
 
     def __init__(self, form: Form) -> None:
@@ -41,8 +41,10 @@ class Tightener:
         return least, most
 
     def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
-        """Return the box after bound propagation, or `None` if that proves that no x in the box has
-        a y which satisfies all constraints.
+        """Return the bounds of the linking variables after bound propagation.
+
+        The result is `None` if that proves that no x within these bounds has a y which satisfies
+        all constraints.
         """
         form = self.form
         box = self.full_box(lower, upper)
@@ -52,22 +54,22 @@ class Tightener:
         return least[form.linking], most[form.linking]
 
     def all_x(self) -> tuple[Floats, Floats] | None:
-        """Return the tightened box around all feasible x, or `None` if there is proved to be
-        none.
-        """
+        """Return bounds on the feasible linking variables, or `None` if no x can be feasible."""
         form = self.form
         return self.tightened(form.least[form.linking], form.most[form.linking])
 
     def corner(self, lower: Floats, upper: Floats) -> Ints:
-        """Return the tightest corner of the box, with each entry raised to at least `form.floor`.
+        """Return the smallest value of each entry of A x, for x between `lower` and `upper`.
 
-        Below `form.floor` the follower is infeasible, so such states do not matter.
+        Each entry is raised to at least `form.floor`, below which the follower is infeasible.
         """
         return np.maximum(self._corners.tightest(lower, upper), self.form.floor)
 
     def feasible_corner(self, lower: Floats, upper: Floats) -> Ints:
-        """Return the tightest corner over the x in the box that are feasible for the LP relaxation
-        of all constraints. If that needs too many LPs, return the result of `corner`.
+        """Return a lower bound on each entry of A x, for the feasible x within these bounds.
+
+        Each entry is minimised over the LP relaxation of all constraints. If that needs too many
+        LPs, return the weaker result of `corner`.
         """
         form = self.form
         corner, box = self.corner(lower, upper), self.full_box(lower, upper)
@@ -88,9 +90,7 @@ class Tightener:
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def least_feasible_state(form: Form) -> Ints | None:
-    """Return a lower bound on the state of every feasible x, or `None` if there is proved to be no
-    feasible x.
-    """
+    """Return a lower bound on A x for all feasible x, or `None` if there is proved to be none."""
     tightener = Tightener(form)
     box = tightener.all_x()
     return None if box is None else tightener.feasible_corner(*box)

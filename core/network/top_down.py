@@ -23,9 +23,10 @@ from .nodes import Merges, Nodes, children_of
 
 @dataclass
 class LayerRecord:
-    """A record of how one layer was built, for the walkthroughs.
+    """A record of how one layer was built, for the step-by-step walkthroughs.
 
-    The layer's *candidates* are its nodes as `expand` created them, before pruning and merging.
+    The layer's *candidates* are its nodes as `TopDown.expand` created them, before pruning and
+    merging.
     """
 
     arcs: Ints
@@ -43,8 +44,8 @@ class LayerRecord:
 class TopDown:
     """A network under construction, from the root down.
 
-    Each method works on the last layer so far, whose nodes are `nodes`. The first two options are
-    speed-ups that are not in the paper.
+    Each method works on the last layer so far, whose nodes are `nodes`. `join_loose_states` and
+    `prune_by_leader` are speed-ups that are not in the paper.
 
     Args:
         join_loose_states: Give one node to states that differ only in constraints that can no
@@ -94,7 +95,7 @@ class TopDown:
         )
 
     def expand(self) -> None:
-        """Add a layer with the children of each node. Children with equal boxes share one node."""
+        """Add a layer with the children of each node. Equivalent children share one node."""
         layer = self.layers[len(self.children)]
         column, leader_column = next(self._columns), next(self._leader_columns)
         self._most_gain = self._most_gain - np.maximum(column, 0)
@@ -119,11 +120,11 @@ class TopDown:
             self.trace.append(record)
 
     def prune(self) -> None:
-        """Drop each node at which some constraint fails for every choice of the remaining variables
-        (Appendix C of the paper).
+        """Drop each node at which a constraint fails for every choice of the remaining variables.
 
-        The paper tests the box's lower corner, which would drop feasible states. This code tests
-        the upper corner plus the most that the remaining layers can add.
+        The paper's pruning rule (Appendix C) tests the lower end of the node's range of A x, which
+        would drop feasible states. This code tests the upper end plus the most that the remaining
+        layers can add.
         """
         check_timeout()
         breaks_follower = self.nodes.high + self._most_gain < self.form.floor
@@ -141,7 +142,7 @@ class TopDown:
         self._renumber(np.where(is_dropped, -1, np.cumsum(~is_dropped) - 1))
 
     def merge(self, merges: Merges) -> None:
-        """Replace each pair of nodes by the smallest box around both, and redirect their arcs."""
+        """Replace each pair of nodes by one node that covers both their ranges of A x."""
         if not merges:
             return
         self.has_merged = True

@@ -11,10 +11,10 @@ from ..problem.user_states import user_box, user_rows
 
 
 class BoxColumns:
-    """The columns of a box as users see it: the follower's constraints, and then the prices.
+    """The columns in which users see a node's box, which is its range of states A x.
 
-    The constraints are in the user's order. A price is a leader variable that multiplies a follower
-    variable, and a state contains its value.
+    The follower's constraints come first, in the user's order, and then the prices. A price is a
+    leader variable that multiplies a follower variable, and a state contains its value.
     """
 
     def __init__(self, form: Form) -> None:
@@ -28,19 +28,18 @@ class BoxColumns:
         column_of = {name: column for column, name in enumerate(self.names)}
         in_states = [rows[i] for i in form.rows.source[form.state_rows][user_rows(form)]]
         self.with_x = [column_of[prices.get(row, row)] for row in in_states]
-        """The column for each entry of a state. All other columns are always 0."""
+        """The column for each constraint that contains x. All other columns are always 0."""
 
     def converted(self, low: Ints, high: Ints) -> Ends:
-        """Return new arrays with the smallest and the largest A x of each box, in the user's
-        units.
-        """
+        """Convert each node's range [`low`, `high`] of A x to the user's columns and units."""
         least, most = np.zeros((2, len(low), len(self.names)))
         least[:, self.with_x], most[:, self.with_x] = user_box(self._form, low, high)
         return Ends(least, most)
 
     def by_name(self, low: Ints, high: Ints) -> dict[str, list[float]]:
-        """Return the boxes as node attributes of a graph: lists named low_NAME and high_NAME for
-        each constraint that contains x.
+        """Return each node's range of A x as attributes for a graph, in the user's units.
+
+        The result has the lists low_NAME and high_NAME for each constraint that contains x.
         """
         least, most = user_box(self._form, low, high)
         found = {}

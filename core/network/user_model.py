@@ -15,9 +15,9 @@ Z: Key = ("z",)
 
 
 def flow_equations(network: Paths, values: list[float]) -> tuple[list[Column], list[Equation]]:
-    """Return the new variables and the equations of the flow model, for these terminal `values`.
+    """Return the variables and equations that send one unit of flow along the path of x.
 
-    The first variable is z, which equals the value of the terminal that x reaches.
+    The first variable is z, which equals the entry of `values` for the terminal that x reaches.
     """
     z = Column(Z, -math.inf, math.inf, is_integer=False)
     if not values:  # There is no path, so no x is feasible. These two equations contradict.

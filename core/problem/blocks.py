@@ -51,7 +51,8 @@ def components(problem: Problem) -> Ints:
 def blocks_with_costs(problem: Problem) -> list[Ints]:
     """Return the indices of the y that appear in the follower's objective, grouped by block.
 
-    A block without such variables is left out.
+    A block is a set of y that shares no follower constraint with the other y. A block that is
+    absent from the objective is left out.
     """
     used = np.flatnonzero(problem.d)
     blocks = components(problem)[used]
@@ -61,8 +62,10 @@ def blocks_with_costs(problem: Problem) -> list[Ints]:
 
 
 def has_different_scales(problem: Problem) -> bool:
-    """Return whether the objectives of the follower's independent blocks differ too much in size to
-    be optimised as one sum.
+    """Return whether the follower's objective is far larger on one block of y than on another.
+
+    A block is a set of y that shares no follower constraint with the other y. If their coefficients
+    differ this much, a solver cannot reliably optimise the blocks as one sum.
     """
     sizes = np.abs(problem.d[problem.d != 0])
     if not len(sizes) or sizes.max() <= _WIDEST_RATIO * sizes.min():
@@ -72,9 +75,10 @@ def has_different_scales(problem: Problem) -> bool:
 
 
 def on_own_scales(problem: Problem) -> Scaled:
-    """Return the follower's objective d with each independent block scaled separately.
+    """Return the follower's objective d, scaled separately for each independent block of y.
 
-    The blocks have different factors, so the `factor` of the result is 1 and has no meaning.
+    The blocks share no follower constraint, so the best responses stay the same. They have
+    different factors, so the `factor` of the result is 1 and has no meaning.
     """
     values: Floats = np.zeros(len(problem.d))
     is_typed = True

@@ -32,14 +32,14 @@ class Step(Protocol):
     """
 
     def forward(self, solution: Any, /) -> Any:
-        """Convert a solution of the given problem to one of the rewritten problem."""
+        """Convert a solution of the original problem to one of the rewritten problem."""
 
     def back(self, solution: Any, /) -> Any:
-        """Convert a solution of the rewritten problem to one of the given problem."""
+        """Convert a solution of the rewritten problem to one of the original problem."""
 
 
 class Chain:
-    """A sequence of conversion steps that acts as one step. `back` applies them in reverse."""
+    """Several conversions of a solution, applied in order. `back` undoes them in reverse order."""
 
     def __init__(self, *steps: Step) -> None:
         self.steps = steps
@@ -89,9 +89,10 @@ class Products:
 
 @dataclass(frozen=True)
 class Twins:
-    """The conversion step for an interdiction in which each product x·y became a *twin* of y.
+    """Converts solutions after each product x·y, with x binary, was replaced by a *twin* of y.
 
-    The twin is a new variable. `forward` moves the value of y to its twin if the binary x is 1.
+    The twin is a new variable that takes the place of y when x is 1, so `forward` then moves the
+    value of y to it. This rewriting is used for interdiction problems.
     """
 
     factors: dict[str, tuple[str, str]] = field(default_factory=dict)
@@ -112,11 +113,12 @@ class Twins:
 
 @dataclass(frozen=True)
 class Ties:
-    """The conversion step that adds the copies of pessimistic followers, and the variables that
-    bound their objectives (`caps`).
+    """Converts solutions after pessimistic followers were rewritten as optimistic ones.
 
-    `forward` gives each copy the response of its original. That satisfies all constraints, but the
-    copy may prefer another best response, which is worse for its leader constraint.
+    That rewriting may add a copy of a follower for each leader constraint, and variables that bound
+    the followers' objectives (`caps`). `forward` gives each copy the response of its original. That
+    satisfies all constraints, but the copy may prefer another best response, which is worse for its
+    leader constraint.
     """
 
     copied_from: dict[str, str] = field(default_factory=dict)
@@ -151,9 +153,9 @@ class Columns(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """The conversion step that expresses each gridded variable as a number of grid steps.
+    """Converts each variable that takes only multiples of a step to its number of steps, and back.
 
-    It accepts a full point (x, y), or x alone.
+    The vector to convert may hold x and y, or x alone.
     """
 
     step_sizes: dict[int, Rational]

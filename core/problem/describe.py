@@ -22,9 +22,10 @@ _MOST_NAMES = 8
 
 
 def ownership(problem: Problem) -> dict[str, str]:
-    """Return the names of each player's variables and constraints, as one line for each heading.
+    """Map headings such as "Leader variables (3)" to one line that lists the names.
 
-    These lines let the user notice a wrong index in an AUX file.
+    The user can then notice a wrong index in an AUX file, the file that says which variables and
+    constraints are the follower's.
     """
     groups = {
         "Leader variables": [v.name for v in problem.x],

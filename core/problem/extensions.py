@@ -99,8 +99,8 @@ def _places(names: Any) -> dict[str, int]:
 def checked_products(given: Any, problem: _Unfinished) -> tuple[Product, ...]:
     """Validate the `products` argument of a problem, and return it in a canonical form.
 
-    Terms with the same variables and place are added up, and the terms are sorted. So equal
-    problems have equal tuples of products.
+    Terms with the same variables in the same constraint or objective are added up, and the terms
+    are sorted. So equal problems have equal tuples of products.
     """
     entries = _entries(given, Product, ("x", "y", "coefficient"), "products")
     if not entries:

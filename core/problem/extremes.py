@@ -30,8 +30,8 @@ class Extremes:
     def of(self, j: int, sign: int) -> float:
         """Return the smallest (sign 1) or the largest (sign −1) value of variable j in the LP.
 
-        The result is infinite if nothing limits the variable, and arbitrary if the LP is
-        infeasible.
+        For an integer variable, the value is rounded inwards. The result is infinite if nothing
+        limits the variable, and arbitrary if the LP is infeasible.
         """
         found = self._least(j, sign)
         if self._integer[j] and math.isfinite(found):

@@ -37,11 +37,12 @@ FOR_A_NETWORK = "A value network needs discrete values, because each arc stands 
 
 
 class Form(ScaledProblem):
-    """A problem in which both players minimise, all constraints are ≥, and states are integers.
+    """The *working form* of a problem: both players minimise, and all constraints are ≥.
 
-    The state of x is `state_matrix` @ x. It has one entry for each follower constraint that
-    contains x, and a larger entry leaves the follower more freedom. Entry i is measured in
-    multiples of `unit[i]`.
+    It adds states to a `ScaledProblem`. The *state* of x is A x, the leader's term in the
+    follower's constraints, and is computed as `state_matrix` @ x. It has one entry for each
+    follower constraint that contains x (two for an equation), and a larger entry leaves the
+    follower more freedom. Entry i is an integer that counts multiples of `unit[i]`.
     """
 
     def __init__(
@@ -71,15 +72,13 @@ class Form(ScaledProblem):
         return np.asarray(self.state_matrix @ np.round(x[: self.nx]).astype(np.int64))
 
     def needs(self, responses: Any) -> Ints:
-        """Return the smallest state at which each y is feasible. Each row of `responses` is one
-        y.
-        """
+        """Return the smallest state A x at which each y, a row of `responses`, is feasible."""
         return self.states_for(exact_product(self._state_B, responses))
 
     def states_for(self, activity: Any) -> Ints:
-        """Return the smallest state that satisfies the follower's constraints if B y is `activity`.
+        """Return the smallest state A x that satisfies A x + B y ≥ b if B y is `activity`.
 
-        The last axis of `activity` has one entry for each constraint that contains x.
+        The last axis of `activity` has one entry for each follower constraint that contains x.
         """
         rhs, unit = self.rows.rhs[self.state_rows], self.unit
         if activity.dtype == float and all_integers(rhs) and all_integers(unit):
@@ -174,10 +173,10 @@ class Form(ScaledProblem):
         """
 
     def _bound_responses(self, least_x: Floats, most_x: Floats) -> None:
-        """Compute bounds on y and on φ that hold for the best responses to all x in these ranges.
+        """Compute bounds on the best responses y, and on their objective value φ.
 
-        At a state outside the ranges, a best response may violate these bounds. So the follower's
-        problem must not be solved at such a state.
+        The bounds hold for all x from `least_x` to `most_x`. At a state A x outside that range, a
+        best response may violate them, so the follower's problem must not be solved there.
         """
         rows, nx = self.rows, self.nx
         known = np.append(least_x, self.least[nx:]), np.append(most_x, self.most[nx:])

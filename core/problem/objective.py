@@ -24,10 +24,11 @@ _NEGLIGIBLE_TO_USERS = 1e-9
 
 
 def is_rounding_error(value: float, coefficients: Floats, factor: float, size: float = 0) -> bool:
-    """Return whether a computed objective value of the working form should be shown as 0.
+    """Return whether a computed value of a scaled objective is so small that it is shown as 0.
 
-    Large terms may nearly cancel, so the value must also be negligible compared with the smallest
-    coefficient. `size` is the magnitude of the terms that are known to have cancelled.
+    The objective's `coefficients` are `factor` times the user's. Large terms may nearly cancel, so
+    the value must also be negligible compared with the smallest coefficient. `size` is the
+    magnitude of the terms that are known to have cancelled.
     """
     if abs(value) >= tolerances.NEGLIGIBLE * (1 + size):
         return False
@@ -36,10 +37,10 @@ def is_rounding_error(value: float, coefficients: Floats, factor: float, size: f
 
 
 class LeaderObjective:
-    """Converts between the leader's cost in the working form and the user's objective value.
+    """Converts between the leader's objective as the user stated it and as the solvers see it.
 
-    For a point v, the user's objective is `stated` · v + `constant`. The working form minimises
-    `scaled` · v, which is called the *cost*.
+    For a vector v of all variables, the user's objective is `stated` · v + `constant`. The solvers
+    minimise `scaled` · v, which is called the *cost*.
     """
 
     def __init__(
@@ -51,14 +52,14 @@ class LeaderObjective:
         """The constant of the leader's objective, in the units of the working form."""
 
     def value(self, cost: Rational, point: Any = None) -> Rational:
-        """Return the user's objective value of a point that has this cost, as a rational number.
+        """Convert a point's `cost` (its scaled objective) to the user's objective, as a rational.
 
         Without a point, the cost is treated as a lower bound, and the result is a bound too.
         """
         return (mpq(cost) + self._correction(point) + self.offset) / self.factor
 
     def cost(self, value: Rational, point: Any = None) -> Rational:
-        """Convert a value of the user's objective to a cost of the working form."""
+        """Convert a value of the user's objective to the scaled value that the solvers minimise."""
         return value * self.factor - self.offset - self._correction(point)
 
     def at(self, point: Any) -> Rational:
@@ -79,20 +80,26 @@ class LeaderObjective:
         return nearest if ends_in_zeros(nearest) else rounded(value, -1 if self.factor > 0 else 1)
 
     def bound(self, cost: Rational, point: Any = None) -> float | None:
-        """Convert a cost to the user's objective, and round it in the leader's favour so that a
-        bound remains valid. An infinite cost gives `None`.
+        """Convert a bound on the scaled objective to a bound on the user's objective.
+
+        The result is rounded in the leader's favour, so that it remains valid. An infinite `cost`
+        gives `None`.
         """
         return self._rounded(cost, point, -1)
 
     def attained(self, cost: Rational, point: Any) -> float | None:
-        """Convert a point's cost to the user's objective, and round it against the leader so that
-        the point is at least as good as the result. An infinite cost gives `None`.
+        """Convert a point's `cost` (its scaled objective) to the user's objective.
+
+        The result is rounded against the leader, so that the point is at least as good as the
+        result. An infinite cost gives `None`.
         """
         return self._rounded(cost, point, 1)
 
     def nearest(self, cost: Rational, point: Any = None) -> float | None:
-        """Convert a cost whose last digits are uncertain to the user's objective, and round it to
-        the nearest reported value. An infinite cost gives `None`.
+        """Convert a scaled objective value whose last digits are uncertain to the user's objective.
+
+        The result is rounded to the nearest number with the digits that results show. An infinite
+        `cost` gives `None`.
         """
         if math.isinf(cost):
             return None

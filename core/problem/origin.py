@@ -51,7 +51,9 @@ class Origin:
     """
 
     def own_value(self, value: Any) -> Any:
-        """Remove the tie-breaking term from a value of the rewritten follower's objective, or from
-        an array of values, and return the follower's own objective value.
+        """Convert a value of the rewritten follower's objective to one of its original objective.
+
+        This removes the weight and the extra term that model pessimistic ties, if there are any.
+        `value` may be an array.
         """
         return np.round(value / self.tie_weight) * self.least_step if self.tie_weight else value

@@ -17,7 +17,7 @@ class PlayerRows(NamedTuple):
     """The constraints of one player.
 
     Constraint i is named `names[i]`. It compares on_x[i] · x + on_y[i] · y with the right-hand side
-    `sides[i]` by `relations[i]`. The matrices are sparse if they come from a `Problem`. While a
+    `rhs[i]` by `relations[i]`. The matrices are sparse if they come from a `Problem`. While a
     problem is being built, they may be lists of rows.
     """
 

@@ -239,7 +239,7 @@ class Problem:
 
     @property
     def grid(self) -> dict[str, float]:
-        """Return the step of each gridded variable, by name."""
+        """Return the step of each variable that takes only multiples of a step, by name."""
         return {v.name: v.step for v in self.x if v.step}
 
     @property
@@ -268,16 +268,20 @@ class Problem:
         return sentence
 
     def with_warnings(self, warnings: Sequence[str]) -> Problem:
-        """Return a copy with these warnings. Unlike `replace`, this keeps the value of
-        `untyped`.
+        """Return a copy with these warnings.
+
+        Unlike `dataclasses.replace`, this remembers which variables are binary only by default
+        (`untyped`).
         """
         changed = copy.copy(self)
         changed.__dict__["warnings"] = tuple(warnings)
         return changed
 
     def with_right_hand_sides(self, h: Sequence[float], b: Sequence[float]) -> Problem:
-        """Return a copy with another h and b. Unlike `replace`, this keeps the value of
-        `untyped`.
+        """Return a copy with the right-hand sides h for the leader and b for the follower.
+
+        Unlike `dataclasses.replace`, this remembers which variables are binary only by default
+        (`untyped`).
         """
         changed = replace(self, h=h, b=b)  # type: ignore[arg-type]
         changed.__dict__["_untyped"] = list(self.untyped)

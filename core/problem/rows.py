@@ -53,7 +53,7 @@ class Rows:
     Attributes:
         source: For each row, the index of its constraint in the problem.
         factor: For each row, the number by which that constraint was multiplied.
-        whole: For each row, whether its left-hand side takes only integer values.
+        is_integer_valued: For each row, whether its left-hand side takes only integer values.
         loose: For each row, whether its right-hand side was lowered to allow for rounding. Every
             other row is exactly equivalent to what the user wrote.
     """
@@ -146,8 +146,10 @@ def _scaled_row(values: Floats, rhs: float, integer: Bools) -> _ScaledRow:
 
 
 def _typed_rhs(rhs: float, scaled: Scaled) -> Rational | None:
-    """Return the scaled right-hand side as a rational number, or `None` if it or a coefficient is a
-    computed float and not a typed number.
+    """Return `rhs` times the constraint's scaling factor, as a rational number.
+
+    The result is `None` if `rhs` or a coefficient is a float such as √2, which is neither a short
+    decimal nor a simple fraction.
     """
     if not scaled.typed:
         return None

@@ -56,8 +56,8 @@ class ScaledProblem:
     Attributes:
         cost: The leader's objective over all variables: the user's times `cost_factor`.
         value: The follower's objective over all variables: the user's times `value_factor`.
-        cost_whole: True if the leader's objective takes only integer values.
-        value_whole: True if the follower's objective takes only integer values.
+        cost_is_integer: True if the leader's objective takes only integer values.
+        value_is_integer: True if the follower's objective takes only integer values.
         value_typed: True if the follower's objective could be scaled exactly to integers.
         counted: The problem in which each gridded variable is an integer number of steps.
     """
@@ -117,19 +117,19 @@ class ScaledProblem:
 
     @property
     def is_as_typed(self) -> bool:
-        """Return whether an optimum of the working form is exactly an optimum of the user's
-        problem.
+        """Return whether an optimum of this scaled problem is exactly an optimum of the user's.
 
-        This fails if there are continuous variables and something was relaxed to allow for rounding
-        in computed floats.
+        The result is false if there are continuous variables, and a constraint or the follower's
+        objective has a margin for rounding because it contains a float such as √2.
         """
         has_room = self.rows.loose.any() or self.leader_rows.loose.any() or not self.value_typed
         return bool(self.integer.all() or not has_room)
 
     def objective(self, cost: float) -> float | None:
-        """Convert a leader's cost to the nearest value in the user's sense and units.
+        """Convert a value of the leader's scaled objective to the user's sense and units.
 
-        An infinite cost gives `None`. For a number that is reported as a bound, use `bound`.
+        The result is rounded to nearest, and an infinite `cost` gives `None`. For a number that is
+        reported as a bound, use `bound`.
         """
         return self.leader.nearest(cost)
 
@@ -144,7 +144,7 @@ class ScaledProblem:
         return self.leader.computed_bound(outcome.exact_bound, outcome.point)
 
     def follower_objective(self, value: SupportsFloat) -> float:
-        """Convert a follower's value of the working form to the user's sense and units."""
+        """Convert a value of the follower's scaled objective to the user's sense and units."""
         assert not self.origin.has_own_scales, "the blocks have no common unit"
         if is_rounding_error(float(value), self.d, self.value_factor):
             return 0.0
@@ -160,8 +160,10 @@ class ScaledProblem:
         return model
 
     def with_tie_tolerance(self, values: Any) -> Any:
-        """Raise values of the follower's objective by a margin for rounding, if its coefficients
-        are computed floats. Responses that were meant to tie then still count as ties.
+        """Raise values of the follower's objective by a margin for rounding, where one is needed.
+
+        It is needed if the coefficients, such as √2, could not be scaled to integers. Responses
+        that were meant to tie then still count as ties.
         """
         if self.value_typed:
             return values

@@ -24,9 +24,10 @@ _FLOAT_BITS = 53
 def count_in_steps(rows: Rows, i: int, nx: int, least: Floats, most: Floats) -> float:
     """Return a unit for constraint i, of which each coefficient of x is an integer multiple.
 
-    If no such unit keeps the states exact as floats, the coefficients are rounded in place to
-    multiples of about 10⁻¹⁶ of the constraint's size. The constraint is then relaxed by the largest
-    error that this rounding can cause.
+    The first `nx` columns are x, with the bounds `least` and `most`. If no such unit keeps every
+    value of A x exact as a float, the coefficients are rounded in place to multiples of about 10⁻¹⁶
+    of the constraint's size. The constraint is then relaxed by the largest error that this rounding
+    can cause.
     """
     check_timeout()
     start, end = rows.matrix.indptr[i : i + 2]

@@ -23,14 +23,17 @@ _MOST_NAMED = 6
 
 
 def in_steps(problem: Problem) -> Problem:
-    """Return the problem with each gridded variable replaced by its integer number of steps."""
+    """Return the problem with each variable that has a grid step counted in integer steps."""
     if not problem.grid:
         return problem
     return _rescaled(problem, [_step_of(v) for v in problem.x], [counter_of(v) for v in problem.x])
 
 
 def with_steps(problem: Problem, originals: Iterable[Variable]) -> Problem:
-    """Undo `in_steps`: replace each leader variable by the one in `originals` with its name."""
+    """Convert leader variables that count grid steps back to their `originals`, matched by name.
+
+    This undoes `in_steps`.
+    """
     by_name = {variable.name: variable for variable in originals}
     x = [by_name.get(variable.name, variable) for variable in problem.x]
     return _rescaled(problem, [1 / _step_of(variable) for variable in x], x)
@@ -76,7 +79,7 @@ def counter_of(variable: Variable) -> Variable:
 
 
 def about_grid(grid: Mapping[str, float]) -> str:
-    """Return the note that a result holds only on the grid, or "" if there is no grid."""
+    """Return a note that a result holds only for multiples of these steps, or "" if none."""
     if not grid:
         return ""
     parts = [f"{name} in steps of {step:.10g}" for name, step in list(grid.items())[:_MOST_NAMED]]

@@ -14,7 +14,7 @@ _MOST_ROWS = 1_000
 
 
 def user_rows(form: Form) -> Ints:
-    """Return the index of one entry of the state for each follower constraint that contains x.
+    """Return an index into the state A x for each follower constraint that contains x.
 
     An equation has two entries in a state, and only the first is returned.
     """
@@ -22,7 +22,7 @@ def user_rows(form: Form) -> Ints:
 
 
 def user_box(form: Form, low: Ints, high: Ints) -> Ends:
-    """Return the smallest and the largest A x in a box of states, in the user's units and signs."""
+    """Convert the range from `low` to `high` of states A x to the user's units and signs."""
     rows = user_rows(form)
     worth = (form.unit / form.rows.factor[form.state_rows])[rows]
     ends = no_minus_zero(low[..., rows] * worth), no_minus_zero(high[..., rows] * worth)
@@ -30,7 +30,7 @@ def user_box(form: Form, low: Ints, high: Ints) -> Ends:
 
 
 def box_text(form: Form, low: Ints, high: Ints, most: int = _MOST_ROWS) -> str:
-    """Format a single state as "(2, 0)", or a box of states as "(2…5, 0)"."""
+    """Format one state A x as "(2, 0)", or the range from `low` to `high` as "(2…5, 0)"."""
     ends = list(zip(*user_box(form, low, high), strict=True))
     parts = [number(a) if a == b else f"{number(a)}…{number(b)}" for a, b in ends[:most]]
     if len(ends) > most:

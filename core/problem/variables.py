@@ -86,7 +86,8 @@ class Variable:
     def __repr__(self) -> str:
         """Return the variable as text, and leave out a step of `None`.
 
-        Study files identify a problem by a hash of this text, so the text must not change.
+        Saved benchmark studies identify a problem by a hash of this text, so the text must not
+        change.
         """
         fields = (
             f"name={self.name!r}, type={self.type!r}, lower={self.lower!r}, upper={self.upper!r}"

@@ -31,11 +31,11 @@ Rewritten = tuple[Problem, Origin]
 
 
 def for_networks(problem: Problem) -> Rewritten:
-    """Rewrite a problem as a plain one from which a network can be built.
+    """Rewrite a problem as linear and optimistic with one follower, for building a network.
 
-    The result has the user's leader variables, and its follower's value can be converted to the
-    user's. If pessimistic ties cannot be modelled under these conditions, they are broken in the
-    leader's favour. That is a relaxation, so it still gives valid bounds.
+    No leader variable is added, and the follower's objective value can be converted back to the
+    user's. If pessimistic ties cannot be modelled under these two conditions, they are broken in
+    the leader's favour. That is a relaxation, so it still gives valid bounds.
     """
     try:
         return _rewrite(problem, with_followers_digits, by_one_weight)
@@ -59,7 +59,8 @@ def for_solving(problem: Problem) -> Rewritten:
 
 
 def for_pricing(problem: Problem, integers: set[str]) -> Rewritten:
-    """Replace each product by a new variable, and model pessimistic ties by weighted objectives.
+    """Replace each product x·y by a new variable, and model pessimistic ties by weighted
+    objectives.
 
     The variables named in `integers` become integer variables first.
     """
@@ -72,7 +73,7 @@ def for_pricing(problem: Problem, integers: set[str]) -> Rewritten:
 
 
 def for_trying_choices(problem: Problem) -> Rewritten:
-    """Replace each product by a new variable. The caller's search must handle pessimistic ties."""
+    """Replace each product x·y by a new variable, and leave pessimistic ties to the caller."""
     return _rewrite(problem, with_product_variables)
 
 

@@ -49,7 +49,7 @@ def _nonzeros(player: Player) -> int:
 
 
 def copy_for_each_row(draft: MutableProblem, followers: list[Player]) -> list[tuple[Player, Terms]]:
-    """Rewrite each leader constraint so that it uses its own copies of these followers.
+    """Give each leader constraint its own copies of those `followers` whose variables it contains.
 
     Return each copy, with the sum that it must maximise to come closest to violating its
     constraint.

@@ -36,9 +36,7 @@ class MutableProblem:
         self._clashes: Counter[str] = Counter()
 
     def new_name(self, wanted: str) -> str:
-        """Reserve and return an unused variable or constraint name: x, or else x', x'2, and so
-        on.
-        """
+        """Reserve and return an unused name. If x is `wanted` but taken, try x', x'2, and so on."""
         name = wanted
         while name in self._taken:
             self._clashes[wanted] += 1
@@ -66,10 +64,10 @@ class MutableProblem:
         return name
 
     def divide_pessimists(self) -> None:
-        """Make each independent block of a pessimistic follower a separate follower.
+        """Divide each pessimistic follower into smaller followers that share no constraint.
 
-        The best responses stay the same. But each block can then be scaled separately, and is
-        copied only for the leader constraints that contain its variables.
+        The best responses stay the same. But each new follower can then be scaled separately, and
+        is copied only for the leader constraints that contain its variables.
         """
         stated = self.origin.stated
         blocks = dict(zip([v.name for v in stated.y], components(stated).tolist(), strict=True))
@@ -138,9 +136,10 @@ def shares_of(terms: Terms, owners: dict[str, int], sign: int = 1) -> dict[int, 
 
 
 def _divided(follower: Player, blocks: dict[str, int]) -> list[Player]:
-    """Return one follower for each independent block of this follower's variables.
+    """Return one follower for each group of this follower's variables, as numbered in `blocks`.
 
-    The first of them gets the constraints that contain no follower variable.
+    The groups share no constraint. The first gets the constraints that contain no follower
+    variable.
     """
     parts: dict[int, Player] = {}
     for variable in follower.variables:
@@ -159,11 +158,10 @@ def _divided(follower: Player, blocks: dict[str, int]) -> list[Player]:
 
 
 def linear_rows_alone(problem: Problem) -> ScaledProblem:
-    """Return the problem without objectives, constraints with products, and leader constraints on
-    y.
+    """Return the problem with only the linear follower constraints and the leader's on x alone.
 
-    Any bound that the remaining constraints imply holds for every feasible y of the follower, even
-    for one that is not a best response.
+    Both objectives are dropped. Any bound that these constraints imply holds for every feasible y
+    of the follower, even for one that is not a best response.
     """
     leader, followers = take_apart(problem)
     own = leader.names

@@ -18,15 +18,16 @@ from .ties import ties_matter
 
 
 def form_of(problem: Problem) -> Form:
-    """Return the working form on which networks are built, or raise an `InputError` that says why
-    the problem has none.
+    """Return the problem in the scaled, linear *working form* on which networks are built.
+
+    Raise an `InputError` that says why, if the problem has no such form.
     """
     return kept_form(problem, problem.untyped, problem.warnings)
 
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def kept_form(problem: Problem, untyped: tuple[str, ...], warnings: tuple[str, ...]) -> Form:
-    """Build and cache the working form for networks.
+    """Build and cache the scaled, linear form of the problem on which networks are built.
 
     `untyped` and `warnings` are only part of the cache key. Equal problems may differ in them, and
     results repeat them.
@@ -35,8 +36,9 @@ def kept_form(problem: Problem, untyped: tuple[str, ...], warnings: tuple[str, .
 
 
 def optimistic_form_of(problem: Problem) -> ScaledProblem:
-    """Return the working form with the follower's own objective and optimistic ties, for
-    `check`.
+    """Return the problem scaled for the solvers, with every follower made optimistic.
+
+    The follower's objective then has no tie-breaking term, which is what `check` needs.
     """
     if not problem.has_pessimist:
         return _best_form(problem)
@@ -52,7 +54,7 @@ def with_ties(problem: Problem, pessimistic: bool) -> Problem:
 
 
 def exact_form_of(problem: Problem) -> ScaledProblem:
-    """Return the working form that `solve` uses. It has the same optimum as the problem."""
+    """Return the scaled, linear, optimistic problem that `solve` uses, with the same optimum."""
     if problem.has_pessimist and problem.Gy.nnz:  # check the size before any slow work
         draft = MutableProblem(problem)
         draft.divide_pessimists()
@@ -70,7 +72,8 @@ def exact_form_of(problem: Problem) -> ScaledProblem:
 
 
 def _best_form(problem: Problem, origin: Origin | None = None) -> ScaledProblem:
-    """Return a `Form` if the problem can have integer states, and a `ScaledProblem` otherwise."""
+    """Return a `Form` if the linking variables are bounded and discrete, or else a
+    `ScaledProblem`."""
     try:
         return with_own_scales(form_of(problem) if origin is None else Form(problem, origin))
     except (NeedsGrid, NeedsRange):
@@ -85,10 +88,11 @@ def _best_form(problem: Problem, origin: Origin | None = None) -> ScaledProblem:
 
 
 def with_own_scales(form: Form) -> Form:
-    """Return the form with each independent block of the follower's objective scaled separately, if
-    the blocks differ so much in size that a small one would be lost in the solver's tolerance.
+    """Return the form with the follower's objective scaled separately for each block, if needed.
 
-    Networks that users see cannot use the result, because their terminals show the unscaled sum.
+    A block is a set of y that shares no follower constraint with the other y. Separate scales are
+    needed if a small block would be lost in the solver's tolerance. Networks that users see cannot
+    use the result, because their terminals show the unscaled sum.
     """
     if not has_different_scales(form.problem):
         return form

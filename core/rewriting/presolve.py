@@ -26,11 +26,11 @@ rounds remove the most.
 
 @dataclass(frozen=True, eq=False)
 class Presolve:
-    """The conversion between a point of a working form and a point of its presolved form.
+    """Converts a vector of all variables to one of the presolved problem, and back.
 
-    `kept` lists the columns that remain, and `lower`, `upper` and `integer` describe the original
-    form. `back` gives a variable that appears in no constraint its best value, whatever value it
-    had before `forward`.
+    `kept` lists the columns that remain, and `lower`, `upper` and `integer` describe the variables
+    before presolve. `back` gives a variable that appears in no constraint its best value, whatever
+    value it had before `forward`.
 
     The cost of the removed variables becomes the cost of one extra column, which is fixed at 1. If
     that cost were added after solving, it could nearly cancel a sum whose last digits are lost.
@@ -59,9 +59,9 @@ class Presolve:
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def presolved(form: Form) -> tuple[Form, Presolve]:
-    """Return a smaller form with the same optimum, and the conversion of points to that form.
+    """Return a smaller problem with the same optimum, and the conversion of solutions to it.
 
-    If presolve cannot simplify the form safely, the form itself is returned.
+    If presolve cannot simplify the problem safely, `form` itself is returned.
     """
     variables = form.lower, form.upper, form.integer
     untouched = form, Presolve(*variables, np.arange(len(form.cost)))

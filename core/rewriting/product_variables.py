@@ -23,9 +23,10 @@ logger = logging.getLogger(__name__)
 
 
 def with_product_variables(draft: MutableProblem) -> None:
-    """Replace each product by a new variable, and give bounds to it and to both factors.
+    """Replace each product x·y by a new variable, and give bounds to it and to both factors.
 
-    No constraint links the new variable to its factors, so the search must enforce that.
+    No constraint links the new variable to its factors, so the caller's search must keep it equal
+    to their product.
     """
     owners, factors = owners_of(draft.followers), draft.origin.products.factors
     bounded: dict[str, Variable] = {}
@@ -48,8 +49,11 @@ def with_product_variables(draft: MutableProblem) -> None:
 
 
 def is_interdiction_with_products(draft: MutableProblem) -> bool:
-    """Return whether the players have opposite objectives on y, and `with_twins` can replace every
-    product.
+    """Return whether the problem is an interdiction whose products `with_twins` can replace.
+
+    The players must have opposite objectives on y, and no leader constraint may contain y. Each
+    product must be a binary x times a bounded y with the lower bound 0, and no y may be multiplied
+    by two different x.
     """
     pairs = {(product.x, product.y) for product in draft.origin.stated.products}
     if len({y for _, y in pairs}) < len(pairs):

@@ -36,13 +36,13 @@ _EXAMPLE_BOUND = 100
 
 
 def with_followers_digits(draft: MutableProblem) -> None:
-    """Linearise all products, with binary digits that are variables of the follower."""
+    """Linearise each product x·y by writing x in binary digits that are follower variables."""
     if draft.origin.stated.products:
         _ProductLineariser(draft, digits_are_leaders=False).replace_all()
 
 
 def with_leaders_digits(draft: MutableProblem) -> None:
-    """Linearise all products, with binary digits that are variables of the leader."""
+    """Linearise each product x·y by writing x in binary digits that are leader variables."""
     if draft.origin.stated.products:
         _ProductLineariser(draft, digits_are_leaders=True).replace_all()
 
@@ -151,8 +151,8 @@ class _ProductLineariser:
     def _in_digits(self, x: str, y: str) -> tuple[Rational, dict[str, Rational]]:
         """Write x in binary digits, and return its lower bound and the weight of each digit.
 
-        If the digits belong to the follower, each independent block of y gets its own digits, so
-        that the blocks stay independent.
+        If the digits belong to the follower, each independent group of follower variables gets its
+        own digits, so that the groups still share no constraint. `y` selects the group.
         """
         draft, key = self.draft, (x, 0 if self.digits_are_leaders else self.blocks[y])
         if self.digits_are_leaders and draft.variables[x].type == "binary":
@@ -177,11 +177,12 @@ class _ProductLineariser:
         return self._digits_of[key]
 
     def _relation(self, x: str, y: str) -> str:
-        """Return the relation, "=" or "<=", of the constraint between x and the follower's digits.
+        """Return "=" or "<=", for the constraint that links x to its digits in the follower's
+        problem.
 
-        If the follower only ever pays the price x, it is enough that its digits add up to at least
-        x. The follower is then feasible at the tightest corner of a box of prices, which is the
-        highest price.
+        If a larger x can only cost the follower more, as a price does, it is enough that the digits
+        add up to at least x. A network node that covers a range of x then leaves the follower
+        feasible, at the highest price in that range.
         """
         owner = self.owners[y]
         sign = 1 if owner.sense == "min" else -1

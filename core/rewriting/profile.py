@@ -138,7 +138,7 @@ def profile(problem: Problem) -> Profile:
 
 
 def paper_budget(leader_variables: int) -> int:
-    """Return the budget that the paper uses for a benchmark instance of this size (§7.2)."""
+    """Return the paper's limit on the nodes per layer for an instance of this size (§7.2)."""
     for most_variables, budget in _PAPER_BUDGETS.items():
         if leader_variables <= most_variables:
             return budget

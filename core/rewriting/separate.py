@@ -39,7 +39,10 @@ limit is for computed floats, which have larger rounding errors.
 
 
 class FollowerPart(NamedTuple):
-    """One independent follower, or one independent block of y, with its own working form."""
+    """A follower, or a set of y that shares no follower constraint with the rest, as a problem.
+
+    Its `form` contains only its own y and the x that they depend on.
+    """
 
     name: str
     form: Form
@@ -49,11 +52,11 @@ class FollowerPart(NamedTuple):
     """A hash that is equal for followers whose own problems differ only in names."""
 
     def forward(self, point: Floats) -> Floats:
-        """Return this follower's x and y from a point of the full problem."""
+        """Select this follower's x and y from a vector of all variables of the full problem."""
         return point[self.columns]
 
     def back(self, own: Floats, others: Floats) -> Floats:
-        """Return a copy of the full point `others`, with this follower's x and y set to `own`."""
+        """Return a copy of the full vector `others`, with this follower's x and y set to `own`."""
         point = others.copy()
         point[self.columns] = own
         return point
@@ -68,7 +71,7 @@ def layer_count(form: Form) -> int:
 
 
 def may_have_parts(problem: Problem) -> bool:
-    """Predict whether `parts_of` will divide the follower, without building a working form."""
+    """Predict cheaply whether `parts_of` will divide the follower into independent problems."""
     if problem.followers or has_different_scales(problem):
         return True
     spans = [problem.x[j].upper - problem.x[j].lower for j in problem.linking.tolist()]
@@ -78,12 +81,13 @@ def may_have_parts(problem: Problem) -> bool:
 
 
 def groups_apart(form: Form) -> dict[str, list[int]]:
-    """Return the indices of y for each follower or block that should get its own network.
+    """Return the indices of y for each group of follower variables that gets its own network.
 
-    The groups are the named followers, or else the independent blocks of B if separating them saves
-    work. The result is empty if there should be a single network.
+    The groups are the named followers, or else the *blocks* (sets of y that share no follower
+    constraint) if separating them saves work. The result is empty if there should be a single
+    network.
 
-    With computed floats, the tolerance for rounding depends on the full problem. The blocks then
+    With floats such as √2, the tolerance for rounding depends on the full problem. The blocks then
     stay together, unless they differ so much in scale that rounding their sum could hide one.
     """
     if sum_hides_a_block(form):
@@ -102,13 +106,19 @@ def groups_apart(form: Form) -> dict[str, list[int]]:
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def sum_hides_a_block(form: Form) -> bool:
-    """Return whether the blocks of y differ so much in scale that each needs its own network."""
+    """Return whether rounding the follower's objective could hide one block's share of it.
+
+    A block is a set of y that shares no follower constraint with the other y. Blocks that differ
+    this much in scale need separate networks.
+    """
     return _hides_a_block(form, components(form.problem), np.arange(len(form.d)))
 
 
 def _hides_a_block(form: Form, blocks: Ints, y: Ints) -> bool:
-    """Return whether rounding the follower's objective over these `y` could hide a small block
-    behind a large one. `blocks` gives the block number of every follower variable.
+    """Return whether rounding the follower's objective over these `y` could hide a small block.
+
+    A block is a set of y that shares no follower constraint with the other y. `blocks` gives the
+    block number of every follower variable.
     """
     costs = np.abs(form.d[y] if form.origin.has_own_scales else form.problem.d[y])
     y, costs = y[costs > 0], costs[costs > 0]
@@ -126,8 +136,10 @@ def _hides_a_block(form: Form, blocks: Ints, y: Ints) -> bool:
 
 
 def _groups_of_like_scale(form: Form) -> dict[str, list[int]]:
-    """Return the groups of `groups_of`, but divide a group into its independent blocks if their
-    objectives differ too much in scale.
+    """Return the indices of y for each independent follower, by name, as `groups_of` does.
+
+    A follower is divided further if it has independent sets of y whose objectives differ too much
+    in scale.
     """
     blocks, groups = components(form.problem), dict[str, list[int]]()
     for name, y in groups_of(form).items():
@@ -142,15 +154,14 @@ def _groups_of_like_scale(form: Form) -> dict[str, list[int]]:
 
 @lru_cache(maxsize=PROBLEMS_KEPT)
 def parts_of(form: Form) -> list[FollowerPart]:
-    """Return a `FollowerPart` for each follower or block that gets its own network. The list is
-    cached.
-    """
+    """Return the independent follower problems that get their own networks. The list is cached."""
     return list(each_part(form))
 
 
 def each_part(form: Form) -> Iterator[FollowerPart]:
-    """Yield a `FollowerPart` for each follower or block that gets its own network, one at a time,
-    so that the caller can stop early.
+    """Yield the independent follower problems that get their own networks, one at a time.
+
+    The caller can then stop early.
     """
     senses = {name: each.sense for each in form.stated.followers for name in each.variables}
     by_column, x = form.problem.B.tocsc(), _within_their_ranges(form)
@@ -164,10 +175,10 @@ def each_part(form: Form) -> Iterator[FollowerPart]:
 
 
 def groups_of(form: Form) -> dict[str, list[int]]:
-    """Return the indices of y for each named follower or independent block, by name.
+    """Return the indices of y for each named follower or unnamed block, by name.
 
-    An unnamed block is named after its first variable. All unnamed blocks that do not depend on x
-    form one group.
+    A block is a set of y that shares no follower constraint with the other y, and is named after
+    its first variable. All unnamed blocks that do not depend on x form one group.
     """
     problem, first = form.problem, components(form.problem).tolist()
     owners = {name: each.name for each in form.stated.followers for name in each.variables}

@@ -87,9 +87,12 @@ def ignore_ties(draft: MutableProblem) -> None:
 
 
 def by_weights(draft: MutableProblem) -> None:
-    """Model pessimistic ties by giving each follower, and each copy, the objective K d·y − harm.
+    """Model pessimistic ties by giving followers the objective K d·y − harm, with a large weight K.
 
-    The harm is the term that is bad for the leader. Each follower and copy has its own weight K.
+    Here d·y is the follower's own objective, and the *harm* is its share of the leader's cost. Each
+    leader constraint on y gets a copy of the follower, whose harm measures how close it comes to
+    violating that constraint. Each follower and copy has its own K. A follower that is optimistic,
+    or whose ties cannot affect the leader, is not changed.
     """
     chosen = ties_matter(draft)
     refuse_too_many_copies(draft, chosen)
@@ -105,11 +108,12 @@ def by_weights(draft: MutableProblem) -> None:
 
 
 def by_one_weight(draft: MutableProblem) -> None:
-    """Model pessimistic ties with the same weight K for all followers' objectives.
+    """Model pessimistic ties by one large weight K on all objectives, plus tie-breaking terms.
 
-    The sum of the new objectives differs from K times the original sum by less than K / 2, so φ can
-    still be recovered from a network's terminal values. No follower is copied, so a leader
-    constraint only has to hold for the chosen response, which is a relaxation.
+    The sum of the followers' new objectives differs from K times the original sum by less than K /
+    2, so the original value can still be recovered from a network's terminal values. A leader
+    constraint only has to hold for the chosen best response and not for all of them, which is a
+    relaxation.
     """
     if not (chosen := ties_matter(draft)):
         return
@@ -129,7 +133,10 @@ def by_one_weight(draft: MutableProblem) -> None:
 
 
 def _weigh(player: Player, harm: Terms, weight: int) -> None:
-    """Multiply the player's objective by `weight`, and add a term that rewards a large `harm`."""
+    """Multiply the player's objective by `weight`, and add a term that rewards a large `harm`.
+
+    `harm` is a sum of terms whose increase is bad for the leader.
+    """
     objective = {term: weight * value for term, value in player.objective.items()}
     for term, value in harm.items():
         objective[term] = objective.get(term, 0) - SIGNS[player.sense] * value
@@ -141,7 +148,7 @@ def _weigh(player: Player, harm: Terms, weight: int) -> None:
 def _make_objectives_integer(draft: MutableProblem, followers: list[Player]) -> float:
     """Scale the followers' objectives to integer coefficients by one common factor.
 
-    Return the value in the user's units of 1 in the scaled objectives.
+    Return the size of one scaled unit in the user's units, which is 1 divided by that factor.
     """
     terms = [(each, term) for each in followers for term, a in each.objective.items() if a]
     for _, name in terms:
@@ -176,9 +183,11 @@ def _reach(draft: MutableProblem, terms: Terms) -> float:
 
 
 def by_a_cap(draft: MutableProblem) -> None:
-    """Model the pessimistic ties of linear followers with a variable z that bounds d·y.
+    """Model the pessimistic ties of linear followers with an upper limit z on their objective.
 
-    The module's docstring describes the method.
+    A copy of the follower solves the original problem, and the leader must set the new variable z
+    to its optimal value. The follower then chooses the y that is worst for the leader among those
+    at least as good as z. The module's docstring has the details.
     """
     chosen, settings = ties_matter(draft), []
     refuse_too_many_copies(draft, chosen)
