@@ -28,11 +28,13 @@ apart.
 
 
 class Cut(NamedTuple):
-    """A disjunction: at least one of the numbered linear `terms` is at most its threshold.
+    """A disjunctive cut: at least one of several linear terms is at most its threshold.
 
-    In a blocking cut, the last term is the follower's objective d·y, and each other term stands for
-    a constraint with which the leader can make a known response infeasible. `repairs` gives the
-    most that the follower loses by satisfying each such constraint again (∞ if unknown).
+    `terms` has their row numbers in `CutTerms.matrix`. A blocking cut says that x makes a known
+    response infeasible, or that y is at least as good as that response. Its last term is the
+    follower's objective d·y, and each other term stands for a constraint that the leader can make
+    the response violate. `repairs` gives the most that the follower loses by satisfying each such
+    constraint again (∞ if unknown).
     """
 
     terms: tuple[int, ...]
@@ -43,9 +45,9 @@ class Cut(NamedTuple):
 class CutTerms:
     """The numbered linear terms that a cut can refer to, with methods that create the cuts.
 
-    The terms are the rows of `matrix`, in this order: the components of the state A x, the
-    left-hand sides of the follower's constraints, the variables, the negated variables, and the
-    follower's objective d·y. That objective has its own column, after x and y.
+    The terms are the rows of `matrix`, in this order: the entries of A x (the leader's part of the
+    follower's constraints), the left-hand sides of those constraints, the variables, the negated
+    variables, and the follower's objective d·y. That objective has its own column, after x and y.
     """
 
     def __init__(self, form: Form) -> None:
@@ -80,12 +82,12 @@ class CutTerms:
         self._droppable = ~rising & np.isfinite(form.lower[form.nx :])
 
     def blocking(self, response: Response) -> Cut:
-        """Return the blocking cut: x makes `response` infeasible, or d·y is at most its value.
+        """Return the cut: x makes `response` infeasible, or y is at least as good for the follower.
 
         If all follower variables of a constraint can be decreased without violating any constraint,
         the follower can satisfy that constraint again by decreasing them. This limits what the
-        follower loses when the leader tightens the constraint, and gives the stronger interdiction
-        cut.
+        follower loses when the leader tightens the constraint. The cut stores these limits as
+        `repairs`, from which the master problem derives a stronger inequality.
         """
         form = self.form
         needs = response.needs

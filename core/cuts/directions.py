@@ -58,7 +58,7 @@ def has_few_digits(form: Form) -> bool:
 
 
 def unit_directions(form: Form) -> Iterator[Floats]:
-    """Yield each direction that changes one follower variable by 1 and improves d·y."""
+    """Yield each step of one follower variable by ±1 that improves the follower's objective."""
     for j in np.flatnonzero(form.d).tolist():
         check_timeout()
         yield -np.sign(form.d[j]) * unit_vector(len(form.d), j)
@@ -146,9 +146,10 @@ def _greedy_directions(form: Form, slack: Floats, room: Floats, deadline: Deadli
 def _shortest_directions(
     form: Form, slack: Floats, room: Floats, deadline: Deadline
 ) -> list[Floats]:
-    """Solve a MILP for the shortest improving directions, and return the best few found.
+    """Solve a MILP for the shortest changes of y that improve the follower's objective.
 
-    A direction must stay within the `slack` of each constraint and the `room` of each variable.
+    Return the best few found. A change must stay within the `slack` of each constraint and the
+    `room` that each variable has to its bounds.
     """
     count = len(form.d)
     is_integer = np.tile(form.integer[form.nx :], 2)

@@ -35,7 +35,8 @@ follower's objective d·y is continuous.
 
 
 class _Alternative(NamedTuple):
-    """One alternative of a disjunctive cut: the numbered term is at most the threshold."""
+    """One alternative of a disjunctive cut: row `term` of `CutTerms.matrix` is at most
+    `threshold`."""
 
     term: int
     threshold: float
@@ -43,8 +44,9 @@ class _Alternative(NamedTuple):
 
 
 class CutMaster:
-    """A master problem over x, y and a column for d·y. For each solve, `model` adds the current
-    cuts to a fresh copy of the base model.
+    """The master problem of the cutting-plane method, over x, y and the follower's objective.
+
+    For each solve, `model` adds the current cuts to a fresh copy of the model `base`.
     """
 
     def __init__(self, terms: CutTerms, base: LinearModel) -> None:
@@ -91,7 +93,10 @@ class CutMaster:
     def _add_flags(
         self, model: LinearModel, clauses: list[list[_Alternative]]
     ) -> dict[tuple[int, float], int]:
-        """Add a binary indicator for each pair of term and threshold, and return their columns."""
+        """Add a binary indicator for each distinct alternative "term ≤ threshold" of the cuts.
+
+        Return their columns, by term and threshold.
+        """
         thresholds: defaultdict[int, set[float]] = defaultdict(set)
         for clause in clauses:
             for alternative in clause:
@@ -110,10 +115,11 @@ class CutMaster:
     def _add_interdiction_cut(
         self, model: LinearModel, clause: list[_Alternative], flags: list[int]
     ) -> None:
-        """Add the interdiction cut that belongs to a blocking cut, if it is stronger than that cut.
+        """Add a stronger inequality for the cut "a known response is infeasible, or y is as good".
 
-        It requires d·y to be at most the known response's value, plus the follower's largest loss
-        from each constraint with which the leader blocks that response.
+        The inequality limits the follower's objective to that response's value, plus the follower's
+        largest loss from each constraint that the leader makes the response violate. Nothing is
+        added if this is no stronger than the cut `clause` itself.
         """
         *rows, response = clause
         value_column, cap = self.terms.matrix.shape[1] - 1, self.high[self.terms.value]
@@ -125,7 +131,8 @@ class CutMaster:
             model.add_row([*flags[:-1], value_column], [*repairs, -1], lower=rhs)
 
     def _add_ladder(self, model: LinearModel, term: int, levels: Floats, flags: Ints) -> None:
-        """Add constraints so that `flags[k]` = 1 forces the term to be at most `levels[k]`.
+        """Add constraints so that `flags[k]` = 1 forces a cut's linear `term` to be at most
+        `levels[k]`.
 
         If the term takes only integer values, `flags[k]` = 0 also forces it above `levels[k]`.
         """
@@ -161,7 +168,7 @@ def bound_integers(model: LinearModel, form: Form) -> tuple[Floats, Floats]:
 def add_value_column(
     model: LinearModel, form: Form, cap: float, equal: bool, whole: bool = False
 ) -> int:
-    """Add a column for the follower's objective with the upper bound `cap`; return its index.
+    """Add a column for the follower's objective d·y with the upper bound `cap`; return its index.
 
     The column equals d·y if `equal` is true, and is otherwise at most d·y. It must be the first
     column added after x and y. An integer column cannot be rescaled, so if d has large

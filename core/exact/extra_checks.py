@@ -92,9 +92,11 @@ def _tie(responses: BestResponseSet) -> Tie:
 
 
 def pessimistic_faults(problem: Problem, form: ScaledProblem, point: Floats) -> list[str]:
-    """Return a sentence for each way in which the point violates the pessimistic rule for ties.
+    """Return a sentence for each reason why the point is not valid for a pessimistic follower.
 
-    The point's y must already be a best response of every follower.
+    Such a follower takes the best response that is worst for the leader, and all of its best
+    responses must satisfy the leader's constraints. The point's y must already be a best response
+    of every follower.
     """
     if not problem.has_pessimist:
         return []

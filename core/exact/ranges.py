@@ -43,7 +43,8 @@ grid steps.
 def search_within_ranges(record: SearchRecord, threads: int) -> None:
     """Find finite bounds for the linking variables, and solve the problem within those bounds.
 
-    Raise `NeedsRange` if no solution is found, or if its cost does not imply finite bounds.
+    The bounds come from requiring the leader's cost to be at most that of a first solution. Raise
+    `NeedsRange` if a bound is still infinite.
     """
     form, deadline, known = record.form, record.deadline, record.known
     relaxation = optimise(form.model(), deadline)
@@ -68,7 +69,7 @@ def search_within_ranges(record: SearchRecord, threads: int) -> None:
 
 
 def _find_a_solution(record: SearchRecord, centre: Floats, threads: int) -> None:
-    """Search ever larger ranges around `centre` until a bilevel-feasible point is found."""
+    """Search ever larger ranges of x around `centre` until a bilevel-feasible point is found."""
 
     def record_incumbent(state: SearchState) -> None:
         """Record only the incumbent, because a bound for part of the range is not valid overall."""
@@ -110,7 +111,7 @@ def with_finite_ends(ranges: Ranges, centre: Floats, radius: int) -> Ranges:
 
 
 def within(problem: Problem, ranges: Ranges) -> Problem:
-    """Return a copy of the problem in which these leader variables have the given bounds.
+    """Return a copy of the problem in which the leader variables in `ranges` have those bounds.
 
     The bounds restrict only the leader, so the follower's best responses to an x do not change.
     """
@@ -121,7 +122,7 @@ def within(problem: Problem, ranges: Ranges) -> Problem:
 
 
 def _form_within(form: ScaledProblem, ranges: Ranges) -> Form:
-    """Return the working form of the problem with these bounds on leader variables.
+    """Return the problem of `form` with the bounds `ranges` on its leader variables.
 
     Its points and costs have the same columns and units as those of `form`.
     """

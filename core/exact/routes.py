@@ -39,7 +39,7 @@ _RANGES = "a search for the integers' ranges, and then the method that suits"
 
 
 def form_to_solve(problem: Problem) -> ScaledProblem:
-    """Return the working form that the default method solves. It has the problem's optimum."""
+    """Return the problem rewritten and scaled for the default method. The optimum is unchanged."""
     if not problem.products:
         return exact_form_of(problem)
     if (interdiction := _interdiction_form_of(problem)) is not None:
@@ -60,11 +60,12 @@ def form_to_solve(problem: Problem) -> ScaledProblem:
 
 
 def _interdiction_form_of(problem: Problem) -> Form | None:
-    """Return the problem as a linear interdiction problem, or `None` if that form does not suit.
+    """Rewrite a problem with products x·y as a linear interdiction problem, or return `None`.
 
-    Each y that is multiplied by a binary x is replaced by two copies, one for each value of x. If x
-    only makes a variable less attractive and duality does not apply, the result is `None`, because
-    the cuts for pricing problems are faster.
+    Each y that is multiplied by a binary x is replaced by two copies, one for each value of x. The
+    result is `None` if this does not give a reliable interdiction problem. It is also `None` if x
+    only makes a variable less attractive and LP duality does not apply, because the methods in
+    `prices/` are then faster.
     """
     with contextlib.suppress(InputError):  # The next form that is tried reports it.
         if is_interdiction_with_products(MutableProblem(problem)):
@@ -89,7 +90,11 @@ def _rounding_hides_a_cost(form: Form) -> bool:
 
 
 class Route(NamedTuple):
-    """A search method for a form that has no states, with a test of whether it applies."""
+    """A search method with a test of whether it applies, for problems that are not a `Form`.
+
+    In such a problem, x is continuous or unbounded or multiplies a y, so the follower's problem is
+    not determined by an integer vector A x with a finite range.
+    """
 
     name: str
     applies: Callable[[ScaledProblem], object]
@@ -115,15 +120,18 @@ ROUTES = (
 
 
 def _route_for(form: ScaledProblem) -> Route | None:
-    """Return the first entry of `ROUTES` that applies to the form.
+    """Return the first entry of `ROUTES` that applies to the problem `form`.
 
-    The result is `None` if the form lacks states only because an integer variable is unbounded.
+    The result is `None` if only an unbounded integer linking variable keeps the problem from being
+    a `Form`.
     """
     return next((route for route in ROUTES if route.applies(form)), None)
 
 
 def plan_of(form: ScaledProblem) -> tuple[tuple[str, ...], str]:
-    """Return the values of `Solution.structure`, and the name of the first method to run."""
+    """Return phrases that describe the problem's structure, and the name of the first method to
+    run.
+    """
     if isinstance(form, Form):
         return plan_for(form)
     linear = ("the follower is a linear program",) if form.problem.has_linear_follower else ()

@@ -99,9 +99,11 @@ def solve(
 
 
 def _form_for_the_paper(problem: Problem) -> Form:
-    """Return the working form for the paper's method, which needs a value network.
+    """Return the problem rewritten and scaled for `method="paper"`.
 
-    Raise `InputError` if the problem has no network, or if its ties cannot be modelled exactly.
+    That method needs a value network (a decision diagram of the follower's optimal values). Raise
+    `InputError` if the problem has no such network, or if the follower's ties cannot be modelled
+    exactly.
     """
     if isinstance(exact := exact_form_of(problem), Form):
         return exact

@@ -27,7 +27,8 @@ the remaining time, and a maximum in seconds.
 
 
 def checked_start(problem: Problem, start: Mapping[str, float]) -> dict[str, float]:
-    """Validate the user's start, and return it with 0 for each linking variable that it omits."""
+    """Validate the user's starting x, and return it with 0 for each linking variable that it
+    omits."""
     if not isinstance(start, Mapping):
         raise InputError("The start must be a dictionary of the leader's values, by name.")
     if unknown := set(start) - {variable.name for variable in problem.x}:
@@ -45,8 +46,8 @@ def use_start(
 ) -> None:
     """Solve the problem with leader variables fixed at `values`, and record the solution found.
 
-    Warn if the start is infeasible. The bound of this restricted search is not recorded, because it
-    does not hold for other leader decisions.
+    Warn if these values are infeasible. The bound of this restricted search is not recorded,
+    because it does not hold for other leader decisions.
     """
     form = record.form
     given = [j for j, variable in enumerate(form.stated.x) if variable.name in values]

@@ -47,9 +47,8 @@ class Accuracy(NamedTuple):
         return np.asarray(self.absolute * np.minimum(largest, np.abs(factors)) + self.share * terms)
 
     def near(self, model: LinearModel, values: Floats) -> LinearModel:
-        """Return a copy of the model whose bounds keep each variable within tolerance of its
-        value.
-        """
+        """Return a copy of the model whose bounds keep each variable within tolerance of
+        `values`."""
         radius, near = self.radius(values, model.integer), model.copy()
         near.lower = np.clip(values - radius, model.lower, model.upper)
         near.upper = np.clip(values + radius, model.lower, model.upper)

@@ -31,7 +31,7 @@ _WRITTEN = Accuracy(tolerances.LP_ZERO, tolerances.NEGLIGIBLE)
 
 
 class Optimum(NamedTuple):
-    """An optimal y of a model over the follower's variables."""
+    """An optimal solution y of a model that contains only the follower's variables."""
 
     y: Any
     """The values of the follower's variables, as an array of rational numbers or floats."""
@@ -50,8 +50,9 @@ def optimum_in(outcome: Outcome) -> Optimum | None:
 
 
 def point_in(outcome: Outcome) -> Optimum:
-    """Return the best point of the outcome, in exact arithmetic if available. A point must
-    exist.
+    """Return the best solution that a solver found, in exact arithmetic if available.
+
+    `outcome` must contain a solution.
     """
     if outcome.exact_point is None:
         return Optimum(outcome.point, is_exact=False)
@@ -74,10 +75,10 @@ def best_response(
 def follower_at(form: ScaledProblem, point: Floats, as_stated: bool = False) -> LinearModel:
     """Return the follower's problem at the point's x.
 
-    A continuous x such as 8/9 is given only as a rounded number. This affects each block of the
-    follower's problem in which such an x appears. If the point's y makes a constraint of such a
-    block tight up to rounding, its right-hand side is adjusted so that it is exactly tight. With
-    `as_stated`, no constraint is adjusted.
+    A continuous x such as 8/9 is given only as a rounded number. This affects each block
+    (independent part) of the follower's problem in which such an x appears. If the point's y makes
+    a constraint of such a block tight up to rounding, the right-hand side is adjusted so that the
+    constraint is exactly tight. With `as_stated`, no constraint is adjusted.
     """
     nx, rows = form.nx, form.rows
     model = LinearModel(form.d, form.lower[nx:], form.upper[nx:], form.integer[nx:])
@@ -99,14 +100,21 @@ def follower_at(form: ScaledProblem, point: Floats, as_stated: bool = False) -> 
 
 
 def depends_on_continuous_x(form: ScaledProblem) -> Bools:
-    """Return a mask of the follower variables whose block has a constraint with a continuous x."""
+    """Return a mask of the follower variables that a continuous leader variable can affect.
+
+    These are the variables of each block (independent part of the follower's problem) that has a
+    constraint with a continuous x.
+    """
     has_such_an_x = abs(form.rows.matrix[:, : form.nx]) @ ~form.integer[: form.nx] > 0
     blocks = components(form.problem)
     return np.isin(blocks, blocks[form.B[has_such_an_x].indices])
 
 
 def clearly_worse_blocks(form: ScaledProblem, y: Floats, best: Optimum) -> Bools:
-    """Return a mask of the follower's blocks in which y is worse than `best` beyond rounding."""
+    """Return a mask of the follower's blocks in which y is worse than `best` beyond rounding.
+
+    A block is an independent part of the follower's problem.
+    """
     blocks = block_values_of(form)
     errors = GIVEN.absolute * blocks.largest + GIVEN.share * blocks.continuous_terms(y)
     return _worse_blocks(form, y, best, SUMMED * errors)
@@ -116,8 +124,9 @@ def is_clearly_best(form: ScaledProblem, point: Floats, best: Optimum) -> bool:
     """Return whether a quick test, which solves no model, shows the point's y to be a best
     response.
 
-    The y must satisfy the follower's constraints to twelve digits. It must also be as good as
-    `best` after any gain from rounding to twelve digits is taken off.
+    The y must satisfy the follower's constraints to twelve significant digits. It must also be as
+    good for the follower as the best response `best`, after subtracting whatever y may have gained
+    from being rounded to twelve digits.
     """
     blocks, rows, y = block_values_of(form), form.rows, point[form.nx :]
     if not blocks.largest.any():
@@ -131,9 +140,10 @@ def is_clearly_best(form: ScaledProblem, point: Floats, best: Optimum) -> bool:
 
 
 def worse_blocks_nearby(form: ScaledProblem, nearby: Optimum, best: Optimum) -> Bools:
-    """Return a mask of the follower's blocks in which `nearby` is worse than `best`.
+    """Return a mask of the blocks in which `nearby` is worse for the follower than `best`.
 
-    `nearby` is the best y within the tolerances of the y that is being checked.
+    A block is an independent part of the follower's problem. `nearby` is the best y within the
+    tolerances of the y that is being checked.
     """
     blocks = block_values_of(form)
     errors = GIVEN.absolute * blocks.least

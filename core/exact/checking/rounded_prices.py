@@ -39,7 +39,7 @@ from .best_response import Optimum
 def _radii(
     problem: Problem, values: Mapping[str, float], accuracy: Accuracy = GIVEN
 ) -> dict[str, float]:
-    """Return the error tolerated in the value of each continuous price, by name."""
+    """Return the error tolerated in the value of each continuous linking variable, by name."""
     continuous, radii = set(problem.continuous_linking), {}
     for x in problem.x:
         if x.name in continuous:
@@ -49,10 +49,11 @@ def _radii(
 
 
 def without_nearly_tight_constraints(problem: Problem, values: Mapping[str, float]) -> Problem:
-    """Return the problem without the leader constraints that are tight up to the prices' rounding.
+    """Return the problem without the leader constraints that are tight up to rounding of prices.
 
-    After the prices are substituted, such a constraint may contain only integer variables. It would
-    then be checked without any tolerance.
+    A price is a leader variable that multiplies a follower variable. After the prices in `values`
+    are substituted, such a constraint may contain only integer variables. It would then be checked
+    without any tolerance.
     """
     radii = _radii(problem, values)
     if not any(product.row and product.x in radii for product in problem.products):
@@ -73,7 +74,7 @@ def without_nearly_tight_constraints(problem: Problem, values: Mapping[str, floa
 
 
 def _computed_errors(follower: Player, values: Mapping[str, float]) -> dict[str, float]:
-    """Return a bound on the error in the follower's cost of each y at the given prices.
+    """Return a bound on the error in the follower's cost of each y, given the leader's `values`.
 
     This error comes from rounded coefficients, such as √2. The terms of a cost may cancel, so the
     error can be large compared with the resulting cost.
@@ -93,8 +94,10 @@ def _computed_errors(follower: Player, values: Mapping[str, float]) -> dict[str,
 def cost_errors(
     problem: Problem, values: Mapping[str, float], accuracy: Accuracy
 ) -> dict[str, float]:
-    """Return a bound on the error in the follower's cost of each y, from rounded prices and rounded
-    coefficients.
+    """Return a bound on the rounding error in the follower's cost of each y, by name.
+
+    The error comes from rounded coefficients, and from the rounded `values` of the prices (the
+    leader variables that multiply a y).
     """
     radii = _radii(problem, values, accuracy)
     errors: dict[str, float] = defaultdict(float)
@@ -107,9 +110,11 @@ def cost_errors(
 
 
 def with_near_ties(form: ScaledProblem, point: Floats, best: Optimum, priced: Problem) -> Optimum:
-    """Return `best`, but use the point's y in each block where it is worse only through rounding.
+    """Return `best`, but with the point's y wherever that y is worse only through rounding.
 
-    `form` is the working form of the problem `priced` after the point's prices are substituted.
+    Each block (independent part of the follower's problem) is compared separately. `priced` is a
+    problem with products x·y, and `form` is that problem with the point's values substituted for
+    the x in those products.
     """
     problem, y, values = form.problem, point[form.nx :], form.chain.back(point)
     names, blocks = [variable.name for variable in problem.y], components(problem)

@@ -39,10 +39,11 @@ class WorstResponse(NamedTuple):
 
 
 class BestResponseSet:
-    """The set of the follower's best responses to the point's x.
+    """The set of the follower's best responses to the x of a given `point`.
 
     The point's y must be a best response itself. Only the follower variables named in `free` may
-    differ from it. The point's prices must already be substituted into the form.
+    differ from that y. `form` must have no products x·y, so the point's x must already be
+    substituted into any such product.
 
     A variable *moves* if it changes by more than the point's `accuracy` tolerates. Only variables
     that move contribute to a tolerance, so a large unchanged value cannot hide a real difference.
@@ -61,8 +62,9 @@ class BestResponseSet:
         self.is_free = np.array([False] * form.nx + [v.name in free for v in form.problem.y])
 
     def worst(self) -> WorstResponse | None:
-        """Return the best response that is worst for the leader, or `None` if none is worse than
-        the point's own y.
+        """Return the best response that is worst for the leader.
+
+        Return `None` if no best response is worse for the leader than the y of `self.point`.
         """
         costs = self.form.cost * self.is_free
         if self._is_constant_on_ties(costs):
@@ -108,9 +110,7 @@ class BestResponseSet:
         return bool(exact_dot(row, changed) < rhs - allowance(in_doubt, GIVEN))
 
     def _is_worse(self, costs: Floats, worst: Optimum) -> bool:
-        """Return whether `worst` costs the leader more than the point does, beyond all
-        tolerances.
-        """
+        """Return whether `worst` costs the leader more than `self.point`, beyond all tolerances."""
         form, (point, moved) = self.form, self._point_with(worst)
         steps = np.where(moved, point - rationals(self.point), 0)
         loss = exact_dot(costs, steps)
@@ -149,8 +149,10 @@ class BestResponseSet:
         return optimise(model, self.deadline)
 
     def _point_with(self, response: Optimum) -> tuple[Any, Bools]:
-        """Return the point with its free variables taken from `response`, and a mask of the
-        variables that changed by more than their tolerance.
+        """Return `self.point` with `response` as its y, and a mask of the variables that changed.
+
+        Only the variables in `self.is_free` are replaced, and a change within a variable's
+        tolerance does not count.
         """
         known, _ = self._known
         point = np.where(self.is_free, np.append(known[: self.form.nx], response.y), known)
@@ -162,7 +164,8 @@ class BestResponseSet:
     def _lower_bound(self, costs: Floats) -> float:
         """Return a proven lower bound on `costs` over the best responses, from a warm-started LP.
 
-        This bound clears most leader constraints, so that they need no separate solve.
+        For most leader constraints, this bound shows that no best response violates them, so they
+        need no separate solve.
         """
         self._lp.aim(costs[self.form.nx :])
         return self._lp.solve(self._best_responses.lower, self._best_responses.upper).bound
@@ -173,11 +176,11 @@ class BestResponseSet:
 
     @cached_property
     def _known(self) -> tuple[Any, Floats]:
-        """Two vectors over x and y that describe how exactly the point is known.
+        """Two vectors over x and y that describe how exactly `self.point` is known.
 
-        The first is the point, with the exact optimal value in place of each y that is within
-        tolerance of it. The second has the values that may still have rounding errors, and 0
-        elsewhere.
+        The first is the point, in which each y that is within tolerance of an exactly computed best
+        response takes that exact value. The second has the values that may still have rounding
+        errors, and 0 elsewhere.
         """
         form, best = self.form, np.append(self.point[: self.form.nx], self._best.y)
         distance = np.abs(best.astype(float) - self.point)
@@ -201,8 +204,10 @@ class BestResponseSet:
 
     @cached_property
     def _best_responses(self) -> LinearModel:
-        """A model whose feasible points are the best responses: the follower's problem, with each
-        block's objective limited to its optimal value.
+        """A model whose feasible points are the follower's best responses.
+
+        It is the follower's problem, with the objective of each block (independent part) limited to
+        its optimal value.
         """
         model, blocks, best = self._follower.copy(), block_values_of(self.form), self._best
         room = blocks.room(best.y, best.is_exact)

@@ -75,7 +75,8 @@ class CheckResult:
 def verify(form: ScaledProblem, point: Floats, priced: Problem | None = None) -> CheckResult:
     """Check whether a point is bilevel feasible. Its continuous values may have been rounded.
 
-    If `form` was made by substituting the point's prices, `priced` is the problem with products.
+    If `form` was made by substituting the point's x into products x·y, `priced` is the problem that
+    still has those products.
     """
     result, best = _within_tolerances(form, point, NEVER, None, priced)
     if best is None or not result.feasible:
@@ -91,7 +92,10 @@ def _within_tolerances(
     first: Response | None,
     priced: Problem | None = None,
 ) -> tuple[CheckResult, Optimum | None]:
-    """Check each bound, constraint and follower block, each with its own tolerance.
+    """Check the point's bounds, constraints and optimality for the follower, within tolerances.
+
+    Each bound, each constraint and each independent part of the follower's problem has its own
+    tolerance.
 
     Return the result, and a best response to the point's x if one was found.
     """
@@ -174,7 +178,8 @@ def out_of_range(
 
 
 def _hidden_faults(form: ScaledProblem, point: Floats, best: Optimum) -> list[str]:
-    """Return the faults that the first check missed because a large value has a large tolerance.
+    """Return the faults that `_within_tolerances` missed because large values have large
+    tolerances.
 
     To pass, some y within the tolerances of the point must be a best response and satisfy the
     constraints exactly.
@@ -207,7 +212,8 @@ def _add_doubtful_leader_constraints(
 ) -> None:
     """Add the leader constraints that the point violates slightly to a model over y.
 
-    They keep their tolerance for each continuous x, and for each y whose block contains such an x.
+    These constraints keep their tolerance for each continuous x, and for each y that a continuous x
+    can affect through the follower's constraints.
     """
     nx, rows = form.nx, form.leader_rows
     in_doubt = np.where(np.append(np.ones(nx, bool), depends_on_continuous_x(form)), point, 0)
@@ -219,9 +225,11 @@ def _add_doubtful_leader_constraints(
 
 
 def _better_response_fault(form: ScaledProblem, y: Floats, best: Optimum, block: int) -> str:
-    """Return a sentence saying that the follower of this block has a better response than y.
+    """Return a sentence saying that a follower has a better response than y.
 
-    The sentence gives that follower's objective at y and at `best`, in the user's units.
+    `block` is the index of the independent part of the follower's problem in which y is not
+    optimal. The sentence gives the objective of that part's follower at y and at `best`, in the
+    user's units.
     """
     problem, columns = form.problem, block_values_of(form).blocks[block]
     names = [problem.y[j].name for j in columns.tolist()]
@@ -259,7 +267,7 @@ def _violated(form: ScaledProblem, rows: Rows, point: Floats, accuracy: Accuracy
 def _constraint_faults(form: ScaledProblem, point: Floats, accuracy: Accuracy = GIVEN) -> list[str]:
     """Return a sentence for each constraint that the point violates.
 
-    Constraints are tested in the working form, but described with the user's names and numbers.
+    Constraints are tested in their scaled ≥ form, but described with the user's names and numbers.
     """
     working, faults = {"leader": form.leader_rows, "follower": form.rows}, []
     for player, stated in rows_by_player(form.counted).items():

@@ -25,8 +25,12 @@ fraction of the time used so far.
 
 
 def as_published(subsolver: Subsolver) -> None:
-    """Run the paper's method: add blocking cuts to the strengthened flow model until it is
-    exact.
+    """Solve the problem with the exact method of the paper that valuenet implements.
+
+    The method starts from the flow model: the high-point relaxation plus a value network (a
+    decision diagram that bounds the follower's optimal value). It adds blocking cuts until the
+    model's optimum is bilevel feasible. Each cut says that x makes a known response infeasible, or
+    that y is at least as good as that response.
     """
     form, deadline = subsolver.form, subsolver.deadline
 
@@ -56,11 +60,12 @@ def as_published(subsolver: Subsolver) -> None:
 
 
 def _add_first_cuts(subsolver: Subsolver, max_min: MaxMin) -> None:
-    """Add the blocking cuts that max-min strengthening has found to the subsolver.
+    """Give the subsolver the cuts that `max_min` found while it tightened the value network.
 
-    If one unit of the state is within the solver's tolerance, a blocking cut does not even remove
-    the x that it came from, but slows every round. Each sampled x is then evaluated and excluded by
-    a no-good cut instead.
+    Each is a blocking cut: x makes a known response infeasible, or y is at least as good as that
+    response. If a change of A x by one unit is within the solver's tolerance, such a cut does not
+    even remove the x that it came from, but slows every solve. Each x that `max_min` sampled is
+    then evaluated and excluded by a no-good cut instead.
     """
     if not subsolver.terms.has_tiny_steps:
         subsolver.known.cuts |= max_min.pool

@@ -13,16 +13,16 @@ from ...solvers.safe_lp import Relaxed
 
 
 def branch_on_variable(box: Box, j: int, value: float) -> Iterator[Box]:
-    """Yield the two child boxes in which variable j is above and below the fractional `value`."""
+    """Yield the two child nodes in which variable j is above and below the fractional `value`."""
     for half in halves(box.lower, box.upper, j, math.floor(value)):
         yield Box(box.bound, half.lower, half.upper)
 
 
 class MultiwayBranch:
-    """A branching with one child for each listed way in which x can differ from a point.
+    """A branching with one child for each given variable that can move away from `point`.
 
     A variable in `rising` can be above its value in the point, and one in `falling` can be below
-    it. One more child, the `core`, holds the part of the box in which none of this happens.
+    it. One more child, the `core`, holds the part of the node `box` in which none of this happens.
     """
 
     def __init__(self, box: Box, point: Floats, rising: Ints, falling: Ints) -> None:
@@ -31,17 +31,18 @@ class MultiwayBranch:
         self.falling = falling[point[falling] > box.lower[falling]]
 
     def core(self) -> Box:
-        """Return the part of the box in which no listed variable differs from the point in its
-        listed direction.
+        """Return the child in which no variable of `rising` is above its value in `self.point`, and
+        no variable of `falling` is below it.
         """
         lower, upper = self.box.lower.copy(), self.box.upper.copy()
         upper[self.rising], lower[self.falling] = self.point[self.rising], self.point[self.falling]
         return Box(self.box.bound, lower, upper)
 
     def parts(self, relaxed: Relaxed) -> Iterator[Box]:
-        """Yield a child box for each listed change of a variable, in order of increasing bound.
+        """Yield a child for each variable in `rising` and `falling`, in order of increasing bound.
 
-        The variable's reduced cost gives the child a bound without solving another LP.
+        In that child, the variable is at least one unit above or below its value in `self.point`.
+        Its reduced cost gives the child a bound without solving another LP.
         """
         box, point = self.box, self.point
         columns = np.concatenate([self.rising, self.falling])

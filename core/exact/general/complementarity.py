@@ -93,10 +93,10 @@ class _ComplementarityTree:
         ]
 
     def _branches_within_radius(self, node: _ComplementarityNode, branches: Branches) -> Branches:
-        """Return the branches that keep an unbounded integer variable within the radius of optima.
+        """Return the branches that keep an unbounded integer variable within `_radius` of 0.
 
-        Raise `InputError` if there is no time limit and the branching on that variable seems
-        endless.
+        Some optimum lies within that distance. Raise `InputError` if there is no time limit and the
+        branching on that variable seems endless.
         """
         if not branches or branches[0].column not in self._unbounded_integers:
             return branches
@@ -112,8 +112,8 @@ class _ComplementarityTree:
     def _radius(self) -> float:
         """A distance from 0 within which some optimum lies, if the problem has an optimum.
 
-        The radius of the high-point relaxation applies, because the points at which y is a best
-        response form a union of faces of its polyhedron.
+        The distance that is valid for the high-point relaxation is valid here too, because the
+        points at which y is a best response form a union of faces of that relaxation's polyhedron.
         """
         return radius_of_optima(self.form.model())
 
@@ -131,7 +131,9 @@ class _ComplementarityTree:
         )
 
     def _visit(self, box: PrimalDualBounds, may_guess: bool) -> tuple[float, Branches]:
-        """Return a proven bound on the box, and the branches that may contain a better solution."""
+        """Return a proven bound for the node `box`, and its branches that may hold a better
+        solution.
+        """
         relaxed = self.conditions.primal.solve(box.lower, box.upper)
         if relaxed.bound >= self.best_cost:
             return relaxed.bound, []
@@ -213,9 +215,10 @@ class _ComplementarityTree:
         self._visit(self.conditions.face(multipliers), may_guess=False)
 
     def _settle_unbounded(self, box: PrimalDualBounds) -> None:
-        """Record that the problem is unbounded if the box has a point that satisfies integrality.
+        """Record that the problem is unbounded if the node `box` has a point that meets
+        integrality.
 
-        The box's LP must be unbounded, and y must be a best response at each of its points.
+        The node's LP must be unbounded, and y must be a best response at each of its points.
         """
         status = optimise(self.conditions.model_in(box).without_cost(), self.deadline).status
         if status == "time_limit":

@@ -27,7 +27,11 @@ due.
 
 @dataclass(frozen=True)
 class CutAndBranch:
-    """A strategy for one subsolver: alternate rounds of cuts with the tree search of `tree.py`."""
+    """A search strategy that alternates rounds of cuts with the branch and bound of `tree.py`.
+
+    A round solves the master problem (the high-point relaxation with all cuts so far) and adds new
+    cuts.
+    """
 
     engine: str
     waits_for_bound: bool
@@ -84,9 +88,10 @@ class CutAndBranch:
 
 
 def _grow(tree: Tree, subsolver: Subsolver, turn: Deadline) -> None:
-    """Continue the tree search until the deadline `turn`, or until the tree is full or finished.
+    """Continue the tree search until the deadline `turn`, its memory limit or its end.
 
-    Stop early if the bound reaches the incumbent's cost, so that a round of cuts can confirm it.
+    Stop early if the bound reaches the incumbent's cost, so that a solve of the master problem can
+    confirm that the incumbent is optimal.
     """
     while subsolver.should_continue() and not (
         subsolver.known.bound_meets_incumbent or turn.passed or tree.full

@@ -59,8 +59,9 @@ class HighPointSchedule:
     def _watch(self, bound: float, points: list[Floats]) -> bool:
         """Record the running solver's bound, and return whether to stop the solver.
 
-        It is stopped once it has a point that costs no more than the known bound, because the
-        relaxation cannot improve that bound. It is also stopped when the gap is closed.
+        The solver is stopped once it has a point that costs no more than the search's lower bound,
+        because the high-point relaxation then cannot improve that bound. It is also stopped when
+        the gap is closed.
         """
         subsolver = self._subsolver
         subsolver.raise_bound(bound, _LEAST_REPORTED_RISE)

@@ -31,7 +31,8 @@ returns the seconds used, or `None` if it found no point within the limit.
 
 
 class LpRace:
-    """Chooses for each round of cuts whether CP-SAT uses its LP relaxation."""
+    """Chooses for each solve of the master problem whether the solver CP-SAT uses an LP
+    relaxation."""
 
     def __init__(self) -> None:
         self._clock = Deadline()

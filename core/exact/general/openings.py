@@ -40,7 +40,7 @@ is mostly ordinary integer programming, at which a MIP solver is faster.
 
 
 def open_with_tree_and_cuts(subsolver: Subsolver, structure: Structure) -> None:
-    """Run the tree search in this process, and rounds of cuts if they are likely to help."""
+    """Start the search in this process with branch and bound, and with cuts if they may help."""
     form, deadline = subsolver.form, subsolver.deadline
     is_small = form.rows.matrix.nnz <= _SMALL_NONZEROS
     suits = (structure.has_few_lps or suits_a_tree(form)) and _lp_is_quick(form)

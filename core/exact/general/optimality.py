@@ -121,10 +121,10 @@ class OptimalityConditions:
     def exact_multipliers(
         self, box: PrimalDualBounds, slacks: Floats, deadline: Deadline
     ) -> list[Rational] | None:
-        """Return multipliers that minimise Σ slack × multiplier, in exact arithmetic.
+        """Return dual multipliers that minimise Σ slack × multiplier, in exact arithmetic.
 
-        Return `None` if the box has no dual feasible multipliers. This is fast after a call to
-        `multipliers`, because it starts from that call's vertex.
+        Return `None` if no dual feasible multipliers lie within the bounds `box`. This is fast
+        after a call to `multipliers`, because it starts from that call's vertex.
         """
         self._dual.aim(slacks)
         value, point = self._dual.solve_exactly(np.zeros(len(slacks)), box.most, deadline)

@@ -64,10 +64,10 @@ seconds before the first such evaluation. They give an incumbent to report at a 
 
 
 def suits_a_tree(form: Form) -> bool:
-    """Return whether the tree search is likely to be faster than rounds of cuts.
+    """Return whether branch and bound is likely to be faster than the cutting-plane method.
 
-    If x has few values, the tree is small. If A is dense, each blocking cut has many alternatives,
-    which makes the master problem slow.
+    If x has few values, the tree is small. If A, the matrix of x in the follower's constraints, is
+    dense, each cut is a disjunction with many alternatives, which makes the master problem slow.
     """
     return has_few_digits(form) or has_dense_rows(form)
 
@@ -77,7 +77,10 @@ def has_dense_rows(form: Form) -> bool:
 
 
 class Tree:
-    """A best-first branch-and-bound search over x, y and d·y, which can be paused and resumed."""
+    """A best-first branch-and-bound search that can be paused and resumed.
+
+    Each node is a box of bounds on x, y and the follower's objective d·y.
+    """
 
     def __init__(self, subsolver: Subsolver, base: LinearModel) -> None:
         self.subsolver, self.form, self._base = subsolver, subsolver.form, base
@@ -98,8 +101,9 @@ class Tree:
 
     @classmethod
     def at_root(cls, subsolver: Subsolver, cap: float) -> Tree | None:
-        """Return a new tree in which d·y is at most `cap`, or `None` if the root LP seems
-        unbounded.
+        """Return a new tree in which the follower's objective is at most `cap`.
+
+        Return `None` if the root LP seems unbounded.
         """
         base = subsolver.base(cap)
         bound_integers(base, subsolver.form)
@@ -138,9 +142,11 @@ class Tree:
         return self._corners.tightest(box.lower[linking], box.upper[linking])
 
     def _capped(self, box: Box) -> Box:
-        """Return the box with d·y limited by the best known response at its tightest corner.
+        """Return the box with the follower's objective limited by the value of a known response.
 
-        A response that is feasible at the tightest corner is feasible for every x in the box.
+        The response is the best known one that is feasible at the box's tightest corner, where each
+        follower constraint is as tight as an x in the box can make it. Such a response is feasible
+        for every x in the box.
         """
         estimate = self._estimates.known(self._corner(box))
         if estimate is None or estimate.value >= box.upper[self._value]:
@@ -206,8 +212,9 @@ class Tree:
     def _visit_integer_x(self, box: Box, point: Floats, relaxed: Relaxed) -> list[Iterator[Box]]:
         """Return the children of a node whose LP solution has integer linking variables.
 
-        The ways to branch are tried from the cheapest to the most expensive: on a known better
-        response, on one from a quick search, on a fractional y, and on an exact best response.
+        The ways to branch are tried from the cheapest to the most expensive: on a known response
+        that is better for the follower than the LP's y, on such a response from a heuristic, on a
+        fractional y, and on an exact best response.
         """
         linking, state = self.form.linking, self.form.state(point)
         key = point[linking].tobytes()

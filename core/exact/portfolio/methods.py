@@ -67,7 +67,7 @@ def is_small_interdiction(structure: Structure) -> bool:
 
 
 def has_a_dual(structure: Structure) -> bool:
-    """Return whether the interdiction problem can be solved by duality with a proven big-M.
+    """Return whether this is an interdiction problem that LP duality solves with a proven big-M.
 
     This is not possible if a constraint was relaxed to allow for rounded coefficients, because such
     a constraint has no exact dual multiplier.
@@ -78,7 +78,7 @@ def has_a_dual(structure: Structure) -> bool:
 
 
 def has_a_small_master(structure: Structure) -> bool:
-    """Return whether the interdiction problem can be solved by a master problem without y."""
+    """Return whether this is an interdiction problem that a master problem without y can solve."""
     moves, form = structure.actions, structure.form
     is_all_integer = (
         form.integer[form.nx :].all() and form.rows.is_integer_valued.all() and form.cost_is_integer

@@ -29,10 +29,10 @@ wait on Windows.
 
 
 class Portfolio:
-    """Runs the subsolvers of one search, and forwards each one's updates to the others.
+    """Runs several solution methods (subsolvers) on one problem, and lets them share results.
 
-    `send_update` is also called with every update. To start from a known solution, put it into
-    `known`.
+    Each subsolver's new solutions, bounds and cuts are forwarded to the others and to
+    `send_update`. To start from a known solution, put it into `known`.
     """
 
     def __init__(
@@ -101,9 +101,10 @@ class Portfolio:
         self._send_update(SearchState(threads=in_workers + self._is_opening))
 
     def _receive(self, wait: float) -> SearchState | None:
-        """Process the next message from a worker, waiting at most `wait` seconds for one.
+        """Process the next message from a worker process, waiting at most `wait` seconds for one.
 
-        Return the update in the message, or `None` if there is no message or the worker has ended.
+        Return the solution, bound or cuts in the message, or `None` if there is no message or the
+        worker has ended.
         """
         try:
             worker, kind, value = self._messages.get(timeout=wait)
@@ -128,7 +129,8 @@ class Portfolio:
 def _work(
     channel: Channel, form: Form, strategy: Strategy, known: SearchState, seconds: float
 ) -> None:
-    """Run one subsolver in a worker process, exchanging updates through `channel`."""
+    """Run `strategy` in a worker process, exchanging solutions, bounds and cuts through
+    `channel`."""
 
     def pending_updates() -> Iterator[SearchState]:
         while not channel.inbox.empty():

@@ -29,7 +29,9 @@ class _PresolveMismatch(Exception):
 
 
 def plan_for(form: Form) -> tuple[tuple[str, ...], str]:
-    """Return the values of `Solution.structure`, and the name of the first method that applies."""
+    """Return phrases that describe the problem's structure, and the name of the first method to
+    run.
+    """
     smaller, step = presolved(form)
     facts = structure_of(smaller).facts()
     counts = {"row": step.fewer_rows, "variable": len(step.removed)}
@@ -43,7 +45,7 @@ def plan_for(form: Form) -> tuple[tuple[str, ...], str]:
 def solve_presolved(form: Form, record: SearchRecord, threads: int) -> None:
     """Presolve `form`, solve the smaller problem, and store the results in `record`.
 
-    `form` must have the same columns and cost units as the record's own form.
+    `form` must have the same columns and the same scaling of the leader's cost as `record.form`.
     """
     smaller, step = presolved(form)
 
@@ -69,7 +71,9 @@ def solve_presolved(form: Form, record: SearchRecord, threads: int) -> None:
 
 
 def _converted_back(state: SearchState, form: Form, smaller: Form, step: Step) -> SearchState:
-    """Convert the smaller form's solution and bound to `form`, and check the solution there."""
+    """Convert a solution and bound of the presolved problem `smaller` to `form`, and check the
+    solution there.
+    """
     found, bound = SearchState(cost=state.cost), state.bound
     if state.point is not None:
         point = step.back(state.point)

@@ -33,16 +33,16 @@ _FOR_THE_BOUND = CutAndBranch("highspy", waits_for_bound=True, solves_high_point
 
 
 def seconds_alone(form: Form) -> float:
-    """Return how many seconds the first method runs before a worker process joins it."""
+    """Return how many seconds the search runs in the caller's process before a worker joins it."""
     wants_worker = methods_for(form)[0].wants_cuts_early and not structure_of(form).has_few_lps
     return _ALONE_SECONDS if wants_worker else _PATIENT_SECONDS
 
 
 def _default(form: Form, threads: int) -> list[Strategy]:
-    """Return the workers' strategies for the method "auto".
+    """Return the search strategy of each worker process for the method "auto".
 
-    The last one starts when the methods in the caller's process have ended. The others may start
-    while those are still running.
+    The last worker starts when the methods in the caller's process have ended. The others may start
+    while those methods are still running.
     """
     if threads > 1 and methods_for(form)[0].runs_beside_blocking:
         return [_blocking, *_with_cuts(form, threads - 1)]

@@ -21,7 +21,9 @@ _MOST_REMEMBERED = 20_000
 
 
 class _BlockResponse(NamedTuple):
-    """The response of one follower block to a leader decision, and its effect on the leader."""
+    """The response of one independent part of the follower's problem to x, and its effect on the
+    leader.
+    """
 
     best: Minimum
     """A best response of the block, with the follower's objective value."""
@@ -36,7 +38,7 @@ class _BlockResponse(NamedTuple):
 
 
 class Decisions:
-    """Evaluates leader decisions in exact arithmetic, and caches each block's responses.
+    """Evaluates leader decisions in exact arithmetic, and caches the follower's responses.
 
     `pessimists` names the variables of the followers that break ties against the leader.
     """
@@ -58,8 +60,8 @@ class Decisions:
         self._cache: dict[tuple[Block, tuple[Rational, ...]], _BlockResponse] = {}
 
     def response(self, block: Block, x: Values) -> Minimum:
-        """Return a best response of one follower block to x, with the follower's objective
-        value.
+        """Return a best response to x in one independent part of the follower's problem, with its
+        objective value.
         """
         return self._block_response(block, x).best
 
@@ -132,7 +134,10 @@ class Decisions:
 
 
 def _terms_by_block(terms: Terms, owners: dict[int, Block]) -> dict[Block | None, Terms]:
-    """Group the terms of a sum by follower block. The key `None` has the leader's variables."""
+    """Group the terms of a sum by block (independent part of the follower's problem).
+
+    `owners` gives the block of each column. The key `None` has the leader's variables.
+    """
     parts: dict[Block | None, Terms] = {}
     for j, coefficient in terms.items():
         parts.setdefault(owners.get(j), {})[j] = coefficient
@@ -140,6 +145,6 @@ def _terms_by_block(terms: Terms, owners: dict[int, Block]) -> dict[Block | None
 
 
 def _linking_of(form: ProductForm, block: Block) -> list[int]:
-    """Return the leader variables that appear in the block's constraints or products."""
+    """Return the leader variables that appear in the block's constraints or in its products x·y."""
     in_rows = {j for row in block.rows for j in row.terms if j < form.nx}
     return sorted(in_rows | {form.factors[w].x for w in block.products})

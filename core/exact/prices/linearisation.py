@@ -35,14 +35,14 @@ class Lattice(NamedTuple):
 
 
 def add_envelopes(model: LinearModel, form: ProductForm) -> None:
-    """Add McCormick's inequalities for every product."""
+    """Add McCormick's inequalities for every product of a leader and a follower variable."""
     for w, factors in form.factors.items():
         check_timeout()
         _add_envelope(model, w, factors)
 
 
 def _add_envelope(model: LinearModel, w: int, factors: Factors) -> None:
-    """Add McCormick's four inequalities for the product in column w.
+    """Add McCormick's four inequalities for the product x·y that column w stands for.
 
     Each one states the sign of (x − a bound of x) · (y − a bound of y).
     """

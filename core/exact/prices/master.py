@@ -22,15 +22,19 @@ from .product_form import Block, Values
 
 
 class ComplementarityPair(NamedTuple):
-    """The columns of an inequality's dual multiplier and slack. One is 0 at a best response."""
+    """The columns of the dual multiplier and the slack of one follower inequality.
+
+    At a best response, at least one of the two is 0.
+    """
 
     multiplier: int
     slack: int
 
 
 class PricingMaster:
-    """The single-level model of a pricing problem, to which cuts are added as responses are
-    found.
+    """The single-level relaxation of a problem in which x affects only the follower's objective.
+
+    Cuts are added to it as responses of the follower are found.
     """
 
     def __init__(self, form: PricingForm) -> None:

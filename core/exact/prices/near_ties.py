@@ -28,7 +28,7 @@ _TWELVE_DIGITS = Accuracy(absolute=0, share=tolerances.NEGLIGIBLE)
 
 
 def response_with_near_ties(problem: Problem, x: Mapping[str, float]) -> dict[str, float] | None:
-    """Return the best response that the leader prefers, counting rounding differences as ties.
+    """Return the best response to x that the leader prefers, counting rounding differences as ties.
 
     Return `None` if rounding affects none of the follower's costs, or if there is no such response.
     """

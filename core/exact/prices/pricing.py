@@ -40,12 +40,17 @@ branching on complementarity can handle its product instead.
 
 
 class NotPricing(InputError):
-    """The methods for pricing problems do not apply to this problem. The message says why."""
+    """The methods for pricing problems do not apply to this problem. The message says why.
+
+    In a pricing problem, x affects the follower only through products x·y in its objective.
+    """
 
 
 def pricing_form_of(problem: Problem) -> PricingForm:
-    """Return the working form for the pricing methods, or raise `InputError` if they do not
-    apply.
+    """Return the problem prepared for the pricing methods.
+
+    Raise `InputError` if those methods do not apply. They require that x affects the follower only
+    through products x·y in its objective.
     """
     rows = {product.row for product in problem.products}
     with_x = np.diff(problem.A.indptr) > 0
@@ -79,10 +84,12 @@ def pricing_form_of(problem: Problem) -> PricingForm:
 
 
 def _integer_at_vertices(problem: Problem) -> set[str]:
-    """Return the variables of pessimistic followers that are integer at every vertex.
+    """Return the variables of pessimistic followers that are integer at every vertex of the
+    follower's feasible set.
 
-    Treating them as integer lets ties be broken by a weighted objective. It changes the cost of no
-    leader decision, because one of the best responses that are worst for the leader is a vertex.
+    If they are treated as integer, the follower's ties can be broken against the leader by a
+    weighted objective. This changes the cost of no leader decision, because one of the best
+    responses that are worst for the leader is a vertex.
     """
     if not problem.has_pessimist:
         return set()
@@ -107,14 +114,18 @@ def _refuse_other_features(draft: MutableProblem) -> None:
 
 
 class PricingForm(ProductForm):
-    """The working form of a pricing problem. It chooses how to model each product and block
-    exactly.
+    """A problem in which x affects the follower only through products x·y in its objective.
+
+    This class chooses an exact model for each product and for each block (independent part of the
+    follower's problem).
     """
 
     @cached_property
     def vertex_units(self) -> dict[Block, Rational]:
-        """For each follower block that is a network flow, a number of which all coordinates of its
-        vertices are integer multiples.
+        """A unit for each block (independent part of the follower's problem) that is a network
+        flow.
+
+        At every vertex of the block's feasible set, all flows are integer multiples of that unit.
         """
         units = {}
         for block in self.blocks:
@@ -132,8 +143,9 @@ class PricingForm(ProductForm):
 
     @cached_property
     def linear_blocks(self) -> list[Block]:
-        """The follower blocks whose optimal value equals that of their LP relaxation, so that
-        strong duality holds.
+        """The independent parts of the follower's problem for which strong duality holds.
+
+        The optimal value of each equals that of its LP relaxation.
         """
         return [
             block
@@ -148,11 +160,12 @@ class PricingForm(ProductForm):
 
     @cached_property
     def lattices(self) -> dict[int, Lattice]:
-        """The possible values of each factor of a product that can be treated as discrete, by
-        column.
+        """The possible values of each variable that is in a product x·y and can be treated as
+        discrete.
 
-        Unless a leader constraint contains y, one of the best responses that the leader prefers is
-        a vertex. So a continuous flow can be restricted to the multiples of its block's unit.
+        The keys are columns. Unless a leader constraint contains y, one of the best responses that
+        the leader prefers is a vertex. So a continuous flow can be restricted to the multiples of
+        its unit in `vertex_units`.
         """
         units = {j: mpq(1) for j in np.flatnonzero(self.integer).tolist()}
         for block, unit in self.vertex_units.items():
@@ -186,21 +199,24 @@ class PricingForm(ProductForm):
         return chosen
 
     def _prefers_digits(self, j: int) -> bool:
-        """Return whether to write factor j in binary digits even though complementarity would
-        work.
+        """Return whether to linearise the products of variable j by writing it in binary digits,
+        even though branching on complementarity could handle them.
         """
         return bool(self.integer[j] or self.lattices[j].digits <= _FEW_DIGITS)
 
     def without_digits(self) -> PricingForm:
-        """Return the same form, but with complementarity in place of digits wherever possible."""
+        """Return a copy that handles products x·y by branching on complementarity wherever
+        possible, instead of writing a factor in binary digits.
+        """
         other = _WithoutDigits(self.problem, self.origin, self.chain)
         other.allow_for_inexact_responses()
         return other
 
     @cached_property
     def by_complementarity(self) -> list[Block]:
-        """The follower blocks that need branching on complementarity, because one of their products
-        is not linearised exactly.
+        """The independent parts of the follower's problem that need branching on complementarity.
+
+        Each of them has a product x·y that is not linearised exactly.
         """
         return [
             block
@@ -209,7 +225,7 @@ class PricingForm(ProductForm):
         ]
 
     def has_linear_revenue(self, block: Block) -> bool:
-        """Return whether strong duality determines the leader's total cost of the block's products.
+        """Return whether strong duality determines the leader's cost of the block's products x·y.
 
         This holds if the block is an LP, no leader constraint contains its products, and the
         leader's coefficients of those products are a constant multiple of the follower's.
@@ -222,7 +238,8 @@ class PricingForm(ProductForm):
         return len({self.costs.get(w, 0) / block.objective[w] for w in paid}) <= 1
 
     def model(self, leader_rows: object = True, rounded: bool = True) -> LinearModel:
-        """Return the high-point relaxation, with the constraints that linearise the products."""
+        """Return the high-point relaxation, with the constraints that linearise the products
+        x·y."""
         model = super().model(leader_rows, rounded)
         add_envelopes(model, self)
         expand_in_binary_digits(model, self, self.expanded_factors, self.lattices)

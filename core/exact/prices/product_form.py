@@ -39,9 +39,10 @@ Kind = TypeVar("Kind", bound="ProductForm")
 
 
 class Factors(NamedTuple):
-    """The two columns whose product, times `step`, equals a product's column.
+    """The columns of the two factors of a product x·y. The product equals `step` · x · y.
 
-    `step` is the grid step of x, whose column counts grid steps. It is 1 if x has no grid.
+    If x is restricted to the multiples of a grid step, its column counts those steps and `step` is
+    their size. Otherwise `step` is 1.
     """
 
     x: int
@@ -90,18 +91,15 @@ class Block:
 
 
 def product_form_of(kind: type[Kind], problem: Problem, origin: Origin) -> Kind:
-    """Return a working form of the class `kind` for a problem whose products are already
-    variables.
-    """
+    """Return an instance of `kind` for a problem in which each product x·y is already a
+    variable."""
     form = kind(problem, replace(origin, has_own_scales=has_different_scales(problem)))
     form.allow_for_inexact_responses()
     return form
 
 
 class ProductForm(ScaledProblem):
-    """The working form of a problem in which `with_product_variables` made each product a
-    variable.
-    """
+    """A scaled problem in which `with_product_variables` gave each product x·y its own variable."""
 
     cost_errors: Mapping[str, float] = MappingProxyType({})
     """A bound on the error in the follower's cost of each y, by name. Set it before `blocks` is
@@ -110,7 +108,7 @@ class ProductForm(ScaledProblem):
 
     @cached_property
     def factors(self) -> dict[int, Factors]:
-        """The factors of each column that is a product."""
+        """The two factors of each product x·y, by the column that stands for the product."""
         place = {variable.name: j for j, variable in enumerate(self.variables)}
         steps = {variable.name: as_rational(variable.step or 1.0) for variable in self.stated.x}
         return {
@@ -120,9 +118,8 @@ class ProductForm(ScaledProblem):
 
     @cached_property
     def linking_columns(self) -> list[int]:
-        """The columns of the linking variables, which appear in a product or in a follower
-        constraint.
-        """
+        """The columns of the leader variables that multiply a y or appear in a follower
+        constraint."""
         return [int(j) for j in self.stated.linking]
 
     @cached_property
@@ -190,7 +187,10 @@ class ProductForm(ScaledProblem):
         return ScaledProblem.model(self, leader_rows=False).implied_bounds()
 
     def _may_cancel_widely(self, values: dict[int, float]) -> bool:
-        """Return whether very large positive and negative terms of this objective can cancel.
+        """Return whether very large positive and negative terms of a follower's objective can
+        cancel.
+
+        `values` has the objective's coefficients, by column.
 
         The follower could then enlarge the rounding tolerance at no cost, for example by buying and
         selling huge amounts. A y that is not optimal could then pass as a best response.
@@ -204,7 +204,8 @@ class ProductForm(ScaledProblem):
         )
 
     def _allow_for(self, block: Block, j: int, value: float, error: float) -> None:
-        """Widen the block's lower and upper estimates of its objective by `error` · |y_j|.
+        """Widen `block.least` and `block.most`, the lower and upper estimates of the follower's
+        objective, by `error` · |y_j|.
 
         The estimates must stay linear. If y_j can take both signs, this uses |y_j| ≤ y_j + 2 |lower
         bound|, or the corresponding inequality for the upper bound.
@@ -247,7 +248,8 @@ class ProductForm(ScaledProblem):
     ) -> Minimum:
         """Minimise `cost` over the given columns, subject to `rows` and the columns' bounds.
 
-        The result is in rational numbers. `confirmed` is passed on to `exact_minimum`.
+        The result is in rational numbers. If `confirmed` is false, the optimality of an integer
+        solution rests on a single solver run.
         """
         place = {j: k for k, j in enumerate(columns)}
 
@@ -262,7 +264,7 @@ class ProductForm(ScaledProblem):
     def best_response(
         self, block: Block, x: Values, deadline: Deadline, confirmed: bool = True
     ) -> Minimum:
-        """Solve one block of the follower's problem at x."""
+        """Return a best response to x in one independent part of the follower's problem."""
         rows = [self.row_at(row, x) for row in block.rows]
         return self.minimum(self.at(block.most, x)[0], rows, block.columns, deadline, confirmed)
 
@@ -274,8 +276,8 @@ class ProductForm(ScaledProblem):
         return [*(self.row_at(row, x) for row in block.rows), as_good]
 
     def with_products(self, values: Values) -> list[Rational]:
-        """Return the full point with these values of x and y, and with each product's column
-        computed.
+        """Return the values of all columns: the given x and y, and each product x·y computed from
+        them.
         """
         products = {w: step * values[x] * values[y] for w, (x, y, step) in self.factors.items()}
         return [products[j] if j in products else values[j] for j in range(len(self.cost))]

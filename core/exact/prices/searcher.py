@@ -36,8 +36,9 @@ class PriceSearcher(Searcher[PricingForm]):
         self._evaluated: set[bytes] = set()
 
     def add_first_cuts(self) -> bool:
-        """Add a first cut for each follower block that needs cuts; return `False` if one is
-        infeasible.
+        """Add a first cut for each part of the follower's problem that LP duality cannot model.
+
+        Return `False` if one of these parts has no feasible response.
         """
         x = {j: self.form.ends[j][0] for j in self.form.linking_columns}
         for block in self._with_cuts:
@@ -61,7 +62,8 @@ class PriceSearcher(Searcher[PricingForm]):
         return True
 
     def _exact_prices(self, point: Floats) -> Values:
-        """Return the best prices in exact arithmetic, with the point's integer variables fixed.
+        """Return exact prices from the master problem, solved with the point's integer values
+        fixed.
 
         These prices often leave the follower exactly indifferent, and a solver's rounding errors
         would break that tie at random.
@@ -73,16 +75,18 @@ class PriceSearcher(Searcher[PricingForm]):
         return self.prices_near(point)
 
     def prices_near(self, point: Floats) -> Values:
-        """Return the prices in a point, rounded to values that they can take."""
+        """Return the point's prices (its linking variables), rounded to values that they can
+        take."""
         point = self.master.model.rounded(point)
         return {j: as_rational(float(point[j])) for j in self.form.linking_columns}
 
     def _may_improve(self, x: Values, point: Floats) -> bool:
         """Return whether the prices x are promising enough for a full, verified evaluation.
 
-        This first finds an unverified response of each block that needs cuts, and saves it for a
-        cut. The prices are promising if those responses give no new cut that removes the point, or
-        if they give the leader a lower cost than the incumbent.
+        This first finds an unverified response for each part of the follower's problem that is
+        modelled by cuts, and saves it for a cut. The prices are promising if those responses give
+        no new cut that removes the point, or if they give the leader a lower cost than the
+        incumbent.
         """
         form, own = self.form, point.tolist()
         values, is_refuted = dict(enumerate(own)) | dict(x), False
@@ -111,7 +115,8 @@ class PriceSearcher(Searcher[PricingForm]):
             self.publish(SearchState.of_solution(cost, point))
 
     def refine(self, point: Floats | None = None) -> bool:
-        """Add the cuts of all responses so far to the master. Return whether any is new."""
+        """Add a cut to the master problem for each saved response; return whether any cut is
+        new."""
         added = [self.master.add_cut(block, response) for block, response in self._responses]
         self._responses.clear()
         return any(added)

@@ -30,7 +30,8 @@ nodes. If it does not, the MIP solver with binary digits is faster.
 
 
 def solve_pricing(record: SearchRecord, deadline: Deadline) -> None:
-    """Solve the record's pricing problem, and store the results in the record.
+    """Solve `record.form`, in which x affects the follower only through products x·y in its
+    objective. Store the results in `record`.
 
     Raise `OutOfTime` at the deadline.
     """
@@ -76,10 +77,12 @@ def _has_a_ray(model: LinearModel, deadline: Deadline) -> bool:
 
 
 def _settle_unbounded(record: SearchRecord, deadline: Deadline) -> None:
-    """Decide whether a problem whose master has an unbounded ray is unbounded or infeasible.
+    """Decide whether a problem whose master problem has an unbounded ray is unbounded or
+    infeasible.
 
-    The factors of all products are bounded, so the ray changes none of them. It therefore satisfies
-    every later cut just as it satisfies the first, and it extends from any bilevel-feasible point.
+    Both factors of every product x·y are bounded, so the ray changes none of them. The ray
+    therefore satisfies every later cut just as it satisfies the first cuts, and it extends from any
+    bilevel-feasible point.
     """
     form = record.form
     without_cost = replace(form.counted, c=np.zeros(form.nx), p=np.zeros(len(form.d)))

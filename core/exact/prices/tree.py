@@ -42,7 +42,7 @@ class _PricingNode(NamedTuple):
 
 
 def search_exactly(searcher: PriceSearcher) -> None:
-    """Run branch and bound on the pricing master until the optimum is proved.
+    """Run branch and bound on the searcher's master problem until the optimum is proved.
 
     Raise `OutOfTime` at the searcher's deadline.
     """

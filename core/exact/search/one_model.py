@@ -102,8 +102,8 @@ def _confirmed(
 ) -> Outcome:
     """Check a MIP solver's claimed result, and return the confirmed outcome.
 
-    If the claimed bound reaches the incumbent's cost, a short second run is enough. Otherwise the
-    model is solved to a confirmed optimum, including its optimal point.
+    If the claimed bound reaches the incumbent's cost, a short second run of a solver is enough.
+    Otherwise the model is solved to a confirmed optimum, including its optimal point.
     """
     known = subsolver.known
     outcome = confirm(model, claim, deadline.part(most=subsolver.second_run_seconds()), known.cost)

@@ -36,9 +36,7 @@ class SearchRecord:
         self.structure: tuple[str, ...] = ()
 
     def update(self, state: SearchState) -> None:
-        """Merge in an update from a method, and report progress if the incumbent or bound
-        improved.
-        """
+        """Merge in a method's solution, bound and cuts, and report progress if there is any."""
         if state.method and state.method != self.known.method:
             logger.info('The exact solver starts the method "%s".', state.method)
         better = state.bound > self.known.bound or state.exact_cost < self.known.exact_cost

@@ -20,10 +20,10 @@ a minimum in seconds, and a fraction of the time used so far.
 
 
 class Searcher(ABC, Generic[AnyForm]):
-    """One of the subsolvers of an exact search, with its own copy of the incumbent and bound.
+    """One of the cooperating methods (subsolvers) of an exact search.
 
-    `send_update` sends an update to the other subsolvers, and `pending_updates` yields the updates
-    that they sent.
+    It has its own copy of the incumbent and bound. `send_update` sends new solutions, bounds and
+    cuts to the other subsolvers, and `pending_updates` yields those that they sent.
     """
 
     def __init__(
@@ -44,21 +44,20 @@ class Searcher(ABC, Generic[AnyForm]):
 
     @abstractmethod
     def evaluate_point(self, point: Floats) -> object:
-        """Evaluate the point's x, and make its best solution the incumbent if that is an
-        improvement.
+        """Find the best bilevel-feasible solution with the point's x; keep it if it beats the
+        incumbent.
 
         Return `None` if the follower has no feasible response to that x.
         """
 
     def publish(self, state: SearchState) -> None:
-        """Apply an update to this subsolver, and send it to the other subsolvers."""
+        """Record a new solution, bound or cuts, and send them to the other methods of this
+        search."""
         self.known.update(state)
         self._send_update(state)
 
     def should_continue(self) -> bool:
-        """Apply the updates from the other subsolvers, and return whether the search must
-        continue.
-        """
+        """Merge in the other methods' results, and return whether the search must continue."""
         for state in self._pending_updates():
             self.known.update(state)
         return not self.known.closed

@@ -64,8 +64,9 @@ class Precision(NamedTuple):
 class SearchState:
     """The incumbent, bounds and cuts of an exact search, or an update to some of them.
 
-    All costs are in the units of the working form. `bound` may rely on a single run of a MIP
-    solver. The search ends only when the `confirmed` bound reaches the incumbent's cost.
+    All costs are those of the scaled problem, in which the leader minimises. `bound` may rely on a
+    single run of a MIP solver. The search ends only when the `confirmed` bound reaches the
+    incumbent's cost.
     """
 
     bound: float = -math.inf

@@ -42,7 +42,10 @@ higher costs, so their cuts matter little.
 
 
 class Subsolver(Searcher[Form]):
-    """A participant in the exact search that evaluates leader decisions and runs rounds of cuts."""
+    """One of the cooperating methods of an exact search, able to evaluate an x and to add cuts.
+
+    Its master problem is the high-point relaxation with the cuts found so far.
+    """
 
     def __init__(
         self,
@@ -76,7 +79,11 @@ class Subsolver(Searcher[Form]):
         return self.known.gap(bound) - margin
 
     def base(self, cap: float, whole: bool = False) -> LinearModel:
-        """Return the master problem without cuts, with a column for d·y that is at most `cap`."""
+        """Return the master problem without cuts, with a column for the follower's objective.
+
+        That column is at most `cap`. With `whole`, an integer-valued objective gets an integer
+        column even if its coefficients are large.
+        """
         model = self.form.best_response_model()
         add_value_column(model, self.form, cap, equal=True, whole=whole)
         return model
@@ -155,8 +162,8 @@ class Subsolver(Searcher[Form]):
                 )
 
     def _process_outcome(self, outcome: Outcome, moves: bool) -> None:
-        """Process the outcome of a second run or a proof: add cuts, and update or close the
-        bound.
+        """Use the result of a solve that rechecks the master problem: add cuts, and raise the bound
+        or end the search.
         """
         known, before = self.known, self._progress()
         # No cut removes an unbounded ray, so the ray also extends from any bilevel-feasible point.
@@ -179,7 +186,9 @@ class Subsolver(Searcher[Form]):
             self.raise_bound(outcome.bound)
 
     def _progress(self) -> tuple[Rational, int, int]:
-        """Return a value that changes whenever a round finds a new incumbent, cut or optimal x."""
+        """Return a value that changes with each new incumbent, cut or optimal x of a master
+        problem.
+        """
         return self.known.exact_cost, len(self.known.cuts), len(self._optima)
 
     def _watch(self, wait: Deadline, bound: float, points: list[Floats]) -> bool:
@@ -208,8 +217,9 @@ class Subsolver(Searcher[Form]):
     def separate(self, point: Floats, moves: bool, optimum: bool) -> None:
         """Evaluate the point's x, and add cuts that remove the point unless it is bilevel feasible.
 
-        With `moves`, direction cuts are added too. `optimum` says that the point is the best that
-        the solver found for the master problem.
+        With `moves`, cuts are also derived from directions in which the follower can improve the
+        point's y. `optimum` says that the point is the best that the solver found for the master
+        problem.
         """
         form = self.form
         response = self.evaluate_point(point)

@@ -102,8 +102,10 @@ class _Blocking:
         return [_parts(box, blockers)]
 
     def _worst_value(self, box: _BlockingNode) -> float:
-        """Return the largest follower value d·y at which a response keeps the leader from improving
-        on the incumbent in this box. Such a response is called a witness.
+        """Return the largest follower objective at which a response is a witness at the node `box`.
+
+        A witness is a response that, while it stays feasible, keeps the leader from improving on
+        the incumbent.
         """
         fee, to_beat = self.moves.least_fee(box.made), self.subsolver.room(0.0, self._exactly)
         if math.isinf(fee) or math.isinf(to_beat):
@@ -113,11 +115,11 @@ class _Blocking:
         ) / self._opposition
 
     def _blocking_matrix(self, box: _BlockingNode, values: Floats, needs: Ints) -> Bools:
-        """Return a Boolean matrix that says which leader variables can make each witness
-        infeasible.
+        """Return a Boolean matrix of which leader variables can make which responses infeasible.
 
-        `values` and `needs` describe known responses. The matrix has a row for each of them that is
-        a witness, which means that it keeps the leader from improving on the incumbent in this box.
+        For each known response, `values` has the follower's objective, and `needs` has the least A
+        x at which the response is feasible. The matrix has a row only for each response that keeps
+        the leader from improving on the incumbent at the node `box`.
         """
         if not len(values):
             return np.zeros((0, len(box.made)), bool)
@@ -125,11 +127,10 @@ class _Blocking:
         return np.asarray((at_risk.astype(np.float32) @ self._harms > 0) & (box.made < box.most))
 
     def _find_witness(self, box: _BlockingNode, state: Ints) -> Estimate | None:
-        """Search quickly for a response at `state` that keeps the leader from beating the
-        incumbent.
+        """Search quickly for a response that keeps the leader from beating the incumbent.
 
-        Return `None` if none is found. Only a y with a good enough value is checked for
-        feasibility.
+        The response must be feasible when A x equals `state`. Return `None` if none is found. Only
+        a y with a good enough objective is checked for feasibility.
         """
         worst = self._worst_value(box)
         if worst == -math.inf:
@@ -140,9 +141,9 @@ class _Blocking:
 
 
 def _parts(box: _BlockingNode, blockers: Ints) -> Iterator[_BlockingNode]:
-    """Yield one child for each variable in `blockers`, in which it changes by one more unit.
+    """Yield a child of `box` for each variable in `blockers`, which interdicts one unit more there.
 
-    The variables before it in `blockers` are fixed in that child, so the children do not overlap.
+    The earlier variables of `blockers` are fixed in that child, so the children do not overlap.
     """
     most = box.most.copy()
     for j in blockers.tolist():

@@ -19,9 +19,10 @@ The next methods then continue from its bound and its solution.
 
 
 def solve_by_networks(subsolver: Subsolver, structure: Structure) -> None:
-    """Build an exact value network for each follower, and solve their joint flow model.
+    """Build an exact value network for each follower, and solve one MILP that contains them all.
 
-    Do nothing if some network cannot be built within the limits on size and time.
+    A value network is a decision diagram that gives a follower's optimal value for each x. Do
+    nothing if some network cannot be built within the limits on size and time.
     """
     deadline, parts = subsolver.deadline, []
     turn = deadline.part(_BUILDING_SHARE, _BUILDING_SECONDS)

@@ -85,7 +85,7 @@ def dual_model(structure: Structure) -> LinearModel:
 
 
 def _loosest(structure: Structure) -> list[Rational]:
-    """Return the largest possible value of A x − b for each follower constraint."""
+    """Return the largest possible value of A x − b for each follower constraint A x + B y ≥ b."""
     form, moves = structure.form, structure.actions
     room = [-mpq(rhs) for rhs in form.rows.rhs.tolist()]
     on_x = form.rows.matrix[:, : form.nx].tocoo()
@@ -95,9 +95,11 @@ def _loosest(structure: Structure) -> list[Rational]:
 
 
 def _limit_product(model: LinearModel, w: int, each: Tightening, limit: Rational) -> None:
-    """Add the constraint w ≤ M t to the model, where M is `limit`.
+    """Add the big-M constraint w ≤ `limit` · t, where column w stands for a dual multiplier times
+    t.
 
-    t is 1 if the leader variable of `each` tightens its follower constraint, and 0 otherwise.
+    The binary t is 1 if the leader variable `each.column` tightens the follower constraint
+    `each.row`, and 0 otherwise.
     """
     if each.rate < 0:
         loose_end, sign = mpq(model.lower[each.column]), 1

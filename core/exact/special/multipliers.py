@@ -31,7 +31,9 @@ by one. A single one of them is then seldom enough to guarantee the arc's capaci
 
 
 class Tightening(NamedTuple):
-    """A nonzero entry of A whose leader variable is not fixed, and so can tighten a constraint."""
+    """A coefficient with which a leader variable that is not fixed can tighten a follower
+    constraint.
+    """
 
     row: int
     column: int
@@ -151,7 +153,8 @@ class _ParallelArcs:
                     self.best_open[ends, end] = max(best, self.profits[k])
 
     def _supply(self) -> Rational:
-        """Return an upper bound on the flow that any arc needs, or ∞ if the supplies depend on x.
+        """Return an upper bound on the flow that any arc needs, or ∞ if the nodes' supplies depend
+        on x.
 
         The bound is valid if no arc has a positive profit and every arc's flow may be 0.
         """
@@ -182,7 +185,8 @@ class _ParallelArcs:
         return math.inf if math.isinf(best) else max(mpq(0), mpq(self.profits[j]) - mpq(best))
 
     def _capacity(self, k: int, end: _VariableBound | None) -> Rational:
-        """Return the smallest capacity that arc k can have while one leader variable is at `end`.
+        """Return the smallest capacity that arc k can have while a leader variable is at the bound
+        `end`.
 
         If `end` is `None`, all leader variables may take any value.
         """

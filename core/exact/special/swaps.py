@@ -28,8 +28,9 @@ def try_greedy_and_swaps(subsolver: Subsolver, structure: Structure) -> None:
 
 
 class _Swaps:
-    """The greedy and swap heuristic. It stores a leader decision as the set of variables that
-    interdict.
+    """A heuristic that interdicts greedily, and then tries to swap each interdiction for others.
+
+    It stores a leader decision as the set of variables that interdict.
     """
 
     def __init__(self, subsolver: Subsolver, structure: Structure) -> None:
@@ -75,11 +76,11 @@ class _Swaps:
         return min(path, key=self._cost)
 
     def _candidates(self, moved: frozenset[int]) -> Ints:
-        """Return the further interdictions that fit the budget and make the current response
-        infeasible.
+        """Return the interdictions that can be added to `moved` and make its response infeasible.
 
-        If there are none, but the leader's constraints require another interdiction, return all
-        that fit.
+        That response is the follower's heuristic response to `moved`, and each interdiction must
+        fit the leader's budget. If there are none, but the leader's constraints require another
+        interdiction, return all that fit.
         """
         made, point = self._made(moved), self._heuristic_point(moved)
         most = self.moves.reach(made, self.moves.spans)
@@ -97,8 +98,9 @@ class _Swaps:
         return made
 
     def _heuristic_point(self, moved: frozenset[int]) -> Floats | None:
-        """Return this decision's x with a heuristic response y as one point, or `None` if none is
-        found.
+        """Return the x that interdicts `moved` and a heuristic response y, as one vector.
+
+        Return `None` if no response is found.
         """
         if moved not in self._points:
             made = self._made(moved)

@@ -74,10 +74,10 @@ class LeaderActions:
         self.have_a_budget = self.most_at_once < len(columns)
 
     def point(self, made: Floats) -> Floats:
-        """Return the point over x and y whose linking variables are `made` units from their
-        defaults.
+        """Return the point (x, y) whose linking variables are `made` units from their values in
+        `idle`.
 
-        All other variables are 0.
+        `idle` is the decision in which the leader does nothing. All other variables are 0.
         """
         point = np.append(self.idle, np.zeros(len(self.form.d)))
         point[self.columns] += self.direction[self.columns] * made
@@ -87,30 +87,35 @@ class LeaderActions:
         return np.asarray(self._idle_state + self.effects @ made.astype(np.int64))
 
     def tightest(self, made: Floats, most: Floats) -> Ints:
-        """Return the componentwise smallest state A x over a range of leader decisions.
+        """Return the smallest value of each entry of A x over a range of leader decisions.
 
-        In that range, each linking variable is between `made` and `most` units from its default.
+        A x is the leader's part of the follower's ≥ constraints. In the range, each linking
+        variable is between `made` and `most` units from its "do nothing" value.
         """
         return np.asarray(self.state(made) + self.harms @ (most - made).astype(np.int64))
 
     def least_fee(self, made: Floats) -> float:
         """Return a lower bound on the leader's cost of x, if each linking variable is at least
-        `made` units from its default.
+        `made` units from its "do nothing" value.
 
-        The bound is valid only if moving a variable from its default never lowers that cost.
+        The bound is valid only if moving a variable away from that value never lowers the cost.
         """
         fee = float(self.fees @ made)
         return float(self._least_fee + fee - tolerances.SHORT_SUM * (fee + abs(self._least_fee)))
 
     def may_be_feasible(self, made: Floats) -> bool:
-        """Return `False` if the decision given by `made` certainly violates a leader constraint."""
+        """Return `False` if the decision `made` certainly violates a leader constraint.
+
+        `made` counts the units by which each linking variable differs from its "do nothing" value.
+        """
         return bool((self._uses @ made <= self._room).all())
 
     def reach(self, made: Floats, most: Floats) -> Floats | None:
-        """Return the upper limits `most`, tightened by the leader's constraints given `made`.
+        """Return the upper limits `most`, tightened by the leader's constraints.
 
-        Both vectors count units from each linking variable's default. Return `None` if no decision
-        between them can satisfy the leader's constraints.
+        `made` has the lower limits. Both vectors count units from each linking variable's "do
+        nothing" value. Return `None` if no decision between them can satisfy the leader's
+        constraints.
         """
         room = self._room_left(made, most)
         if (room < 0).any():
@@ -145,10 +150,11 @@ class LeaderActions:
         return np.asarray(self._room - self._uses @ made - self._frees @ (most - made))
 
     def _budget_constraint(self) -> tuple[int, tuple[int, Floats] | None]:
-        """Find the leader constraint that lets the fewest linking variables leave their defaults.
+        """Find the leader constraint that lets the fewest linking variables act at the same time.
 
-        Return that number of variables, and a pair: the constraint's index, and how much of it one
-        unit of each variable uses. The pair is `None` if no constraint limits the number.
+        A variable acts if it leaves its "do nothing" value. Return that number of variables, and a
+        pair: the constraint's index, and how much of its slack one unit of each variable uses. The
+        pair is `None` if no constraint limits the number.
         """
         most, tightest = len(self.columns), None
         for i, room in enumerate(self._room_left(0 * self.spans, self.spans).tolist()):

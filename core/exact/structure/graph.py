@@ -71,9 +71,10 @@ def graph_of(B: csr_array) -> Graph | None:
 
 
 def _orientations(ends: list[list[tuple[int, float]]], count: int) -> Floats | None:
-    """Return a factor 1 or −1 for each node, so that the two entries of each y get opposite signs.
+    """Return a factor ±1 for each node's constraint that makes each y an arc between nodes.
 
-    Return `None` if there are no such factors. `ends` lists the (node, sign) entries of each y.
+    The two coefficients of each y must get opposite signs. `ends` lists them as (node, sign) pairs.
+    Return `None` if there are no such factors.
     """
     neighbours = defaultdict(list)
     for (one, sign), (other, other_sign) in (own for own in ends if len(own) == 2):

@@ -177,7 +177,7 @@ def _one_limit(uses: csr_array, room: Floats) -> tuple[Floats, int]:
 
 
 def _at_least_half(uses: csr_array, room: Floats) -> int | None:
-    """Return the index of the "at least k" half of an equation "interdict exactly k items".
+    """Return the index of the "at least k" inequality of an equation "interdict exactly k items".
 
     Return `None` if the given constraints are not the two halves of one equation.
     """

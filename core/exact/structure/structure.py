@@ -27,8 +27,9 @@ class Structure:
 
     @cached_property
     def opposition(self) -> Rational | None:
-        """The factor k > 0 for which the leader's cost of y is −k d·y, or `None` if there is
-        none.
+        """The factor k > 0 for which the leader's cost of y is −k times the follower's objective.
+
+        It is `None` if there is no such factor.
         """
         costs, values = self.form.cost[self.form.nx :], self.form.d
         used = values != 0
@@ -52,9 +53,10 @@ class Structure:
 
     @cached_property
     def blocks(self) -> int:
-        """The number of independent followers that can each get their own network.
+        """The number of independent followers that each get their own decision diagram.
 
-        These are the named followers, or else groups of y variables that share no constraint.
+        These are the named followers, or else groups of y variables that share no constraint. The
+        number is 0 if the follower's problem should not be divided.
         """
         return len(groups_apart(self.form))
 

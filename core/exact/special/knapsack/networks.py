@@ -47,9 +47,9 @@ is searched, the factor of precision at which it stops, and the values tried per
 
 
 def _offer(following: np.ndarray, profit: int, weight: int) -> np.ndarray:
-    """Return a layer's values if its item is not interdicted, so the follower may take or leave it.
+    """Return the dynamic program's values for an item that the follower may take or leave.
 
-    `following` has the values of the next layer, with one row for each remaining capacity.
+    `following` has the values for the items after it, with one row for each remaining capacity.
     """
     values = np.empty_like(following)
     fits = max(len(following) - weight, 0)
@@ -60,9 +60,8 @@ def _offer(following: np.ndarray, profit: int, weight: int) -> np.ndarray:
 
 
 def _unit_for(amount: int, most_values: float) -> int:
-    """Return the smallest integer unit in which 0 to `amount` takes at most `most_values`
-    values.
-    """
+    """Return the smallest integer step that covers 0 to `amount` with at most `most_values`
+    values."""
     return amount // max(int(most_values), 2) + 1
 
 
@@ -70,8 +69,8 @@ class PricedNetwork:
     """A lower bound for knapsack interdiction by Lagrangian relaxation of the leader's budget.
 
     The leader pays a price (the multiplier) for each unit of budget that it spends, and is credited
-    that price for its entire budget. Every price gives a valid bound, and a node does not need to
-    store the remaining budget.
+    that price for its entire budget. Every price gives a valid bound, and the dynamic program that
+    computes it does not need to track the remaining budget.
     """
 
     def __init__(self, game: KnapsackGame, unit: int, deadline: Deadline) -> None:
@@ -91,16 +90,17 @@ class PricedNetwork:
     def bound(self, j: int, budget: int, packings: Packings) -> int:
         """Return a lower bound on the leader's cost, given the `packings` of the items before j.
 
-        The bound includes the profit of those packings, but not the fees for the items before j.
-        `budget` is the leader's remaining budget.
+        The bound includes the profit of those packings, but not the leader's objective terms (fees)
+        for interdicting items before j. `budget` is the leader's remaining budget.
         """
         values = self._layers[j][packings.rooms // self.unit] + packings.profits[:, None]
         return math.ceil((values - (self._prices * budget + self._errors)).max())
 
     def _from_the_end(self, prices: Floats, deadline: Deadline) -> Iterator[Floats]:
-        """Yield the values of each layer, from the last layer to the first.
+        """Yield the dynamic program's values for the items from j on, for j from the end down to 0.
 
-        Each array has a row for each remaining capacity and a column for each price.
+        Each array has a row for each remaining capacity and a column for each Lagrange multiplier
+        in `prices`.
         """
         game = self.game
         values = np.zeros((game.capacity // self.unit + 1, len(prices)))
@@ -132,10 +132,11 @@ class PricedNetwork:
 
 
 class CountedNetwork:
-    """A lower bound for knapsack interdiction whose nodes track the remaining budget and capacity.
+    """A lower bound for knapsack interdiction by dynamic programming over budget and capacity.
 
-    Budget and capacity are counted in the smallest units for which there are at most `nodes` nodes.
-    If not all layers fit in memory, evenly spaced layers are kept.
+    The program has one layer of nodes for each item. The remaining budget and capacity are counted
+    in the smallest units for which there are at most `nodes` nodes. If not all layers fit in
+    memory, evenly spaced layers are kept.
     """
 
     def __init__(self, game: KnapsackGame, nodes: int, deadline: Deadline) -> None:
@@ -171,7 +172,8 @@ class CountedNetwork:
     def bound(self, j: int, budget: int, packings: Packings) -> float:
         """Return a lower bound on the leader's cost, given the `packings` of the items before j.
 
-        The bound omits the fees for the items before j. It is −∞ if layer j was not kept.
+        The bound omits the leader's objective terms (fees) for interdicting items before j. It is
+        −∞ if the values for item j were dropped to save memory.
         """
         if j not in self._layers:
             return -math.inf

@@ -104,11 +104,11 @@ class KnapsackSearch:
         self._report()
 
     def _refine(self, nodes: int) -> None:
-        """Rebuild both bounding networks for a larger number of nodes, and dive for a new
-        incumbent.
+        """Rebuild the dynamic programs that give the bounds, and dive for a new incumbent.
 
-        `PricedNetwork` is strong if there are many items. `CountedNetwork` is strong if the items
-        have similar profit per weight.
+        `nodes` sets their new size. One that cannot get finer is kept. `PricedNetwork` is strong if
+        there are many items. `CountedNetwork` is strong if the items have similar profit per
+        weight.
         """
         unit = PricedNetwork.unit_within(self.game, nodes)
         if unit < self._priced.unit:
@@ -133,9 +133,10 @@ class KnapsackSearch:
         self._keep(branch)
 
     def _passes(self, nodes: int) -> bool:
-        """Search with rising target costs, and return whether the bound reached the incumbent.
+        """Search below ever higher target costs; return whether the bound reached the incumbent.
 
-        The number of branches that may be processed is proportional to the network size `nodes`.
+        The number of branches that may be processed is proportional to `nodes`, the size of the
+        dynamic programs that give the bounds. There is no limit once these cannot get finer.
         """
         self._visits_left = nodes / _NODES_PER_VISIT
         if self._is_finest():
@@ -211,7 +212,7 @@ class KnapsackSearch:
             self.best, self._best_interdictions = leaf.bound, leaf.interdictions
 
     def _report(self) -> None:
-        """Send the bound and incumbent to the other subsolvers, and adopt their incumbent if
+        """Share the bound and incumbent with the other methods, and adopt their incumbent if
         better.
         """
         subsolver, clock = self.subsolver, Deadline()
