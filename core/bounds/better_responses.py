@@ -43,10 +43,11 @@ def is_as_good(form: Form, relaxed: Outcome, limit: Rational) -> bool:
 def find_better_response(
     follower: Follower, relaxed: Outcome, deadline: Deadline
 ) -> Response | None:
-    """Return the follower's best response to the relaxed x, if it is better than the relaxed y.
+    """Return the follower's best response to the x of `relaxed`, if it is better than its y.
 
-    `None` means that the relaxed solution is bilevel feasible. That claim ends the search, so the
-    follower's optimum is confirmed before `None` is returned.
+    `relaxed` holds the optimal (x, y) of a relaxation. `None` means that this solution is bilevel
+    feasible. That conclusion ends the search, so the follower's optimum is confirmed before `None`
+    is returned.
     """
     form = follower.form
     state = form.state(relaxed.points[-1])
@@ -61,10 +62,11 @@ def find_better_response(
 def find_better_response_by_block(
     form: Form, relaxed: Outcome, deadline: Deadline
 ) -> Response | None:
-    """Return a response that is better for some follower than the relaxed y, or `None`.
+    """Return a response that is better for some follower than the y of `relaxed`, or `None`.
 
-    If rounding in the sum of the blocks' objectives could hide a small block, each block of the
-    follower is also checked separately.
+    A block is a group of follower variables that shares no constraint with the others. If rounding
+    in the follower's total objective could hide a block with small coefficients, each block is also
+    checked separately.
     """
     follower = follower_of(form)
     response = find_better_response(follower, relaxed, deadline)
@@ -84,8 +86,9 @@ def find_better_response_by_block(
 
 
 def find_better_response_to_bound(point: Bound, deadline: Deadline) -> Response | None:
-    """Return a response that is better for the follower than the y of a reported bound, or
-    `None`.
+    """Return a response that is better for the follower than `point.y`, or `None` if none is.
+
+    `point` is a reported bound, and the response is to its leader decision `point.x`.
     """
     assert point.network and point.x is not None and point.y is not None
     form = point.network.form
@@ -96,8 +99,8 @@ def find_better_response_to_bound(point: Bound, deadline: Deadline) -> Response 
 class Incumbent:
     """The cheapest known pair of an x and a best response that satisfies all constraints.
 
-    If several relaxed solutions have the same cost, the incumbent can show that the bound is the
-    optimum long before splitting does.
+    If several solutions of a relaxation have the same cost, the incumbent can show that the
+    relaxation's bound is the optimum long before further refinement does.
     """
 
     def __init__(self, follower: Follower, point: Floats | None = None) -> None:
@@ -107,9 +110,10 @@ class Incumbent:
         self._cost = math.inf if point is None else exact_dot(self.form.cost, point)
 
     def offer(self, relaxed: Outcome, response: Response) -> None:
-        """Make the relaxed x with its best response the incumbent, if it is feasible and cheaper.
+        """Make the x of `relaxed` with `response` the incumbent, if feasible and cheaper.
 
-        The pair is only stored if the leader's objective takes integer values.
+        `response` is the follower's best response to that x. The pair is only stored if the
+        leader's objective takes integer values.
         """
         point = np.append(relaxed.points[-1][: self.form.nx], response.y)
         cheaper = self._model.cost_of(point) < self._model.cost_of(self._point)

@@ -14,7 +14,8 @@ from .splitting.cells import Cell
 class Candidate:
     """A network together with the bound that its flow model proves.
 
-    Builders produce candidates, and the best candidate within a budget is reported as a `Bound`.
+    Each method of building networks produces candidates. The best candidate within a budget (a
+    limit on the network's width) is reported as a `Bound`.
     """
 
     budget: int

@@ -34,7 +34,7 @@ That many checks take about a tenth of a second.
 
 
 class Enumeration:
-    """A table of the leader's lowest cost for each x and each upper limit on d·y.
+    """A table of the leader's lowest cost for each x and each limit on the follower's objective.
 
     `xs` lists the leader decisions for which some y satisfies the constraints of both players.
     Methods refer to a leader decision by its index in `xs`.
@@ -67,7 +67,7 @@ class Enumeration:
         """
 
     def within(self, lower: Floats, upper: Floats) -> Ints:
-        """Return the indices of the leader decisions whose linking variables lie in a box."""
+        """Return the indices of the `xs` whose linking variables are within these bounds."""
         key = lower.tobytes() + upper.tobytes()
         if key not in self._boxes:
             inside = (lower[:, None] <= self._linking) & (self._linking <= upper[:, None])
@@ -75,8 +75,9 @@ class Enumeration:
         return self._boxes[key]
 
     def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
-        """Return the smallest box that holds the same feasible x, or `None` if there is no such
-        x.
+        """Return the tightest bounds on the linking variables that keep the same feasible x.
+
+        Return `None` if no feasible x lies between `lower` and `upper`.
         """
         chosen = self.within(lower, upper)
         if not len(chosen):
@@ -100,9 +101,10 @@ class Enumeration:
         return self.optimum(np.arange(len(self.xs)), values).point
 
     def flow_optimum(self, network: Network) -> Outcome:
-        """Return the optimum of a network's flow model, read from the table.
+        """Return the optimum of a network's flow model, read from the enumeration table.
 
-        For each x, d·y may be at most the value of the terminal at which the path of x ends.
+        For each x, the follower's objective d·y may be at most the value of the terminal at which
+        the path of x ends.
         """
         if not len(network.values):
             return Outcome("infeasible", math.inf, proved=True)
@@ -116,9 +118,10 @@ class Enumeration:
         return self.optimum(chosen, np.array([float_below(limit) for limit in limits])[node])
 
     def optimum(self, chosen: Ints, limits: Floats | float) -> Outcome:
-        """Return the cheapest solution (x, y) that has a `chosen` x and a d·y within the limit.
+        """Return the leader's cheapest solution (x, y) with a `chosen` x and a y within `limits`.
 
-        `limits` holds one upper limit on d·y for each chosen x, or a single limit for all of them.
+        `chosen` holds indices in `xs`. `limits` holds one upper limit on the follower's objective
+        d·y for each chosen x, or a single limit for all of them.
         """
         costs = self._least[chosen, np.searchsorted(self._values, limits, side="right")]
         if costs.min(initial=math.inf) == math.inf:
@@ -130,9 +133,10 @@ class Enumeration:
         return Outcome("optimal", cost, [point], rationals(point).tolist(), proved=True)
 
     def steps(self, chosen: Ints) -> list[tuple[float, float]]:
-        """Return the lowest cost of the `chosen` x as a step function of the upper limit on d·y.
+        """Return the leader's lowest cost over the `chosen` x, as a step function of a limit.
 
-        Each pair holds a limit at which the cost falls, and the cost from that limit on.
+        That limit is an upper limit on the follower's objective d·y. Each pair holds a limit at
+        which the cost falls, and the cost from that limit on.
         """
         costs = self._least[chosen].min(axis=0)
         falls = costs[1:] < costs[:-1]

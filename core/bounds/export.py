@@ -34,7 +34,7 @@ def _with_float_safe_values(network: Network) -> Network:
 
 
 def with_flow_rows(network: Network) -> Problem:
-    """Return the bilevel problem with the network's flow model added to the leader's part.
+    """Return the network's bilevel problem, with the flow model added to the leader's problem.
 
     The high-point relaxation of the returned problem is the flow model.
     """
@@ -47,7 +47,10 @@ def with_flow_rows(network: Network) -> Problem:
 def with_each_followers_rows(
     form: Form, parts: Sequence[FollowerPart], networks: Sequence[Network]
 ) -> Problem:
-    """Return the bilevel problem with each follower's flow model added to the leader's part."""
+    """Return the bilevel problem, with each follower's flow model added to the leader's problem.
+
+    `parts[k]` describes one follower, and `networks[k]` is that follower's network.
+    """
     model = LinearModel(form.cost, form.lower, form.upper, form.integer)
     add_flows(model, parts, [_with_float_safe_values(network) for network in networks])
     return _extended(form, model)

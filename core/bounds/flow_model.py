@@ -25,9 +25,10 @@ from ..solvers import LinearModel
 
 
 def add_flow(model: LinearModel, network: Network) -> Arcs:
-    """Add a network's flow variables, flow constraints and d·y ≤ z to a model over x and y.
+    """Add a network's flow variables and constraints to a model over x and y.
 
-    Return the columns of the flow variables, layer by layer.
+    One constraint keeps the follower's objective d·y at most z, the flow-weighted sum of the
+    terminal values. Return the columns of the flow variables, layer by layer.
     """
     arcs = add_paths(model, network)
     # d·y ≤ z, where z is the sum of each terminal's value times the flow into it.
@@ -47,7 +48,8 @@ def add_flows(
 ) -> None:
     """Add the flow model of each follower's network to one model. This is not in the paper.
 
-    The only variables that these flow models have in common are x.
+    `parts[k]` describes one follower, and `networks[k]` is that follower's network. The only
+    variables that these flow models have in common are x.
     """
     models = [(part.empty_model(), part.columns) for part in parts]
     for (own, _), network in zip(models, networks, strict=True):
@@ -59,7 +61,7 @@ def add_flows(
 def add_value_constraint(
     model: LinearModel, network: Network, columns: Ints, terminals: Ints
 ) -> None:
-    """Add the constraint d·y ≤ z, where z is a weighted sum of terminal values.
+    """Constrain the follower's objective d·y to be at most a weighted sum z of terminal values.
 
     The variable in `columns[k]` is the weight of the value of `terminals[k]`.
     """

@@ -102,7 +102,7 @@ class FlowSolver:
         return solved._replace(outcome=known) if _agree(solved.outcome, known) else solved
 
     def turn(self, deadline: Deadline) -> Deadline:
-        """Return the deadline for the next solve that only verifies a known optimum."""
+        """Return the deadline for the next solve that verifies a flow model's known optimum."""
         return deadline.part(most=max(0.0, _SHARE_OF_ONE_MODEL * self._seconds_left(deadline)))
 
     def _seconds_left(self, deadline: Deadline) -> float:
@@ -115,7 +115,7 @@ class FlowSolver:
         return deadline.less(min(self.turn(deadline).left, _SHARE * deadline.left))
 
     def _checked(self, model: LinearModel, known: Outcome, deadline: Deadline) -> Solved:
-        """Solve a flow model and compare the result with `known`. Solve it again if they differ.
+        """Solve a flow model, and solve it again if the result differs from the `known` optimum.
 
         The first solve uses presolve and an objective cutoff, which halve its time. If either
         causes a wrong result, the comparison reveals it.
@@ -139,8 +139,9 @@ class FlowSolver:
         return solved
 
     def _with_status(self, claim: Claim, outcome: Outcome) -> Solved:
-        """Return the confirmed `outcome`, with a status that says whether python-mip's claim
-        held.
+        """Return the confirmed `outcome`, with a status that says whether it agrees with `claim`.
+
+        `claim` is python-mip's result before it was checked.
         """
         if not python_mip.can_drive(self.solver):
             return Solved(outcome, "not_installed")

@@ -18,7 +18,8 @@ from .flow_model import add_value_constraint
 def add_indicators(model: LinearModel, network: Network) -> None:
     """Add the indicator model's variables and constraints to a model over x and y.
 
-    `network` must be a state-based network. Its terminals are the states.
+    The indicator model has one binary variable for each state A x. `network` must be a state-based
+    network, which has one terminal for each state.
     """
     form = network.form
     states, _ = network.terminal_box()

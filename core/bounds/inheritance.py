@@ -15,10 +15,11 @@ saves.
 
 
 def inherited_values(network: Network, earlier: Network) -> Floats:
-    """Return, for each terminal, the largest value that `earlier` gives to an x that ends there.
+    """Return a value for each terminal of `network`, taken from the network `earlier`.
 
-    An entry is -∞ if `earlier` has no path for any such x. All entries are +∞ if the two networks
-    have different layers, or are too wide to compare.
+    It is the largest terminal value in `earlier` of any x that ends at this terminal. An entry is
+    -∞ if `earlier` has no path for any such x. All entries are +∞ if the two networks have
+    different layers, or are too wide to compare.
     """
     if network.layers != earlier.layers or max(network.widths) * max(earlier.widths) > _MOST_PAIRS:
         return np.full(len(network.values), np.inf)

@@ -53,9 +53,9 @@ class KnownPoints:
         bisect.insort(self._points, known, key=lambda each: each.outcome.exact_bound)
 
     def cheapest_feasible(self, network: Network, most: Rational = math.inf) -> KnownPoint | None:
-        """Return the cheapest stored point that is feasible in the network's flow model.
+        """Return the cheapest stored solution (x, y) that is feasible in the network's flow model.
 
-        Return `None` if no such point costs `most` or less.
+        Return `None` if no such solution costs the leader `most` or less.
         """
         for known in self._points:
             if known.outcome.exact_bound > most:

@@ -71,11 +71,12 @@ class Sample(NamedTuple):
 
 
 class MaxMin:
-    """Computes upper limits on the largest φ over sets of leader decisions.
+    """Computes upper limits on the follower's optimal value φ over sets of leader decisions.
 
-    All sets share one pool of known responses. Unless `as_published` is true, the outer model also
-    gets direction cuts and the leader constraints that contain no y. These additions exclude some x
-    and y, so that fewer rounds are needed.
+    All sets share one pool of known responses. The outer model searches for the x at which these
+    responses are worst for the follower. Unless `as_published` is true, that model also gets the
+    leader constraints that contain no y, and direction cuts, which exclude a y that a known move
+    would improve. With these additions, fewer rounds are needed.
     """
 
     def __init__(self, follower: Follower, as_published: bool) -> None:
@@ -104,9 +105,10 @@ class MaxMin:
             self._seeks_moves = not has_few_digits(form)
 
     def cap(self, deadline: Deadline) -> float:
-        """Return an upper limit on φ over all x, which the paper calls M.
+        """Return an upper limit on the follower's optimal value φ over all x, the paper's M.
 
-        The first call computes the limit by max-min, which also adds responses to the pool.
+        The first call computes the limit by max-min strengthening, which also adds to the pool of
+        known responses.
         """
         if self._cap is None:
             start = value_cap(self.form, deadline)
@@ -122,14 +124,13 @@ class MaxMin:
         give_up_at: float = math.inf,
         nodes: int | None = None,
     ) -> Lowered:
-        """Lower `value`, a valid upper limit on φ over the x that satisfy the constraints of
-        `confine`.
+        """Lower `value`, a valid upper limit on the follower's optimal value φ over a set of x.
 
-        The largest φ of these x lies between `reached`, the largest φ found so far, and `value`.
-        Each round can raise `reached` and lower `value`. There are at most `rounds` rounds.
-
-        The method gives up once some x has a φ of `give_up_at` or more. It also ends early if an
-        outer model needs more than `nodes` branch-and-bound nodes.
+        `confine` adds the constraints that define the set to a model. Each of at most `rounds`
+        rounds solves the outer model, which finds the x at which the known responses are worst for
+        the follower, and adds the best response to that x. The method gives up once some x has a φ
+        of `give_up_at` or more. It also ends early if an outer model needs more than `nodes`
+        branch-and-bound nodes.
         """
         if value == -math.inf or deadline.passed:
             return Lowered(value, value == -math.inf, was_cut_short=deadline.passed)
@@ -166,11 +167,12 @@ class MaxMin:
         return Lowered(value, False, done, was_cut_short=outcome.status == "time_limit")
 
     def _outer_model(self, cap: float, confine: Confinement) -> tuple[LinearModel, int]:
-        """Return the outer model of Appendix B without any cuts, and the column of its variable δ.
+        """Return the outer model of the paper's Appendix B without cuts, and the column of δ.
 
-        The model maximises δ, which the cuts will limit to the best value that the known responses
-        leave to the follower. Unlike the paper's model, it also contains a y, so that the follower
-        is feasible for the chosen x.
+        The model chooses an x that `confine` permits, and maximises the variable δ ≤ `cap`. Cuts
+        will limit δ to the follower's best value among the known responses that are feasible for
+        that x. Unlike the paper's model, this model also contains a y, so that the follower is
+        feasible for the chosen x.
         """
         model = self.form.best_response_model(self.leader_rows)
         delta = add_value_column(model, self.form, cap, equal=False)
@@ -179,9 +181,10 @@ class MaxMin:
         return model, delta
 
     def _add_responses(self, points: list[Floats], deadline: Deadline) -> float:
-        """Add the follower's best response at each point to the pool, and return the largest φ.
+        """Add the follower's best response to the x of each point to the pool of known responses.
 
-        If time runs out, the remaining points are skipped.
+        Return the largest optimal value φ of the follower at these x. If time runs out, the
+        remaining points are skipped.
         """
         form, reached = self.form, -math.inf
         with contextlib.suppress(OutOfTime):
@@ -202,10 +205,11 @@ class MaxMin:
         return reached
 
     def _safe_value(self, outcome: Outcome, claimed: float, reached: float) -> float:
-        """Return the lowest upper limit on φ that the outer model's result safely supports.
+        """Return the lowest limit on the follower's optimal value φ that `outcome` safely supports.
 
-        `claimed` is an unconfirmed limit from earlier rounds. `reached` is the φ of a known x, so a
-        lower limit must be wrong. In that case the result is +∞.
+        `outcome` is the result of the outer model, which maximises over x. `claimed` is an
+        unconfirmed upper limit from earlier rounds. `reached` is the φ of a known x, so any limit
+        below it must be wrong. In that case the result is +∞.
         """
         found = highest_value(self.form, outcome)
         if outcome.proved:

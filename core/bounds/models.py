@@ -44,7 +44,10 @@ class Models:
 
     @cached_property
     def max_min(self) -> MaxMin:
-        """Return the max-min procedure, whose known responses all networks of the problem share."""
+        """Return the max-min strengthening procedure that all networks of the problem share.
+
+        They therefore also share the follower responses that the procedure has found.
+        """
         return MaxMin(follower_of(self.form), rule_of(self.settings.merge_rule).as_published)
 
     def high_point_model(self) -> LinearModel:
@@ -114,7 +117,7 @@ class Models:
         return Outcome("time_limit", self.high_point.bound)
 
     def _recorded(self, outcome: Outcome) -> Outcome:
-        """Store an optimal solution for later networks, and return the outcome.
+        """Store the outcome's optimal solution for use with later networks, and return the outcome.
 
         If the solve ran out of time, its bound is raised to at least the high-point bound.
         """

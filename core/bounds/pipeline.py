@@ -24,7 +24,7 @@ from .strengthening import strengthened
 
 
 def run_pipeline(models: Models, budget: int | None, deadline: Deadline) -> Candidate:
-    """Return the network for a budget, together with the bound that its flow model proves.
+    """Build a network of width at most `budget`, and return it with the bound of its flow model.
 
     Without a budget, the network is exact.
     """
@@ -36,7 +36,7 @@ def run_pipeline(models: Models, budget: int | None, deadline: Deadline) -> Cand
 def build_network(
     models: Models, budget: int | None, deadline: Deadline, to_beat: float = -np.inf
 ) -> tuple[Network, bool]:
-    """Build and strengthen a network, which are steps 1 and 2 of the pipeline.
+    """Build a network of width at most `budget`, and strengthen it (steps 1 and 2 of 4).
 
     Return the network, and whether the deadline cut the work short. Without a budget, the network
     is exact. Strengthening stops early once the network's bound clearly cannot exceed `to_beat`.
@@ -57,7 +57,7 @@ def build_network(
 def solve_network(
     models: Models, network: Network, deadline: Deadline, expected: Outcome | None = None
 ) -> Candidate:
-    """Reduce a network and solve its flow model, which are steps 3 and 4 of the pipeline.
+    """Reduce a network and solve its flow model (steps 3 and 4 of 4).
 
     `expected` is the optimum of the flow model, if the caller already knows it. The solver's result
     is then checked against that optimum.

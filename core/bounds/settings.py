@@ -68,7 +68,7 @@ class Settings:
 
     @property
     def splits(self) -> bool:
-        """Return whether the rule uses splitting, as the rules `split` and `best` do."""
+        """Return whether the option `merge` is `split` or `best`, the rules that use splitting."""
         return not callable(self.merge) and self.merge not in RULES
 
     @property
@@ -78,7 +78,10 @@ class Settings:
 
     @property
     def merge_rule(self) -> Merge:
-        """Return the merge rule for Algorithm 2. Under `split` and `best`, it is `guided`."""
+        """Return the rule that chooses which nodes to merge in the paper's Algorithm 2.
+
+        If the option `merge` is `split` or `best`, that rule is `guided`.
+        """
         return "guided" if self.splits else self.merge
 
     @property

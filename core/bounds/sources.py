@@ -20,7 +20,7 @@ from .splitting.enumerated_cells import EnumeratedModels
 
 
 class SolverSource:
-    """A source that computes the optima of relaxations with a solver.
+    """Computes the optima of a problem's relaxations with a solver.
 
     Solves are expensive, so earlier solutions are stored and checked first.
     """
@@ -64,7 +64,7 @@ class SolverSource:
 
 
 class EnumerationSource(SolverSource):
-    """A source for a small problem, which reads every optimum from the table of all x and y."""
+    """Reads the optima of a small problem's relaxations from a table of all x and y."""
 
     is_enumerated = True
 
@@ -90,6 +90,9 @@ class EnumerationSource(SolverSource):
 
 
 def quickest_source(form: Form) -> SolverSource:
-    """Return the enumeration table as the source if the problem allows it, or else solvers."""
+    """Return the fastest way to get the optima of the problem's relaxations.
+
+    That is a table of all x and y if the problem can be enumerated, and otherwise a solver.
+    """
     enumeration = enumeration_of(form)
     return SolverSource(form) if enumeration is None else EnumerationSource(enumeration)

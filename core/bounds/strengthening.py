@@ -85,8 +85,9 @@ def strengthen(
     """Lower a network's terminal values by max-min strengthening.
 
     Return the new network, which is not yet reduced, and whether time ran out before the work was
-    finished. `over` is "box", "paths" or "none"; see `STRENGTHENINGS` in `settings.py`.
-    `find_critical` returns the terminal to strengthen first.
+    finished. `over` says which x a terminal's value must cover: those in its "box", or only those
+    whose "paths" end there. With "none", nothing changes. `find_critical` returns the terminal to
+    strengthen first.
     """
     if over == "none" or network.exact:
         return network, False
@@ -126,7 +127,10 @@ def strengthen(
 
 
 def _confinement(network: Network, terminal: int, low: Ints, high: Ints, over: str) -> Confinement:
-    """Return a function that restricts a model's x to a terminal's box, or also to its paths."""
+    """Return a function that adds constraints to keep a model's A x between `low` and `high`.
+
+    If `over` is "paths", the path of x must also end at `terminal`.
+    """
 
     def confine(model: LinearModel) -> None:
         follower_of(network.form).confine(model, low, high)
@@ -138,7 +142,7 @@ def _confinement(network: Network, terminal: int, low: Ints, high: Ints, over: s
 
 
 def _starting_values(network: Network, max_min: MaxMin, deadline: Deadline) -> tuple[Floats, bool]:
-    """Return the terminal values from which max-min starts, and a flag about their validity.
+    """Return the terminal values from which max-min strengthening starts, and a flag.
 
     The flag is true if the strengthened values will only be valid for the x that satisfy the
     leader's constraints.

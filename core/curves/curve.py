@@ -19,10 +19,11 @@ HIGH_POINT = 0
 
 
 class Curve:
-    """The best bound found at each budget, for one problem and its settings.
+    """The best bound found at each budget (limit on width), for one problem and its settings.
 
-    Time is counted in *accounts*, one for each budget and one for the high-point relaxation.
-    `as_sweep` takes each point's `seconds` from these accounts, and ignores the stored point's own.
+    A *point* of the curve is the `Bound` at one budget. Time is counted in *accounts*, one for each
+    budget and one for the high-point relaxation. `as_sweep` takes each point's `seconds` from these
+    accounts, and ignores the `seconds` of the stored point.
     """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
@@ -53,9 +54,9 @@ class Curve:
         self._account, self._clock = account, Deadline()
 
     def as_sweep(self) -> Sweep:
-        """Return all points as a `Sweep`.
+        """Return the bounds at all budgets as a `Sweep`.
 
-        Each point's `seconds` count only the work that was not already done for a smaller budget.
+        Each bound's `seconds` count only the work that was not already done for a smaller budget.
         """
         self._switch_to(self._account)
         points = []
@@ -74,9 +75,7 @@ class Curve:
         )
 
     def adopt(self, earlier: Sweep) -> None:
-        """Copy the points of an earlier sweep where they are better, and add any time not yet
-        counted.
-        """
+        """Copy the bounds of an earlier sweep where they are better, and add its uncounted time."""
         self.keep_high_point(earlier.hpr)
         for point in earlier.points:
             self.keep(point)
@@ -95,10 +94,10 @@ class Curve:
             self.points = {budget: self._raised(point) for budget, point in self.points.items()}
 
     def keep(self, point: Bound, is_correction: bool = False) -> bool:
-        """Store a point if it is better than the stored point at its budget. Return whether it was
-        stored.
+        """Store the bound `point` if it is better than the one stored for its budget.
 
-        If `is_correction` is true, the point replaces the stored point even if its bound is weaker.
+        Return whether it was stored. If `is_correction` is true, `point` replaces the stored bound
+        even if it is weaker.
         """
         point = self._raised(point)
         assert point.budget is not None
@@ -116,7 +115,7 @@ class Curve:
         self._optimal_from = min(filter(None, (budget, self._optimal_from)), default=None)
 
     def _raised(self, point: Bound) -> Bound:
-        """Return the point, with at least the high-point bound if its solve ran out of time.
+        """Return the bound `point`, raised to the high-point bound if its solve ran out of time.
 
         This is valid because no network's bound is weaker than the high-point bound.
         """
@@ -127,9 +126,11 @@ class Curve:
         return point
 
     def _pass_networks_on(self, reached: set[int]) -> None:
-        """Copy each point to the larger budgets that have a weaker bound, so the curve never falls.
+        """Copy each bound to the larger budgets that have a weaker one, so the curve never falls.
 
         This is valid because a network that fits one budget also fits every larger budget.
+        `reached` holds the budgets that the work had already reached, which the copies record in
+        `was_reached`.
         """
         sense = self.problem.leader_sense
         for smaller, budget in itertools.pairwise(sorted(self.points)):
@@ -142,9 +143,7 @@ class Curve:
                 )
 
     def _merit(self, point: Bound) -> tuple[float, ...]:
-        """Return a sort key for points: a stronger bound is better, and later entries break
-        ties.
-        """
+        """Return a sort key for bounds: a stronger bound is better, and other fields break ties."""
         return (
             point.strength(self.problem.leader_sense),
             point.is_optimum,

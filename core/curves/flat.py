@@ -65,7 +65,10 @@ def why_flat(team: Team, result: Sweep, deadline: Deadline) -> FlatCurve | None:
 
 
 def _plateau(result: Sweep) -> list[Bound]:
-    """Return the last points of a sweep if they form a flat end, and otherwise an empty list."""
+    """Return the equal bounds at a sweep's largest budgets, if they count as a flat end.
+
+    Otherwise return an empty list.
+    """
     points = sorted(result.points, key=lambda point: point.budget or 0)
     if not points or points[-1].bound is None:
         return []
@@ -78,9 +81,9 @@ def _plateau(result: Sweep) -> list[Bound]:
 
 
 def _reason(point: Bound, deadline: Deadline) -> str | None:
-    """Return sentences that say why the network accepts a y that the follower would not choose.
+    """Return sentences that say why a bound's network accepts a y that is not a best response.
 
-    Return `None` if the y of the relaxed solution is bilevel feasible.
+    Return `None` if `point.y` is a best response to `point.x`.
     """
     assert point.network and point.x is not None and point.y is not None
     form = point.network.form

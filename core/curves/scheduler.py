@@ -56,7 +56,7 @@ logger = logging.getLogger(__name__)
 
 
 class Scheduler:
-    """Runs the builders for one problem and its settings, and collects their bounds.
+    """Runs the builders (the methods of making networks) on one problem, and collects bounds.
 
     If `one_network` is true, all followers share one network.
     """
@@ -77,7 +77,10 @@ class Scheduler:
         return Scheduler, (self.problem, self.settings, self._one_network)
 
     def team(self, deadline: Deadline) -> Team:
-        """Return the team of builders. The first call chooses them, which may take some time."""
+        """Return the builders (the methods of making networks) that work on this problem.
+
+        The first call chooses them, which may take some time.
+        """
         if self._team is None:
             form, settings = form_of(self.problem), self.settings
             several = None if self._one_network else builder_by_follower(form, settings, deadline)
@@ -96,7 +99,7 @@ class Scheduler:
     # One budget.
 
     def bound(self, method: str, budget: int | None, deadline: Deadline, report: Report) -> Bound:
-        """Return the bound of one method at one budget.
+        """Return the bound of one method ("hpr", "indicator" or "flow") at one budget.
 
         Under a time limit, `report` is first called with the high-point bound.
         """
@@ -126,7 +129,7 @@ class Scheduler:
     def flow_bound(
         self, budget: int, deadline: Deadline, report: Report = ignore, hurry_to: int = 0
     ) -> Bound:
-        """Run the builders, and return the bound of the best network within the budget.
+        """Build networks of width at most `budget`, and return the bound of the best one.
 
         `hurry_to` is the largest budget of a sweep that is short of time, or 0; see `next_turn`.
         """
@@ -168,7 +171,7 @@ class Scheduler:
         report: Report = ignore,
         hurry_to: int = 0,
     ) -> None:
-        """Let the builders take steps until the budget allows no more, or the deadline passes."""
+        """Let the team build networks until the budget allows no more work or time runs out."""
         self._try_shortcut(team, budget, deadline)
         last, stalled = team.best(budget), list[Builder]()
         while not deadline.passed:
@@ -187,7 +190,7 @@ class Scheduler:
                 report(_as_point(team, last, budget, False, deadline))
 
     def _take(self, team: Team, turn: Turn) -> bool:
-        """Let a builder take one step, and return whether the step was finished."""
+        """Let `turn.builder` take one step of its work, and return whether it finished in time."""
         builder, name = turn.builder, type(turn.builder).__name__
         logger.debug("Builder %s takes a step at budget %d.", name, turn.budget)
         count = len(builder.found)
@@ -202,7 +205,7 @@ class Scheduler:
         return True
 
     def _try_shortcut(self, team: Team, budget: int, deadline: Deadline) -> None:
-        """Let guided merging take the first step, if its network may solve the problem at once."""
+        """Try the merge rule `guided` first, if its network may solve the problem at once."""
         is_solved = any(each.is_optimum for each in team.candidates(budget))
         for builder in team.merging:
             with contextlib.suppress(OutOfTime):
@@ -213,8 +216,8 @@ class Scheduler:
     def _goal(self, team: Team, budget: int, deadline: Deadline) -> int:
         """Return the largest budget for which more work is useful, or 0 if no work is useful.
 
-        Once one builder has reached the optimum, the others may continue up to the same budget if
-        there is time. The result then does not depend on which builder was first.
+        Once one of the team's builders has reached the optimum, the others may continue up to the
+        same budget if there is time. The result then does not depend on which builder was first.
         """
         optima = [each for each in team.candidates(budget) if each.is_optimum]
         if not optima:
@@ -237,9 +240,9 @@ class Scheduler:
     ) -> Sweep:
         """Compute the bound at each of these budgets, and return the bounds as a `Sweep`.
 
-        `report` is called with the sweep after each new point. `preview` is called after each
-        better network that is found before a point is finished, unless the problem is small enough
-        to be enumerated.
+        `report` is called with the sweep after each new bound. `preview` is called after each
+        better network that is found before the work on a budget is finished, unless the problem is
+        small enough to be enumerated.
         """
         for budget in budgets:
             check_budget(budget)
@@ -259,12 +262,12 @@ class Scheduler:
         self.curve.adopt(earlier)
 
     def result(self, budgets: Sequence[int] | None = None) -> Sweep:
-        """Return the points found so far at these budgets, or at all budgets if none are given."""
+        """Return the bounds found so far at these budgets, or at all budgets if none are given."""
         all_points = replace(self.curve.as_sweep(), scheduler=self)
         return all_points.at(sorted(self.curve.points) if budgets is None else budgets)
 
     def explained(self, budgets: Sequence[int], deadline: Deadline) -> Sweep:
-        """Return the points at these budgets, with an explanation if the curve is flat."""
+        """Return the bounds at these budgets, with an explanation if they have stopped rising."""
         result = self.result(budgets)
         if self._team is None:
             return result
@@ -311,10 +314,10 @@ class Scheduler:
                     report(self.result(budgets))
 
     def _needs_work(self, team: Team, budget: int, in_a_hurry: bool = False) -> bool:
-        """Return whether the point at this budget is missing, out of date or unfinished.
+        """Return whether the stored bound at this budget is missing, out of date or unfinished.
 
-        With `in_a_hurry`, an unfinished point needs no work if the best builder has finished its
-        budget.
+        With `in_a_hurry`, an unfinished bound needs no work if the team's best builder has done all
+        that this budget allows.
         """
         point, best = self.curve.points.get(budget), team.best(budget)
         if point is None or (best and team.models.form.bound(best.outcome) != point.bound):
@@ -322,8 +325,9 @@ class Scheduler:
         return point.status == "time_limit" and not (in_a_hurry and point.was_reached)
 
     def _keep(self, team: Team, point: Bound) -> bool:
-        """Store a point if it is better or replaces a refuted bound, and return whether it was
-        stored.
+        """Store the bound `point` if it is better than the stored one, or if that one was refuted.
+
+        Return whether it was stored.
         """
         old = self.curve.points.get(point.budget or 0)
         wrong = [team.models.form.bound(outcome) for outcome in team.refuted]
@@ -332,8 +336,8 @@ class Scheduler:
     def _find_least_optimal_budget(self, team: Team, deadline: Deadline) -> None:
         """Record the smallest budget that is known to give the optimum.
 
-        On an enumerated problem, the narrower guided networks are tried first, since they take
-        little time.
+        If the problem is small enough to be enumerated, narrower networks of the merge rule
+        `guided` are tried first, since they take little time.
         """
         least = team.least_optimal_budget()
         for builder in team.merging if least and team.models.source.is_enumerated else ():
@@ -370,7 +374,7 @@ def _unfinished(models: Models, budget: int | None, deadline: Deadline) -> Bound
 def _as_point(
     team: Team, best: Candidate | None, budget: int, is_complete: bool, deadline: Deadline
 ) -> Bound:
-    """Return the best candidate at a budget as a `Bound`.
+    """Return `best`, the best network at this budget with its result, as a `Bound`.
 
     The status is `time_limit` if more time could still raise the bound.
     """

@@ -15,7 +15,10 @@ from ..results import Bound, Sweep, relative_gap
 
 
 def gap_reference(curve: Sweep, objective: float) -> float:
-    """Return the optimum if the curve has proved it, and otherwise the best known `objective`."""
+    """Return the optimum if the sweep `curve` has proved it, and otherwise `objective`.
+
+    `objective` is the objective value of the best known solution.
+    """
     optima = [point.bound for point in curve.points if point.is_optimum and point.bound is not None]
     return optima[0] if optima else objective
 
@@ -23,8 +26,9 @@ def gap_reference(curve: Sweep, objective: float) -> float:
 def with_smallest_budget(curve: Sweep, gap: float, objective: float) -> Sweep:
     """Return the sweep with its fields `smallest_budget` and `undecided` filled in.
 
-    `smallest_budget` is the smallest budget whose bound is within `gap` of `objective`. `undecided`
-    lists the budgets that ran out of time and might otherwise have been a smaller one.
+    `smallest_budget` is the smallest budget whose bound is within `gap` of `objective`, or of the
+    optimum if the sweep has proved it. `undecided` lists the smaller budgets that ran out of time,
+    and might have come within the gap with more time.
     """
     objective = gap_reference(curve, objective)
     reaching = [p.budget or 0 for p in curve.points if _reaches(curve, p, gap, objective)]
@@ -38,11 +42,11 @@ def with_smallest_budget(curve: Sweep, gap: float, objective: float) -> Sweep:
 
 
 def next_budget(curve: Sweep) -> int | None:
-    """Return the budget to compute next, or `None` if the search is over.
+    """Return the next budget to try in the search for the smallest budget that reaches a gap.
 
-    `curve` comes from `with_smallest_budget`. The budget doubles until its bound is within the gap,
-    and then bisection follows. Under a merge rule the bound can fall as the budget grows, so the
-    search may miss a smaller budget.
+    Return `None` if the search is over. `curve` comes from `with_smallest_budget`. The budget
+    doubles until its bound is within the gap, and then bisection follows. Under a rule that only
+    merges, the bound can fall as the budget grows, so the search may miss a smaller budget.
     """
     enough, tried = curve.smallest_budget, [point.budget or 0 for point in curve.points]
     if enough is not None:
@@ -57,7 +61,7 @@ def next_budget(curve: Sweep) -> int | None:
 
 
 def _reaches(curve: Sweep, point: Bound, gap: float, objective: float) -> bool:
-    """Return whether the point's bound is within the relative `gap` of `objective`."""
+    """Return whether the bound `point` is within the relative `gap` of `objective`."""
     if point.bound is None:
         return False
     lacking = objective - point.bound

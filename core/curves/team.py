@@ -29,7 +29,7 @@ help text in `bounds/settings.py` states this number.
 
 
 def splitting_team(form: Form, settings: Settings) -> Team:
-    """Return the builders for the rule `split` or `best`.
+    """Return the builders (the methods of making networks) for the rule `split` or `best`.
 
     The rule `best` uses several builders, since no single builder always gives the best bound.
     """
@@ -44,7 +44,7 @@ def splitting_team(form: Form, settings: Settings) -> Team:
 
 
 class Team:
-    """The builders that work on one curve of bounds, and the candidate networks that they found."""
+    """The builders (methods of making networks) for one problem, and the networks they found."""
 
     def __init__(self, models: Models, builders: Sequence[Builder]) -> None:
         self.models, self.builders = models, builders
@@ -60,11 +60,12 @@ class Team:
         return self.models.settings.strengthens or len(self.splitting) > 1
 
     def candidates(self, budget: float = math.inf) -> list[Candidate]:
-        """Return the candidates that may be reported at a budget. Without a budget, return all.
+        """Return the networks, with their bounds, that may be reported at a budget.
 
-        Under `split` and `best`, a network may also be reported at every larger budget. A merge
-        rule reports the network built for that very budget, even if it is weaker. The exception is
-        an exact network, which also serves all larger budgets.
+        Without a budget, return all. Under the rules `split` and `best`, a network may also be
+        reported at every larger budget. Any other rule reports the network built for that very
+        budget, even if it is weaker. The exception is an exact network, which also serves all
+        larger budgets.
         """
         found = [*self.added, *(each for builder in self.builders for each in builder.found)]
         found = [c for c in found if not any(c.outcome is wrong for wrong in self.refuted)]
@@ -81,7 +82,7 @@ class Team:
         return not has_work and not any(builder.was_cut_short for builder in self.splitting)
 
     def correct(self, claimed: Candidate, solved: Candidate) -> None:
-        """Store the result of a flow model that differs from what its builder claimed.
+        """Store `solved`, a flow model's result that differs from the expected result `claimed`.
 
         If the solved bound is lower than the claimed bound, every candidate with a higher bound
         than the solved one is discarded.
@@ -96,7 +97,10 @@ class Team:
         self.added.append(solved)
 
     def least_optimal_budget(self) -> int | None:
-        """Return the smallest budget known to give the optimum under splitting, or `None`."""
+        """Return the smallest budget that is known to give the optimum, or `None`.
+
+        The result is always `None` if no builder uses splitting.
+        """
         found = self.candidates()
         optimum = min((c.outcome.exact_bound for c in found if c.is_optimum), default=math.inf)
         if not self.splitting or not math.isfinite(optimum):
@@ -104,7 +108,7 @@ class Team:
         return min(each.budget for each in found if each.outcome.exact_bound >= optimum)
 
     def next_rise(self, budget: int) -> int | None:
-        """Return the smallest larger budget that is known to give a better bound, or `None`.
+        """Return the smallest budget that is known to give a better bound than `budget`, or `None`.
 
         The result is always `None` unless the rule is `split` or `best`.
         """
@@ -126,7 +130,7 @@ class Team:
 
 
 def _merit(candidate: Candidate) -> tuple[Rational, bool, bool, bool, bool, bool]:
-    """Return a sort key for candidates: a higher bound is better, and later entries break ties."""
+    """Return a sort key for candidates: a higher bound is better, and other fields break ties."""
     from_cells = candidate.network.from_cells
     return (
         candidate.outcome.exact_bound,

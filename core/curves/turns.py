@@ -24,7 +24,7 @@ _STEP_SHARE = 0.4
 
 
 class Turn(NamedTuple):
-    """Permission for one builder to take one step, with a deadline for that step."""
+    """Permission for one builder (a method of making networks) to take one step by a deadline."""
 
     builder: Builder
     budget: int
@@ -48,7 +48,7 @@ def next_turn(
     hurry_to: int,
     deadline: Deadline,
 ) -> Turn | None:
-    """Return the next turn, or `None` if the work on this budget is over.
+    """Choose the builder that works next, or return `None` if the work on this budget is over.
 
     `stalled` lists the builders that have run out of time, and `seconds` holds the time that each
     builder has used. `hurry_to` is 0, or a larger budget that a sweep should reach quickly. In the
@@ -74,7 +74,10 @@ def next_turn(
 
 
 def _is_due(builder: Builder, best: Builder, seconds: Mapping[Builder, float]) -> bool:
-    """Return whether a builder other than the best one should get a turn now."""
+    """Return whether `builder` should work now, although `best` has a bound at least as good.
+
+    `seconds` holds the time that each builder has used.
+    """
     outlook = builder.outlook
     is_level = builder.bound == best.bound and outlook.may_improve
     share = 1 if is_level else _TRAILING_SHARE

@@ -25,9 +25,10 @@ from .response import Response
 
 
 class BlockValues:
-    """The follower's objective, divided into the blocks of y that share no constraint.
+    """The follower's objective, divided into blocks: groups of y that share no constraint.
 
-    Row k of `matrix` holds the coefficients of y in block k, in the working form.
+    Row k of `matrix` holds the objective coefficients of block k, scaled and minimised as in
+    `form`.
     """
 
     def __init__(self, form: ScaledProblem) -> None:
@@ -46,16 +47,21 @@ class BlockValues:
         """Each block's smallest absolute coefficient, or 0 if it has no continuous variable."""
 
     def at(self, y: Any) -> Any:
-        """Return each block's objective value at y, as exact rational numbers."""
+        """Return the follower's exact objective value at y in each independent block."""
         return rationals(exact_product(self.matrix, np.asarray(y)[None])[0])
 
     def continuous_terms(self, y: Any) -> Floats:
-        """Return, for each block, the sum of the absolute objective terms of its continuous y."""
+        """Return, for each block of y, the sum of |d_j y_j| over the block's continuous variables.
+
+        Here d is the follower's objective.
+        """
         return np.asarray(abs(self.matrix) @ (np.abs(np.asarray(y, float)) * self._continuous))
 
     def room(self, best: Any, is_exact: bool) -> Floats:
-        """Return the tolerance of each block: how far its objective value may exceed its value at
-        the best response `best` and still count as a tie.
+        """Return a tolerance on the follower's objective value for each independent block of y.
+
+        A block's value may exceed its value at the best response `best` by this much, and still
+        count as a tie.
         """
         room = np.zeros(len(self.blocks))
         if not self.form.value_typed:
@@ -66,8 +72,10 @@ class BlockValues:
         return room
 
     def limit(self, model: LinearModel, first: int, best: Any, room: Floats, chosen: Any) -> None:
-        """Add constraints that keep each `chosen` block's objective at most its value at `best`
-        plus its tolerance `room`. In the model, y starts at column `first`.
+        """Add a constraint on the follower's objective value in each `chosen` block of y.
+
+        Block k may have at most its value at the response `best` plus the tolerance `room[k]`. In
+        the model, y starts at column `first`.
         """
         values = self.at(best)
         for k in np.flatnonzero(chosen).tolist():
@@ -76,10 +84,11 @@ class BlockValues:
             model.add_exact_row(first + block, self.form.d[block].tolist(), upper=most)
 
     def keep_each_optimal(self, model: LinearModel, response: Response) -> None:
-        """Add a constraint for each block to a model over x and y that already has d·y ≤ φ.
+        """Add constraints that keep each independent block of y as good as it is in `response`.
 
-        The new constraints stop one block from using the tolerance of the others. If φ is exact,
-        d·y ≤ φ has no tolerance, and nothing is added.
+        The model is over x and y, and already limits the follower's total objective to its optimal
+        value φ plus a tolerance. The new constraints stop one block from using the tolerance of the
+        others. If φ is exact, there is no tolerance, and nothing is added.
         """
         if len(self.blocks) < 2 or (response.exact and self.form.value_typed):
             return

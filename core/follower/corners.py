@@ -18,6 +18,10 @@ class Corners:
         """`rising` holds the positive entries of A, and `falling` holds the negative entries."""
 
     def tightest(self, lower: Floats, upper: Floats) -> Ints:
-        """Return the smallest value of each entry of A x, for linking variables in these bounds."""
+        """Return the smallest value of each entry of A x, for linking variables in these bounds.
+
+        A is the matrix of x in the follower's constraints A x + B y ≥ b, so these values leave the
+        follower the least room.
+        """
         corner = self.rising @ lower.astype(np.int64) + self.falling @ upper.astype(np.int64)
         return np.asarray(corner)

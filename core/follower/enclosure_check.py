@@ -38,7 +38,8 @@ The value of B y may use 12 more bits.
 class EnclosureCheck:
     """Proves with floats that a feasible y of the follower lies near a solver's vertex.
 
-    `rows` are the constraints of B, and `bounds` must lie within the bounds of y.
+    `rows` holds the matrix B of the follower's constraints A x + B y ≥ b, and `bounds` must lie
+    within the bounds of y.
     """
 
     def __init__(self, form: Form, rows: JoinedRows, bounds: Ends) -> None:
@@ -54,9 +55,10 @@ class EnclosureCheck:
         self._states = _States(form)
 
     def checked(self, vertex: LpVertex, state: Ints) -> Checked | None:
-        """Prove that a y near the vertex is feasible at this state, or return `None` on failure.
+        """Prove that a y near the vertex is feasible at this state A x, or else return `None`.
 
-        The result has an upper bound on d·y, and a state from which that y is feasible.
+        The result has an upper bound on the follower's objective d·y, and a state at and above
+        which that y is feasible.
         """
         form, terms = self._form, self._enclosed(vertex)
         if terms is None:
@@ -70,8 +72,10 @@ class EnclosureCheck:
         return Checked(mpq(terms.most[-1]), needs) if (needs <= state).all() else None
 
     def _enclosed(self, vertex: LpVertex) -> Ends | None:
-        """Return intervals that contain the variables, the left-hand sides and d·y of one exact
-        point near the vertex, or `None` if no such intervals can be proved.
+        """Return intervals proved to contain one exact point near the vertex, or else `None`.
+
+        There is an interval for each variable, for each constraint's left-hand side, and for the
+        follower's objective d·y.
         """
         if not np.isfinite(vertex.point).all():
             return None
@@ -117,9 +121,10 @@ class EnclosureCheck:
 
 
 class _States:
-    """A faster `Form.states_for`, which uses integers in place of rational numbers.
+    """Finds the smallest state A x at which a y is feasible, faster than `Form.states_for`.
 
-    It applies if a power of two scales each constraint's right-hand side and unit to integers.
+    It uses integers in place of rational numbers. That is possible if a power of two scales each
+    constraint's right-hand side and its entry of `form.unit` to integers.
     """
 
     def __init__(self, form: Form) -> None:

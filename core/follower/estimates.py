@@ -46,7 +46,10 @@ _INITIAL_CAPACITY = 64
 
 
 class Estimate(NamedTuple):
-    """An upper bound on φ: φ ≤ `value` at every state that is at least `needs` in each entry."""
+    """An upper bound `value` on the follower's optimal value φ.
+
+    The bound is valid at every state A x that is at least `needs` in each entry.
+    """
 
     value: float
     needs: Ints
@@ -61,7 +64,7 @@ def _as_bound(limit: Rational) -> float:
 
 
 class Estimates:
-    """Finds and stores upper bounds on φ, each of which comes from a feasible y."""
+    """Finds and stores upper bounds on the follower's optimal value φ, each from a feasible y."""
 
     def __init__(self, follower: Follower, by_table: bool = True) -> None:
         """Use the follower's table of responses if it has one, unless `by_table` is false.
@@ -99,7 +102,10 @@ class Estimates:
         self._upper = np.array([-as_upper_bound(-end) for end in form.upper[nx:].tolist()])
 
     def known(self, state: Ints) -> Estimate | None:
-        """Return the lowest known upper bound on φ at this state, or `None` if none is known."""
+        """Return the lowest known upper bound on the follower's optimal value at this state A x.
+
+        Return `None` if no bound is known.
+        """
         if self._table is not None:
             response = self._table.best_at(state)
             return None if response is None else estimate_of(response)
@@ -109,8 +115,9 @@ class Estimates:
         return Estimate(float(values.min()), needs[values.argmin()])
 
     def all_known(self, state: Ints) -> tuple[Floats, Ints]:
-        """Return the `value` and the `needs` of each stored estimate that is valid at this
-        state.
+        """Return each stored upper bound on the follower's optimal value that holds at this state.
+
+        The result has the values of these bounds, and the smallest state at which each one holds.
         """
         needs, values = self._needs[:, : self._count], self._values[: self._count]
         if needs.size > _QUICKLY_COMPARED:
@@ -137,7 +144,7 @@ class Estimates:
         self._usual_needs += (estimate.needs - self._usual_needs) / self._count
 
     def seek(self, state: Ints, deadline: Deadline) -> bool:
-        """Search for a tighter upper bound on φ at this state, and store it.
+        """Find and store a tighter upper bound on the follower's optimal value φ at this state.
 
         Return whether the best known bound is now likely to equal φ.
         """
@@ -155,19 +162,21 @@ class Estimates:
     def guess(
         self, state: Ints, to_beat: float, deadline: Deadline, first: bool = False
     ) -> Floats | None:
-        """Search by diving for a y whose objective is below `to_beat` at this state.
+        """Search for a y whose follower objective is below `to_beat` at this state A x.
 
-        Return `None` if none is found. The feasibility of the y is not verified yet.
+        The search is a short depth-first branch and bound. Return `None` if none is found. The
+        feasibility of the y is not verified yet.
         """
         rhs = self.form.rows.rhs.copy()
         rhs[self.form.state_rows] -= state * self.form.unit
         return self._diver.best_point(rhs, to_beat, deadline, first)
 
     def keep_guess(self, y: Floats, state: Ints, wanted: float = math.inf) -> Estimate | None:
-        """Verify the y that `guess` returned last, and store and return its estimate of φ.
+        """Verify the y that `guess` returned last, and store and return its `Estimate`.
 
-        Return `None` if y cannot be verified. The floating-point check of a vertex is accepted only
-        if it proves a value of at most `wanted`; otherwise the exact check is used.
+        That estimate is an upper bound on the follower's optimal value. Return `None` if y cannot
+        be verified. The floating-point check of a vertex is accepted only if it proves a value of
+        at most `wanted`; otherwise the exact check is used.
         """
         for check in self._checks:
             if (found := check(y, state, wanted)) is not None:
@@ -177,8 +186,9 @@ class Estimates:
         return None
 
     def _checked(self, y: Floats, state: Ints, _: float) -> Estimate | None:
-        """Return the estimate from y, or from a point very near it, if that point is provably
-        feasible despite rounding errors. Otherwise return `None`.
+        """Return the upper bound on the follower's optimal value that y, or a point near y, gives.
+
+        Return `None` unless that point is provably feasible at this state despite rounding errors.
         """
         form = self.form
         for nudge in _NUDGES:
@@ -194,7 +204,7 @@ class Estimates:
         return None
 
     def _checked_at_vertex(self, _: Floats, state: Ints, wanted: float) -> Estimate | None:
-        """Verify the last vertex that diving found, and return its estimate of φ or `None`.
+        """Verify the last LP vertex that `guess` found, and return its `Estimate` or `None`.
 
         The floating-point check is tried first, and exact arithmetic is used if it cannot decide.
         """

@@ -39,7 +39,7 @@ _SECOND_RUN_SECONDS = 1.0
 
 
 class Follower:
-    """Computes the follower's best responses and its optimal value φ at any state."""
+    """Computes the follower's best responses and its optimal value φ at any state A x."""
 
     def __init__(self, form: Form) -> None:
         self.form = form
@@ -55,13 +55,15 @@ class Follower:
 
     @cached_property
     def limits(self) -> dict[float, Rational]:
-        """Return a mapping from each float value of φ found so far to the rational number that it
-        stands for in d·y ≤ φ.
+        """Return a mapping from each optimal value φ of the follower found so far to a rational.
+
+        The key is φ as a float. The rational number is the right-hand side to use in d·y ≤ φ, the
+        constraint on the follower's objective.
         """
         return dict(self.table.limits) if self.table else {}
 
     def confuses(self, values: Floats) -> bool:
-        """Return whether one of these floats may stand for two different values of φ."""
+        """Return whether one of these floats may stand for two optimal values of the follower."""
         if self.table is not None:
             return self.table.confuses_values
         return any(len(self._exact_values.get(value, ())) > 1 for value in values.tolist())
@@ -76,9 +78,10 @@ class Follower:
         return other
 
     def model(self, state: Ints) -> LinearModel:
-        """Return the follower's problem at this state: minimise d·y subject to B y ≥ b − state.
+        """Return the follower's problem at this state A x: minimise d·y subject to B y ≥ b − A x.
 
-        A right-hand side that a float cannot represent exactly is passed as a rational number.
+        `state` gives A x in multiples of `form.unit`. A right-hand side that a float cannot
+        represent exactly is passed as a rational number.
         """
         form, nx = self.form, self.form.nx
         model = LinearModel(
@@ -99,7 +102,7 @@ class Follower:
         return model
 
     def respond(self, state: Ints, deadline: Deadline = NEVER) -> Response | None:
-        """Return a best response at this state, or `None` if the follower is infeasible there."""
+        """Return a best response at this state A x, or `None` if the follower is infeasible."""
         if self.table is not None:
             return self.table.best_at(state)
         state = np.minimum(state, self.form.ceiling)
@@ -150,7 +153,10 @@ class Follower:
             self.limits[response.value] = response.limit
 
     def values(self, states: Ints, deadline: Deadline = NEVER) -> Floats:
-        """Return φ at each state: +∞ if the follower is infeasible, and NaN if time ran out."""
+        """Return the follower's optimal value φ at each state A x.
+
+        An entry is +∞ if the follower is infeasible there, and NaN if time ran out.
+        """
         values = np.full(len(states), np.nan)
         try:
             if self.table is not None:
@@ -164,10 +170,11 @@ class Follower:
         return values
 
     def cap(self, low: Ints, high: Ints, deadline: Deadline = NEVER) -> float:
-        """Return a proven upper bound on φ over the feasible states in the box [`low`, `high`].
+        """Return a proven upper bound on the follower's optimal value φ over a box of states A x.
 
-        The result is -∞ if the box is shown to have no feasible state. It is based on the worst
-        response that is feasible anywhere in the box, so it may be +∞.
+        The box is [`low`, `high`], and only its states at which the follower is feasible count. The
+        result is -∞ if the box is shown to have no such state. It is based on the worst response
+        that is feasible anywhere in the box, so it may be +∞.
         """
         form = self.form
         if self.table is not None:
@@ -188,7 +195,7 @@ class Follower:
 
 
 def highest_value(form: Form, outcome: Outcome) -> float:
-    """Return the upper bound on d·y from a solve that minimised −d·y.
+    """Return the upper bound on the follower's objective d·y from a solve that minimised −d·y.
 
     If the solver's bound is not proved, a margin for its error is added.
     """

@@ -53,10 +53,11 @@ take about a third of a second.
 
 
 class ResponseTable:
-    """The follower's responses, sorted from best to worst, each with the smallest state at which it
-    is feasible (`needs`).
+    """The follower's responses y, sorted from best to worst.
 
-    The `exact_values` of d·y are floats if those are exact, and rational numbers otherwise.
+    `needs` holds the smallest state A x at which each response is feasible. `exact_values` holds
+    the follower's objective values, as floats if those are exact, and otherwise as rational
+    numbers.
     """
 
     def __init__(self, responses: Floats, exact_values: Any, needs: Ints) -> None:
@@ -99,8 +100,9 @@ class ResponseTable:
     def useful(self) -> Ints:
         """Return the indices of the responses that are not dominated.
 
-        A response is dominated if an earlier one in the table is feasible wherever it is. The
-        search has a limit on its work, so some dominated responses may remain.
+        A response is dominated if an earlier response in the table is feasible at every state at
+        which the later one is. The search has a limit on its work, so some dominated responses may
+        remain.
         """
         if self.needs.shape[1] == 1:
             need = self.needs[:, 0]
@@ -181,10 +183,10 @@ def enumerate_responses(form: Form) -> ResponseTable | None:
 
 
 def _exact_table(form: Form, responses: Floats) -> ResponseTable | None:
-    """Return the table of these responses, after checking the constraints without x exactly.
+    """Return the table of these responses, after an exact check of the constraints that have no x.
 
-    The enumeration keeps a response if rounding leaves it in doubt. Return `None` if the exact
-    arithmetic would take too long.
+    The check is needed because `enumerate_responses` keeps a response if rounding leaves its
+    feasibility in doubt. Return `None` if the exact arithmetic would take too long.
     """
     fractions = len(responses) * (form.B.nnz + sum(form.B.shape))
     if fractions > _MOST_FRACTIONS and not floats_are_exact(form.B, responses):

@@ -19,8 +19,10 @@ from ..solvers.vertex import activity
 
 
 class Checked(NamedTuple):
-    """The result of verifying a y: an upper bound `value` on d·y, and a state `needs` such that y
-    is feasible at every state that is at least as large.
+    """The result of verifying that a y is feasible for the follower.
+
+    `value` is an upper bound on the follower's objective d·y. The y is feasible at every state A x
+    that is at least `needs` in each entry.
     """
 
     value: Rational
@@ -30,7 +32,7 @@ class Checked(NamedTuple):
 class VertexCheck:
     """Verifies in exact arithmetic that the last vertex of a `Diver` is feasible for the follower.
 
-    The constraints of the diver must be those of B.
+    The diver's matrix must be the matrix B of the follower's constraints A x + B y ≥ b.
     """
 
     def __init__(self, form: Form, diver: Diver) -> None:
@@ -48,7 +50,10 @@ class VertexCheck:
         self._integers = np.flatnonzero(form.integer[nx:]).tolist()
 
     def last_point(self, state: Ints) -> Checked | None:
-        """Verify the diver's last vertex at this state. Return `None` unless it is feasible."""
+        """Verify the last LP vertex that the `Diver` found. Return `None` unless it is feasible.
+
+        Feasibility is checked for the follower's constraints at this state A x.
+        """
         all_rhs = self._rhs.copy()
         for i, steps, unit in zip(self._state_rows, state.tolist(), self._units, strict=True):
             if steps:

@@ -24,8 +24,8 @@ _is_stopped: ContextVar[Callable[[], bool]] = ContextVar("is stopped", default=n
 class Overrun(BaseException):
     """Raised to end a library call that is past its time limit, or that was asked to stop.
 
-    Like Ctrl-C, it may leave work half done. It is a `BaseException`, so that no phase catches it
-    as if it were the phase's own `OutOfTime`.
+    Like Ctrl-C, this exception may leave work half done. It is a `BaseException`, so that code
+    which handles its own `OutOfTime` does not catch it by mistake.
     """
 
 

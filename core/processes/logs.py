@@ -25,7 +25,7 @@ class Forwarder(logging.Handler):
 
 
 def log_forwarded(fields: dict[str, Any]) -> None:
-    """Give a worker's record to the logger of the same name in this process."""
+    """Log a record from a worker process with the logger of the same name in this process."""
     logger = logging.getLogger(fields["name"])
     if logger.isEnabledFor(fields["levelno"]):
         with contextlib.suppress(Exception):  # A faulty handler must not stop the reader thread.
@@ -33,7 +33,10 @@ def log_forwarded(fields: dict[str, Any]) -> None:
 
 
 def lowest_level() -> int:
-    """Return the lowest level that any of our loggers accepts. A worker sends nothing below it."""
+    """Return the lowest level that any of our loggers accepts.
+
+    A worker process sends no log record below this level.
+    """
     names = [name for name in list(logging.root.manager.loggerDict) if name.startswith(CORE)]
     return max(1, min(logging.getLogger(name).getEffectiveLevel() for name in [CORE, *names]))
 

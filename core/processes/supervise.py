@@ -82,10 +82,10 @@ def supervise(
 
 
 def as_stopped(progress: Any, status: str, seconds: float) -> Any:
-    """Return an unfinished result with this status and at least these seconds.
+    """Return the unfinished result `progress` with this `status`, and with at least `seconds`.
 
-    The result's own seconds may be more, since they can include earlier calls. A finished result is
-    returned unchanged.
+    The time that the result already records may be longer, since it can include earlier calls. A
+    finished result is returned unchanged.
     """
     if getattr(progress, "status", None) == "time_limit":
         return replace(progress, status=status, seconds=max(seconds, progress.seconds))

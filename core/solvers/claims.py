@@ -44,12 +44,15 @@ class Claim(Outcome):
 
     @property
     def credible(self) -> bool:
-        """Return whether the solver did not fail and the model is not ill-conditioned."""
+        """Return whether the solver did not fail and the model is not ill-conditioned.
+
+        A model is ill-conditioned if its numbers are too large, or too far apart in size, for the
+        solver.
+        """
         return not self.ill_conditioned and self.status != "failed"
 
     def is_plausible(self, reachable: float) -> bool:
-        """Return whether the claim is credible, is not "unbounded", and has a bound of at most
-        `reachable`.
+        """Return whether this result is `credible`, not "unbounded", and not above `reachable`.
 
         `reachable` is the cost of a known feasible point, so any higher bound must be wrong.
         """
@@ -78,9 +81,10 @@ def ask(
     """Solve a model with one solver engine, and return the result without confirming it.
 
     `engine` is `highspy`, one of the two names in `cpsat.py`, or one of python-mip's solvers
-    `highs`, `cbc` and `gurobi`. A model that CP-SAT cannot take goes to HiGHS. The returned points
-    satisfy the constraints only within the solver's tolerance. The last six arguments are the
-    fields of `SolverOptions` in `highs.py`.
+    `highs`, `cbc` and `gurobi`. `watch` is a callback that gets the bound and the incumbents, and
+    can stop the solver. HiGHS replaces CP-SAT if there is no `watch`, or if CP-SAT cannot take the
+    model. The returned points satisfy the constraints only within the solver's tolerance. The last
+    six arguments are the fields of `SolverOptions` in `highs.py`.
     """
     run = SolverOptions(presolve, strict, to_beat, threads, nodes, light)
     if not may_never_end(model):

@@ -148,10 +148,12 @@ def _huge_integers(model: LinearModel, matrix: csr_array, sides: Floats) -> Bool
 
 
 def _column_scales(model: LinearModel, matrix: csr_array, sides: Floats, shift: Floats) -> Floats:
-    """Return a scale for each variable, from the values at which it affects its constraints.
+    """Return a scale for each variable, from the sizes at which it matters in its constraints.
 
-    Only a continuous variable is scaled, and only if these values are all large or all small. Its
-    scale is then based on the value that is nearest to 1.
+    Such a size is a constraint's right-hand side, or its largest coefficient on a variable of known
+    scale, divided by the variable's own coefficient. Only a continuous variable is scaled, and only
+    if these sizes are all large or all small. Its scale is then based on the size that is nearest
+    to 1.
     """
     scales = np.ones(len(shift))
     if model.integer[: model.own].all():

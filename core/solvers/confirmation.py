@@ -46,10 +46,11 @@ def confirm(
     reachable: float = math.inf,
     second_run: bool = True,
 ) -> Outcome:
-    """Check a solver's claim by an exact proof or a second run, and return a reliable outcome.
+    """Check a solver's result `claim` by an exact proof or a second solve, and fix it if wrong.
 
-    The outcome's points may still satisfy the constraints only within the solver's tolerance.
-    `reachable` and `second_run` have the same meaning as in `optimise`.
+    The returned points may still satisfy the constraints only within the solver's tolerance.
+    `reachable` is the cost of a known feasible point. If `second_run` is false, the optimum of a
+    large model may rest on a single solve.
     """
     if claim.ill_conditioned:
         return insist_on_proof(model, claim.point, deadline)
@@ -138,7 +139,10 @@ def insist_on_proof(model: LinearModel, hint: Floats | None, deadline: Deadline)
 
 
 def _best_rival(model: LinearModel, claim: Claim, deadline: Deadline) -> float:
-    """Return the cost of the best point that a second run finds in about the first run's time."""
+    """Solve the model again to try to beat `claim`, and return the cost of the best point found.
+
+    The second solve gets about as much time as the solve that produced `claim`.
+    """
     second_deadline = deadline.part(most=claim.seconds + _SECOND_RUN_SECONDS)
     to_beat = claim.bound - tolerances.HALF_STEP if model.has_integer_objective else claim.bound
     return model.cost_of(

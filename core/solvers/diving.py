@@ -33,8 +33,8 @@ _MOST_EXACT_ENTRIES = 5_000
 class LpVertex(NamedTuple):
     """A vertex of an LP in floating point, with its basis.
 
-    `is_basic` and `ends` have one entry for each variable, and then one for each row of the matrix
-    of `JoinedRows`.
+    `is_basic` and the bounds `ends` have one entry for each variable, and then one for each row of
+    the LP's matrix, which is `JoinedRows.matrix`.
     """
 
     point: Floats
@@ -92,9 +92,10 @@ class Diver:
         return self.model.exact_rows()
 
     def rational_vertex(self, sides: list[Rational]) -> list[Rational] | None:
-        """Recompute the last best point in exact arithmetic, for these exact right-hand sides.
+        """Recompute the last result of `best_point` exactly, for these right-hand sides.
 
-        Return `None` if there is no vertex, if it is too large, or if its basis is singular.
+        Return `None` if that result has no stored LP vertex, if the vertex has too many nonzeros in
+        its tight constraints, or if its basis is singular.
         """
         if self.vertex is None:
             return None

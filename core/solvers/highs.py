@@ -112,7 +112,8 @@ def solve(
 ) -> Outcome:
     """Solve a model with HiGHS, and return the unconfirmed result.
 
-    With a `watch`, the outcome lists every incumbent. Without one, it lists only the last.
+    With a `watch` (a callback that can stop the solver), the outcome lists every incumbent. Without
+    one, it lists only the last.
     """
     options = {"time_limit": deadline.left, "presolve": "choose" if run.presolve else "off"}
     # A follower's problem is solved soon after the root node, so a restart adds a third in time.

@@ -47,10 +47,10 @@ class JoinedRows:
         self._rising = self.sign > 0
 
     def ends(self, sides: Floats, lower: Floats, upper: Floats) -> Ends:
-        """Return the range of each term, given the constraints' right-hand sides and the variable
-        bounds.
+        """Return the range of each variable, and then of each row of `self.matrix`.
 
-        The constraints are the given matrix · v ≥ `sides`.
+        The ranges follow from the variable bounds `lower` and `upper`, and from the constraints M v
+        ≥ `sides`, where M is the matrix that was given to the constructor.
         """
         endless, rising = np.full(self.matrix.shape[0], np.inf), self._rising
         least, most = np.concatenate([lower, -endless]), np.concatenate([upper, endless])
@@ -59,7 +59,8 @@ class JoinedRows:
         return Ends(least, most)
 
     def least_of_given(self, terms: Ends) -> Floats:
-        """Return the lowest value of each row of the given matrix, if the terms lie in these
-        ranges.
+        """Return the lowest value of each row of the matrix that was given to the constructor.
+
+        `terms` holds the range of each variable, and then of each row of `self.matrix`.
         """
         return np.where(self._rising, terms.least[self.term], -terms.most[self.term])

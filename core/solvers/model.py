@@ -22,7 +22,8 @@ from ..processes.hard_limit import check_timeout
 class Ladder(NamedTuple):
     """Binary variables that say which of several thresholds a linear expression does not exceed.
 
-    The variable `flags[k]` is 1 exactly when values·v[columns] ≤ thresholds[k].
+    The expression is values·v[columns], where v are the model's variables. The variable `flags[k]`
+    is 1 exactly when the expression is at most `thresholds[k]`.
     """
 
     columns: Ints

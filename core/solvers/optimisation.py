@@ -60,9 +60,7 @@ def settle(
     reachable: float = math.inf,
     second_run: bool = True,
 ) -> Outcome:
-    """Confirm a solver's claim and check its solution, as `optimise` does after running the
-    solver.
-    """
+    """Confirm a solver's result `claim` and check its solution, as `optimise` does."""
     outcome = confirm(model, claim, deadline, reachable, second_run)
     if outcome.proved or outcome.point is None or outcome.status == "unbounded":
         return outcome

@@ -138,10 +138,10 @@ class _Proof:
         return self._split(box, j, ceiling(point[j]) - 1)
 
     def _try_integer_point(self, point: Floats, box: _ProofNode) -> None:
-        """Make an all-integer point the incumbent, if it is exactly feasible, in the box and
-        cheaper.
+        """Make an all-integer point the incumbent, if it is exactly feasible and cheaper.
 
-        This often avoids the exact simplex method, since continuous flows tend to be integer too.
+        The point must also lie within the bounds of the node `box`. This often avoids the exact
+        simplex method, since the continuous flow variables of a network tend to be integer too.
         """
         within = (box.lower <= point).all() and (point <= box.upper).all()
         if within and not self.model.violated_rows(point):

@@ -48,7 +48,8 @@ def radius_of_optima(model: LinearModel) -> float:
 def _squared_length(numbers: list[Rational]) -> int:
     """Return the squared length of a vector after it is scaled to integers, but at least 1.
 
-    The minimum of 1 is needed because a subdeterminant may omit this row.
+    The vector is a row of a matrix, and the product of such lengths bounds every subdeterminant.
+    The minimum of 1 is needed because a subdeterminant may omit the row.
     """
     check_timeout()
     factor = math.lcm(*(int(number.denominator) for number in numbers))

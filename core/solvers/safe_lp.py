@@ -102,8 +102,9 @@ class SafeLp:
     def _bound(
         self, cost: Floats, multipliers: Floats, lower: Floats, upper: Floats
     ) -> tuple[float, Floats]:
-        """Return the bound that these multipliers prove despite rounding, and the safe reduced
-        costs.
+        """Return the LP bound that these dual multipliers prove despite rounding errors.
+
+        Also return the reduced costs, moved towards 0 by their possible rounding error.
         """
         sides = np.where(multipliers > 0, self._lower, self._upper)
         usable = np.isfinite(sides) & np.isfinite(multipliers)

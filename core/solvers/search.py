@@ -71,8 +71,9 @@ class BranchAndBound(Generic[Node]):
         return self._heap[0][2].bound if self._heap else math.inf
 
     def least_bound(self) -> float:
-        """Return the lowest bound of any open node. With `by_bound` as the rank, it equals
-        `next_bound`.
+        """Return the lowest bound of any open node.
+
+        If nodes are ranked with `by_bound`, this is the bound of the node that is visited next.
         """
         return min((node.bound for _, _, node, _ in self._heap), default=math.inf)
 

@@ -39,8 +39,9 @@ The rest is kept for solving the cell's model, without which a lower value is of
 class CellMaxMin:
     """Lowers the values of cells by max-min strengthening, and limits the work spent on that.
 
-    `rounds` is the largest number of rounds for one cell. If there is no time limit, all turns
-    together may take `seconds`.
+    A cell is a box of leader decisions, and its value is an upper limit on the follower's optimal
+    value there. `rounds` is the largest number of max-min rounds for one cell. If there is no time
+    limit, the strengthening of all cells together may take `seconds`.
     """
 
     def __init__(self, max_min: MaxMin, rounds: int, seconds: float = math.inf) -> None:
@@ -58,27 +59,29 @@ class CellMaxMin:
     def may_cut_off(self, cell: Cell, value: float, solves: int) -> bool:
         """Return whether it is worth trying to bring the cell's value below `value`.
 
-        `solves` is the number of cell models that have been solved so far.
+        The cell's value is its upper limit on the follower's optimal value. `solves` is the number
+        of models that have been solved so far to compute the bounds of cells.
         """
         if self._wasted > _FREE_ROUNDS + _WASTED_SHARE * (solves + self.rounds_done):
             return False
         return not self.cut_short and not self.witnesses(cell, value)
 
     def witnesses(self, cell: Cell, value: float) -> list[Floats]:
-        """Return the known x in the cell whose φ is at least `value`.
+        """Return the known x in the cell at which the follower's optimal value is at least `value`.
 
-        Any such x proves that the cell's value cannot go below `value`.
+        Any such x proves that the cell's upper limit on that optimal value cannot go below `value`.
         """
         return [x for x, phi in self.max_min.samples if phi >= value and cell.has(x)]
 
     def lowered(
         self, cell: Cell, value: float, earlier_rounds: int, deadline: Deadline
     ) -> tuple[Cell, int]:
-        """Run one turn of max-min, which tries to bring the cell's value below `value`.
+        """Run a few rounds of max-min strengthening, to bring the cell's value below `value`.
 
-        `earlier_rounds` is the number of rounds that the cell has had before. Return the cell, with
-        a lower value if one was proved, and its new number of rounds. If no further turn can help,
-        that number is the maximum, `self.rounds`.
+        The cell's value is its upper limit on the follower's optimal value. `earlier_rounds` is the
+        number of rounds that the cell has had before. Return the cell, with a lower value if one
+        was proved, and its new number of rounds. If no further round can help, that number is the
+        maximum, `self.rounds`.
         """
         rounds = max(_SHORTEST_TURN, int(_TURN_SHARE * self.rounds_done))
         rounds = min(rounds, self.rounds - earlier_rounds)
@@ -99,7 +102,7 @@ class CellMaxMin:
         return cell, earlier_rounds + found.rounds if can_go_on else self.rounds
 
     def _confine(self, cell: Cell, model: LinearModel) -> None:
-        """Add constraints that keep the model's linking variables within the cell."""
+        """Add constraints that keep the model's linking variables within the cell's box of x."""
         form, linking = self.form, self.form.linking
         narrowed = (cell.lower > form.least[linking]) | (cell.upper < form.most[linking])
         for k in np.flatnonzero(narrowed).tolist():

@@ -19,7 +19,7 @@ from .partition import network_of, split_order
 
 
 class CellModels:
-    """Computes the bounds and the slacks of cells with a solver."""
+    """Solves the models that bound the leader's cost within a cell (a box of leader decisions)."""
 
     def __init__(self, tightener: Tightener) -> None:
         self.tightener, self.form = tightener, tightener.form
@@ -29,14 +29,18 @@ class CellModels:
         self._least_value = SafeLp(self._with_total(form.value, form.cost))
 
     def solve(self, cell: Cell, deadline: Deadline) -> Outcome:
-        """Solve the high-point relaxation over the cell, with d·y at most the cell's value."""
+        """Solve the cell's model, whose optimum is a lower bound on the leader's cost in the cell.
+
+        The model is the high-point relaxation with x in the cell's box, and with the follower's
+        objective d·y at most `cell.limit`.
+        """
         model, value = self.form.model(), self.form.value
         model.lower, model.upper = self.tightener.full_box(cell.lower, cell.upper)
         model.add_exact_row(range(len(value)), value.tolist(), upper=cell.limit)
         return optimise(model, deadline)
 
     def solve_together(self, cells: list[Cell], deadline: Deadline) -> Outcome:
-        """Return the result for the cell with the lowest bound, by solving one model for all cells.
+        """Solve one model for all these cells (boxes of x), which gives the lowest of their bounds.
 
         That model is the flow model of a network that contains only these cells.
         """
@@ -54,17 +58,20 @@ class CellModels:
         return replace(outcome, points=[point[:own] for point in outcome.points])
 
     def lp_bound(self, cell: Cell) -> float:
-        """Return a lower bound for the cell, from the LP relaxation of the cell's model."""
+        """Return a lower bound on the leader's cost in the cell (a box of x), from an LP.
+
+        The LP is the relaxation of the model that `solve` uses.
+        """
         bound = self._least(self._least_cost, cell, float_above(cell.limit))
         if self.form.cost_is_integer and math.isfinite(bound):
             return float(math.ceil(bound))
         return bound
 
     def slack(self, cell: Cell, bound: float) -> float:
-        """Return the cell's slack, which is a threshold for the cell's value.
+        """Return how high the cell's limit on the follower's objective may rise, given `bound`.
 
-        While the value is below the slack, no solution in the cell costs the leader less than
-        `bound`.
+        This threshold is called the cell's slack. While the limit is below the slack, no solution
+        in the cell costs the leader less than `bound`.
         """
         if bound == -math.inf:
             return math.inf
@@ -72,11 +79,10 @@ class CellModels:
         return self._least(self._least_value, cell, cheaper)
 
     def _with_total(self, objective: Floats, summed: Floats) -> LinearModel:
-        """Return the high-point model with this objective and an extra variable equal to summed·(x,
-        y).
+        """Return the high-point relaxation with this objective and one extra variable.
 
-        An upper bound on the extra variable then limits that sum, without a change to any
-        constraint.
+        The extra variable equals summed·(x, y). An upper bound on that variable then limits the
+        sum, without a change to any constraint.
         """
         model = self.form.model()
         model.cost = objective.copy()
@@ -86,8 +92,9 @@ class CellModels:
         return model
 
     def _least(self, lp: SafeLp, cell: Cell, most_total: float) -> float:
-        """Return a proven bound on the LP over the cell, with its last variable at most
-        `most_total`.
+        """Return a proven lower bound on `lp` with x in the cell's box.
+
+        The LP comes from `_with_total`, and its extra variable may be at most `most_total`.
         """
         lower, upper = self.tightener.full_box(cell.lower, cell.upper)
         return lp.solve(np.append(lower, -math.inf), np.append(upper, most_total)).bound

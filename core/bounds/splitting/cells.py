@@ -13,7 +13,10 @@ from ...network.layers import Layer
 
 @dataclass(frozen=True)
 class Cell:
-    """The leader decisions that have certain binary digits, with an upper limit on their φ."""
+    """A box of leader decisions, with an upper limit on the follower's optimal value φ there.
+
+    The box holds the decisions in which certain binary digits of the variables have fixed values.
+    """
 
     digits: Mapping[Layer, int]
     """The value, 0 or 1, of each binary digit that splitting has fixed, in the order of the
@@ -33,7 +36,10 @@ class Cell:
     """True if the value comes from max-min strengthening, and not from a tightest corner."""
 
     def valued_by(self, response: Response) -> Cell:
-        """Return the cell with the value of a response, which must be feasible for all of its x."""
+        """Return a copy of the cell whose value is the follower's objective value of `response`.
+
+        The response must be feasible for every x in the cell.
+        """
         return replace(self, value=response.value, limit=response.limit, by_max_min=False)
 
     def has(self, x: Floats) -> bool:

@@ -16,7 +16,10 @@ from .cells import Cell
 
 
 class EnumeratedTightener(Tightener):
-    """Finds the smallest possible boxes and their corners from the list of all feasible x."""
+    """Shrinks a box of leader decisions as far as possible, using the list of all feasible x.
+
+    It also finds the box's tightest corner, which is the smallest value of each entry of A x.
+    """
 
     def __init__(self, enumeration: Enumeration) -> None:
         super().__init__(enumeration.form)
@@ -32,9 +35,9 @@ class EnumeratedTightener(Tightener):
 
 
 class EnumeratedModels:
-    """A replacement for `CellModels` that reads each result from the enumeration table.
+    """A replacement for `CellModels` that reads each result from a table of all x and y.
 
-    No solver is needed, and even `lp_bound` returns the cell's exact integer bound.
+    No solver is needed, and even `lp_bound` returns the optimum of the integer model.
     """
 
     small = True
@@ -59,7 +62,10 @@ class EnumeratedModels:
         return next((value for value, cost in self._steps_of(cell) if cost < bound), math.inf)
 
     def _steps_of(self, cell: Cell) -> list[tuple[float, float]]:
-        """Return the cell's lowest cost as a step function of the upper limit on d·y, cached."""
+        """Return the leader's lowest cost in the cell (a box of x), as a step function of a limit.
+
+        That limit is an upper limit on the follower's objective d·y. The result is cached.
+        """
         key = cell.lower.tobytes() + cell.upper.tobytes()
         if key not in self._steps:
             self._steps[key] = self._enumeration.steps(

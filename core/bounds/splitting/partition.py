@@ -39,8 +39,9 @@ CellSet = int
 def split_order(form: Form, cells: Sequence[Cell]) -> tuple[Layer, ...]:
     """Return an order of the layers that tends to keep the network of these cells narrow.
 
-    The binary digits that were never split come first, since they add no width. The others follow,
-    with those that were split earliest on average first.
+    A cell is a box of x, and each layer decides one binary digit of x. The digits on which no cell
+    was split come first, since they add no width. The others follow, with those that were split
+    earliest on average first.
     """
     turns: defaultdict[Layer, list[int]] = defaultdict(list)
     for cell in cells:
@@ -61,9 +62,10 @@ def network_of(
 ) -> Network | None:
     """Return the reduced network of these cells, or `None` if a layer needs over `most` nodes.
 
-    With `slacks`, each cell may take any value below its slack, which lets more nodes merge.
-    Without them, each cell keeps its own value. Merging in a layer stops when the layer has only
-    `keep` nodes left.
+    A cell is a box of x, and its value is an upper limit on the follower's optimal value there.
+    With `slacks`, cell k may take any value below `slacks[k]`, which lets more nodes merge. Without
+    them, each cell keeps its own value. Merging in a layer stops when the layer has only `keep`
+    nodes left.
     """
     used = {layer for cell in cells for layer in cell.digits}
     split = tuple(layer for layer in layers if layer in used)
@@ -100,7 +102,7 @@ def network_of(
 
 
 def _with_all_layers(network: Network, layers: tuple[Layer, ...]) -> Network:
-    """Return the network with a layer added for each binary digit that was never split.
+    """Return the network extended to all of `layers`, by adding the layers that it lacks.
 
     In an added layer, both arcs of a node lead to the same child.
     """
@@ -117,9 +119,11 @@ def _with_all_layers(network: Network, layers: tuple[Layer, ...]) -> Network:
 def _clash_depths(cells: Sequence[Cell], digits: Ints, slacks: Floats | None) -> NDArray[np.int32]:
     """Return, for each pair of cells, the first depth at which they must not share a node.
 
-    If two cells must not share a terminal, this is the last layer in which their digits are
-    opposite. They may share a node before that layer, since that layer separates them. For any
-    other pair, the entry is the number of layers.
+    A cell is a box of x, and `digits[k]` lists the binary digits that cell k fixes. Two cells must
+    not share a terminal if their values differ by more than `slacks` allow (see `network_of`).
+    Their entry is then the last layer in which their digits are opposite. They may share a node
+    before that layer, since that layer separates them. For any other pair, the entry is the number
+    of layers.
     """
     levels = sorted({cell.limit for cell in cells})
     rank_of = {limit: rank for rank, limit in enumerate(levels)}
@@ -141,12 +145,12 @@ def _clash_depths(cells: Sequence[Cell], digits: Ints, slacks: Floats | None) ->
 def _merged(
     reached: list[CellSet], clashes: list[CellSet], keep: int
 ) -> tuple[list[CellSet], Ints]:
-    """Merge the `reached` sets of cells into the nodes of one layer.
+    """Merge the `reached` sets of cells (boxes of x) into the nodes of one layer.
 
-    Return the nodes, and the index of the node that each set joined (-1 for an empty set). The sets
-    are taken from the largest to the smallest, and each joins the first node with which it may
-    merge. `clashes[k]` holds the cells that must not share a node with cell k. Merging stops when
-    only `keep` nodes are left.
+    A node is the set of cells in which its paths can still end. Return the nodes, and the index of
+    the node that each set joined (-1 for an empty set). The sets are taken from the largest to the
+    smallest, and each joins the first node with which it may merge. `clashes[k]` holds the cells
+    that must not share a node with cell k. Merging stops when only `keep` nodes are left.
     """
     distinct = [cells for cells in dict.fromkeys(reached) if cells]
     nodes: list[CellSet] = []
@@ -169,14 +173,14 @@ def _merged(
 
 
 def _as_sets(rows: Bools) -> list[CellSet]:
-    """Return each row of a Boolean matrix as a set of cells, in the form of a bit mask."""
+    """Return each row of a Boolean matrix as an integer whose bit k is the row's entry k."""
     packed = np.packbits(rows, axis=1, bitorder="little")
     data, size = packed.tobytes(), packed.shape[1]
     return [int.from_bytes(data[k * size : (k + 1) * size], "little") for k in range(len(rows))]
 
 
 def _members(cells: CellSet) -> Iterator[int]:
-    """Yield the indices of the cells in a set, in increasing order."""
+    """Yield the positions of the 1-bits in `cells`, in increasing order."""
     while cells:
         lowest = cells & -cells
         yield lowest.bit_length() - 1

@@ -34,7 +34,10 @@ _MOST_FIRST_LAYERS = 24
 
 @dataclass
 class Round:
-    """One round of splitting, which finds a relaxed solution and splits until it is cut off."""
+    """One round of splitting, which solves a relaxation and cuts off its solution.
+
+    The solution is cut off by dividing the cell (a box of leader decisions) that contains it.
+    """
 
     cells: list[Cell]
     bound: float
@@ -49,16 +52,17 @@ class Round:
 
     @property
     def outcome(self) -> Outcome:
-        """Return the result that the flow model of this round's network must have, given its
-        cells.
-        """
+        """Return this round's bound as the `Outcome` that its network's flow model must have."""
         status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(self.bound, "optimal")
         return Outcome(status, self.bound)
 
 
 @dataclass(frozen=True)
 class Rounds:
-    """The first rounds of splitting for one problem, with the network of each round."""
+    """The first rounds of splitting for one problem, with the network of each round.
+
+    Each round solves a relaxation, and divides a box of x until that solution is cut off.
+    """
 
     form: Form
     rounds: list[Round]
@@ -72,7 +76,10 @@ class Rounds:
 
 
 def first_rounds(problem: Problem, time_limit: float | None = None) -> Rounds | None:
-    """Return the first rounds of splitting, or `None` if time runs out before one is complete."""
+    """Return the first rounds of splitting, or `None` if time runs out before one is complete.
+
+    Each round solves a relaxation, and divides a box of x until that solution is cut off.
+    """
     deadline = Deadline(time_limit)
     with hard_limit(deadline):
         return _first_rounds(form_of(problem), deadline)
@@ -111,8 +118,8 @@ def _solve_flow_models(
 ) -> list[str]:
     """Verify each round's bound with python-mip, and return the status of each solve.
 
-    The drawn networks omit the layers without a split. A flow model needs all layers, so the
-    networks are built again here.
+    The networks that are drawn for the user have only the layers in `order`. A flow model needs a
+    layer for every binary digit, so the networks are built again here.
     """
     layers = tuple(dict.fromkeys([*order, *layers_of(form, "natural")]))
     solver, python_mip = FlowSolver("highs"), []
@@ -132,9 +139,10 @@ def _solve_flow_models(
 
 
 def _next_round(refinement: Refinement, deadline: Deadline) -> Round:
-    """Take steps until the cell that determines the bound has a value and a relaxed solution.
+    """Advance `refinement` until it has a relaxed solution, and return its state as a `Round`.
 
-    Return that state as a new round.
+    Return that state as a new round. The cell (a box of x) that contains this solution must also
+    have had its value computed. The work ends earlier if the problem is solved.
     """
     while not refinement.closed and (refinement.relaxed is None or not refinement.leaves[0].valued):
         refinement.step(deadline)
@@ -145,8 +153,9 @@ def _next_round(refinement: Refinement, deadline: Deadline) -> Round:
 
 
 def _cut_off(refinement: Refinement, deadline: Deadline) -> list[Layer]:
-    """Split until the current relaxed solution is cut off, and return the digits that were
-    split.
+    """Advance `refinement` until its current relaxed solution is cut off.
+
+    Return the binary digits of x on which splits were made.
     """
     relaxed, splits = refinement.relaxed, []
     while refinement.relaxed is relaxed and not refinement.closed:

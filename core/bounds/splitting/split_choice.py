@@ -32,7 +32,7 @@ With this addition, no violated constraint has a weight of zero.
 
 
 class Splitter:
-    """Chooses the binary digit on which to split a cell, and divides the cell in two."""
+    """Chooses the binary digit on which to split a cell (a box of x), and divides the cell."""
 
     def __init__(self, tightener: Tightener) -> None:
         self.tightener, self.form = tightener, tightener.form
@@ -43,12 +43,13 @@ class Splitter:
         self._in_row = quick_to_multiply((self.form.B[self.form.state_rows] != 0).astype(float))
 
     def choose(self, cell: Cell, x: Floats, response: Response, worst: list[Floats]) -> Layer:
-        """Return the binary digit on which to split the cell.
+        """Return the binary digit on which to split the cell (a box of leader decisions).
 
-        `x` is the relaxed leader decision, and `response` is the follower's best response to it.
-        `worst` lists known decisions in the cell whose φ is too high to cut off the relaxed
-        solution. Variables in which these differ from `x` are preferred. All decisions list only
-        the linking variables.
+        `x` is the leader decision of the relaxed solution, and `response` is the follower's best
+        response to it. `worst` lists known decisions in the cell at which the follower's optimal
+        value is no better than that of the relaxed y. While they share a cell with `x`, the relaxed
+        solution cannot be cut off, so variables in which they differ from `x` are preferred. All
+        decisions list only the linking variables.
         """
         scores = self._scores(cell, x, response)
         parted = sum(other != x for other in worst)
@@ -63,7 +64,7 @@ class Splitter:
         return self._layers[j, 2**highest_difference]
 
     def halves(self, cell: Cell, layer: Layer) -> list[Cell]:
-        """Return the two cells in which this binary digit is fixed to 0 and to 1.
+        """Divide the cell (a box of x) into the halves in which the digit of `layer` is 0 and 1.
 
         A half is omitted if bound tightening shows that it contains no feasible x.
         """
@@ -80,12 +81,12 @@ class Splitter:
         return halves
 
     def _scores(self, cell: Cell, x: Floats, response: Response) -> Floats:
-        """Score each linking variable by how much it makes a response infeasible at the cell's
-        corner.
+        """Score each linking variable by how much it makes `response` infeasible in the cell.
 
-        At the tightest corner, the response violates some constraints. Moving one variable from the
-        corner to its value in `x` removes a share of each violation. The variable's score is the
-        weighted sum of these shares. A variable that the cell fixes has the score -1.
+        The cell is a box of x, and its tightest corner has the smallest value of each entry of A x.
+        There the response violates some constraints. Moving one variable from the corner to its
+        value in `x` removes a share of each violation. The variable's score is the weighted sum of
+        these shares. A variable that the cell fixes has the score -1.
         """
         row, column, step = self._entries.row, self._entries.col, self._entries.data
         corner = self.tightener.corner(cell.lower, cell.upper)
@@ -97,11 +98,10 @@ class Splitter:
         return np.where(cell.lower < cell.upper, scores, -1)
 
     def _constraint_weights(self, response: Response) -> Floats:
-        """Return a weight for each follower constraint, which says how much it matters to a
-        response.
+        """Return, for each follower constraint that contains x, how much it matters to `response`.
 
-        The weight is the mean of |d_j y_j| over the response's nonzero variables in that
-        constraint, plus a small constant.
+        This weight is the mean of the follower's objective terms |d_j y_j| over the response's
+        nonzero variables in that constraint, plus a small constant.
         """
         total = self._in_row @ np.abs(self.form.d * response.y)
         weights = total / np.maximum(self._in_row @ (response.y != 0), 1)

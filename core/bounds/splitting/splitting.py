@@ -55,7 +55,10 @@ them is then faster than one model for each, unless those models are small.
 
 
 class WorstCase(NamedTuple):
-    """An upper limit on φ over all x, as a float (`value`) and as a fraction (`limit`)."""
+    """An upper limit on the follower's optimal value φ over all x.
+
+    `value` holds it as a float, and `limit` holds it as a fraction.
+    """
 
     value: float
     limit: Rational
@@ -67,9 +70,10 @@ class WorstCase(NamedTuple):
 
 @dataclass(order=True, frozen=True)
 class Leaf:
-    """A cell of the current partition, with its bound and the work that has been done on it.
+    """A cell (a box of x) that has not been split, with its bound and the work done on it.
 
-    Leaves are ordered by bound. At equal bounds, a leaf whose model is solved comes first.
+    The bound is a lower bound on the leader's cost in the cell. Leaves are ordered by bound. At
+    equal bounds, a leaf whose model is solved comes first.
     """
 
     bound: Rational
@@ -85,12 +89,16 @@ class Leaf:
     """The number of max-min rounds that the cell has had."""
 
     def is_tied_with(self, other: Leaf) -> bool:
-        """Return whether this leaf is unsolved and has the same bound and value as `other`."""
+        """Return whether this leaf is unsolved, and has the `bound` and `cell.limit` of `other`."""
         return self.unsolved and (self.bound, self.cell.limit) == (other.bound, other.cell.limit)
 
 
 class Refinement:
-    """The state of splitting: a partition of the leader decisions, which `step` refines."""
+    """The state of splitting: a partition of the leader decisions into boxes, called cells.
+
+    Each cell has a value, which is an upper limit on the follower's optimal value φ in the cell,
+    and a lower bound on the leader's cost. `step` refines the partition.
+    """
 
     def __init__(
         self,
@@ -125,9 +133,9 @@ class Refinement:
             self.leaves = [self._leaf(Cell({}, *box, cap, cap), high_point.exact_bound, solved)]
 
     def start_from(self, worst: WorstCase, work: int) -> None:
-        """Give the first cell an upper limit on φ that another method has found.
+        """Give the initial cell, which holds all x, the limit `worst` on the follower's value.
 
-        `work` is the number of solves that the other method counts as.
+        Another method has found that limit, and its effort is counted as `work` solves.
         """
         (leaf,) = self.leaves
         self.solves += work
@@ -156,13 +164,14 @@ class Refinement:
 
     @property
     def relaxed(self) -> Outcome | None:
-        """Return the result of the model of the cell with the lowest bound, or `None` if
-        unsolved.
+        """Return the relaxed solution of the cell (a box of x) that has the lowest bound.
+
+        Return `None` if that cell's model is not yet solved.
         """
         return self.leaves[0].relaxed if self.leaves else None
 
     def step(self, deadline: Deadline) -> Layer | None:
-        """Take the next step on the cell that has the lowest bound.
+        """Take the next of the module's five steps on the cell (a box of x) with the lowest bound.
 
         Return the binary digit on which the cell was split, or `None` if this step was not a split.
         """
@@ -194,7 +203,11 @@ class Refinement:
         return self._split(leaf, point, response)
 
     def _value_corner(self, leaf: Leaf, deadline: Deadline) -> None:
-        """Lower the cell's value to φ at its tightest corner, if that φ is found and is lower."""
+        """Lower the value of the leaf's cell to the follower's optimum at its tightest corner.
+
+        That corner is the state that leaves the follower the least room. The value stays as it is
+        if that optimum is not found in time, or is not lower.
+        """
         cell = leaf.cell
         corner = self.tightener.feasible_corner(cell.lower, cell.upper)
         try:
@@ -212,9 +225,10 @@ class Refinement:
             )
 
     def _solve_tied(self, leaf: Leaf, deadline: Deadline) -> bool:
-        """Solve one model for all unsolved cells with this leaf's bound and value, as a speed-up.
+        """Solve one model for all unsolved leaves that are tied with `leaf`, as a speed-up.
 
-        Return whether that solved some cell or raised the bound.
+        Tied leaves have the same bound, and the same limit on the follower's objective. Return
+        whether the solve found the optimum of some leaf or raised the overall bound.
         """
         if self.models.small:
             return False
@@ -248,7 +262,10 @@ class Refinement:
             self.known.add(outcome)
 
     def _strengthen(self, leaf: Leaf, point: Floats, deadline: Deadline) -> bool:
-        """Try to cut off `point` by max-min on the leaf's cell. Return whether max-min was run."""
+        """Try to cut off the relaxed solution `point` by max-min strengthening of the leaf's cell.
+
+        Return whether strengthening was run.
+        """
         value, max_min = float(self.form.value @ point), self.max_min
         if max_min is None or leaf.rounds >= max_min.rounds:
             return False
@@ -262,10 +279,11 @@ class Refinement:
         return True
 
     def _split(self, leaf: Leaf, point: Floats, response: Response) -> Layer | None:
-        """Split the leaf's cell in two, and return the binary digit on which it was split.
+        """Split the leaf's cell (a box of x) in two, and return the binary digit that was split.
 
-        If the response is feasible for every x in the cell, lower the cell's value instead and
-        return `None`.
+        `point` is the relaxed solution, and `response` is the best response to its x. If that
+        response is feasible for every x in the cell, lower the cell's limit on the follower's
+        objective instead, and return `None`.
         """
         cell, form = leaf.cell, self.form
         if (response.needs <= self.tightener.corner(cell.lower, cell.upper)).all():
@@ -279,8 +297,9 @@ class Refinement:
         return layer
 
     def _revalue(self, leaf: Leaf, cell: Cell, rounds: int = 0) -> None:
-        """Replace the first leaf by a leaf for `cell`, which is the same cell with an updated
-        value.
+        """Replace `leaf`, which has the lowest bound, by a leaf for `cell`.
+
+        `cell` is the same box of x, with an updated limit on the follower's objective.
         """
         self._replace_first([self._leaf(cell, leaf.bound, leaf.relaxed, True, rounds)])
 
@@ -299,11 +318,10 @@ class Refinement:
         valued: bool = False,
         rounds: int = 0,
     ) -> Leaf:
-        """Return a new leaf for a cell, and reuse the parent's relaxed solution if it is still
-        feasible.
+        """Return a new leaf for a cell (a box of x), which keeps `relaxed` if it is still feasible.
 
-        `bound` and `relaxed` belong to a parent cell, which contains this cell and whose value is
-        at least as high.
+        `bound` and the solution `relaxed` belong to a parent cell. The parent contains this cell,
+        and its limit on the follower's objective is at least as high.
         """
         if relaxed is None or not self._holds(cell, relaxed):
             bound, relaxed = max(bound, self.models.lp_bound(cell)), None
@@ -318,8 +336,10 @@ class Refinement:
         )
 
     def _holds(self, cell: Cell, relaxed: Outcome) -> bool:
-        """Return whether the relaxed solution lies in the cell and has d·y at most the cell's
-        value.
+        """Return whether the solution of `relaxed` is feasible in the cell's model.
+
+        Its x must lie in the cell's box, and the follower's objective d·y must be at most
+        `cell.limit`.
         """
         if relaxed.status != "optimal" or not cell.has(relaxed.points[-1][self.form.linking]):
             return False

@@ -37,10 +37,10 @@ _LEAST_RESERVE = 0.1
 
 
 def widened(candidate: Candidate, budget: int, deadline: Deadline) -> Network:
-    """Return the candidate's network with fewer merges, so that it uses more of the budget.
+    """Return the candidate's network with fewer merges, so that its width is nearer to `budget`.
 
-    The bound stays the same, but the wider network shows more values of φ. The original network is
-    returned if it cannot be widened in time.
+    The bound stays the same, but the wider network shows more of the follower's optimal values. The
+    original network is returned if it cannot be widened in time.
     """
     network = candidate.network
     if candidate.cells is not None and max(network.widths) < budget:
@@ -59,10 +59,11 @@ def widened(candidate: Candidate, budget: int, deadline: Deadline) -> Network:
 
 
 class Stages:
-    """Runs splitting step by step, and records a candidate network from time to time.
+    """Runs splitting step by step, and from time to time records a network with its bound.
 
     If `merging` is true, nodes are merged again after splitting, wherever that does not lower the
-    bound. If `counts_rounds` is true, a round of max-min uses as much of the budget as a solve.
+    bound. The budget limits both the width and the number of solves. If `counts_rounds` is true, a
+    round of max-min strengthening counts as one solve.
     """
 
     def __init__(
@@ -89,14 +90,18 @@ class Stages:
         self._record(NEVER)
 
     def budget_for_next_step(self) -> int | None:
-        """Return the smallest budget that allows the next step, or `None` if no step is left."""
+        """Return the smallest budget that allows another call of `grow`, or `None` if it is done.
+
+        The budget limits the network's width, and also the numbers of solves and of cells (boxes of
+        x).
+        """
         if self.network_is_due():
             return self._needed
         is_full = len(self.refinement.leaves) >= limits.MAX_CELLS
         return None if self.refinement.closed or is_full else self._needed_for_next_step()
 
     def grow(self, deadline: Deadline) -> None:
-        """Take one step: record a network if one is due, and otherwise refine the cells."""
+        """Record a network if one is due, and otherwise take one step of splitting."""
         if self.network_is_due():
             self._record(deadline)
             return
@@ -110,7 +115,7 @@ class Stages:
             raise
 
     def network_is_due(self) -> bool:
-        """Return whether the next step should record a network of the current cells."""
+        """Return whether `grow` should next record the current partition of x as a network."""
         refinement = self.refinement
         if refinement.closed:
             return not self.found[-1].is_optimum
@@ -140,10 +145,10 @@ class Stages:
         )
 
     def _record(self, deadline: Deadline) -> None:
-        """Build the network of the current cells, and add it to `found`.
+        """Build the network of the current partition of x, and add it to `found`.
 
-        With `merging`, also add a narrower network with the same bound, if one is needed and
-        exists.
+        If `self.merging` is true and that network is wider than the budget used so far, also add a
+        narrower network with the same bound, if merging finds one.
         """
         refinement, form, clock = self.refinement, self.form, Deadline()
         cells, outcome = refinement.cells, self._outcome()
@@ -170,8 +175,9 @@ class Stages:
         self._width, self._work, self._seconds = width, self._work_done(), clock.elapsed
 
     def _outcome(self) -> Outcome:
-        """Return the optimum of the current cells' flow model, which is known without solving
-        it.
+        """Return the optimum of the flow model for the current partition of x.
+
+        Splitting has already found that optimum, so no solve is needed.
         """
         refinement = self.refinement
         if refinement.bound == math.inf:

@@ -18,7 +18,10 @@ from ...processes.clock import Deadline, OutOfTime
 
 
 class Outlook(NamedTuple):
-    """What a builder expects from its next steps. This only affects which builder goes first."""
+    """What a builder (a method of making networks) expects from its remaining work.
+
+    This only affects which builder works first.
+    """
 
     may_improve: bool = False
     """True if more steps are likely to raise the builder's bound."""
@@ -38,21 +41,25 @@ class Builder(ABC):
     @property
     @abstractmethod
     def found(self) -> Sequence[Candidate]:
-        """Return the candidates found so far. Of two with the same bound, the later is
-        preferred.
+        """Return the networks found so far, each with its bound.
+
+        Of two with the same bound, the later is preferred.
         """
 
     @abstractmethod
     def next_step(self, budget: int) -> int | None:
-        """Return the smallest budget that allows the next step, or `None` if `budget` allows no
-        step.
+        """Return the smallest budget that allows the next call of `step`.
+
+        Return `None` if `budget` allows no further step. A budget limits both the width of a
+        network and the work of building it.
         """
 
     @abstractmethod
     def step(self, budget: int, deadline: Deadline, rivals: Sequence[Candidate]) -> None:
-        """Take the next step. `rivals` are the candidates that all builders have found so far.
+        """Do the next piece of work towards a network of width at most `budget`.
 
-        A step that cannot finish in time raises `OutOfTime`, and can be tried again later.
+        `rivals` are the networks, with their bounds, that all builders have found so far. A step
+        that cannot finish in time raises `OutOfTime`, and can be tried again later.
         """
 
     @property

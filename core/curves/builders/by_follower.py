@@ -44,12 +44,12 @@ followers is as wide as the budget allows, instead of having width 1.
 
 
 def builder_by_follower(form: Form, settings: Settings, deadline: Deadline) -> ByFollower | None:
-    """Return a builder with one network for each follower, or `None` if one network is likely
-    better.
+    """Return a builder that makes one network for each follower.
 
-    Named followers, and blocks of very different scales, always get their own networks. Other
-    independent blocks of the follower get them only under `split` and `best`, and only if an exact
-    network can be built for each block.
+    Return `None` if a single network is likely to be better. A block is a group of follower
+    variables that shares no constraint with the others. Named followers, and blocks of very
+    different scales, always get their own networks. Other blocks get them only under the rules
+    `split` and `best`, and only if an exact network can be built for each block.
     """
     if sum_hides_a_block(form) or (form.stated.followers and groups_apart(form)):
         return ByFollower(Models(form, settings))
@@ -64,7 +64,7 @@ class ByFollower(OneStepBuilder):
     """A builder that makes one network for each follower.
 
     If a follower has an exact network, that network is narrowed to the budget. Otherwise the
-    follower's network is built by merging. The followers' working forms and networks are built on
+    follower's network is built by merging. Each follower's own problem and network are built on
     first use, which is after the high-point relaxation is solved.
     """
 
@@ -115,7 +115,7 @@ class ByFollower(OneStepBuilder):
         return networks, any_cut_short
 
     def _combined_network(self, budget: int | None, deadline: Deadline) -> Network:
-        """Return one network for the sum of all followers. It is displayed, but gives no bound."""
+        """Return one network for the sum of all followers' objectives, only for display."""
         form, settings = self.models.form, self.models.settings
         if layer_count(form) <= _MOST_LAYERS:
             plain = Models(form, replace(settings, strengthen="none"))
@@ -134,7 +134,8 @@ def solve_networks(
 ) -> Candidate:
     """Reduce each follower's network, and solve one flow model that contains all of them.
 
-    `combined` is a network for the sum of all followers, which is only stored for display.
+    `parts[k]` describes the follower of `networks[k]`. `combined` is a network for the sum of all
+    followers' objectives, which is only stored for display.
     """
     minimal, model = [reduced(network) for network in networks], models.high_point_model()
     add_flows(model, parts, minimal)

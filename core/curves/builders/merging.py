@@ -22,7 +22,7 @@ _EVERY_WIDTH_UP_TO = 16
 
 
 class Merging(OneStepBuilder):
-    """A builder that runs the paper's pipeline with the merge rule from the settings."""
+    """A builder that makes networks by the paper's method, with the settings' merge rule."""
 
     def __init__(self, models: Models) -> None:
         super().__init__()
@@ -33,7 +33,7 @@ class Merging(OneStepBuilder):
 
 
 class MergingAtManyWidths(Builder):
-    """A builder that tries guided merging at the budget and at narrower widths.
+    """A builder that tries the merge rule `guided` at the budget and at narrower widths.
 
     A narrower merged network sometimes has a better bound than a wider one. Not every narrower
     width is tried. So a call at budget 20 may find a better network than a separate call at budget
@@ -56,17 +56,18 @@ class MergingAtManyWidths(Builder):
         return Outlook(has_long_steps=self.models.settings.strengthens)
 
     def next_step(self, budget: int) -> int | None:
-        """Return the largest untried width within the budget, or `None` if all have been tried.
+        """Return the largest width within the budget that is left to try, or `None` if none is.
 
-        The widest network goes first, since its result most often makes the other solves
-        unnecessary.
+        The widths to try are the budget itself, the powers of two, and all up to
+        `_EVERY_WIDTH_UP_TO`. The widest network goes first, since its result most often makes the
+        other solves unnecessary.
         """
         powers = [2**k for k in range(budget.bit_length())]
         widths = {*range(1, _EVERY_WIDTH_UP_TO + 1), *powers, budget} - self._tried
         return max((width for width in widths if 0 < width <= budget), default=None)
 
     def step(self, budget: int, deadline: Deadline, rivals: Sequence[Candidate]) -> None:
-        """Build a network, and solve its flow model unless it clearly cannot be the best."""
+        """Build a network, and solve its flow model unless it clearly cannot beat the `rivals`."""
         models, width = self.models, self.next_step(budget)
         assert width is not None
         bounds = [rival.outcome.bound for rival in rivals if rival.budget <= width]
@@ -84,8 +85,8 @@ class MergingAtManyWidths(Builder):
     def has_shortcut(self, budget: int, deadline: Deadline, is_solved: bool) -> bool:
         """Return whether one merged network at this budget may solve the problem without splitting.
 
-        An exact network is worth building even if the problem `is_solved`, since it shows every
-        value of φ.
+        An exact network is worth building even if the problem `is_solved`, since it shows the
+        follower's optimal value for every x.
         """
         has_exact = any(each.is_exact and each.budget <= budget for each in self._found)
         if budget in self._tried or has_exact:

@@ -17,10 +17,10 @@ _CHOOSING_SHARE = 0.7
 
 
 class Relaxing(OneStepBuilder):
-    """A builder that solves the LP relaxation of the flow model, under `split` and `best`.
+    """A builder that solves the flow model's LP relaxation, for the rules `split` and `best`.
 
-    A separate search with integer models chooses the network. That network need not have the best
-    LP bound, so the rule `best` also tries guided merging.
+    The function `choose` picks the network, by a search with integer models. That network need not
+    have the best LP bound, so the rule `best` also tries the merge rule `guided`.
     """
 
     def __init__(

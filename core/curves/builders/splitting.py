@@ -35,7 +35,7 @@ _MOST_FAILURES = 4
 
 
 def quick_candidates(models: Models, deadline: Deadline) -> list[Candidate]:
-    """Return a candidate that has one terminal for all x, with a quick bound from an LP.
+    """Return a list of one network, which has one terminal for all x and a quick LP bound.
 
     The list is empty if that LP already shows that the problem is infeasible.
     """
@@ -45,9 +45,10 @@ def quick_candidates(models: Models, deadline: Deadline) -> list[Candidate]:
 
 
 class Splitting(Builder):
-    """A builder that refines cells by splitting. Its first step creates the first cell.
+    """A builder that makes networks by repeatedly dividing the leader decisions into boxes.
 
-    Strengthening that the user asks for does not count against the budget.
+    Its first step creates one box for all x. The budget limits the number of solves, but max-min
+    strengthening that the user asks for does not count against it.
     """
 
     def __init__(self, models: Models) -> None:
@@ -106,10 +107,11 @@ class Splitting(Builder):
 
 
 class SplittingWithMaxMin(Splitting):
-    """A builder that splits cells and also lowers their values by max-min strengthening.
+    """A builder that splits cells (boxes of x), and also applies max-min strengthening to them.
 
-    This helps with large cells, whose tightest corners give weak values. A round of max-min uses as
-    much of the budget as a solve.
+    This helps with a large cell, whose tightest corner gives only a weak limit on the follower's
+    optimal value. The budget limits the number of solves, and a round of max-min counts as one
+    solve.
     """
 
     @property
@@ -119,8 +121,10 @@ class SplittingWithMaxMin(Splitting):
         return Outlook(may_improve, self._is_midway(), may_run_ahead=True)
 
     def _is_midway(self) -> bool:
-        """Return whether max-min is untried, or has made progress that no recorded network has
-        yet.
+        """Return whether it is too early to judge this builder by its recorded bound.
+
+        That is so if max-min strengthening is untried, if the problem is solved, or if there is
+        progress that no recorded network has yet.
         """
         if self._stages is None or self._stages.network_is_due():
             return True

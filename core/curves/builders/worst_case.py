@@ -37,9 +37,11 @@ After this time, ordinary max-min strengthening continues from the exact solver'
 
 
 def worst_case(form: Form, deadline: Deadline) -> WorstCase | None:
-    """Return an upper limit on φ over all x, computed by a specialised method of the exact solver.
+    """Return an upper limit on the follower's optimal value φ over all x.
 
-    Return `None` if no such method applies to the problem, or if the method finds no finite limit.
+    The limit comes from one of the exact solver's specialised methods, such as that for
+    interdiction. Return `None` if no such method applies to the problem, or if the method finds no
+    finite limit.
     """
     if not structure_of(form).value_decides:
         return None
