@@ -49,7 +49,7 @@ class NeedsBudget(FixableError, TooLargeError):
 
 
 class NeedsGrid(FixableError):
-    """A leader variable that appears in the follower's problem is continuous, and needs a grid."""
+    """A leader variable in the follower's problem is continuous, and must be made discrete."""
 
     suggested_fix = "Use a grid: --grid on the command line, or gridded(problem) in Python."
 

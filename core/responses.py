@@ -120,10 +120,11 @@ def _response_at(problem: Problem, x: dict[str, float]) -> BestResponse:
 
 
 def _with_near_ties(response: BestResponse) -> BestResponse:
-    """Return a response that is better for the leader, if only rounded prices ruled it out.
+    """Return a best response that is better for the leader, if only rounding of x ruled it out.
 
-    Rounding a price can turn a tie into a tiny preference of the follower against the leader. If
-    that has not happened, `response` is returned unchanged.
+    If a leader variable multiplies a follower variable, as a price does, rounding it can turn a tie
+    into a tiny preference of the follower against the leader. If that has not happened, `response`
+    is returned unchanged.
     """
     problem, x = response.problem, response.x
     if response.y is None or problem.has_pessimist or not problem.products:

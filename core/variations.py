@@ -100,10 +100,12 @@ def variation_of(
     fixed: Mapping[str, float] | None = None,
     finish: Callable[[Problem], Problem] = lambda problem: problem,
 ) -> Variation:
-    """Solve the problem at each value of `name`, with other named numbers set as in `fixed`.
+    """Solve the problem at each value of `name`, which is a named number or a constraint.
 
-    `finish` is applied to the problem after each value is set. It makes changes such as adding a
-    grid, which must come last because they discard the problem's text.
+    A named number is one that the problem's text defines, as in "guards = 2". For a constraint, the
+    right-hand side is varied. `fixed` sets other named numbers. `finish` is applied to the problem
+    after each value is set. It makes changes such as discretising x, which must come last because
+    they discard the problem's text.
     """
     values, fixed = _checked(values, name), dict(fixed or {})
     check_budget(budget)
@@ -139,7 +141,7 @@ def variation_of(
 
 
 def completed(result: Variation, values: list[float], status: str) -> Variation:
-    """Return the result with a point of this `status` added for each value not yet solved."""
+    """Return `result` with an empty entry of this `status` for each value not yet solved."""
     missing = values[len(result.points) :]
     points = (VariationPoint(value, status, reason=_NOT_REACHED[status]) for value in missing)
     return replace(result, points=(*result.points, *points))
@@ -176,9 +178,9 @@ def _point(problem: Problem, value: float, budget: int, deadline: Deadline) -> V
 def _bounds(
     problem: Problem, point: VariationPoint, budget: int, deadline: Deadline
 ) -> VariationPoint:
-    """Return the point with the high-point bound and the network's bound filled in.
+    """Return `point` with the high-point bound and the bound at `budget` filled in.
 
-    If the network's bound cannot be computed, the point's `bound_reason` says why.
+    If the bound at `budget` cannot be computed, the field `bound_reason` says why.
     """
     try:
         relaxed = bound(problem, "hpr", time_limit=deadline.left * _HIGH_POINT_SHARE)
@@ -197,9 +199,11 @@ def _bounds(
 def _with_high_point_alone(
     problem: Problem, point: VariationPoint, deadline: Deadline
 ) -> VariationPoint:
-    """Return the point with only its high-point bound, for a problem that can have no network.
+    """Return `point` with only the high-point bound filled in, for a problem without a network.
 
-    `bound` refuses such a problem, so the relaxation is solved directly.
+    The function `bound` refuses a problem for which no network can be built, so the relaxation is
+    solved directly. If the problem has several followers or products of x and y, `point` is
+    returned unchanged.
     """
     optimistic = with_ties(problem, pessimistic=False)
     if not optimistic.is_plain:

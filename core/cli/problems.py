@@ -42,7 +42,8 @@ def set_values(options: Namespace) -> dict[str, float]:
 def with_ties_and_grid(problem: Problem, options: Namespace) -> Problem:
     """Return the problem with --pessimistic and --grid applied.
 
-    Either option discards the problem's text, so its named numbers cannot be changed afterwards.
+    Either option discards the text that the problem was read from. The numbers that this text
+    names, as in "guards = 2", cannot be changed afterwards.
     """
     if options.pessimistic:
         problem = replace(problem, pessimistic=True)
@@ -55,7 +56,11 @@ def print_warnings(problem: Problem) -> None:
 
 
 def _on_grid(problem: Problem, choices: list[str]) -> Problem:
-    """Return the problem with the --grid steps. "NAME=0.5" overrides a step for all variables."""
+    """Return the problem with continuous variables restricted to multiples of the --grid steps.
+
+    A choice such as "0.1" applies to every continuous leader variable in the follower's problem.
+    "NAME=0.5" applies to one variable, and takes precedence.
+    """
     steps: dict[str, float] = {}
     for choice in filter(None, choices):
         name, _, text = choice.rpartition("=")

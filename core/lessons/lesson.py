@@ -62,7 +62,8 @@ def _or_why_not(make: Callable[[], T | None]) -> T | str:
 class Lesson:
     """The content of a lesson on one problem, which can be written as HTML or as drawings.
 
-    `found` holds the Overview's results for the `budgets`, computed with the `settings`.
+    `found` holds the bound and the network's picture for each of the `budgets`, computed with the
+    `settings`.
     """
 
     problem: Problem
@@ -82,7 +83,12 @@ class Lesson:
         return _or_why_not(lambda: budget_view(*arguments))
 
     def _three(self) -> tuple[Panes, list[View]] | str:
-        """Return the panes and views of the "Three networks" screen, or why it cannot be drawn."""
+        """Return the state-based, reduced and budget-limited networks side by side, and their
+        views.
+
+        If the exact networks cannot be built, only the budget-limited one is returned. If that one
+        cannot be built, the result is a sentence that says why.
+        """
         exact, merged = self._exact, self._merged
         if isinstance(merged, str):
             return merged
@@ -195,7 +201,7 @@ _AS_ONE = (
 
 
 def _description_of(problem: Problem) -> str:
-    """Return the problem's description. A sample's hint on where to look in the app is left out."""
+    """Return the problem's description, without a built-in sample's hint on using the app."""
     is_a_sample = problem.name in samples()
     return problem.description.partition(" Look ")[0] if is_a_sample else problem.description
 

@@ -65,9 +65,11 @@ class Question:
 
 
 def questions(problem: Problem, time_limit: float | None = None) -> list[Question]:
-    """Return up to four questions: on φ, on symmetric nodes, on a merge, and on the bound.
+    """Return up to four practice questions on the problem.
 
-    A question that does not apply is left out. For example, a problem with one state has no merge.
+    They ask for the follower's optimal value φ at a state, for symmetric nodes, for the result of
+    merging two terminals, and for the bound after such a merge. A question that does not apply is
+    left out. For example, a problem with one state has no terminals to merge.
     """
     try:
         writer = _QuestionWriter(problem, Deadline(time_limit))
@@ -127,10 +129,10 @@ class _QuestionWriter:
         """The states whose φ the questions written so far ask for."""
 
     def choose_state(self) -> Ints:
-        """Return the state whose φ the first question asks for.
+        """Return the state A x at which the first question asks for the follower's optimal value.
 
-        Where possible, it avoids states that other questions use, and two kinds that are too easy:
-        the state 0, and the states that are worst for the follower.
+        Where possible, the choice avoids states that other questions use, and two kinds that are
+        too easy: the state 0, and the states that are worst for the follower.
         """
         states, values = self.states[-1], self.network.values
         terminals = list(range(len(states)))
@@ -217,8 +219,9 @@ class _QuestionWriter:
     def choose_pair(self) -> Pair | None:
         """Return two terminal states for the question on merging, or `None` if there is no pair.
 
-        The most instructive pair has a tightest corner that differs from both states, and is worse
-        for the follower than both.
+        A merged terminal gets its value at the entrywise minimum of the two states. In the most
+        instructive pair, that minimum differs from both states and is worse for the follower than
+        both.
         """
 
         def merit(pair: Pair) -> tuple[bool, ...]:
@@ -239,7 +242,9 @@ class _QuestionWriter:
         return pair
 
     def merge(self, pair: Pair) -> Question:
-        """Return the question that asks for the box and the value of two merged terminals."""
+        """Return the question that asks for the range of states and the value of two merged
+        terminals.
+        """
         low, high = np.minimum(*pair), np.maximum(*pair)
         response, blanks = self._best_response(low), list[tuple[str, float | None]]()
         self._asked.add(low.tobytes())
@@ -306,9 +311,10 @@ class _QuestionWriter:
         return Question("The bound", [prompt], f"The bound is {signed(cost)}.", steps, blanks)
 
     def _best_with(self, pair: Pair, response: Response) -> Outcome:
-        """Return the best relaxed solution among the x that have one of the two states in `pair`.
+        """Return the leader's best outcome among the x that have one of the two states in `pair`.
 
-        Any y that is at least as good for the follower as the given response may be used.
+        As in the relaxation, the leader may choose any feasible y that is at least as good for the
+        follower as `response`.
         """
         census = self.census
         ends_here = (census.states == pair[0]).all(axis=1) | (census.states == pair[1]).all(axis=1)
@@ -353,10 +359,11 @@ class _QuestionWriter:
         return " ".join(f"{text} has no {arc} arc." for arc, k in arcs if k < 0)
 
     def _terminal_text(self, terminal: int, is_hidden: bool = False) -> str:
-        """Return a terminal's state and value as text, such as "φ(1, 2) = 5".
+        """Return a terminal's state and the follower's optimal value there, as in "φ(1, 2) = 5".
 
-        With a pessimistic follower, two terminals with the same φ can differ in their worst tie for
-        the leader. Such terminals are numbered.
+        With `is_hidden`, a reference to question 1 replaces the value. With a pessimistic follower,
+        two terminals with the same φ can differ in how bad the worst best response is for the
+        leader. Such terminals are numbered.
         """
         form, value = self.form, self.network.values[terminal]
         text = f"φ{self._bracketed(self.states[-1][terminal])} = ".replace(" ", UNBROKEN)
@@ -390,7 +397,7 @@ class _QuestionWriter:
         return " ".join(sentences)
 
     def _solved(self, state: Ints) -> list[str]:
-        """Return the derivation of φ at a state: the follower's problem, then its best response."""
+        """Return two paragraphs: the follower's problem at this state, and its best response."""
         response = self._best_response(state)
         last = (
             "No y meets these constraints."

@@ -31,7 +31,10 @@ _SAMPLE_FINGERPRINTS = {
 
 
 def fingerprint_for_saved_work(problem: Problem) -> str:
-    """Return the problem's fingerprint, or the fixed one if the problem is an unchanged sample."""
+    """Return the hash that ties a student's saved work to this problem.
+
+    It is `problem.fingerprint`, except that an unchanged built-in sample has a fixed hash.
+    """
     if problem.name in _SAMPLE_FINGERPRINTS and problem == read(problem.name):
         return _SAMPLE_FINGERPRINTS[problem.name]
     return problem.fingerprint

@@ -29,14 +29,14 @@ MOST_SEED = 2**32 - 1
 
 
 def variant(problem: Problem, seed: int, time_limit: float | None = None) -> Problem:
-    """Return the random variant of the problem that belongs to this seed.
+    """Return a copy of the problem with random changes to its coefficients, chosen by `seed`.
 
     Up to 30 candidates are drawn. The first whose high-point bound differs from its optimum is
     returned, or else the first that has an optimum.
 
-    The objectives and the follower's inequalities change. Prices, equations and the leader's
-    constraints stay as they are. So does an inequality whose coefficients of y are all 1 or −1,
-    because it usually states a logical rule such as "at most one of these".
+    The objectives and the follower's inequalities change. Products of x and y, equations and the
+    leader's constraints stay as they are. So does an inequality whose coefficients of y are all 1
+    or −1, because it usually states a logical rule such as "at most one of these".
     """
     if not isinstance(seed, Integral) or not 0 <= int(seed) <= MOST_SEED:
         raise InputError(f"The seed is {seed}; it must be an integer from 0 to {MOST_SEED:,}.")
@@ -61,15 +61,17 @@ def variant(problem: Problem, seed: int, time_limit: float | None = None) -> Pro
 
 
 def name_and_seed(problem: Problem) -> tuple[str, int] | None:
-    """Return the original's name and the seed, if the problem is named like a variant."""
+    """Return the original problem's name and the seed, if `problem` has a name that `variant`
+    gives.
+    """
     named = re.fullmatch(r"(.*), seed ([0-9]{1,10})", problem.name, re.DOTALL)
     return (named[1], int(named[2])) if named else None
 
 
 def is_variant(problem: Problem, original: Problem) -> bool:
-    """Return whether `problem` is a candidate that the seed in its name draws from `original`.
+    """Return whether `problem` is one of the random copies of `original` that `variant` draws.
 
-    No problem is solved for this test.
+    The seed is read from the name of `problem`. No problem is solved for this test.
     """
     named = name_and_seed(problem)
     if named is None or named[0] != original.name:

@@ -41,7 +41,7 @@ def status_words(status: str) -> str:
 
 
 def the_optimum(grid: Mapping[str, float]) -> str:
-    """Return "the optimum", or "the optimum on the grid" if the problem has a grid."""
+    """Return "the optimum", or "the optimum on the grid" if `grid` discretises any variable."""
     return "the optimum on the grid" if grid else "the optimum"
 
 
@@ -54,10 +54,10 @@ def assignment(values: Mapping[str, float]) -> str:
 
 
 def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) -> tuple[Any, Any]:
-    """Convert a point of the working form to the user's x and y, as two dictionaries by name.
+    """Convert a vector (x, y) in the internal units of `form` to the user's x and y, by name.
 
-    Integer variables are rounded, unless `relaxed` says that the point solves an LP relaxation. If
-    the point is `None`, both results are `None`.
+    Integer variables are rounded, unless `relaxed` says that `point` solves an LP relaxation. If
+    `point` is `None`, both results are `None`.
     """
     if point is None:
         return None, None
@@ -76,7 +76,7 @@ def by_name(form: ScaledProblem, point: Floats | None, relaxed: bool = False) ->
 
 
 def y_by_name(form: ScaledProblem, y: Floats) -> dict[str, float]:
-    """Convert a vector y of the working form to a dictionary of the user's follower variables."""
+    """Convert a vector y in the internal units of `form` to the user's variables, by name."""
     _, named = by_name(form, np.append(np.zeros(form.nx), y))
     return named
 
@@ -90,7 +90,7 @@ def sense_fields(problem: Problem) -> dict[str, Any]:
 
 
 def grid_field(grid: Mapping[str, float]) -> dict[str, Any]:
-    """Return the JSON key "grid" with each variable's step, or no key if there is no grid."""
+    """Return the JSON key "grid" with each discretised variable's step size, or no key if none."""
     return {"grid": dict(grid)} if grid else {}
 
 
@@ -106,6 +106,10 @@ def report(
     untyped: Sequence[str] = (),
     warnings: Sequence[str] = (),
 ) -> str:
-    """Join a summary's lines, and add any remarks on default types, the grid and the input."""
+    """Join the lines of a result's summary, and add remarks on how the input was interpreted.
+
+    The remarks cover the `untyped` variables, which are binary by default, the variables that
+    `grid` discretises, and the `warnings`.
+    """
     remarks = [about_untyped(untyped), about_grid(grid), *about_the_input(warnings)]
     return "\n".join([*lines, *filter(None, remarks)])

@@ -139,7 +139,7 @@ class Sweep:
         return self.scheduler.sweep(list(budgets), deadline, progress)
 
     def at(self, budgets: Iterable[int]) -> Sweep:
-        """Return a sweep with only the existing points at these budgets. Nothing is computed."""
+        """Return a sweep with only the existing bounds at these budgets. Nothing is computed."""
         budgets, by_budget, skipped = list(budgets), {}, 0.0
         wanted = set(budgets)
         for point in sorted(self.points, key=lambda point: point.budget or 0):
@@ -169,7 +169,11 @@ class Sweep:
 
     @property
     def measures_work(self) -> bool:
-        """True if most of the bound's rise comes from networks that would fit a smaller budget."""
+        """True if the bound rises with the budget mainly through more solves, not wider networks.
+
+        A rise counts as due to more solves if a network within the previous budget is known to give
+        the new bound.
+        """
         points = [point for point in self.points if point.bound is not None]
         points.sort(key=lambda point: point.budget or 0)
         by_work = by_width = 0.0
@@ -182,12 +186,16 @@ class Sweep:
         return by_work > by_width
 
     def status_at(self, point: Bound) -> str:
-        """Return the status of one point in words, such as "proven bound" or "not reached"."""
+        """Return the status of one budget's bound in words, such as "proven bound" or "not
+        reached".
+        """
         return "not reached" if point.budget in self.unreached else status_words(point.status)
 
     def about_max_min(self) -> str:
-        """Return a sentence on the budgets at which the default rule used max-min unasked, or
-        "".
+        """Return a sentence that lists the budgets at which max-min strengthening was used.
+
+        Max-min strengthening tightens terminal values. The result is "" if it changed no value, or
+        if the user asked for it.
         """
         budgets = sorted({point.budget or 0 for point in self.points if point.max_min})
         if not budgets or "max-min" in self.label:
@@ -200,7 +208,7 @@ class Sweep:
 
     @property
     def best_so_far(self) -> list[float | None]:
-        """For each point, the best bound among that point and the earlier ones.
+        """For each budget in `points`, the best bound among that budget and the earlier ones.
 
         With a merge rule, a larger budget can give a weaker bound, but the earlier bounds stay
         valid.
@@ -214,7 +222,7 @@ class Sweep:
 
     @property
     def optimum(self) -> float | None:
-        """The optimum, if some point's bound is known to equal it, and otherwise `None`."""
+        """The optimum, if the bound at some budget is known to equal it, and otherwise `None`."""
         return next((point.bound for point in self.points if point.is_optimum), None)
 
     def to_dataframe(

@@ -26,7 +26,7 @@ _NO_NUMBER = "-"
 
 @dataclass(frozen=True)
 class VariationPoint:
-    """The result at one value of the varied number. `Variation` explains the fields."""
+    """The result at one value of the number that `vary` changes. `Variation` lists the fields."""
 
     value: float
     status: str

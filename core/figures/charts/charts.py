@@ -27,7 +27,7 @@ the most extra width in total.
 
 
 def series(index: int, size: int = 10) -> dict[str, Any]:
-    """Return a colour and a symbol for a series that is not a method."""
+    """Return the marker and line style number `index`, for data that no solution method owns."""
     colour = COLOURS[index % len(COLOURS)]
     marker = {"color": colour, "symbol": SYMBOLS[index % len(SYMBOLS)], "size": size}
     return {"marker": marker, "line": {"color": colour}}
@@ -51,7 +51,8 @@ def _by_budget(
 ) -> go.Figure:
     """Return an empty chart with the sweeps' budgets on a logarithmic horizontal axis.
 
-    The axis also shows the budgets in `asked`, which may have no result yet.
+    That axis also shows the budgets in `asked`, which may have no result yet. `up` is the title of
+    the vertical axis.
     """
     budgets = sorted(
         {*asked, *(p.budget or 0 for result in sweeps.values() for p in result.points)}
@@ -100,8 +101,9 @@ def _keep_all_visible(figure: go.Figure) -> None:
 
 
 def dips(result: Sweep) -> list[tuple[Bound, float]]:
-    """Return each point whose bound is weaker than at an earlier budget, paired with the best bound
-    so far.
+    """Return each of a sweep's bounds that is weaker than the bound at an earlier budget.
+
+    Each is paired with the best bound up to its budget.
     """
     return [
         (point, best)

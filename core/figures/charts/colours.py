@@ -41,13 +41,16 @@ the method "dd".
 
 
 def colour_of(method: str) -> str:
-    """Return the colour for a study's method, or for a sweep's label."""
+    """Return the chart colour for a method's name, or for a sweep's label (its merge rule)."""
     name = _METHOD_OF_LABEL.get(method, method)
     return _OUR_COLOURS.get(name) or _OTHER_COLOURS[_number_of(name) % len(_OTHER_COLOURS)]
 
 
 def method_style(method: str, size: int = 10, variant: int = 0) -> dict[str, Any]:
-    """Return a trace's marker and line. Each `variant`, such as a budget, has another symbol."""
+    """Return the plotly marker and line style for a method's data in a chart.
+
+    Each value of `variant` gives a different symbol, for example one for each budget of the method.
+    """
     colour = colour_of(method)
     symbol = SYMBOLS[(_number_of(_METHOD_OF_LABEL.get(method, method)) + variant) % len(SYMBOLS)]
     return {"marker": {"color": colour, "symbol": symbol, "size": size}, "line": {"color": colour}}

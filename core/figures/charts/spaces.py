@@ -29,7 +29,10 @@ _MARGIN = 0.06
 def state_chart(
     land: Landscape, view: View, exact: Network | None, depth: int, anchor: str | None
 ) -> go.Figure:
-    """Return a chart of one layer's boxes and states, drawn over the value function φ.
+    """Return a chart of the states in layer `depth`, drawn over the follower's optimal value φ.
+
+    The chart shows the box of states (a range for each entry of A x) of each node in `view`, and
+    the single states of the `exact` network as dots.
 
     φ is a heat map if `land` varies two entries of the state, and a curve if it varies one. If the
     state has further entries, they are fixed at their values for one x, and `anchor` is the
@@ -88,8 +91,9 @@ def _add_phi(figure: go.Figure, land: Landscape, stairs: bool) -> None:
 def hull_chart(hulls: Hulls) -> go.Figure:
     """Return a chart that compares the LP relaxations of the flow model and the indicator model.
 
-    The horizontal axis follows edges of the unit cube of x. On an edge, the convex hull of φ's
-    graph is the straight segment between the values at the edge's two ends.
+    The chart shows which values each relaxation permits for the follower's optimal value φ. The
+    horizontal axis follows edges of the unit cube of x. On an edge, the convex hull of φ's graph is
+    the straight segment between the values at the edge's two ends.
     """
     titles = [f"Flow model<br>LP bound {signed(hulls.bounds['flow'])}"]
     titles.append(f"Indicator model<br>LP bound {signed(hulls.bounds['indicator'])}")

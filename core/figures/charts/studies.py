@@ -43,7 +43,10 @@ def by_method(rows: list[ResultRow], *needed: str) -> dict[str, list[ResultRow]]
 def _series(
     rows: list[ResultRow], *needed: str
 ) -> Iterator[tuple[str, list[ResultRow], dict[str, Any]]]:
-    """Yield each group's name, rows and style. The budgets of one method differ in their symbol."""
+    """Yield the name, rows and chart style of each group of rows with one method and budget.
+
+    Rows that lack a `needed` column are left out. The budgets of one method differ in their symbol.
+    """
     earlier: Counter[str] = Counter()
     for name, group in by_method(rows, *needed).items():
         method = group[0]["method"]
@@ -85,10 +88,10 @@ def gap_by_method(rows: list[ResultRow]) -> go.Figure:
 
 
 def sizes_by_m(rows: list[ResultRow]) -> go.Figure:
-    """Return box plots of network sizes before and after reduction, for each value of the
-    generator's parameter m.
+    """Return box plots of network sizes before and after reduction, for each value of m.
 
-    Problems that were not generated have no m, so they form one group.
+    m is the random generator's parameter for the number of follower constraints. Problems that were
+    not generated have no m, so they form one group.
     """
     figure = chart("nodes", "")
     series = list(_series(rows, "nodes", "nodes_before"))
@@ -121,10 +124,10 @@ def reduction_sizes(rows: list[ResultRow]) -> go.Figure:
 
 
 def time_by_setting(rows: list[ResultRow]) -> go.Figure:
-    """Return a chart of each method's mean time for each setting of the generator's parameters α
-    and β.
+    """Return a chart of each method's mean time for each pair of generator parameters α and β.
 
-    If the rows have neither parameter, the chart has one category for each method.
+    In a random problem, α scales the leader variables' coefficients and β sets a capacity. If the
+    rows have neither parameter, the chart has one category for each method.
     """
     figure = chart("mean seconds", "")
     names = {"alpha": "α", "beta": "β"}

@@ -17,7 +17,7 @@ _AXIS_MARGIN = 0.06
 
 
 def variation_chart(variation: Variation) -> go.Figure:
-    """Return a chart of the optimum and its bounds against the varied number.
+    """Return a chart of the optimum and its bounds against the number that `vary` changed.
 
     A line has a gap at a value with no result, for example where the problem is infeasible.
     """

@@ -127,7 +127,10 @@ def chart_drawing(figure: go.Figure) -> Drawing:
 
 
 def _points(trace: Any) -> list[tuple[Any, Any] | None]:
-    """Return a trace's points, with `None` where its line breaks. A box plot has five."""
+    """Return the points of a plotly trace, with `None` where its line breaks.
+
+    A box plot gives five points: the ends of its whiskers, its quartiles and its median.
+    """
     if trace.type == "box":
         ends = trace.lowerfence, trace.q1, trace.median, trace.q3, trace.upperfence
         return [(end[0], trace.y[0]) for end in ends]

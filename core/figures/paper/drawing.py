@@ -123,10 +123,11 @@ def scenes_of(picture: Scene | Panes) -> dict[str, Scene]:
 
 
 def drawing_of(picture: Scene | Panes, among: Sequence[Scene] = ()) -> Drawing:
-    """Draw a picture with its legend and notes underneath. A single scene also gets its heading.
+    """Draw a scene (a picture of one network) or several scenes side by side, for printing.
 
-    All its networks run in the same direction, down or across the page. The direction is chosen to
-    fit the scenes in `among`, or by default the picture's own scenes.
+    The legend and the notes go underneath, and a single scene also gets its heading. All networks
+    run in the same direction, down or across the page. The direction is chosen to fit the scenes in
+    `among`, or by default the scenes in `picture`.
     """
     scenes = scenes_of(picture)
     among = among or list(scenes.values())

@@ -107,8 +107,9 @@ def _tikz_shapes(drawing: Drawing, scale: float) -> Iterator[str]:
 
 
 def as_zip(screens: Mapping[str, Sequence[Drawing]]) -> bytes:
-    """Return a zip archive with one TikZ document for each screen, and one SVG file for each
-    drawing.
+    """Return a zip archive of the drawings, which `screens` groups by the app screen they show.
+
+    The archive has one TikZ document for each screen, and one SVG file for each drawing.
     """
     files = {}
     for name, drawings in screens.items():
@@ -137,10 +138,10 @@ EXPORTS: dict[str, Callable[[Network, Scene], str]] = {
 
 
 def export_scene(view: View, **looks: Any) -> Scene:
-    """Return a view's scene for export to a file, with a heading.
+    """Return the picture of a view's network for export to a file, with a heading.
 
-    Layers without branching are not folded, and the size limits are larger than on a screen.
-    `looks` are keyword arguments for `network_scene`.
+    Unlike on a screen, consecutive layers in which no node branches are drawn one by one, and the
+    size limits are larger. `looks` are keyword arguments for `network_scene`.
     """
     scene = network_scene(view, outline_of(view.network, room=FILE), **looks)
     scene.heading = [title_of(view.network.form.stated)]

@@ -25,7 +25,10 @@ in comparison.
 
 @dataclass(frozen=True)
 class Placement:
-    """The positions of a scene's nodes and captions, in points, with the origin at the top left."""
+    """The positions of the nodes and captions in a printed picture of a network.
+
+    Positions are in typographic points, with the origin at the top left.
+    """
 
     nodes: dict[str, Point]
     captions: list[Point]
@@ -54,10 +57,10 @@ def text_width(text: str) -> float:
 
 
 def placement_of(scene: Scene, among: Sequence[Scene] = ()) -> Placement:
-    """Return the positions for a scene, running down or across the page.
+    """Return the node positions for a scene (a picture of a network) on a printed page.
 
-    The direction is chosen to fit the scenes in `among`, so all scenes with the same `among` run in
-    the same direction.
+    The layers run down or across the page. The direction is chosen to fit the scenes in `among`, so
+    all scenes with the same `among` run in the same direction.
     """
     down, across = (_shrinking(among or [scene], downward) for downward in (True, False))
     return placed(scene, downward=down <= max(1, _SHAPE_GAIN * across))
@@ -82,9 +85,7 @@ def _size(node: Node, downward: bool) -> Point:
 
 
 def placed(scene: Scene, downward: bool) -> Placement:
-    """Return the positions for a scene that runs down the page if `downward` is true, and across it
-    otherwise.
-    """
+    """Return a scene's node positions, with the layers running down the page or else across it."""
     across, along = (0, 1) if downward else (1, 0)
     layers = scene.layers()
     sizes = [[_size(node, downward) for node in layer] for layer in layers]

@@ -45,10 +45,10 @@ def budget_and_bound(point: Bound | None, settings: Settings | None = None) -> s
 def overview_drawing(
     sweep: Sweep, budget: int, settings: Settings, solution: Solution | None
 ) -> Drawing:
-    """Return the Overview as a drawing: the chart of bounds beside the network for `budget`.
+    """Return the app's Overview page as a drawing: the chart of bounds beside one network.
 
-    If the sweep did not reach that budget in time, the drawing shows the largest smaller budget
-    that it did reach.
+    The network is the one for `budget`. If the sweep did not reach that budget in time, the drawing
+    shows the largest smaller budget that it did reach.
     """
     chart = chart_drawing(bound_chart({f"merge rule {sweep.label}": sweep}, solution))
     title, unreached = title_of(sweep.problem), sweep.unreached
@@ -79,8 +79,9 @@ def walkthrough_drawings(problem: Problem, name: str, scene: Scene, numbers: str
 
 
 def step_drawing(problem: Problem, name: str, scene: Scene, numbers: str, step: int) -> Drawing:
-    """Return one step of a walkthrough as a drawing. `numbers` is the heading's line with the
-    budget and the bound.
+    """Return one step of a walkthrough (an algorithm shown step by step) as a drawing.
+
+    `numbers` is the heading's line with the budget and the bound.
     """
     if not scene.steps:
         return headed([title_of(problem, name.lower()), numbers], drawing_of(scene))

@@ -89,8 +89,9 @@ def _wrapped(pieces: list[str]) -> str:
 
 
 def _typed(problem: Problem) -> list[WrittenSection] | None:
-    """Return the statement with its sums as the user typed them, or `None` if there is no such
-    statement or it is too long for a page.
+    """Return the problem's statement in LaTeX sections, with its sums as the user typed them.
+
+    Return `None` if there is no such statement, or if it is too long for a page.
     """
     found = typed_sections(problem, _NOTATION)
     lines = [line for section in found or () for line in section.lines]

@@ -22,10 +22,10 @@ _TITLES = {"state": "State-based", "reduced": "Reduced", "approximate": "Budget-
 
 
 class Panes(NamedTuple):
-    """Scenes that are shown side by side, keyed by their titles, and the links between their nodes.
+    """Scenes (pictures of networks) shown side by side, and the links between their nodes.
 
-    A link lists the node that one leader decision reaches in each scene, with `None` for a scene in
-    which it reaches no node.
+    The scenes are keyed by their titles. A link lists the node that one leader decision reaches in
+    each scene, with `None` for a scene in which it reaches no node.
     """
 
     scenes: dict[str, Scene]
@@ -46,9 +46,10 @@ class Panes(NamedTuple):
 
 
 def reduced_view(state: View) -> View:
-    """Return the view of the reduced network for the view of a state-based network.
+    """Reduce the state-based network in the view `state`, and return a view of the result.
 
-    Each node of the reduced network has the number of the symmetry class that it replaces.
+    A view is a network with the data that its picture needs. Each node of the reduced network has
+    the number of the class of symmetric nodes that it replaces.
     """
     answers = {int(state.classes[-1][k]): answer for k, answer in reversed(state.responses.items())}
     return View(state.reduced, answers)
@@ -57,11 +58,12 @@ def reduced_view(state: View) -> View:
 def side_by_side(
     views: list[View], x: Choice | None = None, orders: Mapping[str, str] | None = None
 ) -> Panes:
-    """Return panes that show these networks side by side, with the path of `x` highlighted.
+    """Return a picture of the views' networks side by side, with the path of `x` highlighted.
 
-    If the first view is state-based, each symmetry class keeps its mark in the `reduced_view` that
-    follows. `orders` maps a kind of network to the name of its variable order, if that is not the
-    usual order. The title then names the order, because the size depends on it.
+    If the first network is state-based, each class of its symmetric nodes gets a mark (a symbol and
+    a colour), and the node that replaces the class in the reduced network gets the same mark.
+    `orders` maps a kind of network to the name of its variable order, if that is not the usual
+    order. The title then names the order, because the size depends on it.
     """
     networks = [view.network for view in views]
     alike = all(network.layers == networks[0].layers for network in networks)
@@ -89,9 +91,10 @@ def side_by_side(
 
 
 def pictures_of(views: Mapping[str, View]) -> list[Scene | Panes]:
-    """Return pictures of a bound's networks, with the path of the bound's x highlighted in each.
+    """Return pictures of the networks that give a bound, one network for each entry of `views`.
 
-    A few networks share one picture, side by side. Many networks get one picture each.
+    Each highlights the path of the x in the relaxation's solution. A few networks share one
+    picture, side by side. Many networks get one picture each.
     """
     drawn = []
     for view in views.values():
@@ -103,10 +106,11 @@ def pictures_of(views: Mapping[str, View]) -> list[Scene | Panes]:
 
 
 def arranged(views: Mapping[str, View], drawn: list[Scene]) -> list[Scene | Panes]:
-    """Return the followers' scenes as pictures with titles.
+    """Give a title to each scene (a picture of one follower's network), and group the scenes.
 
-    Up to `MOST_SIDE_BY_SIDE` scenes share one picture, and more get one picture each. A single
-    scene whose view has no name is returned without a title.
+    `drawn` has the scene of each view in `views`. Up to `MOST_SIDE_BY_SIDE` scenes share one
+    picture, and more get one picture each. A single scene whose view has no name is returned
+    without a title.
     """
     scenes: dict[str, Scene] = {}
     for (name, view), scene in zip(views.items(), drawn, strict=True):
@@ -121,8 +125,9 @@ def arranged(views: Mapping[str, View], drawn: list[Scene]) -> list[Scene | Pane
 
 
 def _links_of(outlines: list[NetworkOutline], bits: Ints) -> list[list[str | None]]:
-    """Return links between the nodes that the same x reaches, for each x whose binary digits are a
-    row of `bits`.
+    """Return lists of corresponding nodes: the node of each network that the same x reaches.
+
+    Only the x whose binary digits are a row of `bits` are followed.
     """
     paths = np.stack([nodes_of(outline.network, bits) for outline in outlines], axis=-1)
     return [
@@ -138,10 +143,10 @@ def _drawn(outlines: list[NetworkOutline], depth: int, together: Ints) -> list[l
 
 
 def _links(outlines: list[NetworkOutline]) -> list[list[str | None]]:
-    """Return links between the nodes that the same x reaches, by following every x through all
-    networks at once.
+    """Return lists of corresponding nodes: the node of each network that the same x reaches.
 
-    The node number -1 means that the path has ended in that network.
+    Every x is followed through all networks at once. In the code, the node number -1 means that the
+    path has ended in that network.
     """
     links: list[list[str | None]] = []
     together = np.zeros((1, len(outlines)), np.int64)

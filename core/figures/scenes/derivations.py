@@ -34,10 +34,10 @@ TIGHTEST_PRICES = (
 
 
 def derivation(view: View, terminal: int, low: Ints, high: Ints) -> list[str]:
-    """Return paragraphs that explain a terminal's value. `low` and `high` are the corners of its
-    box.
+    """Return paragraphs that explain where a terminal's value comes from.
 
-    The list is empty if the explanation needs a best response that the view does not have.
+    The terminal stands for the states A x between `low` and `high`. The list is empty if the
+    explanation needs a best response that the view does not have.
     """
     network, form = view.network, view.network.form
     if network.has_given_values:
@@ -71,8 +71,9 @@ def derivation(view: View, terminal: int, low: Ints, high: Ints) -> list[str]:
 
 
 def _about_the_state(network: Network, state: Ints, low: Ints, high: Ints) -> list[str]:
-    """Return paragraphs that say why a terminal with the box from `low` to `high` takes its value
-    at `state`.
+    """Return paragraphs that say why a terminal's value is computed at `state`.
+
+    The terminal stands for all states A x between `low` and `high`.
     """
     form, text = network.form, single_state_text(network.form, state)
     if (low == high).all():
@@ -89,7 +90,10 @@ def _about_the_state(network: Network, state: Ints, low: Ints, high: Ints) -> li
 
 
 def about_a_box(form: Form, low: Ints, high: Ints) -> list[str]:
-    """Return two paragraphs that give a box of states and explain its tightest corner."""
+    """Return two paragraphs on the box of states from `low` to `high`, and its tightest corner.
+
+    The tightest corner is the state in the box that leaves the follower the least room.
+    """
     box = f"The box of states is A x = {state_text(form, low, high, _MOST_TERMS)}."
     if _has_two_sides(form, low):
         both_ends = (
@@ -102,8 +106,10 @@ def about_a_box(form: Form, low: Ints, high: Ints) -> list[str]:
 
 
 def _from_its_x(view: View, terminal: int) -> list[str]:
-    """Return paragraphs that explain a terminal value that comes from the x ending there, as after
-    splitting.
+    """Return paragraphs that explain a terminal's value by the x whose paths end there.
+
+    This applies to networks, such as those built by splitting, whose terminal values are valid only
+    for those x and not for a whole range of states.
     """
     network, form, traffic = view.network, view.network.form, view.traffic
     if traffic is None:
@@ -168,7 +174,7 @@ def best_response_text(form: Form, y: Floats) -> str:
 
 
 def follower_problem_text(form: Form, state: Ints) -> str:
-    """Return the follower's problem at a state as text, with one line for each constraint."""
+    """Return the follower's problem at a state A x as text, with one line for each constraint."""
     shifts = _shifts(form, state)
     own = _as_stated(form, shifts)
     if own is None:
@@ -213,8 +219,8 @@ def _has_two_sides(form: Form, state: Ints) -> bool:
 def _as_stated(form: Form, shifts: dict[str, list[float]]) -> Problem | None:
     """Return the user's problem, with each price fixed at its value in `shifts`.
 
-    Return `None` if a price has two different values there, or if a problem with prices has too
-    many follower variables.
+    A price is a leader variable that multiplies a follower variable. Return `None` if a price has
+    two different values in `shifts`, or if a problem with prices has too many follower variables.
     """
     stated = form.stated
     if not stated.products:

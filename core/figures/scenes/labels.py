@@ -28,17 +28,17 @@ def short(name: str, most: int = 18) -> str:
 
 
 def state_entry_names(form: Form) -> list[str]:
-    """Return the name of each entry of a state.
+    """Return the name of each entry of the state vector A x.
 
     A state has an entry for each follower constraint that contains a leader variable, and one for
-    each price.
+    each price (a leader variable that multiplies a follower variable).
     """
     names = [form.problem.row_names[i] for i in form.rows.source[form.state_rows][user_rows(form)]]
     return [form.origin.prices.get(name, name) for name in names]
 
 
 def state_text(form: Form, low: Ints, high: Ints, most: int) -> str:
-    """Return a state or a box as text, such as "(2…5, 0)".
+    """Return the range of states A x from `low` to `high` as text, such as "(2…5, 0)".
 
     A state with many entries is written as "(weight: 2…5, the rest 0)", and at most `most` entries
     are named.
@@ -59,7 +59,7 @@ def state_text(form: Form, low: Ints, high: Ints, most: int) -> str:
 
 
 def state_label(form: Form, low: Ints, high: Ints) -> str:
-    """Return a state or a box as a node's label, or "" if the text would not fit on a node.
+    """Return a node's label for the states from `low` to `high`, or "" if it would not fit.
 
     The node then stays blank, because a node number would tell the reader nothing.
     """
@@ -70,15 +70,18 @@ def state_label(form: Form, low: Ints, high: Ints) -> str:
 
 
 def value_text(form: Form, value: float) -> str:
-    """Return a follower's value from the working form as text, in the user's sense and units."""
+    """Return a follower's objective value as text, in the user's sense and units.
+
+    `value` is in the internal units of `form`, in which the follower always minimises.
+    """
     return with_digits(form.follower_objective(value), 6).replace("-", "−")
 
 
 def relation_text(form: Form, is_bound: bool) -> str:
     """Return the text before a terminal's value: "φ =", or else "φ ≤" or "φ ≥".
 
-    `is_bound` says that the value is only a bound on φ: the follower does at least as well as that
-    value.
+    `is_bound` says that the terminal's value is only a bound on the follower's optimal value φ: the
+    follower does at least as well as that bound.
     """
     if not is_bound:
         return "φ ="

@@ -17,11 +17,11 @@ cycling through both gives every pair.
 
 
 def class_marks(members: Sequence[Ints]) -> list[dict[int, Mark]]:
-    """Return, for each layer, a mark for each symmetry class that has two or more nodes.
+    """Return, for each layer, a mark (symbol and colour) for each class of symmetric nodes.
 
-    `members` has the class of each node, layer by layer. Marks are handed out in one sequence from
-    the terminals up, so a small network uses each mark only once. A layer gets no marks if it has
-    more such classes than there are different marks.
+    `members` has the class of each node, layer by layer. A class of one node gets no mark. Marks
+    are handed out in one sequence from the terminals up, so a small network uses each mark only
+    once. A layer gets no marks if it needs more than there are different marks.
     """
     marks, used = [], 0
     for member in reversed(members):
@@ -34,7 +34,7 @@ def class_marks(members: Sequence[Ints]) -> list[dict[int, Mark]]:
 
 
 def _mark(index: int, rank_in_layer: int) -> Mark:
-    """Return the mark at this index in the sequence of marks.
+    """Return the symbol and colour at this index in the sequence that marks symmetric nodes.
 
     A symbol that repeats within a layer gets a letter, so that readers need not rely on colour. A
     digit in that place could be misread as part of a terminal's value.

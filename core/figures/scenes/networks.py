@@ -46,7 +46,7 @@ def network_scene(
     flows: list[Floats] | None = None,
     covered: Ints | None = None,
 ) -> Scene:
-    """Return the scene that shows a view's network.
+    """Return the scene (the nodes, arcs and texts of a picture) that shows a view's network.
 
     Args:
         view: The network, with what is known about its terminals.
@@ -96,8 +96,10 @@ def network_scene(
 
 
 def about_its_kind(view: View) -> list[str]:
-    """Return notes on what the terminal values mean, if they are not simply φ at each box's
-    tightest corner.
+    """Return notes for a picture that say what the network's terminal values mean.
+
+    There are no notes in the usual case, where a terminal's value is the follower's optimal value
+    at the most restrictive state that the terminal stands for.
     """
     network, traffic = view.network, view.traffic
     if network.has_given_values:
@@ -118,7 +120,10 @@ def about_its_kind(view: View) -> list[str]:
 
 
 def about_the_rewriting(form: Form) -> list[str]:
-    """Return notes on how prices and pessimistic ties affect the states and the terminals."""
+    """Return notes on how prices and a pessimistic follower affect the states and the terminals.
+
+    A price is a leader variable that multiplies a follower variable.
+    """
     notes = []
     if form.origin.prices and len(names := state_entry_names(form)):
         entries = some_of([short(name) for name in names], _MOST_IN_A_NOTE)

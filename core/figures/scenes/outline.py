@@ -16,8 +16,8 @@ from ...network.network import Network
 class DrawingLimits(NamedTuple):
     """The most nodes and layers that a picture draws one by one.
 
-    With more nodes, those of wide layers are grouped. With more layers, the middle ones are drawn
-    as one.
+    If a network has more nodes, the nodes of its wide layers are drawn in groups. If it has more
+    layers, its middle layers are drawn as one.
     """
 
     nodes: int
@@ -94,8 +94,9 @@ def foldable(*networks: Network) -> Bools:
 def outline_of(
     network: Network, folded: Bools | None = None, room: DrawingLimits = SCREEN
 ) -> NetworkOutline:
-    """Return an outline of the network that fits `room`. Consecutive `folded` layers are drawn as
-    one.
+    """Choose which layers to draw and which nodes to group, so that the picture fits `room`.
+
+    Consecutive layers for which `folded` is true are drawn as one.
     """
     depths, notes = list(range(len(network.widths))), []
     if folded is not None:

@@ -72,7 +72,7 @@ class Item:
     lit: bool = field(default=False, kw_only=True)
 
     def ever(self, name: str) -> list[Any]:
-        """Return all values that the named field takes during a walkthrough, in order."""
+        """Return all values that the field `name` takes in a step-by-step picture, in order."""
         return [getattr(self, name), *(new[name] for _, new in self.changes if name in new)]
 
     def at_step(self, step: int) -> Self:
@@ -139,8 +139,9 @@ class Arc(Item):
 
 @dataclass
 class Scene:
-    """A picture of a network: its nodes, arcs and texts, and the steps if it is a walkthrough.
+    """A picture of a network: its nodes, arcs and texts, without positions.
 
+    The scene of a walkthrough, which shows an algorithm step by step, also holds the steps.
     `captions[k]` names the variable that is decided between the k-th drawn layer and the next.
     """
 

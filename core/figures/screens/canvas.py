@@ -117,7 +117,7 @@ def canvas_of(network: Network) -> Canvas:
 
 
 def _scene_of(network: Network, graph: Any) -> Scene:
-    """Return a scene in which every node shows its state, however large the network is."""
+    """Return a picture in which every node shows its state A x, however large the network is."""
     relation = (
         "=" if network.exact else "≤" if network.form.problem.follower_sense == "min" else "≥"
     )

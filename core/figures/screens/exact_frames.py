@@ -43,10 +43,11 @@ _ADVICE = (
 
 
 def exact_frame(problem: Problem, kind: str, order: Order) -> Frame:
-    """Return the Overview's picture and captions for the state-based or the reduced network.
+    """Return the picture and captions of an exact network, for the app's Overview page.
 
-    If the network is too large, the result has no picture and its caption says why. Independent
-    followers get a network each, as they do under a budget.
+    `kind` selects the state-based or the reduced network. If the network is too large, the result
+    has no picture and its caption says why. Independent followers get a network each, as they do
+    under a budget.
     """
     whole = form_of(problem)
     parts = itertools.islice(parts_of(whole), MOST_FOLLOWERS)
@@ -64,9 +65,9 @@ def exact_frame(problem: Problem, kind: str, order: Order) -> Frame:
 
 
 def exact_frames(problem: Problem, order: Order, seconds: float) -> dict[str, Frame]:
-    """Return the frames of the state-based and the reduced network, for a lesson or a notebook.
+    """Return the picture and captions of the state-based and of the reduced network, by kind.
 
-    Building each network may take half of `seconds`.
+    A lesson or a notebook needs both at once. Building each network may take half of `seconds`.
     """
     frames = {}
     for kind in (STATE_BASED, REDUCED):
@@ -82,10 +83,10 @@ def exact_frames(problem: Problem, order: Order, seconds: float) -> dict[str, Fr
 
 
 def _drawn(form: Form, kind: str, order: Order, count: int) -> tuple[View, Scene]:
-    """Build a network of this kind, and return its view and its scene.
+    """Build the state-based or the reduced network, and return it as a `View` and as a picture.
 
-    The network gets an equal share of the limits on size and time, which `count` networks share. A
-    symmetry class has the same mark in the state-based and in the reduced network.
+    The limits on size and time are divided equally among `count` networks. A class of symmetric
+    nodes has the same symbol and colour in the state-based and in the reduced network.
     """
     try:
         built = state_based_network(form, order, most_nodes=MOST_NODES // count)

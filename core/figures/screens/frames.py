@@ -41,8 +41,9 @@ Frame = dict[str, Any]
 
 
 class CurveRequest(NamedTuple):
-    """A page's request for a curve: the budgets that it needs, and whether it needs pictures of
-    their networks.
+    """An app page's request for the curve of the bound against the budget.
+
+    It holds the budgets that the page needs, and whether the page needs pictures of their networks.
     """
 
     budgets: tuple[int, ...]
@@ -90,9 +91,7 @@ class Frames:
 def sweep_with_frames(
     problem: Problem, budgets: Sequence[int], settings: Settings, time_limit: float | None = None
 ) -> Frames:
-    """Run a new sweep over these budgets, and return it with a frame for each budget that it
-    reached.
-    """
+    """Compute the bound at these budgets, with a picture and captions for each budget reached."""
     scheduler = Scheduler(problem, settings)
     scheduler.sweep(budgets, Deadline(time_limit).part(_SWEEP_SHARE))
     drawn = _redrawn(Frames(scheduler.result()), scheduler, set(budgets))
@@ -108,10 +107,10 @@ def continue_sweep(
     progress: Callable[[Frames], None] = ignore,
     is_stopped: Callable[[], bool] = never,
 ) -> Frames:
-    """Continue a sweep on these budgets, and return the updated frames.
+    """Continue computing the bound at these budgets, and return the results with their pictures.
 
-    The points in `earlier` are kept. Each new point is passed to `progress` as soon as it is known,
-    and is drawn if one of `wishes` asks for its picture.
+    The bounds in `earlier` are kept. As soon as a new bound is known, `progress` is called with all
+    results so far. A bound's network is drawn if one of `wishes` asks for its picture.
     """
     now = earlier or Frames(scheduler.result())
     scheduler.adopt(now.sweep)
@@ -134,8 +133,9 @@ def continue_sweep(
 
 
 def _redrawn(old: Frames, scheduler: Scheduler, budgets: set[int]) -> Frames:
-    """Return frames for the scheduler's current results. Only new or changed points are drawn
-    again.
+    """Return `old` updated to the scheduler's current bounds, with pictures for `budgets`.
+
+    A picture is drawn only if its bound is new or has changed.
     """
     sweep, by_budget, drawn_from = scheduler.result(), dict(old.by_budget), dict(old.drawn_from)
     wanted = (budgets - set(sweep.unreached)) | set(by_budget)
@@ -148,7 +148,7 @@ def _redrawn(old: Frames, scheduler: Scheduler, budgets: set[int]) -> Frames:
 
 
 def _explained(found: Frames, scheduler: Scheduler, wishes: Sequence[CurveRequest]) -> Frames:
-    """Return `found` with the reason why each requested curve is flat, if it is.
+    """Return `found` with, for each of `wishes`, the reason why the bound stops rising, if it does.
 
     Budgets that the sweep did not reach are ignored, because the chart does not show them.
     """
@@ -195,7 +195,7 @@ def about_point(point: Bound, settings: Settings) -> str:
 
 
 def number(value: float | None, remark: str, settled: bool = False) -> dict[str, Any]:
-    """Return a number in the form that the Overview shows: its value, its text and a remark.
+    """Return a number as the app's Overview page needs it: its value, its text and a remark.
 
     `settled` says that more computing time would not change the number.
     """
@@ -214,8 +214,7 @@ def _frame(point: Bound, settings: Settings) -> Frame:
 
 
 def encode_pictures(followers: Iterable[str], pictures: Sequence[Scene | Panes]) -> Frame:
-    """Return a frame's pictures as JSON text, so that the server need not encode them for each
-    visitor.
+    """Return the pictures as JSON text, so that the server need not encode them for each visitor.
 
     There is either one picture, or one for each follower.
     """

@@ -81,7 +81,10 @@ def _properties(item: Item) -> dict[str, Any]:
 
 
 def _timeline(item: Item) -> list[tuple[int, dict[str, Any]]]:
-    """Return pairs of a step and all the properties that the node or arc has from that step on."""
+    """Return how a node or an arc changes in a step-by-step picture.
+
+    Each pair holds a step's number, and all the properties that the item has from that step on.
+    """
     looks = {0: _properties(item)}
     for step, fields in item.changes:
         item = replace(item, **fields)

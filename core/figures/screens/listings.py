@@ -52,9 +52,9 @@ Listing = dict[str, Any]
 
 
 def x_listing(problem: Problem, time_limit: float | None = None) -> Listing | None:
-    """Return the table of leader decisions with its network, or `None` if time runs out.
+    """Return a table of the leader's decisions, with a picture of the problem's exact network.
 
-    The optimal decision is in the first row.
+    The best decision is in the first row. Return `None` if time runs out.
     """
     form, deadline = form_of(problem), Deadline(time_limit)
     try:
@@ -227,8 +227,10 @@ def _column_names(form: Form, model: LinearModel, arcs: Arcs) -> tuple[list[str]
 
 
 def _name(form: Form, name: str) -> str:
-    """Return the name to show for a variable, which may be a binary digit or a product that a
-    rewriting added.
+    """Return the name to show for a variable of the model.
+
+    To make products of x and y linear, the model has variables that the user did not write. A
+    binary digit of x is shown as "x[4]", and its product with y as "(y·x[4])".
     """
     if name in form.origin.products.digits:
         digit = form.origin.products.digits[name]

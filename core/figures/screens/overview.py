@@ -41,10 +41,11 @@ strengthens, so the curve shows what width alone achieves.
 def reference_solution(
     problem: Problem, found: Frames, time_limit: float | None
 ) -> Solution | None:
-    """Solve the problem briefly, to get an optimum to compare the bounds with.
+    """Solve the problem briefly, to get an optimum to compare the bounds in `found` with.
 
-    Return `None` if `solve` refuses the problem and the bounds break some ties in the leader's
-    favour. That happens with some pessimistic problems, and their bounds are still valid.
+    Return `None` if `solve` refuses the problem and the bounds assume that the follower breaks some
+    ties in the leader's favour. That happens with some pessimistic problems, and their bounds are
+    still valid.
     """
     try:
         return solve(problem, time_limit=min(SOLVE_SECONDS, time_limit or SOLVE_SECONDS))
@@ -72,10 +73,11 @@ def screen(
     follower: str | None = None,
     is_running: bool = False,
 ) -> dict[str, Any]:
-    """Return the main part of the data that `web/overview.js` shows. Any result may be unfinished.
+    """Return the main data of the app's Overview page, which `web/overview.js` shows.
 
-    The caller adds the key "exact" from `exact_part`, and the key "paper" from `paper_part`. If the
-    followers are shown one at a time, the screen shows `follower`, or else the first one.
+    `found` and `solution` may be unfinished. The caller adds the key "exact" from `exact_part`, and
+    the key "paper" from `paper_part`. If the followers' networks are shown one at a time, the page
+    shows that of `follower`, or else that of the first follower.
     """
     sweep = found.at(budgets) if found else None
     by_budget = found.by_budget if found else {}
@@ -101,17 +103,18 @@ def screen(
 
 
 def exact_part(frames: Mapping[str, Frame | None], follower: str | None = None) -> dict[str, Any]:
-    """Return the Overview's data for the exact networks, keyed by kind of network.
+    """Return the Overview page's data for the exact networks, keyed by kind of network.
 
-    A frame that is `None` stands for a network whose computation was stopped.
+    `frames` has each network's picture and captions, or `None` if its computation was stopped.
     """
     stopped = {"about": "This network was not finished.", "picture": None}
     return {kind: _of_follower(frame or stopped, follower) for kind, frame in frames.items()}
 
 
 def paper_part(sweep: Sweep | None, is_running: bool = False) -> dict[str, Any]:
-    """Return the Overview's data for the curve of the paper's merge rule, with the points known so
-    far.
+    """Return the Overview page's data for its second curve, with the bounds known so far.
+
+    That curve shows the bound against the budget for the merge rule "paper", for comparison.
     """
     unreached = sweep.unreached if sweep else []
     points = []
@@ -132,9 +135,10 @@ def complete_screen(
     settings: Settings,
     seconds: float = EXTRA_SECONDS,
 ) -> dict[str, Any]:
-    """Return all of the Overview's data, computing the exact networks and the paper's curve now.
+    """Return all of the Overview page's data, and compute now what the app would compute later.
 
-    A lesson or a notebook needs everything at once, because it cannot ask a server for more later.
+    That is the exact networks, and the bounds of the merge rule "paper". A lesson or a notebook
+    needs everything at once, because it cannot ask a server for more.
     """
     whole = screen(problem, budgets, found, solution, settings)
     whole["exact"] = exact_part(exact_frames(problem, settings.order or "natural", seconds))

@@ -97,10 +97,10 @@ _HTML = Notation(_name, SIGNS | _SIGNS, True, _scripts, html.escape)
 
 
 def _typeset(typeset: list[WrittenSection]) -> list[HtmlLine]:
-    """Return the two HTML cells of each line of the statement.
+    """Return each line of a problem's statement as two HTML cells: a prefix and a formula.
 
-    Each piece of a line is its own span, so that the browser prefers to break the line between
-    pieces.
+    Each piece of a formula, such as a term, is its own span, so that the browser prefers to break
+    the line between pieces.
     """
     found: list[HtmlLine] = []
     for title, name, lines in typeset:

@@ -28,9 +28,7 @@ def construction_walkthrough(built: Construction, budget: int | None = None) -> 
 
 
 class _ConstructionWalkthrough:
-    """Builds the scene of the construction walkthrough, layer by layer, in its attribute
-    `scene`.
-    """
+    """Builds the step-by-step picture of how a network is constructed, in the attribute `scene`."""
 
     def __init__(self, built: Construction, budget: int | None) -> None:
         self.network, self.form, self.budget = built.network, built.network.form, budget

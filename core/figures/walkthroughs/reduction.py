@@ -81,8 +81,10 @@ def _children(network: Network, depth: int, node: int) -> list[int]:
 
 
 def _size(part: NetworkOutline, reduced: View | None = None) -> int:
-    """Return the number of nodes in the part. If the view `reduced` is given, count each of its
-    symmetry classes once.
+    """Return the number of nodes that `part` draws.
+
+    If `reduced`, a view of the same network, is given, symmetric nodes count as one. The result is
+    then the part's size after reduction.
     """
     if reduced is None:
         return sum(int((group >= 0).sum()) for group in part.groups.values())
@@ -91,9 +93,7 @@ def _size(part: NetworkOutline, reduced: View | None = None) -> int:
 
 
 def _collapse(scene: Scene, group: list[Node], mark: Mark | None, name: str) -> None:
-    """Add two steps to the scene: one marks a group of symmetric nodes, and the next combines
-    them.
-    """
+    """Add two steps to the scene: one marks the symmetric nodes `group`, one combines them."""
     reason = "their dashed arcs lead to the same node, and so do their solid arcs"
     if group[0].value:
         reason = f"each has the value {group[0].value}"

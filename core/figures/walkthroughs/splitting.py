@@ -36,8 +36,9 @@ def splitting_walkthrough(record: Rounds) -> Scene:
 
 
 class _SplittingWalkthrough:
-    """Builds the scene of the splitting walkthrough, in its attribute `scene`.
+    """Builds the step-by-step picture of splitting, in the attribute `scene`.
 
+    Each round of splitting solves a relaxation, and then divides nodes to cut off its solution.
     Each layer gets as many node positions as its greatest width in any round. Each round's network
     uses some of these positions, and the others are hidden.
     """
@@ -97,7 +98,7 @@ class _SplittingWalkthrough:
         self.show(sentence, network, before)
 
     def effect(self, old: float, new: float) -> str:
-        """Return a sentence that says how a split changed the bound from `old` to `new`."""
+        """Return a sentence that says how splitting nodes changed the bound from `old` to `new`."""
         if new == math.inf:
             return "No feasible solution is left."
         if new == -math.inf:
@@ -172,8 +173,8 @@ class _SplittingWalkthrough:
     ) -> None:
         """Add a step that shows this sentence and this network.
 
-        The path of the x of the round `lit` is highlighted. Its nodes in the layers `splits` are
-        marked as about to be split.
+        If the round of splitting `lit` is given, the path of the x in its relaxed solution is
+        highlighted. That path's nodes in the layers `splits` are marked as about to be split.
         """
         path, bits = [], []
         if lit is not None and lit.point is not None:
@@ -272,11 +273,10 @@ def _short_names(layers: tuple[Layer, ...]) -> dict[Layer, str]:
 
 
 def _arc_words(network: Network) -> dict[Layer, tuple[str, str]]:
-    """Return, for each layer, the text for its 0-arc and for its 1-arc, such as "x1 = 0" and "x1 =
-    1".
+    """Return the texts for each layer's 0-arc and 1-arc, such as "x1 = 0" and "x1 = 1".
 
-    A binary digit gets "not x +4" and "x +4" instead, because "x +4 = 0" would be read as an
-    equation.
+    For an integer variable x, the layer of the binary digit worth 4 gets "not x +4" and "x +4"
+    instead, because "x +4 = 0" would be read as an equation.
     """
     words = {}
     for layer, name in _short_names(network.layers).items():

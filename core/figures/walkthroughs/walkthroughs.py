@@ -15,15 +15,16 @@ from .splitting import splitting_walkthrough
 
 
 class Walkthrough(NamedTuple):
-    """A walkthrough's scene, and a line of text (`numbers`) that gives its budget and its bound."""
+    """A step-by-step picture of an algorithm, and a line (`numbers`) with its budget and bound."""
 
     scene: Scene
     numbers: str
 
 
 def of_a_view(view: View, budget: int | None = None) -> Walkthrough:
-    """Return the walkthrough of how the view's network was built. With a budget, it shows the
-    merges too.
+    """Return the step-by-step picture of how the view's network was built.
+
+    With a budget, the picture also shows which nodes were merged.
     """
     assert view.construction is not None
     numbers = budget_and_bound(view.bound) if view.bound or not budget else f"Budget {budget}."
