@@ -53,7 +53,10 @@ def reverse_question() -> None:
 
 
 def search(settings: Settings, gap: float, objective: float) -> None:
-    """Add budgets to the first curve until the smallest budget that reaches the gap is known."""
+    """Find and show the smallest budget whose bound is within the relative `gap` of `objective`.
+
+    The search adds budgets to the first of the curves that the visitor chose.
+    """
     job, asked = running[names[0]], st.session_state.setdefault("searched", {})
     wanted = asked.get(key := (problem, settings, gap), [])
     st.session_state.searched = {key: wanted}

@@ -17,8 +17,8 @@ BUDGETED = {"Show the budget-limited network": {"kind": "Budget-limited"}}
 def third_settings(**changes: str) -> Settings:
     """Return the settings for the budget-limited network, the third one on this page.
 
-    The page shows the paper's three networks, so it uses the paper's merge rule unless the visitor
-    has chosen another rule.
+    The page shows the three networks of the value-network paper, so it uses that paper's merge rule
+    unless the visitor has chosen another rule.
     """
     if st.session_state.merge == "best" and not st.session_state.best_here:
         return controls.merged(**changes)
@@ -26,9 +26,9 @@ def third_settings(**changes: str) -> Settings:
 
 
 def show_all(budget: int) -> None:
-    """Draw the three networks next to each other.
+    """Draw the state-based, the reduced and the budget-limited network next to each other.
 
-    The variable order is fixed, so that the two exact networks do not change with the budget.
+    The variable order is fixed, so that the first two networks do not change with the budget.
     """
     order = controls.order()
     settings = third_settings(order=order)
@@ -60,10 +60,11 @@ def show_one(view: View | None, settings: Settings, marks: Marks | None = None) 
 
 
 def show_exact(reduced: bool) -> None:
-    """Draw the state-based network or the reduced network.
+    """Draw the state-based network, with a node for each partial sum of A x, or its reduction.
 
-    Each node of the reduced network gets the mark of the symmetric nodes that it replaces. There
-    are no marks if the state-based network is too large to build.
+    Reduction replaces nodes that always lead to the same terminal values by one node. Each reduced
+    node is marked to show which group it replaces, unless the state-based network is too large to
+    build.
     """
     with st.container():
         job = views.exact(problem, "state", controls.order())

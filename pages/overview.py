@@ -25,9 +25,9 @@ RESERVED = 128  # pixels of height that the rest of the page needs
 
 
 def offered_budgets() -> list[int]:
-    """Return the slider's budgets: the usual ones, and any other that a link or a page has set.
+    """Return the budgets on the slider: the usual ones, and any other set by a URL or another page.
 
-    That extra budget stays on the slider until the problem changes, so that its point stays on the
+    That extra budget stays on the slider until the problem changes, so that its bound stays on the
     chart.
     """
     session, usual = st.session_state, max(overview.BUDGETS)
@@ -61,7 +61,7 @@ def draw(screen: dict[str, Any], place: Any) -> None:
 
 
 def show_the_obstacle() -> None:
-    """Show a problem that needs a grid or a range before it can have a network, and offer one."""
+    """Show a problem that cannot have a network yet, and offer to discretise or bound its x."""
     left, right = st.columns([32, 68])
     draw(overview.problem_alone(problem), left)
     with right:
@@ -71,9 +71,10 @@ def show_the_obstacle() -> None:
 
 
 def start_the_papers_curve(sweep: Job) -> Job | None:
-    """Start the curve of the paper's merge rule, or return `None` if it is not needed.
+    """Start computing the bounds of the merge rule "paper", which the chart shows for comparison.
 
-    Call this after the main curve `sweep` has finished, so that the two do not compete for time.
+    Return the job, or `None` if it is not needed. Call this after `sweep`, the job for the
+    visitor's own merge rule, has finished, so that the two do not compete for time.
     """
     if is_stopped(sweep) or not overview.has_second_curve(settings):
         return None
@@ -81,10 +82,10 @@ def start_the_papers_curve(sweep: Job) -> Job | None:
 
 
 def papers_points(job: Job | None) -> Sweep | None:
-    """Return the latest points of the curve of the paper's merge rule.
+    """Return the bounds that the merge rule "paper" has given so far at the slider's budgets.
 
-    The points are kept in the session, so they stay on the chart while the main curve gets more
-    time or more budgets.
+    They are kept in the session, so they stay on the chart while the visitor's own merge rule gets
+    more time or more budgets.
     """
     if job and job.result:
         st.session_state.papers_curve = {problem: job.result}

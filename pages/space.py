@@ -12,11 +12,12 @@ EXACT_SECONDS = 3  # The exact states are optional, so the page waits only brief
 
 
 def anchor() -> tuple[str, list[float]] | None:
-    """Return a name for an x, and that x. The chart draws φ around its state.
+    """Return a description and the values of the x around which the chart is drawn.
 
-    The x comes from the high-point relaxation, so the follower has a feasible response to it. If
-    the relaxation gives no x, each variable is as near to 0 as its bounds allow. The result is
-    `None` while the solve is running.
+    The chart shows the follower's optimal value φ as entries of A x vary. The x comes from the
+    high-point relaxation, so the follower has a feasible response to it. If the relaxation gives no
+    x, each variable is as near to 0 as its bounds allow. The result is `None` while the solve is
+    running.
     """
     job = jobs.start(bound, problem, "hpr")
     if not jobs.follow([job], "Finding a feasible x"):

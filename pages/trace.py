@@ -10,8 +10,9 @@ from ui import choice_of_x, controls, jobs, picture, state, views
 
 
 def compare(phi: float, view: View, x: tuple[float, ...]) -> str:
-    """Return sentences that compare the true φ(x) with x's terminal value in the budget-limited
-    network.
+    """Return sentences that compare `phi`, the follower's optimal value at x, with the network's.
+
+    The network's value is that of the terminal at which the path of x ends.
     """
     if math.isinf(phi):
         return "The follower has **no feasible response** to this x."

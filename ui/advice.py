@@ -20,7 +20,8 @@ _UNDO = "Undo restores the old text."
 
 
 def offer(text: str, remedies: Mapping[str, Remedy], warning: bool = False) -> None:
-    """Show a message, with a button beside it for each remedy."""
+    """Show a message, with a button beside it for each remedy (an action that the message
+    advises)."""
     with st.container(horizontal=True, vertical_alignment="center"):
         (st.warning if warning else st.info)(markdown_text(text))
         if remedies:
@@ -29,7 +30,7 @@ def offer(text: str, remedies: Mapping[str, Remedy], warning: bool = False) -> N
 
 
 def buttons(remedies: Mapping[str, Remedy], about: str) -> None:
-    """Draw a button for each remedy.
+    """Draw a button for each remedy, which is a label and the action that a click performs.
 
     `about` goes into the widget keys, so that buttons with the same label do not clash.
     """
@@ -47,16 +48,18 @@ def buttons(remedies: Mapping[str, Remedy], about: str) -> None:
 
 
 def more_time() -> dict[str, Remedy]:
-    """Return a remedy that raises the time limit to the next choice, or none if it is at its
-    maximum.
+    """Return the label and action of a button that raises the time limit to the next choice.
+
+    The result is empty if the time limit is already at its maximum.
     """
     longer = [limit for limit in state.TIME_LIMITS if limit > st.session_state.time_limit]
     return {f"Allow {longer[0]} s": {"time_limit": longer[0]}} if longer else {}
 
 
 def warn_of_rewriting(problem: Problem, action: str) -> None:
-    """Warn that `action` will remove the sums and named data from the problem's text, if it has
-    any.
+    """Warn that `action` will rewrite the problem's text without its sums and named data.
+
+    Nothing is shown if the text uses neither.
     """
     if problem.source is not None:
         st.warning(f"{action} rewrites your text without its sums and named data. {_UNDO}")

@@ -43,7 +43,7 @@ def starting_points() -> None:
 
 
 def inputs(view: View) -> tuple[float, ...]:
-    """Draw a switch or a number box for each linking variable, and return the x that they show."""
+    """Draw an input for each leader variable in the follower's problem, and return the x shown."""
     form = view.network.form
     with st.container():
         given = _given(view)
@@ -93,9 +93,9 @@ def _variables_to_set(form: Form) -> list[int]:
 
 
 def _given(view: View) -> dict[int, int]:
-    """Return the values of the chosen x, by the index of each variable.
+    """Return the leader decision x that the visitor chose to trace, as values by variable index.
 
-    The value of a variable on a grid is its number of grid steps.
+    The value of a variable that is restricted to multiples of a step is its number of steps.
     """
     text, problem = st.session_state.x, view.network.form.stated
     if text not in _STARTS:
@@ -111,7 +111,8 @@ def _given(view: View) -> dict[int, int]:
 def _best_x(problem: Problem, asked_for: bool) -> Mapping[str, float]:
     """Return the x of the best known solution, or an empty mapping if none is known.
 
-    `asked_for` is false when this x only replaces the x that sets the bound, which is not known.
+    `asked_for` is true if the visitor asked for the optimal x. It is false if the visitor asked for
+    the x of the relaxation that gives the network's bound, and that x is not known.
     """
     job = views.reference(problem)
     jobs.follow([job], "Solving", redraw=True)

@@ -46,10 +46,12 @@ def heading(title: str, named: bool = True) -> None:
 
 
 def sidebar(*keys: str, rules: Sequence[str] = ()) -> Any:
-    """Draw the settings `keys` and the time limit under "Advanced", and return that expander.
+    """Draw the settings `keys` and the time limit in the sidebar's "Advanced" section, and return
+    it.
 
-    A page whose default is the paper's merge rule does not pass the key "merge". It passes the
-    `rules` that it can draw instead. A caption lists the settings that differ from their defaults.
+    Some pages merge nodes by the rule of the value-network paper by default. Such a page leaves
+    "merge" out of `keys`, and passes the merge `rules` that it can draw instead. A caption lists
+    the settings that differ from their defaults.
     """
     advanced = st.sidebar.expander("Advanced", key="advanced")
     changed = {}
@@ -66,9 +68,7 @@ def sidebar(*keys: str, rules: Sequence[str] = ()) -> Any:
 
 
 def _choose_rule_here(place: Any, rules: Sequence[str]) -> str:
-    """Draw the box for the merge rule on a page whose default is the paper's rule, and return the
-    rule chosen.
-    """
+    """Draw a drop-down list of merge rules whose default is "paper", and return the chosen rule."""
     session = st.session_state
 
     def choose() -> None:
@@ -94,7 +94,7 @@ def budget(place: Any = st) -> int:
 
 
 def follower(names: list[str], place: Any = st) -> str | None:
-    """Draw a box for choosing whose network to show, and return the chosen follower.
+    """Draw a drop-down list for choosing which follower's network to show, and return the choice.
 
     `names` is empty if all networks fit on the screen together. The result is then `None`.
     """
@@ -120,9 +120,9 @@ def settings(**changes: Any) -> Settings:
 
 
 def merged(**changes: Any) -> Settings:
-    """Return the settings for a page that teaches merging.
+    """Return the visitor's settings with these `changes`, for a page that teaches node merging.
 
-    If the chosen rule splits nodes, the paper's merge rule replaces it.
+    If the visitor's merge rule builds networks by splitting nodes, the rule "paper" replaces it.
     """
     if settings().splits:
         changes = {"merge": _PAPER, "order": order()} | changes

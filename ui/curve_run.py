@@ -53,19 +53,20 @@ def take_turn(
     progress: Callable[[Frames], None],
     is_stopped: Callable[[], bool],
 ) -> Frames:
-    """Continue the computation of a curve for `seconds`, and return all that is known of the curve.
+    """Work for `seconds` more on a curve of bounds against budgets, and return all results so far.
 
-    This function runs in a worker process.
+    This function runs in a worker process. One call of it is called a turn.
     """
     scheduler, deadline = _scheduler(problem, settings), Deadline(seconds)
     return continue_sweep(scheduler, earlier, wishes, budgets, deadline, progress, is_stopped)
 
 
 class CurveRun(SharedRun):
-    """The shared computation of one curve, which works in turns on the budgets that its jobs need.
+    """The computation of one curve of bounds against budgets, shared by all who ask for it.
 
-    The call of each job has the positional arguments of `take_turn`, with a single `CurveRequest`,
-    and no keyword arguments.
+    It works in turns (calls of `take_turn`) on the budgets that the visitors' jobs need. Each job's
+    `call` has the positional arguments of `take_turn`, with a single `CurveRequest`, and no keyword
+    arguments.
     """
 
     patience = 3.0
@@ -89,10 +90,10 @@ class CurveRun(SharedRun):
         """
 
     def is_final_for(self, job: Job) -> bool:
-        """Return whether the result already has all that this job can get within its time limit.
+        """Return whether the curve already has all that this job can get within its time limit.
 
-        The result is never final while a turn works on one of the job's budgets, because the
-        explanation of a flat curve is out of date during a turn.
+        The curve is never final while a worker computes one of the job's budgets, because the
+        explanation of why the bound has stopped improving is out of date during that time.
         """
         is_unchanged = self.clock is None or not set(_wish(job).budgets) & set(self._budgets)
         return is_unchanged and _wish(job) in self._served and not self._budgets_for(job)
@@ -119,7 +120,7 @@ class CurveRun(SharedRun):
         return bool(self.jobs)
 
     def should_stop(self) -> bool:
-        """Return whether the current turn should end early.
+        """Return whether the current turn (one call of `take_turn`) should end early.
 
         The turn continues only if some job is waiting, and the turn covers what every job needs.
         """
@@ -130,7 +131,7 @@ class CurveRun(SharedRun):
         return _wish(job) in self._wishes and bool(budgets) and budgets <= set(self._budgets)
 
     def end_turn(self, was_cancelled: bool, was_killed: bool) -> None:
-        """Add the turn's time to each budget that it worked on.
+        """Add the time of the finished turn (one call of `take_turn`) to each budget it worked on.
 
         A turn that was not stopped early is charged its full time limit, because it has done all
         that it can in that time.
@@ -142,7 +143,7 @@ class CurveRun(SharedRun):
         self.clock, self._served = None, [] if was_cancelled else self._wishes
 
     def forget(self) -> None:
-        """Keep the result, because running a curve again continues from its known points."""
+        """Do nothing, so that a new attempt continues from the bounds that are already known."""
 
     @property
     def needs_its_worker(self) -> bool:
@@ -150,8 +151,9 @@ class CurveRun(SharedRun):
         return max(spent, default=0.0) > _WORTH_KEEPING_SECONDS
 
     def _budgets_for(self, job: Job) -> list[int]:
-        """Return the job's budgets that more time could improve, and that have not yet used up the
-        job's time limit.
+        """Return the job's budgets at which more time could improve the bound.
+
+        A budget is left out if the work on it has already used up the job's time limit.
         """
         unfinished = self._unfinished(_wish(job).budgets)
         return [budget for budget in unfinished if self._spent_on(budget) < _limit(job)]

@@ -28,9 +28,9 @@ _NAMED = ("best", "guided", "dd", "split", "best-maxmin", "dd-maxmin", "guided-m
 
 
 def _curves() -> dict[str, dict[str, Any]]:
-    """Return the options of `sweep` for each curve title.
+    """Return the options of `sweep` for each curve that the Bounds page offers, by its title.
 
-    The named methods come first, and then each merge rule in each variable order.
+    The methods in `_NAMED` come first, and then each merge rule in each variable order.
     """
     curves = {titles.METHODS[name]: METHODS[name] for name in _NAMED}
     for rule in RULES:
@@ -69,7 +69,7 @@ def choose(place: Any) -> list[str]:
 
 
 def table(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
-    """Return a row of the page's table for each point of each curve."""
+    """Return the Bounds page's table, with a row for each budget of each curve of bounds."""
     return [
         {
             "Curve": name,
@@ -100,8 +100,9 @@ def _kind(point: Bound) -> str:
 
 
 def rows(sweeps: Mapping[str, Sweep]) -> list[dict[str, Any]]:
-    """Return a row of the downloaded file for each point, with the keys of the command line's
-    JSON.
+    """Return the table to download, with a row for each budget of each curve of bounds.
+
+    A row has the curve's name, and the same keys as the command line's JSON output.
     """
     return [
         {"curve": name, **point}
@@ -134,10 +135,10 @@ def explain_missing(running: Mapping[str, Job], sweeps: Mapping[str, Sweep]) -> 
 
 
 def explain_kinds(sweeps: Mapping[str, Sweep]) -> None:
-    """Add a caption for each curve with the facts that its line does not show.
+    """Add a caption for each curve of bounds, with the facts that the chart does not show.
 
-    These are the use of max-min strengthening, a bound that rises with time and not with width, and
-    budgets that were not reached.
+    A caption says whether terminal values were tightened by max-min strengthening, whether the
+    bound rises with computing time rather than network width, and which budgets were not reached.
     """
     for name, result in sweeps.items():
         sentences = [result.about_max_min(), WORK_NOT_WIDTH if result.measures_work else ""]
@@ -211,7 +212,7 @@ def _optimal_from(result: Sweep, optimum: float | None) -> int | None:
 
 
 def _offer_remedies(name: str, flat: FlatCurve, drawn: list[str], budgets: Sequence[int]) -> None:
-    """Draw a button for each change of settings that could improve the bound of a flat curve."""
+    """Draw a button for each change of settings that could help a curve whose bound has stalled."""
     session = st.session_state
     is_unreached = flat.budget in budgets  # The budget was requested, but time ran out first.
     remedies = advice.more_time() if flat.more_time or is_unreached else {}

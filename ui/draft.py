@@ -1,4 +1,7 @@
-"""A problem as it is being typed into the grids: cells of text that may not be valid yet."""
+"""A problem as it is being typed into the Problem page's grids (editable tables).
+
+The cells hold text that may not be valid yet.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +22,7 @@ its name is.
 
 
 class PasteTarget(NamedTuple):
-    """The part of a grid that a pasted matrix fills.
+    """The part of a grid (an editable table on the Problem page) that a pasted matrix fills.
 
     `columns` is "x" or "y" for that player's variables, and empty for the right-hand side.
     """
@@ -54,7 +57,7 @@ _VARIABLE_COLUMNS = ["name", "type", "lower", "upper", "step"]
 
 
 def fits(problem: Problem) -> bool:
-    """Return whether the grids can show this problem."""
+    """Return whether the Problem page's grids (editable tables) can show this problem."""
     if problem.followers or problem.products:
         return False
     sizes = [len(part) for part in (problem.x, problem.y, problem.b, problem.h)]
@@ -71,7 +74,7 @@ def blank() -> Problem:
 
 
 class GridDraft:
-    """The text in every cell of the Problem page's grids, valid or not.
+    """The text in every cell of the Problem page's grids (editable tables), valid or not.
 
     Cells outside the current sizes are kept, so shrinking a grid loses nothing.
     """
@@ -98,9 +101,7 @@ class GridDraft:
         self._fill_rows("g", leader_rows(problem))
 
     def copy(self) -> GridDraft:
-        """Return an independent copy. Each edit changes a copy, because the history keeps the old
-        draft.
-        """
+        """Return an independent copy to edit, because the Undo history keeps the old draft."""
         other = copy.copy(self)
         other.sizes, other.cells = dict(self.sizes), dict(self.cells)
         return other
@@ -230,7 +231,10 @@ class GridDraft:
         )
 
     def paste(self, target: str, text: str) -> None:
-        """Put a pasted matrix or vector in its place, and resize the grids to fit it."""
+        """Put the matrix or vector in `text` into the tables, and resize them to fit it.
+
+        `target` is a key of `PASTES`, such as "A" or "b", and says which coefficients are replaced.
+        """
         matrix, grid, letter = parse_matrix(text), PASTES[target].grid, PASTES[target].columns
         if target.islower():
             if min(len(matrix), len(matrix[0])) > 1:

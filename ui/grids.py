@@ -58,12 +58,12 @@ def start_blank() -> None:
 
 
 def can_show_the_problem() -> bool:
-    """Return whether the grids can show the current problem."""
+    """Return whether the Problem page's grids (editable tables) can show the current problem."""
     return state.version().draft is not None or fits(state.problem())
 
 
 def _current_draft() -> GridDraft:
-    """Return a copy of the current cells, which may be changed."""
+    """Return a copy of the text in the Problem page's tables, which the caller may change."""
     version = state.version()
     return version.draft.copy() if version.draft else GridDraft(version.problem)
 
@@ -81,9 +81,10 @@ def _add(draft: GridDraft, editor: str = "") -> None:
 
 
 def _edit(edition: str, change: Callable[[GridDraft], None]) -> None:
-    """Apply a widget's change to the cells, unless the widget belongs to an older `edition`.
+    """Apply a widget's change to the Problem page's tables, unless the widget is out of date.
 
-    A browser that lags behind the server may report its old widgets as changed.
+    `edition` is the value of `History.edition` when the widget was drawn. A browser that lags
+    behind the server may report its old widgets as changed.
     """
     draft = _current_draft()
     change(draft)

@@ -31,9 +31,9 @@ def button(label: str, make: Callable[[], Any] | str, problem: Problem, ending: 
 
 
 def of_the_overview(lesson: Lesson) -> None:
-    """Draw the buttons that download the Overview as a lesson, as SVG or as TikZ.
+    """Draw the buttons that download the Overview page as an HTML lesson, as SVG or as TikZ.
 
-    The files show the points of the curve that are known so far. A worker process makes each file,
+    The files show the bounds that have been computed so far. A worker process makes each file,
     because that takes further solves.
     """
     st.markdown("Hand out:", help=_ABOUT_A_LESSON)

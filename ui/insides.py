@@ -63,10 +63,10 @@ def _this_run() -> Any:
 
 
 def comes_from_back() -> bool:
-    """Return whether the browser's Back or Forward button started this run of the page.
+    """Return whether the browser's Back or Forward button made Streamlit run the page's script.
 
-    If Streamlit no longer tells this, the result is `False`. Those buttons then change the page,
-    but not the problem or the settings.
+    If a later Streamlit release hides this information, the result is `False`. Those buttons then
+    change the page, but not the problem or the settings.
     """
     try:
         return bool(_this_run().is_history_navigation)
@@ -84,8 +84,8 @@ def session_id() -> str | None:
 def is_connected(session: str | None) -> bool:
     """Return whether the browser tab of this session is still connected.
 
-    If Streamlit no longer tells this, the result is `True`. The jobs of a closed tab then continue
-    until their time limit.
+    If a later Streamlit release hides this information, the result is `True`. The background jobs
+    of a closed tab then continue until their time limit.
     """
     try:
         runtime = _part("", "Runtime")
@@ -97,11 +97,11 @@ def is_connected(session: str | None) -> bool:
 
 
 def put_app_in_charge() -> bool:
-    """Make Streamlit run every page through app.py, and return whether it did not do so before.
+    """Make Streamlit run every page through app.py, and return whether this was a change.
 
-    Until app.py has run once, a link to a page makes Streamlit run that page's script alone. If the
-    private setting for this is missing, a server's first visitor lands on the Overview instead of
-    the linked page.
+    Until app.py has run once, a link to a page makes Streamlit run that page's script alone. If
+    Streamlit lacks the private setting that this function changes, a server's first visitor lands
+    on the Overview page instead of the linked page.
     """
     try:
         manager = _part(".pages_manager", "PagesManager")

@@ -61,7 +61,7 @@ def _mine() -> dict[str, Job]:
 
 @contextlib.contextmanager
 def page_run() -> Iterator[None]:
-    """Wrap one run of a page, and afterwards cancel the jobs that the page did not ask for.
+    """Wrap one execution of a page's script, then cancel the background jobs it did not ask for.
 
     Jobs that were passed to `hold` continue. If the problem has changed, the old problem's jobs are
     cancelled before the page runs, so that their workers are free for the new problem.
@@ -97,9 +97,9 @@ def start(function: Callable[..., Any], *arguments: Any, **options: Any) -> Job:
 
 
 def continued(function: Callable[..., Any], *arguments: Any, **options: Any) -> Job:
-    """Return a job as `start` does, for a function that can continue from an earlier result.
+    """Return a background job as `start` does, for a function that can resume its earlier work.
 
-    The function receives its last result for the same `arguments` as `earlier`.
+    The function's keyword argument `earlier` receives its last result for the same `arguments`.
     """
     call = _call(function, arguments, options)
     return _job(call, ContinuedRun(call))
@@ -113,10 +113,9 @@ def _call(
 
 
 def on_click(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
-    """Return a callback for a download button, which runs `function` in a worker and waits for the
-    file.
+    """Return a download button's callback, which makes the file by `function` in a worker process.
 
-    Streamlit calls the callback outside any run of the page.
+    The callback waits for the file. Streamlit calls it outside any execution of the page's script.
     """
     pool, connection = _pool(), _Connection()
 
@@ -133,9 +132,10 @@ def on_click(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]
 
 
 def curve(problem: Problem, settings: Settings, wish: CurveRequest) -> Job:
-    """Return a job that joins the shared computation of this curve of bounds.
+    """Return a background job that computes the bound at each budget in `wish`.
 
-    The job's result has all known points of the curve, including those that other jobs asked for.
+    All jobs with the same problem and settings share one computation. So the job's result also has
+    the bounds at budgets that other jobs asked for.
     """
     call = Call(take_turn, (problem, settings, (wish,)), {}, st.session_state.time_limit)
     job = _job(call, CurveRun(problem, settings))
@@ -183,8 +183,9 @@ def wait_briefly(job: Job, is_enough: Callable[[Any], bool]) -> None:
 
 
 def _patience_for(job: Job) -> float:
-    """Return the seconds that a page may still wait for this job. A waiting page draws nothing
-    new.
+    """Return the seconds that a page may still wait for this job before it shows a progress bar.
+
+    The wait is short, because a waiting page draws nothing new.
     """
     return max(0.0, _PATIENCE - job.age.elapsed)
 
@@ -215,7 +216,8 @@ class Request(NamedTuple):
 def request(name: str, what: Any) -> None:
     """Record that the visitor pressed the button called `name`, to ask for `what`.
 
-    If the job that is held under this name has ended, it will run again from its last result.
+    If a job was passed to `hold` under this name and has ended, it will run again from its last
+    result.
     """
     st.session_state[f"request {name}"] = Request(what, st.session_state.time_limit)
     if (job := held(name)) and not job.running:

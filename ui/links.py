@@ -45,15 +45,15 @@ _token = lru_cache(maxsize=16)(to_token)
 
 
 def limit_browser_history() -> None:
-    """Load the script that keeps small changes of the link out of the browser's history."""
+    """Load the script that keeps small changes of the page's URL out of the browser's history."""
     st.components.v2.component("history", js=_HISTORY)(key="browser_history")
 
 
 def restore(page: str) -> None:
-    """Load the problem and the settings from the link, on a session's first run or after Back.
+    """Load the problem and the settings from the URL, when a session starts or after Back.
 
-    Back restores them only if it stays on the same page. Going back to another page keeps the
-    current problem, as the menu does.
+    The browser's Back button restores them only if it stays on the same page. Going back to another
+    page keeps the current problem, as the menu does.
     """
     session, link = st.session_state, st.query_params.to_dict()
     faults: list[str] = []
@@ -75,10 +75,10 @@ def restore(page: str) -> None:
 
 
 def _go_back_to(linked: Version) -> None:
-    """Make the link's version of the problem the current one.
+    """Make `linked`, the version of the problem that the URL holds, the current version.
 
-    If the history has a version with the same content, that version is used, because it also has
-    the remarks on an uploaded file.
+    If the Undo history has a version with the same content, that version is used, because it also
+    has the notes and warnings from reading an uploaded file.
     """
     if linked.content != state.version().content:
         versions = reversed(state.history().versions)
@@ -180,7 +180,7 @@ def problem_of(token: str) -> Problem:
 
 
 def parameters_of(version: Version) -> dict[str, str]:
-    """Return the link parameters that hold as much of this version as fits in a link.
+    """Return the URL parameters that hold as much of this version of the problem as fits in a URL.
 
     If something does not fit, the parameter `kept` has the version's id on this server.
     """

@@ -30,16 +30,21 @@ _MOST_NAMED = 4
 
 
 def _may_have_one(problem: Problem) -> bool:
-    """Return whether a linking variable is continuous or lacks a finite lower or upper bound."""
+    """Return whether the problem may have an obstacle to building a network.
+
+    That is so if a leader variable in the follower's problem is continuous, or lacks a finite lower
+    or upper bound.
+    """
     ranges = (problem.x[j].upper - problem.x[j].lower for j in problem.linking)
     return bool(problem.continuous_linking) or not all(map(math.isfinite, ranges))
 
 
 def needs_grid_or_range(problem: Problem) -> bool:
-    """Return whether the problem needs a grid or a range before it can have a network.
+    """Return whether a leader variable needs a grid or a finite range before a network can be
+    built.
 
-    The result is also true while that is still being checked. Unlike `offer_grid_or_range`, this
-    function draws nothing.
+    A grid restricts a continuous variable to the multiples of a step. The result is also true while
+    the ranges are still being checked. Unlike `offer_grid_or_range`, this function draws nothing.
     """
     if problem.continuous_linking or not _may_have_one(problem):
         return bool(problem.continuous_linking)
@@ -49,10 +54,10 @@ def needs_grid_or_range(problem: Problem) -> bool:
 
 
 def replace_page(title: str) -> bool:
-    """Draw a substitute for a page if the problem cannot have a network yet, and return whether it
-    did.
+    """Draw a substitute page if the problem cannot have a network yet, and return whether it did.
 
-    The substitute shows the problem, and offers the missing grid or range.
+    The substitute shows the problem, and offers to discretise the leader's continuous variables or
+    to give its unbounded variables a range.
     """
     problem = state.problem()
     heading = st.container()
@@ -77,10 +82,10 @@ def show_the_plane(problem: Problem) -> None:
 
 
 def offer_grid_or_range(problem: Problem) -> bool:
-    """Offer the grid or the ranges that the problem needs before it can have a network.
+    """Offer to discretise or to bound the leader variables that prevent building a network.
 
-    Return true if one is needed, or if the check whether the constraints imply the ranges has not
-    finished.
+    Return true if there is such a variable, or while it is still being checked whether the
+    constraints imply the missing bounds.
     """
     if problem.continuous_linking:
         _offer_a_grid_for_networks(problem)
@@ -119,7 +124,7 @@ def offer_a_grid(problem: Problem, cause: str, others: dict[str, advice.Remedy])
 
 
 def offer_ranges(problem: Problem, cause: str = "") -> bool:
-    """Offer a range for each linking variable that has none.
+    """Offer a finite range for each leader variable in the follower's problem that has none.
 
     Return true if a range is missing, or if the check for missing ranges has not finished.
     """
@@ -152,7 +157,7 @@ def _range_label(problem: Problem, ranges: Ranges) -> str:
 
 
 def about_the_grid(problem: Problem) -> None:
-    """Show the steps of a gridded problem, with buttons that halve the steps or remove the grid."""
+    """Show the step of each discretised variable, with buttons that halve or remove the steps."""
 
     def halve() -> None:
         try:

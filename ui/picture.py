@@ -76,7 +76,7 @@ Listener = Callable[[Any], None]
 
 
 def load_library() -> None:
-    """Send the viewer's JavaScript and CSS to the browser.
+    """Send the JavaScript and CSS that draw the app's interactive pictures to the browser.
 
     They are in a separate element that never changes, so that the browser receives them only once.
     """

@@ -39,7 +39,7 @@ _POLL_SECONDS = 0.1
 
 
 class Busy(TooLargeError):
-    """The error for a job that cannot start because the server's queue of runs is full."""
+    """The error for a job that cannot start because the server's queue of computations is full."""
 
 
 def _warm_up() -> None:
@@ -59,7 +59,10 @@ def _give_way_to_pages(worker: Worker) -> None:
 
 
 class Pool:
-    """The server's worker processes, with the queue of runs and a cache of their results."""
+    """The server's worker processes, with the queue of runs and a cache of their results.
+
+    A run is a background computation, shared by all visitors who ask for the same result.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Condition()
@@ -102,7 +105,7 @@ class Pool:
     # Choosing which run gets a worker. These methods are called under the lock.
 
     def _workers_held(self, runs: list[SharedRun]) -> dict[SharedRun, int]:
-        """Return, for each run, the number of workers held by its visitor who has the fewest."""
+        """Return, for each run, the fewest workers that any visitor waiting for it is using now."""
         counts = Counter(visitor for run in self._working for visitor in run.visitors)
         return {run: min((counts[each] for each in run.visitors), default=0) for run in runs}
 
@@ -112,9 +115,9 @@ class Pool:
         return sorted(waiting, key=self._workers_held(waiting).__getitem__)
 
     def _next_to_pause(self) -> SharedRun | None:
-        """Return the run that should give its worker to a waiting run, or `None`.
+        """Return the computation that should give its worker to a waiting one, or `None`.
 
-        Only one run is paused at a time.
+        Only one computation is paused at a time.
         """
         if len(self._working) < limits.MAX_JOBS or any(run.is_stopping for run in self._working):
             return None
@@ -139,9 +142,9 @@ class Pool:
                 self._put_back(worker, run)
 
     def _wait_for_turn(self, run: SharedRun) -> tuple[Worker, Call] | None:
-        """Wait for a worker, begin the run's next turn, and return the worker and the call to make.
+        """Wait for a worker, and begin the run's next turn (one function call in that worker).
 
-        Return `None` if no job is waiting for the run any more.
+        Return the worker and the call to make, or `None` if no job is waiting for the run any more.
         """
         with self._lock:
             while True:
@@ -160,8 +163,8 @@ class Pool:
     def _take_turn(self, run: SharedRun, worker: Worker, call: Call) -> None:
         """Execute the call in the worker, and pass each result to the run.
 
-        If the turn is paused or no job waits for it, it gets `run.patience` seconds to end. After
-        that, its worker is killed.
+        If the call is asked to pause or no job waits for it, it gets `run.patience` seconds to end.
+        After that, its worker is killed.
         """
         patience, was_cancelled, is_paused = Deadline(run.patience), False, False
 
@@ -226,10 +229,10 @@ class Pool:
             self._lock.notify_all()
 
     def _start_workers(self) -> None:
-        """Start workers until there is one for each run that could begin a turn now, or one spare.
+        """Start workers until there is one for each computation that could begin now, or one spare.
 
-        Starting a worker takes longer than most jobs. So a run does not wait for a particular
-        worker, and takes whichever is ready first.
+        Starting a worker takes longer than most jobs. So a computation does not wait for a
+        particular worker, and takes whichever is ready first.
         """
         wanted = max(1, min(len(self._queue()), limits.MAX_JOBS - len(self._working)))
         while len(self._idle) + len(self._starting) < wanted:

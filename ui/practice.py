@@ -60,9 +60,10 @@ def _ask(asked: list[Question], stamp: str) -> None:
 
 
 def _offer_a_variant(problem: Problem) -> None:
-    """Draw the seed's box, and a button that loads the variant of the problem for that seed.
+    """Draw an input for a random seed, and a button that loads that seed's variant of the problem.
 
-    Every variant is made from the original problem, so that a seed gives everyone the same variant.
+    A variant has the same size but other numbers. Every variant is made from the original problem,
+    so that a seed gives everyone the same variant.
     """
     session = st.session_state
     with st.container():
@@ -82,10 +83,10 @@ def _offer_a_variant(problem: Problem) -> None:
 
 
 def _original_of(problem: Problem) -> Problem:
-    """Return the problem of which this one is a seeded variant, or this problem if there is none.
+    """Return the problem from which a random seed generated this one, or else `problem` itself.
 
-    The link holds the original problem. The session also remembers earlier originals, which are
-    needed after an Undo.
+    The page's URL holds the original problem. The session also remembers earlier originals, which
+    are needed after an Undo.
     """
     session, named = st.session_state, name_and_seed(problem)
     known = session.setdefault("originals", set())
@@ -114,7 +115,7 @@ def _original_of(problem: Problem) -> Problem:
 
 
 def _seed() -> int:
-    """Draw the number box for the seed, and return the seed. The link stores the seed as text."""
+    """Draw the input for the random seed, and return the seed. The URL stores the seed as text."""
     session = st.session_state
 
     def changed() -> None:

@@ -67,7 +67,8 @@ class Job:
 class SharedRun:
     """A background computation that all jobs with the same request share.
 
-    If it is stopped, it must start again from the beginning. The pool calls its methods under a
+    It works in turns, and a turn is one function call in a worker process. If a turn is stopped,
+    the next one starts again from the beginning. `Pool` calls the methods of this class under a
     lock.
     """
 
@@ -111,15 +112,16 @@ class SharedRun:
         return self.jobs[0].call
 
     def is_turn_wanted(self) -> bool:
-        """Return whether any job is waiting for the current turn."""
+        """Return whether any job is waiting for the current turn (the call that a worker
+        executes)."""
         return any(job.key == self._working_for for job in self.jobs)
 
     def should_stop(self) -> bool:
-        """Return whether the current turn should end early, so that the next turn can begin."""
+        """Return whether the worker's current call should end early, so that the next can begin."""
         return False
 
     def end_turn(self, was_cancelled: bool, was_killed: bool) -> None:
-        """Record the end of the turn, and release the jobs that it has completed.
+        """Record that the worker's call has ended, and finish the jobs whose result is now final.
 
         If the worker was killed, the jobs that were waiting get the partial result, but a later job
         makes the computation run again.
@@ -132,7 +134,7 @@ class SharedRun:
 
     @property
     def needs_its_worker(self) -> bool:
-        """Return whether the last turn left data in its worker's memory that a later turn could
+        """Return whether the last call left data in its worker's memory that a later call could
         use.
         """
         return False
@@ -171,10 +173,11 @@ class SharedRun:
 
 
 class ContinuedRun(SharedRun):
-    """A run whose function receives the last turn's result as `earlier`, and continues from it.
+    """A background computation that continues from its last result after it was stopped.
 
-    The run's key depends only on the call's function and positional arguments, which say what is
-    computed. The options and the time limit only say how much time a turn gets.
+    Its function receives that result as the argument `earlier`. The `key` that identifies the
+    computation depends only on the function and its positional arguments, which say what is
+    computed. The options and the time limit only say how much time a call gets.
     """
 
     def __init__(self, call: Call) -> None:
@@ -183,7 +186,7 @@ class ContinuedRun(SharedRun):
     def is_final_for(self, job: Job) -> bool:
         """Return whether the current result is final for this job.
 
-        During a turn that was started for another job, the result is final once the turn has lasted
+        While a worker executes another job's call, the result is final once that call has lasted
         for this job's own time limit.
         """
         limit = job.call.time_limit

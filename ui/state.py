@@ -65,8 +65,8 @@ _KEPT_PREFIX = "kept_"
 def keep_widgets() -> None:
     """Keep Streamlit from forgetting the values of widgets that are on another page.
 
-    Streamlit can still drop the values if the page changes in the middle of a run, so this function
-    also keeps a copy of them.
+    Streamlit can still drop the values if the visitor changes page while a page's script is
+    running, so this function also keeps a copy of them.
     """
     session = st.session_state
     copy = session.setdefault("copy_of_widgets", {})
@@ -130,8 +130,10 @@ def move(by: int) -> None:
 
 
 def _reset_after_leaving(old: Problem) -> None:
-    """Reset the settings that refer to parts of the old problem: the traced x and the varied
-    number.
+    """Clear the notice above the page, and reset the settings that refer to the `old` problem.
+
+    The x chosen on the Trace page is reset if the problem has changed. The number chosen in the
+    "What if?" view is reset only if the problem's name has changed.
     """
     session = st.session_state
     session.notice = None
@@ -149,7 +151,7 @@ def discard_fault() -> None:
 def set_pessimistic(is_pessimistic: bool) -> None:
     """Make all followers pessimistic, or all optimistic.
 
-    A sample loses its description, because the description may no longer be true.
+    A built-in sample problem loses its description, because the description may no longer be true.
     """
     old, is_sample = version(), bool(sample_name())
     description = "" if is_sample else old.problem.description
@@ -172,14 +174,18 @@ def _sample(name: str) -> Problem:
 
 
 def sample_name(of: Problem | None = None) -> str | None:
-    """Return the name of the sample that equals this problem, by default the current one."""
+    """Return the name of the built-in sample that equals the problem `of`, or `None`.
+
+    By default, `of` is the current problem.
+    """
     of = of or problem()
     return of.name if of.name in samples() and _sample(of.name) == of else None
 
 
 def title(problem: Problem, most: int) -> str:
-    """Return the problem's name, shortened to `most` characters, with "(gridded)" added if it has a
-    grid.
+    """Return the problem's name, shortened to `most` characters.
+
+    "(gridded)" is added if a continuous variable is restricted to the multiples of a step.
     """
     name = " ".join(in_words(problem.name).split())
     if len(name) > most:

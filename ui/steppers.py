@@ -22,7 +22,10 @@ _MOST_STEPPERS = 100
 
 
 def show() -> None:
-    """Draw the steppers, if the problem has named numbers. `web/steppers.js` does the drawing."""
+    """Draw a stepper (buttons that raise or lower a value) for each number named in the problem.
+
+    `web/steppers.js` does the drawing.
+    """
     session, problem = st.session_state, state.problem()
     numbers = _numbers(problem)
     if not numbers or source_text(problem, with_heading=True) is None:
@@ -38,7 +41,7 @@ def show() -> None:
 
 
 def _numbers(problem: Problem) -> dict[str, float]:
-    """Return the named numbers that the text does not compute from other data."""
+    """Return the numbers that the problem's text names, except those computed from other data."""
     if problem.source is None:
         return {}
     numbers, derived = problem.source.numbers, problem.source.derived
@@ -47,7 +50,7 @@ def _numbers(problem: Problem) -> dict[str, float]:
 
 
 def _keep_step(step: Mapping[str, Any]) -> None:
-    """Store a stepper's change, which `catch_up` applies later.
+    """Store a change that the visitor made to a named number, which `catch_up` applies later.
 
     The change is not applied here, because the visitor's next click can interrupt a callback.
     """
@@ -59,10 +62,10 @@ def _keep_request_for_a_chart(name: str) -> None:
 
 
 def catch_up() -> None:
-    """Apply the steppers' latest stored change, and open a number's chart if the visitor asked for
-    it.
+    """Apply the change to the problem's named numbers that `_keep_step` stored last.
 
-    The stored change has the new value of every number that has not been applied yet.
+    That change includes all earlier ones that have not been applied yet. If the visitor asked for a
+    chart of the optimum against one number, open that chart too.
     """
     session = st.session_state
     step = session.get("unread_step")

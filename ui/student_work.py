@@ -22,7 +22,8 @@ _STAMP_LENGTH = 10
 def stamp_of(problem: Problem, order: str = "") -> str:
     """Return the short hash that ties a student's work to this problem.
 
-    For merges, pass the variable `order` too, because they depend on it.
+    If the work is merging nodes by hand, pass the variable `order` too, because the nodes depend on
+    it.
     """
     text = f"{fingerprint_for_saved_work(problem)}{order}"
     return hashlib.sha256(text.encode()).hexdigest()[:_STAMP_LENGTH]
@@ -33,11 +34,10 @@ def write(key: str, stamp: str, text: str) -> None:
 
 
 def read(key: str, stamp: str) -> str:
-    """Return the student's answers or merges for the problem with this stamp, and put them in the
-    link.
+    """Return the student's "answers" or node "merges", as `key` says, and put them in the URL.
 
-    Work for another problem is kept in the session, and is restored when the visitor returns to
-    that problem.
+    `stamp` is the problem's hash from `stamp_of`. Work for another problem is kept in the session,
+    and is restored when the visitor returns to that problem.
     """
     session = st.session_state
     aside = state.history().student_work

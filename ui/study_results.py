@@ -69,7 +69,7 @@ def show(rows: list[ResultRow], given: Sequence[Instance] = ()) -> None:
 
 
 def _without_needless_tags(rows: list[ResultRow]) -> list[ResultRow]:
-    """Return the rows with the version tag removed from the name of each user-defined method.
+    """Return the rows with each user-defined method's name stripped of the tag for its version.
 
     A method keeps its tag if the rows have several versions of that method.
     """

@@ -42,10 +42,11 @@ follower
 
 
 def text_of(version: Version) -> str | None:
-    """Return the text that the editors show for this version, or `None` if the problem is too
+    """Return the text that the editors show for this version of the problem, or `None` if too
     large.
 
-    A sample's text has no title, because an edit makes the sample the visitor's own problem.
+    A built-in sample's text has no title, because an edit makes the sample the visitor's own
+    problem.
     """
     if version.in_the_box:
         return version.in_the_box.text
@@ -58,14 +59,15 @@ def store_edit(edit: Mapping[str, str], editor: str = _OVERVIEW) -> None:
     """Store an edit of the problem's text, which `catch_up` applies later.
 
     The edit is not applied here, because the visitor's next click can interrupt a callback. `edit`
-    has the text and the editor's edition (see `History.edition`). It may also have "burst", an id
-    shared by the edits of one stretch of uninterrupted typing.
+    has the "text", and the "edition", an id from `History.edition` that shows whether something
+    else has changed the problem meanwhile. It may also have "burst", an id shared by the edits of
+    one stretch of uninterrupted typing.
     """
     st.session_state.unread = edit, editor
 
 
 def catch_up() -> None:
-    """Add the text that was last typed to the history."""
+    """Add the problem text that `store_edit` stored last to the Undo history."""
     if unread := st.session_state.get("unread"):
         edit, editor = unread
         if not edit["edition"].startswith(state.history().id):
@@ -78,10 +80,10 @@ def catch_up() -> None:
 
 
 def _add_edit(edit: Mapping[str, str], editor: str) -> None:
-    """Add an edited text to the history.
+    """Add an edited problem text to the Undo history.
 
     The new text replaces the current version if that is half typed and the edit deletes little. A
-    version is half typed if it is invalid, or comes from the same burst of typing.
+    version is half typed if it is invalid, or comes from the same stretch of uninterrupted typing.
     """
     session, old = st.session_state, state.version()
     is_same_burst = "burst" in edit and (edit["burst"], old) == session.get("end_of_the_burst")

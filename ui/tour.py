@@ -110,9 +110,7 @@ def _trade_off(problem: Problem) -> None:
 
 
 class Stop(NamedTuple):
-    """One stop of the tour: its text, its sample and figure, and the page for exploring that
-    sample.
-    """
+    """One stop of the guided tour: its text, sample problem and figure, and a page to go on to."""
 
     title: str
     sample: str

@@ -50,7 +50,9 @@ class Typed:
 
     @property
     def place(self) -> TextPosition | None:
-        """Return the line and column of the mistake, or `None` if the error message names none."""
+        """Return the line and column of the text's mistake, or `None` if no error message names
+        them.
+        """
         return place_of_error(self.fault)
 
     def pointer(self) -> str:
@@ -119,10 +121,12 @@ def from_file(text: str, problem: Problem) -> Typed | None:
 def with_other_ties(
     problem: Problem, own: Typed | None, wanted: Problem, is_sample: bool
 ) -> Typed | None:
-    """Return the problem's text, edited to be optimistic or pessimistic as `wanted` is.
+    """Return the problem's text, edited to make the follower optimistic or pessimistic as in
+    `wanted`.
 
-    The text is `own` if that is given, and otherwise the problem's source text. The result is
-    `None` if there is no text, or if reading the edited text does not give `wanted`.
+    The text that is edited is `own`, the visitor's typed text, or else the text that the problem
+    was read from. The result is `None` if there is no text, or if reading the edited text does not
+    give `wanted`.
     """
     text = own.text if own else source_text(problem, with_heading=True)
     if text is None:

@@ -49,9 +49,8 @@ class Version:
 
     @cached_property
     def fault(self) -> str | None:
-        """Return the reason why the last edit of the text or the grids is not valid, or `None` if
-        it is.
-        """
+        """Return what is wrong with the last edit of the text or tables, or `None` if it is
+        valid."""
         if self.mistyped:
             return self.mistyped.fault
         return self.draft.fault() if self.draft else None
@@ -63,9 +62,8 @@ class Version:
 
     @property
     def content(self) -> tuple[object, ...]:
-        """Return a value that is equal for two versions if they show the same problem and the same
-        entries.
-        """
+        """Return a value that is equal for two versions with the same problem, texts and
+        mistakes."""
         texts = [each and each.text for each in (self.typed, self.mistyped, self.problem.source)]
         bad_cells = self.draft if self.fault else None
         return self.problem, *texts, bad_cells

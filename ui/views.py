@@ -31,9 +31,10 @@ _PROBLEMS_REMEMBERED = 20
 
 
 def exact(problem: Problem, kind: str, order: Order) -> Job:
-    """Start building an exact network, show the progress, and return the job.
+    """Start building a network that gives the follower's exact optimal value for every x.
 
-    If the network is too large, no message is shown here. Call `explain_size` for that.
+    Show the progress, and return the background job. If the network is too large, no message is
+    shown here. Call `explain_size` for that.
     """
     job = jobs.start(exact_view, problem, kind, order)
     jobs.follow([job], "Building the exact network")
@@ -67,13 +68,13 @@ def curve(
 
 
 def budgeted(problem: Problem, budget: int, settings: Settings) -> View | None:
-    """Return the budget-limited network as far as it has been built, or `None` if there is none
-    yet.
+    """Return the network with at most `budget` nodes per layer, or `None` if none is built yet.
 
-    The page runs again as the network grows, and the view's `bound` may come later. Usually the
-    network is taken from the shared curve of bounds. It is built by a separate job in two cases.
-    With a rule that only merges, the view must record the merges. With several followers, the curve
-    has no single network.
+    The network may be unfinished. The page runs again as it grows, and the view's `bound` may come
+    later. Usually the network is taken from the computation of bounds that all pages share
+    (`jobs.curve`). It is built by a separate job in two cases. With a rule that only merges nodes,
+    the view must record the merges. With several followers, the shared computation has no single
+    network.
     """
     if not settings.splits or may_have_parts(problem):
         return growing(jobs.start(budget_view, problem, budget, settings))
@@ -93,7 +94,7 @@ def budgeted(problem: Problem, budget: int, settings: Settings) -> View | None:
 
 
 def growing(job: Job) -> View | None:
-    """Show the progress of a job that builds a network, and return its latest view."""
+    """Show the progress of a job that builds a network, and return the network built so far."""
     jobs.follow([job], _BUILDING, redraw=True)
     return job.result
 
@@ -101,10 +102,11 @@ def growing(job: Job) -> View | None:
 def with_flows(
     problem: Problem, budget: int, settings: Settings
 ) -> tuple[View, Bound, Bound] | None:
-    """Return a budget-limited network, its flow model's bound, and the bound of that model's LP
+    """Return a network of limited width, the bound that it gives, and the bound of the LP
     relaxation.
 
-    The result is `None` until all three are ready.
+    Both bounds come from the flow model, in which one unit of flow follows the path of x through
+    the network. The result is `None` until all three are ready.
     """
     view = budgeted(problem, budget, settings)
     if view is None or view.bound is None or view.bound.status == "so_far":

@@ -35,8 +35,9 @@ _ABOUT_VALUES = "Write a list such as `5, 6, 7`, a range such as `0..4`, or `0..
 
 
 def open_for(name: str) -> None:
-    """Open the "What if?" view for this named number. Values that the visitor already chose for it
-    are kept.
+    """Open the "What if?" view, which charts the optimum as the number called `name` varies.
+
+    Values that the visitor already chose for that number are kept.
     """
     if _chosen_name_and_values()[0] != name:
         st.session_state.vary = f"{name}="

@@ -41,10 +41,10 @@ the list.
 
 @dataclass(frozen=True)
 class Census:
-    """A list of every leader decision x within the variables' ranges, with its state, φ and
-    feasibility.
+    """Every leader decision x in range, with A x, the follower's optimal value φ and feasibility.
 
-    Each array has one row for each x. Leader variables that are not linking variables are 0.
+    Each array has one row for each x. Leader variables that do not appear in the follower's problem
+    are 0.
     """
 
     form: Form
@@ -120,8 +120,9 @@ def _counted(form: Form, deadline: Deadline) -> Census | None:
 def _is_feasible(form: Form, x: Floats, deadline: Deadline) -> bool:
     """Return whether some y satisfies all constraints with this x, including the leader's.
 
-    The follower must have a feasible response to x. No solve is needed if the user wrote no leader
-    constraints, because those that a rewriting adds can always be satisfied.
+    The caller must know that the follower has a feasible response to x. No solve is then needed if
+    the user wrote no leader constraints, because those that valuenet adds when it reformulates a
+    problem can always be satisfied.
     """
     if not len(form.stated.h):
         return True
@@ -199,10 +200,10 @@ class Traffic(NamedTuple):
 
 
 def traffic_of(network: Network) -> Traffic | None:
-    """Return how the leader decisions pass through the network.
+    """Return a summary of which leader decisions x pass through each node of the network.
 
-    The result is `None` if the network is empty, if it is an ordinary exact network, or if its x
-    cannot all be listed.
+    The result is `None` if the network is empty, or if its x cannot all be listed. It is also
+    `None` for an exact network that was not built by splitting and is valid for every x.
     """
     is_plain = network.exact and not network.from_cells and not network.leader_feasible_only
     census = None if is_plain or not network.nodes else census_of(network.form)
@@ -224,9 +225,10 @@ def traffic_of(network: Network) -> Traffic | None:
 
 
 def _paths(network: Network, bits: Ints, nodes: Ints) -> list[Ints]:
-    """Return, for each layer, the number of different paths on which these x reach each node.
+    """Return, for each layer, the number of different paths on which the given x reach each node.
 
-    All x with the same digits above a layer count as one path to that layer.
+    `bits` and `nodes` have the arcs and the nodes on the path of each x. All x that take the same
+    arcs above a layer count as one path to that layer.
     """
     counts = []
     for depth, width in enumerate(network.widths):
@@ -239,9 +241,10 @@ def _paths(network: Network, bits: Ints, nodes: Ints) -> list[Ints]:
 def _narrowed(
     network: Network, boxes: list[StateBoxes], bits: Ints, nodes: Ints
 ) -> list[StateBoxes]:
-    """Return the boxes, each shrunk to the smallest box around the states of these x at its node.
+    """Return each node's box (a range for each entry of A x), shrunk to fit the x that reach it.
 
-    A node that none of these x reaches keeps its box.
+    `bits` and `nodes` have the arcs and the nodes on the path of each x. A node that none of these
+    x reaches keeps its box.
     """
     states, found = np.tile(root_state(network.form), (len(bits), 1)), boxes[:1]
     for depth, column in enumerate(columns(network.form.state_matrix, network.layers), 1):

@@ -22,8 +22,9 @@ from .census import MOST_X, MOST_X_BY_SOLVER, Census, census_of
 
 
 class Choice(NamedTuple):
-    """One leader decision x, with a best response and the leader's result, all in the working
-    form.
+    """One leader decision x, with a best response and the leader's best solution for that x.
+
+    All values refer to the problem's `Form`, which is rescaled and in which both players minimise.
     """
 
     x: Floats
@@ -66,11 +67,11 @@ def choices_of(census: Census, deadline: Deadline) -> list[Choice]:
 
 
 def beyond_the_ranges(form: Form, most: int) -> list[Choice] | None:
-    """List the x that are within their declared bounds, but outside the ranges that networks cover.
+    """List the x that are within their declared bounds, but that networks leave out.
 
-    The follower has no feasible response to any of these x. The result is `None` if there are more
-    than `most` of them, or if there are any and the leader's constraints were used to narrow a
-    range.
+    Networks cover only the narrower ranges from `form.least` to `form.most`. The follower has no
+    feasible response to any listed x. The result is `None` if there are more than `most` such x, or
+    if there are any and the leader's constraints were used to narrow a range.
     """
     linking = form.linking
     lower, upper = form.lower[linking], form.upper[linking]

@@ -96,9 +96,10 @@ def vary_further(
     time_limit: float | None,
     progress: Callable[[Variation], None],
 ) -> Variation:
-    """Continue the `earlier` variation, solving only for the values that are not finished.
+    """Solve the problem for each of the `values` of the number `name` that `earlier` left
+    unfinished.
 
-    The other arguments are those of `variation_view`.
+    The result includes the earlier results. The other arguments are those of `variation_view`.
     """
     known = earlier.points if earlier else ()
     places = [k for k in range(len(values)) if k >= len(known) or not is_finished(known[k])]
@@ -124,8 +125,9 @@ def is_finished(point: VariationPoint) -> bool:
 
 
 def _best_point(problem: Problem, old: VariationPoint, new: VariationPoint) -> VariationPoint:
-    """Return the new point, but keep each result of the old point that the new attempt did not
-    match.
+    """Combine two attempts at the same value of the varied number, keeping the better results.
+
+    The solution, the high-point bound and the network's bound are each compared separately.
     """
     is_worse = _better(problem, new.objective, old.objective) != new.objective
     if _falls_short(old.status, new.status, is_worse):

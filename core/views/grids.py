@@ -8,7 +8,7 @@ from ..problem.problem import Problem
 
 
 def can_be_solved_as_it_is(problem: Problem) -> bool:
-    """Return whether `solve` accepts the problem's continuous variables without a grid."""
+    """Return whether `solve` accepts the problem without discretising its continuous variables."""
     try:
         form_to_solve(problem)
     except InputError:

@@ -37,8 +37,11 @@ computed. The picture joins them by straight lines.
 
 
 class Hulls(NamedTuple):
-    """The values of z, the variable for φ, that each LP relaxation permits along a path on the
-    edges of the cube of binary x.
+    """The values that two LP relaxations permit for z, which models the follower's optimal value.
+
+    They relax the flow model (a flow through the network) and the indicator model (a binary
+    variable for each value of A x). The values are taken along a path on the edges of the cube of
+    binary x.
     """
 
     corners: list[str]
@@ -51,9 +54,9 @@ class Hulls(NamedTuple):
 
 
 def about_hulls(found: Hulls) -> str:
-    """Return the caption for the picture that compares the two LP relaxations.
+    """Return the caption for the picture of the flow model's and the indicator model's LPs.
 
-    The caption depends on the result, because the relaxations may be equal on the edges that are
+    The caption depends on `found`, because the two LP relaxations may be equal at the x that are
     drawn.
     """
     start = "In both models, z stands for the follower's optimal value φ(x)."
@@ -80,9 +83,10 @@ def _are_equal(one: float, other: float) -> bool:
 
 
 def why_no_hulls(problem: Problem) -> str | None:
-    """Return the reason why the two LP relaxations cannot be drawn for this problem, or `None`.
+    """Return why the flow model's and the indicator model's LPs cannot be drawn, or `None`.
 
-    The picture needs at least one linking variable, and none may have more than two values.
+    The picture needs at least one leader variable in the follower's problem, and none of those may
+    have more than two values.
     """
     form = form_of(problem)
     needs = "This picture needs binary linking variables"
@@ -95,10 +99,11 @@ def why_no_hulls(problem: Problem) -> str | None:
 
 
 def hulls(problem: Problem) -> Hulls:
-    """Compute the values of z that each LP relaxation permits along a path through the optimal x.
+    """Compute what the flow and indicator models' LPs permit as the follower's optimal value.
 
-    The path starts with every binary digit of x at 0, and sets one digit to 1 at each step. The
-    digits that are 1 in the optimal x come first.
+    The values are computed along a path through the optimal x. The path starts with every binary
+    digit of x at 0, and sets one digit to 1 at each step. The digits that are 1 in the optimal x
+    come first.
     """
     if reason := why_no_hulls(problem):
         raise InputError(reason)
@@ -132,8 +137,10 @@ def hulls(problem: Problem) -> Hulls:
 
 
 def _indicator_range(form: Form, states: Any, values: Floats, state: Any) -> Any:
-    """Return the two extreme values of z that the indicator model's LP permits at this state, or
-    `None` if that LP has no optimum.
+    """Return the two extremes of the follower's value that the indicator model's LP permits.
+
+    That LP writes `state`, a value of A x, as a convex combination of the `states`, and combines
+    their `values` with the same weights. The result is `None` if the LP has no optimum.
     """
     count, ends = len(values), []
     for sign in (1, -1):

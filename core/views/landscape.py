@@ -1,4 +1,4 @@
-"""Compute φ as one or two components of the state A x vary.
+"""Compute the follower's optimal value φ as one or two components of the state A x vary.
 
 Each component belongs to one follower constraint. The other components are fixed at their values
 for a given x.
@@ -37,9 +37,10 @@ finite.
 
 
 class Landscape(NamedTuple):
-    """The values of φ on a grid over one or two components of the state, in the user's units.
+    """The follower's optimal value φ, sampled over one or two components of A x.
 
-    An entry of `values` is NaN if the follower is infeasible there, or if time ran out.
+    All numbers are in the units of the user's problem. An entry of `values` is NaN if the follower
+    is infeasible there, or if time ran out.
     """
 
     rows: tuple[int, ...]
@@ -51,10 +52,11 @@ class Landscape(NamedTuple):
 
 
 def rows_by_effect(problem: Problem, x: Sequence[float]) -> list[int]:
-    """Return the follower constraints that contain x, sorted by how strongly they affect φ.
+    """Return the follower constraints that contain x, those that affect the follower most first.
 
-    A constraint comes earlier if φ takes more different values when only its component of the state
-    varies. The other components are fixed at their values for `x`.
+    A constraint comes earlier if the follower's optimal value takes more different values when only
+    that constraint's component of A x varies. The other components are fixed at their values for
+    `x`.
     """
     form, deadline = form_of(problem), Deadline(_PROBE_SECONDS)
     anchor = form.state(form.grid.forward(x))
@@ -71,11 +73,11 @@ def rows_by_effect(problem: Problem, x: Sequence[float]) -> list[int]:
 def landscape(
     problem: Problem, rows: tuple[int, ...], x: Sequence[float], time_limit: float = _MOST_SECONDS
 ) -> Landscape:
-    """Compute φ on a grid over the state's components `rows`, with the others fixed at their values
-    for `x`.
+    """Compute the follower's optimal value φ on a grid over the components `rows` of A x.
 
-    `rows` are positions among the follower constraints that contain x. A coarse grid first finds
-    where φ is finite, so that the fine grid covers only that region.
+    The other components are fixed at their values for `x`. `rows` are positions among the follower
+    constraints that contain x. A coarse grid first finds where φ is finite, so that the fine grid
+    covers only that region.
     """
     form, deadline = form_of(problem), Deadline(min(_MOST_SECONDS, _TIME_SHARE * time_limit))
     anchor, follower = form.state(form.grid.forward(x)), follower_of(form)
@@ -103,9 +105,9 @@ def landscape(
 def _levels(
     form: Form, anchor: Ints, row: int, count: int, span: tuple[int, int] | None = None
 ) -> Ints:
-    """Return about `count` evenly spaced values for one component of the state.
+    """Return about `count` evenly spaced values for the component `row` of A x.
 
-    The value in the state `anchor` is always included, so that a small feasible region is not
+    That component's value in `anchor` is always included, so that a small feasible region is not
     missed.
     """
     i = user_rows(form)[row]
@@ -114,10 +116,10 @@ def _levels(
 
 
 def _states(form: Form, anchor: Ints, rows: Sequence[int], levels: list[Ints]) -> Ints:
-    """Return a state for every combination of the `levels`, with its other components taken from
-    `anchor`.
+    """Return a state (a vector A x) for every combination of the `levels` of the components `rows`.
 
-    An equation is two inequalities in the working form, so both of its components are set.
+    The other components are taken from `anchor`. An equation is two inequalities in `form`, so both
+    of its components are set.
     """
     source, sign = form.rows.source[form.state_rows], np.sign(form.rows.factor[form.state_rows])
     grid = np.meshgrid(*levels, indexing="ij")

@@ -57,8 +57,9 @@ them in groups.
 
 
 class TerminalResponse(NamedTuple):
-    """The state that gives a terminal its value, and a best response `y` at that state, or `None`
-    if there is none.
+    """The state (a vector A x) that gives a terminal node its value, and a best response to it.
+
+    `y` is `None` if the follower has no feasible response.
     """
 
     state: Ints
@@ -115,10 +116,11 @@ def view_of(network: Network, seconds: float = RESPONSE_SECONDS, **more: Any) ->
 
 
 def _states_to_ask(network: Network) -> Ints:
-    """Return, for each terminal, the state at which to solve the follower's problem.
+    """Return, for each terminal, the state (a vector A x) at which to solve the follower's problem.
 
-    Usually this is the terminal's tightest corner. In a reduced network, φ at that corner may
-    differ from the terminal value, so the state of one path to the terminal is used instead.
+    Usually this is the tightest corner of the terminal's box of states, which leaves the follower
+    the least room. In a reduced network, the follower's optimal value at that corner may differ
+    from the terminal's value, so the state of one path to the terminal is used instead.
     """
     if network.kind != "reduced":
         return network.corners(*network.terminal_box())
@@ -132,9 +134,10 @@ def _states_to_ask(network: Network) -> Ints:
 
 
 def views_of(point: Bound, seconds: float = RESPONSE_SECONDS) -> dict[str, View]:
-    """Return a view of each network that the bound comes from, by the name of its follower.
+    """Return a view of each network that the bound `point` comes from, by its follower's name.
 
-    If there is a single network, its name is the empty string.
+    Only the first `MOST_FOLLOWERS` networks are included. If there is a single network, its name is
+    the empty string.
     """
     assert point.network is not None
     networks = dict(itertools.islice(point.networks.items(), MOST_FOLLOWERS)) or {"": point.network}
@@ -189,8 +192,9 @@ def budget_view(
 def _grown_view(
     scheduler: Scheduler, budget: int, deadline: Deadline, progress: Callable[[View], None]
 ) -> View | None:
-    """Build a network by splitting, and return it with its bound, or `None` if time runs out before
-    any network exists.
+    """Build a network by repeatedly splitting groups of x, and return it with its bound.
+
+    The result is `None` if time runs out before any network exists.
     """
 
     def report(result: Bound) -> None:
@@ -202,10 +206,10 @@ def _grown_view(
 
 
 def point_view(problem: Problem, settings: Settings, point: Bound) -> View:
-    """Return the view of the network that a point of a curve comes from.
+    """Return the network that gave the bound `point`, with the data that its picture needs.
 
-    `problem` and `settings` are passed only to make the key of the app's job unique, because the
-    `repr` of a `Bound` includes neither.
+    `problem` and `settings` are passed only because the app caches results by the `repr` of the
+    arguments, and the `repr` of a `Bound` includes neither.
     """
     assert point.network is not None and point.network.form.stated == problem and settings.splits
     return view_of(point.network, bound=point)
@@ -214,8 +218,9 @@ def point_view(problem: Problem, settings: Settings, point: Bound) -> View:
 def lp_bound(
     problem: Problem, settings: Settings, point: Bound, time_limit: float | None = None
 ) -> Bound:
-    """Return the bound of the flow model's LP relaxation for the point's network, with the flow on
-    each arc.
+    """Return the LP relaxation's bound for the network of `point`, with the flow on each arc.
+
+    The model that is relaxed sends one unit of flow along the path of x through the network.
     """
     assert point.network is not None
     relaxed = replace(settings, lp=True)
@@ -225,8 +230,9 @@ def lp_bound(
 def merged_bound(
     problem: Problem, budget: int | None, settings: Settings, time_limit: float | None = None
 ) -> Bound:
-    """Return the bound that merging gives at this budget, with a single network even for several
-    followers.
+    """Return the bound from merging nodes until no layer has more than `budget` of them.
+
+    A single network is built even if there are several followers.
     """
     scheduler = Scheduler(problem, replace(settings, merge=settings.merge_rule), one_network=True)
     return scheduler.bound("flow", budget, Deadline(time_limit), ignore)

@@ -204,9 +204,10 @@ def _bounds(problem: Problem) -> list[HalfPlane]:
 def _window(
     follower: list[HalfPlane], leader: list[HalfPlane], marked: list[Point]
 ) -> tuple[Point, Point]:
-    """Return the lower left and upper right corners of a rectangle around the feasible region.
+    """Return the lower left and upper right corners of the rectangle that the picture shows.
 
-    The rectangle has extra space in each direction in which the region is unbounded.
+    It surrounds the region that the follower's constraints allow, and the `marked` points. It has
+    extra space in each direction in which that region is unbounded.
     """
     crossings = crossings_of(follower + leader)
     corners = [point for point in crossings if all(half.holds(point) for half in follower)]

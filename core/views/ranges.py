@@ -30,9 +30,8 @@ finding the optimum.
 
 
 class Offer(NamedTuple):
-    """The suggested ranges for the linking variables, and whether they are known to contain an
-    optimal x.
-    """
+    """Suggested ranges for unbounded leader variables, and whether they surely hold an optimal
+    x."""
 
     ranges: Ranges
     """The suggested range of each variable that lacks one, by index and in the user's units. It is

@@ -56,7 +56,7 @@ def formats_for(problem: Problem) -> list[str]:
     """Return those of the formats "csv", "xlsx" and "zip" in which this problem can be written.
 
     These formats need the problem rewritten in linear form. That can fail, for example if a
-    continuous price has no grid.
+    continuous leader variable multiplies a follower variable and has not been discretised.
     """
     found = []
     for ending in ("csv", "xlsx", "zip"):

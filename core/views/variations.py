@@ -40,8 +40,9 @@ def variation_view(
     """Solve the problem for each of the `values` of the number called `name`.
 
     `text` is the problem's source text as the editor shows it, so that line numbers in messages
-    match the editor. The text is also part of the job's key. That matters because two equal
-    problems can have different texts, in which the same change of a number has different effects.
+    match the editor. As an argument, the text is also part of the key under which the app caches
+    the result. That matters because two equal problems can have different texts, in which the same
+    change of a number has different effects.
     """
     if problem.source is not None:
         problem = problem.with_source(replace(problem.source, text=text))

@@ -25,9 +25,7 @@ _WITHOUT_SOLUTION = {
 
 
 class BoundExplanation(NamedTuple):
-    """The explanation of the relaxed solution that sets a bound: would the follower choose its
-    y?
-    """
+    """Text that says whether the follower would choose the y of a relaxation's optimal solution."""
 
     gist: str
     """A few sentences to show under a picture in which the path of the relaxed solution's x is
@@ -38,8 +36,9 @@ class BoundExplanation(NamedTuple):
 
 
 def explain_bound(point: Bound) -> BoundExplanation:
-    """Return sentences that give the bound's relaxed solution, and say whether its y is a best
-    response.
+    """Return sentences that give the optimal x and y of the relaxation behind the bound `point`.
+
+    They also say whether that y is a best response.
     """
     if point.network is None or point.x is None or point.y is None:
         unknown = "The relaxed solution of this bound is not known, so no path is highlighted."
@@ -70,7 +69,7 @@ def explain_bound(point: Bound) -> BoundExplanation:
 
 
 def best_response_sentence(problem: Problem) -> str:
-    """Return a sentence that says that the relaxed solution's y is a best response.
+    """Return a sentence that says that the y of a relaxation's solution is a best response.
 
     The sentence also says how ties are broken, because another y may be equally good for the
     follower.
@@ -85,10 +84,10 @@ def _in_full(values: dict[str, float], letter: str) -> str:
 
 
 def _reply(point: Bound, response: Response | None, own_y: str | None) -> str:
-    """Return sentences that say whether the follower would choose the relaxed solution's y.
+    """Return sentences that say whether the follower would choose the relaxation's y, `point.y`.
 
-    The given response is one that the follower would choose instead, or `None` if the follower
-    accepts the relaxed y. `own_y` is the text that names that response.
+    `response` is what the follower would choose instead, or `None` if the follower accepts that y.
+    `own_y` is the text that names `response`.
     """
     assert point.network and point.x is not None and point.y is not None
     if response is None and point.assumes_optimistic_ties:
@@ -116,9 +115,8 @@ def _reply(point: Bound, response: Response | None, own_y: str | None) -> str:
 
 
 def _first_objection(point: Bound, response: dict[str, float]) -> str:
-    """Return sentences about the follower that would gain most by changing from the relaxed y to
-    its best response.
-    """
+    """Return sentences about the follower that gains most by changing from `point.y` to
+    `response`."""
     assert point.network and point.x is not None and point.y is not None
     full_form, found = point.network.form, []
     points = [full_form.chain.forward(point.x | y) for y in (point.y, response)]
@@ -137,11 +135,10 @@ def _first_objection(point: Bound, response: dict[str, float]) -> str:
 
 
 def explained_views(problem: Problem, point: Bound) -> tuple[dict[str, View], BoundExplanation]:
-    """Return the views of the networks behind a point of a curve, and the explanation of its
-    relaxed solution.
+    """Return the networks behind the bound `point`, and an explanation of the bound's x and y.
 
-    `problem` is passed only to make the key of the app's job unique, because the `repr` of a
-    `Bound` does not include its problem.
+    `problem` is passed only because the app caches results by the `repr` of the arguments, and the
+    `repr` of a `Bound` does not include its problem.
     """
     assert point.network is not None and point.network.form.stated == problem
     return views_of(point), explain_bound(point)
