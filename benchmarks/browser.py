@@ -147,7 +147,8 @@ def edit_times(visitor: Visitor) -> None:
 
 def simultaneous_visitors(browser: Any, address: str) -> None:
     """Open 20 different problems at once, and print how long it takes until all show their
-    bound."""
+    bound.
+    """
     problems = [vn.generate("game", seed, n_l=8, n_f=5) for seed in range(20)]
     bounds = [vn.bound(problem, budget=4).bound for problem in problems]
     visitors = [Visitor(profile(browser, eyes=False), address) for _ in problems]

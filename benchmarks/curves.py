@@ -39,7 +39,8 @@ from benchmarks.common import header, line, references, script_parser
 BUDGETS = (1, 2, 4, 8, 16, 32, 64)
 _ROUNDED_REFERENCE = 1e-3
 """A bound this close to a reference optimum counts as equal. Some references have only six
-digits."""
+digits.
+"""
 
 
 def options() -> Namespace:
@@ -70,7 +71,8 @@ def swept(problem: vn.Problem, rule: str, seconds: float, turns: int) -> vn.Swee
 
 def shares(result: vn.Sweep, optimum: float) -> list[float]:
     """Return the share of the gap between the high-point bound and `optimum` closed at each
-    budget."""
+    budget.
+    """
     assert result.hpr.bound is not None
     gap = optimum - result.hpr.bound
     closed = []

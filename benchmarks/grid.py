@@ -27,7 +27,8 @@ _NO_GAP = 1e-9
 
 def summary(runs: list[ResultRow]) -> list[str]:
     """Return three table cells: the runs' mean gap, the runs with no gap, and the runs out of
-    time."""
+    time.
+    """
     gaps = [run["gap"] for run in runs if run["gap"] is not None]
     closed = sum(gap < _NO_GAP for gap in gaps)
     timed_out = sum(run["status"] == "time_limit" for run in runs)

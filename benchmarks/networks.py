@@ -54,7 +54,8 @@ def million_nodes(path: str) -> tuple[str, float]:
 
 def large_layers(path: str, merge: str) -> tuple[str, float]:
     """Build a file's layers at budget 50 with a merge rule. Return a label and the seconds
-    taken."""
+    taken.
+    """
     form, rule = form_of(vn.read(path)), RULES[merge]
     layers = layers_of(form, rule.order)
     extras = not rule.as_published

@@ -42,7 +42,8 @@ def knapsack(terms: int) -> str:
 
 def matrices(terms: int) -> str:
     """Return the text of a problem with two dense matrices that have about `terms` entries in
-    all."""
+    all.
+    """
     n = round((terms / 2) ** 0.5)
     matrix = [[1 + (i + 3 * j) % 9 for j in range(n)] for i in range(n)]
     return f"""A = {matrix}\nB = {matrix}\nc = {matrix[0]}

@@ -38,7 +38,8 @@ def price(name: str, most: int, continuous: bool) -> str:
 
 def grid(size: int) -> Graph:
     """Return a function that lists the arcs of a square grid. The arcs point down and to the
-    right."""
+    right.
+    """
     down = [(v, v + size) for v in range(size * (size - 1))]
     right = [(v, v + 1) for v in range(size * size) if (v + 1) % size]
     return lambda rng: sorted(down + right)

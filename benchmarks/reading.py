@@ -40,7 +40,8 @@ def copies(problem: vn.Problem, count: int) -> vn.Problem:
 
 def long_texts() -> None:
     """Print the times to parse one long constraint, many short ones, and one with a term per
-    line."""
+    line.
+    """
     header("terms", "one constraint: s", "constraints of 10 terms: s", "a line for each term: s")
     for count in (1_000, 10_000, 100_000):
         terms = [f"+ {1 + k % 97}.5 y{k}" for k in range(count)]
@@ -57,7 +58,8 @@ def long_texts() -> None:
 
 def pyomo_followers(count: int) -> Callable[[], vn.Problem]:
     """Return a call that reads a Pyomo model whose followers each have one variable and
-    constraint."""
+    constraint.
+    """
     import pyomo.environ as pyo
 
     model = pyo.ConcreteModel()
@@ -73,7 +75,8 @@ def pyomo_followers(count: int) -> Callable[[], vn.Problem]:
 
 def follower_arguments(x: list[Any], y: list[Any], add: Callable[[Any], Any]) -> list[Any]:
     """Return the arguments that give `from_mip` or `from_pulp` the followers of
-    `pyomo_followers`."""
+    `pyomo_followers`.
+    """
     constraints = {k: add(y[k] + 0.5 <= 3.7 + x[k]) for k in range(len(y))}
     return [dict(enumerate(y)), constraints, {k: -each for k, each in enumerate(y)}, "min"]
 

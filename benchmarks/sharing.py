@@ -64,7 +64,8 @@ def uploads(paths: list[Path]) -> None:
 
 def request(query: str, fragment: str = "") -> bytes:
     """Return the message with which a browser asks Streamlit to run a page, or one fragment of
-    it."""
+    it.
+    """
     message = BackMsg()
     message.rerun_script.query_string = query
     message.rerun_script.fragment_id = fragment
@@ -74,7 +75,8 @@ def request(query: str, fragment: str = "") -> bytes:
 
 def bound_in(message: ForwardMsg) -> float | None:
     """Return the bound at `BUDGET` if the message holds an Overview with that bound final, or
-    None."""
+    None.
+    """
     element = message.delta.new_element
     assert not element.HasField("exception") and not element.HasField("alert"), element
     if "showOverview" not in element.bidi_component.json:

@@ -39,7 +39,8 @@ SHIFT = 1.0
 
 def shifted_mean(seconds: list[float]) -> float:
     """Return the geometric mean of the times, with `SHIFT` added to each and taken off the
-    result."""
+    result.
+    """
     return math.exp(fmean(math.log(each + SHIFT) for each in seconds)) - SHIFT
 
 

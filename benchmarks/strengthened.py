@@ -17,7 +17,8 @@ from valuenet.core.rewriting.profile import paper_budget
 
 def share_closed(bound: float | None, hpr_bound: float, best: float) -> float:
     """Return the share of the gap from the high-point bound to the best known value that is
-    closed."""
+    closed.
+    """
     if bound is None:
         return 0.0
     return max(0.0, bound - hpr_bound) / (best - hpr_bound)

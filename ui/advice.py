@@ -21,7 +21,8 @@ _UNDO = "Undo restores the old text."
 
 def offer(text: str, remedies: Mapping[str, Remedy], warning: bool = False) -> None:
     """Show a message, with a button beside it for each remedy (an action that the message
-    advises)."""
+    advises).
+    """
     with st.container(horizontal=True, vertical_alignment="center"):
         (st.warning if warning else st.info)(markdown_text(text))
         if remedies:

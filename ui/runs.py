@@ -113,7 +113,8 @@ class SharedRun:
 
     def is_turn_wanted(self) -> bool:
         """Return whether any job is waiting for the current turn (the call that a worker
-        executes)."""
+        executes).
+        """
         return any(job.key == self._working_for for job in self.jobs)
 
     def should_stop(self) -> bool:

@@ -50,7 +50,8 @@ class Version:
     @cached_property
     def fault(self) -> str | None:
         """Return what is wrong with the last edit of the text or tables, or `None` if it is
-        valid."""
+        valid.
+        """
         if self.mistyped:
             return self.mistyped.fault
         return self.draft.fault() if self.draft else None
@@ -63,7 +64,8 @@ class Version:
     @property
     def content(self) -> tuple[object, ...]:
         """Return a value that is equal for two versions with the same problem, texts and
-        mistakes."""
+        mistakes.
+        """
         texts = [each and each.text for each in (self.typed, self.mistyped, self.problem.source)]
         bad_cells = self.draft if self.fault else None
         return self.problem, *texts, bad_cells

@@ -36,7 +36,8 @@ follower's objective d·y is continuous.
 
 class _Alternative(NamedTuple):
     """One alternative of a disjunctive cut: row `term` of `CutTerms.matrix` is at most
-    `threshold`."""
+    `threshold`.
+    """
 
     term: int
     threshold: float

@@ -28,7 +28,8 @@ the remaining time, and a maximum in seconds.
 
 def checked_start(problem: Problem, start: Mapping[str, float]) -> dict[str, float]:
     """Validate the user's starting x, and return it with 0 for each linking variable that it
-    omits."""
+    omits.
+    """
     if not isinstance(start, Mapping):
         raise InputError("The start must be a dictionary of the leader's values, by name.")
     if unknown := set(start) - {variable.name for variable in problem.x}:

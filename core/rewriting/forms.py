@@ -73,7 +73,8 @@ def exact_form_of(problem: Problem) -> ScaledProblem:
 
 def _best_form(problem: Problem, origin: Origin | None = None) -> ScaledProblem:
     """Return a `Form` if the linking variables are bounded and discrete, or else a
-    `ScaledProblem`."""
+    `ScaledProblem`.
+    """
     try:
         return with_own_scales(form_of(problem) if origin is None else Form(problem, origin))
     except (NeedsGrid, NeedsRange):

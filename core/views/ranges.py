@@ -31,7 +31,8 @@ finding the optimum.
 
 class Offer(NamedTuple):
     """Suggested ranges for unbounded leader variables, and whether they surely hold an optimal
-    x."""
+    x.
+    """
 
     ranges: Ranges
     """The suggested range of each variable that lacks one, by index and in the user's units. It is

@@ -116,7 +116,8 @@ def _reply(point: Bound, response: Response | None, own_y: str | None) -> str:
 
 def _first_objection(point: Bound, response: dict[str, float]) -> str:
     """Return sentences about the follower that gains most by changing from `point.y` to
-    `response`."""
+    `response`.
+    """
     assert point.network and point.x is not None and point.y is not None
     full_form, found = point.network.form, []
     points = [full_form.chain.forward(point.x | y) for y in (point.y, response)]

@@ -48,7 +48,8 @@ class Accuracy(NamedTuple):
 
     def near(self, model: LinearModel, values: Floats) -> LinearModel:
         """Return a copy of the model whose bounds keep each variable within tolerance of
-        `values`."""
+        `values`.
+        """
         radius, near = self.radius(values, model.integer), model.copy()
         near.lower = np.clip(values - radius, model.lower, model.upper)
         near.upper = np.clip(values + radius, model.lower, model.upper)

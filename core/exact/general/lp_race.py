@@ -32,7 +32,8 @@ returns the seconds used, or `None` if it found no point within the limit.
 
 class LpRace:
     """Chooses for each solve of the master problem whether the solver CP-SAT uses an LP
-    relaxation."""
+    relaxation.
+    """
 
     def __init__(self) -> None:
         self._clock = Deadline()

@@ -130,7 +130,8 @@ def _work(
     channel: Channel, form: Form, strategy: Strategy, known: SearchState, seconds: float
 ) -> None:
     """Run `strategy` in a worker process, exchanging solutions, bounds and cuts through
-    `channel`."""
+    `channel`.
+    """
 
     def pending_updates() -> Iterator[SearchState]:
         while not channel.inbox.empty():

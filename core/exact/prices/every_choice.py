@@ -46,7 +46,8 @@ these seconds. It must leave the same fraction of the remaining time for the enu
 
 class Choices(NamedTuple):
     """The leader decisions to try. Each row of `values` has the values of
-    `form.linking_columns`."""
+    `form.linking_columns`.
+    """
 
     form: ProductForm
     values: Floats

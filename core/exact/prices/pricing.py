@@ -239,7 +239,8 @@ class PricingForm(ProductForm):
 
     def model(self, leader_rows: object = True, rounded: bool = True) -> LinearModel:
         """Return the high-point relaxation, with the constraints that linearise the products
-        x·y."""
+        x·y.
+        """
         model = super().model(leader_rows, rounded)
         add_envelopes(model, self)
         expand_in_binary_digits(model, self, self.expanded_factors, self.lattices)

@@ -92,7 +92,8 @@ class Block:
 
 def product_form_of(kind: type[Kind], problem: Problem, origin: Origin) -> Kind:
     """Return an instance of `kind` for a problem in which each product x·y is already a
-    variable."""
+    variable.
+    """
     form = kind(problem, replace(origin, has_own_scales=has_different_scales(problem)))
     form.allow_for_inexact_responses()
     return form
@@ -119,7 +120,8 @@ class ProductForm(ScaledProblem):
     @cached_property
     def linking_columns(self) -> list[int]:
         """The columns of the leader variables that multiply a y or appear in a follower
-        constraint."""
+        constraint.
+        """
         return [int(j) for j in self.stated.linking]
 
     @cached_property

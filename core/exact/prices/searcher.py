@@ -76,7 +76,8 @@ class PriceSearcher(Searcher[PricingForm]):
 
     def prices_near(self, point: Floats) -> Values:
         """Return the point's prices (its linking variables), rounded to values that they can
-        take."""
+        take.
+        """
         point = self.master.model.rounded(point)
         return {j: as_rational(float(point[j])) for j in self.form.linking_columns}
 
@@ -116,7 +117,8 @@ class PriceSearcher(Searcher[PricingForm]):
 
     def refine(self, point: Floats | None = None) -> bool:
         """Add a cut to the master problem for each saved response; return whether any cut is
-        new."""
+        new.
+        """
         added = [self.master.add_cut(block, response) for block, response in self._responses]
         self._responses.clear()
         return any(added)

@@ -52,7 +52,8 @@ class Searcher(ABC, Generic[AnyForm]):
 
     def publish(self, state: SearchState) -> None:
         """Record a new solution, bound or cuts, and send them to the other methods of this
-        search."""
+        search.
+        """
         self.known.update(state)
         self._send_update(state)
 

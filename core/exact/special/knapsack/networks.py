@@ -61,7 +61,8 @@ def _offer(following: np.ndarray, profit: int, weight: int) -> np.ndarray:
 
 def _unit_for(amount: int, most_values: float) -> int:
     """Return the smallest integer step that covers 0 to `amount` with at most `most_values`
-    values."""
+    values.
+    """
     return amount // max(int(most_values), 2) + 1
 
 
