@@ -35,6 +35,7 @@ def fingerprint_for_saved_work(problem: Problem) -> str:
 
     It is `problem.fingerprint`, except that an unchanged built-in sample has a fixed hash.
     """
-    if problem.name in _SAMPLE_FINGERPRINTS and problem == read(problem.name):
-        return _SAMPLE_FINGERPRINTS[problem.name]
+    name = problem.name
+    if name in _SAMPLE_FINGERPRINTS and problem.fingerprint == read(name).fingerprint:
+        return _SAMPLE_FINGERPRINTS[name]
     return problem.fingerprint

@@ -100,9 +100,9 @@ def ask(
     claim = _ask(boxed(model), turn, engine, watch, run)
     if claim.status == "time_limit" and turn.passed:
         raise InputError(
-            "The search does not end, because some integer variables have no bounds and no "
-            "constraint limits them. Give each integer variable a lower and an upper bound, or "
-            "set a time limit."
+            "The search was stopped because it may never end. Some integer variables have no "
+            "bounds, and no constraint limits them. Give each integer variable a lower and an "
+            "upper bound, or set a time limit."
         )
     return claim
 

@@ -161,7 +161,7 @@ def test_a_search_that_cannot_end_asks_for_bounds(monkeypatch):
     monkeypatch.setattr(complementarity, "_PATIENT_VISITS", 200)
     A = [[-2000, 2000], [2000, -2000], [0, 0]]
     problem = replace(vn.read(STALLS / "endless_integers.json"), A=A, b=[-1000, 1000, -1])
-    words = r"follows the integer x\d.* objective 1001.* Give it a lower and an upper"
+    words = r"the integer variable x\d.* objective 1001.* Give this variable a lower and an upper"
     with pytest.raises(vn.InputError, match=words):
         vn.solve(problem)
     assert vn.solve(problem, time_limit=1).status == "time_limit"

@@ -114,7 +114,7 @@ def test_a_flow_in_a_leader_constraint_need_not_be_a_vertex():
 
 
 def test_a_revenue_in_other_proportions_is_not_taken_from_strong_duality():
-    with pytest.raises(NeedsGrid, match="one constant times"):
+    with pytest.raises(NeedsGrid, match="a constant multiple"):
         vn.solve(vn.parse(DIET.replace("max p a + q b", "max p a + 2 q b")))
 
 

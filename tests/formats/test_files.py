@@ -174,7 +174,7 @@ def test_model_explanations():
         vn.bound(json_problem(x=[{"type": "integer"}], relations=[">="]))
     assert "follower's constraints cannot be satisfied" in vn.solve(json_problem(b=[-1])).cause
     assert "every best response" in vn.solve(vn.read(CASES / "coupling-infeasible.json")).cause
-    assert "row f1" in describe.warnings(json_problem(B=[[1e-4, 1e5]]))[0]
+    assert "constraint f1" in describe.warnings(json_problem(B=[[1e-4, 1e5]]))[0]
 
 
 def test_mps_meaning():

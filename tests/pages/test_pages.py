@@ -126,7 +126,7 @@ def test_a_leaders_term_in_a_draft_gets_a_note():
     assert problem_of(app).fingerprint == vn.read("symmetry").fingerprint
 
 
-@pytest.mark.parametrize("page", sorted(set(SAYS) - {"tour", "study", "solve"}))
+@pytest.mark.parametrize("page", sorted(set(SAYS) - {"tour", "study", "solve", "glossary"}))
 def test_a_page_offers_a_grid_and_then_says_so(page):
     app = opened(f"{page}?sample=bard-linear&budget=4")
     assert (
@@ -149,7 +149,9 @@ def test_solving_needs_a_grid_only_for_an_integer_follower():
 
 def test_the_solve_page_names_the_structure_and_the_method():
     app = press(opened("solve?sample=three-shops"), "Solve")
-    assert "3 independent blocks" in words(app) and "a network for each follower" in words(app)
+    assert "3 independent blocks" in words(app) and "one value network for each follower" in words(
+        app
+    )
 
 
 def test_a_network_asks_for_a_range():
@@ -274,7 +276,7 @@ def test_a_continuous_price_is_offered_a_grid():
         assert "solve the problem without a grid" in words(app)
     assert problem_of(press(app, "Use a grid, in steps of 0.2")).grid
     solved = press(opened(f"solve?problem={to_token(problem)}"), "Solve")
-    assert solved.metric[0].value == "optimal" and "for prices" in words(solved)
+    assert solved.metric[0].value == "optimal" and "pricing model" in words(solved)
 
 
 def test_a_price_in_a_constraint_is_not_said_to_need_no_grid():

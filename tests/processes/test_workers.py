@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import psutil
@@ -73,7 +74,8 @@ def test_lanes_killed_in_mid_solve_give_an_error():
 
     def kill_the_subsolvers(solution):
         for subsolver in set(psutil.Process().children()) - before:
-            subsolver.kill()
+            with suppress(psutil.NoSuchProcess):  # An earlier call has killed it.
+                subsolver.kill()
 
     with pytest.raises(vn.SolverError, match="exit code 15" if os.name == "nt" else "signal 9"):
         vn.solve(replace(HARD, p=HARD.p + 1), progress=kill_the_subsolvers)  # with no structure

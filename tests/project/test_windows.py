@@ -249,7 +249,7 @@ def grow(size):
 def test_the_pool_replaces_a_worker_that_has_grown(launcher, monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
     pool, runs = importlib.import_module("ui.pool"), importlib.import_module("ui.runs")
-    own, run = pool.Pool(), runs.Run("key")
+    own, run = pool.Pool(), runs.SharedRun("key")
     (worker,) = eventually(lambda: own._idle)
     try:
         for size, is_kept in ((1, True), (pool._IDLE_BYTES, False)):

@@ -41,10 +41,12 @@ def opened(address):
 
 
 def words(app):
-    """All that the page sends, but for keys, tables and the viewer's code."""
+    """All that the page sends, but for keys, tables, the viewer's code and the glossary's data."""
     found = []
     for element in app.main:
         if element.type == "bidi_component":
+            if element.proto.component_name == "explain_terms":
+                continue
             found.append(json.dumps(json.loads(element.proto.json or "0"), ensure_ascii=False))
         elif hasattr(getattr(element, "proto", None), "ListFields"):
             fields = element.proto.ListFields()

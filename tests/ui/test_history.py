@@ -198,4 +198,4 @@ def test_answers_that_were_put_aside_come_back_after_a_reload():
     settled(app.sidebar.selectbox(key="sample").set_value("merging").run())
     again = opened("merge?sample=merging&practice=Questions")
     again.session_state.history.continue_from(app.session_state.history)
-    assert press(settled(again), "Undo").session_state.responses == answers
+    assert press(settled(again), "Undo").session_state.answers == answers

@@ -31,14 +31,14 @@ def app(monkeypatch):
 
     def solve(problem, seconds):
         call = runs.Call(core.solve, (problem,), {"threads": 1}, seconds)
-        return started(call, runs.Run(runs.key_of(call)))
+        return started(call, runs.SharedRun(runs.key_of(call)))
 
     def solve_further(problem, seconds):
         call = runs.Call(continuing.solve_further, (problem, "auto", 1), {}, seconds)
         return started(call, runs.ContinuedRun(call))
 
     def curve(problem, budgets, seconds, visitor=None):
-        settings, wishes = curves.Settings(), (curves.Wish(tuple(budgets)),)
+        settings, wishes = curves.Settings(), (curves.CurveRequest(tuple(budgets)),)
         call = runs.Call(curves.take_turn, (problem, settings, wishes), {}, seconds)
         return started(call, curves.CurveRun(problem, settings), visitor)
 
