@@ -77,8 +77,8 @@ _PROBLEM = (
 _NETWORKS = (
     Term(
         "state",
-        "The state of x is the vector A x. Two x with the same state leave the follower the same "
-        "problem.",
+        "The state of x is the vector A x, together with the prices if there are any. Two x with "
+        "the same state leave the follower the same problem.",
     ),
     Term(
         "value network",

@@ -92,6 +92,6 @@ with st.container():
     view = views.budgeted(problem, controls.budget(middle), controls.settings())
 
 if view is not None and not view.network.layers:
-    st.info("No leader variable appears in the follower's problem, so there is only one state.")
+    st.info("No leader decision changes the follower's problem, so there is only one state.")
 elif view is not None and (found := anchor()):
     show(view, *found)

@@ -27,7 +27,7 @@ _LABELS = {
     ),
     "strengthen": (
         "Strengthen terminals",
-        "Max-min strengthening gives a merged terminal a tighter value: the follower's worst "
+        "Max-min strengthening tightens a merged terminal's value towards the follower's worst "
         "optimal value over a set of x.\n\n"
         + "\n\n".join(f"**{name}**: {text}." for name, text in STRENGTHENINGS.items()),
     ),

@@ -52,8 +52,8 @@ _PARTS = """
 | Ties | the line `pessimistic` under a follower, which then breaks ties against the leader |
 | Comment | from `#` to the end of the line |
 
-You can also paste a model in LaTeX from a paper. For each named number, such as `guards = 1`, the
-Overview has buttons that raise and lower it.
+You can also paste a model in LaTeX from a paper. If you give a number a name, as in `guards = 1`,
+the Overview has buttons that raise and lower it.
 """
 
 

@@ -128,7 +128,7 @@ def draw(
         listeners = {"report": on_merge} if on_merge else {}
         _mount("showPicture", payload(picture), f"picture_{key}", reserved, **listeners)
     else:
-        st.info("The network is empty: the follower has no feasible response to any x.")
+        st.info("The network is empty: no x is feasible.")
 
 
 def overview(

@@ -48,7 +48,8 @@ def show(rows: list[ResultRow], given: Sequence[Instance] = ()) -> None:
         key = state.kept("methods", [])
         remedies = {"Add the exact solver": {key: [*st.session_state[key], "solve"]}}
         advice.offer(
-            "No gap is shown, because no run found a solution. The exact solver finds solutions.",
+            "No gap is shown. A gap needs a bound and a solution whose value is not 0. The exact "
+            "solver searches for solutions.",
             {} if "solve" in st.session_state[key] else remedies,
         )
     else:

@@ -63,7 +63,7 @@ def show(problem: Problem) -> None:
     result = completed(job.result, values, "time_limit" if job.ended_by_itself else "interrupted")
     statuses = {status for point in result.points for status in (point.status, point.bound_status)}
     if "time_limit" in statuses and job.ended_by_itself:
-        late = "Time ran out before the problem was solved for every value."
+        late = "Time ran out before the results for all values were finished."
         advice.offer(late, advice.more_time(), warning=True)
     _draw(result, "finished")
     for warning in about_the_input(result.warnings[len(result.problem.warnings) :]):

@@ -218,7 +218,7 @@ class MaxMin:
             found = min(found, claimed)
         if exceeds(reached, found):  # a known x has a φ above the solver's limit
             logger.warning(
-                "A solver's max-min value is below the follower's optimal value at a known "
+                "A solver's max-min value contradicts the follower's optimal value at a known "
                 "leader decision, so the max-min value is not used."
             )
             return math.inf

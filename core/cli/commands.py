@@ -352,7 +352,7 @@ def export(options: Namespace) -> Reply:
     else:
         problem = with_flow_rows(_network(stated, options, None))
     if stated.products or stated.has_pessimist:
-        note = "note: the file holds an equivalent problem that is linear and optimistic."
+        note = "note: the file is based on the linear, optimistic form of the problem."
         print(note, file=sys.stderr)
     if not options.single_level:
         return _written(files.write(problem, options.output), problem)

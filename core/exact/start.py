@@ -85,7 +85,7 @@ def use_start(
 
 def _warn_of_the_start() -> None:
     warnings.warn(
-        "The start is not a feasible leader decision, so the search ignores it. Either the "
-        "follower has no feasible response to it, or a leader constraint is violated.",
+        "The start is not part of any bilevel feasible solution, so the search ignores it. Either "
+        "the follower has no feasible response to it, or a leader constraint is violated.",
         stacklevel=4,
     )

@@ -130,9 +130,10 @@ def _doubt_about_order(problem: Problem) -> Remark:
     rows = some_of(problem.row_names, _MOST_NAMED)
     return FileWarning(
         "this file refers to variables or constraints by index, but an LP file does not record "
-        "their order, so the players may be swapped. They were numbered in the order in which they "
-        f"first appear. This gives the follower the variables {variables} and the constraints "
-        f"{rows}. If that is wrong, list them by name after LC and LR, or use an MPS file."
+        "their order, so the players may be swapped. The variables and constraints were numbered "
+        "in the order in which they first appear. This gives the follower the variables "
+        f"{variables} and the constraints {rows}. If that is wrong, list them by name after LC and "
+        "LR, or use an MPS file."
     )
 
 

@@ -55,7 +55,7 @@ def _or_why_not(make: Callable[[], T | None]) -> T | str:
         return error.cause
     except (InputError, SolverError) as error:
         return str(error)
-    return f"This screen is left out, because computing it takes more than {_SCREEN_SECONDS} s."
+    return f"Some content is left out, because computing it takes more than {_SCREEN_SECONDS} s."
 
 
 @dataclass(frozen=True)

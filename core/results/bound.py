@@ -171,7 +171,7 @@ class Bound:
         kind = "exact" if self.exact else "budget-limited"
         kind = "" if self.has_given_values else f"{kind} "
         subject = f"The {kind}network has"
-        if self.networks:
+        if len(self.networks) > 1:
             subject = f"The {len(self.networks):,} {kind}networks, one for each follower, have"
         return (
             f"{subject} {counted(sum(widths), 'node')} after reduction, and the widest layer has "
@@ -183,9 +183,10 @@ def headline_of(result: Bound) -> str:
     """Return one sentence that states the bound, or says why there is no finite bound."""
     optimum = the_optimum(result.grid)
     if result.status == "infeasible":
-        sentence = "The problem is infeasible, because its relaxation is infeasible"
+        problem = "gridded problem" if result.grid else "problem"
+        sentence = f"The {problem} is infeasible, because its relaxation is infeasible"
     elif result.status == "unbounded":
-        return "There is no finite bound, because the relaxation is unbounded."
+        return "The relaxation is unbounded, so it gives no finite bound."
     elif result.bound is None:
         return f"{STOPPED.get(result.status, 'The run ended')} before a finite bound was found."
     elif result.is_optimum:

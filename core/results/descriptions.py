@@ -13,7 +13,7 @@ _DESCRIPTIONS = {
     # Values of `Solution.method`
     "a search that networks prune": "branch and bound, with bounds from value networks",
     "duality, with a proven M": "a single-level model from the follower's LP dual",
-    "trying the leader's few choices": "a search through the leader's few feasible decisions",
+    "trying the leader's few choices": "a search through the few settings of the linking variables",
     "trying each of the leader's choices": "enumeration of all leader decisions",
     "a network for each follower": "the flow model, with one value network for each follower",
     "a master without y": "interdiction cuts on a model without the follower's variables",
@@ -47,13 +47,16 @@ _DESCRIPTIONS = {
     "the follower may always drop a variable": (
         "a feasible response stays feasible if any of its variables is set to 0"
     ),
-    "the leader has at most 1 choices": "the leader has at most one feasible decision",
+    "the leader has at most 1 choices": "only one setting of the linking variables must be tried",
+    "x appears in the follower's objective only": (
+        "x appears in the follower's objective, but not in its constraints"
+    ),
     "the leader is continuous": "a continuous leader variable appears in the follower's problem",
     "an integer of the leader has no range": "an integer leader variable lacks a finite bound",
 }
 _REWORDINGS = {
     r"^y falls into (\S+) independent": r"the follower's problem consists of \1 independent",
-    r"^(the leader has at most \S+) choice": r"\1 feasible decision",
+    r"^the leader has (at most \S+) choices": r"\1 settings of the linking variables must be tried",
     r"^(\S+) row(s?\b.* can be left out)$": r"\1 constraint\2",
     r"^(.*) can be left out$": r"presolve removes \1",
 }

@@ -192,7 +192,7 @@ class Solution:
         if self.status == "optimal":
             return f"{optimum.capitalize()} is {shown(self.objective)}."
         if self.status in ("infeasible", "unbounded"):
-            return f"The problem is {self.status}."
+            return f"The {'gridded ' if self.problem.grid else ''}problem is {self.status}."
         found = "No solution was found."
         if self.objective is not None:
             found = f"The best solution found has the objective {shown(self.objective)}."

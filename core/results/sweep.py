@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import pandas
 
 WORK_NOT_WIDTH = (
-    "On this problem the bound rises mainly because a larger budget allows more computing. "
+    "On this problem the bound improves mainly because a larger budget allows more computing. "
     "Narrower networks could give most of these bounds."
 )
 

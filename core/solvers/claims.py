@@ -100,8 +100,8 @@ def ask(
     claim = _ask(boxed(model), turn, engine, watch, run)
     if claim.status == "time_limit" and turn.passed:
         raise InputError(
-            "The search was stopped because it may never end. Some integer variables have no "
-            "bounds, and no constraint limits them. Give each integer variable a lower and an "
+            "The search was stopped because it may never end. Some integer variables lack a "
+            "bound, and no constraint implies one. Give each integer variable a lower and an "
             "upper bound, or set a time limit."
         )
     return claim

@@ -62,9 +62,9 @@ def about_hulls(found: Hulls) -> str:
     start = "In both models, z stands for the follower's optimal value φ(x)."
     if not all(_are_equal(*ends) for ends in found.indicator):
         return (
-            f"{start} Between two binary x, the LP of the flow model allows only a line of points "
-            "(x, z). The LP of the indicator model allows an area, because it can combine states "
-            "in ways that no combination of paths can."
+            f"{start} On the edges drawn here, the LP of the flow model allows only a line of "
+            "points (x, z). The LP of the indicator model allows an area, because it can combine "
+            "states in ways that no combination of paths can."
         )
     start += " On the edges drawn here, the LPs of both models allow only one z for each x."
     flow, indicator = found.bounds["flow"], found.bounds["indicator"]

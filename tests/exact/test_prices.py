@@ -141,7 +141,7 @@ def test_a_continuous_price_without_a_bound_is_not_sent_to_a_grid():
 
 def test_a_start_outside_an_implied_bound_only_brings_a_warning():
     problem = vn.parse(TOLL.replace("x in [0, 4]", "x + s <= 4 \n x, s continuous"))
-    with pytest.warns(UserWarning, match="The start is not a feasible") as caught:
+    with pytest.warns(UserWarning, match="The start is not part of any") as caught:
         assert vn.solve(problem, start={"x": 5}).objective == near(2 / 3)
     assert caught[0].filename == __file__
     with pytest.raises(vn.InputError, match="x = 5 is outside its bounds, 0 to 4"):

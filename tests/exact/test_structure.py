@@ -260,7 +260,7 @@ def test_a_wrong_start():
     ]:
         with pytest.raises(vn.InputError, match=message):
             vn.solve(problem, start=start)
-    with pytest.warns(UserWarning, match="The start is not a feasible"):
+    with pytest.warns(UserWarning, match="The start is not part of any"):
         assert vn.solve(problem, start={v.name: v.upper for v in problem.x}).objective == 2
 
 

@@ -37,7 +37,7 @@ SAYS = {
     "bounds": "proven bound",
     "solve": "Press Solve",
     "study": "Leader variables",
-    "glossary": "The state of x is the vector A x.",
+    "glossary": "The state of x is the vector A x",
 }
 
 

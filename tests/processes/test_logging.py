@@ -17,6 +17,7 @@ from valuenet.core.exact.portfolio import methods, portfolio
 from valuenet.core.processes.clock import NEVER
 from valuenet.core.processes.supervise import Call, supervise
 from valuenet.core.processes.workers import Worker
+from valuenet.core.results import plain_description
 from valuenet.core.rewriting.forms import kept_form
 from valuenet.core.solvers import LinearModel, ask, highs, settle
 
@@ -44,7 +45,8 @@ def test_a_solve_logs_its_rewritings_and_its_method(caplog):
     kept_form.cache_clear()
     with caplog.at_level(logging.INFO, "valuenet"):
         solution = vn.solve(vn.parse(ALL_REWRITINGS))
-    for words in ("Gridded", "Products", "Ties", "2 followers", "Presolve", solution.method):
+    method = plain_description(solution.method)
+    for words in ("Gridded", "Products", "Ties", "2 followers", "Presolve", method):
         assert words in caplog.text
     assert warnings_in(caplog) == []
 

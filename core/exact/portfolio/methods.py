@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from ...errors import SolverError
 from ...problem.form import Form
+from ...results import plain_description
 from ..general.openings import open_with_tree_and_cuts
 from ..search.state import SearchState
 from ..search.subsolver import Subsolver
@@ -144,6 +145,5 @@ def run_applicable_methods(subsolver: Subsolver) -> None:
                 try_greedy_and_swaps(subsolver, structure)
             method.run(subsolver, structure)
         except (SolverError, MemoryError) as error:
-            logger.warning(
-                'The method "%s" failed, so the next method takes over: %r', method.name, error
-            )
+            name = plain_description(method.name)
+            logger.warning('The method "%s" failed, so the next method takes over: %r', name, error)

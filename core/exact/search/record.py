@@ -11,7 +11,7 @@ from ...problem.parts import take_apart, value_at
 from ...problem.problem import Problem
 from ...problem.scaled import ScaledProblem
 from ...processes.clock import Deadline
-from ...results import Solution, by_name
+from ...results import Solution, by_name, plain_description
 from .state import Precision, SearchState, rounded_up
 
 logger = logging.getLogger(__name__)
@@ -38,7 +38,7 @@ class SearchRecord:
     def update(self, state: SearchState) -> None:
         """Merge in a method's solution, bound and cuts, and report progress if there is any."""
         if state.method and state.method != self.known.method:
-            logger.info('The exact solver starts the method "%s".', state.method)
+            logger.info('The exact solver starts the method "%s".', plain_description(state.method))
         better = state.bound > self.known.bound or state.exact_cost < self.known.exact_cost
         bound = self.known.bound
         self.known.update(state)

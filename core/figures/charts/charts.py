@@ -119,7 +119,7 @@ def bound_chart(
     figure = _by_budget(sweeps, "bound on the leader's optimum", 400, asked)
     if by_work := [name for name, result in sweeps.items() if result.measures_work]:
         names = html.escape(", ".join(by_work), quote=False)
-        figure.update_xaxes(title=f"budget ({names}: gains come from time, not width)")
+        figure.update_xaxes(title=f"budget ({names}: gains mostly by time, not width)")
     for name, result in sweeps.items():
         budgets = [point.budget for point in result.points]
         style = method_style(result.label, 11)

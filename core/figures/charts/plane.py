@@ -63,6 +63,8 @@ def about_plane(plane: Plane) -> str:
         sentences.append(f"The problem is {status}, so there is no optimum to mark.")
     elif status is None:
         sentences.append("The optimum of the current problem is not known.")
+    elif cost == 0 and plane.problem.has_pessimist:
+        sentences.append("The pessimistic follower takes the one that is worst for the leader.")
     else:
         sentences.append("Among these best responses, the optimum is the best one for the leader.")
     if plane.high_point:

@@ -117,7 +117,7 @@ def _from_its_x(view: View, terminal: int) -> list[str]:
             f"This value is valid for every feasible x that ends here. {_about_feasibility(form)}"
         ]
     if terminal not in traffic.worst:
-        sentence = "No feasible x ends here, so this value has no effect on the bound."
+        sentence = "No feasible x ends here, so this value says nothing about φ."
         return [f"{sentence} {_about_feasibility(form)}"]
     x, y = traffic.worst[terminal]
     count, state = int(traffic.covered_paths[-1][terminal]), form.state(x)

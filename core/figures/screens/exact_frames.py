@@ -33,7 +33,7 @@ _MEANINGS = {
         "Two nodes of a layer are symmetric if the same remaining choices always lead to the "
         "same φ."
     ),
-    REDUCED: "Symmetric nodes are combined into one node. Every path still ends at the same φ.",
+    REDUCED: "Symmetric nodes are combined into one node. Every path keeps its value of φ.",
 }
 _NO_BUDGET = "This network is exact, so the budget does not change it."
 _ADVICE = (

@@ -72,10 +72,12 @@ class _ConstructionWalkthrough:
             Arc(self.layer[parent].id, nodes[step.arcs[parent, bit]].id, bit, hidden=True)
             for parent, bit in np.argwhere(step.arcs >= 0).tolist()
         ]
+        variable = self.form.problem.x[self.network.layers[depth - 1].variable]
+        subject = "it" if variable.type == "binary" else "this binary digit"
         sentence = (
-            f"{opening} Decide {name}: a dashed arc sets it to 0 and keeps the state, and a solid "
-            f"arc sets it to 1 and adds {self.text(shift, shift)} to the state. The new layer has "
-            f"{counted(len(nodes), 'node')}."
+            f"{opening} Decide {name}: a dashed arc sets {subject} to 0 and keeps the state, and a "
+            f"solid arc sets it to 1 and adds {self.text(shift, shift)} to the state. The new "
+            f"layer has {counted(len(nodes), 'node')}."
         )
         if (step.arcs < 0).any():
             sentence += " There is no solid arc where it would exceed the variable's range."

@@ -157,7 +157,7 @@ class Overview {
     for (const button of this.kinds) button.ariaPressed = button.textContent === this.network;
     const isEmpty = picture?.panes.some((pane) => !pane.nodes.length);
     this.about.textContent = isEmpty
-      ? "The network is empty: no x leaves the follower a feasible y."
+      ? "The network is empty: no x is feasible."
       : about;
     this.verdict.textContent = verdict;
     this.details.show(details);

@@ -50,8 +50,8 @@ class OwnerResolver:
                 raise error_at(
                     other.place,
                     f"{abridged(name)} is also chosen by the follower in line {first.place.line}. "
-                    "Only one player can choose a variable. Give each follower's variables their "
-                    "own index.",
+                    "Each variable is chosen by only one player. Give each follower's variables "
+                    "their own index.",
                 )
         return first.section
 

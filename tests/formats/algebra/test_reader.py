@@ -253,7 +253,7 @@ def test_a_leaders_term_in_the_followers_objective_is_left_out_with_a_note():
         (framed().replace("max y", "max x"), "5, column 3: .* no variable of the follower"),
         (framed("y z <= 4"), "7, column 5: y times z is a product of two of the follower's"),
         (framed("2 x (1 + x) <= 4"), "7, column 7: x times x is a product of two of the leader's"),
-        (framed("x y z <= 4"), "7, column 7: x times y times z has three factors"),
+        (framed("x y z <= 4"), "7, column 7: x times y times z has too many factors"),
         (framed("4/(x + 1) <= 4"), "7, column 5: this expression divides by a variable"),
         (framed("x/(1 - 1) <= 4"), "7, column 5: this expression divides by 0"),
         (framed("x² <= 4"), "7, column 4: ² is a power"),
@@ -300,11 +300,11 @@ def test_a_leaders_term_in_the_followers_objective_is_left_out_with_a_note():
         ),
         (
             framed("2 w1 + ... + w3 <= 1\nw1, w2, w3 binary"),
-            "7, column 10: dots can be used only in a sum of names",
+            "7, column 10: in a sum, dots can only add names",
         ),
         (
             framed("-w1 + ... + w3 <= 1\nw1, w2, w3 binary"),
-            "7, column 9: dots can be used only in a sum of names",
+            "7, column 9: in a sum, dots can only add names",
         ),
         (
             framed("2e-1 <= y\ne binary"),

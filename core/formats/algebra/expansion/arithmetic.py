@@ -219,7 +219,7 @@ class Multiplier:
         if isinstance(first, tuple) or isinstance(second, tuple):
             names = " times ".join(map(abridged, factors(first) + factors(second)))
             raise error_at(
-                place, f"{names} has three factors, but a product may have at most two variables."
+                place, f"{names} has too many factors. A product may have at most two variables."
             )
         pair = (min(first, second), max(first, second))
         self.places.setdefault(pair, place)

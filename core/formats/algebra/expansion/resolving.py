@@ -163,9 +163,8 @@ class TreeResolver:
             first, last = _added_name(children, k - 2), _added_name(children, k + 2)
             if first is None or last is None or children[k - 1] != "+":
                 sentence = (
-                    "dots can be used only in a sum of names with no coefficients, as in x1 + ... "
-                    "+ x9. With coefficients, write a sum with an index, as in sum_{i=1}^9 p_i "
-                    "x_i."
+                    "in a sum, dots can only add names with no coefficients, as in x1 + ... + x9. "
+                    "With coefficients, write a sum with an index, as in sum_{i=1}^9 p_i x_i."
                 )
                 raise error_at(child, sentence)
             earlier = _added_name(children, k - 4)

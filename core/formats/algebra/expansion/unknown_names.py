@@ -21,7 +21,7 @@ _ADVICE = {
     **dict.fromkeys(("st", "subject"), "Before the constraints, write s.t. or subject to."),
     **dict.fromkeys(
         ("inf", "infinity"),
-        "A constraint with an infinite right-hand side has no effect, so leave it out.",
+        "A constraint such as x <= inf has no effect, so leave it out.",
     ),
     **dict.fromkeys(
         _FUNCTIONS, "Functions like this one are not supported, because a problem must be linear."
