@@ -7,6 +7,8 @@ INSTALL = $(BIN)/pip install --quiet $(if $(LOCK),--constraint $(LOCK))
 
 # The tests start hundreds of processes. Each module is compiled once, when it is first used.
 unexport PYTHONDONTWRITEBYTECODE
+# Two test processes fill two cores, so further threads for linear algebra only get in the way.
+test quick: export OPENBLAS_NUM_THREADS = 1
 
 .PHONY: run test test-wine quick lint lock
 

@@ -1,4 +1,5 @@
 import ctypes
+import gc
 import json
 import os
 import signal
@@ -12,6 +13,15 @@ from valuenet.core.rewriting.forms import kept_form
 from valuenet.core.solvers import sizes
 
 UNDER_WINE = os.name == "nt" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
+
+
+SHORT_VISITS = ["--js-flags=--no-opt --no-maglev --single-threaded-gc"]
+"""A test closes its page before optimised JavaScript has repaid the time for compiling it."""
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from scanning the collected tests and all imports again."""
+    gc.freeze()
 
 
 def pytest_runtest_setup(item):
@@ -47,7 +57,7 @@ def server(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    with chromium() as started:
+    with chromium(SHORT_VISITS) as started:
         yield started
 
 

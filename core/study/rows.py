@@ -28,7 +28,10 @@ COLUMNS = (
 )
 OPTIMUM, BEST_FOUND = "optimum", "best found"
 """The labels for a gap's reference value: a proven optimum, or only the best solution found."""
-NO_GAPS = 'A gap needs a solution, and no run has found one. The method "solve" searches for one.'
+NO_GAPS = (
+    "A gap needs a solution whose objective is not 0, and a bound. No instance has both. "
+    'The method "solve" searches for solutions.'
+)
 
 
 def csv_lines(rows: Iterable[Iterable[Any]]) -> bytes:

@@ -16,6 +16,7 @@ from vertices import Vertices, linear_problem
 import valuenet.core as vn
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(25))
 def test_against_the_oracle(seed):
     problem, rng = random_problem(seed), random.Random(seed)
@@ -30,6 +31,7 @@ def test_against_the_oracle(seed):
         assert not costs or oracle.solutions[x, tuple(response.y.values())] == best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(28))
 def test_with_grids_prices_ties_and_several_followers(seed):
     (made, problem, truth), rng = extended_problem(seed), random.Random(seed)
@@ -48,6 +50,7 @@ def test_with_grids_prices_ties_and_several_followers(seed):
             assert response.follower_objectives.get(each.name, best) == best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(8))
 @pytest.mark.parametrize("kind", ["whole", "decimal", "computed"])
 def test_the_printed_optimum_of_a_continuous_leader_is_feasible(kind, seed):

@@ -231,6 +231,7 @@ def test_a_problem_without_a_network_has_its_optima_and_high_point_bounds():
     assert "continuous" in point.bound_reason
 
 
+@pytest.mark.slow
 def test_a_time_limit_is_never_shown_as_an_optimum():
     problem, start = endless_problem(300), time.monotonic()
     side = problem.b[0]
@@ -306,6 +307,7 @@ def test_set_changes_a_right_hand_side_in_any_format(run, tmp_path):
     assert vn.read(tmp_path / "s.json") == changed
 
 
+@pytest.mark.slow
 def test_vary_combines_with_set_and_pessimistic(run, tmp_path):
     (path := tmp_path / "tied.bilevel").write_text(TIED)
     assert objectives(run("vary", path, "room=0..2")) == [0, 0, 3]

@@ -24,6 +24,7 @@ from valuenet.core.solvers import sizes
 IN_THIS_PROCESS = [name for name in trials.SUBSOLVERS if not name.startswith("cpsat")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", table(NUMERICS / "expected.csv"), ids=lambda row: row["file"])
 def test_case_from_the_command_line(row, capsys):
     path, (command, *flags) = NUMERICS / row["file"], row["command"].split()
@@ -41,6 +42,7 @@ def test_case_from_the_command_line(row, capsys):
         assert oracle.optimum == pytest.approx(optimum, rel=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(NUMERICS.glob("*.json")), ids=lambda path: path.stem)
 def test_case_by_every_way(path):
     problem = vn.read(path)
@@ -65,12 +67,14 @@ def trial_of(name, seed):
     return wrong
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(8))
 @pytest.mark.parametrize("name", FAMILIES)
 def test_family(name, seed):
     assert trial_of(name, seed) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(3))
 @pytest.mark.parametrize("name", [name for name in FAMILIES if name != "near_ties"])
 def test_family_on_the_path_of_large_models(name, seed, monkeypatch):
@@ -91,6 +95,7 @@ def faults_of_cpsat(channel, cases):
     ]
 
 
+@pytest.mark.slow
 def test_families_in_the_cpsat_subsolver(worker):
     cases = [(name, seed) for name in FAMILIES for seed in seeds(3)]
     worker.submit(faults_of_cpsat, cases)
@@ -110,6 +115,7 @@ def test_check_accepts_a_choice_within_budget():
     assert vn.check(problem, {"x1": 1}, {"y2": 1, "y4": 1}).feasible
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize("name", ["cents", "six_places", "far_integers", "near_ties"])
 def test_check_agrees_with_the_oracle_at_every_integer_point(name, seed):

@@ -47,6 +47,7 @@ def assert_solved(point, solves):
     assert near(point.bound) in [form.objective(cost) for cost in optima if cost is not None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WITH_A_NETWORK)
 def test_on_each_sample(name, solves):
     result = vn.sweep(vn.read(name), [1, 2, 3, 8])

@@ -19,6 +19,7 @@ def test_the_papers_rule_dips_on_game_1():
     assert result.best_so_far == [0, 11, 11, 25]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", table(CASES / "expected.csv"), ids=name_of)
 def test_case(row):
     problem = vn.read(CASES / row["file"])
@@ -53,6 +54,7 @@ def test_an_unbounded_leader_is_told_from_an_infeasible_one():
     assert vn.solve(vn.Problem(**fields, Gy=[[1]], h=[1])).status == "infeasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", GAME_ROWS, ids=name_of)
 def test_game(row):
     problem = vn.read(GAMES / f"{row['name']}.json")
@@ -70,6 +72,7 @@ def share_closed(problems, optima, merge):
     return ((bounds - floors) / (np.array(optima)[:, None] - floors)).mean(axis=0)
 
 
+@pytest.mark.slow
 def test_guided_merging_closes_more_of_the_gap():
     games = [vn.read(GAMES / f"{row['name']}.json") for row in GAME_ROWS]
     optima = [float(row["optimum"]) for row in GAME_ROWS]
@@ -79,6 +82,7 @@ def test_guided_merging_closes_more_of_the_gap():
     assert (share_closed(fresh, optima, "guided") > share_closed(fresh, optima, "paper")).all()
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("row", table(SHARED / "miplib" / "reference.csv"), ids=name_of)
 def test_miplib_high_point(row):
@@ -91,6 +95,7 @@ def test_miplib_high_point(row):
     assert vn.bound(problem, "hpr", solver=solver).bound == float(row["hpr"])
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize(
     "row",

@@ -70,6 +70,7 @@ def assert_sound(problem, result):
         assert result.points[-1].is_optimum and result.optimal_from
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(30))
 @pytest.mark.parametrize("merge", ["split", "best"])
 def test_each_network_is_valid_and_the_curve_climbs_to_the_optimum(seed, merge, monkeypatch):
@@ -95,6 +96,7 @@ def test_the_same_when_cells_are_solved_together_and_phi_by_a_solver(seed, monke
     assert_sound(problem, vn.sweep(problem, BUDGETS, merge="split"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(10))
 def test_the_default_is_no_worse_than_either_rule_in_a_sweep_or_alone(seed):
     problem, budgets = problem_with_a_gap(200 + seed), [1, 2, 3, 5]
@@ -115,6 +117,7 @@ def test_the_default_does_not_dip_where_guided_does():
     assert alone == sorted(alone) and (np.array(alone) >= guided.best_so_far).all()
 
 
+@pytest.mark.slow
 def test_merging_is_flat_on_the_workshop_and_splitting_climbs():
     problem = vn.read("workshop")
     for merge in ("guided", "paper"):

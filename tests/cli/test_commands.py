@@ -33,6 +33,7 @@ def test_network(run):
     assert (max(result["widths"]), result["exact"]) == (2, False)
 
 
+@pytest.mark.slow
 def test_a_sweep_says_where_it_reaches_the_optimum_or_why_it_is_flat(run):
     result = run("sweep", "workshop", "--budgets", "64,1")
     assert [point["bound"] for point in result["points"]] == [-41, -52]
@@ -43,6 +44,7 @@ def test_a_sweep_says_where_it_reaches_the_optimum_or_why_it_is_flat(run):
     assert max(grown["widths"]) == 4
 
 
+@pytest.mark.slow
 def test_bound_and_sweep(run):
     assert run("bound", "weak-indicator", "--method", "indicator", "--lp", "--solver", "cbc")[
         "bound"
@@ -129,11 +131,13 @@ def test_version(capfd):
     assert capfd.readouterr().out == f"valuenet {metadata.version('valuenet')}\n"
 
 
+@pytest.mark.slow
 def test_a_huge_exact_network_is_refused_with_advice(hard, capfd):
     assert main(["network", str(hard), "--kind", "state"]) == 2
     assert "nodes after" in (message := capfd.readouterr().err) and "Set a budget" in message
 
 
+@pytest.mark.slow
 def test_time_limits_are_reported(run, hard):
     result = run("solve", hard, "--time-limit", 4)
     assert result["status"] == "time_limit"
@@ -141,6 +145,7 @@ def test_time_limits_are_reported(run, hard):
     assert run("bound", hard, "--budget", 500, "--time-limit", 0.5)["status"] == "time_limit"
 
 
+@pytest.mark.slow
 def test_ctrl_c_returns_the_best_so_far(hard, ctrl_c, tmp_path):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with Command(tmp_path, "solve", hard, "--json", **pipes) as process:
@@ -193,6 +198,7 @@ def test_an_engines_banner_stays_out_of_the_json(run, monkeypatch):
     assert run("solve", "workshop")["objective"] == -41
 
 
+@pytest.mark.slow
 def test_sweeps_agree_on_the_budget_that_gives_the_optimum(run):
     answers = [run("sweep", "climb", "--budgets", each) for each in ("1,2,4,8", "5,6,7", "64")]
     assert [answer["optimal_from"] for answer in answers] == [5, 5, 5]

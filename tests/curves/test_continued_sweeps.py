@@ -55,6 +55,7 @@ def steps(monkeypatch):
     return taken
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [seed + 1 for seed in seeds(3)])
 @pytest.mark.parametrize("listed", [True, False])
 def test_stopped_and_continued_equals_unbroken(seed, listed):
@@ -64,6 +65,7 @@ def test_stopped_and_continued_equals_unbroken(seed, listed):
     assert pieces > 2 and networks(continued) == networks(unbroken)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [seed + 1 for seed in seeds(3)])
 def test_the_order_of_the_turns_does_not_matter(seed, monkeypatch):
     """The clock decides that order, so this stands for machines of other speeds."""

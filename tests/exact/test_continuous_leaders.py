@@ -40,6 +40,7 @@ def test_published_optimum(row):
     assert result.problem == problem and vn.check(problem, result.x, result.y).feasible
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(16))
 @pytest.mark.parametrize("kind", NUMBERS)
 def test_against_vertex_enumeration(kind, seed):
@@ -157,6 +158,7 @@ def test_a_search_along_a_line_of_integers_ends():
     assert (result.status, result.objective) == ("optimal", 2)
 
 
+@pytest.mark.slow
 def test_a_search_that_cannot_end_asks_for_bounds(monkeypatch):
     monkeypatch.setattr(complementarity, "_PATIENT_VISITS", 200)
     A = [[-2000, 2000], [2000, -2000], [0, 0]]

@@ -304,6 +304,7 @@ def test_trying_every_choice_agrees_with_the_oracle(kind, seed, monkeypatch):
     trial(kind, seed, is_thorough=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(6))
 @pytest.mark.parametrize("kind", ["binary", "integer", "mixed", "flow", "several", "discrete"])
 def test_the_exact_tree_agrees_with_the_oracle(kind, seed, monkeypatch):
@@ -312,6 +313,7 @@ def test_the_exact_tree_agrees_with_the_oracle(kind, seed, monkeypatch):
     trial(kind, seed, is_thorough=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lie", [*LIES.values(), second_best], ids=[*LIES, "second best"])
 @pytest.mark.parametrize("name", ["tolls-5x5-1", "shop-12", "tariff-4"])
 def test_a_lie_about_the_master_does_not_become_a_claim(name, lie, monkeypatch):

@@ -11,6 +11,7 @@ from priced_truth import Truth
 SEEDS = range(10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_solver_agrees_with_the_oracle(kind):
     results = Counter()

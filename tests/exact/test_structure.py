@@ -43,12 +43,14 @@ def plan(problem):
     return [fact for fact in facts if "left out" not in fact], method
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(25))
 @pytest.mark.parametrize("name", structured.SMALL)
 def test_small_problems(name, seed):
     trial(name, seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(1))
 @pytest.mark.parametrize(
     ("name", "method"),
@@ -67,6 +69,7 @@ def test_a_disguise_keeps_the_optimum(name, seed):
     assert_solved(disguised(problem, random.Random(seed)), Oracle(problem, numbers).optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chosen", [*([each] for each in DISGUISES), DISGUISES])
 def test_a_disguise_keeps_the_structure(chosen):
     problems = [medium(name)[0] for name in structured.MEDIUM] + [vn.generate("interdiction", n=12)]

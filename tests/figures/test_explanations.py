@@ -264,6 +264,7 @@ def check_verdict(point, brute):
     assert brute.meets(own, problem.b - problem.A @ x)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(30))
 def test_labels_counts_and_derivations(seed):
     problem = problem_of(seed)
@@ -390,6 +391,7 @@ def test_the_table_of_every_x(seed):
     assert ("★" in listing["rows"][0]["cells"][-1]) == (brute.oracle.optimum is not None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["tolls", "three-shops", "continuous", "long-climb"])
 @pytest.mark.parametrize("pessimistic", [False, True])
 def test_the_optimal_x_is_on_top(name, pessimistic):

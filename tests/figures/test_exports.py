@@ -30,6 +30,7 @@ def export(ending):
     return EXPORTS[ending](network, export_scene(view_of(network)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", vn.samples())
 def test_printed_samples_have_no_overlap(name):
     problem = vn.gridded(vn.read(name))

@@ -36,6 +36,7 @@ def test_each_story_is_one_call(story):
     assert len(vn.step_through(vn.read("merging"), story)._data["steps"]) > 3
 
 
+@pytest.mark.slow
 def test_bad_arguments_are_named():
     climb = vn.read("climb")
     with pytest.raises(vn.InputError, match="story 'film' is not known"):

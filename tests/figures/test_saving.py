@@ -40,6 +40,7 @@ def texts_of(path):
     return " ".join(ElementTree.parse(path).getroot().itertext())
 
 
+@pytest.mark.slow
 def test_each_svg_keeps_the_users_text(study, sweep, tmp_path):
     path = tmp_path / "picture.svg"
     for item in (sweep, sweep.points[1].network):
@@ -50,6 +51,7 @@ def test_each_svg_keeps_the_users_text(study, sweep, tmp_path):
         assert HOSTILE in texts_of(path) and colour_of("halves") in path.read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex")
 def test_tikz_charts_compile(study, sweep, tmp_path):
     for item in (study, sweep):

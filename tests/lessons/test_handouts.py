@@ -123,7 +123,9 @@ def test_a_bound_is_not_called_phi_when_two_nodes_are_compared(reader, tmp_path)
 @pytest.mark.browser
 def test_a_lesson_says_how_it_draws_several_followers(reader, tmp_path):
     open_lesson(reader, vn.read("three-shops"), tmp_path)
-    expect(in_view(reader, "section > p")).to_have_text(re.compile("^The leader takes .* best.$"))
+    expect(in_view(reader, "section > p")).to_have_text(
+        re.compile("^The leader takes .* best stock.$")
+    )
     reader.sees("worst φ among the x that end there")
     for tab in ("Three networks", "Step through", "Every x", "Flow model"):
         reader.button(tab).click()
@@ -202,12 +204,14 @@ def test_any_two_nodes_are_compared_truly(reader, tmp_path, problem):
             assert values == [phi for _, phi in sorted(futures[first].items())]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", vn.samples())
 def test_a_samples_lesson_is_under_two_megabytes(name, tmp_path):
     (path,) = vn.lesson(vn.gridded(vn.read(name)), tmp_path / "lesson.html")
     assert path.stat().st_size < 2_000_000
 
 
+@pytest.mark.slow
 def test_a_large_problem_gets_a_lesson_and_no_worksheet(tmp_path, capfd):
     problem = vn.generate("interdiction", n=30)
     assert vn.lesson(problem, tmp_path / "lesson.html", time_limit=2)[0].exists()
@@ -239,6 +243,7 @@ def test_a_worksheet_has_no_answer_and_its_key_has_all(tmp_path):
         assert words in key and words not in sheet
 
 
+@pytest.mark.slow
 def test_each_screen_is_exported_with_its_name_budget_and_bound(tmp_path):
     vn.lesson(ODD, tmp_path / "screens.zip")
     zipfile.ZipFile(tmp_path / "screens.zip").extractall(tmp_path)

@@ -45,6 +45,7 @@ def test_no_page_is_without_a_test():
     assert {path.stem for path in (ROOT / "pages").glob("*.py")} == set(SAYS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", SAYS)
 def test_a_page_says_its_piece(page):
     app = opened(f"{page}?sample=merging")
@@ -52,6 +53,7 @@ def test_a_page_says_its_piece(page):
     assert not re.search(r"\b(n_l|n_f|leader_feasible_only|time_limit)\b", words(app))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", SAYS)
 @pytest.mark.parametrize("b", [0, 9], ids=["blank", "infeasible"])
 def test_a_page_with_nothing_to_draw(page, b):
@@ -60,6 +62,7 @@ def test_a_page_with_nothing_to_draw(page, b):
     assert not app.error and app.subheader
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 def test_every_released_address_opens_its_page_and_problem(release):
     for address in (release / "links.txt").read_text("utf-8").split():
@@ -77,6 +80,7 @@ def test_every_released_address_opens_its_page_and_problem(release):
                 assert str(app.session_state[key]) == value
 
 
+@pytest.mark.slow
 def test_one_network_has_one_node_count():
     nodes = vn.bound(vn.read("climb"), budget=4, merge="paper").network.nodes
     query = "?sample=climb&budget=4&merge=paper&kind=Budget-limited&budgets=4&curves=Paper's DD"
@@ -92,6 +96,7 @@ def test_a_curve_is_said_to_be_at_the_optimum_where_it_gets_there():
     assert "A smaller budget that is not drawn may reach the optimum too" in words(app)
 
 
+@pytest.mark.slow
 def test_advice_has_its_button():
     large = f"?merge=guided&problem={to_token(vn.generate('interdiction', n=24))}"
     app = opened(f"networks{large}&kind=State-based")
@@ -122,10 +127,11 @@ def test_a_leaders_term_in_a_draft_gets_a_note():
     draft = GridDraft(problem_of(app))
     draft.cells["o", "follower", "x1"] = "2"
     app.session_state.history.add(Version(draft.problem(), draft=draft))
-    assert "cannot change the follower's best response" in words(settled(app)) and not app.error
+    assert "Such a term cannot change the follower" in words(settled(app)) and not app.error
     assert problem_of(app).fingerprint == vn.read("symmetry").fingerprint
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", sorted(set(SAYS) - {"tour", "study", "solve", "glossary"}))
 def test_a_page_offers_a_grid_and_then_says_so(page):
     app = opened(f"{page}?sample=bard-linear&budget=4")
@@ -138,6 +144,7 @@ def test_a_page_offers_a_grid_and_then_says_so(page):
     assert "x in steps of 0" in app.sidebar.info[0].value
 
 
+@pytest.mark.slow
 def test_solving_needs_a_grid_only_for_an_integer_follower():
     assert press(opened("solve?sample=bard-linear"), "Solve").metric[1].value == "−12"
     app = opened(f"solve?problem={to_token(vn.read(CASES / 'continuous-linking.json'))}")
@@ -154,6 +161,7 @@ def test_the_solve_page_names_the_structure_and_the_method():
     )
 
 
+@pytest.mark.slow
 def test_a_network_asks_for_a_range():
     app = opened(f"networks?problem={to_token(vn.read(PUBLIC / 'jump-mibs-example1.json'))}")
     assert "contains an optimal x" in words(app)
@@ -184,6 +192,7 @@ def test_the_app_works_without_those_parts(part, monkeypatch):
     assert insides.is_connected("a session") and not insides.put_app_in_charge()
 
 
+@pytest.mark.slow
 def test_text_and_grids_are_two_views_of_one_problem():
     app = typing(opened("problem?sample=climb"), HOMEWORK)
     homework = vn.parse(HOMEWORK, "my problem")
@@ -212,6 +221,7 @@ def test_text_that_is_not_valid_is_kept():
     assert press(app, "Fix the edit").text_area[0].value == wrong
 
 
+@pytest.mark.slow
 def test_a_link_has_the_text_with_its_comments():
     app = typing(opened("problem"), HOMEWORK)
     (token,) = np.ravel(app.query_params["problem"])
@@ -225,6 +235,7 @@ def test_an_edit_keeps_the_name_of_a_problem_that_is_no_sample():
     assert problem_of(app).fingerprint == problem.fingerprint
 
 
+@pytest.mark.slow
 def test_algebra_in_the_matrix_box_is_offered_the_text():
     app = typing(opened("problem?sample=climb"), HOMEWORK, "Matrix or vector")
     assert "looks like algebra" in words(app)
@@ -239,6 +250,7 @@ def test_a_text_that_is_too_long_is_kept_and_not_read():
     assert "upload that" in app.error[0].value and app.text_area[0].value == text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", SAYS)
 @pytest.mark.parametrize("name", ["three-shops", "tolls"])
 def test_a_page_shows_no_variable_that_a_rewriting_added(page, name):

@@ -25,7 +25,7 @@ from valuenet.core.lessons.questions import questions
 from valuenet.core.lessons.variants import variant
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("app")]
-MENU = ["Overview", "Tour", "Problem", "Networks", "Results"]
+MENU = ["Overview", "Tour", "Problem", "Glossary", "Networks", "Results"]
 
 
 def test_a_link_to_a_page_works_on_a_server_that_nobody_has_visited(browser):

@@ -120,6 +120,7 @@ def address_of(app):
     return "merge?" + "&".join(f"{key}={value}" for key, value in app.query_params.items())
 
 
+@pytest.mark.slow
 def test_a_seed_starts_from_ones_own_original_after_a_reload():
     app = press(opened(f"merge?problem={to_token(HOMEWORK)}&practice=Questions&seed=7"), TAKE)
     app = press(opened(address_of(app).replace("seed=7", "seed=8")), TAKE)

@@ -39,6 +39,7 @@ def assert_optimum(problem, optimum):
     assert [vn.bound(problem, **options).bound for options in BOUNDS] == [optimum] * len(BOUNDS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(2))
 @pytest.mark.parametrize(("strain", "feature"), KINDS)
 def test_against_brute_force(strain, feature, seed):

@@ -62,6 +62,7 @@ def counting(monkeypatch, owner, name):
     return calls
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tick", [0.0002, 0.02], ids=["winding up", "cut off"])
 @pytest.mark.parametrize("call", CALLS)
 @pytest.mark.parametrize("name", ["climb", "continuous"])
@@ -189,6 +190,7 @@ def test_no_layer_of_an_exact_network_starts_without_the_time_for_it(monkeypatch
     assert (result.status, result.seconds) == ("time_limit", 1 + 2 + 4 + 8 + 16)
 
 
+@pytest.mark.slow
 def test_many_ranges_need_few_confirmed_solves(monkeypatch):
     solves = counting(monkeypatch, extremes, "optimise")
     kept_form.cache_clear()

@@ -69,6 +69,7 @@ def test_cancel_keeps_the_best_so_far_and_ends_the_subsolvers(worker):
     assert eventually(lambda: all(map(gone, subsolvers)))
 
 
+@pytest.mark.slow
 def test_lanes_killed_in_mid_solve_give_an_error():
     before = set(psutil.Process().children())
 
@@ -155,6 +156,7 @@ POOLS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pool", POOLS)
 def test_solves_in_a_pool_after_one_in_its_parent(pool):
     if pool == "fork" and not hasattr(os, "fork"):

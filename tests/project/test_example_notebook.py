@@ -2,9 +2,11 @@
 
 import nbclient
 import nbformat
+import pytest
 from helpers import ROOT
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs():
     notebook = nbformat.read(ROOT / "docs" / "example.ipynb", 4)
     nbclient.NotebookClient(notebook, timeout=120).execute()

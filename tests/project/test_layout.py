@@ -38,6 +38,7 @@ def imported_parts(path):
                 yield [*above, *(node.module or name.name).split(".")][0]
 
 
+@pytest.mark.slow
 def test_imports_run_one_way():
     upward = [
         f"{path.relative_to(CORE)} imports {part}"
@@ -60,6 +61,7 @@ def imported_files(path):
                 yield next(file for file in files if file in SOURCES)
 
 
+@pytest.mark.slow
 def test_no_files_import_each_other_in_a_cycle():
     imports = {path: set(imported_files(path)) for path in SOURCES}
     graphlib.TopologicalSorter(imports).prepare()  # Its error lists the files of a cycle.
@@ -82,6 +84,7 @@ def test_an_init_file_only_exports():
             assert is_export, f"{path}, line {statement.lineno}"
 
 
+@pytest.mark.slow
 def test_no_tolerance_is_a_bare_number():
     bare = [
         f"{path.relative_to(CORE)}, line {node.lineno}"

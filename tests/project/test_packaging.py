@@ -25,6 +25,7 @@ def listed_in(name):
 REQUIRED = {each.name: each for each in listed_in("requirements.txt")}
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_the_whole_product_and_runs_from_any_folder(tmp_path):
     source, target = tmp_path / "source", tmp_path / "target"
     for folder in SHIPPED:

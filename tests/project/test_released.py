@@ -56,6 +56,7 @@ def test_the_copies_are_whole(folder):
     assert copies == originals
 
 
+@pytest.mark.slow
 def test_the_program_runs(folder):
     done = subprocess.run([sys.executable, folder / "program.py"], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == (f"the program of {folder.name} runs\n", "")

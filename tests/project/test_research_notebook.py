@@ -4,6 +4,7 @@ import re
 
 import nbclient
 import nbformat
+import pytest
 from helpers import ROOT
 
 import valuenet.core as vn
@@ -16,6 +17,7 @@ assert set(bounds["method"]) == {"dd", "guided", "by_total"} and bounds["gap"].m
 """
 
 
+@pytest.mark.slow
 def test_the_notebook_runs():
     notebook = nbformat.read(ROOT / "docs" / "research.ipynb", 4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]

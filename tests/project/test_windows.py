@@ -372,6 +372,7 @@ def lacks_an_encoding(call):
     return place_of_encoding == len(call.args)
 
 
+@pytest.mark.slow
 def test_the_product_names_the_encoding_of_each_text_file():
     """The default is UTF-8 on Linux, but an encoding such as cp1252 on Windows."""
     paths = [path for name in ("core", "pages", "ui") for path in (ROOT / name).rglob("*.py")]

@@ -80,6 +80,7 @@ def assert_presolve_round_trip(form, values, objective):
     assert smaller.chain.back(smaller.chain.forward(values)) == pytest.approx(values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(8))
 @pytest.mark.parametrize("features", FEATURES, ids="-".join)
 def test_products_ties_followers_and_grids(features, seed):

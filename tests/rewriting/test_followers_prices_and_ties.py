@@ -21,6 +21,7 @@ from valuenet.core.network import settling
 TIES, TOLLS, SHOPS = vn.read(ALGEBRA / "ties.bilevel"), vn.read("tolls"), vn.read("three-shops")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(14))
 @pytest.mark.parametrize("features", FEATURES, ids="+".join)
 def test_against_brute_force(features, seed):
@@ -239,6 +240,7 @@ def test_a_mixed_pessimistic_follower_is_refused_by_name():
     assert vn.bound(problem).bound == -1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize("features", FEATURES, ids="+".join)
 def test_files(features, seed, tmp_path):

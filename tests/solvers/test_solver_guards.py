@@ -89,6 +89,7 @@ def test_an_lp_that_cbc_cut_short_is_not_infeasible(monkeypatch):
     assert python_mip._optimised(engine, cover(), NEVER, "cbc").status == "infeasible"
 
 
+@pytest.mark.slow
 @needs_python_mip
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_forked_child_starts_its_own_worker_for_cbc():

@@ -120,6 +120,7 @@ def test_without_a_reliable_answer_nothing_is_claimed(monkeypatch):
     assert optimise(switch(math.inf), Deadline(0), "highs") == Outcome("time_limit", proved=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lie", [*LIES.values(), second_best], ids=[*LIES, "second best"])
 @pytest.mark.parametrize("merge", ["best", "guided"])
 def test_a_lie_of_python_mip_is_not_our_bound(merge, lie, either_size, monkeypatch):
@@ -212,6 +213,7 @@ def test_an_engine_that_aborts_takes_only_its_own_process():
         isolated(abort, NEVER)
 
 
+@pytest.mark.slow
 def test_the_library_prints_nothing_and_leaves_cbc_unloaded():
     script = f"""
 for name in ("climb", {str(NUMERICS / "empty_rows.json")!r}):

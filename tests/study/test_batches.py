@@ -72,6 +72,7 @@ def test_profile():
     assert vn.profile(vn.generate("paper", n_l=50, m=20)).suggested_budget == 50
 
 
+@pytest.mark.slow
 def test_rows_hold_what_a_direct_call_gives(local):
     rows = rows_of(local)
     assert len({row["key"] for row in rows}) == len(rows) == RUNS
@@ -80,6 +81,7 @@ def test_rows_hold_what_a_direct_call_gives(local):
     assert "highspy" in row["versions"]
 
 
+@pytest.mark.slow
 def test_a_killed_client_resumes(local, tmp_path):
     path = tmp_path / "resumed.csv"
     client = start("valuenet.core.cli", *STUDY, "-o", path)
@@ -110,6 +112,7 @@ def cluster(tmp_path):
             process.kill()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_rows(local, cluster, tmp_path):
     (address, workers), path = cluster, tmp_path / "cluster.csv"
     client = start("valuenet.core.cli", *STUDY, "-o", path, "--scheduler", address)
@@ -121,6 +124,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_rows(local, cluster, tmp_p
     assert bounds_of(path) == bounds_of(local)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_ctrl_c_stops_the_jobs_on_a_cluster(cluster, tmp_path, ctrl_c):
     address, workers = cluster
@@ -165,6 +169,7 @@ def files_of(name, ending, folder=""):
     return {f"{folder}{name}.{kind}": data for kind, data in written.items()}
 
 
+@pytest.mark.slow
 def test_many_problems_from_loose_files_and_zips():
     same_name = {
         path.replace("dip", "climb"): d for path, d in files_of("dip", "mps", "b/").items()

@@ -137,6 +137,7 @@ def test_a_function_without_a_digest_is_never_resumed(tmp_path):
     assert len(read_rows((tmp_path / "study.csv").read_bytes())) == 2
 
 
+@pytest.mark.slow
 def test_an_unguarded_script_resumes_in_another_process(tmp_path):
     (tmp_path / "script.py").write_text(
         "import valuenet.core as vn\n"

@@ -72,9 +72,9 @@ def _serving(command, port_flag, folder, environment=None, port=None):
 
 
 @contextmanager
-def chromium():
+def chromium(more_flags=()):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*FLAGS, *more_flags])
         yield browser
         browser.close()
 

@@ -47,7 +47,7 @@ def test_only_the_first_mention_is_underlined_and_it_shows_the_definition(visito
 
 
 def test_the_editors_of_the_problem_page_are_not_explained_as_terms(visitor):
-    visitor.open("problem?sample=camping")
+    visitor.open("problem?sample=three-shops")
     visitor.tab("Grids")
     wait_for_underline(visitor.page, "leader")
     assert "grids" in visitor.page.get_by_test_id("stMain").inner_text()
@@ -60,6 +60,8 @@ def test_a_lesson_explains_the_terms_of_the_screen_that_is_open(visitor, tmp_pat
     page.goto(path.as_uri())
     wait_for_underline(page, "follower")
     visitor.button("Flow model").click()
-    x, y, _ = wait_for_underline(page, "flow model")
+    x, y, _ = wait_for_underline(page, "budget-limited network")
     page.mouse.click(x, y)
-    expect(page.locator(".vn-definition")).to_have_text(glossary.definition("flow model"))
+    expect(page.locator(".vn-definition")).to_have_text(
+        glossary.definition("budget-limited network")
+    )

@@ -54,6 +54,7 @@ def forget_other_tabs(monkeypatch):
     return tabs._histories.clear
 
 
+@pytest.mark.slow
 def test_each_edit_is_a_step_that_can_be_undone_and_redone():
     app = opened(f"problem?problem={text_token(HOMEWORK)}")
     assert not is_enabled(app, "Undo") and not is_enabled(app, "Redo")
@@ -118,6 +119,7 @@ def test_discarding_an_edit_and_the_switch_keep_the_comments():
     assert [text_in(press(app, "Undo")) for _ in range(2)] == [HOMEWORK, MISTYPED]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", [MISTYPED, "", "é ≥ <b>"])
 def test_a_link_holds_a_text_that_is_not_valid(text, forget_other_tabs):
     app = typing(typing(opened("problem"), HOMEWORK), text)
@@ -127,6 +129,7 @@ def test_a_link_holds_a_text_that_is_not_valid(text, forget_other_tabs):
     assert text_in(press(again, "Undo")) == HOMEWORK
 
 
+@pytest.mark.slow
 def test_comments_that_do_not_fit_in_a_link_stay_on_the_server(forget_other_tabs):
     text = HOMEWORK + "# " + "".join(random.Random(0).choices(string.ascii_letters, k=12_000))
     app = typing(opened("problem"), text)
@@ -138,6 +141,7 @@ def test_comments_that_do_not_fit_in_a_link_stay_on_the_server(forget_other_tabs
     assert "did not fit in the link" in warnings_of(again)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "message"),
     [
@@ -180,6 +184,7 @@ def test_a_history_forgets_its_oldest_versions_only(monkeypatch):
     assert history.versions == added[10:] and history.current is added[-1]
 
 
+@pytest.mark.slow
 def test_a_burst_of_keys_on_the_overview_is_one_step():
     app = opened(f"?problem={text_token(HOMEWORK)}")
     history = app.session_state.history
@@ -192,6 +197,7 @@ def test_a_burst_of_keys_on_the_overview_is_one_step():
     assert [version.problem.b[1] for version in history.versions] == [9, 6, 4]
 
 
+@pytest.mark.slow
 def test_answers_that_were_put_aside_come_back_after_a_reload():
     answers = "d9825af95c.7"  # A link from version 0.3.0 has this stamp for the sample.
     app = opened(f"merge?sample=symmetry&practice=Questions&answers={answers}")

@@ -57,6 +57,7 @@ def test_the_examples(case):
     assert formats.load({f"{problem.name}.txt": data}) == problem
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(200))
 def test_a_random_indexed_problem_equals_its_expansion(seed):
     text, expansion = random_text(seed)
@@ -410,6 +411,7 @@ def test_a_mistake_is_reported_where_it_is(text, message):
         vn.parse(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", range(3))
 def test_the_error_for_one_damaged_line_names_that_line(part):
     count = 60 * LENGTH
@@ -444,6 +446,7 @@ SCRAPS += [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(60))
 def test_badly_damaged_text_never_gives_a_traceback(seed):
     rng = random.Random(seed)

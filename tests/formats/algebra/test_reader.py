@@ -63,6 +63,7 @@ def test_a_sample_survives_the_file_and_the_screen(name):
     assert vn.parse(latex(problem), name) == replace(problem, description="")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*has the default lower bound 0")
 @pytest.mark.parametrize("family", FAMILIES)
 def test_awkward_numbers_survive(family):
@@ -97,6 +98,7 @@ DOMAINS += [{"type": "continuous", "lower": low, "upper": 1 / 3} for low in (Non
 DOMAINS += [{"type": "continuous"}, {"type": "integer", "lower": -2, "upper": -2}]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*(has the default lower bound 0|unintended|multiples of)")
 @pytest.mark.parametrize("seed", seeds(200))
 def test_awkward_names_and_ranges_survive(seed):
@@ -360,6 +362,7 @@ SCRAPS = [
 SCRAPS += ["leader", "follower", "s.t.", "```", "1e308", "1e-320", " free", " integer", " Z", "/0"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(40))
 def test_damaged_text_gives_a_problem_or_a_place(seed):
     rng = random.Random(seed)

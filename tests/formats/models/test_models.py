@@ -109,6 +109,7 @@ def test_one_model_has_one_optimum_in_each_library(build, name, tmp_path):
     assert vn.read(vn.write(problem, tmp_path / "p.bilevel")[0]) == problem
 
 
+@pytest.mark.slow
 def test_beside_cbc():
     """With a problem that the opening moves do not settle, so that CP-SAT runs too."""
     code, output, errors = run_alone(
@@ -156,6 +157,7 @@ def test_no_library_is_imported_until_its_model_comes():
     assert run_alone(script)[:2] == (0, "[]\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("blocks", [(0, 1, 2), (0, 3), (0, 4)], ids=["networkx", "pulp", "pyomo"])
 def test_the_how_to_page(blocks):
     page = (ROOT / "docs" / "models.md").read_text("utf-8")

@@ -35,6 +35,7 @@ def compare_with_oracle(writer, seed):
     return solution.status
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("writer", HAS_PRODUCTS, ids=lambda writer: writer.__name__)
 def test_a_random_model_has_the_optimum_of_the_oracle(writer):
     statuses = [compare_with_oracle(writer, seed) for seed in seeds(COUNT)]
