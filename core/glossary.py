@@ -187,7 +187,8 @@ _RESULTS = (
     Term(
         "gap",
         "The gap is |objective − bound| / |objective|, where the objective is that of the best "
-        "known solution.",
+        "known solution. A bound “closes the gap” as it moves from the high-point bound to the "
+        "optimum.",
     ),
     Term(
         "presolve",

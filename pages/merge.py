@@ -45,7 +45,7 @@ def groups_after(merges: list[str]) -> dict[int, list[list[int]]]:
 
 def compare(width: int) -> None:
     rivals = {
-        f"Bound of the merge rule {name} at this width": jobs.start(
+        f"Bound of the merge rule “{name}” at this width": jobs.start(
             merged_bound, problem, width, controls.settings(merge=name, order=order)
         )
         for name in RULES

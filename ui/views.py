@@ -171,14 +171,16 @@ def about_bound(view: View, settings: Settings) -> str:
     budget.
     """
     sentence = (
-        f"Bound on the optimum: **{bound_text(view.bound)}**, with the merge rule {settings.label}"
+        f"Bound on the optimum: **{bound_text(view.bound)}**, "
+        f"with the merge rule “{settings.label}”"
     )
     if view.bound is not None and view.bound.is_optimum:
         return f"{sentence}. This bound equals the optimum."
     if settings != controls.settings():
         theirs = controls.settings()
         how = (
-            f"the merge rule {theirs.label}{'' if theirs.order else ' with its own variable order'}"
+            f"the merge rule “{theirs.label}”"
+            f"{'' if theirs.order else ' with its own variable order'}"
         )
         return f"{sentence}. The Overview uses {how}, so its bound may differ."
     return f"{sentence}."

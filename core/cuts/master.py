@@ -167,16 +167,16 @@ def bound_integers(model: LinearModel, form: Form) -> tuple[Floats, Floats]:
 
 
 def add_value_column(
-    model: LinearModel, form: Form, cap: float, equal: bool, whole: bool = False
+    model: LinearModel, form: Form, cap: float, equal: bool, as_integer: bool = False
 ) -> int:
     """Add a column for the follower's objective d·y with the upper bound `cap`; return its index.
 
     The column equals d·y if `equal` is true, and is otherwise at most d·y. It must be the first
     column added after x and y. An integer column cannot be rescaled, so if d has large
-    coefficients, the column is declared integer only when `whole` is true.
+    coefficients, the column is declared integer only when `as_integer` is true.
     """
     least = form.least_value
-    integer = form.value_is_integer and (whole or np.abs(form.value).max() <= _COARSE_VALUE)
+    integer = form.value_is_integer and (as_integer or np.abs(form.value).max() <= _COARSE_VALUE)
     lower, upper = -as_upper_bound(-float(min(least, cap))), as_upper_bound(float(cap))
     column = int(model.add_columns(1, lower, upper, bool(integer))[0])
     model.own += 1

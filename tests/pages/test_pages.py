@@ -303,7 +303,7 @@ def test_three_networks_are_the_papers_unless_the_visitor_chooses():
     link = f"networks?budget=3&problem={to_token(vn.read(ALGEBRA / 'homework.bilevel'))}"
     merged = words(opened(link))
     assert "merged node: a box of states" in merged and "not for every state" not in merged
-    assert "**13**, with the merge rule paper, natural order. The Overview" in merged
+    assert "**13**, with the merge rule “paper, natural order”. The Overview" in merged
     for choice in ("best_here=True", "merge=split"):
         note = "terminal values are valid for the 35 feasible x (of 48), not for every state"
         assert f"Budget-limited: {note}" in words(opened(f"{link}&{choice}"))

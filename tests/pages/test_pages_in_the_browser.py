@@ -110,7 +110,7 @@ def test_type_a_problem_and_share_it(visitor, browser, server):
     assert len(visitor.labels()) == vn.state_network(typed).nodes
     visitor.pick("Budget-limited")
     merged = vn.bound(typed, budget=2, merge="paper", order="natural")
-    sentence = f"Bound on the optimum: {merged.bound:g}, with the merge rule paper"
+    sentence = f"Bound on the optimum: {merged.bound:g}, with the merge rule “paper"
     visitor.sees(sentence)
     other = Visitor(profile(browser), server[1])
     other.page.goto(visitor.page.url)
@@ -564,7 +564,7 @@ def test_practise_with_a_problem_of_ones_own(visitor):
     visitor.open("merge?sample=climb&hide_rules=True")
     expect(visitor.page.get_by_text("at this width")).to_have_count(0)
     visitor.page.get_by_text("Hide the rules' results").click()
-    visitor.sees("Bound of the merge rule paper at this width")
+    visitor.sees("Bound of the merge rule “paper” at this width")
     visitor.pick("Questions")
     for seed in ("5", "6"):
         visitor.page.get_by_role("spinbutton", name="Seed").fill(seed)

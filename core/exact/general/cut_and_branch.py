@@ -56,7 +56,9 @@ class CutAndBranch:
             subsolver.close()
             return
         subsolver.known.cuts |= dict.fromkeys(map(subsolver.terms.direction, unit_directions(form)))
-        master = CutMaster(subsolver.terms, subsolver.base(cap, whole=self.engine == cpsat.WITH_LP))
+        master = CutMaster(
+            subsolver.terms, subsolver.base(cap, as_integer=self.engine == cpsat.WITH_LP)
+        )
         tree = Tree.at_root(subsolver, cap) if self.tree_share else None
         race, tree_only = LpRace(), self.tree_share == math.inf
         high_point = HighPointSchedule(subsolver, self.tree_share)

@@ -78,14 +78,14 @@ class Subsolver(Searcher[Form]):
         )
         return self.known.gap(bound) - margin
 
-    def base(self, cap: float, whole: bool = False) -> LinearModel:
+    def base(self, cap: float, as_integer: bool = False) -> LinearModel:
         """Return the master problem without cuts, with a column for the follower's objective.
 
-        That column is at most `cap`. With `whole`, an integer-valued objective gets an integer
+        That column is at most `cap`. With `as_integer`, an integer-valued objective gets an integer
         column even if its coefficients are large.
         """
         model = self.form.best_response_model()
-        add_value_column(model, self.form, cap, equal=True, whole=whole)
+        add_value_column(model, self.form, cap, equal=True, as_integer=as_integer)
         return model
 
     def _model(self, master: CutMaster) -> LinearModel:

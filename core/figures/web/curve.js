@@ -14,11 +14,11 @@ function writeRules(legend, { rule, colour, measuresWork, paper }) {
     entry.append(text);
   };
   legend.replaceChildren();
-  const work = measuresWork ? " (gains mostly by computing time, not width)" : "";
-  write(`merge rule ${rule}${work}`, "", colour);
+  const work = measuresWork ? " (gains mostly by time, not width)" : "";
+  write(`merge rule “${rule}”${work}`, "", colour);
   if (!paper) return;
   const missing = paper.isRunning ? " (not ready yet)" : " (no result)";
-  write(`merge rule ${paper.rule}${paper.points.length ? "" : missing}`, "vn-band", paper.colour);
+  write(`merge rule “${paper.rule}”${paper.points.length ? "" : missing}`, "vn-band", paper.colour);
 }
 
 // Returns round values from `least` to `most`, each with its text, and at most `gaps` gaps apart.

@@ -5,7 +5,7 @@
 const GLOSSARY_DELAY_MILLISECONDS = 200;
 // Controls, titles, formulas, tables and the user's own problem are not prose.
 const NOT_PROSE =
-  "a, button, label, summary, select, textarea, h1, h2, h3, code, pre, svg, table, style, script, " +
+  "a, button, summary, select, textarea, h1, h2, h3, code, pre, svg, table, style, script, " +
   ".katex, .vn-statement";
 
 // Explains the terms within the element that `selector` finds. A later call replaces the terms.

@@ -126,7 +126,7 @@ class Overview {
     this.budgetText.replaceChildren("Budget: ");
     append(this.budgetText, "b", { textContent: budget });
     this.budgetText.append(budget === 1 ? " node per layer" : " nodes per layer");
-    append(this.budgetText, "small", { textContent: `, merge rule ${this.data.rule}` });
+    append(this.budgetText, "small", { textContent: `, merge rule “${this.data.rule}”` });
     this.flat.show(flat ? [flat] : []);
     this.writeNumbers(frame);
     writeRules(this.legend, this.data);
