@@ -137,7 +137,8 @@ def _problem_box(page: str) -> None:
     st.selectbox("Sample", samples(), key=key, on_change=open_sample, placeholder="Choose one")
     if sample is None:
         st.markdown(f"**{markdown_text(state.title(problem, 120))}**")
-    st.caption(markdown_text(problem.description[:400]))
+    with st.container(key=picture.SAMPLE_DESCRIPTION if sample else None):
+        st.caption(markdown_text(problem.description[:400]))
     _link_pages_named(problem, but=page)
     if page not in _WITHOUT_THE_PROBLEM:
         _tie_switch(problem)

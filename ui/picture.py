@@ -64,11 +64,15 @@ export default function ({ parentElement, data, setTriggerValue }) {
 _EXPLAIN_TERMS = """
 export default function ({ data }) {
   const start = () => {
-    if (window.valuenet) valuenet.explainTerms(data.page, data.terms);
+    if (window.valuenet) valuenet.explainTerms(data.places, data.terms);
     else setTimeout(start, 20);
   };
   start();
 }
+"""
+SAMPLE_DESCRIPTION = "sample_description"
+"""The key of the sidebar's container for a sample's description, whose terms are explained too. A
+user's own description may use the same words in another sense.
 """
 _FORMATS = {"html": "Interactive HTML", "svg": "SVG", "tex": "TikZ", "graphml": "GraphML"}
 
@@ -90,7 +94,8 @@ def explain_terms(without: Collection[str] = ()) -> None:
     """Underline each term of the glossary where it first appears, and offer its definition."""
     terms = [term for term in glossary.for_a_browser() if term["name"] not in without]
     component = st.components.v2.component("explain_terms", js=_EXPLAIN_TERMS)
-    component(key="explain_terms", data={"page": insides.PAGE, "terms": terms})
+    places = [insides.PAGE, f".st-key-{SAMPLE_DESCRIPTION}"]
+    component(key="explain_terms", data={"places": places, "terms": terms})
 
 
 def _mount(show: str, content: Any, key: str, reserved: int, **listeners: Listener) -> None:

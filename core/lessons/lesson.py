@@ -144,7 +144,7 @@ class Lesson:
             f"<footer>{html.escape(_ABOUT)}</footer>"
         )
         code = f"{script()}\n{asset('lesson.js')}\nshowLesson('{_packed(screens)}');"
-        code += f"\nexplainTerms('main', {json.dumps(glossary.for_a_browser())});"
+        code += f"\nexplainTerms(['main'], {json.dumps(glossary.for_a_browser())});"
         return page(problem.title, style() + asset("lesson.css"), body, code)
 
     def _three_screen(self) -> dict[str, Any]:

@@ -82,7 +82,7 @@ def without_grid(problem: Problem) -> Problem:
 def _round_step(scaled: ScaledProblem, j: int) -> float:
     """Return a default grid step for variable j: 1, 2 or 5 times a power of ten.
 
-    A variable that has only one value gets a step of which that value is a multiple.
+    If the variable has only one value, the step divides that value, so the value lies on the grid.
     """
     least, most = scaled.lower[j], scaled.upper[j]
     if math.isinf(most - least):

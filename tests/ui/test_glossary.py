@@ -46,6 +46,12 @@ def test_only_the_first_mention_is_underlined_and_it_shows_the_definition(visito
     assert "high-point relaxation" not in underlined(page)
 
 
+def test_the_description_of_a_sample_is_explained_too(visitor):
+    visitor.open("trace?sample=merging")
+    *_, before = wait_for_underline(visitor.page, "tightest corner")
+    assert before.startswith("The paper's Example 5")
+
+
 def test_the_editors_of_the_problem_page_are_not_explained_as_terms(visitor):
     visitor.open("problem?sample=three-shops")
     visitor.tab("Grids")

@@ -8,10 +8,11 @@ const NOT_PROSE =
   "a, button, summary, select, textarea, h1, h2, h3, code, pre, svg, table, style, script, " +
   ".katex, .vn-statement";
 
-// Explains the terms within the element that `selector` finds. A later call replaces the terms.
-function explainTerms(selector, terms) {
+// Explains the terms within the elements that `selectors` find, in that order of preference.
+// A later call replaces the terms.
+function explainTerms(selectors, terms) {
   window.termExplainer ??= new TermExplainer();
-  Object.assign(window.termExplainer, { selector, terms });
+  Object.assign(window.termExplainer, { selectors, terms });
   window.termExplainer.underlineSoon();
 }
 
@@ -36,8 +37,8 @@ class TermExplainer {
 
   underline() {
     this.timer = null;
-    const root = document.querySelector(this.selector);
-    this.mentions = root ? firstMentions(root, this.terms) : [];
+    const roots = this.selectors.flatMap((selector) => [...document.querySelectorAll(selector)]);
+    this.mentions = firstMentions(roots, this.terms);
     CSS.highlights?.set("vn-term", new Highlight(...this.mentions.map(({ range }) => range)));
   }
 
@@ -55,7 +56,7 @@ class TermExplainer {
 }
 
 // Returns the range of text in which each term is first visible.
-function firstMentions(root, terms) {
+function firstMentions(roots, terms) {
   const termOf = new Map();
   for (const term of terms)
     for (const form of [term.name, ...term.other_forms]) termOf.set(form.toLowerCase(), term);
@@ -63,12 +64,7 @@ function firstMentions(root, terms) {
   const pattern = new RegExp(`(?<![\\p{L}\\d_-])(${longestFirst.join("|")})s?(?![\\p{L}\\d_-])`, "giu");
 
   const found = new Map();
-  const walker = document.createTreeWalker(root, NodeFilter.SHOW_ELEMENT | NodeFilter.SHOW_TEXT, (node) =>
-    node.matches?.(NOT_PROSE) ? NodeFilter.FILTER_REJECT : NodeFilter.FILTER_ACCEPT,
-  );
-  while (walker.nextNode()) {
-    const node = walker.currentNode;
-    if (node.nodeType !== Node.TEXT_NODE) continue;
+  for (const node of roots.flatMap(proseIn)) {
     for (const match of node.data.matchAll(pattern)) {
       const term = termOf.get(match[1].toLowerCase());
       if (!term || found.has(term) || node.parentElement.checkVisibility?.() === false) continue;
@@ -79,6 +75,14 @@ function firstMentions(root, terms) {
     }
   }
   return [...found.values()];
+}
+
+function proseIn(root) {
+  const filter = (node) => (node.matches?.(NOT_PROSE) ? NodeFilter.FILTER_REJECT : NodeFilter.FILTER_ACCEPT);
+  const walker = document.createTreeWalker(root, NodeFilter.SHOW_ELEMENT | NodeFilter.SHOW_TEXT, filter);
+  const texts = [];
+  while (walker.nextNode()) if (walker.currentNode.nodeType === Node.TEXT_NODE) texts.push(walker.currentNode);
+  return texts;
 }
 
 function boxUnderPointer(range, { target, clientX: x, clientY: y }) {

@@ -67,7 +67,10 @@ def _editable(text: str) -> str:
 
 
 def _algebra(text: str) -> str:
-    """Return the text with its title, description and Markdown around the problem blanked out."""
+    """Return a copy of the text in which everything except the algebra is replaced by blanks.
+
+    That hides the title, the description and any Markdown around the problem.
+    """
     blocks = code_blocks(text)
     return without_heading(only_blocks(text, with_sections(blocks)) if blocks else text)[0]
 
