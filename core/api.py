@@ -232,8 +232,9 @@ def bound(
     for_building = Settings(merge, order, strengthen) != Settings() or budget is not None
     if network is not None and (for_building or method != "flow"):
         raise InputError(
-            "A network that you pass is used as it is, in the flow model. Leave out the arguments "
-            "method, budget, merge, order and strengthen."
+            "The argument network cannot be combined with options for building a network. Your "
+            'network is used unchanged, with the method "flow". Leave out the arguments method, '
+            "budget, merge, order and strengthen."
         )
     latest = Latest(bound_not_found(problem, method, lp, budget), progress)
     with hard_limit(deadline):

@@ -86,9 +86,13 @@ def respond(problem: Problem, x: Mapping[str, float]) -> BestResponse:
         ({'y1': 1, 'y2': 1}, 9.0)
     """
     if not isinstance(x, Mapping):
-        raise InputError("x must be a dictionary of the leader's values, by name.")
+        raise InputError(
+            "The argument x must be a dictionary from leader variable names to values."
+        )
     if unknown := set(x) - {v.name for v in problem.x}:
-        raise InputError(f"x names {min(map(str, unknown))}, which is not a leader variable.")
+        raise InputError(
+            f"The argument x names {min(map(str, unknown))}, which is not a leader variable."
+        )
     given = {v.name: as_number(x.get(v.name, 0), f"The value of {v.name}") for v in problem.x}
     if faults := tuple(filter(None, (_range_fault(v, given[v.name]) for v in problem.x))):
         return BestResponse(problem, given, faults=faults)

@@ -21,12 +21,28 @@ from ..solvers.python_mip import NAMES
 from ..study import generators, plan
 from . import commands, studies, variations
 
+_OVERVIEW = (
+    "A leader chooses x, and a follower then chooses the y that is best for itself. A value "
+    "network is a layered graph that gives the follower's optimal value for each x. Its budget is "
+    'the maximum number of nodes in a layer. "The paper" is Network Relaxations for Discrete '
+    "Bilevel Optimization under Linear Interactions, by Lozano, Bergman and Cire. For a command's "
+    "options, run `valuenet COMMAND --help`."
+)
+_NETWORK_TERMS = (
+    "A value network is a layered graph in which each leader decision x is a path. The path ends "
+    "at a terminal, a node that holds the follower's optimal value for that x. The state of x is "
+    "A x, the part of the follower's constraints that depends on x, together with any prices that "
+    "the leader sets. To stay within a budget, several states may share one merged node. That node "
+    "stands for a box, which is a range for each entry of the state. The terminals then hold only "
+    "limits on the follower's optimal value."
+)
 _BUDGET_HELP = "the maximum number of nodes in a layer"
-_BUDGETS_HELP = f"the budgets to try, separated by commas; a budget is {_BUDGET_HELP}"
+_BUDGETS_HELP = f"the budgets to try, separated by commas; a budget is {_BUDGET_HELP} of a network"
 _RUN_LIMIT_HELP = "the time limit in seconds for each run"
 _KIND_HELP = (
-    "'state' has a node for each state A x; 'reduced' is the smallest exact network; 'approximate' "
-    "stays within --budget (default: approximate with --budget, and otherwise reduced)"
+    "the kind of network: 'state' has a node for each state; 'reduced' is the smallest network "
+    "that gives the same values; 'approximate' stays within --budget (default: approximate with "
+    "--budget, and otherwise reduced)"
 )
 _BOUND_METHOD_HELP = (
     "the model to solve: 'hpr' is the high-point relaxation, in which the leader also chooses y; "
@@ -34,19 +50,23 @@ _BOUND_METHOD_HELP = (
 )
 _ORDER_HELP = (
     "the order of the leader's variables in the layers: 'natural' is the problem's own order; "
-    "'paper' sorts by the column sums of A; 'impact' starts with the largest effect on the "
-    "follower's constraints; 'value' starts with the lowest leader cost per unit of impact "
-    "(default: the merge rule chooses)"
+    "'paper' sorts by the sum of each variable's coefficients in the follower's constraints; "
+    "'impact' starts with the variable that has the largest effect on those constraints; 'value' "
+    "starts with the variable that costs the leader least per unit of that effect (default: the "
+    "merge rule chooses)"
 )
 _STRENGTHEN_HELP = (
-    "how max-min strengthening tightens the value of each merged terminal: 'box' uses every x "
+    "max-min strengthening, which may improve the bound. It moves the value of each merged "
+    "terminal towards the follower's worst optimal value over a set of x: 'box' uses every x "
     "whose state is in the terminal's box; 'paths' uses only the x that reach the terminal; with "
-    "'auto' (the default), only the rule 'best' strengthens, and only on larger problems"
+    "'auto' (the default), only --merge best strengthens, and only on larger problems"
 )
 _STUDY_METHODS_HELP = (
-    f"the methods to run, separated by commas, from {', '.join(plan.METHODS)}. 'hpr' is the "
-    "high-point relaxation, 'dd' is the paper's merge rule, and '-maxmin' adds strengthening "
-    "(default: %(default)s)"
+    f"the methods to run, separated by commas, from {', '.join(plan.METHODS)}. 'solve' and "
+    "'solve-paper' search for the optimum, and the others compute a bound. 'hpr' is the "
+    "high-point relaxation, in which the leader also chooses y. 'dd' (the paper's rule), 'guided', "
+    "'split' and 'best' are rules for building a network, and '-maxmin' adds strengthening; see "
+    "--merge and --strengthen in `valuenet bound --help` (default: %(default)s)"
 )
 
 
@@ -65,7 +85,9 @@ class _PrintVersion(Action):
 
 def parser() -> ArgumentParser:
     root = ArgumentParser(
-        prog="valuenet", description="Discrete bilevel optimisation through value networks."
+        prog="valuenet",
+        description="Discrete bilevel optimisation through value networks.",
+        epilog=_OVERVIEW,
     )
     root.add_argument("--version", action=_PrintVersion, nargs=0, help="show the version, and exit")
     group = root.add_subparsers(required=True, metavar="COMMAND")
@@ -96,7 +118,7 @@ def parser() -> ArgumentParser:
         "--gap",
         type=float,
         help="instead of using --budgets, find the smallest budget whose bound is within this "
-        "relative gap of the optimum, such as 0.05",
+        "relative gap of the optimum; for example, 0.05 means 5%%",
     )
     add(
         "--objective",
@@ -110,14 +132,15 @@ def parser() -> ArgumentParser:
         "--method",
         choices=strategies.METHODS,
         default="auto",
-        help="auto (the default) chooses a method that suits the problem; paper uses the paper's "
-        "exact method, DD+MaxMin+Sep",
+        help="'auto' (the default) chooses a method that suits the problem; 'paper' uses the "
+        "paper's exact method, DD+MaxMin+Sep, which combines a value network with cuts",
     )
     add("--threads", type=int, default=2, help="the maximum number of threads (default: 2)")
     add(
         "--start",
         metavar="FILE",
-        help="start from the x in this file, in any format that `valuenet check` reads",
+        help="start from the leader decision x in this file, in any format that `valuenet check` "
+        "reads",
     )
     add(
         "-o",
@@ -126,14 +149,17 @@ def parser() -> ArgumentParser:
     )
 
     add = command(variations.vary, _file, _time)
-    examples = "the number to vary and its values: guards=0..4, room=5,6,7 or rate=0..1 step 0.25"
+    examples = (
+        "the name of the number or constraint to vary, and its values, such as guards=0..4, "
+        "room=5,6,7 or rate=0..1 step 0.25"
+    )
     add("values", nargs="+", metavar="NAME=VALUES", help=examples)
     add(
         "--budget",
         type=int,
         default=4,
         metavar="N",
-        help=f"{_BUDGET_HELP}, for the bound at each value (default: 4)",
+        help=f"{_BUDGET_HELP} of the network that gives the bound at each value (default: 4)",
     )
     add("-o", "--output", help="also save the chart (.html, .svg or .tex) or the table (.csv)")
 
@@ -157,7 +183,7 @@ def parser() -> ArgumentParser:
         type=int,
         default=3,
         metavar="N",
-        help=f"{_BUDGET_HELP} of the budget-limited network (default: 3)",
+        help=f"{_BUDGET_HELP} of the lesson's budget-limited network (default: 3)",
     )
     limit = (
         "the time limit in seconds for the bounds on the lesson's Overview screen; the other "
@@ -186,11 +212,12 @@ def parser() -> ArgumentParser:
     add(
         "--single-level",
         action="store_true",
-        help="write only the single-level flow model, for a MIP solver, and no AUX file",
+        help="write an ordinary single-level model for a MIP solver, without the AUX file that "
+        "lists the follower's part",
     )
 
     add = command(commands.generate)
-    add("family", choices=generators.FAMILIES, help="the kind of problem to generate")
+    add("family", choices=generators.FAMILIES, help="the family of random problems to use")
     add("parameters", nargs="*", metavar="NAME=VALUE", help=_family_help())
     add("--seed", type=int, default=0, help="the random seed (default: 0)")
     add(
@@ -209,7 +236,8 @@ def parser() -> ArgumentParser:
         "grid",
         nargs="*",
         metavar="NAME=VALUES",
-        help="the values of a family's parameters, such as m=1,10,20 seed=0..4",
+        help="the values of a family's parameters, such as m=1,10,20 seed=0..4; `valuenet "
+        "generate --help` explains the parameters",
     )
     add(
         "-o",
@@ -233,7 +261,8 @@ def parser() -> ArgumentParser:
         "parameters",
         nargs="*",
         metavar="NAME=VALUES",
-        help="other values for the parameters of the random instances, such as n_l=10 seed=0..2",
+        help="other values for the parameters of the random instances, such as n_l=10 seed=0..2; "
+        "`valuenet generate --help` explains the parameters",
     )
     add(
         "--benchmarks",
@@ -263,7 +292,15 @@ def parser() -> ArgumentParser:
 
 def _family_help() -> str:
     recipes = (generators.recipe(f, generators.defaults(f)) for f in generators.FAMILIES)
-    return f"values for the family's parameters. The defaults are: {'; '.join(recipes)}"
+    return (
+        "values for the family's parameters. n_l and n_f are the numbers of leader and follower "
+        "variables (in the family paper, n_f=0 means as many as n_l). m is the number of follower "
+        "constraints, and n is the number of items. In the family paper, a coefficient of x in a "
+        "constraint is at most 5 * alpha. density is the probability that a coefficient of x is "
+        "drawn at random and not set to 0. beta is a capacity or spending limit, as a share of the "
+        "total for all items. coupling=1 puts y in the leader's constraints. "
+        f"The defaults are: {'; '.join(recipes)}"
+    )
 
 
 def _file(sub: ArgumentParser) -> None:
@@ -281,7 +318,8 @@ def _file(sub: ArgumentParser) -> None:
     sub.add_argument(
         "--pessimistic",
         action="store_true",
-        help="assume that the follower takes the best response that is worst for the leader",
+        help="if the follower has several best responses, assume that it takes the one that is "
+        "worst for the leader",
     )
     sub.add_argument(
         "--grid",
@@ -290,8 +328,8 @@ def _file(sub: ArgumentParser) -> None:
         action="append",
         metavar="STEP",
         help="restrict the continuous leader variables in the follower's problem to multiples of a "
-        "step. Give 0.5 for all of them, NAME=0.5 for one, or no value to let valuenet choose the "
-        "steps. This option can be repeated",
+        "step. For example, --grid 0.5 sets the step of all of them, and --grid NAME=0.5 sets the "
+        "step of one. With --grid alone, valuenet chooses the steps. This option can be repeated",
     )
 
 
@@ -300,8 +338,8 @@ def _set(sub: ArgumentParser) -> None:
         "--set",
         action="append",
         metavar="NAME=VALUE",
-        help="give another value to a named number, or to the right-hand side of a named "
-        "constraint. This option can be repeated",
+        help="change a number that has a name in the problem's text, or the right-hand side of a "
+        "named constraint. This option can be repeated",
     )
 
 
@@ -345,6 +383,7 @@ def _time_with_budget(sub: ArgumentParser) -> None:
 
 
 def _network(sub: ArgumentParser) -> None:
+    sub.epilog = _NETWORK_TERMS
     rules = "; ".join(f"'{name}' {summary}" for name, summary in NETWORK_RULES.items())
     sub.add_argument(
         "--merge",
@@ -365,16 +404,18 @@ def _model(sub: ArgumentParser) -> None:
         "--rounds",
         type=int,
         default=ROUNDS,
-        help="the maximum number of max-min rounds for each terminal (default: %(default)s)",
+        help="the maximum number of rounds of strengthening for each terminal; see --strengthen "
+        "(default: %(default)s)",
     )
     sub.add_argument(
         "--lp",
         action="store_true",
-        help="solve only the model's LP relaxation, which may be weaker",
+        help="solve only the model's LP relaxation, which may give a weaker bound",
     )
     sub.add_argument(
         "--solver",
         choices=NAMES,
         default="highs",
-        help="the MIP solver (default: highs); splitting ignores this choice for its cells",
+        help="the MIP solver (default: highs); the merge rules 'split' and 'best' ignore this "
+        "choice for the subproblems that they solve while splitting",
     )

@@ -106,6 +106,12 @@ def info(options: Namespace) -> Reply:
     try:
         found = profile(problem)
         measures, about = asdict(found), found.summary()
+        if found.most_states_log10:
+            about += "\n" if found.has_prices else "\nThe matrix A holds the coefficients of x. "
+            about += (
+                "Leader decisions with the same state give the follower the same problem. The "
+                "budget (--budget) is the maximum number of nodes in a layer of a value network."
+            )
     except (NeedsGrid, NeedsRange) as error:
         measures, about = None, str(error)
     names = {"x": [v.name for v in problem.x], "y": [v.name for v in problem.y]}
@@ -174,7 +180,8 @@ def network(options: Namespace) -> Reply:
     )
     lines = [f"{size} It is {'exact' if built.exact else 'not exact'}."]
     lines.append(f"Nodes in each layer: {' '.join(map(str, built.widths))}")
-    lines.append(f"Terminal values: {' '.join(values)}")
+    meaning = f"{'' if built.exact else 'limits on '}the follower's optimal values"
+    lines.append(f"Terminal values ({meaning}): {' '.join(values)}")
     if built.leader_feasible_only:
         lines.append(LEADER_FEASIBLE_ONLY)
     return fields | grid_field(problem.grid), report(lines, problem.grid)
@@ -193,7 +200,7 @@ def bound(options: Namespace) -> Reply:
 
 
 def sweep(options: Namespace) -> Reply:
-    """Compute the bound at several budgets, or find the smallest budget that reaches a gap."""
+    """Compute the bound at several budgets, or find the smallest budget for a given gap."""
     from .. import api
 
     if options.output:

@@ -55,7 +55,8 @@ def study(options: Namespace) -> Reply:
         instances = {"files": instance_files(Path(name), but=output), "values": set_values(options)}
     elif options.set:
         raise InputError(
-            "--set works only with a folder. Give a family's parameters directly, as in m=1,10,20."
+            "--set works only with a folder of problem files. For a family of generated problems, "
+            "write the parameters without --set, as in m=1,10,20."
         )
     methods = options.methods.replace(",", " ").split()
     plan = Plan(methods, parse_budgets(options.budgets), options.time_limit, **instances)

@@ -53,7 +53,10 @@ def _name_and_values(words: list[str]) -> tuple[str, str]:
     """
     text = " ".join(words)
     if sum("=" in word for word in words) > 1:
-        raise InputError("vary changes one number at a time. Give the others a value with --set.")
+        raise InputError(
+            "`valuenet vary` takes only one NAME=VALUES. To give other numbers a fixed value, use "
+            "--set NAME=VALUE."
+        )
     name, _, values = text.rpartition("=")
     if not name.strip():
         raise InputError(f"{text[:MOST_QUOTED]!r}: write NAME=VALUES, as in guards=0..4.")

@@ -98,8 +98,9 @@ def _reason(point: Bound, deadline: Deadline) -> str | None:
         promised = point.network.value(point.x)
         reason += (
             "the leader decision that determines the bound ends at a terminal with the value "
-            f"{shown(promised)}. So the flow model can choose a y that gives the follower an "
-            f"objective value of {shown(relaxed)}"
+            f"{shown(promised)}. The flow model only requires the follower's objective to be at "
+            "least that good. So the model can choose a y that gives the follower an objective "
+            f"value of {shown(relaxed)}"
         )
     try:
         response = find_better_response_to_bound(point, deadline.part(most=RESPONSE_SECONDS))

@@ -31,14 +31,16 @@ def checked_start(problem: Problem, start: Mapping[str, float]) -> dict[str, flo
     omits.
     """
     if not isinstance(start, Mapping):
-        raise InputError("The start must be a dictionary of the leader's values, by name.")
+        raise InputError(
+            "The start solution must be a dictionary from leader variable names to values."
+        )
     if unknown := set(start) - {variable.name for variable in problem.x}:
         raise InputError(
-            f"The start names {min(map(str, unknown))}, which is not a leader variable."
+            f"The start solution names {min(map(str, unknown))}, which is not a leader variable."
         )
     values = {problem.x[j].name: 0.0 for j in problem.linking.tolist()}
     return values | {
-        name: as_number(v, f"The start's value for {name}") for name, v in start.items()
+        name: as_number(v, f"The start solution's value for {name}") for name, v in start.items()
     }
 
 
@@ -54,7 +56,7 @@ def use_start(
     given = [j for j, variable in enumerate(form.stated.x) if variable.name in values]
     point = form.grid.forward([values.get(v.name, 0) for v in form.variables])
     if faults := out_of_range(form, point, {j: form.stated.x[j] for j in given}):
-        raise InputError(f"In the start, {faults[0]}")
+        raise InputError(f"In the start solution, {faults[0]}")
     wanted = np.where(form.integer, np.round(point), point)
     point = np.clip(wanted, form.lower, form.upper)
     if not np.allclose(point[given], wanted[given], tolerances.ENGINE, tolerances.ENGINE):

@@ -166,7 +166,9 @@ class _AuxParser:
     def _keyword(self, key: str, where: str) -> None:
         self.refuse_lone_name()
         if self.pending_keyword:
-            raise InputError(f"{where}: the keyword before this one has no value.")
+            raise InputError(
+                f"{where}: expected the previous keyword's value, but found another keyword."
+            )
         self.section = key if key in ("variables", "rows") else ""
         self.pending_keyword = "" if key in ("variables", "rows", "end") else key
 

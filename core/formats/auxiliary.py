@@ -13,6 +13,7 @@ import numpy as np
 from ..errors import InputError, some_of
 from ..problem.players import PlayerRows, row_arguments
 from ..problem.problem import Problem
+from ..problem.words import counted
 from . import interdiction
 from .aux_names import ListedItems
 from .aux_syntax import Aux, Entry
@@ -83,8 +84,9 @@ def _check_entries(aux: Aux) -> None:
         )
     if len(aux["LO"]) != len(aux["LC"]):
         raise InputError(
-            f"the file lists {len(aux['LC'])} follower variables (LC), but "
-            f"{len(aux['LO'])} objective coefficients (LO)."
+            f"the file lists {counted(len(aux['LC']), 'follower variable')} (LC), but "
+            f"{counted(len(aux['LO']), 'objective coefficient')} (LO). Each follower variable "
+            "needs exactly one coefficient."
         )
 
 
@@ -130,8 +132,8 @@ def _doubt_about_order(problem: Problem) -> Remark:
     rows = some_of(problem.row_names, _MOST_NAMED)
     return FileWarning(
         "this file refers to variables or constraints by index, but an LP file does not record "
-        "their order, so the players may be swapped. The variables and constraints were numbered "
-        "in the order in which they first appear. This gives the follower the variables "
+        "their order, so some may go to the wrong player. The variables and constraints were "
+        "numbered in the order in which they first appear. This gives the follower the variables "
         f"{variables} and the constraints {rows}. If that is wrong, list them by name after LC and "
         "LR, or use an MPS file."
     )

@@ -96,7 +96,10 @@ def from_dict(document: Any, name: str = "problem") -> Problem:
     fields = {k: v for k, v in _known(document, _KEYS, "").items() if v is not None}
     version = fields.pop("format", FORMAT)
     if str(version).strip().removesuffix(".0") not in (str(FORMAT), str(EXTENDED_FORMAT)):
-        raise InputError(f"the format is {version!r}, and this release reads formats 1 and 2.")
+        raise InputError(
+            f"the key 'format' has the value {version!r}, but this version of valuenet reads "
+            "formats 1 and 2 only."
+        )
     if missing := [key for key in _REQUIRED if key not in fields]:
         raise InputError(f"these keys are missing: {', '.join(missing)}.")
     for key in set(fields) & {"b", "c", "d", "p", "h", "constant", *_MATRICES}:

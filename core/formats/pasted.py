@@ -46,7 +46,8 @@ def parse_matrix(text: str) -> list[list[float]]:
     mark = decimal_mark((cell for row in rows for cell in row), usual)
     for i, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
-            raise InputError(f"Row {i} has {len(row)} entries, but row 1 has {len(rows[0])}.")
+            entries = "entry" if len(row) == 1 else "entries"
+            raise InputError(f"Row {i} has {len(row)} {entries}, but row 1 has {len(rows[0])}.")
     return [
         [parse_number(cell.strip() or "0", f"Row {i}, column {j}", mark) for j, cell in cells]
         for i, cells in enumerate((enumerate(row, 1) for row in rows), 1)

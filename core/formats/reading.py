@@ -116,8 +116,8 @@ def load_with_remarks(uploads: Mapping[str, bytes]) -> tuple[Problem, list[Remar
     if not models:
         raise InputError(
             f"{given}: this is not a JSON, CSV, xlsx, MPS or LP file, or a zip archive of such a "
-            "file. It is also not algebra with an objective for the leader and one for the "
-            "follower."
+            "file. It is also not a problem written as formulas, with an objective for the leader "
+            "and one for the follower."
         )
     name, kind = models[0], kinds[models[0]]
     if not files[name].strip():

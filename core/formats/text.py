@@ -61,7 +61,10 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
-            raise InputError(f"byte {error.start} is not valid {encoding} text.") from None
+            raise InputError(
+                f"the file seems to be {encoding.removesuffix('-sig').upper()} text, but byte "
+                f"{error.start} is not valid in that encoding."
+            ) from None
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError("this is not a text file.")

@@ -291,12 +291,16 @@ class Network:
         form = self.form
         if form.origin.tie_weight or not form.origin.is_exact:
             raise InputError(
-                "add_to cannot model pessimistic ties: a limit on the follower's objective lets "
-                "the leader choose among the best responses. Build the network for the problem "
-                "with optimistic ties, whose optimum is a bound on the pessimistic optimum."
+                "add_to cannot model this pessimistic follower, because a limit on the follower's "
+                "objective lets the leader choose among the best responses. Make the follower "
+                "optimistic, and build the network again. The optimum of that problem is a bound "
+                "on the pessimistic optimum."
             )
         if not isinstance(x, Mapping):
-            raise InputError("x must be a dictionary with the model's variable for each name.")
+            raise InputError(
+                "The argument x must be a dictionary that maps the name of each leader variable in "
+                "the network to your model's variable."
+            )
         factor = as_rational(form.value_factor)
         limits = self.limits(np.arange(len(self.values)))
         values = [float(mpq(limit) / factor) for limit in limits]

@@ -11,12 +11,14 @@ from scipy.sparse import csr_array, issparse
 from .. import limits
 from ..arithmetic.arrays import Floats, no_minus_zero
 from ..errors import MOST_QUOTED, InputError
+from .words import counted
 
 
 def as_number(value: Any, where: str) -> float:
     """Return `value` as a finite float, or raise an `InputError` that names the place `where`."""
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
-        raise InputError(f"{where} is {str(value)[:MOST_QUOTED]!r}, which is not a number.")
+        kind = "the text " if isinstance(value, str) else ""
+        raise InputError(f"{where} is {kind}{str(value)[:MOST_QUOTED]!r}, which is not a number.")
     if abs(value) > limits.MAX_COEFFICIENT:  # type: ignore[operator]
         raise InputError(f"{where} is too large: the limit is ±{limits.MAX_COEFFICIENT:g}.")
     return no_minus_zero(float(value))
@@ -64,11 +66,13 @@ def as_matrix(
         raise InputError(f"{key} must be a list of rows, each a list of numbers.")
     height = values.shape[0] if issparse(values) else len(values)
     if height != shape[0]:
-        raise InputError(f"{key} has {height} rows, but {rows[0]} has length {shape[0]}.")
+        raise InputError(
+            f"{key} has {counted(height, 'row')}, but {rows[0]} has length {shape[0]}."
+        )
     expected = f"but {columns[0]} has length {shape[1]}."
     if issparse(values):
         if values.shape != shape:
-            raise InputError(f"{key} has {values.shape[-1]} columns, {expected}")
+            raise InputError(f"{key} has {counted(values.shape[-1], 'column')}, {expected}")
         matrix = csr_array(values, dtype=float, copy=True)
         matrix.sum_duplicates()
         if not _is_plain(matrix.data):
@@ -78,7 +82,7 @@ def as_matrix(
         dense = [as_vector(row, f"{key}, row {i}", "column") for i, row in enumerate(values, 1)]
         for i, row in enumerate(dense, 1):
             if len(row) != shape[1]:
-                raise InputError(f"{key}, row {i} has {len(row)} columns, {expected}")
+                raise InputError(f"{key}, row {i} has {counted(len(row), 'column')}, {expected}")
         matrix = csr_array(np.reshape(dense, shape))
     matrix.eliminate_zeros()
     matrix.data.flags.writeable = False

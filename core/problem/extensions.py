@@ -192,7 +192,10 @@ def _owners_of_variables(entries: list[dict[str, Any]], problem: _Unfinished) ->
         for name in names:
             if owners.setdefault(name, k) != k:
                 other = entries[owners[name]]["name"]
-                raise InputError(f"{name} belongs to both {other} and {entry['name']}.")
+                raise InputError(
+                    f"The variable {name} belongs to both {other} and {entry['name']}. A variable "
+                    "can belong to only one follower."
+                )
     if unowned := [name for name in places if name not in owners]:
         raise InputError(f"followers: no follower lists the variable {unowned[0]}.")
     return owners

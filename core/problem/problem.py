@@ -194,7 +194,7 @@ class Problem:
         _check_distinct(self.row_names + self.leader_row_names, "constraints")
         if stepped := [v.name for v in self.y if v.step]:
             raise InputError(
-                f"{stepped[0]} is a follower variable; only a leader variable can have a step."
+                f"{stepped[0]} is a follower variable; only leader variables have a grid step."
             )
         self.__dict__["products"] = checked_products(products, self)
         self.__dict__.update(checked_followers(followers, self))

@@ -69,16 +69,20 @@ class Variable:
             object.__setattr__(self, "step", self._checked_step(where))
 
     def _checked_step(self, where: str) -> float:
-        step = as_number(self.step, f"{where}: the step")
+        step = as_number(self.step, f"{where}: the grid step")
         if self.type != "continuous":
-            raise InputError(f"{where} is {self.type}; only a continuous variable can have a step.")
+            raise InputError(
+                f"{where} is {self.type}; only a continuous variable can have a grid step."
+            )
         if step < _LEAST_STEP:
-            raise InputError(f"{where}: the step is {step:g}; it must be {_LEAST_STEP:g} or more.")
+            raise InputError(
+                f"{where}: the grid step is {step:g}; it must be {_LEAST_STEP:g} or more."
+            )
         if math.isfinite(self.upper - self.lower):
             lower, upper = as_rational(self.lower), as_rational(self.upper)
             if math.ceil(lower / as_rational(step)) * as_rational(step) > upper:
                 raise InputError(
-                    f"{where}: no multiple of the step {step:g} lies between its bounds "
+                    f"{where}: no multiple of the grid step {step:g} lies between its bounds "
                     f"{self.lower:g} and {self.upper:g}."
                 )
         return step

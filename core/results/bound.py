@@ -34,9 +34,9 @@ LEADER_FEASIBLE_ONLY = (
     "The terminal values are valid only for the x that satisfy the leader's constraints."
 )
 _MODELS = {
-    "flow": "the flow model",
-    "indicator": "the indicator model",
-    "hpr": "the high-point relaxation",
+    "flow": "the flow model, a MIP in which x is a path through a value network",
+    "indicator": "the indicator model, a MIP with a binary variable for each state",
+    "hpr": "the high-point relaxation, in which the leader also chooses y",
 }
 """The name in a sentence of the model that each value of `Bound.method` solves."""
 

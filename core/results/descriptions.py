@@ -13,7 +13,10 @@ _DESCRIPTIONS = {
     # Values of `Solution.method`
     "a search that networks prune": "branch and bound, with bounds from value networks",
     "duality, with a proven M": "a single-level model from the follower's LP dual",
-    "trying the leader's few choices": "a search through the few settings of the linking variables",
+    "trying the leader's few choices": (
+        "a search through the few combinations of values of the leader variables in the "
+        "follower's problem"
+    ),
     "trying each of the leader's choices": "enumeration of all leader decisions",
     "a network for each follower": "the flow model, with one value network for each follower",
     "a master without y": "interdiction cuts on a model without the follower's variables",
@@ -47,7 +50,10 @@ _DESCRIPTIONS = {
     "the follower may always drop a variable": (
         "a feasible response stays feasible if any of its variables is set to 0"
     ),
-    "the leader has at most 1 choices": "only one setting of the linking variables must be tried",
+    "the leader has at most 1 choices": (
+        "only one combination of values must be tried for the leader variables in the follower's "
+        "problem"
+    ),
     "x appears in the follower's objective only": (
         "x appears in the follower's objective, but not in its constraints"
     ),
@@ -56,7 +62,10 @@ _DESCRIPTIONS = {
 }
 _REWORDINGS = {
     r"^y falls into (\S+) independent": r"the follower's problem consists of \1 independent",
-    r"^the leader has (at most \S+) choices": r"\1 settings of the linking variables must be tried",
+    r"^the leader has (at most \S+) choices": (
+        r"\1 combinations of values must be tried for the leader variables in the follower's "
+        "problem"
+    ),
     r"^(\S+) row(s?\b.* can be left out)$": r"\1 constraint\2",
     r"^(.*) can be left out$": r"presolve removes \1",
 }

@@ -62,7 +62,11 @@ class Tie:
             noun = "constraint" if len(self.broken_rows) == 1 else "constraints"
             sentences.append(f"Other best responses can violate the leader's {noun} {names}.")
         if sentences:
-            return " ".join([*sentences, "To guard against that, make the problem pessimistic."])
+            advice = (
+                "To guard against that, make the problem pessimistic: the follower then takes the "
+                "best response that is worst for the leader."
+            )
+            return " ".join([*sentences, advice])
         if self.is_proven:
             return "The follower has no other best response that is worse for the leader."
         return "Time ran out while checking whether another best response is worse for the leader."

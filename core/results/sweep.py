@@ -61,7 +61,7 @@ class FlatCurve:
         if self.splitting:
             offers.append("the default merge rule, which uses splitting (--merge best)")
         if self.strengthen:
-            offers.append("max-min strengthening (--strengthen paths)")
+            offers.append("tighter terminal values from max-min strengthening (--strengthen paths)")
         if self.budget:
             offers.append(f"a budget of {self.budget}")
         return f"{self.reason}\nTry {', or '.join(offers)}." if offers else self.reason

@@ -50,9 +50,9 @@ def for_solving(problem: Problem) -> Rewritten:
     except CannotWeigh as reason:
         if not problem.has_linear_follower:
             raise InputError(
-                f"Ties cannot be broken against the leader here: {reason}. To solve a pessimistic "
-                "problem, either all follower variables must be continuous, or they must be "
-                "bounded and the follower's objective must contain only integer variables. "
+                f"This pessimistic problem cannot be solved, because {reason}. To solve a "
+                "pessimistic problem, either all follower variables must be continuous, or they "
+                "must be bounded and the follower's objective must contain only integer variables. "
                 "`bound` and `sweep` still give bounds."
             ) from None
         return _rewrite(problem, with_leaders_digits, MutableProblem.divide_pessimists, by_a_cap)

@@ -60,7 +60,7 @@ def gridded(problem: Problem, step: float | Mapping[str, float] | None = None) -
     if unknown := set(steps) - set(places):
         raise InputError(
             f"{min(unknown)} is not a continuous leader variable that appears in the follower's "
-            "problem, so it cannot have a step."
+            "problem, so it cannot have a grid step."
         )
     if not places:
         return problem

@@ -150,7 +150,7 @@ def parse_values(text: str, where: str, most: int = limits.MAX_STUDY_RUNS) -> li
         if ".." in part:
             values += _parse_range(part, step, where, most)
         elif step:
-            raise InputError(f"{where}: a step belongs after a range, as in 0..1 step 0.25.")
+            raise InputError(f"{where}: the word step must follow a range, as in 0..1 step 0.25.")
         else:
             values.append(parse_number(part, where))
         if len(values) > most:

@@ -54,8 +54,8 @@ def small_census(form: Form, deadline: Deadline) -> Census:
 def choices_of(census: Census, deadline: Deadline) -> list[Choice]:
     if not census.form.origin.is_exact:
         raise InputError(
-            "The leader's objective cannot be listed for each x, because a network cannot break "
-            "this pessimistic follower's ties against the leader."
+            "The leader's objective cannot be listed for each x, because a network cannot tell "
+            "which best response of this pessimistic follower is worst for the leader."
         )
     choices, follower = [], follower_of(census.form)
     for k, (x, state) in enumerate(zip(census.xs, census.states, strict=True)):

@@ -258,7 +258,7 @@ def test_a_wrong_start():
         ({"lorries": 1}, "names lorries, which is not a leader variable"),
         ({"trucks": 0.5}, "trucks = 0.5 is not an integer"),
         ({"trucks": 99}, "trucks = 99 is outside its bounds"),
-        ({"trucks": "many"}, "The start's value for trucks"),
+        ({"trucks": "many"}, "The start solution's value for trucks"),
         ([1, 0], "must be a dictionary"),
     ]:
         with pytest.raises(vn.InputError, match=message):
@@ -274,7 +274,7 @@ def test_the_command_line(tmp_path, capfd):
     (tmp_path / "start.txt").write_text("x9 2")
     flags = ["--start", str(tmp_path / "start.txt"), "--threads", "8", "--json"]
     assert main(["solve", "three-shops", *flags]) == 2
-    assert "In the start, x9 = 2 is outside" in capfd.readouterr().err
+    assert "In the start solution, x9 = 2 is outside" in capfd.readouterr().err
     (tmp_path / "start.txt").write_text("x9 1\ny1 3")
     assert main(["solve", "three-shops", *flags]) == 0
     fields = json.loads(capfd.readouterr().out)

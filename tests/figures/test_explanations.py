@@ -397,7 +397,7 @@ def test_the_table_of_every_x(seed):
 def test_the_optimal_x_is_on_top(name, pessimistic):
     problem = replace(vn.read(name), pessimistic=pessimistic)
     if name == "continuous" and pessimistic:
-        with pytest.raises(vn.InputError, match="cannot break this pessimistic follower's ties"):
+        with pytest.raises(vn.InputError, match="of this pessimistic follower is worst"):
             x_listing(problem)
     else:
         cost = x_listing(problem)["rows"][0]["cells"][-1]

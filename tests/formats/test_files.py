@@ -121,7 +121,7 @@ def test_pasted_matrix(text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1 2\n3", "Row 2 has 1 entries"),
+        ("1 2\n3", "Row 2 has 1 entry, but"),
         ("1 2\n3 x", "Row 2, column 2"),
         ("1,5;2,5", "one row or several rows"),
         ("[1 2; 3 4]'", "outside the brackets"),
@@ -155,8 +155,8 @@ def test_json_spellings():
     ("changes", "message"),
     [
         ({"relatons": ["="]}, "Did you mean 'relations'"),
-        ({"B": [[1]]}, "B, row 1 has 1 columns, but d has length 2"),
-        ({"b": [1, 2]}, "A has 1 rows, but b has length 2"),
+        ({"B": [[1]]}, "B, row 1 has 1 column, but d has length 2"),
+        ({"b": [1, 2]}, "A has 1 row, but b has length 2"),
         ({"B": [[1, None]]}, "B, row 1, column 2"),
         ({"c": [float("nan")]}, "c, entry 1"),
         ({"format": 3}, "reads formats 1 and 2"),

@@ -99,7 +99,7 @@ def test_a_name_that_the_model_lacks(variables, message):
 
 def test_counting_the_columns_of_an_lp_file(capfd):
     model, counting = str(PUBLIC / "pulp.lp"), str(PUBLIC / "pulp-lp-index.aux")
-    with pytest.warns(FileWarning, match="players may be swapped.*variables y_2_, x_1,2_"):
+    with pytest.warns(FileWarning, match="to the wrong player.*variables y_2_, x_1,2_"):
         assert vn.solve(vn.read(model, counting)).objective == 22
     assert main(["solve", model, "--aux", counting]) == 0
     assert "warning: pulp-lp-index.aux: this file refers to variables" in capfd.readouterr().err

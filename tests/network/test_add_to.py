@@ -226,7 +226,7 @@ def test_wrong_input_is_explained_and_changes_nothing(library):
 
 def test_pessimistic_ties_are_refused_only_if_they_matter():
     own = HighPoint(Pyomo, MIXED)
-    with pytest.raises(vn.InputError, match="cannot model pessimistic ties"):
+    with pytest.raises(vn.InputError, match="cannot model this pessimistic follower"):
         own.limit(vn.reduced_network(replace(MIXED, pessimistic=True)))
     indifferent = replace(MIXED, p=-MIXED.d, pessimistic=True)
     own = HighPoint(Pyomo, indifferent).limit(vn.reduced_network(indifferent))

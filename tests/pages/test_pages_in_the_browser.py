@@ -379,7 +379,7 @@ def test_a_textbook_example_and_another_tools_file(visitor):
     visitor.sees("Overview: bard-linear (gridded)")
     visitor.go("Problem")
     visitor.upload(PUBLIC / "pulp.lp", PUBLIC / "pulp-lp-index.aux")
-    visitor.sees("the players may be swapped")
+    visitor.sees("some may go to the wrong player")
     visitor.sees("The leader maximises, and the follower maximises.")
 
 

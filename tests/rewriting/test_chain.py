@@ -90,7 +90,9 @@ def test_products_ties_followers_and_grids(features, seed):
         try:
             form = make_form(problem)
         except vn.InputError as error:
-            assert make_form is exact_form_of and "Ties cannot be broken" in str(error)
+            assert make_form is exact_form_of and "pessimistic problem cannot be solved" in str(
+                error
+            )
             continue
         for values, objective in solutions:
             point = assert_round_trip(form, values, objective)

@@ -81,8 +81,8 @@ def test_the_choice_of_steps():
     narrow = replace(PRICED, x=[replace(PRICED.x[0], lower=0.1, upper=0.2)])
     for problem, step, message in (
         (PRICED, {"prize": 1}, "prize is not a continuous leader variable"),
-        (PRICED, 0, "price: the step is 0"),
-        (narrow, 1, "no multiple of the step 1"),
+        (PRICED, 0, "price: the grid step is 0"),
+        (narrow, 1, "no multiple of the grid step 1"),
     ):
         with pytest.raises(vn.InputError, match=message):
             vn.gridded(problem, step)

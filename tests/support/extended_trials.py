@@ -37,7 +37,7 @@ def solved(made, problem, **options):
         return vn.solve(problem, threads=1, **options)
     except vn.InputError as error:
         kinds = {v.is_continuous for v in made.y}
-        assert "Ties cannot be broken" in str(error) and len(kinds) == 2, error
+        assert "pessimistic problem cannot be solved" in str(error) and len(kinds) == 2, error
         return None
 
 

@@ -67,8 +67,8 @@ def pricing_form_of(problem: Problem) -> PricingForm:
         ) from None
     if not continuous_prices(problem) and any(block.ignores_rounding for block in form.blocks):
         raise NotPricing(
-            "The follower's objective has rounded coefficients, so only the general method can "
-            "recognise the follower's ties."
+            "The follower's objective has rounded coefficients, so the methods for prices cannot "
+            "tell which responses are equally good for the follower."
         )
     for block in form.by_complementarity:
         if not form.has_linear_revenue(block):
@@ -110,7 +110,10 @@ def _refuse_other_features(draft: MutableProblem) -> None:
     for name, variable in draft.variables.items():
         is_counted = variable.type != "continuous" or variable.step
         if is_counted and not all(map(math.isfinite, draft.range_of(name))):
-            raise NotPricing(f"The variable {name} lacks a bound, and no constraint implies one.")
+            raise NotPricing(
+                f"The variable {name} needs a lower and an upper bound. At least one is missing, "
+                "and no constraint implies it."
+            )
 
 
 class PricingForm(ProductForm):

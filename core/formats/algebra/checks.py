@@ -72,7 +72,7 @@ class Checks:
             raise error_at(
                 start,
                 (
-                    f"the constraint in line {earlier} has the name {abridged(row.name)} too. "
+                    f'the constraint in line {earlier} has the name "{abridged(row.name)}" too. '
                     "Rename one of the two constraints."
                 ),
             )
@@ -98,7 +98,11 @@ class Checks:
         for variable in player.variables:
             if variable.step:
                 place = self.declarations.places[variable.name]
-                raise error_at(place, "only the leader's variables can have a step.")
+                raise error_at(
+                    place,
+                    f"{abridged(variable.name)} belongs to the follower, but only the leader's "
+                    "variables can have a grid step (a fixed spacing between their values).",
+                )
         if not player.names & names_in(player.objective):
             raise error_at(
                 start,

@@ -171,9 +171,9 @@ class Declarations:
         for name in untyped:
             if not self._bounds[name] and family(name) in bounded:
                 sentence = (
-                    f"{abridged(name)} has no bound, unlike other variables with a similar name, "
-                    "so it may be negative. If its name is a typing error, correct the name. If "
-                    "the variable is free, declare it as free."
+                    f"{abridged(name)} has no bound, so it may be negative. Other variables with "
+                    "a similar name have a bound. If this name is a typing error, correct it. If "
+                    "the variable is meant to have no bound, declare it as free."
                 )
                 return [*found, warning_at(self.plain.first_uses[name], sentence)]
         return found
@@ -215,8 +215,8 @@ def _about_the_step(token: Token, variable: Variable) -> list[Remark]:
     name, size = abridged(variable.name), f"{float(step):.10g}"
     steps = "n" if step == 1 else f"{size} n"
     sentence = (
-        f"{name} takes the multiples of its step {size}, so it cannot be {bound:.10g}. To count "
-        f"the steps from {bound:.10g}, declare an integer n, and write ({bound:.10g} + {steps}) "
-        f"in place of {name}."
+        f"{name} can only be a multiple of its step {size}, so it cannot equal its bound "
+        f"{bound:.10g}. To count the steps from {bound:.10g}, declare an integer n, and write "
+        f"({bound:.10g} + {steps}) in place of {name}."
     )
     return [warning_at(token, sentence)]

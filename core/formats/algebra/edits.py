@@ -24,7 +24,7 @@ def with_numbers(text: str, values: Mapping[str, float]) -> str:
     found = {plain_name(each.tokens[0]): each for each in _statements(text, "definition")}
     for name in values:
         if name not in found:
-            raise InputError(f"The text defines no number with the name {abridged(name)}.")
+            raise InputError(f'The problem\'s text defines no number named "{abridged(name)}".')
     for name in sorted(values, key=lambda name: found[name].tokens[0].start_pos, reverse=True):
         _, _, first, *rest = found[name].tokens
         start, end = TextPosition(first.line, first.column), after([first, *rest][-1])

@@ -75,6 +75,7 @@ def _about_a_number(token: Token, letter: str, names: set[str]) -> list[Remark]:
         return []
     sentence = (
         f"{abridged(token)} is read as one number with an exponent. If it is a coefficient and a "
-        f"variable like {abridged(min(similar))}, declare that variable, and put a space before it."
+        f"variable like {abridged(min(similar))}, declare that variable, and put a space between "
+        "the coefficient and the variable."
     )
     return [warning_at(token, sentence)]

@@ -33,7 +33,9 @@ def continues_line(before: Tokens, tokens: Tokens, only_names: bool) -> bool:
             return False
         if last.type == first.type == "SIGN":
             raise error_at(
-                first, "the line before ends with a sign too. Delete one of the two signs."
+                first,
+                "this line starts with + or -, and the line before ends with + or -. Delete one "
+                "of the two signs.",
             )
         return True
     if first.type == "FOR":

@@ -95,7 +95,11 @@ class StatementParser:
         ranges = [token for token in statement.tokens if token.type == "FOR"]
         tokens = [token for token in statement.tokens if token.type != "FOR"]
         if not tokens or len(ranges) > 1:
-            raise error_at(ranges[-1], "this index range belongs to no constraint or declaration.")
+            raise error_at(
+                ranges[-1],
+                "this index range has no constraint or declaration of its own. For two indices, "
+                'write one range, as in "for i in S, j in T".',
+            )
         if statement.kind == "objective":
             found = self._objectives(tokens)
         else:
@@ -106,7 +110,9 @@ class StatementParser:
             if statement.kind in ("objective", "definition", "ties"):
                 raise error_at(token, _about_a_misplaced_range(statement.kind))
             if not inner_of(token):
-                raise error_at(after(token), "an index range is missing, as in: for i in 1..n.")
+                raise error_at(
+                    after(token), 'an index range is missing. Write one, as in "for i in 1..n".'
+                )
             found[0].loops = tree_of("loops", inner_of(token))
         return found
 

@@ -164,7 +164,7 @@ def _name_followers(plain: ExpandedText) -> None:
             raise error_at(
                 start,
                 (
-                    f"the follower in line {lines[name]} has the name {abridged(name)} too. "
+                    f'the follower in line {lines[name]} has the name "{abridged(name)}" too. '
                     "Rename one of the two followers."
                 ),
             )

@@ -49,7 +49,7 @@ _EXPECTED = (
     ("SQUARE_END", "a closing bracket"),
     ("_IN", "a comma, or the variables' type or values, such as binary, in 0..3 or in [0, 2.5]"),
     ("_END", "a comma, or the end of the index range"),
-    ("RELATION", "+, - or a relation"),
+    ("RELATION", "+, - or a relation (<=, >= or =)"),
     ("SIGN", "+ or -"),
     ("VARIABLE", "a variable"),
     ("_COMMA", "a comma"),
@@ -175,12 +175,14 @@ def _unexpected(token: Token, previous: Token, could_take: Callable[[str], bool]
     if token.type == "NUMBER" and could_take("TIMES"):
         return error_at(
             token,
-            f"a sign is missing between {abridged(previous)} and {abridged(token)}. Write a "
-            "coefficient before its variable, and an index with no space, as in 3 x1.",
+            f"an operator such as + or - is missing between {abridged(previous)} and "
+            f"{abridged(token)}. Write a coefficient before its variable, and put no space before "
+            "an index, as in 3 x1.",
         )
     if token == previous == "/":
         return error_at(previous, "// does not start a comment. Start a comment with #.")
-    return error_at(token, f"{abridged(token)} cannot be used here. Expected {wanted}.")
+    typed = abridged(token).strip('"')
+    return error_at(token, f'"{typed}" cannot be used here. Expected {wanted}.')
 
 
 def name_token(name: str, place: Token) -> Token:
@@ -198,5 +200,7 @@ def name_of(token: Token) -> str:
         return str(json.loads(token.value))
     except ValueError:
         raise error_at(
-            token, "within quotes, write a backslash as two, and a tab as \\t."
+            token,
+            "this name in quotes has a backslash or an invisible character that cannot be read. "
+            "Write a backslash as \\\\, and a tab as \\t.",
         ) from None

@@ -20,7 +20,7 @@ def is_pessimistic(section: ParsedSection) -> bool:
     said = [statement.start for statement in section.of_kind("ties")]
     if said and section.is_leaders:
         raise error_at(
-            said[0], f"the line {said[0]} belongs under a follower, not under the leader."
+            said[0], f'the line "{said[0]}" belongs under a follower, not under the leader.'
         )
     return bool(said) and word(said[-1]) == "pessimistic"
 
@@ -49,9 +49,9 @@ def _about(section: ParsedSection, followers: list[ParsedSection]) -> list[Remar
             if any(each.of_kind("ties") for each in concerned):
                 return []
             sentence = (
-                f'"{abridged(name)}" is read as the name of {whose}, and has no effect on ties. To '
-                "break ties against the leader, write the word pessimistic on its own line under "
-                "the follower."
+                f'"{abridged(name)}" is read as the name of {whose}, and does not make the problem '
+                "pessimistic. For the leader's worst case among the follower's best responses, "
+                'write the word "pessimistic" on its own line under the follower.'
             )
             return [warning_at(place, sentence)]
     return []

@@ -13,7 +13,7 @@ from .syntax import Token
 from .words import relation_of
 
 Tokens = list[Token]
-_TO_START = "If a new constraint starts here, put s.t. before it."
+_TO_START = 'If this line starts a new constraint, put "s.t." before it.'
 _TO_CONTINUE = (
     "If it continues the constraint above, move its first + or - to the end of the line above."
 )
@@ -71,7 +71,7 @@ def _warn_of_a_missing_relation(
         if _starts_with_a_negative_term(line) and line[0].column <= statement[0].column:
             sentence = (
                 "this line is read as the rest of the constraint above. If it is a constraint of "
-                "its own, add its relation and its right-hand side."
+                "its own, add <=, >= or = and a right-hand side."
             )
             remarks.append(warning_at(line[0], sentence))
             return
@@ -163,7 +163,8 @@ def warn_of_dashes(constraints: Sequence[Tokens], remarks: list[Remark]) -> None
     )
     if len(constraints) > 1 and have_dashes:
         sentence = (
-            "the dash before each of these constraints is read as a minus sign. If the dashes "
-            "only mark a list, delete them. If they are minus signs, delete the space after them."
+            "the dash before each of this player's constraints is read as a minus sign. If the "
+            "dashes only mark a list, delete them. If they are minus signs, delete the space "
+            "after them."
         )
         remarks.append(warning_at(constraints[0][0], sentence))

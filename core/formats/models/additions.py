@@ -48,8 +48,8 @@ def add_equations(
     needed = [term for each in equations for term in each.terms if isinstance(term, str)]
     if missing := [each for each in needed if each not in x]:
         raise InputError(
-            f"x has no entry for {some_of(missing, MOST_NAMED)}. It must map the name of each "
-            "leader variable in the network to your model's variable. Its keys are "
+            f"The argument x has no entry for {some_of(missing, MOST_NAMED)}. It must map the name "
+            "of each leader variable in the network to your model's variable. Its keys are "
             f"{some_of([repr(key) for key in x], MOST_NAMED)}."
         )
     is_variable, add = _LIBRARIES[library]

@@ -148,8 +148,9 @@ def outdated_copies(model: Player, shares: Sequence[FollowerShare]) -> list[Rema
         if is_leaders and not keys.isdisjoint(_similarity_keys(*content)):
             message = (
                 "follower_rows holds a constraint that is not in the model, but resembles the "
-                f"model's constraint {row.name}. Both are used, and {row.name} is the leader's. If "
-                "one is a changed copy of the other, give the model's constraint by its name."
+                f"model's constraint {row.name}. The follower gets the constraint that you gave, "
+                f"and the leader keeps {row.name}. If they are meant to be the same constraint, "
+                f"put the name {row.name!r} in follower_rows instead."
             )
             return [FileWarning(message)]
     return []

@@ -71,8 +71,8 @@ def is_integer(variable: Any) -> bool:
     highs.Highs_getColIntegrality(solver._model, variable.idx, kind)
     if kind[0] not in (highs.kHighsVarTypeContinuous, highs.kHighsVarTypeInteger):
         raise InputError(
-            f"The variable {name_of(variable)} is semi-continuous or semi-integer. Write that with "
-            "a binary variable."
+            f"The variable {name_of(variable)} is semi-continuous or semi-integer, which is not "
+            "supported. Use an ordinary variable, and a binary variable that can force it to 0."
         )
     return kind[0] == highs.kHighsVarTypeInteger
 

@@ -172,9 +172,9 @@ def _check_inherited_sense(terms: Terms, undivided: Player) -> list[Remark]:
     is_multiple = all(math.isclose(ratio, ratios[0]) for ratio in ratios)
     has_all_of_leaders = 0 < len(shared) == len(leaders)
     cause = (
-        f"mip.{undivided.sense}imize stores the sense in its expression, and expressions built "
-        "from "
-        'that one inherit the sense. Give follower_sense, "min" or "max".'
+        f"mip.{undivided.sense}imize stores the sense (min or max) in the leader's objective, and "
+        "expressions built from that objective inherit it. So the follower may have the wrong "
+        'sense. Give follower_sense="min" or follower_sense="max".'
     )
     if has_all_of_leaders and is_multiple and (len(shared) > 1 or len(terms) == 1):
         raise InputError(f"The follower's objective is built from the leader's. {cause}")

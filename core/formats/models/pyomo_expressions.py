@@ -105,7 +105,7 @@ class Expander:
         if isinstance(node, nodes.DivisionExpression):
             divisor = self.constant(node.args[1], where)
             if divisor == 0:
-                raise InputError(f"{where} divides by zero.")
+                raise InputError(f"An expression in {where} divides by zero.")
             return {key: a / divisor for key, a in self.expand(node.args[0], where).items()}
         if isinstance(node, nodes.PowExpression):
             exponent = self.constant(node.args[1], where)
@@ -147,4 +147,4 @@ class Expander:
 
     def _not_linear(self, polynomial: Polynomial, where: str) -> InputError:
         variable = next(self.variables[key[0]] for key in polynomial if key)
-        return InputError(f"{where} is not linear in {variable.name}.")
+        return InputError(f"An expression in {where} is not linear in {variable.name}.")

@@ -58,7 +58,9 @@ class PyomoOwners:
     """The players of a Pyomo model, and the player that owns each of its variables."""
 
     def __init__(self, model: Any, follower: Any) -> None:
-        blocks = list(_members(follower, BlockData, "follower", "a block of this model"))
+        blocks = list(
+            _members(follower, BlockData, "The argument follower", "a block of this model")
+        )
         parts = list(parts_in(model))
         _check_blocks(model, blocks, parts)
         self.followers = [
@@ -94,7 +96,10 @@ class PyomoOwners:
             for item in level.active("Constraint") + level.active("Objective"):
                 other = taken.setdefault(id(item), level)
                 if other is not level:
-                    raise InputError(f"{item.name} is in both {other.title} and {level.title}.")
+                    raise InputError(
+                        f"{item.name} is in both {other.title} and {level.title}. A constraint or "
+                        "an objective can belong to only one follower."
+                    )
         return [part for part in parts_in(model, self._by_block) if id(part.item) not in taken]
 
     def _refuse_other_levels(self, level: PlayerBlock, part: PyomoComponent) -> None:
@@ -140,12 +145,16 @@ class PyomoOwners:
         name, given = level.block.name, level.block.parent_component()._fixed
         if given is None:
             if any(self.home(self.variables[key]) is not level for key in level.used):
-                raise InputError(f"The SubModel {name} needs fixed=, with the leader's variables.")
+                raise InputError(
+                    f"The SubModel {name} needs the argument fixed=, which lists the leader's "
+                    "variables."
+                )
             return level.used
         unfixed = level.used
         for entry in given if isinstance(given, list | tuple) else [given]:
             if id(entry) not in self._known_entries:  # many followers may list one large variable
-                self._known_entries[id(entry)] = self._variables_in(entry, f"fixed= of {name}")
+                what = f"The argument fixed= of {name}"
+                self._known_entries[id(entry)] = self._variables_in(entry, what)
             unfixed = unfixed - self._known_entries[id(entry)]
         return unfixed
 
@@ -209,7 +218,7 @@ class PyomoOwners:
 def _members(given: Any, kinds: Any, what: str, wanted: str) -> Iterator[Any]:
     """Yield the objects of the types `kinds` from nested Pyomo components, lists and dictionaries.
 
-    Any other object raises an error, which says that the argument `what` must be `wanted`.
+    Any other object raises an error, which says that `what` must be `wanted`.
     """
     if isinstance(given, IndexedComponent) and given.is_indexed():
         given = list(given.values())
@@ -219,7 +228,7 @@ def _members(given: Any, kinds: Any, what: str, wanted: str) -> Iterator[Any]:
         for item in given.values() if isinstance(given, Mapping) else given:
             yield from _members(item, kinds, what, wanted)
     else:
-        raise InputError(f"{what} must be {wanted}, and {str(given)[:MOST_QUOTED]} is not.")
+        raise InputError(f"{what} must be {wanted}, but {str(given)[:MOST_QUOTED]} is not one.")
 
 
 def _check_blocks(model: Any, blocks: list[Any], parts: list[PyomoComponent]) -> None:

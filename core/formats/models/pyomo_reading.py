@@ -118,7 +118,9 @@ class _PyomoReader:
     def _name(self, key: int, where: str) -> str:
         if key not in self.names:
             name = self.expander.variables[key].name
-            raise InputError(f"{where} holds {name}, which is not a variable of this model.")
+            raise InputError(
+                f"An expression in {where} holds {name}, which is not a variable of this model."
+            )
         return self.names[key]
 
 

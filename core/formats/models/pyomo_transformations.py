@@ -60,8 +60,9 @@ def refuse_misplaced_parts(owners: PyomoOwners, booleans: Mapping[int, Any]) -> 
         for block in level.active("Block"):
             if block.local_name.startswith(_AGGREGATION):
                 raise InputError(
-                    f"{block.name} merges variables even if different players own them. Leave out "
-                    "the transformation contrib.aggregate_vars."
+                    f"The block {block.name} comes from the transformation contrib.aggregate_vars, "
+                    "which merges variables even if different players own them. Leave out that "
+                    "transformation."
                 )
         for part in level.parts:
             if part.kind == "Disjunction":
@@ -109,7 +110,8 @@ def _check_declared_inside(item: Any, follower: PlayerBlock, owners: PyomoOwners
     if owners.home(item) is not follower:
         raise InputError(
             f"The block {follower.block.name} holds a Reference to {item.name}, but a "
-            "transformation puts its constraints outside that block. Declare it in the block."
+            f"transformation puts the constraints for {item.name} outside that block. Declare "
+            f"{item.name} in the block itself."
         )
 
 

@@ -106,7 +106,7 @@ class NumberReader:
         return number
 
     def remarks(self) -> list[Remark]:
-        cause = "Adding or subtracting large constants in floating point leaves such an error."
+        cause = "The difference may be a rounding error from adding or subtracting large constants."
         advice = "Write the constant that you mean as one number, rounded to at most 12 digits."
         found: list[Remark] = []
         if self._doubts:

@@ -250,9 +250,9 @@ OPEN = "min_{x >= 0} x - y_1\nmax_{y >= 0} y_1 + y_2\n"
         ),
         (
             OPEN + "y_i + y_{i+1} <= x, i = 1, 2",
-            r"3, column 7: y\[3\] is read as one more variable",
+            r"3, column 7: y\[3\] is read as a new variable",
         ),
-        (OPEN + "y_1 + y_2 + y_12 <= x", "3, column 13: y_12 is read as one more variable"),
+        (OPEN + "y_1 + y_2 + y_12 <= x", "3, column 13: y_12 is read as a new variable"),
         (
             "min_x x - y_1\nmax_y y_1 + y_2\ny_1 + y_3 <= x\ny_1, y_2 >= 0",
             "3, column 7: y_3 has no bound",
@@ -265,7 +265,7 @@ OPEN = "min_{x >= 0} x - y_1\nmax_{y >= 0} y_1 + y_2\n"
         (framed("w in N", ""), "8, column 6: N is read as the integers 0, 1, 2, and so on"),
         (
             SUMMED + "y_{ji} <= x, (i,j) in ARCS",
-            r"4, column 1: y\[2,1\] is read as one more variable",
+            r"4, column 1: y\[2,1\] is read as a new variable",
         ),
         (
             framed("sum_{i=1}^n p_i y_i - y_i <= x for i in 1..n"),
@@ -373,7 +373,10 @@ follower
         (framed("n = 4"), "8, column 1: n is defined twice, here and in line 1"),
         (framed("n <= 4"), "8, column 1: this constraint has no variable"),
         (framed("n binary"), "8, column 1: n is defined as data in line 1"),
-        (framed("", "p = [4, 5]; p[2] = 1"), r"1, column 13: p\[2\] is an entry of p"),
+        (
+            framed("", "p = [4, 5]; p[2] = 1"),
+            r"1, column 13: p\[2\] cannot be defined separately.* line 1 .* of p",
+        ),
         (framed("", "p = [1,000, 2,000]"), "1, column 7: 1,000 may be one number or two"),
         (framed("", "S = {a, b, a}"), "1, column 6: a appears twice"),
         (framed("", "m = 2 k"), "1, column 7: k is not defined above this line"),
@@ -384,7 +387,7 @@ follower
         (framed(r"\sum_{i=1}^3 {y_i + x} \le 4"), "8, column 14: the sum does not cover all terms"),
         (framed("n_i y_i <= x for i in 1..n"), "8, column 1: in line 1, n is a single number"),
         (framed("w in X"), "8, column 6: the set X is not known"),
-        (framed("x <= len(n)"), "len needs a set, a list or a table"),
+        (framed("x <= len(n)"), "8, column 6: len needs a set, a list or a table"),
         (framed("|x| <= 3"), "8, column 1: an absolute value is not linear"),
         (framed(r"2\frac{1}{2} x \le 3"), "8, column 2: .* may mean a mixed number"),
         (framed(r"\xvec \le 3"), r"8, column 1: the LaTeX command \\xvec is not known"),
@@ -395,11 +398,11 @@ follower
         ),
         (
             "min_x x - y; y in argmax {z : z <= x, z >= 0}",
-            "1, column 14: the inner problem does not use y",
+            "1, column 14: the follower's problem does not use y",
         ),
         (
             "min_x x - y; y in argmax_z {z : z + y <= x}",
-            "1, column 37: the inner problem uses both y and",
+            "1, column 37: the follower's problem uses both y and",
         ),
         ("min_x x + max_y {y : y <= x}", "1, column 11: max cannot be used inside a formula"),
         ("min_x x\nmax_y y\nmin_z z", "3, column 1: this is the follower's second objective"),

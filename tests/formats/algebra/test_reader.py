@@ -99,7 +99,7 @@ DOMAINS += [{"type": "continuous"}, {"type": "integer", "lower": -2, "upper": -2
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:.*(has the default lower bound 0|unintended|multiples of)")
+@pytest.mark.filterwarnings("ignore:.*(has the default lower bound 0|unintended|multiple of)")
 @pytest.mark.parametrize("seed", seeds(200))
 def test_awkward_names_and_ranges_survive(seed):
     rng, problem = random.Random(seed), random_problem(seed)
@@ -262,28 +262,34 @@ def test_a_leaders_term_in_the_followers_objective_is_left_out_with_a_note():
         (framed("x^2 <= 4"), "7, column 4: \\^ is a power"),
         (framed("1½ x <= 4"), "7, column 4: write ½ with a slash"),
         (framed("3₁ x <= 4"), "7, column 4: the index ₁"),
-        (framed("1 1/2 x <= 4"), "7, column 5: a sign is missing between 1 and 1"),
+        (framed("1 1/2 x <= 4"), "7, column 5: an operator .* is missing between 1 and 1"),
         (framed("x <= 1,200"), "7, column 8: '1,200' is ambiguous"),
         (framed("x <= 4 (2)"), "7, column 10: \\(2\\) looks like the label of an equation"),
         (framed("(2) x <= 4"), "7, column 3: \\(2\\) looks like"),
-        (framed("2. x <= 4"), "7, column 4: . cannot be used here"),
-        (framed("x <= 4 y <= 2"), "7, column 12: this is the constraint's second relation"),
+        (framed("2. x <= 4"), '7, column 4: "." cannot be used here'),
+        (framed("x <= 4 y <= 2"), "7, column 12: this constraint has a second <=, >= or ="),
         (framed("x <=\ny <= 2"), "7, column 7: the line ends after <="),
         (framed("0 <= y, z <= 2"), "7, column 9: this may be two constraints, or a lower and"),
-        (framed("x -\n- y <= 2"), "8, column 1: the line before ends with a sign too"),
+        (
+            framed("x -\n- y <= 2"),
+            "8, column 1: this line starts with .* the line before ends with",
+        ),
         (framed("x <="), "7, column 7: the line ends after <=. Expected a number or a variable"),
         (framed("2 (x + y <= 4"), "7, column 5: this \\( is never closed"),
         (framed("2 x + y) <= 4"), "7, column 10: this \\) has no matching opening bracket"),
-        (framed("2 (x + y] <= 4"), "7, column 11: ] cannot be used here"),
+        (framed("2 (x + y] <= 4"), '7, column 11: "]" cannot be used here'),
         (
             framed("a: x <= 1\na: y <= 1"),
-            "8, column 1: the constraint in line 7 has the name a too",
+            '8, column 1: the constraint in line 7 has the name "a" too',
         ),
         (framed("x <= 1e16"), "7, column 8: this number is too large"),
         (framed("x <= 1e999999999"), "7, column 8: '1e999999999' is not a number"),
         (framed("x \\lq 4"), "7, column 5: the LaTeX command .lq is not known"),
         (framed("min z"), "7, column 3: this is the follower's second objective"),
-        (framed("w in [0, 1] step 0.5"), "7, column 3: only the leader's variables"),
+        (
+            framed("w in [0, 1] step 0.5"),
+            "7, column 3: w belongs to the follower, but only the leader's",
+        ),
         (framed("w bianry"), "7, column 5: bianry is not known. Did you mean 'binary'"),
         (framed("w whole"), "7, column 5: whole is not a variable type"),
         (framed("v, w"), "7, column 7: the line ends after w. Expected a comma, or the variables'"),
@@ -326,7 +332,7 @@ def test_a_leaders_term_in_the_followers_objective_is_left_out_with_a_note():
             framed("follower b\nmin w + y\nw binary"),
             "8, column 1: .* of the follower b contains y, .*third",
         ),
-        (framed("follower 1\nmin w\nw binary"), "7, column 3: .* line 4 has the name 1 too"),
+        (framed("follower 1\nmin w\nw binary"), '7, column 3: .* line 4 has the name "1" too'),
         (framed(leader="x binary; pessimistic"), "3, column 13: .* belongs under a follower"),
     ],
     ids=lambda value: value[-40:],

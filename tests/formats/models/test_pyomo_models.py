@@ -126,7 +126,7 @@ def test_a_piecewise_function_in_the_follower():
     [
         ("contrib.integer_to_binary", "_int_to_binary_reform"),
         ("core.add_slack_variables", "_core_add_slack_variables"),
-        ("contrib.aggregate_vars", "_var_aggregator_info merges variables"),
+        ("contrib.aggregate_vars", "_var_aggregator_info comes from the transformation"),
     ],
 )
 def test_a_transformation_that_joins_the_players_is_refused(name, words):
@@ -280,7 +280,7 @@ def test_where_a_variable_is_declared_does_not_matter_to_a_submodel():
 
 
 def test_what_a_submodel_may_not_have():
-    assert "lower needs fixed=" in refusal(interdiction(lambda m: None))
+    assert "lower needs the argument fixed=" in refusal(interdiction(lambda m: None))
     assert "is an iterator" in refusal(interdiction(lambda m: iter(m.ban.values())))
     assert "must be a variable" in refusal(interdiction(lambda m: m.staff))
     other = firm()
@@ -320,7 +320,7 @@ def test_followers_as_a_slice_or_a_mixed_list():
     m.lower.deactivate()
     assert names(m.region[:]) == ["region[1]", "region[2]"]
     assert "third level" in refusal(m, [m.region, m.region[:].shop])
-    assert "must be a block of this model, and x is not" in refusal(m, [m.region, m.x])
+    assert "must be a block of this model, but x is not one" in refusal(m, [m.region, m.x])
     m.cap = pyo.Constraint(expr=m.x <= 2)
     for region in m.region.values():
         region.cap = pyo.Reference(m.cap)

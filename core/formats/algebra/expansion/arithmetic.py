@@ -198,8 +198,8 @@ class Multiplier:
         self._multiplied += len(left) * len(right)
         if self._multiplied > limits.MAX_PRODUCTS:
             sentence = (
-                "when they are multiplied out, the products have more than "
-                f"{limits.MAX_PRODUCTS:,} terms, which is the limit."
+                "the products in this text are too large: multiplied out, they have more than "
+                f"{limits.MAX_PRODUCTS:,} terms in total, which is the limit."
             )
             raise error_at(place, sentence, TooLargeError)
         total: Sum = {}

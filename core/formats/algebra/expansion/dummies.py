@@ -75,8 +75,8 @@ def check_the_use_of_dummies(names: Names, understood: ResolvedSection) -> None:
     for letter, token in names.used_in_place_of_dummies.items():
         if letter in names.used_dummies:
             sentence = (
-                f"the inner problem uses both {abridged(letter)} and another name for it. Use one "
-                "of the two names throughout."
+                f"the follower's problem uses both {abridged(letter)} and another name for the "
+                "same variable. Use only one of the two names in that problem."
             )
             raise error_at(token, sentence)
     names.used_dummies = set()
@@ -85,7 +85,7 @@ def check_the_use_of_dummies(names: Names, understood: ResolvedSection) -> None:
         used = [each.name for each in references_in(inner, "variable", "unknown")]
         if not any(name[0] == token[0] for name in used for token in chosen):
             sentence = (
-                f"the inner problem does not use {abridged(chosen[0])}. If it calls that variable "
-                "z, write argmin_{z} or argmax_{z}."
+                f"the follower's problem does not use {abridged(chosen[0])}. If it uses another "
+                "name for that variable, such as z, write argmin_{z} or argmax_{z}."
             )
             raise error_at(chosen[0], sentence)

@@ -75,7 +75,9 @@ def formula_warnings(statements: Sequence[ResolvedStatement]) -> Iterator[Remark
         if statement.kind == "objective":
             yield from _about_a_lost_subscript(statement.sides[0])
         if statement.kind == "row" and tokens[-2:] == ["=", "0,1"]:
-            sentence = "0,1 is read as the number 0.1. For a binary variable, write in {0, 1}."
+            sentence = (
+                '0,1 is read as the number 0.1. For a binary variable x, write "x in {0, 1}".'
+            )
             yield warning_at(tokens[-1], sentence)
         if any(isinstance(each, Loop) for each in statement.in_sides):
             yield from itertools.islice(_about_sums(statement), 1)
@@ -167,7 +169,8 @@ def _about_calls(sides: list[Node]) -> Iterator[Remark]:
         is_short = all(lone_factor(item) is not None for item in items)
         if is_short and opening == "(" and gap(name.place, opening) == 0:
             sentence = (
-                f"{abridged(name.place)}(…) is read as a product. Write an index in square "
-                "brackets, and leave out the argument of a function."
+                f"{abridged(name.place)}(…) is read as a product. If the brackets hold an index, "
+                "write square brackets. If they only show what the variable depends on, delete "
+                "them and their contents."
             )
             yield warning_at(name.place, sentence)

@@ -76,7 +76,10 @@ class LoopReader:
     def _new_letter(self, value: Node) -> Token:
         name = lone_name(value)
         if not self._is_new(name):
-            sentence = 'an index range is written as "i in S" or as "i = 1, ..., n".'
+            sentence = (
+                'a new index is needed here. Write an index range as "i in S" or as '
+                '"i = 1, ..., n".'
+            )
             raise error_at(place_of(value), sentence)
         return name
 
@@ -141,9 +144,9 @@ class LoopReader:
         for name, is_new in zip(names, are_new, strict=True):
             if name is not None and not is_new and name not in self.letters:
                 sentence = (
-                    f"{abridged(name)} is read as a fixed value, because the data has that name. "
-                    "To run through all values, choose another letter. To keep it fixed with no "
-                    "warning, name the indices first, as in sum_{j : (s, j) in A}."
+                    f"{abridged(name)} is read as a fixed value, not as an index, because the data "
+                    "already uses that name. If you mean an index, choose another letter. If you "
+                    "mean the fixed value, list the indices first, as in sum_{j : (s, j) in A}."
                 )
                 self.remarks.append(warning_at(name, sentence))
 

@@ -44,8 +44,9 @@ def _double_inequality(
     if len(relations) > 2 or kinds not in ({"<="}, {">="}) or not has_numbers_outside:
         raise error_at(
             relations[1],
-            "this is the constraint's second relation. Put each constraint on its own line. A "
-            "comma between two digits is a decimal mark, so put a space after any other comma.",
+            "this constraint has a second <=, >= or =, but is not of the form 1 <= x + y <= 4. "
+            "Put each constraint on its own line. If a comma separates two constraints, put a "
+            "space after it, because a comma between two digits is read as a decimal point.",
         )
     relation = kinds.pop()
     for each, limit in ((_REVERSED[relation], sides[0]), (relation, sides[2])):

@@ -101,7 +101,9 @@ class Symbols:
             line = self.places[parts[0]].line
             raise error_at(
                 token,
-                f"{abridged(name)} is an entry of {abridged(parts[0])}, which line {line} defines.",
+                f"{abridged(name)} cannot be defined separately, because line {line} already "
+                f"defines all entries of {abridged(parts[0])}. Write the value there, or use "
+                "another name.",
             )
         self.data[name], self.places[name] = value, token
         self._data_spellings.add(name)

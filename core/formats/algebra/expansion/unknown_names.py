@@ -81,7 +81,9 @@ class UnknownNames:
             )
         if len(name) > 1 and self.letters and set(name) <= self.letters | set("ijk"):
             return error_at(
-                place, f'an index in {name} has no range here. Add one, as in "for i in S".'
+                place,
+                f'"{name}" looks like several indices, and at least one of them has no range '
+                'here. Add a range, as in "for i in S".',
             )
         if letter := self._letter_without_a_range(name):
             return error_at(
@@ -90,11 +92,11 @@ class UnknownNames:
                 "it belongs to a sum of several terms, put brackets around those terms.",
             )
         if name.lower() in _ADVICE:
-            return error_at(place, f"{abridged(name)} is not declared. {_ADVICE[name.lower()]}")
+            return error_at(place, f'"{abridged(name)}" is not declared. {_ADVICE[name.lower()]}')
         if self.is_in_data:
             start, advice = (
                 f"{abridged(name)} is not defined above this line.",
-                'add a line such as "n = 3".',
+                'give its value in an earlier line, in the same way as "n = 3".',
             )
         else:
             start, advice = f"{abridged(name)} is not declared.", self._how_to_declare(name)

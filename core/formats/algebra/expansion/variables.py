@@ -149,7 +149,7 @@ class Variables:
             for key, name in self._families.get(family, {}).items():
                 if self._is_stray(family, key):
                     sentence = (
-                        f"{abridged(name)} is read as one more variable, because the indices of "
+                        f"{abridged(name)} is read as a new variable, because the indices of "
                         f"{abridged(family)} are not declared. If this index is a mistake, "
                         f'correct it. Otherwise declare the indices, as in "{abridged(family)}_i '
                         'in R for i in S".'
@@ -178,7 +178,8 @@ class Variables:
             table = nested({k: {family[k]: 1} for k in (sorted(family) if is_numbered else family)})
             if table is None or not family:
                 sentence = (
-                    f"{abridged(reference.name)} cannot be used as a vector. Write its indices."
+                    f"{abridged(reference.name)} cannot be used as a vector. Write each of its "
+                    "variables with all indices, as in x[1] or x[i, j]."
                 )
                 raise error_at(reference.place, sentence)
             self._tables[reference.name] = table

@@ -133,8 +133,8 @@ def _refuse_a_value_function(before: list[Token], sense: Token) -> None:
         and gap(before[-1], sense) is not None
     ):
         sentence = (
-            f"{sense} cannot be used inside a formula. Write the follower's objective in its "
-            'place, and state the follower\'s problem after "s.t.".'
+            f"{sense} cannot be used inside a formula. If this {sense} is the follower's problem, "
+            'write only the follower\'s objective here, and state that problem after "s.t.".'
         )
         raise error_at(sense, sentence)
 
