@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -12,6 +11,7 @@ import streamlit as st
 
 from core.figures.paper.typeset import markdown_text
 from core.formats.remarks import FileNote
+from core.problem.words import length_of_common_start
 
 from . import notation_help, state
 from .draft import blank
@@ -129,8 +129,8 @@ def _with_text(old: Version, text: str) -> Version:
 
 
 def _loses_little(old: str, new: str) -> bool:
-    same_start = len(os.path.commonprefix([old, new]))
-    same_end = len(os.path.commonprefix([old[::-1], new[::-1]]))
+    same_start = length_of_common_start([old, new])
+    same_end = length_of_common_start([old[::-1], new[::-1]])
     return len(old) - same_start - same_end < _SMALL_LOSS
 
 

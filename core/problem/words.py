@@ -34,6 +34,16 @@ def counted(amount: int, noun: str) -> str:
     return f"1 {noun}" if amount == 1 else f"{amount:,} {noun}s"
 
 
+def length_of_common_start(texts: Sequence[str]) -> int:
+    """Return the number of characters at the start that all the texts share."""
+    length = 0
+    for characters in zip(*texts, strict=False):
+        if len(set(characters)) > 1:
+            break
+        length += 1
+    return length
+
+
 def listed(words: Sequence[str]) -> str:
     """Join words into a list such as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

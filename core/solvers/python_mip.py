@@ -43,7 +43,8 @@ On a flow model with an objective cutoff, both features cost more time than they
 def can_drive(solver: str) -> bool:
     """Return whether python-mip is installed and, for HiGHS, whether it can load that solver.
 
-    python-mip is not installed on macOS 14 and older, and its HiGHS library is not on Python 3.15.
+    python-mip is not installed on macOS 14 and older, and its HiGHS library is not installed on
+    Windows on ARM.
     """
     if find_spec("mip") is None:
         return False

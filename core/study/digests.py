@@ -26,6 +26,7 @@ _OUR_PACKAGE = str(__package__).rpartition(".")[0]
 _CLASS_DETAILS = {
     *("__module__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"),
     *("_abc_impl", "__dataclass_fields__", "__dataclass_params__"),
+    *("__annotate_func__", "__annotations_cache__"),
 }
 """Attributes that Python adds to classes. They do not affect behaviour, so digests omit them."""
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import trials
 from families import FAMILIES, make
-from helpers import NUMERICS, seeds, table
+from helpers import NUMERICS, needs_or_tools, seeds, table
 from oracle import Oracle, points
 
 import valuenet.core as vn
@@ -96,6 +96,7 @@ def faults_of_cpsat(channel, cases):
 
 
 @pytest.mark.slow
+@needs_or_tools
 def test_families_in_the_cpsat_subsolver(worker):
     cases = [(name, seed) for name in FAMILIES for seed in seeds(3)]
     worker.submit(faults_of_cpsat, cases)

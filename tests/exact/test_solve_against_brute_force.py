@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from families import random_problem
-from helpers import near, seeds
+from helpers import near, needs_or_tools, seeds
 from oracle import Oracle
 from trials import in_the_tree
 
@@ -48,6 +48,7 @@ def cpsat_results(channel, problems):
     return [subsolver_result(problem, strategy) for problem in problems]
 
 
+@needs_or_tools
 def test_cpsat_alone_finds_the_optimum(worker):
     problems = [random_problem(6000 + seed) for seed in seeds(60)]
     worker.submit(cpsat_results, problems)

@@ -11,7 +11,7 @@ import pytest
 import structured
 from disguises import DISGUISES, disguised, is_typed
 from families import make
-from helpers import ALGEBRA, SHARED, needs_shared, seeds, table
+from helpers import ALGEBRA, SHARED, needs_or_tools, needs_shared, seeds, table
 from lies import LIES, lying, second_best
 from oracle import Oracle
 from structured_trials import ALONE, alone, assert_solved, trial
@@ -30,7 +30,7 @@ from valuenet.core.follower.estimates import Estimate, Estimates
 from valuenet.core.follower.follower import Follower
 from valuenet.core.rewriting.forms import form_of
 from valuenet.core.rewriting.presolve import presolved
-from valuenet.core.solvers import Diver, cpsat, highs, optimise
+from valuenet.core.solvers import Diver, highs, optimise
 
 
 def medium(name):
@@ -281,7 +281,7 @@ def test_the_command_line(tmp_path, capfd):
     assert (fields["objective"], fields["method"]) == (38, "a network for each follower")
 
 
-@pytest.mark.skipif(not cpsat.is_installed(), reason="needs OR-Tools")
+@needs_or_tools
 def test_further_threads_go_to_cpsat(monkeypatch):
     chosen = strategies.METHODS["auto"](form_of(vn.read("climb")), 4)
     assert [(each.engine, each.threads) for each in chosen] == [("cpsat", 3), ("highspy", 1)]

@@ -82,7 +82,7 @@ def test_python_3_15_goes_without_what_has_no_wheel():
         system = {"python_version": version, "platform_machine": "x86_64"}
         return {n for n, r in REQUIRED.items() if not r.marker or r.marker.evaluate(system)}
 
-    assert wanted("3.14") - wanted("3.15") == {"ortools", "highsbox"}
+    assert wanted("3.14") - wanted("3.15") == {"ortools"}
 
 
 def test_solving_works_without_or_tools_and_highsbox(tmp_path, monkeypatch):
@@ -92,7 +92,8 @@ def test_solving_works_without_or_tools_and_highsbox(tmp_path, monkeypatch):
     monkeypatch.delenv("PMIP_HIGHS_LIBRARY", raising=False)
     script = """
 from valuenet.core.exact.portfolio import portfolio
-portfolio.open_with_what_suits = lambda subsolver: None  # so that a worker has to solve it
+assert portfolio.run_applicable_methods
+portfolio.run_applicable_methods = lambda subsolver: None  # so that a worker has to solve it
 climb = vn.read("climb")
 found = vn.bound(climb, budget=4)
 print(vn.solve(climb, threads=1).objective, found.bound, found.python_mip)

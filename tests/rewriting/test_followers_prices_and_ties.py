@@ -127,6 +127,7 @@ def test_results_and_pictures_have_the_users_variables_alone():
     shown += [str(vn.bound(TOLLS, budget=2).y), str(vn.explorer(TOLLS, budgets=[1, 2])._data)]
     shown += [str(vn.side_by_side(TOLLS)._data), str(vn.step_through(TOLLS, "merging")._data)]
     shown += [str(vn.step_through(TOLLS, "splitting")._data)]
+    shown = [text.replace("this binary digit", "") for text in shown]  # That is not a name.
     assert [text for text in shown if "digit" in text or "spelt" in text] == []
     graph = vn.state_network(TOLLS).to_networkx()
     terminals = {

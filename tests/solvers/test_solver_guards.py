@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from fake_outcomes import answering
 from gmpy2 import mpq
-from helpers import run_alone
+from helpers import needs_or_tools, run_alone
 
 import valuenet.core as vn
 from valuenet.core.processes.clock import NEVER, Deadline
@@ -114,6 +114,7 @@ def test_what_an_engine_prints_is_not_taken_for_a_workers_message(worker):
     assert supervise(Call(chatter, (), {}, time_limit=60), worker) == "done"
 
 
+@needs_or_tools
 def test_a_point_of_cpsat_that_breaks_a_row_is_a_failure():
     script = """
 from valuenet.core.processes.clock import NEVER

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import trials
 from families import make
-from helpers import GAMES, NUMERICS, run_alone, seeds
+from helpers import GAMES, NUMERICS, needs_or_tools, run_alone, seeds
 from lies import LIES, lying, second_best
 from oracle import Oracle
 from scipy.sparse import block_diag
@@ -214,6 +214,7 @@ def test_an_engine_that_aborts_takes_only_its_own_process():
 
 
 @pytest.mark.slow
+@needs_or_tools
 def test_the_library_prints_nothing_and_leaves_cbc_unloaded():
     script = f"""
 for name in ("climb", {str(NUMERICS / "empty_rows.json")!r}):

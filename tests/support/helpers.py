@@ -14,6 +14,7 @@ import pytest
 
 import valuenet.core as vn
 from valuenet.core.figures.screens.statement import statement
+from valuenet.core.solvers import cpsat
 
 ROOT = Path(__file__).resolve().parents[2]
 ALGEBRA = ROOT / "tests" / "data" / "algebra"
@@ -30,6 +31,7 @@ SHARED = ROOT.parent / "shared" / "instances"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the benchmark instances are not in ../shared"
 )
+needs_or_tools = pytest.mark.skipif(not cpsat.is_installed(), reason="needs OR-Tools")
 LENGTH = int(os.environ.get("VALUENET_SEEDS", 1))
 """VALUENET_SEEDS=20 makes every property test twenty times as long, and adds the slow files."""
 

@@ -134,7 +134,7 @@ def test_a_job_takes_a_freed_worker_while_another_is_starting(app, monkeypatch):
 
 
 def test_a_cancelled_solve_keeps_its_worker_and_goes_on(app, monkeypatch):
-    monkeypatch.setattr(app.module.Run, "patience", 60.0)
+    monkeypatch.setattr(app.module.SharedRun, "patience", 60.0)
     first = app.solve_further(app.endless, 600)
     eventually(lambda: first.result and first.result.x)
     first.cancelled.set()

@@ -71,7 +71,7 @@ def find_x_without_response(
         for i, flag in zip(violable.tolist(), flags.tolist(), strict=True):
             span = slice(*A.indptr[i : i + 2])  # If the flag is 1, y violates constraint i.
             values = np.append(A.data[span], most[i] - limits[i])
-            choices.add_row(np.append(A.indices[span], flag), values, upper=most[i])
+            choices.add_row([*A.indices[span], flag], values, upper=most[i])
         choices.cost[:nx] += (1 / (most - least)[violable]) @ A[violable]  # Prefer a small A x.
         found = ask(choices, deadline).point
         if found is None or leader.violated_rows(x := leader.rounded(found[:nx])):

@@ -6,14 +6,13 @@ Each round shows the relaxed solution, the follower's best response, the split a
 from __future__ import annotations
 
 import math
-from os.path import commonprefix
 
 import numpy as np
 
 from ...bounds.splitting.rounds import Round, Rounds
 from ...network.layers import Layer
 from ...network.network import Network
-from ...problem.words import counted, listed, signed, solution_text
+from ...problem.words import counted, length_of_common_start, listed, signed, solution_text
 from ...results import OPTIMISTIC_TIES_NOTE, PYTHON_MIP, by_name, y_by_name
 from ...views.verdicts import best_response_sentence
 from ..scenes.labels import relation_text, short, value_text
@@ -266,7 +265,7 @@ def _short_names(layers: tuple[Layer, ...]) -> dict[Layer, str]:
 
     Variable names from files often differ only in their last few characters.
     """
-    shared = len(commonprefix([layer.label for layer in layers]))
+    shared = length_of_common_start([layer.label for layer in layers])
     if shared < _LONG_PREFIX or any(len(layer.label) == shared for layer in layers):
         return {layer: short(layer.label, 14) for layer in layers}
     return {layer: "…" + short(layer.label[shared:], 13) for layer in layers}
