@@ -22,7 +22,7 @@ MAX_NESTING = 20
 MAX_TEXT_CHARACTERS = 10_000_000
 """The limit on the length of a problem that is written as algebraic text."""
 MAX_NUMBER_CHARACTERS = 400
-MAX_NAMES_IN_RANGES = 500_000
+MAX_NAMES_IN_RUNS = 500_000
 """The limit on the number of names that ranges such as "x1, ..., x9" stand for in one text."""
 MAX_PRODUCTS = 200_000
 """The limit on the number of terms that result from multiplying out the products in one text."""

@@ -142,7 +142,7 @@ class Models:
             grid=problem.grid,
             untyped=problem.untyped,
             warnings=problem.warnings,
-            assumes_optimistic_ties=not form.origin.is_exact,
+            gives_ties_away=not form.origin.is_exact,
         )
 
     def report_candidate(self, candidate: Candidate, budget: int | None, seconds: float) -> Bound:

@@ -46,7 +46,7 @@ def why_flat(team: Team, result: Sweep, deadline: Deadline) -> FlatCurve | None:
             "network. The integer model must choose one path."
         )
     reason = _reason(solved[-1], deadline)
-    if reason is None and solved[-1].assumes_optimistic_ties:
+    if reason is None and solved[-1].gives_ties_away:
         return FlatCurve(
             f"{start} because that is the optimum when the follower's ties are broken in the "
             "leader's favour."

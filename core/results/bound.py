@@ -95,7 +95,7 @@ class Bound:
     python_mip: str | None = None
     untyped: tuple[str, ...] = field(default=(), repr=False)
     networks: dict[str, Network] = field(default_factory=dict, repr=False)
-    assumes_optimistic_ties: bool = field(default=False, repr=False)
+    gives_ties_away: bool = field(default=False, repr=False)
     """True if the problem is pessimistic, but the bound breaks some ties in the leader's favour."""
     max_min: bool = False
     was_reached: bool = field(default=False, repr=False)
@@ -105,7 +105,7 @@ class Bound:
     warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        if self.assumes_optimistic_ties:
+        if self.gives_ties_away:
             object.__setattr__(self, "is_optimum", False)
 
     @property
@@ -154,7 +154,7 @@ class Bound:
             lines.append(f"{STOPPED[self.status]}, so more time may give a stronger bound.")
         if self.has_given_values:
             lines.append("This result depends on the given terminal values, which are not checked.")
-        if self.assumes_optimistic_ties:
+        if self.gives_ties_away:
             lines.append(OPTIMISTIC_TIES_NOTE)
         if self.widths:
             lines.append(self._about_the_networks(self.widths))

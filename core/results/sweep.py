@@ -329,7 +329,7 @@ class Sweep:
             lines.append(
                 f"Each of the {networks:,} followers has its own network within the budget."
             )
-        if self.hpr.assumes_optimistic_ties:
+        if self.hpr.gives_ties_away:
             lines.append(OPTIMISTIC_TIES_NOTE)
         if turned := self.about_max_min():
             lines.append(turned)

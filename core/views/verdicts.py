@@ -90,7 +90,7 @@ def _reply(point: Bound, response: Response | None, own_y: str | None) -> str:
     `own_y` is the text that names `response`.
     """
     assert point.network and point.x is not None and point.y is not None
-    if response is None and point.assumes_optimistic_ties:
+    if response is None and point.gives_ties_away:
         return (
             "That y is one of the follower's best responses, but this bound assumes that some "
             "ties are broken in the leader's favour."

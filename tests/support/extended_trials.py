@@ -103,7 +103,7 @@ def try_bounds(made, truth, problem, rng):
             try_networks(
                 made, truth, point, dict(zip([v.name for v in made.x], values, strict=True))
             )
-    assert points[-1].is_optimum or truth.optimum is None or points[-1].assumes_optimistic_ties
+    assert points[-1].is_optimum or truth.optimum is None or points[-1].gives_ties_away
 
 
 def try_networks(made, truth, point, x):

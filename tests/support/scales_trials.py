@@ -117,6 +117,6 @@ def try_bounds(truth, problem, rng):
         assert point.status == "optimal"
         assert_is_a_bound(truth, point.bound)
         assert not point.is_optimum or agrees(point.bound, truth.optimum), point
-    if truth.optimum is not None and exact.exact and not exact.assumes_optimistic_ties:
+    if truth.optimum is not None and exact.exact and not exact.gives_ties_away:
         assert exact.is_optimum
         assert options.get("method") != "indicator" or agrees(other.bound, truth.optimum)

@@ -50,7 +50,7 @@ def reference_solution(
     try:
         return solve(problem, time_limit=min(SOLVE_SECONDS, time_limit or SOLVE_SECONDS))
     except InputError:
-        if found.sweep.hpr.assumes_optimistic_ties:
+        if found.sweep.hpr.gives_ties_away:
             return None
         raise
 

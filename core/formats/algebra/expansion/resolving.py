@@ -191,10 +191,10 @@ class TreeResolver:
                 dots, "the dots can count only in steps of 1. List all of these names instead."
             )
         self._names_in_ranges += steps
-        if self._names_in_ranges > limits.MAX_NAMES_IN_RANGES:
+        if self._names_in_ranges > limits.MAX_NAMES_IN_RUNS:
             sentence = (
                 "all the dots (...) in a text together may stand for at most "
-                f"{limits.MAX_NAMES_IN_RANGES:,} names."
+                f"{limits.MAX_NAMES_IN_RUNS:,} names."
             )
             raise error_at(dots, sentence, TooLargeError)
         if before[-1].startswith('"'):

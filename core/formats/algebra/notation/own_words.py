@@ -95,6 +95,6 @@ def _ranges_of_names_like_exponents(tokens: list[Token]) -> set[str]:
         following = [each for each in tokens[k + 1 : k + 4] if each.type == "NAME"][:1]
         for first, last in itertools.product(before, following):
             steps = name_ranges.distance(first.value, last.value) if first[0] in "eE" else None
-            if steps and len(found) + steps <= limits.MAX_NAMES_IN_RANGES:
+            if steps and len(found) + steps <= limits.MAX_NAMES_IN_RUNS:
                 found.update(name_ranges.between(first.value, last.value))
     return found
