@@ -115,8 +115,9 @@ class Checks:
             self.remarks.append(note)
 
     def _warn_of_words_read_as_variables(self) -> None:
-        """Warn if an English word is read as a variable, as "all" is in "x in [0, 4], all
-        integer".
+        """Warn if an English word is read as a variable that no objective or constraint uses.
+
+        An example is "all" in "x in [0, 4], all integer".
         """
         words = [name for name in self.plain.mentions if name.lower() in FILLERS]
         used = (

@@ -141,9 +141,11 @@ class Declarations:
     def _warn_of_the_leaders_types(
         self, name: str, typed: list[Mention], owner: ExpandedSection
     ) -> None:
-        """Warn if the type of a follower's variable is declared in the leader's section.
+        """Warn if the leader's section declares a follower's variable, and the follower's does not
+        declare it in the same way.
 
-        The author may have meant such a declaration as a constraint of the leader.
+        The author may have meant such a declaration as a constraint of the leader. There is no
+        warning if the follower has a heading and does not declare the variable at all.
         """
         own = [mention.domain for mention in typed if mention.section is owner]
         for mention in typed:
@@ -180,7 +182,10 @@ class Declarations:
 
 
 def _merged(domains: list[Domain]) -> Domain:
-    """Return the intersection of the domains, which come from the declarations of one variable."""
+    """Return one domain with the strictest type, the tightest bounds and the first grid step.
+
+    The `domains` come from the declarations of one variable.
+    """
     if len(domains) == 1:
         return replace(domains[0])
     types = [each.type for each in domains]

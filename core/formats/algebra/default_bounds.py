@@ -15,9 +15,10 @@ def possibly_negative_variable(
 ) -> str | None:
     """Return a variable of `from_zero` that the constraint suggests may be negative, or `None`.
 
-    `from_zero` contains the variables with the default lower bound 0. A variable is returned if the
-    bounds make the constraint infeasible or force it to be tight, as in u + v = -3 or u <= 0. It is
-    also returned if the bounds make the constraint redundant, as in u >= -5.
+    `from_zero` contains the variables with the default lower bound 0. A variable is returned if
+    this bound helps to make the constraint infeasible or to force an inequality to be tight, as in
+    u + v = -3 or u <= 0. It is also returned if this bound helps to keep the constraint from ever
+    being tight, as in u >= -5. A constraint with a product of variables gives `None`.
     """
     if not all(isinstance(name, str) for name in row.terms):
         return None

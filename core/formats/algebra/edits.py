@@ -56,7 +56,8 @@ def _editable(text: str) -> str:
     """Return the text, changed so that each token's column number is its true place in its line.
 
     A ligature such as ﬁ is read as two letters, which would shift the columns after it. So a line
-    whose length changes when it is read is replaced by its converted form.
+    whose length changes when it is read is replaced by its converted form. No line is replaced in
+    LaTeX, or in a text with Markdown code blocks.
     """
     text = with_plain_lines(text)
     if text.isascii() or is_latex(text) or code_blocks(text):

@@ -19,7 +19,10 @@ _MOST_PARTS = 40
 def with_exponents_resolved(
     tokens: list[Token], names: set[str], remarks: list[Remark]
 ) -> list[Token]:
-    """Return the tokens with a number like 3e1 split into 3 and e1, if e1 is one of the `names`."""
+    """Return the tokens with a number like 3e1 split into 3 and e1, if e1 is one of the `names`.
+
+    Raise an error for the unclear cases: 1e1 if e1 is a name, and 3e+1 or 3e-1 if e is a name.
+    """
     found: list[Token] = []
     k = 0
     while k < len(tokens):

@@ -52,16 +52,17 @@ class OwnershipCheck:
         self.in_objective = {each: each.in_objective() for each in followers}
 
     def _absent_from_objective(self, follower: ExpandedSection) -> list[str]:
-        """Return the follower's variables for which no similar name is in the follower's objective.
+        """Return the follower's variables that are similar to none of its variables in its
+        objective.
 
-        Names are similar if they differ only in their number or index, as y1 and y2 do.
+        Names are similar if they differ at most in their number or index, as y1 and y2 do.
         """
         optimised = _families(self.in_objective[follower] & follower.player.names)
         return [v.name for v in follower.player.variables if family(v.name) not in optimised]
 
     def meant_for_the_leader(self) -> list[str]:
-        """If all variables are declared under one player, return those that are clearly the
-        leader's.
+        """Return the variables that seem to be the leader's, if the leader has all variables or
+        none.
         """
         if self.leader.player.variables and any(each.player.variables for each in self.followers):
             return []

@@ -110,9 +110,10 @@ def _look_for_misplaced_variables(reading: _Reading, text: str) -> None:
 
 
 def _is_written_by_valuenet(reading: _Reading, text: str) -> bool:
-    """Return whether the text is what valuenet would write when saving this problem.
+    """Return whether the text, apart from spacing, is what valuenet writes for this problem.
 
-    In such a text, every variable is declared under the player who chooses it.
+    In such a text, every variable is declared under the player who chooses it. A text with sums,
+    index ranges or data never counts, because valuenet saves it as it was typed.
     """
     if reading.source is not None or not text.lstrip().startswith("title:"):
         return False

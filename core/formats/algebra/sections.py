@@ -71,7 +71,7 @@ class SectionDivider:
         self.outline = ParsedText()
         self.current: ParsedSection | None = None
         self.outer: list[ParsedSection | None] = []
-        """For each brace that is not closed yet, the section in which it was opened."""
+        """For each brace or argmin that is not closed yet, the section in which it was opened."""
         self.argmin: Token | None = None
         """The "argmin" token that was just read, if the next objective belongs to it."""
         self.has_listed: ParsedSection | None = None

@@ -87,7 +87,8 @@ def about_a_keyword(token: Token, typed: str, keyword: str) -> InputError:
 def misspelt_keyword(tokens: Sequence[Token], own_words: Container[str]) -> InputError | None:
     """Return an error for the first word that seems to be a misspelt keyword, or `None`.
 
-    The words in `own_words` are skipped, because the text uses them as names.
+    Words inside brackets are skipped. So are the words in `own_words`, which the text uses as
+    names.
     """
     for _, token in itertools.islice(outside_brackets(tokens), _MOST_COMPARED):
         if token.type not in ("NAME", "VARIABLE") or token.value in own_words:

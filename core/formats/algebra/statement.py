@@ -148,8 +148,8 @@ def _declarations(player: Player, notation: Notation) -> list[list[str]]:
     """Return the lines that declare the player's variables.
 
     Variables with the same type and bounds share a line only if they are consecutive. This keeps
-    the order of the variables, which is the order of the layers in the value network (the decision
-    diagram that is built for the problem).
+    the order of the variables, which is the "natural" order of the layers in the value network (the
+    decision diagram that is built for the problem).
     """
     found = []
     for domain, group in itertools.groupby(player.variables, lambda v: _domain(v, notation)):

@@ -21,8 +21,8 @@ from .ties import is_pessimistic
 from .words import SENSES, TYPES
 
 _MOST_ENTRIES = 40
-"""The maximum number of entries of a list or a set that is shown. A longer one is only
-described.
+"""The maximum size at which data that is typed entry by entry is shown. Larger data of this kind is
+only described.
 """
 
 

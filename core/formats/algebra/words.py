@@ -30,7 +30,7 @@ FILLERS |= {"general", "negative", "nonneg", "nonnegative", "positive", "pure", 
 DATA_HEADINGS = {"data", "given", "let", "param", "parameters", "set", "sets", "where", "with"}
 """Words that may stand before a definition such as n = 3."""
 RESERVED = {*PLAYERS, *TIES, *SENSES, *IN_DECLARATIONS, "in", "subject", "such", "s.t"}
-"""The words that must be written in quotes when they are used as names."""
+"""The keywords that valuenet puts in quotes when it writes them as names."""
 
 
 def word(token: Token) -> str:

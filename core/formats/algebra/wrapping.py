@@ -143,9 +143,10 @@ def _first_of_new_constraint(
 
 
 def warn_of_a_stray_number(statement: Tokens, line: Tokens, remarks: list[Remark]) -> None:
-    """Warn if a number alone on a line is read as the first term of the constraint below it.
+    """Warn if a number alone on a line is read as the first term of a constraint like "-x <= 4".
 
-    Such a number may be a page number that was copied with the problem.
+    The constraint is the next `line`, and starts with a minus sign that has no space after it. The
+    number may be a page number that was copied with the problem.
     """
     is_a_number = len(statement) == 1 and statement[0].type == "NUMBER"
     if is_a_number and has_relation(line) and _starts_with_a_negative_term(line):
@@ -157,7 +158,7 @@ def warn_of_a_stray_number(statement: Tokens, line: Tokens, remarks: list[Remark
 
 
 def warn_of_dashes(constraints: Sequence[Tokens], remarks: list[Remark]) -> None:
-    """Warn if all of a player's constraints start with "- ", which may be the bullet of a list."""
+    """Warn if a player has several constraints and all start with "- ", which may mark a list."""
     have_dashes = all(
         tokens[0] == "-" and not _starts_with_a_negative_term(tokens) for tokens in constraints
     )

@@ -57,10 +57,10 @@ def as_text(problem: Problem, width: int = _WIDTH) -> str:
 
 
 def _wrapped(line: WrittenLine, width: int) -> str:
-    """Return the line as text, broken into several lines if it is longer than `width`.
+    """Return the line as text, broken between its pieces where it would come close to `width`.
 
-    A line is broken after + or -, because a line that starts with a sign could be read as a new
-    constraint.
+    A break at a + or - comes after the sign, because a line that starts with a sign could be read
+    as a new constraint.
     """
     done, text = [], f"  {line.head:4} {line.pieces[0]}"
     for piece in line.pieces[1:]:

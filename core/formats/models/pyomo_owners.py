@@ -1,9 +1,10 @@
 """Decide which player owns each constraint, objective and variable of a Pyomo model.
 
 A follower owns the constraints and the objective that its block holds, also by `Reference`. An
-ordinary block owns the variables that are declared in it. PAO's `SubModel` owns the variables that
-it uses and does not list in `fixed=`. Everything else is the leader's. A `Reference` from outside
-to a part of a follower does not change its owner.
+ordinary block owns the variables that are declared in it. If it uses none of those, it owns the
+variables that it uses and holds by `Reference`. PAO's `SubModel` owns the variables that it uses
+and does not list in `fixed=`. Everything else is the leader's. A `Reference` from outside to a part
+of a follower does not change its owner.
 """
 
 from __future__ import annotations

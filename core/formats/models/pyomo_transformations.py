@@ -1,7 +1,7 @@
 """Checks that Pyomo's transformations have not moved components from one player to another.
 
-A transformation does not know about players. The transformations for disjunctions and logic create
-their new components next to the original ones, so the owner stays the same. Others create
+A transformation does not know about players. Most transformations for disjunctions and logic create
+their new components next to the original ones, so the owner stays the same. Some others create
 everything at the top level of the model, where it would become the leader's.
 """
 
@@ -34,7 +34,7 @@ _ADVICE = "Apply the transformation to each player's part separately, or leave i
 
 
 def booleans_by_binary(owners: PyomoOwners) -> dict[int, Any]:
-    """Map the `id` of each binary variable that Pyomo generated for a Boolean one to the Boolean.
+    """Map the `id` of each binary variable in a `_logical_to_disjunctive` block to its Boolean.
 
     The map is needed to find the binary variable's owner. Pyomo declares it beside the first
     constraint that uses the Boolean variable, and that constraint may be the other player's.

@@ -7,9 +7,9 @@ shows how large the rounding error can be. A "match" is a short decimal or a sim
 close to the float.
 
 A float that is short enough to have been typed is kept, apart from the exception in `_typed`. A
-longer float is replaced by a match that lies within its rounding error, with a warning if the match
-could be a coincidence. If the binary digits show no subtraction, a float is replaced only by an
-extremely close decimal. Any other float, such as the square root of 2, is kept.
+longer float is replaced by a match within its rounding error only if a coincidence is unlikely,
+with a warning unless it is very unlikely. If the binary digits show no subtraction, a float is
+replaced only by an extremely close decimal. Any other float, such as the square root of 2, is kept.
 """
 
 from __future__ import annotations
@@ -61,10 +61,11 @@ The unit is the decimal's last place.
 _LARGEST_CHANGE = 5e-10
 """The largest change made to a float whose binary digits give no evidence of a subtraction.
 
-A deliberate margin such as 1e-9 is therefore kept.
+A deliberate margin such as 1e-9 is therefore kept, unless the number is so large that the margin is
+within the relative limit `_INVISIBLE`.
 """
 _INVISIBLE = 5e-13
-"""The largest correction of a number that is not reported, because it does not show in a result.
+"""The largest correction of a number that does not show in a result, and so gets no note.
 
 For a number whose magnitude is above 1, the limit is relative.
 """
@@ -153,7 +154,7 @@ def recover(value: float) -> Recovery:
 def _short_decimal(value: float, error: float) -> tuple[float, float]:
     """Return a short decimal within `error` of `value`, and the chance that this is a coincidence.
 
-    If there is no such decimal, the result is `value` itself and the chance 1.
+    If there is no such decimal other than 0, the result is `value` itself and the chance 1.
     """
     places = math.floor(math.log10(_POSSIBLE / 2) - math.log10(error))
     decimal = round(value, max(places, 0))
@@ -163,7 +164,7 @@ def _short_decimal(value: float, error: float) -> tuple[float, float]:
 
 
 def _close_decimal(value: float) -> float | None:
-    """Return a short decimal that is extremely close to the value, or `None` if there is none."""
+    """Return a short nonzero decimal that is extremely close to the value, or else `None`."""
     for places, closeness in ((_MOST_DECIMALS, _STRIKING), (2, _SUSPICIOUS)):
         decimal = round(value, places)
         if decimal and abs(value - decimal) <= closeness * _last_place(decimal):

@@ -14,7 +14,7 @@ from ..words import SENSES, word
 from .brackets import outside_brackets, partners
 
 _LONGEST_INTRODUCTION = 12
-"""The maximum number of tokens between "y solves" and min or max, or in the brackets of y(x)."""
+"""The maximum distance in tokens from "solves" to min or max, or from ( to ) in y(x)."""
 
 
 def flattened(tokens: list[Token], own_words: Container[str]) -> list[Token]:

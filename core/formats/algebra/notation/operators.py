@@ -16,7 +16,7 @@ _SUM = re.compile(r"sum|Σ(?P<letter>[^\W\d])?", re.IGNORECASE)
 _WITH_SCRIPTS = re.compile(r"sum|Σ|(arg_?)?m(in|ax)", re.IGNORECASE)
 _AFTER_FOR = ("all", "each", "every", "any")
 _MOST_BEFORE_IN = 12
-"""The maximum number of tokens between "for" and "in" in an index range."""
+"""The number of tokens after "for" that are searched for the "in" or = of an index range."""
 _IN_LOOPS = {"if": "_IF", "where": "_IF", "with": "_IF", "and": "_AND", "or": "_OR"}
 _AS_IN_LOOPS = {"_IN": "MEMBER", "FOR": "_COMMA", "_COLON": "_IF", "BAR": "_IF", "SUCH_THAT": "_IF"}
 _AS_IN_LOOPS |= {"SEMICOLON": "_COMMA"}

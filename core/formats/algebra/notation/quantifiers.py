@@ -23,7 +23,10 @@ _AFTER_AN_INDEX = ("_IN", "RELATION", "COMPARE", "_COMMA")
 
 
 def names_in_formulas(tokens: Sequence[Token]) -> set[str]:
-    """Return the names that are added or multiplied somewhere, as a variable would be."""
+    """Return the names that are used somewhere as a variable would be, and not as an index.
+
+    Such a name follows +, -, *, min or max, or is not followed by "in", a comparison or a comma.
+    """
     found = set()
     for before, token, following in zip(
         tokens, tokens[1:], [*tokens[2:], *tokens[:1]], strict=False
@@ -35,7 +38,10 @@ def names_in_formulas(tokens: Sequence[Token]) -> set[str]:
 
 
 def letters_in(tokens: Sequence[Token]) -> set[str]:
-    """Return the words and the single letters that appear in the subscripts of these tokens."""
+    """Return the words in the subscripts, superscripts and index ranges of these tokens.
+
+    A short subscript or superscript, such as ij, also gives its single letters.
+    """
     found: set[str] = set()
     for token in tokens:
         scripts = _SCRIPTS.search(token) if token.type == "NAME" else None
@@ -117,8 +123,8 @@ class Quantifiers:
     ) -> bool:
         """Return whether `tokens` start an index range of `statement`, although "for" is omitted.
 
-        A form such as "i in 1..3" could also declare a variable. It counts as an index range only
-        if `may_be_unclear` is true.
+        A form such as "i in 1..3" could also declare a variable. After a constraint or a
+        declaration, it counts as an index range only if `may_be_unclear` is true.
         """
         kinds = [token.type for token in tokens]
         names = [token for token in tokens if token.type == "NAME"]
