@@ -99,7 +99,8 @@ class _AuxLine:
     def next_keyword(self, start: int, marked_only: bool) -> int:
         """Return the index of the next keyword from `start` on, or else the number of words.
 
-        If `marked_only` is true, only keywords that start with @ count.
+        If `marked_only` is true, only keywords that start with @ count. Otherwise the search ends
+        at a comment.
         """
         words = self.words
         for k in range(start, len(words)):

@@ -27,9 +27,9 @@ def full_model(model: SingleLevel, aux: Aux) -> SingleLevel:
     """Return the follower's model extended by the leader's interdiction variables and constraints.
 
     The leader's variables come first. The constraints are, in order: the interdiction budget, the
-    model's own constraints, and one per follower variable that forces it to 0 if it is interdicted.
-    The leader minimises the negative of the objective that the solver MibS reads from the model,
-    without its constant.
+    model's own constraints, and one per follower variable that makes it at most 0 if it is
+    interdicted. The leader minimises the negative of the objective that the solver MibS reads from
+    the model, without its constant.
     """
     n = len(model.variables)
     if len(aux["IC"]) != n or not aux["IB"]:

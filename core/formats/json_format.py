@@ -188,8 +188,9 @@ def _variable(item: Any, where: str) -> Any:
 
 
 def to_dict(problem: Problem) -> dict[str, Any]:
-    """Return the content of the problem's JSON file, without optional keys that have their
-    default.
+    """Return the content of the problem's JSON file.
+
+    Most optional keys are left out if they have their default value.
     """
     defaults = Problem(**{key: getattr(problem, key) for key in (*_REQUIRED, "Gx", "Gy", "h")})
     document: dict[str, Any] = {"format": FORMAT if problem.is_plain else EXTENDED_FORMAT}

@@ -33,7 +33,7 @@ _UNSUPPORTED = (
 
 
 class CheckedLp:
-    """An LP file that has been checked for anything that HiGHS would misread.
+    """An LP file that has been checked for forms that HiGHS is known to misread.
 
     The attribute `text` is the version to give to HiGHS. In that text, each name with square
     brackets is replaced by a placeholder, which `with_true_names` changes back.

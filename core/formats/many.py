@@ -36,7 +36,8 @@ class UploadedProblems(NamedTuple):
 def problems_in(uploads: Mapping[str, bytes]) -> UploadedProblems:
     """Read all problems in the uploaded files, and collect the errors and warnings.
 
-    Inside a zip archive, a file that is not a problem, such as a README, is skipped without error.
+    Inside a zip archive, a file in none of the problem formats, such as a README, is skipped
+    without error.
     """
     found = UploadedProblems({}, [], [])
     files = _unpacked(uploads, found.faults)

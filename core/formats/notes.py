@@ -55,9 +55,10 @@ def from_comments(text: str, sign: str) -> Notes:
 
 
 def restore_from_notes(read: Problem, notes: Notes) -> Problem:
-    """Return the problem `read` as it was before it was written as an MPS or LP file.
+    """Return the problem `read` with the details in `notes`, such as the original names, restored.
 
-    The `notes` come from the file's comments, and hold details such as the original names.
+    The `notes` come from the comments of an MPS or LP file. Products of variables, several
+    followers and a pessimistic follower are not restored.
     """
     if not notes:
         return read

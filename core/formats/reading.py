@@ -51,8 +51,8 @@ def in_file(name: str) -> Iterator[None]:
 def kind_of(name: str, data: bytes) -> str | None:
     """Return a file's format, such as "json" or "mps", or `None` if it is not recognised.
 
-    The name's ending decides if it is a known one, and otherwise the content does. Zip data, which
-    includes xlsx, is always recognised by its content.
+    The name's ending decides if it is a known one, and otherwise the content does. Whatever its
+    name, zip data gives "xlsx" if it is a workbook, and otherwise `None`.
     """
     if data.startswith(b"PK\x03\x04"):
         return "xlsx" if b"xl/workbook.xml" in data else None

@@ -25,7 +25,10 @@ constraints.
 
 
 def fits(problem: Problem) -> bool:
-    """Return whether the problem is small enough to be written as a CSV or xlsx table."""
+    """Return whether the problem is small enough to be written as a CSV or xlsx table.
+
+    The variables and constraints that replace products of variables in a table are not counted.
+    """
     columns = len(problem.x + problem.y) + _OTHER_COLUMNS
     rows = len(problem.b) + len(problem.h) + _OTHER_ROWS
     return columns <= _XLSX_COLUMNS and columns * rows <= limits.MAX_TABLE_CELLS

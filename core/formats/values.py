@@ -59,8 +59,8 @@ def read_with_values(
 ) -> tuple[Problem, list[Remark]]:
     """Read a problem's text with `values` in place of its named numbers or right-hand sides.
 
-    A named number is defined in the text, as in "guards = 2". Reading succeeds even if the numbers
-    originally in the text would cause an error.
+    A named number is defined in the text, as in "guards = 2". An error that only the replaced
+    numbers would cause is ignored.
     """
     from .algebra.edits import with_numbers
 

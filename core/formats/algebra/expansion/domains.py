@@ -35,7 +35,7 @@ class Domain:
     upper: float | None = None
     step: float | None = None
     has_data: bool = False
-    """True if a bound comes from named data or from an index."""
+    """True if a bound that is written with <=, >= or = uses named data or an index."""
 
     def set_once(self, place: Token, **facts: Any) -> None:
         """Set the given fields, and raise an error if one of them already has a different value."""

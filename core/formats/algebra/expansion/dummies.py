@@ -70,7 +70,8 @@ def check_the_use_of_dummies(names: Names, understood: ResolvedSection) -> None:
     """Raise an error if the problem inside "y in argmin ..." uses both y and a dummy name for y.
 
     A dummy name stands for y inside the argmin, as z does in "y in argmin_{z} ...". A problem that
-    uses both would depend on its own solution. Also raise an error if it uses neither.
+    uses both would depend on its own solution. Also raise an error if it uses neither, which is
+    judged only by the first letters of the names.
     """
     for letter, token in names.used_in_place_of_dummies.items():
         if letter in names.used_dummies:

@@ -88,7 +88,7 @@ def formula_warnings(statements: Sequence[ResolvedStatement]) -> Iterator[Remark
 
 
 def _about_a_lost_subscript(objective: Node) -> Iterator[Remark]:
-    """Yield a warning if an objective starts with a lone variable that appears again later.
+    """Yield a warning if a linear objective starts with a lone variable that appears again later.
 
     Copying from a PDF turns the subscript of min_x into the objective's first term.
     """

@@ -153,7 +153,8 @@ class LoopReader:
     def _add_comparison(self, clause: Node) -> None:
         """Add a comparison in an index range as loops, as a condition, or as both.
 
-        "1 <= i <= n" gives a loop for i. "j != i" with a new letter j gives a loop and a condition.
+        "1 <= i <= n" gives a loop for i. At the start of a range, "j != i" gives a loop for j and a
+        condition.
         """
         parts = clause.children if clause.data == "clause" else []
         names = [lone_name(value) for value in parts[::2]]

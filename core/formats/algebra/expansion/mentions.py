@@ -174,8 +174,9 @@ class MentionCollector:
 def _refuse_two_declarations(name: str, first: Mention, second: Mention) -> None:
     """Raise an error if two declarations of one variable conflict.
 
-    One player may declare the type and the bounds in separate statements. A declaration of a vector
-    or with an index range may also overlap with another declaration.
+    One player may declare the type and the bounds in separate statements, unless the type is binary
+    or is declared with an upper bound. A declaration of a vector or with an index range may also
+    overlap with another declaration.
     """
     if first.place is second.place and first.section is not second.section:
         sentence = (

@@ -1,7 +1,8 @@
 """Resolve a written name, such as p_i, x_{ij}, c^T or Ax, to variables, data and indices.
 
-A name that is declared with exactly this spelling refers to that declaration. Any other name may be
-a known name with indices, or a product of known names written without spaces, as on paper.
+A name that is declared with exactly this spelling refers to that declaration, unless it can be read
+with the index letters that are defined at its place. Any other name may be a known name with
+indices, or a product of known names written without spaces, as on paper.
 """
 
 from __future__ import annotations

@@ -60,9 +60,10 @@ class Size:
         self._add(self._of(value, {}))
 
     def count(self, sections: Sequence[ResolvedSection], lengths: dict[str, int]) -> None:
-        """Add the expanded size of all statements to the total, and raise an error above the limit.
+        """Add the expanded size of the statements to the total, and raise an error above the limit.
 
-        `lengths` gives the length of each vector that is not declared with a length.
+        A statement with no sum, index range or vector does not count. `lengths` gives the length of
+        each vector that is inferred from data or declared entry by entry.
         """
         self._lengths.update(lengths)
         pairs = [(section, each) for section in sections for each in section.statements]

@@ -110,7 +110,7 @@ class UnknownNames:
         )
 
     def _about_its_family(self, name: str) -> str:
-        """Return a sentence that names the declared variable whose number is nearest: y2 for y3.
+        """Return a sentence that names the variable or data whose number is nearest: y2 for y3.
 
         Return "" if no declared name differs from `name` only in its number.
         """

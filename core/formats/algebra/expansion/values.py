@@ -22,7 +22,7 @@ Sum = dict[Term | None, Rational]
 of the constant is `None`.
 """
 Value: TypeAlias = Any
-"""The value of an expression: a number, a set element, a `Sum` with a variable, a `IndexedValues`
+"""The value of an expression: a number, a set element, a `Sum` with a variable, an `IndexedValues`
 or an `IndexSet`.
 """
 Indices = dict[str, Element]

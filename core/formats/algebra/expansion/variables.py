@@ -45,13 +45,15 @@ class Variables:
         self._families: dict[str, dict[Key, str]] = {}
         self._same_as: dict[str, str] = {}
         self.declared: set[str] = set()
-        """The variables that have a type, or a bound with an index range."""
+        """The variables that are named in a declaration, or with an index range in a bound or in
+        the subscript of min or max.
+        """
         self.is_in_an_objective = False
         self._summed_in_objectives: dict[str, set[Key]] = {}
         self._shifted: set[tuple[str, Key]] = set()
         self._plainly_used: set[tuple[str, Key]] = set()
         """The (name, indices) pairs that are used with simple indices such as i or 3, and not only
-        with computed ones such as i + 1.
+        with computed ones such as i + 1. Only vectors with no fixed length are recorded.
         """
         self._tables: dict[str, IndexedValues] = {}
 
@@ -59,8 +61,8 @@ class Variables:
         """Add a variable whose name is written literally, and return the name under which it is
         stored.
 
-        The two names differ if the variable already exists in another spelling, such as x[1] for
-        x1.
+        The two names differ if an index range or a vector has already created the variable in
+        another spelling, such as x[1] for x1.
         """
         if name in self.places or name in self._same_as:
             return self._same_as.get(name, name)
