@@ -30,8 +30,8 @@ however large a big-M in it is. It also matches the last of the twelve digits of
 NEARLY_INTEGER = 1e-9
 """The distance within which a bound of an integer variable is rounded to the nearest integer."""
 
-# Tolerances for solver engines. They decide what to try next, or whether two solves agree. No proof
-# depends on them.
+# Tolerances for solver engines. They decide what to try next, or whether two solves agree. Some are
+# also safety margins on values and bounds that were computed in floats.
 
 ENGINE = 1e-6
 """The absolute error that a MIP solver ignores in a constraint, a bound or an objective value."""

@@ -124,7 +124,7 @@ def _least_state(top_down: TopDown, rule: Rule) -> Ints:
 
     After a merge, the binary digits on a path can add up to more than an integer's upper bound. No
     x has such a state, and the follower's problem must not be solved there. Rules that are not
-    `as_published` raise this bound further by using the constraints of both players.
+    `as_published` use the constraints of both players for this bound, if any nodes were merged.
     """
     form = top_down.form
     if top_down.has_merged and not rule.as_published:
@@ -150,8 +150,8 @@ def _with_least_state(built: Construction, least_state: Ints, rule: Rule) -> Con
 def nothing_merges(form: Form, budget: int, order: Order | None, deadline: Deadline) -> bool:
     """Return whether no layer would exceed `budget` nodes under the merge rule "guided".
 
-    The test stops at the first layer that is too wide, so it is much faster than building the
-    network.
+    The result is also false if the network would exceed a size limit. The test stops at the first
+    layer that is too wide, so it is much faster than building the network.
     """
     deadline.check()
     rule = RULES["guided"]

@@ -34,7 +34,7 @@ leader's cost over the responses.
 """
 _SOLVED_NONZEROS, _LEAST_SOLVES = 100_000, 4
 """The limits on sampling a follower that has no table of responses. The number of solves is
-`_SOLVED_NONZEROS` divided by the non-zeros of B, but at least `_LEAST_SOLVES`.
+`_SOLVED_NONZEROS` divided by the non-zeros of B, but at least `_LEAST_SOLVES` and at most `POOL`.
 """
 _TIME_SHARE, _MOST_SECONDS = 0.2, 10
 """The time for sampling: this fraction of the remaining time, and at most this many seconds. With

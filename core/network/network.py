@@ -105,7 +105,7 @@ class Network:
     """The exact rational number for each float in `values` that was rounded up, such as 10/3."""
     from_cells: bool = False
     """True if each terminal's value bounds φ over the x that reach it, as after splitting. False if
-    it comes from the tightest corner of the terminal's box.
+    it was first computed for the terminal's box, usually at the tightest corner.
     """
     least_state: Ints | None = None
     """A lower bound on the state of every feasible x, if the network uses one. The tightest corners
@@ -176,7 +176,11 @@ class Network:
         return [digit_of(int(above_least[layer.variable]), layer.weight) for layer in self.layers]
 
     def path(self, x: Sequence[float] | Mapping[str, float] | Floats) -> list[int]:
-        """Return the node that x reaches in each layer. The list ends early at a missing arc."""
+        """Return the node that x reaches in each layer.
+
+        The list ends early at a missing arc. It is empty if x is out of range or off its grid, or
+        if the network has no terminal.
+        """
         bits = self.bits(x)
         if bits is None or not len(self.values):
             return []
@@ -326,7 +330,7 @@ class Network:
         """Return the state A x at which the follower's problem is solved for each terminal.
 
         A terminal's states range from `low` to `high`. The result is `low`, which leaves the
-        follower the least freedom, raised to `least_state` if the network has one.
+        follower the least freedom, raised to any `least_state`, but not above `high`.
         """
         return low if self.least_state is None else np.clip(self.least_state, low, high)
 

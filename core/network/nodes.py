@@ -35,13 +35,14 @@ class Nodes(NamedTuple):
     to each node.
     """
     leader_slack: Floats
-    """For each node and leader constraint, the largest possible slack on a path through the
+    """For each node and leader constraint, an upper bound on the slack on any path through the
     node.
     """
     at_limit: Bools
     """For each node, whether the binary digits chosen so far for an integer variable equal those of
-    its upper bound. Suppose that the bound is 5, or 101 in binary. A node whose first digit is 1 is
-    then at the limit, and its second digit must be 0.
+    its upper bound minus its lower bound. Suppose that this difference is 5, or 101 in binary. A
+    node whose first digit is 1 is then at the limit, and its second digit must be 0. The flag is
+    also true for all nodes once the remaining digits cannot exceed the bound.
     """
 
     @property

@@ -47,7 +47,9 @@ class _SettlingNode(NamedTuple):
     state: tuple[int, ...]
     """The state of an open node. It is empty for a settled node."""
     at_limit: bool
-    """True if the current variable's binary digits so far equal those of its upper bound."""
+    """True if the current variable's binary digits so far equal those of its upper bound minus its
+    lower bound, or if its remaining digits cannot exceed that bound.
+    """
 
 
 def exact_networks(
@@ -55,8 +57,8 @@ def exact_networks(
 ) -> dict[str, Network]:
     """Return an exact network for each follower for which one can be built, by follower name.
 
-    Followers that differ only in names share one construction. With `all_or_none`, the result is
-    empty if the construction fails for any follower.
+    If `order` is `None` or "natural", followers that differ only in names share one construction.
+    With `all_or_none`, the result is empty if the construction fails for any follower.
     """
     built: dict[str, Network | None] = {}
     found = {}
@@ -78,7 +80,8 @@ def exact_networks(
 def settled_network(form: Form, order: Order | None, deadline: Deadline) -> Network | None:
     """Return the reduced exact network, or `None` if it needs too many solves of the follower.
 
-    If `order` is `None`, the variable order is chosen during the construction.
+    The result is also `None` if an inexact response leaves a terminal's value uncertain. If `order`
+    is `None`, the variable order is chosen during the construction.
     """
     return _Settling(form, deadline).network(order)
 
@@ -86,8 +89,8 @@ def settled_network(form: Form, order: Order | None, deadline: Deadline) -> Netw
 class _Settling:
     """Builds one exact network without enumerating all states A x.
 
-    A node is *settled*, and needs no more solves, if one response is best for all x whose paths
-    pass through it. Any other node is *open*. The module's docstring has the details.
+    A node is *settled*, and needs no more solves, once one response is shown to be best for all x
+    whose paths pass through it. Any other node is *open*. The module's docstring has the details.
     """
 
     def __init__(self, form: Form, deadline: Deadline) -> None:
@@ -175,11 +178,11 @@ class _Settling:
         return arcs, list(numbers)
 
     def _node_at(self, state: Ints, at_limit: bool) -> _SettlingNode | None:
-        """Return the node for this state A x, or `None` if the follower is always infeasible below
-        it.
+        """Return the node for this state A x, or `None` if the follower is infeasible even at the
+        loosest corner of the box of states below it.
 
-        If one response is best for every choice of the remaining variables, the node is *settled*
-        and holds that response's value. Otherwise it is *open* and holds the state.
+        If the best response at that corner is also feasible at the tightest corner, the node is
+        *settled* and holds that response's value. Otherwise it is *open* and holds the state.
         """
         response = self.follower.respond(state + self.gain, self.deadline)
         if response is None:

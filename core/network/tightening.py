@@ -68,8 +68,9 @@ class Tightener:
     def feasible_corner(self, lower: Floats, upper: Floats) -> Ints:
         """Return a lower bound on each entry of A x, for the feasible x within these bounds.
 
-        Each entry is minimised over the LP relaxation of all constraints. If that needs too many
-        LPs, return the weaker result of `corner`.
+        An entry that can bind and has several variables that are not fixed is minimised over the LP
+        relaxation of all constraints. The other entries come from `corner`, and so do all entries
+        if too many LPs would be needed.
         """
         form = self.form
         corner, box = self.corner(lower, upper), self.full_box(lower, upper)

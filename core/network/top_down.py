@@ -50,7 +50,8 @@ class TopDown:
     Args:
         join_loose_states: Give one node to states that differ only in constraints that can no
             longer bind.
-        prune_by_leader: Drop a node if every path through it violates some leader constraint.
+        prune_by_leader: Drop a node if the bounds show that all its paths violate the same leader
+            constraint.
         record: Keep a `LayerRecord` of each layer in `trace`.
     """
 
@@ -120,7 +121,8 @@ class TopDown:
             self.trace.append(record)
 
     def prune(self) -> None:
-        """Drop each node at which a constraint fails for every choice of the remaining variables.
+        """Drop each node at which the bounds show that one constraint fails for every choice of the
+        remaining variables. The leader's constraints are tested only with `prune_by_leader`.
 
         The paper's pruning rule (Appendix C) tests the lower end of the node's range of A x, which
         would drop feasible states. This code tests the upper end plus the most that the remaining
@@ -192,9 +194,8 @@ class TopDown:
 
 
 def _slack_at_root(form: Form, layers: tuple[Layer, ...], chosen: Ints) -> Floats:
-    """Return the largest possible slack of each `chosen` leader constraint, over all paths and
-    y.
-    """
+    """Return an upper bound on the slack of each `chosen` leader constraint, over all paths and
+    y."""
     matrix, rhs = form.leader_rows.matrix[chosen], form.leader_rows.rhs[chosen]
     reach = form.most.copy()  # the sum of all digits can exceed a variable's upper bound
     for layer in reversed(layers):

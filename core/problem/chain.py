@@ -28,7 +28,7 @@ class Step(Protocol):
     """A conversion of solutions between a problem and its rewritten form.
 
     `back(forward(solution))` equals `solution`, and both directions keep the leader's objective
-    value.
+    value. Presolve is an exception, because it recomputes the variables that it removed.
     """
 
     def forward(self, solution: Any, /) -> Any:

@@ -20,7 +20,9 @@ from ..arithmetic.rounding import ends_in_zeros, rounded
 from .scaling import Scaled
 
 _NEGLIGIBLE_TO_USERS = 1e-9
-"""A computed objective value below this fraction of the smallest coefficient is shown as 0."""
+"""A computed objective value is shown as 0 only if it is below this fraction of the smallest
+coefficient.
+"""
 
 
 def is_rounding_error(value: float, coefficients: Floats, factor: float, size: float = 0) -> bool:

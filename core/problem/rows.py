@@ -1,5 +1,5 @@
 """One player's constraints in the working form: written as ≥, and scaled so that floats represent
-them exactly.
+them exactly where that is possible.
 """
 
 from __future__ import annotations
@@ -148,8 +148,8 @@ def _scaled_row(values: Floats, rhs: float, integer: Bools) -> _ScaledRow:
 def _typed_rhs(rhs: float, scaled: Scaled) -> Rational | None:
     """Return `rhs` times the constraint's scaling factor, as a rational number.
 
-    The result is `None` if `rhs` or a coefficient is a float such as √2, which is neither a short
-    decimal nor a simple fraction.
+    The result is `None` if the coefficients could not be scaled to integers, or if the scaled `rhs`
+    is a float such as √2, which is neither a short decimal nor a simple fraction.
     """
     if not scaled.typed:
         return None

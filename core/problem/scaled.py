@@ -1,5 +1,5 @@
 """A problem scaled for the solvers: both players minimise, all constraints are ≥, and floats
-represent the numbers exactly.
+represent the numbers exactly where that is possible.
 """
 
 from __future__ import annotations
@@ -55,9 +55,10 @@ class ScaledProblem:
 
     Attributes:
         cost: The leader's objective over all variables: the user's times `cost_factor`.
-        value: The follower's objective over all variables: the user's times `value_factor`.
-        cost_is_integer: True if the leader's objective takes only integer values.
-        value_is_integer: True if the follower's objective takes only integer values.
+        value: The follower's objective over all variables: that of `problem` times `value_factor`,
+            unless `origin.has_own_scales` is true.
+        cost_is_integer: True if the leader's scaled objective takes only integer values.
+        value_is_integer: True if the follower's scaled objective takes only integer values.
         value_typed: True if the follower's objective could be scaled exactly to integers.
         counted: The problem in which each gridded variable is an integer number of steps.
     """

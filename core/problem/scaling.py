@@ -51,9 +51,10 @@ class Scaled(NamedTuple):
 def scale_to_integers(values: Floats, may_be_huge: bool = False) -> Scaled:
     """Scale coefficients to coprime integers, where that can be done exactly.
 
-    Computed floats such as √2 stay unscaled, and so do numbers whose integers would exceed 2⁵².
-    With `may_be_huge`, the integers may exceed 2⁵² if a float represents each one exactly, as it
-    does 10¹⁶. Sums of such integers are no longer exact in floats.
+    Computed floats stay unscaled unless their ratios are simple, as in (π, 2π). Numbers whose
+    integers would exceed 2⁵² stay unscaled too. With `may_be_huge`, the integers may exceed 2⁵² if
+    a float represents each one exactly, as it does 10¹⁶. Sums of such integers are no longer exact
+    in floats.
     """
     largest = float(np.abs(values).max(initial=0))
     values = _without_rounding_residue(values, largest)

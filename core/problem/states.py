@@ -25,9 +25,8 @@ def count_in_steps(rows: Rows, i: int, nx: int, least: Floats, most: Floats) -> 
     """Return a unit for constraint i, of which each coefficient of x is an integer multiple.
 
     The first `nx` columns are x, with the bounds `least` and `most`. If no such unit keeps every
-    value of A x exact as a float, the coefficients are rounded in place to multiples of about 10⁻¹⁶
-    of the constraint's size. The constraint is then relaxed by the largest error that this rounding
-    can cause.
+    value of A x exact as a float, the coefficients are rounded in place to multiples of a unit that
+    does. The constraint is then relaxed by the largest error that this rounding can cause.
     """
     check_timeout()
     start, end = rows.matrix.indptr[i : i + 2]

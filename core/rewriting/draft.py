@@ -81,7 +81,8 @@ class MutableProblem:
     def range_of(self, name: str) -> tuple[float, float]:
         """Return a variable's lower and upper bound, either of which may be infinite.
 
-        A missing bound is derived from the constraints without products, where that is possible.
+        Where possible, a missing bound is derived from the follower's constraints without products,
+        and if necessary also from the leader's constraints on x alone.
         """
         check_timeout()
         variable = self.variables[name]
@@ -173,7 +174,9 @@ def linear_rows_alone(problem: Problem) -> ScaledProblem:
 
 
 class _Ranges:
-    """Derives missing variable bounds from the constraints that have no products."""
+    """Derives missing variable bounds from the follower's constraints that have no products, and
+    optionally from the leader's constraints on x alone.
+    """
 
     def __init__(self, problem: Problem, with_leader_rows: bool) -> None:
         self._problem, self._with_leader_rows = problem, with_leader_rows

@@ -29,11 +29,12 @@ class Presolve:
     """Converts a vector of all variables to one of the presolved problem, and back.
 
     `kept` lists the columns that remain, and `lower`, `upper` and `integer` describe the variables
-    before presolve. `back` gives a variable that appears in no constraint its best value, whatever
-    value it had before `forward`.
+    before presolve. `back` gives a removed variable that appears in no constraint its best value,
+    whatever value it had before `forward`.
 
-    The cost of the removed variables becomes the cost of one extra column, which is fixed at 1. If
-    that cost were added after solving, it could nearly cancel a sum whose last digits are lost.
+    Any constant cost of the removed variables becomes the cost of one extra column, which is fixed
+    at 1. If that cost were added after solving, it could nearly cancel a sum whose last digits are
+    lost.
     """
 
     lower: Floats

@@ -102,7 +102,9 @@ class Presolver:
     # Constraints
 
     def drop_implied_inequalities(self) -> None:
-        """Remove each inequality that holds for all values within the variables' bounds."""
+        """Remove each inequality that holds for all values within the variables' bounds, unless it
+        was relaxed to allow for rounding.
+        """
         form = self.form
         for rows, first in ((form.rows, 0), (form.leader_rows, len(form.problem.b))):
             least = activity_range(rows.matrix, form.lower, form.upper).least
@@ -146,7 +148,7 @@ class Presolver:
     # Variables
 
     def remove_variables(self) -> None:
-        """Remove fixed variables, and where possible those that appear in at most one constraint.
+        """Remove, where possible, the variables that are fixed or appear in at most one constraint.
 
         Each player keeps at least one variable.
         """
@@ -183,6 +185,7 @@ class Presolver:
         """Remove variable j, which is either fixed by its bounds or appears in no constraint.
 
         It gets the value that its owner prefers. If the owner is indifferent, the leader chooses.
+        The variable stays if that value is infinite, or if its bounds contradict each other.
         """
         lower, upper = self.form.lower[j], self.form.upper[j]
         leaders_preference = self.costs[j] * (1 if self.form.problem.leader_sense == "max" else -1)

@@ -32,7 +32,9 @@ from .draft import MutableProblem
 logger = logging.getLogger(__name__)
 _FOR_BOUNDS = "Networks and bounds need such a variable to be on a grid."
 _EXAMPLE_BOUND = 100
-"""The size of the example bound that an error message suggests for a variable without one."""
+"""The distance from 0, or from the variable's other bound, of the example that an error message
+suggests for a missing bound.
+"""
 
 
 def with_followers_digits(draft: MutableProblem) -> None:
@@ -180,9 +182,9 @@ class _ProductLineariser:
         """Return "=" or "<=", for the constraint that links x to its digits in the follower's
         problem.
 
-        If a larger x can only cost the follower more, as a price does, it is enough that the digits
-        add up to at least x. A network node that covers a range of x then leaves the follower
-        feasible, at the highest price in that range.
+        If a larger x can only cost the follower more, as a price does, and no follower is
+        pessimistic, it is enough that the digits add up to at least x. A network node that covers a
+        range of x then leaves the follower feasible, at the highest price in that range.
         """
         owner = self.owners[y]
         sign = 1 if owner.sense == "min" else -1

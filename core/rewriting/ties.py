@@ -110,10 +110,10 @@ def by_weights(draft: MutableProblem) -> None:
 def by_one_weight(draft: MutableProblem) -> None:
     """Model pessimistic ties by one large weight K on all objectives, plus tie-breaking terms.
 
-    The sum of the followers' new objectives differs from K times the original sum by less than K /
-    2, so the original value can still be recovered from a network's terminal values. A leader
-    constraint only has to hold for the chosen best response and not for all of them, which is a
-    relaxation.
+    The objectives are first scaled to integers. The sum of the new objectives differs from K times
+    that scaled sum by less than K / 2, so the original value can still be recovered from a
+    network's terminal values. A leader constraint only has to hold for the chosen best response and
+    not for all of them, which is a relaxation.
     """
     if not (chosen := ties_matter(draft)):
         return
