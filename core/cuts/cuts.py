@@ -1,4 +1,4 @@
-"""Cuts that every bilevel-feasible point satisfies.
+"""Cuts that remove points which are not bilevel feasible, or whose x was already evaluated.
 
 The blocking cut comes from the paper (Appendix C); the other cuts do not. Each cut is a
 disjunction: at least one of several linear terms is at most its threshold. `master.py` turns these

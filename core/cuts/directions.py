@@ -76,9 +76,11 @@ def improves(form: Form, direction: Floats) -> bool:
 def improving_directions(
     form: Form, point: Floats, response: Floats, deadline: Deadline
 ) -> list[Floats]:
-    """Return short feasible directions that improve the point's y for the follower.
+    """Return short directions that improve the point's y for the follower and keep it feasible.
 
-    `response` is a y that is better for the follower at the same x. It guides the greedy search.
+    A direction that changes only continuous variables may have to be scaled down to keep y
+    feasible. `response` is a y that is better for the follower at the same x. It guides the greedy
+    search.
     """
     nx = form.nx
     y = point[nx:]

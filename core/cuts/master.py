@@ -77,9 +77,10 @@ class CutMaster:
         return model
 
     def _possible_alternatives(self, cut: Cut) -> list[_Alternative] | None:
-        """Return the alternatives of the cut that can be satisfied, or `None` to omit the cut.
+        """Return the cut's alternatives that the bounds do not rule out, or `None` to omit the cut.
 
-        A cut is omitted if one of its alternatives always holds or has no finite big-M.
+        An alternative on the follower's objective is never ruled out. A cut is omitted if one of
+        its alternatives always holds or has no finite big-M.
         """
         alternatives = []
         for k, (term, threshold) in enumerate(zip(cut.terms, cut.thresholds, strict=True)):
@@ -135,7 +136,8 @@ class CutMaster:
         """Add constraints so that `flags[k]` = 1 forces a cut's linear `term` to be at most
         `levels[k]`.
 
-        If the term takes only integer values, `flags[k]` = 0 also forces it above `levels[k]`.
+        If the term takes only integer values and has a finite lower bound, `flags[k]` = 0 also
+        forces it above `levels[k]`.
         """
         matrix, gap = self.terms.matrix, self.terms.gap[term]
         span = slice(matrix.indptr[term], matrix.indptr[term + 1])

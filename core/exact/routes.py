@@ -1,7 +1,8 @@
 """Choose the working form for a problem, and the search method for that form.
 
 A `Form` has states A x with finite integer ranges, and its method comes from the table in
-`portfolio/methods.py`. Any other form is solved by the first entry of `ROUTES` that applies.
+`portfolio/methods.py`. Any other form is solved by the first entry of `ROUTES` that applies, or by
+`ranges.py` if none does.
 """
 
 from __future__ import annotations

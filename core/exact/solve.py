@@ -51,7 +51,8 @@ def solve(
         threads: The maximum number of threads. More than two or three help only if all variables
             are integer.
         start: A known leader decision to start from, as values by variable name. A linking
-            variable that is not named is 0. An infeasible start is ignored with a warning.
+            variable that is not named is 0. A value that violates its variable's bounds, type or
+            grid is an error. Any other infeasible start is ignored with a warning.
         progress: A function that is called with the current `Solution` whenever the best solution
             or the bound improves.
 

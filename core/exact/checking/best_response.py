@@ -126,7 +126,8 @@ def is_clearly_best(form: ScaledProblem, point: Floats, best: Optimum) -> bool:
 
     The y must satisfy the follower's constraints to twelve significant digits. It must also be as
     good for the follower as the best response `best`, after subtracting whatever y may have gained
-    from being rounded to twelve digits.
+    from being rounded to twelve digits. If the follower's objective has no continuous variable,
+    return `True` without a test, because `clearly_worse_blocks` has then already decided.
     """
     blocks, rows, y = block_values_of(form), form.rows, point[form.nx :]
     if not blocks.largest.any():

@@ -53,7 +53,7 @@ def without_nearly_tight_constraints(problem: Problem, values: Mapping[str, floa
 
     A price is a leader variable that multiplies a follower variable. After the prices in `values`
     are substituted, such a constraint may contain only integer variables. It would then be checked
-    without any tolerance.
+    without any tolerance. A constraint with a pessimistic follower's variable is always kept.
     """
     radii = _radii(problem, values)
     if not any(product.row and product.x in radii for product in problem.products):
@@ -74,10 +74,11 @@ def without_nearly_tight_constraints(problem: Problem, values: Mapping[str, floa
 
 
 def _computed_errors(follower: Player, values: Mapping[str, float]) -> dict[str, float]:
-    """Return a bound on the error in the follower's cost of each y, given the leader's `values`.
+    """Return a bound on the error in the follower's cost of a y, given the leader's `values`.
 
-    This error comes from rounded coefficients, such as √2. The terms of a cost may cancel, so the
-    error can be large compared with the resulting cost.
+    The result covers each y whose cost contains both a leader variable and a rounded coefficient,
+    such as √2. The terms of such a cost may cancel, so the error can be large compared with the
+    resulting cost.
     """
     sizes: dict[str, float] = defaultdict(float)
     priced, computed = set(), set()
@@ -94,10 +95,10 @@ def _computed_errors(follower: Player, values: Mapping[str, float]) -> dict[str,
 def cost_errors(
     problem: Problem, values: Mapping[str, float], accuracy: Accuracy
 ) -> dict[str, float]:
-    """Return a bound on the rounding error in the follower's cost of each y, by name.
+    """Return a bound on the rounding error in the follower's cost of each y with a price, by name.
 
-    The error comes from rounded coefficients, and from the rounded `values` of the prices (the
-    leader variables that multiply a y).
+    A price is a leader variable that multiplies a y. The error comes from rounded coefficients, and
+    from the rounded `values` of the prices.
     """
     radii = _radii(problem, values, accuracy)
     errors: dict[str, float] = defaultdict(float)

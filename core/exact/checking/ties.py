@@ -179,8 +179,8 @@ class BestResponseSet:
         """Two vectors over x and y that describe how exactly `self.point` is known.
 
         The first is the point, in which each y that is within tolerance of an exactly computed best
-        response takes that exact value. The second has the values that may still have rounding
-        errors, and 0 elsewhere.
+        response takes that exact value, unless a continuous x can affect that y. The second has the
+        values that may still have rounding errors, and 0 elsewhere.
         """
         form, best = self.form, np.append(self.point[: self.form.nx], self._best.y)
         distance = np.abs(best.astype(float) - self.point)

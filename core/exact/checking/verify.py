@@ -130,10 +130,10 @@ def _within_tolerances(
 def require_bilevel_feasible(
     form: ScaledProblem, point: Floats, deadline: Deadline, first: Response | None = None
 ) -> None:
-    """Raise `SolverError` unless the point is bilevel feasible.
+    """Raise `SolverError` unless the point is bilevel feasible within tolerances.
 
-    A search calls this before it accepts a new incumbent. `first` is a response to the point's x
-    from an earlier solve.
+    Most searches call this before they accept a new incumbent. `first` is a response to the point's
+    x from an earlier solve.
     """
     result, _ = _within_tolerances(form, point, deadline, first)
     if not result.feasible:

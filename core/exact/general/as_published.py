@@ -15,8 +15,8 @@ from ...rewriting.profile import paper_budget
 from ..search.subsolver import Subsolver
 
 _CAP_SHARE, _STRENGTHENING_SHARE = 0.2, 0.4
-"""The fractions of the remaining time for computing the big-M and for max-min strengthening. Most
-of the time is kept for the cuts, because only they can prove optimality.
+"""The fractions of the remaining time for computing the big-M and for max-min strengthening. The
+rest of the time is kept for the cuts, which are usually needed to prove optimality.
 """
 _WAIT_SHARE = 0.02
 """Where solver tolerances make blocking cuts ineffective, a round may stop early after this

@@ -8,8 +8,9 @@ needed (Bard and Moore, *A branch and bound algorithm for the bilevel programmin
 Floating-point results only choose where to branch. A node is pruned only by a bound that accounts
 for rounding errors or in exact arithmetic, and a solution is accepted only with exact multipliers.
 
-Branching on an unbounded integer variable may never end. So the search stays within the radius from
-`solvers/radius.py`. If that radius is too large to reach, an error asks the user for bounds.
+Branching on an unbounded integer variable may never end. So the search drops each branch that lies
+wholly outside the radius from `solvers/radius.py`. If the branching still seems endless and there
+is no time limit, an error asks the user for bounds.
 """
 
 from __future__ import annotations
@@ -93,10 +94,11 @@ class _ComplementarityTree:
         ]
 
     def _branches_within_radius(self, node: _ComplementarityNode, branches: Branches) -> Branches:
-        """Return the branches that keep an unbounded integer variable within `_radius` of 0.
+        """Return the branches, except those in which an unbounded integer variable can only be
+        farther than `_radius` from 0.
 
-        Some optimum lies within that distance. Raise `InputError` if there is no time limit and the
-        branching on that variable seems endless.
+        If the problem has an optimum, one lies within that distance. Raise `InputError` if there is
+        no time limit and the branching on that variable seems endless.
         """
         if not branches or branches[0].column not in self._unbounded_integers:
             return branches

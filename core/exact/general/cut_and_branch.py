@@ -35,12 +35,13 @@ class CutAndBranch:
 
     engine: str
     waits_for_bound: bool
-    """True if each master problem runs long enough to improve the bound. Otherwise it stops at the
-    first point that can be cut off, which finds cuts and solutions sooner.
+    """True if each master problem runs for some time before it may be stopped early, so that the
+    bound can improve. Otherwise it stops at the first point that can be cut off, which finds cuts
+    and solutions sooner.
     """
     tree_share: float = 0
-    """Seconds of tree search for each second spent on a round of cuts. With ∞, rounds start only
-    when the tree reaches its memory limit or the incumbent must be confirmed.
+    """Seconds of tree search for each second spent on a round of cuts. With ∞, rounds start only if
+    the tree cannot start or reaches its memory limit, or if the incumbent must be confirmed.
     """
     threads: int = 1
     """The number of threads that CP-SAT may use."""

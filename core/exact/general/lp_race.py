@@ -16,8 +16,8 @@ from ...solvers.cpsat import WITH_LP, WITHOUT_LP
 _SLOW_SECONDS = 0.3
 """CP-SAT is tried without its LP only after a round that took more seconds than this."""
 _TRIAL = 0.7
-"""A trial round without the LP succeeds if it ends within this fraction of the last round's
-time.
+"""A trial round without the LP gets this fraction of the last round's time. It fails if it reaches
+that limit without finding a point.
 """
 _FAILED_SHARE = 0.05
 """The fraction of the total time that may be lost in failed trial rounds without the LP."""

@@ -27,7 +27,8 @@ seldom faster than the tree when A is dense.
 """
 _CUTS_SECONDS, _TREE_SECONDS = 0.5, 4.0
 """Seconds for rounds of cuts in the first phase, and for the entire phase if the tree search suits
-the problem. Both are short because the second worker starts only after this phase.
+the problem. Both are short because the last worker starts only after this phase. The second limit
+does not apply to a linear follower with few leader decisions.
 """
 _CONFIRMATION_SECONDS = 1.5
 """Extra seconds for confirming the incumbent in the caller's process. The confirming run takes up

@@ -53,7 +53,8 @@ class Method(NamedTuple):
 def is_interdiction(structure: Structure) -> bool:
     """Return whether the leader acts only to make the follower's optimal value worse.
 
-    The high-point relaxation of such a problem gives a very weak bound.
+    Its actions must also either only restrict the follower or be limited by a budget. The
+    high-point relaxation of such a problem gives a very weak bound.
     """
     moves = structure.actions
     interdicts = moves.only_restrict_follower or moves.have_a_budget

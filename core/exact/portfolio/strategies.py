@@ -1,10 +1,11 @@
 """Choose the subsolvers that run in worker processes for a given problem and thread count.
 
-The search of `special/blocking.py` runs in a worker at the same time as duality or a master problem
-without y. The other workers add cuts. If all variables are integer and CP-SAT is installed, one
-worker runs CP-SAT with all spare threads, and stops each round at the first point that can be cut
-off. Another worker runs HiGHS for long enough to raise the bound. Otherwise one worker runs HiGHS,
-and the other runs the tree search.
+With several threads, the search of `special/blocking.py` runs in a worker at the same time as
+duality or a master problem without y. The other workers add cuts. If CP-SAT is installed and suits
+the problem, which needs integer variables, one worker runs CP-SAT with all spare threads, and stops
+each round at the first point that can be cut off. Another worker runs HiGHS for longer, to raise
+the bound. Otherwise one worker runs HiGHS, and the other runs the tree search. If only one thread
+is left for cuts, a single worker runs CP-SAT or HiGHS, and may alternate it with the tree search.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""Enumerate the leader's decisions, so that a problem with few decisions is always solved quickly.
+"""Enumerate the leader's decisions, which is quick if the problem has few of them.
 
 The searches for prices and on complementarity do not get faster when the leader has few decisions.
 The usual search still runs first, but only for a fraction of the time that enumeration would take.
@@ -77,9 +77,10 @@ def choices_of(searched: ScaledProblem) -> Choices | None:
 
 
 def _decisions(form: ProductForm) -> Floats | None:
-    """Return the settings of the linking variables that the leader's constraints do not rule out.
+    """Return a list of settings of the linking variables that includes all feasible ones.
 
-    The list is built one variable at a time. Return `None` if it becomes too large.
+    The list is built one variable at a time, and omits a setting if a leader constraint without y
+    rules it out. Return `None` if the list becomes too large.
     """
     nx = form.nx
     least, most = (ends[:nx].copy() for ends in ScaledProblem.model(form).implied_bounds())

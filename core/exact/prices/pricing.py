@@ -84,8 +84,8 @@ def pricing_form_of(problem: Problem) -> PricingForm:
 
 
 def _integer_at_vertices(problem: Problem) -> set[str]:
-    """Return the variables of pessimistic followers that are integer at every vertex of the
-    follower's feasible set.
+    """Return the variables of pessimistic followers that belong to a network flow whose vertices
+    are all integer.
 
     If they are treated as integer, the follower's ties can be broken against the leader by a
     weighted objective. This changes the cost of no leader decision, because one of the best
@@ -146,9 +146,10 @@ class PricingForm(ProductForm):
 
     @cached_property
     def linear_blocks(self) -> list[Block]:
-        """The independent parts of the follower's problem for which strong duality holds.
+        """The independent parts of the follower's problem for which strong duality is known to
+        hold.
 
-        The optimal value of each equals that of its LP relaxation.
+        Each has no integer variable, or is a network flow with integer vertices.
         """
         return [
             block

@@ -210,7 +210,8 @@ class ProductForm(ScaledProblem):
         objective, by `error` · |y_j|.
 
         The estimates must stay linear. If y_j can take both signs, this uses |y_j| ≤ y_j + 2 |lower
-        bound|, or the corresponding inequality for the upper bound.
+        bound|, or the corresponding inequality for the upper bound. Nothing changes if y_j has
+        neither bound.
         """
         lower, upper = (float(ends[j]) for ends in self._implied_bounds)
         if math.isinf(min(-lower, upper)):  # No linear term bounds |y| for a free variable.

@@ -66,7 +66,8 @@ class PriceSearcher(Searcher[PricingForm]):
         fixed.
 
         These prices often leave the follower exactly indifferent, and a solver's rounding errors
-        would break that tie at random.
+        would break that tie at random. If all prices are integer or that solve gives no exact
+        point, return the point's own prices, rounded.
         """
         if not self.form.integer[self.form.linking_columns].all():
             fixed = with_integers_fixed(self.master.model, point)

@@ -1,4 +1,6 @@
-"""Solve a pricing problem with a MIP solver, or with an exact tree search where that fails."""
+"""Solve a pricing problem with a MIP solver, or with an exact tree search if that solver fails or
+the problem needs branching on complementarity.
+"""
 
 from __future__ import annotations
 

@@ -67,7 +67,8 @@ class Searcher(ABC, Generic[AnyForm]):
         """Record and share a lower bound that holds for all solutions better than the incumbent.
 
         The bound is ignored unless it exceeds the current bound by the relative amount
-        `least_rise`, or reaches the incumbent's cost.
+        `least_rise`, or reaches the incumbent's cost. Every finite bound is ignored once the master
+        problem has been found to be unbounded.
         """
         bound = min(rounded_up(bound) if self.form.cost_is_integer else bound, self.known.cost)
         rise = least_rise * abs(bound) if bound < self.known.cost else 0

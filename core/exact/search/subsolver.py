@@ -92,7 +92,8 @@ class Subsolver(Searcher[Form]):
         """Return the master problem with all known cuts.
 
         If the cost takes only integer values, the model also requires an improvement on the
-        incumbent.
+        incumbent. The model has no objective once the master problem has been found to be
+        unbounded.
         """
         form, known = self.form, self.known
         model = master.model(known.cuts)
@@ -111,10 +112,12 @@ class Subsolver(Searcher[Form]):
         moves: bool,
         threads: int = 1,
     ) -> float | None:
-        """Solve the master problem once, and add cuts for the points that the solver found.
+        """Solve the master problem, and add cuts for the points that the solver found.
 
-        After `wait` seconds, the solve stops as soon as it has a point that can be cut off. Return
-        the solver's running time in seconds, or `None` if it found no point within `limit` seconds.
+        After `wait` seconds, the solve stops as soon as it has a point that can be cut off. A
+        doubtful result is checked by a second solve. Return the seconds of the first solve, or
+        `None` if it reached `limit` seconds without a point. If the bound already meets the
+        incumbent, only try to confirm the incumbent, and return 0.
         """
         if self.known.bound_meets_incumbent:
             self._confirm(master, moves)

@@ -5,8 +5,8 @@ limits together. A guessed M can give wrong optima (Pineda and Morales, 2019), a
 large makes the search slow.
 
 If the follower can always decrease a variable, M comes from that variable's profit. For a network
-flow, M is the largest profit of a path or a cycle. If an interdicted arc has a parallel arc with
-capacity for all the flow, M is the difference of their profits.
+flow, M is an upper bound on the profit of any path or cycle. If an interdicted arc has a parallel
+arc with capacity for all the flow, M is at most the difference of their profits.
 """
 
 from __future__ import annotations

@@ -57,7 +57,7 @@ class _SmallMaster:
     def _extended(self, y: Floats) -> Floats:
         """Return y greedily increased as far as the constraints permit when nothing is interdicted.
 
-        The larger y gives a stronger cut.
+        The larger y usually gives a stronger cut.
         """
         y, uses, upper = y.copy(), self._uses, self.form.upper[self.form.nx :]
         room = self._idle_room - uses @ y

@@ -19,8 +19,8 @@ class LeaderActions:
 
     Each linking variable has a default value, `idle`, at one of its bounds, and actions change it
     in its `direction`. The default is the bound that restricts the follower least. If each bound
-    tightens some follower constraint, it is the bound that leaves the leader's constraints the most
-    slack.
+    tightens some follower constraint, it is the bound that loosens the larger number of leader
+    constraints without y.
 
     `lower`, `upper`, `idle` and `direction` have an entry for every leader variable. All other
     vectors have an entry for each of the `columns`, the linking variables that are not fixed. The
@@ -114,8 +114,8 @@ class LeaderActions:
         """Return the upper limits `most`, tightened by the leader's constraints.
 
         `made` has the lower limits. Both vectors count units from each linking variable's "do
-        nothing" value. Return `None` if no decision between them can satisfy the leader's
-        constraints.
+        nothing" value. Return `None` if one leader constraint without y rules out every decision
+        between them.
         """
         room = self._room_left(made, most)
         if (room < 0).any():

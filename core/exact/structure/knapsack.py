@@ -95,7 +95,8 @@ def _require(condition: object, otherwise: str) -> None:
 
 
 def recognise(form: Form) -> KnapsackStructure | None:
-    """Return the problem as a knapsack interdiction problem, or `None` if it is not one.
+    """Return the problem as a knapsack interdiction problem, or `None` if it is not recognised as
+    one or its numbers are too large.
 
     The order, scaling and sense of the constraints do not matter. Either 1 or 0 may mean that an
     item is interdicted or packed.
@@ -230,7 +231,7 @@ def _of_items(values: Floats, variables: Ints, missing: int) -> Ints:
 def _by_efficiency(profits: Ints, weights: Ints) -> list[int]:
     """Return the item indices by decreasing profit per weight, with weightless items first.
 
-    The ratios are compared in exact arithmetic, because `Packings` relies on an exact order.
+    The ratios are compared in exact arithmetic, because `Packer` relies on an exact order.
     """
 
     def weight_per_profit(j: int) -> Fraction:
