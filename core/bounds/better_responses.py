@@ -26,7 +26,10 @@ RESPONSE_SECONDS = 2.0
 
 
 def is_as_good(form: Form, relaxed: Outcome, limit: Rational) -> bool:
-    """Return whether the follower's objective d·y is at most `limit` at the relaxed solution."""
+    """Return whether the follower's objective d·y is at most `limit` at the relaxed solution.
+
+    The test uses the solver's tolerance if d·y need not be an integer and no exact point is known.
+    """
     used = np.flatnonzero(form.value)
     terms = form.value[used] * relaxed.points[-1][used]
     if form.value_is_integer and all_integers(terms) and np.abs(terms).sum() < MAX_EXACT_INTEGER:

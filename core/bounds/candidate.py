@@ -19,7 +19,7 @@ class Candidate:
     """
 
     budget: int
-    """The smallest budget that allows both this network's width and the work of building it."""
+    """A budget that allows both this network's width and the work of building it."""
     outcome: Outcome
     """The result of the network's flow model, in the working form."""
     network: Network

@@ -1,7 +1,7 @@
 """The indicator model (§3.1 of the paper), which has one binary variable for each state.
 
-The indicator model has the same optimum as the flow model of an exact network. Its LP relaxation is
-weaker, because it can pair a fractional x with a convex combination of states that no convex
+The indicator model has the same optimum as the flow model of an exact network. Its LP relaxation
+can be weaker, because it can pair a fractional x with a convex combination of states that no convex
 combination of paths gives for that x.
 """
 

@@ -38,7 +38,7 @@ from ..solvers import LinearModel, Outcome, ask, confirm, exceeds
 
 logger = logging.getLogger(__name__)
 _GLOBAL_ROUNDS = 50
-"""The number of max-min rounds for the upper limit on φ over all x, as in Appendix C."""
+"""The limit on max-min rounds for the upper limit on φ over all x, as in Appendix C."""
 _POINTS_PER_ROUND = 3
 """How many of the outer model's last incumbents get a best response in each round.
 

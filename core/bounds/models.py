@@ -1,7 +1,8 @@
 """Solve the single-level models of one problem, and report their results as bounds.
 
-The models are the high-point relaxation, the indicator model and the flow model. The result of each
-solve is kept, because it can often replace or check a later solve.
+The models are the high-point relaxation, the indicator model and the flow model. Their optimal
+solutions are kept, except those of LP relaxations, because they can often replace or check a later
+solve.
 """
 
 from __future__ import annotations
@@ -117,7 +118,7 @@ class Models:
         return Outcome("time_limit", self.high_point.bound)
 
     def _recorded(self, outcome: Outcome) -> Outcome:
-        """Store the outcome's optimal solution for use with later networks, and return the outcome.
+        """Return the outcome, and store its optimal solution for later networks unless `lp` is set.
 
         If the solve ran out of time, its bound is raised to at least the high-point bound.
         """

@@ -38,7 +38,7 @@ STRENGTHENINGS = {
 """
 DEFAULT_STRENGTHENING = "auto"
 ROUNDS, PAPER_ROUNDS = 50, 5
-"""The number of max-min rounds for each terminal: our default, and that of the paper's
+"""The limit on max-min rounds for each terminal: our default, and that of the paper's
 experiments.
 """
 _NAMES_IN_A_LABEL = 4

@@ -101,7 +101,7 @@ class Scheduler:
     def bound(self, method: str, budget: int | None, deadline: Deadline, report: Report) -> Bound:
         """Return the bound of one method ("hpr", "indicator" or "flow") at one budget.
 
-        Under a time limit, `report` is first called with the high-point bound.
+        Under a time limit, "indicator" and "flow" first call `report` with the high-point bound.
         """
         team = self.team(deadline)
         models = team.models
@@ -217,7 +217,9 @@ class Scheduler:
         """Return the largest budget for which more work is useful, or 0 if no work is useful.
 
         Once one of the team's builders has reached the optimum, the others may continue up to the
-        same budget if there is time. The result then does not depend on which builder was first.
+        same budget. The result then does not depend on which builder was first. They stop at once
+        if `_try_shortcut` found the optimum. They also stop if there is a time limit or the user
+        asked for strengthening, unless the problem is small enough to be enumerated.
         """
         optima = [each for each in team.candidates(budget) if each.is_optimum]
         if not optima:

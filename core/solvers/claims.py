@@ -81,10 +81,11 @@ def ask(
     """Solve a model with one solver engine, and return the result without confirming it.
 
     `engine` is `highspy`, one of the two names in `cpsat.py`, or one of python-mip's solvers
-    `highs`, `cbc` and `gurobi`. `watch` is a callback that gets the bound and the incumbents, and
-    can stop the solver. HiGHS replaces CP-SAT if there is no `watch`, or if CP-SAT cannot take the
-    model. The returned points satisfy the constraints only within the solver's tolerance. The last
-    six arguments are the fields of `SolverOptions` in `highs.py`.
+    `highs`, `cbc` and `gurobi`. `watch` is a callback that gets the bound and at least the latest
+    incumbent, and can stop the solver. python-mip ignores it. HiGHS replaces CP-SAT if there is no
+    `watch`, or if CP-SAT cannot take the model. The returned points satisfy the constraints only
+    within the solver's tolerance. The last six arguments are the fields of `SolverOptions` in
+    `highs.py`.
     """
     run = SolverOptions(presolve, strict, to_beat, threads, nodes, light)
     if not may_never_end(model):

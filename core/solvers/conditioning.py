@@ -2,7 +2,7 @@
 
 A solver treats 10⁻⁶ as zero, whether the numbers in the constraint are millions or millionths. So
 the solver gets the model in units in which the relevant values are near 1. A model whose numbers
-are of ordinary size is not changed.
+are of ordinary size is not scaled.
 """
 
 from __future__ import annotations
@@ -36,7 +36,11 @@ removed, and an integer variable that may really be so large is passed as contin
 _ORDINARY_VALUE, _TARGET_VALUE = 128.0, 8
 """A continuous variable whose relevant values all exceed 128 is scaled to bring them near 8."""
 _ORDINARY_ROW = 8192.0
-"""A constraint with a coefficient above this is scaled down until no coefficient exceeds it."""
+"""A constraint with a coefficient above this is scaled down until no coefficient exceeds it.
+
+The exception is a constraint with only integer variables and integer coefficients up to
+`WIDEST_SPAN`, which is never scaled.
+"""
 _FINE_MARGIN = 2e-6
 """The margin, as a share of the largest coefficient, for loosening certain constraints.
 

@@ -1,8 +1,9 @@
 """Check a solver's claim, and turn it into a status and a bound that may be reported.
 
-The result of a small model is proved in exact arithmetic. An ill-conditioned model also needs a
-proof, and only what is proved is reported. For a large model with ordinary numbers, the claim is
-accepted if a second solver run with different settings does not refute it.
+The result of a small model is proved in exact arithmetic, if that is quick. An ill-conditioned
+model always needs a proof, and only what is proved is reported. Any other claim of an optimum is
+accepted if a second solver run with different settings does not refute it. The caller may turn that
+run off.
 """
 
 from __future__ import annotations
@@ -74,7 +75,7 @@ def confirm(
     if claim.status == "unbounded" and (settled := _point_and_ray(model, deadline)):
         return settled
 
-    # The claim is refuted, or it is "infeasible", which needs two complete runs that agree.
+    # The claim is refuted or unusable, or it is "infeasible", which needs two runs that agree.
     second = ask(model, deadline, presolve=not claim.presolved)
     if not claim.is_plausible(min(reachable, model.cost_of(second.point))):
         _log_refuted(claim, "a second check")
@@ -90,7 +91,8 @@ def confirm(
 def recheck(model: LinearModel, deadline: Deadline, strict: bool = False) -> Outcome:
     """Solve a model independently, to check a result that was obtained elsewhere.
 
-    The check is an exact proof if that is quick, and otherwise a solver run without presolve.
+    The check is an exact proof if that is quick, and otherwise a solver run without presolve. If
+    that run's result is not plausible, a longer exact proof follows.
     """
     proof = quick_proof(model, None, deadline)
     if proof.status != "time_limit":

@@ -81,8 +81,8 @@ def exact_minimum(
 def _set_cost(model: LinearModel, cost: Terms) -> None:
     """Set the model's objective to a positive multiple of the rational `cost`.
 
-    A model's objective consists of floats. If floats cannot hold the coefficients, the objective
-    becomes a new variable that an exact constraint defines.
+    A model's objective consists of floats. If the coefficients cannot be scaled to integers of at
+    most `_LARGEST_COST`, the objective becomes a new variable that an exact constraint defines.
     """
     if not cost:
         return

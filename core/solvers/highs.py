@@ -67,7 +67,7 @@ pool for every run.
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 Watch = Callable[[float, list[Floats]], bool]
-"""A callback that gets the dual bound and the incumbents so far, and returns whether to stop."""
+"""A callback that gets the dual bound and the latest incumbents, and returns whether to stop."""
 
 if hasattr(os, "register_at_fork"):
     # A forked child would have HiGHS's scheduler without its threads, and wait for them for ever.
@@ -79,11 +79,12 @@ class SolverOptions(NamedTuple):
 
     presolve: bool = True
     strict: bool = False
-    """If true, the solver uses the tightest feasibility tolerance that HiGHS supports."""
+    """If true, highspy uses a much tighter feasibility tolerance than usual."""
     to_beat: float = math.inf
-    """An objective cutoff: the solver only searches for points that cost less than this.
+    """An objective cutoff: HiGHS only searches for points that cost less than this.
 
-    If the solver finds no such point, its status and its bound are meaningless.
+    If HiGHS finds no such point, its status and its bound are meaningless. The cutoff is ignored
+    for an LP, and by the other solvers.
     """
     threads: int = 1
     """The number of threads for CP-SAT. The other solvers ignore this option."""

@@ -1,5 +1,4 @@
-"""Rewrite ≥ constraints for an LP: join opposite pairs, and turn one-variable constraints into
-bounds.
+"""Rewrite ≥ constraints for an LP: join opposite pairs, and turn each ±v[j] ≥ b into a bound.
 
 An equation that is written as two inequalities makes every vertex degenerate, and a constraint that
 repeats a bound has a similar effect. Degeneracy costs the simplex method extra pivots, and can keep

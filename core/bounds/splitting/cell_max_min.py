@@ -1,8 +1,8 @@
 """Apply max-min strengthening to the cell that determines the bound, for as long as that helps.
 
 Strengthening works in *turns* of a few rounds, and the cell's bound is computed again after each
-turn. The work is counted in rounds and in branch-and-bound nodes, not in seconds, so that the
-result is the same on any machine.
+turn. The work is counted in rounds and in branch-and-bound nodes, so that the result is the same on
+any machine unless time runs out.
 """
 
 from __future__ import annotations

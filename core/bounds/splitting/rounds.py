@@ -141,8 +141,8 @@ def _solve_flow_models(
 def _next_round(refinement: Refinement, deadline: Deadline) -> Round:
     """Advance `refinement` until it has a relaxed solution, and return its state as a `Round`.
 
-    Return that state as a new round. The cell (a box of x) that contains this solution must also
-    have had its value computed. The work ends earlier if the problem is solved.
+    The cell (a box of x) that contains this solution must also have had its value computed. The
+    work ends earlier if the problem is solved.
     """
     while not refinement.closed and (refinement.relaxed is None or not refinement.leaves[0].valued):
         refinement.step(deadline)

@@ -133,9 +133,10 @@ class Refinement:
             self.leaves = [self._leaf(Cell({}, *box, cap, cap), high_point.exact_bound, solved)]
 
     def start_from(self, worst: WorstCase, work: int) -> None:
-        """Give the initial cell, which holds all x, the limit `worst` on the follower's value.
+        """Lower the initial cell's limit on the follower's value to `worst`, if that is lower.
 
-        Another method has found that limit, and its effort is counted as `work` solves.
+        The initial cell holds all x. Another method has found `worst`, and its effort is counted as
+        `work` solves.
         """
         (leaf,) = self.leaves
         self.solves += work
@@ -227,8 +228,9 @@ class Refinement:
     def _solve_tied(self, leaf: Leaf, deadline: Deadline) -> bool:
         """Solve one model for all unsolved leaves that are tied with `leaf`, as a speed-up.
 
-        Tied leaves have the same bound, and the same limit on the follower's objective. Return
-        whether the solve found the optimum of some leaf or raised the overall bound.
+        Tied leaves have the same bound, and the same limit on the follower's objective. Nothing is
+        solved if they are few, if their models are small, or if their bound is -∞. Return whether a
+        solve found the optimum of some leaf or raised the overall bound.
         """
         if self.models.small:
             return False

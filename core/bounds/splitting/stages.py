@@ -25,13 +25,13 @@ from .splitting import Refinement
 SOLVES_PER_NODE, CELLS_PER_NODE = 6, 32
 """The numbers of solves and of cells that each unit of the budget allows.
 
-A limit on width alone would not limit the work. If the players' objectives are opposed, any
-partition merges into a network of width 1 with the same bound.
+A limit on width alone would not limit the work. If the players' objectives are opposed, even a
+large partition may merge into a network of width 1 with the same bound.
 """
 _OVERSHOOT = 2
-"""Splitting continues until the width is this many times the budget, since it may shrink again."""
+"""Splitting may go on until the width is this many times the budget, since it may shrink again."""
 _SPACING = 1.1
-"""A new network is built each time that the number of solves has grown by this factor."""
+"""A better result is recorded as a network once the number of solves has grown by this factor."""
 _LEAST_RESERVE = 0.1
 """Seconds reserved for building the last network, on top of twice the previous one's time."""
 
@@ -175,9 +175,10 @@ class Stages:
         self._width, self._work, self._seconds = width, self._work_done(), clock.elapsed
 
     def _outcome(self) -> Outcome:
-        """Return the optimum of the flow model for the current partition of x.
+        """Return what splitting knows of the flow model's optimum for the current partition of x.
 
-        Splitting has already found that optimum, so no solve is needed.
+        No solve is needed. If splitting has a bound but no solution with that cost yet, the status
+        is `time_limit`.
         """
         refinement = self.refinement
         if refinement.bound == math.inf:

@@ -43,7 +43,7 @@ class Builder(ABC):
     def found(self) -> Sequence[Candidate]:
         """Return the networks found so far, each with its bound.
 
-        Of two with the same bound, the later is preferred.
+        Of two that are equally good in every other respect, the later is preferred.
         """
 
     @abstractmethod

@@ -47,9 +47,10 @@ def builder_by_follower(form: Form, settings: Settings, deadline: Deadline) -> B
     """Return a builder that makes one network for each follower.
 
     Return `None` if a single network is likely to be better. A block is a group of follower
-    variables that shares no constraint with the others. Named followers, and blocks of very
-    different scales, always get their own networks. Other blocks get them only under the rules
-    `split` and `best`, and only if an exact network can be built for each block.
+    variables that shares no constraint with the others. Blocks of very different scales always get
+    their own networks, and so do named followers if `groups_apart` separates them. Other blocks get
+    them only under the rules `split` and `best`, and only if an exact network can be built for each
+    block.
     """
     if sum_hides_a_block(form) or (form.stated.followers and groups_apart(form)):
         return ByFollower(Models(form, settings))
@@ -63,9 +64,10 @@ def builder_by_follower(form: Form, settings: Settings, deadline: Deadline) -> B
 class ByFollower(OneStepBuilder):
     """A builder that makes one network for each follower.
 
-    If a follower has an exact network, that network is narrowed to the budget. Otherwise the
-    follower's network is built by merging. Each follower's own problem and network are built on
-    first use, which is after the high-point relaxation is solved.
+    Under the rules `split` and `best`, a follower's exact network is narrowed to the budget, if
+    that network can be built. Otherwise the follower's network is built by merging. Networks that
+    are not given in `exact` are built on first use, so that the high-point relaxation can be solved
+    first.
     """
 
     def __init__(self, models: Models, exact: dict[str, Network] | None = None) -> None:

@@ -18,7 +18,7 @@ from ...solvers import Outcome
 from .builder import Builder, OneStepBuilder, Outlook
 
 _EVERY_WIDTH_UP_TO = 16
-"""Guided merging is tried at every width up to this one, and beyond it at powers of two."""
+"""Guided merging tries every width up to this one, larger powers of two, and the budget."""
 
 
 class Merging(OneStepBuilder):

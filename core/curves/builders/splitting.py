@@ -26,7 +26,7 @@ from .builder import Builder, Outlook
 from .worst_case import worst_case
 
 HIGH_POINT_SHARE = 0.1
-"""The share of the time limit for the high-point relaxation, when splitting is used.
+"""The share of the time limit for the high-point relaxation, when splitting computes one bound.
 
 The share is small because the first cell's model is at least as strong, and often easier to solve.
 """
