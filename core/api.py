@@ -400,7 +400,7 @@ def check(problem: Problem, x: Mapping[str, float], y: Mapping[str, float]) -> C
 
     Returns:
         An object with `summary()` and three fields. `feasible` is true if the solution passes,
-        `faults` has a sentence for each violation, and `objective` is the leader's objective value.
+        `faults` has sentences that say why not, and `objective` is the leader's objective value.
 
     Raises:
         InputError: If a name is not a variable of that player, a value is not a number, or `solve`

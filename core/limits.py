@@ -42,7 +42,7 @@ MAX_TABLE_CELLS = 10_000_000
 MAX_GRID_CELLS = 2_500
 MAX_LINK_CHARACTERS = 8_000
 MAX_JOBS = 4
-"""The limit on the number of solver processes that one app server runs at the same time."""
+"""The limit on the number of computations that one app server runs at the same time."""
 MAX_WAITING_JOBS = 100
 MAX_JOB_BYTES = 4 * 2**30
 MAX_STUDY_RUNS = 1_000_000

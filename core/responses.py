@@ -69,7 +69,7 @@ def respond(problem: Problem, x: Mapping[str, float]) -> BestResponse:
 
     Returns:
         An object with `summary()` and these fields. `feasible` says whether the leader may choose
-        x, and `faults` has a sentence for each reason why not. `objective` is the leader's
+        x, and `faults` has sentences that say why not. `objective` is the leader's
         objective value, or `None` if x is not feasible. `x`, `y`, `follower_objective` and
         `follower_objectives` are as in a `Solution`. `y` is `None` if x is out of range or the
         follower has no feasible response.
@@ -151,9 +151,11 @@ def _with_near_ties(response: BestResponse) -> BestResponse:
 
 
 def _nearest(variable: Variable, value: float) -> float:
-    """Return the nearest value that the variable can take, to undo rounding errors in `value`.
+    """Return `value` without the rounding errors of a solver, or of printing with few digits.
 
-    Such errors come from a solver, or from printing the value with few digits.
+    The result is the nearest integer or multiple of the variable's step, even if that is out of
+    bounds. Any other value is clipped to the bounds, and becomes a simple fraction if one is very
+    close.
     """
     if variable.type != "continuous":
         return round(value)
@@ -229,7 +231,10 @@ def _solve_at(problem: Problem, x: dict[str, float]) -> Solution | None:
 
 
 def _fixed(problem: Problem, x: dict[str, float], allow_for_rounding: bool) -> Problem:
-    """Return the problem in which each leader variable can only take its value in x."""
+    """Return the problem in which each leader variable is fixed at its value in x.
+
+    With `allow_for_rounding`, a value that seems to be rounded may get a tiny range instead.
+    """
     variables = []
     for j, variable in enumerate(problem.x):
         name, value = variable.name, float(x[variable.name])

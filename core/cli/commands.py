@@ -1,4 +1,4 @@
-"""One function for each command. Each returns the fields for `--json`, and the text for people.
+"""The functions of most commands. Each returns the fields for `--json`, and the text for people.
 
 A command's docstring is also its help text. To keep the start of `solve` fast, modules that only
 other commands need are imported inside those commands.

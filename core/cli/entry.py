@@ -29,8 +29,8 @@ def main(words: Sequence[str] | None = None) -> int:
     """Run the command line on `words`, by default the program's arguments, and return its exit
     code.
 
-    The code is 0 for any result, even "infeasible", 2 for input that cannot be used, and 1 if a
-    solver failed.
+    The code is 0 for any result, even "infeasible", 2 for input that cannot be used, 1 if a
+    solver failed, and 130 if Ctrl-C left no result.
     """
     words = list(sys.argv[1:] if words is None else words)
     if words[:1] == ["app"]:

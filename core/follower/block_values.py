@@ -84,11 +84,12 @@ class BlockValues:
             model.add_exact_row(first + block, self.form.d[block].tolist(), upper=most)
 
     def keep_each_optimal(self, model: LinearModel, response: Response) -> None:
-        """Add constraints that keep each independent block of y as good as it is in `response`.
+        """Add constraints that keep each independent block of y about as good as it is in
+        `response`.
 
         The model is over x and y, and already limits the follower's total objective to its optimal
         value φ plus a tolerance. The new constraints stop one block from using the tolerance of the
-        others. If φ is exact, there is no tolerance, and nothing is added.
+        others. If that tolerance is 0, or there is only one block, nothing is added.
         """
         if len(self.blocks) < 2 or (response.exact and self.form.value_typed):
             return

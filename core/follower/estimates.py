@@ -144,9 +144,9 @@ class Estimates:
         self._usual_needs += (estimate.needs - self._usual_needs) / self._count
 
     def seek(self, state: Ints, deadline: Deadline) -> bool:
-        """Find and store a tighter upper bound on the follower's optimal value φ at this state.
+        """Try to find and store a tighter upper bound on the follower's optimal value at `state`.
 
-        Return whether the best known bound is now likely to equal φ.
+        Return whether the best known bound is now likely to equal that value.
         """
         if self._table is not None:
             return True
@@ -206,7 +206,8 @@ class Estimates:
     def _checked_at_vertex(self, _: Floats, state: Ints, wanted: float) -> Estimate | None:
         """Verify the last LP vertex that `guess` found, and return its `Estimate` or `None`.
 
-        The floating-point check is tried first, and exact arithmetic is used if it cannot decide.
+        The floating-point check is tried first, unless it has often failed. Exact arithmetic is
+        used if that check does not prove a value of at most `wanted`.
         """
         vertex = self._diver.vertex
         if vertex is not None and self._enclosure_credit > 0:

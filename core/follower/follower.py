@@ -1,9 +1,9 @@
 """The follower's optimal value φ(s) at a state s (§3.1 of the paper).
 
 `Follower.model` is the definition: minimise d·y subject to B y ≥ b − s. The rest of this file
-avoids solving that model where possible. A small follower has a table of all its responses. For a
-large follower, each best response is cached, and reused at every tighter state at which it is still
-feasible.
+avoids solving that model where possible. A small integer follower has a table of the y that may be
+best responses. For any other follower, each best response is cached, and reused at every tighter
+state at which it is still feasible.
 """
 
 from __future__ import annotations
@@ -55,10 +55,11 @@ class Follower:
 
     @cached_property
     def limits(self) -> dict[float, Rational]:
-        """Return a mapping from each optimal value φ of the follower found so far to a rational.
+        """Return a mapping from the follower's optimal values φ found so far to rational numbers.
 
         The key is φ as a float. The rational number is the right-hand side to use in d·y ≤ φ, the
-        constraint on the follower's objective.
+        constraint on the follower's objective. The mapping is empty if the follower has a table
+        whose values are exact as floats.
         """
         return dict(self.table.limits) if self.table else {}
 

@@ -22,10 +22,11 @@ class Response(NamedTuple):
 
     y: Floats
     value: float
-    """The follower's objective value d·y, rounded up to a float."""
+    """The follower's objective value d·y. If `exact` is true, it is `limit` rounded up to a
+    float."""
     limit: Rational
-    """The right-hand side to use in d·y ≤ φ: the exact value of d·y if it is known, and otherwise
-    the computed value plus a tolerance.
+    """The right-hand side to use in d·y ≤ φ: the value of d·y, plus a tolerance if y or the
+    coefficients d may have rounding errors.
     """
     needs: Ints
     """The smallest state at which y is feasible."""

@@ -1,4 +1,4 @@
-"""A table of all responses of a small follower, so that φ can be found without a solver."""
+"""A table of a small follower's possible best responses, which gives φ without a solver."""
 
 from __future__ import annotations
 
@@ -137,7 +137,8 @@ def enumerate_responses(form: Form) -> ResponseTable | None:
     """Return a table of the y that may be a best response to some x, built one variable at a time.
 
     Return `None` if there are too many, or if a follower variable is continuous. With a single
-    constraint this is the dynamic program for a knapsack, which keeps only undominated entries.
+    constraint whose numbers are exact as floats, dominated entries are dropped once the table grows
+    large, as in the dynamic program for a knapsack.
     """
     nx = form.nx
     lower = np.maximum(form.least, form.response_lower)[nx:]

@@ -45,8 +45,8 @@ def supervise(
     """Run a call in a worker process, and return its result.
 
     If the call runs past its time limit or is `cancelled`, the worker is killed. The result is then
-    the call's last progress report, with the status `time_limit` or `interrupted`, or `None` if
-    there was no report.
+    the call's last progress report, or `None` if there was no report. An unfinished `Bound` or
+    `Solution` gets the status `time_limit` or `interrupted`.
 
     `should_stop` kills nothing. It only asks the call to end by itself, through its `is_stopped`.
     """
@@ -85,7 +85,7 @@ def as_stopped(progress: Any, status: str, seconds: float) -> Any:
     """Return the unfinished result `progress` with this `status`, and with at least `seconds`.
 
     The time that the result already records may be longer, since it can include earlier calls. A
-    finished result is returned unchanged.
+    result is returned unchanged unless it has an attribute `status` with the value "time_limit".
     """
     if getattr(progress, "status", None) == "time_limit":
         return replace(progress, status=status, seconds=max(seconds, progress.seconds))

@@ -75,7 +75,7 @@ class Worker:
     """A process that runs tasks one after another.
 
     The worker's messages arrive in the queue `messages`, which several workers may share. If the
-    process dies, a message of the kind "failed" reports that.
+    process ends without a call of `kill`, a message of the kind "failed" reports that.
     """
 
     def __init__(self, messages: queue.SimpleQueue[Message] | None = None) -> None:

@@ -32,14 +32,14 @@ class Tie:
     loss: float
     """How much worse the leader's objective is with this response than in the solution.
 
-    It is 0 if no best response is worse, and infinite if best responses can be arbitrarily bad.
+    It is 0 if no worse response was found, and infinite if best responses can be arbitrarily bad.
     """
     objective: float | None
     y: dict[str, float] | None
     broken_rows: tuple[str, ...]
     """The names of the leader's constraints that at least one best response violates."""
     is_proven: bool
-    """True if there was enough time to examine all best responses."""
+    """True if all best responses were examined. It is false if time ran out or a solver failed."""
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"loss": self.loss if math.isfinite(self.loss) else None}
@@ -94,7 +94,8 @@ class Solution:
         x_without_answer: An x that satisfies the leader's constraints, but is infeasible because
             the follower has no feasible response to it. It is `None` if a short search found none.
         seconds: The time that the solve took.
-        history: A tuple (seconds, bound, objective) for each change of the bound or the objective.
+        history: A tuple (seconds, bound, objective) for each improvement of the bound or the
+            objective. A history of more than 1,000 entries is thinned out.
         cause: The reason why the problem is infeasible, if it is.
         structure: Phrases that name the special structure that the solver found in the problem.
         method: A phrase that names the solution method that the solver chose.

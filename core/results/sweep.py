@@ -280,7 +280,7 @@ class Sweep:
         }
 
     def summary(self) -> str:
-        """Return readable text that gives the best bound first, and then a table of all budgets."""
+        """Return readable text that gives the best bound, and then a table of all budgets."""
         if self.smallest_budget or self.undecided:
             return self.summary_of_search("within the requested gap")
         return self._report([self._headline()])

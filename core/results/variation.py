@@ -66,7 +66,7 @@ class Variation:
         hpr: The high-point bound, or `None` if there is no finite one.
         hpr_status: The status of that bound, as for a `Bound`. It is `None` if none was computed.
         bound: The bound at the budget, or `None` if there is no finite one.
-        bound_status: The status of that bound. It is `None` if the problem has no network.
+        bound_status: The status of that bound. It is `None` if none was computed.
         reason: Sentences that say why the optimum is missing, if it is.
         bound_reason: Sentences that say why no bound was computed at the budget, if none was.
         seconds: The time that this value took.

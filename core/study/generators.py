@@ -224,7 +224,7 @@ def generate(family: str, seed: int = 0, **parameters: float) -> Problem:
 
     Raises:
         InputError: If the family or a parameter is unknown, or a value is out of range.
-        TooLargeError: If the problem would exceed the limit on nonzero coefficients.
+        TooLargeError: If a problem of these sizes could exceed the limit on nonzero coefficients.
 
     Example:
         >>> import valuenet.core as vn

@@ -117,8 +117,9 @@ def run_study(
             combination gives one problem.
         time_limit: The time limit of each run, in seconds.
         output: A CSV file, to which a row is appended as each run ends. A run that already has a
-            row there is not repeated, unless your function, or a value that it uses, has changed.
-            In the file, your method's name ends in a hash of both, as in "mine #1a2b3c4d".
+            row there with the same time limit is not repeated, unless your function, or a value
+            that it uses, has changed. In the file, your method's name ends in a hash of both, as
+            in "mine #1a2b3c4d".
         workers: The number of runs that execute at the same time. The default is one per core.
         progress: A function that is called with the numbers of finished runs and of all runs.
 
