@@ -38,7 +38,7 @@ from .questions import questions
 MERGED = Settings("paper", "natural")
 """The settings for a lesson's budget-limited network: the paper's rule, in natural order."""
 _SCREEN_SECONDS = 10
-"""The time limit for computing each screen of a lesson, except the Overview."""
+"""The time limit for each computation that a lesson's screens need, except the Overview's."""
 
 T = TypeVar("T")
 
@@ -176,7 +176,11 @@ class Lesson:
         return printed.overview_drawing(sweep, self.budget, self.settings, self.solution)
 
     def drawings(self) -> dict[str, list[Drawing]]:
-        """Return the drawings of each screen, by its name. A walkthrough has one for each step."""
+        """Return the drawings of the Overview, the three networks and the walkthroughs, by name.
+
+        A walkthrough has a drawing for each step, up to `printed.MOST_STEPS`. Content that could
+        not be computed is left out.
+        """
         found = {"overview": [self.overview_drawing()]}
         if not isinstance(three := self._three(), str):
             found["three-networks"] = [printed.networks_drawing(*three, MERGED)]

@@ -42,7 +42,7 @@ _MOST_STATE_ENTRIES = 8
 In the question on merging, a student writes two numbers for each entry.
 """
 _MOST_LETTERS = 400
-"""The maximum number of characters for variable names when a derivation lists an x or a y."""
+"""The approximate number of characters for variable names when a derivation lists an x or a y."""
 _MOST_OPTIONS, _MOST_PAIRS = 4, 150
 """The maximum numbers of nodes that the symmetry question offers, and of pairs of terminals that
 are examined to find an instructive merge.

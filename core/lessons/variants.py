@@ -21,8 +21,8 @@ from ..rewriting.forms import form_of
 from ..views.choices import choices_of, small_census
 
 _CHANGE = 0.3
-"""The largest relative change of a coefficient. A change of 1 in its last digit is always
-allowed.
+"""The largest relative change of a coefficient, before rounding. A change of 1 in the last decimal
+place is always allowed.
 """
 _TRIES, _DECIMALS = 30, 6
 MOST_SEED = 2**32 - 1
@@ -113,7 +113,10 @@ def _perturbed(values: Floats, random: Generator) -> Floats:
 
 
 def _has_optimum_and_gap(problem: Problem, deadline: Deadline) -> tuple[bool, bool]:
-    """Return whether the problem has an optimum, and whether its high-point bound is weaker."""
+    """Return whether the problem has an optimum, and whether its high-point bound is weaker.
+
+    If the problem's networks give only a bound, return whether some x is feasible, and `False`.
+    """
     try:
         census = small_census(form_of(problem), deadline)
     except InputError:

@@ -19,7 +19,7 @@ from .colours import SYMBOLS, method_style
 COLOURS = ("#1b86c9", "#e08a00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933")
 _AXIS_MARGIN = 1.2
 _CLOSE_SHARE = 0.015
-"""Two points hide each other if they differ by less than this share of the chart's values."""
+"""Two points hide each other if they differ by at most this share of the chart's value range."""
 _LINE_PIXELS, _RIM_PIXELS, _MOST_RIM_PIXELS = 2, 3.5, 12
 """Line widths in pixels: the normal width, the extra width for each curve that covers the line, and
 the most extra width in total.
@@ -101,7 +101,7 @@ def _keep_all_visible(figure: go.Figure) -> None:
 
 
 def dips(result: Sweep) -> list[tuple[Bound, float]]:
-    """Return each of a sweep's bounds that is weaker than the bound at an earlier budget.
+    """Return each of a sweep's finished bounds that is weaker than the bound at an earlier budget.
 
     Each is paired with the best bound up to its budget.
     """

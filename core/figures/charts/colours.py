@@ -29,8 +29,8 @@ _OTHER_COLOURS = (
     *("#8a4fd6", "#e0245e", "#7ac70c", "#d030d0", "#4b55e6", "#ff7bac", "#b22222", "#a99cf0"),
     *("#e3c000", "#6b3fa0", "#ff8066"),
 )
-"""The colours for users' own methods. Two methods may get the same colour, but they seldom get the
-same symbol too.
+"""The colours for all other methods and settings, such as users' own. Two methods may get the same
+colour, but they seldom get the same symbol too.
 """
 _METHOD_OF_LABEL = {
     Settings(**options).label: name for name, options in METHODS.items() if "merge" in options
@@ -49,7 +49,8 @@ def colour_of(method: str) -> str:
 def method_style(method: str, size: int = 10, variant: int = 0) -> dict[str, Any]:
     """Return the plotly marker and line style for a method's data in a chart.
 
-    Each value of `variant` gives a different symbol, for example one for each budget of the method.
+    Successive values of `variant` cycle through `SYMBOLS`, so that the method's budgets can have
+    different symbols.
     """
     colour = colour_of(method)
     symbol = SYMBOLS[(_number_of(_METHOD_OF_LABEL.get(method, method)) + variant) % len(SYMBOLS)]

@@ -23,7 +23,7 @@ from .charts import COLOURS, chart, series
 _MOST_SHOWN = 2_000
 """The most states or boxes in a chart. More would cover the picture and slow the browser."""
 _MARGIN = 0.06
-"""The share of an axis that stays free at each end of the range in which φ has values."""
+"""The least free space at each end of an axis, as a share of the range in which φ has values."""
 
 
 def state_chart(
@@ -32,7 +32,8 @@ def state_chart(
     """Return a chart of the states in layer `depth`, drawn over the follower's optimal value φ.
 
     The chart shows the box of states (a range for each entry of A x) of each node in `view`, and
-    the single states of the `exact` network as dots.
+    the single states of the `exact` network as dots. Above the terminals, it shows them only on a
+    heat map, and the dots only if both networks have the same layers.
 
     φ is a heat map if `land` varies two entries of the state, and a curve if it varies one. If the
     state has further entries, they are fixed at their values for one x, and `anchor` is the

@@ -24,8 +24,8 @@ _WIDTH, _HEIGHT, _TOP = 400, 260, 12
 _ROW = 24
 """The least height of a category on the vertical axis, and the height of a legend's entry."""
 _TICKS, _SPARE = 5, 0.12
-"""The approximate number of ticks on an axis, and the share of the axis that stays free at each
-end.
+"""The approximate number of ticks on an axis, and the free space at each end of the axis, as a
+share of the values' range.
 """
 _STYLES = {"dash": "dashed", "dot": "dotted"}
 _ANCHORS = {"left": "start", "right": "end"}

@@ -48,11 +48,13 @@ _SIGNS = {
     "end group": "}",
 }
 _MOST_VARIABLES, _MOST_ROWS, _MOST_TERMS = 30, 20, 100
-"""The most variables, constraints and terms of a problem that is typeset. About this much fits on a
-page.
+"""The most variables, constraints and terms of a problem that is typeset term by term. About this
+much fits on a page.
 """
 _LINE_SIGNS = 34
-"""The most visible characters in one typeset line. This many fit on half a laptop screen."""
+"""The number of visible characters beyond which a typeset line is wrapped, though never just before
+≤, ≥ or =. This many fit on half a laptop screen.
+"""
 
 
 def markdown_text(text: str) -> str:

@@ -174,7 +174,10 @@ def best_response_text(form: Form, y: Floats) -> str:
 
 
 def follower_problem_text(form: Form, state: Ints) -> str:
-    """Return the follower's problem at a state A x as text, with one line for each constraint."""
+    """Return the follower's problem at a state A x as text, with up to `_MOST_ROWS` constraints.
+
+    If the prices cannot be inserted, the text only refers to the problem statement.
+    """
     shifts = _shifts(form, state)
     own = _as_stated(form, shifts)
     if own is None:

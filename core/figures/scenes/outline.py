@@ -1,6 +1,4 @@
-"""Choose which layers and nodes of a network are drawn. The root and the terminal layer always
-are.
-"""
+"""Choose which layers and nodes of a network are drawn."""
 
 from __future__ import annotations
 
@@ -132,7 +130,8 @@ def part_below(network: Network, depth: int, node: int) -> NetworkOutline:
 
 
 def _value_keys(network: Network) -> list[np.ndarray]:
-    """Return a sort key for each node: the average rank, by value, of the terminals below it.
+    """Return a sort key for each node: a terminal's rank by value, or else the mean of the keys of
+    the node's children.
 
     Sorting by this key puts similar nodes into the same group.
     """

@@ -92,9 +92,7 @@ class Canvas(pyvis.network.Network):
 
 
 def canvas_of(network: Network) -> Canvas:
-    """Return the entire network as a pyvis network, with the node positions of an SVG or TikZ
-    export.
-    """
+    """Return the entire network as a pyvis network, with fixed positions and the root on top."""
     graph, canvas = network.to_networkx(), Canvas()
     scene = _scene_of(network, graph)
     _, classes = reduction(network)

@@ -46,8 +46,8 @@ def exact_frame(problem: Problem, kind: str, order: Order) -> Frame:
     """Return the picture and captions of an exact network, for the app's Overview page.
 
     `kind` selects the state-based or the reduced network. If the network is too large, the result
-    has no picture and its caption says why. Independent followers get a network each, as they do
-    under a budget.
+    has no picture and its caption says why. Independent followers, up to `MOST_FOLLOWERS`, get a
+    network each, as they do under a budget.
     """
     whole = form_of(problem)
     parts = itertools.islice(parts_of(whole), MOST_FOLLOWERS)
@@ -86,7 +86,8 @@ def _drawn(form: Form, kind: str, order: Order, count: int) -> tuple[View, Scene
     """Build the state-based or the reduced network, and return it as a `View` and as a picture.
 
     The limits on size and time are divided equally among `count` networks. A class of symmetric
-    nodes has the same symbol and colour in the state-based and in the reduced network.
+    nodes has the same symbol and colour in both kinds of network. If the state-based network is too
+    large, the reduced one is built directly, without these shared limits and marks.
     """
     try:
         built = state_based_network(form, order, most_nodes=MOST_NODES // count)

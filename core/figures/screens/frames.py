@@ -148,7 +148,7 @@ def _redrawn(old: Frames, scheduler: Scheduler, budgets: set[int]) -> Frames:
 
 
 def _explained(found: Frames, scheduler: Scheduler, wishes: Sequence[CurveRequest]) -> Frames:
-    """Return `found` with, for each of `wishes`, the reason why the bound stops rising, if it does.
+    """Return `found` with, for each of `wishes`, any known reason why the bound stops improving.
 
     Budgets that the sweep did not reach are ignored, because the chart does not show them.
     """

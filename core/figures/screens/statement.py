@@ -19,8 +19,9 @@ from ...problem.words import counted
 from ..scenes.labels import SIGNS
 
 _MOST_TERMS, _MOST_ROWS = 75, 8
-"""The most terms and constraints that are written out. About this much fits beside the network on a
-laptop.
+"""The most terms and constraints that are written out one by one. About this much fits beside the
+network on a laptop. A statement shown as the user typed it may have twice as many terms, and any
+number of constraints.
 """
 _ROOM_IN_FULL = 10
 """The factor by which the limits on terms and constraints grow when a statement is shown
@@ -28,7 +29,8 @@ _ROOM_IN_FULL = 10
 """
 _LONGEST_NAME = 60
 """The most characters of a name in a written-out statement. Names are never shortened, so that a
-copied statement can be parsed again; a problem with a longer name is summarised.
+copied statement can be parsed again. A problem with a longer name is summarised, unless it is shown
+as the user typed it.
 """
 _SIGNS = {"-": "−", " ": "&hairsp;", "in": "∈", "...": "…", "inf": "∞", "*": "&hairsp;·&hairsp;"}
 _SIGNS |= {
