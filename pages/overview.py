@@ -27,8 +27,8 @@ RESERVED = 128  # pixels of height that the rest of the page needs
 def offered_budgets() -> list[int]:
     """Return the budgets on the slider: the usual ones, and any other set by a URL or another page.
 
-    That extra budget stays on the slider until the problem changes, so that its bound stays on the
-    chart.
+    That extra budget stays on the slider until the problem changes or another extra budget replaces
+    it, so that its bound stays on the chart.
     """
     session, usual = st.session_state, max(overview.BUDGETS)
     key = state.kept("largest_budget", usual)
@@ -73,8 +73,9 @@ def show_the_obstacle() -> None:
 def start_the_papers_curve(sweep: Job) -> Job | None:
     """Start computing the bounds of the merge rule "paper", which the chart shows for comparison.
 
-    Return the job, or `None` if it is not needed. Call this after `sweep`, the job for the
-    visitor's own merge rule, has finished, so that the two do not compete for time.
+    `sweep` is the job for the visitor's own merge rule. Call this after it has finished, so that
+    the two do not compete for time. Return the new job, or `None` if it is not needed or if `sweep`
+    failed or was cancelled.
     """
     if is_stopped(sweep) or not overview.has_second_curve(settings):
         return None

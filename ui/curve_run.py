@@ -1,9 +1,9 @@
 """The computation of one curve of bounds against budgets, shared by all visitors who ask for it.
 
 There is one computation for each problem and choice of settings. It works in turns, and a turn
-covers all the budgets that any visitor is waiting for. A new request ends the turn, and the next
-turn continues from there. The state of the search stays in the worker process. The finished points
-are kept here too, so that they survive the loss of a worker.
+covers all the budgets that any visitor is waiting for. A request that the turn does not cover ends
+it, and the next turn continues from there. The state of the search stays in the worker process. The
+finished points are kept here too, so that they survive the loss of a worker.
 """
 
 from __future__ import annotations

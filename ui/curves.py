@@ -135,7 +135,7 @@ def explain_missing(running: Mapping[str, Job], sweeps: Mapping[str, Sweep]) -> 
 
 
 def explain_kinds(sweeps: Mapping[str, Sweep]) -> None:
-    """Add a caption for each curve of bounds, with the facts that the chart does not show.
+    """Add a caption for each curve of bounds that has facts which the chart does not show.
 
     A caption says whether terminal values were tightened by max-min strengthening, whether the
     bound rises with computing time rather than network width, and which budgets were not reached.

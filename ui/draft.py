@@ -180,8 +180,9 @@ class GridDraft:
         return grid == "v" and self._has_bad_bounds(row)
 
     def _has_bad_bounds(self, key: str) -> bool:
-        """Return whether a variable's bounds and step are numbers that leave it no possible
-        value.
+        """Return whether a variable's bounds and step can be read, but `Variable` refuses them.
+
+        For example, they may leave no possible value, or may not suit the variable's type.
         """
         try:
             (lower, upper), step = self._bounds(key), self._step(key)

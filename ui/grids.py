@@ -48,8 +48,10 @@ appears.
 _ROW_HEIGHT = 35
 _INDEX_WIDTH, _ICON_WIDTH, _WORD_WIDTH = 72, 39, 100
 _NARROWEST, _WIDEST = 50, 180
-"""Limits on a column's width, in pixels like the sizes above. All sizes are set here so that
-`_mark` can compute where each cell is.
+"""A column's least width, and the most to which long names widen the column "name".
+
+They are in pixels, like the sizes above. All sizes are set here so that `_mark` can compute where
+each cell is.
 """
 
 

@@ -1,4 +1,4 @@
-"""Download buttons for teaching material: a lesson, and each screen as SVG and TikZ."""
+"""Download buttons for teaching material: a lesson, and some screens as SVG and TikZ."""
 
 from __future__ import annotations
 

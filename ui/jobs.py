@@ -1,8 +1,8 @@
 """The functions with which a page starts, shows, cancels and continues background jobs.
 
 Each time that a page runs, it asks for the jobs whose results it shows. A longer time limit makes
-it ask for a new job, and "Run again" discards the old job. In both cases the new job joins the old
-job's `SharedRun`, and so continues from what is already known.
+it ask for a new job, and "Run again" discards the old job. In both cases a new job from `continued`
+or `curve` continues from what is already known, but one from `start` begins again.
 """
 
 from __future__ import annotations
@@ -35,8 +35,8 @@ _REDRAW_SECONDS, _SECONDS_PER_WATCHER = 0.5, 0.02
 waits for it. Each check costs server time, so a large class checks less often.
 """
 _EARLY_SECONDS, _EARLY_REDRAW_SECONDS = 3.0, 0.15
-"""For its first `_EARLY_SECONDS`, a job is checked every `_EARLY_REDRAW_SECONDS`, because its first
-result is expected soon.
+"""If `follow` is called with `redraw`, it checks a job every `_EARLY_REDRAW_SECONDS` for the job's
+first `_EARLY_SECONDS`, because the first result is expected soon.
 """
 _POLL_SECONDS = 0.01
 """Seconds between two checks of a job while a page waits for its first result."""
@@ -63,8 +63,8 @@ def _mine() -> dict[str, Job]:
 def page_run() -> Iterator[None]:
     """Wrap one execution of a page's script, then cancel the background jobs it did not ask for.
 
-    Jobs that were passed to `hold` continue. If the problem has changed, the old problem's jobs are
-    cancelled before the page runs, so that their workers are free for the new problem.
+    Jobs that were passed to `hold` continue. If the problem has changed, all jobs except those held
+    without `only_for` are cancelled before the page runs, so that their workers are free.
     """
     session = st.session_state
     if session.get("problem_of_the_jobs") != state.problem():
@@ -338,8 +338,8 @@ def _warn_of_late_jobs(jobs: Sequence[Job], name: str) -> None:
 def result(doing: str, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     """Run a function as a background job, and return its result.
 
-    The result is `None` while the job is running or if it failed. The page then shows a progress
-    bar labelled `doing`, or the error.
+    While the job is running, the result is `None`, and the page shows a progress bar labelled
+    `doing`. If the job failed or was stopped, the result is its last partial result, or `None`.
     """
     job = start(function, *arguments, **options)
     return job.result if follow([job], doing) else None

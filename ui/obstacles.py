@@ -1,6 +1,7 @@
 """Explain why a problem cannot have a network yet, and offer a button that fixes the cause.
 
-A network cannot be built if a linking variable is continuous or has no finite range.
+A network cannot be built if a linking variable is continuous without a grid, or has no finite
+range.
 """
 
 from __future__ import annotations
@@ -32,8 +33,8 @@ _MOST_NAMED = 4
 def _may_have_one(problem: Problem) -> bool:
     """Return whether the problem may have an obstacle to building a network.
 
-    That is so if a leader variable in the follower's problem is continuous, or lacks a finite lower
-    or upper bound.
+    That is so if a linking variable is continuous without a grid, or lacks a finite lower or upper
+    bound.
     """
     ranges = (problem.x[j].upper - problem.x[j].lower for j in problem.linking)
     return bool(problem.continuous_linking) or not all(map(math.isfinite, ranges))
@@ -44,7 +45,8 @@ def needs_grid_or_range(problem: Problem) -> bool:
     built.
 
     A grid restricts a continuous variable to the multiples of a step. The result is also true while
-    the ranges are still being checked. Unlike `offer_grid_or_range`, this function draws nothing.
+    the ranges are being checked, or if that check failed. Unlike `offer_grid_or_range`, this
+    function draws nothing.
     """
     if problem.continuous_linking or not _may_have_one(problem):
         return bool(problem.continuous_linking)
@@ -74,9 +76,7 @@ def replace_page(title: str) -> bool:
 
 
 def show_the_plane(problem: Problem) -> None:
-    """Draw the problem in the (x, y) plane if each player has one variable. This needs no
-    network.
-    """
+    """Draw the problem in the (x, y) plane if `fits_a_plane` accepts it. This needs no network."""
     if fits_a_plane(problem):
         textbook.show(problem, height=440)
 
@@ -157,7 +157,9 @@ def _range_label(problem: Problem, ranges: Ranges) -> str:
 
 
 def about_the_grid(problem: Problem) -> None:
-    """Show the step of each discretised variable, with buttons that halve or remove the steps."""
+    """Show the steps of the first few variables on a grid, with buttons that halve or remove all
+    steps.
+    """
 
     def halve() -> None:
         try:

@@ -167,7 +167,7 @@ def plot(figure: Any, place: Any = st, **options: Any) -> Any:
 
 
 def downloads(view: View, **looks: Any) -> None:
-    """Draw buttons that download the full network, including any part that the screen hides.
+    """Draw buttons that download the network, with larger size limits than on the screen.
 
     `looks` are keyword arguments for `network_scene`. The HTML file is made by pyvis, which draws
     every node. So a very large network gets the HTML of valuenet's own viewer instead, which groups

@@ -1,9 +1,9 @@
 """The server's worker processes, and the scheduling of runs on them. This module does not use
 Streamlit.
 
-Visitors share the workers fairly. A free worker goes to the visitor who has the fewest workers. If
-no worker is free, and one visitor has at least two more workers than a waiting visitor, then one of
-the first visitor's curves is paused.
+Visitors share the workers fairly. A free worker goes to the waiting visitor who has the fewest
+workers. If no worker is free, a curve is paused if every visitor who waits for it has at least two
+more workers than the visitor who is next in the queue.
 """
 
 from __future__ import annotations

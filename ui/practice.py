@@ -62,8 +62,8 @@ def _ask(asked: list[Question], stamp: str) -> None:
 def _offer_a_variant(problem: Problem) -> None:
     """Draw an input for a random seed, and a button that loads that seed's variant of the problem.
 
-    A variant has the same size but other numbers. Every variant is made from the original problem,
-    so that a seed gives everyone the same variant.
+    A variant has the same size but other numbers. It is made from the original problem if that is
+    known, so that a seed gives everyone the same variant.
     """
     session = st.session_state
     with st.container():

@@ -22,9 +22,9 @@ _MOST_STEPPERS = 100
 
 
 def show() -> None:
-    """Draw a stepper (buttons that raise or lower a value) for each number named in the problem.
+    """Draw a stepper (buttons that raise or lower a value) for each number from `_numbers`.
 
-    `web/steppers.js` does the drawing.
+    Nothing is drawn if the problem's text is too large to edit. `web/steppers.js` does the drawing.
     """
     session, problem = st.session_state, state.problem()
     numbers = _numbers(problem)
@@ -64,8 +64,9 @@ def _keep_request_for_a_chart(name: str) -> None:
 def catch_up() -> None:
     """Apply the change to the problem's named numbers that `_keep_step` stored last.
 
-    That change includes all earlier ones that have not been applied yet. If the visitor asked for a
-    chart of the optimum against one number, open that chart too.
+    That change includes all earlier ones that have not been applied yet. It is dropped if the last
+    edit of the problem is not valid. If the visitor asked for a chart of the optimum against one
+    number, open that chart too.
     """
     session = st.session_state
     step = session.get("unread_step")

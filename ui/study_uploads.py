@@ -33,7 +33,7 @@ class _File(NamedTuple):
 
 
 def instances_uploader(label: str) -> list[Instance]:
-    """Return the problems of all the files that the visitor has uploaded and not removed."""
+    """Draw the upload box, and return the problems that have been read from its files."""
     files = _uploaded_files(label)
     if renamed := [file for file in files if file.name != file.uploaded_as]:
         sentences = [f"Another {file.uploaded_as} was renamed {file.name}." for file in renamed]

@@ -1,4 +1,5 @@
-"""Read uploaded files in a worker, so that no file can harm the server."""
+"""Read uploaded files in a worker process, so that a slow or failed read does not stop the
+server."""
 
 from __future__ import annotations
 

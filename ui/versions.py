@@ -63,8 +63,9 @@ class Version:
 
     @property
     def content(self) -> tuple[object, ...]:
-        """Return a value that is equal for two versions with the same problem, texts and
-        mistakes.
+        """Return a value that is equal for two versions with the same problem and texts.
+
+        Versions with invalid cells in the grids must also share the same `draft` object.
         """
         texts = [each and each.text for each in (self.typed, self.mistyped, self.problem.source)]
         bad_cells = self.draft if self.fault else None

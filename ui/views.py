@@ -165,7 +165,8 @@ def about(view: View, settings: Settings) -> str:
 
 
 def about_bound(view: View, settings: Settings) -> str:
-    """Return sentences that give the network's bound, with the merge rule and the variable order.
+    """Return sentences that give the network's bound, with the merge rule and any variable order
+    that `settings` specifies.
 
     The rule and the order are named because another page may show a different bound at the same
     budget.

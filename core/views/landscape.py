@@ -21,7 +21,9 @@ from ..processes.clock import Deadline
 from ..rewriting.forms import form_of
 
 _LEVELS = {1: 400, 2: 61}
-"""The number of values on each axis, for a chart of one constraint and for a chart of two."""
+"""The number of values sampled on each axis, for a chart of one constraint and for a chart of two.
+A narrow range gives fewer distinct values.
+"""
 _PROBED_LEVELS, _PROBED_ROWS, _PROBE_SECONDS = 13, 40, 3.0
 """Limits for the first, coarse sampling of φ: the values per constraint, the number of constraints,
 and the seconds.
@@ -56,7 +58,7 @@ def rows_by_effect(problem: Problem, x: Sequence[float]) -> list[int]:
 
     A constraint comes earlier if the follower's optimal value takes more different values when only
     that constraint's component of A x varies. The other components are fixed at their values for
-    `x`.
+    `x`. Only the first `_PROBED_ROWS` constraints are tested, and the others come last.
     """
     form, deadline = form_of(problem), Deadline(_PROBE_SECONDS)
     anchor = form.state(form.grid.forward(x))
@@ -105,10 +107,9 @@ def landscape(
 def _levels(
     form: Form, anchor: Ints, row: int, count: int, span: tuple[int, int] | None = None
 ) -> Ints:
-    """Return about `count` evenly spaced values for the component `row` of A x.
+    """Return up to `count` evenly spaced integer values for the component `row` of A x.
 
-    That component's value in `anchor` is always included, so that a small feasible region is not
-    missed.
+    That component's value in `anchor` is added, so that a small feasible region is not missed.
     """
     i = user_rows(form)[row]
     low, high = span or (end[i] for end in activity_range(form.state_matrix, form.least, form.most))

@@ -51,8 +51,8 @@ MOST_FOLLOWERS = 24
 advance, at every budget.
 """
 _MOST_RESPONSES = 500
-"""The most terminals for which a best response is computed. A picture with more terminals draws
-them in groups.
+"""The most terminals for which a best response is computed. A picture with more terminals usually
+draws them in groups.
 """
 
 

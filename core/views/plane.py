@@ -41,8 +41,8 @@ _MARGIN, _LEAST_SIZE = 0.1, 4
 direction in which the region has no extent.
 """
 _LABEL_PLACE = 0.85
-"""The position of a constraint's label, as a share of its line's length, if the line is not an edge
-of the feasible region.
+"""The position of a constraint's label, as a share of its line's length, unless it is a follower
+constraint that forms an edge of `Plane.region`.
 """
 _HIGH_POINT_SHARE, _SOLVE_SHARE = 0.3, 0.8
 """The shares of the remaining time for the high-point relaxation and for the exact solve. Some time
@@ -59,22 +59,24 @@ class ConstraintLine(NamedTuple):
     """The two points at which the constraint's line crosses the edge of the picture."""
     half: HalfPlane
     label: Point
-    """The position of the constraint's label. If the line forms an edge of the feasible region,
-    this is the middle of that edge.
+    """The position of the constraint's label. For a follower constraint that forms an edge of
+    `Plane.region`, this is the middle of that edge.
     """
 
 
 class PlaneResponse(NamedTuple):
-    """The follower's best responses to one x: every y from `least` to `most`.
+    """The follower's best responses to one x: every feasible y from `least` to `most`.
 
-    The two ends differ only if the follower's objective coefficient d is 0.
+    The two ends differ only if the follower's objective coefficient d is 0. They are then cut off
+    at the edges of the picture.
     """
 
     x: float
     least: float
     most: float
     is_feasible: bool
-    """True if one of the best responses to this x satisfies the leader's constraints."""
+    """True if one of the best responses from `least` to `most` satisfies the leader's
+    constraints."""
 
 
 class Plane(NamedTuple):
@@ -85,8 +87,8 @@ class Plane(NamedTuple):
     """The lower left and upper right corners of the picture."""
     rows: list[ConstraintLine]
     region: list[Point]
-    """The corners of the polygon in which the follower's constraints and all variable bounds
-    hold.
+    """The corners of the part of `window` in which the follower's constraints and all variable
+    bounds hold.
     """
     lattice: list[Point]
     """The integer or grid points in `region`. The list is empty if a variable is continuous without

@@ -18,7 +18,8 @@ _STEPS_EACH_WAY = 3
 def first_range(value: float) -> str:
     """Return the text of a default range around a value, in steps of about a tenth of the value.
 
-    The range of a value that is not negative does not go below 0.
+    The step for an integer is at least 1. The range of a value that is not negative does not go
+    below 0.
     """
     step = float(f"{abs(value) / 10:.1g}")
     if value % 1 == 0:
