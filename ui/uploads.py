@@ -1,5 +1,6 @@
 """Read uploaded files in a worker process, so that a slow or failed read does not stop the
-server."""
+server.
+"""
 
 from __future__ import annotations
 

@@ -23,7 +23,8 @@ class Response(NamedTuple):
     y: Floats
     value: float
     """The follower's objective value d·y. If `exact` is true, it is `limit` rounded up to a
-    float."""
+    float.
+    """
     limit: Rational
     """The right-hand side to use in d·y ≤ φ: the value of d·y, plus a tolerance if y or the
     coefficients d may have rounding errors.

@@ -195,7 +195,8 @@ class TopDown:
 
 def _slack_at_root(form: Form, layers: tuple[Layer, ...], chosen: Ints) -> Floats:
     """Return an upper bound on the slack of each `chosen` leader constraint, over all paths and
-    y."""
+    y.
+    """
     matrix, rhs = form.leader_rows.matrix[chosen], form.leader_rows.rhs[chosen]
     reach = form.most.copy()  # the sum of all digits can exceed a variable's upper bound
     for layer in reversed(layers):

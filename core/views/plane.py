@@ -76,7 +76,8 @@ class PlaneResponse(NamedTuple):
     most: float
     is_feasible: bool
     """True if one of the best responses from `least` to `most` satisfies the leader's
-    constraints."""
+    constraints.
+    """
 
 
 class Plane(NamedTuple):
