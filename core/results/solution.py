@@ -69,7 +69,7 @@ class Tie:
             return " ".join([*sentences, advice])
         if self.is_proven:
             return "The follower has no other best response that is worse for the leader."
-        return "Time ran out while checking whether another best response is worse for the leader."
+        return "The check for another best response that is worse for the leader did not finish."
 
 
 @dataclass(frozen=True)

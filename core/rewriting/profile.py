@@ -69,7 +69,7 @@ class Profile:
             f"In A, {self.density:.1%} of the entries are non-zero, and they take "
             f"{counted(self.distinct_values, 'distinct value')}.",
         ]
-        if self.has_prices:  # then A has constraints that the user did not write
+        if self.has_prices:  # A says nothing about the prices, which are in the state too.
             sentences = [f"The follower's problem contains {variables}."]
         if self.followers > 1:
             sentences.append(f"There are {self.followers:,} followers that share no constraint.")
@@ -122,8 +122,8 @@ def profile(problem: Problem) -> Profile:
         once, twice = (seen == 1).sum(), (seen == 2).sum()
         log10 = min(log10, math.log10(len(seen) + once * (once - 1) / (2 * twice + 2)))
     states = math.ceil(10 ** min(log10, _WRITTEN_OUT) - _COUNT_ERROR)
-    density = form.problem.A.nnz / max(1, math.prod(problem.A.shape))
-    distinct = len(np.unique(form.problem.A.data))
+    density = problem.A.nnz / max(1, math.prod(problem.A.shape))
+    distinct = len(np.unique(problem.A.data))
     return Profile(
         linking=len(spans),
         rows=steps.shape[0],

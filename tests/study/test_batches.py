@@ -66,6 +66,12 @@ def test_generators_follow_their_seed(family):
     assert (vn.generate(family, 1).d != vn.generate(family, 2).d).any()
 
 
+def test_the_profile_describes_the_users_matrix_and_not_the_rewritten_one():
+    tolls = vn.read("tolls")
+    profile = vn.profile(tolls)
+    assert (tolls.A.nnz, profile.density, profile.distinct_values) == (0, 0, 0)
+
+
 def test_profile():
     profile = vn.profile(vn.read("symmetry"))
     assert (profile.density, profile.distinct_values, profile.states) == (4 / 6, 2, "6")
